@@ -1,0 +1,87 @@
+//! The choice of CPU features at run time, and the kernels that depend on it.
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) use avx2::Avx2;
+pub(crate) use portable::Portable;
+
+/// The vector operations that the hot loops are written in. [`Portable`] defines each result.
+pub(crate) trait Simd: Copy {
+    /// Bit `i` says whether `bytes[i]` is `value`.
+    fn equal_mask(self, bytes: &[u8; 32], value: u8) -> u32;
+
+    /// Bit `i` says whether `bytes[i]` is in `first..=first + span`.
+    fn within_mask(self, bytes: &[u8; 32], first: u8, span: u8) -> u32;
+}
+
+/// Evaluates `$work` with `$simd` bound to the best [`Simd`] that this CPU has, and compiled for
+/// that CPU. Only inlined code gains, so mark what it calls `#[inline(always)]`.
+macro_rules! with_simd {
+    (|$simd:ident| $work:expr) => {
+        'chosen: {
+            #[cfg(target_arch = "x86_64")]
+            if let Some($simd) = $crate::bits::cpu::Avx2::detect() {
+                break 'chosen $simd.enter(
+                    #[inline(always)]
+                    || $work,
+                );
+            }
+            let $simd = $crate::bits::cpu::Portable;
+            $work
+        }
+    };
+}
+pub(crate) use with_simd;
+
+/// Runs `work` compiled for the best features that this CPU has, hardware popcount above all.
+///
+/// Only code that is inlined into `work` gains, so mark the closure and what it calls
+/// `#[inline(always)]`, and enter once a batch.
+#[inline(always)]
+pub(crate) fn accelerated<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = Avx2::detect() {
+        return avx2.enter(work);
+    }
+    work()
+}
+
+/// Starts loading the cache line of `items[index]`. Any index is harmless.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, whatever the address, and every x86-64 CPU has SSE.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch never faults, whatever the address, and changes no register.
+    unsafe {
+        std::arch::asm!(
+            "prfm pldl1keep, [{}]",
+            in(reg) address,
+            options(nostack, readonly, preserves_flags),
+        );
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    let _ = address;
+}
+
+#[cfg(test)]
+thread_local! {
+    static FORCE_PORTABLE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// Runs `test` on this CPU's best path, and again on the portable one.
+#[cfg(test)]
+pub(crate) fn on_every_path(mut test: impl FnMut()) {
+    for portable in [true, false] {
+        FORCE_PORTABLE.set(portable);
+        test();
+    }
+}

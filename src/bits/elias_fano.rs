@@ -1,0 +1,108 @@
+//! Sorted lists of integers in the Elias-Fano code.
+
+use super::{BitArray, BitVector, BitWriter, bit_width, low_bits};
+use crate::Result;
+use crate::store::{Decoder, Encoder, Stored};
+
+/// A non-decreasing list of `m` integers up to `u` in about `m (2 + log(u / m))` bits.
+///
+/// The low bits of each value are stored plainly and the high bits in unary. `get` is one
+/// select; `rank` is two, and a binary search among the values that share their high bits.
+#[derive(Clone, Debug)]
+pub(crate) struct EliasFano {
+    highs: BitVector,
+    lows: BitArray,
+    low_width: usize,
+}
+
+impl EliasFano {
+    /// `values` must not decrease.
+    pub(crate) fn new(values: impl Iterator<Item = u64> + Clone) -> Self {
+        let (len, last) = values.clone().fold((0, 0), |(len, _), value| (len + 1, value));
+        let low_width = bit_width(last / len.max(1)).saturating_sub(1);
+        let mut highs = BitWriter::zeros((len + (last >> low_width) + 1) as usize);
+        let mut lows = BitWriter::default();
+        for (index, value) in values.enumerate() {
+            highs.set((value >> low_width) as usize + index);
+            lows.push_field(value, low_width);
+        }
+        Self { highs: BitVector::new(highs.finish()), lows: lows.finish(), low_width }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.highs.ones()
+    }
+
+    /// The value at `index`. Past the end the result means nothing.
+    #[inline(always)]
+    pub(crate) fn get(&self, index: usize) -> u64 {
+        let high = self.highs.select1(index).wrapping_sub(index) as u64;
+        high << self.low_width | self.low(index)
+    }
+
+    /// How many values are less than `bound`.
+    #[inline(always)]
+    pub(crate) fn rank(&self, bound: u64) -> usize {
+        let high = (bound >> self.low_width) as usize;
+        if high >= self.highs.len() - self.len() {
+            return self.len();
+        }
+        let through = |high: usize| self.highs.select0(high).saturating_sub(high).min(self.len());
+        let (mut start, mut end) = (high.checked_sub(1).map_or(0, through), through(high));
+        while start < end {
+            let middle = (start + end) / 2;
+            if self.low(middle) < bound & low_bits(self.low_width) {
+                start = middle + 1;
+            } else {
+                end = middle;
+            }
+        }
+        start
+    }
+
+    #[inline(always)]
+    fn low(&self, index: usize) -> u64 {
+        self.lows.field(index.wrapping_mul(self.low_width), self.low_width)
+    }
+}
+
+impl Stored for EliasFano {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.low_width);
+        out.put(&self.highs);
+        out.put(&self.lows);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        Ok(Self { low_width: input.number_up_to(63)?, highs: input.get()?, lows: input.get()? })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::testing::{for_each_damage, round_trip};
+
+    #[test]
+    fn agrees_with_a_sorted_list() {
+        let mut rng = fastrand::Rng::with_seed(4);
+        for len in 0..300 {
+            let universe = u64::MAX >> rng.u32(1..64);
+            let mut values: Vec<u64> = (0..len).map(|_| rng.u64(..=universe)).collect();
+            values.sort_unstable();
+            let list = round_trip(&EliasFano::new(values.iter().copied()));
+            assert_eq!((0..list.len()).map(|i| list.get(i)).collect::<Vec<_>>(), values);
+            for bound in values.iter().flat_map(|&v| [v, v + 1]).chain([0, u64::MAX]) {
+                assert_eq!(list.rank(bound), values.partition_point(|&value| value < bound));
+            }
+        }
+    }
+
+    #[test]
+    fn damage_keeps_ranks_in_range() {
+        for_each_damage(&EliasFano::new((0..50).map(|i| i * i)), |list| {
+            (0..60).for_each(|i| assert!(list.rank(list.get(i)) <= list.len()));
+        });
+    }
+}

@@ -1,0 +1,18 @@
+//! Bit vectors with rank and select, packed integers, Elias-Fano lists, permutations, monotone
+//! hashing and the SIMD kernels.
+
+mod array;
+pub(crate) mod cpu;
+mod elias_fano;
+pub(crate) mod monotone_hash;
+mod packed;
+mod permutation;
+mod vector;
+mod word;
+
+pub(crate) use array::{BitArray, BitWriter};
+pub(crate) use elias_fano::EliasFano;
+pub(crate) use packed::PackedInts;
+pub(crate) use permutation::Shortcuts;
+pub(crate) use vector::BitVector;
+pub(crate) use word::{bit_width, low_bits, select_in_word};

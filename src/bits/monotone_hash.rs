@@ -1,0 +1,1 @@
+//! Monotone minimal perfect hashing.

@@ -1,0 +1,74 @@
+//! Arrays of integers of one width.
+
+use super::{BitArray, BitWriter, bit_width};
+use crate::Result;
+use crate::store::{Decoder, Encoder, Stored, ensure};
+
+/// Integers stored in the bits that the largest needs, and at least one bit each, so that the
+/// size of the file bounds their number. One cache miss a read. Past the end it reads zeros.
+#[derive(Clone, Debug)]
+pub(crate) struct PackedInts {
+    bits: BitArray,
+    width: usize,
+    len: usize,
+}
+
+impl PackedInts {
+    /// Packs `values`, none of which may exceed `largest`.
+    pub(crate) fn with_largest(largest: u64, values: impl IntoIterator<Item = u64>) -> Self {
+        let width = bit_width(largest).max(1);
+        let mut bits = BitWriter::default();
+        values.into_iter().for_each(|value| bits.push_field(value, width));
+        Self { len: bits.len() / width, bits: bits.finish(), width }
+    }
+
+    pub(crate) fn new(values: impl Iterator<Item = u64> + Clone) -> Self {
+        Self::with_largest(values.clone().max().unwrap_or(0), values)
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, index: usize) -> u64 {
+        self.bits.field(index.wrapping_mul(self.width), self.width)
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, index: usize) {
+        self.bits.prefetch(index.wrapping_mul(self.width));
+    }
+}
+
+impl Stored for PackedInts {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.width);
+        out.put(&self.bits);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let width = input.number_up_to(64)?;
+        ensure(width > 0, "width of packed integers")?;
+        let bits: BitArray = input.get()?;
+        Ok(Self { len: bits.len() / width, bits, width })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::low_bits;
+    use crate::store::testing::round_trip;
+
+    #[test]
+    fn every_width_reads_back() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for width in 0..=64 {
+            let values: Vec<u64> = (0..200).map(|_| rng.u64(..) & low_bits(width)).collect();
+            let packed = round_trip(&PackedInts::new(values.iter().copied()));
+            assert_eq!((0..packed.len()).map(|i| packed.get(i)).collect::<Vec<_>>(), values);
+        }
+    }
+}

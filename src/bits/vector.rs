@@ -1,0 +1,203 @@
+//! Bit vectors with rank and select.
+
+use super::cpu::prefetch;
+use super::{BitArray, low_bits, select_in_word};
+use crate::Result;
+use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+
+const BLOCK_BITS: usize = 1024;
+const QUARTER_BITS: usize = BLOCK_BITS / 4;
+/// One bit of each value in this many has its block recorded for select.
+const SELECT_STEP: usize = 2048;
+/// A directory word: the ones before the block, then those before each of its later quarters.
+const BASE_BITS: usize = 34;
+const QUARTER_COUNT_BITS: usize = 10;
+
+/// A bit array with rank in constant time and select by a short binary search.
+///
+/// Space: 7.8% on top of the bits, for up to 2^34 of them. Rank is two cache misses, a
+/// directory word and four words of bits. Select is three.
+#[derive(Clone, Debug)]
+pub(crate) struct BitVector {
+    bits: BitArray,
+    ones: usize,
+    directory: Slice<u64>,
+    /// For zeros and for ones: the block that holds every `SELECT_STEP`-th.
+    select_blocks: [Slice<u32>; 2],
+}
+
+impl BitVector {
+    pub(crate) fn new(bits: BitArray) -> Self {
+        let blocks = bits.len() / BLOCK_BITS + 1;
+        let mut directory = Vec::with_capacity(blocks);
+        let mut select_blocks = [Vec::new(), Vec::new()];
+        let mut ones = 0;
+        for block in 0..blocks {
+            let (mut entry, base) = (ones as u64, ones);
+            for quarter in 0..4 {
+                if quarter > 0 {
+                    let shift = BASE_BITS + (quarter - 1) * QUARTER_COUNT_BITS;
+                    entry |= ((ones - base) as u64) << shift;
+                }
+                let words = (0..4).map(|word| bits.words().at(block * 16 + quarter * 4 + word));
+                ones += words.map(|word| word.count_ones() as usize).sum::<usize>();
+            }
+            directory.push(entry);
+            let zeros = bits.len().min((block + 1) * BLOCK_BITS) - ones;
+            for (samples, seen) in select_blocks.iter_mut().zip([zeros, ones]) {
+                samples.resize(seen.div_ceil(SELECT_STEP), block as u32);
+            }
+        }
+        let select_blocks = select_blocks.map(Slice::from);
+        Self { bits, ones, directory: directory.into(), select_blocks }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.bits.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn ones(&self) -> usize {
+        self.ones
+    }
+
+    #[inline(always)]
+    pub(crate) fn bits(&self) -> &BitArray {
+        &self.bits
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, index: usize) -> bool {
+        self.bits.get(index)
+    }
+
+    /// Starts loading what `get` and `rank1` need at `index`.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, index: usize) {
+        prefetch(&self.directory, index / BLOCK_BITS);
+        self.bits.prefetch(index);
+    }
+
+    /// The ones before `end`. Even on damaged data it is at most `end`.
+    #[inline(always)]
+    pub(crate) fn rank1(&self, end: usize) -> usize {
+        let end = end.min(self.len());
+        let entry = self.directory.at(end / BLOCK_BITS);
+        let mut ones = ones_before(entry, end / QUARTER_BITS % 4);
+        let (first, last) = (end / QUARTER_BITS * 4, end / 64);
+        for index in first..first + 3 {
+            let keep = u64::from(index < last).wrapping_neg();
+            ones += (self.bits.words().at(index) & keep).count_ones() as usize;
+        }
+        ones += (self.bits.words().at(last) & low_bits(end % 64)).count_ones() as usize;
+        ones.min(end)
+    }
+
+    #[inline(always)]
+    pub(crate) fn rank0(&self, end: usize) -> usize {
+        end.min(self.len()) - self.rank1(end)
+    }
+
+    /// The position of the one that has `rank` ones before it, or the length if there is none.
+    #[inline(always)]
+    pub(crate) fn select1(&self, rank: usize) -> usize {
+        if rank < self.ones { self.select::<true>(rank) } else { self.len() }
+    }
+
+    /// As [`Self::select1`], for zeros.
+    #[inline(always)]
+    pub(crate) fn select0(&self, rank: usize) -> usize {
+        if rank < self.len() - self.ones { self.select::<false>(rank) } else { self.len() }
+    }
+
+    #[inline(always)]
+    fn select<const ONE: bool>(&self, rank: usize) -> usize {
+        let before = |block: usize, quarter: usize| {
+            let ones = ones_before(self.directory.at(block), quarter);
+            let bits = block * BLOCK_BITS + quarter * QUARTER_BITS;
+            if ONE { ones } else { bits.wrapping_sub(ones) }
+        };
+        let samples = &self.select_blocks[usize::from(ONE)];
+        let mut block = samples.at(rank / SELECT_STEP) as usize;
+        let next = samples.get(rank / SELECT_STEP + 1);
+        let last = next.map_or(self.len() / BLOCK_BITS, |&block| block as usize);
+        let mut candidates = last.saturating_sub(block) + 1;
+        while candidates > 1 {
+            let half = candidates / 2;
+            block += half * usize::from(before(block + half, 0) <= rank);
+            candidates -= half;
+        }
+        let quarter = (1..4).filter(|&quarter| before(block, quarter) <= rank).count();
+        let mut rest = rank.wrapping_sub(before(block, quarter));
+        let word = |index| self.bits.words().at(index) ^ if ONE { 0 } else { u64::MAX };
+        let mut index = block * 16 + quarter * 4;
+        for _ in 0..3 {
+            let count = word(index).count_ones() as usize;
+            let passed = usize::from(count <= rest);
+            rest -= count * passed;
+            index += passed;
+        }
+        (index * 64 + select_in_word(word(index), rest)).min(self.len())
+    }
+}
+
+#[inline(always)]
+fn ones_before(entry: u64, quarter: usize) -> usize {
+    let quarters = entry >> BASE_BITS << QUARTER_COUNT_BITS;
+    let within = quarters >> (quarter * QUARTER_COUNT_BITS) & low_bits(QUARTER_COUNT_BITS);
+    ((entry & low_bits(BASE_BITS)) + within) as usize
+}
+
+impl Stored for BitVector {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.bits);
+        out.number(self.ones);
+        out.put(&self.directory);
+        self.select_blocks.iter().for_each(|blocks| out.put(blocks));
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let bits: BitArray = input.get()?;
+        let ones = input.number_up_to(bits.len())?;
+        let directory: Slice<u64> = input.get()?;
+        ensure(directory.len() == bits.len() / BLOCK_BITS + 1, "rank directory")?;
+        Ok(Self { bits, ones, directory, select_blocks: [input.get()?, input.get()?] })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::testing::{for_each_damage, round_trip};
+
+    #[test]
+    fn agrees_with_a_scan() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for len in (0..=1100).chain([2048, 4096, 30_000, 65_536]) {
+            let density = [0.0, 0.002, 0.5, 0.998, 1.0, 0.2][len % 6];
+            let bits: Vec<bool> = (0..len).map(|_| rng.f64() < density).collect();
+            let vector = round_trip(&BitVector::new(bits.iter().copied().collect()));
+            let mut ones = 0;
+            for (index, &bit) in bits.iter().enumerate() {
+                assert_eq!((vector.get(index), vector.rank1(index)), (bit, ones));
+                let found = if bit { vector.select1(ones) } else { vector.select0(index - ones) };
+                assert_eq!(found, index);
+                ones += usize::from(bit);
+            }
+            assert_eq!((vector.rank1(len), vector.rank0(len + 5)), (ones, len - ones));
+            assert_eq!((vector.select1(ones), vector.select0(len - ones)), (len, len));
+        }
+    }
+
+    #[test]
+    fn damage_keeps_answers_in_range() {
+        let vector = BitVector::new((0..2500).map(|i| i % 3 == 0).collect());
+        for_each_damage(&vector, |vector| {
+            for index in (0..2600).step_by(97) {
+                assert!(vector.rank1(index) <= index);
+                assert!(vector.select1(index).max(vector.select0(index)) <= vector.len());
+            }
+        });
+    }
+}

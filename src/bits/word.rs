@@ -1,0 +1,46 @@
+//! Operations on one 64-bit word.
+
+/// The bits needed to write `value`: none for zero.
+#[inline(always)]
+pub(crate) const fn bit_width(value: u64) -> usize {
+    (u64::BITS - value.leading_zeros()) as usize
+}
+
+/// A word whose lowest `count` bits are set; all of them from 64 up.
+#[inline(always)]
+pub(crate) const fn low_bits(count: usize) -> u64 {
+    if count >= 64 { u64::MAX } else { (1 << count) - 1 }
+}
+
+/// `SELECT_IN_BYTE[rank][byte]` is the position of that set bit of `byte`.
+static SELECT_IN_BYTE: [[u8; 256]; 8] = {
+    let mut table = [[8; 256]; 8];
+    let mut byte = 0;
+    while byte < 256 {
+        let (mut rest, mut rank) = (byte as u8, 0);
+        while rest != 0 {
+            table[rank][byte] = rest.trailing_zeros() as u8;
+            rest &= rest - 1;
+            rank += 1;
+        }
+        byte += 1;
+    }
+    table
+};
+
+/// The position of the set bit that has `rank` set bits below it; at most 64 if there is none.
+///
+/// This uses byte-wise sums and not PDEP, which takes hundreds of cycles on AMD Zen 2.
+#[inline(always)]
+pub(crate) fn select_in_word(word: u64, rank: usize) -> usize {
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    const HIGHS: u64 = ONES << 7;
+    let pairs = word - ((word >> 1) & (0x55 * ONES));
+    let nibbles = (pairs & (0x33 * ONES)) + ((pairs >> 2) & (0x33 * ONES));
+    let sums = ((nibbles + (nibbles >> 4)) & (0x0f * ONES)).wrapping_mul(ONES);
+    let rank = rank as u64 & 63;
+    let passed = (((rank * ONES) | HIGHS) - sums) & HIGHS;
+    let shift = (!passed & HIGHS).trailing_zeros() & 56;
+    let within = rank.wrapping_sub(((sums << 8) >> shift) & 0xff);
+    shift as usize + usize::from(SELECT_IN_BYTE[within as usize & 7][(word >> shift) as u8 as usize])
+}

@@ -1,0 +1,108 @@
+//! From symbols to an FM-index, in the memory of the text and its suffix array.
+
+use rayon::prelude::*;
+
+use super::links::SuffixLinks;
+use super::samples::Sample;
+use super::sort::reverse_and_sort;
+use super::{FmIndex, SEPARATOR, Samples};
+use crate::Result;
+use crate::bits::cpu::prefetch;
+use crate::sequence::{AnySequence, Layout};
+use crate::text::alphabet::Symbols;
+
+/// Rows that one thread turns into BWT symbols at a time.
+const CHUNK_ROWS: usize = 1 << 18;
+/// How many rows ahead the text is prefetched.
+const LOOKAHEAD: usize = 48;
+
+/// A stage in the building of one shard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Turning text into symbols.
+    Encoding,
+    /// Sorting suffixes, which takes most of the time.
+    Sorting,
+    /// Building the suffix-link tree.
+    Linking,
+    /// Compressing the BWT.
+    Compressing,
+    /// Writing the shard to the file.
+    Writing,
+}
+
+/// What shapes an FM-index. `threads` does not change the result.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FmOptions {
+    pub(crate) sample: u32,
+    pub(crate) layout: Layout,
+    pub(crate) probes: Option<u32>,
+    pub(crate) tree: bool,
+    pub(crate) threads: usize,
+}
+
+impl FmIndex {
+    pub(crate) fn build(
+        mut text: Symbols,
+        alphabet_size: u32,
+        options: &FmOptions,
+        entering: &dyn Fn(Phase),
+    ) -> Result<(Self, Option<SuffixLinks>)> {
+        entering(Phase::Sorting);
+        let mut suffixes = reverse_and_sort(&mut text, options.threads)?;
+        let mut links = None;
+        if options.tree {
+            entering(Phase::Linking);
+            links = Some(SuffixLinks::new(&text, &suffixes, options)?);
+        }
+
+        entering(Phase::Compressing);
+        let spacing = Samples::spacing(options.sample);
+        let rows = bytemuck::cast_slice_mut::<i32, u32>(&mut suffixes);
+        let sampled = match &text {
+            Symbols::U8 { values, bias } => transform(rows, values, spacing, |v| v as u32 + bias),
+            Symbols::U16(values) => transform(rows, values, spacing, u32::from),
+            Symbols::I32(values) => transform(rows, values, spacing, |value| value as u32),
+        };
+        drop(text);
+        let bwt = &*rows;
+        let (samples, sequence) = rayon::join(
+            || Samples::new(options.sample, sampled, bwt),
+            || AnySequence::new(bwt, alphabet_size, options.layout, options.probes),
+        );
+        Ok((Self::from_parts(sequence?, samples)?, links))
+    }
+}
+
+/// Overwrites the suffix array with the BWT. Returns, in row order, the rows whose position is
+/// a multiple of `spacing` or the end of the text.
+fn transform<T: Copy + Sync>(
+    rows: &mut [u32],
+    reversed: &[T],
+    spacing: u32,
+    symbol_of: impl Fn(T) -> u32 + Sync,
+) -> Vec<Vec<Sample>> {
+    let len = reversed.len() as u32;
+    // Lemire's divisibility test: a multiplication in place of a division for every row.
+    let multiplier = (u64::MAX / u64::from(spacing)).wrapping_add(1);
+    let is_multiple = |n: u32| u64::from(n).wrapping_mul(multiplier) <= multiplier.wrapping_sub(1);
+    let of_chunk = |(number, chunk): (usize, &mut [u32])| {
+        let mut sampled = Vec::new();
+        for index in 0..chunk.len() {
+            if let Some(&ahead) = chunk.get(index + LOOKAHEAD) {
+                prefetch(reversed, (ahead as usize).wrapping_sub(1));
+            }
+            let suffix = chunk[index];
+            if suffix == 0 || is_multiple(len - suffix) {
+                let row = (number * CHUNK_ROWS + index) as u32;
+                sampled.push(Sample { row, position: len - suffix });
+            }
+            let next = reversed.get((suffix as usize).wrapping_sub(1));
+            chunk[index] = next.map_or(SEPARATOR, |&value| symbol_of(value));
+        }
+        sampled.shrink_to_fit();
+        sampled
+    };
+    rows.par_chunks_mut(CHUNK_ROWS).enumerate().map(of_chunk).collect()
+}

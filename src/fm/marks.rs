@@ -1,0 +1,179 @@
+//! The set of sampled rows, shaped for the question that every step of a locate asks.
+
+use crate::Result;
+use crate::bits::cpu::{Simd, prefetch};
+use crate::bits::low_bits;
+use crate::store::{Decoder, Encoder, Slice, Stored};
+
+/// One less than 256, so that the number of marks in a bucket fits a byte.
+const BUCKET_ROWS: u32 = 255;
+const GROUP_BUCKETS: u32 = 27;
+const GROUP_ROWS: u32 = BUCKET_ROWS * GROUP_BUCKETS;
+/// Set in a group's first word if it has over 255 marks, so that its running counts wrap.
+const WRAPS: u32 = 1 << 31;
+
+/// Four bytes for the marks in earlier groups, then the group's own marks before each bucket
+/// and after the last, modulo 256.
+type Group = [u8; 32];
+
+/// A sparse set of rows: a byte for each, its place in its bucket, and 0.04 bits for every row.
+///
+/// That is two bits a sample more than Elias-Fano at the default rate, and a lookup needs no
+/// select: two cache misses and one vector compare.
+#[derive(Clone, Debug)]
+pub(super) struct Marks {
+    groups: Slice<Group>,
+    /// Padded, so that a vector can be loaded at any mark.
+    places: Slice<u8>,
+}
+
+/// The marks of one bucket.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Bucket {
+    first: u32,
+    count: u32,
+}
+
+impl Marks {
+    /// `rows` must increase.
+    pub(super) fn new(row_count: usize, rows: impl Iterator<Item = u32>) -> Self {
+        let mut rows = rows.peekable();
+        let mut places = Vec::new();
+        let mut groups = vec![[0; 32]; row_count.div_ceil(GROUP_ROWS as usize)];
+        for (number, group) in (0..).zip(&mut groups) {
+            let base = places.len();
+            for bucket in 0..GROUP_BUCKETS {
+                let start = number * GROUP_ROWS + bucket * BUCKET_ROWS;
+                while let Some(row) = rows.next_if(|&row| row < start + BUCKET_ROWS) {
+                    places.push((row - start) as u8);
+                }
+                group[5 + bucket as usize] = (places.len() - base) as u8;
+            }
+            let wraps = if places.len() - base > 255 { WRAPS } else { 0 };
+            group[..4].copy_from_slice(&(base as u32 | wraps).to_le_bytes());
+        }
+        places.extend([0; 32]);
+        Self { groups: groups.into(), places: places.into() }
+    }
+
+    /// Starts loading what [`Self::bucket`] needs.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, row: u32) {
+        prefetch(&self.groups, (row / GROUP_ROWS) as usize);
+    }
+
+    /// The bucket of `row`. It starts loading the bucket's marks.
+    #[inline(always)]
+    pub(super) fn bucket(&self, row: u32) -> Bucket {
+        let Some(group) = self.groups.get((row / GROUP_ROWS) as usize) else {
+            return Bucket::default();
+        };
+        let bucket = (row % GROUP_ROWS / BUCKET_ROWS) as usize;
+        let head = first_word(group);
+        let before: u32 =
+            if head & WRAPS == 0 { group[4 + bucket].into() } else { counts(group).take(bucket).sum() };
+        let first = (head & !WRAPS) + before;
+        prefetch(&self.places, first as usize);
+        Bucket { first, count: group[5 + bucket].wrapping_sub(group[4 + bucket]).into() }
+    }
+
+    /// Calls `found` with the distance from `row` and the number of each mark in
+    /// `row..row + len`. `bucket` is that of `row`, and `len` is from 1 to 64.
+    #[inline(always)]
+    pub(super) fn find(
+        &self,
+        simd: impl Simd,
+        mut bucket: Bucket,
+        (row, len): (u32, u32),
+        mut found: impl FnMut(u32, u32),
+    ) {
+        let (mut place, mut passed) = (row % BUCKET_ROWS, 0);
+        loop {
+            let here = (len - passed).min(BUCKET_ROWS - place);
+            let Bucket { mut first, mut count } = bucket;
+            while let Some(places) = self.places.get(first as usize..).and_then(<[u8]>::first_chunk) {
+                let mut mask = simd.within_mask(places, place as u8, (here - 1) as u8);
+                mask &= low_bits(count as usize) as u32;
+                while mask != 0 {
+                    let lane = mask.trailing_zeros();
+                    let distance = places[lane as usize].wrapping_sub(place as u8);
+                    found(passed + u32::from(distance), first + lane);
+                    mask &= mask - 1;
+                }
+                if count <= 32 {
+                    break;
+                }
+                (first, count) = (first + 32, count - 32);
+            }
+            passed += here;
+            if passed == len {
+                return;
+            }
+            (place, bucket) = (0, self.bucket(row.wrapping_add(passed)));
+        }
+    }
+
+    /// The row of the mark that has `mark` marks before it.
+    pub(super) fn row(&self, mark: usize) -> u32 {
+        let base = |group: &Group| (first_word(group) & !WRAPS) as usize;
+        let number = self.groups.partition_point(|group| base(group) <= mark).saturating_sub(1);
+        let group = self.groups.at(number);
+        let mut through = base(&group);
+        let passed = counts(&group).take_while(|&count| {
+            through += count as usize;
+            through <= mark
+        });
+        let bucket = number * GROUP_BUCKETS as usize + passed.count();
+        (bucket * BUCKET_ROWS as usize + usize::from(self.places.at(mark))) as u32
+    }
+}
+
+#[inline(always)]
+fn first_word(group: &Group) -> u32 {
+    u32::from_le_bytes([group[0], group[1], group[2], group[3]])
+}
+
+/// The number of marks in each bucket.
+#[inline(always)]
+fn counts(group: &Group) -> impl Iterator<Item = u32> {
+    group[4..].windows(2).map(|pair| u32::from(pair[1].wrapping_sub(pair[0])))
+}
+
+impl Stored for Marks {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.groups);
+        out.put(&self.places);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        Ok(Self { groups: input.get()?, places: input.get()? })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::cpu::{on_every_path, with_simd};
+    use crate::store::testing::round_trip;
+
+    #[test]
+    fn agrees_with_a_list_at_every_density() {
+        let mut rng = fastrand::Rng::with_seed(6);
+        on_every_path(|| {
+            for density in [0.0, 0.001, 0.016, 0.04, 0.5, 1.0] {
+                let rows: Vec<u32> = (0..30_000).filter(|_| rng.f64() < density).collect();
+                let marks = round_trip(&Marks::new(30_000, rows.iter().copied()));
+                assert!(rows.iter().enumerate().all(|(mark, &row)| marks.row(mark) == row));
+                for start in (0..30_000).step_by(7) {
+                    let (len, mut found) = (rng.u32(1..=64), Vec::new());
+                    let mut keep = |distance, mark| found.push((mark, start + distance));
+                    with_simd!(|simd| marks.find(simd, marks.bucket(start), (start, len), &mut keep));
+                    let first = rows.partition_point(|&row| row < start);
+                    let expected = (first as u32..).zip(rows[first..].iter().copied());
+                    let expected = expected.take_while(|&(_, row)| row < start + len);
+                    assert_eq!(found, expected.collect::<Vec<_>>());
+                }
+            }
+        });
+    }
+}

@@ -1,0 +1,117 @@
+//! One shard's FM-index: the BWT of its reversed text, and samples of its suffix array.
+//!
+//! A text of `n` symbols has `n + 1` *rows*: its prefixes, sorted by their last symbol, then the
+//! one before, and so on. A row's *position* is the length of its prefix, and the BWT holds the
+//! symbol at that position. So an interval of rows is a state of the text's DAWG, a pattern is
+//! read from left to right, and the LF mapping walks the text forwards.
+
+mod build;
+mod extract;
+pub(crate) mod links;
+mod locate;
+mod marks;
+mod samples;
+mod search;
+mod sort;
+pub mod suffix_arrays;
+
+use std::ops::Range;
+
+use crate::Result;
+use crate::sequence::{AnySequence, Search, Steps, Walk};
+use crate::store::ensure;
+pub(crate) use build::FmOptions;
+pub use build::Phase;
+pub(crate) use samples::Samples;
+pub(crate) use search::Strings;
+
+/// The symbol between documents, and the one that the BWT holds for the end of the text.
+pub(crate) const SEPARATOR: u32 = 0;
+/// The most symbols in a shard: suffix sorting uses 32-bit signed offsets.
+pub(crate) const MAX_LEN: usize = (1 << 31) - (1 << 16);
+
+/// The sparsest sampling.
+pub(crate) const MAX_SAMPLE: u32 = 1 << 20;
+
+/// An interval of rows: the ends of the occurrences of some string, which is a DAWG state.
+pub(crate) type Rows = Range<u32>;
+
+/// Counts, locates and extracts in one string of symbols.
+#[derive(Clone, Debug)]
+pub(crate) struct FmIndex {
+    bwt: AnySequence,
+    samples: Samples,
+    len: usize,
+}
+
+impl FmIndex {
+    pub(crate) fn from_parts(bwt: AnySequence, samples: Samples) -> Result<Self> {
+        let len = samples.text_len();
+        ensure(bwt.steps().len() == len + 1, "length of the BWT")?;
+        Ok(Self { bwt, samples, len })
+    }
+
+    /// The symbols in the text, separators included.
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    pub(crate) fn bwt(&self) -> &AnySequence {
+        &self.bwt
+    }
+
+    pub(crate) fn samples(&self) -> &Samples {
+        &self.samples
+    }
+
+    fn steps(&self) -> &(dyn Steps + Sync) {
+        self.bwt.steps()
+    }
+
+    /// The state of the empty string.
+    pub(crate) fn start(&self) -> Rows {
+        0..self.len as u32 + 1
+    }
+
+    /// The DAWG's transition: the state of a string followed by `symbol`.
+    pub(crate) fn step(&self, rows: Rows, symbol: u32) -> Rows {
+        let mut batch = [Search::new(symbol, rows)];
+        self.step_all(&mut batch);
+        batch[0].start..batch[0].end
+    }
+
+    /// Many transitions at once. Each result lies inside [`Self::start`], even on damaged data.
+    pub(crate) fn step_all(&self, batch: &mut [Search]) {
+        self.steps().narrow(batch);
+        self.clamp(batch);
+    }
+
+    /// Appends the transitions out of a state, in symbol order. Document ends are not among them.
+    pub(crate) fn edges(&self, rows: Rows, out: &mut Vec<Search>) {
+        let first = out.len();
+        self.steps().narrow_all(rows, out);
+        self.clamp(&mut out[first..]);
+        out.extract_if(first.., |edge| edge.symbol == SEPARATOR || edge.start == edge.end)
+            .for_each(drop);
+    }
+
+    /// Reads the symbol that follows each row's prefix, and moves to the row of the longer prefix.
+    pub(crate) fn advance(&self, batch: &mut [Walk]) {
+        self.steps().advance(batch);
+        // The end of the text shares the separator's symbol but leads to row 0, the empty prefix.
+        // The separators before it in the BWT therefore lead one row further than their rank.
+        let end_rank = self.samples.end_rank();
+        for walk in batch.iter_mut().filter(|walk| walk.symbol == SEPARATOR) {
+            let rank = walk.position;
+            walk.position = if rank == end_rank { 0 } else { rank + u32::from(rank < end_rank) };
+            walk.run = 1;
+        }
+    }
+
+    fn clamp(&self, batch: &mut [Search]) {
+        for search in batch {
+            search.end = search.end.min(self.len as u32 + 1);
+            search.start = search.start.min(search.end);
+        }
+    }
+}

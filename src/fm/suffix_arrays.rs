@@ -1,0 +1,1 @@
+//! Permutations as suffix arrays.

@@ -1,0 +1,97 @@
+//! How much text a shard may hold, and how many shards may be in memory at once.
+
+use std::fs;
+use std::path::Path;
+
+use crate::fm::MAX_LEN;
+use crate::{Error, ErrorKind, Result};
+
+const MIB: u64 = 1 << 20;
+/// The program, its threads, its buffers and the decompressors.
+const OVERHEAD: u64 = 32 * MIB;
+const LEAST_MEMORY: u64 = 48 * MIB;
+/// A shard must hold any one character or token id.
+const LEAST_SHARD: u64 = 4;
+/// Assumed where the system does not say what is free.
+const FALLBACK_MEMORY: u64 = 4096 * MIB;
+
+/// The memory of a build. Shard sizes follow from it and never from the number of threads.
+pub(super) struct Budget {
+    usable: u64,
+    bytes_per_byte: f64,
+    shard_size: usize,
+}
+
+impl Budget {
+    /// `bytes_per_byte` is the peak memory for each byte of a one-document shard.
+    pub(super) fn new(memory: Option<u64>, shard_size: Option<u64>, bytes_per_byte: f64) -> Result<Self> {
+        let too_small = |message| Err(Error::new(ErrorKind::Limit, message));
+        if memory.is_some_and(|memory| memory < LEAST_MEMORY) {
+            let least = LEAST_MEMORY / MIB;
+            return too_small(format!("--memory is too small to build in; the least is {least}M"));
+        }
+        if shard_size.is_some_and(|size| size < LEAST_SHARD) {
+            return too_small(format!("--shard-size is too small; the least is {LEAST_SHARD}"));
+        }
+        let memory = memory.unwrap_or_else(default_memory);
+        let shard_size = shard_size.map_or(MAX_LEN, |size| MAX_LEN.min(size as usize));
+        // The margin is for the allocator, and for huge pages that are only partly used.
+        Ok(Self { usable: (memory - OVERHEAD) / 32 * 31, bytes_per_byte, shard_size })
+    }
+
+    /// The most bytes of text in a shard of `pieces` documents whose names take `names` bytes.
+    pub(super) fn capacity(&self, pieces: usize, names: usize) -> usize {
+        // Several documents with all 256 byte values make 257 symbols, which sort as 16 bits.
+        let bytes_per_byte = self.bytes_per_byte + f64::from(u8::from(pieces > 1));
+        let left = self.usable.saturating_sub((2 * names + 12 * pieces) as u64);
+        self.shard_size.min((left as f64 / bytes_per_byte) as usize)
+    }
+
+    /// How many full shards fit in memory together.
+    pub(super) fn shards_at_once(&self) -> usize {
+        // Short documents can cost several times their text in names and offsets.
+        let each = self.shard_size as f64 * (self.bytes_per_byte + 4.0) + OVERHEAD as f64 / 4.0;
+        ((self.usable as f64 / each) as usize).max(1)
+    }
+}
+
+/// Seven eighths of what is free, rounded down to one of four steps between powers of two, so
+/// that the shards of a large input do not move with every small change in free memory.
+fn default_memory() -> u64 {
+    let free = [machine_free(), cgroup_free()].into_iter().flatten().min();
+    let memory = (free.unwrap_or(FALLBACK_MEMORY) / 8 * 7).max(LEAST_MEMORY);
+    let step = 1 << (memory.ilog2() - 2);
+    memory / step * step
+}
+
+fn machine_free() -> Option<u64> {
+    Some(field(&fs::read_to_string("/proc/meminfo").ok()?, "MemAvailable:")? * 1024)
+}
+
+/// The least room in this process's control group and those above it, version 2 or 1.
+fn cgroup_free() -> Option<u64> {
+    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
+    let of_line = |line: &str| {
+        let (root, group, limit, held) = match line.split_once(':')?.1.split_once(':')? {
+            ("", group) => ("/sys/fs/cgroup", group, "memory.max", "anon"),
+            ("memory", group) => ("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes", "total_rss"),
+            _ => return None,
+        };
+        let room = |group: &Path| {
+            let folder = Path::new(root).join(group.strip_prefix("/").ok()?);
+            let limit: u64 = fs::read_to_string(folder.join(limit)).ok()?.trim().parse().ok()?;
+            let statistics = fs::read_to_string(folder.join("memory.stat")).unwrap_or_default();
+            Some(limit.saturating_sub(field(&statistics, held).unwrap_or(0)))
+        };
+        Path::new(group).ancestors().filter_map(room).min()
+    };
+    groups.lines().filter_map(of_line).min()
+}
+
+/// The number after `name` on the line that starts with it.
+fn field(table: &str, name: &str) -> Option<u64> {
+    table.lines().find_map(|line| {
+        let mut words = line.split_whitespace();
+        (words.next()? == name).then(|| words.next()?.parse().ok())?
+    })
+}

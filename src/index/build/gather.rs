@@ -1,0 +1,187 @@
+//! Cutting a stream of documents into the texts of shards.
+
+use super::output::Queue;
+use super::plan::Plan;
+use super::{Event, Listener};
+use crate::index::documents::Documents;
+use crate::store::Scratch;
+use crate::text::alphabet::Alphabet;
+use crate::text::input::Sink;
+use crate::text::names::NamesBuilder;
+use crate::{Error, ErrorKind, Result};
+
+const FIRST_BUFFER: usize = 1 << 16;
+/// To end a shard between documents or lines, up to this share of it moves to the next.
+const MOST_CARRIED: usize = 64;
+
+/// All that one shard is built from.
+pub(crate) struct ShardText {
+    pub(crate) alphabet: Alphabet,
+    /// The joined text: the pieces with one zero unit between neighbours.
+    pub(crate) bytes: Scratch<u8>,
+    /// The offsets, in units, of those zeros.
+    pub(crate) separators: Vec<u32>,
+    pub(crate) documents: Documents,
+}
+
+/// Fills one shard's text at a time, and hands each to the queue when it is full.
+pub(super) struct Gatherer<'a, 'env> {
+    plan: &'a Plan,
+    listener: Listener<'a>,
+    queue: Queue<'a, 'env>,
+    buffer: Scratch<u8>,
+    len: usize,
+    separators: Vec<u32>,
+    /// The names of the pieces before the open one.
+    names: NamesBuilder,
+    open_name: Option<Vec<u8>>,
+    /// Where the shard's first piece starts in its document.
+    first_offset: u64,
+    expected: usize,
+}
+
+impl<'a, 'env> Gatherer<'a, 'env> {
+    pub(super) fn new(plan: &'a Plan, listener: Listener<'a>, queue: Queue<'a, 'env>) -> Result<Self> {
+        let (len, separators, names, open_name, first_offset, expected) = Default::default();
+        let buffer = Scratch::zeroed(0)?;
+        Ok(Self { plan, listener, queue, buffer, len, separators, names, open_name, first_offset, expected })
+    }
+
+    pub(super) fn finish(mut self) -> Result<()> {
+        self.check_whole_units()?;
+        if let Some(name) = self.open_name.take() {
+            self.names.push(&name);
+        } else if !self.queue.is_first() {
+            return self.queue.finish();
+        }
+        let text = self.take_shard(self.len, self.len)?;
+        self.queue.push(text, true)?;
+        self.queue.finish()
+    }
+
+    fn unit(&self) -> usize {
+        self.plan.alphabet.unit_bytes()
+    }
+
+    /// Where the open piece starts in the buffer.
+    fn open_start(&self) -> usize {
+        self.separators.last().map_or(0, |&separator| (separator as usize + 1) * self.unit())
+    }
+
+    fn room(&self, pieces: usize) -> usize {
+        self.plan.budget.capacity(pieces, self.names.heap_bytes()).saturating_sub(self.len)
+    }
+
+    fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        let len = self.len + bytes.len();
+        if len > self.buffer.len() {
+            let wanted = (2 * len).max(self.expected).max(FIRST_BUFFER);
+            let mut larger = Scratch::zeroed(wanted.min(self.plan.budget.capacity(1, 0)).max(len))?;
+            larger[..self.len].copy_from_slice(&self.buffer[..self.len]);
+            self.buffer = larger;
+        }
+        self.buffer[self.len..len].copy_from_slice(bytes);
+        self.len = len;
+        Ok(())
+    }
+
+    /// The text before `end` as a shard. The text from `carried` on starts the next.
+    fn take_shard(&mut self, end: usize, carried: usize) -> Result<ShardText> {
+        let mut bytes = std::mem::replace(&mut self.buffer, Scratch::zeroed(0)?);
+        let len = std::mem::take(&mut self.len);
+        self.append(&bytes[carried..len])?;
+        bytes.truncate(end);
+        let (separators, names) = (std::mem::take(&mut self.separators), std::mem::take(&mut self.names));
+        let (units, first_offset) = ((end / self.unit()) as u64, std::mem::take(&mut self.first_offset));
+        let documents = Documents::new(units, first_offset, &separators, names.finish());
+        Ok(ShardText { alphabet: self.plan.alphabet, bytes, separators, documents })
+    }
+
+    /// Ends a full shard in the middle of the open document: before it if little of it has
+    /// been read, or else inside it, at the end of a line if one is near.
+    fn overflow(&mut self) -> Result<()> {
+        let (start, slack) = (self.open_start(), self.len / MOST_CARRIED);
+        let piece = &self.buffer[start..self.len];
+        let line_end = memchr::memrchr(b'\n', piece).filter(|&at| piece.len() - at <= slack);
+        let cut_within = |len: usize| Some(self.plan.alphabet.last_cut(&piece[..len])).filter(|&it| it > 0);
+        let cut = line_end.and_then(|at| cut_within(at + 1)).or_else(|| cut_within(piece.len()));
+        let cut = cut.filter(|_| !self.plan.xml);
+        let name = self.open_name.clone().unwrap_or_default();
+        let text = match cut {
+            Some(cut) if start == 0 || piece.len() > slack => {
+                let offset = if start == 0 { self.first_offset } else { 0 };
+                self.names.push(&name);
+                let text = self.take_shard(start + cut, start + cut)?;
+                self.first_offset = offset + (cut / self.unit()) as u64;
+                text
+            }
+            _ if start > 0 => {
+                self.separators.pop();
+                self.take_shard(start - self.unit(), start)?
+            }
+            _ => {
+                let what = if self.plan.xml { "an XML document" } else { "a word" };
+                let message = format!(
+                    "{}: {what} must fit in one shard, which holds {} bytes; raise --memory or \
+                     --shard-size",
+                    String::from_utf8_lossy(&name),
+                    self.len,
+                );
+                return Err(Error::new(ErrorKind::Limit, message));
+            }
+        };
+        self.queue.push(text, false)
+    }
+
+    fn check_whole_units(&self) -> Result<()> {
+        if self.len.is_multiple_of(self.unit()) {
+            return Ok(());
+        }
+        let name = String::from_utf8_lossy(self.open_name.as_deref().unwrap_or_default());
+        let (unit, alphabet) = (self.unit(), self.plan.alphabet.name());
+        let message = format!(
+            "{name}: its length is not a multiple of {unit} bytes, the width of a {alphabet} id; \
+             check --alphabet"
+        );
+        Err(Error::new(ErrorKind::Input, message))
+    }
+}
+
+impl Sink for Gatherer<'_, '_> {
+    fn expect(&mut self, file_bytes: Option<u64>) {
+        if let Some(bytes) = file_bytes {
+            self.expected = (bytes as usize).saturating_add(FIRST_BUFFER);
+            (self.listener)(Event::Expecting(bytes));
+        }
+    }
+
+    fn consumed(&mut self, file_bytes: u64) {
+        (self.listener)(Event::Read(file_bytes));
+    }
+
+    fn begin(&mut self, name: &[u8]) -> Result<()> {
+        self.check_whole_units()?;
+        let Some(finished) = self.open_name.replace(name.to_vec()) else { return Ok(()) };
+        self.names.push(&finished);
+        if self.room(self.separators.len() + 2) < self.unit() {
+            let text = self.take_shard(self.len, self.len)?;
+            return self.queue.push(text, false);
+        }
+        self.separators.push((self.len / self.unit()) as u32);
+        self.append(&[0; 4][..self.unit()])
+    }
+
+    fn text(&mut self, mut bytes: &[u8]) -> Result<()> {
+        while !bytes.is_empty() {
+            match self.room(self.separators.len() + 1).min(bytes.len()) {
+                0 => self.overflow()?,
+                fitting => self.append(bytes.split_off(..fitting).unwrap_or_default())?,
+            }
+        }
+        Ok(())
+    }
+
+    fn note(&mut self, note: &str) {
+        (self.listener)(Event::Note(note));
+    }
+}

@@ -1,0 +1,162 @@
+//! Which document an offset of a shard belongs to, and the documents of the whole index.
+
+use std::ops::Range;
+
+use super::{Index, Shard};
+use crate::Result;
+use crate::bits::EliasFano;
+use crate::fm::MAX_LEN;
+use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::text::names::Names;
+
+/// The *pieces* of a shard: its documents, or the parts of them that it holds.
+#[derive(Clone, Debug)]
+pub(crate) struct Documents {
+    joined_len: u64,
+    /// Where the first piece starts in its document. Not zero only if an earlier shard has the rest.
+    first_offset: u64,
+    /// The offsets of the units between pieces.
+    separators: EliasFano,
+    names: Names,
+}
+
+impl Documents {
+    pub(super) fn new(joined_len: u64, first_offset: u64, separators: &[u32], names: Names) -> Self {
+        let separators = EliasFano::new(separators.iter().map(|&offset| offset.into()));
+        Self { joined_len, first_offset, separators, names }
+    }
+
+    /// The number of pieces.
+    pub(crate) fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    /// The units in the joined text, separators included.
+    pub(crate) fn joined_len(&self) -> u64 {
+        self.joined_len
+    }
+
+    /// Whether the first piece goes on from the last of the shard before.
+    pub(crate) fn continues(&self) -> bool {
+        self.first_offset > 0
+    }
+
+    pub(crate) fn name(&self, piece: usize) -> Vec<u8> {
+        self.names.get(piece)
+    }
+
+    /// The piece that holds the unit at `offset` of the joined text, or ends at it.
+    pub(crate) fn piece_at(&self, offset: u64) -> usize {
+        self.separators.rank(offset)
+    }
+
+    /// Where a piece lies in the joined text.
+    pub(crate) fn range(&self, piece: usize) -> Range<u64> {
+        let separator = |number: usize| {
+            let inside = number < self.separators.len();
+            if inside { self.separators.get(number).min(self.joined_len) } else { self.joined_len }
+        };
+        let end = separator(piece);
+        piece.checked_sub(1).map_or(0, |before| separator(before) + 1).min(end)..end
+    }
+
+    /// Where a piece starts in its document.
+    pub(crate) fn offset_in_document(&self, piece: usize) -> u64 {
+        if piece == 0 { self.first_offset } else { 0 }
+    }
+}
+
+impl Stored for Documents {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.joined_len as usize);
+        out.number(self.first_offset as usize);
+        out.put(&self.separators);
+        out.put(&self.names);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let documents = Self {
+            joined_len: input.number_up_to(MAX_LEN)? as u64,
+            first_offset: input.number_up_to(1 << 62)? as u64,
+            separators: input.get()?,
+            names: input.get()?,
+        };
+        let whole = match documents.len() {
+            0 => documents.joined_len == 0 && !documents.continues(),
+            pieces => pieces - 1 == documents.separators.len(),
+        };
+        ensure(whole, "number of documents")?;
+        Ok(documents)
+    }
+}
+
+/// One document of an [`Index`].
+#[derive(Clone, Copy)]
+pub struct Document<'a> {
+    number: u64,
+    /// The shards that hold a piece of it: at least one.
+    shards: &'a [Shard],
+}
+
+impl<'a> Document<'a> {
+    /// Its place in the index, from 0.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// Its name, which need not be UTF-8.
+    pub fn name(&self) -> Vec<u8> {
+        let shard = &self.shards[0];
+        shard.documents.name((self.number - shard.first_document) as usize)
+    }
+
+    /// Its length in bytes, or in token ids for `u16` and `u32`.
+    pub fn len(&self) -> u64 {
+        self.pieces().map(|(_, range)| range.end - range.start).sum()
+    }
+
+    /// Whether it has no text.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Each shard that holds a piece of it, and where the piece lies in that shard's joined text.
+    pub(crate) fn pieces(self) -> impl Iterator<Item = (&'a Shard, Range<u64>)> {
+        self.shards.iter().map(move |shard| {
+            (shard, shard.documents.range((self.number - shard.first_document) as usize))
+        })
+    }
+}
+
+impl std::fmt::Debug for Document<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Document({}, \"{}\")", self.number, self.name().escape_ascii())
+    }
+}
+
+impl Index {
+    /// The number of documents.
+    pub fn document_count(&self) -> u64 {
+        self.shards.last().map_or(0, Shard::end_document)
+    }
+
+    /// The document with this number, from 0.
+    pub fn document(&self, number: u64) -> Option<Document<'_>> {
+        let later = &self.shards[self.shards.partition_point(|it| it.end_document() <= number)..];
+        let holding = later.iter().take_while(|shard| shard.first_document <= number).count();
+        (holding > 0).then(|| Document { number, shards: &later[..holding] })
+    }
+
+    /// Every document, in order.
+    pub fn documents(&self) -> impl Iterator<Item = Document<'_>> {
+        (0..self.document_count()).filter_map(|number| self.document(number))
+    }
+
+    /// The first document with this name.
+    pub fn find_document(&self, name: impl AsRef<[u8]>) -> Option<Document<'_>> {
+        self.shards.iter().find_map(|shard| {
+            let piece = shard.documents.names.find(name.as_ref(), 0)?;
+            self.document(shard.first_document + piece as u64)
+        })
+    }
+}

@@ -1,0 +1,91 @@
+//! What an index holds, and what each part of it costs.
+
+use super::Index;
+use crate::text::alphabet::Alphabet;
+
+/// A description of an index. Making one reads no text.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Info {
+    /// The number of documents.
+    pub documents: u64,
+    /// The bytes of all documents.
+    pub text_bytes: u64,
+    /// The symbols of all documents.
+    pub symbols: u64,
+    /// What counts as one symbol.
+    pub alphabet: Alphabet,
+    /// The most distinct symbols in one shard.
+    pub distinct_symbols: u32,
+    /// The names of the rank/select structures in use: several if shards differ.
+    pub layouts: Vec<&'static str>,
+    /// The first shard's sampling rate; 0 for a count-only index.
+    pub sample: u32,
+    /// The number of shards.
+    pub shards: usize,
+    /// The newest format version among the files.
+    pub format_version: u64,
+    /// The bytes of all files.
+    pub file_bytes: u64,
+    /// The sections, each summed over the shards.
+    pub sections: Vec<SectionInfo>,
+}
+
+/// The size of one kind of section.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SectionInfo {
+    /// Its name in the file.
+    pub name: String,
+    /// Its bytes, table entries included.
+    pub bytes: u64,
+    /// The names and bytes of its parts, where it has several.
+    pub parts: Vec<(&'static str, u64)>,
+}
+
+impl Index {
+    /// Describes the index.
+    pub fn info(&self) -> Info {
+        let mut sections: Vec<SectionInfo> = Vec::new();
+        for section in self.files.iter().flat_map(|file| &file.sections) {
+            let (name, bytes) = (section.name.clone(), section.stored_bytes() as u64);
+            match sections.iter_mut().find(|known| known.name == name) {
+                Some(known) => known.bytes += bytes,
+                None => sections.push(SectionInfo { name, bytes, parts: Vec::new() }),
+            }
+        }
+        let (mut units, mut symbols, mut layouts, mut parts) = (0, 0, Vec::new(), Vec::new());
+        for shard in &self.shards {
+            let separators = shard.documents.len().saturating_sub(1) as u64;
+            units += shard.documents.joined_len().saturating_sub(separators);
+            symbols += (shard.fm.len() as u64).saturating_sub(separators);
+            let bwt = shard.fm.bwt();
+            if !layouts.contains(&bwt.name()) {
+                layouts.push(bwt.name());
+            }
+            for (name, bytes) in bwt.parts() {
+                match parts.iter_mut().find(|(known, _)| *known == name) {
+                    Some((_, known)) => *known += bytes as u64,
+                    None => parts.push((name, bytes as u64)),
+                }
+            }
+        }
+        if let Some(bwt) = sections.iter_mut().find(|section| section.name == "bwt") {
+            bwt.parts = parts;
+        }
+        let distinct = self.shards.iter().map(|shard| shard.codec.alphabet_size().saturating_sub(1));
+        Info {
+            documents: self.document_count(),
+            text_bytes: units * self.alphabet().unit_bytes() as u64,
+            symbols,
+            alphabet: self.alphabet(),
+            distinct_symbols: distinct.max().unwrap_or(0),
+            layouts,
+            sample: self.shards[0].fm.samples().rate(),
+            shards: self.shards.len(),
+            format_version: self.files.iter().map(|file| file.version).max().unwrap_or(0),
+            file_bytes: self.files.iter().map(|file| file.len).sum(),
+            sections,
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Shards and documents as one collection: build, open, add, merge and verify.
+
+mod build;
+mod deep;
+mod documents;
+pub(crate) mod elements;
+mod extract;
+mod info;
+pub(crate) mod lines;
+mod open;
+mod seams;
+mod shard;
+pub(crate) mod stored_text;
+pub(crate) mod word_relation;
+
+use std::path::{Path, PathBuf};
+
+use crate::store::IndexFile;
+use crate::text::alphabet::Alphabet;
+use crate::{Result, parallel};
+pub(crate) use build::ShardText;
+pub use build::{Builder, Event, Summary};
+pub use documents::Document;
+pub use extract::Span;
+pub use info::{Info, SectionInfo};
+pub(crate) use seams::Seam;
+pub(crate) use shard::Shard;
+
+/// An open index: one file, or the `*.sidx` files of a folder in name order.
+///
+/// Opening maps the files and reads only their section tables. Queries use rayon's threads
+/// where a batch is large enough to gain from them, and their results never depend on that.
+#[derive(Debug)]
+pub struct Index {
+    path: PathBuf,
+    files: Vec<IndexFile>,
+    /// At least one.
+    shards: Vec<Shard>,
+}
+
+impl Index {
+    /// The path that was opened.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// What counts as one symbol.
+    pub fn alphabet(&self) -> Alphabet {
+        self.shards[0].codec.alphabet()
+    }
+
+    /// Reads every byte of the index and compares it with its checksum.
+    pub fn verify(&self) -> Result<()> {
+        self.files.iter().try_for_each(|file| {
+            let results = parallel::map(&file.sections, |section| section.verify());
+            results.into_iter().collect::<Result<()>>().map_err(|error| error.in_file(&file.path))
+        })
+    }
+
+    pub(crate) fn shards(&self) -> &[Shard] {
+        &self.shards
+    }
+
+    /// Runs `query`, and names this index in any error that is about it.
+    pub(crate) fn named<T>(&self, query: impl FnOnce() -> Result<T>) -> Result<T> {
+        use crate::ErrorKind::{Damaged, Unsupported};
+        query().map_err(|error| match error.kind() {
+            Damaged | Unsupported => error.in_file(&self.path),
+            _ => error,
+        })
+    }
+}

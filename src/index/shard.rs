@@ -1,0 +1,122 @@
+//! One shard: a stretch of the collection with its own FM-index, and the sections it is kept in.
+
+use std::ops::Range;
+
+use super::documents::Documents;
+use super::elements::Elements;
+use super::lines::LineTable;
+use super::stored_text::StoredText;
+use super::word_relation::WordRelation;
+use crate::fm::FmIndex;
+use crate::fm::links::SuffixLinks;
+use crate::store::{Encoder, FileWriter, Need, Section, Stored, ensure};
+use crate::{Error, ErrorKind, Result};
+use crate::text::alphabet::Codec;
+
+const REQUIRED_SECTIONS: [&str; 4] = ["documents", "alphabet", "bwt", "samples"];
+
+/// Whole documents, except that the first and the last may go on in the neighbouring shards.
+#[derive(Clone, Debug)]
+pub(crate) struct Shard {
+    /// The number, in the whole index, of the document of the first piece.
+    pub(crate) first_document: u64,
+    pub(crate) documents: Documents,
+    pub(crate) codec: Codec,
+    pub(crate) fm: FmIndex,
+    pub(crate) lines: Option<LineTable>,
+    pub(crate) text: Option<StoredText>,
+    pub(crate) links: Option<SuffixLinks>,
+    pub(crate) relation: Option<WordRelation>,
+    pub(crate) elements: Option<Elements>,
+}
+
+impl Shard {
+    pub(super) fn open(sections: &[Section]) -> Result<Self> {
+        let unknown = |section: &&Section| {
+            section.need == Need::Required && !REQUIRED_SECTIONS.contains(&section.name.as_str())
+        };
+        if let Some(Section { name, .. }) = sections.iter().find(unknown) {
+            let message = format!("the index needs section {name}, new to this sidx; upgrade sidx");
+            return Err(Error::new(ErrorKind::TooNew, message));
+        }
+        let shard = Self {
+            first_document: 0,
+            documents: required(sections, "documents")?,
+            codec: required(sections, "alphabet")?,
+            fm: FmIndex::from_parts(required(sections, "bwt")?, required(sections, "samples")?)?,
+            lines: optional(sections, "lines")?,
+            text: optional(sections, "text")?,
+            links: optional(sections, "tree")?,
+            relation: optional(sections, "relation")?,
+            elements: optional(sections, "xml")?,
+        };
+        let symbols = shard.fm.bwt().steps().alphabet_size();
+        ensure(symbols == shard.codec.alphabet_size(), "size of the alphabet")?;
+        let (units, positions) = (shard.documents.joined_len(), shard.fm.len() as u64);
+        ensure(units == positions || shard.has_varied_widths(), "length of the text")?;
+        Ok(shard)
+    }
+
+    pub(super) fn write(&self, file: &mut FileWriter, number: u64) -> Result<()> {
+        let required = [
+            Encoder::of(&self.documents),
+            Encoder::of(&self.codec),
+            Encoder::of(self.fm.bwt()),
+            Encoder::of(self.fm.samples()),
+        ];
+        for (name, section) in REQUIRED_SECTIONS.iter().zip(&required) {
+            file.section(number, name, Need::Required, section)?;
+        }
+        let optional = [
+            ("lines", self.lines.as_ref().map(Encoder::of)),
+            ("text", self.text.as_ref().map(Encoder::of)),
+            ("tree", self.links.as_ref().map(Encoder::of)),
+            ("relation", self.relation.as_ref().map(Encoder::of)),
+            ("xml", self.elements.as_ref().map(Encoder::of)),
+        ];
+        optional.iter().try_for_each(|(name, section)| {
+            section.iter().try_for_each(|it| file.section(number, name, Need::Optional, it))
+        })
+    }
+
+    /// One more than the number of the last piece's document.
+    pub(crate) fn end_document(&self) -> u64 {
+        self.first_document + self.documents.len() as u64
+    }
+
+    /// Whether tokens differ in width, so that positions are not offsets.
+    pub(crate) fn has_varied_widths(&self) -> bool {
+        use crate::Alphabet::{Chars, Words};
+        matches!(self.codec.alphabet(), Chars | Words)
+    }
+
+    /// Replaces each position by the offset, in the joined text, at which its token starts.
+    pub(crate) fn to_offsets(&self, positions: &mut [u32]) {
+        if !self.has_varied_widths() {
+            return;
+        }
+        for positions in positions.chunks_mut(1024) {
+            let way = |&position: &u32| {
+                let end = self.fm.len().min(position as usize);
+                let anchor = self.codec.anchor(end);
+                (anchor, anchor.position.min(end)..end)
+            };
+            let (anchors, ranges): (Vec<_>, Vec<Range<usize>>) = positions.iter().map(way).unzip();
+            let mut symbols = Vec::new();
+            self.fm.read(&ranges, &mut symbols);
+            let mut rest = &symbols[..];
+            for ((position, anchor), range) in positions.iter_mut().zip(anchors).zip(ranges) {
+                let between = rest.split_off(..range.len()).unwrap_or_default();
+                *position = self.codec.offset_after(anchor, between) as u32;
+            }
+        }
+    }
+}
+
+fn optional<T: Stored>(sections: &[Section], name: &str) -> Result<Option<T>> {
+    sections.iter().find(|section| section.name == name).map(Section::decode).transpose()
+}
+
+fn required<T: Stored>(sections: &[Section], name: &str) -> Result<T> {
+    optional(sections, name)?.ok_or_else(|| Error::damaged(format_args!("no section {name}")))
+}

@@ -1,0 +1,1 @@
+//! The DAWG cursor, and what its edges and suffix links answer.

@@ -1,0 +1,58 @@
+//! The empirical entropies of the text, read off the DAWG.
+
+use crate::fm::FmIndex;
+use crate::sequence::Search;
+use crate::{Index, parallel};
+
+impl Index {
+    /// H0 to H`max_order` of the text, in bits a symbol.
+    ///
+    /// H`k` is the least that a code can spend on a symbol if it knows the `k` symbols before it.
+    /// Contexts stay inside a document. Each shard is measured alone and weighted by its length.
+    /// The time follows the number of distinct strings of `max_order` symbols.
+    pub fn entropy(&self, max_order: usize) -> Vec<f64> {
+        let mut bits = vec![0.0; max_order + 1];
+        for fm in self.shards().iter().map(|shard| &shard.fm) {
+            let mut firsts = Vec::new();
+            fm.edges(fm.start(), &mut firsts);
+            bits[0] += code_length(&firsts);
+            let groups: Vec<_> = firsts.chunks(firsts.len() / 256 + 1).collect();
+            for part in parallel::map(&groups, |group| below(fm, group, max_order)) {
+                bits.iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
+            }
+        }
+        let symbols = self.info().symbols.max(1) as f64;
+        bits.into_iter().map(|bits| bits / symbols).collect()
+    }
+}
+
+/// The bits, by order, of the contexts that start with one of `firsts`.
+fn below(fm: &FmIndex, firsts: &[Search], max_order: usize) -> Vec<f64> {
+    let mut bits = vec![0.0; max_order + 1];
+    let mut stack: Vec<_> = firsts.iter().map(|edge| (edge.start..edge.end, 1)).collect();
+    let mut edges = Vec::new();
+    while let Some((rows, order)) = stack.pop() {
+        // A context that occurs once costs nothing, and so does every longer one.
+        if order > max_order || rows.len() < 2 {
+            continue;
+        }
+        edges.clear();
+        fm.edges(rows.clone(), &mut edges);
+        bits[order] += code_length(&edges);
+        // Only damage makes the parts larger than the whole; following them might never end.
+        if edges.iter().map(count).sum::<f64>() <= rows.len() as f64 {
+            stack.extend(edges.iter().map(|edge| (edge.start..edge.end, order + 1)));
+        }
+    }
+    bits
+}
+
+fn count(edge: &Search) -> f64 {
+    f64::from(edge.end - edge.start)
+}
+
+/// The zero-order code length of the symbols that follow one context.
+fn code_length(edges: &[Search]) -> f64 {
+    let total: f64 = edges.iter().map(count).sum();
+    edges.iter().map(count).map(|count| count * (total / count).log2()).sum()
+}

@@ -1,0 +1,57 @@
+//! Matching token for token.
+
+use std::ops::Range;
+
+use super::search::{Found, Matcher};
+use crate::fm::Strings;
+use crate::index::{Seam, Shard};
+use crate::{Alphabet, Result};
+
+pub(super) struct Exact;
+
+impl Matcher for Exact {
+    fn search(&self, shard: &Shard, patterns: &[&[u8]]) -> Result<Vec<Found>> {
+        let mut strings = Strings::default();
+        let mut known = |&number: &usize| strings.push_with(|out| shard.codec.pattern(patterns[number], out));
+        let numbers: Vec<usize> = (0..patterns.len()).filter(&mut known).collect();
+        let alphabet = shard.codec.alphabet();
+        let states = shard.fm.search(&strings).into_iter().zip(numbers).enumerate();
+        let found = states.filter(|(_, (rows, _))| !rows.is_empty()).map(|(string, (rows, pattern))| {
+            let symbols = strings.get(string);
+            let units = match (alphabet, symbols.last()) {
+                (Alphabet::Words, Some(&last)) => {
+                    let mut token = Vec::new();
+                    shard.codec.token(last, &mut token);
+                    token.len()
+                }
+                _ => patterns[pattern].len() / alphabet.unit_bytes(),
+            };
+            Found { pattern, rows, symbols: symbols.len() as u32, units: units as u32 }
+        });
+        Ok(found.collect())
+    }
+
+    fn reach(&self, alphabet: Alphabet, pattern: &[u8]) -> usize {
+        pattern.len() / alphabet.unit_bytes()
+    }
+
+    fn crossings(&self, alphabet: Alphabet, seam: &Seam<'_>, patterns: &[&[u8]]) -> Vec<(usize, Range<usize>)> {
+        let mut found = Vec::new();
+        if alphabet == Alphabet::Bytes {
+            for (number, pattern) in patterns.iter().enumerate() {
+                let keep = |start| found.push((number, start..start + pattern.len()));
+                Seam::crossings(pattern, (&seam.bytes, seam.cut), keep);
+            }
+            return found;
+        }
+        let around: Vec<&[u8]> = (0..seam.len()).map(|token| seam.token(token)).collect();
+        let mut tokens = Vec::new();
+        for (number, pattern) in patterns.iter().enumerate() {
+            tokens.clear();
+            alphabet.for_each_token(pattern, |token| tokens.push(&pattern[token]));
+            let keep = |start| found.push((number, start..start + tokens.len()));
+            Seam::crossings(&tokens, (&around, seam.cut), keep);
+        }
+        found
+    }
+}

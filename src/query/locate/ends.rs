@@ -1,0 +1,80 @@
+//! The ends of matches in one shard, and sorting any number of them in bounded memory.
+
+use rayon::slice::ParallelSliceMut;
+
+use crate::Result;
+use crate::fm::FmIndex;
+use crate::query::search::Found;
+
+const CHUNK_ENDS: usize = 1 << 14;
+
+/// Where a match ends, and its lengths as in [`Found`].
+#[derive(Clone, Copy)]
+pub(super) struct End {
+    pub(super) position: u32,
+    pub(super) symbols: u32,
+    pub(super) units: u32,
+}
+
+impl End {
+    pub(super) fn all_of(fm: &FmIndex, found: &[Found]) -> Result<Vec<Self>> {
+        let positions = fm.positions(found.iter().map(|found| found.rows.clone()))?;
+        let strings = found.iter().flat_map(|found| std::iter::repeat_n(found, found.rows.len()));
+        let end = |(position, &Found { symbols, units, .. })| Self { position, symbols, units };
+        Ok(positions.into_iter().zip(strings).map(end).collect())
+    }
+
+    /// The matches of one pattern end in the order in which they start.
+    pub(super) fn key(&self) -> u32 {
+        self.position
+    }
+}
+
+/// The ends of one pattern's matches: a list while that is smaller, or else a bit a position.
+///
+/// Only matches of the commonest length go into the bits. Others arise only where case folding
+/// changes a character's width, and stay in the list.
+pub(super) struct EndSet {
+    list: Vec<End>,
+    bits: Vec<u64>,
+    usual: (u32, u32),
+}
+
+impl EndSet {
+    pub(super) fn new(text_len: usize, found: &[Found]) -> Self {
+        let commonest = found.iter().max_by_key(|found| found.rows.len());
+        let usual = commonest.map_or((0, 0), |found| (found.symbols, found.units));
+        let count: usize = found.iter().map(|found| found.rows.len()).sum();
+        if count * size_of::<End>() <= text_len / 8 {
+            return Self { list: Vec::with_capacity(count), bits: Vec::new(), usual };
+        }
+        Self { list: Vec::new(), bits: vec![0; text_len / 64 + 1], usual }
+    }
+
+    pub(super) fn extend(&mut self, ends: Vec<End>) {
+        for end in ends {
+            match self.bits.get_mut(end.position as usize / 64) {
+                Some(word) if (end.symbols, end.units) == self.usual => *word |= 1 << (end.position % 64),
+                _ => self.list.push(end),
+            }
+        }
+    }
+
+    pub(super) fn sorted_chunks(&mut self) -> impl Iterator<Item = Vec<End>> {
+        self.list.par_sort_unstable_by_key(End::key);
+        let (symbols, units) = self.usual;
+        let set_bits = (0..).step_by(64).zip(&self.bits).flat_map(move |(base, &word): (u32, _)| {
+            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+            let rests = rests.take_while(|&rest| rest != 0);
+            rests.map(move |rest| End { position: base + rest.trailing_zeros(), symbols, units })
+        });
+        let (mut usual, mut others) = (set_bits.peekable(), self.list.iter().copied().peekable());
+        let mut merged = std::iter::from_fn(move || {
+            let next = usual.peek().map_or(u32::MAX, End::key);
+            others.next_if(|other| other.key() < next).or_else(|| usual.next())
+        });
+        std::iter::from_fn(move || {
+            Some(merged.by_ref().take(CHUNK_ENDS).collect::<Vec<_>>()).filter(|it| !it.is_empty())
+        })
+    }
+}

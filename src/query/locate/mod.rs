@@ -1,0 +1,133 @@
+//! Where patterns occur.
+
+mod ends;
+mod plan;
+
+use super::Searcher;
+use crate::index::Shard;
+use crate::{Index, Result, Span, parallel};
+use ends::{End, EndSet};
+use plan::{Job, Task};
+
+impl Index {
+    /// Every occurrence of `pattern`, by document and then offset.
+    pub fn locate(&self, pattern: impl AsRef<[u8]>) -> Result<Vec<Span>> {
+        let mut hits = Vec::new();
+        self.searcher().locate(&[pattern], |_, hit| {
+            hits.push(hit);
+            Ok(())
+        })?;
+        Ok(hits)
+    }
+}
+
+impl Searcher<'_> {
+    /// Passes the number of the pattern and the span of each occurrence to `sink`, in pattern
+    /// order. However many there are, sorting them takes no more than a bit for each symbol of
+    /// one shard.
+    pub fn locate(
+        &self,
+        patterns: &[impl AsRef<[u8]>],
+        mut sink: impl FnMut(usize, Span) -> Result<()>,
+    ) -> Result<()> {
+        let patterns: Vec<&[u8]> = patterns.iter().map(AsRef::as_ref).collect();
+        let (mut current, mut passed) = (0, 0);
+        let mut filtered = |pattern: usize, hit: Span| {
+            if pattern != current {
+                (current, passed) = (pattern, 0);
+            }
+            if passed == self.limit || self.regions.as_ref().is_some_and(|it| !it.contains(hit)) {
+                return Ok(());
+            }
+            passed += 1;
+            sink(pattern, hit)
+        };
+        self.index.named(|| {
+            self.index.shards().iter().try_for_each(|shard| shard.fm.require_samples())?;
+            self.run(&self.plan(&patterns)?, &mut filtered)
+        })
+    }
+
+    fn run(&self, tasks: &[Task], sink: &mut dyn FnMut(usize, Span) -> Result<()>) -> Result<()> {
+        let shards = self.index.shards();
+        // The ends of a task that takes several jobs wait here until they can be sorted.
+        let mut waiting: Option<EndSet> = None;
+        let work = |job: &Job<'_>| match job {
+            Job::Whole(tasks) => self.whole_tasks(tasks).map(|hits| (hits, Vec::new())),
+            Job::Part { task, rows, .. } => {
+                let shard = &shards[task.shard];
+                let ends = End::all_of(&shard.fm, rows)?;
+                if self.sorted {
+                    return Ok((Vec::new(), ends));
+                }
+                Ok((spans(shard, &ends).map(|hit| (task.pattern, hit)).collect(), Vec::new()))
+            }
+        };
+        parallel::stream(plan::jobs(tasks), work, |job, result| {
+            let (hits, ends) = result?;
+            hits.into_iter().try_for_each(|(pattern, hit)| sink(pattern, hit))?;
+            let Job::Part { task, is_last, .. } = job else { return Ok(()) };
+            let shard = &shards[task.shard];
+            if self.sorted {
+                waiting.get_or_insert_with(|| EndSet::new(shard.fm.len(), &task.found)).extend(ends);
+            }
+            if !is_last {
+                return Ok(());
+            }
+            if let Some(mut set) = waiting.take() {
+                let to_spans = |ends: &Vec<End>| spans(shard, ends).collect::<Vec<_>>();
+                parallel::stream(set.sorted_chunks(), to_spans, |_, hits| {
+                    hits.into_iter().try_for_each(|hit| sink(task.pattern, hit))
+                })?;
+            }
+            task.crossings.iter().try_for_each(|&hit| sink(task.pattern, hit))
+        })
+    }
+
+    /// The hits of small tasks, in order. Those in one shard walk together.
+    fn whole_tasks(&self, tasks: &[Task]) -> Result<Vec<(usize, Span)>> {
+        let mut by_shard: Vec<&Task> = tasks.iter().collect();
+        by_shard.sort_by_key(|task| task.shard);
+        let mut hits = Vec::new();
+        for tasks in by_shard.chunk_by(|a, b| a.shard == b.shard) {
+            let shard = &self.index.shards()[tasks[0].shard];
+            let found: Vec<_> = tasks.iter().flat_map(|task| task.found.iter().cloned()).collect();
+            let mut ends = End::all_of(&shard.fm, &found)?;
+            let mut rest = &mut ends[..];
+            for task in tasks {
+                rest.split_off_mut(..task.rows()).unwrap_or_default().sort_unstable_by_key(End::key);
+            }
+            let mut spans = spans(shard, &ends);
+            for task in tasks {
+                let all = spans.by_ref().take(task.rows()).chain(task.crossings.iter().copied());
+                hits.extend(all.map(|hit| (task.pattern, hit)));
+            }
+        }
+        hits.sort_by_key(|&(pattern, _)| pattern);
+        Ok(hits)
+    }
+}
+
+/// Where the matches that end at `ends` lie in their documents.
+fn spans<'a>(shard: &'a Shard, ends: &'a [End]) -> impl Iterator<Item = Span> + 'a {
+    let mut starts: Vec<u32> = ends.iter().map(|end| end.position.saturating_sub(end.symbols)).collect();
+    shard.to_offsets(&mut starts);
+    // A phrase ends where its last word does, whatever white space it holds.
+    let is_phrase = |end: &&End| shard.codec.alphabet() == crate::Alphabet::Words && end.symbols > 1;
+    let mut lasts: Vec<u32> = ends.iter().filter(is_phrase).map(|it| it.position.saturating_sub(1)).collect();
+    shard.to_offsets(&mut lasts);
+    let mut lasts = lasts.into_iter();
+    let documents = &shard.documents;
+    let (mut piece, mut range) = (0, 0..0);
+    ends.iter().zip(starts).map(move |(end, start)| {
+        let last = if is_phrase(&end) { lasts.next().unwrap_or(start) } else { start };
+        let (start, end) = (u64::from(start), u64::from(last) + u64::from(end.units));
+        if !range.contains(&start) {
+            piece = documents.piece_at(start);
+            range = documents.range(piece);
+        }
+        let first = documents.offset_in_document(piece);
+        let within = |offset: u64| first + offset.clamp(range.start, range.end) - range.start;
+        Span::new(shard.first_document + piece as u64, within(start)..within(end.max(start)))
+    })
+}

@@ -1,0 +1,94 @@
+//! The work of a locate, cut into jobs of a size that suits one thread.
+
+use crate::query::Searcher;
+use crate::query::search::Found;
+use crate::{Result, Span};
+
+/// The rows that walk together in one job.
+const JOB_ROWS: usize = 4096;
+
+/// The matches of one pattern that start in one shard.
+pub(super) struct Task {
+    pub(super) pattern: usize,
+    pub(super) shard: usize,
+    pub(super) found: Vec<Found>,
+    /// The matches that go on into the next shard. They start after all the others.
+    pub(super) crossings: Vec<Span>,
+}
+
+impl Task {
+    pub(super) fn rows(&self) -> usize {
+        self.found.iter().map(|found| found.rows.len()).sum()
+    }
+}
+
+pub(super) enum Job<'a> {
+    Whole(&'a [Task]),
+    /// Some rows of a task that has too many for one job.
+    Part { task: &'a Task, rows: Vec<Found>, is_last: bool },
+}
+
+impl Searcher<'_> {
+    /// The tasks by pattern and then shard, with no more rows than the limit needs.
+    pub(super) fn plan(&self, patterns: &[&[u8]]) -> Result<Vec<Task>> {
+        let mut tasks = Vec::new();
+        self.search_shards(patterns, |shard, found| {
+            tasks.push(Task { pattern: found.pattern, shard, found: vec![found], crossings: Vec::new() });
+        })?;
+        self.search_seams(patterns, |seam, pattern, tokens| {
+            let crossings = vec![seam.span(tokens)];
+            tasks.push(Task { pattern, shard: seam.shard, found: Vec::new(), crossings });
+        });
+        tasks.sort_by_key(|task| (task.pattern, task.shard));
+        tasks.dedup_by(|later, task| {
+            let same = (later.pattern, later.shard) == (task.pattern, task.shard);
+            if same {
+                task.found.append(&mut later.found);
+                task.crossings.append(&mut later.crossings);
+            }
+            same
+        });
+        if self.regions.is_none() {
+            for tasks in tasks.chunk_by_mut(|a, b| a.pattern == b.pattern) {
+                let mut left = self.limit;
+                for Found { rows, .. } in tasks.iter_mut().flat_map(|task| &mut task.found) {
+                    let kept = left.min(rows.len() as u64);
+                    rows.end = rows.start + kept as u32;
+                    left -= kept;
+                }
+            }
+        }
+        Ok(tasks)
+    }
+}
+
+pub(super) fn jobs(mut tasks: &[Task]) -> impl Iterator<Item = Job<'_>> {
+    // What is left of a large task, last first.
+    let mut left: Vec<Found> = Vec::new();
+    std::iter::from_fn(move || {
+        let task = tasks.first()?;
+        if left.is_empty() {
+            let mut rows = 0;
+            let fitting = tasks.iter().take_while(|task| {
+                rows += task.rows().max(1);
+                rows <= JOB_ROWS
+            });
+            match fitting.count() {
+                0 => left.extend(task.found.iter().rev().cloned()),
+                count => return tasks.split_off(..count).map(Job::Whole),
+            }
+        }
+        let (mut rows, mut room) = (Vec::new(), JOB_ROWS as u32);
+        while let Some(found) = left.last_mut().filter(|_| room > 0) {
+            let taken = found.rows.start..found.rows.end.min(found.rows.start + room);
+            room -= taken.len() as u32;
+            found.rows.start = taken.end;
+            rows.push(Found { rows: taken, ..*found });
+            left.pop_if(|found| found.rows.is_empty());
+        }
+        if left.is_empty() {
+            tasks = &tasks[1..];
+        }
+        Some(Job::Part { task, rows, is_last: left.is_empty() })
+    })
+}

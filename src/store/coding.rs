@@ -1,0 +1,129 @@
+//! How a structure becomes the numbers and arrays of a section, and back.
+
+use bytemuck::Pod;
+
+use super::Slice;
+use crate::{Error, Result};
+
+/// Every section, and every array in one, starts at a multiple of this many bytes.
+pub(super) const ALIGNMENT: usize = 64;
+
+/// A structure that can live in a section.
+///
+/// `read` takes constant time and looks inside no array. Whatever it accepts, no later
+/// operation on the value may panic, loop without bound or allocate by an unchecked number:
+/// on damaged data a structure gives wrong answers and nothing worse.
+pub(crate) trait Stored: Sized {
+    fn write(&self, out: &mut Encoder);
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self>;
+
+    /// The bytes that the structure takes in a file.
+    fn stored_bytes(&self) -> usize {
+        let encoder = Encoder::of(self);
+        encoder.body_len + 8 * encoder.numbers.len()
+    }
+}
+
+/// Fails as damage, naming `what`, unless `condition` holds.
+pub(crate) fn ensure(condition: bool, what: &str) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::damaged(format_args!("bad {what}"))) }
+}
+
+/// Collects a section without copying its arrays.
+#[derive(Default)]
+pub(crate) struct Encoder {
+    pub(super) numbers: Vec<u64>,
+    pub(super) arrays: Vec<Slice<u8>>,
+    pub(super) body_len: usize,
+}
+
+impl Encoder {
+    pub(crate) fn of(value: &impl Stored) -> Self {
+        let mut encoder = Self::default();
+        value.write(&mut encoder);
+        encoder
+    }
+
+    pub(crate) fn number(&mut self, value: usize) {
+        self.numbers.push(value as u64);
+    }
+
+    pub(crate) fn put(&mut self, value: &impl Stored) {
+        value.write(self);
+    }
+}
+
+/// Hands out a section's numbers and arrays in the order in which they were written.
+pub(crate) struct Decoder<'a> {
+    numbers: std::slice::Iter<'a, u64>,
+    body: &'a Slice<u8>,
+    body_offset: usize,
+}
+
+impl<'a> Decoder<'a> {
+    pub(super) fn new(numbers: &'a [u64], body: &'a Slice<u8>) -> Self {
+        Self { numbers: numbers.iter(), body, body_offset: 0 }
+    }
+
+    pub(crate) fn number(&mut self) -> Result<usize> {
+        let number = self.numbers.next().ok_or_else(|| Error::damaged("a section ends early"))?;
+        Ok(*number as usize)
+    }
+
+    /// A number that must not exceed `most`.
+    pub(crate) fn number_up_to(&mut self, most: usize) -> Result<usize> {
+        let number = self.number()?;
+        if number > most {
+            return Err(Error::damaged(format_args!("{number} where at most {most} can stand")));
+        }
+        Ok(number)
+    }
+
+    pub(crate) fn get<T: Stored>(&mut self) -> Result<T> {
+        T::read(self)
+    }
+}
+
+impl<T: Pod> Stored for Slice<T> {
+    fn write(&self, out: &mut Encoder) {
+        let bytes = self.bytes();
+        out.number(bytes.len());
+        out.body_len += bytes.len().next_multiple_of(ALIGNMENT);
+        out.arrays.push(bytes);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let len = input.number_up_to(input.body.len())?;
+        let start = input.body_offset;
+        input.body_offset += len.next_multiple_of(ALIGNMENT);
+        let array = input.body.part(start..start + len).and_then(|bytes| bytes.cast());
+        array.ok_or_else(|| Error::damaged("an array lies outside its section"))
+    }
+}
+
+impl<T: Stored> Stored for Option<T> {
+    fn write(&self, out: &mut Encoder) {
+        out.number(usize::from(self.is_some()));
+        if let Some(value) = self {
+            value.write(out);
+        }
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        (input.number_up_to(1)? == 1).then(|| input.get()).transpose()
+    }
+}
+
+/// For a handful of parts, such as the levels of a tree: opening reads each one's numbers.
+impl<T: Stored> Stored for Vec<T> {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.len());
+        self.iter().for_each(|item| item.write(out));
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let len = input.number_up_to(input.numbers.len())?;
+        (0..len).map(|_| input.get()).collect()
+    }
+}

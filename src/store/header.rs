@@ -1,0 +1,74 @@
+//! The first 64 bytes of an index file.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::{Error, ErrorKind, Result};
+
+/// The newest format that this release reads, and the one that it writes.
+pub(super) const VERSION: u64 = 1;
+pub(super) const HEADER_LEN: usize = 64;
+/// The high bit and the line end show up a transfer that treated the file as text.
+const MAGIC: [u8; 8] = *b"\x89SIDX\r\n\x1a";
+
+/// Says where the section table is. The table runs from there to the end of the file.
+pub(super) struct Header {
+    pub(super) version: u64,
+    pub(super) file_len: u64,
+    pub(super) table_offset: u64,
+    pub(super) table_checksum: u64,
+}
+
+impl Header {
+    pub(super) fn to_bytes(&self) -> [u8; HEADER_LEN] {
+        let Self { version, file_len, table_offset, table_checksum } = *self;
+        let magic = u64::from_le_bytes(MAGIC);
+        let mut words = [magic, version, file_len, table_offset, table_checksum, 0, 0, 0];
+        words[7] = xxh3_64(bytemuck::cast_slice(&words[..7]));
+        bytemuck::cast(words)
+    }
+
+    pub(super) fn parse(file: &[u8]) -> Result<Self> {
+        let foreign = |what: &str| {
+            Error::new(ErrorKind::NotAnIndex, format!("{what}; make one with `sidx build`"))
+        };
+        if file.is_empty() {
+            return Err(foreign("the file is empty, so it is not a sidx index"));
+        }
+        if !file.iter().zip(MAGIC).all(|(&byte, magic)| byte == magic) {
+            return Err(foreign("not a sidx index"));
+        }
+        let Some(&bytes) = file.first_chunk::<HEADER_LEN>() else {
+            return Err(Error::damaged(format_args!("truncated to {} bytes", file.len())));
+        };
+        let [_, version, file_len, table_offset, table_checksum, _, _, checksum]: [u64; 8] =
+            bytemuck::cast(bytes);
+        if version > VERSION {
+            let message = format!(
+                "the index has format version {version}, newer than the {VERSION} that this sidx \
+                 reads; upgrade sidx"
+            );
+            return Err(Error::new(ErrorKind::TooNew, message));
+        }
+        if version == 0 || checksum != xxh3_64(&bytes[..56]) {
+            return Err(Error::damaged("the header fails its checksum"));
+        }
+        let actual = file.len() as u64;
+        if actual != file_len {
+            let how = if actual < file_len { "truncated" } else { "too long" };
+            return Err(Error::damaged(format_args!("{how}: {actual} bytes, not {file_len}")));
+        }
+        Ok(Self { version, file_len, table_offset, table_checksum })
+    }
+}
+
+/// Whether `path` is a regular file that starts as an index does.
+pub(crate) fn is_index(path: &Path) -> bool {
+    let mut start = [0; MAGIC.len()];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == MAGIC
+}

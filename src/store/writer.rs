@@ -1,0 +1,94 @@
+//! Writing an index file, section by section.
+
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+
+use super::atomic::AtomicFile;
+use super::coding::ALIGNMENT;
+use super::header::{HEADER_LEN, Header, VERSION};
+use super::{Encoder, Section, WriteLock};
+use crate::{Error, Result};
+
+/// What a reader that does not know a section must do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Need {
+    /// Refuse the file.
+    Required = 0,
+    /// Skip the section.
+    Optional = 1,
+}
+
+/// An index file in the making. Dropping it unfinished leaves the target as it was.
+pub(crate) struct FileWriter {
+    path: PathBuf,
+    file: BufWriter<AtomicFile>,
+    offset: usize,
+    table: Vec<u64>,
+}
+
+impl FileWriter {
+    pub(crate) fn create(path: &Path) -> Result<Self> {
+        let file = AtomicFile::create(path);
+        let file = file.map_err(|cause| Error::io("create the index", path, cause))?;
+        let file = BufWriter::with_capacity(1 << 16, file);
+        let mut writer = Self { path: path.to_owned(), file, offset: 0, table: Vec::new() };
+        // The header comes last, so a file left by a killed build does not pass for an index.
+        writer.write(&[0; HEADER_LEN])?;
+        Ok(writer)
+    }
+
+    pub(crate) fn section(&mut self, shard: u64, name: &str, need: Need, of: &Encoder) -> Result<()> {
+        let mut checksum = Xxh3::new();
+        for array in &of.arrays {
+            let padding = array.len().next_multiple_of(ALIGNMENT) - array.len();
+            for bytes in [array, &[0; ALIGNMENT][..padding]] {
+                checksum.update(bytes);
+                self.write(bytes)?;
+            }
+        }
+        self.entry(name, [shard, need as u64, of.body_len as u64, checksum.digest()], &of.numbers);
+        Ok(())
+    }
+
+    /// Copies a section of another file with its checksum, so that damage stays detectable.
+    pub(crate) fn copy_section(&mut self, shard: u64, section: &Section) -> Result<()> {
+        self.write(&section.body)?;
+        let fields = [shard, section.need as u64, section.body.len() as u64, section.checksum];
+        self.entry(&section.name, fields, &section.numbers);
+        Ok(())
+    }
+
+    /// Puts the file in place and returns its length. A caller that read the old file passes
+    /// the lock that it has held since; otherwise the lock is taken here.
+    pub(crate) fn finish(mut self, lock: Option<WriteLock>) -> Result<u64> {
+        let table = std::mem::take(&mut self.table);
+        let (table, table_offset) = (bytemuck::cast_slice(&table), self.offset as u64);
+        self.write(table)?;
+        let (file_len, table_checksum) = (self.offset as u64, xxh3_64(table));
+        let header = Header { version: VERSION, file_len, table_offset, table_checksum };
+        let commit = || {
+            let mut file = self.file.into_inner().map_err(io::IntoInnerError::into_error)?;
+            file.rewind()?;
+            file.write_all(&header.to_bytes())?;
+            file.commit(lock)
+        };
+        commit().map_err(|cause| Error::io("write the index", &self.path, cause))?;
+        Ok(file_len)
+    }
+
+    fn entry(&mut self, name: &str, fields: [u64; 4], numbers: &[u64]) {
+        let mut padded = [0; 16];
+        padded.iter_mut().zip(name.bytes()).for_each(|(slot, byte)| *slot = byte);
+        self.table.extend(bytemuck::cast::<[u8; 16], [u64; 2]>(padded));
+        self.table.extend(fields);
+        self.table.push(numbers.len() as u64);
+        self.table.extend_from_slice(numbers);
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.offset += bytes.len();
+        self.file.write_all(bytes).map_err(|cause| Error::io("write the index", &self.path, cause))
+    }
+}

@@ -1,0 +1,91 @@
+//! The `bytes` alphabet.
+
+use rayon::prelude::*;
+
+use super::Symbols;
+use crate::Result;
+use crate::store::{Decoder, Encoder, Scratch, Stored};
+
+const CHUNK: usize = 1 << 20;
+
+/// Numbers the byte values that occur. It is stored as a set of 256 bits.
+#[derive(Clone, Debug)]
+pub(crate) struct ByteCodec {
+    present: [u64; 4],
+    /// By byte; 0 for one that does not occur.
+    symbols: Box<[u16; 256]>,
+    /// By symbol, modulo 512.
+    bytes: Box<[u8; 512]>,
+}
+
+impl ByteCodec {
+    fn new(present: [u64; 4]) -> Self {
+        let (mut symbols, mut bytes) = (Box::new([0; 256]), Box::new([0; 512]));
+        let occurring = (0..256).filter(|byte| present[byte / 64] >> (byte % 64) & 1 == 1);
+        for (symbol, byte) in (1..).zip(occurring) {
+            symbols[byte] = symbol;
+            bytes[usize::from(symbol)] = byte as u8;
+        }
+        Self { present, symbols, bytes }
+    }
+
+    pub(super) fn encode(mut text: Scratch<u8>, separators: &[u32]) -> Result<(Self, Symbols)> {
+        let codec = Self::new(present_bytes(&text, separators.len()));
+        if codec.alphabet_size() > 256 && !separators.is_empty() {
+            let mut wide = Scratch::<u16>::zeroed(text.len())?;
+            wide.iter_mut().zip(text.iter()).for_each(|(wide, &byte)| *wide = u16::from(byte) + 1);
+            separators.iter().for_each(|&at| wide[at as usize] = 0);
+            return Ok((codec, Symbols::U16(wide)));
+        }
+        let bias = u32::from(codec.alphabet_size() > 256);
+        if bias == 0 {
+            text.par_chunks_mut(CHUNK).for_each(|chunk| {
+                chunk.iter_mut().for_each(|byte| *byte = codec.symbols[usize::from(*byte)] as u8);
+            });
+            separators.iter().for_each(|&at| text[at as usize] = 0);
+        }
+        Ok((codec, Symbols::U8 { values: text, bias }))
+    }
+
+    pub(super) fn alphabet_size(&self) -> u32 {
+        1 + self.present.iter().map(|word| word.count_ones()).sum::<u32>()
+    }
+
+    pub(super) fn symbol(&self, byte: u8) -> Option<u32> {
+        Some(u32::from(self.symbols[usize::from(byte)])).filter(|&symbol| symbol != 0)
+    }
+
+    pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<u32>) -> bool {
+        let first = out.len();
+        out.extend(pattern.iter().map(|&byte| u32::from(self.symbols[usize::from(byte)])));
+        !out[first..].contains(&0)
+    }
+
+    pub(super) fn decode(&self, symbols: &[u32], out: &mut Vec<u8>) {
+        out.extend(symbols.iter().map(|&symbol| self.bytes[symbol as usize % 512]));
+    }
+}
+
+/// The set of bytes in `text`, not counting the `separators` zeros that stand between documents.
+fn present_bytes(text: &[u8], separators: usize) -> [u64; 4] {
+    let of_chunk = |chunk: &[u8]| {
+        let mut seen = [false; 256];
+        chunk.iter().for_each(|&byte| seen[usize::from(byte)] = true);
+        seen
+    };
+    let either = |a: [bool; 256], b: [bool; 256]| std::array::from_fn(|byte| a[byte] | b[byte]);
+    let mut seen = text.par_chunks(CHUNK).map(of_chunk).reduce(|| [false; 256], either);
+    seen[0] = seen[0] && memchr::memchr_iter(0, text).nth(separators).is_some();
+    std::array::from_fn(|word| (0..64).map(|bit| u64::from(seen[word * 64 + bit]) << bit).sum())
+}
+
+impl Stored for ByteCodec {
+    fn write(&self, out: &mut Encoder) {
+        self.present.iter().for_each(|&word| out.number(word as usize));
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let mut word = || input.number().map(|word| word as u64);
+        Ok(Self::new([word()?, word()?, word()?, word()?]))
+    }
+}

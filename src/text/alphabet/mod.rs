@@ -1,0 +1,202 @@
+//! What a symbol is, and the two-way mapping between a shard's text and its symbols.
+//!
+//! A shard's *joined text* is its documents with one zero *unit* between neighbours. A unit is
+//! what offsets count: a byte, or a token id for `u16` and `u32`. A *token* is the bytes that one
+//! symbol stands for. Symbols are numbered from 1 in token order; 0 is the separator, which is
+//! outside the alphabet. A *position* counts symbols, separators included.
+
+mod bytes;
+
+use std::ops::Range;
+
+use crate::store::{Decoder, Encoder, Scratch, Stored};
+use crate::{Error, ErrorKind, Result};
+use bytes::ByteCodec;
+
+/// What counts as one symbol of the text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Alphabet {
+    /// A byte.
+    #[default]
+    Bytes,
+    /// A Unicode character, or a byte that is not part of one.
+    Chars,
+    /// A Unicode (UAX #29) segment. White space between segments is ignored in matching.
+    Words,
+    /// A little-endian 16-bit token id.
+    U16,
+    /// A little-endian 32-bit token id.
+    U32,
+}
+
+impl Alphabet {
+    /// The name that the command line uses.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Bytes => "bytes",
+            Self::Chars => "chars",
+            Self::Words => "words",
+            Self::U16 => "u16",
+            Self::U32 => "u32",
+        }
+    }
+
+    /// The bytes in one unit of an offset: 2 for `U16`, 4 for `U32`, otherwise 1.
+    pub fn unit_bytes(self) -> usize {
+        match self {
+            Self::U16 => 2,
+            Self::U32 => 4,
+            _ => 1,
+        }
+    }
+
+    /// Calls `visit` with the byte range of each token of `text`, in order.
+    pub(crate) fn for_each_token(self, text: &[u8], mut visit: impl FnMut(Range<usize>)) {
+        let width = self.unit_bytes();
+        (0..text.len() / width).for_each(|token| visit(token * width..(token + 1) * width));
+    }
+
+    /// The last place where the start of a longer text can be cut so that the two sides have
+    /// the tokens of the whole, whatever follows. Zero if there is none.
+    pub(crate) fn last_cut(self, text: &[u8]) -> usize {
+        text.len() - text.len() % self.unit_bytes()
+    }
+
+    /// The most memory that encoding and then suffix sorting take, for each byte of text.
+    pub(crate) fn build_bytes_per_byte(self) -> f64 {
+        5.0
+    }
+}
+
+/// A joined text as symbols, in the narrowest type that suffix sorting can take.
+pub(crate) enum Symbols {
+    /// A value plus `bias` is a symbol. A bias of 1 fits 256 symbols where none is a separator.
+    U8 { values: Scratch<u8>, bias: u32 },
+    U16(Scratch<u16>),
+    /// Signed only because the suffix sorter wants that.
+    I32(Scratch<i32>),
+}
+
+impl Symbols {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::U8 { values, .. } => values.len(),
+            Self::U16(values) => values.len(),
+            Self::I32(values) => values.len(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, position: usize) -> u32 {
+        match self {
+            Self::U8 { values, bias } => u32::from(values[position]) + bias,
+            Self::U16(values) => values[position].into(),
+            Self::I32(values) => values[position] as u32,
+        }
+    }
+}
+
+/// A position whose offset in the joined text is known without reading any symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Anchor {
+    pub(crate) position: usize,
+    /// Where [`Codec::decode`] from this position starts writing.
+    pub(crate) offset: u64,
+}
+
+/// One shard's mapping between its joined text and its symbols.
+#[derive(Clone, Debug)]
+pub(crate) enum Codec {
+    Bytes(ByteCodec),
+}
+
+impl Codec {
+    /// `separators` are the offsets of the units between documents, in order.
+    pub(crate) fn encode(
+        alphabet: Alphabet,
+        text: Scratch<u8>,
+        separators: &[u32],
+    ) -> Result<(Self, Symbols)> {
+        match alphabet {
+            Alphabet::Bytes => {
+                ByteCodec::encode(text, separators).map(|(codec, text)| (Self::Bytes(codec), text))
+            }
+            _ => Err(Error::new(ErrorKind::Unsupported, "this alphabet is not available")),
+        }
+    }
+
+    pub(crate) fn alphabet(&self) -> Alphabet {
+        match self {
+            Self::Bytes(_) => Alphabet::Bytes,
+        }
+    }
+
+    /// The number of symbols, the separator included.
+    pub(crate) fn alphabet_size(&self) -> u32 {
+        match self {
+            Self::Bytes(codec) => codec.alphabet_size(),
+        }
+    }
+
+    /// The symbol of a token, if the shard has it.
+    pub(crate) fn symbol(&self, token: &[u8]) -> Option<u32> {
+        match (self, token) {
+            (Self::Bytes(codec), &[byte]) => codec.symbol(byte),
+            _ => None,
+        }
+    }
+
+    /// Appends the token of a symbol.
+    pub(crate) fn token(&self, symbol: u32, out: &mut Vec<u8>) {
+        match self {
+            Self::Bytes(codec) => codec.decode(&[symbol], out),
+        }
+    }
+
+    /// Appends the symbols of `pattern`. False, with anything appended, if the shard lacks one.
+    pub(crate) fn pattern(&self, pattern: &[u8], out: &mut Vec<u32>) -> bool {
+        match self {
+            Self::Bytes(codec) => codec.pattern(pattern, out),
+        }
+    }
+
+    /// Appends the joined text that `symbols`, which start at `position`, stand for.
+    pub(crate) fn decode(&self, _position: usize, symbols: &[u32], out: &mut Vec<u8>) {
+        match self {
+            Self::Bytes(codec) => codec.decode(symbols, out),
+        }
+    }
+
+    /// The positions to decode for the units `offsets` of the joined text: from an anchor at or
+    /// before them, up to the returned position, which the caller cuts to the last one.
+    pub(crate) fn cover(&self, offsets: Range<u64>) -> (Anchor, usize) {
+        (Anchor { position: offsets.start as usize, offset: offsets.start }, offsets.end as usize)
+    }
+
+    /// The last anchor at or before `position`. With tokens of one width, every position is one.
+    pub(crate) fn anchor(&self, position: usize) -> Anchor {
+        Anchor { position, offset: position as u64 }
+    }
+
+    /// The offset of the first byte of the token that follows `symbols`, which start at `anchor`.
+    pub(crate) fn offset_after(&self, anchor: Anchor, symbols: &[u32]) -> u64 {
+        anchor.offset.wrapping_add(symbols.len() as u64)
+    }
+}
+
+impl Stored for Codec {
+    fn write(&self, out: &mut Encoder) {
+        match self {
+            Self::Bytes(codec) => {
+                out.number(0);
+                out.put(codec);
+            }
+        }
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        input.number_up_to(0)?;
+        Ok(Self::Bytes(input.get()?))
+    }
+}

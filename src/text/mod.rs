@@ -1,0 +1,6 @@
+//! Input bytes to documents to symbols, and back.
+
+pub(crate) mod alphabet;
+pub(crate) mod input;
+pub(crate) mod names;
+pub(crate) mod xml;

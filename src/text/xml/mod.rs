@@ -1,0 +1,1 @@
+//! The element structure of XML documents.

@@ -1,0 +1,1 @@
+//! Ordinal trees as balanced parentheses.
