@@ -42,5 +42,6 @@ pub(crate) fn select_in_word(word: u64, rank: usize) -> usize {
     let passed = (((rank * ONES) | HIGHS) - sums) & HIGHS;
     let shift = (!passed & HIGHS).trailing_zeros() & 56;
     let within = rank.wrapping_sub(((sums << 8) >> shift) & 0xff);
-    shift as usize + usize::from(SELECT_IN_BYTE[within as usize & 7][(word >> shift) as u8 as usize])
+    shift as usize
+        + usize::from(SELECT_IN_BYTE[within as usize & 7][(word >> shift) as u8 as usize])
 }

@@ -70,8 +70,11 @@ impl Marks {
         };
         let bucket = (row % GROUP_ROWS / BUCKET_ROWS) as usize;
         let head = first_word(group);
-        let before: u32 =
-            if head & WRAPS == 0 { group[4 + bucket].into() } else { counts(group).take(bucket).sum() };
+        let before: u32 = if head & WRAPS == 0 {
+            group[4 + bucket].into()
+        } else {
+            counts(group).take(bucket).sum()
+        };
         let first = (head & !WRAPS) + before;
         prefetch(&self.places, first as usize);
         Bucket { first, count: group[5 + bucket].wrapping_sub(group[4 + bucket]).into() }
@@ -91,7 +94,8 @@ impl Marks {
         loop {
             let here = (len - passed).min(BUCKET_ROWS - place);
             let Bucket { mut first, mut count } = bucket;
-            while let Some(places) = self.places.get(first as usize..).and_then(<[u8]>::first_chunk) {
+            while let Some(places) = self.places.get(first as usize..).and_then(<[u8]>::first_chunk)
+            {
                 let mut mask = simd.within_mask(places, place as u8, (here - 1) as u8);
                 mask &= low_bits(count as usize) as u32;
                 while mask != 0 {
@@ -167,7 +171,12 @@ mod tests {
                 for start in (0..30_000).step_by(7) {
                     let (len, mut found) = (rng.u32(1..=64), Vec::new());
                     let mut keep = |distance, mark| found.push((mark, start + distance));
-                    with_simd!(|simd| marks.find(simd, marks.bucket(start), (start, len), &mut keep));
+                    with_simd!(|simd| marks.find(
+                        simd,
+                        marks.bucket(start),
+                        (start, len),
+                        &mut keep
+                    ));
                     let first = rows.partition_point(|&row| row < start);
                     let expected = (first as u32..).zip(rows[first..].iter().copied());
                     let expected = expected.take_while(|&(_, row)| row < start + len);

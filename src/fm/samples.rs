@@ -144,8 +144,11 @@ impl Stored for Samples {
             let rows: PackedInts = input.get()?;
             (rows.len(), Kept::Checkpoints(rows))
         } else {
-            let suffixes =
-                SampledSuffixes { marks: input.get()?, numbers: input.get()?, inverse: input.get()? };
+            let suffixes = SampledSuffixes {
+                marks: input.get()?,
+                numbers: input.get()?,
+                inverse: input.get()?,
+            };
             (suffixes.numbers.len(), Kept::Suffixes(Box::new(suffixes)))
         };
         ensure(spacing > 0 && count == text_len.div_ceil(spacing) + 1, "number of samples")?;

@@ -22,7 +22,8 @@ pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scr
     macro_rules! sort {
         ($values:ident, $construct:ident) => {{
             $values.reverse();
-            let job = Construction::$construct(&mut $values[..]).in_borrowed_buffer(&mut suffixes[1..]);
+            let job =
+                Construction::$construct(&mut $values[..]).in_borrowed_buffer(&mut suffixes[1..]);
             job.multi_threaded(libsais::ThreadCount::fixed(threads)).run().map(drop)
         }};
     }

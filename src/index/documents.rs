@@ -21,7 +21,12 @@ pub(crate) struct Documents {
 }
 
 impl Documents {
-    pub(super) fn new(joined_len: u64, first_offset: u64, separators: &[u32], names: Names) -> Self {
+    pub(super) fn new(
+        joined_len: u64,
+        first_offset: u64,
+        separators: &[u32],
+        names: Names,
+    ) -> Self {
         let separators = EliasFano::new(separators.iter().map(|&offset| offset.into()));
         Self { joined_len, first_offset, separators, names }
     }

@@ -70,7 +70,9 @@ impl Index {
         let jobs = std::iter::from_fn(move || {
             let shard = parts.peek()?.shard;
             let (mut job, mut cost) = (Vec::new(), 0);
-            while let Some(part) = parts.next_if(|it| cost < JOB_UNITS && std::ptr::eq(it.shard, shard)) {
+            while let Some(part) =
+                parts.next_if(|it| cost < JOB_UNITS && std::ptr::eq(it.shard, shard))
+            {
                 cost += part.range.end - part.range.start + RANGE_COST;
                 job.push(part);
             }
@@ -102,10 +104,14 @@ impl Index {
         };
         let len = document.len();
         if start > len {
-            return Err(bad(format!("the range starts at {start}, past the end; start at {len} or before")));
+            return Err(bad(format!(
+                "the range starts at {start}, past the end; start at {len} or before"
+            )));
         }
         if start > end {
-            return Err(bad(format!("the range {start}..{end} ends before it starts; swap its ends")));
+            return Err(bad(format!(
+                "the range {start}..{end} ends before it starts; swap its ends"
+            )));
         }
         let end = end.min(len);
         let empty = Part { span: number, shard: &self.shards[0], range: 0..0 };
@@ -152,7 +158,8 @@ impl Shard {
             let symbols = rest.split_off(..positions.len()).unwrap_or_default();
             self.codec.decode(anchor.position, symbols, &mut decoded);
             for range in group {
-                let at = |offset: u64| (offset.wrapping_sub(anchor.offset) as usize).wrapping_mul(unit);
+                let at =
+                    |offset: u64| (offset.wrapping_sub(anchor.offset) as usize).wrapping_mul(unit);
                 let bytes = decoded.get(at(range.start)..at(range.end));
                 text.extend_from_slice(bytes.ok_or_else(|| Error::damaged("text is missing"))?);
             }

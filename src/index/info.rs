@@ -73,7 +73,8 @@ impl Index {
         if let Some(bwt) = sections.iter_mut().find(|section| section.name == "bwt") {
             bwt.parts = parts;
         }
-        let distinct = self.shards.iter().map(|shard| shard.codec.alphabet_size().saturating_sub(1));
+        let distinct =
+            self.shards.iter().map(|shard| shard.codec.alphabet_size().saturating_sub(1));
         Info {
             documents: self.document_count(),
             text_bytes: units * self.alphabet().unit_bytes() as u64,

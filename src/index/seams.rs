@@ -120,7 +120,9 @@ impl<'a> Seam<'a> {
             borders.push(extend(&borders, borders[borders.len() - 1], item));
         }
         let mut matched = 0;
-        for index in (cut + 1).saturating_sub(pattern.len())..items.len().min(cut + pattern.len() - 1) {
+        for index in
+            (cut + 1).saturating_sub(pattern.len())..items.len().min(cut + pattern.len() - 1)
+        {
             matched = extend(&borders, matched, &items[index]);
             if matched == pattern.len() {
                 found(index + 1 - matched);

@@ -10,8 +10,8 @@ use super::word_relation::WordRelation;
 use crate::fm::FmIndex;
 use crate::fm::links::SuffixLinks;
 use crate::store::{Encoder, FileWriter, Need, Section, Stored, ensure};
-use crate::{Error, ErrorKind, Result};
 use crate::text::alphabet::Codec;
+use crate::{Error, ErrorKind, Result};
 
 const REQUIRED_SECTIONS: [&str; 4] = ["documents", "alphabet", "bwt", "samples"];
 

@@ -16,7 +16,11 @@ impl StoredText {
     }
 
     /// The units at `ranges`, end to end; `None` where the FM-index would read them faster.
-    pub(super) fn read(&self, _ranges: &[std::ops::Range<u64>], _unit_bytes: usize) -> Result<Option<Vec<u8>>> {
+    pub(super) fn read(
+        &self,
+        _ranges: &[std::ops::Range<u64>],
+        _unit_bytes: usize,
+    ) -> Result<Option<Vec<u8>>> {
         Ok(None)
     }
 }

@@ -12,22 +12,24 @@ pub(super) struct Exact;
 impl Matcher for Exact {
     fn search(&self, shard: &Shard, patterns: &[&[u8]]) -> Result<Vec<Found>> {
         let mut strings = Strings::default();
-        let mut known = |&number: &usize| strings.push_with(|out| shard.codec.pattern(patterns[number], out));
+        let mut known =
+            |&number: &usize| strings.push_with(|out| shard.codec.pattern(patterns[number], out));
         let numbers: Vec<usize> = (0..patterns.len()).filter(&mut known).collect();
         let alphabet = shard.codec.alphabet();
         let states = shard.fm.search(&strings).into_iter().zip(numbers).enumerate();
-        let found = states.filter(|(_, (rows, _))| !rows.is_empty()).map(|(string, (rows, pattern))| {
-            let symbols = strings.get(string);
-            let units = match (alphabet, symbols.last()) {
-                (Alphabet::Words, Some(&last)) => {
-                    let mut token = Vec::new();
-                    shard.codec.token(last, &mut token);
-                    token.len()
-                }
-                _ => patterns[pattern].len() / alphabet.unit_bytes(),
-            };
-            Found { pattern, rows, symbols: symbols.len() as u32, units: units as u32 }
-        });
+        let found =
+            states.filter(|(_, (rows, _))| !rows.is_empty()).map(|(string, (rows, pattern))| {
+                let symbols = strings.get(string);
+                let units = match (alphabet, symbols.last()) {
+                    (Alphabet::Words, Some(&last)) => {
+                        let mut token = Vec::new();
+                        shard.codec.token(last, &mut token);
+                        token.len()
+                    }
+                    _ => patterns[pattern].len() / alphabet.unit_bytes(),
+                };
+                Found { pattern, rows, symbols: symbols.len() as u32, units: units as u32 }
+            });
         Ok(found.collect())
     }
 
@@ -35,7 +37,12 @@ impl Matcher for Exact {
         pattern.len() / alphabet.unit_bytes()
     }
 
-    fn crossings(&self, alphabet: Alphabet, seam: &Seam<'_>, patterns: &[&[u8]]) -> Vec<(usize, Range<usize>)> {
+    fn crossings(
+        &self,
+        alphabet: Alphabet,
+        seam: &Seam<'_>,
+        patterns: &[&[u8]],
+    ) -> Vec<(usize, Range<usize>)> {
         let mut found = Vec::new();
         if alphabet == Alphabet::Bytes {
             for (number, pattern) in patterns.iter().enumerate() {

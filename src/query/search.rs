@@ -41,7 +41,12 @@ pub(super) trait Matcher: Sync {
     fn reach(&self, alphabet: Alphabet, pattern: &[u8]) -> usize;
 
     /// The number of the pattern and the seam's tokens for each match across the seam's cut, in order.
-    fn crossings(&self, alphabet: Alphabet, seam: &Seam<'_>, patterns: &[&[u8]]) -> Vec<(usize, Range<usize>)>;
+    fn crossings(
+        &self,
+        alphabet: Alphabet,
+        seam: &Seam<'_>,
+        patterns: &[&[u8]],
+    ) -> Vec<(usize, Range<usize>)>;
 }
 
 /// Counts and locates patterns, in batches and with options. [`Index::searcher`] makes one.
@@ -90,14 +95,19 @@ impl<'a> Searcher<'a> {
     }
 
     /// Passes each shard's number, and what is found inside it, to `keep`, in no fixed order.
-    pub(super) fn search_shards(&self, patterns: &[&[u8]], mut keep: impl FnMut(usize, Found)) -> Result<()> {
+    pub(super) fn search_shards(
+        &self,
+        patterns: &[&[u8]],
+        mut keep: impl FnMut(usize, Found),
+    ) -> Result<()> {
         let alphabet = self.index.alphabet();
         patterns.iter().try_for_each(|pattern| check(alphabet, pattern))?;
         let shards = self.index.shards();
         let bytes: usize = patterns.iter().map(|pattern| pattern.len()).sum();
         let threaded = bytes.saturating_mul(shards.len()) >= PARALLEL_WORK;
         let order = sorted_order(patterns, threaded);
-        let jobs = (0..shards.len()).flat_map(|shard| order.chunks(JOB_PATTERNS).map(move |it| (shard, it)));
+        let jobs = (0..shards.len())
+            .flat_map(|shard| order.chunks(JOB_PATTERNS).map(move |it| (shard, it)));
         let search = |&(shard, chunk): &(usize, &[(u64, usize)])| {
             let patterns: Vec<&[u8]> = chunk.iter().map(|&(_, number)| patterns[number]).collect();
             self.matcher().search(&shards[shard], &patterns)
@@ -116,7 +126,11 @@ impl<'a> Searcher<'a> {
     }
 
     /// Passes each seam, with the pattern and tokens of each match across it, to `keep`, in order.
-    pub(super) fn search_seams(&self, patterns: &[&[u8]], mut keep: impl FnMut(&Seam<'_>, usize, Range<usize>)) {
+    pub(super) fn search_seams(
+        &self,
+        patterns: &[&[u8]],
+        mut keep: impl FnMut(&Seam<'_>, usize, Range<usize>),
+    ) {
         let (alphabet, matcher) = (self.index.alphabet(), self.matcher());
         let mut cuts = self.index.cuts().peekable();
         if cuts.peek().is_none() {
@@ -129,7 +143,9 @@ impl<'a> Searcher<'a> {
             let chunks: Vec<_> = patterns.chunks(8 * JOB_PATTERNS).collect();
             let found = parallel::map(&chunks, |chunk| matcher.crossings(alphabet, &seam, chunk));
             for (first, found) in (0..).step_by(8 * JOB_PATTERNS).zip(found) {
-                found.into_iter().for_each(|(pattern, tokens)| keep(&seam, first + pattern, tokens));
+                found
+                    .into_iter()
+                    .for_each(|(pattern, tokens)| keep(&seam, first + pattern, tokens));
             }
         }
     }
@@ -138,11 +154,13 @@ impl<'a> Searcher<'a> {
 fn check(alphabet: Alphabet, pattern: &[u8]) -> Result<()> {
     let (len, unit, name) = (pattern.len(), alphabet.unit_bytes(), alphabet.name());
     if len > MAX_PATTERN_BYTES {
-        let message = format!("a pattern has {len} bytes; the limit is {} MiB", MAX_PATTERN_BYTES >> 20);
+        let message =
+            format!("a pattern has {len} bytes; the limit is {} MiB", MAX_PATTERN_BYTES >> 20);
         return Err(Error::new(ErrorKind::Limit, message));
     }
     if len & (unit - 1) != 0 {
-        let message = format!("a pattern of {len} bytes is not whole {name} ids; give {unit} bytes an id");
+        let message =
+            format!("a pattern of {len} bytes is not whole {name} ids; give {unit} bytes an id");
         return Err(Error::new(ErrorKind::Query, message));
     }
     Ok(())
@@ -165,14 +183,18 @@ fn sorted_order(patterns: &[&[u8]], threaded: bool) -> Vec<(u64, usize)> {
         };
         if threaded {
             order.par_sort_unstable_by_key(|&(key, _)| key);
-            rayon::iter::ParallelIterator::for_each(order.par_chunk_by_mut(|a, b| a.0 == b.0), deeper);
+            rayon::iter::ParallelIterator::for_each(
+                order.par_chunk_by_mut(|a, b| a.0 == b.0),
+                deeper,
+            );
         } else {
             order.sort_unstable_by_key(|&(key, _)| key);
             order.chunk_by_mut(|a, b| a.0 == b.0).for_each(deeper);
         }
     }
     let mut order: Vec<_> = (0..patterns.len()).map(|number| (0, number)).collect();
-    let threaded = threaded && patterns.len() > 8 * JOB_PATTERNS && rayon::current_num_threads() > 1;
+    let threaded =
+        threaded && patterns.len() > 8 * JOB_PATTERNS && rayon::current_num_threads() > 1;
     sort_from(0, &mut order, patterns, threaded);
     order
 }

@@ -6,6 +6,6 @@ mod layout;
 mod steps;
 
 pub use interface::{Access, Sequence};
-pub use layout::Layout;
 pub(crate) use layout::AnySequence;
+pub use layout::Layout;
 pub(crate) use steps::{Search, Steps, Walk};

@@ -12,10 +12,10 @@ mod reader;
 pub(crate) mod testing;
 mod writer;
 
-pub(crate) use coding::{Decoder, Encoder, Stored, ensure};
-pub(crate) use map::{Scratch, Slice};
 pub use atomic::remove_temporary_files;
 pub(crate) use atomic::{WriteLock, is_temporary, same_file};
+pub(crate) use coding::{Decoder, Encoder, Stored, ensure};
 pub(crate) use header::is_index;
+pub(crate) use map::{Scratch, Slice};
 pub(crate) use reader::{IndexFile, Section};
 pub(crate) use writer::{FileWriter, Need};

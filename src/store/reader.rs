@@ -88,7 +88,12 @@ impl IndexFile {
     }
 }
 
-fn parse_entry(table: &Slice<u64>, word: usize, file: &Slice<u8>, offset: usize) -> Option<Section> {
+fn parse_entry(
+    table: &Slice<u64>,
+    word: usize,
+    file: &Slice<u8>,
+    offset: usize,
+) -> Option<Section> {
     let [name_0, name_1, shard, flags, len, checksum, count] = *table[word..].first_chunk()?;
     let name: [u8; 16] = bytemuck::cast([name_0, name_1]);
     let name = name.split(|&byte| byte == 0).next()?;

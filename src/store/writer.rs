@@ -39,7 +39,13 @@ impl FileWriter {
         Ok(writer)
     }
 
-    pub(crate) fn section(&mut self, shard: u64, name: &str, need: Need, of: &Encoder) -> Result<()> {
+    pub(crate) fn section(
+        &mut self,
+        shard: u64,
+        name: &str,
+        need: Need,
+        of: &Encoder,
+    ) -> Result<()> {
         let mut checksum = Xxh3::new();
         for array in &of.arrays {
             let padding = array.len().next_multiple_of(ALIGNMENT) - array.len();

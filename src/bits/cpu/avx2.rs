@@ -51,7 +51,8 @@ impl Simd for Avx2 {
     fn equal_mask(self, bytes: &[u8; 32], value: u8) -> u32 {
         // SAFETY: `self` proves AVX2, and no intrinsic here touches memory.
         unsafe {
-            _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(bytes), _mm256_set1_epi8(value as i8))) as u32
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(bytes), _mm256_set1_epi8(value as i8)))
+                as u32
         }
     }
 

@@ -14,7 +14,11 @@ impl SuffixLinks {
 
     /// `suffixes[row]` is where that row starts in `reversed`, the text backwards. The first is
     /// the empty suffix.
-    pub(crate) fn new(_reversed: &Symbols, _suffixes: &[i32], _options: &FmOptions) -> Result<Self> {
+    pub(crate) fn new(
+        _reversed: &Symbols,
+        _suffixes: &[i32],
+        _options: &FmOptions,
+    ) -> Result<Self> {
         Err(Error::new(ErrorKind::Unsupported, "--tree is not available"))
     }
 }

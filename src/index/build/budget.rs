@@ -24,7 +24,11 @@ pub(super) struct Budget {
 
 impl Budget {
     /// `bytes_per_byte` is the peak memory for each byte of a one-document shard.
-    pub(super) fn new(memory: Option<u64>, shard_size: Option<u64>, bytes_per_byte: f64) -> Result<Self> {
+    pub(super) fn new(
+        memory: Option<u64>,
+        shard_size: Option<u64>,
+        bytes_per_byte: f64,
+    ) -> Result<Self> {
         let too_small = |message| Err(Error::new(ErrorKind::Limit, message));
         if memory.is_some_and(|memory| memory < LEAST_MEMORY) {
             let least = LEAST_MEMORY / MIB;
@@ -74,7 +78,9 @@ fn cgroup_free() -> Option<u64> {
     let of_line = |line: &str| {
         let (root, group, limit, held) = match line.split_once(':')?.1.split_once(':')? {
             ("", group) => ("/sys/fs/cgroup", group, "memory.max", "anon"),
-            ("memory", group) => ("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes", "total_rss"),
+            ("memory", group) => {
+                ("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes", "total_rss")
+            }
             _ => return None,
         };
         let room = |group: &Path| {

@@ -41,10 +41,25 @@ pub(super) struct Gatherer<'a, 'env> {
 }
 
 impl<'a, 'env> Gatherer<'a, 'env> {
-    pub(super) fn new(plan: &'a Plan, listener: Listener<'a>, queue: Queue<'a, 'env>) -> Result<Self> {
+    pub(super) fn new(
+        plan: &'a Plan,
+        listener: Listener<'a>,
+        queue: Queue<'a, 'env>,
+    ) -> Result<Self> {
         let (len, separators, names, open_name, first_offset, expected) = Default::default();
         let buffer = Scratch::zeroed(0)?;
-        Ok(Self { plan, listener, queue, buffer, len, separators, names, open_name, first_offset, expected })
+        Ok(Self {
+            plan,
+            listener,
+            queue,
+            buffer,
+            len,
+            separators,
+            names,
+            open_name,
+            first_offset,
+            expected,
+        })
     }
 
     pub(super) fn finish(mut self) -> Result<()> {
@@ -91,8 +106,10 @@ impl<'a, 'env> Gatherer<'a, 'env> {
         let len = std::mem::take(&mut self.len);
         self.append(&bytes[carried..len])?;
         bytes.truncate(end);
-        let (separators, names) = (std::mem::take(&mut self.separators), std::mem::take(&mut self.names));
-        let (units, first_offset) = ((end / self.unit()) as u64, std::mem::take(&mut self.first_offset));
+        let (separators, names) =
+            (std::mem::take(&mut self.separators), std::mem::take(&mut self.names));
+        let (units, first_offset) =
+            ((end / self.unit()) as u64, std::mem::take(&mut self.first_offset));
         let documents = Documents::new(units, first_offset, &separators, names.finish());
         Ok(ShardText { alphabet: self.plan.alphabet, bytes, separators, documents })
     }
@@ -103,7 +120,8 @@ impl<'a, 'env> Gatherer<'a, 'env> {
         let (start, slack) = (self.open_start(), self.len / MOST_CARRIED);
         let piece = &self.buffer[start..self.len];
         let line_end = memchr::memrchr(b'\n', piece).filter(|&at| piece.len() - at <= slack);
-        let cut_within = |len: usize| Some(self.plan.alphabet.last_cut(&piece[..len])).filter(|&it| it > 0);
+        let cut_within =
+            |len: usize| Some(self.plan.alphabet.last_cut(&piece[..len])).filter(|&it| it > 0);
         let cut = line_end.and_then(|at| cut_within(at + 1)).or_else(|| cut_within(piece.len()));
         let cut = cut.filter(|_| !self.plan.xml);
         let name = self.open_name.clone().unwrap_or_default();

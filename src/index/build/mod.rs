@@ -182,7 +182,11 @@ impl<'a> Builder<'a> {
     }
 
     /// Joins `indexes`, in order, and re-sorts them into as few shards as memory allows.
-    pub fn compact(&self, indexes: &[impl AsRef<Path>], output: impl AsRef<Path>) -> Result<Summary> {
+    pub fn compact(
+        &self,
+        indexes: &[impl AsRef<Path>],
+        output: impl AsRef<Path>,
+    ) -> Result<Summary> {
         let lock = WriteLock::acquire(output.as_ref()).ok();
         let out = self.create(output.as_ref())?;
         let old = Index::open_all(indexes)?;

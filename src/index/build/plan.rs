@@ -46,7 +46,10 @@ impl Plan {
         let with_text = builder.with_text || all_have(|shard| shard.text.is_some());
         let xml = xml || all_have(|shard| shard.elements.is_some());
         if fm.sample > MAX_SAMPLE {
-            return invalid(format!("--sample {} is too large; the most is {MAX_SAMPLE}", fm.sample));
+            return invalid(format!(
+                "--sample {} is too large; the most is {MAX_SAMPLE}",
+                fm.sample
+            ));
         }
         if fm.probes == Some(0) {
             return invalid("--probes 0 is too small; the least is 1".into());
@@ -87,6 +90,16 @@ impl Plan {
         let options = FmOptions { threads: self.fm.threads / sharing, ..self.fm };
         let (fm, links) = FmIndex::build(symbols, codec.alphabet_size(), &options, entering)?;
         let text = stored;
-        Ok(Shard { first_document: 0, documents, codec, fm, lines, text, links, relation, elements })
+        Ok(Shard {
+            first_document: 0,
+            documents,
+            codec,
+            fm,
+            lines,
+            text,
+            links,
+            relation,
+            elements,
+        })
     }
 }

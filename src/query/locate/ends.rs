@@ -54,7 +54,9 @@ impl EndSet {
     pub(super) fn extend(&mut self, ends: Vec<End>) {
         for end in ends {
             match self.bits.get_mut(end.position as usize / 64) {
-                Some(word) if (end.symbols, end.units) == self.usual => *word |= 1 << (end.position % 64),
+                Some(word) if (end.symbols, end.units) == self.usual => {
+                    *word |= 1 << (end.position % 64)
+                }
                 _ => self.list.push(end),
             }
         }
@@ -63,11 +65,17 @@ impl EndSet {
     pub(super) fn sorted_chunks(&mut self) -> impl Iterator<Item = Vec<End>> {
         self.list.par_sort_unstable_by_key(End::key);
         let (symbols, units) = self.usual;
-        let set_bits = (0..).step_by(64).zip(&self.bits).flat_map(move |(base, &word): (u32, _)| {
-            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-            let rests = rests.take_while(|&rest| rest != 0);
-            rests.map(move |rest| End { position: base + rest.trailing_zeros(), symbols, units })
-        });
+        let set_bits =
+            (0..).step_by(64).zip(&self.bits).flat_map(move |(base, &word): (u32, _)| {
+                let rests =
+                    std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+                let rests = rests.take_while(|&rest| rest != 0);
+                rests.map(move |rest| End {
+                    position: base + rest.trailing_zeros(),
+                    symbols,
+                    units,
+                })
+            });
         let (mut usual, mut others) = (set_bits.peekable(), self.list.iter().copied().peekable());
         let mut merged = std::iter::from_fn(move || {
             let next = usual.peek().map_or(u32::MAX, End::key);

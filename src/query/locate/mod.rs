@@ -69,7 +69,9 @@ impl Searcher<'_> {
             let Job::Part { task, is_last, .. } = job else { return Ok(()) };
             let shard = &shards[task.shard];
             if self.sorted {
-                waiting.get_or_insert_with(|| EndSet::new(shard.fm.len(), &task.found)).extend(ends);
+                waiting
+                    .get_or_insert_with(|| EndSet::new(shard.fm.len(), &task.found))
+                    .extend(ends);
             }
             if !is_last {
                 return Ok(());
@@ -95,7 +97,9 @@ impl Searcher<'_> {
             let mut ends = End::all_of(&shard.fm, &found)?;
             let mut rest = &mut ends[..];
             for task in tasks {
-                rest.split_off_mut(..task.rows()).unwrap_or_default().sort_unstable_by_key(End::key);
+                rest.split_off_mut(..task.rows())
+                    .unwrap_or_default()
+                    .sort_unstable_by_key(End::key);
             }
             let mut spans = spans(shard, &ends);
             for task in tasks {
@@ -110,11 +114,14 @@ impl Searcher<'_> {
 
 /// Where the matches that end at `ends` lie in their documents.
 fn spans<'a>(shard: &'a Shard, ends: &'a [End]) -> impl Iterator<Item = Span> + 'a {
-    let mut starts: Vec<u32> = ends.iter().map(|end| end.position.saturating_sub(end.symbols)).collect();
+    let mut starts: Vec<u32> =
+        ends.iter().map(|end| end.position.saturating_sub(end.symbols)).collect();
     shard.to_offsets(&mut starts);
     // A phrase ends where its last word does, whatever white space it holds.
-    let is_phrase = |end: &&End| shard.codec.alphabet() == crate::Alphabet::Words && end.symbols > 1;
-    let mut lasts: Vec<u32> = ends.iter().filter(is_phrase).map(|it| it.position.saturating_sub(1)).collect();
+    let is_phrase =
+        |end: &&End| shard.codec.alphabet() == crate::Alphabet::Words && end.symbols > 1;
+    let mut lasts: Vec<u32> =
+        ends.iter().filter(is_phrase).map(|it| it.position.saturating_sub(1)).collect();
     shard.to_offsets(&mut lasts);
     let mut lasts = lasts.into_iter();
     let documents = &shard.documents;

@@ -25,7 +25,11 @@ impl Task {
 pub(super) enum Job<'a> {
     Whole(&'a [Task]),
     /// Some rows of a task that has too many for one job.
-    Part { task: &'a Task, rows: Vec<Found>, is_last: bool },
+    Part {
+        task: &'a Task,
+        rows: Vec<Found>,
+        is_last: bool,
+    },
 }
 
 impl Searcher<'_> {
@@ -33,7 +37,12 @@ impl Searcher<'_> {
     pub(super) fn plan(&self, patterns: &[&[u8]]) -> Result<Vec<Task>> {
         let mut tasks = Vec::new();
         self.search_shards(patterns, |shard, found| {
-            tasks.push(Task { pattern: found.pattern, shard, found: vec![found], crossings: Vec::new() });
+            tasks.push(Task {
+                pattern: found.pattern,
+                shard,
+                found: vec![found],
+                crossings: Vec::new(),
+            });
         })?;
         self.search_seams(patterns, |seam, pattern, tokens| {
             let crossings = vec![seam.span(tokens)];

@@ -72,7 +72,10 @@ impl Alphabet {
 /// A joined text as symbols, in the narrowest type that suffix sorting can take.
 pub(crate) enum Symbols {
     /// A value plus `bias` is a symbol. A bias of 1 fits 256 symbols where none is a separator.
-    U8 { values: Scratch<u8>, bias: u32 },
+    U8 {
+        values: Scratch<u8>,
+        bias: u32,
+    },
     U16(Scratch<u16>),
     /// Signed only because the suffix sorter wants that.
     I32(Scratch<i32>),

@@ -1,0 +1,71 @@
+//! Keeping users' text from acting as anything but text.
+
+/// For a text column: one line, from which the bytes can be restored.
+pub(crate) fn column(bytes: &[u8], out: &mut Vec<u8>) {
+    escape(bytes, out, |next, _| next == '\\' || next.is_control());
+}
+
+/// For a terminal: lines and tabs stay, and nothing can move the cursor back or change a mode.
+pub(crate) fn for_terminal(bytes: &[u8], out: &mut Vec<u8>) {
+    escape(bytes, out, |next, rest| match next {
+        '\n' | '\t' => false,
+        '\r' => !rest.starts_with("\r\n"),
+        _ => next.is_control(),
+    });
+}
+
+/// For an error or a note: one line.
+pub(crate) fn message(text: &str, out: &mut Vec<u8>) {
+    escape(text.as_bytes(), out, |next, _| next.is_control());
+}
+
+/// How many bytes at the end of `bytes` cannot be judged without those that follow.
+pub(super) fn unfinished_len(bytes: &[u8]) -> usize {
+    let last = bytes[bytes.len().saturating_sub(3)..].utf8_chunks().last();
+    last.map_or(0, |chunk| chunk.invalid().len()).max(usize::from(bytes.ends_with(b"\r")))
+}
+
+/// `is_special` gets a character, and the valid text from that character on.
+fn escape(bytes: &[u8], out: &mut Vec<u8>, is_special: impl Fn(char, &str) -> bool) {
+    for chunk in bytes.utf8_chunks() {
+        let (text, mut copied) = (chunk.valid(), 0);
+        for (at, special) in text.char_indices().filter(|&(at, it)| is_special(it, &text[at..])) {
+            out.extend_from_slice(&text.as_bytes()[copied..at]);
+            copied = at + special.len_utf8();
+            text.as_bytes()[at..copied].iter().for_each(|&byte| push_escaped(byte, out));
+        }
+        out.extend_from_slice(&text.as_bytes()[copied..]);
+        chunk.invalid().iter().for_each(|&byte| push_escaped(byte, out));
+    }
+}
+
+fn push_escaped(byte: u8, out: &mut Vec<u8>) {
+    out.extend(byte.escape_ascii());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn through(escape: fn(&[u8], &mut Vec<u8>), bytes: &[u8]) -> String {
+        let mut out = Vec::new();
+        escape(bytes, &mut out);
+        String::from_utf8(out).unwrap()
+    }
+
+    #[test]
+    fn a_column_is_one_line_of_text() {
+        let bytes = b"a\\\t\r\n\0\x7f\xff\xc2\x9b\xc3\xa9'\"";
+        assert_eq!(through(column, bytes), r#"a\\\t\r\n\x00\x7f\xff\xc2\x9bé'""#);
+    }
+
+    #[test]
+    fn a_terminal_keeps_its_lines_and_gets_no_commands() {
+        assert_eq!(through(for_terminal, b"a\\\tb\r\n\x1b[2J\rc"), "a\\\tb\r\n\\x1b[2J\\rc");
+    }
+
+    #[test]
+    fn a_cut_character_waits_for_its_end() {
+        assert_eq!([&b"ab"[..], b"a\xe2\x82", b"a\r", b""].map(unfinished_len), [0, 2, 1, 0]);
+    }
+}

@@ -1,0 +1,78 @@
+//! One JSON object on one line.
+
+use std::io::{self, Write};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use sidx::Alphabet;
+
+use super::{Output, push_ids};
+
+/// An object that is being written. Keys are sidx's own and need no escaping.
+#[must_use = "`end` finishes the line"]
+pub(crate) struct Object<'a> {
+    out: &'a mut Output,
+    is_empty: bool,
+}
+
+impl<'a> Object<'a> {
+    pub(super) fn new(out: &'a mut Output) -> Self {
+        Self { out: out.plain("{"), is_empty: true }
+    }
+
+    pub(crate) fn number(mut self, key: &str, number: u64) -> Self {
+        self.key(key).number(number);
+        self
+    }
+
+    /// A boolean, a fraction, an array or an object, made of sidx's own words and numbers.
+    pub(crate) fn value(mut self, key: &str, value: impl Into<serde_json::Value>) -> Self {
+        self.key(key).plain(&value.into().to_string());
+        self
+    }
+
+    /// A string. If `bytes` are not UTF-8 it has replacement characters, and `KEY_base64` follows.
+    pub(crate) fn bytes(mut self, key: &str, bytes: &[u8]) -> Self {
+        let text = String::from_utf8_lossy(bytes);
+        push_string(&text, &mut self.key(key).buffer);
+        if matches!(text, std::borrow::Cow::Owned(_)) {
+            let encoded = BASE64_STANDARD.encode(bytes);
+            push_string(&encoded, &mut self.key(&format!("{key}_base64")).buffer);
+        }
+        self
+    }
+
+    /// Indexed text: as [`Self::bytes`], or an array if the alphabet is one of ids.
+    pub(crate) fn text(mut self, key: &str, alphabet: Alphabet, bytes: &[u8]) -> Self {
+        if alphabet.unit_bytes() == 1 {
+            return self.bytes(key, bytes);
+        }
+        push_ids(alphabet, bytes, b',', &mut self.key(key).plain("[").buffer);
+        self.out.plain("]");
+        self
+    }
+
+    pub(crate) fn end(self) -> io::Result<()> {
+        self.out.plain("}").end_line()
+    }
+
+    fn key(&mut self, key: &str) -> &mut Output {
+        let comma = if std::mem::take(&mut self.is_empty) { "\"" } else { ",\"" };
+        self.out.plain(comma).plain(key).plain("\":")
+    }
+}
+
+/// Beyond what JSON requires, this escapes DEL, the C1 controls and Unicode's line separators:
+/// terminals and line splitters act on those.
+fn push_string(text: &str, out: &mut Vec<u8>) {
+    out.push(b'"');
+    for next in text.chars() {
+        match next {
+            '"' | '\\' | '\n' | '\r' | '\t' => out.extend((next as u8).escape_ascii()),
+            _ if next.is_control() || matches!(next, '\u{2028}' | '\u{2029}') => {
+                let _ = write!(out, "\\u{:04x}", u32::from(next));
+            }
+            _ => out.extend_from_slice(next.encode_utf8(&mut [0; 4]).as_bytes()),
+        }
+    }
+    out.push(b'"');
+}

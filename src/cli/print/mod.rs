@@ -1,0 +1,227 @@
+//! Writing results: buffering, columns, colour, escaping and JSON.
+
+pub(super) mod escape;
+mod json;
+
+use std::io::{self, IsTerminal, Write};
+use std::ops::Range;
+
+use clap::ColorChoice;
+use sidx::Alphabet;
+
+use super::Common;
+pub(super) use json::Object;
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// What a piece of output is, which decides its colour. The colours are grep's.
+#[derive(Clone, Copy)]
+pub(super) enum Style {
+    Name,
+    Number,
+    Match,
+    Separator,
+}
+
+/// Standard output. Only the calls that can fail write; the others fill a buffer.
+pub(super) struct Output {
+    buffer: Vec<u8>,
+    /// The start of a character that the last call of [`Self::raw`] ended in.
+    unfinished: Vec<u8>,
+    json: bool,
+    quiet: bool,
+    muted: bool,
+    color: bool,
+    terminal: bool,
+}
+
+impl Output {
+    pub(super) fn new(common: &Common) -> Self {
+        let terminal = io::stdout().is_terminal();
+        let color = match common.color {
+            ColorChoice::Always => true,
+            ColorChoice::Never => false,
+            ColorChoice::Auto => {
+                terminal
+                    && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+                    && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+            }
+        };
+        let (buffer, unfinished, Common { json, quiet, .. }) = (Vec::new(), Vec::new(), common);
+        Self { buffer, unfinished, json: *json, quiet: *quiet, muted: *quiet, color, terminal }
+    }
+
+    pub(super) fn is_json(&self) -> bool {
+        self.json
+    }
+
+    pub(super) fn is_quiet(&self) -> bool {
+        self.quiet
+    }
+
+    /// For a verb that is no query: `-q` leaves its results alone.
+    pub(super) fn unmute(&mut self) -> &mut Self {
+        self.muted = false;
+        self
+    }
+
+    /// Tells the user something on standard error, unless `-q` was given.
+    pub(super) fn note(&self, note: &str) {
+        if !self.quiet {
+            super::say(note);
+        }
+    }
+
+    /// Text of sidx's own, which needs no escaping.
+    pub(super) fn plain(&mut self, text: &str) -> &mut Self {
+        self.buffer.extend_from_slice(text.as_bytes());
+        self
+    }
+
+    pub(super) fn tab(&mut self) -> &mut Self {
+        self.plain("\t")
+    }
+
+    pub(super) fn number(&mut self, number: u64) -> &mut Self {
+        push_number(number, &mut self.buffer);
+        self
+    }
+
+    /// A text column: a name, or any other bytes.
+    pub(super) fn column(&mut self, bytes: &[u8]) -> &mut Self {
+        escape::column(bytes, &mut self.buffer);
+        self
+    }
+
+    /// Indexed text as a column: escaped, or as decimal ids if the alphabet is one of ids.
+    pub(super) fn text(&mut self, alphabet: Alphabet, bytes: &[u8]) -> &mut Self {
+        if alphabet.unit_bytes() == 1 {
+            return self.column(bytes);
+        }
+        push_ids(alphabet, bytes, b' ', &mut self.buffer);
+        self
+    }
+
+    /// As [`Self::text`], with the bytes at `matched` in colour.
+    pub(super) fn highlighted(
+        &mut self,
+        alphabet: Alphabet,
+        bytes: &[u8],
+        matched: Range<usize>,
+    ) -> &mut Self {
+        if !self.color {
+            return self.text(alphabet, bytes);
+        }
+        let (before, after) = (&bytes[..matched.start], &bytes[matched.end..]);
+        let gap =
+            |side: &[u8]| if alphabet.unit_bytes() > 1 && !side.is_empty() { " " } else { "" };
+        self.text(alphabet, before).plain(gap(before));
+        self.paint(Style::Match, |out| out.text(alphabet, &bytes[matched]));
+        self.plain(gap(after)).text(alphabet, after)
+    }
+
+    /// Whatever `write` writes, in the colour of `style` if colour is on.
+    pub(super) fn paint(
+        &mut self,
+        style: Style,
+        write: impl FnOnce(&mut Self) -> &mut Self,
+    ) -> &mut Self {
+        if !self.color {
+            return write(self);
+        }
+        let code = match style {
+            Style::Name => "\x1b[35m",
+            Style::Number => "\x1b[32m",
+            Style::Match => "\x1b[1;31m",
+            Style::Separator => "\x1b[36m",
+        };
+        write(self.plain(code)).plain("\x1b[0m")
+    }
+
+    /// Bytes as they are, except that a terminal gets control sequences escaped.
+    pub(super) fn verbatim(&mut self, bytes: &[u8]) -> &mut Self {
+        if self.terminal {
+            escape::for_terminal(bytes, &mut self.buffer);
+        } else {
+            self.buffer.extend_from_slice(bytes);
+        }
+        self
+    }
+
+    /// As [`Self::verbatim`], for the next piece of a stream that may be cut anywhere.
+    pub(super) fn raw(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.terminal {
+            let mut text = std::mem::take(&mut self.unfinished);
+            text.extend_from_slice(bytes);
+            self.unfinished = text.split_off(text.len() - escape::unfinished_len(&text));
+            escape::for_terminal(&text, &mut self.buffer);
+        } else if bytes.len() < BUFFER_BYTES {
+            self.buffer.extend_from_slice(bytes);
+        } else {
+            self.write_buffer()?;
+            return self.write(bytes);
+        }
+        self.write_if_full()
+    }
+
+    /// Starts a line of JSON.
+    pub(super) fn object(&mut self) -> Object<'_> {
+        Object::new(self)
+    }
+
+    pub(super) fn end_line(&mut self) -> io::Result<()> {
+        self.buffer.push(b'\n');
+        self.write_if_full()
+    }
+
+    pub(super) fn flush(&mut self) -> io::Result<()> {
+        escape::for_terminal(&std::mem::take(&mut self.unfinished), &mut self.buffer);
+        self.write_buffer()
+    }
+
+    fn write_if_full(&mut self) -> io::Result<()> {
+        if self.buffer.len() < BUFFER_BYTES { Ok(()) } else { self.write_buffer() }
+    }
+
+    fn write_buffer(&mut self) -> io::Result<()> {
+        let written = self.write(&self.buffer);
+        self.buffer.clear();
+        written
+    }
+
+    fn write(&self, bytes: &[u8]) -> io::Result<()> {
+        if self.muted || bytes.is_empty() {
+            return Ok(());
+        }
+        let mut stdout = io::stdout().lock();
+        stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(|cause| {
+            if cause.kind() == io::ErrorKind::BrokenPipe {
+                // The reader has all that it wants.
+                std::process::exit(0);
+            }
+            io::Error::new(
+                cause.kind(),
+                format!("standard output: cannot write: {cause}; write elsewhere"),
+            )
+        })
+    }
+}
+
+fn push_number(mut number: u64, out: &mut Vec<u8>) {
+    let (mut digits, mut first) = ([0; 20], 20);
+    loop {
+        first -= 1;
+        digits[first] = b'0' + (number % 10) as u8;
+        number /= 10;
+        if number == 0 {
+            return out.extend_from_slice(&digits[first..]);
+        }
+    }
+}
+
+fn push_ids(alphabet: Alphabet, bytes: &[u8], separator: u8, out: &mut Vec<u8>) {
+    for (index, id) in bytes.chunks(alphabet.unit_bytes()).enumerate() {
+        out.extend((index > 0).then_some(separator));
+        push_number(id.iter().rfold(0, |id, &byte| id << 8 | u64::from(byte)), out);
+    }
+}

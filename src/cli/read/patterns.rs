@@ -1,0 +1,121 @@
+//! Patterns, from arguments, a file or a pipe.
+
+use std::ffi::{OsStr, OsString};
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow, bail};
+use sidx::{Alphabet, Index, MAX_PATTERN_BYTES, Searcher};
+
+use super::{LineSource, syntax};
+use crate::cli::print::Output;
+
+#[derive(clap::Args, Clone, Copy)]
+pub(crate) struct PatternSyntax {
+    /// Read patterns as hex digits
+    #[arg(long)]
+    hex: bool,
+}
+
+impl PatternSyntax {
+    /// The bytes that a pattern argument stands for.
+    pub(crate) fn argument(self, alphabet: Alphabet, argument: &OsStr) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.decode(alphabet, argument.as_encoded_bytes(), &mut bytes).map_err(|it| anyhow!(it))?;
+        if bytes.is_empty() {
+            bail!("a pattern argument is empty; give at least one symbol");
+        }
+        Ok(bytes)
+    }
+
+    fn is_raw(self, alphabet: Alphabet) -> bool {
+        !self.hex && alphabet.unit_bytes() == 1
+    }
+
+    fn decode(self, alphabet: Alphabet, text: &[u8], out: &mut Vec<u8>) -> Result<(), String> {
+        if self.hex {
+            return syntax::hex(text, out);
+        }
+        if !self.is_raw(alphabet) {
+            return syntax::ids(text, alphabet.unit_bytes(), out);
+        }
+        out.extend_from_slice(text);
+        Ok(())
+    }
+}
+
+/// The patterns of `count`, `exists` and `locate`, and how they match.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Patterns {
+    /// What to look for; for u16 and u32, decimal ids [default: the lines of standard input]
+    #[arg(value_name = "PATTERN")]
+    arguments: Vec<OsString>,
+    /// Read patterns from the lines of FILE; `-` is standard input
+    #[arg(short, long, conflicts_with = "arguments")]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    syntax: PatternSyntax,
+    /// Ignore case, by Unicode simple case folding
+    #[arg(short, long)]
+    ignore_case: bool,
+    /// Keep only matches wholly inside an XML element that PATH selects
+    #[arg(long, value_name = "PATH")]
+    within: Option<String>,
+}
+
+impl Patterns {
+    pub(crate) fn is_one_argument(&self) -> bool {
+        self.arguments.len() == 1
+    }
+
+    pub(crate) fn searcher<'a>(&self, index: &'a Index) -> Result<Searcher<'a>> {
+        let searcher = index.searcher().ignore_case(self.ignore_case);
+        Ok(match &self.within {
+            Some(path) => searcher.within(path)?,
+            None => searcher,
+        })
+    }
+
+    /// Passes the number of a batch's first pattern, from 1, and its patterns to `answer`, and
+    /// flushes the answers before waiting for more. A bad line fails after those before it.
+    pub(crate) fn for_each_batch(
+        &self,
+        alphabet: Alphabet,
+        out: &mut Output,
+        mut answer: impl FnMut(u64, &[&[u8]], &mut Output) -> Result<()>,
+    ) -> Result<()> {
+        if !self.arguments.is_empty() {
+            let decode = |argument: &OsString| self.syntax.argument(alphabet, argument);
+            let patterns = self.arguments.iter().map(decode).collect::<Result<Vec<_>>>()?;
+            return answer(1, &patterns.iter().map(Vec::as_slice).collect::<Vec<_>>(), out);
+        }
+        if self.file.is_none() && io::stdin().is_terminal() {
+            bail!("there is no pattern; give one as an argument, with -f, or through a pipe");
+        }
+        let is_raw = self.syntax.is_raw(alphabet);
+        // Hex and decimal ids take up to three characters a byte.
+        let longest_line = if is_raw { MAX_PATTERN_BYTES + 1 } else { 4 * MAX_PATTERN_BYTES };
+        let mut source =
+            LineSource::open(self.file.as_deref().unwrap_or(Path::new("-")), longest_line)?;
+        let (mut first, mut decoded) = (1, Vec::new());
+        while source.next_batch()? {
+            let (mut patterns, mut outcome) = (source.lines().collect::<Vec<_>>(), Ok(()));
+            if !is_raw {
+                decoded.clear();
+                let mut ends = vec![0];
+                outcome = patterns.iter().try_for_each(|line| {
+                    self.syntax
+                        .decode(alphabet, line, &mut decoded)
+                        .map(|()| ends.push(decoded.len()))
+                });
+                patterns = ends.windows(2).map(|pair| &decoded[pair[0]..pair[1]]).collect();
+            }
+            answer(first, &patterns, out)?;
+            out.flush()?;
+            first += patterns.len() as u64;
+            outcome.map_err(|message| source.error_at(first, &message))?;
+        }
+        Ok(())
+    }
+}

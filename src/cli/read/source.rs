@@ -1,0 +1,98 @@
+//! Lines from a file or a pipe, in batches that never wait for more than they must.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use anyhow::{Result, anyhow, bail};
+
+use super::lines::LineBuffer;
+
+/// A batch ends at about this many bytes. Larger ones share more prefixes, and take more memory.
+const BATCH_BYTES: usize = 4 << 20;
+const READ_BYTES: usize = 1 << 16;
+
+pub(crate) struct LineSource {
+    name: String,
+    file: File,
+    buffer: LineBuffer,
+    longest_line: usize,
+    has_ended: bool,
+}
+
+impl LineSource {
+    /// Opens a file, or standard input for `-`. A line over `longest_line` bytes is an error.
+    pub(crate) fn open(path: &Path, longest_line: usize) -> Result<Self> {
+        let (name, file) = if path == Path::new("-") {
+            ("standard input".into(), standard_input())
+        } else {
+            (path.display().to_string(), File::open(path))
+        };
+        let file =
+            file.map_err(|cause| anyhow!("{name}: cannot read it: {cause}; check the path"))?;
+        Ok(Self { name, file, buffer: LineBuffer::new(), longest_line, has_ended: false })
+    }
+
+    /// An error in the line with this number, from 1.
+    pub(crate) fn error_at(&self, line: u64, message: &str) -> anyhow::Error {
+        anyhow!("{}:{line}: {message}", self.name)
+    }
+
+    /// Waits for at least one more line, and takes those that have come. False at the end.
+    pub(crate) fn next_batch(&mut self) -> Result<bool> {
+        self.buffer.consume();
+        let mut piece = vec![0; READ_BYTES];
+        loop {
+            let (complete, open) = self.buffer.lengths();
+            if self.has_ended || complete >= BATCH_BYTES || complete > 0 && !has_input(&self.file) {
+                return Ok(complete > 0);
+            }
+            if open > self.longest_line {
+                if complete > 0 {
+                    return Ok(true);
+                }
+                bail!(
+                    "{}: a line is over {} bytes, the limit; shorten it",
+                    self.name,
+                    self.longest_line
+                );
+            }
+            match self.file.read(&mut piece) {
+                Ok(len) => {
+                    self.buffer.push(&piece[..len]);
+                    self.has_ended = len == 0;
+                }
+                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                Err(cause) => bail!("{}: cannot read it: {cause}; check the path", self.name),
+            }
+        }
+    }
+
+    /// The lines of the batch.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = &[u8]> {
+        self.buffer.lines()
+    }
+}
+
+/// Standard input without a buffer, which would hide bytes from [`has_input`].
+#[cfg(unix)]
+fn standard_input() -> io::Result<File> {
+    Ok(std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()?.into())
+}
+
+#[cfg(windows)]
+fn standard_input() -> io::Result<File> {
+    Ok(std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned()?.into())
+}
+
+/// Whether a read would return at once.
+#[cfg(unix)]
+fn has_input(file: &File) -> bool {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    poll(&mut [PollFd::new(file, PollFlags::IN)], Some(&Timespec::default())) == Ok(1)
+}
+
+#[cfg(not(unix))]
+fn has_input(file: &File) -> bool {
+    file.metadata().is_ok_and(|metadata| metadata.is_file())
+}

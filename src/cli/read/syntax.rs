@@ -1,0 +1,124 @@
+//! The small notations of the command line. An error is "cause; remedy".
+
+use std::ops::Range;
+
+/// `512M`, `2G`, `2GiB` or `1.5gb`. Every suffix is a power of 1024.
+pub(crate) fn size(text: &str) -> Result<u64, String> {
+    let lower = text.trim().to_ascii_lowercase();
+    let (number, suffix) = lower.split_at(lower.find(char::is_alphabetic).unwrap_or(lower.len()));
+    let names = |unit: &str| [unit.to_owned(), format!("{unit}b"), format!("{unit}ib")];
+    let power =
+        ["", "k", "m", "g", "t", "p"].iter().position(|it| names(it).contains(&suffix.into()));
+    let bytes = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .zip(power)
+        .map(|(n, power)| n * (1u64 << (10 * power)) as f64);
+    let bytes = bytes.filter(|bytes| (0.0..=(1u64 << 62) as f64).contains(bytes));
+    bytes.map(|bytes| bytes as u64).ok_or_else(|| "not a size; write one like 512M or 2GiB".into())
+}
+
+/// `START+LEN`, `START..END` or `START..`.
+pub(crate) fn range(text: &[u8]) -> Result<Range<u64>, String> {
+    let text = text.trim_ascii();
+    let (start, rest) = text.split_at(text.iter().take_while(|it| it.is_ascii_digit()).count());
+    let range = decimal(start).and_then(|start| match rest {
+        b".." => Some(start..u64::MAX),
+        [b'.', b'.', end @ ..] => Some(start..decimal(end)?),
+        [b'+', len @ ..] => Some(start..start.saturating_add(decimal(len)?)),
+        _ => None,
+    });
+    match range {
+        Some(range) if range.start <= range.end => Ok(range),
+        Some(_) => Err(format!("the range {} ends before it starts; swap its ends", quoted(text))),
+        None => {
+            Err(format!("{} is not a range; write START+LEN, START..END or START..", quoted(text)))
+        }
+    }
+}
+
+/// Appends the bytes that pairs of hex digits stand for. White space may stand between pairs.
+pub(crate) fn hex(text: &[u8], out: &mut Vec<u8>) -> Result<(), String> {
+    let digit = |byte: u8| char::from(byte).to_digit(16);
+    for pair in text.split(u8::is_ascii_whitespace).flat_map(|group| group.chunks(2)) {
+        let byte =
+            pair.first_chunk().and_then(|&[high, low]| Some(digit(high)? << 4 | digit(low)?));
+        let bad = || format!("{} is not hex; write two digits of 0-9 and a-f a byte", quoted(text));
+        out.push(byte.ok_or_else(bad)? as u8);
+    }
+    Ok(())
+}
+
+/// Appends decimal ids, which spaces or commas separate, as little-endian ids of `width` bytes.
+pub(crate) fn ids(text: &[u8], width: usize, out: &mut Vec<u8>) -> Result<(), String> {
+    let most = u64::MAX >> (64 - 8 * width);
+    let words = text.split(|&byte| byte == b',' || byte.is_ascii_whitespace());
+    for word in words.filter(|word| !word.is_empty()) {
+        match decimal(word) {
+            Some(id) if id <= most => out.extend_from_slice(&id.to_le_bytes()[..width]),
+            Some(_) => {
+                let (id, bits) = (quoted(word), 8 * width);
+                return Err(format!("the id {id} is too wide for u{bits}; the largest is {most}"));
+            }
+            None => {
+                let remedy = "write decimal ids separated by spaces or commas";
+                return Err(format!("{} is not a token id; {remedy}", quoted(word)));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// A number too large for 64 bits becomes the largest that fits.
+fn decimal(digits: &[u8]) -> Option<u64> {
+    let append =
+        |sum: u64, digit: &u8| sum.saturating_mul(10).saturating_add(u64::from(digit - b'0'));
+    (!digits.is_empty() && digits.iter().all(u8::is_ascii_digit))
+        .then(|| digits.iter().fold(0, append))
+}
+
+/// The start of `text`, for a message.
+fn quoted(text: &[u8]) -> String {
+    let shown = &text[..text.len().min(40)];
+    format!("'{}{}'", String::from_utf8_lossy(shown), if shown == text { "" } else { "..." })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes() {
+        for (text, bytes) in [("7", 7), ("512M", 512 << 20), ("2gib", 2 << 30), ("1.5KB", 1536)] {
+            assert_eq!(size(text), Ok(bytes));
+        }
+        assert!(
+            ["", "G", "-1", "1X", "1e3", "nan", "9999999P", "1é"]
+                .iter()
+                .all(|it| size(it).is_err())
+        );
+    }
+
+    #[test]
+    fn ranges() {
+        assert_eq!(range(b"3+4"), Ok(3..7));
+        assert_eq!(range(b" 3..4 "), Ok(3..4));
+        assert_eq!(range(b"3.."), Ok(3..u64::MAX));
+        assert_eq!(range(b"3+99999999999999999999999"), Ok(3..u64::MAX));
+        for bad in ["", "3", "..4", "4..3", "3+", "-1+2", "3+-1", "3...4", "a+b"] {
+            assert!(range(bad.as_bytes()).is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn hex_and_ids() {
+        let mut out = Vec::new();
+        assert_eq!((hex(b"00Ff 7a", &mut out), ids(b"256, 1", 2, &mut out)), (Ok(()), Ok(())));
+        assert_eq!(out, [0, 255, 0x7a, 0, 1, 1, 0]);
+        assert!([&b"0"[..], b"0 0", b"zz", b"+1"].iter().all(|it| hex(it, &mut out).is_err()));
+        assert!(
+            [&b"65536"[..], b"-1", b"1.0", b"x"].iter().all(|it| ids(it, 2, &mut out).is_err())
+        );
+    }
+}

@@ -1,0 +1,160 @@
+//! `sidx build`, `sidx add` and `sidx merge`: the verbs that write an index.
+
+mod inputs;
+mod options;
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Context, Result, bail};
+use indicatif::HumanBytes;
+use sidx::{Builder, Inputs, Summary};
+
+use crate::cli::print::Output;
+use crate::cli::progress::BuildProgress;
+use crate::cli::signals;
+use inputs::InputOptions;
+use options::IndexOptions;
+
+/// Index files, folders or standard input
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  sidx build genome.txt                   writes genome.txt.sidx
+  sidx build src/ --glob '*.rs' -o src.sidx
+  sidx build --format jsonl data.jsonl.zst --alphabet words --memory 8G
+  journalctl | sidx build - -o journal.sidx")]
+pub(crate) struct Build {
+    /// The index to write [default: INPUT.sidx, with one input]
+    #[arg(short, long, value_name = "INDEX")]
+    output: Option<PathBuf>,
+    /// Replace the output even if it is not an index
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    inputs: InputOptions,
+    #[command(flatten)]
+    options: IndexOptions,
+}
+
+impl Build {
+    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+        let inputs = self.inputs.into_inputs()?;
+        let output = self.output.map_or_else(|| default_output(&inputs), Ok)?;
+        write(out, &self.options, &output, |builder| {
+            builder.force(self.force).build(&inputs, &output)
+        })
+    }
+}
+
+/// Append documents to an index without re-sorting the old ones
+#[derive(clap::Args)]
+#[command(after_help = "\
+Index options that are left out keep the values of the index.
+
+Example:
+  sidx add logs.sidx logs/2026-12-20.log.gz")]
+pub(crate) struct Add {
+    /// The index file to append to
+    index: PathBuf,
+    #[command(flatten)]
+    inputs: InputOptions,
+    #[command(flatten)]
+    options: IndexOptions,
+}
+
+impl Add {
+    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+        let inputs = self.inputs.into_inputs()?;
+        write(out, &self.options, &self.index, |builder| builder.add(&self.index, &inputs))
+    }
+}
+
+/// Join indexes, in order, into one file
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  sidx merge 2025.sidx 2026.sidx -o all.sidx
+  sidx merge --compact logs.sidx -o logs.sidx")]
+pub(crate) struct Merge {
+    /// Index files, or folders of them
+    #[arg(value_name = "INDEX", required = true)]
+    indexes: Vec<PathBuf>,
+    /// The index to write; it may be one of those that are joined
+    #[arg(short, long, value_name = "INDEX")]
+    output: PathBuf,
+    /// Re-sort into as few shards as --memory allows; index options then apply
+    #[arg(long)]
+    compact: bool,
+    /// Replace the output even if it is not an index
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    options: IndexOptions,
+}
+
+impl Merge {
+    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+        if !self.compact && self.options.shape_the_index() {
+            bail!(
+                "merge copies shards as they are; add --compact to rebuild them with other options"
+            );
+        }
+        write(out, &self.options, &self.output, |builder| match builder.force(self.force) {
+            builder if self.compact => builder.compact(&self.indexes, &self.output),
+            builder => builder.merge(&self.indexes, &self.output),
+        })
+    }
+}
+
+/// `INPUT.sidx`, beside the one input.
+fn default_output(inputs: &Inputs) -> Result<PathBuf> {
+    let named = match &inputs.paths[..] {
+        [input] if input == Path::new("-") => None,
+        [input] if input.file_name().is_some() => Some(input.components().collect()),
+        [input] => input.canonicalize().ok().filter(|path| path.file_name().is_some()),
+        _ => None,
+    };
+    let mut name = named.context("the index has no name; give one with -o")?.into_os_string();
+    name.push(".sidx");
+    Ok(name.into())
+}
+
+/// Runs `job` under a progress bar, and reports what it wrote.
+fn write(
+    out: &mut Output,
+    options: &IndexOptions,
+    path: &Path,
+    job: impl FnOnce(Builder<'_>) -> sidx::Result<Summary>,
+) -> Result<bool> {
+    if path == Path::new("-") {
+        bail!("an index cannot go to standard output; name a file with -o");
+    }
+    signals::clean_up_on_interrupt().context("cannot watch for Ctrl-C")?;
+    let (started, builder) = (Instant::now(), options.builder()?);
+    let progress = BuildProgress::new(out);
+    let summary = job(builder.on_event(&|event| progress.show(event)));
+    drop(progress);
+    let Summary { documents, text_bytes, index_bytes, shards, .. } = summary?;
+    let seconds = started.elapsed().as_secs_f64();
+    if out.is_json() {
+        let object = out.unmute().object().bytes("index", path.as_os_str().as_encoded_bytes());
+        let object = object.number("documents", documents).number("shards", shards);
+        let object = object.number("text_bytes", text_bytes).number("file_bytes", index_bytes);
+        object.value("seconds", seconds).end()?;
+        return Ok(true);
+    }
+    let counted = |count: u64, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let share = (text_bytes > 0)
+        .then(|| format!(" ({:.1}%)", 100.0 * index_bytes as f64 / text_bytes as f64));
+    out.note(&format!(
+        "wrote {}: {} of text in {}{}, {}, {}, {seconds:.1} s",
+        path.display(),
+        HumanBytes(text_bytes),
+        HumanBytes(index_bytes),
+        share.unwrap_or_default(),
+        counted(documents, "document"),
+        counted(shards, "shard"),
+    ));
+    Ok(true)
+}

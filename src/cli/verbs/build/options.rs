@@ -1,0 +1,92 @@
+//! The flags that shape an index, and those that bound its build.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::ValueEnum;
+use sidx::{Alphabet, Builder, Layout};
+
+use crate::cli::read::syntax;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum AlphabetName {
+    Bytes,
+    Chars,
+    Words,
+    U16,
+    U32,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LayoutName {
+    Auto,
+    Blocks,
+    Gor,
+    Wavelet,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Index options")]
+pub(super) struct IndexOptions {
+    /// Keep one suffix position in N: smaller is faster to locate, 0 is count-only [default: 64]
+    #[arg(long, value_name = "N")]
+    sample: Option<u32>,
+    /// What one symbol is; u16 and u32 are little-endian token ids [default: bytes]
+    #[arg(long)]
+    alphabet: Option<AlphabetName>,
+    /// The rank/select structure; answers never depend on it [default: auto]
+    #[arg(long)]
+    layout: Option<LayoutName>,
+    /// The Grossi-Orlandi-Raman trade-off: larger is smaller and slower
+    #[arg(long, value_name = "T")]
+    probes: Option<u32>,
+    /// Add the suffix-link tree, which `match` and `repeats` need
+    #[arg(long)]
+    tree: bool,
+    /// Add a zstd copy of the text: a larger file, much faster bulk output
+    #[arg(long)]
+    with_text: bool,
+    /// Peak memory, such as 512M or 2G; larger input is sharded [default: from what is free]
+    #[arg(long, value_name = "SIZE", value_parser = syntax::size)]
+    memory: Option<u64>,
+    /// The most text in a shard; shards that fit in memory together are built in parallel
+    #[arg(long, value_name = "SIZE", value_parser = syntax::size)]
+    shard_size: Option<u64>,
+    /// A folder for scratch files; a build needs none but the unfinished index, beside the output
+    #[arg(long, value_name = "DIR")]
+    temp_dir: Option<PathBuf>,
+}
+
+impl IndexOptions {
+    /// Whether a flag was given that only a new sort can honour.
+    pub(super) fn shape_the_index(&self) -> bool {
+        let numbers = self.sample.is_some() || self.probes.is_some() || self.shard_size.is_some();
+        numbers || self.alphabet.is_some() || self.layout.is_some() || self.tree || self.with_text
+    }
+
+    pub(super) fn builder<'a>(&self) -> Result<Builder<'a>> {
+        if let Some(folder) = &self.temp_dir {
+            ensure!(folder.is_dir(), "{}: not a folder; check --temp-dir", folder.display());
+        }
+        let alphabet = self.alphabet.map(|name| match name {
+            AlphabetName::Bytes => Alphabet::Bytes,
+            AlphabetName::Chars => Alphabet::Chars,
+            AlphabetName::Words => Alphabet::Words,
+            AlphabetName::U16 => Alphabet::U16,
+            AlphabetName::U32 => Alphabet::U32,
+        });
+        let layout = self.layout.map(|name| match name {
+            LayoutName::Auto => Layout::Auto,
+            LayoutName::Blocks => Layout::Blocks,
+            LayoutName::Gor => Layout::Gor,
+            LayoutName::Wavelet => Layout::Wavelet,
+        });
+        let mut builder = Builder::new().tree(self.tree).with_text(self.with_text);
+        builder = self.sample.into_iter().fold(builder, Builder::sample);
+        builder = alphabet.into_iter().fold(builder, Builder::alphabet);
+        builder = layout.into_iter().fold(builder, Builder::layout);
+        builder = self.probes.into_iter().fold(builder, Builder::probes);
+        builder = self.memory.into_iter().fold(builder, Builder::memory);
+        Ok(self.shard_size.into_iter().fold(builder, Builder::shard_size))
+    }
+}

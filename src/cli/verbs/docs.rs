@@ -1,0 +1,19 @@
+//! `sidx docs`.
+
+use anyhow::{Result, bail};
+
+use super::IndexPath;
+use crate::cli::print::Output;
+
+#[derive(clap::Args)]
+pub(crate) struct Docs {
+    #[command(flatten)]
+    index: IndexPath,
+}
+
+impl Docs {
+    pub(super) fn run(self, _out: &mut Output) -> Result<bool> {
+        self.index.open()?;
+        bail!("this verb is not available")
+    }
+}

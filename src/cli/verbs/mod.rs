@@ -1,0 +1,83 @@
+//! A file for each verb. Its `run` returns whether something was found.
+
+mod bench;
+mod build;
+mod count;
+mod docs;
+mod extract;
+mod grep;
+mod info;
+mod locate;
+mod manual;
+mod matches;
+mod next;
+mod repeats;
+mod verify;
+mod xpath;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use sidx::Index;
+
+use super::print::Output;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Verb {
+    Build(build::Build),
+    Add(build::Add),
+    Merge(build::Merge),
+    Count(count::Count),
+    Exists(count::Exists),
+    Locate(locate::Locate),
+    Extract(extract::Extract),
+    Grep(grep::Grep),
+    Docs(docs::Docs),
+    Next(next::Next),
+    Match(matches::Match),
+    Repeats(repeats::Repeats),
+    Xpath(xpath::Xpath),
+    Info(info::Info),
+    Verify(verify::Verify),
+    Bench(bench::Bench),
+    Completions(manual::Completions),
+    Man(manual::Man),
+}
+
+impl Verb {
+    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+        match self {
+            Self::Build(verb) => verb.run(out),
+            Self::Add(verb) => verb.run(out),
+            Self::Merge(verb) => verb.run(out),
+            Self::Count(verb) => verb.run(out),
+            Self::Exists(verb) => verb.run(out),
+            Self::Locate(verb) => verb.run(out),
+            Self::Extract(verb) => verb.run(out),
+            Self::Grep(verb) => verb.run(out),
+            Self::Docs(verb) => verb.run(out),
+            Self::Next(verb) => verb.run(out),
+            Self::Match(verb) => verb.run(out),
+            Self::Repeats(verb) => verb.run(out),
+            Self::Xpath(verb) => verb.run(out),
+            Self::Info(verb) => verb.run(out.unmute()),
+            Self::Verify(verb) => verb.run(out.unmute()),
+            Self::Bench(verb) => verb.run(out.unmute()),
+            Self::Completions(verb) => verb.run(out.unmute()),
+            Self::Man(verb) => verb.run(out.unmute()),
+        }
+    }
+}
+
+#[derive(clap::Args)]
+struct IndexPath {
+    /// An index file, or a folder whose *.sidx files act as one index
+    #[arg(value_name = "INDEX")]
+    index: PathBuf,
+}
+
+impl IndexPath {
+    fn open(&self) -> Result<Index> {
+        Ok(Index::open(&self.index)?)
+    }
+}

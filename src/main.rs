@@ -1,0 +1,7 @@
+//! The `sidx` command.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}
