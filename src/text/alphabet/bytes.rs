@@ -51,7 +51,8 @@ impl ByteCodec {
         1 + self.present.iter().map(|word| word.count_ones()).sum::<u32>()
     }
 
-    pub(super) fn symbol(&self, byte: u8) -> Option<u32> {
+    pub(super) fn symbol(&self, token: &[u8]) -> Option<u32> {
+        let &[byte] = token else { return None };
         Some(u32::from(self.symbols[usize::from(byte)])).filter(|&symbol| symbol != 0)
     }
 

@@ -6,12 +6,21 @@
 //! outside the alphabet. A *position* counts symbols, separators included.
 
 mod bytes;
+mod ids;
+mod symbols;
 
 use std::ops::Range;
 
 use crate::store::{Decoder, Encoder, Scratch, Stored};
 use crate::{Error, ErrorKind, Result};
 use bytes::ByteCodec;
+use ids::IdCodec;
+pub(crate) use symbols::Symbols;
+
+/// The symbols that one thread encodes at a time.
+const JOB_LEN: usize = 1 << 18;
+/// No shard has more distinct tokens than this.
+const MAX_SYMBOLS: usize = i32::MAX as usize;
 
 /// What counts as one symbol of the text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,37 +74,10 @@ impl Alphabet {
 
     /// The most memory that encoding and then suffix sorting take, for each byte of text.
     pub(crate) fn build_bytes_per_byte(self) -> f64 {
-        5.0
-    }
-}
-
-/// A joined text as symbols, in the narrowest type that suffix sorting can take.
-pub(crate) enum Symbols {
-    /// A value plus `bias` is a symbol. A bias of 1 fits 256 symbols where none is a separator.
-    U8 {
-        values: Scratch<u8>,
-        bias: u32,
-    },
-    U16(Scratch<u16>),
-    /// Signed only because the suffix sorter wants that.
-    I32(Scratch<i32>),
-}
-
-impl Symbols {
-    pub(crate) fn len(&self) -> usize {
         match self {
-            Self::U8 { values, .. } => values.len(),
-            Self::U16(values) => values.len(),
-            Self::I32(values) => values.len(),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn get(&self, position: usize) -> u32 {
-        match self {
-            Self::U8 { values, bias } => u32::from(values[position]) + bias,
-            Self::U16(values) => values[position].into(),
-            Self::I32(values) => values[position] as u32,
+            Self::U16 => 4.0,
+            Self::U32 => 4.0,
+            _ => 5.0,
         }
     }
 }
@@ -112,6 +94,19 @@ pub(crate) struct Anchor {
 #[derive(Clone, Debug)]
 pub(crate) enum Codec {
     Bytes(ByteCodec),
+    U16(IdCodec<2>),
+    U32(IdCodec<4>),
+}
+
+/// Evaluates `$body` with `$codec` bound to the codec inside, whatever its type.
+macro_rules! with_codec {
+    ($any:expr, $codec:ident => $body:expr) => {
+        match $any {
+            Codec::Bytes($codec) => $body,
+            Codec::U16($codec) => $body,
+            Codec::U32($codec) => $body,
+        }
+    };
 }
 
 impl Codec {
@@ -121,54 +116,53 @@ impl Codec {
         text: Scratch<u8>,
         separators: &[u32],
     ) -> Result<(Self, Symbols)> {
-        match alphabet {
-            Alphabet::Bytes => {
-                ByteCodec::encode(text, separators).map(|(codec, text)| (Self::Bytes(codec), text))
-            }
-            _ => Err(Error::new(ErrorKind::Unsupported, "this alphabet is not available")),
+        fn any<C>(wrap: fn(C) -> Codec, (codec, symbols): (C, Symbols)) -> (Codec, Symbols) {
+            (wrap(codec), symbols)
         }
+        Ok(match alphabet {
+            Alphabet::Bytes => any(Self::Bytes, ByteCodec::encode(text, separators)?),
+            Alphabet::U16 => any(Self::U16, IdCodec::encode(text, separators)?),
+            Alphabet::U32 => any(Self::U32, IdCodec::encode(text, separators)?),
+            _ => return Err(Error::new(ErrorKind::Unsupported, "this alphabet is not available")),
+        })
     }
 
     pub(crate) fn alphabet(&self) -> Alphabet {
         match self {
             Self::Bytes(_) => Alphabet::Bytes,
+            Self::U16(_) => Alphabet::U16,
+            Self::U32(_) => Alphabet::U32,
         }
     }
 
     /// The number of symbols, the separator included.
     pub(crate) fn alphabet_size(&self) -> u32 {
-        match self {
-            Self::Bytes(codec) => codec.alphabet_size(),
-        }
+        with_codec!(self, codec => codec.alphabet_size())
     }
 
     /// The symbol of a token, if the shard has it.
     pub(crate) fn symbol(&self, token: &[u8]) -> Option<u32> {
-        match (self, token) {
-            (Self::Bytes(codec), &[byte]) => codec.symbol(byte),
-            _ => None,
-        }
+        with_codec!(self, codec => codec.symbol(token))
     }
 
     /// Appends the token of a symbol.
     pub(crate) fn token(&self, symbol: u32, out: &mut Vec<u8>) {
-        match self {
-            Self::Bytes(codec) => codec.decode(&[symbol], out),
-        }
+        with_codec!(self, codec => codec.decode(&[symbol], out))
     }
 
     /// Appends the symbols of `pattern`. False, with anything appended, if the shard lacks one.
     pub(crate) fn pattern(&self, pattern: &[u8], out: &mut Vec<u32>) -> bool {
-        match self {
-            Self::Bytes(codec) => codec.pattern(pattern, out),
-        }
+        with_codec!(self, codec => codec.pattern(pattern, out))
     }
 
     /// Appends the joined text that `symbols`, which start at `position`, stand for.
     pub(crate) fn decode(&self, _position: usize, symbols: &[u32], out: &mut Vec<u8>) {
-        match self {
-            Self::Bytes(codec) => codec.decode(symbols, out),
-        }
+        with_codec!(self, codec => codec.decode(symbols, out))
+    }
+
+    /// Appends the units `offsets` of the joined text, from the symbols that [`Self::cover`] names.
+    pub(crate) fn text(&self, _: Anchor, symbols: &[u32], _offsets: Range<u64>, out: &mut Vec<u8>) {
+        with_codec!(self, codec => codec.decode(symbols, out))
     }
 
     /// The positions to decode for the units `offsets` of the joined text: from an anchor at or
@@ -186,20 +180,36 @@ impl Codec {
     pub(crate) fn offset_after(&self, anchor: Anchor, symbols: &[u32]) -> u64 {
         anchor.offset.wrapping_add(symbols.len() as u64)
     }
+
+    /// The positions to read for [`Self::offset_of`], as [`Self::cover`] gives them.
+    pub(crate) fn way_to(&self, position: usize) -> (Anchor, usize) {
+        (self.anchor(position), position)
+    }
+
+    /// Where the token at `position` starts, from the symbols that [`Self::way_to`] names.
+    pub(crate) fn offset_of(&self, _position: usize, anchor: Anchor, symbols: &[u32]) -> u64 {
+        self.offset_after(anchor, symbols)
+    }
+}
+
+/// Where the documents lie in a joined text of `len` units.
+fn pieces(len: usize, separators: &[u32]) -> impl Iterator<Item = Range<usize>> + Clone {
+    let ends = separators.iter().map(|&at| at as usize);
+    let starts = std::iter::once(0).chain(ends.clone().map(|end| end + 1));
+    starts.zip(ends.chain([len])).map(|(start, end)| start..end)
 }
 
 impl Stored for Codec {
     fn write(&self, out: &mut Encoder) {
-        match self {
-            Self::Bytes(codec) => {
-                out.number(0);
-                out.put(codec);
-            }
-        }
+        out.number(self.alphabet() as usize);
+        with_codec!(self, codec => out.put(codec));
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        input.number_up_to(0)?;
-        Ok(Self::Bytes(input.get()?))
+        Ok(match input.number_up_to(4)? {
+            0 => Self::Bytes(input.get()?),
+            3 => Self::U16(input.get()?),
+            _ => Self::U32(input.get()?),
+        })
     }
 }

@@ -1,0 +1,59 @@
+//! A shard's text as the suffix sorter takes it.
+
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::store::Scratch;
+
+/// Sorting 16-bit symbols sets up this many buckets, which a shorter text does not repay.
+const WIDE_BUCKETS: usize = 1 << 16;
+
+/// A joined text as symbols, in the narrowest type that suffix sorting can take.
+pub(crate) enum Symbols {
+    /// A value plus `bias` is a symbol. A bias of 1 fits 256 symbols where none is a separator.
+    U8 {
+        values: Scratch<u8>,
+        bias: u32,
+    },
+    U16(Scratch<u16>),
+    /// Signed only because the suffix sorter wants that.
+    I32(Scratch<i32>),
+}
+
+impl Symbols {
+    pub(super) fn narrowest(symbols: Scratch<i32>, alphabet_size: u32) -> Result<Self> {
+        fn copy<T: bytemuck::Pod + Send>(
+            symbols: &[i32],
+            narrow: impl Fn(i32) -> T + Sync,
+        ) -> Result<Scratch<T>> {
+            let mut values = Scratch::zeroed(symbols.len())?;
+            let pairs = values.par_iter_mut().zip(symbols).with_min_len(super::JOB_LEN);
+            pairs.for_each(|(value, &symbol)| *value = narrow(symbol));
+            Ok(values)
+        }
+        Ok(if alphabet_size <= 1 << 8 {
+            Self::U8 { values: copy(&symbols, |symbol| symbol as u8)?, bias: 0 }
+        } else if alphabet_size <= 1 << 16 && symbols.len() > WIDE_BUCKETS {
+            Self::U16(copy(&symbols, |symbol| symbol as u16)?)
+        } else {
+            Self::I32(symbols)
+        })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::U8 { values, .. } => values.len(),
+            Self::U16(values) => values.len(),
+            Self::I32(values) => values.len(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, position: usize) -> u32 {
+        match self {
+            Self::U8 { values, bias } => u32::from(values[position]) + bias,
+            Self::U16(values) => values[position].into(),
+            Self::I32(values) => values[position] as u32,
+        }
+    }
+}
