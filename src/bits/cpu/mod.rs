@@ -3,10 +3,12 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+mod codes;
 mod portable;
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) use avx2::Avx2;
+pub(crate) use codes::{Planes, RunAt, RunCode, WINDOW_BYTES, Window};
 pub(crate) use portable::Portable;
 
 /// The vector operations that the hot loops are written in. [`Portable`] defines each result.
@@ -16,6 +18,20 @@ pub(crate) trait Simd: Copy {
 
     /// Bit `i` says whether `bytes[i]` is in `first..=first + span`.
     fn within_mask(self, bytes: &[u8; 32], first: u8, span: u8) -> u32;
+
+    /// How often `code` stands before each of `ends`, which are less than 2^15.
+    fn count_code<const BYTES: usize, const N: usize>(
+        self,
+        planes: Planes<'_, BYTES>,
+        code: u32,
+        ends: [u32; N],
+    ) -> [u32; N];
+
+    /// How many places before each of `ends`, which are at most 512, lie in runs with this `head`.
+    fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> [u32; 2];
+
+    /// The run that holds `place`, which is less than 512.
+    fn run_at(self, runs: &Window, code: RunCode, place: u32) -> RunAt;
 }
 
 /// Evaluates `$work` with `$simd` bound to the best [`Simd`] that this CPU has, and compiled for

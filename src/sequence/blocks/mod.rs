@@ -1,14 +1,54 @@
-//! The `blocks` layout. This first version stores a byte a symbol.
+//! The `blocks` layout: short blocks, each coded to its own zero-order entropy.
+//!
+//! Over a BWT that reaches the k-th order entropy of the text (compression boosting).
+//!
+//! A *block* is 1,024 symbols: a header and two *halves*. The header lists the symbols that occur
+//! in the block, each with its count at the block's middle. The lower half is stored backwards,
+//! so a rank counts outwards from the middle through at most 512 symbols, and 1,024 pay for one
+//! header. Each half is the cheaper of two codes, [`levels`] or [`runs`]. A *superblock* is 128
+//! blocks with a full table of 32-bit ranks at its centre, from which 16 bits reach every block.
+//!
+//! A query reads an offset, a header, a rank in the table and part of a half: about four cache
+//! misses, which the queries of a batch overlap. A rank of a symbol that its block lacks goes
+//! through up to 63 more headers.
+
+mod advance;
+mod edges;
+mod encode;
+mod header;
+mod levels;
+mod narrow;
+mod queue;
+mod runs;
+#[cfg(test)]
+mod tests;
+
+use std::hint::select_unpredictable as choose;
+use std::ops::Range;
 
 use super::{Access, Search, Sequence, Steps, Walk};
 use crate::Result;
-use crate::store::{Decoder, Encoder, Slice, Stored};
+use crate::bits::cpu::{Window, prefetch};
+use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use header::{Coding, Header};
+
+const HALF: usize = 512;
+const BLOCK: usize = 2 * HALF;
+const SUPERBLOCK: usize = 128 * BLOCK;
+/// Zeros after the last block, so that one bounds check covers all loads from a header or a half.
+const PADDING: usize = header::MOST_BYTES;
 
 /// A sequence over at most 256 symbols.
 #[derive(Clone, Debug)]
 pub struct Blocks {
-    symbols: Slice<u8>,
-    counts: Slice<u32>,
+    bytes: Slice<u8>,
+    /// Where each block starts.
+    offsets: Slice<u32>,
+    /// For each superblock, the extended rank of each symbol at its centre.
+    centres: Slice<u32>,
+    /// For each symbol and one more, how many smaller ones the sequence has.
+    smaller: Slice<u32>,
+    len: u32,
     alphabet_size: u32,
 }
 
@@ -16,32 +56,67 @@ impl Blocks {
     /// The largest alphabet.
     pub const MAX_ALPHABET: u32 = 256;
 
-    pub(crate) fn new(symbols: &[u32], alphabet_size: u32) -> Self {
-        let mut running = [0u32; 257];
-        symbols.iter().for_each(|&symbol| running[symbol as usize + 1] += 1);
-        (1..257).for_each(|symbol| running[symbol] += running[symbol - 1]);
-        let mut counts = running[..256].to_vec();
-        for block in symbols.chunks(1024) {
-            block.iter().for_each(|&symbol| running[symbol as usize] += 1);
-            counts.extend_from_slice(&running[..256]);
+    /// The bytes from `offset` on. Only damage leads outside the array, and then they are zeros.
+    #[inline(always)]
+    fn array<const N: usize>(&self, offset: u32) -> &[u8; N] {
+        let offset = offset as usize;
+        match self.bytes.get(offset..offset + N).and_then(<[u8]>::first_chunk) {
+            Some(bytes) => bytes,
+            None => zeros(),
         }
-        let symbols: Vec<u8> = symbols.iter().map(|&symbol| symbol as u8).collect();
-        Self { symbols: symbols.into(), counts: counts.into(), alphabet_size }
     }
 
-    fn extended(&self, symbol: u32, end: usize) -> u32 {
-        if symbol >= 256 {
-            return self.len() as u32;
-        }
-        let end = end.min(self.len());
-        let within = self.symbols[end / 1024 * 1024..end].iter().filter(|&&s| s == symbol as u8);
-        self.counts.at(end / 1024 * 256 + symbol as usize).wrapping_add(within.count() as u32)
+    #[inline(always)]
+    fn header(&self, offset: u32) -> Header<'_> {
+        Header::new(self.array(offset))
     }
+
+    #[inline(always)]
+    fn window(&self, offset: u32) -> &Window {
+        self.array(offset)
+    }
+
+    /// The extended rank of `symbol` at the middle of `block`, whose header gives it `count`.
+    #[inline(always)]
+    fn middle_rank(&self, block: u32, symbol: u8, count: u32) -> u32 {
+        let start = block as usize * BLOCK;
+        let centre =
+            self.centres.at(start / SUPERBLOCK * self.alphabet_size as usize + usize::from(symbol));
+        centre.wrapping_add(choose(
+            start % SUPERBLOCK >= SUPERBLOCK / 2,
+            count,
+            count.wrapping_neg(),
+        ))
+    }
+
+    #[inline(always)]
+    fn prefetch_header(&self, offset: u32) {
+        prefetch(&self.bytes, offset as usize);
+        prefetch(&self.bytes, offset as usize + 63);
+    }
+
+    #[inline(always)]
+    fn prefetch_planes(&self, offset: u32, coding: Coding) {
+        for line in 0..5 {
+            prefetch(&self.bytes, offset as usize + 64 * coding.width().min(line));
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch_runs(&self, offset: u32) {
+        prefetch(&self.bytes, offset as usize);
+        prefetch(&self.bytes, offset as usize + 64);
+    }
+}
+
+#[cold]
+fn zeros<const N: usize>() -> &'static [u8; N] {
+    const { &[0; N] }
 }
 
 impl Access for Blocks {
     fn len(&self) -> usize {
-        self.symbols.len()
+        self.len as usize
     }
 
     fn alphabet_size(&self) -> u32 {
@@ -49,50 +124,82 @@ impl Access for Blocks {
     }
 
     fn access(&self, position: usize) -> u32 {
-        self.symbols.at(position).into()
+        let mut walk = [Walk::at(position as u32)];
+        self.advance(&mut walk);
+        walk[0].symbol
     }
 }
 
 impl Sequence for Blocks {
     fn rank(&self, symbol: u32, end: usize) -> usize {
-        self.extended(symbol, end).wrapping_sub(self.extended(symbol, 0)) as usize
+        let mut search = [Search::new(symbol, 0..end.min(self.len()) as u32)];
+        self.narrow(&mut search);
+        search[0].end.saturating_sub(search[0].start) as usize
     }
 
+    /// A binary search over the centres, and then one over ranks.
     fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
-        (0..self.len()).filter(|&at| self.access(at) == symbol).nth(rank)
+        let wanted = self.smaller(symbol).checked_add(rank)?;
+        if wanted >= self.smaller(symbol.checked_add(1)?) {
+            return None;
+        }
+        let centres = partition_point(0..self.len().div_ceil(SUPERBLOCK), |superblock| {
+            self.centres.at(superblock * self.alphabet_size as usize + symbol as usize) as usize
+                <= wanted
+        });
+        let centre = centres * SUPERBLOCK + SUPERBLOCK / 2;
+        let between = centre.saturating_sub(SUPERBLOCK).min(self.len())..centre.min(self.len());
+        Some(partition_point(between, |position| self.rank(symbol, position + 1) <= rank))
     }
+}
+
+/// The first number of `range` that `is_before` rejects.
+fn partition_point(mut range: Range<usize>, is_before: impl Fn(usize) -> bool) -> usize {
+    while !range.is_empty() {
+        let middle = range.start.midpoint(range.end);
+        range = if is_before(middle) { middle + 1..range.end } else { range.start..middle };
+    }
+    range.start
 }
 
 impl Steps for Blocks {
     fn smaller(&self, symbol: u32) -> usize {
-        self.extended(symbol, 0) as usize
+        self.smaller.at(symbol.min(self.alphabet_size) as usize) as usize
     }
 
     fn narrow(&self, batch: &mut [Search]) {
-        for search in batch {
-            search.start = self.extended(search.symbol, search.start as usize);
-            search.end = self.extended(search.symbol, search.end as usize);
-        }
+        self.narrow_batch(batch);
     }
 
     fn advance(&self, batch: &mut [Walk]) {
-        for walk in batch {
-            walk.symbol = self.access(walk.position as usize);
-            walk.position = self.extended(walk.symbol, walk.position as usize);
-            walk.run = 1;
-        }
+        self.advance_batch(batch);
+    }
+
+    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+        self.edges(range, out);
     }
 }
 
 impl Stored for Blocks {
     fn write(&self, out: &mut Encoder) {
-        out.put(&self.symbols);
-        out.put(&self.counts);
+        out.number(self.len());
         out.number(self.alphabet_size as usize);
+        out.put(&self.smaller);
+        out.put(&self.centres);
+        out.put(&self.offsets);
+        out.put(&self.bytes);
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let (symbols, counts) = (input.get()?, input.get()?);
-        Ok(Self { symbols, counts, alphabet_size: input.number_up_to(256)? as u32 })
+        let blocks = Self {
+            len: input.number_up_to((1 << 31) - 1)? as u32,
+            alphabet_size: input.number_up_to(Self::MAX_ALPHABET as usize)? as u32,
+            smaller: input.get()?,
+            centres: input.get()?,
+            offsets: input.get()?,
+            bytes: input.get()?,
+        };
+        ensure(blocks.offsets.len() == blocks.len().div_ceil(BLOCK), "number of blocks")?;
+        Ok(blocks)
     }
 }

@@ -1,0 +1,63 @@
+//! Every symbol that occurs in an interval, with its narrowed interval.
+
+use std::ops::Range;
+
+use super::{BLOCK, Blocks, SUPERBLOCK};
+use crate::sequence::{Search, Walk};
+
+/// Up to this many positions are read one by one.
+const FEW: usize = 12;
+
+impl Blocks {
+    pub(super) fn edges(&self, range: Range<u32>, out: &mut Vec<Search>) {
+        let (range, first) = (range.start..range.end.min(self.len), out.len());
+        if range.len() <= FEW {
+            return self.edges_of_few(range, out);
+        }
+        // Each symbol's interval is cut to the blocks that have the symbol, because rank is slow
+        // in a block that does not. From the nearest centre on, any end is as good.
+        let (start, end) = (range.start as usize, range.end as usize);
+        let first_centre = (start + SUPERBLOCK / 2).next_multiple_of(SUPERBLOCK) - SUPERBLOCK / 2;
+        let last_centre =
+            ((end + SUPERBLOCK / 2) / SUPERBLOCK * SUPERBLOCK).saturating_sub(SUPERBLOCK / 2);
+        let blocks = |part: Range<usize>| part.start / BLOCK..part.end.div_ceil(BLOCK);
+        let (mut starts, mut ends) = ([u32::MAX; 256], [0; 256]);
+        let (low, high) = if first_centre < last_centre {
+            (starts, ends) = ([first_centre as u32; 256], [last_centre as u32; 256]);
+            (blocks(start..first_centre), blocks(last_centre..end))
+        } else {
+            (blocks(start..end), blocks(start..end))
+        };
+        let symbols = |block: usize| {
+            self.header(self.offsets.at(block)).symbols().iter().map(|&it| usize::from(it))
+        };
+        low.clone()
+            .chain(high.clone())
+            .for_each(|block| self.prefetch_header(self.offsets.at(block)));
+        for block in low.rev() {
+            symbols(block).for_each(|symbol| starts[symbol] = start.max(block * BLOCK) as u32);
+        }
+        for block in high {
+            symbols(block).for_each(|symbol| ends[symbol] = end.min((block + 1) * BLOCK) as u32);
+        }
+        let searches = (0..self.alphabet_size).zip(starts).zip(ends);
+        let searches = searches.map(|((symbol, start), end)| Search { symbol, start, end });
+        out.extend(searches.filter(|search| search.start < search.end));
+        self.narrow_batch(&mut out[first..]);
+        out.extract_if(first.., |search| search.start >= search.end).for_each(drop);
+    }
+
+    fn edges_of_few(&self, range: Range<u32>, out: &mut Vec<Search>) {
+        let mut walks: [Walk; FEW] =
+            std::array::from_fn(|it| Walk::at(range.start.wrapping_add(it as u32)));
+        let walks = &mut walks[..range.len()];
+        self.advance_batch(walks);
+        walks.sort_unstable_by_key(|walk| (walk.symbol, walk.position));
+        out.extend(walks.chunk_by(|a, b| a.symbol == b.symbol).map(|same| {
+            Search::new(
+                same[0].symbol,
+                same[0].position..same[0].position.saturating_add(same.len() as u32),
+            )
+        }));
+    }
+}

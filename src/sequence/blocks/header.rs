@@ -1,0 +1,126 @@
+//! The start of a block: its symbols, their counts, and how its halves are coded.
+
+use std::hint::select_unpredictable as choose;
+
+use crate::bits::cpu::{RunCode, Simd};
+
+/// The fixed part: from the lowest bit, the symbols less one (8 bits), the coding of the lower
+/// and of the upper half (6 each), the lower half's bytes less one (9), and the eighths of the
+/// counts that have no high byte (3).
+const FIXED_BYTES: usize = 4;
+/// Then come the symbols, most frequent first, the low byte of each count, and the high bytes.
+pub(super) const MOST_BYTES: usize = FIXED_BYTES + 3 * 256;
+
+/// How one half is coded, in 6 bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Coding(u32);
+
+impl Coding {
+    /// Levels of bit planes, the first with `width` planes.
+    pub(super) fn levels(width: usize) -> Self {
+        Self(width as u32 - 1)
+    }
+
+    pub(super) fn runs(code: RunCode) -> Self {
+        Self(code.long_bits << 3 | code.short_bits)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_runs(self) -> bool {
+        self.0 >= 8
+    }
+
+    #[inline(always)]
+    pub(super) fn width(self) -> usize {
+        self.0 as usize % 8 + 1
+    }
+
+    #[inline(always)]
+    pub(super) fn run_code(self) -> RunCode {
+        RunCode { long_bits: self.0 / 8 % 8, short_bits: self.0 % 8 }
+    }
+}
+
+/// A view of a header. A symbol's place in it is the symbol's *index*, which the halves hold.
+#[derive(Clone, Copy)]
+pub(super) struct Header<'a> {
+    bytes: &'a [u8; MOST_BYTES],
+    fixed: u32,
+}
+
+impl<'a> Header<'a> {
+    #[inline(always)]
+    pub(super) fn new(bytes: &'a [u8; MOST_BYTES]) -> Self {
+        Self { bytes, fixed: u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]) }
+    }
+
+    /// Appends a header. `entries` are the symbols and their counts.
+    pub(super) fn write(
+        entries: &[(u8, u16)],
+        codings: [Coding; 2],
+        lower_bytes: usize,
+        out: &mut Vec<u8>,
+    ) {
+        let len = entries.len();
+        let small = entries.iter().rev().take_while(|&&(_, count)| count < 256).count();
+        let eighths = (0..8).rfind(|eighths| len * eighths / 8 <= small).unwrap_or(0);
+        let sizes = (len - 1) | (lower_bytes - 1) << 20 | eighths << 29;
+        out.extend((sizes as u32 | codings[0].0 << 8 | codings[1].0 << 14).to_le_bytes());
+        out.extend(entries.iter().map(|&(symbol, _)| symbol));
+        out.extend(entries.iter().map(|&(_, count)| count as u8));
+        out.extend(entries[..len - len * eighths / 8].iter().map(|&(_, count)| (count >> 8) as u8));
+    }
+
+    /// The number of symbols.
+    #[inline(always)]
+    pub(super) fn len(self) -> usize {
+        usize::from(self.fixed as u8) + 1
+    }
+
+    #[inline(always)]
+    pub(super) fn symbols(self) -> &'a [u8] {
+        &self.bytes[FIXED_BYTES..][..self.len()]
+    }
+
+    #[inline(always)]
+    pub(super) fn symbol(self, index: u8) -> u8 {
+        self.bytes[FIXED_BYTES + usize::from(index)]
+    }
+
+    #[inline(always)]
+    pub(super) fn find(self, simd: impl Simd, symbol: u8) -> Option<u8> {
+        let vectors = self.bytes[FIXED_BYTES..][..256].as_chunks().0;
+        for (first, symbols) in (0..).step_by(32).zip(vectors) {
+            let index = first + simd.equal_mask(symbols, symbol).trailing_zeros() as usize;
+            if index < self.len().min(first + 32) {
+                return Some(index as u8);
+            }
+            if self.len() <= first + 32 {
+                break;
+            }
+        }
+        None
+    }
+
+    /// How often a symbol occurs between the middle of the block and the centre of its superblock.
+    #[inline(always)]
+    pub(super) fn count(self, index: u8) -> u32 {
+        let (index, len) = (usize::from(index), self.len());
+        let high = u32::from(self.bytes[FIXED_BYTES + 2 * len + index]);
+        u32::from(self.bytes[FIXED_BYTES + len + index])
+            | choose(index < self.wide_counts(), high << 8, 0)
+    }
+
+    /// How far from the header's start a half starts, and its coding.
+    #[inline(always)]
+    pub(super) fn half(self, is_upper: bool) -> (u32, Coding) {
+        let lower = (FIXED_BYTES + 2 * self.len() + self.wide_counts()) as u32;
+        let skipped = choose(is_upper, (self.fixed >> 20) % 512 + 1, 0);
+        (lower + skipped, Coding((self.fixed >> choose(is_upper, 14, 8)) % 64))
+    }
+
+    #[inline(always)]
+    fn wide_counts(self) -> usize {
+        self.len() - self.len() * (self.fixed >> 29) as usize / 8
+    }
+}
