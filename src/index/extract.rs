@@ -144,8 +144,9 @@ impl Shard {
         let near = |a: &&Range<u64>, b: &&Range<u64>| {
             a.start <= b.start && a.end <= b.end && b.start <= a.end + RANGE_COST
         };
+        let stretch = |group: &[&Range<u64>]| group[0].start..group[group.len() - 1].end;
         let cover = |group: &[&Range<u64>]| {
-            let (anchor, end) = self.codec.cover(group[0].start..group[group.len() - 1].end);
+            let (anchor, end) = self.codec.cover(stretch(group));
             (anchor, anchor.position..end.min(self.fm.len()))
         };
         let (anchors, positions): (Vec<_>, Vec<_>) = ranges.chunk_by(near).map(cover).unzip();
@@ -156,10 +157,9 @@ impl Shard {
         for ((group, anchor), positions) in ranges.chunk_by(near).zip(anchors).zip(positions) {
             decoded.clear();
             let symbols = rest.split_off(..positions.len()).unwrap_or_default();
-            self.codec.decode(anchor.position, symbols, &mut decoded);
+            self.codec.text(anchor, symbols, stretch(group), &mut decoded);
             for range in group {
-                let at =
-                    |offset: u64| (offset.wrapping_sub(anchor.offset) as usize).wrapping_mul(unit);
+                let at = |offset: u64| (offset - group[0].start) as usize * unit;
                 let bytes = decoded.get(at(range.start)..at(range.end));
                 text.extend_from_slice(bytes.ok_or_else(|| Error::damaged("text is missing"))?);
             }

@@ -10,7 +10,7 @@ use super::word_relation::WordRelation;
 use crate::fm::FmIndex;
 use crate::fm::links::SuffixLinks;
 use crate::store::{Encoder, FileWriter, Need, Section, Stored, ensure};
-use crate::text::alphabet::Codec;
+use crate::text::alphabet::{Anchor, Codec};
 use crate::{Error, ErrorKind, Result};
 
 const REQUIRED_SECTIONS: [&str; 4] = ["documents", "alphabet", "bwt", "samples"];
@@ -95,19 +95,30 @@ impl Shard {
         if !self.has_varied_widths() {
             return;
         }
+        let len = self.fm.len();
         for positions in positions.chunks_mut(1024) {
-            let way = |&position: &u32| {
-                let end = self.fm.len().min(position as usize);
-                let anchor = self.codec.anchor(end);
-                (anchor, anchor.position.min(end)..end)
-            };
-            let (anchors, ranges): (Vec<_>, Vec<Range<usize>>) = positions.iter().map(way).unzip();
+            // Positions with one anchor, such as the hits of a common word, share one walk.
+            let mut ways: Vec<(Anchor, Range<usize>)> = Vec::new();
+            let mut way_numbers = Vec::with_capacity(positions.len());
+            for &position in positions.iter() {
+                let (anchor, end) = self.codec.way_to(len.min(position as usize));
+                match ways.last_mut().filter(|(last, _)| *last == anchor) {
+                    Some((_, way)) => way.end = way.end.max(end.min(len)),
+                    None => ways.push((anchor, anchor.position..end.min(len))),
+                }
+                way_numbers.push(ways.len() - 1);
+            }
             let mut symbols = Vec::new();
-            self.fm.read(&ranges, &mut symbols);
+            self.fm
+                .read(&ways.iter().map(|(_, way)| way.clone()).collect::<Vec<_>>(), &mut symbols);
             let mut rest = &symbols[..];
-            for ((position, anchor), range) in positions.iter_mut().zip(anchors).zip(ranges) {
-                let between = rest.split_off(..range.len()).unwrap_or_default();
-                *position = self.codec.offset_after(anchor, between) as u32;
+            let read: Vec<_> = ways
+                .iter()
+                .map(|(_, way)| rest.split_off(..way.len()).unwrap_or_default())
+                .collect();
+            for (position, way) in positions.iter_mut().zip(way_numbers) {
+                let inside = len.min(*position as usize);
+                *position = self.codec.offset_of(inside, ways[way].0, read[way]) as u32;
             }
         }
     }

@@ -62,6 +62,10 @@ impl ByteCodec {
         !out[first..].contains(&0)
     }
 
+    pub(super) fn token(&self, symbol: u32, out: &mut Vec<u8>) {
+        self.decode(&[symbol], out);
+    }
+
     pub(super) fn decode(&self, symbols: &[u32], out: &mut Vec<u8>) {
         out.extend(symbols.iter().map(|&symbol| self.bytes[symbol as usize % 512]));
     }

@@ -133,6 +133,10 @@ impl<const WIDTH: usize> IdCodec<WIDTH> {
         !out[first..].contains(&0)
     }
 
+    pub(super) fn token(&self, symbol: u32, out: &mut Vec<u8>) {
+        self.decode(&[symbol], out);
+    }
+
     pub(super) fn decode(&self, symbols: &[u32], out: &mut Vec<u8>) {
         accelerated(
             #[inline(always)]

@@ -2,20 +2,30 @@
 //!
 //! A shard's *joined text* is its documents with one zero *unit* between neighbours. A unit is
 //! what offsets count: a byte, or a token id for `u16` and `u32`. A *token* is the bytes that one
-//! symbol stands for. Symbols are numbered from 1 in token order; 0 is the separator, which is
-//! outside the alphabet. A *position* counts symbols, separators included.
+//! symbol stands for. Symbols are numbered from 1 in the order of their tokens' bytes, or of their
+//! ids; 0 is the separator, which is outside the alphabet. A *position* counts symbols, separators included.
 
+mod anchors;
 mod bytes;
+mod chars;
 mod ids;
 mod symbols;
+#[cfg(test)]
+mod tests;
+mod utf8;
+mod words;
 
 use std::ops::Range;
 
+use crate::Result;
 use crate::store::{Decoder, Encoder, Scratch, Stored};
-use crate::{Error, ErrorKind, Result};
+pub(crate) use anchors::Anchor;
+use anchors::Window;
 use bytes::ByteCodec;
+use chars::CharCodec;
 use ids::IdCodec;
 pub(crate) use symbols::Symbols;
+use words::WordCodec;
 
 /// The symbols that one thread encodes at a time.
 const JOB_LEN: usize = 1 << 18;
@@ -63,13 +73,21 @@ impl Alphabet {
     /// Calls `visit` with the byte range of each token of `text`, in order.
     pub(crate) fn for_each_token(self, text: &[u8], mut visit: impl FnMut(Range<usize>)) {
         let width = self.unit_bytes();
-        (0..text.len() / width).for_each(|token| visit(token * width..(token + 1) * width));
+        match self {
+            Self::Chars => utf8::for_each_char(text, |token, _| visit(token)),
+            Self::Words => words::for_each_word(text, visit),
+            _ => (0..text.len() / width).for_each(|id| visit(id * width..(id + 1) * width)),
+        }
     }
 
     /// The last place where the start of a longer text can be cut so that the two sides have
     /// the tokens of the whole, whatever follows. Zero if there is none.
     pub(crate) fn last_cut(self, text: &[u8]) -> usize {
-        text.len() - text.len() % self.unit_bytes()
+        match self {
+            Self::Chars => utf8::complete_len(text),
+            Self::Words => words::last_cut(text),
+            _ => text.len() - text.len() % self.unit_bytes(),
+        }
     }
 
     /// The most memory that encoding and then suffix sorting take, for each byte of text.
@@ -77,23 +95,18 @@ impl Alphabet {
         match self {
             Self::U16 => 4.0,
             Self::U32 => 4.0,
-            _ => 5.0,
+            Self::Chars | Self::Words => 9.0,
+            Self::Bytes => 5.0,
         }
     }
-}
-
-/// A position whose offset in the joined text is known without reading any symbol.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Anchor {
-    pub(crate) position: usize,
-    /// Where [`Codec::decode`] from this position starts writing.
-    pub(crate) offset: u64,
 }
 
 /// One shard's mapping between its joined text and its symbols.
 #[derive(Clone, Debug)]
 pub(crate) enum Codec {
     Bytes(ByteCodec),
+    Chars(CharCodec),
+    Words(WordCodec),
     U16(IdCodec<2>),
     U32(IdCodec<4>),
 }
@@ -103,6 +116,8 @@ macro_rules! with_codec {
     ($any:expr, $codec:ident => $body:expr) => {
         match $any {
             Codec::Bytes($codec) => $body,
+            Codec::Chars($codec) => $body,
+            Codec::Words($codec) => $body,
             Codec::U16($codec) => $body,
             Codec::U32($codec) => $body,
         }
@@ -121,15 +136,18 @@ impl Codec {
         }
         Ok(match alphabet {
             Alphabet::Bytes => any(Self::Bytes, ByteCodec::encode(text, separators)?),
+            Alphabet::Chars => any(Self::Chars, CharCodec::encode(text, separators)?),
+            Alphabet::Words => any(Self::Words, WordCodec::encode(text, separators)?),
             Alphabet::U16 => any(Self::U16, IdCodec::encode(text, separators)?),
             Alphabet::U32 => any(Self::U32, IdCodec::encode(text, separators)?),
-            _ => return Err(Error::new(ErrorKind::Unsupported, "this alphabet is not available")),
         })
     }
 
     pub(crate) fn alphabet(&self) -> Alphabet {
         match self {
             Self::Bytes(_) => Alphabet::Bytes,
+            Self::Chars(_) => Alphabet::Chars,
+            Self::Words(_) => Alphabet::Words,
             Self::U16(_) => Alphabet::U16,
             Self::U32(_) => Alphabet::U32,
         }
@@ -147,7 +165,7 @@ impl Codec {
 
     /// Appends the token of a symbol.
     pub(crate) fn token(&self, symbol: u32, out: &mut Vec<u8>) {
-        with_codec!(self, codec => codec.decode(&[symbol], out))
+        with_codec!(self, codec => codec.token(symbol, out))
     }
 
     /// Appends the symbols of `pattern`. False, with anything appended, if the shard lacks one.
@@ -155,41 +173,61 @@ impl Codec {
         with_codec!(self, codec => codec.pattern(pattern, out))
     }
 
-    /// Appends the joined text that `symbols`, which start at `position`, stand for.
-    pub(crate) fn decode(&self, _position: usize, symbols: &[u32], out: &mut Vec<u8>) {
-        with_codec!(self, codec => codec.decode(symbols, out))
+    /// The positions to read for the units `offsets` of the joined text: from an anchor at or
+    /// before them, up to the returned position, which the caller cuts to the last one.
+    pub(crate) fn cover(&self, offsets: Range<u64>) -> (Anchor, usize) {
+        match self {
+            Self::Chars(codec) => codec.anchors.cover(offsets),
+            Self::Words(codec) => codec.anchors.cover(offsets),
+            _ => {
+                let anchor = Anchor { position: offsets.start as usize, offset: offsets.start };
+                (anchor, offsets.end as usize)
+            }
+        }
     }
 
     /// Appends the units `offsets` of the joined text, from the symbols that [`Self::cover`] names.
-    pub(crate) fn text(&self, _: Anchor, symbols: &[u32], _offsets: Range<u64>, out: &mut Vec<u8>) {
-        with_codec!(self, codec => codec.decode(symbols, out))
-    }
-
-    /// The positions to decode for the units `offsets` of the joined text: from an anchor at or
-    /// before them, up to the returned position, which the caller cuts to the last one.
-    pub(crate) fn cover(&self, offsets: Range<u64>) -> (Anchor, usize) {
-        (Anchor { position: offsets.start as usize, offset: offsets.start }, offsets.end as usize)
-    }
-
-    /// The last anchor at or before `position`. With tokens of one width, every position is one.
-    pub(crate) fn anchor(&self, position: usize) -> Anchor {
-        Anchor { position, offset: position as u64 }
-    }
-
-    /// The offset of the first byte of the token that follows `symbols`, which start at `anchor`.
-    pub(crate) fn offset_after(&self, anchor: Anchor, symbols: &[u32]) -> u64 {
-        anchor.offset.wrapping_add(symbols.len() as u64)
+    pub(crate) fn text(
+        &self,
+        from: Anchor,
+        symbols: &[u32],
+        offsets: Range<u64>,
+        out: &mut Vec<u8>,
+    ) {
+        match self {
+            Self::Bytes(codec) => codec.decode(symbols, out),
+            Self::Chars(codec) => codec.text(symbols, Window::new(from, offsets, out)),
+            Self::Words(codec) => codec.text(from, symbols, Window::new(from, offsets, out)),
+            Self::U16(codec) => codec.decode(symbols, out),
+            Self::U32(codec) => codec.decode(symbols, out),
+        }
     }
 
     /// The positions to read for [`Self::offset_of`], as [`Self::cover`] gives them.
     pub(crate) fn way_to(&self, position: usize) -> (Anchor, usize) {
-        (self.anchor(position), position)
+        match self {
+            Self::Chars(codec) => codec.way_to(position),
+            // The white space before a word is predicted from that word.
+            Self::Words(codec) => (codec.anchors.before(position), position + 1),
+            _ => (Anchor { position, offset: position as u64 }, position),
+        }
     }
 
-    /// Where the token at `position` starts, from the symbols that [`Self::way_to`] names.
-    pub(crate) fn offset_of(&self, _position: usize, anchor: Anchor, symbols: &[u32]) -> u64 {
-        self.offset_after(anchor, symbols)
+    /// Where the token at `position` starts, from the symbols that [`Self::way_to`] names
+    /// and any after them.
+    pub(crate) fn offset_of(&self, position: usize, from: Anchor, symbols: &[u32]) -> u64 {
+        let (passed, rest) = symbols.split_at(symbols.len().min(position - from.position));
+        from.offset.wrapping_add(match self {
+            Self::Chars(codec) => codec.width_of(passed),
+            Self::Words(codec) => codec.distance(from, passed, rest.first().copied()),
+            _ => passed.len(),
+        } as u64)
     }
+}
+
+/// The first four bytes of a token, first byte highest, so that keys compare as tokens do.
+fn key_of(token: &[u8]) -> u32 {
+    token.iter().zip([24, 16, 8, 0]).map(|(&byte, shift)| u32::from(byte) << shift).sum()
 }
 
 /// Where the documents lie in a joined text of `len` units.
@@ -201,13 +239,21 @@ fn pieces(len: usize, separators: &[u32]) -> impl Iterator<Item = Range<usize>> 
 
 impl Stored for Codec {
     fn write(&self, out: &mut Encoder) {
-        out.number(self.alphabet() as usize);
+        out.number(match self {
+            Self::Bytes(_) => 0,
+            Self::Chars(_) => 1,
+            Self::Words(_) => 2,
+            Self::U16(_) => 3,
+            Self::U32(_) => 4,
+        });
         with_codec!(self, codec => out.put(codec));
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
         Ok(match input.number_up_to(4)? {
             0 => Self::Bytes(input.get()?),
+            1 => Self::Chars(input.get()?),
+            2 => Self::Words(input.get()?),
             3 => Self::U16(input.get()?),
             _ => Self::U32(input.get()?),
         })

@@ -21,6 +21,14 @@ pub(crate) enum Symbols {
 }
 
 impl Symbols {
+    /// Replaces each of `codes` by its entry in `table`, in which every symbol stands.
+    pub(super) fn renumbered(mut codes: Scratch<i32>, table: Vec<i32>) -> Result<Self> {
+        let codes_of_jobs = codes.par_iter_mut().with_min_len(super::JOB_LEN);
+        codes_of_jobs.for_each(|code| *code = table[*code as usize]);
+        let largest = table.into_iter().max().unwrap_or(0);
+        Self::narrowest(codes, largest as u32 + 1)
+    }
+
     pub(super) fn narrowest(symbols: Scratch<i32>, alphabet_size: u32) -> Result<Self> {
         fn copy<T: bytemuck::Pod + Send>(
             symbols: &[i32],

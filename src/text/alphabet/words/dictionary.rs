@@ -1,0 +1,162 @@
+//! The distinct words of a shard, sorted and front coded.
+
+use crate::Result;
+use crate::bits::PackedInts;
+use crate::store::{Decoder, Encoder, Slice, Stored};
+use crate::text::alphabet::MAX_SYMBOLS;
+
+/// The words from one that is stored whole to the next.
+const BUCKET: usize = 16;
+/// A word shares fewer bytes than this with the one before, so that a fixed copy keeps them all.
+const SHARED: usize = 32;
+/// In place of a length: the length follows, seven bits a byte.
+const LONG: usize = 7;
+
+/// Sorted strings, each stored as what it adds to a prefix of the one before.
+///
+/// An entry is a byte with the shared length (five bits) and the length of the rest (three bits),
+/// and then the rest. A string is found by number in one scan of a bucket, and by value in a
+/// binary search over the buckets and one scan.
+#[derive(Clone, Debug)]
+pub(super) struct Dictionary {
+    len: usize,
+    bucket_starts: PackedInts,
+    /// With [`SHARED`] zeros at the end.
+    entries: Slice<u8>,
+}
+
+/// A string of a [`Dictionary`], and the place of the next.
+pub(super) struct Entry<'a> {
+    start: [u8; 2 * SHARED],
+    shared: usize,
+    rest: &'a [u8],
+    later: &'a [u8],
+}
+
+impl Dictionary {
+    pub(super) fn new<'a>(sorted: impl ExactSizeIterator<Item = &'a [u8]>) -> Self {
+        let (len, mut starts, mut entries) = (sorted.len(), Vec::new(), Vec::new());
+        let mut before: &[u8] = &[];
+        for (number, string) in sorted.enumerate() {
+            if number % BUCKET == 0 {
+                starts.push(entries.len() as u64);
+                before = &[];
+            }
+            let shared = before.iter().zip(string).take(SHARED - 1).take_while(|(a, b)| a == b);
+            let (shared, rest) = string.split_at(shared.count());
+            entries.push((shared.len() << 3 | rest.len().min(LONG)) as u8);
+            if let Some(mut more) = rest.len().checked_sub(LONG) {
+                while more >= 0x80 {
+                    entries.push(more as u8 | 0x80);
+                    more >>= 7;
+                }
+                entries.push(more as u8);
+            }
+            entries.extend_from_slice(rest);
+            before = string;
+        }
+        entries.extend([0; SHARED]);
+        entries.shrink_to_fit();
+        Self { len, bucket_starts: PackedInts::new(starts.into_iter()), entries: entries.into() }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The string with this number. Past the end the result means nothing.
+    #[inline(always)]
+    pub(super) fn get(&self, number: usize) -> Entry<'_> {
+        let mut entry = self.first_of(number / BUCKET);
+        (0..number % BUCKET).for_each(|_| entry.advance());
+        entry
+    }
+
+    pub(super) fn find(&self, string: &[u8]) -> Option<usize> {
+        let (mut bucket, mut candidates) = (0, self.len.div_ceil(BUCKET));
+        while candidates > 1 {
+            let half = candidates / 2;
+            bucket += half * usize::from(self.first_of(bucket + half).rest <= string);
+            candidates -= half;
+        }
+        let mut entry = self.first_of(bucket);
+        (bucket * BUCKET..self.len).take(BUCKET).find(|_| {
+            let [start, rest] = entry.parts();
+            let found =
+                entry.len() == string.len() && string.split_at(start.len()) == (start, rest);
+            entry.advance();
+            found
+        })
+    }
+
+    #[inline(always)]
+    fn first_of(&self, bucket: usize) -> Entry<'_> {
+        let later = self.entries.get(self.bucket_starts.get(bucket) as usize..);
+        let mut entry = Entry::of(&[]);
+        entry.later = later.unwrap_or_default();
+        entry.advance();
+        entry
+    }
+}
+
+impl<'a> Entry<'a> {
+    /// A string that is in no dictionary, and whose first byte is zero.
+    #[inline(always)]
+    pub(super) fn of(rest: &'a [u8]) -> Self {
+        Self { start: [0; 2 * SHARED], shared: 0, rest, later: &[] }
+    }
+
+    /// The string, in two parts.
+    #[inline(always)]
+    pub(super) fn parts(&self) -> [&[u8]; 2] {
+        [&self.start[..self.shared], self.rest]
+    }
+
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        self.shared + self.rest.len()
+    }
+
+    #[inline(always)]
+    pub(super) fn first_byte(&self) -> u8 {
+        self.start[0]
+    }
+
+    #[inline(always)]
+    fn advance(&mut self) {
+        let mut next_byte = || self.later.split_off_first().map_or(0, |&byte| usize::from(byte));
+        let lengths = next_byte();
+        let mut len = lengths & LONG;
+        if len == LONG {
+            for shift in (0..35).step_by(7) {
+                let byte = next_byte();
+                len += (byte & 0x7f) << shift;
+                if byte < 0x80 {
+                    break;
+                }
+            }
+        }
+        self.shared = lengths >> 3;
+        if let Some(bytes) = self.later.first_chunk::<SHARED>() {
+            self.start[self.shared..][..SHARED].copy_from_slice(bytes);
+        }
+        self.rest = self.later.split_off(..len).unwrap_or_default();
+    }
+}
+
+impl Stored for Dictionary {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.bucket_starts);
+        out.put(&self.entries);
+        out.number(self.len);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let (bucket_starts, entries): (_, Slice<u8>) = (input.get()?, input.get()?);
+        Ok(Self {
+            len: input.number_up_to(entries.len().min(MAX_SYMBOLS))?,
+            bucket_starts,
+            entries,
+        })
+    }
+}

@@ -1,0 +1,146 @@
+//! The `words` alphabet.
+
+mod dictionary;
+mod gaps;
+mod interner;
+mod split;
+
+use std::ops::Range;
+
+use super::anchors::{Anchor, Anchors, BLOCK, Window};
+use super::{Symbols, pieces};
+use crate::Result;
+use crate::store::{Decoder, Encoder, Scratch, Stored};
+use dictionary::{Dictionary, Entry};
+use gaps::Gaps;
+use interner::Interner;
+pub(super) use split::{for_each_word, last_cut};
+
+/// Numbers the words that occur, and keeps the white space between them.
+#[derive(Clone, Debug)]
+pub(crate) struct WordCodec {
+    /// The number of positions.
+    len: usize,
+    dictionary: Dictionary,
+    gaps: Gaps,
+    pub(super) anchors: Anchors,
+}
+
+impl WordCodec {
+    pub(super) fn encode(text: Scratch<u8>, separators: &[u32]) -> Result<(Self, Symbols)> {
+        // The symbols start as the numbers of the interner, and a separator stays zero.
+        let mut symbols = Scratch::<i32>::zeroed(text.len())?;
+        let (numbers, mut len) = (&mut *symbols, 0);
+        let mut words = Interner::new(&text);
+        for piece in pieces(text.len(), separators) {
+            let start = piece.start;
+            len += usize::from(start > 0);
+            for_each_word(&text[piece], |word| {
+                numbers[len] = words.number(start + word.start..start + word.end) as i32;
+                len += 1;
+            });
+        }
+        symbols.truncate(len);
+        let order = words.sorted();
+
+        let places = gap_places(&text, &symbols, &words);
+        let (gaps, (anchors, dictionary)) = rayon::join(
+            || Gaps::new(&text, places.clone()),
+            || {
+                let offsets = places.clone().step_by(BLOCK).map(|gap| gap.start as u32);
+                let anchors = Anchors::new(&offsets.collect::<Vec<_>>());
+                (anchors, Dictionary::new(order.iter().map(|&number| words.get(number))))
+            },
+        );
+        drop(places);
+        drop(words);
+        drop(text);
+        let mut by_number = vec![0; order.len() + 1];
+        (1..).zip(order).for_each(|(symbol, number)| by_number[number as usize] = symbol);
+        Ok((Self { len, dictionary, gaps, anchors }, Symbols::renumbered(symbols, by_number)?))
+    }
+
+    pub(super) fn alphabet_size(&self) -> u32 {
+        self.dictionary.len() as u32 + 1
+    }
+
+    pub(super) fn symbol(&self, token: &[u8]) -> Option<u32> {
+        self.dictionary.find(token).map(|smaller| smaller as u32 + 1)
+    }
+
+    pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<u32>) -> bool {
+        let mut known = true;
+        for_each_word(pattern, |word| match known.then(|| self.symbol(&pattern[word])).flatten() {
+            Some(symbol) => out.push(symbol),
+            None => known = false,
+        });
+        known
+    }
+
+    #[inline(always)]
+    fn word(&self, symbol: u32) -> Entry<'_> {
+        match symbol.checked_sub(1) {
+            Some(smaller) => self.dictionary.get(smaller as usize),
+            None => Entry::of(&[0]),
+        }
+    }
+
+    pub(super) fn token(&self, symbol: u32, out: &mut Vec<u8>) {
+        self.word(symbol).parts().iter().for_each(|part| out.extend_from_slice(part));
+    }
+
+    pub(super) fn text(&self, anchor: Anchor, symbols: &[u32], mut window: Window<'_>) {
+        let mut gaps = self.gaps.reader(anchor.position);
+        for &symbol in symbols {
+            let word = self.word(symbol);
+            window.write(gaps.next(word.first_byte()));
+            word.parts().iter().for_each(|part| window.write(part));
+        }
+        if anchor.position + symbols.len() == self.len {
+            window.write(gaps.next(0));
+        }
+    }
+
+    /// The bytes from `anchor` to the word after `passed`: `next`, unless the text ends there.
+    pub(super) fn distance(&self, anchor: Anchor, passed: &[u32], next: Option<u32>) -> usize {
+        let mut gaps = self.gaps.reader(anchor.position);
+        let mut distance = 0;
+        for &symbol in passed {
+            let word = self.word(symbol);
+            distance += gaps.next(word.first_byte()).len() + word.len();
+        }
+        distance + gaps.next(next.map_or(0, |symbol| self.word(symbol).first_byte())).len()
+    }
+}
+
+/// Where the white space before each word, and at the end, lies in `text`.
+fn gap_places<'a>(
+    text: &'a [u8],
+    numbers: &'a [i32],
+    words: &'a Interner<'a>,
+) -> impl Iterator<Item = Range<usize>> + Clone {
+    let width = |&number: &i32| if number == 0 { 1 } else { words.get(number as u32).len() };
+    numbers.iter().map(width).chain([0]).scan(0, |start: &mut usize, width| {
+        let gap = *start..*start + split::space_len(&text[*start..]);
+        *start = gap.end + width;
+        Some(gap)
+    })
+}
+
+impl Stored for WordCodec {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.len);
+        out.put(&self.dictionary);
+        out.put(&self.gaps);
+        out.put(&self.anchors);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        Ok(Self {
+            len: input.number()?,
+            dictionary: input.get()?,
+            gaps: input.get()?,
+            anchors: input.get()?,
+        })
+    }
+}
