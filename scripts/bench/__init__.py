@@ -1,0 +1,1 @@
+"""Benchmarks of sidx beside its peers, and the code that they share."""

@@ -1,0 +1,123 @@
+"""Makes the benchmark corpora from Debian packages, without installing any.
+
+    python3 -m scripts.bench.corpora [NAME...]
+
+prints the path of each. corpora/README.md has their sources and licences.
+"""
+
+import argparse
+import gzip
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from .places import cached
+
+STANDARD = ["english", "sources", "xml", "dna", "proteins", "cjk"]
+SOURCES_BYTES = 200_000_000
+
+
+def package(name: str) -> Path:
+    """The folder that holds the files of a Debian package."""
+    folder = cached("corpora", "deb", name)
+    if not folder.is_dir():
+        with tempfile.TemporaryDirectory(dir=folder.parent) as work:
+            try:
+                subprocess.run(["apt-get", "download", "-qq", name], cwd=work, check=True)
+            except (OSError, subprocess.CalledProcessError):
+                sys.exit(f"cannot download {name}; run `apt-get update` on Debian 12")
+            [archive] = Path(work).glob("*.deb")
+            subprocess.run(["dpkg-deb", "-x", archive, Path(work, name)], check=True)
+            Path(work, name).rename(folder)
+    return folder
+
+
+def files(package_name: str, pattern: str) -> list[Path]:
+    """The regular files of a package that match a glob, in byte order of their paths."""
+    found = package(package_name).glob(pattern)
+    return sorted((it for it in found if it.is_file() and not it.is_symlink()), key=os.fsencode)
+
+
+def xml_files() -> list[Path]:
+    """The files that the `xml` corpus joins."""
+    return files("unicode-cldr-core", "**/common/main/*.xml")
+
+
+def _unpacked(paths: Iterable[Path]) -> Iterator[bytes]:
+    return (gzip.decompress(path.read_bytes()) for path in paths)
+
+
+def _residues(paths: Iterable[Path]) -> Iterator[bytes]:
+    """A line for each FASTA record, without its header."""
+    for record in b"".join(_unpacked(paths)).removeprefix(b">").split(b"\n>"):
+        yield record.partition(b"\n")[2].replace(b"\n", b"") + b"\n"
+
+
+def _kernel() -> Iterator[bytes]:
+    [archive] = files("linux-source-6.1", "usr/src/linux-source-6.1.tar.xz")
+    with tarfile.open(archive, "r|xz") as members:
+        for member in members:
+            wanted = member.isfile() and member.name.endswith((".c", ".h"))
+            if wanted and (source := members.extractfile(member)):
+                # sdsl-lite reserves the zero byte.
+                yield source.read().replace(b"\0", b"")
+
+
+def _sources() -> Iterator[bytes]:
+    left = SOURCES_BYTES
+    for source in _kernel():
+        yield source[:left]
+        left -= len(source)
+        if left <= 0:
+            return
+
+
+def _manuals() -> Iterator[bytes]:
+    for name in ["manpages-ja", "manpages-zh"]:
+        yield from _unpacked(files(name, "usr/share/man/**/*.gz"))
+
+
+RECIPES: dict[str, Callable[[], Iterable[bytes]]] = {
+    "english": lambda: _unpacked(files("dict-gcide", "**/gcide.dict.dz")),
+    "sources": _sources,
+    "xml": lambda: (path.read_bytes() for path in xml_files()),
+    "dna": lambda: _residues(files("ragout-examples", "**/references/*.fasta.gz")),
+    "proteins": lambda: _residues(files("mmseqs2-examples", "**/example-data/DB.fasta.gz")),
+    "cjk": _manuals,
+    "kernel": _kernel,
+}
+
+
+def made(name: str, recipe: Callable[[], Iterable[bytes]]) -> Path:
+    """A file in the cache, which `recipe` fills if it is missing."""
+    path = cached("corpora", name)
+    if not path.exists():
+        partial = path.with_name(f"{name}.partial")
+        with partial.open("wb") as out:
+            out.writelines(recipe())
+        partial.rename(path)
+    return path
+
+
+def corpus(name: str) -> Path:
+    """The file of a corpus, made on first use. Any other name is a path."""
+    if name in RECIPES:
+        return made(name, RECIPES[name])
+    if not Path(name).is_file():
+        sys.exit(f"{name}: no such file or corpus; the corpora are {', '.join(RECIPES)}")
+    return Path(name).absolute()
+
+
+def main() -> None:
+    flags = argparse.ArgumentParser(description="Makes benchmark corpora and prints their paths.")
+    flags.add_argument("names", nargs="*", default=STANDARD, help=", ".join(RECIPES))
+    for name in flags.parse_args().names:
+        print(corpus(name), flush=True)
+
+
+if __name__ == "__main__":
+    main()
