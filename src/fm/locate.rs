@@ -79,7 +79,9 @@ impl FmIndex {
         let mut moved = 0;
         while moved < flocks.len() {
             walks.clear();
-            walks.extend(flocks[moved..].iter().map(|flock| Walk::at(flock.row)));
+            walks.extend(
+                flocks[moved..].iter().map(|it| Walk { run: it.len(), ..Walk::at(it.row) }),
+            );
             self.advance(walks);
             for (flock, walk) in flocks[moved..].iter_mut().zip(walks.iter()) {
                 let together = low_bits(walk.run as usize) | 1;

@@ -6,16 +6,12 @@ pub(crate) const WINDOW_BYTES: usize = 512;
 /// A string's bytes, and whatever follows them.
 pub(crate) type Window = [u8; WINDOW_BYTES];
 
-/// Planes that are always read, so that the usual widths cost no branch.
-const UNROLLED: usize = 4;
-
-/// `FLIPS[code][plane]` has every bit set if `code` has that plane's bit.
-static FLIPS: [[u32; UNROLLED]; 1 << UNROLLED] = {
-    let mut flips = [[0; UNROLLED]; 1 << UNROLLED];
+/// `FLIPS[nibble][bit]` has every bit set if `nibble` has that bit.
+const FLIPS: [[u32; 4]; 16] = {
+    let mut flips = [[0; 4]; 16];
     let mut entry = 0;
-    while entry < UNROLLED << UNROLLED {
-        let (code, plane) = (entry / UNROLLED, entry % UNROLLED);
-        flips[code][plane] = 0u32.wrapping_sub((code >> plane & 1) as u32);
+    while entry < 64 {
+        flips[entry / 4][entry % 4] = 0u32.wrapping_sub(((entry / 4) >> (entry % 4) & 1) as u32);
         entry += 1;
     }
     flips
@@ -54,35 +50,53 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
         self.stride * self.width
     }
 
-    /// Calls `visit` with a number and where that plane starts. The last plane may come several
-    /// times, with numbers past its own.
+    /// The code at `place`.
     #[inline(always)]
-    pub(crate) fn for_each(self, mut visit: impl FnMut(usize, usize)) {
-        let last = (self.width - 1) * self.stride;
-        for plane in 0..UNROLLED {
-            visit(plane, last.min(plane * self.stride));
+    pub(crate) fn get(self, place: u32) -> u32 {
+        let (word, bit) = (place as usize % (8 * BYTES) / 32, place % 32);
+        let mut code = 0;
+        for plane in (0..self.width).rev() {
+            code =
+                2 * code + (u32::from_le_bytes(self.plane(plane).as_chunks().0[word]) >> bit & 1);
         }
-        for plane in UNROLLED..self.width {
-            visit(plane, plane * self.stride);
+        code
+    }
+
+    /// How many places in a row hold `code`, from `place` upwards or downwards. It looks at no
+    /// fewer than 57, and may look past the last place.
+    #[inline(always)]
+    pub(crate) fn run(self, code: u32, place: u32, is_upwards: bool) -> u32 {
+        let byte = place as usize % (8 * BYTES) / 8;
+        let first = if is_upwards { byte.min(BYTES - 8) } else { byte.saturating_sub(7) };
+        let mut differs = 0;
+        self.compare(
+            code,
+            #[inline(always)]
+            |plane, flip| {
+                let word = plane[first..].first_chunk().map_or(0, |it| u64::from_le_bytes(*it));
+                differs |= word ^ flip as i32 as u64;
+            },
+        );
+        let bit = 8 * (byte - first) as u32 + place % 8;
+        if is_upwards {
+            (!differs >> bit).trailing_ones()
+        } else {
+            (!differs << (63 - bit)).leading_ones()
         }
     }
 
     /// Calls `visit` with each plane, and a word that has every bit set if `code` has the plane's.
     #[inline(always)]
     pub(super) fn compare(self, code: u32, mut visit: impl FnMut(&[u8; BYTES], u32)) {
-        // Sign extension gives the repeats of the last plane that plane's bit.
-        let spare = 32 - self.width;
-        let code = ((code << spare) as i32 >> spare) as usize;
-        self.for_each(
-            #[inline(always)]
-            |plane, start| {
-                let flip = FLIPS[code % FLIPS.len()].get(plane).copied();
-                let flip = flip.unwrap_or(0u32.wrapping_sub((code >> plane & 1) as u32));
-                if let Some(bytes) = self.bytes.get(start..).and_then(<[u8]>::first_chunk) {
-                    visit(bytes, flip);
-                }
-            },
-        );
+        for plane in 0..self.width {
+            visit(self.plane(plane), FLIPS[(code >> (plane & 4)) as usize % 16][plane % 4]);
+        }
+    }
+
+    #[inline(always)]
+    fn plane(self, plane: usize) -> &'a [u8; BYTES] {
+        let bytes = self.bytes.get(plane % 8 * self.stride..).and_then(<[u8]>::first_chunk);
+        bytes.unwrap_or(const { &[0; BYTES] })
     }
 }
 

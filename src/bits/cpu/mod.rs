@@ -8,7 +8,7 @@ mod portable;
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) use avx2::Avx2;
-pub(crate) use codes::{Planes, RunAt, RunCode, WINDOW_BYTES, Window};
+pub(crate) use codes::{Planes, RunAt, RunCode, Window};
 pub(crate) use portable::Portable;
 
 /// The vector operations that the hot loops are written in. [`Portable`] defines each result.
@@ -67,19 +67,21 @@ pub(crate) fn accelerated<T>(work: impl FnOnce() -> T) -> T {
 }
 
 /// Starts loading the cache line of `items[index]`. Any index is harmless.
+///
+/// The line goes to the second-level cache, which can wait for twice as many lines as the first.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     let address = items.as_ptr().wrapping_add(index);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults, whatever the address, and every x86-64 CPU has SSE.
     unsafe {
-        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T1);
     }
     #[cfg(target_arch = "aarch64")]
     // SAFETY: a prefetch never faults, whatever the address, and changes no register.
     unsafe {
         std::arch::asm!(
-            "prfm pldl1keep, [{}]",
+            "prfm pldl2keep, [{}]",
             in(reg) address,
             options(nostack, readonly, preserves_flags),
         );

@@ -1,218 +1,112 @@
 //! The symbol at many positions, and its extended rank at each.
 
-use std::cell::RefCell;
 use std::hint::select_unpredictable as choose;
 
 use super::header::Coding;
-use super::levels::{self, FIRST_BYTES, LATER_BYTES};
-use super::queue::{CHUNK, Queue, Store};
-use super::{BLOCK, Blocks, HALF};
-use crate::bits::cpu::{Planes, Simd, WINDOW_BYTES, prefetch, with_simd};
+use super::levels::{self, FIRST_BYTES};
+use super::view::{View, pipeline};
+use super::{BLOCK, HALF};
+use crate::bits::cpu::{Planes, Simd};
 use crate::sequence::Walk;
 
-/// An unaligned word holds this many bits on one side of any given bit, that bit included.
-const LONGEST_RUN: u32 = 57;
-
-/// A position, and where its block starts.
-#[derive(Clone, Copy, Default)]
-struct Start {
-    position: u32,
-    offset: u32,
-}
-
-/// A place in a half, on its way through the half's code.
-#[derive(Clone, Copy, Default)]
-struct Read {
-    /// Where the half, or its next level, starts.
-    offset: u32,
-    coding: Coding,
-    slot: u16,
-    is_upper: bool,
-    /// The indexes that earlier levels did not serve.
-    indexes: u16,
-    seen: Seen,
-}
-
-/// What is known of a place. Once the last level is read, that is all about its symbol.
-#[derive(Clone, Copy, Default)]
+/// What is known of a place in a half. After the last level, that is all about its symbol.
+#[derive(Clone, Copy)]
 struct Seen {
     /// The first index that the place can still have.
-    index: u16,
+    index: u32,
     /// The places between it and the block's middle that can still have its symbol.
-    nearer: u16,
+    nearer: u32,
     /// The positions from it on that can still have its symbol.
-    run: u16,
+    run: u32,
+    is_upper: bool,
 }
 
-struct Workspace {
-    starts: Store<Start>,
-    reads: [Store<Read>; 3],
-    seen: [Seen; CHUNK],
-}
-
-thread_local! {
-    static WORKSPACE: RefCell<Box<Workspace>> = RefCell::new(Box::new(Workspace {
-        starts: Store::default(),
-        reads: Default::default(),
-        seen: [Seen::default(); CHUNK],
-    }));
-}
-
-impl Blocks {
-    pub(super) fn advance_batch(&self, batch: &mut [Walk]) {
-        WORKSPACE.with_borrow_mut(|workspace| {
-            with_simd!(|simd| for chunk in batch.chunks_mut(CHUNK) {
-                self.advance_chunk(simd, chunk, workspace);
-            });
-        });
+impl View<'_> {
+    #[inline(always)]
+    pub(super) fn advance(self, simd: impl Simd, batch: &mut [Walk]) {
+        pipeline(
+            batch,
+            #[inline(always)]
+            |walk| self.prefetch_offset(walk.position / BLOCK as u32),
+            #[inline(always)]
+            |walk| {
+                let offset = self.offset(walk.position / BLOCK as u32);
+                self.prefetch_header(offset);
+                offset
+            },
+            #[inline(always)]
+            |walk, offset| {
+                let header = self.header(offset);
+                let (start, coding) = header.half(walk.position as usize % BLOCK >= HALF);
+                self.prefetch_half(offset.wrapping_add(start), coding, header.len());
+                (offset.wrapping_add(start), coding)
+            },
+            #[inline(always)]
+            |walk, offset, half| *walk = self.step(simd, *walk, offset, half),
+        );
     }
 
     #[inline(always)]
-    fn advance_chunk(&self, simd: impl Simd, chunk: &mut [Walk], workspace: &mut Workspace) {
-        let Workspace { starts, reads: [runs, first_levels, later_levels], seen } = workspace;
-        let mut starts = Queue::new(starts);
-        for &Walk { position, .. } in chunk.iter() {
-            starts.push_if(
-                Start { position, offset: self.offsets.at(position as usize / BLOCK) },
-                true,
-            );
-        }
-
-        let (mut runs, mut first_levels, mut slot) =
-            (Queue::new(runs), Queue::new(first_levels), 0);
-        starts.for_each(
-            #[inline(always)]
-            |start| self.prefetch_header(start.offset),
-            #[inline(always)]
-            |start| {
-                let read = self.read_of(start, slot);
-                runs.push_if(read, read.coding.is_runs());
-                first_levels.push_if(read, !read.coding.is_runs());
-                slot += 1;
-            },
-        );
-
-        let mut later_levels = Queue::new(later_levels);
-        first_levels.for_each(
-            #[inline(always)]
-            |read| self.prefetch_planes(read.offset, read.coding),
-            #[inline(always)]
-            |read| {
-                let (next, goes_on) =
-                    self.read_level::<FIRST_BYTES>(simd, read, (FIRST_BYTES, read.coding.width()));
-                seen[usize::from(read.slot) % CHUNK] = next.seen;
-                later_levels.push_if(next, goes_on);
-            },
-        );
-        runs.for_each(
-            #[inline(always)]
-            |read| self.prefetch_runs(read.offset),
-            #[inline(always)]
-            |read| seen[usize::from(read.slot) % CHUNK] = self.read_runs(simd, read),
-        );
-        while !later_levels.is_empty() {
-            later_levels.retain(
+    fn step(
+        self,
+        simd: impl Simd,
+        Walk { position, run, .. }: Walk,
+        offset: u32,
+        (half, coding): (u32, Coding),
+    ) -> Walk {
+        let (header, is_upper) = (self.header(offset), position as usize % BLOCK >= HALF);
+        let nearer = choose(is_upper, position, !position) % HALF as u32;
+        let mut seen = Seen { index: 0, nearer, run, is_upper };
+        if coding.is_runs() {
+            let code = coding.run_code();
+            let found = simd.run_at(self.window(half), code, nearer);
+            (seen.index, seen.nearer) = (code.symbol(found.byte), found.earlier + found.passed);
+            if run > 1 {
+                seen.run =
+                    choose(is_upper, code.split(found.byte).1 - found.passed, found.passed + 1);
+            }
+        } else {
+            let (indexes, mut goes_on) = (header.len() as u32, false);
+            coding.with_width(
                 #[inline(always)]
-                |read| {
-                    let shape = levels::shape(self.bytes.at(read.offset as usize));
-                    let read = Read { offset: read.offset.wrapping_add(1), ..*read };
-                    let (next, goes_on) = self.read_level::<LATER_BYTES>(simd, &read, shape);
-                    seen[usize::from(read.slot) % CHUNK] = next.seen;
-                    (next, goes_on)
+                |width| {
+                    let planes = Planes::<FIRST_BYTES>::new(self.window(half), FIRST_BYTES, width);
+                    goes_on = seen.read_level(simd, planes, indexes);
                 },
             );
+            let mut next = half.wrapping_add((coding.width() * FIRST_BYTES) as u32);
+            while goes_on {
+                let planes;
+                (planes, next) = self.later_level(next);
+                goes_on = seen.read_level(simd, planes, indexes);
+            }
         }
-        for (walk, seen) in chunk.iter_mut().zip(seen) {
-            *walk = self.walk_of(walk.position, *seen);
-        }
-    }
-
-    #[inline(always)]
-    fn read_of(&self, &Start { position, offset }: &Start, slot: u16) -> Read {
-        let (header, is_upper) = (self.header(offset), position as usize % BLOCK >= HALF);
-        let (start, coding) = header.half(is_upper);
-        let place = (position as usize % HALF) as u16;
-        let nearer = choose(is_upper, place, HALF as u16 - 1 - place);
-        let seen = Seen { index: 0, nearer, run: HALF as u16 - place };
-        Read {
-            offset: offset.wrapping_add(start),
-            coding,
-            slot,
-            is_upper,
-            indexes: header.len() as u16,
-            seen,
+        let symbol = header.symbol(seen.index as u8);
+        let middle =
+            self.middle_rank(position / BLOCK as u32, symbol, header.count(seen.index as u8));
+        Walk {
+            position: middle.wrapping_add(choose(is_upper, seen.nearer, !seen.nearer)),
+            symbol: symbol.into(),
+            run: if run > 1 { seen.run.min(self.len.saturating_sub(position)).max(1) } else { 1 },
         }
     }
+}
 
-    /// What is known after one more level, and whether another follows.
+impl Seen {
+    /// Reads one level of a block that has so many `indexes`, and says whether another follows.
     #[inline(always)]
     fn read_level<const BYTES: usize>(
-        &self,
+        &mut self,
         simd: impl Simd,
-        read: &Read,
-        (stride, width): (usize, usize),
-    ) -> (Read, bool) {
-        let planes = Planes::<BYTES>::new(self.window(read.offset), stride, width);
-        let place = usize::from(read.seen.nearer) % (8 * BYTES);
-        // Later positions are later places in an upper half, and earlier ones in a lower half.
-        let back = choose(read.is_upper, 0, 7);
-        let around = self.array::<{ WINDOW_BYTES + 8 }>(read.offset.wrapping_sub(back));
-        let bit = 8 * back + place as u32 % 8;
-        let (mut code, mut differs) = (0, 0);
-        planes.for_each(
-            #[inline(always)]
-            |plane, start| {
-                let word = around[(start + place / 8) % WINDOW_BYTES..]
-                    .first_chunk()
-                    .map_or(0, |it| u64::from_le_bytes(*it));
-                let set = word >> bit & 1;
-                code |= (set as u32) << plane;
-                differs |= word ^ set.wrapping_neg();
-            },
-        );
-        let code = code & planes.top_code();
-        let run = choose(
-            read.is_upper,
-            (differs >> bit).trailing_zeros(),
-            (differs << (63 - bit)).leading_zeros(),
-        );
-        let [nearer] = simd.count_code(planes, code, [place as u32]);
-
-        let offset = read.offset.wrapping_add(planes.len() as u32);
-        let goes_on = levels::is_escape(planes, code, read.indexes.into());
-        prefetch(&self.bytes, choose(goes_on, offset as usize + 48, 0));
-        let run = read.seen.run.min(run.min(LONGEST_RUN) as u16);
-        let seen = Seen { index: read.seen.index + code as u16, nearer: nearer as u16, run };
-        (Read { offset, indexes: read.indexes.wrapping_sub(code as u16), seen, ..*read }, goes_on)
-    }
-
-    #[inline(always)]
-    fn read_runs(&self, simd: impl Simd, read: &Read) -> Seen {
-        let code = read.coding.run_code();
-        let found = simd.run_at(self.window(read.offset), code, read.seen.nearer.into());
-        let run = choose(read.is_upper, code.split(found.byte).1 - found.passed, found.passed + 1);
-        Seen {
-            index: code.symbol(found.byte) as u16,
-            nearer: (found.earlier + found.passed) as u16,
-            run: run as u16,
+        planes: Planes<'_, BYTES>,
+        indexes: u32,
+    ) -> bool {
+        let code = planes.get(self.nearer);
+        if self.run > 1 {
+            self.run = self.run.min(planes.run(code, self.nearer, self.is_upper));
         }
-    }
-
-    #[inline(always)]
-    fn walk_of(&self, position: u32, seen: Seen) -> Walk {
-        let block = position / BLOCK as u32;
-        let header = self.header(self.offsets.at(block as usize));
-        let symbol = header.symbol(seen.index as u8);
-        let middle = self.middle_rank(block, symbol, header.count(seen.index as u8));
-        let nearer = u32::from(seen.nearer);
-        Walk {
-            position: middle.wrapping_add(choose(
-                position as usize % BLOCK >= HALF,
-                nearer,
-                !nearer,
-            )),
-            symbol: symbol.into(),
-            run: u32::from(seen.run).min(self.len.saturating_sub(position)).max(1),
-        }
+        [self.nearer] = simd.count_code(planes, code, [self.nearer]);
+        self.index += code;
+        levels::is_escape(planes, code, self.index, indexes)
     }
 }

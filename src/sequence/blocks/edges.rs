@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{BLOCK, Blocks, SUPERBLOCK};
-use crate::sequence::{Search, Walk};
+use crate::sequence::{Search, Steps, Walk};
 
 /// Up to this many positions are read one by one.
 const FEW: usize = 12;
@@ -28,12 +28,13 @@ impl Blocks {
         } else {
             (blocks(start..end), blocks(start..end))
         };
+        let view = self.view();
         let symbols = |block: usize| {
-            self.header(self.offsets.at(block)).symbols().iter().map(|&it| usize::from(it))
+            view.header(self.offsets.at(block)).symbols().iter().map(|&it| usize::from(it))
         };
         low.clone()
             .chain(high.clone())
-            .for_each(|block| self.prefetch_header(self.offsets.at(block)));
+            .for_each(|block| view.prefetch_header(self.offsets.at(block)));
         for block in low.rev() {
             symbols(block).for_each(|symbol| starts[symbol] = start.max(block * BLOCK) as u32);
         }
@@ -43,7 +44,7 @@ impl Blocks {
         let searches = (0..self.alphabet_size).zip(starts).zip(ends);
         let searches = searches.map(|((symbol, start), end)| Search { symbol, start, end });
         out.extend(searches.filter(|search| search.start < search.end));
-        self.narrow_batch(&mut out[first..]);
+        self.narrow(&mut out[first..]);
         out.extract_if(first.., |search| search.start >= search.end).for_each(drop);
     }
 
@@ -51,7 +52,7 @@ impl Blocks {
         let mut walks: [Walk; FEW] =
             std::array::from_fn(|it| Walk::at(range.start.wrapping_add(it as u32)));
         let walks = &mut walks[..range.len()];
-        self.advance_batch(walks);
+        self.advance(walks);
         walks.sort_unstable_by_key(|walk| (walk.symbol, walk.position));
         out.extend(walks.chunk_by(|a, b| a.symbol == b.symbol).map(|same| {
             Search::new(

@@ -13,16 +13,16 @@ pub(super) const MOST_BYTES: usize = FIXED_BYTES + 3 * 256;
 
 /// How one half is coded, in 6 bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Coding(u32);
+pub(super) struct Coding(u8);
 
 impl Coding {
     /// Levels of bit planes, the first with `width` planes.
     pub(super) fn levels(width: usize) -> Self {
-        Self(width as u32 - 1)
+        Self(width as u8 - 1)
     }
 
     pub(super) fn runs(code: RunCode) -> Self {
-        Self(code.long_bits << 3 | code.short_bits)
+        Self((code.long_bits << 3 | code.short_bits) as u8)
     }
 
     #[inline(always)]
@@ -35,9 +35,21 @@ impl Coding {
         self.0 as usize % 8 + 1
     }
 
+    /// Calls `work` with the first level's width, as a constant if it is one of the usual ones.
+    #[inline(always)]
+    pub(super) fn with_width(self, mut work: impl FnMut(usize)) {
+        match self.0 {
+            0 => work(1),
+            1 => work(2),
+            2 => work(3),
+            3 => work(4),
+            _ => work(self.width()),
+        }
+    }
+
     #[inline(always)]
     pub(super) fn run_code(self) -> RunCode {
-        RunCode { long_bits: self.0 / 8 % 8, short_bits: self.0 % 8 }
+        RunCode { long_bits: u32::from(self.0) / 8 % 8, short_bits: u32::from(self.0) % 8 }
     }
 }
 
@@ -51,7 +63,7 @@ pub(super) struct Header<'a> {
 impl<'a> Header<'a> {
     #[inline(always)]
     pub(super) fn new(bytes: &'a [u8; MOST_BYTES]) -> Self {
-        Self { bytes, fixed: u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]) }
+        Self { bytes, fixed: u32::from_le_bytes(bytes.as_chunks().0[0]) }
     }
 
     /// Appends a header. `entries` are the symbols and their counts.
@@ -65,7 +77,10 @@ impl<'a> Header<'a> {
         let small = entries.iter().rev().take_while(|&&(_, count)| count < 256).count();
         let eighths = (0..8).rfind(|eighths| len * eighths / 8 <= small).unwrap_or(0);
         let sizes = (len - 1) | (lower_bytes - 1) << 20 | eighths << 29;
-        out.extend((sizes as u32 | codings[0].0 << 8 | codings[1].0 << 14).to_le_bytes());
+        out.extend(
+            (sizes as u32 | u32::from(codings[0].0) << 8 | u32::from(codings[1].0) << 14)
+                .to_le_bytes(),
+        );
         out.extend(entries.iter().map(|&(symbol, _)| symbol));
         out.extend(entries.iter().map(|&(_, count)| count as u8));
         out.extend(entries[..len - len * eighths / 8].iter().map(|&(_, count)| (count >> 8) as u8));
@@ -90,16 +105,15 @@ impl<'a> Header<'a> {
     #[inline(always)]
     pub(super) fn find(self, simd: impl Simd, symbol: u8) -> Option<u8> {
         let vectors = self.bytes[FIXED_BYTES..][..256].as_chunks().0;
-        for (first, symbols) in (0..).step_by(32).zip(vectors) {
-            let index = first + simd.equal_mask(symbols, symbol).trailing_zeros() as usize;
-            if index < self.len().min(first + 32) {
-                return Some(index as u8);
+        let mut first = 0;
+        loop {
+            let mask = simd.equal_mask(&vectors[first / 32 % 8], symbol);
+            let index = first + mask.trailing_zeros() as usize;
+            if mask != 0 || index >= self.len() {
+                return (index < self.len()).then_some(index as u8);
             }
-            if self.len() <= first + 32 {
-                break;
-            }
+            first = index;
         }
-        None
     }
 
     /// How often a symbol occurs between the middle of the block and the centre of its superblock.
@@ -116,7 +130,7 @@ impl<'a> Header<'a> {
     pub(super) fn half(self, is_upper: bool) -> (u32, Coding) {
         let lower = (FIXED_BYTES + 2 * self.len() + self.wide_counts()) as u32;
         let skipped = choose(is_upper, (self.fixed >> 20) % 512 + 1, 0);
-        (lower + skipped, Coding((self.fixed >> choose(is_upper, 14, 8)) % 64))
+        (lower + skipped, Coding((self.fixed >> choose(is_upper, 14, 8)) as u8 % 64))
     }
 
     #[inline(always)]

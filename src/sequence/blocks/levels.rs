@@ -22,14 +22,15 @@ pub(super) fn shape(byte: u8) -> (usize, usize) {
     (usize::from(byte % 32) + 1, usize::from(byte / 32) + 1)
 }
 
-/// Whether `code` leads to the next level, where `indexes` are left for this one and those below.
+/// Whether `code` leads to the next level. If not, it stands for `index`, one of `indexes`.
 #[inline(always)]
 pub(super) fn is_escape<const BYTES: usize>(
     planes: Planes<'_, BYTES>,
     code: u32,
+    index: u32,
     indexes: u32,
 ) -> bool {
-    (code == planes.top_code()) & (indexes > code + 1)
+    (code == planes.top_code()) & (index + 1 < indexes)
 }
 
 /// The cheapest widths for one half.

@@ -18,19 +18,17 @@ mod encode;
 mod header;
 mod levels;
 mod narrow;
-mod queue;
 mod runs;
 #[cfg(test)]
 mod tests;
+mod view;
 
-use std::hint::select_unpredictable as choose;
 use std::ops::Range;
 
 use super::{Access, Search, Sequence, Steps, Walk};
 use crate::Result;
-use crate::bits::cpu::{Window, prefetch};
+use crate::bits::cpu::with_simd;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
-use header::{Coding, Header};
 
 const HALF: usize = 512;
 const BLOCK: usize = 2 * HALF;
@@ -55,63 +53,6 @@ pub struct Blocks {
 impl Blocks {
     /// The largest alphabet.
     pub const MAX_ALPHABET: u32 = 256;
-
-    /// The bytes from `offset` on. Only damage leads outside the array, and then they are zeros.
-    #[inline(always)]
-    fn array<const N: usize>(&self, offset: u32) -> &[u8; N] {
-        let offset = offset as usize;
-        match self.bytes.get(offset..offset + N).and_then(<[u8]>::first_chunk) {
-            Some(bytes) => bytes,
-            None => zeros(),
-        }
-    }
-
-    #[inline(always)]
-    fn header(&self, offset: u32) -> Header<'_> {
-        Header::new(self.array(offset))
-    }
-
-    #[inline(always)]
-    fn window(&self, offset: u32) -> &Window {
-        self.array(offset)
-    }
-
-    /// The extended rank of `symbol` at the middle of `block`, whose header gives it `count`.
-    #[inline(always)]
-    fn middle_rank(&self, block: u32, symbol: u8, count: u32) -> u32 {
-        let start = block as usize * BLOCK;
-        let centre =
-            self.centres.at(start / SUPERBLOCK * self.alphabet_size as usize + usize::from(symbol));
-        centre.wrapping_add(choose(
-            start % SUPERBLOCK >= SUPERBLOCK / 2,
-            count,
-            count.wrapping_neg(),
-        ))
-    }
-
-    #[inline(always)]
-    fn prefetch_header(&self, offset: u32) {
-        prefetch(&self.bytes, offset as usize);
-        prefetch(&self.bytes, offset as usize + 63);
-    }
-
-    #[inline(always)]
-    fn prefetch_planes(&self, offset: u32, coding: Coding) {
-        for line in 0..5 {
-            prefetch(&self.bytes, offset as usize + 64 * coding.width().min(line));
-        }
-    }
-
-    #[inline(always)]
-    fn prefetch_runs(&self, offset: u32) {
-        prefetch(&self.bytes, offset as usize);
-        prefetch(&self.bytes, offset as usize + 64);
-    }
-}
-
-#[cold]
-fn zeros<const N: usize>() -> &'static [u8; N] {
-    const { &[0; N] }
 }
 
 impl Access for Blocks {
@@ -168,11 +109,11 @@ impl Steps for Blocks {
     }
 
     fn narrow(&self, batch: &mut [Search]) {
-        self.narrow_batch(batch);
+        with_simd!(|simd| self.view().narrow(simd, batch));
     }
 
     fn advance(&self, batch: &mut [Walk]) {
-        self.advance_batch(batch);
+        with_simd!(|simd| self.view().advance(simd, batch));
     }
 
     fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {

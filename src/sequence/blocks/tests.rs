@@ -41,7 +41,8 @@ fn check(rng: &mut Rng, symbols: &[u32], alphabet_size: u32) {
             .filter(|it| it.start < it.end)
     };
     on_every_path(|| {
-        let mut walks: Vec<_> = (0..symbols.len() as u32).map(Walk::at).collect();
+        let mut walks: Vec<_> =
+            (0..symbols.len() as u32).map(|at| Walk { run: 1 + at % 64, ..Walk::at(at) }).collect();
         blocks.advance(&mut walks);
         for (at, walk) in walks.iter().enumerate() {
             assert_eq!(
@@ -124,7 +125,9 @@ fn damage_gives_wrong_answers_and_nothing_worse() {
     on_every_path(|| {
         for_each_damage(&Blocks::new(&symbols, 40), |blocks| {
             let places = || (0..2400).step_by(150).chain([u32::MAX]);
-            blocks.advance(&mut places().map(Walk::at).collect::<Vec<_>>());
+            blocks.advance(
+                &mut places().map(|at| Walk { run: 64, ..Walk::at(at) }).collect::<Vec<_>>(),
+            );
             blocks.narrow(
                 &mut places().map(|at| Search::new(at % 41, at / 2..at)).collect::<Vec<_>>(),
             );
