@@ -1,0 +1,72 @@
+"""Cutting a list of files into the parts of an index."""
+
+import hashlib
+import itertools
+import os
+import re
+import stat
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from .workers import Failure
+
+PART_NAME = re.compile(r"part-\d{8}-[0-9a-f]{16}\.sidx")
+# Opening and naming a file costs about as much as indexing this many bytes.
+FILE_COST = 256
+
+
+@dataclass(frozen=True)
+class Input:
+    # Not a Path, which would tidy `./a` into `a`: a document is named by its path as given.
+    name: str
+    size: int
+    modified: int
+
+    @classmethod
+    def of(cls, name: str) -> "Input":
+        try:
+            status = Path(name).stat()
+        except OSError as error:
+            raise Failure(f"{name}: {error.strerror}; check the list of files") from error
+        if name == "-" or not stat.S_ISREG(status.st_mode):
+            remedy = "for a folder, pipe `find FOLDER -type f -print0 | sort -z` to --files-from -"
+            raise Failure(f"{name}: not a regular file; {remedy}")
+        return cls(name, status.st_size, status.st_mtime_ns)
+
+
+@dataclass(frozen=True)
+class Part:
+    """Consecutive inputs, and the name of their index.
+
+    The name holds a hash of all that the index depends on, and sidx writes a file all at once. So
+    a file of this name is finished and up to date, and no other record of progress is needed.
+    """
+
+    name: str
+    inputs: list[Input]
+
+    def file_list(self) -> bytes:
+        return b"".join(os.fsencode(it.name) + b"\0" for it in self.inputs)
+
+
+def split(inputs: Sequence[Input], part_size: int, options: Sequence[str]) -> list[Part]:
+    """Parts of `part_size` bytes, as near as whole files allow, that keep the order of `inputs`.
+
+    A cut depends only on the files before it, so appending files changes only the last part.
+    """
+    groups: list[list[Input]] = []
+    filled = 0
+    for item in inputs:
+        cost = item.size + FILE_COST
+        if not groups or filled + cost / 2 > part_size:
+            groups.append([])
+            filled = 0
+        groups[-1].append(item)
+        filled += cost
+
+    def name(number: int, group: list[Input]) -> str:
+        facts = [list(options), str(Path.cwd()), [(it.name, it.size, it.modified) for it in group]]
+        return f"part-{number:08}-{hashlib.sha256(ascii(facts).encode()).hexdigest()[:16]}.sidx"
+
+    return list(map(Part, map(name, itertools.count(), groups), groups))
