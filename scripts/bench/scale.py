@@ -52,7 +52,7 @@ def measure(flags: argparse.Namespace, text: bytes, shards: int, work: Path) -> 
         "locate": ("locate", workload.write_lines(work / "rare", rare)),
     }
     commands = {name: [flags.sidx, verb, index, "-f", job] for name, (verb, job) in jobs.items()}
-    start_ups: dict[str, Command] = {name: commands["first"] for name in jobs}
+    start_ups: dict[str, Command] = dict.fromkeys(jobs, commands["first"])
     start_ups["first"] = ["true"]
     runs = race(commands, flags.rounds, start_ups=start_ups, same_output=False)
     return [
