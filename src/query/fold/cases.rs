@@ -1,0 +1,110 @@
+//! The characters and tokens that differ only in case.
+
+use std::ops::Range;
+
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+
+use crate::text::alphabet::Codec;
+
+/// One character of a text, or one byte that is not part of any.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Letter {
+    Char(char),
+    Stray(u8),
+}
+
+pub(super) fn letters(text: &[u8]) -> impl Iterator<Item = Letter> {
+    text.utf8_chunks().flat_map(|chunk| {
+        let strays = chunk.invalid().iter().map(|&byte| Letter::Stray(byte));
+        chunk.valid().chars().map(Letter::Char).chain(strays)
+    })
+}
+
+impl Letter {
+    pub(super) fn len(self) -> usize {
+        match self {
+            Self::Char(letter) => letter.len_utf8(),
+            Self::Stray(_) => 1,
+        }
+    }
+
+    /// The bytes of each of its cases, itself included.
+    pub(super) fn spellings(self) -> Vec<Vec<u8>> {
+        match self {
+            Self::Char(letter) => {
+                let class = cases(letter);
+                let all = class.iter().flat_map(|range| range.start()..=range.end());
+                all.map(|case| case.to_string().into_bytes()).collect()
+            }
+            Self::Stray(byte) => vec![vec![byte]],
+        }
+    }
+
+    /// The least of its cases, which stands for them all.
+    pub(super) fn folded(self) -> Self {
+        match self {
+            Self::Char(letter) if letter.is_ascii() => Self::Char(letter.to_ascii_uppercase()),
+            Self::Char(letter) => Self::Char(cases(letter).ranges()[0].start()),
+            stray => stray,
+        }
+    }
+}
+
+/// The characters that simple case folding takes to the same one as `letter`.
+fn cases(letter: char) -> ClassUnicode {
+    let mut class = ClassUnicode::new([ClassUnicodeRange::new(letter, letter)]);
+    class.case_fold_simple();
+    class
+}
+
+/// The symbol and length of each token of `codec` that is `word` in some mix of cases.
+///
+/// Symbols are in token order, so those that share a prefix are an interval, and the intervals
+/// form a trie. Following it visits only the mixes that occur, not all that could.
+pub(super) fn words_like(codec: &Codec, word: &[u8]) -> Vec<(u32, usize)> {
+    let mut token = Vec::new();
+    // Each interval is of the tokens that start with one mix, which has that many bytes.
+    let mut prefixes = vec![(1..codec.alphabet_size(), 0)];
+    for letter in letters(word) {
+        let spellings = letter.spellings();
+        let mut longer = Vec::new();
+        for (symbols, len) in prefixes {
+            for spelling in &spellings {
+                let mut order = |symbol| {
+                    token.clear();
+                    codec.token(symbol, &mut token);
+                    token.iter().skip(len).take(spelling.len()).cmp(spelling)
+                };
+                let start = partition_point(symbols.clone(), |symbol| order(symbol).is_lt());
+                let end = partition_point(start..symbols.end, |symbol| order(symbol).is_le());
+                longer.extend((start < end).then(|| (start..end, len + spelling.len())));
+            }
+        }
+        // Only a damaged dictionary gives intervals that overlap, and so more of them than tokens.
+        longer.truncate(codec.alphabet_size() as usize);
+        prefixes = longer;
+        if prefixes.is_empty() {
+            break;
+        }
+    }
+    let whole = prefixes.into_iter().map(|(symbols, len)| (symbols.start, len));
+    let is_whole = |&(symbol, len): &(u32, usize)| {
+        token.clear();
+        codec.token(symbol, &mut token);
+        token.len() == len
+    };
+    whole.filter(is_whole).collect()
+}
+
+/// The first of `symbols` for which `is_before` fails.
+fn partition_point(mut symbols: Range<u32>, mut is_before: impl FnMut(u32) -> bool) -> u32 {
+    while symbols.start < symbols.end {
+        let middle = symbols.start.midpoint(symbols.end);
+        if is_before(middle) {
+            symbols.start = middle + 1;
+        } else {
+            symbols.end = middle;
+        }
+    }
+    symbols.start
+}
