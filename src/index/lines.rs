@@ -1,23 +1,197 @@
-//! Line numbers.
+//! Line numbers, from counts of the line feeds before sampled offsets.
 
-use super::ShardText;
+use std::ops::Range;
+
+use super::{Index, Shard, ShardText};
 use crate::Result;
-use crate::store::{Decoder, Encoder, Stored};
+use crate::bits::EliasFano;
+use crate::store::{Decoder, Encoder, Stored, ensure};
 
+/// With lines of 35 bytes the table is 0.09% of the text, and a look-up reads 256 bytes of it.
+const SPACING: usize = 1024;
+/// The sparsest table that a file may hold.
+const MAX_SPACING: usize = 1 << 20;
+
+/// The number of line feeds before every `spacing`-th byte of the joined text, and before its end.
+///
+/// The count at any other offset comes from reading the text as far as the nearest of those.
 #[derive(Clone, Debug)]
-pub(crate) struct LineTable;
+pub(crate) struct LineTable {
+    spacing: u64,
+    counts: EliasFano,
+}
+
+/// A known count, and the text whose line feeds make it the count at some offset.
+struct Lookup {
+    known: u64,
+    between: Range<u64>,
+    is_known_after: bool,
+}
 
 impl LineTable {
-    /// `None` where the shard has no use for one.
-    pub(super) fn new(_text: &ShardText) -> Option<Self> {
-        None
+    /// `None` for token ids, which have no lines.
+    pub(super) fn new(text: &ShardText) -> Option<Self> {
+        (text.alphabet.unit_bytes() == 1).then(|| Self::with_spacing(&text.bytes, SPACING))
+    }
+
+    fn with_spacing(text: &[u8], spacing: usize) -> Self {
+        let mut counts = vec![0];
+        for block in text.chunks(spacing) {
+            counts.push(counts[counts.len() - 1] + line_feeds(block) as u32);
+        }
+        let counts = EliasFano::new(counts.iter().map(|&count| count.into()));
+        Self { spacing: spacing as u64, counts }
+    }
+
+    /// The line feeds in the whole shard.
+    pub(crate) fn total(&self) -> u64 {
+        self.counts.get(self.counts.len() - 1)
+    }
+
+    /// The bytes that one look-up reads, on average.
+    pub(crate) fn mean_read(&self) -> u64 {
+        self.spacing / 4
+    }
+
+    fn lookup(&self, offset: u64, text_len: u64) -> Lookup {
+        let block = offset / self.spacing;
+        let count = |block: u64| self.counts.get((self.counts.len() - 1).min(block as usize));
+        let (before, after) = (count(block), count(block + 1));
+        let start = block * self.spacing;
+        let end = text_len.min(start + self.spacing).max(offset);
+        if before == after {
+            Lookup { known: before, between: 0..0, is_known_after: false }
+        } else if offset - start <= end - offset {
+            Lookup { known: before, between: start..offset, is_known_after: false }
+        } else {
+            Lookup { known: after, between: offset..end, is_known_after: true }
+        }
     }
 }
 
-impl Stored for LineTable {
-    fn write(&self, _out: &mut Encoder) {}
+impl Lookup {
+    fn count(&self, between: &[u8]) -> u64 {
+        if self.is_known_after {
+            self.known.wrapping_sub(line_feeds(between))
+        } else {
+            self.known.wrapping_add(line_feeds(between))
+        }
+    }
+}
 
-    fn read(_input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self)
+pub(crate) fn line_feeds(text: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', text).count() as u64
+}
+
+impl Stored for LineTable {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.spacing as usize);
+        out.put(&self.counts);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let table = Self { spacing: input.number_up_to(MAX_SPACING)? as u64, counts: input.get()? };
+        ensure(table.spacing > 0 && table.counts.len() > 0, "line table")?;
+        Ok(table)
+    }
+}
+
+impl Shard {
+    /// The line feeds before each of `offsets` of the joined text, which are in order.
+    fn line_feeds_before(&self, offsets: &[u64]) -> Result<Vec<u64>> {
+        let table = self.lines.as_ref().ok_or_else(|| crate::Error::damaged("no line table"))?;
+        let len = self.documents.joined_len();
+        let lookups: Vec<_> = offsets.iter().map(|&offset| table.lookup(offset, len)).collect();
+        let jobs: Vec<_> = lookups.chunks(256).collect();
+        let counts = crate::parallel::map(&jobs, |lookups| {
+            let ranges: Vec<_> = lookups.iter().map(|lookup| lookup.between.clone()).collect();
+            let text = self.read(&ranges)?;
+            let mut rest = &text[..];
+            let count = |lookup: &Lookup| {
+                let len = (lookup.between.end - lookup.between.start) as usize;
+                lookup.count(rest.split_off(..len).unwrap_or_default())
+            };
+            Ok(lookups.iter().map(count).collect::<Vec<_>>())
+        });
+        Ok(counts.into_iter().collect::<Result<Vec<_>>>()?.concat())
+    }
+}
+
+impl Index {
+    /// The number, from 1, of the line that holds each `(document, offset)`.
+    pub(crate) fn line_numbers(
+        &self,
+        places: impl ExactSizeIterator<Item = (u64, u64)>,
+    ) -> Result<Vec<u64>> {
+        let mut numbers = vec![1u64; places.len()];
+        // The text of its document before each place, as a stretch in each shard that has some.
+        let mut stretches: Vec<(&Shard, usize, Range<u64>)> = Vec::new();
+        for (place, (document, mut left)) in places.enumerate() {
+            for (shard, piece) in self.document(document).into_iter().flat_map(|it| it.pieces()) {
+                let len = left.min(piece.end - piece.start);
+                stretches.extend((len > 0).then(|| (shard, place, piece.start..piece.start + len)));
+                left -= len;
+            }
+        }
+        stretches.sort_by_key(|&(shard, ..)| std::ptr::from_ref(shard));
+        for stretches in stretches.chunk_by(|a, b| std::ptr::eq(a.0, b.0)) {
+            let mut offsets: Vec<_> =
+                stretches.iter().flat_map(|(.., range)| [range.start, range.end]).collect();
+            offsets.sort_unstable();
+            offsets.dedup();
+            let counts = stretches[0].0.line_feeds_before(&offsets)?;
+            let count = |offset: u64| counts[offsets.partition_point(|&it| it < offset)];
+            for (_, place, range) in stretches {
+                let inside = count(range.end).saturating_sub(count(range.start));
+                numbers[*place] = numbers[*place].saturating_add(inside);
+            }
+        }
+        Ok(numbers)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::testing::{for_each_damage, round_trip};
+
+    fn count(table: &LineTable, text: &[u8], offset: usize) -> u64 {
+        let lookup = table.lookup(offset as u64, text.len() as u64);
+        lookup.count(&text[lookup.between.start as usize..lookup.between.end as usize])
+    }
+
+    fn random_text(rng: &mut fastrand::Rng, len: usize, line: u32) -> Vec<u8> {
+        (0..len).map(|_| if rng.u32(..line) == 0 { b'\n' } else { b'x' }).collect()
+    }
+
+    #[test]
+    fn agrees_with_counting_from_the_start() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        for len in 0..200 {
+            let text = random_text(rng, len, [1, 3, 40][len % 3]);
+            let table = round_trip(&LineTable::with_spacing(&text, rng.usize(1..40)));
+            assert_eq!(table.total(), line_feeds(&text));
+            for offset in 0..=len {
+                assert_eq!(count(&table, &text, offset), line_feeds(&text[..offset]));
+            }
+        }
+    }
+
+    #[test]
+    fn is_tiny_even_if_every_byte_ends_a_line() {
+        let rng = &mut fastrand::Rng::with_seed(2);
+        for (line, most) in [(35, 0.0011), (1, 0.0017)] {
+            let text = random_text(rng, 1 << 22, line);
+            let share = LineTable::with_spacing(&text, SPACING).stored_bytes() as f64 / 4194304.0;
+            assert!(share < most, "{share} for lines of {line}");
+        }
+    }
+
+    #[test]
+    fn damage_keeps_reads_inside_the_text() {
+        let text = random_text(&mut fastrand::Rng::with_seed(3), 200, 4);
+        for_each_damage(&LineTable::with_spacing(&text, 8), |table| {
+            (0..=text.len()).step_by(5).for_each(|offset| _ = count(table, &text, offset));
+        });
     }
 }
