@@ -1,0 +1,175 @@
+//! `sidx grep`.
+
+mod patterns;
+mod printer;
+
+use anyhow::Result;
+use sidx::{Document, Index, Strategy};
+
+use super::IndexPath;
+use crate::cli::print::Output;
+use patterns::{Globs, Patterns};
+use printer::{Columns, Printer};
+
+/// Print the lines that match a regular expression
+#[derive(clap::Args)]
+#[command(disable_help_flag = true)]
+#[command(after_help = "\
+Patterns see a line without its LF or CRLF, and without a byte-order mark.
+
+Examples:
+  sidx grep linux.sidx -n 'spin_(un)?lock_bh\\(&sk'
+  sidx grep linux.sidx -ilw --include '*.h' rcu
+  sidx grep logs.sidx -F -C2 -e '[error]' -e '[fatal]'
+  sidx grep genome.sidx -ob 'GAATTC[AT]{4}GG'")]
+pub(crate) struct Grep {
+    #[command(flatten)]
+    index: IndexPath,
+    /// Select the lines that do not match
+    #[arg(short = 'v', long)]
+    invert_match: bool,
+    /// Stop after N selected lines in each document
+    #[arg(short, long, value_name = "N")]
+    max_count: Option<u64>,
+    /// Print only how many lines each document has selected
+    #[arg(short, long)]
+    count: bool,
+    /// Print only the names of the documents with a selected line
+    #[arg(short = 'l', long, overrides_with = "files_without_match")]
+    files_with_matches: bool,
+    /// Print only the names of the others
+    #[arg(short = 'L', long)]
+    files_without_match: bool,
+    /// Also print N lines after each selected line
+    #[arg(short = 'A', long, value_name = "N")]
+    after_context: Option<u64>,
+    /// Also print N lines before it
+    #[arg(short = 'B', long, value_name = "N")]
+    before_context: Option<u64>,
+    /// Also print N lines on each side
+    #[arg(short = 'C', long, value_name = "N")]
+    context: Option<u64>,
+    /// Use this way of searching whatever it costs; the output never depends on it
+    #[arg(long, value_name = "NAME")]
+    strategy: Option<StrategyName>,
+    /// Print how the search would be done, and stop
+    #[arg(long)]
+    explain: bool,
+    /// Flags of grep that say what is so here anyway: all is text, and every document is searched
+    #[arg(short = 'r', short_aliases = ['R', 'a', 's'], hide = true)]
+    #[arg(long = "recursive", aliases = ["text", "no-messages"])]
+    _as_by_default: bool,
+    /// Print help
+    #[arg(long, action = clap::ArgAction::Help)]
+    help: Option<bool>,
+    #[command(flatten)]
+    patterns: Patterns,
+    #[command(flatten)]
+    columns: Columns,
+    #[command(flatten)]
+    globs: Globs,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy)]
+enum StrategyName {
+    Literal,
+    Automaton,
+    Scan,
+}
+
+impl Grep {
+    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+        let index = self.index.open()?;
+        let (regex, filter) = (self.patterns.compile()?, self.globs.compile()?);
+        let is_searched =
+            |document: Document<'_>| filter.as_ref().is_none_or(|it| it.accepts(&document.name()));
+        let (before, after) =
+            (self.before_context.or(self.context), self.after_context.or(self.context));
+        let mut grep = index
+            .grep(&regex)
+            .invert(self.invert_match)
+            .line_numbers(self.columns.line_number || out.is_json() && !self.explain)
+            .max_count(self.max_count.unwrap_or(u64::MAX))
+            .context(before.unwrap_or(0), after.unwrap_or(0));
+        if filter.is_some() {
+            grep = grep.documents(&is_searched);
+        }
+        if let Some(name) = self.strategy {
+            grep = grep.strategy(match name {
+                StrategyName::Literal => Strategy::Literal,
+                StrategyName::Automaton => Strategy::Automaton,
+                StrategyName::Scan => Strategy::Scan,
+            });
+        }
+        if self.explain {
+            return explain(grep, out);
+        }
+        if out.is_quiet() {
+            return Ok(grep.exists()?);
+        }
+        let has_context = before.or(after).is_some();
+        let printer = &mut Printer::new((&index, &regex), &self.columns, has_context, out);
+        if self.count || self.files_with_matches || self.files_without_match {
+            return self.summarize(&index, grep, &is_searched, printer);
+        }
+        let mut found = false;
+        // A line that matches only the empty string is selected, but has no match to show.
+        if self.columns.only_matching && !has_context && !self.invert_match {
+            grep.matches(|matched| {
+                found = true;
+                Ok(printer.only_match(matched)?)
+            })?;
+            return Ok(found || regex.may_match_empty() && grep.exists()?);
+        }
+        grep.lines(|line| {
+            found = true;
+            Ok(printer.line(line, line.is_context == self.invert_match)?)
+        })?;
+        Ok(found)
+    }
+
+    /// Prints a count or a name for each document that `-c`, `-l` or `-L` asks for.
+    fn summarize(
+        &self,
+        index: &Index,
+        mut grep: sidx::Grep<'_>,
+        is_searched: &dyn Fn(Document<'_>) -> bool,
+        printer: &mut Printer<'_>,
+    ) -> Result<bool> {
+        let names_only = self.files_with_matches || self.files_without_match;
+        if names_only {
+            grep = grep.max_count(self.max_count.unwrap_or(1).min(1));
+        }
+        let print = |document, count, printer: &mut Printer<'_>| match names_only {
+            false => printer.count(document, count),
+            true if (count > 0) == self.files_with_matches => printer.name(document),
+            true => Ok(()),
+        };
+        let print_unmatched = |numbers: std::ops::Range<u64>, printer: &mut Printer<'_>| {
+            let numbers = if self.files_with_matches { 0..0 } else { numbers };
+            let mut searched = numbers.filter(|&it| index.document(it).is_some_and(is_searched));
+            searched.try_for_each(|document| print(document, 0, printer))
+        };
+        let mut next = 0;
+        grep.counts(|document, count| {
+            print_unmatched(std::mem::replace(&mut next, document + 1)..document, printer)?;
+            Ok(print(document, count, printer)?)
+        })?;
+        print_unmatched(next..index.document_count(), printer)?;
+        Ok(next > 0)
+    }
+}
+
+fn explain(grep: sidx::Grep<'_>, out: &mut Output) -> Result<bool> {
+    let plan = grep.plan()?;
+    let strategy = format!("{:?}", plan.strategy).to_lowercase();
+    let numbers = [("candidates", plan.candidates), ("break_even", plan.break_even)];
+    if out.is_json() {
+        let object = out.object().value("strategy", strategy);
+        numbers.iter().fold(object, |object, &(key, number)| object.number(key, number)).end()?;
+    } else {
+        out.plain("strategy").tab().plain(&strategy).end_line()?;
+        numbers.iter().try_for_each(|&(key, it)| out.plain(key).tab().number(it).end_line())?;
+    }
+    Ok(true)
+}

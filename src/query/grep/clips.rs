@@ -1,0 +1,117 @@
+//! Finding matches in very long lines without reading the lines.
+//!
+//! Where no match is longer than some bound, each lies within that distance of a candidate. The
+//! *clips* of text around the candidates then hold every match, and searching each from left to
+//! right finds the same matches as searching the whole line would.
+
+use std::iter::Peekable;
+
+use super::Grep;
+use super::candidates::{Spot, Spots};
+use super::select::Place;
+use crate::{Result, Span};
+
+/// Text at each end of a clip that is only there for `^`, `$` and `\b` to look at.
+const MARGIN: usize = 8;
+/// A candidate may be the character or the line end after a match.
+const SLACK: usize = 4;
+const LEAST_BATCH: usize = 32;
+const BATCH_BYTES: u64 = 4 << 20;
+
+/// The bytes to read on each side of a candidate, for matches of up to `longest` bytes.
+pub(super) fn reach(longest: usize) -> u64 {
+    (longest as u64).saturating_add((SLACK + MARGIN) as u64)
+}
+
+pub(super) struct Found {
+    pub(super) start: Spot,
+    pub(super) line_number: u64,
+    pub(super) text: Vec<u8>,
+}
+
+/// The matches around `spots`, in order.
+pub(super) struct Clips<'a> {
+    grep: &'a Grep<'a>,
+    spots: Peekable<Spots<'a>>,
+    reach: u64,
+    batch: usize,
+    ready: std::vec::IntoIter<Found>,
+}
+
+impl<'a> Clips<'a> {
+    pub(super) fn new(grep: &'a Grep<'a>, spots: Spots<'a>, reach: u64) -> Self {
+        Self { grep, spots: spots.peekable(), reach, batch: LEAST_BATCH, ready: Default::default() }
+    }
+
+    /// The next clip's first candidate and span. Clips that overlap are one.
+    fn next_clip(&mut self) -> Result<Option<(Spot, Span)>> {
+        let Some(first) = self.spots.next().transpose()? else { return Ok(None) };
+        let Place { document, offset } = first.place;
+        let reach = self.reach;
+        let end_for = |offset: u64| first.document_len.min(offset + reach + 1);
+        let mut end = end_for(offset);
+        let is_near = |next: &Result<Spot>, end: u64| {
+            next.as_ref().is_ok_and(|it| it.place < Place { document, offset: end + reach })
+        };
+        while let Some(Ok(next)) = self.spots.next_if(|next| is_near(next, end)) {
+            end = end_for(next.place.offset);
+        }
+        Ok(Some((first, Span::new(document, offset.saturating_sub(reach)..end))))
+    }
+
+    fn next_batch(&mut self) -> Result<Vec<Found>> {
+        let (mut clips, mut bytes) = (Vec::new(), 0);
+        while clips.len() < self.batch && bytes < BATCH_BYTES {
+            let Some((spot, span)) = self.next_clip()? else { break };
+            bytes += span.end - span.start;
+            clips.push((spot, span));
+        }
+        self.batch = 4 * clips.len();
+        let (mut found, mut text) = (Vec::new(), Vec::new());
+        self.grep.index.extract_each(clips.iter().map(|&(_, span)| span), |number, bytes| {
+            let (spot, span) = clips[number];
+            text.extend_from_slice(bytes);
+            if text.len() as u64 == span.end - span.start {
+                self.search(spot, span, &text, &mut found);
+                text.clear();
+            }
+            Ok(())
+        })?;
+        let places = found.iter().map(|it| (it.start.place.document, it.start.place.offset));
+        let numbers = self.grep.index.line_numbers(places)?;
+        found.iter_mut().zip(numbers).for_each(|(found, number)| found.line_number = number);
+        Ok(found)
+    }
+
+    fn search(&self, spot: Spot, span: Span, text: &[u8], found: &mut Vec<Found>) {
+        let first = if span.start == 0 { 0 } else { MARGIN };
+        let end = text.len().saturating_sub(if span.end == spot.document_len { 0 } else { MARGIN });
+        let mut line_start = 0;
+        for line_end in memchr::memchr_iter(b'\n', text).chain([text.len()]) {
+            let (line, offset) = (&text[line_start..line_end], span.start + line_start as u64);
+            let within = first.saturating_sub(line_start)..end.saturating_sub(line_start);
+            found.extend(self.grep.regex.find_within(line, offset == 0, within).map(|range| {
+                let place = Place { offset: offset + range.start as u64, ..spot.place };
+                Found { start: Spot { place, ..spot }, line_number: 0, text: line[range].to_vec() }
+            }));
+            line_start = line_end + 1;
+        }
+    }
+}
+
+impl Iterator for Clips<'_> {
+    type Item = Result<Found>;
+
+    fn next(&mut self) -> Option<Result<Found>> {
+        loop {
+            if let Some(found) = self.ready.next() {
+                return Some(Ok(found));
+            }
+            self.spots.peek()?;
+            match self.next_batch() {
+                Ok(found) => self.ready = found.into_iter(),
+                Err(error) => return Some(Err(error)),
+            }
+        }
+    }
+}

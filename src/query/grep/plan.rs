@@ -1,0 +1,113 @@
+//! Choosing among a required literal, an automaton and a scan.
+
+use regex_syntax::hir::HirKind;
+
+use super::candidates::Candidates;
+use super::cost::{Costs, Shape};
+use super::factors::factors;
+use super::required::rarest_literals;
+use super::vocabulary::rarest_words;
+use super::walk::Walk;
+use super::{Grep, Strategy};
+use crate::Alphabet;
+
+/// Looking for a better plan may cost this share of the best so far. That bounds what a search
+/// loses where there is none.
+const PLANNING_SHARE: f64 = 0.125;
+/// So few candidates are checked sooner than an automaton is built.
+const FEW_CANDIDATES: u64 = 8;
+/// Steps that any walk may take: building its first states costs about as much.
+const FREE_STEPS: f64 = 2000.0;
+/// What a level costs however small it is.
+const LEVEL_STEPS: f64 = 10.0;
+
+pub(super) struct Choice {
+    pub(super) strategy: Strategy,
+    /// None for a scan.
+    pub(super) candidates: Candidates,
+    pub(super) shape: Shape,
+    pub(super) costs: Costs,
+}
+
+impl Choice {
+    pub(super) fn of(grep: &Grep<'_>) -> Self {
+        let shards = grep.index.shards();
+        let shape = Shape::of(shards);
+        let costs = Costs::of(grep, &shape);
+        let mut choice =
+            Self { strategy: Strategy::Scan, candidates: Candidates::default(), shape, costs };
+        let can_locate = shards.iter().all(|it| it.fm.samples().rate() > 0 && it.lines.is_some());
+        if can_locate && !grep.invert {
+            choice.improve(grep);
+        }
+        choice
+    }
+
+    fn improve(&mut self, grep: &Grep<'_>) {
+        let (index, hir) = (grep.index, &grep.regex.hir);
+        let may = |strategy| grep.strategy.is_none_or(|forced| forced == strategy);
+        let mut best = if may(Strategy::Scan) { self.costs.scan } else { f64::INFINITY };
+        if may(Strategy::Literal) {
+            let found = match index.alphabet() {
+                Alphabet::Words => rarest_words(index, hir, best / 2.0),
+                _ => rarest_literals(index, hir),
+            };
+            if let Some(found) = found.filter(|it| self.costs.of_candidates(it.len()) < best) {
+                best = self.costs.of_candidates(found.len());
+                let is_final =
+                    found.len() <= FEW_CANDIDATES || matches!(hir.kind(), HirKind::Literal(_));
+                (self.strategy, self.candidates) = (Strategy::Literal, found);
+                if is_final {
+                    return;
+                }
+            }
+        }
+        // A walk starts at a symbol, and with `chars` a pattern of bytes may start inside one.
+        let can_walk = match index.alphabet() {
+            Alphabet::Bytes => true,
+            Alphabet::Chars => hir.properties().is_utf8(),
+            _ => false,
+        };
+        if can_walk && may(Strategy::Automaton) {
+            let walks = factors(hir).iter().filter_map(|it| Walk::new(index.shards(), it)).collect();
+            if let Some(found) = race(walks, self.costs, best) {
+                (self.strategy, self.candidates) = (Strategy::Automaton, found);
+            }
+        }
+    }
+
+    /// The steps that are left to take.
+    pub(super) fn cost(&self) -> f64 {
+        match self.strategy {
+            Strategy::Scan => self.costs.scan,
+            _ => self.costs.of_candidates(self.candidates.len()),
+        }
+    }
+}
+
+/// The candidates of the best of `walks`, if they cost less than `rival`.
+///
+/// What a walk will cost is not known beforehand. So the one that has spent least goes on, until
+/// all together have spent their share of what it would cost to stop with the best.
+fn race(mut walks: Vec<Walk<'_>>, costs: Costs, rival: f64) -> Option<Candidates> {
+    let cost = |walk: &Walk<'_>| walk.candidates().map_or(rival, |it| costs.of_candidates(it));
+    let mut stop_costs: Vec<f64> = walks.iter().map(cost).collect();
+    let mut spent = 0.0;
+    loop {
+        let best = stop_costs.iter().copied().fold(rival, f64::min);
+        let budget = FREE_STEPS + PLANNING_SHARE * best - spent;
+        let can_win = |(_, walk): &(usize, &mut Walk<'_>)| {
+            walk.can_advance() && costs.of_candidates(walk.least_candidates()) < best
+        };
+        let hopeful = walks.iter_mut().enumerate().filter(can_win);
+        let next = hopeful.min_by(|(_, a), (_, b)| a.spent().total_cmp(&b.spent()));
+        let Some((number, walk)) = next.filter(|_| budget > 0.0) else {
+            let winner = stop_costs.iter().position(|&cost| cost == best && cost < rival)?;
+            return Some(walks.swap_remove(winner).into_candidates());
+        };
+        let before = walk.spent();
+        walk.advance(budget);
+        spent += walk.spent() - before + LEVEL_STEPS;
+        stop_costs[number] = cost(walk);
+    }
+}

@@ -1,0 +1,87 @@
+//! The literals that every match must hold, and the rarest choice among them.
+
+use regex_syntax::hir::{Hir, HirKind};
+
+use super::candidates::Candidates;
+use super::syntax::parts;
+use crate::fm::{Rows, Strings};
+use crate::index::Shard;
+use crate::{Alphabet, Index};
+
+/// A condition on a match, over numbered *terms*: things that the index can look up.
+pub(super) enum Required {
+    Term(usize),
+    /// With no parts, nothing is known.
+    All(Vec<Required>),
+    Any(Vec<Required>),
+}
+
+impl Required {
+    /// `terms` gets the parts of each concatenation, and gives the numbers of the terms in them.
+    pub(super) fn of(hir: &Hir, terms: &mut dyn FnMut(&[Hir]) -> Vec<usize>) -> Self {
+        let mut all: Vec<_> = terms(parts(hir)).into_iter().map(Self::Term).collect();
+        for part in parts(hir) {
+            match part.kind() {
+                HirKind::Alternation(branches) => {
+                    all.push(Self::Any(branches.iter().map(|it| Self::of(it, terms)).collect()));
+                }
+                HirKind::Repetition(repeated) if repeated.min > 0 => {
+                    all.push(Self::of(&repeated.sub, terms));
+                }
+                HirKind::Class(class) if class.is_empty() => all.push(Self::Any(Vec::new())),
+                _ => {}
+            }
+        }
+        Self::All(all)
+    }
+
+    /// The terms with the fewest occurrences of which every match holds one, and that number.
+    pub(super) fn rarest(&self, counts: &[u64]) -> Option<(u64, Vec<usize>)> {
+        match self {
+            &Self::Term(term) => Some((counts[term], vec![term])),
+            Self::All(parts) => parts.iter().filter_map(|it| it.rarest(counts)).min_by_key(|it| it.0),
+            Self::Any(parts) => parts.iter().try_fold((0, Vec::new()), |(sum, mut all), part| {
+                let (count, terms) = part.rarest(counts)?;
+                all.extend(terms);
+                Some((sum + count, all))
+            }),
+        }
+    }
+}
+
+/// The occurrences of the rarest literals, for `bytes` and `chars`.
+pub(super) fn rarest_literals(index: &Index, hir: &Hir) -> Option<Candidates> {
+    let mut literals = Vec::new();
+    let required = Required::of(hir, &mut |parts| {
+        let first = literals.len();
+        for part in parts {
+            // With `chars`, a byte outside UTF-8 could be part of any of many symbols.
+            if let HirKind::Literal(literal) = part.kind()
+                && (index.alphabet() == Alphabet::Bytes || part.properties().is_utf8())
+            {
+                literals.push(literal.0.clone());
+            }
+        }
+        (first..literals.len()).collect()
+    });
+    let all: Vec<_> = (0..literals.len()).collect();
+    let mut counts = vec![0; literals.len()];
+    for shard in index.shards() {
+        search(shard, &literals, &all).for_each(|(term, rows)| counts[term] += rows.len() as u64);
+    }
+    let (_, terms) = required.rarest(&counts)?;
+    let rows = |shard| search(shard, &literals, &terms).map(|(_, rows)| rows).collect();
+    Some(Candidates { rows: index.shards().iter().map(rows).collect(), has_shard_ends: false })
+}
+
+/// The rows of those `terms` that occur.
+fn search(
+    shard: &Shard,
+    literals: &[Box<[u8]>],
+    terms: &[usize],
+) -> impl Iterator<Item = (usize, Rows)> {
+    let mut strings = Strings::default();
+    let is_known = |&term: &usize| strings.push_with(|out| shard.codec.pattern(&literals[term], out));
+    let known: Vec<_> = terms.iter().copied().filter(is_known).collect();
+    known.into_iter().zip(shard.fm.search(&strings)).filter(|(_, rows)| !rows.is_empty())
+}

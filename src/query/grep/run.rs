@@ -1,0 +1,104 @@
+//! Carrying out a search by the plan that was chosen.
+
+use super::candidates::Spots;
+use super::clips::{Clips, Found};
+use super::plan::Choice;
+use super::select::{Place, Selector, Wanted};
+use super::{Grep, Line, LineMatch, Strategy, scan, windows};
+use crate::Result;
+
+/// No line comes from the index until a shard's candidates are all located. Where they cost more
+/// steps than this, the start of the text is scanned first, for a share of that cost: so many
+/// matches are likely to begin early, and the reader may want only the first few.
+const LEAST_COST_FOR_HEAD_START: f64 = (1 << 21) as f64;
+const HEAD_START_SHARE: f64 = 1.0 / 32.0;
+
+pub(super) struct Run<'a> {
+    grep: &'a Grep<'a>,
+    choice: Choice,
+    wanted: Wanted<'a>,
+}
+
+impl<'a> Run<'a> {
+    /// With `ends_with_first`, the search ends when one document has its most lines.
+    pub(super) fn new(grep: &'a Grep<'a>, ends_with_first: bool) -> Self {
+        Self { grep, choice: Choice::of(grep), wanted: Wanted::new(grep, ends_with_first) }
+    }
+
+    pub(super) fn lines(&self, sink: &mut dyn FnMut(Line<'_>) -> Result<()>) -> Result<()> {
+        let Self { grep, choice, wanted } = self;
+        let selector = &mut Selector::new(grep, wanted, sink);
+        if choice.strategy == Strategy::Scan {
+            return scan::scan(grep, wanted, u64::MAX, selector);
+        }
+        if let Some(clips) = self.clips() {
+            let starts = &mut clips.map(|found| Ok(found?.start));
+            return windows::check(grep, &choice.shape, wanted, starts, selector);
+        }
+        if choice.cost() >= LEAST_COST_FOR_HEAD_START {
+            let share = HEAD_START_SHARE * choice.cost() / choice.costs.scan;
+            scan::scan(grep, wanted, (share * choice.shape.bytes as f64) as u64, selector)?;
+        }
+        windows::check(grep, &choice.shape, wanted, &mut self.spots(), selector)
+    }
+
+    pub(super) fn matches(&self, sink: &mut dyn FnMut(LineMatch<'_>) -> Result<()>) -> Result<()> {
+        if let Some(clips) = self.clips() {
+            return self.clipped(clips, |found, _| {
+                let Place { document, offset } = found.start.place;
+                let line_number = self.grep.line_numbers.then_some(found.line_number);
+                sink(LineMatch { document, line_number, offset, text: &found.text })
+            });
+        }
+        self.lines(&mut |line| {
+            self.grep.regex.find_in(&line).try_for_each(|range| {
+                let (offset, text) = (line.offset + range.start as u64, &line.text[range]);
+                sink(LineMatch { document: line.document, line_number: line.number, offset, text })
+            })
+        })
+    }
+
+    /// Passes the document of each selected line to `sink`.
+    pub(super) fn documents(&self, sink: &mut dyn FnMut(u64) -> Result<()>) -> Result<()> {
+        let Some(clips) = self.clips() else { return self.lines(&mut |line| sink(line.document)) };
+        self.clipped(clips, |found, is_new_line| {
+            if is_new_line { sink(found.start.place.document) } else { Ok(()) }
+        })
+    }
+
+    fn spots(&self) -> Spots<'_> {
+        Spots::new(self.grep.index, &self.choice.candidates, &self.wanted)
+    }
+
+    fn clips(&self) -> Option<Clips<'_>> {
+        let reach = self.choice.shape.clip_reach(self.grep)?;
+        (self.choice.strategy != Strategy::Scan).then(|| Clips::new(self.grep, self.spots(), reach))
+    }
+
+    /// Passes on the matches in each document's first lines, and whether each is its line's first.
+    fn clipped(
+        &self,
+        clips: Clips<'_>,
+        mut sink: impl FnMut(&Found, bool) -> Result<()>,
+    ) -> Result<()> {
+        let (mut last, mut lines) = (None, 0);
+        for found in clips {
+            let found = found?;
+            let line = (found.start.place.document, found.line_number);
+            let before = last.replace(line);
+            if before.is_none_or(|(document, _)| document != line.0) {
+                lines = 0;
+            }
+            lines += u64::from(before != Some(line));
+            if lines > self.grep.max_count {
+                self.wanted.finish(line.0);
+                continue;
+            }
+            sink(&found, before != Some(line))?;
+            if self.wanted.ends_with_first {
+                break;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,188 @@
+//! One pass over the text. Threads read and match stretches of it; the lines that lie across
+//! two stretches are put together in order. Memory is a few stretches a thread, and one line.
+
+use std::ops::Range;
+
+use memchr::{memchr, memrchr};
+
+use super::select::{Block, Place, Selector, Wanted};
+use super::{Grep, Regex};
+use crate::index::Shard;
+use crate::{Result, parallel};
+
+/// Jobs grow from the least size to the most, so that an early match is found early.
+const LEAST_JOB_BYTES: u64 = 1 << 12;
+const MOST_JOB_BYTES: u64 = 1 << 18;
+/// A job is at most this share of the text before it.
+const JOB_GROWTH: u64 = 8;
+/// What another document costs a job, in bytes.
+const PART_COST: u64 = 16;
+
+/// Stretches of one shard's documents, in order.
+struct Job<'a> {
+    shard: &'a Shard,
+    parts: Vec<Part>,
+}
+
+struct Part {
+    start: Place,
+    /// Where it lies in the joined text.
+    range: Range<u64>,
+    ends_document: bool,
+}
+
+/// A job's text, and what was found in the whole lines of each part.
+struct Scanned {
+    text: Vec<u8>,
+    /// For each part, where its whole lines lie in it, and how many of them match.
+    bodies: Vec<(Range<usize>, usize)>,
+    /// Each is relative to the start of its part's whole lines.
+    matching: Vec<Range<usize>>,
+}
+
+/// Passes the lines in about the first `most_bytes` of the wanted documents to `selector`.
+pub(super) fn scan(
+    grep: &Grep<'_>,
+    wanted: &Wanted<'_>,
+    most_bytes: u64,
+    selector: &mut Selector<'_>,
+) -> Result<()> {
+    let regex = grep.regex;
+    let jobs = Jobs { shards: grep.index.shards(), wanted, piece: 0, done: 0, read: 0, most_bytes };
+    // The line that the last part ended in.
+    let (mut open, mut open_start) = (Vec::new(), Place::default());
+    let read = |job: &Job<'_>| job.run(regex);
+    parallel::stream(jobs, read, |job, scanned| {
+        let Scanned { text, bodies, matching } = scanned?;
+        let (mut rest, mut matching) = (&text[..], &matching[..]);
+        for (part, (body, count)) in job.parts.iter().zip(bodies) {
+            let text = rest.split_off(..part.len()).unwrap_or_default();
+            let matching = matching.split_off(..count).unwrap_or_default();
+            let at = |skipped: usize| Place { offset: part.start.offset + skipped as u64, ..part.start };
+            if part.start.document < wanted.first() {
+                continue;
+            }
+            if open_start.document != part.start.document {
+                open.clear();
+                open_start = part.start;
+            }
+            open.extend_from_slice(&text[..body.start]);
+            if open.ends_with(b"\n") || part.ends_document && !open.is_empty() {
+                let whole = 0..open.len();
+                let matching = regex.is_match(&open, open_start.offset == 0).then_some(whole);
+                let matching = matching.as_slice();
+                selector.take(Block { start: open_start, number: 1, text: &open, matching })?;
+                open.clear();
+            }
+            if !body.is_empty() {
+                let text = &text[body.clone()];
+                selector.take(Block { start: at(body.start), number: 1, text, matching })?;
+            }
+            if open.is_empty() {
+                open_start = at(body.end);
+            }
+            open.extend_from_slice(&text[body.end..]);
+        }
+        Ok(())
+    })
+}
+
+impl Part {
+    fn len(&self) -> usize {
+        (self.range.end - self.range.start) as usize
+    }
+
+    /// The lines of `text` that are known to be whole.
+    fn body(&self, text: &[u8]) -> Range<usize> {
+        let start = match self.start.offset {
+            0 => 0,
+            _ => memchr(b'\n', text).map_or(text.len(), |feed| feed + 1),
+        };
+        if self.ends_document {
+            return start..text.len();
+        }
+        start..memrchr(b'\n', &text[start..]).map_or(start, |feed| start + feed + 1)
+    }
+}
+
+impl Job<'_> {
+    fn run(&self, regex: &Regex) -> Result<Scanned> {
+        let ranges: Vec<_> = self.parts.iter().map(|part| part.range.clone()).collect();
+        let text = self.shard.read(&ranges)?;
+        let (mut rest, mut bodies, mut matching) = (&text[..], Vec::new(), Vec::new());
+        for part in &self.parts {
+            let text = rest.split_off(..part.len()).unwrap_or_default();
+            let (body, before) = (part.body(text), matching.len());
+            regex.scan_lines(&text[body.clone()], part.start.offset == 0, &mut matching);
+            bodies.push((body, matching.len() - before));
+        }
+        Ok(Scanned { text, bodies, matching })
+    }
+}
+
+/// Cuts the wanted documents into jobs.
+struct Jobs<'a> {
+    /// The shard that is being cut, and those after it.
+    shards: &'a [Shard],
+    wanted: &'a Wanted<'a>,
+    /// The next piece of that shard, and how much of it is in jobs already.
+    piece: usize,
+    done: u64,
+    read: u64,
+    most_bytes: u64,
+}
+
+impl<'a> Iterator for Jobs<'a> {
+    type Item = Job<'a>;
+
+    fn next(&mut self) -> Option<Job<'a>> {
+        while self.read < self.most_bytes {
+            let (shard, later) = self.shards.split_first()?;
+            let is_cut = later.first().is_some_and(|next| next.documents.continues());
+            let parts = self.parts(shard, is_cut);
+            if !parts.is_empty() {
+                return Some(Job { shard, parts });
+            }
+            (self.shards, self.piece, self.done) = (later, 0, 0);
+        }
+        None
+    }
+}
+
+impl Jobs<'_> {
+    /// The parts of the next job: none at the end of the shard.
+    fn parts(&mut self, shard: &Shard, is_cut: bool) -> Vec<Part> {
+        let size = (self.read / JOB_GROWTH).clamp(LEAST_JOB_BYTES, MOST_JOB_BYTES);
+        let (size, documents) = (1 << size.ilog2(), &shard.documents);
+        let (mut parts, mut limit, full) = (Vec::new(), None, self.read + 2 * size);
+        let first = self.wanted.first().saturating_sub(shard.first_document) as usize;
+        if first > self.piece {
+            (self.piece, self.done) = (first, 0);
+        }
+        while self.piece < documents.len() && self.read < full {
+            let document = shard.first_document + self.piece as u64;
+            if !self.wanted.has(document) {
+                self.piece += 1;
+                continue;
+            }
+            let piece = documents.range(self.piece);
+            let start = piece.start + self.done;
+            // Ending at a multiple keeps a job on the samples and on the frames of stored text.
+            let limit = *limit.get_or_insert((start / size + 1) * size);
+            if start >= limit {
+                break;
+            }
+            let range = start..piece.end.min(limit);
+            let offset = documents.offset_in_document(self.piece) + self.done;
+            self.read += range.end - start + PART_COST;
+            self.done = range.end - piece.start;
+            let ends_piece = range.end == piece.end;
+            if ends_piece {
+                (self.piece, self.done) = (self.piece + 1, 0);
+            }
+            let ends_document = ends_piece && !(is_cut && self.piece == documents.len());
+            parts.push(Part { start: Place { document, offset }, range, ends_document });
+        }
+        parts
+    }
+}

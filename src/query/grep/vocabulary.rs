@@ -1,0 +1,113 @@
+//! Required literals in a `words` index.
+//!
+//! Its symbols are whole words and it ignores white space, whereas a regular expression sees
+//! both. But a run of letters and digits always lies inside one word, so the words of the
+//! dictionary that hold such a run are the candidates.
+
+use regex_automata::{Input, meta};
+use regex_syntax::hir::{Class, Hir, HirKind};
+
+use super::candidates::Candidates;
+use super::regex::compile;
+use super::required::Required;
+use super::syntax::relax_looks;
+use crate::Index;
+use crate::fm::Rows;
+use crate::index::Shard;
+use crate::sequence::Search;
+
+/// Each costs a pass over the dictionaries.
+const MOST_RUNS: usize = 256;
+/// Reading one word of a dictionary and matching one run against it, in steps.
+const WORD_STEPS: f64 = 1.0;
+const RUN_STEPS: f64 = 0.05;
+
+/// The occurrences of the words that hold the rarest runs, unless finding them costs over `budget`.
+pub(super) fn rarest_words(index: &Index, hir: &Hir, budget: f64) -> Option<Candidates> {
+    let mut runs = Vec::new();
+    let required = Required::of(hir, &mut |parts| {
+        let first = runs.len();
+        runs.extend(runs_in(parts).into_iter().take(MOST_RUNS - first));
+        (first..runs.len()).collect()
+    });
+    // Fails early where no term is required, before the dictionaries are read.
+    required.rarest(&vec![0; runs.len()])?;
+    let words: f64 = index.shards().iter().map(|it| f64::from(it.codec.alphabet_size())).sum();
+    if words * (WORD_STEPS + RUN_STEPS * runs.len() as f64) > budget {
+        return None;
+    }
+    let runs = runs.iter().map(compile).collect::<Option<Vec<_>>>()?;
+    let found: Vec<_> = index.shards().iter().map(|shard| search(shard, &runs)).collect();
+    let count = |run: usize| found.iter().flat_map(|it| &it[run]).map(|it| it.len() as u64).sum();
+    let (_, terms) = required.rarest(&(0..runs.len()).map(count).collect::<Vec<_>>())?;
+    let rows = |found: &Vec<Vec<Rows>>| terms.iter().flat_map(|&run| found[run].clone()).collect();
+    Some(Candidates { rows: found.iter().map(rows).collect(), has_shard_ends: false })
+}
+
+/// For each of `runs`, the rows of the words in which it matches.
+fn search(shard: &Shard, runs: &[meta::Regex]) -> Vec<Vec<Rows>> {
+    let (mut words, mut ends) = (Vec::new(), Vec::new());
+    for symbol in 1..shard.codec.alphabet_size() {
+        shard.codec.token(symbol, &mut words);
+        words.push(b'\n');
+        ends.push(words.len());
+    }
+    let of_run = |run: &meta::Regex| {
+        let (mut batch, mut from) = (Vec::new(), 0);
+        while let Some(found) = run.search_half(&Input::new(&words).range(from..).earliest(true)) {
+            let word = ends.partition_point(|&end| end < found.offset());
+            batch.push(Search::new(word as u32 + 1, shard.fm.start()));
+            from = ends[word];
+        }
+        shard.fm.step_all(&mut batch);
+        batch.into_iter().map(|search| search.start..search.end).collect()
+    };
+    runs.iter().map(of_run).collect()
+}
+
+/// The longest stretches of a concatenation whose matches are not empty and lie inside a word.
+fn runs_in(parts: &[Hir]) -> Vec<Hir> {
+    let (mut runs, mut open) = (Vec::new(), Vec::new());
+    for part in parts {
+        match part.kind() {
+            HirKind::Literal(literal) if part.properties().is_utf8() => {
+                for letter in String::from_utf8_lossy(&literal.0).chars() {
+                    let alone = Hir::literal(letter.to_string().into_bytes());
+                    if joins(letter) {
+                        open.push(alone);
+                    } else {
+                        runs.push(Hir::concat(std::mem::take(&mut open)));
+                        runs.extend((!letter.is_whitespace()).then_some(alone));
+                    }
+                }
+            }
+            _ if is_joined(part) => open.push(relax_looks(part, |_| None)),
+            _ => runs.push(Hir::concat(std::mem::take(&mut open))),
+        }
+    }
+    runs.push(Hir::concat(open));
+    runs.retain(|run| run.properties().minimum_len().is_some_and(|len| len > 0));
+    runs
+}
+
+fn is_joined(hir: &Hir) -> bool {
+    match hir.kind() {
+        HirKind::Literal(literal) => str::from_utf8(&literal.0).is_ok_and(|it| it.chars().all(joins)),
+        HirKind::Class(Class::Unicode(class)) => {
+            class.iter().all(|range| (range.start()..=range.end()).all(joins))
+        }
+        HirKind::Class(Class::Bytes(class)) => class.iter().all(|range| {
+            (range.start()..=range.end()).all(|byte| byte.is_ascii() && joins(byte.into()))
+        }),
+        kind => kind.subs().iter().all(is_joined),
+    }
+}
+
+/// UAX #29 never breaks between two of these: digits, the underscore, and Latin, Greek and
+/// Cyrillic letters, with the signs that are cases of those.
+fn joins(letter: char) -> bool {
+    let is_in_script = matches!(letter, '\0'..='\u{2af}' | '\u{370}'..='\u{52f}')
+        || matches!(letter, '\u{1c80}'..='\u{1c88}' | '\u{1e00}'..='\u{1fff}')
+        || matches!(letter, '\u{2126}' | '\u{212a}' | '\u{212b}');
+    is_in_script && letter.is_alphabetic() || letter.is_ascii_digit() || letter == '_'
+}

@@ -1,0 +1,211 @@
+//! Walking an automaton and the DAWG in step, as Baeza-Yates and Gonnet walk a suffix trie.
+//!
+//! A *node* is the rows of a string that occurs, and the automaton's state after that string.
+//! The walk goes a level at a time, so that its steps are batched, and so that it can stop at any
+//! level: the matches so far and the nodes still alive then cover every match.
+
+use regex_syntax::hir::Hir;
+
+use super::automaton::{Automaton, Outcome, State};
+use super::candidates::Candidates;
+use crate::Alphabet;
+use crate::fm::{Rows, SEPARATOR};
+use crate::index::Shard;
+use crate::sequence::{Search, Walk as Step};
+
+/// Up to this many symbols are tried one by one, in a batch. For more, the edges are listed.
+const FEW_SYMBOLS: usize = 12;
+/// The most nodes in a level, and the most intervals of matches.
+const MOST_NODES: usize = 1 << 21;
+/// What things cost, in steps: trying a symbol on an interval, keeping a node for the next level,
+/// listing the edges of an interval, and a byte of the automaton's memory.
+const TRY_STEPS: f64 = 2.0;
+const NODE_STEPS: f64 = 1.0;
+const LIST_STEPS: f64 = 12.0;
+const MEMORY_STEPS: f64 = 0.1;
+
+#[derive(Clone)]
+struct Node {
+    rows: Rows,
+    state: State,
+}
+
+/// One shard's part of a walk.
+#[derive(Default)]
+struct Level {
+    nodes: Vec<Node>,
+    matched: Vec<Rows>,
+}
+
+pub(super) struct Walk<'a> {
+    shards: &'a [Shard],
+    automaton: Automaton,
+    levels: Vec<Level>,
+    depth: usize,
+    matched_rows: u64,
+    /// The steps spent on the index.
+    steps: f64,
+    is_stuck: bool,
+}
+
+impl<'a> Walk<'a> {
+    /// `factor` is one of [`super::factors::factors`].
+    pub(super) fn new(shards: &'a [Shard], factor: &Hir) -> Option<Self> {
+        let (automaton, state) = Automaton::new(factor)?;
+        let root = |shard: &Shard| Level {
+            nodes: vec![Node { rows: shard.fm.start(), state }],
+            matched: Vec::new(),
+        };
+        let levels = shards.iter().map(root).collect();
+        let (depth, matched_rows, steps, is_stuck) = Default::default();
+        Some(Self { shards, automaton, levels, depth, matched_rows, steps, is_stuck })
+    }
+
+    pub(super) fn spent(&self) -> f64 {
+        self.steps + self.automaton.memory() as f64 * MEMORY_STEPS
+    }
+
+    /// The candidates that no further level can take away.
+    pub(super) fn least_candidates(&self) -> u64 {
+        self.matched_rows
+    }
+
+    /// The candidates if the walk stops here. One symbol may be just the end of the line before.
+    pub(super) fn candidates(&self) -> Option<u64> {
+        let alive: u64 = self.nodes().map(|node| node.rows.len() as u64).sum();
+        (self.depth >= 2 || alive == 0).then_some(self.matched_rows + alive)
+    }
+
+    pub(super) fn into_candidates(self) -> Candidates {
+        let rows = |Level { nodes, mut matched }| {
+            matched.extend(nodes.into_iter().map(|node| node.rows));
+            matched
+        };
+        Candidates { rows: self.levels.into_iter().map(rows).collect(), has_shard_ends: true }
+    }
+
+    pub(super) fn can_advance(&self) -> bool {
+        !self.is_stuck && self.nodes().next().is_some()
+    }
+
+    /// Goes one level deeper. If that takes more than `budget` steps or too much memory, the walk
+    /// stays where it is for good.
+    pub(super) fn advance(&mut self, budget: f64) {
+        let limit = self.spent() + budget;
+        let matched: usize = self.levels.iter().map(|level| level.matched.len()).sum();
+        let (mut deeper, mut room) = (Vec::new(), MOST_NODES.saturating_sub(matched));
+        for (shard, level) in self.shards.iter().zip(&self.levels) {
+            let (automaton, steps) = (&mut self.automaton, &mut self.steps);
+            let mut expansion = Expansion { shard, automaton, steps, next: Level::default() };
+            if expansion.run(&level.nodes, limit, room).is_none() {
+                self.is_stuck = true;
+                return;
+            }
+            room = room.saturating_sub(expansion.next.nodes.len() + expansion.next.matched.len());
+            deeper.push(expansion.next);
+        }
+        for (level, next) in self.levels.iter_mut().zip(deeper) {
+            self.matched_rows += next.matched.iter().map(|rows| rows.len() as u64).sum::<u64>();
+            level.matched.extend(next.matched);
+            level.nodes = next.nodes;
+        }
+        self.depth += 1;
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.levels.iter().flat_map(|level| &level.nodes)
+    }
+}
+
+/// The making of one shard's next level.
+struct Expansion<'a> {
+    shard: &'a Shard,
+    automaton: &'a mut Automaton,
+    steps: &'a mut f64,
+    next: Level,
+}
+
+impl Expansion<'_> {
+    /// `None` once the walk has cost `limit`, or the level has over `room` intervals.
+    fn run(&mut self, nodes: &[Node], limit: f64, room: usize) -> Option<()> {
+        for nodes in nodes.chunks(256) {
+            self.expand(nodes)?;
+            let spent = *self.steps + self.automaton.memory() as f64 * MEMORY_STEPS;
+            if spent > limit || self.next.nodes.len() + self.next.matched.len() > room {
+                return None;
+            }
+        }
+        // Neighbours in one state, such as the members of a class, go on as one interval.
+        self.next.nodes.sort_unstable_by_key(|node| node.rows.start);
+        self.next.nodes.dedup_by(|later, node| {
+            let meet = node.rows.end == later.rows.start && node.state == later.state;
+            node.rows.end = if meet { later.rows.end } else { node.rows.end };
+            meet
+        });
+        Some(())
+    }
+
+    fn expand(&mut self, nodes: &[Node]) -> Option<()> {
+        let (fm, codec) = (&self.shard.fm, &self.shard.codec);
+        let (mut singles, mut single_states) = (Vec::new(), Vec::new());
+        let (mut tries, mut tried_states, mut edges) = (Vec::new(), Vec::new(), Vec::new());
+        let mut token = Vec::new();
+        for Node { rows, state } in nodes {
+            if rows.len() == 1 {
+                singles.push(Step::at(rows.start));
+                single_states.push(*state);
+                continue;
+            }
+            let live = self.automaton.live_bytes(*state)?;
+            let mut try_symbol = |symbol| {
+                tries.push(Search::new(symbol, rows.clone()));
+                tried_states.push(*state);
+            };
+            if live.contains(&b'\n') {
+                try_symbol(SEPARATOR);
+            }
+            if live.len() <= FEW_SYMBOLS && (codec.alphabet() == Alphabet::Bytes || live.is_ascii()) {
+                live.iter().filter_map(|&byte| codec.symbol(&[byte])).for_each(try_symbol);
+                continue;
+            }
+            fm.edges(rows.clone(), &mut edges);
+            *self.steps += LIST_STEPS + edges.len() as f64 * TRY_STEPS;
+            for Search { symbol, start, end } in edges.drain(..) {
+                self.follow(*state, symbol, start..end, &mut token)?;
+            }
+        }
+        *self.steps += singles.len() as f64 + tries.len() as f64 * TRY_STEPS;
+        fm.advance(&mut singles);
+        for (Step { position, symbol, .. }, state) in singles.into_iter().zip(single_states) {
+            let row = position.min(fm.start().end - 1);
+            self.follow(state, symbol, row..row + 1, &mut token)?;
+        }
+        fm.step_all(&mut tries);
+        for (Search { symbol, start, mut end }, state) in tries.into_iter().zip(tried_states) {
+            if start < end {
+                // The row after a separator is its rank or one more: see `FmIndex::advance`.
+                if symbol == SEPARATOR {
+                    end = (end + 1).min(self.shard.documents.len().max(1) as u32).min(fm.start().end);
+                }
+                self.follow(state, symbol, start..end.max(start), &mut token)?;
+            }
+        }
+        Some(())
+    }
+
+    /// Keeps `rows`, to which `symbol` led from a node in `state`, if the automaton agrees.
+    fn follow(&mut self, state: State, symbol: u32, rows: Rows, token: &mut Vec<u8>) -> Option<()> {
+        token.clear();
+        match symbol {
+            SEPARATOR => token.push(b'\n'),
+            _ => self.shard.codec.token(symbol, token),
+        }
+        match self.automaton.read(state, token)? {
+            Outcome::Dead => return Some(()),
+            Outcome::Alive(state) => self.next.nodes.push(Node { rows, state }),
+            Outcome::Matched => self.next.matched.push(rows),
+        }
+        *self.steps += NODE_STEPS;
+        Some(())
+    }
+}

@@ -1,0 +1,208 @@
+//! Reading the lines around candidates.
+//!
+//! Where a line starts and ends is not known until it has been read. So a window around each
+//! candidate grows, in doubling steps and together with many others, until it holds the line and
+//! its context. Windows that meet become one, so a long line with many candidates is read once.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use memchr::{memchr_iter, memrchr_iter};
+
+use super::Grep;
+use super::candidates::Spot;
+use super::cost::Shape;
+use super::select::{Block, Place, Selector, Wanted};
+use crate::{Result, Span};
+
+/// Batches grow from the least size to the most, so that the first lines come early.
+const LEAST_BATCH: usize = 32;
+const MOST_BATCH: usize = 1 << 15;
+/// Past this, the later windows of a batch wait for the next.
+const BATCH_BYTES: usize = 32 << 20;
+const LONGEST_FIRST_STEP: u64 = 256;
+
+struct Window {
+    /// The first candidate in it, and the offset of the last.
+    first: Spot,
+    last: u64,
+    /// The start of a line, before which the window need not look.
+    floor: u64,
+    start: u64,
+    text: Vec<u8>,
+}
+
+/// Passes the lines that hold `spots`, and their context, to `selector`, from where it stands.
+pub(super) fn check(
+    grep: &Grep<'_>,
+    shape: &Shape,
+    wanted: &Wanted<'_>,
+    spots: &mut dyn Iterator<Item = Result<Spot>>,
+    selector: &mut Selector<'_>,
+) -> Result<()> {
+    let (mut queue, mut batch) = (VecDeque::new(), LEAST_BATCH);
+    let mut checked = selector.next();
+    loop {
+        let is_open =
+            |spot: &Spot| spot.place >= checked && spot.place.document >= wanted.first();
+        queue.retain(is_open);
+        while queue.len() < batch {
+            let Some(spot) = spots.next().transpose()? else { break };
+            queue.extend(Some(spot).filter(is_open));
+        }
+        let floor = selector.next();
+        let owed = owed_spot(grep, selector).filter(|_| floor >= checked);
+        let owed = owed.filter(|_| queue.front().is_none_or(|spot| spot.place > floor));
+        let spots = owed.iter().chain(queue.iter().take(batch));
+        let mut windows: Vec<_> = spots.map(|&spot| Window::at(spot, floor)).collect();
+        let is_whole = grow(grep, shape, &mut windows)?;
+        let Some(last) = windows.last() else { return Ok(()) };
+        checked = last.place(last.lines(grep).end.max(last.index(last.last) + 1));
+        batch = if is_whole { MOST_BATCH.min(4 * batch) } else { batch.div_ceil(4) };
+        report(grep, &windows, selector)?;
+    }
+}
+
+/// The start of the line after the last that `selector` saw, if it needs that as context.
+fn owed_spot(grep: &Grep<'_>, selector: &Selector<'_>) -> Option<Spot> {
+    let place = selector.owes_context().then(|| selector.next())?;
+    let document_len = grep.index.document(place.document)?.len();
+    (place.offset < document_len).then_some(Spot { place, document_len, skew: 0 })
+}
+
+/// Reads until every window has its lines. False if some were dropped to save memory.
+fn grow(grep: &Grep<'_>, shape: &Shape, windows: &mut Vec<Window>) -> Result<bool> {
+    let first_step = |lines: u64| {
+        (shape.line_bytes.saturating_mul(lines).saturating_add(shape.line_bytes / 2))
+            .clamp(1, LONGEST_FIRST_STEP)
+    };
+    let (mut back, mut forward) = (first_step(grep.before), first_step(grep.after));
+    let mut is_whole = true;
+    loop {
+        let spans = missing(grep, windows, (back, forward), shape.stride);
+        if spans.is_empty() {
+            return Ok(is_whole);
+        }
+        let mut texts = vec![Vec::new(); spans.len()];
+        grep.index.extract_each(spans.iter().map(|&(_, span)| span), |number, bytes| {
+            texts[number].extend_from_slice(bytes);
+            Ok(())
+        })?;
+        for ((number, span), mut text) in spans.into_iter().zip(texts) {
+            let window = &mut windows[number];
+            if span.start < window.start {
+                std::mem::swap(&mut window.text, &mut text);
+                window.start = span.start;
+            }
+            window.text.append(&mut text);
+        }
+        windows.dedup_by(|later, window| window.absorb(later));
+        let mut bytes = 0;
+        let fitting = windows.iter().take_while(|window| {
+            bytes += window.text.len();
+            bytes <= BATCH_BYTES
+        });
+        let kept = fitting.count().max(1);
+        is_whole &= kept >= windows.len();
+        windows.truncate(kept);
+        (back, forward) = (back.saturating_mul(2), forward.saturating_mul(2));
+    }
+}
+
+/// The next text to read for each window that lacks some, and the window's number. The spans
+/// end at samples, from which reading is cheapest, and overlap no window and no other span.
+fn missing(
+    grep: &Grep<'_>,
+    windows: &[Window],
+    (back, forward): (u64, u64),
+    stride: u64,
+) -> Vec<(usize, Span)> {
+    let (mut spans, mut taken) = (Vec::new(), Place::default());
+    for (number, window) in windows.iter().enumerate() {
+        let Spot { place: Place { document, .. }, document_len, skew } = window.first;
+        let past_sample = |offset: u64| offset.wrapping_add(skew) % stride;
+        let (mut start, mut end) = (window.start, window.end());
+        if window.lines_start(grep).is_none() {
+            let least = if taken.document == document { taken.offset } else { 0 };
+            start = start.saturating_sub(back);
+            start = start.saturating_sub(past_sample(start)).max(least).max(window.floor);
+        }
+        if window.lines_end(grep).is_none() {
+            let next = windows.get(number + 1).filter(|next| next.first.place.document == document);
+            end = end.saturating_add(forward).min(document_len) + stride - 1;
+            end = (end - past_sample(end)).min(next.map_or(document_len, |next| next.start));
+        }
+        let sides = [start..window.start, window.end()..end].into_iter();
+        spans.extend(sides.filter(|it| !it.is_empty()).map(|it| (number, Span::new(document, it))));
+        taken = Place { document, offset: end };
+    }
+    spans
+}
+
+/// Passes on the windows in which something matches. Only those get a line number.
+fn report(grep: &Grep<'_>, windows: &[Window], selector: &mut Selector<'_>) -> Result<()> {
+    let (mut blocks, mut matching) = (Vec::new(), Vec::new());
+    for window in windows {
+        let (lines, before) = (window.lines(grep), matching.len());
+        let (start, text) = (window.place(lines.start), &window.text[lines]);
+        grep.regex.try_lines(text, start.offset == 0, &mut matching);
+        if matching.len() > before || start == selector.next() {
+            blocks.push((start, text, before..matching.len()));
+        }
+    }
+    let starts = blocks.iter().map(|(start, ..)| (start.document, start.offset));
+    let numbers = if grep.line_numbers { grep.index.line_numbers(starts)? } else { Vec::new() };
+    for (index, (start, text, range)) in blocks.into_iter().enumerate() {
+        let number = numbers.get(index).copied().unwrap_or(1);
+        selector.take(Block { start, number, text, matching: &matching[range] })?;
+    }
+    Ok(())
+}
+
+impl Window {
+    fn at(first: Spot, floor: Place) -> Self {
+        let Place { document, offset } = first.place;
+        let floor = if floor.document == document { floor.offset } else { 0 };
+        Self { first, last: offset, floor, start: offset, text: Vec::new() }
+    }
+
+    fn end(&self) -> u64 {
+        self.start + self.text.len() as u64
+    }
+
+    fn index(&self, offset: u64) -> usize {
+        (offset - self.start) as usize
+    }
+
+    fn place(&self, index: usize) -> Place {
+        Place { offset: self.start + index as u64, ..self.first.place }
+    }
+
+    /// Where the first candidate's context starts in the text, once that has been read.
+    fn lines_start(&self, grep: &Grep<'_>) -> Option<usize> {
+        let earlier = &self.text[..self.index(self.first.place.offset)];
+        let feed = memrchr_iter(b'\n', earlier).nth(grep.before as usize);
+        feed.map(|feed| feed + 1).or((self.start <= self.floor).then_some(0))
+    }
+
+    fn lines_end(&self, grep: &Grep<'_>) -> Option<usize> {
+        let last = self.index(self.last);
+        let feed = memchr_iter(b'\n', &self.text[last..]).nth(grep.after as usize);
+        let ends_document = self.end() >= self.first.document_len;
+        feed.map(|feed| last + feed + 1).or(ends_document.then_some(self.text.len()))
+    }
+
+    fn lines(&self, grep: &Grep<'_>) -> Range<usize> {
+        self.lines_start(grep).unwrap_or(0)..self.lines_end(grep).unwrap_or(self.text.len())
+    }
+
+    /// Takes in the next window, if the two meet.
+    fn absorb(&mut self, later: &mut Self) -> bool {
+        let meet = self.place(self.text.len()) == later.place(0);
+        if meet {
+            self.text.append(&mut later.text);
+            self.last = later.last;
+        }
+        meet
+    }
+}
