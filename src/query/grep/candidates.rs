@@ -86,7 +86,11 @@ pub(super) struct Spots<'a> {
 }
 
 impl<'a> Spots<'a> {
-    pub(super) fn new(index: &'a Index, candidates: &'a Candidates, wanted: &'a Wanted<'a>) -> Self {
+    pub(super) fn new(
+        index: &'a Index,
+        candidates: &'a Candidates,
+        wanted: &'a Wanted<'a>,
+    ) -> Self {
         Self { index, candidates, wanted, located: 0, offsets: Default::default(), last: None }
     }
 

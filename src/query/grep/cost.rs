@@ -2,6 +2,7 @@
 //! long run. Both sides are made of such steps, so the machine and the layout cancel out.
 
 use super::{Grep, clips};
+use crate::Alphabet;
 use crate::index::Shard;
 use crate::index::stored_text::StoredText;
 
@@ -31,7 +32,8 @@ impl Shape {
             feeds.min(shard.documents.joined_len()) + shard.documents.len() as u64
         };
         let lines: u64 = shards.iter().map(lines).sum();
-        let stride = if shards[0].has_varied_widths() { 1 } else { shards[0].fm.samples().stride() };
+        let stride =
+            if shards[0].has_varied_widths() { 1 } else { shards[0].fm.samples().stride() };
         Self { bytes, line_bytes: bytes / lines.max(1), stride: stride as u64 }
     }
 
@@ -40,7 +42,9 @@ impl Shape {
         let properties = grep.regex.hir.properties();
         let reach = clips::reach(properties.maximum_len()?);
         let pays = self.line_bytes >= SHORTEST_CLIPPED_LINE && reach < self.line_bytes / 4;
-        (pays && properties.minimum_len()? > 0).then_some(reach)
+        // With `words` a candidate is the start of a word, which may lie far before the match.
+        let is_near = grep.index.alphabet() != Alphabet::Words && properties.minimum_len()? > 0;
+        (pays && is_near).then_some(reach)
     }
 }
 

@@ -55,7 +55,8 @@ fn trimmed(parts: &[Hir]) -> Hir {
     let Some((first, rest)) = parts.split_first() else { return Hir::empty() };
     let first = match first.kind() {
         HirKind::Repetition(Repetition { min: 0, .. }) => {
-            let is_optional = |it: &&Hir| matches!(it.kind(), HirKind::Repetition(it) if it.min == 0);
+            let is_optional =
+                |it: &&Hir| matches!(it.kind(), HirKind::Repetition(it) if it.min == 0);
             return trimmed(&rest[rest.iter().take_while(is_optional).count()..]);
         }
         HirKind::Repetition(it) => Hir::repetition(Repetition { max: Some(it.min), ..it.clone() }),
@@ -79,9 +80,9 @@ fn narrow_len(hir: &Hir) -> Option<usize> {
         HirKind::Repetition(it) if it.max.is_some_and(|max| max - it.min <= 1) => {
             Some(narrow_len(&it.sub)?.saturating_mul(it.min as usize))
         }
-        HirKind::Concat(parts) => parts.iter().try_fold(0usize, |sum, part| {
-            Some(sum.saturating_add(narrow_len(part)?))
-        }),
+        HirKind::Concat(parts) => {
+            parts.iter().try_fold(0usize, |sum, part| Some(sum.saturating_add(narrow_len(part)?)))
+        }
         HirKind::Alternation(branches) => branches.iter().map(narrow_len).min()?,
         _ => None,
     }

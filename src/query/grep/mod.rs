@@ -181,7 +181,11 @@ impl<'a> Grep<'a> {
                 sink(finished, std::mem::take(&mut count))?;
             }
             count += 1;
-            if count == self.max_count { sink(document, std::mem::take(&mut count)) } else { Ok(()) }
+            if count == self.max_count {
+                sink(document, std::mem::take(&mut count))
+            } else {
+                Ok(())
+            }
         };
         self.checked(|| Run::new(&grep, false).documents(&mut add))?;
         if count > 0 { sink(current, count) } else { Ok(()) }

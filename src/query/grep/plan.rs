@@ -69,7 +69,8 @@ impl Choice {
             _ => false,
         };
         if can_walk && may(Strategy::Automaton) {
-            let walks = factors(hir).iter().filter_map(|it| Walk::new(index.shards(), it)).collect();
+            let walks =
+                factors(hir).iter().filter_map(|it| Walk::new(index.shards(), it)).collect();
             if let Some(found) = race(walks, self.costs, best) {
                 (self.strategy, self.candidates) = (Strategy::Automaton, found);
             }

@@ -52,7 +52,10 @@ impl RegexOptions {
 
     /// What matches where any of `patterns` does. With none, it matches nothing.
     pub fn compile(self, patterns: &[impl AsRef<[u8]>]) -> Result<Regex> {
-        Regex::from_hir(syntax::parse(&patterns.iter().map(AsRef::as_ref).collect::<Vec<_>>(), self)?)
+        Regex::from_hir(syntax::parse(
+            &patterns.iter().map(AsRef::as_ref).collect::<Vec<_>>(),
+            self,
+        )?)
     }
 }
 
@@ -88,7 +91,7 @@ impl Regex {
 
     /// Whether a line can be selected by a match of no bytes, as every line is by `^`.
     pub fn may_match_empty(&self) -> bool {
-        self.hir.properties().minimum_len() == Some(0)
+        self.hir.properties().minimum_len().is_none_or(|len| len == 0)
     }
 
     /// Where the matches lie in the text of `line`. They do not overlap, and none is empty.

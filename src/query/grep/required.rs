@@ -39,7 +39,9 @@ impl Required {
     pub(super) fn rarest(&self, counts: &[u64]) -> Option<(u64, Vec<usize>)> {
         match self {
             &Self::Term(term) => Some((counts[term], vec![term])),
-            Self::All(parts) => parts.iter().filter_map(|it| it.rarest(counts)).min_by_key(|it| it.0),
+            Self::All(parts) => {
+                parts.iter().filter_map(|it| it.rarest(counts)).min_by_key(|it| it.0)
+            }
             Self::Any(parts) => parts.iter().try_fold((0, Vec::new()), |(sum, mut all), part| {
                 let (count, terms) = part.rarest(counts)?;
                 all.extend(terms);
@@ -81,7 +83,8 @@ fn search(
     terms: &[usize],
 ) -> impl Iterator<Item = (usize, Rows)> {
     let mut strings = Strings::default();
-    let is_known = |&term: &usize| strings.push_with(|out| shard.codec.pattern(&literals[term], out));
+    let is_known =
+        |&term: &usize| strings.push_with(|out| shard.codec.pattern(&literals[term], out));
     let known: Vec<_> = terms.iter().copied().filter(is_known).collect();
     known.into_iter().zip(shard.fm.search(&strings)).filter(|(_, rows)| !rows.is_empty())
 }

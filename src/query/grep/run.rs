@@ -61,9 +61,12 @@ impl<'a> Run<'a> {
     /// Passes the document of each selected line to `sink`.
     pub(super) fn documents(&self, sink: &mut dyn FnMut(u64) -> Result<()>) -> Result<()> {
         let Some(clips) = self.clips() else { return self.lines(&mut |line| sink(line.document)) };
-        self.clipped(clips, |found, is_new_line| {
-            if is_new_line { sink(found.start.place.document) } else { Ok(()) }
-        })
+        self.clipped(
+            clips,
+            |found, is_new_line| {
+                if is_new_line { sink(found.start.place.document) } else { Ok(()) }
+            },
+        )
     }
 
     fn spots(&self) -> Spots<'_> {

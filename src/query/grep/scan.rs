@@ -58,7 +58,8 @@ pub(super) fn scan(
         for (part, (body, count)) in job.parts.iter().zip(bodies) {
             let text = rest.split_off(..part.len()).unwrap_or_default();
             let matching = matching.split_off(..count).unwrap_or_default();
-            let at = |skipped: usize| Place { offset: part.start.offset + skipped as u64, ..part.start };
+            let at =
+                |skipped: usize| Place { offset: part.start.offset + skipped as u64, ..part.start };
             if part.start.document < wanted.first() {
                 continue;
             }

@@ -71,7 +71,8 @@ fn parse_one(pattern: &[u8], options: RegexOptions) -> Result<Hir> {
         let source = source(pattern, options.fixed);
         check_size(least_size(&source))?;
         let mut parser = ParserBuilder::new();
-        let parsed = parser.utf8(false).case_insensitive(options.ignore_case).build().parse(&source);
+        let parsed =
+            parser.utf8(false).case_insensitive(options.ignore_case).build().parse(&source);
         let remedy = "correct it, or pass -F to search for the text as it is";
         parsed.map_err(|error| match &error {
             regex_syntax::Error::Parse(error) => invalid(error.kind(), remedy),

@@ -92,7 +92,9 @@ fn runs_in(parts: &[Hir]) -> Vec<Hir> {
 
 fn is_joined(hir: &Hir) -> bool {
     match hir.kind() {
-        HirKind::Literal(literal) => str::from_utf8(&literal.0).is_ok_and(|it| it.chars().all(joins)),
+        HirKind::Literal(literal) => {
+            str::from_utf8(&literal.0).is_ok_and(|it| it.chars().all(joins))
+        }
         HirKind::Class(Class::Unicode(class)) => {
             class.iter().all(|range| (range.start()..=range.end()).all(joins))
         }

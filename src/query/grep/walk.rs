@@ -164,7 +164,8 @@ impl Expansion<'_> {
             if live.contains(&b'\n') {
                 try_symbol(SEPARATOR);
             }
-            if live.len() <= FEW_SYMBOLS && (codec.alphabet() == Alphabet::Bytes || live.is_ascii()) {
+            if live.len() <= FEW_SYMBOLS && (codec.alphabet() == Alphabet::Bytes || live.is_ascii())
+            {
                 live.iter().filter_map(|&byte| codec.symbol(&[byte])).for_each(try_symbol);
                 continue;
             }
@@ -185,7 +186,8 @@ impl Expansion<'_> {
             if start < end {
                 // The row after a separator is its rank or one more: see `FmIndex::advance`.
                 if symbol == SEPARATOR {
-                    end = (end + 1).min(self.shard.documents.len().max(1) as u32).min(fm.start().end);
+                    end =
+                        (end + 1).min(self.shard.documents.len().max(1) as u32).min(fm.start().end);
                 }
                 self.follow(state, symbol, start..end.max(start), &mut token)?;
             }

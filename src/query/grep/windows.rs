@@ -43,8 +43,7 @@ pub(super) fn check(
     let (mut queue, mut batch) = (VecDeque::new(), LEAST_BATCH);
     let mut checked = selector.next();
     loop {
-        let is_open =
-            |spot: &Spot| spot.place >= checked && spot.place.document >= wanted.first();
+        let is_open = |spot: &Spot| spot.place >= checked && spot.place.document >= wanted.first();
         queue.retain(is_open);
         while queue.len() < batch {
             let Some(spot) = spots.next().transpose()? else { break };

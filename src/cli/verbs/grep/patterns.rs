@@ -135,7 +135,8 @@ impl Globs {
 fn any_of(globs: impl Iterator<Item = String>) -> Result<GlobSet> {
     let mut set = GlobSetBuilder::new();
     for glob in globs {
-        let bad = |cause: globset::Error| anyhow!("bad glob '{glob}': {}; correct it", cause.kind());
+        let bad =
+            |cause: globset::Error| anyhow!("bad glob '{glob}': {}; correct it", cause.kind());
         let anywhere = if glob.starts_with('/') { glob.clone() } else { format!("**/{glob}") };
 
         set.add(GlobBuilder::new(&anywhere).literal_separator(true).build().map_err(bad)?);

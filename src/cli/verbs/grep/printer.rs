@@ -98,7 +98,7 @@ impl<'a> Printer<'a> {
         }
         self.prefix((document, number, offset), is_context);
         let mut printed = 0;
-        if self.out.has_color() {
+        {
             for range in matches() {
                 self.out.verbatim(&text[printed..range.start]);
                 self.out.paint(Style::Match, |out| out.verbatim(&text[range.clone()]));
@@ -181,7 +181,10 @@ impl<'a> Printer<'a> {
 
     fn located(&mut self, (document, number, offset): Where, text: &[u8]) -> Object<'_> {
         let object = self.object(document).number("line_number", number.unwrap_or(0));
-        object.number("offset", offset).number("end", offset + text.len() as u64).bytes("text", text)
+        object
+            .number("offset", offset)
+            .number("end", offset + text.len() as u64)
+            .bytes("text", text)
     }
 
     fn look_up(&mut self, document: u64) {
