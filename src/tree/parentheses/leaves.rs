@@ -1,0 +1,110 @@
+//! Rank and select of leaves: opening parentheses that are closed at once.
+
+use super::directory::BLOCK;
+use crate::Result;
+use crate::bits::cpu::prefetch;
+use crate::bits::{BitArray, low_bits, select_in_word};
+use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+
+const BLOCK_WORDS: usize = BLOCK / 64;
+/// One leaf in this many has its block recorded for select.
+const SELECT_STEP: usize = 512;
+
+/// A directory over parentheses that it does not own.
+#[derive(Clone, Debug)]
+pub(super) struct Leaves {
+    len: usize,
+    /// The leaves before each block.
+    before: Slice<u32>,
+    select_blocks: Slice<u32>,
+}
+
+/// A one for each leaf that opens in the word at `index`.
+#[inline(always)]
+fn leaves_in(bits: &BitArray, index: usize) -> u64 {
+    let (word, next) = (bits.words().at(index), bits.words().at(index + 1));
+    word & !(word >> 1 | next << 63)
+}
+
+impl Leaves {
+    pub(super) fn new(bits: &BitArray) -> Self {
+        let (mut len, mut before, mut select_blocks) = (0, Vec::new(), Vec::new());
+        for block in 0..=bits.len() / BLOCK {
+            before.push(len as u32);
+            let words = block * BLOCK_WORDS..(block + 1) * BLOCK_WORDS;
+            len += words.map(|index| leaves_in(bits, index).count_ones() as usize).sum::<usize>();
+            select_blocks.resize(len.div_ceil(SELECT_STEP), block as u32);
+        }
+        Self { len, before: before.into(), select_blocks: select_blocks.into() }
+    }
+
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The leaves that open before `end`.
+    #[inline(always)]
+    pub(super) fn rank(&self, bits: &BitArray, end: usize) -> usize {
+        let whole = (end / BLOCK * BLOCK_WORDS..end / 64).map(|index| leaves_in(bits, index));
+        let part = leaves_in(bits, end / 64) & low_bits(end % 64);
+        let within = whole.map(u64::count_ones).sum::<u32>() + part.count_ones();
+        self.len.min(self.before.at(end / BLOCK) as usize + within as usize)
+    }
+
+    /// Starts loading the first thing that [`Self::block_of`] reads.
+    #[inline(always)]
+    pub(super) fn prefetch_sample(&self, rank: usize) {
+        prefetch(&self.select_blocks, rank / SELECT_STEP);
+    }
+
+    /// Starts loading the second.
+    #[inline(always)]
+    pub(super) fn prefetch_counts(&self, rank: usize) {
+        prefetch(&self.before, self.select_blocks.at(rank / SELECT_STEP) as usize + 2);
+    }
+
+    /// The block in which the leaf with `rank` leaves before it opens.
+    #[inline(always)]
+    pub(super) fn block_of(&self, rank: usize) -> usize {
+        let mut block = self.select_blocks.at(rank / SELECT_STEP) as usize;
+        let next = self.select_blocks.get(rank / SELECT_STEP + 1);
+        let last = next.map_or(self.before.len() - 1, |&block| block as usize);
+        let mut candidates = last.saturating_sub(block) + 1;
+        while candidates > 1 {
+            let half = candidates / 2;
+            block += half * usize::from(self.before.at(block + half) as usize <= rank);
+            candidates -= half;
+        }
+        block
+    }
+
+    /// Where that leaf opens, given its block.
+    #[inline(always)]
+    pub(super) fn select_in(&self, bits: &BitArray, block: usize, rank: usize) -> usize {
+        let mut rest = rank.wrapping_sub(self.before.at(block) as usize);
+        let mut index = block * BLOCK_WORDS;
+        for _ in 1..BLOCK_WORDS {
+            let Some(left) = rest.checked_sub(leaves_in(bits, index).count_ones() as usize) else {
+                break;
+            };
+            (rest, index) = (left, index + 1);
+        }
+        (index * 64 + select_in_word(leaves_in(bits, index), rest)).min(bits.len())
+    }
+}
+
+impl Stored for Leaves {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.len);
+        out.put(&self.before);
+        out.put(&self.select_blocks);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let len = input.number_up_to(u32::MAX as usize)?;
+        let leaves = Self { len, before: input.get()?, select_blocks: input.get()? };
+        ensure(!leaves.before.is_empty(), "directory of leaves")?;
+        Ok(leaves)
+    }
+}

@@ -1,0 +1,180 @@
+//! The excess inside a short stretch of parentheses, a byte at a time.
+//!
+//! An opening parenthesis is a one. The *excess* at a position is the number of opening
+//! parentheses before it, less the closing ones.
+
+use std::ops::Range;
+
+use crate::bits::{BitArray, low_bits};
+
+/// The excess after each of a byte's parentheses, relative to the excess before the byte.
+#[derive(Clone, Copy)]
+struct ByteSummary {
+    last: i8,
+    low: i8,
+    low_count: u8,
+    high: i8,
+}
+
+/// What a search needs to know of each byte, for one direction of reading.
+struct Tables {
+    summaries: [ByteSummary; 256],
+    /// `steps[fall - 1][byte]`: after how many parentheses the excess has first fallen by `fall`.
+    steps: [[u8; 256]; 8],
+}
+
+static FORWARD: Tables = Tables::new(false);
+static BACKWARD: Tables = Tables::new(true);
+
+impl Tables {
+    const fn new(backward: bool) -> Self {
+        let blank = ByteSummary { last: 0, low: i8::MAX, low_count: 0, high: i8::MIN };
+        let mut tables = Self { summaries: [blank; 256], steps: [[0; 256]; 8] };
+        let mut index = 0;
+        while index < 256 * 8 {
+            let (byte, step) = (index / 8, index % 8);
+            let bits = if backward { !(byte as u8).reverse_bits() } else { byte as u8 };
+            let summary = &mut tables.summaries[byte];
+            summary.last += if bits >> step & 1 == 1 { 1 } else { -1 };
+            if summary.last < summary.low {
+                (summary.low, summary.low_count) = (summary.last, 0);
+                if summary.last < 0 {
+                    tables.steps[(-summary.last - 1) as usize][byte] = step as u8 + 1;
+                }
+            }
+            summary.low_count += (summary.last == summary.low) as u8;
+            if summary.last > summary.high {
+                summary.high = summary.last;
+            }
+            index += 1;
+        }
+        tables
+    }
+
+    /// How many of 64 parentheses it takes to fall by `fall`. If they do not, `fall` becomes
+    /// what is left to fall after them.
+    #[inline(always)]
+    fn fall_in(&self, bytes: [u8; 8], fall: &mut isize) -> Option<usize> {
+        for (index, byte) in bytes.into_iter().map(usize::from).enumerate() {
+            let summary = self.summaries[byte];
+            if *fall + isize::from(summary.low) <= 0 {
+                return Some(8 * index + usize::from(self.steps[(*fall - 1) as usize % 8][byte]));
+            }
+            *fall += isize::from(summary.last);
+        }
+        None
+    }
+}
+
+/// The first position after `from` whose excess is lower by `fall`. It looks as far as `end`,
+/// and up to a word further.
+#[inline(always)]
+pub(super) fn forward(bits: &BitArray, from: usize, end: usize, fall: usize) -> Option<usize> {
+    let (mut at, mut fall) = (from, fall as isize);
+    while at < end {
+        if let Some(steps) = FORWARD.fall_in(bits.field(at, 64).to_le_bytes(), &mut fall) {
+            return Some(at + steps);
+        }
+        at += 64;
+    }
+    None
+}
+
+/// The last position before `from` whose excess is lower by `fall`. It looks as far as `start`,
+/// and up to a word further.
+#[inline(always)]
+pub(super) fn backward(bits: &BitArray, start: usize, from: usize, fall: usize) -> Option<usize> {
+    let (mut at, mut fall) = (from, fall as isize);
+    while at > start {
+        if let Some(steps) = BACKWARD.fall_in(word_before(bits, at).to_be_bytes(), &mut fall) {
+            return at.checked_sub(steps);
+        }
+        at = at.saturating_sub(64);
+    }
+    None
+}
+
+/// The 64 parentheses that end at `end`, with closing ones before the start of the sequence.
+#[inline(always)]
+pub(super) fn word_before(bits: &BitArray, end: usize) -> u64 {
+    match end.checked_sub(64) {
+        Some(start) => bits.field(start, 64),
+        None => bits.words().at(0).unbounded_shl(64 - end as u32),
+    }
+}
+
+/// The extremes of the excess after each parenthesis of a stretch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Extremes {
+    pub(crate) low: isize,
+    /// How often the excess is `low`.
+    pub(crate) low_count: usize,
+    pub(crate) high: isize,
+}
+
+impl Extremes {
+    /// Those of an empty stretch.
+    pub(super) const NONE: Self = Self { low: isize::MAX, low_count: 0, high: isize::MIN };
+
+    #[inline(always)]
+    pub(super) fn join(self, other: Self) -> Self {
+        let low = self.low.min(other.low);
+        let count = |side: Self| if side.low == low { side.low_count } else { 0 };
+        Self {
+            low,
+            low_count: count(self).wrapping_add(count(other)),
+            high: self.high.max(other.high),
+        }
+    }
+
+    /// Of the parentheses in `range`, given the excess at its start.
+    #[inline(always)]
+    pub(super) fn of(bits: &BitArray, range: Range<usize>, mut excess: isize) -> Self {
+        let mut extremes = Self::NONE;
+        for at in range.clone().step_by(64) {
+            let len = (range.end - at).min(64);
+            // Padding with opening parentheses leaves the low alone, and closing ones the high.
+            let word = bits.field(at, len);
+            let (rising, falling) = ((word | !low_bits(len)).to_le_bytes(), word.to_le_bytes());
+            for (rising, falling) in rising.into_iter().zip(falling).take(len.div_ceil(8)) {
+                let summary = FORWARD.summaries[usize::from(rising)];
+                extremes = extremes.join(Self {
+                    low: excess + isize::from(summary.low),
+                    low_count: usize::from(summary.low_count),
+                    high: excess + isize::from(FORWARD.summaries[usize::from(falling)].high),
+                });
+                excess += isize::from(summary.last);
+            }
+        }
+        extremes
+    }
+}
+
+/// The position after a parenthesis of `range` where the excess is at its floor for the time
+/// that has `rank` such times before it. The excess starts `above` the floor and never goes
+/// below. If there are too few such times, `rank` is lessened by their number.
+#[inline(always)]
+pub(super) fn select_floor(
+    bits: &BitArray,
+    range: Range<usize>,
+    mut above: isize,
+    rank: &mut usize,
+) -> Option<usize> {
+    for at in range.clone().step_by(8) {
+        let len = (range.end - at).min(8);
+        let byte = (bits.field(at, len) | !low_bits(len)) as u8;
+        let summary = FORWARD.summaries[usize::from(byte)];
+        if above + isize::from(summary.low) == 0 {
+            let Some(rest) = rank.checked_sub(usize::from(summary.low_count)) else {
+                let mut floors = (0..len).filter(|step| {
+                    above += if byte >> step & 1 == 1 { 1 } else { -1 };
+                    above == 0
+                });
+                return floors.nth(*rank).map(|step| at + step + 1);
+            };
+            *rank = rest;
+        }
+        above += isize::from(summary.last);
+    }
+    None
+}
