@@ -32,6 +32,6 @@ pub(crate) fn stream<J: Sync, T: Send, E>(
 fn wave_len() -> usize {
     match rayon::current_num_threads() {
         1 => 1,
-        threads => 8 * threads,
+        threads => 4 * threads,
     }
 }

@@ -1,18 +1,21 @@
 //! From rows to positions: many rows walk forwards together until each meets a sample.
 
 use super::marks::{Bucket, Marks};
+use super::order::RowOrder;
 use super::{FmIndex, Rows};
-use crate::bits::cpu::{Simd, with_simd};
+use crate::bits::cpu::{Simd, prefetch, with_simd};
 use crate::bits::low_bits;
 use crate::sequence::Walk;
 use crate::{Error, ErrorKind, Result};
 
+/// Flocks that take a step together: they fit in the first-level cache.
+const CHUNK: usize = 512;
 /// Flocks whose marks are looked up together.
 const LOOKUP_BATCH: usize = 64;
 
 /// Up to 64 neighbouring rows. While the same symbol follows them all they stay neighbours,
 /// and one LF step moves them all: in repetitive text that is most of the time.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Flock {
     row: u32,
     /// The caller's number for the first row. Later rows have later numbers.
@@ -44,7 +47,8 @@ impl FmIndex {
 
     /// The position of every row of `intervals`, in their order: where each occurrence ends.
     ///
-    /// Memory is about 40 bytes a row, and a few thousand rows a call give full speed.
+    /// Memory is about 50 bytes a row. The rows stay in order as they walk, so the more there are,
+    /// the less each costs.
     pub(crate) fn positions(&self, intervals: impl IntoIterator<Item = Rows>) -> Result<Vec<u32>> {
         let suffixes = self.samples.suffixes().ok_or_else(count_only)?;
         let (mut flocks, mut slots) = (Vec::new(), 0);
@@ -55,75 +59,107 @@ impl FmIndex {
                 slots += len;
             }
         }
+        flocks.sort_unstable_by_key(|flock| flock.row);
         let mut positions = vec![0; slots as usize];
-        let (mut met, mut walks, mut rest) = (Vec::new(), Vec::new(), Vec::new());
+        let mut order = RowOrder::new(self.steps().alphabet_size());
+        let (mut walking, mut met, mut walks) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut moved, mut symbols) = (Vec::new(), Vec::new());
         for steps in 0..self.samples.stride().min(self.len + 1) as u32 {
-            with_simd!(|simd| drop_marked(simd, &suffixes.marks, &mut flocks, &mut met));
-            met.iter().for_each(|&(_, mark)| suffixes.numbers.prefetch(mark as usize));
-            if !flocks.is_empty() {
-                self.move_flocks(&mut flocks, &mut walks, &mut rest);
+            for chunk in flocks.chunks(CHUNK) {
+                with_simd!(|simd| drop_marked(
+                    simd,
+                    &suffixes.marks,
+                    chunk,
+                    &mut walking,
+                    &mut met
+                ));
+                met.iter().for_each(|&(_, mark)| suffixes.numbers.prefetch(mark as usize));
+                self.move_flocks(&mut walking, &mut walks, &mut moved, &mut symbols);
+                for (slot, mark) in met.drain(..) {
+                    let sample = self.samples.position(suffixes.numbers.get(mark as usize));
+                    positions[slot as usize] = sample.saturating_sub(steps);
+                }
             }
-            for (slot, mark) in met.drain(..) {
-                let sample = self.samples.position(suffixes.numbers.get(mark as usize));
-                positions[slot as usize] = sample.saturating_sub(steps);
-            }
-            if flocks.is_empty() {
+            if moved.is_empty() {
                 return Ok(positions);
             }
+            symbols.iter().for_each(|&symbol| order.expect(symbol));
+            order.start();
+            for (number, (&flock, &symbol)) in moved.iter().zip(&symbols).enumerate() {
+                prefetch(&moved, number + CHUNK);
+                order.push(symbol, flock);
+            }
+            order.finish(&mut flocks);
+            moved.clear();
+            symbols.clear();
         }
         Err(Error::damaged("a walk through the text meets no sample"))
     }
 
-    /// One LF step for every row. A flock that different symbols follow splits.
-    fn move_flocks(&self, flocks: &mut Vec<Flock>, walks: &mut Vec<Walk>, rest: &mut Vec<Flock>) {
-        let mut moved = 0;
-        while moved < flocks.len() {
+    /// Empties `flocks` by one LF step for every row, and appends what they become and the symbol
+    /// that each read. A flock that different symbols follow splits.
+    fn move_flocks(
+        &self,
+        flocks: &mut Vec<Flock>,
+        walks: &mut Vec<Walk>,
+        moved: &mut Vec<Flock>,
+        symbols: &mut Vec<u32>,
+    ) {
+        while !flocks.is_empty() {
             walks.clear();
-            walks.extend(
-                flocks[moved..].iter().map(|it| Walk { run: it.len(), ..Walk::at(it.row) }),
-            );
+            walks.extend(flocks.iter().map(|it| Walk { run: it.len(), ..Walk::at(it.row) }));
             self.advance(walks);
-            for (flock, walk) in flocks[moved..].iter_mut().zip(walks.iter()) {
-                let together = low_bits(walk.run as usize) | 1;
+            symbols.extend(walks.iter().map(|walk| walk.symbol));
+            let mut left = 0;
+            moved.extend(walks.iter().enumerate().map(|(number, walk)| {
+                let (flock, together) = (flocks[number], low_bits(walk.run as usize) | 1);
                 if flock.walking & !together != 0 {
-                    rest.push(flock.only(flock.walking & !together));
+                    flocks[left] = flock.only(flock.walking & !together);
+                    left += 1;
                 }
-                flock.row = walk.position;
-                flock.walking &= together;
-            }
-            moved = flocks.len();
-            flocks.append(rest);
+                Flock { row: walk.position, walking: flock.walking & together, ..flock }
+            }));
+            flocks.truncate(left);
         }
     }
 }
 
-/// Takes the marked rows out of `flocks`, and appends the slot and mark of each to `met`.
+/// Appends the slot and mark of each marked row of `flocks` to `met`, and the rest to `walking`.
 #[inline(always)]
-fn drop_marked(simd: impl Simd, marks: &Marks, flocks: &mut Vec<Flock>, met: &mut Vec<(u32, u32)>) {
+fn drop_marked(
+    simd: impl Simd,
+    marks: &Marks,
+    flocks: &[Flock],
+    walking: &mut Vec<Flock>,
+    met: &mut Vec<(u32, u32)>,
+) {
     let mut buckets = [Bucket::default(); LOOKUP_BATCH];
-    let mut kept = 0;
-    for start in (0..flocks.len()).step_by(LOOKUP_BATCH) {
-        let end = flocks.len().min(start + LOOKUP_BATCH);
-        for (bucket, index) in buckets.iter_mut().zip(start..end) {
-            if let Some(ahead) = flocks.get(index + LOOKUP_BATCH) {
+    for (number, batch) in flocks.chunks(LOOKUP_BATCH).enumerate() {
+        let mut ahead = flocks.iter().skip((number + 1) * LOOKUP_BATCH);
+        for (bucket, flock) in buckets.iter_mut().zip(batch) {
+            if let Some(ahead) = ahead.next() {
                 marks.prefetch(ahead.row);
             }
-            *bucket = marks.bucket(flocks[index].row);
+            *bucket = marks.bucket(flock.row);
         }
-        for (&bucket, index) in buckets.iter().zip(start..end) {
-            let flock = flocks[index];
-            let mut walking = flock.walking;
+        for (number, (&bucket, &flock)) in buckets.iter().zip(batch).enumerate() {
+            prefetch(batch, number + CHUNK);
+            if flock.walking == 1 && marks.surely_lacks(simd, bucket, flock.row) {
+                walking.push(flock);
+                continue;
+            }
+            let mut rest = flock.walking;
             marks.find(simd, bucket, (flock.row, flock.len()), |distance, mark| {
-                if walking >> distance & 1 == 1 {
-                    walking ^= 1 << distance;
+                if rest >> distance & 1 == 1 {
+                    rest ^= 1 << distance;
                     met.push((flock.slot + distance, mark));
                 }
             });
-            flocks[kept] = flock.only(walking);
-            kept += usize::from(walking != 0);
+            if rest != 0 {
+                walking.push(flock.only(rest));
+            }
         }
     }
-    flocks.truncate(kept);
 }
 
 fn count_only() -> Error {

@@ -80,6 +80,15 @@ impl Marks {
         Bucket { first, count: group[5 + bucket].wrapping_sub(group[4 + bucket]).into() }
     }
 
+    /// A quick test that says true for nearly every row without a mark. `bucket` is that of `row`.
+    #[inline(always)]
+    pub(super) fn surely_lacks(&self, simd: impl Simd, bucket: Bucket, row: u32) -> bool {
+        let places = self.places.get(bucket.first as usize..).and_then(<[u8]>::first_chunk);
+        places.is_some_and(|places| {
+            simd.equal_mask(places, (row % BUCKET_ROWS) as u8).trailing_zeros() >= bucket.count
+        })
+    }
+
     /// Calls `found` with the distance from `row` and the number of each mark in
     /// `row..row + len`. `bucket` is that of `row`, and `len` is from 1 to 64.
     #[inline(always)]

@@ -10,6 +10,7 @@ mod extract;
 pub(crate) mod links;
 mod locate;
 mod marks;
+mod order;
 mod samples;
 mod search;
 mod sort;

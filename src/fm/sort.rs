@@ -6,8 +6,8 @@ use crate::store::Scratch;
 use crate::text::alphabet::Symbols;
 use crate::{Error, ErrorKind, Result};
 
-/// Below this many symbols, starting threads costs more than they save.
-const PARALLEL_LEN: usize = 1 << 18;
+/// Below this many symbols, threads save little, and they spin for long if the cores are busy.
+const PARALLEL_LEN: usize = 1 << 22;
 
 /// Reverses `text` and returns its suffix array, the empty suffix first.
 pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scratch<i32>> {
@@ -24,7 +24,11 @@ pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scr
             $values.reverse();
             let job =
                 Construction::$construct(&mut $values[..]).in_borrowed_buffer(&mut suffixes[1..]);
-            job.multi_threaded(libsais::ThreadCount::fixed(threads)).run().map(drop)
+            #[cfg(feature = "openmp")]
+            let job = job.multi_threaded(libsais::ThreadCount::fixed(threads));
+            #[cfg(not(feature = "openmp"))]
+            let (job, _) = (job.single_threaded(), threads);
+            job.run().map(drop)
         }};
     }
     let sorted = match text {

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use rayon::slice::ParallelSliceMut;
-
 use super::exact::Exact;
 use super::fold::Folded;
 use super::xpath::Regions;
@@ -14,12 +12,13 @@ use crate::{Alphabet, Error, ErrorKind, Index, Result, parallel};
 /// The longest pattern.
 pub const MAX_PATTERN_BYTES: usize = 64 << 20;
 
-/// Patterns that go through a shard in step: their states fit in the second-level cache.
-const JOB_PATTERNS: usize = 1024;
+/// The bounds on the patterns that go through a shard in step.
+const LEAST_JOB_PATTERNS: usize = 64;
+const MOST_JOB_PATTERNS: usize = 1 << 17;
+/// The patterns that one thread checks against a seam at a time.
+const SEAM_PATTERNS: usize = 1 << 13;
 /// Below this many pattern bytes times shards, starting threads costs more than they save.
 const PARALLEL_WORK: usize = 1 << 13;
-/// Patterns are sorted on this many bytes. Deeper prefixes are rarely shared.
-const SORTED_BYTES: usize = 48;
 
 /// A string that matches a pattern, and where it ends in one shard.
 #[derive(Clone, Debug)]
@@ -105,16 +104,23 @@ impl<'a> Searcher<'a> {
         let shards = self.index.shards();
         let bytes: usize = patterns.iter().map(|pattern| pattern.len()).sum();
         let threaded = bytes.saturating_mul(shards.len()) >= PARALLEL_WORK;
-        let order = sorted_order(patterns, threaded);
-        let jobs = (0..shards.len())
-            .flat_map(|shard| order.chunks(JOB_PATTERNS).map(move |it| (shard, it)));
-        let search = |&(shard, chunk): &(usize, &[(u64, usize)])| {
-            let patterns: Vec<&[u8]> = chunk.iter().map(|&(_, number)| patterns[number]).collect();
-            self.matcher().search(&shards[shard], &patterns)
+        // As few jobs as keep the threads busy: the patterns of a job share their work.
+        let threads = if threaded { rayon::current_num_threads() } else { 1 };
+        let parts = patterns
+            .len()
+            .div_ceil(MOST_JOB_PATTERNS)
+            .next_multiple_of(threads.div_ceil(shards.len()));
+        let job_len = patterns.len().div_ceil(parts.max(1)).max(LEAST_JOB_PATTERNS);
+        let firsts = (0..patterns.len()).step_by(job_len);
+        let jobs =
+            (0..shards.len()).flat_map(|shard| firsts.clone().map(move |first| (shard, first)));
+        let search = |&(shard, first): &(usize, usize)| {
+            let patterns = &patterns[first..patterns.len().min(first + job_len)];
+            self.matcher().search(&shards[shard], patterns)
         };
-        let mut emit = |&(shard, chunk): &(usize, &[(u64, usize)]), found: Result<Vec<Found>>| {
+        let mut emit = |&(shard, first): &(usize, usize), found: Result<Vec<Found>>| {
             for found in found? {
-                keep(shard, Found { pattern: chunk[found.pattern].1, ..found });
+                keep(shard, Found { pattern: first + found.pattern, ..found });
             }
             Ok(())
         };
@@ -140,9 +146,9 @@ impl<'a> Searcher<'a> {
         let Some(reach @ 1..) = reach.and_then(|reach| reach.checked_sub(1)) else { return };
         for cut in cuts {
             let seam = self.index.seam(cut, reach);
-            let chunks: Vec<_> = patterns.chunks(8 * JOB_PATTERNS).collect();
+            let chunks: Vec<_> = patterns.chunks(SEAM_PATTERNS).collect();
             let found = parallel::map(&chunks, |chunk| matcher.crossings(alphabet, &seam, chunk));
-            for (first, found) in (0..).step_by(8 * JOB_PATTERNS).zip(found) {
+            for (first, found) in (0..).step_by(SEAM_PATTERNS).zip(found) {
                 found
                     .into_iter()
                     .for_each(|(pattern, tokens)| keep(&seam, first + pattern, tokens));
@@ -164,37 +170,4 @@ fn check(alphabet: Alphabet, pattern: &[u8]) -> Result<()> {
         return Err(Error::new(ErrorKind::Query, message));
     }
     Ok(())
-}
-
-/// The patterns' numbers, each after a sort key, in an order that puts shared prefixes together.
-fn sorted_order(patterns: &[&[u8]], threaded: bool) -> Vec<(u64, usize)> {
-    fn sort_from(depth: usize, order: &mut [(u64, usize)], patterns: &[&[u8]], threaded: bool) {
-        for (key, number) in order.iter_mut() {
-            let rest = patterns[*number].get(depth..).unwrap_or_default();
-            *key = match rest.first_chunk() {
-                Some(&eight) => u64::from_be_bytes(eight),
-                None => (0..8).zip(rest).map(|(at, &byte)| u64::from(byte) << (56 - 8 * at)).sum(),
-            };
-        }
-        let deeper = |equal: &mut [(u64, usize)]| {
-            if equal.len() > 2 && equal[0].0 != 0 && depth + 8 < SORTED_BYTES {
-                sort_from(depth + 8, equal, patterns, false);
-            }
-        };
-        if threaded {
-            order.par_sort_unstable_by_key(|&(key, _)| key);
-            rayon::iter::ParallelIterator::for_each(
-                order.par_chunk_by_mut(|a, b| a.0 == b.0),
-                deeper,
-            );
-        } else {
-            order.sort_unstable_by_key(|&(key, _)| key);
-            order.chunk_by_mut(|a, b| a.0 == b.0).for_each(deeper);
-        }
-    }
-    let mut order: Vec<_> = (0..patterns.len()).map(|number| (0, number)).collect();
-    let threaded =
-        threaded && patterns.len() > 8 * JOB_PATTERNS && rayon::current_num_threads() > 1;
-    sort_from(0, &mut order, patterns, threaded);
-    order
 }

@@ -4,8 +4,9 @@ use crate::query::Searcher;
 use crate::query::search::Found;
 use crate::{Result, Span};
 
-/// The rows that walk together in one job.
-const JOB_ROWS: usize = 4096;
+/// The bounds on the rows that walk together in one job. The more there are, the less each costs.
+const LEAST_JOB_ROWS: usize = 512;
+const MOST_JOB_ROWS: usize = 1 << 15;
 
 /// The matches of one pattern that start in one shard.
 pub(super) struct Task {
@@ -72,6 +73,10 @@ impl Searcher<'_> {
 }
 
 pub(super) fn jobs(mut tasks: &[Task]) -> impl Iterator<Item = Job<'_>> {
+    // The number of threads must not show in the order of unsorted hits, so it has no say here.
+    let rows: usize = tasks.iter().map(Task::rows).sum();
+    let job_rows =
+        rows.div_ceil(rows.div_ceil(MOST_JOB_ROWS).max(1).next_multiple_of(4)).max(LEAST_JOB_ROWS);
     // What is left of a large task, last first.
     let mut left: Vec<Found> = Vec::new();
     std::iter::from_fn(move || {
@@ -80,14 +85,14 @@ pub(super) fn jobs(mut tasks: &[Task]) -> impl Iterator<Item = Job<'_>> {
             let mut rows = 0;
             let fitting = tasks.iter().take_while(|task| {
                 rows += task.rows().max(1);
-                rows <= JOB_ROWS
+                rows <= job_rows
             });
             match fitting.count() {
                 0 => left.extend(task.found.iter().rev().cloned()),
                 count => return tasks.split_off(..count).map(Job::Whole),
             }
         }
-        let (mut rows, mut room) = (Vec::new(), JOB_ROWS as u32);
+        let (mut rows, mut room) = (Vec::new(), job_rows as u32);
         while let Some(found) = left.last_mut().filter(|_| room > 0) {
             let taken = found.rows.start..found.rows.end.min(found.rows.start + room);
             room -= taken.len() as u32;

@@ -38,7 +38,7 @@ impl View<'_> {
             |walk, offset| {
                 let header = self.header(offset);
                 let (start, coding) = header.half(walk.position as usize % BLOCK >= HALF);
-                self.prefetch_half(offset.wrapping_add(start), coding, header.len());
+                self.prefetch_half(offset.wrapping_add(start), coding, header.len() - 1);
                 (offset.wrapping_add(start), coding)
             },
             #[inline(always)]

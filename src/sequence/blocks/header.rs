@@ -8,7 +8,7 @@ use crate::bits::cpu::{RunCode, Simd};
 /// and of the upper half (6 each), the lower half's bytes less one (9), and the eighths of the
 /// counts that have no high byte (3).
 const FIXED_BYTES: usize = 4;
-/// Then come the symbols, most frequent first, the low byte of each count, and the high bytes.
+/// Then come the symbols, most frequent first, and their counts: two bytes each, then one.
 pub(super) const MOST_BYTES: usize = FIXED_BYTES + 3 * 256;
 
 /// How one half is coded, in 6 bits.
@@ -23,6 +23,11 @@ impl Coding {
 
     pub(super) fn runs(code: RunCode) -> Self {
         Self((code.long_bits << 3 | code.short_bits) as u8)
+    }
+
+    #[inline(always)]
+    pub(super) fn number(self) -> usize {
+        usize::from(self.0 % 64)
     }
 
     #[inline(always)]
@@ -82,8 +87,9 @@ impl<'a> Header<'a> {
                 .to_le_bytes(),
         );
         out.extend(entries.iter().map(|&(symbol, _)| symbol));
-        out.extend(entries.iter().map(|&(_, count)| count as u8));
-        out.extend(entries[..len - len * eighths / 8].iter().map(|&(_, count)| (count >> 8) as u8));
+        let (wide, narrow) = entries.split_at(len - len * eighths / 8);
+        out.extend(wide.iter().flat_map(|&(_, count)| count.to_le_bytes()));
+        out.extend(narrow.iter().map(|&(_, count)| count as u8));
     }
 
     /// The number of symbols.
@@ -119,10 +125,10 @@ impl<'a> Header<'a> {
     /// How often a symbol occurs between the middle of the block and the centre of its superblock.
     #[inline(always)]
     pub(super) fn count(self, index: u8) -> u32 {
-        let (index, len) = (usize::from(index), self.len());
-        let high = u32::from(self.bytes[FIXED_BYTES + 2 * len + index]);
-        u32::from(self.bytes[FIXED_BYTES + len + index])
-            | choose(index < self.wide_counts(), high << 8, 0)
+        let (index, wide) = (usize::from(index), self.wide_counts());
+        let at = FIXED_BYTES + self.len() + index + index.min(wide);
+        let two = u16::from_le_bytes([self.bytes[at], self.bytes[at + 1]]);
+        u32::from(two) & choose(index < wide, 0xffff, 0xff)
     }
 
     /// How far from the header's start a half starts, and its coding.

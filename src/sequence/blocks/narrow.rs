@@ -1,7 +1,5 @@
 //! The extended rank of given symbols at both ends of many intervals.
 
-use std::hint::select_unpredictable as choose;
-
 use super::header::{Coding, Header};
 use super::levels::{self, FIRST_BYTES};
 use super::view::{View, pipeline};
@@ -9,23 +7,7 @@ use super::{BLOCK, HALF, SUPERBLOCK};
 use crate::bits::cpu::{Planes, Simd};
 use crate::sequence::Search;
 
-/// The searches that go through the pipeline at a time, and few enough to be set up at no cost.
-const CHUNK: usize = 512;
-const FEW: usize = 4;
-
-/// One or two ranks of a symbol in one half.
-#[derive(Clone, Copy, Default)]
-struct Probe {
-    /// The half's number in the whole sequence.
-    half: u32,
-    /// Two positions, which become their extended ranks.
-    ends: [u32; 2],
-    symbol: u8,
-    /// Whether the ends are those of one interval. If not, they are the same.
-    is_interval: bool,
-}
-
-/// A probe whose header has been read.
+/// A search whose header has been read.
 #[derive(Clone, Copy, Default)]
 struct Opened {
     /// Where the half starts.
@@ -33,111 +15,120 @@ struct Opened {
     /// The extended rank at the block's middle.
     middle: u32,
     /// How far from the middle each rank is wanted.
-    distances: [u16; 2],
+    distances: [u32; 2],
+    /// 1 in an upper half, and -1 in a lower one.
+    direction: u32,
     coding: Coding,
-    is_upper: bool,
     index: u8,
     /// How many indexes the block has. None if `middle` is the answer already.
     indexes: u16,
 }
 
+/// The ends that lie in another half than their starts.
+#[derive(Default)]
+struct Tails {
+    /// The last position of each such interval.
+    searches: Vec<Search>,
+    /// The place of each in the batch.
+    owners: Vec<usize>,
+}
+
 impl View<'_> {
     #[inline(always)]
     pub(super) fn narrow(self, simd: impl Simd, batch: &mut [Search]) {
-        let (mut few, mut many) = ([Probe::default(); 2 * FEW + 1], Vec::new());
-        if batch.len() > FEW {
-            many.resize(2 * batch.len().min(CHUNK) + 1, Probe::default());
-        }
-        let probes = if batch.len() > FEW { &mut many[..] } else { &mut few[..] };
-        for chunk in batch.chunks_mut(CHUNK) {
-            let count = self.write_probes(chunk, probes);
-            pipeline(
-                &mut probes[..count],
-                #[inline(always)]
-                |probe| self.prefetch_offset(probe.half / 2),
-                #[inline(always)]
-                |probe| {
-                    let offset = self.offset(probe.half / 2);
-                    self.prefetch_header(offset);
-                    self.prefetch_centre(probe.half / 2, probe.symbol);
-                    offset
-                },
-                #[inline(always)]
-                |probe, offset| self.open(simd, probe, offset),
-                #[inline(always)]
-                |probe, _, opened| probe.ends = self.ranks(simd, opened),
-            );
-            let mut next = 0;
-            for search in chunk {
-                search.start = probes[next].ends[0];
-                next += usize::from(!probes[next].is_interval);
-                search.end = probes[next].ends[1];
-                next += 1;
+        let (mut tails, mut answered) = (Tails::default(), Vec::new());
+        // A loop, so that the pipeline is compiled once for both rounds.
+        for are_tails in [false, true] {
+            let searches = if are_tails { &mut answered[..] } else { &mut *batch };
+            self.narrow_halves(simd, searches, are_tails, &mut tails);
+            if tails.searches.is_empty() {
+                break;
             }
+            answered = std::mem::take(&mut tails.searches);
+        }
+        for (owner, tail) in tails.owners.into_iter().zip(answered) {
+            batch[owner].end = tail.end;
         }
     }
 
-    /// One probe for an interval that lies in one half, and otherwise one for each end.
+    /// Narrows the part of each interval that lies in one half, and adds any rest to `tails`.
     #[inline(always)]
-    fn write_probes(self, chunk: &[Search], probes: &mut [Probe]) -> usize {
-        let mut count = 0;
-        for search in chunk {
-            let end = choose(search.symbol < self.alphabet_size, search.end.min(self.len), 0);
-            let (start, symbol) = (search.start.min(end), search.symbol as u8);
-            // The end goes with the last position inside, which is likelier to have the symbol near.
-            let (first, last) = (start / HALF as u32, end.saturating_sub(1) / HALF as u32);
-            let is_interval = first >= last;
-            probes[count + 1] = Probe { half: last, ends: [end; 2], symbol, is_interval };
-            probes[count] = Probe {
-                half: first,
-                ends: [start, choose(is_interval, end, start)],
-                symbol,
-                is_interval,
-            };
-            count += 2 - usize::from(is_interval);
-        }
-        count
-    }
-
-    #[inline(always)]
-    fn open(self, simd: impl Simd, probe: &Probe, offset: u32) -> Opened {
-        let header = self.header(offset);
-        match header.find(simd, probe.symbol) {
-            Some(index) => self.open_at(probe, offset, header, index),
-            None if probe.is_interval => Opened::default(),
-            None => self.look_further(simd, probe),
-        }
-    }
-
-    #[inline(always)]
-    fn open_at(self, probe: &Probe, offset: u32, header: Header<'_>, index: u8) -> Opened {
-        let (is_upper, middle) = (probe.half % 2 == 1, (probe.half | 1) * HALF as u32);
-        let (start, coding) = header.half(is_upper);
-        self.prefetch_half(
-            offset.wrapping_add(start),
-            coding,
-            header.len().min(usize::from(index) + 2),
+    fn narrow_halves(
+        self,
+        simd: impl Simd,
+        searches: &mut [Search],
+        are_tails: bool,
+        tails: &mut Tails,
+    ) {
+        let mut number = 0;
+        pipeline(
+            searches,
+            #[inline(always)]
+            |search| self.prefetch_offset(search.start / BLOCK as u32),
+            #[inline(always)]
+            |search| {
+                let offset = self.offset(search.start / BLOCK as u32);
+                self.prefetch_header(offset);
+                self.prefetch_centre(search.start / BLOCK as u32, search.symbol as u8);
+                offset
+            },
+            #[inline(always)]
+            |&Search { symbol, start, end }, offset| {
+                let mut end = end.min(self.len);
+                number += 1;
+                if start >= end || symbol >= self.alphabet_size {
+                    return Opened::default();
+                }
+                let half_end = (start | (HALF as u32 - 1)) + 1;
+                let is_whole = end <= half_end;
+                if !is_whole {
+                    tails.searches.push(Search::new(symbol, end - 1..end));
+                    tails.owners.push(number - 1);
+                    end = half_end;
+                }
+                let header = self.header(offset);
+                match header.find(simd, symbol as u8) {
+                    Some(index) => {
+                        self.open(start / HALF as u32, [start, end], (offset, header), index)
+                    }
+                    None if is_whole && !are_tails => Opened::default(),
+                    None => self.look_further(simd, start / BLOCK as u32, symbol as u8),
+                }
+            },
+            #[inline(always)]
+            |search, _, opened| [search.start, search.end] = self.ranks(simd, opened),
         );
+    }
+
+    /// Prepares for the ranks of a header's symbol at two `ends` in the half with this number.
+    #[inline(always)]
+    fn open(
+        self,
+        half: u32,
+        ends: [u32; 2],
+        (offset, header): (u32, Header<'_>),
+        index: u8,
+    ) -> Opened {
+        let (direction, middle) = ((half % 2 * 2).wrapping_sub(1), (half | 1) * HALF as u32);
+        let distance = |end: u32| end.wrapping_sub(middle).wrapping_mul(direction);
+        let (start, coding) = header.half(half % 2 == 1);
+        self.prefetch_half(offset.wrapping_add(start), coding, usize::from(index) + 1);
         Opened {
             offset: offset.wrapping_add(start),
-            middle: self.middle_rank(probe.half / 2, probe.symbol, header.count(index)),
-            distances: [
-                middle.abs_diff(probe.ends[0]) as u16,
-                middle.abs_diff(probe.ends[1]) as u16,
-            ],
+            middle: self.middle_rank(half / 2, header.symbol(index), header.count(index)),
+            distances: [distance(ends[0]), distance(ends[1])],
+            direction,
             coding,
-            is_upper,
             index,
             indexes: header.len() as u16,
         }
     }
 
-    /// For a symbol that the probe's block lacks. Its rank stays the same up to the next block
-    /// that has it, or else up to the superblock's centre.
+    /// For a symbol that `block` lacks. Its rank stays the same up to the next block that has
+    /// it, or else up to the superblock's centre.
     #[inline(always)]
-    fn look_further(self, simd: impl Simd, probe: &Probe) -> Opened {
+    fn look_further(self, simd: impl Simd, mut block: u32, symbol: u8) -> Opened {
         const BLOCKS: u32 = (SUPERBLOCK / BLOCK) as u32;
-        let mut block = probe.half / 2;
         let centre = block / BLOCKS * BLOCKS + BLOCKS / 2;
         let is_after = block >= centre;
         let last = if is_after { centre } else { centre.min(self.len.div_ceil(BLOCK as u32)) - 1 };
@@ -145,25 +136,19 @@ impl View<'_> {
             block = if is_after { block - 1 } else { block + 1 };
             let offset = self.offset(block);
             let header = self.header(offset);
-            if let Some(index) = header.find(simd, probe.symbol) {
+            if let Some(index) = header.find(simd, symbol) {
                 let side = u32::from(is_after);
                 let ends = [(block + side) * BLOCK as u32; 2];
-                return self.open_at(
-                    &Probe { half: 2 * block + side, ends, ..*probe },
-                    offset,
-                    header,
-                    index,
-                );
+                return self.open(2 * block + side, ends, (offset, header), index);
             }
         }
-        Opened { middle: self.middle_rank(block, probe.symbol, 0), ..Opened::default() }
+        Opened { middle: self.middle_rank(block, symbol, 0), ..Opened::default() }
     }
 
     #[inline(always)]
     fn ranks(self, simd: impl Simd, opened: Opened) -> [u32; 2] {
-        let Opened { offset, middle, coding, .. } = opened;
+        let Opened { offset, middle, coding, distances: mut counts, direction, .. } = opened;
         let (index, indexes) = (u32::from(opened.index), u32::from(opened.indexes));
-        let mut counts = [opened.distances[0].into(), opened.distances[1].into()];
         if coding.is_runs() {
             let code = coding.run_code();
             counts = simd.count_head(self.window(offset), code, code.head(index), counts);
@@ -186,8 +171,7 @@ impl View<'_> {
             }
             counts = counting.counts;
         }
-        let rank =
-            |count: u32| middle.wrapping_add(choose(opened.is_upper, count, count.wrapping_neg()));
+        let rank = |count: u32| middle.wrapping_add(count.wrapping_mul(direction));
         [rank(counts[0]), rank(counts[1])]
     }
 }

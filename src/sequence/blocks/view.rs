@@ -83,14 +83,20 @@ impl<'a> View<'a> {
         prefetch(self.bytes, offset as usize + 56);
     }
 
-    /// Prefetches the start of a half, and some of its later levels if `indexes` need them.
+    /// Prefetches the start of a half, and more of it if `index` may need a later level.
     #[inline(always)]
-    pub(super) fn prefetch_half(self, offset: u32, coding: Coding, indexes: usize) {
-        // Six lines at even steps reach to the end without a branch; most steps stay in a line.
-        let later = choose(indexes > 1 << coding.width(), FIRST_BYTES, 0);
-        let step = choose(coding.is_runs(), 96, coding.width() * FIRST_BYTES + later) * 13 / 64;
-        for line in 0..6 {
-            prefetch(self.bytes, offset as usize + line * step);
+    pub(super) fn prefetch_half(self, offset: u32, coding: Coding, index: usize) {
+        // Five lines at even steps reach to the end without a branch; most steps stay in a line.
+        const STEPS: [u8; 64] = {
+            let mut steps = [28; 64];
+            (steps[0], steps[1], steps[2]) = (16, 32, 48);
+            (steps[3], steps[4], steps[5], steps[6], steps[7]) = (64, 64, 64, 64, 64);
+            steps
+        };
+        let later = choose(index >> coding.width() > 0, 16, 0);
+        let (step, offset) = (64.min(usize::from(STEPS[coding.number()]) + later), offset as usize);
+        for line in 0..5 {
+            prefetch(self.bytes, offset + line * step);
         }
     }
 
@@ -117,7 +123,7 @@ pub(super) fn pipeline<I, T: Copy + Default>(
     items: &mut [I],
     announce: impl Fn(&I),
     find: impl Fn(&I) -> u32,
-    open: impl Fn(&I, u32) -> T,
+    mut open: impl FnMut(&I, u32) -> T,
     mut finish: impl FnMut(&mut I, u32, T),
 ) {
     let (mut offsets, mut opened) =
