@@ -1,5 +1,7 @@
 //! Spreading work over threads without changing the order of its results.
 
+use std::time::{Duration, Instant};
+
 use rayon::prelude::*;
 
 /// `work` of each job, in order. One job runs here, so a small query never starts a thread.
@@ -34,4 +36,28 @@ fn wave_len() -> usize {
         1 => 1,
         threads => 4 * threads,
     }
+}
+
+/// How many of `threads` can run at once just now, found by running them for a moment.
+pub(crate) fn free_cores(threads: usize) -> usize {
+    const TRIAL: Duration = Duration::from_millis(16);
+    /// A longer gap between two looks at the clock means that another thread had the core.
+    const GAP: Duration = Duration::from_micros(200);
+    let threads = threads.min(std::thread::available_parallelism().map_or(1, usize::from));
+    let start = Instant::now();
+    let time_on_core = || {
+        let (mut last, mut total) = (Instant::now(), Duration::ZERO);
+        while last < start + TRIAL {
+            let step = last.elapsed();
+            last += step;
+            total += if step < GAP { step } else { Duration::ZERO };
+        }
+        total
+    };
+    let total: Duration = std::thread::scope(|scope| {
+        let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, time_on_core).ok();
+        let others: Vec<_> = (1..threads).filter_map(spawn).collect();
+        time_on_core() + others.into_iter().filter_map(|it| it.join().ok()).sum()
+    });
+    ((total.div_duration_f64(TRIAL) / 0.8) as usize).clamp(1, threads)
 }

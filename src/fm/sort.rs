@@ -4,9 +4,9 @@ use libsais::SuffixArrayConstruction as Construction;
 
 use crate::store::Scratch;
 use crate::text::alphabet::Symbols;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, parallel};
 
-/// Below this many symbols, threads save little, and they spin for long if the cores are busy.
+/// Below this many symbols, threads save less than it costs to find out how many can run.
 const PARALLEL_LEN: usize = 1 << 22;
 
 /// Reverses `text` and returns its suffix array, the empty suffix first.
@@ -17,7 +17,10 @@ pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scr
     if len == 0 {
         return Ok(suffixes);
     }
-    let threads = if len < PARALLEL_LEN { 1 } else { threads.clamp(1, 256) as u16 };
+    let is_parallel = cfg!(feature = "openmp") && threads > 1 && len >= PARALLEL_LEN;
+    // OpenMP's threads meet at a barrier every few thousand suffixes and spin there. With one
+    // more thread than free cores, the sort takes up to ten times as long as on one thread.
+    let threads = if is_parallel { parallel::free_cores(threads.min(256)) as u16 } else { 1 };
     // The three element types give three types of builder, with no trait in common.
     macro_rules! sort {
         ($values:ident, $construct:ident) => {{
