@@ -1,4 +1,46 @@
-//! A compressed full-text index.
+//! A compressed full-text index that replaces its text.
+//!
+//! A [`Builder`] writes documents into one file that is smaller than they are. An [`Index`] maps
+//! that file, and counts, locates and extracts in time that follows the pattern and not the text.
+//!
+//! ```
+//! use sidx::{Builder, Index, Span};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("fruit.sidx");
+//! Builder::new().build_from([("a.txt", "banana"), ("b.txt", "Ananas")], &path)?;
+//!
+//! let index = Index::open(&path)?;
+//! assert_eq!(index.count("ana")?, 3);
+//! assert_eq!(index.locate("nas")?, [Span::new(1, 3..6)]);
+//! assert_eq!(index.extract(Span::new(0, 2..6))?, b"nana");
+//! assert_eq!(index.document(1).unwrap().name(), b"b.txt");
+//!
+//! // A batch is many times faster than its patterns one by one.
+//! let searcher = index.searcher().ignore_case(true);
+//! assert_eq!(searcher.count(&["ana", "BAN", "pear"])?, [4, 1, 0]);
+//!
+//! // Opening checks only the header and the section table. This checks every byte.
+//! index.verify()?;
+//! assert_eq!(index.info().documents, 2);
+//! # Ok::<(), sidx::Error>(())
+//! ```
+//!
+//! # Where to look
+//!
+//! | to | use |
+//! |---|---|
+//! | index files, folders and archives | [`Inputs`] and [`Builder::build`] |
+//! | search by character, word or token id | [`Alphabet`] |
+//! | append to indexes, or join them | [`Builder::add`], [`Builder::merge`] |
+//! | search in batches, or with options | [`Searcher`] |
+//! | read many stretches of text | [`Index::extract_each`] |
+//! | find the lines that a regular expression matches | [`Index::grep`] |
+//! | walk the text's DAWG a symbol at a time | [`Cursor`] |
+//! | use the succinct structures on data of your own | [`sequence`], [`tree`], [`suffix_arrays`] |
+//!
+//! Work is spread over rayon's threads, and no result depends on how many there are. Every
+//! failure is an [`Error`]: no input and no damaged file causes a panic.
 
 #[cfg(not(all(target_endian = "little", target_pointer_width = "64")))]
 compile_error!("sidx maps little-endian files whole, so it needs a 64-bit little-endian target");

@@ -40,10 +40,15 @@ fn wave_len() -> usize {
 
 /// How many of `threads` can run at once just now, found by running them for a moment.
 pub(crate) fn free_cores(threads: usize) -> usize {
+    let threads = threads.min(std::thread::available_parallelism().map_or(1, usize::from));
+    // One trial can fall on a moment's work of another process.
+    Some(try_cores(threads)).filter(|&free| free == threads).unwrap_or_else(|| try_cores(threads))
+}
+
+fn try_cores(threads: usize) -> usize {
     const TRIAL: Duration = Duration::from_millis(16);
     /// A longer gap between two looks at the clock means that another thread had the core.
     const GAP: Duration = Duration::from_micros(200);
-    let threads = threads.min(std::thread::available_parallelism().map_or(1, usize::from));
     let start = Instant::now();
     let time_on_core = || {
         let (mut last, mut total) = (Instant::now(), Duration::ZERO);
