@@ -1,61 +1,292 @@
 //! The names of a shard's documents.
 
+use std::io::Write;
+use std::ops::Range;
+
 use crate::Result;
-use crate::store::{Decoder, Encoder, Slice, Stored};
+use crate::bits::PackedInts;
+use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 
-/// Collects names in document order.
-#[derive(Default)]
-pub(crate) struct NamesBuilder {
-    bytes: Vec<u8>,
-    ends: Vec<u64>,
-}
-
-impl NamesBuilder {
-    pub(crate) fn push(&mut self, name: &[u8]) {
-        self.bytes.extend_from_slice(name);
-        self.ends.push(self.bytes.len() as u64);
-    }
-
-    /// The memory held so far, which counts against the build's budget.
-    pub(crate) fn heap_bytes(&self) -> usize {
-        self.bytes.len() + 8 * self.ends.len()
-    }
-
-    pub(crate) fn finish(self) -> Names {
-        Names { bytes: self.bytes.into(), ends: self.ends.into() }
-    }
-}
+const RUNS_PER_BUCKET: usize = 32;
+/// More digits than this might not fit in 64 bits.
+const MOST_DIGITS: usize = 18;
 
 /// Names by document number. They are any bytes, and need be neither sorted nor distinct.
+///
+/// Names that count up in their last number, as `log:9`, `log:10` or `007.txt`, `008.txt` do,
+/// form a *run*, and only the first is stored. That name is coded against the first of the run
+/// before, as the lengths of the start and the end that they share, and the bytes between. Every
+/// 32 runs a *bucket* starts afresh, and says how long a start all its names share, which lets
+/// [`Self::find`] pass over it. A name costs a binary search and the decoding of one bucket.
 #[derive(Clone, Debug)]
 pub(crate) struct Names {
+    len: usize,
     bytes: Slice<u8>,
-    ends: Slice<u64>,
+    /// For each bucket: where it starts in `bytes`, and the number of its first name.
+    offsets: PackedInts,
+    firsts: PackedInts,
 }
 
 impl Names {
     pub(crate) fn len(&self) -> usize {
-        self.ends.len()
+        self.len
     }
 
     pub(crate) fn get(&self, number: usize) -> Vec<u8> {
-        let range = self.ends.at(number.wrapping_sub(1)) as usize..self.ends.at(number) as usize;
-        self.bytes.get(range).unwrap_or_default().to_vec()
+        let (mut bucket, mut end) = (0, self.firsts.len());
+        while bucket + 1 < end {
+            let middle = (bucket + end) / 2;
+            if self.firsts.get(middle) <= number as u64 { bucket = middle } else { end = middle }
+        }
+        let (mut runs, mut name) = (self.bucket(bucket).1, Vec::new());
+        while let Some(numbers) = runs.next(&mut name) {
+            if numbers.contains(&number) {
+                advance(&mut name, (number - numbers.start) as u64);
+                break;
+            }
+        }
+        name
     }
 
     /// The first document from number `from` on that has this name.
     pub(crate) fn find(&self, name: &[u8], from: usize) -> Option<usize> {
-        (from..self.len()).find(|&number| self.get(number) == name)
+        let (mut first, wanted) = (Vec::new(), last_number(name));
+        (0..self.firsts.len()).find_map(|bucket| {
+            let (shared, mut runs) = self.bucket(bucket);
+            while let Some(numbers) = runs.next(&mut first) {
+                if first.get(..shared) != name.get(..shared) {
+                    break;
+                }
+                let number = match &wanted {
+                    Some((_, wanted)) if numbers.len() > 1 => last_number(&first)
+                        .and_then(|(_, start)| wanted.checked_sub(start))
+                        .map(|steps| numbers.start.saturating_add(steps as usize))
+                        .filter(|it| numbers.contains(it) && self.get(*it) == name),
+                    _ => (first == name).then_some(numbers.start),
+                };
+                if number.is_some_and(|number| (from..self.len).contains(&number)) {
+                    return number;
+                }
+            }
+            None
+        })
+    }
+
+    /// The length of the start that a bucket's names share, and its runs.
+    fn bucket(&self, bucket: usize) -> (usize, Runs<'_>) {
+        let mut bytes = self.bytes.get(self.offsets.get(bucket) as usize..).unwrap_or_default();
+        let shared = take_number(&mut bytes).unwrap_or(0);
+        (shared, Runs { bytes, number: self.firsts.get(bucket) as usize, left: RUNS_PER_BUCKET })
+    }
+}
+
+/// The runs of a bucket that have not been decoded yet.
+struct Runs<'a> {
+    bytes: &'a [u8],
+    number: usize,
+    left: usize,
+}
+
+impl Runs<'_> {
+    /// Turns the first name of the last run into that of the next, and gives that run's numbers.
+    fn next(&mut self, name: &mut Vec<u8>) -> Option<Range<usize>> {
+        if self.left == RUNS_PER_BUCKET {
+            name.clear();
+        }
+        self.left = self.left.checked_sub(1)?;
+        let (start, end) = (take_number(&mut self.bytes)?, take_number(&mut self.bytes)?);
+        let middle_and_flag = take_number(&mut self.bytes)?;
+        let middle = self.bytes.split_off(..middle_and_flag / 2)?;
+        let len = if middle_and_flag % 2 == 1 { take_number(&mut self.bytes)? } else { 1 };
+        let replaced = start..name.len().checked_sub(end).filter(|&it| it >= start)?;
+        name.splice(replaced, middle.iter().copied());
+        let first = self.number;
+        self.number = first.checked_add(len)?;
+        Some(first..self.number)
     }
 }
 
 impl Stored for Names {
     fn write(&self, out: &mut Encoder) {
+        out.number(self.len);
         out.put(&self.bytes);
-        out.put(&self.ends);
+        out.put(&self.offsets);
+        out.put(&self.firsts);
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { bytes: input.get()?, ends: input.get()? })
+        let len = input.number_up_to(u32::MAX as usize)?;
+        let names = Self { len, bytes: input.get()?, offsets: input.get()?, firsts: input.get()? };
+        ensure(names.offsets.len() == names.firsts.len(), "buckets of names")?;
+        Ok(names)
+    }
+}
+
+/// Collects names in document order.
+#[derive(Default)]
+pub(crate) struct NamesBuilder {
+    len: usize,
+    bytes: Vec<u8>,
+    offsets: Vec<u64>,
+    firsts: Vec<u64>,
+    /// The first name and the length of each run of the open bucket.
+    runs: Vec<(Vec<u8>, usize)>,
+    /// The length of the start that the names of the open bucket share.
+    shared: usize,
+    /// The name that would continue the last run, if it has a number.
+    successor: Option<Vec<u8>>,
+}
+
+impl NamesBuilder {
+    pub(crate) fn push(&mut self, name: &[u8]) {
+        match self.runs.last_mut() {
+            Some((_, len)) if self.successor.as_deref() == Some(name) => *len += 1,
+            _ => {
+                if self.runs.len() == RUNS_PER_BUCKET {
+                    self.close_bucket();
+                }
+                if self.runs.is_empty() {
+                    self.firsts.push(self.len as u64);
+                    self.shared = name.len();
+                }
+                self.runs.push((name.to_vec(), 1));
+                self.successor = Some(name.to_vec());
+            }
+        }
+        self.shared = common_len(self.runs[0].0[..self.shared].iter(), name.iter());
+        self.successor.take_if(|name| !advance(name, 1));
+        self.len += 1;
+    }
+
+    /// The memory held so far, which counts against the build's budget.
+    pub(crate) fn heap_bytes(&self) -> usize {
+        self.bytes.len() + 16 * self.offsets.len()
+    }
+
+    pub(crate) fn finish(mut self) -> Names {
+        if !self.runs.is_empty() {
+            self.close_bucket();
+        }
+        let [offsets, firsts] =
+            [&self.offsets, &self.firsts].map(|values| PackedInts::new(values.iter().copied()));
+        Names { len: self.len, bytes: self.bytes.into(), offsets, firsts }
+    }
+
+    fn close_bucket(&mut self) {
+        self.offsets.push(self.bytes.len() as u64);
+        push_number(self.shared, &mut self.bytes);
+        let mut before = Vec::new();
+        for (name, len) in self.runs.drain(..) {
+            let start = common_len(before.iter(), name.iter());
+            let end = common_len(before[start..].iter().rev(), name[start..].iter().rev());
+            let middle = &name[start..name.len() - end];
+            for number in [start, end, 2 * middle.len() + usize::from(len > 1)] {
+                push_number(number, &mut self.bytes);
+            }
+            self.bytes.extend_from_slice(middle);
+            if len > 1 {
+                push_number(len, &mut self.bytes);
+            }
+            before = name;
+        }
+    }
+}
+
+fn common_len<'a>(a: impl Iterator<Item = &'a u8>, b: impl Iterator<Item = &'a u8>) -> usize {
+    a.zip(b).take_while(|(a, b)| a == b).count()
+}
+
+/// The place and the value of the last digits in `name`, if they are few enough to count with.
+fn last_number(name: &[u8]) -> Option<(Range<usize>, u64)> {
+    let end = name.iter().rposition(u8::is_ascii_digit)? + 1;
+    let start = name[..end].iter().rposition(|it| !it.is_ascii_digit()).map_or(0, |at| at + 1);
+    let value = || name[start..end].iter().fold(0, |sum, digit| 10 * sum + u64::from(digit - b'0'));
+    (end - start <= MOST_DIGITS).then(|| (start..end, value()))
+}
+
+/// Adds `steps` to the last number in `name`, and keeps its leading zeros. False if it has none.
+fn advance(name: &mut Vec<u8>, steps: u64) -> bool {
+    let Some((place, value)) = last_number(name) else { return false };
+    let mut digits = [0; 20];
+    let mut unused = &mut digits[..];
+    let _ = write!(unused, "{:01$}", value.wrapping_add(steps), place.len());
+    let len = 20 - unused.len();
+    name.splice(place, digits[..len].iter().copied());
+    true
+}
+
+/// Seven bits a byte, the lowest first. The high bit says that more follow.
+fn push_number(mut number: usize, out: &mut Vec<u8>) {
+    while number >= 0x80 {
+        out.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    out.push(number as u8);
+}
+
+fn take_number(bytes: &mut &[u8]) -> Option<usize> {
+    let mut number = 0;
+    for shift in (0..64).step_by(7) {
+        let &byte = bytes.split_off_first()?;
+        number |= usize::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return Some(number);
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::testing::{for_each_damage, round_trip};
+
+    fn stored(names: &[Vec<u8>]) -> Names {
+        let mut builder = NamesBuilder::default();
+        names.iter().for_each(|name| builder.push(name));
+        round_trip(&builder.finish())
+    }
+
+    fn random_names(rng: &mut fastrand::Rng, runs: usize) -> Vec<Vec<u8>> {
+        let mut names = Vec::new();
+        for _ in 0..runs {
+            let [start, end] = [(); 2].map(|()| ["", "a", "a/b:", "0", "\0é"][rng.usize(..5)]);
+            let first = [0, 7, 95, 999_999_999_999_999_997u64][rng.usize(..4)];
+            let (width, len) = (rng.usize(..4), rng.u64(..15));
+            names.extend((first..first + len).map(|it| format!("{start}{it:0width$}{end}").into()));
+            names.push(format!("{start}{end}").into());
+        }
+        names
+    }
+
+    #[test]
+    fn agrees_with_a_list() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for runs in 0..60 {
+            let list = random_names(&mut rng, runs);
+            let names = stored(&list);
+            assert_eq!((0..names.len()).map(|it| names.get(it)).collect::<Vec<_>>(), list);
+            for name in list.iter().chain(&random_names(&mut rng, 5)) {
+                let from = rng.usize(..=list.len()) * rng.usize(..2);
+                let expected = (from..list.len()).find(|&number| list[number] == *name);
+                assert_eq!(names.find(name, from), expected);
+            }
+        }
+    }
+
+    #[test]
+    fn numbered_names_cost_next_to_nothing() {
+        let list: Vec<_> = (1..100_000).map(|line| format!("a/b.jsonl:{line}").into()).collect();
+        assert!(stored(&list).stored_bytes() < 400);
+    }
+
+    #[test]
+    fn damage_keeps_numbers_in_range() {
+        let list = random_names(&mut fastrand::Rng::with_seed(2), 25);
+        for_each_damage(&stored(&list), |names| {
+            for number in (0..list.len()).step_by(17) {
+                assert!(names.find(&names.get(number), 0).is_none_or(|it| it < names.len()));
+            }
+        });
     }
 }
