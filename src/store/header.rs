@@ -65,6 +65,11 @@ impl Header {
     }
 }
 
+/// Whether these are the first bytes of an index.
+pub(crate) fn starts_as_index(head: &[u8]) -> bool {
+    head.starts_with(&MAGIC)
+}
+
 /// Whether `path` is a regular file that starts as an index does.
 pub(crate) fn is_index(path: &Path) -> bool {
     let mut start = [0; MAGIC.len()];

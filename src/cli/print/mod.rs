@@ -59,6 +59,10 @@ impl Output {
         self.quiet
     }
 
+    pub(super) fn has_color(&self) -> bool {
+        self.color
+    }
+
     /// For a verb that is no query: `-q` leaves its results alone.
     pub(super) fn unmute(&mut self) -> &mut Self {
         self.muted = false;

@@ -39,7 +39,7 @@ pub(crate) struct Build {
 
 impl Build {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let inputs = self.inputs.into_inputs()?;
+        let inputs = self.inputs.into_inputs(out)?;
         let output = self.output.map_or_else(|| default_output(&inputs), Ok)?;
         write(out, &self.options, &output, |builder| {
             builder.force(self.force).build(&inputs, &output)
@@ -65,7 +65,7 @@ pub(crate) struct Add {
 
 impl Add {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let inputs = self.inputs.into_inputs()?;
+        let inputs = self.inputs.into_inputs(out)?;
         write(out, &self.options, &self.index, |builder| builder.add(&self.index, &inputs))
     }
 }
@@ -110,6 +110,7 @@ impl Merge {
 /// `INPUT.sidx`, beside the one input.
 fn default_output(inputs: &Inputs) -> Result<PathBuf> {
     let named = match &inputs.paths[..] {
+        _ if inputs.files_from.is_some() => None,
         [input] if input == Path::new("-") => None,
         [input] if input.file_name().is_some() => Some(input.components().collect()),
         [input] => input.canonicalize().ok().filter(|path| path.file_name().is_some()),

@@ -1,0 +1,76 @@
+//! Reading a list of paths, as `--files-from` takes it.
+
+use std::path::PathBuf;
+
+use super::decode::Decoding;
+use super::file::convert;
+use super::lines::{LineFormat, Splitter};
+use super::report::Report;
+use super::source::{PIECE_BYTES, Source};
+use super::{Outcome, Stage};
+
+/// No system takes a longer path, so a longer entry means that the file is no list.
+const LONGEST_PATH: usize = 1 << 16;
+
+type Each<'a> = &'a mut dyn FnMut(PathBuf, &mut Report<'_>) -> Outcome;
+
+/// Passes each path in the report's current file to `each`.
+pub(super) fn for_each(report: &mut Report<'_>, each: Each<'_>) -> Outcome {
+    let mut buffer = vec![0; PIECE_BYTES];
+    let source = Source::open(report.path(), &mut buffer).map_err(|it| report.unreadable(it))?;
+    let mut source = source.without_progress();
+    let head = source.peek(LONGEST_PATH).map_err(|it| report.unreadable(it))?;
+    let decoding = Decoding { is_quiet: true, ..Decoding::default() };
+    let is_nul_separated = head.contains(&0) && !decoding.may_convert(head);
+    let mut entries = Entries { list: report.path().to_owned(), entry: Vec::new(), each };
+    if is_nul_separated {
+        return convert(&mut source, None, None, &mut entries, report);
+    }
+    convert(&mut source, None, Some(decoding), &mut Splitter::new(entries), report)
+}
+
+struct Entries<'a> {
+    list: PathBuf,
+    entry: Vec<u8>,
+    each: Each<'a>,
+}
+
+impl LineFormat for Entries<'_> {
+    const ENDS_AT_CR: bool = true;
+
+    fn part(&mut self, _: u64, part: &[u8], is_last: bool, report: &mut Report<'_>) -> Outcome {
+        self.entry.extend_from_slice(part);
+        if self.entry.len() > LONGEST_PATH {
+            let message = format!("a path is over {LONGEST_PATH} bytes; list one path a line");
+            return Err(report.invalid(None, message));
+        }
+        if is_last && !self.entry.is_empty() {
+            (self.each)(path_of(std::mem::take(&mut self.entry)), report)?;
+            report.start(self.list.clone());
+        }
+        Ok(())
+    }
+}
+
+/// As a stage of its own it takes paths that end in NUL bytes, as from `find -print0`.
+impl Stage for Entries<'_> {
+    fn push(&mut self, bytes: &[u8], report: &mut Report<'_>) -> Outcome {
+        bytes.split_inclusive(|&byte| byte == 0).try_for_each(|part| {
+            let ended = part.strip_suffix(b"\0");
+            self.part(0, ended.unwrap_or(part), ended.is_some(), report)
+        })
+    }
+
+    fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
+        self.part(0, &[], true, report)
+    }
+}
+
+/// The path that has these bytes.
+pub(super) fn path_of(bytes: Vec<u8>) -> PathBuf {
+    #[cfg(unix)]
+    let name = <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes);
+    #[cfg(not(unix))]
+    let name = String::from_utf8_lossy(&bytes).into_owned();
+    name.into()
+}
