@@ -2,8 +2,10 @@
 
 use super::Steps;
 use super::blocks::Blocks;
+use super::partitioned::Partitioned;
+use super::wavelet::Tree;
+use crate::Result;
 use crate::store::{Decoder, Encoder, Stored};
-use crate::{Error, ErrorKind, Result};
 
 /// The rank/select structure of an index. Answers never depend on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,6 +26,7 @@ pub enum Layout {
 #[derive(Clone, Debug)]
 pub(crate) enum AnySequence {
     Blocks(Blocks),
+    Levels(Box<Partitioned<Tree<Blocks>>>),
 }
 
 impl AnySequence {
@@ -38,7 +41,11 @@ impl AnySequence {
             Layout::Auto | Layout::Blocks if alphabet_size <= Blocks::MAX_ALPHABET => {
                 Ok(Self::Blocks(Blocks::new(symbols, alphabet_size)))
             }
-            _ => Err(Error::new(ErrorKind::Unsupported, "this layout is not available")),
+            _ => Ok(Self::Levels(Box::new(Partitioned::new(
+                symbols,
+                alphabet_size,
+                |rare, size| Tree::new(rare, size, 6, Blocks::new),
+            )))),
         }
     }
 
@@ -46,13 +53,14 @@ impl AnySequence {
     pub(crate) fn steps(&self) -> &(dyn Steps + Sync) {
         match self {
             Self::Blocks(blocks) => blocks,
+            Self::Levels(levels) => &**levels,
         }
     }
 
     /// The structure's name, as `info` prints it.
     pub(crate) fn name(&self) -> &'static str {
         match self {
-            Self::Blocks(_) => "blocks",
+            Self::Blocks(_) | Self::Levels(_) => "blocks",
         }
     }
 
@@ -74,11 +82,17 @@ impl Stored for AnySequence {
                 out.number(0);
                 out.put(blocks);
             }
+            Self::Levels(levels) => {
+                out.number(1);
+                out.put(&**levels);
+            }
         }
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        input.number_up_to(0)?;
-        Ok(Self::Blocks(input.get()?))
+        Ok(match input.number_up_to(1)? {
+            0 => Self::Blocks(input.get()?),
+            _ => Self::Levels(Box::new(input.get()?)),
+        })
     }
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::Sequence;
 
 /// One interval of a batch, and the symbol that narrows it.
@@ -17,7 +19,9 @@ pub(crate) struct Search {
 pub(crate) struct Walk {
     pub(crate) position: u32,
     pub(crate) symbol: u32,
-    /// At least this many positions, from the old `position` on, hold `symbol`. Never 0.
+    /// Going in, the longest run that the caller has use for; 1 saves the work of finding one.
+    /// Coming out, at least this many positions, from the old `position` on, hold `symbol`.
+    /// Never 0.
     pub(crate) run: u32,
 }
 
@@ -39,25 +43,63 @@ pub(crate) trait Steps: Sequence {
     fn advance(&self, batch: &mut [Walk]);
 
     /// Appends, in symbol order, the narrowed interval of every symbol that occurs in `range`.
-    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
-        let first = out.len();
-        if range.len() < self.alphabet_size() as usize {
-            let mut symbols: Vec<u32> = range.clone().map(|at| self.access(at as usize)).collect();
-            symbols.sort_unstable();
-            symbols.dedup();
-            out.extend(symbols.into_iter().map(|symbol| Search::new(symbol, range.clone())));
-        } else {
-            out.extend((0..self.alphabet_size()).map(|symbol| Search::new(symbol, range.clone())));
-        }
-        self.narrow(&mut out[first..]);
-        out.extract_if(first.., |search| search.start >= search.end).for_each(drop);
+    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>);
+
+    /// [`Sequence::rank`], for a structure whose batches are its fastest way.
+    fn rank_by_narrowing(&self, symbol: u32, end: usize) -> usize {
+        let mut search = [Search::new(symbol, 0..end.min(self.len()) as u32)];
+        self.narrow(&mut search);
+        search[0].end.saturating_sub(search[0].start) as usize
     }
+
+    /// [`super::Access::access`], likewise.
+    fn access_by_advancing(&self, position: usize) -> u32 {
+        let mut walk = [Walk::at(position as u32)];
+        self.advance(&mut walk);
+        walk[0].symbol
+    }
+
+    /// The position that holds `symbol` and has this extended rank.
+    fn select_extended(&self, symbol: u32, extended: usize) -> Option<usize> {
+        self.select(symbol, extended.checked_sub(self.smaller(symbol))?)
+    }
+}
+
+/// For each symbol and one more, how many of `symbols` are smaller.
+pub(super) fn count_smaller(symbols: &[u32], alphabet_size: u32) -> Vec<u32> {
+    let size = alphabet_size as usize + 1;
+    let count = |part: &[u32]| {
+        let mut counts = vec![0; size];
+        // A BWT has long runs, in which each increment would wait for the one before.
+        let (quarter, rest) = (part.len() / 4, part.len() / 4 * 4);
+        for index in 0..quarter {
+            (0..4).for_each(|lane| counts[part[lane * quarter + index] as usize + 1] += 1);
+        }
+        part[rest..].iter().for_each(|&symbol| counts[symbol as usize + 1] += 1);
+        counts
+    };
+    let add = |a: Vec<u32>, b: Vec<u32>| a.into_iter().zip(b).map(|(a, b)| a + b).collect();
+    let parts = symbols.par_chunks((64 * size).max(1 << 20));
+    let mut smaller = parts.map(count).reduce_with(add).unwrap_or_else(|| vec![0; size]);
+    (1..size).for_each(|symbol| smaller[symbol] += smaller[symbol - 1]);
+    smaller
 }
 
 impl Search {
     #[inline(always)]
     pub(crate) fn new(symbol: u32, range: Range<u32>) -> Self {
         Self { symbol, start: range.start, end: range.end }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_empty(self) -> bool {
+        self.start >= self.end
+    }
+
+    /// The interval moved by `shift`, which wraps, under another symbol.
+    #[inline(always)]
+    pub(super) fn moved(self, symbol: u32, shift: u32) -> Self {
+        Self { symbol, start: self.start.wrapping_add(shift), end: self.end.wrapping_add(shift) }
     }
 }
 

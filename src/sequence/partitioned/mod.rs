@@ -1,0 +1,314 @@
+//! Alphabet partitioning: frequent symbols in [`Blocks`], and the long tail in another structure.
+//!
+//! The *head* has a byte for every position. The most frequent symbols have a byte of their own.
+//! The next most frequent form *classes*, which have a byte each; the *members* sequence tells the
+//! symbols of a class apart. One last byte stands for every *rare* symbol, and the *tail* tells
+//! those apart. Members and tail are in the order of the head's extended rank, so one step in the
+//! head gives the position there.
+
+mod build;
+
+use std::ops::Range;
+
+use super::blocks::Blocks;
+use super::{Access, Search, Sequence, Steps, Walk};
+use crate::Result;
+use crate::bits::BitVector;
+use crate::bits::cpu::accelerated;
+use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+
+/// A sequence over any alphabet, at about the speed of [`Blocks`] if its symbols are skewed.
+///
+/// A symbol that is not rare has a *code*: its frequency rank. Those below `direct` are bytes of
+/// the head, and the others fill the classes in order.
+#[derive(Clone, Debug)]
+pub(crate) struct Partitioned<T> {
+    head: Blocks,
+    members: Blocks,
+    tail: Option<T>,
+    direct: u32,
+    class_bits: u32,
+    /// Which symbols have a code.
+    is_coded: BitVector,
+    /// The codes, in symbol order.
+    codes: Slice<u16>,
+    /// For each coded symbol in order, and one more, the occurrences of the coded ones before it.
+    coded_before: Slice<u32>,
+    /// For each code: its symbol, and what turns an extended rank in its part into the true one.
+    meanings: Slice<[u32; 2]>,
+}
+
+/// Where a symbol is told from all others.
+#[derive(Clone, Copy)]
+enum Home {
+    Head { code: u32 },
+    Members { code: u32 },
+    Tail { rare: u32, shift: u32 },
+}
+
+/// The queries of a batch that go on past the head, and the place of each in the batch.
+struct Onward<Q, N> {
+    queries: Vec<Q>,
+    notes: Vec<(usize, N)>,
+}
+
+impl<Q, N> Onward<Q, N> {
+    fn new() -> Self {
+        Self { queries: Vec::new(), notes: Vec::new() }
+    }
+}
+
+impl<T: Steps> Partitioned<T> {
+    pub(crate) fn tail(&self) -> Option<&T> {
+        self.tail.as_ref()
+    }
+
+    /// The stored bytes of the head and the members.
+    pub(crate) fn blocks_bytes(&self) -> usize {
+        self.head.stored_bytes() + self.members.stored_bytes()
+    }
+
+    /// The head's byte for rare symbols. It is past the head's alphabet if there are none.
+    #[inline(always)]
+    fn rare_byte(&self) -> u32 {
+        self.head.alphabet_size().wrapping_sub(u32::from(self.tail.is_some()))
+    }
+
+    /// The head's extended rank at which the members start, and that at which the tail does.
+    fn starts(&self) -> (u32, u32) {
+        (self.head.smaller(self.direct) as u32, self.head.smaller(self.rare_byte()) as u32)
+    }
+
+    #[inline(always)]
+    fn home(&self, symbol: u32) -> Home {
+        let mut coded = symbol as usize;
+        if self.tail.is_some() || coded >= self.codes.len() {
+            coded = self.is_coded.rank1(coded);
+            if !self.is_coded.get(symbol as usize) {
+                let shift = self.coded_before.at(coded);
+                return Home::Tail { rare: symbol - coded as u32, shift };
+            }
+        }
+        let code = u32::from(self.codes.at(coded));
+        if code < self.direct { Home::Head { code } } else { Home::Members { code } }
+    }
+
+    /// The head's byte and the members' byte of a code that is not direct.
+    #[inline(always)]
+    fn split(&self, code: u32) -> (u32, u32) {
+        let member = code - self.direct;
+        (self.direct + (member >> self.class_bits), member % (1 << self.class_bits))
+    }
+
+    /// The symbol and shift of a member of the class with this byte.
+    #[inline(always)]
+    fn member_meaning(&self, byte: u32, member: u32) -> [u32; 2] {
+        let code = self.direct + ((byte - self.direct) << self.class_bits) + member;
+        self.meanings.at(code as usize)
+    }
+
+    /// The symbol and shift of a symbol of the tail.
+    #[inline(always)]
+    fn rare_meaning(&self, rare: u32) -> [u32; 2] {
+        let symbol = self.is_coded.select0(rare as usize);
+        [symbol as u32, self.coded_before.at(symbol.wrapping_sub(rare as usize))]
+    }
+
+    #[inline(always)]
+    fn narrow_inlined(&self, batch: &mut [Search]) {
+        let (mut members, mut rare) = (Onward::new(), Onward::new());
+        for (index, search) in batch.iter_mut().enumerate() {
+            search.symbol = match self.home(search.symbol) {
+                Home::Head { code } => code,
+                Home::Members { code } => {
+                    members.notes.push((index, code));
+                    self.split(code).0
+                }
+                Home::Tail { rare: symbol, shift } => {
+                    rare.notes.push((index, [symbol, search.symbol, shift]));
+                    self.rare_byte()
+                }
+            };
+        }
+        self.head.narrow(batch);
+        let (members_start, tail_start) = self.starts();
+        members.queries.extend(members.notes.iter().map(|&(index, code)| {
+            batch[index].moved(self.split(code).1, members_start.wrapping_neg())
+        }));
+        rare.queries.extend(
+            rare.notes.iter().map(|&(index, [symbol, ..])| {
+                batch[index].moved(symbol, tail_start.wrapping_neg())
+            }),
+        );
+        // Right for the direct symbols. The others are overwritten, which is cheaper than a test.
+        for search in batch.iter_mut() {
+            let [symbol, shift] = self.meanings.at(search.symbol as usize);
+            *search = search.moved(symbol, shift);
+        }
+        if !members.queries.is_empty() {
+            self.members.narrow(&mut members.queries);
+        }
+        for (found, (index, code)) in members.queries.into_iter().zip(members.notes) {
+            let [symbol, shift] = self.meanings.at(code as usize);
+            batch[index] = found.moved(symbol, shift);
+        }
+        if let Some(tail) = self.tail.as_ref().filter(|_| !rare.queries.is_empty()) {
+            tail.narrow(&mut rare.queries);
+        }
+        for (found, (index, [_, symbol, shift])) in rare.queries.into_iter().zip(rare.notes) {
+            batch[index] = found.moved(symbol, shift);
+        }
+    }
+
+    #[inline(always)]
+    fn advance_inlined(&self, batch: &mut [Walk]) {
+        let longest = batch.iter().map(|walk| walk.run).max().unwrap_or(1);
+        self.head.advance(batch);
+        let (mut members, mut rare) = (Onward::new(), Onward::new());
+        let ((members_start, tail_start), rare_byte) = (self.starts(), self.rare_byte());
+        let settle = |walk: &mut Walk, found: Walk, [symbol, shift]: [u32; 2]| {
+            let position = found.position.wrapping_add(shift);
+            *walk = Walk { position, symbol, run: walk.run.min(found.run) };
+        };
+        for (index, walk) in batch.iter_mut().enumerate() {
+            if walk.symbol < self.direct {
+                settle(walk, *walk, self.meanings.at(walk.symbol as usize));
+                continue;
+            }
+            let (onward, start) = match walk.symbol < rare_byte {
+                true => (&mut members, members_start),
+                false => (&mut rare, tail_start),
+            };
+            let position = walk.position.wrapping_sub(start);
+            onward.queries.push(Walk { run: walk.run.min(longest), ..Walk::at(position) });
+            onward.notes.push((index, walk.symbol));
+        }
+        if !members.queries.is_empty() {
+            self.members.advance(&mut members.queries);
+        }
+        for (found, (index, byte)) in members.queries.into_iter().zip(members.notes) {
+            settle(&mut batch[index], found, self.member_meaning(byte, found.symbol));
+        }
+        if let Some(tail) = self.tail.as_ref().filter(|_| !rare.queries.is_empty()) {
+            tail.advance(&mut rare.queries);
+        }
+        for (found, (index, _)) in rare.queries.into_iter().zip(rare.notes) {
+            settle(&mut batch[index], found, self.rare_meaning(found.symbol));
+        }
+    }
+}
+
+impl<T: Steps> Access for Partitioned<T> {
+    fn len(&self) -> usize {
+        self.head.len()
+    }
+
+    fn alphabet_size(&self) -> u32 {
+        self.is_coded.len() as u32
+    }
+
+    fn access(&self, position: usize) -> u32 {
+        self.access_by_advancing(position)
+    }
+}
+
+impl<T: Steps> Sequence for Partitioned<T> {
+    fn rank(&self, symbol: u32, end: usize) -> usize {
+        self.rank_by_narrowing(symbol, end)
+    }
+
+    fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
+        match self.home(symbol) {
+            Home::Head { code } => self.head.select(code, rank),
+            Home::Members { code } => {
+                let extended = self.smaller(symbol).checked_add(rank)?;
+                if extended >= self.smaller(symbol.checked_add(1)?) {
+                    return None;
+                }
+                let (byte, member) = self.split(code);
+                let extended = (extended as u32).wrapping_sub(self.meanings.at(code as usize)[1]);
+                let position = self.members.select_extended(member, extended as usize)?;
+                self.head.select_extended(byte, position + self.starts().0 as usize)
+            }
+            Home::Tail { rare, .. } => {
+                self.head.select(self.rare_byte(), self.tail()?.select(rare, rank)?)
+            }
+        }
+    }
+}
+
+impl<T: Steps> Steps for Partitioned<T> {
+    fn smaller(&self, symbol: u32) -> usize {
+        let coded = self.is_coded.rank1(symbol as usize);
+        let rare = self.tail().map_or(0, |tail| tail.smaller(symbol - coded as u32));
+        self.coded_before.at(coded) as usize + rare
+    }
+
+    fn narrow(&self, batch: &mut [Search]) {
+        accelerated(
+            #[inline(always)]
+            || self.narrow_inlined(batch),
+        );
+    }
+
+    fn advance(&self, batch: &mut [Walk]) {
+        accelerated(
+            #[inline(always)]
+            || self.advance_inlined(batch),
+        );
+    }
+
+    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+        let (first, mut bytes) = (out.len(), Vec::new());
+        self.head.narrow_all(range, &mut bytes);
+        let (members_start, tail_start) = self.starts();
+        for found in bytes {
+            let from = |start: u32| found.start.wrapping_sub(start)..found.end.wrapping_sub(start);
+            let (byte, next) = (found.symbol, out.len());
+            match self.tail() {
+                _ if byte < self.direct => out.push(found),
+                Some(tail) if byte == self.rare_byte() => tail.narrow_all(from(tail_start), out),
+                _ => self.members.narrow_all(from(members_start), out),
+            }
+            for edge in &mut out[next..] {
+                let [symbol, shift] = match byte {
+                    _ if byte < self.direct => self.meanings.at(byte as usize),
+                    _ if byte == self.rare_byte() => self.rare_meaning(edge.symbol),
+                    _ => self.member_meaning(byte, edge.symbol),
+                };
+                *edge = edge.moved(symbol, shift);
+            }
+        }
+        out[first..].sort_unstable_by_key(|edge| edge.symbol);
+    }
+}
+
+impl<T: Stored> Stored for Partitioned<T> {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.head);
+        out.put(&self.members);
+        out.put(&self.tail);
+        out.number(self.direct as usize);
+        out.number(self.class_bits as usize);
+        out.put(&self.is_coded);
+        out.put(&self.codes);
+        out.put(&self.coded_before);
+        out.put(&self.meanings);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let sequence = Self {
+            head: input.get()?,
+            members: input.get()?,
+            tail: input.get()?,
+            direct: input.number_up_to(Blocks::MAX_ALPHABET as usize)? as u32,
+            class_bits: input.number_up_to(8)? as u32,
+            is_coded: input.get()?,
+            codes: input.get()?,
+            coded_before: input.get()?,
+            meanings: input.get()?,
+        };
+        ensure(sequence.is_coded.len() <= super::MAX_LEN, "alphabet size")?;
+        Ok(sequence)
+    }
+}

@@ -1,0 +1,218 @@
+//! The shape of an r-ary wavelet tree, over any structure for its levels.
+
+use std::ops::Range;
+
+use crate::Result;
+use crate::bits::{PackedInts, bit_width, low_bits};
+use crate::sequence::steps::count_smaller;
+use crate::sequence::{Access, MAX_LEN, Search, Sequence, Steps, Walk};
+use crate::store::{Decoder, Encoder, Stored, ensure};
+
+/// A symbol is read as digits, highest first. A level holds one digit of every symbol, with the
+/// symbols sorted stably by their earlier digits, so a node is a stretch of its level.
+///
+/// The leaves are in symbol order. A descent therefore ends at the extended rank, as in the DAWG
+/// paper, at one rank a level.
+#[derive(Clone, Debug)]
+pub(crate) struct Tree<D> {
+    levels: Vec<Level<D>>,
+    digit_bits: usize,
+    alphabet_size: u32,
+}
+
+#[derive(Clone, Debug)]
+struct Level<D> {
+    digits: D,
+    /// For each child of the level's nodes, what turns its digit's extended rank into a position
+    /// in the next level, plus the length so that it is not negative. The paper's C vectors.
+    shifts: PackedInts,
+}
+
+impl<D: Steps> Level<D> {
+    #[inline(always)]
+    fn shift(&self, child: u32) -> u32 {
+        (self.shifts.get(child as usize) as u32).wrapping_sub(self.digits.len() as u32)
+    }
+}
+
+impl<D: Steps> Tree<D> {
+    /// `compress` makes a level from its digits and their alphabet size.
+    pub(crate) fn new(
+        symbols: &[u32],
+        alphabet_size: u32,
+        digit_bits: usize,
+        compress: impl Fn(&[u8], u32) -> D,
+    ) -> Self {
+        let smaller = count_smaller(symbols, alphabet_size);
+        let start = |node: usize, below: usize| smaller[(node << below).min(smaller.len() - 1)];
+        let (last, arity) = (alphabet_size.saturating_sub(1) as usize, 1 << digit_bits);
+        let mut digits = vec![0; symbols.len()];
+        let level = |depth_left: usize| {
+            let (below, above) = (depth_left * digit_bits, (depth_left + 1) * digit_bits);
+            let mut next: Vec<u32> = (0..=last >> above).map(|node| start(node, above)).collect();
+            for &symbol in symbols {
+                let place = &mut next[symbol as usize >> above];
+                digits[*place as usize] = ((symbol as usize >> below) % arity) as u8;
+                *place += 1;
+            }
+            let digits = compress(&digits, arity as u32);
+            let mut ranks: Vec<usize> = (0..arity as u32).map(|it| digits.smaller(it)).collect();
+            let shifts = (0..=last >> below).map(|child| {
+                let shift = symbols.len() + start(child, below) as usize - ranks[child % arity];
+                ranks[child % arity] += (start(child + 1, below) - start(child, below)) as usize;
+                shift as u64
+            });
+            Level { shifts: PackedInts::with_largest(2 * symbols.len() as u64, shifts), digits }
+        };
+        let height = bit_width(last as u64).div_ceil(digit_bits).max(1);
+        Self { levels: (0..height).rev().map(level).collect(), digit_bits, alphabet_size }
+    }
+
+    /// Each level from the root down, with the bits of a symbol that lie below its digit.
+    fn descent(&self) -> impl DoubleEndedIterator<Item = (&Level<D>, usize)> {
+        self.levels.iter().zip((0..self.levels.len()).rev().map(|it| it * self.digit_bits))
+    }
+
+    fn digit(&self, child: u32) -> u32 {
+        child & low_bits(self.digit_bits) as u32
+    }
+
+    /// The symbols smaller than `symbol`, plus its occurrences before `end`.
+    pub(crate) fn extended_rank(&self, symbol: u32, end: usize) -> usize {
+        if symbol >= self.alphabet_size {
+            return self.len();
+        }
+        self.descent().fold(end.min(self.len()), |position, (level, below)| {
+            let digit = self.digit(symbol >> below);
+            let extended = level.digits.smaller(digit) + level.digits.rank(digit, position);
+            (extended as u32).wrapping_add(level.shift(symbol >> below)) as usize
+        })
+    }
+
+    #[cfg(test)]
+    pub(super) fn level(&self, depth: usize) -> &D {
+        &self.levels[depth].digits
+    }
+}
+
+impl<D: Steps> Access for Tree<D> {
+    fn len(&self) -> usize {
+        self.levels[0].digits.len()
+    }
+
+    fn alphabet_size(&self) -> u32 {
+        self.alphabet_size
+    }
+
+    fn access(&self, position: usize) -> u32 {
+        self.access_by_advancing(position)
+    }
+}
+
+impl<D: Steps> Sequence for Tree<D> {
+    fn rank(&self, symbol: u32, end: usize) -> usize {
+        self.rank_by_narrowing(symbol, end)
+    }
+
+    fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
+        let leaf = self.smaller(symbol).checked_add(rank)?;
+        if leaf >= self.smaller(symbol.checked_add(1)?) {
+            return None;
+        }
+        self.descent().rev().try_fold(leaf, |position, (level, below)| {
+            let extended = (position as u32).wrapping_sub(level.shift(symbol >> below));
+            level.digits.select_extended(self.digit(symbol >> below), extended as usize)
+        })
+    }
+}
+
+impl<D: Steps> Steps for Tree<D> {
+    fn smaller(&self, symbol: u32) -> usize {
+        self.extended_rank(symbol, 0)
+    }
+
+    fn narrow(&self, batch: &mut [Search]) {
+        for search in batch.iter_mut() {
+            let end = search.end.min(self.len() as u32);
+            search.end = if search.symbol < self.alphabet_size { end } else { 0 };
+        }
+        let mut asked = Vec::with_capacity(batch.len());
+        for (level, below) in self.descent() {
+            asked.clear();
+            for search in batch.iter().filter(|search| !search.is_empty()) {
+                level.shifts.prefetch((search.symbol >> below) as usize);
+                asked.push(Search { symbol: self.digit(search.symbol >> below), ..*search });
+            }
+            level.digits.narrow(&mut asked);
+            for (search, found) in batch.iter_mut().filter(|it| !it.is_empty()).zip(&asked) {
+                *search = found.moved(search.symbol, level.shift(search.symbol >> below));
+            }
+        }
+        batch.iter_mut().for_each(|search| search.start = search.start.min(search.end));
+    }
+
+    fn advance(&self, batch: &mut [Walk]) {
+        batch.iter_mut().for_each(|walk| walk.symbol = 0);
+        let mut asked = batch.to_vec();
+        for level in &self.levels {
+            level.digits.advance(&mut asked);
+            for (walk, found) in batch.iter_mut().zip(&asked) {
+                walk.symbol = walk.symbol << self.digit_bits | found.symbol;
+                level.shifts.prefetch(walk.symbol as usize);
+            }
+            for (walk, found) in batch.iter_mut().zip(&mut asked) {
+                walk.position = found.position.wrapping_add(level.shift(walk.symbol));
+                walk.run = walk.run.min(found.run);
+                *found = *walk;
+            }
+        }
+    }
+
+    /// Visits only the nodes that the range reaches.
+    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+        // Damage could make every node seem to have every child.
+        let most = range.len().min(self.len()).min(self.alphabet_size as usize);
+        let (mut nodes, mut children) = (vec![Search::new(0, range)], Vec::new());
+        for level in &self.levels {
+            for node in nodes.drain(..) {
+                let first = children.len();
+                level.digits.narrow_all(node.start..node.end, &mut children);
+                for found in &mut children[first..] {
+                    let child = node.symbol << self.digit_bits | found.symbol;
+                    *found = found.moved(child, level.shift(child));
+                }
+                children.truncate(most);
+            }
+            std::mem::swap(&mut nodes, &mut children);
+        }
+        out.append(&mut nodes);
+    }
+}
+
+impl<D: Stored> Stored for Level<D> {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.digits);
+        out.put(&self.shifts);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        Ok(Self { digits: input.get()?, shifts: input.get()? })
+    }
+}
+
+impl<D: Stored> Stored for Tree<D> {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.alphabet_size as usize);
+        out.number(self.digit_bits);
+        out.put(&self.levels);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let alphabet_size = input.number_up_to(MAX_LEN)?;
+        let (digit_bits, levels): (_, Vec<Level<D>>) = (input.number_up_to(8)?, input.get()?);
+        let leaves = levels.last().map(|level| level.shifts.len());
+        ensure(leaves == Some(alphabet_size.max(1)), "number of leaves")?;
+        ensure(digit_bits > 0 && (levels.len() - 1) * digit_bits < 32, "height of a tree")?;
+        Ok(Self { levels, digit_bits, alphabet_size: alphabet_size as u32 })
+    }
+}
