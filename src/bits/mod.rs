@@ -2,6 +2,7 @@
 //! hashing and the SIMD kernels.
 
 mod array;
+mod bisect;
 pub(crate) mod cpu;
 mod elias_fano;
 pub(crate) mod monotone_hash;
@@ -11,8 +12,9 @@ mod vector;
 mod word;
 
 pub(crate) use array::{BitArray, BitWriter};
+pub(crate) use bisect::partition_point;
 pub(crate) use elias_fano::EliasFano;
-pub(crate) use packed::PackedInts;
-pub(crate) use permutation::Shortcuts;
-pub(crate) use vector::BitVector;
+pub(crate) use packed::{PackedInts, PackedWriter};
+pub(crate) use permutation::{Shortcuts, ShortcutsWriter};
+pub(crate) use vector::{BitVector, Selection};
 pub(crate) use word::{bit_width, low_bits, select_in_word};

@@ -16,10 +16,9 @@ pub(crate) struct PackedInts {
 impl PackedInts {
     /// Packs `values`, none of which may exceed `largest`.
     pub(crate) fn with_largest(largest: u64, values: impl IntoIterator<Item = u64>) -> Self {
-        let width = bit_width(largest).max(1);
-        let mut bits = BitWriter::default();
-        values.into_iter().for_each(|value| bits.push_field(value, width));
-        Self { len: bits.len() / width, bits: bits.finish(), width }
+        let mut writer = PackedWriter::new(bit_width(largest));
+        values.into_iter().for_each(|value| writer.push(value));
+        writer.finish()
     }
 
     pub(crate) fn new(values: impl Iterator<Item = u64> + Clone) -> Self {
@@ -31,6 +30,20 @@ impl PackedInts {
         self.len
     }
 
+    /// The bits of one integer.
+    #[inline(always)]
+    pub(crate) fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The integers from `first` on, end to end, as far as 128 bits hold them.
+    #[inline(always)]
+    pub(crate) fn window(&self, first: usize) -> u128 {
+        let start = first.wrapping_mul(self.width);
+        let high = self.bits.field(start.wrapping_add(64), 64);
+        u128::from(high) << 64 | u128::from(self.bits.field(start, 64))
+    }
+
     #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> u64 {
         self.bits.field(index.wrapping_mul(self.width), self.width)
@@ -39,6 +52,28 @@ impl PackedInts {
     #[inline(always)]
     pub(crate) fn prefetch(&self, index: usize) {
         self.bits.prefetch(index.wrapping_mul(self.width));
+    }
+}
+
+/// Makes a [`PackedInts`] one value at a time.
+pub(crate) struct PackedWriter {
+    bits: BitWriter,
+    width: usize,
+}
+
+impl PackedWriter {
+    pub(crate) fn new(width: usize) -> Self {
+        Self { bits: BitWriter::default(), width: width.max(1) }
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, value: u64) {
+        self.bits.push_field(value, self.width);
+    }
+
+    pub(crate) fn finish(self) -> PackedInts {
+        let Self { bits, width } = self;
+        PackedInts { len: bits.len() / width, bits: bits.finish(), width }
     }
 }
 

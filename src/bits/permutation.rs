@@ -1,6 +1,6 @@
 //! The inverse of a permutation without a second copy of it.
 
-use super::{BitVector, BitWriter, PackedInts};
+use super::{BitVector, BitWriter, PackedInts, PackedWriter, bit_width, low_bits};
 use crate::Result;
 use crate::store::{Decoder, Encoder, Stored};
 
@@ -19,27 +19,38 @@ pub(crate) struct Shortcuts {
 impl Shortcuts {
     /// `forward` must be a permutation of `0..len`, and `step` at least 1.
     pub(crate) fn new(len: usize, step: usize, forward: impl Fn(usize) -> usize) -> Self {
-        let (mut seen, mut marked) = (BitWriter::zeros(len), BitWriter::zeros(len));
-        let mut pointers: Vec<(u32, u32)> = Vec::new();
-        for first in 0..len {
-            let (mut element, mut last_mark, mut steps) = (first, first, 0);
-            while !seen.get(element) {
-                seen.set(element);
-                if steps > 0 && steps % step == 0 {
-                    pointers.push((element as u32, last_mark as u32));
-                    last_mark = element;
-                }
-                element = forward(element);
-                steps += 1;
-            }
-            if last_mark != first {
-                pointers.push((first as u32, last_mark as u32));
-            }
+        let mut writer = ShortcutsWriter::new(len, step);
+        writer.push(len, forward);
+        writer.finish()
+    }
+
+    /// The most evaluations that an inverse takes, less one.
+    #[inline(always)]
+    pub(crate) fn step(&self) -> usize {
+        self.step
+    }
+
+    /// Starts loading what [`Self::mark`] needs.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, element: usize) {
+        self.marked.prefetch(element);
+    }
+
+    /// The number of the element's back pointer, if it has one. The pointer starts to load.
+    #[inline(always)]
+    pub(crate) fn mark(&self, element: usize) -> Option<usize> {
+        if !self.marked.get(element) {
+            return None;
         }
-        pointers.sort_unstable();
-        pointers.iter().for_each(|&(element, _)| marked.set(element as usize));
-        let back = PackedInts::new(pointers.iter().map(|&(_, back)| u64::from(back)));
-        Self { step: step.min(len), marked: BitVector::new(marked.finish()), back }
+        let mark = self.marked.rank1(element);
+        self.back.prefetch(mark);
+        Some(mark)
+    }
+
+    /// Where the back pointer of `element`, which has this `mark`, leads.
+    #[inline(always)]
+    pub(crate) fn back(&self, element: usize, mark: usize) -> usize {
+        (element as u64 & !low_bits(self.back.width()) | self.back.get(mark)) as usize
     }
 
     /// The element that `forward` maps to `value`. `None` means damage.
@@ -47,8 +58,8 @@ impl Shortcuts {
     pub(crate) fn inverse(&self, value: usize, forward: impl Fn(usize) -> usize) -> Option<usize> {
         let (mut element, mut jumped) = (value, false);
         for _ in 0..=self.step {
-            if !jumped && self.marked.get(element) {
-                element = self.back.get(self.marked.rank1(element)) as usize;
+            if !jumped && let Some(mark) = self.mark(element) {
+                element = self.back(element, mark);
                 jumped = true;
             }
             let next = forward(element);
@@ -58,6 +69,55 @@ impl Shortcuts {
             element = next;
         }
         None
+    }
+}
+
+/// Makes the [`Shortcuts`] of a permutation that falls into pieces, each mapped onto itself. A
+/// pointer then takes only the bits of a place in a piece.
+pub(crate) struct ShortcutsWriter {
+    step: usize,
+    marked: BitWriter,
+    back: PackedWriter,
+}
+
+impl ShortcutsWriter {
+    /// Every piece but the last has `piece_len` elements. If there are several, it is a power of
+    /// two above 1.
+    pub(crate) fn new(piece_len: usize, step: usize) -> Self {
+        let back = PackedWriter::new(bit_width(piece_len.saturating_sub(1) as u64));
+        Self { step: step.min(piece_len), marked: BitWriter::default(), back }
+    }
+
+    /// Adds the next piece, as a permutation of `0..len`.
+    pub(crate) fn push(&mut self, len: usize, forward: impl Fn(usize) -> usize) {
+        let (mut seen, mut pointers) = (BitWriter::zeros(len), Vec::<(u32, u32)>::new());
+        for first in 0..len {
+            let (mut element, mut last_mark, mut steps) = (first, first, 0);
+            while !seen.get(element) {
+                seen.set(element);
+                if steps == self.step {
+                    pointers.push((element as u32, last_mark as u32));
+                    (last_mark, steps) = (element, 0);
+                }
+                element = forward(element);
+                steps += 1;
+            }
+            if last_mark != first {
+                pointers.push((first as u32, last_mark as u32));
+            }
+        }
+        pointers.sort_unstable();
+        let start = self.marked.len();
+        self.marked.push_run(false, len);
+        for (element, back) in pointers {
+            self.marked.set(start + element as usize);
+            self.back.push(back.into());
+        }
+    }
+
+    pub(crate) fn finish(self) -> Shortcuts {
+        let (step, back) = (self.step.min(self.marked.len()), self.back.finish());
+        Shortcuts { step, marked: BitVector::new(self.marked.finish()), back }
     }
 }
 

@@ -26,6 +26,13 @@ pub(crate) struct BitVector {
     select_blocks: [Slice<u32>; 2],
 }
 
+/// A select that has read the directory and not yet the bits, so that a batch can wait for many.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Selection {
+    word: usize,
+    rest: usize,
+}
+
 impl BitVector {
     pub(crate) fn new(bits: BitArray) -> Self {
         let blocks = bits.len() / BLOCK_BITS + 1;
@@ -111,8 +118,27 @@ impl BitVector {
         if rank < self.len() - self.ones { self.select::<false>(rank) } else { self.len() }
     }
 
+    /// The first half of [`Self::select0`], for a zero that exists. The bits start to load.
+    #[inline(always)]
+    pub(crate) fn start_select0(&self, rank: usize) -> Selection {
+        let selection = self.find_quarter::<false>(rank);
+        prefetch(self.bits.words(), selection.word);
+        selection
+    }
+
+    /// The second half of [`Self::select0`].
+    #[inline(always)]
+    pub(crate) fn finish_select0(&self, selection: Selection) -> usize {
+        self.find_bit::<false>(selection)
+    }
+
     #[inline(always)]
     fn select<const ONE: bool>(&self, rank: usize) -> usize {
+        self.find_bit::<ONE>(self.find_quarter::<ONE>(rank))
+    }
+
+    #[inline(always)]
+    fn find_quarter<const ONE: bool>(&self, rank: usize) -> Selection {
         let before = |block: usize, quarter: usize| {
             let ones = ones_before(self.directory.at(block), quarter);
             let bits = block * BLOCK_BITS + quarter * QUARTER_BITS;
@@ -129,9 +155,16 @@ impl BitVector {
             candidates -= half;
         }
         let quarter = (1..4).filter(|&quarter| before(block, quarter) <= rank).count();
-        let mut rest = rank.wrapping_sub(before(block, quarter));
+        Selection {
+            word: block * 16 + quarter * 4,
+            rest: rank.wrapping_sub(before(block, quarter)),
+        }
+    }
+
+    #[inline(always)]
+    fn find_bit<const ONE: bool>(&self, selection: Selection) -> usize {
+        let Selection { word: mut index, mut rest } = selection;
         let word = |index| self.bits.words().at(index) ^ if ONE { 0 } else { u64::MAX };
-        let mut index = block * 16 + quarter * 4;
         for _ in 0..3 {
             let count = word(index).count_ones() as usize;
             let passed = usize::from(count <= rest);

@@ -1,16 +1,26 @@
 //! Access, rank and select over sequences of symbols.
+//!
+//! [`Access`] and [`Sequence`] are the interface. [`Gor`] adds rank and select to any store, such
+//! as a [`CompressedStore`] or the caller's own. A [`WaveletTree`] is store and index in one.
 
 pub(crate) mod blocks;
+mod compressed;
+pub(crate) mod gor;
 mod interface;
 mod layout;
 mod partitioned;
 mod steps;
+#[cfg(test)]
+mod tests;
 mod wavelet;
 
+pub use compressed::CompressedStore;
+pub use gor::{Gor, GorOptions, GorVariant};
 pub use interface::{Access, Sequence};
 pub(crate) use layout::AnySequence;
 pub use layout::Layout;
 pub(crate) use steps::{Search, Steps, Walk};
+pub use wavelet::WaveletTree;
 
 /// The most symbols in a sequence, and in its alphabet.
 const MAX_LEN: usize = (1 << 31) - 1;

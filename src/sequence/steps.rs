@@ -45,6 +45,14 @@ pub(crate) trait Steps: Sequence {
     /// Appends, in symbol order, the narrowed interval of every symbol that occurs in `range`.
     fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>);
 
+    /// [`Self::narrow_all`] by trying the whole alphabet.
+    fn narrow_every_symbol(&self, range: Range<u32>, out: &mut Vec<Search>) {
+        let first = out.len();
+        out.extend((0..self.alphabet_size()).map(|symbol| Search::new(symbol, range.clone())));
+        self.narrow(&mut out[first..]);
+        out.extract_if(first.., |search| search.is_empty()).for_each(drop);
+    }
+
     /// [`Sequence::rank`], for a structure whose batches are its fastest way.
     fn rank_by_narrowing(&self, symbol: u32, end: usize) -> usize {
         let mut search = [Search::new(symbol, 0..end.min(self.len()) as u32)];

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::Partitioned;
+use crate::Result;
 use crate::bits::{BitVector, BitWriter};
 use crate::sequence::Steps;
 use crate::sequence::blocks::Blocks;
@@ -34,8 +35,8 @@ impl<T: Steps + Send> Partitioned<T> {
     pub(crate) fn new(
         symbols: &[u32],
         alphabet_size: u32,
-        make_tail: impl FnOnce(&[u32], u32) -> T + Send,
-    ) -> Self {
+        make_tail: impl FnOnce(&[u32], u32) -> Result<T> + Send,
+    ) -> Result<Self> {
         let smaller = count_smaller(symbols, alphabet_size);
         let count = |symbol: u32| smaller[symbol as usize + 1] - smaller[symbol as usize];
         let mut by_code: Vec<u32> = (0..alphabet_size).collect();
@@ -103,16 +104,16 @@ impl<T: Steps + Send> Partitioned<T> {
             }
             [symbol, smaller[symbol as usize].wrapping_sub(first as u32)]
         };
-        Self {
+        Ok(Self {
             meanings: by_code.iter().enumerate().map(meaning).collect::<Vec<_>>().into(),
             head,
             members,
-            tail,
+            tail: tail.transpose()?,
             direct: direct as u32,
             class_bits: CLASS_BITS,
             is_coded: BitVector::new(is_coded.finish()),
             codes: codes.into(),
             coded_before: coded_before.into(),
-        }
+        })
     }
 }

@@ -63,11 +63,6 @@ impl<T: Steps> Partitioned<T> {
         self.tail.as_ref()
     }
 
-    /// The stored bytes of the head and the members.
-    pub(crate) fn blocks_bytes(&self) -> usize {
-        self.head.stored_bytes() + self.members.stored_bytes()
-    }
-
     /// The head's byte for rare symbols. It is past the head's alphabet if there are none.
     #[inline(always)]
     fn rare_byte(&self) -> u32 {
@@ -162,7 +157,6 @@ impl<T: Steps> Partitioned<T> {
 
     #[inline(always)]
     fn advance_inlined(&self, batch: &mut [Walk]) {
-        let longest = batch.iter().map(|walk| walk.run).max().unwrap_or(1);
         self.head.advance(batch);
         let (mut members, mut rare) = (Onward::new(), Onward::new());
         let ((members_start, tail_start), rare_byte) = (self.starts(), self.rare_byte());
@@ -180,7 +174,7 @@ impl<T: Steps> Partitioned<T> {
                 false => (&mut rare, tail_start),
             };
             let position = walk.position.wrapping_sub(start);
-            onward.queries.push(Walk { run: walk.run.min(longest), ..Walk::at(position) });
+            onward.queries.push(Walk { position, ..*walk });
             onward.notes.push((index, walk.symbol));
         }
         if !members.queries.is_empty() {

@@ -90,7 +90,7 @@ impl<D: Steps> Tree<D> {
     }
 
     #[cfg(test)]
-    pub(super) fn level(&self, depth: usize) -> &D {
+    pub(crate) fn level(&self, depth: usize) -> &D {
         &self.levels[depth].digits
     }
 }

@@ -1,1 +1,0 @@
-//! Monotone minimal perfect hashing.

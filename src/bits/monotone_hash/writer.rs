@@ -1,0 +1,78 @@
+//! Building the tries, and the answers that the sparse form needs.
+
+use super::function::FunctionWriter;
+use super::trie::{Question, Trie, split};
+use super::{Keys, MonotoneHash, SEGMENT_BITS, Spacing, distribute, field_width};
+use crate::bits::PackedWriter;
+
+/// Makes a [`MonotoneHash`], set by set.
+pub(crate) struct HashWriter {
+    key_bits: usize,
+    len: u32,
+    samples: PackedWriter,
+    fields: PackedWriter,
+    answers: Option<FunctionWriter>,
+}
+
+impl HashWriter {
+    /// Keys have 1 to 31 bits.
+    pub(crate) fn new(key_bits: usize, is_sparse: bool) -> Self {
+        Self {
+            key_bits,
+            len: 0,
+            samples: PackedWriter::new(key_bits),
+            fields: PackedWriter::new(field_width(key_bits)),
+            answers: is_sparse.then(FunctionWriter::default),
+        }
+    }
+
+    /// Adds a set, whose keys increase.
+    #[inline]
+    pub(crate) fn push(&mut self, mut set: &[u32]) {
+        let spacing = Spacing::of(self.answers.is_some());
+        while !set.is_empty() {
+            let passed = self.len as usize % (1 << spacing.samples);
+            if passed == 0 {
+                self.samples.push(set[0].into());
+            }
+            let bucket;
+            (bucket, set) = set.split_at(set.len().min((1 << spacing.samples) - passed));
+            self.push_bucket(bucket, spacing);
+        }
+    }
+
+    #[inline]
+    fn push_bucket(&mut self, keys: &[u32], spacing: Spacing) {
+        let bucket = Keys { start: self.len, end: self.len + keys.len() as u32 };
+        self.len = bucket.end;
+        let key_at = |index: usize| keys[index - bucket.start as usize];
+        let mut trie = Trie { fields: 0, width: field_width(self.key_bits), leaves: 0 };
+        for leaf in bucket.multiples(spacing.leaves) {
+            let key = key_at(leaf << spacing.leaves);
+            let field = match trie.leaves {
+                0 => key >> (self.key_bits - trie.width),
+                _ => split(key, key_at((leaf - 1) << spacing.leaves)),
+            };
+            self.fields.push(field.into());
+            trie.fields |= u128::from(field) << (trie.leaves * trie.width);
+            trie.leaves += 1;
+        }
+        let Some(answers) = &mut self.answers else { return };
+        for &key in keys {
+            distribute(trie, bucket, key, |name, index, question| {
+                let other = key_at(index as usize);
+                let answer = match question {
+                    Question::Enters { split, .. } => (key ^ other) >> split <= 1,
+                    Question::Passes { .. } | Question::Reaches { .. } => key >= other,
+                };
+                answers.push(bucket.start as usize >> SEGMENT_BITS, name, answer);
+                answer
+            });
+        }
+    }
+
+    pub(crate) fn finish(self) -> MonotoneHash {
+        let answers = self.answers.map(FunctionWriter::finish);
+        MonotoneHash { samples: self.samples.finish(), fields: self.fields.finish(), answers }
+    }
+}

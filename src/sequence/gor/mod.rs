@@ -1,0 +1,211 @@
+//! The succinct index of Grossi, Orlandi and Raman, *Optimal Trade-Off for Succinct String Indexes*.
+
+mod counts;
+mod index;
+mod queries;
+mod steps;
+
+use super::interface::{Plain, check};
+use super::{Access, CompressedStore, Sequence};
+use crate::bits::BitVector;
+use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::{Error, ErrorKind, Result};
+pub(crate) use index::SuccinctIndex;
+
+/// The two structures of Theorem 5.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GorVariant {
+    /// Redundancy O(log log σ + (log σ) / t) bits a symbol. A rank takes at most t + 1 probes.
+    #[default]
+    A,
+    /// Redundancy O(log log log σ + (log σ) / t) bits a symbol. A rank takes at most 3 (t + 1)
+    /// probes, and more time for each.
+    B,
+}
+
+/// What shapes a [`Gor`] index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct GorOptions {
+    probes: u32,
+    variant: GorVariant,
+}
+
+impl GorOptions {
+    /// The default t.
+    pub const DEFAULT_PROBES: u32 = 8;
+
+    /// Sets the paper's t, which is at least 1. A larger t is smaller and slower, up to about σ.
+    #[must_use]
+    pub fn probes(self, probes: u32) -> Self {
+        Self { probes, ..self }
+    }
+
+    /// Sets the variant.
+    #[must_use]
+    pub fn variant(self, variant: GorVariant) -> Self {
+        Self { variant, ..self }
+    }
+}
+
+impl Default for GorOptions {
+    fn default() -> Self {
+        Self { probes: Self::DEFAULT_PROBES, variant: GorVariant::A }
+    }
+}
+
+/// Rank and select over any store, which it reaches only through [`Access`]: Theorem 5 of Grossi,
+/// Orlandi and Raman. Over a [`CompressedStore`] it is their Corollary 2.
+///
+/// A call of `access` is a *probe*. Select takes at most t + 1, and rank as [`GorVariant`] says.
+/// The predecessor and successor of a negated symbol take one, by a bit vector of runs as in Lemma
+/// 4 of Barbay, He, Munro and Rao.
+///
+/// The string is cut into chunks, and the count of each symbol in each chunk is stored in unary.
+/// Monotone minimal perfect hashing gives the permutation that sorts a chunk at one probe, and
+/// shortcuts on its cycles give the inverse, which is select. Rank is a predecessor search that
+/// fetches a few keys by select.
+///
+/// It departs from the paper in time, and not in probes or space. A chunk is σ rounded up to a
+/// power of two. A binary search over sampled keys stands in for the y-fast trie, and a blind trie
+/// for the succinct SB-tree. The same two make the hash, so a probe comes with O(log σ) word
+/// operations where variant (a) has O(1).
+///
+/// ```
+/// use sidx::sequence::{Access, CompressedStore, Gor, GorOptions, Sequence};
+///
+/// /// A string that is stored nowhere.
+/// struct Squares;
+///
+/// impl Access for Squares {
+///     fn len(&self) -> usize { 10_000 }
+///     fn alphabet_size(&self) -> u32 { 1000 }
+///     fn access(&self, position: usize) -> u32 { (position * position % 1000) as u32 }
+/// }
+///
+/// let squares = Gor::new(Squares, GorOptions::default().probes(4))?;
+/// assert_eq!((squares.select(1, 1), squares.rank(1, 500)), (Some(249), 4));
+///
+/// let stored = Gor::new(CompressedStore::new(&[7, 7, 2, 7], 8)?, GorOptions::default())?;
+/// assert_eq!(stored.successor_not(7, 0), Some(2));
+/// # Ok::<(), sidx::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Gor<S> {
+    store: S,
+    index: SuccinctIndex,
+    /// The positions at which a run starts. A BWT, which nothing asks for them, goes without.
+    runs: Option<BitVector>,
+}
+
+impl<S: Access> Gor<S> {
+    /// Indexes `store`, which must give the same symbols from now on.
+    ///
+    /// # Errors
+    ///
+    /// If t is 0, and for the strings that [`CompressedStore::new`] refuses.
+    pub fn new(store: S, options: GorOptions) -> Result<Self> {
+        if options.probes == 0 {
+            return Err(Error::new(ErrorKind::Input, "0 probes are too few; the least is 1"));
+        }
+        check(&store)?;
+        let mut last = None;
+        let starts_run = |symbol| last.replace(symbol) != Some(symbol);
+        let runs = (0..store.len()).map(|at| store.access(at)).map(starts_run).collect();
+        let (index, runs) = (SuccinctIndex::new(&store, options), Some(BitVector::new(runs)));
+        Ok(Self { store, index, runs })
+    }
+
+    /// The store.
+    pub fn store(&self) -> &S {
+        &self.store
+    }
+
+    /// The bytes that the index takes on top of its store: the paper's redundancy.
+    pub fn redundancy_in_bytes(&self) -> usize {
+        self.index.stored_bytes() + self.runs.stored_bytes()
+    }
+
+    /// The first position of the run that holds `position`, and that of the next run.
+    fn run_around(&self, position: usize) -> (usize, usize) {
+        let Some(runs) = &self.runs else {
+            let symbol = self.access(position);
+            let differs = |&at: &usize| self.access(at) != symbol;
+            let start = (0..position).rfind(differs).map_or(0, |before| before + 1);
+            return (start, (position..self.len()).find(differs).unwrap_or(self.len()));
+        };
+        let started = runs.rank1(position + 1);
+        (runs.select1(started - 1), runs.select1(started))
+    }
+}
+
+impl Gor<CompressedStore> {
+    /// The form that an index file holds.
+    pub(crate) fn compress(
+        symbols: &[u32],
+        alphabet_size: u32,
+        options: GorOptions,
+    ) -> Result<Self> {
+        let (store, index) = rayon::join(
+            || CompressedStore::new(symbols, alphabet_size),
+            || SuccinctIndex::new(&Plain { symbols, alphabet_size }, options),
+        );
+        Ok(Self { store: store?, index, runs: None })
+    }
+}
+
+impl<S: Access> Access for Gor<S> {
+    fn len(&self) -> usize {
+        self.index.len
+    }
+
+    fn alphabet_size(&self) -> u32 {
+        self.index.alphabet_size
+    }
+
+    fn access(&self, position: usize) -> u32 {
+        self.store.access(position)
+    }
+
+    fn access_each(&self, positions: &mut [usize]) {
+        self.store.access_each(positions);
+    }
+}
+
+impl<S: Access> Sequence for Gor<S> {
+    fn rank(&self, symbol: u32, end: usize) -> usize {
+        self.index.rank(&self.store, symbol, end)
+    }
+
+    fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
+        self.index.select(&self.store, symbol, rank)
+    }
+
+    fn predecessor_not(&self, symbol: u32, end: usize) -> Option<usize> {
+        let last = end.min(self.len()).checked_sub(1)?;
+        if self.access(last) == symbol {
+            self.run_around(last).0.checked_sub(1)
+        } else {
+            Some(last)
+        }
+    }
+
+    fn successor_not(&self, symbol: u32, start: usize) -> Option<usize> {
+        let is_in_run = start < self.len() && self.access(start) == symbol;
+        Some(if is_in_run { self.run_around(start).1 } else { start }).filter(|&it| it < self.len())
+    }
+}
+
+/// The runs are not written.
+impl<S: Access + Stored> Stored for Gor<S> {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.store);
+        out.put(&self.index);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let (store, index): (S, SuccinctIndex) = (input.get()?, input.get()?);
+        ensure(store.len() == index.len, "length of an indexed string")?;
+        Ok(Self { store, index, runs: None })
+    }
+}

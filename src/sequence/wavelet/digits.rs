@@ -1,0 +1,308 @@
+//! A level of the tree: a string of digits from 0 to 3 in zero-order entropy (Theorem 1).
+
+use std::ops::Range;
+
+use super::binomial::{self, Reader, width};
+use crate::Result;
+use crate::bits::cpu::prefetch;
+use crate::bits::{BitArray, BitWriter, partition_point};
+use crate::sequence::{Access, MAX_LEN, Search, Sequence, Steps, Walk};
+use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+
+pub(super) const DIGIT_BITS: usize = 2;
+const BLOCK: u32 = 63;
+/// The blocks whose compositions fill a cache line together with their partial sums.
+const BLOCKS: usize = 21;
+const SUPERBLOCK: u32 = BLOCK * BLOCKS as u32;
+const COMPOSITION_BITS: usize = 18;
+const LANES: usize = 32;
+
+/// A superblock's compositions, and in its last four words the ranks of the digits 1 to 3 at its
+/// start and the byte at which its numbers start.
+type Record = [u8; 64];
+
+/// Blocks of digits, each stored as its *composition*, the count of each digit, and its number
+/// among the blocks of that composition.
+///
+/// The paper decodes a number by a table, so its blocks have 8 digits and compositions take half
+/// the space. Here a block has 63 and is decoded by arithmetic. Its multinomial number is kept as
+/// three binomial ones: of the high bits, and of the low bits under a zero and under a one.
+#[derive(Clone, Debug)]
+pub(crate) struct Digits {
+    records: Slice<Record>,
+    numbers: BitArray,
+    len: u32,
+    /// For each digit and one more, how many smaller ones there are.
+    smaller: [u32; 5],
+}
+
+/// How many digits of a block have their high bit set, are 1, and are 3.
+#[derive(Clone, Copy)]
+struct Composition {
+    high: u32,
+    low: [u32; 2],
+}
+
+impl Composition {
+    #[inline(always)]
+    fn at(record: &Record, block: usize) -> Self {
+        let start = block % BLOCKS * COMPOSITION_BITS;
+        let bytes = record[start / 8..].first_chunk().copied().unwrap_or_default();
+        let fields = u32::from_le_bytes(bytes) >> (start % 8);
+        Self { high: fields & 63, low: [fields >> 6 & 63, fields >> 12 & 63] }
+    }
+
+    #[inline(always)]
+    fn counts(self) -> [u32; 4] {
+        let Self { high, low: [ones, threes] } = self;
+        [(BLOCK - high).wrapping_sub(ones), ones, high.wrapping_sub(threes), threes]
+    }
+
+    /// The bits of the three numbers.
+    #[inline(always)]
+    fn widths(self) -> [usize; 3] {
+        let Self { high, low } = self;
+        [width(BLOCK, high), width(BLOCK - high, low[0]), width(high, low[1])]
+    }
+}
+
+/// A block that has been found.
+#[derive(Clone, Copy)]
+struct Block {
+    composition: Composition,
+    /// Where its numbers start.
+    start: usize,
+    /// The rank of each digit at its start.
+    ranks: [u32; 4],
+}
+
+impl Digits {
+    pub(crate) fn new(digits: &[u8]) -> Self {
+        let (mut numbers, mut ranks) = (BitWriter::default(), [0; 4]);
+        let mut superblocks = digits.chunks(SUPERBLOCK as usize);
+        let write_record = |_| {
+            numbers.push_run(false, numbers.len().wrapping_neg() % 8);
+            let sums = [ranks[1], ranks[2], ranks[3], (numbers.len() / 8) as u32];
+            let mut record = [0; 64];
+            record[48..].copy_from_slice(bytemuck::bytes_of(&sums));
+            let blocks = superblocks.next().unwrap_or_default().chunks(BLOCK as usize);
+            for (start, block) in (0..).step_by(COMPOSITION_BITS).zip(blocks) {
+                let composition = write_block(block, &mut numbers);
+                (0..4).for_each(|digit| ranks[digit] += composition.counts()[digit]);
+                let Composition { high, low } = composition;
+                let fields = ((high | low[0] << 6 | low[1] << 12) << (start % 8)).to_le_bytes();
+                record[start / 8..].iter_mut().zip(fields).for_each(|(byte, it)| *byte |= it);
+            }
+            record
+        };
+        let records: Vec<_> = (0..=digits.len() / SUPERBLOCK as usize).map(write_record).collect();
+        let len = digits.len() as u32;
+        // Counted from the top, because the last block is filled up with zeros.
+        let smaller =
+            std::array::from_fn(
+                |it| if it == 0 { 0 } else { len - ranks[it..].iter().sum::<u32>() },
+            );
+        Self { records: records.into(), numbers: numbers.finish(), len, smaller }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, position: u32) {
+        prefetch(&self.records, (position / SUPERBLOCK) as usize);
+    }
+
+    /// Finds the block of this number. Its numbers start to load.
+    #[inline(always)]
+    fn block(&self, number: u32) -> Block {
+        let record = self.records.get(number as usize / BLOCKS).unwrap_or(&[0; 64]);
+        let [.., mut ones, twos, mut threes, byte] = bytemuck::cast::<_, [u32; 16]>(*record);
+        let (mut high, mut start) = (twos.wrapping_add(threes), 8 * byte as usize);
+        for block in 0..number as usize % BLOCKS {
+            let composition = Composition::at(record, block);
+            high = high.wrapping_add(composition.high);
+            ones = ones.wrapping_add(composition.low[0]);
+            threes = threes.wrapping_add(composition.low[1]);
+            start += composition.widths().iter().sum::<usize>();
+        }
+        self.numbers.prefetch(start);
+        self.numbers.prefetch(start + 128);
+        let zeros = (number * BLOCK).wrapping_sub(high).wrapping_sub(ones);
+        let ranks = [zeros, ones, high.wrapping_sub(threes), threes];
+        Block { composition: Composition::at(record, number as usize), start, ranks }
+    }
+
+    #[inline(always)]
+    fn high_bits(&self, block: &Block) -> Reader {
+        Reader::new(&self.numbers, block.start, BLOCK, block.composition.high)
+    }
+
+    /// The low bits of the digits that have this high bit.
+    #[inline(always)]
+    fn low_bits(&self, block: &Block, high_bit: u32) -> Reader {
+        let (Composition { high, low }, widths) = (block.composition, block.composition.widths());
+        let (start, len, ones) = match high_bit {
+            0 => (widths[0], BLOCK - high, low[0]),
+            _ => (widths[0] + widths[1], high, low[1]),
+        };
+        Reader::new(&self.numbers, block.start + start, len, ones)
+    }
+
+    /// The extended rank of `digit` after each of some stretches, which follow the block's start.
+    #[inline(always)]
+    fn ranks<const N: usize>(&self, block: &Block, digit: u32, stretches: [u32; N]) -> [u32; N] {
+        let (mut high, mut low) = (self.high_bits(block), self.low_bits(block, digit / 2));
+        let mut rank = self.smaller[digit as usize].wrapping_add(block.ranks[digit as usize]);
+        let is_absent = block.composition.counts()[digit as usize] == 0;
+        stretches.map(|len| {
+            if !is_absent {
+                let len = matching(digit / 2, len, high.read(len));
+                rank = rank.wrapping_add(matching(digit % 2, len, low.read(len)));
+            }
+            rank
+        })
+    }
+
+    #[inline(always)]
+    fn step(&self, block: &Block, walk: Walk) -> Walk {
+        let (place, mut high) = (walk.position % BLOCK, self.high_bits(block));
+        let (ones, high_bit) = (high.read(place), high.read(1));
+        let (before, mut low) = (matching(high_bit, place, ones), self.low_bits(block, high_bit));
+        let (ones, low_bit) = (low.read(before), low.read(1));
+        let digit = (2 * high_bit + low_bit) as usize;
+        let rank = block.ranks[digit].wrapping_add(matching(low_bit, before, ones));
+        let is_constant = block.composition.counts()[digit] == BLOCK;
+        let run = if is_constant { (BLOCK - place).min(self.len - walk.position) } else { 1 };
+        let (position, run) = (self.smaller[digit].wrapping_add(rank), run.min(walk.run).max(1));
+        Walk { position, symbol: digit as u32, run }
+    }
+}
+
+/// How many of `len` bits, `ones` of them set, are `bit`.
+#[inline(always)]
+fn matching(bit: u32, len: u32, ones: u32) -> u32 {
+    if bit == 1 { ones } else { len - ones }
+}
+
+fn write_block(digits: &[u8], out: &mut BitWriter) -> Composition {
+    let (mut high, mut low, mut lens) = (0u64, [0u64; 2], [0; 2]);
+    for (place, &digit) in digits.iter().enumerate() {
+        let is_high = u64::from(digit >> 1);
+        high |= is_high << place;
+        low[0] |= u64::from(digit == 1) << lens[0];
+        low[1] |= u64::from(digit == 3) << lens[1];
+        lens = [lens[0] + 1 - is_high, lens[1] + is_high];
+    }
+    let composition = Composition { high: high.count_ones(), low: low.map(u64::count_ones) };
+    binomial::write(high, BLOCK, out);
+    binomial::write(low[0], BLOCK - composition.high, out);
+    binomial::write(low[1], composition.high, out);
+    composition
+}
+
+impl Access for Digits {
+    fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    fn alphabet_size(&self) -> u32 {
+        1 << DIGIT_BITS
+    }
+
+    fn access(&self, position: usize) -> u32 {
+        self.access_by_advancing(position)
+    }
+}
+
+impl Sequence for Digits {
+    fn rank(&self, symbol: u32, end: usize) -> usize {
+        self.rank_by_narrowing(symbol, end)
+    }
+
+    /// A binary search over the blocks, and then one in a block.
+    fn select(&self, digit: u32, rank: usize) -> Option<usize> {
+        let extended = self.smaller(digit).checked_add(rank)?;
+        if extended >= self.smaller(digit.checked_add(1)?) {
+            return None;
+        }
+        let first_rank = |number: usize| self.block(number as u32).ranks[digit as usize] as usize;
+        let records = 1..self.records.len();
+        let first = BLOCKS * (partition_point(records, |it| first_rank(it * BLOCKS) <= rank) - 1);
+        let blocks = first + 1..(first + BLOCKS).min(self.len.div_ceil(BLOCK) as usize);
+        let number = partition_point(blocks, |number| first_rank(number) <= rank) - 1;
+        let block = self.block(number as u32);
+        let through = |place: usize| self.ranks(&block, digit, [place as u32 + 1])[0] as usize;
+        let place = partition_point(0..BLOCK as usize, |place| through(place) <= extended);
+        Some(number * BLOCK as usize + place)
+    }
+}
+
+impl Steps for Digits {
+    fn smaller(&self, digit: u32) -> usize {
+        self.smaller[digit.min(4) as usize] as usize
+    }
+
+    fn narrow(&self, batch: &mut [Search]) {
+        let mut blocks = Vec::with_capacity(batch.len().min(LANES));
+        for searches in batch.chunks_mut(LANES) {
+            for search in searches.iter_mut() {
+                search.end = if search.symbol < 4 { search.end.min(self.len) } else { 0 };
+                search.start = search.start.min(search.end);
+                self.prefetch(search.start);
+                self.prefetch(search.end);
+            }
+            blocks.extend(searches.iter().map(|search| {
+                let (first, last) = (search.start / BLOCK, search.end / BLOCK);
+                (self.block(first), (first != last).then(|| self.block(last)))
+            }));
+            for (search, (first, last)) in searches.iter_mut().zip(blocks.drain(..)) {
+                let (digit, start, end) =
+                    (search.symbol % 4, search.start % BLOCK, search.end % BLOCK);
+                [search.start, search.end] = match last {
+                    None => self.ranks(&first, digit, [start, end - start]),
+                    Some(last) => [(first, start), (last, end)]
+                        .map(|(block, place)| self.ranks(&block, digit, [place])[0]),
+                };
+            }
+        }
+    }
+
+    fn advance(&self, batch: &mut [Walk]) {
+        let mut blocks = Vec::with_capacity(batch.len().min(LANES));
+        for walks in batch.chunks_mut(LANES) {
+            for walk in walks.iter_mut() {
+                walk.position = walk.position.min(self.len);
+                self.prefetch(walk.position);
+            }
+            blocks.extend(walks.iter().map(|walk| self.block(walk.position / BLOCK)));
+            for (walk, block) in walks.iter_mut().zip(blocks.drain(..)) {
+                *walk = self.step(&block, *walk);
+            }
+        }
+    }
+
+    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+        if range.len() == 1 && range.start < self.len {
+            let walk = self.step(&self.block(range.start / BLOCK), Walk::at(range.start));
+            return out.push(Search::new(0, 0..1).moved(walk.symbol, walk.position));
+        }
+        self.narrow_every_symbol(range, out);
+    }
+}
+
+impl Stored for Digits {
+    fn write(&self, out: &mut Encoder) {
+        self.smaller[1..].iter().for_each(|&count| out.number(count as usize));
+        out.put(&self.records);
+        out.put(&self.numbers);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let mut smaller = [0; 5];
+        for count in &mut smaller[1..] {
+            *count = input.number_up_to(MAX_LEN)? as u32;
+        }
+        let digits =
+            Self { records: input.get()?, numbers: input.get()?, len: smaller[4], smaller };
+        ensure(digits.records.len() == (digits.len / SUPERBLOCK) as usize + 1, "number of digits")?;
+        Ok(digits)
+    }
+}
