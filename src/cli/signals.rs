@@ -1,12 +1,18 @@
 //! Ending a build on Ctrl-C without leaving a temporary file.
 
+/// From here on, passing `ulimit -f` is a failed write and not a kill.
+pub(super) fn fail_past_file_limit() -> std::io::Result<()> {
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())?;
+    Ok(())
+}
+
 /// From here on, an interrupt removes the temporary files and then ends the process as usual.
 #[cfg(unix)]
 pub(super) fn clean_up_on_interrupt() -> std::io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-    // With a handler, passing `ulimit -f` is a failed write and not a kill.
-    signal_hook::flag::register(SIGXFSZ, Default::default())?;
+    fail_past_file_limit()?;
     let ignored = ignored_signals();
     let fatal = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|it| ignored >> (it - 1) & 1 == 0);
     let mut signals = signal_hook::iterator::Signals::new(fatal)?;

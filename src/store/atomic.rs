@@ -35,7 +35,14 @@ impl AtomicFile {
     pub(super) fn create(target: &Path) -> io::Result<Self> {
         // Replace the file that a symbolic link points to, and not the link.
         let target = fs::canonicalize(target).or_else(|_| std::path::absolute(target))?;
-        let folder = target.parent().ok_or(io::ErrorKind::IsADirectory)?;
+        // What would fail the rename must fail now, before the work.
+        let old = match target.metadata() {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+            old => old.ok(),
+        };
+        let ends_in_slash = target.to_string_lossy().ends_with(std::path::is_separator);
+        let folder = target.parent().filter(|_| !ends_in_slash);
+        let folder = folder.ok_or_else(|| io::Error::other("that is a folder; name a file"))?;
         let mut files = temporary_files();
         let (file, path) = loop {
             let random = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), 0);
@@ -46,15 +53,16 @@ impl AtomicFile {
             }
         };
         files.push(path.clone());
+        if let Some(old) = old {
+            // At once, so that private text is never readable. Some file systems have no
+            // permissions to set; the index is good without them.
+            let _ = file.set_permissions(old.permissions());
+        }
         Ok(Self { file, path, target })
     }
 
     /// Syncs the file, renames it and syncs its folder.
     pub(super) fn commit(self, lock: Option<WriteLock>) -> io::Result<()> {
-        if let Ok(old) = self.target.metadata() {
-            // Some file systems have no permissions to set; the index is good without them.
-            let _ = self.file.set_permissions(old.permissions());
-        }
         self.file.sync_all()?;
         let _lock = lock.or_else(|| WriteLock::acquire(&self.target).ok());
         let mut files = temporary_files();

@@ -54,6 +54,14 @@ impl Encoder {
     }
 }
 
+/// Whether two sections would be written as the same bytes.
+impl PartialEq for Encoder {
+    fn eq(&self, other: &Self) -> bool {
+        let mut pairs = self.arrays.iter().zip(&other.arrays);
+        self.numbers == other.numbers && pairs.all(|(ours, theirs)| ours[..] == theirs[..])
+    }
+}
+
 /// Hands out a section's numbers and arrays in the order in which they were written.
 pub(crate) struct Decoder<'a> {
     numbers: std::slice::Iter<'a, u64>,

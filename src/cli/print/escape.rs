@@ -5,6 +5,19 @@ pub(crate) fn column(bytes: &[u8], out: &mut Vec<u8>) {
     escape(bytes, out, |next, _| next == '\\' || next.is_control());
 }
 
+/// The bytes that [`column`] wrote as `text`, if it holds escapes and they are all valid.
+pub(crate) fn from_column(mut text: &[u8]) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    while let Some(at) = memchr::memchr(b'\\', text) {
+        bytes.extend_from_slice(&text[..at]);
+        let escaped = |byte: &u8| byte.escape_ascii().collect::<Vec<_>>();
+        let byte = (0..=u8::MAX).find(|byte| text[at..].starts_with(&escaped(byte)))?;
+        bytes.push(byte);
+        text = &text[at + byte.escape_ascii().len()..];
+    }
+    (!bytes.is_empty()).then(|| [&bytes, text].concat())
+}
+
 /// For a terminal: lines and tabs stay, and nothing can move the cursor back or change a mode.
 pub(crate) fn for_terminal(bytes: &[u8], out: &mut Vec<u8>) {
     escape(bytes, out, |next, rest| match next {
@@ -57,6 +70,7 @@ mod tests {
     fn a_column_is_one_line_of_text() {
         let bytes = b"a\\\t\r\n\0\x7f\xff\xc2\x9b\xc3\xa9'\"";
         assert_eq!(through(column, bytes), r#"a\\\t\r\n\x00\x7f\xff\xc2\x9bé'""#);
+        assert_eq!(from_column(through(column, bytes).as_bytes()).unwrap(), bytes);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, bail};
 use sidx::{Alphabet, Index, MAX_PATTERN_BYTES, Searcher};
@@ -52,8 +52,8 @@ pub(crate) struct Patterns {
     #[arg(value_name = "PATTERN")]
     arguments: Vec<OsString>,
     /// Read patterns from the lines of FILE; `-` is standard input
-    #[arg(short, long, conflicts_with = "arguments")]
-    file: Option<PathBuf>,
+    #[arg(short, long = "file", value_name = "FILE", conflicts_with = "arguments")]
+    files: Vec<PathBuf>,
     #[command(flatten)]
     syntax: PatternSyntax,
     /// Ignore case, by Unicode simple case folding
@@ -90,31 +90,34 @@ impl Patterns {
             let patterns = self.arguments.iter().map(decode).collect::<Result<Vec<_>>>()?;
             return answer(1, &patterns.iter().map(Vec::as_slice).collect::<Vec<_>>(), out);
         }
-        if self.file.is_none() && io::stdin().is_terminal() {
+        if self.files.is_empty() && io::stdin().is_terminal() {
             bail!("there is no pattern; give one as an argument, with -f, or through a pipe");
         }
         let is_raw = self.syntax.is_raw(alphabet);
         // Hex and decimal ids take up to three characters a byte.
         let longest_line = if is_raw { MAX_PATTERN_BYTES + 1 } else { 4 * MAX_PATTERN_BYTES };
-        let mut source =
-            LineSource::open(self.file.as_deref().unwrap_or(Path::new("-")), longest_line)?;
-        let (mut first, mut decoded) = (1, Vec::new());
-        while source.next_batch()? {
-            let (mut patterns, mut outcome) = (source.lines().collect::<Vec<_>>(), Ok(()));
-            if !is_raw {
-                decoded.clear();
-                let mut ends = vec![0];
-                outcome = patterns.iter().try_for_each(|line| {
-                    self.syntax
-                        .decode(alphabet, line, &mut decoded)
-                        .map(|()| ends.push(decoded.len()))
-                });
-                patterns = ends.windows(2).map(|pair| &decoded[pair[0]..pair[1]]).collect();
+        let (mut first, mut decoded, piped) = (1, Vec::new(), [PathBuf::from("-")]);
+        for path in if self.files.is_empty() { &piped[..] } else { &self.files } {
+            let (mut source, before) = (LineSource::open(path, longest_line)?, first - 1);
+            while source.next_batch()? {
+                let (mut patterns, mut outcome) = (source.lines().collect::<Vec<_>>(), Ok(()));
+                if first == before + 1 && is_raw {
+                    source.doubt().inspect(|doubt| out.note(doubt));
+                }
+                if !is_raw {
+                    decoded.clear();
+                    let mut ends = vec![0];
+                    outcome = patterns.iter().try_for_each(|line| {
+                        let decoding = self.syntax.decode(alphabet, line, &mut decoded);
+                        decoding.map(|()| ends.push(decoded.len()))
+                    });
+                    patterns = ends.windows(2).map(|pair| &decoded[pair[0]..pair[1]]).collect();
+                }
+                answer(first, &patterns, out)?;
+                out.flush()?;
+                first += patterns.len() as u64;
+                outcome.map_err(|message| source.error_at(first - before, &message))?;
             }
-            answer(first, &patterns, out)?;
-            out.flush()?;
-            first += patterns.len() as u64;
-            outcome.map_err(|message| source.error_at(first, &message))?;
         }
         Ok(())
     }

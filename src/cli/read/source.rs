@@ -68,6 +68,21 @@ impl LineSource {
         }
     }
 
+    /// A note, if the batch looks like text that was saved in a way that is read as raw bytes.
+    pub(crate) fn doubt(&self) -> Option<String> {
+        let line = self.lines().next()?;
+        let zeros = line.iter().filter(|&&byte| byte == 0).count();
+        let cause = if zeros > 1 && line.len().abs_diff(2 * zeros) <= 1 {
+            "it looks like UTF-16 without a byte-order mark"
+        } else if line.contains(&b'\r') && self.lines().nth(1).is_none() {
+            "a CR alone does not end a line"
+        } else {
+            return None;
+        };
+        let remedy = "if it is text, save it as UTF-8 with LF line ends";
+        Some(format!("note: {}: {cause}, so it is matched as raw bytes; {remedy}", self.name))
+    }
+
     /// The lines of the batch.
     pub(crate) fn lines(&self) -> impl Iterator<Item = &[u8]> {
         self.buffer.lines()

@@ -31,7 +31,7 @@ impl Remark {
             Self::Special => "skipped pipes, sockets and devices",
             Self::Index => "skipped indexes",
             Self::NotUtf8 => "files that are not UTF-8",
-            Self::OtherFormat => "files that suggest another --format",
+            Self::OtherFormat => "files with names that suggest another --format",
             Self::CarriageReturns => "files with a CR inside a line",
         }
     }
@@ -151,7 +151,7 @@ impl<'a> Report<'a> {
 
     pub(super) fn finish(self) {
         for (kind, count) in self.remarks.into_iter().filter(|&(_, count)| count > 1) {
-            self.sink.note(&format!("{count} {} in all", kind.subject()));
+            self.sink.note(&format!("in all, {count} {}", kind.subject()));
         }
     }
 

@@ -11,15 +11,10 @@ use crate::cli::print::Output;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum FormatName {
-    /// A document a file
     Text,
-    /// A document a line, named PATH:LINE
     Lines,
-    /// A document a line of JSON, from --field, named PATH:LINE
     Jsonl,
-    /// A document a record, named by its id
     Fasta,
-    /// A document a file, with its element tree
     Xml,
 }
 
@@ -41,7 +36,7 @@ pub(super) struct InputOptions {
     /// Leave out unreadable files and unusable JSON lines, with a note, instead of failing
     #[arg(long)]
     skip_errors: bool,
-    /// How a file is cut into documents
+    /// What a document is: a file, a line, a JSON field, a record, or a file with its elements
     #[arg(long, default_value = "text")]
     format: FormatName,
     /// The string to index in each line of jsonl; `a.b` looks inside `a` [default: text]

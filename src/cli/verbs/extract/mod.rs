@@ -1,16 +1,16 @@
 //! `sidx extract`.
 
+mod paths;
 mod restore;
 
 use std::ffi::OsString;
-use std::ops::Range;
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow, bail};
-use sidx::{Index, Span};
+use anyhow::{Context, Result, anyhow, bail};
+use sidx::{Document, Index, Span};
 
 use super::IndexPath;
-use crate::cli::print::Output;
+use crate::cli::print::{Output, escape};
 use crate::cli::read::{LineSource, syntax};
 
 const LONGEST_RANGE_LINE: usize = 1 << 16;
@@ -29,68 +29,88 @@ pub(crate) struct Extract {
     #[arg(value_name = "RANGE")]
     ranges: Vec<OsString>,
     /// Read ranges from the lines of FILE; `-` is standard input
-    #[arg(short, long, conflicts_with = "ranges")]
-    file: Option<PathBuf>,
-    /// The document; a range needs it where there are several
-    #[arg(long, value_name = "NAME")]
-    doc: Option<OsString>,
+    #[arg(short, long = "file", value_name = "FILE", conflicts_with = "ranges")]
+    files: Vec<PathBuf>,
+    /// The first document with this name; a range needs one document where there are several
+    #[arg(long = "doc", value_name = "NAME")]
+    names: Vec<OsString>,
+    /// The document with this number, from 0, as `sidx docs --json` gives it
+    #[arg(long = "doc-number", value_name = "N", conflicts_with = "names")]
+    numbers: Vec<u64>,
     /// Write the documents as files under DIR, and never outside it
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["ranges", "file"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["ranges", "files"])]
     to: Option<PathBuf>,
+    /// Let --to replace files that are already there
+    #[arg(long, requires = "to")]
+    force: bool,
 }
 
 impl Extract {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
-        let documents = self.documents(&index)?;
+        let chosen = self.chosen(&index)?;
+        let all = 0..if chosen.is_empty() { index.document_count() } else { 0 };
+        let count = all.end + chosen.len() as u64;
+        let mut numbers = all.chain(chosen.iter().map(Document::number));
         if let Some(folder) = &self.to {
-            restore::write_files(&index, documents, folder, out)?;
-            return Ok(true);
-        }
-        if self.ranges.is_empty() && self.file.is_none() {
-            print(&index, documents.map(Span::whole), out)?;
-            return Ok(true);
-        }
-        let count = documents.end - documents.start;
-        if count > 1 {
-            bail!(
-                "{}: it has {count} documents; choose one with --doc NAME",
-                index.path().display()
-            );
-        }
-        let span = |text: &[u8]| syntax::range(text).map(|range| Span::new(documents.start, range));
-        let Some(path) = &self.file else {
-            let spans: Result<Vec<_>, _> =
-                self.ranges.iter().map(|it| span(it.as_encoded_bytes())).collect();
-            print(&index, spans.map_err(|message| anyhow!(message))?.into_iter(), out)?;
-            return Ok(true);
-        };
-        let (mut source, mut line_number) = (LineSource::open(path, LONGEST_RANGE_LINE)?, 0);
-        while source.next_batch()? {
-            let mut spans = Vec::new();
-            let outcome = source.lines().try_for_each(|line| {
-                line_number += 1;
-                if line.trim_ascii().is_empty() {
-                    Ok(())
-                } else {
-                    span(line).map(|it| spans.push(it))
-                }
-            });
-            print(&index, spans.into_iter(), out)?;
-            out.flush()?;
-            outcome.map_err(|message| source.error_at(line_number, &message))?;
+            let documents = numbers.filter_map(|number| index.document(number));
+            restore::write_files(&index, documents, folder, self.force, out)?;
+        } else if self.ranges.is_empty() && self.files.is_empty() {
+            print(&index, numbers.map(Span::whole), out)?;
+        } else if let (Some(number), 1) = (numbers.next(), count) {
+            self.print_ranges(&index, number, out)?;
+        } else {
+            let path = index.path().display();
+            bail!("{path}: a range needs one document, not {count}; choose one with --doc NAME");
         }
         Ok(true)
     }
 
-    /// The numbers of the chosen documents.
-    fn documents(&self, index: &Index) -> Result<Range<u64>> {
-        let Some(name) = &self.doc else { return Ok(0..index.document_count()) };
-        let Some(document) = index.find_document(name.as_encoded_bytes()) else {
-            let (index, name) = (index.path().display(), name.display());
-            bail!("{index}: no document is named '{name}'; `sidx docs` lists the names");
+    /// The documents that the flags name.
+    fn chosen<'a>(&self, index: &'a Index) -> Result<Vec<Document<'a>>> {
+        let missing = |what: String| {
+            format!("{}: no document is {what}; `sidx docs` lists them", index.path().display())
         };
-        Ok(document.number()..document.number() + 1)
+        let named = self.names.iter().map(|name| {
+            let bytes = name.as_encoded_bytes();
+            // A name may come back as `docs` or `locate` printed it.
+            let as_printed = || index.find_document(escape::from_column(bytes)?);
+            let found = index.find_document(bytes).or_else(as_printed);
+            found.with_context(|| missing(format!("named '{}'", name.display())))
+        });
+        let numbered = self.numbers.iter().map(|&number| {
+            index.document(number).with_context(|| missing(format!("number {number}")))
+        });
+        named.chain(numbered).collect()
+    }
+
+    fn print_ranges(&self, index: &Index, document: u64, out: &mut Output) -> Result<()> {
+        let len = index.document(document).map_or(0, |it| it.len());
+        let span = |text: &[u8]| match syntax::range(text)? {
+            range if range.start <= len => Ok(Span::new(document, range)),
+            range => Err(format!(
+                "the range starts at {}, past the end; start at {len} or before",
+                range.start
+            )),
+        };
+        let spans: Result<Vec<_>, _> =
+            self.ranges.iter().map(|range| span(range.as_encoded_bytes())).collect();
+        let spans = spans.map_err(|message| anyhow!("{}: {message}", index.path().display()))?;
+        print(index, spans.into_iter(), out)?;
+        for path in &self.files {
+            let (mut source, mut line_number) = (LineSource::open(path, LONGEST_RANGE_LINE)?, 0);
+            while source.next_batch()? {
+                let mut spans = Vec::new();
+                let numbered = source.lines().inspect(|_| line_number += 1);
+                let outcome = numbered
+                    .filter(|line| !line.trim_ascii().is_empty())
+                    .try_for_each(|line| span(line).map(|it| spans.push(it)));
+                print(index, spans.into_iter(), out)?;
+                out.flush()?;
+                outcome.map_err(|message| source.error_at(line_number, &message))?;
+            }
+        }
+        Ok(())
     }
 }
 

@@ -1,0 +1,36 @@
+//! From a document's name, which may be any bytes, to a path that stays inside a folder.
+
+use std::ffi::OsString;
+
+/// Common file systems take 255 bytes.
+const LONGEST_PART: usize = 255;
+/// What a longer part is cut to, which leaves room for the suffix that tells two such apart.
+const CUT_PART: usize = 200;
+
+/// The parts of the path for `name`: at least one, and each a plain file name.
+pub(super) fn parts(name: &[u8]) -> Vec<OsString> {
+    let is_separator = |&byte: &u8| byte == b'/' || cfg!(windows) && byte == b'\\';
+    let kept = name.split(is_separator).filter(|part| !matches!(*part, b"" | b"." | b".."));
+    let mut parts: Vec<_> = kept.map(|part| plain(part, "")).collect();
+    if parts.is_empty() {
+        parts.push("unnamed".into());
+    }
+    parts
+}
+
+/// `part` and then `suffix` as one file name.
+pub(super) fn plain(part: &[u8], suffix: &str) -> OsString {
+    let is_forbidden = |byte: u8| byte == 0 || cfg!(windows) && br#"<>:"|?*"#.contains(&byte);
+    let starts_character = |&at: &usize| part[at] & 0xc0 != 0x80;
+    let len = if part.len() + suffix.len() <= LONGEST_PART || part.len() <= CUT_PART {
+        part.len()
+    } else {
+        (CUT_PART - 3..=CUT_PART).rfind(starts_character).unwrap_or(CUT_PART)
+    };
+    let allowed = part[..len].iter().map(|&byte| if is_forbidden(byte) { b'_' } else { byte });
+    let bytes: Vec<u8> = allowed.chain(suffix.bytes()).collect();
+    #[cfg(unix)]
+    return std::os::unix::ffi::OsStringExt::from_vec(bytes);
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(&bytes).into_owned().into();
+}
