@@ -1,1 +1,159 @@
-//! build
+//! `build`, `add`, `merge` and folders of indexes: what they write, and that nothing is lost.
+
+use std::io::{BufRead, BufReader, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::ExitStatusExt;
+use std::process::Child;
+
+use crate::support::{Folder, prose};
+
+/// Starts a writer on standard input, and returns when it has read some and waits for more.
+fn stalled(folder: &Folder, line: &str) -> Child {
+    let child = folder.command(&line.split(' ').collect::<Vec<_>>()).spawn().unwrap();
+    // More than a pipe and the first read hold, so this returns only once shards are written.
+    child.stdin.as_ref().unwrap().write_all(&prose(600_000)).unwrap();
+    child
+}
+
+#[test]
+fn the_output_is_named_after_one_input() {
+    let folder = Folder::new();
+    folder.write("d/t", "abc");
+    folder.sidx("build d/t").notes(&["wrote d/t.sidx", "1 document, 1 shard"]);
+    let summary = &folder.sidx("build d/ --json").json()[0];
+    assert_eq!((&summary["index"], &summary["text_bytes"]), (&"d.sidx".into(), &3.into()));
+    assert_eq!(summary["file_bytes"], folder.read("d.sidx").len());
+    folder.sidx("build -").fails(&["-o"]);
+    folder.sidx("build d d/t").fails(&["-o"]);
+}
+
+#[test]
+fn only_an_index_is_replaced_without_force() {
+    let folder = Folder::indexed("old", &[]);
+    folder.write("u", "new");
+    folder.sidx("build u -o t").fails(&["t: ", "--force"]);
+    folder.sidx("merge i -o t").fails(&["t: ", "--force"]);
+    folder.sidx("add t u").fails(&["t: ", "not a sidx index"]);
+    assert_eq!(folder.read("t"), b"old");
+    folder.shell("chmod 600 i && ln -s i link && sidx build u -o link").ok();
+    assert_eq!(folder.documents(), ["u=new"]);
+    assert_eq!(folder.path("i").metadata().unwrap().permissions().mode() & 0o777, 0o600);
+    folder.sidx("build u -o t --force").ok();
+    assert_eq!(folder.read("t"), folder.read("i"));
+}
+
+#[test]
+fn impossible_options_are_refused_with_what_would_do() {
+    let folder = Folder::indexed("old", &[]);
+    folder.sidx("build t -o i --memory 1M").fails(&["--memory", "the least is"]);
+    folder.sidx("build t -o i --sample 4000000000").fails(&["--sample", "the most is"]);
+    folder.sidx("build t -o i --temp-dir gone").fails(&["gone", "--temp-dir"]);
+    folder.sidx("merge i -o i --tree").fails(&["--compact"]);
+    assert_eq!(folder.names(), ["i", "t"]);
+}
+
+#[test]
+fn every_way_of_joining_gives_the_same_answers() {
+    let files = [("a", prose(3000)), ("b", Vec::new()), ("c", prose(2000))];
+    let folder = Folder::indexed_files(&files, &[]);
+    let script = "mkdir parts && sidx build c -o parts/2.sidx --shard-size 700 &&
+        sidx build a b -o parts/1.sidx --sample 5 && touch parts/notes.txt &&
+        sidx build a -o added && sidx add added b && sidx add added c &&
+        sidx merge parts/1.sidx parts/2.sidx -o merged &&
+        sidx merge --compact parts -o compact --sample 64";
+    folder.shell(script).ok();
+    for query in ["docs {}", "count {} whale e", "locate {} sea -C 9", "extract {}", "verify {}"] {
+        let answer = |index| folder.sidx(&query.replace("{}", index)).bytes();
+        for index in ["parts", "added", "merged", "compact"] {
+            assert!(answer(index) == answer("i"), "{query} on {index}");
+        }
+    }
+    assert_eq!(folder.sidx("info compact --json").json()[0]["shards"], 1);
+    folder.sidx("add parts a").fails(&["parts: ", "one index file"]);
+    folder.write("parts/UNFINISHED", "");
+    folder.sidx("count parts a").fails(&["unfinished"]);
+}
+
+#[test]
+fn different_alphabets_are_refused_by_name() {
+    let folder = Folder::indexed("a b", &[]);
+    folder.shell("cp i a.sidx && sidx build t --alphabet words -o b.sidx").ok();
+    for line in ["merge i b.sidx -o i", "merge --compact . -o i", "count . a"] {
+        folder.sidx(line).fails(&["b.sidx", "words", "bytes"]);
+    }
+    folder.sidx("add i t --alphabet words").fails(&["words", "bytes"]);
+    assert_eq!(folder.documents(), ["t=a b"]);
+    folder.sidx("add b.sidx t").ok();
+    assert_eq!(folder.sidx("info b.sidx --json").json()[0]["alphabet"], "words");
+}
+
+#[test]
+fn joining_does_not_hide_damage() {
+    let folder = Folder::indexed(prose(5000), &[]);
+    let mut bytes = folder.read("i");
+    bytes[700] ^= 1;
+    folder.write("i", bytes);
+    folder.sidx("merge --compact i -o j").fails(&["damaged"]);
+    folder.shell("sidx merge -q i -o j && sidx add -q j t && sidx verify j").fails(&["damaged"]);
+}
+
+#[test]
+fn writers_at_the_same_time_lose_nothing() {
+    let folder = Folder::indexed("x", &[]);
+    let mut first = stalled(&folder, "add i -");
+    let lines = [&["add", "i", "t"][..], &["merge", "--compact", "i", "-o", "i"]];
+    let others: Vec<_> = (0..6).map(|it| folder.command(lines[it % 2]).spawn().unwrap()).collect();
+    assert_eq!(folder.sidx("docs i").ok(), "t\n");
+    assert!(first.wait().unwrap().success());
+    assert!(others.into_iter().all(|mut child| child.wait().unwrap().success()));
+    assert_eq!(folder.sidx("docs i").ok(), "t\n-\nt\nt\nt\n");
+}
+
+#[test]
+fn a_running_reader_keeps_its_view() {
+    let folder = Folder::indexed("x", &[]);
+    let mut reader = folder.command(&["count", "i"]).spawn().unwrap();
+    let mut answers = BufReader::new(reader.stdout.take().unwrap()).lines();
+    for change in ["add i t", "merge i i -o i", "build t t t -o i", "verify i"] {
+        writeln!(reader.stdin.as_ref().unwrap(), "x").unwrap();
+        assert_eq!(answers.next().unwrap().unwrap(), "1");
+        folder.sidx(change).ok();
+    }
+    assert!(reader.wait().unwrap().success());
+    assert_eq!(folder.sidx("count i x").ok(), "3\n");
+}
+
+#[test]
+fn a_signal_leaves_the_old_index_and_nothing_that_passes_for_one() {
+    for line in ["build - -o i.sidx --shard-size 50K", "add i.sidx - --shard-size 50K"] {
+        let folder = Folder::new();
+        folder.pipe("old", &["build", "-", "-o", "i.sidx"]).ok();
+        for signal in [2, 15, 9] {
+            let mut child = stalled(&folder, line);
+            let _never_closed = child.stdin.take();
+            folder.shell(&format!("kill -{signal} {}", child.id())).ok();
+            assert_eq!(child.wait().unwrap().signal(), Some(signal));
+            assert_eq!(folder.sidx("extract .").ok(), "old");
+            assert_eq!(folder.names().len(), if signal == 9 { 2 } else { 1 });
+        }
+        folder.run(&["count", &folder.names()[0], "a"]).fails(&["not a sidx index"]);
+        folder.pipe("new", &["add", "i.sidx", "-"]).ok();
+    }
+}
+
+#[test]
+fn a_full_disk_leaves_the_old_index_and_no_temporary_file() {
+    let folder = Folder::indexed("old", &[]);
+    folder.write("u", prose(400_000));
+    folder.sidx("build u -o j --raw --shard-size 100K").ok();
+    let blocks = folder.read("j").len() / 512;
+    for limit in [0, 1, blocks / 3, blocks - 1] {
+        for line in ["build u -o i --shard-size 100K", "add i u --shard-size 100K", "merge j -o i"]
+        {
+            let run = folder.shell(&format!("ulimit -f {limit}; sidx {line} -q"));
+            run.fails(&["i: ", "free some space"]);
+            assert_eq!(folder.documents(), ["t=old"]);
+            assert_eq!(folder.names(), ["i", "j", "t", "u"]);
+        }
+    }
+}

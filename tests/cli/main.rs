@@ -2,11 +2,14 @@
 
 mod alphabets;
 mod build;
+mod cases;
 mod dawg;
 mod docs;
 mod grep;
 mod inputs;
 mod layouts;
 mod queries;
+mod restore;
+mod rules;
 mod support;
 mod xml;

@@ -68,6 +68,19 @@ impl Folder {
         Run::of(&mut self.command(arguments), input.as_ref())
     }
 
+    /// Runs the binary with the words of `line` as its arguments.
+    pub fn sidx(&self, line: &str) -> Run {
+        self.run(&line.split(' ').collect::<Vec<_>>())
+    }
+
+    /// The name and the text of each document of the index `i`, as `NAME=TEXT`.
+    #[track_caller]
+    pub fn documents(&self) -> Vec<String> {
+        let field = |it: &serde_json::Value, key: &str| it[key].as_str().unwrap().to_owned();
+        let objects = self.sidx("extract i --json").json();
+        objects.iter().map(|it| field(it, "document") + "=" + &field(it, "text")).collect()
+    }
+
     /// Runs a `sh` script that finds the binary as `sidx`.
     pub fn shell(&self, script: &str) -> Run {
         let path = std::env::var_os("PATH").unwrap_or_default();
@@ -119,6 +132,13 @@ impl Run {
         String::from_utf8(self.bytes()).unwrap()
     }
 
+    /// Standard output, after status 0 and notes that hold each of `parts`.
+    #[track_caller]
+    pub fn notes(self, parts: &[&str]) -> String {
+        assert!(parts.iter().all(|part| self.stderr.contains(part)), "{}", self.stderr);
+        self.ok()
+    }
+
     /// The objects on standard output, after status 0.
     #[track_caller]
     pub fn json(self) -> Vec<serde_json::Value> {
@@ -138,4 +158,16 @@ impl Run {
         assert_eq!((self.status, self.stderr.lines().count()), (Some(2), 1), "{}", self.stderr);
         assert!(parts.iter().all(|part| self.stderr.contains(part)), "{}", self.stderr);
     }
+}
+
+/// `len` bytes of seeded words, in lines.
+pub fn prose(len: usize) -> Vec<u8> {
+    let words = ["the ", "white ", "whale ", "sea ", "of ", "harpoon ", "école ", "and\n"];
+    let mut rng = fastrand::Rng::with_seed(len as u64);
+    std::iter::repeat_with(|| words[rng.usize(..words.len())].bytes()).flatten().take(len).collect()
+}
+
+/// `text` as UTF-16, with a byte-order mark.
+pub fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    [0xfeff].into_iter().chain(text.encode_utf16()).flat_map(to_bytes).collect()
 }

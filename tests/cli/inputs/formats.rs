@@ -1,0 +1,101 @@
+//! `--format lines`, `jsonl` and `fasta`.
+
+use crate::support::{Folder, utf16};
+
+/// The documents of `clean`, which every other way of saving it must give too.
+#[track_caller]
+fn however_saved(clean: &str, flags: &[&str]) -> Vec<String> {
+    let (documents, crlf) =
+        (Folder::indexed(clean, flags).documents(), clean.replace('\n', "\r\n"));
+    let marked = format!("\u{feff}{crlf}");
+    for file in [marked.as_bytes(), clean.trim_end().as_bytes(), &utf16(&crlf, u16::to_le_bytes)] {
+        assert_eq!(Folder::indexed(file, flags).documents(), documents);
+    }
+    documents
+}
+
+#[test]
+fn lines_keep_their_numbers() {
+    let documents = however_saved("one\n\nt\rwo\n", &["--format", "lines"]);
+    assert_eq!(documents, ["t:1=one", "t:2=", "t:3=t\rwo"]);
+    assert_eq!(Folder::indexed("a", &["--format", "lines"]).documents(), ["t:1=a"]);
+    assert!(Folder::indexed("", &["--format", "lines"]).documents().is_empty());
+}
+
+#[test]
+fn lines_survive_being_cut_between_reads() {
+    // Three bytes a line put the end of some read at each place in a line.
+    let folder = Folder::indexed("a\r\n".repeat(140_000), &["--format", "lines"]);
+    assert!(folder.sidx("extract i").ok() == "a".repeat(140_000));
+    assert_eq!(folder.sidx("docs i --count").ok(), "140000\n");
+    assert_eq!(folder.sidx("extract i --doc t:140000").ok(), "a");
+}
+
+#[test]
+fn jsonl_takes_one_field() {
+    let file = r#"{"id": [1, {"text": "no"}], "text": "a\n\u00e9", "m": {"title": "x"}}
+
+{"m.title": "y", "te\u0078t": ""}
+"#;
+    assert_eq!(however_saved(file, &["--format", "jsonl"]), ["t:1=a\né", "t:3="]);
+    let nested = Folder::indexed(file, &["--format", "jsonl", "--field", "m.title"]);
+    assert_eq!(nested.documents(), ["t:1=x", "t:3=y"]);
+    nested.sidx("build t -o i --field m").fails(&["--format jsonl"]);
+}
+
+#[test]
+fn a_bad_json_line_is_named_or_skipped() {
+    let folder = Folder::indexed("old", &[]);
+    let deep = format!("{{\"a\": {}", "[".repeat(200_000));
+    for (line, cause) in [
+        (r#"{"text": "cut"#, "not a JSON object"),
+        (r#"{"text": "a"} {"text": "b"}"#, "not a JSON object"),
+        (r#"["text"]"#, "not a JSON object"),
+        (&deep, "not a JSON object"),
+        (r#"{"body": "a"}"#, "'text' is missing"),
+        (r#"{"text": null}"#, "'text' is not a string"),
+    ] {
+        folder.write("u", format!("{{\"text\": \"a\"}}\n{line}\n{{\"text\": \"c\"}}\n"));
+        folder.sidx("build u -o i --format jsonl").fails(&["u:2: ", cause]);
+        folder.sidx("build u -o j --format jsonl --skip-errors").notes(&["skipped u:2: ", cause]);
+        assert_eq!(folder.sidx("docs j").ok(), "u:1\nu:3\n");
+    }
+    assert_eq!(folder.documents(), ["t=old"]);
+}
+
+#[test]
+fn a_json_line_must_fit_the_budget() {
+    let line = format!(r#"{{"other": "{}", "text": "a"}}"#, "x".repeat(20 << 20));
+    let folder = Folder::indexed(line, &["--format", "jsonl", "--memory", "256M"]);
+    assert_eq!(folder.documents(), ["t:1=a"]);
+    folder.sidx("build t -o i --format jsonl --memory 48M").fails(&["line 1", "--memory"]);
+}
+
+#[test]
+fn fasta_records_are_unwrapped() {
+    let file = "\n;old comment\n>a first one\nAC\nGt \n\n>empty\n> b\tx\nTT\n\u{feff}>\nN\n";
+    let documents = however_saved(file, &["--format", "fasta"]);
+    assert_eq!(documents, ["a=ACGt", "empty=", "b=TT", "t:10=N"]);
+    let old_mac = Folder::indexed(file.replace('\n', "\r"), &["--format", "fasta"]);
+    assert_eq!(old_mac.documents(), documents);
+    assert_eq!(old_mac.sidx("locate i CG").ok(), "a\t1\n");
+}
+
+#[test]
+fn what_is_not_fasta_is_refused() {
+    let folder = Folder::new();
+    let long = format!(">{}", "x".repeat(70_000));
+    for (file, cause) in [("\nACGT\n", "t:2: text"), ("@r\nAC\n+\n", "FASTQ"), (&long, "limit")] {
+        folder.write("t", file);
+        folder.sidx("build t -o i --format fasta").fails(&[cause]);
+    }
+}
+
+#[test]
+fn an_extension_suggests_a_format() {
+    let folder = Folder::new();
+    for (name, format) in [("a.JSONL", "jsonl"), ("a.fa.gz", "fasta"), ("a.xml", "xml")] {
+        folder.write(name, "");
+        folder.sidx(&format!("build {name}")).notes(&[name, &format!("--format {format}")]);
+    }
+}

@@ -1,0 +1,6 @@
+//! What `build` reads, and how.
+
+mod archives;
+mod encodings;
+mod files;
+mod formats;
