@@ -11,6 +11,8 @@ use super::lines::LineBuffer;
 /// A batch ends at about this many bytes. Larger ones share more prefixes, and take more memory.
 const BATCH_BYTES: usize = 4 << 20;
 const READ_BYTES: usize = 1 << 16;
+/// The first lines of a file, which are enough to tell its encoding.
+const LINES_JUDGED: usize = 1000;
 
 pub(crate) struct LineSource {
     name: String,
@@ -76,6 +78,8 @@ impl LineSource {
             "it looks like UTF-16 without a byte-order mark"
         } else if line.contains(&b'\r') && self.lines().nth(1).is_none() {
             "a CR alone does not end a line"
+        } else if self.lines().take(LINES_JUDGED).any(|line| str::from_utf8(line).is_err()) {
+            "it is not UTF-8"
         } else {
             return None;
         };

@@ -12,8 +12,8 @@ use super::report::{Holder, Report};
 const LONGEST_LINE: usize = 1 << 30;
 /// Lines grow by this much at a time. The fixed part of every budget covers the first step.
 const LINE_STEP: usize = 1 << 20;
-/// A line, the parser's unescaped copy of its string, and the copy that is handed on.
-const COPIES: usize = 3;
+/// A line, a mended copy of it, the parser's unescaped string, and the copy that is handed on.
+const COPIES: usize = 4;
 
 pub(super) struct Jsonl<'a> {
     field: &'a str,
@@ -44,9 +44,12 @@ impl<'a> Jsonl<'a> {
         if json.trim_ascii().is_empty() {
             return Ok(());
         }
-        let (field, mut parser) = (self.field, serde_json::Deserializer::from_slice(json));
-        let found = Field(field.as_bytes()).deserialize(&mut parser);
-        match found.and_then(|text| parser.end().map(|()| text)) {
+        let (field, mut finite) = (self.field, Vec::new());
+        let found = find(field, json).or_else(|_| {
+            finite = without_infinities(json);
+            find(field, &finite)
+        });
+        match found {
             Ok(Some(text)) => {
                 report.begin_at(Some(line))?;
                 Ok(report.sink.text(&text)?)
@@ -55,8 +58,9 @@ impl<'a> Jsonl<'a> {
                 let text = error.to_string();
                 let cause = text.rsplit_once(" at line").map_or(&*text, |(cause, _)| cause);
                 let cause = if error.is_data() { "expected `{`" } else { cause };
-                let cause = format!("not a JSON object ({cause} at column {})", error.column());
-                report.bad_line(line, &cause, "use one whole object a line")
+                let column = error.column().max(1);
+                let cause = format!("not a JSON object ({cause} at column {column})");
+                report.bad_line(line, &cause, remedy(json.trim_ascii()))
             }
             unusable => {
                 let fault = if unusable.is_ok() { "missing" } else { "not a string" };
@@ -64,6 +68,39 @@ impl<'a> Jsonl<'a> {
                 report.bad_line(line, &cause, "use --field to name another")
             }
         }
+    }
+}
+
+fn find<'a>(field: &str, json: &'a [u8]) -> serde_json::Result<Option<Cow<'a, [u8]>>> {
+    let mut parser = serde_json::Deserializer::from_slice(json);
+    let found = Field(field.as_bytes()).deserialize(&mut parser)?;
+    parser.end().map(|()| found)
+}
+
+/// `json` with a number in place of each `NaN` and `Infinity`, which Python writes by default.
+fn without_infinities(json: &[u8]) -> Vec<u8> {
+    let (mut json, mut at, mut is_quoted) = (json.to_vec(), 0, false);
+    while let Some(rest) = json.get_mut(at..) {
+        match rest {
+            [b'"', ..] => is_quoted = !is_quoted,
+            [b'\\', ..] => at += 1,
+            _ if is_quoted => {}
+            _ if rest.starts_with(b"NaN") => rest[..3].fill(b'1'),
+            _ if rest.starts_with(b"Infinity") => rest[..8].fill(b'1'),
+            _ => {}
+        }
+        at += 1;
+    }
+    json
+}
+
+/// The likeliest cure for a line that is not a JSON object.
+fn remedy(line: &[u8]) -> &'static str {
+    match line {
+        _ if str::from_utf8(line).is_err() => "it is not UTF-8, so use --encoding",
+        _ if line.contains(&b'\r') => "a CR alone ends no line, so use LF line ends",
+        [b'[', ..] => "use `jq -c '.[]'` to split an array into lines",
+        _ => "use one whole object a line",
     }
 }
 

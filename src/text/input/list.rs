@@ -22,7 +22,7 @@ pub(super) fn for_each(report: &mut Report<'_>, each: Each<'_>) -> Outcome {
     let head = source.peek(LONGEST_PATH).map_err(|it| report.unreadable(it))?;
     let decoding = Decoding { is_quiet: true, ..Decoding::default() };
     let is_nul_separated = head.contains(&0) && !decoding.may_convert(head);
-    let mut entries = Entries { list: report.path().to_owned(), entry: Vec::new(), each };
+    let mut entries = Entries { list: report.path().to_owned(), entry: Vec::new(), ended: 0, each };
     if is_nul_separated {
         return convert(&mut source, None, None, &mut entries, report);
     }
@@ -32,20 +32,35 @@ pub(super) fn for_each(report: &mut Report<'_>, each: Each<'_>) -> Outcome {
 struct Entries<'a> {
     list: PathBuf,
     entry: Vec<u8>,
+    /// The entries that NUL bytes have ended.
+    ended: u64,
     each: Each<'a>,
 }
 
 impl LineFormat for Entries<'_> {
     const ENDS_AT_CR: bool = true;
 
-    fn part(&mut self, _: u64, part: &[u8], is_last: bool, report: &mut Report<'_>) -> Outcome {
+    fn part(&mut self, line: u64, part: &[u8], is_last: bool, report: &mut Report<'_>) -> Outcome {
         self.entry.extend_from_slice(part);
         if self.entry.len() > LONGEST_PATH {
             let message = format!("a path is over {LONGEST_PATH} bytes; list one path a line");
             return Err(report.invalid(None, message));
         }
-        if is_last && !self.entry.is_empty() {
-            (self.each)(path_of(std::mem::take(&mut self.entry)), report)?;
+        if !is_last {
+            return Ok(());
+        }
+        let mut entry = std::mem::take(&mut self.entry);
+        let is_missing = |entry: &[u8]| path_of(entry.to_vec()).symlink_metadata().is_err();
+        // Spaces around a path are part of it only if a file has them.
+        if entry.trim_ascii() != entry && is_missing(&entry) {
+            entry = entry.trim_ascii().to_vec();
+        }
+        if str::from_utf8(&entry).is_err() && is_missing(&entry) {
+            let cause = "the path is not UTF-8, and names no file";
+            return report.bad_line(line, cause, "use a list that is saved as UTF-8");
+        }
+        if !entry.is_empty() {
+            (self.each)(path_of(entry), report)?;
             report.start(self.list.clone());
         }
         Ok(())
@@ -56,13 +71,14 @@ impl LineFormat for Entries<'_> {
 impl Stage for Entries<'_> {
     fn push(&mut self, bytes: &[u8], report: &mut Report<'_>) -> Outcome {
         bytes.split_inclusive(|&byte| byte == 0).try_for_each(|part| {
-            let ended = part.strip_suffix(b"\0");
-            self.part(0, ended.unwrap_or(part), ended.is_some(), report)
+            let (number, ended) = (self.ended + 1, part.strip_suffix(b"\0"));
+            self.ended += u64::from(ended.is_some());
+            self.part(number, ended.unwrap_or(part), ended.is_some(), report)
         })
     }
 
     fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
-        self.part(0, &[], true, report)
+        self.part(self.ended + 1, &[], true, report)
     }
 }
 

@@ -40,7 +40,7 @@ fn globs_choose_and_exclude() {
 
 #[test]
 fn a_list_may_be_saved_in_any_way() {
-    let (folder, crlf) = (tree(), "d/b.rs\r\n\r\nd/target");
+    let (folder, crlf) = (tree(), "d/b.rs \r\n\r\n  \r\nd/target");
     let marked = format!("\u{feff}{crlf}");
     let wide = utf16(crlf, u16::to_le_bytes);
     for list in [b"d/b.rs\nd/target\n", marked.as_bytes(), &wide, b"d/b.rs\0d/target\0"] {
@@ -54,6 +54,8 @@ fn a_list_may_be_saved_in_any_way() {
     folder.sidx("build --files-from gone -o i --skip-errors").fails(&["gone", "cannot read"]);
     folder.sidx("build - --files-from - -o i").fails(&["standard input", "twice"]);
     folder.sidx("build --files-from list").fails(&["-o"]);
+    folder.write("list", b"d\ncaf\xe9\n");
+    folder.sidx("build --files-from list -o i").fails(&["list:2: ", "not UTF-8"]);
     folder.write("list", "x".repeat(100_000));
     folder.sidx("build --files-from list -o i").fails(&["list", "one path a line"]);
 }

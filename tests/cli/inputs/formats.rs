@@ -44,13 +44,20 @@ fn jsonl_takes_one_field() {
 }
 
 #[test]
+fn json_as_python_writes_it_is_taken() {
+    let line = r#"{"a": NaN, "text": "\"NaN\ud800", "b": [-Infinity]}"#;
+    let folder = Folder::indexed(line, &["--format", "jsonl"]);
+    assert_eq!(folder.sidx("extract i").bytes(), b"\"NaN\xed\xa0\x80");
+}
+
+#[test]
 fn a_bad_json_line_is_named_or_skipped() {
     let folder = Folder::indexed("old", &[]);
     let deep = format!("{{\"a\": {}", "[".repeat(200_000));
     for (line, cause) in [
         (r#"{"text": "cut"#, "not a JSON object"),
         (r#"{"text": "a"} {"text": "b"}"#, "not a JSON object"),
-        (r#"["text"]"#, "not a JSON object"),
+        (r#"["text"]"#, "expected `{`"),
         (&deep, "not a JSON object"),
         (r#"{"body": "a"}"#, "'text' is missing"),
         (r#"{"text": null}"#, "'text' is not a string"),
