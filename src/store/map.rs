@@ -134,3 +134,18 @@ impl<T: Pod> DerefMut for Scratch<T> {
         bytemuck::cast_slice_mut(&mut self.map[..self.len * size_of::<T>()])
     }
 }
+
+/// Makes the allocator return large blocks to the system as they are freed. glibc otherwise keeps
+/// up to 64 MiB a thread, on top of the next shard's arrays.
+pub(crate) fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        use std::ffi::c_int;
+        const M_MMAP_THRESHOLD: c_int = -3;
+        // SAFETY: this is glibc's signature. It takes two integers, and locks the allocator.
+        unsafe extern "C" {
+            safe fn mallopt(parameter: c_int, value: c_int) -> c_int;
+        }
+        mallopt(M_MMAP_THRESHOLD, 1 << 20);
+    }
+}

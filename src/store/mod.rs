@@ -16,6 +16,6 @@ pub use atomic::remove_temporary_files;
 pub(crate) use atomic::{WriteLock, is_temporary, same_file};
 pub(crate) use coding::{Decoder, Encoder, Stored, ensure};
 pub(crate) use header::{is_index, starts_as_index};
-pub(crate) use map::{Scratch, Slice};
+pub(crate) use map::{Scratch, Slice, return_freed_memory};
 pub(crate) use reader::{IndexFile, Section};
 pub(crate) use writer::{FileWriter, Need};
