@@ -5,6 +5,9 @@ use rayon::prelude::*;
 use super::header::{Coding, Header};
 use super::{BLOCK, Blocks, HALF, PADDING, SUPERBLOCK, levels, runs};
 
+/// The superblocks that are encoded before they are appended, which bounds the second copy.
+const WAVE: usize = 32;
+
 type Counts<T> = [T; 256];
 
 /// A superblock's blocks, and the count of each symbol before its centre and in all of it.
@@ -19,25 +22,26 @@ impl Blocks {
     /// Every symbol must be less than `alphabet_size`, and there must be fewer than 2^31.
     pub(crate) fn new<T: Copy + Into<u32> + Sync>(symbols: &[T], alphabet_size: u32) -> Self {
         assert!(alphabet_size <= Self::MAX_ALPHABET && symbols.len() < 1 << 31);
-        let parts: Vec<_> = symbols.par_chunks(SUPERBLOCK).map(Superblock::new).collect();
         let alphabet = 0..alphabet_size as usize;
-        let mut smaller = vec![0];
-        for symbol in alphabet.clone() {
-            smaller
-                .push(smaller[symbol] + parts.iter().map(|part| part.total[symbol]).sum::<u32>());
-        }
-        let mut bytes =
-            Vec::with_capacity(parts.iter().map(|it| it.bytes.len()).sum::<usize>() + PADDING);
-        let (mut offsets, mut centres, mut passed) = (Vec::new(), Vec::new(), smaller.clone());
-        for part in parts {
-            offsets.extend(part.offsets.iter().map(|offset| offset + bytes.len() as u32));
-            bytes.extend_from_slice(&part.bytes);
-            for symbol in alphabet.clone() {
-                centres.push(passed[symbol] + part.before_centre[symbol]);
-                passed[symbol] += part.total[symbol];
+        // Pages that are never written cost nothing, and growing might copy.
+        let mut bytes = Vec::with_capacity(symbols.len() * 3 / 2 + PADDING);
+        let (mut offsets, mut centres, mut passed) = (Vec::new(), Vec::new(), [0; 256]);
+        for wave in symbols.chunks(WAVE * SUPERBLOCK) {
+            for part in wave.par_chunks(SUPERBLOCK).map(Superblock::new).collect::<Vec<_>>() {
+                offsets.extend(part.offsets.iter().map(|offset| offset + bytes.len() as u32));
+                bytes.extend_from_slice(&part.bytes);
+                centres.extend(alphabet.clone().map(|it| passed[it] + part.before_centre[it]));
+                alphabet.clone().for_each(|symbol| passed[symbol] += part.total[symbol]);
             }
         }
+        let mut smaller = vec![0];
+        alphabet.clone().for_each(|symbol| smaller.push(smaller[symbol] + passed[symbol]));
+        centres
+            .iter_mut()
+            .zip(alphabet.cycle())
+            .for_each(|(rank, symbol)| *rank += smaller[symbol]);
         bytes.resize(bytes.len() + PADDING, 0);
+        bytes.shrink_to_fit();
         Self {
             bytes: bytes.into(),
             offsets: offsets.into(),
@@ -76,7 +80,6 @@ impl Superblock {
             total = add(total, &counts[1]);
         }
         total[usize::from(filler)] -= (narrow.len() - symbols.len()) as u32;
-        bytes.shrink_to_fit();
         Self { bytes, offsets, before_centre, total }
     }
 }

@@ -28,6 +28,7 @@ use std::ops::Range;
 use super::{Access, Search, Sequence, Steps, Walk};
 use crate::Result;
 use crate::bits::cpu::with_simd;
+use crate::bits::partition_point;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 
 const HALF: usize = 512;
@@ -92,15 +93,6 @@ impl Sequence for Blocks {
         let between = centre.saturating_sub(SUPERBLOCK).min(self.len())..centre.min(self.len());
         Some(partition_point(between, |position| self.rank(symbol, position + 1) <= rank))
     }
-}
-
-/// The first number of `range` that `is_before` rejects.
-fn partition_point(mut range: Range<usize>, is_before: impl Fn(usize) -> bool) -> usize {
-    while !range.is_empty() {
-        let middle = range.start.midpoint(range.end);
-        range = if is_before(middle) { middle + 1..range.end } else { range.start..middle };
-    }
-    range.start
 }
 
 impl Steps for Blocks {
