@@ -1,27 +1,60 @@
 //! The relation of documents to the words in them.
 
 use crate::Result;
+use crate::fm::SEPARATOR;
 use crate::store::{Decoder, Encoder, Stored};
 use crate::text::alphabet::Symbols;
+use crate::tree::relation::{Holders, PackedLists, PlainLists, Relation, Renumbering};
 
+/// A word in this many of a shard's documents has a row of its own.
+const FREQUENT: u32 = 8;
+
+/// Which of a shard's pieces hold each of its words.
 #[derive(Clone, Debug)]
-pub(crate) struct WordRelation;
+pub(crate) struct WordRelation {
+    numbers: Renumbering,
+    relation: Relation<PackedLists>,
+}
 
 impl WordRelation {
-    /// Called for `words` only. `None` where the shard has no use for one.
+    /// Called for `words` only. `None` for a shard of one piece, which has all of its words.
     pub(super) fn new(
-        _symbols: &Symbols,
-        _alphabet_size: u32,
-        _pieces: usize,
+        symbols: &Symbols,
+        alphabet_size: u32,
+        pieces: usize,
     ) -> Result<Option<Self>> {
-        Ok(None)
+        if pieces < 2 {
+            return Ok(None);
+        }
+        let (mut lists, mut last_seen_in) =
+            (PlainLists::default(), vec![0; alphabet_size as usize]);
+        lists.begin();
+        for symbol in (0..symbols.len()).map(|position| symbols.get(position)) {
+            let piece = lists.objects() as u32;
+            if symbol == SEPARATOR {
+                lists.begin();
+            } else if std::mem::replace(&mut last_seen_in[symbol as usize], piece) != piece {
+                lists.push(symbol);
+            }
+        }
+        drop(last_seen_in);
+        let numbers = lists.put_frequent_last(FREQUENT);
+        Ok(Some(Self { relation: Relation::packed(&lists, numbers.rare())?, numbers }))
+    }
+
+    /// The pieces that hold a word.
+    pub(crate) fn pieces_with(&self, symbol: u32) -> Holders<'_> {
+        self.relation.holders(self.numbers.number(symbol))
     }
 }
 
 impl Stored for WordRelation {
-    fn write(&self, _out: &mut Encoder) {}
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.numbers);
+        out.put(&self.relation);
+    }
 
-    fn read(_input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self)
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        Ok(Self { numbers: input.get()?, relation: input.get()? })
     }
 }

@@ -1,9 +1,7 @@
 //! Succinct trees and relations.
 
-mod labeled;
-mod parentheses;
-mod relation;
+pub mod labeled;
+pub(crate) mod parentheses;
+pub mod relation;
 
-pub use labeled::*;
-pub use parentheses::*;
-pub use relation::*;
+pub use parentheses::{Node, OrdinalTree};

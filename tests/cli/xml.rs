@@ -1,1 +1,108 @@
-//! xml
+//! `build --format xml`, `sidx xpath` and `--within`.
+
+use serde_json::json;
+
+use crate::support::Folder;
+
+const XML: [&str; 2] = ["--format", "xml"];
+const MENU: &str =
+    "<menu>\n<dish hot='yes'>soup\tand <b>soup</b></dish><dish>no soup</dish></menu>";
+
+fn count(folder: &Folder, path: &str) -> String {
+    String::from_utf8(folder.run(&["xpath", "i", path, "--count"]).stdout).unwrap()
+}
+
+#[test]
+fn prints_each_element_on_one_line() {
+    let folder = Folder::indexed_files(&[("m", MENU), ("n", "<dish/>")], &XML);
+    let dishes = "<dish hot='yes'>soup\\tand <b>soup</b></dish>\n<dish>no soup</dish>\n<dish/>\n";
+    assert_eq!(folder.run(&["xpath", "i", "//dish"]).ok(), dishes);
+    assert_eq!(folder.run(&["xpath", "i", "/menu", "--raw"]).ok(), format!("{MENU}\n"));
+    assert_eq!(folder.run(&["xpath", "i", "//b", "-H"]).ok(), "m\t32\t<b>soup</b>\n");
+    let object = json!({"document": "n", "offset": 0, "end": 7, "text": "<dish/>"});
+    assert_eq!(folder.run(&["xpath", "i", "/dish", "--json"]).json(), [object]);
+    assert_eq!(folder.run(&["xpath", "i", "//*", "-c", "--json"]).json(), [json!({"count": 5})]);
+    assert_eq!(folder.run(&["xpath", "i", "//cup", "--count"]).not_found(), "0\n");
+    assert_eq!(folder.run(&["xpath", "i", "//b", "-q"]).ok(), "");
+    assert_eq!(folder.run(&["extract", "i", "--doc", "m"]).ok(), MENU);
+}
+
+#[test]
+fn within_keeps_each_match_inside_once() {
+    let folder = Folder::indexed(MENU, &XML);
+    assert_eq!(folder.run(&["count", "i", "soup", "--within", "//*"]).ok(), "3\n");
+    assert_eq!(folder.run(&["locate", "i", "soup", "--within", "//*[@hot]"]).ok(), "23\n35\n");
+    assert_eq!(folder.run(&["count", "i", "h><d", "--within", "//dish"]).not_found(), "0\n");
+    let first = ["locate", "i", "soup", "--within", "//dish[2]", "--limit", "1"];
+    assert_eq!(folder.run(&first).ok(), "59\n");
+}
+
+#[test]
+fn bad_input_is_one_line_and_leaves_no_index() {
+    let folder = Folder::indexed_files(&[("t", "<a/>")], &[]);
+    folder.run(&["xpath", "i", "/a"]).fails(&["i: ", "--format xml"]);
+    folder.run(&["count", "i", "a", "--within", "/a"]).fails(&["i: ", "--format xml"]);
+    folder.run(&["xpath", "i", "/a/text()"]).fails(&["text()", "not supported"]);
+    folder.write("bad.xml", "<a>\n  <b></c>\n</a>");
+    folder.shell("sidx build --format xml t bad.xml -o j").fails(&["bad.xml:2:6: ", "</c>"]);
+    assert_eq!(folder.names(), ["bad.xml", "i", "t"]);
+}
+
+#[test]
+fn every_encoding_gives_the_same_labels() {
+    let text =
+        |encoding| format!("<?xml version='1.0' encoding='{encoding}'?>\r\n<é ü='ß'><b/></é>");
+    let latin: Vec<u8> = text("ISO-8859-1").chars().map(|it| it as u8).collect();
+    let wide = format!("\u{feff}{}", text("UTF-16"));
+    let wide: Vec<u8> = wide.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let marked = format!("\u{feff}{}", text("UTF-8")).into_bytes();
+    let folder = Folder::indexed_files(&[("l", latin), ("w", wide), ("m", marked)], &XML);
+    assert_eq!(folder.run(&["xpath", "i", "/é[@ü='ß']/b"]).ok(), "<b/>\n".repeat(3));
+}
+
+#[test]
+fn entities_are_expanded_and_never_fetched() {
+    let folder = Folder::new();
+    folder.write("outside.xml", "<b/>");
+    let entities = "<!ENTITY in '<b/><b>x</b>'><!ENTITY out SYSTEM 'outside.xml'>";
+    folder.write("t", format!("<!DOCTYPE a [{entities}]><a>&in;&out;<b>y</b>&in;</a>"));
+    folder.shell("sidx build --format xml t -o i").ok();
+    assert_eq!(folder.run(&["xpath", "i", "//b"]).ok(), "&in;\n&in;\n<b>y</b>\n&in;\n&in;\n");
+
+    let (entity, references) = ("<b/>".repeat(1000), "&e;".repeat(200));
+    folder.write("t", format!("<!DOCTYPE a [<!ENTITY e '{entity}'>]><a>{references}</a>"));
+    folder.shell("sidx build --format xml t t t -o i").fails(&["t:1:", "limit"]);
+}
+
+#[test]
+fn long_values_are_told_apart() {
+    let long = "v".repeat(100);
+    let folder = Folder::indexed(format!("<a><b x='{long}1'/><b x='{long}2'/></a>"), &XML);
+    assert_eq!(count(&folder, &format!("//b[@x='{long}2']")), "1\n");
+    assert_eq!(count(&folder, &format!("//b[@x='{long}3']")), "0\n");
+}
+
+#[test]
+fn nesting_100_000_deep_works() {
+    let text = format!("{}<b/>{}", "<a>".repeat(100_000), "</a>".repeat(100_000));
+    let folder = Folder::indexed(text, &XML);
+    for path in ["//a", "//a[1]", "//b/ancestor::a", "//*/ancestor::*", "//*/ancestor::a[1]"] {
+        assert_eq!(count(&folder, path), "100000\n", "{path}");
+    }
+    assert_eq!(count(&folder, "//a//a[a]"), "99998\n");
+    assert_eq!(folder.run(&["count", "i", "<b/>", "--within", "//a"]).ok(), "1\n");
+}
+
+#[test]
+fn added_and_merged_indexes_keep_their_trees() {
+    let folder = Folder::indexed(MENU, &XML);
+    folder.write("n", "<dish/>");
+    folder.shell("sidx add i n && sidx merge --compact i -o c").ok();
+    assert_eq!(count(&folder, "//dish"), "3\n");
+    assert_eq!(folder.run(&["xpath", "c", "//dish", "-c"]).ok(), "3\n");
+
+    let mixed =
+        folder.shell("sidx build -q n -o p && sidx merge -q p i -o m && sidx xpath m /dish -H");
+    assert!(mixed.stderr.contains("left out: 1"), "{}", mixed.stderr);
+    assert_eq!(mixed.ok(), "n\t0\t<dish/>\n");
+}

@@ -1,28 +1,72 @@
 //! `sidx docs`.
 
+use std::ffi::OsString;
+
 use anyhow::Result;
 
 use super::IndexPath;
 use crate::cli::print::{Output, Style};
+use crate::cli::read::PatternSyntax;
 
-/// Print the names of the documents
+/// Print the names of the documents that hold some patterns and lack others
 #[derive(clap::Args)]
+#[command(after_help = "\
+With no condition, every document is listed. Each condition can be given many times.
+
+Examples:
+  sidx docs books.sidx
+  sidx docs books.sidx --all whale --all harpoon --none Ahab
+  sidx docs books.sidx -i --any 'sperm whale' --any cachalot --count")]
 pub(crate) struct Docs {
     #[command(flatten)]
     index: IndexPath,
+    /// A document must hold every such pattern
+    #[arg(long, value_name = "PATTERN")]
+    all: Vec<OsString>,
+    /// A document must hold at least one such pattern
+    #[arg(long, value_name = "PATTERN")]
+    any: Vec<OsString>,
+    /// A document must hold no such pattern
+    #[arg(long, value_name = "PATTERN")]
+    none: Vec<OsString>,
+    #[command(flatten)]
+    syntax: PatternSyntax,
+    /// Ignore case, by Unicode simple case folding
+    #[arg(short, long)]
+    ignore_case: bool,
     /// Print only how many documents there are
     #[arg(short, long)]
     count: bool,
+    /// Locate single words too, to check or to time the relation of documents to words
+    #[arg(long)]
+    by_locate: bool,
 }
 
 impl Docs {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
-        if self.count {
-            out.number(index.document_count()).end_line()?;
-            return Ok(index.document_count() > 0);
+        let mut filter =
+            index.document_filter().ignore_case(self.ignore_case).by_locate(self.by_locate);
+        let pattern = |argument: &OsString| self.syntax.argument(index.alphabet(), argument);
+        for argument in &self.all {
+            filter = filter.all(pattern(argument)?);
         }
-        for document in index.documents() {
+        for argument in &self.any {
+            filter = filter.any(pattern(argument)?);
+        }
+        for argument in &self.none {
+            filter = filter.none(pattern(argument)?);
+        }
+        let mut documents = filter.find()?.peekable();
+        let found = documents.peek().is_some();
+        if out.is_quiet() {
+            return Ok(found);
+        }
+        if self.count {
+            out.count(documents.count() as u64)?;
+            return Ok(found);
+        }
+        for document in documents {
             if out.is_json() {
                 let object = out.object().bytes("document", &document.name());
                 object
@@ -33,6 +77,16 @@ impl Docs {
                 out.paint(Style::Name, |out| out.column(&document.name())).end_line()?;
             }
         }
-        Ok(index.document_count() > 0)
+        Ok(found)
+    }
+}
+
+impl Output {
+    /// The one line of `--count`.
+    pub(super) fn count(&mut self, count: u64) -> std::io::Result<()> {
+        if self.is_json() {
+            return self.object().number("count", count).end();
+        }
+        self.number(count).end_line()
     }
 }

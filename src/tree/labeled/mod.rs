@@ -1,1 +1,250 @@
-//! Multi-labeled trees.
+//! Trees whose nodes have any number of labels (Barbay, He, Munro and Rao, Theorem 3).
+
+mod dfuds;
+mod label;
+mod levels;
+#[cfg(test)]
+mod tests;
+
+use super::parentheses::{OrdinalTree, Parentheses};
+use super::relation::{ObjectAccess, PackedLists, PlainLists, RelationIndex};
+use crate::bits::cpu::accelerated;
+use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::{Error, ErrorKind, Result};
+use dfuds::Dfuds;
+pub(crate) use label::Labeled;
+use levels::Levels;
+
+/// The children of a node that has at most this many are tested one by one. Leaving them out of
+/// the index in DFUDS order halves it.
+const NARROW: usize = 16;
+
+/// A tree that finds the descendants, children and ancestors of a node that have a label.
+///
+/// Nodes are their ranks in pre-order, from 0. The labels stay in the caller's store, whose
+/// objects are the nodes. Two [relation](super::relation::Relation) indexes read that one store
+/// (Lemma 5): one in pre-order, where descendants are neighbours, and one in DFUDS order, where
+/// children are (Lemma 6). For ancestors, each node's number of ancestors with each of its labels
+/// is kept. A node that the tree does not have has no relatives.
+///
+/// Departures from the paper: those numbers are in one Elias-Fano list of the same size as its
+/// strings S_α, and the first ancestor after a node is found by a binary search over them, not
+/// through a lowest common ancestor. Up to 16 siblings are tested one by one and not indexed.
+/// Navigation takes O(log n) time, as in [`OrdinalTree`].
+///
+/// ```
+/// use sidx::tree::OrdinalTree;
+/// use sidx::tree::labeled::LabeledTree;
+///
+/// let shape = OrdinalTree::new("((()())())".bytes().map(|byte| byte == b'('))?;
+/// let tree = LabeledTree::new(&shape, vec![vec![0], vec![0, 1], vec![1], vec![], vec![1]])?;
+/// assert_eq!(tree.descendants(0, 1).collect::<Vec<_>>(), [1, 2, 4]);
+/// assert_eq!(tree.children(0, 1).collect::<Vec<_>>(), [1, 4]);
+/// assert_eq!(tree.first_ancestor_after(3, 0, 0), Some(1));
+/// # Ok::<(), sidx::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct LabeledTree<S> {
+    store: S,
+    shape: Parentheses,
+    dfuds: Dfuds,
+    in_pre_order: RelationIndex,
+    in_dfuds_order: RelationIndex,
+    levels: Levels,
+}
+
+impl<S: ObjectAccess> LabeledTree<S> {
+    /// Indexes the labels of `shape`'s nodes. It fails where
+    /// [`Relation::new`](super::relation::Relation::new) does, and unless `store` has an object
+    /// for each node.
+    pub fn new(shape: &OrdinalTree, store: S) -> Result<Self> {
+        let (nodes, objects) = (shape.node_count(), store.objects());
+        if nodes != objects {
+            let message = format!("{nodes} nodes have {objects} lists of labels; give one each");
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        let lists = PlainLists::read(&store)?;
+        Self::index(shape.parentheses().clone(), &lists, lists.labels(), store)
+    }
+
+    fn index(shape: Parentheses, lists: &PlainLists, first_row: u32, store: S) -> Result<Self> {
+        let parentheses = || (0..shape.bits().len()).map(|position| shape.bits().get(position));
+        let levels = Levels::new(parentheses, lists);
+        let in_pre_order = RelationIndex::new(|| lists.iter(), first_row, lists.labels())?;
+        let (dfuds, mut order) = Dfuds::new(lists.objects(), || parents(parentheses()));
+        let narrow = dfuds.families().filter(|family| family.len() <= NARROW);
+        narrow.for_each(|family| order[family].fill(0));
+        let list = |&node: &u32| if node == 0 { &[] } else { lists.of(node as usize) };
+        let permuted = || order.iter().map(list);
+        let in_dfuds_order = RelationIndex::new(permuted, first_row, lists.labels())?;
+        Ok(Self { store, shape, dfuds, in_pre_order, in_dfuds_order, levels })
+    }
+
+    /// The labels that were indexed.
+    pub fn store(&self) -> &S {
+        &self.store
+    }
+
+    /// The rank of `node` in DFUDS order: the root, and then each node's children in turn.
+    pub fn dfuds_rank(&self, node: usize) -> Option<usize> {
+        (node < self.len()).then(|| self.dfuds.number_of(node))
+    }
+
+    /// The node that has this rank in DFUDS order.
+    pub fn dfuds_select(&self, rank: usize) -> Option<usize> {
+        (rank < self.len()).then(|| self.dfuds.node_at(rank))
+    }
+
+    /// The nodes below `node` that have `label`, in pre-order.
+    pub fn descendants(&self, node: usize, label: u32) -> impl Iterator<Item = usize> {
+        self.labeled(label).nodes().clone().into_range(node.saturating_add(1)..self.end(node))
+    }
+
+    /// The children of `node` that have `label`, in order.
+    pub fn children(&self, node: usize, label: u32) -> impl Iterator<Item = usize> {
+        self.children_from(node, label, 0)
+    }
+
+    /// The nodes above `node` that have `label`, from the root down.
+    pub fn ancestors(&self, node: usize, label: u32) -> impl Iterator<Item = usize> {
+        self.labeled(label).ancestors(node, 0)
+    }
+
+    /// The first of [`Self::descendants`] that comes after the node `after` in pre-order.
+    pub fn first_descendant_after(&self, node: usize, label: u32, after: usize) -> Option<usize> {
+        self.labeled(label).nodes().first_in(node.max(after).checked_add(1)?..self.end(node))
+    }
+
+    /// The first of [`Self::children`] that comes after the node `after` in pre-order.
+    pub fn first_child_after(&self, node: usize, label: u32, after: usize) -> Option<usize> {
+        if after <= node {
+            return self.children(node, label).next();
+        }
+        if after >= self.end(node) {
+            return None;
+        }
+        let depth = |node| self.shape.excess(self.shape.bits().select1(node));
+        let holder = match (depth(after) - depth(node) - 1) as usize {
+            0 => after,
+            levels => self.level_ancestor(after, levels)?,
+        };
+        self.children_from(node, label, self.dfuds.number_of(holder) + 1).next()
+    }
+
+    /// The first of [`Self::ancestors`] that comes after the node `after` in pre-order.
+    pub fn first_ancestor_after(&self, node: usize, label: u32, after: usize) -> Option<usize> {
+        self.labeled(label).ancestors(node, after.checked_add(1)?).next()
+    }
+
+    /// `first` is a rank in DFUDS order.
+    fn children_from(&self, node: usize, label: u32, first: usize) -> impl Iterator<Item = usize> {
+        let (family, labeled) = (self.dfuds.children(node), self.labeled(label));
+        let (is_wide, ranks) = (family.len() > NARROW, family.start.max(first)..family.end);
+        let found = is_wide.then(|| labeled.ranks().clone().into_range(ranks.clone()));
+        let candidates = found.into_iter().flatten().chain(if is_wide { 0..0 } else { ranks });
+        let children = candidates.map(|rank| self.dfuds.node_at(rank));
+        children.filter(move |&child| is_wide || labeled.nodes().contains(child))
+    }
+
+    pub(crate) fn labeled(&self, label: u32) -> Labeled<'_, S> {
+        Labeled::new(self, label)
+    }
+
+    pub(crate) fn shape(&self) -> &Parentheses {
+        &self.shape
+    }
+
+    /// The number of nodes.
+    pub(crate) fn len(&self) -> usize {
+        self.in_pre_order.objects()
+    }
+
+    /// One more than the last node in the subtree of `node`.
+    pub(crate) fn end(&self, node: usize) -> usize {
+        let size = accelerated(
+            #[inline(always)]
+            || {
+                let open = self.shape.bits().select1(node);
+                (self.shape.find_close(open) + 1).saturating_sub(open) / 2
+            },
+        );
+        node.saturating_add(size.max(1)).min(self.len())
+    }
+
+    /// Even on damaged data it is less than `node`.
+    pub(crate) fn parent(&self, node: usize) -> Option<usize> {
+        self.level_ancestor(node, 1)
+    }
+
+    /// `levels` is not 0.
+    fn level_ancestor(&self, node: usize, levels: usize) -> Option<usize> {
+        let bits = self.shape.bits();
+        let found = accelerated(
+            #[inline(always)]
+            || Some(bits.rank1(self.shape.backward(bits.select1(node), levels)?)),
+        );
+        found.filter(|&ancestor| ancestor < node)
+    }
+
+    /// Appends the children of `node`, whatever their labels.
+    pub(crate) fn append_children(&self, node: usize, out: &mut Vec<u32>) {
+        let bits = self.shape.bits();
+        accelerated(
+            #[inline(always)]
+            || {
+                let (mut child, mut open) = (node + 1, bits.select1(node) + 1);
+                while bits.get(open) && child < self.len() {
+                    out.push(child as u32);
+                    let len = (self.shape.find_close(open) + 1).saturating_sub(open).max(2);
+                    (child, open) = (child + len / 2, open + len);
+                }
+            },
+        );
+    }
+}
+
+/// The parent of each node but the root, in pre-order.
+fn parents(parentheses: impl Iterator<Item = bool>) -> impl Iterator<Item = usize> {
+    let (mut open, mut nodes) = (Vec::<u32>::new(), 0..);
+    parentheses.filter_map(move |is_opening| {
+        if !is_opening {
+            open.pop();
+            return None;
+        }
+        let parent = open.last().map(|&parent| parent as usize);
+        open.extend(nodes.next());
+        parent
+    })
+}
+
+impl LabeledTree<PackedLists> {
+    /// Indexes `lists`, with rows of its own for each label from `first_row` on.
+    pub(crate) fn packed(shape: Parentheses, lists: &PlainLists, first_row: u32) -> Result<Self> {
+        Self::index(shape, lists, first_row, PackedLists::new(lists, first_row))
+    }
+}
+
+impl Stored for LabeledTree<PackedLists> {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.store);
+        out.put(&self.shape);
+        out.put(&self.dfuds);
+        out.put(&self.in_pre_order);
+        out.put(&self.in_dfuds_order);
+        out.put(&self.levels);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let tree = Self {
+            store: input.get()?,
+            shape: input.get()?,
+            dfuds: input.get()?,
+            in_pre_order: input.get()?,
+            in_dfuds_order: input.get()?,
+            levels: input.get()?,
+        };
+        let nodes = [tree.in_pre_order.objects(), tree.in_dfuds_order.objects()];
+        ensure(nodes == [tree.shape.bits().ones(); 2], "number of nodes")?;
+        Ok(tree)
+    }
+}

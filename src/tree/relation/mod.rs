@@ -1,1 +1,138 @@
-//! Binary relations.
+//! Binary relations between objects and labels (Barbay, He, Munro and Rao, Theorem 2).
+
+mod holders;
+mod index;
+mod lists;
+mod rows;
+#[cfg(test)]
+pub(super) mod tests;
+
+use crate::Result;
+use crate::store::{Decoder, Encoder, Stored};
+pub(crate) use holders::Holders;
+pub(crate) use index::{Permutation, RelationIndex};
+pub(crate) use lists::{PackedLists, PlainLists, Renumbering};
+
+/// A relation in whatever form its owner keeps it. Objects and labels are numbered from 0.
+pub trait ObjectAccess {
+    /// The number of objects.
+    fn objects(&self) -> usize;
+
+    /// The label of `object` that has `index` smaller ones, or `None` if it has no more.
+    fn object_access(&self, object: usize, index: usize) -> Option<u32>;
+}
+
+/// Each item holds one object's labels, in increasing order.
+impl<L: AsRef<[u32]>> ObjectAccess for Vec<L> {
+    fn objects(&self) -> usize {
+        self.len()
+    }
+
+    fn object_access(&self, object: usize, index: usize) -> Option<u32> {
+        self.get(object)?.as_ref().get(index).copied()
+    }
+}
+
+/// A label or its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LabelPattern {
+    /// Matches the objects that have the label.
+    With(u32),
+    /// Matches the objects that do not.
+    Without(u32),
+}
+
+/// A relation with rank, select and access by label.
+///
+/// This is a *succinct index*: it reads the relation only through [`ObjectAccess`] and keeps no
+/// copy of it. The paper's ROWS, every object's labels end to end, is never stored. A string
+/// index over it gives rank and select, and COLUMNS says which object each of its symbols is of.
+///
+/// Departures from the paper: the string index is Grossi, Orlandi and Raman's, which improves
+/// on its Theorem 1. COLUMNS is in the Elias-Fano code, which is the paper's unary code unless
+/// most objects have no label. Select of a negated label is a binary search over selects.
+///
+/// ```
+/// use sidx::tree::relation::{LabelPattern::*, Relation};
+///
+/// let relation = Relation::new(vec![vec![2, 3], vec![0, 3], vec![2], vec![0, 1, 2], vec![3]])?;
+/// assert_eq!(relation.label_rank(With(2), 3), 2);
+/// assert_eq!(relation.label_select(Without(3), 1), Some(3));
+/// assert!(relation.label_access(4, With(3)));
+/// # Ok::<(), sidx::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Relation<S> {
+    store: S,
+    index: RelationIndex,
+}
+
+impl<S: ObjectAccess> Relation<S> {
+    /// Indexes `store`. It fails if an object's labels do not increase, or if there are 2^31
+    /// objects, pairs or labels. Space grows with the largest label, so number them densely.
+    pub fn new(store: S) -> Result<Self> {
+        let lists = PlainLists::read(&store)?;
+        Ok(Self {
+            index: RelationIndex::new(|| lists.iter(), lists.labels(), lists.labels())?,
+            store,
+        })
+    }
+
+    /// The relation that was indexed.
+    pub fn store(&self) -> &S {
+        &self.store
+    }
+
+    /// How many objects before `end` match.
+    pub fn label_rank(&self, pattern: LabelPattern, end: usize) -> usize {
+        match pattern {
+            LabelPattern::With(label) => self.holders(label).rank(end),
+            LabelPattern::Without(label) => {
+                end.min(self.index.objects()).saturating_sub(self.holders(label).rank(end))
+            }
+        }
+    }
+
+    /// The matching object that has `rank` matching objects before it.
+    pub fn label_select(&self, pattern: LabelPattern, rank: usize) -> Option<usize> {
+        match pattern {
+            LabelPattern::With(label) => self.holders(label).select(rank),
+            LabelPattern::Without(label) => {
+                self.holders(label).select_other(rank).filter(|&it| it < self.index.objects())
+            }
+        }
+    }
+
+    /// Whether `object` exists and matches.
+    pub fn label_access(&self, object: usize, pattern: LabelPattern) -> bool {
+        match pattern {
+            LabelPattern::With(label) => self.holders(label).contains(object),
+            LabelPattern::Without(label) => {
+                object < self.index.objects() && !self.holders(label).contains(object)
+            }
+        }
+    }
+
+    pub(crate) fn holders(&self, label: u32) -> Holders<'_> {
+        self.index.holders(&self.store, None, label)
+    }
+}
+
+impl Relation<PackedLists> {
+    /// Indexes `lists`, with a row of its own for each label from `first_row` on.
+    pub(crate) fn packed(lists: &PlainLists, first_row: u32) -> Result<Self> {
+        let index = RelationIndex::new(|| lists.iter(), first_row, lists.labels())?;
+        Ok(Self { store: PackedLists::new(lists, first_row), index })
+    }
+}
+
+impl Stored for Relation<PackedLists> {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.store);
+        out.put(&self.index);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        Ok(Self { store: input.get()?, index: input.get()? })
+    }
+}

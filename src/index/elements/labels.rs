@@ -1,0 +1,136 @@
+//! The labels of elements, and their numbers.
+
+use std::hash::{BuildHasher, RandomState};
+
+use xxhash_rust::xxh3::{xxh3_64_with_seed, xxh3_128};
+
+use crate::Result;
+use crate::bits::partition_point;
+use crate::store::{Decoder, Encoder, Stored};
+use crate::text::names::{Names, NamesBuilder};
+
+/// A longer key is replaced by its 128-bit hash, so that long values are not stored twice.
+const LONGEST_KEY: usize = 48;
+
+/// Something that a node of the element tree has or lacks.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Label<'a> {
+    /// The node stands for a whole document, and its one child is the root element.
+    Document,
+    /// The element has no child of any kind, not even text or a comment.
+    Empty,
+    Name(&'a str),
+    Attribute(&'a str),
+    Value(&'a str, &'a str),
+}
+
+impl Label<'_> {
+    fn append_key(self, out: &mut Vec<u8>) {
+        let parts = match self {
+            Self::Document => ["/", "", "", ""],
+            Self::Empty => ["0", "", "", ""],
+            Self::Name(name) => ["<", name, "", ""],
+            Self::Attribute(name) => ["@", name, "", ""],
+            Self::Value(name, value) => ["@", name, "=", value],
+        };
+        let start = out.len();
+        parts.iter().for_each(|part| out.extend_from_slice(part.as_bytes()));
+        if out.len() - start > LONGEST_KEY {
+            let hash = xxh3_128(&out[start..]);
+            out.truncate(start);
+            out.push(b'#');
+            out.extend(hash.to_le_bytes());
+        }
+    }
+}
+
+/// The keys of a shard's labels, sorted. A label's number is its place.
+#[derive(Clone, Debug)]
+pub(super) struct Dictionary {
+    keys: Names,
+}
+
+impl Dictionary {
+    pub(super) fn find(&self, label: Label<'_>) -> Option<u32> {
+        let mut key = Vec::new();
+        label.append_key(&mut key);
+        let place = partition_point(0..self.keys.len(), |place| self.keys.get(place) < key);
+        (place < self.keys.len() && self.keys.get(place) == key).then_some(place as u32)
+    }
+}
+
+impl Stored for Dictionary {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.keys);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        Ok(Self { keys: input.get()? })
+    }
+}
+
+/// Numbers labels as they come. Where every element has an id, a map with a boxed key each
+/// would take many times the memory of the text, so the keys lie end to end.
+pub(super) struct Interner {
+    keys: Vec<u8>,
+    /// Where each key starts, and where the last ends.
+    bounds: Vec<usize>,
+    /// Open addressing: one more than a label's number, or 0.
+    slots: Vec<u32>,
+    /// It moves slots only, never numbers, so the index does not depend on it.
+    seed: u64,
+}
+
+impl Interner {
+    pub(super) fn new() -> Self {
+        let seed = RandomState::new().hash_one(0);
+        Self { keys: Vec::new(), bounds: vec![0], slots: vec![0; 64], seed }
+    }
+
+    pub(super) fn number(&mut self, label: Label<'_>) -> u32 {
+        let (start, len) = (self.keys.len(), self.bounds.len() as u32 - 1);
+        label.append_key(&mut self.keys);
+        let slot = self.slot(&self.keys[start..]);
+        if let Some(known) = self.slots[slot].checked_sub(1) {
+            self.keys.truncate(start);
+            return known;
+        }
+        self.bounds.push(self.keys.len());
+        self.slots[slot] = len + 1;
+        if self.bounds.len() > self.slots.len() / 4 * 3 {
+            self.slots = vec![0; 2 * self.slots.len()];
+            for number in 0..=len {
+                let slot = self.slot(self.key(number));
+                self.slots[slot] = number + 1;
+            }
+        }
+        len
+    }
+
+    /// The dictionary, and the number in it of each label as it was numbered here.
+    pub(super) fn finish(mut self) -> (Dictionary, Vec<u32>) {
+        self.slots = Vec::new();
+        let mut order: Vec<u32> = (0..self.bounds.len() as u32 - 1).collect();
+        order.sort_unstable_by_key(|&number| self.key(number));
+        let (mut keys, mut places) = (NamesBuilder::default(), vec![0; order.len()]);
+        for (place, number) in (0..).zip(order) {
+            keys.push(self.key(number));
+            places[number as usize] = place;
+        }
+        (Dictionary { keys: keys.finish() }, places)
+    }
+
+    fn key(&self, number: u32) -> &[u8] {
+        &self.keys[self.bounds[number as usize]..self.bounds[number as usize + 1]]
+    }
+
+    /// The slot that holds `key`, or the free one where it belongs.
+    fn slot(&self, key: &[u8]) -> usize {
+        let mask = self.slots.len() - 1;
+        let mut slot = xxh3_64_with_seed(key, self.seed) as usize & mask;
+        while self.slots[slot].checked_sub(1).is_some_and(|number| self.key(number) != key) {
+            slot = (slot + 1) & mask;
+        }
+        slot
+    }
+}

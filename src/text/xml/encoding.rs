@@ -1,0 +1,102 @@
+//! A document's bytes as characters, and the way back from an offset in those to the bytes.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Decoder, DecoderResult, Encoding, ISO_2022_JP};
+
+use super::Fault;
+use super::scanner::{Scanner, is_char};
+
+const PIECE_BYTES: usize = 1024;
+
+pub(super) struct Decoded<'a> {
+    /// The document, at least as far as `fault`.
+    pub(super) text: Cow<'a, str>,
+    pub(super) offsets: Offsets<'a>,
+    pub(super) fault: Option<Fault>,
+}
+
+/// Text that is valid UTF-8 is read as that, whatever it declares: a converted file keeps its
+/// old declaration, and text in another encoding is next to never valid UTF-8 by chance.
+pub(super) fn decode(bytes: &[u8]) -> Decoded<'_> {
+    let declared = declared(bytes);
+    let is_shifted = declared == Some(ISO_2022_JP) && bytes.contains(&0x1b);
+    let (text, decoder, is_whole) = match (std::str::from_utf8(bytes), declared) {
+        (Ok(text), _) if !is_shifted => (Cow::from(text), None, true),
+        (_, Some(encoding)) if encoding.is_ascii_compatible() || is_shifted => {
+            let (text, is_whole) = convert(encoding, bytes);
+            (text.into(), Some(encoding.new_decoder_without_bom_handling()), is_whole)
+        }
+        _ => (bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid()).into(), None, false),
+    };
+    let encoding = decoder.as_ref().map_or("UTF-8", |decoder| decoder.encoding().name());
+    let fault = forbidden_character(&text).or_else(|| {
+        let message = format!("the text is not {encoding}; name its encoding with --encoding");
+        (!is_whole).then(|| Fault::new(text.len(), message))
+    });
+    Decoded { text, offsets: Offsets { bytes, decoder, read: 0, written: 0 }, fault }
+}
+
+fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
+    let declaration = bytes.strip_prefix(b"<?xml")?;
+    let declaration = &declaration[..memchr::memchr(b'>', declaration)?];
+    let (_, rest) = std::str::from_utf8(declaration).ok()?.split_once("encoding")?;
+    Encoding::for_label(Scanner::new(rest, 0).value().ok()?.rest().as_bytes())
+}
+
+/// The text up to the first bytes that `encoding` does not have, and whether there are none.
+fn convert(encoding: &'static Encoding, mut bytes: &[u8]) -> (String, bool) {
+    let (mut decoder, mut text) = (encoding.new_decoder_without_bom_handling(), String::new());
+    let mut piece = "\0".repeat(PIECE_BYTES);
+    loop {
+        let (result, read, written) =
+            decoder.decode_to_str_without_replacement(bytes, &mut piece, true);
+        text.push_str(&piece[..written]);
+        bytes = &bytes[read..];
+        if result != DecoderResult::OutputFull {
+            return (text, result == DecoderResult::InputEmpty);
+        }
+    }
+}
+
+fn forbidden_character(text: &str) -> Option<Fault> {
+    // Without an early exit this compiles to vector code. U+FFFE and U+FFFF start with 0xef.
+    let suspect = |byte: u8| byte == 0xef || byte < b' ' && !matches!(byte, b'\t' | b'\n' | b'\r');
+    let pieces = (0..).step_by(64).zip(text.as_bytes().chunks(64));
+    let pieces = pieces.filter(|(_, piece)| piece.iter().fold(false, |any, &it| any | suspect(it)));
+    let (at, found) = pieces
+        .flat_map(|(start, piece)| start..start + piece.len())
+        .filter_map(|at| Some((at, text.get(at..)?.chars().next()?)))
+        .find(|&(_, found)| !is_char(found))?;
+    let remedy = match found {
+        '\0' => "if the file is UTF-16, pass --encoding utf-16le or utf-16be",
+        _ => "remove it",
+    };
+    Some(Fault::new(at, format!("XML has no character U+{:04X}; {remedy}", u32::from(found))))
+}
+
+/// Decodes the document a second time, in step with the parser.
+pub(super) struct Offsets<'a> {
+    bytes: &'a [u8],
+    /// `None` where the text is the bytes.
+    decoder: Option<Decoder>,
+    read: usize,
+    written: usize,
+}
+
+impl Offsets<'_> {
+    /// The offset in the bytes of the offset `at` in the text. Calls must not go backwards.
+    pub(super) fn in_source(&mut self, at: usize) -> usize {
+        let Some(decoder) = &mut self.decoder else { return at };
+        let mut piece = [0; PIECE_BYTES];
+        while self.written < at && self.read < self.bytes.len() {
+            // No byte makes more than four, so this never passes `at`.
+            let len = ((at - self.written) / 4).clamp(1, self.bytes.len() - self.read);
+            let (_, read, written, _) =
+                decoder.decode_to_utf8(&self.bytes[self.read..][..len], &mut piece, false);
+            self.read += read;
+            self.written += written;
+        }
+        self.read
+    }
+}

@@ -1,0 +1,138 @@
+//! The entities that a document declares, and their bounded expansion.
+
+use std::borrow::Cow;
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use quick_xml::escape::resolve_xml_entity;
+
+use super::scanner::{Reference, Scanner, shown};
+use super::{Fault, Parsed};
+
+/// A document's entities may expand to this many bytes, and this many more for each of its own.
+const FREE_EXPANSION: usize = 1 << 20;
+const EXPANSION_PER_BYTE: usize = 10;
+const MOST_NESTED: usize = 40;
+
+/// What a reference stands for.
+pub(super) enum Meaning<'a> {
+    Character(char),
+    /// An internal entity's name and replacement text.
+    Text(&'a str, Rc<str>),
+    /// An entity that is, or may be declared, outside the document.
+    Unread,
+}
+
+pub(super) struct Entities {
+    /// `None` for an external one. The name of a parameter entity starts with `%`.
+    declared: RefCell<HashMap<String, Option<Rc<str>>>>,
+    /// Whether declarations may stand in a file that is not read.
+    pub(super) is_partial: Cell<bool>,
+    bytes_left: Cell<usize>,
+    depth: Cell<usize>,
+}
+
+impl Entities {
+    pub(super) fn new(document_len: usize) -> Self {
+        let (declared, is_partial, depth) = Default::default();
+        let bytes_left = Cell::new(FREE_EXPANSION + EXPANSION_PER_BYTE * document_len);
+        Self { declared, is_partial, bytes_left, depth }
+    }
+
+    /// Of two declarations of one name, the first holds.
+    pub(super) fn declare(&self, name: String, text: Option<Rc<str>>) {
+        self.declared.borrow_mut().entry(name).or_insert(text);
+    }
+
+    pub(super) fn parameter(&self, name: &str) -> Option<Rc<str>> {
+        self.declared.borrow().get(&format!("%{name}"))?.clone()
+    }
+
+    /// Passes the reference at `scanner`.
+    pub(super) fn resolve<'a>(&self, scanner: &mut Scanner<'a>) -> Parsed<Meaning<'a>> {
+        let start = *scanner;
+        let name = match scanner.reference()? {
+            Reference::Character(character) => return Ok(Meaning::Character(character)),
+            Reference::Entity(name) => name,
+        };
+        if let Some(character) = resolve_xml_entity(name).and_then(|text| text.chars().next()) {
+            return Ok(Meaning::Character(character));
+        }
+        match self.declared.borrow().get(name) {
+            Some(Some(text)) => Ok(Meaning::Text(name, Rc::clone(text))),
+            None if !self.is_partial.get() => start.fault(format!(
+                "the entity &{}; is not declared; declare it, or write the character itself",
+                shown(name)
+            )),
+            _ => Ok(Meaning::Unread),
+        }
+    }
+
+    /// Runs `read` on the replacement `text` of the reference at `at`, if the limits allow. A
+    /// fault inside is reported at the reference.
+    pub(super) fn expand(
+        &self,
+        (at, name, text): (usize, &str, &str),
+        read: impl FnOnce() -> Parsed<()>,
+    ) -> Parsed<()> {
+        let (depth, name) = (self.depth.get(), shown(name));
+        if depth == MOST_NESTED {
+            let cause = format!("entities nest over {MOST_NESTED} deep, the limit");
+            return Err(Fault::limit(at, format!("{cause}; see whether {name} refers to itself")));
+        }
+        let Some(left) = self.bytes_left.get().checked_sub(text.len()) else {
+            let message = format!(
+                "entities expand past the limit, {} MiB and {EXPANSION_PER_BYTE} times the \
+                 document's size; expand them beforehand, or build without --format xml",
+                FREE_EXPANSION >> 20
+            );
+            return Err(Fault::limit(at, message));
+        };
+        self.bytes_left.set(left);
+        self.depth.set(depth + 1);
+        let outcome = read();
+        self.depth.set(depth);
+        outcome.map_err(|Fault { kind, message, .. }| {
+            let place = if depth == 0 { format!("in the entity {name}, ") } else { String::new() };
+            Fault { at, kind, message: place + &message }
+        })
+    }
+
+    /// The normalised value of an attribute. A reference to an unread entity stays as written.
+    pub(super) fn attribute_value<'a>(&self, written: Scanner<'a>) -> Parsed<Cow<'a, str>> {
+        if !written.rest().bytes().any(|byte| SPECIAL.contains(&byte)) {
+            return Ok(written.rest().into());
+        }
+        let mut value = String::new();
+        self.append_value(written, &mut value)?;
+        Ok(value.into())
+    }
+
+    fn append_value(&self, mut scanner: Scanner<'_>, value: &mut String) -> Parsed<()> {
+        loop {
+            value.push_str(scanner.until(SPECIAL));
+            let start = scanner;
+            match scanner.rest().bytes().next() {
+                None => return Ok(()),
+                Some(b'<') => return scanner.fault("a value holds `<`; write it as &lt;"),
+                Some(b'&') => match self.resolve(&mut scanner)? {
+                    Meaning::Character(character) => value.push(character),
+                    Meaning::Text(name, text) => self.expand((start.at, name, &text), || {
+                        self.append_value(Scanner::new(&text, 0), value)
+                    })?,
+                    Meaning::Unread => value.push_str(&start.rest()[..scanner.at - start.at]),
+                },
+                Some(_) => {
+                    // In an entity, line ends were normalised when it was declared.
+                    let is_pair = self.depth.get() == 0 && scanner.rest().starts_with("\r\n");
+                    scanner.at += 1 + usize::from(is_pair);
+                    value.push(' ');
+                }
+            }
+        }
+    }
+}
+
+/// The bytes that do not stand for themselves in an attribute's value.
+const SPECIAL: &[u8] = b"&<\t\n\r";

@@ -1,0 +1,105 @@
+//! The DFUDS order of a tree's nodes, and its conversion to and from pre-order (Lemma 6).
+
+use std::ops::Range;
+
+use crate::Result;
+use crate::bits::BitWriter;
+use crate::store::{Decoder, Encoder, Stored};
+use crate::tree::parentheses::Parentheses;
+use crate::tree::relation::Permutation;
+
+/// The depth-first unary degree sequence: one opening parenthesis, and then for each node in
+/// pre-order one for each of its children and a closing one.
+///
+/// The opening parentheses are the nodes in DFUDS order, in which siblings are neighbours. The
+/// closing ones are the nodes in pre-order. A node's last opening parenthesis matches the closing
+/// one that comes just before its first child's part, the one before it that of its second child.
+#[derive(Clone, Debug)]
+pub(super) struct Dfuds {
+    sequence: Parentheses,
+}
+
+impl Dfuds {
+    /// From the node that each later node is a child of, in pre-order. Also returns the
+    /// pre-order numbers of the nodes in DFUDS order.
+    pub(super) fn new<P: Iterator<Item = usize>>(
+        nodes: usize,
+        parents: impl Fn() -> P,
+    ) -> (Self, Vec<u32>) {
+        let mut degrees = vec![0_u32; nodes];
+        parents().for_each(|parent| degrees[parent] += 1);
+        let (mut bits, mut opened) = (BitWriter::default(), 1);
+        bits.push(true);
+        // Each degree makes way for the DFUDS number of the node's next child.
+        let mut next_child = degrees;
+        for degree in &mut next_child {
+            bits.push_run(true, *degree as usize);
+            bits.push(false);
+            opened += std::mem::replace(degree, opened);
+        }
+        let mut order = vec![0; nodes];
+        for (node, parent) in (1..).zip(parents()) {
+            order[next_child[parent] as usize] = node;
+            next_child[parent] += 1;
+        }
+        (Self { sequence: Parentheses::new(bits.finish()) }, order)
+    }
+
+    /// The DFUDS numbers of the children of the node with this pre-order number.
+    pub(super) fn children(&self, node: usize) -> Range<usize> {
+        let part = self.part(node);
+        part.start.saturating_sub(node)..part.end.saturating_sub(node)
+    }
+
+    /// [`Self::children`] of each node in turn.
+    pub(super) fn families(&self) -> impl Iterator<Item = Range<usize>> {
+        let (bits, mut start) = (self.sequence.bits(), 1);
+        let closing = (0..bits.len()).filter(|&position| !bits.get(position)).enumerate();
+        closing.map(move |(node, end)| std::mem::replace(&mut start, end - node)..end - node)
+    }
+
+    /// The paper's `find_dfuds`.
+    pub(super) fn number_of(&self, node: usize) -> usize {
+        let (bits, Some(before)) = (self.sequence.bits(), node.checked_sub(1)) else { return 0 };
+        let (parent, open) = self.mirror(self.sequence.find_open(bits.select0(before)));
+        open.saturating_sub(parent)
+    }
+
+    /// The paper's `find_pre`.
+    pub(super) fn node_at(&self, number: usize) -> usize {
+        if number == 0 {
+            return 0;
+        }
+        let bits = self.sequence.bits();
+        bits.rank0(self.sequence.find_close(self.mirror(bits.select1(number)).1)) + 1
+    }
+
+    /// Where a node's opening parentheses are.
+    fn part(&self, node: usize) -> Range<usize> {
+        let bits = self.sequence.bits();
+        node.checked_sub(1).map_or(0, |before| bits.select0(before)) + 1..bits.select0(node)
+    }
+
+    /// The node whose part holds `open`, and the place as far from that part's other end.
+    fn mirror(&self, open: usize) -> (usize, usize) {
+        let node = self.sequence.bits().rank0(open);
+        let part = self.part(node);
+        (node, (part.start + part.end - 1).saturating_sub(open))
+    }
+}
+
+impl Permutation for Dfuds {
+    fn original(&self, object: usize) -> usize {
+        self.node_at(object)
+    }
+}
+
+impl Stored for Dfuds {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.sequence);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        Ok(Self { sequence: input.get()? })
+    }
+}

@@ -1,0 +1,75 @@
+//! One label's nodes in a tree.
+
+use std::cell::OnceCell;
+
+use super::{LabeledTree, NARROW};
+use crate::bits::partition_point;
+use crate::tree::relation::{Holders, ObjectAccess, PackedLists};
+
+/// What the searches for one label share, so that many of them pay for it once.
+pub(crate) struct Labeled<'a, S = PackedLists> {
+    tree: &'a LabeledTree<S>,
+    label: u32,
+    nodes: OnceCell<Holders<'a>>,
+    ranks: OnceCell<Holders<'a>>,
+}
+
+impl<'a, S: ObjectAccess> Labeled<'a, S> {
+    pub(super) fn new(tree: &'a LabeledTree<S>, label: u32) -> Self {
+        Self { tree, label, nodes: OnceCell::new(), ranks: OnceCell::new() }
+    }
+
+    /// The number of nodes that have the label.
+    pub(crate) fn len(&self) -> usize {
+        self.nodes().len()
+    }
+
+    pub(crate) fn nodes(&self) -> &Holders<'a> {
+        let LabeledTree { in_pre_order, store, .. } = self.tree;
+        self.nodes.get_or_init(|| in_pre_order.holders(store, None, self.label))
+    }
+
+    /// Those of them that have many siblings, by their ranks in DFUDS order.
+    pub(super) fn ranks(&self) -> &Holders<'a> {
+        let LabeledTree { in_dfuds_order, store, dfuds, .. } = self.tree;
+        self.ranks.get_or_init(|| in_dfuds_order.holders(store, Some(dfuds), self.label))
+    }
+
+    pub(crate) fn append_children(&self, node: usize, out: &mut Vec<u32>) {
+        let (first, dfuds, last_node) = (out.len(), &self.tree.dfuds, self.tree.len() - 1);
+        let family = dfuds.children(node);
+        if family.len() <= NARROW {
+            self.tree.append_children(node, out);
+            out.extract_if(first.., |child| !self.nodes().contains(*child as usize)).for_each(drop);
+            return;
+        }
+        self.ranks().append(family, out);
+        for child in &mut out[first..] {
+            *child = dfuds.node_at(*child as usize).min(last_node) as u32;
+        }
+    }
+
+    /// The ancestors of `node` from the node `from` on, in increasing order even on damaged data.
+    ///
+    /// The ancestor at a level is the last node before `node` at that level. Past the deepest
+    /// ancestor, that node is one whose subtree has ended.
+    pub(crate) fn ancestors(
+        &self,
+        node: usize,
+        mut from: usize,
+    ) -> impl Iterator<Item = usize> + use<'a, S> {
+        let (tree, nodes) = (self.tree, self.nodes().clone());
+        let (levels, before) = (tree.levels.of(self.label, nodes.len()), nodes.rank(node));
+        let ancestor = move |level: usize| {
+            let last = nodes.select(levels.last_at(level, before)?)?;
+            (last < node && node < tree.end(last)).then_some(last)
+        };
+        let is_early = |level| ancestor(level).is_some_and(|found| found < from);
+        let first = partition_point(0..levels.len.saturating_sub(1), is_early);
+        (first..levels.len).map_while(move |level| {
+            let found = ancestor(level).filter(|&found| found >= from)?;
+            from = found + 1;
+            Some(found)
+        })
+    }
+}

@@ -1,0 +1,114 @@
+//! How many ancestors of each node share a label with it: the paper's strings S_α.
+
+use crate::Result;
+use crate::bits::EliasFano;
+use crate::store::{Decoder, Encoder, Stored};
+use crate::tree::relation::PlainLists;
+
+/// The *level* of a node for one of its labels is the number of its ancestors with that label.
+///
+/// Only *recursive* labels, those with a level above 0, are kept. For each, the table of levels
+/// by nodes is read level by level, and the places of its ones go into one Elias-Fano list:
+/// `2 + log ρ` bits a pair, where ρ is the average number of levels.
+#[derive(Clone, Debug)]
+pub(super) struct Levels {
+    recursive: EliasFano,
+    /// Where each recursive label's table starts, and where the last ends.
+    tables: EliasFano,
+    ones: EliasFano,
+}
+
+impl Levels {
+    /// `parentheses` gives the tree's shape, with true for an opening one.
+    pub(super) fn new<P: Iterator<Item = bool>>(
+        parentheses: impl Fn() -> P,
+        lists: &PlainLists,
+    ) -> Self {
+        let (mut levels, mut counts) =
+            (vec![0; lists.labels() as usize], vec![0_u32; lists.labels() as usize]);
+        for_each_level(parentheses(), lists, |label, level| {
+            levels[label] = levels[label].max(level + 1);
+            counts[label] += 1;
+        });
+        let recursive: Vec<usize> = (0..levels.len()).filter(|&label| levels[label] > 1).collect();
+        let mut tables = vec![0];
+        for (table, &label) in recursive.iter().enumerate() {
+            tables.push(tables[table] + u64::from(levels[label]) * u64::from(counts[label]));
+        }
+        let (mut next, mut ones) = (tables.clone(), Vec::new());
+        if !recursive.is_empty() {
+            for_each_level(parentheses(), lists, |label, level| {
+                if let Ok(table) = recursive.binary_search(&label) {
+                    ones.push(next[table] + u64::from(level) * u64::from(counts[label]));
+                    next[table] += 1;
+                }
+            });
+        }
+        ones.sort_unstable();
+        Self {
+            recursive: EliasFano::new(recursive.iter().map(|&label| label as u64)),
+            tables: EliasFano::new(tables.iter().copied()),
+            ones: EliasFano::new(ones.iter().copied()),
+        }
+    }
+
+    /// The levels of a label that `count` nodes have.
+    pub(super) fn of(&self, label: u32, count: usize) -> LabelLevels<'_> {
+        let table = self.recursive.rank(label.into());
+        if self.recursive.rank(u64::from(label) + 1) == table {
+            return LabelLevels { table: None, count, len: 1 };
+        }
+        let start = self.tables.get(table);
+        let len = self.tables.get(table + 1).saturating_sub(start) as usize / count.max(1);
+        LabelLevels { table: Some((&self.ones, start)), count, len: len.min(count) }
+    }
+}
+
+/// Passes each label of each node, in pre-order, and the node's level for it to `visit`.
+fn for_each_level(
+    parentheses: impl Iterator<Item = bool>,
+    lists: &PlainLists,
+    mut visit: impl FnMut(usize, u32),
+) {
+    let (mut levels, mut open, mut next) = (vec![0; lists.labels() as usize], Vec::<u32>::new(), 0);
+    for is_opening in parentheses {
+        if is_opening {
+            for &label in lists.of(next as usize) {
+                visit(label as usize, levels[label as usize]);
+                levels[label as usize] += 1;
+            }
+            open.push(next);
+            next += 1;
+        } else if let Some(node) = open.pop() {
+            lists.of(node as usize).iter().for_each(|&label| levels[label as usize] -= 1);
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct LabelLevels<'a> {
+    table: Option<(&'a EliasFano, u64)>,
+    count: usize,
+    /// The number of levels: the paper's recursivity.
+    pub(super) len: usize,
+}
+
+impl LabelLevels<'_> {
+    /// Of the label's first `before` nodes in pre-order, the rank of the last one at `level`.
+    pub(super) fn last_at(&self, level: usize, before: usize) -> Option<usize> {
+        let Some((ones, start)) = self.table else { return before.checked_sub(1) };
+        let first = start.saturating_add((level * self.count) as u64);
+        let last = ones.get(ones.rank(first.saturating_add(before as u64)).checked_sub(1)?);
+        last.checked_sub(first).map(|rank| rank as usize)
+    }
+}
+
+impl Stored for Levels {
+    fn write(&self, out: &mut Encoder) {
+        [&self.recursive, &self.tables, &self.ones].into_iter().for_each(|list| out.put(list));
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        Ok(Self { recursive: input.get()?, tables: input.get()?, ones: input.get()? })
+    }
+}

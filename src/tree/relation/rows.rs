@@ -1,0 +1,198 @@
+//! Rows of a relation's table that are stored, as in the paper's Lemma 7, and not indexed.
+
+use std::ops::Range;
+
+use super::lists::LIMIT;
+use crate::Result;
+use crate::bits::{EliasFano, PackedInts, bit_width};
+use crate::store::{Decoder, Encoder, Stored};
+
+/// More than there can be classes: two for each power of two.
+const MOST_CLASSES: u64 = 64;
+
+/// The objects of each label as a sorted list, or as runs where that is smaller.
+///
+/// Rows of one kind whose lengths lie between the same powers of two form a *class*, and lie end
+/// to end in one Elias-Fano list. So each is coded for its own density, and opening reads a
+/// number of lists that does not grow with the labels.
+#[derive(Clone, Debug)]
+pub(super) struct Rows {
+    objects: usize,
+    /// For each label, its place in its class times `MOST_CLASSES`, plus its class.
+    places: PackedInts,
+    classes: Vec<Class>,
+}
+
+#[derive(Clone, Debug)]
+struct Class {
+    /// The first object of each run, plus the row's place times the number of objects.
+    starts: EliasFano,
+    /// The pairs before each run and after the last. `None` where each run is one object.
+    sums: Option<EliasFano>,
+}
+
+impl Rows {
+    /// Row 0 is that of the first of `labels`.
+    pub(super) fn new<'a, L: Iterator<Item = &'a [u32]>>(
+        lists: impl Fn() -> L,
+        labels: Range<u32>,
+    ) -> Self {
+        let (objects, table, bounds) = transposed(lists, labels);
+        let row = |row: usize| &table[bounds[row] as usize..bounds[row + 1] as usize];
+        let mut members = vec![Vec::new(); MOST_CLASSES as usize];
+        for number in 0..bounds.len() - 1 {
+            let (pairs, runs) = (row(number).len(), runs_of(row(number)).count());
+            let bits =
+                |len: usize, universe: usize| len * (1 + bit_width((universe / len.max(1)) as u64));
+            let in_runs = bits(runs, objects) + bits(runs, pairs) < bits(pairs, objects);
+            let len = if in_runs { runs } else { pairs };
+            members[2 * bit_width(len as u64) + usize::from(in_runs)].push(number);
+        }
+        let (mut places, mut classes) = (vec![0; bounds.len() - 1], Vec::new());
+        for (kind, members) in members.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
+            for (place, &number) in (0..).zip(members) {
+                places[number] = place * MOST_CLASSES + classes.len() as u64;
+            }
+            let rows = (0..).step_by(objects.max(1)).zip(members.iter().map(|&number| row(number)));
+            classes.push(Class::new(rows, kind % 2 == 1));
+        }
+        Self { objects, places: PackedInts::new(places.iter().copied()), classes }
+    }
+
+    pub(super) fn row(&self, number: usize) -> Option<Row<'_>> {
+        let place = (number < self.places.len()).then(|| self.places.get(number))?;
+        let class = self.classes.get((place % MOST_CLASSES) as usize)?;
+        let base = (place / MOST_CLASSES).checked_mul(self.objects as u64)?;
+        let runs =
+            class.starts.rank(base)..class.starts.rank(base.checked_add(self.objects as u64)?);
+        let first_pair = class.pairs_before(runs.start);
+        let len = class.pairs_before(runs.end).saturating_sub(first_pair).min(self.objects);
+        Some(Row { class, base, objects: self.objects, runs, first_pair, len })
+    }
+}
+
+/// The number of objects, those of each of `labels` end to end, and where each label's start.
+fn transposed<'a, L: Iterator<Item = &'a [u32]>>(
+    lists: impl Fn() -> L,
+    labels: Range<u32>,
+) -> (usize, Vec<u32>, Vec<u32>) {
+    let rows = |list: &'a [u32]| list.iter().filter_map(|it| it.checked_sub(labels.start));
+    // Shifted by two, so that filling leaves each row's start in the row's own item.
+    let mut bounds = vec![0; labels.len() + 2];
+    lists().flat_map(rows).for_each(|row| bounds[row as usize + 2] += 1);
+    (1..bounds.len()).for_each(|row| bounds[row] += bounds[row - 1]);
+    let (mut table, mut objects) = (vec![0; bounds.pop().unwrap_or(0) as usize], 0);
+    for list in lists() {
+        for row in rows(list) {
+            let next: &mut u32 = &mut bounds[row as usize + 1];
+            table[*next as usize] = objects as u32;
+            *next += 1;
+        }
+        objects += 1;
+    }
+    (objects, table, bounds)
+}
+
+fn runs_of(row: &[u32]) -> impl Iterator<Item = &[u32]> + Clone {
+    row.chunk_by(|&object, &next| object + 1 == next)
+}
+
+impl Class {
+    /// Each row comes after the number that is added to its objects.
+    fn new<'a>(rows: impl Iterator<Item = (u64, &'a [u32])> + Clone, in_runs: bool) -> Self {
+        if !in_runs {
+            let objects =
+                rows.flat_map(|(base, row)| row.iter().map(move |&it| base + u64::from(it)));
+            return Self { starts: EliasFano::new(objects), sums: None };
+        }
+        let runs = rows.flat_map(|(base, row)| runs_of(row).map(move |run| (base, run)));
+        let sums = runs.clone().scan(0, |sum, (_, run)| {
+            *sum += run.len() as u64;
+            Some(*sum)
+        });
+        Self {
+            starts: EliasFano::new(runs.map(|(base, run)| base + u64::from(run[0]))),
+            sums: Some(EliasFano::new([0].into_iter().chain(sums))),
+        }
+    }
+
+    fn pairs_before(&self, run: usize) -> usize {
+        self.sums.as_ref().map_or(run, |sums| sums.get(run) as usize)
+    }
+}
+
+/// One label's objects.
+#[derive(Clone)]
+pub(super) struct Row<'a> {
+    class: &'a Class,
+    base: u64,
+    objects: usize,
+    runs: Range<usize>,
+    first_pair: usize,
+    pub(super) len: usize,
+}
+
+impl Row<'_> {
+    pub(super) fn rank(&self, end: usize) -> usize {
+        let Some(run) = self.last_run_before(end) else { return 0 };
+        let before = self.class.pairs_before(run).saturating_sub(self.first_pair);
+        if self.class.sums.is_none() {
+            return before + 1;
+        }
+        let objects = self.run(run);
+        before.saturating_add((objects.start..objects.end.min(end)).len())
+    }
+
+    /// `rank` must be less than the length.
+    pub(super) fn select(&self, rank: usize) -> usize {
+        let pair = self.first_pair + rank;
+        let Some(sums) = &self.class.sums else { return self.start(pair) };
+        let run = sums.rank(pair as u64 + 1).saturating_sub(1);
+        self.start(run).saturating_add(pair.saturating_sub(sums.get(run) as usize))
+    }
+
+    /// The runs from the last that starts at or before `object` on.
+    pub(super) fn runs_from(&self, object: usize) -> impl Iterator<Item = Range<usize>> {
+        let first = self.last_run_before(object.saturating_add(1)).unwrap_or(self.runs.start);
+        (first..self.runs.end).map(|run| self.run(run))
+    }
+
+    fn last_run_before(&self, end: usize) -> Option<usize> {
+        let after = self.class.starts.rank(self.base + end.min(self.objects) as u64);
+        after.checked_sub(1).filter(|&run| run >= self.runs.start)
+    }
+
+    fn start(&self, run: usize) -> usize {
+        (self.class.starts.get(run).wrapping_sub(self.base) as usize).min(self.objects)
+    }
+
+    fn run(&self, run: usize) -> Range<usize> {
+        let len = self.class.pairs_before(run + 1).saturating_sub(self.class.pairs_before(run));
+        let start = self.start(run);
+        start..start.saturating_add(len).min(self.objects)
+    }
+}
+
+impl Stored for Rows {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.objects);
+        out.put(&self.places);
+        out.put(&self.classes);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let objects = input.number_up_to(LIMIT)?;
+        Ok(Self { objects, places: input.get()?, classes: input.get()? })
+    }
+}
+
+impl Stored for Class {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.starts);
+        out.put(&self.sums);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        Ok(Self { starts: input.get()?, sums: input.get()? })
+    }
+}
