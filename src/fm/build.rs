@@ -9,6 +9,7 @@ use super::{FmIndex, SEPARATOR, Samples};
 use crate::Result;
 use crate::bits::cpu::prefetch;
 use crate::sequence::{AnySequence, Layout};
+use crate::store::Scratch;
 use crate::text::alphabet::Symbols;
 
 /// Rows that one thread turns into BWT symbols at a time.
@@ -50,11 +51,22 @@ impl FmIndex {
         entering: &dyn Fn(Phase),
     ) -> Result<(Self, Option<SuffixLinks>)> {
         entering(Phase::Sorting);
-        let mut suffixes = reverse_and_sort(&mut text, options.threads)?;
+        let suffixes = reverse_and_sort(&mut text, options.threads)?;
+        Self::from_sorted(text, suffixes, alphabet_size, options, entering)
+    }
+
+    /// From the reversed text and its suffix array, which has the empty suffix first.
+    pub(super) fn from_sorted(
+        text: Symbols,
+        mut suffixes: Scratch<i32>,
+        alphabet_size: u32,
+        options: &FmOptions,
+        entering: &dyn Fn(Phase),
+    ) -> Result<(Self, Option<SuffixLinks>)> {
         let mut links = None;
         if options.tree {
             entering(Phase::Linking);
-            links = Some(SuffixLinks::new(&text, &suffixes, options)?);
+            links = Some(SuffixLinks::new(&text, &suffixes));
         }
 
         entering(Phase::Compressing);

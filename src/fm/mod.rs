@@ -5,6 +5,7 @@
 //! symbol at that position. So an interval of rows is a state of the text's DAWG, a pattern is
 //! read from left to right, and the LF mapping walks the text forwards.
 
+mod audit;
 mod build;
 mod extract;
 pub(crate) mod links;

@@ -1,11 +1,118 @@
 //! The proof that a structure is the index of the text that it holds.
+//!
+//! A shard's text is read from its BWT. The order of the rows is shown to be the suffix array of
+//! that text. Every section is then made again from the two, and must come out the same.
 
-use super::Index;
-use crate::{Error, ErrorKind, Result};
+use std::ops::Range;
+
+use super::documents::Documents;
+use super::elements::Elements;
+use super::lines::LineTable;
+use super::word_relation::WordRelation;
+use super::{Index, Shard, ShardText};
+use crate::store::{Encoder, Scratch, Stored, ensure};
+use crate::text::alphabet::Codec;
+use crate::text::names::NamesBuilder;
+use crate::{Error, ErrorKind, Result, parallel};
+
+/// The units that one thread reads at a time.
+const JOB_UNITS: u64 = 1 << 18;
 
 impl Index {
     /// Does what [`Self::verify`] does, and proves that the structure is the index of its text.
+    ///
+    /// It takes one shard at a time, in about twice the memory that building the shard took.
     pub fn verify_deep(&self) -> Result<()> {
-        Err(Error::new(ErrorKind::Unsupported, "--deep is not available"))
+        self.verify()?;
+        let mut shards = self.shards.iter();
+        let mut document_len = 0;
+        for file in &self.files {
+            let count = file.sections.chunk_by(|a, b| a.shard == b.shard).count();
+            for shard in shards.by_ref().take(count) {
+                let documents = &shard.documents;
+                let goes_on =
+                    !documents.continues() || documents.offset_in_document(0) == document_len;
+                let proof =
+                    ensure(goes_on, "offset of a cut document").and_then(|()| shard.prove());
+                proof.map_err(|error| error.in_file(&file.path))?;
+                let last = documents.len().saturating_sub(1);
+                let Range { start, end } = documents.range(last);
+                document_len = documents.offset_in_document(last) + end - start;
+            }
+        }
+        Ok(())
     }
+}
+
+impl Shard {
+    fn prove(&self) -> Result<()> {
+        let text = self.whole_text()?;
+        if self.lines.is_some() {
+            same("lines", &self.lines, &LineTable::new(&text))?;
+        }
+        if let Some(elements) = &self.elements {
+            let rebuilt = Elements::new(&text).map_err(|error| match error.kind() {
+                ErrorKind::Input => differs("xml"),
+                _ => error,
+            })?;
+            same("xml", elements, &rebuilt)?;
+        }
+        let (codec, symbols) = Codec::encode(text.alphabet, text.bytes, &text.separators)?;
+        same("alphabet", &self.codec, &codec)?;
+        if self.relation.is_some() {
+            let rebuilt = WordRelation::new(&symbols, codec.alphabet_size(), self.documents.len())?;
+            same("relation", &self.relation, &rebuilt)?;
+        }
+        let (fm, links) = self.fm.rebuilt(symbols, self.links.is_some())?;
+        same("bwt", self.fm.bwt(), fm.bwt())?;
+        same("samples", self.fm.samples(), fm.samples())?;
+        same("tree", &self.links, &links)
+    }
+
+    /// The text that the BWT holds, checked against the documents and the stored copy.
+    fn whole_text(&self) -> Result<ShardText> {
+        let (alphabet, len) = (self.codec.alphabet(), self.documents.joined_len());
+        let unit = alphabet.unit_bytes();
+        let mut bytes = Scratch::<u8>::zeroed(len as usize * unit)?;
+        let without_copy = Self { text: None, ..self.clone() };
+        let jobs = (0..len).step_by(JOB_UNITS as usize).map(|at| [at..len.min(at + JOB_UNITS)]);
+        let read = |job: &[Range<u64>; 1]| {
+            let text = without_copy.read(job)?;
+            if self.text.is_some() && self.read(job)? != text {
+                return Err(differs("text"));
+            }
+            Ok(text)
+        };
+        parallel::stream(jobs, read, |[job], text| {
+            bytes[job.start as usize * unit..job.end as usize * unit].copy_from_slice(&text?);
+            Ok::<(), Error>(())
+        })?;
+
+        let pieces = 0..self.documents.len().saturating_sub(1);
+        let separators: Vec<u32> = pieces.map(|it| self.documents.range(it).end as u32).collect();
+        let is_zero = |&at: &u32| {
+            bytes.get(at as usize * unit..).is_some_and(|rest| rest.starts_with(&[0; 4][..unit]))
+        };
+        if !separators.is_sorted_by(|a, b| a < b) || !separators.iter().all(is_zero) {
+            return Err(differs("documents"));
+        }
+        same("documents", &self.documents, &self.documents_at(&separators))?;
+        Ok(ShardText { alphabet, bytes, separators, documents: self.documents.clone() })
+    }
+
+    /// The documents' section as a build would write it. Names have nothing to be checked against.
+    fn documents_at(&self, separators: &[u32]) -> Documents {
+        let (documents, mut names) = (&self.documents, NamesBuilder::default());
+        (0..documents.len()).for_each(|piece| names.push(&documents.name(piece)));
+        let first_offset = documents.offset_in_document(0);
+        Documents::new(documents.joined_len(), first_offset, separators, names.finish())
+    }
+}
+
+fn same<T: Stored>(section: &str, stored: &T, rebuilt: &T) -> Result<()> {
+    if Encoder::of(stored) == Encoder::of(rebuilt) { Ok(()) } else { Err(differs(section)) }
+}
+
+fn differs(section: &str) -> Error {
+    Error::damaged(format_args!("section {section} does not belong to the text"))
 }

@@ -1,1 +1,138 @@
-//! dawg
+//! `next`, `match`, `repeats` and `verify --deep`.
+
+use serde_json::json;
+
+use crate::support::Folder;
+
+#[test]
+fn next_prints_the_most_frequent_first() {
+    let folder = Folder::indexed_files(&[("a", "ac ab\tab a\n"), ("b", "ba")], &[]);
+    assert_eq!(folder.run(&["next", "i", "a"]).ok(), "2\tb\n1\t\\n\n1\tc\n");
+    assert_eq!(folder.run(&["next", "i", "-i", "A", "--top", "1"]).ok(), "2\tb\n");
+    assert_eq!(folder.run(&["next", "i", "--hex", "0a"]).not_found(), "");
+    assert_eq!(folder.pipe("c\n\nzz\nb \n", &["next", "i"]).ok(), "1\t1\t \n4\t1\ta\n");
+    assert_eq!(folder.run(&["next", "-q", "i", "a"]).ok(), "");
+    folder.run(&["next", "i", ""]).fails(&["empty"]);
+}
+
+#[test]
+fn next_backs_off_by_words_and_by_ids() {
+    let words = Folder::indexed("the cat sat; the  cat ran; a cat sat", &["--alphabet", "words"]);
+    assert_eq!(words.run(&["next", "i", "my cat"]).not_found(), "");
+    assert_eq!(words.run(&["next", "i", " "]).not_found(), "");
+    assert_eq!(words.run(&["next", "i", "my cat", "--backoff"]).ok(), "2\tsat\n1\tran\n");
+    assert_eq!(words.run(&["next", "i", "dog", "--backoff", "--top", "1"]).ok(), "3\tcat\n");
+
+    let ids = Folder::indexed([7, 0, 0, 1, 7, 0, 9, 0], &["--alphabet", "u16"]);
+    assert_eq!(ids.run(&["next", "i", "7"]).ok(), "1\t9\n1\t256\n");
+    assert_eq!(
+        ids.run(&["next", "i", "5,256", "--backoff", "--json"]).json(),
+        [json!({"pattern_number": 1, "count": 1, "symbol": [7], "context": [256]})]
+    );
+}
+
+#[test]
+fn match_prints_spans_or_their_share() {
+    for flags in [&["--tree"][..], &["--tree", "--shard-size", "5", "--sample", "0"]] {
+        let folder = Folder::indexed_files(&[("a", "the cat sat"), ("b", "a cat ran")], flags);
+        folder.write("f", "a cat sat. cat!");
+        let run = |more: &[&str]| folder.run(&[&["match", "i", "f"], more].concat());
+        assert_eq!(run(&["--min-len", "4"]).ok(), "0\t6\t1\n1\t9\t1\n10\t14\t2\n");
+        assert_eq!(run(&["--min-len", "4", "--coverage"]).ok(), "0.866667\n");
+        assert_eq!(
+            run(&["--min-len", "8", "--json"]).json(),
+            [json!({"start": 1, "end": 9, "count": 1})]
+        );
+        assert_eq!(
+            run(&["--min-len", "6", "--json", "--coverage"]).json(),
+            [json!({"coverage": 0.6, "covered": 9, "total": 15})]
+        );
+        assert_eq!(run(&["--min-len", "4", "-q"]).ok(), "");
+        assert_eq!(run(&[]).not_found(), "");
+        assert_eq!(
+            folder.pipe("sata cat", &["match", "i", "-", "--min-len", "4"]).ok(),
+            "3\t8\t1\n"
+        );
+        assert_eq!(folder.run(&["match", "i", "-", "--coverage"]).not_found(), "0.000000\n");
+    }
+}
+
+#[test]
+fn match_counts_symbols_but_prints_byte_offsets() {
+    let folder = Folder::indexed("où est le café ?", &["--tree", "--alphabet", "words"]);
+    let run =
+        |min_len| folder.pipe("là  est\nle café.", &["match", "i", "-", "--min-len", min_len]);
+    assert_eq!(run("3").ok(), "5\t17\t1\n");
+    assert_eq!(run("4").not_found(), "");
+}
+
+#[test]
+fn match_joins_the_files_of_a_folder() {
+    let folder = Folder::new();
+    let script =
+        "mkdir all && for n in 1 2; do echo shared $n | sidx build -q --tree - -o all/$n.sidx; done
+                  echo 'a shared 3' | sidx match all - --min-len 5";
+    assert_eq!(folder.shell(script).ok(), "2\t9\t2\n");
+}
+
+#[test]
+fn match_reads_its_file_as_a_build_would_unless_raw() {
+    let folder = Folder::indexed("the cat sat", &["--tree"]);
+    folder.write("wide", b"\xff\xfea\0 \0c\0a\0t\0");
+    assert_eq!(folder.run(&["match", "i", "wide", "--min-len", "3"]).ok(), "1\t5\t1\n");
+    assert_eq!(folder.run(&["match", "i", "wide", "--min-len", "3", "--raw"]).not_found(), "");
+}
+
+#[test]
+fn match_names_a_file_that_it_cannot_take() {
+    let folder = Folder::indexed([1, 0, 2, 0], &["--tree", "--alphabet", "u16"]);
+    folder.write("odd", [1, 0, 2]);
+    folder.run(&["match", "i", "odd"]).fails(&["odd"]);
+    folder.run(&["match", "i", "missing"]).fails(&["missing", "check the path"]);
+    folder.run(&["match", "i", "."]).fails(&["folder"]);
+}
+
+#[test]
+fn repeats_are_maximal_and_stay_inside_documents() {
+    let folder = Folder::indexed_files(&[("a", "x\tabc\tab"), ("b", "c\tabc")], &["--tree"]);
+    let run = |more: &[&str]| folder.run(&[&["repeats", "i"], more].concat());
+    assert_eq!(run(&[]).ok(), "4\t2\tc\\tab\n4\t2\t\\tabc\n3\t3\t\\tab\n1\t3\tc\n");
+    assert_eq!(run(&["--by", "count", "--top", "2"]).ok(), "3\t3\t\\tab\n1\t3\tc\n");
+    assert_eq!(
+        run(&["--min-count", "3", "--min-len", "2", "--json"]).json(),
+        [json!({"length": 3, "count": 3, "text": "\tab"})]
+    );
+    assert_eq!(run(&["--min-len", "5"]).not_found(), "");
+}
+
+#[test]
+fn the_tree_verbs_name_the_remedy_for_an_index_that_cannot_serve() {
+    let plain = Folder::indexed("banana bandana", &[]);
+    plain.run(&["match", "i", "t"]).fails(&["i: ", "--tree"]);
+    plain.run(&["repeats", "i"]).fails(&["i: ", "--tree"]);
+
+    let sharded = Folder::indexed("banana bandana", &["--tree", "--shard-size", "5"]);
+    sharded.run(&["repeats", "i"]).fails(&["i: ", "merge --compact"]);
+    sharded.run(&["merge", "--compact", "i", "-o", "one"]).ok();
+    assert_eq!(sharded.run(&["repeats", "one", "--top", "1"]).ok(), "3\t3\tana\n");
+}
+
+#[test]
+fn a_run_of_one_symbol_takes_linear_time() {
+    let folder = Folder::indexed("a".repeat(300_000), &["--tree"]);
+    assert_eq!(folder.run(&["match", "i", "t"]).ok(), "0\t300000\t1\n");
+    let repeats = folder.run(&["repeats", "i", "--by", "count", "--top", "2"]).ok();
+    assert_eq!(repeats, "1\t300000\ta\n2\t299999\taa\n");
+    folder.run(&["verify", "--deep", "i"]).ok();
+}
+
+#[test]
+fn deep_verification_passes_what_add_and_merge_make() {
+    let folder =
+        Folder::indexed("one\ntwo\n".repeat(50), &["--tree", "--with-text", "--shard-size", "99"]);
+    folder.write("empty", "");
+    folder.run(&["add", "i", "t", "empty"]).ok();
+    folder.run(&["merge", "i", "i", "-o", "twice"]).ok();
+    let verdict = folder.run(&["verify", "--deep", "--json", "twice"]).json();
+    assert_eq!(verdict, [json!({"index": "twice", "ok": true, "deep": true})]);
+}

@@ -1,19 +1,60 @@
 //! `sidx next`.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
 use super::IndexPath;
-use crate::cli::print::Output;
+use crate::cli::print::{Output, Style};
+use crate::cli::read::Patterns;
 
+/// Print the symbols that follow a pattern, most frequent first
 #[derive(clap::Args)]
+#[command(mut_arg("within", |within| within.hide(true)), after_help = "\
+A line is: [pattern number, unless there is just one pattern argument] count, symbol.
+
+Examples:
+  sidx next books.sidx 'white wha'
+  sidx next words.sidx 'call me' --top 5
+  sidx next tokens.sidx '464 3290 318' --backoff --json")]
 pub(crate) struct Next {
     #[command(flatten)]
     index: IndexPath,
+    #[command(flatten)]
+    patterns: Patterns,
+    /// Print only the K most frequent symbols
+    #[arg(long, value_name = "K")]
+    top: Option<usize>,
+    /// Use the longest suffix of the pattern that something follows
+    #[arg(long)]
+    backoff: bool,
 }
 
 impl Next {
-    pub(super) fn run(self, _out: &mut Output) -> Result<bool> {
-        self.index.open()?;
-        bail!("this verb is not available")
+    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+        let index = self.index.open()?;
+        let (searcher, alphabet) = (self.patterns.searcher(&index)?, index.alphabet());
+        let mut found = false;
+        self.patterns.for_each_batch(alphabet, out, |first, batch, out| {
+            for (number, &pattern) in (first..).zip(batch).filter(|(_, it)| !it.is_empty()) {
+                let context = if self.backoff { searcher.back_off(pattern)? } else { pattern };
+                for next in searcher.continuations(context)?.iter().take(self.top.unwrap_or(!0)) {
+                    found = true;
+                    if out.is_json() {
+                        let line = out.object().number("pattern_number", number);
+                        let line = line.number("count", next.count);
+                        let line = line.text("symbol", alphabet, &next.token);
+                        if self.backoff { line.text("context", alphabet, context) } else { line }
+                            .end()?;
+                        continue;
+                    }
+                    if !self.patterns.is_one_argument() {
+                        out.number(number).tab();
+                    }
+                    out.paint(Style::Number, |out| out.number(next.count)).tab();
+                    out.text(alphabet, &next.token).end_line()?;
+                }
+            }
+            Ok(())
+        })?;
+        Ok(found)
     }
 }

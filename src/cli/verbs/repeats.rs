@@ -1,19 +1,77 @@
 //! `sidx repeats`.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
+use sidx::{Alphabet, Repeat, RepeatOptions};
 
 use super::IndexPath;
-use crate::cli::print::Output;
+use crate::cli::print::{Output, Style};
 
+/// Print the longest or the most frequent maximal repeats
 #[derive(clap::Args)]
+#[command(after_help = "\
+A line is: length in symbols, count, text. A repeat is maximal if it occurs less often with any one
+more symbol before or after it. The index must have one shard, built with --tree.
+
+Examples:
+  sidx repeats books.sidx
+  sidx repeats logs.sidx --by count --min-len 40 --top 10")]
 pub(crate) struct Repeats {
     #[command(flatten)]
     index: IndexPath,
+    /// What comes first: the longest, or the most frequent
+    #[arg(long, value_enum, default_value_t = By::Length)]
+    by: By,
+    /// The fewest symbols in a repeat
+    #[arg(long, value_name = "N", default_value_t = RepeatOptions::default().min_len)]
+    min_len: u64,
+    /// The fewest occurrences of a repeat
+    #[arg(long, value_name = "N", default_value_t = RepeatOptions::default().min_count)]
+    min_count: u64,
+    /// How many repeats to print
+    #[arg(long, value_name = "K", default_value_t = RepeatOptions::default().top)]
+    top: usize,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, PartialEq, Eq)]
+enum By {
+    Length,
+    Count,
 }
 
 impl Repeats {
-    pub(super) fn run(self, _out: &mut Output) -> Result<bool> {
-        self.index.open()?;
-        bail!("this verb is not available")
+    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+        let index = self.index.open()?;
+        let mut options = RepeatOptions::default();
+        (options.min_len, options.min_count) = (self.min_len, self.min_count);
+        (options.by_count, options.top) = (self.by == By::Count, self.top);
+        let repeats = index.repeats(&options)?;
+        let (mut current, mut text) = (0, Vec::new());
+        index.extract_each(repeats.iter().map(|repeat| repeat.span), |number, bytes| {
+            if number != current {
+                print(&repeats[current], index.alphabet(), &text, out)?;
+                text.clear();
+                current = number;
+            }
+            text.extend_from_slice(bytes);
+            Ok(())
+        })?;
+        if let Some(last) = repeats.last() {
+            print(last, index.alphabet(), &text, out)?;
+        }
+        Ok(!repeats.is_empty())
     }
+}
+
+fn print(
+    repeat: &Repeat,
+    alphabet: Alphabet,
+    text: &[u8],
+    out: &mut Output,
+) -> std::io::Result<()> {
+    if out.is_json() {
+        let line = out.object().number("length", repeat.len).number("count", repeat.count);
+        return line.text("text", alphabet, text).end();
+    }
+    out.paint(Style::Number, |out| out.number(repeat.len).tab().number(repeat.count));
+    out.tab().text(alphabet, text).end_line()
 }

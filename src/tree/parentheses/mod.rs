@@ -1,6 +1,8 @@
 //! Ordinal trees as balanced parentheses.
 
+mod climb;
 mod directory;
+mod inner;
 mod leaves;
 mod scan;
 mod sequence;
@@ -13,6 +15,7 @@ use crate::bits::cpu::accelerated;
 use crate::bits::{BitArray, BitVector, BitWriter};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 use crate::{Error, ErrorKind, Result};
+pub(crate) use climb::Climb;
 use leaves::Leaves;
 pub(crate) use sequence::Parentheses;
 

@@ -1,0 +1,69 @@
+//! The proof that a BWT sorts its text, without sorting that text again.
+
+use rayon::prelude::*;
+
+use super::links::SuffixLinks;
+use super::suffix_arrays::is_suffix_array;
+use super::{FmIndex, FmOptions};
+use crate::sequence::Walk;
+use crate::store::Scratch;
+use crate::text::alphabet::Symbols;
+use crate::{Error, Result};
+
+/// The walks that move together, and about how far each goes.
+const LANES: usize = 256;
+const LANE_LEN: usize = 1000;
+
+impl FmIndex {
+    /// The index that a build makes of `text`, with this one's options.
+    ///
+    /// The order of the rows is read from this index, and must prove to be the suffix array.
+    pub(crate) fn rebuilt(
+        &self,
+        mut text: Symbols,
+        tree: bool,
+    ) -> Result<(Self, Option<SuffixLinks>)> {
+        let suffixes = self.suffixes()?;
+        let order = bytemuck::cast_slice::<i32, u32>(&suffixes[1..]);
+        fn sorts<T: Ord>(order: &[u32], text: &mut [T]) -> bool {
+            text.reverse();
+            is_suffix_array(text, order)
+        }
+        let is_sorted = match &mut text {
+            Symbols::U8 { values, .. } => sorts(order, values),
+            Symbols::U16(values) => sorts(order, values),
+            Symbols::I32(values) => sorts(order, values),
+        };
+        if !is_sorted || suffixes[0] as usize != self.len {
+            return Err(Error::damaged("the BWT and its samples do not sort their text"));
+        }
+        let (layout, probes) = self.bwt.options();
+        let options = FmOptions { sample: self.samples.rate(), layout, probes, tree, threads: 1 };
+        Self::from_sorted(text, suffixes, self.steps().alphabet_size(), &options, &|_| {})
+    }
+
+    /// Where each row starts in the reversed text, by walks from the samples. A row that no walk
+    /// meets is left out of range.
+    fn suffixes(&self) -> Result<Scratch<i32>> {
+        let lane_len = LANE_LEN.next_multiple_of(self.samples.stride());
+        let mut rows = Scratch::<u32>::zeroed(self.len + 1)?;
+        rows.par_chunks_mut(LANES * lane_len).enumerate().for_each(|(job, rows)| {
+            let starts = (job * LANES * lane_len..).step_by(lane_len);
+            let starts = starts.take(rows.len().div_ceil(lane_len));
+            let mut walks: Vec<Walk> = starts.map(|at| Walk::at(self.samples.row(at))).collect();
+            for step in 0..lane_len.min(rows.len()) {
+                let places = rows[step..].iter_mut().step_by(lane_len);
+                places.zip(&walks).for_each(|(row, walk)| *row = walk.position);
+                self.advance(&mut walks);
+            }
+        });
+        let mut suffixes = Scratch::zeroed(self.len + 1)?;
+        suffixes.fill(-1);
+        for (position, &row) in rows.iter().enumerate() {
+            if let Some(suffix) = suffixes.get_mut(row as usize) {
+                *suffix = (self.len - position) as i32;
+            }
+        }
+        Ok(suffixes)
+    }
+}

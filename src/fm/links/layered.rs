@@ -1,0 +1,166 @@
+//! Integers of varied size with direct access: the codes of Brisaboa, Ladra and Navarro.
+
+use crate::Result;
+use crate::bits::{BitArray, BitVector, BitWriter, bit_width};
+use crate::store::{Decoder, Encoder, Stored, ensure};
+
+const WIDEST: usize = u32::BITS as usize;
+/// In eighths of a bit: a flag with its share of the rank directory, and what it is worth to
+/// spare a value the cache misses of one more layer.
+const FLAG_COST: u64 = 9;
+const MISS_COST: u64 = 6;
+
+/// Each value's low bits are in the first layer. Those that need more go on in the next.
+#[derive(Clone, Debug)]
+pub(super) struct LayeredInts {
+    layers: Vec<Layer>,
+}
+
+#[derive(Clone, Debug)]
+struct Layer {
+    width: usize,
+    fields: BitArray,
+    /// Which values go on. Empty in the last layer.
+    goes_on: BitVector,
+}
+
+/// A value that is being read.
+#[derive(Clone, Copy)]
+pub(super) struct Lookup {
+    /// The caller's number for it.
+    pub(super) slot: u32,
+    pub(super) index: usize,
+}
+
+impl LayeredInts {
+    /// `for_each` passes every value to its argument, in order. It is called twice.
+    pub(super) fn new(for_each: impl Fn(&mut dyn FnMut(u32))) -> Self {
+        let mut of_width = [0; WIDEST + 1];
+        for_each(&mut |value| of_width[bit_width(value.into()).max(1)] += 1);
+        let writers = |width| (width, BitWriter::default(), BitWriter::default());
+        let mut layers: Vec<_> = best_widths(&of_width).into_iter().map(writers).collect();
+        let last = layers.len() - 1;
+        for_each(&mut |value| {
+            let mut rest = u64::from(value);
+            for (number, (width, fields, goes_on)) in layers.iter_mut().enumerate() {
+                fields.push_field(rest, *width);
+                rest >>= *width;
+                goes_on.push_field(u64::from(rest > 0), usize::from(number < last));
+                if rest == 0 {
+                    break;
+                }
+            }
+        });
+        let finish = |(width, fields, goes_on): (usize, BitWriter, BitWriter)| Layer {
+            width,
+            fields: fields.finish(),
+            goes_on: BitVector::new(goes_on.finish()),
+        };
+        Self { layers: layers.into_iter().map(finish).collect() }
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, mut index: usize) -> u32 {
+        let (mut value, mut shift) = (0, 0);
+        for layer in &self.layers {
+            value |= layer.field(index) << shift;
+            if !layer.goes_on.get(index) {
+                break;
+            }
+            (index, shift) = (layer.goes_on.rank1(index), shift + layer.width);
+        }
+        value
+    }
+
+    /// Adds each value to its slot of `sums`, a layer at a time so that cache misses overlap.
+    #[inline(always)]
+    pub(super) fn add_all(&self, lookups: &mut Vec<Lookup>, sums: &mut [u32]) {
+        let mut shift = 0;
+        for layer in &self.layers {
+            for lookup in lookups.iter() {
+                layer.fields.prefetch(lookup.index * layer.width);
+                layer.goes_on.prefetch(lookup.index);
+            }
+            let mut kept = 0;
+            for number in 0..lookups.len() {
+                let Lookup { slot, index } = lookups[number];
+                let sum = &mut sums[slot as usize];
+                *sum = sum.wrapping_add(layer.field(index) << shift);
+                lookups[kept] = Lookup { slot, index: layer.goes_on.rank1(index) };
+                kept += usize::from(layer.goes_on.get(index));
+            }
+            lookups.truncate(kept);
+            shift += layer.width;
+        }
+    }
+}
+
+impl Layer {
+    #[inline(always)]
+    fn field(&self, index: usize) -> u32 {
+        self.fields.field(index * self.width, self.width) as u32
+    }
+}
+
+/// The widths of the cheapest layers, given how many values need each number of bits.
+fn best_widths(of_width: &[u64; WIDEST + 1]) -> Vec<usize> {
+    let widest = of_width.iter().rposition(|&count| count > 0).unwrap_or(1);
+    // For each number of bits already stored: the least cost of the rest, and where the next layer ends.
+    let mut best = [(0, 0); WIDEST + 1];
+    for start in (0..widest).rev() {
+        let values: u64 = of_width[start + 1..].iter().sum();
+        let cost = |end: usize| {
+            let flag = if end < widest { FLAG_COST } else { 0 };
+            (values * (8 * (end - start) as u64 + flag + MISS_COST) + best[end].0, end)
+        };
+        best[start] = (start + 1..=widest).map(cost).min().unwrap_or_default();
+    }
+    let starts = std::iter::successors(Some(0), |&start| Some(best[start].1));
+    starts.take_while(|&start| start < widest).map(|start| best[start].1 - start).collect()
+}
+
+impl Stored for Layer {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.width);
+        out.put(&self.fields);
+        out.put(&self.goes_on);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        Ok(Self { width: input.number_up_to(WIDEST)?, fields: input.get()?, goes_on: input.get()? })
+    }
+}
+
+impl Stored for LayeredInts {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.layers);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let layers: Vec<Layer> = input.get()?;
+        let widths = || layers.iter().map(|layer| layer.width);
+        ensure(widths().all(|width| width > 0) && widths().sum::<usize>() <= WIDEST, "layers")?;
+        Ok(Self { layers })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::testing::round_trip;
+
+    #[test]
+    fn values_of_every_spread_read_back_singly_and_together() {
+        let mut rng = fastrand::Rng::with_seed(53);
+        for spread in 0..32 {
+            let value = |_| rng.u32(..) >> rng.u32(spread..32).max(rng.u32(spread..32));
+            let values: Vec<u32> = (0..spread * 100).map(value).collect();
+            let ints = round_trip(&LayeredInts::new(|keep| values.iter().copied().for_each(keep)));
+            assert!(values.iter().enumerate().all(|(index, &value)| ints.get(index) == value));
+            let lookups = (0..spread * 100).map(|slot| Lookup { slot, index: slot as usize });
+            let mut sums = vec![0; values.len()];
+            ints.add_all(&mut lookups.collect(), &mut sums);
+            assert_eq!(sums, values);
+        }
+    }
+}

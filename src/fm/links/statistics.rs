@@ -1,0 +1,202 @@
+//! Matching statistics: for each prefix of a string, its longest suffix that the text has.
+//!
+//! One walk does that in linear time: it steps by each symbol, after following suffix links
+//! until it can. But each move waits for memory, so the string is cut into *lanes* that move in
+//! batches. A lane first starts from the empty string. It is then walked again from the state in
+//! which the lane before it ended, but only until it meets its own track, which is usually soon.
+
+use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::{Lookup, SuffixLinks, unbalanced};
+use crate::Result;
+use crate::bits::cpu::accelerated;
+use crate::fm::{FmIndex, Rows};
+use crate::sequence::Search;
+use crate::tree::parentheses::Climb;
+
+/// Stands for a token that the shard lacks.
+pub(crate) const ABSENT: u32 = u32::MAX;
+
+/// The lanes that move together: enough to keep the memory system busy.
+const BATCH: usize = 256;
+/// Lane lengths are odd, so that the lanes' places fall in different cache sets.
+const LANE_LENS: std::ops::RangeInclusive<usize> = 63..=1023;
+/// After this many times the lanes have been walked again, only the first unsettled one is. That
+/// keeps the time linear where every guess is wrong, as in a long run of one symbol.
+const RETRIES: usize = 3;
+/// The marks whose lengths are looked up together.
+const LOOKUP_BATCH: usize = 512;
+
+/// The longest suffix of a string that occurs in the text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Longest {
+    pub(crate) rows: Rows,
+    pub(crate) len: u32,
+}
+
+/// Where a walk was after one symbol.
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    start: u32,
+    end: u32,
+    /// The number, among the inner nodes, of the state that links led to before the step.
+    fork: u32,
+    /// That node's depth, and later its length; or else `NO_LINK` or `NO_STEP`.
+    depth: u32,
+}
+
+const NO_LINK: u32 = u32::MAX;
+const NO_STEP: u32 = u32::MAX - 1;
+
+/// What is left to walk of a lane.
+struct Lane<'a> {
+    symbols: &'a [u32],
+    marks: &'a mut [Mark],
+    state: Climb,
+}
+
+struct Walker<'a> {
+    fm: &'a FmIndex,
+    links: &'a SuffixLinks,
+    /// A sound tree never takes more links than steps, so this runs out only on a damaged one.
+    links_left: AtomicIsize,
+}
+
+impl SuffixLinks {
+    /// Calls `visit` with the longest match after each of `symbols`, which follow `before`.
+    pub(crate) fn match_all(
+        &self,
+        fm: &FmIndex,
+        before: &Longest,
+        symbols: &[u32],
+        mut visit: impl FnMut(Longest) -> Result<()>,
+    ) -> Result<()> {
+        let links_left = ((RETRIES + 2) * symbols.len() + before.len as usize) as isize;
+        let walker = Walker { fm, links: self, links_left: links_left.into() };
+        let mut marks = walker.settle(before.rows.clone(), symbols)?;
+        marks.par_chunks_mut(LOOKUP_BATCH).with_min_len(64).for_each(|it| self.measure(it));
+        let mut len = before.len;
+        for mark in marks {
+            len = if mark.depth == NO_STEP { 0 } else { len.min(mark.depth).saturating_add(1) };
+            visit(Longest { rows: mark.start..mark.end, len })?;
+        }
+        Ok(())
+    }
+
+    /// Replaces the depth of each fork by its length.
+    fn measure(&self, marks: &mut [Mark]) {
+        let (mut nodes, mut depths) = (Vec::with_capacity(marks.len()), [0; LOOKUP_BATCH]);
+        for (slot, mark) in (0..).zip(marks.iter()) {
+            depths[slot as usize] = mark.depth;
+            if mark.depth < NO_STEP {
+                nodes.push(Lookup { slot, index: mark.fork as usize });
+            }
+        }
+        accelerated(
+            #[inline(always)]
+            || self.replace_depths(&mut nodes, &mut depths),
+        );
+        for (mark, length) in marks.iter_mut().zip(depths) {
+            mark.depth = if mark.depth < NO_STEP { length } else { mark.depth };
+        }
+    }
+}
+
+impl Walker<'_> {
+    /// The marks of one walk from `first`.
+    fn settle(&self, first: Rows, symbols: &[u32]) -> Result<Vec<Mark>> {
+        let threads = rayon::current_num_threads();
+        let lane_len = symbols.len() / (BATCH * threads);
+        let lane_len = lane_len.clamp(*LANE_LENS.start(), *LANE_LENS.end()) | 1;
+        let mut marks = vec![Mark::default(); symbols.len()];
+        let mut entries = vec![self.fm.start(); symbols.len().div_ceil(lane_len)];
+        entries.iter_mut().take(1).for_each(|entry| *entry = first.clone());
+        let mut unsettled: Vec<usize> = (0..entries.len()).collect();
+        let mut retries = RETRIES * entries.len();
+        while !unsettled.is_empty() {
+            let (mut rest, mut passed) = (marks.chunks_mut(lane_len), 0);
+            let lanes = unsettled.iter().filter_map(|&lane| {
+                let marks = rest.nth(lane - std::mem::replace(&mut passed, lane + 1))?;
+                let symbols = &symbols[lane * lane_len..][..marks.len()];
+                Some(Lane { symbols, marks, state: Climb::new(entries[lane].clone()) })
+            });
+            let lanes: Vec<Lane<'_>> = lanes.collect();
+            if threads > 1 && lanes.len() > BATCH {
+                let share = lanes.len().div_ceil(threads);
+                lanes.into_par_iter().chunks(share).try_for_each(|lanes| self.walk(lanes))?;
+            } else {
+                self.walk(lanes)?;
+            }
+
+            let entry = |lane: usize| marks[lane * lane_len - 1].rows();
+            let is_stale = |&lane: &usize| entries[lane] != entry(lane);
+            unsettled = (1..entries.len()).filter(is_stale).collect();
+            match retries.checked_sub(unsettled.len()) {
+                Some(left) => retries = left,
+                None => unsettled.truncate(1),
+            }
+            unsettled.iter().for_each(|&lane| entries[lane] = entry(lane));
+        }
+        Ok(marks)
+    }
+
+    /// Walks each lane to its end, or until it meets the track of an earlier walk.
+    fn walk(&self, lanes: Vec<Lane<'_>>) -> Result<()> {
+        let (mut waiting, start) = (lanes.into_iter(), self.fm.start());
+        let (mut lanes, mut searches) = (Vec::<Lane<'_>>::new(), Vec::new());
+        let (mut stuck, mut climbs) = (Vec::new(), Vec::new());
+        loop {
+            lanes.retain(|lane| !lane.symbols.is_empty());
+            lanes.extend(waiting.by_ref().take(BATCH - lanes.len()));
+            if lanes.is_empty() {
+                return Ok(());
+            }
+            searches.clear();
+            searches.extend(lanes.iter().map(|lane| match lane.symbols[0] {
+                ABSENT => Search::default(),
+                symbol => Search::new(symbol, lane.state.leaves.clone()),
+            }));
+            self.fm.step_all(&mut searches);
+            for (number, (lane, search)) in lanes.iter_mut().zip(&searches).enumerate() {
+                if search.start < search.end {
+                    let (fork, depth) = lane.state.reached().unwrap_or((0, NO_LINK));
+                    lane.advance(Mark { start: search.start, end: search.end, fork, depth });
+                } else if lane.symbols[0] == ABSENT || lane.state.leaves == start {
+                    lane.advance(Mark { start: 0, end: start.end, fork: 0, depth: NO_STEP });
+                } else {
+                    stuck.push(number);
+                    climbs.push(lane.state.clone());
+                }
+            }
+            if climbs.is_empty() {
+                continue;
+            }
+            let taken = climbs.len() as isize;
+            if self.links_left.fetch_sub(taken, Relaxed) < taken
+                || !self.links.tree.climb_all(&mut climbs)
+            {
+                return Err(unbalanced());
+            }
+            stuck.drain(..).zip(climbs.drain(..)).for_each(|(lane, up)| lanes[lane].state = up);
+        }
+    }
+}
+
+impl Mark {
+    #[inline(always)]
+    fn rows(self) -> Rows {
+        self.start..self.end
+    }
+}
+
+impl Lane<'_> {
+    #[inline(always)]
+    fn advance(&mut self, mark: Mark) {
+        let Some(place) = self.marks.split_off_first_mut() else { return };
+        let has_met = std::mem::replace(place, mark).rows() == mark.rows();
+        self.symbols = if has_met { &[] } else { &self.symbols[1..] };
+        self.state = Climb::new(mark.rows());
+    }
+}

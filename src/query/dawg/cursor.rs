@@ -1,0 +1,223 @@
+//! A state of the DAWG, over any number of shards.
+
+use std::sync::Arc;
+
+use crate::bits::partition_point;
+use crate::fm::Rows;
+use crate::index::Shard;
+use crate::{Index, Result};
+
+/// A state of the documents' DAWG (directed acyclic word graph): the strings that end at one set
+/// of places. [`Index::cursor`] gives that of the empty string. Cursors are equal if their states are.
+///
+/// A symbol is given as its token: one byte, one character, one word, or one little-endian id.
+/// A step costs one rank query a shard. For many patterns a [`Searcher`](crate::Searcher) is
+/// faster, because it takes its steps in batches.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("fruit.sidx");
+/// sidx::Builder::new().tree(true).build_from([("fruit", "banana")], &path)?;
+/// let index = sidx::Index::open(&path)?;
+/// let state = index.cursor().step("a").and_then(|state| state.step("n")).unwrap();
+/// assert_eq!(state.count(), 2);
+/// assert_eq!(state.edges()[0].0, b"a");
+///
+/// let state = index.cursor().walk("na").unwrap();
+/// assert_eq!(state.longest_len()?, "ana".len() as u64);
+/// assert_eq!(state.suffix_link()?, index.cursor().walk("a"));
+/// # Ok::<(), sidx::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Cursor<'a> {
+    index: &'a Index,
+    /// For each shard that ends inside a document, the row of its whole text.
+    cut_rows: Arc<[Option<u32>]>,
+    /// Sorted, and apart from each other. None for the empty string, which ends everywhere.
+    places: Option<Vec<Place>>,
+}
+
+/// Ends of occurrences, in one shard. Those of occurrences that cross a cut are rows like any other.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Place {
+    pub(super) shard: usize,
+    pub(super) rows: Rows,
+}
+
+impl Index {
+    /// The start of the DAWG: the state of the empty string.
+    pub fn cursor(&self) -> Cursor<'_> {
+        let mut cut_rows = vec![None; self.shards().len()];
+        self.cuts().for_each(|shard| cut_rows[shard] = Some(self.shards()[shard].end_row()));
+        Cursor { index: self, cut_rows: cut_rows.into(), places: None }
+    }
+}
+
+impl<'a> Cursor<'a> {
+    /// The state after one more symbol. None if that never follows, or `token` is not one token.
+    pub fn step(&self, token: impl AsRef<[u8]>) -> Option<Self> {
+        let (token, mut tokens) = (token.as_ref(), Vec::new());
+        self.index.alphabet().for_each_token(token, |range| tokens.push(range));
+        if tokens.len() != 1 || tokens[0].len() != token.len() {
+            return None;
+        }
+        self.after(token)
+    }
+
+    /// The state after every symbol of `text`. None if they never follow.
+    pub fn walk(&self, text: impl AsRef<[u8]>) -> Option<Self> {
+        let (text, alphabet) = (text.as_ref(), self.index.alphabet());
+        let mut state = text.len().is_multiple_of(alphabet.unit_bytes()).then(|| self.clone());
+        alphabet.for_each_token(text, |token| {
+            state = state.take().and_then(|state| state.after(&text[token]));
+        });
+        state
+    }
+
+    /// How often the state's strings occur. The empty one occurs before each symbol, and at the
+    /// end of each document.
+    pub fn count(&self) -> u64 {
+        let Some(places) = &self.places else {
+            let rows =
+                self.index.shards().iter().map(|shard| shard.fm.len() as u64 + 1).sum::<u64>();
+            let is_blank = |shard: &&Shard| shard.documents.len() == 0;
+            let blanks = self.index.shards().iter().filter(is_blank).count();
+            return rows - (blanks + self.index.cuts().count()) as u64;
+        };
+        places.iter().map(|place| place.rows.len() as u64).sum()
+    }
+
+    /// The token of each symbol that follows, with the state that it leads to. Ids are in order
+    /// of their values, and other tokens in order of their bytes.
+    pub fn edges(&self) -> Vec<(Vec<u8>, Self)> {
+        let (mut found, mut edges) = (Vec::new(), Vec::new());
+        self.for_each_source(|number, shard, rows| {
+            shard.fm.edges(rows, &mut edges);
+            found.extend(edges.drain(..).map(|edge| {
+                let mut token = Vec::new();
+                shard.codec.token(edge.symbol, &mut token);
+                (token, Place { shard: number, rows: edge.start..edge.end })
+            }));
+        });
+        if self.index.alphabet().unit_bytes() > 1 {
+            found.sort_by(|a, b| a.0.iter().rev().cmp(b.0.iter().rev()));
+        } else {
+            found.sort_by(|a, b| a.0.cmp(&b.0));
+        }
+        let edge = |same: &mut [(Vec<u8>, Place)]| {
+            let state = self.at(same.iter().map(|(_, place)| place.clone()).collect())?;
+            Some((std::mem::take(&mut same[0].0), state))
+        };
+        found.chunk_by_mut(|a, b| a.0 == b.0).filter_map(edge).collect()
+    }
+
+    /// The state of the longest suffix of this state's strings that is not one of them. None for
+    /// the start. It needs an index of one shard that was built with the tree.
+    pub fn suffix_link(&self) -> Result<Option<Self>> {
+        self.index.named(|| {
+            let (shard, links) = self.index.sole_tree("suffix links")?;
+            let Some(rows) = self.sole_rows() else { return Ok(None) };
+            let rows = links.link(rows)?;
+            let places = (rows != shard.fm.start()).then(|| vec![Place { shard: 0, rows }]);
+            Ok(Some(self.with(places)))
+        })
+    }
+
+    /// The symbols in the state's longest string. It needs what [`Self::suffix_link`] needs.
+    pub fn longest_len(&self) -> Result<u64> {
+        self.index.named(|| {
+            let (shard, links) = self.index.sole_tree("the lengths of states")?;
+            Ok(match self.sole_rows() {
+                None => 0,
+                Some(rows) if rows.len() > 1 => links.longest(&shard.fm, rows)?.into(),
+                // What occurs once has the whole of its document before it.
+                Some(rows) => shard.symbols_before(shard.fm.positions_of(&[rows.start])?[0]).into(),
+            })
+        })
+    }
+
+    fn sole_rows(&self) -> Option<Rows> {
+        Some(self.places().first()?.rows.clone())
+    }
+
+    /// The start has none.
+    pub(super) fn places(&self) -> &[Place] {
+        self.places.as_deref().unwrap_or_default()
+    }
+
+    /// The state that ends only at the cut after `shard`.
+    pub(super) fn at_cut(&self, shard: usize) -> Option<Self> {
+        self.at(vec![Place { shard, rows: self.cut_rows[shard].map(|row| row..row + 1)? }])
+    }
+
+    /// The state that ends at `places`, if there are any.
+    pub(super) fn at(&self, mut places: Vec<Place>) -> Option<Self> {
+        places.retain(|place| !place.rows.is_empty());
+        places.sort_unstable_by_key(|place| (place.shard, place.rows.start));
+        places.dedup_by(|later, kept| {
+            let touches = later.shard == kept.shard && later.rows.start <= kept.rows.end;
+            kept.rows.end = if touches { kept.rows.end.max(later.rows.end) } else { kept.rows.end };
+            touches
+        });
+        (!places.is_empty()).then(|| self.with(Some(places)))
+    }
+
+    fn with(&self, places: Option<Vec<Place>>) -> Self {
+        Self { index: self.index, cut_rows: Arc::clone(&self.cut_rows), places }
+    }
+
+    /// [`Self::step`], for what is known to be a token.
+    pub(super) fn after(&self, token: &[u8]) -> Option<Self> {
+        let mut places = Vec::new();
+        self.for_each_source(|number, shard, rows| {
+            let rows = shard.codec.symbol(token).map(|symbol| shard.fm.step(rows, symbol));
+            places.extend(rows.map(|rows| Place { shard: number, rows }));
+        });
+        self.at(places)
+    }
+
+    /// Visits the rows from which the next symbol is read. What ends at a cut goes on from the
+    /// empty prefix of the next shard, which is its row 0.
+    fn for_each_source(&self, mut visit: impl FnMut(usize, &Shard, Rows)) {
+        let shards = self.index.shards();
+        let Some(places) = &self.places else {
+            return (0..).zip(shards).for_each(|(number, it)| visit(number, it, it.fm.start()));
+        };
+        for Place { mut shard, mut rows } in places.iter().cloned() {
+            visit(shard, &shards[shard], rows.clone());
+            while self.cut_rows[shard].is_some_and(|row| rows.contains(&row)) {
+                (shard, rows) = (shard + 1, 0..1);
+                visit(shard, &shards[shard], 0..1);
+            }
+        }
+    }
+}
+
+impl PartialEq for Cursor<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.index, other.index) && self.places == other.places
+    }
+}
+
+impl Eq for Cursor<'_> {}
+
+impl std::fmt::Debug for Cursor<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Cursor").field("count", &self.count()).finish_non_exhaustive()
+    }
+}
+
+impl Shard {
+    /// The symbols of its piece that lie before `position`, which follows at least one.
+    fn symbols_before(&self, position: u32) -> u32 {
+        let piece_of = |position: u32| {
+            let mut offsets = [position];
+            self.to_offsets(&mut offsets);
+            self.documents.piece_at(offsets[0].into())
+        };
+        let last = position.saturating_sub(1);
+        let piece = piece_of(last);
+        let is_earlier = |at: usize| piece > 0 && piece_of(at as u32) < piece;
+        position - partition_point(0..last as usize, is_earlier) as u32
+    }
+}

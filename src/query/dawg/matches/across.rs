@@ -1,0 +1,149 @@
+//! Matches across the cut at the end of a shard.
+//!
+//! Each place in the stream can be laid against the cut. The shard's tree says how far the two
+//! agree before that place. How far they agree after it comes from reading the text beyond the cut,
+//! no further than it matches. A match belongs to the first cut that it crosses.
+
+use std::ops::Range;
+
+use super::tokens::Tokens;
+use super::{Block, Ends};
+use crate::fm::links::{Longest, SuffixLinks};
+use crate::fm::{Rows, SEPARATOR};
+use crate::index::Shard;
+use crate::{Index, Result};
+
+/// The tokens that are compared at first. Eight times as many follow while all of them match.
+const FIRST_REACH: usize = 256;
+
+/// A match that has crossed the cut and reached the end of the last block.
+#[derive(Clone, Copy)]
+struct Open {
+    /// Its first token in the stream.
+    start: u64,
+    /// Its tokens beyond the cut.
+    beyond: usize,
+}
+
+pub(super) struct Cut<'a> {
+    /// The row of the shard's whole text, and the rows that end in the same symbol.
+    end_row: u32,
+    last_symbol_rows: Rows,
+    /// The shards that hold the rest of the document.
+    later: &'a [Shard],
+    first_tokens: Tokens,
+    /// Those that are least far beyond the cut come first.
+    open: Vec<Open>,
+    /// The tokens that were read to follow the open matches through the last block.
+    pub(super) work: usize,
+}
+
+impl<'a> Cut<'a> {
+    pub(super) fn after(index: &'a Index, number: usize) -> Self {
+        let (shard, later) = (&index.shards()[number], &index.shards()[number + 1..]);
+        let holds =
+            |it: &&Shard| it.documents.continues() && it.first_document < shard.end_document();
+        let (len, mut last) = (shard.fm.len(), Vec::new());
+        shard.fm.read(&[len.saturating_sub(1)..len], &mut last);
+        let last = last.first().filter(|&&symbol| symbol != SEPARATOR);
+        let mut cut = Self {
+            end_row: shard.end_row(),
+            last_symbol_rows: last.map_or(0..0, |&symbol| shard.fm.step(shard.fm.start(), symbol)),
+            later: &later[..later.iter().take_while(holds).count()],
+            first_tokens: Tokens::default(),
+            open: Vec::new(),
+            work: 0,
+        };
+        cut.first_tokens = cut.read(0..FIRST_REACH);
+        cut
+    }
+
+    /// Takes the open matches through `block`. Returns, for each of its places, how many tokens
+    /// from there on agree with those beyond the cut.
+    pub(super) fn enter(&mut self, block: &Block, ends: &mut Ends) -> Vec<usize> {
+        let (tokens, open) = (&block.tokens, std::mem::take(&mut self.open));
+        self.work = 0;
+        // Matches that are close together, as in periodic text, share one reading.
+        for group in open.chunk_by(|a, b| b.beyond - a.beyond <= tokens.len()) {
+            let (first, last) = (group[0].beyond, group[group.len() - 1].beyond);
+            let mut reach = FIRST_REACH;
+            let lengths = loop {
+                let text = self.read(first..last + reach.min(tokens.len()));
+                let lengths = text.common_prefixes(tokens, reach);
+                let length = |it: &Open| lengths.get(it.beyond - first).copied().unwrap_or(0);
+                if reach >= tokens.len() || group.iter().all(|it| length(it) < reach) {
+                    self.work += text.len();
+                    break group.iter().map(length).collect::<Vec<_>>();
+                }
+                reach *= 8;
+            };
+            for (&it, len) in group.iter().zip(lengths) {
+                self.extend(it, 0..len, block, ends);
+            }
+        }
+
+        let mut reach = FIRST_REACH;
+        let mut lengths = tokens.common_prefixes(&self.first_tokens, reach);
+        while reach < tokens.len() && lengths.contains(&reach) {
+            reach *= 8;
+            lengths = tokens.common_prefixes(&self.read(0..reach.min(tokens.len())), reach);
+        }
+        lengths
+    }
+
+    /// Lays the cut against the start of `agreeing`, which are tokens of `block` that agree with
+    /// those beyond the cut. `before` is the longest match in the shard that ends there.
+    pub(super) fn lay(
+        &mut self,
+        links: &SuffixLinks,
+        before: &Longest,
+        agreeing: Range<usize>,
+        block: &Block,
+        ends: &mut Ends,
+    ) -> Result<()> {
+        let is_short = u64::from(before.len) + (agreeing.len() as u64) < ends.min_len;
+        if before.len == 0
+            || !self.last_symbol_rows.contains(&before.rows.start)
+            || is_short && agreeing.end < block.tokens.len()
+        {
+            return Ok(());
+        }
+        let behind = match before.rows.contains(&self.end_row) {
+            true => before.len,
+            false => links.shared_with_end(before.rows.start, self.end_row)?.min(before.len),
+        };
+        let start = (block.first + agreeing.start as u64).saturating_sub(behind.into());
+        self.extend(Open { start, beyond: 0 }, agreeing, block, ends);
+        Ok(())
+    }
+
+    /// Puts the open matches in order for the next block.
+    pub(super) fn leave(&mut self) {
+        self.open.sort_by_key(|it| it.beyond);
+    }
+
+    fn extend(&mut self, it: Open, agreeing: Range<usize>, block: &Block, ends: &mut Ends) {
+        ends.add(it.start, agreeing.end, 1);
+        if agreeing.end == block.tokens.len() {
+            self.open.push(Open { beyond: it.beyond + agreeing.len(), ..it });
+        }
+    }
+
+    /// The tokens at `range` beyond the cut, as far as the document goes. The start is inside it.
+    fn read(&self, mut range: Range<usize>) -> Tokens {
+        let mut tokens = Tokens::default();
+        for shard in self.later {
+            let mut symbols = Vec::new();
+            shard.fm.read(&[range.clone()], &mut symbols);
+            for &symbol in symbols.iter().take_while(|&&symbol| symbol != SEPARATOR) {
+                tokens.push_with(|out| shard.codec.token(symbol, out));
+            }
+            let len = shard.fm.len();
+            range = range.start.saturating_sub(len)..range.end.saturating_sub(len);
+            if range.is_empty() {
+                break;
+            }
+        }
+        tokens
+    }
+}

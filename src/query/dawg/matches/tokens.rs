@@ -1,0 +1,103 @@
+//! Tokens apart from any shard's symbols, and where those of a stream lie in it.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+/// Tokens, end to end.
+#[derive(Default)]
+pub(super) struct Tokens {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl Tokens {
+    /// Adds the token that `fill` appends.
+    #[inline]
+    pub(super) fn push_with(&mut self, fill: impl FnOnce(&mut Vec<u8>)) {
+        fill(&mut self.bytes);
+        self.ends.push(self.bytes.len());
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    pub(super) fn get(&self, number: usize) -> &[u8] {
+        &self.bytes[number.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[number]]
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.bytes.clear();
+        self.ends.clear();
+    }
+
+    /// For each suffix of these tokens, how many of the first `reach` of `pattern` it starts with.
+    /// This is the Z algorithm, which takes linear time.
+    pub(super) fn common_prefixes(&self, pattern: &Self, reach: usize) -> Vec<usize> {
+        let reach = reach.min(pattern.len());
+        let scan = |text: &Self, starts: Range<usize>, own: Option<&[usize]>| {
+            let mut lengths = vec![reach; starts.start];
+            // The match that reaches furthest so far.
+            let mut known = 0..0;
+            for start in starts.clone() {
+                let mut len = match known.contains(&start) {
+                    true => own.unwrap_or(&lengths)[start - known.start].min(known.end - start),
+                    false => 0,
+                };
+                if start + len >= known.end {
+                    let most = reach.min(starts.end - start);
+                    while len < most && text.get(start + len).iter().eq(pattern.get(len)) {
+                        len += 1;
+                    }
+                    known = start..start + len;
+                }
+                lengths.push(len);
+            }
+            lengths
+        };
+        scan(self, 0..self.len(), Some(&scan(pattern, 1..reach, None)))
+    }
+}
+
+/// The offsets of a stream's tokens where they differ in width. A match may have started long
+/// ago, so the starts are kept at a byte each until no open match needs them.
+#[derive(Default)]
+pub(super) struct Offsets {
+    /// The number of tokens that have been passed, and the start of the last of them.
+    passed: (u64, u64),
+    /// From each later start to the next. A byte of 255 adds to the byte after it.
+    distances: VecDeque<u8>,
+    last_start: u64,
+    /// The end of the last token of the block before, and then of each token of this one.
+    ends: Vec<u64>,
+}
+
+impl Offsets {
+    pub(super) fn start_block(&mut self) {
+        self.ends = vec![self.ends.last().copied().unwrap_or(0)];
+    }
+
+    pub(super) fn push(&mut self, token: Range<u64>) {
+        let distance = token.start - std::mem::replace(&mut self.last_start, token.start);
+        self.distances.extend((0..distance / 255).map(|_| u8::MAX));
+        self.distances.push_back((distance % 255) as u8);
+        self.ends.push(token.end);
+    }
+
+    /// The start of a token of the stream. Earlier tokens are forgotten.
+    pub(super) fn start(&mut self, token: u64) -> u64 {
+        while self.passed.0 <= token
+            && let Some(distance) = self.distances.pop_front()
+        {
+            self.passed.0 += u64::from(distance < u8::MAX);
+            self.passed.1 += u64::from(distance);
+        }
+        self.passed.1
+    }
+
+    /// Where the first `tokens` of this block end.
+    pub(super) fn end(&self, tokens: usize) -> u64 {
+        self.ends[tokens]
+    }
+}

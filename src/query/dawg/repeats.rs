@@ -1,0 +1,83 @@
+//! What the documents repeat.
+
+use crate::fm::links::Repeated;
+use crate::index::Shard;
+use crate::{Index, Result, Span};
+
+/// Which repeats [`Index::repeats`] gives.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RepeatOptions {
+    /// The fewest symbols. By default 1.
+    pub min_len: u64,
+    /// The fewest occurrences. By default 2.
+    pub min_count: u64,
+    /// Whether the most frequent come first. By default the longest do.
+    pub by_count: bool,
+    /// How many to give. By default 20.
+    pub top: usize,
+}
+
+impl Default for RepeatOptions {
+    fn default() -> Self {
+        Self { min_len: 1, min_count: 2, by_count: false, top: 20 }
+    }
+}
+
+/// A maximal repeat: a string that occurs at least twice, and less often with any one more symbol
+/// before or after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Repeat {
+    /// Its symbols.
+    pub len: u64,
+    /// Its occurrences, overlapping ones included.
+    pub count: u64,
+    /// One of them, for [`Index::extract`].
+    pub span: Span,
+}
+
+impl Index {
+    /// The longest or the most frequent maximal repeats. Ties go to the more frequent or the
+    /// longer, and then by their symbols, read from the last.
+    ///
+    /// It needs an index of one shard that was built with the tree, and reads that tree once.
+    pub fn repeats(&self, options: &RepeatOptions) -> Result<Vec<Repeat>> {
+        self.named(|| {
+            let (shard, links) = self.sole_tree("repeats")?;
+            let narrow = |least: u64| u32::try_from(least).unwrap_or(u32::MAX);
+            let least = (narrow(options.min_len), narrow(options.min_count));
+            let mut repeats = Vec::new();
+            for found in links.repeats(least, options.by_count, options.top)?.chunks(1 << 14) {
+                shard.place_repeats(found, &mut repeats)?;
+            }
+            Ok(repeats)
+        })
+    }
+}
+
+impl Shard {
+    fn place_repeats(&self, found: &[Repeated], out: &mut Vec<Repeat>) -> Result<()> {
+        let ends = self.fm.positions_of(&found.iter().map(|it| it.row).collect::<Vec<_>>())?;
+        let lasts: Vec<_> =
+            ends.iter().map(|&end| end.max(1) as usize).map(|it| it - 1..it).collect();
+        let mut last_symbols = Vec::new();
+        self.fm.read(&lasts, &mut last_symbols);
+        let bounds =
+            |(it, end): (&Repeated, &u32)| [it.len, 1].map(|back| end.saturating_sub(back));
+        let mut offsets: Vec<u32> = found.iter().zip(&ends).flat_map(bounds).collect();
+        self.to_offsets(&mut offsets);
+        for ((repeated, &[first, last]), symbol) in
+            found.iter().zip(offsets.as_chunks().0).zip(last_symbols)
+        {
+            let mut token = Vec::new();
+            self.codec.token(symbol, &mut token);
+            let end = u64::from(last) + (token.len() / self.codec.alphabet().unit_bytes()) as u64;
+            let piece = self.documents.piece_at(first.into());
+            let within = |offset: u64| offset.saturating_sub(self.documents.range(piece).start);
+            let span = Span::new(piece as u64, within(first.into())..within(end));
+            out.push(Repeat { len: repeated.len.into(), count: repeated.count.into(), span });
+        }
+        Ok(())
+    }
+}

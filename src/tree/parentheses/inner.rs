@@ -1,0 +1,61 @@
+//! A pass over the nodes that have children.
+
+use std::ops::Range;
+
+use super::{Node, OrdinalTree};
+use crate::bits::{BitArray, low_bits};
+
+/// The inner nodes in pre-order, each with its depth.
+pub(crate) struct InnerNodes<'a> {
+    bits: &'a BitArray,
+    /// The word that is being read, the excess before it, and its inner nodes that are yet to come.
+    index: usize,
+    excess: isize,
+    pending: u64,
+}
+
+impl InnerNodes<'_> {
+    #[inline(always)]
+    fn in_word(&self) -> u64 {
+        self.bits.words().at(self.index) & self.bits.field(self.index * 64 + 1, 64)
+    }
+}
+
+impl Iterator for InnerNodes<'_> {
+    type Item = (Node, usize);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.pending == 0 {
+            self.excess += 2 * self.bits.words().get(self.index)?.count_ones() as isize - 64;
+            self.index += 1;
+            self.pending = self.in_word();
+        }
+        let bit = self.pending.trailing_zeros() as usize;
+        self.pending &= self.pending - 1;
+        let opened = (self.bits.words().at(self.index) & low_bits(bit)).count_ones() as isize;
+        Some((Node(self.index * 64 + bit), (self.excess + 2 * opened - bit as isize) as usize))
+    }
+}
+
+impl OrdinalTree {
+    #[inline(always)]
+    pub(crate) fn inner_nodes(&self) -> InnerNodes<'_> {
+        self.inner_nodes_from(0)
+    }
+
+    /// Those that open at `position` or later.
+    #[inline(always)]
+    pub(crate) fn inner_nodes_from(&self, position: usize) -> InnerNodes<'_> {
+        let (index, excess) = (position / 64, self.parentheses.excess(position / 64 * 64));
+        let nodes = InnerNodes { bits: self.bits().bits(), index, excess, pending: 0 };
+        InnerNodes { pending: nodes.in_word() & !low_bits(position % 64), ..nodes }
+    }
+
+    /// The ranks of a node's leaves, and the position after it. None if it is never closed.
+    #[inline(always)]
+    pub(crate) fn leaves_and_end(&self, node: Node) -> Option<(Range<usize>, usize)> {
+        let end = self.parentheses.forward(node.0 + 1, 1)?;
+        Some((self.leaves_within(node.0..end), end))
+    }
+}

@@ -1,0 +1,110 @@
+//! Random collections as lists of tokens, and the places where each of their strings ends.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use fastrand::Rng;
+use sidx::{Alphabet, Builder, Index, Layout};
+
+use crate::support::{index_of, random_text};
+
+/// A string as the numbers of its tokens, which are in symbol order.
+pub type Symbols = Vec<u8>;
+/// The document and the end of each occurrence.
+pub type Ends = BTreeSet<(usize, usize)>;
+
+pub struct Model {
+    pub alphabet: Alphabet,
+    tokens: Vec<Vec<u8>>,
+    pub documents: Vec<Symbols>,
+}
+
+impl Model {
+    /// Up to four documents of up to `most` symbols. `round` chooses the alphabet.
+    pub fn random(rng: &mut Rng, round: usize, most: usize) -> Self {
+        use Alphabet::*;
+        let alphabet = [Bytes, Chars, Words, U16, U32][round % 5];
+        let text = |tokens: [&str; 5]| tokens.map(Vec::from).to_vec();
+        let id = |id: u32| id.to_le_bytes()[..alphabet.unit_bytes()].to_vec();
+        let tokens = match alphabet {
+            Bytes => [0, 1, b'a', b'b', 255].map(|byte| vec![byte]).to_vec(),
+            Chars => text(["\0", "a", "é", "日", "😀"]),
+            Words => text(["!", "a", "an", "cat", "é"]),
+            _ => [0, 1, 255, 256, 65_535].map(id).to_vec(),
+        };
+        let mut pieces = [[0], [1], [2], [3], [4]];
+        rng.shuffle(&mut pieces);
+        let pieces = &pieces[..rng.usize(1..5)];
+        let mut documents: Vec<Symbols> = Vec::new();
+        for _ in 0..rng.usize(1..=4) {
+            let len = if rng.u8(..8) == 0 { 0 } else { rng.usize(..=most) };
+            let fresh = random_text(rng, pieces, len);
+            documents.push(match (rng.u8(..6), documents.last()) {
+                (0, Some(last)) => last[rng.usize(..=last.len().min(2))..].to_vec(),
+                (1, _) => fresh.iter().take(rng.usize(1..4)).cycle().take(len).copied().collect(),
+                _ => fresh,
+            });
+        }
+        Self { alphabet, tokens, documents }
+    }
+
+    /// An index with the tree, in any layout and at any sampling.
+    pub fn index(&self, rng: &mut Rng, has_tiny_shards: bool) -> Index {
+        let layout = [Layout::Auto, Layout::Blocks, Layout::Gor, Layout::Wavelet][rng.usize(..4)];
+        let builder = Builder::new().alphabet(self.alphabet).layout(layout).tree(true);
+        let builder = builder.sample([0, 1, 5, 64][rng.usize(..4)]);
+        let texts: Vec<Vec<u8>> = self.documents.iter().map(|it| self.spaced(rng, it).0).collect();
+        let shard_size = 16 + rng.u64(..=texts.concat().len() as u64 / 2);
+        index_of(if has_tiny_shards { builder.shard_size(shard_size) } else { builder }, &texts)
+    }
+
+    pub fn token(&self, symbol: u8) -> &[u8] {
+        &self.tokens[usize::from(symbol)]
+    }
+
+    /// The text of `symbols`, with one space between words.
+    pub fn text(&self, symbols: &[u8]) -> Vec<u8> {
+        let gap = if self.alphabet == Alphabet::Words { &b" "[..] } else { b"" };
+        symbols.iter().map(|&symbol| self.token(symbol)).collect::<Vec<_>>().join(gap)
+    }
+
+    /// The text of `symbols` with any white space around words, and the offsets of its tokens.
+    pub fn spaced(&self, rng: &mut Rng, symbols: &[u8]) -> (Vec<u8>, Vec<Range<u64>>) {
+        let (mut text, mut places) = (Vec::new(), Vec::new());
+        let offset = |text: &[u8]| (text.len() / self.alphabet.unit_bytes()) as u64;
+        for &symbol in symbols {
+            if self.alphabet == Alphabet::Words {
+                let gaps = if rng.u8(..200) == 0 { rng.usize(250..260) } else { 1 };
+                text.extend([" ", " ", "\n", "\r\n  "][rng.usize(..4)].repeat(gaps).bytes());
+            }
+            let start = offset(&text);
+            text.extend_from_slice(self.token(symbol));
+            places.push(start..offset(&text));
+        }
+        (text, places)
+    }
+
+    /// Stretches of the documents and random symbols, about `len` in all.
+    pub fn query(&self, rng: &mut Rng, len: usize) -> Symbols {
+        let (joined, mut query) = (self.documents.concat(), Vec::new());
+        while query.len() < len {
+            let start = rng.usize(..=joined.len());
+            query.extend(joined[start..].iter().take(rng.usize(..=len) >> rng.u8(..6)));
+            query.extend((0..rng.u8(..3)).map(|_| rng.u8(..5)));
+        }
+        query
+    }
+
+    /// Every string of the documents, the empty one included.
+    pub fn strings(&self) -> BTreeMap<&[u8], Ends> {
+        let mut strings = BTreeMap::<_, Ends>::new();
+        for (number, document) in self.documents.iter().enumerate() {
+            for (start, end) in
+                (0..=document.len()).flat_map(|end| (0..=end).map(move |it| (it, end)))
+            {
+                strings.entry(&document[start..end]).or_default().insert((number, end));
+            }
+        }
+        strings
+    }
+}

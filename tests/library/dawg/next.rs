@@ -1,0 +1,51 @@
+//! What follows a pattern.
+
+use std::cmp::Reverse;
+
+use fastrand::Rng;
+use sidx::{Builder, Searcher};
+
+use super::model::Model;
+use crate::support::index_of;
+
+fn found(searcher: &Searcher<'_>, pattern: &[u8]) -> Vec<(u64, Vec<u8>)> {
+    searcher.continuations(pattern).unwrap().into_iter().map(|it| (it.count, it.token)).collect()
+}
+
+fn scan(model: &Model, pattern: &[u8]) -> Vec<(u64, Vec<u8>)> {
+    let windows = || model.documents.iter().flat_map(|it| it.windows(pattern.len() + 1));
+    let count = |symbol| windows().filter(|it| it.split_last() == Some((&symbol, pattern))).count();
+    let mut counts: Vec<_> =
+        (0..5).map(|it| (count(it) as u64, model.token(it).to_vec())).collect();
+    counts.retain(|&(count, _)| count > 0);
+    counts.sort_by_key(|&(count, _)| Reverse(count));
+    counts
+}
+
+#[test]
+fn continuations_and_backing_off_agree_with_a_scan() {
+    let mut rng = Rng::with_seed(56);
+    for round in 0..60 {
+        let model = Model::random(&mut rng, round, 80);
+        let index = model.index(&mut rng, round % 3 > 0);
+        let searcher = index.searcher();
+        for len in [0, 1, 1, 2, 3, 5, 9, 20, 50] {
+            let pattern = model.query(&mut rng, len);
+            let text = model.text(&pattern);
+            assert_eq!(found(&searcher, &text), scan(&model, &pattern));
+            let mut suffixes = (0..pattern.len()).map(|start| &pattern[start..]);
+            let suffix = suffixes.find(|it| !scan(&model, it).is_empty()).unwrap_or_default();
+            assert_eq!(searcher.back_off(&text).unwrap(), model.text(suffix));
+        }
+    }
+}
+
+#[test]
+fn ignoring_case_sums_over_the_spellings_in_any_shards() {
+    for shard_size in 4..30 {
+        let index = index_of(Builder::new().shard_size(shard_size), &["ÉtéS étés", "ÉTÉs été"]);
+        let searcher = index.searcher().ignore_case(true);
+        assert_eq!(found(&searcher, "éTé".as_bytes()), [(2, b"s".into()), (1, b"S".into())]);
+        assert_eq!(searcher.back_off("xéTé".as_bytes()).unwrap(), "éTé".as_bytes());
+    }
+}
