@@ -89,13 +89,17 @@ impl Choice {
 /// The candidates of the best of `walks`, if they cost less than `rival`.
 ///
 /// What a walk will cost is not known beforehand. So the one that has spent least goes on, until
-/// all together have spent their share of what it would cost to stop with the best.
+/// all together have spent their share of what it would cost to stop with the best. Each time
+/// that cost halves, the count starts again, which at most doubles the total.
 fn race(mut walks: Vec<Walk<'_>>, costs: Costs, rival: f64) -> Option<Candidates> {
     let cost = |walk: &Walk<'_>| walk.candidates().map_or(rival, |it| costs.of_candidates(it));
     let mut stop_costs: Vec<f64> = walks.iter().map(cost).collect();
-    let mut spent = 0.0;
+    let (mut spent, mut milestone) = (0.0, rival);
     loop {
         let best = stop_costs.iter().copied().fold(rival, f64::min);
+        if best < milestone / 2.0 {
+            (spent, milestone) = (0.0, best);
+        }
         let budget = FREE_STEPS + PLANNING_SHARE * best - spent;
         let can_win = |(_, walk): &(usize, &mut Walk<'_>)| {
             walk.can_advance() && costs.of_candidates(walk.least_candidates()) < best

@@ -1,6 +1,6 @@
 //! Lines, matches, counts and names, as grep prints them or as JSON.
 
-use std::io;
+use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
 use sidx::{Index, Line, LineMatch, Regex};
@@ -55,7 +55,8 @@ pub(super) struct Printer<'a> {
     name: (Option<u64>, Vec<u8>),
     /// The document and offset of the line after the last one printed.
     next_line: Option<(u64, u64)>,
-    results: u64,
+    /// How many more results are written one by one.
+    prompt: u64,
     flushed: Instant,
 }
 
@@ -68,9 +69,11 @@ impl<'a> Printer<'a> {
         out: &'a mut Output,
     ) -> Self {
         let has_groups = has_context && !columns.no_group_separator && !out.is_json();
-        let (name, next_line, results) = Default::default();
+        let is_watched = columns.line_buffered || io::stdout().is_terminal();
+        let prompt = if is_watched { u64::MAX } else { PROMPT_RESULTS };
+        let (name, next_line) = Default::default();
         let flushed = Instant::now();
-        Self { index, regex, columns, out, has_groups, name, next_line, results, flushed }
+        Self { index, regex, columns, out, has_groups, name, next_line, prompt, flushed }
     }
 
     /// `shows_matches` is false for a line whose matches are of no interest, or that has none.
@@ -98,7 +101,7 @@ impl<'a> Printer<'a> {
         }
         self.prefix((document, number, offset), is_context);
         let mut printed = 0;
-        {
+        if self.out.has_color() {
             for range in matches() {
                 self.out.verbatim(&text[printed..range.start]);
                 self.out.paint(Style::Match, |out| out.verbatim(&text[range.clone()]));
@@ -195,10 +198,9 @@ impl<'a> Printer<'a> {
     }
 
     fn done(&mut self) -> io::Result<()> {
-        self.results += 1;
-        let is_urgent = self.columns.line_buffered || self.results <= PROMPT_RESULTS;
-        if is_urgent || self.flushed.elapsed() >= LONGEST_WAIT {
+        if self.prompt > 0 || self.flushed.elapsed() >= LONGEST_WAIT {
             self.out.flush()?;
+            self.prompt = self.prompt.saturating_sub(1);
             self.flushed = Instant::now();
         }
         Ok(())
