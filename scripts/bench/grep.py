@@ -50,7 +50,8 @@ class Bench:
 
     def words(self, seed: int) -> dict[str, int]:
         """Words from random places in the text, and their numbers of hits."""
-        rng, drawn = random.Random(seed), {}
+        rng = random.Random(seed)
+        drawn: dict[bytes, None] = {}
         with self.text.open("rb") as text:
             for _ in range(DRAWN):
                 text.seek(rng.randrange(self.text.stat().st_size))
@@ -92,7 +93,7 @@ class Bench:
     def hits(self, words: dict[str, int]) -> Iterator[Row]:
         for hits in (100, 1_000, 10_000, 30_000, 100_000, 300_000, 1_000_000):
             word = nearest(words, hits)
-            searches = [
+            searches: list[Command] = [
                 [self.sidx, "grep", index, "--strategy", strategy, word]
                 for index, strategy in [
                     (self.index, "literal"),
@@ -137,7 +138,7 @@ def prepare(flags: argparse.Namespace) -> Bench:
     indexes = []
     for build_flags in [[], ["--with-text"]]:
         index = places.cached("indexes", ".".join([text.name, *build_flags, "sidx"]))
-        if not (flags.reuse and index.exists() or places.is_fresh(index, flags.sidx, text)):
+        if not ((flags.reuse and index.exists()) or places.is_fresh(index, flags.sidx, text)):
             run([flags.sidx, "build", "-q", text, *build_flags, "-o", index], cores=None)
         indexes.append(index)
     packed = places.cached("indexes", f"{text.name}.zst")

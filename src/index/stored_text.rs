@@ -40,7 +40,7 @@ impl StoredText {
     /// which does not compress.
     pub(super) const BUILD_BYTES_PER_BYTE: f64 = 1.01;
     /// The bytes that zstd decodes while the FM-index reads one symbol.
-    pub(crate) const BYTES_PER_STEP: u64 = 40;
+    pub(crate) const BYTES_PER_STEP: u64 = 100;
 
     pub(super) fn new(text: &ShardText) -> Result<Self> {
         Self::with_frames(&text.bytes, FRAME_BYTES)

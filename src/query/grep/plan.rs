@@ -1,7 +1,5 @@
 //! Choosing among a required literal, an automaton and a scan.
 
-use regex_syntax::hir::HirKind;
-
 use super::candidates::Candidates;
 use super::cost::{Costs, Shape};
 use super::factors::factors;
@@ -12,8 +10,11 @@ use super::{Grep, Strategy};
 use crate::Alphabet;
 
 /// Looking for a better plan may cost this share of the best so far. That bounds what a search
-/// loses where there is none.
-const PLANNING_SHARE: f64 = 0.125;
+/// loses where there is none. The share of a scan is smaller, as a scan is the worst case.
+const PLANNING_SHARE: f64 = 0.4;
+const SCAN_SHARE: f64 = 0.1;
+/// The walk with the fewest candidates may spend this many times as much as each other.
+const LEADER_SHARE: f64 = 4.0;
 /// So few candidates are checked sooner than an automaton is built.
 const FEW_CANDIDATES: u64 = 8;
 /// Steps that any walk may take: building its first states costs about as much.
@@ -55,7 +56,7 @@ impl Choice {
             if let Some(found) = found.filter(|it| self.costs.of_candidates(it.len()) < best) {
                 best = self.costs.of_candidates(found.len());
                 let is_final =
-                    found.len() <= FEW_CANDIDATES || matches!(hir.kind(), HirKind::Literal(_));
+                    found.len() <= FEW_CANDIDATES || hir.properties().is_alternation_literal();
                 (self.strategy, self.candidates) = (Strategy::Literal, found);
                 if is_final {
                     return;
@@ -100,12 +101,16 @@ fn race(mut walks: Vec<Walk<'_>>, costs: Costs, rival: f64) -> Option<Candidates
         if best < milestone / 2.0 {
             (spent, milestone) = (0.0, best);
         }
-        let budget = FREE_STEPS + PLANNING_SHARE * best - spent;
+        let most = if rival.is_finite() { SCAN_SHARE * costs.scan } else { rival };
+        let budget = FREE_STEPS + most.min(PLANNING_SHARE * best) - spent;
         let can_win = |(_, walk): &(usize, &mut Walk<'_>)| {
             walk.can_advance() && costs.of_candidates(walk.least_candidates()) < best
         };
+        let turn = |(number, walk): &(usize, &mut Walk<'_>)| {
+            walk.spent() / if stop_costs[*number] <= best { LEADER_SHARE } else { 1.0 }
+        };
         let hopeful = walks.iter_mut().enumerate().filter(can_win);
-        let next = hopeful.min_by(|(_, a), (_, b)| a.spent().total_cmp(&b.spent()));
+        let next = hopeful.min_by(|a, b| turn(a).total_cmp(&turn(b)));
         let Some((number, walk)) = next.filter(|_| budget > 0.0) else {
             let winner = stop_costs.iter().position(|&cost| cost == best && cost < rival)?;
             return Some(walks.swap_remove(winner).into_candidates());

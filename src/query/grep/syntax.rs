@@ -7,15 +7,16 @@ use regex_syntax::hir::{
     Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look,
     Repetition,
 };
+use regex_syntax::utf8::Utf8Sequences;
 
 use super::RegexOptions;
 use crate::{Error, ErrorKind, Result};
 
 /// The most bytes in the patterns of one [`Regex`](super::Regex).
 pub const MAX_REGEX_BYTES: usize = 4 << 20;
-/// The most bytes and character ranges in a regular expression once its repetitions are written
-/// out. A range outside ASCII counts as four, so `\w` is about 3,100.
-pub const MAX_REGEX_SIZE: u64 = 8_000_000;
+/// The most bytes and ranges of bytes in a regular expression once its repetitions and its classes
+/// are written out in UTF-8. `[a-z]` has one, `.` about 30 and `\w` about 3,400.
+pub const MAX_REGEX_SIZE: u64 = 1 << 22;
 
 /// A pattern is quoted in an error up to this many characters.
 const QUOTED_CHARS: usize = 60;
@@ -114,7 +115,8 @@ fn size(hir: &Hir) -> u64 {
         HirKind::Literal(literal) => literal.0.len() as u64,
         HirKind::Class(Class::Bytes(class)) => class.ranges().len().max(1) as u64,
         HirKind::Class(Class::Unicode(class)) => {
-            class.iter().map(|range| if range.end().is_ascii() { 1 } else { 4 }).sum()
+            let sequences = class.iter().flat_map(|it| Utf8Sequences::new(it.start(), it.end()));
+            sequences.map(|sequence| sequence.len() as u64).sum()
         }
         HirKind::Repetition(Repetition { min, max, sub, .. }) => {
             size(sub).saturating_mul(max.unwrap_or(*min).max(1).into())

@@ -13,14 +13,16 @@ use super::Grep;
 use super::candidates::Spot;
 use super::cost::Shape;
 use super::select::{Block, Place, Selector, Wanted};
-use crate::{Result, Span};
+use crate::{Index, Result, Span, parallel};
 
 /// Batches grow from the least size to the most, so that the first lines come early.
-const LEAST_BATCH: usize = 32;
+const LEAST_BATCH: usize = 128;
 const MOST_BATCH: usize = 1 << 15;
 /// Past this, the later windows of a batch wait for the next.
 const BATCH_BYTES: usize = 32 << 20;
 const LONGEST_FIRST_STEP: u64 = 256;
+/// The spans that one thread reads together.
+const JOB_SPANS: usize = 256;
 
 struct Window {
     /// The first candidate in it, and the offset of the last.
@@ -82,11 +84,7 @@ fn grow(grep: &Grep<'_>, shape: &Shape, windows: &mut Vec<Window>) -> Result<boo
         if spans.is_empty() {
             return Ok(is_whole);
         }
-        let mut texts = vec![Vec::new(); spans.len()];
-        grep.index.extract_each(spans.iter().map(|&(_, span)| span), |number, bytes| {
-            texts[number].extend_from_slice(bytes);
-            Ok(())
-        })?;
+        let texts = read(grep.index, &spans)?;
         for ((number, span), mut text) in spans.into_iter().zip(texts) {
             let window = &mut windows[number];
             if span.start < window.start {
@@ -106,6 +104,19 @@ fn grow(grep: &Grep<'_>, shape: &Shape, windows: &mut Vec<Window>) -> Result<boo
         windows.truncate(kept);
         (back, forward) = (back.saturating_mul(2), forward.saturating_mul(2));
     }
+}
+
+fn read(index: &Index, spans: &[(usize, Span)]) -> Result<impl Iterator<Item = Vec<u8>> + use<>> {
+    let jobs: Vec<_> = spans.chunks(JOB_SPANS).collect();
+    let texts = parallel::map(&jobs, |spans| {
+        let mut texts = vec![Vec::new(); spans.len()];
+        index.extract_each(spans.iter().map(|&(_, span)| span), |number, bytes| {
+            texts[number].extend_from_slice(bytes);
+            Ok(())
+        })?;
+        Ok(texts)
+    });
+    Ok(texts.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten())
 }
 
 /// The next text to read for each window that lacks some, and the window's number. The spans

@@ -26,7 +26,7 @@ pub(super) struct Patterns {
     #[arg(short = 'F', long, overrides_with = "extended_regexp")]
     fixed_strings: bool,
     /// Patterns are regular expressions, as by default
-    #[arg(short = 'E', long)]
+    #[arg(short = 'E', long, short_alias = 'P', alias = "perl-regexp")]
     extended_regexp: bool,
     /// Patterns are plain bytes, in hex digits
     #[arg(long)]
