@@ -1,9 +1,8 @@
 //! The characters and tokens that differ only in case.
 
-use std::ops::Range;
-
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
+use crate::bits::partition_point;
 use crate::text::alphabet::Codec;
 
 /// One character of a text, or one byte that is not part of any.
@@ -64,15 +63,15 @@ fn cases(letter: char) -> ClassUnicode {
 pub(super) fn words_like(codec: &Codec, word: &[u8]) -> Vec<(u32, usize)> {
     let mut token = Vec::new();
     // Each interval is of the tokens that start with one mix, which has that many bytes.
-    let mut prefixes = vec![(1..codec.alphabet_size(), 0)];
+    let mut prefixes = vec![(1..codec.alphabet_size() as usize, 0)];
     for letter in letters(word) {
         let spellings = letter.spellings();
         let mut longer = Vec::new();
         for (symbols, len) in prefixes {
             for spelling in &spellings {
-                let mut order = |symbol| {
+                let mut order = |symbol: usize| {
                     token.clear();
-                    codec.token(symbol, &mut token);
+                    codec.token(symbol as u32, &mut token);
                     token.iter().skip(len).take(spelling.len()).cmp(spelling)
                 };
                 let start = partition_point(symbols.clone(), |symbol| order(symbol).is_lt());
@@ -87,24 +86,11 @@ pub(super) fn words_like(codec: &Codec, word: &[u8]) -> Vec<(u32, usize)> {
             break;
         }
     }
-    let whole = prefixes.into_iter().map(|(symbols, len)| (symbols.start, len));
+    let whole = prefixes.into_iter().map(|(symbols, len)| (symbols.start as u32, len));
     let is_whole = |&(symbol, len): &(u32, usize)| {
         token.clear();
         codec.token(symbol, &mut token);
         token.len() == len
     };
     whole.filter(is_whole).collect()
-}
-
-/// The first of `symbols` for which `is_before` fails.
-fn partition_point(mut symbols: Range<u32>, mut is_before: impl FnMut(u32) -> bool) -> u32 {
-    while symbols.start < symbols.end {
-        let middle = symbols.start.midpoint(symbols.end);
-        if is_before(middle) {
-            symbols.start = middle + 1;
-        } else {
-            symbols.end = middle;
-        }
-    }
-    symbols.start
 }

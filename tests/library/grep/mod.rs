@@ -5,7 +5,7 @@ mod model;
 use fastrand::Rng;
 use sidx::{Alphabet, Builder, Document, ErrorKind, Index, Regex, RegexOptions, Strategy};
 
-use crate::support::{index_of, random_documents, random_text};
+use crate::support::{index_of, random_documents, random_text, scratch_folder};
 use model::Options;
 
 const STRATEGIES: [Option<Strategy>; 4] =
@@ -18,6 +18,8 @@ const PLAIN: Options = Options {
     after: 0,
     skipped: None,
 };
+
+const DAMAGED_COPIES: usize = 150;
 
 /// The pieces of a text. The line ends come last.
 const PIECES: [&[u8]; 19] = [
@@ -233,6 +235,35 @@ fn a_failing_sink_ends_the_search() {
         });
         assert_eq!((outcome.unwrap_err().kind(), calls), (ErrorKind::Io, 1));
     }
+}
+
+#[test]
+fn a_damaged_index_gives_an_error_or_some_lines() {
+    let (rng, folder) = (&mut Rng::with_seed(3), scratch_folder());
+    let regexes = ["ab", "^a.*b$"].map(|pattern| both(pattern).0);
+    let (path, mut searched) = (folder.path().join("i"), 0);
+    for (alphabet, pieces) in [Alphabet::Bytes, Alphabet::Chars, Alphabet::Words]
+        .map(|alphabet| (alphabet, &PIECES[..]))
+        .into_iter()
+        .chain([(Alphabet::Bytes, &PIECES[..14])])
+    {
+        let documents = [20, 0, 1100].map(|len| ("d", random_text(rng, pieces, len)));
+        let builder = Builder::new().alphabet(alphabet).sample(4).shard_size(900);
+        builder.build_from(documents, &path).unwrap();
+        let good = std::fs::read(&path).unwrap();
+        let used: Vec<_> = (0..good.len()).filter(|&at| good[at] != 0).collect();
+        for round in 0..DAMAGED_COPIES {
+            let mut bad = good.clone();
+            bad[used[rng.usize(..used.len())]] ^= rng.u8(1..);
+            std::fs::write(&path, bad).unwrap();
+            let Ok(index) = Index::open(&path) else { continue };
+            let grep = index.grep(&regexes[round % 2]).line_numbers(true).context(1, 1);
+            let outcome = grep.strategy(STRATEGIES[round % 3].unwrap()).lines(|_| Ok(()));
+            assert!(outcome.is_ok() || outcome.is_err_and(|it| it.path() == Some(&path)));
+            searched += 1;
+        }
+    }
+    assert!(searched > DAMAGED_COPIES, "only {searched} copies opened");
 }
 
 #[test]
