@@ -20,7 +20,7 @@ impl Shortcuts {
     /// `forward` must be a permutation of `0..len`, and `step` at least 1.
     pub(crate) fn new(len: usize, step: usize, forward: impl Fn(usize) -> usize) -> Self {
         let mut writer = ShortcutsWriter::new(len, step);
-        writer.push(len, forward);
+        writer.push_pointers(len, writer.cut_cycles(len, forward));
         writer.finish()
     }
 
@@ -88,8 +88,15 @@ impl ShortcutsWriter {
         Self { step: step.min(piece_len), marked: BitWriter::default(), back }
     }
 
-    /// Adds the next piece, as a permutation of `0..len`.
-    pub(crate) fn push(&mut self, len: usize, forward: impl Fn(usize) -> usize) {
+    /// Adds the next piece, given as the inverse of its permutation of `0..inverse.len()`.
+    pub(crate) fn push_inverse(&mut self, inverse: &[u32]) {
+        let mut pointers = self.cut_cycles(inverse.len(), |element| inverse[element] as usize);
+        pointers.iter_mut().for_each(|pointer| *pointer = (pointer.1, pointer.0));
+        self.push_pointers(inverse.len(), pointers);
+    }
+
+    /// Every marked element, with the marked one before it on its cycle.
+    fn cut_cycles(&self, len: usize, forward: impl Fn(usize) -> usize) -> Vec<(u32, u32)> {
         let (mut seen, mut pointers) = (BitWriter::zeros(len), Vec::<(u32, u32)>::new());
         for first in 0..len {
             let (mut element, mut last_mark, mut steps) = (first, first, 0);
@@ -106,6 +113,10 @@ impl ShortcutsWriter {
                 pointers.push((first as u32, last_mark as u32));
             }
         }
+        pointers
+    }
+
+    fn push_pointers(&mut self, len: usize, mut pointers: Vec<(u32, u32)>) {
         pointers.sort_unstable();
         let start = self.marked.len();
         self.marked.push_run(false, len);

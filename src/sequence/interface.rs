@@ -103,9 +103,9 @@ pub trait Sequence: Access {
 }
 
 /// Symbols in an array.
-pub(super) struct Plain<'a> {
-    pub(super) symbols: &'a [u32],
-    pub(super) alphabet_size: u32,
+pub(crate) struct Plain<'a> {
+    pub(crate) symbols: &'a [u32],
+    pub(crate) alphabet_size: u32,
 }
 
 impl Access for Plain<'_> {

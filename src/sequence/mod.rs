@@ -16,6 +16,7 @@ mod wavelet;
 
 pub use compressed::CompressedStore;
 pub use gor::{Gor, GorOptions, GorVariant};
+pub(crate) use interface::Plain;
 pub use interface::{Access, Sequence};
 pub(crate) use layout::AnySequence;
 pub use layout::Layout;

@@ -118,27 +118,36 @@ impl MonotoneHash {
         Spacing::of(self.answers.is_some())
     }
 
-    /// Starts loading what [`Self::bucket`] needs first.
+    /// The stored key in the middle of those that cut `keys`, or `None` for a bucket.
     #[inline(always)]
-    pub(crate) fn prefetch(&self, set: Keys) {
-        self.samples.prefetch(set.start.midpoint(set.end) as usize >> self.spacing().samples);
+    fn middle_sample(&self, keys: Keys) -> Option<usize> {
+        let bits = self.spacing().samples;
+        let (before, last) =
+            (keys.start as usize >> bits, keys.end.saturating_sub(1) as usize >> bits);
+        (before < last).then_some((before + last).div_ceil(2))
     }
 
-    /// The bucket of `set` in which `key` is or would be. Its trie starts to load.
+    /// Whether `keys` lie in one bucket. What the next call needs starts to load: the trie for a
+    /// bucket, and otherwise the key for [`Self::halve`].
     #[inline(always)]
-    pub(crate) fn bucket(&self, set: Keys, key: u32) -> Keys {
-        let spacing = self.spacing();
-        let samples = set.multiples(spacing.samples);
-        let (mut passed, mut candidates) = (samples.start, samples.len() + 1);
-        while candidates > 1 {
-            let half = candidates / 2;
-            passed += choose(self.samples.get(passed + half - 1) <= key.into(), half, 0);
-            candidates -= half;
-        }
-        let end = passed << spacing.samples;
-        let start = end.saturating_sub(1 << spacing.samples).max(set.start as usize);
-        self.fields.prefetch(start >> spacing.leaves);
-        Keys { start: start as u32, end: end.min(set.end as usize) as u32 }
+    pub(crate) fn is_bucket(&self, keys: Keys) -> bool {
+        let middle = self.middle_sample(keys);
+        self.samples.prefetch(middle.unwrap_or(keys.start as usize >> self.spacing().samples));
+        self.fields.prefetch(choose(
+            middle.is_none(),
+            keys.start as usize >> self.spacing().leaves,
+            0,
+        ));
+        middle.is_none()
+    }
+
+    /// One step from a set towards the bucket in which `key` is or would be.
+    #[inline(always)]
+    pub(crate) fn halve(&self, keys: Keys, key: u32) -> Keys {
+        let Some(middle) = self.middle_sample(keys) else { return keys };
+        let cut = (middle << self.spacing().samples) as u32;
+        let is_above = self.samples.get(middle) <= key.into();
+        Keys { start: choose(is_above, cut, keys.start), end: choose(is_above, keys.end, cut) }
     }
 
     #[inline(always)]

@@ -27,9 +27,16 @@ fn build(sets: &[Vec<u32>], key_bits: usize, is_sparse: bool) -> MonotoneHash {
     writer.finish()
 }
 
+fn bucket(hash: &MonotoneHash, mut keys: Keys, key: u32) -> Keys {
+    while !hash.is_bucket(keys) {
+        keys = hash.halve(keys, key);
+    }
+    keys
+}
+
 /// The result of a search, and how many keys it fetched.
 fn rank(hash: &MonotoneHash, set: Keys, key: u32, fetch: impl Fn(u32) -> u32) -> (u32, usize) {
-    let (mut ranking, mut fetched) = (hash.start_ranking(hash.bucket(set, key), key), 0);
+    let (mut ranking, mut fetched) = (hash.start_ranking(bucket(hash, set, key), key), 0);
     while let Some(wanted) = hash.wanted(ranking) {
         hash.supply(&mut ranking, wanted, fetch(wanted));
         fetched += 1;
@@ -48,7 +55,7 @@ fn hashes_and_ranks_agree_with_sorted_lists() {
             for keys in &sets {
                 let set = Keys { start, end: start + keys.len() as u32 };
                 for (index, &key) in (start..).zip(keys) {
-                    assert_eq!(hash.hash(hash.bucket(set, key), key), index);
+                    assert_eq!(hash.hash(bucket(&hash, set, key), key), index);
                 }
                 let near = keys.iter().flat_map(|&key| [key.saturating_sub(1), key, key + 1]);
                 for key in near.chain((0..20).map(|_| rng.u32(..))).map(|it| it % (1 << key_bits)) {
@@ -77,7 +84,7 @@ fn damage_gives_wrong_answers_and_nothing_worse() {
             for (start, end) in [(0, 90), (7, 60), (50, 3), (u32::MAX - 9, u32::MAX)] {
                 for key in [0, 50, 4000, u32::MAX] {
                     let set = Keys { start, end };
-                    hash.hash(hash.bucket(set, key), key);
+                    hash.hash(bucket(hash, set, key), key);
                     assert!(rank(hash, set, key, |index| index.wrapping_mul(index)).1 <= 3);
                 }
             }

@@ -6,16 +6,16 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use super::interface::{Plain, check};
+use super::interface::check;
 use super::steps::count_smaller;
-use super::{Access, MAX_LEN};
+use super::{Access, MAX_LEN, Plain};
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::bits::{PackedInts, bit_width, low_bits};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 use ranks::{Ranks, class_of, codeword_width, extra_bits};
 
-/// Longer blocks are not tried once more than one in this many is distinct.
+/// A length of blocks is given up, with all longer ones, once more than one in this many is distinct.
 const DISTINCT_SHARE: usize = 16;
 
 /// A string in `n H_k + o(n log σ)` bits, for every `k = o(log_σ n)` at once, with constant-time
@@ -60,15 +60,19 @@ fn blocks<'a>(string: &Plain<'a>, block_bits: usize) -> impl ExactSizeIterator<I
     string.symbols.chunks(1 << block_bits).map(pack)
 }
 
+/// Whether an array with a place for every possible block is small beside the string.
+fn is_dense(string: &Plain<'_>, block_bits: usize) -> bool {
+    block_bits == 0 && string.alphabet_size as usize <= string.len() / 4
+}
+
 impl Census {
     /// `None` if the blocks are too many to be worth a table.
     fn new(string: &Plain<'_>, block_bits: usize) -> Option<Self> {
         let (block_count, width) = (string.len() >> block_bits, symbol_bits(string.alphabet_size));
-        let mut counted: Vec<(Reverse<u32>, u64)> = if block_bits == 0 {
+        let mut counted: Vec<(Reverse<u32>, u64)> = if is_dense(string, block_bits) {
             let smaller = count_smaller(string.symbols, string.alphabet_size);
             let counts = smaller.windows(2).map(|pair| Reverse(pair[1] - pair[0])).zip(0..);
-            let counts = counts.filter(|&(Reverse(count), _)| count > 0);
-            (counts.clone().count() <= block_count / 2).then(|| counts.collect())?
+            counts.filter(|&(Reverse(count), _)| count > 0).collect()
         } else {
             let mut counts = FxHashMap::default();
             for block in blocks(string, block_bits) {
@@ -107,7 +111,7 @@ impl CompressedStore {
             return Ok(Self { table, ranks: None, block_bits: 0, len, alphabet_size });
         };
         let Census { block_bits, blocks: by_rank, .. } = census;
-        let ranks = if block_bits == 0 {
+        let ranks = if is_dense(&string, block_bits) {
             let mut rank_of = vec![0; alphabet_size as usize];
             (0..).zip(&by_rank).for_each(|(rank, &symbol)| rank_of[symbol as usize] = rank);
             Ranks::new(symbols.iter().map(|&it| rank_of[it as usize]), by_rank.len())

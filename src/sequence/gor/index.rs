@@ -36,9 +36,10 @@ fn chunking(len: usize, alphabet_size: u32) -> (usize, usize) {
 }
 
 impl SuccinctIndex {
-    /// Reads `string` twice. It must be one that [`super::Gor::new`] accepts.
+    /// Reads `string` three times. It must be one that [`super::Gor::new`] accepts.
     ///
-    /// Memory beyond the result is 8 bytes for each symbol of the alphabet and of one chunk.
+    /// Memory beyond the result is 8 bytes for each symbol of the alphabet, and `4 + 8 / t` for
+    /// each position of one chunk.
     pub(crate) fn new(string: &impl Access, options: GorOptions) -> Self {
         let (len, alphabet_size) = (string.len(), string.alphabet_size());
         let ((chunk_bits, chunks), size) = (chunking(len, alphabet_size), alphabet_size as usize);
@@ -50,21 +51,18 @@ impl SuccinctIndex {
         let mut by_chunk = by_symbol.clone();
         let mut hash = HashWriter::new(chunk_bits, options.variant == GorVariant::B);
         let mut shortcuts = ShortcutsWriter::new(1 << chunk_bits, options.probes.max(1) as usize);
-        let (mut next_index, mut forward, mut places) = (vec![0; size], Vec::new(), Vec::new());
+        let (mut next_index, mut places) = (vec![0; size], Vec::new());
         for chunk in 0..chunks {
             let first = chunk << chunk_bits;
-            forward.clear();
-            forward.extend((first..len.min(first + (1 << chunk_bits))).map(|at| string.access(at)));
+            places.resize((len - first).min(1 << chunk_bits), 0);
+            let symbols = (first..first + places.len()).map(|at| string.access(at) as usize);
             next_index.fill(0);
-            forward.iter().for_each(|&symbol| next_index[symbol as usize] += 1);
+            symbols.clone().for_each(|symbol| next_index[symbol] += 1);
             accumulate(&mut next_index);
-            places.resize(forward.len(), 0);
-            for (place, slot) in (0..).zip(&mut forward) {
-                let symbol = *slot as usize;
+            for (place, symbol) in (0..).zip(symbols) {
                 by_symbol.set(symbol * chunks + chunk + 1 + next_rank[symbol] as usize);
                 by_chunk.set(chunk * size + symbol + 1 + first + next_index[symbol] as usize);
-                *slot = next_index[symbol];
-                places[*slot as usize] = place;
+                places[next_index[symbol] as usize] = place;
                 next_rank[symbol] += 1;
                 next_index[symbol] += 1;
             }
@@ -73,7 +71,7 @@ impl SuccinctIndex {
                 hash.push(&places[start..end as usize]);
                 start = end as usize;
             }
-            shortcuts.push(forward.len(), |place| forward[place] as usize);
+            shortcuts.push_inverse(&places);
         }
         let (by_symbol, by_chunk) = (Counts::new(by_symbol), Counts::new(by_chunk));
         let (hash, shortcuts) = (hash.finish(), shortcuts.finish());

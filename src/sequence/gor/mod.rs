@@ -2,11 +2,12 @@
 
 mod counts;
 mod index;
-mod queries;
+mod permutation;
+mod rank;
 mod steps;
 
-use super::interface::{Plain, check};
-use super::{Access, CompressedStore, Sequence};
+use super::interface::check;
+use super::{Access, CompressedStore, Plain, Sequence};
 use crate::bits::BitVector;
 use crate::store::{Decoder, Encoder, Stored, ensure};
 use crate::{Error, ErrorKind, Result};

@@ -3,13 +3,16 @@
 use std::ops::Range;
 
 use super::Gor;
-use super::queries::{LANES, Probe};
+use super::permutation::{LANES, Probe};
 use crate::sequence::{Access, Search, Steps, Walk};
 
 /// The searches that are sorted into short and long at a time.
 const SEARCHES: usize = 1024;
-/// An interval of up to this many times t positions is read, which is cheaper than two selects.
-const SCAN_FACTOR: usize = 4;
+/// An interval of up to this many positions is read, which is cheaper than starting two ranks.
+const SHORT: u32 = 8;
+/// So is one of up to this many times t, within a bound, if a rank would need a select.
+const SCAN_FACTOR: usize = 16;
+const LONGEST_SCAN: usize = 512;
 /// A range of up to this many times σ positions is read, which is cheaper than 2σ ranks.
 const EDGES_FACTOR: usize = 8;
 
@@ -46,12 +49,25 @@ impl<S: Access> Gor<S> {
         self.extend_all(searches.into_iter().filter(|search| !search.is_empty()));
     }
 
-    fn narrow_long(&self, searches: Vec<&mut Search>) {
-        let ends =
-            |it: &Search| [it.start, it.end].map(|end| self.index.ask(it.symbol, end as usize));
-        let mut ranks: Vec<_> = searches.iter().map(|search| ends(search)).collect();
-        self.index.rank_all(&self.store, ranks.as_flattened_mut());
-        for (search, [start, end]) in searches.into_iter().zip(ranks) {
+    /// Leaves in `short` the searches that are better read.
+    fn narrow_long<'a>(&self, searches: Vec<&'a mut Search>, short: &mut Vec<&'a mut Search>) {
+        let longest = (SCAN_FACTOR * self.index.shortcuts.step()).min(LONGEST_SCAN) as u32;
+        let ask = |search: &Search, end: u32| self.index.ask(search.symbol, end as usize);
+        let mut ranks: Vec<_> =
+            searches.iter().map(|it| [ask(it, it.start), ask(it, it.end)]).collect();
+        ranks.as_flattened_mut().chunks_mut(LANES).for_each(|lanes| self.index.start_ranks(lanes));
+        let mut long = Vec::with_capacity(searches.len());
+        for (number, search) in searches.into_iter().enumerate() {
+            let is_finished = ranks[number].iter().all(|rank| self.index.is_finished(rank));
+            if is_finished || search.end - search.start > longest {
+                ranks[long.len()] = ranks[number];
+                long.push(search);
+            } else {
+                short.push(search);
+            }
+        }
+        self.index.finish_ranks(&self.store, ranks[..long.len()].as_flattened_mut());
+        for (search, [start, end]) in long.into_iter().zip(ranks) {
             (search.start, search.end) = (start.result(), end.result());
         }
     }
@@ -63,16 +79,15 @@ impl<S: Access> Steps for Gor<S> {
     }
 
     fn narrow(&self, batch: &mut [Search]) {
-        let longest = (SCAN_FACTOR * self.index.shortcuts.step()).min(4 * LANES) as u32;
         for searches in batch.chunks_mut(SEARCHES) {
             for search in searches.iter_mut() {
                 search.end = search.end.min(self.len() as u32);
                 search.start = search.start.min(search.end);
             }
             let open = searches.iter_mut().filter(|search| !search.is_empty());
-            let (short, long) = open.partition(|search| search.end - search.start <= longest);
+            let (mut short, long) = open.partition(|search| search.end - search.start <= SHORT);
+            self.narrow_long(long, &mut short);
             self.narrow_short(short);
-            self.narrow_long(long);
         }
     }
 

@@ -13,8 +13,9 @@ use crate::sequence::steps::count_smaller;
 
 /// A class has 2^this symbols. Each costs three bytes in every block that has it.
 const CLASS_BITS: u32 = 7;
+const CLASS_SIZE: usize = 1 << CLASS_BITS;
 const MOST_CLASSES: usize = 128;
-/// Where there is a tail, it has at least one position in this many.
+/// The tail has about one position in this many, or more if the classes are full.
 const TAIL_SHARE: usize = 64;
 /// The head's bytes, less the one for rare symbols.
 const BYTES: usize = Blocks::MAX_ALPHABET as usize - 1;
@@ -26,94 +27,141 @@ fn coded_symbols(counts: impl DoubleEndedIterator<Item = usize> + Clone, len: us
     match counts.rev().take_while(fits).count() {
         // So few are not worth a third structure.
         _ if symbols <= 2 * BYTES => symbols,
-        rare => (symbols - rare).clamp(BYTES, BYTES + MOST_CLASSES * ((1 << CLASS_BITS) - 1)),
+        rare => (symbols - rare).clamp(BYTES, BYTES + MOST_CLASSES * (CLASS_SIZE - 1)),
     }
 }
 
-impl<T: Steps + Send> Partitioned<T> {
+/// A symbol that has a code.
+#[derive(Clone, Copy)]
+struct Coded {
+    symbol: u32,
+    /// How many symbols of the sequence are smaller, and how many are this one.
+    smaller: u32,
+    count: u32,
+}
+
+/// Where each symbol goes.
+struct Parts {
+    by_code: Vec<Coded>,
+    direct: usize,
+    classes: usize,
+    /// Each symbol's byte in the head.
+    bytes: Vec<u8>,
+    /// Each symbol's code, or its number among the rare ones.
+    numbers: Vec<u32>,
+}
+
+impl Parts {
+    fn new(symbols: &[u32], alphabet_size: u32) -> Self {
+        let smaller = count_smaller(symbols, alphabet_size);
+        let count = |symbol: u32| smaller[symbol as usize + 1] - smaller[symbol as usize];
+        let mut order: Vec<u32> = (0..alphabet_size).collect();
+        order.sort_unstable_by_key(|&symbol| (Reverse(count(symbol)), symbol));
+        let coded = coded_symbols(order.iter().map(|&it| count(it) as usize), symbols.len());
+        let describe =
+            |&symbol| Coded { symbol, smaller: smaller[symbol as usize], count: count(symbol) };
+        let by_code: Vec<Coded> = order[..coded].iter().map(describe).collect();
+        let classes = coded.saturating_sub(BYTES).div_ceil(CLASS_SIZE - 1);
+        let direct = coded.min(BYTES - classes);
+
+        let rare_byte = (direct + classes) as u8;
+        let (mut bytes, mut numbers) = (vec![rare_byte; order.len()], order);
+        for (code, coded) in by_code.iter().enumerate() {
+            let byte = code.checked_sub(direct).map_or(code, |member| direct + member / CLASS_SIZE);
+            (bytes[coded.symbol as usize], numbers[coded.symbol as usize]) =
+                (byte as u8, code as u32);
+        }
+        let rare = numbers.iter_mut().zip(&bytes).filter(|&(_, &byte)| byte == rare_byte);
+        (0..).zip(rare).for_each(|(rank, (number, _))| *number = rank);
+        Self { by_code, direct, classes, bytes, numbers }
+    }
+
+    /// The members, class by class, and the rare symbols.
+    fn deal(&self, symbols: &[u32]) -> (Vec<u8>, Vec<u32>) {
+        let total = |coded: &[Coded]| coded.iter().map(|it| it.count as usize).sum::<usize>();
+        let mut members = Vec::new();
+        let add_class = |class| {
+            let start = members.len();
+            members.resize(start + total(class), 0);
+            start
+        };
+        let mut next: Vec<_> =
+            self.by_code[self.direct..].chunks(CLASS_SIZE).map(add_class).collect();
+        let mut rare = Vec::with_capacity(symbols.len() - total(&self.by_code));
+        for &symbol in symbols {
+            let Some(class) = usize::from(self.bytes[symbol as usize]).checked_sub(self.direct)
+            else {
+                continue;
+            };
+            let number = self.numbers[symbol as usize];
+            match next.get_mut(class) {
+                Some(next) => {
+                    members[*next] = ((number as usize - self.direct) % CLASS_SIZE) as u8;
+                    *next += 1;
+                }
+                None => rare.push(number),
+            }
+        }
+        (members, rare)
+    }
+
+    fn meanings(&self, head: &Blocks, members: &Blocks) -> Vec<[u32; 2]> {
+        let mut ranks: Vec<_> =
+            (0..CLASS_SIZE as u32).map(|it| members.smaller(it) as u32).collect();
+        let meaning = |(code, coded): (usize, &Coded)| {
+            let first =
+                code.checked_sub(self.direct).map_or(head.smaller(code as u32) as u32, |member| {
+                    ranks[member % CLASS_SIZE] += coded.count;
+                    ranks[member % CLASS_SIZE] - coded.count
+                });
+            [coded.symbol, coded.smaller.wrapping_sub(first)]
+        };
+        self.by_code.iter().enumerate().map(meaning).collect()
+    }
+}
+
+impl<T> Partitioned<T> {
     /// `make_tail` gets the rare symbols, numbered from 0 in their order, and how many differ.
     pub(crate) fn new(
         symbols: &[u32],
         alphabet_size: u32,
-        make_tail: impl FnOnce(&[u32], u32) -> Result<T> + Send,
+        make_tail: impl FnOnce(&[u32], u32) -> Result<T>,
     ) -> Result<Self> {
-        let smaller = count_smaller(symbols, alphabet_size);
-        let count = |symbol: u32| smaller[symbol as usize + 1] - smaller[symbol as usize];
-        let mut by_code: Vec<u32> = (0..alphabet_size).collect();
-        by_code.sort_unstable_by_key(|&symbol| (Reverse(count(symbol)), symbol));
-        by_code
-            .truncate(coded_symbols(by_code.iter().map(|&it| count(it) as usize), symbols.len()));
-        let class_size = 1 << CLASS_BITS;
-        let classes = by_code.len().saturating_sub(BYTES).div_ceil(class_size - 1);
-        let direct = by_code.len().min(BYTES - classes);
-        let rare_byte = direct + classes;
-
-        // Each symbol's byte in the head, and its number in the members or the tail.
-        let mut bytes = vec![rare_byte as u8; alphabet_size as usize];
-        let mut numbers = vec![0; alphabet_size as usize];
-        let (mut is_coded, mut next_member) = (BitWriter::zeros(bytes.len()), vec![0; classes + 1]);
-        for (code, &symbol) in by_code.iter().enumerate() {
-            is_coded.set(symbol as usize);
-            numbers[symbol as usize] = code as u32;
-            bytes[symbol as usize] = code.checked_sub(direct).map_or(code, |member| {
-                next_member[member / class_size + 1] += count(symbol) as usize;
-                direct + member / class_size
-            }) as u8;
+        let parts = Parts::new(symbols, alphabet_size);
+        let rare_symbols = alphabet_size - parts.by_code.len() as u32;
+        let head_size = (parts.direct + parts.classes) as u32 + u32::from(rare_symbols > 0);
+        let (head, (members, rare)) = rayon::join(
+            || {
+                let head: Vec<u8> =
+                    symbols.par_iter().map(|&it| parts.bytes[it as usize]).collect();
+                Blocks::new(&head, head_size)
+            },
+            || {
+                let (members, rare) = parts.deal(symbols);
+                (Blocks::new(&members, CLASS_SIZE as u32), rare)
+            },
+        );
+        let mut codes: Vec<u16> = (0..parts.by_code.len() as u16).collect();
+        codes.sort_unstable_by_key(|&code| parts.by_code[usize::from(code)].symbol);
+        let (mut is_coded, mut coded_before) = (BitWriter::zeros(alphabet_size as usize), vec![0]);
+        for (rank, &code) in codes.iter().enumerate() {
+            let coded = parts.by_code[usize::from(code)];
+            is_coded.set(coded.symbol as usize);
+            coded_before.push(coded_before[rank] + coded.count);
         }
-        (0..classes).for_each(|class| next_member[class + 1] += next_member[class]);
-        let (mut codes, mut coded_before, mut rare_symbols) = (Vec::new(), vec![0], 0);
-        for (symbol, number) in numbers.iter_mut().enumerate() {
-            if is_coded.get(symbol) {
-                coded_before.push(coded_before[codes.len()] + count(symbol as u32));
-                codes.push(*number as u16);
-                *number = number.saturating_sub(direct as u32) % class_size as u32;
-            } else {
-                (*number, rare_symbols) = (rare_symbols, rare_symbols + 1);
-            }
-        }
-
-        let head = || {
-            let head: Vec<u8> = symbols.par_iter().map(|&it| bytes[it as usize]).collect();
-            Blocks::new(&head, rare_byte as u32 + u32::from(rare_symbols > 0))
-        };
-        let rest = || {
-            let mut members = vec![0; next_member[classes]];
-            let mut rare = Vec::with_capacity(symbols.len() - coded_before[codes.len()] as usize);
-            for &symbol in symbols {
-                match usize::from(bytes[symbol as usize]).checked_sub(direct) {
-                    None => {}
-                    Some(class) if class == classes => rare.push(numbers[symbol as usize]),
-                    Some(class) => {
-                        members[next_member[class]] = numbers[symbol as usize] as u8;
-                        next_member[class] += 1;
-                    }
-                }
-            }
-            let members = Blocks::new(&{ members }, class_size as u32);
-            (members, (rare_symbols > 0).then(|| make_tail(&rare, rare_symbols)))
-        };
-        let (head, (members, tail)) = rayon::join(head, rest);
-
-        let mut member_ranks: Vec<_> =
-            (0..class_size).map(|it| members.smaller(it as u32)).collect();
-        let meaning = |(code, &symbol): (usize, &u32)| {
-            let mut first = head.smaller(code as u32);
-            if let Some(member) = code.checked_sub(direct) {
-                first = member_ranks[member % class_size];
-                member_ranks[member % class_size] += count(symbol) as usize;
-            }
-            [symbol, smaller[symbol as usize].wrapping_sub(first as u32)]
-        };
+        let (meanings, direct) = (parts.meanings(&head, &members).into(), parts.direct as u32);
+        // The tail's build takes the most memory.
+        drop(parts);
         Ok(Self {
-            meanings: by_code.iter().enumerate().map(meaning).collect::<Vec<_>>().into(),
             head,
             members,
-            tail: tail.transpose()?,
-            direct: direct as u32,
+            tail: (rare_symbols > 0).then(|| make_tail(&rare, rare_symbols)).transpose()?,
+            direct,
             class_bits: CLASS_BITS,
             is_coded: BitVector::new(is_coded.finish()),
             codes: codes.into(),
             coded_before: coded_before.into(),
+            meanings,
         })
     }
 }

@@ -4,8 +4,8 @@ use std::hint::select_unpredictable as choose;
 
 use crate::bits::{BitArray, BitWriter, bit_width};
 
-/// `BINOMIALS[len][ones]` is how many strings there are.
-const BINOMIALS: [[u64; 64]; 64] = {
+/// `STRINGS[len][ones]` is how many strings there are.
+static STRINGS: [[u64; 64]; 64] = {
     let mut table = [[0; 64]; 64];
     let mut entry = 0;
     while entry < 64 * 64 {
@@ -19,13 +19,12 @@ const BINOMIALS: [[u64; 64]; 64] = {
     }
     table
 };
-static STRINGS: [[u64; 64]; 64] = BINOMIALS;
 
 static WIDTHS: [[u8; 64]; 64] = {
     let mut table = [[0; 64]; 64];
     let mut entry = 0;
     while entry < 64 * 64 {
-        let strings = BINOMIALS[entry / 64][entry % 64];
+        let strings = STRINGS[entry / 64][entry % 64];
         table[entry / 64][entry % 64] = bit_width(strings.saturating_sub(1)) as u8;
         entry += 1;
     }

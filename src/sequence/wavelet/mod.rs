@@ -4,8 +4,8 @@ mod binomial;
 mod digits;
 mod tree;
 
-use super::interface::{Plain, check};
-use super::{Access, Sequence};
+use super::interface::check;
+use super::{Access, Plain, Sequence};
 use crate::Result;
 use crate::store::Stored;
 pub(crate) use digits::Digits;

@@ -1,12 +1,12 @@
 //! A level of the tree: a string of digits from 0 to 3 in zero-order entropy (Theorem 1).
 
-use std::ops::Range;
+mod queries;
 
 use super::binomial::{self, Reader, width};
 use crate::Result;
 use crate::bits::cpu::prefetch;
-use crate::bits::{BitArray, BitWriter, partition_point};
-use crate::sequence::{Access, MAX_LEN, Search, Sequence, Steps, Walk};
+use crate::bits::{BitArray, BitWriter};
+use crate::sequence::{MAX_LEN, Walk};
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 
 pub(super) const DIGIT_BITS: usize = 2;
@@ -15,7 +15,6 @@ const BLOCK: u32 = 63;
 const BLOCKS: usize = 21;
 const SUPERBLOCK: u32 = BLOCK * BLOCKS as u32;
 const COMPOSITION_BITS: usize = 18;
-const LANES: usize = 32;
 
 /// A superblock's compositions, and in its last four words the ranks of the digits 1 to 3 at its
 /// start and the byte at which its numbers start.
@@ -148,17 +147,23 @@ impl Digits {
 
     /// The extended rank of `digit` after each of some stretches, which follow the block's start.
     #[inline(always)]
-    fn ranks<const N: usize>(&self, block: &Block, digit: u32, stretches: [u32; N]) -> [u32; N] {
+    fn ranks<const N: usize>(
+        &self,
+        block: &Block,
+        digit: u32,
+        mut stretches: [u32; N],
+    ) -> [u32; N] {
         let (mut high, mut low) = (self.high_bits(block), self.low_bits(block, digit / 2));
         let mut rank = self.smaller[digit as usize].wrapping_add(block.ranks[digit as usize]);
         let is_absent = block.composition.counts()[digit as usize] == 0;
-        stretches.map(|len| {
+        for slot in &mut stretches {
             if !is_absent {
-                let len = matching(digit / 2, len, high.read(len));
+                let len = matching(digit / 2, *slot, high.read(*slot));
                 rank = rank.wrapping_add(matching(digit % 2, len, low.read(len)));
             }
-            rank
-        })
+            *slot = rank;
+        }
+        stretches
     }
 
     #[inline(always)]
@@ -196,96 +201,6 @@ fn write_block(digits: &[u8], out: &mut BitWriter) -> Composition {
     binomial::write(low[0], BLOCK - composition.high, out);
     binomial::write(low[1], composition.high, out);
     composition
-}
-
-impl Access for Digits {
-    fn len(&self) -> usize {
-        self.len as usize
-    }
-
-    fn alphabet_size(&self) -> u32 {
-        1 << DIGIT_BITS
-    }
-
-    fn access(&self, position: usize) -> u32 {
-        self.access_by_advancing(position)
-    }
-}
-
-impl Sequence for Digits {
-    fn rank(&self, symbol: u32, end: usize) -> usize {
-        self.rank_by_narrowing(symbol, end)
-    }
-
-    /// A binary search over the blocks, and then one in a block.
-    fn select(&self, digit: u32, rank: usize) -> Option<usize> {
-        let extended = self.smaller(digit).checked_add(rank)?;
-        if extended >= self.smaller(digit.checked_add(1)?) {
-            return None;
-        }
-        let first_rank = |number: usize| self.block(number as u32).ranks[digit as usize] as usize;
-        let records = 1..self.records.len();
-        let first = BLOCKS * (partition_point(records, |it| first_rank(it * BLOCKS) <= rank) - 1);
-        let blocks = first + 1..(first + BLOCKS).min(self.len.div_ceil(BLOCK) as usize);
-        let number = partition_point(blocks, |number| first_rank(number) <= rank) - 1;
-        let block = self.block(number as u32);
-        let through = |place: usize| self.ranks(&block, digit, [place as u32 + 1])[0] as usize;
-        let place = partition_point(0..BLOCK as usize, |place| through(place) <= extended);
-        Some(number * BLOCK as usize + place)
-    }
-}
-
-impl Steps for Digits {
-    fn smaller(&self, digit: u32) -> usize {
-        self.smaller[digit.min(4) as usize] as usize
-    }
-
-    fn narrow(&self, batch: &mut [Search]) {
-        let mut blocks = Vec::with_capacity(batch.len().min(LANES));
-        for searches in batch.chunks_mut(LANES) {
-            for search in searches.iter_mut() {
-                search.end = if search.symbol < 4 { search.end.min(self.len) } else { 0 };
-                search.start = search.start.min(search.end);
-                self.prefetch(search.start);
-                self.prefetch(search.end);
-            }
-            blocks.extend(searches.iter().map(|search| {
-                let (first, last) = (search.start / BLOCK, search.end / BLOCK);
-                (self.block(first), (first != last).then(|| self.block(last)))
-            }));
-            for (search, (first, last)) in searches.iter_mut().zip(blocks.drain(..)) {
-                let (digit, start, end) =
-                    (search.symbol % 4, search.start % BLOCK, search.end % BLOCK);
-                [search.start, search.end] = match last {
-                    None => self.ranks(&first, digit, [start, end - start]),
-                    Some(last) => [(first, start), (last, end)]
-                        .map(|(block, place)| self.ranks(&block, digit, [place])[0]),
-                };
-            }
-        }
-    }
-
-    fn advance(&self, batch: &mut [Walk]) {
-        let mut blocks = Vec::with_capacity(batch.len().min(LANES));
-        for walks in batch.chunks_mut(LANES) {
-            for walk in walks.iter_mut() {
-                walk.position = walk.position.min(self.len);
-                self.prefetch(walk.position);
-            }
-            blocks.extend(walks.iter().map(|walk| self.block(walk.position / BLOCK)));
-            for (walk, block) in walks.iter_mut().zip(blocks.drain(..)) {
-                *walk = self.step(&block, *walk);
-            }
-        }
-    }
-
-    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
-        if range.len() == 1 && range.start < self.len {
-            let walk = self.step(&self.block(range.start / BLOCK), Walk::at(range.start));
-            return out.push(Search::new(0, 0..1).moved(walk.symbol, walk.position));
-        }
-        self.narrow_every_symbol(range, out);
-    }
 }
 
 impl Stored for Digits {

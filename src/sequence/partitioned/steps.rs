@@ -1,0 +1,149 @@
+//! A batch goes through the head, and the queries that need more go on in two smaller batches.
+
+use std::ops::Range;
+
+use super::{Home, Partitioned};
+use crate::bits::cpu::accelerated;
+use crate::sequence::{Search, Steps, Walk};
+
+/// The queries of a batch that go on past the head, and the place of each in the batch.
+struct Onward<Q, N> {
+    queries: Vec<Q>,
+    notes: Vec<(usize, N)>,
+}
+
+impl<Q, N> Onward<Q, N> {
+    fn new() -> Self {
+        Self { queries: Vec::new(), notes: Vec::new() }
+    }
+}
+
+impl<T: Steps> Partitioned<T> {
+    #[inline(always)]
+    fn narrow_inlined(&self, batch: &mut [Search]) {
+        let (mut members, mut rare) = (Onward::new(), Onward::new());
+        for (index, search) in batch.iter_mut().enumerate() {
+            search.symbol = match self.home(search.symbol) {
+                Home::Head { code } => code,
+                Home::Members { code } => {
+                    members.notes.push((index, code));
+                    self.split(code).0
+                }
+                Home::Tail { rare: symbol, shift } => {
+                    rare.notes.push((index, [symbol, search.symbol, shift]));
+                    self.rare_byte()
+                }
+            };
+        }
+        self.head.narrow(batch);
+        let (members_start, tail_start) = self.starts();
+        members.queries.extend(members.notes.iter().map(|&(index, code)| {
+            batch[index].moved(self.split(code).1, members_start.wrapping_neg())
+        }));
+        rare.queries.extend(
+            rare.notes.iter().map(|&(index, [symbol, ..])| {
+                batch[index].moved(symbol, tail_start.wrapping_neg())
+            }),
+        );
+        // Right for the direct symbols. The others are overwritten, which is cheaper than a test.
+        for search in batch.iter_mut() {
+            let [symbol, shift] = self.meanings.at(search.symbol as usize);
+            *search = search.moved(symbol, shift);
+        }
+        if !members.queries.is_empty() {
+            self.members.narrow(&mut members.queries);
+        }
+        for (found, (index, code)) in members.queries.into_iter().zip(members.notes) {
+            let [symbol, shift] = self.meanings.at(code as usize);
+            batch[index] = found.moved(symbol, shift);
+        }
+        if let Some(tail) = self.tail.as_ref().filter(|_| !rare.queries.is_empty()) {
+            tail.narrow(&mut rare.queries);
+        }
+        for (found, (index, [_, symbol, shift])) in rare.queries.into_iter().zip(rare.notes) {
+            batch[index] = found.moved(symbol, shift);
+        }
+    }
+
+    #[inline(always)]
+    fn advance_inlined(&self, batch: &mut [Walk]) {
+        self.head.advance(batch);
+        let (mut members, mut rare) = (Onward::new(), Onward::new());
+        let ((members_start, tail_start), rare_byte) = (self.starts(), self.rare_byte());
+        let settle = |walk: &mut Walk, found: Walk, [symbol, shift]: [u32; 2]| {
+            let position = found.position.wrapping_add(shift);
+            *walk = Walk { position, symbol, run: walk.run.min(found.run) };
+        };
+        for (index, walk) in batch.iter_mut().enumerate() {
+            if walk.symbol < self.direct {
+                settle(walk, *walk, self.meanings.at(walk.symbol as usize));
+                continue;
+            }
+            let (onward, start) = match walk.symbol < rare_byte {
+                true => (&mut members, members_start),
+                false => (&mut rare, tail_start),
+            };
+            let position = walk.position.wrapping_sub(start);
+            onward.queries.push(Walk { position, ..*walk });
+            onward.notes.push((index, walk.symbol));
+        }
+        if !members.queries.is_empty() {
+            self.members.advance(&mut members.queries);
+        }
+        for (found, (index, byte)) in members.queries.into_iter().zip(members.notes) {
+            settle(&mut batch[index], found, self.member_meaning(byte, found.symbol));
+        }
+        if let Some(tail) = self.tail.as_ref().filter(|_| !rare.queries.is_empty()) {
+            tail.advance(&mut rare.queries);
+        }
+        for (found, (index, _)) in rare.queries.into_iter().zip(rare.notes) {
+            settle(&mut batch[index], found, self.rare_meaning(found.symbol));
+        }
+    }
+}
+
+impl<T: Steps> Steps for Partitioned<T> {
+    fn smaller(&self, symbol: u32) -> usize {
+        let coded = self.is_coded.rank1(symbol as usize);
+        let rare = self.tail().map_or(0, |tail| tail.smaller(symbol - coded as u32));
+        self.coded_before.at(coded) as usize + rare
+    }
+
+    fn narrow(&self, batch: &mut [Search]) {
+        accelerated(
+            #[inline(always)]
+            || self.narrow_inlined(batch),
+        );
+    }
+
+    fn advance(&self, batch: &mut [Walk]) {
+        accelerated(
+            #[inline(always)]
+            || self.advance_inlined(batch),
+        );
+    }
+
+    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+        let (first, mut bytes) = (out.len(), Vec::new());
+        self.head.narrow_all(range, &mut bytes);
+        let (members_start, tail_start) = self.starts();
+        for found in bytes {
+            let from = |start: u32| found.start.wrapping_sub(start)..found.end.wrapping_sub(start);
+            let (byte, next) = (found.symbol, out.len());
+            match self.tail() {
+                _ if byte < self.direct => out.push(found),
+                Some(tail) if byte == self.rare_byte() => tail.narrow_all(from(tail_start), out),
+                _ => self.members.narrow_all(from(members_start), out),
+            }
+            for edge in &mut out[next..] {
+                let [symbol, shift] = match byte {
+                    _ if byte < self.direct => self.meanings.at(byte as usize),
+                    _ if byte == self.rare_byte() => self.rare_meaning(edge.symbol),
+                    _ => self.member_meaning(byte, edge.symbol),
+                };
+                *edge = edge.moved(symbol, shift);
+            }
+        }
+        out[first..].sort_unstable_by_key(|edge| edge.symbol);
+    }
+}

@@ -1,0 +1,101 @@
+//! Access, rank and select on digits, singly and in batches.
+
+use std::ops::Range;
+
+use super::{BLOCK, BLOCKS, DIGIT_BITS, Digits};
+use crate::bits::partition_point;
+use crate::sequence::{Access, Search, Sequence, Steps, Walk};
+
+/// The queries whose loads overlap.
+const LANES: usize = 32;
+
+impl Access for Digits {
+    fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    fn alphabet_size(&self) -> u32 {
+        1 << DIGIT_BITS
+    }
+
+    fn access(&self, position: usize) -> u32 {
+        self.access_by_advancing(position)
+    }
+}
+
+impl Sequence for Digits {
+    fn rank(&self, symbol: u32, end: usize) -> usize {
+        self.rank_by_narrowing(symbol, end)
+    }
+
+    /// A binary search over the blocks, and then one in a block.
+    fn select(&self, digit: u32, rank: usize) -> Option<usize> {
+        let extended = self.smaller(digit).checked_add(rank)?;
+        if extended >= self.smaller(digit.checked_add(1)?) {
+            return None;
+        }
+        let first_rank = |number: usize| self.block(number as u32).ranks[digit as usize] as usize;
+        let records = 1..self.records.len();
+        let first = BLOCKS * (partition_point(records, |it| first_rank(it * BLOCKS) <= rank) - 1);
+        let blocks = first + 1..(first + BLOCKS).min(self.len.div_ceil(BLOCK) as usize);
+        let number = partition_point(blocks, |number| first_rank(number) <= rank) - 1;
+        let block = self.block(number as u32);
+        let through = |place: usize| self.ranks(&block, digit, [place as u32 + 1])[0] as usize;
+        let place = partition_point(0..BLOCK as usize, |place| through(place) <= extended);
+        Some(number * BLOCK as usize + place)
+    }
+}
+
+impl Steps for Digits {
+    fn smaller(&self, digit: u32) -> usize {
+        self.smaller[digit.min(4) as usize] as usize
+    }
+
+    fn narrow(&self, batch: &mut [Search]) {
+        let mut blocks = Vec::with_capacity(batch.len().min(LANES));
+        for searches in batch.chunks_mut(LANES) {
+            for search in searches.iter_mut() {
+                search.end = if search.symbol < 4 { search.end.min(self.len) } else { 0 };
+                search.start = search.start.min(search.end);
+                self.prefetch(search.start);
+                self.prefetch(search.end);
+            }
+            blocks.extend(searches.iter().map(|search| {
+                let (first, last) = (search.start / BLOCK, search.end / BLOCK);
+                (self.block(first), (first != last).then(|| self.block(last)))
+            }));
+            for (search, (first, last)) in searches.iter_mut().zip(blocks.drain(..)) {
+                let (digit, start, end) =
+                    (search.symbol % 4, search.start % BLOCK, search.end % BLOCK);
+                [search.start, search.end] = match last {
+                    None => self.ranks(&first, digit, [start, end - start]),
+                    Some(last) => {
+                        [self.ranks(&first, digit, [start])[0], self.ranks(&last, digit, [end])[0]]
+                    }
+                };
+            }
+        }
+    }
+
+    fn advance(&self, batch: &mut [Walk]) {
+        let mut blocks = Vec::with_capacity(batch.len().min(LANES));
+        for walks in batch.chunks_mut(LANES) {
+            for walk in walks.iter_mut() {
+                walk.position = walk.position.min(self.len);
+                self.prefetch(walk.position);
+            }
+            blocks.extend(walks.iter().map(|walk| self.block(walk.position / BLOCK)));
+            for (walk, block) in walks.iter_mut().zip(blocks.drain(..)) {
+                *walk = self.step(&block, *walk);
+            }
+        }
+    }
+
+    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+        if range.len() == 1 && range.start < self.len {
+            let walk = self.step(&self.block(range.start / BLOCK), Walk::at(range.start));
+            return out.push(Search::new(0, 0..1).moved(walk.symbol, walk.position));
+        }
+        self.narrow_every_symbol(range, out);
+    }
+}
