@@ -130,7 +130,7 @@ fn probes_and_redundancy_keep_the_bounds_of_theorem_5() {
 
 #[test]
 fn sizes_follow_the_entropy() {
-    let (rng, len) = (&mut Rng::with_seed(3), 200_000);
+    let (rng, len) = (&mut Rng::with_seed(3), 400_000);
     let bits = |bytes: usize| 8.0 * bytes as f64 / len as f64;
     // Each symbol is one of two after the one before: H0 is 4 bits and H1 is 1.
     let step = |last: &mut u32, _| Some(std::mem::replace(last, (2 * *last + rng.u32(..2)) % 16));
