@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::fm::MAX_LEN;
-use crate::{Error, ErrorKind, Result};
+use crate::{Alphabet, Error, ErrorKind, Result};
 
 const MIB: u64 = 1 << 20;
 /// The program, its threads, its buffers and the decompressors.
@@ -15,9 +15,48 @@ const LEAST_SHARD: u64 = 4;
 /// Assumed where the system does not say what is free.
 const FALLBACK_MEMORY: u64 = 4096 * MIB;
 
+/// What building takes for each distinct token id, beyond what it takes for each byte.
+const BYTES_PER_DISTINCT_ID: usize = 24;
+/// Vocabularies of language models have their ids below this.
+const SMALL_IDS: usize = 1 << 18;
+
+/// What a shard takes of the memory, apart from the bytes of its text.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Load {
+    pub(super) pieces: usize,
+    /// The bytes of their names.
+    pub(super) names: usize,
+    pub(super) ids: IdTally,
+    /// The bytes that the reader holds meanwhile.
+    pub(super) reserved: u64,
+}
+
+/// A bound on the distinct ids in `u32` text.
+///
+/// Were they all taken to be distinct, a shard of real tokens would hold a third of what fits.
+#[derive(Clone, Copy, Default)]
+pub(super) struct IdTally {
+    counted: usize,
+    large: usize,
+}
+
+impl IdTally {
+    /// Counts the ids that have been appended to `text` since the last call.
+    pub(super) fn update(&mut self, text: &[u8]) {
+        let ids = &text.as_chunks().0[self.counted..];
+        self.large += ids.iter().filter(|&&id| u32::from_le_bytes(id) >= SMALL_IDS as u32).count();
+        self.counted += ids.len();
+    }
+
+    fn most_distinct(self) -> usize {
+        self.counted.min(SMALL_IDS + self.large)
+    }
+}
+
 /// The memory of a build. Shard sizes follow from it and never from the number of threads.
 pub(super) struct Budget {
     usable: u64,
+    alphabet: Alphabet,
     bytes_per_byte: f64,
     shard_size: usize,
 }
@@ -27,6 +66,7 @@ impl Budget {
     pub(super) fn new(
         memory: Option<u64>,
         shard_size: Option<u64>,
+        alphabet: Alphabet,
         bytes_per_byte: f64,
     ) -> Result<Self> {
         let too_small = |message| Err(Error::new(ErrorKind::Limit, message));
@@ -40,22 +80,37 @@ impl Budget {
         let memory = memory.unwrap_or_else(default_memory);
         let shard_size = shard_size.map_or(MAX_LEN, |size| MAX_LEN.min(size as usize));
         // The margin is for the allocator, and for huge pages that are only partly used.
-        Ok(Self { usable: (memory - OVERHEAD) / 32 * 31, bytes_per_byte, shard_size })
+        Ok(Self { usable: (memory - OVERHEAD) / 32 * 31, alphabet, bytes_per_byte, shard_size })
     }
 
-    /// The most bytes of text in a shard of `pieces` documents whose names take `names` bytes.
-    pub(super) fn capacity(&self, pieces: usize, names: usize) -> usize {
+    /// The most bytes of text in a shard with this load.
+    pub(super) fn capacity(&self, load: Load) -> usize {
         // Several documents with all 256 byte values make 257 symbols, which sort as 16 bits.
-        let bytes_per_byte = self.bytes_per_byte + f64::from(u8::from(pieces > 1));
-        let left = self.usable.saturating_sub((2 * names + 12 * pieces) as u64);
+        let may_widen = self.alphabet == Alphabet::Bytes && load.pieces > 1;
+        let bytes_per_byte = self.bytes_per_byte + f64::from(u8::from(may_widen));
+        let tables = 2 * load.names + 12 * load.pieces;
+        let ids = BYTES_PER_DISTINCT_ID * load.ids.most_distinct();
+        let left = self.usable.saturating_sub((tables + ids) as u64 + load.reserved);
         self.shard_size.min((left as f64 / bytes_per_byte) as usize)
+    }
+
+    /// Whether shards of a fair size still fit beside `bytes` that the reader holds.
+    pub(super) fn can_reserve(&self, bytes: u64) -> bool {
+        bytes <= self.usable / 4 * 3
     }
 
     /// How many full shards fit in memory together.
     pub(super) fn shards_at_once(&self) -> usize {
+        self.shards_beside(0)
+    }
+
+    /// How many fit beside the `reserved` bytes of the reader.
+    pub(super) fn shards_beside(&self, reserved: u64) -> usize {
         // Short documents can cost several times their text in names and offsets.
-        let each = self.shard_size as f64 * (self.bytes_per_byte + 4.0) + OVERHEAD as f64 / 4.0;
-        ((self.usable as f64 / each) as usize).max(1)
+        let ids = if self.alphabet == Alphabet::U32 { BYTES_PER_DISTINCT_ID / 4 } else { 0 };
+        let bytes_per_byte = self.bytes_per_byte + 4.0 + ids as f64;
+        let each = self.shard_size as f64 * bytes_per_byte + OVERHEAD as f64 / 4.0;
+        ((self.usable.saturating_sub(reserved) as f64 / each) as usize).max(1)
     }
 }
 

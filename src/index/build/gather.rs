@@ -1,5 +1,6 @@
 //! Cutting a stream of documents into the texts of shards.
 
+use super::budget::{IdTally, Load};
 use super::output::Queue;
 use super::plan::Plan;
 use super::{Event, Listener};
@@ -11,6 +12,8 @@ use crate::text::names::NamesBuilder;
 use crate::{Error, ErrorKind, Result};
 
 const FIRST_BUFFER: usize = 1 << 16;
+/// The room is measured again after this many bytes, because new ids take some of it.
+const LONGEST_APPEND: usize = 1 << 16;
 /// To end a shard between documents or lines, up to this share of it moves to the next.
 const MOST_CARRIED: usize = 64;
 
@@ -38,6 +41,8 @@ pub(super) struct Gatherer<'a, 'env> {
     /// Where the shard's first piece starts in its document.
     first_offset: u64,
     expected: usize,
+    ids: IdTally,
+    reserved: u64,
 }
 
 impl<'a, 'env> Gatherer<'a, 'env> {
@@ -59,6 +64,8 @@ impl<'a, 'env> Gatherer<'a, 'env> {
             open_name,
             first_offset,
             expected,
+            ids: IdTally::default(),
+            reserved: 0,
         })
     }
 
@@ -83,20 +90,26 @@ impl<'a, 'env> Gatherer<'a, 'env> {
         self.separators.last().map_or(0, |&separator| (separator as usize + 1) * self.unit())
     }
 
-    fn room(&self, pieces: usize) -> usize {
-        self.plan.budget.capacity(pieces, self.names.heap_bytes()).saturating_sub(self.len)
+    /// The most text that the shard may hold if it gets `more_pieces` after the open one.
+    fn capacity(&self, more_pieces: usize) -> usize {
+        let (pieces, names) = (self.separators.len() + 1 + more_pieces, self.names.heap_bytes());
+        self.plan.budget.capacity(Load { pieces, names, ids: self.ids, reserved: self.reserved })
     }
 
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
         let len = self.len + bytes.len();
         if len > self.buffer.len() {
             let wanted = (2 * len).max(self.expected).max(FIRST_BUFFER);
-            let mut larger = Scratch::zeroed(wanted.min(self.plan.budget.capacity(1, 0)).max(len))?;
+            let most = self.plan.budget.capacity(Load::default());
+            let mut larger = Scratch::zeroed(wanted.min(most).max(len))?;
             larger[..self.len].copy_from_slice(&self.buffer[..self.len]);
             self.buffer = larger;
         }
         self.buffer[self.len..len].copy_from_slice(bytes);
         self.len = len;
+        if self.plan.alphabet == Alphabet::U32 {
+            self.ids.update(&self.buffer[..len]);
+        }
         Ok(())
     }
 
@@ -104,6 +117,7 @@ impl<'a, 'env> Gatherer<'a, 'env> {
     fn take_shard(&mut self, end: usize, carried: usize) -> Result<ShardText> {
         let mut bytes = std::mem::replace(&mut self.buffer, Scratch::zeroed(0)?);
         let len = std::mem::take(&mut self.len);
+        self.ids = IdTally::default();
         self.append(&bytes[carried..len])?;
         bytes.truncate(end);
         let (separators, names) =
@@ -177,11 +191,23 @@ impl Sink for Gatherer<'_, '_> {
         (self.listener)(Event::Read(file_bytes));
     }
 
+    fn reserve(&mut self, bytes: u64) -> Result<bool> {
+        if !self.plan.budget.can_reserve(bytes) {
+            return Ok(false);
+        }
+        self.reserved = bytes;
+        // Text that no longer fits is sorted now, while the memory is still free.
+        while self.len > self.capacity(0) {
+            self.overflow()?;
+        }
+        Ok(true)
+    }
+
     fn begin(&mut self, name: &[u8]) -> Result<()> {
         self.check_whole_units()?;
         let Some(finished) = self.open_name.replace(name.to_vec()) else { return Ok(()) };
         self.names.push(&finished);
-        if self.room(self.separators.len() + 2) < self.unit() {
+        if self.capacity(1) < self.len + self.unit() {
             let text = self.take_shard(self.len, self.len)?;
             return self.queue.push(text, false);
         }
@@ -191,7 +217,7 @@ impl Sink for Gatherer<'_, '_> {
 
     fn text(&mut self, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
-            match self.room(self.separators.len() + 1).min(bytes.len()) {
+            match self.capacity(0).saturating_sub(self.len).min(bytes.len()).min(LONGEST_APPEND) {
                 0 => self.overflow()?,
                 fitting => self.append(bytes.split_off(..fitting).unwrap_or_default())?,
             }

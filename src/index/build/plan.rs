@@ -65,7 +65,7 @@ impl Plan {
             + per_symbol / alphabet.unit_bytes() as f64
             + extra(with_text, StoredText::BUILD_BYTES_PER_BYTE)
             + extra(xml, Elements::BUILD_BYTES_PER_BYTE);
-        let budget = Budget::new(builder.memory, builder.shard_size, per_byte)?;
+        let budget = Budget::new(builder.memory, builder.shard_size, alphabet, per_byte)?;
         Ok(Self { alphabet, xml, budget, with_text, fm })
     }
 
