@@ -99,13 +99,8 @@ impl Budget {
         bytes <= self.usable / 4 * 3
     }
 
-    /// How many full shards fit in memory together.
-    pub(super) fn shards_at_once(&self) -> usize {
-        self.shards_beside(0)
-    }
-
-    /// How many fit beside the `reserved` bytes of the reader.
-    pub(super) fn shards_beside(&self, reserved: u64) -> usize {
+    /// How many full shards fit in memory together, beside the `reserved` bytes of the reader.
+    pub(super) fn shards_at_once(&self, reserved: u64) -> usize {
         // Short documents can cost several times their text in names and offsets.
         let ids = if self.alphabet == Alphabet::U32 { BYTES_PER_DISTINCT_ID / 4 } else { 0 };
         let bytes_per_byte = self.bytes_per_byte + 4.0 + ids as f64;

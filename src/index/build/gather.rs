@@ -200,6 +200,7 @@ impl Sink for Gatherer<'_, '_> {
         while self.len > self.capacity(0) {
             self.overflow()?;
         }
+        self.queue.limit(self.plan.budget.shards_at_once(bytes))?;
         Ok(true)
     }
 

@@ -38,7 +38,7 @@ impl Output {
         plan: &'a Plan,
         listener: Listener<'a>,
     ) -> Queue<'a, 'env> {
-        let at_once = plan.budget.shards_at_once().min(rayon::current_num_threads());
+        let at_once = plan.budget.shards_at_once(0).min(rayon::current_num_threads());
         Queue { out: self, scope, plan, listener, at_once, running: VecDeque::new() }
     }
 
@@ -81,6 +81,12 @@ impl Queue<'_, '_> {
             return self.write(&build()?);
         }
         self.running.push_back(self.scope.spawn(build));
+        self.wait_until(self.at_once - 1)
+    }
+
+    /// From now on builds no more than `at_once` shards together.
+    pub(super) fn limit(&mut self, at_once: usize) -> Result<()> {
+        self.at_once = self.at_once.min(at_once);
         self.wait_until(self.at_once - 1)
     }
 

@@ -90,13 +90,17 @@ impl Alphabet {
         }
     }
 
-    /// The most memory that encoding and then suffix sorting take, for each byte of text.
+    /// The most memory that building a plain shard takes, for each byte of text.
+    ///
+    /// The suffix array takes four bytes a symbol. Beside it stand first the symbols, and then the
+    /// compressed BWT with its work arrays. Each figure covers the worst text that
+    /// `scripts/bench/memory.py` has for it; for `u32`, distinct ids are counted apart.
     pub(crate) fn build_bytes_per_byte(self) -> f64 {
         match self {
-            Self::U16 => 4.0,
-            Self::U32 => 4.0,
+            Self::Bytes => 5.4,
             Self::Chars | Self::Words => 9.0,
-            Self::Bytes => 5.0,
+            Self::U16 => 6.0,
+            Self::U32 => 3.0,
         }
     }
 }
