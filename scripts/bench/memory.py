@@ -66,6 +66,11 @@ def vocabulary(size: int) -> bytes:
     return array.array("I", (int(2 ** (20 * rng.random())) for _ in range(size // 4))).tobytes()
 
 
+def flat_vocabulary(size: int) -> bytes:
+    ids = array.array("I", noise(size // 4 * 4))
+    return array.array("I", (it % (1 << 18) for it in ids)).tobytes()
+
+
 # The text of each case, and the flags of its build. A case with "-" reads a pipe.
 CASES: dict[str, tuple[Text, str]] = {
     "bytes": (repeated("sources"), ""),
@@ -89,9 +94,9 @@ CASES: dict[str, tuple[Text, str]] = {
     "words-documents": (short_lines, "--alphabet words --format lines"),
     "u16-noise": (noise, "--alphabet u16"),
     "u32": (vocabulary, "--alphabet u32"),
+    "u32-flat": (flat_vocabulary, "--alphabet u32"),
     "u32-distinct": (noise, "--alphabet u32"),
-    "u32-distinct-gor": (noise, "--alphabet u32 --layout gor"),
-    "u32-distinct-wavelet": (noise, "--alphabet u32 --layout wavelet"),
+    "u32-probes-1": (noise, "--alphabet u32 --probes 1"),
 }
 
 
@@ -99,7 +104,7 @@ def build(sidx: Path, case: str, memory: int, work: Path) -> tuple[int, int]:
     """The number of shards and the peak memory."""
     make, flags = CASES[case]
     text = work / "text"
-    # A shard holds less than a quarter of the budget, so at least one is full.
+    # A shard holds about a quarter of the budget at most, so at least one is full.
     text.write_bytes(make(memory // 4))
     command = [str(sidx), "build", "-q", "--json", f"--memory={memory}", "-o", str(work / "index")]
     if flags == "-":

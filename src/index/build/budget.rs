@@ -16,7 +16,7 @@ const LEAST_SHARD: u64 = 4;
 const FALLBACK_MEMORY: u64 = 4096 * MIB;
 
 /// What building takes for each distinct token id, beyond what it takes for each byte.
-const BYTES_PER_DISTINCT_ID: usize = 24;
+const BYTES_PER_DISTINCT_ID: usize = 32;
 /// Vocabularies of language models have their ids below this.
 const SMALL_IDS: usize = 1 << 18;
 

@@ -4,13 +4,15 @@ mod budget;
 mod gather;
 mod output;
 mod plan;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 
 use super::Index;
 use crate::fm::Phase;
 use crate::sequence::Layout;
-use crate::store::{FileWriter, WriteLock, is_index, same_file};
+use crate::store::{FileWriter, WriteLock, is_index, return_freed_memory, same_file};
 use crate::text::alphabet::Alphabet;
 use crate::text::input::{Destination, Format, Inputs, Sink};
 use crate::{Error, ErrorKind, Result, Span};
@@ -54,6 +56,9 @@ type Listener<'a> = &'a (dyn Fn(Event<'_>) + Sync);
 /// A file is replaced all at once: after an error or a crash the old one is whole. An option that
 /// is left unset has its default in a new index, and the old index's value in [`Self::add`] and
 /// [`Self::compact`].
+///
+/// With glibc, a build sets the allocator's `M_MMAP_THRESHOLD` to 1 MiB for the whole process, so
+/// that the memory of one shard is returned before the next needs it.
 #[derive(Clone, Copy, Default)]
 pub struct Builder<'a> {
     sample: Option<u32>,
@@ -226,6 +231,7 @@ impl<'a> Builder<'a> {
         mut out: Output,
         feed: impl FnOnce(&mut dyn Sink) -> Result<()>,
     ) -> Result<Output> {
+        return_freed_memory();
         let listener = self.listener.unwrap_or(&|_| {});
         std::thread::scope(|scope| {
             let mut gatherer = Gatherer::new(plan, listener, out.queue(scope, plan, listener))?;

@@ -98,9 +98,10 @@ impl Alphabet {
     pub(crate) fn build_bytes_per_byte(self) -> f64 {
         match self {
             Self::Bytes => 5.4,
-            Self::Chars | Self::Words => 9.0,
+            Self::Chars => 8.5,
+            Self::Words => 9.5,
             Self::U16 => 6.0,
-            Self::U32 => 3.0,
+            Self::U32 => 3.5,
         }
     }
 }
