@@ -126,10 +126,24 @@ impl Marks {
         }
     }
 
-    /// The row of the mark that has `mark` marks before it.
-    pub(super) fn row(&self, mark: usize) -> u32 {
-        let base = |group: &Group| (first_word(group) & !WRAPS) as usize;
-        let number = self.groups.partition_point(|group| base(group) <= mark).saturating_sub(1);
+    /// The row of each of `marks`, which are numbered from 0 in row order.
+    pub(super) fn rows(&self, marks: &[usize]) -> Vec<u32> {
+        // All binary searches take each step together, so that their cache misses overlap.
+        let (mut numbers, mut left) = (vec![0; marks.len()], self.groups.len());
+        marks.iter().for_each(|&mark| prefetch(&self.places, mark));
+        while left > 1 {
+            let half = left / 2;
+            left -= half;
+            for (number, &mark) in numbers.iter_mut().zip(marks) {
+                *number += half * usize::from(base(&self.groups[*number + half]) <= mark);
+                prefetch(&self.groups, *number + left / 2);
+            }
+        }
+        numbers.into_iter().zip(marks).map(|(number, &mark)| self.row(number, mark)).collect()
+    }
+
+    /// The row of a mark of the group with this number.
+    fn row(&self, number: usize, mark: usize) -> u32 {
         let group = self.groups.at(number);
         let mut through = base(&group);
         let passed = counts(&group).take_while(|&count| {
@@ -144,6 +158,11 @@ impl Marks {
 #[inline(always)]
 fn first_word(group: &Group) -> u32 {
     u32::from_le_bytes([group[0], group[1], group[2], group[3]])
+}
+
+/// The marks in earlier groups.
+fn base(group: &Group) -> usize {
+    (first_word(group) & !WRAPS) as usize
 }
 
 /// The number of marks in each bucket.
@@ -176,7 +195,7 @@ mod tests {
             for density in [0.0, 0.001, 0.016, 0.04, 0.5, 1.0] {
                 let rows: Vec<u32> = (0..30_000).filter(|_| rng.f64() < density).collect();
                 let marks = round_trip(&Marks::new(30_000, rows.iter().copied()));
-                assert!(rows.iter().enumerate().all(|(mark, &row)| marks.row(mark) == row));
+                assert_eq!(marks.rows(&Vec::from_iter(0..rows.len())), rows);
                 for start in (0..30_000).step_by(7) {
                     let (len, mut found) = (rng.u32(1..=64), Vec::new());
                     let mut keep = |distance, mark| found.push((mark, start + distance));

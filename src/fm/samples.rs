@@ -109,14 +109,46 @@ impl Samples {
 
     /// The row of `position`, which is a multiple of the stride or the end of the text.
     pub(crate) fn row(&self, position: usize) -> u32 {
-        let number = position.div_ceil(self.spacing);
+        self.rows([position])[0]
+    }
+
+    /// [`Self::row`] of many positions, whose cache misses overlap.
+    pub(crate) fn rows(&self, positions: impl IntoIterator<Item = usize>) -> Vec<u32> {
+        let numbers = positions.into_iter().map(|position| position.div_ceil(self.spacing));
         match &self.kept {
-            Kept::Checkpoints(rows) => rows.get(number) as u32,
-            Kept::Suffixes(suffixes) => {
-                let forward = |mark| suffixes.numbers.get(mark) as usize;
-                suffixes.inverse.inverse(number, forward).map_or(0, |mark| suffixes.marks.row(mark))
-            }
+            Kept::Checkpoints(rows) => numbers.map(|number| rows.get(number) as u32).collect(),
+            Kept::Suffixes(suffixes) => suffixes.marks.rows(&suffixes.marks_of(numbers)),
         }
+    }
+}
+
+impl SampledSuffixes {
+    /// The mark of each sample number: all follow their cycles of the permutation in step.
+    fn marks_of(&self, numbers: impl Iterator<Item = usize>) -> Vec<usize> {
+        let mut marks: Vec<usize> = numbers.collect();
+        // The place in `marks`, the number sought, and whether the shortcut has been taken.
+        let mut seeking: Vec<_> =
+            marks.iter().enumerate().map(|(at, &it)| (at, it, false)).collect();
+        for _ in 0..=self.inverse.step().min(SHORTCUT_STEP) {
+            for (at, _, jumped) in seeking.iter_mut().filter(|(_, _, jumped)| !jumped) {
+                if let Some(shortcut) = self.inverse.mark(marks[*at]) {
+                    (marks[*at], *jumped) = (self.inverse.back(marks[*at], shortcut), true);
+                    self.numbers.prefetch(marks[*at]);
+                }
+            }
+            seeking.retain(|&(at, number, jumped)| {
+                let next = self.numbers.get(marks[at]) as usize;
+                if next != number {
+                    marks[at] = next;
+                    self.numbers.prefetch(next);
+                    if !jumped {
+                        self.inverse.prefetch(next);
+                    }
+                }
+                next != number
+            });
+        }
+        marks
     }
 }
 

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable as choose;
 
 use super::header::{Coding, Header};
-use super::levels::{self, FIRST_BYTES, LATER_BYTES};
+use super::levels::{self, LATER_BYTES};
 use super::{BLOCK, Blocks, SUPERBLOCK};
 use crate::bits::cpu::{Planes, Window, prefetch};
 
