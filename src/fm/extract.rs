@@ -6,7 +6,7 @@ use super::FmIndex;
 use crate::sequence::Walk;
 
 /// Walks in flight: enough to keep the memory system busy.
-const LANES: usize = 256;
+const LANES: usize = 512;
 /// Beyond this, finding a lane's first row no longer shows in the time.
 const LONGEST_LANE: usize = 2048;
 
@@ -26,6 +26,7 @@ impl FmIndex {
         let ranges = ranges.iter().map(|range| range.start..range.end.min(self.len));
         let total: usize = ranges.clone().map(|range| range.len()).sum();
         let lane_len = (total / LANES).clamp(1, LONGEST_LANE).next_multiple_of(stride);
+        self.note_reads(ranges.len());
         let mut written = out.len() as isize;
         out.resize(out.len() + total, 0);
 
@@ -39,11 +40,14 @@ impl FmIndex {
                 (sample, Lane { first: at(first), next: at(sample), end: at(end) })
             })
         });
-        let (mut lanes, mut walks) = (Vec::new(), Vec::new());
+        let (mut lanes, mut walks) = (Vec::<Lane>::new(), Vec::new());
         loop {
-            for (sample, lane) in waiting.by_ref().take(LANES - lanes.len()) {
-                walks.push(Walk::at(self.samples.row(sample)));
-                lanes.push(lane);
+            // Lanes start in groups, so that the search for their rows is a batch too.
+            if lanes.len() <= LANES / 4 * 3 {
+                let starting = waiting.by_ref().take(LANES - lanes.len());
+                let (samples, started): (Vec<usize>, Vec<Lane>) = starting.unzip();
+                walks.extend(self.samples.rows(samples).into_iter().map(Walk::at));
+                lanes.extend(started);
             }
             let Some(shortest) = lanes.iter().map(|lane| lane.end - lane.next).min() else {
                 return;

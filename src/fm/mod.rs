@@ -18,10 +18,11 @@ mod sort;
 pub mod suffix_arrays;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::Result;
 use crate::sequence::{AnySequence, Search, Steps, Walk};
-use crate::store::ensure;
+use crate::store::{Encoder, Readahead, ensure};
 pub(crate) use build::FmOptions;
 pub use build::Phase;
 pub(crate) use samples::Samples;
@@ -44,13 +45,14 @@ pub(crate) struct FmIndex {
     bwt: AnySequence,
     samples: Samples,
     len: usize,
+    readahead: Arc<Readahead>,
 }
 
 impl FmIndex {
     pub(crate) fn from_parts(bwt: AnySequence, samples: Samples) -> Result<Self> {
         let len = samples.text_len();
         ensure(bwt.steps().len() == len + 1, "length of the BWT")?;
-        Ok(Self { bwt, samples, len })
+        Ok(Self { bwt, samples, len, readahead: Arc::default() })
     }
 
     /// The symbols in the text, separators included.
@@ -84,6 +86,7 @@ impl FmIndex {
 
     /// Many transitions at once. Each result lies inside [`Self::start`], even on damaged data.
     pub(crate) fn step_all(&self, batch: &mut [Search]) {
+        self.note_reads(batch.len());
         self.steps().narrow(batch);
         self.clamp(batch);
     }
@@ -91,6 +94,7 @@ impl FmIndex {
     /// Appends the transitions out of a state, in symbol order. Document ends are not among them.
     pub(crate) fn edges(&self, rows: Rows, out: &mut Vec<Search>) {
         let first = out.len();
+        self.note_reads(2);
         self.steps().narrow_all(rows, out);
         self.clamp(&mut out[first..]);
         out.extract_if(first.., |edge| edge.symbol == SEPARATOR || edge.start == edge.end)
@@ -99,6 +103,7 @@ impl FmIndex {
 
     /// Reads the symbol that follows each row's prefix, and moves to the row of the longer prefix.
     pub(crate) fn advance(&self, batch: &mut [Walk]) {
+        self.note_reads(batch.len());
         self.steps().advance(batch);
         // The end of the text shares the separator's symbol but leads to row 0, the empty prefix.
         // The separators before it in the BWT therefore lead one row further than their rank.
@@ -108,6 +113,15 @@ impl FmIndex {
             walk.position = if rank == end_rank { 0 } else { rank + u32::from(rank < end_rank) };
             walk.run = 1;
         }
+    }
+
+    #[inline]
+    fn note_reads(&self, reads: usize) {
+        self.readahead.note(reads, || {
+            let mut arrays = Encoder::of(&self.bwt);
+            arrays.put(&self.samples);
+            arrays
+        });
     }
 
     fn clamp(&self, batch: &mut [Search]) {

@@ -1,6 +1,7 @@
 //! Memory mappings, and typed slices that keep their mapping alive.
 #![allow(unsafe_code)]
 
+use std::any::Any;
 use std::fmt;
 use std::fs::File;
 use std::io;
@@ -16,7 +17,7 @@ use memmap2::{Mmap, MmapMut};
 #[derive(Clone)]
 pub(crate) struct Slice<T> {
     items: NonNull<[T]>,
-    owner: Arc<dyn Send + Sync>,
+    owner: Arc<dyn Any + Send + Sync>,
 }
 
 // SAFETY: the items are plain data that nothing writes to, and their owner is `Send + Sync`.
@@ -61,6 +62,20 @@ impl Slice<u8> {
         // bytes stay as they are. What happens if another program does is in docs/limits.md.
         let map = Arc::new(unsafe { Mmap::map(file) }?);
         Ok(Self { items: NonNull::from(&map[..]), owner: map })
+    }
+
+    /// Turns the system's read-ahead on or off, from this slice to the end of `last`, which lies
+    /// in the same map. It is only a hint, and does nothing on the heap.
+    pub(super) fn read_ahead(&self, last: &Self, is_on: bool) {
+        #[cfg(unix)]
+        if let Some(map) = self.owner.downcast_ref::<Mmap>() {
+            let advice = if is_on { memmap2::Advice::Normal } else { memmap2::Advice::Random };
+            let offset = self.as_ptr().addr() - map.as_ptr().addr();
+            let len = last.as_ptr_range().end.addr().saturating_sub(self.as_ptr().addr());
+            let _ = map.advise_range(advice, offset, len.min(map.len() - offset));
+        }
+        #[cfg(not(unix))]
+        let _ = (last, is_on);
     }
 }
 

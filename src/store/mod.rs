@@ -7,6 +7,7 @@ mod atomic;
 mod coding;
 mod header;
 mod map;
+mod readahead;
 mod reader;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -17,5 +18,6 @@ pub(crate) use atomic::{WriteLock, is_temporary, same_file};
 pub(crate) use coding::{Decoder, Encoder, Stored, ensure};
 pub(crate) use header::{is_index, starts_as_index};
 pub(crate) use map::{Scratch, Slice, return_freed_memory};
+pub(crate) use readahead::Readahead;
 pub(crate) use reader::{IndexFile, Section};
 pub(crate) use writer::{FileWriter, Need};

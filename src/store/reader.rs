@@ -62,7 +62,10 @@ impl IndexFile {
             return Err(Error::new(ErrorKind::NotAnIndex, message).in_file(path));
         }
         let bytes = Slice::map(&File::open(path).map_err(failed)?).map_err(failed)?;
-        Self::parse(path, &bytes).map_err(|error| error.in_file(path))
+        bytes.read_ahead(&bytes, false);
+        let file = Self::parse(path, &bytes).map_err(|error| error.in_file(path));
+        bytes.read_ahead(&bytes, true);
+        file
     }
 
     fn parse(path: &Path, bytes: &Slice<u8>) -> Result<Self> {
