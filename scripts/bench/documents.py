@@ -56,7 +56,10 @@ def main() -> None:
     documents = [set(WORD.findall(text)) for text in texts]
     sections = json.loads(run([flags.sidx, "info", index, "--json"]).output)["sections"]
     relation = sum(section["bytes"] for section in sections if section["name"] == "relation")
-    sizes = {"relation": 100 * relation / text_bytes, "index": 100 * index.stat().st_size / text_bytes}
+    sizes = {
+        "relation": 100 * relation / text_bytes,
+        "index": 100 * index.stat().st_size / text_bytes,
+    }
     title = f"Size, for {len(texts):,} documents of {text_bytes / 1e6:.0f} MB"
     report.print_table(title, ["part", "% of text"], sizes.items())
 

@@ -115,7 +115,9 @@ def main() -> None:
         }
         runs = race(commands, flags.rounds, same_output=False)
         ours, theirs = runs["sidx"].seconds, runs["xmllint"].seconds
-        rows.append([f"`{path}`", int(runs["sidx"].output), 1e3 * ours, 1e3 * theirs, theirs / ours])
+        rows.append(
+            [f"`{path}`", int(runs["sidx"].output), 1e3 * ours, 1e3 * theirs, theirs / ours]
+        )
     columns = ["path", "elements", "sidx (ms)", "xmllint (ms)", "times as fast"]
     report.print_table("Counting", columns, rows)
     report.write_json(flags.json, sizes=sizes, columns=columns, rows=rows)

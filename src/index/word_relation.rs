@@ -6,8 +6,9 @@ use crate::store::{Decoder, Encoder, Stored};
 use crate::text::alphabet::Symbols;
 use crate::tree::relation::{Holders, PackedLists, PlainLists, Relation, Renumbering};
 
-/// A word in this many of a shard's documents has a row of its own.
-const FREQUENT: u32 = 8;
+/// A word in this many of a shard's documents has a row of its own, which is smaller and faster.
+/// The rest, most of any vocabulary, are found through the string index.
+const FREQUENT: u32 = 4;
 
 /// Which of a shard's pieces hold each of its words.
 #[derive(Clone, Debug)]

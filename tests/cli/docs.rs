@@ -2,13 +2,13 @@
 
 use serde_json::json;
 
-use crate::support::Folder;
+use crate::support::{Folder, Run};
 
 const PETS: [(&str, &str); 4] =
     [("a", "cat and dog"), ("b", "Cat\nalone"), ("c", "concat dog"), ("d", "")];
 
-fn docs(folder: &Folder, arguments: &str) -> crate::support::Run {
-    folder.shell(&format!("sidx docs i {arguments}"))
+fn docs(folder: &Folder, arguments: &str) -> Run {
+    folder.sidx(format!("docs i {}", arguments.trim()).trim())
 }
 
 #[test]
@@ -29,10 +29,11 @@ fn conditions_combine() {
     assert_eq!(docs(&folder, "--none dog").ok(), "b\nd\n");
     assert_eq!(docs(&folder, "-i --all CAT --none con").ok(), "a\nb\n");
     assert_eq!(docs(&folder, "--hex --all 0a").ok(), "b\n");
+    assert_eq!(docs(&folder, "--none -S --count").ok(), "4\n");
     assert_eq!(docs(&folder, "--all dogCat").not_found(), "");
     assert_eq!(docs(&folder, "--all bird --count").not_found(), "0\n");
     assert_eq!(docs(&folder, "--all cat -q").ok(), "");
-    docs(&folder, "--all ''").fails(&["empty"]);
+    folder.run(&["docs", "i", "--all", ""]).fails(&["empty"]);
 }
 
 #[test]
@@ -41,7 +42,10 @@ fn words_and_phrases_give_the_answers_of_locate() {
     for way in ["", "--by-locate"] {
         assert_eq!(docs(&folder, &format!("{way} --all cat")).ok(), "a\n");
         assert_eq!(docs(&folder, &format!("{way} -i --all cat --none dog")).ok(), "b\n");
-        assert_eq!(docs(&folder, &format!("{way} --any 'Cat alone' --any and")).ok(), "a\nb\n");
+        assert_eq!(
+            folder.shell(&format!("sidx docs i {way} --any 'Cat alone' --any and")).ok(),
+            "a\nb\n"
+        );
     }
 }
 

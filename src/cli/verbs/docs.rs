@@ -21,13 +21,13 @@ pub(crate) struct Docs {
     #[command(flatten)]
     index: IndexPath,
     /// A document must hold every such pattern
-    #[arg(long, value_name = "PATTERN")]
+    #[arg(long, value_name = "PATTERN", allow_hyphen_values = true)]
     all: Vec<OsString>,
     /// A document must hold at least one such pattern
-    #[arg(long, value_name = "PATTERN")]
+    #[arg(long, value_name = "PATTERN", allow_hyphen_values = true)]
     any: Vec<OsString>,
     /// A document must hold no such pattern
-    #[arg(long, value_name = "PATTERN")]
+    #[arg(long, value_name = "PATTERN", allow_hyphen_values = true)]
     none: Vec<OsString>,
     #[command(flatten)]
     syntax: PatternSyntax,

@@ -38,7 +38,10 @@ pub(crate) struct Elements {
 
 impl Elements {
     /// What the tree adds to the peak memory of a build, for each byte of text.
-    pub(super) const BUILD_BYTES_PER_BYTE: f64 = 4.0;
+    ///
+    /// Real documents add next to nothing, since the tree's work arrays are gone before the suffix
+    /// array comes. This covers text that is all attributes, each with a name of its own.
+    pub(super) const BUILD_BYTES_PER_BYTE: f64 = 8.0;
 
     /// Every piece of `text` is a whole document.
     pub(super) fn new(text: &ShardText) -> Result<Self> {

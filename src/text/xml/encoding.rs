@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use encoding_rs::{Decoder, DecoderResult, Encoding, ISO_2022_JP};
 
 use super::Fault;
-use super::scanner::{Scanner, is_char};
+use super::scanner::{Scanner, is_char, shown};
 
 const PIECE_BYTES: usize = 1024;
 
@@ -19,7 +19,8 @@ pub(super) struct Decoded<'a> {
 /// Text that is valid UTF-8 is read as that, whatever it declares: a converted file keeps its
 /// old declaration, and text in another encoding is next to never valid UTF-8 by chance.
 pub(super) fn decode(bytes: &[u8]) -> Decoded<'_> {
-    let declared = declared(bytes);
+    let label = declared_label(bytes);
+    let declared = label.and_then(|label| Encoding::for_label(label.as_bytes()));
     let is_shifted = declared == Some(ISO_2022_JP) && bytes.contains(&0x1b);
     let (text, decoder, is_whole) = match (std::str::from_utf8(bytes), declared) {
         (Ok(text), _) if !is_shifted => (Cow::from(text), None, true),
@@ -31,17 +32,20 @@ pub(super) fn decode(bytes: &[u8]) -> Decoded<'_> {
     };
     let encoding = decoder.as_ref().map_or("UTF-8", |decoder| decoder.encoding().name());
     let fault = forbidden_character(&text).or_else(|| {
-        let message = format!("the text is not {encoding}; name its encoding with --encoding");
+        let message = match label.filter(|_| declared.is_none()).map(shown) {
+            Some(label) => format!("the encoding {label} is not known; convert the file to UTF-8"),
+            None => format!("the text is not {encoding}; name its encoding with --encoding"),
+        };
         (!is_whole).then(|| Fault::new(text.len(), message))
     });
     Decoded { text, offsets: Offsets { bytes, decoder, read: 0, written: 0 }, fault }
 }
 
-fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
+fn declared_label(bytes: &[u8]) -> Option<&str> {
     let declaration = bytes.strip_prefix(b"<?xml")?;
     let declaration = &declaration[..memchr::memchr(b'>', declaration)?];
     let (_, rest) = std::str::from_utf8(declaration).ok()?.split_once("encoding")?;
-    Encoding::for_label(Scanner::new(rest, 0).value().ok()?.rest().as_bytes())
+    Some(Scanner::new(rest, 0).value().ok()?.rest())
 }
 
 /// The text up to the first bytes that `encoding` does not have, and whether there are none.

@@ -84,7 +84,7 @@ fn a_declared_encoding_gives_characters_and_keeps_offsets() {
 
 #[test]
 fn faults_name_the_line_and_column() {
-    let cases: [(&[u8], &str, &str); 22] = [
+    let cases: [(&[u8], &str, &str); 23] = [
         (b"", "1:1", "no element"),
         (b"<a>\r\n <b></a>", "2:5", "close <b> first"),
         (b"<a>\n\xc3\xa9<b>", "2:2", "<b> is never closed"),
@@ -105,6 +105,7 @@ fn faults_name_the_line_and_column() {
         (b"<a><!-- -- --></a>", "1:4", "comment"),
         (b"<a><b", "1:4", "not closed"),
         (b"<a>\xe9</a>", "1:4", "--encoding"),
+        (b"<?xml encoding='IBM855'?>\n<a>\xe9</a>", "2:4", "IBM855 is not known"),
         (b"<\0a\0/\0>\0", "1:2", "UTF-16"),
         (b"<!DOCTYPE a [<!ENTITY e '<b>'>]><a>&e;</a>", "1:36", "in the entity e"),
     ];

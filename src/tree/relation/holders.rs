@@ -66,14 +66,12 @@ impl<'a> Holders<'a> {
     }
 
     pub(crate) fn first_in(&self, range: Range<usize>) -> Option<usize> {
-        let found = match &self.source {
-            Source::Row(row) => {
-                let run = row.runs_from(range.start).take(2).find(|run| run.end > range.start)?;
-                run.start.max(range.start)
-            }
-            _ => self.select(self.rank(range.start))?,
-        };
-        (range.contains(&found) && found < self.objects).then_some(found)
+        let mut first = None;
+        self.visit(range, |part| {
+            first = Some(part.start);
+            false
+        });
+        first
     }
 
     pub(crate) fn into_range(self, range: Range<usize>) -> impl Iterator<Item = usize> {
@@ -81,21 +79,31 @@ impl<'a> Holders<'a> {
         ranks.map_while(move |rank| self.select(rank))
     }
 
-    /// Appends those in `range`: one search, and then a select for each run of neighbours.
     pub(crate) fn append(&self, range: Range<usize>, out: &mut Vec<u32>) {
-        let (mut from, end) = (range.start.min(self.objects), range.end.min(self.objects));
-        let mut is_first = true;
-        let mut keep = |run: Range<usize>| {
-            let part = run.start.max(from)..run.end.min(end);
-            from = from.max(part.end);
+        self.visit(range, |part| {
             out.extend(part.start as u32..part.end as u32);
+            true
+        });
+    }
+
+    /// Passes those in `range` to `visit`, some neighbours at a time, for as long as that returns
+    /// true. It costs one search, and then a select a call.
+    fn visit(&self, range: Range<usize>, mut visit: impl FnMut(Range<usize>) -> bool) {
+        let (mut from, end, mut is_first) = (range.start, range.end.min(self.objects), true);
+        let mut visit_run = |run: Range<usize>| {
             // The first run may lie before the range.
-            (std::mem::take(&mut is_first) || !part.is_empty()).then_some(())
+            let may_be_early = std::mem::take(&mut is_first);
+            let part = run.start.max(from)..run.end.min(end);
+            if part.is_empty() {
+                return may_be_early;
+            }
+            from = part.end;
+            visit(part) && from < end
         };
-        match &self.source {
-            Source::Row(row) => row.runs_from(range.start).try_for_each(keep),
-            _ => (self.rank(range.start)..self.len)
-                .try_for_each(|rank| self.select(rank).and_then(|it| keep(it..it + 1))),
-        };
+        if let Source::Row(row) = &self.source {
+            return row.visit_runs(range.start, visit_run);
+        }
+        let mut objects = (self.rank(range.start)..self.len).map_while(|rank| self.select(rank));
+        objects.all(|object| visit_run(object..object + 1));
     }
 }

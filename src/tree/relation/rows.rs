@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::lists::LIMIT;
 use crate::Result;
+use crate::bits::cpu::accelerated;
 use crate::bits::{EliasFano, PackedInts, bit_width};
 use crate::store::{Decoder, Encoder, Stored};
 
@@ -116,6 +117,7 @@ impl Class {
         }
     }
 
+    #[inline(always)]
     fn pairs_before(&self, run: usize) -> usize {
         self.sums.as_ref().map_or(run, |sums| sums.get(run) as usize)
     }
@@ -151,21 +153,33 @@ impl Row<'_> {
         self.start(run).saturating_add(pair.saturating_sub(sums.get(run) as usize))
     }
 
-    /// The runs from the last that starts at or before `object` on.
-    pub(super) fn runs_from(&self, object: usize) -> impl Iterator<Item = Range<usize>> {
-        let first = self.last_run_before(object.saturating_add(1)).unwrap_or(self.runs.start);
-        (first..self.runs.end).map(|run| self.run(run))
+    /// Passes the runs, from the last that starts at or before `object` on, to `visit` for as long
+    /// as that returns true.
+    pub(super) fn visit_runs(&self, object: usize, mut visit: impl FnMut(Range<usize>) -> bool) {
+        accelerated(
+            #[inline(always)]
+            || {
+                let last = self.last_run_before(object.saturating_add(1));
+                let mut run = last.unwrap_or(self.runs.start);
+                while run < self.runs.end && visit(self.run(run)) {
+                    run += 1;
+                }
+            },
+        );
     }
 
+    #[inline(always)]
     fn last_run_before(&self, end: usize) -> Option<usize> {
         let after = self.class.starts.rank(self.base + end.min(self.objects) as u64);
         after.checked_sub(1).filter(|&run| run >= self.runs.start)
     }
 
+    #[inline(always)]
     fn start(&self, run: usize) -> usize {
         (self.class.starts.get(run).wrapping_sub(self.base) as usize).min(self.objects)
     }
 
+    #[inline(always)]
     fn run(&self, run: usize) -> Range<usize> {
         let len = self.class.pairs_before(run + 1).saturating_sub(self.class.pairs_before(run));
         let start = self.start(run);
