@@ -68,7 +68,7 @@ PATHS = [
     "//calendar[eras/eraNames]",
     "//unit[unitPattern[6]]",
     "//alias[@path=\"../../calendar[@type='gregorian']/months\"]",
-    "//parseLenient[@sample='’']",
+    "//parseLenient[@sample='\u2019']",
     "//dateFormatItem[@id='yMd']",
     "//pattern[@type='1000'][@count='other']",
 ]

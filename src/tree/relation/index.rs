@@ -6,8 +6,8 @@ use super::lists::{LIMIT, below, columns};
 use super::rows::Rows;
 use crate::Result;
 use crate::bits::EliasFano;
-use crate::sequence::Access;
 use crate::sequence::gor::{GorOptions, SuccinctIndex};
+use crate::sequence::{Access, Plain};
 use crate::store::{Decoder, Encoder, Stored};
 
 /// Another order of a store's objects, so that one store serves two indexes (Lemma 5).
@@ -37,8 +37,10 @@ impl RelationIndex {
         first_row: u32,
         labels: u32,
     ) -> Result<Self> {
-        let pairs = lists().flat_map(|list| below(first_row, list)).copied().collect();
-        let string = SuccinctIndex::new(&PlainString { pairs, first_row }, GorOptions::default());
+        let symbols: Vec<u32> = lists().flat_map(|list| below(first_row, list)).copied().collect();
+        let plain = Plain { symbols: &symbols, alphabet_size: first_row.max(1) };
+        let string = SuccinctIndex::new(&plain, GorOptions::default());
+        drop(symbols);
         let (objects, columns) = (lists().count(), columns(lists(), first_row));
         Ok(Self { objects, first_row, columns, string, rows: Rows::new(lists, first_row..labels) })
     }
@@ -69,27 +71,7 @@ impl RelationIndex {
     }
 }
 
-/// ROWS while it is being indexed.
-struct PlainString {
-    pairs: Vec<u32>,
-    first_row: u32,
-}
-
-impl Access for PlainString {
-    fn len(&self) -> usize {
-        self.pairs.len()
-    }
-
-    fn alphabet_size(&self) -> u32 {
-        self.first_row.max(1)
-    }
-
-    fn access(&self, position: usize) -> u32 {
-        self.pairs[position]
-    }
-}
-
-/// ROWS afterwards: each symbol is one `object_access`.
+/// ROWS, which is not stored: each symbol is one `object_access`.
 #[derive(Clone, Copy)]
 struct Pairs<'a> {
     index: &'a RelationIndex,
