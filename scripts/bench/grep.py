@@ -5,7 +5,7 @@ Times are of whole processes on all cores, with the file cache warm. Outputs mus
 count      Words drawn from the corpus, rare and frequent.
 selective  Words drawn from it that have up to 20 hits, and regular expressions that do in `kernel`.
 hits       Words with more and more hits, by each way of searching.
-scans      One scan of each index, and the hits at which sidx estimates that a scan wins.
+scans      Reading a fiftieth of each index, times 50, and the hits at which sidx turns to a scan.
 extract    The whole of an index built --with-text.
 
 `--only` with no name just builds the indexes.
@@ -91,7 +91,7 @@ class Bench:
             yield [*row, output.count(b"\n")]
 
     def hits(self, words: dict[str, int]) -> Iterator[Row]:
-        for hits in (100, 1_000, 10_000, 30_000, 100_000, 300_000, 1_000_000):
+        for hits in (100, 1_000, 10_000, 30_000, 100_000, 300_000):
             word = nearest(words, hits)
             searches: list[Command] = [
                 [self.sidx, "grep", index, "--strategy", strategy, word]
@@ -104,12 +104,12 @@ class Bench:
             yield [f"`{word}`", words[word], *self.milliseconds(*searches, self.ripgrep(word))[0]]
 
     def scans(self, words: dict[str, int]) -> Iterator[Row]:
-        word = nearest(words, 1)
+        word, text_bytes = nearest(words, 1), self.text.stat().st_size
+        part = f"{text_bytes // 2}+{text_bytes // 50}"
         for name, index in [("default", self.index), ("--with-text", self.with_text)]:
-            search: Command = [self.sidx, "grep", index, word]
-            plan = json.loads(run([*search, "--json", "--explain"]).output)
-            seconds = run([*search, "--strategy", "scan"], cores=None).seconds
-            size = 100 * index.stat().st_size / self.text.stat().st_size
+            plan = json.loads(run([self.sidx, "grep", index, word, "--json", "--explain"]).output)
+            seconds = 50 * run([self.sidx, "extract", index, part], None, keep_output=False).seconds
+            size = 100 * index.stat().st_size / text_bytes
             yield [name, size, 1e3 * seconds, plan["break_even"]]
 
     def extract(self) -> Iterator[Row]:

@@ -89,7 +89,11 @@ impl StoredText {
         is_faster.then(|| self.decode(ranges)).transpose()
     }
 
-    fn decode(&self, ranges: impl Iterator<Item = Range<usize>> + Clone) -> Result<Vec<u8>> {
+    /// The bytes at `ranges`, end to end, whatever that costs.
+    pub(super) fn decode(
+        &self,
+        ranges: impl Iterator<Item = Range<usize>> + Clone,
+    ) -> Result<Vec<u8>> {
         let damaged = || Error::damaged("the stored text does not decode");
         let mut text = Vec::with_capacity(ranges.clone().map(|range| range.len()).sum());
         let mut decompressor = Decompressor::new()?;

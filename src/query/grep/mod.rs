@@ -17,6 +17,7 @@ mod run;
 mod scan;
 mod select;
 mod syntax;
+mod trie;
 mod vocabulary;
 mod walk;
 mod windows;

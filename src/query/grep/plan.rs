@@ -6,7 +6,7 @@ use super::factors::factors;
 use super::required::rarest_literals;
 use super::vocabulary::rarest_words;
 use super::walk::Walk;
-use super::{Grep, Strategy};
+use super::{Grep, Strategy, syntax};
 use crate::Alphabet;
 
 /// Looking for a better plan may cost this share of the best so far. That bounds what a search
@@ -19,6 +19,9 @@ const LEADER_SHARE: f64 = 4.0;
 const FEW_CANDIDATES: u64 = 8;
 /// Steps that any walk may take: building its first states costs about as much.
 const FREE_STEPS: f64 = 2000.0;
+/// What each part of an expression past the first so many adds to the building of its automata.
+const SMALL_REGEX: u64 = 50_000;
+const BUILD_STEPS: f64 = 50.0;
 /// What a level costs however small it is.
 const LEVEL_STEPS: f64 = 10.0;
 
@@ -69,7 +72,8 @@ impl Choice {
             Alphabet::Chars => hir.properties().is_utf8(),
             _ => false,
         };
-        if can_walk && may(Strategy::Automaton) {
+        let building = syntax::size(hir).saturating_sub(SMALL_REGEX) as f64 * BUILD_STEPS;
+        if can_walk && may(Strategy::Automaton) && building < best {
             let walks =
                 factors(hir).iter().filter_map(|it| Walk::new(index.shards(), it)).collect();
             if let Some(found) = race(walks, self.costs, best) {

@@ -15,6 +15,9 @@ use crate::Result;
 /// The states that each thread may cache for a large expression. Memory is taken as it is used.
 const CACHE_BYTES: usize = 32 << 20;
 
+/// Where every match is this long, most lines are ruled out by their length alone.
+const LONG_MATCH: usize = 128;
+
 /// How patterns are read. By default they are case-sensitive regular expressions.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RegexOptions {
@@ -136,7 +139,9 @@ impl Regex {
 
     /// As [`Self::try_lines`], but much faster over much text.
     pub(super) fn scan_lines(&self, text: &[u8], is_first: bool, out: &mut Vec<Range<usize>>) {
-        let Some(in_text) = self.in_text.get_or_init(|| compile(&self.over_lines())) else {
+        let is_short = self.hir.properties().minimum_len().is_none_or(|len| len < LONG_MATCH);
+        let build = || is_short.then(|| compile(&self.over_lines())).flatten();
+        let Some(in_text) = self.in_text.get_or_init(build) else {
             return self.try_lines(text, is_first, out);
         };
         let next = |from: usize| {

@@ -9,7 +9,7 @@ use regex_syntax::hir::{
 };
 use regex_syntax::utf8::Utf8Sequences;
 
-use super::RegexOptions;
+use super::{RegexOptions, trie};
 use crate::{Error, ErrorKind, Result};
 
 /// The most bytes in the patterns of one [`Regex`](super::Regex).
@@ -48,7 +48,7 @@ pub(super) fn parse(patterns: &[&[u8]], options: RegexOptions) -> Result<Hir> {
         check_size(total)?;
         branches.push(rewrite(&hir, &without_line_feed));
     }
-    let any = Hir::alternation(branches);
+    let any = trie::any_of(branches);
     Ok(if options.whole_line {
         Hir::concat(vec![Hir::look(Look::Start), any, Hir::look(Look::End)])
     } else if options.whole_word {
@@ -110,7 +110,8 @@ fn least_size(source: &str) -> u64 {
     classes * 1000
 }
 
-fn size(hir: &Hir) -> u64 {
+/// As [`MAX_REGEX_SIZE`] counts it.
+pub(super) fn size(hir: &Hir) -> u64 {
     match hir.kind() {
         HirKind::Literal(literal) => literal.0.len() as u64,
         HirKind::Class(Class::Bytes(class)) => class.ranges().len().max(1) as u64,

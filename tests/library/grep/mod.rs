@@ -209,6 +209,26 @@ fn a_text_of_many_jobs_and_batches_agrees_with_the_regex_crate() {
 }
 
 #[test]
+fn long_lists_of_patterns_agree_with_the_regex_crate() {
+    for seed in 0..8 {
+        let rng = &mut Rng::with_seed(seed);
+        let documents = random_documents(rng, &PIECES, 2000);
+        let index = index_of(random_builder(rng, seed, 500..2000), &documents);
+        let word = |_| {
+            let len = rng.usize(4..8);
+            String::from_utf8(random_text(rng, &PIECES[..14], len)).unwrap()
+        };
+        let mut words: Vec<_> = (0..200).map(word).collect();
+        let options = RegexOptions::new().fixed(true).ignore_case(seed % 3 > 0);
+        let regex = options.compile(&words).unwrap();
+        words.sort_by_key(|word| std::cmp::Reverse(word.len()));
+        let source = words.iter().map(|word| regex::escape(word)).collect::<Vec<_>>().join("|");
+        let model = regex::bytes::RegexBuilder::new(&source).case_insensitive(seed % 3 > 0).build();
+        check((&index, &documents), &(regex, model.unwrap()), PLAIN);
+    }
+}
+
+#[test]
 fn the_cheapest_strategy_is_chosen() {
     let rng = &mut Rng::with_seed(2);
     let mut text = random_text(rng, &["alpha ", "beta ", "gamma ", "7 ", "x\n"], 60_000);
