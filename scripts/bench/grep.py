@@ -13,6 +13,7 @@ extract    The whole of an index built --with-text.
 
 import argparse
 import json
+import os
 import random
 import re
 import subprocess
@@ -133,6 +134,20 @@ def nearest(words: dict[str, int], hits: int, most: int | None = None) -> str:
     return min(able, key=lambda word: max(words[word] / hits, hits / words[word]))
 
 
+def load(path: Path, *, small_pages: bool) -> None:
+    """Reads a file into the cache afresh.
+
+    Linux keeps a file that was written or read in order in large folios, and one that was read at
+    random in 4 KiB pages, which take a new process many more faults to map.
+    """
+    with path.open("rb", buffering=0) as file:
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        if small_pages:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_RANDOM)
+        while file.read(1 << 22):
+            pass
+
+
 def prepare(flags: argparse.Namespace) -> Bench:
     text = corpora.corpus(flags.corpus)
     indexes = []
@@ -140,6 +155,7 @@ def prepare(flags: argparse.Namespace) -> Bench:
         index = places.cached("indexes", ".".join([text.name, *build_flags, "sidx"]))
         if not ((flags.reuse and index.exists()) or places.is_fresh(index, flags.sidx, text)):
             run([flags.sidx, "build", "-q", text, *build_flags, "-o", index], cores=None)
+        load(index, small_pages=flags.small_pages)
         indexes.append(index)
     packed = places.cached("indexes", f"{text.name}.zst")
     if not places.is_fresh(packed, text):
@@ -153,6 +169,7 @@ def main() -> None:
     parser.add_argument("--corpus", default="kernel", help="a name or a file")
     parser.add_argument("--only", nargs="*", choices=names, default=names)
     parser.add_argument("--reuse", action="store_true", help="keep indexes of an older binary")
+    parser.add_argument("--small-pages", action="store_true", help="the worst warm file cache")
     parser.add_argument("--seed", type=int, default=1)
     flags = parser.parse_args()
 

@@ -79,6 +79,17 @@ impl Lookup {
     }
 }
 
+/// How many of `reads` short, scattered reads one thread takes. Even a few are worth sharing out:
+/// in a new process most of their time goes on page faults.
+pub(crate) fn reads_per_job(reads: usize) -> usize {
+    const FEWEST: usize = 6;
+    if reads <= FEWEST {
+        FEWEST
+    } else {
+        (reads / rayon::current_num_threads() + 1).clamp(FEWEST, 256)
+    }
+}
+
 pub(crate) fn line_feeds(text: &[u8]) -> u64 {
     memchr::memchr_iter(b'\n', text).count() as u64
 }
@@ -102,7 +113,7 @@ impl Shard {
         let table = self.lines.as_ref().ok_or_else(|| crate::Error::damaged("no line table"))?;
         let len = self.documents.joined_len();
         let lookups: Vec<_> = offsets.iter().map(|&offset| table.lookup(offset, len)).collect();
-        let jobs: Vec<_> = lookups.chunks(256).collect();
+        let jobs: Vec<_> = lookups.chunks(reads_per_job(lookups.len())).collect();
         let counts = crate::parallel::map(&jobs, |lookups| {
             let ranges: Vec<_> = lookups.iter().map(|lookup| lookup.between.clone()).collect();
             let text = self.read(&ranges)?;

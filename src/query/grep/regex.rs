@@ -17,6 +17,8 @@ const CACHE_BYTES: usize = 32 << 20;
 
 /// Where every match is this long, most lines are ruled out by their length alone.
 const LONG_MATCH: usize = 128;
+/// Looking for literals in a larger tree takes seconds, and finds too many to be of use.
+const MOST_NODES_FOR_PREFILTER: usize = 2000;
 
 /// How patterns are read. By default they are case-sensitive regular expressions.
 #[derive(Clone, Copy, Debug, Default)]
@@ -189,7 +191,9 @@ impl Regex {
 /// `None` if `hir` is too large. Engines that are slow to build are left out: most searches
 /// look at a few lines only.
 pub(super) fn compile(hir: &Hir) -> Option<meta::Regex> {
+    let is_list_of_strings = hir.properties().is_alternation_literal();
     let config = meta::Config::new()
+        .auto_prefilter(is_list_of_strings || nodes(hir) <= MOST_NODES_FOR_PREFILTER)
         .utf8_empty(false)
         .which_captures(WhichCaptures::Implicit)
         .nfa_size_limit(None)
@@ -197,4 +201,8 @@ pub(super) fn compile(hir: &Hir) -> Option<meta::Regex> {
         .dfa(false)
         .onepass(false);
     meta::Builder::new().configure(config).build_from_hir(hir).ok()
+}
+
+fn nodes(hir: &Hir) -> usize {
+    1 + hir.kind().subs().iter().map(nodes).sum::<usize>()
 }

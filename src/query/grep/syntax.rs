@@ -46,7 +46,7 @@ pub(super) fn parse(patterns: &[&[u8]], options: RegexOptions) -> Result<Hir> {
         let hir = parse_one(pattern, options)?;
         total = total.saturating_add(size(&hir));
         check_size(total)?;
-        branches.push(rewrite(&hir, &without_line_feed));
+        branches.push(if options.fixed { hir } else { rewrite(&hir, &without_line_feed) });
     }
     let any = trie::any_of(branches);
     Ok(if options.whole_line {

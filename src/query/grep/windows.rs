@@ -13,6 +13,7 @@ use super::Grep;
 use super::candidates::Spot;
 use super::cost::Shape;
 use super::select::{Block, Place, Selector, Wanted};
+use crate::index::lines::reads_per_job;
 use crate::{Index, Result, Span, parallel};
 
 /// Batches grow from the least size to the most, so that the first lines come early.
@@ -21,8 +22,6 @@ const MOST_BATCH: usize = 1 << 15;
 /// Past this, the later windows of a batch wait for the next.
 const BATCH_BYTES: usize = 32 << 20;
 const LONGEST_FIRST_STEP: u64 = 256;
-/// The spans that one thread reads together.
-const JOB_SPANS: usize = 256;
 
 struct Window {
     /// The first candidate in it, and the offset of the last.
@@ -107,7 +106,7 @@ fn grow(grep: &Grep<'_>, shape: &Shape, windows: &mut Vec<Window>) -> Result<boo
 }
 
 fn read(index: &Index, spans: &[(usize, Span)]) -> Result<impl Iterator<Item = Vec<u8>> + use<>> {
-    let jobs: Vec<_> = spans.chunks(JOB_SPANS).collect();
+    let jobs: Vec<_> = spans.chunks(reads_per_job(spans.len())).collect();
     let texts = parallel::map(&jobs, |spans| {
         let mut texts = vec![Vec::new(); spans.len()];
         index.extract_each(spans.iter().map(|&(_, span)| span), |number, bytes| {
