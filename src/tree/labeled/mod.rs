@@ -16,7 +16,7 @@ pub(crate) use label::Labeled;
 use levels::Levels;
 
 /// The children of a node that has at most this many are tested one by one. Leaving them out of
-/// the index in DFUDS order halves it.
+/// the index in DFUDS order spares it the labels of most nodes.
 const NARROW: usize = 16;
 
 /// A tree that finds the descendants, children and ancestors of a node that have a label.

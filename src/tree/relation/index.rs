@@ -19,8 +19,8 @@ pub(crate) trait Permutation {
 /// Rank and select for each label of a relation.
 ///
 /// Labels below `first_row` are indexed as in Theorem 2. Each of the others has a stored row,
-/// and the store is never asked for them. The string index costs about ten bits a pair whatever
-/// the label, which is more than the whole row of a frequent label takes.
+/// and the store is never asked for them. The string index and the store cost the same for
+/// every pair, which is more than the row of a frequent label takes.
 #[derive(Clone, Debug)]
 pub(crate) struct RelationIndex {
     objects: usize,
