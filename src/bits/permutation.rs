@@ -8,7 +8,7 @@ use crate::store::{Decoder, Encoder, Stored};
 ///
 /// Every `step`-th element of a cycle longer than `step` points to the marked element before
 /// it. Space: `1.08 + log(n) / step` bits an element. The inverse evaluates the permutation
-/// at most `step + 1` times.
+/// at most `step` times.
 #[derive(Clone, Debug)]
 pub(crate) struct Shortcuts {
     step: usize,
@@ -24,7 +24,7 @@ impl Shortcuts {
         writer.finish()
     }
 
-    /// The most evaluations that an inverse takes, less one.
+    /// The most evaluations that an inverse takes.
     #[inline(always)]
     pub(crate) fn step(&self) -> usize {
         self.step
@@ -57,7 +57,7 @@ impl Shortcuts {
     #[inline(always)]
     pub(crate) fn inverse(&self, value: usize, forward: impl Fn(usize) -> usize) -> Option<usize> {
         let (mut element, mut jumped) = (value, false);
-        for _ in 0..=self.step {
+        for _ in 0..self.step {
             if !jumped && let Some(mark) = self.mark(element) {
                 element = self.back(element, mark);
                 jumped = true;

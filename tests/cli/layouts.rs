@@ -23,7 +23,7 @@ fn parts(folder: &Folder) -> Vec<(String, u64)> {
 
 #[test]
 fn no_verb_depends_on_the_layout() {
-    let queries: [&[&str]; 8] = [
+    let queries: [&[&str]; 7] = [
         &["count", "i", "follows w7"],
         &["locate", "i", "-i", "word w22"],
         &["extract", "i"],
@@ -31,16 +31,14 @@ fn no_verb_depends_on_the_layout() {
         &["next", "i", "w96 follows"],
         &["match", "i", "q"],
         &["repeats", "i"],
-        &["verify", "i", "--deep"],
     ];
     for alphabet in ["bytes", "words"] {
         let answers = ["auto", "blocks", "gor", "wavelet"].map(|layout| {
             let flags = ["--tree", "--alphabet", alphabet, "--layout", layout];
             let folder = Folder::indexed(text(), &flags);
             folder.write("q", "so the Word w4 follows w2\nthe Word w9 follows w3\nthe end");
-            let verify = queries.len() - 1;
-            folder.run(queries[verify]).ok();
-            queries[..verify].iter().map(|query| folder.run(query).ok()).collect::<Vec<_>>()
+            folder.run(&["verify", "i", "--deep"]).ok();
+            queries.map(|query| folder.run(query).ok())
         });
         assert_eq!(answers[0][2], text());
         assert!(answers.iter().all(|it| *it == answers[0]), "{alphabet}");

@@ -118,10 +118,7 @@ fn probes_and_redundancy_keep_the_bounds_of_theorem_5() {
                 ];
                 most = std::array::from_fn(|it| most[it].max(probes[it]));
             }
-            let [select, rank, negated] = most;
-            assert!((t..=t + 1).contains(&select), "{select} probes for t = {t}");
-            assert!((t..=selects_in_a_rank * (t + 1)).contains(&rank), "{rank} for t = {t}");
-            assert_eq!(negated, 1);
+            assert_eq!(most, [t, selects_in_a_rank * t, 1], "{variant:?}");
             let bits = 8.0 * gor.redundancy_in_bytes() as f64 / len as f64;
             assert!(bits < 12.5 + f64::from(log_size) / f64::from(t), "{bits} bits for t = {t}");
         }

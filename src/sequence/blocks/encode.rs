@@ -21,13 +21,23 @@ struct Superblock {
 impl Blocks {
     /// Every symbol must be less than `alphabet_size`, and there must be fewer than 2^31.
     pub(crate) fn new<T: Copy + Into<u32> + Sync>(symbols: &[T], alphabet_size: u32) -> Self {
+        Self::mapped(symbols, alphabet_size, |symbol| symbol.into() as u8)
+    }
+
+    /// As [`Self::new`], for the byte of each symbol, without a copy of them all.
+    pub(crate) fn mapped<T: Copy + Sync>(
+        symbols: &[T],
+        alphabet_size: u32,
+        byte_of: impl Fn(T) -> u8 + Sync,
+    ) -> Self {
+        let encode = |part: &[T]| Superblock::new(part.iter().map(|&it| byte_of(it)).collect());
         assert!(alphabet_size <= Self::MAX_ALPHABET && symbols.len() < 1 << 31);
         let alphabet = 0..alphabet_size as usize;
         // Pages that are never written cost nothing, and growing might copy.
         let mut bytes = Vec::with_capacity(symbols.len() * 3 / 2 + PADDING);
         let (mut offsets, mut centres, mut passed) = (Vec::new(), Vec::new(), [0; 256]);
         for wave in symbols.chunks(WAVE * SUPERBLOCK) {
-            for part in wave.par_chunks(SUPERBLOCK).map(Superblock::new).collect::<Vec<_>>() {
+            for part in wave.par_chunks(SUPERBLOCK).map(encode).collect::<Vec<_>>() {
                 offsets.extend(part.offsets.iter().map(|offset| offset + bytes.len() as u32));
                 bytes.extend_from_slice(&part.bytes);
                 centres.extend(alphabet.clone().map(|it| passed[it] + part.before_centre[it]));
@@ -54,11 +64,10 @@ impl Blocks {
 }
 
 impl Superblock {
-    fn new<T: Copy + Into<u32>>(symbols: &[T]) -> Self {
+    fn new(mut narrow: Vec<u8>) -> Self {
         // The last block is filled up with its last symbol, which the counts treat as real.
-        let mut narrow: Vec<u8> = symbols.iter().map(|&symbol| symbol.into() as u8).collect();
-        let filler = narrow[symbols.len() - 1];
-        narrow.resize(symbols.len().next_multiple_of(BLOCK), filler);
+        let (len, filler) = (narrow.len(), narrow[narrow.len() - 1]);
+        narrow.resize(len.next_multiple_of(BLOCK), filler);
         let halves = narrow.as_chunks::<HALF>().0;
         let counts: Vec<_> = halves.iter().map(histogram).collect();
         let add = |sums: Counts<u32>, counts: &Counts<u16>| {
@@ -79,7 +88,7 @@ impl Superblock {
             );
             total = add(total, &counts[1]);
         }
-        total[usize::from(filler)] -= (narrow.len() - symbols.len()) as u32;
+        total[usize::from(filler)] -= (narrow.len() - len) as u32;
         Self { bytes, offsets, before_centre, total }
     }
 }

@@ -17,10 +17,10 @@ pub(crate) use index::SuccinctIndex;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum GorVariant {
-    /// Redundancy O(log log σ + (log σ) / t) bits a symbol. A rank takes at most t + 1 probes.
+    /// Redundancy O(log log σ + (log σ) / t) bits a symbol. A rank takes at most t probes.
     #[default]
     A,
-    /// Redundancy O(log log log σ + (log σ) / t) bits a symbol. A rank takes at most 3 (t + 1)
+    /// Redundancy O(log log log σ + (log σ) / t) bits a symbol. A rank takes at most 3t
     /// probes, and more time for each.
     B,
 }
@@ -58,7 +58,7 @@ impl Default for GorOptions {
 /// Rank and select over any store, which it reaches only through [`Access`]: Theorem 5 of Grossi,
 /// Orlandi and Raman. Over a [`CompressedStore`] it is their Corollary 2.
 ///
-/// A call of `access` is a *probe*. Select takes at most t + 1, and rank as [`GorVariant`] says.
+/// A call of `access` is a *probe*. Select takes at most t, and rank as [`GorVariant`] says.
 /// The predecessor and successor of a negated symbol take one, by a bit vector of runs as in Lemma
 /// 4 of Barbay, He, Munro and Rao.
 ///

@@ -135,11 +135,11 @@ impl SuccinctIndex {
         );
     }
 
-    /// Moves each of up to [`LANES`] probes to the position of its target, in t + 1 evaluations:
+    /// Moves each of up to [`LANES`] probes to the position of its target, in t evaluations:
     /// along its cycle to a shortcut, back, and on to the target. The probes change places.
     pub(super) fn invert(&self, string: &impl Access, mut probes: &mut [Probe]) {
         probes.iter().for_each(|probe| self.shortcuts.prefetch(probe.position as usize));
-        for _ in 0..=self.shortcuts.step() {
+        for _ in 0..self.shortcuts.step() {
             self.take_shortcuts(probes);
             self.evaluate(string, probes);
             let mut searching = 0;

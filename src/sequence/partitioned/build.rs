@@ -2,8 +2,6 @@
 
 use std::cmp::Reverse;
 
-use rayon::prelude::*;
-
 use super::Partitioned;
 use crate::Result;
 use crate::bits::{BitVector, BitWriter};
@@ -131,11 +129,7 @@ impl<T> Partitioned<T> {
         let rare_symbols = alphabet_size - parts.by_code.len() as u32;
         let head_size = (parts.direct + parts.classes) as u32 + u32::from(rare_symbols > 0);
         let (head, (members, rare)) = rayon::join(
-            || {
-                let head: Vec<u8> =
-                    symbols.par_iter().map(|&it| parts.bytes[it as usize]).collect();
-                Blocks::new(&head, head_size)
-            },
+            || Blocks::mapped(symbols, head_size, |symbol| parts.bytes[symbol as usize]),
             || {
                 let (members, rare) = parts.deal(symbols);
                 (Blocks::new(&members, CLASS_SIZE as u32), rare)
