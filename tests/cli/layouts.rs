@@ -27,9 +27,9 @@ fn no_verb_depends_on_the_layout() {
         &["count", "i", "follows w7"],
         &["locate", "i", "-i", "word w22"],
         &["extract", "i"],
-        &["grep", "i", "w(3|4) follows w1.9$"],
+        &["grep", "i", "w(3|4) follows w1.2$"],
         &["next", "i", "w96 follows"],
-        &["match", "i", "q"],
+        &["match", "i", "q", "--min-len", "5"],
         &["repeats", "i"],
     ];
     for alphabet in ["bytes", "words"] {
