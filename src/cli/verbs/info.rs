@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::IndexPath;
 use crate::cli::print::Output;
+use crate::cli::progress::spinner;
 
 const HIGHEST_ORDER: usize = 5;
 
@@ -26,7 +27,10 @@ pub(crate) struct Info {
 impl Info {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
-        let entropies = self.entropy.then(|| index.entropy(HIGHEST_ORDER));
+        let entropies = self.entropy.then(|| {
+            let _spinner = spinner(out, "measuring entropy");
+            index.entropy(HIGHEST_ORDER)
+        });
         let print = if out.is_json() { print_json } else { print_table };
         print(&index.info(), entropies.as_deref(), out)?;
         Ok(true)

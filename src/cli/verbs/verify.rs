@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::IndexPath;
 use crate::cli::print::Output;
+use crate::cli::progress::spinner;
 
 /// Check every byte of an index against its checksum
 #[derive(clap::Args)]
@@ -23,7 +24,9 @@ pub(crate) struct Verify {
 impl Verify {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
+        let spinner = spinner(out, "verifying");
         if self.deep { index.verify_deep() } else { index.verify() }?;
+        drop(spinner);
         if out.is_json() {
             let path = index.path().as_os_str().as_encoded_bytes();
             out.object().bytes("index", path).value("ok", true).value("deep", self.deep).end()?;
