@@ -78,6 +78,13 @@ struct IndexPath {
 
 impl IndexPath {
     fn open(&self) -> Result<Index> {
+        keep_freed_buffers();
         Ok(Index::open(&self.index)?)
     }
+}
+
+/// Streaming queries free and allocate the same buffers over and over. glibc returns them to the
+/// system and faults them in again, until it has once seen a larger block freed.
+fn keep_freed_buffers() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
 }
