@@ -125,6 +125,10 @@ fn a_running_reader_keeps_its_view() {
 
 #[test]
 fn a_signal_leaves_the_old_index_and_nothing_that_passes_for_one() {
+    // In a background job SIGINT is ignored, which sidx would inherit and respect. A handler
+    // here gives it the default back.
+    let always = std::sync::Arc::new(true.into());
+    signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, always).unwrap();
     for line in ["build - -o i.sidx --shard-size 50K", "add i.sidx - --shard-size 50K"] {
         let folder = Folder::new();
         folder.pipe("old", &["build", "-", "-o", "i.sidx"]).ok();

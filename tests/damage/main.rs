@@ -1,0 +1,133 @@
+//! Every truncation, and a change of every byte, of small indexes of every kind.
+//!
+//! `DAMAGE_ROUNDS=N` tries N changes of each byte, where the default is one.
+
+mod queries;
+mod repair;
+mod samples;
+
+use std::fs;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use sidx::{ErrorKind, Index};
+
+/// One case takes about a millisecond.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// A place for one index at a time, in memory where that can be had.
+struct Slot {
+    folder: tempfile::TempDir,
+    path: PathBuf,
+}
+
+impl Slot {
+    fn new() -> Self {
+        let folder = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
+        Self { path: folder.path().join("i"), folder }
+    }
+
+    fn open(&self, file: &[u8]) -> sidx::Result<Index> {
+        fs::write(&self.path, file).unwrap();
+        Index::open(&self.path)
+    }
+}
+
+/// Runs `check` on each sample, on one thread. It announces each case, so that a hang is named.
+fn on_every_sample(check: fn(&Slot, Vec<u8>, &dyn Fn(String))) {
+    let (sender, cases) = mpsc::channel();
+    let worker = std::thread::spawn(move || {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        let fails = |name: &&str| {
+            let slot = Slot::new();
+            let announce = |case| sender.send(format!("{name}: {case}")).unwrap();
+            let run = || check(&slot, samples::build(name, slot.folder.path()), &announce);
+            catch_unwind(AssertUnwindSafe(run)).is_err()
+        };
+        pool.install(|| samples::NAMES.into_iter().filter(fails).collect::<Vec<_>>())
+    });
+    let mut last = String::new();
+    loop {
+        match cases.recv_timeout(PATIENCE) {
+            Ok(case) => last = case,
+            Err(RecvTimeoutError::Timeout) => panic!("{last} hangs"),
+            Err(RecvTimeoutError::Disconnected) => break,
+        }
+    }
+    assert_eq!(worker.join().unwrap(), [""; 0], "these samples fail");
+}
+
+#[test]
+fn the_samples_reach_every_layout_section_and_query() {
+    let (slot, mut found, mut successes) = (Slot::new(), Vec::new(), Vec::new());
+    for name in samples::NAMES {
+        let index = slot.open(&samples::build(name, slot.folder.path())).unwrap();
+        index.verify_deep().unwrap();
+        successes.push(queries::run_all(&index));
+        found.extend(index.info().layouts.into_iter().map(String::from));
+        found.extend(index.info().sections.into_iter().map(|section| section.name));
+    }
+    for query in 0..successes[0].len() {
+        assert!(successes.iter().any(|sample| sample[query]), "query {query} never gets far");
+    }
+    for part in ["blocks", "gor", "wavelet", "lines", "text", "tree", "relation", "xml"] {
+        assert!(found.iter().any(|it| it == part), "{part} is not in {found:?}");
+    }
+}
+
+#[test]
+fn every_truncation_fails_at_open() {
+    on_every_sample(|slot, file, announce| {
+        for len in 1..file.len() {
+            announce(format!("{len} bytes"));
+            assert_eq!(slot.open(&file[..len]).unwrap_err().kind(), ErrorKind::Damaged, "{len}");
+        }
+    });
+}
+
+#[test]
+fn verify_finds_every_changed_byte() {
+    on_every_sample(|slot, mut file, announce| {
+        for at in 0..file.len() {
+            announce(format!("byte {at}"));
+            file[at] ^= 1 << (at % 8);
+            assert!(slot.open(&file).and_then(|index| index.verify()).is_err(), "byte {at}");
+            file[at] ^= 1 << (at % 8);
+        }
+    });
+}
+
+/// Queries read no checksum of a section, so this also covers damage that was not repaired.
+#[test]
+fn every_query_survives_every_changed_byte_with_the_checksums_repaired() {
+    on_every_sample(|slot, whole, announce| {
+        let rounds = std::env::var("DAMAGE_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
+        let (mut rng, mut failures) = (fastrand::Rng::with_seed(1), Vec::new());
+        let table = repair::table_offset(&whole).unwrap();
+        for at in (0..rounds).flat_map(|_| 0..whole.len()) {
+            // The table holds the lengths and widths, and a small change passes most checks.
+            let steps = [1, 255].into_iter().filter(|_| at >= table && at % 8 == 0);
+            let flip = [0xff, 1 << rng.u8(..8), rng.u8(1..)][rng.usize(..3)];
+            for byte in steps.map(|step| whole[at].wrapping_add(step)).chain([whole[at] ^ flip]) {
+                announce(format!("byte {at} set to {byte}"));
+                let mut file = whole.clone();
+                file[at] = byte;
+                repair::repair(&mut file);
+                let survive = || slot.open(&file).map(|index| queries::run_all(&index));
+                failures.extend(catch_unwind(survive).err().map(|_| (at, byte)));
+            }
+        }
+        assert_eq!(failures, [], "these bytes and values panic");
+    });
+}
+
+#[test]
+fn a_repair_passes_the_checksums() {
+    let slot = Slot::new();
+    let mut file = samples::build("shards", slot.folder.path());
+    file[64] ^= 1;
+    repair::repair(&mut file);
+    slot.open(&file).unwrap().verify().unwrap();
+}

@@ -1,0 +1,41 @@
+//! Making every checksum of a changed file right again, from docs/format.md alone.
+
+use xxhash_rust::xxh3::xxh3_64;
+
+const HEADER_LEN: usize = 64;
+
+/// Where the section table of an index starts.
+pub fn table_offset(file: &[u8]) -> Option<usize> {
+    word(file, 24)
+}
+
+/// Repairs the checksums of the sections, of the table and of the header, as far as they exist.
+pub fn repair(file: &mut [u8]) {
+    if file.len() < HEADER_LEN {
+        return;
+    }
+    if let Some(table) = table_offset(file).filter(|&table| table <= file.len()) {
+        let mut next = Some((table, HEADER_LEN));
+        while let Some((entry, body)) = next {
+            next = repair_section(file, entry, body);
+        }
+        put(file, 32, xxh3_64(&file[table..]));
+    }
+    put(file, 56, xxh3_64(&file[..56]));
+}
+
+/// Takes the places of a table entry and of its body, and gives those of the next.
+fn repair_section(file: &mut [u8], entry: usize, body: usize) -> Option<(usize, usize)> {
+    let field = |number: usize| word(file, entry.checked_add(8 * number)?);
+    let (end, numbers) = (body.checked_add(field(4)?)?, field(6)?);
+    put(file, entry + 40, xxh3_64(file.get(body..end)?));
+    Some(((entry + 56).checked_add(numbers.checked_mul(8)?)?, end))
+}
+
+fn word(file: &[u8], at: usize) -> Option<usize> {
+    Some(u64::from_le_bytes(*file.get(at..)?.first_chunk()?) as usize)
+}
+
+fn put(file: &mut [u8], at: usize, value: u64) {
+    file[at..at + 8].copy_from_slice(&value.to_le_bytes());
+}
