@@ -1,0 +1,19 @@
+//! The paths of `extract --to`: whatever the name, each part is one plain file name.
+#![no_main]
+
+use std::path::{Component, Path};
+
+#[path = "../../src/cli/verbs/extract/paths.rs"]
+mod paths;
+
+libfuzzer_sys::fuzz_target!(|name: &[u8]| {
+    let parts = paths::parts(name);
+    assert!(!parts.is_empty());
+    for part in parts {
+        let suffixed = paths::plain(part.as_encoded_bytes(), &format!("~{}", u64::MAX));
+        for part in [part, suffixed] {
+            assert!(Path::new(&part).components().eq([Component::Normal(&part)]));
+            assert!(part.len() <= 255 && !part.as_encoded_bytes().contains(&0));
+        }
+    }
+});
