@@ -77,7 +77,7 @@ CASES: dict[str, tuple[Text, str]] = {
     "bytes-pipe": (repeated("sources"), "-"),
     "bytes-noise": (noise, "--raw"),
     "bytes-line-breaks": (lambda size: drawn(b"\n\n\na", size), ""),
-    "tiny-documents": (lambda size: spaced(size // 4, 3, b"abcdefgh", b"\n"), "--format lines"),
+    "tiny-documents": (lambda size: spaced(size // 2, 3, b"abcdefgh", b"\n"), "--format lines"),
     "noise-documents": (noise, "--format lines --raw"),
     "small-shards": (repeated("sources"), "--shard-size 8M"),
     "sample-1": (repeated("sources"), "--sample 1"),

@@ -62,7 +62,7 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    /// `bytes_per_byte` is the peak memory for each byte of a one-document shard.
+    /// `bytes_per_byte` is the peak memory for each byte of a shard's text.
     pub(super) fn new(
         memory: Option<u64>,
         shard_size: Option<u64>,
@@ -85,13 +85,10 @@ impl Budget {
 
     /// The most bytes of text in a shard with this load.
     pub(super) fn capacity(&self, load: Load) -> usize {
-        // Several documents with all 256 byte values make 257 symbols, which sort as 16 bits.
-        let may_widen = self.alphabet == Alphabet::Bytes && load.pieces > 1;
-        let bytes_per_byte = self.bytes_per_byte + f64::from(u8::from(may_widen));
         let tables = 2 * load.names + 12 * load.pieces;
         let ids = BYTES_PER_DISTINCT_ID * load.ids.most_distinct();
         let left = self.usable.saturating_sub((tables + ids) as u64 + load.reserved);
-        self.shard_size.min((left as f64 / bytes_per_byte) as usize)
+        self.shard_size.min((left as f64 / self.bytes_per_byte) as usize)
     }
 
     /// Whether shards of a fair size still fit beside `bytes` that the reader holds.

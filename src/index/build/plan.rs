@@ -60,7 +60,7 @@ impl Plan {
         let extra = |wanted: bool, bytes: f64| if wanted { bytes } else { 0.0 };
         let per_symbol = extra(fm.sample > 0, 14.0 / f64::from(fm.sample))
             + extra(fm.tree, SuffixLinks::BUILD_BYTES_PER_SYMBOL)
-            + extra(matches!(fm.layout, Layout::Gor | Layout::Wavelet), 2.0)
+            + extra(matches!(fm.layout, Layout::Gor | Layout::Wavelet), 1.0)
             + fm.probes.map_or(0.0, |probes| 10.0 / f64::from(probes));
         let per_byte = alphabet.build_bytes_per_byte()
             + per_symbol / alphabet.unit_bytes() as f64

@@ -2,7 +2,7 @@
 
 use super::*;
 
-/// A budget that holds a little under 3 MB of plain text in a shard.
+/// A budget that holds a little over 2 MB of plain text in a shard.
 fn least_memory() -> Builder<'static> {
     Builder::new().memory(48 << 20)
 }

@@ -97,7 +97,8 @@ impl Alphabet {
     /// `scripts/bench/memory.py` has for it; for `u32`, distinct ids are counted apart.
     pub(crate) fn build_bytes_per_byte(self) -> f64 {
         match self {
-            Self::Bytes => 5.4,
+            // Ordinary text takes 5. All 256 values make 257 symbols, which take two levels.
+            Self::Bytes => 6.75,
             Self::Chars => 8.5,
             Self::Words => 9.5,
             Self::U16 => 6.0,
