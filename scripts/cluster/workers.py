@@ -86,6 +86,8 @@ def connect(scheduler: str | None, local_workers: int) -> Iterator[Client]:
         try:
             client = stack.enter_context(Client(cluster))
         except (OSError, ValueError) as error:
+            if not scheduler:
+                raise Failure(f"the local cluster did not start ({error}); try again") from error
             remedy = "check --scheduler, and that it is running"
             raise Failure(f"{scheduler}: cannot reach the scheduler; {remedy}") from error
         yield client
