@@ -53,22 +53,37 @@ impl Shortcuts {
         (element as u64 & !low_bits(self.back.width()) | self.back.get(mark)) as usize
     }
 
-    /// The element that `forward` maps to `value`. `None` means damage.
-    #[inline(always)]
-    pub(crate) fn inverse(&self, value: usize, forward: impl Fn(usize) -> usize) -> Option<usize> {
-        let (mut element, mut jumped) = (value, false);
-        for _ in 0..self.step {
-            if !jumped && let Some(mark) = self.mark(element) {
-                element = self.back(element, mark);
-                jumped = true;
+    /// The element that `forward` maps to each of `values`. All follow their cycles in step, so
+    /// that their cache misses overlap.
+    pub(crate) fn invert(
+        &self,
+        values: impl Iterator<Item = usize>,
+        forward: &PackedInts,
+    ) -> Vec<usize> {
+        let mut elements: Vec<usize> = values.collect();
+        // The place in `elements`, the value sought, and whether the shortcut has been taken.
+        let mut seeking: Vec<_> =
+            elements.iter().enumerate().map(|(at, &it)| (at, it, false)).collect();
+        for _ in 0..=self.step {
+            for (at, _, jumped) in seeking.iter_mut().filter(|(_, _, jumped)| !jumped) {
+                if let Some(mark) = self.mark(elements[*at]) {
+                    (elements[*at], *jumped) = (self.back(elements[*at], mark), true);
+                    forward.prefetch(elements[*at]);
+                }
             }
-            let next = forward(element);
-            if next == value {
-                return Some(element);
-            }
-            element = next;
+            seeking.retain(|&(at, value, jumped)| {
+                let next = forward.get(elements[at]) as usize;
+                if next != value {
+                    elements[at] = next;
+                    forward.prefetch(next);
+                    if !jumped {
+                        self.prefetch(next);
+                    }
+                }
+                next != value
+            });
         }
-        None
+        elements
     }
 }
 
@@ -158,9 +173,11 @@ mod tests {
             rng.shuffle(&mut forward);
             for step in [1, 2, 3, 16, 500] {
                 let shortcuts = round_trip(&Shortcuts::new(len, step, |i| forward[i]));
-                for (element, &value) in forward.iter().enumerate() {
-                    assert_eq!(shortcuts.inverse(value, |i| forward[i]), Some(element));
-                }
+                let packed = PackedInts::new(forward.iter().map(|&value| value as u64));
+                assert_eq!(
+                    shortcuts.invert(forward.iter().copied(), &packed),
+                    Vec::from_iter(0..len)
+                );
             }
         }
     }

@@ -117,38 +117,8 @@ impl Samples {
         let numbers = positions.into_iter().map(|position| position.div_ceil(self.spacing));
         match &self.kept {
             Kept::Checkpoints(rows) => numbers.map(|number| rows.get(number) as u32).collect(),
-            Kept::Suffixes(suffixes) => suffixes.marks.rows(&suffixes.marks_of(numbers)),
+            Kept::Suffixes(kept) => kept.marks.rows(&kept.inverse.invert(numbers, &kept.numbers)),
         }
-    }
-}
-
-impl SampledSuffixes {
-    /// The mark of each sample number: all follow their cycles of the permutation in step.
-    fn marks_of(&self, numbers: impl Iterator<Item = usize>) -> Vec<usize> {
-        let mut marks: Vec<usize> = numbers.collect();
-        // The place in `marks`, the number sought, and whether the shortcut has been taken.
-        let mut seeking: Vec<_> =
-            marks.iter().enumerate().map(|(at, &it)| (at, it, false)).collect();
-        for _ in 0..=self.inverse.step().min(SHORTCUT_STEP) {
-            for (at, _, jumped) in seeking.iter_mut().filter(|(_, _, jumped)| !jumped) {
-                if let Some(shortcut) = self.inverse.mark(marks[*at]) {
-                    (marks[*at], *jumped) = (self.inverse.back(marks[*at], shortcut), true);
-                    self.numbers.prefetch(marks[*at]);
-                }
-            }
-            seeking.retain(|&(at, number, jumped)| {
-                let next = self.numbers.get(marks[at]) as usize;
-                if next != number {
-                    marks[at] = next;
-                    self.numbers.prefetch(next);
-                    if !jumped {
-                        self.inverse.prefetch(next);
-                    }
-                }
-                next != number
-            });
-        }
-        marks
     }
 }
 
@@ -183,6 +153,9 @@ impl Stored for Samples {
             };
             (suffixes.numbers.len(), Kept::Suffixes(Box::new(suffixes)))
         };
+        if let Kept::Suffixes(suffixes) = &kept {
+            ensure(suffixes.inverse.step() <= SHORTCUT_STEP, "shortcuts of the samples")?;
+        }
         ensure(spacing > 0 && count == text_len.div_ceil(spacing) + 1, "number of samples")?;
         Ok(Self { text_len, spacing, end_rank, kept })
     }
