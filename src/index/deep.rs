@@ -75,7 +75,9 @@ impl Shard {
         let unit = alphabet.unit_bytes();
         let mut bytes = Scratch::<u8>::zeroed(len as usize * unit)?;
         let without_copy = Self { text: None, ..self.clone() };
-        let jobs = (0..len).step_by(JOB_UNITS as usize).map(|at| [at..len.min(at + JOB_UNITS)]);
+        // The last job is as long as the others, because a short read may bypass the stored copy.
+        let job = |at: u64| [at.min(len.saturating_sub(JOB_UNITS))..len.min(at + JOB_UNITS)];
+        let jobs = (0..len).step_by(JOB_UNITS as usize).map(job);
         let read = |job: &[Range<u64>; 1]| {
             let text = without_copy.read(job)?;
             if self.text.is_some() && self.read(job)? != text {

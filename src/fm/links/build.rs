@@ -42,7 +42,7 @@ pub(super) fn links_of<T: Pod + Eq + Sync>(
         let (mut code, mut changes) = (last_code, codes.top_down());
         for (number, (_, depth)) in tree.inner_nodes().enumerate() {
             if has_length.get(number) {
-                keep(code - depth as u32);
+                keep(code - Length::least_code(depth as u32));
                 let change = changes.next().unwrap_or(0);
                 code = code.wrapping_sub(change >> 1 ^ (change & 1).wrapping_neg());
             }

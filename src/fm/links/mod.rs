@@ -37,7 +37,7 @@ pub(crate) struct SuffixLinks {
     tree: OrdinalTree,
     /// For each inner node in pre-order, whether it has an entry in `lengths`.
     has_length: BitVector,
-    /// A [`Length`]'s code, less the depth of its node.
+    /// A [`Length`]'s code, less the least that a node of its depth can have.
     lengths: LayeredInts,
 }
 
@@ -57,7 +57,13 @@ impl Length {
     /// Numbers the stored lengths in order. A multiple of the step has two codes.
     #[inline(always)]
     fn code(self) -> u32 {
-        self.symbols + self.symbols.div_ceil(LENGTH_STEP) + u32::from(!self.is_maximal)
+        Self::least_code(self.symbols) + u32::from(!self.is_maximal)
+    }
+
+    /// The first code of a length, and so the least that a node of that depth can have.
+    #[inline(always)]
+    fn least_code(symbols: u32) -> u32 {
+        symbols.wrapping_add(symbols.div_ceil(LENGTH_STEP))
     }
 
     #[inline(always)]
@@ -132,7 +138,7 @@ impl SuffixLinks {
     #[inline(always)]
     fn stored_length(&self, number: usize, depth: usize) -> Length {
         let stored = self.lengths.get(self.has_length.rank1(number));
-        Length::from_code(stored.wrapping_add(depth as u32))
+        Length::from_code(stored.wrapping_add(Length::least_code(depth as u32)))
     }
 
     /// Replaces the depths of maximal repeats by their lengths. Each of `nodes` is the place of a
@@ -143,6 +149,7 @@ impl SuffixLinks {
         for node in nodes.iter_mut() {
             node.index = self.has_length.rank1(node.index);
         }
+        depths.iter_mut().for_each(|depth| *depth = Length::least_code(*depth));
         self.lengths.add_all(nodes, depths);
         depths.iter_mut().for_each(|code| *code = Length::from_code(*code).symbols);
     }

@@ -32,7 +32,6 @@ pub(super) struct Cut<'a> {
     /// The shards that hold the rest of the document.
     later: &'a [Shard],
     first_tokens: Tokens,
-    /// Those that are least far beyond the cut come first.
     open: Vec<Open>,
     /// The tokens that were read to follow the open matches through the last block.
     pub(super) work: usize,
@@ -61,7 +60,8 @@ impl<'a> Cut<'a> {
     /// Takes the open matches through `block`. Returns, for each of its places, how many tokens
     /// from there on agree with those beyond the cut.
     pub(super) fn enter(&mut self, block: &Block, ends: &mut Ends) -> Vec<usize> {
-        let (tokens, open) = (&block.tokens, std::mem::take(&mut self.open));
+        let (tokens, mut open) = (&block.tokens, std::mem::take(&mut self.open));
+        open.sort_by_key(|it| it.beyond);
         self.work = 0;
         // Matches that are close together, as in periodic text, share one reading.
         for group in open.chunk_by(|a, b| b.beyond - a.beyond <= tokens.len()) {
@@ -115,11 +115,6 @@ impl<'a> Cut<'a> {
         let start = (block.first + agreeing.start as u64).saturating_sub(behind.into());
         self.extend(Open { start, beyond: 0 }, agreeing, block, ends);
         Ok(())
-    }
-
-    /// Puts the open matches in order for the next block.
-    pub(super) fn leave(&mut self) {
-        self.open.sort_by_key(|it| it.beyond);
     }
 
     fn extend(&mut self, it: Open, agreeing: Range<usize>, block: &Block, ends: &mut Ends) {

@@ -254,7 +254,6 @@ impl Source<'_> {
             Ok(())
         })?;
         add(ends, longest, at);
-        cut.iter_mut().for_each(Cut::leave);
         Ok(())
     }
 }
