@@ -136,3 +136,32 @@ fn deep_verification_passes_what_add_and_merge_make() {
     let verdict = folder.run(&["verify", "--deep", "--json", "twice"]).json();
     assert_eq!(verdict, [json!({"index": "twice", "ok": true, "deep": true})]);
 }
+
+#[test]
+fn deep_verification_passes_element_trees_and_word_relations() {
+    let files = [("a", "<r><p k='v'>one two</p><p/></r>"), ("b", "<r>two three</r>")];
+    for flags in [["--format", "xml"], ["--alphabet", "words"]] {
+        Folder::indexed_files(&files, &flags).run(&["verify", "--deep", "i"]).ok();
+    }
+}
+
+/// Runs the `console` blocks of the page, in which each line is `$ COMMAND` or a line of output.
+#[test]
+fn the_worked_examples_of_the_manual_print_what_it_says() {
+    let folder = Folder::new();
+    let prose = "corpora/sample/prose";
+    for file in std::fs::read_dir(format!("{}/{prose}", env!("CARGO_MANIFEST_DIR"))).unwrap() {
+        let file = file.unwrap();
+        folder
+            .write(folder.path(prose).join(file.file_name()), std::fs::read(file.path()).unwrap());
+    }
+    let blocks = include_str!("../../docs/dawg.md").split("```console").skip(1);
+    let steps = blocks.flat_map(|block| block.split("\n```").next().unwrap().split("\n$ ").skip(1));
+    let mut commands = String::new();
+    for step in steps {
+        let (command, expected) = step.split_once('\n').unwrap_or((step, ""));
+        assert_eq!(folder.shell(command).ok().trim_end(), expected.trim_end(), "{command}");
+        commands += command;
+    }
+    assert!(commands.contains("--coverage"));
+}
