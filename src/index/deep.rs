@@ -75,18 +75,19 @@ impl Shard {
         let unit = alphabet.unit_bytes();
         let mut bytes = Scratch::<u8>::zeroed(len as usize * unit)?;
         let without_copy = Self { text: None, ..self.clone() };
-        // The last job is as long as the others, because a short read may bypass the stored copy.
-        let job = |at: u64| [at.min(len.saturating_sub(JOB_UNITS))..len.min(at + JOB_UNITS)];
-        let jobs = (0..len).step_by(JOB_UNITS as usize).map(job);
+        let jobs = (0..len).step_by(JOB_UNITS as usize).map(|at| [at..len.min(at + JOB_UNITS)]);
+        let in_bytes = |job: &Range<u64>| job.start as usize * unit..job.end as usize * unit;
         let read = |job: &[Range<u64>; 1]| {
             let text = without_copy.read(job)?;
-            if self.text.is_some() && self.read(job)? != text {
-                return Err(differs("text"));
+            match &self.text {
+                Some(copy) if copy.decode(job.iter().map(in_bytes))? != text => {
+                    Err(differs("text"))
+                }
+                _ => Ok(text),
             }
-            Ok(text)
         };
         parallel::stream(jobs, read, |[job], text| {
-            bytes[job.start as usize * unit..job.end as usize * unit].copy_from_slice(&text?);
+            bytes[in_bytes(job)].copy_from_slice(&text?);
             Ok::<(), Error>(())
         })?;
 
