@@ -134,10 +134,10 @@ impl Shard {
     /// The units at `ranges` of the joined text, end to end. They must lie inside it.
     pub(crate) fn read(&self, ranges: &[Range<u64>]) -> Result<Vec<u8>> {
         let unit = self.codec.alphabet().unit_bytes();
-        if let Some(text) = self.text.as_ref().map(|text| text.read(ranges, unit)) {
-            if let Some(text) = text? {
-                return Ok(text);
-            }
+        if let Some(stored) = &self.text
+            && let Some(text) = stored.read(ranges, unit)?
+        {
+            return Ok(text);
         }
         // Neighbouring ranges, such as consecutive documents, are read as one stretch.
         let ranges: Vec<_> = ranges.iter().filter(|range| !range.is_empty()).collect();

@@ -120,10 +120,9 @@ impl<'a> Seam<'a> {
             borders.push(extend(&borders, borders[borders.len() - 1], item));
         }
         let mut matched = 0;
-        for index in
-            (cut + 1).saturating_sub(pattern.len())..items.len().min(cut + pattern.len() - 1)
-        {
-            matched = extend(&borders, matched, &items[index]);
+        let first = (cut + 1).saturating_sub(pattern.len());
+        for (index, item) in items.iter().enumerate().take(cut + pattern.len() - 1).skip(first) {
+            matched = extend(&borders, matched, item);
             if matched == pattern.len() {
                 found(index + 1 - matched);
             }

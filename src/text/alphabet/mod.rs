@@ -109,6 +109,7 @@ impl Alphabet {
 
 /// One shard's mapping between its joined text and its symbols.
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one for each shard")]
 pub(crate) enum Codec {
     Bytes(ByteCodec),
     Chars(CharCodec),

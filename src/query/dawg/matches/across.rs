@@ -43,7 +43,7 @@ impl<'a> Cut<'a> {
         let holds =
             |it: &&Shard| it.documents.continues() && it.first_document < shard.end_document();
         let (len, mut last) = (shard.fm.len(), Vec::new());
-        shard.fm.read(&[len.saturating_sub(1)..len], &mut last);
+        shard.fm.read(std::slice::from_ref(&(len.saturating_sub(1)..len)), &mut last);
         let last = last.first().filter(|&&symbol| symbol != SEPARATOR);
         let mut cut = Self {
             end_row: shard.end_row(),
