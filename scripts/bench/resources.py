@@ -67,7 +67,7 @@ def main() -> None:
             text.name: measure(flags.sidx, text, flags.rounds, Path(work))
             for text in map(corpora.corpus, flags.corpora)
         }
-    rows = ([name, *figures] for name, figures in results.items())
+    rows: list[list[str | float]] = [[name, *figures] for name, figures in results.items()]
     report.print_table(report.hardware(), ["corpus", *columns], rows)
     report.write_json(flags.json, columns=columns, corpora=results)
 

@@ -11,8 +11,10 @@ mod locate;
 mod search;
 mod xpath;
 
-pub use dawg::*;
-pub use docs::*;
-pub use grep::*;
+pub use dawg::{Continuation, Coverage, Cursor, Match, MatchStream, Repeat, RepeatOptions};
+pub use docs::DocumentFilter;
+pub use grep::{
+    Grep, GrepPlan, Line, LineMatch, MAX_REGEX_BYTES, MAX_REGEX_SIZE, Regex, RegexOptions, Strategy,
+};
 pub use search::{MAX_PATTERN_BYTES, Searcher};
-pub use xpath::*;
+pub use xpath::Selection;

@@ -85,7 +85,8 @@ fn every_stored_index_answers_as_a_new_one_does() {
         add(flags.ends_with("--tree") && !flags.contains("shard"), "repeats % --min-len 3");
         add(flags.contains("xml"), "xpath % //entry[@kind='k1'][2]");
         for query in queries {
-            let [old, new] = ["old", "i"].map(|name| folder.sidx(&query.replace('%', name)).bytes());
+            let [old, new] =
+                ["old", "i"].map(|name| folder.sidx(&query.replace('%', name)).bytes());
             assert!(!old.is_empty() && old == new, "{query} on {index}");
         }
     }

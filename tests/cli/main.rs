@@ -5,6 +5,7 @@ mod build;
 mod cases;
 mod dawg;
 mod docs;
+mod format1;
 mod grep;
 mod inputs;
 mod layouts;

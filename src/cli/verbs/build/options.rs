@@ -37,7 +37,7 @@ pub(super) struct IndexOptions {
     /// The rank/select structure; answers never depend on it [default: auto]
     #[arg(long)]
     layout: Option<LayoutName>,
-    /// The Grossi-Orlandi-Raman trade-off: larger is smaller and slower
+    /// The Grossi-Orlandi-Raman trade-off: larger is smaller and slower [default: 8]
     #[arg(long, value_name = "T")]
     probes: Option<u32>,
     /// Add the suffix-link tree, which `match` and `repeats` need
