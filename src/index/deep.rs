@@ -75,9 +75,10 @@ impl Shard {
         let unit = alphabet.unit_bytes();
         let mut bytes = Scratch::<u8>::zeroed(len as usize * unit)?;
         let without_copy = Self { text: None, ..self.clone() };
-        let jobs = (0..len).step_by(JOB_UNITS as usize).map(|at| [at..len.min(at + JOB_UNITS)]);
+        let jobs = (0..len).step_by(JOB_UNITS as usize).map(|at| at..len.min(at + JOB_UNITS));
         let in_bytes = |job: &Range<u64>| job.start as usize * unit..job.end as usize * unit;
-        let read = |job: &[Range<u64>; 1]| {
+        let read = |job: &Range<u64>| {
+            let job = std::slice::from_ref(job);
             let text = without_copy.read(job)?;
             match &self.text {
                 Some(copy) if copy.decode(job.iter().map(in_bytes))? != text => {
@@ -86,7 +87,7 @@ impl Shard {
                 _ => Ok(text),
             }
         };
-        parallel::stream(jobs, read, |[job], text| {
+        parallel::stream(jobs, read, |job, text| {
             bytes[in_bytes(job)].copy_from_slice(&text?);
             Ok::<(), Error>(())
         })?;
