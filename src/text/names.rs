@@ -154,7 +154,7 @@ impl NamesBuilder {
             }
         }
         self.shared = common_len(self.runs[0].0[..self.shared].iter(), name.iter());
-        self.successor.take_if(|name| !advance(name, 1));
+        self.successor.take_if(|name| !advance(name, 1) || last_number(name).is_none());
         self.len += 1;
     }
 
