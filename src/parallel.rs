@@ -1,8 +1,14 @@
 //! Spreading work over threads without changing the order of its results.
 
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
+
+/// Enough jobs in hand that no thread is idle while a slow one holds up the order.
+const JOBS_PER_THREAD: usize = 4;
 
 /// `work` of each job, in order. One job runs here, so a small query never starts a thread.
 pub(crate) fn map<J: Sync, T: Send>(jobs: &[J], work: impl Fn(&J) -> T + Sync + Send) -> Vec<T> {
@@ -14,27 +20,50 @@ pub(crate) fn map<J: Sync, T: Send>(jobs: &[J], work: impl Fn(&J) -> T + Sync + 
 }
 
 /// Passes `work` of each job to `emit`, in order. Only a few jobs a thread are held at a time.
-pub(crate) fn stream<J: Sync, T: Send, E>(
+pub(crate) fn stream<J: Send, T: Send, E>(
     jobs: impl IntoIterator<Item = J>,
     work: impl Fn(&J) -> T + Sync + Send,
     mut emit: impl FnMut(&J, T) -> Result<(), E>,
 ) -> Result<(), E> {
-    let mut jobs = jobs.into_iter().peekable();
-    let mut wave = Vec::new();
-    while let Some(job) = jobs.next() {
-        wave.push(job);
-        if jobs.peek().is_none() || wave.len() >= wave_len() {
-            wave.iter().zip(map(&wave, &work)).try_for_each(|(job, result)| emit(job, result))?;
-            wave.clear();
-        }
+    let mut jobs = jobs.into_iter().fuse();
+    let first_two = [jobs.next(), jobs.next()];
+    let is_alone = first_two[1].is_none() || rayon::current_num_threads() == 1;
+    let mut jobs = first_two.into_iter().flatten().chain(jobs);
+    if is_alone {
+        return jobs.try_for_each(|job| emit(&job, work(&job)));
     }
-    Ok(())
+    let (work, is_wanted) = (&work, &AtomicBool::new(true));
+    rayon::in_place_scope_fifo(|scope| {
+        let mut running = VecDeque::new();
+        loop {
+            for job in
+                jobs.by_ref().take(JOBS_PER_THREAD * rayon::current_num_threads() - running.len())
+            {
+                let (sender, receiver) = mpsc::sync_channel(1);
+                running.push_back(receiver);
+                scope.spawn_fifo(move |_| {
+                    if is_wanted.load(Relaxed) {
+                        let result = work(&job);
+                        let _ = sender.send((job, result));
+                    }
+                });
+            }
+            // A job gives nothing only if it panics, and then the scope passes the panic on.
+            let Some((job, result)) = running.pop_front().and_then(wait_for) else { return Ok(()) };
+            emit(&job, result).inspect_err(|_| is_wanted.store(false, Relaxed))?;
+        }
+    })
 }
 
-fn wave_len() -> usize {
-    match rayon::current_num_threads() {
-        1 => 1,
-        threads => 4 * threads,
+/// A thread of the pool works while it waits, because the job may be in its own queue.
+fn wait_for<T>(receiver: mpsc::Receiver<T>) -> Option<T> {
+    loop {
+        if let Ok(result) = receiver.try_recv() {
+            return Some(result);
+        }
+        if rayon::yield_now() != Some(rayon::Yield::Executed) {
+            return receiver.recv().ok();
+        }
     }
 }
 
@@ -65,4 +94,28 @@ fn try_cores(threads: usize) -> usize {
         time_on_core() + others.into_iter().filter_map(|it| it.join().ok()).sum()
     });
     ((total.div_duration_f64(TRIAL) / 0.8) as usize).clamp(1, threads)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nested_streams_keep_their_order_and_stop_at_an_error() {
+        let sum_below = |&end: &u64| {
+            let mut sum = 0;
+            let add = |_: &u64, number| {
+                sum += number;
+                Ok::<(), ()>(())
+            };
+            stream(0..end, |&number| number, add).map(|()| sum)
+        };
+        for threads in [1, 2, 5] {
+            let (pool, mut sums) =
+                (rayon::ThreadPoolBuilder::new().num_threads(threads), Vec::new());
+            let keep = |&end: &u64, sum| (end < 200).then(|| sums.push(sum)).ok_or(end);
+            assert_eq!(pool.build().unwrap().install(|| stream(1.., sum_below, keep)), Err(200));
+            assert!(sums.into_iter().eq((1..200).map(|end| Ok(end * (end - 1) / 2))));
+        }
+    }
 }
