@@ -19,6 +19,10 @@ pub(crate) struct Strings {
 }
 
 impl Strings {
+    pub(crate) fn with_capacity(strings: usize, symbols: usize) -> Self {
+        Self { symbols: Vec::with_capacity(symbols), ends: Vec::with_capacity(strings) }
+    }
+
     /// Adds the string that `fill` appends, unless `fill` returns false or appends nothing.
     pub(crate) fn push_with(&mut self, fill: impl FnOnce(&mut Vec<u32>) -> bool) -> bool {
         let start = self.symbols.len();

@@ -11,7 +11,8 @@ pub(super) struct Exact;
 
 impl Matcher for Exact {
     fn search(&self, shard: &Shard, patterns: &[&[u8]]) -> Result<Vec<Found>> {
-        let mut strings = Strings::default();
+        let bytes = patterns.iter().map(|pattern| pattern.len()).sum();
+        let mut strings = Strings::with_capacity(patterns.len(), bytes);
         let mut known =
             |&number: &usize| strings.push_with(|out| shard.codec.pattern(patterns[number], out));
         let numbers: Vec<usize> = (0..patterns.len()).filter(&mut known).collect();
@@ -30,7 +31,9 @@ impl Matcher for Exact {
                 };
                 Found { pattern, rows, symbols: symbols.len() as u32, units: units as u32 }
             });
-        Ok(found.collect())
+        let mut all = Vec::with_capacity(patterns.len());
+        all.extend(found);
+        Ok(all)
     }
 
     fn reach(&self, alphabet: Alphabet, pattern: &[u8]) -> usize {

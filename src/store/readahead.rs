@@ -7,7 +7,7 @@ use super::Encoder;
 /// Reading one page from disk takes about as long as reading this many more bytes in a row.
 const BYTES_PER_SEEK: usize = 1 << 17;
 /// The reads of a typical query, which never turn read-ahead on.
-const FEW_READS: usize = 512;
+const FEW_READS: usize = 1024;
 
 /// Keeps the first queries of a structure from reading more of a cold file than they touch.
 ///
