@@ -1,6 +1,7 @@
 //! Suffix sorting, by libsais.
 
 use libsais::SuffixArrayConstruction as Construction;
+use rayon::prelude::*;
 
 use crate::store::Scratch;
 use crate::text::alphabet::Symbols;
@@ -18,6 +19,11 @@ pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scr
         return Ok(suffixes);
     }
     let is_parallel = cfg!(feature = "openmp") && threads > 1 && len >= PARALLEL_LEN;
+    if is_parallel {
+        // libsais would fault most of these pages in from one thread.
+        let touch = |part: &mut [i32]| part.iter_mut().step_by(1 << 10).for_each(|it| *it = 0);
+        suffixes[1..].par_chunks_mut(1 << 20).for_each(touch);
+    }
     // OpenMP's threads meet at a barrier every few thousand suffixes and spin there. With one
     // more thread than free cores, the sort takes up to ten times as long as on one thread.
     let threads = if is_parallel { parallel::free_cores(threads.min(256)) as u16 } else { 1 };
