@@ -75,7 +75,8 @@ pub(crate) fn main() -> ExitCode {
 fn run(Cli { verb, common }: Cli) -> Result<bool> {
     if let Some(threads) = common.threads {
         let threads = usize::from(threads.get()).min(MOST_THREADS);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        let pool = if threads == 1 { pool.use_current_thread() } else { pool };
         pool.build_global().context("cannot start the threads; lower --threads")?;
     }
     let mut out = Output::new(&common);

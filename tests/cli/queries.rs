@@ -141,3 +141,16 @@ fn bench_times_each_query_on_seeded_work() {
     assert!(count_only.sidx("bench i --patterns 200").ok().starts_with("count\t"));
     Folder::indexed("", &[]).sidx("bench i").fails(&["no text"]);
 }
+
+#[test]
+fn overlapping_batches_keep_their_order_and_come_before_a_bad_line() {
+    let folder = Folder::indexed("banana", &[]);
+    // Spaces between hex digits make the file several batches long at little cost.
+    let lines = ["61", "616e", "62", ""].map(|hex| format!("{hex:997}\n")).concat();
+    folder.write("p", lines.repeat(2500) + "zz\n61\n");
+    for threads in [1, 2] {
+        let run = folder.sidx(&format!("count i --hex -f p --threads {threads}"));
+        assert!(run.stdout == "3\n2\n1\n0\n".repeat(2500).as_bytes());
+        run.fails(&["p:10001", "not hex"]);
+    }
+}

@@ -3,10 +3,12 @@
 use std::ffi::{OsStr, OsString};
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
+use std::thread::ScopedJoinHandle;
 
 use anyhow::{Result, anyhow, bail};
 use sidx::{Alphabet, Index, MAX_PATTERN_BYTES, Searcher};
 
+use super::source::BATCH_BYTES;
 use super::{LineSource, syntax};
 use crate::cli::print::Output;
 
@@ -120,5 +122,64 @@ impl Patterns {
             }
         }
         Ok(())
+    }
+
+    /// As [`Self::for_each_batch`], with the answering split into `search` and `print`. Large files
+    /// never keep us waiting, so there the next batch is read and started while one is searched.
+    pub(crate) fn map_batches<T: Send>(
+        &self,
+        alphabet: Alphabet,
+        out: &mut Output,
+        search: impl Fn(&[&[u8]]) -> Result<T> + Sync,
+        mut print: impl FnMut(&[&[u8]], T, &mut Output) -> Result<()>,
+    ) -> Result<()> {
+        let size = |path: &PathBuf| {
+            let metadata =
+                path.metadata().ok().filter(|it| it.is_file() && path.as_os_str() != "-");
+            metadata.map(|it| it.len())
+        };
+        let total: Option<u64> = self.files.iter().map(size).sum();
+        if total <= Some(BATCH_BYTES as u64) || rayon::current_num_threads() == 1 {
+            return self
+                .for_each_batch(alphabet, out, |_, batch, out| print(batch, search(batch)?, out));
+        }
+        std::thread::scope(|scope| {
+            let mut finish = |running: Option<ScopedJoinHandle<'_, (Batch, Result<T>)>>,
+                              out: &mut Output| {
+                let Some(running) = running else { return Ok(()) };
+                let (batch, found) =
+                    running.join().unwrap_or_else(|it| std::panic::resume_unwind(it));
+                print(&batch.patterns(), found?, out)
+            };
+            let (mut running, search) = (None, &search);
+            let outcome = self.for_each_batch(alphabet, out, |_, patterns, out| {
+                let batch = Batch::new(patterns);
+                let next = std::thread::Builder::new().spawn_scoped(scope, move || {
+                    let found = search(&batch.patterns());
+                    (batch, found)
+                })?;
+                finish(running.take(), out)?;
+                running = Some(next);
+                Ok(())
+            });
+            finish(running, out).and(outcome)
+        })
+    }
+}
+
+/// Patterns that outlive the reader's buffer.
+struct Batch {
+    bytes: Vec<u8>,
+    lens: Vec<u32>,
+}
+
+impl Batch {
+    fn new(patterns: &[&[u8]]) -> Self {
+        Self { bytes: patterns.concat(), lens: patterns.iter().map(|it| it.len() as u32).collect() }
+    }
+
+    fn patterns(&self) -> Vec<&[u8]> {
+        let mut rest = &self.bytes[..];
+        self.lens.iter().map(|&len| rest.split_off(..len as usize).unwrap_or_default()).collect()
     }
 }

@@ -9,7 +9,7 @@ use anyhow::{Result, anyhow, bail};
 use super::lines::LineBuffer;
 
 /// A batch ends at about this many bytes. Larger ones share more prefixes, and take more memory.
-const BATCH_BYTES: usize = 4 << 20;
+pub(super) const BATCH_BYTES: usize = 4 << 20;
 const READ_BYTES: usize = 1 << 16;
 /// The first lines of a file, which are enough to tell its encoding.
 const LINES_JUDGED: usize = 1000;

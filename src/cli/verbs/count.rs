@@ -59,8 +59,9 @@ fn answer(
     let index = index.open()?;
     let (searcher, alphabet) = (patterns.searcher(&index)?, index.alphabet());
     let mut found = false;
-    patterns.for_each_batch(alphabet, out, |_, batch, out| {
-        for (pattern, count) in batch.iter().zip(searcher.count(batch)?) {
+    let search = |batch: &[&[u8]]| Ok(searcher.count(batch)?);
+    patterns.map_batches(alphabet, out, search, |batch, counts: Vec<u64>, out| {
+        for (pattern, count) in batch.iter().zip(counts) {
             found |= count > 0;
             match (answer, out.is_json()) {
                 (Answer::Count, false) => out.number(count).end_line(),
