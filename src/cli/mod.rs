@@ -12,7 +12,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow};
 use clap::error::ErrorKind;
-use clap::{ColorChoice, Parser};
+use clap::{Args, ColorChoice, Command, FromArgMatches, Parser};
 
 use print::{Output, escape};
 use verbs::Verb;
@@ -61,7 +61,7 @@ struct Common {
 const MOST_THREADS: usize = 512;
 
 pub(crate) fn main() -> ExitCode {
-    match Cli::try_parse().map_err(usage_error).and_then(run) {
+    match parse_one_verb().map_or_else(Cli::try_parse, Ok).map_err(usage_error).and_then(run) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
         Err(error) => {
@@ -69,6 +69,14 @@ pub(crate) fn main() -> ExitCode {
             ExitCode::from(2)
         }
     }
+}
+
+/// Setting up the flags of every verb takes longer than a small query. So a query is first parsed
+/// with its own verb alone; help and errors come from the full parser.
+fn parse_one_verb() -> Option<Cli> {
+    let verb = Verb::quick_query(std::env::args_os().nth(1)?.to_str()?)?;
+    let command = Common::augment_args(Command::new("sidx")).args_override_self(true);
+    Cli::from_arg_matches_mut(&mut command.subcommand(verb).try_get_matches().ok()?).ok()
 }
 
 /// Whether something was found.

@@ -18,6 +18,7 @@ mod xpath;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use clap::{Args, Command};
 use sidx::Index;
 
 use super::print::Output;
@@ -45,6 +46,18 @@ pub(super) enum Verb {
 }
 
 impl Verb {
+    /// The flags of the verb with this name, if it is one that scripts call many times.
+    pub(super) fn quick_query(name: &str) -> Option<Command> {
+        Some(match name {
+            "count" => count::Count::augment_args(Command::new("count")),
+            "exists" => count::Exists::augment_args(Command::new("exists")),
+            "locate" => locate::Locate::augment_args(Command::new("locate")),
+            "extract" => extract::Extract::augment_args(Command::new("extract")),
+            "grep" => grep::Grep::augment_args(Command::new("grep")),
+            _ => return None,
+        })
+    }
+
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         match self {
             Self::Build(verb) => verb.run(out),
