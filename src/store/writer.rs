@@ -11,6 +11,10 @@ use super::header::{HEADER_LEN, Header, VERSION};
 use super::{Encoder, Section, WriteLock};
 use crate::{Error, Result};
 
+/// Linux caches what one write covers in one piece, up to an aligned huge page. A query maps such a
+/// piece with one fault, so the file is written in whole ones.
+const HUGE_PAGE: usize = 2 << 20;
+
 /// What a reader that does not know a section must do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Need {
@@ -32,7 +36,7 @@ impl FileWriter {
     pub(crate) fn create(path: &Path) -> Result<Self> {
         let file = AtomicFile::create(path);
         let file = file.map_err(|cause| Error::io("create the index", path, cause))?;
-        let file = BufWriter::with_capacity(1 << 16, file);
+        let file = BufWriter::with_capacity(HUGE_PAGE, file);
         let mut writer = Self { path: path.to_owned(), file, offset: 0, table: Vec::new() };
         // The header comes last, so a file left by a killed build does not pass for an index.
         writer.write(&[0; HEADER_LEN])?;
@@ -94,7 +98,35 @@ impl FileWriter {
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let room = HUGE_PAGE - self.offset % HUGE_PAGE;
+        let (head, rest) = bytes.split_at(room.min(bytes.len()));
         self.offset += bytes.len();
-        self.file.write_all(bytes).map_err(|cause| Error::io("write the index", &self.path, cause))
+        let mut pieces = std::iter::once(head).chain(rest.chunks(HUGE_PAGE));
+        let written = pieces.try_for_each(|piece| self.file.write_all(piece));
+        written.map_err(|cause| Error::io("write the index", &self.path, cause))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::{IndexFile, Slice};
+
+    #[test]
+    fn arrays_that_end_around_a_huge_page_read_back() {
+        let (folder, rng) = (tempfile::tempdir().unwrap(), &mut fastrand::Rng::with_seed(1));
+        let path = folder.path().join("index");
+        let lens = [HUGE_PAGE - HEADER_LEN, 0, HUGE_PAGE, 1, 2 * HUGE_PAGE + 1, HUGE_PAGE - 129];
+        let arrays = lens.map(|len| Slice::from((0..len).map(|_| rng.u8(..)).collect::<Vec<_>>()));
+        let mut writer = FileWriter::create(&path).unwrap();
+        for array in &arrays {
+            writer.section(0, "array", Need::Optional, &Encoder::of(array)).unwrap();
+        }
+        writer.finish(None).unwrap();
+        let sections = IndexFile::open(&path).unwrap().sections;
+        assert_eq!(sections.len(), arrays.len());
+        for (section, array) in sections.iter().zip(arrays) {
+            assert!(section.decode::<Slice<u8>>().unwrap()[..] == array[..]);
+        }
     }
 }
