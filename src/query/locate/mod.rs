@@ -114,20 +114,22 @@ impl Searcher<'_> {
 
 /// Where the matches that end at `ends` lie in their documents.
 fn spans<'a>(shard: &'a Shard, ends: &'a [End]) -> impl Iterator<Item = Span> + 'a {
-    let mut starts: Vec<u32> =
-        ends.iter().map(|end| end.position.saturating_sub(end.symbols)).collect();
-    shard.to_offsets(&mut starts);
-    // A phrase ends where its last word does, whatever white space it holds.
-    let is_phrase =
-        |end: &&End| shard.codec.alphabet() == crate::Alphabet::Words && end.symbols > 1;
-    let mut lasts: Vec<u32> =
-        ends.iter().filter(is_phrase).map(|it| it.position.saturating_sub(1)).collect();
-    shard.to_offsets(&mut lasts);
-    let mut lasts = lasts.into_iter();
+    // A phrase ends where its last word does, whatever white space it holds. That word's position
+    // follows the first one's, so that one walk usually finds both offsets.
+    let is_words = shard.codec.alphabet() == crate::Alphabet::Words;
+    let is_phrase = move |end: &End| is_words && end.symbols > 1;
+    let mut offsets = Vec::with_capacity(ends.len());
+    for end in ends {
+        offsets.push(end.position.saturating_sub(end.symbols));
+        offsets.extend(is_phrase(end).then(|| end.position.saturating_sub(1)));
+    }
+    shard.to_offsets(&mut offsets);
+    let mut offsets = offsets.into_iter();
     let documents = &shard.documents;
     let (mut piece, mut range) = (0, 0..0);
-    ends.iter().zip(starts).map(move |(end, start)| {
-        let last = if is_phrase(&end) { lasts.next().unwrap_or(start) } else { start };
+    ends.iter().map(move |end| {
+        let start = offsets.next().unwrap_or_default();
+        let last = if is_phrase(end) { offsets.next().unwrap_or(start) } else { start };
         let (start, end) = (u64::from(start), u64::from(last) + u64::from(end.units));
         if !range.contains(&start) {
             piece = documents.piece_at(start);
