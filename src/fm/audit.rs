@@ -50,7 +50,8 @@ impl FmIndex {
         rows.par_chunks_mut(LANES * lane_len).enumerate().for_each(|(job, rows)| {
             let starts = (job * LANES * lane_len..).step_by(lane_len);
             let starts = starts.take(rows.len().div_ceil(lane_len));
-            let mut walks: Vec<Walk> = starts.map(|at| Walk::at(self.samples.row(at))).collect();
+            let mut walks: Vec<Walk> =
+                self.samples.rows(starts).into_iter().map(Walk::at).collect();
             for step in 0..lane_len.min(rows.len()) {
                 let places = rows[step..].iter_mut().step_by(lane_len);
                 places.zip(&walks).for_each(|(row, walk)| *row = walk.position);

@@ -107,12 +107,8 @@ impl Samples {
         (number as usize).saturating_mul(self.spacing).min(self.text_len) as u32
     }
 
-    /// The row of `position`, which is a multiple of the stride or the end of the text.
-    pub(crate) fn row(&self, position: usize) -> u32 {
-        self.rows([position])[0]
-    }
-
-    /// [`Self::row`] of many positions, whose cache misses overlap.
+    /// The row of each position, which is a multiple of the stride or the end of the text. Their
+    /// cache misses overlap.
     pub(crate) fn rows(&self, positions: impl IntoIterator<Item = usize>) -> Vec<u32> {
         let numbers = positions.into_iter().map(|position| position.div_ceil(self.spacing));
         match &self.kept {

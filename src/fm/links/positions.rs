@@ -15,7 +15,7 @@ impl FmIndex {
         }
         let sampled = (0..self.len).step_by(self.samples.stride()).chain([self.len]);
         let checkpoints: FxHashMap<u32, usize> =
-            sampled.map(|position| (self.samples.row(position), position)).collect();
+            self.samples.rows(sampled.clone()).into_iter().zip(sampled).collect();
         let mut positions = vec![0; rows.len()];
         let mut slots: Vec<usize> = (0..rows.len()).collect();
         let mut walks: Vec<Walk> = rows.iter().map(|&row| Walk::at(row)).collect();

@@ -25,7 +25,7 @@ impl Shard {
 
     /// The row of the whole text.
     fn end_row(&self) -> u32 {
-        self.fm.samples().row(self.fm.len()).min(self.fm.len() as u32)
+        self.fm.samples().rows([self.fm.len()])[0].min(self.fm.len() as u32)
     }
 }
 
