@@ -82,6 +82,26 @@ fn patterns_come_from_files_and_pipes() {
 }
 
 #[test]
+fn a_pattern_file_that_is_read_as_raw_bytes_gets_a_note() {
+    let folder = Folder::indexed(POEM, &[]);
+    let files: [(&[u8], &str); 3] = [
+        (b"three\rfour\r", "a CR alone"),
+        (b"f\0o\0u\0r\0", "UTF-16 without a byte-order mark"),
+        (b"\xe9cole\n", "not UTF-8"),
+    ];
+    for (bytes, cause) in files {
+        folder.write("p", bytes);
+        for verb in ["grep", "count"] {
+            let run = folder.run(&[verb, "i", "-f", "p"]);
+            assert!(run.stderr.contains(cause), "{verb}: {}", run.stderr);
+            run.not_found();
+        }
+    }
+    folder.write("p", "three\r\nfour\r\n");
+    assert_eq!(grep(&folder, &["-f", "p"]).stderr, "");
+}
+
+#[test]
 fn json_and_colour_mark_the_matches() {
     let folder = poems();
     let line = |number, offset, text: &str, context, matches| {

@@ -80,7 +80,7 @@ enum StrategyName {
 impl Grep {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
-        let (regex, filter) = (self.patterns.compile()?, self.globs.compile()?);
+        let (regex, filter) = (self.patterns.compile(out)?, self.globs.compile()?);
         let is_searched =
             |document: Document<'_>| filter.as_ref().is_none_or(|it| it.accepts(&document.name()));
         let (before, after) =

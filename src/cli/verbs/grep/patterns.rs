@@ -8,6 +8,7 @@ use anyhow::{Result, anyhow, bail};
 use globset::{Candidate, GlobBuilder, GlobSet, GlobSetBuilder};
 use sidx::{MAX_REGEX_BYTES, Regex, RegexOptions};
 
+use crate::cli::print::Output;
 use crate::cli::read::{LineSource, syntax};
 
 #[derive(clap::Args)]
@@ -46,7 +47,7 @@ pub(super) struct Patterns {
 }
 
 impl Patterns {
-    pub(super) fn compile(&self) -> Result<Regex> {
+    pub(super) fn compile(&self, out: &Output) -> Result<Regex> {
         let mut patterns = Vec::new();
         for argument in self.pattern.iter().chain(&self.regexp) {
             if argument.is_empty() {
@@ -56,12 +57,12 @@ impl Patterns {
                 self.push(line, &mut patterns).map_err(|message| anyhow!(message))?;
             }
         }
-        self.file.iter().try_for_each(|path| self.read(path, &mut patterns))?;
+        self.file.iter().try_for_each(|path| self.read(path, &mut patterns, out))?;
         if self.pattern.is_none() && self.regexp.is_empty() && self.file.is_empty() {
             if io::stdin().is_terminal() {
                 bail!("there is no pattern; give one as an argument, with -f, or through a pipe");
             }
-            self.read(Path::new("-"), &mut patterns)?;
+            self.read(Path::new("-"), &mut patterns, out)?;
         }
         let options = RegexOptions::new()
             .fixed(self.fixed_strings || self.hex)
@@ -71,10 +72,13 @@ impl Patterns {
         Ok(options.compile(&patterns)?)
     }
 
-    fn read(&self, path: &Path, patterns: &mut Vec<Vec<u8>>) -> Result<()> {
+    fn read(&self, path: &Path, patterns: &mut Vec<Vec<u8>>, out: &Output) -> Result<()> {
         let mut source = LineSource::open(path, MAX_REGEX_BYTES)?;
         let mut number = 0;
         while source.next_batch()? {
+            if number == 0 && !self.hex {
+                source.doubt().inspect(|doubt| out.note(doubt));
+            }
             for line in source.lines() {
                 number += 1;
                 self.push(line, patterns).map_err(|message| source.error_at(number, &message))?;
@@ -138,7 +142,6 @@ fn any_of(globs: impl Iterator<Item = String>) -> Result<GlobSet> {
         let bad =
             |cause: globset::Error| anyhow!("bad glob '{glob}': {}; correct it", cause.kind());
         let anywhere = if glob.starts_with('/') { glob.clone() } else { format!("**/{glob}") };
-
         set.add(GlobBuilder::new(&anywhere).literal_separator(true).build().map_err(bad)?);
     }
     set.build().map_err(|cause| anyhow!("bad globs: {}; give fewer", cause.kind()))
