@@ -154,3 +154,21 @@ fn overlapping_batches_keep_their_order_and_come_before_a_bad_line() {
         run.fails(&["p:10001", "not hex"]);
     }
 }
+
+#[test]
+fn a_pattern_file_of_many_batches_is_answered_in_order_up_to_a_bad_line() {
+    let folder = Folder::indexed("a".repeat(100), &[]);
+    let (absent, rng) = ("ff".repeat(2000) + "\n", &mut fastrand::Rng::with_seed(1));
+    let (mut lines, mut counts) = (String::new(), String::new());
+    while lines.len() < 18 << 20 {
+        let len = rng.usize(1..=100);
+        lines += &format!("{}\n{absent}", "61".repeat(len));
+        counts += &format!("{}\n0\n", 101 - len);
+    }
+    folder.write("p", lines + "xy\n61\n");
+    for threads in ["1", "3"] {
+        let run = folder.run(&["count", "i", "--hex", "-f", "p", "--threads", threads]);
+        assert!(run.stdout == counts.as_bytes());
+        run.fails(&[&format!("p:{}:", counts.lines().count() + 1)]);
+    }
+}

@@ -1,5 +1,6 @@
 //! Patterns, from arguments, a file or a pipe.
 
+use std::collections::VecDeque;
 use std::ffi::{OsStr, OsString};
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
@@ -11,6 +12,10 @@ use sidx::{Alphabet, Index, MAX_PATTERN_BYTES, Searcher};
 use super::source::BATCH_BYTES;
 use super::{LineSource, syntax};
 use crate::cli::print::Output;
+
+/// The batches that are started while the oldest is waited for. One is too few: if it overtakes the
+/// oldest, the two end together and the threads have nothing to do.
+const BATCHES_AHEAD: usize = 2;
 
 #[derive(clap::Args, Clone, Copy)]
 pub(crate) struct PatternSyntax {
@@ -125,7 +130,7 @@ impl Patterns {
     }
 
     /// As [`Self::for_each_batch`], with the answering split into `search` and `print`. Large files
-    /// never keep us waiting, so there the next batch is read and started while one is searched.
+    /// never keep us waiting, so there later batches are read and started while one is searched.
     pub(crate) fn map_batches<T: Send>(
         &self,
         alphabet: Alphabet,
@@ -144,25 +149,29 @@ impl Patterns {
                 .for_each_batch(alphabet, out, |_, batch, out| print(batch, search(batch)?, out));
         }
         std::thread::scope(|scope| {
-            let mut finish = |running: Option<ScopedJoinHandle<'_, (Batch, Result<T>)>>,
-                              out: &mut Output| {
-                let Some(running) = running else { return Ok(()) };
-                let (batch, found) =
-                    running.join().unwrap_or_else(|it| std::panic::resume_unwind(it));
-                print(&batch.patterns(), found?, out)
+            let mut running = VecDeque::<ScopedJoinHandle<'_, (Batch, Result<T>)>>::new();
+            let mut finish = |running: &mut VecDeque<_>, left: usize, out: &mut Output| {
+                while running.len() > left
+                    && let Some(oldest) = running.pop_front()
+                {
+                    let (batch, found): (Batch, Result<T>) = ScopedJoinHandle::join(oldest)
+                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+                    // After a failure, later answers would stand in the wrong lines.
+                    let printed = found.and_then(|found| print(&batch.patterns(), found, out));
+                    printed.inspect_err(|_| running.clear())?;
+                }
+                anyhow::Ok(())
             };
-            let (mut running, search) = (None, &search);
+            let search = &search;
             let outcome = self.for_each_batch(alphabet, out, |_, patterns, out| {
                 let batch = Batch::new(patterns);
-                let next = std::thread::Builder::new().spawn_scoped(scope, move || {
+                running.push_back(std::thread::Builder::new().spawn_scoped(scope, move || {
                     let found = search(&batch.patterns());
                     (batch, found)
-                })?;
-                finish(running.take(), out)?;
-                running = Some(next);
-                Ok(())
+                })?);
+                finish(&mut running, BATCHES_AHEAD, out)
             });
-            finish(running, out).and(outcome)
+            finish(&mut running, 0, out).and(outcome)
         })
     }
 }
