@@ -4,6 +4,7 @@ use anyhow::Result;
 use sidx::{Alphabet, Repeat, RepeatOptions};
 
 use super::IndexPath;
+use super::extract::each_whole;
 use crate::cli::print::{Output, Style};
 
 /// Print the longest or the most frequent maximal repeats
@@ -45,19 +46,9 @@ impl Repeats {
         (options.min_len, options.min_count) = (self.min_len, self.min_count);
         (options.by_count, options.top) = (self.by == By::Count, self.top);
         let repeats = index.repeats(&options)?;
-        let (mut current, mut text) = (0, Vec::new());
-        index.extract_each(repeats.iter().map(|repeat| repeat.span), |number, bytes| {
-            if number != current {
-                print(&repeats[current], index.alphabet(), &text, out)?;
-                text.clear();
-                current = number;
-            }
-            text.extend_from_slice(bytes);
-            Ok(())
+        each_whole(&index, repeats.iter().map(|repeat| repeat.span), |number, text| {
+            Ok(print(&repeats[number], index.alphabet(), text, out)?)
         })?;
-        if let Some(last) = repeats.last() {
-            print(last, index.alphabet(), &text, out)?;
-        }
         Ok(!repeats.is_empty())
     }
 }

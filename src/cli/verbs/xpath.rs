@@ -38,7 +38,7 @@ impl Xpath {
         let index = self.index.open()?;
         let selection = index.xpath(&self.path)?;
         if let others @ 1.. = selection.skipped_documents() {
-            out.note(&format!("documents built without --format xml are left out: {others}"));
+            out.note(&format!("note: documents built without --format xml are left out: {others}"));
         }
         if self.count {
             out.count(selection.len())?;
