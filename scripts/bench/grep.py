@@ -2,21 +2,27 @@
 
 Times are of whole processes on all cores, with the file cache warm. Outputs must agree.
 
-count      Words drawn from the corpus, rare and frequent.
+count      Words drawn from the corpus, rare and frequent, and long stretches of its lines.
 selective  Words drawn from it that have up to 20 hits, and regular expressions that do in `kernel`.
 hits       Words with more and more hits, by each way of searching.
 scans      Reading a fiftieth of each index, times 50, and the hits at which sidx turns to a scan.
 extract    The whole of an index built --with-text.
 
 `--only` with no name just builds the indexes.
+
+Both programs depend on the size of the pages in which their file is cached, so the script sets it.
+By default the text is in small pages, as unpacking it leaves it, and the index is in huge pages, as
+`sidx build` leaves it.
 """
 
 import argparse
 import json
+import mmap
 import os
 import random
 import re
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -29,6 +35,7 @@ from .timing import Command, race, run
 Row = list[str | float | None]
 
 DRAWN, FEW_HITS = 4000, 20
+LONG_LITERALS = [40, 160]
 REGEXES = [
     r"spin_(un)?lock_bh\(&\w+->tx_queue_lock",
     r"^static int \w+_probe\(struct w1_",
@@ -71,14 +78,27 @@ class Bench:
     def ripgrep(self, *flags: str) -> Command:
         return ["rg", "--no-config", "--text", *flags, self.text]
 
-    def count(self, words: dict[str, int]) -> Iterator[Row]:
-        # ripgrep counts no overlaps, so words that can overlap themselves are left out.
-        able = [it for it in words if not any(it.endswith(it[:n]) for n in range(1, len(it)))]
-        able.sort(key=words.__getitem__)
-        for word in (able[(len(able) - 1) * quarter // 4] for quarter in range(5)):
-            theirs = self.ripgrep("--count-matches", "-F", word)
-            (ours, rg), _ = self.milliseconds([self.sidx, "count", self.index, word], theirs)
-            yield [f"`{word}`", words[word], ours, rg, rg / ours]
+    def stretch(self, length: int, rng: random.Random) -> str:
+        """Printable text from a random line, with no overlap."""
+        with self.text.open("rb") as text:
+            for _ in range(DRAWN):
+                text.seek(rng.randrange(self.text.stat().st_size))
+                for found in re.findall(rb"(?:[!-~] ?){%d}" % length, text.read(1 << 16)):
+                    if not can_overlap(stretch := str(found[:length], "ascii")):
+                        return stretch
+        sys.exit(f"{self.text} has too few lines of {length} printable bytes")
+
+    def count(self, words: dict[str, int], seed: int) -> Iterator[Row]:
+        able = sorted((it for it in words if not can_overlap(it)), key=words.__getitem__)
+        literals = {f"`{it}`": it for it in (able[(len(able) - 1) * n // 4] for n in range(5))}
+        rng = random.Random(seed)
+        literals |= {f"{length} bytes": self.stretch(length, rng) for length in LONG_LITERALS}
+        for shown, literal in literals.items():
+            command: Command = [self.sidx, "count", self.index, "--", literal]
+            theirs = self.ripgrep("--count-matches", "-F", "--", literal)
+            (ours, rg), output = self.milliseconds(command, theirs)
+            yield [shown, int(output), ours, rg, rg / ours]
+        yield ["the program `true`", None, self.milliseconds(["true"])[0][0], None, None]
 
     def selective(self, words: dict[str, int]) -> Iterator[Row]:
         literals = [nearest(words, hits, most=FEW_HITS) for hits in (1, 5, 10, FEW_HITS)]
@@ -129,23 +149,29 @@ class Bench:
             yield [cores or "all", ours, zstd, ours / zstd]
 
 
+def can_overlap(literal: str) -> bool:
+    """ripgrep counts no overlaps, so its count of such a literal may be another."""
+    return any(literal.endswith(literal[:n]) for n in range(1, len(literal)))
+
+
 def nearest(words: dict[str, int], hits: int, most: int | None = None) -> str:
     able = (word for word, count in words.items() if most is None or count <= most)
     return min(able, key=lambda word: max(words[word] / hits, hits / words[word]))
 
 
 def load(path: Path, *, small_pages: bool) -> None:
-    """Reads a file into the cache afresh.
-
-    Linux keeps a file that was written or read in order in large folios, and one that was read at
-    random in 4 KiB pages, which take a new process many more faults to map.
-    """
+    """Reads a file into the cache afresh, in pages of 4 KiB or, where Linux can, of 2 MiB."""
     with path.open("rb", buffering=0) as file:
         os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         if small_pages:
             os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_RANDOM)
-        while file.read(1 << 22):
-            pass
+            while file.read(1 << 22):
+                pass
+            return
+        with mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as mapped:
+            mapped.madvise(mmap.MADV_HUGEPAGE)
+            for offset in range(0, len(mapped), mmap.PAGESIZE):
+                _ = mapped[offset]
 
 
 def prepare(flags: argparse.Namespace) -> Bench:
@@ -155,8 +181,9 @@ def prepare(flags: argparse.Namespace) -> Bench:
         index = places.cached("indexes", ".".join([text.name, *build_flags, "sidx"]))
         if not ((flags.reuse and index.exists()) or places.is_fresh(index, flags.sidx, text)):
             run([flags.sidx, "build", "-q", text, *build_flags, "-o", index], cores=None)
-        load(index, small_pages=flags.small_pages)
+        load(index, small_pages="index" in flags.small_pages)
         indexes.append(index)
+    load(text, small_pages="text" in flags.small_pages)
     packed = places.cached("indexes", f"{text.name}.zst")
     if not places.is_fresh(packed, text):
         run(["zstd", "-qf", text, "-o", packed], cores=None)
@@ -169,7 +196,7 @@ def main() -> None:
     parser.add_argument("--corpus", default="kernel", help="a name or a file")
     parser.add_argument("--only", nargs="*", choices=names, default=names)
     parser.add_argument("--reuse", action="store_true", help="keep indexes of an older binary")
-    parser.add_argument("--small-pages", action="store_true", help="the worst warm file cache")
+    parser.add_argument("--small-pages", nargs="*", choices=["text", "index"], default=["text"])
     parser.add_argument("--seed", type=int, default=1)
     flags = parser.parse_args()
 
@@ -178,7 +205,7 @@ def main() -> None:
     versus = ["sidx (ms)", "rg (ms)", "x"]
     strategies = ["index (ms)", "index, with text (ms)", "scan, with text (ms)", "rg (ms)"]
     tables = {
-        "count": (["word", "hits", *versus], bench.count(words)),
+        "count": (["literal", "hits", *versus], bench.count(words, flags.seed)),
         "selective": (
             ["pattern", *versus, *(f"-n: {it}" for it in versus), "lines"],
             bench.selective(words),
