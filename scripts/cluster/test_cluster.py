@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from distributed import Client
 
 from .parts import FILE_COST, Input, split
 
@@ -84,6 +85,8 @@ def cluster(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Cluster]:
         address = json.loads(file.read_text())["address"]
         worker = [*dask, "worker", address, *ON_LOOPBACK, "--no-nanny", "--nthreads=1"]
         with started(*worker) as first, started(*worker) as second:
+            with Client(address) as client:
+                client.wait_for_workers(2, timeout=120)
             yield Cluster(address, [first.pid, second.pid])
 
 
@@ -98,6 +101,19 @@ def inputs(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     Path("holding").write_text(HOLDING_SIDX)
     Path("holding").chmod(0o755)
     build_locally()
+
+
+@contextmanager
+def held_build(cluster: Cluster) -> Iterator[subprocess.Popen[bytes]]:
+    """A build whose part 1 waits. Dask cannot cancel a running task, so the end of the block
+    releases it: any later task might be queued behind it."""
+    Path("hold").touch()
+    try:
+        with started(*cluster.command(*BUILD, sidx="./holding")) as build:
+            wait_until(Path("held").exists)
+            yield build
+    finally:
+        Path("hold").unlink(missing_ok=True)
 
 
 def build_locally(*flags: str) -> None:
@@ -116,23 +132,19 @@ def refusal(result: subprocess.CompletedProcess[bytes]) -> str:
 
 
 def test_an_interrupted_build_is_refused_and_then_resumed(cluster: Cluster) -> None:
-    Path("hold").touch()
-    with started(*cluster.command(*BUILD, sidx="./holding")):
-        wait_until(lambda: Path("held").exists() and built_parts())
+    with held_build(cluster):
+        wait_until(built_parts)
         assert "another build" in refusal(run(*cluster.command(*BUILD)))
-    finished = built_parts()
+        finished = built_parts()
     assert "unfinished" in refusal(run(SIDX, "count", "parts", "tide"))
     assert "unfinished" in refusal(run(*cluster.command("count", "parts", "tide")))
-    Path("hold").unlink()
     assert run(*cluster.command(*BUILD)).returncode == 0
     assert finished < built_parts()
     assert cluster.agrees("locate", "weir")
 
 
 def test_a_build_outlives_a_worker_and_answers_as_a_local_one(cluster: Cluster) -> None:
-    Path("hold").touch()
-    with started(*cluster.command(*BUILD, sidx="./holding")) as build:
-        wait_until(Path("held").exists)
+    with held_build(cluster) as build:
         worker = int(Path("held").read_text())
         assert worker in cluster.worker_ids
         os.killpg(worker, signal.SIGKILL)
