@@ -145,30 +145,17 @@ fn bench_times_each_query_on_seeded_work() {
 #[test]
 fn overlapping_batches_keep_their_order_and_come_before_a_bad_line() {
     let folder = Folder::indexed("banana", &[]);
-    // Spaces between hex digits make the file several batches long at little cost.
-    let lines = ["61", "616e", "62", ""].map(|hex| format!("{hex:997}\n")).concat();
-    folder.write("p", lines.repeat(2500) + "zz\n61\n");
-    for threads in [1, 2] {
+    let cases = [("61", "3\n"), ("616e", "2\n"), ("62", "1\n"), ("", "0\n"), ("ff", "0\n")];
+    let rng = &mut fastrand::Rng::with_seed(1);
+    // Spaces between hex digits make the file five batches long, more than run at once, at little
+    // cost. The order is random, so that no two batches have the same answers.
+    let drawn = (0..20_000).map(|_| cases[rng.usize(..cases.len())]);
+    let (lines, counts): (String, String) =
+        drawn.map(|(hex, count)| (format!("{hex:997}\n"), count)).unzip();
+    folder.write("p", lines + "zz\n61\n");
+    for threads in [1, 2, 3] {
         let run = folder.sidx(&format!("count i --hex -f p --threads {threads}"));
-        assert!(run.stdout == "3\n2\n1\n0\n".repeat(2500).as_bytes());
-        run.fails(&["p:10001", "not hex"]);
-    }
-}
-
-#[test]
-fn a_pattern_file_of_many_batches_is_answered_in_order_up_to_a_bad_line() {
-    let folder = Folder::indexed("a".repeat(100), &[]);
-    let (absent, rng) = ("ff".repeat(2000) + "\n", &mut fastrand::Rng::with_seed(1));
-    let (mut lines, mut counts) = (String::new(), String::new());
-    while lines.len() < 18 << 20 {
-        let len = rng.usize(1..=100);
-        lines += &format!("{}\n{absent}", "61".repeat(len));
-        counts += &format!("{}\n0\n", 101 - len);
-    }
-    folder.write("p", lines + "xy\n61\n");
-    for threads in ["1", "3"] {
-        let run = folder.run(&["count", "i", "--hex", "-f", "p", "--threads", threads]);
         assert!(run.stdout == counts.as_bytes());
-        run.fails(&[&format!("p:{}:", counts.lines().count() + 1)]);
+        run.fails(&["p:20001:", "not hex"]);
     }
 }
