@@ -46,6 +46,7 @@
 compile_error!("sidx maps little-endian files whole, so it needs a 64-bit little-endian target");
 
 mod bits;
+mod cancel;
 mod error;
 mod fm;
 mod index;
@@ -53,15 +54,20 @@ mod parallel;
 mod query;
 pub mod sequence;
 mod store;
+mod system;
 mod text;
 pub mod tree;
 
-pub use error::{Error, ErrorKind, Result};
+#[allow(unused_imports)]
+pub use cancel::*;
+pub use error::*;
 pub use fm::Phase;
 pub use fm::suffix_arrays;
-pub use index::{Builder, Document, Event, Index, Info, SectionInfo, Span, Summary};
+pub use index::*;
 pub use query::*;
 pub use sequence::Layout;
 pub use store::remove_temporary_files;
+#[allow(unused_imports)]
+pub use system::*;
 pub use text::alphabet::Alphabet;
-pub use text::input::{Format, Inputs};
+pub use text::input::*;

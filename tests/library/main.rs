@@ -1,11 +1,17 @@
 //! Seeded property tests that hold the public API to naive models.
 
 mod alphabets;
+mod approximate;
 mod dawg;
+mod dedup;
 mod docs;
 mod fold;
 mod grep;
 mod layouts;
+mod overlap;
+mod records;
+mod restore;
 mod search;
 mod support;
+mod writer;
 mod xml;

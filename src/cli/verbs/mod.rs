@@ -6,6 +6,7 @@ mod count;
 mod docs;
 mod extract;
 mod grep;
+mod index_path;
 mod info;
 mod locate;
 mod manual;
@@ -15,13 +16,11 @@ mod repeats;
 mod verify;
 mod xpath;
 
-use std::path::PathBuf;
-
 use anyhow::Result;
 use clap::{Args, Command};
-use sidx::Index;
 
 use super::print::Output;
+use index_path::IndexPath;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Verb {
@@ -80,24 +79,4 @@ impl Verb {
             Self::Man(verb) => verb.run(out.unmute()),
         }
     }
-}
-
-#[derive(clap::Args)]
-struct IndexPath {
-    /// An index file, or a folder whose *.sidx files act as one index
-    #[arg(value_name = "INDEX")]
-    index: PathBuf,
-}
-
-impl IndexPath {
-    fn open(&self) -> Result<Index> {
-        keep_freed_buffers();
-        Ok(Index::open(&self.index)?)
-    }
-}
-
-/// Streaming queries free and allocate the same buffers over and over. glibc returns them to the
-/// system and faults them in again, until it has once seen a larger block freed.
-fn keep_freed_buffers() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
 }

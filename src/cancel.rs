@@ -1,0 +1,1 @@
+//! Stopping a long build or query from another thread.

@@ -1,0 +1,26 @@
+//! The argument that names the index of a query.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use sidx::Index;
+
+#[derive(clap::Args)]
+pub(super) struct IndexPath {
+    /// An index file, or a folder whose *.sidx files act as one index
+    #[arg(value_name = "INDEX")]
+    pub(super) index: PathBuf,
+}
+
+impl IndexPath {
+    pub(super) fn open(&self) -> Result<Index> {
+        keep_freed_buffers();
+        Ok(Index::open(&self.index)?)
+    }
+}
+
+/// Streaming queries free and allocate the same buffers over and over. glibc returns them to the
+/// system and faults them in again, until it has once seen a larger block freed.
+fn keep_freed_buffers() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
+}

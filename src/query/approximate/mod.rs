@@ -1,0 +1,1 @@
+//! Searching with mismatches, edits, both strands and IUPAC codes.

@@ -1,0 +1,1 @@
+//! The stretches of an index that repeat earlier text.

@@ -1,0 +1,1 @@
+//! How much of each record occurs in an index.

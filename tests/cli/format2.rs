@@ -1,0 +1,1 @@
+//! Stored indexes of format 2.

@@ -1,0 +1,1 @@
+//! Strands, IUPAC codes, BED and regions.

@@ -1,0 +1,1 @@
+//! Files of patterns, read as records.

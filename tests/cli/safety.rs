@@ -1,0 +1,1 @@
+//! Writes that fail, and what they leave.

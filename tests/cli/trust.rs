@@ -1,0 +1,1 @@
+//! Damaged, cut and too new indexes.

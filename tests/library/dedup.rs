@@ -1,0 +1,1 @@
+//! Repeated stretches against a set of windows.

@@ -1,0 +1,1 @@
+//! Overlap against a set of windows.

@@ -1,0 +1,1 @@
+//! Writing, removing and cancelling.
