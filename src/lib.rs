@@ -20,7 +20,7 @@
 //! let searcher = index.searcher().ignore_case(true);
 //! assert_eq!(searcher.count(&["ana", "BAN", "pear"])?, [4, 1, 0]);
 //!
-//! // Opening checks only the header and the section table. This checks every byte.
+//! // A query checks the bytes that it reads. This checks all of them.
 //! index.verify()?;
 //! assert_eq!(index.info().documents, 2);
 //! # Ok::<(), sidx::Error>(())
@@ -66,7 +66,7 @@ pub use fm::suffix_arrays;
 pub use index::*;
 pub use query::*;
 pub use sequence::Layout;
-pub use store::remove_temporary_files;
+pub use store::{Health, catch_failed_reads, expect_sound_indexes, remove_temporary_files};
 #[allow(unused_imports)]
 pub use system::*;
 pub use text::alphabet::Alphabet;

@@ -1,6 +1,5 @@
 //! Plain arrays of bits, read and written in fields of up to 64.
 
-use super::cpu::prefetch;
 use super::low_bits;
 use crate::Result;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
@@ -37,7 +36,7 @@ impl BitArray {
 
     #[inline(always)]
     pub(crate) fn prefetch(&self, index: usize) {
-        prefetch(&self.words, index / 64);
+        self.words.prefetch(index / 64);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{BitArray, BitVector, BitWriter, bit_width, low_bits};
 use crate::Result;
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::{Decoder, Encoder, Stored, clamp, clamped_sub};
 
 /// A non-decreasing list of `m` integers up to `u` in about `m (2 + log(u / m))` bits.
 ///
@@ -48,7 +48,7 @@ impl EliasFano {
         if high >= self.highs.len() - self.len() {
             return self.len();
         }
-        let through = |high: usize| self.highs.select0(high).saturating_sub(high).min(self.len());
+        let through = |high: usize| clamp(clamped_sub(self.highs.select0(high), high), self.len());
         let (mut start, mut end) = (high.checked_sub(1).map_or(0, through), through(high));
         while start < end {
             let middle = (start + end) / 2;

@@ -8,6 +8,7 @@ mod elias_fano;
 pub(crate) mod monotone_hash;
 mod packed;
 mod permutation;
+mod prefetch;
 mod vector;
 mod word;
 

@@ -1,9 +1,8 @@
 //! Bit vectors with rank and select.
 
-use super::cpu::prefetch;
 use super::{BitArray, low_bits, select_in_word};
 use crate::Result;
-use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use crate::store::{Decoder, Encoder, Slice, Stored, clamp, clamped_sub, ensure};
 
 const BLOCK_BITS: usize = 1024;
 const QUARTER_BITS: usize = BLOCK_BITS / 4;
@@ -82,7 +81,7 @@ impl BitVector {
     /// Starts loading what `get` and `rank1` need at `index`.
     #[inline(always)]
     pub(crate) fn prefetch(&self, index: usize) {
-        prefetch(&self.directory, index / BLOCK_BITS);
+        self.directory.prefetch(index / BLOCK_BITS);
         self.bits.prefetch(index);
     }
 
@@ -98,7 +97,7 @@ impl BitVector {
             ones += (self.bits.words().at(index) & keep).count_ones() as usize;
         }
         ones += (self.bits.words().at(last) & low_bits(end % 64)).count_ones() as usize;
-        ones.min(end)
+        clamp(ones, end)
     }
 
     #[inline(always)]
@@ -122,7 +121,7 @@ impl BitVector {
     #[inline(always)]
     pub(crate) fn start_select0(&self, rank: usize) -> Selection {
         let selection = self.find_quarter::<false>(rank);
-        prefetch(self.bits.words(), selection.word);
+        self.bits.words().prefetch(selection.word);
         selection
     }
 
@@ -146,9 +145,9 @@ impl BitVector {
         };
         let samples = &self.select_blocks[usize::from(ONE)];
         let mut block = samples.at(rank / SELECT_STEP) as usize;
-        let next = samples.get(rank / SELECT_STEP + 1);
+        let next = samples.item(rank / SELECT_STEP + 1);
         let last = next.map_or(self.len() / BLOCK_BITS, |&block| block as usize);
-        let mut candidates = last.saturating_sub(block) + 1;
+        let mut candidates = clamped_sub(last, block) + 1;
         while candidates > 1 {
             let half = candidates / 2;
             block += half * usize::from(before(block + half, 0) <= rank);
@@ -171,7 +170,7 @@ impl BitVector {
             rest -= count * passed;
             index += passed;
         }
-        (index * 64 + select_in_word(word(index), rest)).min(self.len())
+        clamp(index * 64 + select_in_word(word(index), rest), self.len())
     }
 }
 

@@ -87,10 +87,13 @@ fn run(Cli { verb, common }: Cli) -> Result<bool> {
         let pool = if threads == 1 { pool.use_current_thread() } else { pool };
         pool.build_global().context("cannot start the threads; lower --threads")?;
     }
+    sidx::catch_failed_reads();
     let mut out = Output::new(&common);
     let found = verb.run(&mut out);
     // Answers that came before an error are still answers.
     let flushed = out.flush();
+    // Damage may be the true cause of any other outcome.
+    print::check_reads()?;
     let found = found?;
     flushed?;
     Ok(found)

@@ -6,6 +6,7 @@ use super::{FmIndex, Rows};
 use crate::bits::cpu::{Simd, prefetch, with_simd};
 use crate::bits::low_bits;
 use crate::sequence::Walk;
+use crate::store::clamped_sub;
 use crate::{Error, ErrorKind, Result};
 
 /// Flocks that take a step together: they fit in the first-level cache.
@@ -77,7 +78,7 @@ impl FmIndex {
                 self.move_flocks(&mut walking, &mut walks, &mut moved, &mut symbols);
                 for (slot, mark) in met.drain(..) {
                     let sample = self.samples.position(suffixes.numbers.get(mark as usize));
-                    positions[slot as usize] = sample.saturating_sub(steps);
+                    positions[slot as usize] = clamped_sub(sample, steps);
                 }
             }
             if moved.is_empty() {

@@ -1,7 +1,7 @@
 //! The set of sampled rows, shaped for the question that every step of a locate asks.
 
 use crate::Result;
-use crate::bits::cpu::{Simd, prefetch};
+use crate::bits::cpu::Simd;
 use crate::bits::low_bits;
 use crate::store::{Decoder, Encoder, Slice, Stored};
 
@@ -59,13 +59,13 @@ impl Marks {
     /// Starts loading what [`Self::bucket`] needs.
     #[inline(always)]
     pub(super) fn prefetch(&self, row: u32) {
-        prefetch(&self.groups, (row / GROUP_ROWS) as usize);
+        self.groups.prefetch((row / GROUP_ROWS) as usize);
     }
 
     /// The bucket of `row`. It starts loading the bucket's marks.
     #[inline(always)]
     pub(super) fn bucket(&self, row: u32) -> Bucket {
-        let Some(group) = self.groups.get((row / GROUP_ROWS) as usize) else {
+        let Some(group) = self.groups.item((row / GROUP_ROWS) as usize) else {
             return Bucket::default();
         };
         let bucket = (row % GROUP_ROWS / BUCKET_ROWS) as usize;
@@ -76,14 +76,14 @@ impl Marks {
             counts(group).take(bucket).sum()
         };
         let first = (head & !WRAPS) + before;
-        prefetch(&self.places, first as usize);
+        self.places.prefetch(first as usize);
         Bucket { first, count: group[5 + bucket].wrapping_sub(group[4 + bucket]).into() }
     }
 
     /// A quick test that says true for nearly every row without a mark. `bucket` is that of `row`.
     #[inline(always)]
     pub(super) fn surely_lacks(&self, simd: impl Simd, bucket: Bucket, row: u32) -> bool {
-        let places = self.places.get(bucket.first as usize..).and_then(<[u8]>::first_chunk);
+        let places = self.places.array(bucket.first as usize);
         places.is_some_and(|places| {
             simd.equal_mask(places, (row % BUCKET_ROWS) as u8).trailing_zeros() >= bucket.count
         })
@@ -103,8 +103,7 @@ impl Marks {
         loop {
             let here = (len - passed).min(BUCKET_ROWS - place);
             let Bucket { mut first, mut count } = bucket;
-            while let Some(places) = self.places.get(first as usize..).and_then(<[u8]>::first_chunk)
-            {
+            while let Some(places) = self.places.array(first as usize) {
                 let mut mask = simd.within_mask(places, place as u8, (here - 1) as u8);
                 mask &= low_bits(count as usize) as u32;
                 while mask != 0 {
@@ -130,13 +129,13 @@ impl Marks {
     pub(super) fn rows(&self, marks: &[usize]) -> Vec<u32> {
         // All binary searches take each step together, so that their cache misses overlap.
         let (mut numbers, mut left) = (vec![0; marks.len()], self.groups.len());
-        marks.iter().for_each(|&mark| prefetch(&self.places, mark));
+        marks.iter().for_each(|&mark| self.places.prefetch(mark));
         while left > 1 {
             let half = left / 2;
             left -= half;
             for (number, &mark) in numbers.iter_mut().zip(marks) {
-                *number += half * usize::from(base(&self.groups[*number + half]) <= mark);
-                prefetch(&self.groups, *number + left / 2);
+                *number += half * usize::from(base(&self.groups.at(*number + half)) <= mark);
+                self.groups.prefetch(*number + left / 2);
             }
         }
         numbers.into_iter().zip(marks).map(|(number, &mark)| self.row(number, mark)).collect()

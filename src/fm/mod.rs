@@ -22,7 +22,7 @@ use std::sync::Arc;
 
 use crate::Result;
 use crate::sequence::{AnySequence, Search, Steps, Walk};
-use crate::store::{Encoder, Readahead, ensure};
+use crate::store::{Encoder, Readahead, clamp, ensure};
 pub(crate) use build::FmOptions;
 pub use build::Phase;
 pub(crate) use samples::Samples;
@@ -126,8 +126,8 @@ impl FmIndex {
 
     fn clamp(&self, batch: &mut [Search]) {
         for search in batch {
-            search.end = search.end.min(self.len as u32 + 1);
-            search.start = search.start.min(search.end);
+            search.end = clamp(search.end, self.len as u32 + 1);
+            search.start = clamp(search.start, search.end);
         }
     }
 }

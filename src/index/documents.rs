@@ -6,7 +6,7 @@ use super::{Index, Shard};
 use crate::Result;
 use crate::bits::EliasFano;
 use crate::fm::MAX_LEN;
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{Decoder, Encoder, Stored, clamp, ensure};
 use crate::text::names::Names;
 
 /// The *pieces* of a shard: its documents, or the parts of them that it holds.
@@ -59,10 +59,14 @@ impl Documents {
     pub(crate) fn range(&self, piece: usize) -> Range<u64> {
         let separator = |number: usize| {
             let inside = number < self.separators.len();
-            if inside { self.separators.get(number).min(self.joined_len) } else { self.joined_len }
+            if inside {
+                clamp(self.separators.get(number), self.joined_len)
+            } else {
+                self.joined_len
+            }
         };
         let end = separator(piece);
-        piece.checked_sub(1).map_or(0, |before| separator(before) + 1).min(end)..end
+        clamp(piece.checked_sub(1).map_or(0, |before| separator(before) + 1), end)..end
     }
 
     /// Where a piece starts in its document.

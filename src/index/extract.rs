@@ -91,7 +91,7 @@ impl Index {
                 sink(*span, bytes.unwrap_or_default())
             })
         })?;
-        outcome
+        self.named(|| outcome)
     }
 
     /// Checks a span, and cuts it into at least one part.

@@ -25,6 +25,9 @@ pub struct Info {
     pub shards: usize,
     /// The newest format version among the files.
     pub format_version: u64,
+    /// Whether queries check what they read. Files of format 1 have no checksums for that;
+    /// [`Builder::merge`](crate::Builder::merge) adds them.
+    pub is_checked: bool,
     /// The bytes of all files.
     pub file_bytes: u64,
     /// The sections, each summed over the shards.
@@ -47,7 +50,9 @@ impl Index {
     /// Describes the index.
     pub fn info(&self) -> Info {
         let mut sections: Vec<SectionInfo> = Vec::new();
-        for section in self.files.iter().flat_map(|file| &file.sections) {
+        for section in
+            self.files.iter().flat_map(|file| file.sections.iter().chain(&file.checksums))
+        {
             let (name, bytes) = (section.name.clone(), section.stored_bytes() as u64);
             match sections.iter_mut().find(|known| known.name == name) {
                 Some(known) => known.bytes += bytes,
@@ -85,6 +90,7 @@ impl Index {
             sample: self.shards[0].fm.samples().rate(),
             shards: self.shards.len(),
             format_version: self.files.iter().map(|file| file.version).max().unwrap_or(0),
+            is_checked: self.files.iter().all(|file| file.checksums.is_some()),
             file_bytes: self.files.iter().map(|file| file.len).sum(),
             sections,
         }

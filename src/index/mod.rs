@@ -15,9 +15,9 @@ pub(crate) mod word_relation;
 
 use std::path::{Path, PathBuf};
 
-use crate::store::IndexFile;
+use crate::Result;
+use crate::store::{Health, IndexFile};
 use crate::text::alphabet::Alphabet;
-use crate::{Result, parallel};
 pub(crate) use build::ShardText;
 pub use build::{Builder, Event, Summary};
 pub use documents::Document;
@@ -34,6 +34,7 @@ pub(crate) use shard::Shard;
 pub struct Index {
     path: PathBuf,
     files: Vec<IndexFile>,
+    health: Health,
     /// At least one.
     shards: Vec<Shard>,
 }
@@ -51,20 +52,31 @@ impl Index {
 
     /// Reads every byte of the index and compares it with its checksum.
     pub fn verify(&self) -> Result<()> {
-        self.files.iter().try_for_each(|file| {
-            let results = parallel::map(&file.sections, |section| section.verify());
-            results.into_iter().collect::<Result<()>>().map_err(|error| error.in_file(&file.path))
-        })
+        self.files.iter().try_for_each(IndexFile::verify)
+    }
+
+    /// What tells whether the reads so far were sound, for the calls that cannot fail.
+    pub fn health(&self) -> &Health {
+        &self.health
+    }
+
+    /// Fails if any read so far has met damage. A query calls it before it passes on a result.
+    #[inline]
+    pub(crate) fn vouch(&self) -> Result<()> {
+        self.health.check()
     }
 
     pub(crate) fn shards(&self) -> &[Shard] {
         &self.shards
     }
 
-    /// Runs `query`, and names this index in any error that is about it.
+    /// Runs `query`, and names this index in any error that is about it. If a read has met damage,
+    /// that is the error, whatever `query` made of the damaged bytes.
     pub(crate) fn named<T>(&self, query: impl FnOnce() -> Result<T>) -> Result<T> {
         use crate::ErrorKind::{Damaged, Unsupported};
-        query().map_err(|error| match error.kind() {
+        let outcome = query();
+        self.vouch()?;
+        outcome.map_err(|error| match error.kind() {
             Damaged | Unsupported => error.in_file(&self.path),
             _ => error,
         })

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Index, Shard};
-use crate::store::{IndexFile, ensure};
+use crate::store::{Health, IndexFile, ensure};
 use crate::{Error, ErrorKind, Result};
 
 /// A file of this name in a folder says that a build is still filling the folder.
@@ -20,13 +20,15 @@ impl Index {
         let Some(path) = paths.first().map(|path| path.as_ref().to_owned()) else {
             return Err(Error::new(ErrorKind::Input, "no index was named; name at least one"));
         };
-        let mut index = Self { path, files: Vec::new(), shards: Vec::new() };
+        let mut index =
+            Self { path, files: Vec::new(), health: Health::default(), shards: Vec::new() };
         for path in paths.iter().map(AsRef::as_ref) {
             let files = if path.is_dir() { files_in(path)? } else { vec![path.to_owned()] };
             for path in files {
                 index.append(IndexFile::open(&path)?).map_err(|error| error.in_file(path))?;
             }
         }
+        index.vouch()?;
         Ok(index)
     }
 
@@ -53,6 +55,7 @@ impl Index {
             }
             self.shards.push(shard);
         }
+        self.health.add(&file.health);
         self.files.push(file);
         Ok(())
     }

@@ -9,9 +9,9 @@ use super::stored_text::StoredText;
 use super::word_relation::WordRelation;
 use crate::fm::FmIndex;
 use crate::fm::links::SuffixLinks;
-use crate::store::{Encoder, FileWriter, Need, Section, Stored, ensure};
+use crate::store::{Encoder, FileWriter, Need, Section, Stored, ensure, too_new};
 use crate::text::alphabet::{Anchor, Codec};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 const REQUIRED_SECTIONS: [&str; 4] = ["documents", "alphabet", "bwt", "samples"];
 
@@ -36,8 +36,7 @@ impl Shard {
             section.need == Need::Required && !REQUIRED_SECTIONS.contains(&section.name.as_str())
         };
         if let Some(Section { name, .. }) = sections.iter().find(unknown) {
-            let message = format!("the index needs section {name}, new to this sidx; upgrade sidx");
-            return Err(Error::new(ErrorKind::TooNew, message));
+            return Err(too_new(format_args!("it needs section {name}, too new for this sidx")));
         }
         let shard = Self {
             first_document: 0,

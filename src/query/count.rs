@@ -33,6 +33,7 @@ impl Searcher<'_> {
         let add = |_, found: super::search::Found| counts[found.pattern] += found.rows.len() as u64;
         self.index.named(|| self.search_shards(patterns, add))?;
         self.search_seams(patterns, |_, pattern, _| counts[pattern] += 1);
+        self.index.vouch()?;
         Ok(counts)
     }
 }

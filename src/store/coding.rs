@@ -1,9 +1,14 @@
 //! How a structure becomes the numbers and arrays of a section, and back.
 
+use std::fmt;
+use std::sync::Arc;
+
 use bytemuck::Pod;
 
 use super::Slice;
-use crate::{Error, Result};
+use super::map::Shared;
+use super::pages::Pages;
+use crate::{Error, ErrorKind, Result};
 
 /// Every section, and every array in one, starts at a multiple of this many bytes.
 pub(super) const ALIGNMENT: usize = 64;
@@ -28,6 +33,13 @@ pub(crate) trait Stored: Sized {
 /// Fails as damage, naming `what`, unless `condition` holds.
 pub(crate) fn ensure(condition: bool, what: &str) -> Result<()> {
     if condition { Ok(()) } else { Err(Error::damaged(format_args!("bad {what}"))) }
+}
+
+/// The error for a tag or a section that this release does not know. The section table has passed
+/// its checksum, so that is no damage.
+pub(crate) fn too_new(what: impl fmt::Display) -> Error {
+    let message = format!("the index was written by a later release: {what}; upgrade sidx");
+    Error::new(ErrorKind::TooNew, message)
 }
 
 /// Collects a section without copying its arrays.
@@ -58,20 +70,26 @@ impl Encoder {
 impl PartialEq for Encoder {
     fn eq(&self, other: &Self) -> bool {
         let mut pairs = self.arrays.iter().zip(&other.arrays);
-        self.numbers == other.numbers && pairs.all(|(ours, theirs)| ours[..] == theirs[..])
+        self.numbers == other.numbers && pairs.all(|(ours, theirs)| ours.whole() == theirs.whole())
     }
 }
 
 /// Hands out a section's numbers and arrays in the order in which they were written.
 pub(crate) struct Decoder<'a> {
     numbers: std::slice::Iter<'a, u64>,
-    body: &'a Slice<u8>,
+    body: &'a Shared<u8>,
+    /// What checks the body, unless it has been checked already or cannot be.
+    pages: Option<&'a Arc<Pages>>,
     body_offset: usize,
 }
 
 impl<'a> Decoder<'a> {
-    pub(super) fn new(numbers: &'a [u64], body: &'a Slice<u8>) -> Self {
-        Self { numbers: numbers.iter(), body, body_offset: 0 }
+    pub(super) fn new(
+        numbers: &'a [u64],
+        body: &'a Shared<u8>,
+        pages: Option<&'a Arc<Pages>>,
+    ) -> Self {
+        Self { numbers: numbers.iter(), body, pages, body_offset: 0 }
     }
 
     pub(crate) fn number(&mut self) -> Result<usize> {
@@ -86,6 +104,13 @@ impl<'a> Decoder<'a> {
             return Err(Error::damaged(format_args!("{number} where at most {most} can stand")));
         }
         Ok(number)
+    }
+
+    /// One of `choices`, by its place among them. Any other number is from a later release.
+    pub(crate) fn tag<T: Copy>(&mut self, what: &str, choices: &[T]) -> Result<T> {
+        let tag = self.number()?;
+        let unknown = || too_new(format_args!("{what} {tag} is too new for this sidx"));
+        choices.get(tag).copied().ok_or_else(unknown)
     }
 
     pub(crate) fn get<T: Stored>(&mut self) -> Result<T> {
@@ -106,7 +131,8 @@ impl<T: Pod> Stored for Slice<T> {
         let start = input.body_offset;
         input.body_offset += len.next_multiple_of(ALIGNMENT);
         let array = input.body.part(start..start + len).and_then(|bytes| bytes.cast());
-        array.ok_or_else(|| Error::damaged("an array lies outside its section"))
+        let array = array.ok_or_else(|| Error::damaged("an array lies outside its section"))?;
+        Ok(Self::new(array, input.pages.cloned()))
     }
 }
 

@@ -6,10 +6,11 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::too_new;
 use crate::{Error, ErrorKind, Result};
 
 /// The newest format that this release reads, and the one that it writes.
-pub(super) const VERSION: u64 = 1;
+pub(super) const VERSION: u64 = 2;
 pub(super) const HEADER_LEN: usize = 64;
 /// The high bit and the line end show up a transfer that treated the file as text.
 const MAGIC: [u8; 8] = *b"\x89SIDX\r\n\x1a";
@@ -47,11 +48,9 @@ impl Header {
         let [_, version, file_len, table_offset, table_checksum, _, _, checksum]: [u64; 8] =
             bytemuck::cast(bytes);
         if version > VERSION {
-            let message = format!(
-                "the index has format version {version}, newer than the {VERSION} that this sidx \
-                 reads; upgrade sidx"
-            );
-            return Err(Error::new(ErrorKind::TooNew, message));
+            return Err(too_new(format_args!(
+                "it has format version {version}, newer than the {VERSION} that this sidx reads"
+            )));
         }
         if version == 0 || checksum != xxh3_64(&bytes[..56]) {
             return Err(Error::damaged("the header fails its checksum"));

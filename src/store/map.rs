@@ -1,8 +1,7 @@
-//! Memory mappings, and typed slices that keep their mapping alive.
+//! Memory mappings, and typed views that keep their memory alive.
 #![allow(unsafe_code)]
 
 use std::any::Any;
-use std::fmt;
 use std::fs::File;
 use std::io;
 use std::marker::PhantomData;
@@ -13,62 +12,83 @@ use std::sync::Arc;
 use bytemuck::Pod;
 use memmap2::{Mmap, MmapMut};
 
+use super::faults::Watch;
+
 /// An immutable array in a mapped file or on the heap. A clone shares the memory.
+///
+/// Nothing checks what is read from it, so only `store` uses it. Structures use a `Slice`.
 #[derive(Clone)]
-pub(crate) struct Slice<T> {
+pub(super) struct Shared<T> {
     items: NonNull<[T]>,
     owner: Arc<dyn Any + Send + Sync>,
 }
 
 // SAFETY: the items are plain data that nothing writes to, and their owner is `Send + Sync`.
-unsafe impl<T: Pod> Send for Slice<T> {}
+unsafe impl<T: Pod> Send for Shared<T> {}
 // SAFETY: as for `Send`.
-unsafe impl<T: Pod> Sync for Slice<T> {}
+unsafe impl<T: Pod> Sync for Shared<T> {}
 
-impl<T: Pod> Slice<T> {
-    /// The item at `index`, or zero past the end: how an index that came from the file is used.
-    #[inline(always)]
-    pub(crate) fn at(&self, index: usize) -> T {
-        self.get(index).copied().unwrap_or_else(T::zeroed)
-    }
-
-    /// A part of this slice, if `range` lies inside it.
-    pub(crate) fn part(&self, range: Range<usize>) -> Option<Self> {
-        Some(self.share(self.get(range)?))
+impl<T: Pod> Shared<T> {
+    /// A part of this array, if `range` lies inside it.
+    pub(super) fn part(&self, range: Range<usize>) -> Option<Self> {
+        Some(Self { items: NonNull::from(self.get(range)?), owner: Arc::clone(&self.owner) })
     }
 
     /// The same memory as another type, if its alignment and length allow.
-    pub(crate) fn cast<U: Pod>(&self) -> Option<Slice<U>> {
+    pub(super) fn cast<U: Pod>(&self) -> Option<Shared<U>> {
         if self.is_empty() {
-            return Some(Slice::default());
+            return Some(Shared::default());
         }
-        Some(self.share(bytemuck::try_cast_slice(self).ok()?))
+        let items: &[U] = bytemuck::try_cast_slice(self).ok()?;
+        Some(Shared { items: NonNull::from(items), owner: Arc::clone(&self.owner) })
     }
 
-    pub(crate) fn bytes(&self) -> Slice<u8> {
-        self.share(bytemuck::cast_slice(self))
-    }
-
-    /// `items` must lie inside this slice.
-    fn share<U>(&self, items: &[U]) -> Slice<U> {
-        Slice { items: NonNull::from(items), owner: Arc::clone(&self.owner) }
+    pub(super) fn bytes(&self) -> Shared<u8> {
+        let bytes: &[u8] = bytemuck::cast_slice(self);
+        Shared { items: NonNull::from(bytes), owner: Arc::clone(&self.owner) }
     }
 }
 
-impl Slice<u8> {
+/// A mapped file.
+pub(super) struct Mapping {
+    /// Comes first, so that the watch ends before the addresses are given back.
+    watch: Watch,
+    map: Mmap,
+}
+
+impl Mapping {
     /// Maps the whole of `file`.
-    pub(crate) fn map(file: &File) -> io::Result<Self> {
+    pub(super) fn new(file: &File) -> io::Result<Arc<Self>> {
         // SAFETY: sidx replaces an index by renaming and never writes to one in place, so the
         // bytes stay as they are. What happens if another program does is in docs/limits.md.
-        let map = Arc::new(unsafe { Mmap::map(file) }?);
-        Ok(Self { items: NonNull::from(&map[..]), owner: map })
+        let map = unsafe { Mmap::map(file) }?;
+        Ok(Arc::new(Self { watch: Watch::new(&map), map }))
     }
 
-    /// Turns the system's read-ahead on or off, from this slice to the end of `last`, which lies
+    pub(super) fn bytes(self: &Arc<Self>) -> Shared<u8> {
+        Shared { items: NonNull::from(&self.map[..]), owner: self.clone() }
+    }
+
+    /// The byte at `offset` as it is now, whatever an earlier read gave.
+    #[inline]
+    pub(super) fn read_again(&self, offset: usize) -> Option<u8> {
+        // SAFETY: the pointer comes from a reference.
+        self.map.get(offset).map(|byte| unsafe { std::ptr::read_volatile(byte) })
+    }
+
+    /// Whether the system could not deliver some page, so that it now reads as zeros.
+    #[inline]
+    pub(super) fn has_failed_read(&self) -> bool {
+        self.watch.has_fired()
+    }
+}
+
+impl Shared<u8> {
+    /// Turns the system's read-ahead on or off, from this array to the end of `last`, which lies
     /// in the same map. It is only a hint, and does nothing on the heap.
     pub(super) fn read_ahead(&self, last: &Self, is_on: bool) {
         #[cfg(unix)]
-        if let Some(map) = self.owner.downcast_ref::<Mmap>() {
+        if let Some(Mapping { map, .. }) = self.owner.downcast_ref() {
             let advice = if is_on { memmap2::Advice::Normal } else { memmap2::Advice::Random };
             let offset = self.as_ptr().addr() - map.as_ptr().addr();
             let len = last.as_ptr_range().end.addr().saturating_sub(self.as_ptr().addr());
@@ -79,7 +99,7 @@ impl Slice<u8> {
     }
 }
 
-impl<T: Pod> Deref for Slice<T> {
+impl<T: Pod> Deref for Shared<T> {
     type Target = [T];
 
     #[inline(always)]
@@ -89,22 +109,16 @@ impl<T: Pod> Deref for Slice<T> {
     }
 }
 
-impl<T: Pod + Send + Sync> From<Vec<T>> for Slice<T> {
+impl<T: Pod + Send + Sync> From<Vec<T>> for Shared<T> {
     fn from(items: Vec<T>) -> Self {
         let owner = Arc::new(items);
         Self { items: NonNull::from(&owner[..]), owner }
     }
 }
 
-impl<T: Pod> Default for Slice<T> {
+impl<T: Pod> Default for Shared<T> {
     fn default() -> Self {
         Self { items: NonNull::from(&[][..]), owner: Arc::new(()) }
-    }
-}
-
-impl<T: Pod> fmt::Debug for Slice<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Slice(len {})", self.len())
     }
 }
 

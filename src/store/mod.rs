@@ -2,22 +2,36 @@
 //!
 //! Every structure implements [`Stored`]. Its numbers go into the section table and its arrays
 //! into the section's body, so opening an index reads the table and nothing else.
+//!
+//! Arrays are read through a [`Slice`], which compares each page with its checksum at first use.
+//! A failure does not stop the read. It is kept in the file's [`Health`], which a query asks
+//! before it gives an answer. So no structure has to pass errors along.
 
 mod atomic;
+mod clamp;
 mod coding;
+mod faults;
 mod header;
+mod health;
 mod map;
+mod pages;
 mod readahead;
 mod reader;
+mod slice;
 #[cfg(test)]
 pub(crate) mod testing;
 mod writer;
 
 pub use atomic::remove_temporary_files;
 pub(crate) use atomic::{WriteLock, is_temporary, same_file};
-pub(crate) use coding::{Decoder, Encoder, Stored, ensure};
+pub use clamp::expect_sound_indexes;
+pub(crate) use clamp::{clamp, clamped_sub, only_through_damage};
+pub(crate) use coding::{Decoder, Encoder, Stored, ensure, too_new};
+pub use faults::catch_failed_reads;
 pub(crate) use header::{is_index, starts_as_index};
-pub(crate) use map::{Scratch, Slice, return_freed_memory};
+pub use health::Health;
+pub(crate) use map::{Scratch, return_freed_memory};
 pub(crate) use readahead::Readahead;
 pub(crate) use reader::{IndexFile, Section};
+pub(crate) use slice::{Reader, Slice};
 pub(crate) use writer::{FileWriter, Need};

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::Encoder;
+use super::{Encoder, Slice};
 
 /// Reading one page from disk takes about as long as reading this many more bytes in a row.
 const BYTES_PER_SEEK: usize = 1 << 17;
@@ -37,7 +37,7 @@ impl Readahead {
             let Encoder { arrays, body_len, .. } = arrays();
             let limit = FEW_READS.max(body_len / BYTES_PER_SEEK);
             self.limit.store(limit, Relaxed);
-            let mut arrays = arrays.iter().filter(|array| !array.is_empty());
+            let mut arrays = arrays.iter().map(Slice::memory).filter(|array| !array.is_empty());
             if let Some(first) = arrays.next() {
                 first.read_ahead(
                     arrays.next_back().unwrap_or(first),

@@ -1,22 +1,24 @@
 //! What the tests of every stored structure share.
 
+use super::clamp::expectation::IS_DAMAGING;
 use super::coding::ALIGNMENT;
-use super::{Decoder, Encoder, Slice, Stored};
+use super::map::Shared;
+use super::{Decoder, Encoder, Stored};
 use crate::Result;
 
 fn flatten(value: &impl Stored) -> (Vec<u64>, Vec<u8>) {
     let encoder = Encoder::of(value);
     let mut body = Vec::new();
     for array in &encoder.arrays {
-        body.extend_from_slice(array);
+        body.extend_from_slice(array.whole());
         body.resize(body.len().next_multiple_of(ALIGNMENT), 0);
     }
     (encoder.numbers, body)
 }
 
 fn decode<T: Stored>(numbers: &[u64], body: &[u8]) -> Result<T> {
-    let aligned = Slice::from(bytemuck::pod_collect_to_vec::<u8, u64>(body));
-    Decoder::new(numbers, &aligned.bytes()).get()
+    let aligned = Shared::from(bytemuck::pod_collect_to_vec::<u8, u64>(body));
+    Decoder::new(numbers, &aligned.bytes(), None).get()
 }
 
 /// `value` as it comes back from a file.
@@ -30,6 +32,7 @@ pub(crate) fn round_trip<T: Stored>(value: &T) -> T {
 pub(crate) fn for_each_damage<T: Stored>(value: &T, mut exercise: impl FnMut(&T)) {
     let (mut numbers, mut body) = flatten(value);
     let mut opened = 0;
+    IS_DAMAGING.set(true);
     let mut attempt = |numbers: &[u64], body: &[u8]| {
         if let Ok(damaged) = decode(numbers, body) {
             exercise(&damaged);
@@ -51,5 +54,6 @@ pub(crate) fn for_each_damage<T: Stored>(value: &T, mut exercise: impl FnMut(&T)
             body[index] ^= flip;
         }
     }
+    IS_DAMAGING.set(false);
     assert!(opened > 0, "no damaged copy opened, so nothing was exercised");
 }

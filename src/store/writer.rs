@@ -8,7 +8,8 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 use super::atomic::AtomicFile;
 use super::coding::ALIGNMENT;
 use super::header::{HEADER_LEN, Header, VERSION};
-use super::{Encoder, Section, WriteLock};
+use super::pages::{self, PageSums};
+use super::{Encoder, Section, Slice, WriteLock};
 use crate::{Error, Result};
 
 /// Linux caches what one write covers in one piece, up to an aligned huge page. A query maps such a
@@ -30,6 +31,9 @@ pub(crate) struct FileWriter {
     file: BufWriter<AtomicFile>,
     offset: usize,
     table: Vec<u64>,
+    last_shard: u64,
+    /// `None` before the first section and after the last that it covers.
+    page_sums: Option<PageSums>,
 }
 
 impl FileWriter {
@@ -37,9 +41,17 @@ impl FileWriter {
         let file = AtomicFile::create(path);
         let file = file.map_err(|cause| Error::io("create the index", path, cause))?;
         let file = BufWriter::with_capacity(HUGE_PAGE, file);
-        let mut writer = Self { path: path.to_owned(), file, offset: 0, table: Vec::new() };
+        let mut writer = Self {
+            path: path.to_owned(),
+            file,
+            offset: 0,
+            table: Vec::new(),
+            last_shard: 0,
+            page_sums: None,
+        };
         // The header comes last, so a file left by a killed build does not pass for an index.
         writer.write(&[0; HEADER_LEN])?;
+        writer.page_sums = Some(PageSums::after_header());
         Ok(writer)
     }
 
@@ -53,7 +65,7 @@ impl FileWriter {
         let mut checksum = Xxh3::new();
         for array in &of.arrays {
             let padding = array.len().next_multiple_of(ALIGNMENT) - array.len();
-            for bytes in [array, &[0; ALIGNMENT][..padding]] {
+            for bytes in [array.whole(), &[0; ALIGNMENT][..padding]] {
                 checksum.update(bytes);
                 self.write(bytes)?;
             }
@@ -62,9 +74,11 @@ impl FileWriter {
         Ok(())
     }
 
-    /// Copies a section of another file with its checksum, so that damage stays detectable.
+    /// Copies a section of another file, and fails if it is damaged: the new checksums of its
+    /// pages would hide that from queries.
     pub(crate) fn copy_section(&mut self, shard: u64, section: &Section) -> Result<()> {
         self.write(&section.body)?;
+        section.verify()?;
         let fields = [shard, section.need as u64, section.body.len() as u64, section.checksum];
         self.entry(&section.name, fields, &section.numbers);
         Ok(())
@@ -72,20 +86,30 @@ impl FileWriter {
 
     /// Puts the file in place and returns its length. A caller that read the old file passes
     /// the lock that it has held since; otherwise the lock is taken here.
-    pub(crate) fn finish(mut self, lock: Option<WriteLock>) -> Result<u64> {
+    pub(crate) fn finish(self, lock: Option<WriteLock>) -> Result<u64> {
+        let path = self.path.clone();
+        let (file, len) = self.seal()?;
+        file.commit(lock).map_err(|cause| Error::io("write the index", path, cause))?;
+        Ok(len)
+    }
+
+    /// Writes the checksums, the table and the header. It gives the complete file, which is not
+    /// yet in place, and its length.
+    pub(crate) fn seal(mut self) -> Result<(AtomicFile, u64)> {
+        let sums = Slice::from(self.page_sums.take().map(PageSums::finish).unwrap_or_default());
+        self.section(self.last_shard, pages::SECTION, Need::Required, &Encoder::of(&sums))?;
         let table = std::mem::take(&mut self.table);
         let (table, table_offset) = (bytemuck::cast_slice(&table), self.offset as u64);
         self.write(table)?;
         let (file_len, table_checksum) = (self.offset as u64, xxh3_64(table));
         let header = Header { version: VERSION, file_len, table_offset, table_checksum };
-        let commit = || {
+        let complete = || {
             let mut file = self.file.into_inner().map_err(io::IntoInnerError::into_error)?;
             file.rewind()?;
             file.write_all(&header.to_bytes())?;
-            file.commit(lock)
+            Ok((file, file_len))
         };
-        commit().map_err(|cause| Error::io("write the index", &self.path, cause))?;
-        Ok(file_len)
+        complete().map_err(|cause| Error::io("write the index", &self.path, cause))
     }
 
     fn entry(&mut self, name: &str, fields: [u64; 4], numbers: &[u64]) {
@@ -93,6 +117,7 @@ impl FileWriter {
         padded.iter_mut().zip(name.bytes()).for_each(|(slot, byte)| *slot = byte);
         self.table.extend(bytemuck::cast::<[u8; 16], [u64; 2]>(padded));
         self.table.extend(fields);
+        self.last_shard = fields[0];
         self.table.push(numbers.len() as u64);
         self.table.extend_from_slice(numbers);
     }
@@ -102,7 +127,10 @@ impl FileWriter {
         let (head, rest) = bytes.split_at(room.min(bytes.len()));
         self.offset += bytes.len();
         let mut pieces = std::iter::once(head).chain(rest.chunks(HUGE_PAGE));
-        let written = pieces.try_for_each(|piece| self.file.write_all(piece));
+        let written = pieces.try_for_each(|piece| {
+            self.page_sums.iter_mut().for_each(|sums| sums.update(piece));
+            self.file.write_all(piece)
+        });
         written.map_err(|cause| Error::io("write the index", &self.path, cause))
     }
 }
@@ -110,7 +138,7 @@ impl FileWriter {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::store::{IndexFile, Slice};
+    use crate::store::IndexFile;
 
     #[test]
     fn arrays_that_end_around_a_huge_page_read_back() {
@@ -126,7 +154,7 @@ mod tests {
         let sections = IndexFile::open(&path).unwrap().sections;
         assert_eq!(sections.len(), arrays.len());
         for (section, array) in sections.iter().zip(arrays) {
-            assert!(section.decode::<Slice<u8>>().unwrap()[..] == array[..]);
+            assert!(section.decode::<Slice<u8>>().unwrap().whole() == array.whole());
         }
     }
 }

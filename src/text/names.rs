@@ -74,7 +74,9 @@ impl Names {
 
     /// The length of the start that a bucket's names share, and its runs.
     fn bucket(&self, bucket: usize) -> (usize, Runs<'_>) {
-        let mut bytes = self.bytes.get(self.offsets.get(bucket) as usize..).unwrap_or_default();
+        let is_last = bucket + 1 >= self.offsets.len();
+        let end = if is_last { self.bytes.len() } else { self.offsets.get(bucket + 1) as usize };
+        let mut bytes = self.bytes.get(self.offsets.get(bucket) as usize..end).unwrap_or_default();
         let shared = take_number(&mut bytes).unwrap_or(0);
         (shared, Runs { bytes, number: self.firsts.get(bucket) as usize, left: RUNS_PER_BUCKET })
     }

@@ -71,7 +71,12 @@ pub(crate) fn accelerated<T>(work: impl FnOnce() -> T) -> T {
 /// The line goes to the second-level cache, which can wait for twice as many lines as the first.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], index: usize) {
-    let address = items.as_ptr().wrapping_add(index);
+    prefetch_address(items.as_ptr().wrapping_add(index));
+}
+
+/// As [`prefetch`], for any address.
+#[inline(always)]
+pub(crate) fn prefetch_address<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults, whatever the address, and every x86-64 CPU has SSE.
     unsafe {

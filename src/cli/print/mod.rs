@@ -2,6 +2,7 @@
 
 pub(super) mod escape;
 mod json;
+mod trust;
 
 use std::io::{self, IsTerminal, Write};
 use std::ops::Range;
@@ -11,6 +12,7 @@ use sidx::Alphabet;
 
 use super::Common;
 pub(super) use json::Object;
+pub(super) use trust::{check_reads, only_while_sound};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -71,7 +73,7 @@ impl Output {
 
     /// Tells the user something on standard error, unless `-q` was given.
     pub(super) fn note(&self, note: &str) {
-        if !self.quiet {
+        if !self.quiet && check_reads().is_ok() {
             super::say(note);
         }
     }
@@ -194,6 +196,7 @@ impl Output {
     }
 
     fn write(&self, bytes: &[u8]) -> io::Result<()> {
+        check_reads().map_err(io::Error::other)?;
         if self.muted || bytes.is_empty() {
             return Ok(());
         }

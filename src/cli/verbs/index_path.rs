@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 use sidx::Index;
 
+use crate::cli::print;
+
 #[derive(clap::Args)]
 pub(super) struct IndexPath {
     /// An index file, or a folder whose *.sidx files act as one index
@@ -15,7 +17,9 @@ pub(super) struct IndexPath {
 impl IndexPath {
     pub(super) fn open(&self) -> Result<Index> {
         keep_freed_buffers();
-        Ok(Index::open(&self.index)?)
+        let index = Index::open(&self.index)?;
+        print::only_while_sound(&index);
+        Ok(index)
     }
 }
 

@@ -52,6 +52,7 @@ fn print_table(info: &sidx::Info, entropies: Option<&[f64]>, out: &mut Output) -
         ("distinct symbols", info.distinct_symbols.to_string()),
         ("layout", info.layouts.join(", ")),
         ("sample", info.sample.to_string()),
+        ("reads", if info.is_checked { "checked" } else { "unchecked" }.into()),
     ];
     for (name, value) in facts {
         out.plain(name).tab().plain(&value).end_line()?;
@@ -91,6 +92,7 @@ fn print_json(info: &sidx::Info, entropies: Option<&[f64]>, out: &mut Output) ->
         .number("distinct_symbols", info.distinct_symbols.into())
         .value("layout", info.layouts.join(", "))
         .number("sample", info.sample.into())
+        .value("checked", info.is_checked)
         .number("file_bytes", info.file_bytes)
         .value("sections", sections.collect::<Value>());
     entropies.into_iter().fold(object, |object, bits| object.value("entropy", bits)).end()

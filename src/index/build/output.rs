@@ -26,7 +26,8 @@ impl Output {
         let files = index.files.iter();
         let groups = files.flat_map(|file| file.sections.chunk_by(|a, b| a.shard == b.shard));
         for (sections, shard) in groups.zip(&index.shards) {
-            sections.iter().try_for_each(|it| self.file.copy_section(self.summary.shards, it))?;
+            let copy = |section| self.file.copy_section(self.summary.shards, section);
+            index.named(|| sections.iter().try_for_each(copy))?;
             self.count(shard);
         }
         Ok(())

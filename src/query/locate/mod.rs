@@ -5,6 +5,7 @@ mod plan;
 
 use super::Searcher;
 use crate::index::Shard;
+use crate::store::{clamp, clamped_sub};
 use crate::{Index, Result, Span, parallel};
 use ends::{End, EndSet};
 use plan::{Job, Task};
@@ -40,6 +41,7 @@ impl Searcher<'_> {
                 return Ok(());
             }
             passed += 1;
+            self.index.vouch()?;
             sink(pattern, hit)
         };
         self.index.named(|| {
@@ -120,8 +122,8 @@ fn spans<'a>(shard: &'a Shard, ends: &'a [End]) -> impl Iterator<Item = Span> + 
     let is_phrase = move |end: &End| is_words && end.symbols > 1;
     let mut offsets = Vec::with_capacity(ends.len());
     for end in ends {
-        offsets.push(end.position.saturating_sub(end.symbols));
-        offsets.extend(is_phrase(end).then(|| end.position.saturating_sub(1)));
+        offsets.push(clamped_sub(end.position, end.symbols));
+        offsets.extend(is_phrase(end).then(|| clamped_sub(end.position, 1)));
     }
     shard.to_offsets(&mut offsets);
     let mut offsets = offsets.into_iter();
@@ -136,7 +138,7 @@ fn spans<'a>(shard: &'a Shard, ends: &'a [End]) -> impl Iterator<Item = Span> + 
             range = documents.range(piece);
         }
         let first = documents.offset_in_document(piece);
-        let within = |offset: u64| first + offset.clamp(range.start, range.end) - range.start;
+        let within = |offset: u64| first + clamped_sub(clamp(offset, range.end), range.start);
         Span::new(shard.first_document + piece as u64, within(start)..within(end.max(start)))
     })
 }

@@ -5,7 +5,8 @@ use std::hint::select_unpredictable as choose;
 use super::header::{Coding, Header};
 use super::levels::{self, LATER_BYTES};
 use super::{BLOCK, Blocks, SUPERBLOCK};
-use crate::bits::cpu::{Planes, Window, prefetch};
+use crate::bits::cpu::{Planes, Window};
+use crate::store::{Reader, only_through_damage};
 
 /// How many queries one stage of the pipeline is ahead of the next.
 const LEAD: usize = 12;
@@ -13,9 +14,9 @@ const LEAD: usize = 12;
 /// The arrays as plain slices, which a hot loop keeps at hand.
 #[derive(Clone, Copy)]
 pub(super) struct View<'a> {
-    bytes: &'a [u8],
-    offsets: &'a [u32],
-    centres: &'a [u32],
+    bytes: Reader<'a, u8>,
+    offsets: Reader<'a, u32>,
+    centres: Reader<'a, u32>,
     pub(super) len: u32,
     pub(super) alphabet_size: u32,
 }
@@ -24,6 +25,7 @@ impl Blocks {
     #[inline(always)]
     pub(super) fn view(&self) -> View<'_> {
         let Self { bytes, offsets, centres, len, alphabet_size, .. } = self;
+        let (bytes, offsets, centres) = (bytes.reader(), offsets.reader(), centres.reader());
         View { bytes, offsets, centres, len: *len, alphabet_size: *alphabet_size }
     }
 }
@@ -32,7 +34,7 @@ impl<'a> View<'a> {
     /// Where a block starts.
     #[inline(always)]
     pub(super) fn offset(self, block: u32) -> u32 {
-        self.offsets.get(block as usize).copied().unwrap_or(0)
+        self.offsets.at(block as usize)
     }
 
     #[inline(always)]
@@ -58,7 +60,7 @@ impl<'a> View<'a> {
     pub(super) fn middle_rank(self, block: u32, symbol: u8, count: u32) -> u32 {
         let start = block as usize * BLOCK;
         let entry = start / SUPERBLOCK * self.alphabet_size as usize + usize::from(symbol);
-        let centre = self.centres.get(entry).copied().unwrap_or(0);
+        let centre = self.centres.at(entry);
         centre.wrapping_add(choose(
             start % SUPERBLOCK >= SUPERBLOCK / 2,
             count,
@@ -68,19 +70,19 @@ impl<'a> View<'a> {
 
     #[inline(always)]
     pub(super) fn prefetch_offset(self, block: u32) {
-        prefetch(self.offsets, block as usize);
+        self.offsets.prefetch(block as usize);
     }
 
     #[inline(always)]
     pub(super) fn prefetch_centre(self, block: u32, symbol: u8) {
         let superblock = block as usize * BLOCK / SUPERBLOCK;
-        prefetch(self.centres, superblock * self.alphabet_size as usize + usize::from(symbol));
+        self.centres.prefetch(superblock * self.alphabet_size as usize + usize::from(symbol));
     }
 
     #[inline(always)]
     pub(super) fn prefetch_header(self, offset: u32) {
-        prefetch(self.bytes, offset as usize);
-        prefetch(self.bytes, offset as usize + 56);
+        self.bytes.prefetch(offset as usize);
+        self.bytes.prefetch(offset as usize + 56);
     }
 
     /// Prefetches the start of a half, and more of it if `index` may need a later level.
@@ -96,15 +98,14 @@ impl<'a> View<'a> {
         let later = choose(index >> coding.width() > 0, 16, 0);
         let (step, offset) = (64.min(usize::from(STEPS[coding.number()]) + later), offset as usize);
         for line in 0..5 {
-            prefetch(self.bytes, offset + line * step);
+            self.bytes.prefetch(offset + line * step);
         }
     }
 
     /// The bytes from `offset` on. Only damage leads outside the array, and then they are zeros.
     #[inline(always)]
     fn array<const N: usize>(self, offset: u32) -> &'a [u8; N] {
-        let offset = offset as usize;
-        match self.bytes.get(offset..offset + N).and_then(<[u8]>::first_chunk) {
+        match self.bytes.array(offset as usize) {
             Some(bytes) => bytes,
             None => zeros(),
         }
@@ -113,6 +114,7 @@ impl<'a> View<'a> {
 
 #[cold]
 fn zeros<const N: usize>() -> &'static [u8; N] {
+    only_through_damage();
     const { &[0; N] }
 }
 

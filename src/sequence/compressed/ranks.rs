@@ -1,7 +1,6 @@
 //! Codewords of any length, each found in constant time.
 
 use crate::Result;
-use crate::bits::cpu::prefetch;
 use crate::bits::{BitArray, BitWriter, bit_width, low_bits};
 use crate::store::{Decoder, Encoder, Slice, Stored};
 
@@ -65,8 +64,8 @@ impl Ranks {
     /// Starts loading what [`Self::find`] needs.
     #[inline(always)]
     pub(super) fn prefetch(&self, block: usize) {
-        prefetch(&self.classes, block / NEAR);
-        prefetch(&self.near, block / NEAR);
+        self.classes.prefetch(block / NEAR);
+        self.near.prefetch(block / NEAR);
     }
 
     /// Where a block's codeword starts, and its class. The codeword starts to load.

@@ -60,7 +60,8 @@ impl CharCodec {
 
     pub(super) fn symbol(&self, token: &[u8]) -> Option<u32> {
         let key = (1..=4).contains(&token.len()).then(|| key_of(token))?;
-        let smaller = self.keys.binary_search(&key).ok().filter(|_| width(key) == token.len())?;
+        let smaller =
+            self.keys.whole().binary_search(&key).ok().filter(|_| width(key) == token.len())?;
         Some(smaller as u32 + 1)
     }
 

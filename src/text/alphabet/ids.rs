@@ -174,7 +174,7 @@ impl<const WIDTH: usize> Stored for IdCodec<WIDTH> {
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let codec = match input.number_up_to(2)? {
+        let codec = match input.tag("coding of ids", &[0, 1, 2])? {
             0 => {
                 let mut number = || input.number_up_to(u32::MAX as usize).map(|it| it as u32);
                 Self::Run { first: number()?, len: number()? }

@@ -257,7 +257,7 @@ impl Stored for Codec {
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(match input.number_up_to(4)? {
+        Ok(match input.tag("alphabet", &[0, 1, 2, 3, 4])? {
             0 => Self::Bytes(input.get()?),
             1 => Self::Chars(input.get()?),
             2 => Self::Words(input.get()?),

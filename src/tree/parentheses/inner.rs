@@ -27,7 +27,7 @@ impl Iterator for InnerNodes<'_> {
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         while self.pending == 0 {
-            self.excess += 2 * self.bits.words().get(self.index)?.count_ones() as isize - 64;
+            self.excess += 2 * self.bits.words().item(self.index)?.count_ones() as isize - 64;
             self.index += 1;
             self.pending = self.in_word();
         }

@@ -2,7 +2,6 @@
 
 use super::directory::BLOCK;
 use crate::Result;
-use crate::bits::cpu::prefetch;
 use crate::bits::{BitArray, low_bits, select_in_word};
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 
@@ -55,20 +54,20 @@ impl Leaves {
     /// Starts loading the first thing that [`Self::block_of`] reads.
     #[inline(always)]
     pub(super) fn prefetch_sample(&self, rank: usize) {
-        prefetch(&self.select_blocks, rank / SELECT_STEP);
+        self.select_blocks.prefetch(rank / SELECT_STEP);
     }
 
     /// Starts loading the second.
     #[inline(always)]
     pub(super) fn prefetch_counts(&self, rank: usize) {
-        prefetch(&self.before, self.select_blocks.at(rank / SELECT_STEP) as usize + 2);
+        self.before.prefetch(self.select_blocks.at(rank / SELECT_STEP) as usize + 2);
     }
 
     /// The block in which the leaf with `rank` leaves before it opens.
     #[inline(always)]
     pub(super) fn block_of(&self, rank: usize) -> usize {
         let mut block = self.select_blocks.at(rank / SELECT_STEP) as usize;
-        let next = self.select_blocks.get(rank / SELECT_STEP + 1);
+        let next = self.select_blocks.item(rank / SELECT_STEP + 1);
         let last = next.map_or(self.before.len() - 1, |&block| block as usize);
         let mut candidates = last.saturating_sub(block) + 1;
         while candidates > 1 {

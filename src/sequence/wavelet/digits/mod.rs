@@ -4,7 +4,6 @@ mod queries;
 
 use super::binomial::{self, Reader, width};
 use crate::Result;
-use crate::bits::cpu::prefetch;
 use crate::bits::{BitArray, BitWriter};
 use crate::sequence::{MAX_LEN, Walk};
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
@@ -106,13 +105,13 @@ impl Digits {
 
     #[inline(always)]
     fn prefetch(&self, position: u32) {
-        prefetch(&self.records, (position / SUPERBLOCK) as usize);
+        self.records.prefetch((position / SUPERBLOCK) as usize);
     }
 
     /// Finds the block of this number. Its numbers start to load.
     #[inline(always)]
     fn block(&self, number: u32) -> Block {
-        let record = self.records.get(number as usize / BLOCKS).unwrap_or(&[0; 64]);
+        let record = self.records.item(number as usize / BLOCKS).unwrap_or(&[0; 64]);
         let [.., mut ones, twos, mut threes, byte] = bytemuck::cast::<_, [u32; 16]>(*record);
         let (mut high, mut start) = (twos.wrapping_add(threes), 8 * byte as usize);
         for block in 0..number as usize % BLOCKS {

@@ -91,7 +91,10 @@ impl Dictionary {
 
     #[inline(always)]
     fn first_of(&self, bucket: usize) -> Entry<'_> {
-        let later = self.entries.get(self.bucket_starts.get(bucket) as usize..);
+        let start = |bucket: usize| self.bucket_starts.get(bucket) as usize;
+        let is_last = bucket + 1 >= self.bucket_starts.len();
+        let end = if is_last { self.entries.len() } else { start(bucket + 1).wrapping_add(SHARED) };
+        let later = self.entries.get(start(bucket)..end);
         let mut entry = Entry::of(&[]);
         entry.later = later.unwrap_or_default();
         entry.advance();

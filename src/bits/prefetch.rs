@@ -1,0 +1,22 @@
+//! Prefetching from stored arrays.
+
+use bytemuck::Pod;
+
+use super::cpu::prefetch_address;
+use crate::store::{Reader, Slice};
+
+impl<T: Pod> Slice<T> {
+    /// Starts loading the cache line of the item at `index`. Any index is harmless.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, index: usize) {
+        prefetch_address(self.address(index));
+    }
+}
+
+impl<T: Pod> Reader<'_, T> {
+    /// As [`Slice::prefetch`].
+    #[inline(always)]
+    pub(crate) fn prefetch(self, index: usize) {
+        prefetch_address(self.address(index));
+    }
+}

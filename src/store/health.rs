@@ -1,0 +1,89 @@
+//! Whether what has been read from the files of an index can be believed.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::map::Mapping;
+use super::pages::Pages;
+use crate::{Error, ErrorKind, Result};
+
+/// Tells whether everything that has been read from an index so far was sound.
+///
+/// Every call that returns a `Result` asks for itself. The calls that cannot fail, such as
+/// [`Document::name`](crate::Document::name) or a step of a [`Cursor`](crate::Cursor), do not:
+/// call [`check`](Self::check) after them, and before acting on what they gave.
+#[derive(Clone, Debug, Default)]
+pub struct Health {
+    files: Vec<Arc<FileHealth>>,
+}
+
+impl Health {
+    /// Fails if a read has met a page that fails its checksum, or a file that was cut or that the
+    /// disk could not deliver. After that it always fails. It takes a few loads for each file.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        self.files.iter().try_for_each(|file| file.check())
+    }
+
+    pub(crate) fn add(&mut self, file: &Arc<FileHealth>) {
+        self.files.push(Arc::clone(file));
+    }
+}
+
+/// The health of one mapped file.
+pub(crate) struct FileHealth {
+    path: PathBuf,
+    mapping: Arc<Mapping>,
+    /// The offset and the value of the file's last byte that is not zero. When a file is cut, the
+    /// rest of its new last page turns to zeros with no signal. This byte shows that too.
+    last_byte: (usize, u8),
+    /// `None` for a file of format 1, which has no checksums for its pages.
+    pages: Option<Arc<Pages>>,
+}
+
+impl FileHealth {
+    pub(super) fn new(path: &Path, mapping: Arc<Mapping>, pages: Option<Arc<Pages>>) -> Self {
+        let bytes = mapping.bytes();
+        let last_byte = bytes.iter().copied().enumerate().rfind(|&(_, byte)| byte != 0);
+        Self { path: path.to_owned(), mapping, last_byte: last_byte.unwrap_or_default(), pages }
+    }
+
+    #[inline]
+    fn check(&self) -> Result<()> {
+        self.check_presence()?;
+        match self.pages.as_ref().and_then(|pages| pages.failure()) {
+            None => Ok(()),
+            Some(page) => Err(self.bad_page(page.start, page.end)),
+        }
+    }
+
+    /// Fails if the file has been cut, or a page of it could not be read.
+    #[inline]
+    pub(super) fn check_presence(&self) -> Result<()> {
+        let (offset, value) = self.last_byte;
+        if self.mapping.read_again(offset) != Some(value) || self.mapping.has_failed_read() {
+            return Err(unreadable().in_file(&self.path));
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn bad_page(&self, start: usize, end: usize) -> Error {
+        let cause = format!("bytes {start} to {end} fail their checksum");
+        Error::damaged(cause).in_file(&self.path)
+    }
+}
+
+#[cold]
+pub(super) fn unreadable() -> Error {
+    let message = "the index was cut or overwritten while in use, or its disk failed; check the \
+                   file, and replace an index only by renaming";
+    Error::new(ErrorKind::Damaged, message)
+}
+
+impl fmt::Debug for FileHealth {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "FileHealth({})", self.path.display())
+    }
+}

@@ -1,0 +1,139 @@
+//! A checksum for each page of a file, compared when the page is first read.
+//!
+//! The pages are those of the system's file cache, so checking one reads nothing more from the
+//! disk than its checksum. CRC-32 finds every change of up to 32 bits in a row, and misses one
+//! in 2^32 of the others. The checksums take 0.1% of the file.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+
+use super::header::HEADER_LEN;
+use super::map::Shared;
+
+/// The bytes under one checksum.
+pub(super) const PAGE: usize = 4096;
+/// The section that holds the checksums. It is the last, and covers all sections before it.
+pub(super) const SECTION: &str = "checksums";
+
+/// Collects the checksums of a file that is being written.
+pub(super) struct PageSums {
+    sums: Vec<u32>,
+    current: crc32fast::Hasher,
+    offset: usize,
+}
+
+impl PageSums {
+    /// The header is written last and has a checksum of its own, so the first page leaves it out.
+    pub(super) fn after_header() -> Self {
+        Self { sums: Vec::new(), current: crc32fast::Hasher::new(), offset: HEADER_LEN }
+    }
+
+    pub(super) fn update(&mut self, mut bytes: &[u8]) {
+        while !bytes.is_empty() {
+            let (inside, rest) = bytes.split_at(bytes.len().min(PAGE - self.offset % PAGE));
+            self.current.update(inside);
+            (self.offset, bytes) = (self.offset + inside.len(), rest);
+            if self.offset.is_multiple_of(PAGE) {
+                self.sums.push(std::mem::take(&mut self.current).finalize());
+            }
+        }
+    }
+
+    pub(super) fn finish(mut self) -> Vec<u32> {
+        if !self.offset.is_multiple_of(PAGE) {
+            self.sums.push(self.current.finalize());
+        }
+        self.sums
+    }
+}
+
+/// The pages of an open file, and which of them have been found sound.
+///
+/// A page that fails is remembered, and is read all the same: structures survive any bytes. The
+/// query finds out when it asks for the file's health, before it gives an answer.
+pub(super) struct Pages {
+    /// The file, up to its checksums.
+    bytes: Shared<u8>,
+    sums: Shared<u32>,
+    /// A bit for each page.
+    sound: Box<[AtomicU64]>,
+    /// The first page that failed, or [`NONE_FAILED`].
+    failed: AtomicUsize,
+}
+
+const NONE_FAILED: usize = usize::MAX;
+
+impl Pages {
+    /// `None` unless there is a checksum for each page.
+    pub(super) fn new(bytes: Shared<u8>, sums: Shared<u32>) -> Option<Self> {
+        (sums.len() == bytes.len().div_ceil(PAGE)).then(|| {
+            let sound = (0..sums.len().div_ceil(64)).map(|_| AtomicU64::new(0)).collect();
+            Self { bytes, sums, sound, failed: AtomicUsize::new(NONE_FAILED) }
+        })
+    }
+
+    /// Whether every page that holds a byte of `part`, which lies in this file, is sound.
+    #[inline]
+    pub(super) fn check(&self, part: &[u8]) -> bool {
+        let start = part.as_ptr().addr().wrapping_sub(self.bytes.as_ptr().addr());
+        let mut pages = start / PAGE..(start + part.len()).div_ceil(PAGE);
+        part.is_empty() || pages.all(|page| self.is_known_sound(page) || self.compare(page))
+    }
+
+    /// The offsets of a page that has failed its checksum.
+    #[inline]
+    pub(super) fn failure(&self) -> Option<Range<usize>> {
+        let page = self.failed.load(Relaxed);
+        (page != NONE_FAILED).then(|| self.offsets(page))
+    }
+
+    #[inline]
+    fn is_known_sound(&self, page: usize) -> bool {
+        self.sound[page / 64].load(Relaxed) >> (page % 64) & 1 == 1
+    }
+
+    #[inline(never)]
+    fn compare(&self, page: usize) -> bool {
+        if self.failure().is_some() {
+            return false;
+        }
+        let is_sound = crc32fast::hash(&self.bytes[self.offsets(page)]) == self.sums[page];
+        if is_sound {
+            self.sound[page / 64].fetch_or(1 << (page % 64), Relaxed);
+        } else {
+            self.failed.store(page, Relaxed);
+        }
+        is_sound
+    }
+
+    fn offsets(&self, page: usize) -> Range<usize> {
+        HEADER_LEN.max(page * PAGE)..self.bytes.len().min((page + 1) * PAGE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_changed_byte_fails_its_own_page_and_no_other() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        for len in [HEADER_LEN + 1, PAGE, PAGE + 1, 70 * PAGE + 64] {
+            let mut file: Vec<u8> = (0..len).map(|_| rng.u8(..)).collect();
+            let (mut sums, cut) = (PageSums::after_header(), rng.usize(HEADER_LEN..len));
+            sums.update(&file[HEADER_LEN..cut]);
+            sums.update(&file[cut..]);
+            let changed = rng.usize(HEADER_LEN..len);
+            file[changed] ^= rng.u8(1..);
+            let file = Shared::from(file);
+            let pages = Pages::new(file.clone(), sums.finish().into()).unwrap();
+            for (page, bytes) in file.chunks(PAGE).enumerate() {
+                assert!(page == changed / PAGE || pages.check(bytes));
+            }
+            assert_eq!(pages.failure(), None);
+            assert!(!pages.check(&file[changed..=changed]));
+            assert!(pages.failure().unwrap().contains(&changed));
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! The one way in which structures reach their bytes.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use bytemuck::Pod;
+
+use super::map::Shared;
+use super::pages::{PAGE, Pages};
+
+/// After this many reads a page, checking the rest of an array costs less than looking up the
+/// page of every further read.
+const READS_PER_PAGE: usize = 2;
+/// More reads than a small query makes. It therefore never checks a page that it does not need.
+const FEW_READS: usize = 2048;
+
+/// An immutable array in a mapped file or on the heap. A clone shares the memory.
+///
+/// Every read first checks the pages that it touches, if the file has checksums for them. Once
+/// the whole array is known to be sound, that check is the bounds check, and costs nothing more.
+pub(crate) struct Slice<T> {
+    items: Shared<T>,
+    /// How many items can be read with no check: none, or all.
+    open_len: AtomicUsize,
+    /// The reads so far, roughly, while the array is not open.
+    reads: AtomicUsize,
+    pages: Option<Arc<Pages>>,
+}
+
+impl<T: Pod> Slice<T> {
+    pub(super) fn new(items: Shared<T>, pages: Option<Arc<Pages>>) -> Self {
+        let open_len = if pages.is_some() { 0 } else { items.len() };
+        Self { items, open_len: open_len.into(), reads: 0.into(), pages }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.items.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.items.is_empty()
+    }
+
+    /// The item at `index`, or zero past the end: how an index that came from the file is used.
+    #[inline(always)]
+    pub(crate) fn at(&self, index: usize) -> T {
+        self.item(index).copied().unwrap_or_else(T::zeroed)
+    }
+
+    /// The item at `index`, if there is one.
+    #[inline(always)]
+    pub(crate) fn item(&self, index: usize) -> Option<&T> {
+        self.reader().item(index)
+    }
+
+    /// The `N` items from `start` on, if there are so many.
+    #[inline(always)]
+    pub(crate) fn array<const N: usize>(&self, start: usize) -> Option<&[T; N]> {
+        self.reader().array(start)
+    }
+
+    /// The items of `range`, if it lies inside the array.
+    #[inline]
+    pub(crate) fn get(&self, range: Range<usize>) -> Option<&[T]> {
+        self.reader().open.get(range.clone()).or_else(|| self.checked(range.start, range.end))
+    }
+
+    /// All items. It checks every page, so it is for a small array or for reading all of it.
+    #[inline]
+    pub(crate) fn whole(&self) -> &[T] {
+        if self.open_len.load(Relaxed) < self.len() {
+            self.open();
+        }
+        &self.items
+    }
+
+    /// The array in a form that a hot loop can keep in registers.
+    #[inline(always)]
+    pub(crate) fn reader(&self) -> Reader<'_, T> {
+        let open = &self.items[..self.open_len.load(Relaxed).min(self.len())];
+        Reader { open, slice: self }
+    }
+
+    /// As [`Self::reader`], for a batch that will make about so many scattered reads.
+    #[inline]
+    pub(crate) fn reader_for(&self, reads: usize) -> Reader<'_, T> {
+        if self.open_len.load(Relaxed) < self.len() && self.has_earned_opening(reads) {
+            self.open();
+        }
+        self.reader()
+    }
+
+    /// Where the item at `index` would be, for a prefetch.
+    #[inline(always)]
+    pub(crate) fn address(&self, index: usize) -> *const T {
+        self.items.as_ptr().wrapping_add(index)
+    }
+
+    pub(super) fn bytes(&self) -> Slice<u8> {
+        Slice::new(self.items.bytes(), self.pages.clone())
+    }
+
+    /// The memory itself, for what does not read it.
+    pub(super) fn memory(&self) -> &Shared<T> {
+        &self.items
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn checked(&self, start: usize, end: usize) -> Option<&[T]> {
+        let items = self.items.get(start..end)?;
+        if let Some(pages) = &self.pages {
+            pages.check(bytemuck::cast_slice(items));
+            // Threads may lose each other's counts, which only puts off the opening.
+            self.reads.store(self.reads.load(Relaxed) + 1, Relaxed);
+            if self.open_len.load(Relaxed) == 0 && self.has_earned_opening(0) {
+                self.open();
+            }
+        }
+        Some(items)
+    }
+
+    fn has_earned_opening(&self, coming_reads: usize) -> bool {
+        let page_count = size_of_val(&self.items[..]) / PAGE;
+        self.reads.load(Relaxed) + coming_reads > FEW_READS.max(READS_PER_PAGE * page_count)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn open(&self) {
+        let Some(pages) = &self.pages else { return };
+        if pages.failure().is_none() && pages.check(bytemuck::cast_slice(&self.items)) {
+            self.open_len.store(self.len(), Relaxed);
+        }
+    }
+}
+
+/// Reads a [`Slice`], and checks as it does.
+#[derive(Clone, Copy)]
+pub(crate) struct Reader<'a, T> {
+    /// The items that need no check.
+    open: &'a [T],
+    slice: &'a Slice<T>,
+}
+
+impl<'a, T: Pod> Reader<'a, T> {
+    /// As [`Slice::at`].
+    #[inline(always)]
+    pub(crate) fn at(self, index: usize) -> T {
+        self.item(index).copied().unwrap_or_else(T::zeroed)
+    }
+
+    /// As [`Slice::item`].
+    #[inline(always)]
+    pub(crate) fn item(self, index: usize) -> Option<&'a T> {
+        match self.open.get(index) {
+            Some(item) => Some(item),
+            None => self.slice.checked(index, index.wrapping_add(1))?.first(),
+        }
+    }
+
+    /// As [`Slice::array`].
+    #[inline(always)]
+    pub(crate) fn array<const N: usize>(self, start: usize) -> Option<&'a [T; N]> {
+        let end = start.wrapping_add(N);
+        match self.open.get(start..end) {
+            Some(items) => items.first_chunk(),
+            None => self.slice.checked(start, end)?.first_chunk(),
+        }
+    }
+
+    /// As [`Slice::address`].
+    #[inline(always)]
+    pub(crate) fn address(self, index: usize) -> *const T {
+        self.open.as_ptr().wrapping_add(index)
+    }
+}
+
+impl<T: Clone> Clone for Slice<T> {
+    fn clone(&self) -> Self {
+        Self {
+            items: self.items.clone(),
+            open_len: self.open_len.load(Relaxed).into(),
+            reads: self.reads.load(Relaxed).into(),
+            pages: self.pages.clone(),
+        }
+    }
+}
+
+impl<T: Pod + Send + Sync> From<Vec<T>> for Slice<T> {
+    fn from(items: Vec<T>) -> Self {
+        Self::new(items.into(), None)
+    }
+}
+
+impl<T: Pod> Default for Slice<T> {
+    fn default() -> Self {
+        Self::new(Shared::default(), None)
+    }
+}
+
+impl<T> fmt::Debug for Slice<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Slice")
+    }
+}
