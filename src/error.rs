@@ -27,9 +27,17 @@ pub enum ErrorKind {
     Unsupported,
     /// A stated limit or the memory budget would be exceeded.
     Limit,
+    /// A [`Cancel`](crate::Cancel) switch was thrown.
+    Cancelled,
+    /// A callback returned [`Error::stop`], because it has all the results that it wants.
+    Stopped,
+    /// A callback returned an error of its own, wrapped by [`Error::other`].
+    Other,
 }
 
 /// A failure. It displays as one line: the file, the cause and, where there is one, the remedy.
+///
+/// A remedy names the option to change in backticks, such as `Builder::memory`.
 #[derive(Debug)]
 pub struct Error(Box<Details>);
 
@@ -38,10 +46,46 @@ struct Details {
     kind: ErrorKind,
     path: Option<PathBuf>,
     message: String,
-    io: Option<io::Error>,
+    source: Option<Source>,
 }
 
+type Source = Box<dyn std::error::Error + Send + Sync>;
+
+/// Ends the advice to rebuild an index with another option, since the text may be gone.
+pub(crate) const FROM_THE_INDEX: &str = "which `Builder::compact` can do from the index alone";
+
 impl Error {
+    /// What a callback returns to end a query early. The query then returns this same error.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("fruit.sidx");
+    /// # sidx::Builder::new().build_from([("a.txt", "banana")], &path)?;
+    /// # let index = sidx::Index::open(&path)?;
+    /// let mut first = None;
+    /// let outcome = index.searcher().locate(&["an"], |_, hit| {
+    ///     first = Some(hit);
+    ///     Err(sidx::Error::stop())
+    /// });
+    /// outcome.or_else(sidx::Error::unless_stopped)?;
+    /// assert!(first.is_some());
+    /// # Ok::<(), sidx::Error>(())
+    /// ```
+    pub fn stop() -> Self {
+        Self::new(ErrorKind::Stopped, "the caller stopped the work")
+    }
+
+    /// Success for [`Self::stop`], and any other error as it is. It suits [`Result::or_else`].
+    pub fn unless_stopped(self) -> Result<()> {
+        if self.kind() == ErrorKind::Stopped { Ok(()) } else { Err(self) }
+    }
+
+    /// Carries a callback's own error out of a query. [`Self::into_source`] gives it back.
+    pub fn other(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        let cause = cause.into();
+        Self::new(ErrorKind::Other, cause.to_string()).caused_by(cause)
+    }
+
     /// The class of the failure.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
@@ -54,12 +98,23 @@ impl Error {
 
     /// The operating system's error, if that was the cause.
     pub fn io_error(&self) -> Option<&io::Error> {
-        self.0.io.as_ref()
+        self.0.source.as_ref()?.downcast_ref()
+    }
+
+    /// The error that caused this one, if another did.
+    pub fn into_source(self) -> Option<Box<dyn std::error::Error + Send + Sync>> {
+        self.0.source
     }
 
     /// `message` reads "cause; remedy".
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, path: None, message: message.into(), io: None }))
+        Self(Box::new(Details { kind, path: None, message: message.into(), source: None }))
+    }
+
+    /// Keeps `cause` as the source. The message already says what a user needs of it.
+    pub(crate) fn caused_by(mut self, cause: impl Into<Source>) -> Self {
+        self.0.source = Some(cause.into());
+        self
     }
 
     pub(crate) fn damaged(cause: impl fmt::Display) -> Self {
@@ -69,6 +124,11 @@ impl Error {
 
     /// `action` completes "cannot ...".
     pub(crate) fn io(action: &str, path: impl AsRef<Path>, cause: io::Error) -> Self {
+        // One of our own errors, such as a cancellation, may have come through a reader or writer.
+        let cause = match cause.downcast::<Self>() {
+            Ok(ours) => return ours,
+            Err(cause) => cause,
+        };
         let remedy = match cause.kind() {
             io::ErrorKind::NotFound => "; check the path",
             io::ErrorKind::PermissionDenied => "; check the permissions",
@@ -78,9 +138,8 @@ impl Error {
             | io::ErrorKind::FileTooLarge => "; free some space or write elsewhere",
             _ => "",
         };
-        let mut error = Self::new(ErrorKind::Io, format!("cannot {action}: {cause}{remedy}"));
-        error.0.io = Some(cause);
-        error.in_file(path)
+        let message = format!("cannot {action}: {cause}{remedy}");
+        Self::new(ErrorKind::Io, message).caused_by(cause).in_file(path)
     }
 
     /// Names the file, unless the error already names one.
@@ -93,9 +152,8 @@ impl Error {
 /// Lets a callback that writes results fail with `?`.
 impl From<io::Error> for Error {
     fn from(cause: io::Error) -> Self {
-        let mut error = Self::new(ErrorKind::Io, cause.to_string());
-        error.0.io = Some(cause);
-        error
+        let wrap = |cause: io::Error| Self::new(ErrorKind::Io, cause.to_string()).caused_by(cause);
+        cause.downcast().unwrap_or_else(wrap)
     }
 }
 

@@ -1,1 +1,18 @@
-//! The few calls to the system that the standard library does not offer.
+//! What sidx asks of the operating system and the C runtimes: files that are replaced all at
+//! once, locks, permissions, memory and threads.
+
+mod access;
+mod atomic;
+mod lock;
+mod memory;
+pub(crate) mod openmp;
+mod temporary;
+
+pub(crate) use access::Readers;
+pub use atomic::{AtomicFile, Replaced};
+pub(crate) use lock::{WriteLock, same_file};
+pub(crate) use memory::free_memory;
+pub use memory::return_freed_memory;
+pub use openmp::undo_openmp_binding;
+pub(crate) use temporary::is_temporary;
+pub use temporary::remove_temporary_files;

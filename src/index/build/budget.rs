@@ -1,9 +1,7 @@
 //! How much text a shard may hold, and how many shards may be in memory at once.
 
-use std::fs;
-use std::path::Path;
-
 use crate::fm::MAX_LEN;
+use crate::system::free_memory;
 use crate::{Alphabet, Error, ErrorKind, Result};
 
 const MIB: u64 = 1 << 20;
@@ -109,42 +107,7 @@ impl Budget {
 /// Seven eighths of what is free, rounded down to one of four steps between powers of two, so
 /// that the shards of a large input do not move with every small change in free memory.
 fn default_memory() -> u64 {
-    let free = [machine_free(), cgroup_free()].into_iter().flatten().min();
-    let memory = (free.unwrap_or(FALLBACK_MEMORY) / 8 * 7).max(LEAST_MEMORY);
+    let memory = (free_memory().unwrap_or(FALLBACK_MEMORY) / 8 * 7).max(LEAST_MEMORY);
     let step = 1 << (memory.ilog2() - 2);
     memory / step * step
-}
-
-fn machine_free() -> Option<u64> {
-    Some(field(&fs::read_to_string("/proc/meminfo").ok()?, "MemAvailable:")? * 1024)
-}
-
-/// The least room in this process's control group and those above it, version 2 or 1.
-fn cgroup_free() -> Option<u64> {
-    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
-    let of_line = |line: &str| {
-        let (root, group, limit, held) = match line.split_once(':')?.1.split_once(':')? {
-            ("", group) => ("/sys/fs/cgroup", group, "memory.max", "anon"),
-            ("memory", group) => {
-                ("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes", "total_rss")
-            }
-            _ => return None,
-        };
-        let room = |group: &Path| {
-            let folder = Path::new(root).join(group.strip_prefix("/").ok()?);
-            let limit: u64 = fs::read_to_string(folder.join(limit)).ok()?.trim().parse().ok()?;
-            let statistics = fs::read_to_string(folder.join("memory.stat")).unwrap_or_default();
-            Some(limit.saturating_sub(field(&statistics, held).unwrap_or(0)))
-        };
-        Path::new(group).ancestors().filter_map(room).min()
-    };
-    groups.lines().filter_map(of_line).min()
-}
-
-/// The number after `name` on the line that starts with it.
-fn field(table: &str, name: &str) -> Option<u64> {
-    table.lines().find_map(|line| {
-        let mut words = line.split_whitespace();
-        (words.next()? == name).then(|| words.next()?.parse().ok())?
-    })
 }

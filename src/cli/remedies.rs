@@ -1,0 +1,73 @@
+//! The library's messages in the terms of the command line.
+//!
+//! A message of the library names an option as a program sets it, in backticks: `Builder::memory`,
+//! `Builder::sample(64)`, `Format::Xml`. A user of the command knows it as a flag.
+
+/// The items whose flag or verb does not follow from their name.
+const IRREGULAR: &[(&str, &str)] = &[
+    ("output", "-o"),
+    ("Builder::build", "`sidx build`"),
+    ("Builder::merge", "`sidx merge`"),
+    ("Builder::compact", "`sidx merge --compact`"),
+    ("Index::locate", "`sidx locate`"),
+    ("Inputs::fields", "--field"),
+    ("Inputs::follow_links", "--follow"),
+    ("Inputs::globs", "--glob"),
+    ("RegexOptions::fixed", "-F"),
+    ("Searcher::ignore_case", "-i"),
+];
+
+/// The enums whose variants are the values of a flag.
+const CHOICES: &[(&str, &str)] = &[
+    ("Alphabet", "--alphabet"),
+    ("Format", "--format"),
+    ("Layout", "--layout"),
+    ("Normalization", "--normalize"),
+];
+
+/// An error and its causes, in one line.
+pub(super) fn error_line(error: &anyhow::Error) -> String {
+    let mut parts = Vec::new();
+    for cause in error.chain() {
+        parts.push(cause.to_string());
+        // The library's errors spell out their own causes.
+        if cause.is::<sidx::Error>() {
+            break;
+        }
+    }
+    parts.join(": ")
+}
+
+/// `message` with a flag or a verb in place of each item of the library that it names.
+pub(super) fn with_flags(message: &str) -> String {
+    let (mut rewritten, mut rest) = (String::new(), message);
+    while let Some((before, after)) = rest.split_once('`') {
+        rewritten.push_str(before);
+        let named = after.split_once('`').and_then(|(item, tail)| Some((flag_of(item)?, tail)));
+        let (text, tail) = named.unwrap_or(("`".into(), after));
+        rewritten.push_str(&text);
+        rest = tail;
+    }
+    rewritten + rest
+}
+
+fn flag_of(item: &str) -> Option<String> {
+    let look_up = |table: &[(&str, &'static str)], key: &str| {
+        table.iter().find(|(known, _)| *known == key).map(|&(_, flag)| flag)
+    };
+    if let Some((option, value)) = item.strip_suffix(')').and_then(|call| call.split_once('(')) {
+        return Some(format!("{} {value}", flag_of(option)?));
+    }
+    if let Some(flag) = look_up(IRREGULAR, item) {
+        return Some(flag.into());
+    }
+    let (owner, member) = item.split_once("::")?;
+    let is_name = |text: &str| text.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
+    if !is_name(owner) || !is_name(member) {
+        return None;
+    }
+    Some(match look_up(CHOICES, owner) {
+        Some(flag) => format!("{flag} {}", member.to_lowercase()),
+        None => format!("--{}", member.replace('_', "-")),
+    })
+}

@@ -1,0 +1,139 @@
+//! Replacing a file all at once.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use super::access::{self, Readers};
+use super::lock::WriteLock;
+use super::temporary::Temporary;
+
+/// The permission bits of a file that only its owner may use, and those of an ordinary new file.
+const PRIVATE: u32 = 0o600;
+const ORDINARY: u32 = 0o666;
+
+/// A file that appears whole or not at all. It is not buffered.
+///
+/// What is written goes to a private temporary file beside the target, and [`Self::finish`]
+/// renames that over the target. Dropping it instead leaves the target as it was. A file that is
+/// replaced passes on its permissions, and its owner and group where the system allows that.
+///
+/// ```
+/// # use std::io::Write;
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("report.txt");
+/// let mut file = sidx::AtomicFile::create(&path)?;
+/// file.write_all(b"all or nothing")?;
+/// assert!(!path.exists());
+/// file.finish()?;
+/// assert_eq!(std::fs::read(&path)?, b"all or nothing");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct AtomicFile {
+    file: File,
+    temporary: Temporary,
+    target: PathBuf,
+    folder: PathBuf,
+    /// What an ordinary new file in the folder looks like.
+    ordinary: Metadata,
+    readers: Readers,
+}
+
+/// What there is to tell about an [`AtomicFile`] that is in place. None of it is a failure.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Replaced {
+    /// Notes for the user, of one line each.
+    pub notes: Vec<String>,
+}
+
+impl AtomicFile {
+    /// Starts a file that will have the name `target`. What would fail the rename fails now.
+    pub fn create(target: impl AsRef<Path>) -> io::Result<Self> {
+        // Replace the file that a symbolic link points to, and not the link.
+        let target = fs::canonicalize(&target).or_else(|_| std::path::absolute(&target))?;
+        let is_folder = match target.metadata() {
+            Ok(old) if old.is_file() || old.is_dir() => old.is_dir(),
+            Ok(_) => return Err(io::Error::other("that is not a regular file; name one")),
+            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+            Err(_) => target.to_string_lossy().ends_with(std::path::is_separator),
+        };
+        let Some(folder) = target.parent().filter(|_| !is_folder).map(Path::to_owned) else {
+            return Err(io::Error::other("that is a folder; name a file"));
+        };
+        // Only making a file shows what the umask and the folder's own rules leave of a mode.
+        let ordinary = Temporary::create(&folder, ORDINARY)?.0.metadata()?;
+        let (file, temporary) = Temporary::create(&folder, PRIVATE)?;
+        Ok(Self { file, temporary, target, folder, ordinary, readers: Readers::Everyone })
+    }
+
+    /// Makes the finished file no more readable than `source`, a file whose text it holds.
+    pub fn as_private_as(&mut self, source: &Metadata) {
+        self.restrict(Readers::of(source));
+    }
+
+    /// Syncs the file and puts it in place. After an error, the target is as it was.
+    pub fn finish(self) -> io::Result<Replaced> {
+        self.finish_locked(None)
+    }
+
+    /// Opens the finished file to none but `readers`.
+    pub(crate) fn restrict(&mut self, readers: Readers) {
+        self.readers = self.readers.and(readers);
+    }
+
+    /// As [`Self::finish`]. A caller that read the old file passes the lock that it has held since.
+    pub(crate) fn finish_locked(self, held: Option<WriteLock>) -> io::Result<Replaced> {
+        let Self { file, temporary, target, folder, ordinary, readers } = self;
+        let mut notes = Vec::new();
+        let old = target.metadata().ok();
+        let is_narrowed = access::imitate(&file, old.as_ref().unwrap_or(&ordinary), readers);
+        if is_narrowed && old.is_some() {
+            let name = target.display();
+            notes.push(format!("{name}: fewer users may read it now, to keep its text private"));
+        }
+        file.sync_all()?;
+
+        let _lock = match held {
+            Some(lock) => lock.confirm(&target).map(|()| Some(lock))?,
+            None => WriteLock::acquire(&target).ok(),
+        };
+        crate::cancel::check().map_err(io::Error::other)?;
+        temporary.rename(&target)?;
+
+        // The new file is in place. To fail now would make the caller do the work twice.
+        if let Err(cause) = sync_folder(&folder) {
+            notes.push(format!(
+                "{}: it is written, but its folder could not be synced ({cause}), so a power \
+                 failure may yet undo that",
+                target.display()
+            ));
+        }
+        Ok(Replaced { notes })
+    }
+
+    pub(crate) fn commit(self, held: Option<WriteLock>) -> io::Result<()> {
+        self.finish_locked(held).map(drop)
+    }
+}
+
+fn sync_folder(folder: &Path) -> io::Result<()> {
+    if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+impl Seek for AtomicFile {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.file.seek(to)
+    }
+}

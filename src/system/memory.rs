@@ -1,0 +1,103 @@
+//! How much memory is free, and how the C allocator hands it back.
+#![allow(unsafe_code)]
+
+use std::fs;
+use std::path::Path;
+
+/// Where one version of Linux's control groups keeps its figures.
+struct Hierarchy {
+    root: &'static str,
+    /// The files that may each hold a limit, in bytes.
+    limits: &'static [&'static str],
+    /// The line of `memory.stat` with the bytes that the system cannot take back.
+    held: &'static str,
+}
+
+/// A group is killed above `memory.max`, and slowed to a crawl above `memory.high`.
+const VERSION_2: Hierarchy =
+    Hierarchy { root: "/sys/fs/cgroup", limits: &["memory.max", "memory.high"], held: "anon" };
+const VERSION_1: Hierarchy = Hierarchy {
+    root: "/sys/fs/cgroup/memory",
+    limits: &["memory.limit_in_bytes"],
+    held: "total_rss",
+};
+
+/// Makes glibc's allocator return large blocks to the system as they are freed.
+///
+/// It otherwise keeps up to 64 MiB a thread on top of [`Builder::memory`](crate::Builder::memory).
+/// The setting holds for the whole process, so the library never makes it unasked: a program that
+/// needs the bound to be exact calls this before it builds. With other allocators it does nothing.
+pub fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        const LARGE_BLOCK: libc::c_int = 1 << 20;
+        // SAFETY: the call takes two integers, and locks the allocator while it sets the one.
+        unsafe { libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE_BLOCK) };
+    }
+}
+
+/// The bytes that the machine, and every control group of this process, can still give.
+pub(crate) fn free_memory() -> Option<u64> {
+    [free_in_machine(), free_in_groups()].into_iter().flatten().min()
+}
+
+fn free_in_machine() -> Option<u64> {
+    let kib = field(&fs::read_to_string("/proc/meminfo").ok()?, "MemAvailable:")?;
+    Some(kib * 1024)
+}
+
+fn free_in_groups() -> Option<u64> {
+    // Each line reads `ID:CONTROLLERS:GROUP`.
+    let of_line = |line: &str| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let hierarchy = match controllers {
+            "" => VERSION_2,
+            "memory" => VERSION_1,
+            _ => return None,
+        };
+        hierarchy.free(Path::new(hierarchy.root), group)
+    };
+    fs::read_to_string("/proc/self/cgroup").ok()?.lines().filter_map(of_line).min()
+}
+
+impl Hierarchy {
+    /// The least room in `group` and the groups above it, whose folders lie under `root`.
+    fn free(&self, root: &Path, group: &str) -> Option<u64> {
+        let room = |group: &Path| {
+            let read = |name: &str| fs::read_to_string(root.join(group).join(name)).ok();
+            let limits = self.limits.iter().filter_map(|name| read(name)?.trim().parse().ok());
+            let limit: u64 = limits.min()?;
+            let held = read("memory.stat").and_then(|table| field(&table, self.held));
+            Some(limit.saturating_sub(held.unwrap_or(0)))
+        };
+        Path::new(group.trim_start_matches('/')).ancestors().filter_map(room).min()
+    }
+}
+
+/// The number after `name` on the line that starts with it.
+fn field(table: &str, name: &str) -> Option<u64> {
+    table.lines().find_map(|line| {
+        let mut words = line.split_whitespace();
+        if words.next()? == name { words.next()?.parse().ok() } else { None }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tightest_limit_of_a_group_and_its_parents_counts() {
+        let root = tempfile::tempdir().unwrap();
+        fs::create_dir_all(root.path().join("jobs/ours")).unwrap();
+        let free_after = |name: &str, text: &str| {
+            fs::write(root.path().join(name), text).unwrap();
+            VERSION_2.free(root.path(), "/jobs/ours")
+        };
+        assert_eq!(free_after("jobs/ours/memory.max", "max\n"), None);
+        assert_eq!(free_after("jobs/ours/memory.high", "900\n"), Some(900));
+        assert_eq!(free_after("jobs/ours/memory.max", "800\n"), Some(800));
+        assert_eq!(free_after("jobs/memory.high", "700\n"), Some(700));
+        assert_eq!(free_after("jobs/memory.stat", "file 5\nanon 100\n"), Some(600));
+    }
+}

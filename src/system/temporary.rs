@@ -1,0 +1,99 @@
+//! Temporary files, and the list by which they are removed when the process must end at once.
+
+use std::collections::LinkedList;
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+const PREFIX: &str = ".sidx-";
+const SUFFIX: &str = ".tmp";
+/// The hexadecimal digits between the two.
+const RANDOM_DIGITS: usize = 16;
+
+/// The temporary files that exist now. A linked list takes a new entry without allocating, so a
+/// thread that runs out of memory does not hold the lock that the cleaning needs.
+static EXISTING: Mutex<LinkedList<Entry>> = Mutex::new(LinkedList::new());
+
+struct Entry {
+    path: PathBuf,
+    /// The process that made the file. A forked child leaves its parent's files alone.
+    process: u32,
+}
+
+impl Entry {
+    fn remove_file(self) {
+        if self.process == std::process::id() {
+            let _ = fs::remove_file(&self.path);
+        }
+    }
+}
+
+fn existing() -> MutexGuard<'static, LinkedList<Entry>> {
+    EXISTING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes the temporary file of every build in progress, then calls `exit`.
+///
+/// A program calls this from the thread that handles Ctrl-C, and ends the process in `exit`.
+/// Until `exit` returns, no build can start a file or put one in place.
+pub fn remove_temporary_files<T>(exit: impl FnOnce() -> T) -> T {
+    let mut files = existing();
+    std::mem::take(&mut *files).into_iter().for_each(Entry::remove_file);
+    exit()
+}
+
+/// Whether `path` is named as a temporary file is, this process's or another's.
+pub(crate) fn is_temporary(path: &Path) -> bool {
+    let name = path.file_name().and_then(|name| name.to_str());
+    let random = name.and_then(|name| name.strip_prefix(PREFIX)?.strip_suffix(SUFFIX));
+    random.is_some_and(|digits| {
+        digits.len() == RANDOM_DIGITS && digits.bytes().all(|byte| byte.is_ascii_hexdigit())
+    })
+}
+
+/// The name of a temporary file. Dropping it removes the file, unless that has been renamed.
+#[derive(Debug)]
+pub(super) struct Temporary(PathBuf);
+
+impl Temporary {
+    /// A new, empty file in `folder`. On Unix it has the permission bits `mode`, less the umask.
+    pub(super) fn create(folder: &Path, mode: u32) -> io::Result<(File, Self)> {
+        let mut options = File::options();
+        options.write(true).create_new(true);
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
+        #[cfg(not(unix))]
+        let _ = mode;
+        loop {
+            let random = RandomState::new().hash_one(std::process::id());
+            let path = folder.join(format!("{PREFIX}{random:0RANDOM_DIGITS$x}{SUFFIX}"));
+            let entry = Entry { path: path.clone(), process: std::process::id() };
+            let mut entry = LinkedList::from([entry]);
+            let mut files = existing();
+            match options.open(&path) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                Err(error) => return Err(error),
+                Ok(file) => {
+                    files.append(&mut entry);
+                    return Ok((file, Self(path)));
+                }
+            }
+        }
+    }
+
+    /// Renames the file to `target`, in place of whatever has that name.
+    pub(super) fn rename(self, target: &Path) -> io::Result<()> {
+        let mut files = existing();
+        fs::rename(&self.0, target)?;
+        files.extract_if(|entry| entry.path == self.0).for_each(drop);
+        Ok(())
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        existing().extract_if(|entry| entry.path == self.0).for_each(Entry::remove_file);
+    }
+}
