@@ -15,7 +15,7 @@ const LANES: usize = 256;
 const LANE_LEN: usize = 1000;
 
 impl FmIndex {
-    /// The index that a build makes of `text`, with this one's options.
+    /// The index that a build makes of `text`, with this one's options and encoding.
     ///
     /// The order of the rows is read from this index, and must prove to be the suffix array.
     pub(crate) fn rebuilt(
@@ -39,7 +39,8 @@ impl FmIndex {
         }
         let (layout, probes) = self.bwt.options();
         let options = FmOptions { sample: self.samples.rate(), layout, probes, tree, threads: 1 };
-        Self::from_sorted(text, suffixes, self.steps().alphabet_size(), &options, &|_| {})
+        let (alphabet_size, encoding) = (self.steps().alphabet_size(), Some(self.bwt.encoding()));
+        Self::from_sorted(text, suffixes, alphabet_size, &options, encoding, &|_| {})
     }
 
     /// Where each row starts in the reversed text, by walks from the samples. A row that no walk

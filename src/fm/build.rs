@@ -8,7 +8,7 @@ use super::sort::reverse_and_sort;
 use super::{FmIndex, SEPARATOR, Samples};
 use crate::Result;
 use crate::bits::cpu::prefetch;
-use crate::sequence::{AnySequence, Layout};
+use crate::sequence::{AnySequence, Encoding, Layout};
 use crate::store::Scratch;
 use crate::text::alphabet::Symbols;
 
@@ -52,15 +52,17 @@ impl FmIndex {
     ) -> Result<(Self, Option<SuffixLinks>)> {
         entering(Phase::Sorting);
         let suffixes = reverse_and_sort(&mut text, options.threads)?;
-        Self::from_sorted(text, suffixes, alphabet_size, options, entering)
+        Self::from_sorted(text, suffixes, alphabet_size, options, None, entering)
     }
 
-    /// From the reversed text and its suffix array, which has the empty suffix first.
+    /// From the reversed text and its suffix array, which has the empty suffix first. Without an
+    /// `encoding`, the layout chooses one.
     pub(super) fn from_sorted(
         text: Symbols,
         mut suffixes: Scratch<i32>,
         alphabet_size: u32,
         options: &FmOptions,
+        encoding: Option<Encoding>,
         entering: &dyn Fn(Phase),
     ) -> Result<(Self, Option<SuffixLinks>)> {
         let mut links = None;
@@ -78,10 +80,13 @@ impl FmIndex {
             Symbols::I32(values) => transform(rows, values, spacing, |value| value as u32),
         };
         drop(text);
-        let bwt = &*rows;
+        let (bwt, FmOptions { layout, probes, .. }) = (&*rows, *options);
         let (samples, sequence) = rayon::join(
             || Samples::new(options.sample, sampled, bwt),
-            || AnySequence::new(bwt, alphabet_size, options.layout, options.probes),
+            || match encoding {
+                Some(it) => AnySequence::encoded(it, bwt, alphabet_size, layout, probes),
+                None => AnySequence::new(bwt, alphabet_size, layout, probes),
+            },
         );
         Ok((Self::from_parts(sequence?, samples)?, links))
     }

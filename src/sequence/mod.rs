@@ -3,6 +3,7 @@
 //! [`Access`] and [`Sequence`] are the interface. [`Gor`] adds rank and select to any store, such
 //! as a [`CompressedStore`] or the caller's own. A [`WaveletTree`] is store and index in one.
 
+mod any;
 pub(crate) mod blocks;
 mod compressed;
 pub(crate) mod gor;
@@ -14,11 +15,12 @@ mod steps;
 mod tests;
 mod wavelet;
 
+pub(crate) use any::AnySequence;
 pub use compressed::CompressedStore;
 pub use gor::{Gor, GorOptions, GorVariant};
 pub(crate) use interface::Plain;
 pub use interface::{Access, Sequence};
-pub(crate) use layout::AnySequence;
+pub(crate) use layout::Encoding;
 pub use layout::Layout;
 pub(crate) use steps::{Search, Steps, Walk};
 pub use wavelet::WaveletTree;
