@@ -5,8 +5,8 @@ use super::layout::{Encoding, Layout};
 use super::partitioned::Partitioned;
 use super::wavelet::{Digits, Tree};
 use super::{CompressedStore, Gor, GorOptions, Steps};
+use crate::Result;
 use crate::store::{Decoder, Encoder, Stored};
-use crate::{Error, Result};
 
 /// Under [`Layout::Blocks`], the rare symbols are in a wavelet tree with digits of this many bits.
 const TAIL_DIGIT_BITS: usize = 5;
@@ -134,10 +134,9 @@ impl Stored for AnySequence {
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let layout = Layout::ALL[input.number_up_to(Layout::ALL.len() - 1)?];
+        let layout = input.tag("layout", &Layout::ALL)?;
         let probes = Some(input.number_up_to(u32::MAX as usize)? as u32).filter(|&it| it > 0);
-        let encoding = Encoding::with_tag(input.number()?);
-        let structure = match encoding.ok_or_else(|| Error::damaged("bad encoding of the BWT"))? {
+        let structure = match input.tag("encoding of the BWT", &Encoding::ALL)? {
             Encoding::Blocks => Structure::Blocks(input.get()?),
             Encoding::BlocksAndGor => Structure::BlocksAndGor(Box::new(input.get()?)),
             Encoding::BlocksAndTree => Structure::BlocksAndTree(Box::new(input.get()?)),

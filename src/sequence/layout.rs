@@ -37,12 +37,9 @@ pub(crate) enum Encoding {
 }
 
 impl Encoding {
-    const ALL: [Self; 5] =
+    /// The encodings, by their tag.
+    pub(super) const ALL: [Self; 5] =
         [Self::Blocks, Self::BlocksAndGor, Self::BlocksAndTree, Self::Gor, Self::Wavelet];
-
-    pub(super) fn with_tag(tag: usize) -> Option<Self> {
-        Self::ALL.into_iter().find(|&encoding| encoding as usize == tag)
-    }
 
     /// The encoding that a new index gets.
     pub(super) fn choose(layout: Layout, alphabet_size: u32) -> Self {

@@ -5,6 +5,7 @@ use sidx::{Builder, Index, Searcher, Span};
 
 /// An index of `documents`, named `0`, `1` and so on. Its mapping outlives its file.
 pub fn index_of(builder: Builder<'_>, documents: &[impl AsRef<[u8]>]) -> Index {
+    sidx::expect_sound_indexes();
     let folder = scratch_folder();
     let named = documents.iter().enumerate().map(|(number, text)| (number.to_string(), text));
     builder.build_from(named, folder.path().join("i")).unwrap();
