@@ -1,8 +1,11 @@
 //! The command line: arguments in, results and an exit status out.
 
+pub(crate) mod exhaustion;
+mod globs;
 mod print;
 mod progress;
 mod read;
+mod remedies;
 mod signals;
 mod verbs;
 
@@ -65,7 +68,7 @@ pub(crate) fn main() -> ExitCode {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
         Err(error) => {
-            say(&format!("{error:#}"));
+            say(&remedies::error_line(&error));
             ExitCode::from(2)
         }
     }
@@ -102,7 +105,7 @@ fn run(Cli { verb, common }: Cli) -> Result<bool> {
 /// Writes one line to standard error. If that is closed, there is nobody to tell.
 fn say(message: &str) {
     let mut line = b"sidx: ".to_vec();
-    escape::message(message, &mut line);
+    escape::message(&remedies::with_flags(message), &mut line);
     line.push(b'\n');
     let _ = io::stderr().write_all(&line);
 }
