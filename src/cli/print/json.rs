@@ -51,6 +51,22 @@ impl<'a> Object<'a> {
         self
     }
 
+    /// An array with an object for each of `items`, to which `fill` adds the fields.
+    pub(crate) fn objects<T>(
+        mut self,
+        key: &str,
+        items: impl IntoIterator<Item = T>,
+        mut fill: impl for<'b> FnMut(Object<'b>, T) -> Object<'b>,
+    ) -> Self {
+        self.key(key).plain("[");
+        for (number, item) in items.into_iter().enumerate() {
+            let out = self.out.plain(if number > 0 { "," } else { "" });
+            fill(Object::new(out), item).out.plain("}");
+        }
+        self.out.plain("]");
+        self
+    }
+
     pub(crate) fn end(self) -> io::Result<()> {
         self.out.plain("}").end_line()
     }

@@ -33,6 +33,8 @@ pub(super) struct Output {
     json: bool,
     quiet: bool,
     muted: bool,
+    /// The command has other work than printing, so a closed pipe must not end it.
+    outlives_reader: bool,
     color: bool,
     terminal: bool,
 }
@@ -50,7 +52,16 @@ impl Output {
             }
         };
         let (buffer, unfinished, Common { json, quiet, .. }) = (Vec::new(), Vec::new(), common);
-        Self { buffer, unfinished, json: *json, quiet: *quiet, muted: *quiet, color, terminal }
+        Self {
+            buffer,
+            unfinished,
+            json: *json,
+            quiet: *quiet,
+            muted: *quiet,
+            outlives_reader: false,
+            color,
+            terminal,
+        }
     }
 
     pub(super) fn is_json(&self) -> bool {
@@ -69,6 +80,12 @@ impl Output {
     pub(super) fn unmute(&mut self) -> &mut Self {
         self.muted = false;
         self
+    }
+
+    /// For a verb that also writes files: if the reader closes the pipe, the rest of the output is
+    /// dropped and the work goes on.
+    pub(super) fn outlive_reader(&mut self) {
+        self.outlives_reader = true;
     }
 
     /// Tells the user something on standard error, unless `-q` was given.
@@ -190,27 +207,32 @@ impl Output {
     }
 
     fn write_buffer(&mut self) -> io::Result<()> {
-        let written = self.write(&self.buffer);
+        let buffer = std::mem::take(&mut self.buffer);
+        let written = self.write(&buffer);
+        self.buffer = buffer;
         self.buffer.clear();
         written
     }
 
-    fn write(&self, bytes: &[u8]) -> io::Result<()> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         check_reads().map_err(io::Error::other)?;
         if self.muted || bytes.is_empty() {
             return Ok(());
         }
         let mut stdout = io::stdout().lock();
-        stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(|cause| {
-            if cause.kind() == io::ErrorKind::BrokenPipe {
-                // The reader has all that it wants.
-                std::process::exit(0);
-            }
-            io::Error::new(
-                cause.kind(),
-                format!("standard output: cannot write: {cause}; write elsewhere"),
-            )
-        })
+        let Err(cause) = stdout.write_all(bytes).and_then(|()| stdout.flush()) else {
+            return Ok(());
+        };
+        if cause.kind() != io::ErrorKind::BrokenPipe {
+            let message = format!("standard output: cannot write: {cause}; write elsewhere");
+            return Err(io::Error::new(cause.kind(), message));
+        }
+        // The reader has all that it wants.
+        if !self.outlives_reader {
+            std::process::exit(0);
+        }
+        self.muted = true;
+        Ok(())
     }
 }
 
