@@ -1,6 +1,7 @@
 //! How often patterns occur.
 
 use super::Searcher;
+use super::matcher::Found;
 use crate::{Index, Result};
 
 impl Index {
@@ -18,19 +19,29 @@ impl Index {
 impl Searcher<'_> {
     /// The number of occurrences of each pattern. A [`limit`](Self::limit) does not apply.
     pub fn count(&self, patterns: &[impl AsRef<[u8]>]) -> Result<Vec<u64>> {
-        self.count_slices(&patterns.iter().map(AsRef::as_ref).collect::<Vec<_>>())
+        self.count_slices(&patterns.iter().map(AsRef::as_ref).collect::<Vec<_>>(), u64::MAX)
     }
 
-    fn count_slices(&self, patterns: &[&[u8]]) -> Result<Vec<u64>> {
+    /// Whether each pattern occurs. The search for one ends at its first hit.
+    pub fn exists(&self, patterns: &[impl AsRef<[u8]>]) -> Result<Vec<bool>> {
+        let patterns: Vec<&[u8]> = patterns.iter().map(AsRef::as_ref).collect();
+        Ok(self.count_slices(&patterns, 1)?.into_iter().map(|count| count > 0).collect())
+    }
+
+    /// A count may stop at `enough`, where that saves work.
+    fn count_slices(&self, patterns: &[&[u8]], enough: u64) -> Result<Vec<u64>> {
+        if !self.is_plain() {
+            return self.clone().limit(enough).search_approximately(patterns, None);
+        }
         let mut counts = vec![0; patterns.len()];
         if self.regions.is_some() {
-            self.clone().limit(u64::MAX).sorted(false).locate(patterns, |pattern, _| {
+            self.clone().limit(enough).sorted(false).locate(patterns, |pattern, _| {
                 counts[pattern] += 1;
                 Ok(())
             })?;
             return Ok(counts);
         }
-        let add = |_, found: super::search::Found| counts[found.pattern] += found.rows.len() as u64;
+        let add = |_, found: Found| counts[found.pattern] += found.rows.len() as u64;
         self.index.named(|| self.search_shards(patterns, add))?;
         self.search_seams(patterns, |_, pattern, _| counts[pattern] += 1);
         self.index.vouch()?;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::search::{Found, Matcher};
+use super::matcher::{Found, Matcher};
 use crate::fm::Strings;
 use crate::index::{Seam, Shard};
 use crate::{Alphabet, Result};

@@ -10,6 +10,7 @@ mod exact;
 mod fold;
 mod grep;
 mod locate;
+mod matcher;
 mod overlap;
 mod search;
 mod xpath;

@@ -1,13 +1,14 @@
 //! From a batch of patterns to the rows and the seams where they occur.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::exact::Exact;
 use super::fold::Folded;
+use super::matcher::{Found, Matcher};
 use super::xpath::Regions;
-use crate::fm::Rows;
-use crate::index::{Seam, Shard};
-use crate::{Alphabet, Error, ErrorKind, Index, Result, parallel};
+use crate::index::Seam;
+use crate::{Error, ErrorKind, Index, Result, parallel};
 
 /// The longest pattern.
 pub const MAX_PATTERN_BYTES: usize = 64 << 20;
@@ -20,38 +21,50 @@ const SEAM_PATTERNS: usize = 1 << 13;
 /// Below this many pattern bytes times shards, starting threads costs more than they save.
 const PARALLEL_WORK: usize = 1 << 13;
 
-/// A string that matches a pattern, and where it ends in one shard.
-#[derive(Clone, Debug)]
-pub(super) struct Found {
-    pub(super) pattern: usize,
-    pub(super) rows: Rows,
-    /// The string's length in symbols.
-    pub(super) symbols: u32,
-    /// Its length in units; for `words`, whose white space varies, that of its last token.
-    pub(super) units: u32,
+/// The errors that a match may have.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Tolerance {
+    Mismatches(u32),
+    Edits(u32),
 }
 
-/// What it means for a pattern to match. An empty pattern matches nothing.
-pub(super) trait Matcher: Sync {
-    /// The matches that lie inside `shard`. The rows of one pattern's strings do not overlap.
-    fn search(&self, shard: &Shard, patterns: &[&[u8]]) -> Result<Vec<Found>>;
+impl Tolerance {
+    pub(super) fn most(self) -> u32 {
+        let (Self::Mismatches(most) | Self::Edits(most)) = self;
+        most
+    }
 
-    /// No match of `pattern` has more tokens than this.
-    fn reach(&self, alphabet: Alphabet, pattern: &[u8]) -> usize;
-
-    /// The number of the pattern and the seam's tokens for each match across the seam's cut, in order.
-    fn crossings(
-        &self,
-        alphabet: Alphabet,
-        seam: &Seam<'_>,
-        patterns: &[&[u8]],
-    ) -> Vec<(usize, Range<usize>)>;
+    /// By how many symbols a match may be longer or shorter than its pattern.
+    pub(super) fn slack(self) -> u64 {
+        match self {
+            Self::Mismatches(_) => 0,
+            Self::Edits(most) => most.into(),
+        }
+    }
 }
 
 /// Counts and locates patterns, in batches and with options. [`Index::searcher`] makes one.
 ///
 /// A pattern is bytes: for `u16` and `u32`, the little-endian ids. An empty one matches nothing.
 /// A large batch is many times faster than its patterns one by one.
+///
+/// The options all combine, except that mismatches and edits replace each other.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("genome.sidx");
+/// use sidx::{Builder, Index, Strand};
+///
+/// Builder::new().build_from([("chr1", "GGATTACAGGTGTTATCC")], &path)?;
+/// let index = Index::open(&path)?;
+/// let mut found = Vec::new();
+/// index.searcher().mismatches(1).both_strands(true).hits(&["GATTACA"], |_, hit| {
+///     found.push((hit.span.start, hit.strand, hit.distance));
+///     Ok(())
+/// })?;
+/// assert_eq!(found, [(1, Strand::Forward, 0), (10, Strand::Reverse, 1)]);
+/// # Ok::<(), sidx::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Searcher<'a> {
     pub(super) index: &'a Index,
@@ -59,12 +72,24 @@ pub struct Searcher<'a> {
     pub(super) limit: u64,
     pub(super) sorted: bool,
     pub(super) regions: Option<Regions>,
+    pub(super) tolerance: Tolerance,
+    pub(super) both_strands: bool,
+    pub(super) iupac: bool,
 }
 
 impl Index {
     /// A searcher for exact matches anywhere.
     pub fn searcher(&self) -> Searcher<'_> {
-        Searcher { index: self, ignore_case: false, limit: u64::MAX, sorted: true, regions: None }
+        Searcher {
+            index: self,
+            ignore_case: false,
+            limit: u64::MAX,
+            sorted: true,
+            regions: None,
+            tolerance: Tolerance::Mismatches(0),
+            both_strands: false,
+            iupac: false,
+        }
     }
 }
 
@@ -72,6 +97,37 @@ impl<'a> Searcher<'a> {
     /// Ignores case, by Unicode simple case folding.
     pub fn ignore_case(self, ignore_case: bool) -> Self {
         Self { ignore_case, ..self }
+    }
+
+    /// A hit is each stretch of the pattern's length that differs from it in at most `most` symbols.
+    ///
+    /// A search fails unless that is less than the symbols in each pattern, and at most
+    /// [`MAX_DISTANCE`](crate::MAX_DISTANCE).
+    pub fn mismatches(self, most: u32) -> Self {
+        Self { tolerance: Tolerance::Mismatches(most), ..self }
+    }
+
+    /// Allows `most` symbols to be replaced, inserted or deleted, with the limits of
+    /// [`Self::mismatches`].
+    ///
+    /// Let D(e) be the least edit distance between the pattern and any stretch that ends at e. A
+    /// hit ends at each e where D is 0, and at the last e of each run of equal D, at most `most`,
+    /// that is lower than the values on both its sides. It is the longest stretch at that distance.
+    pub fn edits(self, most: u32) -> Self {
+        Self { tolerance: Tolerance::Edits(most), ..self }
+    }
+
+    /// Also finds each pattern's reverse complement. A palindrome is a hit on each strand.
+    ///
+    /// It needs an index of bytes or characters, and patterns of bases and IUPAC codes.
+    pub fn both_strands(self, both_strands: bool) -> Self {
+        Self { both_strands, ..self }
+    }
+
+    /// Lets `N`, `R`, `Y` and the other IUPAC codes in a pattern stand for their bases. In the text
+    /// they stand for no base. It needs an index of bytes or characters.
+    pub fn iupac(self, iupac: bool) -> Self {
+        Self { iupac, ..self }
     }
 
     /// Locates any `hits` occurrences of each pattern, at the cost of that many.
@@ -89,6 +145,16 @@ impl<'a> Searcher<'a> {
         Ok(Self { regions: Some(self.index.named(|| Regions::select(self.index, path))?), ..self })
     }
 
+    /// Whether a match is the pattern itself, but for case: no errors, other strand or codes.
+    pub(super) fn is_plain(&self) -> bool {
+        self.tolerance.most() == 0 && !self.both_strands && !self.iupac
+    }
+
+    /// `pattern` in the Unicode normal form that the index stores, if it has one.
+    pub(super) fn normal_form<'p>(&self, pattern: &'p [u8]) -> Cow<'p, [u8]> {
+        Cow::Borrowed(pattern)
+    }
+
     fn matcher(&self) -> &'static dyn Matcher {
         if self.ignore_case { &Folded } else { &Exact }
     }
@@ -99,8 +165,11 @@ impl<'a> Searcher<'a> {
         patterns: &[&[u8]],
         mut keep: impl FnMut(usize, Found),
     ) -> Result<()> {
-        let alphabet = self.index.alphabet();
-        patterns.iter().try_for_each(|pattern| check(alphabet, pattern))?;
+        if !self.is_plain() {
+            let message = "only counting and locating can be approximate; use a plain searcher";
+            return Err(Error::new(ErrorKind::Query, message));
+        }
+        patterns.iter().try_for_each(|pattern| self.check_size(pattern))?;
         let shards = self.index.shards();
         let bytes: usize = patterns.iter().map(|pattern| pattern.len()).sum();
         let threaded = bytes.saturating_mul(shards.len()) >= PARALLEL_WORK;
@@ -155,19 +224,23 @@ impl<'a> Searcher<'a> {
             }
         }
     }
-}
 
-fn check(alphabet: Alphabet, pattern: &[u8]) -> Result<()> {
-    let (len, unit, name) = (pattern.len(), alphabet.unit_bytes(), alphabet.name());
-    if len > MAX_PATTERN_BYTES {
-        let message =
-            format!("a pattern has {len} bytes; the limit is {} MiB", MAX_PATTERN_BYTES >> 20);
-        return Err(Error::new(ErrorKind::Limit, message));
+    /// Fails on a pattern that is too long, or is not whole token ids.
+    #[inline]
+    pub(super) fn check_size(&self, pattern: &[u8]) -> Result<()> {
+        let alphabet = self.index.alphabet();
+        let (len, unit, name) = (pattern.len(), alphabet.unit_bytes(), alphabet.name());
+        if len > MAX_PATTERN_BYTES {
+            let message =
+                format!("a pattern has {len} bytes; the limit is {} MiB", MAX_PATTERN_BYTES >> 20);
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        if len & (unit - 1) != 0 {
+            let message = format!(
+                "a pattern of {len} bytes is not whole {name} ids; give {unit} bytes an id"
+            );
+            return Err(Error::new(ErrorKind::Query, message));
+        }
+        Ok(())
     }
-    if len & (unit - 1) != 0 {
-        let message =
-            format!("a pattern of {len} bytes is not whole {name} ids; give {unit} bytes an id");
-        return Err(Error::new(ErrorKind::Query, message));
-    }
-    Ok(())
 }

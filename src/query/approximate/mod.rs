@@ -1,1 +1,119 @@
-//! Searching with mismatches, edits, both strands and IUPAC codes.
+//! Matches with mismatches or edits, on both strands of DNA, and with IUPAC codes.
+//!
+//! The index narrows the text down to *candidates*, by pieces of the pattern of which a match must
+//! hold one (`seeds`, `walk`). The text around each is read and compared with the whole pattern
+//! (`confirm`, `compare`), so candidates only ever have to be too many, never exact. Where they
+//! would cost more than all the text, that is read instead (`routes`, `cost`).
+
+mod bases;
+mod columns;
+mod compare;
+mod confirm;
+mod cost;
+mod edits;
+mod hit;
+mod keys;
+mod ledger;
+mod limits;
+mod lines;
+mod queries;
+mod routes;
+mod seeds;
+mod spellings;
+mod text;
+mod walk;
+
+use std::cell::RefCell;
+
+use super::Searcher;
+use crate::Result;
+pub use bases::reverse_complement;
+use compare::Comparer;
+use confirm::Confirmer;
+pub use hit::{Hit, Strand};
+use ledger::Ledger;
+pub use limits::{MAX_DISTANCE, MAX_EDIT_PATTERN_SYMBOLS};
+#[allow(unused_imports)]
+pub(crate) use lines::LineMatcher;
+use queries::Queries;
+use routes::Routes;
+use text::Text;
+use walk::Walker;
+
+/// The most patterns in a round, and about the most bytes in them.
+const ROUND_PATTERNS: usize = 1 << 14;
+const ROUND_BYTES: usize = 1 << 22;
+
+/// Takes the number of a pattern and some of its hits.
+type Sink<'a> = &'a mut dyn FnMut(usize, &[Hit]) -> Result<()>;
+
+impl Searcher<'_> {
+    /// Fails if searching for `pattern` would fail because of the pattern or the options. One bad
+    /// pattern fails its whole batch, and this tells which it is.
+    pub fn check(&self, pattern: impl AsRef<[u8]>) -> Result<()> {
+        let pattern = pattern.as_ref();
+        self.check_size(pattern)?;
+        if self.is_plain() {
+            return Ok(());
+        }
+        self.check_options()?;
+        self.check_fit(&self.normal_form(pattern))
+    }
+
+    /// Counts each pattern's hits up to the limit, and passes them to `sink`, if there is one, in
+    /// order.
+    pub(super) fn search_approximately(
+        &self,
+        patterns: &[&[u8]],
+        mut sink: Option<Sink<'_>>,
+    ) -> Result<Vec<u64>> {
+        self.check_options()?;
+        patterns.iter().try_for_each(|pattern| self.check(pattern))?;
+        let (mut counts, mut most) = (Vec::with_capacity(patterns.len()), ROUND_PATTERNS);
+        while counts.len() < patterns.len() {
+            let (first, mut bytes) = (counts.len(), 0);
+            let fitting = patterns[first..].iter().take(most).take_while(|pattern| {
+                let has_room = bytes < ROUND_BYTES;
+                bytes += pattern.len();
+                has_room
+            });
+            let round: Vec<_> = fitting.map(|pattern| self.normal_form(pattern)).collect();
+            let round: Vec<&[u8]> = round.iter().map(AsRef::as_ref).collect();
+            let keeps_hits = sink.is_some();
+            let mut pass_on = |pattern: usize, hits: &[Hit]| {
+                self.index.vouch()?;
+                sink.as_mut().map_or(Ok(()), |sink| sink(first + pattern, hits))
+            };
+            let done = self.index.named(|| self.round(&round, keeps_hits, &mut pass_on))?;
+            // The work on the patterns that left this round was lost, so the next takes fewer.
+            most = ROUND_PATTERNS.min(2 * done.len());
+            counts.extend(done);
+        }
+        Ok(counts)
+    }
+
+    /// Searches for at least the first of `patterns`, and returns the counts of those it finished.
+    fn round(&self, patterns: &[&[u8]], keeps_hits: bool, sink: Sink<'_>) -> Result<Vec<u64>> {
+        let (queries, tolerance) = (&Queries::new(self, patterns), self.tolerance);
+        let text = &Text::new(self.index, &queries.keys);
+        let needs_starts = keeps_hits || self.regions.is_some();
+        let comparer = &Comparer { text, queries, tolerance, needs_starts };
+        let ledger = RefCell::new(Ledger::new(patterns.len(), self.limit, sink));
+        let mut open: Vec<usize> = (0..patterns.len()).collect();
+        open.retain(|&pattern| !queries.forward(pattern).classes.is_empty());
+        let shards = self.index.shards();
+        for (number, shard) in shards.iter().enumerate() {
+            open.retain(|&pattern| ledger.borrow().wanted(pattern) > 0);
+            if open.is_empty() {
+                break;
+            }
+            let walker = Walker::new(&shard.fm, text.translation(number), queries, tolerance);
+            let is_cut = shards.get(number + 1).is_some_and(|next| next.documents.continues());
+            let first = text.start_of(number);
+            let confirmer =
+                Confirmer { searcher: self, comparer, shard, first, is_cut, keeps_hits };
+            Routes { walker, confirmer }.search(&open, &ledger)?;
+        }
+        ledger.into_inner().finish()
+    }
+}

@@ -65,7 +65,7 @@ impl<'a> Searcher<'a> {
         if pattern.is_empty() {
             return Ok(Some(start));
         }
-        let keep = |shard, found: crate::query::search::Found| {
+        let keep = |shard, found: crate::query::matcher::Found| {
             places.push(Place { shard, rows: found.rows });
         };
         self.index.named(|| self.search_shards(&[pattern], keep))?;

@@ -7,12 +7,12 @@ use crate::text::alphabet::Codec;
 
 /// One character of a text, or one byte that is not part of any.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Letter {
+pub(in crate::query) enum Letter {
     Char(char),
     Stray(u8),
 }
 
-pub(super) fn letters(text: &[u8]) -> impl Iterator<Item = Letter> {
+pub(in crate::query) fn letters(text: &[u8]) -> impl Iterator<Item = Letter> {
     text.utf8_chunks().flat_map(|chunk| {
         let strays = chunk.invalid().iter().map(|&byte| Letter::Stray(byte));
         chunk.valid().chars().map(Letter::Char).chain(strays)
@@ -20,7 +20,7 @@ pub(super) fn letters(text: &[u8]) -> impl Iterator<Item = Letter> {
 }
 
 impl Letter {
-    pub(super) fn len(self) -> usize {
+    pub(in crate::query) fn len(self) -> usize {
         match self {
             Self::Char(letter) => letter.len_utf8(),
             Self::Stray(_) => 1,
@@ -28,7 +28,7 @@ impl Letter {
     }
 
     /// The bytes of each of its cases, itself included.
-    pub(super) fn spellings(self) -> Vec<Vec<u8>> {
+    pub(in crate::query) fn spellings(self) -> Vec<Vec<u8>> {
         match self {
             Self::Char(letter) => {
                 let class = cases(letter);
@@ -40,13 +40,25 @@ impl Letter {
     }
 
     /// The least of its cases, which stands for them all.
-    pub(super) fn folded(self) -> Self {
+    pub(in crate::query) fn folded(self) -> Self {
         match self {
             Self::Char(letter) if letter.is_ascii() => Self::Char(letter.to_ascii_uppercase()),
             Self::Char(letter) => Self::Char(cases(letter).ranges()[0].start()),
             stray => stray,
         }
     }
+}
+
+/// `text` with each character in the case that stands for all its cases.
+pub(in crate::query) fn folded(text: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(text.len());
+    for letter in letters(text) {
+        match letter.folded() {
+            Letter::Char(it) => bytes.extend_from_slice(it.encode_utf8(&mut [0; 4]).as_bytes()),
+            Letter::Stray(byte) => bytes.push(byte),
+        }
+    }
+    bytes
 }
 
 /// The characters that simple case folding takes to the same one as `letter`.
@@ -60,7 +72,7 @@ fn cases(letter: char) -> ClassUnicode {
 ///
 /// Symbols are in token order, so those that share a prefix are an interval, and the intervals
 /// form a trie. Following it visits only the mixes that occur, not all that could.
-pub(super) fn words_like(codec: &Codec, word: &[u8]) -> Vec<(u32, usize)> {
+pub(in crate::query) fn words_like(codec: &Codec, word: &[u8]) -> Vec<(u32, usize)> {
     let mut token = Vec::new();
     // Each interval is of the tokens that start with one mix, which has that many bytes.
     let mut prefixes = vec![(1..codec.alphabet_size() as usize, 0)];

@@ -4,14 +4,14 @@
 //! for `words`), and each state reached so far branches on the cases of the next. Mixes of cases
 //! that the text lacks die at once, so the work follows the mixes that occur.
 
-mod cases;
+pub(super) mod cases;
 mod seams;
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::search::{Found, Matcher};
+use super::matcher::{Found, Matcher};
 use crate::fm::Rows;
 use crate::index::{Seam, Shard};
 use crate::sequence::Search;
@@ -26,7 +26,8 @@ impl Matcher for Folded {
     fn search(&self, shard: &Shard, patterns: &[&[u8]]) -> Result<Vec<Found>> {
         let alphabet = shard.codec.alphabet();
         if alphabet.unit_bytes() > 1 {
-            let message = format!("{} ids have no case; leave out -i", alphabet.name());
+            let message =
+                format!("{} ids have no case; leave out `Searcher::ignore_case`", alphabet.name());
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
         let mut choices = Choices::new(&shard.codec);

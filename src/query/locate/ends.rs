@@ -4,7 +4,7 @@ use rayon::slice::ParallelSliceMut;
 
 use crate::Result;
 use crate::fm::FmIndex;
-use crate::query::search::Found;
+use crate::query::matcher::Found;
 
 const CHUNK_ENDS: usize = 1 << 14;
 

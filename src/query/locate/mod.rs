@@ -4,6 +4,7 @@ mod ends;
 mod plan;
 
 use super::Searcher;
+use super::approximate::{Hit, Strand};
 use crate::index::Shard;
 use crate::store::{clamp, clamped_sub};
 use crate::{Index, Result, Span, parallel};
@@ -25,13 +26,30 @@ impl Index {
 impl Searcher<'_> {
     /// Passes the number of the pattern and the span of each occurrence to `sink`, in pattern
     /// order. However many there are, sorting them takes no more than a bit for each symbol of
-    /// one shard.
+    /// one shard. The sink ends the search early by returning [`Error::stop`](crate::Error::stop).
     pub fn locate(
         &self,
         patterns: &[impl AsRef<[u8]>],
         mut sink: impl FnMut(usize, Span) -> Result<()>,
     ) -> Result<()> {
+        self.hits(patterns, |pattern, hit| sink(pattern, hit.span))
+    }
+
+    /// As [`Self::locate`], with the strand and the distance of each occurrence. Hits at one offset
+    /// come by their end and then their strand.
+    pub fn hits(
+        &self,
+        patterns: &[impl AsRef<[u8]>],
+        mut sink: impl FnMut(usize, Hit) -> Result<()>,
+    ) -> Result<()> {
         let patterns: Vec<&[u8]> = patterns.iter().map(AsRef::as_ref).collect();
+        self.index
+            .named(|| self.index.shards().iter().try_for_each(|it| it.fm.require_samples()))?;
+        if !self.is_plain() {
+            let mut each =
+                |pattern, hits: &[Hit]| hits.iter().try_for_each(|&it| sink(pattern, it));
+            return self.search_approximately(&patterns, Some(&mut each)).map(drop);
+        }
         let (mut current, mut passed) = (0, 0);
         let mut filtered = |pattern: usize, hit: Span| {
             if pattern != current {
@@ -42,12 +60,9 @@ impl Searcher<'_> {
             }
             passed += 1;
             self.index.vouch()?;
-            sink(pattern, hit)
+            sink(pattern, Hit { span: hit, strand: Strand::Forward, distance: 0 })
         };
-        self.index.named(|| {
-            self.index.shards().iter().try_for_each(|shard| shard.fm.require_samples())?;
-            self.run(&self.plan(&patterns)?, &mut filtered)
-        })
+        self.index.named(|| self.run(&self.plan(&patterns)?, &mut filtered))
     }
 
     fn run(&self, tasks: &[Task], sink: &mut dyn FnMut(usize, Span) -> Result<()>) -> Result<()> {

@@ -1,7 +1,7 @@
 //! The work of a locate, cut into jobs of a size that suits one thread.
 
 use crate::query::Searcher;
-use crate::query::search::Found;
+use crate::query::matcher::Found;
 use crate::{Result, Span};
 
 /// The bounds on the rows that walk together in one job. The more there are, the less each costs.

@@ -1,0 +1,224 @@
+//! Reading stretches of the text and comparing queries with them.
+//!
+//! This alone decides what a hit is. The rest of the search only chooses *windows*: the places at
+//! which a query's hits may start. Each hit has one start, so windows that are apart share no hit.
+
+use std::ops::Range;
+
+use super::columns::Masks;
+use super::edits::{Aligner, Direction, Distance, Valley, valleys};
+use super::keys::{BOUNDARY, Key};
+use super::queries::{Queries, Query};
+use super::spellings::SpelledAligner;
+use super::text::Text;
+use crate::query::search::Tolerance;
+use crate::{Result, cancel};
+
+/// About this many keys are held at a time.
+const READ_KEYS: u64 = 1 << 19;
+/// The starts whose mismatches are counted side by side, in the lanes of vector instructions.
+const LANES: usize = 128;
+/// After this many symbols of the pattern, the lanes are asked whether any can still be a hit.
+const SYMBOLS_PER_LOOK: usize = 8;
+/// The keys that are read in the first, and in the longest, look for the start of a run.
+const LOOK_BACK: Range<u64> = 64..1 << 16;
+
+pub(super) struct Window {
+    pub(super) query: usize,
+    pub(super) starts: Range<u64>,
+}
+
+/// A hit, in places.
+pub(super) struct Match {
+    pub(super) query: usize,
+    pub(super) places: Range<u64>,
+    pub(super) distance: Distance,
+}
+
+pub(super) struct Comparer<'a> {
+    pub(super) text: &'a Text<'a>,
+    pub(super) queries: &'a Queries,
+    pub(super) tolerance: Tolerance,
+    /// If false, the matches will only be counted, and their starts may be a little off.
+    pub(super) needs_starts: bool,
+}
+
+/// The keys of one document that were read for a window.
+struct Excerpt<'a> {
+    first: u64,
+    keys: &'a [Key],
+    starts_document: bool,
+}
+
+/// What one window leaves to the next, to spare allocations.
+struct Scratch {
+    masks: Masks,
+    distances: Vec<Distance>,
+    lengths: Vec<Distance>,
+}
+
+impl Comparer<'_> {
+    /// The hits that start in `windows`. Text that several windows need is read once.
+    pub(super) fn matches(&self, mut windows: Vec<Window>) -> Result<Vec<Match>> {
+        windows.sort_by_key(|window| window.starts.start);
+        let (mut found, mut rest) = (Vec::new(), &windows[..]);
+        let masks = Masks::new(&self.queries.keys);
+        let mut scratch = Scratch { masks, distances: Vec::new(), lengths: Vec::new() };
+        while !rest.is_empty() {
+            let (ranges, firsts) = self.next_reads(rest);
+            let keys = self.text.read(&ranges)?;
+            for (window, first) in rest.iter().zip(&firsts) {
+                let Range { start, end } = self.needed(window);
+                let keys = keys.get(*first..first + (end - start) as usize).unwrap_or_default();
+                for excerpt in excerpts(start, keys) {
+                    match self.tolerance {
+                        Tolerance::Edits(1..) => {
+                            self.with_edits(window, &excerpt, &mut scratch, &mut found)?;
+                        }
+                        _ => self.with_mismatches(window, &excerpt, &mut found),
+                    }
+                }
+            }
+            rest = &rest[firsts.len()..];
+        }
+        Ok(found)
+    }
+
+    /// The ranges to read for some of the first windows, and where each window's keys will start.
+    fn next_reads(&self, windows: &[Window]) -> (Vec<Range<u64>>, Vec<usize>) {
+        let (mut ranges, mut firsts, mut total) = (Vec::<Range<u64>>::new(), Vec::new(), 0);
+        for needed in windows.iter().map(|window| self.needed(window)) {
+            if total >= READ_KEYS {
+                break;
+            }
+            if ranges.last().is_none_or(|last| last.end < needed.start) {
+                ranges.push(needed.start..needed.start);
+            }
+            let last = ranges.len() - 1;
+            firsts.push((total - (ranges[last].end - needed.start)) as usize);
+            total += needed.end.saturating_sub(ranges[last].end);
+            ranges[last].end = needed.end.max(ranges[last].end);
+        }
+        (ranges, firsts)
+    }
+
+    /// The text that decides on a window's hits. With k edits, the earliest of them ends k short
+    /// of the pattern's length, and the distance just before that end depends on k more than it.
+    fn needed(&self, Window { query, starts }: &Window) -> Range<u64> {
+        let (len, slack) = (self.queries.all[*query].classes.len() as u64, self.tolerance.slack());
+        let (before, after) = if slack > 0 { (2 * slack + 1, len + slack) } else { (0, len - 1) };
+        starts.start.saturating_sub(before)..self.text.len().min(starts.end + after)
+    }
+
+    fn with_mismatches(&self, window: &Window, excerpt: &Excerpt<'_>, found: &mut Vec<Match>) {
+        let Query { classes, spellings } = &self.queries.all[window.query];
+        let (keys, most) = (&self.queries.keys, self.tolerance.most());
+        let fitting = (excerpt.keys.len() + 1).saturating_sub(classes.len());
+        for first in (0..fitting).step_by(LANES) {
+            let counts = &mut [0u32; LANES][..LANES.min(fitting - first)];
+            for (position, class) in classes.iter().enumerate() {
+                let lanes = counts.iter_mut().zip(&excerpt.keys[first + position..]);
+                match keys.members(class) {
+                    &[only] => lanes.for_each(|(count, &key)| *count += u32::from(key != only)),
+                    set => lanes.for_each(|(count, key)| *count += u32::from(!set.contains(key))),
+                }
+                if (position + 1) % SYMBOLS_PER_LOOK == 0 && counts.iter().all(|&it| it > most) {
+                    break;
+                }
+            }
+            for (start, &count) in (first..).zip(&*counts).filter(|(_, count)| **count <= most) {
+                let spelled =
+                    spellings.as_ref().map(|it| it.mismatches(keys, &excerpt.keys[start..]));
+                let count = spelled.map_or(count, |count| count as u32);
+                if count <= most {
+                    let start = excerpt.first + start as u64;
+                    let places = start..start + classes.len() as u64;
+                    found.push(Match { query: window.query, places, distance: count as Distance });
+                }
+            }
+        }
+    }
+
+    fn with_edits(
+        &self,
+        window: &Window,
+        excerpt: &Excerpt<'_>,
+        Scratch { masks, distances, lengths }: &mut Scratch,
+        found: &mut Vec<Match>,
+    ) -> Result<()> {
+        let Query { classes, spellings } = &self.queries.all[window.query];
+        let (keys, most) = (&self.queries.keys, self.tolerance.most() as Distance);
+        if excerpt.keys.len() + usize::from(most) < classes.len() {
+            return Ok(());
+        }
+        let aligner: &dyn Aligner = match spellings {
+            Some(spellings) => &SpelledAligner { keys, spellings },
+            None => {
+                masks.load(keys, classes);
+                masks
+            }
+        };
+        aligner.distances(excerpt.keys, Direction::Forwards, most, distances);
+        let first = excerpt.first_exact_end(classes.len(), most);
+        for Valley { end, distance, is_open } in valleys(distances, first, most) {
+            let start_of = |len: usize| excerpt.first + end.saturating_sub(len) as u64;
+            let extremes = [classes.len() + distance as usize, classes.len() - distance as usize];
+            let is_inside = extremes.iter().all(|&len| window.starts.contains(&start_of(len)));
+            let len = match is_inside && !self.needs_starts {
+                true => classes.len(),
+                false => aligner.stretch_len(&excerpt.keys[..end], distance, lengths),
+            };
+            let places = start_of(len)..excerpt.first + end as u64;
+            if window.starts.contains(&places.start)
+                && (!is_open
+                    || self.falls_into_run(aligner, excerpt.first + first as u64, distance)?)
+            {
+                found.push(Match { query: window.query, places, distance });
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether D was higher before the run of `distance` that passes the place `end`. In periodic
+    /// text a run may be any length, so this reads backwards for as long as it must.
+    fn falls_into_run(
+        &self,
+        aligner: &dyn Aligner,
+        mut end: u64,
+        distance: Distance,
+    ) -> Result<bool> {
+        let (mut step, mut distances) = (LOOK_BACK.start, Vec::new());
+        let reach = aligner.len() as u64 + u64::from(distance);
+        loop {
+            cancel::check()?;
+            let range = end.saturating_sub(step + reach)..end;
+            let keys = self.text.read(std::slice::from_ref(&range))?;
+            let Some(excerpt) = excerpts(range.start, &keys).last() else { return Ok(true) };
+            aligner.distances(excerpt.keys, Direction::Forwards, distance, &mut distances);
+            let first = excerpt.first_exact_end(aligner.len(), distance);
+            // At the start of a document D is the pattern's length, which ends every run.
+            if let Some(&before) = distances.iter().skip(first).rfind(|&&it| it != distance) {
+                return Ok(before > distance);
+            }
+            end = end.saturating_sub(step);
+            step = LOOK_BACK.end.min(2 * step);
+        }
+    }
+}
+
+impl Excerpt<'_> {
+    /// The first end at which no stretch that is near enough can start before the excerpt.
+    fn first_exact_end(&self, pattern_len: usize, most: Distance) -> usize {
+        if self.starts_document { 0 } else { pattern_len + usize::from(most) }
+    }
+}
+
+/// Cuts the keys that start at the place `first` into those of each document.
+fn excerpts(first: u64, keys: &[Key]) -> impl Iterator<Item = Excerpt<'_>> {
+    let mut next = first;
+    keys.split(|&key| key == BOUNDARY).map(move |keys| {
+        let excerpt = Excerpt { first: next, keys, starts_document: next == 0 || next > first };
+        next += keys.len() as u64 + 1;
+        excerpt
+    })
+}

@@ -1,0 +1,61 @@
+//! What a candidate and a scan cost, in *steps*: symbols read from the FM-index in a batch.
+
+use super::confirm::Confirmer;
+use super::walk::Budget;
+use crate::Alphabet;
+use crate::index::stored_text::StoredText;
+
+/// Finding the row from which a stretch of text is read.
+const SAMPLE_STEPS: f64 = 24.0;
+/// Sorting a candidate and finding its document.
+const MARK_STEPS: f64 = 8.0;
+/// Comparing one key with a query that allows few errors.
+const COMPARE_STEPS: f64 = 0.1;
+/// Each time that this many more errors are allowed, comparing costs as much again.
+const ERRORS_PER_COMPARISON: f64 = 16.0;
+/// A walk may take this share of a budget, which bounds what is lost if it fails.
+const WALK_SHARE: f64 = 1.0 / 16.0;
+
+/// The costs of one pattern in one shard.
+#[derive(Clone, Copy)]
+pub(super) struct Costs {
+    /// Locating one candidate and checking it. Infinite if the index cannot locate.
+    pub(super) candidate: f64,
+    /// Reading all the text, which the patterns of a scan share, and comparing the pattern with it.
+    read: f64,
+    compare: f64,
+}
+
+impl Costs {
+    pub(super) fn of(confirmer: &Confirmer<'_>, pattern: usize) -> Self {
+        let Confirmer { shard, comparer, .. } = confirmer;
+        let (symbols, samples) = (shard.fm.len() as f64, shard.fm.samples());
+        let errors = f64::from(comparer.tolerance.most());
+        let compare = COMPARE_STEPS * (1.0 + errors / ERRORS_PER_COMPARISON);
+        let to_sample = samples.stride() as f64 / 2.0;
+        let window = comparer.queries.forward(pattern).classes.len() as f64
+            + 5.0 * comparer.tolerance.slack() as f64;
+        let candidate = if confirmer.only_counts_rows(pattern) {
+            0.0
+        } else if samples.rate() == 0 {
+            f64::INFINITY
+        } else if confirmer.is_certain(pattern) {
+            to_sample + MARK_STEPS
+        } else {
+            2.0 * to_sample + MARK_STEPS + SAMPLE_STEPS + window * (1.0 + compare)
+        };
+        let is_stored = shard.text.is_some() && shard.codec.alphabet() == Alphabet::Bytes;
+        let read = if is_stored { symbols / StoredText::BYTES_PER_STEP as f64 } else { symbols };
+        Self { candidate, read, compare: symbols * compare * comparer.queries.strands as f64 }
+    }
+
+    /// The pattern's part of a scan that serves so many patterns.
+    pub(super) fn scan(self, patterns: usize) -> f64 {
+        self.read / patterns as f64 + self.compare
+    }
+
+    /// What a walk may do if the pattern is to cost about `steps` in all.
+    pub(super) fn budget(self, steps: f64) -> Budget {
+        Budget { steps: (steps * WALK_SHARE) as u64, rows: (steps / self.candidate) as u64 }
+    }
+}

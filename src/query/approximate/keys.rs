@@ -1,0 +1,158 @@
+//! Numbers for the tokens of a batch of patterns, which are the same in every shard.
+//!
+//! Each shard numbers its symbols in its own way, and a match may run from one shard into the
+//! next. So text is compared as *keys*: tokens that differ only in a case that is ignored share a
+//! key, and so do all those that no pattern holds. A position of a pattern is a *class*: one key,
+//! or a set of keys such as the bases of an IUPAC code.
+
+use rustc_hash::FxHashMap;
+
+use crate::Alphabet;
+use crate::fm::SEPARATOR;
+use crate::query::fold::cases::{folded, letters, words_like};
+use crate::text::alphabet::Codec;
+
+pub(super) type Key = u32;
+/// A key, or the number of a set of keys. The two are numbered together.
+pub(super) type Class = u32;
+
+/// The key of every token that no pattern holds.
+pub(super) const OTHER: Key = 0;
+/// What stands between two documents.
+pub(super) const BOUNDARY: Key = 1;
+
+#[derive(Clone, Debug, Default)]
+struct Meaning {
+    /// The tokens that have this key. Of the cases of a word, only one is listed.
+    tokens: Vec<Vec<u8>>,
+    /// The keys in this set.
+    members: Vec<Key>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Keys {
+    alphabet: Alphabet,
+    ignore_case: bool,
+    of_byte: [Key; 256],
+    of_longer: FxHashMap<Vec<u8>, Key>,
+    of_set: FxHashMap<Vec<Key>, Class>,
+    /// By class.
+    meanings: Vec<Meaning>,
+}
+
+impl Keys {
+    pub(super) fn new(alphabet: Alphabet, ignore_case: bool) -> Self {
+        let (of_longer, of_set) = Default::default();
+        let meanings = vec![Meaning::default(); BOUNDARY as usize + 1];
+        Self { alphabet, ignore_case, of_byte: [OTHER; 256], of_longer, of_set, meanings }
+    }
+
+    /// One more than the largest class.
+    pub(super) fn len(&self) -> usize {
+        self.meanings.len()
+    }
+
+    /// The key of a token of the text. It does not know the other cases of a word.
+    #[inline]
+    pub(super) fn get(&self, token: &[u8]) -> Key {
+        match token {
+            &[byte] => self.of_byte[usize::from(byte)],
+            _ => self.of_longer.get(token).copied().unwrap_or(OTHER),
+        }
+    }
+
+    /// The key of a token of a pattern.
+    pub(super) fn add(&mut self, token: &[u8]) -> Key {
+        let is_folded_word = self.ignore_case && self.alphabet == Alphabet::Words;
+        let folded = is_folded_word.then(|| folded(token));
+        let token = folded.as_deref().unwrap_or(token);
+        if let key @ 1.. = self.get(token) {
+            return key;
+        }
+        let mut tokens = vec![token.to_vec()];
+        if self.ignore_case && !is_folded_word {
+            tokens = letters(token).flat_map(|letter| letter.spellings()).collect();
+            tokens.retain(|case| case.len() == 1 || self.alphabet != Alphabet::Bytes);
+        }
+        let key = self.len() as Key;
+        for token in &tokens {
+            match token[..] {
+                [byte] => self.of_byte[usize::from(byte)] = key,
+                _ => drop(self.of_longer.insert(token.clone(), key)),
+            }
+        }
+        self.meanings.push(Meaning { tokens, members: Vec::new() });
+        key
+    }
+
+    /// The class that accepts each of `bytes`, of which there is at least one.
+    pub(super) fn add_any_of(&mut self, bytes: &[u8]) -> Class {
+        let mut members: Vec<Key> = bytes.iter().map(|&byte| self.add(&[byte])).collect();
+        members.sort_unstable();
+        members.dedup();
+        if let [only] = members[..] {
+            return only;
+        }
+        *self.of_set.entry(members).or_insert_with_key(|members| {
+            self.meanings.push(Meaning { tokens: Vec::new(), members: members.clone() });
+            self.meanings.len() as Class - 1
+        })
+    }
+
+    /// The keys that a class accepts.
+    #[inline]
+    pub(super) fn members<'a>(&'a self, class: &'a Class) -> &'a [Key] {
+        match &self.meanings[*class as usize].members[..] {
+            [] => std::slice::from_ref(class),
+            members => members,
+        }
+    }
+
+    #[inline]
+    pub(super) fn accepts(&self, class: Class, key: Key) -> bool {
+        class == key || !self.of_set.is_empty() && self.members(&class).contains(&key)
+    }
+}
+
+/// Between the keys and the symbols of one shard.
+pub(super) struct Translation {
+    key_of_symbol: Vec<Key>,
+    symbols_of_class: Vec<Vec<u32>>,
+}
+
+impl Translation {
+    pub(super) fn new(keys: &Keys, codec: &Codec) -> Self {
+        let symbols_of_token = |token: &Vec<u8>| -> Vec<u32> {
+            if keys.ignore_case && keys.alphabet == Alphabet::Words {
+                return words_like(codec, token).into_iter().map(|(symbol, _)| symbol).collect();
+            }
+            codec.symbol(token).into_iter().collect()
+        };
+        let mut key_of_symbol = vec![OTHER; codec.alphabet_size().max(1) as usize];
+        key_of_symbol[SEPARATOR as usize] = BOUNDARY;
+        let mut symbols_of_class: Vec<Vec<u32>> = Vec::with_capacity(keys.len());
+        for (class, Meaning { tokens, members }) in (0..).zip(&keys.meanings) {
+            let mut symbols: Vec<u32> = tokens.iter().flat_map(symbols_of_token).collect();
+            for &symbol in &symbols {
+                if let Some(key) = key_of_symbol.get_mut(symbol as usize) {
+                    *key = class;
+                }
+            }
+            // The members of a set were numbered before it.
+            symbols.extend(members.iter().flat_map(|&key| &symbols_of_class[key as usize]));
+            symbols_of_class.push(symbols);
+        }
+        Self { key_of_symbol, symbols_of_class }
+    }
+
+    #[inline]
+    pub(super) fn key(&self, symbol: u32) -> Key {
+        self.key_of_symbol.get(symbol as usize).copied().unwrap_or(OTHER)
+    }
+
+    /// The shard's symbols that a class accepts.
+    #[inline]
+    pub(super) fn symbols(&self, class: Class) -> &[u32] {
+        &self.symbols_of_class[class as usize]
+    }
+}

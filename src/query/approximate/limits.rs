@@ -1,0 +1,94 @@
+//! The patterns and options that approximate search refuses.
+
+use super::bases::complement;
+use crate::query::Searcher;
+use crate::query::search::Tolerance;
+use crate::{Alphabet, Error, ErrorKind, Result};
+
+/// The most mismatches or edits that a search may allow.
+pub const MAX_DISTANCE: u32 = 255;
+/// The most symbols in a pattern that may have edits. Checking one place takes time in the square
+/// of its length.
+pub const MAX_EDIT_PATTERN_SYMBOLS: usize = 1 << 14;
+
+impl Searcher<'_> {
+    /// Fails if the options do not suit the index, whatever the patterns are.
+    pub(super) fn check_options(&self) -> Result<()> {
+        let alphabet = self.index.alphabet();
+        let name = alphabet.name();
+        let has_letters = matches!(alphabet, Alphabet::Bytes | Alphabet::Chars);
+        let message = if (self.both_strands || self.iupac) && !has_letters {
+            let option = if self.both_strands { "both_strands" } else { "iupac" };
+            format!(
+                "`Searcher::{option}` needs an index of bytes or chars, not {name}; leave it out"
+            )
+        } else if self.ignore_case && alphabet.unit_bytes() > 1 {
+            format!("{name} ids have no case; leave out `Searcher::ignore_case`")
+        } else {
+            return check_distance(self.tolerance.most());
+        };
+        Err(Error::new(ErrorKind::Unsupported, message).in_file(self.index.path()))
+    }
+
+    /// Fails if the options do not suit `pattern`, which is in the index's normal form.
+    pub(super) fn check_fit(&self, pattern: &[u8]) -> Result<()> {
+        if self.both_strands
+            && let Some(at) = pattern.iter().position(|&letter| complement(letter).is_none())
+        {
+            let letter = String::from_utf8_lossy(&pattern[at..]).chars().next().unwrap_or_default();
+            let message = format!(
+                "{letter:?} in a pattern has no complement; for both strands give only bases and \
+                 IUPAC codes"
+            );
+            return Err(Error::new(ErrorKind::Query, message));
+        }
+        let (alphabet, mut len) = (self.index.alphabet(), 0);
+        alphabet.for_each_token(pattern, |_| len += 1);
+        let symbols = match alphabet {
+            Alphabet::Bytes => "bytes",
+            Alphabet::Chars => "characters",
+            Alphabet::Words => "words",
+            Alphabet::U16 | Alphabet::U32 => "ids",
+        };
+        match self.tolerance {
+            Tolerance::Mismatches(most @ 1..) if len > 0 => {
+                check_length(most, "mismatches", len, symbols)
+            }
+            Tolerance::Edits(most @ 1..) if len > 0 => check_edits(most, len, symbols),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Fails unless a pattern of `len` symbols, which are called `symbols`, may have so many edits.
+pub(super) fn check_edits(edits: u32, len: usize, symbols: &str) -> Result<()> {
+    check_distance(edits)?;
+    if len > MAX_EDIT_PATTERN_SYMBOLS {
+        let message = format!(
+            "a pattern has {len} {symbols}, and with edits the limit is \
+             {MAX_EDIT_PATTERN_SYMBOLS}; search for parts of it"
+        );
+        return Err(Error::new(ErrorKind::Limit, message));
+    }
+    check_length(edits, "edits", len, symbols)
+}
+
+fn check_distance(most: u32) -> Result<()> {
+    if most > MAX_DISTANCE {
+        let message =
+            format!("a distance of {most} is over the limit; allow at most {MAX_DISTANCE}");
+        return Err(Error::new(ErrorKind::Limit, message));
+    }
+    Ok(())
+}
+
+fn check_length(most: u32, errors: &str, len: usize, symbols: &str) -> Result<()> {
+    if most as usize >= len {
+        let message = format!(
+            "a pattern of {len} {symbols} matches everywhere with {most} {errors}; allow fewer \
+             {errors} than it has {symbols}"
+        );
+        return Err(Error::new(ErrorKind::Query, message));
+    }
+    Ok(())
+}

@@ -1,0 +1,105 @@
+//! Lines that hold a stretch within some edits of a pattern, for `grep`.
+
+use std::ops::Range;
+
+use super::columns::Masks;
+use super::edits::{Aligner, Direction, Distance, valleys};
+use super::keys::{Key, Keys};
+use super::limits::check_edits;
+use crate::{Alphabet, Result};
+
+/// Compares lines with patterns, character by character. A byte outside UTF-8 is one character.
+#[derive(Clone, Debug)]
+pub(crate) struct LineMatcher {
+    keys: Keys,
+    patterns: Vec<Masks>,
+    pieces: Vec<Vec<u8>>,
+    edits: Distance,
+}
+
+impl LineMatcher {
+    pub(crate) fn new(patterns: &[&[u8]], edits: u32, ignore_case: bool) -> Result<Self> {
+        let mut keys = Keys::new(Alphabet::Chars, ignore_case);
+        let (mut spelled, mut pieces) = (Vec::new(), Vec::new());
+        for pattern in patterns {
+            let starts = character_starts(pattern);
+            let (len, count) = (starts.len() - 1, edits as usize + 1);
+            check_edits(edits, len, "characters")?;
+            let cut = |piece: usize| starts[piece * len / count];
+            pieces.extend((0..count).map(|piece| pattern[cut(piece)..cut(piece + 1)].to_vec()));
+            let characters = starts.windows(2).map(|ends| keys.add(&pattern[ends[0]..ends[1]]));
+            spelled.push(characters.collect::<Vec<_>>());
+        }
+        let masks = |pattern: &Vec<Key>| {
+            let mut masks = Masks::new(&keys);
+            masks.load(&keys, pattern);
+            masks
+        };
+        let patterns = spelled.iter().map(masks).collect();
+        Ok(Self { keys, patterns, pieces, edits: edits as Distance })
+    }
+
+    /// Each pattern cut into one more piece than there are edits. So a line that matches holds one
+    /// of them unchanged, but for a case that is ignored.
+    pub(crate) fn pieces(&self) -> &[Vec<u8>] {
+        &self.pieces
+    }
+
+    /// Whether some stretch of `line` is near enough to a pattern.
+    pub(crate) fn is_match(&self, line: &[u8]) -> bool {
+        let (text, mut distances) = (self.keys_of(line), Vec::new());
+        self.patterns.iter().any(|pattern| {
+            pattern.distances(&text, Direction::Forwards, self.edits, &mut distances);
+            distances.iter().any(|&distance| distance <= self.edits)
+        })
+    }
+
+    /// Whether all of `text` is near enough to a pattern.
+    pub(crate) fn is_whole_match(&self, text: &[u8]) -> bool {
+        let (text, mut distances) = (self.keys_of(text), Vec::new());
+        let is_about_as_long = |it: &&Masks| it.len().abs_diff(text.len()) <= self.edits.into();
+        self.patterns.iter().filter(is_about_as_long).any(|pattern| {
+            pattern.distances(&text, Direction::Backwards, self.edits, &mut distances);
+            distances[text.len()] <= self.edits
+        })
+    }
+
+    /// The bytes of the hits in `line`, in order. Of hits that overlap, the nearest is kept.
+    pub(crate) fn find(&self, line: &[u8]) -> Vec<Range<usize>> {
+        let (text, starts) = (self.keys_of(line), character_starts(line));
+        let (mut hits, mut distances, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
+        for pattern in &self.patterns {
+            pattern.distances(&text, Direction::Forwards, self.edits, &mut distances);
+            for valley in valleys(&distances, 0, self.edits) {
+                let len = pattern.stretch_len(&text[..valley.end], valley.distance, &mut scratch);
+                hits.push((valley.distance, valley.end - len..valley.end));
+            }
+        }
+        hits.sort_by_key(|(distance, hit)| (*distance, hit.start, std::cmp::Reverse(hit.end)));
+        let (mut is_taken, mut kept) = (vec![false; text.len()], Vec::new());
+        for (_, hit) in hits {
+            if !is_taken[hit.clone()].contains(&true) {
+                kept.push(starts[hit.start]..starts[hit.end]);
+                is_taken[hit].fill(true);
+            }
+        }
+        kept.sort_unstable_by_key(|hit| hit.start);
+        kept
+    }
+
+    fn keys_of(&self, text: &[u8]) -> Vec<Key> {
+        if text.is_ascii() {
+            return text.iter().map(|&byte| self.keys.get(&[byte])).collect();
+        }
+        let mut keys = Vec::with_capacity(text.len());
+        Alphabet::Chars.for_each_token(text, |token| keys.push(self.keys.get(&text[token])));
+        keys
+    }
+}
+
+/// Where each character starts, and where the last one ends.
+fn character_starts(text: &[u8]) -> Vec<usize> {
+    let mut starts = vec![0];
+    Alphabet::Chars.for_each_token(text, |token| starts.push(token.end));
+    starts
+}

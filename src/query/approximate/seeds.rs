@@ -1,0 +1,112 @@
+//! The parts of a query that are looked up in the index.
+//!
+//! These are the *suffix filters* of Kärkkäinen and Na (2007). Cut a pattern into k + 1 pieces. If
+//! a match has at most k errors, then from some piece on it has none in that piece, at most one in
+//! the first two, at most two in the first three, and so on. A *seed* is the pattern from one piece
+//! on, with that staircase of errors. It starts exact and is read forwards, as the index requires.
+//!
+//! Unlike the paper's, a seed ends after four pieces. Any start of a seed is a sound filter too.
+
+use crate::query::search::Tolerance;
+
+/// The most errors in a seed.
+const MOST_ERRORS: usize = 3;
+/// The bit of a [`Band`] that stands for as many symbols of the seed as of the text.
+const DIAGONAL: u32 = MOST_ERRORS as u32;
+
+/// The ways to cut a pattern: the length of the last piece, in halves of the length of the others.
+/// No piece follows the last to narrow its seed down, so it is usually best a little longer. The
+/// other ways serve patterns of which some part is common in the text.
+pub(super) const CUTS: [usize; 4] = [3, 6, 2, 12];
+
+pub(super) struct Seed {
+    pub(super) query: usize,
+    /// The positions of the query that it starts at, and how many it has.
+    pub(super) offset: u32,
+    len: u32,
+    /// For each of its errors, the fewest of its symbols that are read once the error is made.
+    earliest_errors: [u32; MOST_ERRORS],
+    allows_gaps: bool,
+}
+
+/// The alignments of a seed with the text read so far: for each number of errors, a set of bits.
+/// After `depth` symbols of text, bit b stands for `depth + b - DIAGONAL` symbols of the seed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Band([u8; MOST_ERRORS + 1]);
+
+impl Band {
+    pub(super) const START: Self = Self([1 << DIAGONAL, 0, 0, 0]);
+
+    pub(super) fn is_empty(self) -> bool {
+        self.0 == [0; MOST_ERRORS + 1]
+    }
+
+    fn any_errors(self) -> u8 {
+        self.0.iter().fold(0, |all, bits| all | bits)
+    }
+
+    /// The bit of each alignment, and the position of the seed that it reads next.
+    #[inline]
+    pub(super) fn alignments(self, depth: u32) -> impl Iterator<Item = (u8, u32)> {
+        let mut rest = self.any_errors();
+        std::iter::from_fn(move || {
+            let bit = (rest != 0).then(|| rest.trailing_zeros())?;
+            rest &= rest - 1;
+            Some((1 << bit, depth + bit - DIAGONAL))
+        })
+    }
+}
+
+impl Seed {
+    /// The seeds of a query of `len` symbols, which are more than the errors allowed.
+    pub(super) fn all_of(
+        query: usize,
+        len: usize,
+        tolerance: Tolerance,
+        cut: usize,
+    ) -> impl Iterator<Item = Self> {
+        let errors = tolerance.most() as usize;
+        let start_of = move |piece: usize| match piece > errors {
+            true => len as u32,
+            false => (2 * piece * len / (2 * errors + cut)).max(piece) as u32,
+        };
+        (0..=errors).map(move |piece| {
+            let offset = start_of(piece);
+            let earliest = |error: usize| match piece + error + 1 {
+                later if later <= errors => start_of(later) - offset + 1,
+                _ => u32::MAX,
+            };
+            Self {
+                query,
+                offset,
+                len: start_of(piece + MOST_ERRORS + 1) - offset,
+                earliest_errors: std::array::from_fn(earliest),
+                allows_gaps: tolerance.slack() > 0,
+            }
+        })
+    }
+
+    /// The band after one more symbol of text, which the alignments `accepting` match.
+    #[inline]
+    pub(super) fn step(&self, Band(old): Band, depth: u32, accepting: u8) -> Band {
+        let mut new = old.map(|bits| bits & accepting);
+        // Even with a gap, the first piece leaves no room for an error yet.
+        if depth + 2 < self.earliest_errors[0] {
+            return Band(new);
+        }
+        for (errors, earliest) in (1..).zip(self.earliest_errors) {
+            let replaced = old[errors - 1];
+            let (inserted, deleted) = (old[errors - 1] >> 1, new[errors - 1] << 1);
+            let erring = if self.allows_gaps { replaced | inserted | deleted } else { replaced };
+            let too_early = earliest.saturating_add(DIAGONAL).saturating_sub(depth + 1);
+            new[errors] |= erring & u8::MAX.unbounded_shl(too_early);
+        }
+        Band(new)
+    }
+
+    /// Whether some alignment of a band that is not empty has read all of the seed.
+    #[inline]
+    pub(super) fn is_complete(&self, band: Band, depth: u32) -> bool {
+        depth + band.any_errors().ilog2() >= self.len + DIAGONAL
+    }
+}

@@ -1,0 +1,287 @@
+//! Walking the seeds of many patterns through one shard's DAWG together.
+//!
+//! A *branch* is a string of the text that a seed still matches. It ends as a *spot* when the seed
+//! is complete, or when it has long stopped losing rows and so is most likely a true match.
+
+use super::keys::Translation;
+use super::queries::Queries;
+use super::seeds::{Band, Seed};
+use crate::fm::{FmIndex, Rows, SEPARATOR};
+use crate::query::search::Tolerance;
+use crate::sequence::{Search, Walk};
+use crate::store::clamp;
+use crate::{Result, cancel};
+
+/// The branches that take a step together, and the most that wait because of one such step.
+const BATCH: usize = 1024;
+const MOST_NEW_BRANCHES: usize = 1 << 14;
+/// The symbols that follow so few rows are read row by row.
+const FEW_ROWS: usize = 4;
+/// A branch ends when it has kept all its rows for this many steps, and one more for each row.
+const QUIET_STEPS: usize = 6;
+/// What it costs to ask for all the edges of one state, in steps, besides one for each edge.
+const EDGES_STEPS: u64 = 8;
+/// An alphabet of at most so many symbols, of which a few make up nearly all the text, is treated
+/// as DNA is: those few are tried in the batch, and the others only where rows are left over.
+const SMALL_ALPHABET: u32 = 64;
+const MOST_USUAL_SYMBOLS: usize = 8;
+const USUAL_SHARE: f64 = 0.99;
+
+/// Rows at which a hit may be. Its start is about `back` symbols before the position of a row.
+#[derive(Clone)]
+pub(super) struct Spot {
+    pub(super) rows: Rows,
+    pub(super) query: u32,
+    pub(super) back: u32,
+    /// The symbols of text that the seed has matched.
+    pub(super) depth: u32,
+}
+
+/// What the walk may spend on one pattern, and how many rows it may find.
+#[derive(Clone, Copy)]
+pub(super) struct Budget {
+    pub(super) steps: u64,
+    pub(super) rows: u64,
+}
+
+/// The spots of one pattern. They cover all its hits inside the shard unless the budget ran out.
+#[derive(Default)]
+pub(super) struct Candidates {
+    pub(super) pattern: usize,
+    pub(super) spots: Vec<Spot>,
+    pub(super) rows: u64,
+    pub(super) steps: u64,
+}
+
+impl Candidates {
+    pub(super) fn is_within(&self, budget: Budget) -> bool {
+        self.steps <= budget.steps && self.rows <= budget.rows
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Branch {
+    seed: u32,
+    /// The number of its pattern among those of this walk.
+    owner: u32,
+    start: u32,
+    end: u32,
+    depth: u32,
+    /// The steps since it last lost a row.
+    quiet: u32,
+    band: Band,
+}
+
+impl Branch {
+    fn rows(&self) -> Rows {
+        self.start..self.end
+    }
+}
+
+/// What all the walks through one shard share.
+pub(super) struct Walker<'a> {
+    fm: &'a FmIndex,
+    translation: &'a Translation,
+    queries: &'a Queries,
+    tolerance: Tolerance,
+    usual_symbols: Vec<u32>,
+}
+
+impl<'a> Walker<'a> {
+    pub(super) fn new(
+        fm: &'a FmIndex,
+        translation: &'a Translation,
+        queries: &'a Queries,
+        tolerance: Tolerance,
+    ) -> Self {
+        Self { fm, translation, queries, tolerance, usual_symbols: usual_symbols(fm) }
+    }
+
+    /// The candidates of each of `patterns`, none of which is empty, when cut in the way `cut`.
+    pub(super) fn walk(&self, patterns: &[(usize, Budget)], cut: usize) -> Result<Vec<Candidates>> {
+        let (seeds, waiting, found) = Default::default();
+        let mut forest = Forest { walker: self, patterns, seeds, waiting, found };
+        let Rows { start, end } = self.fm.start();
+        for (owner, &(pattern, _)) in (0..).zip(patterns) {
+            forest.found.push(Candidates { pattern, ..Candidates::default() });
+            let len = self.queries.forward(pattern).classes.len();
+            let queries = self.queries.of(pattern);
+            for new in queries.flat_map(|query| Seed::all_of(query, len, self.tolerance, cut)) {
+                let (seed, band) = (forest.seeds.len() as u32, Band::START);
+                forest.waiting.push(Branch { seed, owner, start, end, depth: 0, quiet: 0, band });
+                forest.seeds.push(new);
+            }
+        }
+        let mut batch = Batch::default();
+        while !forest.waiting.is_empty() {
+            cancel::check()?;
+            forest.ask(&mut batch);
+            forest.answer(&mut batch);
+        }
+        Ok(forest.found)
+    }
+}
+
+/// The branches of one walk. The latest go first, which bounds how many wait.
+struct Forest<'a> {
+    walker: &'a Walker<'a>,
+    patterns: &'a [(usize, Budget)],
+    seeds: Vec<Seed>,
+    waiting: Vec<Branch>,
+    found: Vec<Candidates>,
+}
+
+/// The questions that branches have for the index, by the way in which they are answered.
+#[derive(Default)]
+struct Batch {
+    /// Each branch, how many of `searches` are its own, and whether it takes any symbol.
+    narrowing: Vec<(Branch, u32, bool)>,
+    searches: Vec<Search>,
+    /// Each of these has one of `walks` for each row.
+    reading: Vec<Branch>,
+    walks: Vec<Walk>,
+    /// These need all their edges.
+    spreading: Vec<Branch>,
+    edges: Vec<Search>,
+}
+
+impl Forest<'_> {
+    fn is_wanted(&self, branch: &Branch) -> bool {
+        self.found[branch.owner as usize].is_within(self.patterns[branch.owner as usize].1)
+    }
+
+    /// Moves some waiting branches into the batch.
+    fn ask(&mut self, batch: &mut Batch) {
+        let Walker { translation, queries, usual_symbols, .. } = self.walker;
+        let first = self.waiting.len().saturating_sub(BATCH);
+        for &branch in self.waiting[first..].iter().filter(|branch| self.is_wanted(branch)) {
+            let (seed, before) = (&self.seeds[branch.seed as usize], batch.searches.len());
+            let search = |&symbol: &u32| Search::new(symbol, branch.rows());
+            let takes_any = !seed.step(branch.band, branch.depth, 0).is_empty();
+            if !takes_any {
+                let classes = &queries.all[seed.query].classes[seed.offset as usize..];
+                for (_, position) in branch.band.alignments(branch.depth) {
+                    for symbol in translation.symbols(classes[position as usize]) {
+                        if batch.searches[before..].iter().all(|it| it.symbol != *symbol) {
+                            batch.searches.push(search(symbol));
+                        }
+                    }
+                }
+            } else if branch.rows().len() <= FEW_ROWS {
+                batch.walks.extend(branch.rows().map(Walk::at));
+                batch.reading.push(branch);
+                continue;
+            } else if usual_symbols.is_empty() {
+                batch.spreading.push(branch);
+                continue;
+            } else {
+                batch.searches.extend(usual_symbols.iter().map(search));
+            }
+            batch.narrowing.push((branch, (batch.searches.len() - before) as u32, takes_any));
+        }
+        self.waiting.truncate(first);
+    }
+
+    /// Empties the batch, and grows each of its branches by the symbols that follow it.
+    fn answer(&mut self, batch: &mut Batch) {
+        let (fm, most_waiting) = (self.walker.fm, self.waiting.len() + MOST_NEW_BRANCHES);
+        fm.step_all(&mut batch.searches);
+        let mut searches = &batch.searches[..];
+        for (branch, count, takes_any) in batch.narrowing.drain(..) {
+            let edges = searches.split_off(..count as usize).unwrap_or_default();
+            let rows = || edges.iter().map(|edge| (edge.end - edge.start) as usize).sum::<usize>();
+            if takes_any && rows() < branch.rows().len() {
+                batch.spreading.push(branch);
+            } else {
+                self.grow(&branch, edges, count.into());
+            }
+        }
+        batch.searches.clear();
+
+        fm.advance(&mut batch.walks);
+        let mut walks = &mut batch.walks[..];
+        for branch in batch.reading.drain(..) {
+            let walks = walks.split_off_mut(..branch.rows().len()).unwrap_or_default();
+            edges_of_rows(walks, fm.start().end, &mut batch.edges);
+            self.grow(&branch, &batch.edges, walks.len() as u64);
+        }
+        batch.walks.clear();
+
+        // A state may have as many edges as the alphabet has symbols. So some branches may have
+        // to wait, and they go beneath the new ones.
+        let first_new = self.waiting.len();
+        while self.waiting.len() < most_waiting.max(first_new + 1)
+            && let Some(branch) = batch.spreading.pop()
+        {
+            if self.is_wanted(&branch) {
+                batch.edges.clear();
+                fm.edges(branch.rows(), &mut batch.edges);
+                self.grow(&branch, &batch.edges, EDGES_STEPS + batch.edges.len() as u64);
+            }
+        }
+        self.waiting.splice(first_new..first_new, batch.spreading.drain(..));
+    }
+
+    /// Follows the edges of a branch, which it took `steps` to find.
+    #[inline]
+    fn grow(&mut self, branch: &Branch, edges: &[Search], steps: u64) {
+        let Walker { translation, queries, tolerance, .. } = self.walker;
+        let (seed, found) =
+            (&self.seeds[branch.seed as usize], &mut self.found[branch.owner as usize]);
+        let classes = &queries.all[seed.query].classes[seed.offset as usize..];
+        found.steps += steps;
+        for &Search { symbol, start, end } in edges.iter().filter(|edge| edge.start < edge.end) {
+            let (key, mut accepting) = (translation.key(symbol), 0);
+            for (bit, position) in branch.band.alignments(branch.depth) {
+                accepting |=
+                    if queries.keys.accepts(classes[position as usize], key) { bit } else { 0 };
+            }
+            let (band, depth) = (seed.step(branch.band, branch.depth, accepting), branch.depth + 1);
+            if band.is_empty() {
+                continue;
+            }
+            let rows = start..end;
+            let quiet = if rows.len() == branch.rows().len() { branch.quiet + 1 } else { 0 };
+            // With no errors allowed, a complete seed is a hit, which spares reading the text.
+            let has_settled = tolerance.most() > 0 && quiet as usize >= QUIET_STEPS + rows.len();
+            if has_settled || seed.is_complete(band, depth) {
+                found.rows += rows.len() as u64;
+                found.spots.push(Spot {
+                    rows,
+                    query: seed.query as u32,
+                    back: seed.offset + depth,
+                    depth,
+                });
+            } else {
+                self.waiting.push(Branch { start, end, depth, quiet, band, ..*branch });
+            }
+        }
+    }
+}
+
+/// Replaces `edges` by those of the neighbouring rows that `walks` have just left.
+#[inline]
+fn edges_of_rows(walks: &mut [Walk], row_count: u32, edges: &mut Vec<Search>) {
+    edges.clear();
+    walks.sort_unstable_by_key(|walk| walk.position);
+    for same in walks.chunk_by(|a, b| a.symbol == b.symbol).filter(|it| it[0].symbol != SEPARATOR) {
+        let Walk { symbol, position, .. } = same[0];
+        let end = clamp(position.saturating_add(same.len() as u32), row_count);
+        edges.push(Search::new(symbol, position..end));
+    }
+}
+
+/// The few symbols that make up nearly all the text, or none if there are no such few.
+fn usual_symbols(fm: &FmIndex) -> Vec<u32> {
+    let mut edges = Vec::new();
+    if fm.bwt().steps().alphabet_size() <= SMALL_ALPHABET {
+        fm.edges(fm.start(), &mut edges);
+    }
+    edges.sort_by_key(|edge| std::cmp::Reverse(edge.end - edge.start));
+    let mut covered = 0.0;
+    let last = edges.iter().take(MOST_USUAL_SYMBOLS).position(|edge| {
+        covered += f64::from(edge.end - edge.start);
+        covered >= USUAL_SHARE * fm.len() as f64
+    });
+    last.map_or(Vec::new(), |last| edges[..=last].iter().map(|edge| edge.symbol).collect())
+}
