@@ -166,4 +166,9 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+/// The line that the error displays already includes what its source says.
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.0.source.as_deref()?)
+    }
+}

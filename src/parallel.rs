@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use crate::{Error, cancel};
 
 /// Enough jobs in hand that no thread is idle while a slow one holds up the order.
-const JOBS_PER_THREAD: usize = 4;
+pub(crate) const JOBS_PER_THREAD: usize = 4;
 
 /// What can end a [`stream`]. One that can fail can also be cancelled.
 pub(crate) trait Failure: Sized {
@@ -82,7 +82,7 @@ pub(crate) fn stream<J: Send, T: Send, E: Failure>(
 }
 
 /// A thread of the pool works while it waits, because the job may be in its own queue.
-fn wait_for<T>(receiver: mpsc::Receiver<T>) -> Option<T> {
+pub(crate) fn wait_for<T>(receiver: mpsc::Receiver<T>) -> Option<T> {
     loop {
         if let Ok(result) = receiver.try_recv() {
             return Some(result);

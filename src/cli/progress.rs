@@ -1,10 +1,12 @@
 //! Progress bars, which appear only on a terminal.
 
+use std::fmt::Write;
 use std::io::{self, IsTerminal};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
-use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 use sidx::{Event, Phase};
 
 use super::print::Output;
@@ -14,11 +16,18 @@ const KNOWN_LENGTH: &str =
     "{spinner} {msg:21} [{wide_bar}] {bytes}/{total_bytes} {elapsed}{prefix}";
 const UNKNOWN_LENGTH: &str = "{spinner} {msg:21} {bytes} {elapsed}";
 const NO_MEASURE: &str = "{spinner} {msg} {elapsed}{prefix}";
+const REDRAW: Duration = Duration::from_millis(120);
+
+/// The seconds that a symbol is expected to take until a sort has been timed.
+const USUAL_PACE: f64 = 50e-9;
+/// A shorter sort needs no forecast, and says little about the pace of a long one.
+const LONG_SORT: Duration = Duration::from_secs(1);
 
 /// A bar over `total` bytes, or a count of bytes if that is not known. Dropping it clears it.
 pub(super) fn bytes_bar(out: &Output, message: &'static str, total: Option<u64>) -> ProgressBar {
     let bar = spinner(out, message);
-    set_total(&bar, total);
+    bar.set_style(style(if total.is_some() { KNOWN_LENGTH } else { UNKNOWN_LENGTH }));
+    total.into_iter().for_each(|total| bar.set_length(total));
     bar
 }
 
@@ -28,20 +37,14 @@ pub(super) fn spinner(out: &Output, message: &'static str) -> ProgressBar {
         return ProgressBar::hidden();
     }
     let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear).with_message(message);
-    set_template(&bar, NO_MEASURE);
-    bar.enable_steady_tick(Duration::from_millis(120));
+    bar.set_style(style(NO_MEASURE));
+    bar.enable_steady_tick(REDRAW);
     bar
 }
 
-fn set_total(bar: &ProgressBar, total: Option<u64>) {
-    set_template(bar, if total.is_some() { KNOWN_LENGTH } else { UNKNOWN_LENGTH });
-    total.into_iter().for_each(|total| bar.set_length(total));
-}
-
-fn set_template(bar: &ProgressBar, template: &str) {
-    if let Ok(style) = ProgressStyle::with_template(template) {
-        bar.set_style(style.progress_chars("=> "));
-    }
+fn style(template: &str) -> ProgressStyle {
+    let style = ProgressStyle::with_template(template);
+    style.unwrap_or_else(|_| ProgressStyle::default_spinner()).progress_chars("=> ")
 }
 
 /// Shows the events of a build.
@@ -50,11 +53,14 @@ pub(super) struct BuildProgress {
     quiet: bool,
     /// The bytes that had been read when the latest shard was started.
     started: AtomicU64,
+    /// Shared with the thread that redraws the bar.
+    forecast: Arc<Mutex<Forecast>>,
 }
 
 impl BuildProgress {
     pub(super) fn new(out: &Output) -> Self {
-        Self { bar: spinner(out, "working"), quiet: out.is_quiet(), started: 0.into() }
+        let forecast = Arc::new(Mutex::new(Forecast { pace: USUAL_PACE, sort: None }));
+        Self { bar: spinner(out, "working"), quiet: out.is_quiet(), started: 0.into(), forecast }
     }
 
     pub(super) fn show(&self, event: Event<'_>) {
@@ -63,9 +69,13 @@ impl BuildProgress {
             Event::Read(bytes @ 1..) => {
                 if self.bar.position() == 0 {
                     self.bar.set_message("reading");
-                    set_total(&self.bar, self.bar.length());
+                    let is_known = self.bar.length().is_some();
+                    self.set_template(if is_known { KNOWN_LENGTH } else { UNKNOWN_LENGTH });
                 }
                 self.bar.inc(bytes);
+            }
+            Event::WillSort { shard, symbols } => {
+                lock(&self.forecast).sort = Some(Sort { shard, symbols, start: Instant::now() });
             }
             Event::Phase(shard, phase) => self.enter(shard, phase),
             Event::Note(note) if !self.quiet => {
@@ -76,6 +86,9 @@ impl BuildProgress {
     }
 
     fn enter(&self, shard: u64, phase: Phase) {
+        if phase != Phase::Sorting {
+            lock(&self.forecast).leave_sort(shard);
+        }
         let doing = match phase {
             Phase::Encoding => "encoding",
             Phase::Sorting => "sorting",
@@ -86,16 +99,64 @@ impl BuildProgress {
         self.bar.set_message(format!("shard {}: {doing}", shard + 1));
         // A full bar would say that the work is done, when only the reading is.
         if self.bar.length().is_some_and(|total| self.bar.position() >= total) {
-            set_template(&self.bar, NO_MEASURE);
+            self.set_template(NO_MEASURE);
         }
         // Reading runs a shard ahead of sorting, so the pace is that of the shards before this one.
         if phase == Phase::Encoding {
             let done = self.started.swap(self.bar.position(), Relaxed);
             if let Some(total) = self.bar.length().filter(|_| done > 0) {
-                let left =
-                    self.bar.elapsed().mul_f64(total.saturating_sub(done) as f64 / done as f64);
+                let share_left = total.saturating_sub(done) as f64 / done as f64;
+                let left = self.bar.elapsed().mul_f64(share_left);
                 self.bar.set_prefix(format!(" ETA {:#}", HumanDuration(left)));
             }
         }
     }
+
+    /// Draws the bar by `template`, with the forecast after it.
+    fn set_template(&self, template: &str) {
+        let forecast = Arc::clone(&self.forecast);
+        let draw = move |_: &ProgressState, line: &mut dyn Write| {
+            let _ = line.write_str(&lock(&forecast).text().unwrap_or_default());
+        };
+        self.bar.set_style(style(&format!("{template}{{forecast}}")).with_key("forecast", draw));
+    }
+}
+
+/// How long the running sort should take. The sorter does not say how far it is, so this goes by
+/// the pace of the sort before, or by a usual one.
+struct Forecast {
+    /// Seconds a symbol.
+    pace: f64,
+    /// The latest sort, while it runs.
+    sort: Option<Sort>,
+}
+
+struct Sort {
+    shard: u64,
+    symbols: u64,
+    start: Instant,
+}
+
+impl Forecast {
+    /// Learns from the sort of `shard`, if that is the one being timed.
+    fn leave_sort(&mut self, shard: u64) {
+        if let Some(sort) = self.sort.take_if(|sort| sort.shard == shard)
+            && sort.start.elapsed() >= LONG_SORT
+        {
+            self.pace = sort.start.elapsed().as_secs_f64() / sort.symbols.max(1) as f64;
+        }
+    }
+
+    fn text(&self) -> Option<String> {
+        let sort = self.sort.as_ref()?;
+        let expected = Duration::from_secs_f64(self.pace * sort.symbols as f64);
+        let share = sort.start.elapsed().div_duration_f64(expected);
+        let how_far = if share < 1.0 { format!("{:.0}% of", 100.0 * share) } else { "over".into() };
+        let text = format!(" (sort: {how_far} about {:#})", HumanDuration(expected));
+        (expected >= LONG_SORT).then_some(text)
+    }
+}
+
+fn lock(forecast: &Mutex<Forecast>) -> MutexGuard<'_, Forecast> {
+    forecast.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -13,6 +13,8 @@ const IRREGULAR: &[(&str, &str)] = &[
     ("Inputs::fields", "--field"),
     ("Inputs::follow_links", "--follow"),
     ("Inputs::globs", "--glob"),
+    ("OverlapOptions::ignore_case", "-i"),
+    ("OverlapOptions::originals", "--keep-below"),
     ("RegexOptions::fixed", "-F"),
     ("Searcher::ignore_case", "-i"),
 ];

@@ -3,12 +3,37 @@
 use libsais::SuffixArrayConstruction as Construction;
 use rayon::prelude::*;
 
+use super::FmIndex;
 use crate::store::Scratch;
+use crate::system::openmp;
 use crate::text::alphabet::Symbols;
-use crate::{Error, ErrorKind, Result, parallel};
+use crate::{Error, ErrorKind, Result, cancel, parallel};
 
 /// Below this many symbols, threads save less than it costs to find out how many can run.
 const PARALLEL_LEN: usize = 1 << 22;
+const MOST_THREADS: usize = 256;
+/// What libsais takes for each of several threads: a cache and a table of buckets. For 16-bit
+/// symbols they are 16 MiB and 1 MiB, and for the others about 200 KiB together.
+const THREAD_BYTES_U16: u64 = (17 << 20) + THREAD_BYTES;
+const THREAD_BYTES: u64 = 256 << 10;
+/// The address space that is enough for the stack of one of OpenMP's threads and for the above.
+const THREAD_ADDRESSES: usize = 32 << 20;
+/// The suffixes in a page of memory, and those whose pages one thread touches at a time.
+const PAGE_SUFFIXES: usize = 1 << 10;
+const JOB_SUFFIXES: usize = 1 << 20;
+
+impl FmIndex {
+    /// The most threads that can sort `text` in `memory` bytes, which include the text's own.
+    pub(crate) fn sort_threads_within(text: &Symbols, memory: u64) -> usize {
+        let (symbol_bytes, thread_bytes) = match text {
+            Symbols::U8 { .. } => (size_of::<u8>(), THREAD_BYTES),
+            Symbols::U16(_) => (size_of::<u16>(), THREAD_BYTES_U16),
+            Symbols::I32(_) => (size_of::<i32>(), THREAD_BYTES),
+        };
+        let arrays = (text.len() * (symbol_bytes + size_of::<i32>())) as u64;
+        (memory.saturating_sub(arrays) / thread_bytes).max(1) as usize
+    }
+}
 
 /// Reverses `text` and returns its suffix array, the empty suffix first.
 pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scratch<i32>> {
@@ -18,15 +43,15 @@ pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scr
     if len == 0 {
         return Ok(suffixes);
     }
-    let is_parallel = cfg!(feature = "openmp") && threads > 1 && len >= PARALLEL_LEN;
-    if is_parallel {
+    openmp::undo_openmp_binding();
+    let mut threads = if len < PARALLEL_LEN { 1 } else { openmp::granted_threads(threads) };
+    if threads > 1 {
         // libsais would fault most of these pages in from one thread.
-        let touch = |part: &mut [i32]| part.iter_mut().step_by(1 << 10).for_each(|it| *it = 0);
-        suffixes[1..].par_chunks_mut(1 << 20).for_each(touch);
+        let touch =
+            |part: &mut [i32]| part.iter_mut().step_by(PAGE_SUFFIXES).for_each(|it| *it = 0);
+        suffixes[1..].par_chunks_mut(JOB_SUFFIXES).for_each(touch);
+        threads = able_to_run(threads.min(MOST_THREADS));
     }
-    // OpenMP's threads meet at a barrier every few thousand suffixes and spin there. With one
-    // more thread than free cores, the sort takes up to ten times as long as on one thread.
-    let threads = if is_parallel { parallel::free_cores(threads.min(256)) as u16 } else { 1 };
     // The three element types give three types of builder, with no trait in common.
     macro_rules! sort {
         ($values:ident, $construct:ident) => {{
@@ -34,7 +59,7 @@ pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scr
             let job =
                 Construction::$construct(&mut $values[..]).in_borrowed_buffer(&mut suffixes[1..]);
             #[cfg(feature = "openmp")]
-            let job = job.multi_threaded(libsais::ThreadCount::fixed(threads));
+            let job = job.multi_threaded(libsais::ThreadCount::fixed(threads as u16));
             #[cfg(not(feature = "openmp"))]
             let (job, _) = (job.single_threaded(), threads);
             job.run().map(drop)
@@ -46,7 +71,18 @@ pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scr
         Symbols::I32(values) => sort!(values, for_text_mut),
     };
     sorted.map_err(|cause| {
-        Error::new(ErrorKind::Limit, format!("suffix sorting failed ({cause}); lower --memory"))
+        let message = format!("suffix sorting failed ({cause}); lower `Builder::memory`");
+        Error::new(ErrorKind::Limit, message).caused_by(cause)
     })?;
+    cancel::check()?;
     Ok(suffixes)
+}
+
+/// How many of `threads` should sort just now.
+fn able_to_run(threads: usize) -> usize {
+    // OpenMP's threads meet at a barrier every few thousand suffixes and spin there. With one
+    // more thread than free cores, the sort takes up to ten times as long as on one thread.
+    let threads = parallel::free_cores(threads);
+    // OpenMP ends the process if it cannot start a thread, as under `ulimit -v`.
+    if Scratch::<u8>::zeroed(threads * THREAD_ADDRESSES).is_ok() { threads } else { 1 }
 }

@@ -1,6 +1,6 @@
 //! What an index holds, and what each part of it costs.
 
-use super::Index;
+use super::{Index, Shard};
 use crate::text::alphabet::Alphabet;
 
 /// A description of an index. Making one reads no text.
@@ -59,11 +59,9 @@ impl Index {
                 None => sections.push(SectionInfo { name, bytes, parts: Vec::new() }),
             }
         }
-        let (mut units, mut symbols, mut layouts, mut parts) = (0, 0, Vec::new(), Vec::new());
+        let (mut symbols, mut layouts, mut parts) = (0, Vec::new(), Vec::new());
         for shard in &self.shards {
-            let separators = shard.documents.len().saturating_sub(1) as u64;
-            units += shard.documents.joined_len().saturating_sub(separators);
-            symbols += (shard.fm.len() as u64).saturating_sub(separators);
+            symbols += (shard.fm.len() as u64).saturating_sub(shard.separator_count());
             let bwt = shard.fm.bwt();
             if !layouts.contains(&bwt.name()) {
                 layouts.push(bwt.name());
@@ -82,7 +80,7 @@ impl Index {
             self.shards.iter().map(|shard| shard.codec.alphabet_size().saturating_sub(1));
         Info {
             documents: self.document_count(),
-            text_bytes: units * self.alphabet().unit_bytes() as u64,
+            text_bytes: self.shards.iter().map(Shard::text_bytes).sum(),
             symbols,
             alphabet: self.alphabet(),
             distinct_symbols: distinct.max().unwrap_or(0),

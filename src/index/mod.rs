@@ -5,6 +5,7 @@ mod deep;
 mod documents;
 pub(crate) mod elements;
 mod extract;
+mod folder;
 mod info;
 pub(crate) mod lines;
 mod open;
@@ -16,10 +17,10 @@ pub(crate) mod word_relation;
 use std::path::{Path, PathBuf};
 
 use crate::Result;
-use crate::store::{Health, IndexFile};
+use crate::store::{Health, IndexFile, Section};
 use crate::text::alphabet::Alphabet;
 pub(crate) use build::ShardText;
-pub use build::{Builder, Event, Summary};
+pub use build::{Builder, Event, Summary, Writer};
 pub use documents::Document;
 pub use extract::Span;
 pub use info::{Info, SectionInfo};
@@ -33,6 +34,8 @@ pub(crate) use shard::Shard;
 #[derive(Debug)]
 pub struct Index {
     path: PathBuf,
+    /// The folders among what was opened.
+    folders: Vec<PathBuf>,
     files: Vec<IndexFile>,
     health: Health,
     /// At least one.
@@ -68,6 +71,13 @@ impl Index {
 
     pub(crate) fn shards(&self) -> &[Shard] {
         &self.shards
+    }
+
+    /// Each shard, and the sections that it is kept in.
+    fn shards_with_sections(&self) -> impl Iterator<Item = (&Shard, &[Section])> {
+        let files = self.files.iter();
+        let groups = files.flat_map(|file| file.sections.chunk_by(|a, b| a.shard == b.shard));
+        self.shards.iter().zip(groups)
     }
 
     /// Runs `query`, and names this index in any error that is about it. If a read has met damage,

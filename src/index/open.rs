@@ -1,13 +1,10 @@
 //! Opening a file or a folder of files as one index.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::{Index, Shard};
+use super::{Index, Shard, folder};
 use crate::store::{Health, IndexFile, ensure};
 use crate::{Error, ErrorKind, Result};
-
-/// A file of this name in a folder says that a build is still filling the folder.
-const UNFINISHED_MARKER: &str = "UNFINISHED";
 
 impl Index {
     /// Opens an index file, or a folder whose `*.sidx` files, in name order, act as one index.
@@ -15,15 +12,31 @@ impl Index {
         Self::open_all(&[path])
     }
 
+    /// What the user should know about how the index was opened, in a line each: that an index
+    /// in a subfolder is not part of it, for one. For a folder, this looks through it again.
+    pub fn notes(&self) -> Vec<String> {
+        self.folders.iter().filter_map(|path| folder::note_on_left_out(path)).collect()
+    }
+
     /// Opens `paths`, at least one, as one index.
     pub(super) fn open_all(paths: &[impl AsRef<Path>]) -> Result<Self> {
         let Some(path) = paths.first().map(|path| path.as_ref().to_owned()) else {
             return Err(Error::new(ErrorKind::Input, "no index was named; name at least one"));
         };
-        let mut index =
-            Self { path, files: Vec::new(), health: Health::default(), shards: Vec::new() };
+        let mut index = Self {
+            path,
+            folders: Vec::new(),
+            files: Vec::new(),
+            health: Health::default(),
+            shards: Vec::new(),
+        };
         for path in paths.iter().map(AsRef::as_ref) {
-            let files = if path.is_dir() { files_in(path)? } else { vec![path.to_owned()] };
+            let files = if path.is_dir() {
+                index.folders.push(path.to_owned());
+                folder::parts(path)?
+            } else {
+                vec![path.to_owned()]
+            };
             for path in files {
                 index.append(IndexFile::open(&path)?).map_err(|error| error.in_file(path))?;
             }
@@ -47,7 +60,7 @@ impl Index {
                     let other = self.files.first().unwrap_or(&file).path.display();
                     let message = format!(
                         "its alphabet is {theirs}, but that of {other} is {ours}; rebuild one of \
-                         them with the other's --alphabet"
+                         them with the other's `Builder::alphabet`"
                     );
                     return Err(Error::new(ErrorKind::Input, message));
                 }
@@ -59,23 +72,4 @@ impl Index {
         self.files.push(file);
         Ok(())
     }
-}
-
-fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let refuse = |kind, message: &str| Err(Error::new(kind, message).in_file(folder));
-    let entries = folder.read_dir().and_then(|entries| {
-        entries.map(|entry| entry.map(|entry| entry.path())).collect::<Result<Vec<_>, _>>()
-    });
-    let mut paths = entries.map_err(|cause| Error::io("list the folder", folder, cause))?;
-    if paths.iter().any(|path| path.ends_with(UNFINISHED_MARKER)) {
-        let message = "the build of this folder is unfinished; run that build again to resume it";
-        return refuse(ErrorKind::Damaged, message);
-    }
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == "sidx"));
-    if paths.is_empty() {
-        let message = "the folder has no *.sidx file; make one with `sidx build`";
-        return refuse(ErrorKind::NotAnIndex, message);
-    }
-    paths.sort();
-    Ok(paths)
 }

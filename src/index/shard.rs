@@ -83,6 +83,17 @@ impl Shard {
         self.first_document + self.documents.len() as u64
     }
 
+    /// The number of separators, which stand between its pieces.
+    pub(super) fn separator_count(&self) -> u64 {
+        self.documents.len().saturating_sub(1) as u64
+    }
+
+    /// The bytes of its pieces.
+    pub(super) fn text_bytes(&self) -> u64 {
+        let units = self.documents.joined_len().saturating_sub(self.separator_count());
+        units * self.codec.alphabet().unit_bytes() as u64
+    }
+
     /// Whether tokens differ in width, so that positions are not offsets.
     pub(crate) fn has_varied_widths(&self) -> bool {
         use crate::Alphabet::{Chars, Words};

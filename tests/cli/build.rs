@@ -3,17 +3,8 @@
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
-use std::process::Child;
 
 use crate::support::{Folder, prose};
-
-/// Starts a writer on standard input, and returns when it has read some and waits for more.
-fn stalled(folder: &Folder, line: &str) -> Child {
-    let child = folder.command(&line.split(' ').collect::<Vec<_>>()).spawn().unwrap();
-    // More than a pipe and the first read hold, so this returns only once shards are written.
-    child.stdin.as_ref().unwrap().write_all(&prose(600_000)).unwrap();
-    child
-}
 
 #[test]
 fn the_output_is_named_after_one_input() {
@@ -100,7 +91,7 @@ fn joining_does_not_hide_damage() {
 #[test]
 fn writers_at_the_same_time_lose_nothing() {
     let folder = Folder::indexed("x", &[]);
-    let mut first = stalled(&folder, "add i -");
+    let mut first = folder.stalled("add i -");
     let lines = [&["add", "i", "t"][..], &["merge", "--compact", "i", "-o", "i"]];
     let others: Vec<_> = (0..6).map(|it| folder.command(lines[it % 2]).spawn().unwrap()).collect();
     assert_eq!(folder.sidx("docs i").ok(), "t\n");
@@ -133,7 +124,7 @@ fn a_signal_leaves_the_old_index_and_nothing_that_passes_for_one() {
         let folder = Folder::new();
         folder.pipe("old", &["build", "-", "-o", "i.sidx"]).ok();
         for signal in [2, 15, 9] {
-            let mut child = stalled(&folder, line);
+            let mut child = folder.stalled(line);
             let _never_closed = child.stdin.take();
             folder.shell(&format!("kill -{signal} {}", child.id())).ok();
             assert_eq!(child.wait().unwrap().signal(), Some(signal));

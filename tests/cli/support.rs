@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use tempfile::TempDir;
 
@@ -71,6 +71,14 @@ impl Folder {
     /// Runs the binary with the words of `line` as its arguments.
     pub fn sidx(&self, line: &str) -> Run {
         self.run(&line.split(' ').collect::<Vec<_>>())
+    }
+
+    /// Starts a writer on standard input, and returns when it has read some and waits for more.
+    pub fn stalled(&self, line: &str) -> Child {
+        let child = self.command(&line.split(' ').collect::<Vec<_>>()).spawn().unwrap();
+        // More than a pipe and the first read hold, so this returns only once shards are written.
+        child.stdin.as_ref().unwrap().write_all(&prose(600_000)).unwrap();
+        child
     }
 
     /// The name and the text of each document of the index `i`, as `NAME=TEXT`.

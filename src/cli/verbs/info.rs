@@ -1,6 +1,6 @@
 //! `sidx info`.
 
-use std::io;
+use std::io::{self, IsTerminal};
 
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -10,6 +10,8 @@ use crate::cli::print::Output;
 use crate::cli::progress::spinner;
 
 const HIGHEST_ORDER: usize = 5;
+/// The spaces between two columns on a terminal.
+const GAP: usize = 2;
 
 /// Describe an index, and what each section of it costs
 #[derive(clap::Args)]
@@ -54,28 +56,70 @@ fn print_table(info: &sidx::Info, entropies: Option<&[f64]>, out: &mut Output) -
         ("sample", info.sample.to_string()),
         ("reads", if info.is_checked { "checked" } else { "unchecked" }.into()),
     ];
-    for (name, value) in facts {
-        out.plain(name).tab().plain(&value).end_line()?;
-    }
-    out.plain("\nsection\tbytes\tbits/symbol").end_line()?;
-    let mut row = |name: &str, bytes: u64, bits: f64| {
-        out.column(name.as_bytes()).tab().number(bytes).plain(&format!("\t{bits:.3}")).end_line()
-    };
+    let facts: Vec<_> = facts.into_iter().map(|(name, value)| [name.into(), value]).collect();
+    print_rows(&facts, Align::Left, out)?;
+    out.end_line()?;
+    print_rows(&size_rows(info, entropies), Align::Right, out)
+}
+
+/// A heading, and then the bytes and the bits a symbol of each section and each order of entropy.
+fn size_rows(info: &sidx::Info, entropies: Option<&[f64]>) -> Vec<[String; 3]> {
+    let row = |name: String, bytes: u64, bits: f64| [name, bytes.to_string(), format!("{bits:.3}")];
+    let sized = |name: String, bytes: u64| row(name, bytes, bits_per_symbol(info, bytes));
+    let mut rows = vec![["section", "bytes", "bits/symbol"].map(String::from)];
     for section in &info.sections {
-        row(&section.name, section.bytes, bits_per_symbol(info, section.bytes))?;
+        rows.push(sized(section.name.clone(), section.bytes));
         for &(part, bytes) in &section.parts {
-            row(&format!("{}.{part}", section.name), bytes, bits_per_symbol(info, bytes))?;
+            rows.push(sized(format!("{}.{part}", section.name), bytes));
         }
     }
-    row("total", info.file_bytes, bits_per_symbol(info, info.file_bytes))?;
+    rows.push(sized("total".into(), info.file_bytes));
     for (order, &bits) in entropies.unwrap_or_default().iter().enumerate() {
-        row(&format!("H{order}"), (bits * info.symbols as f64 / 8.0).ceil() as u64, bits)?;
+        let bytes = (bits * info.symbols as f64 / 8.0).ceil() as u64;
+        rows.push(row(format!("H{order}"), bytes, bits));
+    }
+    rows
+}
+
+/// How the cells after the first of a row stand in their columns.
+#[derive(Clone, Copy)]
+enum Align {
+    Left,
+    Right,
+}
+
+/// Prints cells with tabs between them, or on a terminal with the spaces that line them up.
+fn print_rows<const N: usize>(
+    rows: &[[String; N]],
+    align: Align,
+    out: &mut Output,
+) -> io::Result<()> {
+    let is_terminal = io::stdout().is_terminal();
+    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
+    for row in rows {
+        out.column(row[0].as_bytes());
+        // The spaces that the cell before has left in its column.
+        let mut left_over = width(0) - row[0].len();
+        for (column, cell) in row.iter().enumerate().skip(1) {
+            let spare = width(column) - cell.len();
+            let (before, after) = match align {
+                Align::Left => (0, spare),
+                Align::Right => (spare, 0),
+            };
+            let gap = if is_terminal { " ".repeat(left_over + GAP + before) } else { "\t".into() };
+            out.plain(&gap).column(cell.as_bytes());
+            left_over = after;
+        }
+        out.end_line()?;
     }
     Ok(())
 }
 
 fn print_json(info: &sidx::Info, entropies: Option<&[f64]>, out: &mut Output) -> io::Result<()> {
-    let sized = |name: &str, bytes: u64| json!({ "name": name, "bytes": bytes, "bits_per_symbol": bits_per_symbol(info, bytes) });
+    let sized = |name: &str, bytes: u64| {
+        let bits = bits_per_symbol(info, bytes);
+        json!({ "name": name, "bytes": bytes, "bits_per_symbol": bits })
+    };
     let sections = info.sections.iter().map(|section| {
         let mut entry = sized(&section.name, section.bytes);
         entry["parts"] = section.parts.iter().map(|&(name, bytes)| sized(name, bytes)).collect();

@@ -12,6 +12,7 @@ mod locate;
 mod manual;
 mod matches;
 mod next;
+mod remove;
 mod repeats;
 mod verify;
 mod xpath;
@@ -27,6 +28,7 @@ pub(super) enum Verb {
     Build(build::Build),
     Add(build::Add),
     Merge(build::Merge),
+    Remove(remove::Remove),
     Count(count::Count),
     Exists(count::Exists),
     Locate(locate::Locate),
@@ -62,6 +64,7 @@ impl Verb {
             Self::Build(verb) => verb.run(out),
             Self::Add(verb) => verb.run(out),
             Self::Merge(verb) => verb.run(out),
+            Self::Remove(verb) => verb.run(out),
             Self::Count(verb) => verb.run(out),
             Self::Exists(verb) => verb.run(out),
             Self::Locate(verb) => verb.run(out),

@@ -7,12 +7,22 @@ use crate::{Alphabet, Error, ErrorKind, Result};
 const MIB: u64 = 1 << 20;
 /// The program, its threads, its buffers and the decompressors.
 const OVERHEAD: u64 = 32 * MIB;
+/// The threads and buffers of each shard, where several are built at once.
+const SHARD_OVERHEAD: u64 = 8 * MIB;
 const LEAST_MEMORY: u64 = 48 * MIB;
 /// A shard must hold any one character or token id.
 const LEAST_SHARD: u64 = 4;
 /// Assumed where the system does not say what is free.
 const FALLBACK_MEMORY: u64 = 4096 * MIB;
 
+/// One part in this many is left for the allocator, and for huge pages that are only partly used.
+const MARGIN: u64 = 32;
+
+/// What building takes for each piece of a document, and for each byte of their names.
+const BYTES_PER_PIECE: usize = 12;
+const BYTES_PER_NAME_BYTE: usize = 2;
+/// What those may come to for each byte of text, where documents are short.
+const TABLE_BYTES_PER_BYTE: f64 = 4.0;
 /// What building takes for each distinct token id, beyond what it takes for each byte.
 const BYTES_PER_DISTINCT_ID: usize = 32;
 /// Vocabularies of language models have their ids below this.
@@ -70,36 +80,48 @@ impl Budget {
         let too_small = |message| Err(Error::new(ErrorKind::Limit, message));
         if memory.is_some_and(|memory| memory < LEAST_MEMORY) {
             let least = LEAST_MEMORY / MIB;
-            return too_small(format!("--memory is too small to build in; the least is {least}M"));
+            return too_small(format!(
+                "`Builder::memory` is too small to build in; the least is {least}M"
+            ));
         }
         if shard_size.is_some_and(|size| size < LEAST_SHARD) {
-            return too_small(format!("--shard-size is too small; the least is {LEAST_SHARD}"));
+            return too_small(format!(
+                "`Builder::shard_size` is too small; the least is {LEAST_SHARD}"
+            ));
         }
         let memory = memory.unwrap_or_else(default_memory);
         let shard_size = shard_size.map_or(MAX_LEN, |size| MAX_LEN.min(size as usize));
-        // The margin is for the allocator, and for huge pages that are only partly used.
-        Ok(Self { usable: (memory - OVERHEAD) / 32 * 31, alphabet, bytes_per_byte, shard_size })
+        let usable = (memory - OVERHEAD) / MARGIN * (MARGIN - 1);
+        Ok(Self { usable, alphabet, bytes_per_byte, shard_size })
     }
 
     /// The most bytes of text in a shard with this load.
     pub(super) fn capacity(&self, load: Load) -> usize {
-        let tables = 2 * load.names + 12 * load.pieces;
+        let tables = BYTES_PER_NAME_BYTE * load.names + BYTES_PER_PIECE * load.pieces;
         let ids = BYTES_PER_DISTINCT_ID * load.ids.most_distinct();
         let left = self.usable.saturating_sub((tables + ids) as u64 + load.reserved);
         self.shard_size.min((left as f64 / self.bytes_per_byte) as usize)
     }
 
-    /// Whether shards of a fair size still fit beside `bytes` that the reader holds.
+    /// The bytes for each of `shards` that are built at once, beside the reader's `reserved`.
+    pub(super) fn for_each_of(&self, shards: usize, reserved: u64) -> u64 {
+        self.usable.saturating_sub(reserved) / shards as u64
+    }
+
+    /// Whether a quarter of the memory is left for shards, beside `bytes` that the reader holds.
     pub(super) fn can_reserve(&self, bytes: u64) -> bool {
         bytes <= self.usable / 4 * 3
     }
 
     /// How many full shards fit in memory together, beside the `reserved` bytes of the reader.
     pub(super) fn shards_at_once(&self, reserved: u64) -> usize {
-        // Short documents can cost several times their text in names and offsets.
-        let ids = if self.alphabet == Alphabet::U32 { BYTES_PER_DISTINCT_ID / 4 } else { 0 };
-        let bytes_per_byte = self.bytes_per_byte + 4.0 + ids as f64;
-        let each = self.shard_size as f64 * bytes_per_byte + OVERHEAD as f64 / 4.0;
+        let ids = if self.alphabet == Alphabet::U32 {
+            BYTES_PER_DISTINCT_ID / size_of::<u32>()
+        } else {
+            0
+        };
+        let bytes_per_byte = self.bytes_per_byte + TABLE_BYTES_PER_BYTE + ids as f64;
+        let each = self.shard_size as f64 * bytes_per_byte + SHARD_OVERHEAD as f64;
         ((self.usable.saturating_sub(reserved) as f64 / each) as usize).max(1)
     }
 }

@@ -1,9 +1,13 @@
 //! Cutting a stream of documents into the texts of shards.
 
+use std::sync::Arc;
+
 use super::budget::{IdTally, Load};
-use super::output::Queue;
+use super::events::Event;
+use super::output::Output;
 use super::plan::Plan;
-use super::{Event, Listener};
+use super::queue::Queue;
+use super::shard_text::ShardText;
 use crate::index::documents::Documents;
 use crate::store::Scratch;
 use crate::text::alphabet::Alphabet;
@@ -17,21 +21,13 @@ const LONGEST_APPEND: usize = 1 << 16;
 /// To end a shard between documents or lines, up to this share of it moves to the next.
 const MOST_CARRIED: usize = 64;
 
-/// All that one shard is built from.
-pub(crate) struct ShardText {
-    pub(crate) alphabet: Alphabet,
-    /// The joined text: the pieces with one zero unit between neighbours.
-    pub(crate) bytes: Scratch<u8>,
-    /// The offsets, in units, of those zeros.
-    pub(crate) separators: Vec<u32>,
-    pub(crate) documents: Documents,
-}
-
 /// Fills one shard's text at a time, and hands each to the queue when it is full.
-pub(super) struct Gatherer<'a, 'env> {
-    plan: &'a Plan,
-    listener: Listener<'a>,
-    queue: Queue<'a, 'env>,
+///
+/// A *piece* is as much of a document as one shard holds. The last piece is *open*: it may grow.
+pub(super) struct Gatherer<'a> {
+    plan: Arc<Plan>,
+    queue: Queue<'a>,
+    /// The joined text of the pieces, in the first `len` bytes.
     buffer: Scratch<u8>,
     len: usize,
     separators: Vec<u32>,
@@ -40,36 +36,43 @@ pub(super) struct Gatherer<'a, 'env> {
     open_name: Option<Vec<u8>>,
     /// Where the shard's first piece starts in its document.
     first_offset: u64,
-    expected: usize,
+    /// The bytes of all the input, if the reader knows them.
+    expected: Option<u64>,
     ids: IdTally,
+    /// The bytes of memory that the reader holds.
     reserved: u64,
 }
 
-impl<'a, 'env> Gatherer<'a, 'env> {
-    pub(super) fn new(
-        plan: &'a Plan,
-        listener: Listener<'a>,
-        queue: Queue<'a, 'env>,
-    ) -> Result<Self> {
-        let (len, separators, names, open_name, first_offset, expected) = Default::default();
-        let buffer = Scratch::zeroed(0)?;
+impl<'a> Gatherer<'a> {
+    pub(super) fn new(plan: Plan, out: Output<'a>) -> Result<Self> {
+        let plan = Arc::new(plan);
         Ok(Self {
+            queue: Queue::new(Arc::clone(&plan), out),
             plan,
-            listener,
-            queue,
-            buffer,
-            len,
-            separators,
-            names,
-            open_name,
-            first_offset,
-            expected,
+            buffer: Scratch::zeroed(0)?,
+            len: 0,
+            separators: Vec::new(),
+            names: NamesBuilder::default(),
+            open_name: None,
+            first_offset: 0,
+            expected: None,
             ids: IdTally::default(),
             reserved: 0,
         })
     }
 
-    pub(super) fn finish(mut self) -> Result<()> {
+    /// Makes the first document the rest of one whose first `offset` units are in the file already.
+    pub(super) fn resume_at(&mut self, offset: u64) {
+        self.first_offset = offset;
+    }
+
+    /// Whether the reader could not tell the size of its input.
+    pub(super) fn is_piped(&self) -> bool {
+        self.expected.is_none()
+    }
+
+    /// Builds the last shard, which may be empty only if it is the file's first.
+    pub(super) fn finish(mut self) -> Result<Output<'a>> {
         self.check_whole_units()?;
         if let Some(name) = self.open_name.take() {
             self.names.push(&name);
@@ -99,7 +102,8 @@ impl<'a, 'env> Gatherer<'a, 'env> {
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
         let len = self.len + bytes.len();
         if len > self.buffer.len() {
-            let wanted = (2 * len).max(self.expected).max(FIRST_BUFFER);
+            let expected = (self.expected.unwrap_or(0) as usize).saturating_add(FIRST_BUFFER);
+            let wanted = expected.max(2 * len);
             let most = self.plan.budget.capacity(Load::default());
             let mut larger = Scratch::zeroed(wanted.min(most).max(len))?;
             larger[..self.len].copy_from_slice(&self.buffer[..self.len]);
@@ -120,10 +124,10 @@ impl<'a, 'env> Gatherer<'a, 'env> {
         self.ids = IdTally::default();
         self.append(&bytes[carried..len])?;
         bytes.truncate(end);
-        let (separators, names) =
-            (std::mem::take(&mut self.separators), std::mem::take(&mut self.names));
-        let (units, first_offset) =
-            ((end / self.unit()) as u64, std::mem::take(&mut self.first_offset));
+        let separators = std::mem::take(&mut self.separators);
+        let names = std::mem::take(&mut self.names);
+        let first_offset = std::mem::take(&mut self.first_offset);
+        let units = (end / self.unit()) as u64;
         let documents = Documents::new(units, first_offset, &separators, names.finish());
         Ok(ShardText { alphabet: self.plan.alphabet, bytes, separators, documents })
     }
@@ -154,8 +158,8 @@ impl<'a, 'env> Gatherer<'a, 'env> {
             _ => {
                 let what = if self.plan.xml { "an XML document" } else { "a word" };
                 let message = format!(
-                    "{}: {what} must fit in one shard, which holds {} bytes; raise --memory or \
-                     --shard-size",
+                    "{}: {what} must fit in one shard, which holds {} bytes; raise \
+                     `Builder::memory` or `Builder::shard_size`",
                     String::from_utf8_lossy(&name),
                     self.len,
                 );
@@ -173,22 +177,22 @@ impl<'a, 'env> Gatherer<'a, 'env> {
         let (unit, alphabet) = (self.unit(), self.plan.alphabet.name());
         let message = format!(
             "{name}: its length is not a multiple of {unit} bytes, the width of a {alphabet} id; \
-             check --alphabet"
+             check `Builder::alphabet`"
         );
         Err(Error::new(ErrorKind::Input, message))
     }
 }
 
-impl Sink for Gatherer<'_, '_> {
+impl Sink for Gatherer<'_> {
     fn expect(&mut self, file_bytes: Option<u64>) {
+        self.expected = file_bytes;
         if let Some(bytes) = file_bytes {
-            self.expected = (bytes as usize).saturating_add(FIRST_BUFFER);
-            (self.listener)(Event::Expecting(bytes));
+            (self.queue.out.listener)(Event::Expecting(bytes));
         }
     }
 
     fn consumed(&mut self, file_bytes: u64) {
-        (self.listener)(Event::Read(file_bytes));
+        (self.queue.out.listener)(Event::Read(file_bytes));
     }
 
     fn reserve(&mut self, bytes: u64) -> Result<bool> {
@@ -200,11 +204,12 @@ impl Sink for Gatherer<'_, '_> {
         while self.len > self.capacity(0) {
             self.overflow()?;
         }
-        self.queue.limit(self.plan.budget.shards_at_once(bytes))?;
+        self.queue.reserve(bytes)?;
         Ok(true)
     }
 
     fn begin(&mut self, name: &[u8]) -> Result<()> {
+        self.queue.poll()?;
         self.check_whole_units()?;
         let Some(finished) = self.open_name.replace(name.to_vec()) else { return Ok(()) };
         self.names.push(&finished);
@@ -218,7 +223,9 @@ impl Sink for Gatherer<'_, '_> {
 
     fn text(&mut self, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
-            match self.capacity(0).saturating_sub(self.len).min(bytes.len()).min(LONGEST_APPEND) {
+            self.queue.poll()?;
+            let room = self.capacity(0).saturating_sub(self.len);
+            match room.min(bytes.len()).min(LONGEST_APPEND) {
                 0 => self.overflow()?,
                 fitting => self.append(bytes.split_off(..fitting).unwrap_or_default())?,
             }
@@ -227,6 +234,6 @@ impl Sink for Gatherer<'_, '_> {
     }
 
     fn note(&mut self, note: &str) {
-        (self.listener)(Event::Note(note));
+        self.queue.out.note(note);
     }
 }

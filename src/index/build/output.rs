@@ -1,116 +1,137 @@
-//! Building shards, several at once where memory allows, and writing them in order.
+//! The index file that is being written, and the rules for what it may replace.
 
-use std::collections::VecDeque;
-use std::thread::{Scope, ScopedJoinHandle};
+use std::path::{Path, PathBuf};
 
-use super::plan::Plan;
-use super::{Event, Listener, ShardText, Summary};
-use crate::Result;
-use crate::fm::Phase;
+use super::events::{Event, Listener, Summary};
+use super::options::Builder;
 use crate::index::{Index, Shard};
-use crate::store::{FileWriter, WriteLock};
+use crate::store::{FileWriter, Section, is_index};
+use crate::system::{Readers, WriteLock, same_file};
+use crate::{Error, ErrorKind, Result, cancel};
 
-/// The file being written, and a tally of what it holds.
-pub(super) struct Output {
+/// The file being written, and a tally of what it holds. Dropping it leaves the old file.
+pub(super) struct Output<'a> {
+    path: PathBuf,
     file: FileWriter,
-    summary: Summary,
+    /// Held from the start by a writer that reads the file which it will replace.
+    lock: Option<WriteLock>,
+    force: bool,
+    /// The users who may read all the files that the text came from.
+    readers: Readers,
+    pub(super) listener: Listener<'a>,
+    pub(super) summary: Summary,
 }
 
-impl Output {
-    pub(super) fn new(file: FileWriter) -> Self {
-        Self { file, summary: Summary::default() }
+impl<'a> Output<'a> {
+    pub(super) fn create(
+        builder: &Builder<'a>,
+        path: &Path,
+        lock: Option<WriteLock>,
+    ) -> Result<Self> {
+        let refuse = |message| Err(Error::new(ErrorKind::Input, message).in_file(path));
+        match path.metadata() {
+            Ok(old) if old.is_dir() => refuse("the output is a folder; name a file with `output`"),
+            Ok(old) if !old.is_file() => {
+                refuse("the output is not a regular file; name one with `output`")
+            }
+            Ok(_) if !builder.force && !is_index(path) => refuse(
+                "the output exists and is not a sidx index; pass `Builder::force` to replace it",
+            ),
+            _ => Ok(Self {
+                path: path.to_owned(),
+                file: FileWriter::create(path)?,
+                lock,
+                force: builder.force,
+                readers: Readers::Everyone,
+                listener: builder.listener.unwrap_or(&|_| {}),
+                summary: Summary::default(),
+            }),
+        }
+    }
+
+    pub(super) fn note(&self, note: &str) {
+        (self.listener)(Event::Note(note));
+    }
+
+    /// Opens the finished file to none but `readers`.
+    pub(super) fn restrict(&mut self, readers: Readers) {
+        self.readers = self.readers.and(readers);
+    }
+
+    /// Makes the finished file no more readable than the files of `index`.
+    pub(super) fn restrict_as(&mut self, index: &Index) {
+        let replaced = self.path.metadata().ok();
+        for source in index.files.iter().filter_map(|file| file.path.metadata().ok()) {
+            // The file that is replaced passes its permissions on as they are.
+            if !replaced.as_ref().is_some_and(|replaced| same_file(replaced, &source)) {
+                self.restrict(Readers::of(&source));
+            }
+        }
     }
 
     /// Appends every shard of `index` as it is.
     pub(super) fn copy(&mut self, index: &Index) -> Result<()> {
-        let files = index.files.iter();
-        let groups = files.flat_map(|file| file.sections.chunk_by(|a, b| a.shard == b.shard));
-        for (sections, shard) in groups.zip(&index.shards) {
-            let copy = |section| self.file.copy_section(self.summary.shards, section);
-            index.named(|| sections.iter().try_for_each(copy))?;
-            self.count(shard);
+        let mut shards = index.shards_with_sections();
+        index.named(|| shards.try_for_each(|(shard, sections)| self.copy_shard(shard, sections)))
+    }
+
+    /// Appends a shard of another file, which is kept there in `sections`.
+    pub(super) fn copy_shard(&mut self, shard: &Shard, sections: &[Section]) -> Result<()> {
+        for section in sections {
+            cancel::check()?;
+            self.file.copy_section(self.summary.shards, section)?;
         }
+        self.count(shard);
         Ok(())
     }
 
-    pub(super) fn queue<'a, 'env>(
-        &'a mut self,
-        scope: &'a Scope<'a, 'env>,
-        plan: &'a Plan,
-        listener: Listener<'a>,
-    ) -> Queue<'a, 'env> {
-        let at_once = plan.budget.shards_at_once(0).min(rayon::current_num_threads());
-        Queue { out: self, scope, plan, listener, at_once, running: VecDeque::new() }
+    /// Appends a shard that has just been built.
+    pub(super) fn write(&mut self, shard: &Shard) -> Result<()> {
+        shard.write(&mut self.file, self.summary.shards)?;
+        self.count(shard);
+        Ok(())
     }
 
-    pub(super) fn finish(self, lock: Option<WriteLock>) -> Result<Summary> {
-        Ok(Summary { index_bytes: self.file.finish(lock)?, ..self.summary })
+    /// Fails if this file has no text, and would take the place of an index that holds more.
+    ///
+    /// An empty folder or a failed pipe must not cost the only copy of a collection.
+    pub(super) fn refuse_to_wipe(&self) -> Result<()> {
+        if self.force || self.summary.text_bytes > 0 || !self.path.exists() {
+            return Ok(());
+        }
+        let holds_no_more = |old: Index| {
+            old.info().text_bytes == 0 && old.document_count() <= self.summary.documents
+        };
+        if Index::open(&self.path).is_ok_and(holds_no_more) {
+            return Ok(());
+        }
+        let message = "there is no text to index, so the old index is kept; check the inputs, or \
+                       pass `Builder::force` to replace it with an empty one";
+        Err(Error::new(ErrorKind::Input, message).in_file(&self.path))
+    }
+
+    /// Puts the file in place. After an error, the old one is still there.
+    pub(super) fn finish(self) -> Result<Summary> {
+        let (mut file, index_bytes) = self.file.seal()?;
+        file.restrict(self.readers);
+        let replaced = file.finish_locked(self.lock);
+        let replaced = replaced.map_err(|cause| Error::io("write the index", &self.path, cause))?;
+        replaced.notes.iter().for_each(|note| (self.listener)(Event::Note(note)));
+        Ok(Summary { index_bytes, ..self.summary })
+    }
+
+    /// As [`Self::finish`], unless a file without documents would wipe out an index.
+    pub(super) fn finish_unless_empty(self) -> Result<Summary> {
+        if self.summary.documents == 0 {
+            self.refuse_to_wipe()?;
+        }
+        self.finish()
     }
 
     fn count(&mut self, shard: &Shard) {
-        let (documents, unit) = (&shard.documents, shard.codec.alphabet().unit_bytes() as u64);
-        let pieces = documents.len() as u64;
-        self.summary.documents += pieces - u64::from(documents.continues());
-        self.summary.text_bytes += documents.joined_len().saturating_sub(pieces.max(1) - 1) * unit;
+        let documents = &shard.documents;
+        self.summary.documents += documents.len() as u64 - u64::from(documents.continues());
+        self.summary.text_bytes += shard.text_bytes();
         self.summary.shards += 1;
-    }
-}
-
-/// The shards that are being built, oldest first.
-pub(super) struct Queue<'a, 'env> {
-    out: &'a mut Output,
-    scope: &'a Scope<'a, 'env>,
-    plan: &'a Plan,
-    listener: Listener<'a>,
-    at_once: usize,
-    running: VecDeque<ScopedJoinHandle<'a, Result<Shard>>>,
-}
-
-impl Queue<'_, '_> {
-    /// Whether the file has no shard yet.
-    pub(super) fn is_first(&self) -> bool {
-        self.next_number() == 0
-    }
-
-    /// Starts on a shard, and returns when there is memory for the text of another.
-    pub(super) fn push(&mut self, text: ShardText, is_last: bool) -> Result<()> {
-        let (number, plan, listener) = (self.next_number(), self.plan, self.listener);
-        let sharing = if is_last { self.running.len() + 1 } else { self.at_once };
-        let entering = move |phase| listener(Event::Phase(number, phase));
-        let build = move || plan.build_shard(text, sharing, &entering);
-        if sharing == 1 {
-            return self.write(&build()?);
-        }
-        self.running.push_back(self.scope.spawn(build));
-        self.wait_until(self.at_once - 1)
-    }
-
-    /// From now on builds no more than `at_once` shards together.
-    pub(super) fn limit(&mut self, at_once: usize) -> Result<()> {
-        self.at_once = self.at_once.min(at_once);
-        self.wait_until(self.at_once - 1)
-    }
-
-    pub(super) fn finish(mut self) -> Result<()> {
-        self.wait_until(0)
-    }
-
-    fn next_number(&self) -> u64 {
-        self.out.summary.shards + self.running.len() as u64
-    }
-
-    fn wait_until(&mut self, still_running: usize) -> Result<()> {
-        while self.running.len() > still_running {
-            let Some(oldest) = self.running.pop_front() else { break };
-            self.write(&oldest.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?)?;
-        }
-        Ok(())
-    }
-
-    fn write(&mut self, shard: &Shard) -> Result<()> {
-        (self.listener)(Event::Phase(self.out.summary.shards, Phase::Writing));
-        shard.write(&mut self.out.file, self.out.summary.shards)?;
-        self.out.count(shard);
-        Ok(())
     }
 }

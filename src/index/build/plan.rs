@@ -1,82 +1,94 @@
 //! A build's options with every default filled in, and the building of one shard by them.
 
 use super::budget::Budget;
-use super::{Builder, ShardText};
+use super::events::Event;
+use super::options::Builder;
+use super::shard_text::ShardText;
 use crate::fm::links::SuffixLinks;
 use crate::fm::{FmIndex, FmOptions, MAX_SAMPLE, Phase};
+use crate::index::Shard;
 use crate::index::elements::Elements;
 use crate::index::lines::LineTable;
 use crate::index::stored_text::StoredText;
 use crate::index::word_relation::WordRelation;
-use crate::index::{Index, Shard};
 use crate::sequence::Layout;
+use crate::store::Stored;
+use crate::system::openmp;
 use crate::text::alphabet::{Alphabet, Codec};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, cancel};
+
+/// What building takes for each sample that is kept.
+const BYTES_PER_SAMPLE: f64 = 14.0;
+/// What the layouts of the papers take for each symbol, beyond what `blocks` does.
+const LAYOUT_BYTES_PER_SYMBOL: f64 = 1.0;
+/// What the shortcuts of the `gor` layout take for each symbol, at one probe.
+const SHORTCUT_BYTES_PER_SYMBOL: f64 = 10.0;
 
 pub(super) struct Plan {
     pub(super) alphabet: Alphabet,
     pub(super) xml: bool,
     pub(super) budget: Budget,
+    /// The threads of the whole build.
+    pub(super) threads: usize,
     with_text: bool,
     fm: FmOptions,
 }
 
+/// One shard's place in a build.
+#[derive(Clone, Copy)]
+pub(super) struct Share {
+    pub(super) number: u64,
+    /// How many shards are being built at once, and so divide the threads and the memory.
+    pub(super) shards: usize,
+    /// The bytes of memory that the reader holds meanwhile.
+    pub(super) reserved: u64,
+}
+
 impl Plan {
-    /// Options that `builder` leaves unset come from `old`, if there is one.
-    pub(super) fn new(builder: &Builder<'_>, old: Option<&Index>, xml: bool) -> Result<Self> {
-        let invalid = |message: String| Err(Error::new(ErrorKind::Input, message));
-        let old_alphabet = old.map(Index::alphabet);
-        let alphabet = builder.alphabet.or(old_alphabet).unwrap_or_default();
-        if let Some(theirs) = old_alphabet.filter(|&theirs| theirs != alphabet) {
-            let (theirs, ours) = (theirs.name(), alphabet.name());
-            let message = format!("its alphabet is {theirs}, not {ours}; leave out --alphabet");
-            return Err(Error::new(ErrorKind::Unsupported, message));
-        }
-        let shards = old.map_or(&[][..], Index::shards);
-        let all_have = |has: fn(&Shard) -> bool| old.is_some() && shards.iter().all(has);
-        let old_sample = shards.first().map(|shard| shard.fm.samples().rate());
-        let (layout, probes) = shards.first().map(|it| it.fm.bwt().options()).unwrap_or_default();
+    /// Options that `builder` leaves unset are those of the `old` shards, if there are any.
+    pub(super) fn new(builder: &Builder<'_>, old: &[Shard], xml: bool) -> Result<Self> {
+        let invalid = |message: &str| Err(Error::new(ErrorKind::Input, message));
+        let alphabet = alphabet_of(builder, old)?;
+        let all_have = |has: fn(&Shard) -> bool| !old.is_empty() && old.iter().all(has);
+        let old_sample = old.first().map(|shard| shard.fm.samples().rate());
+        let (layout, probes) = old.first().map(|it| it.fm.bwt().options()).unwrap_or_default();
+        let threads = rayon::current_num_threads();
         let fm = FmOptions {
             sample: builder.sample.or(old_sample).unwrap_or(Builder::DEFAULT_SAMPLE),
             layout: builder.layout.unwrap_or(layout),
             probes: builder.probes.or(probes),
             tree: builder.tree || all_have(|shard| shard.links.is_some()),
-            threads: rayon::current_num_threads(),
+            threads,
         };
         let with_text = builder.with_text || all_have(|shard| shard.text.is_some());
         let xml = xml || all_have(|shard| shard.elements.is_some());
         if fm.sample > MAX_SAMPLE {
-            return invalid(format!(
-                "--sample {} is too large; the most is {MAX_SAMPLE}",
-                fm.sample
-            ));
+            let asked = format!("`Builder::sample({})`", fm.sample);
+            return invalid(&format!("{asked} is too large; the most is {MAX_SAMPLE}"));
         }
         if fm.probes == Some(0) {
-            return invalid("--probes 0 is too small; the least is 1".into());
+            return invalid("`Builder::probes(0)` is too small; the least is 1");
         }
         if xml && alphabet.unit_bytes() > 1 {
-            return invalid("token ids are not XML; leave out --format or --alphabet".into());
+            return invalid(
+                "token ids are not XML; leave out `Inputs::format` or `Builder::alphabet`",
+            );
         }
-        let extra = |wanted: bool, bytes: f64| if wanted { bytes } else { 0.0 };
-        let per_symbol = extra(fm.sample > 0, 14.0 / f64::from(fm.sample))
-            + extra(fm.tree, SuffixLinks::BUILD_BYTES_PER_SYMBOL)
-            + extra(matches!(fm.layout, Layout::Gor | Layout::Wavelet), 1.0)
-            + fm.probes.map_or(0.0, |probes| 10.0 / f64::from(probes));
         let per_byte = alphabet.build_bytes_per_byte()
-            + per_symbol / alphabet.unit_bytes() as f64
-            + extra(with_text, StoredText::BUILD_BYTES_PER_BYTE)
-            + extra(xml, Elements::BUILD_BYTES_PER_BYTE);
+            + extra_bytes_per_symbol(&fm) / alphabet.unit_bytes() as f64
+            + only_if(with_text, StoredText::BUILD_BYTES_PER_BYTE)
+            + only_if(xml, Elements::BUILD_BYTES_PER_BYTE);
         let budget = Budget::new(builder.memory, builder.shard_size, alphabet, per_byte)?;
-        Ok(Self { alphabet, xml, budget, with_text, fm })
+        Ok(Self { alphabet, xml, budget, threads, with_text, fm })
     }
 
-    /// `sharing` is the number of shards that are being built at once.
     pub(super) fn build_shard(
         &self,
         text: ShardText,
-        sharing: usize,
-        entering: &dyn Fn(Phase),
+        share: Share,
+        report: &dyn Fn(Event<'static>),
     ) -> Result<Shard> {
+        let entering = |phase| report(Event::Phase(share.number, phase));
         entering(Phase::Encoding);
         let elements = self.xml.then(|| Elements::new(&text)).transpose()?;
         let stored = self.with_text.then(|| StoredText::new(&text)).transpose()?;
@@ -88,19 +100,61 @@ impl Plan {
             Alphabet::Words => WordRelation::new(&symbols, codec.alphabet_size(), documents.len())?,
             _ => None,
         };
-        let options = FmOptions { threads: self.fm.threads / sharing, ..self.fm };
-        let (fm, links) = FmIndex::build(symbols, codec.alphabet_size(), &options, entering)?;
-        let text = stored;
+        cancel::check()?;
+
+        let held = documents.stored_bytes()
+            + codec.stored_bytes()
+            + lines.stored_bytes()
+            + stored.stored_bytes()
+            + relation.stored_bytes()
+            + elements.stored_bytes();
+        let memory = self.budget.for_each_of(share.shards, share.reserved);
+        let affordable = FmIndex::sort_threads_within(&symbols, memory.saturating_sub(held as u64));
+        let options = FmOptions { threads: self.sort_threads(share).min(affordable), ..self.fm };
+        report(Event::WillSort { shard: share.number, symbols: symbols.len() as u64 });
+        let (fm, links) = FmIndex::build(symbols, codec.alphabet_size(), &options, &entering)?;
         Ok(Shard {
             first_document: 0,
             documents,
             codec,
             fm,
             lines,
-            text,
+            text: stored,
             links,
             relation,
             elements,
         })
     }
+
+    /// One shard's share of the threads.
+    fn sort_threads(&self, share: Share) -> usize {
+        // Bound threads of two sorts would fight for the same cores.
+        if share.shards > 1 && openmp::binds_threads() { 1 } else { self.threads / share.shards }
+    }
+}
+
+/// The alphabet that `builder` asks for, which must be that of the `old` shards.
+fn alphabet_of(builder: &Builder<'_>, old: &[Shard]) -> Result<Alphabet> {
+    match (builder.alphabet, old.first().map(|shard| shard.codec.alphabet())) {
+        (Some(ours), Some(theirs)) if ours != theirs => {
+            let (theirs, ours) = (theirs.name(), ours.name());
+            let message =
+                format!("its alphabet is {theirs}, not {ours}; leave out `Builder::alphabet`");
+            Err(Error::new(ErrorKind::Unsupported, message))
+        }
+        (ours, theirs) => Ok(ours.or(theirs).unwrap_or_default()),
+    }
+}
+
+/// The memory that `options` take for each symbol, beyond that of the plainest FM-index.
+fn extra_bytes_per_symbol(options: &FmOptions) -> f64 {
+    let FmOptions { sample, layout, probes, tree, .. } = *options;
+    only_if(sample > 0, BYTES_PER_SAMPLE / f64::from(sample))
+        + only_if(tree, SuffixLinks::BUILD_BYTES_PER_SYMBOL)
+        + only_if(!matches!(layout, Layout::Auto | Layout::Blocks), LAYOUT_BYTES_PER_SYMBOL)
+        + probes.map_or(0.0, |probes| SHORTCUT_BYTES_PER_SYMBOL / f64::from(probes))
+}
+
+fn only_if(is_wanted: bool, bytes: f64) -> f64 {
+    if is_wanted { bytes } else { 0.0 }
 }

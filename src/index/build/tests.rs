@@ -1,6 +1,11 @@
 //! How the budget cuts shards when more than text takes memory.
 
-use super::*;
+use super::Builder;
+use super::gather::Gatherer;
+use super::output::Output;
+use super::plan::Plan;
+use crate::text::input::Sink;
+use crate::{Alphabet, Index, Result};
 
 /// A budget that holds a little over 2 MB of plain text in a shard.
 fn least_memory() -> Builder<'static> {
@@ -9,8 +14,10 @@ fn least_memory() -> Builder<'static> {
 
 fn built(builder: Builder<'_>, feed: impl FnOnce(&mut dyn Sink) -> Result<()>) -> Index {
     let folder = tempfile::tempdir().unwrap();
-    let (plan, path) = (Plan::new(&builder, None, false).unwrap(), folder.path().join("i"));
-    builder.fill(&plan, builder.create(&path).unwrap(), feed).unwrap().finish(None).unwrap();
+    let (plan, path) = (Plan::new(&builder, &[], false).unwrap(), folder.path().join("i"));
+    let mut gatherer = Gatherer::new(plan, Output::create(&builder, &path, None).unwrap()).unwrap();
+    feed(&mut gatherer).unwrap();
+    gatherer.finish().unwrap().finish().unwrap();
     Index::open(path).unwrap()
 }
 

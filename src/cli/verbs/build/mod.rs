@@ -2,19 +2,17 @@
 
 mod inputs;
 mod options;
+pub(super) mod report;
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
-use indicatif::HumanBytes;
 use sidx::{Builder, Inputs, Summary};
 
 use crate::cli::print::Output;
-use crate::cli::progress::BuildProgress;
-use crate::cli::signals;
 use inputs::InputOptions;
 use options::IndexOptions;
+use report::Job;
 
 /// Index files, folders or standard input
 #[derive(clap::Args)]
@@ -28,7 +26,7 @@ pub(crate) struct Build {
     /// The index to write [default: INPUT.sidx, with one input]
     #[arg(short, long, value_name = "INDEX")]
     output: Option<PathBuf>,
-    /// Replace the output even if it is not an index
+    /// Replace the output even if it is not an index, or if there is no text to put in it
     #[arg(long)]
     force: bool,
     #[command(flatten)]
@@ -86,7 +84,7 @@ pub(crate) struct Merge {
     /// Re-sort into as few shards as --memory allows; index options then apply
     #[arg(long)]
     compact: bool,
-    /// Replace the output even if it is not an index
+    /// Replace the output even if it is not an index, or if there is no text to put in it
     #[arg(long)]
     force: bool,
     #[command(flatten)]
@@ -121,41 +119,13 @@ fn default_output(inputs: &Inputs) -> Result<PathBuf> {
     Ok(name.into())
 }
 
-/// Runs `job` under a progress bar, and reports what it wrote.
+/// Runs `work` on a builder with these options, and reports what it wrote.
 fn write(
     out: &mut Output,
     options: &IndexOptions,
     path: &Path,
-    job: impl FnOnce(Builder<'_>) -> sidx::Result<Summary>,
+    work: impl FnOnce(Builder<'_>) -> sidx::Result<Summary>,
 ) -> Result<bool> {
-    if path == Path::new("-") {
-        bail!("an index cannot go to standard output; name a file with -o");
-    }
-    signals::clean_up_on_interrupt().context("cannot watch for Ctrl-C")?;
-    let (started, builder) = (Instant::now(), options.builder()?);
-    let progress = BuildProgress::new(out);
-    let summary = job(builder.on_event(&|event| progress.show(event)));
-    drop(progress);
-    let Summary { documents, text_bytes, index_bytes, shards, .. } = summary?;
-    let seconds = started.elapsed().as_secs_f64();
-    if out.is_json() {
-        let object = out.unmute().object().bytes("index", path.as_os_str().as_encoded_bytes());
-        let object = object.number("documents", documents).number("shards", shards);
-        let object = object.number("text_bytes", text_bytes).number("file_bytes", index_bytes);
-        object.value("seconds", seconds).end()?;
-        return Ok(true);
-    }
-    let counted = |count: u64, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-    let share = (text_bytes > 0)
-        .then(|| format!(" ({:.1}%)", 100.0 * index_bytes as f64 / text_bytes as f64));
-    out.note(&format!(
-        "wrote {}: {} of text in {}{}, {}, {}, {seconds:.1} s",
-        path.display(),
-        HumanBytes(text_bytes),
-        HumanBytes(index_bytes),
-        share.unwrap_or_default(),
-        counted(documents, "document"),
-        counted(shards, "shard"),
-    ));
+    Job::run(out, options.builder()?, path, work)?.report(out);
     Ok(true)
 }

@@ -1,0 +1,92 @@
+//! The options of a build, as the caller sets them.
+
+use super::events::{Event, Listener};
+use crate::sequence::Layout;
+use crate::text::alphabet::Alphabet;
+
+/// Writes index files. The same input and options give the same bytes.
+///
+/// A file is replaced all at once: after an error or a crash the old one is whole. An option that
+/// is left unset has its default in a new index, and the old index's value in [`Self::add`] and
+/// [`Self::compact`].
+///
+/// The new file is no more readable than the files that its text came from. Otherwise it keeps
+/// the permissions of the file that it replaces, and its owner and group where the system allows.
+///
+/// A build uses as many threads as the current rayon pool has.
+#[derive(Clone, Copy, Default)]
+pub struct Builder<'a> {
+    pub(super) sample: Option<u32>,
+    pub(super) alphabet: Option<Alphabet>,
+    pub(super) layout: Option<Layout>,
+    pub(super) probes: Option<u32>,
+    pub(super) tree: bool,
+    pub(super) with_text: bool,
+    pub(super) memory: Option<u64>,
+    pub(super) shard_size: Option<u64>,
+    pub(super) force: bool,
+    pub(super) listener: Option<Listener<'a>>,
+}
+
+impl<'a> Builder<'a> {
+    /// The sampling rate of a new index, unless [`Self::sample`] sets another.
+    pub const DEFAULT_SAMPLE: u32 = 64;
+
+    /// A builder with every option unset.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Keeps one suffix position in `rate`: smaller is faster to locate. 0 is count-only.
+    pub fn sample(self, rate: u32) -> Self {
+        Self { sample: Some(rate), ..self }
+    }
+
+    /// What counts as one symbol.
+    pub fn alphabet(self, alphabet: Alphabet) -> Self {
+        Self { alphabet: Some(alphabet), ..self }
+    }
+
+    /// The rank/select structure.
+    pub fn layout(self, layout: Layout) -> Self {
+        Self { layout: Some(layout), ..self }
+    }
+
+    /// The Grossi-Orlandi-Raman trade-off parameter t: larger is smaller and slower.
+    pub fn probes(self, probes: u32) -> Self {
+        Self { probes: Some(probes), ..self }
+    }
+
+    /// Adds the suffix-link tree.
+    pub fn tree(self, tree: bool) -> Self {
+        Self { tree, ..self }
+    }
+
+    /// Adds a seekable zstd copy of the text, for fast bulk output.
+    pub fn with_text(self, with_text: bool) -> Self {
+        Self { with_text, ..self }
+    }
+
+    /// The peak memory in bytes; by default it follows what is free. Larger input is sharded.
+    ///
+    /// With glibc, see [`return_freed_memory`](crate::return_freed_memory).
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
+    /// The most bytes of text in a shard. Shards that fit in memory together are built together.
+    pub fn shard_size(self, bytes: u64) -> Self {
+        Self { shard_size: Some(bytes), ..self }
+    }
+
+    /// Allows the output to replace a file that is not an index, and an output without any text
+    /// to replace an index.
+    pub fn force(self, force: bool) -> Self {
+        Self { force, ..self }
+    }
+
+    /// Reports progress and notes to `listener`.
+    pub fn on_event(self, listener: &'a (dyn Fn(Event<'_>) + Sync)) -> Self {
+        Self { listener: Some(listener), ..self }
+    }
+}

@@ -1,0 +1,157 @@
+//! Building shards, several at once where memory allows, and writing them in order.
+//!
+//! A shard is built by threads of its own, as many as its share of the caller's rayon pool, while
+//! the caller reads on or waits. That has three uses. The caller can give up on a sort, which
+//! cannot be interrupted. No shard waits in a pool behind another. And neither rayon's global pool
+//! nor an old OpenMP team is needed, whose threads are gone after a fork.
+
+use std::collections::VecDeque;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender};
+
+use super::events::Event;
+use super::output::Output;
+use super::plan::{Plan, Share};
+use super::shard_text::ShardText;
+use crate::cancel::{self, Cancel};
+use crate::fm::Phase;
+use crate::index::Shard;
+use crate::{Error, ErrorKind, Result};
+
+/// A lone shard with fewer bytes takes only a moment, so the calling thread builds it.
+const QUICK_BYTES: usize = 4 << 20;
+
+/// What the threads of a shard send back.
+enum News {
+    Progress(Event<'static>),
+    /// The shard with this number, or its error, or the panic that ended its thread.
+    Built(u64, Box<std::thread::Result<Result<Shard>>>),
+}
+
+/// The shards that are being built, and the file that they go to.
+pub(super) struct Queue<'a> {
+    pub(super) out: Output<'a>,
+    plan: Arc<Plan>,
+    at_once: usize,
+    /// The bytes of memory that the reader holds.
+    reserved: u64,
+    /// A slot for each shard that has not been written yet, oldest first. It is filled when built.
+    pending: VecDeque<Option<Shard>>,
+    sender: Sender<News>,
+    receiver: Receiver<News>,
+    switch: CancelOnDrop,
+}
+
+/// Stops the shards of a build that has failed or has been dropped.
+struct CancelOnDrop(Cancel);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}
+
+impl<'a> Queue<'a> {
+    pub(super) fn new(plan: Arc<Plan>, out: Output<'a>) -> Self {
+        let at_once = plan.budget.shards_at_once(0).min(plan.threads);
+        let (sender, receiver) = mpsc::channel();
+        let switch = CancelOnDrop(Cancel::new());
+        Self { out, plan, at_once, reserved: 0, pending: VecDeque::new(), sender, receiver, switch }
+    }
+
+    /// Whether the file has no shard yet.
+    pub(super) fn is_first(&self) -> bool {
+        self.next_number() == 0
+    }
+
+    /// Starts on a shard, and returns when there is memory for the text of another.
+    pub(super) fn push(&mut self, text: ShardText, is_last: bool) -> Result<()> {
+        let shards = if is_last { self.pending.len() + 1 } else { self.at_once };
+        let share = Share { number: self.next_number(), shards, reserved: self.reserved };
+        if shards == 1 && text.bytes.len() < QUICK_BYTES {
+            let shard = self.plan.build_shard(text, share, &|event| (self.out.listener)(event))?;
+            return self.write(&shard);
+        }
+        self.start(text, share)?;
+        self.wait_until(self.at_once - 1)
+    }
+
+    /// From now on leaves `bytes` of the memory to the reader.
+    pub(super) fn reserve(&mut self, bytes: u64) -> Result<()> {
+        self.reserved = bytes;
+        self.at_once = self.at_once.min(self.plan.budget.shards_at_once(bytes));
+        self.wait_until(self.at_once - 1)
+    }
+
+    /// Takes the news that has come, without waiting, and fails if the build has been cancelled.
+    pub(super) fn poll(&mut self) -> Result<()> {
+        while !self.pending.is_empty()
+            && let Ok(news) = self.receiver.try_recv()
+        {
+            self.take(news)?;
+        }
+        cancel::check()
+    }
+
+    /// Waits for every shard, and gives the file back.
+    pub(super) fn finish(mut self) -> Result<Output<'a>> {
+        self.wait_until(0)?;
+        Ok(self.out)
+    }
+
+    fn next_number(&self) -> u64 {
+        self.out.summary.shards + self.pending.len() as u64
+    }
+
+    fn start(&mut self, text: ShardText, share: Share) -> Result<()> {
+        let threads = self.plan.threads.div_ceil(share.shards);
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
+                let message = format!("cannot start a thread: {cause}; use fewer threads");
+                Error::new(ErrorKind::Limit, message).caused_by(cause)
+            })?;
+        let (plan, sender, switch) =
+            (Arc::clone(&self.plan), self.sender.clone(), self.switch.0.clone());
+        // The pool's threads end with this job. If the queue is gone by then, nobody is told.
+        pool.spawn(move || {
+            let report = |event| drop(sender.send(News::Progress(event)));
+            let build = || switch.run(|| plan.build_shard(text, share, &report));
+            let outcome = panic::catch_unwind(AssertUnwindSafe(build));
+            let _ = sender.send(News::Built(share.number, Box::new(outcome)));
+        });
+        self.pending.push_back(None);
+        Ok(())
+    }
+
+    fn wait_until(&mut self, still_pending: usize) -> Result<()> {
+        while self.pending.len() > still_pending {
+            cancel::check()?;
+            if let Ok(news) = self.receiver.recv_timeout(cancel::PATIENCE) {
+                self.take(news)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Passes progress on, or writes the shards whose turn has come.
+    fn take(&mut self, news: News) -> Result<()> {
+        match news {
+            News::Progress(event) => (self.out.listener)(event),
+            News::Built(number, outcome) => {
+                let shard = outcome.unwrap_or_else(|panic| panic::resume_unwind(panic))?;
+                self.pending[(number - self.out.summary.shards) as usize] = Some(shard);
+                while let Some(shard) = self.pending.front_mut().and_then(Option::take) {
+                    self.pending.pop_front();
+                    self.write(&shard)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, shard: &Shard) -> Result<()> {
+        (self.out.listener)(Event::Phase(self.out.summary.shards, Phase::Writing));
+        self.out.write(shard)
+    }
+}
