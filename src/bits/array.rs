@@ -79,6 +79,14 @@ impl BitWriter {
         self.words[index / 64] |= 1 << (index % 64);
     }
 
+    /// Writes the lowest `width` bits of `value` over zeros, from `start` on.
+    #[inline]
+    pub(crate) fn set_field(&mut self, start: usize, value: u64, width: usize) {
+        let bits = u128::from(value & low_bits(width)) << (start % 64);
+        let halves = [bits as u64, (bits >> 64) as u64];
+        self.words[start / 64..].iter_mut().zip(halves).for_each(|(word, half)| *word |= half);
+    }
+
     #[inline]
     pub(crate) fn push(&mut self, bit: bool) {
         self.push_field(u64::from(bit), 1);

@@ -19,14 +19,9 @@ impl EliasFano {
     /// `values` must not decrease.
     pub(crate) fn new(values: impl Iterator<Item = u64> + Clone) -> Self {
         let (len, last) = values.clone().fold((0, 0), |(len, _), value| (len + 1, value));
-        let low_width = bit_width(last / len.max(1)).saturating_sub(1);
-        let mut highs = BitWriter::zeros((len + (last >> low_width) + 1) as usize);
-        let mut lows = BitWriter::default();
-        for (index, value) in values.enumerate() {
-            highs.set((value >> low_width) as usize + index);
-            lows.push_field(value, low_width);
-        }
-        Self { highs: BitVector::new(highs.finish()), lows: lows.finish(), low_width }
+        let mut writer = EliasFanoWriter::new(len, last);
+        values.enumerate().for_each(|(index, value)| writer.set(index, value));
+        writer.finish()
     }
 
     #[inline(always)]
@@ -64,6 +59,34 @@ impl EliasFano {
     #[inline(always)]
     fn low(&self, index: usize) -> u64 {
         self.lows.field(index.wrapping_mul(self.low_width), self.low_width)
+    }
+}
+
+/// Makes an [`EliasFano`] list from values that come in any order.
+pub(crate) struct EliasFanoWriter {
+    highs: BitWriter,
+    lows: BitWriter,
+    low_width: usize,
+}
+
+impl EliasFanoWriter {
+    /// For `len` values, none of which exceeds `largest`.
+    pub(crate) fn new(len: usize, largest: u64) -> Self {
+        let low_width = bit_width(largest / len.max(1) as u64).saturating_sub(1);
+        let highs = BitWriter::zeros(len + (largest >> low_width) as usize + 1);
+        Self { highs, lows: BitWriter::zeros(len * low_width), low_width }
+    }
+
+    /// Each index must be set once, and no value may be less than the one at the index before.
+    #[inline]
+    pub(crate) fn set(&mut self, index: usize, value: u64) {
+        self.highs.set((value >> self.low_width) as usize + index);
+        self.lows.set_field(index * self.low_width, value, self.low_width);
+    }
+
+    pub(crate) fn finish(self) -> EliasFano {
+        let Self { highs, lows, low_width } = self;
+        EliasFano { highs: BitVector::new(highs.finish()), lows: lows.finish(), low_width }
     }
 }
 

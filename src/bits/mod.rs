@@ -3,8 +3,10 @@
 
 mod array;
 mod bisect;
+mod boundaries;
 pub(crate) mod cpu;
 mod elias_fano;
+mod floor_map;
 pub(crate) mod monotone_hash;
 mod packed;
 mod permutation;
@@ -14,7 +16,9 @@ mod word;
 
 pub(crate) use array::{BitArray, BitWriter};
 pub(crate) use bisect::partition_point;
-pub(crate) use elias_fano::EliasFano;
+pub(crate) use boundaries::Boundaries;
+pub(crate) use elias_fano::{EliasFano, EliasFanoWriter};
+pub(crate) use floor_map::{Entry, Floor, FloorMap};
 pub(crate) use packed::{PackedInts, PackedWriter};
 pub(crate) use permutation::{Shortcuts, ShortcutsWriter};
 pub(crate) use vector::{BitVector, Selection};

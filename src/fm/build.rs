@@ -3,19 +3,25 @@
 use rayon::prelude::*;
 
 use super::links::SuffixLinks;
+use super::runs::Survey;
 use super::samples::Sample;
 use super::sort::reverse_and_sort;
 use super::{FmIndex, SEPARATOR, Samples};
 use crate::Result;
 use crate::bits::cpu::prefetch;
 use crate::sequence::{AnySequence, Encoding, Layout};
-use crate::store::Scratch;
+use crate::store::{Scratch, Stored};
 use crate::text::alphabet::Symbols;
 
 /// Rows that one thread turns into BWT symbols at a time.
 const CHUNK_ROWS: usize = 1 << 18;
 /// How many rows ahead the text is prefetched.
 const LOOKAHEAD: usize = 48;
+/// [`Layout::Auto`] tries `runs` if a run of the BWT seems to be this long on average. It takes
+/// them if that saves one byte in so many, and so many bytes.
+const LEAST_RUN_LEN: usize = 40;
+const LEAST_SAVED_SHARE: usize = 4;
+const LEAST_SAVED_BYTES: usize = 8 << 10;
 
 /// A stage in the building of one shard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,23 +78,56 @@ impl FmIndex {
         }
 
         entering(Phase::Compressing);
-        let spacing = Samples::spacing(options.sample);
+        let FmOptions { sample, layout, probes, .. } = *options;
         let rows = bytemuck::cast_slice_mut::<i32, u32>(&mut suffixes);
+        let must_be_runs = encoding.map_or(layout == Layout::Runs, |it| it == Encoding::Runs);
+        let may_be_runs = encoding.is_none()
+            && layout == Layout::Auto
+            && Survey::guess_run_len(&text, rows) >= LEAST_RUN_LEN;
+        let survey = (must_be_runs || may_be_runs).then(|| Survey::new(&text, rows, sample));
+        let survey = survey.transpose()?;
+
+        let only_stride = survey.as_ref().filter(|_| must_be_runs).map(|survey| survey.stride);
+        let spacing = only_stride.unwrap_or(Samples::spacing(sample));
         let sampled = match &text {
             Symbols::U8 { values, bias } => transform(rows, values, spacing, |v| v as u32 + bias),
             Symbols::U16(values) => transform(rows, values, spacing, u32::from),
             Symbols::I32(values) => transform(rows, values, spacing, |value| value as u32),
         };
         drop(text);
-        let (bwt, FmOptions { layout, probes, .. }) = (&*rows, *options);
-        let (samples, sequence) = rayon::join(
-            || Samples::new(options.sample, sampled, bwt),
-            || match encoding {
-                Some(it) => AnySequence::encoded(it, bwt, alphabet_size, layout, probes),
-                None => AnySequence::new(bwt, alphabet_size, layout, probes),
-            },
-        );
-        Ok((Self::from_parts(sequence?, samples)?, links))
+        crate::cancel::check()?;
+        let bwt = &*rows;
+        let encode = |encoding| match encoding {
+            Some(it) => AnySequence::encoded(it, bwt, alphabet_size, layout, probes),
+            None => AnySequence::new(bwt, alphabet_size, layout, probes),
+        };
+
+        let mut by_runs = None;
+        if let Some(survey) = survey {
+            let (samples, sequence) = rayon::join(
+                || Samples::of_runs(survey, &sampled, bwt),
+                || encode(Some(Encoding::Runs)),
+            );
+            let index = Self::from_parts(sequence?, samples)?;
+            if must_be_runs || index.is_clearly_below(Samples::least_bytes(sample, index.len)) {
+                return Ok((index, links));
+            }
+            by_runs = Some(index);
+        }
+        let (samples, sequence) =
+            rayon::join(|| Samples::new(sample, sampled, bwt), || encode(encoding));
+        let usual = Self::from_parts(sequence?, samples)?;
+        let by_runs = by_runs.filter(|index| index.is_clearly_below(usual.stored_bytes()));
+        Ok((by_runs.unwrap_or(usual), links))
+    }
+
+    fn stored_bytes(&self) -> usize {
+        self.bwt.stored_bytes() + self.samples.stored_bytes()
+    }
+
+    /// Whether this index saves enough of `bytes` to pay for its slower short reads.
+    fn is_clearly_below(&self, bytes: usize) -> bool {
+        self.stored_bytes() + LEAST_SAVED_BYTES.max(bytes / LEAST_SAVED_SHARE) <= bytes
     }
 }
 

@@ -5,6 +5,7 @@ use super::order::RowOrder;
 use super::{FmIndex, Rows};
 use crate::bits::cpu::{Simd, prefetch, with_simd};
 use crate::bits::low_bits;
+use crate::error::FROM_THE_INDEX;
 use crate::sequence::Walk;
 use crate::store::clamped_sub;
 use crate::{Error, ErrorKind, Result};
@@ -43,7 +44,7 @@ impl Flock {
 impl FmIndex {
     /// Fails, with the remedy, on a count-only index.
     pub(crate) fn require_samples(&self) -> Result<()> {
-        self.samples.suffixes().map(drop).ok_or_else(count_only)
+        if self.samples.rate() > 0 { Ok(()) } else { Err(count_only()) }
     }
 
     /// The position of every row of `intervals`, in their order: where each occurrence ends.
@@ -51,6 +52,9 @@ impl FmIndex {
     /// Memory is about 50 bytes a row. The rows stay in order as they walk, so the more there are,
     /// the less each costs.
     pub(crate) fn positions(&self, intervals: impl IntoIterator<Item = Rows>) -> Result<Vec<u32>> {
+        if let Some(samples) = self.samples.by_runs() {
+            return self.positions_by_runs(samples, &mut intervals.into_iter());
+        }
         let suffixes = self.samples.suffixes().ok_or_else(count_only)?;
         let (mut flocks, mut slots) = (Vec::new(), 0);
         for rows in intervals {
@@ -164,6 +168,9 @@ fn drop_marked(
 }
 
 fn count_only() -> Error {
-    let message = "the index is count-only (--sample 0); rebuild it with --sample 64 to locate";
+    let message = format!(
+        "the index is count-only (`Builder::sample(0)`); rebuild it with `Builder::sample(64)` to \
+         locate, {FROM_THE_INDEX}"
+    );
     Error::new(ErrorKind::Unsupported, message)
 }

@@ -12,6 +12,7 @@ pub(crate) mod links;
 mod locate;
 mod marks;
 mod order;
+mod runs;
 mod samples;
 mod search;
 mod sort;

@@ -1,9 +1,10 @@
 //! The rows whose positions are stored, and the way back from a position to its row.
 
 use super::marks::Marks;
+use super::runs::{RunSamples, Survey};
 use super::{MAX_LEN, SEPARATOR};
 use crate::Result;
-use crate::bits::{PackedInts, Shortcuts};
+use crate::bits::{PackedInts, Shortcuts, bit_width};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 
 /// Finding a position's row follows the sample permutation for at most this many steps.
@@ -20,7 +21,8 @@ pub(super) struct Sample {
 
 /// Samples of the suffix array, taken at every `spacing`-th position and at the end of the text.
 ///
-/// Sampling by position bounds every walk to the next sample by `spacing` steps.
+/// Sampling by position bounds every walk to the next sample by `spacing` steps. Where only the way
+/// from a position to its row is kept, a sample is called a *checkpoint*.
 #[derive(Clone, Debug)]
 pub(crate) struct Samples {
     text_len: usize,
@@ -35,6 +37,16 @@ enum Kept {
     Suffixes(Box<SampledSuffixes>),
     /// The row of each sampled position.
     Checkpoints(PackedInts),
+    /// The same, and samples of another kind for the way from a row to its position.
+    Runs(PackedInts, Box<RunSamples>),
+}
+
+/// Which of the forms of [`Kept`] a file holds.
+#[derive(Clone, Copy)]
+enum Tag {
+    Checkpoints = 0,
+    Suffixes = 1,
+    Runs = 2,
 }
 
 /// Both directions in about `log(n / spacing) + 13` bits a sample.
@@ -54,31 +66,47 @@ impl Samples {
 
     /// `sampled` is in row order.
     pub(super) fn new(rate: u32, sampled: Vec<Vec<Sample>>, bwt: &[u32]) -> Self {
-        let (text_len, spacing) = (bwt.len() - 1, Self::spacing(rate));
-        let count = text_len.div_ceil(spacing as usize) + 1;
-        let samples = || sampled.iter().flatten();
-        let number = |sample: &Sample| sample.position.div_ceil(spacing);
-        let end = samples().find(|sample| sample.position as usize == text_len);
-        let before_end = &bwt[..end.map_or(0, |sample| sample.row as usize)];
-        let end_rank = before_end.iter().map(|&symbol| u32::from(symbol == SEPARATOR)).sum();
+        let (text_len, spacing) = (bwt.len() - 1, Self::spacing(rate) as usize);
+        let end_rank = end_rank(&sampled, bwt);
         let kept = if rate == 0 {
-            let mut rows = vec![0; count];
-            samples().for_each(|sample| rows[number(sample) as usize] = u64::from(sample.row));
-            Kept::Checkpoints(PackedInts::new(rows.into_iter()))
+            Kept::Checkpoints(checkpoints(&sampled, text_len, spacing))
         } else {
+            let count = sample_count(text_len, spacing);
+            let samples = || sampled.iter().flatten();
             let marks = Marks::new(bwt.len(), samples().map(|sample| sample.row));
-            let numbers = samples().map(|sample| u64::from(number(sample)));
+            let numbers = samples().map(|sample| sample.position.div_ceil(rate).into());
             let numbers = PackedInts::with_largest(count as u64 - 1, numbers);
             drop(sampled);
             let inverse = Shortcuts::new(count, SHORTCUT_STEP, |mark| numbers.get(mark) as usize);
             Kept::Suffixes(Box::new(SampledSuffixes { marks, numbers, inverse }))
         };
-        Self { text_len, spacing: spacing as usize, end_rank, kept }
+        Self { text_len, spacing, end_rank, kept }
+    }
+
+    /// The samples of the `runs` layout. `sampled` has at least the multiples of the stride.
+    pub(super) fn of_runs(survey: Survey, sampled: &[Vec<Sample>], bwt: &[u32]) -> Self {
+        let (text_len, spacing) = (bwt.len() - 1, survey.stride as usize);
+        let rows = checkpoints(sampled, text_len, spacing);
+        let kept = match survey.samples {
+            Some(samples) => Kept::Runs(rows, Box::new(samples)),
+            None => Kept::Checkpoints(rows),
+        };
+        Self { text_len, spacing, end_rank: end_rank(sampled, bwt), kept }
+    }
+
+    /// What [`Self::new`] takes at least: a byte and a number for each sample.
+    pub(super) fn least_bytes(rate: u32, text_len: usize) -> usize {
+        let count = if rate == 0 { 0 } else { text_len / rate as usize };
+        count + count * bit_width(count as u64) / 8
     }
 
     /// The `--sample` of the build: 0 for a count-only index.
     pub(crate) fn rate(&self) -> u32 {
-        self.suffixes().map_or(0, |_| self.spacing as u32)
+        match &self.kept {
+            Kept::Suffixes(_) => self.spacing as u32,
+            Kept::Checkpoints(_) => 0,
+            Kept::Runs(_, samples) => samples.rate,
+        }
     }
 
     /// The distance between the positions from which text can be read.
@@ -97,7 +125,14 @@ impl Samples {
     pub(super) fn suffixes(&self) -> Option<&SampledSuffixes> {
         match &self.kept {
             Kept::Suffixes(suffixes) => Some(suffixes),
-            Kept::Checkpoints(_) => None,
+            _ => None,
+        }
+    }
+
+    pub(super) fn by_runs(&self) -> Option<&RunSamples> {
+        match &self.kept {
+            Kept::Runs(_, samples) => Some(samples),
+            _ => None,
         }
     }
 
@@ -112,10 +147,35 @@ impl Samples {
     pub(crate) fn rows(&self, positions: impl IntoIterator<Item = usize>) -> Vec<u32> {
         let numbers = positions.into_iter().map(|position| position.div_ceil(self.spacing));
         match &self.kept {
-            Kept::Checkpoints(rows) => numbers.map(|number| rows.get(number) as u32).collect(),
+            Kept::Checkpoints(rows) | Kept::Runs(rows, _) => {
+                numbers.map(|number| rows.get(number) as u32).collect()
+            }
             Kept::Suffixes(kept) => kept.marks.rows(&kept.inverse.invert(numbers, &kept.numbers)),
         }
     }
+}
+
+/// The multiples of `spacing` before the end of the text, and that end.
+fn sample_count(text_len: usize, spacing: usize) -> usize {
+    text_len.div_ceil(spacing) + 1
+}
+
+/// The row of each multiple of `spacing`, and of the end of the text.
+fn checkpoints(sampled: &[Vec<Sample>], text_len: usize, spacing: usize) -> PackedInts {
+    let mut rows = vec![0; sample_count(text_len, spacing)];
+    for sample in sampled.iter().flatten() {
+        let position = sample.position as usize;
+        if position.is_multiple_of(spacing) || position == text_len {
+            rows[position.div_ceil(spacing)] = sample.row;
+        }
+    }
+    PackedInts::new(rows.iter().map(|&row| row.into()))
+}
+
+fn end_rank(sampled: &[Vec<Sample>], bwt: &[u32]) -> u32 {
+    let end = sampled.iter().flatten().find(|sample| sample.position as usize == bwt.len() - 1);
+    let before_end = &bwt[..end.map_or(0, |sample| sample.row as usize)];
+    before_end.iter().map(|&symbol| u32::from(symbol == SEPARATOR)).sum()
 }
 
 impl Stored for Samples {
@@ -123,13 +183,21 @@ impl Stored for Samples {
         out.number(self.text_len);
         out.number(self.spacing);
         out.number(self.end_rank as usize);
-        out.number(usize::from(self.suffixes().is_some()));
         match &self.kept {
-            Kept::Checkpoints(rows) => out.put(rows),
+            Kept::Checkpoints(rows) => {
+                out.number(Tag::Checkpoints as usize);
+                out.put(rows);
+            }
             Kept::Suffixes(suffixes) => {
+                out.number(Tag::Suffixes as usize);
                 out.put(&suffixes.marks);
                 out.put(&suffixes.numbers);
                 out.put(&suffixes.inverse);
+            }
+            Kept::Runs(rows, samples) => {
+                out.number(Tag::Runs as usize);
+                out.put(rows);
+                out.put(&**samples);
             }
         }
     }
@@ -138,21 +206,22 @@ impl Stored for Samples {
         let text_len = input.number_up_to(MAX_LEN)?;
         let spacing = input.number_up_to(super::MAX_SAMPLE as usize)?;
         let end_rank = input.number_up_to(text_len)? as u32;
-        let (count, kept) = if input.number_up_to(1)? == 0 {
-            let rows: PackedInts = input.get()?;
-            (rows.len(), Kept::Checkpoints(rows))
-        } else {
-            let suffixes = SampledSuffixes {
-                marks: input.get()?,
-                numbers: input.get()?,
-                inverse: input.get()?,
-            };
-            (suffixes.numbers.len(), Kept::Suffixes(Box::new(suffixes)))
+        let tags = [Tag::Checkpoints, Tag::Suffixes, Tag::Runs];
+        let kept = match input.tag("kind of samples", &tags)? {
+            Tag::Checkpoints => Kept::Checkpoints(input.get()?),
+            Tag::Suffixes => {
+                let (marks, numbers, inverse) = (input.get()?, input.get()?, input.get()?);
+                let suffixes = SampledSuffixes { marks, numbers, inverse };
+                ensure(suffixes.inverse.step() <= SHORTCUT_STEP, "shortcuts of the samples")?;
+                Kept::Suffixes(Box::new(suffixes))
+            }
+            Tag::Runs => Kept::Runs(input.get()?, Box::new(input.get()?)),
         };
-        if let Kept::Suffixes(suffixes) = &kept {
-            ensure(suffixes.inverse.step() <= SHORTCUT_STEP, "shortcuts of the samples")?;
-        }
-        ensure(spacing > 0 && count == text_len.div_ceil(spacing) + 1, "number of samples")?;
+        let count = match &kept {
+            Kept::Checkpoints(rows) | Kept::Runs(rows, _) => rows.len(),
+            Kept::Suffixes(suffixes) => suffixes.numbers.len(),
+        };
+        ensure(spacing > 0 && count == sample_count(text_len, spacing), "number of samples")?;
         Ok(Self { text_len, spacing, end_rank, kept })
     }
 }

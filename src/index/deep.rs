@@ -34,6 +34,7 @@ impl Index {
                     !documents.continues() || documents.offset_in_document(0) == document_len;
                 let proof =
                     ensure(goes_on, "offset of a cut document").and_then(|()| shard.prove());
+                self.vouch()?;
                 proof.map_err(|error| error.in_file(&file.path))?;
                 let last = documents.len().saturating_sub(1);
                 let Range { start, end } = documents.range(last);
@@ -47,8 +48,9 @@ impl Index {
 impl Shard {
     fn prove(&self) -> Result<()> {
         let text = self.whole_text()?;
-        if self.lines.is_some() {
-            same("lines", &self.lines, &LineTable::new(&text))?;
+        if let Some(lines) = &self.lines {
+            let rebuilt = LineTable::new(&text).ok_or_else(|| differs("lines"))?;
+            same("lines", lines, &rebuilt.as_sparse_as(lines))?;
         }
         if let Some(elements) = &self.elements {
             let rebuilt = Elements::new(&text).map_err(|error| match error.kind() {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{Index, Shard, ShardText};
 use crate::Result;
 use crate::bits::EliasFano;
+use crate::fm::FmIndex;
 use crate::store::{Decoder, Encoder, Stored, ensure};
 
 /// With lines of 35 bytes the table is 0.09% of the text, and a look-up reads 256 bytes of it.
@@ -43,6 +44,28 @@ impl LineTable {
         Self { spacing: spacing as u64, counts }
     }
 
+    /// The table for this FM-index. Under `runs` it has no more counts than that has checkpoints,
+    /// because it would otherwise grow with the text where little else does.
+    pub(super) fn fitted_to(self, fm: &FmIndex) -> Self {
+        match fm.bwt().run_count() {
+            Some(_) => self.thinned((fm.samples().stride() / SPACING).max(1)),
+            None => self,
+        }
+    }
+
+    /// The table with the spacing of `other`, to compare the two.
+    pub(super) fn as_sparse_as(self, other: &Self) -> Self {
+        self.thinned((other.spacing as usize / SPACING).max(1))
+    }
+
+    /// Keeps one count in `factor`, and the last.
+    fn thinned(self, factor: usize) -> Self {
+        let last = self.counts.len() - 1;
+        let kept = (0..last).step_by(factor).chain([last]);
+        let counts = EliasFano::new(kept.map(|index| self.counts.get(index)));
+        Self { spacing: self.spacing * factor as u64, counts }
+    }
+
     /// The line feeds in the whole shard.
     pub(crate) fn total(&self) -> u64 {
         self.counts.get(self.counts.len() - 1)
@@ -53,7 +76,8 @@ impl LineTable {
         self.spacing / 4
     }
 
-    fn lookup(&self, offset: u64, text_len: u64) -> Lookup {
+    /// `stride` is the distance between the offsets from which a read starts at no cost.
+    fn lookup(&self, offset: u64, text_len: u64, stride: u64) -> Lookup {
         let block = offset / self.spacing;
         let count = |block: u64| self.counts.get((self.counts.len() - 1).min(block as usize));
         let (before, after) = (count(block), count(block + 1));
@@ -61,7 +85,7 @@ impl LineTable {
         let end = text_len.min(start + self.spacing).max(offset);
         if before == after {
             Lookup { known: before, between: 0..0, is_known_after: false }
-        } else if offset - start <= end - offset {
+        } else if offset - start <= end - offset / stride * stride {
             Lookup { known: before, between: start..offset, is_known_after: false }
         } else {
             Lookup { known: after, between: offset..end, is_known_after: true }
@@ -112,7 +136,9 @@ impl Shard {
     fn line_feeds_before(&self, offsets: &[u64]) -> Result<Vec<u64>> {
         let table = self.lines.as_ref().ok_or_else(|| crate::Error::damaged("no line table"))?;
         let len = self.documents.joined_len();
-        let lookups: Vec<_> = offsets.iter().map(|&offset| table.lookup(offset, len)).collect();
+        let reads_anywhere = self.text.is_some() || self.has_varied_widths();
+        let stride = if reads_anywhere { 1 } else { self.fm.samples().stride() as u64 };
+        let lookups: Vec<_> = offsets.iter().map(|&it| table.lookup(it, len, stride)).collect();
         let jobs: Vec<_> = lookups.chunks(reads_per_job(lookups.len())).collect();
         let counts = crate::parallel::map(&jobs, |lookups| {
             let ranges: Vec<_> = lookups.iter().map(|lookup| lookup.between.clone()).collect();
@@ -167,7 +193,7 @@ mod tests {
     use crate::store::testing::{for_each_damage, round_trip};
 
     fn count(table: &LineTable, text: &[u8], offset: usize) -> u64 {
-        let lookup = table.lookup(offset as u64, text.len() as u64);
+        let lookup = table.lookup(offset as u64, text.len() as u64, 1 + offset as u64 % 5);
         lookup.count(&text[lookup.between.start as usize..lookup.between.end as usize])
     }
 
@@ -180,7 +206,8 @@ mod tests {
         let rng = &mut fastrand::Rng::with_seed(1);
         for len in 0..200 {
             let text = random_text(rng, len, [1, 3, 40][len % 3]);
-            let table = round_trip(&LineTable::with_spacing(&text, rng.usize(1..40)));
+            let table = LineTable::with_spacing(&text, rng.usize(1..40));
+            let table = round_trip(&table.thinned(1 + len % 4));
             assert_eq!(table.total(), line_feeds(&text));
             for offset in 0..=len {
                 assert_eq!(count(&table, &text, offset), line_feeds(&text[..offset]));

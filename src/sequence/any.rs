@@ -3,8 +3,9 @@
 use super::blocks::Blocks;
 use super::layout::{Encoding, Layout};
 use super::partitioned::Partitioned;
+use super::runs::Runs;
 use super::wavelet::{Digits, Tree};
-use super::{CompressedStore, Gor, GorOptions, Steps};
+use super::{CompressedStore, Gor, GorOptions, GorVariant, Steps};
 use crate::Result;
 use crate::store::{Decoder, Encoder, Stored};
 
@@ -27,6 +28,8 @@ enum Structure {
     BlocksAndTree(Box<Partitioned<Tree<Blocks>>>),
     Gor(Box<Gor<CompressedStore>>),
     Wavelet(Tree<Digits>),
+    Runs(Box<Runs>),
+    GorB(Box<Gor<CompressedStore>>),
 }
 
 impl AnySequence {
@@ -63,6 +66,10 @@ impl AnySequence {
             }
             Encoding::Gor => Structure::Gor(gor(symbols, alphabet_size)?.into()),
             Encoding::Wavelet => Structure::Wavelet(Tree::compress(symbols, alphabet_size)),
+            Encoding::Runs => Structure::Runs(Runs::new(symbols, alphabet_size).into()),
+            Encoding::GorB => Structure::GorB(
+                Gor::compress(symbols, alphabet_size, options.variant(GorVariant::B))?.into(),
+            ),
         };
         Ok(Self { layout, probes, structure })
     }
@@ -73,7 +80,8 @@ impl AnySequence {
             Structure::Blocks(it) => it,
             Structure::BlocksAndGor(it) => &**it,
             Structure::BlocksAndTree(it) => &**it,
-            Structure::Gor(it) => &**it,
+            Structure::Gor(it) | Structure::GorB(it) => &**it,
+            Structure::Runs(it) => &**it,
             Structure::Wavelet(it) => it,
         }
     }
@@ -85,6 +93,8 @@ impl AnySequence {
             Structure::BlocksAndTree(_) => Encoding::BlocksAndTree,
             Structure::Gor(_) => Encoding::Gor,
             Structure::Wavelet(_) => Encoding::Wavelet,
+            Structure::Runs(_) => Encoding::Runs,
+            Structure::GorB(_) => Encoding::GorB,
         }
     }
 
@@ -94,7 +104,17 @@ impl AnySequence {
             Structure::BlocksAndGor(it) if it.tail().is_some() => "blocks+gor",
             Structure::Gor(_) => "gor",
             Structure::Wavelet(_) => "wavelet",
+            Structure::Runs(_) => "runs",
+            Structure::GorB(_) => "gor-b",
             _ => "blocks",
+        }
+    }
+
+    /// The number of runs, if the sequence is kept as runs.
+    pub(crate) fn run_count(&self) -> Option<usize> {
+        match &self.structure {
+            Structure::Runs(runs) => Some(runs.run_count()),
+            _ => None,
         }
     }
 
@@ -113,7 +133,7 @@ impl AnySequence {
             Structure::BlocksAndGor(it) => it.tail().map_or(Vec::new(), |tail| {
                 [vec![("blocks", it.stored_bytes() - tail.stored_bytes())], of_gor(tail)].concat()
             }),
-            Structure::Gor(gor) => of_gor(gor),
+            Structure::Gor(gor) | Structure::GorB(gor) => of_gor(gor),
             _ => Vec::new(),
         }
     }
@@ -128,7 +148,8 @@ impl Stored for AnySequence {
             Structure::Blocks(it) => out.put(it),
             Structure::BlocksAndGor(it) => out.put(&**it),
             Structure::BlocksAndTree(it) => out.put(&**it),
-            Structure::Gor(it) => out.put(&**it),
+            Structure::Gor(it) | Structure::GorB(it) => out.put(&**it),
+            Structure::Runs(it) => out.put(&**it),
             Structure::Wavelet(it) => out.put(it),
         }
     }
@@ -136,12 +157,14 @@ impl Stored for AnySequence {
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
         let layout = input.tag("layout", &Layout::ALL)?;
         let probes = Some(input.number_up_to(u32::MAX as usize)? as u32).filter(|&it| it > 0);
-        let structure = match input.tag("encoding of the BWT", &Encoding::ALL)? {
+        let structure = match Encoding::with_tag(input.number()?)? {
             Encoding::Blocks => Structure::Blocks(input.get()?),
             Encoding::BlocksAndGor => Structure::BlocksAndGor(Box::new(input.get()?)),
             Encoding::BlocksAndTree => Structure::BlocksAndTree(Box::new(input.get()?)),
             Encoding::Gor => Structure::Gor(Box::new(input.get()?)),
             Encoding::Wavelet => Structure::Wavelet(input.get()?),
+            Encoding::Runs => Structure::Runs(Box::new(input.get()?)),
+            Encoding::GorB => Structure::GorB(Box::new(input.get()?)),
         };
         Ok(Self { layout, probes, structure })
     }

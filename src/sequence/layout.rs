@@ -1,13 +1,15 @@
 //! What a user can ask for, and which encoding of the BWT that leads to.
 
 use super::blocks::Blocks;
+use crate::Result;
+use crate::store::too_new;
 
 /// The rank/select structure of an index. Answers never depend on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Layout {
     /// `Blocks` for a small alphabet. For a large one, `Blocks` for the frequent symbols and `Gor`
-    /// for the rare.
+    /// for the rare. `Runs` for a shard where that is clearly smaller.
     #[default]
     Auto,
     /// Short blocks, each coded to its own entropy; several levels of them for a large alphabet.
@@ -16,11 +18,16 @@ pub enum Layout {
     Gor,
     /// An r-ary wavelet tree in zero-order entropy.
     Wavelet,
+    /// The runs of the BWT, with samples at their boundaries: the smallest for repetitive text.
+    Runs,
+    /// `Gor` in the paper's variant (b), which is smaller and slower.
+    GorB,
 }
 
 impl Layout {
     /// The layouts, by their number in a file.
-    pub(super) const ALL: [Self; 4] = [Self::Auto, Self::Blocks, Self::Gor, Self::Wavelet];
+    pub(super) const ALL: [Self; 6] =
+        [Self::Auto, Self::Blocks, Self::Gor, Self::Wavelet, Self::Runs, Self::GorB];
 }
 
 /// One exact way to turn a sequence into bytes. Its number is the *tag* that a file holds.
@@ -34,12 +41,25 @@ pub(crate) enum Encoding {
     BlocksAndTree = 2,
     Gor = 3,
     Wavelet = 4,
+    Runs = 6,
+    GorB = 7,
 }
 
 impl Encoding {
-    /// The encodings, by their tag.
-    pub(super) const ALL: [Self; 5] =
-        [Self::Blocks, Self::BlocksAndGor, Self::BlocksAndTree, Self::Gor, Self::Wavelet];
+    const ALL: &[Self] = &[
+        Self::Blocks,
+        Self::BlocksAndGor,
+        Self::BlocksAndTree,
+        Self::Gor,
+        Self::Wavelet,
+        Self::Runs,
+        Self::GorB,
+    ];
+
+    pub(super) fn with_tag(tag: usize) -> Result<Self> {
+        let found = Self::ALL.iter().copied().find(|&encoding| encoding as usize == tag);
+        found.ok_or_else(|| too_new(format_args!("encoding {tag} is too new for this sidx")))
+    }
 
     /// The encoding that a new index gets.
     pub(super) fn choose(layout: Layout, alphabet_size: u32) -> Self {
@@ -49,6 +69,8 @@ impl Encoding {
             Layout::Blocks => Self::BlocksAndTree,
             Layout::Gor => Self::Gor,
             Layout::Wavelet => Self::Wavelet,
+            Layout::Runs => Self::Runs,
+            Layout::GorB => Self::GorB,
         }
     }
 }

@@ -10,6 +10,7 @@ pub(crate) mod gor;
 mod interface;
 mod layout;
 mod partitioned;
+mod runs;
 mod steps;
 #[cfg(test)]
 mod tests;

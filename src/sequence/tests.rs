@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::blocks::Blocks;
 use super::partitioned::Partitioned;
+use super::runs::Runs;
 use super::wavelet::{Digits, Tree};
 use super::*;
 use crate::bits::cpu::on_every_path;
@@ -83,7 +84,7 @@ fn every_layout_agrees_with_a_sorted_list() {
     let small = lens.into_iter().flat_map(|len| [1, 2, 5, 64, 257, 700].map(|size| (len, size)));
     for (len, size) in small.chain([(9000, 257), (20_000, 3000), (50_000, 40_000)]) {
         let symbols = random_symbols(rng, len, size);
-        for layout in [Layout::Auto, Layout::Blocks, Layout::Gor, Layout::Wavelet] {
+        for layout in Layout::ALL {
             let probes = [None, Some(1), Some(3), Some(40)][rng.usize(..4)];
             let sequence = round_trip(&AnySequence::new(&symbols, size, layout, probes).unwrap());
             assert_eq!(sequence.options(), (layout, probes));
@@ -101,6 +102,16 @@ fn both_variants_agree_with_a_sorted_list_on_every_cpu() {
         let gor = round_trip(&Gor::compress(&symbols, size, options).unwrap());
         on_every_path(|| check(rng, &gor, &symbols, size));
     }
+}
+
+#[test]
+fn runs_longer_than_a_block_are_cut_and_counted_once() {
+    let rng = &mut Rng::with_seed(5);
+    let mut symbols = random_symbols(rng, 300, 9);
+    symbols.splice(100..100, [vec![4; 66_000], vec![9; 3]].concat());
+    let runs = round_trip(&Runs::new(&symbols, 10));
+    assert_eq!(runs.run_count(), symbols.chunk_by(|a, b| a == b).count());
+    on_every_path(|| check(rng, &runs, &symbols, 10));
 }
 
 #[test]
@@ -138,6 +149,7 @@ fn damage_gives_wrong_answers_and_nothing_worse() {
         for_each_damage(&Gor::compress(&symbols, 20, options).unwrap(), exercise);
     }
     for_each_damage(&Tree::compress(&symbols, 20), exercise);
+    for_each_damage(&Runs::new(&symbols, 20), exercise);
     let repeats = CompressedStore::new(&symbols[..8].repeat(100), 20).unwrap();
     for_each_damage(&repeats, |store| store.access_each(&mut [0, 77, 799, usize::MAX]));
     let symbols: Vec<u32> = (0..600).step_by(2).collect();

@@ -4,9 +4,9 @@ use std::cell::Cell;
 
 use fastrand::Rng;
 use sidx::sequence::{Access, CompressedStore, Gor, GorOptions, GorVariant, Sequence, WaveletTree};
-use sidx::{Alphabet, Builder, ErrorKind, Layout, Span};
+use sidx::{Alphabet, Builder, ErrorKind, Span};
 
-use crate::support::{index_of, locate_all, random_text};
+use crate::support::{LAYOUTS, index_of, locate_all, random_text};
 
 /// A caller's own store, which counts the probes.
 struct Counting {
@@ -191,7 +191,7 @@ fn every_layout_agrees_with_a_scan_under_every_alphabet() {
             places.collect()
         };
         let expected: Vec<_> = patterns.iter().map(starts).collect();
-        for layout in [Layout::Auto, Layout::Blocks, Layout::Gor, Layout::Wavelet] {
+        for layout in LAYOUTS {
             let builder = Builder::new().alphabet(alphabet).layout(layout).sample(rng.u32(1..20));
             let builder = builder.probes(rng.u32(1..10)).shard_size(width as u64 * 5000);
             let index = index_of(builder, &documents);

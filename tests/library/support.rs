@@ -1,7 +1,11 @@
 //! Random documents, indexes of them, and the naive scan.
 
 use fastrand::Rng;
-use sidx::{Builder, Index, Searcher, Span};
+use sidx::{Builder, Index, Layout, Searcher, Span};
+
+/// Every layout.
+pub const LAYOUTS: [Layout; 6] =
+    [Layout::Auto, Layout::Blocks, Layout::Gor, Layout::Wavelet, Layout::Runs, Layout::GorB];
 
 /// An index of `documents`, named `0`, `1` and so on. Its mapping outlives its file.
 pub fn index_of(builder: Builder<'_>, documents: &[impl AsRef<[u8]>]) -> Index {

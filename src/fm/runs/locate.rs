@@ -1,0 +1,165 @@
+//! From rows to positions: the first row of an interval walks, and each hit gives the next.
+
+use super::{NO_ENTRY, RunSamples};
+use crate::bits::Floor;
+use crate::bits::cpu::accelerated;
+use crate::fm::{FmIndex, Rows};
+use crate::sequence::Walk;
+use crate::store::{clamp, clamped_sub};
+use crate::{Error, Result};
+
+/// A step through the text takes about as long as going from hit to hit this many times.
+const HITS_PER_STEP: u32 = 3;
+
+/// Neighbouring rows, and the position of the first.
+#[derive(Clone, Copy)]
+struct Chain {
+    row: u32,
+    position: u32,
+    /// How many rows follow.
+    left: u32,
+    /// The caller's number for the first row.
+    slot: u32,
+}
+
+/// Where a walk ended.
+#[derive(Clone, Copy)]
+struct Arrival {
+    steps: u32,
+    /// The rows from a mark to the row that the walk reached.
+    from_mark: Chain,
+}
+
+impl FmIndex {
+    /// [`Self::positions`] for the `runs` layout.
+    pub(in crate::fm) fn positions_by_runs(
+        &self,
+        samples: &RunSamples,
+        intervals: &mut dyn Iterator<Item = Rows>,
+    ) -> Result<Vec<u32>> {
+        // An interval is cut at its marks. That gives more chains, whose cache misses overlap.
+        let (mut marked, mut unmarked, mut slots) = (Vec::new(), Vec::new(), 0);
+        for Rows { start, mut end } in intervals {
+            let first_slot = slots;
+            slots += end.saturating_sub(start);
+            while start < end {
+                let Floor { distance, value } = samples.marks.floor(end - 1);
+                let mark = end - 1 - distance;
+                let row = mark.max(start);
+                let slot = first_slot + (row - start);
+                let chain = Chain { row, position: value, left: end - 1 - row, slot };
+                if row == mark {
+                    marked.push(chain)
+                } else {
+                    unmarked.push(chain)
+                }
+                end = row;
+            }
+        }
+        self.find_first_hits(samples, &mut unmarked)?;
+        marked.append(&mut unmarked);
+        let mut positions = vec![0; slots as usize];
+        self.follow(samples, marked, &mut positions, true)?;
+        Ok(positions)
+    }
+
+    /// Fills in the position of each chain, wherever its row is.
+    ///
+    /// A row in the midst of many copies may never meet a mark. So it walks only until going on
+    /// from the mark before it, hit by hit, costs less than the walk has.
+    fn find_first_hits(&self, samples: &RunSamples, chains: &mut [Chain]) -> Result<()> {
+        let arrivals = self.walk_to_marks(samples, chains, HITS_PER_STEP, u16::MAX.into())?;
+        let mut reached = vec![0; chains.len()];
+        let from_marks = arrivals.iter().map(|arrival| arrival.from_mark).collect();
+        self.follow(samples, from_marks, &mut reached, false)?;
+        for Arrival { steps, from_mark } in arrivals {
+            let number = from_mark.slot as usize;
+            chains[number].position = clamped_sub(reached[number], steps);
+        }
+        Ok(())
+    }
+
+    /// Follows each chain to its end. With `keeps_all`, the position of every row is written to
+    /// `out`, from the chain's slot on. Otherwise only that of the last row is, to the slot.
+    fn follow(
+        &self,
+        samples: &RunSamples,
+        mut chains: Vec<Chain>,
+        out: &mut [u32],
+        keeps_all: bool,
+    ) -> Result<()> {
+        let (mut broken, text_len) = (Vec::new(), self.len as u32);
+        while !chains.is_empty() {
+            accelerated(
+                #[inline(always)]
+                || {
+                    let mut number = 0;
+                    while let Some(chain) = chains.get_mut(number) {
+                        let position = clamp(chain.position, text_len);
+                        out[chain.slot as usize] = position;
+                        if chain.left == 0 {
+                            chains.swap_remove(number);
+                        } else {
+                            let Floor { distance, value } = samples.next_positions.floor(position);
+                            chain.position = value.wrapping_add(distance);
+                            chain.row += 1;
+                            chain.left -= 1;
+                            chain.slot += u32::from(keeps_all);
+                            if value == NO_ENTRY {
+                                broken.push(chains.swap_remove(number));
+                            } else {
+                                number += 1;
+                            }
+                        }
+                        if number >= chains.len() {
+                            number = 0;
+                        }
+                    }
+                },
+            );
+            for arrival in self.walk_to_marks(samples, &broken, 0, 2 * samples.rate)? {
+                let Chain { position, slot: number, .. } = arrival.from_mark;
+                broken[number as usize].position = clamped_sub(position, arrival.steps);
+            }
+            std::mem::swap(&mut chains, &mut broken);
+        }
+        Ok(())
+    }
+
+    /// Walks from the row of each chain until it is at most `rows_per_step` rows after a mark for
+    /// each step so far. The slot of an arrival is the number of its chain.
+    fn walk_to_marks(
+        &self,
+        samples: &RunSamples,
+        chains: &[Chain],
+        rows_per_step: u32,
+        most_steps: u32,
+    ) -> Result<Vec<Arrival>> {
+        let mut walks: Vec<Walk> = chains.iter().map(|chain| Walk::at(chain.row)).collect();
+        let mut numbers: Vec<u32> = (0..chains.len() as u32).collect();
+        let mut arrivals = Vec::with_capacity(chains.len());
+        for steps in 0..=most_steps.min(self.len as u32) {
+            accelerated(
+                #[inline(always)]
+                || {
+                    for lane in (0..walks.len()).rev() {
+                        let reached = clamp(walks[lane].position, self.len as u32);
+                        let Floor { distance: left, value: position } =
+                            samples.marks.floor(reached);
+                        if left <= rows_per_step * steps {
+                            walks.swap_remove(lane);
+                            let slot = numbers.swap_remove(lane);
+                            let from_mark = Chain { row: reached - left, position, left, slot };
+                            arrivals.push(Arrival { steps, from_mark });
+                        }
+                    }
+                },
+            );
+            if walks.is_empty() {
+                return Ok(arrivals);
+            }
+            self.advance(&mut walks);
+        }
+        Err(Error::damaged("a walk through the text meets no sample"))
+    }
+}

@@ -1,0 +1,59 @@
+//! Locating in a repetitive text, with samples whose number follows the runs of the BWT.
+//!
+//! A *head* is a row at which a run starts. Two neighbouring rows of one run are still neighbours
+//! after a step, and both their positions have grown by one. So the positions of the heads cut the
+//! text into *stretches*, each of which ends at a head, and within a stretch the position of a row
+//! and that of the row before it differ by a constant. One entry for a stretch therefore leads
+//! from each hit to the next. That is the r-index of Gagie, Navarro and Prezza, whose papers call
+//! the map the inverse of φ.
+//!
+//! Most stretches are very short, and lie together where the text says something new. As in the
+//! subsampled r-index of Cobas, Gagie and Navarro, those shorter than the sampling rate have no
+//! entry. A row in one of them walks through the text to a *mark*, a row whose position is stored.
+//!
+//! It departs from both in how it finds the first hit of an interval. They carry it through every
+//! step of the search. Here the search is that of every layout, and the first row walks until it
+//! is near a mark. So any rows can be located, and a count pays nothing.
+
+mod locate;
+mod survey;
+#[cfg(test)]
+mod tests;
+
+use crate::Result;
+use crate::bits::FloorMap;
+use crate::store::{Decoder, Encoder, Stored, ensure};
+pub(super) use survey::Survey;
+
+/// Stands for a position that has no entry. Position 0 is that of the first row, so it is never
+/// that of a next row.
+const NO_ENTRY: u32 = 0;
+
+/// The samples of the subsampled r-index. Space: about `21 + log n` bits for each mark, for each
+/// stretch that has an entry, and for each gap between such stretches.
+#[derive(Clone, Debug)]
+pub(super) struct RunSamples {
+    /// The least length of a stretch that has an entry: the `--sample` of the build.
+    pub(super) rate: u32,
+    /// From the position of a row to that of the next row. The value of a key holds, plus the
+    /// distance, up to the next key.
+    next_positions: FloorMap,
+    /// From a row to its position. Of the short stretches that end between two multiples of the
+    /// rate, the last has its head marked. So a walk from a short stretch takes less than twice
+    /// the rate. The end of the text is marked too, and so are rows at equal distances.
+    marks: FloorMap,
+}
+
+impl Stored for RunSamples {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.rate as usize);
+        out.put(&self.next_positions);
+        out.put(&self.marks);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let rate = input.number_up_to(super::MAX_SAMPLE as usize)? as u32;
+        ensure(rate > 0, "sampling rate")?;
+        Ok(Self { rate, next_positions: input.get()?, marks: input.get()? })
+    }
+}

@@ -1,0 +1,150 @@
+//! A block of runs, and the ranks inside it.
+//!
+//! A *place* is a position counted from the start of the block. The block's distinct symbols are
+//! numbered in their order, and such a number is a *code*. The *base* of a code is the extended
+//! rank of its symbol at the start of the block. No symbol is stored, because a base tells it.
+//!
+//! | bytes | what |
+//! |---|---|
+//! | 1 | the number of runs |
+//! | 1 | the number of codes |
+//! | 2 a run, and 2 | the place at which each run starts, and the end of the last |
+//! | 1 a run | its code |
+//! | 4 a code | its base |
+//!
+//! A query works on all [`MOST_RUNS`] lanes and masks those that the block does not have. That
+//! leaves it without branches, and lets the compiler use vector instructions.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, pod_read_unaligned};
+
+/// The most runs in a block.
+pub(super) const MOST_RUNS: usize = 32;
+/// The most positions in a block, so that places and counts have 16 bits. A longer run is cut.
+pub(super) const MOST_LEN: usize = u16::MAX as usize;
+const HEADER_BYTES: usize = 2;
+/// The bytes of the largest block, all of which a query may load from any block.
+pub(super) const MOST_BYTES: usize = HEADER_BYTES + 2 + (2 + 1 + 4) * MOST_RUNS;
+
+/// The number of each lane.
+const LANES: [u16; MOST_RUNS] = {
+    let (mut lanes, mut lane) = ([0; MOST_RUNS], 0);
+    while lane < MOST_RUNS {
+        lanes[lane] = lane as u16;
+        lane += 1;
+    }
+    lanes
+};
+
+/// A symbol, and how often it stands in a row.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub(super) symbol: u32,
+    pub(super) len: u16,
+}
+
+/// A view of one block.
+#[derive(Clone, Copy)]
+pub(super) struct Block<'a> {
+    bytes: &'a [u8; MOST_BYTES],
+    runs: usize,
+}
+
+impl<'a> Block<'a> {
+    #[inline(always)]
+    pub(super) fn new(bytes: &'a [u8; MOST_BYTES]) -> Self {
+        Self { bytes, runs: crate::store::clamp(bytes[0].into(), MOST_RUNS) }
+    }
+
+    /// Appends a block. `symbols` are those of `runs`, in order and each once, and `ranks` has
+    /// the extended rank of every symbol at the start of the block.
+    pub(super) fn write(runs: &[Run], symbols: &[u32], ranks: &[u32], out: &mut Vec<u8>) {
+        out.extend([runs.len() as u8, symbols.len() as u8]);
+        let mut place = 0u16;
+        out.extend(place.to_le_bytes());
+        for run in runs {
+            place += run.len;
+            out.extend(place.to_le_bytes());
+        }
+        out.extend(runs.iter().map(|run| symbols.partition_point(|&it| it < run.symbol) as u8));
+        out.extend(symbols.iter().flat_map(|&symbol| ranks[symbol as usize].to_le_bytes()));
+    }
+
+    #[inline(always)]
+    fn load<T: Pod>(self, start: usize) -> T {
+        pod_read_unaligned(&self.bytes[start..start + size_of::<T>()])
+    }
+
+    #[inline(always)]
+    fn codes_start(self) -> usize {
+        HEADER_BYTES + 2 * (self.runs + 1)
+    }
+
+    #[inline(always)]
+    fn bases_start(self) -> usize {
+        self.codes_start() + self.runs
+    }
+
+    /// The number of codes.
+    #[inline(always)]
+    pub(super) fn code_count(self) -> u8 {
+        self.bytes[1]
+    }
+
+    /// The base of `code`.
+    #[inline(always)]
+    pub(super) fn base(self, code: u8) -> u32 {
+        self.load(self.bases_start() + 4 * (usize::from(code) % MOST_RUNS))
+    }
+
+    /// The code of the run with this number.
+    #[inline(always)]
+    pub(super) fn code(self, run: usize) -> u8 {
+        self.load(self.codes_start() + run % MOST_RUNS)
+    }
+
+    /// The place at which the run with this number ends.
+    #[inline(always)]
+    pub(super) fn end(self, run: usize) -> u16 {
+        self.load(HEADER_BYTES + 2 * (run % MOST_RUNS + 1))
+    }
+
+    /// The number of the run that holds `place`.
+    #[inline(always)]
+    pub(super) fn run_at(self, place: u16) -> usize {
+        let ends: [u16; MOST_RUNS] = self.load(HEADER_BYTES + 2);
+        let mut passed = 0;
+        for lane in 0..MOST_RUNS {
+            passed += u16::from((ends[lane] <= place) & (LANES[lane] < self.runs as u16));
+        }
+        passed.into()
+    }
+
+    /// The code of the symbol whose extended ranks are `ranks`, if the block has that symbol.
+    #[inline(always)]
+    pub(super) fn find(self, ranks: &Range<u32>) -> Option<u8> {
+        let bases: [u32; MOST_RUNS] = self.load(self.bases_start());
+        let mut smaller = 0;
+        for (lane, base) in (0..MOST_RUNS as u32).zip(bases) {
+            smaller += u32::from((base < ranks.start) & (lane < self.code_count().into()));
+        }
+        let code = smaller as u8;
+        (code < self.code_count() && self.base(code) < ranks.end).then_some(code)
+    }
+
+    /// The extended rank of a code's symbol at `place`, which may lie past the block.
+    #[inline(always)]
+    pub(super) fn rank(self, code: u8, place: u16) -> u32 {
+        let starts: [u16; MOST_RUNS] = self.load(HEADER_BYTES);
+        let ends: [u16; MOST_RUNS] = self.load(HEADER_BYTES + 2);
+        let codes: [u8; MOST_RUNS] = self.load(self.codes_start());
+        let mut count = 0u16;
+        for lane in 0..MOST_RUNS {
+            let is_wanted = (codes[lane] == code) & (LANES[lane] < self.runs as u16);
+            let before_place = ends[lane].min(place).saturating_sub(starts[lane]);
+            count = count.wrapping_add(before_place & u16::from(is_wanted).wrapping_neg());
+        }
+        self.base(code).wrapping_add(count.into())
+    }
+}

@@ -1,0 +1,80 @@
+//! Cutting a sequence into blocks of runs.
+
+use super::block::{Block, MOST_BYTES, MOST_LEN, MOST_RUNS, Run};
+use super::{OFFSET_UNIT, Runs};
+use crate::bits::{Boundaries, EliasFano, EliasFanoWriter};
+use crate::sequence::steps::count_smaller;
+
+impl Runs {
+    /// Every symbol must be less than `alphabet_size`, and there must be fewer than 2^31.
+    pub(crate) fn new(symbols: &[u32], alphabet_size: u32) -> Self {
+        let smaller = count_smaller(symbols, alphabet_size);
+        let mut ranks = smaller.clone();
+        // For each symbol, how many blocks have it.
+        let mut holder_counts = vec![0; alphabet_size as usize];
+        let (mut bytes, mut offsets, mut starts) = (Vec::new(), Vec::new(), vec![0]);
+        let (mut runs, mut distinct) = (Vec::new(), Vec::new());
+        let (mut position, mut run_count) = (0, 0);
+        while position < symbols.len() {
+            let is_cut_run = position > 0 && symbols[position - 1] == symbols[position];
+            position += take_runs(&symbols[position..], &mut runs);
+            run_count += runs.len() - usize::from(is_cut_run);
+            starts.push(position as u32);
+
+            distinct.clear();
+            distinct.extend(runs.iter().map(|run| run.symbol));
+            distinct.sort_unstable();
+            distinct.dedup();
+            offsets.push((bytes.len() / OFFSET_UNIT) as u32);
+            Block::write(&runs, &distinct, &ranks, &mut bytes);
+            bytes.resize(bytes.len().next_multiple_of(OFFSET_UNIT), 0);
+            runs.iter().for_each(|run| ranks[run.symbol as usize] += u32::from(run.len));
+            distinct.iter().for_each(|&symbol| holder_counts[symbol as usize] += 1);
+        }
+        drop(ranks);
+        bytes.resize(bytes.len() + MOST_BYTES, 0);
+        bytes.shrink_to_fit();
+        let mut sequence = Self {
+            bytes: bytes.into(),
+            offsets: offsets.into(),
+            blocks: Boundaries::new(starts),
+            symbols: Boundaries::new(smaller),
+            holders: EliasFanoWriter::new(0, 0).finish(),
+            len: symbols.len() as u32,
+            run_count,
+        };
+        sequence.holders = sequence.list_holders(holder_counts);
+        sequence
+    }
+
+    /// The list of which blocks have which symbol, given how many have each.
+    fn list_holders(&self, mut counts: Vec<u32>) -> EliasFano {
+        let total = counts.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));
+        let mut next_index = counts;
+        let largest = self.holder_key(next_index.len() as u32, 0);
+        let mut holders = EliasFanoWriter::new(total as usize, largest);
+        for number in 0..self.blocks.len() {
+            let block = self.block(number);
+            for code in 0..block.code_count() {
+                let symbol = self.symbol_of(block, code);
+                let index = &mut next_index[symbol as usize];
+                holders.set(*index as usize, self.holder_key(symbol, number));
+                *index += 1;
+            }
+        }
+        holders.finish()
+    }
+}
+
+/// Replaces `runs` by the first runs of `symbols`, as many as a block holds. Returns their length.
+fn take_runs(symbols: &[u32], runs: &mut Vec<Run>) -> usize {
+    let symbols = &symbols[..symbols.len().min(MOST_LEN)];
+    let mut rest = symbols;
+    runs.clear();
+    while let Some(&symbol) = rest.first().filter(|_| runs.len() < MOST_RUNS) {
+        let len = rest.iter().position(|&other| other != symbol).unwrap_or(rest.len());
+        runs.push(Run { symbol, len: len as u16 });
+        rest = &rest[len..];
+    }
+    symbols.len() - rest.len()
+}

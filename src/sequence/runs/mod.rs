@@ -1,0 +1,135 @@
+//! The `runs` layout: a sequence in space that follows its number of runs, and not its length.
+//!
+//! A *run* is a stretch of equal symbols. The BWT of a repetitive text has few, and the papers
+//! call their number r.
+
+mod block;
+mod encode;
+mod steps;
+
+use std::ops::Range;
+
+use super::{Access, MAX_LEN, Sequence, Steps};
+use crate::Result;
+use crate::bits::{Boundaries, EliasFano, partition_point};
+use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use block::{Block, MOST_BYTES};
+
+/// Blocks start at multiples of this many bytes, so that 32 bits can name any of them.
+const OFFSET_UNIT: usize = 4;
+
+/// A run-length coded sequence over any alphabet.
+///
+/// The runs are kept in blocks of 32, which [`block`] describes. Space: 28 bits a run, and about
+/// 37 for each distinct symbol of a block. A query takes two cache misses to find its block, one
+/// for the offset and two or three for the block. A rank of a symbol that the nearest blocks lack
+/// takes about ten more.
+#[derive(Clone, Debug)]
+pub(crate) struct Runs {
+    /// The blocks, and [`MOST_BYTES`] zeros.
+    bytes: Slice<u8>,
+    /// Where each block starts in `bytes`, in [`OFFSET_UNIT`]s.
+    offsets: Slice<u32>,
+    /// The positions of each block.
+    blocks: Boundaries,
+    /// The extended ranks of each symbol.
+    symbols: Boundaries,
+    /// The *holders* of a symbol are the blocks that have it. This lists them symbol by symbol,
+    /// each as its [`Self::holder_key`].
+    holders: EliasFano,
+    len: u32,
+    run_count: usize,
+}
+
+impl Runs {
+    /// The number of runs: the papers' r.
+    pub(crate) fn run_count(&self) -> usize {
+        self.run_count
+    }
+
+    #[inline(always)]
+    fn offset(&self, number: usize) -> usize {
+        self.offsets.at(number) as usize * OFFSET_UNIT
+    }
+
+    #[inline(always)]
+    fn block(&self, number: usize) -> Block<'_> {
+        self.block_at(self.offset(number))
+    }
+
+    #[inline(always)]
+    fn block_at(&self, offset: usize) -> Block<'_> {
+        Block::new(self.bytes.array(offset).unwrap_or(&[0; MOST_BYTES]))
+    }
+
+    #[inline(always)]
+    fn symbol_of(&self, block: Block<'_>, code: u8) -> u32 {
+        self.symbols.find(block.base(code)) as u32
+    }
+
+    /// The extended ranks of all occurrences of a symbol of the alphabet.
+    #[inline(always)]
+    fn ranks_of(&self, symbol: u32) -> Range<u32> {
+        self.symbols.start(symbol as usize)..self.symbols.start(symbol as usize + 1)
+    }
+
+    fn holder_key(&self, symbol: u32, block: usize) -> u64 {
+        u64::from(symbol) * self.blocks.len() as u64 + block as u64
+    }
+}
+
+impl Access for Runs {
+    fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    fn alphabet_size(&self) -> u32 {
+        self.symbols.len() as u32
+    }
+
+    fn access(&self, position: usize) -> u32 {
+        self.access_by_advancing(position)
+    }
+}
+
+impl Sequence for Runs {
+    fn rank(&self, symbol: u32, end: usize) -> usize {
+        self.rank_by_narrowing(symbol, end)
+    }
+
+    /// A binary search over ranks.
+    fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
+        let found = partition_point(0..self.len(), |at| self.rank(symbol, at + 1) <= rank);
+        (found < self.len()).then_some(found)
+    }
+}
+
+impl Stored for Runs {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.len());
+        out.number(self.run_count);
+        out.put(&self.symbols);
+        out.put(&self.blocks);
+        out.put(&self.offsets);
+        out.put(&self.holders);
+        out.put(&self.bytes);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let len = input.number_up_to(MAX_LEN)?;
+        let runs = Self {
+            len: len as u32,
+            run_count: input.number_up_to(len)?,
+            symbols: input.get()?,
+            blocks: input.get()?,
+            offsets: input.get()?,
+            holders: input.get()?,
+            bytes: input.get()?,
+        };
+        let block_count = runs.blocks.len();
+        let can_hold = len.div_ceil(block::MOST_LEN) <= block_count && block_count <= len;
+        ensure(can_hold && runs.offsets.len() == block_count, "number of blocks")?;
+        ensure(runs.symbols.len() <= MAX_LEN, "alphabet size")?;
+        Ok(runs)
+    }
+}

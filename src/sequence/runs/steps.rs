@@ -1,0 +1,213 @@
+//! The batches of an FM-index: a first pass finds the blocks, and a second one reads them.
+
+use std::ops::Range;
+
+use super::Runs;
+use crate::bits::cpu::accelerated;
+use crate::sequence::{Access, Search, Steps, Walk};
+
+/// The queries whose loads overlap.
+const LANES: usize = 16;
+/// From each end of an interval, this many blocks are tried before the list of holders.
+const NEAR_BLOCKS: usize = 3;
+/// The bytes of a cache line.
+const LINE: usize = 64;
+
+/// Where a position lies.
+#[derive(Clone, Copy, Default)]
+struct Spot {
+    /// The number of its block, and where that starts in the bytes.
+    number: usize,
+    offset: usize,
+    place: u16,
+}
+
+impl Runs {
+    /// Finds the block of a position of the sequence. The block starts to load.
+    #[inline(always)]
+    fn spot(&self, position: u32) -> Spot {
+        let number = self.blocks.find(position);
+        let offset = self.offset(number);
+        (0..3).for_each(|line| self.bytes.prefetch(offset + line * LINE));
+        Spot { number, offset, place: position.wrapping_sub(self.blocks.start(number)) as u16 }
+    }
+
+    /// The spots of both ends of positions, of which there must be some. The end lies in the block
+    /// of the last position.
+    #[inline(always)]
+    fn spots(&self, Range { start, end }: Range<u32>) -> [Spot; 2] {
+        let first = self.spot(start);
+        let last = if end <= self.blocks.start(first.number + 1) {
+            Spot { place: first.place.wrapping_add((end - 1 - start) as u16), ..first }
+        } else {
+            self.spot(end - 1)
+        };
+        [first, Spot { place: last.place.wrapping_add(1), ..last }]
+    }
+
+    /// The extended ranks of `symbol` at both spots. Any empty range says that it is not between.
+    #[inline(always)]
+    fn ranks_at(&self, symbol: u32, [start, end]: [Spot; 2]) -> Range<u32> {
+        let ranks = self.ranks_of(symbol);
+        if start.number == end.number {
+            let block = self.block_at(start.offset);
+            let Some(code) = block.find(&ranks) else { return 0..0 };
+            return block.rank(code, start.place)..block.rank(code, end.place);
+        }
+        // Past a block that lacks the symbol, the rank is that at the near edge of the next block.
+        let blocks = start.number..end.number + 1;
+        let (mut lower, mut place) = (None, start.place);
+        for number in blocks.clone().take(NEAR_BLOCKS) {
+            lower = self.rank_in(number, &ranks, place);
+            if lower.is_some() {
+                break;
+            }
+            place = 0;
+        }
+        if lower.is_none() && blocks.len() <= NEAR_BLOCKS {
+            return 0..0;
+        }
+        let (mut upper, mut place) = (None, end.place);
+        for number in blocks.rev().take(NEAR_BLOCKS) {
+            upper = self.rank_in(number, &ranks, place);
+            if upper.is_some() {
+                break;
+            }
+            place = u16::MAX;
+        }
+        let lower = lower.unwrap_or_else(|| self.rank_by_holders(symbol, start.number));
+        lower..upper.unwrap_or_else(|| self.rank_by_holders(symbol, end.number))
+    }
+
+    /// The extended rank at a place of a block, if the block has the symbol with these `ranks`.
+    #[inline(always)]
+    fn rank_in(&self, number: usize, ranks: &Range<u32>, place: u16) -> Option<u32> {
+        let block = self.block(number);
+        Some(block.rank(block.find(ranks)?, place))
+    }
+
+    /// The extended rank of `symbol` in a block that lacks it: its base in its next holder.
+    #[inline(never)]
+    fn rank_by_holders(&self, symbol: u32, number: usize) -> u32 {
+        accelerated(
+            #[inline(always)]
+            || {
+                let ranks = self.ranks_of(symbol);
+                let index = self.holders.rank(self.holder_key(symbol, number));
+                let next = self.holders.get(index).wrapping_sub(self.holder_key(symbol, 0));
+                if index == self.holders.len() || next >= self.blocks.len() as u64 {
+                    return ranks.end;
+                }
+                let block = self.block(next as usize);
+                block.find(&ranks).map_or(ranks.end, |code| block.base(code))
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn narrow_lanes(&self, searches: &mut [Search]) {
+        let mut spots = [[Spot::default(); 2]; LANES];
+        for (search, spots) in searches.iter_mut().zip(&mut spots) {
+            let is_known = search.symbol < self.alphabet_size();
+            search.end = if is_known { search.end.min(self.len) } else { 0 };
+            search.start = search.start.min(search.end);
+            if !search.is_empty() {
+                *spots = self.spots(search.start..search.end);
+            }
+        }
+        for (search, &spots) in searches.iter_mut().zip(&spots) {
+            if !search.is_empty() {
+                *search = Search::new(search.symbol, self.ranks_at(search.symbol, spots));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn advance_lanes(&self, walks: &mut [Walk]) {
+        let mut spots = [Spot::default(); LANES];
+        for (walk, spot) in walks.iter().zip(&mut spots) {
+            *spot = self.spot(walk.position.min(self.len.saturating_sub(1)));
+        }
+        for (walk, &Spot { offset, place, .. }) in walks.iter_mut().zip(&spots) {
+            let block = self.block_at(offset);
+            let run = block.run_at(place);
+            let (code, left) = (block.code(run), block.end(run).wrapping_sub(place));
+            *walk = Walk {
+                position: block.rank(code, place),
+                symbol: self.symbol_of(block, code),
+                run: walk.run.min(left.into()).max(1),
+            };
+        }
+    }
+
+    /// [`Steps::narrow_all`] for two spots of one block.
+    #[inline(always)]
+    fn edges_in_block(&self, [start, end]: [Spot; 2], out: &mut Vec<Search>) {
+        let block = self.block_at(start.offset);
+        let runs = block.run_at(start.place)..=block.run_at(end.place.wrapping_sub(1));
+        let mut codes = runs.fold(0u32, |set, run| set | 1u32.wrapping_shl(block.code(run).into()));
+        while codes != 0 {
+            let code = codes.trailing_zeros() as u8;
+            let ranks = block.rank(code, start.place)..block.rank(code, end.place);
+            out.push(Search::new(self.symbol_of(block, code), ranks));
+            codes &= codes - 1;
+        }
+    }
+}
+
+impl Steps for Runs {
+    fn smaller(&self, symbol: u32) -> usize {
+        self.symbols.start(symbol.min(self.alphabet_size()) as usize) as usize
+    }
+
+    fn narrow(&self, batch: &mut [Search]) {
+        accelerated(
+            #[inline(always)]
+            || {
+                for searches in batch.chunks_mut(LANES) {
+                    self.narrow_lanes(searches);
+                }
+            },
+        );
+    }
+
+    fn advance(&self, batch: &mut [Walk]) {
+        accelerated(
+            #[inline(always)]
+            || {
+                for walks in batch.chunks_mut(LANES) {
+                    self.advance_lanes(walks);
+                }
+            },
+        );
+    }
+
+    /// Tries the symbols of the blocks in `range`, or the whole alphabet if that is less work.
+    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+        let range = range.start..range.end.min(self.len);
+        if range.is_empty() {
+            return;
+        }
+        let [start, end] = self.spots(range.clone());
+        let blocks = start.number..end.number + 1;
+        if blocks.len() == 1 {
+            return accelerated(
+                #[inline(always)]
+                || self.edges_in_block([start, end], out),
+            );
+        }
+        if blocks.len() > self.alphabet_size() as usize / 2 {
+            return self.narrow_every_symbol(range, out);
+        }
+        let mut symbols = Vec::new();
+        for block in blocks.map(|number| self.block(number)) {
+            symbols.extend((0..block.code_count()).map(|code| self.symbol_of(block, code)));
+        }
+        symbols.sort_unstable();
+        symbols.dedup();
+        let first = out.len();
+        out.extend(symbols.into_iter().map(|symbol| Search::new(symbol, range.clone())));
+        self.narrow(&mut out[first..]);
+        out.extract_if(first.., |search| search.is_empty()).for_each(drop);
+    }
+}
