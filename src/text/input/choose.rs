@@ -1,4 +1,4 @@
-//! Which files a build reads, and in what order.
+//! Which files are read, and in what order.
 
 use std::fs::Metadata;
 use std::io;
@@ -8,11 +8,16 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::globs::Globs;
 use super::list::{self, path_of};
-use super::report::{Remark, Report};
-use super::{Fault, Inputs, Outcome, is_standard_input};
+use super::options::{Inputs, is_standard_input};
+use super::report::{Fault, Outcome, Remark, Report};
+use super::source::standard_input;
 use crate::store::{is_index, is_temporary, same_file};
 use crate::text::names::{Names, NamesBuilder};
 use crate::{Error, ErrorKind, Result};
+
+const LINKS: Remark = Remark("skipped symbolic links");
+const LOOPS: Remark = Remark("skipped links that make a loop");
+const SPECIAL_FILES: Remark = Remark("skipped pipes, sockets and devices");
 
 /// The chosen files. Their paths are compressed as names are, so millions take little memory.
 pub(super) struct Files {
@@ -31,14 +36,20 @@ impl Files {
 }
 
 /// Looks at every input, and opens none but the list. `output` is the index to be written.
-pub(super) fn files(inputs: &Inputs, output: &Path, report: &mut Report<'_>) -> Result<Files> {
+pub(super) fn files(
+    inputs: &Inputs,
+    globs: &Globs,
+    output: &Path,
+    report: &mut Report<'_>,
+) -> Result<Files> {
     let from_stdin = inputs.paths.iter().chain(&inputs.files_from);
     if from_stdin.filter(|path| is_standard_input(path)).count() > 1 {
         let message = "standard input is named twice, but can be read only once; remove one `-`";
         return Err(Error::new(ErrorKind::Input, message));
     }
     let mut chooser = Chooser {
-        globs: Globs::new(&inputs.globs)?,
+        globs,
+        opens_archives: inputs.opens_archives(),
         follow_links: inputs.follow_links,
         output: output.metadata().ok(),
         paths: NamesBuilder::default(),
@@ -60,17 +71,18 @@ pub(super) fn files(inputs: &Inputs, output: &Path, report: &mut Report<'_>) -> 
     }
     let Chooser { paths, are_named, bytes, excluded, .. } = chooser;
     if are_named.is_empty() && excluded > 0 {
-        let message = format!("none of the {excluded} files is chosen; check --glob");
+        let message = format!("none of the {excluded} files is chosen; check `Inputs::globs`");
         return Err(Error::new(ErrorKind::Input, message));
     }
     if are_named.is_empty() {
-        report.sink.note("there is no file to index");
+        report.outlet().note("there is no file to read");
     }
     Ok(Files { paths: paths.finish(), are_named, bytes })
 }
 
-struct Chooser {
-    globs: Globs,
+struct Chooser<'a> {
+    globs: &'a Globs,
+    opens_archives: bool,
     follow_links: bool,
     output: Option<Metadata>,
     paths: NamesBuilder,
@@ -80,7 +92,7 @@ struct Chooser {
     excluded: u64,
 }
 
-impl Chooser {
+impl Chooser<'_> {
     /// Takes a path that the user gave, as an argument or in the list.
     fn visit(&mut self, path: PathBuf, is_listed: bool, report: &mut Report<'_>) -> Result<()> {
         report.start(path.clone());
@@ -124,10 +136,13 @@ impl Chooser {
         }
         report.start(path.to_owned());
         if kind.is_symlink() {
-            report.remark(Remark::Link, "skipped, as it is a symbolic link; --follow reads it");
+            report.remark(
+                LINKS,
+                "skipped, as it is a symbolic link; `Inputs::follow_links` reads it",
+            );
         } else if !kind.is_file() {
             let note = "skipped, as it is not a regular file; name it as an input to read it";
-            report.remark(Remark::Special, note);
+            report.remark(SPECIAL_FILES, note);
         } else {
             let metadata = path.metadata().map_err(|it| report.unreadable(it))?;
             if self.is_output(&metadata) && (metadata.len() == 0 || is_index(path)) {
@@ -146,10 +161,10 @@ impl Chooser {
             Some(_) if !path.is_dir() && !self.wants(path, root) => {}
             // A link that leads to no file holds no text to miss.
             Some(cause) if path.is_symlink() && cause.kind() != io::ErrorKind::PermissionDenied => {
-                report.remark(Remark::Link, "skipped, as the symbolic link leads to no file");
+                report.remark(LINKS, "skipped, as the symbolic link leads to no file");
             }
             Some(cause) => return Err(report.unreadable(cause)),
-            None => report.remark(Remark::Loop, "skipped, as it links to a folder that holds it"),
+            None => report.remark(LOOPS, "skipped, as it links to a folder that holds it"),
         }
         Ok(())
     }
@@ -177,7 +192,8 @@ impl Chooser {
     }
 
     fn wants(&mut self, path: &Path, root: &Path) -> bool {
-        let is_chosen = self.globs.choose_file(path, root);
+        let is_chosen = self.globs.choose_file(path, root)
+            || self.opens_archives && self.globs.open_archive(path, root);
         self.excluded += u64::from(!is_chosen);
         is_chosen
     }
@@ -188,15 +204,4 @@ impl Chooser {
         let len = metadata.filter(|it| it.is_file()).map(Metadata::len);
         self.bytes = self.bytes.zip(len).map(|(sum, len)| sum.saturating_add(len));
     }
-}
-
-#[cfg(unix)]
-fn standard_input() -> Option<Metadata> {
-    let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().ok()?;
-    std::fs::File::from(handle).metadata().ok()
-}
-
-#[cfg(not(unix))]
-fn standard_input() -> Option<Metadata> {
-    None
 }

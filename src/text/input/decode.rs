@@ -1,163 +1,167 @@
-//! Encodings: converting to UTF-8 where the file or the user names one, and a note where not.
+//! Converting to UTF-8 where the file or the user names an encoding, and a note where neither does.
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Decoder, DecoderResult, Encoding};
 
-use super::report::{Remark, Report};
-use super::{Outcome, Stage};
-use crate::{Error, ErrorKind, Result};
+use super::encodings::{Verdict, is_utf16};
+use super::report::{Outcome, Remark, Report};
+use super::stage::Stage;
 
-/// The start of a file that decides its encoding.
-const HEAD_BYTES: usize = 128;
 const CONVERTED_BYTES: usize = 1 << 15;
+/// A file that is UTF-8 for this long after its first character beyond ASCII is taken to be UTF-8.
+const LONGEST_DOUBT: usize = 4 << 20;
 
-/// The encoding with this label, however its hyphens are written.
-pub(super) fn named(label: &str) -> Result<&'static Encoding> {
-    let bare = label.to_ascii_lowercase().replace(['-', '_'], "");
-    let usual = match &*bare {
-        "utf16" | "utf16le" => "utf-16le",
-        "utf16be" => "utf-16be",
-        "cp932" => "shift_jis",
-        "cp936" => "gbk",
-        "cp949" => "euc-kr",
-        "cp950" => "big5",
-        "macroman" => "macintosh",
-        other => other,
-    };
-    let spellings = [label, &label.replace('_', "-"), usual];
-    spellings.iter().find_map(|it| Encoding::for_label_no_replacement(it.as_bytes())).ok_or_else(
-        || {
-            let remedy = "use a WHATWG label such as latin1, utf-16le, shift_jis or gb18030";
-            Error::new(ErrorKind::Input, format!("the encoding '{label}' is unknown; {remedy}"))
-        },
-    )
-}
-
-/// What is known about a file's encoding before it is read.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Decoding {
-    pub(super) named: Option<&'static Encoding>,
-    /// Unmarked UTF-16 can be told for certain from the way that XML starts.
-    pub(super) is_xml: bool,
-    /// Bytes that are not UTF-8 deserve no note.
-    pub(super) is_quiet: bool,
-}
-
-impl Decoding {
-    /// False only if a file that starts with `head` is sure to stay as it is.
-    pub(super) fn may_convert(self, head: &[u8]) -> bool {
-        let is_marked = Encoding::for_bom(head).is_some_and(|(marked, _)| marked != UTF_8);
-        is_marked || self.named.is_some() || self.is_xml
-    }
-}
+const NOT_UTF8: Remark = Remark("files that are not UTF-8");
+const ALREADY_UTF8: Remark = Remark("files that are UTF-8 already");
+const MIXED: Remark = Remark("files that are UTF-8 only at first");
 
 enum State {
-    /// Collecting the head.
-    Starting(Vec<u8>),
     Converting {
         decoder: Box<Decoder>,
         converted: Vec<u8>,
-        line: u64,
     },
-    /// Passing bytes on while they are UTF-8. It holds the start of a character that was cut.
+    /// The user named an encoding, but so far the file is UTF-8. Text in another encoding is next
+    /// to never that by chance, and converting UTF-8 would garble it.
+    Doubting(Doubt),
+    /// Passing bytes on while they are UTF-8.
     Watching {
+        /// The start of a character that was cut.
         cut: Vec<u8>,
-        /// What to pass to `--encoding` if they are not.
-        advice: &'static str,
+        /// The encoding to suggest if they are not.
+        declared: Option<&'static Encoding>,
     },
     Passing,
+}
+
+struct Doubt {
+    named: &'static Encoding,
+    /// The text from the first byte beyond ASCII on, or once trusted, a character that was cut.
+    held: Vec<u8>,
+    /// The bytes of `held` that are known to be UTF-8.
+    valid_len: usize,
+    is_trusted: bool,
 }
 
 /// The stage that makes text UTF-8, or leaves it as it is. It never replaces a byte that it
 /// cannot convert: the index may become the only copy.
 pub(super) struct Transcoder<'a> {
-    decoding: Decoding,
     state: State,
+    /// The number of the line that is being converted.
+    line: u64,
     next: &'a mut dyn Stage,
 }
 
 impl<'a> Transcoder<'a> {
-    pub(super) fn new(decoding: Decoding, next: &'a mut dyn Stage) -> Self {
-        Self { decoding, state: State::Starting(Vec::new()), next }
-    }
-
-    fn choose(&self, head: &[u8], report: &mut Report<'_>) -> State {
-        let Decoding { named, is_xml, is_quiet } = self.decoding;
-        let is_utf32 = head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff");
-        let marked = Encoding::for_bom(head).map(|(it, _)| it).filter(|_| !is_utf32);
-        let unmarked = unmarked_utf16(head);
-        let is_tag = head.starts_with(b"<\0") || head.starts_with(b"\0<");
-        let encoding = match marked {
-            Some(marked) if marked != UTF_8 || named.is_some() => Some(marked),
-            _ => named.or(unmarked.filter(|_| is_xml && is_tag)),
+    pub(super) fn new(verdict: Verdict, next: &'a mut dyn Stage, report: &mut Report<'_>) -> Self {
+        let mut kept = |what: &str, remedy: String| {
+            report.remark(NOT_UTF8, format_args!("{what}, and is kept byte for byte; {remedy}"));
+            State::Passing
         };
-        if let Some(encoding) = encoding {
-            let decoder = Box::new(encoding.new_decoder_with_bom_removal());
-            return State::Converting { decoder, converted: vec![0; CONVERTED_BYTES], line: 1 };
-        }
-        match unmarked {
-            _ if is_quiet => {}
-            _ if is_utf32 => {
-                let note = "it is UTF-32, which --encoding lacks, and is kept byte for byte; \
-                            convert it with iconv";
-                report.remark(Remark::NotUtf8, note);
+        let pass = |it: &'static Encoding| {
+            format!("to search it as text, pass `Inputs::encoding` {}", it.name())
+        };
+        let state = match verdict {
+            Verdict::Known(encoding) => State::converting(encoding),
+            Verdict::Named(named) if is_utf16(named) => {
+                remark_on_utf8(named, report);
+                State::Passing
             }
-            Some(encoding) => report.remark(
-                Remark::NotUtf8,
-                format_args!(
-                    "it looks like UTF-16 without a byte-order mark, and is kept byte for byte; \
-                     to search it as text, pass --encoding {}",
-                    encoding.name()
-                ),
-            ),
-            None => {
-                let advice = declared(head).map_or("NAME", Encoding::name);
-                return State::Watching { cut: Vec::new(), advice };
+            Verdict::Named(named) => {
+                State::Doubting(Doubt { named, held: Vec::new(), valid_len: 0, is_trusted: false })
             }
-        }
-        State::Passing
+            Verdict::Unknown(declared) => State::Watching { cut: Vec::new(), declared },
+            Verdict::Unmarked(it) => {
+                kept("it looks like UTF-16 without a byte-order mark", pass(it))
+            }
+            Verdict::FalselyMarked(it) => {
+                kept("it starts with the byte-order mark of UTF-16 but looks binary", pass(it))
+            }
+            Verdict::Utf32 => {
+                kept("it is UTF-32, which `Inputs::encoding` lacks", "convert it with iconv".into())
+            }
+        };
+        Self { state, line: 1, next }
     }
 
     fn take(&mut self, mut bytes: &[u8], is_end: bool, report: &mut Report<'_>) -> Outcome {
         match &mut self.state {
-            State::Starting(head) => {
-                let wanted = bytes.len().min(HEAD_BYTES - head.len());
-                head.extend_from_slice(&bytes[..wanted]);
-                if head.len() < HEAD_BYTES && !is_end {
-                    return Ok(());
-                }
-                let head = std::mem::take(head);
-                self.state = self.choose(&head, report);
-                self.take(&head, false, report)?;
-                self.take(&bytes[wanted..], is_end, report)
-            }
-            State::Converting { decoder, converted, line } => loop {
+            State::Converting { decoder, converted } => loop {
                 let (result, read, written) =
                     decoder.decode_to_utf8_without_replacement(bytes, converted, is_end);
                 bytes = &bytes[read..];
-                *line += memchr::memchr_iter(b'\n', &converted[..written]).count() as u64;
+                self.line += line_ends(&converted[..written]);
                 if let DecoderResult::Malformed(..) = result {
                     let name = decoder.encoding().name();
-                    let remedy = "name the right --encoding, or keep the bytes with --raw";
-                    return Err(report.invalid(Some(*line), format!("not valid {name}; {remedy}")));
+                    let remedy =
+                        "name the right `Inputs::encoding`, or keep the bytes with `Inputs::raw`";
+                    return Err(
+                        report.invalid(Some(self.line), format!("not valid {name}; {remedy}"))
+                    );
                 }
                 self.next.push(&converted[..written], report)?;
                 if result == DecoderResult::InputEmpty {
                     return Ok(());
                 }
             },
-            State::Watching { cut, advice } => {
+            State::Doubting(_) => self.weigh(bytes, is_end, report),
+            State::Watching { cut, declared } => {
                 if !continues_utf8(cut, bytes) || is_end && !cut.is_empty() {
                     let note = format!(
                         "it is not UTF-8, and is kept byte for byte; if it is text in another \
-                         encoding, pass --encoding {advice}"
+                         encoding, pass `Inputs::encoding` {}",
+                        declared.map_or("NAME", Encoding::name)
                     );
-                    report.remark(Remark::NotUtf8, note);
+                    report.remark(NOT_UTF8, note);
                     self.state = State::Passing;
                 }
                 self.next.push(bytes, report)
             }
             State::Passing => self.next.push(bytes, report),
         }
+    }
+
+    /// Takes more of a file that is in the named encoding unless it is UTF-8.
+    fn weigh(&mut self, mut bytes: &[u8], is_end: bool, report: &mut Report<'_>) -> Outcome {
+        let State::Doubting(doubt) = &mut self.state else { return Ok(()) };
+        if doubt.held.is_empty() {
+            let ascii;
+            (ascii, bytes) = bytes.split_at(Encoding::ascii_valid_up_to(bytes));
+            self.line += line_ends(ascii);
+            self.next.push(ascii, report)?;
+        }
+        doubt.held.extend_from_slice(bytes);
+        doubt.valid_len += Encoding::utf8_valid_up_to(&doubt.held[doubt.valid_len..]);
+        let rest = &doubt.held[doubt.valid_len..];
+        let is_utf8 = rest.is_empty() || !is_end && is_cut_character(rest);
+        let is_enough = is_end && doubt.valid_len > 0 || doubt.valid_len >= LONGEST_DOUBT;
+        if is_utf8 && is_enough && !doubt.is_trusted {
+            doubt.is_trusted = true;
+            remark_on_utf8(doubt.named, report);
+        }
+        if doubt.is_trusted {
+            let valid_len = std::mem::take(&mut doubt.valid_len);
+            self.line += line_ends(&doubt.held[..valid_len]);
+            self.next.push(&doubt.held[..valid_len], report)?;
+            doubt.held.drain(..valid_len);
+        }
+        if is_utf8 {
+            return Ok(());
+        }
+        if doubt.is_trusted {
+            let (line, name) = (self.line, doubt.named.name());
+            let note =
+                format_args!("it stops being UTF-8 in line {line}; the rest is read as {name}");
+            report.remark(MIXED, note);
+        }
+        let held = std::mem::take(&mut doubt.held);
+        self.state = State::converting(doubt.named);
+        self.take(&held, is_end, report)
+    }
+}
+
+impl State {
+    fn converting(encoding: &'static Encoding) -> Self {
+        let decoder = Box::new(encoding.new_decoder_with_bom_removal());
+        Self::Converting { decoder, converted: vec![0; CONVERTED_BYTES] }
     }
 }
 
@@ -172,38 +176,35 @@ impl Stage for Transcoder<'_> {
     }
 }
 
+fn remark_on_utf8(named: &'static Encoding, report: &mut Report<'_>) {
+    let note = format_args!("it is UTF-8 already, and is not converted from {}", named.name());
+    report.remark(ALREADY_UTF8, note);
+}
+
+fn line_ends(text: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', text).count() as u64
+}
+
+/// Whether `bytes`, which start with no whole character, could be the start of one.
+fn is_cut_character(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).is_err_and(|error| error.error_len().is_none())
+}
+
 /// Whether `cut` and then `bytes` are UTF-8, but for a last character that is left in `cut`.
 fn continues_utf8(cut: &mut Vec<u8>, mut bytes: &[u8]) -> bool {
-    let is_valid = |piece: &[u8], cut: &mut Vec<u8>| {
-        let rest = &piece[Encoding::utf8_valid_up_to(piece)..];
-        cut.extend_from_slice(&rest[..rest.len().min(4)]);
-        str::from_utf8(cut).err().is_none_or(|error| error.error_len().is_none())
-    };
-    while let Some(&byte) = bytes.first().filter(|_| !cut.is_empty()) {
-        bytes = &bytes[1..];
-        let mut longer = std::mem::take(cut);
-        longer.push(byte);
-        if !is_valid(&longer, cut) {
+    while !cut.is_empty() {
+        let Some(&byte) = bytes.split_off_first() else { return true };
+        cut.push(byte);
+        if str::from_utf8(cut).is_ok() {
+            cut.clear();
+        } else if !is_cut_character(cut) {
             return false;
         }
     }
-    is_valid(bytes, cut)
-}
-
-/// Mostly Latin text in UTF-16 has a zero beside most of its letters, always on one side.
-fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let is_text = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-    let has_zeros_at = |side: usize| {
-        let pairs = head.chunks_exact(2).filter(|pair| pair[side] == 0 && is_text(pair[1 - side]));
-        head.len() >= 4 && 3 * pairs.count() >= head.len()
-    };
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|it| has_zeros_at(it.0)).map(|it| it.1)
-}
-
-/// The encoding that an XML declaration names, if the declaration itself could be in it.
-fn declared(head: &[u8]) -> Option<&'static Encoding> {
-    let declaration = head.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
-    let value = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
-    let label = value.split(|byte| b"\"'".contains(byte)).nth(1)?;
-    Encoding::for_label(label).filter(|&it| it.is_ascii_compatible() && it != UTF_8)
+    let rest = &bytes[Encoding::utf8_valid_up_to(bytes)..];
+    let is_valid = rest.is_empty() || is_cut_character(rest);
+    if is_valid {
+        cut.extend_from_slice(rest);
+    }
+    is_valid
 }

@@ -1,133 +1,355 @@
-//! Reading one file: which stages it goes through.
+//! Reading one file: which layers and stages it goes through.
 
+use std::borrow::Cow;
+use std::cell::Cell;
+use std::fs::File;
+use std::io::{self, BufRead, Seek};
 use std::path::Path;
 
-use super::decode::{self, Decoding, Transcoder};
-use super::fasta::Fasta;
-use super::jsonl::Jsonl;
-use super::lines::{Lines, Splitter};
-use super::report::{Remark, Report};
-use super::source::{PIECE_BYTES, Source};
-use super::unpack::{HEADER_BYTES, Packing, pour};
-use super::{Format, Inputs, Outcome, Stage, is_standard_input};
+use encoding_rs::Encoding;
+
+use super::archive::{self, Members};
+use super::decode::Transcoder;
+use super::detect::{self, Container, Packing};
+use super::encodings::{self, Verdict, is_utf16};
+use super::formats::{self, Selection};
+use super::globs::Globs;
+use super::options::{Format, Inputs, is_standard_input};
+use super::report::{Outcome, Remark, Report};
+use super::source::{HEAD_BYTES, Metered, Seekable, Source, standard_input};
+use super::splitter::BYTE_ORDER_MARK;
+use super::stage::Discard;
+use super::unpack::Unpacker;
 use crate::Result;
 use crate::store::starts_as_index;
 
+/// An archive may lie inside so many others.
+const DEEPEST_NESTING: usize = 3;
+
+const INDEXES: Remark = Remark("skipped indexes");
+const CONTAINERS: Remark = Remark("archives, tables and arrays that are read as their bytes");
+const OTHER_FORMATS: Remark = Remark("files that suggest another `Inputs::format`");
+const FALSE_ARCHIVES: Remark = Remark("files that are only named as archives");
+
 pub(super) struct Reader<'a> {
     inputs: &'a Inputs,
-    is_tokens: bool,
-    decoding: Decoding,
-    buffer: Vec<u8>,
+    globs: &'a Globs,
+    selection: Selection,
+    encoding: Option<&'static Encoding>,
+    excluded_members: Cell<u64>,
+}
+
+/// Where a file lies.
+#[derive(Clone, Copy)]
+struct Place {
+    /// Whether the user named it, as against a folder or an archive that holds it.
+    is_named: bool,
+    /// The number of archives around it.
+    depth: usize,
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(inputs: &'a Inputs, is_tokens: bool) -> Result<Self> {
-        let named = inputs.encoding.as_deref().map(decode::named).transpose()?;
-        let decoding = Decoding { named, is_xml: inputs.format == Format::Xml, is_quiet: false };
-        Ok(Self { inputs, is_tokens, decoding, buffer: vec![0; PIECE_BYTES] })
+    pub(super) fn new(
+        inputs: &'a Inputs,
+        globs: &'a Globs,
+        id_width: Option<usize>,
+    ) -> Result<Self> {
+        let encoding = inputs.encoding.as_deref().map(encodings::named).transpose()?;
+        let selection = Selection::new(inputs, id_width);
+        Ok(Self { inputs, globs, selection, encoding, excluded_members: Cell::new(0) })
     }
 
-    /// Gives the sink the documents of the report's current file. `is_named` is false for a file
-    /// that was found in a folder.
-    pub(super) fn read(&mut self, is_named: bool, report: &mut Report<'_>) -> Outcome {
-        let Self { inputs, is_tokens, decoding, ref mut buffer } = *self;
-        let mut source = Source::open(report.path(), buffer).map_err(|it| report.unreadable(it))?;
-        let head = source.peek(HEADER_BYTES).map_err(|it| report.unreadable(it))?;
-        if !is_named && starts_as_index(head) {
-            report.remark(Remark::Index, "skipped, as it is an index");
-            report.sink.consumed(report.path().metadata().map_or(0, |it| it.len()));
+    /// The members of archives that the globs have left out.
+    pub(super) fn excluded_members(&self) -> u64 {
+        self.excluded_members.get()
+    }
+
+    /// Gives the sink the records of the report's current file.
+    pub(super) fn read_file(&self, is_named: bool, report: &mut Report<'_>) -> Outcome {
+        let (place, outlet) = (Place { is_named, depth: 0 }, report.outlet().clone());
+        if is_standard_input(report.path()) {
+            let redirected = standard_input().filter(|it| it.is_file());
+            redirected.inspect(|metadata| report.intake.admit(metadata));
+            return self.read(Source::of_pipe(io::stdin().lock(), outlet), None, place, report);
+        }
+        let file = File::open(report.path()).map_err(|it| report.unreadable(it))?;
+        let metadata = file.metadata().map_err(|it| report.unreadable(it))?;
+        if !metadata.is_file() {
+            return self.read(Source::of_pipe(file, outlet), None, place, report);
+        }
+        let (before, records_before) = (report.intake, report.records.count);
+        report.intake.admit(&metadata);
+        let outcome = self.read_stored(&file, metadata.len(), place, report);
+        // The permissions of a file that gave nothing protect nothing.
+        if report.records.count == records_before {
+            (report.intake.mode, report.intake.group) = (before.mode, before.group);
+        }
+        outcome
+    }
+
+    /// Reads a file that can be read twice, which tells beforehand whether it must be skipped.
+    fn read_stored(
+        &self,
+        mut file: &File,
+        len: u64,
+        place: Place,
+        report: &mut Report<'_>,
+    ) -> Outcome {
+        let stored = file;
+        let read = |report: &mut Report<'_>| {
+            let outlet = (place.depth == 0).then(|| report.outlet().clone());
+            let source = Source::new(Metered { reader: stored, outlet }, Some(len));
+            self.read(source, Some(stored), place, report)
+        };
+        if self.inputs.skip_errors {
+            report.rehearse(read)?;
+            file.rewind().map_err(|it| report.unreadable(it))?;
+        }
+        read(report)
+    }
+
+    /// Unpacks `source` if it is packed. `file` has the same bytes, if there is such a file.
+    fn read(
+        &self,
+        mut source: Source<'_>,
+        file: Option<&File>,
+        place: Place,
+        report: &mut Report<'_>,
+    ) -> Outcome {
+        let head = source.head(self.is_prompt()).map_err(|it| report.unreadable(it))?;
+        if !place.is_named && starts_as_index(head) {
+            report.remark(INDEXES, "skipped, as it is an index");
             return Ok(());
         }
-        let packing = match is_tokens {
-            _ if inputs.raw => None,
+        let packing = match self.inputs.format {
+            _ if self.inputs.raw => None,
             // Any bytes are valid ids, so their content proves nothing.
-            true => Packing::of_extension(report.path()),
-            false => Packing::of_content(head),
+            Format::Text if self.selection.id_width.is_some() => Packing::of_name(report.path()),
+            _ => Packing::of_content(head),
         };
-        let decoding = Some(decoding).filter(|_| !inputs.raw && !is_tokens);
-        let can_fail = packing.is_some() || decoding.is_some_and(|it| it.may_convert(head));
-        let can_reread = || !is_standard_input(report.path()) && report.path().is_file();
-        if inputs.skip_errors && can_fail && can_reread() {
-            rehearse(packing, decoding, report)?;
+        let Some(packing) = packing else { return self.open(source, file, place, report) };
+        let unpacker =
+            Unpacker::new(packing, source, report.shown(), place.depth, report.outlet().clone());
+        self.open(Source::new(unpacker, None), None, place, report)
+    }
+
+    /// Whether a line from a pipe must be given as soon as it has ended.
+    fn is_prompt(&self) -> bool {
+        use Format::{Fasta, Fastq, Jsonl, Lines};
+        matches!(self.inputs.format, Lines | Jsonl { .. } | Fasta | Fastq) && !self.inputs.archives
+    }
+
+    /// Reads unpacked bytes as an archive, as a table, as ids or as text.
+    fn open(
+        &self,
+        mut source: Source<'_>,
+        file: Option<&File>,
+        place: Place,
+        report: &mut Report<'_>,
+    ) -> Outcome {
+        let head = source.head(self.is_prompt()).map_err(|it| report.unreadable(it))?;
+        let container = Container::of(head, report.path());
+        let is_archive = matches!(container, Some(Container::Tar | Container::Zip));
+        if self.inputs.opens_archives() {
+            if is_archive {
+                return self.open_archive(
+                    source,
+                    file,
+                    container == Some(Container::Tar),
+                    place,
+                    report,
+                );
+            } else if detect::is_named_as_archive(report.path()) {
+                report.remark(
+                    FALSE_ARCHIVES,
+                    "it does not start as tar or zip does, and is not opened",
+                );
+            }
         }
-        let mut format: Box<dyn Stage> = match &inputs.format {
-            Format::Text | Format::Xml => Box::new(Whole { has_begun: false }),
-            Format::Lines => Box::new(Splitter::new(Lines::default())),
-            Format::Jsonl { field } => Box::new(Splitter::new(Jsonl::new(field))),
-            Format::Fasta => Box::new(Splitter::new(Fasta::default())),
-        };
-        let is_plain = inputs.format == Format::Text && decoding.is_some();
-        if let Some(name) = suggested_format(report.path()).filter(|_| is_plain) {
-            let note = format_args!("it is read as plain text; its name suggests --format {name}");
-            report.remark(Remark::OtherFormat, note);
+        let is_xml = self.inputs.format == Format::Xml;
+        let verdict = Verdict::of(head, self.encoding, is_xml);
+        let format = self.format_of(head, container, verdict, report)?;
+        let is_query = report.outlet().is_query && !self.inputs.raw && format == Format::Text;
+        if is_query && self.selection.id_width.is_some() {
+            if detect::is_plain_text(head) {
+                let remedy = "tokenize it first, or pass `Inputs::raw` if these are ids";
+                return Err(
+                    report.invalid(None, format!("it is text, but the index holds ids; {remedy}"))
+                );
+            }
+        } else if is_query && head.starts_with(BYTE_ORDER_MARK) {
+            report.records.keep(BYTE_ORDER_MARK);
+            source.consume(BYTE_ORDER_MARK.len());
         }
-        convert(&mut source, packing, decoding, &mut *format, report)
-    }
-}
-
-/// Pushes `source` through `format`, unpacked and in UTF-8 as far as the options say.
-pub(super) fn convert(
-    source: &mut Source<'_>,
-    packing: Option<Packing>,
-    decoding: Option<Decoding>,
-    format: &mut dyn Stage,
-    report: &mut Report<'_>,
-) -> Outcome {
-    match decoding {
-        Some(decoding) => pour(source, packing, &mut Transcoder::new(decoding, format), report),
-        None => pour(source, packing, format, report),
-    }
-}
-
-/// Reads the file for its errors alone. The sink cannot take text back, and a file that is to be
-/// skipped should leave none.
-fn rehearse(
-    packing: Option<Packing>,
-    decoding: Option<Decoding>,
-    report: &mut Report<'_>,
-) -> Outcome {
-    let mut buffer = vec![0; PIECE_BYTES];
-    let source = Source::open(report.path(), &mut buffer).map_err(|it| report.unreadable(it))?;
-    let decoding = decoding.map(|it| Decoding { is_quiet: true, ..it });
-    convert(&mut source.without_progress(), packing, decoding, &mut Discard, report)
-}
-
-fn suggested_format(path: &Path) -> Option<&'static str> {
-    let inner = Packing::of_extension(path).and(path.file_stem()).map_or(path, Path::new);
-    match inner.extension()?.to_ascii_lowercase().to_str()? {
-        "jsonl" | "ndjson" => Some("jsonl"),
-        "fasta" | "fa" | "fna" | "faa" | "ffn" | "fas" => Some("fasta"),
-        "xml" => Some("xml"),
-        _ => None,
-    }
-}
-
-/// The stage that makes a file one document.
-struct Whole {
-    has_begun: bool,
-}
-
-impl Stage for Whole {
-    fn push(&mut self, bytes: &[u8], report: &mut Report<'_>) -> Outcome {
-        if !std::mem::replace(&mut self.has_begun, true) {
-            report.begin_at(None)?;
+        match (&format, self.selection.id_width) {
+            (Format::Parquet, _) => {
+                let file = self.seekable(&mut source, file, place, report)?;
+                formats::read_parquet(file, &self.selection, report)?;
+            }
+            (Format::Text, Some(width))
+                if container == Some(Container::NumPy) && !self.inputs.raw =>
+            {
+                formats::read_numpy(&mut source, width, report)?;
+            }
+            (Format::Text, Some(width)) => formats::read_ids(&mut source, width, report)?,
+            _ => {
+                // Unopened containers have had their note, and need none on their encoding.
+                let converts = verdict.source_encoding().is_some();
+                let verdict =
+                    Some(verdict).filter(|_| !self.inputs.raw && (converts || container.is_none()));
+                let mut stage = match report.is_rehearsal() {
+                    true if file.is_some() && !converts => return Ok(()),
+                    true => Box::new(Discard),
+                    false => formats::stage(&format, &self.selection),
+                };
+                match verdict {
+                    Some(verdict) => {
+                        source.pour(&mut Transcoder::new(verdict, &mut *stage, report), report)
+                    }
+                    None => source.pour(&mut *stage, report),
+                }?;
+            }
         }
-        Ok(report.sink.text(bytes)?)
-    }
-
-    fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
-        self.push(&[], report)
-    }
-}
-
-struct Discard;
-
-impl Stage for Discard {
-    fn push(&mut self, _: &[u8], _: &mut Report<'_>) -> Outcome {
+        report.count_file();
         Ok(())
     }
 
-    fn finish(&mut self, _: &mut Report<'_>) -> Outcome {
-        Ok(())
+    /// The format in which to read a file that starts with `head`. Another that it suggests is noted.
+    fn format_of(
+        &self,
+        head: &[u8],
+        container: Option<Container>,
+        verdict: Verdict,
+        report: &mut Report<'_>,
+    ) -> Outcome<Format> {
+        let (asked, has_ids) = (&self.inputs.format, self.selection.id_width.is_some());
+        let is_unstructured = matches!(asked, Format::Text | Format::Lines | Format::Auto);
+        let plain = if *asked == Format::Auto { Format::Text } else { asked.clone() };
+        match container {
+            Some(Container::Parquet) if matches!(asked, Format::Parquet | Format::Auto) => {
+                return Ok(Format::Parquet);
+            }
+            Some(Container::NumPy) if has_ids && plain == Format::Text => return Ok(plain),
+            Some(_) if self.inputs.raw => return Ok(plain),
+            Some(container) => {
+                let (what, remedy) = container.advice();
+                if !is_unstructured {
+                    return Err(report.invalid(None, format!("it is {what}; {remedy}")));
+                }
+                report.remark(
+                    CONTAINERS,
+                    format_args!("it is {what}, and is read as its bytes; {remedy}"),
+                );
+                return Ok(plain);
+            }
+            None => {}
+        }
+        let wants_advice =
+            *asked == Format::Text || *asked == Format::Lines && self.inputs.suggest_format;
+        if *asked != Format::Auto && (!wants_advice || self.inputs.raw) {
+            return Ok(plain);
+        }
+        let (text, is_whole) = (preview(head, verdict), head.len() < HEAD_BYTES);
+        let is_table = || *asked == Format::Auto && formats::is_table(&text, &self.selection);
+        let by_content =
+            detect::format_of_text(&text, is_whole).or_else(|| is_table().then_some(Format::Csv));
+        let by_name = detect::format_of_name(report.path());
+        let (clue, suggested) = match (by_content, by_name) {
+            (Some(format), by_name) if by_name.as_ref() != Some(&format) => ("content", format),
+            (_, Some(format)) => ("name", format),
+            (_, None) => return Ok(plain),
+        };
+        let holds_ids = matches!(suggested, Format::Jsonl { .. } | Format::Parquet);
+        if has_ids && !holds_ids || suggested == Format::Xml && *asked == Format::Lines {
+            return Ok(plain);
+        }
+        // An index has element trees for all of its documents, or for none.
+        if *asked == Format::Auto && suggested != Format::Xml {
+            return Ok(suggested);
+        }
+        let read_as = if has_ids {
+            "raw ids"
+        } else if plain == Format::Lines {
+            "lines"
+        } else {
+            "plain text"
+        };
+        let note =
+            format_args!("it is read as {read_as}; its {clue} suggests {}", suggested.item());
+        report.remark(OTHER_FORMATS, note);
+        Ok(plain)
+    }
+
+    fn seekable(
+        &self,
+        source: &mut Source<'_>,
+        file: Option<&File>,
+        place: Place,
+        report: &Report<'_>,
+    ) -> Outcome<Seekable> {
+        let Some(mut file) = file else {
+            let file = source.spool(self.inputs.temp_dir.as_deref(), report)?;
+            return Ok(Seekable { file, uncounted: 0 });
+        };
+        let mut lend = || {
+            let rest = file.metadata()?.len().saturating_sub(file.stream_position()?);
+            Ok(Seekable {
+                file: file.try_clone()?,
+                uncounted: if place.depth == 0 { rest } else { 0 },
+            })
+        };
+        lend().map_err(|it| report.unreadable(it))
+    }
+
+    fn open_archive(
+        &self,
+        mut source: Source<'_>,
+        file: Option<&File>,
+        is_tar: bool,
+        place: Place,
+        report: &mut Report<'_>,
+    ) -> Outcome {
+        if place.depth > DEEPEST_NESTING {
+            let levels = DEEPEST_NESTING + 1;
+            let message =
+                format!("archives nest over {levels} deep, the limit; unpack the outer ones");
+            return Err(report.invalid(None, message));
+        }
+        // Each member has a rehearsal of its own, so only the packing around them is tried here.
+        if report.is_rehearsal() {
+            return if file.is_some() { Ok(()) } else { source.pour(&mut Discard, report) };
+        }
+        let path = report.path().to_owned();
+        let root = self.inputs.paths.iter().find(|&root| *root != path && path.starts_with(root));
+        let root = root.map_or(Path::new(""), |root| root);
+        let place_inside = Place { is_named: false, depth: place.depth + 1 };
+        let members = Members {
+            wants: &|member| {
+                let is_chosen = self.globs.choose_member(member, &path, root);
+                self.excluded_members.set(self.excluded_members.get() + u64::from(!is_chosen));
+                is_chosen
+            },
+            read: &|mut member, len, report| {
+                if !self.inputs.skip_errors {
+                    return self.read(member, None, place_inside, report);
+                }
+                let copy = member.spool(self.inputs.temp_dir.as_deref(), report)?;
+                self.read_stored(&copy, len, place_inside, report)
+            },
+        };
+        if is_tar {
+            return archive::read_tar(source, &members, report);
+        }
+        archive::read_zip(self.seekable(&mut source, file, place, report)?, &members, report)
+    }
+}
+
+/// The start of a file as text, which is good enough to tell its format.
+fn preview(head: &[u8], verdict: Verdict) -> Cow<'_, [u8]> {
+    match verdict {
+        Verdict::Known(encoding) | Verdict::Unmarked(encoding) if is_utf16(encoding) => {
+            encoding.decode_with_bom_removal(head).0.into_owned().into_bytes().into()
+        }
+        _ => head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(head).into(),
     }
 }

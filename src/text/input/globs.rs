@@ -1,55 +1,124 @@
-//! Choosing files by `--glob`.
+//! Choosing files by globs.
 
 use std::path::Path;
 
-use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
+use globset::GlobBuilder;
+use regex_automata::meta::Regex;
 
+use super::detect::is_named_as_archive;
 use crate::{Error, ErrorKind, Result};
 
 /// Globs as in `.gitignore` with the sense reversed: a glob chooses, and `!` excludes.
-pub(super) struct Globs {
-    set: GlobSet,
-    /// Whether each glob of the set chooses what it matches.
-    chooses: Vec<bool>,
+pub(crate) struct Globs(Vec<Glob>);
+
+struct Glob {
+    regex: Regex,
+    /// Whether it chooses what it matches.
+    chooses: bool,
+    /// Whether it ends as the name of an archive does.
+    names_archives: bool,
+}
+
+impl Glob {
+    fn new(glob: &str) -> Result<Self> {
+        let invalid = |cause: String| {
+            let message =
+                format!("the glob '{glob}' is not valid ({cause}); check `Inputs::globs`");
+            Error::new(ErrorKind::Input, message)
+        };
+        let bare = glob.strip_prefix('!').unwrap_or(glob);
+        let bare = bare.strip_prefix("./").unwrap_or(bare);
+        let depth = if bare.trim_end_matches('/').contains('/') { "" } else { "**/" };
+        let inside = if bare.ends_with('/') { "**" } else { "" };
+        let parsed =
+            GlobBuilder::new(&format!("{depth}{bare}{inside}")).literal_separator(true).build();
+        let parsed = parsed.map_err(|error| invalid(error.kind().to_string()))?;
+        let regex = Regex::new(&over_characters(parsed.regex()));
+        Ok(Self {
+            regex: regex.map_err(|error| invalid(error.to_string()))?,
+            chooses: !glob.starts_with('!'),
+            names_archives: is_named_as_archive(Path::new(bare)),
+        })
+    }
+}
+
+/// globset's regular expression, which works on bytes, as one on characters. Then `?` and `[é]`
+/// each match a whole character.
+fn over_characters(regex: &str) -> String {
+    let (mut rest, mut bytes) = (regex.trim_start_matches("(?-u)"), b"(?s)".to_vec());
+    while let Some((before, escape)) = rest.split_once('\\') {
+        bytes.extend_from_slice(before.as_bytes());
+        let digits = escape.strip_prefix('x').and_then(|after| after.get(..2));
+        match digits.and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
+            Some(byte) if !byte.is_ascii() => {
+                bytes.push(byte);
+                rest = &escape["x00".len()..];
+            }
+            _ => {
+                let escaped;
+                (escaped, rest) = escape.split_at_checked(1).unwrap_or(("", escape));
+                bytes.push(b'\\');
+                bytes.extend_from_slice(escaped.as_bytes());
+            }
+        }
+    }
+    String::from_utf8_lossy(&bytes).into_owned() + rest
 }
 
 impl Globs {
-    pub(super) fn new(globs: &[String]) -> Result<Self> {
-        let invalid = |glob: &str, error: globset::Error| {
-            let cause = error.kind();
-            let message = format!("the glob '{glob}' is not valid ({cause}); check --glob");
-            Error::new(ErrorKind::Input, message)
-        };
-        let mut set = GlobSetBuilder::new();
-        for glob in globs {
-            let bare = glob.strip_prefix('!').unwrap_or(glob);
-            let bare = bare.strip_prefix("./").unwrap_or(bare);
-            let depth = if bare.trim_end_matches('/').contains('/') { "" } else { "**/" };
-            let inside = if bare.ends_with('/') { "**" } else { "" };
-            let built =
-                GlobBuilder::new(&format!("{depth}{bare}{inside}")).literal_separator(true).build();
-            set.add(built.map_err(|error| invalid(glob, error))?);
-        }
-        let set = set.build().map_err(|error| invalid(&globs.join(" "), error))?;
-        Ok(Self { set, chooses: globs.iter().map(|glob| !glob.starts_with('!')).collect() })
+    pub(crate) fn new(globs: &[String]) -> Result<Self> {
+        Ok(Self(globs.iter().map(|glob| Glob::new(glob)).collect::<Result<_>>()?))
     }
 
     /// Whether a file is wanted. `root` is the folder in which it was found.
-    pub(super) fn choose_file(&self, path: &Path, root: &Path) -> bool {
-        self.verdict(path, root).unwrap_or(!self.chooses.contains(&true))
+    pub(crate) fn choose_file(&self, path: &Path, root: &Path) -> bool {
+        self.verdict(path, &[root]).unwrap_or_else(|| !self.any_chooses(|_| true))
     }
 
     /// Whether a folder below `root` is left out with all that it holds.
     pub(super) fn exclude_folder(&self, path: &Path, root: &Path) -> bool {
-        self.verdict(path, root) == Some(false)
+        self.verdict(path, &[root]) == Some(false)
     }
 
-    /// What the last glob says that matches the path, as given or from `root` on.
-    fn verdict(&self, path: &Path, root: &Path) -> Option<bool> {
-        if self.set.is_empty() {
+    /// Whether `path` is an archive to be opened for the sake of its members. Only globs that name
+    /// archives, or that exclude, speak of the archive itself.
+    pub(super) fn open_archive(&self, path: &Path, root: &Path) -> bool {
+        let is_unchallenged = || !self.any_chooses(|glob| glob.names_archives);
+        is_named_as_archive(path) && self.verdict(path, &[root]).unwrap_or_else(is_unchallenged)
+    }
+
+    /// Whether a member of `archive`, which was found in the folder `root`, is wanted.
+    pub(super) fn choose_member(&self, path: &Path, archive: &Path, root: &Path) -> bool {
+        if self.0.is_empty() {
+            return true;
+        }
+        let roots = [archive, root];
+        let mut folders = path.ancestors().skip(1).take_while(|&folder| folder != archive);
+        if folders.any(|folder| self.verdict(folder, &roots) == Some(false)) {
+            return false;
+        }
+        self.verdict(path, &roots).unwrap_or_else(|| {
+            let is_archive_chosen = self.verdict(archive, &[root]) == Some(true);
+            let speaks_of_members = |glob: &Glob| !(is_archive_chosen && glob.names_archives);
+            !self.any_chooses(speaks_of_members) || self.open_archive(path, archive)
+        })
+    }
+
+    fn any_chooses(&self, counts: impl Fn(&Glob) -> bool) -> bool {
+        self.0.iter().any(|glob| glob.chooses && counts(glob))
+    }
+
+    /// What the last glob says that matches the path, as given or from one of `roots` on.
+    fn verdict(&self, path: &Path, roots: &[&Path]) -> Option<bool> {
+        if self.0.is_empty() {
             return None;
         }
-        let forms = [root, Path::new(".")].map(|start| path.strip_prefix(start).unwrap_or(path));
-        forms.iter().flat_map(|form| self.set.matches(form)).max().map(|last| self.chooses[last])
+        let starts = roots.iter().copied().chain([Path::new(".")]);
+        let forms: Vec<String> = starts
+            .map(|start| path.strip_prefix(start).unwrap_or(path).to_string_lossy())
+            .map(|form| form.replace(std::path::MAIN_SEPARATOR, "/"))
+            .collect();
+        let matches = |glob: &&Glob| forms.iter().any(|form| glob.regex.is_match(form));
+        self.0.iter().rfind(matches).map(|glob| glob.chooses)
     }
 }

@@ -1,13 +1,16 @@
-//! Reading a list of paths, as `--files-from` takes it.
+//! Reading a list of paths, one a line or each ended by a NUL byte.
 
+use std::fs::File;
+use std::io;
 use std::path::PathBuf;
 
-use super::decode::Decoding;
-use super::file::convert;
-use super::lines::{LineFormat, Splitter};
-use super::report::Report;
-use super::source::{PIECE_BYTES, Source};
-use super::{Outcome, Stage};
+use super::decode::Transcoder;
+use super::encodings::Verdict;
+use super::options::is_standard_input;
+use super::report::{Outcome, Report};
+use super::source::Source;
+use super::splitter::{LineFormat, Part, Splitter};
+use super::stage::Stage;
 
 /// No system takes a longer path, so a longer entry means that the file is no list.
 const LONGEST_PATH: usize = 1 << 16;
@@ -16,17 +19,20 @@ type Each<'a> = &'a mut dyn FnMut(PathBuf, &mut Report<'_>) -> Outcome;
 
 /// Passes each path in the report's current file to `each`.
 pub(super) fn for_each(report: &mut Report<'_>, each: Each<'_>) -> Outcome {
-    let mut buffer = vec![0; PIECE_BYTES];
-    let source = Source::open(report.path(), &mut buffer).map_err(|it| report.unreadable(it))?;
-    let mut source = source.without_progress();
-    let head = source.peek(LONGEST_PATH).map_err(|it| report.unreadable(it))?;
-    let decoding = Decoding { is_quiet: true, ..Decoding::default() };
-    let is_nul_separated = head.contains(&0) && !decoding.may_convert(head);
+    let mut source = match report.path() {
+        path if is_standard_input(path) => Source::new(io::stdin().lock(), None),
+        path => Source::new(File::open(path).map_err(|it| report.unreadable(it))?, None),
+    };
+    let head = source.head(false).map_err(|it| report.unreadable(it))?;
     let mut entries = Entries { list: report.path().to_owned(), entry: Vec::new(), ended: 0, each };
-    if is_nul_separated {
-        return convert(&mut source, None, None, &mut entries, report);
+    match Verdict::of(head, None, false) {
+        marked @ Verdict::Known(_) => {
+            let mut lines = Splitter::new(entries);
+            source.pour(&mut Transcoder::new(marked, &mut lines, report), report)
+        }
+        _ if head.contains(&0) => source.pour(&mut entries, report),
+        _ => source.pour(&mut Splitter::new(entries), report),
     }
-    convert(&mut source, None, Some(decoding), &mut Splitter::new(entries), report)
 }
 
 struct Entries<'a> {
@@ -38,9 +44,17 @@ struct Entries<'a> {
 }
 
 impl LineFormat for Entries<'_> {
-    const ENDS_AT_CR: bool = true;
+    fn ends_at_cr(&self) -> bool {
+        true
+    }
 
-    fn part(&mut self, line: u64, part: &[u8], is_last: bool, report: &mut Report<'_>) -> Outcome {
+    fn part(&mut self, part: Part<'_>, report: &mut Report<'_>) -> Outcome {
+        self.take(part.line, part.text, part.ending.is_some(), report)
+    }
+}
+
+impl Entries<'_> {
+    fn take(&mut self, line: u64, part: &[u8], is_last: bool, report: &mut Report<'_>) -> Outcome {
         self.entry.extend_from_slice(part);
         if self.entry.len() > LONGEST_PATH {
             let message = format!("a path is over {LONGEST_PATH} bytes; list one path a line");
@@ -57,7 +71,7 @@ impl LineFormat for Entries<'_> {
         }
         if str::from_utf8(&entry).is_err() && is_missing(&entry) {
             let cause = "the path is not UTF-8, and names no file";
-            return report.bad_line(line, cause, "use a list that is saved as UTF-8");
+            return report.bad_record(line, cause, "use a list that is saved as UTF-8");
         }
         if !entry.is_empty() {
             (self.each)(path_of(entry), report)?;
@@ -73,12 +87,12 @@ impl Stage for Entries<'_> {
         bytes.split_inclusive(|&byte| byte == 0).try_for_each(|part| {
             let (number, ended) = (self.ended + 1, part.strip_suffix(b"\0"));
             self.ended += u64::from(ended.is_some());
-            self.part(number, ended.unwrap_or(part), ended.is_some(), report)
+            self.take(number, ended.unwrap_or(part), ended.is_some(), report)
         })
     }
 
     fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
-        self.part(self.ended + 1, &[], true, report)
+        self.take(self.ended + 1, &[], true, report)
     }
 }
 

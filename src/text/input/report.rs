@@ -1,140 +1,238 @@
-//! What the stages of reading share: the sink, the current file, and its errors and notes.
+//! What the stages of reading share: the current file, its records, and its errors and notes.
 
 use std::collections::BTreeMap;
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use super::{Fault, Outcome, Sink, is_standard_input};
+use super::emit::Emitter;
+use super::intake::Intake;
+use super::options::{Inputs, is_standard_input};
+use super::sink::{Holder, Outlet, RecordSink};
 use crate::{Error, ErrorKind, Result};
 
-/// The unusable lines of one file that get a note each. The rest are counted.
-const MOST_LINE_NOTES: u64 = 20;
+/// The unusable records of one file that get a note each. The rest are counted.
+const MOST_RECORD_NOTES: u64 = 20;
 
-/// Something that may be true of thousands of files. The first is named and the rest are counted.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Remark {
-    Link,
-    Loop,
-    Special,
-    Index,
-    NotUtf8,
-    OtherFormat,
-    CarriageReturns,
+/// Why reading stopped.
+#[derive(Debug)]
+pub(super) enum Fault {
+    /// The fault of one file, which can be skipped.
+    File(Error),
+    /// The reading cannot go on.
+    Fatal(Error),
 }
 
-impl Remark {
-    fn subject(self) -> &'static str {
-        match self {
-            Self::Link => "skipped symbolic links",
-            Self::Loop => "skipped links that make a loop",
-            Self::Special => "skipped pipes, sockets and devices",
-            Self::Index => "skipped indexes",
-            Self::NotUtf8 => "files that are not UTF-8",
-            Self::OtherFormat => "files with names that suggest another --format",
-            Self::CarriageReturns => "files with a CR inside a line",
+pub(super) type Outcome<T = ()> = Result<T, Fault>;
+
+impl Fault {
+    /// `path` is at fault. `message` is "cause; remedy".
+    pub(super) fn invalid(path: impl AsRef<Path>, message: impl Display) -> Self {
+        Self::File(Error::new(ErrorKind::Input, message.to_string()).in_file(path))
+    }
+
+    /// The budget refused the `bytes` that `what` needs.
+    pub(super) fn over_budget(path: &Path, what: impl Display, bytes: u64) -> Self {
+        let mib = bytes.div_ceil(1 << 20);
+        let message =
+            format!("{what} needs {mib} MiB, more than can be spared; raise `Builder::memory`");
+        Self::File(Error::new(ErrorKind::Limit, message).in_file(path))
+    }
+
+    /// A decoder failed. If a layer below it is the cause, that layer's fault is kept. Otherwise
+    /// the data, which is in the format `what`, is damaged.
+    pub(super) fn of_decoder(path: &Path, what: &str, cause: io::Error) -> Self {
+        match cause.downcast::<Self>() {
+            Ok(fault) => fault,
+            Err(cause) if cause.raw_os_error().is_some() => {
+                Self::File(Error::io("read it", path, cause))
+            }
+            Err(cause) => Self::damaged(path, what, cause),
         }
+    }
+
+    pub(super) fn damaged(path: &Path, what: &str, cause: impl Display) -> Self {
+        let remedy = "get a whole copy, or index it as it is with `Inputs::raw`";
+        Self::invalid(path, format_args!("the {what} data is damaged ({cause}); {remedy}"))
+    }
+
+    pub(super) fn into_error(self) -> Error {
+        let (Self::File(error) | Self::Fatal(error)) = self;
+        error
     }
 }
 
-/// The two things whose size the input decides.
-#[derive(Clone, Copy)]
-pub(super) enum Holder {
-    Window,
-    Line,
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self::Fatal(error)
+    }
 }
 
+/// A fault passes through the decoders of other crates inside an I/O error.
+impl From<Fault> for io::Error {
+    fn from(fault: Fault) -> Self {
+        Self::other(fault)
+    }
+}
+
+impl Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Self::File(error) | Self::Fatal(error)) = self;
+        error.fmt(f)
+    }
+}
+
+impl std::error::Error for Fault {}
+
+/// Something that may be true of thousands of files, by the words that count them. The first such
+/// file is named, and the rest are counted.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Remark(pub(super) &'static str);
+
 pub(super) struct Report<'a> {
-    pub(super) sink: &'a mut dyn Sink,
+    pub(super) records: Emitter<'a>,
+    pub(super) intake: Intake,
     skip_errors: bool,
-    path: PathBuf,
-    /// Whether the sink has a document of the current file.
-    has_begun: bool,
-    skipped_lines: u64,
+    file: Current,
     remarks: BTreeMap<Remark, u64>,
-    reserved: [u64; 2],
     name: Vec<u8>,
 }
 
+/// The file that is being read.
+#[derive(Default)]
+struct Current {
+    path: PathBuf,
+    /// The records of all files before it.
+    records_before: u64,
+    skipped_records: u64,
+}
+
 impl<'a> Report<'a> {
-    pub(super) fn new(sink: &'a mut dyn Sink, skip_errors: bool) -> Self {
-        let (path, has_begun, skipped_lines, remarks, reserved, name) = Default::default();
-        Self { sink, skip_errors, path, has_begun, skipped_lines, remarks, reserved, name }
+    pub(super) fn new(
+        sink: &'a mut dyn RecordSink,
+        inputs: &Inputs,
+        id_width: Option<usize>,
+    ) -> Self {
+        let wants_original = sink.wants_original();
+        let records = Emitter::plain(Rc::new(Outlet::new(sink)), wants_original);
+        Self::around(records.changing(inputs, id_width), inputs.skip_errors)
+    }
+
+    fn around(records: Emitter<'a>, skip_errors: bool) -> Self {
+        let (intake, file, remarks, name) = Default::default();
+        Self { records, intake, skip_errors, file, remarks, name }
+    }
+
+    pub(super) fn outlet(&self) -> &Rc<Outlet<'a>> {
+        &self.records.outlet
     }
 
     /// Makes `path` the current file.
     pub(super) fn start(&mut self, path: PathBuf) {
-        (self.path, self.has_begun) = (path, false);
+        self.file = Current { path, records_before: self.records.count, skipped_records: 0 };
+    }
+
+    /// Makes a member of the current file the current one while `read` runs.
+    pub(super) fn inside<T>(&mut self, member: PathBuf, read: impl FnOnce(&mut Self) -> T) -> T {
+        let archive = std::mem::take(&mut self.file);
+        self.start(member);
+        let result = read(self);
+        self.file = archive;
+        result
+    }
+
+    /// Runs `read` on the current file for its errors alone. The sink cannot take text back, and a
+    /// file that is to be skipped should leave none.
+    pub(super) fn rehearse(&self, read: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        let mut report = Self::around(Emitter::plain(self.outlet().clone(), false), true);
+        report.start(self.file.path.clone());
+        self.outlet().is_muted.set(true);
+        let outcome = read(&mut report);
+        self.outlet().is_muted.set(false);
+        outcome
+    }
+
+    pub(super) fn is_rehearsal(&self) -> bool {
+        self.outlet().is_muted.get()
     }
 
     pub(super) fn path(&self) -> &Path {
-        &self.path
+        &self.file.path
     }
 
-    /// Starts a document with this name.
-    pub(super) fn begin(&mut self, name: &[u8]) -> Result<()> {
-        self.has_begun = true;
-        self.sink.begin(name)
+    /// The current file, as messages name it.
+    pub(super) fn shown(&self) -> &Path {
+        if is_standard_input(self.path()) { Path::new("standard input") } else { self.path() }
     }
 
-    /// Starts a document named `PATH` or `PATH:LINE`.
-    pub(super) fn begin_at(&mut self, line: Option<u64>) -> Result<()> {
+    /// Starts a record named `PATH`, or `PATH:PLACE` after its line or row.
+    pub(super) fn begin_at(&mut self, place: Option<u64>) -> Result<()> {
         self.name.clear();
-        self.name.extend_from_slice(self.path.as_os_str().as_encoded_bytes());
-        line.map_or(Ok(()), |line| write!(self.name, ":{line}"))?;
-        self.has_begun = true;
-        self.sink.begin(&self.name)
+        self.name.extend_from_slice(self.file.path.as_os_str().as_encoded_bytes());
+        place.map_or(Ok(()), |place| write!(self.name, ":{place}"))?;
+        self.records.begin(&self.name, false)
     }
 
-    /// Asks the budget for `bytes` before `holder` grows to them. `what` names it for the user.
-    pub(super) fn reserve(&mut self, holder: Holder, bytes: u64, what: impl Display) -> Outcome {
-        let mut wanted = self.reserved;
-        wanted[holder as usize] = bytes.max(wanted[holder as usize]);
-        if wanted == self.reserved || self.sink.reserve(wanted.iter().sum())? {
-            self.reserved = wanted;
+    /// Starts a record named `id`, or `PATH:PLACE` if that is empty.
+    pub(super) fn begin(&mut self, id: &[u8], place: u64) -> Result<()> {
+        if id.is_empty() { self.begin_at(Some(place)) } else { self.records.begin(id, true) }
+    }
+
+    /// Asks the budget for `bytes` before a record grows to them. `what` names it for the user.
+    pub(super) fn reserve(&self, bytes: u64, what: impl Display) -> Outcome {
+        if self.outlet().reserve(Holder::Record, bytes)? {
             return Ok(());
         }
-        let mib = bytes.div_ceil(1 << 20);
-        let message = format!("{what} needs {mib} MiB, more than can be spared; raise --memory");
-        Err(Fault::File(Error::new(ErrorKind::Limit, message).in_file(self.shown())))
+        Err(Fault::over_budget(self.shown(), what, bytes))
     }
 
     pub(super) fn unreadable(&self, cause: io::Error) -> Fault {
-        Fault::File(Error::io("read it", self.shown(), cause))
+        cause
+            .downcast()
+            .unwrap_or_else(|cause| Fault::File(Error::io("read it", self.shown(), cause)))
     }
 
     /// The current file is at fault, in `line` if that is known. `message` is "cause; remedy".
     pub(super) fn invalid(&self, line: Option<u64>, message: impl Display) -> Fault {
         let mut place = self.shown().as_os_str().to_owned();
         place.push(line.map(|line| format!(":{line}")).unwrap_or_default());
-        Fault::File(Error::new(ErrorKind::Input, message.to_string()).in_file(place))
+        Fault::invalid(place, message)
     }
 
-    /// As [`Self::invalid`], where skipping errors costs only that line.
-    pub(super) fn bad_line(&mut self, line: u64, cause: &str, remedy: &str) -> Outcome {
+    /// As [`Self::invalid`], where skipping errors costs only the record in that line or row.
+    pub(super) fn bad_record(&mut self, line: u64, cause: &str, remedy: &str) -> Outcome {
         if !self.skip_errors {
-            return Err(self.invalid(Some(line), format!("{cause}; {remedy}, or --skip-errors")));
+            let message = format!("{cause}; {remedy}, or `Inputs::skip_errors`");
+            return Err(self.invalid(Some(line), message));
         }
-        self.skipped_lines += 1;
-        if self.skipped_lines <= MOST_LINE_NOTES {
-            let path = self.shown().display();
-            self.sink.note(&format!("skipped {path}:{line}: {cause}"));
+        self.records.forget();
+        self.file.skipped_records += 1;
+        if self.file.skipped_records <= MOST_RECORD_NOTES {
+            self.outlet().note(&format!("skipped {}:{line}: {cause}", self.shown().display()));
         }
         Ok(())
     }
 
-    /// Ends the work on a file. A fault of its own fails the build, or becomes a note.
+    /// The current file has been cut into records to its end.
+    pub(super) fn count_file(&mut self) {
+        self.intake.files += u64::from(self.file.skipped_records == 0);
+    }
+
+    /// Ends the work on a file. A fault of its own fails the reading, or becomes a note.
     pub(super) fn settle(&mut self, outcome: Outcome) -> Result<()> {
-        let lines = std::mem::take(&mut self.skipped_lines);
-        if lines > MOST_LINE_NOTES {
+        self.records.forget();
+        let skipped = std::mem::take(&mut self.file.skipped_records);
+        if skipped > MOST_RECORD_NOTES {
             let path = self.shown().display();
-            self.sink.note(&format!("skipped {lines} lines of {path} in all"));
+            self.outlet().note(&format!("skipped {skipped} lines of {path} in all"));
         }
         match outcome {
             Err(Fault::File(error)) if self.skip_errors => {
-                let part = if self.has_begun { "the rest of " } else { "" };
-                self.sink.note(&format!("skipped {part}{error}"));
-                Ok(())
+                let has_begun = self.records.count > self.file.records_before;
+                let part = if has_begun { "the rest of " } else { "" };
+                self.outlet().note(&format!("skipped {part}{error}"));
+                self.records.flush()
             }
             outcome => outcome.map_err(Fault::into_error),
         }
@@ -145,17 +243,14 @@ impl<'a> Report<'a> {
         let count = self.remarks.entry(kind).or_default();
         *count += 1;
         if *count == 1 {
-            self.sink.note(&format!("{}: {text}", self.shown().display()));
+            self.outlet().note(&format!("{}: {text}", self.shown().display()));
         }
     }
 
-    pub(super) fn finish(self) {
-        for (kind, count) in self.remarks.into_iter().filter(|&(_, count)| count > 1) {
-            self.sink.note(&format!("in all, {count} {}", kind.subject()));
+    pub(super) fn finish(self) -> Intake {
+        for (Remark(subject), count) in self.remarks.iter().filter(|&(_, &count)| count > 1) {
+            self.outlet().note(&format!("in all, {count} {subject}"));
         }
-    }
-
-    fn shown(&self) -> &Path {
-        if is_standard_input(&self.path) { Path::new("standard input") } else { &self.path }
+        Intake { documents: self.records.count, ..self.intake }
     }
 }

@@ -1,60 +1,57 @@
-//! The bytes of one file or pipe, with a look ahead.
+//! The bytes of one file, pipe or member, with a look ahead.
 
-use std::fs::File;
-use std::io::{self, BufRead, Read};
+use std::fs::{File, Metadata};
+use std::io::{self, BufRead, Read, Seek, Write};
 use std::path::Path;
+use std::rc::Rc;
 
-use super::is_standard_input;
+use super::report::{Fault, Outcome, Report};
+use super::sink::Outlet;
+use super::stage::Stage;
+use crate::{Error, cancel};
 
 /// The size of a read: large enough to hide the system call, and small enough for the cache.
-pub(super) const PIECE_BYTES: usize = 1 << 17;
+const PIECE_BYTES: usize = 1 << 17;
+/// The start of a file, from which its packing, its encoding and its format are told.
+pub(super) const HEAD_BYTES: usize = 1 << 14;
 
 /// A buffered reader that can wait for a number of bytes, which a pipe may deliver one by one.
 pub(super) struct Source<'a> {
     reader: Box<dyn Read + 'a>,
-    buffer: &'a mut [u8],
+    buffer: Vec<u8>,
     start: usize,
     end: usize,
     /// A terminal would give more after its end.
     has_ended: bool,
-    /// The bytes read but not yet reported, if this reading counts as progress.
-    unreported: Option<u64>,
+    /// Whether a read may wait for another program.
+    is_pipe: bool,
 }
 
 impl<'a> Source<'a> {
-    /// The caller lends the buffer, so that a million small files share one.
-    pub(super) fn new(reader: impl Read + 'a, buffer: &'a mut [u8]) -> Self {
-        Self {
-            reader: Box::new(reader),
-            buffer,
-            start: 0,
-            end: 0,
-            has_ended: false,
-            unreported: Some(0),
-        }
+    /// `len` is the number of bytes, if that is known. It only keeps small files cheap.
+    pub(super) fn new(reader: impl Read + 'a, len: Option<u64>) -> Self {
+        let size = len.map_or(PIECE_BYTES, |len| (len as usize).clamp(HEAD_BYTES, PIECE_BYTES));
+        let (reader, buffer) = (Box::new(reader), vec![0; size]);
+        Self { reader, buffer, start: 0, end: 0, has_ended: false, is_pipe: false }
     }
 
-    pub(super) fn open(path: &Path, buffer: &'a mut [u8]) -> io::Result<Self> {
-        if is_standard_input(path) {
-            return Ok(Self::new(io::stdin().lock(), buffer));
-        }
-        Ok(Self::new(File::open(path)?, buffer))
-    }
-
-    pub(super) fn without_progress(self) -> Self {
-        Self { unreported: None, ..self }
+    /// A pipe or a device. The sink hears of its progress, and whenever it has nothing to give.
+    pub(super) fn of_pipe<'s: 'a>(pipe: impl Pipe + 'a, outlet: Rc<Outlet<'s>>) -> Self {
+        let watched = Watched { pipe, outlet: outlet.clone() };
+        Self { is_pipe: true, ..Self::new(Metered { reader: watched, outlet: Some(outlet) }, None) }
     }
 
     /// The next bytes: at least `len`, unless the file ends first.
     pub(super) fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
+        if self.buffer.len() < len {
+            self.buffer.resize(len, 0);
+        }
         while self.end - self.start < len && !self.has_ended {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
+            cancel::check().map_err(Fault::Fatal)?;
             match self.reader.read(&mut self.buffer[self.end..]) {
-                Ok(read) => {
-                    (self.end, self.has_ended) = (self.end + read, read == 0);
-                    self.unreported = self.unreported.map(|bytes| bytes + read as u64);
-                }
+                Ok(read) => (self.end, self.has_ended) = (self.end + read, read == 0),
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
                 Err(cause) => return Err(cause),
             }
@@ -62,9 +59,46 @@ impl<'a> Source<'a> {
         Ok(&self.buffer[self.start..self.end])
     }
 
-    /// The bytes that were read since the last call.
-    pub(super) fn take_progress(&mut self) -> u64 {
-        self.unreported.as_mut().map_or(0, std::mem::take)
+    /// The first [`HEAD_BYTES`]. With `is_prompt`, a pipe's first line of text is enough, because
+    /// its writer may wait for an answer to that line.
+    pub(super) fn head(&mut self, is_prompt: bool) -> io::Result<&[u8]> {
+        let is_line = |head: &[u8]| head.contains(&b'\n') && !head.contains(&0);
+        let is_prompt = is_prompt && self.is_pipe;
+        let head =
+            self.peek_until(|head| head.len() >= HEAD_BYTES || is_prompt && is_line(head))?;
+        Ok(&head[..head.len().min(HEAD_BYTES)])
+    }
+
+    /// The next bytes, as soon as they are enough or the file has ended.
+    pub(super) fn peek_until(&mut self, are_enough: impl Fn(&[u8]) -> bool) -> io::Result<&[u8]> {
+        while !self.has_ended && !are_enough(&self.buffer[self.start..self.end]) {
+            self.peek(self.end - self.start + 1)?;
+        }
+        self.peek(0)
+    }
+
+    /// Pushes all that is left through `next`.
+    pub(super) fn pour(&mut self, next: &mut dyn Stage, report: &mut Report<'_>) -> Outcome {
+        while let piece @ [_, ..] = self.peek(1).map_err(|it| report.unreadable(it))? {
+            let len = piece.len();
+            next.push(piece, report)?;
+            self.consume(len);
+        }
+        next.finish(report)
+    }
+
+    /// Copies all that is left into a file without a name, for a reader that must go back and forth.
+    pub(super) fn spool(&mut self, folder: Option<&Path>, report: &Report<'_>) -> Outcome<File> {
+        let folder = folder.map_or_else(std::env::temp_dir, Path::to_owned);
+        let unwritable = |cause| Error::io("write a scratch copy of an input", &folder, cause);
+        let mut file = tempfile::tempfile_in(&folder).map_err(unwritable)?;
+        while let piece @ [_, ..] = self.peek(1).map_err(|it| report.unreadable(it))? {
+            let len = piece.len();
+            file.write_all(piece).map_err(unwritable)?;
+            self.consume(len);
+        }
+        file.rewind().map_err(unwritable)?;
+        Ok(file)
     }
 }
 
@@ -84,4 +118,82 @@ impl BufRead for Source<'_> {
     fn consume(&mut self, len: usize) {
         self.start += len;
     }
+}
+
+/// A reader whose bytes count as progress, if it has an outlet.
+pub(super) struct Metered<'a, R> {
+    pub(super) reader: R,
+    pub(super) outlet: Option<Rc<Outlet<'a>>>,
+}
+
+impl<R: Read> Read for Metered<'_, R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let len = self.reader.read(out)?;
+        self.outlet.iter().filter(|_| len > 0).for_each(|outlet| outlet.consumed(len as u64));
+        Ok(len)
+    }
+}
+
+/// A reader that can tell whether a read would return without a long wait.
+pub(super) trait Pipe: Read {
+    fn has_input(&self) -> bool;
+}
+
+#[cfg(unix)]
+impl<R: Read + std::os::fd::AsFd> Pipe for R {
+    fn has_input(&self) -> bool {
+        use rustix::event::{PollFd, PollFlags, Timespec, poll};
+        /// A pipe from a fast writer is often empty for a moment, which is no reason to flush.
+        const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 2_000_000 };
+        poll(&mut [PollFd::new(self, PollFlags::IN)], Some(&PATIENCE)) == Ok(1)
+    }
+}
+
+#[cfg(not(unix))]
+impl<R: Read> Pipe for R {
+    fn has_input(&self) -> bool {
+        false
+    }
+}
+
+/// Tells the sink before it waits.
+struct Watched<'a, P> {
+    pipe: P,
+    outlet: Rc<Outlet<'a>>,
+}
+
+impl<P: Pipe> Read for Watched<'_, P> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if !self.pipe.has_input() {
+            self.outlet.send(|sink| sink.waiting()).map_err(Fault::Fatal)?;
+        }
+        self.pipe.read(out)
+    }
+}
+
+/// A file for a reader that goes back and forth in it, and reports its own progress.
+pub(super) struct Seekable {
+    pub(super) file: File,
+    /// The bytes of it that have not counted as progress yet.
+    pub(super) uncounted: u64,
+}
+
+impl Seekable {
+    pub(super) fn advance(&mut self, bytes: u64, report: &Report<'_>) {
+        let bytes = bytes.min(self.uncounted);
+        self.uncounted -= bytes;
+        report.outlet().consumed(bytes);
+    }
+}
+
+/// The facts about the file or pipe that standard input is.
+#[cfg(unix)]
+pub(super) fn standard_input() -> Option<Metadata> {
+    let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().ok()?;
+    File::from(handle).metadata().ok()
+}
+
+#[cfg(not(unix))]
+pub(super) fn standard_input() -> Option<Metadata> {
+    None
 }

@@ -1,177 +1,232 @@
-//! gzip, zstd, xz and bzip2. A file may hold several members, as `cat` and parallel packers make.
+//! gzip, zstd, xz, bzip2 and lz4. A file may hold several frames, each packed by itself, as `cat`
+//! and parallel packers make.
 
 use std::io::{self, BufRead, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use liblzma::stream::{Action, Stream};
 
-use super::report::{Holder, Report};
-use super::source::{PIECE_BYTES, Source};
-use super::{Fault, Outcome, Stage};
+use super::detect::{LZ4_LEGACY_MAGIC, Packing, skippable_len};
+use super::report::{Fault, Outcome};
+use super::sink::{Holder, Outlet, Unheeding};
+use super::source::Source;
 
 /// Enough for the magic number of each packing, and for the header that gives its window.
-pub(super) const HEADER_BYTES: usize = 2048;
-/// The fixed part of every budget covers a window of this size, which ordinary levels stay within.
+const HEADER_BYTES: usize = 2048;
+const LONGEST_MAGIC: usize = 10;
+/// The fixed part of every budget covers one window of this size, which ordinary levels stay within.
 const USUAL_WINDOW: u64 = 8 << 20;
 const LARGEST_WINDOW_LOG: u32 = 31;
 /// What an xz decoder needs beside its window.
 const XZ_STATE: u64 = 1 << 20;
+/// A block of lz4's legacy format, packed and unpacked.
+const LZ4_LEGACY_BLOCKS: u64 = 16 << 20;
+/// The flag of a zstd frame that names no window, because its whole content is one.
+const ZSTD_SINGLE_SEGMENT: u8 = 0x20;
+/// The flag of an lz4 frame that names a dictionary.
+const LZ4_DICTIONARY: u8 = 0x01;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Packing {
-    Gzip,
-    Zstd,
-    Xz,
-    Bzip2,
+/// The bytes of `reader`, unpacked if they start as gzip, zstd, xz, bzip2 or lz4 does.
+///
+/// Errors name the file as `name`. To tell the packing it never waits beyond the first line feed.
+pub fn unpacked<'a>(reader: impl Read + 'a, name: &Path) -> io::Result<Box<dyn Read + 'a>> {
+    let mut source = Source::new(reader, None);
+    let head = source.peek_until(|head| head.len() >= LONGEST_MAGIC || head.contains(&b'\n'))?;
+    let Some(packing) = Packing::of_content(head) else { return Ok(Box::new(source)) };
+    // It has no size, so nothing is leaked.
+    let outlet = Rc::new(Outlet::new(Box::leak(Box::new(Unheeding))));
+    Ok(Box::new(Unpacker::new(packing, source, name, 0, outlet)))
 }
 
-impl Packing {
-    pub(super) fn of_content(head: &[u8]) -> Option<Self> {
-        match head {
-            [0x1f, 0x8b, 8, ..] => Some(Self::Gzip),
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
-            // Text may start with "BZh1", so the mark of a block, or of the end, must follow.
-            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
-                if rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8P\x90") =>
-            {
-                Some(Self::Bzip2)
-            }
-            _ => None,
-        }
-    }
-
-    pub(super) fn of_extension(path: &Path) -> Option<Self> {
-        match path.extension()?.to_ascii_lowercase().to_str()? {
-            "gz" | "bgz" => Some(Self::Gzip),
-            "zst" | "zstd" => Some(Self::Zstd),
-            "xz" => Some(Self::Xz),
-            "bz2" => Some(Self::Bzip2),
-            _ => None,
-        }
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Gzip => "gzip",
-            Self::Zstd => "zstd",
-            Self::Xz => "xz",
-            Self::Bzip2 => "bzip2",
-        }
-    }
-
-    /// The bytes of history that the member with this header may refer to.
-    fn window(self, head: &[u8]) -> u64 {
-        let wanted = match (self, head) {
-            (Self::Zstd, &[0x28, _, _, _, flags, size, ..]) if flags & 0x20 == 0 => {
-                (8 + u64::from(size & 7)) << (7 + (size >> 3))
-            }
-            (Self::Zstd, _) => {
-                zstd::zstd_safe::get_frame_content_size(head).ok().flatten().unwrap_or(0)
-            }
-            // liblzma reads the size from a chain of filters, and tells only whether it fits.
-            (Self::Xz, _) => {
-                let fits = |window: &u64| {
-                    let stream = Stream::new_stream_decoder(window + XZ_STATE, 0);
-                    let status = stream.and_then(|mut it| it.process(head, &mut [0], Action::Run));
-                    status != Err(liblzma::stream::Error::MemLimit)
-                };
-                (USUAL_WINDOW.ilog2()..32).map(|log| 1 << log).find(fits).unwrap_or(1 << 32)
-            }
-            _ => 0,
-        };
-        wanted.max(USUAL_WINDOW)
-    }
-
-    fn damaged(self, cause: io::Error, report: &Report<'_>) -> Fault {
-        if cause.raw_os_error().is_some() {
-            return report.unreadable(cause);
-        }
-        let (name, remedy) = (self.name(), "get a whole copy, or index it as it is with --raw");
-        report.invalid(None, format!("the {name} data is damaged ({cause}); {remedy}"))
-    }
+/// The unpacked bytes of a source.
+pub(super) struct Unpacker<'a, 's> {
+    packing: Packing,
+    /// None after the last frame, and after an error.
+    state: Option<State<'a>>,
+    path: PathBuf,
+    /// The number of archives around the file.
+    depth: usize,
+    outlet: Rc<Outlet<'s>>,
 }
 
-/// The decoder of one member.
-enum Member<'a, 'b> {
-    Gzip(Box<flate2::bufread::GzDecoder<&'a mut Source<'b>>>),
-    Zstd(zstd::Decoder<'static, &'a mut Source<'b>>),
-    Xz(liblzma::bufread::XzDecoder<&'a mut Source<'b>>),
-    Bzip2(bzip2::bufread::BzDecoder<&'a mut Source<'b>>),
+enum State<'a> {
+    BetweenFrames(Source<'a>),
+    Gzip(Box<flate2::bufread::GzDecoder<Source<'a>>>),
+    Zstd(zstd::Decoder<'static, Source<'a>>),
+    Xz(Box<liblzma::bufread::XzDecoder<Source<'a>>>),
+    Bzip2(bzip2::bufread::BzDecoder<Source<'a>>),
+    Lz4(Box<lz4_flex::frame::FrameDecoder<Lz4Source<'a>>>),
 }
 
-impl<'a, 'b> Member<'a, 'b> {
-    fn new(packing: Packing, window: u64, source: &'a mut Source<'b>) -> io::Result<Self> {
-        Ok(match packing {
-            Packing::Gzip => Self::Gzip(Box::new(flate2::bufread::GzDecoder::new(source))),
+impl<'a, 's> Unpacker<'a, 's> {
+    pub(super) fn new(
+        packing: Packing,
+        source: Source<'a>,
+        path: &Path,
+        depth: usize,
+        outlet: Rc<Outlet<'s>>,
+    ) -> Self {
+        let path = path.to_owned();
+        Self { packing, state: Some(State::BetweenFrames(source)), path, depth, outlet }
+    }
+
+    fn fault(&self, cause: io::Error) -> Fault {
+        // A frame need not name its dictionary, and then fails in just these ways.
+        let may_lack_dictionary = self.packing == Packing::Zstd
+            && cause.get_ref().is_some_and(|it| !it.is::<Fault>())
+            && cause.to_string().contains("orruption");
+        if may_lack_dictionary {
+            let cause = format!("{cause}), or needs a dictionary (as after -D or --patch-from");
+            return Fault::damaged(&self.path, self.packing.name(), cause);
+        }
+        Fault::of_decoder(&self.path, self.packing.name(), cause)
+    }
+
+    /// The decoder of the next frame, if there is one.
+    fn next_frame(&self, mut source: Source<'a>) -> io::Result<Option<State<'a>>> {
+        let is_skippable = matches!(self.packing, Packing::Zstd | Packing::Lz4);
+        loop {
+            let head = source.peek(HEADER_BYTES)?;
+            // Tapes, and xz itself, pad with zeros after a frame.
+            let padding = head.iter().take_while(|&&byte| byte == 0).count();
+            if head.is_empty() {
+                return Ok(None);
+            } else if padding > 0 {
+                source.consume(padding);
+            } else if let Some(len) = skippable_len(head).filter(|_| is_skippable) {
+                if io::copy(&mut source.by_ref().take(len), &mut io::sink())? < len {
+                    return Err(io::ErrorKind::UnexpectedEof.into());
+                }
+            } else {
+                break;
+            }
+        }
+        let head = source.peek(HEADER_BYTES)?;
+        let (window, is_legacy) = (self.admit(head)?, head.starts_with(LZ4_LEGACY_MAGIC));
+        Ok(Some(match self.packing {
+            Packing::Gzip => State::Gzip(Box::new(flate2::bufread::GzDecoder::new(source))),
             Packing::Zstd => {
                 let mut decoder = zstd::Decoder::with_buffer(source)?.single_frame();
                 decoder.window_log_max(LARGEST_WINDOW_LOG)?;
-                Self::Zstd(decoder)
+                State::Zstd(decoder)
             }
             Packing::Xz => {
                 let stream = Stream::new_stream_decoder(window + XZ_STATE, 0)?;
-                Self::Xz(liblzma::bufread::XzDecoder::new_stream(source, stream))
+                State::Xz(Box::new(liblzma::bufread::XzDecoder::new_stream(source, stream)))
             }
-            Packing::Bzip2 => Self::Bzip2(bzip2::bufread::BzDecoder::new(source)),
-        })
+            Packing::Bzip2 => State::Bzip2(bzip2::bufread::BzDecoder::new(source)),
+            Packing::Lz4 => {
+                let source = Lz4Source { source, has_end_mark: !is_legacy };
+                State::Lz4(Box::new(lz4_flex::frame::FrameDecoder::new(source)))
+            }
+        }))
     }
 
-    /// How many bytes it put in `out`, and how many it took from the file for them.
-    fn read(&mut self, out: &mut [u8]) -> io::Result<(usize, u64)> {
-        Ok(match self {
-            Self::Gzip(it) => (it.read(out)?, it.get_mut().take_progress()),
-            Self::Zstd(it) => (it.read(out)?, it.get_mut().take_progress()),
-            Self::Xz(it) => (it.read(out)?, it.get_mut().take_progress()),
-            Self::Bzip2(it) => (it.read(out)?, it.get_mut().take_progress()),
-        })
+    /// Checks that the frame that starts with `head` can be unpacked, and gives its window.
+    fn admit(&self, head: &[u8]) -> Outcome<u64> {
+        let name = self.packing.name();
+        if Packing::of_content(head) != Some(self.packing) {
+            return Err(Fault::damaged(&self.path, name, "it holds other bytes too"));
+        }
+        if needs_dictionary(self.packing, head) {
+            let remedy = format!("unpack it into a pipe with `{name} -dc -D DICTIONARY`");
+            let message = format!("the {name} data needs a dictionary; {remedy}");
+            return Err(Fault::invalid(&self.path, message));
+        }
+        let window = window(self.packing, head);
+        if window > 1 << LARGEST_WINDOW_LOG {
+            let message = "its window is over 2 GiB, the limit; unpack it into a pipe";
+            return Err(Fault::invalid(&self.path, message));
+        }
+        let is_covered = window == USUAL_WINDOW && self.depth == 0;
+        if !is_covered && !self.outlet.reserve(Holder::Window(self.depth), window)? {
+            return Err(Fault::over_budget(&self.path, format_args!("its {name} window"), window));
+        }
+        Ok(window)
+    }
+
+    fn unpack(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        while let Some(mut state) = self.state.take() {
+            let len = match &mut state {
+                State::BetweenFrames(_) => 0,
+                State::Gzip(decoder) => decoder.read(out)?,
+                State::Zstd(decoder) => decoder.read(out)?,
+                State::Xz(decoder) => decoder.read(out)?,
+                State::Bzip2(decoder) => decoder.read(out)?,
+                State::Lz4(decoder) => decoder.read(out)?,
+            };
+            if len > 0 {
+                self.state = Some(state);
+                return Ok(len);
+            }
+            self.state = self.next_frame(match state {
+                State::BetweenFrames(source) => source,
+                State::Gzip(decoder) => decoder.into_inner(),
+                State::Zstd(decoder) => decoder.finish(),
+                State::Xz(decoder) => decoder.into_inner(),
+                State::Bzip2(decoder) => decoder.into_inner(),
+                State::Lz4(decoder) => decoder.into_inner().source,
+            })?;
+        }
+        Ok(0)
     }
 }
 
-/// Pushes all of `source` through `next`, unpacked if `packing` says how.
-pub(super) fn pour(
-    source: &mut Source<'_>,
-    packing: Option<Packing>,
-    next: &mut dyn Stage,
-    report: &mut Report<'_>,
-) -> Outcome {
-    let Some(packing) = packing else {
-        while let piece @ [_, ..] = source.fill_buf().map_err(|it| report.unreadable(it))? {
-            let len = piece.len();
-            next.push(piece, report)?;
-            source.consume(len);
-            report.sink.consumed(source.take_progress());
-        }
-        return next.finish(report);
-    };
-    let mut piece = vec![0; PIECE_BYTES];
-    while let head @ [_, ..] = source.peek(HEADER_BYTES).map_err(|it| report.unreadable(it))? {
-        // Tapes, and xz itself, pad with zeros after a member.
-        let padding = head.iter().take_while(|&&byte| byte == 0).count();
-        if padding > 0 {
-            source.consume(padding);
-            continue;
-        }
-        if Packing::of_content(head) != Some(packing) {
-            return Err(packing.damaged(io::Error::other("it holds other bytes too"), report));
-        }
-        let window = packing.window(head);
-        if window > 1 << LARGEST_WINDOW_LOG {
-            let message = "its window is over 2 GiB, the limit; unpack it into a pipe";
-            return Err(report.invalid(None, message));
-        }
-        let what = format_args!("its {} window", packing.name());
-        report.reserve(Holder::Window, if window > USUAL_WINDOW { window } else { 0 }, what)?;
-        let member = Member::new(packing, window, source);
-        let mut member = member.map_err(|it| packing.damaged(it, report))?;
-        loop {
-            let (len, taken) = member.read(&mut piece).map_err(|it| packing.damaged(it, report))?;
-            report.sink.consumed(taken);
-            if len == 0 {
-                break;
-            }
-            next.push(&piece[..len], report)?;
+impl Read for Unpacker<'_, '_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if out.is_empty() { Ok(0) } else { self.unpack(out).map_err(|it| self.fault(it).into()) }
+    }
+}
+
+/// The lz4 decoder takes the end of its input for the end of a frame, which would hide a cut.
+struct Lz4Source<'a> {
+    source: Source<'a>,
+    /// A legacy frame has none.
+    has_end_mark: bool,
+}
+
+impl Read for Lz4Source<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        match self.source.read(out)? {
+            0 if self.has_end_mark && !out.is_empty() => Err(io::Error::other("it ends early")),
+            len => Ok(len),
         }
     }
-    next.finish(report)
+}
+
+fn needs_dictionary(packing: Packing, head: &[u8]) -> bool {
+    match (packing, head) {
+        (Packing::Zstd, _) => zstd::zstd_safe::get_dict_id_from_frame(head).is_some(),
+        (Packing::Lz4, &[_, _, _, _, flags, ..]) => {
+            !head.starts_with(LZ4_LEGACY_MAGIC) && flags & LZ4_DICTIONARY != 0
+        }
+        _ => false,
+    }
+}
+
+/// The bytes of history that the frame with this header may refer to.
+fn window(packing: Packing, head: &[u8]) -> u64 {
+    let wanted = match (packing, head) {
+        (Packing::Zstd, &[_, _, _, _, flags, size, ..]) if flags & ZSTD_SINGLE_SEGMENT == 0 => {
+            // The size is a power of two from 1 KiB up, and so many eighths of it more.
+            let (exponent, eighths) = (size >> 3, u64::from(size & 7));
+            (1024 << exponent) / 8 * (8 + eighths)
+        }
+        (Packing::Zstd, _) => {
+            zstd::zstd_safe::get_frame_content_size(head).ok().flatten().unwrap_or(0)
+        }
+        // liblzma reads the size from a chain of filters, and tells only whether it fits.
+        (Packing::Xz, _) => {
+            let fits = |window: &u64| {
+                let stream = Stream::new_stream_decoder(window + XZ_STATE, 0);
+                let status = stream.and_then(|mut it| it.process(head, &mut [0], Action::Run));
+                status != Err(liblzma::stream::Error::MemLimit)
+            };
+            (USUAL_WINDOW.ilog2()..32).map(|log| 1 << log).find(fits).unwrap_or(1 << 32)
+        }
+        (Packing::Lz4, _) if head.starts_with(LZ4_LEGACY_MAGIC) => LZ4_LEGACY_BLOCKS,
+        _ => 0,
+    };
+    wanted.max(USUAL_WINDOW)
 }

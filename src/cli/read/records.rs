@@ -1,0 +1,165 @@
+//! The flags that say which files to read, and how to cut them into records.
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::sync::Once;
+
+use anyhow::{Result, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use sidx::{Format, Inputs, Normalization};
+
+use crate::cli::print::Output;
+
+const FORMATS: [&str; 9] =
+    ["text", "lines", "jsonl", "csv", "parquet", "fasta", "fastq", "xml", "auto"];
+
+/// How files are cut into records.
+#[derive(clap::Args, Clone, Default, PartialEq)]
+#[command(about = None, long_about = None)]
+pub(crate) struct RecordOptions {
+    /// What a record is: a file, a line, a row or a sequence; `auto` looks at each file
+    #[arg(long, help_heading = HEADING, value_parser = one_of(&FORMATS, Format::from_name))]
+    format: Option<Format>,
+    /// The key or column to read; may be repeated; `a.b`, `a.0` and `a.*` look inside `a` [default: text]
+    #[arg(long = "field", help_heading = HEADING, value_name = "KEY")]
+    fields: Vec<String>,
+    /// The key or column that names each record
+    #[arg(long, help_heading = HEADING, value_name = "KEY")]
+    id_field: Option<String>,
+    /// What separates the cells of CSV: one character, or `tab` [default: detected]
+    #[arg(long, help_heading = HEADING, value_name = "C", value_parser = delimiter)]
+    delimiter: Option<u8>,
+    /// Open tar and zip files, and read their members
+    #[arg(long, help_heading = HEADING)]
+    archives: bool,
+    /// Put the bases of FASTA and FASTQ in upper case
+    #[arg(long, help_heading = HEADING)]
+    upper: bool,
+    /// Give all text this Unicode form; an index then gives it to every pattern
+    #[arg(long, help_heading = HEADING, value_name = "FORM")]
+    #[arg(value_parser = one_of(&["nfc", "nfkc"], Normalization::from_name))]
+    normalize: Option<Normalization>,
+    /// The token id that ends a record, and is left out
+    #[arg(long, help_heading = HEADING, value_name = "ID", allow_negative_numbers = true)]
+    separator: Option<u32>,
+    /// Convert from this encoding, such as latin1 or shift_jis, to UTF-8
+    #[arg(long, help_heading = HEADING, value_name = "NAME")]
+    encoding: Option<String>,
+    /// Keep every byte as it is: unpack and convert nothing
+    #[arg(long, help_heading = HEADING)]
+    raw: bool,
+    /// Leave out unreadable files and unusable records, with a note, instead of failing
+    #[arg(long, help_heading = HEADING)]
+    skip_errors: bool,
+}
+
+const HEADING: &str = "Input options";
+
+impl RecordOptions {
+    pub(crate) fn has_format(&self) -> bool {
+        self.format.is_some()
+    }
+
+    /// Whether none of the flags was given.
+    pub(crate) fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// `paths`, to be read as the flags say. `default` is the format if they name none.
+    pub(crate) fn inputs(&self, paths: Vec<PathBuf>, default: Format) -> Result<Inputs> {
+        if self.fields.iter().chain(&self.id_field).any(String::is_empty) {
+            bail!("the name of a field is empty; check --field and --id-field");
+        }
+        hush_caught_panics();
+        let mut inputs = Inputs::new(paths);
+        inputs.format = self.format.clone().unwrap_or(default);
+        inputs.suggest_format = !self.has_format();
+        inputs.fields = self.fields.clone();
+        inputs.id_field = self.id_field.clone();
+        inputs.delimiter = self.delimiter;
+        inputs.archives = self.archives;
+        inputs.upper = self.upper;
+        inputs.normalize = self.normalize;
+        inputs.separator = self.separator;
+        inputs.encoding = self.encoding.clone();
+        inputs.raw = self.raw;
+        inputs.skip_errors = self.skip_errors;
+        Ok(inputs)
+    }
+}
+
+/// Which files are read, beside those that are named.
+#[derive(clap::Args, Default, PartialEq)]
+#[command(about = None, long_about = None)]
+pub(crate) struct FileOptions {
+    /// Also read the paths in FILE: one a line, or NUL-separated; `-` is standard input
+    #[arg(long, help_heading = HEADING, value_name = "FILE")]
+    files_from: Option<PathBuf>,
+    /// Choose among the files of folders, lists and archives; `!` excludes, and the last match decides
+    #[arg(short, long = "glob", help_heading = HEADING, value_name = "GLOB")]
+    globs: Vec<String>,
+    /// Follow the symbolic links in folders
+    #[arg(short = 'L', long, help_heading = HEADING)]
+    follow: bool,
+}
+
+impl FileOptions {
+    pub(crate) fn apply(self, mut inputs: Inputs, out: &Output) -> Inputs {
+        inputs.files_from = self.files_from;
+        inputs.globs = self.globs;
+        inputs.follow_links = self.follow;
+        let mut paths = inputs.paths.iter().chain(&inputs.files_from);
+        if paths.any(|path| path.as_os_str() == "-") && io::stdin().is_terminal() {
+            out.note("note: reading from the terminal; end with Ctrl-D");
+        }
+        inputs
+    }
+}
+
+/// The inputs of a verb, with all the flags that describe them.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct InputOptions {
+    /// Files, folders, or `-` for standard input; gzip, zstd, xz, bzip2 and lz4 are unpacked
+    #[arg(value_name = "INPUT", required_unless_present = "files_from")]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    files: FileOptions,
+    #[command(flatten)]
+    records: RecordOptions,
+}
+
+impl InputOptions {
+    pub(crate) fn into_inputs(self, out: &Output) -> Result<Inputs> {
+        Ok(self.files.apply(self.records.inputs(self.paths, Format::Text)?, out))
+    }
+}
+
+/// Parses one of `names`, which help and completion then list.
+fn one_of<T: Clone + Send + Sync + 'static>(
+    names: &'static [&'static str],
+    from_name: fn(&str) -> Option<T>,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(names).try_map(move |name| from_name(&name).ok_or("it is unknown"))
+}
+
+fn delimiter(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        &[byte] => Ok(byte),
+        _ => Err("give one ASCII character, or `tab`"),
+    }
+}
+
+/// A decoder's panic that the library turns into an error is printed as that error alone.
+fn hush_caught_panics() {
+    static INSTALL: Once = Once::new();
+    INSTALL.call_once(|| {
+        let usual = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !sidx::panic_is_caught() {
+                usual(panic);
+            }
+        }));
+    });
+}

@@ -1,0 +1,61 @@
+//! What tar and zip share: naming a member, and choosing and reading it.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crate::text::input::list::path_of;
+use crate::text::input::report::{Fault, Outcome, Remark, Report};
+use crate::text::input::source::Source;
+
+pub(super) const LINKS: Remark = Remark("skipped links in archives");
+pub(super) const LINK_NOTE: &str = "skipped, as it is a link inside an archive";
+
+/// What is to be done with the members of one archive.
+pub(in crate::text::input) struct Members<'a> {
+    pub(in crate::text::input) wants: &'a dyn Fn(&Path) -> bool,
+    /// Reads the report's current file, from its bytes and their number.
+    pub(in crate::text::input) read: &'a dyn Fn(Source<'_>, u64, &mut Report<'_>) -> Outcome,
+}
+
+impl Members<'_> {
+    /// `ARCHIVE/MEMBER` for the member with this name, if it is wanted.
+    pub(super) fn choose(&self, mut name: &[u8], report: &Report<'_>) -> Option<PathBuf> {
+        while let Some(rest) = name.strip_prefix(b"./").or(name.strip_prefix(b"/")) {
+            name = rest;
+        }
+        let path = path_of([report.path().as_os_str().as_encoded_bytes(), b"/", name].concat());
+        (self.wants)(&path).then_some(path)
+    }
+
+    /// Reads the report's current file, which an archive of this kind says has `len` bytes.
+    pub(super) fn take(
+        &self,
+        bytes: &mut dyn Read,
+        len: u64,
+        kind: &str,
+        report: &mut Report<'_>,
+    ) -> Outcome {
+        let member = Member { bytes, left: len, kind, path: report.path().to_owned() };
+        (self.read)(Source::new(member, Some(len)), len, report)
+    }
+}
+
+/// The bytes of a member. It is an error if they end early.
+struct Member<'a> {
+    bytes: &'a mut dyn Read,
+    left: u64,
+    kind: &'a str,
+    path: PathBuf,
+}
+
+impl Read for Member<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let len =
+            self.bytes.read(out).map_err(|it| Fault::of_decoder(&self.path, self.kind, it))?;
+        if len == 0 && self.left > 0 {
+            return Err(Fault::damaged(&self.path, self.kind, "it ends inside this member").into());
+        }
+        self.left = self.left.saturating_sub(len as u64);
+        Ok(len)
+    }
+}

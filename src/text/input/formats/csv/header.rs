@@ -1,0 +1,136 @@
+//! Finding a table's delimiter and its header, which may stand below a title.
+
+use std::cmp::Reverse;
+
+use super::rows::{Dialect, Rows};
+use crate::text::input::formats::fields::{Selection, listed};
+
+const DELIMITERS: [u8; 4] = *b",;\t|";
+/// The delimiter of a table with one column, whose lines must stay whole. UTF-8 lacks this byte.
+const NO_DELIMITER: u8 = 0xff;
+/// The header must be among so many rows that are not blank.
+const MOST_TITLE_ROWS: usize = 100;
+
+/// Where the wanted values are in a table.
+pub(super) struct Header {
+    pub(super) dialect: Dialect,
+    /// The header's line, which is the last one before the data.
+    pub(super) line: u64,
+    pub(super) width: usize,
+    /// The width without the unnamed columns at the end.
+    pub(super) named_width: usize,
+    pub(super) columns: Vec<usize>,
+    pub(super) id_column: Option<usize>,
+}
+
+/// One of the first rows, as one delimiter cuts it.
+struct Candidate {
+    delimiter: u8,
+    line: u64,
+    names: Vec<Vec<u8>>,
+    named_width: usize,
+    /// Whether it has several cells, and the row after it has as many.
+    is_regular: bool,
+}
+
+impl Candidate {
+    fn columns_named(&self, field: &str) -> Vec<usize> {
+        (0..self.names.len()).filter(|&column| self.names[column] == field.as_bytes()).collect()
+    }
+
+    fn count_of(&self, fields: &[String]) -> usize {
+        fields.iter().filter(|field| !self.columns_named(field).is_empty()).count()
+    }
+}
+
+/// The first rows of `head` under each delimiter, up to one after the first with all the fields.
+fn candidates(head: &[u8], selection: &Selection) -> Vec<Candidate> {
+    let mut all = Vec::new();
+    for &delimiter in selection.delimiter.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref) {
+        let (mut rows, mut rest) = (Rows::new(Dialect { delimiter, has_quotes: true }), head);
+        let mut found: Vec<Candidate> = Vec::new();
+        while found.len() < MOST_TITLE_ROWS && (rows.advance(&mut rest) || rows.finish()) {
+            if rows.is_blank() {
+                continue;
+            }
+            if let Some(last) = found.last_mut() {
+                last.is_regular = rows.width() > 1 && rows.width() == last.names.len();
+                if last.count_of(&selection.fields) == selection.fields.len() {
+                    break;
+                }
+            }
+            let names = rows.cells().map(name_of).collect();
+            let (line, named_width) = (rows.line, rows.filled_width());
+            found.push(Candidate { delimiter, line, names, named_width, is_regular: false });
+        }
+        all.append(&mut found);
+    }
+    all
+}
+
+/// A column's name, without the spaces around it and the quotes that they hid from the parser.
+fn name_of(cell: &[u8]) -> Vec<u8> {
+    match cell.trim_ascii() {
+        [b'"', name @ .., b'"'] => name.to_vec(),
+        name => name.to_vec(),
+    }
+}
+
+/// Whether a file that starts with `head` is a table whose first row has the fields.
+pub(in crate::text::input) fn is_table(head: &[u8], selection: &Selection) -> bool {
+    let first_line = head.split(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
+    let is_mentioned =
+        |field: &String| memchr::memmem::find(first_line, field.as_bytes()).is_some();
+    let is_header = |row: &Candidate| {
+        row.line == 1 && row.is_regular && row.count_of(&selection.fields) == selection.fields.len()
+    };
+    selection.fields.iter().all(is_mentioned) && candidates(head, selection).iter().any(is_header)
+}
+
+impl Header {
+    /// The first row of `head` that has the fields. None if there is no row, and an error as
+    /// "cause; remedy".
+    pub(super) fn find(head: &[u8], selection: &Selection) -> Result<Option<Self>, String> {
+        let rank = |row: &&Candidate| {
+            let count = row.count_of(&selection.fields);
+            // If no row has a field, the likeliest header is still wanted for the message.
+            (count, count == 0 && row.is_regular, Reverse(row.line), row.names.len())
+        };
+        let candidates = candidates(head, selection);
+        let Some(row) = candidates.iter().rev().max_by_key(rank) else { return Ok(None) };
+        let column_of = |field: &String, option: &str| match row.columns_named(field)[..] {
+            [column] => Ok(column),
+            [] => {
+                let names = listed(&row.names[..row.named_width]);
+                Err(format!(
+                    "the column '{field}' is missing (the header has {names}); name one with {option}"
+                ))
+            }
+            _ => Err(format!("several columns are named '{field}'; rename all but one")),
+        };
+        let columns = selection.fields.iter().map(|field| column_of(field, "`Inputs::fields`"));
+        let id_column =
+            selection.id_field.as_ref().map(|field| column_of(field, "`Inputs::id_field`"));
+        let is_undivided = row.names.len() == 1 && selection.delimiter.is_none();
+        let delimiter = if is_undivided { NO_DELIMITER } else { row.delimiter };
+        let has_quotes = delimiter != b'\t' || are_quotes_sound(head, delimiter);
+        Ok(Some(Self {
+            dialect: Dialect { delimiter, has_quotes },
+            line: row.line,
+            width: row.names.len(),
+            named_width: row.named_width,
+            columns: columns.collect::<Result<_, _>>()?,
+            id_column: id_column.transpose()?,
+        }))
+    }
+}
+
+fn are_quotes_sound(mut head: &[u8], delimiter: u8) -> bool {
+    let mut rows = Rows::new(Dialect { delimiter, has_quotes: true });
+    while rows.advance(&mut head) {
+        if rows.is_misquoted() {
+            return false;
+        }
+    }
+    !rows.is_misquoted()
+}

@@ -1,0 +1,155 @@
+//! The `csv` format: the chosen columns of each row below the header are a record.
+
+mod header;
+mod rows;
+
+use super::fields::{Selection, Values, emit};
+use crate::text::input::report::{Outcome, Remark, Report};
+use crate::text::input::splitter::{BYTE_ORDER_MARK, make_room};
+use crate::text::input::stage::Stage;
+use header::Header;
+pub(in crate::text::input) use header::is_table;
+use rows::Rows;
+
+/// The start of a file, in which the header must lie.
+const HEAD_BYTES: usize = 1 << 20;
+
+const UNQUOTED: Remark = Remark("tables whose quotes are taken as text");
+
+pub(super) struct Csv<'a> {
+    selection: &'a Selection,
+    head: Vec<u8>,
+    table: Option<Table>,
+}
+
+/// A table whose header has been found.
+struct Table {
+    header: Header,
+    rows: Rows,
+    /// The rows of data so far, without blank ones.
+    row_count: u64,
+    text: Values,
+    /// Whether the last piece ended in a CR, which was held back as it may be half of a CRLF.
+    after_cr: bool,
+}
+
+impl<'a> Csv<'a> {
+    pub(super) fn new(selection: &'a Selection) -> Self {
+        Self { selection, head: Vec::new(), table: None }
+    }
+
+    /// Finds the header in the bytes so far, and reads them.
+    fn start(&mut self, report: &mut Report<'_>) -> Outcome {
+        let held = std::mem::take(&mut self.head);
+        let head = held.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&held);
+        let judged = &head[..head.len().min(HEAD_BYTES)];
+        let header = Header::find(judged, self.selection).map_err(|it| report.invalid(None, it))?;
+        let Some(header) = header else {
+            let is_empty = !head.iter().any(u8::is_ascii_alphanumeric);
+            let message = "it has no header row; check `Inputs::format`, and its quotes";
+            return if is_empty { Ok(()) } else { Err(report.invalid(None, message)) };
+        };
+        if !header.dialect.has_quotes {
+            report.remark(UNQUOTED, "its quotes do not enclose whole cells, and are taken as text");
+        }
+        let rows = Rows::new(header.dialect);
+        let table = Table { header, rows, row_count: 0, text: Values::default(), after_cr: false };
+        self.table.insert(table).push(head, report)
+    }
+}
+
+impl Stage for Csv<'_> {
+    fn push(&mut self, bytes: &[u8], report: &mut Report<'_>) -> Outcome {
+        if let Some(table) = &mut self.table {
+            return table.push(bytes, report);
+        }
+        self.head.extend_from_slice(bytes);
+        if self.head.len() > HEAD_BYTES + BYTE_ORDER_MARK.len() {
+            self.start(report)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
+        if self.table.is_none() {
+            self.start(report)?;
+        }
+        self.table.as_mut().map_or(Ok(()), |table| table.finish(report))
+    }
+}
+
+impl Table {
+    fn push(&mut self, mut bytes: &[u8], report: &mut Report<'_>) -> Outcome {
+        if !bytes.is_empty() && std::mem::take(&mut self.after_cr) {
+            let rest = bytes.strip_prefix(b"\n");
+            self.parse(if rest.is_some() { b"\r\n" } else { b"\r" }, report)?;
+            bytes = rest.unwrap_or(bytes);
+        }
+        if let Some(rest) = bytes.strip_suffix(b"\r") {
+            (bytes, self.after_cr) = (rest, true);
+        }
+        self.parse(bytes, report)
+    }
+
+    fn parse(&mut self, mut bytes: &[u8], report: &mut Report<'_>) -> Outcome {
+        while self.rows.advance(&mut bytes) {
+            self.take_row(report)?;
+        }
+        make_room(self.rows.weight(), self.rows.line, report)
+    }
+
+    fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
+        if self.after_cr {
+            self.parse(b"\r", report)?;
+        }
+        if self.rows.finish() {
+            self.take_row(report)?;
+        } else if self.rows.is_open() {
+            let cause = format!("a quote in row {} is never closed", self.row_count + 1);
+            report.bad_record(self.rows.line, &cause, "mend the file")?;
+        }
+        Ok(())
+    }
+
+    fn take_row(&mut self, report: &mut Report<'_>) -> Outcome {
+        let Self { header, rows, text, .. } = self;
+        if rows.line == header.line {
+            return Ok(report.records.header(&rows.original)?);
+        }
+        if rows.line < header.line || rows.is_blank() {
+            return Ok(());
+        }
+        self.row_count += 1;
+        let row = self.row_count;
+        if rows.is_misquoted() {
+            let cause = format!("a cell of row {row} goes on after its closing quote");
+            return report.bad_record(
+                rows.line,
+                &cause,
+                "put the whole cell in quotes, and double those inside it",
+            );
+        }
+        // Spreadsheets pad rows and headers with empty cells, which hold nothing to lose.
+        if rows.width() < header.named_width.max(1) || rows.filled_width() > header.width {
+            let (width, expected) = (rows.width(), header.width);
+            let cells = if width == 1 { "cell" } else { "cells" };
+            let cause = format!("row {row} has {width} {cells}, but the header has {expected}");
+            return report.bad_record(
+                rows.line,
+                &cause,
+                "check its quotes and `Inputs::delimiter`",
+            );
+        }
+        let cell = |column: usize| if column < rows.width() { rows.cell(column) } else { &[] };
+        text.clear();
+        header.columns.iter().for_each(|&column| text.push_text(cell(column)));
+        report.records.keep(&rows.original);
+        emit(
+            header.id_column.map_or(&[], |column| cell(column).trim_ascii()),
+            row,
+            &text.bytes,
+            report,
+        )
+    }
+}

@@ -1,0 +1,151 @@
+//! Cutting CSV into rows and cells, and checking what the parser lets through.
+
+use csv_core::{ReadRecordResult, ReaderBuilder};
+
+/// How a table is written.
+#[derive(Clone, Copy)]
+pub(super) struct Dialect {
+    pub(super) delimiter: u8,
+    /// Whether a cell may stand in quotes. Files with tabs often take quotes as text.
+    pub(super) has_quotes: bool,
+}
+
+/// Gathers one row at a time from pieces of text.
+pub(super) struct Rows {
+    dialect: Dialect,
+    parser: csv_core::Reader,
+    /// The row as the file has it, with its line end.
+    pub(super) original: Vec<u8>,
+    /// The number of the line in which it starts.
+    pub(super) line: u64,
+    /// The cells, one after the other, and room for more.
+    text: Vec<u8>,
+    text_len: usize,
+    /// Where each cell ends in `text`, and room for more.
+    ends: Vec<usize>,
+    cell_count: usize,
+    is_complete: bool,
+}
+
+impl Rows {
+    pub(super) fn new(dialect: Dialect) -> Self {
+        let parser =
+            ReaderBuilder::new().delimiter(dialect.delimiter).quoting(dialect.has_quotes).build();
+        let (original, text, ends) = (Vec::new(), vec![0; 1024], vec![0; 16]);
+        Self {
+            dialect,
+            parser,
+            original,
+            line: 1,
+            text,
+            text_len: 0,
+            ends,
+            cell_count: 0,
+            is_complete: false,
+        }
+    }
+
+    /// Takes `bytes` up to the end of a row. False if they ran out first.
+    pub(super) fn advance(&mut self, bytes: &mut &[u8]) -> bool {
+        if std::mem::take(&mut self.is_complete) {
+            self.line += line_ends(&self.original);
+            self.original.clear();
+            (self.text_len, self.cell_count) = (0, 0);
+        }
+        if self.original.is_empty() {
+            let blank_len = bytes.iter().take_while(|byte| b"\r\n".contains(byte)).count();
+            self.line += line_ends(bytes.split_off(..blank_len).unwrap_or_default());
+        }
+        while !bytes.is_empty() && !self.is_complete {
+            let (text, ends) = (&mut self.text[self.text_len..], &mut self.ends[self.cell_count..]);
+            let (result, mut read, written, ended) = self.parser.read_record(bytes, text, ends);
+            self.text_len += written;
+            self.cell_count += ended;
+            match result {
+                ReadRecordResult::OutputFull => self.text.resize(2 * self.text.len(), 0),
+                ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.ends.len(), 0),
+                ReadRecordResult::Record => {
+                    // The parser stops at the CR of a CRLF.
+                    read += usize::from(read > 0 && bytes[read - 1..].starts_with(b"\r\n"));
+                    self.is_complete = true;
+                }
+                ReadRecordResult::InputEmpty | ReadRecordResult::End => {}
+            }
+            self.original.extend_from_slice(bytes.split_off(..read).unwrap_or_default());
+        }
+        self.is_complete
+    }
+
+    /// Ends a last row that has no line end. False if there is none, or if a quote is still open.
+    pub(super) fn finish(&mut self) -> bool {
+        let has_ended = self.is_open() && self.advance(&mut &b"\n"[..]);
+        if has_ended {
+            self.original.pop();
+        }
+        has_ended
+    }
+
+    pub(super) fn is_open(&self) -> bool {
+        !self.is_complete && !self.original.is_empty()
+    }
+
+    /// A bound on the memory that the row takes, in bytes of plain text.
+    pub(super) fn weight(&self) -> usize {
+        self.original.len() + self.cell_count * size_of::<usize>() / 2
+    }
+
+    pub(super) fn width(&self) -> usize {
+        self.cell_count
+    }
+
+    pub(super) fn cell(&self, column: usize) -> &[u8] {
+        let start = column.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start..self.ends[column]]
+    }
+
+    pub(super) fn cells(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.cell_count).map(|column| self.cell(column))
+    }
+
+    /// The number of cells, without the blank ones at the end.
+    pub(super) fn filled_width(&self) -> usize {
+        (0..self.cell_count)
+            .rfind(|&it| !self.cell(it).trim_ascii().is_empty())
+            .map_or(0, |last| last + 1)
+    }
+
+    /// Whether this is an empty row of a spreadsheet. In a table of one column, `""` is a value.
+    pub(super) fn is_blank(&self) -> bool {
+        self.filled_width() == 0 && !(self.cell_count == 1 && self.original.starts_with(b"\""))
+    }
+
+    /// Whether text follows the closing quote of a cell. The parser would drop the quotes in
+    /// silence, and a stray opening quote may have swallowed other rows.
+    pub(super) fn is_misquoted(&self) -> bool {
+        let Dialect { delimiter, has_quotes } = self.dialect;
+        let row = &self.original;
+        let mut quotes = memchr::memchr_iter(b'"', row).filter(|_| has_quotes);
+        while let Some(at) = quotes.next() {
+            if at > 0 && row[at - 1] != delimiter {
+                continue;
+            }
+            while let Some(closing) = quotes.next() {
+                match row.get(closing + 1) {
+                    Some(b'"') => _ = quotes.next(),
+                    None | Some(b'\r' | b'\n') => break,
+                    Some(&after) if after == delimiter => break,
+                    Some(_) => return true,
+                }
+            }
+        }
+        false
+    }
+}
+
+/// The LFs in `text`, or its CRs if it has none.
+fn line_ends(text: &[u8]) -> u64 {
+    match memchr::memchr_iter(b'\n', text).count() {
+        0 => memchr::memchr_iter(b'\r', text).count() as u64,
+        count => count as u64,
+    }
+}

@@ -1,0 +1,190 @@
+//! The pages of a column, and what their headers claim.
+//!
+//! The parquet crate allocates whatever a header asks for. So the headers are read first, and the
+//! budget is asked for the memory that they will take.
+
+use std::fs::File;
+use std::io::{BufReader, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use bytes::Bytes;
+use parquet::basic::Encoding;
+use parquet::column::page::{Page, PageMetadata, PageReader};
+use parquet::errors::{ParquetError, Result};
+use parquet::file::metadata::ColumnChunkMetaData;
+use parquet::file::reader::{ChunkReader, Length};
+use parquet::file::serialized_reader::SerializedPageReader;
+
+/// Enough for the first three fields of a page header.
+const HEADER_START: u64 = 18;
+/// In Thrift's compact form, this byte says that the next field follows, and is a 32-bit number.
+const NEXT_NUMBER: u8 = 0x15;
+/// The most memory that a decoded value takes beside its bytes, with its two levels.
+const BYTES_PER_VALUE: u64 = 40;
+/// A value of any type that is read takes at least so many bytes in a dictionary, unless it has a
+/// fixed length.
+const LEAST_VALUE_BYTES: usize = 4;
+
+/// The most memory that reading a column of a row group will hold.
+pub(super) fn memory_needed(
+    file: &Arc<File>,
+    column: &ColumnChunkMetaData,
+    rows: usize,
+) -> Result<u64> {
+    let survey = Arc::new(Survey { file: file.clone(), claimed: AtomicU64::new(0) });
+    let mut pages = SerializedPageReader::new(survey.clone(), column, rows, None)?;
+    let is_list = column.column_descr().max_rep_level() > 0;
+    let bytes_per_item = if is_list { value_bytes(column) } else { 0 };
+    let (mut dictionary, mut largest) = (0, 0);
+    while let Some(page) = pages.peek_next_page()? {
+        let bytes = survey.claimed.load(Relaxed);
+        if page.is_dict {
+            dictionary = bytes;
+        } else {
+            // One row may hold all the items of a page.
+            largest = largest.max(bytes + page.num_levels.unwrap_or(0) as u64 * bytes_per_item);
+        }
+        pages.skip_next_page()?;
+    }
+    // A page is still held while the next is unpacked.
+    Ok(dictionary + 2 * largest)
+}
+
+fn value_bytes(column: &ColumnChunkMetaData) -> u64 {
+    use parquet::basic::Type::{INT32, INT64};
+    if matches!(column.column_type(), INT32 | INT64) {
+        BYTES_PER_VALUE / 4
+    } else {
+        BYTES_PER_VALUE
+    }
+}
+
+/// A file that notes the sizes in each page header that is read from it.
+struct Survey {
+    file: Arc<File>,
+    /// The bytes of the last page, packed and unpacked together.
+    claimed: AtomicU64,
+}
+
+impl Length for Survey {
+    fn len(&self) -> u64 {
+        self.file.len()
+    }
+}
+
+impl ChunkReader for Survey {
+    type T = BufReader<File>;
+
+    fn get_read(&self, start: u64) -> Result<Self::T> {
+        let mut header = Vec::new();
+        self.file.get_read(start)?.take(HEADER_START).read_to_end(&mut header)?;
+        let mut rest = &header[..];
+        let mut field = || {
+            let is_number = rest.split_off_first() == Some(&NEXT_NUMBER);
+            // The lowest bit is the sign.
+            varint(&mut rest).filter(|_| is_number).map(|number| number >> 1)
+        };
+        let (Some(_kind), Some(unpacked), Some(packed)) = (field(), field(), field()) else {
+            return Err(ParquetError::General("a page has no header".into()));
+        };
+        self.claimed.store(unpacked.saturating_add(packed).min(u32::MAX.into()), Relaxed);
+        self.file.get_read(start)
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes> {
+        self.file.get_bytes(start, length)
+    }
+}
+
+/// Takes a number that is written seven bits a byte, lowest first.
+fn varint(bytes: &mut &[u8]) -> Option<u64> {
+    let len = 1 + bytes.iter().take(9).position(|&byte| byte < 0x80)?;
+    Some(bytes.split_off(..len)?.iter().rfold(0, |sum, &byte| sum << 7 | u64::from(byte & 0x7f)))
+}
+
+/// The pages of a column of a row group.
+pub(super) fn open(
+    file: &Arc<File>,
+    column: &ColumnChunkMetaData,
+    rows: usize,
+) -> Result<Box<dyn PageReader>> {
+    let descriptor = column.column_descr();
+    let fixed_len = usize::try_from(descriptor.type_length()).ok().filter(|&len| len > 0);
+    Ok(Box::new(Checked {
+        pages: SerializedPageReader::new(file.clone(), column, rows, None)?,
+        least_value_bytes: fixed_len.map_or(LEAST_VALUE_BYTES, |len| len.min(LEAST_VALUE_BYTES)),
+        level_kinds: usize::from(descriptor.max_rep_level() > 0)
+            + usize::from(descriptor.max_def_level() > 0),
+    }))
+}
+
+/// Refuses a page that claims more values than it can have, before room is made for them.
+struct Checked {
+    pages: SerializedPageReader<File>,
+    least_value_bytes: usize,
+    /// Whether values have no levels, levels of definition, or those of repetition too.
+    level_kinds: usize,
+}
+
+impl Checked {
+    fn is_plausible(&self, page: &Page) -> bool {
+        let (count, mut bytes) = (page.num_values() as usize, &page.buffer()[..]);
+        let levels_len = match page {
+            Page::DictionaryPage { .. } => return count <= bytes.len() / self.least_value_bytes,
+            _ if !matches!(
+                page.encoding(),
+                Encoding::DELTA_LENGTH_BYTE_ARRAY | Encoding::DELTA_BYTE_ARRAY
+            ) =>
+            {
+                return true;
+            }
+            Page::DataPageV2 { def_levels_byte_len, rep_levels_byte_len, .. } => {
+                *def_levels_byte_len as usize + *rep_levels_byte_len as usize
+            }
+            // Each kind of level starts with its length.
+            Page::DataPage { .. } => (0..self.level_kinds).fold(0, |start, _| {
+                let len = bytes
+                    .get(start..)
+                    .and_then(<[u8]>::first_chunk)
+                    .map_or(0, |&it| u32::from_le_bytes(it));
+                start + size_of::<u32>() + len as usize
+            }),
+        };
+        // These encodings start with the size of a block, the parts of one, and their own count.
+        bytes = bytes.get(levels_len..).unwrap_or_default();
+        let own_count = (0..3).map(|_| varint(&mut bytes)).last().flatten();
+        own_count.is_none_or(|own_count| own_count <= count as u64)
+    }
+}
+
+impl Iterator for Checked {
+    type Item = Result<Page>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.get_next_page().transpose()
+    }
+}
+
+impl PageReader for Checked {
+    fn get_next_page(&mut self) -> Result<Option<Page>> {
+        match self.pages.get_next_page()? {
+            Some(page) if !self.is_plausible(&page) => {
+                Err(ParquetError::General("a page claims more values than it has".into()))
+            }
+            page => Ok(page),
+        }
+    }
+
+    fn peek_next_page(&mut self) -> Result<Option<PageMetadata>> {
+        self.pages.peek_next_page()
+    }
+
+    fn skip_next_page(&mut self) -> Result<()> {
+        self.pages.skip_next_page()
+    }
+
+    fn at_record_boundary(&mut self) -> Result<bool> {
+        self.pages.at_record_boundary()
+    }
+}

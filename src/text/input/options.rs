@@ -1,0 +1,216 @@
+//! What the user says about the inputs: which files, and how to read them.
+
+use std::path::{Path, PathBuf};
+
+use super::normalize::Normalization;
+use crate::{Alphabet, Error, ErrorKind, Result};
+
+/// The field that is read where none is named.
+const DEFAULT_FIELD: &str = "text";
+
+/// How a file is cut into documents.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A file is a document.
+    #[default]
+    Text,
+    /// A line, without its line end, is a document named `PATH:LINE`.
+    Lines,
+    /// A line is a JSON object, and one string in it is a document named `PATH:LINE`.
+    Jsonl {
+        /// The key of that string, unless [`Inputs::fields`] names any.
+        field: String,
+    },
+    /// A FASTA record, without its header and white space, is a document named by its id.
+    Fasta,
+    /// A file is a document, and its element tree is indexed too.
+    Xml,
+    /// The bases of a FASTQ read are a document named by its id.
+    Fastq,
+    /// A row of a table with a header is a document named `PATH:ROW`.
+    Csv,
+    /// A row of a Parquet file is a document named `PATH:ROW`.
+    Parquet,
+    /// Each file is read as its content, or else its name, suggests. Archives are opened.
+    Auto,
+}
+
+impl Format {
+    /// Each format once.
+    fn all() -> [Self; 9] {
+        let jsonl = Self::Jsonl { field: DEFAULT_FIELD.into() };
+        use Format::{Auto, Csv, Fasta, Fastq, Lines, Parquet, Text, Xml};
+        [Text, Lines, jsonl, Fasta, Xml, Fastq, Csv, Parquet, Auto]
+    }
+
+    /// The format that the command line calls `name`.
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::all().into_iter().find(|format| format.name() == name)
+    }
+
+    /// The name that the command line uses.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Text => "text",
+            Self::Lines => "lines",
+            Self::Jsonl { .. } => "jsonl",
+            Self::Fasta => "fasta",
+            Self::Xml => "xml",
+            Self::Fastq => "fastq",
+            Self::Csv => "csv",
+            Self::Parquet => "parquet",
+            Self::Auto => "auto",
+        }
+    }
+
+    /// The variant, as messages name it.
+    pub(super) fn item(&self) -> String {
+        let (first, rest) = self.name().split_at(1);
+        format!("`Format::{}{rest}`", first.to_ascii_uppercase())
+    }
+
+    /// Whether its records are, or may be, made of fields.
+    pub(super) fn has_fields(&self) -> bool {
+        matches!(self, Self::Jsonl { .. } | Self::Csv | Self::Parquet | Self::Auto)
+    }
+}
+
+/// The files to index or to look for, and how to read them.
+///
+/// gzip, zstd, xz, bzip2 and lz4 are unpacked, and UTF-16 with a byte-order mark becomes UTF-8.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let (logs, output) = (folder.path(), folder.path().join("logs.sidx"));
+/// std::fs::write(logs.join("today.log"), "started\nstopped\n")?;
+/// let mut inputs = sidx::Inputs::new([logs]);
+/// inputs.globs.push("*.log".into());
+/// inputs.format = sidx::Format::Lines;
+/// assert_eq!(sidx::Builder::new().build(&inputs, output)?.documents, 2);
+/// # Ok::<(), sidx::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Inputs {
+    /// Files, folders, or `-` for standard input.
+    pub paths: Vec<PathBuf>,
+    /// A file, or `-`, with more paths: one a line, or each ended by a NUL byte.
+    pub files_from: Option<PathBuf>,
+    /// Chooses among the files of folders, lists and archives. `!` excludes, and the last match
+    /// decides.
+    pub globs: Vec<String>,
+    /// Follows the symbolic links in folders. Those in `paths` are always followed.
+    pub follow_links: bool,
+    /// Leaves out, with a note, a file that cannot be read or a record that cannot be used.
+    pub skip_errors: bool,
+    /// How each file is cut into documents.
+    pub format: Format,
+    /// The WHATWG label of the encoding from which files without a byte-order mark are converted.
+    pub encoding: Option<String>,
+    /// Neither unpacks nor converts.
+    pub raw: bool,
+    /// The keys or columns whose values, joined by line feeds, make a document; `text` by default.
+    /// `a.b` looks inside `a`, `a.0` takes the first item of a list, and `a.*` takes every item.
+    pub fields: Vec<String>,
+    /// The key or column whose string or number names the document.
+    pub id_field: Option<String>,
+    /// What separates the cells of CSV. By default it is detected.
+    pub delimiter: Option<u8>,
+    /// Opens tar and zip files, and reads each member as a file named `ARCHIVE/MEMBER`.
+    pub archives: bool,
+    /// Gives the bases of FASTA and FASTQ in upper case.
+    pub upper: bool,
+    /// The Unicode form that all text is given.
+    pub normalize: Option<Normalization>,
+    /// The token id that ends a document, and is left out.
+    pub separator: Option<u32>,
+    /// Notes a file that is read as [`Format::Lines`] but looks like another format. Files that
+    /// are read as [`Format::Text`] always get that note.
+    pub suggest_format: bool,
+    /// Where a Parquet or zip file that is packed or piped is copied to be read. By default it is
+    /// the system's folder for temporary files.
+    pub temp_dir: Option<PathBuf>,
+}
+
+impl Inputs {
+    /// Reads `paths` as plain documents.
+    pub fn new(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self { paths: paths.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+
+    /// The fields that make a document, with the default filled in.
+    pub(super) fn text_fields(&self) -> Vec<String> {
+        match &self.format {
+            _ if !self.fields.is_empty() => self.fields.clone(),
+            Format::Jsonl { field } => vec![field.clone()],
+            format if format.has_fields() => vec![DEFAULT_FIELD.into()],
+            _ => Vec::new(),
+        }
+    }
+
+    pub(super) fn opens_archives(&self) -> bool {
+        self.archives || self.format == Format::Auto && !self.raw
+    }
+
+    /// Fails if the options contradict each other. `id_width` is the bytes of one token id.
+    pub(super) fn check(&self, id_width: Option<usize>) -> Result<()> {
+        let conflict = self.format_conflict().or_else(|| match id_width {
+            Some(width) => self.conflict_with_ids(width),
+            None => self.separator.map(
+                |_| "`Inputs::separator` is a token id; set `Builder::alphabet` to u16 or u32",
+            ),
+        });
+        conflict.map_or(Ok(()), |message| Err(Error::new(ErrorKind::Input, message)))
+    }
+
+    fn format_conflict(&self) -> Option<&'static str> {
+        let format = &self.format;
+        Some(if self.raw && self.encoding.is_some() {
+            "`Inputs::raw` converts nothing; leave out `Inputs::raw` or `Inputs::encoding`"
+        } else if self.raw && self.archives {
+            "`Inputs::raw` unpacks nothing; leave out `Inputs::raw` or `Inputs::archives`"
+        } else if !self.fields.is_empty() && !format.has_fields() {
+            "`Inputs::fields` chooses a field of records; add `Format::Jsonl`, `Format::Csv` or \
+             `Format::Parquet`"
+        } else if self.id_field.is_some() && !format.has_fields() {
+            "`Inputs::id_field` chooses a field of records; add `Format::Jsonl`, `Format::Csv` or \
+             `Format::Parquet`"
+        } else if self.delimiter.is_some() && !matches!(format, Format::Csv | Format::Auto) {
+            "`Inputs::delimiter` separates the cells of a table; add `Format::Csv`"
+        } else if matches!(self.delimiter, Some(b'"' | b'\r' | b'\n')) {
+            "a quote or a line end cannot separate cells; check `Inputs::delimiter`"
+        } else if self.upper && !matches!(format, Format::Fasta | Format::Fastq | Format::Auto) {
+            "`Inputs::upper` is for bases; add `Format::Fasta` or `Format::Fastq`"
+        } else {
+            return None;
+        })
+    }
+
+    fn conflict_with_ids(&self, width: usize) -> Option<&'static str> {
+        let is_too_wide = |id: u32| u64::from(id) >> (8 * width) > 0;
+        let is_json = matches!(self.format, Format::Jsonl { .. } | Format::Auto);
+        Some(if self.encoding.is_some() && !is_json {
+            "token ids have no encoding; leave out `Inputs::encoding`"
+        } else if !is_json && !matches!(self.format, Format::Text | Format::Parquet) {
+            "token ids come raw, from NumPy, or as lists in JSON Lines or Parquet; change \
+             `Inputs::format` or `Builder::alphabet`"
+        } else if self.normalize.is_some() {
+            "token ids have no Unicode form; leave out `Inputs::normalize`"
+        } else if self.separator.is_some_and(is_too_wide) {
+            "the id of `Inputs::separator` is too wide for u16; set `Builder::alphabet` to u32"
+        } else {
+            return None;
+        })
+    }
+}
+
+/// The bytes of one token id, if the symbols of `alphabet` are ids.
+pub(super) fn id_width(alphabet: Alphabet) -> Option<usize> {
+    Some(alphabet.unit_bytes()).filter(|&width| width > 1)
+}
+
+/// Whether `path` stands for standard input.
+pub(super) fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}

@@ -1,0 +1,154 @@
+//! Who receives the records, and the reader's one way to reach them.
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+
+use crate::Result;
+
+/// The memory that the reader may hold for a sink that has no budget of its own.
+const DEFAULT_ALLOWANCE: u64 = 1 << 30;
+
+/// Receives records piece by piece, so that none has to fit in memory.
+///
+/// Each record is one call of [`Self::begin`] or [`Self::begin_named`], any number of
+/// [`Self::text`], and one of [`Self::end`]. An error from any of them stops the reading.
+pub trait RecordSink {
+    /// Starts a record that is named by its place, such as `PATH:LINE`.
+    fn begin(&mut self, name: &[u8]) -> Result<()>;
+
+    /// Starts a record that has a name of its own: the id of FASTA or FASTQ, or an id field.
+    fn begin_named(&mut self, id: &[u8]) -> Result<()> {
+        self.begin(id)
+    }
+
+    /// Appends to the current record.
+    fn text(&mut self, piece: &[u8]) -> Result<()>;
+
+    /// Ends the current record. One that a skipped error cuts short is not ended.
+    ///
+    /// If [`Self::wants_original`] is true, `original` is the whole record as the file has it,
+    /// with its line end, but unpacked and converted to UTF-8. Otherwise it is empty.
+    fn end(&mut self, original: &[u8]) -> Result<()> {
+        let _ = original;
+        Ok(())
+    }
+
+    /// Whether the reader should hold each record for [`Self::end`]. Parquet has no such form.
+    fn wants_original(&self) -> bool {
+        false
+    }
+
+    /// Whether the records are compared with an index, and not stored in one. Then a file that is
+    /// one record loses its UTF-8 byte-order mark, and text is not taken for raw token ids.
+    fn is_query(&self) -> bool {
+        false
+    }
+
+    /// The header row of a CSV file, if [`Self::wants_original`] is true.
+    fn header(&mut self, original: &[u8]) -> Result<()> {
+        let _ = original;
+        Ok(())
+    }
+
+    /// Something that the user should know, in one line.
+    fn note(&mut self, note: &str);
+
+    /// A pipe has nothing more for now. Whoever writes to it may be waiting for answers.
+    fn waiting(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Called once, first: the bytes that will be read from disk, if that is known.
+    fn expect(&mut self, file_bytes: Option<u64>) {
+        let _ = file_bytes;
+    }
+
+    /// So many more bytes were read from disk, before any unpacking.
+    fn consumed(&mut self, file_bytes: u64) {
+        let _ = file_bytes;
+    }
+
+    /// The reader is about to hold `bytes` of memory in all, beyond its usual buffers, and may
+    /// keep them to the end. False if they cannot be spared. By default 1 GiB can.
+    fn reserve(&mut self, bytes: u64) -> Result<bool> {
+        Ok(bytes <= DEFAULT_ALLOWANCE)
+    }
+}
+
+/// The sink of a reading that makes no records.
+pub(super) struct Unheeding;
+
+impl RecordSink for Unheeding {
+    fn begin(&mut self, _: &[u8]) -> Result<()> {
+        Ok(())
+    }
+
+    fn text(&mut self, _: &[u8]) -> Result<()> {
+        Ok(())
+    }
+
+    fn note(&mut self, _: &str) {}
+}
+
+/// The things in memory whose size the input decides.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Holder {
+    /// The history of the unpacker that works inside so many archives.
+    Window(usize),
+    /// A line, a row, or the pages of a table.
+    Record,
+}
+
+/// The sink, shared between the layers that read a file and the stages that cut it up. They take
+/// turns, so it is never in use twice.
+pub(super) struct Outlet<'a> {
+    sink: RefCell<&'a mut dyn RecordSink>,
+    /// Whether a file is being read for its errors alone, which the sink must not see.
+    pub(super) is_muted: Cell<bool>,
+    /// As [`RecordSink::is_query`].
+    pub(super) is_query: bool,
+    reserved: RefCell<BTreeMap<Holder, u64>>,
+}
+
+impl<'a> Outlet<'a> {
+    pub(super) fn new(sink: &'a mut dyn RecordSink) -> Self {
+        let (is_query, is_muted) = (sink.is_query(), Cell::new(false));
+        Self { sink: RefCell::new(sink), is_muted, is_query, reserved: RefCell::default() }
+    }
+
+    /// Calls the sink, unless it is muted.
+    pub(super) fn send(&self, call: impl FnOnce(&mut dyn RecordSink) -> Result<()>) -> Result<()> {
+        if self.is_muted.get() { Ok(()) } else { call(&mut **self.sink.borrow_mut()) }
+    }
+
+    pub(super) fn note(&self, note: &str) {
+        if !self.is_muted.get() {
+            self.sink.borrow_mut().note(note);
+        }
+    }
+
+    pub(super) fn expect(&self, file_bytes: Option<u64>) {
+        self.sink.borrow_mut().expect(file_bytes);
+    }
+
+    pub(super) fn consumed(&self, file_bytes: u64) {
+        if !self.is_muted.get() {
+            self.sink.borrow_mut().consumed(file_bytes);
+        }
+    }
+
+    /// Whether the sink lets `holder` grow to `bytes`.
+    pub(super) fn reserve(&self, holder: Holder, bytes: u64) -> Result<bool> {
+        let mut reserved = self.reserved.borrow_mut();
+        let growth = bytes.saturating_sub(reserved.get(&holder).copied().unwrap_or(0));
+        if growth == 0 {
+            return Ok(true);
+        }
+        let total = growth.saturating_add(reserved.values().sum());
+        let is_granted = self.sink.borrow_mut().reserve(total)?;
+        if is_granted {
+            reserved.insert(holder, bytes);
+        }
+        Ok(is_granted)
+    }
+}
