@@ -13,6 +13,7 @@ const IRREGULAR: &[(&str, &str)] = &[
     ("Inputs::fields", "--field"),
     ("Inputs::follow_links", "--follow"),
     ("Inputs::globs", "--glob"),
+    ("Layout::GorB", "--layout gor-b"),
     ("OverlapOptions::ignore_case", "-i"),
     ("OverlapOptions::originals", "--keep-below"),
     ("RegexOptions::fixed", "-F"),

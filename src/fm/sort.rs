@@ -86,3 +86,19 @@ fn able_to_run(threads: usize) -> usize {
     // OpenMP ends the process if it cannot start a thread, as under `ulimit -v`.
     if Scratch::<u8>::zeroed(threads * THREAD_ADDRESSES).is_ok() { threads } else { 1 }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_threads_of_a_sort_fit_in_its_memory() {
+        const MIB: u64 = 1 << 20;
+        // With their suffix arrays, these take 6 MiB and 5 MiB.
+        let wide = Symbols::U16(Scratch::zeroed(1 << 20).unwrap());
+        let narrow = Symbols::U8 { values: Scratch::zeroed(1 << 20).unwrap(), bias: 0 };
+        let threads = [0, 40, 41, 200].map(|mib| FmIndex::sort_threads_within(&wide, mib * MIB));
+        assert_eq!(threads, [1, 1, 2, 11]);
+        assert_eq!(FmIndex::sort_threads_within(&narrow, 21 * MIB), 64);
+    }
+}

@@ -19,6 +19,9 @@ pub struct Info {
     pub distinct_symbols: u32,
     /// The names of the rank/select structures in use: several if shards differ.
     pub layouts: Vec<&'static str>,
+    /// The runs of equal symbols in the BWT, the papers' r, summed over the shards that have the
+    /// `runs` layout. `None` if no shard has it.
+    pub runs: Option<u64>,
     /// The first shard's sampling rate; 0 for a count-only index.
     pub sample: u32,
     /// The number of shards.
@@ -78,6 +81,7 @@ impl Index {
         }
         let distinct =
             self.shards.iter().map(|shard| shard.codec.alphabet_size().saturating_sub(1));
+        let runs = self.shards.iter().filter_map(|shard| shard.fm.bwt().run_count());
         Info {
             documents: self.document_count(),
             text_bytes: self.shards.iter().map(Shard::text_bytes).sum(),
@@ -85,6 +89,7 @@ impl Index {
             alphabet: self.alphabet(),
             distinct_symbols: distinct.max().unwrap_or(0),
             layouts,
+            runs: runs.reduce(|sum, runs| sum + runs).map(|sum| sum as u64),
             sample: self.shards[0].fm.samples().rate(),
             shards: self.shards.len(),
             format_version: self.files.iter().map(|file| file.version).max().unwrap_or(0),

@@ -44,7 +44,14 @@ fn bits_per_symbol(info: &sidx::Info, bytes: u64) -> f64 {
 }
 
 fn print_table(info: &sidx::Info, entropies: Option<&[f64]>, out: &mut Output) -> io::Result<()> {
-    let facts = [
+    print_rows(&fact_rows(info), Align::Left, out)?;
+    out.end_line()?;
+    print_rows(&size_rows(info, entropies), Align::Right, out)
+}
+
+/// The name and the value of each fact about the index.
+fn fact_rows(info: &sidx::Info) -> Vec<[String; 2]> {
+    let mut facts = vec![
         ("format version", info.format_version.to_string()),
         ("documents", info.documents.to_string()),
         ("shards", info.shards.to_string()),
@@ -53,13 +60,11 @@ fn print_table(info: &sidx::Info, entropies: Option<&[f64]>, out: &mut Output) -
         ("alphabet", info.alphabet.name().into()),
         ("distinct symbols", info.distinct_symbols.to_string()),
         ("layout", info.layouts.join(", ")),
-        ("sample", info.sample.to_string()),
-        ("reads", if info.is_checked { "checked" } else { "unchecked" }.into()),
     ];
-    let facts: Vec<_> = facts.into_iter().map(|(name, value)| [name.into(), value]).collect();
-    print_rows(&facts, Align::Left, out)?;
-    out.end_line()?;
-    print_rows(&size_rows(info, entropies), Align::Right, out)
+    facts.extend(info.runs.map(|runs| ("runs", runs.to_string())));
+    facts.push(("sample", info.sample.to_string()));
+    facts.push(("reads", if info.is_checked { "checked" } else { "unchecked" }.into()));
+    facts.into_iter().map(|(name, value)| [name.into(), value]).collect()
 }
 
 /// A heading, and then the bytes and the bits a symbol of each section and each order of entropy.
@@ -125,7 +130,7 @@ fn print_json(info: &sidx::Info, entropies: Option<&[f64]>, out: &mut Output) ->
         entry["parts"] = section.parts.iter().map(|&(name, bytes)| sized(name, bytes)).collect();
         entry
     });
-    let object = out
+    let mut object = out
         .object()
         .number("format_version", info.format_version)
         .number("documents", info.documents)
@@ -139,5 +144,11 @@ fn print_json(info: &sidx::Info, entropies: Option<&[f64]>, out: &mut Output) ->
         .value("checked", info.is_checked)
         .number("file_bytes", info.file_bytes)
         .value("sections", sections.collect::<Value>());
-    entropies.into_iter().fold(object, |object, bits| object.value("entropy", bits)).end()
+    if let Some(runs) = info.runs {
+        object = object.number("runs", runs);
+    }
+    if let Some(bits) = entropies {
+        object = object.value("entropy", bits);
+    }
+    object.end()
 }

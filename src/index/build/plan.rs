@@ -19,8 +19,11 @@ use crate::{Error, ErrorKind, Result, cancel};
 
 /// What building takes for each sample that is kept.
 const BYTES_PER_SAMPLE: f64 = 14.0;
-/// What the layouts of the papers take for each symbol, beyond what `blocks` does.
+/// What the `gor` and `wavelet` layouts take for each symbol, beyond what `blocks` does.
 const LAYOUT_BYTES_PER_SYMBOL: f64 = 1.0;
+/// What the `runs` layout takes for each symbol and each sample, on text without repeats.
+const RUNS_BYTES_PER_SYMBOL: f64 = 8.0;
+const RUNS_BYTES_PER_SAMPLE: f64 = 50.0;
 /// What the shortcuts of the `gor` layout take for each symbol, at one probe.
 const SHORTCUT_BYTES_PER_SYMBOL: f64 = 10.0;
 
@@ -113,6 +116,7 @@ impl Plan {
         let options = FmOptions { threads: self.sort_threads(share).min(affordable), ..self.fm };
         report(Event::WillSort { shard: share.number, symbols: symbols.len() as u64 });
         let (fm, links) = FmIndex::build(symbols, codec.alphabet_size(), &options, &entering)?;
+        let lines = lines.map(|table| table.fitted_to(&fm));
         Ok(Shard {
             first_document: 0,
             documents,
@@ -149,9 +153,15 @@ fn alphabet_of(builder: &Builder<'_>, old: &[Shard]) -> Result<Alphabet> {
 /// The memory that `options` take for each symbol, beyond that of the plainest FM-index.
 fn extra_bytes_per_symbol(options: &FmOptions) -> f64 {
     let FmOptions { sample, layout, probes, tree, .. } = *options;
-    only_if(sample > 0, BYTES_PER_SAMPLE / f64::from(sample))
+    let when_sampled = |bytes: f64| only_if(sample > 0, bytes / f64::from(sample));
+    let for_layout = match layout {
+        Layout::Auto | Layout::Blocks => 0.0,
+        Layout::Gor | Layout::GorB | Layout::Wavelet => LAYOUT_BYTES_PER_SYMBOL,
+        Layout::Runs => RUNS_BYTES_PER_SYMBOL + when_sampled(RUNS_BYTES_PER_SAMPLE),
+    };
+    when_sampled(BYTES_PER_SAMPLE)
         + only_if(tree, SuffixLinks::BUILD_BYTES_PER_SYMBOL)
-        + only_if(!matches!(layout, Layout::Auto | Layout::Blocks), LAYOUT_BYTES_PER_SYMBOL)
+        + for_layout
         + probes.map_or(0.0, |probes| SHORTCUT_BYTES_PER_SYMBOL / f64::from(probes))
 }
 

@@ -23,6 +23,8 @@ enum LayoutName {
     Blocks,
     Gor,
     Wavelet,
+    Runs,
+    GorB,
 }
 
 #[derive(clap::Args)]
@@ -34,7 +36,7 @@ pub(super) struct IndexOptions {
     /// What one symbol is; u16 and u32 are little-endian token ids [default: bytes]
     #[arg(long)]
     alphabet: Option<AlphabetName>,
-    /// The rank/select structure; answers never depend on it [default: auto]
+    /// How the BWT is stored; runs suits repetitive text, and answers never depend on it [default: auto]
     #[arg(long)]
     layout: Option<LayoutName>,
     /// The Grossi-Orlandi-Raman trade-off: larger is smaller and slower [default: 8]
@@ -80,6 +82,8 @@ impl IndexOptions {
             LayoutName::Blocks => Layout::Blocks,
             LayoutName::Gor => Layout::Gor,
             LayoutName::Wavelet => Layout::Wavelet,
+            LayoutName::Runs => Layout::Runs,
+            LayoutName::GorB => Layout::GorB,
         });
         let mut builder = Builder::new().tree(self.tree).with_text(self.with_text);
         builder = self.sample.into_iter().fold(builder, Builder::sample);
