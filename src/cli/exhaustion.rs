@@ -58,6 +58,9 @@ fn granted(block: *mut u8) -> *mut u8 {
 pub(crate) fn watch_panics() {
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
+        if sidx::panic_is_caught() {
+            return;
+        }
         let message = panic.payload().downcast_ref::<String>().map(String::as_str);
         let message = message.or_else(|| panic.payload().downcast_ref::<&str>().copied());
         if message.is_some_and(|text| REFUSALS.iter().any(|it| text.contains(it))) {

@@ -1,7 +1,9 @@
 //! What an index holds, and what each part of it costs.
 
+use super::origin::readings_of;
 use super::{Index, Shard};
 use crate::text::alphabet::Alphabet;
+use crate::text::input::{Normalization, Reading};
 
 /// A description of an index. Making one reads no text.
 #[derive(Clone, Debug)]
@@ -24,6 +26,11 @@ pub struct Info {
     pub runs: Option<u64>,
     /// The first shard's sampling rate; 0 for a count-only index.
     pub sample: u32,
+    /// The Unicode form of the text, if it was given one.
+    pub normalization: Option<Normalization>,
+    /// Each way, other than as plain text, in which inputs were read, oldest first. The form is
+    /// left out of them. Files of format 1 record none.
+    pub readings: Vec<Reading>,
     /// The number of shards.
     pub shards: usize,
     /// The newest format version among the files.
@@ -91,6 +98,8 @@ impl Index {
             layouts,
             runs: runs.reduce(|sum, runs| sum + runs).map(|sum| sum as u64),
             sample: self.shards[0].fm.samples().rate(),
+            normalization: self.normalization(),
+            readings: readings_of(&self.shards),
             shards: self.shards.len(),
             format_version: self.files.iter().map(|file| file.version).max().unwrap_or(0),
             is_checked: self.files.iter().all(|file| file.checksums.is_some()),

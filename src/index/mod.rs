@@ -9,6 +9,7 @@ mod folder;
 mod info;
 pub(crate) mod lines;
 mod open;
+mod origin;
 mod seams;
 mod shard;
 pub(crate) mod stored_text;
@@ -18,6 +19,7 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::store::{Health, IndexFile, Section};
+use crate::system::Readers;
 use crate::text::alphabet::Alphabet;
 pub(crate) use build::ShardText;
 pub use build::{Builder, Event, Summary, Writer};
@@ -71,6 +73,12 @@ impl Index {
 
     pub(crate) fn shards(&self) -> &[Shard] {
         &self.shards
+    }
+
+    /// The users who may read all of the index's files, and so its text.
+    pub(crate) fn readers(&self) -> Readers {
+        let files = self.files.iter().filter_map(|file| file.path.metadata().ok());
+        files.map(|file| Readers::of(&file)).fold(Readers::Everyone, Readers::and)
     }
 
     /// Each shard, and the sections that it is kept in.

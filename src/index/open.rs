@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::origin::form_name;
 use super::{Index, Shard, folder};
 use crate::store::{Health, IndexFile, ensure};
 use crate::{Error, ErrorKind, Result};
@@ -55,15 +56,7 @@ impl Index {
             let can_continue = number > 0 && before.is_some_and(|it| it.documents.len() > 0);
             ensure(!continues || can_continue, "first document of a shard")?;
             if let Some(before) = before {
-                let (ours, theirs) = (self.alphabet().name(), shard.codec.alphabet().name());
-                if ours != theirs {
-                    let other = self.files.first().unwrap_or(&file).path.display();
-                    let message = format!(
-                        "its alphabet is {theirs}, but that of {other} is {ours}; rebuild one of \
-                         them with the other's `Builder::alphabet`"
-                    );
-                    return Err(Error::new(ErrorKind::Input, message));
-                }
+                check_alike(&shard, before, &self.files.first().unwrap_or(&file).path)?;
                 shard.first_document = before.end_document() - u64::from(continues);
             }
             self.shards.push(shard);
@@ -72,4 +65,23 @@ impl Index {
         self.files.push(file);
         Ok(())
     }
+}
+
+/// Fails unless a pattern means the same in `shard` as in `earlier`, a shard of the file `other`.
+fn check_alike(shard: &Shard, earlier: &Shard, other: &Path) -> Result<()> {
+    let alphabets = [shard, earlier].map(|it| it.codec.alphabet().name());
+    let forms = [shard, earlier].map(|it| form_name(it.normalization));
+    let traits = [
+        ("alphabet", alphabets, "`Builder::alphabet`"),
+        ("normalization", forms, "`Builder::normalize`"),
+    ];
+    let Some((what, [its, others], option)) = traits.iter().find(|(_, [a, b], _)| a != b) else {
+        return Ok(());
+    };
+    let message = format!(
+        "its {what} is {its}, but that of {} is {others}; rebuild one of them with the other's \
+         {option}",
+        other.display()
+    );
+    Err(Error::new(ErrorKind::Input, message))
 }

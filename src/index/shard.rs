@@ -5,15 +5,19 @@ use std::ops::Range;
 use super::documents::Documents;
 use super::elements::Elements;
 use super::lines::LineTable;
+use super::origin::Readings;
 use super::stored_text::StoredText;
 use super::word_relation::WordRelation;
 use crate::fm::FmIndex;
 use crate::fm::links::SuffixLinks;
 use crate::store::{Encoder, FileWriter, Need, Section, Stored, ensure, too_new};
 use crate::text::alphabet::{Anchor, Codec};
+use crate::text::input::Normalization;
 use crate::{Error, Result};
 
-const REQUIRED_SECTIONS: [&str; 4] = ["documents", "alphabet", "bwt", "samples"];
+/// The sections that a reader must know, in the order of the file. A shard has the last only if its
+/// text is normalized: a reader that passed over it would not find what is there.
+const REQUIRED_SECTIONS: [&str; 5] = ["documents", "alphabet", "bwt", "samples", "normalization"];
 
 /// Whole documents, except that the first and the last may go on in the neighbouring shards.
 #[derive(Clone, Debug)]
@@ -28,6 +32,8 @@ pub(crate) struct Shard {
     pub(crate) links: Option<SuffixLinks>,
     pub(crate) relation: Option<WordRelation>,
     pub(crate) elements: Option<Elements>,
+    pub(crate) normalization: Option<Normalization>,
+    pub(crate) readings: Option<Readings>,
 }
 
 impl Shard {
@@ -48,6 +54,8 @@ impl Shard {
             links: optional(sections, "tree")?,
             relation: optional(sections, "relation")?,
             elements: optional(sections, "xml")?,
+            normalization: optional(sections, "normalization")?,
+            readings: optional(sections, "reading")?,
         };
         let symbols = shard.fm.bwt().steps().alphabet_size();
         ensure(symbols == shard.codec.alphabet_size(), "size of the alphabet")?;
@@ -63,8 +71,9 @@ impl Shard {
             Encoder::of(self.fm.bwt()),
             Encoder::of(self.fm.samples()),
         ];
-        for (name, section) in REQUIRED_SECTIONS.iter().zip(&required) {
-            file.section(number, name, Need::Required, section)?;
+        let required = required.into_iter().chain(self.normalization.as_ref().map(Encoder::of));
+        for (name, section) in REQUIRED_SECTIONS.iter().zip(required) {
+            file.section(number, name, Need::Required, &section)?;
         }
         let optional = [
             ("lines", self.lines.as_ref().map(Encoder::of)),
@@ -72,6 +81,7 @@ impl Shard {
             ("tree", self.links.as_ref().map(Encoder::of)),
             ("relation", self.relation.as_ref().map(Encoder::of)),
             ("xml", self.elements.as_ref().map(Encoder::of)),
+            ("reading", self.readings.as_ref().map(Encoder::of)),
         ];
         optional.iter().try_for_each(|(name, section)| {
             section.iter().try_for_each(|it| file.section(number, name, Need::Optional, it))

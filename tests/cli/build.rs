@@ -152,3 +152,70 @@ fn a_full_disk_leaves_the_old_index_and_no_temporary_file() {
         }
     }
 }
+
+#[test]
+fn an_index_records_how_its_inputs_were_read() {
+    let flags = "--format jsonl --field q --field a --id-field id";
+    let lines = "{\"id\":1,\"q\":\"x\",\"a\":\"y\"}\n{\"id\":2,\"q\":\"z\",\"a\":\"\"}\n";
+    let folder = Folder::indexed(lines, &flags.split(' ').collect::<Vec<_>>());
+    folder.write("dna", ">r\nacgt\n");
+    let recorded = serde_json::json!([
+        { "format": "jsonl", "field": ["q", "a"], "id_field": "id" },
+        { "format": "fasta", "upper": true },
+    ]);
+    assert!(!folder.sidx(&format!("add i t {flags}")).stderr.contains("note"));
+    folder.sidx("add i dna --format fasta --upper").notes(&["built with --format jsonl"]);
+    for change in ["merge i -o i", "remove i --doc 1", "merge --compact i -o i"] {
+        folder.sidx(change).ok();
+        assert_eq!(folder.sidx("info i --json").json()[0]["built_with"], recorded, "{change}");
+    }
+    let table = folder.sidx("info i").ok();
+    assert!(table.contains(&format!("built with\t{flags}\nbuilt with\t--format fasta --upper\n")));
+    // One of the recorded ways is enough.
+    assert!(!folder.sidx(&format!("add i t {flags}")).stderr.contains("note"));
+    folder.sidx("add i dna --format fasta").notes(&["note: i: ", "--upper"]);
+}
+
+#[test]
+fn add_notes_a_forgotten_format_unless_it_is_inherited() {
+    let folder = Folder::indexed("{\"text\":\"x\"}\n", &["--format", "jsonl"]);
+    for _ in 0..2 {
+        folder.sidx("add i t").notes(&["note: i: ", "--format jsonl"]);
+    }
+    let folder = Folder::indexed("<a/>", &["--format", "xml"]);
+    assert!(!folder.sidx("add i t").stderr.contains("built with"));
+}
+
+#[test]
+fn normalization_is_kept_and_cannot_be_mixed() {
+    let files = [("a", "cafe\u{301}"), ("b", "e\u{301}")];
+    let folder = Folder::indexed_files(&files, &["--normalize", "nfc"]);
+    for change in ["add i a", "merge i i -o i", "remove i --doc b", "merge --compact i -o i"] {
+        folder.sidx(change).ok();
+        assert_eq!(folder.sidx("info i --json").json()[0]["normalization"], "nfc", "{change}");
+    }
+    assert_eq!(folder.documents(), ["a=café"; 4]);
+    folder.shell("sidx remove i --doc a && sidx add i b && sidx verify --deep i").ok();
+    assert_eq!(folder.documents(), ["b=é"]);
+    folder.sidx("add i a --normalize nfkc").fails(&["i: ", "is nfc, not nfkc", "--normalize"]);
+    folder.shell("cp i 1.sidx && sidx build a -o 2.sidx").ok();
+    folder.sidx("add 2.sidx a --normalize nfc").fails(&["is none, not nfc"]);
+    for line in ["merge i 2.sidx -o j", "merge --compact . -o j", "count . a"] {
+        folder.sidx(line).fails(&["2.sidx: ", "normalization", "nfc", "--normalize"]);
+    }
+}
+
+#[test]
+fn info_lines_up_on_a_terminal() {
+    let folder = Folder::indexed(prose(5000), &[]);
+    if folder.shell("command -v script").status != Some(0) {
+        return eprintln!("skipped: `script`, which makes a terminal, is not installed");
+    }
+    let piped = folder.sidx("info i").ok();
+    let shown = folder.shell("script -qec 'sidx info i' /dev/null").ok().replace('\r', "");
+    assert!(piped.contains("documents\t1\n") && !shown.contains('\t'));
+    assert!(piped.split_whitespace().eq(shown.split_whitespace()));
+    let (facts, sizes) = shown.split_once("\n\n").unwrap();
+    assert!(facts.lines().all(|line| line.rfind("  ") == Some("distinct symbols".len())));
+    assert!(sizes.lines().all(|line| Some(line.len()) == sizes.find('\n')));
+}

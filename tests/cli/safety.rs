@@ -69,7 +69,7 @@ fn an_unfinished_index_is_private() {
 #[test]
 fn a_replaced_index_keeps_its_mode_owner_and_group() {
     let folder = Folder::indexed_files(&[("a", "1"), ("b", "2")], &[]);
-    folder.shell("chmod 644 a b && chmod 664 i").ok();
+    folder.shell("chmod 644 a b && chmod 624 i").ok();
     // Only root may give a file away. For anyone else the owner is the same anyway.
     let _ = chown(folder.path("i"), Some(4321), Some(8765));
     let facts = || folder.path("i").metadata().map(|it| (it.mode(), it.uid(), it.gid())).unwrap();

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use fastrand::Rng;
-use sidx::{Alphabet, Builder, Cancel, Error, ErrorKind, Event, Index, Phase, Span};
+use sidx::{Alphabet, Builder, Cancel, Error, ErrorKind, Event, Index, Normalization, Phase, Span};
 
 use crate::support::{index_of, random_documents, random_text, scan, scratch_folder};
 
@@ -38,6 +38,22 @@ fn pieces_give_the_same_file_as_whole_documents() {
         assert_eq!(writer.finish().unwrap().documents, documents.len() as u64);
         assert!(std::fs::read(&whole).unwrap() == std::fs::read(&pieced).unwrap());
     }
+}
+
+#[test]
+fn a_writer_normalizes_across_pieces_but_not_across_documents() {
+    let folder = scratch_folder();
+    let path = folder.path().join("i");
+    let builder = Builder::new().normalize(Normalization::Nfc);
+    builder.build_from([("a", "e"), ("b", "\u{301}")], &path).unwrap();
+    let mut writer = Builder::new().append(&path).unwrap();
+    writer.begin("c").unwrap();
+    "cafe\u{301}".bytes().for_each(|byte| writer.text([byte]).unwrap());
+    writer.finish().unwrap();
+    let texts: Vec<_> = contents(&path).into_iter().map(|(_, text)| text).collect();
+    assert_eq!(texts, ["e", "\u{301}", "café"].map(str::as_bytes));
+    assert_eq!(Index::open(&path).unwrap().normalization(), Some(Normalization::Nfc));
+    assert!(builder.alphabet(Alphabet::U16).create(&path).is_err());
 }
 
 #[test]

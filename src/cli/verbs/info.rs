@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 
 use anyhow::Result;
 use serde_json::{Value, json};
+use sidx::Reading;
 
 use super::IndexPath;
 use crate::cli::print::Output;
@@ -64,7 +65,32 @@ fn fact_rows(info: &sidx::Info) -> Vec<[String; 2]> {
     facts.extend(info.runs.map(|runs| ("runs", runs.to_string())));
     facts.push(("sample", info.sample.to_string()));
     facts.push(("reads", if info.is_checked { "checked" } else { "unchecked" }.into()));
+    facts.extend(info.normalization.map(|form| ("normalization", form.name().into())));
+    facts.extend(info.readings.iter().map(|reading| ("built with", flags_of(reading))));
     facts.into_iter().map(|(name, value)| [name.into(), value]).collect()
+}
+
+/// The flags that read inputs in this way.
+fn flags_of(reading: &Reading) -> String {
+    let flag = |(name, value): (&str, String)| match &value[..] {
+        "" => format!("--{name}"),
+        _ => format!("--{name} {value}"),
+    };
+    reading.settings().into_iter().map(flag).collect::<Vec<_>>().join(" ")
+}
+
+/// The same as an object. A switch is `true`, and `field`, which may be repeated, is a list.
+fn object_of(reading: &Reading) -> Value {
+    let mut object = json!({});
+    for (name, value) in reading.settings() {
+        object[name.replace('-', "_")] = match name {
+            "field" => reading.fields.clone().into(),
+            "separator" => reading.separator.into(),
+            _ if value.is_empty() => true.into(),
+            _ => value.into(),
+        };
+    }
+    object
 }
 
 /// A heading, and then the bytes and the bits a symbol of each section and each order of entropy.
@@ -146,6 +172,12 @@ fn print_json(info: &sidx::Info, entropies: Option<&[f64]>, out: &mut Output) ->
         .value("sections", sections.collect::<Value>());
     if let Some(runs) = info.runs {
         object = object.number("runs", runs);
+    }
+    if let Some(form) = info.normalization {
+        object = object.value("normalization", form.name());
+    }
+    if !info.readings.is_empty() {
+        object = object.value("built_with", info.readings.iter().map(object_of).collect::<Value>());
     }
     if let Some(bits) = entropies {
         object = object.value("entropy", bits);

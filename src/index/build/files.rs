@@ -6,16 +6,17 @@ use super::events::Summary;
 use super::gather::Gatherer;
 use super::options::Builder;
 use super::output::Output;
-use super::plan::Plan;
-use crate::system::same_file;
-use crate::text::input::{Destination, Format, Inputs};
+use super::plan::{Plan, Source};
+use crate::index::origin::readings_of;
+use crate::system::{Readers, same_file};
+use crate::text::input::{Destination, Format, Inputs, Reading};
 use crate::{Error, ErrorKind, Result};
 
 impl Builder<'_> {
     /// Indexes `inputs` into the file `output`.
     pub fn build(&self, inputs: &Inputs, output: impl AsRef<Path>) -> Result<Summary> {
         let output = output.as_ref();
-        let plan = Plan::new(self, &[], inputs.format == Format::Xml)?;
+        let plan = Plan::new(self, &[], Source::Files(&inputs.reading()))?;
         let is_output = |input: &Path| match (input.metadata(), output.metadata()) {
             (Ok(input), Ok(output)) => same_file(&input, &output),
             _ => false,
@@ -29,27 +30,47 @@ impl Builder<'_> {
 
     /// Appends `inputs` to the file `index` as new shards. The old ones are copied, not re-sorted.
     ///
-    /// A second writer waits for the first, and a running reader keeps the old contents.
+    /// A second writer waits for the first, and a running reader keeps the old contents. The new
+    /// text gets the index's normalization, and a note tells of other options that `inputs` lack.
     pub fn add(&self, index: impl AsRef<Path>, inputs: &Inputs) -> Result<Summary> {
         let path = index.as_ref();
         let (old, mut out) = self.reopen(path, "add to it")?;
-        let plan = old.named(|| Plan::new(self, old.shards(), inputs.format == Format::Xml))?;
+        let mut reading = inputs.reading();
+        // An index of XML goes on being one without being told.
+        let is_xml = old.shards().iter().all(|shard| shard.elements.is_some());
+        if is_xml && reading.format == Format::Text {
+            reading.format = Format::Xml;
+        }
+        let plan = old.named(|| Plan::new(self, old.shards(), Source::Files(&reading)))?;
+        let earlier = old.named(|| Ok(readings_of(old.shards())))?;
+        if let Some(note) = note_on_forgotten(&earlier, &reading) {
+            out.note(&format!("{}: {note}", path.display()));
+        }
         out.copy(&old)?;
         drop(old);
         read_and_finish(inputs, plan, out, path)
     }
 }
 
+/// A note, if inputs that are read as `now` says lack something of each `earlier` way of reading.
+fn note_on_forgotten(earlier: &[Reading], now: &Reading) -> Option<String> {
+    let notes: Option<Vec<_>> = earlier.iter().map(|reading| reading.difference(now)).collect();
+    notes?.pop()
+}
+
 /// Builds the documents of `inputs` into shards of `out`, and puts that in place as `path`.
 fn read_and_finish(inputs: &Inputs, plan: Plan, out: Output<'_>, path: &Path) -> Result<Summary> {
+    let inputs = Inputs { normalize: plan.normalization, ..inputs.clone() };
     let token_width = Some(plan.alphabet.unit_bytes()).filter(|&width| width > 1);
     let mut gatherer = Gatherer::new(plan, out)?;
-    inputs.read(&Destination { index: path, token_width }, &mut gatherer)?;
+    let intake = inputs.feed(&Destination { index: path, token_width }, &mut gatherer)?;
     let is_piped = gatherer.is_piped();
-    let out = gatherer.finish()?;
-    // An empty pipe still makes a document, but it is what a failed command leaves.
-    if is_piped {
+    let mut out = gatherer.finish()?;
+    // The pipe from a failed command, and a file that is damaged at its start, may each have made
+    // an empty document.
+    if is_piped || intake.files == 0 {
         out.refuse_to_wipe()?;
     }
+    out.restrict(intake.mode.map_or(Readers::Everyone, |mode| Readers::new(mode, intake.group)));
     out.finish_unless_empty()
 }

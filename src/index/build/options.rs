@@ -3,6 +3,7 @@
 use super::events::{Event, Listener};
 use crate::sequence::Layout;
 use crate::text::alphabet::Alphabet;
+use crate::text::input::Normalization;
 
 /// Writes index files. The same input and options give the same bytes.
 ///
@@ -18,6 +19,7 @@ use crate::text::alphabet::Alphabet;
 pub struct Builder<'a> {
     pub(super) sample: Option<u32>,
     pub(super) alphabet: Option<Alphabet>,
+    pub(super) normalize: Option<Normalization>,
     pub(super) layout: Option<Layout>,
     pub(super) probes: Option<u32>,
     pub(super) tree: bool,
@@ -45,6 +47,12 @@ impl<'a> Builder<'a> {
     /// What counts as one symbol.
     pub fn alphabet(self, alphabet: Alphabet) -> Self {
         Self { alphabet: Some(alphabet), ..self }
+    }
+
+    /// Stores text in this Unicode form. The index records it, and gives patterns the same form.
+    /// For files, [`Inputs::normalize`](crate::Inputs::normalize) says the same and goes first.
+    pub fn normalize(self, form: Normalization) -> Self {
+        Self { normalize: Some(form), ..self }
     }
 
     /// The rank/select structure.

@@ -9,12 +9,14 @@ use crate::fm::{FmIndex, FmOptions, MAX_SAMPLE, Phase};
 use crate::index::Shard;
 use crate::index::elements::Elements;
 use crate::index::lines::LineTable;
+use crate::index::origin::{Readings, form_name, readings_of};
 use crate::index::stored_text::StoredText;
 use crate::index::word_relation::WordRelation;
 use crate::sequence::Layout;
 use crate::store::Stored;
 use crate::system::openmp;
 use crate::text::alphabet::{Alphabet, Codec};
+use crate::text::input::{Format, Normalization, Reading};
 use crate::{Error, ErrorKind, Result, cancel};
 
 /// What building takes for each sample that is kept.
@@ -29,12 +31,25 @@ const SHORTCUT_BYTES_PER_SYMBOL: f64 = 10.0;
 
 pub(super) struct Plan {
     pub(super) alphabet: Alphabet,
+    pub(super) normalization: Option<Normalization>,
     pub(super) xml: bool,
     pub(super) budget: Budget,
     /// The threads of the whole build.
     pub(super) threads: usize,
     with_text: bool,
     fm: FmOptions,
+    readings: Option<Readings>,
+}
+
+/// Where the documents of a build come from.
+#[derive(Clone, Copy)]
+pub(super) enum Source<'a> {
+    /// The calls of a [`Writer`](super::Writer).
+    Caller,
+    /// Files that are read in this way.
+    Files(&'a Reading),
+    /// The old shards themselves.
+    OldShards,
 }
 
 /// One shard's place in a build.
@@ -49,9 +64,12 @@ pub(super) struct Share {
 
 impl Plan {
     /// Options that `builder` leaves unset are those of the `old` shards, if there are any.
-    pub(super) fn new(builder: &Builder<'_>, old: &[Shard], xml: bool) -> Result<Self> {
+    pub(super) fn new(builder: &Builder<'_>, old: &[Shard], source: Source<'_>) -> Result<Self> {
         let invalid = |message: &str| Err(Error::new(ErrorKind::Input, message));
         let alphabet = alphabet_of(builder, old)?;
+        let reading = if let Source::Files(reading) = source { Some(reading) } else { None };
+        let asked_form = reading.and_then(|it| it.normalize).or(builder.normalize);
+        let normalization = normalization_of(asked_form, old)?;
         let all_have = |has: fn(&Shard) -> bool| !old.is_empty() && old.iter().all(has);
         let old_sample = old.first().map(|shard| shard.fm.samples().rate());
         let (layout, probes) = old.first().map(|it| it.fm.bwt().options()).unwrap_or_default();
@@ -64,7 +82,8 @@ impl Plan {
             threads,
         };
         let with_text = builder.with_text || all_have(|shard| shard.text.is_some());
-        let xml = xml || all_have(|shard| shard.elements.is_some());
+        let xml = reading.is_some_and(|it| it.format == Format::Xml)
+            || all_have(|shard| shard.elements.is_some());
         if fm.sample > MAX_SAMPLE {
             let asked = format!("`Builder::sample({})`", fm.sample);
             return invalid(&format!("{asked} is too large; the most is {MAX_SAMPLE}"));
@@ -77,12 +96,21 @@ impl Plan {
                 "token ids are not XML; leave out `Inputs::format` or `Builder::alphabet`",
             );
         }
+        if normalization.is_some() && alphabet.unit_bytes() > 1 {
+            return invalid("token ids have no Unicode form; leave out `Builder::normalize`");
+        }
+        let is_rebuild = matches!(source, Source::OldShards);
+        let readings = if is_rebuild {
+            Readings::new(readings_of(old))
+        } else {
+            Readings::new(reading.cloned())
+        };
         let per_byte = alphabet.build_bytes_per_byte()
             + extra_bytes_per_symbol(&fm) / alphabet.unit_bytes() as f64
             + only_if(with_text, StoredText::BUILD_BYTES_PER_BYTE)
             + only_if(xml, Elements::BUILD_BYTES_PER_BYTE);
         let budget = Budget::new(builder.memory, builder.shard_size, alphabet, per_byte)?;
-        Ok(Self { alphabet, xml, budget, threads, with_text, fm })
+        Ok(Self { alphabet, normalization, xml, budget, threads, with_text, fm, readings })
     }
 
     pub(super) fn build_shard(
@@ -127,6 +155,8 @@ impl Plan {
             links,
             relation,
             elements,
+            normalization: self.normalization,
+            readings: self.readings.clone(),
         })
     }
 
@@ -148,6 +178,18 @@ fn alphabet_of(builder: &Builder<'_>, old: &[Shard]) -> Result<Alphabet> {
         }
         (ours, theirs) => Ok(ours.or(theirs).unwrap_or_default()),
     }
+}
+
+/// The form that is `asked` for, which must be that of the `old` shards: patterns get only one.
+fn normalization_of(asked: Option<Normalization>, old: &[Shard]) -> Result<Option<Normalization>> {
+    let theirs = old.first().map_or(asked, |shard| shard.normalization);
+    if asked.is_some() && asked != theirs {
+        let (theirs, ours) = (form_name(theirs), form_name(asked));
+        let message =
+            format!("its normalization is {theirs}, not {ours}; leave out `Builder::normalize`");
+        return Err(Error::new(ErrorKind::Unsupported, message));
+    }
+    Ok(theirs)
 }
 
 /// The memory that `options` take for each symbol, beyond that of the plainest FM-index.

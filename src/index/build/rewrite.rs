@@ -6,7 +6,7 @@ use super::events::{Event, Summary};
 use super::gather::Gatherer;
 use super::options::Builder;
 use super::output::Output;
-use super::plan::Plan;
+use super::plan::{Plan, Source};
 use crate::index::{Document, Index, Shard, Span};
 use crate::system::WriteLock;
 use crate::text::input::Sink;
@@ -27,7 +27,7 @@ impl<'a> Builder<'a> {
         output: impl AsRef<Path>,
     ) -> Result<Summary> {
         let (old, out) = self.open_to_join(indexes, output.as_ref())?;
-        let plan = old.named(|| Plan::new(self, old.shards(), false))?;
+        let plan = old.named(|| Plan::new(self, old.shards(), Source::OldShards))?;
         // New checksums over damaged text would hide the damage for good.
         old.verify()?;
         let mut gatherer = Gatherer::new(plan, out)?;
@@ -136,7 +136,7 @@ impl<'a> Builder<'a> {
     }
 
     fn gatherer_like(&self, shard: &Shard, out: Output<'a>) -> Result<Gatherer<'a>> {
-        Gatherer::new(Plan::new(self, std::slice::from_ref(shard), false)?, out)
+        Gatherer::new(Plan::new(self, std::slice::from_ref(shard), Source::OldShards)?, out)
     }
 }
 

@@ -7,13 +7,13 @@ use super::events::Summary;
 use super::gather::Gatherer;
 use super::options::Builder;
 use super::output::Output;
-use super::plan::Plan;
+use super::plan::{Plan, Source};
 use crate::text::alphabet::Alphabet;
-use crate::text::input::Sink;
+use crate::text::input::{Normalizer, Sink};
 use crate::{Error, ErrorKind, Result};
 
-/// The bytes of ids that are converted at a time.
-const ID_BUFFER: usize = 1 << 16;
+/// The bytes of ids, or of text to normalize, that are converted at a time.
+const BATCH_BYTES: usize = 1 << 16;
 
 /// An index in the making, which takes documents one at a time and in pieces.
 ///
@@ -39,14 +39,33 @@ const ID_BUFFER: usize = 1 << 16;
 pub struct Writer<'a> {
     alphabet: Alphabet,
     /// `None` after an error.
-    gatherer: Option<Gatherer<'a>>,
+    inlet: Option<Inlet<'a>>,
     has_begun: bool,
+}
+
+/// The way of a writer's text into its shards.
+struct Inlet<'a> {
+    normalizer: Option<Normalizer>,
+    gatherer: Gatherer<'a>,
+}
+
+impl Inlet<'_> {
+    fn text(&mut self, piece: &[u8]) -> Result<()> {
+        let Some(normalizer) = &mut self.normalizer else { return self.gatherer.text(piece) };
+        let mut give = |normal: &[u8]| self.gatherer.text(normal);
+        piece.chunks(BATCH_BYTES).try_for_each(|batch| normalizer.push(batch, &mut give))
+    }
+
+    fn end_document(&mut self) -> Result<()> {
+        let Some(normalizer) = &mut self.normalizer else { return Ok(()) };
+        normalizer.flush(&mut |normal| self.gatherer.text(normal))
+    }
 }
 
 impl<'a> Builder<'a> {
     /// Starts an index that will be the file `output`.
     pub fn create(&self, output: impl AsRef<Path>) -> Result<Writer<'a>> {
-        let plan = Plan::new(self, &[], false)?;
+        let plan = Plan::new(self, &[], Source::Caller)?;
         Writer::new(plan, Output::create(self, output.as_ref(), None)?)
     }
 
@@ -54,12 +73,12 @@ impl<'a> Builder<'a> {
     /// wait until this one is finished or dropped.
     pub fn append(&self, index: impl AsRef<Path>) -> Result<Writer<'a>> {
         let (old, mut out) = self.reopen(index.as_ref(), "add to it")?;
-        let plan = old.named(|| Plan::new(self, old.shards(), false))?;
+        let plan = old.named(|| Plan::new(self, old.shards(), Source::Caller))?;
         out.copy(&old)?;
         Writer::new(plan, out)
     }
 
-    /// Indexes named documents from memory, byte for byte, into the file `output`.
+    /// Indexes named documents from memory into the file `output`.
     ///
     /// If getting the documents can fail, use [`Self::create`].
     pub fn build_from<N: AsRef<[u8]>, T: AsRef<[u8]>>(
@@ -75,8 +94,9 @@ impl<'a> Builder<'a> {
 
 impl<'a> Writer<'a> {
     fn new(plan: Plan, out: Output<'a>) -> Result<Self> {
-        let alphabet = plan.alphabet;
-        Ok(Self { alphabet, gatherer: Some(Gatherer::new(plan, out)?), has_begun: false })
+        let (alphabet, normalizer) = (plan.alphabet, plan.normalization.map(Normalizer::new));
+        let inlet = Inlet { normalizer, gatherer: Gatherer::new(plan, out)? };
+        Ok(Self { alphabet, inlet: Some(inlet), has_begun: false })
     }
 
     /// What counts as one symbol of the index.
@@ -87,7 +107,10 @@ impl<'a> Writer<'a> {
     /// Starts a document, and so ends the one before. Names need not differ.
     pub fn begin(&mut self, name: impl AsRef<[u8]>) -> Result<()> {
         self.has_begun = true;
-        self.attempt(&mut |gatherer| gatherer.begin(name.as_ref()))
+        self.attempt(&mut |inlet| {
+            inlet.end_document()?;
+            inlet.gatherer.begin(name.as_ref())
+        })
     }
 
     /// Appends to the current document. A piece may end anywhere, even inside a character.
@@ -97,7 +120,7 @@ impl<'a> Writer<'a> {
         if !self.has_begun {
             return self.fail("the text belongs to no document; begin one first".into());
         }
-        self.attempt(&mut |gatherer| gatherer.text(piece.as_ref()))
+        self.attempt(&mut |inlet| inlet.text(piece.as_ref()))
     }
 
     /// Appends token ids, of any integer type, to the current document. An id that the alphabet
@@ -119,7 +142,7 @@ impl<'a> Writer<'a> {
                 return self.fail(format!("{id} is not a {name} id; they run from 0 to {largest}"));
             };
             bytes.extend_from_slice(&valid.to_le_bytes()[..width]);
-            if bytes.len() >= ID_BUFFER {
+            if bytes.len() >= BATCH_BYTES {
                 self.text(&bytes)?;
                 bytes.clear();
             }
@@ -135,17 +158,19 @@ impl<'a> Writer<'a> {
 
     /// Sorts what is left, and puts the index in place. After an error the old one is whole.
     pub fn finish(self) -> Result<Summary> {
-        self.gatherer.ok_or_else(failed_before)?.finish()?.finish_unless_empty()
+        let mut inlet = self.inlet.ok_or_else(failed_before)?;
+        inlet.end_document()?;
+        inlet.gatherer.finish()?.finish_unless_empty()
     }
 
     /// Runs `step`, and gives the index up if it fails.
-    fn attempt(&mut self, step: &mut dyn FnMut(&mut Gatherer<'a>) -> Result<()>) -> Result<()> {
-        let outcome = step(self.gatherer.as_mut().ok_or_else(failed_before)?);
-        outcome.inspect_err(|_| self.gatherer = None)
+    fn attempt(&mut self, step: &mut dyn FnMut(&mut Inlet<'a>) -> Result<()>) -> Result<()> {
+        let outcome = step(self.inlet.as_mut().ok_or_else(failed_before)?);
+        outcome.inspect_err(|_| self.inlet = None)
     }
 
     fn fail(&mut self, message: String) -> Result<()> {
-        self.gatherer = None;
+        self.inlet = None;
         Err(Error::new(ErrorKind::Input, message))
     }
 }

@@ -1,6 +1,5 @@
 //! `sidx build`, `sidx add` and `sidx merge`: the verbs that write an index.
 
-mod inputs;
 mod options;
 pub(super) mod report;
 
@@ -10,7 +9,7 @@ use anyhow::{Context, Result, bail};
 use sidx::{Builder, Inputs, Summary};
 
 use crate::cli::print::Output;
-use inputs::InputOptions;
+use crate::cli::read::InputOptions;
 use options::IndexOptions;
 use report::Job;
 
@@ -37,7 +36,8 @@ pub(crate) struct Build {
 
 impl Build {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let inputs = self.inputs.into_inputs(out)?;
+        let mut inputs = self.inputs.into_inputs(out)?;
+        inputs.temp_dir.clone_from(&self.options.temp_dir);
         let output = self.output.map_or_else(|| default_output(&inputs), Ok)?;
         write(out, &self.options, &output, |builder| {
             builder.force(self.force).build(&inputs, &output)
@@ -63,7 +63,8 @@ pub(crate) struct Add {
 
 impl Add {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let inputs = self.inputs.into_inputs(out)?;
+        let mut inputs = self.inputs.into_inputs(out)?;
+        inputs.temp_dir.clone_from(&self.options.temp_dir);
         write(out, &self.options, &self.index, |builder| builder.add(&self.index, &inputs))
     }
 }

@@ -54,9 +54,10 @@ pub(super) struct IndexOptions {
     /// The most text in a shard; shards that fit in memory together are built in parallel
     #[arg(long, value_name = "SIZE", value_parser = syntax::size)]
     shard_size: Option<u64>,
-    /// A folder for scratch files; a build needs none but the unfinished index, beside the output
+    /// Where a packed or piped Parquet or zip file is copied to be read; the unfinished index
+    /// is always beside the output
     #[arg(long, value_name = "DIR")]
-    temp_dir: Option<PathBuf>,
+    pub(super) temp_dir: Option<PathBuf>,
 }
 
 impl IndexOptions {

@@ -1,3 +1,0 @@
-//! The flags that say which files to index and how to read them.
-
-pub(super) use crate::cli::read::InputOptions;

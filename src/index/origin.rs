@@ -1,0 +1,74 @@
+//! What an index records of how its text was read and changed on the way in.
+
+use super::{Index, Shard};
+use crate::Result;
+use crate::store::{Decoder, Encoder, Slice, Stored};
+use crate::text::input::{Normalization, Reading};
+
+/// The ways in which the inputs of a shard were read: a line of JSON for each. A shard has several
+/// only if it was compacted from others.
+///
+/// Queries do not depend on it. The form of the text, on which they do, has a section of its own.
+#[derive(Clone, Debug)]
+pub(crate) struct Readings(Slice<u8>);
+
+impl Readings {
+    /// `None` if nothing was read otherwise than as plain text, which needs no record.
+    pub(super) fn new(readings: impl IntoIterator<Item = Reading>) -> Option<Self> {
+        let without_form = readings.into_iter().map(|it| Reading { normalize: None, ..it });
+        let notable = without_form.filter(|reading| *reading != Reading::default());
+        let lines: Vec<_> = notable.map(|reading| reading.encode()).collect();
+        (!lines.is_empty()).then(|| Self(lines.join(&b'\n').into()))
+    }
+
+    /// A reading that only a later release knows is left out.
+    fn decoded(&self) -> impl Iterator<Item = Reading> {
+        self.0.whole().split(|&byte| byte == b'\n').filter_map(Reading::decode)
+    }
+}
+
+impl Stored for Readings {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.0);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        input.get().map(Self)
+    }
+}
+
+/// The forms, by their number in a file.
+const FORMS: [Normalization; 2] = [Normalization::Nfc, Normalization::Nfkc];
+
+impl Stored for Normalization {
+    fn write(&self, out: &mut Encoder) {
+        out.number(FORMS.iter().take_while(|&form| form != self).count());
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        input.tag("normalization", &FORMS)
+    }
+}
+
+/// The distinct readings that `shards` record, oldest first.
+pub(super) fn readings_of(shards: &[Shard]) -> Vec<Reading> {
+    let mut distinct = Vec::new();
+    for reading in shards.iter().flat_map(|shard| &shard.readings).flat_map(Readings::decoded) {
+        if !distinct.contains(&reading) {
+            distinct.push(reading);
+        }
+    }
+    distinct
+}
+
+/// How a message names a form, or the lack of one.
+pub(super) fn form_name(form: Option<Normalization>) -> &'static str {
+    form.map_or("none", Normalization::name)
+}
+
+impl Index {
+    /// The Unicode form that the text was given when it was indexed. Patterns get the same.
+    pub fn normalization(&self) -> Option<Normalization> {
+        self.shards[0].normalization
+    }
+}
