@@ -66,7 +66,7 @@ pub use fm::suffix_arrays;
 pub use index::*;
 pub use query::*;
 pub use sequence::Layout;
-pub use store::{Health, catch_failed_reads, expect_sound_indexes, remove_temporary_files};
+pub use store::{Health, catch_failed_reads, expect_sound_indexes};
 #[allow(unused_imports)]
 pub use system::*;
 pub use text::alphabet::Alphabet;

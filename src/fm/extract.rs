@@ -2,15 +2,22 @@
 
 use std::ops::Range;
 
-use super::FmIndex;
+use super::{FmIndex, Successors};
 use crate::sequence::Walk;
 
 /// Walks in flight: enough to keep the memory system busy.
 const LANES: usize = 512;
+/// The same for walks through [`Successors`], whose steps are one cache miss each.
+const PLAIN_LANES: usize = 128;
 /// Beyond this, finding a lane's first row no longer shows in the time.
 const LONGEST_LANE: usize = 2048;
+/// The lanes take this many steps, a *burst*, before their symbols are put in place. Lanes write
+/// far apart, and would otherwise push each other's lines out of the cache.
+const BURST: usize = 16;
+/// A lane may walk up to this far past its end, so that lanes need not be dropped at every step.
+const SHORTEST_BURST: usize = 4;
 
-/// A stretch of text that one walk reads.
+/// A *lane* is a stretch of text that one walk reads.
 #[derive(Clone, Copy)]
 struct Lane {
     /// Where the symbols go, and where the walk is: before `first` it is still catching up.
@@ -22,10 +29,21 @@ struct Lane {
 impl FmIndex {
     /// Appends the symbols at each of `ranges`, which are cut to the text.
     pub(crate) fn read(&self, ranges: &[Range<usize>], out: &mut Vec<u32>) {
+        self.read_with(None, ranges, out);
+    }
+
+    /// As [`Self::read`], through the `successors` of this index if there are any.
+    pub(crate) fn read_with(
+        &self,
+        successors: Option<&Successors>,
+        ranges: &[Range<usize>],
+        out: &mut Vec<u32>,
+    ) {
+        let most_lanes = if successors.is_some() { PLAIN_LANES } else { LANES };
         let stride = self.samples.stride();
         let ranges = ranges.iter().map(|range| range.start..range.end.min(self.len));
         let total: usize = ranges.clone().map(|range| range.len()).sum();
-        let lane_len = (total / LANES).clamp(1, LONGEST_LANE).next_multiple_of(stride);
+        let lane_len = (total / most_lanes).clamp(1, LONGEST_LANE).next_multiple_of(stride);
         self.note_reads(ranges.len());
         let mut written = out.len() as isize;
         out.resize(out.len() + total, 0);
@@ -40,28 +58,55 @@ impl FmIndex {
                 (sample, Lane { first: at(first), next: at(sample), end: at(end) })
             })
         });
-        let (mut lanes, mut walks) = (Vec::<Lane>::new(), Vec::new());
+        let (mut lanes, mut walks, mut bursts) = (Vec::<Lane>::new(), Vec::new(), Vec::new());
         loop {
             // Lanes start in groups, so that the search for their rows is a batch too.
-            if lanes.len() <= LANES / 4 * 3 {
-                let starting = waiting.by_ref().take(LANES - lanes.len());
+            if lanes.len() <= most_lanes / 4 * 3 {
+                let starting = waiting.by_ref().take(most_lanes - lanes.len());
                 let (samples, started): (Vec<usize>, Vec<Lane>) = starting.unzip();
                 walks.extend(self.samples.rows(samples).into_iter().map(Walk::at));
                 lanes.extend(started);
             }
-            let Some(shortest) = lanes.iter().map(|lane| lane.end - lane.next).min() else {
-                return;
-            };
-            for _ in 0..shortest {
-                self.advance(&mut walks);
-                for (lane, walk) in lanes.iter_mut().zip(&walks) {
-                    out[lane.next.max(lane.first) as usize] = walk.symbol;
-                    lane.next += 1;
+            let Some(shortest) = lanes.iter().map(Lane::steps_left).min() else { return };
+            let steps = shortest.clamp(SHORTEST_BURST, BURST);
+            bursts.resize(lanes.len(), [0; BURST]);
+            for step in 0..steps {
+                match successors {
+                    Some(successors) => successors.advance(&mut walks),
+                    None => self.advance_in_bwt(&mut walks),
+                }
+                for (burst, walk) in bursts.iter_mut().zip(&mut walks) {
+                    self.pass_separator(walk);
+                    burst[step] = walk.symbol;
                 }
             }
-            let mut unfinished = lanes.iter().map(|lane| lane.next < lane.end);
-            walks.retain(|_| unfinished.next() == Some(true));
-            lanes.retain(|lane| lane.next < lane.end);
+            lanes.iter_mut().zip(&bursts).for_each(|(lane, burst)| lane.write(burst, steps, out));
+            if shortest <= steps {
+                let mut unfinished = lanes.iter().map(|lane| lane.next < lane.end);
+                walks.retain(|_| unfinished.next() == Some(true));
+                lanes.retain(|lane| lane.next < lane.end);
+            }
+        }
+    }
+}
+
+impl Lane {
+    fn steps_left(&self) -> usize {
+        (self.end - self.next) as usize
+    }
+
+    /// Puts in place those of the next `steps` symbols that belong to the lane.
+    #[inline]
+    fn write(&mut self, burst: &[u32; BURST], steps: usize, out: &mut [u32]) {
+        let start = self.next;
+        self.next += steps as isize;
+        if start >= self.first && start + BURST as isize <= self.end {
+            // What lies past `steps` is overwritten by the next burst.
+            out[start as usize..][..BURST].copy_from_slice(burst);
+        } else if self.next > self.first {
+            let (from, to) = (start.max(self.first), self.next.min(self.end));
+            let symbols = &burst[(from - start) as usize..(to - start) as usize];
+            out[from as usize..to as usize].copy_from_slice(symbols);
         }
     }
 }

@@ -16,7 +16,11 @@ mod runs;
 mod samples;
 mod search;
 mod sort;
+mod starts;
+mod strings;
+mod successors;
 pub mod suffix_arrays;
+mod sweep;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -27,7 +31,9 @@ use crate::store::{Encoder, Readahead, clamp, ensure};
 pub(crate) use build::FmOptions;
 pub use build::Phase;
 pub(crate) use samples::Samples;
-pub(crate) use search::Strings;
+use starts::LazyStarts;
+pub(crate) use strings::{ByteStrings, OneString, Strings};
+pub(crate) use successors::Successors;
 
 /// The symbol between documents, and the one that the BWT holds for the end of the text.
 pub(crate) const SEPARATOR: u32 = 0;
@@ -47,13 +53,14 @@ pub(crate) struct FmIndex {
     samples: Samples,
     len: usize,
     readahead: Arc<Readahead>,
+    starts: Arc<LazyStarts>,
 }
 
 impl FmIndex {
     pub(crate) fn from_parts(bwt: AnySequence, samples: Samples) -> Result<Self> {
         let len = samples.text_len();
         ensure(bwt.steps().len() == len + 1, "length of the BWT")?;
-        Ok(Self { bwt, samples, len, readahead: Arc::default() })
+        Ok(Self { bwt, samples, len, readahead: Arc::default(), starts: Arc::default() })
     }
 
     /// The symbols in the text, separators included.
@@ -104,16 +111,35 @@ impl FmIndex {
 
     /// Reads the symbol that follows each row's prefix, and moves to the row of the longer prefix.
     pub(crate) fn advance(&self, batch: &mut [Walk]) {
+        self.advance_in_bwt(batch);
+        batch.iter_mut().for_each(|walk| self.pass_separator(walk));
+    }
+
+    /// As [`Self::advance`], but each walk must then go through [`Self::pass_separator`].
+    fn advance_in_bwt(&self, batch: &mut [Walk]) {
         self.note_reads(batch.len());
         self.steps().advance(batch);
-        // The end of the text shares the separator's symbol but leads to row 0, the empty prefix.
-        // The separators before it in the BWT therefore lead one row further than their rank.
-        let end_rank = self.samples.end_rank();
-        for walk in batch.iter_mut().filter(|walk| walk.symbol == SEPARATOR) {
-            let rank = walk.position;
+    }
+
+    /// The end of the text shares the separator's symbol but leads to row 0, the empty prefix.
+    /// The separators before it in the BWT therefore lead one row further than their rank.
+    #[inline(always)]
+    fn pass_separator(&self, walk: &mut Walk) {
+        if walk.symbol == SEPARATOR {
+            let (rank, end_rank) = (walk.position, self.samples.end_rank());
             walk.position = if rank == end_rank { 0 } else { rank + u32::from(rank < end_rank) };
             walk.run = 1;
         }
+    }
+
+    /// The state of one symbol, which needs no rank.
+    fn rows_of_symbol(&self, symbol: u32) -> Rows {
+        let steps = self.steps();
+        if symbol >= steps.alphabet_size() {
+            return 0..0;
+        }
+        self.note_reads(1);
+        self.clamp_rows(steps.smaller(symbol) as u32..steps.smaller(symbol + 1) as u32)
     }
 
     #[inline]
@@ -127,8 +153,14 @@ impl FmIndex {
 
     fn clamp(&self, batch: &mut [Search]) {
         for search in batch {
-            search.end = clamp(search.end, self.len as u32 + 1);
-            search.start = clamp(search.start, search.end);
+            Rows { start: search.start, end: search.end } =
+                self.clamp_rows(search.start..search.end);
         }
+    }
+
+    #[inline(always)]
+    fn clamp_rows(&self, rows: Rows) -> Rows {
+        let end = clamp(rows.end, self.len as u32 + 1);
+        clamp(rows.start, end)..end
     }
 }

@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use super::{Index, Shard};
+use super::read::RANGE_COST;
+use super::{BulkRead, Index, Shard, Source};
 use crate::{Error, ErrorKind, Result, parallel};
 
 /// The units that one thread reads at a time.
 const JOB_UNITS: u64 = 1 << 18;
-/// What starting on another range costs, counted in units read.
-const RANGE_COST: u64 = 64;
 
 /// A stretch of one document: a hit, or something to extract.
 ///
@@ -40,6 +39,8 @@ struct Part<'a> {
     span: usize,
     shard: &'a Shard,
     range: Range<u64>,
+    /// The units of the span that follow it in the same shard.
+    later_units: u64,
 }
 
 impl Index {
@@ -55,6 +56,9 @@ impl Index {
 
     /// Streams the bytes of many spans, much faster than one by one, in bounded memory.
     ///
+    /// To read over a quarter of a shard it takes four bytes for each of the shard's symbols, and
+    /// is then several times faster, if that is at most a third of the free memory.
+    ///
     /// `sink` gets a span's number and its next bytes, in order, and at least once for each span.
     /// A bad span is reported after the text of those before it.
     pub fn extract_each(
@@ -62,11 +66,22 @@ impl Index {
         spans: impl IntoIterator<Item = Span>,
         mut sink: impl FnMut(usize, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        let mut outcome = Ok(());
-        let parts = spans.into_iter().enumerate().map_while(|(number, span)| {
+        self.extract_within(None, &mut spans.into_iter(), &mut sink)
+    }
+
+    /// As [`Self::extract_each`], with at most `memory` bytes spent on making a long read faster.
+    pub(crate) fn extract_within(
+        &self,
+        memory: Option<u64>,
+        spans: &mut dyn Iterator<Item = Span>,
+        sink: &mut dyn FnMut(usize, &[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let (mut outcome, span_count) = (Ok(()), spans.size_hint().0);
+        let parts = spans.enumerate().map_while(|(number, span)| {
             self.parts(number, span).map_err(|error| outcome = Err(error)).ok()
         });
         let mut parts = parts.flatten().fuse().peekable();
+        let (mut bulk, mut units) = (BulkRead::new(memory), 0);
         let jobs = std::iter::from_fn(move || {
             let shard = parts.peek()?.shard;
             let (mut job, mut cost) = (Vec::new(), 0);
@@ -76,14 +91,19 @@ impl Index {
                 cost += part.range.end - part.range.start + RANGE_COST;
                 job.push(part);
             }
-            Some(job)
+            units += cost;
+            let Part { span, later_units, .. } = *job.last()?;
+            // The spans that are still to come are taken to be as long as those so far.
+            let later_spans = span_count.saturating_sub(span + 1) as u64;
+            let guess = later_spans.saturating_mul(units / (span as u64 + 1));
+            Some((bulk.source(shard, cost, guess.saturating_add(later_units)), job))
         });
-        let read = |job: &Vec<Part<'_>>| {
+        let read = |(source, job): &(Source<'_>, Vec<Part<'_>>)| {
             let ranges: Vec<_> = job.iter().map(|part| part.range.clone()).collect();
-            self.named(|| job[0].shard.read(&ranges))
+            self.named(|| source.read(&ranges))
         };
         let unit = self.alphabet().unit_bytes();
-        parallel::stream(jobs, read, |job, text| {
+        parallel::stream(jobs, read, |(_, job), text| {
             let text = text?;
             let mut rest = &text[..];
             job.iter().try_for_each(|Part { span, range, .. }| {
@@ -114,7 +134,7 @@ impl Index {
             )));
         }
         let end = end.min(len);
-        let empty = Part { span: number, shard: &self.shards[0], range: 0..0 };
+        let empty = Part { span: number, shard: &self.shards[0], range: 0..0, later_units: 0 };
         let mut passed = 0;
         let parts = document.pieces().flat_map(move |(shard, piece)| {
             let inside = |offset: u64| piece.end.min(piece.start + offset.saturating_sub(passed));
@@ -124,46 +144,13 @@ impl Index {
             let cut = move |from: u64| last.min((from / JOB_UNITS + 1) * JOB_UNITS);
             let starts = std::iter::successors(Some(first), move |&from| Some(cut(from)));
             let starts = starts.take_while(move |&from| from < last);
-            starts.map(move |from| Part { span: number, shard, range: from..cut(from) })
+            starts.map(move |from| Part {
+                span: number,
+                shard,
+                range: from..cut(from),
+                later_units: last - cut(from),
+            })
         });
         Ok(parts.chain((start == end).then_some(empty)))
-    }
-}
-
-impl Shard {
-    /// The units at `ranges` of the joined text, end to end. They must lie inside it.
-    pub(crate) fn read(&self, ranges: &[Range<u64>]) -> Result<Vec<u8>> {
-        let unit = self.codec.alphabet().unit_bytes();
-        if let Some(stored) = &self.text
-            && let Some(text) = stored.read(ranges, unit)?
-        {
-            return Ok(text);
-        }
-        // Neighbouring ranges, such as consecutive documents, are read as one stretch.
-        let ranges: Vec<_> = ranges.iter().filter(|range| !range.is_empty()).collect();
-        let near = |a: &&Range<u64>, b: &&Range<u64>| {
-            a.start <= b.start && a.end <= b.end && b.start <= a.end + RANGE_COST
-        };
-        let stretch = |group: &[&Range<u64>]| group[0].start..group[group.len() - 1].end;
-        let cover = |group: &[&Range<u64>]| {
-            let (anchor, end) = self.codec.cover(stretch(group));
-            (anchor, anchor.position..end.min(self.fm.len()))
-        };
-        let (anchors, positions): (Vec<_>, Vec<_>) = ranges.chunk_by(near).map(cover).unzip();
-        let mut symbols = Vec::new();
-        self.fm.read(&positions, &mut symbols);
-
-        let (mut text, mut decoded, mut rest) = (Vec::new(), Vec::new(), &symbols[..]);
-        for ((group, anchor), positions) in ranges.chunk_by(near).zip(anchors).zip(positions) {
-            decoded.clear();
-            let symbols = rest.split_off(..positions.len()).unwrap_or_default();
-            self.codec.text(anchor, symbols, stretch(group), &mut decoded);
-            for range in group {
-                let at = |offset: u64| (offset - group[0].start) as usize * unit;
-                let bytes = decoded.get(at(range.start)..at(range.end));
-                text.extend_from_slice(bytes.ok_or_else(|| Error::damaged("text is missing"))?);
-            }
-        }
-        Ok(text)
     }
 }

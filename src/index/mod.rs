@@ -1,6 +1,7 @@
 //! Shards and documents as one collection: build, open, add, merge and verify.
 
 mod build;
+mod bulk;
 mod deep;
 mod documents;
 pub(crate) mod elements;
@@ -10,6 +11,7 @@ mod info;
 pub(crate) mod lines;
 mod open;
 mod origin;
+mod read;
 mod seams;
 mod shard;
 pub(crate) mod stored_text;
@@ -23,6 +25,7 @@ use crate::system::Readers;
 use crate::text::alphabet::Alphabet;
 pub(crate) use build::ShardText;
 pub use build::{Builder, Event, Summary, Writer};
+pub(crate) use bulk::{BulkRead, Source};
 pub use documents::Document;
 pub use extract::Span;
 pub use info::{Info, SectionInfo};

@@ -1,13 +1,14 @@
 //! How often patterns occur.
 
 use super::Searcher;
+use super::exact::Exact;
 use super::matcher::Found;
 use crate::{Index, Result};
 
 impl Index {
     /// The number of occurrences of `pattern`, overlapping ones included.
     pub fn count(&self, pattern: impl AsRef<[u8]>) -> Result<u64> {
-        Ok(self.searcher().count(&[pattern])?[0])
+        self.searcher().count_one(pattern.as_ref())
     }
 
     /// Whether `pattern` occurs.
@@ -26,6 +27,16 @@ impl Searcher<'_> {
     pub fn exists(&self, patterns: &[impl AsRef<[u8]>]) -> Result<Vec<bool>> {
         let patterns: Vec<&[u8]> = patterns.iter().map(AsRef::as_ref).collect();
         Ok(self.count_slices(&patterns, 1)?.into_iter().map(|count| count > 0).collect())
+    }
+
+    /// The count of one pattern, for a searcher with no options.
+    fn count_one(&self, pattern: &[u8]) -> Result<u64> {
+        let pattern = &*self.normal_form(pattern);
+        self.check_size(pattern)?;
+        let shards = self.index.shards().iter();
+        let mut count = shards.map(|shard| Exact::count(shard, pattern) as u64).sum();
+        self.search_seams(&[pattern], |_, _, _| count += 1);
+        self.index.vouch().map(|()| count)
     }
 
     /// A count may stop at `enough`, where that saves work.

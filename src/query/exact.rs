@@ -3,14 +3,37 @@
 use std::ops::Range;
 
 use super::matcher::{Found, Matcher};
-use crate::fm::Strings;
+use crate::fm::{ByteStrings, OneString, Strings};
 use crate::index::{Seam, Shard};
 use crate::{Alphabet, Result};
 
 pub(super) struct Exact;
 
+impl Exact {
+    /// How often one pattern occurs inside `shard`, without the vectors of a batch.
+    pub(super) fn count(shard: &Shard, pattern: &[u8]) -> usize {
+        if let Some(symbols) = shard.codec.byte_symbols() {
+            return shard.fm.search_one(&ByteStrings { strings: &[pattern], symbols }, 0).len();
+        }
+        let mut symbols = Vec::with_capacity(pattern.len());
+        if !shard.codec.pattern(pattern, &mut symbols) {
+            return 0;
+        }
+        shard.fm.search_one(&OneString(&symbols), 0).len()
+    }
+}
+
 impl Matcher for Exact {
     fn search(&self, shard: &Shard, patterns: &[&[u8]]) -> Result<Vec<Found>> {
+        if let Some(symbols) = shard.codec.byte_symbols() {
+            let states = shard.fm.search(&ByteStrings { strings: patterns, symbols });
+            let mut all = Vec::with_capacity(patterns.len());
+            for (pattern, rows) in states.into_iter().enumerate().filter(|it| !it.1.is_empty()) {
+                let len = patterns[pattern].len() as u32;
+                all.push(Found { pattern, rows, symbols: len, units: len });
+            }
+            return Ok(all);
+        }
         let bytes = patterns.iter().map(|pattern| pattern.len()).sum();
         let mut strings = Strings::with_capacity(patterns.len(), bytes);
         let mut known =

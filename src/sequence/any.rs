@@ -2,12 +2,13 @@
 
 use super::blocks::Blocks;
 use super::layout::{Encoding, Layout};
+use super::letters::Letters;
 use super::partitioned::Partitioned;
 use super::runs::Runs;
 use super::wavelet::{Digits, Tree};
 use super::{CompressedStore, Gor, GorOptions, GorVariant, Steps};
 use crate::Result;
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::{Decoder, Encoder, Stored, ensure};
 
 /// Under [`Layout::Blocks`], the rare symbols are in a wavelet tree with digits of this many bits.
 const TAIL_DIGIT_BITS: usize = 5;
@@ -28,6 +29,7 @@ enum Structure {
     BlocksAndTree(Box<Partitioned<Tree<Blocks>>>),
     Gor(Box<Gor<CompressedStore>>),
     Wavelet(Tree<Digits>),
+    Letters(Box<Letters>),
     Runs(Box<Runs>),
     GorB(Box<Gor<CompressedStore>>),
 }
@@ -40,7 +42,7 @@ impl AnySequence {
         layout: Layout,
         probes: Option<u32>,
     ) -> Result<Self> {
-        let encoding = Encoding::choose(layout, alphabet_size);
+        let encoding = Encoding::choose(layout, symbols, alphabet_size);
         Self::encoded(encoding, symbols, alphabet_size, layout, probes)
     }
 
@@ -66,6 +68,10 @@ impl AnySequence {
             }
             Encoding::Gor => Structure::Gor(gor(symbols, alphabet_size)?.into()),
             Encoding::Wavelet => Structure::Wavelet(Tree::compress(symbols, alphabet_size)),
+            Encoding::Letters => {
+                ensure(Letters::can_hold(alphabet_size), "size of the alphabet")?;
+                Structure::Letters(Letters::new(symbols, alphabet_size).into())
+            }
             Encoding::Runs => Structure::Runs(Runs::new(symbols, alphabet_size).into()),
             Encoding::GorB => Structure::GorB(
                 Gor::compress(symbols, alphabet_size, options.variant(GorVariant::B))?.into(),
@@ -81,6 +87,7 @@ impl AnySequence {
             Structure::BlocksAndGor(it) => &**it,
             Structure::BlocksAndTree(it) => &**it,
             Structure::Gor(it) | Structure::GorB(it) => &**it,
+            Structure::Letters(it) => &**it,
             Structure::Runs(it) => &**it,
             Structure::Wavelet(it) => it,
         }
@@ -93,6 +100,7 @@ impl AnySequence {
             Structure::BlocksAndTree(_) => Encoding::BlocksAndTree,
             Structure::Gor(_) => Encoding::Gor,
             Structure::Wavelet(_) => Encoding::Wavelet,
+            Structure::Letters(_) => Encoding::Letters,
             Structure::Runs(_) => Encoding::Runs,
             Structure::GorB(_) => Encoding::GorB,
         }
@@ -106,7 +114,10 @@ impl AnySequence {
             Structure::Wavelet(_) => "wavelet",
             Structure::Runs(_) => "runs",
             Structure::GorB(_) => "gor-b",
-            _ => "blocks",
+            Structure::Blocks(_)
+            | Structure::BlocksAndGor(_)
+            | Structure::BlocksAndTree(_)
+            | Structure::Letters(_) => "blocks",
         }
     }
 
@@ -149,6 +160,7 @@ impl Stored for AnySequence {
             Structure::BlocksAndGor(it) => out.put(&**it),
             Structure::BlocksAndTree(it) => out.put(&**it),
             Structure::Gor(it) | Structure::GorB(it) => out.put(&**it),
+            Structure::Letters(it) => out.put(&**it),
             Structure::Runs(it) => out.put(&**it),
             Structure::Wavelet(it) => out.put(it),
         }
@@ -163,6 +175,7 @@ impl Stored for AnySequence {
             Encoding::BlocksAndTree => Structure::BlocksAndTree(Box::new(input.get()?)),
             Encoding::Gor => Structure::Gor(Box::new(input.get()?)),
             Encoding::Wavelet => Structure::Wavelet(input.get()?),
+            Encoding::Letters => Structure::Letters(Box::new(input.get()?)),
             Encoding::Runs => Structure::Runs(Box::new(input.get()?)),
             Encoding::GorB => Structure::GorB(Box::new(input.get()?)),
         };

@@ -1,6 +1,7 @@
 //! What a user can ask for, and which encoding of the BWT that leads to.
 
 use super::blocks::Blocks;
+use super::letters::Letters;
 use crate::Result;
 use crate::store::too_new;
 
@@ -13,6 +14,7 @@ pub enum Layout {
     #[default]
     Auto,
     /// Short blocks, each coded to its own entropy; several levels of them for a large alphabet.
+    /// For four letters, as in DNA, a block is one cache line.
     Blocks,
     /// The Grossi-Orlandi-Raman index over a compressed store.
     Gor,
@@ -41,6 +43,7 @@ pub(crate) enum Encoding {
     BlocksAndTree = 2,
     Gor = 3,
     Wavelet = 4,
+    Letters = 5,
     Runs = 6,
     GorB = 7,
 }
@@ -52,6 +55,7 @@ impl Encoding {
         Self::BlocksAndTree,
         Self::Gor,
         Self::Wavelet,
+        Self::Letters,
         Self::Runs,
         Self::GorB,
     ];
@@ -62,8 +66,11 @@ impl Encoding {
     }
 
     /// The encoding that a new index gets.
-    pub(super) fn choose(layout: Layout, alphabet_size: u32) -> Self {
+    pub(super) fn choose(layout: Layout, symbols: &[u32], alphabet_size: u32) -> Self {
         match layout {
+            Layout::Auto | Layout::Blocks if Letters::suits(symbols, alphabet_size) => {
+                Self::Letters
+            }
             Layout::Auto | Layout::Blocks if alphabet_size <= Blocks::MAX_ALPHABET => Self::Blocks,
             Layout::Auto => Self::BlocksAndGor,
             Layout::Blocks => Self::BlocksAndTree,

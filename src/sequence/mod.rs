@@ -9,6 +9,7 @@ mod compressed;
 pub(crate) mod gor;
 mod interface;
 mod layout;
+mod letters;
 mod partitioned;
 mod runs;
 mod steps;
@@ -23,7 +24,7 @@ pub(crate) use interface::Plain;
 pub use interface::{Access, Sequence};
 pub(crate) use layout::Encoding;
 pub use layout::Layout;
-pub(crate) use steps::{Search, Steps, Walk};
+pub(crate) use steps::{Search, Steps, UNPACK_ALIGNMENT, Unpack, Walk};
 pub use wavelet::WaveletTree;
 
 /// The most symbols in a sequence, and in its alphabet.

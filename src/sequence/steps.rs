@@ -39,11 +39,42 @@ pub(crate) trait Steps: Sequence {
     /// symbol does not occur in the interval, any empty interval will do.
     fn narrow(&self, batch: &mut [Search]);
 
+    /// Narrows one interval by each of `symbols` in turn, and stops once it is empty.
+    fn follow(&self, symbols: &[u32], rows: Range<u32>) -> Range<u32> {
+        let mut batch = [Search::new(0, rows)];
+        for &symbol in symbols {
+            batch[0].symbol = symbol;
+            self.narrow(&mut batch);
+            if batch[0].is_empty() {
+                break;
+            }
+        }
+        batch[0].start..batch[0].end
+    }
+
+    /// Whether a large batch is faster in the order of its positions, by more than sorting costs.
+    fn gains_from_order(&self) -> bool {
+        true
+    }
+
+    /// The way to decode long stretches, if the structure has one that beats [`Self::advance`].
+    fn unpacker(&self) -> Option<&dyn Unpack> {
+        None
+    }
+
     /// Reads the symbol at each position, and replaces the position by its extended rank.
     fn advance(&self, batch: &mut [Walk]);
 
     /// Appends, in symbol order, the narrowed interval of every symbol that occurs in `range`.
     fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>);
+
+    /// As [`Self::narrow_all`], in any order, but it may leave out symbols that occur less often
+    /// in `range` than each of the `top` most frequent. No symbol that is left out occurs more
+    /// often than the number returned.
+    fn narrow_frequent(&self, range: Range<u32>, _top: usize, out: &mut Vec<Search>) -> u32 {
+        self.narrow_all(range, out);
+        0
+    }
 
     /// [`Self::narrow_all`] by trying the whole alphabet.
     fn narrow_every_symbol(&self, range: Range<u32>, out: &mut Vec<Search>) {
@@ -72,6 +103,15 @@ pub(crate) trait Steps: Sequence {
         self.select(symbol, extended.checked_sub(self.smaller(symbol))?)
     }
 }
+
+/// Decodes long stretches of a sequence over at most 256 symbols.
+pub(crate) trait Unpack: Sync {
+    /// Fills `out` with the symbols from `start` on, which is a multiple of [`UNPACK_ALIGNMENT`].
+    fn unpack(&self, start: usize, out: &mut [u8]);
+}
+
+/// Unpacking starts at a multiple of this.
+pub(crate) const UNPACK_ALIGNMENT: usize = 1 << 16;
 
 /// For each symbol and one more, how many of `symbols` are smaller.
 pub(super) fn count_smaller(symbols: &[u32], alphabet_size: u32) -> Vec<u32> {

@@ -34,7 +34,7 @@ impl Header {
 
     pub(super) fn parse(file: &[u8]) -> Result<Self> {
         let foreign = |what: &str| {
-            Error::new(ErrorKind::NotAnIndex, format!("{what}; make one with `sidx build`"))
+            Error::new(ErrorKind::NotAnIndex, format!("{what}; make one with `Builder::build`"))
         };
         if file.is_empty() {
             return Err(foreign("the file is empty, so it is not a sidx index"));

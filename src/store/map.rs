@@ -8,6 +8,7 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Range};
 use std::ptr::NonNull;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use bytemuck::Pod;
 use memmap2::{Mmap, MmapMut};
@@ -135,7 +136,8 @@ impl<T: Pod> Scratch<T> {
     pub(crate) fn zeroed(len: usize) -> crate::Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
         let map = MmapMut::map_anon(bytes.max(1)).map_err(|cause| {
-            let message = format!("cannot get {bytes} bytes of memory: {cause}; lower --memory");
+            let message =
+                format!("cannot get {bytes} bytes of memory: {cause}; lower `Builder::memory`");
             crate::Error::new(crate::ErrorKind::Limit, message)
         })?;
         // Only a hint: the array works the same without it.
@@ -150,6 +152,15 @@ impl<T: Pod> Scratch<T> {
     }
 }
 
+impl Scratch<u64> {
+    /// The same words, for several threads to change at once.
+    pub(crate) fn atomics(&mut self) -> &[AtomicU64] {
+        // SAFETY: `AtomicU64` has the size and the valid values of `u64`, a mapping is aligned to
+        // a page, and the exclusive borrow keeps plain accesses away while the result lives.
+        unsafe { &*(std::ptr::from_mut::<[u64]>(self) as *const [AtomicU64]) }
+    }
+}
+
 impl<T: Pod> Deref for Scratch<T> {
     type Target = [T];
 
@@ -161,20 +172,5 @@ impl<T: Pod> Deref for Scratch<T> {
 impl<T: Pod> DerefMut for Scratch<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.map[..self.len * size_of::<T>()])
-    }
-}
-
-/// Makes the allocator return large blocks to the system as they are freed. glibc otherwise keeps
-/// up to 64 MiB a thread, on top of the next shard's arrays.
-pub(crate) fn return_freed_memory() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        use std::ffi::c_int;
-        const M_MMAP_THRESHOLD: c_int = -3;
-        // SAFETY: this is glibc's signature. It takes two integers, and locks the allocator.
-        unsafe extern "C" {
-            safe fn mallopt(parameter: c_int, value: c_int) -> c_int;
-        }
-        mallopt(M_MMAP_THRESHOLD, 1 << 20);
     }
 }

@@ -7,7 +7,6 @@
 //! A failure does not stop the read. It is kept in the file's [`Health`], which a query asks
 //! before it gives an answer. So no structure has to pass errors along.
 
-mod atomic;
 mod clamp;
 mod coding;
 mod faults;
@@ -22,15 +21,13 @@ mod slice;
 pub(crate) mod testing;
 mod writer;
 
-pub use atomic::remove_temporary_files;
-pub(crate) use atomic::{WriteLock, is_temporary, same_file};
 pub use clamp::expect_sound_indexes;
 pub(crate) use clamp::{clamp, clamped_sub, only_through_damage};
 pub(crate) use coding::{Decoder, Encoder, Stored, ensure, too_new};
 pub use faults::catch_failed_reads;
 pub(crate) use header::{is_index, starts_as_index};
 pub use health::Health;
-pub(crate) use map::{Scratch, return_freed_memory};
+pub(crate) use map::Scratch;
 pub(crate) use readahead::Readahead;
 pub(crate) use reader::{IndexFile, Section};
 pub(crate) use slice::{Reader, Slice};

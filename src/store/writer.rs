@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use super::atomic::AtomicFile;
 use super::coding::ALIGNMENT;
 use super::header::{HEADER_LEN, Header, VERSION};
 use super::pages::{self, PageSums};
-use super::{Encoder, Section, Slice, WriteLock};
+use super::{Encoder, Section, Slice};
+use crate::system::AtomicFile;
 use crate::{Error, Result};
 
 /// Linux caches what one write covers in one piece, up to an aligned huge page. A query maps such a
@@ -84,15 +84,6 @@ impl FileWriter {
         Ok(())
     }
 
-    /// Puts the file in place and returns its length. A caller that read the old file passes
-    /// the lock that it has held since; otherwise the lock is taken here.
-    pub(crate) fn finish(self, lock: Option<WriteLock>) -> Result<u64> {
-        let path = self.path.clone();
-        let (file, len) = self.seal()?;
-        file.commit(lock).map_err(|cause| Error::io("write the index", path, cause))?;
-        Ok(len)
-    }
-
     /// Writes the checksums, the table and the header. It gives the complete file, which is not
     /// yet in place, and its length.
     pub(crate) fn seal(mut self) -> Result<(AtomicFile, u64)> {
@@ -150,7 +141,7 @@ mod tests {
         for array in &arrays {
             writer.section(0, "array", Need::Optional, &Encoder::of(array)).unwrap();
         }
-        writer.finish(None).unwrap();
+        writer.seal().unwrap().0.finish().unwrap();
         let sections = IndexFile::open(&path).unwrap().sections;
         assert_eq!(sections.len(), arrays.len());
         for (section, array) in sections.iter().zip(arrays) {

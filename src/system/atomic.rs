@@ -112,10 +112,6 @@ impl AtomicFile {
         }
         Ok(Replaced { notes })
     }
-
-    pub(crate) fn commit(self, held: Option<WriteLock>) -> io::Result<()> {
-        self.finish_locked(held).map(drop)
-    }
 }
 
 fn sync_folder(folder: &Path) -> io::Result<()> {

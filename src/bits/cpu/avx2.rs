@@ -1,8 +1,8 @@
 //! The kernels in AVX2.
 
 use std::arch::x86_64::*;
-use std::sync::OnceLock;
 
+use super::choice::{Level, level};
 use super::{Planes, RunAt, RunCode, Simd, Window};
 
 /// Proof that this CPU has AVX2, BMI1, BMI2, LZCNT and POPCNT.
@@ -10,23 +10,9 @@ use super::{Planes, RunAt, RunCode, Simd, Window};
 pub(crate) struct Avx2(());
 
 impl Avx2 {
-    /// `SIDX_CPU=portable` in the environment hides the features.
     #[inline]
     pub(crate) fn detect() -> Option<Self> {
-        static FOUND: OnceLock<bool> = OnceLock::new();
-        #[cfg(test)]
-        if super::FORCE_PORTABLE.get() {
-            return None;
-        }
-        let found = FOUND.get_or_init(|| {
-            std::env::var_os("SIDX_CPU").is_none_or(|choice| choice != "portable")
-                && is_x86_feature_detected!("avx2")
-                && is_x86_feature_detected!("bmi1")
-                && is_x86_feature_detected!("bmi2")
-                && is_x86_feature_detected!("lzcnt")
-                && is_x86_feature_detected!("popcnt")
-        });
-        found.then_some(Self(()))
+        (level() >= Level::Vectors).then_some(Self(()))
     }
 
     /// Runs `work`, and whatever is inlined into it, compiled with the features.

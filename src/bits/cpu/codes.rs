@@ -6,6 +6,9 @@ pub(crate) const WINDOW_BYTES: usize = 512;
 /// A string's bytes, and whatever follows them.
 pub(crate) type Window = [u8; WINDOW_BYTES];
 
+/// Most strings have no more planes than this.
+const USUAL_PLANES: usize = 3;
+
 /// `FLIPS[nibble][bit]` has every bit set if `nibble` has that bit.
 const FLIPS: [[u32; 4]; 16] = {
     let mut flips = [[0; 4]; 16];
@@ -55,11 +58,48 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
     pub(crate) fn get(self, place: u32) -> u32 {
         let (word, bit) = (place as usize % (8 * BYTES) / 32, place % 32);
         let mut code = 0;
-        for plane in (0..self.width).rev() {
-            code =
-                2 * code + (u32::from_le_bytes(self.plane(plane).as_chunks().0[word]) >> bit & 1);
-        }
+        self.for_each_plane(
+            #[inline(always)]
+            |plane| {
+                let word = u32::from_le_bytes(self.plane(plane).as_chunks().0[word]);
+                code |= (word >> bit & 1) << plane;
+            },
+        );
         code
+    }
+
+    /// Writes the code of every place to the start of `out`.
+    #[inline]
+    pub(crate) fn codes(self, out: &mut [u8]) {
+        /// Each bit of a byte, as the lowest bit of a byte of its own.
+        const SPREAD: [u64; 256] = {
+            let (mut spread, mut byte) = ([0; 256], 1);
+            while byte < 256 {
+                spread[byte] = spread[byte / 2] << 8 | (byte % 2) as u64;
+                byte += 1;
+            }
+            spread
+        };
+        let mut words = [0u64; BYTES];
+        for plane in (0..self.width).rev() {
+            for (word, &bits) in words.iter_mut().zip(self.plane(plane)).take(self.stride) {
+                *word = *word * 2 + SPREAD[usize::from(bits)];
+            }
+        }
+        out[..8 * BYTES].copy_from_slice(bytemuck::cast_slice(&words));
+    }
+
+    /// Calls `visit` with each place that holds the largest code. The planes must be `BYTES` long.
+    #[inline]
+    pub(crate) fn for_each_top_code(self, mut visit: impl FnMut(usize)) {
+        for word in 0..BYTES / 8 {
+            let bits = |plane| u64::from_le_bytes(self.plane(plane).as_chunks().0[word]);
+            let mut places = (0..self.width).fold(u64::MAX, |all, plane| all & bits(plane));
+            while places != 0 {
+                visit(64 * word + places.trailing_zeros() as usize);
+                places &= places - 1;
+            }
+        }
     }
 
     /// How many places in a row hold `code`, from `place` upwards or downwards. It looks at no
@@ -86,10 +126,24 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
     }
 
     /// Calls `visit` with each plane, and a word that has every bit set if `code` has the plane's.
+    /// A plane may come more than once.
     #[inline(always)]
     pub(super) fn compare(self, code: u32, mut visit: impl FnMut(&[u8; BYTES], u32)) {
-        for plane in 0..self.width {
-            visit(self.plane(plane), FLIPS[(code >> (plane & 4)) as usize % 16][plane % 4]);
+        self.for_each_plane(
+            #[inline(always)]
+            |plane| visit(self.plane(plane), FLIPS[(code >> (plane & 4)) as usize % 16][plane % 4]),
+        );
+    }
+
+    /// Calls `visit` with the number of each plane, and with some of them more than once. Reading
+    /// the last plane again costs less than a mispredicted branch on the width.
+    #[inline(always)]
+    fn for_each_plane(self, mut visit: impl FnMut(usize)) {
+        for plane in 0..USUAL_PLANES {
+            visit(plane.min(self.width - 1));
+        }
+        for plane in USUAL_PLANES..self.width {
+            visit(plane);
         }
     }
 

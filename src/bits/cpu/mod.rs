@@ -3,13 +3,22 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod choice;
 mod codes;
 mod portable;
+#[cfg(test)]
+mod tests;
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) use avx2::Avx2;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use avx512::Avx512;
+#[cfg(test)]
+pub(crate) use choice::on_every_path;
 pub(crate) use codes::{Planes, RunAt, RunCode, Window};
-pub(crate) use portable::Portable;
+pub(crate) use portable::{Portable, lowest_bits};
 
 /// The vector operations that the hot loops are written in. [`Portable`] defines each result.
 pub(crate) trait Simd: Copy {
@@ -40,6 +49,13 @@ macro_rules! with_simd {
     (|$simd:ident| $work:expr) => {
         'chosen: {
             #[cfg(target_arch = "x86_64")]
+            if let Some($simd) = $crate::bits::cpu::Avx512::detect() {
+                break 'chosen $simd.enter(
+                    #[inline(always)]
+                    || $work,
+                );
+            }
+            #[cfg(target_arch = "x86_64")]
             if let Some($simd) = $crate::bits::cpu::Avx2::detect() {
                 break 'chosen $simd.enter(
                     #[inline(always)]
@@ -47,7 +63,10 @@ macro_rules! with_simd {
                 );
             }
             let $simd = $crate::bits::cpu::Portable;
-            $work
+            $simd.enter(
+                #[inline(always)]
+                || $work,
+            )
         }
     };
 }
@@ -93,18 +112,4 @@ pub(crate) fn prefetch_address<T>(address: *const T) {
     }
     #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = address;
-}
-
-#[cfg(test)]
-thread_local! {
-    static FORCE_PORTABLE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
-}
-
-/// Runs `test` on this CPU's best path, and again on the portable one.
-#[cfg(test)]
-pub(crate) fn on_every_path(mut test: impl FnMut()) {
-    for portable in [true, false] {
-        FORCE_PORTABLE.set(portable);
-        test();
-    }
 }

@@ -7,12 +7,27 @@ use crate::bits::low_bits;
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
 
+impl Portable {
+    /// Runs `work` in a function of its own, so that a caller on another path does not pay for
+    /// its stack frame.
+    #[inline(never)]
+    pub(crate) fn enter<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+}
+
+/// The lowest bit of each byte of `word`, as one byte. One multiplication moves all eight.
+#[inline(always)]
+pub(crate) fn lowest_bits(word: u64) -> u8 {
+    ((word & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+}
+
 /// Gathers one bit for each byte, a word at a time.
 #[inline(always)]
 fn mask_where(bytes: &[u8; 32], test: impl Fn(u8) -> bool) -> u32 {
     let flags: [u8; 32] = std::array::from_fn(|index| u8::from(test(bytes[index])));
     let words: [u64; 4] = bytemuck::cast(flags);
-    u32::from_le_bytes(words.map(|word| (word.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8))
+    u32::from_le_bytes(words.map(lowest_bits))
 }
 
 impl Simd for Portable {

@@ -156,7 +156,7 @@ fn gather_spans(
     gatherer: &mut Gatherer<'_>,
 ) -> Result<()> {
     let mut unstarted = spans.clone().enumerate().peekable();
-    old.extract_each(spans, |number, bytes| {
+    old.extract_within(Some(0), &mut spans.into_iter(), &mut |number, bytes| {
         if let Some((_, span)) = unstarted.next_if(|&(next, _)| next == number) {
             let name = old.document(span.document).map(|document| document.name());
             gatherer.begin(&name.unwrap_or_default())?;

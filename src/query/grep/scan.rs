@@ -7,7 +7,7 @@ use memchr::{memchr, memrchr};
 
 use super::select::{Block, Place, Selector, Wanted};
 use super::{Grep, Regex};
-use crate::index::Shard;
+use crate::index::{BulkRead, Shard, Source};
 use crate::{Result, parallel};
 
 /// Jobs grow from the least size to the most, so that an early match is found early.
@@ -20,7 +20,7 @@ const PART_COST: u64 = 16;
 
 /// Stretches of one shard's documents, in order.
 struct Job<'a> {
-    shard: &'a Shard,
+    source: Source<'a>,
     parts: Vec<Part>,
 }
 
@@ -48,7 +48,15 @@ pub(super) fn scan(
     selector: &mut Selector<'_>,
 ) -> Result<()> {
     let regex = grep.regex;
-    let jobs = Jobs { shards: grep.index.shards(), wanted, piece: 0, done: 0, read: 0, most_bytes };
+    let jobs = Jobs {
+        shards: grep.index.shards(),
+        wanted,
+        piece: 0,
+        done: 0,
+        read: 0,
+        most_bytes,
+        bulk: BulkRead::new(None),
+    };
     // The line that the last part ended in.
     let (mut open, mut open_start) = (Vec::new(), Place::default());
     let read = |job: &Job<'_>| job.run(regex);
@@ -109,7 +117,7 @@ impl Part {
 impl Job<'_> {
     fn run(&self, regex: &Regex) -> Result<Scanned> {
         let ranges: Vec<_> = self.parts.iter().map(|part| part.range.clone()).collect();
-        let text = self.shard.read(&ranges)?;
+        let text = self.source.read(&ranges)?;
         let (mut rest, mut bodies, mut matching) = (&text[..], Vec::new(), Vec::new());
         for part in &self.parts {
             let text = rest.split_off(..part.len()).unwrap_or_default();
@@ -131,6 +139,7 @@ struct Jobs<'a> {
     done: u64,
     read: u64,
     most_bytes: u64,
+    bulk: BulkRead<'a>,
 }
 
 impl<'a> Iterator for Jobs<'a> {
@@ -141,8 +150,14 @@ impl<'a> Iterator for Jobs<'a> {
             let (shard, later) = self.shards.split_first()?;
             let is_cut = later.first().is_some_and(|next| next.documents.continues());
             let parts = self.parts(shard, is_cut);
-            if !parts.is_empty() {
-                return Some(Job { shard, parts });
+            if let Some(last) = parts.last() {
+                let bytes = parts.iter().map(|part| part.len() as u64).sum();
+                // As much of the rest is taken to be wanted as of the text so far.
+                let rest = shard.documents.joined_len() - last.range.end;
+                let share = (self.read as f64 / last.range.end as f64).min(1.0);
+                let later =
+                    self.most_bytes.saturating_sub(self.read).min((rest as f64 * share) as u64);
+                return Some(Job { source: self.bulk.source(shard, bytes, later), parts });
             }
             (self.shards, self.piece, self.done) = (later, 0, 0);
         }

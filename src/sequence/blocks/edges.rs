@@ -28,7 +28,7 @@ impl Blocks {
         } else {
             (blocks(start..end), blocks(start..end))
         };
-        let view = self.view();
+        let view = self.view(0);
         let symbols = |block: usize| {
             view.header(self.offsets.at(block)).symbols().iter().map(|&it| usize::from(it))
         };

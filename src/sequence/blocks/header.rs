@@ -4,12 +4,24 @@ use std::hint::select_unpredictable as choose;
 
 use crate::bits::cpu::{RunCode, Simd};
 
-/// The fixed part: from the lowest bit, the symbols less one (8 bits), the coding of the lower
-/// and of the upper half (6 each), the lower half's bytes less one (9), and the eighths of the
-/// counts that have no high byte (3).
+/// A header starts with one word. Its lowest byte is the number of symbols less one.
 const FIXED_BYTES: usize = 4;
-/// Then come the symbols, most frequent first, and their counts: two bytes each, then one.
+/// The bits of that word at which the codings of the two halves start.
+const LOWER_CODING_AT: u32 = 8;
+const UPPER_CODING_AT: u32 = 14;
+/// Then come the lower half's bytes less one,
+const LOWER_BYTES_AT: u32 = 20;
+const MOST_HALF_BYTES: u32 = 512;
+/// and how many eighths of the counts are *narrow*: they fit one byte.
+const EIGHTHS_AT: u32 = 29;
+/// After the word come the symbols, most frequent first, and their counts: two bytes each, then one.
 pub(super) const MOST_BYTES: usize = FIXED_BYTES + 3 * 256;
+
+/// The number of codings.
+pub(super) const CODINGS: usize = 64;
+/// The codings below this are levels, with a first level of 1 to 8 planes. The others are runs,
+/// with `long_bits * 8 + short_bits` for a number.
+const WIDTHS: u8 = 8;
 
 /// How one half is coded, in 6 bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,39 +34,28 @@ impl Coding {
     }
 
     pub(super) fn runs(code: RunCode) -> Self {
-        Self((code.long_bits << 3 | code.short_bits) as u8)
+        Self(code.long_bits as u8 * WIDTHS + code.short_bits as u8)
     }
 
     #[inline(always)]
     pub(super) fn number(self) -> usize {
-        usize::from(self.0 % 64)
+        usize::from(self.0) % CODINGS
     }
 
     #[inline(always)]
     pub(super) fn is_runs(self) -> bool {
-        self.0 >= 8
+        self.0 >= WIDTHS
     }
 
     #[inline(always)]
     pub(super) fn width(self) -> usize {
-        self.0 as usize % 8 + 1
-    }
-
-    /// Calls `work` with the first level's width, as a constant if it is one of the usual ones.
-    #[inline(always)]
-    pub(super) fn with_width(self, mut work: impl FnMut(usize)) {
-        match self.0 {
-            0 => work(1),
-            1 => work(2),
-            2 => work(3),
-            3 => work(4),
-            _ => work(self.width()),
-        }
+        usize::from(self.0 % WIDTHS) + 1
     }
 
     #[inline(always)]
     pub(super) fn run_code(self) -> RunCode {
-        RunCode { long_bits: u32::from(self.0) / 8 % 8, short_bits: u32::from(self.0) % 8 }
+        let (long_bits, short_bits) = (self.0 / WIDTHS % WIDTHS, self.0 % WIDTHS);
+        RunCode { long_bits: long_bits.into(), short_bits: short_bits.into() }
     }
 }
 
@@ -81,11 +82,12 @@ impl<'a> Header<'a> {
         let len = entries.len();
         let small = entries.iter().rev().take_while(|&&(_, count)| count < 256).count();
         let eighths = (0..8).rfind(|eighths| len * eighths / 8 <= small).unwrap_or(0);
-        let sizes = (len - 1) | (lower_bytes - 1) << 20 | eighths << 29;
-        out.extend(
-            (sizes as u32 | u32::from(codings[0].0) << 8 | u32::from(codings[1].0) << 14)
-                .to_le_bytes(),
-        );
+        let fixed = (len - 1)
+            | codings[0].number() << LOWER_CODING_AT
+            | codings[1].number() << UPPER_CODING_AT
+            | (lower_bytes - 1) << LOWER_BYTES_AT
+            | eighths << EIGHTHS_AT;
+        out.extend((fixed as u32).to_le_bytes());
         out.extend(entries.iter().map(|&(symbol, _)| symbol));
         let (wide, narrow) = entries.split_at(len - len * eighths / 8);
         out.extend(wide.iter().flat_map(|&(_, count)| count.to_le_bytes()));
@@ -135,12 +137,13 @@ impl<'a> Header<'a> {
     #[inline(always)]
     pub(super) fn half(self, is_upper: bool) -> (u32, Coding) {
         let lower = (FIXED_BYTES + 2 * self.len() + self.wide_counts()) as u32;
-        let skipped = choose(is_upper, (self.fixed >> 20) % 512 + 1, 0);
-        (lower + skipped, Coding((self.fixed >> choose(is_upper, 14, 8)) as u8 % 64))
+        let skipped = choose(is_upper, (self.fixed >> LOWER_BYTES_AT) % MOST_HALF_BYTES + 1, 0);
+        let coding = self.fixed >> choose(is_upper, UPPER_CODING_AT, LOWER_CODING_AT);
+        (lower + skipped, Coding(coding as u8 % CODINGS as u8))
     }
 
     #[inline(always)]
     fn wide_counts(self) -> usize {
-        self.len() - self.len() * (self.fixed >> 29) as usize / 8
+        self.len() - self.len() * (self.fixed >> EIGHTHS_AT) as usize / 8
     }
 }

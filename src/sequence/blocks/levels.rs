@@ -7,7 +7,7 @@
 //! out. This is a prefix code whose lengths follow the frequencies, as Huffman's do.
 
 use super::HALF;
-use crate::bits::cpu::Planes;
+use crate::bits::cpu::{Planes, lowest_bits};
 
 /// The bytes of a plane of the first level.
 pub(super) const FIRST_BYTES: usize = HALF / 8;
@@ -16,21 +16,24 @@ pub(super) const LATER_BYTES: usize = 32;
 /// What reading one more level for every place costs, in the bytes that would be worth as much.
 const LEVEL_COST: usize = 16;
 
+/// A level is at least one byte a plane, and one plane, so its first byte holds both less one.
+const STRIDES: u8 = LATER_BYTES as u8;
+
 /// The stride and the width in the first byte of a later level.
 #[inline(always)]
 pub(super) fn shape(byte: u8) -> (usize, usize) {
-    (usize::from(byte % 32) + 1, usize::from(byte / 32) + 1)
+    (usize::from(byte % STRIDES) + 1, usize::from(byte / STRIDES) + 1)
 }
 
-/// Whether `code` leads to the next level. If not, it stands for `index`, one of `indexes`.
+/// Whether `code` leads to the next level. `has_more` says whether the block has any index after
+/// the one that the code would stand for.
 #[inline(always)]
 pub(super) fn is_escape<const BYTES: usize>(
     planes: Planes<'_, BYTES>,
     code: u32,
-    index: u32,
-    indexes: u32,
+    has_more: bool,
 ) -> bool {
-    (code == planes.top_code()) & (index + 1 < indexes)
+    (code == planes.top_code()) & has_more
 }
 
 /// The cheapest widths for one half.
@@ -74,15 +77,13 @@ impl Plan {
         while len > 0 {
             let (width, stride) = (self.best[first].0, len.div_ceil(8));
             if first > 0 {
-                out.push((width - 1) * 32 + (stride - 1) as u8);
+                out.push((width - 1) * STRIDES + (stride - 1) as u8);
             }
             indexes[len..8 * stride].fill(0);
             let top = u8::MAX >> (8 - width);
             let codes = indexes.map(|index| index.min(top));
             for plane in 0..width {
-                let bits =
-                    |eight: &[u8; 8]| u64::from_le_bytes(*eight) >> plane & 0x0101_0101_0101_0101;
-                let gather = |eight| (bits(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+                let gather = |eight: &[u8; 8]| lowest_bits(u64::from_le_bytes(*eight) >> plane);
                 out.extend(codes.as_chunks().0[..stride].iter().map(gather));
             }
             if self.indexes - first <= 1 << width {

@@ -20,12 +20,14 @@ mod levels;
 mod narrow;
 mod runs;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
+mod tile;
+mod unpack;
 mod view;
 
 use std::ops::Range;
 
-use super::{Access, Search, Sequence, Steps, Walk};
+use super::{Access, Search, Sequence, Steps, Unpack, Walk};
 use crate::Result;
 use crate::bits::cpu::with_simd;
 use crate::bits::partition_point;
@@ -36,6 +38,9 @@ const BLOCK: usize = 2 * HALF;
 const SUPERBLOCK: usize = 128 * BLOCK;
 /// Zeros after the last block, so that one bounds check covers all loads from a header or a half.
 const PADDING: usize = header::MOST_BYTES;
+
+/// Up to this many searches are faster one by one than as a tile.
+const ALONE: usize = 1;
 
 /// A sequence over at most 256 symbols.
 #[derive(Clone, Debug)]
@@ -66,17 +71,13 @@ impl Access for Blocks {
     }
 
     fn access(&self, position: usize) -> u32 {
-        let mut walk = [Walk::at(position as u32)];
-        self.advance(&mut walk);
-        walk[0].symbol
+        self.access_by_advancing(position)
     }
 }
 
 impl Sequence for Blocks {
     fn rank(&self, symbol: u32, end: usize) -> usize {
-        let mut search = [Search::new(symbol, 0..end.min(self.len()) as u32)];
-        self.narrow(&mut search);
-        search[0].end.saturating_sub(search[0].start) as usize
+        self.rank_by_narrowing(symbol, end)
     }
 
     /// A binary search over the centres, and then one over ranks.
@@ -101,15 +102,29 @@ impl Steps for Blocks {
     }
 
     fn narrow(&self, batch: &mut [Search]) {
-        with_simd!(|simd| self.view().narrow(simd, batch));
+        if batch.len() > ALONE {
+            return with_simd!(|simd| self.view(batch.len()).narrow(simd, batch));
+        }
+        for search in batch {
+            let rows = self.follow(&[search.symbol], search.start..search.end);
+            *search = Search::new(search.symbol, rows);
+        }
+    }
+
+    fn follow(&self, symbols: &[u32], rows: Range<u32>) -> Range<u32> {
+        with_simd!(|simd| self.view(0).follow(simd, symbols, rows))
     }
 
     fn advance(&self, batch: &mut [Walk]) {
-        with_simd!(|simd| self.view().advance(simd, batch));
+        with_simd!(|simd| self.view(batch.len()).advance(simd, batch));
     }
 
     fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
         self.edges(range, out);
+    }
+
+    fn unpacker(&self) -> Option<&dyn Unpack> {
+        Some(self)
     }
 }
 

@@ -2,6 +2,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::bits::cpu::on_every_path;
+use crate::sequence::UNPACK_ALIGNMENT;
 use crate::store::testing::{for_each_damage, round_trip};
 
 /// Stretches that differ in alphabet, skew and run length, as those of a BWT do.
@@ -29,7 +30,20 @@ fn random_range(rng: &mut Rng, len: usize) -> Range<u32> {
 }
 
 fn check(rng: &mut Rng, symbols: &[u32], alphabet_size: u32) {
-    let blocks = round_trip(&Blocks::new(symbols, alphabet_size));
+    check_steps(rng, &round_trip(&Blocks::new(symbols, alphabet_size)), symbols);
+}
+
+/// Holds every operation of a structure to a scan of its `symbols`.
+pub(in crate::sequence) fn check_steps(rng: &mut Rng, blocks: &dyn Steps, symbols: &[u32]) {
+    let alphabet_size = blocks.alphabet_size();
+    if let Some(unpacker) = blocks.unpacker() {
+        let mut bytes = vec![0; symbols.len()];
+        for (start, part) in (0..).step_by(UNPACK_ALIGNMENT).zip(bytes.chunks_mut(UNPACK_ALIGNMENT))
+        {
+            unpacker.unpack(start, part);
+        }
+        assert!(bytes.into_iter().map(u32::from).eq(symbols.iter().copied()));
+    }
     let mut positions = vec![Vec::new(); alphabet_size as usize + 1];
     (0..).zip(symbols).for_each(|(at, &symbol): (u32, _)| positions[symbol as usize].push(at));
     let smaller: Vec<usize> =
@@ -64,6 +78,10 @@ fn check(rng: &mut Rng, symbols: &[u32], alphabet_size: u32) {
         blocks.narrow(&mut answers);
         for (asked, answer) in asked.iter().zip(answers) {
             assert_eq!(Some(answer).filter(|it| it.start != it.end), narrowed(asked), "{asked:?}");
+            let next = symbols.get(answer.start as usize).copied().unwrap_or(0);
+            let twice = narrowed(asked).and_then(|it| narrowed(&Search { symbol: next, ..it }));
+            let followed = blocks.follow(&[asked.symbol, next], asked.start..asked.end);
+            assert_eq!(Some(Search::new(next, followed)).filter(|it| it.start != it.end), twice);
         }
         for &Search { symbol, start, end } in asked.iter().step_by(20) {
             let mut edges = Vec::new();
@@ -122,18 +140,17 @@ fn damage_gives_wrong_answers_and_nothing_worse() {
     let rng = &mut Rng::with_seed(4);
     let mut symbols: Vec<u32> = (0..1200).map(|_| (rng.f64().powi(6) * 40.0) as u32).collect();
     symbols.extend((0..1000).map(|at| at / 9 % 7));
-    on_every_path(|| {
-        for_each_damage(&Blocks::new(&symbols, 40), |blocks| {
-            let places = || (0..2400).step_by(150).chain([u32::MAX]);
-            blocks.advance(
-                &mut places().map(|at| Walk { run: 64, ..Walk::at(at) }).collect::<Vec<_>>(),
-            );
-            blocks.narrow(
-                &mut places().map(|at| Search::new(at % 41, at / 2..at)).collect::<Vec<_>>(),
-            );
-            blocks.narrow_all(5..2100, &mut Vec::new());
-            blocks.narrow_all(5..9, &mut Vec::new());
-            assert!(blocks.select(3, 5).is_none_or(|at| at <= blocks.len()));
-        });
-    });
+    on_every_path(|| for_each_damage(&Blocks::new(&symbols, 40), |blocks| exercise(blocks)));
+}
+
+/// Runs every operation on a damaged structure of about 2,200 symbols.
+pub(in crate::sequence) fn exercise(steps: &dyn Steps) {
+    let places = || (0..2400).step_by(150).chain([u32::MAX]);
+    steps.advance(&mut Vec::from_iter(places().map(|at| Walk { run: 64, ..Walk::at(at) })));
+    steps.narrow(&mut Vec::from_iter(places().map(|at| Search::new(at % 41, at / 2..at))));
+    steps.follow(&[0, 1, 6, 0], 0..2200);
+    steps.narrow_all(5..2100, &mut Vec::new());
+    steps.narrow_all(5..9, &mut Vec::new());
+    steps.unpacker().inspect(|unpacker| unpacker.unpack(0, &mut [0; 2200]));
+    assert!(steps.select(3, 5).is_none_or(|at| at <= steps.len()));
 }

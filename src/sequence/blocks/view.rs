@@ -1,17 +1,17 @@
-//! What the queries share: checked windows on the arrays, and the pipeline that prefetches them.
+//! What the queries share: checked windows on the arrays, and the prefetching of them.
 
 use std::hint::select_unpredictable as choose;
 
-use super::header::{Coding, Header};
+use super::header::{CODINGS, Coding, Header};
 use super::levels::{self, LATER_BYTES};
 use super::{BLOCK, Blocks, SUPERBLOCK};
 use crate::bits::cpu::{Planes, Window};
 use crate::store::{Reader, only_through_damage};
 
-/// How many queries one stage of the pipeline is ahead of the next.
-const LEAD: usize = 12;
+/// The bytes of a cache line.
+const LINE: usize = 64;
 
-/// The arrays as plain slices, which a hot loop keeps at hand.
+/// The arrays, in a form that a hot loop keeps at hand.
 #[derive(Clone, Copy)]
 pub(super) struct View<'a> {
     bytes: Reader<'a, u8>,
@@ -22,11 +22,16 @@ pub(super) struct View<'a> {
 }
 
 impl Blocks {
+    /// The view for a batch of so many `queries`.
     #[inline(always)]
-    pub(super) fn view(&self) -> View<'_> {
-        let Self { bytes, offsets, centres, len, alphabet_size, .. } = self;
-        let (bytes, offsets, centres) = (bytes.reader(), offsets.reader(), centres.reader());
-        View { bytes, offsets, centres, len: *len, alphabet_size: *alphabet_size }
+    pub(super) fn view(&self, queries: usize) -> View<'_> {
+        View {
+            bytes: self.bytes.reader_for(queries),
+            offsets: self.offsets.reader_for(queries),
+            centres: self.centres.reader_for(queries),
+            len: self.len,
+            alphabet_size: self.alphabet_size,
+        }
     }
 }
 
@@ -82,24 +87,28 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub(super) fn prefetch_header(self, offset: u32) {
         self.bytes.prefetch(offset as usize);
-        self.bytes.prefetch(offset as usize + 56);
+        self.bytes.prefetch(offset as usize + LINE - 8);
     }
 
-    /// Prefetches the start of a half, and more of it if `index` may need a later level.
+    /// Prefetches all of a usual block, for a query that has no others to wait with.
     #[inline(always)]
-    pub(super) fn prefetch_half(self, offset: u32, coding: Coding, index: usize) {
-        // Five lines at even steps reach to the end without a branch; most steps stay in a line.
-        const STEPS: [u8; 64] = {
-            let mut steps = [28; 64];
+    pub(super) fn prefetch_block(self, offset: u32) {
+        const USUAL_LINES: usize = 7;
+        (0..USUAL_LINES).for_each(|line| self.bytes.prefetch(offset as usize + line * LINE));
+    }
+
+    /// Prefetches the first level of a half, or its first runs.
+    #[inline(always)]
+    pub(super) fn prefetch_half(self, offset: u32, coding: Coding) {
+        // Five prefetches at even steps reach to the end without a branch.
+        const STEPS: [u8; CODINGS] = {
+            let mut steps = [28; CODINGS];
             (steps[0], steps[1], steps[2]) = (16, 32, 48);
             (steps[3], steps[4], steps[5], steps[6], steps[7]) = (64, 64, 64, 64, 64);
             steps
         };
-        let later = choose(index >> coding.width() > 0, 16, 0);
-        let (step, offset) = (64.min(usize::from(STEPS[coding.number()]) + later), offset as usize);
-        for line in 0..5 {
-            self.bytes.prefetch(offset + line * step);
-        }
+        let step = usize::from(STEPS[coding.number()]);
+        (0..5).for_each(|line| self.bytes.prefetch(offset as usize + line * step));
     }
 
     /// The bytes from `offset` on. Only damage leads outside the array, and then they are zeros.
@@ -116,35 +125,4 @@ impl<'a> View<'a> {
 fn zeros<const N: usize>() -> &'static [u8; N] {
     only_through_damage();
     const { &[0; N] }
-}
-
-/// Takes each item through four stages. Each stage prefetches for the next, and runs some items
-/// ahead of it, so the memory system has work all the time and no stage waits for it.
-#[inline(always)]
-pub(super) fn pipeline<I, T: Copy + Default>(
-    items: &mut [I],
-    announce: impl Fn(&I),
-    find: impl Fn(&I) -> u32,
-    mut open: impl FnMut(&I, u32) -> T,
-    mut finish: impl FnMut(&mut I, u32, T),
-) {
-    let (mut offsets, mut opened) =
-        ([0; (2 * LEAD + 1).next_power_of_two()], [T::default(); (LEAD + 1).next_power_of_two()]);
-    let lead = LEAD.min(items.len());
-    items[..lead].iter().for_each(&announce);
-    for first in 0..items.len() + 2 * lead {
-        let (second, third) = (first.wrapping_sub(lead), first.wrapping_sub(2 * lead));
-        if let Some(item) = items.get(first + LEAD) {
-            announce(item);
-        }
-        if let Some(item) = items.get(first) {
-            offsets[first % offsets.len()] = find(item);
-        }
-        if let Some(item) = items.get(second) {
-            opened[second % opened.len()] = open(item, offsets[second % offsets.len()]);
-        }
-        if let Some(item) = items.get_mut(third) {
-            finish(item, offsets[third % offsets.len()], opened[third % opened.len()]);
-        }
-    }
 }

@@ -56,6 +56,10 @@ impl ByteCodec {
         Some(u32::from(self.symbols[usize::from(byte)])).filter(|&symbol| symbol != 0)
     }
 
+    pub(super) fn symbols(&self) -> &[u16; 256] {
+        &self.symbols
+    }
+
     pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<u32>) -> bool {
         let first = out.len();
         out.extend(pattern.iter().map(|&byte| u32::from(self.symbols[usize::from(byte)])));

@@ -170,6 +170,12 @@ impl Codec {
         with_codec!(self, codec => codec.symbol(token))
     }
 
+    /// If every byte is a token: the symbol of each, or 0 for one that the shard lacks.
+    #[inline]
+    pub(crate) fn byte_symbols(&self) -> Option<&[u16; 256]> {
+        if let Self::Bytes(codec) = self { Some(codec.symbols()) } else { None }
+    }
+
     /// Appends the token of a symbol.
     pub(crate) fn token(&self, symbol: u32, out: &mut Vec<u8>) {
         with_codec!(self, codec => codec.token(symbol, out))

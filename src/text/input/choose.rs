@@ -11,7 +11,8 @@ use super::list::{self, path_of};
 use super::options::{Inputs, is_standard_input};
 use super::report::{Fault, Outcome, Remark, Report};
 use super::source::standard_input;
-use crate::store::{is_index, is_temporary, same_file};
+use crate::store::is_index;
+use crate::system::{is_temporary, same_file};
 use crate::text::names::{Names, NamesBuilder};
 use crate::{Error, ErrorKind, Result};
 

@@ -1,0 +1,147 @@
+//! A table of the states of short strings of frequent symbols, where searches start.
+//!
+//! The first steps of a search are its dearest: the two ends of a wide interval lie in different
+//! blocks. The table replaces them by one lookup. It is not stored. A process makes it in memory,
+//! in some tens of milliseconds, once it has spent several times that on small batches.
+
+use std::cmp::Reverse;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use super::{FmIndex, Rows};
+use crate::bits::cpu::prefetch;
+use crate::store::Scratch;
+
+/// The most entries in a table, of 8 bytes each,
+const MOST_ENTRIES: usize = 1 << 19;
+/// and the fewest symbols of text for each.
+const SYMBOLS_PER_ENTRY: usize = 32;
+/// A table is made after this many steps for each entry that it may have.
+const STEPS_PER_ENTRY: usize = 4;
+/// A larger alphabet gets no table: the prefixes of its patterns are too rarely the same.
+const LARGEST_ALPHABET: usize = 512;
+
+/// The table of one shard, and the count of steps that earns it.
+#[derive(Default)]
+pub(super) struct LazyStarts {
+    steps: AtomicUsize,
+    is_claimed: AtomicBool,
+    table: OnceLock<Option<Starts>>,
+}
+
+/// A complete trie over the frequent symbols. The child of node `n` by the symbol with the
+/// *digit* `d`, from 1 to `radix`, is node `n * radix + d`.
+pub(super) struct Starts {
+    /// By symbol; 0 for one that is not frequent.
+    digits: [u16; LARGEST_ALPHABET],
+    radix: usize,
+    depth: usize,
+    /// The first row and the end of each node's state.
+    states: Scratch<[u32; 2]>,
+}
+
+/// A node of the trie, and the symbols that lead to it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Jump {
+    node: usize,
+    pub(super) symbols: usize,
+}
+
+impl LazyStarts {
+    /// The table, if the steps so far have earned it. The caller is about to take `steps` more.
+    #[inline]
+    pub(super) fn after_steps(&self, fm: &FmIndex, steps: usize) -> Option<&Starts> {
+        if let Some(table) = self.table.get() {
+            return table.as_ref();
+        }
+        // Threads may lose each other's counts, which only puts off the table.
+        let taken = self.steps.load(Relaxed);
+        self.steps.store(taken + steps, Relaxed);
+        let entries = MOST_ENTRIES.min(fm.len() / SYMBOLS_PER_ENTRY);
+        // Other threads go on without the table while one makes it.
+        if taken >= STEPS_PER_ENTRY * entries && !self.is_claimed.swap(true, Relaxed) {
+            return self.table.get_or_init(|| Starts::new(fm, entries)).as_ref();
+        }
+        None
+    }
+}
+
+impl Starts {
+    /// `None` where a table of at most `entries` would not reach past the first symbol.
+    #[cold]
+    fn new(fm: &FmIndex, entries: usize) -> Option<Self> {
+        let alphabet_size = fm.steps().alphabet_size();
+        if alphabet_size as usize > LARGEST_ALPHABET {
+            return None;
+        }
+        let count = |symbol: u32| fm.rows_of_symbol(symbol).len();
+        let mut symbols = Vec::from_iter(1..alphabet_size);
+        symbols.sort_by_cached_key(|&symbol| Reverse(count(symbol)));
+        let shares = symbols.iter().map(|&symbol| count(symbol) as f64 / fm.len() as f64);
+        let (radix, depth) = best_shape(shares, entries)?;
+        let mut digits = [0; LARGEST_ALPHABET];
+        (1..).zip(&symbols[..radix]).for_each(|(digit, &symbol)| digits[symbol as usize] = digit);
+
+        let mut states = Scratch::<[u32; 2]>::zeroed(nodes(radix, depth)).ok()?;
+        let (root, mut edges) = (fm.start(), Vec::new());
+        states[0] = [root.start, root.end];
+        for node in 0..nodes(radix, depth - 1) {
+            let [start, end] = states[node];
+            if start < end {
+                fm.edges(start..end, &mut edges);
+            }
+            for edge in edges.drain(..) {
+                if let Some(&digit @ 1..) = digits.get(edge.symbol as usize) {
+                    states[node * radix + usize::from(digit)] = [edge.start, edge.end];
+                }
+            }
+        }
+        Some(Self { digits, radix, depth, states })
+    }
+
+    /// The deepest node that a prefix of `symbols` leads to. Its state starts to load.
+    #[inline]
+    pub(super) fn jump(&self, symbols: impl Iterator<Item = u32>) -> Jump {
+        let mut jump = Jump::default();
+        for symbol in symbols.take(self.depth) {
+            let Some(&digit @ 1..) = self.digits.get(symbol as usize) else { break };
+            jump.node = jump.node * self.radix + usize::from(digit);
+            jump.symbols += 1;
+        }
+        prefetch(&self.states, jump.node);
+        jump
+    }
+
+    #[inline]
+    pub(super) fn state(&self, jump: Jump) -> Rows {
+        let [start, end] = self.states[jump.node];
+        start..end
+    }
+}
+
+/// The nodes of a complete trie.
+fn nodes(radix: usize, depth: usize) -> usize {
+    (0..depth).fold(1, |nodes, _| nodes * radix + 1)
+}
+
+/// The radix and the depth that save a pattern the most steps, if its symbols are independent.
+/// `shares` gives each symbol's share of the text, largest first.
+fn best_shape(shares: impl Iterator<Item = f64>, entries: usize) -> Option<(usize, usize)> {
+    let (mut covered, mut most_saved, mut best) = (0.0, 1.0, None);
+    for (radix, share) in (1..).zip(shares) {
+        covered += share;
+        let fits = |&depth: &usize| radix > 1 && nodes(radix, depth) <= entries;
+        let depth = (1..).take_while(fits).count();
+        let saved = (1..=depth as i32).map(|steps| f64::powi(covered, steps)).sum();
+        if saved > most_saved {
+            (most_saved, best) = (saved, Some((radix, depth)));
+        }
+    }
+    best
+}
+
+impl std::fmt::Debug for LazyStarts {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("LazyStarts")
+    }
+}

@@ -1,0 +1,133 @@
+//! The forms in which a batch of patterns can be given to a search.
+
+use crate::bits::cpu::prefetch;
+
+/// A batch of strings. Their items need not be symbols yet, which spares a copy of them all.
+pub(crate) trait Patterns {
+    type Item: Copy;
+
+    fn len(&self) -> usize;
+
+    fn get(&self, number: usize) -> &[Self::Item];
+
+    /// The symbol of an item: the separator's if the shard does not have it.
+    fn symbol(&self, item: Self::Item) -> u32;
+
+    /// Starts loading what [`Self::get`] needs.
+    fn prefetch(&self, number: usize);
+}
+
+/// Strings of bytes, each byte a symbol.
+pub(crate) struct ByteStrings<'a> {
+    pub(crate) strings: &'a [&'a [u8]],
+    /// The symbol of each byte.
+    pub(crate) symbols: &'a [u16; 256],
+}
+
+impl Patterns for ByteStrings<'_> {
+    type Item = u8;
+
+    fn len(&self) -> usize {
+        self.strings.len()
+    }
+
+    #[inline]
+    fn get(&self, number: usize) -> &[u8] {
+        self.strings[number]
+    }
+
+    #[inline]
+    fn symbol(&self, byte: u8) -> u32 {
+        self.symbols[usize::from(byte)].into()
+    }
+
+    #[inline]
+    fn prefetch(&self, number: usize) {
+        prefetch(self.strings, number);
+    }
+}
+
+/// Strings of symbols, stored end to end.
+#[derive(Default)]
+pub(crate) struct Strings {
+    symbols: Vec<u32>,
+    ends: Vec<usize>,
+}
+
+impl Strings {
+    pub(crate) fn with_capacity(strings: usize, symbols: usize) -> Self {
+        Self { symbols: Vec::with_capacity(symbols), ends: Vec::with_capacity(strings) }
+    }
+
+    /// Adds the string that `fill` appends, unless `fill` returns false or appends nothing.
+    pub(crate) fn push_with(&mut self, fill: impl FnOnce(&mut Vec<u32>) -> bool) -> bool {
+        let start = self.symbols.len();
+        let kept = fill(&mut self.symbols) && self.symbols.len() > start;
+        if kept {
+            self.ends.push(self.symbols.len());
+        } else {
+            self.symbols.truncate(start);
+        }
+        kept
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, number: usize) -> &[u32] {
+        &self.symbols[self.start(number)..self.ends[number]]
+    }
+
+    #[inline]
+    fn start(&self, number: usize) -> usize {
+        number.checked_sub(1).map_or(0, |before| self.ends[before])
+    }
+}
+
+impl Patterns for Strings {
+    type Item = u32;
+
+    fn len(&self) -> usize {
+        self.len()
+    }
+
+    #[inline]
+    fn get(&self, number: usize) -> &[u32] {
+        self.get(number)
+    }
+
+    #[inline]
+    fn symbol(&self, symbol: u32) -> u32 {
+        symbol
+    }
+
+    #[inline]
+    fn prefetch(&self, number: usize) {
+        prefetch(&self.ends, number);
+    }
+}
+
+/// One string of symbols.
+pub(crate) struct OneString<'a>(pub(crate) &'a [u32]);
+
+impl Patterns for OneString<'_> {
+    type Item = u32;
+
+    fn len(&self) -> usize {
+        1
+    }
+
+    #[inline]
+    fn get(&self, _: usize) -> &[u32] {
+        self.0
+    }
+
+    #[inline]
+    fn symbol(&self, symbol: u32) -> u32 {
+        symbol
+    }
+
+    fn prefetch(&self, _: usize) {}
+}

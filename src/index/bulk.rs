@@ -1,0 +1,76 @@
+//! Reading most of a shard's text faster, where there is memory to spare.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Shard;
+use crate::Result;
+use crate::fm::Successors;
+use crate::system::free_memory;
+
+/// Making a shard's [`Successors`] takes as long as they save on this share of its text.
+const BREAK_EVEN_SHARE: u64 = 4;
+/// This share is read without them in any case, so that a reader who stops early pays little.
+const FIRST_SHARE: u64 = 64;
+/// A shard of fewer units is read in a moment either way.
+const LEAST_UNITS: u64 = 1 << 20;
+/// They take at most this share of the free memory. Those of two shards can overlap for a moment.
+const MEMORY_SHARE: u64 = 3;
+
+/// Decides, job by job, how a long read gets at the text.
+pub(crate) struct BulkRead<'a> {
+    /// The most memory to spend, if the caller has a budget.
+    memory: Option<u64>,
+    current: Option<Source<'a>>,
+    /// The units of the current shard that earlier jobs have read.
+    done: u64,
+    is_decided: bool,
+}
+
+/// The text of one shard, as one job reads it.
+#[derive(Clone)]
+pub(crate) struct Source<'a> {
+    shard: &'a Shard,
+    successors: Option<Arc<Successors>>,
+}
+
+impl<'a> BulkRead<'a> {
+    /// Spends no more than `memory` bytes; by default, a share of what is free.
+    pub(crate) fn new(memory: Option<u64>) -> Self {
+        Self { memory, current: None, done: 0, is_decided: false }
+    }
+
+    /// The source for a job that reads `units` of `shard`. About `later_units` more will follow.
+    pub(crate) fn source(&mut self, shard: &'a Shard, units: u64, later_units: u64) -> Source<'a> {
+        let mut source = self.current.take().filter(|it| std::ptr::eq(it.shard, shard));
+        let source = source.get_or_insert_with(|| {
+            (self.done, self.is_decided) = (0, false);
+            Source { shard, successors: None }
+        });
+        let len = shard.documents.joined_len();
+        // With no better guess, a read goes on for half as long as it has lasted.
+        let ahead = later_units.min(len.saturating_sub(self.done)).max(self.done / 2);
+        if !self.is_decided && self.done >= len / FIRST_SHARE && ahead > len / BREAK_EVEN_SHARE {
+            self.is_decided = true;
+            source.successors = self.successors(shard).map(Arc::new);
+        }
+        self.done += units;
+        self.current.insert(source.clone()).clone()
+    }
+
+    fn successors(&self, shard: &Shard) -> Option<Successors> {
+        if shard.text.is_some() || shard.documents.joined_len() < LEAST_UNITS {
+            return None;
+        }
+        let needed = Successors::bytes_for(&shard.fm)?;
+        let memory = self.memory.or_else(|| Some(free_memory()? / MEMORY_SHARE))?;
+        (needed <= memory).then(|| Successors::new(&shard.fm))?
+    }
+}
+
+impl Source<'_> {
+    /// As [`Shard::read`].
+    pub(crate) fn read(&self, ranges: &[Range<u64>]) -> Result<Vec<u8>> {
+        self.shard.read_with(self.successors.as_deref(), ranges)
+    }
+}

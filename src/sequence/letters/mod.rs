@@ -1,0 +1,138 @@
+//! A sequence that is nearly all four symbols, as DNA is: one cache miss a rank.
+//!
+//! The four most frequent symbols are the *letters*. A *line* is one cache line, at a computed
+//! address, that holds 224 symbols in two bits each and the count of each letter at its middle.
+//! The counts are relative to a *group* of 64 lines, which has a table of 32-bit ranks. That is
+//! 2.3 bits a symbol. The idea of one line a rank is that of QuadRank.
+//!
+//! The *others*, such as `N` and the separator, are kept aside. In their line they stand as the
+//! first letter, and a mask tells them from it. Their symbols, in order, are a [`Blocks`] sequence.
+
+mod encode;
+mod line;
+mod steps;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use super::blocks::Blocks;
+use super::{Access, Sequence, Steps};
+use crate::Result;
+use crate::bits::partition_point;
+use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use line::{Line, Mask};
+
+const LETTERS: usize = 4;
+/// The symbols in a line.
+const LINE: u32 = 2 * line::SIDE;
+/// The lines in a group.
+const GROUP: u32 = 64;
+/// Stands in place of a letter's number for any other symbol.
+const OTHER: u8 = u8::MAX;
+
+/// A sequence over 4 to 256 symbols.
+#[derive(Clone, Debug)]
+pub(crate) struct Letters {
+    /// One more than the symbols need, so that the end of the sequence lies in a line.
+    lines: Slice<Line>,
+    /// For each group, the extended rank of each letter at its start.
+    groups: Slice<[u32; LETTERS]>,
+    /// For each line that has others, where they are.
+    masks: Slice<Mask>,
+    /// For each group, the masks of the groups before it.
+    masks_before: Slice<u32>,
+    others: Blocks,
+    /// For each symbol and one more, how many smaller ones the sequence has.
+    smaller: Slice<u32>,
+    /// The symbol of each letter.
+    symbols: [u8; LETTERS],
+    /// The letter of each symbol, or [`OTHER`].
+    letters: Box<[u8; 256]>,
+    len: u32,
+}
+
+fn letters_by_symbol(symbols: [u8; LETTERS]) -> Box<[u8; 256]> {
+    let mut letters = Box::new([OTHER; 256]);
+    (0..).zip(symbols).for_each(|(letter, symbol)| letters[usize::from(symbol)] = letter);
+    letters
+}
+
+impl Access for Letters {
+    fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    fn alphabet_size(&self) -> u32 {
+        self.others.alphabet_size()
+    }
+
+    fn access(&self, position: usize) -> u32 {
+        self.access_by_advancing(position)
+    }
+}
+
+impl Sequence for Letters {
+    fn rank(&self, symbol: u32, end: usize) -> usize {
+        self.rank_by_narrowing(symbol, end)
+    }
+
+    /// A binary search over ranks, which for a letter starts with one over the groups.
+    fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
+        let wanted = self.smaller(symbol).checked_add(rank)?;
+        if wanted >= self.smaller(symbol.checked_add(1)?) {
+            return None;
+        }
+        let between = self.letter(symbol).map_or(0..self.len(), |it| self.group_of(it, wanted));
+        Some(partition_point(between, |position| self.rank(symbol, position + 1) <= rank))
+    }
+}
+
+impl Letters {
+    #[inline(always)]
+    fn letter(&self, symbol: u32) -> Option<usize> {
+        let letter = usize::from(*self.letters.get(symbol as usize)?);
+        (letter < LETTERS).then_some(letter)
+    }
+
+    /// The positions of the group in which a letter has this extended rank.
+    fn group_of(&self, letter: usize, extended: usize) -> Range<usize> {
+        const GROUP_LEN: usize = (GROUP * LINE) as usize;
+        let is_before = |group: usize| self.groups.at(group)[letter] as usize <= extended;
+        let end = partition_point(1..self.groups.len(), is_before) * GROUP_LEN;
+        end - GROUP_LEN..end.min(self.len())
+    }
+}
+
+impl Stored for Letters {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.len());
+        out.number(u32::from_le_bytes(self.symbols) as usize);
+        out.put(&self.smaller);
+        out.put(&self.groups);
+        out.put(&self.lines);
+        out.put(&self.masks_before);
+        out.put(&self.masks);
+        out.put(&self.others);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let len = input.number_up_to(super::MAX_LEN)? as u32;
+        let symbols = (input.number_up_to(u32::MAX as usize)? as u32).to_le_bytes();
+        let letters = Self {
+            smaller: input.get()?,
+            groups: input.get()?,
+            lines: input.get()?,
+            masks_before: input.get()?,
+            masks: input.get()?,
+            others: input.get()?,
+            symbols,
+            letters: letters_by_symbol(symbols),
+            len,
+        };
+        let lines = (len / LINE + 1) as usize;
+        let groups = lines.div_ceil(GROUP as usize);
+        ensure(letters.lines.len() == lines && letters.groups.len() == groups, "number of lines")?;
+        Ok(letters)
+    }
+}

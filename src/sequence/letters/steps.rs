@@ -1,0 +1,227 @@
+//! Ranks and symbols of [`Letters`], in batches.
+
+use std::ops::Range;
+
+use super::line::{self, Line, Place, SIDE};
+use super::{GROUP, LETTERS, LINE, Letters};
+use crate::bits::cpu::accelerated;
+use crate::sequence::{Search, Steps, Walk};
+use crate::store::Reader;
+
+/// How many queries ahead their lines are prefetched.
+const LOOKAHEAD: usize = 32;
+
+/// The arrays that every query reads, in a form that a hot loop keeps at hand.
+#[derive(Clone, Copy)]
+struct View<'a> {
+    lines: Reader<'a, Line>,
+    groups: Reader<'a, [u32; LETTERS]>,
+    whole: &'a Letters,
+}
+
+/// A boundary between two symbols, with its line.
+#[derive(Clone, Copy)]
+struct Spot<'a> {
+    line: &'a Line,
+    line_number: u32,
+    place: Place,
+}
+
+impl Steps for Letters {
+    fn smaller(&self, symbol: u32) -> usize {
+        self.smaller.at((symbol as usize).min(self.smaller.len().wrapping_sub(1))) as usize
+    }
+
+    fn narrow(&self, batch: &mut [Search]) {
+        accelerated(
+            #[inline(always)]
+            || {
+                let view = self.view(batch.len());
+                let prefetch = |search: &Search| {
+                    view.prefetch(search.start);
+                    view.prefetch(search.end);
+                };
+                batch.iter().take(LOOKAHEAD).for_each(prefetch);
+                for number in 0..batch.len() {
+                    if let Some(ahead) = batch.get(number + LOOKAHEAD) {
+                        prefetch(ahead);
+                    }
+                    let search = &mut batch[number];
+                    [search.start, search.end] = view.narrow(*search);
+                }
+            },
+        );
+    }
+
+    fn follow(&self, symbols: &[u32], mut rows: Range<u32>) -> Range<u32> {
+        accelerated(
+            #[inline(always)]
+            || {
+                let view = self.view(0);
+                for &symbol in symbols {
+                    [rows.start, rows.end] = view.narrow(Search::new(symbol, rows.clone()));
+                    if rows.is_empty() {
+                        break;
+                    }
+                }
+                rows
+            },
+        )
+    }
+
+    fn gains_from_order(&self) -> bool {
+        false
+    }
+
+    fn advance(&self, batch: &mut [Walk]) {
+        accelerated(
+            #[inline(always)]
+            || {
+                let view = self.view(batch.len());
+                batch.iter().take(LOOKAHEAD).for_each(|walk| view.prefetch(walk.position));
+                for number in 0..batch.len() {
+                    if let Some(ahead) = batch.get(number + LOOKAHEAD) {
+                        view.prefetch(ahead.position);
+                    }
+                    batch[number] = view.advance(batch[number]);
+                }
+            },
+        );
+    }
+
+    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+        let (view, first) = (self.view(0), out.len());
+        let others = view.others_before(range.start)..view.others_before(range.end);
+        if !others.is_empty() {
+            self.others.narrow_all(others, out);
+            out[first..].iter_mut().for_each(|it| *it = it.moved(it.symbol, self.shift(it.symbol)));
+        }
+        let mut letters = self.symbols.map(|symbol| Search::new(symbol.into(), range.clone()));
+        self.narrow(&mut letters);
+        out.extend(letters.into_iter().filter(|search| !search.is_empty()));
+        out[first..].sort_unstable_by_key(|search| search.symbol);
+    }
+}
+
+impl Letters {
+    /// The view for a batch of so many `queries`.
+    #[inline(always)]
+    fn view(&self, queries: usize) -> View<'_> {
+        let (lines, groups) = (self.lines.reader_for(queries), self.groups.reader_for(queries));
+        View { lines, groups, whole: self }
+    }
+
+    /// What turns an extended rank of `symbol` among the others into one in the whole sequence.
+    fn shift(&self, symbol: u32) -> u32 {
+        (self.smaller(symbol) as u32).wrapping_sub(self.others.smaller(symbol) as u32)
+    }
+
+    #[cold]
+    fn narrow_other(&self, Search { symbol, start, end }: Search) -> [u32; 2] {
+        let view = self.view(0);
+        let found =
+            self.others.follow(&[symbol], view.others_before(start)..view.others_before(end));
+        let found = Search::new(symbol, found);
+        let Search { start, end, .. } = found.moved(symbol, self.shift(symbol));
+        if found.is_empty() { [0; 2] } else { [start, end] }
+    }
+
+    #[cold]
+    fn advance_other(&self, position: u32) -> Walk {
+        let mut batch = [Walk::at(self.view(0).others_before(position))];
+        self.others.advance(&mut batch);
+        let [Walk { position, symbol, .. }] = batch;
+        Walk { position: position.wrapping_add(self.shift(symbol)), symbol, run: 1 }
+    }
+
+    /// One side of the mask that has this number in the group of a line.
+    #[cold]
+    fn mask(&self, line_number: u32, number: usize, is_upper: bool) -> u128 {
+        let before = self.masks_before.at((line_number / GROUP) as usize) as usize;
+        u128::from_le_bytes(self.masks.at(before + number)[usize::from(is_upper)])
+    }
+}
+
+impl<'a> View<'a> {
+    #[inline(always)]
+    fn prefetch(self, position: u32) {
+        self.lines.prefetch((position / LINE) as usize);
+    }
+
+    #[inline(always)]
+    fn spot(self, position: u32) -> Spot<'a> {
+        let position = position.min(self.whole.len);
+        let line = self.lines.item((position / LINE) as usize).unwrap_or(&[0; 64]);
+        Spot { line, line_number: position / LINE, place: Place::before(position % LINE) }
+    }
+
+    /// The places on the side of `spot` that hold others.
+    #[inline(always)]
+    fn others(self, Spot { line, line_number, place }: Spot<'_>) -> u128 {
+        line::mask_number(line).map_or(0, |it| self.whole.mask(line_number, it, place.is_upper))
+    }
+
+    /// The extended rank of a letter at the middle of the line of `spot`.
+    #[inline(always)]
+    fn middle_rank(self, spot: Spot<'_>, letter: usize) -> u32 {
+        let group = self.groups.item((spot.line_number / GROUP) as usize);
+        group
+            .map_or(0, |ranks| ranks[letter % LETTERS])
+            .wrapping_add(line::count(spot.line, letter))
+    }
+
+    #[inline(always)]
+    fn rank(self, position: u32, letter: usize) -> u32 {
+        let spot = self.spot(position);
+        let places = line::places_of(spot.line, spot.place.is_upper, letter) & !self.others(spot);
+        self.middle_rank(spot, letter).wrapping_add(spot.place.correction(places))
+    }
+
+    #[inline(always)]
+    fn narrow(self, search: Search) -> [u32; 2] {
+        match self.whole.letter(search.symbol) {
+            Some(letter) => {
+                [self.rank(search.start.min(search.end), letter), self.rank(search.end, letter)]
+            }
+            None => self.whole.narrow_other(search),
+        }
+    }
+
+    #[inline(always)]
+    fn advance(self, Walk { position, run, .. }: Walk) -> Walk {
+        let spot = self.spot(position);
+        let (others, letter) = (self.others(spot), spot.place.letter(spot.line));
+        if others != 0 && others >> spot.place.bit() & 1 == 1 {
+            return self.whole.advance_other(position);
+        }
+        let places = line::places_of(spot.line, spot.place.is_upper, letter) & !others;
+        let left = self.whole.len.saturating_sub(position);
+        Walk {
+            position: self.middle_rank(spot, letter).wrapping_add(spot.place.correction(places)),
+            symbol: self.whole.symbols[letter].into(),
+            run: if run > 1 { run_from(spot.place, places).min(left).max(1) } else { 1 },
+        }
+    }
+
+    /// How many of the symbols before `position` are others: all that are no letter.
+    fn others_before(self, position: u32) -> u32 {
+        let spot = self.spot(position);
+        let mut at_middle = spot.line_number * LINE + SIDE;
+        for (letter, symbol) in self.whole.symbols.into_iter().enumerate() {
+            let smaller = self.whole.smaller(symbol.into()) as u32;
+            at_middle =
+                at_middle.wrapping_sub(self.middle_rank(spot, letter).wrapping_sub(smaller));
+        }
+        at_middle.wrapping_add(spot.place.correction(self.others(spot)))
+    }
+}
+
+/// How many symbols in a row, from the one after `place` on, are among `places` of its side.
+#[inline(always)]
+fn run_from(place: Place, places: u128) -> u32 {
+    if place.is_upper {
+        (places >> place.bit()).trailing_ones().min(SIDE - place.bit())
+    } else {
+        (places << (u128::BITS - 1 - place.bit())).leading_ones()
+    }
+}

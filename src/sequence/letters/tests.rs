@@ -1,0 +1,47 @@
+use fastrand::Rng;
+
+use super::*;
+use crate::sequence::blocks::tests::{check_steps, exercise};
+use crate::store::testing::{for_each_damage, round_trip};
+
+/// Four letters, and runs of other symbols that start at about one place in `spacing`.
+fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32, spacing: usize) -> Vec<u32> {
+    let mut symbols = Vec::new();
+    while symbols.len() < len {
+        let is_other = rng.usize(..spacing) == 0;
+        let symbol =
+            if is_other { rng.u32(..alphabet_size) } else { alphabet_size - rng.u32(1..=4) };
+        let longest = if is_other { [1, 1, 1, 500][rng.usize(..4)] } else { 3 };
+        symbols.extend(std::iter::repeat_n(symbol, rng.usize(1..=longest)));
+    }
+    symbols.truncate(len);
+    symbols
+}
+
+#[test]
+fn agrees_with_a_scan() {
+    let (rng, group) = (&mut Rng::with_seed(1), (GROUP * LINE) as usize);
+    let lens = [0, 1, 111, 112, 113, 223, 224, 225, 1000, group - 1, group, 2 * group + 300];
+    for len in lens {
+        for (alphabet_size, spacing) in [(4, 50), (5, 100_000), (9, 3), (256, 200)] {
+            let symbols = random_symbols(rng, len, alphabet_size, spacing);
+            check_steps(rng, &round_trip(&Letters::new(&symbols, alphabet_size)), &symbols);
+        }
+    }
+}
+
+#[test]
+fn genomes_suit_it_and_take_under_30_percent() {
+    let rng = &mut Rng::with_seed(2);
+    let genome = random_symbols(rng, 200_000, 12, 5000);
+    assert!(Letters::suits(&genome, 12));
+    assert!(Letters::new(&genome, 12).stored_bytes() < 200_000 * 30 / 100);
+    assert!(!Letters::suits(&random_symbols(rng, 200_000, 12, 20), 12));
+    assert!(!Letters::suits(&Vec::from_iter((0..9000).map(|it| it % 2)), 12));
+}
+
+#[test]
+fn damage_gives_wrong_answers_and_nothing_worse() {
+    let symbols = random_symbols(&mut Rng::with_seed(3), 2200, 9, 100);
+    for_each_damage(&Letters::new(&symbols, 9), |letters| exercise(letters));
+}
