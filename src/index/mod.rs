@@ -12,6 +12,7 @@ pub(crate) mod lines;
 mod open;
 mod origin;
 mod read;
+mod restore;
 mod seams;
 mod shard;
 pub(crate) mod stored_text;
@@ -29,6 +30,7 @@ pub(crate) use bulk::{BulkRead, Source};
 pub use documents::Document;
 pub use extract::Span;
 pub use info::{Info, SectionInfo};
+pub use restore::{Restore, Restoring};
 pub(crate) use seams::Seam;
 pub(crate) use shard::Shard;
 

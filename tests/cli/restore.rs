@@ -80,3 +80,39 @@ fn a_full_disk_leaves_no_half_file() {
     folder.shell("ulimit -f 8; sidx extract i --to out").fails(&["out/t", "free some space"]);
     assert!(!folder.path("out/t").exists());
 }
+
+#[test]
+fn every_file_is_written_though_nobody_reads_the_list() {
+    let names: Vec<String> = (0..1500).map(|number| format!("{number:0200}")).collect();
+    let folder = named(&names.iter().map(String::as_str).collect::<Vec<_>>());
+    folder.shell("(sidx extract i --to out --json; echo $? > status) | head -1").ok();
+    assert_eq!((restored(&folder).len(), folder.read("status")), (1500, b"0\n".into()));
+}
+
+#[test]
+fn a_file_that_was_compressed_gets_a_note() {
+    let folder = Folder::new();
+    folder
+        .shell("echo text | gzip > a.gz && sidx build a.gz -o i && sidx build a.gz --raw -o raw")
+        .ok();
+    folder.sidx("extract i --to out").notes(&["out/a.gz is not compressed"]);
+    assert_eq!(folder.read("out/a.gz"), b"text\n");
+    assert_eq!(folder.sidx("extract raw --to same").stderr, "");
+}
+
+#[test]
+fn no_member_of_an_archive_leads_outside() {
+    let folder = Folder::new();
+    let mut archive = tar::Builder::new(Vec::new());
+    for name in ["../../up", "/root", "a/../../../b"] {
+        let mut header = tar::Header::new_gnu();
+        header.as_old_mut().name[..name.len()].copy_from_slice(name.as_bytes());
+        header.set_size(2);
+        header.set_cksum();
+        archive.append(&header, &b"x\n"[..]).unwrap();
+    }
+    folder.write("t.tar", archive.into_inner().unwrap());
+    folder.shell("sidx build t.tar --archives -o i && sidx extract i --to out").ok();
+    assert_eq!(restored(&folder), ["t.tar/a/b=x", "t.tar/root=x", "t.tar/up=x"]);
+    assert_eq!(folder.names(), ["i", "out", "t.tar"]);
+}

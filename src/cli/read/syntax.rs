@@ -2,20 +2,20 @@
 
 use std::ops::Range;
 
+/// The most of a user's text that a message repeats.
+const QUOTED_BYTES: usize = 40;
+const LARGEST_SIZE: u64 = 1 << 62;
+
 /// `512M`, `2G`, `2GiB` or `1.5gb`. Every suffix is a power of 1024.
 pub(crate) fn size(text: &str) -> Result<u64, String> {
     let lower = text.trim().to_ascii_lowercase();
     let (number, suffix) = lower.split_at(lower.find(char::is_alphabetic).unwrap_or(lower.len()));
     let names = |unit: &str| [unit.to_owned(), format!("{unit}b"), format!("{unit}ib")];
-    let power =
-        ["", "k", "m", "g", "t", "p"].iter().position(|it| names(it).contains(&suffix.into()));
-    let bytes = number
-        .trim()
-        .parse::<f64>()
-        .ok()
-        .zip(power)
-        .map(|(n, power)| n * (1u64 << (10 * power)) as f64);
-    let bytes = bytes.filter(|bytes| (0.0..=(1u64 << 62) as f64).contains(bytes));
+    let is_named = |unit: &&str| names(unit).contains(&suffix.into());
+    let power = ["", "k", "m", "g", "t", "p"].iter().position(is_named);
+    let unit = power.map(|power| 1024f64.powi(power as i32));
+    let bytes = number.trim().parse::<f64>().ok().zip(unit).map(|(count, unit)| count * unit);
+    let bytes = bytes.filter(|bytes| (0.0..=LARGEST_SIZE as f64).contains(bytes));
     bytes.map(|bytes| bytes as u64).ok_or_else(|| "not a size; write one like 512M or 2GiB".into())
 }
 
@@ -51,7 +51,12 @@ pub(crate) fn hex(text: &[u8], out: &mut Vec<u8>) -> Result<(), String> {
 }
 
 /// Appends decimal ids, which spaces or commas separate, as little-endian ids of `width` bytes.
+/// They may stand in brackets, as a list is printed.
 pub(crate) fn ids(text: &[u8], width: usize, out: &mut Vec<u8>) -> Result<(), String> {
+    let text = match text.trim_ascii() {
+        [b'[', inner @ .., b']'] | [b'(', inner @ .., b')'] => inner,
+        bare => bare,
+    };
     let most = u64::MAX >> (64 - 8 * width);
     let words = text.split(|&byte| byte == b',' || byte.is_ascii_whitespace());
     for word in words.filter(|word| !word.is_empty()) {
@@ -71,7 +76,7 @@ pub(crate) fn ids(text: &[u8], width: usize, out: &mut Vec<u8>) -> Result<(), St
 }
 
 /// A number too large for 64 bits becomes the largest that fits.
-fn decimal(digits: &[u8]) -> Option<u64> {
+pub(crate) fn decimal(digits: &[u8]) -> Option<u64> {
     let append =
         |sum: u64, digit: &u8| sum.saturating_mul(10).saturating_add(u64::from(digit - b'0'));
     (!digits.is_empty() && digits.iter().all(u8::is_ascii_digit))
@@ -79,8 +84,8 @@ fn decimal(digits: &[u8]) -> Option<u64> {
 }
 
 /// The start of `text`, for a message.
-fn quoted(text: &[u8]) -> String {
-    let shown = &text[..text.len().min(40)];
+pub(crate) fn quoted(text: &[u8]) -> String {
+    let shown = &text[..text.len().min(QUOTED_BYTES)];
     format!("'{}{}'", String::from_utf8_lossy(shown), if shown == text { "" } else { "..." })
 }
 

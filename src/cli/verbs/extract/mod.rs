@@ -1,7 +1,9 @@
 //! `sidx extract`.
 
-mod paths;
+mod fasta;
+mod regions;
 mod restore;
+mod text;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -10,16 +12,20 @@ use anyhow::{Context, Result, anyhow, bail};
 use sidx::{Document, Index, Span};
 
 use super::IndexPath;
-use crate::cli::print::{Output, escape};
+use crate::cli::print::Output;
 use crate::cli::read::{LineSource, syntax};
+pub(super) use text::each_whole;
 
-const LONGEST_RANGE_LINE: usize = 1 << 16;
+/// The longest line of a file of ranges or intervals.
+const LONGEST_LINE: usize = 1 << 20;
 
 /// Print the text, or parts of it, byte for byte
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   sidx extract genome.sidx 1000+60 5000..5060
+  sidx extract genome.sidx --region chr2:1001-1060
+  sidx locate genome.sidx GATTACA --both-strands --bed | sidx extract genome.sidx --bed -
   sidx extract books.sidx --doc books/moby.txt | less
   sidx extract books.sidx --to restored/")]
 pub(crate) struct Extract {
@@ -43,20 +49,38 @@ pub(crate) struct Extract {
     /// Let --to replace files that are already there
     #[arg(long, requires = "to")]
     force: bool,
+    /// End each document or range with a line feed
+    #[arg(long, conflicts_with = "to")]
+    newline: bool,
+    /// Print NAME or NAME:START-END as FASTA; as in samtools, from 1 and with the end included
+    #[arg(long = "region", value_name = "REGION", conflicts_with_all = OTHER_CHOICES)]
+    regions: Vec<OsString>,
+    /// Print the intervals of a BED file as FASTA, each on its strand; `-` is standard input
+    #[arg(long, value_name = "FILE", conflicts_with_all = OTHER_CHOICES, conflicts_with = "regions")]
+    bed: Option<PathBuf>,
 }
+
+/// The arguments that choose text in another way than by region.
+const OTHER_CHOICES: [&str; 5] = ["ranges", "files", "names", "numbers", "to"];
 
 impl Extract {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
+        if !self.regions.is_empty() {
+            return regions::print_regions(&index, &self.regions, out).map(|()| true);
+        }
+        if let Some(path) = &self.bed {
+            return regions::print_bed(&index, LineSource::open(path, LONGEST_LINE)?, out)
+                .map(|()| true);
+        }
         let chosen = self.chosen(&index)?;
         let all = 0..if chosen.is_empty() { index.document_count() } else { 0 };
         let count = all.end + chosen.len() as u64;
         let mut numbers = all.chain(chosen.iter().map(Document::number));
         if let Some(folder) = &self.to {
-            let documents = numbers.filter_map(|number| index.document(number));
-            restore::write_files(&index, documents, folder, self.force, out)?;
+            restore::write_files(&index, &chosen, folder, self.force, out)?;
         } else if self.ranges.is_empty() && self.files.is_empty() {
-            print(&index, numbers.map(Span::whole), out)?;
+            text::print(&index, numbers.map(Span::whole), self.newline, out)?;
         } else if let (Some(number), 1) = (numbers.next(), count) {
             self.print_ranges(&index, number, out)?;
         } else {
@@ -72,10 +96,7 @@ impl Extract {
             format!("{}: no document is {what}; `sidx docs` lists them", index.path().display())
         };
         let named = self.names.iter().map(|name| {
-            let bytes = name.as_encoded_bytes();
-            // A name may come back as `docs` or `locate` printed it.
-            let as_printed = || index.find_document(escape::from_column(bytes)?);
-            let found = index.find_document(bytes).or_else(as_printed);
+            let found = regions::find_document(index, name.as_encoded_bytes());
             found.with_context(|| missing(format!("named '{}'", name.display())))
         });
         let numbered = self.numbers.iter().map(|&number| {
@@ -96,59 +117,20 @@ impl Extract {
         let spans: Result<Vec<_>, _> =
             self.ranges.iter().map(|range| span(range.as_encoded_bytes())).collect();
         let spans = spans.map_err(|message| anyhow!("{}: {message}", index.path().display()))?;
-        print(index, spans.into_iter(), out)?;
+        text::print(index, spans.into_iter(), self.newline, out)?;
         for path in &self.files {
-            let (mut source, mut line_number) = (LineSource::open(path, LONGEST_RANGE_LINE)?, 0);
+            let (mut source, mut line_number) = (LineSource::open(path, LONGEST_LINE)?, 0);
             while source.next_batch()? {
                 let mut spans = Vec::new();
                 let numbered = source.lines().inspect(|_| line_number += 1);
                 let outcome = numbered
                     .filter(|line| !line.trim_ascii().is_empty())
                     .try_for_each(|line| span(line).map(|it| spans.push(it)));
-                print(index, spans.into_iter(), out)?;
+                text::print(index, spans.into_iter(), self.newline, out)?;
                 out.flush()?;
                 outcome.map_err(|message| source.error_at(line_number, &message))?;
             }
         }
         Ok(())
     }
-}
-
-fn print(
-    index: &Index,
-    spans: impl Iterator<Item = Span> + Clone,
-    out: &mut Output,
-) -> sidx::Result<()> {
-    if !out.is_json() {
-        return index.extract_each(spans, |_, bytes| Ok(out.raw(bytes)?));
-    }
-    let (mut asked, alphabet) = (spans.clone(), index.alphabet());
-    each_whole(index, spans, |_, text| {
-        let Some(Span { document, start, .. }) = asked.next() else { return Ok(()) };
-        let name = index.document(document).map(|it| it.name()).unwrap_or_default();
-        let end = start + (text.len() / alphabet.unit_bytes()) as u64;
-        let object =
-            out.object().bytes("document", &name).number("offset", start).number("end", end);
-        Ok(object.text("text", alphabet, text).end()?)
-    })
-}
-
-/// Passes the number and the whole text of each span to `sink`.
-pub(super) fn each_whole(
-    index: &Index,
-    spans: impl IntoIterator<Item = Span>,
-    mut sink: impl FnMut(usize, &[u8]) -> sidx::Result<()>,
-) -> sidx::Result<()> {
-    let (mut current, mut text) = (None, Vec::new());
-    let outcome = index.extract_each(spans, |number, bytes| {
-        if let Some(finished) = current.replace(number).filter(|&it| it != number) {
-            sink(finished, &text)?;
-            text.clear();
-        }
-        text.extend_from_slice(bytes);
-        Ok(())
-    });
-    // A bad span is reported after all the text of those before it.
-    let is_whole = outcome.as_ref().err().is_none_or(|it| it.kind() == sidx::ErrorKind::Query);
-    current.filter(|_| is_whole).map_or(Ok(()), |last| sink(last, &text)).and(outcome)
 }

@@ -1,11 +1,14 @@
 //! From a document's name, which may be any bytes, to a path that stays inside a folder.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
 
 /// Common file systems take 255 bytes.
 const LONGEST_PART: usize = 255;
 /// What a longer part is cut to, which leaves room for the suffix that tells two such apart.
 const CUT_PART: usize = 200;
+/// The bytes that continue a character of UTF-8. Up to three follow its first.
+const CONTINUING: std::ops::Range<u8> = 0x80..0xc0;
 
 /// The parts of the path for `name`: at least one, and each a plain file name.
 pub(super) fn parts(name: &[u8]) -> Vec<OsString> {
@@ -21,7 +24,7 @@ pub(super) fn parts(name: &[u8]) -> Vec<OsString> {
 /// `part` and then `suffix` as one file name.
 pub(super) fn plain(part: &[u8], suffix: &str) -> OsString {
     let is_forbidden = |byte: u8| byte == 0 || cfg!(windows) && br#"<>:"|?*"#.contains(&byte);
-    let starts_character = |&at: &usize| part[at] & 0xc0 != 0x80;
+    let starts_character = |&at: &usize| !CONTINUING.contains(&part[at]);
     let len = if part.len() + suffix.len() <= LONGEST_PART || part.len() <= CUT_PART {
         part.len()
     } else {
@@ -33,4 +36,10 @@ pub(super) fn plain(part: &[u8], suffix: &str) -> OsString {
     return std::os::unix::ffi::OsStringExt::from_vec(bytes);
     #[cfg(not(unix))]
     return String::from_utf8_lossy(&bytes).into_owned().into();
+}
+
+/// Whether `path` differs from `name` only in ways that go without saying: `.` and spare slashes.
+pub(super) fn is_same(name: &[u8], path: &Path) -> bool {
+    let parts = name.split(|&byte| byte == b'/').filter(|part| !matches!(*part, b"" | b"."));
+    parts.eq(path.iter().map(OsStr::as_encoded_bytes))
 }

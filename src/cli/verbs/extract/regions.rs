@@ -1,0 +1,174 @@
+//! `extract --region` and `--bed`: places in a genome as samtools and bedtools name them.
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::ops::Range;
+
+use anyhow::{Result, anyhow, ensure};
+use sidx::{Document, Index, Span, Strand};
+
+use super::fasta::{self, Sequence};
+use crate::cli::print::{Output, escape};
+use crate::cli::read::LineSource;
+use crate::cli::read::syntax::{decimal, quoted};
+
+/// The bases in a line, as `samtools faidx` prints them. `bedtools getfasta` does not wrap.
+const REGION_LINE_BASES: usize = 60;
+/// Finding a name is a pass over all of them. After this many, a table of them is cheaper.
+const SEARCHES_BEFORE_TABLE: usize = 32;
+
+/// The first document with this name, which may also be as `docs` or `locate` printed it.
+pub(super) fn find_document<'a>(index: &'a Index, name: &[u8]) -> Option<Document<'a>> {
+    index.find_document(name).or_else(|| index.find_document(escape::from_column(name)?))
+}
+
+/// Finds documents by name, many times over.
+struct Directory<'a> {
+    index: &'a Index,
+    known: HashMap<Vec<u8>, Document<'a>>,
+    searches: usize,
+}
+
+impl<'a> Directory<'a> {
+    fn new(index: &'a Index) -> Result<Self> {
+        let (path, alphabet) = (index.path().display(), index.alphabet());
+        ensure!(
+            alphabet.unit_bytes() == 1,
+            "{path}: {} ids cannot be printed as FASTA; use --doc NAME and a range",
+            alphabet.name()
+        );
+        Ok(Self { index, known: HashMap::new(), searches: 0 })
+    }
+
+    fn find(&mut self, name: &[u8]) -> Option<Document<'a>> {
+        if let Some(&document) = self.known.get(name) {
+            return Some(document);
+        }
+        self.searches += 1;
+        if self.searches == SEARCHES_BEFORE_TABLE {
+            for document in self.index.documents() {
+                self.known.entry(document.name()).or_insert(document);
+            }
+        }
+        let document = match self.searches < SEARCHES_BEFORE_TABLE {
+            true => find_document(self.index, name)?,
+            false => {
+                *self.known.get(name).or_else(|| self.known.get(&escape::from_column(name)?))?
+            }
+        };
+        self.known.insert(name.to_vec(), document);
+        Some(document)
+    }
+
+    fn require(&mut self, name: &[u8]) -> Result<Document<'a>, String> {
+        let missing = || format!("no document is named {}; `sidx docs` lists them", quoted(name));
+        self.find(name).ok_or_else(missing)
+    }
+
+    /// The document and offsets of `NAME`, `NAME:START-END` or `{NAME}:START-END`. A name may hold
+    /// colons, so all of the text is tried as one first.
+    fn region(&mut self, text: &[u8]) -> Result<(Document<'a>, Range<u64>), String> {
+        if let Some(document) = self.find(text).or_else(|| self.find(in_braces(text)?)) {
+            return Ok((document, 0..document.len()));
+        }
+        let colon = text.iter().rposition(|&byte| byte == b':').unwrap_or(text.len());
+        let (name, ends) = (&text[..colon], text.get(colon + 1..).unwrap_or_default());
+        let document = self.require(in_braces(name).unwrap_or(name))?;
+        let ends: Vec<u8> = ends.iter().copied().filter(|&byte| byte != b',').collect();
+        let mut numbers = ends.splitn(2, |&byte| byte == b'-');
+        let mut next_or = |missing: u64| match numbers.next() {
+            None | Some([]) => Some(missing),
+            Some(digits) => decimal(digits),
+        };
+        let (first, last, text) = (next_or(1), next_or(u64::MAX), quoted(text));
+        match first.zip(last) {
+            None => Err(format!("{text} is not a region; write NAME or NAME:START-END")),
+            Some((0, _)) => Err(format!("the region {text} starts at 0; regions count from 1")),
+            Some((first, last)) if first > last => {
+                Err(format!("the region {text} ends before it starts; swap its ends"))
+            }
+            Some((first, u64::MAX)) => Ok((document, first - 1..first.max(document.len()))),
+            Some((first, last)) => Ok((document, first - 1..last)),
+        }
+    }
+
+    /// The interval in a line of BED, and whether it has bases and lies inside its document.
+    fn interval(&mut self, line: &[u8]) -> Result<(Sequence, bool), String> {
+        let fields: Vec<&[u8]> = match line.contains(&b'\t') {
+            true => line.split(|&byte| byte == b'\t').collect(),
+            false => line.split(|&byte| byte == b' ').filter(|it| !it.is_empty()).collect(),
+        };
+        let number = |column: usize| decimal(fields.get(column)?.trim_ascii());
+        let Some((start, end)) = number(1).zip(number(2)) else {
+            return Err(format!("{} is not BED; give a name, a start and an end", quoted(line)));
+        };
+        if start > end {
+            return Err(format!("the interval {start}-{end} ends before it starts; swap its ends"));
+        }
+        let (name, sign) = (fields[0], fields.get(5).map_or(&[][..], |it| it.trim_ascii()));
+        let document = self.require(name)?;
+        let strand = if sign == b"-" { Strand::Reverse } else { Strand::Forward };
+        let header = [name, format!(":{start}-{end}(").as_bytes(), sign, b")"].concat();
+        let span = Span::new(document.number(), start..end);
+        Ok((Sequence { header, span, strand }, start < end && end <= document.len()))
+    }
+}
+
+fn in_braces(text: &[u8]) -> Option<&[u8]> {
+    text.strip_prefix(b"{")?.strip_suffix(b"}")
+}
+
+pub(super) fn print_regions(index: &Index, regions: &[OsString], out: &mut Output) -> Result<()> {
+    let (mut directory, mut sequences, mut notes) =
+        (Directory::new(index)?, Vec::new(), Vec::new());
+    for text in regions.iter().map(|region| region.as_encoded_bytes()) {
+        let named = |message| anyhow!("{}: {message}", index.path().display());
+        let (document, Range { start, end }) = directory.region(text).map_err(named)?;
+        let len = document.len();
+        if end > len {
+            notes.push(format!("note: the region {} is cut at the last base, {len}", quoted(text)));
+        }
+        let span = Span::new(document.number(), start.min(len)..end.min(len));
+        sequences.push(Sequence { header: text.to_vec(), span, strand: Strand::Forward });
+    }
+    notes.iter().for_each(|note| out.note(note));
+    Ok(fasta::print(index, &sequences, REGION_LINE_BASES, out)?)
+}
+
+pub(super) fn print_bed(index: &Index, mut source: LineSource, out: &mut Output) -> Result<()> {
+    let (mut directory, mut line_number, mut skipped) = (Directory::new(index)?, 0, 0u64);
+    while source.next_batch()? {
+        let (mut sequences, mut outcome) = (Vec::new(), Ok(()));
+        for line in source.lines() {
+            line_number += 1;
+            match directory.interval(line) {
+                Ok((sequence, true)) => sequences.push(sequence),
+                Ok((_, false)) => {
+                    skipped += 1;
+                    if skipped == 1 {
+                        let cause = "it is empty or passes its document's end, so it is left out";
+                        out.note(&format!("note: {}", source.error_at(line_number, cause)));
+                    }
+                }
+                Err(_) if is_remark(line) => {}
+                Err(message) => {
+                    outcome = Err(source.error_at(line_number, &message));
+                    break;
+                }
+            }
+        }
+        fasta::print(index, &sequences, usize::MAX, out)?;
+        out.flush()?;
+        outcome?;
+    }
+    if skipped > 1 {
+        out.note(&format!("note: {skipped} intervals were left out in all"));
+    }
+    Ok(())
+}
+
+/// Whether a line of BED is blank, a comment, or a setting for a genome browser.
+fn is_remark(line: &[u8]) -> bool {
+    let first = line.trim_ascii().split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    matches!(first, b"" | b"track" | b"browser" | [b'#', ..])
+}
