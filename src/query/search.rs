@@ -46,6 +46,7 @@ impl Tolerance {
 /// Counts and locates patterns, in batches and with options. [`Index::searcher`] makes one.
 ///
 /// A pattern is bytes: for `u16` and `u32`, the little-endian ids. An empty one matches nothing.
+/// If the index stores a Unicode normal form, each pattern is given that form.
 /// A large batch is many times faster than its patterns one by one.
 ///
 /// The options all combine, except that mismatches and edits replace each other.
@@ -152,7 +153,20 @@ impl<'a> Searcher<'a> {
 
     /// `pattern` in the Unicode normal form that the index stores, if it has one.
     pub(super) fn normal_form<'p>(&self, pattern: &'p [u8]) -> Cow<'p, [u8]> {
-        Cow::Borrowed(pattern)
+        self.index.normalization().map_or(Cow::Borrowed(pattern), |form| form.apply(pattern))
+    }
+
+    /// Calls `search` with the normal form of each pattern.
+    pub(super) fn in_normal_form<T>(
+        &self,
+        patterns: &[&[u8]],
+        search: impl FnOnce(&[&[u8]]) -> T,
+    ) -> T {
+        if self.index.normalization().is_none() {
+            return search(patterns);
+        }
+        let normal: Vec<_> = patterns.iter().map(|pattern| self.normal_form(pattern)).collect();
+        search(&normal.iter().map(AsRef::as_ref).collect::<Vec<_>>())
     }
 
     fn matcher(&self) -> &'static dyn Matcher {
@@ -185,7 +199,9 @@ impl<'a> Searcher<'a> {
             (0..shards.len()).flat_map(|shard| firsts.clone().map(move |first| (shard, first)));
         let search = |&(shard, first): &(usize, usize)| {
             let patterns = &patterns[first..patterns.len().min(first + job_len)];
-            self.matcher().search(&shards[shard], patterns)
+            self.in_normal_form(patterns, |patterns| {
+                self.matcher().search(&shards[shard], patterns)
+            })
         };
         let mut emit = |&(shard, first): &(usize, usize), found: Result<Vec<Found>>| {
             for found in found? {
@@ -211,12 +227,14 @@ impl<'a> Searcher<'a> {
         if cuts.peek().is_none() {
             return;
         }
-        let reach = patterns.iter().map(|pattern| matcher.reach(alphabet, pattern)).max();
+        let reach = patterns.iter().map(|it| matcher.reach(alphabet, &self.normal_form(it))).max();
         let Some(reach @ 1..) = reach.and_then(|reach| reach.checked_sub(1)) else { return };
         for cut in cuts {
             let seam = self.index.seam(cut, reach);
             let chunks: Vec<_> = patterns.chunks(SEAM_PATTERNS).collect();
-            let found = parallel::map(&chunks, |chunk| matcher.crossings(alphabet, &seam, chunk));
+            let found = parallel::map(&chunks, |chunk| {
+                self.in_normal_form(chunk, |chunk| matcher.crossings(alphabet, &seam, chunk))
+            });
             for (first, found) in (0..).step_by(SEAM_PATTERNS).zip(found) {
                 found
                     .into_iter()

@@ -27,8 +27,8 @@ fn locate_has_the_columns_that_it_needs() {
     assert_eq!(one.pipe("b\n", &["locate", "i"]).ok(), "1\t0\n");
     assert_eq!(two.sidx("locate i ant b --context 2").ok(), "1\ty\t3\tn\\tant\n2\tx\t0\tban\n");
     assert_eq!(one.sidx(&format!("locate i b --context {}", u64::MAX)).ok(), "0\tbanana\n");
-    let hit = json!({"pattern_number": 1, "document": "t", "offset": 2, "end": 5,
-        "text_offset": 1, "text": "anana"});
+    let hit = json!({"pattern_number": 1, "document": "t", "document_number": 0,
+        "offset": 2, "end": 5, "text_offset": 1, "text": "anana"});
     assert_eq!(one.sidx("locate i nan -C 1 --json").json(), [hit]);
 }
 
@@ -54,6 +54,17 @@ fn extract_takes_every_kind_of_range() {
     assert_eq!(folder.pipe("0+2\r\n\n3..", &["extract", "i", "--doc", "y", "-f-"]).ok(), "anant");
     let part = json!({"document": "y", "offset": 3, "end": 6, "text": "ant"});
     assert_eq!(folder.sidx("extract i --doc-number 1 3+9 --json").json(), [part]);
+}
+
+#[test]
+fn newline_ends_each_document_or_range() {
+    let folder = Folder::indexed("one\n\ntwo\n", &["--format", "lines"]);
+    assert_eq!(folder.sidx("extract i --newline").ok(), "one\n\ntwo\n");
+    assert_eq!(folder.sidx("extract i --doc t:1 0+1 1+0 1.. --newline").ok(), "o\n\nne\n");
+    assert_eq!(
+        folder.pipe("0+2\n", &["extract", "i", "--doc=t:3", "-f-", "--newline"]).ok(),
+        "tw\n"
+    );
 }
 
 #[test]

@@ -67,6 +67,11 @@ impl LineBuffer {
         (self.complete, self.text.len() - self.complete)
     }
 
+    /// The complete lines, with their line ends.
+    pub(crate) fn text(&self) -> &[u8] {
+        &self.text[..self.complete]
+    }
+
     /// The complete lines, without their line ends.
     pub(crate) fn lines(&self) -> impl Iterator<Item = &[u8]> {
         let mut start = 0;

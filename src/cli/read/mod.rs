@@ -1,11 +1,20 @@
 //! Reading what the user gives: patterns, ranges, sizes, and files of them.
 
+mod approximation;
+mod batch;
+mod feeder;
 mod lines;
+mod notation;
+mod other_forms;
 mod patterns;
 mod records;
 mod source;
 pub(super) mod syntax;
 
-pub(super) use patterns::{PatternSyntax, Patterns};
+pub(super) use approximation::Approximation;
+pub(super) use batch::Label;
+pub(super) use notation::PatternSyntax;
+pub(super) use other_forms::OtherForms;
+pub(super) use patterns::Patterns;
 pub(super) use records::{FileOptions, InputOptions, RecordOptions};
 pub(super) use source::LineSource;

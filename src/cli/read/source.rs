@@ -3,8 +3,10 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Result, anyhow, bail};
+use sidx::Format;
 
 use super::lines::LineBuffer;
 
@@ -13,10 +15,14 @@ pub(super) const BATCH_BYTES: usize = 4 << 20;
 const READ_BYTES: usize = 1 << 16;
 /// The first lines of a file, which are enough to tell its encoding.
 const LINES_JUDGED: usize = 1000;
+/// The bytes that are enough to tell its format.
+const BYTES_JUDGED: usize = 1 << 14;
 
 pub(crate) struct LineSource {
     name: String,
-    file: File,
+    file: Arc<File>,
+    /// The bytes of the file, unpacked if it is compressed.
+    bytes: Box<dyn Read>,
     buffer: LineBuffer,
     longest_line: usize,
     has_ended: bool,
@@ -30,9 +36,10 @@ impl LineSource {
         } else {
             (path.display().to_string(), File::open(path))
         };
-        let file =
-            file.map_err(|cause| anyhow!("{name}: cannot read it: {cause}; check the path"))?;
-        Ok(Self { name, file, buffer: LineBuffer::new(), longest_line, has_ended: false })
+        let file = Arc::new(file.map_err(|cause| unreadable(&name, cause))?);
+        let bytes = sidx::unpacked(Arc::clone(&file), Path::new(&name));
+        let bytes = bytes.map_err(|cause| unreadable(&name, cause))?;
+        Ok(Self { name, file, bytes, buffer: LineBuffer::new(), longest_line, has_ended: false })
     }
 
     /// An error in the line with this number, from 1.
@@ -59,13 +66,13 @@ impl LineSource {
                     self.longest_line
                 );
             }
-            match self.file.read(&mut piece) {
+            match self.bytes.read(&mut piece) {
                 Ok(len) => {
                     self.buffer.push(&piece[..len]);
                     self.has_ended = len == 0;
                 }
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-                Err(cause) => bail!("{}: cannot read it: {cause}; check the path", self.name),
+                Err(cause) => return Err(unreadable(&self.name, cause)),
             }
         }
     }
@@ -87,9 +94,29 @@ impl LineSource {
         Some(format!("note: {}: {cause}, so it is matched as raw bytes; {remedy}", self.name))
     }
 
+    /// A note, if the batch looks like the start of a file of records.
+    pub(super) fn other_format(&self) -> Option<String> {
+        let text = self.buffer.text();
+        let format = Format::guess(&text[..text.len().min(BYTES_JUDGED)]);
+        let format = format.filter(|format| *format != Format::Xml)?.name();
+        let remedy = format!("to search for its records, pass --format {format}");
+        Some(format!(
+            "note: {}: it looks like {format}, but each line is a pattern; {remedy}",
+            self.name
+        ))
+    }
+
     /// The lines of the batch.
     pub(crate) fn lines(&self) -> impl Iterator<Item = &[u8]> {
         self.buffer.lines()
+    }
+}
+
+fn unreadable(name: &str, cause: io::Error) -> anyhow::Error {
+    match cause.raw_os_error() {
+        Some(_) => anyhow!("{name}: cannot read it: {cause}; check the path"),
+        // The errors of unpacking name the file and the remedy already.
+        None => anyhow!("{cause}"),
     }
 }
 

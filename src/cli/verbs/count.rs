@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::IndexPath;
 use crate::cli::print::Output;
-use crate::cli::read::Patterns;
+use crate::cli::read::{Approximation, OtherForms, Patterns};
 
 /// Print how often each pattern occurs
 #[derive(clap::Args)]
@@ -12,17 +12,16 @@ use crate::cli::read::Patterns;
 Examples:
   sidx count books.sidx whale harpoon
   sidx count books.sidx --hex 0d0a
+  sidx count genome.sidx -f primers.fa --format fasta --both-strands --mismatches 1
   cut -f1 names.tsv | sidx count books.sidx | paste names.tsv -")]
 pub(crate) struct Count {
     #[command(flatten)]
-    index: IndexPath,
-    #[command(flatten)]
-    patterns: Patterns,
+    question: Question,
 }
 
 impl Count {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        answer(&self.index, &self.patterns, Answer::Count, out)
+        self.question.answer(Answer::Count, out)
     }
 }
 
@@ -33,14 +32,12 @@ Example:
   sidx exists -q books.sidx 'white whale' && echo found")]
 pub(crate) struct Exists {
     #[command(flatten)]
-    index: IndexPath,
-    #[command(flatten)]
-    patterns: Patterns,
+    question: Question,
 }
 
 impl Exists {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        answer(&self.index, &self.patterns, Answer::Exists, out)
+        self.question.answer(Answer::Exists, out)
     }
 }
 
@@ -50,33 +47,59 @@ enum Answer {
     Exists,
 }
 
-fn answer(
-    index: &IndexPath,
-    patterns: &Patterns,
-    answer: Answer,
-    out: &mut Output,
-) -> Result<bool> {
-    let index = index.open()?;
-    let (searcher, alphabet) = (patterns.searcher(&index)?, index.alphabet());
-    let mut found = false;
-    let search = |batch: &[&[u8]]| Ok(searcher.count(batch)?);
-    patterns.map_batches(alphabet, out, search, |batch, counts: Vec<u64>, out| {
-        for (pattern, count) in batch.iter().zip(counts) {
-            found |= count > 0;
-            match (answer, out.is_json()) {
-                (Answer::Count, false) => out.number(count).end_line(),
-                (Answer::Exists, false) => {
-                    out.plain(if count > 0 { "true" } else { "false" }).end_line()
+#[derive(clap::Args)]
+struct Question {
+    #[command(flatten)]
+    index: IndexPath,
+    #[command(flatten)]
+    patterns: Patterns,
+    #[command(flatten)]
+    approximation: Approximation,
+}
+
+impl Question {
+    fn answer(&self, answer: Answer, out: &mut Output) -> Result<bool> {
+        let index = self.index.open()?;
+        let searcher = self.approximation.apply(self.patterns.searcher(&index)?);
+        let (mut found, mut other_forms) = (false, OtherForms::new(&index, &searcher, out));
+        let needs_counts = matches!(answer, Answer::Count) && !out.is_quiet();
+        let search = |patterns: &[&[u8]]| match needs_counts {
+            true => Ok(searcher.count(patterns)?),
+            false => Ok(searcher.exists(patterns)?.into_iter().map(u64::from).collect()),
+        };
+        self.patterns.map_batches(
+            &index,
+            &searcher,
+            out,
+            search,
+            |batch, counts: Vec<u64>, out| {
+                let patterns = batch.patterns();
+                for (place, (pattern, &count)) in patterns.iter().zip(&counts).enumerate() {
+                    found |= count > 0;
+                    let label = batch.label(place);
+                    if out.is_json() {
+                        let object = label.object(out).text("pattern", index.alphabet(), pattern);
+                        match answer {
+                            Answer::Count => object.number("count", count).end()?,
+                            Answer::Exists => object.value("exists", count > 0).end()?,
+                        }
+                        continue;
+                    }
+                    if label.name.is_some() {
+                        label.column(out);
+                    }
+                    match answer {
+                        Answer::Count => out.number(count).end_line()?,
+                        Answer::Exists => {
+                            out.plain(if count > 0 { "true" } else { "false" }).end_line()?
+                        }
+                    }
                 }
-                (Answer::Count, true) => {
-                    out.object().text("pattern", alphabet, pattern).number("count", count).end()
-                }
-                (Answer::Exists, true) => {
-                    out.object().text("pattern", alphabet, pattern).value("exists", count > 0).end()
-                }
-            }?;
-        }
-        Ok(())
-    })?;
-    Ok(found)
+                let absent = patterns.iter().zip(counts).filter(|&(_, count)| count == 0);
+                other_forms.note(absent.map(|(&pattern, _)| pattern), out);
+                Ok(())
+            },
+        )?;
+        Ok(found)
+    }
 }

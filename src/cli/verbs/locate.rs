@@ -2,12 +2,12 @@
 
 use std::io;
 
-use anyhow::Result;
-use sidx::{Index, Span};
+use anyhow::{Result, ensure};
+use sidx::{Hit, Index, Span};
 
 use super::IndexPath;
 use crate::cli::print::{Output, Style};
-use crate::cli::read::Patterns;
+use crate::cli::read::{Approximation, Label, OtherForms, Patterns};
 
 /// Hits whose contexts are extracted together.
 const CONTEXT_BATCH: usize = 4096;
@@ -15,17 +15,17 @@ const CONTEXT_BATCH: usize = 4096;
 /// Print where each pattern occurs
 #[derive(clap::Args)]
 #[command(after_help = "\
-A line holds the pattern's number (unless there is just one pattern argument), the document (if \
-the index has several), the offset from 0, and the context, separated by tabs.
+A line holds the pattern's name or number (unless there is just one pattern argument), the \
+document (if the index has several), the offset from 0, and then, if their flags ask for them, the \
+strand, the distance and the context, separated by tabs.
 
 Examples:
   sidx locate books.sidx 'white whale' --context 30
-  sidx locate genome.sidx -f reads.txt --limit 10")]
+  sidx locate genome.sidx -f reads.txt --limit 10
+  sidx locate genome.sidx -f reads.fq.gz --format fastq --mismatches 2 --both-strands --bed")]
 pub(crate) struct Locate {
     #[command(flatten)]
     index: IndexPath,
-    #[command(flatten)]
-    patterns: Patterns,
     /// Also print the match with N bytes (or token ids) on each side
     #[arg(short = 'C', long, value_name = "N")]
     context: Option<u64>,
@@ -38,97 +38,142 @@ pub(crate) struct Locate {
     /// Print each pattern's hits as they are found
     #[arg(long)]
     unsorted: bool,
+    /// Print BED6: document, start, end, the pattern's name or the pattern, distance, strand
+    #[arg(long, conflicts_with = "context")]
+    bed: bool,
+    #[command(flatten)]
+    patterns: Patterns,
+    #[command(flatten)]
+    approximation: Approximation,
 }
 
 impl Locate {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+        ensure!(!(self.bed && out.is_json()), "--bed and --json are two formats; choose one");
         let index = self.index.open()?;
         let limit = self.limit.unwrap_or(u64::MAX).min(if out.is_quiet() { 1 } else { u64::MAX });
-        let searcher = self.patterns.searcher(&index)?.limit(limit).sorted(!self.unsorted);
-        let mut printer = Printer {
-            index: &index,
-            numbered: !self.patterns.is_one_argument(),
-            named: self.with_filename || index.document_count() > 1 || out.is_json(),
-            name: None,
-        };
-        let (mut found, mut waiting) = (false, Vec::new());
-        self.patterns.for_each_batch(index.alphabet(), out, |first, batch, out| {
-            searcher.locate(batch, |pattern, span| {
-                found = true;
-                let hit = Hit { pattern: first + pattern as u64, span };
-                let Some(reach) = self.context else { return Ok(printer.print(hit, None, out)?) };
-                waiting.push(hit);
+        let searcher = self.approximation.apply(self.patterns.searcher(&index)?);
+        let searcher = searcher.limit(limit).sorted(!self.unsorted);
+        let named = self.with_filename || self.bed || index.document_count() > 1 || out.is_json();
+        let mut printer = Printer { flags: &self, index: &index, named, name: None };
+        let (mut found, mut other_forms) = (false, OtherForms::new(&index, &searcher, out));
+        self.patterns.for_each_batch(&index, &searcher, out, &mut |batch, out| {
+            let (patterns, mut waiting) = (batch.patterns(), Vec::new());
+            let mut occurs = vec![false; patterns.len()];
+            searcher.hits(&patterns, |place, hit| {
+                occurs[place] = true;
+                let line = Line { label: batch.label(place), pattern: patterns[place], hit };
+                if self.context.is_none() {
+                    return Ok(printer.print(&line, None, out)?);
+                }
+                waiting.push(line);
                 if waiting.len() == CONTEXT_BATCH {
-                    printer.print_in_context(&std::mem::take(&mut waiting), reach, out)?;
+                    printer.print_in_context(&std::mem::take(&mut waiting), out)?;
                 }
                 Ok(())
             })?;
-            Ok(printer.print_in_context(
-                &std::mem::take(&mut waiting),
-                self.context.unwrap_or(0),
-                out,
-            )?)
+            printer.print_in_context(&waiting, out)?;
+            found |= occurs.contains(&true);
+            let absent = patterns.iter().zip(occurs).filter(|&(_, occurs)| !occurs && limit > 0);
+            other_forms.note(absent.map(|(&pattern, _)| pattern), out);
+            Ok(())
         })?;
         Ok(found)
     }
 }
 
-#[derive(Clone, Copy)]
-struct Hit {
-    pattern: u64,
-    span: Span,
+/// What one line of output is about.
+struct Line<'a> {
+    label: Label<'a>,
+    pattern: &'a [u8],
+    hit: Hit,
 }
 
+/// The offset at which some text around a hit starts, and that text.
+type Context<'a> = Option<(u64, &'a [u8])>;
+
 struct Printer<'a> {
+    flags: &'a Locate,
     index: &'a Index,
-    numbered: bool,
+    /// Whether a line has its document's name.
     named: bool,
     /// The number and name of the last hit's document.
     name: Option<(u64, Vec<u8>)>,
 }
 
 impl Printer<'_> {
-    fn print_in_context(&mut self, hits: &[Hit], reach: u64, out: &mut Output) -> sidx::Result<()> {
-        let around = |&Hit { span, .. }: &Hit| {
-            Span::new(
-                span.document,
-                span.start.saturating_sub(reach)..span.end.saturating_add(reach),
-            )
+    fn print_in_context(&mut self, lines: &[Line<'_>], out: &mut Output) -> sidx::Result<()> {
+        let reach = self.flags.context.unwrap_or(0);
+        let around = |line: &Line<'_>| {
+            let Span { document, start, end } = line.hit.span;
+            Span::new(document, start.saturating_sub(reach)..end.saturating_add(reach))
         };
-        super::extract::each_whole(self.index, hits.iter().map(around), |number, text| {
-            Ok(self.print(hits[number], Some((around(&hits[number]).start, text)), out)?)
+        super::extract::each_whole(self.index, lines.iter().map(around), |number, text| {
+            Ok(self.print(&lines[number], Some((around(&lines[number]).start, text)), out)?)
         })
     }
 
-    /// `context` is the offset at which some text around the hit starts, and that text.
-    fn print(
-        &mut self,
-        Hit { pattern, span }: Hit,
-        context: Option<(u64, &[u8])>,
-        out: &mut Output,
-    ) -> io::Result<()> {
-        if self.named && self.name.as_ref().is_none_or(|(number, _)| *number != span.document) {
-            self.name = self.index.document(span.document).map(|it| (it.number(), it.name()));
+    fn print(&mut self, line: &Line<'_>, context: Context<'_>, out: &mut Output) -> io::Result<()> {
+        let document = line.hit.span.document;
+        if self.named && self.name.as_ref().is_none_or(|(number, _)| *number != document) {
+            self.name = self.index.document(document).map(|it| (it.number(), it.name()));
         }
-        let (name, alphabet) =
-            (self.name.as_ref().map(|(_, name)| &name[..]), self.index.alphabet());
         if out.is_json() {
-            let object = out
-                .object()
-                .number("pattern_number", pattern)
-                .bytes("document", name.unwrap_or_default());
-            let object = object.number("offset", span.start).number("end", span.end);
-            let Some((start, text)) = context else { return object.end() };
-            return object.number("text_offset", start).text("text", alphabet, text).end();
+            self.json(line, context, out)
+        } else if self.flags.bed {
+            self.bed(line, out)
+        } else {
+            self.columns(line, context, out)
         }
-        if self.numbered {
-            out.number(pattern).tab();
+    }
+
+    fn name(&self) -> &[u8] {
+        self.name.as_ref().map_or(&[], |(_, name)| name)
+    }
+
+    fn json(&self, line: &Line<'_>, context: Context<'_>, out: &mut Output) -> io::Result<()> {
+        let Line { label, hit: Hit { span, strand, distance, .. }, .. } = *line;
+        let object = label.object(out).number("pattern_number", label.number);
+        let object = object.bytes("document", self.name()).number("document_number", span.document);
+        let mut object = object.number("offset", span.start).number("end", span.end);
+        if self.flags.approximation.both_strands {
+            object = object.value("strand", strand.sign());
         }
-        if let Some(name) = name {
-            out.paint(Style::Name, |out| out.column(name)).tab();
+        if self.flags.approximation.has_distance() {
+            object = object.number("distance", distance.into());
+        }
+        if let Some((start, text)) = context {
+            object = object.number("text_offset", start).text("text", self.index.alphabet(), text);
+        }
+        object.end()
+    }
+
+    fn bed(&self, Line { label, pattern, hit }: &Line<'_>, out: &mut Output) -> io::Result<()> {
+        out.column(self.name()).tab().number(hit.span.start).tab().number(hit.span.end).tab();
+        match label.name {
+            Some(name) => out.column(name),
+            None => out.text(self.index.alphabet(), pattern),
+        };
+        out.tab().number(hit.distance.into()).tab().plain(hit.strand.sign()).end_line()
+    }
+
+    fn columns(&self, line: &Line<'_>, context: Context<'_>, out: &mut Output) -> io::Result<()> {
+        let Line { label, hit: Hit { span, strand, distance, .. }, .. } = *line;
+        if !self.flags.patterns.is_one_argument() {
+            label.column(out);
+        }
+        if self.named {
+            out.paint(Style::Name, |out| out.column(self.name())).tab();
         }
         out.paint(Style::Number, |out| out.number(span.start));
+        if self.flags.approximation.both_strands {
+            out.tab().plain(strand.sign());
+        }
+        if self.flags.approximation.has_distance() {
+            out.tab().number(distance.into());
+        }
         if let Some((start, text)) = context {
+            let alphabet = self.index.alphabet();
             let at =
                 |offset: u64| text.len().min((offset - start) as usize * alphabet.unit_bytes());
             out.tab().highlighted(alphabet, text, at(span.start)..at(span.end));

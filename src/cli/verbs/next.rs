@@ -4,12 +4,12 @@ use anyhow::Result;
 
 use super::IndexPath;
 use crate::cli::print::{Output, Style};
-use crate::cli::read::Patterns;
+use crate::cli::read::{OtherForms, Patterns};
 
 /// Print the symbols that follow a pattern, most frequent first
 #[derive(clap::Args)]
 #[command(mut_arg("within", |within| within.hide(true)), after_help = "\
-A line is: [pattern number, unless there is just one pattern argument] count, symbol.
+A line is: [pattern name or number, unless there is just one pattern argument] count, symbol.
 
 Examples:
   sidx next books.sidx 'white wha'
@@ -32,14 +32,17 @@ impl Next {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
         let (searcher, alphabet) = (self.patterns.searcher(&index)?, index.alphabet());
-        let mut found = false;
-        self.patterns.for_each_batch(alphabet, out, |first, batch, out| {
-            for (number, &pattern) in (first..).zip(batch).filter(|(_, it)| !it.is_empty()) {
+        let (mut found, mut other_forms) = (false, OtherForms::new(&index, &searcher, out));
+        self.patterns.for_each_batch(&index, &searcher, out, &mut |batch, out| {
+            let patterns = batch.patterns();
+            other_forms.note(patterns.iter().copied(), out);
+            for (place, &pattern) in patterns.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
+                let label = batch.label(place);
                 let context = if self.backoff { searcher.back_off(pattern)? } else { pattern };
                 for next in searcher.continuations(context)?.iter().take(self.top.unwrap_or(!0)) {
                     found = true;
                     if out.is_json() {
-                        let line = out.object().number("pattern_number", number);
+                        let line = label.object(out).number("pattern_number", label.number);
                         let line = line.number("count", next.count);
                         let line = line.text("symbol", alphabet, &next.token);
                         if self.backoff { line.text("context", alphabet, context) } else { line }
@@ -47,7 +50,7 @@ impl Next {
                         continue;
                     }
                     if !self.patterns.is_one_argument() {
-                        out.number(number).tab();
+                        label.column(out);
                     }
                     out.paint(Style::Number, |out| out.number(next.count)).tab();
                     out.text(alphabet, &next.token).end_line()?;

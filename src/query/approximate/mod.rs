@@ -77,14 +77,13 @@ impl Searcher<'_> {
                 bytes += pattern.len();
                 has_room
             });
-            let round: Vec<_> = fitting.map(|pattern| self.normal_form(pattern)).collect();
-            let round: Vec<&[u8]> = round.iter().map(AsRef::as_ref).collect();
+            let round = &patterns[first..first + fitting.count()];
             let keeps_hits = sink.is_some();
             let mut pass_on = |pattern: usize, hits: &[Hit]| {
                 self.index.vouch()?;
                 sink.as_mut().map_or(Ok(()), |sink| sink(first + pattern, hits))
             };
-            let done = self.index.named(|| self.round(&round, keeps_hits, &mut pass_on))?;
+            let done = self.index.named(|| self.round(round, keeps_hits, &mut pass_on))?;
             // The work on the patterns that left this round was lost, so the next takes fewer.
             most = ROUND_PATTERNS.min(2 * done.len());
             counts.extend(done);
@@ -94,7 +93,8 @@ impl Searcher<'_> {
 
     /// Searches for at least the first of `patterns`, and returns the counts of those it finished.
     fn round(&self, patterns: &[&[u8]], keeps_hits: bool, sink: Sink<'_>) -> Result<Vec<u64>> {
-        let (queries, tolerance) = (&Queries::new(self, patterns), self.tolerance);
+        let queries = &self.in_normal_form(patterns, |patterns| Queries::new(self, patterns));
+        let tolerance = self.tolerance;
         let text = &Text::new(self.index, &queries.keys);
         let needs_starts = keeps_hits || self.regions.is_some();
         let comparer = &Comparer { text, queries, tolerance, needs_starts };

@@ -1,5 +1,7 @@
 //! The characters and tokens that differ only in case.
 
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 use crate::bits::partition_point;
@@ -43,7 +45,7 @@ impl Letter {
     pub(in crate::query) fn folded(self) -> Self {
         match self {
             Self::Char(letter) if letter.is_ascii() => Self::Char(letter.to_ascii_uppercase()),
-            Self::Char(letter) => Self::Char(cases(letter).ranges()[0].start()),
+            Self::Char(letter) => Self::Char(least_case(letter)),
             stray => stray,
         }
     }
@@ -59,6 +61,19 @@ pub(in crate::query) fn folded(text: &[u8]) -> Vec<u8> {
         }
     }
     bytes
+}
+
+/// Finding the cases of a character is slow, so those of the basic plane are remembered.
+fn least_case(letter: char) -> char {
+    const BASIC_PLANE: usize = 1 << 16;
+    /// Zero for a character that has not been asked about.
+    static KNOWN: [AtomicU32; BASIC_PLANE] = [const { AtomicU32::new(0) }; BASIC_PLANE];
+    let find = || cases(letter).ranges()[0].start();
+    let Some(known) = KNOWN.get(letter as usize) else { return find() };
+    if known.load(Relaxed) == 0 {
+        known.store(find().into(), Relaxed);
+    }
+    char::from_u32(known.load(Relaxed)).unwrap_or(letter)
 }
 
 /// The characters that simple case folding takes to the same one as `letter`.

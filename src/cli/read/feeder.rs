@@ -1,0 +1,180 @@
+//! Gathering the patterns of files into batches, and having each batch answered.
+//!
+//! A file is plain lines of raw bytes, unless a flag says how it is cut into records. A bad pattern
+//! is an error after the answers to those before it.
+
+use std::path::Path;
+
+use anyhow::{Result, anyhow};
+use sidx::{Alphabet, Format, Inputs, MAX_PATTERN_BYTES, RecordSink, Searcher};
+
+use super::batch::Batch;
+use super::notation::PatternSyntax;
+use super::source::{BATCH_BYTES, LineSource};
+use super::syntax::quoted;
+use crate::cli::print::Output;
+
+/// Hex and decimal ids, with their spaces, are allowed this many characters a byte.
+const CHARACTERS_PER_BYTE: usize = 4;
+const NUMPY_MAGIC: &[u8] = b"\x93NUMPY";
+
+pub(super) struct Feeder<'a> {
+    searcher: &'a Searcher<'a>,
+    alphabet: Alphabet,
+    syntax: PatternSyntax,
+    out: &'a mut Output,
+    answer: &'a mut dyn FnMut(Batch, &mut Output) -> Result<()>,
+    batch: Batch,
+    decoded: Vec<u8>,
+}
+
+impl<'a> Feeder<'a> {
+    pub(super) fn new(
+        searcher: &'a Searcher<'a>,
+        alphabet: Alphabet,
+        syntax: PatternSyntax,
+        out: &'a mut Output,
+        answer: &'a mut dyn FnMut(Batch, &mut Output) -> Result<()>,
+    ) -> Self {
+        Self { searcher, alphabet, syntax, out, answer, batch: Batch::new(), decoded: Vec::new() }
+    }
+
+    /// Answers each line of a file.
+    pub(super) fn lines(&mut self, path: &Path) -> Result<()> {
+        let is_raw = self.syntax.is_raw(self.alphabet);
+        let (mut source, mut number) = (LineSource::open(path, longest_text(is_raw))?, 0);
+        while source.next_batch()? {
+            if number == 0 && is_raw {
+                source
+                    .other_format()
+                    .or_else(|| source.doubt())
+                    .inspect(|note| self.out.note(note));
+            } else if number == 0 && self.has_ids() && is_numpy_file(path, &source) {
+                return self.records(&Inputs::new([path]));
+            }
+            let outcome = source.lines().try_for_each(|line| {
+                number += 1;
+                self.push(line, None, is_raw)
+            });
+            self.flush()?;
+            outcome.map_err(|message| source.error_at(number, &message))?;
+        }
+        Ok(())
+    }
+
+    /// Answers each record of `inputs`.
+    pub(super) fn records(&mut self, inputs: &Inputs) -> Result<()> {
+        // Ids in lines and cells are written out. The reader gives those of other formats as ids.
+        let is_written = self.syntax.hex || matches!(inputs.format, Format::Lines | Format::Csv);
+        let alphabet = if is_written && self.has_ids() { Alphabet::Bytes } else { self.alphabet };
+        let is_raw = !is_written || self.syntax.is_raw(self.alphabet);
+        let (name, text) = Default::default();
+        let mut sink = Records { feeder: self, is_raw, name, is_named: false, text, failure: None };
+        let outcome = inputs.read_records(alphabet, &mut sink);
+        let failure = sink.failure;
+        self.flush()?;
+        failure.map_or_else(|| Ok(outcome?), Err)
+    }
+
+    fn has_ids(&self) -> bool {
+        self.alphabet.unit_bytes() > 1
+    }
+
+    /// Adds the pattern that `text` is, or stands for.
+    fn push(&mut self, text: &[u8], name: Option<&[u8]>, is_raw: bool) -> Result<(), String> {
+        if !is_raw {
+            self.decoded.clear();
+            self.syntax.decode(self.alphabet, text, &mut self.decoded)?;
+        }
+        let pattern = if is_raw { text } else { &self.decoded };
+        self.searcher.check(pattern).map_err(|error| error.to_string())?;
+        self.batch.push(pattern, name);
+        Ok(())
+    }
+
+    /// Answers the patterns so far, and sends the answers out.
+    fn flush(&mut self) -> Result<()> {
+        if !self.batch.is_empty() {
+            (self.answer)(self.batch.take(), self.out)?;
+        }
+        Ok(self.out.flush()?)
+    }
+}
+
+/// The longest text that can be a pattern, with room for a CR after it.
+fn longest_text(is_raw: bool) -> usize {
+    if is_raw { MAX_PATTERN_BYTES + 1 } else { CHARACTERS_PER_BYTE * MAX_PATTERN_BYTES }
+}
+
+/// Whether `source` has begun on a NumPy array, in a file that can be read again from its start.
+fn is_numpy_file(path: &Path, source: &LineSource) -> bool {
+    let has_magic = source.lines().next().is_some_and(|line| line.starts_with(NUMPY_MAGIC));
+    has_magic && path.is_file()
+}
+
+/// Takes records from the reader.
+struct Records<'f, 'a> {
+    feeder: &'f mut Feeder<'a>,
+    is_raw: bool,
+    /// The record that is being read. Unless it is named by an id, its name is only its place.
+    name: Vec<u8>,
+    is_named: bool,
+    text: Vec<u8>,
+    /// Why the reader was stopped.
+    failure: Option<anyhow::Error>,
+}
+
+impl Records<'_, '_> {
+    fn stop_for(&mut self, failure: anyhow::Error) -> sidx::Error {
+        self.failure = Some(failure);
+        sidx::Error::stop()
+    }
+
+    fn refuse(&mut self, message: &str) -> sidx::Error {
+        let place = match self.is_named {
+            true => format!("the record {}", quoted(&self.name)),
+            false => String::from_utf8_lossy(&self.name).into_owned(),
+        };
+        self.stop_for(anyhow!("{place}: {message}"))
+    }
+}
+
+impl RecordSink for Records<'_, '_> {
+    fn begin(&mut self, name: &[u8]) -> sidx::Result<()> {
+        name.clone_into(&mut self.name);
+        self.is_named = false;
+        self.text.clear();
+        Ok(())
+    }
+
+    fn begin_named(&mut self, id: &[u8]) -> sidx::Result<()> {
+        self.begin(id).map(|()| self.is_named = true)
+    }
+
+    fn text(&mut self, piece: &[u8]) -> sidx::Result<()> {
+        if self.text.len() + piece.len() > longest_text(self.is_raw) {
+            let limit = MAX_PATTERN_BYTES >> 20;
+            return Err(self.refuse(&format!("it is over {limit} MiB, the limit; shorten it")));
+        }
+        self.text.extend_from_slice(piece);
+        Ok(())
+    }
+
+    fn end(&mut self, _: &[u8]) -> sidx::Result<()> {
+        let name = self.is_named.then_some(&self.name[..]);
+        self.feeder.push(&self.text, name, self.is_raw).map_err(|message| self.refuse(&message))?;
+        if self.feeder.batch.size() < BATCH_BYTES { Ok(()) } else { self.waiting() }
+    }
+
+    fn is_query(&self) -> bool {
+        true
+    }
+
+    fn waiting(&mut self) -> sidx::Result<()> {
+        self.feeder.flush().map_err(|failure| self.stop_for(failure))
+    }
+
+    fn note(&mut self, note: &str) {
+        self.feeder.out.note(&format!("note: {note}"));
+    }
+}
