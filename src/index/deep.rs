@@ -47,6 +47,7 @@ impl Index {
 
 impl Shard {
     fn prove(&self) -> Result<()> {
+        self.codec.check_unicode()?;
         let text = self.whole_text()?;
         if let Some(lines) = &self.lines {
             let rebuilt = LineTable::new(&text).ok_or_else(|| differs("lines"))?;

@@ -2,6 +2,7 @@
 
 mod build;
 mod bulk;
+mod compare;
 mod deep;
 mod documents;
 pub(crate) mod elements;
@@ -27,6 +28,7 @@ use crate::text::alphabet::Alphabet;
 pub(crate) use build::ShardText;
 pub use build::{Builder, Event, Summary, Writer};
 pub(crate) use bulk::{BulkRead, Source};
+pub use compare::{Comparison, Difference};
 pub use documents::Document;
 pub use extract::Span;
 pub use info::{Info, SectionInfo};

@@ -16,7 +16,9 @@ impl Index {
     /// What the user should know about how the index was opened, in a line each: that an index
     /// in a subfolder is not part of it, for one. For a folder, this looks through it again.
     pub fn notes(&self) -> Vec<String> {
-        self.folders.iter().filter_map(|path| folder::note_on_left_out(path)).collect()
+        let left_out = self.folders.iter().filter_map(|path| folder::note_on_left_out(path));
+        let other_unicode = self.shards.iter().find_map(|shard| shard.codec.check_unicode().err());
+        left_out.chain(other_unicode.map(|error| error.in_file(&self.path).to_string())).collect()
     }
 
     /// Opens `paths`, at least one, as one index.

@@ -2,7 +2,6 @@
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
-use std::sync::Once;
 
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -70,7 +69,6 @@ impl RecordOptions {
         if self.fields.iter().chain(&self.id_field).any(String::is_empty) {
             bail!("the name of a field is empty; check --field and --id-field");
         }
-        hush_caught_panics();
         let mut inputs = Inputs::new(paths);
         inputs.format = self.format.clone().unwrap_or(default);
         inputs.suggest_format = !self.has_format();
@@ -149,17 +147,4 @@ fn delimiter(text: &str) -> Result<u8, &'static str> {
         &[byte] => Ok(byte),
         _ => Err("give one ASCII character, or `tab`"),
     }
-}
-
-/// A decoder's panic that the library turns into an error is printed as that error alone.
-fn hush_caught_panics() {
-    static INSTALL: Once = Once::new();
-    INSTALL.call_once(|| {
-        let usual = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
-            if !sidx::panic_is_caught() {
-                usual(panic);
-            }
-        }));
-    });
 }

@@ -1,38 +1,103 @@
 //! `sidx verify`.
 
-use anyhow::Result;
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use sidx::{Comparison, Format, Index, Inputs};
 
 use super::IndexPath;
 use crate::cli::print::Output;
-use crate::cli::progress::spinner;
+use crate::cli::progress::{BuildProgress, spinner};
+use crate::cli::read::{FileOptions, RecordOptions};
 
-/// Check every byte of an index against its checksum
+/// Check every byte of an index against its checksum, and its documents against their files
 #[derive(clap::Args)]
 #[command(after_help = "\
-Damage is exit status 2.
+Damage is exit status 2. With --against, a difference is status 1, and a line is: missing, changed
+or extra, and a document's name. Give the paths and the input options as the build had them.
 
-Example:
-  sidx verify --deep books.sidx && rm -r books/")]
+Examples:
+  sidx verify books.sidx
+  sidx verify --deep books.sidx --against books/ && rm -r books/")]
 pub(crate) struct Verify {
     #[command(flatten)]
     index: IndexPath,
     /// Also prove that the structure is the index of the text that it holds
     #[arg(long)]
     deep: bool,
+    /// Also check that the index holds exactly the documents of these inputs, by name and content
+    #[arg(long, value_name = "INPUT", num_args = 0..)]
+    against: Option<Vec<PathBuf>>,
+    #[command(flatten)]
+    files: FileOptions,
+    #[command(flatten)]
+    records: RecordOptions,
 }
 
 impl Verify {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+        let has_input_options = !self.records.is_empty() || self.files != FileOptions::default();
+        let inputs = match self.against {
+            Some(paths) => Some(self.files.apply(self.records.inputs(paths, Format::Text)?, out)),
+            None => None,
+        };
+        match &inputs {
+            None => ensure!(
+                !has_input_options,
+                "input options describe files; name them with --against"
+            ),
+            Some(Inputs { paths, files_from, .. }) => ensure!(
+                !paths.is_empty() || files_from.is_some(),
+                "--against needs an input; give a path, or --files-from"
+            ),
+        }
         let index = self.index.open()?;
         let spinner = spinner(out, "verifying");
         if self.deep { index.verify_deep() } else { index.verify() }?;
         drop(spinner);
+        let comparison = inputs.map(|inputs| compare(&index, &inputs, out)).transpose()?;
+        let differences = comparison.as_ref().map(|it| it.differences);
+        let is_ok = differences.is_none_or(|count| count == 0);
         if out.is_json() {
             let path = index.path().as_os_str().as_encoded_bytes();
-            out.object().bytes("index", path).value("ok", true).value("deep", self.deep).end()?;
-        } else {
-            out.note(&format!("{}: ok", index.path().display()));
+            let object =
+                out.object().bytes("index", path).value("ok", is_ok).value("deep", self.deep);
+            match &comparison {
+                None => object,
+                Some(comparison) => object.number("differences", comparison.differences).objects(
+                    "first",
+                    &comparison.first,
+                    |object, (kind, name)| {
+                        object.value("difference", kind.name()).bytes("document", name)
+                    },
+                ),
+            }
+            .end()?;
+            return Ok(is_ok);
         }
-        Ok(true)
+        for (kind, name) in comparison.iter().flat_map(|it| &it.first) {
+            out.plain(kind.name()).tab().column(name).end_line()?;
+        }
+        out.flush()?;
+        let verdict = match differences {
+            None | Some(0) => "ok".into(),
+            Some(1) => "1 document differs from the inputs".into(),
+            Some(count) => format!("{count} documents differ from the inputs"),
+        };
+        out.note(&format!("{}: {verdict}", index.path().display()));
+        Ok(is_ok)
     }
+}
+
+/// Compares under a progress bar. If a forgotten flag may be why they differ, a note names it.
+fn compare(index: &Index, inputs: &Inputs, out: &Output) -> Result<Comparison> {
+    let progress = BuildProgress::new(out);
+    let comparison = index.compare(inputs, &|event| progress.show(event))?;
+    drop(progress);
+    let (readings, now) = (index.info().readings, inputs.reading());
+    let forgotten = readings.iter().find_map(|reading| reading.difference(&now));
+    if let Some(note) = forgotten.filter(|_| comparison.differences > 0) {
+        out.note(&format!("note: {note}"));
+    }
+    Ok(comparison)
 }

@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use unicode_segmentation::UnicodeSegmentation;
 
+use super::words::UnicodeVersion;
 use super::*;
+use crate::store::Scratch;
 use crate::store::testing::{for_each_damage, round_trip};
 
 const ALL: [Alphabet; 5] =
@@ -235,4 +237,15 @@ fn damage_gives_wrong_answers_and_nothing_worse() {
             assert!(symbols.iter().all(|&symbol| symbol < codec.alphabet_size()));
         });
     }
+}
+
+#[test]
+fn words_remember_the_unicode_that_cut_them() {
+    let Case { codec, .. } = Case::new(Alphabet::Words, &[b"one two".to_vec()]);
+    assert!(codec.check_unicode().is_ok());
+    let Codec::Words(mut words) = codec else { unreachable!() };
+    words.unicode = UnicodeVersion([15, 1, 0]);
+    let error = round_trip(&Codec::Words(words)).check_unicode().unwrap_err();
+    assert_eq!(error.kind(), crate::ErrorKind::Unsupported);
+    assert!(error.to_string().contains("Unicode 15.1.0"), "{error}");
 }

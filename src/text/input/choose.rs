@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
+use super::fault::{Fault, Outcome};
 use super::globs::Globs;
 use super::list::{self, path_of};
 use super::options::{Inputs, is_standard_input};
-use super::report::{Fault, Outcome, Remark, Report};
+use super::report::{Remark, Report};
 use super::source::standard_input;
 use crate::store::is_index;
 use crate::system::{is_temporary, same_file};

@@ -3,7 +3,8 @@
 use encoding_rs::{Decoder, DecoderResult, Encoding};
 
 use super::encodings::{Verdict, is_utf16};
-use super::report::{Outcome, Remark, Report};
+use super::fault::Outcome;
+use super::report::{Remark, Report};
 use super::stage::Stage;
 
 const CONVERTED_BYTES: usize = 1 << 15;

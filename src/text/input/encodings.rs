@@ -73,12 +73,8 @@ impl Verdict {
         }
     }
 
-    /// The encoding from which the file is, or may be, converted.
-    pub(super) fn source_encoding(self) -> Option<&'static Encoding> {
-        match self {
-            Self::Known(encoding) | Self::Named(encoding) => Some(encoding),
-            _ => None,
-        }
+    pub(super) fn may_convert(self) -> bool {
+        matches!(self, Self::Known(_) | Self::Named(_))
     }
 }
 

@@ -1,6 +1,5 @@
 //! Reading one file: which layers and stages it goes through.
 
-use std::borrow::Cow;
 use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, BufRead, Seek};
@@ -11,24 +10,25 @@ use encoding_rs::Encoding;
 use super::archive::{self, Members};
 use super::decode::Transcoder;
 use super::detect::{self, Container, Packing};
-use super::encodings::{self, Verdict, is_utf16};
+use super::encodings::{self, Verdict};
+use super::fault::Outcome;
 use super::formats::{self, Selection};
 use super::globs::Globs;
+use super::guess::is_plain_text;
+use super::identify::Clues;
 use super::options::{Format, Inputs, is_standard_input};
-use super::report::{Outcome, Remark, Report};
-use super::source::{HEAD_BYTES, Metered, Seekable, Source, standard_input};
+use super::report::{Remark, Report};
+use super::source::{Metered, Seekable, Source, standard_input};
 use super::splitter::BYTE_ORDER_MARK;
 use super::stage::Discard;
 use super::unpack::Unpacker;
 use crate::Result;
 use crate::store::starts_as_index;
 
-/// An archive may lie inside so many others.
-const DEEPEST_NESTING: usize = 3;
+/// A file may lie inside so many archives.
+const DEEPEST_NESTING: usize = 4;
 
 const INDEXES: Remark = Remark("skipped indexes");
-const CONTAINERS: Remark = Remark("archives, tables and arrays that are read as their bytes");
-const OTHER_FORMATS: Remark = Remark("files that suggest another `Inputs::format`");
 const FALSE_ARCHIVES: Remark = Remark("files that are only named as archives");
 
 pub(super) struct Reader<'a> {
@@ -149,16 +149,9 @@ impl<'a> Reader<'a> {
     ) -> Outcome {
         let head = source.head(self.is_prompt()).map_err(|it| report.unreadable(it))?;
         let container = Container::of(head, report.path());
-        let is_archive = matches!(container, Some(Container::Tar | Container::Zip));
         if self.inputs.opens_archives() {
-            if is_archive {
-                return self.open_archive(
-                    source,
-                    file,
-                    container == Some(Container::Tar),
-                    place,
-                    report,
-                );
+            if let Some(archive @ (Container::Tar | Container::Zip)) = container {
+                return self.open_archive(archive, source, file, place, report);
             } else if detect::is_named_as_archive(report.path()) {
                 report.remark(
                     FALSE_ARCHIVES,
@@ -166,21 +159,10 @@ impl<'a> Reader<'a> {
                 );
             }
         }
-        let is_xml = self.inputs.format == Format::Xml;
-        let verdict = Verdict::of(head, self.encoding, is_xml);
-        let format = self.format_of(head, container, verdict, report)?;
-        let is_query = report.outlet().is_query && !self.inputs.raw && format == Format::Text;
-        if is_query && self.selection.id_width.is_some() {
-            if detect::is_plain_text(head) {
-                let remedy = "tokenize it first, or pass `Inputs::raw` if these are ids";
-                return Err(
-                    report.invalid(None, format!("it is text, but the index holds ids; {remedy}"))
-                );
-            }
-        } else if is_query && head.starts_with(BYTE_ORDER_MARK) {
-            report.records.keep(BYTE_ORDER_MARK);
-            source.consume(BYTE_ORDER_MARK.len());
-        }
+        let verdict = Verdict::of(head, self.encoding, self.inputs.format == Format::Xml);
+        let format =
+            Clues { head, container, verdict }.format(self.inputs, &self.selection, report)?;
+        let is_query = report.outlet().is_query && !self.inputs.raw;
         match (&format, self.selection.id_width) {
             (Format::Parquet, _) => {
                 let file = self.seekable(&mut source, file, place, report)?;
@@ -191,95 +173,50 @@ impl<'a> Reader<'a> {
             {
                 formats::read_numpy(&mut source, width, report)?;
             }
+            (Format::Text, Some(_)) if is_query && is_plain_text(head) => {
+                let remedy = "tokenize it first, or pass `Inputs::raw` if these are ids";
+                return Err(
+                    report.invalid(None, format!("it is text, but the index holds ids; {remedy}"))
+                );
+            }
             (Format::Text, Some(width)) => formats::read_ids(&mut source, width, report)?,
+            // Nothing can go wrong in a whole file that is neither unpacked nor converted.
+            _ if report.is_rehearsal() && file.is_some() && !verdict.may_convert() => {}
             _ => {
-                // Unopened containers have had their note, and need none on their encoding.
-                let converts = verdict.source_encoding().is_some();
-                let verdict =
-                    Some(verdict).filter(|_| !self.inputs.raw && (converts || container.is_none()));
-                let mut stage = match report.is_rehearsal() {
-                    true if file.is_some() && !converts => return Ok(()),
-                    true => Box::new(Discard),
-                    false => formats::stage(&format, &self.selection),
-                };
-                match verdict {
-                    Some(verdict) => {
-                        source.pour(&mut Transcoder::new(verdict, &mut *stage, report), report)
-                    }
-                    None => source.pour(&mut *stage, report),
-                }?;
+                if is_query && format == Format::Text && head.starts_with(BYTE_ORDER_MARK) {
+                    report.records.keep(BYTE_ORDER_MARK);
+                    source.consume(BYTE_ORDER_MARK.len());
+                }
+                // A container that is not opened has had its note, and needs none on its encoding.
+                let is_decoded = !self.inputs.raw && (verdict.may_convert() || container.is_none());
+                self.read_text(source, &format, is_decoded.then_some(verdict), report)?;
             }
         }
         report.count_file();
         Ok(())
     }
 
-    /// The format in which to read a file that starts with `head`. Another that it suggests is noted.
-    fn format_of(
+    /// Cuts text into records. With a verdict on its encoding, it is converted first.
+    fn read_text(
         &self,
-        head: &[u8],
-        container: Option<Container>,
-        verdict: Verdict,
+        mut source: Source<'_>,
+        format: &Format,
+        verdict: Option<Verdict>,
         report: &mut Report<'_>,
-    ) -> Outcome<Format> {
-        let (asked, has_ids) = (&self.inputs.format, self.selection.id_width.is_some());
-        let is_unstructured = matches!(asked, Format::Text | Format::Lines | Format::Auto);
-        let plain = if *asked == Format::Auto { Format::Text } else { asked.clone() };
-        match container {
-            Some(Container::Parquet) if matches!(asked, Format::Parquet | Format::Auto) => {
-                return Ok(Format::Parquet);
-            }
-            Some(Container::NumPy) if has_ids && plain == Format::Text => return Ok(plain),
-            Some(_) if self.inputs.raw => return Ok(plain),
-            Some(container) => {
-                let (what, remedy) = container.advice();
-                if !is_unstructured {
-                    return Err(report.invalid(None, format!("it is {what}; {remedy}")));
-                }
-                report.remark(
-                    CONTAINERS,
-                    format_args!("it is {what}, and is read as its bytes; {remedy}"),
-                );
-                return Ok(plain);
-            }
-            None => {}
-        }
-        let wants_advice =
-            *asked == Format::Text || *asked == Format::Lines && self.inputs.suggest_format;
-        if *asked != Format::Auto && (!wants_advice || self.inputs.raw) {
-            return Ok(plain);
-        }
-        let (text, is_whole) = (preview(head, verdict), head.len() < HEAD_BYTES);
-        let is_table = || *asked == Format::Auto && formats::is_table(&text, &self.selection);
-        let by_content =
-            detect::format_of_text(&text, is_whole).or_else(|| is_table().then_some(Format::Csv));
-        let by_name = detect::format_of_name(report.path());
-        let (clue, suggested) = match (by_content, by_name) {
-            (Some(format), by_name) if by_name.as_ref() != Some(&format) => ("content", format),
-            (_, Some(format)) => ("name", format),
-            (_, None) => return Ok(plain),
+    ) -> Outcome {
+        let mut stage = match report.is_rehearsal() {
+            true => Box::new(Discard),
+            false => formats::stage(format, &self.selection),
         };
-        let holds_ids = matches!(suggested, Format::Jsonl { .. } | Format::Parquet);
-        if has_ids && !holds_ids || suggested == Format::Xml && *asked == Format::Lines {
-            return Ok(plain);
+        match verdict {
+            Some(verdict) => {
+                source.pour(&mut Transcoder::new(verdict, &mut *stage, report), report)
+            }
+            None => source.pour(&mut *stage, report),
         }
-        // An index has element trees for all of its documents, or for none.
-        if *asked == Format::Auto && suggested != Format::Xml {
-            return Ok(suggested);
-        }
-        let read_as = if has_ids {
-            "raw ids"
-        } else if plain == Format::Lines {
-            "lines"
-        } else {
-            "plain text"
-        };
-        let note =
-            format_args!("it is read as {read_as}; its {clue} suggests {}", suggested.item());
-        report.remark(OTHER_FORMATS, note);
-        Ok(plain)
     }
 
+    /// `file`, or else a copy of `source`.
     fn seekable(
         &self,
         source: &mut Source<'_>,
@@ -303,16 +240,16 @@ impl<'a> Reader<'a> {
 
     fn open_archive(
         &self,
+        kind: Container,
         mut source: Source<'_>,
         file: Option<&File>,
-        is_tar: bool,
         place: Place,
         report: &mut Report<'_>,
     ) -> Outcome {
-        if place.depth > DEEPEST_NESTING {
-            let levels = DEEPEST_NESTING + 1;
-            let message =
-                format!("archives nest over {levels} deep, the limit; unpack the outer ones");
+        if place.depth >= DEEPEST_NESTING {
+            let message = format!(
+                "archives nest over {DEEPEST_NESTING} deep, the limit; unpack the outer ones"
+            );
             return Err(report.invalid(None, message));
         }
         // Each member has a rehearsal of its own, so only the packing around them is tried here.
@@ -337,19 +274,9 @@ impl<'a> Reader<'a> {
                 self.read_stored(&copy, len, place_inside, report)
             },
         };
-        if is_tar {
+        if kind == Container::Tar {
             return archive::read_tar(source, &members, report);
         }
         archive::read_zip(self.seekable(&mut source, file, place, report)?, &members, report)
-    }
-}
-
-/// The start of a file as text, which is good enough to tell its format.
-fn preview(head: &[u8], verdict: Verdict) -> Cow<'_, [u8]> {
-    match verdict {
-        Verdict::Known(encoding) | Verdict::Unmarked(encoding) if is_utf16(encoding) => {
-            encoding.decode_with_bom_removal(head).0.into_owned().into_bytes().into()
-        }
-        _ => head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(head).into(),
     }
 }

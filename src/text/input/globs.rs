@@ -9,7 +9,7 @@ use super::detect::is_named_as_archive;
 use crate::{Error, ErrorKind, Result};
 
 /// Globs as in `.gitignore` with the sense reversed: a glob chooses, and `!` excludes.
-pub(crate) struct Globs(Vec<Glob>);
+pub(super) struct Globs(Vec<Glob>);
 
 struct Glob {
     regex: Regex,
@@ -21,31 +21,34 @@ struct Glob {
 
 impl Glob {
     fn new(glob: &str) -> Result<Self> {
-        let invalid = |cause: String| {
-            let message =
-                format!("the glob '{glob}' is not valid ({cause}); check `Inputs::globs`");
-            Error::new(ErrorKind::Input, message)
-        };
         let bare = glob.strip_prefix('!').unwrap_or(glob);
         let bare = bare.strip_prefix("./").unwrap_or(bare);
         let depth = if bare.trim_end_matches('/').contains('/') { "" } else { "**/" };
         let inside = if bare.ends_with('/') { "**" } else { "" };
-        let parsed =
-            GlobBuilder::new(&format!("{depth}{bare}{inside}")).literal_separator(true).build();
-        let parsed = parsed.map_err(|error| invalid(error.kind().to_string()))?;
-        let regex = Regex::new(&over_characters(parsed.regex()));
+        let regex =
+            glob_regex(&format!("{depth}{bare}{inside}")).map_err(|error| error.to_string());
+        let regex = regex.and_then(|source| Regex::new(&source).map_err(|error| error.to_string()));
+        let regex = regex.map_err(|cause| {
+            let message =
+                format!("the glob '{glob}' is not valid ({cause}); check `Inputs::globs`");
+            Error::new(ErrorKind::Input, message)
+        })?;
         Ok(Self {
-            regex: regex.map_err(|error| invalid(error.to_string()))?,
+            regex,
             chooses: !glob.starts_with('!'),
             names_archives: is_named_as_archive(Path::new(bare)),
         })
     }
 }
 
-/// globset's regular expression, which works on bytes, as one on characters. Then `?` and `[é]`
-/// each match a whole character.
-fn over_characters(regex: &str) -> String {
-    let (mut rest, mut bytes) = (regex.trim_start_matches("(?-u)"), b"(?s)".to_vec());
+/// A regular expression that matches the paths that `glob` does. An error is only the cause.
+///
+/// `*` stops at a slash and `**` does not. `?` and `[é]` each match a whole character.
+pub fn glob_regex(glob: &str) -> Result<String> {
+    let parsed = GlobBuilder::new(glob).literal_separator(true).build();
+    let parsed = parsed.map_err(|error| Error::new(ErrorKind::Input, error.kind().to_string()))?;
+    // globset writes an expression over bytes, with an escape for each one beyond ASCII.
+    let (mut rest, mut bytes) = (parsed.regex().trim_start_matches("(?-u)"), b"(?s)".to_vec());
     while let Some((before, escape)) = rest.split_once('\\') {
         bytes.extend_from_slice(before.as_bytes());
         let digits = escape.strip_prefix('x').and_then(|after| after.get(..2));
@@ -62,16 +65,16 @@ fn over_characters(regex: &str) -> String {
             }
         }
     }
-    String::from_utf8_lossy(&bytes).into_owned() + rest
+    Ok(String::from_utf8_lossy(&bytes).into_owned() + rest)
 }
 
 impl Globs {
-    pub(crate) fn new(globs: &[String]) -> Result<Self> {
+    pub(super) fn new(globs: &[String]) -> Result<Self> {
         Ok(Self(globs.iter().map(|glob| Glob::new(glob)).collect::<Result<_>>()?))
     }
 
     /// Whether a file is wanted. `root` is the folder in which it was found.
-    pub(crate) fn choose_file(&self, path: &Path, root: &Path) -> bool {
+    pub(super) fn choose_file(&self, path: &Path, root: &Path) -> bool {
         self.verdict(path, &[root]).unwrap_or_else(|| !self.any_chooses(|_| true))
     }
 

@@ -5,8 +5,6 @@ use std::fs::Metadata;
 /// The facts that decide whether a new index may replace an old one, and who may read it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Intake {
-    /// The records that were given to the sink.
-    pub(crate) documents: u64,
     /// The files, and members of archives, that were read with nothing skipped.
     pub(crate) files: u64,
     /// The permission bits that every regular file that was opened has. None if there was none.

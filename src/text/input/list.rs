@@ -6,8 +6,9 @@ use std::path::PathBuf;
 
 use super::decode::Transcoder;
 use super::encodings::Verdict;
+use super::fault::Outcome;
 use super::options::is_standard_input;
-use super::report::{Outcome, Report};
+use super::report::Report;
 use super::source::Source;
 use super::splitter::{LineFormat, Part, Splitter};
 use super::stage::Stage;

@@ -5,7 +5,8 @@ use std::io::{self, BufRead, Read, Seek, Write};
 use std::path::Path;
 use std::rc::Rc;
 
-use super::report::{Fault, Outcome, Report};
+use super::fault::{Fault, Outcome};
+use super::report::Report;
 use super::sink::Outlet;
 use super::stage::Stage;
 use crate::{Error, cancel};

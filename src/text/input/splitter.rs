@@ -1,6 +1,7 @@
 //! Cutting text into lines, for the formats that are made of them.
 
-use super::report::{Outcome, Remark, Report};
+use super::fault::Outcome;
+use super::report::{Remark, Report};
 use super::stage::Stage;
 
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";

@@ -1,6 +1,7 @@
 //! The steps between a file's bytes and its records.
 
-use super::report::{Outcome, Report};
+use super::fault::Outcome;
+use super::report::Report;
 
 /// A step on the way from a file to the sink. It takes pieces that may be cut anywhere.
 pub(super) trait Stage {

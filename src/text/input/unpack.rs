@@ -8,7 +8,7 @@ use std::rc::Rc;
 use liblzma::stream::{Action, Stream};
 
 use super::detect::{LZ4_LEGACY_MAGIC, Packing, skippable_len};
-use super::report::{Fault, Outcome};
+use super::fault::{Fault, Outcome};
 use super::sink::{Holder, Outlet, Unheeding};
 use super::source::Source;
 

@@ -1,12 +1,18 @@
-//! gzip, zstd, xz and bzip2.
+//! gzip, zstd, xz, bzip2 and lz4.
 
 use std::io::{Read, Write};
 
+use super::fixtures::{SAME, fixture, folder_with};
 use crate::support::{Folder, prose, utf16};
 
-const PACKINGS: [&str; 4] = ["gz", "zst", "xz", "bz2"];
+const PACKINGS: [&str; 5] = ["gz", "zst", "xz", "bz2", "lz4"];
 
 fn packed(extension: &str, text: &[u8]) -> Vec<u8> {
+    if extension == "lz4" {
+        let mut encoder = lz4_flex::frame::FrameEncoder::new(Vec::new());
+        encoder.write_all(text).unwrap();
+        return encoder.finish().unwrap();
+    }
     let mut encoder: Box<dyn Read> = match extension {
         "gz" => Box::new(flate2::read::GzEncoder::new(text, flate2::Compression::fast())),
         "zst" => Box::new(zstd::stream::read::Encoder::new(text, 1).unwrap()),
@@ -95,4 +101,20 @@ fn a_large_window_must_fit_the_budget() {
         assert_eq!(folder.documents(), ["t=text"]);
         folder.sidx("build t -o i --memory 64M").fails(&["t: ", "window", needs, "--memory"]);
     }
+}
+
+#[test]
+fn the_frames_of_the_lz4_program_are_unpacked() {
+    let skippable = b"\x50\x2a\x4d\x18\x01\0\0\0!";
+    let after_skippable = [&skippable[..], &fixture("frame.lz4")].concat();
+    for file in [fixture("frame.lz4"), fixture("legacy.lz4"), after_skippable] {
+        assert_eq!(Folder::indexed(file, &[]).sidx("extract i").ok(), SAME[0].1);
+    }
+}
+
+#[test]
+fn a_missing_dictionary_is_not_called_damage() {
+    let run = folder_with(&["dictionary.zst"]).sidx("build dictionary.zst -o i");
+    assert!(!run.stderr.contains("damaged"));
+    run.fails(&["dictionary.zst: ", "needs a dictionary", "-D"]);
 }

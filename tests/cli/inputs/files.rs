@@ -143,3 +143,13 @@ fn a_name_need_not_be_utf8() {
     folder.sidx("extract i --to out").ok();
     assert_eq!(std::fs::read(folder.path("out").join(name)).unwrap(), b"x");
 }
+
+#[test]
+fn globs_match_whole_characters() {
+    let folder = Folder::new();
+    ["d/é.txt", "d/ab.txt", "d/日.txt"].into_iter().for_each(|name| folder.write(name, "x"));
+    assert_eq!(chosen(&folder, "d --glob ?.txt"), "d/é.txt d/日.txt");
+    assert_eq!(chosen(&folder, "d --glob ??.txt"), "d/ab.txt");
+    assert_eq!(chosen(&folder, "d --glob [à-ü].txt"), "d/é.txt");
+    assert_eq!(chosen(&folder, "d --glob [!é].txt"), "d/日.txt");
+}

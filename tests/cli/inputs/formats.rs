@@ -4,7 +4,7 @@ use crate::support::{Folder, utf16};
 
 /// The documents of `clean`, which every other way of saving it must give too.
 #[track_caller]
-fn however_saved(clean: &str, flags: &[&str]) -> Vec<String> {
+pub fn however_saved(clean: &str, flags: &[&str]) -> Vec<String> {
     let (documents, crlf) =
         (Folder::indexed(clean, flags).documents(), clean.replace('\n', "\r\n"));
     let marked = format!("\u{feff}{crlf}");
@@ -104,5 +104,18 @@ fn an_extension_suggests_a_format() {
     for (name, format) in [("a.JSONL", "jsonl"), ("a.fa.gz", "fasta"), ("a.xml", "xml")] {
         folder.write(name, "");
         folder.sidx(&format!("build {name}")).notes(&[name, &format!("--format {format}")]);
+    }
+}
+
+#[test]
+fn a_cr_ends_a_line_only_in_a_file_without_lf() {
+    let folder = Folder::indexed("one\rtwo\r", &["--format", "lines"]);
+    assert_eq!(folder.documents(), ["t:1=one", "t:2=two"]);
+    let objects = Folder::indexed("{\"text\": \"a\"}\r{\"text\": \"b\"}", &["--format", "jsonl"]);
+    assert_eq!(objects.documents(), ["t:1=a", "t:2=b"]);
+    for (ending, count) in [("", "1000\n"), ("\n", "1\n")] {
+        let file = format!("{}\r", "x".repeat(300)).repeat(1000) + ending;
+        let folder = Folder::indexed(file, &["--format", "lines"]);
+        assert_eq!(folder.sidx("docs i --count").ok(), count);
     }
 }

@@ -1,6 +1,15 @@
 //! What `build` reads, and how.
 
+mod against;
 mod archives;
+mod containers;
+mod csv;
 mod encodings;
+mod fields;
 mod files;
+mod fixtures;
 mod formats;
+mod ids;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod sequences;

@@ -4,6 +4,7 @@ mod dictionary;
 mod gaps;
 mod interner;
 mod split;
+mod version;
 
 use std::ops::Range;
 
@@ -15,6 +16,7 @@ use dictionary::{Dictionary, Entry};
 use gaps::Gaps;
 use interner::Interner;
 pub(super) use split::{for_each_word, last_cut};
+pub(super) use version::UnicodeVersion;
 
 /// Numbers the words that occur, and keeps the white space between them.
 #[derive(Clone, Debug)]
@@ -24,6 +26,7 @@ pub(crate) struct WordCodec {
     dictionary: Dictionary,
     gaps: Gaps,
     pub(super) anchors: Anchors,
+    pub(super) unicode: UnicodeVersion,
 }
 
 impl WordCodec {
@@ -57,7 +60,8 @@ impl WordCodec {
         drop(text);
         let mut by_number = vec![0; order.len() + 1];
         (1..).zip(order).for_each(|(symbol, number)| by_number[number as usize] = symbol);
-        Ok((Self { len, dictionary, gaps, anchors }, Symbols::renumbered(symbols, by_number)?))
+        let codec = Self { len, dictionary, gaps, anchors, unicode: UnicodeVersion::CURRENT };
+        Ok((codec, Symbols::renumbered(symbols, by_number)?))
     }
 
     pub(super) fn alphabet_size(&self) -> u32 {
@@ -129,6 +133,7 @@ fn gap_places<'a>(
 
 impl Stored for WordCodec {
     fn write(&self, out: &mut Encoder) {
+        out.put(&self.unicode);
         out.number(self.len);
         out.put(&self.dictionary);
         out.put(&self.gaps);
@@ -136,7 +141,16 @@ impl Stored for WordCodec {
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let unicode = input.get()?;
+        Self::read_after(unicode, input)
+    }
+}
+
+impl WordCodec {
+    /// Reads all that follows the version of Unicode, which is all that format 1 has.
+    pub(super) fn read_after(unicode: UnicodeVersion, input: &mut Decoder<'_>) -> Result<Self> {
         Ok(Self {
+            unicode,
             len: input.number()?,
             dictionary: input.get()?,
             gaps: input.get()?,

@@ -3,8 +3,9 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::list::path_of;
-use crate::text::input::report::{Fault, Outcome, Remark, Report};
+use crate::text::input::report::{Remark, Report};
 use crate::text::input::source::Source;
 
 pub(super) const LINKS: Remark = Remark("skipped links in archives");

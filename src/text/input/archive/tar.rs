@@ -7,7 +7,8 @@ use tar::{Archive, Entry, EntryType};
 
 use super::member::{LINK_NOTE, LINKS, Members};
 use crate::text::input::detect::TAR_BLOCK_BYTES;
-use crate::text::input::report::{Fault, Outcome, Remark, Report};
+use crate::text::input::fault::{Fault, Outcome};
+use crate::text::input::report::{Remark, Report};
 use crate::text::input::source::Source;
 
 /// The most that may stand between two members. The tar crate holds long names and attributes in

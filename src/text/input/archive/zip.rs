@@ -10,7 +10,8 @@ use zip::result::ZipError;
 use zip::unstable::read::ZipIterable;
 
 use super::member::{LINK_NOTE, LINKS, Members};
-use crate::text::input::report::{Fault, Outcome, Report};
+use crate::text::input::fault::{Fault, Outcome};
+use crate::text::input::report::Report;
 use crate::text::input::source::Seekable;
 
 pub(in crate::text::input) fn read_zip(

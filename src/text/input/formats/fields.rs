@@ -1,7 +1,8 @@
 //! What the formats with fields share: which fields are wanted, and how their values are joined.
 
+use crate::text::input::fault::Outcome;
 use crate::text::input::options::Inputs;
-use crate::text::input::report::{Outcome, Report};
+use crate::text::input::report::Report;
 
 /// The longest name that a record may give itself.
 pub(super) const LONGEST_ID: usize = 1 << 16;

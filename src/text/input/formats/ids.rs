@@ -2,7 +2,8 @@
 
 use std::io::BufRead;
 
-use crate::text::input::report::{Outcome, Report};
+use crate::text::input::fault::Outcome;
+use crate::text::input::report::Report;
 use crate::text::input::source::Source;
 
 pub(in crate::text::input) fn read_ids(

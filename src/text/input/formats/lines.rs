@@ -1,6 +1,7 @@
 //! The `lines` format: a record a line.
 
-use crate::text::input::report::{Outcome, Remark, Report};
+use crate::text::input::fault::Outcome;
+use crate::text::input::report::{Remark, Report};
 use crate::text::input::splitter::{LineFormat, Part};
 
 const INNER_CRS: Remark = Remark("files with a CR inside a line");

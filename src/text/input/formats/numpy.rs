@@ -7,7 +7,8 @@ use std::io::{BufRead, Read};
 
 use super::fields::{ID_REMEDY, Values};
 use crate::text::input::detect::NUMPY_MAGIC;
-use crate::text::input::report::{Fault, Outcome, Report};
+use crate::text::input::fault::{Fault, Outcome};
+use crate::text::input::report::Report;
 use crate::text::input::source::Source;
 
 /// The header of an array of numbers is a hundred bytes or so.

@@ -4,7 +4,8 @@ mod header;
 mod rows;
 
 use super::fields::{Selection, Values, emit};
-use crate::text::input::report::{Outcome, Remark, Report};
+use crate::text::input::fault::Outcome;
+use crate::text::input::report::{Remark, Report};
 use crate::text::input::splitter::{BYTE_ORDER_MARK, make_room};
 use crate::text::input::stage::Stage;
 use header::Header;

@@ -17,8 +17,9 @@ use parquet::file::reader::{ChunkReader, Length};
 
 use super::fields::{ID_REMEDY, Selection, Values, emit};
 use crate::cancel;
+use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::panics;
-use crate::text::input::report::{Fault, Outcome, Report};
+use crate::text::input::report::Report;
 use crate::text::input::source::Seekable;
 use column::Column;
 use field::{Field, Use};

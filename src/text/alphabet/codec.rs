@@ -1,0 +1,199 @@
+//! One interface over the codecs of all alphabets.
+
+use std::ops::Range;
+
+use super::anchors::{Anchor, Window};
+use super::bytes::ByteCodec;
+use super::chars::CharCodec;
+use super::ids::IdCodec;
+use super::kinds::Alphabet;
+use super::symbols::Symbols;
+use super::words::{UnicodeVersion, WordCodec};
+use crate::store::{Decoder, Encoder, Scratch, Stored};
+use crate::{Error, ErrorKind, Result};
+
+/// One shard's mapping between its joined text and its symbols.
+#[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one for each shard")]
+pub(crate) enum Codec {
+    Bytes(ByteCodec),
+    Chars(CharCodec),
+    Words(WordCodec),
+    U16(IdCodec<2>),
+    U32(IdCodec<4>),
+}
+
+/// Evaluates `$body` with `$codec` bound to the codec inside, whatever its type.
+macro_rules! with_codec {
+    ($any:expr, $codec:ident => $body:expr) => {
+        match $any {
+            Codec::Bytes($codec) => $body,
+            Codec::Chars($codec) => $body,
+            Codec::Words($codec) => $body,
+            Codec::U16($codec) => $body,
+            Codec::U32($codec) => $body,
+        }
+    };
+}
+
+impl Codec {
+    /// `separators` are the offsets of the units between documents, in order.
+    pub(crate) fn encode(
+        alphabet: Alphabet,
+        text: Scratch<u8>,
+        separators: &[u32],
+    ) -> Result<(Self, Symbols)> {
+        fn any<C>(wrap: fn(C) -> Codec, (codec, symbols): (C, Symbols)) -> (Codec, Symbols) {
+            (wrap(codec), symbols)
+        }
+        Ok(match alphabet {
+            Alphabet::Bytes => any(Self::Bytes, ByteCodec::encode(text, separators)?),
+            Alphabet::Chars => any(Self::Chars, CharCodec::encode(text, separators)?),
+            Alphabet::Words => any(Self::Words, WordCodec::encode(text, separators)?),
+            Alphabet::U16 => any(Self::U16, IdCodec::encode(text, separators)?),
+            Alphabet::U32 => any(Self::U32, IdCodec::encode(text, separators)?),
+        })
+    }
+
+    pub(crate) fn alphabet(&self) -> Alphabet {
+        match self {
+            Self::Bytes(_) => Alphabet::Bytes,
+            Self::Chars(_) => Alphabet::Chars,
+            Self::Words(_) => Alphabet::Words,
+            Self::U16(_) => Alphabet::U16,
+            Self::U32(_) => Alphabet::U32,
+        }
+    }
+
+    /// Fails if the text was cut into words by other rules than this program cuts patterns by.
+    pub(crate) fn check_unicode(&self) -> Result<()> {
+        let ours = UnicodeVersion::CURRENT;
+        match self {
+            Self::Words(WordCodec { unicode: theirs, .. }) if *theirs != ours => {
+                let message = format!(
+                    "its words were cut by Unicode {theirs} and this sidx has {ours}, so a few \
+                     patterns may be missed; cut them again with `Builder::compact`"
+                );
+                Err(Error::new(ErrorKind::Unsupported, message))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The number of symbols, the separator included.
+    pub(crate) fn alphabet_size(&self) -> u32 {
+        with_codec!(self, codec => codec.alphabet_size())
+    }
+
+    /// The symbol of a token, if the shard has it.
+    pub(crate) fn symbol(&self, token: &[u8]) -> Option<u32> {
+        with_codec!(self, codec => codec.symbol(token))
+    }
+
+    /// If every byte is a token: the symbol of each, or 0 for one that the shard lacks.
+    #[inline]
+    pub(crate) fn byte_symbols(&self) -> Option<&[u16; 256]> {
+        if let Self::Bytes(codec) = self { Some(codec.symbols()) } else { None }
+    }
+
+    /// Appends the token of a symbol.
+    pub(crate) fn token(&self, symbol: u32, out: &mut Vec<u8>) {
+        with_codec!(self, codec => codec.token(symbol, out))
+    }
+
+    /// Appends the symbols of `pattern`. False, with anything appended, if the shard lacks one.
+    pub(crate) fn pattern(&self, pattern: &[u8], out: &mut Vec<u32>) -> bool {
+        with_codec!(self, codec => codec.pattern(pattern, out))
+    }
+
+    /// The positions to read for the units `offsets` of the joined text: from an anchor at or
+    /// before them, up to the returned position, which the caller cuts to the last one.
+    pub(crate) fn cover(&self, offsets: Range<u64>) -> (Anchor, usize) {
+        match self {
+            Self::Chars(codec) => codec.anchors.cover(offsets),
+            Self::Words(codec) => codec.anchors.cover(offsets),
+            _ => {
+                let anchor = Anchor { position: offsets.start as usize, offset: offsets.start };
+                (anchor, offsets.end as usize)
+            }
+        }
+    }
+
+    /// Appends the units `offsets` of the joined text, from the symbols that [`Self::cover`] names.
+    pub(crate) fn text(
+        &self,
+        from: Anchor,
+        symbols: &[u32],
+        offsets: Range<u64>,
+        out: &mut Vec<u8>,
+    ) {
+        match self {
+            Self::Bytes(codec) => codec.decode(symbols, out),
+            Self::Chars(codec) => codec.text(symbols, Window::new(from, offsets, out)),
+            Self::Words(codec) => codec.text(from, symbols, Window::new(from, offsets, out)),
+            Self::U16(codec) => codec.decode(symbols, out),
+            Self::U32(codec) => codec.decode(symbols, out),
+        }
+    }
+
+    /// The positions to read for [`Self::offset_of`], as [`Self::cover`] gives them.
+    pub(crate) fn way_to(&self, position: usize) -> (Anchor, usize) {
+        match self {
+            Self::Chars(codec) => codec.way_to(position),
+            // The white space before a word is predicted from that word.
+            Self::Words(codec) => (codec.anchors.before(position), position + 1),
+            _ => (Anchor { position, offset: position as u64 }, position),
+        }
+    }
+
+    /// Where the token at `position` starts, from the symbols that [`Self::way_to`] names
+    /// and any after them.
+    pub(crate) fn offset_of(&self, position: usize, from: Anchor, symbols: &[u32]) -> u64 {
+        let (passed, rest) = symbols.split_at(symbols.len().min(position - from.position));
+        from.offset.wrapping_add(match self {
+            Self::Chars(codec) => codec.width_of(passed),
+            Self::Words(codec) => codec.distance(from, passed, rest.first().copied()),
+            _ => passed.len(),
+        } as u64)
+    }
+}
+
+/// What an alphabet section starts with. A tag is stored as its place in this list.
+#[derive(Clone, Copy)]
+enum Tag {
+    Bytes,
+    Chars,
+    /// Words without their version of Unicode, as format 1 has them.
+    UnversionedWords,
+    U16,
+    U32,
+    Words,
+}
+
+impl Stored for Codec {
+    fn write(&self, out: &mut Encoder) {
+        let tag = match self {
+            Self::Bytes(_) => Tag::Bytes,
+            Self::Chars(_) => Tag::Chars,
+            Self::Words(_) => Tag::Words,
+            Self::U16(_) => Tag::U16,
+            Self::U32(_) => Tag::U32,
+        };
+        out.number(tag as usize);
+        with_codec!(self, codec => out.put(codec));
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let tags = [Tag::Bytes, Tag::Chars, Tag::UnversionedWords, Tag::U16, Tag::U32, Tag::Words];
+        Ok(match input.tag("alphabet", &tags)? {
+            Tag::Bytes => Self::Bytes(input.get()?),
+            Tag::Chars => Self::Chars(input.get()?),
+            Tag::UnversionedWords => {
+                Self::Words(WordCodec::read_after(UnicodeVersion::OF_FORMAT_1, input)?)
+            }
+            Tag::Words => Self::Words(input.get()?),
+            Tag::U16 => Self::U16(input.get()?),
+            Tag::U32 => Self::U32(input.get()?),
+        })
+    }
+}

@@ -1,0 +1,174 @@
+//! tar, zip and `--format auto`.
+
+use super::fixtures::{SAME, built, fixture, folder_with};
+use crate::support::{Folder, prose};
+
+fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = tar::Builder::new(Vec::new());
+    for &(name, bytes) in members {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(bytes.len() as u64);
+        archive.append_data(&mut header, name, bytes).unwrap();
+    }
+    archive.into_inner().unwrap()
+}
+
+#[test]
+fn every_container_gives_the_same_documents() {
+    let mut files = vec![
+        ("same.tar.gz", "--archives"),
+        ("same.zip", "--archives"),
+        ("same.jsonl", "--format jsonl"),
+        ("same.csv", "--format csv"),
+    ];
+    if cfg!(feature = "parquet") {
+        let tables = ["snappy.parquet", "gzip.parquet", "lz4.parquet", "zstd.parquet"];
+        files.extend(tables.map(|name| (name, "--format parquet")));
+    }
+    let plain = Folder::indexed_files(&SAME, &[]);
+    let answers = |folder: &Folder| {
+        let counts = folder.sidx("count i whale é \" seaé").ok();
+        (counts, folder.sidx("extract i").ok(), folder.sidx("docs i --count").ok())
+    };
+    let expected = answers(&plain);
+    assert_eq!(expected.0, "2\n1\n2\n0\n");
+    for (name, flags) in files {
+        let folder = folder_with(&[name]);
+        built(&folder, &format!("{name} {flags}"));
+        assert_eq!(answers(&folder), expected, "{name}");
+        folder.sidx(&format!("verify i --against {name} {flags}")).ok();
+        // Through a pipe there is no name to go by, and no going back.
+        folder.pipe(fixture(name), &["build", "-", "-o", "i", "--format", "auto"]).ok();
+        assert_eq!(answers(&folder), expected, "{name} through a pipe");
+    }
+}
+
+#[test]
+fn a_container_without_its_flag_is_its_bytes_with_one_note() {
+    for (name, flag) in [
+        ("same.zip", "--archives"),
+        ("snappy.parquet", "--format parquet"),
+        ("u16.npy", "--alphabet"),
+    ] {
+        let folder = folder_with(&[name]);
+        let run = folder.sidx(&format!("build {name} -o i"));
+        assert!(!run.stderr.contains("--encoding"), "{}", run.stderr);
+        run.notes(&[name, flag]);
+        assert_eq!(folder.sidx("extract i").bytes(), fixture(name));
+        folder.sidx(&format!("build {name} -o i --format jsonl")).fails(&[name, flag]);
+    }
+    folder_with(&["same.tar.gz"]).sidx("build same.tar.gz").notes(&["tar archive", "--archives"]);
+}
+
+#[test]
+fn members_are_read_as_files_and_links_are_skipped() {
+    for name in ["gnu.tar.xz", "pax.tar.xz"] {
+        let folder = folder_with(&[name]);
+        folder.sidx(&format!("build {name} -o i --archives")).notes(&["hard", "2 skipped links"]);
+        let mut members = vec![format!("{}.txt=one", "long".repeat(40))];
+        members.extend(["target/two.txt=two", "three.log.gz=three"].map(String::from));
+        members.extend(SAME.map(|(member, text)| format!("inner.zip/{member}={text}")));
+        members.push("../up.txt=up".into());
+        let expected: Vec<_> = members.iter().map(|member| format!("{name}/{member}")).collect();
+        assert_eq!(folder.documents(), expected);
+        assert_eq!(built(&folder, &format!("{name} --archives --skip-errors")), expected);
+        folder.sidx("extract i --to out").ok();
+        assert_eq!(folder.read(format!("out/{name}/up.txt")), b"up");
+        assert_eq!(folder.names().len(), 4);
+    }
+    let folder = folder_with(&["link.zip"]);
+    folder.sidx("build link.zip -o i --archives").notes(&["link.zip/link", "a link"]);
+    assert_eq!(folder.documents(), ["link.zip/target/two.txt=two"]);
+}
+
+#[test]
+fn globs_choose_among_members() {
+    let folder = Folder::new();
+    folder.write("d/a.tar", tar(&[("x.rs", b"1"), ("doc/y.md", b"2"), ("target/z.rs", b"3")]));
+    folder.write("d/b.zip", fixture("same.zip"));
+    folder.write("d/own.rs", "4");
+    for (globs, expected) in [
+        ("-g *.rs -g !target", &["d/a.tar/x.rs=1", "d/own.rs=4"][..]),
+        ("-g doc/*", &["d/a.tar/doc/y.md=2"]),
+        ("-g *.tar -g !*.rs", &["d/a.tar/doc/y.md=2"]),
+        ("-g *.tar -g *.md -g *.txt", &["d/a.tar/doc/y.md=2"]),
+        ("-g !*.tar -g !*.txt", &["d/own.rs=4"]),
+    ] {
+        assert_eq!(built(&folder, &format!("d --archives {globs}")), expected, "{globs}");
+    }
+    folder.sidx("build d/a.tar -o i --archives -g *.c").fails(&["none of the 3 members", "--glob"]);
+}
+
+#[test]
+fn archives_nest_four_deep_and_may_be_joined() {
+    let folder = Folder::new();
+    let nested = |depth| (0..depth).fold(b"x".to_vec(), |inner, _| tar(&[("m", &inner)]));
+    folder.write("a", [nested(4), nested(1), tar(&[])].concat());
+    assert_eq!(built(&folder, "a --archives"), ["a/m/m/m/m=x", "a/m=x"]);
+    folder.write("a", nested(5));
+    folder.sidx("build a -o i --archives").fails(&["a/m/m/m/m: ", "4 deep"]);
+}
+
+#[test]
+fn a_damaged_or_encrypted_archive_is_named_or_skipped() {
+    let whole = tar(&[("one", b"1"), ("two", &prose(300_000)), ("three", b"3")]);
+    let mut bad_header = whole.clone();
+    bad_header[1024] ^= 1;
+    let mut bad_member = fixture("same.zip");
+    bad_member[40] ^= 1;
+    let zip = fixture("same.zip");
+    let rest_of_zip = ["a/b.txt=", "a/c.txt=école; whale"];
+    let folder = folder_with(&[]);
+    for (file, parts, kept) in [
+        (&whole[..200_000], ["a/two: ", "damaged"], &["a/one=1"][..]),
+        (&whole[..1024], ["a: ", "end mark"], &["a/one=1"]),
+        (&whole[..1100], ["a: ", "damaged"], &["a/one=1"]),
+        (&bad_header, ["a: ", "damaged"], &["a/one=1"]),
+        (&fixture("same.tar.gz")[..100], ["a: ", "gzip"], &[]),
+        (&zip[..zip.len() - 30], ["a: ", "zip data is damaged"], &[]),
+        (&bad_member, ["a/a.txt: ", "damaged"], &rest_of_zip),
+        (&fixture("encrypted.zip"), ["a/a.txt: ", "encrypted"], &[]),
+    ] {
+        folder.write("a", file);
+        folder.sidx("build t -o i").ok();
+        folder.sidx("build a -o i --archives").fails(&parts);
+        assert_eq!(folder.documents(), ["t=old"]);
+        folder.sidx("build a t -o i --archives --skip-errors").notes(&["skipped", parts[1]]);
+        assert_eq!(folder.documents(), [kept, &["t=old"]].concat());
+    }
+}
+
+#[test]
+fn auto_goes_by_content_and_then_by_name() {
+    let long_read = format!("@long\n{0}\n+\n{0}\n", "A".repeat(20_000));
+    let long_line = format!("{{\"pad\": \"{}\", \"text\": \"j\"}}\n", "x".repeat(20_000));
+    let files = [
+        ("a.txt", ">s x\nAC\nGT\n"),
+        ("b.fasta", "@r\nAC\n+\nII\n"),
+        ("c", &long_line),
+        ("d", "id\ttext\n1\tcell\n"),
+        ("e.csv", "A title\ntext\nonly\n"),
+        ("f", "> quoted mail\n> goes on\nand so on\n"),
+        ("g", "text, they say\nis prose\n"),
+        ("h", "{ braces }\n"),
+        ("j", &long_read),
+    ];
+    let documents = Folder::indexed_files(&files, &["--format", "auto"]).documents();
+    assert_eq!(documents[..5], ["s=ACGT", "r=AC", "c:1=j", "d:1=cell", "e.csv:1=only"]);
+    let as_text: Vec<_> = files[5..8].iter().map(|(name, text)| format!("{name}={text}")).collect();
+    assert_eq!(documents[5..8], as_text);
+    assert!(documents[8] == format!("long={}", "A".repeat(20_000)));
+}
+
+#[test]
+fn content_suggests_a_format() {
+    let folder = Folder::new();
+    for (file, format) in
+        [(">a\nAC\n", "fasta"), ("@a\nAC\n+\nII\n", "fastq"), ("{\"a\": NaN}", "jsonl")]
+    {
+        folder.write("t", file);
+        folder.sidx("build t -o i").notes(&[&format!("--format {format}")]);
+        assert_eq!(folder.sidx("extract i").ok(), file);
+        assert!(!folder.sidx("build t -o i --format lines").stderr.contains("note"));
+    }
+}

@@ -1,0 +1,85 @@
+//! `--format parquet`.
+
+use super::fixtures::{built, fixture, folder_with};
+use super::ids::built_ids;
+use crate::support::Folder;
+
+fn nested() -> Folder {
+    let folder = folder_with(&[]);
+    folder.write("p", fixture("nested.parquet"));
+    folder
+}
+
+#[test]
+fn fields_step_into_structs_and_lists() {
+    let folder = nested();
+    for (fields, texts) in [
+        ("text", ["one", "", "three"]),
+        ("meta.title --field text", ["T\none", "\n", "\nthree"]),
+        ("messages.*.content", ["hi\nyo", "", ""]),
+        ("messages.2.role", ["bot", "", ""]),
+        ("messages", ["user\nhi\ntool\nbot\nyo", "", ""]),
+        ("grid", ["a\nb\nc", "d", ""]),
+        ("grid.*.0", ["a\nc", "d", ""]),
+        ("grid.2.*", ["c", "", ""]),
+    ] {
+        let expected: Vec<_> =
+            (1..).zip(texts).map(|(row, text)| format!("p:{row}={text}")).collect();
+        assert_eq!(built(&folder, &format!("p --format parquet --field {fields}")), expected);
+    }
+    folder.sidx("build p -o i --format parquet --field blob").ok();
+    assert_eq!(folder.sidx("extract i").bytes(), b"\0\xffb");
+}
+
+#[test]
+fn an_id_is_a_string_or_a_number() {
+    let folder = nested();
+    folder.sidx("build p -o i --format parquet --id-field n").fails(&["p:3: ", "null"]);
+    let documents = built(&folder, "p --format parquet --id-field n --skip-errors");
+    assert_eq!(documents, ["18446744073709551615=one", "7="]);
+    let documents = built(&folder, "p --format parquet --id-field key");
+    assert_eq!(documents[2], "00000000-0000-0000-0000-000000000002=three");
+}
+
+#[test]
+fn a_list_of_integers_is_token_ids() {
+    let (folder, arguments) = (nested(), "p --format parquet --field ids --alphabet");
+    folder.sidx(&format!("build {arguments} u16")).fails(&["p:3: ", "70000 is too wide"]);
+    folder.sidx(&format!("build {arguments} u32")).fails(&["p:3: ", "-1 is negative"]);
+    let documents = built_ids(&folder, &format!("{arguments} u32 --skip-errors"));
+    assert_eq!(documents, ["p:1=[5,6,7]", "p:2=[]"]);
+}
+
+#[test]
+fn what_cannot_be_read_is_named() {
+    let (folder, whole) = (nested(), fixture("snappy.parquet"));
+    folder.sidx("build p --format parquet --field body").fails(&["'body'", "'messages.*.content'"]);
+    folder.sidx("build p --format parquet --field n").fails(&["'n' is not a string"]);
+    let encrypted = [b"PARE", &whole[4..whole.len() - 4], b"PARE"].concat();
+    for (file, cause) in [
+        (&fixture("brotli.parquet")[..], "Brotli"),
+        (&whole[..whole.len() - 9], "damaged"),
+        (&encrypted, "encrypted"),
+        (b"text", "not a Parquet file"),
+    ] {
+        folder.write("p", file);
+        folder.sidx("build p -o i --format parquet").fails(&["p: ", cause]);
+        assert_eq!(built(&folder, "p t --format auto --skip-errors").last().unwrap(), "t=old");
+    }
+}
+
+#[test]
+fn no_changed_byte_makes_the_decoder_panic_aloud() {
+    let folder = Folder::new();
+    for name in ["snappy.parquet", "zstd.parquet"] {
+        let whole = fixture(name);
+        for (at, flip) in (0..whole.len()).flat_map(|at| [(at, 0x01), (at, 0xff)]) {
+            let mut file = whole.clone();
+            file[at] ^= flip;
+            folder.write(format!("d/{name}-{at}-{flip}"), file);
+        }
+    }
+    let run = folder.sidx("build d -o i --format parquet --id-field id --skip-errors --memory 64M");
+    assert!(run.stderr.lines().all(|line| line.starts_with("sidx: ")), "{}", run.stderr);
+    run.notes(&["the Parquet data is damaged"]);
+}
