@@ -104,6 +104,22 @@ impl FmIndex {
         let first = out.len();
         self.note_reads(2);
         self.steps().narrow_all(rows, out);
+        self.keep_edges(out, first);
+    }
+
+    /// As [`Self::edges`], in any order, but it may leave out those with fewer rows than each of
+    /// the `top` largest. None that is left out has more rows than the number returned.
+    pub(crate) fn frequent_edges(&self, rows: Rows, top: usize, out: &mut Vec<Search>) -> u32 {
+        let first = out.len();
+        self.note_reads(2);
+        // The separator may be among the most frequent, and is no edge.
+        let bound = self.steps().narrow_frequent(rows, top.saturating_add(1), out);
+        self.keep_edges(out, first);
+        bound
+    }
+
+    /// Drops those of `out`, from `first` on, that are no transitions.
+    fn keep_edges(&self, out: &mut Vec<Search>, first: usize) {
         self.clamp(&mut out[first..]);
         out.extract_if(first.., |edge| edge.symbol == SEPARATOR || edge.start == edge.end)
             .for_each(drop);

@@ -32,6 +32,14 @@ fn next_backs_off_by_words_and_by_ids() {
 }
 
 #[test]
+fn next_names_the_records_of_a_pattern_file() {
+    let folder = Folder::indexed("GATTACA", &[]);
+    folder.write("p", ">first one\nGA\nT\n>second\nAC\n");
+    assert_eq!(folder.sidx("next i -f p --format fasta").ok(), "first\t1\tT\nsecond\t1\tA\n");
+    assert_eq!(folder.sidx("next i -f p --format fasta --json").json()[1]["query"], "second");
+}
+
+#[test]
 fn match_prints_spans_or_their_share() {
     for flags in [&["--tree"][..], &["--tree", "--shard-size", "5", "--sample", "0"]] {
         let folder = Folder::indexed_files(&[("a", "the cat sat"), ("b", "a cat ran")], flags);
@@ -84,6 +92,36 @@ fn match_reads_its_file_as_a_build_would_unless_raw() {
 }
 
 #[test]
+fn match_reads_records_with_the_flags_of_a_build() {
+    let fasta = ">one\nACGTTGCAAC\nGGTACCATGA\nTTAGC\n>two\nGGGATCCTAG\nCATTACAGAT\nA\n";
+    let genome = Folder::indexed(fasta, &["--tree", "--format", "fasta"]);
+    assert_eq!(genome.sidx("match i t --format fasta --coverage").ok(), "1.000000\n");
+    assert_eq!(genome.sidx("match i t --format fasta").ok(), "one\t0\t25\t1\ntwo\t0\t21\t1\n");
+    assert!(genome.sidx("match i t --coverage").stderr.contains("--format fasta"));
+
+    let lines = Folder::indexed(
+        "{\"q\":\"caf\\u00e9\"}\n",
+        &["--tree", "--format", "jsonl", "--field", "q"],
+    );
+    assert_eq!(
+        lines.sidx("match i t --format jsonl --field q --min-len 5 --json").json(),
+        [json!({"name": "t:1", "start": 0, "end": 5, "count": 1})]
+    );
+    assert!(lines.sidx("match i t --coverage").stderr.contains("--format jsonl"));
+}
+
+#[test]
+fn match_and_next_find_text_in_any_encoding_and_normal_form() {
+    let folder = Folder::indexed("un café noir", &["--tree", "--normalize", "nfc"]);
+    folder.write("marked", "\u{feff}un cafe\u{301} noir");
+    folder.write("latin", b"un caf\xe9 noir");
+    assert_eq!(folder.sidx("match i marked --min-len 5 --coverage").ok(), "1.000000\n");
+    assert_eq!(folder.sidx("match i latin --min-len 5 --encoding latin1").ok(), "0\t13\t1\n");
+    folder.sidx("match i latin --min-len 5").notes(&["--encoding"]);
+    assert_eq!(folder.sidx("next i cafe\u{301}").ok(), "1\t \n");
+}
+
+#[test]
 fn match_names_a_file_that_it_cannot_take() {
     let folder = Folder::indexed([1, 0, 2, 0], &["--tree", "--alphabet", "u16"]);
     folder.write("odd", [1, 0, 2]);
@@ -108,7 +146,7 @@ fn repeats_are_maximal_and_stay_inside_documents() {
 #[test]
 fn the_tree_verbs_name_the_remedy_for_an_index_that_cannot_serve() {
     let plain = Folder::indexed("banana bandana", &[]);
-    plain.run(&["match", "i", "t"]).fails(&["i: ", "--tree"]);
+    plain.run(&["match", "i", "t"]).fails(&["i: ", "--tree", "merge --compact"]);
     plain.run(&["repeats", "i"]).fails(&["i: ", "--tree"]);
 
     let sharded = Folder::indexed("banana bandana", &["--tree", "--shard-size", "5"]);
@@ -145,7 +183,7 @@ fn deep_verification_passes_element_trees_and_word_relations() {
     }
 }
 
-/// Runs the `console` blocks of the page, in which each line is `$ COMMAND` or a line of output.
+/// Runs the `console` blocks of the pages, in which each line is `$ COMMAND` or a line of output.
 #[test]
 fn the_worked_examples_of_the_manual_print_what_it_says() {
     let folder = Folder::new();
@@ -155,7 +193,8 @@ fn the_worked_examples_of_the_manual_print_what_it_says() {
         folder
             .write(folder.path(prose).join(file.file_name()), std::fs::read(file.path()).unwrap());
     }
-    let blocks = include_str!("../../docs/dawg.md").split("```console").skip(1);
+    let pages = [include_str!("../../docs/dawg.md"), include_str!("../../docs/overlap.md")];
+    let blocks = pages.into_iter().flat_map(|page| page.split("```console").skip(1));
     let steps = blocks.flat_map(|block| block.split("\n```").next().unwrap().split("\n$ ").skip(1));
     let mut commands = String::new();
     for step in steps {
@@ -163,5 +202,5 @@ fn the_worked_examples_of_the_manual_print_what_it_says() {
         assert_eq!(folder.shell(command).ok().trim_end(), expected.trim_end(), "{command}");
         commands += command;
     }
-    assert!(commands.contains("--coverage"));
+    assert!(commands.contains("--coverage") && commands.contains("sidx dedup"));
 }

@@ -1,1 +1,143 @@
 //! `overlap`.
+
+use std::io::{BufRead, BufReader, Write};
+
+use serde_json::json;
+
+use crate::support::Folder;
+
+const TRAINING: [(&str, &str); 2] = [("a", "the cat sat"), ("b\tc", "a cat ran")];
+
+#[test]
+fn each_record_gets_a_line_in_any_index() {
+    for flags in
+        [&[][..], &["--shard-size", "5", "--sample", "0"], &["--tree", "--layout", "wavelet"]]
+    {
+        let folder = Folder::indexed_files(&TRAINING, flags);
+        folder.write("q", "one cat sat.\n\nsata c\nTHE CAT\n");
+        let lines = "q:1\t12\t9\t0.750000\nq:2\t0\t0\t0.000000\nq:3\t6\t0\t0.000000\n";
+        let exact = folder.sidx("overlap i q --format lines --min-len 4").ok();
+        assert_eq!(exact, format!("{lines}q:4\t7\t0\t0.000000\n"));
+        let folded = folder.sidx("overlap i q --format lines --min-len 4 -i").ok();
+        assert_eq!(folded, format!("{lines}q:4\t7\t7\t1.000000\n"));
+        assert_eq!(folder.sidx("overlap i q").not_found(), "q\t29\t0\t0.000000\n");
+        assert_eq!(folder.sidx("overlap i q --min-len 4 -q").ok(), "");
+    }
+}
+
+#[test]
+fn sources_are_the_first_places_whatever_the_shards() {
+    for flags in [&[][..], &["--shard-size", "5"]] {
+        let folder = Folder::indexed_files(&TRAINING, flags);
+        folder
+            .write("q", "{\"id\":7,\"text\":\"X cat XX ran\"}\n{\"id\":\"none\",\"text\":\"\"}\n");
+        let run = |more| {
+            folder.sidx(&format!("overlap i q --format jsonl --id-field id --min-len 4 {more}"))
+        };
+        assert_eq!(
+            run("--sources 2").ok(),
+            "7\t12\t9\t0.750000\ta,b\\tc\nnone\t0\t0\t0.000000\t\n"
+        );
+        assert!(run("--sources 1").ok().starts_with("7\t12\t9\t0.750000\ta\n"));
+        assert_eq!(
+            run("--json").json()[0],
+            json!({"name": "7", "length": 12, "covered": 9, "share": 0.75})
+        );
+        let place = |document: usize, offset| json!({"document": TRAINING[document].0, "document_number": document, "offset": offset});
+        let spans = json!([
+            {"start": 1, "end": 6, "sources": [place(0, 3), place(1, 1)]},
+            {"start": 8, "end": 12, "sources": [place(1, 5)]},
+        ]);
+        assert_eq!(run("--sources 5 --json").json()[0]["spans"], spans);
+    }
+}
+
+#[test]
+fn the_default_window_follows_the_alphabet() {
+    let words: Vec<String> = (0..20).map(|number| format!("w{number:02}")).collect();
+    let text = words.join(" ");
+    for (alphabet, enough) in [("bytes", 50), ("chars", 50), ("words", 51)] {
+        let folder = Folder::indexed(&text, &["--alphabet", alphabet]);
+        assert!(
+            folder.pipe(&text[..enough], &["overlap", "i", "-"]).ok().ends_with("\t1.000000\n")
+        );
+        assert!(
+            folder
+                .pipe(&text[..enough - 1], &["overlap", "i", "-"])
+                .not_found()
+                .ends_with("\t0.000000\n")
+        );
+    }
+}
+
+#[test]
+fn kept_records_are_printed_as_they_were_read() {
+    let folder = Folder::indexed_files(&TRAINING, &[]);
+    let keep = |line: &str| folder.sidx(&format!("overlap i --min-len 4 --keep-below 0.5 {line}"));
+    folder.write(
+        "1.jsonl",
+        "{\"text\": \"cat sat\"}\n{ \"n\":1, \"text\":\"d\\u006fg\"}\r\n{\"text\":\"eel\"}",
+    );
+    folder.write("2.jsonl", "{\"text\":\"cat XXXX\"}\n{\"text\":\"cat XXXXX\"}\n");
+    assert_eq!(
+        keep("--format jsonl 1.jsonl 2.jsonl").ok(),
+        "{ \"n\":1, \"text\":\"d\\u006fg\"}\r\n{\"text\":\"eel\"}\n{\"text\":\"cat XXXXX\"}\n"
+    );
+    folder.write("c", "n;text\n1;the cat\n2;\"a\nb\"\n");
+    assert_eq!(keep("--format csv --field text c c").ok(), "n;text\n2;\"a\nb\"\n2;\"a\nb\"\n");
+    folder.write("f", ">x y\nAC\nGT\n");
+    assert_eq!(keep("--format fasta f").ok(), ">x y\nAC\nGT\n");
+    assert_eq!(keep("a").not_found(), "");
+}
+
+#[test]
+fn ids_are_compared_with_lists_of_numbers_and_never_with_text() {
+    let folder = Folder::indexed([5, 0, 6, 0, 7, 1], &["--alphabet", "u16"]);
+    folder.write("q", "{\"text\":[9,6,263,5]}\n");
+    assert_eq!(folder.sidx("overlap i q --format jsonl --min-len 2").ok(), "q:1\t4\t2\t0.500000\n");
+    assert_eq!(folder.sidx("overlap i t --min-len 2").ok(), "t\t3\t3\t1.000000\n");
+    folder.write("text", "{\"text\":\"words\"}\r\n");
+    folder.sidx("overlap i text --format jsonl").fails(&["text"]);
+    folder.sidx("overlap i text").fails(&["text", "ids"]);
+    folder.sidx("overlap i t -i").fails(&["no case", "-i"]);
+}
+
+#[test]
+fn bad_flags_and_records_get_one_line() {
+    let folder = Folder::indexed("the cat sat", &["--sample", "0"]);
+    folder.sidx("overlap i t --min-len 0").fails(&["--min-len"]);
+    for share in ["1.5", "-0.1", "NaN", "half"] {
+        folder.sidx(&format!("overlap i t --keep-below {share}")).fails(&["0 to 1"]);
+    }
+    folder.sidx("overlap i t --sources 1").fails(&["count-only"]);
+    folder.sidx("overlap i missing").fails(&["missing"]);
+
+    folder.write("q", "{\"text\":\"cat\"}\nnot json\n{\"text\":\"dog\"}\n");
+    let failed = folder.sidx("overlap i q --format jsonl --min-len 3");
+    assert_eq!(failed.stdout, b"q:1\t3\t3\t1.000000\n");
+    failed.fails(&["q"]);
+    let skipped = folder.sidx("overlap i q --format jsonl --min-len 3 --skip-errors").notes(&["q"]);
+    assert_eq!(skipped, "q:1\t3\t3\t1.000000\nq:3\t3\t0\t0.000000\n");
+}
+
+#[test]
+fn records_get_the_normal_form_of_the_index_and_lose_a_byte_order_mark() {
+    let folder = Folder::indexed("un café", &["--normalize", "nfc"]);
+    folder.write("q", "\u{feff}un cafe\u{301}");
+    assert_eq!(folder.sidx("overlap i q --min-len 8").ok(), "q\t8\t8\t1.000000\n");
+}
+
+#[test]
+fn a_line_from_a_pipe_is_answered_before_the_next_comes() {
+    let folder = Folder::indexed("the cat sat", &[]);
+    let arguments = ["overlap", "i", "-", "--format", "lines", "--min-len", "3"];
+    let mut child = folder.command(&arguments).spawn().unwrap();
+    let (mut input, output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+    let mut answers = BufReader::new(output).lines();
+    for (line, share) in [("cat\n", "1.000000"), ("dog\n", "0.000000")] {
+        input.write_all(line.as_bytes()).unwrap();
+        assert!(answers.next().unwrap().unwrap().ends_with(share));
+    }
+    drop(input);
+    assert!(child.wait().unwrap().success());
+}

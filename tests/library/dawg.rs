@@ -3,6 +3,6 @@
 mod cursor;
 mod deep;
 mod matches;
-mod model;
+pub mod model;
 mod next;
 mod repeats;

@@ -1,1 +1,208 @@
-//! Overlap against a set of windows.
+//! Overlap against the set of an index's windows.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::ops::Range;
+
+use fastrand::Rng;
+use sidx::{Alphabet, Builder, Cancel, ErrorKind, Index, Overlap, OverlapOptions};
+
+use crate::dawg::model::{Model, stretches};
+use crate::support::{index_of, random_documents, random_text};
+
+/// A text as its tokens, in any form that compares as they should, and the offsets of each.
+type Tokens<T> = (Vec<T>, Vec<Range<u64>>);
+/// Each covered stretch, with the document and offset of its first places.
+type Spans = Vec<(Range<u64>, Vec<(u64, u64)>)>;
+
+fn options(len: usize, sources: usize) -> OverlapOptions {
+    let mut options = OverlapOptions::default();
+    (options.min_len, options.sources) = (Some(len as u64), sources);
+    options
+}
+
+fn spans_of(overlap: &Overlap) -> Spans {
+    let covered: u64 = overlap.spans.iter().map(|span| span.end - span.start).sum();
+    assert_eq!(overlap.covered, covered);
+    let sources =
+        |span: &sidx::OverlapSpan| span.sources.iter().map(|it| (it.document, it.offset)).collect();
+    overlap.spans.iter().map(|span| (span.start..span.end, sources(span))).collect()
+}
+
+/// The spans of each of `records`, from a table of all the windows of `documents`.
+fn by_windows<T: Hash + Eq>(
+    documents: &[Tokens<T>],
+    records: &[Tokens<T>],
+    len: usize,
+    sources: usize,
+) -> Vec<Spans> {
+    let mut places = HashMap::<&[T], Vec<(u64, u64)>>::new();
+    for (document, (tokens, offsets)) in (0..).zip(documents) {
+        for (window, first) in tokens.windows(len).zip(offsets) {
+            places.entry(window).or_default().push((document, first.start));
+        }
+    }
+    let of_record = |(tokens, offsets): &Tokens<T>| {
+        let windows = tokens.windows(len).zip(offsets.windows(len));
+        let present = windows.filter(|(window, _)| places.contains_key(window));
+        let merged = stretches(present.map(|(_, it)| it[0].start..it[len - 1].end));
+        let with_sources = |stretch: Range<u64>| {
+            let first = offsets.partition_point(|token| token.start < stretch.start);
+            (stretch, places[&tokens[first..first + len]].iter().take(sources).copied().collect())
+        };
+        merged.into_iter().map(with_sources).collect()
+    };
+    records.iter().map(of_record).collect()
+}
+
+fn found(index: &Index, texts: &[Vec<u8>], options: &OverlapOptions) -> Vec<Spans> {
+    let overlaps = index.overlap(texts, options).unwrap();
+    let lengths = texts.iter().map(|text| (text.len() / index.alphabet().unit_bytes()) as u64);
+    assert!(overlaps.iter().map(|it| it.length).eq(lengths));
+    overlaps.iter().map(spans_of).collect()
+}
+
+/// The texts and the tokens of `strings`.
+fn written(model: &Model, rng: &mut Rng, strings: &[Vec<u8>]) -> (Vec<Vec<u8>>, Vec<Tokens<u8>>) {
+    let write = |symbols: &Vec<u8>| {
+        let (text, offsets) = model.spaced(rng, symbols);
+        (text, (symbols.clone(), offsets))
+    };
+    strings.iter().map(write).unzip()
+}
+
+#[test]
+fn spans_and_sources_agree_with_a_set_of_windows() {
+    let mut rng = Rng::with_seed(170);
+    for round in 0..150 {
+        let most = if round % 7 == 0 { 700 } else { 70 };
+        let model = Model::random(&mut rng, round, most);
+        let (texts, documents) = written(&model, &mut rng, &model.documents);
+        let index = index_of(model.builder(&mut rng, &texts, round % 3 > 0), &texts);
+        let sources = if index.info().sample == 0 { 0 } else { rng.usize(1..4) };
+        for len in [rng.usize(1..4), rng.usize(4..12), rng.usize(12..50)] {
+            let mut queries: Vec<_> =
+                [0, 5, most, 3 * most].map(|it| model.query(&mut rng, it)).into();
+            // A run that is too long for the documents' own, and all the documents joined.
+            queries.push(
+                model.documents[0]
+                    .iter()
+                    .take(rng.usize(1..4))
+                    .cycle()
+                    .take(300)
+                    .copied()
+                    .collect(),
+            );
+            queries.push(model.documents.concat());
+            let (texts, records) = written(&model, &mut rng, &queries);
+            let expected = by_windows(&documents, &records, len, sources);
+            assert_eq!(
+                found(&index, &texts, &options(len, sources)),
+                expected,
+                "round {round}, {len}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_record_of_several_jobs_loses_no_window_on_any_number_of_threads() {
+    let mut rng = Rng::with_seed(171);
+    for round in 0..5 {
+        let mut model = Model::random(&mut rng, round, 0);
+        model.documents = vec![random_text(&mut rng, &[[0], [1], [2], [3], [4]], 3000)];
+        let (texts, documents) = written(&model, &mut rng, &model.documents);
+        let index =
+            index_of(Builder::new().alphabet(model.alphabet).sample(4).shard_size(5000), &texts);
+        let pieces = [300_000, 150_000, 100_000, 150_000, 80_000][round] / 100;
+        let long = (0..pieces).flat_map(|_| model.query(&mut rng, 100)).collect();
+        let queries = [model.query(&mut rng, 50), long, model.query(&mut rng, 50)];
+        let (texts, records) = written(&model, &mut rng, &queries);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1 + round % 3).build().unwrap();
+        let spans = pool.install(|| found(&index, &texts, &options(20, 2)));
+        assert!(spans == by_windows(&documents, &records, 20, 2), "round {round}");
+    }
+}
+
+#[test]
+fn ignoring_case_agrees_with_the_windows_of_lower_case_text() {
+    let mut rng = Rng::with_seed(172);
+    for round in 0..60 {
+        let alphabet = [Alphabet::Bytes, Alphabet::Chars, Alphabet::Words][round % 3];
+        let pieces: &[&str] = match alphabet {
+            Alphabet::Bytes => &["a", "A", "é", "É", "-"],
+            Alphabet::Chars => &["k", "K", "\u{212a}", "é", "É"],
+            _ => &["cat ", "CAT ", "Cat ", "été ", "ÉtÉ "],
+        };
+        let tokens = |text: &Vec<u8>| -> Tokens<Vec<u8>> {
+            let text = str::from_utf8(text).unwrap();
+            let parts: Vec<&str> = match alphabet {
+                Alphabet::Bytes => {
+                    let bytes = text.to_lowercase().into_bytes();
+                    return (0..).zip(bytes).map(|(at, byte)| (vec![byte], at..at + 1)).unzip();
+                }
+                Alphabet::Chars => text.split_inclusive(|_| true).collect(),
+                _ => text.split_whitespace().collect(),
+            };
+            let place = |part: &str| (part.as_ptr().addr() - text.as_ptr().addr()) as u64;
+            let token =
+                |it: &str| (it.to_lowercase().into(), place(it)..place(it) + it.len() as u64);
+            parts.into_iter().map(token).unzip()
+        };
+        let (documents, records) =
+            (random_documents(&mut rng, pieces, 80), random_documents(&mut rng, pieces, 200));
+        let builder = Builder::new().alphabet(alphabet).sample(4).shard_size(rng.u64(16..200));
+        let (index, len) = (index_of(builder, &documents), rng.usize(1..10));
+        let mut options = options(len, 3);
+        options.ignore_case = true;
+        let [known, asked] =
+            [&documents, &records].map(|all| all.iter().map(tokens).collect::<Vec<_>>());
+        assert_eq!(
+            found(&index, &records, &options),
+            by_windows(&known, &asked, len, 3),
+            "round {round}"
+        );
+    }
+}
+
+#[test]
+fn a_case_of_another_width_is_found_in_bytes_across_any_cut() {
+    for shard_size in 4..12 {
+        let index = index_of(
+            Builder::new().shard_size(shard_size),
+            &["-\u{212a}\u{212a}\u{212a}\u{212a}-", "STRAẞE"],
+        );
+        let mut options = options(4, 1);
+        options.ignore_case = true;
+        let spans = found(&index, &["+kkkk+".into(), "straße".into()], &options);
+        assert_eq!(spans, [vec![(1..5, vec![(0, 1)])], vec![(0..7, vec![(1, 0)])]]);
+    }
+}
+
+#[test]
+fn long_windows_cost_no_more_than_short_ones() {
+    // At a step for each symbol of each window, any of these would take hours.
+    let (mut rng, len) = (Rng::with_seed(173), 20_000);
+    let [copied, absent] = [(); 2].map(|()| (0..200_000).map(|_| rng.u8(..)).collect::<Vec<_>>());
+    let index = index_of(Builder::new(), &[copied.clone(), b"ab".repeat(len / 2)[1..].to_vec()]);
+    let spans = found(&index, &[copied, absent, b"ab".repeat(100_000)], &options(len, 0));
+    assert_eq!(spans, [vec![(0..200_000, vec![])], vec![], vec![]]);
+}
+
+#[test]
+fn what_cannot_be_answered_is_an_error() {
+    let failure = |index: &Index, text: &[u8], options: &OverlapOptions| {
+        index.overlap([text], options).unwrap_err().kind()
+    };
+    let ids = index_of(Builder::new().alphabet(Alphabet::U16).sample(0), &[[1, 0, 2, 0]]);
+    let mut folded = options(1, 0);
+    folded.ignore_case = true;
+    assert_eq!(failure(&ids, &[1, 0], &options(0, 0)), ErrorKind::Query);
+    assert_eq!(failure(&ids, &[1, 0, 2], &options(1, 0)), ErrorKind::Input);
+    assert_eq!(failure(&ids, &[1, 0], &options(1, 1)), ErrorKind::Unsupported);
+    assert_eq!(failure(&ids, &[1, 0], &folded), ErrorKind::Unsupported);
+    assert_eq!(ids.overlap([[1, 0]], &options(usize::MAX, 0)).unwrap()[0].covered, 0);
+    let switch = Cancel::new();
+    switch.cancel();
+    assert_eq!(switch.run(|| failure(&ids, &[1, 0], &options(1, 0))), ErrorKind::Cancelled);
+}

@@ -1,23 +1,28 @@
 //! `sidx match`.
 
-use std::io::{self, IsTerminal};
+use std::cell::RefCell;
+use std::io;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use sidx::{Event, Format};
 
 use super::IndexPath;
+use super::watch::Watch;
 use crate::cli::print::{Output, Style};
-use crate::cli::progress::bytes_bar;
+use crate::cli::read::RecordOptions;
 
 /// Print the spans of a file that occur in the index
 #[derive(clap::Args)]
 #[command(after_help = "\
 A line is: start, end, count. A span lies inside no longer one, but spans may overlap.
-The index must have been built with --tree.
+Where FILE has records, a line starts with the record's name, and offsets count within it.
+The index must have been built with --tree; `sidx overlap` needs no tree.
 
 Examples:
   sidx match corpus.sidx test-set.txt --min-len 50
   sidx match corpus.sidx test-set.txt --min-len 50 --coverage
+  sidx match genome.sidx contigs.fa --format fasta
   git show HEAD:src/main.c | sidx match kernel.sidx -")]
 pub(crate) struct Match {
     #[command(flatten)]
@@ -30,43 +35,36 @@ pub(crate) struct Match {
     /// Print only the share of FILE that the spans cover, from 0 to 1
     #[arg(long)]
     coverage: bool,
-    /// Read FILE byte for byte, without unpacking it or converting UTF-16
-    #[arg(long)]
-    raw: bool,
+    #[command(flatten)]
+    records: RecordOptions,
 }
 
 impl Match {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
         let stream = index.match_stream(self.min_len)?;
-        let file =
-            self.file.metadata().ok().filter(|it| it.is_file() && self.file.as_os_str() != "-");
-        let bar = bytes_bar(out, "matching", file.map(|file| file.len()));
-        let show = |bytes| bar.inc(bytes);
-        let shares_terminal = io::stdout().is_terminal();
-        let print = |found: sidx::Match| {
-            if self.coverage {
-                return Ok(());
+        let inputs = self.records.inputs(vec![self.file], Format::Text)?;
+        let has_records = inputs.format != Format::Text || inputs.archives;
+        // The reader's events and the matches take turns, so neither finds these in use.
+        let screen = RefCell::new((Watch::new(out, "matching"), &mut *out));
+        let show = |event: Event<'_>| {
+            let (watch, out) = &mut *screen.borrow_mut();
+            match event {
+                Event::Expecting(bytes) => watch.expect(out, bytes),
+                Event::Read(bytes) => watch.advance(bytes),
+                Event::Note(note) => watch.note(out, note),
+                _ => {}
             }
-            // Lines that scroll by show the progress, and a bar would be drawn among them.
-            if shares_terminal && !bar.is_finished() {
-                bar.finish_and_clear();
-            }
-            let sidx::Match { start, end, count, .. } = found;
-            if out.is_json() {
-                out.object()
-                    .number("start", start)
-                    .number("end", end)
-                    .number("count", count)
-                    .end()?;
-            } else {
-                out.paint(Style::Number, |out| out.number(start).tab().number(end));
-                out.tab().number(count).end_line()?;
+        };
+        let coverage = stream.finish_with_records(&inputs, show, |name, found| {
+            let (watch, out) = &mut *screen.borrow_mut();
+            if !self.coverage {
+                watch.before_result();
+                print(has_records.then_some(name), found, out)?;
             }
             Ok(())
-        };
-        let coverage = stream.finish_with_file(&self.file, self.raw, show, print)?;
-        bar.finish_and_clear();
+        })?;
+        drop(screen);
         if self.coverage && out.is_json() {
             let line = out.object().value("coverage", coverage.share());
             line.number("covered", coverage.covered).number("total", coverage.total).end()?;
@@ -75,4 +73,17 @@ impl Match {
         }
         Ok(coverage.covered > 0)
     }
+}
+
+fn print(name: Option<&[u8]>, found: sidx::Match, out: &mut Output) -> io::Result<()> {
+    let sidx::Match { start, end, count, .. } = found;
+    if out.is_json() {
+        let line = name.into_iter().fold(out.object(), |line, name| line.bytes("name", name));
+        return line.number("start", start).number("end", end).number("count", count).end();
+    }
+    if let Some(name) = name {
+        out.paint(Style::Name, |out| out.column(name)).tab();
+    }
+    out.paint(Style::Number, |out| out.number(start).tab().number(end));
+    out.tab().number(count).end_line()
 }

@@ -3,6 +3,7 @@
 mod bench;
 mod build;
 mod count;
+mod dedup;
 mod docs;
 mod extract;
 mod grep;
@@ -12,9 +13,11 @@ mod locate;
 mod manual;
 mod matches;
 mod next;
+mod overlap;
 mod remove;
 mod repeats;
 mod verify;
+mod watch;
 mod xpath;
 
 use anyhow::Result;
@@ -36,6 +39,8 @@ pub(super) enum Verb {
     Grep(grep::Grep),
     Docs(docs::Docs),
     Next(next::Next),
+    Overlap(overlap::Overlap),
+    Dedup(dedup::Dedup),
     Match(matches::Match),
     Repeats(repeats::Repeats),
     Xpath(xpath::Xpath),
@@ -72,6 +77,8 @@ impl Verb {
             Self::Grep(verb) => verb.run(out),
             Self::Docs(verb) => verb.run(out),
             Self::Next(verb) => verb.run(out),
+            Self::Overlap(verb) => verb.run(out),
+            Self::Dedup(verb) => verb.run(out),
             Self::Match(verb) => verb.run(out),
             Self::Repeats(verb) => verb.run(out),
             Self::Xpath(verb) => verb.run(out),

@@ -1,5 +1,7 @@
 //! `sidx next`.
 
+use std::borrow::Cow;
+
 use anyhow::Result;
 
 use super::IndexPath;
@@ -38,15 +40,20 @@ impl Next {
             other_forms.note(patterns.iter().copied(), out);
             for (place, &pattern) in patterns.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
                 let label = batch.label(place);
-                let context = if self.backoff { searcher.back_off(pattern)? } else { pattern };
-                for next in searcher.continuations(context)?.iter().take(self.top.unwrap_or(!0)) {
+                let normal = index
+                    .normalization()
+                    .map_or(Cow::Borrowed(pattern), |form| form.apply(pattern));
+                let context = if self.backoff { searcher.back_off(&normal)? } else { pattern };
+                for next in searcher.top_continuations(context, self.top.unwrap_or(usize::MAX))? {
                     found = true;
                     if out.is_json() {
                         let line = label.object(out).number("pattern_number", label.number);
                         let line = line.number("count", next.count);
-                        let line = line.text("symbol", alphabet, &next.token);
-                        if self.backoff { line.text("context", alphabet, context) } else { line }
-                            .end()?;
+                        let mut line = line.text("symbol", alphabet, &next.token);
+                        if self.backoff {
+                            line = line.text("context", alphabet, context);
+                        }
+                        line.end()?;
                         continue;
                     }
                     if !self.patterns.is_one_argument() {

@@ -18,6 +18,8 @@ use crate::tree::OrdinalTree;
 
 /// The rows that one thread compares at a time.
 const JOB_ROWS: usize = 1 << 15;
+/// An opening and a closing parenthesis, the first in the lowest bit.
+const LEAF: u64 = 0b01;
 
 pub(super) fn links_of<T: Pod + Eq + Sync>(
     reversed: &[T],
@@ -44,11 +46,22 @@ pub(super) fn links_of<T: Pod + Eq + Sync>(
             if has_length.get(number) {
                 keep(code - Length::least_code(depth as u32));
                 let change = changes.next().unwrap_or(0);
-                code = code.wrapping_sub(change >> 1 ^ (change & 1).wrapping_neg());
+                code = code.wrapping_sub(from_zigzag(change));
             }
         }
     });
     SuffixLinks { tree, has_length: BitVector::new(has_length), lengths }
+}
+
+/// Moves the sign of a difference to its lowest bit, so that a small one is a small number.
+#[inline(always)]
+fn to_zigzag(difference: u32) -> u32 {
+    let sign = (difference as i32 >> (i32::BITS - 1)) as u32;
+    (difference << 1) ^ sign
+}
+
+fn from_zigzag(number: u32) -> u32 {
+    (number >> 1) ^ (number & 1).wrapping_neg()
 }
 
 /// What the first sweep leaves, to be read from the end.
@@ -113,8 +126,7 @@ impl Sweep {
         self.notes.shape.push(true);
         self.notes.has_length.push(length.is_stored());
         if length.is_stored() {
-            let change = length.code().wrapping_sub(self.notes.last_code) as i32;
-            self.notes.codes.push((change << 1 ^ change >> 31) as u32);
+            self.notes.codes.push(to_zigzag(length.code().wrapping_sub(self.notes.last_code)));
             self.notes.last_code = length.code();
         }
     }
@@ -140,7 +152,7 @@ fn parentheses(shape: &BitArray) -> BitArray {
                 ending.push(0);
             }
         }
-        bits.push_field(0b01, 2);
+        bits.push_field(LEAF, 2);
         while ending[depth / 64] >> (depth % 64) & 1 == 1 {
             ending[depth / 64] ^= 1 << (depth % 64);
             bits.push(false);
@@ -158,12 +170,15 @@ fn parentheses(shape: &BitArray) -> BitArray {
 struct NumberStack(Vec<u8>);
 
 impl NumberStack {
+    const DIGIT_BITS: u32 = 7;
+    const GOES_ON: u8 = 1 << Self::DIGIT_BITS;
+
     #[inline(always)]
     fn push(&mut self, mut number: u32) {
-        self.0.push(number as u8 & 0x7f);
-        while number > 0x7f {
-            number >>= 7;
-            self.0.push(number as u8 | 0x80);
+        self.0.push(number as u8 & !Self::GOES_ON);
+        while number >= u32::from(Self::GOES_ON) {
+            number >>= Self::DIGIT_BITS;
+            self.0.push(number as u8 | Self::GOES_ON);
         }
     }
 
@@ -182,8 +197,8 @@ impl NumberStack {
         let mut number = 0;
         loop {
             let byte = next()?;
-            number = number << 7 | u32::from(byte & 0x7f);
-            if byte < 0x80 {
+            number = number << Self::DIGIT_BITS | u32::from(byte & !Self::GOES_ON);
+            if byte < Self::GOES_ON {
                 return Some(number);
             }
         }

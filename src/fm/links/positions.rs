@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::fm::FmIndex;
 use crate::sequence::Walk;
-use crate::{Error, Result};
+use crate::{Error, Result, cancel};
 
 impl FmIndex {
     /// As [`Self::positions`]. A count-only index has no marks on its rows, so there the walks go
@@ -29,6 +29,7 @@ impl FmIndex {
             if walks.is_empty() {
                 return Ok(positions);
             }
+            cancel::check()?;
             self.advance(&mut walks);
         }
         Err(Error::damaged("a walk through the text meets no checkpoint"))

@@ -4,9 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::{SuffixLinks, unbalanced};
-use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::tree::Node;
+use crate::{Result, cancel};
+
+/// The inner nodes between two looks for a cancellation.
+const NODES_PER_CHECK: usize = 1 << 16;
 
 /// A maximal repeat, and the row of one of its occurrences.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,6 +39,9 @@ impl SuffixLinks {
             || {
                 while let Some((node, depth)) = nodes.next() {
                     number += 1;
+                    if number % NODES_PER_CHECK == 0 {
+                        cancel::check()?;
+                    }
                     if !self.has_length.get(number - 1) {
                         continue;
                     }
@@ -55,7 +61,10 @@ impl SuffixLinks {
                     if best.len() > top
                         && let Some((Reverse((worst, _)), _)) = best.pop()
                     {
-                        *(if by_count { &mut least_count } else { &mut least_len }) = worst;
+                        match by_count {
+                            true => least_count = worst,
+                            false => least_len = worst,
+                        }
                     }
                 }
                 Ok(best.into_sorted_vec().into_iter().map(|(_, repeated)| repeated).collect())

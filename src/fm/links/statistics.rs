@@ -28,6 +28,8 @@ const LANE_LENS: std::ops::RangeInclusive<usize> = 63..=1023;
 const RETRIES: usize = 3;
 /// The marks whose lengths are looked up together.
 const LOOKUP_BATCH: usize = 512;
+/// The fewest such batches that are worth a thread.
+const BATCHES_PER_JOB: usize = 64;
 
 /// The longest suffix of a string that occurs in the text.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,7 +49,9 @@ struct Mark {
     depth: u32,
 }
 
+/// The step was taken without following a link first.
 const NO_LINK: u32 = u32::MAX;
+/// The text lacks the symbol, so the walk starts again from the empty string.
 const NO_STEP: u32 = u32::MAX - 1;
 
 /// What is left to walk of a lane.
@@ -76,7 +80,10 @@ impl SuffixLinks {
         let links_left = ((RETRIES + 2) * symbols.len() + before.len as usize) as isize;
         let walker = Walker { fm, links: self, links_left: links_left.into() };
         let mut marks = walker.settle(before.rows.clone(), symbols)?;
-        marks.par_chunks_mut(LOOKUP_BATCH).with_min_len(64).for_each(|it| self.measure(it));
+        marks
+            .par_chunks_mut(LOOKUP_BATCH)
+            .with_min_len(BATCHES_PER_JOB)
+            .for_each(|it| self.measure(it));
         let mut len = before.len;
         for mark in marks {
             len = if mark.depth == NO_STEP { 0 } else { len.min(mark.depth).saturating_add(1) };

@@ -1,18 +1,19 @@
 //! A state of the DAWG, over any number of shards.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
-use crate::bits::partition_point;
 use crate::fm::Rows;
 use crate::index::Shard;
-use crate::{Index, Result};
+use crate::{Alphabet, Index, Result};
 
 /// A state of the documents' DAWG (directed acyclic word graph): the strings that end at one set
 /// of places. [`Index::cursor`] gives that of the empty string. Cursors are equal if their states are.
 ///
 /// A symbol is given as its token: one byte, one character, one word, or one little-endian id.
 /// A step costs one rank query a shard. For many patterns a [`Searcher`](crate::Searcher) is
-/// faster, because it takes its steps in batches.
+/// faster, because it takes its steps in batches. Tokens are taken as they are, in no normal form.
+/// A step cannot fail, so ask [`Index::health`] before trusting where it led.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -30,11 +31,14 @@ use crate::{Index, Result};
 /// ```
 #[derive(Clone)]
 pub struct Cursor<'a> {
-    index: &'a Index,
+    pub(super) index: &'a Index,
     /// For each shard that ends inside a document, the row of its whole text.
     cut_rows: Arc<[Option<u32>]>,
     /// Sorted, and apart from each other. None for the empty string, which ends everywhere.
     places: Option<Vec<Place>>,
+    /// The state that the last suffix link led to, and the steps since then or since the start.
+    linked: Option<Rows>,
+    steps: u64,
 }
 
 /// Ends of occurrences, in one shard. Those of occurrences that cross a cut are rows like any other.
@@ -49,7 +53,7 @@ impl Index {
     pub fn cursor(&self) -> Cursor<'_> {
         let mut cut_rows = vec![None; self.shards().len()];
         self.cuts().for_each(|shard| cut_rows[shard] = Some(self.shards()[shard].end_row()));
-        Cursor { index: self, cut_rows: cut_rows.into(), places: None }
+        Cursor { index: self, cut_rows: cut_rows.into(), places: None, linked: None, steps: 0 }
     }
 }
 
@@ -99,11 +103,8 @@ impl<'a> Cursor<'a> {
                 (token, Place { shard: number, rows: edge.start..edge.end })
             }));
         });
-        if self.index.alphabet().unit_bytes() > 1 {
-            found.sort_by(|a, b| a.0.iter().rev().cmp(b.0.iter().rev()));
-        } else {
-            found.sort_by(|a, b| a.0.cmp(&b.0));
-        }
+        let alphabet = self.index.alphabet();
+        found.sort_by(|a, b| token_order(alphabet, &a.0, &b.0));
         let edge = |same: &mut [(Vec<u8>, Place)]| {
             let state = self.at(same.iter().map(|(_, place)| place.clone()).collect())?;
             Some((std::mem::take(&mut same[0].0), state))
@@ -118,8 +119,9 @@ impl<'a> Cursor<'a> {
             let (shard, links) = self.index.sole_tree("suffix links")?;
             let Some(rows) = self.sole_rows() else { return Ok(None) };
             let rows = links.link(rows)?;
-            let places = (rows != shard.fm.start()).then(|| vec![Place { shard: 0, rows }]);
-            Ok(Some(self.with(places)))
+            let linked = Some(rows).filter(|rows| *rows != shard.fm.start());
+            let places = linked.clone().map(|rows| vec![Place { shard: 0, rows }]);
+            Ok(Some(Self { linked, steps: 0, ..self.with(places) }))
         })
     }
 
@@ -136,6 +138,13 @@ impl<'a> Cursor<'a> {
         })
     }
 
+    /// The symbols in the string that led here. That of a suffix link is its state's longest.
+    pub(super) fn string_len(&self) -> Result<u64> {
+        let Some(rows) = self.linked.clone() else { return Ok(self.steps) };
+        let (shard, links) = self.index.sole_tree("suffix links")?;
+        Ok(u64::from(links.longest(&shard.fm, rows)?) + self.steps)
+    }
+
     fn sole_rows(&self) -> Option<Rows> {
         Some(self.places().first()?.rows.clone())
     }
@@ -150,20 +159,23 @@ impl<'a> Cursor<'a> {
         self.at(vec![Place { shard, rows: self.cut_rows[shard].map(|row| row..row + 1)? }])
     }
 
-    /// The state that ends at `places`, if there are any.
+    /// The state, one step on, that ends at `places`, if there are any.
     pub(super) fn at(&self, mut places: Vec<Place>) -> Option<Self> {
         places.retain(|place| !place.rows.is_empty());
         places.sort_unstable_by_key(|place| (place.shard, place.rows.start));
         places.dedup_by(|later, kept| {
             let touches = later.shard == kept.shard && later.rows.start <= kept.rows.end;
-            kept.rows.end = if touches { kept.rows.end.max(later.rows.end) } else { kept.rows.end };
+            if touches {
+                kept.rows.end = kept.rows.end.max(later.rows.end);
+            }
             touches
         });
         (!places.is_empty()).then(|| self.with(Some(places)))
     }
 
     fn with(&self, places: Option<Vec<Place>>) -> Self {
-        Self { index: self.index, cut_rows: Arc::clone(&self.cut_rows), places }
+        let (cut_rows, linked) = (Arc::clone(&self.cut_rows), self.linked.clone());
+        Self { index: self.index, cut_rows, places, linked, steps: self.steps + 1 }
     }
 
     /// [`Self::step`], for what is known to be a token.
@@ -178,7 +190,7 @@ impl<'a> Cursor<'a> {
 
     /// Visits the rows from which the next symbol is read. What ends at a cut goes on from the
     /// empty prefix of the next shard, which is its row 0.
-    fn for_each_source(&self, mut visit: impl FnMut(usize, &Shard, Rows)) {
+    pub(super) fn for_each_source(&self, mut visit: impl FnMut(usize, &'a Shard, Rows)) {
         let shards = self.index.shards();
         let Some(places) = &self.places else {
             return (0..).zip(shards).for_each(|(number, it)| visit(number, it, it.fm.start()));
@@ -207,17 +219,7 @@ impl std::fmt::Debug for Cursor<'_> {
     }
 }
 
-impl Shard {
-    /// The symbols of its piece that lie before `position`, which follows at least one.
-    fn symbols_before(&self, position: u32) -> u32 {
-        let piece_of = |position: u32| {
-            let mut offsets = [position];
-            self.to_offsets(&mut offsets);
-            self.documents.piece_at(offsets[0].into())
-        };
-        let last = position.saturating_sub(1);
-        let piece = piece_of(last);
-        let is_earlier = |at: usize| piece > 0 && piece_of(at as u32) < piece;
-        position - partition_point(0..last as usize, is_earlier) as u32
-    }
+/// The order of symbols: ids by their values, and other tokens by their bytes.
+pub(super) fn token_order(alphabet: Alphabet, a: &[u8], b: &[u8]) -> Ordering {
+    if alphabet.unit_bytes() > 1 { a.iter().rev().cmp(b.iter().rev()) } else { a.cmp(b) }
 }

@@ -1,37 +1,40 @@
 //! What follows a pattern.
 
-use std::cmp::Reverse;
-
 use super::cursor::{Cursor, Place};
+use super::frequent::Continuation;
+use crate::query::matcher::Found;
 use crate::{Alphabet, Error, ErrorKind, Result, Searcher};
-
-/// A symbol that follows a pattern.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Continuation {
-    /// Its bytes; for `u16` and `u32`, the little-endian id.
-    pub token: Vec<u8>,
-    /// How often it follows.
-    pub count: u64,
-}
 
 impl<'a> Searcher<'a> {
     /// The symbols that follow `pattern` in a document: most frequent first, and ties in symbol
     /// order. Every symbol follows the empty pattern. This needs no tree.
     pub fn continuations(&self, pattern: impl AsRef<[u8]>) -> Result<Vec<Continuation>> {
-        let edges = self.state(pattern.as_ref())?.map(|state| state.edges()).unwrap_or_default();
-        let counted =
-            |(token, state): (_, Cursor<'_>)| Continuation { token, count: state.count() };
-        let mut found: Vec<Continuation> = edges.into_iter().map(counted).collect();
-        found.sort_by_key(|it| Reverse(it.count));
-        Ok(found)
+        self.top_continuations(pattern, usize::MAX)
+    }
+
+    /// The first `top` of [`Self::continuations`]. On a large alphabet, in the default layout, it
+    /// does not look at the rare symbols unless it must.
+    pub fn top_continuations(
+        &self,
+        pattern: impl AsRef<[u8]>,
+        top: usize,
+    ) -> Result<Vec<Continuation>> {
+        self.follow(pattern.as_ref(), top)
+    }
+
+    fn follow(&self, pattern: &[u8], top: usize) -> Result<Vec<Continuation>> {
+        self.index.named(|| {
+            let state = self.state(pattern)?;
+            Ok(state.map(|state| state.most_frequent(top)).unwrap_or_default())
+        })
     }
 
     /// The longest suffix of `pattern` that something follows, which may be the empty one.
+    ///
+    /// If the index has a normal form, give `pattern` in it: only there is a suffix of what occurs
+    /// sure to occur.
     pub fn back_off<'p>(&self, pattern: &'p [u8]) -> Result<&'p [u8]> {
-        let is_followed = |suffix: &[u8]| {
-            Ok::<_, Error>(self.state(suffix)?.is_some_and(|state| !state.edges().is_empty()))
-        };
+        let is_followed = |suffix: &[u8]| self.follow(suffix, 1).map(|found| !found.is_empty());
         if is_followed(pattern)? {
             return Ok(pattern);
         }
@@ -50,7 +53,10 @@ impl<'a> Searcher<'a> {
         let (mut followed, mut too_long) = (0, starts.len());
         while followed + 1 < too_long {
             let tokens = (2 * followed + 1).min(followed.midpoint(too_long));
-            *(if is_followed(suffix(tokens))? { &mut followed } else { &mut too_long }) = tokens;
+            match is_followed(suffix(tokens))? {
+                true => followed = tokens,
+                false => too_long = tokens,
+            }
         }
         Ok(suffix(followed))
     }
@@ -58,17 +64,17 @@ impl<'a> Searcher<'a> {
     /// Where the matches of `pattern` end.
     fn state(&self, pattern: &[u8]) -> Result<Option<Cursor<'a>>> {
         if self.regions.is_some() {
-            let message = "what follows a pattern cannot be kept to elements; leave out --within";
+            let message =
+                "what follows a pattern cannot be kept to elements; leave out `Searcher::within`";
             return Err(Error::new(ErrorKind::Query, message));
         }
         let (start, mut places) = (self.index.cursor(), Vec::new());
         if pattern.is_empty() {
             return Ok(Some(start));
         }
-        let keep = |shard, found: crate::query::matcher::Found| {
-            places.push(Place { shard, rows: found.rows });
-        };
-        self.index.named(|| self.search_shards(&[pattern], keep))?;
+        self.search_shards(&[pattern], |shard, Found { rows, .. }| {
+            places.push(Place { shard, rows })
+        })?;
         // The matches across one cut end further and further beyond it, so one walk serves them all.
         let mut last: Option<(usize, usize, Cursor<'a>)> = None;
         self.search_seams(&[pattern], |seam, _, tokens| {

@@ -2,7 +2,11 @@
 
 use crate::fm::links::Repeated;
 use crate::index::Shard;
-use crate::{Index, Result, Span};
+use crate::store::clamped_sub;
+use crate::{Index, Result, Span, cancel};
+
+/// The repeats that are located together.
+const BATCH: usize = 1 << 14;
 
 /// Which repeats [`Index::repeats`] gives.
 #[derive(Clone, Debug)]
@@ -48,7 +52,8 @@ impl Index {
             let narrow = |least: u64| u32::try_from(least).unwrap_or(u32::MAX);
             let least = (narrow(options.min_len), narrow(options.min_count));
             let mut repeats = Vec::new();
-            for found in links.repeats(least, options.by_count, options.top)?.chunks(1 << 14) {
+            for found in links.repeats(least, options.by_count, options.top)?.chunks(BATCH) {
+                cancel::check()?;
                 shard.place_repeats(found, &mut repeats)?;
             }
             Ok(repeats)
@@ -59,23 +64,10 @@ impl Index {
 impl Shard {
     fn place_repeats(&self, found: &[Repeated], out: &mut Vec<Repeat>) -> Result<()> {
         let ends = self.fm.positions_of(&found.iter().map(|it| it.row).collect::<Vec<_>>())?;
-        let lasts: Vec<_> =
-            ends.iter().map(|&end| end.max(1) as usize).map(|it| it - 1..it).collect();
-        let mut last_symbols = Vec::new();
-        self.fm.read(&lasts, &mut last_symbols);
-        let bounds =
-            |(it, end): (&Repeated, &u32)| [it.len, 1].map(|back| end.saturating_sub(back));
-        let mut offsets: Vec<u32> = found.iter().zip(&ends).flat_map(bounds).collect();
-        self.to_offsets(&mut offsets);
-        for ((repeated, &[first, last]), symbol) in
-            found.iter().zip(offsets.as_chunks().0).zip(last_symbols)
-        {
-            let mut token = Vec::new();
-            self.codec.token(symbol, &mut token);
-            let end = u64::from(last) + (token.len() / self.codec.alphabet().unit_bytes()) as u64;
-            let piece = self.documents.piece_at(first.into());
-            let within = |offset: u64| offset.saturating_sub(self.documents.range(piece).start);
-            let span = Span::new(piece as u64, within(first.into())..within(end));
+        let firsts = found.iter().zip(&ends).map(|(repeated, &end)| clamped_sub(end, repeated.len));
+        let bounds = self.places(firsts.collect()).zip(self.last_tokens(&ends));
+        for (repeated, ((_, start), last)) in found.iter().zip(bounds) {
+            let span = Span { start, ..last };
             out.push(Repeat { len: repeated.len.into(), count: repeated.count.into(), span });
         }
         Ok(())

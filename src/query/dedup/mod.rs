@@ -1,1 +1,149 @@
-//! The stretches of an index that repeat earlier text.
+//! The stretches of the documents that repeat earlier text.
+//!
+//! The text is read once, in *blocks* that fit in memory. The windows of a block go into a hash
+//! table, where each meets its earlier copies inside the block. The text of the earlier blocks, which
+//! is kept compressed, is then streamed past that table. Hashes only find candidates: two windows
+//! count as equal when their symbols are. Nothing here depends on the shards or the layout.
+
+mod block;
+mod budget;
+mod cutter;
+mod filter;
+mod json_lines;
+mod marks;
+mod options;
+mod output;
+mod repeats;
+mod spelled;
+mod spool;
+mod table;
+mod tokens;
+
+pub use options::{DedupEvent, DedupOptions, DedupSummary};
+
+use std::ops::Range;
+
+use super::overlap::window::window_len;
+use crate::{Index, Result, Span};
+use block::Block;
+use budget::Budget;
+use cutter::{Cutter, Listener};
+use json_lines::JsonLines;
+use spelled::Spelled;
+use spool::Spool;
+
+impl Index {
+    /// Tells `sink` each maximal stretch that lies in *repeated* windows, in index order. A window
+    /// is repeated if it also occurs wholly before it, so the first copy of any text is in no
+    /// stretch. On UTF-8 text a stretch shrinks to whole characters.
+    ///
+    /// Any index will do. If earlier text does not fit in memory, it is kept compressed in a file in
+    /// the system's folder for temporary files. If `sink` returns an error, the work ends and
+    /// [`DedupOptions::to`] is not written.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("corpus.sidx");
+    /// use sidx::{DedupEvent, DedupOptions, Span};
+    ///
+    /// sidx::Builder::new().build_from([("a", "the cat sat"), ("b", "a cat ran")], &path)?;
+    /// let (mut options, mut stretches) = (DedupOptions::default(), Vec::new());
+    /// options.min_len = Some(4);
+    /// let summary = sidx::Index::open(&path)?.dedup(&options, |event| {
+    ///     if let DedupEvent::Stretch(span) = event {
+    ///         stretches.push(span);
+    ///     }
+    ///     Ok(())
+    /// })?;
+    /// assert_eq!((stretches, summary.share()), (vec![Span::new(1, 1..6)], 0.25));
+    /// # Ok::<(), sidx::Error>(())
+    /// ```
+    pub fn dedup(
+        &self,
+        options: &DedupOptions,
+        mut sink: impl FnMut(DedupEvent) -> Result<()>,
+    ) -> Result<DedupSummary> {
+        self.named(|| self.remove_repeats(options, &mut sink))
+    }
+
+    fn remove_repeats(
+        &self,
+        options: &DedupOptions,
+        listener: Listener<'_>,
+    ) -> Result<DedupSummary> {
+        let len = window_len(self.alphabet(), options.min_len, "DedupOptions::min_len")?;
+        let budget = Budget::new(self, options)?;
+        let output = options.to.as_ref().map(|path| JsonLines::create(self, path, options.force));
+        let mut run = Run {
+            len,
+            block: Block::new(self.alphabet()),
+            earlier: Spool::new(budget.spool_bytes),
+            cutter: Cutter::new(self, output.transpose()?, listener),
+            budget,
+        };
+        let (mut done, total) = (0, run.budget.text_bytes);
+        let mut documents = (0..self.document_count()).map(Span::whole);
+        self.extract_within(Some(0), &mut documents, &mut |document, text| {
+            run.push(document as u64, text)?;
+            done += text.len() as u64;
+            run.cutter.tell(DedupEvent::Progress { done, total })
+        })?;
+        run.settle(None)?;
+        run.cutter.finish()
+    }
+}
+
+/// A deduplication in progress.
+struct Run<'a, 'b> {
+    /// The symbols in a window.
+    len: usize,
+    budget: Budget,
+    block: Block,
+    /// The windows that start before `block`.
+    earlier: Spool,
+    cutter: Cutter<'a, 'b>,
+}
+
+impl Run<'_, '_> {
+    /// Takes the next text of `document`.
+    fn push(&mut self, document: u64, mut text: &[u8]) -> Result<()> {
+        loop {
+            let room = self.budget.block_bytes.saturating_sub(self.block.weight());
+            let (fitting, rest) = text.split_at(room.min(text.len()));
+            self.block.push(document, fitting);
+            if rest.is_empty() && room > 0 {
+                return Ok(());
+            }
+            text = rest;
+            let handover = self.block.handover(self.len);
+            match self.budget.allows_carrying(self.block.len() - handover.start) {
+                true => self.settle(Some(handover))?,
+                false => self.budget.grow()?,
+            }
+        }
+    }
+
+    /// Reports the stretches of the block. If it is not the last, `handover` is its
+    /// [`Block::handover`], and the next block takes its place.
+    fn settle(&mut self, handover: Option<Range<usize>>) -> Result<()> {
+        let spelled = Spelled::new(&self.block, self.len, handover.is_none());
+        let repeated = repeats::find(&spelled.tokens, &spelled.starts(), &mut self.earlier)?;
+        let settled = handover.as_ref().map_or(usize::MAX, |handover| handover.end);
+        let mut pieces = self.block.pieces().enumerate().peekable();
+        while let Some((number, piece)) = pieces.next() {
+            for stretch in spelled.stretches(number, &repeated, self.block.fresh()..settled) {
+                self.cutter.cut(&piece, stretch)?;
+            }
+            match handover.is_some() && pieces.peek().is_none() {
+                true => self.cutter.pause(&piece, settled)?,
+                false => self.cutter.end_document(&piece)?,
+            }
+        }
+        let Some(handover) = handover else { return Ok(()) };
+        let passed = spelled.starts_before(handover.start);
+        repeats::remember(&spelled.tokens, &passed, &mut self.earlier)?;
+        drop(pieces);
+        self.block.restart(handover);
+        Ok(())
+    }
+}

@@ -1,1 +1,93 @@
-//! How much of each record occurs in an index.
+//! How much of each record the index holds, and where.
+//!
+//! A *window* is a fixed number of neighbouring symbols of one record. A position is *covered* if
+//! it lies in a window that occurs in the index. Records are gathered into jobs (`stream`), and a
+//! job is searched in each shard (`finder`) by looking up only a few of its windows (`cover`).
+
+mod cover;
+mod finder;
+mod folded;
+mod job;
+mod options;
+mod probe;
+mod report;
+mod reporter;
+mod seams;
+mod sources;
+mod stream;
+mod text;
+pub(super) mod window;
+
+pub use options::OverlapOptions;
+pub use report::{Overlap, OverlapEvent, OverlapSource, OverlapSpan};
+
+use std::borrow::Cow;
+
+use crate::{Index, Inputs, RecordSink, Result};
+use finder::Finder;
+
+impl Index {
+    /// How much of each of `texts` lies in windows that occur in the index. For `u16` and `u32`, a
+    /// text is little-endian ids.
+    ///
+    /// Any index will do. Many texts in one call are much faster than one text a call. If the index
+    /// has a normal form, the texts are given it, and offsets refer to the result.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("corpus.sidx");
+    /// sidx::Builder::new().build_from([("corpus", "the cat sat")], &path)?;
+    /// let index = sidx::Index::open(&path)?;
+    /// let mut options = sidx::OverlapOptions::default();
+    /// (options.min_len, options.sources) = (Some(4), 1);
+    /// let found = index.overlap(["a cat ran!", "a dog"], &options)?;
+    /// assert_eq!([found[0].share(), found[1].share()], [0.5, 0.0]);
+    /// let span = &found[0].spans[0];
+    /// assert_eq!((span.start..span.end, span.sources[0].offset), (1..6, 3));
+    /// # Ok::<(), sidx::Error>(())
+    /// ```
+    pub fn overlap(
+        &self,
+        texts: impl IntoIterator<Item = impl AsRef<[u8]>>,
+        options: &OverlapOptions,
+    ) -> Result<Vec<Overlap>> {
+        let (mut texts, mut found) = (texts.into_iter(), Vec::new());
+        let mut keep = |event: OverlapEvent<'_>| {
+            if let OverlapEvent::Record { overlap, .. } = event {
+                found.push(overlap);
+            }
+            Ok(())
+        };
+        let form = self.normalization();
+        let mut feed = |records: &mut dyn RecordSink| {
+            texts.try_for_each(|text| {
+                let text = text.as_ref();
+                records.begin(b"")?;
+                records.text(&form.map_or(Cow::Borrowed(text), |form| form.apply(text)))?;
+                records.end(b"")
+            })
+        };
+        self.named(|| stream::run(&Finder::new(self, options)?, &mut feed, &mut keep))?;
+        Ok(found)
+    }
+
+    /// As [`Self::overlap`], for the records of files, which may be of any size. `sink` hears of
+    /// each record in order, and may end the work with an error.
+    pub fn overlap_inputs(
+        &self,
+        inputs: &Inputs,
+        options: &OverlapOptions,
+        mut sink: impl FnMut(OverlapEvent<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let inputs = self.as_query(inputs);
+        let mut feed = |records: &mut dyn RecordSink| inputs.read_records(self.alphabet(), records);
+        self.named(|| stream::run(&Finder::new(self, options)?, &mut feed, &mut sink))
+    }
+
+    /// `inputs`, read into the normal form of the index if it has one.
+    pub(crate) fn as_query(&self, inputs: &Inputs) -> Inputs {
+        let mut inputs = inputs.clone();
+        inputs.normalize = self.normalization().or(inputs.normalize);
+        inputs
+    }
+}

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
-use sidx::{Builder, Cursor, ErrorKind};
+use sidx::{Builder, Cursor, Error, ErrorKind, Span};
 
 use super::model::{Ends, Model};
 use crate::support::index_of;
@@ -55,7 +55,8 @@ fn a_step_takes_exactly_one_token() {
 #[test]
 fn links_say_what_the_index_lacks() {
     let sharded = Builder::new().tree(true).shard_size(4);
-    for (builder, remedy) in [(Builder::new(), "--tree"), (sharded, "merge --compact")] {
+    for (builder, remedy) in [(Builder::new(), "`Builder::tree`"), (sharded, "`Builder::compact`")]
+    {
         let index = index_of(builder, &["abracadabra"]);
         let state = index.cursor().walk("bra").unwrap();
         for error in [state.suffix_link().unwrap_err(), state.longest_len().unwrap_err()] {
@@ -63,4 +64,52 @@ fn links_say_what_the_index_lacks() {
             assert!(error.to_string().contains(remedy), "{error}");
         }
     }
+}
+
+#[test]
+fn a_cursor_locates_the_string_that_led_to_it() {
+    let mut rng = Rng::with_seed(59);
+    for round in 0..40 {
+        let model = Model::random(&mut rng, round, 60);
+        let (texts, places): (Vec<_>, Vec<_>) =
+            model.documents.iter().map(|it| model.spaced(&mut rng, it)).unzip();
+        let builder = model.builder(&mut rng, &texts, round % 2 == 1).sample(3).tree(true);
+        let (index, strings) = (index_of(builder, &texts), model.strings());
+        let spans = |string: &[u8]| -> Vec<Span> {
+            let span = |&(document, end): &(usize, usize)| {
+                let tokens = &places[document][end - string.len()..end];
+                Span::new(document as u64, tokens[0].start..tokens[string.len() - 1].end)
+            };
+            strings[string].iter().map(span).collect()
+        };
+        for (&string, ends) in strings.iter().skip(1).step_by(23) {
+            let cursor = index.cursor().walk(model.text(string)).unwrap();
+            assert_eq!(cursor.locate().unwrap(), spans(string));
+            let suffixes = (1..string.len()).map(|start| &string[start..]);
+            if let Some(shorter) =
+                suffixes.clone().find(|it| round % 2 == 0 && strings[it] != *ends)
+            {
+                assert_eq!(
+                    cursor.suffix_link().unwrap().unwrap().locate().unwrap(),
+                    spans(shorter)
+                );
+            }
+        }
+        assert_eq!(index.cursor().locate().unwrap(), []);
+    }
+}
+
+#[test]
+fn locating_from_a_cursor_can_be_stopped_and_needs_samples() {
+    let (index, mut hits) = (index_of(Builder::new(), &["banana"]), 0);
+    let outcome = index.cursor().walk("a").unwrap().locate_each(|_| {
+        hits += 1;
+        Err(Error::stop())
+    });
+    assert_eq!((outcome.unwrap_err().kind(), hits), (ErrorKind::Stopped, 1));
+    let index = index_of(Builder::new().sample(0), &["banana"]);
+    assert_eq!(
+        index.cursor().walk("a").unwrap().locate().unwrap_err().kind(),
+        ErrorKind::Unsupported
+    );
 }

@@ -115,3 +115,32 @@ fn half_an_id_at_the_end_is_an_error() {
     stream.push(&[1, 0, 2], |_| Ok(())).unwrap();
     assert_eq!(stream.finish(|_| Ok(())).unwrap_err().kind(), ErrorKind::Input);
 }
+
+#[test]
+fn each_record_matches_as_it_would_alone() {
+    let (mut rng, folder) = (Rng::with_seed(60), crate::support::scratch_folder());
+    for round in 0..30 {
+        let model = Model::random(&mut rng, round, 60);
+        let index = model.index(&mut rng, round % 3 > 0);
+        let (mut paths, mut expected, mut total) = (Vec::new(), Vec::new(), 0);
+        for number in 0..6 {
+            let query = model.query(&mut rng, number % 3 * 20);
+            let (text, path) =
+                (model.spaced(&mut rng, &query).0, folder.path().join(number.to_string()));
+            std::fs::write(&path, &text).unwrap();
+            let (spans, coverage) = found(&mut rng, &index, &text, 2, 1 << 20);
+            expected.extend(spans.into_iter().map(|span| (path.clone(), span)));
+            total += coverage.total;
+            paths.push(path);
+        }
+        let (mut inputs, mut spans) = (sidx::Inputs::new(paths), Vec::new());
+        inputs.raw = true;
+        let keep = |name: &[u8], it: Match| {
+            spans.push((str::from_utf8(name).unwrap().into(), (it.start, it.end, it.count)));
+            Ok(())
+        };
+        let coverage = index.match_stream(2).unwrap().finish_with_records(&inputs, |_| {}, keep);
+        assert_eq!(coverage.unwrap().total, total);
+        assert_eq!(spans, expected);
+    }
+}

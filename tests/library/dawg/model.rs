@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use fastrand::Rng;
-use sidx::{Alphabet, Builder, Index, Layout};
+use sidx::{Alphabet, Builder, Index};
 
-use crate::support::{index_of, random_text};
+use crate::support::{LAYOUTS, index_of, random_text};
 
 /// A string as the numbers of its tokens, which are in symbol order.
 pub type Symbols = Vec<u8>;
@@ -17,6 +17,18 @@ pub struct Model {
     pub alphabet: Alphabet,
     tokens: Vec<Vec<u8>>,
     pub documents: Vec<Symbols>,
+}
+
+/// The maximal stretches that `windows`, which are in order, make by overlapping or touching.
+pub fn stretches(windows: impl IntoIterator<Item = Range<u64>>) -> Vec<Range<u64>> {
+    let mut merged = Vec::<Range<u64>>::new();
+    for window in windows {
+        match merged.last_mut() {
+            Some(last) if window.start <= last.end => last.end = window.end,
+            _ => merged.push(window),
+        }
+    }
+    merged
 }
 
 impl Model {
@@ -50,12 +62,22 @@ impl Model {
 
     /// An index with the tree, in any layout and at any sampling.
     pub fn index(&self, rng: &mut Rng, has_tiny_shards: bool) -> Index {
-        let layout = [Layout::Auto, Layout::Blocks, Layout::Gor, Layout::Wavelet][rng.usize(..4)];
-        let builder = Builder::new().alphabet(self.alphabet).layout(layout).tree(true);
-        let builder = builder.sample([0, 1, 5, 64][rng.usize(..4)]);
         let texts: Vec<Vec<u8>> = self.documents.iter().map(|it| self.spaced(rng, it).0).collect();
-        let shard_size = 16 + rng.u64(..=texts.concat().len() as u64 / 2);
-        index_of(if has_tiny_shards { builder.shard_size(shard_size) } else { builder }, &texts)
+        index_of(self.builder(rng, &texts, has_tiny_shards).tree(true), &texts)
+    }
+
+    /// A builder for `texts`, in any layout and at any sampling.
+    pub fn builder(
+        &self,
+        rng: &mut Rng,
+        texts: &[Vec<u8>],
+        has_tiny_shards: bool,
+    ) -> Builder<'static> {
+        let builder =
+            Builder::new().alphabet(self.alphabet).layout(LAYOUTS[rng.usize(..LAYOUTS.len())]);
+        let builder = builder.sample([0, 1, 5, 64][rng.usize(..4)]);
+        let shard_size = 16 + rng.u64(..=texts.concat().len() as u64 / 2) / rng.u64(1..4);
+        if has_tiny_shards { builder.shard_size(shard_size) } else { builder }
     }
 
     pub fn token(&self, symbol: u8) -> &[u8] {

@@ -1,9 +1,10 @@
 //! What follows a pattern.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use fastrand::Rng;
-use sidx::{Builder, Searcher};
+use sidx::{Alphabet, Builder, Searcher};
 
 use super::model::Model;
 use crate::support::index_of;
@@ -33,6 +34,8 @@ fn continuations_and_backing_off_agree_with_a_scan() {
             let pattern = model.query(&mut rng, len);
             let text = model.text(&pattern);
             assert_eq!(found(&searcher, &text), scan(&model, &pattern));
+            let (top, all) = (rng.usize(..4), searcher.continuations(&text).unwrap());
+            assert_eq!(searcher.top_continuations(&text, top).unwrap(), all[..top.min(all.len())]);
             let mut suffixes = (0..pattern.len()).map(|start| &pattern[start..]);
             let suffix = suffixes.find(|it| !scan(&model, it).is_empty()).unwrap_or_default();
             assert_eq!(searcher.back_off(&text).unwrap(), model.text(suffix));
@@ -47,5 +50,36 @@ fn ignoring_case_sums_over_the_spellings_in_any_shards() {
         let searcher = index.searcher().ignore_case(true);
         assert_eq!(found(&searcher, "éTé".as_bytes()), [(2, b"s".into()), (1, b"S".into())]);
         assert_eq!(searcher.back_off("xéTé".as_bytes()).unwrap(), "éTé".as_bytes());
+    }
+}
+
+#[test]
+fn the_top_of_a_large_alphabet_agrees_with_counting_in_any_shards() {
+    let mut rng = Rng::with_seed(58);
+    // Skewed ids that drift, so that the shards disagree on which are frequent.
+    let skewed = |at: usize| match rng.u8(..4) {
+        0 => 7,
+        _ => (3000_f64.powf(rng.f64()) as u16) + (at / 15_000) as u16 * 3,
+    };
+    let ids: Vec<u16> = (0..60_000).map(skewed).collect();
+    let text: Vec<u8> = ids.iter().flat_map(|id| id.to_le_bytes()).collect();
+    for shard_size in [1 << 20, 30_000] {
+        let index =
+            index_of(Builder::new().alphabet(Alphabet::U16).shard_size(shard_size), &[&text]);
+        for context in [&[][..], &[7], &[7, 7], &[20], &[900]] {
+            let mut counts = BTreeMap::<u16, u64>::new();
+            for window in ids.windows(context.len() + 1).filter(|it| it.starts_with(context)) {
+                *counts.entry(window[context.len()]).or_default() += 1;
+            }
+            let mut expected: Vec<_> =
+                counts.into_iter().map(|(id, count)| (count, id.to_le_bytes().to_vec())).collect();
+            expected.sort_by_key(|&(count, _)| Reverse(count));
+            let pattern: Vec<u8> = context.iter().flat_map(|id| id.to_le_bytes()).collect();
+            for top in [1, 2, 10, 300, 1000, 5000] {
+                let found = index.searcher().top_continuations(&pattern, top).unwrap();
+                let found: Vec<_> = found.into_iter().map(|it| (it.count, it.token)).collect();
+                assert_eq!(found, expected[..top.min(expected.len())], "{context:?}, top {top}");
+            }
+        }
     }
 }

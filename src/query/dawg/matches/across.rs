@@ -6,15 +6,16 @@
 
 use std::ops::Range;
 
+use super::block::{Block, Ends};
 use super::tokens::Tokens;
-use super::{Block, Ends};
 use crate::fm::links::{Longest, SuffixLinks};
 use crate::fm::{Rows, SEPARATOR};
 use crate::index::Shard;
 use crate::{Index, Result};
 
-/// The tokens that are compared at first. Eight times as many follow while all of them match.
+/// The tokens that are compared at first, and how many times as many follow while all match.
 const FIRST_REACH: usize = 256;
+const GROWTH: usize = 8;
 
 /// A match that has crossed the cut and reached the end of the last block.
 #[derive(Clone, Copy)]
@@ -75,7 +76,7 @@ impl<'a> Cut<'a> {
                     self.work += text.len();
                     break group.iter().map(length).collect::<Vec<_>>();
                 }
-                reach *= 8;
+                reach *= GROWTH;
             };
             for (&it, len) in group.iter().zip(lengths) {
                 self.extend(it, 0..len, block, ends);
@@ -85,7 +86,7 @@ impl<'a> Cut<'a> {
         let mut reach = FIRST_REACH;
         let mut lengths = tokens.common_prefixes(&self.first_tokens, reach);
         while reach < tokens.len() && lengths.contains(&reach) {
-            reach *= 8;
+            reach *= GROWTH;
             lengths = tokens.common_prefixes(&self.read(0..reach.min(tokens.len())), reach);
         }
         lengths

@@ -4,19 +4,24 @@
 //! that it cannot extend. Of those, the ones that lie inside no other are the answer.
 
 mod across;
-mod file;
+mod block;
+mod records;
+mod source;
 mod tokens;
 
-use rayon::prelude::*;
+use std::ops::Range;
 
-use crate::fm::links::{ABSENT, Longest, SuffixLinks};
-use crate::index::Shard;
-use crate::{Alphabet, Error, ErrorKind, Index, MAX_PATTERN_BYTES, Result};
+use crate::query::overlap::window::partial_id;
+use crate::{Error, ErrorKind, Index, MAX_PATTERN_BYTES, Result, cancel};
 use across::Cut;
-use tokens::{Offsets, Tokens};
+use block::{Block, Candidate, Ends};
+use source::Source;
+use tokens::Offsets;
 
 /// The bytes of the stream that are matched at a time. Their work takes about 50 times as many.
 const BLOCK_BYTES: usize = 1 << 19;
+/// A block has at least one byte for so many tokens that were read to follow matches across a cut.
+const CUT_WORK_PER_BYTE: usize = 4;
 
 /// A span of a stream that occurs in the index, and lies inside no longer span that does.
 ///
@@ -71,6 +76,8 @@ pub struct MatchStream<'a> {
     /// The bytes that have not been matched yet, and how many there must be before they are.
     pending: Vec<u8>,
     wanted: usize,
+    /// Where a unit of `pending` stands between two records. No match runs through one.
+    gaps: Vec<usize>,
     block: Block,
     ends: Ends,
     offsets: Option<Offsets>,
@@ -79,57 +86,18 @@ pub struct MatchStream<'a> {
     covered_to: u64,
 }
 
-/// One shard, and how far the stream has come in it.
-struct Source<'a> {
-    shard: &'a Shard,
-    links: &'a SuffixLinks,
-    longest: Longest,
-    cut: Option<Cut<'a>>,
-}
-
-#[derive(Default)]
-struct Block {
-    /// The number of its first token in the stream.
-    first: u64,
-    tokens: Tokens,
-}
-
-/// For each number of a block's tokens, the longest of the matches that end after so many. Those
-/// that end with the block are still open.
-struct Ends {
-    min_len: u64,
-    /// The match's first token in the stream, and its count.
-    longest: Vec<(u64, u64)>,
-}
-
-impl Ends {
-    const NONE: (u64, u64) = (u64::MAX, 0);
-
-    #[inline]
-    fn add(&mut self, start: u64, end: usize, count: u64) {
-        let longest = &mut self.longest[end];
-        if start <= longest.0 {
-            *longest = (start, if start == longest.0 { longest.1 + count } else { count });
-        }
-    }
-}
-
 impl Index {
     /// Starts matching a stream, for matches of at least `min_len` symbols. The index must have
     /// been built with the tree.
     pub fn match_stream(&self, min_len: u64) -> Result<MatchStream<'_>> {
-        let source = |shard| {
-            let links = Shard::require_links(shard)?;
-            let longest = Longest { rows: shard.fm.start(), len: 0 };
-            Ok(Source { shard, links, longest, cut: None })
-        };
-        let mut sources: Vec<_> = self.named(|| self.shards().iter().map(source).collect())?;
+        let mut sources: Vec<_> = self.named(|| self.shards().iter().map(Source::new).collect())?;
         self.cuts().for_each(|number| sources[number].cut = Some(Cut::after(self, number)));
         Ok(MatchStream {
             index: self,
             sources,
             pending: Vec::new(),
             wanted: 0,
+            gaps: Vec::new(),
             block: Block::default(),
             ends: Ends { min_len: min_len.max(1), longest: Vec::new() },
             offsets: self.shards()[0].has_varied_widths().then(Offsets::default),
@@ -141,25 +109,13 @@ impl Index {
 
 impl MatchStream<'_> {
     /// Takes the stream's next bytes, which may be cut anywhere, and passes on the matches that
-    /// are now known. Pieces of some hundred kilobytes give full speed.
+    /// are now known. Pieces of some hundred kilobytes give full speed. The bytes are matched as
+    /// they are, so give them in the index's [normal form](Index::normalization), if it has one.
     pub fn push(&mut self, bytes: &[u8], mut sink: impl FnMut(Match) -> Result<()>) -> Result<()> {
-        for piece in bytes.chunks(BLOCK_BYTES) {
+        bytes.chunks(BLOCK_BYTES).try_for_each(|piece| {
             self.pending.extend_from_slice(piece);
-            if self.pending.len() < self.wanted {
-                continue;
-            }
-            self.take_block(self.index.alphabet().last_cut(&self.pending), false, &mut sink)?;
-            if self.pending.len() > MAX_PATTERN_BYTES {
-                let message = format!("a word is over {} MiB, the limit", MAX_PATTERN_BYTES >> 20);
-                return Err(Error::new(ErrorKind::Limit, message + "; shorten it"));
-            }
-            // Work that does not shrink with the block, for a long word or for periodic text
-            // across a cut, is spread over a longer block. That keeps the time linear.
-            let cuts = self.sources.iter().filter_map(|source| source.cut.as_ref());
-            let for_cuts = cuts.map(|cut| cut.work / 4).max().unwrap_or(0);
-            self.wanted = for_cuts.max(2 * self.pending.len());
-        }
-        Ok(())
+            self.take_pending(&mut sink)
+        })
     }
 
     /// Ends the stream, and passes on the last matches.
@@ -169,7 +125,31 @@ impl MatchStream<'_> {
         if !self.pending.is_empty() {
             return Err(partial_id(alphabet));
         }
-        Ok(self.coverage)
+        self.index.vouch().map(|()| self.coverage)
+    }
+
+    /// Matches the whole tokens that are pending, if there are enough.
+    fn take_pending(&mut self, sink: &mut dyn FnMut(Match) -> Result<()>) -> Result<()> {
+        if self.pending.len() < self.wanted {
+            return Ok(());
+        }
+        let alphabet = self.index.alphabet();
+        let last_record = self.gaps.last().map_or(0, |gap| gap + alphabet.unit_bytes());
+        self.take_block(
+            last_record + alphabet.last_cut(&self.pending[last_record..]),
+            false,
+            sink,
+        )?;
+        if self.pending.len() > MAX_PATTERN_BYTES {
+            let message = format!("a word is over {} MiB, the limit", MAX_PATTERN_BYTES >> 20);
+            return Err(Error::new(ErrorKind::Limit, message + "; shorten it"));
+        }
+        // Work that does not shrink with the block, for a long word or for periodic text across a
+        // cut, is spread over a longer block. That keeps the time linear.
+        let cuts = self.sources.iter().filter_map(|source| source.cut.as_ref());
+        let for_cuts = cuts.map(|cut| cut.work / CUT_WORK_PER_BYTE).max().unwrap_or(0);
+        self.wanted = for_cuts.max(2 * self.pending.len());
+        Ok(())
     }
 
     /// Matches the first `len` pending bytes.
@@ -177,24 +157,20 @@ impl MatchStream<'_> {
         &mut self,
         len: usize,
         is_last: bool,
-        sink: &mut impl FnMut(Match) -> Result<()>,
+        sink: &mut dyn FnMut(Match) -> Result<()>,
     ) -> Result<()> {
+        cancel::check()?;
         self.read_tokens(len);
         let (block, ends) = (&self.block, &mut self.ends);
         if block.tokens.len() == 0 && !is_last {
             return Ok(());
         }
-        ends.longest.clear();
-        ends.longest.resize(block.tokens.len() + 1, Ends::NONE);
+        ends.reset(block.tokens.len());
         self.index.named(|| self.sources.iter_mut().try_for_each(|it| it.walk(block, ends)))?;
 
-        let first_open = if is_last { None } else { ends.longest.pop().map(|open| open.0) };
-        let mut earliest = first_open.unwrap_or(u64::MAX);
-        for longest in ends.longest.iter_mut().rev() {
-            longest.1 = if longest.0 < earliest { longest.1 } else { 0 };
-            earliest = earliest.min(longest.0);
-        }
-        for (tokens, &(start, count)) in ends.longest.iter().enumerate() {
+        let first_open = if is_last { None } else { ends.longest.pop().map(|open| open.start) };
+        ends.keep_maximal(first_open);
+        for (tokens, &Candidate { start, count }) in ends.longest.iter().enumerate() {
             let end = block.first + tokens as u64;
             if count == 0 || end.saturating_sub(start) < ends.min_len {
                 continue;
@@ -219,42 +195,25 @@ impl MatchStream<'_> {
         *first += tokens.len() as u64;
         tokens.clear();
         self.offsets.iter_mut().for_each(Offsets::start_block);
-        alphabet.for_each_token(&text[..len], |token| {
+        let mut add = |place: Range<usize>, token: &[u8]| {
             if let Some(offsets) = &mut self.offsets {
-                offsets.push(base + token.start as u64..base + token.end as u64);
+                offsets.push(base + place.start as u64..base + place.end as u64);
             }
-            tokens.push_with(|out| text[token].iter().for_each(|&byte| out.push(byte)));
-        });
+            tokens.push_with(|out| token.iter().for_each(|&byte| out.push(byte)));
+        };
+        let mut start = 0;
+        for end in self.gaps.drain(..).chain([len]) {
+            let record = &text[start..end];
+            alphabet
+                .for_each_token(record, |it| add(start + it.start..start + it.end, &record[it]));
+            start = end + alphabet.unit_bytes();
+            if end < len {
+                // No shard has the empty token.
+                add(end..start, b"");
+            }
+        }
         self.coverage.total += (len / alphabet.unit_bytes()) as u64;
         self.pending.drain(..len);
-    }
-}
-
-impl Source<'_> {
-    /// Adds the matches that end in `block`, or reach its end.
-    fn walk(&mut self, block: &Block, ends: &mut Ends) -> Result<()> {
-        let Self { shard, links, longest, cut } = self;
-        let symbol = |number| shard.codec.symbol(block.tokens.get(number)).unwrap_or(ABSENT);
-        let numbers = (0..block.tokens.len()).into_par_iter().with_min_len(1 << 14);
-        let symbols: Vec<u32> = numbers.map(symbol).collect();
-        let agreeing = cut.as_mut().map(|cut| cut.enter(block, ends)).unwrap_or_default();
-        let add = |ends: &mut Ends, it: &Longest, end: usize| {
-            let start = (block.first + end as u64).saturating_sub(it.len.into());
-            ends.add(start, end, it.rows.len() as u64);
-        };
-        let mut at = 0;
-        links.match_all(&shard.fm, &longest.clone(), &symbols, |next| {
-            if next.len <= longest.len && u64::from(longest.len) >= ends.min_len {
-                add(ends, longest, at);
-            }
-            if let Some((cut, &len @ 1..)) = cut.as_mut().zip(agreeing.get(at)) {
-                cut.lay(links, longest, at..at + len, block, ends)?;
-            }
-            (*longest, at) = (next, at + 1);
-            Ok(())
-        })?;
-        add(ends, longest, at);
-        Ok(())
     }
 }
 
@@ -262,9 +221,4 @@ impl std::fmt::Debug for MatchStream<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("MatchStream").field("coverage", &self.coverage).finish_non_exhaustive()
     }
-}
-
-fn partial_id(alphabet: Alphabet) -> Error {
-    let (name, unit) = (alphabet.name(), alphabet.unit_bytes());
-    Error::new(ErrorKind::Input, format!("it ends inside a {name} id; give {unit} bytes an id"))
 }

@@ -60,13 +60,17 @@ impl Tokens {
     }
 }
 
+/// The largest byte, which stands for that distance and says that more of it follows.
+const MORE: u8 = u8::MAX;
+
 /// The offsets of a stream's tokens where they differ in width. A match may have started long
 /// ago, so the starts are kept at a byte each until no open match needs them.
 #[derive(Default)]
 pub(super) struct Offsets {
     /// The number of tokens that have been passed, and the start of the last of them.
-    passed: (u64, u64),
-    /// From each later start to the next. A byte of 255 adds to the byte after it.
+    passed: u64,
+    passed_start: u64,
+    /// From each later start to the next. A byte of [`MORE`] adds to the byte after it.
     distances: VecDeque<u8>,
     last_start: u64,
     /// The end of the last token of the block before, and then of each token of this one.
@@ -80,20 +84,20 @@ impl Offsets {
 
     pub(super) fn push(&mut self, token: Range<u64>) {
         let distance = token.start - std::mem::replace(&mut self.last_start, token.start);
-        self.distances.extend((0..distance / 255).map(|_| u8::MAX));
-        self.distances.push_back((distance % 255) as u8);
+        self.distances.extend((0..distance / u64::from(MORE)).map(|_| MORE));
+        self.distances.push_back((distance % u64::from(MORE)) as u8);
         self.ends.push(token.end);
     }
 
     /// The start of a token of the stream. Earlier tokens are forgotten.
     pub(super) fn start(&mut self, token: u64) -> u64 {
-        while self.passed.0 <= token
+        while self.passed <= token
             && let Some(distance) = self.distances.pop_front()
         {
-            self.passed.0 += u64::from(distance < u8::MAX);
-            self.passed.1 += u64::from(distance);
+            self.passed += u64::from(distance < MORE);
+            self.passed_start += u64::from(distance);
         }
-        self.passed.1
+        self.passed_start
     }
 
     /// Where the first `tokens` of this block end.

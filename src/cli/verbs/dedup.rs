@@ -1,0 +1,114 @@
+//! `sidx dedup`.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use sidx::{DedupEvent, DedupOptions, DedupSummary, Index, Span};
+
+use super::IndexPath;
+use super::watch::Watch;
+use crate::cli::print::{Output, Style};
+use crate::cli::read::syntax;
+use crate::cli::signals;
+
+/// Print the stretches that repeat earlier text, or write the documents without them
+#[derive(clap::Args)]
+#[command(after_help = "\
+A line is: document, start, end. A stretch is made of windows of N symbols, each of which also
+occurs wholly before it, so the first copy of any text stays.
+
+Examples:
+  sidx dedup corpus.sidx --min-len 100
+  sidx dedup corpus.sidx --to clean.jsonl.zst --memory 8G > removed.tsv")]
+pub(crate) struct Dedup {
+    #[command(flatten)]
+    index: IndexPath,
+    /// The symbols in a window [default: 50 for bytes and chars, 13 for words and ids]
+    #[arg(long, value_name = "N")]
+    min_len: Option<u64>,
+    /// Also write every document without those stretches, as JSON Lines; .zst and .gz compress
+    #[arg(long, value_name = "FILE")]
+    to: Option<PathBuf>,
+    /// Replace FILE if it exists
+    #[arg(long, requires = "to")]
+    force: bool,
+    /// Peak memory, such as 512M or 2G [default: from what is free]
+    #[arg(long, value_name = "SIZE", value_parser = syntax::size)]
+    memory: Option<u64>,
+}
+
+impl Dedup {
+    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+        ensure!(
+            self.to.as_deref() != Some(Path::new("-")),
+            "standard output has the stretches; give --to the name of a file"
+        );
+        let index = self.index.open()?;
+        sidx::return_freed_memory();
+        signals::clean_up_on_interrupt()?;
+        if self.to.is_some() {
+            out.outlive_reader();
+        }
+        let mut options = DedupOptions::default();
+        (options.min_len, options.memory) = (self.min_len, self.memory);
+        (options.to, options.force) = (self.to, self.force);
+
+        let mut watch = Watch::new(out, "finding repeats");
+        let mut printer = Printer { index: &index, document: None, name: Vec::new() };
+        let summary = index.dedup(&options, |event| {
+            match event {
+                DedupEvent::Stretch(span) => {
+                    watch.before_result();
+                    printer.print(span, out)?;
+                }
+                DedupEvent::Progress { done, total } => {
+                    watch.expect(out, total);
+                    watch.advance_to(done);
+                }
+                _ => {}
+            }
+            Ok(())
+        })?;
+        drop(watch);
+        out.flush()?;
+        summary.notes.iter().for_each(|note| out.note(&format!("note: {note}")));
+        out.note(&describe(&summary, &index, options.to.as_deref()));
+        Ok(summary.stretches > 0 || options.to.is_some())
+    }
+}
+
+/// Prints stretches, and remembers the name of the last one's document.
+struct Printer<'a> {
+    index: &'a Index,
+    document: Option<u64>,
+    name: Vec<u8>,
+}
+
+impl Printer<'_> {
+    fn print(&mut self, Span { document, start, end }: Span, out: &mut Output) -> io::Result<()> {
+        if self.document.replace(document) != Some(document) {
+            self.name = self.index.document(document).map(|it| it.name()).unwrap_or_default();
+        }
+        if out.is_json() {
+            let line =
+                out.object().bytes("document", &self.name).number("document_number", document);
+            return line.number("start", start).number("end", end).end();
+        }
+        out.paint(Style::Name, |out| out.column(&self.name)).tab();
+        out.paint(Style::Number, |out| out.number(start).tab().number(end)).end_line()
+    }
+}
+
+fn describe(summary: &DedupSummary, index: &Index, to: Option<&Path>) -> String {
+    let DedupSummary { stretches, removed, total, .. } = *summary;
+    let units = if index.alphabet().unit_bytes() > 1 { "ids" } else { "bytes" };
+    let plural = if stretches == 1 { "" } else { "es" };
+    let percent = 100.0 * summary.share();
+    let figures =
+        format!("{removed} of {total} {units} ({percent:.2}%) in {stretches} stretch{plural}");
+    match to {
+        Some(path) => format!("{}: removed {figures}", path.display()),
+        None => format!("repeated: {figures}; --to FILE writes the text with them removed"),
+    }
+}

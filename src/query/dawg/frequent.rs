@@ -1,0 +1,118 @@
+//! The symbols that most often follow a state, without looking at all that do.
+//!
+//! Each shard gives its own most frequent symbols, and a bound on those that it leaves out. The
+//! candidates are then counted in every shard. If the last one wanted beats the sum of the bounds,
+//! no other symbol can; otherwise the shards are asked for more.
+
+use std::cmp::Reverse;
+
+use super::cursor::{Cursor, token_order};
+use crate::fm::Rows;
+use crate::index::Shard;
+use crate::sequence::Search;
+
+/// A shard that is asked again gives this many times as many symbols.
+const GROWTH: usize = 8;
+
+/// A symbol that follows a pattern.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Continuation {
+    /// Its bytes; for `u16` and `u32`, the little-endian id.
+    pub token: Vec<u8>,
+    /// How often it follows.
+    pub count: u64,
+}
+
+/// Rows of one shard that end an occurrence, and the most frequent of the symbols after them.
+struct Sample<'a> {
+    shard: &'a Shard,
+    rows: Rows,
+    found: Vec<Continuation>,
+    /// No other symbol follows them more often.
+    bound: u32,
+}
+
+impl Cursor<'_> {
+    /// The `top` symbols that follow most often: most frequent first, and ties in symbol order.
+    pub(super) fn most_frequent(&self, top: usize) -> Vec<Continuation> {
+        let mut sources = Vec::new();
+        self.for_each_source(|_, shard, rows| sources.push((shard, rows)));
+        if let [(shard, rows)] = &sources[..] {
+            return Sample::new(shard, rows, top).found;
+        }
+        let mut asked = top.max(1);
+        loop {
+            // The bounds add up, so each shard must look well below the last symbol wanted.
+            asked = asked.saturating_mul(GROWTH);
+            let samples: Vec<_> =
+                sources.iter().map(|(shard, rows)| Sample::new(shard, rows, asked)).collect();
+            let bound: u64 = samples.iter().map(|sample| u64::from(sample.bound)).sum();
+            let mut totals = self.totals(samples);
+            totals.sort_by_key(|it| Reverse(it.count));
+            totals.truncate(top);
+            let is_certain = totals.len() == top && totals.iter().all(|it| it.count > bound);
+            if is_certain || bound == 0 || asked == usize::MAX {
+                return totals;
+            }
+        }
+    }
+
+    /// Each symbol of any sample, in symbol order, with its count in all of them.
+    fn totals(&self, samples: Vec<Sample<'_>>) -> Vec<Continuation> {
+        let (mut totals, mut partial) = (Vec::new(), Vec::new());
+        for Sample { shard, rows, found, bound } in samples {
+            if bound == 0 {
+                totals.extend(found);
+            } else {
+                totals.extend(found.into_iter().map(|it| Continuation { count: 0, ..it }));
+                partial.push((shard, rows));
+            }
+        }
+        let alphabet = self.index.alphabet();
+        totals.sort_unstable_by(|a, b| token_order(alphabet, &a.token, &b.token));
+        totals.dedup_by(|later, kept| {
+            let is_same = later.token == kept.token;
+            kept.count += if is_same { later.count } else { 0 };
+            is_same
+        });
+        for (shard, rows) in partial {
+            let step = |it: &Continuation| match shard.codec.symbol(&it.token) {
+                Some(symbol) => Search::new(symbol, rows.clone()),
+                None => Search::default(),
+            };
+            let mut steps: Vec<Search> = totals.iter().map(step).collect();
+            shard.fm.step_all(&mut steps);
+            totals
+                .iter_mut()
+                .zip(steps)
+                .for_each(|(total, step)| total.count += u64::from(count(&step)));
+        }
+        totals
+    }
+}
+
+impl<'a> Sample<'a> {
+    /// The `top` most frequent, in the order of [`Cursor::most_frequent`].
+    fn new(shard: &'a Shard, rows: &Rows, top: usize) -> Self {
+        let mut edges = Vec::new();
+        let mut bound = shard.fm.frequent_edges(rows.clone(), top, &mut edges);
+        let rank = |edge: &Search| (Reverse(count(edge)), edge.symbol);
+        if edges.len() > top {
+            let (_, first_left_out, _) = edges.select_nth_unstable_by_key(top, rank);
+            bound = bound.max(count(first_left_out));
+            edges.truncate(top);
+        }
+        edges.sort_unstable_by_key(rank);
+        let describe = |edge: Search| {
+            let mut token = Vec::new();
+            shard.codec.token(edge.symbol, &mut token);
+            Continuation { token, count: count(&edge).into() }
+        };
+        Self { shard, rows: rows.clone(), found: edges.into_iter().map(describe).collect(), bound }
+    }
+}
+
+fn count(edge: &Search) -> u32 {
+    edge.end - edge.start
+}

@@ -1,0 +1,56 @@
+//! The part of a stream that is matched at one time, and the matches that end in it.
+
+use super::tokens::Tokens;
+
+#[derive(Default)]
+pub(super) struct Block {
+    /// The number of its first token in the stream.
+    pub(super) first: u64,
+    pub(super) tokens: Tokens,
+}
+
+/// For each number of a block's tokens, the longest of the matches that end after so many. Those
+/// that end with the block are still open.
+pub(super) struct Ends {
+    pub(super) min_len: u64,
+    pub(super) longest: Vec<Candidate>,
+}
+
+/// A match whose end is known.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    /// Its first token in the stream.
+    pub(super) start: u64,
+    /// How often it occurs. Zero stands for no match.
+    pub(super) count: u64,
+}
+
+impl Ends {
+    /// Starts a block of so many tokens.
+    pub(super) fn reset(&mut self, tokens: usize) {
+        self.longest.clear();
+        self.longest.resize(tokens + 1, Candidate { start: u64::MAX, count: 0 });
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, start: u64, end: usize, count: u64) {
+        let longest = &mut self.longest[end];
+        if start == longest.start {
+            longest.count += count;
+        } else if start < longest.start {
+            *longest = Candidate { start, count };
+        }
+    }
+
+    /// Drops each match that lies inside one that ends later, or inside an open one that starts at
+    /// `first_open`.
+    pub(super) fn keep_maximal(&mut self, first_open: Option<u64>) {
+        let mut earliest = first_open.unwrap_or(u64::MAX);
+        for candidate in self.longest.iter_mut().rev() {
+            if candidate.start >= earliest {
+                candidate.count = 0;
+            }
+            earliest = earliest.min(candidate.start);
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Matching the records of files, which are read as a build would read them.
+//!
+//! The records go through one stream, with a gap between neighbours, so that many short ones are
+//! matched as fast as one long one.
+
+use std::collections::VecDeque;
+use std::path::Path;
+
+use super::{BLOCK_BYTES, Coverage, Match, MatchStream};
+use crate::{Error, ErrorKind, Event, Inputs, RecordSink, Result};
+
+/// Gathers the reader's pieces into blocks.
+struct Feeder<'a, 'b> {
+    stream: MatchStream<'a>,
+    records: Records<'b>,
+    /// The gaps that have been put between records.
+    gaps: u64,
+    listener: &'b mut dyn FnMut(Event<'_>),
+}
+
+/// Gives each match of the stream to its record.
+struct Records<'a> {
+    /// The offset in the stream and the name of each record that may still have a match.
+    open: VecDeque<(u64, Vec<u8>)>,
+    sink: &'a mut dyn FnMut(&[u8], Match) -> Result<()>,
+}
+
+impl MatchStream<'_> {
+    /// Makes a file, or standard input for `-`, the rest of the stream.
+    ///
+    /// Unless `raw` is set it is unpacked, and converted from UTF-16, as a build would do, and
+    /// offsets refer to the result. `progress` hears how many more of the file's bytes were read.
+    pub fn finish_with_file(
+        self,
+        path: impl AsRef<Path>,
+        raw: bool,
+        mut progress: impl FnMut(u64),
+        mut sink: impl FnMut(Match) -> Result<()>,
+    ) -> Result<Coverage> {
+        let listener = |event: Event<'_>| {
+            if let Event::Read(bytes) = event {
+                progress(bytes);
+            }
+        };
+        let inputs = Inputs { raw, ..Inputs::new([path.as_ref()]) };
+        self.finish_with_records(&inputs, listener, |_, found| sink(found))
+    }
+
+    /// Makes the records of files the rest of the stream. The first goes on from what was pushed.
+    ///
+    /// `sink` gets each match with the name of its record. No match runs from one record into the
+    /// next, and offsets count within a record, in the normal form of the index if it has one. The
+    /// coverage is that of all the records. `listener` hears of progress and notes.
+    pub fn finish_with_records(
+        self,
+        inputs: &Inputs,
+        mut listener: impl FnMut(Event<'_>),
+        mut sink: impl FnMut(&[u8], Match) -> Result<()>,
+    ) -> Result<Coverage> {
+        if let Some(folder) = inputs.paths.iter().find(|it| it.as_os_str() != "-" && it.is_dir()) {
+            return Err(
+                Error::new(ErrorKind::Input, "it is a folder; name one file").in_file(folder)
+            );
+        }
+        let records = Records { open: VecDeque::new(), sink: &mut sink };
+        let feeder = Feeder { stream: self, records, gaps: 0, listener: &mut listener };
+        feeder.run(inputs).map_err(|error| match (error.kind(), &inputs.paths[..]) {
+            (ErrorKind::Input | ErrorKind::Limit, [path]) => error.in_file(path),
+            _ => error,
+        })
+    }
+}
+
+impl Feeder<'_, '_> {
+    fn run(mut self, inputs: &Inputs) -> Result<Coverage> {
+        let index = self.stream.index;
+        index.as_query(inputs).read_records(index.alphabet(), &mut self)?;
+        let Self { stream, mut records, gaps, .. } = self;
+        let coverage = stream.finish(|found| records.pass(found))?;
+        Ok(Coverage { total: coverage.total - gaps, ..coverage })
+    }
+
+    /// Appends `bytes` to the stream, and matches what is pending if that fills a block.
+    fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.stream.pending.extend_from_slice(bytes);
+        if self.stream.pending.len() >= BLOCK_BYTES {
+            self.stream.take_pending(&mut |found| self.records.pass(found))?;
+            self.records.close_before(self.stream.coverage.total);
+        }
+        Ok(())
+    }
+}
+
+impl Records<'_> {
+    fn pass(&mut self, found: Match) -> Result<()> {
+        self.close_before(found.start);
+        let (first, name) = self.open.front().map_or((0, &[][..]), |(first, name)| (*first, name));
+        (self.sink)(name, Match { start: found.start - first, end: found.end - first, ..found })
+    }
+
+    /// Forgets the records before the one that holds `offset`.
+    fn close_before(&mut self, offset: u64) {
+        while self.open.get(1).is_some_and(|&(start, _)| start <= offset) {
+            self.open.pop_front();
+        }
+    }
+}
+
+impl RecordSink for Feeder<'_, '_> {
+    fn begin(&mut self, name: &[u8]) -> Result<()> {
+        let MatchStream { index, pending, gaps, coverage, .. } = &mut self.stream;
+        let (unit, mut start) = (index.alphabet().unit_bytes(), 0);
+        if !self.records.open.is_empty() {
+            // A record that was skipped may have ended inside an id.
+            pending.truncate(pending.len() - pending.len() % unit);
+            gaps.push(pending.len());
+            pending.resize(pending.len() + unit, 0);
+            start = coverage.total + (pending.len() / unit) as u64;
+            self.gaps += 1;
+        }
+        self.records.open.push_back((start, name.to_vec()));
+        self.append(b"")
+    }
+
+    fn text(&mut self, piece: &[u8]) -> Result<()> {
+        piece.chunks(BLOCK_BYTES / 4).try_for_each(|chunk| self.append(chunk))
+    }
+
+    fn is_query(&self) -> bool {
+        true
+    }
+
+    fn expect(&mut self, file_bytes: Option<u64>) {
+        file_bytes.into_iter().for_each(|bytes| (self.listener)(Event::Expecting(bytes)));
+    }
+
+    fn consumed(&mut self, file_bytes: u64) {
+        (self.listener)(Event::Read(file_bytes));
+    }
+
+    fn note(&mut self, note: &str) {
+        (self.listener)(Event::Note(note));
+    }
+}

@@ -1,0 +1,54 @@
+//! Walking a stream through one shard.
+
+use rayon::prelude::*;
+
+use super::across::Cut;
+use super::block::{Block, Ends};
+use crate::Result;
+use crate::fm::links::{ABSENT, Longest, SuffixLinks};
+use crate::index::Shard;
+
+/// The tokens that one thread turns into symbols at a time.
+const JOB_TOKENS: usize = 1 << 14;
+
+/// One shard, and how far the stream has come in it.
+pub(super) struct Source<'a> {
+    shard: &'a Shard,
+    links: &'a SuffixLinks,
+    longest: Longest,
+    pub(super) cut: Option<Cut<'a>>,
+}
+
+impl<'a> Source<'a> {
+    /// Fails if the shard has no tree.
+    pub(super) fn new(shard: &'a Shard) -> Result<Self> {
+        let longest = Longest { rows: shard.fm.start(), len: 0 };
+        Ok(Self { shard, links: shard.require_links()?, longest, cut: None })
+    }
+
+    /// Adds the matches that end in `block`, or reach its end.
+    pub(super) fn walk(&mut self, block: &Block, ends: &mut Ends) -> Result<()> {
+        let Self { shard, links, longest, cut } = self;
+        let symbol = |number| shard.codec.symbol(block.tokens.get(number)).unwrap_or(ABSENT);
+        let numbers = (0..block.tokens.len()).into_par_iter().with_min_len(JOB_TOKENS);
+        let symbols: Vec<u32> = numbers.map(symbol).collect();
+        let agreeing = cut.as_mut().map(|cut| cut.enter(block, ends)).unwrap_or_default();
+        let add = |ends: &mut Ends, it: &Longest, end: usize| {
+            let start = (block.first + end as u64).saturating_sub(it.len.into());
+            ends.add(start, end, it.rows.len() as u64);
+        };
+        let mut at = 0;
+        links.match_all(&shard.fm, &longest.clone(), &symbols, |next| {
+            if next.len <= longest.len && u64::from(longest.len) >= ends.min_len {
+                add(ends, longest, at);
+            }
+            if let Some((cut, &len @ 1..)) = cut.as_mut().zip(agreeing.get(at)) {
+                cut.lay(links, longest, at..at + len, block, ends)?;
+            }
+            (*longest, at) = (next, at + 1);
+            Ok(())
+        })?;
+        add(ends, longest, at);
+        Ok(())
+    }
+}

@@ -1,0 +1,131 @@
+//! The text that is in memory at one time.
+
+use std::ops::Range;
+
+use crate::Alphabet;
+use crate::query::overlap::window::cut_before;
+
+/// The tables of a piece take as much memory as the windows of so many bytes of text.
+pub(super) const PIECE_WEIGHT: usize = 16;
+/// A character has at most this many bytes after its first.
+const MOST_CONTINUATIONS: usize = 3;
+
+/// Neighbouring documents, end to end. The first and the last may be parts of documents.
+pub(super) struct Block {
+    pub(super) alphabet: Alphabet,
+    pub(super) text: Vec<u8>,
+    /// The first piece's document, and the bytes of it that come before the block.
+    first_document: u64,
+    skipped: u64,
+    /// Where each piece starts.
+    piece_starts: Vec<usize>,
+    fresh: usize,
+}
+
+/// A document, or the part of it that a block holds. Its places are those in the block's text.
+pub(super) struct Piece<'a> {
+    pub(super) document: u64,
+    pub(super) text: &'a [u8],
+    pub(super) start: usize,
+    /// The bytes of the document that come before it.
+    pub(super) skipped: u64,
+}
+
+impl Block {
+    pub(super) fn new(alphabet: Alphabet) -> Self {
+        let (text, piece_starts) = Default::default();
+        Self { alphabet, text, first_document: 0, skipped: 0, piece_starts, fresh: 0 }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.text.len()
+    }
+
+    /// How full it is, in bytes of text.
+    pub(super) fn weight(&self) -> usize {
+        self.text.len() + PIECE_WEIGHT * self.piece_starts.len()
+    }
+
+    /// The windows that start before this place were judged in the block before.
+    pub(super) fn fresh(&self) -> usize {
+        self.fresh
+    }
+
+    /// Appends to `document`, which is the last piece's or the next.
+    pub(super) fn push(&mut self, document: u64, text: &[u8]) {
+        if document == self.first_document + self.piece_starts.len() as u64 {
+            self.piece_starts.push(self.text.len());
+        }
+        self.text.extend_from_slice(text);
+    }
+
+    pub(super) fn pieces(&self) -> impl Iterator<Item = Piece<'_>> {
+        (0..self.piece_starts.len()).map(|number| self.piece(number))
+    }
+
+    fn piece(&self, number: usize) -> Piece<'_> {
+        let start = self.piece_starts[number];
+        let end = self.piece_starts.get(number + 1).copied().unwrap_or(self.text.len());
+        let skipped = if number == 0 { self.skipped } else { 0 };
+        let document = self.first_document + number as u64;
+        Piece { document, text: &self.text[start..end], start, skipped }
+    }
+
+    fn last_piece(&self) -> Piece<'_> {
+        self.piece(self.piece_starts.len() - 1)
+    }
+
+    /// The text that leads into the next block, for windows of `len` symbols.
+    ///
+    /// This block judges the windows that start before its end, since it holds them whole, and the
+    /// characters that they end in. The next block starts at its start, a window earlier. So any
+    /// window that starts before that block lies wholly before those that it judges.
+    pub(super) fn handover(&self, len: usize) -> Range<usize> {
+        let piece = self.last_piece();
+        let whole_tokens = &piece.text[..self.alphabet.last_cut(piece.text)];
+        let mut end = cut_before(self.alphabet, whole_tokens, len + MOST_CONTINUATIONS);
+        if self.alphabet == Alphabet::Bytes {
+            end = piece.character_around(piece.start + end).start - piece.start;
+        }
+        let start = cut_before(self.alphabet, &piece.text[..end], len);
+        piece.start + start..piece.start + end
+    }
+
+    /// Makes this the next block.
+    pub(super) fn restart(&mut self, handover: Range<usize>) {
+        let piece = self.last_piece();
+        (self.first_document, self.skipped) = (piece.document, piece.offset(handover.start));
+        self.text.drain(..handover.start);
+        self.piece_starts = vec![0];
+        self.fresh = handover.len();
+    }
+}
+
+impl Piece<'_> {
+    pub(super) fn end(&self) -> usize {
+        self.start + self.text.len()
+    }
+
+    /// The bytes of the document before `place`.
+    pub(super) fn offset(&self, place: usize) -> u64 {
+        self.skipped + (place - self.start) as u64
+    }
+
+    /// The bytes at `offsets` of the document.
+    pub(super) fn at(&self, offsets: Range<u64>) -> &[u8] {
+        &self.text[(offsets.start - self.skipped) as usize..(offsets.end - self.skipped) as usize]
+    }
+
+    /// The UTF-8 character that `place` lies strictly inside, or else the empty range at `place`.
+    pub(super) fn character_around(&self, place: usize) -> Range<usize> {
+        let inside = place - self.start;
+        let character_at = |start: usize| {
+            let bytes = &self.text[start..self.text.len().min(start + 1 + MOST_CONTINUATIONS)];
+            let character = bytes.utf8_chunks().next()?.valid().chars().next()?;
+            let end = start + character.len_utf8();
+            (end > inside).then_some(self.start + start..self.start + end)
+        };
+        let mut starts = inside.saturating_sub(MOST_CONTINUATIONS)..inside;
+        starts.find_map(character_at).unwrap_or(place..place)
+    }
+}

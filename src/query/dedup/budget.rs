@@ -1,0 +1,87 @@
+//! How the memory of a deduplication is shared out.
+
+use super::block::PIECE_WEIGHT;
+use super::options::DedupOptions;
+use crate::system::free_memory;
+use crate::{Alphabet, Error, ErrorKind, Index, Result};
+
+const MIB: u64 = 1 << 20;
+const LEAST_MEMORY: u64 = 48 * MIB;
+/// The program, its threads, the reading of the index and the compressors.
+const OVERHEAD: u64 = 32 * MIB;
+/// Assumed where the system does not say what is free.
+const FALLBACK_MEMORY: u64 = 4096 * MIB;
+
+/// A large text is cut into at least this many blocks. That costs little time, and keeps the memory
+/// below that of the index's build.
+const LEAST_BLOCKS: u64 = 4;
+/// What a block holds beyond its even share, for the text that it takes over from the one before.
+const SLACK: u64 = MIB / 2;
+/// Positions in a block have 32 bits, and a word takes up to twice its bytes there.
+const LARGEST_BLOCK: u64 = 1 << 30;
+
+pub(super) struct Budget {
+    /// The bytes of text in the index.
+    pub(super) text_bytes: u64,
+    /// The weight at which a block is full, and the most that this may grow to.
+    pub(super) block_bytes: usize,
+    most_block_bytes: usize,
+    /// How much of the earlier text, compressed, may stay in memory.
+    pub(super) spool_bytes: usize,
+}
+
+impl Budget {
+    pub(super) fn new(index: &Index, options: &DedupOptions) -> Result<Self> {
+        if options.memory.is_some_and(|memory| memory < LEAST_MEMORY) {
+            let least = LEAST_MEMORY / MIB;
+            let message = format!("`DedupOptions::memory` is too small; the least is {least}M");
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        let by_default = || (free_memory().unwrap_or(FALLBACK_MEMORY) / 8 * 7).max(LEAST_MEMORY);
+        let usable = options.memory.unwrap_or_else(by_default) - OVERHEAD;
+        // The system can drop the mapped pages of the index, but they show as used until it does.
+        let info = index.info();
+        let (mapped, spool) = (info.file_bytes.min(usable / 3), usable / 8);
+        let most =
+            ((usable - mapped - spool) / bytes_per_byte(index.alphabet())).min(LARGEST_BLOCK);
+
+        let weight = info.text_bytes + info.documents * PIECE_WEIGHT as u64;
+        let wanted = options.block_size.unwrap_or(weight / LEAST_BLOCKS + SLACK);
+        Ok(Self {
+            text_bytes: info.text_bytes,
+            block_bytes: wanted.clamp(2 * PIECE_WEIGHT as u64, most) as usize,
+            most_block_bytes: most as usize,
+            spool_bytes: spool as usize,
+        })
+    }
+
+    /// Whether a block that takes over so many bytes still has room for enough new ones.
+    pub(super) fn allows_carrying(&self, bytes: usize) -> bool {
+        bytes + PIECE_WEIGHT <= self.block_bytes / 3
+    }
+
+    /// Makes blocks larger, for windows that are too long for them.
+    pub(super) fn grow(&mut self) -> Result<()> {
+        if self.block_bytes == self.most_block_bytes {
+            let message = "a few windows do not fit in memory; raise `DedupOptions::memory` or \
+                           lower `DedupOptions::min_len`";
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        self.block_bytes = self.most_block_bytes.min(2 * self.block_bytes);
+        Ok(())
+    }
+}
+
+/// The most memory that a block takes for each byte of its text.
+fn bytes_per_byte(alphabet: Alphabet) -> u64 {
+    /// A window takes 12 bytes of the table, one of the filter, and three marks of a bit.
+    const WINDOW: u64 = 14;
+    /// A character takes its offset and four bytes. A word takes its offset, its place and a space.
+    const CHARACTER: u64 = 8;
+    const WORD: u64 = 10;
+    match alphabet {
+        Alphabet::Chars => 1 + CHARACTER + WINDOW,
+        Alphabet::Words => 1 + WORD + WINDOW,
+        _ => 1 + WINDOW.div_ceil(alphabet.unit_bytes() as u64),
+    }
+}

@@ -1,0 +1,120 @@
+//! From repeated stretches of blocks to those of documents, and to the text that is left.
+
+use std::ops::Range;
+
+use super::block::Piece;
+use super::json_lines::JsonLines;
+use super::options::{DedupEvent, DedupSummary};
+use crate::{Alphabet, Index, Result, Span};
+
+pub(super) type Listener<'a> = &'a mut dyn FnMut(DedupEvent) -> Result<()>;
+
+/// Takes the pieces of all blocks in order. Its offsets count the bytes of the current document.
+pub(super) struct Cutter<'a, 'b> {
+    index: &'a Index,
+    output: Option<JsonLines<'a>>,
+    listener: Listener<'b>,
+    /// The last stretch, while the next block may still lengthen it.
+    open: Option<Stretch>,
+    /// The text before this offset has been written or removed.
+    done: u64,
+    summary: DedupSummary,
+}
+
+struct Stretch {
+    /// Its whole characters. If it has none, this range is empty or reversed.
+    characters: Range<u64>,
+    /// Where its last window ends.
+    reach: u64,
+}
+
+impl<'a, 'b> Cutter<'a, 'b> {
+    pub(super) fn new(
+        index: &'a Index,
+        output: Option<JsonLines<'a>>,
+        listener: Listener<'b>,
+    ) -> Self {
+        Self { index, output, listener, open: None, done: 0, summary: DedupSummary::default() }
+    }
+
+    pub(super) fn tell(&mut self, event: DedupEvent) -> Result<()> {
+        self.index.vouch()?;
+        (self.listener)(event)
+    }
+
+    /// Removes the places `stretch` of `piece`.
+    pub(super) fn cut(&mut self, piece: &Piece<'_>, stretch: Range<usize>) -> Result<()> {
+        let mut characters = stretch.clone();
+        if self.index.alphabet() == Alphabet::Bytes {
+            characters.start = piece.character_around(stretch.start).end;
+            characters.end = piece.character_around(stretch.end).start;
+        }
+        let (start, end) = (piece.offset(characters.start), piece.offset(characters.end));
+        let reach = piece.offset(stretch.end);
+        match &mut self.open {
+            Some(open) if piece.offset(stretch.start) <= open.reach => {
+                (open.characters.end, open.reach) = (end, reach);
+            }
+            _ => {
+                self.close(piece)?;
+                self.keep(piece, start)?;
+                self.open = Some(Stretch { characters: start..end, reach });
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends a piece whose document may go on in the next block, which judges it from `settled` on.
+    pub(super) fn pause(&mut self, piece: &Piece<'_>, settled: usize) -> Result<()> {
+        let settled = piece.offset(settled);
+        if self.open.as_ref().is_some_and(|open| open.reach >= settled) {
+            return Ok(());
+        }
+        self.close(piece)?;
+        self.keep(piece, settled)
+    }
+
+    /// Ends a piece that is the last of its document.
+    pub(super) fn end_document(&mut self, piece: &Piece<'_>) -> Result<()> {
+        let len = piece.offset(piece.end());
+        self.close(piece)?;
+        self.keep(piece, len)?;
+        self.summary.total += self.units(len);
+        self.done = 0;
+        self.output.as_mut().map_or(Ok(()), |output| output.end_document(piece.document))
+    }
+
+    pub(super) fn finish(mut self) -> Result<DedupSummary> {
+        self.index.vouch()?;
+        if let Some(output) = self.output {
+            self.summary.notes = output.finish()?;
+        }
+        Ok(self.summary)
+    }
+
+    fn close(&mut self, piece: &Piece<'_>) -> Result<()> {
+        let closed = self.open.take().map(|open| open.characters);
+        let Some(Range { start, end }) = closed.filter(|it| !it.is_empty()) else { return Ok(()) };
+        self.done = end;
+        self.summary.stretches += 1;
+        self.summary.removed += self.units(end - start);
+        self.tell(DedupEvent::Stretch(Span::new(
+            piece.document,
+            self.units(start)..self.units(end),
+        )))
+    }
+
+    /// Writes the text up to `end`.
+    fn keep(&mut self, piece: &Piece<'_>, end: u64) -> Result<()> {
+        let kept = self.done..end;
+        self.done = self.done.max(end);
+        match &mut self.output {
+            Some(output) if !kept.is_empty() => output.push(piece.document, piece.at(kept)),
+            _ => Ok(()),
+        }
+    }
+
+    fn units(&self, bytes: u64) -> u64 {
+        bytes / self.index.alphabet().unit_bytes() as u64
+    }
+}

@@ -1,0 +1,86 @@
+//! Ruling out most windows of the earlier text without hashing each.
+//!
+//! A *core* is a string somewhat shorter than a window. Several neighbouring windows have one core
+//! in common, and if the block lacks that core, it lacks them all. The block's cores are kept in a
+//! Bloom filter, whose bits for one core lie in one word. It may pass a core that the block lacks,
+//! but never the reverse.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::table::{place_of, visit_prefetched};
+use super::tokens::Tokens;
+use crate::bits::cpu::prefetch;
+
+/// With these, about one core in thirty that the block lacks is passed.
+const CORES_PER_WORD: usize = 8;
+const BITS_PER_CORE: u32 = 4;
+/// A longer core would be slower to hash, and hardly rarer.
+const LONGEST_CORE: usize = 40;
+
+pub(super) struct Filter<'a> {
+    words: &'a [AtomicU64],
+    core_len: usize,
+}
+
+impl<'a> Filter<'a> {
+    /// The words that a block of so many tokens needs.
+    pub(super) fn words_for(tokens: usize) -> usize {
+        tokens / CORES_PER_WORD + 1
+    }
+
+    /// `words` are zero.
+    pub(super) fn new(words: &'a [AtomicU64], window_len: usize) -> Self {
+        Self { words, core_len: (window_len - window_len / 4).min(LONGEST_CORE) }
+    }
+
+    /// Adds every core of the windows at `starts`.
+    pub(super) fn insert(&self, tokens: &Tokens<'_>, starts: &Range<usize>) {
+        let cores = starts.start..tokens.covered_by(starts).end + 1 - self.core_len;
+        self.visit(tokens, cores, |_, word, bits| {
+            if word.load(Relaxed) & bits != bits {
+                word.fetch_or(bits, Relaxed);
+            }
+        });
+    }
+
+    /// The starts of the windows of `tokens` that the block may have.
+    pub(super) fn candidates(&self, tokens: &Tokens<'_>) -> Vec<Range<usize>> {
+        let count = tokens.starts_inside(0..tokens.len()).end;
+        // The core at the last start of such a group lies in each of its windows.
+        let group_len = tokens.window_len() - self.core_len + 1;
+        let cores = (0..count).step_by(group_len).map(|first| count.min(first + group_len) - 1);
+        let mut candidates = Vec::<Range<usize>>::new();
+        self.visit(tokens, cores, |core, word, bits| {
+            if word.load(Relaxed) & bits != bits {
+                return;
+            }
+            let first = core - core % group_len;
+            match candidates.last_mut() {
+                Some(last) if last.end == first => last.end = core + 1,
+                _ => candidates.push(first..core + 1),
+            }
+        });
+        candidates
+    }
+
+    /// Calls `visit` with each of `cores`, and its word and bits in the filter.
+    #[inline]
+    fn visit(
+        &self,
+        tokens: &Tokens<'_>,
+        cores: impl Iterator<Item = usize>,
+        mut visit: impl FnMut(usize, &AtomicU64, u64),
+    ) {
+        let place = |hash| place_of(hash, self.words.len());
+        visit_prefetched(
+            cores.map(|core| (core, tokens.hash_of(core..core + self.core_len))),
+            |hash| prefetch(self.words, place(hash)),
+            |(core, hash)| {
+                let bit = |number: u32| 1 << ((hash >> (number * u8::BITS)) % u64::from(u64::BITS));
+                let bits = (0..BITS_PER_CORE).fold(0, |bits, number| bits | bit(number));
+                visit(core, &self.words[place(hash)], bits);
+            },
+        );
+    }
+}

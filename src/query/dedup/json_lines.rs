@@ -1,0 +1,170 @@
+//! Writing documents of any size as JSON Lines, with `id` and `text`.
+//!
+//! As in all of sidx's JSON, a string that is not UTF-8 has replacement characters, and a field
+//! with `_base64` after its name has the exact bytes. Token ids are a list of numbers.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use base64::write::EncoderWriter;
+
+use super::output::Output;
+use super::spool::{self, Spool};
+use crate::{Error, Index, Result};
+
+const BUFFER_BYTES: usize = 1 << 17;
+/// The text of a document is put aside in frames of this size, of which a few stay in memory.
+const FRAME_BYTES: usize = 1 << 20;
+const SPOOL_BYTES: usize = 2 << 20;
+
+pub(super) struct JsonLines<'a> {
+    index: &'a Index,
+    path: PathBuf,
+    out: BufWriter<Output>,
+    line: Option<Line>,
+    /// The documents whose text was not UTF-8.
+    inexact: u64,
+}
+
+/// A line whose text is being written.
+struct Line {
+    is_utf8: bool,
+    /// The text so far, in case it proves not to be UTF-8.
+    older: Spool,
+    newer: Vec<u8>,
+    has_ids: bool,
+}
+
+impl<'a> JsonLines<'a> {
+    /// Starts the file for the documents of `index`.
+    pub(super) fn create(index: &'a Index, path: &Path, may_replace: bool) -> Result<Self> {
+        let out = BufWriter::with_capacity(BUFFER_BYTES, Output::create(index, path, may_replace)?);
+        Ok(Self { index, path: path.to_owned(), out, line: None, inexact: 0 })
+    }
+
+    /// Appends to the text of `document`. `text` is not cut inside a character.
+    pub(super) fn push(&mut self, document: u64, text: &[u8]) -> Result<()> {
+        self.write_text(document, text).map_err(|cause| Error::io("write", &self.path, cause))
+    }
+
+    pub(super) fn end_document(&mut self, document: u64) -> Result<()> {
+        self.end_line(document).map_err(|cause| Error::io("write", &self.path, cause))
+    }
+
+    /// Puts the file in place, and returns what the user should know.
+    pub(super) fn finish(self) -> Result<Vec<String>> {
+        let output = self.out.into_inner().map_err(io::IntoInnerError::into_error);
+        let finished = output.and_then(Output::finish);
+        let mut notes = finished.map_err(|cause| Error::io("write", &self.path, cause))?;
+        if self.inexact > 0 {
+            let (path, count) = (self.path.display(), self.inexact);
+            notes.push(format!(
+                "{path}: the text is not UTF-8 in {count} of the documents; their exact bytes are \
+                 in text_base64"
+            ));
+        }
+        Ok(notes)
+    }
+
+    fn id_bytes(&self) -> Option<usize> {
+        Some(self.index.alphabet().unit_bytes()).filter(|&bytes| bytes > 1)
+    }
+
+    /// Takes the current line, or writes a new one up to its text.
+    fn take_line(&mut self, document: u64) -> io::Result<Line> {
+        if let Some(line) = self.line.take() {
+            return Ok(line);
+        }
+        let name = self.index.document(document).map(|it| it.name()).unwrap_or_default();
+        self.out.write_all(b"{\"id\":\"")?;
+        if !escape(&name, &mut self.out)? {
+            write!(self.out, "\",\"id_base64\":\"{}", BASE64_STANDARD.encode(&name))?;
+        }
+        self.out.write_all(b"\",\"text\":")?;
+        self.out.write_all(if self.id_bytes().is_some() { b"[" } else { b"\"" })?;
+        Ok(Line {
+            is_utf8: true,
+            older: Spool::new(SPOOL_BYTES),
+            newer: Vec::new(),
+            has_ids: false,
+        })
+    }
+
+    fn write_text(&mut self, document: u64, text: &[u8]) -> io::Result<()> {
+        let mut line = self.take_line(document)?;
+        if let Some(width) = self.id_bytes() {
+            for bytes in text.chunks(width) {
+                let id = bytes.iter().rfold(0, |id: u32, &byte| id << u8::BITS | u32::from(byte));
+                if std::mem::replace(&mut line.has_ids, true) {
+                    self.out.write_all(b",")?;
+                }
+                serde_json::to_writer(&mut self.out, &id)?;
+            }
+        } else {
+            line.is_utf8 &= escape(text, &mut self.out)?;
+            line.put_aside(text).map_err(io::Error::other)?;
+        }
+        self.line = Some(line);
+        Ok(())
+    }
+
+    fn end_line(&mut self, document: u64) -> io::Result<()> {
+        let mut line = self.take_line(document)?;
+        if !line.is_utf8 {
+            self.inexact += 1;
+            self.out.write_all(b"\",\"text_base64\":\"")?;
+            let mut encoder = EncoderWriter::new(&mut self.out, &BASE64_STANDARD);
+            let mut encode = |frame: &[u8]| {
+                let written = spool::strings(frame).try_for_each(|text| encoder.write_all(text));
+                written.map_err(|cause| Error::io("write", &self.path, cause))
+            };
+            line.older.visit(&mut encode).map_err(io::Error::other)?;
+            encoder.write_all(&line.newer)?;
+            encoder.finish()?;
+        }
+        self.out.write_all(if self.id_bytes().is_some() { b"]}\n" } else { b"\"}\n" })
+    }
+}
+
+impl Line {
+    fn put_aside(&mut self, text: &[u8]) -> Result<()> {
+        for chunk in text.chunks(FRAME_BYTES) {
+            self.newer.extend_from_slice(chunk);
+            if self.newer.len() >= FRAME_BYTES {
+                self.older.push(&spool::pack(std::iter::once(&self.newer[..]))?)?;
+                self.newer.clear();
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Writes `bytes` as the inside of a JSON string, and returns whether they are UTF-8.
+///
+/// Beyond what JSON requires, this escapes what some readers take for the end of a line.
+fn escape(bytes: &[u8], out: &mut BufWriter<Output>) -> io::Result<bool> {
+    let is_special =
+        |next: char| next.is_control() || matches!(next, '"' | '\\' | '\u{2028}' | '\u{2029}');
+    let mut is_utf8 = true;
+    for chunk in bytes.utf8_chunks() {
+        let (text, mut copied) = (chunk.valid(), 0);
+        for (at, special) in text.char_indices().filter(|&(_, next)| is_special(next)) {
+            out.write_all(&text.as_bytes()[copied..at])?;
+            copied = at + special.len_utf8();
+            match special {
+                '"' | '\\' => out.write_all(&[b'\\', special as u8])?,
+                '\n' => out.write_all(b"\\n")?,
+                '\r' => out.write_all(b"\\r")?,
+                '\t' => out.write_all(b"\\t")?,
+                _ => write!(out, "\\u{:04x}", u32::from(special))?,
+            }
+        }
+        out.write_all(&text.as_bytes()[copied..])?;
+        if !chunk.invalid().is_empty() {
+            is_utf8 = false;
+            write!(out, "{}", char::REPLACEMENT_CHARACTER)?;
+        }
+    }
+    Ok(is_utf8)
+}

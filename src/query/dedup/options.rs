@@ -1,0 +1,59 @@
+//! What a caller chooses about a deduplication, and hears of it.
+
+use std::path::PathBuf;
+
+use crate::Span;
+
+/// What [`Index::dedup`](crate::Index::dedup) removes, and what it may use and write.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct DedupOptions {
+    /// The symbols in a window. By default 50 for bytes and characters, and 13 for words and ids.
+    pub min_len: Option<u64>,
+    /// The most memory to use, in bytes. By default it follows from what is free.
+    pub memory: Option<u64>,
+    /// The bytes of text to compare at a time, if fewer than the memory allows. It is raised if a
+    /// few windows do not fit. Answers never depend on it.
+    pub block_size: Option<u64>,
+    /// A file for every document without its stretches, as JSON Lines with `id` and `text`. It
+    /// appears whole or not at all, and is compressed if its name ends in `.zst` or `.gz`.
+    pub to: Option<PathBuf>,
+    /// Whether that file may replace one that exists.
+    pub force: bool,
+}
+
+/// What [`Index::dedup`](crate::Index::dedup) tells its caller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DedupEvent {
+    /// The next stretch that repeats earlier text.
+    Stretch(Span),
+    /// How far the work has come.
+    Progress {
+        /// The bytes of text that have been read.
+        done: u64,
+        /// The bytes of text in the index.
+        total: u64,
+    },
+}
+
+/// What a deduplication found. Lengths count bytes, or token ids for `u16` and `u32`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DedupSummary {
+    /// The number of stretches.
+    pub stretches: u64,
+    /// Their length.
+    pub removed: u64,
+    /// The length of all documents.
+    pub total: u64,
+    /// What the user should know about the file that was written, in one line each.
+    pub notes: Vec<String>,
+}
+
+impl DedupSummary {
+    /// The part of the text that is removed, from 0 to 1.
+    pub fn share(&self) -> f64 {
+        self.removed as f64 / self.total.max(1) as f64
+    }
+}

@@ -1,0 +1,118 @@
+//! The hash table of the distinct windows of a block, which threads fill together.
+//!
+//! It uses linear probing. A slot is a word: 32 bits of the window's hash, which are its *tag*, and
+//! then one more than the first start of that window so far. An empty slot is zero.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use crate::bits::cpu::prefetch;
+
+const START_BITS: u32 = 32;
+/// The slots in a cache line.
+const LINE_SLOTS: usize = 8;
+/// How many hashes are prefetched before the first of them is used.
+const LOOKAHEAD: usize = 32;
+
+pub(super) struct Table<'a> {
+    slots: &'a [AtomicU64],
+}
+
+impl<'a> Table<'a> {
+    /// The slots that so many windows need. A third stays empty, so that searches end soon.
+    pub(super) fn slots_for(windows: usize) -> usize {
+        windows + windows / 2 + 1
+    }
+
+    /// `slots` are zero.
+    pub(super) fn new(slots: &'a [AtomicU64]) -> Self {
+        Self { slots }
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, hash: u64) {
+        let home = place_of(hash, self.slots.len());
+        prefetch(self.slots, home);
+        prefetch(self.slots, home + LINE_SLOTS / 2);
+    }
+
+    /// Adds the window at `start`. If the table has a start that `is_equal` accepts, it keeps the
+    /// earlier of the two, and returns the one that it had.
+    #[inline]
+    pub(super) fn insert(
+        &self,
+        (start, hash): (usize, u64),
+        is_equal: impl Fn(usize) -> bool,
+    ) -> Option<usize> {
+        let entry = hash << START_BITS | (start as u64 + 1);
+        let mut place = place_of(hash, self.slots.len());
+        loop {
+            let slot = &self.slots[place];
+            let held = match slot.load(Relaxed) {
+                0 => slot.compare_exchange(0, entry, Relaxed, Relaxed).err()?,
+                held => held,
+            };
+            if has_tag(held, hash) && is_equal(start_of(held)) {
+                // The tags are equal, so the lesser entry has the earlier start.
+                let before = if held < entry { held } else { slot.fetch_min(entry, Relaxed) };
+                return Some(start_of(before));
+            }
+            place = self.after(place);
+        }
+    }
+
+    /// The first start of the window with this hash that `accepts`.
+    #[inline]
+    pub(super) fn find(&self, hash: u64, accepts: impl Fn(usize) -> bool) -> Option<usize> {
+        let mut place = place_of(hash, self.slots.len());
+        loop {
+            let held = self.slots[place].load(Relaxed);
+            if held == 0 {
+                return None;
+            }
+            if has_tag(held, hash) && accepts(start_of(held)) {
+                return Some(start_of(held));
+            }
+            place = self.after(place);
+        }
+    }
+
+    #[inline]
+    fn after(&self, place: usize) -> usize {
+        if place + 1 == self.slots.len() { 0 } else { place + 1 }
+    }
+}
+
+#[inline]
+fn has_tag(entry: u64, hash: u64) -> bool {
+    (entry >> START_BITS) as u32 == hash as u32
+}
+
+#[inline]
+fn start_of(entry: u64) -> usize {
+    entry as u32 as usize - 1
+}
+
+/// One of `len` places, chosen by the high bits of `hash`.
+#[inline]
+pub(super) fn place_of(hash: u64, len: usize) -> usize {
+    ((u128::from(hash) * len as u128) >> u64::BITS) as usize
+}
+
+/// Calls `visit` with each position and hash, in order, a while after `prefetch` has seen the hash.
+#[inline]
+pub(super) fn visit_prefetched(
+    hashes: impl Iterator<Item = (usize, u64)>,
+    prefetch: impl Fn(u64),
+    mut visit: impl FnMut((usize, u64)),
+) {
+    let (mut waiting, mut count) = ([(0, 0); LOOKAHEAD], 0);
+    hashes.for_each(|next| {
+        prefetch(next.1);
+        let oldest = std::mem::replace(&mut waiting[count % LOOKAHEAD], next);
+        if count >= LOOKAHEAD {
+            visit(oldest);
+        }
+        count += 1;
+    });
+    (count.saturating_sub(LOOKAHEAD)..count).for_each(|number| visit(waiting[number % LOOKAHEAD]));
+}

@@ -1,0 +1,143 @@
+//! Looking up windows without regard to case.
+//!
+//! A probe branches on the spellings of each character or word, and the mixes of cases that the
+//! text lacks die at once. A window of bytes may start or end inside a character. It then asks for
+//! the same part of each spelling, so that whatever lies inside a window that occurs also occurs.
+
+use std::ops::Range;
+
+use super::probe::{BATCH, Findings, Hit, LACKING, Prober, step_by};
+use super::text::{Text, Token};
+use crate::fm::{FmIndex, Rows};
+use crate::query::fold::cases::{letters, words_like};
+use crate::sequence::Search;
+use crate::text::alphabet::Codec;
+use crate::{Alphabet, Error, Result, cancel};
+
+/// The branches of a probe share no row, except where a character is cut at an end of the window.
+/// A character has at most four cases, and a window has two ends.
+const MOST_BRANCHES_A_ROW: usize = 4 * 4;
+
+/// Compares by Unicode simple case folding.
+pub(super) struct Folded<'a> {
+    fm: &'a FmIndex,
+    text: &'a Text<'a>,
+    /// For each token of the vocabulary, where the spellings of its whole lie in `symbols`.
+    spellings: Vec<Vec<Range<u32>>>,
+    symbols: Vec<u32>,
+}
+
+/// One mix of cases on its way through the index.
+#[derive(Clone)]
+struct Branch {
+    probe: usize,
+    /// The window's tokens and the text's symbols that it has read when its spelling ends.
+    tokens: u32,
+    symbols: u32,
+    /// What is left of that spelling, in [`Folded::symbols`].
+    rest: Range<u32>,
+}
+
+/// The branches that take the next step, and the step of each.
+#[derive(Default)]
+struct Front {
+    branches: Vec<Branch>,
+    searches: Vec<Search>,
+}
+
+impl<'a> Folded<'a> {
+    pub(super) fn new(fm: &'a FmIndex, codec: &Codec, text: &'a Text<'a>) -> Self {
+        let mut symbols = Vec::new();
+        let mut store = |spelling: Vec<u32>| {
+            let start = symbols.len() as u32;
+            symbols.extend(spelling);
+            start..symbols.len() as u32
+        };
+        let of_token =
+            |it: &Token<'_>| spell(codec, it.whole).into_iter().map(&mut store).collect();
+        let spellings = text.vocabulary.iter().map(of_token).collect();
+        Self { fm, text, spellings, symbols }
+    }
+
+    /// Sends `done`, which has ended a spelling, on by each spelling of what comes next in the
+    /// window. Returns how many of the window's tokens that reaches.
+    fn fork(&self, done: &Branch, rows: Rows, window: Range<u32>, front: &mut Front) -> u32 {
+        let position = window.start + done.tokens;
+        let number = self.text.tokens[position as usize] as usize;
+        let Token { part, parts, .. } = self.text.vocabulary[number];
+        let taken = (parts - part).min(window.end - position);
+        for spelling in &self.spellings[number] {
+            let start = (spelling.start + part).min(spelling.end - 1);
+            let end = match part + taken == parts {
+                true => spelling.end,
+                false => spelling.end.min(spelling.start + part + taken),
+            };
+            let (tokens, symbols) = (done.tokens + taken, done.symbols + end - start);
+            let branch = Branch { probe: done.probe, tokens, symbols, rest: start..end };
+            self.go_on(branch, rows.clone(), front);
+        }
+        done.tokens + taken
+    }
+
+    /// Sends `branch` on by the next symbol of its spelling.
+    fn go_on(&self, mut branch: Branch, rows: Rows, front: &mut Front) {
+        front.searches.push(step_by(self.symbols[branch.rest.start as usize], rows));
+        branch.rest.start += 1;
+        front.branches.push(branch);
+    }
+}
+
+impl Prober for Folded<'_> {
+    fn probe(&self, starts: &[u32], len: u32) -> Result<Findings> {
+        let mut findings = Findings { absent: vec![None; starts.len()], hits: Vec::new() };
+        let window = |probe: usize| starts[probe]..starts[probe] + len;
+        let (mut front, mut next) = (Front::default(), Front::default());
+        for first in (0..starts.len()).step_by(BATCH) {
+            for probe in (first..starts.len()).take(BATCH) {
+                let root = Branch { probe, tokens: 0, symbols: 0, rest: 0..0 };
+                let reached = self.fork(&root, self.fm.start(), window(probe), &mut front);
+                findings.absent[probe] = Some(reached);
+            }
+            while !front.branches.is_empty() {
+                cancel::check()?;
+                if front.branches.len() / BATCH / MOST_BRANCHES_A_ROW > self.fm.len() {
+                    return Err(Error::damaged("a window has more spellings than the text"));
+                }
+                self.fm.step_all(&mut front.searches);
+                for (branch, search) in front.branches.drain(..).zip(front.searches.drain(..)) {
+                    let (probe, rows) = (branch.probe, search.start..search.end);
+                    if rows.is_empty() {
+                        continue;
+                    }
+                    if !branch.rest.is_empty() {
+                        self.go_on(branch, rows, &mut next);
+                    } else if branch.tokens == len {
+                        findings.hits.push(Hit { probe, rows, symbols: branch.symbols });
+                    } else {
+                        let reached = self.fork(&branch, rows, window(probe), &mut next);
+                        findings.absent[probe] = findings.absent[probe].max(Some(reached));
+                    }
+                }
+                std::mem::swap(&mut front, &mut next);
+            }
+        }
+        findings.hits.iter().for_each(|hit| findings.absent[hit.probe] = None);
+        Ok(findings)
+    }
+}
+
+/// The symbols of each way to write a character or a word, of which the shard has any at all.
+fn spell(codec: &Codec, whole: &[u8]) -> Vec<Vec<u32>> {
+    if codec.alphabet() == Alphabet::Words {
+        return words_like(codec, whole).into_iter().map(|(symbol, _)| vec![symbol]).collect();
+    }
+    let symbols_of = |bytes: Vec<u8>| {
+        let mut symbols = Vec::new();
+        let push =
+            |token: Range<usize>| symbols.push(codec.symbol(&bytes[token]).unwrap_or(LACKING));
+        codec.alphabet().for_each_token(&bytes, push);
+        symbols
+    };
+    let all = letters(whole).flat_map(|letter| letter.spellings()).map(symbols_of);
+    all.filter(|symbols| symbols.iter().any(|&symbol| symbol != LACKING)).collect()
+}

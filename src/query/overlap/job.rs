@@ -1,0 +1,59 @@
+//! The records that one thread searches at a time.
+
+use std::ops::Range;
+
+/// Passages, end to end.
+#[derive(Default)]
+pub(super) struct Job {
+    pub(super) text: Vec<u8>,
+    pub(super) passages: Vec<Passage>,
+    /// The memory that the passages take beside their text.
+    other_bytes: usize,
+}
+
+/// A record, or a part of a long one. Neighbouring parts overlap, so that each window of the
+/// record lies whole in one of them.
+pub(super) struct Passage {
+    /// Where it lies in the job's text.
+    pub(super) bytes: Range<usize>,
+    /// The bytes of its record that come before it.
+    pub(super) skipped: u64,
+    pub(super) ending: Ending,
+}
+
+/// What comes after a passage.
+pub(super) enum Ending {
+    /// More of the same record.
+    More,
+    /// The end of a record.
+    Complete { name: Vec<u8>, original: Vec<u8> },
+    /// The reader gave up on the record, so it is not reported.
+    Abandoned,
+}
+
+impl Job {
+    /// A job whose first passage will start with `text`.
+    pub(super) fn starting_with(text: &[u8]) -> Self {
+        Self { text: text.to_vec(), ..Self::default() }
+    }
+
+    /// Where the text starts that is in no passage yet.
+    pub(super) fn open_start(&self) -> usize {
+        self.passages.last().map_or(0, |passage| passage.bytes.end)
+    }
+
+    /// Makes a passage of that text.
+    pub(super) fn close_passage(&mut self, skipped: u64, ending: Ending) {
+        self.other_bytes += size_of::<Passage>();
+        if let Ending::Complete { name, original } = &ending {
+            self.other_bytes += name.len() + original.len();
+        }
+        let bytes = self.open_start()..self.text.len();
+        self.passages.push(Passage { bytes, skipped, ending });
+    }
+
+    /// How full it is. Bytes that are only held count for less than those that are searched.
+    pub(super) fn weight(&self) -> usize {
+        self.text.len() + self.other_bytes / 8
+    }
+}

@@ -1,0 +1,25 @@
+//! What a caller can choose about a search for overlap.
+
+/// How [`Index::overlap`](crate::Index::overlap) compares, and what it reports.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OverlapOptions {
+    /// The symbols in a window. By default 50 for bytes and characters, and 13 for words and ids.
+    pub min_len: Option<u64>,
+    /// Ignores case, by Unicode simple case folding.
+    pub ignore_case: bool,
+    /// Whether to list each record's covered stretches, as by default.
+    pub spans: bool,
+    /// How many places to give for each of those stretches. By default none; any other number
+    /// needs an index that can locate.
+    pub sources: usize,
+    /// Whether a record of a file comes with its bytes as they were read. Each record is then held
+    /// in memory whole. Parquet has no such bytes.
+    pub originals: bool,
+}
+
+impl Default for OverlapOptions {
+    fn default() -> Self {
+        Self { min_len: None, ignore_case: false, spans: true, sources: 0, originals: false }
+    }
+}

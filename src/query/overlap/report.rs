@@ -1,0 +1,70 @@
+//! The results of a search for overlap.
+
+/// How much of one record occurs in the index.
+///
+/// Lengths and offsets count bytes, or token ids for `u16` and `u32`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Overlap {
+    /// The length of the record.
+    pub length: u64,
+    /// How much of it lies in windows that occur in the index.
+    pub covered: u64,
+    /// The maximal covered stretches, in order, unless the options leave them out.
+    pub spans: Vec<OverlapSpan>,
+}
+
+impl Overlap {
+    /// The part that is covered, from 0 to 1. It is 0 for an empty record.
+    pub fn share(&self) -> f64 {
+        self.covered as f64 / self.length.max(1) as f64
+    }
+}
+
+/// A maximal covered stretch of a record. Its windows need not all come from one place.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OverlapSpan {
+    /// The first offset.
+    pub start: u64,
+    /// One past the last offset.
+    pub end: u64,
+    /// The first places, in index order, where the stretch's first window occurs.
+    pub sources: Vec<OverlapSource>,
+}
+
+/// A place in the index where a window starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct OverlapSource {
+    /// The document's number.
+    pub document: u64,
+    /// The offset in that document.
+    pub offset: u64,
+}
+
+/// What [`Index::overlap_inputs`](crate::Index::overlap_inputs) tells its caller.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum OverlapEvent<'a> {
+    /// The result for the next record.
+    #[non_exhaustive]
+    Record {
+        /// The name that a build would give it.
+        name: &'a [u8],
+        /// How much of it occurs in the index.
+        overlap: Overlap,
+        /// Its bytes as they were read, if the options ask for them.
+        original: &'a [u8],
+    },
+    /// The header row of the CSV records that follow, if the options ask for originals.
+    Header(&'a [u8]),
+    /// So many bytes will be read from disk in all.
+    Expecting(u64),
+    /// So many more have been.
+    Read(u64),
+    /// A pipe has nothing more for now, and each complete record has been reported.
+    Waiting,
+    /// Something that the user should know, in one line.
+    Note(&'a str),
+}

@@ -1,0 +1,75 @@
+//! Putting the stretches of passages together into the result of each record.
+
+use super::finder::Stretch;
+use super::job::{Ending, Job};
+use super::report::{Overlap, OverlapEvent, OverlapSource, OverlapSpan};
+use crate::{Index, Result, cancel};
+
+pub(super) type Listener<'a> = &'a mut dyn FnMut(OverlapEvent<'_>) -> Result<()>;
+
+/// Takes searched jobs in order.
+pub(super) struct Reporter<'a, 'b> {
+    index: &'a Index,
+    lists_spans: bool,
+    listener: Listener<'b>,
+    /// What is known of the current record, and where its last stretch ends.
+    overlap: Overlap,
+    covered_to: Option<u64>,
+}
+
+impl<'a, 'b> Reporter<'a, 'b> {
+    pub(super) fn new(index: &'a Index, lists_spans: bool, listener: Listener<'b>) -> Self {
+        Self { index, lists_spans, listener, overlap: Overlap::default(), covered_to: None }
+    }
+
+    pub(super) fn tell(&mut self, event: OverlapEvent<'_>) -> Result<()> {
+        cancel::check()?;
+        self.index.vouch()?;
+        (self.listener)(event)
+    }
+
+    /// Tells of each record that ends in `job`.
+    pub(super) fn report(&mut self, job: &Job, stretches: Vec<Stretch>) -> Result<()> {
+        let unit = self.index.alphabet().unit_bytes() as u64;
+        let mut stretches = stretches.into_iter().peekable();
+        for (number, passage) in job.passages.iter().enumerate() {
+            let offset =
+                |byte: usize| (passage.skipped + (byte - passage.bytes.start) as u64) / unit;
+            while let Some(stretch) = stretches.next_if(|stretch| stretch.passage == number) {
+                self.add(offset(stretch.bytes.start), offset(stretch.bytes.end), stretch.sources);
+            }
+            if matches!(passage.ending, Ending::More) {
+                continue;
+            }
+            self.overlap.length = offset(passage.bytes.end);
+            self.covered_to = None;
+            let overlap = std::mem::take(&mut self.overlap);
+            if let Ending::Complete { name, original } = &passage.ending {
+                self.tell(OverlapEvent::Record { name, overlap, original })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Passages overlap, so a stretch may repeat or lengthen what the passage before it gave.
+    fn add(&mut self, start: u64, end: u64, sources: Vec<OverlapSource>) {
+        match self.covered_to.filter(|&covered_to| start <= covered_to) {
+            Some(covered_to) if end <= covered_to => return,
+            Some(covered_to) => {
+                self.overlap.covered += end - covered_to;
+                if let Some(last) = self.overlap.spans.last_mut() {
+                    last.end = end;
+                }
+            }
+            None => {
+                self.overlap.covered += end - start;
+                self.overlap.spans.extend(self.lists_spans.then_some(OverlapSpan {
+                    start,
+                    end,
+                    sources,
+                }));
+            }
+        }
+        self.covered_to = Some(end);
+    }
+}

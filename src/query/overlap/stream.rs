@@ -1,0 +1,221 @@
+//! From records that arrive in pieces, through jobs on all threads, to results in order.
+
+use std::collections::VecDeque;
+use std::sync::mpsc::{self, Receiver};
+
+use super::finder::{Finder, Stretch};
+use super::job::{Ending, Job};
+use super::report::OverlapEvent;
+use super::reporter::{Listener, Reporter};
+use super::window::{cut_before, partial_id};
+use crate::parallel::{JOBS_PER_THREAD, wait_for};
+use crate::{Error, ErrorKind, MAX_PATTERN_BYTES, RecordSink, Result, cancel};
+
+/// The text of a job: enough that its probes form full batches.
+const JOB_BYTES: usize = 1 << 18;
+
+type Searched = (Job, Result<Vec<Stretch>>);
+
+/// Searches the records that `feed` passes on, and tells `listener` the results.
+pub(super) fn run(
+    finder: &Finder<'_>,
+    feed: &mut dyn FnMut(&mut dyn RecordSink) -> Result<()>,
+    listener: Listener<'_>,
+) -> Result<()> {
+    let switch = &cancel::current();
+    rayon::in_place_scope_fifo(|scope| {
+        let spawn = |job: Job| {
+            let (sender, receiver) = mpsc::sync_channel(1);
+            scope.spawn_fifo(move |_| {
+                let found = cancel::under(switch.as_ref(), || finder.find(&job));
+                let _ = sender.send((job, found));
+            });
+            receiver
+        };
+        let mut stream = Stream {
+            finder,
+            spawn: &spawn,
+            running: VecDeque::new(),
+            job: Job::default(),
+            full: JOB_BYTES,
+            name: None,
+            skipped: 0,
+            reporter: Reporter::new(finder.index, finder.options.spans, listener),
+            has_failed: false,
+            postponed: Ok(()),
+        };
+        let read = feed(&mut stream);
+        // The records before a bad one still get their answers.
+        if !stream.has_failed {
+            stream.abandon_record();
+            stream.flush()?;
+        }
+        stream.postponed.and(read)
+    })
+}
+
+struct Stream<'a, 'b> {
+    finder: &'a Finder<'a>,
+    spawn: &'a dyn Fn(Job) -> Receiver<Searched>,
+    running: VecDeque<Receiver<Searched>>,
+    /// The job that is being filled, and the weight at which it is started.
+    job: Job,
+    full: usize,
+    /// The name of the record that is being read, and its bytes before those in `job`.
+    name: Option<Vec<u8>>,
+    skipped: u64,
+    reporter: Reporter<'a, 'b>,
+    /// Whether a job or the listener has failed. After that nothing may be reported.
+    has_failed: bool,
+    postponed: Result<()>,
+}
+
+impl Stream<'_, '_> {
+    fn abandon_record(&mut self) {
+        if self.name.take().is_some() {
+            self.job.text.truncate(self.job.open_start());
+            self.job.close_passage(std::mem::take(&mut self.skipped), Ending::Abandoned);
+        }
+    }
+
+    /// Takes the job that is being filled. The next one starts with the end of the current record.
+    fn take_job(&mut self) -> Result<Job> {
+        let (splitter, start) = (self.finder.splitter(), self.job.open_start());
+        let open = &self.job.text[start..];
+        let end = splitter.last_cut(open);
+        let passed = cut_before(splitter, &open[..end], self.finder.len - 1);
+        if open.len() - passed > MAX_PATTERN_BYTES {
+            let message = format!(
+                "a window is over {} MiB, the limit; lower `OverlapOptions::min_len`",
+                MAX_PATTERN_BYTES >> 20
+            );
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        let next = Job::starting_with(&open[passed..]);
+        let mut job = std::mem::replace(&mut self.job, next);
+        job.text.truncate(if passed > 0 { start + end } else { start });
+        if passed > 0 {
+            job.close_passage(self.skipped, Ending::More);
+        }
+        self.skipped += passed as u64;
+        // What is carried over is searched twice, so it must stay a small part of a job.
+        self.full = JOB_BYTES + 3 * self.job.text.len();
+        self.finder.prepare(&job)?;
+        Ok(job)
+    }
+
+    fn start_job_if_full(&mut self) -> Result<()> {
+        if self.job.weight() < self.full {
+            return Ok(());
+        }
+        self.guarded(|stream| {
+            let job = stream.take_job()?;
+            stream.running.push_back((stream.spawn)(job));
+            stream.report_until(JOBS_PER_THREAD * rayon::current_num_threads())
+        })
+    }
+
+    /// Reports every complete record.
+    fn flush(&mut self) -> Result<()> {
+        self.guarded(|stream| {
+            if stream.job.passages.is_empty() {
+                return stream.report_until(0);
+            }
+            let job = stream.take_job()?;
+            if stream.running.is_empty() {
+                return stream.reporter.report(&job, stream.finder.find(&job)?);
+            }
+            stream.running.push_back((stream.spawn)(job));
+            stream.report_until(0)
+        })
+    }
+
+    /// Reports the oldest jobs, until no more than `left` are running.
+    fn report_until(&mut self, left: usize) -> Result<()> {
+        while self.running.len() > left {
+            // A job gives nothing only if it panics, and then the scope passes the panic on.
+            let (job, found) =
+                self.running.pop_front().and_then(wait_for).ok_or_else(Error::stop)?;
+            self.reporter.report(&job, found?)?;
+        }
+        Ok(())
+    }
+
+    /// Does `work` that may report, unless reporting has failed before.
+    fn guarded(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        std::mem::replace(&mut self.postponed, Ok(()))?;
+        work(self).inspect_err(|_| self.has_failed = true)
+    }
+
+    fn tell(&mut self, event: OverlapEvent<'_>) -> Result<()> {
+        self.guarded(|stream| stream.reporter.tell(event))
+    }
+
+    /// As [`Self::tell`], where the reader takes no error. One is kept for the next chance.
+    fn mention(&mut self, event: OverlapEvent<'_>) {
+        if !self.has_failed {
+            self.postponed = self.tell(event);
+        }
+    }
+}
+
+impl RecordSink for Stream<'_, '_> {
+    fn begin(&mut self, name: &[u8]) -> Result<()> {
+        self.abandon_record();
+        self.name = Some(name.to_vec());
+        Ok(())
+    }
+
+    fn text(&mut self, piece: &[u8]) -> Result<()> {
+        piece.chunks(JOB_BYTES).try_for_each(|chunk| {
+            self.job.text.extend_from_slice(chunk);
+            self.start_job_if_full()
+        })
+    }
+
+    fn end(&mut self, original: &[u8]) -> Result<()> {
+        let alphabet = self.finder.index.alphabet();
+        if !self.job.text.len().is_multiple_of(alphabet.unit_bytes()) {
+            return Err(partial_id(alphabet));
+        }
+        let name = self.name.take().unwrap_or_default();
+        let ending = Ending::Complete { name, original: original.to_vec() };
+        self.job.close_passage(std::mem::take(&mut self.skipped), ending);
+        self.start_job_if_full()
+    }
+
+    fn wants_original(&self) -> bool {
+        self.finder.options.originals
+    }
+
+    fn is_query(&self) -> bool {
+        true
+    }
+
+    fn header(&mut self, original: &[u8]) -> Result<()> {
+        if !self.wants_original() {
+            return Ok(());
+        }
+        self.flush()?;
+        self.tell(OverlapEvent::Header(original))
+    }
+
+    fn waiting(&mut self) -> Result<()> {
+        self.flush()?;
+        self.tell(OverlapEvent::Waiting)
+    }
+
+    fn expect(&mut self, file_bytes: Option<u64>) {
+        if let Some(bytes) = file_bytes {
+            self.mention(OverlapEvent::Expecting(bytes));
+        }
+    }
+
+    fn consumed(&mut self, file_bytes: u64) {
+        self.mention(OverlapEvent::Read(file_bytes));
+    }
+
+    fn note(&mut self, note: &str) {
+        self.mention(OverlapEvent::Note(note));
+    }
+}
