@@ -3,7 +3,7 @@
 
 use std::path::{Component, Path};
 
-#[path = "../../src/cli/verbs/extract/paths.rs"]
+#[path = "../../src/index/restore/paths.rs"]
 mod paths;
 
 libfuzzer_sys::fuzz_target!(|name: &[u8]| {

@@ -1,49 +1,111 @@
 """What reading each kind of input costs, and what a million document names cost.
 
-Reading is timed without the sort: the last input is a damaged archive, which ends the build.
-It needs gzip, zstd, xz and bzip2.
+Reading is timed without the sort: the last input is a damaged archive, which ends the build. A
+record is about 1 KB of text, unless it is a line or a read. With --large, a corpus is also built
+from Parquet and from tar.zst under --memory 512M.
+It needs gzip, zstd, xz, bzip2 and lz4, and pyarrow for Parquet.
 """
 
 import argparse
+import csv
+import importlib
 import itertools
 import json
 import random
+import tarfile
 import tempfile
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Iterable, Iterator
+from io import BytesIO
 from pathlib import Path
 
 from . import corpora, places, report
-from .timing import Command, race, run
+from .timing import Command, race, run, run_with_peak
 
 TEXT_BYTES, NAMES = 16_000_000, 1_000_000
+RECORD_LEN, READ_LEN, LARGE_RECORD_BYTES = 1000, 150, 20_000
+PACKERS = ["lz4", "zstd", "gzip", "xz", "bzip2"]
+
+
+def write_parquet(path: Path, records: Iterable[str | bytes]) -> None:
+    """With pyarrow's defaults, which put up to a million rows in one group."""
+    arrow, parquet = map(importlib.import_module, ["pyarrow", "pyarrow.parquet"])
+    parquet.write_table(arrow.table({"text": records}), path)
+
+
+def write_tar(path: Path, records: Iterable[bytes]) -> None:
+    with tarfile.open(path, "w") as archive:
+        for number, record in enumerate(records):
+            member = tarfile.TarInfo(f"texts/{number}.txt")
+            member.size = len(record)
+            archive.addfile(member, BytesIO(record))
+
+
+def forms(text: str, path: Path) -> Iterator[tuple[str, list[str]]]:
+    """Writes `text` to `path` in each form in turn, and gives the form's name and flags."""
+    records = [text[start : start + RECORD_LEN] for start in range(0, len(text), RECORD_LEN)]
+    path.write_text(text)
+    yield "plain", []
+    yield "`--normalize nfc`", ["--normalize", "nfc"]
+    yield "`lines`", ["--format", "lines"]
+    for packer in PACKERS:
+        path.write_text(text)
+        path.write_bytes(run([packer, "-1c", path]).output)
+        yield packer, []
+    path.write_text(text, "utf-16")
+    yield "UTF-16", []
+    path.write_text("".join(json.dumps({"text": record}) + "\n" for record in records))
+    yield "`jsonl`", ["--format", "jsonl"]
+    path.write_text("".join(json.dumps({"text": line}) + "\n" for line in text.split("\n")))
+    yield "`jsonl`, a line of text a record", ["--format", "jsonl"]
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows([("id", "text"), *enumerate(records)])
+    yield "`csv`", ["--format", "csv"]
+    write_parquet(path, records)
+    yield "`parquet`", ["--format", "parquet"]
+    write_tar(path, map(str.encode, records))
+    yield "tar", ["--archives"]
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for number, record in enumerate(records):
+            archive.writestr(f"texts/{number}.txt", record)
+    yield "zip", ["--archives"]
+    bases = text.encode().translate(b"ACGT" * 64)
+    reads = [bases[start : start + READ_LEN] for start in range(0, len(bases), READ_LEN)]
+    path.write_bytes(b"".join(b">r%d\n%s\n" % numbered for numbered in enumerate(reads)))
+    yield "`fasta`", ["--format", "fasta"]
+    path.write_bytes(b"".join(b"@r%d\n%s\n+\n%s\n" % (n, it, it) for n, it in enumerate(reads)))
+    yield "`fastq`", ["--format", "fastq"]
 
 
 def reading(flags: argparse.Namespace, work: Path) -> Iterator[list[str | float]]:
     with corpora.corpus(flags.corpus).open("rb") as corpus:
         text = corpus.read(TEXT_BYTES).decode("utf-8", "ignore")
-    plain, bad, size = work / "plain", work / "bad", len(text.encode())
-    plain.write_text(text)
+    path, bad, size = work / "input", work / "bad", len(text.encode())
+    path.write_text(text)
     bad.write_bytes(b"\x1f\x8b\x08")
-    records = "".join(json.dumps({"text": line}) + "\n" for line in text.split("\n"))
-    forms = [
-        ("plain", text.encode(), []),
-        ("UTF-16", text.encode("utf-16"), []),
-        *((it, run([it, "-1c", plain]).output, []) for it in ["gzip", "zstd", "xz", "bzip2"]),
-        ("`--format lines`", text.encode(), ["--format", "lines"]),
-        ("`--format jsonl`", records.encode(), ["--format", "jsonl"]),
-    ]
+    whole = run([flags.sidx, "build", "-q", path, "-o", work / "index"], None).seconds
+    yield ["the whole build of plain text", 1e9 * whole / size, 100]
 
     def failing(*arguments: str | Path) -> Command:
         build = [flags.sidx, "build", "-o", work / "index", *arguments]
-        return ["sh", "-c", '"$@" 2>/dev/null; test $? = 2 || exit 2', "sh", *build]
+        return ["sh", "-c", '"$@" 2>&1 | grep -q "bad: the gzip" || exit 2', "sh", *build]
 
-    for name, content, options in forms:
-        (work / "input").write_bytes(content)
-        job, start_up = failing(*options, work / "input", bad), failing(*options, bad)
+    for name, options in forms(text, path):
+        job, start_up = failing(*options, path, bad), failing(*options, bad)
         seconds = race({name: job}, flags.rounds, start_ups={name: start_up})[name].seconds
-        yield [name, 1e9 * seconds / size]
-    whole = run([flags.sidx, "build", "-q", plain, "-o", work / "index"], None)
-    yield ["the whole build of plain text", 1e9 * whole.seconds / size]
+        yield [name, 1e9 * seconds / size, 100 * seconds / whole]
+
+
+def large(flags: argparse.Namespace, work: Path) -> Iterator[list[str | float]]:
+    with corpora.corpus(flags.large).open("rb") as corpus:
+        records = list(iter(lambda: corpus.read(LARGE_RECORD_BYTES), b""))
+    write_parquet(work / "large.parquet", records)
+    write_tar(work / "large.tar", records)
+    run(["zstd", "-q1", "--rm", work / "large.tar"])
+    for name in ["large.parquet", "large.tar.zst"]:
+        build = [flags.sidx, "build", "-q", work / name, "-o", work / "index"]
+        done, peak = run_with_peak([*build, "--format", "auto", "--memory", "512M"])
+        yield [name, sum(map(len, records)) / 1e6, peak / 2**20, done.seconds]
 
 
 def kernel_paths() -> Iterator[bytes]:
@@ -76,13 +138,17 @@ def naming(flags: argparse.Namespace, work: Path) -> Iterator[list[str | float]]
 def main() -> None:
     parser = places.parser(__doc__)
     parser.add_argument("--corpus", default="english", help="a name or a file")
+    parser.add_argument("--large", metavar="CORPUS", help="a name or a file, such as kernel")
     flags, results = parser.parse_args(), {}
     print(report.hardware())
     name_columns = ["bytes a name", "bytes a document", "--doc (ms)", "--doc-number (ms)"]
-    for title, columns, rows in [
-        ("reading", ["input", "ns/byte of text"], reading),
+    tables = [
+        ("reading", ["input", "ns/byte of text", "% of the build"], reading),
         ("names", ["a million names", *name_columns], naming),
-    ]:
+    ]
+    if flags.large:
+        tables.append(("large", ["input", "text (MB)", "peak (MiB)", "seconds"], large))
+    for title, columns, rows in tables:
         with tempfile.TemporaryDirectory() as work:
             table = list(rows(flags, Path(work)))
         report.print_table(title, columns, table)

@@ -6,7 +6,10 @@ use super::Symbols;
 use crate::Result;
 use crate::store::{Decoder, Encoder, Scratch, Stored};
 
+/// The bytes that one thread takes at a time.
 const CHUNK: usize = 1 << 20;
+/// The power of two above the 257 symbols that there can be, so that a lookup needs no check.
+const SYMBOL_SLOTS: usize = 512;
 
 /// Numbers the byte values that occur. It is stored as a set of 256 bits.
 #[derive(Clone, Debug)]
@@ -14,13 +17,13 @@ pub(crate) struct ByteCodec {
     present: [u64; 4],
     /// By byte; 0 for one that does not occur.
     symbols: Box<[u16; 256]>,
-    /// By symbol, modulo 512.
-    bytes: Box<[u8; 512]>,
+    /// By symbol, modulo [`SYMBOL_SLOTS`].
+    bytes: Box<[u8; SYMBOL_SLOTS]>,
 }
 
 impl ByteCodec {
     fn new(present: [u64; 4]) -> Self {
-        let (mut symbols, mut bytes) = (Box::new([0; 256]), Box::new([0; 512]));
+        let (mut symbols, mut bytes) = (Box::new([0; 256]), Box::new([0; SYMBOL_SLOTS]));
         let occurring = (0..256).filter(|byte| present[byte / 64] >> (byte % 64) & 1 == 1);
         for (symbol, byte) in (1..).zip(occurring) {
             symbols[byte] = symbol;
@@ -31,6 +34,7 @@ impl ByteCodec {
 
     pub(super) fn encode(mut text: Scratch<u8>, separators: &[u32]) -> Result<(Self, Symbols)> {
         let codec = Self::new(present_bytes(&text, separators.len()));
+        // All 256 values and the separator do not fit in a byte.
         if codec.alphabet_size() > 256 && !separators.is_empty() {
             let mut wide = Scratch::<u16>::zeroed(text.len())?;
             wide.iter_mut().zip(text.iter()).for_each(|(wide, &byte)| *wide = u16::from(byte) + 1);
@@ -71,7 +75,7 @@ impl ByteCodec {
     }
 
     pub(super) fn decode(&self, symbols: &[u32], out: &mut Vec<u8>) {
-        out.extend(symbols.iter().map(|&symbol| self.bytes[symbol as usize % 512]));
+        out.extend(symbols.iter().map(|&symbol| self.bytes[symbol as usize % SYMBOL_SLOTS]));
     }
 }
 

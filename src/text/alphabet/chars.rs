@@ -6,6 +6,9 @@ use super::{MAX_SYMBOLS, Symbols, key_of, pieces};
 use crate::Result;
 use crate::store::{Decoder, Encoder, Scratch, Slice, Stored, ensure};
 
+/// The byte values beyond ASCII, each of which can stand outside any character.
+const STRAY_BYTES: usize = 128;
+
 /// Numbers the characters, and the bytes outside any, that occur.
 #[derive(Clone, Debug)]
 pub(crate) struct CharCodec {
@@ -34,7 +37,8 @@ impl CharCodec {
             let (start, piece) = (piece.start, &text[piece]);
             for_each_char(piece, |token, character| {
                 let wide = character.filter(|character| !character.is_ascii());
-                let code = 1 + wide.map_or(usize::from(piece[token.start]), |it| it as usize + 128);
+                let byte = usize::from(piece[token.start]);
+                let code = 1 + wide.map_or(byte, |it| it as usize + STRAY_BYTES);
                 push(code, start + token.end);
                 if code >= seen.len() {
                     seen.resize(code + 1, false);
@@ -103,10 +107,11 @@ impl CharCodec {
     }
 }
 
-/// Only the first byte of a token can be zero.
+/// The bytes of the token with this key. Only the first of them can be zero.
 #[inline(always)]
 fn width(key: u32) -> usize {
-    4 - (key | 1 << 24).trailing_zeros() as usize / 8
+    const IN_FIRST_BYTE: u32 = 1 << 24;
+    size_of::<u32>() - (key | IN_FIRST_BYTE).trailing_zeros() as usize / 8
 }
 
 impl Stored for CharCodec {

@@ -156,31 +156,41 @@ fn id_of<const WIDTH: usize>(unit: &[u8; WIDTH]) -> u32 {
     u32::from_le_bytes(bytes)
 }
 
+/// The kinds of [`IdCodec`]. Each is stored as its place in this list.
+#[derive(Clone, Copy)]
+enum Tag {
+    Run,
+    Dense,
+    Sparse,
+}
+
 impl<const WIDTH: usize> Stored for IdCodec<WIDTH> {
     fn write(&self, out: &mut Encoder) {
         match self {
             Self::Run { first, len } => {
-                [0, *first, *len].into_iter().for_each(|number| out.number(number as usize));
+                [Tag::Run as u32, *first, *len]
+                    .into_iter()
+                    .for_each(|number| out.number(number as usize));
             }
             Self::Dense(present) => {
-                out.number(1);
+                out.number(Tag::Dense as usize);
                 out.put(present);
             }
             Self::Sparse(ids) => {
-                out.number(2);
+                out.number(Tag::Sparse as usize);
                 out.put(ids);
             }
         }
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let codec = match input.tag("coding of ids", &[0, 1, 2])? {
-            0 => {
+        let codec = match input.tag("coding of ids", &[Tag::Run, Tag::Dense, Tag::Sparse])? {
+            Tag::Run => {
                 let mut number = || input.number_up_to(u32::MAX as usize).map(|it| it as u32);
                 Self::Run { first: number()?, len: number()? }
             }
-            1 => Self::Dense(input.get()?),
-            _ => Self::Sparse(input.get()?),
+            Tag::Dense => Self::Dense(input.get()?),
+            Tag::Sparse => Self::Sparse(input.get()?),
         };
         ensure(codec.len() <= MAX_SYMBOLS, "number of token ids")?;
         Ok(codec)

@@ -7,8 +7,8 @@ use unicode_segmentation::UnicodeSegmentation;
 
 use super::words::UnicodeVersion;
 use super::*;
-use crate::store::Scratch;
 use crate::store::testing::{for_each_damage, round_trip};
+use crate::store::{Scratch, Stored};
 
 const ALL: [Alphabet; 5] =
     [Alphabet::Bytes, Alphabet::Chars, Alphabet::Words, Alphabet::U16, Alphabet::U32];

@@ -67,14 +67,9 @@ pub(super) fn format_of_text(head: &[u8], is_whole: bool) -> Option<Format> {
         }
         [b'{', ..] => {
             let (first, second) = (lines.next()?, lines.next());
-            let are_objects = match second {
-                None => is_object(first, !is_whole),
-                Some(second) => {
-                    is_object(first, false)
-                        && is_object(second, !is_whole && lines.next().is_none())
-                }
-            };
-            are_objects.then_some("jsonl")
+            let may_be_cut = second.is_none() && !is_whole;
+            let is_followed_alike = second.is_none_or(|line| line[0] == b'{');
+            (is_followed_alike && is_object(first, may_be_cut)).then_some("jsonl")
         }
         start => start.starts_with(b"<?xml").then_some("xml"),
     };

@@ -1,8 +1,9 @@
 //! Choosing the format in which one file is read, and noting where another is likelier.
 
 use std::borrow::Cow;
+use std::path::Path;
 
-use super::detect::Container;
+use super::detect::{Container, inner_extension};
 use super::encodings::{Verdict, is_utf16};
 use super::fault::Outcome;
 use super::formats::{self, Selection};
@@ -55,7 +56,7 @@ impl Clues<'_> {
             _ => !has_ids,
         };
         let by_name = format_of_name(report.path());
-        let by_content = self.format_of_content(is_auto.then_some(selection));
+        let by_content = self.format_of_content(report.path(), is_auto.then_some(selection));
         let Some(suggested) = by_content.or(by_name.clone()).filter(is_usable) else {
             return Ok(fallback);
         };
@@ -75,17 +76,32 @@ impl Clues<'_> {
         Ok(fallback)
     }
 
-    /// A table is known only by a header that has the fields of `selection`.
-    fn format_of_content(&self, selection: Option<&Selection>) -> Option<Format> {
+    /// `selection` is given where the format is to be chosen, and not only suggested.
+    fn format_of_content(&self, path: &Path, selection: Option<&Selection>) -> Option<Format> {
         let text: Cow<'_, [u8]> = match self.verdict {
             Verdict::Known(encoding) | Verdict::Unmarked(encoding) if is_utf16(encoding) => {
                 encoding.decode_with_bom_removal(self.head).0.into_owned().into_bytes().into()
             }
             _ => self.head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(self.head).into(),
         };
-        let as_table = || selection.filter(|it| formats::is_table(&text, it)).map(|_| Format::Csv);
-        format_of_text(&text, self.head.len() < HEAD_BYTES).or_else(as_table)
+        match format_of_text(&text, self.head.len() < HEAD_BYTES) {
+            // Settings and metadata are often one line of JSON, and drawings are often XML.
+            Some(Format::Jsonl { .. })
+                if is_lone_json(path, &text)
+                    && !selection.is_some_and(|it| it.is_mentioned_in(&text)) =>
+            {
+                None
+            }
+            Some(Format::Xml) if selection.is_none() => None,
+            None => selection.filter(|it| formats::is_table(&text, it)).map(|_| Format::Csv),
+            format => format,
+        }
     }
+}
+
+fn is_lone_json(path: &Path, text: &[u8]) -> bool {
+    let is_one_line = text.len() < HEAD_BYTES && !text.trim_ascii().contains(&b'\n');
+    is_one_line && inner_extension(path).as_deref() == Some("json")
 }
 
 /// Says which option opens a container. It is an error unless `format` takes any bytes.

@@ -5,9 +5,19 @@
 //! The files are chosen first, so that a wrong path fails at once and the total size is known.
 //! Then one file at a time is unpacked, and opened if it is an archive. Its bytes are pushed, piece
 //! by piece, through a chain of stages: one that converts the encoding, and one for the format.
+//!
+//! | step | where |
+//! |---|---|
+//! | the options, and the way in | `options`, `read` |
+//! | choosing files | `choose`, `list`, `globs` |
+//! | unpacking, and going through archives | `file`, `unpack`, `archive` |
+//! | telling what a file is | `detect`, `guess`, `encodings`, `identify` |
+//! | cutting it into records | `content`, `decode`, `splitter`, `formats` |
+//! | handing on records, notes and errors | `emit`, `sink`, `report`, `fault` |
 
 mod archive;
 mod choose;
+mod content;
 mod decode;
 mod detect;
 mod emit;
@@ -26,6 +36,7 @@ mod panics;
 mod read;
 mod reading;
 mod report;
+mod seekable;
 mod sink;
 mod source;
 mod splitter;
@@ -33,7 +44,6 @@ mod stage;
 mod unpack;
 
 pub use globs::glob_regex;
-pub(crate) use intake::Intake;
 pub use normalize::Normalization;
 pub(crate) use normalize::Normalizer;
 pub use options::{Format, Inputs};

@@ -153,6 +153,12 @@ impl Inputs {
         self.archives || self.format == Format::Auto && !self.raw
     }
 
+    /// Whether a line from a pipe must be given as soon as it has ended.
+    pub(super) fn is_prompt(&self) -> bool {
+        use Format::{Fasta, Fastq, Jsonl, Lines};
+        matches!(self.format, Lines | Jsonl { .. } | Fasta | Fastq) && !self.archives
+    }
+
     /// Fails if the options contradict each other. `id_width` is the bytes of one token id.
     pub(super) fn check(&self, id_width: Option<usize>) -> Result<()> {
         let conflict = self.format_conflict().or_else(|| match id_width {

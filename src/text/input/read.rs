@@ -54,15 +54,8 @@ impl Inputs {
     /// # Ok::<(), sidx::Error>(())
     /// ```
     pub fn read_records(&self, alphabet: Alphabet, sink: &mut dyn RecordSink) -> Result<()> {
-        self.read(&Destination { index: Path::new(""), token_width: id_width(alphabet) }, sink)
-    }
-
-    pub(crate) fn read(
-        &self,
-        destination: &Destination<'_>,
-        sink: &mut dyn RecordSink,
-    ) -> Result<()> {
-        self.feed(destination, sink).map(drop)
+        let destination = Destination { index: Path::new(""), token_width: id_width(alphabet) };
+        self.feed(&destination, sink).map(drop)
     }
 
     /// Gives `sink` every record, and tells what was read.

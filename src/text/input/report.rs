@@ -73,8 +73,8 @@ impl<'a> Report<'a> {
         result
     }
 
-    /// Runs `read` on the current file for its errors alone. The sink cannot take text back, and a
-    /// file that is to be skipped should leave none.
+    /// A *rehearsal*: runs `read` on the current file for its errors alone. The sink cannot take
+    /// text back, and a file that is to be skipped should leave none.
     pub(super) fn rehearse(&self, read: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         let mut report = Self::around(Emitter::plain(self.outlet().clone(), false), true);
         report.start(self.file.path.clone());

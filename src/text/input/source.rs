@@ -31,7 +31,7 @@ pub(super) struct Source<'a> {
 impl<'a> Source<'a> {
     /// `len` is the number of bytes, if that is known. It only keeps small files cheap.
     pub(super) fn new(reader: impl Read + 'a, len: Option<u64>) -> Self {
-        let size = len.map_or(PIECE_BYTES, |len| (len as usize).clamp(HEAD_BYTES, PIECE_BYTES));
+        let size = len.map_or(PIECE_BYTES, |len| (len as usize).min(PIECE_BYTES - 1) + 1);
         let (reader, buffer) = (Box::new(reader), vec![0; size]);
         Self { reader, buffer, start: 0, end: 0, has_ended: false, is_pipe: false }
     }
@@ -44,12 +44,12 @@ impl<'a> Source<'a> {
 
     /// The next bytes: at least `len`, unless the file ends first.
     pub(super) fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
-        if self.buffer.len() < len {
-            self.buffer.resize(len, 0);
-        }
         while self.end - self.start < len && !self.has_ended {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
+            if self.end == self.buffer.len() {
+                self.buffer.resize(len.max(PIECE_BYTES), 0);
+            }
             cancel::check().map_err(Fault::Fatal)?;
             match self.reader.read(&mut self.buffer[self.end..]) {
                 Ok(read) => (self.end, self.has_ended) = (self.end + read, read == 0),
@@ -169,21 +169,6 @@ impl<P: Pipe> Read for Watched<'_, P> {
             self.outlet.send(|sink| sink.waiting()).map_err(Fault::Fatal)?;
         }
         self.pipe.read(out)
-    }
-}
-
-/// A file for a reader that goes back and forth in it, and reports its own progress.
-pub(super) struct Seekable {
-    pub(super) file: File,
-    /// The bytes of it that have not counted as progress yet.
-    pub(super) uncounted: u64,
-}
-
-impl Seekable {
-    pub(super) fn advance(&mut self, bytes: u64, report: &Report<'_>) {
-        let bytes = bytes.min(self.uncounted);
-        self.uncounted -= bytes;
-        report.outlet().consumed(bytes);
     }
 }
 

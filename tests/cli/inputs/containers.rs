@@ -152,12 +152,16 @@ fn auto_goes_by_content_and_then_by_name() {
         ("g", "text, they say\nis prose\n"),
         ("h", "{ braces }\n"),
         ("j", &long_read),
+        ("k", "A title\n\nid;text\n1;below"),
+        ("l.json", "{\"version\": 1}"),
+        ("m.json", "{\"text\": \"one\"}"),
     ];
     let documents = Folder::indexed_files(&files, &["--format", "auto"]).documents();
     assert_eq!(documents[..5], ["s=ACGT", "r=AC", "c:1=j", "d:1=cell", "e.csv:1=only"]);
     let as_text: Vec<_> = files[5..8].iter().map(|(name, text)| format!("{name}={text}")).collect();
     assert_eq!(documents[5..8], as_text);
     assert!(documents[8] == format!("long={}", "A".repeat(20_000)));
+    assert_eq!(documents[9..], ["k:1=below", "l.json={\"version\": 1}", "m.json:1=one"]);
 }
 
 #[test]

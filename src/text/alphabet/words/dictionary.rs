@@ -9,8 +9,15 @@ use crate::text::alphabet::MAX_SYMBOLS;
 const BUCKET: usize = 16;
 /// A word shares fewer bytes than this with the one before, so that a fixed copy keeps them all.
 const SHARED: usize = 32;
-/// In place of a length: the length follows, seven bits a byte.
-const LONG: usize = 7;
+/// The low bits of an entry's first byte, which hold the length of the rest.
+const REST_BITS: usize = 3;
+/// In place of that length: what it has more follows, lowest digits first.
+const LONG: usize = (1 << REST_BITS) - 1;
+/// The bits of such a length in each of its bytes, of which there are five at most.
+const DIGIT_BITS: usize = 7;
+const MOST_DIGITS: usize = 5;
+/// Set in each of those bytes but the last.
+const MORE: usize = 1 << DIGIT_BITS;
 
 /// Sorted strings, each stored as what it adds to a prefix of the one before.
 ///
@@ -27,9 +34,11 @@ pub(super) struct Dictionary {
 
 /// A string of a [`Dictionary`], and the place of the next.
 pub(super) struct Entry<'a> {
+    /// The first bytes of the string, of which the next string shares some.
     start: [u8; 2 * SHARED],
     shared: usize,
     rest: &'a [u8],
+    /// The entries after it.
     later: &'a [u8],
 }
 
@@ -44,11 +53,11 @@ impl Dictionary {
             }
             let shared = before.iter().zip(string).take(SHARED - 1).take_while(|(a, b)| a == b);
             let (shared, rest) = string.split_at(shared.count());
-            entries.push((shared.len() << 3 | rest.len().min(LONG)) as u8);
+            entries.push((shared.len() << REST_BITS | rest.len().min(LONG)) as u8);
             if let Some(mut more) = rest.len().checked_sub(LONG) {
-                while more >= 0x80 {
-                    entries.push(more as u8 | 0x80);
-                    more >>= 7;
+                while more >= MORE {
+                    entries.push((more | MORE) as u8);
+                    more >>= DIGIT_BITS;
                 }
                 entries.push(more as u8);
             }
@@ -131,15 +140,15 @@ impl<'a> Entry<'a> {
         let lengths = next_byte();
         let mut len = lengths & LONG;
         if len == LONG {
-            for shift in (0..35).step_by(7) {
+            for shift in (0..MOST_DIGITS).map(|digit| digit * DIGIT_BITS) {
                 let byte = next_byte();
-                len += (byte & 0x7f) << shift;
-                if byte < 0x80 {
+                len += (byte % MORE) << shift;
+                if byte < MORE {
                     break;
                 }
             }
         }
-        self.shared = lengths >> 3;
+        self.shared = lengths >> REST_BITS;
         if let Some(bytes) = self.later.first_chunk::<SHARED>() {
             self.start[self.shared..][..SHARED].copy_from_slice(bytes);
         }

@@ -8,12 +8,13 @@ use rustc_hash::FxHashMap;
 use super::interner::Interner;
 use crate::Result;
 use crate::bits::{BitArray, BitWriter, EliasFano, PackedInts, bit_width};
-use crate::store::{Decoder, Encoder, Slice, Stored};
+use crate::store::{Decoder, Encoder, Slice, Stored, clamp};
 use crate::text::alphabet::anchors::BLOCK;
 
 /// Each ASCII punctuation mark is a class of its own, after these.
 const BROAD_CLASSES: usize = 10;
-const CLASSES: usize = BROAD_CLASSES + 32;
+const ASCII_PUNCTUATION_MARKS: usize = 32;
+const CLASSES: usize = BROAD_CLASSES + ASCII_PUNCTUATION_MARKS;
 /// Stands for the word before a block, which a reader does not know.
 const UNKNOWN: usize = 0;
 /// Only this many pairs of context and gap are counted, whatever the text.
@@ -24,6 +25,7 @@ static CLASS: [u8; 256] = {
     let (mut table, mut byte, mut next) = ([0; 256], 0, BROAD_CLASSES as u8);
     while byte < 256 {
         table[byte] = match byte as u8 {
+            // A separator, or the end of the text.
             0 => 1,
             b'a'..=b'z' => 2,
             b'A'..=b'Z' => 3,
@@ -94,8 +96,9 @@ impl Gaps {
         let mut by_rank: Vec<u32> = (0..missed.len() as u32).collect();
         by_rank.sort_unstable_by_key(|&gap| (Reverse(missed[gap as usize]), gap));
         let miss_count = missed.iter().map(|&count| count as usize).sum::<usize>();
-        let rice_width =
-            (positions / miss_count.max(1) * 2 / 3).clamp(1, BLOCK / 2).ilog2() as usize;
+        // A Rice code is shortest when its divisor is about two thirds (ln 2) of the mean.
+        let mean_hits = positions / miss_count.max(1);
+        let rice_width = (mean_hits * 2 / 3).clamp(1, BLOCK / 2).ilog2() as usize;
         let mut ranks = missed;
         (0..).zip(&by_rank).for_each(|(rank, &gap)| ranks[gap as usize] = rank);
 
@@ -203,7 +206,7 @@ impl<'a> GapReader<'a> {
             self.hits -= 1;
             predictions.get(context) as u32 as usize
         } else {
-            let width = self.unary().min(32);
+            let width = clamp(self.unary(), u32::BITS as usize);
             let value = 1 << width | self.field(width);
             self.read_hits();
             value - 1

@@ -1,7 +1,7 @@
 //! zip, whose members are listed in a directory at its end.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use zip::ZipReadOptions;
@@ -12,7 +12,9 @@ use zip::unstable::read::ZipIterable;
 use super::member::{LINK_NOTE, LINKS, Members};
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::Report;
-use crate::text::input::source::Seekable;
+use crate::text::input::seekable::Seekable;
+
+const BUFFER_BYTES: u64 = 1 << 16;
 
 pub(in crate::text::input) fn read_zip(
     mut archive: Seekable,
@@ -21,7 +23,7 @@ pub(in crate::text::input) fn read_zip(
 ) -> Outcome {
     let (file, path) =
         (archive.file.try_clone().map_err(|it| report.unreadable(it))?, report.shown().to_owned());
-    let cursor = || BufReader::new(Cursor { file: &file, position: 0 });
+    let cursor = || Cursor { file: &file, position: 0, buffer: Vec::new(), buffer_start: 0 };
     // The directory is read an entry at a time, so that its size costs no memory.
     let mut directory =
         ZipIterable::try_new(cursor(), Config::default()).map_err(|it| fault(&path, it))?;
@@ -47,7 +49,7 @@ pub(in crate::text::input) fn read_zip(
 
 fn read_entry(
     entry: ZipFileEntry<'static>,
-    contents: &mut BufReader<Cursor<'_>>,
+    contents: &mut Cursor<'_>,
     members: &Members<'_>,
     report: &mut Report<'_>,
 ) -> Outcome {
@@ -79,16 +81,27 @@ fn fault(path: &Path, error: ZipError) -> Fault {
     }
 }
 
-/// A place of its own in a file that is shared.
+/// A place of its own in a file that is shared. Its buffer outlasts a seek, of which the zip crate
+/// makes several for each member.
 struct Cursor<'a> {
     file: &'a File,
     position: u64,
+    /// The bytes of the file from `buffer_start` on.
+    buffer: Vec<u8>,
+    buffer_start: u64,
 }
 
 impl Read for Cursor<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.file.seek(SeekFrom::Start(self.position))?;
-        let len = self.file.read(out)?;
+        let buffered = self.buffer_start..self.buffer_start + self.buffer.len() as u64;
+        if !buffered.contains(&self.position) {
+            self.buffer.clear();
+            self.buffer.reserve(BUFFER_BYTES as usize);
+            self.buffer_start = self.file.seek(SeekFrom::Start(self.position))?;
+            self.file.take(BUFFER_BYTES).read_to_end(&mut self.buffer)?;
+        }
+        let mut ahead = &self.buffer[(self.position - self.buffer_start) as usize..];
+        let len = ahead.read(out)?;
         self.position += len as u64;
         Ok(len)
     }

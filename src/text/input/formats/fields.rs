@@ -25,6 +25,12 @@ impl Selection {
         let (fields, id_field) = (inputs.text_fields(), inputs.id_field.clone());
         Self { fields, id_field, delimiter, upper, id_width }
     }
+
+    /// Whether `text` has the first key of every field, which records with those fields must.
+    pub(in crate::text::input) fn is_mentioned_in(&self, text: &[u8]) -> bool {
+        let mut keys = self.fields.iter().filter_map(|field| field.split('.').next());
+        keys.all(|key| memchr::memmem::find(text, key.as_bytes()).is_some())
+    }
 }
 
 /// The values of a record so far. Strings are joined by a line feed, and ids by nothing.

@@ -37,10 +37,10 @@ pub(super) fn stage<'a>(format: &Format, selection: &'a Selection) -> Box<dyn St
 
 #[cfg(not(feature = "parquet"))]
 pub(super) fn read_parquet(
-    _: super::source::Seekable,
+    _: super::seekable::Seekable,
     _: &Selection,
     report: &mut super::report::Report<'_>,
-) -> super::report::Outcome {
+) -> super::fault::Outcome {
     let message = "this sidx was built without Parquet; build it with `--features parquet`";
     Err(report.invalid(None, message))
 }

@@ -10,6 +10,8 @@ const DELIMITERS: [u8; 4] = *b",;\t|";
 const NO_DELIMITER: u8 = 0xff;
 /// The header must be among so many rows that are not blank.
 const MOST_TITLE_ROWS: usize = 100;
+/// A file is told to be a table only by a header within so many bytes.
+const PLAIN_HEADER_BYTES: usize = 1024;
 
 /// Where the wanted values are in a table.
 pub(super) struct Header {
@@ -76,15 +78,23 @@ fn name_of(cell: &[u8]) -> Vec<u8> {
     }
 }
 
-/// Whether a file that starts with `head` is a table whose first row has the fields.
+/// Whether a file that starts with `head` is plainly a table with the fields. Below a title, where
+/// prose and code could pass for a header, every row must have the header's width.
 pub(in crate::text::input) fn is_table(head: &[u8], selection: &Selection) -> bool {
-    let first_line = head.split(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
-    let is_mentioned =
-        |field: &String| memchr::memmem::find(first_line, field.as_bytes()).is_some();
-    let is_header = |row: &Candidate| {
-        row.line == 1 && row.is_regular && row.count_of(&selection.fields) == selection.fields.len()
-    };
-    selection.fields.iter().all(is_mentioned) && candidates(head, selection).iter().any(is_header)
+    if !selection.is_mentioned_in(&head[..head.len().min(PLAIN_HEADER_BYTES)]) {
+        return false;
+    }
+    let Ok(Some(header)) = Header::find(head, selection) else { return false };
+    let (mut rows, mut rest) = (Rows::new(header.dialect), head);
+    let (mut fitting, mut are_all_fitting) = (0, true);
+    // A row that the end of the head cuts is left out, unless it is the only one.
+    while are_all_fitting && (rows.advance(&mut rest) || fitting == 0 && rows.finish()) {
+        if rows.line > header.line && !rows.is_blank() {
+            are_all_fitting = rows.width() == header.width;
+            fitting += usize::from(are_all_fitting);
+        }
+    }
+    header.named_width > 1 && fitting > 0 && (header.line == 1 || are_all_fitting)
 }
 
 impl Header {

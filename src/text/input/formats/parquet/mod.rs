@@ -20,7 +20,7 @@ use crate::cancel;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::panics;
 use crate::text::input::report::Report;
-use crate::text::input::source::Seekable;
+use crate::text::input::seekable::Seekable;
 use column::Column;
 use field::{Field, Use};
 

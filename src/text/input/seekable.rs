@@ -1,0 +1,51 @@
+//! A file for Parquet and zip, whose readers go back and forth.
+
+use std::fs::File;
+use std::io::{self, Seek};
+use std::path::Path;
+
+use super::fault::Outcome;
+use super::report::Report;
+use super::source::Source;
+
+/// A regular file that has the same bytes as a source.
+#[derive(Clone, Copy)]
+pub(super) struct Stored<'a> {
+    pub(super) file: &'a File,
+    /// Whether it is an input itself, and not a copy of a member. Only then is reading it progress.
+    pub(super) is_input: bool,
+}
+
+/// A file whose reader reports its own progress.
+pub(super) struct Seekable {
+    pub(super) file: File,
+    /// The bytes of it that have not counted as progress yet.
+    uncounted: u64,
+}
+
+impl Seekable {
+    /// `stored`, or else a copy of `source` in `temp_dir`.
+    pub(super) fn of(
+        source: &mut Source<'_>,
+        stored: Option<Stored<'_>>,
+        temp_dir: Option<&Path>,
+        report: &Report<'_>,
+    ) -> Outcome<Self> {
+        match stored {
+            Some(stored) => Self::sharing(stored).map_err(|it| report.unreadable(it)),
+            None => Ok(Self { file: source.spool(temp_dir, report)?, uncounted: 0 }),
+        }
+    }
+
+    fn sharing(Stored { mut file, is_input }: Stored<'_>) -> io::Result<Self> {
+        let unread = file.metadata()?.len().saturating_sub(file.stream_position()?);
+        Ok(Self { file: file.try_clone()?, uncounted: if is_input { unread } else { 0 } })
+    }
+
+    /// About so many more bytes have been read.
+    pub(super) fn advance(&mut self, bytes: u64, report: &Report<'_>) {
+        let bytes = bytes.min(self.uncounted);
+        self.uncounted -= bytes;
+        report.outlet().consumed(bytes);
+    }
+}
