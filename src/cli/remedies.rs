@@ -20,6 +20,19 @@ const IRREGULAR: &[(&str, &str)] = &[
     ("Searcher::ignore_case", "-i"),
 ];
 
+/// The types whose options are flags of the same name. Any other text in backticks is the user's.
+const OWNERS: &[&str] = &[
+    "Builder",
+    "DedupOptions",
+    "Grep",
+    "Inputs",
+    "OverlapOptions",
+    "RegexOptions",
+    "RepeatOptions",
+    "Restore",
+    "Searcher",
+];
+
 /// The enums whose variants are the values of a flag.
 const CHOICES: &[(&str, &str)] = &[
     ("Alphabet", "--alphabet"),
@@ -65,12 +78,11 @@ fn flag_of(item: &str) -> Option<String> {
         return Some(flag.into());
     }
     let (owner, member) = item.split_once("::")?;
-    let is_name = |text: &str| text.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
-    if !is_name(owner) || !is_name(member) {
+    if !member.chars().all(|it| it.is_ascii_alphanumeric() || it == '_') {
         return None;
     }
-    Some(match look_up(CHOICES, owner) {
-        Some(flag) => format!("{flag} {}", member.to_lowercase()),
-        None => format!("--{}", member.replace('_', "-")),
-    })
+    match look_up(CHOICES, owner) {
+        Some(flag) => Some(format!("{flag} {}", member.to_lowercase())),
+        None => OWNERS.contains(&owner).then(|| format!("--{}", member.replace('_', "-"))),
+    }
 }

@@ -11,23 +11,26 @@ pub(super) fn fail_past_file_limit() -> std::io::Result<()> {
 #[cfg(unix)]
 pub(super) fn clean_up_on_interrupt() -> std::io::Result<()> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    /// A shell adds the number of a signal to this, to give the status of a process that it ended.
+    const KILLED_BY_SIGNAL: i32 = 128;
 
     fail_past_file_limit()?;
     let ignored = ignored_signals();
-    let fatal = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|it| ignored >> (it - 1) & 1 == 0);
+    let is_ignored = |signal: i32| ignored & (1 << (signal - 1)) != 0;
+    let fatal = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| !is_ignored(signal));
     let mut signals = signal_hook::iterator::Signals::new(fatal)?;
     std::thread::Builder::new().spawn(move || {
         if let Some(signal) = signals.forever().next() {
             sidx::remove_temporary_files(|| {
                 let _ = signal_hook::low_level::emulate_default_handler(signal);
-                std::process::exit(128 + signal)
+                std::process::exit(KILLED_BY_SIGNAL + signal)
             })
         }
     })?;
     Ok(())
 }
 
-/// A bit for each signal that the parent, such as `nohup`, chose to ignore.
+/// A bit, from the lowest up, for each signal that the parent, such as `nohup`, chose to ignore.
 #[cfg(unix)]
 fn ignored_signals() -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();

@@ -9,7 +9,12 @@ use crate::fm::MAX_LEN;
 use crate::store::{Decoder, Encoder, Stored, clamp, ensure};
 use crate::text::names::Names;
 
+/// No document is longer, so the sums of offsets cannot overflow.
+const MAX_DOCUMENT_LEN: usize = 1 << 62;
+
 /// The *pieces* of a shard: its documents, or the parts of them that it holds.
+///
+/// The shard's *joined text* is the pieces with one *unit*, a byte or a token id, between each two.
 #[derive(Clone, Debug)]
 pub(crate) struct Documents {
     joined_len: u64,
@@ -86,15 +91,15 @@ impl Stored for Documents {
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
         let documents = Self {
             joined_len: input.number_up_to(MAX_LEN)? as u64,
-            first_offset: input.number_up_to(1 << 62)? as u64,
+            first_offset: input.number_up_to(MAX_DOCUMENT_LEN)? as u64,
             separators: input.get()?,
             names: input.get()?,
         };
-        let whole = match documents.len() {
+        let agrees = match documents.len() {
             0 => documents.joined_len == 0 && !documents.continues(),
             pieces => pieces - 1 == documents.separators.len(),
         };
-        ensure(whole, "number of documents")?;
+        ensure(agrees, "number of documents")?;
         Ok(documents)
     }
 }

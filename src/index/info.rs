@@ -59,43 +59,18 @@ pub struct SectionInfo {
 impl Index {
     /// Describes the index.
     pub fn info(&self) -> Info {
-        let mut sections: Vec<SectionInfo> = Vec::new();
-        for section in
-            self.files.iter().flat_map(|file| file.sections.iter().chain(&file.checksums))
-        {
-            let (name, bytes) = (section.name.clone(), section.stored_bytes() as u64);
-            match sections.iter_mut().find(|known| known.name == name) {
-                Some(known) => known.bytes += bytes,
-                None => sections.push(SectionInfo { name, bytes, parts: Vec::new() }),
-            }
-        }
-        let (mut symbols, mut layouts, mut parts) = (0, Vec::new(), Vec::new());
-        for shard in &self.shards {
-            symbols += (shard.fm.len() as u64).saturating_sub(shard.separator_count());
-            let bwt = shard.fm.bwt();
-            if !layouts.contains(&bwt.name()) {
-                layouts.push(bwt.name());
-            }
-            for (name, bytes) in bwt.parts() {
-                match parts.iter_mut().find(|(known, _)| *known == name) {
-                    Some((_, known)) => *known += bytes as u64,
-                    None => parts.push((name, bytes as u64)),
-                }
-            }
-        }
-        if let Some(bwt) = sections.iter_mut().find(|section| section.name == "bwt") {
-            bwt.parts = parts;
-        }
+        let symbols_of = |it: &Shard| (it.fm.len() as u64).saturating_sub(it.separator_count());
+        let layouts = summed(self.shards.iter().map(|shard| (shard.fm.bwt().name(), 1)));
         let distinct =
             self.shards.iter().map(|shard| shard.codec.alphabet_size().saturating_sub(1));
         let runs = self.shards.iter().filter_map(|shard| shard.fm.bwt().run_count());
         Info {
             documents: self.document_count(),
             text_bytes: self.shards.iter().map(Shard::text_bytes).sum(),
-            symbols,
+            symbols: self.shards.iter().map(symbols_of).sum(),
             alphabet: self.alphabet(),
             distinct_symbols: distinct.max().unwrap_or(0),
-            layouts,
+            layouts: layouts.into_iter().map(|(name, _)| name).collect(),
             runs: runs.reduce(|sum, runs| sum + runs).map(|sum| sum as u64),
             sample: self.shards[0].fm.samples().rate(),
             normalization: self.normalization(),
@@ -104,7 +79,32 @@ impl Index {
             format_version: self.files.iter().map(|file| file.version).max().unwrap_or(0),
             is_checked: self.files.iter().all(|file| file.checksums.is_some()),
             file_bytes: self.files.iter().map(|file| file.len).sum(),
-            sections,
+            sections: self.section_sizes(),
         }
     }
+
+    fn section_sizes(&self) -> Vec<SectionInfo> {
+        let stored = self.files.iter().flat_map(|file| file.sections.iter().chain(&file.checksums));
+        let sizes = summed(stored.map(|section| (&section.name[..], section.stored_bytes())));
+        let describe = |(name, bytes): (&str, u64)| {
+            let parts = match name {
+                "bwt" => summed(self.shards.iter().flat_map(|shard| shard.fm.bwt().parts())),
+                _ => Vec::new(),
+            };
+            SectionInfo { name: name.into(), bytes, parts }
+        };
+        sizes.into_iter().map(describe).collect()
+    }
+}
+
+/// Each name once, in the order in which they first come, with the sum of its numbers.
+fn summed<'a>(pairs: impl Iterator<Item = (&'a str, usize)>) -> Vec<(&'a str, u64)> {
+    let mut sums: Vec<(&str, u64)> = Vec::new();
+    for (name, number) in pairs {
+        match sums.iter_mut().find(|(known, _)| *known == name) {
+            Some((_, sum)) => *sum += number as u64,
+            None => sums.push((name, number as u64)),
+        }
+    }
+    sums
 }

@@ -18,6 +18,8 @@ use crate::{Error, Result};
 /// The sections that a reader must know, in the order of the file. A shard has the last only if its
 /// text is normalized: a reader that passed over it would not find what is there.
 const REQUIRED_SECTIONS: [&str; 5] = ["documents", "alphabet", "bwt", "samples", "normalization"];
+/// The positions whose ways to an offset are read in one batch.
+const POSITIONS_AT_ONCE: usize = 1024;
 
 /// Whole documents, except that the first and the last may go on in the neighbouring shards.
 #[derive(Clone, Debug)]
@@ -111,12 +113,15 @@ impl Shard {
     }
 
     /// Replaces each position by the offset, in the joined text, at which its token starts.
+    ///
+    /// Only *anchors* have their offsets stored. The *way* to a position is the symbols from the
+    /// anchor before it, whose widths are added up.
     pub(crate) fn to_offsets(&self, positions: &mut [u32]) {
         if !self.has_varied_widths() {
             return;
         }
         let len = self.fm.len();
-        for positions in positions.chunks_mut(1024) {
+        for positions in positions.chunks_mut(POSITIONS_AT_ONCE) {
             // Positions with one anchor, such as the hits of a common word, share one walk.
             let mut ways: Vec<(Anchor, Range<usize>)> = Vec::new();
             let mut way_numbers = Vec::with_capacity(positions.len());
@@ -129,8 +134,8 @@ impl Shard {
                 way_numbers.push(ways.len() - 1);
             }
             let mut symbols = Vec::new();
-            self.fm
-                .read(&ways.iter().map(|(_, way)| way.clone()).collect::<Vec<_>>(), &mut symbols);
+            let ranges: Vec<_> = ways.iter().map(|(_, way)| way.clone()).collect();
+            self.fm.read(&ranges, &mut symbols);
             let mut rest = &symbols[..];
             let read: Vec<_> = ways
                 .iter()

@@ -86,6 +86,7 @@ impl AtomicFile {
     /// As [`Self::finish`]. A caller that read the old file passes the lock that it has held since.
     pub(crate) fn finish_locked(self, held: Option<WriteLock>) -> io::Result<Replaced> {
         let Self { file, temporary, target, folder, ordinary, readers } = self;
+        temporary.check_process()?;
         let mut notes = Vec::new();
         let old = target.metadata().ok();
         let is_narrowed = access::imitate(&file, old.as_ref().unwrap_or(&ordinary), readers);
@@ -120,6 +121,7 @@ fn sync_folder(folder: &Path) -> io::Result<()> {
 
 impl Write for AtomicFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.temporary.check_process()?;
         self.file.write(bytes)
     }
 
@@ -130,6 +132,7 @@ impl Write for AtomicFile {
 
 impl Seek for AtomicFile {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.temporary.check_process()?;
         self.file.seek(to)
     }
 }

@@ -55,7 +55,10 @@ pub(crate) fn is_temporary(path: &Path) -> bool {
 
 /// The name of a temporary file. Dropping it removes the file, unless that has been renamed.
 #[derive(Debug)]
-pub(super) struct Temporary(PathBuf);
+pub(super) struct Temporary {
+    path: PathBuf,
+    process: u32,
+}
 
 impl Temporary {
     /// A new, empty file in `folder`. On Unix it has the permission bits `mode`, less the umask.
@@ -66,10 +69,11 @@ impl Temporary {
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
         #[cfg(not(unix))]
         let _ = mode;
+        let process = std::process::id();
         loop {
-            let random = RandomState::new().hash_one(std::process::id());
+            let random = RandomState::new().hash_one(process);
             let path = folder.join(format!("{PREFIX}{random:0RANDOM_DIGITS$x}{SUFFIX}"));
-            let entry = Entry { path: path.clone(), process: std::process::id() };
+            let entry = Entry { path: path.clone(), process };
             let mut entry = LinkedList::from([entry]);
             let mut files = existing();
             match options.open(&path) {
@@ -77,23 +81,31 @@ impl Temporary {
                 Err(error) => return Err(error),
                 Ok(file) => {
                     files.append(&mut entry);
-                    return Ok((file, Self(path)));
+                    return Ok((file, Self { path, process }));
                 }
             }
         }
     }
 
+    /// Fails in a forked child. It shares the open file with its parent, and would spoil it.
+    pub(super) fn check_process(&self) -> io::Result<()> {
+        if self.process == std::process::id() {
+            return Ok(());
+        }
+        Err(io::Error::other("it was started before a fork; only the parent can write it"))
+    }
+
     /// Renames the file to `target`, in place of whatever has that name.
     pub(super) fn rename(self, target: &Path) -> io::Result<()> {
         let mut files = existing();
-        fs::rename(&self.0, target)?;
-        files.extract_if(|entry| entry.path == self.0).for_each(drop);
+        fs::rename(&self.path, target)?;
+        files.extract_if(|entry| entry.path == self.path).for_each(drop);
         Ok(())
     }
 }
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        existing().extract_if(|entry| entry.path == self.0).for_each(Entry::remove_file);
+        existing().extract_if(|entry| entry.path == self.path).for_each(Entry::remove_file);
     }
 }

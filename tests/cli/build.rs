@@ -219,3 +219,19 @@ fn info_lines_up_on_a_terminal() {
     assert!(facts.lines().all(|line| line.rfind("  ") == Some("distinct symbols".len())));
     assert!(sizes.lines().all(|line| Some(line.len()) == sizes.find('\n')));
 }
+
+#[test]
+fn errors_name_flags_give_their_cause_once_and_leave_the_users_text_alone() {
+    let folder = Folder::indexed("x", &["--sample", "0"]);
+    let line = |arguments: &str| folder.sidx(arguments).stderr;
+    let too_small = "sidx: --probes 0 is too small; the least is 1\n";
+    assert_eq!(line("build t --probes 0"), too_small);
+    assert_eq!(line("build t -o ."), "sidx: .: the output is a folder; name a file with -o\n");
+    assert_eq!(line("add gone t").matches("os error").count(), 1);
+    folder.sidx("add `Vec::new` t").fails(&["`Vec::new`: "]);
+    // The text may be gone, so the advice is to rebuild from the index.
+    folder.sidx("locate i x").fails(&["--sample 64", "`sidx merge --compact`"]);
+    folder.sidx("repeats i").fails(&["--tree", "`sidx merge --compact`"]);
+    folder.sidx("merge --compact i -o i --sample 64 --tree").ok();
+    assert_eq!(folder.sidx("locate i x").ok(), "0\n");
+}

@@ -48,7 +48,8 @@ impl Build {
 /// Append documents to an index without re-sorting the old ones
 #[derive(clap::Args)]
 #[command(after_help = "\
-Index options that are left out keep the values of the index.
+Index options that are left out keep the values of the index, and so does --normalize. Other input \
+options must be given again; `sidx info` shows those that were used.
 
 Example:
   sidx add logs.sidx logs/2026-12-20.log.gz")]
