@@ -1,4 +1,4 @@
-//! The places where a document is cut between two shards.
+//! The places where a document is cut between two shards. A *seam* is the text around such a cut.
 //!
 //! Shards do not overlap. A match across a cut is found by reading the text on both sides, as
 //! far as the pattern is long. It belongs to the first cut that it crosses, so it is found once.
@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::{Index, Shard, Span};
 use crate::fm::SEPARATOR;
+use crate::store::clamped_sub;
 
 /// The tokens around the cut at the end of a shard.
 pub(crate) struct Seam<'a> {
@@ -71,7 +72,8 @@ impl<'a> Seam<'a> {
     }
 
     pub(crate) fn token(&self, number: usize) -> &[u8] {
-        &self.bytes[number.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[number]]
+        let start = number.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.bytes[start..self.ends[number]]
     }
 
     /// Where `tokens`, at least one, lie in their document.
@@ -90,7 +92,7 @@ impl<'a> Seam<'a> {
                 shard.to_offsets(&mut offsets);
                 let (documents, offset) = (&shard.documents, u64::from(offsets[0]));
                 let piece = documents.piece_at(offset);
-                let within = offset.saturating_sub(documents.range(piece).start);
+                let within = clamped_sub(offset, documents.range(piece).start);
                 return documents.offset_in_document(piece) + within;
             }
             token -= positions.len();
@@ -105,6 +107,7 @@ impl<'a> Seam<'a> {
         (items, cut): (&[T], usize),
         mut found: impl FnMut(usize),
     ) {
+        // Most patterns lack the two items that meet at the cut, and need no more work.
         let around = items.get(cut.wrapping_sub(1)..cut + 1);
         if !pattern.windows(2).any(|pair| Some(pair) == around) {
             return;
@@ -115,6 +118,7 @@ impl<'a> Seam<'a> {
             }
             matched + usize::from(pattern[matched] == *item)
         };
+        // For each prefix of the pattern, its longest suffix that is also a shorter prefix.
         let mut borders = vec![0];
         for item in &pattern[1..] {
             borders.push(extend(&borders, borders[borders.len() - 1], item));

@@ -1,10 +1,37 @@
-//! What the ways of matching a pattern without errors have in common.
+//! What it means for a pattern to match, as the searcher and its matchers both need to know.
 
 use std::ops::Range;
 
 use crate::fm::Rows;
 use crate::index::{Seam, Shard};
 use crate::{Alphabet, Result};
+
+/// The errors that a match may have.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Tolerance {
+    Mismatches(u32),
+    Edits(u32),
+}
+
+impl Tolerance {
+    pub(super) fn most(self) -> u32 {
+        let (Self::Mismatches(most) | Self::Edits(most)) = self;
+        most
+    }
+
+    /// By how many symbols a match may be longer or shorter than its pattern.
+    pub(super) fn slack(self) -> u64 {
+        match self {
+            Self::Mismatches(_) => 0,
+            Self::Edits(most) => most.into(),
+        }
+    }
+
+    /// The places at which a match may start, given the place of one of its symbols.
+    pub(super) fn starts_per_candidate(self) -> u64 {
+        2 * self.slack() + 1
+    }
+}
 
 /// A string that matches a pattern, and where it ends in one shard.
 #[derive(Clone, Debug)]
@@ -17,7 +44,7 @@ pub(super) struct Found {
     pub(super) units: u32,
 }
 
-/// What it means for a pattern to match. An empty pattern matches nothing.
+/// A way to match without errors. An empty pattern matches nothing.
 pub(super) trait Matcher: Sync {
     /// The matches that lie inside `shard`. The rows of one pattern's strings do not overlap.
     fn search(&self, shard: &Shard, patterns: &[&[u8]]) -> Result<Vec<Found>>;

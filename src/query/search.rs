@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::exact::Exact;
 use super::fold::Folded;
-use super::matcher::{Found, Matcher};
+use super::matcher::{Found, Matcher, Tolerance};
 use super::xpath::Regions;
 use crate::index::Seam;
 use crate::{Error, ErrorKind, Index, Result, parallel};
@@ -20,28 +20,6 @@ const MOST_JOB_PATTERNS: usize = 1 << 17;
 const SEAM_PATTERNS: usize = 1 << 13;
 /// Below this many pattern bytes times shards, starting threads costs more than they save.
 const PARALLEL_WORK: usize = 1 << 13;
-
-/// The errors that a match may have.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Tolerance {
-    Mismatches(u32),
-    Edits(u32),
-}
-
-impl Tolerance {
-    pub(super) fn most(self) -> u32 {
-        let (Self::Mismatches(most) | Self::Edits(most)) = self;
-        most
-    }
-
-    /// By how many symbols a match may be longer or shorter than its pattern.
-    pub(super) fn slack(self) -> u64 {
-        match self {
-            Self::Mismatches(_) => 0,
-            Self::Edits(most) => most.into(),
-        }
-    }
-}
 
 /// Counts and locates patterns, in batches and with options. [`Index::searcher`] makes one.
 ///

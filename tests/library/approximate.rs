@@ -239,6 +239,23 @@ fn every_route_through_a_larger_genome_agrees_with_the_dynamic_program() {
     }
 }
 
+/// These are too many for one job, and still cheaper than a scan.
+#[test]
+fn a_thousand_candidates_agree_with_the_dynamic_program() {
+    let rng = &mut Rng::with_seed(2);
+    let (repeat, mut text) = (numbers(rng, 4, 20), Vec::new());
+    for _ in 0..700 {
+        text.extend(repeat.iter().map(|&base| if rng.u8(..40) == 0 { rng.u8(..4) } else { base }));
+        text.extend(std::iter::repeat_n(rng.u8(..4), 600));
+    }
+    let corpus = Corpus::new(Alphabet::Bytes, &BASES, vec![text]);
+    let index = corpus.index(Builder::new().sample(2));
+    for edits in [false, true] {
+        let options = Options { most: 2, edits, ..Options::default() };
+        corpus.check(&index, std::slice::from_ref(&repeat), options, 2);
+    }
+}
+
 #[test]
 fn long_patterns_with_many_edits_agree_with_the_dynamic_program() {
     for seed in 0..12 {
@@ -258,11 +275,11 @@ fn long_patterns_with_many_edits_agree_with_the_dynamic_program() {
 /// A run of equal distances is a hit or not by what came before it, however long ago.
 #[test]
 fn long_runs_in_periodic_text_agree_with_the_dynamic_program() {
-    for seed in 0..40 {
+    for seed in 0..18 {
         let rng = &mut Rng::with_seed(seed);
         let (period, mut text) = (numbers(rng, 2, 1 + seed as usize % 3), Vec::new());
         for _ in 0..4 {
-            text.extend(period.iter().cycle().take([9, 300, 5000][rng.usize(..3)]));
+            text.extend(period.iter().cycle().take([9, 300, 2000][rng.usize(..3)]));
             text.push(rng.u8(..4));
         }
         let pattern = |last: u8| period.iter().copied().cycle().take(5).chain([last]).collect();

@@ -15,6 +15,7 @@ pub(super) use json::Object;
 pub(super) use trust::{check_reads, only_while_sound};
 
 const BUFFER_BYTES: usize = 1 << 16;
+const MOST_DIGITS: usize = u64::MAX.ilog10() as usize + 1;
 
 /// What a piece of output is, which decides its colour. The colours are grep's.
 #[derive(Clone, Copy)]
@@ -237,7 +238,7 @@ impl Output {
 }
 
 fn push_number(mut number: u64, out: &mut Vec<u8>) {
-    let (mut digits, mut first) = ([0; 20], 20);
+    let (mut digits, mut first) = ([0; MOST_DIGITS], MOST_DIGITS);
     loop {
         first -= 1;
         digits[first] = b'0' + (number % 10) as u8;

@@ -10,8 +10,8 @@ use super::edits::{Aligner, Direction, Distance, Valley, valleys};
 use super::keys::{BOUNDARY, Key};
 use super::queries::{Queries, Query};
 use super::spellings::SpelledAligner;
-use super::text::Text;
-use crate::query::search::Tolerance;
+use super::text::{Bulk, Text};
+use crate::query::matcher::Tolerance;
 use crate::{Result, cancel};
 
 /// About this many keys are held at a time.
@@ -59,15 +59,16 @@ struct Scratch {
 
 impl Comparer<'_> {
     /// The hits that start in `windows`. Text that several windows need is read once.
-    pub(super) fn matches(&self, mut windows: Vec<Window>) -> Result<Vec<Match>> {
+    pub(super) fn matches(&self, mut windows: Vec<Window>, bulk: Bulk<'_>) -> Result<Vec<Match>> {
         windows.sort_by_key(|window| window.starts.start);
         let (mut found, mut rest) = (Vec::new(), &windows[..]);
         let masks = Masks::new(&self.queries.keys);
         let mut scratch = Scratch { masks, distances: Vec::new(), lengths: Vec::new() };
         while !rest.is_empty() {
             let (ranges, firsts) = self.next_reads(rest);
-            let keys = self.text.read(&ranges)?;
+            let keys = self.text.read(&ranges, bulk)?;
             for (window, first) in rest.iter().zip(&firsts) {
+                cancel::check()?;
                 let Range { start, end } = self.needed(window);
                 let keys = keys.get(*first..first + (end - start) as usize).unwrap_or_default();
                 for excerpt in excerpts(start, keys) {
@@ -102,12 +103,23 @@ impl Comparer<'_> {
         (ranges, firsts)
     }
 
-    /// The text that decides on a window's hits. With k edits, the earliest of them ends k short
-    /// of the pattern's length, and the distance just before that end depends on k more than it.
+    /// The keys before and after a start that decide on its hit. With k edits, the hit may end k
+    /// short of the pattern's length, and the distance just before that end depends on k more keys.
+    fn margins(&self, query: usize) -> (u64, u64) {
+        let (len, slack) = (self.queries.all[query].classes.len() as u64, self.tolerance.slack());
+        if slack > 0 { (2 * slack + 1, len + slack) } else { (0, len - 1) }
+    }
+
+    /// The text that decides on a window's hits.
     fn needed(&self, Window { query, starts }: &Window) -> Range<u64> {
-        let (len, slack) = (self.queries.all[*query].classes.len() as u64, self.tolerance.slack());
-        let (before, after) = if slack > 0 { (2 * slack + 1, len + slack) } else { (0, len - 1) };
+        let (before, after) = self.margins(*query);
         starts.start.saturating_sub(before)..self.text.len().min(starts.end + after)
+    }
+
+    /// The keys that are read for one candidate of a query.
+    pub(super) fn needed_len(&self, query: usize) -> u64 {
+        let (before, after) = self.margins(query);
+        before + self.tolerance.starts_per_candidate() + after
     }
 
     fn with_mismatches(&self, window: &Window, excerpt: &Excerpt<'_>, found: &mut Vec<Match>) {
@@ -192,7 +204,7 @@ impl Comparer<'_> {
         loop {
             cancel::check()?;
             let range = end.saturating_sub(step + reach)..end;
-            let keys = self.text.read(std::slice::from_ref(&range))?;
+            let keys = self.text.read(std::slice::from_ref(&range), None)?;
             let Some(excerpt) = excerpts(range.start, &keys).last() else { return Ok(true) };
             aligner.distances(excerpt.keys, Direction::Forwards, distance, &mut distances);
             let first = excerpt.first_exact_end(aligner.len(), distance);

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use super::candidates::{Candidates, Spot};
 use super::compare::{Comparer, Match, Window};
 use super::hit::{Hit, Strand};
 use super::ledger::Finding;
-use super::walk::{Candidates, Spot};
 use crate::Result;
-use crate::index::Shard;
+use crate::index::{Shard, Source};
 use crate::query::Searcher;
 
 /// A candidate that has been located: the first position at which its hit may start, and its
@@ -69,7 +69,7 @@ impl Confirmer<'_> {
             marks.sort_unstable();
             self.add_marks(*pattern, marks, 0..self.shard.fm.len() as u64, &mut checks);
         }
-        let mut findings = self.findings(checks)?;
+        let mut findings = self.findings(checks, None)?;
         let counted = all.iter().filter(|it| self.only_counts_rows(it.pattern));
         findings.extend(counted.map(|it| Finding {
             pattern: it.pattern,
@@ -103,7 +103,8 @@ impl Confirmer<'_> {
         checks: &mut Checks,
     ) {
         let (queries, slack) = (self.comparer.queries, self.searcher.tolerance.slack());
-        let (len, width) = (queries.forward(pattern).classes.len() as u64, 2 * slack + 1);
+        let len = queries.forward(pattern).classes.len() as u64;
+        let width = self.searcher.tolerance.starts_per_candidate();
         // No seed finds a hit across the cut, so every start that near to it is checked.
         let reach = if self.is_cut { len + slack - 1 } else { 0 };
         let seam = (self.shard.fm.len() as u64)
@@ -142,10 +143,15 @@ impl Confirmer<'_> {
         checks.windows.extend(queries.map(|query| Window { query, starts: starts.clone() }));
     }
 
-    /// The hits that pass the checks, by pattern.
-    pub(super) fn findings(&self, Checks { windows, mut certain }: Checks) -> Result<Vec<Finding>> {
+    /// The hits that pass the checks, by pattern. A scan has a `source` of the shard's text.
+    pub(super) fn findings(
+        &self,
+        Checks { windows, mut certain }: Checks,
+        source: Option<&Source<'_>>,
+    ) -> Result<Vec<Finding>> {
         let strands = self.comparer.queries.strands;
-        let mut matches = self.comparer.matches(windows)?;
+        let mut matches =
+            self.comparer.matches(windows, source.map(|source| (self.first, source)))?;
         matches.append(&mut certain);
         matches.sort_by_key(|it| (it.query / strands, it.places.start, it.places.end, it.query));
         let mut spans = Vec::new();

@@ -1,8 +1,9 @@
 //! What a candidate and a scan cost, in *steps*: symbols read from the FM-index in a batch.
 
+use super::candidates::Budget;
 use super::confirm::Confirmer;
-use super::walk::Budget;
 use crate::Alphabet;
+use crate::fm::Successors;
 use crate::index::stored_text::StoredText;
 
 /// Finding the row from which a stretch of text is read.
@@ -13,6 +14,8 @@ const MARK_STEPS: f64 = 8.0;
 const COMPARE_STEPS: f64 = 0.1;
 /// Each time that this many more errors are allowed, comparing costs as much again.
 const ERRORS_PER_COMPARISON: f64 = 16.0;
+/// Reading one symbol of a whole shard, where its layout can be unpacked for that.
+const BULK_STEPS: f64 = 0.35;
 /// A walk may take this share of a budget, which bounds what is lost if it fails.
 const WALK_SHARE: f64 = 1.0 / 16.0;
 
@@ -33,8 +36,7 @@ impl Costs {
         let errors = f64::from(comparer.tolerance.most());
         let compare = COMPARE_STEPS * (1.0 + errors / ERRORS_PER_COMPARISON);
         let to_sample = samples.stride() as f64 / 2.0;
-        let window = comparer.queries.forward(pattern).classes.len() as f64
-            + 5.0 * comparer.tolerance.slack() as f64;
+        let window = comparer.needed_len(comparer.queries.of(pattern).start) as f64;
         let candidate = if confirmer.only_counts_rows(pattern) {
             0.0
         } else if samples.rate() == 0 {
@@ -44,8 +46,12 @@ impl Costs {
         } else {
             2.0 * to_sample + MARK_STEPS + SAMPLE_STEPS + window * (1.0 + compare)
         };
-        let is_stored = shard.text.is_some() && shard.codec.alphabet() == Alphabet::Bytes;
-        let read = if is_stored { symbols / StoredText::BYTES_PER_STEP as f64 } else { symbols };
+        let steps_per_symbol = match shard.codec.alphabet() {
+            Alphabet::Bytes if shard.text.is_some() => 1.0 / StoredText::BYTES_PER_STEP as f64,
+            Alphabet::Bytes if Successors::bytes_for(&shard.fm).is_some() => BULK_STEPS,
+            _ => 1.0,
+        };
+        let read = symbols * steps_per_symbol;
         Self { candidate, read, compare: symbols * compare * comparer.queries.strands as f64 }
     }
 

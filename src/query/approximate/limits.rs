@@ -2,7 +2,7 @@
 
 use super::bases::complement;
 use crate::query::Searcher;
-use crate::query::search::Tolerance;
+use crate::query::matcher::Tolerance;
 use crate::{Alphabet, Error, ErrorKind, Result};
 
 /// The most mismatches or edits that a search may allow.

@@ -3,9 +3,10 @@
 //! The index narrows the text down to *candidates*, by pieces of the pattern of which a match must
 //! hold one (`seeds`, `walk`). The text around each is read and compared with the whole pattern
 //! (`confirm`, `compare`), so candidates only ever have to be too many, never exact. Where they
-//! would cost more than all the text, that is read instead (`routes`, `cost`).
+//! would cost more than all the text, that is read instead (`routes`, `cost`, `scan`).
 
 mod bases;
+mod candidates;
 mod columns;
 mod compare;
 mod confirm;
@@ -18,6 +19,7 @@ mod limits;
 mod lines;
 mod queries;
 mod routes;
+mod scan;
 mod seeds;
 mod spellings;
 mod text;
@@ -33,7 +35,6 @@ use confirm::Confirmer;
 pub use hit::{Hit, Strand};
 use ledger::Ledger;
 pub use limits::{MAX_DISTANCE, MAX_EDIT_PATTERN_SYMBOLS};
-#[allow(unused_imports)]
 pub(crate) use lines::LineMatcher;
 use queries::Queries;
 use routes::Routes;

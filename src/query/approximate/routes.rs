@@ -5,17 +5,18 @@
 //! the threads to itself. If every way would cost more than reading all the text, it joins a scan.
 
 use std::cell::RefCell;
-use std::cmp::Reverse;
 use std::ops::Range;
 
 use rayon::slice::ParallelSliceMut;
 
-use super::confirm::{Checks, Confirmer};
+use super::candidates::{Budget, Candidates};
+use super::confirm::{Checks, Confirmer, Mark};
 use super::cost::Costs;
 use super::ledger::{Finding, Ledger};
+use super::scan::{SCAN_PATTERNS, scan};
 use super::seeds::CUTS;
-use super::walk::{Budget, Candidates, Spot, Walker};
-use crate::{Error, Result, parallel};
+use super::walk::Walker;
+use crate::{Result, parallel};
 
 /// The light patterns in one job, and the most rows that each may have.
 const JOB_PATTERNS: usize = 256;
@@ -24,14 +25,11 @@ const LIGHT_ROWS: u64 = 1024;
 const LIGHT_STEPS: Range<f64> = 8192.0..524_288.0;
 /// Each time that no way to cut a heavy pattern fits its budget, the budget grows by this factor.
 const BUDGET_GROWTH: f64 = 4.0;
+/// Each time that a trial finds too few hits, the next has this many times as many rows.
+const TRIAL_GROWTH: u64 = 4;
 /// The rows of a heavy pattern that one job locates, and the marks that one job checks.
 const JOB_ROWS: usize = 1 << 13;
 const JOB_MARKS: usize = 1 << 10;
-/// The patterns that share a scan, and the starts that one job checks for all of them together.
-const SCAN_PATTERNS: usize = 32;
-const JOB_STARTS: u64 = 1 << 18;
-/// A scan starts with jobs this short, because a few hits may be all that is wanted.
-const FIRST_JOB_STARTS: u64 = 1 << 12;
 
 pub(super) struct Routes<'a> {
     pub(super) walker: Walker<'a>,
@@ -47,15 +45,12 @@ impl Routes<'_> {
         let all_wanted = |some: &[usize]| some.iter().filter_map(with_wanted).collect::<Vec<_>>();
         let (mut heavy, mut scanned) = (Vec::new(), Vec::new());
         let jobs = patterns.chunks(JOB_PATTERNS).map(all_wanted);
-        parallel::stream(
-            jobs,
-            |job| self.light(job),
-            |_, outcome| {
-                let (findings, left) = outcome?;
-                heavy.extend(left);
-                ledger.borrow_mut().add(findings)
-            },
-        )?;
+        let keep = |_: &_, outcome: Result<(Vec<Finding>, Vec<usize>)>| {
+            let (findings, left) = outcome?;
+            heavy.extend(left);
+            ledger.borrow_mut().add(findings)
+        };
+        parallel::stream(jobs, |job| self.light(job), keep)?;
 
         heavy.retain(|pattern| with_wanted(pattern).is_some());
         let sharing = heavy.len().min(SCAN_PATTERNS);
@@ -67,57 +62,54 @@ impl Routes<'_> {
             };
             self.heavy(candidates, ledger)
         })?;
-        scanned.chunks(SCAN_PATTERNS).try_for_each(|patterns| self.scan(patterns, ledger))
+        scanned
+            .chunks(SCAN_PATTERNS)
+            .try_for_each(|patterns| scan(&self.confirmer, patterns, ledger))
+    }
+
+    fn light_budget(&self, pattern: usize) -> Budget {
+        let costs = Costs::of(&self.confirmer, pattern);
+        let budget = costs.budget(costs.scan(1).clamp(LIGHT_STEPS.start, LIGHT_STEPS.end));
+        let most_rows =
+            if self.confirmer.only_counts_rows(pattern) { u64::MAX } else { LIGHT_ROWS };
+        Budget { rows: budget.rows.min(most_rows), ..budget }
     }
 
     /// Takes patterns, and how many hits are wanted of each. It returns the hits of the light
     /// ones, and the numbers of the heavy ones.
+    ///
+    /// Where a few hits are enough, a *trial* checks the likeliest candidates first, however many
+    /// others there are.
     fn light(&self, patterns: &[(usize, u64)]) -> Result<(Vec<Finding>, Vec<usize>)> {
-        let budget = |pattern: usize| {
-            let costs = Costs::of(&self.confirmer, pattern);
-            let budget = costs.budget(costs.scan(1).clamp(LIGHT_STEPS.start, LIGHT_STEPS.end));
-            let most_rows = if costs.candidate > 0.0 { LIGHT_ROWS } else { u64::MAX };
-            Budget { rows: budget.rows.min(most_rows), ..budget }
+        let has_trial = |pattern: usize, wanted: u64| {
+            trial_rows(wanted) < self.light_budget(pattern).rows
+                && !self.confirmer.only_counts_rows(pattern)
         };
-        // Where a few hits are enough, the best rows are of use however many others there are.
-        let allowance = |&(pattern, wanted): &(usize, u64)| match budget(pattern) {
-            budget if trial_rows(wanted) < budget.rows => {
-                (pattern, Budget { rows: u64::MAX, ..budget })
-            }
-            budget => (pattern, budget),
+        let allowance = |&(pattern, wanted): &(usize, u64)| {
+            let budget = self.light_budget(pattern);
+            let rows = if has_trial(pattern, wanted) { u64::MAX } else { budget.rows };
+            (pattern, Budget { rows, ..budget })
         };
-        let walked =
-            self.walker.walk(&patterns.iter().map(allowance).collect::<Vec<_>>(), CUTS[0])?;
+        let allowances: Vec<_> = patterns.iter().map(allowance).collect();
+        let walked = self.walker.walk(&allowances, CUTS[0])?;
+
         let trial = |(all, &(pattern, wanted)): (&Candidates, &(usize, u64))| {
-            self.likeliest(all, trial_rows(wanted)).filter(|it| it.rows < budget(pattern).rows)
+            has_trial(pattern, wanted).then(|| all.likeliest(trial_rows(wanted)))?
         };
         let trials: Vec<_> = walked.iter().zip(patterns).filter_map(trial).collect();
         let mut findings = self.confirmer.confirm(&trials)?;
-        findings.retain(|it| {
-            patterns.iter().any(|&(pattern, wanted)| pattern == it.pattern && it.count >= wanted)
+        findings.retain(|found| {
+            patterns
+                .iter()
+                .any(|&(pattern, wanted)| pattern == found.pattern && found.count >= wanted)
         });
 
         let is_open = |it: &Candidates| findings.iter().all(|done| done.pattern != it.pattern);
+        let is_light = |it: &Candidates| it.is_within(self.light_budget(it.pattern));
         let (light, heavy): (Vec<_>, Vec<_>) =
-            walked.into_iter().filter(is_open).partition(|it| it.is_within(budget(it.pattern)));
+            walked.into_iter().filter(is_open).partition(is_light);
         findings.extend(self.confirmer.confirm(&light)?);
         Ok((findings, heavy.iter().map(|it| it.pattern).collect()))
-    }
-
-    /// The `rows` candidates that have matched the most text, if there are more than that.
-    fn likeliest(&self, all: &Candidates, rows: u64) -> Option<Candidates> {
-        if all.rows <= rows || self.confirmer.only_counts_rows(all.pattern) {
-            return None;
-        }
-        let (mut spots, mut left) = (all.spots.clone(), rows);
-        spots.sort_by_key(|spot| Reverse(spot.depth));
-        spots.retain_mut(|Spot { rows, .. }| {
-            let kept = left.min(rows.len() as u64);
-            rows.end = rows.start + kept as u32;
-            left -= kept;
-            kept > 0
-        });
-        Some(Candidates { pattern: all.pattern, spots, rows, steps: 0 })
     }
 
     /// The fewest candidates of a heavy pattern; none if a scan among `sharing` patterns is cheaper.
@@ -158,29 +150,16 @@ impl Routes<'_> {
         }
         let mut rows = trial_rows(wanted);
         while rows <= JOB_ROWS as u64
-            && let Some(trial) = self.likeliest(&candidates, rows)
+            && let Some(trial) = candidates.likeliest(rows)
         {
             let findings = confirmer.confirm(&[trial])?;
             if findings.iter().any(|finding| finding.count >= wanted) {
                 return ledger.borrow_mut().add(findings);
             }
-            rows *= BUDGET_GROWTH as u64;
+            rows *= TRIAL_GROWTH;
         }
 
-        let mut marks = Vec::with_capacity(candidates.rows as usize);
-        parallel::stream(
-            row_jobs(candidates.spots),
-            |spots| confirmer.marks(spots),
-            |_, located| {
-                marks.extend(located?);
-                Ok::<(), Error>(())
-            },
-        )?;
-        if marks.len() > JOB_ROWS {
-            marks.par_sort_unstable()
-        } else {
-            marks.sort_unstable()
-        }
+        let marks = self.sorted_marks(candidates)?;
         let mut cuts: Vec<u64> =
             marks.iter().step_by(JOB_MARKS).skip(1).map(|it| it.position()).collect();
         cuts.insert(0, 0);
@@ -189,54 +168,25 @@ impl Routes<'_> {
         let check = |ends: &&[u64]| {
             let mut checks = Checks::default();
             confirmer.add_marks(pattern, &marks, ends[0]..ends[1], &mut checks);
-            confirmer.findings(checks)
+            confirmer.findings(checks, None)
         };
         parallel::stream(jobs, check, |_, findings| ledger.borrow_mut().add(findings?))
     }
 
-    fn scan(&self, patterns: &[usize], ledger: &RefCell<Ledger<'_>>) -> Result<()> {
-        let (len, mut start) = (self.confirmer.shard.fm.len() as u64, 0);
-        let jobs = std::iter::from_fn(|| {
-            let is_wanted = |pattern: &usize| ledger.borrow().wanted(*pattern) > 0;
-            let wanted: Vec<usize> = patterns.iter().copied().filter(is_wanted).collect();
-            if wanted.is_empty() || start == len {
-                return None;
-            }
-            let longest = JOB_STARTS / wanted.len().next_power_of_two() as u64;
-            let positions = start..len.min(start + start.clamp(FIRST_JOB_STARTS, longest));
-            start = positions.end;
-            Some((wanted, positions))
-        });
-        let check = |(patterns, positions): &(Vec<usize>, Range<u64>)| {
-            let mut checks = Checks::default();
-            patterns
-                .iter()
-                .for_each(|&it| self.confirmer.add_all(it, positions.clone(), &mut checks));
-            self.confirmer.findings(checks)
-        };
-        parallel::stream(jobs, check, |_, findings| ledger.borrow_mut().add(findings?))
+    fn sorted_marks(&self, candidates: Candidates) -> Result<Vec<Mark>> {
+        let mut marks = Vec::with_capacity(candidates.rows as usize);
+        let keep = |_: &_, located: Result<Vec<Mark>>| located.map(|it| marks.extend(it));
+        parallel::stream(candidates.into_groups(JOB_ROWS), |it| self.confirmer.marks(it), keep)?;
+        // Work that fitted one job has started no thread, and sorting should not either.
+        match marks.len() > JOB_ROWS {
+            true => marks.par_sort_unstable(),
+            false => marks.sort_unstable(),
+        }
+        Ok(marks)
     }
 }
 
 /// The candidates to try first, in the hope that they hold all the hits that are wanted.
 fn trial_rows(wanted: u64) -> u64 {
     wanted.saturating_add(1).saturating_mul(2)
-}
-
-/// The spots in groups of about [`JOB_ROWS`] rows.
-fn row_jobs(spots: Vec<Spot>) -> impl Iterator<Item = Vec<Spot>> {
-    let mut parts = spots.into_iter().flat_map(|spot| {
-        let part = move |start: u32| start..spot.rows.end.min(start + JOB_ROWS as u32);
-        spot.rows.clone().step_by(JOB_ROWS).map(move |start| Spot { rows: part(start), ..spot })
-    });
-    std::iter::from_fn(move || {
-        let (mut job, mut rows) = (Vec::new(), 0);
-        while rows < JOB_ROWS
-            && let Some(part) = parts.next()
-        {
-            rows += part.rows.len();
-            job.push(part);
-        }
-        (rows > 0).then_some(job)
-    })
 }

@@ -7,7 +7,7 @@
 //!
 //! Unlike the paper's, a seed ends after four pieces. Any start of a seed is a sound filter too.
 
-use crate::query::search::Tolerance;
+use crate::query::matcher::Tolerance;
 
 /// The most errors in a seed.
 const MOST_ERRORS: usize = 3;
@@ -37,12 +37,16 @@ pub(super) struct Band([u8; MOST_ERRORS + 1]);
 impl Band {
     pub(super) const START: Self = Self([1 << DIAGONAL, 0, 0, 0]);
 
+    #[inline]
     pub(super) fn is_empty(self) -> bool {
         self.0 == [0; MOST_ERRORS + 1]
     }
 
+    /// The alignments with any number of errors.
+    #[inline]
     fn any_errors(self) -> u8 {
-        self.0.iter().fold(0, |all, bits| all | bits)
+        let [none, one, two, three] = self.0;
+        none | one | two | three
     }
 
     /// The bit of each alignment, and the position of the seed that it reads next.
@@ -87,14 +91,18 @@ impl Seed {
     }
 
     /// The band after one more symbol of text, which the alignments `accepting` match.
-    #[inline]
+    #[inline(always)]
     pub(super) fn step(&self, Band(old): Band, depth: u32, accepting: u8) -> Band {
-        let mut new = old.map(|bits| bits & accepting);
+        let mut new = old;
+        for bits in &mut new {
+            *bits &= accepting;
+        }
         // Even with a gap, the first piece leaves no room for an error yet.
         if depth + 2 < self.earliest_errors[0] {
             return Band(new);
         }
-        for (errors, earliest) in (1..).zip(self.earliest_errors) {
+        for errors in 1..MOST_ERRORS + 1 {
+            let earliest = self.earliest_errors[errors - 1];
             let replaced = old[errors - 1];
             let (inserted, deleted) = (old[errors - 1] >> 1, new[errors - 1] << 1);
             let erring = if self.allows_gaps { replaced | inserted | deleted } else { replaced };

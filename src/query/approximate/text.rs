@@ -7,12 +7,15 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::keys::{BOUNDARY, Key, Keys, Translation};
-use crate::index::Shard;
+use crate::index::{Shard, Source};
 use crate::store::clamped_sub;
 use crate::{Alphabet, Index, Result, Span};
 
 /// Words that are this near each other are read in one stretch.
 const NEAR_WORDS: u32 = 64;
+
+/// The place at which a shard starts, and a faster way to read much of that shard.
+pub(super) type Bulk<'a> = Option<(u64, &'a Source<'a>)>;
 
 pub(super) struct Text<'a> {
     shards: &'a [Shard],
@@ -51,7 +54,7 @@ impl<'a> Text<'a> {
     }
 
     /// The keys at `ranges`, end to end. The ranges are in order, apart, and inside the text.
-    pub(super) fn read(&self, ranges: &[Range<u64>]) -> Result<Vec<Key>> {
+    pub(super) fn read(&self, ranges: &[Range<u64>], bulk: Bulk<'_>) -> Result<Vec<Key>> {
         let mut parts: Vec<(usize, Range<u64>)> = Vec::new();
         for &Range { mut start, end } in ranges {
             while start < end {
@@ -66,7 +69,14 @@ impl<'a> Text<'a> {
             let (shard, len) = (parts[0].0, self.shards[parts[0].0].fm.len() as u64);
             let inside: Vec<_> = parts.iter().map(|(_, it)| it.start..it.end.min(len)).collect();
             match self.shards[shard].codec.alphabet() {
-                Alphabet::Bytes => self.read_bytes(&self.shards[shard], &inside, &mut keys)?,
+                // Positions are offsets here, so a stored copy of the text can serve.
+                Alphabet::Bytes => {
+                    let bytes = match bulk.filter(|&(first, _)| first == self.starts[shard]) {
+                        Some((_, source)) => source.read(&inside)?,
+                        None => self.shards[shard].read(&inside)?,
+                    };
+                    self.push_bytes(&self.shards[shard], &inside, &bytes, &mut keys);
+                }
                 _ => self.read_symbols(shard, &inside, &mut keys),
             }
             keys.extend((parts[parts.len() - 1].1.end > len).then_some(BOUNDARY));
@@ -74,10 +84,15 @@ impl<'a> Text<'a> {
         Ok(keys)
     }
 
-    /// Positions are offsets here, so a stored copy of the text can serve.
-    fn read_bytes(&self, shard: &Shard, ranges: &[Range<u64>], keys: &mut Vec<Key>) -> Result<()> {
-        let (bytes, documents) = (shard.read(ranges)?, &shard.documents);
-        let mut rest = &bytes[..];
+    /// Appends the keys of the bytes that were read at `ranges` of a shard.
+    fn push_bytes(
+        &self,
+        shard: &Shard,
+        ranges: &[Range<u64>],
+        mut rest: &[u8],
+        keys: &mut Vec<Key>,
+    ) {
+        let documents = &shard.documents;
         for range in ranges {
             let bytes = rest.split_off(..(range.end - range.start) as usize).unwrap_or_default();
             let first = keys.len();
@@ -93,7 +108,6 @@ impl<'a> Text<'a> {
                 passed = end.max(passed + zero) + 1;
             }
         }
-        Ok(())
     }
 
     fn read_symbols(&self, shard: usize, ranges: &[Range<u64>], keys: &mut Vec<Key>) {

@@ -1,13 +1,14 @@
 //! Walking the seeds of many patterns through one shard's DAWG together.
 //!
-//! A *branch* is a string of the text that a seed still matches. It ends as a *spot* when the seed
+//! A *branch* is a string of the text that a seed still matches. It ends as a spot when the seed
 //! is complete, or when it has long stopped losing rows and so is most likely a true match.
 
+use super::candidates::{Budget, Candidates, Spot};
 use super::keys::Translation;
 use super::queries::Queries;
 use super::seeds::{Band, Seed};
 use crate::fm::{FmIndex, Rows, SEPARATOR};
-use crate::query::search::Tolerance;
+use crate::query::matcher::Tolerance;
 use crate::sequence::{Search, Walk};
 use crate::store::clamp;
 use crate::{Result, cancel};
@@ -26,38 +27,6 @@ const EDGES_STEPS: u64 = 8;
 const SMALL_ALPHABET: u32 = 64;
 const MOST_USUAL_SYMBOLS: usize = 8;
 const USUAL_SHARE: f64 = 0.99;
-
-/// Rows at which a hit may be. Its start is about `back` symbols before the position of a row.
-#[derive(Clone)]
-pub(super) struct Spot {
-    pub(super) rows: Rows,
-    pub(super) query: u32,
-    pub(super) back: u32,
-    /// The symbols of text that the seed has matched.
-    pub(super) depth: u32,
-}
-
-/// What the walk may spend on one pattern, and how many rows it may find.
-#[derive(Clone, Copy)]
-pub(super) struct Budget {
-    pub(super) steps: u64,
-    pub(super) rows: u64,
-}
-
-/// The spots of one pattern. They cover all its hits inside the shard unless the budget ran out.
-#[derive(Default)]
-pub(super) struct Candidates {
-    pub(super) pattern: usize,
-    pub(super) spots: Vec<Spot>,
-    pub(super) rows: u64,
-    pub(super) steps: u64,
-}
-
-impl Candidates {
-    pub(super) fn is_within(&self, budget: Budget) -> bool {
-        self.steps <= budget.steps && self.rows <= budget.rows
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Branch {

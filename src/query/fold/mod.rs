@@ -19,6 +19,11 @@ use crate::text::alphabet::Codec;
 use crate::{Alphabet, Error, ErrorKind, Result};
 use cases::{letters, words_like};
 
+/// No character has more cases than this.
+const MOST_CASES: usize = 4;
+/// No case of a character is more times as long as another. The Kelvin sign is a case of `k`.
+const MOST_GROWTH: usize = 3;
+
 /// Matches by Unicode simple case folding.
 pub(super) struct Folded;
 
@@ -59,7 +64,7 @@ impl Matcher for Folded {
         let (mut later_readers, mut later_batch) = (Vec::new(), Vec::new());
         while !batch.is_empty() {
             // The states of one pattern share no row, unless the index is damaged.
-            if batch.len() / patterns.len() / 4 > shard.fm.len() {
+            if batch.len() / patterns.len() / MOST_CASES > shard.fm.len() {
                 return Err(Error::damaged("a pattern has more spellings than the text"));
             }
             shard.fm.step_all(&mut batch);
@@ -82,8 +87,7 @@ impl Matcher for Folded {
     }
 
     fn reach(&self, alphabet: Alphabet, pattern: &[u8]) -> usize {
-        // The Kelvin sign, a case of `k`, has three bytes.
-        pattern.len() * if alphabet == Alphabet::Bytes { 3 } else { 1 }
+        pattern.len() * if alphabet == Alphabet::Bytes { MOST_GROWTH } else { 1 }
     }
 
     fn crossings(
@@ -99,7 +103,8 @@ impl Matcher for Folded {
     }
 }
 
-/// One mix of cases on its way through the index. Its lengths include the spelling it is in.
+/// A *reader* is one mix of cases on its way through the index. Its lengths include all of the
+/// spelling that it is in.
 #[derive(Clone, Copy, Default)]
 struct Reader {
     pattern: u32,

@@ -6,7 +6,9 @@ use crate::Result;
 use crate::fm::FmIndex;
 use crate::query::matcher::Found;
 
+/// The sorted ends that one job turns into spans.
 const CHUNK_ENDS: usize = 1 << 14;
+const WORD_BITS: usize = u64::BITS as usize;
 
 /// Where a match ends, and its lengths as in [`Found`].
 #[derive(Clone, Copy)]
@@ -48,14 +50,14 @@ impl EndSet {
         if count * size_of::<End>() <= text_len / 8 {
             return Self { list: Vec::with_capacity(count), bits: Vec::new(), usual };
         }
-        Self { list: Vec::new(), bits: vec![0; text_len / 64 + 1], usual }
+        Self { list: Vec::new(), bits: vec![0; text_len / WORD_BITS + 1], usual }
     }
 
     pub(super) fn extend(&mut self, ends: Vec<End>) {
         for end in ends {
-            match self.bits.get_mut(end.position as usize / 64) {
+            match self.bits.get_mut(end.position as usize / WORD_BITS) {
                 Some(word) if (end.symbols, end.units) == self.usual => {
-                    *word |= 1 << (end.position % 64)
+                    *word |= 1 << (end.position % u64::BITS)
                 }
                 _ => self.list.push(end),
             }
@@ -65,17 +67,10 @@ impl EndSet {
     pub(super) fn sorted_chunks(&mut self) -> impl Iterator<Item = Vec<End>> {
         self.list.par_sort_unstable_by_key(End::key);
         let (symbols, units) = self.usual;
-        let set_bits =
-            (0..).step_by(64).zip(&self.bits).flat_map(move |(base, &word): (u32, _)| {
-                let rests =
-                    std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-                let rests = rests.take_while(|&rest| rest != 0);
-                rests.map(move |rest| End {
-                    position: base + rest.trailing_zeros(),
-                    symbols,
-                    units,
-                })
-            });
+        let words = (0..).step_by(WORD_BITS).zip(&self.bits);
+        let positions =
+            words.flat_map(|(base, &word): (u32, _)| ones(word).map(move |bit| base + bit));
+        let set_bits = positions.map(move |position| End { position, symbols, units });
         let (mut usual, mut others) = (set_bits.peekable(), self.list.iter().copied().peekable());
         let mut merged = std::iter::from_fn(move || {
             let next = usual.peek().map_or(u32::MAX, End::key);
@@ -85,4 +80,10 @@ impl EndSet {
             Some(merged.by_ref().take(CHUNK_ENDS).collect::<Vec<_>>()).filter(|it| !it.is_empty())
         })
     }
+}
+
+/// The places of the set bits of `word`, lowest first.
+fn ones(word: u64) -> impl Iterator<Item = u32> {
+    let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+    rests.take_while(|&rest| rest != 0).map(u64::trailing_zeros)
 }

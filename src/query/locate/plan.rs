@@ -7,6 +7,8 @@ use crate::{Result, Span};
 /// The bounds on the rows that walk together in one job. The more there are, the less each costs.
 const LEAST_JOB_ROWS: usize = 512;
 const MOST_JOB_ROWS: usize = 1 << 15;
+/// The number of jobs is a multiple of this, so that two or four threads end together.
+const JOB_MULTIPLE: usize = 4;
 
 /// The matches of one pattern that start in one shard.
 pub(super) struct Task {
@@ -75,8 +77,8 @@ impl Searcher<'_> {
 pub(super) fn jobs(mut tasks: &[Task]) -> impl Iterator<Item = Job<'_>> {
     // The number of threads must not show in the order of unsorted hits, so it has no say here.
     let rows: usize = tasks.iter().map(Task::rows).sum();
-    let job_rows =
-        rows.div_ceil(rows.div_ceil(MOST_JOB_ROWS).max(1).next_multiple_of(4)).max(LEAST_JOB_ROWS);
+    let job_count = rows.div_ceil(MOST_JOB_ROWS).max(1).next_multiple_of(JOB_MULTIPLE);
+    let job_rows = rows.div_ceil(job_count).max(LEAST_JOB_ROWS);
     // What is left of a large task, last first.
     let mut left: Vec<Found> = Vec::new();
     std::iter::from_fn(move || {

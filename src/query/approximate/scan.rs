@@ -1,0 +1,54 @@
+//! Comparing patterns with all of a shard's text.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use super::confirm::{Checks, Confirmer};
+use super::ledger::Ledger;
+use crate::index::{BulkRead, Source};
+use crate::{Alphabet, Result, parallel};
+
+/// The most patterns that share one reading of the text.
+pub(super) const SCAN_PATTERNS: usize = 32;
+/// The starts that one job checks for all its patterns together, which bounds its hits.
+const JOB_STARTS: u64 = 1 << 18;
+/// A scan starts with jobs this short, because a few hits may be all that is wanted.
+const FIRST_JOB_STARTS: u64 = 1 << 12;
+
+struct Job<'a> {
+    patterns: Vec<usize>,
+    positions: Range<u64>,
+    source: Option<Source<'a>>,
+}
+
+/// Adds the hits of at most [`SCAN_PATTERNS`] patterns to the ledger, until it wants no more.
+pub(super) fn scan(
+    confirmer: &Confirmer<'_>,
+    patterns: &[usize],
+    ledger: &RefCell<Ledger<'_>>,
+) -> Result<()> {
+    let (shard, mut bulk) = (confirmer.shard, BulkRead::new(None));
+    let (len, mut start) = (shard.fm.len() as u64, 0);
+    let jobs = std::iter::from_fn(|| {
+        let is_wanted = |pattern: &usize| ledger.borrow().wanted(*pattern) > 0;
+        let patterns: Vec<usize> = patterns.iter().copied().filter(is_wanted).collect();
+        if patterns.is_empty() || start == len {
+            return None;
+        }
+        let longest = JOB_STARTS / patterns.len() as u64;
+        let positions = start..len.min(start + start.clamp(FIRST_JOB_STARTS, longest));
+        start = positions.end;
+        let surely_later = if confirmer.searcher.limit == u64::MAX { len - start } else { 0 };
+        let source = (shard.codec.alphabet() == Alphabet::Bytes)
+            .then(|| bulk.source(shard, positions.end - positions.start, surely_later));
+        Some(Job { patterns, positions, source })
+    });
+    let check = |Job { patterns, positions, source }: &Job<'_>| {
+        let mut checks = Checks::default();
+        for &pattern in patterns {
+            confirmer.add_all(pattern, positions.clone(), &mut checks);
+        }
+        confirmer.findings(checks, source.as_ref())
+    };
+    parallel::stream(jobs, check, |_, findings| ledger.borrow_mut().add(findings?))
+}
