@@ -40,7 +40,7 @@ impl WordRelation {
         }
         drop(last_seen_in);
         let numbers = lists.put_frequent_last(FREQUENT);
-        Ok(Some(Self { relation: Relation::packed(&lists, numbers.rare())?, numbers }))
+        Ok(Some(Self { relation: Relation::packed(&lists, numbers.rare()), numbers }))
     }
 
     /// The pieces that hold a word.

@@ -145,7 +145,7 @@ impl TreeBuilder {
         lists.permute_labels(&places);
         drop(places);
         let numbers = lists.put_frequent_last(FREQUENT);
-        let tree = LabeledTree::packed(shape, &lists, numbers.rare())?;
+        let tree = LabeledTree::packed(shape, &lists, numbers.rare());
         Ok(Elements { dictionary, numbers, tree, offsets, expansions })
     }
 }

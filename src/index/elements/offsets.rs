@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::bits::{BitVector, EliasFano};
-use crate::store::{Decoder, Encoder, Slice, Stored};
+use crate::store::{Decoder, Encoder, Slice, Stored, clamped_sub};
 use crate::tree::parentheses::Parentheses;
 
 /// Deeper elements share the usual gap of this depth.
@@ -55,13 +55,14 @@ impl Offsets {
     pub(super) fn of(&self, shape: &Parentheses, node: usize) -> Range<u64> {
         let open = shape.bits().select1(node);
         let close = shape.find_close(open);
-        let closed_before = open.saturating_sub(node);
-        let closed_inside = closed_before + close.saturating_sub(open) / 2;
-        let start = self.stored.get(open - self.is_implied.rank1(closed_before));
+        let closed_before = clamped_sub(open, node);
+        let closed_inside = closed_before + clamped_sub(close, open) / 2;
+        let start = self.stored.get(clamped_sub(open, self.is_implied.rank1(closed_before)));
         // In place of an implied offset, this is the next.
-        let end = self.stored.get(close.saturating_sub(self.is_implied.rank1(closed_inside)));
-        let gap = self.usual_gaps.at(DEEPEST.min(node.saturating_sub(closed_before)));
-        start..end.saturating_sub(if self.is_implied.get(closed_inside) { gap.into() } else { 0 })
+        let end = self.stored.get(clamped_sub(close, self.is_implied.rank1(closed_inside)));
+        let usual_gap = self.usual_gaps.at(DEEPEST.min(clamped_sub(node, closed_before)));
+        let gap = if self.is_implied.get(closed_inside) { usual_gap } else { 0 };
+        start..clamped_sub(end, gap.into())
     }
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::bits::BitWriter;
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::{Decoder, Encoder, Stored, clamped_sub};
 use crate::tree::parentheses::Parentheses;
 use crate::tree::relation::Permutation;
 
@@ -55,29 +55,36 @@ impl Dfuds {
     pub(super) fn families(&self) -> impl Iterator<Item = Range<usize>> {
         let (bits, mut start) = (self.sequence.bits(), 1);
         let closing = (0..bits.len()).filter(|&position| !bits.get(position)).enumerate();
-        closing.map(move |(node, end)| std::mem::replace(&mut start, end - node)..end - node)
+        closing.map(move |(node, position)| {
+            let end = position - node;
+            std::mem::replace(&mut start, end)..end
+        })
     }
 
-    /// The paper's `find_dfuds`.
+    /// The DFUDS number of the node with this pre-order number: the paper's `find_dfuds`.
     pub(super) fn number_of(&self, node: usize) -> usize {
         let (bits, Some(before)) = (self.sequence.bits(), node.checked_sub(1)) else { return 0 };
-        let (parent, open) = self.mirror(self.sequence.find_open(bits.select0(before)));
-        open.saturating_sub(parent)
+        let before_part = bits.select0(before);
+        let (parent, open) = self.mirror(self.sequence.find_open(before_part));
+        clamped_sub(open, parent)
     }
 
-    /// The paper's `find_pre`.
+    /// The pre-order number of the node with this DFUDS number: the paper's `find_pre`.
     pub(super) fn node_at(&self, number: usize) -> usize {
         if number == 0 {
             return 0;
         }
         let bits = self.sequence.bits();
-        bits.rank0(self.sequence.find_close(self.mirror(bits.select1(number)).1)) + 1
+        let (_, open) = self.mirror(bits.select1(number));
+        let before_part = self.sequence.find_close(open);
+        bits.rank0(before_part) + 1
     }
 
-    /// Where a node's opening parentheses are.
+    /// A node's *part*: where the opening parentheses for its children are.
     fn part(&self, node: usize) -> Range<usize> {
         let bits = self.sequence.bits();
-        node.checked_sub(1).map_or(0, |before| bits.select0(before)) + 1..bits.select0(node)
+        let before_part = node.checked_sub(1).map_or(0, |before| bits.select0(before));
+        before_part + 1..bits.select0(node)
     }
 
     /// The node whose part holds `open`, and the place as far from that part's other end.
@@ -86,6 +93,20 @@ impl Dfuds {
         let part = self.part(node);
         (node, (part.start + part.end - 1).saturating_sub(open))
     }
+}
+
+/// The parent of each node but the root, in pre-order.
+pub(super) fn parents(parentheses: impl Iterator<Item = bool>) -> impl Iterator<Item = usize> {
+    let (mut open, mut nodes) = (Vec::<u32>::new(), 0..);
+    parentheses.filter_map(move |is_opening| {
+        if !is_opening {
+            open.pop();
+            return None;
+        }
+        let parent = open.last().map(|&parent| parent as usize);
+        open.extend(nodes.next());
+        parent
+    })
 }
 
 impl Permutation for Dfuds {

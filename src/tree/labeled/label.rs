@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use super::{LabeledTree, NARROW};
 use crate::bits::partition_point;
+use crate::store::clamp;
 use crate::tree::relation::{Holders, ObjectAccess, PackedLists};
 
 /// What the searches for one label share, so that many of them pay for it once.
@@ -35,6 +36,7 @@ impl<'a, S: ObjectAccess> Labeled<'a, S> {
         self.ranks.get_or_init(|| in_dfuds_order.holders(store, Some(dfuds), self.label))
     }
 
+    /// Appends the children of `node` that have the label.
     pub(crate) fn append_children(&self, node: usize, out: &mut Vec<u32>) {
         let (first, dfuds, last_node) = (out.len(), &self.tree.dfuds, self.tree.len() - 1);
         let family = dfuds.children(node);
@@ -45,7 +47,7 @@ impl<'a, S: ObjectAccess> Labeled<'a, S> {
         }
         self.ranks().append(family, out);
         for child in &mut out[first..] {
-            *child = dfuds.node_at(*child as usize).min(last_node) as u32;
+            *child = clamp(dfuds.node_at(*child as usize), last_node) as u32;
         }
     }
 

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::bits::EliasFano;
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::{Decoder, Encoder, Stored, clamp, clamped_sub};
 use crate::tree::relation::PlainLists;
 
 /// The *level* of a node for one of its labels is the number of its ancestors with that label.
@@ -12,9 +12,12 @@ use crate::tree::relation::PlainLists;
 /// `2 + log ρ` bits a pair, where ρ is the average number of levels.
 #[derive(Clone, Debug)]
 pub(super) struct Levels {
+    /// The recursive labels.
     recursive: EliasFano,
     /// Where each recursive label's table starts, and where the last ends.
     tables: EliasFano,
+    /// A table has a row for each level and a column for each node of its label, with one one in
+    /// each column. These are the places of the ones in all the tables, end to end.
     ones: EliasFano,
 }
 
@@ -59,8 +62,8 @@ impl Levels {
             return LabelLevels { table: None, count, len: 1 };
         }
         let start = self.tables.get(table);
-        let len = self.tables.get(table + 1).saturating_sub(start) as usize / count.max(1);
-        LabelLevels { table: Some((&self.ones, start)), count, len: len.min(count) }
+        let len = clamped_sub(self.tables.get(table + 1), start) as usize / count.max(1);
+        LabelLevels { table: Some((&self.ones, start)), count, len: clamp(len, count) }
     }
 }
 
@@ -85,9 +88,12 @@ fn for_each_level(
     }
 }
 
+/// The levels of one label.
 #[derive(Clone, Copy)]
 pub(super) struct LabelLevels<'a> {
+    /// The ones of all tables and where its own starts, unless it has only level 0.
     table: Option<(&'a EliasFano, u64)>,
+    /// The nodes that have the label.
     count: usize,
     /// The number of levels: the paper's recursivity.
     pub(super) len: usize,

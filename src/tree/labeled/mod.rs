@@ -11,12 +11,12 @@ use super::relation::{ObjectAccess, PackedLists, PlainLists, RelationIndex};
 use crate::bits::cpu::accelerated;
 use crate::store::{Decoder, Encoder, Stored, ensure};
 use crate::{Error, ErrorKind, Result};
-use dfuds::Dfuds;
+use dfuds::{Dfuds, parents};
 pub(crate) use label::Labeled;
 use levels::Levels;
 
-/// The children of a node that has at most this many are tested one by one. Leaving them out of
-/// the index in DFUDS order spares it the labels of most nodes.
+/// A *family* is the children of one node. One of at most this many is *narrow*, and its members
+/// are tested one by one. Leaving them out of the index in DFUDS order spares it most labels.
 const NARROW: usize = 16;
 
 /// A tree that finds the descendants, children and ancestors of a node that have a label.
@@ -24,8 +24,11 @@ const NARROW: usize = 16;
 /// Nodes are their ranks in pre-order, from 0. The labels stay in the caller's store, whose
 /// objects are the nodes. Two [relation](super::relation::Relation) indexes read that one store
 /// (Lemma 5): one in pre-order, where descendants are neighbours, and one in DFUDS order, where
-/// children are (Lemma 6). For ancestors, each node's number of ancestors with each of its labels
-/// is kept. A node that the tree does not have has no relatives.
+/// children are (Lemma 6). That order, named for the depth-first unary degree sequence, is the root
+/// and then the children of each node in pre-order. For ancestors, each node's number of ancestors
+/// with each of its labels is kept. A node that the tree does not have has no relatives.
+///
+/// Each relative that is found takes a bounded number of probes of the store, as in a relation.
 ///
 /// Departures from the paper: those numbers are in one Elias-Fano list of the same size as its
 /// strings S_α, and the first ancestor after a node is found by a binary search over them, not
@@ -64,20 +67,21 @@ impl<S: ObjectAccess> LabeledTree<S> {
             return Err(Error::new(ErrorKind::Input, message));
         }
         let lists = PlainLists::read(&store)?;
-        Self::index(shape.parentheses().clone(), &lists, lists.labels(), store)
+        Ok(Self::index(shape.parentheses().clone(), &lists, lists.labels(), store))
     }
 
-    fn index(shape: Parentheses, lists: &PlainLists, first_row: u32, store: S) -> Result<Self> {
+    fn index(shape: Parentheses, lists: &PlainLists, first_row: u32, store: S) -> Self {
         let parentheses = || (0..shape.bits().len()).map(|position| shape.bits().get(position));
         let levels = Levels::new(parentheses, lists);
-        let in_pre_order = RelationIndex::new(|| lists.iter(), first_row, lists.labels())?;
+        let in_pre_order = RelationIndex::new(|| lists.iter(), first_row, lists.labels());
         let (dfuds, mut order) = Dfuds::new(lists.objects(), || parents(parentheses()));
+        // The root is no child. It stands in for the children of narrow families, with no labels.
         let narrow = dfuds.families().filter(|family| family.len() <= NARROW);
         narrow.for_each(|family| order[family].fill(0));
         let list = |&node: &u32| if node == 0 { &[] } else { lists.of(node as usize) };
         let permuted = || order.iter().map(list);
-        let in_dfuds_order = RelationIndex::new(permuted, first_row, lists.labels())?;
-        Ok(Self { store, shape, dfuds, in_pre_order, in_dfuds_order, levels })
+        let in_dfuds_order = RelationIndex::new(permuted, first_row, lists.labels());
+        Self { store, shape, dfuds, in_pre_order, in_dfuds_order, levels }
     }
 
     /// The labels that were indexed.
@@ -124,11 +128,12 @@ impl<S: ObjectAccess> LabeledTree<S> {
             return None;
         }
         let depth = |node| self.shape.excess(self.shape.bits().select1(node));
-        let holder = match (depth(after) - depth(node) - 1) as usize {
+        // The child that is `after`, or that has it in its subtree.
+        let passed = match (depth(after) - depth(node) - 1) as usize {
             0 => after,
             levels => self.level_ancestor(after, levels)?,
         };
-        self.children_from(node, label, self.dfuds.number_of(holder) + 1).next()
+        self.children_from(node, label, self.dfuds.number_of(passed) + 1).next()
     }
 
     /// The first of [`Self::ancestors`] that comes after the node `after` in pre-order.
@@ -140,8 +145,9 @@ impl<S: ObjectAccess> LabeledTree<S> {
     fn children_from(&self, node: usize, label: u32, first: usize) -> impl Iterator<Item = usize> {
         let (family, labeled) = (self.dfuds.children(node), self.labeled(label));
         let (is_wide, ranks) = (family.len() > NARROW, family.start.max(first)..family.end);
-        let found = is_wide.then(|| labeled.ranks().clone().into_range(ranks.clone()));
-        let candidates = found.into_iter().flatten().chain(if is_wide { 0..0 } else { ranks });
+        let indexed = is_wide.then(|| labeled.ranks().clone().into_range(ranks.clone()));
+        let untested = if is_wide { 0..0 } else { ranks };
+        let candidates = indexed.into_iter().flatten().chain(untested);
         let children = candidates.map(|rank| self.dfuds.node_at(rank));
         children.filter(move |&child| is_wide || labeled.nodes().contains(child))
     }
@@ -195,6 +201,7 @@ impl<S: ObjectAccess> LabeledTree<S> {
                 let (mut child, mut open) = (node + 1, bits.select1(node) + 1);
                 while bits.get(open) && child < self.len() {
                     out.push(child as u32);
+                    // A subtree has two parentheses for each of its nodes.
                     let len = (self.shape.find_close(open) + 1).saturating_sub(open).max(2);
                     (child, open) = (child + len / 2, open + len);
                 }
@@ -203,23 +210,9 @@ impl<S: ObjectAccess> LabeledTree<S> {
     }
 }
 
-/// The parent of each node but the root, in pre-order.
-fn parents(parentheses: impl Iterator<Item = bool>) -> impl Iterator<Item = usize> {
-    let (mut open, mut nodes) = (Vec::<u32>::new(), 0..);
-    parentheses.filter_map(move |is_opening| {
-        if !is_opening {
-            open.pop();
-            return None;
-        }
-        let parent = open.last().map(|&parent| parent as usize);
-        open.extend(nodes.next());
-        parent
-    })
-}
-
 impl LabeledTree<PackedLists> {
     /// Indexes `lists`, with rows of its own for each label from `first_row` on.
-    pub(crate) fn packed(shape: Parentheses, lists: &PlainLists, first_row: u32) -> Result<Self> {
+    pub(crate) fn packed(shape: Parentheses, lists: &PlainLists, first_row: u32) -> Self {
         Self::index(shape, lists, first_row, PackedLists::new(lists, first_row))
     }
 }

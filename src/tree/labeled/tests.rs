@@ -2,7 +2,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::store::testing::{for_each_damage, round_trip};
-use crate::tree::relation::tests::random_lists;
+use crate::tree::relation::tests::{Counting, PROBES, random_lists};
 
 /// A shape, and each node's ancestors from the root down.
 fn random_shape(rng: &mut Rng, nodes: usize) -> (OrdinalTree, Vec<Vec<usize>>) {
@@ -52,7 +52,7 @@ fn check(tree: &LabeledTree<impl ObjectAccess>, above: &[Vec<usize>], lists: &[V
 
 fn packed(shape: &OrdinalTree, lists: &Vec<Vec<u32>>, first_row: u32) -> LabeledTree<PackedLists> {
     let lists = PlainLists::read(lists).unwrap();
-    LabeledTree::packed(shape.parentheses().clone(), &lists, first_row.min(lists.labels())).unwrap()
+    LabeledTree::packed(shape.parentheses().clone(), &lists, first_row.min(lists.labels()))
 }
 
 #[test]
@@ -63,6 +63,33 @@ fn agrees_with_a_naive_tree() {
             (random_shape(&mut rng, nodes), random_lists(&mut rng, nodes, 5));
         check(&LabeledTree::new(&shape, lists.clone()).unwrap(), &above, &lists);
         check(&round_trip(&packed(&shape, &lists, rng.u32(..3))), &above, &lists);
+    }
+}
+
+/// A label's first use costs a rank for its count, a range two more, and each result a select.
+#[test]
+fn probes_follow_the_results_and_not_the_tree() {
+    let rng = &mut Rng::with_seed(2);
+    for (nodes, labels) in [(100, 5), (600, 40), (2000, 300), (2000, 3000), (3000, 20)] {
+        let shape = random_shape(rng, nodes).0;
+        let tree = LabeledTree::new(&shape, Counting::random(rng, nodes, labels)).unwrap();
+        let (store, mut most) = (tree.store(), 0);
+        for _ in 0..100 {
+            let (label, node) =
+                (rng.u32(..labels) >> rng.u32(..12), rng.usize(..nodes) >> rng.u32(..12));
+            let after = rng.usize(node..nodes);
+            let five = store.probes_of(|| tree.descendants(node, label).take(5).count());
+            assert!(five <= (3 + 5) * PROBES);
+            most = most.max(store.probes_of(|| tree.first_descendant_after(node, label, after)));
+            let family = tree.dfuds.children(node).len();
+            let searches = if family > NARROW { 4 } else { 1 + 3 * family };
+            let child = store.probes_of(|| tree.first_child_after(node, label, after));
+            assert!(child <= searches * PROBES, "{child} probes among {family} children");
+            let halvings = nodes.ilog2() as usize + 2;
+            let ancestor = store.probes_of(|| tree.first_ancestor_after(after, label, node));
+            assert!(ancestor <= (3 + halvings) * PROBES);
+        }
+        assert!((1..=4 * PROBES).contains(&most), "{most} probes");
     }
 }
 

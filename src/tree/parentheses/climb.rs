@@ -4,8 +4,15 @@ use std::ops::Range;
 
 use super::OrdinalTree;
 use super::directory::BLOCK;
-use super::scan::word_before;
+use super::scan::{WORD, word_before};
 use crate::bits::cpu::accelerated;
+
+/// The nodes whose cache misses overlap.
+const BATCH: usize = 64;
+/// The parentheses of a leaf.
+const LEAF_LEN: usize = "()".len();
+/// A depth from a damaged tree is cut to these bits, so that adding to it cannot overflow.
+const DEPTH_MASK: u32 = u32::MAX >> 1;
 
 /// A node of a tree in which no node but the root has a single child.
 #[derive(Clone, Debug)]
@@ -26,9 +33,9 @@ impl Climb {
     /// If it was reached by climbing: the inner nodes before it in pre-order, and its depth.
     #[inline(always)]
     pub(crate) fn reached(&self) -> Option<(u32, u32)> {
-        let before = (self.place.start + self.depth as usize) / 2;
-        (self.place.end > 0)
-            .then_some(((before as u32).wrapping_sub(self.leaves.start), self.depth))
+        let nodes_before = (self.place.start + self.depth as usize) / 2;
+        let inner_before = (nodes_before as u32).wrapping_sub(self.leaves.start);
+        (self.place.end > 0).then_some((inner_before, self.depth))
     }
 }
 
@@ -40,7 +47,7 @@ impl OrdinalTree {
             #[inline(always)]
             || {
                 let mut is_sound = true;
-                for batch in climbs.chunks_mut(64) {
+                for batch in climbs.chunks_mut(BATCH) {
                     self.place_all(batch);
                     for climb in batch {
                         is_sound &= self.climb(climb).is_some();
@@ -55,7 +62,8 @@ impl OrdinalTree {
     #[inline(always)]
     fn place_all(&self, batch: &mut [Climb]) {
         let (leaves, bits) = (&self.leaves, self.bits());
-        let (mut new, mut count) = ([(0, [0; 2], [0; 2]); 64], 0);
+        // For each such node: its number, and the ranks and blocks of its first and last leaf.
+        let (mut new, mut count) = ([(0, [0; 2], [0; 2]); BATCH], 0);
         for (number, climb) in batch.iter().enumerate() {
             let ranks = [climb.leaves.start as usize, climb.leaves.end.wrapping_sub(1) as usize];
             leaves.prefetch_sample(ranks[0]);
@@ -75,7 +83,7 @@ impl OrdinalTree {
         for &(number, ranks, blocks) in new.iter() {
             let first = leaves.select_in(bits.bits(), blocks[0], ranks[0]);
             let last = leaves.select_in(bits.bits(), blocks[1], ranks[1]);
-            batch[number].place = first..last + 2;
+            batch[number].place = first..last + LEAF_LEN;
         }
     }
 
@@ -84,7 +92,9 @@ impl OrdinalTree {
     fn climb(&self, climb: &mut Climb) -> Option<()> {
         let (sequence, bits) = (&self.parentheses, self.bits().bits());
         let (opening, closing) =
-            (word_before(bits, climb.place.start), bits.field(climb.place.end, 64));
+            (word_before(bits, climb.place.start), bits.field(climb.place.end, WORD));
+        // The *valleys*: where the opening parentheses before the node start, and where the closing
+        // ones after it end.
         let (left, right) = if opening != u64::MAX && closing != 0 {
             let left = climb.place.start - opening.leading_ones() as usize;
             (left, climb.place.end + closing.trailing_zeros() as usize)
@@ -105,8 +115,7 @@ impl OrdinalTree {
         };
         let leaves = self.leaves_within(open..end);
         let has_grown = leaves.len() > climb.leaves.len();
-        let (leaves, depth) =
-            (leaves.start as u32..leaves.end as u32, depth as u32 & u32::MAX >> 1);
+        let (leaves, depth) = (leaves.start as u32..leaves.end as u32, depth as u32 & DEPTH_MASK);
         *climb = Climb { leaves, place: open..end, depth };
         has_grown.then_some(())
     }

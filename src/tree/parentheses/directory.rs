@@ -11,8 +11,11 @@ use crate::store::{Decoder, Encoder, Stored, ensure};
 pub(super) const BLOCK: usize = 512;
 /// The cells of one level under a cell of the next.
 const FAN_OUT: usize = 8;
+/// The bits that a cell's number loses from one level to the next.
+const LEVEL_BITS: usize = FAN_OUT.ilog2() as usize;
 
-/// A tree of [`Extremes`] whose lowest level has a cell a block.
+/// A tree whose nodes, the *cells*, each hold the [`Extremes`] of the blocks below them. Its lowest
+/// level has a cell for each block.
 ///
 /// Each field takes the bits that its largest value needs, so a shallow tree pays less.
 #[derive(Clone, Debug)]
@@ -121,7 +124,11 @@ impl Directory {
     ) -> Option<usize> {
         let mut holds = |level: &Level, cell: usize| {
             let count = if level.low(cell) == floor { level.get(cell).low_count } else { 0 };
-            rank.checked_sub(count).map(|rest| *rank = rest).is_none()
+            let is_inside = *rank < count;
+            if !is_inside {
+                *rank -= count;
+            }
+            is_inside
         };
         let found = self.cover(blocks, |height, cell| match holds(&self.levels[height], cell) {
             true => ControlFlow::Break((height, cell)),
@@ -139,13 +146,13 @@ impl Directory {
         blocks: Range<usize>,
         mut visit: impl FnMut(usize, usize) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
-        const STEP: usize = FAN_OUT.ilog2() as usize;
         let mut block = blocks.start;
         while block < blocks.end {
+            // The largest power of two that divides `block` and does not reach past the end.
             let fitting = block.trailing_zeros().min((blocks.end - block).ilog2()) as usize;
-            let height = (fitting / STEP).min(self.levels.len() - 1);
-            visit(height, block >> (height * STEP))?;
-            block += 1 << (height * STEP);
+            let height = (fitting / LEVEL_BITS).min(self.levels.len() - 1);
+            visit(height, block >> (height * LEVEL_BITS))?;
+            block += 1 << (height * LEVEL_BITS);
         }
         ControlFlow::Continue(())
     }

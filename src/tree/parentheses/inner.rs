@@ -1,7 +1,8 @@
-//! A pass over the nodes that have children.
+//! A pass over the *inner* nodes: those that have children.
 
 use std::ops::Range;
 
+use super::scan::WORD;
 use super::{Node, OrdinalTree};
 use crate::bits::{BitArray, low_bits};
 
@@ -15,9 +16,10 @@ pub(crate) struct InnerNodes<'a> {
 }
 
 impl InnerNodes<'_> {
+    /// A one for each opening parenthesis of the current word that has another after it.
     #[inline(always)]
     fn in_word(&self) -> u64 {
-        self.bits.words().at(self.index) & self.bits.field(self.index * 64 + 1, 64)
+        self.bits.words().at(self.index) & self.bits.field(self.index * WORD + 1, WORD)
     }
 }
 
@@ -27,14 +29,16 @@ impl Iterator for InnerNodes<'_> {
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         while self.pending == 0 {
-            self.excess += 2 * self.bits.words().item(self.index)?.count_ones() as isize - 64;
+            let opened = self.bits.words().item(self.index)?.count_ones() as isize;
+            self.excess += 2 * opened - WORD as isize;
             self.index += 1;
             self.pending = self.in_word();
         }
         let bit = self.pending.trailing_zeros() as usize;
         self.pending &= self.pending - 1;
         let opened = (self.bits.words().at(self.index) & low_bits(bit)).count_ones() as isize;
-        Some((Node(self.index * 64 + bit), (self.excess + 2 * opened - bit as isize) as usize))
+        let depth = self.excess + 2 * opened - bit as isize;
+        Some((Node(self.index * WORD + bit), depth as usize))
     }
 }
 
@@ -47,9 +51,9 @@ impl OrdinalTree {
     /// Those that open at `position` or later.
     #[inline(always)]
     pub(crate) fn inner_nodes_from(&self, position: usize) -> InnerNodes<'_> {
-        let (index, excess) = (position / 64, self.parentheses.excess(position / 64 * 64));
+        let (index, excess) = (position / WORD, self.parentheses.excess(position / WORD * WORD));
         let nodes = InnerNodes { bits: self.bits().bits(), index, excess, pending: 0 };
-        InnerNodes { pending: nodes.in_word() & !low_bits(position % 64), ..nodes }
+        InnerNodes { pending: nodes.in_word() & !low_bits(position % WORD), ..nodes }
     }
 
     /// The ranks of a node's leaves, and the position after it. None if it is never closed.

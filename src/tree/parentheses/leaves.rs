@@ -1,13 +1,16 @@
 //! Rank and select of leaves: opening parentheses that are closed at once.
 
 use super::directory::BLOCK;
+use super::scan::WORD;
 use crate::Result;
 use crate::bits::{BitArray, low_bits, select_in_word};
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 
-const BLOCK_WORDS: usize = BLOCK / 64;
+const BLOCK_WORDS: usize = BLOCK / WORD;
 /// One leaf in this many has its block recorded for select.
 const SELECT_STEP: usize = 512;
+/// The search for a leaf's block reads about this far past the recorded one.
+const USUAL_BLOCKS_AHEAD: usize = 2;
 
 /// A directory over parentheses that it does not own.
 #[derive(Clone, Debug)]
@@ -15,6 +18,7 @@ pub(super) struct Leaves {
     len: usize,
     /// The leaves before each block.
     before: Slice<u32>,
+    /// The block of every `SELECT_STEP`th leaf.
     select_blocks: Slice<u32>,
 }
 
@@ -22,7 +26,8 @@ pub(super) struct Leaves {
 #[inline(always)]
 fn leaves_in(bits: &BitArray, index: usize) -> u64 {
     let (word, next) = (bits.words().at(index), bits.words().at(index + 1));
-    word & !(word >> 1 | next << 63)
+    let following = word >> 1 | next << (WORD - 1);
+    word & !following
 }
 
 impl Leaves {
@@ -45,8 +50,8 @@ impl Leaves {
     /// The leaves that open before `end`.
     #[inline(always)]
     pub(super) fn rank(&self, bits: &BitArray, end: usize) -> usize {
-        let whole = (end / BLOCK * BLOCK_WORDS..end / 64).map(|index| leaves_in(bits, index));
-        let part = leaves_in(bits, end / 64) & low_bits(end % 64);
+        let whole = (end / BLOCK * BLOCK_WORDS..end / WORD).map(|index| leaves_in(bits, index));
+        let part = leaves_in(bits, end / WORD) & low_bits(end % WORD);
         let within = whole.map(u64::count_ones).sum::<u32>() + part.count_ones();
         self.len.min(self.before.at(end / BLOCK) as usize + within as usize)
     }
@@ -60,7 +65,8 @@ impl Leaves {
     /// Starts loading the second.
     #[inline(always)]
     pub(super) fn prefetch_counts(&self, rank: usize) {
-        self.before.prefetch(self.select_blocks.at(rank / SELECT_STEP) as usize + 2);
+        let first_block = self.select_blocks.at(rank / SELECT_STEP) as usize;
+        self.before.prefetch(first_block + USUAL_BLOCKS_AHEAD);
     }
 
     /// The block in which the leaf with `rank` leaves before it opens.
@@ -69,6 +75,7 @@ impl Leaves {
         let mut block = self.select_blocks.at(rank / SELECT_STEP) as usize;
         let next = self.select_blocks.item(rank / SELECT_STEP + 1);
         let last = next.map_or(self.before.len() - 1, |&block| block as usize);
+        // A binary search without branches, which could not be predicted.
         let mut candidates = last.saturating_sub(block) + 1;
         while candidates > 1 {
             let half = candidates / 2;
@@ -89,7 +96,7 @@ impl Leaves {
             };
             (rest, index) = (left, index + 1);
         }
-        (index * 64 + select_in_word(leaves_in(bits, index), rest)).min(bits.len())
+        (index * WORD + select_in_word(leaves_in(bits, index), rest)).min(bits.len())
     }
 }
 

@@ -1,4 +1,9 @@
 //! Ordinal trees as balanced parentheses.
+//!
+//! A depth-first walk writes `(` when it enters a node and `)` when it leaves it, so a root with
+//! two leaves is `(()())`. Every question about the tree becomes a search for the place where the
+//! *excess*, the opening parentheses so far less the closing ones, has some value. `scan` searches
+//! inside a block, `directory` finds the block, and `sequence` puts the two together.
 
 mod climb;
 mod directory;

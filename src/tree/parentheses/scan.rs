@@ -1,26 +1,35 @@
 //! The excess inside a short stretch of parentheses, a byte at a time.
 //!
 //! An opening parenthesis is a one. The *excess* at a position is the number of opening
-//! parentheses before it, less the closing ones.
+//! parentheses before it, less the closing ones. So before a node's opening parenthesis it is the
+//! node's depth. A *fall* is an amount by which the excess gets lower.
 
 use std::ops::Range;
 
 use crate::bits::{BitArray, low_bits};
 
+/// The parentheses in a word of the bit array, and in a byte of it.
+pub(super) const WORD: usize = u64::BITS as usize;
+const BYTE: usize = u8::BITS as usize;
+/// The values that a byte can have.
+const BYTE_VALUES: usize = 1 << BYTE;
+
 /// The excess after each of a byte's parentheses, relative to the excess before the byte.
 #[derive(Clone, Copy)]
 struct ByteSummary {
+    /// After the last of them.
     last: i8,
     low: i8,
+    /// How often it is `low`.
     low_count: u8,
     high: i8,
 }
 
 /// What a search needs to know of each byte, for one direction of reading.
 struct Tables {
-    summaries: [ByteSummary; 256],
+    summaries: [ByteSummary; BYTE_VALUES],
     /// `steps[fall - 1][byte]`: after how many parentheses the excess has first fallen by `fall`.
-    steps: [[u8; 256]; 8],
+    steps: [[u8; BYTE_VALUES]; BYTE],
 }
 
 static FORWARD: Tables = Tables::new(false);
@@ -29,10 +38,11 @@ static BACKWARD: Tables = Tables::new(true);
 impl Tables {
     const fn new(backward: bool) -> Self {
         let blank = ByteSummary { last: 0, low: i8::MAX, low_count: 0, high: i8::MIN };
-        let mut tables = Self { summaries: [blank; 256], steps: [[0; 256]; 8] };
+        let mut tables = Self { summaries: [blank; BYTE_VALUES], steps: [[0; BYTE_VALUES]; BYTE] };
         let mut index = 0;
-        while index < 256 * 8 {
-            let (byte, step) = (index / 8, index % 8);
+        while index < BYTE_VALUES * BYTE {
+            let (byte, step) = (index / BYTE, index % BYTE);
+            // Read backwards, an opening parenthesis lowers the excess.
             let bits = if backward { !(byte as u8).reverse_bits() } else { byte as u8 };
             let summary = &mut tables.summaries[byte];
             summary.last += if bits >> step & 1 == 1 { 1 } else { -1 };
@@ -51,14 +61,16 @@ impl Tables {
         tables
     }
 
-    /// How many of 64 parentheses it takes to fall by `fall`. If they do not, `fall` becomes
+    /// How many parentheses of a word it takes to fall by `fall`. If they do not, `fall` becomes
     /// what is left to fall after them.
     #[inline(always)]
-    fn fall_in(&self, bytes: [u8; 8], fall: &mut isize) -> Option<usize> {
+    fn fall_in(&self, bytes: [u8; WORD / BYTE], fall: &mut isize) -> Option<usize> {
         for (index, byte) in bytes.into_iter().map(usize::from).enumerate() {
             let summary = self.summaries[byte];
             if *fall + isize::from(summary.low) <= 0 {
-                return Some(8 * index + usize::from(self.steps[(*fall - 1) as usize % 8][byte]));
+                // The fall is at most a byte's worth here. The remainder only spares a bounds check.
+                let steps = self.steps[(*fall - 1) as usize % BYTE][byte];
+                return Some(BYTE * index + usize::from(steps));
             }
             *fall += isize::from(summary.last);
         }
@@ -72,10 +84,10 @@ impl Tables {
 pub(super) fn forward(bits: &BitArray, from: usize, end: usize, fall: usize) -> Option<usize> {
     let (mut at, mut fall) = (from, fall as isize);
     while at < end {
-        if let Some(steps) = FORWARD.fall_in(bits.field(at, 64).to_le_bytes(), &mut fall) {
+        if let Some(steps) = FORWARD.fall_in(bits.field(at, WORD).to_le_bytes(), &mut fall) {
             return Some(at + steps);
         }
-        at += 64;
+        at += WORD;
     }
     None
 }
@@ -89,17 +101,17 @@ pub(super) fn backward(bits: &BitArray, start: usize, from: usize, fall: usize) 
         if let Some(steps) = BACKWARD.fall_in(word_before(bits, at).to_be_bytes(), &mut fall) {
             return at.checked_sub(steps);
         }
-        at = at.saturating_sub(64);
+        at = at.saturating_sub(WORD);
     }
     None
 }
 
-/// The 64 parentheses that end at `end`, with closing ones before the start of the sequence.
+/// The word of parentheses that ends at `end`, with closing ones before the start of the sequence.
 #[inline(always)]
 pub(super) fn word_before(bits: &BitArray, end: usize) -> u64 {
-    match end.checked_sub(64) {
-        Some(start) => bits.field(start, 64),
-        None => bits.words().at(0).unbounded_shl(64 - end as u32),
+    match end.checked_sub(WORD) {
+        Some(start) => bits.field(start, WORD),
+        None => bits.words().at(0).unbounded_shl((WORD - end) as u32),
     }
 }
 
@@ -131,12 +143,12 @@ impl Extremes {
     #[inline(always)]
     pub(super) fn of(bits: &BitArray, range: Range<usize>, mut excess: isize) -> Self {
         let mut extremes = Self::NONE;
-        for at in range.clone().step_by(64) {
-            let len = (range.end - at).min(64);
+        for at in range.clone().step_by(WORD) {
+            let len = (range.end - at).min(WORD);
             // Padding with opening parentheses leaves the low alone, and closing ones the high.
             let word = bits.field(at, len);
             let (rising, falling) = ((word | !low_bits(len)).to_le_bytes(), word.to_le_bytes());
-            for (rising, falling) in rising.into_iter().zip(falling).take(len.div_ceil(8)) {
+            for (rising, falling) in rising.into_iter().zip(falling).take(len.div_ceil(BYTE)) {
                 let summary = FORWARD.summaries[usize::from(rising)];
                 extremes = extremes.join(Self {
                     low: excess + isize::from(summary.low),
@@ -160,8 +172,8 @@ pub(super) fn select_floor(
     mut above: isize,
     rank: &mut usize,
 ) -> Option<usize> {
-    for at in range.clone().step_by(8) {
-        let len = (range.end - at).min(8);
+    for at in range.clone().step_by(BYTE) {
+        let len = (range.end - at).min(BYTE);
         let byte = (bits.field(at, len) | !low_bits(len)) as u8;
         let summary = FORWARD.summaries[usize::from(byte)];
         if above + isize::from(summary.low) == 0 {

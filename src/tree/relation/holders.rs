@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use super::index::Indexed;
+use super::pairs::Pairs;
 use super::rows::Row;
 use crate::bits::partition_point;
+use crate::store::{clamp, clamped_sub};
 
-/// One label's objects, as a sorted set. On damaged data every object is still below the number
-/// of objects, and every enumeration still increases.
+/// The *holders* of a label: the objects that have it, as a sorted set.
+/// On damaged data every object is still below the number of objects,
+/// and every enumeration still increases.
 #[derive(Clone)]
 pub(crate) struct Holders<'a> {
     source: Source<'a>,
@@ -15,11 +17,13 @@ pub(crate) struct Holders<'a> {
     len: usize,
 }
 
+/// Where they are found.
 #[derive(Clone)]
 pub(super) enum Source<'a> {
     Nobody,
     Row(Row<'a>),
-    Indexed(Indexed<'a>),
+    /// With the label.
+    Pairs(Pairs<'a>, u32),
 }
 
 impl<'a> Holders<'a> {
@@ -27,9 +31,9 @@ impl<'a> Holders<'a> {
         let len = match &source {
             Source::Nobody => 0,
             Source::Row(row) => row.len,
-            Source::Indexed(indexed) => indexed.rank(objects),
+            Source::Pairs(pairs, label) => pairs.rank(*label, objects),
         };
-        Self { source, objects, len: len.min(objects) }
+        Self { source, objects, len: clamp(len, objects) }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -40,16 +44,17 @@ impl<'a> Holders<'a> {
     pub(crate) fn rank(&self, end: usize) -> usize {
         let rank = match &self.source {
             Source::Row(row) => row.rank(end),
-            Source::Indexed(indexed) if end > 0 => indexed.rank(end),
+            Source::Pairs(pairs, label) if end > 0 => pairs.rank(*label, end),
             _ => 0,
         };
-        rank.min(self.len)
+        clamp(rank, self.len)
     }
 
+    /// The one that has `rank` before it.
     pub(crate) fn select(&self, rank: usize) -> Option<usize> {
         let object = match &self.source {
             Source::Row(row) if rank < self.len => row.select(rank),
-            Source::Indexed(indexed) if rank < self.len => indexed.select(rank)?,
+            Source::Pairs(pairs, label) if rank < self.len => pairs.select(*label, rank)?,
             _ => return None,
         };
         (object < self.objects).then_some(object)
@@ -57,7 +62,7 @@ impl<'a> Holders<'a> {
 
     /// The number that is not in the set and has `rank` such numbers below it.
     pub(super) fn select_other(&self, rank: usize) -> Option<usize> {
-        let others_before = |own| self.select(own).map(|object| object.saturating_sub(own));
+        let others_before = |own| self.select(own).map(|object| clamped_sub(object, own));
         rank.checked_add(partition_point(0..self.len, |own| others_before(own) <= Some(rank)))
     }
 
@@ -74,11 +79,13 @@ impl<'a> Holders<'a> {
         first
     }
 
+    /// Those in `range`, each found when it is asked for.
     pub(crate) fn into_range(self, range: Range<usize>) -> impl Iterator<Item = usize> {
         let ranks = self.rank(range.start)..self.rank(range.end);
         ranks.map_while(move |rank| self.select(rank))
     }
 
+    /// Appends those in `range`.
     pub(crate) fn append(&self, range: Range<usize>, out: &mut Vec<u32>) {
         self.visit(range, |part| {
             out.extend(part.start as u32..part.end as u32);

@@ -1,6 +1,6 @@
 //! Relations as a list of labels for each object: while building, and in a file.
 
-use super::ObjectAccess;
+use super::access::ObjectAccess;
 use crate::bits::{BitVector, EliasFano, PackedInts};
 use crate::store::{Decoder, Encoder, Stored};
 use crate::{Error, ErrorKind, Result};

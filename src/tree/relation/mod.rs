@@ -1,37 +1,24 @@
 //! Binary relations between objects and labels (Barbay, He, Munro and Rao, Theorem 2).
+//!
+//! Think of a table with a *row* for each label and a column for each object. Its owner keeps it by
+//! columns, as each object's list of labels. The index answers by rows.
 
+mod access;
 mod holders;
 mod index;
 mod lists;
+mod pairs;
 mod rows;
 #[cfg(test)]
 pub(super) mod tests;
 
 use crate::Result;
 use crate::store::{Decoder, Encoder, Stored};
+pub use access::ObjectAccess;
 pub(crate) use holders::Holders;
-pub(crate) use index::{Permutation, RelationIndex};
+pub(crate) use index::RelationIndex;
 pub(crate) use lists::{PackedLists, PlainLists, Renumbering};
-
-/// A relation in whatever form its owner keeps it. Objects and labels are numbered from 0.
-pub trait ObjectAccess {
-    /// The number of objects.
-    fn objects(&self) -> usize;
-
-    /// The label of `object` that has `index` smaller ones, or `None` if it has no more.
-    fn object_access(&self, object: usize, index: usize) -> Option<u32>;
-}
-
-/// Each item holds one object's labels, in increasing order.
-impl<L: AsRef<[u32]>> ObjectAccess for Vec<L> {
-    fn objects(&self) -> usize {
-        self.len()
-    }
-
-    fn object_access(&self, object: usize, index: usize) -> Option<u32> {
-        self.get(object)?.as_ref().get(index).copied()
-    }
-}
+pub(crate) use pairs::Permutation;
 
 /// A label or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +34,9 @@ pub enum LabelPattern {
 /// This is a *succinct index*: it reads the relation only through [`ObjectAccess`] and keeps no
 /// copy of it. The paper's ROWS, every object's labels end to end, is never stored. A string
 /// index over it gives rank and select, and COLUMNS says which object each of its symbols is of.
+///
+/// A *probe* is one call of [`ObjectAccess::object_access`]. A rank or a select takes at most 16
+/// and an access 32, whatever the size of the relation.
 ///
 /// Departures from the paper: the string index is Grossi, Orlandi and Raman's, which improves
 /// on its Theorem 1. COLUMNS is in the Elias-Fano code, which is the paper's unary code unless
@@ -72,10 +62,8 @@ impl<S: ObjectAccess> Relation<S> {
     /// objects, pairs or labels. Space grows with the largest label, so number them densely.
     pub fn new(store: S) -> Result<Self> {
         let lists = PlainLists::read(&store)?;
-        Ok(Self {
-            index: RelationIndex::new(|| lists.iter(), lists.labels(), lists.labels())?,
-            store,
-        })
+        let index = RelationIndex::new(|| lists.iter(), lists.labels(), lists.labels());
+        Ok(Self { store, index })
     }
 
     /// The relation that was indexed.
@@ -120,9 +108,9 @@ impl<S: ObjectAccess> Relation<S> {
 
 impl Relation<PackedLists> {
     /// Indexes `lists`, with a row of its own for each label from `first_row` on.
-    pub(crate) fn packed(lists: &PlainLists, first_row: u32) -> Result<Self> {
-        let index = RelationIndex::new(|| lists.iter(), first_row, lists.labels())?;
-        Ok(Self { store: PackedLists::new(lists, first_row), index })
+    pub(crate) fn packed(lists: &PlainLists, first_row: u32) -> Self {
+        let index = RelationIndex::new(|| lists.iter(), first_row, lists.labels());
+        Self { store: PackedLists::new(lists, first_row), index }
     }
 }
 

@@ -6,12 +6,13 @@ use super::lists::LIMIT;
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::bits::{EliasFano, PackedInts, bit_width};
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::{Decoder, Encoder, Stored, clamp, clamped_sub};
 
 /// More than there can be classes: two for each power of two.
 const MOST_CLASSES: u64 = 64;
 
-/// The objects of each label as a sorted list, or as runs where that is smaller.
+/// The objects of each label as a sorted list, or as *runs* of consecutive objects where that is
+/// smaller.
 ///
 /// Rows of one kind whose lengths lie between the same powers of two form a *class*, and lie end
 /// to end in one Elias-Fano list. So each is coded for its own density, and opening reads a
@@ -32,6 +33,24 @@ struct Class {
     sums: Option<EliasFano>,
 }
 
+/// What the rows of one class share: twice the bits of their lengths, plus one if they are in runs.
+struct Kind(usize);
+
+impl Kind {
+    fn of(row: &[u32], objects: usize) -> Self {
+        // About the size of an Elias-Fano list of `len` numbers below `end`.
+        let bits = |len: usize, end: usize| len * (1 + bit_width((end / len.max(1)) as u64));
+        let (pairs, runs) = (row.len(), runs_of(row).count());
+        let is_in_runs = bits(runs, objects) + bits(runs, pairs) < bits(pairs, objects);
+        let len = if is_in_runs { runs } else { pairs };
+        Self(2 * bit_width(len as u64) + usize::from(is_in_runs))
+    }
+
+    fn is_in_runs(&self) -> bool {
+        self.0 % 2 == 1
+    }
+}
+
 impl Rows {
     /// Row 0 is that of the first of `labels`.
     pub(super) fn new<'a, L: Iterator<Item = &'a [u32]>>(
@@ -42,20 +61,16 @@ impl Rows {
         let row = |row: usize| &table[bounds[row] as usize..bounds[row + 1] as usize];
         let mut members = vec![Vec::new(); MOST_CLASSES as usize];
         for number in 0..bounds.len() - 1 {
-            let (pairs, runs) = (row(number).len(), runs_of(row(number)).count());
-            let bits =
-                |len: usize, universe: usize| len * (1 + bit_width((universe / len.max(1)) as u64));
-            let in_runs = bits(runs, objects) + bits(runs, pairs) < bits(pairs, objects);
-            let len = if in_runs { runs } else { pairs };
-            members[2 * bit_width(len as u64) + usize::from(in_runs)].push(number);
+            members[Kind::of(row(number), objects).0].push(number);
         }
         let (mut places, mut classes) = (vec![0; bounds.len() - 1], Vec::new());
         for (kind, members) in members.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
             for (place, &number) in (0..).zip(members) {
                 places[number] = place * MOST_CLASSES + classes.len() as u64;
             }
-            let rows = (0..).step_by(objects.max(1)).zip(members.iter().map(|&number| row(number)));
-            classes.push(Class::new(rows, kind % 2 == 1));
+            let bases = (0..).step_by(objects.max(1));
+            let rows = bases.zip(members.iter().map(|&number| row(number)));
+            classes.push(Class::new(rows, Kind(kind).is_in_runs()));
         }
         Self { objects, places: PackedInts::new(places.iter().copied()), classes }
     }
@@ -67,7 +82,7 @@ impl Rows {
         let runs =
             class.starts.rank(base)..class.starts.rank(base.checked_add(self.objects as u64)?);
         let first_pair = class.pairs_before(runs.start);
-        let len = class.pairs_before(runs.end).saturating_sub(first_pair).min(self.objects);
+        let len = clamp(clamped_sub(class.pairs_before(runs.end), first_pair), self.objects);
         Some(Row { class, base, objects: self.objects, runs, first_pair, len })
     }
 }
@@ -127,9 +142,12 @@ impl Class {
 #[derive(Clone)]
 pub(super) struct Row<'a> {
     class: &'a Class,
+    /// What is added to each of its objects in the class's list.
     base: u64,
     objects: usize,
+    /// Its part of that list.
     runs: Range<usize>,
+    /// The pairs in the earlier rows of its class.
     first_pair: usize,
     pub(super) len: usize,
 }
@@ -137,7 +155,7 @@ pub(super) struct Row<'a> {
 impl Row<'_> {
     pub(super) fn rank(&self, end: usize) -> usize {
         let Some(run) = self.last_run_before(end) else { return 0 };
-        let before = self.class.pairs_before(run).saturating_sub(self.first_pair);
+        let before = clamped_sub(self.class.pairs_before(run), self.first_pair);
         if self.class.sums.is_none() {
             return before + 1;
         }
@@ -149,8 +167,8 @@ impl Row<'_> {
     pub(super) fn select(&self, rank: usize) -> usize {
         let pair = self.first_pair + rank;
         let Some(sums) = &self.class.sums else { return self.start(pair) };
-        let run = sums.rank(pair as u64 + 1).saturating_sub(1);
-        self.start(run).saturating_add(pair.saturating_sub(sums.get(run) as usize))
+        let run = clamped_sub(sums.rank(pair as u64 + 1), 1);
+        self.start(run).saturating_add(clamped_sub(pair, sums.get(run) as usize))
     }
 
     /// Passes the runs, from the last that starts at or before `object` on, to `visit` for as long
@@ -176,14 +194,14 @@ impl Row<'_> {
 
     #[inline(always)]
     fn start(&self, run: usize) -> usize {
-        (self.class.starts.get(run).wrapping_sub(self.base) as usize).min(self.objects)
+        clamp(self.class.starts.get(run).wrapping_sub(self.base) as usize, self.objects)
     }
 
     #[inline(always)]
     fn run(&self, run: usize) -> Range<usize> {
-        let len = self.class.pairs_before(run + 1).saturating_sub(self.class.pairs_before(run));
+        let len = clamped_sub(self.class.pairs_before(run + 1), self.class.pairs_before(run));
         let start = self.start(run);
-        start..start.saturating_add(len).min(self.objects)
+        start..clamp(start.saturating_add(len), self.objects)
     }
 }
 
