@@ -27,6 +27,58 @@ fn prints_each_element_on_one_line() {
     assert_eq!(folder.run(&["extract", "i", "--doc", "m"]).ok(), MENU);
 }
 
+/// xmllint selects the same nodes.
+#[test]
+fn attributes_text_and_predicates_on_text() {
+    let shelf = "<s xmlns:p='u'><b id=\"1\"><t>A &amp; B</t><n>9.5</n></b>\n\
+                 <p:b id='2'><t> C  <![CDATA[<D>]]></t><n>10</n></p:b><b/></s>";
+    let folder = Folder::indexed(shelf, &XML);
+    for (path, expected) in [
+        ("//@*", "id=\"1\"\nid='2'\n"),
+        ("//b[t='A & B']/@id", "id=\"1\"\n"),
+        ("//t/text()", "A &amp; B\n C  \n<![CDATA[<D>]]>\n"),
+        ("//*[normalize-space(t)='C <D>']/n", "<n>10</n>\n"),
+        ("/s/*[last()]", "<b/>\n"),
+        ("//*[n>9 and n<10 or @id=2]/n/text()", "9.5\n10\n"),
+        ("//*[local-name()='b'][2]/@id", "id='2'\n"),
+        ("//p:*/following-sibling::*", "<b/>\n"),
+        ("//n/preceding-sibling::*[1][contains(., 'B')]", "<t>A &amp; B</t>\n"),
+        ("(//n | //t)[last()]", "<n>10</n>\n"),
+    ] {
+        assert_eq!(folder.run(&["xpath", "i", path]).ok(), expected, "{path}");
+    }
+    assert_eq!(folder.sidx("count i 1 --within //text()").ok(), "1\n");
+    assert_eq!(folder.sidx("exists i 2 9 --within //@id").ok(), "true\nfalse\n");
+}
+
+#[test]
+fn text_is_read_by_the_document_s_encoding_and_entities() {
+    let long = "n".repeat(60);
+    let text = format!(
+        "<?xml version='1.0' encoding='ISO-8859-1'?><!DOCTYPE a [<!ENTITY e '<c x=\"é\">ü</c>'>\
+         <!ENTITY f 'ß'>]><a><b y='1'>é&f;</b><b>&e;</b><p:{long} z='2'><c/></p:{long}></a>"
+    );
+    let folder = Folder::indexed(text.chars().map(|it| it as u8).collect::<Vec<_>>(), &XML);
+    let by_name = format!("//*[local-name()='{long}']/@z");
+    for (path, expected) in
+        [("//b[.='éß']/@y", "y='1'"), ("//c[.='ü']/@x", "&e;"), (&by_name, "z='2'")]
+    {
+        assert_eq!(folder.run(&["xpath", "i", path]).ok().trim_end(), expected, "{path}");
+    }
+}
+
+#[test]
+fn very_many_siblings_take_linear_time() {
+    let folder = Folder::indexed(format!("<a>{}</a>", "<b/>".repeat(50_000)), &XML);
+    for path in [
+        "//b/following-sibling::b[1]",
+        "//b[preceding-sibling::b]",
+        "//b/preceding-sibling::b[position()<3]",
+    ] {
+        assert_eq!(count(&folder, path), "49999\n", "{path}");
+    }
+}
+
 #[test]
 fn within_keeps_each_match_inside_once() {
     let folder = Folder::indexed(MENU, &XML);
@@ -42,7 +94,7 @@ fn bad_input_is_one_line_and_leaves_no_index() {
     let folder = Folder::indexed_files(&[("t", "<a/>")], &[]);
     folder.run(&["xpath", "i", "/a"]).fails(&["i: ", "--format xml"]);
     folder.run(&["count", "i", "a", "--within", "/a"]).fails(&["i: ", "--format xml"]);
-    folder.run(&["xpath", "i", "/a/text()"]).fails(&["text()", "not supported"]);
+    folder.run(&["xpath", "i", "/a/following::b"]).fails(&["following::", "not supported"]);
     folder.write("bad.xml", "<a>\n  <b></c>\n</a>");
     folder.shell("sidx build --format xml t bad.xml -o j").fails(&["bad.xml:2:6: ", "</c>"]);
     assert_eq!(folder.names(), ["bad.xml", "i", "t"]);

@@ -6,26 +6,28 @@ use sidx::{Index, Span};
 use super::IndexPath;
 use crate::cli::print::{Output, Style};
 
-/// Print the source text of the XML elements that a path selects
+/// Print the source text of the XML nodes that a path selects
 #[derive(clap::Args)]
 #[command(after_help = "\
-The index must be built with --format xml. Each element is one line, with line breaks and tabs \
-escaped. A path is made of /, //, names (with prefixes as written), *, .., parent::, ancestor::, \
-[@a], [@a='v'], [child], [not(...)] and [N].
+The index must be built with --format xml. Each element, attribute or text is one line, with line \
+breaks and tabs escaped. A path is XPath 1.0, with prefixes as written: /, //, .., *, @a, text(), \
+the axes but following and preceding, |, and predicates with positions, comparisons with \
+constants, and, or, not(), count(), contains(), starts-with(), normalize-space() and local-name().
 
 Examples:
   sidx xpath cldr.sidx \"//language[@type='de']\"
   sidx xpath cldr.sidx '/ldml/dates//month[1]' --count
+  sidx xpath cldr.sidx \"//language[.='Deutsch']/@type\"
   sidx locate cldr.sidx Deutsch --within '//languages'")]
 pub(crate) struct Xpath {
     #[command(flatten)]
     index: IndexPath,
-    /// Which elements to select
+    /// Which nodes to select
     path: String,
-    /// Print only how many elements there are
+    /// Print only how many nodes there are
     #[arg(short, long)]
     count: bool,
-    /// Print the document's name and the element's offset before its text
+    /// Print the document's name and the node's offset before its text
     #[arg(short = 'H', long)]
     with_filename: bool,
     /// Print the text as it is, on as many lines as it has
@@ -48,6 +50,8 @@ impl Xpath {
                 Ok(spans.next().map_or(Ok(()), |span| self.print(&index, span, text, out))?)
             })?;
         }
+        // Damage ends the spans early.
+        index.health().check()?;
         Ok(!selection.is_empty())
     }
 

@@ -11,6 +11,10 @@ use crate::text::names::{Names, NamesBuilder};
 
 /// A longer key is replaced by its 128-bit hash, so that long values are not stored twice.
 const LONGEST_KEY: usize = 48;
+/// What the key of an element's name starts with.
+const NAME_MARK: &str = "<";
+/// The slots that an [`Interner`] starts with. It doubles them when three in four are taken.
+const FIRST_SLOTS: usize = 64;
 
 /// Something that a node of the element tree has or lacks.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +33,7 @@ impl Label<'_> {
         let parts = match self {
             Self::Document => ["/", "", "", ""],
             Self::Empty => ["0", "", "", ""],
-            Self::Name(name) => ["<", name, "", ""],
+            Self::Name(name) => [NAME_MARK, name, "", ""],
             Self::Attribute(name) => ["@", name, "", ""],
             Self::Value(name, value) => ["@", name, "=", value],
         };
@@ -54,8 +58,20 @@ impl Dictionary {
     pub(super) fn find(&self, label: Label<'_>) -> Option<u32> {
         let mut key = Vec::new();
         label.append_key(&mut key);
-        let place = partition_point(0..self.keys.len(), |place| self.keys.get(place) < key);
+        let place = self.place_of(&key);
         (place < self.keys.len() && self.keys.get(place) == key).then_some(place as u32)
+    }
+
+    pub(super) fn element_names(&self) -> impl Iterator<Item = String> {
+        (self.place_of(NAME_MARK.as_bytes())..self.keys.len()).map_while(|place| {
+            let key = String::from_utf8(self.keys.get(place)).ok()?;
+            key.strip_prefix(NAME_MARK).map(str::to_owned)
+        })
+    }
+
+    /// The number of keys that are less than `key`.
+    fn place_of(&self, key: &[u8]) -> usize {
+        partition_point(0..self.keys.len(), |place| self.keys.get(place).as_slice() < key)
     }
 }
 
@@ -84,7 +100,7 @@ pub(super) struct Interner {
 impl Interner {
     pub(super) fn new() -> Self {
         let seed = RandomState::new().hash_one(0);
-        Self { keys: Vec::new(), bounds: vec![0], slots: vec![0; 64], seed }
+        Self { keys: Vec::new(), bounds: vec![0], slots: vec![0; FIRST_SLOTS], seed }
     }
 
     pub(super) fn number(&mut self, label: Label<'_>) -> u32 {

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::bits::{BitWriter, EliasFano};
 use crate::store::{Decoder, Encoder, Stored};
-use crate::text::xml::{self, Markup};
+use crate::text::xml::{self, Markup, Purpose};
 use crate::tree::labeled::{Labeled, LabeledTree};
 use crate::tree::parentheses::Parentheses;
 use crate::tree::relation::{PackedLists, PlainLists, Renumbering};
@@ -45,6 +45,15 @@ impl Elements {
 
     /// Every piece of `text` is a whole document.
     pub(super) fn new(text: &ShardText) -> Result<Self> {
+        Self::parse(text, Purpose::Build)
+    }
+
+    /// As [`Self::new`], for documents that an index holds already.
+    pub(super) fn again(text: &ShardText) -> Result<Self> {
+        Self::parse(text, Purpose::Rebuild)
+    }
+
+    fn parse(text: &ShardText, purpose: Purpose) -> Result<Self> {
         let mut builder = TreeBuilder::new();
         let most_pairs = text.bytes.len() / 3 * 2 + FREE_PAIRS;
         builder.open(0);
@@ -53,14 +62,15 @@ impl Elements {
             let (start, end) = (start as usize, end as usize);
             builder.open(start);
             builder.label(Label::Document);
-            xml::parse(&text.documents.name(piece), &text.bytes[start..end], |at, markup| {
+            let (name, bytes) = (text.documents.name(piece), &text.bytes[start..end]);
+            xml::parse(&name, bytes, purpose, &mut |at, markup| {
                 builder.push(start + at, markup);
                 builder.lists.pairs() <= most_pairs
             })?;
             builder.close(end);
         }
         builder.close(text.bytes.len());
-        builder.finish()
+        Ok(builder.finish())
     }
 
     pub(crate) fn tree(&self) -> &LabeledTree<PackedLists> {
@@ -72,16 +82,35 @@ impl Elements {
         Some(self.tree.labeled(self.numbers.number(self.dictionary.find(label)?)))
     }
 
+    /// The nodes that stand for the documents, in order.
+    pub(crate) fn documents(&self) -> Vec<u32> {
+        let mut nodes = Vec::new();
+        if let Some(documents) = self.labeled(Label::Document) {
+            documents.nodes().append(1..self.tree.len(), &mut nodes);
+        }
+        nodes
+    }
+
+    /// The names of elements, but for those that are so long that only their hashes are kept.
+    pub(crate) fn names(&self) -> impl Iterator<Item = String> {
+        self.dictionary.element_names()
+    }
+
     /// Where a node's source lies. For an element of an entity, that is the reference.
     pub(crate) fn source(&self, node: usize) -> Range<u64> {
-        let Range { start, end } = accelerated(
-            #[inline(always)]
-            || self.offsets.of(self.tree.shape(), node),
-        );
+        let Range { start, end } = self.own_source(node);
         if start < end {
             return start..end;
         }
         start..self.expansions.get(self.expansions.rank(start.saturating_add(1))).max(start)
+    }
+
+    /// Where a node's source lies. An element of an entity has none, so its range is empty.
+    pub(crate) fn own_source(&self, node: usize) -> Range<u64> {
+        accelerated(
+            #[inline(always)]
+            || self.offsets.of(self.tree.shape(), node),
+        )
     }
 }
 
@@ -116,6 +145,7 @@ impl TreeBuilder {
                 self.close(at);
             }
             Markup::Expanded => self.expansions.push(at as u32),
+            Markup::Leaf(_) => {}
         }
     }
 
@@ -135,7 +165,7 @@ impl TreeBuilder {
         self.offsets.push(at as u32);
     }
 
-    fn finish(self) -> Result<Elements> {
+    fn finish(self) -> Elements {
         let Self { interner, mut lists, parentheses, offsets: plain_offsets, expansions } = self;
         let shape = Parentheses::new(parentheses.finish());
         let offsets = Offsets::new(&shape, &plain_offsets);
@@ -146,7 +176,7 @@ impl TreeBuilder {
         drop(places);
         let numbers = lists.put_frequent_last(FREQUENT);
         let tree = LabeledTree::packed(shape, &lists, numbers.rare());
-        Ok(Elements { dictionary, numbers, tree, offsets, expansions })
+        Elements { dictionary, numbers, tree, offsets, expansions }
     }
 }
 

@@ -1,4 +1,4 @@
-//! From a set of nodes to the set of their children, descendants, parents or ancestors.
+//! From a set of elements to the set of their children, descendants, parents or ancestors.
 //!
 //! Each function takes time about linear in the nodes that it reads and gives, however they nest,
 //! and gives no more nodes than the tree has, even on damaged data.
@@ -99,41 +99,6 @@ impl Axes<'_> {
         }
     }
 
-    /// Keeps each node that has `position - 1` of `nodes` among its earlier siblings.
-    pub(super) fn keep_nth_siblings(self, nodes: &mut Nodes, position: usize) {
-        // Parents that may still get children, outermost first, and their children so far.
-        let mut open: Vec<(u32, usize)> = Vec::new();
-        nodes.retain(|&node| {
-            let parent = self.parent(node);
-            while open.pop_if(|&mut (other, _)| other > parent).is_some() {}
-            let seen = open.pop_if(|&mut (other, _)| other == parent).map_or(1, |(_, it)| it + 1);
-            open.push((parent, seen));
-            seen == position
-        });
-    }
-
-    /// For each context node, the `position`-th nearest of its ancestors among `candidates`.
-    /// `with_self` counts a node as its own nearest ancestor.
-    pub(super) fn nth_ancestors(
-        self,
-        (context, with_self): (&[u32], bool),
-        candidates: &[u32],
-        position: usize,
-    ) -> Nodes {
-        // The candidates around the current node, outermost first, and where each ends.
-        let (mut open, mut nodes) = (Vec::<(u32, usize)>::new(), Nodes::new());
-        let mut candidates = candidates.iter().copied().peekable();
-        for &node in context {
-            while let Some(next) = candidates.next_if(|&it| it < node + u32::from(with_self)) {
-                while open.pop_if(|&mut (_, end)| end <= next as usize).is_some() {}
-                open.push((next, self.tree.end(next as usize)));
-            }
-            while open.pop_if(|&mut (_, end)| end <= node as usize).is_some() {}
-            nodes.extend(open.get(open.len().wrapping_sub(position)).map(|&(found, _)| found));
-        }
-        sorted(nodes)
-    }
-
     /// The descendants of the outermost context nodes.
     fn below(self, mut context: &[u32]) -> impl Iterator<Item = Range<usize>> {
         std::iter::from_fn(move || {
@@ -160,7 +125,7 @@ impl Axes<'_> {
     }
 
     /// Always less than `node`, or 0.
-    fn parent(self, node: u32) -> u32 {
+    pub(super) fn parent(self, node: u32) -> u32 {
         self.tree.parent(node as usize).unwrap_or(0) as u32
     }
 }
@@ -170,6 +135,14 @@ pub(super) fn sorted(mut nodes: Vec<u32>) -> Nodes {
     nodes.sort();
     nodes.dedup();
     nodes
+}
+
+pub(super) fn union(mut nodes: Nodes, others: &[u32]) -> Nodes {
+    if others.is_empty() {
+        return nodes;
+    }
+    nodes.extend_from_slice(others);
+    sorted(nodes)
 }
 
 /// Keeps the nodes that are among `others`, or those that are not.

@@ -1,108 +1,187 @@
 //! Following a path's steps through one shard's tree, a whole set of nodes at a time.
 
-use super::axes::{Axes, Nodes, keep, sorted};
-use super::path::{Axis, Step, Test};
-use crate::index::elements::{Elements, Label};
-use crate::tree::labeled::Labeled;
+use super::axes::Axes;
+use super::groups::Groups;
+use super::nodes::{Node, Set};
+use super::path::{Axis, Path, Step, Test};
+use super::positions::{Judge, judge_group};
+use super::relatives::{Relatives, label_of};
+use super::source::Source;
+use super::texts::Texts;
+use crate::{Result, cancel};
 
 pub(super) struct Evaluator<'a> {
-    elements: &'a Elements,
-    axes: Axes<'a>,
+    relatives: Relatives<'a>,
+    documents: &'a [u32],
+    pub(super) texts: Texts<'a>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn new(elements: &'a Elements) -> Self {
-        Self { elements, axes: Axes { tree: elements.tree() } }
+    pub(super) fn new(source: Source<'a>) -> Self {
+        let Source { elements, documents, .. } = source;
+        let relatives = Relatives { elements, axes: Axes { tree: elements.tree() } };
+        Self { relatives, documents, texts: Texts::new(source) }
     }
 
-    pub(super) fn select(&self, steps: &[Step<'_>]) -> Nodes {
-        let Some(documents) = self.elements.labeled(Label::Document) else { return Nodes::new() };
-        let documents = self.axes.descendants(&[0], Some(&documents));
-        steps.iter().fold(documents, |context, step| self.step(&context, step))
+    /// What any of `paths` selects.
+    pub(super) fn select(&mut self, paths: &[Path<'_>]) -> Result<Set> {
+        let mut all = Set::default();
+        for path in paths {
+            let mut nodes = Set::of_elements(self.documents.to_vec());
+            if let Some((inner, step)) = &path.start {
+                let mut candidates = self.select(inner)?;
+                self.filter_all(&mut candidates, &step.tests)?;
+                nodes = self.by_position(&nodes, step.axis, candidates, step)?;
+            }
+            for step in &path.steps {
+                nodes = self.step(&nodes, step)?;
+            }
+            all.add(nodes);
+        }
+        Ok(all)
     }
 
-    fn step(&self, context: &[u32], step: &Step<'_>) -> Nodes {
+    fn step(&mut self, context: &Set, step: &Step<'_>) -> Result<Set> {
+        let candidates = self.candidates(context, step)?;
+        if step.counts_siblings {
+            let parents = Set::of_elements(self.relatives.parents(&candidates));
+            return self.by_position(&parents, Axis::Child, candidates, step);
+        }
+        self.by_position(context, step.axis, candidates, step)
+    }
+
+    /// What `step` selects before its first positional predicate.
+    fn candidates(&mut self, context: &Set, step: &Step<'_>) -> Result<Set> {
+        cancel::check()?;
         if context.is_empty() {
-            return Nodes::new();
+            return Ok(Set::default());
         }
-        let labels = step.tests.iter().filter_map(label_of).map(|it| self.elements.labeled(it));
-        let Some(mut labels) = labels.collect::<Option<Vec<_>>>() else { return Nodes::new() };
-        // The rarest label finds the candidates, and the others only test them.
-        labels.sort_by_key(Labeled::len);
-        let (axes, rarest) = (self.axes, labels.first());
-        // `//` reaches text and comments too. Their parents are the elements that are not empty.
-        let goes_up_from_text = step.is_deep && step.axis != Axis::Child;
-        let filled = if goes_up_from_text { self.filled_subtrees(context) } else { Nodes::new() };
-
-        let mut nodes = match step.axis {
-            Axis::Child if step.is_deep => axes.descendants(context, rarest),
-            Axis::Child => axes.children(context, rarest),
-            Axis::Parent => union(axes.parents(context), &filled),
-            Axis::Ancestor => union(axes.ancestors(context, rarest), &filled),
-        };
-        let used = usize::from(step.axis != Axis::Parent && !goes_up_from_text);
-        labels.iter().skip(used).for_each(|label| axes.keep_labeled(&mut nodes, label));
+        let mut nodes = self.relatives.of(context, step, &mut self.texts)?;
         for test in step.tests.iter().filter(|test| label_of(test).is_none()) {
-            self.filter(&mut nodes, test);
+            self.filter(&mut nodes, test)?;
         }
-        match (step.position, step.axis) {
-            (None, _) | (Some(1), Axis::Parent) => {}
-            (Some(_), Axis::Parent) => nodes.clear(),
-            (Some(position), Axis::Child) => axes.keep_nth_siblings(&mut nodes, position),
-            (Some(position), Axis::Ancestor) => {
-                let nth = |from| axes.nth_ancestors(from, &nodes, position);
-                nodes = union(nth((context, false)), &nth((&filled, true)));
-            }
-        }
-        step.later_tests.iter().for_each(|test| self.filter(&mut nodes, test));
-        nodes
+        Ok(nodes)
     }
 
-    fn filter(&self, nodes: &mut Nodes, test: &Test<'_>) {
+    /// Applies the remaining predicates of `step`, with positions along `axis` from `context`.
+    fn by_position(
+        &mut self,
+        context: &Set,
+        axis: Axis,
+        candidates: Set,
+        step: &Step<'_>,
+    ) -> Result<Set> {
+        if step.positional.is_empty() || candidates.is_empty() {
+            return Ok(candidates);
+        }
+        let judges = self.judges(&candidates, &step.positional)?;
+        let candidates = candidates.to_vec();
+        let (mut is_kept, mut passed) = (vec![false; candidates.len()], Vec::new());
+        self.groups(&context.to_vec(), &candidates).for_each(axis, &mut |_, group| {
+            judge_group(&judges, group, axis.is_reverse(), &mut passed);
+            passed.iter().for_each(|&place| is_kept[place] = true);
+        })?;
+        let mut nodes = Set::chosen(&candidates, &is_kept);
+        self.filter_all(&mut nodes, &step.later_tests)?;
+        Ok(nodes)
+    }
+
+    fn filter_all(&mut self, nodes: &mut Set, tests: &[Test<'_>]) -> Result<()> {
+        tests.iter().try_for_each(|test| self.filter(nodes, test))
+    }
+
+    /// Keeps the nodes that pass `test`, which is not positional.
+    fn filter(&mut self, nodes: &mut Set, test: &Test<'_>) -> Result<()> {
         match test {
-            Test::Element => self.remove(nodes, Label::Document),
-            Test::Child(step) => *nodes = self.axes.parents(&self.step(nodes, step)),
-            Test::Not(test) => {
-                let mut passed = nodes.clone();
-                self.filter(&mut passed, test);
-                keep(nodes, &passed, false);
+            Test::Attribute(_) | Test::Value(..) | Test::Position(..) => {
+                nodes.leaves.clear();
+                label_of(test).inspect(|&it| self.relatives.keep_labeled(&mut nodes.elements, it));
             }
-            _ => match label_of(test).and_then(|label| self.elements.labeled(label)) {
-                Some(label) => self.axes.keep_labeled(nodes, &label),
-                None => nodes.clear(),
-            },
+            Test::Exists(step) if matches!(step.axis, Axis::Child | Axis::Attribute) => {
+                let found = self.step(nodes, step)?;
+                *nodes = Set::of_elements(self.relatives.parents(&found));
+            }
+            Test::Exists(step) => self.keep_by_count(nodes, step, &|count| count > 0)?,
+            &Test::Count(ref step, comparison, other) => {
+                self.keep_by_count(nodes, step, &|count| comparison.holds(count as f64, other))?;
+            }
+            Test::Text(test) => self.texts.filter(nodes, test)?,
+            Test::Not(test) => {
+                let passed = self.passing(nodes, test)?;
+                nodes.remove(&passed);
+            }
+            Test::All(tests) => self.filter_all(nodes, tests)?,
+            Test::Any(tests) => {
+                let mut undecided = std::mem::take(nodes);
+                for test in tests {
+                    let passed = self.passing(&undecided, test)?;
+                    undecided.remove(&passed);
+                    nodes.add(passed);
+                }
+            }
         }
+        Ok(())
     }
 
-    fn remove(&self, nodes: &mut Nodes, label: Label<'_>) {
-        if let Some(label) = self.elements.labeled(label) {
-            let mut labeled = nodes.clone();
-            self.axes.keep_labeled(&mut labeled, &label);
-            keep(nodes, &labeled, false);
-        }
+    fn passing(&mut self, nodes: &Set, test: &Test<'_>) -> Result<Set> {
+        let mut passed = nodes.clone();
+        self.filter(&mut passed, test)?;
+        Ok(passed)
     }
 
-    /// The context nodes and their descendants, without the empty ones.
-    fn filled_subtrees(&self, context: &[u32]) -> Nodes {
-        let mut nodes = union(self.axes.descendants(context, None), context);
-        self.remove(&mut nodes, Label::Empty);
-        nodes
+    /// Keeps the nodes from which `step` selects a number of nodes that `is_wanted` accepts.
+    fn keep_by_count(
+        &mut self,
+        nodes: &mut Set,
+        step: &Step<'_>,
+        is_wanted: &dyn Fn(usize) -> bool,
+    ) -> Result<()> {
+        // Where a position depends on the node that it is counted from, each group is judged.
+        let (candidates, judges) = if step.positional.is_empty() || step.counts_siblings {
+            (self.step(nodes, step)?, Vec::new())
+        } else {
+            let candidates = self.candidates(nodes, step)?;
+            let mut judges = self.judges(&candidates, &step.positional)?;
+            judges.extend(self.judges(&candidates, &step.later_tests)?);
+            (candidates, judges)
+        };
+        let context = nodes.to_vec();
+        let (mut is_kept, mut passed) = (vec![false; context.len()], Vec::new());
+        self.groups(&context, &candidates.to_vec()).for_each(step.axis, &mut |place, group| {
+            let mut count = group.len();
+            if !judges.is_empty() {
+                judge_group(&judges, group, step.axis.is_reverse(), &mut passed);
+                count = passed.len();
+            }
+            is_kept[place] = is_wanted(count);
+        })?;
+        *nodes = Set::chosen(&context, &is_kept);
+        Ok(())
     }
-}
 
-/// The label that a node passes `test` by having.
-fn label_of<'p>(test: &Test<'p>) -> Option<Label<'p>> {
-    match *test {
-        Test::Name(name) => Some(Label::Name(name)),
-        Test::Attribute(name) => Some(Label::Attribute(name)),
-        Test::Value(name, value) => Some(Label::Value(name, value)),
-        Test::Element | Test::Child(_) | Test::Not(_) => None,
+    /// Answers, for all `candidates`, the parts of `tests` that do not depend on a position.
+    fn judges<'p>(&mut self, candidates: &Set, tests: &'p [Test<'_>]) -> Result<Vec<Judge<'p>>> {
+        tests.iter().map(|test| self.judge(candidates, test)).collect()
     }
-}
 
-fn union(mut nodes: Nodes, others: &[u32]) -> Nodes {
-    nodes.extend_from_slice(others);
-    sorted(nodes)
+    fn judge<'p>(&mut self, candidates: &Set, test: &'p Test<'_>) -> Result<Judge<'p>> {
+        Ok(match test {
+            Test::Position(left, comparison, right) => Judge::Position(left, *comparison, right),
+            Test::Not(inner) if test.is_positional() => {
+                Judge::Not(self.judge(candidates, inner)?.into())
+            }
+            Test::All(tests) if test.is_positional() => Judge::All(self.judges(candidates, tests)?),
+            Test::Any(tests) if test.is_positional() => Judge::Any(self.judges(candidates, tests)?),
+            _ => {
+                let passed = self.passing(candidates, test)?;
+                Judge::Known(candidates.iter().map(|node| passed.contains(node)).collect())
+            }
+        })
+    }
+
+    fn groups<'g>(&'g self, context: &'g [Node], candidates: &'g [Node]) -> Groups<'g> {
+        Groups { axes: self.relatives.axes, context, candidates }
+    }
 }
 
 #[cfg(test)]
@@ -122,10 +201,12 @@ mod tests {
         Builder::new().build(&inputs, &index).unwrap();
         let paths = ["/a[@x='1']/b[2]/ancestor::*[1]", "//c/ancestor::a//..", "/*[not(a/c)]"];
         let paths = paths.map(|path| parse(path).unwrap());
-        let elements = Index::open(index).unwrap().shards()[0].elements.clone().unwrap();
-        for_each_damage(&elements, |elements| {
-            for steps in &paths {
-                let nodes = Evaluator::new(elements).select(steps);
+        let index = &Index::open(index).unwrap();
+        let shard = &index.shards()[0];
+        for_each_damage(shard.elements.as_ref().unwrap(), |elements| {
+            let source = Source { index, shard, elements, documents: &elements.documents() };
+            for path in &paths {
+                let nodes = Evaluator::new(source).select(path).unwrap().elements;
                 assert!(nodes.len() <= elements.tree().len());
                 for source in nodes.iter().take(3).map(|&node| elements.source(node as usize)) {
                     assert!(source.start <= source.end);

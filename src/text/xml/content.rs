@@ -1,65 +1,55 @@
-//! The prolog and the elements of a document.
+//! The elements of a document, and what lies between their tags.
+
+use std::ops::Range;
 
 use quick_xml::Reader;
 use quick_xml::errors::{Error, IllFormedError};
 use quick_xml::events::Event;
 
-use super::doctype::{AttributeTypes, Doctype};
+use super::doctype::AttributeTypes;
 use super::entities::{Entities, Meaning};
-use super::scanner::{Scanner, name_len, shown};
-use super::{Attribute, Fault, Markup, Parsed};
+use super::leaves::{Leaves, inside, with_line_feeds};
+use super::prolog::{BOM, Prolog};
+use super::scanner::{Scanner, shown};
+use super::{Attribute, Fault, LeafKind, Markup, Parsed, Purpose, Visit, grammar};
 
-const BOM: &str = "\u{feff}";
-
-type Visit<'a> = &'a mut dyn FnMut(usize, Markup<'_>) -> bool;
-
-pub(super) fn document(text: &str, visit: Visit<'_>) -> Parsed<()> {
-    let (entities, mut types) = (Entities::new(text.len()), AttributeTypes::default());
-    let mut scanner = Scanner::new(text, 0);
-    scanner.eat(BOM);
-    if scanner.rest().starts_with("<?xml") && name_len(&scanner.rest()[2..]) == 3 {
-        scanner.skip_past("?>")?;
+pub(super) fn document(text: &str, purpose: Purpose, visit: Visit<'_>) -> Parsed<()> {
+    let Prolog { entities, types, before_doctype, end } = Prolog::read(text, purpose)?;
+    let mut parser = Parser {
+        entities: &entities,
+        types: &types,
+        visit,
+        leaves: matches!(purpose, Purpose::Query { .. }).then(Leaves::default),
+        depth: 0,
+        elements: 0,
+        is_empty: false,
+        reference: None,
+    };
+    let early = parser.content(&text[..before_doctype.end], before_doctype.start);
+    // Nothing before the DOCTYPE bears on the tree.
+    if entities.is_strict {
+        early?;
     }
-    if let Some(mut doctype) = find_doctype(scanner) {
-        Doctype { entities: &entities, types: &mut types }.read(&mut doctype)?;
-        scanner = doctype;
-    }
-    let (entities, types) = (&entities, &types);
-    let mut parser =
-        Parser { entities, types, visit, depth: 0, elements: 0, is_empty: false, reference: None };
-    parser.content(text, scanner.at)?;
+    parser.content(text, end)?;
     if parser.elements == 0 {
-        let message = "there is no element; leave the file out, or build without --format xml";
+        let message = "there is no element; leave the file out, or build without `Format::Xml`";
         return Err(Fault::new(text.len(), message));
     }
     Ok(())
-}
-
-/// The place after `<!DOCTYPE`, if only comments and processing instructions come before that.
-fn find_doctype(mut scanner: Scanner<'_>) -> Option<Scanner<'_>> {
-    loop {
-        scanner.space();
-        if scanner.eat("<!--") {
-            scanner.skip_past("-->").ok()?;
-        } else if scanner.eat("<?") {
-            scanner.name().ok().filter(|&target| target != "xml")?;
-            scanner.skip_past("?>").ok()?;
-        } else {
-            return scanner.eat("<!DOCTYPE").then_some(scanner);
-        }
-    }
 }
 
 struct Parser<'a> {
     entities: &'a Entities,
     types: &'a AttributeTypes,
     visit: Visit<'a>,
+    /// `None` unless leaves are wanted.
+    leaves: Option<Leaves>,
     depth: usize,
     elements: usize,
     /// Whether the innermost open element has had no child yet.
     is_empty: bool,
-    /// Where the outermost reference that is being expanded starts.
-    reference: Option<usize>,
+    /// Where the outermost reference that is being expanded lies.
+    reference: Option<Range<usize>>,
 }
 
 impl Parser<'_> {
@@ -67,7 +57,7 @@ impl Parser<'_> {
     fn content(&mut self, text: &str, mut first: usize) -> Parsed<()> {
         // The reader would drop these without counting them.
         while text[first..].starts_with(BOM) {
-            self.character_data(first)?;
+            self.character_data(first..first + BOM.len(), BOM, false)?;
             first += BOM.len();
         }
         let mut reader = Reader::from_str(&text[first..]);
@@ -82,7 +72,7 @@ impl Parser<'_> {
             let start = end;
             let event = reader.read_event().map_err(|error| syntax_fault(start, &error))?;
             end = first + reader.buffer_position() as usize;
-            let mut scanner = Scanner::new(&text[..end], start);
+            let scanner = Scanner::new(&text[..end], start);
             match event {
                 Event::Start(_) => {
                     self.open(Scanner::new(&text[..end - 1], start + 1), &mut attributes)?;
@@ -109,13 +99,11 @@ impl Parser<'_> {
                 Event::Text(_) => self.text(scanner)?,
                 Event::GeneralRef(_) => self.reference(scanner)?,
                 Event::CData(data) if data.is_empty() && self.depth > 0 => {}
-                Event::CData(_) => self.character_data(start)?,
-                Event::Comment(_) => self.is_empty = false,
-                Event::PI(_) => {
-                    scanner.eat("<?");
-                    scanner.name()?;
-                    self.is_empty = false;
+                Event::CData(_) => {
+                    let value = inside(scanner.rest(), "<![CDATA[", "]]>");
+                    self.written_text(start..end, value, true)?;
                 }
+                Event::Comment(_) | Event::PI(_) => self.remark(scanner)?,
                 Event::Decl(_) => {
                     return scanner.fault("<?xml ...?> is not at the very start; move it there");
                 }
@@ -142,15 +130,10 @@ impl Parser<'_> {
         if self.depth == 0 && self.elements > 0 {
             return Err(Fault::new(start, "there is a second root element; wrap them in one"));
         }
+        let mut after_name = tag;
         attributes.clear();
         while tag.space() && !tag.is_done() {
-            let (attribute, mut value) =
-                (tag.name()?, self.entities.attribute_value(tag.value()?)?);
-            if self.types.is_tokens(name, attribute) {
-                let tokens: Vec<_> = value.split(' ').filter(|token| !token.is_empty()).collect();
-                value = tokens.join(" ").into();
-            }
-            attributes.push((attribute, value));
+            attributes.push(self.attribute(name, &mut tag)?);
         }
         if !tag.is_done() {
             return tag.fault("white space or `>` must stand here; correct the tag");
@@ -161,7 +144,23 @@ impl Parser<'_> {
             return Err(Fault::new(start, message));
         }
         (self.depth, self.elements, self.is_empty) = (self.depth + 1, self.elements + 1, true);
-        self.emit(start, Markup::Open { name, attributes })
+        self.emit(start, Markup::Open { name, attributes })?;
+        while self.leaves.is_some() && after_name.space() && !after_name.is_done() {
+            let start = after_name.at;
+            let (name, value) = self.attribute(name, &mut after_name)?;
+            self.leaf(start..after_name.at, LeafKind::Attribute, name, &value);
+        }
+        Ok(())
+    }
+
+    /// Passes one attribute in the start tag of `element`.
+    fn attribute<'t>(&self, element: &str, tag: &mut Scanner<'t>) -> Parsed<Attribute<'t>> {
+        let (name, value) = (tag.name()?, self.entities.attribute_value(tag.value()?)?);
+        if !self.types.is_tokens(element, name) {
+            return Ok((name, value));
+        }
+        let tokens: Vec<_> = value.split(' ').filter(|token| !token.is_empty()).collect();
+        Ok((name, tokens.join(" ").into()))
     }
 
     fn close(&mut self, end: usize) -> Parsed<()> {
@@ -179,39 +178,86 @@ impl Parser<'_> {
         {
             return Err(Fault::new(text.at + at - 2, "text holds `]]>`; write its `>` as &gt;"));
         }
-        if text.is_done() { Ok(()) } else { self.character_data(text.at) }
+        if text.is_done() {
+            return Ok(());
+        }
+        self.written_text(text.at..text.at + bytes.len(), text.rest(), false)
     }
 
-    fn character_data(&mut self, at: usize) -> Parsed<()> {
-        if self.depth == 0 {
-            let remedy = "remove it, or build without --format xml";
-            return Err(Fault::new(
-                at,
-                format!("there is text outside the root element; {remedy}"),
-            ));
+    /// A comment or a processing instruction.
+    fn remark(&mut self, mut scanner: Scanner<'_>) -> Parsed<()> {
+        if self.entities.is_strict {
+            grammar::markup(scanner)?;
         }
         self.is_empty = false;
+        let source = scanner.at..scanner.at + scanner.rest().len();
+        let (kind, name, value) = if scanner.eat("<?") {
+            let target = scanner.name()?;
+            scanner.space();
+            (LeafKind::Instruction, target, inside(scanner.rest(), "", "?>"))
+        } else {
+            (LeafKind::Comment, "", inside(scanner.rest(), "<!--", "-->"))
+        };
+        if self.leaves.is_some() {
+            self.leaf(source, kind, name, &with_line_feeds(value));
+        }
+        Ok(())
+    }
+
+    /// Characters as they stand in the document or in an entity, whose line ends were normalised
+    /// when it was declared.
+    fn written_text(&mut self, source: Range<usize>, value: &str, is_cdata: bool) -> Parsed<()> {
+        if self.leaves.is_some() && self.reference.is_none() {
+            return self.character_data(source, &with_line_feeds(value), is_cdata);
+        }
+        self.character_data(source, value, is_cdata)
+    }
+
+    fn character_data(&mut self, source: Range<usize>, value: &str, is_cdata: bool) -> Parsed<()> {
+        if self.depth == 0 {
+            let remedy = "remove it, or build without `Format::Xml`";
+            let message = format!("there is text outside the root element; {remedy}");
+            return Err(Fault::new(source.start, message));
+        }
+        self.is_empty = false;
+        if let Some(leaves) = &mut self.leaves {
+            leaves.text(self.reference.clone().unwrap_or(source), value, is_cdata, self.visit);
+        }
         Ok(())
     }
 
     fn reference(&mut self, mut scanner: Scanner<'_>) -> Parsed<()> {
-        let (start, entities) = (scanner.at, self.entities);
-        let (name, text) = match entities.resolve(&mut scanner)? {
+        let (start, written, entities) = (scanner.at, scanner.rest(), self.entities);
+        let meaning = entities.resolve(&mut scanner, false)?;
+        let source = start..scanner.at;
+        let (name, text) = match meaning {
             Meaning::Text(name, text) if self.depth > 0 => (name, text),
-            _ => return self.character_data(start),
+            Meaning::Character(character) => {
+                return self.character_data(source, character.encode_utf8(&mut [0; 4]), false);
+            }
+            _ => return self.character_data(source, written, false),
         };
-        let (outer, elements) = (self.reference, self.elements);
-        self.reference = outer.or(Some(start));
+        let (outer, elements) = (self.reference.clone(), self.elements);
+        self.reference.get_or_insert(source);
         entities.expand((start, name, &text), || self.content(&text, 0))?;
         self.reference = outer;
-        if outer.is_none() && self.elements > elements {
+        if self.reference.is_none() && self.elements > elements && self.leaves.is_none() {
             self.emit(scanner.at, Markup::Expanded)?;
         }
         Ok(())
     }
 
+    fn leaf(&mut self, source: Range<usize>, kind: LeafKind, name: &str, value: &str) {
+        if let Some(leaves) = &mut self.leaves {
+            leaves.whole(self.reference.clone().unwrap_or(source), (kind, name, value), self.visit);
+        }
+    }
+
     fn emit(&mut self, at: usize, markup: Markup<'_>) -> Parsed<()> {
-        if (self.visit)(self.reference.unwrap_or(at), markup) {
+        if let Some(leaves) = &mut self.leaves {
+            leaves.end_text(self.visit);
+        }
+        if (self.visit)(self.reference.as_ref().map_or(at, |it| it.start), markup) {
             return Ok(());
         }
         let message = "entities make more markup than text of this size can hold, the limit; \

@@ -4,9 +4,9 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::Parsed;
-use super::entities::Entities;
-use super::scanner::{Reference, Scanner};
+use super::entities::{Entities, Entity};
+use super::scanner::{Reference, Scanner, shown};
+use super::{Fault, Parsed, grammar};
 
 /// The declared types of attributes, as far as they change values.
 #[derive(Default)]
@@ -30,6 +30,9 @@ pub(super) struct Doctype<'a> {
 impl Doctype<'_> {
     /// Reads from after `<!DOCTYPE` to the end of the DOCTYPE.
     pub(super) fn read(&mut self, scanner: &mut Scanner<'_>) -> Parsed<()> {
+        if self.entities.is_strict {
+            grammar::doctype_start(*scanner)?;
+        }
         scanner.space();
         scanner.name()?;
         self.entities.is_partial.set(external_id(scanner)?);
@@ -44,6 +47,9 @@ impl Doctype<'_> {
     fn declarations(&mut self, scanner: &mut Scanner<'_>) -> Parsed<()> {
         loop {
             scanner.space();
+            if self.entities.is_strict {
+                grammar::markup(*scanner)?;
+            }
             if scanner.is_done() || scanner.rest().starts_with(']') {
                 return Ok(());
             } else if scanner.eat("<!--") {
@@ -68,11 +74,24 @@ impl Doctype<'_> {
     fn parameter_reference(&mut self, scanner: &mut Scanner<'_>) -> Parsed<()> {
         let (at, name, entities) = (scanner.at - 1, scanner.name()?, self.entities);
         scanner.expect(";")?;
-        let Some(text) = entities.parameter(name) else {
-            entities.is_partial.set(true);
-            return Ok(());
-        };
-        entities.expand((at, name, &text), || self.declarations(&mut Scanner::new(&text, 0)))
+        match entities.find(&format!("%{name}")) {
+            Some(Entity::Internal(text)) => entities.expand((at, name, &text), || {
+                let mut inside = Scanner::new(&text, 0);
+                self.declarations(&mut inside)?;
+                if entities.is_strict && !inside.is_done() {
+                    return inside.fault("`]` is no declaration; remove it");
+                }
+                Ok(())
+            }),
+            None if entities.is_strict && !entities.allows_undeclared() => {
+                let name = shown(name);
+                Err(Fault::new(at, format!("the entity %{name}; is not declared; declare it")))
+            }
+            _ => {
+                entities.is_partial.set(true);
+                Ok(())
+            }
+        }
     }
 
     fn entity(&mut self, scanner: &mut Scanner<'_>) -> Parsed<()> {
@@ -81,10 +100,12 @@ impl Doctype<'_> {
         scanner.space();
         let name = format!("{sign}{}", scanner.name()?);
         if external_id(scanner)? {
-            self.entities.declare(name, None);
+            let entity = if scanner.eat("NDATA") { Entity::Unparsed } else { Entity::External };
+            self.entities.declare(name, entity);
             return skip_declaration(scanner);
         }
-        self.entities.declare(name, Some(replacement_text(scanner.quoted()?)?));
+        self.entities
+            .declare(name, Entity::Internal(replacement_text(self.entities, scanner.quoted()?)?));
         scanner.space();
         scanner.expect(">")
     }
@@ -103,7 +124,10 @@ impl Doctype<'_> {
             scanner.until(b"#\"'>");
             if !scanner.eat("#") || scanner.name()? == "FIXED" {
                 scanner.space();
-                scanner.quoted()?;
+                let default = scanner.quoted()?;
+                if self.entities.is_strict {
+                    self.entities.attribute_value(default)?;
+                }
             }
         }
     }
@@ -132,7 +156,7 @@ fn skip_declaration(scanner: &mut Scanner<'_>) -> Parsed<()> {
 }
 
 /// Character references are replaced where an entity is declared, the others where it is used.
-fn replacement_text(mut scanner: Scanner<'_>) -> Parsed<Rc<str>> {
+fn replacement_text(entities: &Entities, mut scanner: Scanner<'_>) -> Parsed<Rc<str>> {
     let mut text = String::new();
     loop {
         text.push_str(scanner.until(b"&\r"));
@@ -141,7 +165,7 @@ fn replacement_text(mut scanner: Scanner<'_>) -> Parsed<Rc<str>> {
         } else if scanner.eat("\r\n") || scanner.eat("\r") {
             text.push('\n');
         } else {
-            match scanner.reference()? {
+            match entities.reference(&mut scanner)? {
                 Reference::Character(character) => text.push(character),
                 Reference::Entity(name) => text.extend(["&", name, ";"]),
             }

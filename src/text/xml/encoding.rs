@@ -34,7 +34,9 @@ pub(super) fn decode(bytes: &[u8]) -> Decoded<'_> {
     let fault = forbidden_character(&text).or_else(|| {
         let message = match label.filter(|_| declared.is_none()).map(shown) {
             Some(label) => format!("the encoding {label} is not known; convert the file to UTF-8"),
-            None => format!("the text is not {encoding}; name its encoding with --encoding"),
+            None => {
+                format!("the text is not {encoding}; name its encoding with `Inputs::encoding`")
+            }
         };
         (!is_whole).then(|| Fault::new(text.len(), message))
     });
@@ -73,7 +75,7 @@ fn forbidden_character(text: &str) -> Option<Fault> {
         .filter_map(|at| Some((at, text.get(at..)?.chars().next()?)))
         .find(|&(_, found)| !is_char(found))?;
     let remedy = match found {
-        '\0' => "if the file is UTF-16, pass --encoding utf-16le or utf-16be",
+        '\0' => "if the file is UTF-16, set `Inputs::encoding` to utf-16le or utf-16be",
         _ => "remove it",
     };
     Some(Fault::new(at, format!("XML has no character U+{:04X}; {remedy}", u32::from(found))))

@@ -7,13 +7,27 @@ use std::rc::Rc;
 
 use quick_xml::escape::resolve_xml_entity;
 
-use super::scanner::{Reference, Scanner, shown};
-use super::{Fault, Parsed};
+use super::grammar::XmlDeclaration;
+use super::scanner::{Reference, Scanner, is_char, shown};
+use super::{Fault, Parsed, Purpose};
 
 /// A document's entities may expand to this many bytes, and this many more for each of its own.
 const FREE_EXPANSION: usize = 1 << 20;
 const EXPANSION_PER_BYTE: usize = 10;
 const MOST_NESTED: usize = 40;
+/// The bytes that do not stand for themselves in an attribute's value.
+const SPECIAL: &[u8] = b"&<\t\n\r";
+
+/// How an entity is declared.
+#[derive(Clone)]
+pub(super) enum Entity {
+    /// Its replacement text.
+    Internal(Rc<str>),
+    /// XML in another file.
+    External,
+    /// Another file that is not XML, which only the value of an attribute may name.
+    Unparsed,
+}
 
 /// What a reference stands for.
 pub(super) enum Meaning<'a> {
@@ -25,48 +39,84 @@ pub(super) enum Meaning<'a> {
 }
 
 pub(super) struct Entities {
-    /// `None` for an external one. The name of a parameter entity starts with `%`.
-    declared: RefCell<HashMap<String, Option<Rc<str>>>>,
+    /// The name of a parameter entity starts with `%`.
+    declared: RefCell<HashMap<String, Entity>>,
     /// Whether declarations may stand in a file that is not read.
     pub(super) is_partial: Cell<bool>,
+    /// Whether the rules that do not bear on the tree apply too.
+    pub(super) is_strict: bool,
+    declaration: XmlDeclaration,
     bytes_left: Cell<usize>,
     depth: Cell<usize>,
 }
 
 impl Entities {
-    pub(super) fn new(document_len: usize) -> Self {
+    pub(super) fn new(len: usize, purpose: Purpose, declaration: XmlDeclaration) -> Self {
+        let allowance = |len: usize| FREE_EXPANSION + EXPANSION_PER_BYTE * len;
+        let bytes_left = Cell::new(match purpose {
+            // A query reads each attribute twice: with its element, and as a leaf.
+            Purpose::Query { document_len } => 2 * allowance(len + document_len),
+            Purpose::Build | Purpose::Rebuild => allowance(len),
+        });
         let (declared, is_partial, depth) = Default::default();
-        let bytes_left = Cell::new(FREE_EXPANSION + EXPANSION_PER_BYTE * document_len);
-        Self { declared, is_partial, bytes_left, depth }
+        let is_strict = purpose == Purpose::Build;
+        Self { declared, is_partial, is_strict, declaration, bytes_left, depth }
     }
 
     /// Of two declarations of one name, the first holds.
-    pub(super) fn declare(&self, name: String, text: Option<Rc<str>>) {
-        self.declared.borrow_mut().entry(name).or_insert(text);
+    pub(super) fn declare(&self, name: String, entity: Entity) {
+        self.declared.borrow_mut().entry(name).or_insert(entity);
     }
 
-    pub(super) fn parameter(&self, name: &str) -> Option<Rc<str>> {
-        self.declared.borrow().get(&format!("%{name}"))?.clone()
+    pub(super) fn find(&self, name: &str) -> Option<Entity> {
+        self.declared.borrow().get(name).cloned()
+    }
+
+    /// Whether an entity that the document does not declare may be declared elsewhere.
+    pub(super) fn allows_undeclared(&self) -> bool {
+        self.is_partial.get() && !self.declaration.is_standalone
     }
 
     /// Passes the reference at `scanner`.
-    pub(super) fn resolve<'a>(&self, scanner: &mut Scanner<'a>) -> Parsed<Meaning<'a>> {
+    pub(super) fn reference<'a>(&self, scanner: &mut Scanner<'a>) -> Parsed<Reference<'a>> {
+        let (start, reference) = (*scanner, scanner.reference()?);
+        match reference {
+            Reference::Character(control)
+                if self.is_strict && !is_char(control) && !self.declaration.is_version_1_1 =>
+            {
+                let code = u32::from(control);
+                start.fault(format!("XML 1.0 has no character U+{code:04X}; remove the reference"))
+            }
+            _ => Ok(reference),
+        }
+    }
+
+    /// Passes the reference at `scanner`, and looks it up.
+    pub(super) fn resolve<'a>(
+        &self,
+        scanner: &mut Scanner<'a>,
+        is_in_attribute: bool,
+    ) -> Parsed<Meaning<'a>> {
         let start = *scanner;
-        let name = match scanner.reference()? {
+        let name = match self.reference(scanner)? {
             Reference::Character(character) => return Ok(Meaning::Character(character)),
             Reference::Entity(name) => name,
         };
         if let Some(character) = resolve_xml_entity(name).and_then(|text| text.chars().next()) {
             return Ok(Meaning::Character(character));
         }
-        match self.declared.borrow().get(name) {
-            Some(Some(text)) => Ok(Meaning::Text(name, Rc::clone(text))),
-            None if !self.is_partial.get() => start.fault(format!(
-                "the entity &{}; is not declared; declare it, or write the character itself",
-                shown(name)
-            )),
-            _ => Ok(Meaning::Unread),
-        }
+        let cause = match self.find(name) {
+            Some(Entity::Internal(text)) => return Ok(Meaning::Text(name, text)),
+            Some(Entity::Unparsed) if self.is_strict => "is not XML; remove the reference",
+            Some(Entity::External) if self.is_strict && is_in_attribute => {
+                "is another file, which a value cannot hold; write the value itself"
+            }
+            None if !self.allows_undeclared() => {
+                "is not declared; declare it, or write the character itself"
+            }
+            _ => return Ok(Meaning::Unread),
+        };
+        start.fault(format!("the entity &{}; {cause}", shown(name)))
     }
 
     /// Runs `read` on the replacement `text` of the reference at `at`, if the limits allow. A
@@ -84,7 +134,7 @@ impl Entities {
         let Some(left) = self.bytes_left.get().checked_sub(text.len()) else {
             let message = format!(
                 "entities expand past the limit, {} MiB and {EXPANSION_PER_BYTE} times the \
-                 document's size; expand them beforehand, or build without --format xml",
+                 document's size; expand them beforehand, or build without `Format::Xml`",
                 FREE_EXPANSION >> 20
             );
             return Err(Fault::limit(at, message));
@@ -116,7 +166,7 @@ impl Entities {
             match scanner.rest().bytes().next() {
                 None => return Ok(()),
                 Some(b'<') => return scanner.fault("a value holds `<`; write it as &lt;"),
-                Some(b'&') => match self.resolve(&mut scanner)? {
+                Some(b'&') => match self.resolve(&mut scanner, true)? {
                     Meaning::Character(character) => value.push(character),
                     Meaning::Text(name, text) => self.expand((start.at, name, &text), || {
                         self.append_value(Scanner::new(&text, 0), value)
@@ -133,6 +183,3 @@ impl Entities {
         }
     }
 }
-
-/// The bytes that do not stand for themselves in an attribute's value.
-const SPECIAL: &[u8] = b"&<\t\n\r";

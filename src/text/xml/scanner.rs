@@ -19,7 +19,7 @@ fn starts_name(first: char) -> bool {
         | '\u{10000}'..='\u{effff}')
 }
 
-fn continues_name(next: char) -> bool {
+pub(super) fn continues_name(next: char) -> bool {
     starts_name(next)
         || matches!(next,
             '0'..='9' | '-' | '.' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}'..='\u{2040}')
@@ -29,9 +29,12 @@ pub(super) fn is_char(found: char) -> bool {
     matches!(found, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
 }
 
+/// A name is quoted in a message up to this many characters.
+const SHOWN_CHARS: usize = 60;
+
 /// The start of a name, for a message.
 pub(super) fn shown(name: &str) -> &str {
-    name.char_indices().nth(60).map_or(name, |(end, _)| &name[..end])
+    name.char_indices().nth(SHOWN_CHARS).map_or(name, |(end, _)| &name[..end])
 }
 
 pub(super) enum Reference<'a> {
@@ -81,6 +84,10 @@ impl<'a> Scanner<'a> {
         len > 0
     }
 
+    pub(super) fn expect_space(&mut self) -> Parsed<()> {
+        if self.space() { Ok(()) } else { self.fault("white space is missing; add a space") }
+    }
+
     /// Passes and returns the text before the first of `stops`, or all that is left.
     pub(super) fn until(&mut self, stops: &[u8]) -> &'a str {
         let rest = self.rest();
@@ -101,7 +108,7 @@ impl<'a> Scanner<'a> {
     pub(super) fn name(&mut self) -> Parsed<&'a str> {
         let name = &self.rest()[..name_len(self.rest())];
         if name.is_empty() {
-            return self.fault("a name must stand here; in text, write `<` as &lt;");
+            return self.fault("a name must stand here; add it, or in text write `<` as &lt;");
         }
         self.at += name.len();
         Ok(name)
@@ -148,7 +155,7 @@ impl<'a> Scanner<'a> {
         };
         let (digits, radix) = number.strip_prefix('x').map_or((number, 10), |digits| (digits, 16));
         let code = u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'));
-        // XML 1.1 allows references to the control characters, and nothing is gained by refusing.
+        // Whether a control character is allowed depends on the version, which the caller knows.
         match code.and_then(char::from_u32).filter(|&it| it != '\0' && (it < ' ' || is_char(it))) {
             Some(character) => Ok(Reference::Character(character)),
             None => start.fault(format!("&{}; is no XML character; correct it", shown(body))),

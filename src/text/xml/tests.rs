@@ -5,7 +5,7 @@ use super::*;
 /// Each piece of markup with its offset, or the error.
 fn outline(bytes: impl AsRef<[u8]>) -> String {
     let mut out = String::new();
-    let outcome = parse(b"f", bytes.as_ref(), |at, markup| {
+    let outcome = parse(b"f", bytes.as_ref(), Purpose::Build, &mut |at, markup| {
         match markup {
             Markup::Open { name, attributes } => {
                 write!(out, " {at}<{name}").unwrap();
@@ -15,6 +15,7 @@ fn outline(bytes: impl AsRef<[u8]>) -> String {
                 write!(out, " {}>{at}", if is_empty { "/" } else { "" }).unwrap()
             }
             Markup::Expanded => write!(out, " ;{at}").unwrap(),
+            Markup::Leaf(leaf) => panic!("a build was given {leaf:?}"),
         }
         true
     });
@@ -104,7 +105,7 @@ fn faults_name_the_line_and_column() {
         (b"<a>]]></a>", "1:4", "&gt;"),
         (b"<a><!-- -- --></a>", "1:4", "comment"),
         (b"<a><b", "1:4", "not closed"),
-        (b"<a>\xe9</a>", "1:4", "--encoding"),
+        (b"<a>\xe9</a>", "1:4", "Inputs::encoding"),
         (b"<?xml encoding='IBM855'?>\n<a>\xe9</a>", "2:4", "IBM855 is not known"),
         (b"<\0a\0/\0>\0", "1:2", "UTF-16"),
         (b"<!DOCTYPE a [<!ENTITY e '<b>'>]><a>&e;</a>", "1:36", "in the entity e"),
@@ -113,6 +114,71 @@ fn faults_name_the_line_and_column() {
         let error = outline(text);
         assert!(error.starts_with(&format!("f:{place}: ")) && error.contains(cause), "{error}");
     }
+}
+
+/// `xmllint --noout` refuses each of these too.
+#[test]
+fn rules_that_do_not_bear_on_the_tree_apply_to_new_documents_only() {
+    let declarations = [
+        "<!ELEMENT a>",
+        "<!ELEMENT a (b,c|d)>",
+        "<!ELEMENT a (b,(c)>",
+        "<!ELEMENT a (#PCDATA|b)>",
+        "<!ATTLIST a x TEXT #IMPLIED>",
+        "<!ATTLIST a x (p|) #IMPLIED>",
+        "<!ATTLIST a x CDATA #MAYBE>",
+        "<!ATTLIST a x CDATA '<'>",
+        "<!ENTITY e'x'>",
+        "<!ENTITY e '50%'>",
+        "<!ENTITY % e SYSTEM 'e' NDATA n>",
+        "<!NOTATION n>",
+        "<!-- -- -->",
+        "<?xml version='1.0'?>",
+        "%e;",
+    ];
+    let documents = [
+        "<?xml?><a/>",
+        "<?xml encoding='UTF-8'?><a/>",
+        "<?xml version='2.0'?><a/>",
+        "<?xml version='1.0'encoding='UTF-8'?><a/>",
+        "<?xml version='1.0' standalone='true'?><a/>",
+        "<?XML version='1.0'?><a/>",
+        "<a><?p#?></a>",
+        "<a>&#1;</a>",
+        "<!-- -- --><!DOCTYPE a><a/>",
+        "<!DOCTYPE a PUBLIC '{' 's'><a/>",
+        "<!DOCTYPE a SYSTEM's'><a/>",
+        "<!DOCTYPE a [<!ENTITY e SYSTEM 'e'>]><a x='&e;'/>",
+        "<!DOCTYPE a [<!ENTITY e SYSTEM 'e' NDATA n>]><a>&e;</a>",
+        "<?xml version='1.0' standalone='yes'?><!DOCTYPE a SYSTEM 's'><a>&e;</a>",
+    ];
+    let with_subset = declarations.map(|it| format!("<!DOCTYPE a [{it}]><a/>"));
+    for text in with_subset.iter().map(String::as_str).chain(documents) {
+        assert!(outline(text).contains("malformed XML"), "{text}");
+        assert!(parse(b"f", text.as_bytes(), Purpose::Rebuild, &mut |_, _| true).is_ok(), "{text}");
+    }
+    let sound = "<?xml version='1.1' encoding='x' standalone='no' ?><!DOCTYPE a [\
+                 <!ELEMENT a ( (b|c)+ , d? )*><!ELEMENT b (#PCDATA | c)*><!NOTATION n PUBLIC 'p'>\
+                 <!ATTLIST a x (1|b) '1' y NOTATION (n) #REQUIRED ><?p?>]><a>&#1;</a>";
+    assert!(outline(sound).contains("<a >"), "{}", outline(sound));
+}
+
+#[test]
+fn a_query_gets_each_leaf_with_its_source() {
+    let text = "<!DOCTYPE a [<!ENTITY e 'p<b/>q'>]><a z='1' y = \"&lt;\">x\r\n&amp;<![CDATA[<]]>\
+                <!--c--><?t d?>o&e;</a>";
+    let mut leaves = Vec::new();
+    let purpose = Purpose::Query { document_len: text.len() };
+    let outcome = parse(b"f", text.as_bytes(), purpose, &mut |at, markup| {
+        if let Markup::Leaf(Leaf { name, value, end, .. }) = markup {
+            leaves.push(format!("{}|{name}|{value}", &text[at..end]));
+        }
+        true
+    });
+    outcome.unwrap();
+    let attributes = ["z='1'|z|1", "y = \"&lt;\"|y|<"];
+    let others = ["x\r\n&amp;||x\n&", "<![CDATA[<]]>||<", "<!--c-->||c", "<?t d?>|t|d"];
+    assert_eq!(leaves, [&attributes[..], &others, &["o&e;||op", "&e;||q"]].concat());
 }
 
 #[test]
@@ -129,7 +195,7 @@ fn any_change_to_a_document_is_read_or_refused() {
             bytes.splice(at..bytes.len().min(at + rng.usize(..4)), inserted);
         }
         let (mut last, mut depth) = (0, 0);
-        let outcome = parse(b"f", &bytes, |at, markup| {
+        let outcome = parse(b"f", &bytes, Purpose::Build, &mut |at, markup| {
             assert!((last..=bytes.len()).contains(&at));
             last = at;
             depth += i32::from(matches!(markup, Markup::Open { .. }));

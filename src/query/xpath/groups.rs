@@ -1,0 +1,131 @@
+//! Which candidates of a step belong to which node of its context.
+//!
+//! The *group* of a context node is the candidates that lie on its axis. In the right order of the
+//! candidates each group is a slice, so finding it costs a search however large it is.
+
+use super::axes::Axes;
+use super::nodes::Node;
+use super::path::Axis;
+use crate::text::xml::LeafKind;
+use crate::{Result, cancel};
+
+/// Takes the place of a node in the context, and the places of its group among the candidates, in
+/// the order of the document.
+pub(super) type Visit<'a> = &'a mut dyn FnMut(usize, &[usize]);
+
+/// Both lists are in the order of the document.
+pub(super) struct Groups<'a> {
+    pub(super) axes: Axes<'a>,
+    pub(super) context: &'a [Node],
+    pub(super) candidates: &'a [Node],
+}
+
+impl Groups<'_> {
+    /// Passes each node of the context to `visit` once.
+    pub(super) fn for_each(&self, axis: Axis, visit: Visit<'_>) -> Result<()> {
+        match axis {
+            Axis::Ancestor | Axis::AncestorOrSelf => self.ancestors(axis.has_self(), visit),
+            Axis::Descendant | Axis::DescendantOrSelf => self.descendants(axis.has_self(), visit),
+            Axis::Itself | Axis::Parent => self.each(&mut |place, node| {
+                let only =
+                    if axis == Axis::Parent { Node::Element(self.parent(node)) } else { node };
+                visit(place, self.place_of(only).as_slice());
+            }),
+            _ => self.families(axis, visit),
+        }
+    }
+
+    /// Children, attributes and siblings: the candidates are ordered by their parents.
+    fn families(&self, axis: Axis, visit: Visit<'_>) -> Result<()> {
+        let parents: Vec<u32> = self.candidates.iter().map(|&node| self.parent(node)).collect();
+        let mut by_parent: Vec<usize> = (0..parents.len()).collect();
+        by_parent.sort_by_key(|&place| parents[place]);
+        let family = |parent: u32| {
+            let rest = &by_parent[by_parent.partition_point(|&it| parents[it] < parent)..];
+            &rest[..rest.partition_point(|&it| parents[it] == parent)]
+        };
+        self.each(&mut |place, node| {
+            let order_of = |&candidate: &usize| self.candidates[candidate].order();
+            let group = match (axis, node) {
+                (Axis::Child | Axis::Attribute, Node::Element(element)) => family(element),
+                (Axis::Child | Axis::Attribute, Node::Leaf(_)) => &[],
+                (_, Node::Leaf(leaf)) if leaf.kind == LeafKind::Attribute => &[],
+                (Axis::FollowingSibling, _) => {
+                    let siblings = family(self.parent(node));
+                    &siblings[siblings.partition_point(|it| order_of(it) <= node.order())..]
+                }
+                _ => {
+                    let siblings = family(self.parent(node));
+                    &siblings[..siblings.partition_point(|it| order_of(it) < node.order())]
+                }
+            };
+            visit(place, group);
+        })
+    }
+
+    fn descendants(&self, has_self: bool, visit: Visit<'_>) -> Result<()> {
+        let places: Vec<usize> = (0..self.candidates.len()).collect();
+        self.each(&mut |place, node| {
+            let after = self.candidates.partition_point(|it| it.order() <= node.order());
+            let inside = match node {
+                Node::Element(element) => element..self.axes.tree.end(element as usize) as u32,
+                Node::Leaf(_) => 0..0,
+            };
+            let len = self.candidates[after..].partition_point(|it| inside.contains(&it.holder()));
+            let first = self.place_of(node).filter(|_| has_self).unwrap_or(after);
+            visit(place, &places[first..after + len]);
+        })
+    }
+
+    /// One sweep keeps the candidates around the current node on a stack.
+    fn ancestors(&self, has_self: bool, visit: Visit<'_>) -> Result<()> {
+        // An element comes before its leaves, so it is on the stack only for those.
+        let mut context: Vec<_> = self.context.iter().copied().enumerate().collect();
+        context.sort_by_key(|(_, node)| node.holder());
+        let elements = self.candidates.iter().enumerate().filter_map(|(place, node)| match *node {
+            Node::Element(element) => Some((place, element)),
+            Node::Leaf(_) => None,
+        });
+        let mut elements = elements.peekable();
+        // The places of the open candidates, outermost first, and where each ends.
+        let (mut open, mut ends) = (Vec::new(), Vec::new());
+        let close_before = |element: u32, open: &mut Vec<usize>, ends: &mut Vec<usize>| {
+            while ends.pop_if(|end| *end <= element as usize).is_some() {}
+            open.truncate(ends.len());
+        };
+        for (place, node) in context {
+            cancel::check()?;
+            let first_too_late = node.holder() + u32::from(matches!(node, Node::Leaf(_)));
+            while let Some((candidate, element)) = elements.next_if(|it| it.1 < first_too_late) {
+                close_before(element, &mut open, &mut ends);
+                open.push(candidate);
+                ends.push(self.axes.tree.end(element as usize));
+            }
+            close_before(node.holder(), &mut open, &mut ends);
+            open.extend(self.place_of(node).filter(|_| has_self));
+            visit(place, &open);
+            open.truncate(ends.len());
+        }
+        Ok(())
+    }
+
+    fn each(&self, visit: &mut dyn FnMut(usize, Node)) -> Result<()> {
+        for (place, &node) in self.context.iter().enumerate() {
+            cancel::check()?;
+            visit(place, node);
+        }
+        Ok(())
+    }
+
+    fn place_of(&self, node: Node) -> Option<usize> {
+        self.candidates.binary_search_by_key(&node.order(), |it| it.order()).ok()
+    }
+
+    /// 0 for a document.
+    fn parent(&self, node: Node) -> u32 {
+        match node {
+            Node::Element(element) => self.axes.parent(element),
+            Node::Leaf(leaf) => leaf.parent,
+        }
+    }
+}

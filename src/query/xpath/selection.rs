@@ -1,0 +1,129 @@
+//! What a path selects in all the shards of an index.
+
+use std::ops::Range;
+
+use super::nodes::{Node, Set};
+use super::path::{self, Path};
+use super::source::Source;
+use super::steps::Evaluator;
+use crate::index::Shard;
+use crate::store::clamp;
+use crate::{Error, ErrorKind, Index, Result, Span, parallel};
+
+/// The nodes that a path selects, each once, in document order. [`Index::xpath`] makes one.
+#[derive(Clone, Debug)]
+pub struct Selection<'a> {
+    index: &'a Index,
+    /// For each shard.
+    selected: Vec<Selected>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Selected {
+    nodes: Set,
+    /// Where each of the leaves lies in the shard's joined text.
+    leaf_sources: Vec<Range<u64>>,
+}
+
+impl Index {
+    /// The nodes that `path` selects in each document that was built as
+    /// [`Format::Xml`](crate::Format::Xml).
+    ///
+    /// A path is XPath 1.0, with names as they are written, prefixes included. It may select
+    /// elements, attributes, text and comments, along any axis but `following`, `preceding` and
+    /// `namespace`. Predicates may compare a path with a constant, test positions, and use `and`,
+    /// `or`, `not()`, `count()`, `contains()`, `starts-with()`, `normalize-space()`, `string()`,
+    /// `name()` and `local-name()`. Anything else is an error. `/`, and the parent of a root
+    /// element, is the whole document.
+    ///
+    /// ```
+    /// use sidx::{Builder, Format, Index, Inputs};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let (file, path) = (folder.path().join("menu.xml"), folder.path().join("menu.sidx"));
+    /// std::fs::write(&file, "<menu><dish hot='yes'>soup</dish><dish>salad</dish></menu>")?;
+    /// let mut inputs = Inputs::new([file]);
+    /// inputs.format = Format::Xml;
+    /// Builder::new().build(&inputs, &path)?;
+    /// let index = Index::open(&path)?;
+    /// let cold: Vec<_> = index.xpath("//dish[not(@hot)]")?.spans().collect();
+    /// assert_eq!(index.extract(cold[0])?, b"<dish>salad</dish>");
+    /// assert_eq!(index.searcher().within("//*[@hot]")?.count(&["soup", "salad"])?, [1, 0]);
+    /// # Ok::<(), sidx::Error>(())
+    /// ```
+    pub fn xpath(&self, path: &str) -> Result<Selection<'_>> {
+        let paths = path::parse(path)?;
+        self.named(|| {
+            if self.shards().iter().all(|shard| shard.elements.is_none()) {
+                let message = "the index has no element tree; build it with `Format::Xml`";
+                return Err(Error::new(ErrorKind::Unsupported, message));
+            }
+            let selected = parallel::map(self.shards(), |shard| self.select(shard, &paths));
+            Ok(Selection { index: self, selected: selected.into_iter().collect::<Result<_>>()? })
+        })
+    }
+
+    fn select(&self, shard: &Shard, paths: &[Path<'_>]) -> Result<Selected> {
+        let Some(elements) = &shard.elements else { return Ok(Selected::default()) };
+        let mut documents = elements.documents();
+        documents.truncate(clamp(documents.len(), shard.documents.len()));
+        let mut evaluator =
+            Evaluator::new(Source { index: self, shard, elements, documents: &documents });
+        let nodes = evaluator.select(paths)?;
+        let leaf_sources =
+            nodes.leaves.iter().map(|&leaf| evaluator.texts.source_of(leaf)).collect();
+        Ok(Selected { nodes, leaf_sources })
+    }
+}
+
+impl Selection<'_> {
+    /// The number of nodes.
+    pub fn len(&self) -> u64 {
+        self.selected
+            .iter()
+            .map(|it| (it.nodes.elements.len() + it.nodes.leaves.len()) as u64)
+            .sum()
+    }
+
+    /// Whether nothing is selected.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The source text of each node: an element from its start tag to its end tag, an attribute
+    /// with its name and quotes. For a node that comes from an entity, it is the reference.
+    ///
+    /// The spans end early if the index turns out to be damaged: see [`Index::health`].
+    pub fn spans(&self) -> impl Iterator<Item = Span> {
+        let of_shards = self.index.shards().iter().zip(&self.selected);
+        let spans = of_shards.flat_map(|(shard, selected)| selected.spans(shard));
+        spans.take_while(|_| self.index.vouch().is_ok())
+    }
+
+    /// How many of the index's documents were not built as XML, and so were not searched.
+    pub fn skipped_documents(&self) -> u64 {
+        let plain = self.index.shards().iter().filter(|shard| shard.elements.is_none());
+        plain
+            .map(|shard| shard.documents.len() as u64 - u64::from(shard.documents.continues()))
+            .sum()
+    }
+}
+
+impl Selected {
+    fn spans(&self, shard: &Shard) -> impl Iterator<Item = Span> {
+        let (mut leaf_sources, mut piece, mut range) = (self.leaf_sources.iter(), 0, 0..0);
+        self.nodes.iter().filter_map(move |node| {
+            let source = match node {
+                Node::Element(element) => shard.elements.as_ref()?.source(element as usize),
+                Node::Leaf(_) => leaf_sources.next()?.clone(),
+            };
+            if !range.contains(&source.start) {
+                piece = shard.documents.piece_at(source.start);
+                range = shard.documents.range(piece);
+            }
+            let within = |offset: u64| clamp(offset, range.end).max(range.start) - range.start;
+            let document = shard.first_document + piece as u64;
+            Some(Span::new(document, within(source.start)..within(source.end)))
+        })
+    }
+}

@@ -1,0 +1,151 @@
+//! Counting the matches inside the nodes that a path selects.
+//!
+//! Either the hits are located and those outside are dropped, or the selected text is read and
+//! searched. Costs are in *steps*: symbols read from the FM-index in a long run.
+
+use aho_corasick::AhoCorasick;
+
+use super::regions::Regions;
+use crate::index::stored_text::StoredText;
+use crate::query::Searcher;
+use crate::query::fold::cases::folded;
+use crate::{Alphabet, Error, ErrorKind, Index, Result, Span};
+
+/// Where a few hits are enough, so many are located first, and so many times more in each round.
+const FIRST_HITS: u64 = 16;
+const HITS_GROWTH: u64 = 8;
+/// Finding the document and the region of a located hit.
+const HIT_STEPS: u64 = 20;
+/// Starting to read another region.
+const REGION_STEPS: u64 = 64;
+/// A region is held in memory whole, so one that is longer is not read.
+const LONGEST_REGION: u64 = 256 << 20;
+/// The text that is read on each side of a region, to tell where its outermost words end.
+const WORD_MARGIN: u64 = 8;
+
+impl Searcher<'_> {
+    /// The number of each pattern's hits inside `regions`, but no more than `most`. The
+    /// searcher is plain, and the patterns are in the index's normal form.
+    pub(in crate::query) fn count_within(
+        &self,
+        regions: &Regions,
+        patterns: &[&[u8]],
+        most: u64,
+    ) -> Result<Vec<u64>> {
+        let mut anywhere = self.clone().sorted(false);
+        anywhere.regions = None;
+        let totals = anywhere.count(patterns)?;
+        let mut counts = vec![0; patterns.len()];
+        let mut open: Vec<usize> = (0..patterns.len()).filter(|&it| totals[it] > 0).collect();
+        let (reading_steps, mut limit) =
+            (self.reading_steps(regions, patterns), most.max(FIRST_HITS));
+        while !open.is_empty() {
+            let batch: Vec<&[u8]> = open.iter().map(|&pattern| patterns[pattern]).collect();
+            let hits = open.iter().map(|&it| totals[it].min(limit)).fold(0, u64::saturating_add);
+            if reading_steps.is_some_and(|it| it < hits.saturating_mul(hit_steps(self.index))) {
+                let found = self.count_by_reading(regions, &batch, most)?;
+                open.iter().zip(found).for_each(|(&pattern, count)| counts[pattern] = count);
+                break;
+            }
+            open.iter().for_each(|&pattern| counts[pattern] = 0);
+            anywhere.clone().limit(limit).locate(&batch, |number, hit| {
+                counts[open[number]] += u64::from(regions.contains(hit));
+                Ok(())
+            })?;
+            open.retain(|&pattern| counts[pattern] < most && totals[pattern] > limit);
+            limit = limit.saturating_mul(HITS_GROWTH);
+        }
+        Ok(counts.into_iter().map(|count| count.min(most)).collect())
+    }
+
+    /// What it costs to read `regions`, if searching their text gives the index's answer.
+    fn reading_steps(&self, regions: &Regions, patterns: &[&[u8]]) -> Option<u64> {
+        // Otherwise a stray byte at a pattern's edge could match part of a character.
+        let is_bytewise = self.index.alphabet() == Alphabet::Bytes && !self.ignore_case;
+        let is_text = is_bytewise || patterns.iter().all(|it| str::from_utf8(it).is_ok());
+        // Two texts that share a reference to an entity overlap.
+        let are_apart =
+            regions.spans.is_sorted_by(|a, b| (a.document, a.end) <= (b.document, b.start));
+        let lens = || regions.spans.iter().map(|span| span.end.saturating_sub(span.start));
+        if !(is_text && are_apart && lens().all(|len| len <= LONGEST_REGION)) {
+            return None;
+        }
+        let steps = lens().map(|len| len + REGION_STEPS).sum::<u64>();
+        let stored = self.index.shards().iter().map(|shard| {
+            shard.text.as_ref().map(|_| shard.documents.joined_len() / StoredText::BYTES_PER_STEP)
+        });
+        Some(stored.sum::<Option<u64>>().map_or(steps, |whole| whole.min(steps)))
+    }
+
+    fn count_by_reading(
+        &self,
+        regions: &Regions,
+        patterns: &[&[u8]],
+        most: u64,
+    ) -> Result<Vec<u64>> {
+        let margin = if self.index.alphabet() == Alphabet::Words { WORD_MARGIN } else { 0 };
+        let comparable = patterns.iter().map(|pattern| self.comparable(pattern, 0..pattern.len()));
+        let finder = AhoCorasick::new(comparable).map_err(|cause| {
+            Error::new(ErrorKind::Limit, format!("the patterns are too many ({cause}); give fewer"))
+        })?;
+        let (mut counts, mut unfinished) = (vec![0; patterns.len()], patterns.len());
+        let mut search = |region: &Span, text: &[u8]| {
+            let start = region.start.min(margin) as usize;
+            let inside = start..start + region.end.saturating_sub(region.start) as usize;
+            for found in finder.find_overlapping_iter(&self.comparable(text, inside)) {
+                let count = &mut counts[found.pattern().as_usize()];
+                *count += 1;
+                unfinished -= usize::from(*count == most);
+            }
+            if unfinished > 0 { Ok(()) } else { Err(Error::stop()) }
+        };
+        let widened =
+            |it: &Span| Span::new(it.document, it.start.saturating_sub(margin)..it.end + margin);
+        let (mut current, mut text) = (0, Vec::new());
+        let read = self.index.extract_each(regions.spans.iter().map(widened), |number, bytes| {
+            if number != current {
+                search(&regions.spans[current], &text)?;
+                text.clear();
+                current = number;
+            }
+            text.extend_from_slice(bytes);
+            Ok(())
+        });
+        let last = |()| regions.spans.last().map_or(Ok(()), |last| search(last, &text));
+        read.and_then(last).or_else(Error::unless_stopped)?;
+        self.index.vouch()?;
+        Ok(counts)
+    }
+
+    /// The part `inside` of `text`, in a form in which a match is an equal stretch of bytes.
+    fn comparable(&self, text: &[u8], inside: std::ops::Range<usize>) -> Vec<u8> {
+        let mut form = Vec::with_capacity(text.len());
+        let append = |part: &[u8], form: &mut Vec<u8>| match self.ignore_case {
+            true => form.extend(folded(part)),
+            false => form.extend_from_slice(part),
+        };
+        if self.index.alphabet() != Alphabet::Words {
+            append(text, &mut form);
+            return form;
+        }
+        // No word holds a space, so one on each side makes words match only as a whole.
+        form.push(b' ');
+        Alphabet::Words.for_each_token(text, |word| {
+            if inside.start <= word.start && word.end <= inside.end {
+                append(&text[word], &mut form);
+                form.push(b' ');
+            }
+        });
+        form
+    }
+}
+
+/// What it costs to locate a hit, and for words or characters to turn its position into an offset.
+fn hit_steps(index: &Index) -> u64 {
+    let shard = &index.shards()[0];
+    let stride = shard.fm.samples().stride() as u64;
+    // In the layout of runs each hit gives the next. Otherwise it walks to a sample.
+    let walk = if shard.fm.bwt().run_count().is_some() { 0 } else { stride / 2 };
+    let to_offset = if shard.has_varied_widths() { stride } else { 0 };
+    walk + to_offset + HIT_STEPS
+}

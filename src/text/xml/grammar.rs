@@ -1,0 +1,239 @@
+//! The grammar of the markup around the elements: declarations, comments and processing
+//! instructions. These functions only check; each takes a copy of the scanner that reads on.
+
+use super::Parsed;
+use super::scanner::{Scanner, continues_name};
+
+const ATTRIBUTE_TYPES: [&str; 8] =
+    ["CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS"];
+/// What a public identifier may hold beside ASCII letters and digits.
+const PUBLIC_ID_SIGNS: &str = " \r\n-'()+,./:=?;!*#@$_%";
+
+/// What `<?xml ...?>` says that changes which documents are well formed.
+#[derive(Clone, Copy, Default)]
+pub(super) struct XmlDeclaration {
+    /// XML 1.1 allows references to control characters.
+    pub(super) is_version_1_1: bool,
+    /// Every entity must be declared in the document itself.
+    pub(super) is_standalone: bool,
+}
+
+/// From after `<?xml`.
+pub(super) fn xml_declaration(mut scanner: Scanner<'_>) -> Parsed<XmlDeclaration> {
+    let is_version = |value: &str| {
+        let minor = value.strip_prefix("1.").unwrap_or_default();
+        !minor.is_empty() && minor.bytes().all(|byte| byte.is_ascii_digit())
+    };
+    let is_encoding = |value: &str| {
+        value.starts_with(|first: char| first.is_ascii_alphabetic())
+            && value.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
+    };
+    let Some(version) = setting(&mut scanner, ("version", "1.0"), &is_version)? else {
+        return scanner.fault("<?xml ...?> does not start with a version; write version=\"1.0\"");
+    };
+    setting(&mut scanner, ("encoding", "UTF-8"), &is_encoding)?;
+    let is_answer = |value: &str| matches!(value, "yes" | "no");
+    let standalone = setting(&mut scanner, ("standalone", "yes"), &is_answer)?;
+    scanner.space();
+    scanner.expect("?>")?;
+    Ok(XmlDeclaration {
+        is_version_1_1: version == "1.1",
+        is_standalone: standalone == Some("yes"),
+    })
+}
+
+/// Passes white space and `name="value"`, if those come next, and returns the value.
+fn setting<'a>(
+    scanner: &mut Scanner<'a>,
+    (name, example): (&str, &str),
+    is_valid: &dyn Fn(&str) -> bool,
+) -> Parsed<Option<&'a str>> {
+    let mut ahead = *scanner;
+    if !(ahead.space() && ahead.eat(name)) {
+        return Ok(None);
+    }
+    let value = ahead.value()?;
+    if !is_valid(value.rest()) {
+        return value.fault(format!("{name} cannot have this value; write one like \"{example}\""));
+    }
+    *scanner = ahead;
+    Ok(Some(value.rest()))
+}
+
+/// From after `<!DOCTYPE` to the internal subset.
+pub(super) fn doctype_start(mut scanner: Scanner<'_>) -> Parsed<()> {
+    scanner.expect_space()?;
+    scanner.name()?;
+    scanner.space();
+    if scanner.rest().starts_with(['[', '>']) { Ok(()) } else { external_id(&mut scanner, false) }
+}
+
+/// The comment, processing instruction or declaration that starts here, if one does.
+pub(super) fn markup(mut scanner: Scanner<'_>) -> Parsed<()> {
+    if scanner.eat("<!--") {
+        scanner.skip_past("--")?;
+        return if scanner.eat(">") {
+            Ok(())
+        } else {
+            scanner.fault("a comment holds `--`; part them")
+        };
+    } else if scanner.eat("<?") {
+        return instruction(scanner);
+    }
+    let keywords = ["<!ELEMENT", "<!ATTLIST", "<!ENTITY", "<!NOTATION"];
+    let Some(keyword) = keywords.into_iter().find(|it| scanner.eat(it)) else { return Ok(()) };
+    scanner.expect_space()?;
+    let is_parameter = keyword == "<!ENTITY" && scanner.eat("%");
+    if is_parameter {
+        scanner.expect_space()?;
+    }
+    scanner.name()?;
+    if keyword == "<!ATTLIST" {
+        while scanner.space() && !scanner.rest().starts_with('>') {
+            attribute_definition(&mut scanner)?;
+        }
+        return scanner.expect(">");
+    }
+    scanner.expect_space()?;
+    match keyword {
+        "<!ELEMENT" => content_model(&mut scanner)?,
+        "<!ENTITY" => entity_definition(&mut scanner, is_parameter)?,
+        _ => external_id(&mut scanner, true)?,
+    }
+    scanner.space();
+    scanner.expect(">")
+}
+
+fn instruction(mut scanner: Scanner<'_>) -> Parsed<()> {
+    let start = scanner;
+    if scanner.name()?.eq_ignore_ascii_case("xml") {
+        return start.fault("`xml` is kept for <?xml ...?> at the very start; correct it");
+    }
+    if scanner.eat("?>") { Ok(()) } else { scanner.expect_space() }
+}
+
+/// Only a notation may have a public identifier with no address after it.
+fn external_id(scanner: &mut Scanner<'_>, is_notation: bool) -> Parsed<()> {
+    if scanner.eat("PUBLIC") {
+        scanner.expect_space()?;
+        let id = scanner.quoted()?;
+        if !id.rest().chars().all(|it| it.is_ascii_alphanumeric() || PUBLIC_ID_SIGNS.contains(it)) {
+            return id.fault("a public identifier holds a character that it may not; remove that");
+        }
+        if is_notation && scanner.rest().trim_ascii_start().starts_with('>') {
+            return Ok(());
+        }
+    } else if !scanner.eat("SYSTEM") {
+        return scanner.fault("SYSTEM or PUBLIC must stand here; correct the declaration");
+    }
+    scanner.expect_space()?;
+    scanner.quoted().map(drop)
+}
+
+fn entity_definition(scanner: &mut Scanner<'_>, is_parameter: bool) -> Parsed<()> {
+    if scanner.is_at_quote() {
+        let mut value = scanner.quoted()?;
+        value.until(b"%");
+        return if value.is_done() {
+            Ok(())
+        } else {
+            value.fault("an entity holds `%`; write it as &#37;")
+        };
+    }
+    external_id(scanner, false)?;
+    if !is_parameter && scanner.space() && scanner.eat("NDATA") {
+        scanner.expect_space()?;
+        scanner.name()?;
+    }
+    Ok(())
+}
+
+fn attribute_definition(scanner: &mut Scanner<'_>) -> Parsed<()> {
+    scanner.name()?;
+    scanner.expect_space()?;
+    let start = *scanner;
+    if scanner.eat("NOTATION") {
+        scanner.expect_space()?;
+        choices(scanner, |it| it.name().map(drop))?;
+    } else if scanner.rest().starts_with('(') {
+        choices(scanner, name_token)?;
+    } else if !ATTRIBUTE_TYPES.contains(&scanner.name()?) {
+        return start.fault("this is no type of attribute; write one such as CDATA");
+    }
+    scanner.expect_space()?;
+    if scanner.eat("#REQUIRED") || scanner.eat("#IMPLIED") {
+        return Ok(());
+    }
+    if scanner.eat("#FIXED") {
+        scanner.expect_space()?;
+    }
+    scanner.quoted().map(drop)
+}
+
+/// `(a | b | c)`.
+fn choices(scanner: &mut Scanner<'_>, choice: fn(&mut Scanner<'_>) -> Parsed<()>) -> Parsed<()> {
+    scanner.expect("(")?;
+    loop {
+        scanner.space();
+        choice(scanner)?;
+        scanner.space();
+        if !scanner.eat("|") {
+            return scanner.expect(")");
+        }
+    }
+}
+
+/// Unlike a name, it may start with a digit.
+fn name_token(scanner: &mut Scanner<'_>) -> Parsed<()> {
+    let len = scanner.rest().len() - scanner.rest().trim_start_matches(continues_name).len();
+    scanner.at += len;
+    if len > 0 { Ok(()) } else { scanner.fault("a choice is empty; give it a value") }
+}
+
+/// What an element may hold: `EMPTY`, `ANY`, `(#PCDATA | a)*` or a form like `(a, (b | c)+)?`.
+fn content_model(scanner: &mut Scanner<'_>) -> Parsed<()> {
+    if scanner.eat("EMPTY") || scanner.eat("ANY") {
+        return Ok(());
+    }
+    scanner.expect("(")?;
+    scanner.space();
+    if !scanner.eat("#PCDATA") {
+        return child_elements(scanner);
+    }
+    scanner.space();
+    if scanner.eat(")*") || scanner.eat(")") {
+        return Ok(());
+    }
+    while scanner.eat("|") {
+        scanner.space();
+        scanner.name()?;
+        scanner.space();
+    }
+    scanner.expect(")*")
+}
+
+/// From after the first parenthesis.
+fn child_elements(scanner: &mut Scanner<'_>) -> Parsed<()> {
+    let eat_count = |scanner: &mut Scanner<'_>| ["?", "*", "+"].iter().any(|it| scanner.eat(it));
+    // For each open group, the sign between its parts, once it has had one.
+    let mut groups: Vec<Option<&str>> = vec![None];
+    loop {
+        scanner.space();
+        if scanner.eat("(") {
+            groups.push(None);
+            continue;
+        }
+        scanner.name()?;
+        loop {
+            eat_count(scanner);
+            let Some(separator) = groups.last_mut() else { return Ok(()) };
+            scanner.space();
+            if !scanner.eat(")") {
+                let found = if scanner.rest().starts_with('|') { "|" } else { "," };
+                scanner.expect(separator.get_or_insert(found))?;
+                break;
+            }
+            groups.pop();
+        }
+    }
+}
