@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 
 use anyhow::Result;
+use sidx::Document;
 
 use super::IndexPath;
 use crate::cli::print::{Output, Style};
@@ -59,26 +60,23 @@ impl Docs {
         }
         let mut documents = filter.find()?.peekable();
         let found = documents.peek().is_some();
-        if out.is_quiet() {
-            return Ok(found);
-        }
-        if self.count {
+        if self.count && !out.is_quiet() {
             out.count(documents.count() as u64)?;
-            return Ok(found);
+        } else if !out.is_quiet() {
+            documents.try_for_each(|document| print(document, out))?;
         }
-        for document in documents {
-            if out.is_json() {
-                let object = out.object().bytes("document", &document.name());
-                object
-                    .number("number", document.number())
-                    .number("length", document.len())
-                    .end()?;
-            } else {
-                out.paint(Style::Name, |out| out.column(&document.name())).end_line()?;
-            }
-        }
+        // Damage ends the documents early.
+        index.health().check()?;
         Ok(found)
     }
+}
+
+fn print(document: Document<'_>, out: &mut Output) -> std::io::Result<()> {
+    if out.is_json() {
+        let object = out.object().bytes("document", &document.name());
+        return object.number("number", document.number()).number("length", document.len()).end();
+    }
+    out.paint(Style::Name, |out| out.column(&document.name())).end_line()
 }
 
 impl Output {

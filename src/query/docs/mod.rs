@@ -2,7 +2,7 @@
 
 mod term;
 
-use crate::{Document, Index, Result};
+use crate::{Document, Index, Result, cancel};
 use term::Term;
 
 /// Finds the documents that hold some patterns and lack others. [`Index::document_filter`]
@@ -72,6 +72,8 @@ impl<'a> DocumentFilter<'a> {
     }
 
     /// The documents that pass, in index order.
+    ///
+    /// They end early if the index turns out to be damaged: see [`Index::health`].
     pub fn find(&self) -> Result<impl Iterator<Item = Document<'a>> + use<'a>> {
         let index = self.index;
         let (mut required, mut excluded) = index.named(|| self.terms())?;
@@ -89,7 +91,7 @@ impl<'a> DocumentFilter<'a> {
                 let document = index.document(candidate)?;
                 candidate += 1;
                 if excluded.first_from(document.number()) != Some(document.number()) {
-                    return Some(document);
+                    return index.vouch().is_ok().then_some(document);
                 }
             }
         }))
@@ -98,7 +100,10 @@ impl<'a> DocumentFilter<'a> {
     /// The terms that a document must be in, rarest first, and the one that it must not be in.
     fn terms(&self) -> Result<(Vec<Term<'a>>, Term<'a>)> {
         let searcher = self.index.searcher().ignore_case(self.ignore_case);
-        let search = |patterns: &[Vec<u8>]| Term::search(&searcher, patterns, self.by_locate);
+        let search = |patterns: &[Vec<u8>]| {
+            cancel::check()?;
+            Term::search(&searcher, patterns, self.by_locate)
+        };
         let groups = self.all.chunks(1).chain(Some(&self.any[..]).filter(|any| !any.is_empty()));
         let mut required = groups.map(search).collect::<Result<Vec<_>>>()?;
         let mut excluded = search(&self.none)?;

@@ -6,8 +6,8 @@
 
 use std::iter::Peekable;
 
-use super::Grep;
 use super::candidates::{Spot, Spots};
+use super::request::Grep;
 use super::select::Place;
 use crate::{Result, Span};
 
@@ -15,7 +15,9 @@ use crate::{Result, Span};
 const MARGIN: usize = 8;
 /// A candidate may be the character or the line end after a match.
 const SLACK: usize = 4;
+/// The clips of the first batch, and how many times more each later one has, up to its bytes.
 const LEAST_BATCH: usize = 32;
+const BATCH_GROWTH: usize = 4;
 const BATCH_BYTES: u64 = 4 << 20;
 
 /// The bytes to read on each side of a candidate, for matches of up to `longest` bytes.
@@ -66,7 +68,7 @@ impl<'a> Clips<'a> {
             bytes += span.end - span.start;
             clips.push((spot, span));
         }
-        self.batch = 4 * clips.len();
+        self.batch = BATCH_GROWTH * clips.len();
         let (mut found, mut text) = (Vec::new(), Vec::new());
         self.grep.index.extract_each(clips.iter().map(|&(_, span)| span), |number, bytes| {
             let (spot, span) = clips[number];

@@ -1,7 +1,8 @@
 //! What a scan and a candidate cost, counted in *steps*: symbols read from the FM-index in a
 //! long run. Both sides are made of such steps, so the machine and the layout cancel out.
 
-use super::{Grep, clips};
+use super::clips;
+use super::request::Grep;
 use crate::Alphabet;
 use crate::index::Shard;
 use crate::index::stored_text::StoredText;
@@ -10,10 +11,14 @@ use crate::index::stored_text::StoredText;
 const SAMPLE_STEPS: f64 = 24.0;
 /// A step of a locate, which also looks for a mark.
 const LOCATE_STEP: f64 = 1.0;
+/// Locating a hit in the layout of runs, where each hit gives the next.
+const LOCATE_STEPS_IN_RUNS: f64 = 2.0;
 /// Sorting a candidate, finding its document and matching its line.
 const CHECK_STEPS: f64 = 20.0;
 /// Lines that are shorter on average are read whole.
 const SHORTEST_CLIPPED_LINE: u64 = 256;
+/// So are lines that are not this many times as long as what is read on each side of a candidate.
+const LEAST_LINE_PER_REACH: u64 = 4;
 
 /// What reading around a candidate should expect of an index.
 pub(super) struct Shape {
@@ -39,11 +44,11 @@ impl Shape {
 
     /// How far around a candidate to look for a match, where that is much less than its line.
     pub(super) fn clip_reach(&self, grep: &Grep<'_>) -> Option<u64> {
-        let properties = grep.regex.hir.properties();
-        let reach = clips::reach(properties.maximum_len()?);
-        let pays = self.line_bytes >= SHORTEST_CLIPPED_LINE && reach < self.line_bytes / 4;
+        let reach = clips::reach(grep.regex.matcher.longest_match()?);
+        let pays = self.line_bytes >= SHORTEST_CLIPPED_LINE
+            && reach < self.line_bytes / LEAST_LINE_PER_REACH;
         // With `words` a candidate is the start of a word, which may lie far before the match.
-        let is_near = grep.index.alphabet() != Alphabet::Words && properties.minimum_len()? > 0;
+        let is_near = grep.index.alphabet() != Alphabet::Words;
         (pays && is_near).then_some(reach)
     }
 }
@@ -75,7 +80,9 @@ impl Costs {
             let table = shard.lines.as_ref().filter(|_| grep.line_numbers);
             let numbering = table.map_or(0.0, |table| read(table.mean_read() as f64));
             let to_offset = if shard.has_varied_widths() { read(0.0) + stride / 2.0 } else { 0.0 };
-            let locate = LOCATE_STEP * stride / 2.0 + to_offset;
+            let has_runs = shard.fm.bwt().run_count().is_some();
+            let walk = if has_runs { LOCATE_STEPS_IN_RUNS } else { LOCATE_STEP * stride / 2.0 };
+            let locate = walk + to_offset;
             let candidate = locate + read(around.min(bytes)) + numbering + CHECK_STEPS;
             costs.candidate += candidate * bytes / shape.bytes.max(1) as f64;
             costs.scan += match shard.text {

@@ -7,13 +7,15 @@
 
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, HirKind, Look, Repetition};
 
-use super::syntax::{BOM, parts, relax_looks};
+use super::tree::{BOM, CONTINUATION, parts, relax_looks};
 
 const MOST_FACTORS: usize = 4;
 /// A class with more members is a poor start. The cases of a letter, and digits, are fewer.
 const NARROW_CLASS: usize = 10;
 /// Only so many parts of a concatenation are considered as starts, and looked at from each.
 const MOST_PARTS: usize = 256;
+/// The most bytes of a character after its first.
+const MOST_CONTINUATIONS: u32 = 3;
 
 /// Factors of `hir`, the most promising first. Each match of one ends inside the line that
 /// matched, and so does each of its prefixes that has two symbols or more.
@@ -139,7 +141,8 @@ fn beyond(look: Look, edge: Edge, is_by_word: bool) -> Option<Hir> {
         (Edge::End, End | EndLF) => vec![up_to(1, cr), feed],
         // With `chars` a walk cannot start inside a character, so it reads the whole of it.
         (Edge::Start, _) if needs_no_word => {
-            vec![not_word, up_to(3, Hir::class(Class::Bytes(bytes(&[(0x80, 0xbf)]))))]
+            let continuation = Hir::class(Class::Bytes(bytes(&[CONTINUATION.into_inner()])));
+            vec![not_word, up_to(MOST_CONTINUATIONS, continuation)]
         }
         (Edge::End, _) if needs_no_word => vec![not_word],
         _ => return None,

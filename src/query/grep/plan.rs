@@ -1,18 +1,24 @@
 //! Choosing among a required literal, an automaton and a scan.
 
+use regex_syntax::hir::Hir;
+
 use super::candidates::Candidates;
 use super::cost::{Costs, Shape};
 use super::factors::factors;
-use super::required::rarest_literals;
+use super::matcher::Matcher;
+use super::request::{Grep, Strategy};
+use super::required::{occurrences, rarest_literals};
+use super::tree::size;
 use super::vocabulary::rarest_words;
 use super::walk::Walk;
-use super::{Grep, Strategy, syntax};
-use crate::Alphabet;
+use crate::{Alphabet, Index, cancel};
 
 /// Looking for a better plan may cost this share of the best so far. That bounds what a search
 /// loses where there is none. The share of a scan is smaller, as a scan is the worst case.
 const PLANNING_SHARE: f64 = 0.4;
 const SCAN_SHARE: f64 = 0.1;
+/// Looking up very many strings, or reading a dictionary, may cost this share of a scan.
+const LOOK_UP_SHARE: f64 = 0.5;
 /// The walk with the fewest candidates may spend this many times as much as each other.
 const LEADER_SHARE: f64 = 4.0;
 /// So few candidates are checked sooner than an automaton is built.
@@ -48,34 +54,24 @@ impl Choice {
     }
 
     fn improve(&mut self, grep: &Grep<'_>) {
-        let (index, hir) = (grep.index, &grep.regex.hir);
+        let (index, matcher) = (grep.index, &grep.regex.matcher);
         let may = |strategy| grep.strategy.is_none_or(|forced| forced == strategy);
         let mut best = if may(Strategy::Scan) { self.costs.scan } else { f64::INFINITY };
-        if may(Strategy::Literal) {
-            let found = match index.alphabet() {
-                Alphabet::Words => rarest_words(index, hir, best / 2.0),
-                _ => rarest_literals(index, hir),
-            };
-            if let Some(found) = found.filter(|it| self.costs.of_candidates(it.len()) < best) {
-                best = self.costs.of_candidates(found.len());
-                let is_final =
-                    found.len() <= FEW_CANDIDATES || hir.properties().is_alternation_literal();
-                (self.strategy, self.candidates) = (Strategy::Literal, found);
-                if is_final {
-                    return;
-                }
+        if may(Strategy::Literal)
+            && let Some(found) = literals(index, matcher, LOOK_UP_SHARE * best)
+            && self.costs.of_candidates(found.len()) < best
+        {
+            best = self.costs.of_candidates(found.len());
+            let is_exact = matches!(matcher, Matcher::Expression(it) if it.hir.properties().is_alternation_literal());
+            let is_final = found.len() <= FEW_CANDIDATES || is_exact;
+            (self.strategy, self.candidates) = (Strategy::Literal, found);
+            if is_final {
+                return;
             }
         }
-        // A walk starts at a symbol, and with `chars` a pattern of bytes may start inside one.
-        let can_walk = match index.alphabet() {
-            Alphabet::Bytes => true,
-            Alphabet::Chars => hir.properties().is_utf8(),
-            _ => false,
-        };
-        let building = syntax::size(hir).saturating_sub(SMALL_REGEX) as f64 * BUILD_STEPS;
-        if can_walk && may(Strategy::Automaton) && building < best {
-            let walks =
-                factors(hir).iter().filter_map(|it| Walk::new(index.shards(), it)).collect();
+        if may(Strategy::Automaton) {
+            let factors = walkable(index.alphabet(), matcher, best);
+            let walks = factors.iter().filter_map(|it| Walk::new(index.shards(), it)).collect();
             if let Some(found) = race(walks, self.costs, best) {
                 (self.strategy, self.candidates) = (Strategy::Automaton, found);
             }
@@ -88,6 +84,31 @@ impl Choice {
             Strategy::Scan => self.costs.scan,
             _ => self.costs.of_candidates(self.candidates.len()),
         }
+    }
+}
+
+/// The occurrences of strings of which every match holds one, unless finding them costs over `budget`.
+fn literals(index: &Index, matcher: &Matcher, budget: f64) -> Option<Candidates> {
+    match (matcher, index.alphabet()) {
+        (Matcher::Near(_, pieces), _) => literals(index, pieces, budget),
+        (Matcher::Expression(it), Alphabet::Words) => rarest_words(index, &it.hir, budget),
+        (Matcher::Expression(it), _) => rarest_literals(index, &it.hir),
+        (Matcher::List(list), _) => occurrences(index, list, budget),
+    }
+}
+
+/// The expressions that are worth a walk, unless their automata cost over `budget` to build.
+fn walkable(alphabet: Alphabet, matcher: &Matcher, budget: f64) -> Vec<Hir> {
+    match (matcher, alphabet) {
+        (Matcher::Near(near, _), Alphabet::Bytes | Alphabet::Chars) => near.filters.clone(),
+        (Matcher::Expression(expression), Alphabet::Bytes | Alphabet::Chars) => {
+            let hir = &expression.hir;
+            // A walk starts at a symbol, and with `chars` a pattern of bytes may start inside one.
+            let can_start = alphabet == Alphabet::Bytes || hir.properties().is_utf8();
+            let building = size(hir).saturating_sub(SMALL_REGEX) as f64 * BUILD_STEPS;
+            if can_start && building < budget { factors(hir) } else { Vec::new() }
+        }
+        _ => Vec::new(),
     }
 }
 
@@ -115,7 +136,7 @@ fn race(mut walks: Vec<Walk<'_>>, costs: Costs, rival: f64) -> Option<Candidates
         };
         let hopeful = walks.iter_mut().enumerate().filter(can_win);
         let next = hopeful.min_by(|a, b| turn(a).total_cmp(&turn(b)));
-        let Some((number, walk)) = next.filter(|_| budget > 0.0) else {
+        let Some((number, walk)) = next.filter(|_| budget > 0.0 && cancel::check().is_ok()) else {
             let winner = stop_costs.iter().position(|&cost| cost == best && cost < rival)?;
             return Some(walks.swap_remove(winner).into_candidates());
         };

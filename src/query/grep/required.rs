@@ -3,10 +3,15 @@
 use regex_syntax::hir::{Hir, HirKind};
 
 use super::candidates::Candidates;
-use super::syntax::parts;
+use super::list::List;
+use super::tree::parts;
 use crate::fm::{Rows, Strings};
 use crate::index::Shard;
 use crate::{Alphabet, Index};
+
+/// What a byte of a list costs to look up in one shard, in steps, and with its other cases.
+const LOOK_UP_STEPS: f64 = 1.0;
+const LOOK_UP_STEPS_IN_ANY_CASE: f64 = 5.0;
 
 /// A condition on a match, over numbered *terms*: things that the index can look up.
 pub(super) enum Required {
@@ -74,6 +79,26 @@ pub(super) fn rarest_literals(index: &Index, hir: &Hir) -> Option<Candidates> {
     let (_, terms) = required.rarest(&counts)?;
     let rows = |shard| search(shard, &literals, &terms).map(|(_, rows)| rows).collect();
     Some(Candidates { rows: index.shards().iter().map(rows).collect(), has_shard_ends: false })
+}
+
+/// The occurrences of all the strings of `list`, unless looking them up costs over `budget`.
+pub(super) fn occurrences(index: &Index, list: &List, budget: f64) -> Option<Candidates> {
+    let ignore_case = list.options.ignore_case;
+    let steps = if ignore_case { LOOK_UP_STEPS_IN_ANY_CASE } else { LOOK_UP_STEPS };
+    let can_look_up = match index.alphabet() {
+        Alphabet::Bytes => true,
+        Alphabet::Chars => list.strings().all(|string| str::from_utf8(string).is_ok()),
+        _ => false,
+    };
+    if !can_look_up || steps * (list.bytes() * index.shards().len()) as f64 > budget {
+        return None;
+    }
+    let (strings, mut rows) =
+        (list.strings().collect::<Vec<_>>(), vec![Vec::new(); index.shards().len()]);
+    let searcher = index.searcher().ignore_case(ignore_case);
+    // Whatever makes this fail, damage or cancellation, also fails the scan that follows.
+    searcher.search_shards(&strings, |shard, found| rows[shard].push(found.rows)).ok()?;
+    Some(Candidates { rows, has_shard_ends: false })
 }
 
 /// The rows of those `terms` that occur.

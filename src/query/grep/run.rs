@@ -2,9 +2,11 @@
 
 use super::candidates::Spots;
 use super::clips::{Clips, Found};
+use super::line::{Line, LineMatch};
 use super::plan::Choice;
+use super::request::{Grep, Strategy};
 use super::select::{Place, Selector, Wanted};
-use super::{Grep, Line, LineMatch, Strategy, scan, windows};
+use super::{scan, windows};
 use crate::Result;
 
 /// No line comes from the index until a shard's candidates are all located. Where they cost more

@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
+use super::regex::Regex;
+use super::request::Grep;
 use super::select::{Block, Place, Selector, Wanted};
-use super::{Grep, Regex};
 use crate::index::{BulkRead, Shard, Source};
 use crate::{Result, parallel};
 

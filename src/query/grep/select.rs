@@ -4,7 +4,8 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::{Grep, Line};
+use super::line::Line;
+use super::request::Grep;
 use crate::Result;
 use crate::index::lines::line_feeds;
 

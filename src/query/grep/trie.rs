@@ -6,7 +6,7 @@
 use regex_syntax::hir::{Hir, HirKind};
 use rustc_hash::FxHashMap;
 
-use super::syntax::parts;
+use super::tree::{CONTINUATION, parts};
 
 /// Shorter lists stay flat, which keeps their literals whole for the index to look up.
 const LEAST_PATTERNS: usize = 64;
@@ -30,7 +30,7 @@ fn atoms_last_first(pattern: &Hir) -> Vec<Hir> {
     for part in parts(pattern).iter().rev() {
         match part.kind() {
             HirKind::Literal(literal) if part.properties().is_utf8() => {
-                let letters = literal.0.chunk_by(|_, next| next & 0xc0 == 0x80);
+                let letters = literal.0.chunk_by(|_, next| CONTINUATION.contains(next));
                 atoms.extend(letters.rev().map(Hir::literal));
             }
             _ => atoms.push(part.clone()),

@@ -8,9 +8,9 @@ use regex_automata::{Input, meta};
 use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::candidates::Candidates;
-use super::regex::compile;
+use super::expression::compile;
 use super::required::Required;
-use super::syntax::relax_looks;
+use super::tree::relax_looks;
 use crate::Index;
 use crate::fm::Rows;
 use crate::index::Shard;

@@ -15,6 +15,8 @@ use crate::sequence::{Search, Walk as Step};
 
 /// Up to this many symbols are tried one by one, in a batch. For more, the edges are listed.
 const FEW_SYMBOLS: usize = 12;
+/// The nodes whose steps are taken together.
+const BATCH_NODES: usize = 256;
 /// The most nodes in a level, and the most intervals of matches.
 const MOST_NODES: usize = 1 << 21;
 /// What things cost, in steps: trying a symbol on an interval, keeping a node for the next level,
@@ -49,7 +51,7 @@ pub(super) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    /// `factor` is one of [`super::factors::factors`].
+    /// `factor` is such as [`super::factors::factors`] gives.
     pub(super) fn new(shards: &'a [Shard], factor: &Hir) -> Option<Self> {
         let (automaton, state) = Automaton::new(factor)?;
         let root = |shard: &Shard| Level {
@@ -128,7 +130,7 @@ struct Expansion<'a> {
 impl Expansion<'_> {
     /// `None` once the walk has cost `limit`, or the level has over `room` intervals.
     fn run(&mut self, nodes: &[Node], limit: f64, room: usize) -> Option<()> {
-        for nodes in nodes.chunks(256) {
+        for nodes in nodes.chunks(BATCH_NODES) {
             self.expand(nodes)?;
             let spent = *self.steps + self.automaton.memory() as f64 * MEMORY_STEPS;
             if spent > limit || self.next.nodes.len() + self.next.matched.len() > room {

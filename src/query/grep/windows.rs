@@ -9,18 +9,20 @@ use std::ops::Range;
 
 use memchr::{memchr_iter, memrchr_iter};
 
-use super::Grep;
 use super::candidates::Spot;
 use super::cost::Shape;
+use super::request::Grep;
 use super::select::{Block, Place, Selector, Wanted};
 use crate::index::lines::reads_per_job;
-use crate::{Index, Result, Span, parallel};
+use crate::{Index, Result, Span, cancel, parallel};
 
 /// Batches grow from the least size to the most, so that the first lines come early.
 const LEAST_BATCH: usize = 128;
 const MOST_BATCH: usize = 1 << 15;
+const BATCH_GROWTH: usize = 4;
 /// Past this, the later windows of a batch wait for the next.
 const BATCH_BYTES: usize = 32 << 20;
+/// The most bytes by which a window first grows on each side.
 const LONGEST_FIRST_STEP: u64 = 256;
 
 struct Window {
@@ -44,6 +46,7 @@ pub(super) fn check(
     let (mut queue, mut batch) = (VecDeque::new(), LEAST_BATCH);
     let mut checked = selector.next();
     loop {
+        cancel::check()?;
         let is_open = |spot: &Spot| spot.place >= checked && spot.place.document >= wanted.first();
         queue.retain(is_open);
         while queue.len() < batch {
@@ -58,7 +61,11 @@ pub(super) fn check(
         let is_whole = grow(grep, shape, &mut windows)?;
         let Some(last) = windows.last() else { return Ok(()) };
         checked = last.place(last.lines(grep).end.max(last.index(last.last) + 1));
-        batch = if is_whole { MOST_BATCH.min(4 * batch) } else { batch.div_ceil(4) };
+        batch = if is_whole {
+            MOST_BATCH.min(BATCH_GROWTH * batch)
+        } else {
+            batch.div_ceil(BATCH_GROWTH)
+        };
         report(grep, &windows, selector)?;
     }
 }
@@ -79,6 +86,7 @@ fn grow(grep: &Grep<'_>, shape: &Shape, windows: &mut Vec<Window>) -> Result<boo
     let (mut back, mut forward) = (first_step(grep.before), first_step(grep.after));
     let mut is_whole = true;
     loop {
+        cancel::check()?;
         let spans = missing(grep, windows, (back, forward), shape.stride);
         if spans.is_empty() {
             return Ok(is_whole);

@@ -1,11 +1,15 @@
 //! Every strategy of grep against the `regex` crate, on random patterns, texts and indexes.
 
+mod edits;
+mod lists;
 mod model;
 
 use fastrand::Rng;
-use sidx::{Alphabet, Builder, Document, ErrorKind, Index, Regex, RegexOptions, Strategy};
+use sidx::{
+    Alphabet, Builder, Cancel, Document, Error, ErrorKind, Index, Regex, RegexOptions, Strategy,
+};
 
-use crate::support::{index_of, random_documents, random_text, scratch_folder};
+use crate::support::{index_of, random_documents, random_text};
 use model::Options;
 
 const STRATEGIES: [Option<Strategy>; 4] =
@@ -18,8 +22,6 @@ const PLAIN: Options = Options {
     after: 0,
     skipped: None,
 };
-
-const DAMAGED_COPIES: usize = 150;
 
 /// The pieces of a text. The line ends come last.
 const PIECES: [&[u8]; 19] = [
@@ -75,6 +77,7 @@ fn random_regex(rng: &mut Rng) -> (Regex, regex::bytes::Regex) {
         (_, true) => format!(r"\b{{start-half}}(?:{pattern})\b{{end-half}}"),
         _ => pattern.clone(),
     };
+    let source = source.replace("[^a]", r"[^a\n]").replace(r"\s", r"[\s--\n]");
     let model = regex::bytes::RegexBuilder::new(&source).case_insensitive(case).build();
     (options.compile(&[pattern]).unwrap(), model.unwrap())
 }
@@ -209,26 +212,6 @@ fn a_text_of_many_jobs_and_batches_agrees_with_the_regex_crate() {
 }
 
 #[test]
-fn long_lists_of_patterns_agree_with_the_regex_crate() {
-    for seed in 0..8 {
-        let rng = &mut Rng::with_seed(seed);
-        let documents = random_documents(rng, &PIECES, 2000);
-        let index = index_of(random_builder(rng, seed, 500..2000), &documents);
-        let word = |_| {
-            let len = rng.usize(4..8);
-            String::from_utf8(random_text(rng, &PIECES[..14], len)).unwrap()
-        };
-        let mut words: Vec<_> = (0..200).map(word).collect();
-        let options = RegexOptions::new().fixed(true).ignore_case(seed % 3 > 0);
-        let regex = options.compile(&words).unwrap();
-        words.sort_by_key(|word| std::cmp::Reverse(word.len()));
-        let source = words.iter().map(|word| regex::escape(word)).collect::<Vec<_>>().join("|");
-        let model = regex::bytes::RegexBuilder::new(&source).case_insensitive(seed % 3 > 0).build();
-        check((&index, &documents), &(regex, model.unwrap()), PLAIN);
-    }
-}
-
-#[test]
 fn the_cheapest_strategy_is_chosen() {
     let rng = &mut Rng::with_seed(2);
     let mut text = random_text(rng, &["alpha ", "beta ", "gamma ", "7 ", "x\n"], 60_000);
@@ -258,32 +241,21 @@ fn a_failing_sink_ends_the_search() {
 }
 
 #[test]
-fn a_damaged_index_gives_an_error_or_some_lines() {
-    let (rng, folder) = (&mut Rng::with_seed(3), scratch_folder());
-    let regexes = ["ab", "^a.*b$"].map(|pattern| both(pattern).0);
-    let (path, mut searched) = (folder.path().join("i"), 0);
-    for (alphabet, pieces) in [Alphabet::Bytes, Alphabet::Chars, Alphabet::Words]
-        .map(|alphabet| (alphabet, &PIECES[..]))
-        .into_iter()
-        .chain([(Alphabet::Bytes, &PIECES[..14])])
-    {
-        let documents = [20, 0, 1100].map(|len| ("d", random_text(rng, pieces, len)));
-        let builder = Builder::new().alphabet(alphabet).sample(4).shard_size(900);
-        builder.build_from(documents, &path).unwrap();
-        let good = std::fs::read(&path).unwrap();
-        let used: Vec<_> = (0..good.len()).filter(|&at| good[at] != 0).collect();
-        for round in 0..DAMAGED_COPIES {
-            let mut bad = good.clone();
-            bad[used[rng.usize(..used.len())]] ^= rng.u8(1..);
-            std::fs::write(&path, bad).unwrap();
-            let Ok(index) = Index::open(&path) else { continue };
-            let grep = index.grep(&regexes[round % 2]).line_numbers(true).context(1, 1);
-            let outcome = grep.strategy(STRATEGIES[round % 3].unwrap()).lines(|_| Ok(()));
-            assert!(outcome.is_ok() || outcome.is_err_and(|it| it.path() == Some(&path)));
-            searched += 1;
-        }
+fn a_search_can_be_stopped_and_cancelled() {
+    let (index, regex) = (index_of(Builder::new(), &["a\n".repeat(9000)]), both("a").0);
+    for strategy in STRATEGIES.into_iter().flatten() {
+        let grep = index.grep(&regex).strategy(strategy);
+        assert_eq!(grep.matches(|_| Err(Error::stop())).unwrap_err().kind(), ErrorKind::Stopped);
+        assert_eq!(grep.counts(|_, _| Err(Error::stop())).unwrap_err().kind(), ErrorKind::Stopped);
+        let (switch, mut calls) = (Cancel::new(), 0);
+        let cancel = |_: sidx::Line<'_>| {
+            calls += 1;
+            switch.cancel();
+            Ok(())
+        };
+        let outcome = switch.run(|| grep.lines(cancel));
+        assert_eq!((outcome.unwrap_err().kind(), calls), (ErrorKind::Cancelled, 1));
     }
-    assert!(searched > DAMAGED_COPIES, "only {searched} copies opened");
 }
 
 #[test]

@@ -23,6 +23,13 @@ pub struct Answer {
     pub counts: Vec<(u64, u64)>,
 }
 
+/// A byte outside UTF-8 parts words, which the `regex` crate leaves open. Unless a pattern can
+/// match it, it becomes a line feed: that parts words, and no pattern of a model matches one.
+fn with_strays_hidden(line: &[u8], regex: &Regex) -> Vec<u8> {
+    let is_spelled = [r"\xFF", r"(?-u:\W)"].iter().any(|it| regex.as_str().contains(it));
+    line.iter().map(|&byte| if byte == 0xff && !is_spelled { b'\n' } else { byte }).collect()
+}
+
 pub fn grep(documents: &[Vec<u8>], regex: &Regex, options: Options) -> Answer {
     let mut answer = Answer::default();
     for (document, text) in (0..).zip(documents).filter(|it| Some(it.0) != options.skipped) {
@@ -32,6 +39,7 @@ pub fn grep(documents: &[Vec<u8>], regex: &Regex, options: Options) -> Answer {
             let line = whole.strip_suffix(b"\n").unwrap_or(whole);
             let bom = if index == 0 && line.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
             let content = &line.strip_suffix(b"\r").unwrap_or(line)[bom..];
+            let content = &with_strays_hidden(content, regex);
             if regex.is_match(content) != options.invert
                 && (selected.len() as u64) < options.max_count
             {
@@ -42,7 +50,7 @@ pub fn grep(documents: &[Vec<u8>], regex: &Regex, options: Options) -> Answer {
                         document,
                         number,
                         start,
-                        found.as_bytes().to_vec(),
+                        line[bom..][found.range()].to_vec(),
                         false,
                     ));
                 }

@@ -1,0 +1,94 @@
+//! Matching plain strings within some edits against lines.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use regex_syntax::hir::Hir;
+
+use super::filters::filters;
+use super::options::RegexOptions;
+use super::strays::{ends_with_word, starts_with_word};
+use crate::Result;
+use crate::query::approximate::LineMatcher;
+use crate::query::fold::cases::letters;
+
+#[derive(Clone, Debug)]
+pub(super) struct Near {
+    matcher: LineMatcher,
+    /// Expressions of which each matches a part of every match.
+    pub(super) filters: Vec<Hir>,
+    /// The fewest characters in a match, and the most.
+    lengths: (usize, usize),
+    options: RegexOptions,
+}
+
+impl Near {
+    pub(super) fn new(patterns: &[&[u8]], options: RegexOptions) -> Result<Self> {
+        let matcher = LineMatcher::new(patterns, options.edits, options.ignore_case)?;
+        let (lengths, edits) =
+            (patterns.iter().map(|it| letters(it).count()), options.edits as usize);
+        let fewest = lengths.clone().min().unwrap_or(0).saturating_sub(edits);
+        let lengths = (fewest.max(1), lengths.max().unwrap_or(0) + edits);
+        Ok(Self { matcher, filters: filters(patterns, options), lengths, options })
+    }
+
+    /// Strings of which every match holds one.
+    pub(super) fn pieces(&self) -> Vec<&[u8]> {
+        self.matcher.pieces().iter().map(Vec::as_slice).collect()
+    }
+
+    pub(super) fn is_match(&self, line: &[u8]) -> bool {
+        if self.options.whole_line {
+            return self.matcher.is_whole_match(line);
+        }
+        self.matcher.is_match(line)
+            && (!self.options.whole_word || self.between_words(line).next().is_some())
+    }
+
+    /// The matches, in order. They do not overlap.
+    pub(super) fn find(&self, line: &[u8]) -> Vec<Range<usize>> {
+        if self.options.whole_line {
+            return Vec::from_iter(self.is_match(line).then_some(0..line.len()));
+        } else if !self.options.whole_word {
+            return self.matcher.find(line);
+        }
+        // A word is shown without the signs around it, which could pass for edits.
+        let signs = |hit: &Range<usize>| {
+            let text = &line[hit.clone()];
+            u8::from(!starts_with_word(text)) + u8::from(!ends_with_word(text))
+        };
+        let mut hits: Vec<_> = self.between_words(line).collect();
+        hits.sort_unstable_by_key(|hit| (signs(hit), hit.start, Reverse(hit.end)));
+        let mut is_taken = vec![false; line.len()];
+        hits.retain(|hit| {
+            let is_free = !is_taken[hit.clone()].contains(&true);
+            if is_free {
+                is_taken[hit.clone()].fill(true);
+            }
+            is_free
+        });
+        hits.sort_unstable_by_key(|hit| hit.start);
+        hits
+    }
+
+    /// Every stretch that is near a pattern and has no word character just before or after it.
+    fn between_words<'a>(&'a self, line: &'a [u8]) -> impl Iterator<Item = Range<usize>> + 'a {
+        let (fewest, most) = self.lengths;
+        let starts = std::iter::once(0).chain(character_ends(line, 0));
+        starts.filter(|&start| !ends_with_word(&line[..start])).flat_map(move |start| {
+            let reach = line.len().min(start + most * size_of::<char>());
+            let ends = character_ends(&line[..reach], start).take(most).skip(fewest - 1);
+            let stretches =
+                ends.filter(|&end| !starts_with_word(&line[end..])).map(move |end| start..end);
+            stretches.filter(|stretch| self.matcher.is_whole_match(&line[stretch.clone()]))
+        })
+    }
+}
+
+/// Where each character of `text` from `start` on ends.
+fn character_ends(text: &[u8], start: usize) -> impl Iterator<Item = usize> {
+    letters(&text[start..]).scan(start, |end, letter| {
+        *end += letter.len();
+        Some(*end)
+    })
+}
