@@ -1,7 +1,6 @@
 //! Globs over the names of documents.
 
 use anyhow::{Result, anyhow};
-use globset::GlobBuilder;
 use regex_automata::meta::Regex;
 use regex_automata::{MatchKind, PatternSet};
 
@@ -29,26 +28,7 @@ impl NameGlobs {
     }
 }
 
-/// globset writes its expressions for bytes, so that `?` is half an `é`. This one is for characters.
 fn regex_of(glob: &str) -> Result<String> {
     let anywhere = if glob.starts_with('/') { glob.to_owned() } else { format!("**/{glob}") };
-    let parsed = GlobBuilder::new(&anywhere).literal_separator(true).build();
-    let parsed =
-        parsed.map_err(|cause| anyhow!("bad glob '{glob}': {}; correct it", cause.kind()))?;
-    let (mut source, mut rest) = (b"(?s)".to_vec(), parsed.regex().trim_start_matches("(?-u)"));
-    while let Some((plain, escaped)) = rest.split_once('\\') {
-        source.extend(plain.bytes());
-        let digits = escaped.strip_prefix('x').and_then(|hex| hex.get(..2));
-        if let Some(byte) = digits.and_then(|it| u8::from_str_radix(it, 16).ok()) {
-            source.push(byte);
-            rest = &escaped["xff".len()..];
-        } else {
-            let (sign, later) = escaped.split_at_checked(1).unwrap_or((escaped, ""));
-            source.push(b'\\');
-            source.extend(sign.bytes());
-            rest = later;
-        }
-    }
-    source.extend(rest.bytes());
-    Ok(String::from_utf8(source)?)
+    sidx::glob_regex(&anywhere).map_err(|cause| anyhow!("bad glob '{glob}': {cause}; correct it"))
 }

@@ -1,22 +1,28 @@
 //! The command line: arguments in, results and an exit status out.
 
+mod arguments;
 pub(crate) mod exhaustion;
 mod globs;
+mod help;
+mod hints;
 mod print;
 mod progress;
 mod read;
 mod remedies;
 mod signals;
+mod usage;
 mod verbs;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::num::NonZeroU16;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, anyhow};
-use clap::error::ErrorKind;
-use clap::{Args, ColorChoice, Command, FromArgMatches, Parser};
+use anyhow::{Context, Result};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, ColorChoice, Command, CommandFactory, FromArgMatches, Parser};
 
+use arguments::Arguments;
 use print::{Output, escape};
 use verbs::Verb;
 
@@ -50,36 +56,84 @@ struct Common {
     #[arg(long, global = true)]
     json: bool,
     /// Print no notes or progress, and no results of a query
-    #[arg(short, long, global = true)]
+    #[arg(short, long, alias = "silent", global = true)]
     quiet: bool,
     /// When to use colour; `auto` honours NO_COLOR
-    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    #[arg(long, alias = "colour", global = true, value_name = "WHEN", default_value = "auto")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
+    #[arg(value_parser = color_choices())]
     color: ColorChoice,
     /// Threads to use [default: all cores]; the output never depends on it
     #[arg(long, global = true, value_name = "N")]
     threads: Option<NonZeroU16>,
 }
 
+/// The values of `--color`, under all the names that GNU grep has for them.
+fn color_choices() -> impl TypedValueParser<Value = ColorChoice> {
+    let values = [
+        PossibleValue::new("auto").aliases(["tty", "if-tty"]),
+        PossibleValue::new("always").aliases(["yes", "force"]),
+        PossibleValue::new("never").aliases(["no", "none"]),
+    ];
+    PossibleValuesParser::new(values).map(|name| match name.as_str() {
+        "always" | "yes" | "force" => ColorChoice::Always,
+        "never" | "no" | "none" => ColorChoice::Never,
+        _ => ColorChoice::Auto,
+    })
+}
+
 /// More threads than this only cost memory.
 const MOST_THREADS: usize = 512;
 
 pub(crate) fn main() -> ExitCode {
-    match parse_one_verb().map_or_else(Cli::try_parse, Ok).map_err(usage_error).and_then(run) {
+    match parse_and_run(std::env::args_os().collect()) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
-        Err(error) => {
-            say(&remedies::error_line(&error));
+        Err(line) => {
+            say(&line);
             ExitCode::from(2)
         }
     }
 }
 
-/// Setting up the flags of every verb takes longer than a small query. So a query is first parsed
-/// with its own verb alone; help and errors come from the full parser.
-fn parse_one_verb() -> Option<Cli> {
-    let verb = Verb::quick_query(std::env::args_os().nth(1)?.to_str()?)?;
+/// Every verb with all its flags. Setting them up takes longer than a small query.
+fn command() -> Command {
+    help::by_task(Cli::command())
+}
+
+/// Whether something was found, or the line that says what went wrong.
+fn parse_and_run(mut words: Vec<OsString>) -> Result<bool, String> {
+    if arguments::may_need_respelling(&words) {
+        words = Arguments::new(&command(), &words).words;
+    }
+    let cli = parse_one_verb(&words).map_or_else(|| parse(&words), Ok)?;
+    let is_quiet = cli.common.quiet;
+    let found = run(cli).map_err(|error| {
+        let hint = hints::for_failure(&Arguments::new(&command(), &words));
+        remedies::error_line(&error) + &hint.map_or(String::new(), |hint| format!("; {hint}"))
+    })?;
+    if !is_quiet
+        && hints::may_name_two_indexes(&words)
+        && let Some(hint) = hints::for_second_index(&Arguments::new(&command(), &words))
+    {
+        say(&format!("note: {hint}"));
+    }
+    Ok(found)
+}
+
+/// Parses a query with its own verb alone, which is quick. Help and errors come from [`parse`].
+fn parse_one_verb(words: &[OsString]) -> Option<Cli> {
+    let verb = Verb::quick_query(words.get(1)?.to_str()?)?;
     let command = Common::augment_args(Command::new("sidx")).args_override_self(true);
-    Cli::from_arg_matches_mut(&mut command.subcommand(verb).try_get_matches().ok()?).ok()
+    Cli::from_arg_matches_mut(&mut command.subcommand(verb).try_get_matches_from(words).ok()?).ok()
+}
+
+fn parse(words: &[OsString]) -> Result<Cli, String> {
+    let matches = command().try_get_matches_from(words);
+    matches.and_then(|mut matches| Cli::from_arg_matches_mut(&mut matches)).map_err(|error| {
+        let root = command();
+        usage::line_of(error, &root, &Arguments::new(&root, words))
+    })
 }
 
 /// Whether something was found.
@@ -108,17 +162,4 @@ fn say(message: &str) {
     escape::message(&remedies::with_flags(message), &mut line);
     line.push(b'\n');
     let _ = io::stderr().write_all(&line);
-}
-
-/// Prints help and exits, or folds clap's paragraphs into the one line that every error is.
-fn usage_error(error: clap::Error) -> anyhow::Error {
-    use ErrorKind::{DisplayHelp, DisplayHelpOnMissingArgumentOrSubcommand, DisplayVersion};
-    if let DisplayHelp | DisplayVersion | DisplayHelpOnMissingArgumentOrSubcommand = error.kind() {
-        error.exit();
-    }
-    let text = error.to_string();
-    let is_advice = |part: &&str| part.starts_with("Usage:") || part.starts_with("For more");
-    let one_line = |part: &str| part.lines().map(str::trim).collect::<Vec<_>>().join(" ");
-    let parts: Vec<_> = text.split("\n\n").filter(|it| !is_advice(it)).map(one_line).collect();
-    anyhow!("{}; see --help", parts.join("; ").trim_start_matches("error: ").replace("tip: ", ""))
 }

@@ -5,13 +5,18 @@ use std::path::PathBuf;
 use anyhow::Result;
 use sidx::Index;
 
-use crate::cli::print;
+use crate::cli::{print, say};
+
+/// More than any buffer that a query uses again and again.
+const LARGE_BLOCK_BYTES: usize = 16 << 20;
 
 #[derive(clap::Args)]
 pub(super) struct IndexPath {
     /// An index file, or a folder whose *.sidx files act as one index
     #[arg(value_name = "INDEX")]
     pub(super) index: PathBuf,
+    #[arg(from_global)]
+    quiet: bool,
 }
 
 impl IndexPath {
@@ -19,6 +24,9 @@ impl IndexPath {
         keep_freed_buffers();
         let index = Index::open(&self.index)?;
         print::only_while_sound(&index);
+        if !self.quiet {
+            index.notes().iter().for_each(|note| say(&format!("note: {note}")));
+        }
         Ok(index)
     }
 }
@@ -26,5 +34,5 @@ impl IndexPath {
 /// Streaming queries free and allocate the same buffers over and over. glibc returns them to the
 /// system and faults them in again, until it has once seen a larger block freed.
 fn keep_freed_buffers() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(LARGE_BLOCK_BYTES)));
 }

@@ -1,12 +1,14 @@
 //! `sidx completions` and `sidx man`.
 
 use anyhow::Result;
-use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man as Page;
 
-use crate::cli::Cli;
+use crate::cli;
 use crate::cli::print::Output;
+
+/// The columns of help that fit a terminal of 80 after the indentation of a manual page.
+const PAGE_WIDTH: usize = 72;
 
 /// Print a completion script for a shell
 #[derive(clap::Args)]
@@ -21,7 +23,7 @@ pub(crate) struct Completions {
 impl Completions {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "sidx", &mut script);
+        clap_complete::generate(self.shell, &mut cli::command(), "sidx", &mut script);
         out.raw(&script)?;
         Ok(true)
     }
@@ -36,7 +38,7 @@ pub(crate) struct Man {}
 
 impl Man {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let command = Cli::command();
+        let command = cli::command();
         let (front, mut page) = (Page::new(command.clone()), Vec::new());
         front.render_title(&mut page)?;
         front.render_name_section(&mut page)?;
@@ -50,7 +52,8 @@ impl Man {
         // One page holds every verb, so that one file is all there is to install.
         for verb in command.get_subcommands() {
             let name = format!("sidx {}", verb.get_name());
-            let help = verb.clone().bin_name(&name).term_width(72).render_help().to_string();
+            let help =
+                verb.clone().bin_name(&name).term_width(PAGE_WIDTH).render_help().to_string();
             push_help(&name.to_uppercase(), &help, &mut page);
         }
         out.raw(&page)?;

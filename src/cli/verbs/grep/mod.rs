@@ -1,15 +1,21 @@
 //! `sidx grep`.
 
+mod binary;
+mod columns;
+mod names;
 mod patterns;
 mod printer;
 
 use anyhow::Result;
-use sidx::{Document, Index, Strategy};
+use sidx::{Document, Index, Regex, Strategy};
 
 use super::IndexPath;
 use crate::cli::print::Output;
-use patterns::{Globs, Patterns};
-use printer::{Columns, Printer};
+use binary::BinaryFlags;
+use columns::Columns;
+use names::Names;
+use patterns::{Compiled, Patterns};
+use printer::Printer;
 
 /// Print the lines that match a regular expression
 #[derive(clap::Args)]
@@ -21,6 +27,7 @@ Examples:
   sidx grep linux.sidx -n 'spin_(un)?lock_bh\\(&sk'
   sidx grep linux.sidx -ilw --include '*.h' rcu
   sidx grep logs.sidx -F -C2 -e '[error]' -e '[fatal]'
+  sidx grep books.sidx -F --edits 2 'Call me Ishmael'
   sidx grep genome.sidx -ob 'GAATTC[AT]{4}GG'")]
 pub(crate) struct Grep {
     #[command(flatten)]
@@ -46,7 +53,7 @@ pub(crate) struct Grep {
     /// Also print N lines before it
     #[arg(short = 'B', long, value_name = "N")]
     before_context: Option<u64>,
-    /// Also print N lines on each side
+    /// Also print N lines on each side; -N says the same
     #[arg(short = 'C', long, value_name = "N")]
     context: Option<u64>,
     /// Use this way of searching whatever it costs; the output never depends on it
@@ -55,10 +62,14 @@ pub(crate) struct Grep {
     /// Print how the search would be done, and stop
     #[arg(long)]
     explain: bool,
-    /// Flags of grep that say what is so here anyway: all is text, and every document is searched
-    #[arg(short = 'r', short_aliases = ['R', 'a', 's'], hide = true)]
-    #[arg(long = "recursive", aliases = ["text", "no-messages"])]
+    /// Flags of grep that say what is so here anyway: every document is searched, as it is stored
+    #[arg(short = 'r', short_aliases = ['R', 's', 'U'], hide = true)]
+    #[arg(long = "recursive", aliases = ["dereference-recursive", "no-messages", "binary"])]
     _as_by_default: bool,
+    /// Flags of grep about folders, devices and standard input, none of which is read here
+    #[arg(short = 'd', short_alias = 'D', hide = true)]
+    #[arg(long = "directories", aliases = ["devices", "label"])]
+    _about_files: Option<String>,
     /// Print help
     #[arg(long, action = clap::ArgAction::Help)]
     help: Option<bool>,
@@ -67,7 +78,9 @@ pub(crate) struct Grep {
     #[command(flatten)]
     columns: Columns,
     #[command(flatten)]
-    globs: Globs,
+    names: Names,
+    #[command(flatten)]
+    binary: BinaryFlags,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy)]
@@ -80,18 +93,28 @@ enum StrategyName {
 impl Grep {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
-        let (regex, filter) = (self.patterns.compile(out)?, self.globs.compile()?);
-        let is_searched =
+        let Compiled { regex, hint } = self.patterns.compile(out)?;
+        let found = self.search(&index, regex.for_index(&index)?, out)?;
+        if let Some(hint) = hint.filter(|_| !found) {
+            out.note(&hint);
+        }
+        Ok(found)
+    }
+
+    fn search(&self, index: &Index, regex: &Regex, out: &mut Output) -> Result<bool> {
+        let (filter, binary) = (self.names.compile(index)?, self.binary.find(index)?);
+        let is_chosen =
             |document: Document<'_>| filter.as_ref().is_none_or(|it| it.accepts(&document.name()));
+        let is_searched = |it: Document<'_>| !binary.skips(it.number()) && is_chosen(it);
         let (before, after) =
             (self.before_context.or(self.context), self.after_context.or(self.context));
         let mut grep = index
-            .grep(&regex)
+            .grep(regex)
             .invert(self.invert_match)
             .line_numbers(self.columns.line_number || out.is_json() && !self.explain)
             .max_count(self.max_count.unwrap_or(u64::MAX))
             .context(before.unwrap_or(0), after.unwrap_or(0));
-        if filter.is_some() {
+        if filter.is_some() || binary.skips_any() {
             grep = grep.documents(&is_searched);
         }
         if let Some(name) = self.strategy {
@@ -108,9 +131,9 @@ impl Grep {
             return Ok(grep.exists()?);
         }
         let has_context = before.or(after).is_some();
-        let printer = &mut Printer::new((&index, &regex), &self.columns, has_context, out);
+        let printer = &mut Printer::new((index, regex), (&self.columns, &binary), has_context, out);
         if self.count || self.files_with_matches || self.files_without_match {
-            return self.summarize(&index, grep, &is_searched, printer);
+            return self.summarize(index, grep, &is_chosen, printer);
         }
         let mut found = false;
         // A line that matches only the empty string is selected, but has no match to show.
@@ -133,7 +156,7 @@ impl Grep {
         &self,
         index: &Index,
         mut grep: sidx::Grep<'_>,
-        is_searched: &dyn Fn(Document<'_>) -> bool,
+        is_chosen: &dyn Fn(Document<'_>) -> bool,
         printer: &mut Printer<'_>,
     ) -> Result<bool> {
         let names_only = self.files_with_matches || self.files_without_match;
@@ -147,8 +170,8 @@ impl Grep {
         };
         let print_unmatched = |numbers: std::ops::Range<u64>, printer: &mut Printer<'_>| {
             let numbers = if self.files_with_matches { 0..0 } else { numbers };
-            let mut searched = numbers.filter(|&it| index.document(it).is_some_and(is_searched));
-            searched.try_for_each(|document| print(document, 0, printer))
+            let mut chosen = numbers.filter(|&it| index.document(it).is_some_and(is_chosen));
+            chosen.try_for_each(|document| print(document, 0, printer))
         };
         let mut next = 0;
         grep.counts(|document, count| {

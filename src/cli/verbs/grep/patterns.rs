@@ -1,15 +1,17 @@
-//! The patterns of `sidx grep`, and the documents that it looks in.
+//! The patterns of `sidx grep`.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
-use globset::{Candidate, GlobBuilder, GlobSet, GlobSetBuilder};
-use sidx::{MAX_REGEX_BYTES, Regex, RegexOptions};
+use sidx::{MAX_LIST_BYTES, MAX_REGEX_BYTES, Regex, RegexOptions};
 
 use crate::cli::print::Output;
 use crate::cli::read::{LineSource, syntax};
+
+/// Each pattern takes some memory however short it is.
+const MOST_PATTERNS: usize = 1 << 24;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Matching", about = None, long_about = None)]
@@ -24,8 +26,11 @@ pub(super) struct Patterns {
     #[arg(short, long)]
     file: Vec<PathBuf>,
     /// Patterns are plain text
-    #[arg(short = 'F', long, overrides_with = "extended_regexp")]
+    #[arg(short = 'F', long, overrides_with_all = ["extended_regexp", "basic_regexp"])]
     fixed_strings: bool,
+    /// Patterns are basic regular expressions, in which `\|`, `\(`, `\{`, `\+` and `\?` are operators
+    #[arg(short = 'G', long, overrides_with = "extended_regexp")]
+    basic_regexp: bool,
     /// Patterns are regular expressions, as by default
     #[arg(short = 'E', long, short_alias = 'P', alias = "perl-regexp")]
     extended_regexp: bool,
@@ -33,7 +38,7 @@ pub(super) struct Patterns {
     #[arg(long)]
     hex: bool,
     /// Ignore case, by Unicode simple case folding
-    #[arg(short, long, overrides_with = "no_ignore_case")]
+    #[arg(short, long, short_alias = 'y', overrides_with = "no_ignore_case")]
     ignore_case: bool,
     /// Undo an earlier -i
     #[arg(long)]
@@ -44,10 +49,23 @@ pub(super) struct Patterns {
     /// Match whole lines only
     #[arg(short = 'x', long)]
     line_regexp: bool,
+    /// With -F, let K characters be replaced, inserted or deleted
+    #[arg(long, value_name = "K")]
+    edits: Option<u32>,
+}
+
+pub(super) struct Compiled {
+    pub(super) regex: Regex,
+    /// What to tell the user if nothing is found.
+    pub(super) hint: Option<String>,
 }
 
 impl Patterns {
-    pub(super) fn compile(&self, out: &Output) -> Result<Regex> {
+    pub(super) fn compile(&self, out: &Output) -> Result<Compiled> {
+        let is_fixed = self.fixed_strings || self.hex;
+        if self.edits.is_some() && !is_fixed {
+            bail!("--edits is for plain text, not for a regular expression; add -F");
+        }
         let mut patterns = Vec::new();
         for argument in self.pattern.iter().chain(&self.regexp) {
             if argument.is_empty() {
@@ -65,16 +83,24 @@ impl Patterns {
             self.read(Path::new("-"), &mut patterns, out)?;
         }
         let options = RegexOptions::new()
-            .fixed(self.fixed_strings || self.hex)
+            .fixed(is_fixed)
+            .basic(self.basic_regexp)
+            .edits(self.edits.unwrap_or(0))
             .ignore_case(self.ignore_case)
             .whole_word(self.word_regexp)
             .whole_line(self.line_regexp);
-        Ok(options.compile(&patterns)?)
+        let has_chosen_syntax = is_fixed || self.basic_regexp;
+        let operator =
+            patterns.iter().filter(|_| !has_chosen_syntax).find_map(|it| basic_operator(it));
+        let hint = operator.map(|sign| {
+            format!("note: \\{sign} matches a plain {sign} here; to make it an operator, as in grep's basic syntax, pass -G")
+        });
+        Ok(Compiled { regex: options.compile(&patterns)?, hint })
     }
 
     fn read(&self, path: &Path, patterns: &mut Vec<Vec<u8>>, out: &Output) -> Result<()> {
         let mut source = LineSource::open(path, MAX_REGEX_BYTES)?;
-        let mut number = 0;
+        let (mut number, mut bytes) = (0, 0);
         while source.next_batch()? {
             if number == 0 && !self.hex {
                 source.doubt().inspect(|doubt| out.note(doubt));
@@ -83,9 +109,10 @@ impl Patterns {
                 number += 1;
                 self.push(line, patterns).map_err(|message| source.error_at(number, &message))?;
             }
-            if patterns.iter().map(Vec::len).sum::<usize>() > MAX_REGEX_BYTES {
-                let limit = MAX_REGEX_BYTES >> 20;
-                let message = format!("the patterns are over {limit} MiB, the limit; split them");
+            bytes += source.lines().map(<[u8]>::len).sum::<usize>();
+            if bytes > MAX_LIST_BYTES || number > MOST_PATTERNS as u64 {
+                let limit = format!("{} MiB or {MOST_PATTERNS} lines", MAX_LIST_BYTES >> 20);
+                let message = format!("the patterns are over {limit}, the limit; split them");
                 return Err(source.error_at(number, &message));
             }
         }
@@ -105,53 +132,26 @@ impl Patterns {
     }
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Documents", about = None, long_about = None)]
-pub(super) struct Globs {
-    /// Search only documents whose name, or an end of it after a `/`, matches some GLOB
-    #[arg(long, value_name = "GLOB")]
-    include: Vec<String>,
-    /// Skip such documents
-    #[arg(long, value_name = "GLOB")]
-    exclude: Vec<String>,
-    /// Skip the documents under a folder that matches GLOB
-    #[arg(long, value_name = "GLOB")]
-    exclude_dir: Vec<String>,
-}
-
-/// Which names are searched.
-pub(super) struct NameFilter {
-    include: GlobSet,
-    exclude: GlobSet,
-}
-
-impl Globs {
-    /// `None` if every document is searched.
-    pub(super) fn compile(&self) -> Result<Option<NameFilter>> {
-        let folders = self.exclude_dir.iter().map(|it| format!("{}/**", it.trim_end_matches('/')));
-        let include = any_of(self.include.iter().cloned())?;
-        let exclude = any_of(self.exclude.iter().cloned().chain(folders))?;
-        let is_needed = !(include.is_empty() && exclude.is_empty());
-        Ok(is_needed.then_some(NameFilter { include, exclude }))
+/// A sign of `pattern` that has a backslash as if it were an operator of basic syntax. Signs that
+/// people often search for count only where the pattern has no operator of extended syntax.
+fn basic_operator(pattern: &[u8]) -> Option<char> {
+    let (mut escaped, mut bare, mut rest) = (Vec::<u8>::new(), Vec::new(), pattern);
+    while let Some(&byte) = rest.split_off_first() {
+        match byte {
+            b'\\' => escaped.extend(rest.split_off_first()),
+            _ => bare.push(byte),
+        }
     }
-}
-
-fn any_of(globs: impl Iterator<Item = String>) -> Result<GlobSet> {
-    let mut set = GlobSetBuilder::new();
-    for glob in globs {
-        let bad =
-            |cause: globset::Error| anyhow!("bad glob '{glob}': {}; correct it", cause.kind());
-        let anywhere = if glob.starts_with('/') { glob.clone() } else { format!("**/{glob}") };
-        set.add(GlobBuilder::new(&anywhere).literal_separator(true).build().map_err(bad)?);
-    }
-    set.build().map_err(|cause| anyhow!("bad globs: {}; give fewer", cause.kind()))
-}
-
-impl NameFilter {
-    pub(super) fn accepts(&self, name: &[u8]) -> bool {
-        let name = String::from_utf8_lossy(name);
-        let name = Candidate::new(OsStr::new(name.as_ref()));
-        (self.include.is_empty() || self.include.is_match_candidate(&name))
-            && !self.exclude.is_match_candidate(&name)
-    }
+    let looks_extended = bare.iter().any(|byte| b"(|{+?".contains(byte));
+    let is_operator = |sign: &u8| match sign {
+        b'|' => true,
+        b'{' => !looks_extended && escaped.contains(&b'}'),
+        b'(' => !looks_extended && escaped.contains(&b')'),
+        _ => !looks_extended,
+    };
+    b"|{+?("
+        .iter()
+        .filter(|sign| escaped.contains(*sign))
+        .find(|sign| is_operator(sign))
+        .map(|&sign| sign.into())
 }

@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 
 use sidx::{Index, Line, LineMatch, Regex};
 
+use super::binary::Binary;
+use super::columns::Columns;
 use crate::cli::print::{Object, Output, Style};
 
 /// The first results are written as they come: a reader that wants no more then closes the pipe
@@ -12,43 +14,13 @@ use crate::cli::print::{Object, Output, Style};
 const PROMPT_RESULTS: u64 = 16;
 const LONGEST_WAIT: Duration = Duration::from_millis(50);
 
-/// What is printed for a line.
-#[derive(clap::Args)]
-#[command(next_help_heading = "Output", about = None, long_about = None)]
-pub(super) struct Columns {
-    /// Print each match on a line of its own, without the rest of its line
-    #[arg(short, long)]
-    pub(super) only_matching: bool,
-    /// Print the number of each line, from 1
-    #[arg(short = 'n', long)]
-    pub(super) line_number: bool,
-    /// Print the offset of each line, or with -o of each match, from 0
-    #[arg(short, long)]
-    byte_offset: bool,
-    /// Print the document's name even if the index has only one
-    #[arg(short = 'H', long, overrides_with = "no_filename")]
-    with_filename: bool,
-    /// Print no document names
-    #[arg(short = 'h', long)]
-    no_filename: bool,
-    /// End each document name with a zero byte
-    #[arg(short = 'Z', long)]
-    null: bool,
-    /// What stands between groups of lines with context
-    #[arg(long, value_name = "TEXT", default_value = "--", allow_hyphen_values = true)]
-    group_separator: String,
-    /// Print nothing between such groups
-    #[arg(long, overrides_with = "group_separator")]
-    no_group_separator: bool,
-    /// Write each line as soon as it is found
-    #[arg(long)]
-    line_buffered: bool,
-}
-
 pub(super) struct Printer<'a> {
     index: &'a Index,
     regex: &'a Regex,
     columns: &'a Columns,
+    binary: &'a Binary,
+    /// The last document of which some text was not printed.
+    hidden: Option<u64>,
     out: &'a mut Output,
     has_groups: bool,
     /// The number and name of the last result's document.
@@ -64,21 +36,36 @@ impl<'a> Printer<'a> {
     /// `has_context` says that context was asked for, even of no lines.
     pub(super) fn new(
         (index, regex): (&'a Index, &'a Regex),
-        columns: &'a Columns,
+        (columns, binary): (&'a Columns, &'a Binary),
         has_context: bool,
         out: &'a mut Output,
     ) -> Self {
         let has_groups = has_context && !columns.no_group_separator && !out.is_json();
         let is_watched = columns.line_buffered || io::stdout().is_terminal();
         let prompt = if is_watched { u64::MAX } else { PROMPT_RESULTS };
-        let (name, next_line) = Default::default();
+        let (name, next_line, hidden) = Default::default();
         let flushed = Instant::now();
-        Self { index, regex, columns, out, has_groups, name, next_line, prompt, flushed }
+        Self {
+            index,
+            regex,
+            columns,
+            binary,
+            hidden,
+            out,
+            has_groups,
+            name,
+            next_line,
+            prompt,
+            flushed,
+        }
     }
 
     /// `shows_matches` is false for a line whose matches are of no interest, or that has none.
     pub(super) fn line(&mut self, line: Line<'_>, shows_matches: bool) -> io::Result<()> {
         let Line { document, number, offset, text, is_context, .. } = line;
+        if !self.columns.only_matching && self.hides(document, text) {
+            return Ok(());
+        }
         let after = (document, offset + text.len() as u64 + 1);
         let expected = self.next_line.replace(after);
         if self.has_groups && expected.is_some_and(|it| it != (document, offset)) {
@@ -99,7 +86,7 @@ impl<'a> Printer<'a> {
             object.value("context", is_context).value("matches", matches).end()?;
             return self.done();
         }
-        self.prefix((document, number, offset), is_context);
+        self.prefix((document, number, offset), is_context, text);
         let mut printed = 0;
         if self.out.has_color() {
             for range in matches() {
@@ -142,29 +129,59 @@ impl<'a> Printer<'a> {
     }
 
     fn part(&mut self, at: Where, text: &[u8], is_context: bool) -> io::Result<()> {
-        if self.out.is_json() {
+        if self.hides(at.0, text) {
+            return Ok(());
+        } else if self.out.is_json() {
             self.located(at, text).end()?;
         } else {
-            self.prefix(at, is_context);
+            self.prefix(at, is_context, text);
             self.out.paint(Style::Match, |out| out.verbatim(text)).end_line()?;
         }
         self.done()
     }
 
-    fn prefix(&mut self, (document, number, offset): Where, is_context: bool) {
+    /// Whether `text` is binary data that is not to be printed. A note says so, once a document.
+    fn hides(&mut self, document: u64, text: &[u8]) -> bool {
+        let is_hidden = self.binary.hides(document, text);
+        if is_hidden && self.hidden.replace(document) != Some(document) {
+            self.look_up(document);
+            let name = String::from_utf8_lossy(&self.name.1);
+            self.out
+                .note(&format!("note: {name}: binary file matches; pass -a to print its lines"));
+        }
+        is_hidden
+    }
+
+    /// What stands before `text`.
+    fn prefix(&mut self, (document, number, offset): Where, is_context: bool, text: &[u8]) {
+        let Columns { byte_offset, initial_tab, .. } = *self.columns;
         let separator = if is_context { "-" } else { ":" };
         self.name_column(document, separator);
-        for number in number.into_iter().chain(self.columns.byte_offset.then_some(offset)) {
-            self.out.paint(Style::Number, |out| out.number(number));
+        for shown in number.into_iter().chain(byte_offset.then_some(offset)) {
+            if initial_tab {
+                // As wide as the largest number that a document of this length could have.
+                let len = self.index.document(document).map_or(0, |it| it.len());
+                let width = (len + u64::from(number.is_some())).to_string().len();
+                self.out.paint(Style::Number, |out| out.plain(&format!("{shown:width$}")));
+            } else {
+                self.out.paint(Style::Number, |out| out.number(shown));
+            }
             self.out.paint(Style::Separator, |out| out.plain(separator));
+        }
+        if initial_tab && !text.is_empty() && (self.has_names() || number.is_some() || byte_offset)
+        {
+            self.out.tab();
         }
     }
 
+    fn has_names(&self) -> bool {
+        self.columns.with_filename || !self.columns.no_filename && self.index.document_count() > 1
+    }
+
     fn name_column(&mut self, document: u64, separator: &str) {
-        let Columns { with_filename, no_filename, null, .. } = *self.columns;
-        if with_filename || !no_filename && self.index.document_count() > 1 {
+        if self.has_names() {
             self.print_name(document);
-            if null {
+            if self.columns.null {
                 self.out.plain("\0");
             } else {
                 self.out.paint(Style::Separator, |out| out.plain(separator));

@@ -1,0 +1,113 @@
+//! The words of a command line, before the parser sees them.
+//!
+//! GNU grep has two spellings that the parser cannot express: `-3` for `--context=3`, and a
+//! `--color` whose value is optional. They are rewritten here.
+
+use std::ffi::OsString;
+
+use clap::{Arg, Command};
+
+const COLOR_FLAGS: [&str; 2] = ["--color", "--colour"];
+/// After `--color` and a space, these are its value. Any other word is an argument of its own.
+const COLOR_VALUES: [&str; 3] = ["auto", "always", "never"];
+
+/// A command line, respelled and told apart.
+pub(super) struct Arguments<'a> {
+    root: &'a Command,
+    pub(super) verb: Option<&'a Command>,
+    /// The program's name and all the arguments.
+    pub(super) words: Vec<OsString>,
+    /// The arguments that are no flag, no flag's value, and not the verb.
+    pub(super) operands: Vec<OsString>,
+}
+
+/// Whether [`Arguments`] might respell any of `words`. It is much faster than finding out.
+pub(super) fn may_need_respelling(words: &[OsString]) -> bool {
+    let is_grep = words.iter().any(|word| word == "grep");
+    words.iter().filter_map(|word| word.to_str()).any(|word| {
+        let is_short = word.starts_with('-') && !word.starts_with("--");
+        COLOR_FLAGS.contains(&word)
+            || is_grep && is_short && word.contains(|it: char| it.is_ascii_digit())
+    })
+}
+
+impl<'a> Arguments<'a> {
+    /// `root` gives the flags, which tell where a word is a value.
+    pub(super) fn new(root: &'a Command, words: &[OsString]) -> Self {
+        let mut rest = words.iter().cloned().peekable();
+        let mut line =
+            Self { root, verb: None, words: Vec::from_iter(rest.next()), operands: Vec::new() };
+        while let Some(word) = rest.next() {
+            let text = word.to_string_lossy().into_owned();
+            let mut wants_value = false;
+            if text == "--" {
+                line.operands.extend(rest.clone());
+                line.words.extend([word].into_iter().chain(rest.by_ref()));
+            } else if COLOR_FLAGS.contains(&&*text) {
+                let value = rest.next_if(|next| COLOR_VALUES.iter().any(|it| next == it));
+                line.words
+                    .push(value.map_or(word, |it| format!("--color={}", it.display()).into()));
+            } else if let Some(name) = text.strip_prefix("--") {
+                wants_value = line.long(name).is_some_and(takes_value);
+                line.words.push(word);
+            } else if let Some(letters) = text.strip_prefix('-').filter(|it| !it.is_empty()) {
+                wants_value = line.push_short_flags(letters, word);
+            } else {
+                match root
+                    .find_subcommand(&word)
+                    .filter(|_| line.verb.is_none() && line.operands.is_empty())
+                {
+                    Some(verb) => line.verb = Some(verb),
+                    None => line.operands.push(word.clone()),
+                }
+                line.words.push(word);
+            }
+            line.words.extend(rest.next_if(|_| wants_value));
+        }
+        line
+    }
+
+    /// The flags that the verb accepts.
+    pub(super) fn flags(&self) -> impl Iterator<Item = &'a Arg> + use<'a> {
+        self.verb.into_iter().chain([self.root]).flat_map(Command::get_arguments)
+    }
+
+    pub(super) fn long(&self, name: &str) -> Option<&'a Arg> {
+        self.flags().find(|flag| has_long(flag, name))
+    }
+
+    pub(super) fn short(&self, letter: char) -> Option<&'a Arg> {
+        let has_alias =
+            |flag: &Arg| flag.get_all_short_aliases().is_some_and(|it| it.contains(&letter));
+        self.flags().find(|flag| flag.get_short() == Some(letter) || has_alias(flag))
+    }
+
+    /// Appends `word`, which is `-` and `letters`. True if the next word is a value.
+    fn push_short_flags(&mut self, letters: &str, word: OsString) -> bool {
+        let with_value =
+            letters.char_indices().find(|&(_, it)| self.short(it).is_some_and(takes_value));
+        let (switches, last) = letters.split_at(with_value.map_or(letters.len(), |(at, _)| at));
+        let is_grep = self.verb.is_some_and(|verb| verb.get_name() == "grep");
+        let mut numbers = switches.split(|it: char| !it.is_ascii_digit());
+        match numbers
+            .rfind(|digits| !digits.is_empty())
+            .filter(|_| is_grep && word.to_str().is_some())
+        {
+            Some(lines) => {
+                let others = switches.replace(|it: char| it.is_ascii_digit(), "") + last;
+                self.words.push(format!("--context={lines}").into());
+                self.words.extend((!others.is_empty()).then(|| format!("-{others}").into()));
+            }
+            None => self.words.push(word),
+        }
+        last.chars().count() == 1
+    }
+}
+
+pub(super) fn has_long(flag: &Arg, name: &str) -> bool {
+    flag.get_long() == Some(name) || flag.get_all_aliases().is_some_and(|it| it.contains(&name))
+}
+
+fn takes_value(flag: &Arg) -> bool {
+    flag.get_action().takes_values()
+}

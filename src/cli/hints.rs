@@ -1,0 +1,115 @@
+//! What the user probably meant: by a flag that does not exist, or by an index in the wrong place.
+
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+
+use clap::Command;
+use sidx::Index;
+
+use super::arguments::{Arguments, has_long};
+
+/// The verbs whose arguments after the index are patterns or the like, and never files.
+const QUERIES: [&str; 8] =
+    ["count", "exists", "locate", "extract", "grep", "docs", "next", "xpath"];
+
+/// Advice on the unknown `flag`, which is written with its dashes. `similar` is the parser's guess.
+pub(super) fn for_unknown_flag(
+    root: &Command,
+    line: &Arguments<'_>,
+    flag: &str,
+    similar: Option<&str>,
+) -> Option<String> {
+    let Some(name) = flag.strip_prefix("--") else { return for_unknown_letter(line, flag) };
+    let visible = line.flags().filter(|it| !it.is_hide_set()).filter_map(|it| it.get_long());
+    let nearest = visible.max_by(|a, b| likeness(name, a).total_cmp(&likeness(name, b)));
+    let nearest = similar.map(|it| it.trim_start_matches('-')).or(nearest)?;
+    let mut advice = format!("the nearest flag is '--{nearest}'");
+    let owners =
+        root.get_subcommands().filter(|it| it.get_arguments().any(|it| has_long(it, name)));
+    let owners: Vec<_> = owners.map(Command::get_name).collect();
+    if !owners.is_empty() {
+        advice += &format!(", and '{flag}' belongs after {}", owners.join(", "));
+    } else if similar.is_none() && is_query(line) {
+        advice += ", and a pattern that starts with a dash needs '--' before it";
+    }
+    Some(advice)
+}
+
+fn for_unknown_letter(line: &Arguments<'_>, flag: &str) -> Option<String> {
+    let letter = flag.strip_prefix('-')?.chars().next()?;
+    let mut with_one_dash = line.words.iter().filter_map(|word| word.to_str()?.strip_prefix('-'));
+    if let Some(name) =
+        with_one_dash.find(|name| name.contains(letter) && line.long(name).is_some())
+    {
+        return Some(format!("the nearest flag is '--{name}'"));
+    }
+    let other = if letter.is_lowercase() {
+        letter.to_ascii_uppercase()
+    } else {
+        letter.to_ascii_lowercase()
+    };
+    let long = line.flags().filter_map(|it| it.get_long()).find(|name| name.starts_with(letter));
+    match line.short(other).filter(|flag| !flag.is_hide_set()) {
+        Some(_) => Some(format!("the nearest flag is '-{other}'")),
+        None => long.map(|name| format!("the nearest flag is '--{name}'")),
+    }
+}
+
+/// From 0 to 1: the share of their pairs of neighbouring letters that two names have in common.
+fn likeness(first: &str, second: &str) -> f64 {
+    let pairs = |name: &str| {
+        let padded = format!("-{}-", name.to_lowercase().replace('_', "-"));
+        padded.as_bytes().windows(2).map(<[u8]>::to_vec).collect::<Vec<_>>()
+    };
+    let (first, second) = (pairs(first), pairs(second));
+    let shared = first.iter().filter(|pair| second.contains(pair)).count();
+    2.0 * shared as f64 / (first.len() + second.len()) as f64
+}
+
+/// Advice on a command that failed, if it names an index where none belongs.
+pub(super) fn for_failure(line: &Arguments<'_>) -> Option<String> {
+    let (first, later) = line.operands.split_first()?;
+    if line.verb.is_none() {
+        return is_index(first).then(|| "the command comes before the index".into());
+    }
+    let takes_index_first = line.verb?.get_positionals().next()?.get_id() == "index";
+    let misplaced = later.iter().find(|operand| takes_index_first && is_index(operand))?;
+    if is_index(first) {
+        return for_second_index(line);
+    }
+    let (verb, index) = (line.verb?.get_name(), misplaced.display());
+    Some(format!("the index comes first, as in: sidx {verb} {index} {}", first.display()))
+}
+
+/// Advice on a query that takes the name of an index for a pattern.
+pub(super) fn for_second_index(line: &Arguments<'_>) -> Option<String> {
+    let second = line.operands.iter().skip(1).find(|it| is_query(line) && is_index_file(it))?;
+    Some(format!(
+        "{} is an index, but only the first argument is searched; to search several, put them in \
+         one folder and name that, or join them with `sidx merge`",
+        second.display()
+    ))
+}
+
+/// Whether [`for_second_index`] might have advice. It is much faster than finding out.
+pub(super) fn may_name_two_indexes(words: &[OsString]) -> bool {
+    // The program, the verb and the index come first. An index may have any name, but looking for
+    // a file of each of many patterns would take longer than counting them.
+    let is_likely = |&(place, word): &(usize, &OsString)| {
+        place == 0 || word.as_encoded_bytes().ends_with(b".sidx")
+    };
+    words.iter().skip(3).enumerate().filter(is_likely).any(|(_, word)| is_index_file(word))
+}
+
+fn is_query(line: &Arguments<'_>) -> bool {
+    line.verb.is_some_and(|verb| QUERIES.contains(&verb.get_name()))
+}
+
+fn is_index(path: &OsStr) -> bool {
+    is_index_file(path) || Path::new(path).is_dir() && Index::open(path).is_ok()
+}
+
+/// A pipe is not opened, as that could wait for ever.
+fn is_index_file(path: &OsStr) -> bool {
+    Path::new(path).is_file() && Index::open(path).is_ok()
+}
