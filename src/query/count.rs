@@ -44,14 +44,10 @@ impl Searcher<'_> {
         if !self.is_plain() {
             return self.clone().limit(enough).search_approximately(patterns, None);
         }
-        let mut counts = vec![0; patterns.len()];
-        if self.regions.is_some() {
-            self.clone().limit(enough).sorted(false).locate(patterns, |pattern, _| {
-                counts[pattern] += 1;
-                Ok(())
-            })?;
-            return Ok(counts);
+        if let Some(regions) = &self.regions {
+            return self.in_normal_form(patterns, |all| self.count_within(regions, all, enough));
         }
+        let mut counts = vec![0; patterns.len()];
         let add = |_, found: Found| counts[found.pattern] += found.rows.len() as u64;
         self.index.named(|| self.search_shards(patterns, add))?;
         self.search_seams(patterns, |_, pattern, _| counts[pattern] += 1);
