@@ -16,6 +16,8 @@ use crate::sequence::Search;
 const CHUNK: usize = 512;
 /// How many readers ahead their strings are prefetched.
 const LOOKAHEAD: usize = 16;
+/// Looking for equal steps pays while more than one in this many is saved.
+const LEAST_SHARED: usize = 8;
 /// The bits of a word that hold symbols. One more says whether others follow.
 const SYMBOL_BITS: usize = 63;
 
@@ -53,7 +55,7 @@ impl FmIndex {
         let mut readers: Vec<_> = (0..count as u32).map(first).collect();
         let (mut states, mut order) = (vec![0..0; count], RowOrder::new(alphabet_size));
         let mut steps = Box::new(SharedSteps::new());
-        let mut depth = 0;
+        let (mut depth, mut is_sharing) = (0, true);
         while !readers.is_empty() {
             if depth % symbols_per_word == 0 {
                 refill(&mut readers, depth, bits);
@@ -61,8 +63,10 @@ impl FmIndex {
             }
             order.start();
             let refills_next = (depth + 1) % symbols_per_word == 0;
+            let mut taken = 0;
             for chunk in readers.chunks(CHUNK) {
-                steps.take(self, chunk.iter().map(|it| Search::new(symbol(it), it.start..it.end)));
+                let asked = chunk.iter().map(|it| Search::new(symbol(it), it.start..it.end));
+                taken += steps.take(self, asked, is_sharing);
                 for (number, reader) in chunk.iter().enumerate() {
                     prefetch(chunk, number + CHUNK);
                     let Search { start, end, .. } = steps.result(number);
@@ -77,6 +81,8 @@ impl FmIndex {
                     }
                 }
             }
+            // Readers that have parted seldom meet again.
+            is_sharing &= (readers.len() - taken) * LEAST_SHARED > readers.len();
             order.finish(&mut readers);
             depth += 1;
         }
@@ -136,9 +142,28 @@ impl SharedSteps {
         Self { distinct, places: [0; CHUNK], latest, chunk: 0 }
     }
 
-    /// Takes up to [`CHUNK`] steps. Whether one is new cannot be predicted, so there is no branch.
+    /// Takes up to [`CHUNK`] steps, and says how many were distinct.
     #[inline]
-    fn take(&mut self, fm: &FmIndex, asked: impl Iterator<Item = Search>) {
+    fn take(
+        &mut self,
+        fm: &FmIndex,
+        asked: impl ExactSizeIterator<Item = Search>,
+        is_sharing: bool,
+    ) -> usize {
+        let mut len = asked.len();
+        if is_sharing {
+            len = self.keep_distinct(asked);
+        } else {
+            self.distinct.iter_mut().zip(asked).for_each(|(slot, search)| *slot = search);
+            (0..).zip(&mut self.places).for_each(|(number, place)| *place = number);
+        }
+        fm.step_all(&mut self.distinct[..len]);
+        len
+    }
+
+    /// Whether a step is new cannot be predicted, so this has no branch.
+    #[inline]
+    fn keep_distinct(&mut self, asked: impl Iterator<Item = Search>) -> usize {
         let pair = |low: u32, high: u32| u64::from(high) << 32 | u64::from(low);
         self.chunk = self.chunk.wrapping_add(1);
         let mut len = 0;
@@ -152,7 +177,7 @@ impl SharedSteps {
             self.distinct[len % CHUNK] = search;
             len += usize::from(is_new);
         }
-        fm.step_all(&mut self.distinct[..len]);
+        len
     }
 
     #[inline]

@@ -8,6 +8,7 @@ pub(crate) type Window = [u8; WINDOW_BYTES];
 
 /// Most strings have no more planes than this.
 const USUAL_PLANES: usize = 3;
+const MOST_PLANES: usize = 8;
 
 /// `FLIPS[nibble][bit]` has every bit set if `nibble` has that bit.
 const FLIPS: [[u32; 4]; 16] = {
@@ -37,7 +38,7 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
         Self {
             bytes,
             stride: stride.wrapping_sub(1) % BYTES + 1,
-            width: width.wrapping_sub(1) % 8 + 1,
+            width: width.wrapping_sub(1) % MOST_PLANES + 1,
         }
     }
 
@@ -142,14 +143,16 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
         for plane in 0..USUAL_PLANES {
             visit(plane.min(self.width - 1));
         }
-        for plane in USUAL_PLANES..self.width {
+        // With a plain bound, the compiler would turn this short loop into slow vector code.
+        for plane in (USUAL_PLANES..MOST_PLANES).take_while(|&plane| plane < self.width) {
             visit(plane);
         }
     }
 
     #[inline(always)]
     fn plane(self, plane: usize) -> &'a [u8; BYTES] {
-        let bytes = self.bytes.get(plane % 8 * self.stride..).and_then(<[u8]>::first_chunk);
+        let bytes =
+            self.bytes.get(plane % MOST_PLANES * self.stride..).and_then(<[u8]>::first_chunk);
         bytes.unwrap_or(const { &[0; BYTES] })
     }
 }
@@ -179,7 +182,8 @@ impl RunCode {
     /// The length bits of a long run and of a short one.
     #[inline(always)]
     pub(super) fn masks(self) -> (u8, u8) {
-        (((1 << self.long_bits) - 1) as u8, ((1 << self.short_bits) - 1) as u8)
+        const MASKS: [u8; 8] = [0, 1, 3, 7, 15, 31, 63, 127];
+        (MASKS[self.long_bits as usize % 8], MASKS[self.short_bits as usize % 8])
     }
 
     /// The *head* of a symbol: its byte with no length bit set.

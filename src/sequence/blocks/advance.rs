@@ -1,143 +1,224 @@
-//! The symbol at many positions, and its extended rank at each.
+//! The symbol at many positions, and its extended rank at each, a tile at a time.
 
 use std::hint::select_unpredictable as choose;
 
-use super::header::Coding;
+use super::header::{Coding, CountPlace, Header, Shape};
 use super::levels::{self, FIRST_BYTES};
-use super::tile::{List, Lists, TILE};
-use super::view::View;
+use super::tile::{Column, TILE, Tasks, in_vectors};
+use super::view::{View, middle_rank};
 use super::{BLOCK, HALF};
 use crate::bits::cpu::{Planes, Simd};
+use crate::bits::low_bits;
 use crate::sequence::Walk;
 
-/// What is known of a place in a half. After the last level, that is all about its symbol.
-#[derive(Clone, Copy, Default)]
-struct Seen {
-    /// Where the block starts.
-    block: u32,
-    /// Where the half starts, and later the next level.
-    offset: u32,
+/// A task is one place in a half. After the last level, all is known about its symbol.
+struct Tile<'a> {
+    positions: Column,
+    headers: Column<Header<'a>>,
+    shapes: Column<Shape>,
+    codings: Column<u8>,
+    /// Where the block starts, then the half, and later the next level.
+    offsets: Column,
     /// The first index that the place can still have.
-    index: u32,
+    index: Column,
     /// The places between it and the block's middle that can still have its symbol.
-    nearer: u32,
+    nearer: Column,
     /// The positions from it on that can still have its symbol.
-    run: u32,
-    last_index: u8,
-    coding: Coding,
-    is_upper: bool,
+    runs: Column,
+    /// Whether any task has use for a run of more than one.
+    wants_runs: bool,
+    count_places: Column<CountPlace>,
+    symbols: Column,
+    centres: Column,
+    counts: Column,
 }
 
 impl View<'_> {
-    /// Advances a batch, a tile at a time.
     #[inline(always)]
-    pub(super) fn advance(self, simd: impl Simd, batch: &mut [Walk]) {
-        let (mut seen, mut lists, mut later) = ([Seen::default(); TILE], Lists::EMPTY, List::EMPTY);
-        for walk in batch.iter().take(TILE) {
+    pub(super) fn advance(self, simd: impl Simd, mut batch: &mut [Walk]) {
+        let mut tile = Tile::new();
+        self.announce_walks(batch);
+        while !batch.is_empty() {
+            let walks;
+            (walks, batch) = batch.split_at_mut(batch.len().min(TILE));
+            tile.read_headers(self, walks);
+            tile.compute_places(self, walks.len());
+            self.announce_walks(batch);
+            tile.read_halves(simd, self, Tasks(low_bits(walks.len())));
+            tile.answer(self, walks);
+        }
+    }
+
+    /// Prefetches the headers for the next tile of `batch`.
+    #[inline(always)]
+    fn announce_walks(self, batch: &[Walk]) {
+        for walk in &batch[..batch.len().min(TILE)] {
             self.prefetch_header(self.offset(walk.position / BLOCK as u32));
-        }
-        for first in (0..batch.len()).step_by(TILE) {
-            let len = TILE.min(batch.len() - first);
-            let (tile, rest) = batch[first..].split_at_mut(len);
-            for (number, (seen, &walk)) in seen.iter_mut().zip(&*tile).enumerate() {
-                *seen = self.read_header(walk);
-                self.prefetch_half(seen.offset, seen.coding);
-                lists.push(seen.coding, number);
-            }
-            for walk in rest.iter().take(TILE) {
-                self.prefetch_offset(walk.position / BLOCK as u32);
-            }
-            lists.drain_levels(
-                #[inline(always)]
-                |number, width| {
-                    let goes_on = self.read_first_level(simd, &mut seen[number % TILE], width);
-                    later.push_if(goes_on, number);
-                },
-            );
-            lists.runs().drain(
-                #[inline(always)]
-                |number| self.read_runs(simd, &mut seen[number % TILE]),
-            );
-            for walk in rest.iter().take(TILE) {
-                self.prefetch_header(self.offset(walk.position / BLOCK as u32));
-            }
-            later.repeat(
-                #[inline(always)]
-                |number| {
-                    let seen = &mut seen[number % TILE];
-                    let planes;
-                    (planes, seen.offset) = self.later_level(seen.offset);
-                    seen.read_level(simd, planes)
-                },
-            );
-            for (walk, seen) in tile.iter_mut().zip(&seen) {
-                *walk = self.step(*walk, seen);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn read_header(self, Walk { position, run, .. }: Walk) -> Seen {
-        let block = self.offset(position / BLOCK as u32);
-        let (header, is_upper) = (self.header(block), position as usize % BLOCK >= HALF);
-        let (start, coding) = header.half(is_upper);
-        Seen {
-            block,
-            offset: block.wrapping_add(start),
-            index: 0,
-            nearer: choose(is_upper, position, !position) % HALF as u32,
-            run,
-            last_index: (header.len() - 1) as u8,
-            coding,
-            is_upper,
-        }
-    }
-
-    /// Reads the first level of a half, and says whether another follows.
-    #[inline(always)]
-    fn read_first_level(self, simd: impl Simd, seen: &mut Seen, width: Option<usize>) -> bool {
-        let width = width.unwrap_or(seen.coding.width());
-        let planes = Planes::<FIRST_BYTES>::new(self.window(seen.offset), FIRST_BYTES, width);
-        seen.offset = seen.offset.wrapping_add(planes.len() as u32);
-        seen.read_level(simd, planes)
-    }
-
-    #[inline(always)]
-    fn read_runs(self, simd: impl Simd, seen: &mut Seen) {
-        let code = seen.coding.run_code();
-        let found = simd.run_at(self.window(seen.offset), code, seen.nearer % HALF as u32);
-        (seen.index, seen.nearer) = (code.symbol(found.byte), found.earlier + found.passed);
-        let further = code.split(found.byte).1 - found.passed;
-        seen.run = seen.run.min(choose(seen.is_upper, further, found.passed + 1));
-    }
-
-    #[inline(always)]
-    fn step(self, Walk { position, .. }: Walk, seen: &Seen) -> Walk {
-        let (header, index) = (self.header(seen.block), seen.index as u8);
-        let symbol = header.symbol(index);
-        let middle = self.middle_rank(position / BLOCK as u32, symbol, header.count(index));
-        Walk {
-            position: middle.wrapping_add(choose(seen.is_upper, seen.nearer, !seen.nearer)),
-            symbol: symbol.into(),
-            run: seen.run.min(self.len.saturating_sub(position)).max(1),
         }
     }
 }
 
-impl Seen {
+/// 0 for a position in the lower half of its block, and 1 for one in the upper.
+#[inline(always)]
+fn side(position: u32) -> u32 {
+    position / HALF as u32 % 2
+}
+
+impl<'a> Tile<'a> {
+    #[inline(always)]
+    fn new() -> Self {
+        Self {
+            positions: [0; TILE],
+            headers: [Header::NONE; TILE],
+            shapes: [Shape::default(); TILE],
+            codings: [0; TILE],
+            offsets: [0; TILE],
+            index: [0; TILE],
+            nearer: [0; TILE],
+            runs: [0; TILE],
+            wants_runs: false,
+            count_places: [CountPlace::default(); TILE],
+            symbols: [0; TILE],
+            centres: [0; TILE],
+            counts: [0; TILE],
+        }
+    }
+
+    #[inline(always)]
+    fn read_headers(&mut self, view: View<'a>, walks: &[Walk]) {
+        let mut all_runs = 0;
+        for (task, walk) in (0..TILE).zip(walks) {
+            let offset = view.offset(walk.position / BLOCK as u32);
+            let header = view.header(offset);
+            (self.positions[task], self.runs[task]) = (walk.position, walk.run);
+            (self.offsets[task], self.headers[task]) = (offset, header);
+            self.shapes[task] = header.shape();
+            all_runs |= walk.run;
+        }
+        self.wants_runs = all_runs > 1;
+    }
+
+    /// Finds each half and the place in it, and prefetches the half.
+    #[inline(always)]
+    fn compute_places(&mut self, view: View<'_>, len: usize) {
+        in_vectors(
+            len,
+            #[inline(always)]
+            |task| {
+                let position = self.positions[task];
+                let (start, Coding(coding)) = self.shapes[task].half(side(position));
+                self.offsets[task] = self.offsets[task].wrapping_add(start);
+                self.codings[task] = coding;
+                // The lower half is stored backwards.
+                self.nearer[task] = (position ^ side(position).wrapping_sub(1)) % HALF as u32;
+                self.index[task] = 0;
+            },
+        );
+        for task in 0..len.min(TILE) {
+            view.prefetch_half(self.offsets[task], Coding(self.codings[task]));
+        }
+    }
+
+    #[inline(always)]
+    fn read_halves(&mut self, simd: impl Simd, view: View<'_>, all: Tasks) {
+        let (codings, wants_runs) = (self.codings, self.wants_runs);
+        let later = all.keep_levels(
+            simd,
+            &codings,
+            #[inline(always)]
+            |task, width| {
+                let offset = self.offsets[task];
+                let planes = Planes::<FIRST_BYTES>::new(view.window(offset), FIRST_BYTES, width);
+                self.offsets[task] = offset.wrapping_add(planes.len() as u32);
+                let goes_on = self.read_level(simd, task, planes, wants_runs);
+                view.prefetch_level(self.offsets[task], goes_on);
+                goes_on
+            },
+        );
+        all.with_runs(simd, &codings).for_each(
+            #[inline(always)]
+            |task| {
+                self.read_runs(simd, view, task, wants_runs);
+            },
+        );
+        later.repeat(
+            #[inline(always)]
+            |task| {
+                let planes;
+                (planes, self.offsets[task]) = view.later_level(self.offsets[task]);
+                self.read_level(simd, task, planes, wants_runs)
+            },
+        );
+    }
+
     /// Reads one level, and says whether another follows.
     #[inline(always)]
     fn read_level<const BYTES: usize>(
         &mut self,
         simd: impl Simd,
+        task: usize,
         planes: Planes<'_, BYTES>,
+        wants_runs: bool,
     ) -> bool {
-        let code = planes.get(self.nearer);
-        if self.run > 1 {
-            self.run = self.run.min(planes.run(code, self.nearer, self.is_upper));
+        let place = self.nearer[task];
+        let code = planes.get(place);
+        if wants_runs && self.runs[task] > 1 {
+            let run = planes.run(code, place, side(self.positions[task]) == 1);
+            self.runs[task] = self.runs[task].min(run);
         }
-        [self.nearer] = simd.count_code(planes, code, [self.nearer]);
-        self.index += code;
-        levels::is_escape(planes, code, self.index < self.last_index.into())
+        [self.nearer[task]] = simd.count_code(planes, code, [place]);
+        self.index[task] += code;
+        levels::is_escape(planes, code, self.index[task] + 1 < self.shapes[task].len())
+    }
+
+    #[inline(always)]
+    fn read_runs(&mut self, simd: impl Simd, view: View<'_>, task: usize, wants_runs: bool) {
+        let code = Coding(self.codings[task]).run_code();
+        let found = simd.run_at(view.window(self.offsets[task]), code, self.nearer[task]);
+        self.index[task] = code.symbol(found.byte);
+        self.nearer[task] = found.earlier + found.passed;
+        if wants_runs {
+            let further = code.split(found.byte).1 - found.passed;
+            let run = choose(side(self.positions[task]) == 1, further, found.passed + 1);
+            self.runs[task] = self.runs[task].min(run);
+        }
+    }
+
+    #[inline(always)]
+    fn answer(&mut self, view: View<'_>, walks: &mut [Walk]) {
+        in_vectors(
+            walks.len(),
+            #[inline(always)]
+            |task| {
+                self.count_places[task] = self.shapes[task].count_place(self.index[task] % 256);
+                self.centres[task] = view.centre_entry(self.positions[task] / BLOCK as u32, 0);
+            },
+        );
+        for task in 0..walks.len().min(TILE) {
+            let header = self.headers[task];
+            self.symbols[task] = header.symbol(self.index[task] as u8).into();
+            self.counts[task] = header.count(self.count_places[task]);
+            self.centres[task] = view.centre(self.centres[task] + self.symbols[task]);
+        }
+        in_vectors(
+            walks.len(),
+            #[inline(always)]
+            |task| {
+                let position = self.positions[task];
+                let middle =
+                    middle_rank(position / BLOCK as u32, self.centres[task], self.counts[task]);
+                // In the lower half, the place itself lies between its rank and the middle.
+                self.positions[task] =
+                    middle.wrapping_add(self.nearer[task] ^ side(position).wrapping_sub(1));
+                self.runs[task] = self.runs[task].min(view.len.saturating_sub(position)).max(1);
+            },
+        );
+        for (task, walk) in (0..TILE).zip(walks) {
+            *walk = Walk {
+                position: self.positions[task],
+                symbol: self.symbols[task],
+                run: self.runs[task],
+            };
+        }
     }
 }

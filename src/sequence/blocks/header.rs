@@ -21,11 +21,11 @@ pub(super) const MOST_BYTES: usize = FIXED_BYTES + 3 * 256;
 pub(super) const CODINGS: usize = 64;
 /// The codings below this are levels, with a first level of 1 to 8 planes. The others are runs,
 /// with `long_bits * 8 + short_bits` for a number.
-const WIDTHS: u8 = 8;
+pub(super) const WIDTHS: u8 = 8;
 
 /// How one half is coded, in 6 bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Coding(u8);
+pub(super) struct Coding(pub(super) u8);
 
 impl Coding {
     /// Levels of bit planes, the first with `width` planes.
@@ -59,17 +59,64 @@ impl Coding {
     }
 }
 
+/// The first word of a header. What follows from it is plain arithmetic, so that a loop over a
+/// tile of words becomes vector code.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Shape(u32);
+
+impl Shape {
+    /// The number of symbols.
+    #[inline(always)]
+    pub(super) fn len(self) -> u32 {
+        (self.0 & 0xff) + 1
+    }
+
+    /// How far from the header's start a half starts, and its coding. `side` is 0 for the lower
+    /// half and 1 for the upper.
+    #[inline(always)]
+    pub(super) fn half(self, side: u32) -> (u32, Coding) {
+        let lower = FIXED_BYTES as u32 + 2 * self.len() + self.wide_counts();
+        let skipped = ((self.0 >> LOWER_BYTES_AT) % MOST_HALF_BYTES + 1) & side.wrapping_neg();
+        let coding = self.0 >> (LOWER_CODING_AT + side * (UPPER_CODING_AT - LOWER_CODING_AT));
+        (lower + skipped, Coding(coding as u8 % CODINGS as u8))
+    }
+
+    /// Where in the header the count of the symbol with this index is.
+    #[inline(always)]
+    pub(super) fn count_place(self, index: u32) -> CountPlace {
+        let wide = self.wide_counts();
+        let at = FIXED_BYTES as u32 + self.len() + index + index.min(wide);
+        CountPlace(at | choose(index < wide, 0xffff, 0xff) << u16::BITS)
+    }
+
+    #[inline(always)]
+    fn wide_counts(self) -> u32 {
+        self.len() - self.len() * (self.0 >> EIGHTHS_AT) / 8
+    }
+}
+
+/// An offset in a header in the low 16 bits, and the mask of the count's bytes in the high.
+#[derive(Clone, Copy, Default)]
+pub(super) struct CountPlace(u32);
+
 /// A view of a header. A symbol's place in it is the symbol's *index*, which the halves hold.
 #[derive(Clone, Copy)]
 pub(super) struct Header<'a> {
     bytes: &'a [u8; MOST_BYTES],
-    fixed: u32,
 }
 
 impl<'a> Header<'a> {
+    /// Stands in where there is no block.
+    pub(super) const NONE: Self = Self { bytes: &[0; MOST_BYTES] };
+
     #[inline(always)]
     pub(super) fn new(bytes: &'a [u8; MOST_BYTES]) -> Self {
-        Self { bytes, fixed: u32::from_le_bytes(bytes.as_chunks().0[0]) }
+        Self { bytes }
+    }
+
+    #[inline(always)]
+    pub(super) fn shape(self) -> Shape {
+        Shape(u32::from_le_bytes(self.bytes.as_chunks().0[0]))
     }
 
     /// Appends a header. `entries` are the symbols and their counts.
@@ -97,7 +144,7 @@ impl<'a> Header<'a> {
     /// The number of symbols.
     #[inline(always)]
     pub(super) fn len(self) -> usize {
-        usize::from(self.fixed as u8) + 1
+        self.shape().len() as usize
     }
 
     #[inline(always)]
@@ -113,37 +160,29 @@ impl<'a> Header<'a> {
     #[inline(always)]
     pub(super) fn find(self, simd: impl Simd, symbol: u8) -> Option<u8> {
         let vectors = self.bytes[FIXED_BYTES..][..256].as_chunks().0;
-        let mut first = 0;
-        loop {
-            let mask = simd.equal_mask(&vectors[first / 32 % 8], symbol);
-            let index = first + mask.trailing_zeros() as usize;
-            if mask != 0 || index >= self.len() {
-                return (index < self.len()).then_some(index as u8);
+        let mut index = simd.equal_mask(&vectors[0], symbol).trailing_zeros() as usize;
+        if index >= self.len().min(32) {
+            // The symbols are in order of frequency, so few searches get here.
+            index = self.len();
+            for (number, vector) in vectors.iter().enumerate().take(self.len().div_ceil(32)).skip(1)
+            {
+                if let mask @ 1.. = simd.equal_mask(vector, symbol) {
+                    index = 32 * number + mask.trailing_zeros() as usize;
+                    break;
+                }
             }
-            first = index;
+            if index >= self.len() {
+                return None;
+            }
         }
+        Some(index as u8)
     }
 
     /// How often a symbol occurs between the middle of the block and the centre of its superblock.
     #[inline(always)]
-    pub(super) fn count(self, index: u8) -> u32 {
-        let (index, wide) = (usize::from(index), self.wide_counts());
-        let at = FIXED_BYTES + self.len() + index + index.min(wide);
-        let two = u16::from_le_bytes([self.bytes[at], self.bytes[at + 1]]);
-        u32::from(two) & choose(index < wide, 0xffff, 0xff)
-    }
-
-    /// How far from the header's start a half starts, and its coding.
-    #[inline(always)]
-    pub(super) fn half(self, is_upper: bool) -> (u32, Coding) {
-        let lower = (FIXED_BYTES + 2 * self.len() + self.wide_counts()) as u32;
-        let skipped = choose(is_upper, (self.fixed >> LOWER_BYTES_AT) % MOST_HALF_BYTES + 1, 0);
-        let coding = self.fixed >> choose(is_upper, UPPER_CODING_AT, LOWER_CODING_AT);
-        (lower + skipped, Coding(coding as u8 % CODINGS as u8))
-    }
-
-    #[inline(always)]
-    fn wide_counts(self) -> usize {
-        self.len() - self.len() * (self.fixed >> EIGHTHS_AT) as usize / 8
+    pub(super) fn count(self, CountPlace(place): CountPlace) -> u32 {
+        // Only a wide count can take the last two bytes of the longest header.
+        let at = usize::from(place as u16).min(MOST_BYTES - 2);
+        u32::from(u16::from_le_bytes([self.bytes[at], self.bytes[at + 1]])) & place >> u16::BITS
     }
 }

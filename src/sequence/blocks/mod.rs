@@ -18,6 +18,7 @@ mod encode;
 mod header;
 mod levels;
 mod narrow;
+mod rank;
 mod runs;
 #[cfg(test)]
 pub(super) mod tests;
@@ -35,12 +36,13 @@ use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 
 const HALF: usize = 512;
 const BLOCK: usize = 2 * HALF;
-const SUPERBLOCK: usize = 128 * BLOCK;
+const SUPERBLOCK_BLOCKS: u32 = 128;
+const SUPERBLOCK: usize = SUPERBLOCK_BLOCKS as usize * BLOCK;
 /// Zeros after the last block, so that one bounds check covers all loads from a header or a half.
 const PADDING: usize = header::MOST_BYTES;
 
 /// Up to this many searches are faster one by one than as a tile.
-const ALONE: usize = 1;
+const ALONE: usize = 2;
 
 /// A sequence over at most 256 symbols.
 #[derive(Clone, Debug)]

@@ -1,282 +1,252 @@
-//! The extended rank of given symbols at both ends of intervals.
+//! The extended rank of given symbols at both ends of many intervals, a tile at a time.
 
-use std::ops::Range;
-
-use super::header::{Coding, Header};
-use super::levels::{self, FIRST_BYTES};
-use super::tile::{List, Lists, MOST_TASKS, TILE};
-use super::view::View;
-use super::{BLOCK, HALF, SUPERBLOCK};
-use crate::bits::cpu::{Planes, Simd};
+use super::header::{Coding, CountPlace, Header, Shape};
+use super::rank::{Counting, Lookup, Part, Site, distance};
+use super::tile::{Column, TILE, Tasks, in_vectors};
+use super::view::{View, middle_rank, outwards};
+use super::{BLOCK, HALF};
+use crate::bits::cpu::Simd;
+use crate::bits::low_bits;
 use crate::sequence::Search;
 
-/// Two ranks of one symbol in one half, on their way from the header through the levels.
-#[derive(Clone, Copy, Default)]
-struct Task {
-    /// Where the half starts, and later the next level.
-    offset: u32,
-    /// The extended rank at the block's middle.
-    middle: u32,
-    /// How far from the middle each rank is wanted. In the end, how often the symbol occurs there.
-    counts: [u32; 2],
-    /// 1 in an upper half, and -1 in a lower one.
-    direction: i8,
-    coding: Coding,
-    /// The symbol's index, less the indexes that the levels so far have served.
-    index: u8,
-    /// The block's last index, less the same.
-    last_index: u8,
-}
-
-/// The part of an interval that lies in one half.
-#[derive(Clone, Copy, Default)]
-struct Part {
-    search: Search,
-    /// Whether it is all of the interval. Then a block that lacks the symbol settles the answer.
-    is_whole: bool,
+/// A task is one [`Part`]: an interval has one, or two if it ends in another half than it starts.
+struct Tile<'a> {
+    parts: Column<Part>,
+    /// For each interval, its first and its last task.
+    tasks: Column<[u8; 2]>,
+    /// The tasks whose rank is known, and that have nothing to count.
+    settled: Tasks,
+    symbols: Column,
+    halves: Column,
+    headers: Column<Header<'a>>,
+    shapes: Column<Shape>,
+    codings: Column<u8>,
+    count_places: Column<CountPlace>,
+    /// The entry of the centre, then the rank there, and then the rank at the block's middle.
+    ranks: Column,
+    // The fields of `Counting`. At first, `offsets` and `counts` hold those of `Site`.
+    offsets: Column,
+    counts: [Column; 2],
+    index: Column,
+    indexes: Column,
 }
 
 impl View<'_> {
-    /// Narrows a batch, a tile at a time.
     #[inline(always)]
-    pub(super) fn narrow(self, simd: impl Simd, batch: &mut [Search]) {
-        let (mut tasks, mut lists) = ([Task::default(); MOST_TASKS], Lists::EMPTY);
-        // The intervals that end in another half than they start in. Each gets a second task.
-        let (mut long, mut later) = (List::EMPTY, List::EMPTY);
-        batch.iter().take(TILE).for_each(
-            #[inline(always)]
-            |search| self.announce(search),
-        );
-        for first in (0..batch.len()).step_by(TILE) {
-            let len = TILE.min(batch.len() - first);
-            let (tile, rest) = batch[first..].split_at_mut(len);
-            for (number, &search) in tile.iter().enumerate() {
-                if let Some(next) = rest.get(number) {
-                    self.announce(next);
+    pub(super) fn narrow(self, simd: impl Simd, mut batch: &mut [Search]) {
+        let mut tile = Tile::new();
+        let mut announced = self.announce(batch, 0);
+        let is_small = batch.len() <= TILE;
+        while !batch.is_empty() {
+            let (searches, len) = tile.fill(self, batch);
+            tile.find_sites(simd, self, len);
+            tile.compute_places(self, len);
+            let open = Tasks(low_bits(len) & !tile.settled.0);
+            tile.load_middles(self, open);
+            let done;
+            (done, batch) = batch.split_at_mut(searches);
+            announced = self.announce(batch, announced - searches);
+            if is_small {
+                // With no next tile to wait for, load what the next step most likely needs.
+                for middle in &tile.ranks[..len] {
+                    self.prefetch_header(self.offset(middle / BLOCK as u32));
                 }
-                let part = self.first_part(search);
-                long.push_if(!part.is_whole, number);
-                tasks[number] = self.list_task(simd, part, number, &mut lists);
             }
-            { long }.drain(
-                #[inline(always)]
-                |number| {
-                    let (part, number) = (self.last_part(tile[number]), number % TILE + TILE);
-                    tasks[number] = self.list_task(simd, part, number, &mut lists);
-                },
-            );
-            lists.drain_levels(
-                #[inline(always)]
-                |number, width| {
-                    let goes_on = self.count_first_level(simd, &mut tasks[number], width);
-                    later.push_if(goes_on, number);
-                },
-            );
-            lists.runs().drain(
-                #[inline(always)]
-                |number| self.count_runs(simd, &mut tasks[number]),
-            );
-            later.repeat(
-                #[inline(always)]
-                |number| self.count_later_level(simd, &mut tasks[number]),
-            );
-            for (search, task) in tile.iter_mut().zip(&tasks) {
-                [search.start, search.end] = task.ranks();
-            }
-            long.drain(
-                #[inline(always)]
-                |number| tile[number].end = tasks[number % TILE + TILE].ranks()[1],
-            );
+            tile.count(simd, self, open);
+            tile.answer(len, done);
         }
     }
 
-    /// Narrows one interval by each of `symbols` in turn. With no other query to wait with, it
-    /// asks for all lines of a block at once.
+    /// Prefetches the headers for the next tile of `batch`, but for the first so many intervals,
+    /// and says how many intervals that covers.
     #[inline(always)]
-    pub(super) fn follow(
-        self,
-        simd: impl Simd,
-        symbols: &[u32],
-        mut rows: Range<u32>,
-    ) -> Range<u32> {
-        for &symbol in symbols {
-            let search = Search::new(symbol, rows);
-            let first = self.first_part(search);
-            self.prefetch_part(first);
-            let [start, end] = if first.is_whole {
-                self.ranks(simd, first)
-            } else {
-                let last = self.last_part(search);
-                self.prefetch_part(last);
-                [self.ranks(simd, first)[0], self.ranks(simd, last)[1]]
-            };
-            rows = start..end;
-            if start >= end {
-                break;
-            }
+    fn announce(self, batch: &[Search], announced: usize) -> usize {
+        let end = batch.len().min(TILE);
+        for search in &batch[announced.min(end)..end] {
+            self.prefetch_header(self.offset(search.start / BLOCK as u32));
+            self.prefetch_header(self.offset(search.end.wrapping_sub(1) / BLOCK as u32));
         }
-        rows
-    }
-
-    /// Prefetches the headers that an interval will need.
-    #[inline(always)]
-    fn announce(self, &Search { symbol, start, end }: &Search) {
-        self.prefetch_header(self.offset(start / BLOCK as u32));
-        self.prefetch_header(self.offset(end.wrapping_sub(1) / BLOCK as u32));
-        self.prefetch_centre(start / BLOCK as u32, symbol as u8);
-    }
-
-    #[inline(always)]
-    fn prefetch_part(self, Part { search, .. }: Part) {
-        self.prefetch_block(self.offset(search.start / BLOCK as u32));
-        self.prefetch_centre(search.start / BLOCK as u32, search.symbol as u8);
-    }
-
-    #[inline(always)]
-    fn first_part(self, Search { symbol, start, end }: Search) -> Part {
-        let (end, half_end) = (end.min(self.len), (start | (HALF as u32 - 1)).saturating_add(1));
-        Part { search: Search::new(symbol, start..end.min(half_end)), is_whole: end <= half_end }
-    }
-
-    /// The last position of an interval that its first part does not cover.
-    #[inline(always)]
-    fn last_part(self, Search { symbol, end, .. }: Search) -> Part {
-        let end = end.min(self.len);
-        Part { search: Search::new(symbol, end - 1..end), is_whole: false }
-    }
-
-    /// Opens the task with this number, and puts it on the list for its half.
-    #[inline(always)]
-    fn list_task(self, simd: impl Simd, part: Part, number: usize, lists: &mut Lists) -> Task {
-        match self.open(simd, part) {
-            Ok(task) => {
-                self.prefetch_half(task.offset, task.coding);
-                lists.push(task.coding, number);
-                task
-            }
-            Err(middle) => Task { middle, ..Task::default() },
-        }
-    }
-
-    #[inline(always)]
-    fn ranks(self, simd: impl Simd, part: Part) -> [u32; 2] {
-        let mut task = match self.open(simd, part) {
-            Ok(task) => task,
-            Err(rank) => return [rank; 2],
-        };
-        if task.coding.is_runs() {
-            self.count_runs(simd, &mut task);
-        } else if self.count_first_level(simd, &mut task, None) {
-            while self.count_later_level(simd, &mut task) {}
-        }
-        task.ranks()
-    }
-
-    /// Reads the header of a part's block. If no half has to be read, it gives the rank at both
-    /// ends instead, or any number where the interval is known to become empty.
-    #[inline(always)]
-    fn open(self, simd: impl Simd, Part { search, is_whole }: Part) -> Result<Task, u32> {
-        let Search { symbol, start, end } = search;
-        if start >= end || symbol >= self.alphabet_size {
-            return Err(0);
-        }
-        let (mut half, mut ends) = (start / HALF as u32, [start, end]);
-        let mut offset = self.offset(half / 2);
-        let mut header = self.header(offset);
-        let index = match header.find(simd, symbol as u8) {
-            Some(index) => index,
-            None if is_whole => return Err(0),
-            None => {
-                let index;
-                (half, offset, header, index) = self.look_further(simd, half / 2, symbol as u8)?;
-                ends = [half.div_ceil(2) * BLOCK as u32; 2];
-                index
-            }
-        };
-        let (direction, middle) = ((half % 2 * 2).wrapping_sub(1), (half | 1) * HALF as u32);
-        let distance = |end: u32| end.wrapping_sub(middle).wrapping_mul(direction);
-        let (start, coding) = header.half(half % 2 == 1);
-        Ok(Task {
-            offset: offset.wrapping_add(start),
-            middle: self.middle_rank(half / 2, symbol as u8, header.count(index)),
-            counts: [distance(ends[0]), distance(ends[1])],
-            direction: direction as i8,
-            coding,
-            index,
-            last_index: (header.len() - 1) as u8,
-        })
-    }
-
-    /// Reads the first level of a task's half, and says whether another has to be read.
-    #[inline(always)]
-    fn count_first_level(self, simd: impl Simd, task: &mut Task, width: Option<usize>) -> bool {
-        let width = width.unwrap_or(task.coding.width());
-        let planes = Planes::<FIRST_BYTES>::new(self.window(task.offset), FIRST_BYTES, width);
-        task.offset = task.offset.wrapping_add(planes.len() as u32);
-        task.count_level(simd, planes)
-    }
-
-    #[inline(always)]
-    fn count_later_level(self, simd: impl Simd, task: &mut Task) -> bool {
-        let planes;
-        (planes, task.offset) = self.later_level(task.offset);
-        task.count_level(simd, planes)
-    }
-
-    #[inline(always)]
-    fn count_runs(self, simd: impl Simd, task: &mut Task) {
-        let code = task.coding.run_code();
-        let head = code.head(task.index.into());
-        task.counts = simd.count_head(self.window(task.offset), code, head, task.counts);
+        end
     }
 }
 
-impl<'a> View<'a> {
-    /// For a symbol that `block` lacks. Its rank stays the same up to the next block that has it
-    /// on the way to the superblock's centre. This gives the nearer half of that block, with the
-    /// block's offset, its header and the symbol's index; or else the rank at the centre.
+impl<'a> Tile<'a> {
     #[inline(always)]
-    fn look_further(
-        self,
-        simd: impl Simd,
-        mut block: u32,
-        symbol: u8,
-    ) -> Result<(u32, u32, Header<'a>, u8), u32> {
-        const BLOCKS: u32 = (SUPERBLOCK / BLOCK) as u32;
-        let centre = block / BLOCKS * BLOCKS + BLOCKS / 2;
-        let is_after = block >= centre;
-        let last = if is_after { centre } else { centre.min(self.len.div_ceil(BLOCK as u32)) - 1 };
-        while block != last {
-            block = if is_after { block - 1 } else { block + 1 };
-            let offset = self.offset(block);
-            let header = self.header(offset);
-            if let Some(index) = header.find(simd, symbol) {
-                return Ok((2 * block + u32::from(is_after), offset, header, index));
-            }
+    fn new() -> Self {
+        Self {
+            parts: [Part::default(); TILE],
+            tasks: [[0; 2]; TILE],
+            settled: Tasks::default(),
+            symbols: [0; TILE],
+            halves: [0; TILE],
+            headers: [Header::NONE; TILE],
+            shapes: [Shape::default(); TILE],
+            codings: [0; TILE],
+            count_places: [CountPlace::default(); TILE],
+            ranks: [0; TILE],
+            offsets: [0; TILE],
+            counts: [[0; TILE]; 2],
+            index: [0; TILE],
+            indexes: [0; TILE],
         }
-        Err(self.middle_rank(block, symbol, 0))
-    }
-}
-
-impl Task {
-    /// Reads one level, and says whether another has to be read.
-    #[inline(always)]
-    fn count_level<const BYTES: usize>(
-        &mut self,
-        simd: impl Simd,
-        planes: Planes<'_, BYTES>,
-    ) -> bool {
-        let code = planes.top_code().min(self.index.into());
-        self.counts = simd.count_code(planes, code, self.counts);
-        self.index -= code as u8;
-        self.last_index -= code as u8;
-        levels::is_escape(planes, code, self.last_index > 0)
-            & (self.counts[0] | self.counts[1] != 0)
     }
 
+    /// Takes as many intervals as fit, and says how many they and their tasks are.
     #[inline(always)]
-    fn ranks(&self) -> [u32; 2] {
-        let rank = |count: u32| self.middle.wrapping_add(count.wrapping_mul(self.direction as u32));
-        [rank(self.counts[0]), rank(self.counts[1])]
+    fn fill(&mut self, view: View<'_>, batch: &[Search]) -> (usize, usize) {
+        let (mut searches, mut len) = (0, 0);
+        while searches < batch.len().min(TILE) && len + 1 < TILE {
+            let first = view.first_part(batch[searches]);
+            let last = len + usize::from(!first.is_whole);
+            self.parts[len + 1] = view.last_part(batch[searches]);
+            self.parts[len] = first;
+            self.tasks[searches] = [len as u8, last as u8];
+            (searches, len) = (searches + 1, last + 1);
+        }
+        (searches, len)
+    }
+
+    /// Reads the headers. The tasks that need more of them wait until those have been prefetched.
+    #[inline(always)]
+    fn find_sites(&mut self, simd: impl Simd, view: View<'a>, len: usize) {
+        self.settled = Tasks::default();
+        let further = Tasks(low_bits(len)).keep(
+            #[inline(always)]
+            |task| !self.take(view, task, view.look_up(simd, self.parts[task])),
+        );
+        further.for_each(
+            #[inline(always)]
+            |task| {
+                view.announce_further(self.parts[task].search.start / BLOCK as u32);
+            },
+        );
+        further.for_each(
+            #[inline(always)]
+            |task| {
+                let Search { symbol, start, .. } = self.parts[task].search;
+                let mut block = start / BLOCK as u32;
+                while !self.take(view, task, view.look_further(simd, &mut block, symbol)) {}
+            },
+        );
+    }
+
+    /// Takes in what a header told of a task, and says whether that was enough.
+    #[inline(always)]
+    fn take(&mut self, view: View<'_>, task: usize, lookup: Lookup<'a>) -> bool {
+        match lookup {
+            Lookup::Found(Site { half, ends, offset, header, index }) => {
+                let symbol = self.parts[task].search.symbol;
+                view.prefetch_centre(half / 2, symbol);
+                (self.halves[task], self.offsets[task]) = (half, offset);
+                [self.counts[0][task], self.counts[1][task]] = ends;
+                (self.headers[task], self.shapes[task]) = (header, header.shape());
+                (self.index[task], self.symbols[task]) = (index, symbol);
+            }
+            Lookup::Settled(rank) => {
+                // In the first half, the entry of a centre is the symbol, which keeps the rank.
+                (self.halves[task], self.symbols[task]) = (0, rank);
+                [self.counts[0][task], self.counts[1][task]] = [HALF as u32; 2];
+                self.settled.0 |= 1 << task;
+            }
+            Lookup::Further => return false,
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn compute_places(&mut self, view: View<'_>, len: usize) {
+        in_vectors(
+            len,
+            #[inline(always)]
+            |task| {
+                let (half, shape) = (self.halves[task], self.shapes[task]);
+                let (start, Coding(coding)) = shape.half(half % 2);
+                self.offsets[task] = self.offsets[task].wrapping_add(start);
+                self.codings[task] = coding;
+                self.count_places[task] = shape.count_place(self.index[task]);
+                self.ranks[task] = view.centre_entry(half / 2, self.symbols[task]);
+                self.indexes[task] = shape.len();
+                self.counts[0][task] = distance(half, self.counts[0][task]);
+                self.counts[1][task] = distance(half, self.counts[1][task]);
+            },
+        );
+    }
+
+    /// Finds the rank at each block's middle, and prefetches the half.
+    #[inline(always)]
+    fn load_middles(&mut self, view: View<'_>, open: Tasks) {
+        open.for_each(
+            #[inline(always)]
+            |task| {
+                view.prefetch_half(self.offsets[task], Coding(self.codings[task]));
+                let count = self.headers[task].count(self.count_places[task]);
+                let centre = view.centre(self.ranks[task]);
+                self.ranks[task] = middle_rank(self.halves[task] / 2, centre, count);
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn count(&mut self, simd: impl Simd, view: View<'_>, open: Tasks) {
+        let codings = self.codings;
+        let later = open.keep_levels(
+            simd,
+            &codings,
+            #[inline(always)]
+            |task, width| {
+                let mut counting = self.counting(task);
+                let goes_on = counting.read_first_level(simd, view, width);
+                view.prefetch_level(counting.offset, goes_on);
+                self.set_counting(task, counting);
+                goes_on
+            },
+        );
+        open.with_runs(simd, &codings).for_each(
+            #[inline(always)]
+            |task| {
+                let mut counting = self.counting(task);
+                counting.read_runs(simd, view, Coding(codings[task]));
+                [self.counts[0][task], self.counts[1][task]] = counting.counts;
+            },
+        );
+        later.repeat(
+            #[inline(always)]
+            |task| {
+                let mut counting = self.counting(task);
+                let goes_on = counting.read_later_level(simd, view);
+                self.set_counting(task, counting);
+                goes_on
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn counting(&self, task: usize) -> Counting {
+        let (offset, counts) = (self.offsets[task], [self.counts[0][task], self.counts[1][task]]);
+        Counting { offset, counts, index: self.index[task], indexes: self.indexes[task] }
+    }
+
+    #[inline(always)]
+    fn set_counting(&mut self, task: usize, counting: Counting) {
+        [self.counts[0][task], self.counts[1][task]] = counting.counts;
+        self.offsets[task] = counting.offset;
+        (self.index[task], self.indexes[task]) = (counting.index, counting.indexes);
+    }
+
+    #[inline(always)]
+    fn answer(&mut self, len: usize, searches: &mut [Search]) {
+        in_vectors(
+            len,
+            #[inline(always)]
+            |task| {
+                let (middle, side) = (self.ranks[task], self.halves[task] % 2);
+                self.counts[0][task] = middle.wrapping_add(outwards(side, self.counts[0][task]));
+                self.counts[1][task] = middle.wrapping_add(outwards(side, self.counts[1][task]));
+            },
+        );
+        for (search, [first, last]) in searches.iter_mut().zip(&self.tasks) {
+            search.start = self.counts[0][usize::from(*first) % TILE];
+            search.end = self.counts[1][usize::from(*last) % TILE];
+        }
     }
 }

@@ -1,100 +1,108 @@
-//! Sorting the queries of a tile by the work that they need.
+//! Taking a batch in tiles, a column at a time.
 //!
-//! A batch is cut into *tiles*, and a tile goes through several short loops. Each loop prefetches
-//! for the next, so the cache misses of a tile overlap. Which code a half has cannot be predicted.
-//! So the queries are first put on a list for each code, and each list has a loop with no branch.
+//! One query is a long chain of loads and arithmetic, with branches that cannot be predicted. So a
+//! batch is cut into *tiles* of 64 *tasks*, each field of which is a *column*, and a tile goes
+//! through many short loops. Some only load, so that their cache misses overlap. Some only
+//! compute, so that the compiler turns them into vector code. And the halves are read in one loop
+//! for each kind of coding, which then needs no branch.
 
-use super::header::{CODINGS, Coding};
+use super::header::{CODINGS, Coding, WIDTHS};
+use crate::bits::cpu::Simd;
 
-/// The queries in a tile.
+/// The tasks in a tile.
 pub(super) const TILE: usize = 64;
-/// The most tasks in a tile: an interval can end in another half than it starts in.
-pub(super) const MOST_TASKS: usize = 2 * TILE;
+/// The 32-bit numbers in the widest vector.
+const LANES: usize = 16;
 
-/// First levels of up to this many planes have a list for each width. Wider ones share the next.
-const LISTED_WIDTHS: usize = 4;
-const RUNS_LIST: usize = LISTED_WIDTHS + 1;
+pub(super) type Column<T = u32> = [T; TILE];
 
-/// The numbers of some tasks of a tile.
-#[derive(Clone, Copy)]
-pub(super) struct List {
-    tasks: [u8; MOST_TASKS],
-    len: usize,
-}
-
-impl List {
-    pub(super) const EMPTY: Self = Self { tasks: [0; MOST_TASKS], len: 0 };
-
-    /// Adds a task if `is_wanted`, without a branch.
-    #[inline(always)]
-    pub(super) fn push_if(&mut self, is_wanted: bool, task: usize) {
-        self.tasks[self.len % MOST_TASKS] = task as u8;
-        self.len += usize::from(is_wanted);
-    }
-
-    /// Passes each task to `visit`, and empties the list.
-    #[inline(always)]
-    pub(super) fn drain(&mut self, mut visit: impl FnMut(usize)) {
-        for &task in &self.tasks[..std::mem::take(&mut self.len).min(MOST_TASKS)] {
-            visit(usize::from(task) % MOST_TASKS);
-        }
-    }
-
-    /// Passes each task to `goes_on` again and again, until it says no.
-    #[inline(always)]
-    pub(super) fn repeat(&mut self, mut goes_on: impl FnMut(usize) -> bool) {
-        while self.len > 0 {
-            let mut kept = 0;
-            for place in 0..self.len.min(MOST_TASKS) {
-                let task = self.tasks[place];
-                self.tasks[kept % MOST_TASKS] = task;
-                kept += usize::from(goes_on(usize::from(task) % MOST_TASKS));
-            }
-            self.len = kept;
-        }
+/// Calls `compute` with the first `len` tasks, and with a few more to fill the last vector.
+#[inline(always)]
+pub(super) fn in_vectors(len: usize, mut compute: impl FnMut(usize)) {
+    for task in 0..len.min(TILE).div_ceil(LANES) * LANES {
+        compute(task);
     }
 }
 
-/// The tasks of a tile, by the coding of their halves.
-pub(super) struct Lists([List; RUNS_LIST + 1]);
+/// Some tasks of a tile, a bit for each.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tasks(pub(super) u64);
 
-impl Lists {
-    pub(super) const EMPTY: Self = Self([List::EMPTY; RUNS_LIST + 1]);
-
+impl Tasks {
+    /// Calls `visit` with each task, and gives those for which it said true.
     #[inline(always)]
-    pub(super) fn push(&mut self, coding: Coding, task: usize) {
-        const LIST_OF: [u8; CODINGS] = {
-            let mut lists = [RUNS_LIST as u8; CODINGS];
-            (lists[0], lists[1], lists[2], lists[3]) = (0, 1, 2, 3);
-            (lists[4], lists[5], lists[6], lists[7]) = (4, 4, 4, 4);
-            lists
-        };
-        let list = usize::from(LIST_OF[coding.number()]).min(RUNS_LIST);
-        self.0[list].push_if(true, task);
+    pub(super) fn keep(self, mut visit: impl FnMut(usize) -> bool) -> Self {
+        let (mut left, mut kept) = (self.0, 0);
+        while left != 0 {
+            let task = left.trailing_zeros() as usize % TILE;
+            kept |= u64::from(visit(task)) << task;
+            left &= left - 1;
+        }
+        Self(kept)
     }
 
-    /// The tasks whose halves are runs.
+    /// Calls `visit` with each task.
     #[inline(always)]
-    pub(super) fn runs(&mut self) -> &mut List {
-        &mut self.0[RUNS_LIST]
+    pub(super) fn for_each(self, mut visit: impl FnMut(usize)) {
+        self.keep(
+            #[inline(always)]
+            |task| {
+                visit(task);
+                false
+            },
+        );
     }
 
-    /// Passes the tasks whose halves are levels to `visit`, and empties their lists. The width of
-    /// the first level comes with them, as a constant, where their list tells it.
+    /// Calls `goes_on` with each task again and again, until it says no.
     #[inline(always)]
-    pub(super) fn drain_levels(&mut self, mut visit: impl FnMut(usize, Option<usize>)) {
-        macro_rules! drain {
-            ($list:expr, $width:expr) => {
-                self.0[$list].drain(
+    pub(super) fn repeat(mut self, mut goes_on: impl FnMut(usize) -> bool) {
+        while self.0 != 0 {
+            self = self.keep(
+                #[inline(always)]
+                |task| goes_on(task),
+            );
+        }
+    }
+
+    /// Those whose halves are runs.
+    #[inline(always)]
+    pub(super) fn with_runs(self, simd: impl Simd, codings: &Column<u8>) -> Self {
+        self.with_codings(simd, codings, WIDTHS, CODINGS as u8)
+    }
+
+    /// As [`Self::keep`], for those whose halves are levels. `visit` also gets the width of the
+    /// first level, which is a constant for each of the usual ones.
+    #[inline(always)]
+    pub(super) fn keep_levels(
+        self,
+        simd: impl Simd,
+        codings: &Column<u8>,
+        mut visit: impl FnMut(usize, usize) -> bool,
+    ) -> Self {
+        macro_rules! of_width {
+            ($width:literal) => {
+                self.with_codings(simd, codings, $width - 1, $width).keep(
                     #[inline(always)]
                     |task| visit(task, $width),
                 )
             };
         }
-        drain!(0, Some(1));
-        drain!(1, Some(2));
-        drain!(2, Some(3));
-        drain!(3, Some(4));
-        drain!(LISTED_WIDTHS, None);
+        let usual = of_width!(1).0 | of_width!(2).0 | of_width!(3).0 | of_width!(4).0;
+        let wide = self.with_codings(simd, codings, 4, WIDTHS).keep(
+            #[inline(always)]
+            |task| visit(task, Coding(codings[task]).width()),
+        );
+        Self(usual | wide.0)
+    }
+
+    /// Those whose coding is in `first..end`.
+    #[inline(always)]
+    fn with_codings(self, simd: impl Simd, codings: &Column<u8>, first: u8, end: u8) -> Self {
+        let [low, high]: &[[u8; 32]; 2] = bytemuck::cast_ref(codings);
+        let (low, high) = (
+            simd.within_mask(low, first, end - first - 1),
+            simd.within_mask(high, first, end - first - 1),
+        );
+        Self(self.0 & (u64::from(high) << 32 | u64::from(low)))
     }
 }

@@ -21,8 +21,8 @@ impl Unpack for Blocks {
         for (block, out) in (start as u32 / BLOCK as u32..).zip(out.chunks_mut(BLOCK)) {
             let offset = view.offset(block);
             let header = view.header(offset);
-            for (is_upper, symbols) in [false, true].into_iter().zip(symbols.chunks_mut(HALF)) {
-                let (start, coding) = header.half(is_upper);
+            for (side, symbols) in (0..).zip(symbols.chunks_mut(HALF)) {
+                let (start, coding) = header.shape().half(side);
                 view.unpack_half(offset.wrapping_add(start), coding, header.len(), &mut indexes);
                 for (symbol, &index) in symbols.iter_mut().zip(&indexes) {
                     *symbol = header.symbol(index);

@@ -1,10 +1,8 @@
 //! What the queries share: checked windows on the arrays, and the prefetching of them.
 
-use std::hint::select_unpredictable as choose;
-
 use super::header::{CODINGS, Coding, Header};
 use super::levels::{self, LATER_BYTES};
-use super::{BLOCK, Blocks, SUPERBLOCK};
+use super::{Blocks, SUPERBLOCK_BLOCKS};
 use crate::bits::cpu::{Planes, Window};
 use crate::store::{Reader, only_through_damage};
 
@@ -60,28 +58,21 @@ impl<'a> View<'a> {
         (planes, offset.wrapping_add(1 + planes.len() as u32))
     }
 
-    /// The extended rank of `symbol` at the middle of `block`, whose header gives it `count`.
+    /// Where the table of centres has `symbol` for the superblock of `block`.
     #[inline(always)]
-    pub(super) fn middle_rank(self, block: u32, symbol: u8, count: u32) -> u32 {
-        let start = block as usize * BLOCK;
-        let entry = start / SUPERBLOCK * self.alphabet_size as usize + usize::from(symbol);
-        let centre = self.centres.at(entry);
-        centre.wrapping_add(choose(
-            start % SUPERBLOCK >= SUPERBLOCK / 2,
-            count,
-            count.wrapping_neg(),
-        ))
+    pub(super) fn centre_entry(self, block: u32, symbol: u32) -> u32 {
+        (block / SUPERBLOCK_BLOCKS * self.alphabet_size).wrapping_add(symbol)
+    }
+
+    /// The extended rank at a superblock's centre, by its entry.
+    #[inline(always)]
+    pub(super) fn centre(self, entry: u32) -> u32 {
+        self.centres.at(entry as usize)
     }
 
     #[inline(always)]
-    pub(super) fn prefetch_offset(self, block: u32) {
-        self.offsets.prefetch(block as usize);
-    }
-
-    #[inline(always)]
-    pub(super) fn prefetch_centre(self, block: u32, symbol: u8) {
-        let superblock = block as usize * BLOCK / SUPERBLOCK;
-        self.centres.prefetch(superblock * self.alphabet_size as usize + usize::from(symbol));
+    pub(super) fn prefetch_centre(self, block: u32, symbol: u32) {
+        self.centres.prefetch(self.centre_entry(block, symbol) as usize);
     }
 
     #[inline(always)]
@@ -111,6 +102,12 @@ impl<'a> View<'a> {
         (0..5).for_each(|line| self.bytes.prefetch(offset as usize + line * step));
     }
 
+    /// Prefetches the later level at `offset` if it `is_wanted`. Its first line is there already.
+    #[inline(always)]
+    pub(super) fn prefetch_level(self, offset: u32, is_wanted: bool) {
+        self.bytes.prefetch(offset as usize + LINE * usize::from(is_wanted));
+    }
+
     /// The bytes from `offset` on. Only damage leads outside the array, and then they are zeros.
     #[inline(always)]
     fn array<const N: usize>(self, offset: u32) -> &'a [u8; N] {
@@ -119,6 +116,19 @@ impl<'a> View<'a> {
             None => zeros(),
         }
     }
+}
+
+/// The extended rank at the middle of `block`, from that at the centre and the header's count.
+#[inline(always)]
+pub(super) fn middle_rank(block: u32, centre: u32, count: u32) -> u32 {
+    centre.wrapping_add(outwards(block / (SUPERBLOCK_BLOCKS / 2) % 2, count))
+}
+
+/// `amount` on side 1, the upper, and its wrapping negative on side 0.
+#[inline(always)]
+pub(super) fn outwards(side: u32, amount: u32) -> u32 {
+    let if_lower = side.wrapping_sub(1);
+    (amount ^ if_lower).wrapping_sub(if_lower)
 }
 
 #[cold]
