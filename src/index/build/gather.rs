@@ -11,7 +11,7 @@ use super::shard_text::ShardText;
 use crate::index::documents::Documents;
 use crate::store::Scratch;
 use crate::text::alphabet::Alphabet;
-use crate::text::input::Sink;
+use crate::text::input::RecordSink;
 use crate::text::names::NamesBuilder;
 use crate::{Error, ErrorKind, Result};
 
@@ -183,7 +183,7 @@ impl<'a> Gatherer<'a> {
     }
 }
 
-impl Sink for Gatherer<'_> {
+impl RecordSink for Gatherer<'_> {
     fn expect(&mut self, file_bytes: Option<u64>) {
         self.expected = file_bytes;
         if let Some(bytes) = file_bytes {

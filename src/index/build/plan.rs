@@ -39,6 +39,8 @@ pub(super) struct Plan {
     with_text: bool,
     fm: FmOptions,
     readings: Option<Readings>,
+    /// Whether an index holds the documents already, so that they cannot be refused.
+    is_rebuild: bool,
 }
 
 /// Where the documents of a build come from.
@@ -110,7 +112,17 @@ impl Plan {
             + only_if(with_text, StoredText::BUILD_BYTES_PER_BYTE)
             + only_if(xml, Elements::BUILD_BYTES_PER_BYTE);
         let budget = Budget::new(builder.memory, builder.shard_size, alphabet, per_byte)?;
-        Ok(Self { alphabet, normalization, xml, budget, threads, with_text, fm, readings })
+        Ok(Self {
+            alphabet,
+            normalization,
+            xml,
+            budget,
+            threads,
+            with_text,
+            fm,
+            readings,
+            is_rebuild,
+        })
     }
 
     pub(super) fn build_shard(
@@ -121,7 +133,8 @@ impl Plan {
     ) -> Result<Shard> {
         let entering = |phase| report(Event::Phase(share.number, phase));
         entering(Phase::Encoding);
-        let elements = self.xml.then(|| Elements::new(&text)).transpose()?;
+        let parse = if self.is_rebuild { Elements::again } else { Elements::new };
+        let elements = self.xml.then(|| parse(&text)).transpose()?;
         let stored = self.with_text.then(|| StoredText::new(&text)).transpose()?;
         let lines = LineTable::new(&text);
         let ShardText { bytes, separators, documents, .. } = text;

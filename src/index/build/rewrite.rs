@@ -9,7 +9,7 @@ use super::output::Output;
 use super::plan::{Plan, Source};
 use crate::index::{Document, Index, Shard, Span};
 use crate::system::WriteLock;
-use crate::text::input::Sink;
+use crate::text::input::RecordSink;
 use crate::{Error, Result, cancel};
 
 impl<'a> Builder<'a> {

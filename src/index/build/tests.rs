@@ -4,7 +4,7 @@ use super::Builder;
 use super::gather::Gatherer;
 use super::output::Output;
 use super::plan::{Plan, Source};
-use crate::text::input::Sink;
+use crate::text::input::RecordSink;
 use crate::{Alphabet, Index, Result};
 
 /// A budget that holds a little over 2 MB of plain text in a shard.
@@ -12,7 +12,7 @@ fn least_memory() -> Builder<'static> {
     Builder::new().memory(48 << 20)
 }
 
-fn built(builder: Builder<'_>, feed: impl FnOnce(&mut dyn Sink) -> Result<()>) -> Index {
+fn built(builder: Builder<'_>, feed: impl FnOnce(&mut dyn RecordSink) -> Result<()>) -> Index {
     let folder = tempfile::tempdir().unwrap();
     let (plan, path) = (Plan::new(&builder, &[], Source::Caller).unwrap(), folder.path().join("i"));
     let mut gatherer = Gatherer::new(plan, Output::create(&builder, &path, None).unwrap()).unwrap();

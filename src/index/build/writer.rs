@@ -9,7 +9,7 @@ use super::options::Builder;
 use super::output::Output;
 use super::plan::{Plan, Source};
 use crate::text::alphabet::Alphabet;
-use crate::text::input::{Normalizer, Sink};
+use crate::text::input::{Normalizer, RecordSink};
 use crate::{Error, ErrorKind, Result};
 
 /// The bytes of ids, or of text to normalize, that are converted at a time.

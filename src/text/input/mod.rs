@@ -51,5 +51,4 @@ pub use panics::panic_is_caught;
 pub(crate) use read::Destination;
 pub use reading::Reading;
 pub use sink::RecordSink;
-pub(crate) use sink::RecordSink as Sink;
 pub use unpack::unpacked;
