@@ -1,5 +1,6 @@
 //! The paths of `extract --to`: whatever the name, each part is one plain file name.
 #![no_main]
+#![allow(dead_code)]
 
 use std::path::{Component, Path};
 
