@@ -27,7 +27,7 @@ use std::sync::Arc;
 
 use crate::Result;
 use crate::sequence::{AnySequence, Search, Steps, Walk};
-use crate::store::{Encoder, Readahead, clamp, ensure};
+use crate::store::{Encoder, Readahead, ensure, only_through_damage};
 pub(crate) use build::FmOptions;
 pub use build::Phase;
 pub(crate) use samples::Samples;
@@ -176,7 +176,12 @@ impl FmIndex {
 
     #[inline(always)]
     fn clamp_rows(&self, rows: Rows) -> Rows {
-        let end = clamp(rows.end, self.len as u32 + 1);
-        clamp(rows.start, end)..end
+        // An empty interval may lie anywhere, even in a sound index.
+        let row_count = self.len as u32 + 1;
+        if rows.start != rows.end && (rows.start > rows.end || rows.end > row_count) {
+            only_through_damage();
+        }
+        let end = rows.end.min(row_count);
+        rows.start.min(end)..end
     }
 }
