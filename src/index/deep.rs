@@ -54,7 +54,7 @@ impl Shard {
             same("lines", lines, &rebuilt.as_sparse_as(lines))?;
         }
         if let Some(elements) = &self.elements {
-            let rebuilt = Elements::new(&text).map_err(|error| match error.kind() {
+            let rebuilt = Elements::again(&text).map_err(|error| match error.kind() {
                 ErrorKind::Input => differs("xml"),
                 _ => error,
             })?;
