@@ -4,7 +4,7 @@ use super::low_bits;
 use crate::Result;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 
-/// Bits, lowest first in each word. Reading past the end gives zeros.
+/// Bits, lowest first in each word. A read is one cache miss, and past the end it gives zeros.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct BitArray {
     words: Slice<u64>,

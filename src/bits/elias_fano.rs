@@ -1,13 +1,14 @@
 //! Sorted lists of integers in the Elias-Fano code.
 
-use super::{BitArray, BitVector, BitWriter, bit_width, low_bits};
+use super::{BitArray, BitVector, BitWriter, Selection, bit_width, low_bits};
 use crate::Result;
 use crate::store::{Decoder, Encoder, Stored, clamp, clamped_sub};
 
 /// A non-decreasing list of `m` integers up to `u` in about `m (2 + log(u / m))` bits.
 ///
-/// The low bits of each value are stored plainly and the high bits in unary. `get` is one
-/// select; `rank` is two, and a binary search among the values that share their high bits.
+/// The low bits of each value are stored plainly. For the high bits, a bit vector has a one for
+/// each value and a zero for each step upwards. `get` is one select, and four cache misses. `rank`
+/// is two selects, and a binary search among the values that share their high bits.
 #[derive(Clone, Debug)]
 pub(crate) struct EliasFano {
     highs: BitVector,
@@ -32,8 +33,46 @@ impl EliasFano {
     /// The value at `index`. Past the end the result means nothing.
     #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> u64 {
-        let high = self.highs.select1(index).wrapping_sub(index) as u64;
-        high << self.low_width | self.low(index)
+        self.value(index, self.highs.select1(index))
+    }
+
+    /// The first half of [`Self::finish_pair`], after which the bits load.
+    #[inline(always)]
+    pub(crate) fn start_pair(&self, index: usize) -> Selection {
+        self.lows.prefetch(index.wrapping_mul(self.low_width));
+        self.highs.start_select::<true>(index)
+    }
+
+    /// The values at `index`, which must exist, and at the next index.
+    #[inline(always)]
+    pub(crate) fn finish_pair(&self, index: usize, selection: Selection) -> [u64; 2] {
+        let one = self.highs.finish_select::<true>(selection);
+        let next_one = match self.highs.bits().field(one + 1, 64) {
+            0 => self.highs.select1(index + 1),
+            later => one + 1 + later.trailing_zeros() as usize,
+        };
+        [self.value(index, one), self.value(index + 1, next_one)]
+    }
+
+    /// The index of `value` in a list without repeats, if it is there. It takes one select.
+    #[inline(always)]
+    pub(crate) fn index_of(&self, value: u64) -> Option<usize> {
+        let high = (value >> self.low_width) as usize;
+        let mut one = if high == 0 { 0 } else { self.highs.select0(high - 1) + 1 };
+        while self.highs.get(one) {
+            let index = one.wrapping_sub(high);
+            if self.low(index) == value & low_bits(self.low_width) {
+                return Some(index);
+            }
+            one += 1;
+        }
+        None
+    }
+
+    /// The value at `index`, whose one stands at this position of the high bits.
+    #[inline(always)]
+    fn value(&self, index: usize, one: usize) -> u64 {
+        (one.wrapping_sub(index) as u64) << self.low_width | self.low(index)
     }
 
     /// How many values are less than `bound`.
@@ -43,8 +82,8 @@ impl EliasFano {
         if high >= self.highs.len() - self.len() {
             return self.len();
         }
-        let through = |high: usize| clamp(clamped_sub(self.highs.select0(high), high), self.len());
-        let (mut start, mut end) = (high.checked_sub(1).map_or(0, through), through(high));
+        let mut start = if high == 0 { 0 } else { self.count_through(high - 1) };
+        let mut end = self.count_through(high);
         while start < end {
             let middle = (start + end) / 2;
             if self.low(middle) < bound & low_bits(self.low_width) {
@@ -54,6 +93,12 @@ impl EliasFano {
             }
         }
         start
+    }
+
+    /// How many values have high bits that are at most `high`.
+    #[inline(always)]
+    fn count_through(&self, high: usize) -> usize {
+        clamp(clamped_sub(self.highs.select0(high), high), self.len())
     }
 
     #[inline(always)]
@@ -118,6 +163,10 @@ mod tests {
             assert_eq!((0..list.len()).map(|i| list.get(i)).collect::<Vec<_>>(), values);
             for bound in values.iter().flat_map(|&v| [v, v + 1]).chain([0, u64::MAX]) {
                 assert_eq!(list.rank(bound), values.partition_point(|&value| value < bound));
+                assert_eq!(list.index_of(bound), values.iter().position(|&value| value == bound));
+            }
+            for (index, pair) in values.windows(2).enumerate() {
+                assert_eq!(list.finish_pair(index, list.start_pair(index)), pair);
             }
         }
     }

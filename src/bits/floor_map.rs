@@ -90,8 +90,8 @@ impl FloorMap {
         }
         let window = self.places.array(first).unwrap_or(&[0; WINDOW]);
         let mut reached = 0;
-        for (lane, &key) in (0..WINDOW as u16).zip(window) {
-            reached += u16::from((key <= place) & (lane < count as u16));
+        for lane in 0..WINDOW as u16 {
+            reached += u16::from((window[usize::from(lane)] <= place) & (lane < count as u16));
         }
         let lane = usize::from(clamped_sub(reached, 1));
         Floor {

@@ -1,5 +1,5 @@
-//! Bit vectors with rank and select, packed integers, Elias-Fano lists, permutations, monotone
-//! hashing and the SIMD kernels.
+//! Bit vectors with rank and select, packed integers, sorted lists and sparse maps, permutations,
+//! monotone hashing and the SIMD kernels.
 
 mod array;
 mod bisect;
@@ -7,6 +7,7 @@ mod boundaries;
 pub(crate) mod cpu;
 mod elias_fano;
 mod floor_map;
+mod form;
 pub(crate) mod monotone_hash;
 mod packed;
 mod permutation;
@@ -19,6 +20,7 @@ pub(crate) use bisect::partition_point;
 pub(crate) use boundaries::Boundaries;
 pub(crate) use elias_fano::{EliasFano, EliasFanoWriter};
 pub(crate) use floor_map::{Entry, Floor, FloorMap};
+pub(crate) use form::Form;
 pub(crate) use packed::{PackedInts, PackedWriter};
 pub(crate) use permutation::{Shortcuts, ShortcutsWriter};
 pub(crate) use vector::{BitVector, Selection};

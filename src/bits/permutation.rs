@@ -1,27 +1,43 @@
 //! The inverse of a permutation without a second copy of it.
 
-use super::{BitVector, BitWriter, PackedInts, PackedWriter, bit_width, low_bits};
+use super::{
+    BitVector, BitWriter, EliasFano, EliasFanoWriter, Form, PackedInts, PackedWriter, bit_width,
+    low_bits,
+};
 use crate::Result;
 use crate::store::{Decoder, Encoder, Stored};
 
 /// Back pointers on the cycles of a permutation (Munro, Raman, Raman and Rao).
 ///
-/// Every `step`-th element of a cycle longer than `step` points to the marked element before
-/// it. Space: `1.08 + log(n) / step` bits an element. The inverse evaluates the permutation
-/// at most `step` times.
+/// Every `step`-th element of a cycle longer than `step` is *marked*, and points to the marked
+/// element before it. Space: `log(n) / step` bits an element, and those of [`Marked`]. The inverse
+/// evaluates the permutation at most `step` times. Each time costs one more cache miss until it
+/// meets a mark, and the pointer costs two.
 #[derive(Clone, Debug)]
 pub(crate) struct Shortcuts {
     step: usize,
-    marked: BitVector,
+    marked: Marked,
     back: PackedInts,
 }
+
+/// The set of marked elements.
+#[derive(Clone, Debug)]
+enum Marked {
+    /// 1.08 bits an element.
+    Bits(BitVector),
+    /// `(2.16 + log step) / step` bits an element. Only the lean form has it, where that is less.
+    List(EliasFano),
+}
+
+/// From this step on, a list of the marked elements is smaller than a bit for each element.
+const LEAST_LISTED_STEP: usize = 5;
 
 impl Shortcuts {
     /// `forward` must be a permutation of `0..len`, and `step` at least 1.
     pub(crate) fn new(len: usize, step: usize, forward: impl Fn(usize) -> usize) -> Self {
         let mut writer = ShortcutsWriter::new(len, step);
         writer.push_pointers(len, writer.cut_cycles(len, forward));
-        writer.finish()
+        writer.finish(Form::Plain)
     }
 
     /// The most evaluations that an inverse takes.
@@ -33,16 +49,19 @@ impl Shortcuts {
     /// Starts loading what [`Self::mark`] needs.
     #[inline(always)]
     pub(crate) fn prefetch(&self, element: usize) {
-        self.marked.prefetch(element);
+        if let Marked::Bits(bits) = &self.marked {
+            bits.prefetch(element);
+        }
     }
 
     /// The number of the element's back pointer, if it has one. The pointer starts to load.
     #[inline(always)]
     pub(crate) fn mark(&self, element: usize) -> Option<usize> {
-        if !self.marked.get(element) {
-            return None;
-        }
-        let mark = self.marked.rank1(element);
+        let mark = match &self.marked {
+            Marked::Bits(bits) if bits.get(element) => bits.rank1(element),
+            Marked::Bits(_) => return None,
+            Marked::List(list) => list.index_of(element as u64)?,
+        };
         self.back.prefetch(mark);
         Some(mark)
     }
@@ -50,7 +69,8 @@ impl Shortcuts {
     /// Where the back pointer of `element`, which has this `mark`, leads.
     #[inline(always)]
     pub(crate) fn back(&self, element: usize, mark: usize) -> usize {
-        (element as u64 & !low_bits(self.back.width()) | self.back.get(mark)) as usize
+        let piece_start = element as u64 & !low_bits(self.back.width());
+        (piece_start | self.back.get(mark)) as usize
     }
 
     /// The element that `forward` maps to each of `values`. All follow their cycles in step, so
@@ -141,22 +161,60 @@ impl ShortcutsWriter {
         }
     }
 
-    pub(crate) fn finish(self) -> Shortcuts {
-        let (step, back) = (self.step.min(self.marked.len()), self.back.finish());
-        Shortcuts { step, marked: BitVector::new(self.marked.finish()), back }
+    pub(crate) fn finish(self, form: Form) -> Shortcuts {
+        let (bits, back) = (self.marked.finish(), self.back.finish());
+        let step = self.step.min(bits.len());
+        let marked = if is_listed(form, step) {
+            let mut list = EliasFanoWriter::new(back.len(), bits.len() as u64);
+            let elements = (0..bits.len()).filter(|&element| bits.get(element));
+            elements.enumerate().for_each(|(mark, element)| list.set(mark, element as u64));
+            Marked::List(list.finish())
+        } else {
+            Marked::Bits(BitVector::new(bits))
+        };
+        Shortcuts { step, marked, back }
     }
 }
 
-impl Stored for Shortcuts {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.marked);
+fn is_listed(form: Form, step: usize) -> bool {
+    form == Form::Lean && step >= LEAST_LISTED_STEP
+}
+
+impl Shortcuts {
+    /// [`Stored::write`], for either form.
+    pub(crate) fn write_as(&self, form: Form, out: &mut Encoder) {
+        if form == Form::Lean {
+            out.number(usize::from(matches!(self.marked, Marked::List(_))));
+        }
+        match &self.marked {
+            Marked::Bits(bits) => out.put(bits),
+            Marked::List(list) => out.put(list),
+        }
         out.put(&self.back);
         out.number(self.step);
     }
 
+    /// [`Stored::read`], for either form. The caller must bound the step of the lean one.
+    pub(crate) fn read_as(form: Form, input: &mut Decoder<'_>) -> Result<Self> {
+        let (marked, most_steps) = if form == Form::Lean && input.number_up_to(1)? == 1 {
+            (Marked::List(input.get()?), usize::MAX)
+        } else {
+            let bits: BitVector = input.get()?;
+            let len = bits.len();
+            (Marked::Bits(bits), len)
+        };
+        Ok(Self { marked, back: input.get()?, step: input.number_up_to(most_steps)? })
+    }
+}
+
+/// The plain form.
+impl Stored for Shortcuts {
+    fn write(&self, out: &mut Encoder) {
+        self.write_as(Form::Plain, out);
+    }
+
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let (marked, back): (BitVector, _) = (input.get()?, input.get()?);
-        Ok(Self { step: input.number_up_to(marked.len())?, marked, back })
+        Self::read_as(Form::Plain, input)
     }
 }
 

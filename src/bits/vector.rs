@@ -4,8 +4,11 @@ use super::{BitArray, low_bits, select_in_word};
 use crate::Result;
 use crate::store::{Decoder, Encoder, Slice, Stored, clamp, clamped_sub, ensure};
 
+/// The bits are counted in *blocks* of this many, each of which has four *quarters*.
 const BLOCK_BITS: usize = 1024;
-const QUARTER_BITS: usize = BLOCK_BITS / 4;
+const QUARTERS: usize = 4;
+const QUARTER_BITS: usize = BLOCK_BITS / QUARTERS;
+const QUARTER_WORDS: usize = QUARTER_BITS / 64;
 /// One bit of each value in this many has its block recorded for select.
 const SELECT_STEP: usize = 2048;
 /// A directory word: the ones before the block, then those before each of its later quarters.
@@ -28,6 +31,7 @@ pub(crate) struct BitVector {
 /// A select that has read the directory and not yet the bits, so that a batch can wait for many.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Selection {
+    /// The first word of the quarter that holds the bit, and the bit's rank in that quarter.
     word: usize,
     rest: usize,
 }
@@ -40,12 +44,13 @@ impl BitVector {
         let mut ones = 0;
         for block in 0..blocks {
             let (mut entry, base) = (ones as u64, ones);
-            for quarter in 0..4 {
+            for quarter in 0..QUARTERS {
                 if quarter > 0 {
                     let shift = BASE_BITS + (quarter - 1) * QUARTER_COUNT_BITS;
                     entry |= ((ones - base) as u64) << shift;
                 }
-                let words = (0..4).map(|word| bits.words().at(block * 16 + quarter * 4 + word));
+                let first = first_word(block, quarter);
+                let words = (first..first + QUARTER_WORDS).map(|word| bits.words().at(word));
                 ones += words.map(|word| word.count_ones() as usize).sum::<usize>();
             }
             directory.push(entry);
@@ -90,9 +95,9 @@ impl BitVector {
     pub(crate) fn rank1(&self, end: usize) -> usize {
         let end = end.min(self.len());
         let entry = self.directory.at(end / BLOCK_BITS);
-        let mut ones = ones_before(entry, end / QUARTER_BITS % 4);
-        let (first, last) = (end / QUARTER_BITS * 4, end / 64);
-        for index in first..first + 3 {
+        let mut ones = ones_before(entry, end / QUARTER_BITS % QUARTERS);
+        let (first, last) = (end / QUARTER_BITS * QUARTER_WORDS, end / 64);
+        for index in first..first + QUARTER_WORDS - 1 {
             let keep = u64::from(index < last).wrapping_neg();
             ones += (self.bits.words().at(index) & keep).count_ones() as usize;
         }
@@ -117,32 +122,29 @@ impl BitVector {
         if rank < self.len() - self.ones { self.select::<false>(rank) } else { self.len() }
     }
 
-    /// The first half of [`Self::select0`], for a zero that exists. The bits start to load.
+    /// The first half of a select of a one or a zero, which must exist. The bits start to load.
     #[inline(always)]
-    pub(crate) fn start_select0(&self, rank: usize) -> Selection {
-        let selection = self.find_quarter::<false>(rank);
+    pub(crate) fn start_select<const ONE: bool>(&self, rank: usize) -> Selection {
+        let selection = self.find_quarter::<ONE>(rank);
         self.bits.words().prefetch(selection.word);
         selection
     }
 
-    /// The second half of [`Self::select0`].
-    #[inline(always)]
-    pub(crate) fn finish_select0(&self, selection: Selection) -> usize {
-        self.find_bit::<false>(selection)
-    }
-
     #[inline(always)]
     fn select<const ONE: bool>(&self, rank: usize) -> usize {
-        self.find_bit::<ONE>(self.find_quarter::<ONE>(rank))
+        self.finish_select::<ONE>(self.find_quarter::<ONE>(rank))
+    }
+
+    /// The ones or the zeros before a quarter of a block.
+    #[inline(always)]
+    fn count_before<const ONE: bool>(&self, block: usize, quarter: usize) -> usize {
+        let ones = ones_before(self.directory.at(block), quarter);
+        let bits = block * BLOCK_BITS + quarter * QUARTER_BITS;
+        if ONE { ones } else { bits.wrapping_sub(ones) }
     }
 
     #[inline(always)]
     fn find_quarter<const ONE: bool>(&self, rank: usize) -> Selection {
-        let before = |block: usize, quarter: usize| {
-            let ones = ones_before(self.directory.at(block), quarter);
-            let bits = block * BLOCK_BITS + quarter * QUARTER_BITS;
-            if ONE { ones } else { bits.wrapping_sub(ones) }
-        };
         let samples = &self.select_blocks[usize::from(ONE)];
         let mut block = samples.at(rank / SELECT_STEP) as usize;
         let next = samples.item(rank / SELECT_STEP + 1);
@@ -150,21 +152,25 @@ impl BitVector {
         let mut candidates = clamped_sub(last, block) + 1;
         while candidates > 1 {
             let half = candidates / 2;
-            block += half * usize::from(before(block + half, 0) <= rank);
+            block += half * usize::from(self.count_before::<ONE>(block + half, 0) <= rank);
             candidates -= half;
         }
-        let quarter = (1..4).filter(|&quarter| before(block, quarter) <= rank).count();
+        let mut quarter = 0;
+        for later in 1..QUARTERS {
+            quarter += usize::from(self.count_before::<ONE>(block, later) <= rank);
+        }
         Selection {
-            word: block * 16 + quarter * 4,
-            rest: rank.wrapping_sub(before(block, quarter)),
+            word: first_word(block, quarter),
+            rest: rank.wrapping_sub(self.count_before::<ONE>(block, quarter)),
         }
     }
 
+    /// The second half of a select: the position of the bit.
     #[inline(always)]
-    fn find_bit<const ONE: bool>(&self, selection: Selection) -> usize {
+    pub(crate) fn finish_select<const ONE: bool>(&self, selection: Selection) -> usize {
         let Selection { word: mut index, mut rest } = selection;
         let word = |index| self.bits.words().at(index) ^ if ONE { 0 } else { u64::MAX };
-        for _ in 0..3 {
+        for _ in 1..QUARTER_WORDS {
             let count = word(index).count_ones() as usize;
             let passed = usize::from(count <= rest);
             rest -= count * passed;
@@ -175,7 +181,14 @@ impl BitVector {
 }
 
 #[inline(always)]
+fn first_word(block: usize, quarter: usize) -> usize {
+    (block * QUARTERS + quarter) * QUARTER_WORDS
+}
+
+/// The ones before a quarter of the block that has this directory word.
+#[inline(always)]
 fn ones_before(entry: u64, quarter: usize) -> usize {
+    // The shift to the left gives the first quarter a count of zero.
     let quarters = entry >> BASE_BITS << QUARTER_COUNT_BITS;
     let within = quarters >> (quarter * QUARTER_COUNT_BITS) & low_bits(QUARTER_COUNT_BITS);
     ((entry & low_bits(BASE_BITS)) + within) as usize

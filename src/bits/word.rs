@@ -33,15 +33,18 @@ static SELECT_IN_BYTE: [[u8; 256]; 8] = {
 /// This uses byte-wise sums and not PDEP, which takes hundreds of cycles on AMD Zen 2.
 #[inline(always)]
 pub(crate) fn select_in_word(word: u64, rank: usize) -> usize {
+    /// A one in every byte. A byte times this stands in every byte.
     const ONES: u64 = 0x0101_0101_0101_0101;
     const HIGHS: u64 = ONES << 7;
+    // The set bits of each pair of bits, of each half byte, and then of each byte and those below.
     let pairs = word - ((word >> 1) & (0x55 * ONES));
     let nibbles = (pairs & (0x33 * ONES)) + ((pairs >> 2) & (0x33 * ONES));
     let sums = ((nibbles + (nibbles >> 4)) & (0x0f * ONES)).wrapping_mul(ONES);
-    let rank = rank as u64 & 63;
+    // A byte keeps its high bit if its sum is at most the rank. The first that does not is ours.
+    let rank = rank as u64 % 64;
     let passed = (((rank * ONES) | HIGHS) - sums) & HIGHS;
-    let shift = (!passed & HIGHS).trailing_zeros() & 56;
-    let within = rank.wrapping_sub(((sums << 8) >> shift) & 0xff);
-    shift as usize
-        + usize::from(SELECT_IN_BYTE[within as usize & 7][(word >> shift) as u8 as usize])
+    let shift = (!passed & HIGHS).trailing_zeros() % 64 / 8 * 8;
+    let in_lower_bytes = ((sums << 8) >> shift) & 0xff;
+    let (byte, rank_in_byte) = ((word >> shift) as u8, rank.wrapping_sub(in_lower_bytes) % 8);
+    shift as usize + usize::from(SELECT_IN_BYTE[rank_in_byte as usize][usize::from(byte)])
 }

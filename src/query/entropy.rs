@@ -4,19 +4,24 @@ use crate::fm::FmIndex;
 use crate::sequence::Search;
 use crate::{Index, parallel};
 
+/// The first symbols of the contexts are shared out in about this many jobs.
+const JOBS: usize = 256;
+
 impl Index {
     /// H0 to H`max_order` of the text, in bits a symbol.
     ///
     /// H`k` is the least that a code can spend on a symbol if it knows the `k` symbols before it.
     /// Contexts stay inside a document. Each shard is measured alone and weighted by its length.
     /// The time follows the number of distinct strings of `max_order` symbols.
+    ///
+    /// On a damaged index it ends early, and the numbers mean nothing: ask [`Self::health`].
     pub fn entropy(&self, max_order: usize) -> Vec<f64> {
         let mut bits = vec![0.0; max_order + 1];
-        for fm in self.shards().iter().map(|shard| &shard.fm) {
+        for fm in self.shards().iter().map(|shard| &shard.fm).take_while(|_| self.vouch().is_ok()) {
             let mut firsts = Vec::new();
             fm.edges(fm.start(), &mut firsts);
             bits[0] += code_length(&firsts);
-            let groups: Vec<_> = firsts.chunks(firsts.len() / 256 + 1).collect();
+            let groups: Vec<_> = firsts.chunks(firsts.len() / JOBS + 1).collect();
             for part in parallel::map(&groups, |group| below(fm, group, max_order)) {
                 bits.iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
             }

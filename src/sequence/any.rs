@@ -1,17 +1,16 @@
 //! A BWT in any of the structures that can hold one.
 
 use super::blocks::Blocks;
+use super::format1::{self, BlocksAndTree};
 use super::layout::{Encoding, Layout};
 use super::letters::Letters;
-use super::partitioned::Partitioned;
+use super::partitioned::{Matrix, Partitioned, Shape};
 use super::runs::Runs;
 use super::wavelet::{Digits, Tree};
 use super::{CompressedStore, Gor, GorOptions, GorVariant, Steps};
 use crate::Result;
+use crate::bits::Form;
 use crate::store::{Decoder, Encoder, Stored, ensure};
-
-/// Under [`Layout::Blocks`], the rare symbols are in a wavelet tree with digits of this many bits.
-const TAIL_DIGIT_BITS: usize = 5;
 
 /// A sequence in whichever structure its layout chose.
 #[derive(Clone, Debug)]
@@ -19,19 +18,20 @@ pub(crate) struct AnySequence {
     /// What was asked for, so that a shard added later, with other symbols, gets the same.
     layout: Layout,
     probes: Option<u32>,
+    encoding: Encoding,
     structure: Structure,
 }
 
 #[derive(Clone, Debug)]
 enum Structure {
     Blocks(Blocks),
+    Letters(Box<Letters>),
     BlocksAndGor(Box<Partitioned<Gor<CompressedStore>>>),
-    BlocksAndTree(Box<Partitioned<Tree<Blocks>>>),
+    BlocksAndMatrix(Box<Partitioned<Matrix>>),
+    BlocksAndTree(Box<BlocksAndTree>),
     Gor(Box<Gor<CompressedStore>>),
     Wavelet(Tree<Digits>),
-    Letters(Box<Letters>),
     Runs(Box<Runs>),
-    GorB(Box<Gor<CompressedStore>>),
 }
 
 impl AnySequence {
@@ -55,69 +55,70 @@ impl AnySequence {
         probes: Option<u32>,
     ) -> Result<Self> {
         let options = probes.into_iter().fold(GorOptions::default(), GorOptions::probes);
-        let gor = |symbols: &[u32], size| Gor::compress(symbols, size, options);
-        let tree =
-            |symbols: &[u32], size| Ok(Tree::new(symbols, size, TAIL_DIGIT_BITS, Blocks::new));
+        let lean_gor =
+            |variant| Gor::compress(Form::Lean, symbols, alphabet_size, options.variant(variant));
         let structure = match encoding {
             Encoding::Blocks => Structure::Blocks(Blocks::new(symbols, alphabet_size)),
-            Encoding::BlocksAndGor => {
-                Structure::BlocksAndGor(Partitioned::new(symbols, alphabet_size, gor)?.into())
-            }
-            Encoding::BlocksAndTree => {
-                Structure::BlocksAndTree(Partitioned::new(symbols, alphabet_size, tree)?.into())
-            }
-            Encoding::Gor => Structure::Gor(gor(symbols, alphabet_size)?.into()),
-            Encoding::Wavelet => Structure::Wavelet(Tree::compress(symbols, alphabet_size)),
             Encoding::Letters => {
                 ensure(Letters::can_hold(alphabet_size), "size of the alphabet")?;
                 Structure::Letters(Letters::new(symbols, alphabet_size).into())
             }
+            Encoding::BlocksAndGor => {
+                let tail = |rare: &[u32], size| Gor::compress(Form::Plain, rare, size, options);
+                let parts = Partitioned::new(Shape::WIDE, symbols, alphabet_size, tail)?;
+                Structure::BlocksAndGor(parts.into())
+            }
+            Encoding::BlocksAndMatrix => {
+                let tail = |rare: &[u32], size| Ok(Matrix::new(rare, size));
+                let shape = Shape::smallest(alphabet_size);
+                let parts = Partitioned::new(shape, symbols, alphabet_size, tail)?;
+                Structure::BlocksAndMatrix(parts.into())
+            }
+            Encoding::LeanGor => Structure::Gor(lean_gor(GorVariant::A)?.into()),
+            Encoding::LeanGorB => Structure::Gor(lean_gor(GorVariant::B)?.into()),
+            Encoding::Wavelet => Structure::Wavelet(Tree::compress(symbols, alphabet_size)),
             Encoding::Runs => Structure::Runs(Runs::new(symbols, alphabet_size).into()),
-            Encoding::GorB => Structure::GorB(
-                Gor::compress(symbols, alphabet_size, options.variant(GorVariant::B))?.into(),
-            ),
+            Encoding::BlocksAndTree => {
+                Structure::BlocksAndTree(format1::blocks_and_tree(symbols, alphabet_size)?.into())
+            }
+            Encoding::PlainGor => {
+                Structure::Gor(format1::plain_gor(symbols, alphabet_size, options)?.into())
+            }
         };
-        Ok(Self { layout, probes, structure })
+        Ok(Self { layout, probes, encoding, structure })
     }
 
     #[inline]
     pub(crate) fn steps(&self) -> &(dyn Steps + Sync) {
         match &self.structure {
             Structure::Blocks(it) => it,
-            Structure::BlocksAndGor(it) => &**it,
-            Structure::BlocksAndTree(it) => &**it,
-            Structure::Gor(it) | Structure::GorB(it) => &**it,
             Structure::Letters(it) => &**it,
-            Structure::Runs(it) => &**it,
+            Structure::BlocksAndGor(it) => &**it,
+            Structure::BlocksAndMatrix(it) => &**it,
+            Structure::BlocksAndTree(it) => &**it,
+            Structure::Gor(it) => &**it,
             Structure::Wavelet(it) => it,
+            Structure::Runs(it) => &**it,
         }
     }
 
     pub(crate) fn encoding(&self) -> Encoding {
-        match &self.structure {
-            Structure::Blocks(_) => Encoding::Blocks,
-            Structure::BlocksAndGor(_) => Encoding::BlocksAndGor,
-            Structure::BlocksAndTree(_) => Encoding::BlocksAndTree,
-            Structure::Gor(_) => Encoding::Gor,
-            Structure::Wavelet(_) => Encoding::Wavelet,
-            Structure::Letters(_) => Encoding::Letters,
-            Structure::Runs(_) => Encoding::Runs,
-            Structure::GorB(_) => Encoding::GorB,
-        }
+        self.encoding
     }
 
     /// The structure's name, as `info` prints it.
     pub(crate) fn name(&self) -> &'static str {
         match &self.structure {
             Structure::BlocksAndGor(it) if it.tail().is_some() => "blocks+gor",
+            Structure::Blocks(_)
+            | Structure::Letters(_)
+            | Structure::BlocksAndGor(_)
+            | Structure::BlocksAndMatrix(_)
+            | Structure::BlocksAndTree(_) => "blocks",
+            Structure::Gor(_) if self.encoding == Encoding::LeanGorB => "gor-b",
             Structure::Gor(_) => "gor",
             Structure::Wavelet(_) => "wavelet",
             Structure::Runs(_) => "runs",
-            Structure::GorB(_) => "gor-b",
-            Structure::Blocks(_)
-            | Structure::BlocksAndGor(_)
-            | Structure::BlocksAndTree(_)
-            | Structure::Letters(_) => "blocks",
         }
     }
 
@@ -144,7 +145,7 @@ impl AnySequence {
             Structure::BlocksAndGor(it) => it.tail().map_or(Vec::new(), |tail| {
                 [vec![("blocks", it.stored_bytes() - tail.stored_bytes())], of_gor(tail)].concat()
             }),
-            Structure::Gor(gor) | Structure::GorB(gor) => of_gor(gor),
+            Structure::Gor(gor) => of_gor(gor),
             _ => Vec::new(),
         }
     }
@@ -154,31 +155,36 @@ impl Stored for AnySequence {
     fn write(&self, out: &mut Encoder) {
         out.number(Layout::ALL.iter().take_while(|&&it| it != self.layout).count());
         out.number(self.probes.unwrap_or(0) as usize);
-        out.number(self.encoding() as usize);
+        out.number(self.encoding as usize);
         match &self.structure {
             Structure::Blocks(it) => out.put(it),
-            Structure::BlocksAndGor(it) => out.put(&**it),
-            Structure::BlocksAndTree(it) => out.put(&**it),
-            Structure::Gor(it) | Structure::GorB(it) => out.put(&**it),
             Structure::Letters(it) => out.put(&**it),
-            Structure::Runs(it) => out.put(&**it),
+            Structure::BlocksAndGor(it) => out.put(&**it),
+            Structure::BlocksAndMatrix(it) => out.put(&**it),
+            Structure::BlocksAndTree(it) => out.put(&**it),
+            Structure::Gor(it) => out.put(&**it),
             Structure::Wavelet(it) => out.put(it),
+            Structure::Runs(it) => out.put(&**it),
         }
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
         let layout = input.tag("layout", &Layout::ALL)?;
         let probes = Some(input.number_up_to(u32::MAX as usize)? as u32).filter(|&it| it > 0);
-        let structure = match Encoding::with_tag(input.number()?)? {
+        let encoding = input.tag("encoding", &Encoding::ALL)?;
+        let structure = match encoding {
             Encoding::Blocks => Structure::Blocks(input.get()?),
-            Encoding::BlocksAndGor => Structure::BlocksAndGor(Box::new(input.get()?)),
-            Encoding::BlocksAndTree => Structure::BlocksAndTree(Box::new(input.get()?)),
-            Encoding::Gor => Structure::Gor(Box::new(input.get()?)),
-            Encoding::Wavelet => Structure::Wavelet(input.get()?),
             Encoding::Letters => Structure::Letters(Box::new(input.get()?)),
+            Encoding::BlocksAndGor => Structure::BlocksAndGor(Box::new(input.get()?)),
+            Encoding::BlocksAndMatrix => Structure::BlocksAndMatrix(Box::new(input.get()?)),
+            Encoding::LeanGor | Encoding::LeanGorB => {
+                Structure::Gor(Gor::read_as(Form::Lean, input)?.into())
+            }
+            Encoding::Wavelet => Structure::Wavelet(input.get()?),
             Encoding::Runs => Structure::Runs(Box::new(input.get()?)),
-            Encoding::GorB => Structure::GorB(Box::new(input.get()?)),
+            Encoding::BlocksAndTree => Structure::BlocksAndTree(Box::new(input.get()?)),
+            Encoding::PlainGor => Structure::Gor(Gor::read_as(Form::Plain, input)?.into()),
         };
-        Ok(Self { layout, probes, structure })
+        Ok(Self { layout, probes, encoding, structure })
     }
 }

@@ -2,15 +2,14 @@
 
 use super::blocks::Blocks;
 use super::letters::Letters;
-use crate::Result;
-use crate::store::too_new;
+use super::partitioned::has_long_tail;
 
 /// The rank/select structure of an index. Answers never depend on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Layout {
-    /// `Blocks` for a small alphabet. For a large one, `Blocks` for the frequent symbols and `Gor`
-    /// for the rare. `Runs` for a shard where that is clearly smaller.
+    /// `Runs` for a shard where that is clearly smaller, and otherwise `Blocks`. If the rare
+    /// symbols of a large alphabet make up little of the text, `Gor` holds those.
     #[default]
     Auto,
     /// Short blocks, each coded to its own entropy; several levels of them for a large alphabet.
@@ -22,7 +21,7 @@ pub enum Layout {
     Wavelet,
     /// The runs of the BWT, with samples at their boundaries: the smallest for repetitive text.
     Runs,
-    /// `Gor` in the paper's variant (b), which is smaller and slower.
+    /// `Gor` in the paper's variant (b), which is slower.
     GorB,
 }
 
@@ -39,45 +38,50 @@ impl Layout {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Encoding {
     Blocks = 0,
+    /// A wide partition of the alphabet, with a plain Grossi-Orlandi-Raman index for its tail.
     BlocksAndGor = 1,
+    /// Only in format 1.
     BlocksAndTree = 2,
-    Gor = 3,
+    /// Only in format 1.
+    PlainGor = 3,
     Wavelet = 4,
     Letters = 5,
     Runs = 6,
-    GorB = 7,
+    LeanGorB = 7,
+    LeanGor = 8,
+    /// The smallest partition of the alphabet, with a wavelet matrix for its tail.
+    BlocksAndMatrix = 9,
 }
 
 impl Encoding {
-    const ALL: &[Self] = &[
+    /// The encodings, by their tag.
+    pub(super) const ALL: [Self; 10] = [
         Self::Blocks,
         Self::BlocksAndGor,
         Self::BlocksAndTree,
-        Self::Gor,
+        Self::PlainGor,
         Self::Wavelet,
         Self::Letters,
         Self::Runs,
-        Self::GorB,
+        Self::LeanGorB,
+        Self::LeanGor,
+        Self::BlocksAndMatrix,
     ];
 
-    pub(super) fn with_tag(tag: usize) -> Result<Self> {
-        let found = Self::ALL.iter().copied().find(|&encoding| encoding as usize == tag);
-        found.ok_or_else(|| too_new(format_args!("encoding {tag} is too new for this sidx")))
-    }
-
-    /// The encoding that a new index gets.
+    /// The encoding that a new index gets. Whether `Auto` takes runs is settled before this, since
+    /// it depends on the samples too.
     pub(super) fn choose(layout: Layout, symbols: &[u32], alphabet_size: u32) -> Self {
         match layout {
             Layout::Auto | Layout::Blocks if Letters::suits(symbols, alphabet_size) => {
                 Self::Letters
             }
             Layout::Auto | Layout::Blocks if alphabet_size <= Blocks::MAX_ALPHABET => Self::Blocks,
-            Layout::Auto => Self::BlocksAndGor,
-            Layout::Blocks => Self::BlocksAndTree,
-            Layout::Gor => Self::Gor,
+            Layout::Auto if !has_long_tail(symbols, alphabet_size) => Self::BlocksAndGor,
+            Layout::Auto | Layout::Blocks => Self::BlocksAndMatrix,
+            Layout::Gor => Self::LeanGor,
             Layout::Wavelet => Self::Wavelet,
             Layout::Runs => Self::Runs,
-            Layout::GorB => Self::GorB,
+            Layout::GorB => Self::LeanGorB,
         }
     }
 }

@@ -6,6 +6,7 @@
 mod any;
 pub(crate) mod blocks;
 mod compressed;
+mod format1;
 pub(crate) mod gor;
 mod interface;
 mod layout;

@@ -3,10 +3,11 @@
 use fastrand::Rng;
 
 use super::blocks::Blocks;
-use super::partitioned::Partitioned;
+use super::partitioned::{Matrix, Partitioned, Shape};
 use super::runs::Runs;
 use super::wavelet::{Digits, Tree};
 use super::*;
+use crate::bits::Form;
 use crate::bits::cpu::on_every_path;
 use crate::store::Stored;
 use crate::store::testing::{for_each_damage, round_trip};
@@ -93,15 +94,63 @@ fn every_layout_agrees_with_a_sorted_list() {
     }
 }
 
+fn encoded(encoding: Encoding, symbols: &[u32], size: u32, probes: Option<u32>) -> AnySequence {
+    AnySequence::encoded(encoding, symbols, size, Layout::Auto, probes).unwrap()
+}
+
+#[test]
+fn the_encodings_of_format_1_agree_with_a_sorted_list() {
+    let rng = &mut Rng::with_seed(6);
+    for (len, size) in [(0, 1), (700, 5), (6000, 900)] {
+        let symbols = random_symbols(rng, len, size);
+        for encoding in [Encoding::PlainGor, Encoding::BlocksAndTree] {
+            let sequence = round_trip(&encoded(encoding, &symbols, size, None));
+            check(rng, sequence.steps(), &symbols, size);
+        }
+    }
+}
+
 #[test]
 fn both_variants_agree_with_a_sorted_list_on_every_cpu() {
     let rng = &mut Rng::with_seed(2);
-    for (size, variant) in [(3, GorVariant::B), (900, GorVariant::B), (900, GorVariant::A)] {
+    for (size, encoding) in
+        [(3, Encoding::LeanGorB), (900, Encoding::LeanGorB), (900, Encoding::LeanGor)]
+    {
         let symbols = random_symbols(rng, 6000, size);
-        let options = GorOptions::default().variant(variant);
-        let gor = round_trip(&Gor::compress(&symbols, size, options).unwrap());
-        on_every_path(|| check(rng, &gor, &symbols, size));
+        let gor = round_trip(&encoded(encoding, &symbols, size, None));
+        on_every_path(|| check(rng, gor.steps(), &symbols, size));
     }
+}
+
+#[test]
+fn a_matrix_of_any_height_agrees_with_a_sorted_list() {
+    let rng = &mut Rng::with_seed(7);
+    for (len, size) in [(0, 1), (50, 128), (900, 129), (2000, 8193)] {
+        let symbols = random_symbols(rng, len, size);
+        check(rng, &round_trip(&Matrix::new(&symbols, size)), &symbols, size);
+    }
+}
+
+#[test]
+fn the_frequent_symbols_of_a_partition_are_never_left_out() {
+    let rng = &mut Rng::with_seed(8);
+    let symbols = random_symbols(rng, 20_000, 3000);
+    let sequence = AnySequence::new(&symbols, 3000, Layout::Blocks, None).unwrap();
+    let (count, mut left_out) = (|edge: &Search| edge.end - edge.start, 0);
+    for _ in 0..30 {
+        let (start, top) = (rng.u32(..10_000), rng.usize(1..20));
+        let range = start..start + rng.u32(..10_000);
+        let (mut all, mut kept) = (Vec::new(), Vec::new());
+        sequence.steps().narrow_all(range.clone(), &mut all);
+        let bound = sequence.steps().narrow_frequent(range, top, &mut kept);
+        assert!(
+            kept.iter().all(|edge| all.binary_search_by_key(&edge.start, |it| it.start).is_ok())
+        );
+        assert!(all.iter().all(|edge| count(edge) <= bound || kept.contains(edge)));
+        assert!(kept.iter().filter(|edge| count(edge) > bound).count() >= top.min(all.len()));
+        left_out += all.len() - kept.len();
+    }
+    assert!(left_out > 0);
 }
 
 #[test]
@@ -131,11 +180,12 @@ fn one_symbol_more_than_a_byte_holds_costs_almost_nothing() {
     assert!(sequence.stored_bytes() < plain + plain / 100 + 8000);
 }
 
-fn exercise(sequence: &impl Steps) {
+fn exercise(sequence: &dyn Steps) {
     let places = || [0, 1, 70, 150, 333, 900, u32::MAX].into_iter();
     sequence.advance(&mut places().map(|at| Walk { run: 9, ..Walk::at(at) }).collect::<Vec<_>>());
     sequence.narrow(&mut places().map(|at| Search::new(at / 7, at / 2..at)).collect::<Vec<_>>());
     sequence.narrow_all(5..25, &mut Vec::new());
+    sequence.narrow_frequent(0..40, 2, &mut Vec::new());
     for symbol in [3, 599] {
         sequence.select(symbol, sequence.rank(symbol, 100));
     }
@@ -144,15 +194,19 @@ fn exercise(sequence: &impl Steps) {
 #[test]
 fn damage_gives_wrong_answers_and_nothing_worse() {
     let symbols = random_symbols(&mut Rng::with_seed(4), 400, 20);
-    for variant in [GorVariant::A, GorVariant::B] {
-        let options = GorOptions::default().probes(3).variant(variant);
-        for_each_damage(&Gor::compress(&symbols, 20, options).unwrap(), exercise);
+    for (encoding, probes) in
+        [(Encoding::PlainGor, 3), (Encoding::LeanGor, 5), (Encoding::LeanGorB, 3)]
+    {
+        for_each_damage(&encoded(encoding, &symbols, 20, Some(probes)), |it| exercise(it.steps()));
     }
-    for_each_damage(&Tree::compress(&symbols, 20), exercise);
-    for_each_damage(&Runs::new(&symbols, 20), exercise);
+    for_each_damage(&Tree::compress(&symbols, 20), |it| exercise(it));
+    for_each_damage(&Runs::new(&symbols, 20), |it| exercise(it));
+    for_each_damage(&Matrix::new(&symbols[..200], 200), |it| exercise(it));
     let repeats = CompressedStore::new(&symbols[..8].repeat(100), 20).unwrap();
     for_each_damage(&repeats, |store| store.access_each(&mut [0, 77, 799, usize::MAX]));
     let symbols: Vec<u32> = (0..600).step_by(2).collect();
-    let tail = |rare: &[u32], size| Gor::compress(rare, size, GorOptions::default());
-    for_each_damage(&Partitioned::new(&symbols, 600, tail).unwrap(), exercise);
+    let tail = |rare: &[u32], size| Gor::compress(Form::Plain, rare, size, GorOptions::default());
+    for_each_damage(&Partitioned::new(Shape::WIDE, &symbols, 600, tail).unwrap(), |it| {
+        exercise(it)
+    });
 }

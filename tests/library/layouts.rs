@@ -125,6 +125,47 @@ fn probes_and_redundancy_keep_the_bounds_of_theorem_5() {
     }
 }
 
+/// The redundancy that the documentation of [`Gor`] promises for random symbols, in bits a symbol.
+fn promised_redundancy(len: u32, log_size: u32, t: u32, variant: GorVariant) -> f64 {
+    let log_chunk = (log_size + 5).min(len.next_power_of_two().ilog2());
+    let elias_fano = |spacing: f64| (2.16 + spacing.log2()) / spacing;
+    let copies_of_counts = if len > 1 << log_chunk { 2.0 } else { 1.0 };
+    let counts = copies_of_counts * elias_fano(f64::from(len.min(1 << log_chunk) >> log_size));
+    let shortcuts = f64::from(log_chunk) / f64::from(t) + elias_fano(t.into()).min(1.08);
+    // A split of random keys has 2.8 bits of entropy, whatever the alphabet.
+    let (bucket, tries) = if variant == GorVariant::A { (32.0, 2.8) } else { (128.0, 3.4) };
+    let negated_symbols = 1.08;
+    counts + shortcuts + (f64::from(log_chunk) + 16.0) / bucket + tries + negated_symbols
+}
+
+#[test]
+fn the_redundancy_stays_at_its_formula_from_both_sides() {
+    let (rng, len) = (&mut Rng::with_seed(6), 1 << 17);
+    for log_size in [7, 14] {
+        let store = Counting::new(&skewed(rng, len as usize, 1 << log_size, 1), 1 << log_size);
+        for (variant, t) in [(GorVariant::A, 2), (GorVariant::A, 16), (GorVariant::B, 8)] {
+            let gor = Gor::new(&store, GorOptions::default().probes(t).variant(variant)).unwrap();
+            let bits = 8.0 * gor.redundancy_in_bytes() as f64 / f64::from(len);
+            let promised = promised_redundancy(len, log_size, t, variant);
+            eprintln!("{log_size} {variant:?} {t}: {bits} for {promised}");
+            assert!(
+                (bits - promised).abs() < 0.45,
+                "{log_size} {variant:?} {t}: {bits} for {promised}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_store_takes_a_block_length_with_many_distinct_blocks_if_that_is_smallest() {
+    // Each block of four is one of 12,000, which is more than one in 16. Pairs tell nothing.
+    let rng = &mut Rng::with_seed(7);
+    let blocks: Vec<_> = (0..12_000).map(|_| skewed(rng, 4, 64, 1)).collect();
+    let symbols: Vec<u32> =
+        (0..150_000).flat_map(|_| &blocks[rng.usize(..12_000)]).copied().collect();
+    assert!(8 * CompressedStore::new(&symbols, 64).unwrap().size_in_bytes() < 5 * symbols.len());
+}
+
 #[test]
 fn sizes_follow_the_entropy() {
     let (rng, len) = (&mut Rng::with_seed(3), 400_000);

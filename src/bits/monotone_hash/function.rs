@@ -6,6 +6,9 @@ use crate::Result;
 use crate::bits::{BitArray, BitWriter, PackedInts};
 use crate::store::{Decoder, Encoder, Stored};
 
+/// A segment is first tried with one spare bit for this many keys.
+const SPARE_SHARE: usize = 32;
+
 /// Ribbon retrieval (Dillinger and Walzer): a key's bit is the parity of some of 64 neighbouring
 /// stored bits, found by solving a banded linear system. About 1.07 bits a key, and one cache miss.
 ///
@@ -22,8 +25,10 @@ pub(super) struct BitFunction {
 #[inline(always)]
 fn equation(key: u64, words: u64) -> (usize, u64) {
     let hash = xxh3_128_with_seed(&key.to_le_bytes(), words);
+    // The upper half of the hash, read as a fraction, picks one of the bits that 63 more follow.
     let starts = words.wrapping_mul(64).wrapping_sub(63);
-    ((((hash >> 64) * u128::from(starts)) >> 64) as usize, hash as u64 | 1)
+    let start = ((hash >> 64) * u128::from(starts)) >> 64;
+    (start as usize, hash as u64 | 1)
 }
 
 impl BitFunction {
@@ -56,7 +61,7 @@ impl FunctionWriter {
     fn end_segment(&mut self) {
         self.pending.sort_unstable();
         self.pending.dedup();
-        let mut words = (self.pending.len() * 33 / 32).div_ceil(64);
+        let mut words = (self.pending.len() + self.pending.len() / SPARE_SHARE).div_ceil(64);
         let solution = loop {
             match solve(&self.pending, words) {
                 Some(solution) => break solution,

@@ -1,7 +1,27 @@
+//! Both forms of both variants against sorted lists.
+
 use fastrand::Rng;
 
 use super::*;
+use crate::store::Stored;
 use crate::store::testing::{for_each_damage, round_trip};
+
+const FORMS: [Form; 2] = [Form::Plain, Form::Lean];
+
+/// A hash that is stored with its form.
+struct WithForm(Form, MonotoneHash);
+
+impl Stored for WithForm {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.0 as usize);
+        self.1.write(out);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let form = input.tag("form", &FORMS)?;
+        Ok(Self(form, MonotoneHash::read_as(form, input)?))
+    }
+}
 
 /// Sets of many sizes, whose keys are spread out, clustered or consecutive.
 fn random_sets(rng: &mut Rng, key_bits: usize, count: usize, most: usize) -> Vec<Vec<u32>> {
@@ -21,10 +41,10 @@ fn random_sets(rng: &mut Rng, key_bits: usize, count: usize, most: usize) -> Vec
     (0..count).map(one).collect()
 }
 
-fn build(sets: &[Vec<u32>], key_bits: usize, is_sparse: bool) -> MonotoneHash {
-    let mut writer = HashWriter::new(key_bits, is_sparse);
+fn build(form: Form, sets: &[Vec<u32>], key_bits: usize, is_sparse: bool) -> WithForm {
+    let mut writer = HashWriter::new(form, key_bits, is_sparse);
     sets.iter().for_each(|set| writer.push(set));
-    writer.finish()
+    WithForm(form, writer.finish())
 }
 
 fn bucket(hash: &MonotoneHash, mut keys: Keys, key: u32) -> Keys {
@@ -50,8 +70,9 @@ fn hashes_and_ranks_agree_with_sorted_lists() {
     for key_bits in [1, 2, 3, 5, 8, 9, 16, 17, 31] {
         let sets = random_sets(rng, key_bits, 150, 300);
         let all = sets.concat();
-        for (is_sparse, most_fetched) in [(false, 1), (true, 3)] {
-            let (hash, mut start) = (round_trip(&build(&sets, key_bits, is_sparse)), 0);
+        let variants = FORMS.into_iter().flat_map(|form| [(form, false, 1), (form, true, 3)]);
+        for (form, is_sparse, most_fetched) in variants {
+            let (hash, mut start) = (round_trip(&build(form, &sets, key_bits, is_sparse)).1, 0);
             for keys in &sets {
                 let set = Keys { start, end: start + keys.len() as u32 };
                 for (index, &key) in (start..).zip(keys) {
@@ -72,15 +93,16 @@ fn hashes_and_ranks_agree_with_sorted_lists() {
 #[test]
 fn a_key_costs_a_few_bits_whatever_its_width() {
     let sets = random_sets(&mut Rng::with_seed(2), 31, 300, 1000);
-    let bits = |is_sparse| 8 * build(&sets, 31, is_sparse).stored_bytes();
+    let bits = |is_sparse| 8 * build(Form::Plain, &sets, 31, is_sparse).stored_bytes();
     assert!(bits(true) < bits(false) && bits(false) < 7 * sets.concat().len() + 3000);
 }
 
 #[test]
 fn damage_gives_wrong_answers_and_nothing_worse() {
     let keys: Vec<u32> = (0..90).map(|it| it * it).collect();
-    for is_sparse in [false, true] {
-        for_each_damage(&build(std::slice::from_ref(&keys), 13, is_sparse), |hash| {
+    for (form, is_sparse) in FORMS.into_iter().flat_map(|form| [(form, false), (form, true)]) {
+        let sound = build(form, std::slice::from_ref(&keys), 13, is_sparse);
+        for_each_damage(&sound, |WithForm(_, hash)| {
             for (start, end) in [(0, 90), (7, 60), (50, 3), (u32::MAX - 9, u32::MAX)] {
                 for key in [0, 50, 4000, u32::MAX] {
                     let set = Keys { start, end };

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::bits::bit_width;
 
 /// The most keys in a trie.
-pub(super) const MOST_LEAVES: usize = 16;
+const MOST_LEAVES: usize = 32;
 
 /// The highest bit in which two keys differ.
 #[inline(always)]
@@ -14,15 +14,52 @@ pub(super) fn split(a: u32, b: u32) -> u32 {
     bit_width(u64::from(a ^ b) >> 1) as u32
 }
 
+/// The bits of a [`split`] among keys of `key_bits`.
+#[inline(always)]
+pub(super) fn field_width(key_bits: usize) -> usize {
+    bit_width(key_bits as u64 - 1).max(1)
+}
+
 /// The trie of some sorted keys, its *leaves*, as the [`split`] of each from the one before.
 ///
 /// The largest split is the root, and so on down. The first leaf has no split, so its field holds
 /// its own highest bits.
-#[derive(Clone, Copy)]
+#[derive(Default)]
 pub(super) struct Trie {
-    pub(super) fields: u128,
-    pub(super) width: usize,
-    pub(super) leaves: usize,
+    fields: [u8; MOST_LEAVES],
+    leaves: usize,
+}
+
+/// The way of a key down a trie, taken in one pass over the fields of its leaves.
+pub(super) struct Descent {
+    key: u32,
+    passed: u32,
+    found: u32,
+    /// After a turn to the left, the splits up to the next larger one are in the right subtree.
+    skip_below: u32,
+}
+
+impl Descent {
+    #[inline(always)]
+    pub(super) fn new(key: u32) -> Self {
+        Self { key, passed: 0, found: 0, skip_below: 0 }
+    }
+
+    /// Takes the field of the next leaf.
+    #[inline(always)]
+    pub(super) fn pass(&mut self, split: u32) {
+        let is_on_path = (split >= self.skip_below) & (self.passed > 0);
+        let turns_right = self.key.wrapping_shr(split) & 1 == 1;
+        self.found = choose(is_on_path & turns_right, self.passed, self.found);
+        self.skip_below = choose(is_on_path, choose(turns_right, 0, split), self.skip_below);
+        self.passed += 1;
+    }
+
+    /// The leaf that the key's bits lead to. No other shares a longer prefix with the key.
+    #[inline(always)]
+    pub(super) fn leaf(&self) -> u32 {
+        self.found
+    }
 }
 
 /// A yes or no that places a key among keys that are not stored.
@@ -37,29 +74,34 @@ pub(super) enum Question {
 }
 
 impl Trie {
+    /// Adds a leaf. A trie has at most 32.
     #[inline(always)]
-    pub(super) fn field(self, leaf: usize) -> u32 {
-        (self.fields >> (leaf * self.width)) as u32 & ((1 << self.width) - 1)
+    pub(super) fn push(&mut self, field: u32) {
+        self.fields[self.leaves % MOST_LEAVES] = field as u8;
+        self.leaves += 1;
     }
 
-    /// The leaf that `key`'s bits lead to. No other shares a longer prefix with `key`.
     #[inline(always)]
-    pub(super) fn descend(self, key: u32) -> usize {
-        // After a turn to the left, the splits up to the next larger one are in the right subtree.
-        let (mut found, mut skip_below, mut fields) = (0, 0, self.fields);
-        for leaf in 1..self.leaves {
-            fields >>= self.width % 8;
-            let split = fields as u32 & ((1 << self.width) - 1);
-            let (is_on_path, turns_right) = (split >= skip_below, key.wrapping_shr(split) & 1 == 1);
-            found = choose(is_on_path & turns_right, leaf, found);
-            skip_below = choose(is_on_path, choose(turns_right, 0, split), skip_below);
-        }
-        found
+    pub(super) fn leaves(&self) -> usize {
+        self.leaves
+    }
+
+    #[inline(always)]
+    pub(super) fn field(&self, leaf: usize) -> u32 {
+        self.fields[leaf % MOST_LEAVES].into()
+    }
+
+    /// The leaf at which the [`Descent`] of `key` ends.
+    #[inline(always)]
+    pub(super) fn descend(&self, key: u32) -> usize {
+        let mut descent = Descent::new(key);
+        (0..self.leaves).for_each(|leaf| descent.pass(self.field(leaf)));
+        descent.leaf() as usize
     }
 
     /// The leaves that agree with `leaf` from bit `lowest` up.
     #[inline(always)]
-    pub(super) fn subtree(self, leaf: usize, lowest: u32) -> Range<usize> {
+    pub(super) fn subtree(&self, leaf: usize, lowest: u32) -> Range<usize> {
         let is_outside = |&leaf: &usize| self.field(leaf) >= lowest;
         let first = (1..leaf + 1).rfind(is_outside).unwrap_or(0);
         first..(leaf + 1..self.leaves).find(is_outside).unwrap_or(self.leaves)
@@ -67,7 +109,7 @@ impl Trie {
 
     /// How many leaves are at most `key`, given true answers.
     #[inline(always)]
-    pub(super) fn distribute(self, key: u32, mut ask: impl FnMut(Question) -> bool) -> usize {
+    pub(super) fn distribute(&self, key: u32, mut ask: impl FnMut(Question) -> bool) -> usize {
         let mut below = 0..self.leaves;
         while let Some(leaf) = (below.start + 1..below.end).max_by_key(|&leaf| self.field(leaf)) {
             let split = self.field(leaf);

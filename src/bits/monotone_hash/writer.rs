@@ -1,12 +1,17 @@
 //! Building the tries, and the answers that the sparse form needs.
 
+use super::coded::CodedFields;
+use super::distributor::{distribute, segment_of};
 use super::function::FunctionWriter;
-use super::trie::{Question, Trie, split};
-use super::{Keys, MonotoneHash, SEGMENT_BITS, Spacing, distribute, field_width};
-use crate::bits::PackedWriter;
+use super::keys::{Keys, Spacing};
+use super::trie::{Question, Trie, field_width, split};
+use super::{Fields, MonotoneHash};
+use crate::bits::{Form, PackedWriter};
 
 /// Makes a [`MonotoneHash`], set by set.
 pub(crate) struct HashWriter {
+    form: Form,
+    spacing: Spacing,
     key_bits: usize,
     len: u32,
     samples: PackedWriter,
@@ -16,8 +21,10 @@ pub(crate) struct HashWriter {
 
 impl HashWriter {
     /// Keys have 1 to 31 bits.
-    pub(crate) fn new(key_bits: usize, is_sparse: bool) -> Self {
+    pub(crate) fn new(form: Form, key_bits: usize, is_sparse: bool) -> Self {
         Self {
+            form,
+            spacing: Spacing::of(form, is_sparse),
             key_bits,
             len: 0,
             samples: PackedWriter::new(key_bits),
@@ -29,7 +36,7 @@ impl HashWriter {
     /// Adds a set, whose keys increase.
     #[inline]
     pub(crate) fn push(&mut self, mut set: &[u32]) {
-        let spacing = Spacing::of(self.answers.is_some());
+        let spacing = self.spacing;
         while !set.is_empty() {
             let passed = self.len as usize % (1 << spacing.samples);
             if passed == 0 {
@@ -46,26 +53,25 @@ impl HashWriter {
         let bucket = Keys { start: self.len, end: self.len + keys.len() as u32 };
         self.len = bucket.end;
         let key_at = |index: usize| keys[index - bucket.start as usize];
-        let mut trie = Trie { fields: 0, width: field_width(self.key_bits), leaves: 0 };
+        let mut trie = Trie::default();
         for leaf in bucket.multiples(spacing.leaves) {
             let key = key_at(leaf << spacing.leaves);
-            let field = match trie.leaves {
-                0 => key >> (self.key_bits - trie.width),
+            let field = match trie.leaves() {
+                0 => key >> (self.key_bits - field_width(self.key_bits)),
                 _ => split(key, key_at((leaf - 1) << spacing.leaves)),
             };
             self.fields.push(field.into());
-            trie.fields |= u128::from(field) << (trie.leaves * trie.width);
-            trie.leaves += 1;
+            trie.push(field);
         }
         let Some(answers) = &mut self.answers else { return };
         for &key in keys {
-            distribute(trie, bucket, key, |name, index, question| {
+            distribute(&trie, spacing, bucket, key, |name, index, question| {
                 let other = key_at(index as usize);
                 let answer = match question {
                     Question::Enters { split, .. } => (key ^ other) >> split <= 1,
                     Question::Passes { .. } | Question::Reaches { .. } => key >= other,
                 };
-                answers.push(bucket.start as usize >> SEGMENT_BITS, name, answer);
+                answers.push(segment_of(bucket), name, answer);
                 answer
             });
         }
@@ -73,6 +79,11 @@ impl HashWriter {
 
     pub(crate) fn finish(self) -> MonotoneHash {
         let answers = self.answers.map(FunctionWriter::finish);
-        MonotoneHash { samples: self.samples.finish(), fields: self.fields.finish(), answers }
+        let (fields, spacing) = (self.fields.finish(), self.spacing);
+        let fields = match self.form {
+            Form::Plain => Fields::Plain(fields),
+            Form::Lean => Fields::Lean(CodedFields::new(&fields, spacing.group_bits())),
+        };
+        MonotoneHash { samples: self.samples.finish(), fields, answers, spacing }
     }
 }

@@ -1,22 +1,18 @@
 //! The store of Ferragina and Venturini: k-th order entropy, with access in constant time.
 
+mod build;
 mod ranks;
+mod reader;
 
-use std::cmp::Reverse;
-
-use rustc_hash::FxHashMap;
-
-use super::interface::check;
-use super::steps::count_smaller;
-use super::{Access, MAX_LEN, Plain};
+use super::{Access, MAX_LEN};
 use crate::Result;
 use crate::bits::cpu::accelerated;
-use crate::bits::{PackedInts, bit_width, low_bits};
+use crate::bits::{Form, PackedInts, low_bits};
 use crate::store::{Decoder, Encoder, Stored, ensure};
-use ranks::{Ranks, class_of, codeword_width, extra_bits};
+use ranks::{CLASS_BITS, Codeword, Ranks};
 
-/// A length of blocks is given up, with all longer ones, once more than one in this many is distinct.
-const DISTINCT_SHARE: usize = 16;
+/// A block has at most 64 bits, and so at most 2^this symbols.
+const MOST_BLOCK_BITS: usize = 6;
 
 /// A string in `n H_k + o(n log σ)` bits, for every `k = o(log_σ n)` at once, with constant-time
 /// access.
@@ -27,70 +23,21 @@ const DISTINCT_SHARE: usize = 16;
 /// three times: for the lengths, the codeword and the table.
 ///
 /// The paper's blocks have `log_σ(n) / 2` symbols. Here the length is the power of two that gives
-/// the smallest store, and a string that does not compress is packed plainly. [`Gor`] has an
-/// example.
+/// the smallest store, among those that leave at most one distinct block for 32 symbols. Rare
+/// blocks are spelled out if that is shorter than a rank and an entry in the table, and a string
+/// that does not compress is packed plainly. [`Gor`] has an example.
 ///
 /// [`Gor`]: super::Gor
 #[derive(Clone, Debug)]
 pub struct CompressedStore {
-    /// The blocks by rank, or without `ranks` the symbols themselves.
+    /// The blocks by rank, or without `ranks` the symbols themselves. A rank past the table spells
+    /// out its block: it is the length of the table plus that block.
     table: PackedInts,
     ranks: Option<Ranks>,
     /// A block has 2^this symbols.
     block_bits: usize,
     len: usize,
     alphabet_size: u32,
-}
-
-/// The distinct blocks of one length, most frequent first, and the bits that the store would take.
-struct Census {
-    block_bits: usize,
-    blocks: Vec<u64>,
-    bits: usize,
-}
-
-fn symbol_bits(alphabet_size: u32) -> usize {
-    bit_width(alphabet_size.saturating_sub(1).into()).max(1)
-}
-
-/// Each block as one number, with its first symbol in the lowest bits.
-fn blocks<'a>(string: &Plain<'a>, block_bits: usize) -> impl ExactSizeIterator<Item = u64> + 'a {
-    let width = symbol_bits(string.alphabet_size);
-    let pack = move |it: &[u32]| it.iter().rfold(0, |block, &it| block << width | u64::from(it));
-    string.symbols.chunks(1 << block_bits).map(pack)
-}
-
-/// Whether an array with a place for every possible block is small beside the string.
-fn is_dense(string: &Plain<'_>, block_bits: usize) -> bool {
-    block_bits == 0 && string.alphabet_size as usize <= string.len() / 4
-}
-
-impl Census {
-    /// `None` if the blocks are too many to be worth a table.
-    fn new(string: &Plain<'_>, block_bits: usize) -> Option<Self> {
-        let (block_count, width) = (string.len() >> block_bits, symbol_bits(string.alphabet_size));
-        let mut counted: Vec<(Reverse<u32>, u64)> = if is_dense(string, block_bits) {
-            let smaller = count_smaller(string.symbols, string.alphabet_size);
-            let counts = smaller.windows(2).map(|pair| Reverse(pair[1] - pair[0])).zip(0..);
-            counts.filter(|&(Reverse(count), _)| count > 0).collect()
-        } else {
-            let mut counts = FxHashMap::default();
-            for block in blocks(string, block_bits) {
-                *counts.entry(block).or_insert(0) += 1;
-                if counts.len() > block_count / DISTINCT_SHARE {
-                    return None;
-                }
-            }
-            counts.into_iter().map(|(block, count)| (Reverse(count), block)).collect()
-        };
-        counted.sort_unstable();
-        let extra_bits = extra_bits(counted.len());
-        let cost = |(rank, &(Reverse(count), _)): (usize, &(Reverse<u32>, u64))| {
-            count as usize * codeword_width(class_of(rank), extra_bits) + (width << block_bits)
-        };
-        let bits = counted.iter().enumerate().map(cost).sum::<usize>() + block_count * 9 / 2;
-        Some(Self { block_bits, blocks: counted.into_iter().map(|it| it.1).collect(), bits })
-    }
 }
 
 impl CompressedStore {
@@ -101,26 +48,7 @@ impl CompressedStore {
     /// If a symbol is not less than `alphabet_size`, if there are 2^31 symbols or more, or if the
     /// alphabet is larger than both 2^26 and the string.
     pub fn new(symbols: &[u32], alphabet_size: u32) -> Result<Self> {
-        let (string, width) = (Plain { symbols, alphabet_size }, symbol_bits(alphabet_size));
-        check(&string)?;
-        let lengths = (0..).take_while(|&block_bits| width << block_bits <= 64);
-        let best = lengths.map_while(|it| Census::new(&string, it)).min_by_key(|it| it.bits);
-        let len = symbols.len();
-        let Some(census) = best.filter(|best| best.bits < len * width) else {
-            let table = PackedInts::with_largest(low_bits(width), blocks(&string, 0));
-            return Ok(Self { table, ranks: None, block_bits: 0, len, alphabet_size });
-        };
-        let Census { block_bits, blocks: by_rank, .. } = census;
-        let ranks = if is_dense(&string, block_bits) {
-            let mut rank_of = vec![0; alphabet_size as usize];
-            (0..).zip(&by_rank).for_each(|(rank, &symbol)| rank_of[symbol as usize] = rank);
-            Ranks::new(symbols.iter().map(|&it| rank_of[it as usize]), by_rank.len())
-        } else {
-            let rank_of: FxHashMap<u64, u32> = by_rank.iter().copied().zip(0..).collect();
-            Ranks::new(blocks(&string, block_bits).map(|it| rank_of[&it]), by_rank.len())
-        };
-        let table = PackedInts::with_largest(low_bits(width << block_bits), by_rank);
-        Ok(Self { table, ranks: Some(ranks), block_bits, len, alphabet_size })
+        Self::in_form(Form::Lean, symbols, alphabet_size)
     }
 
     /// The bytes that the store takes.
@@ -128,32 +56,48 @@ impl CompressedStore {
         self.stored_bytes()
     }
 
-    /// The symbol at `position`, whose block is at this place in the table.
+    /// The block with this rank.
     #[inline(always)]
-    fn symbol(&self, entry: usize, position: usize) -> u32 {
-        let width = self.table.width() >> self.block_bits;
-        let within = position & ((1 << self.block_bits) - 1);
-        (self.table.get(entry) >> (within * width) & low_bits(width)) as u32
+    fn block(&self, rank: usize) -> u64 {
+        match rank.checked_sub(self.table.len()) {
+            Some(spelled) => spelled as u64,
+            None => self.table.get(rank),
+        }
     }
 
-    /// Each pass starts the loads of the next. Between passes, a slot's low bits keep the position's.
+    /// The symbol at `position`, which lies in `block`.
+    #[inline(always)]
+    fn symbol(&self, block: u64, position: usize) -> u32 {
+        let width = self.table.width() >> self.block_bits;
+        let within = position & ((1 << self.block_bits) - 1);
+        (block >> (within * width) & low_bits(width)) as u32
+    }
+
+    /// Each pass starts the loads of the next, and leaves what it has found in the slot, above the
+    /// lowest [`MOST_BLOCK_BITS`] of the position.
     #[inline(always)]
     fn access_in_passes(&self, slots: &mut [usize]) {
         let Some(ranks) = &self.ranks else {
             slots.iter().for_each(|&position| self.table.prefetch(position));
-            return slots.iter_mut().for_each(|slot| *slot = self.symbol(*slot, 0) as usize);
+            return slots.iter_mut().for_each(|slot| *slot = self.table.get(*slot) as usize);
         };
+        let leave =
+            |found: usize, slot: usize| found << MOST_BLOCK_BITS | (slot % (1 << MOST_BLOCK_BITS));
         slots.iter().for_each(|&position| ranks.prefetch(position >> self.block_bits));
         for slot in slots.iter_mut() {
-            let (start, class) = ranks.find(*slot >> self.block_bits);
-            *slot = start << 12 | class << 8 | *slot & 0xff;
+            let Codeword { start, class } = ranks.find(*slot >> self.block_bits);
+            *slot = leave(start << CLASS_BITS | class, *slot);
         }
         for slot in slots.iter_mut() {
-            let rank = ranks.rank((*slot >> 12, *slot >> 8 & 15));
-            self.table.prefetch(rank);
-            *slot = rank << 8 | *slot & 0xff;
+            let found = *slot >> MOST_BLOCK_BITS;
+            let (start, class) = (found >> CLASS_BITS, found % (1 << CLASS_BITS));
+            let rank = ranks.rank(Codeword { start, class });
+            self.table.prefetch(rank.min(self.table.len()));
+            *slot = leave(rank, *slot);
         }
-        slots.iter_mut().for_each(|slot| *slot = self.symbol(*slot >> 8, *slot) as usize);
+        for slot in slots.iter_mut() {
+            *slot = self.symbol(self.block(*slot >> MOST_BLOCK_BITS), *slot) as usize;
+        }
     }
 }
 
@@ -168,8 +112,9 @@ impl Access for CompressedStore {
 
     #[inline]
     fn access(&self, position: usize) -> u32 {
-        let block = position >> self.block_bits;
-        self.symbol(self.ranks.as_ref().map_or(block, |it| it.rank(it.find(block))), position)
+        let number = position >> self.block_bits;
+        let rank = self.ranks.as_ref().map_or(number, |ranks| ranks.rank(ranks.find(number)));
+        self.symbol(self.block(rank), position)
     }
 
     fn access_each(&self, positions: &mut [usize]) {
@@ -193,7 +138,7 @@ impl Stored for CompressedStore {
         let store = Self {
             table: input.get()?,
             ranks: input.get()?,
-            block_bits: input.number_up_to(6)?,
+            block_bits: input.number_up_to(MOST_BLOCK_BITS)?,
             len: input.number_up_to(MAX_LEN)?,
             alphabet_size: input.number_up_to(MAX_LEN)? as u32,
         };

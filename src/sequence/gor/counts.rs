@@ -1,59 +1,121 @@
-//! Counts in unary.
+//! How many items each of a row of *cells* has. The items are numbered through all cells.
+
+use std::ops::Range;
 
 use crate::Result;
 use crate::bits::monotone_hash::Keys;
-use crate::bits::{BitVector, BitWriter, Selection};
-use crate::store::{Decoder, Encoder, Stored};
+use crate::bits::{BitVector, BitWriter, EliasFano, EliasFanoWriter, Form, Selection};
+use crate::store::{Decoder, Encoder, ensure};
 
-/// A row of *cells*, each a zero and then a one for each of its items.
+/// The counts of the cells. Finding the items of a cell is one select.
 #[derive(Clone, Debug)]
-pub(super) struct Counts(BitVector);
+pub(super) enum Counts {
+    /// The plain form: for each cell a zero and then a one for each item, and a last zero.
+    Unary(BitVector),
+    /// The lean form, for cells of many items: the first item of each, and the number of items.
+    Sums(EliasFano),
+}
 
 impl Counts {
-    /// `bits` ends with one more zero.
-    pub(super) fn new(bits: BitWriter) -> Self {
-        Self(BitVector::new(bits.finish()))
-    }
-
-    /// Whether there are this many cells and items.
-    pub(super) fn holds(&self, cells: usize, items: usize) -> bool {
-        (self.0.len(), self.0.ones()) == (cells + 1 + items, items)
-    }
-
     /// The first half of [`Self::items`], after which the bits load.
     #[inline(always)]
     pub(super) fn start(&self, cell: usize) -> Selection {
-        self.0.start_select0(cell)
+        match self {
+            Self::Unary(bits) => bits.start_select::<false>(cell),
+            Self::Sums(sums) => sums.start_pair(cell),
+        }
     }
 
-    /// The numbers of a cell's items, among those of all cells.
+    /// The second half of [`Self::items`].
     #[inline(always)]
     pub(super) fn finish(&self, cell: usize, selection: Selection) -> Keys {
-        let zero = self.0.finish_select0(selection);
-        let next = match self.0.bits().field(zero + 1, 64).trailing_ones() {
-            64 => self.0.select0(cell + 1),
-            count => zero + 1 + count as usize,
-        };
-        Keys { start: zero.wrapping_sub(cell) as u32, end: next.wrapping_sub(cell + 1) as u32 }
+        match self {
+            Self::Unary(bits) => {
+                let zero = bits.finish_select::<false>(selection);
+                let next = match bits.bits().field(zero + 1, 64).trailing_ones() {
+                    64 => bits.select0(cell + 1),
+                    count => zero + 1 + count as usize,
+                };
+                let (start, end) = (zero.wrapping_sub(cell), next.wrapping_sub(cell + 1));
+                Keys { start: start as u32, end: end as u32 }
+            }
+            Self::Sums(sums) => {
+                let [start, end] = sums.finish_pair(cell, selection);
+                Keys { start: start as u32, end: end as u32 }
+            }
+        }
     }
 
+    /// The numbers of a cell's items. After the last cell, only their start means anything.
     #[inline(always)]
     pub(super) fn items(&self, cell: usize) -> Keys {
         self.finish(cell, self.start(cell))
     }
 
-    #[inline(always)]
     pub(super) fn cell_of(&self, item: usize) -> usize {
-        self.0.select1(item).saturating_sub(item + 1)
+        match self {
+            Self::Unary(bits) => bits.select1(item).saturating_sub(item + 1),
+            Self::Sums(sums) => sums.rank(item as u64 + 1).saturating_sub(1),
+        }
+    }
+
+    pub(super) fn write(&self, out: &mut Encoder) {
+        match self {
+            Self::Unary(bits) => out.put(bits),
+            Self::Sums(sums) => out.put(sums),
+        }
+    }
+
+    /// Reads counts that must have this many cells and items.
+    pub(super) fn read_as(
+        form: Form,
+        (cells, items): (usize, usize),
+        input: &mut Decoder<'_>,
+    ) -> Result<Self> {
+        let counts = match form {
+            Form::Plain => Self::Unary(input.get()?),
+            Form::Lean => Self::Sums(input.get()?),
+        };
+        let is_whole = match &counts {
+            Self::Unary(bits) => (bits.len(), bits.ones()) == (cells + 1 + items, items),
+            Self::Sums(sums) => sums.len() == cells + 1,
+        };
+        ensure(is_whole, "number of counts")?;
+        Ok(counts)
     }
 }
 
-impl Stored for Counts {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.0);
+/// Makes [`Counts`] from cells that come in any order.
+pub(super) enum CountsWriter {
+    Unary(BitWriter),
+    Sums(EliasFanoWriter),
+}
+
+impl CountsWriter {
+    pub(super) fn new(form: Form, (cells, items): (usize, usize)) -> Self {
+        match form {
+            Form::Plain => Self::Unary(BitWriter::zeros(cells + 1 + items)),
+            Form::Lean => {
+                let mut sums = EliasFanoWriter::new(cells + 1, items as u64);
+                sums.set(cells, items as u64);
+                Self::Sums(sums)
+            }
+        }
     }
 
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        input.get().map(Self)
+    /// Every cell must be set once.
+    #[inline]
+    pub(super) fn set(&mut self, cell: usize, items: Range<usize>) {
+        match self {
+            Self::Unary(bits) => items.for_each(|item| bits.set(cell + 1 + item)),
+            Self::Sums(sums) => sums.set(cell, items.start as u64),
+        }
+    }
+
+    pub(super) fn finish(self) -> Counts {
+        match self {
+            Self::Unary(bits) => Counts::Unary(BitVector::new(bits.finish())),
+            Self::Sums(sums) => Counts::Sums(sums.finish()),
+        }
     }
 }

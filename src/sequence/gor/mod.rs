@@ -8,7 +8,7 @@ mod steps;
 
 use super::interface::check;
 use super::{Access, CompressedStore, Plain, Sequence};
-use crate::bits::BitVector;
+use crate::bits::{BitVector, Form};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 use crate::{Error, ErrorKind, Result};
 pub(crate) use index::SuccinctIndex;
@@ -17,11 +17,12 @@ pub(crate) use index::SuccinctIndex;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum GorVariant {
-    /// Redundancy O(log log σ + (log σ) / t) bits a symbol. A rank takes at most t probes.
+    /// A trie over every position, which takes up to log log σ bits a symbol. A rank takes at most
+    /// t probes.
     #[default]
     A,
-    /// Redundancy O(log log log σ + (log σ) / t) bits a symbol. A rank takes at most 3t
-    /// probes, and more time for each.
+    /// A trie over every fourth position, and about 4 bits a symbol to tell the others apart. That
+    /// is smaller only on a large alphabet. A rank takes at most 3t probes, and more time for each.
     B,
 }
 
@@ -62,15 +63,23 @@ impl Default for GorOptions {
 /// The predecessor and successor of a negated symbol take one, by a bit vector of runs as in Lemma
 /// 4 of Barbay, He, Munro and Rao.
 ///
-/// The string is cut into chunks, and the count of each symbol in each chunk is stored in unary.
+/// The string is cut into chunks, and the count of each symbol in each chunk is stored.
 /// Monotone minimal perfect hashing gives the permutation that sorts a chunk at one probe, and
 /// shortcuts on its cycles give the inverse, which is select. Rank is a predecessor search that
 /// fetches a few keys by select.
 ///
-/// It departs from the paper in time, and not in probes or space. A chunk is σ rounded up to a
-/// power of two. A binary search over sampled keys stands in for the y-fast trie, and a blind trie
-/// for the succinct SB-tree. The same two make the hash, so a probe comes with O(log σ) word
-/// operations where variant (a) has O(1).
+/// The paper's bounds on probes hold exactly. Its bounds on time and space do not, because
+/// constants stand where it has log σ and log log σ:
+///
+/// - A chunk has c positions: 32σ rounded up to a power of two, or the whole string.
+/// - A binary search over every 32nd position of a symbol (128th in variant (b)) stands in for the
+///   y-fast trie, and a blind trie for the succinct SB-tree. The same two make the hash, so a probe
+///   comes with O(log σ) word operations where the paper's variant (a) has O(1).
+/// - So the redundancy has a term of `log c / 32` bits a symbol that the paper's lacks, and variant
+///   (b) keeps a quarter of log log σ where the paper has log log log σ.
+///
+/// The redundancy is about `(log c + log t + 2) / t + log c / 32 + 2` bits a symbol, and the tries.
+/// Over a [`CompressedStore`], a probe with its hash is about ten cache misses.
 ///
 /// ```
 /// use sidx::sequence::{Access, CompressedStore, Gor, GorOptions, Sequence};
@@ -113,7 +122,8 @@ impl<S: Access> Gor<S> {
         let mut last = None;
         let starts_run = |symbol| last.replace(symbol) != Some(symbol);
         let runs = (0..store.len()).map(|at| store.access(at)).map(starts_run).collect();
-        let (index, runs) = (SuccinctIndex::new(&store, options), Some(BitVector::new(runs)));
+        let (index, runs) =
+            (SuccinctIndex::in_form(Form::Lean, &store, options), Some(BitVector::new(runs)));
         Ok(Self { store, index, runs })
     }
 
@@ -141,17 +151,26 @@ impl<S: Access> Gor<S> {
 }
 
 impl Gor<CompressedStore> {
-    /// The form that an index file holds.
+    /// Store and index together, as an index file holds them.
     pub(crate) fn compress(
+        form: Form,
         symbols: &[u32],
         alphabet_size: u32,
         options: GorOptions,
     ) -> Result<Self> {
         let (store, index) = rayon::join(
-            || CompressedStore::new(symbols, alphabet_size),
-            || SuccinctIndex::new(&Plain { symbols, alphabet_size }, options),
+            || CompressedStore::in_form(form, symbols, alphabet_size),
+            || SuccinctIndex::in_form(form, &Plain { symbols, alphabet_size }, options),
         );
         Ok(Self { store: store?, index, runs: None })
+    }
+
+    /// [`Stored::read`], for a structure that was written in this form.
+    pub(crate) fn read_as(form: Form, input: &mut Decoder<'_>) -> Result<Self> {
+        let store: CompressedStore = input.get()?;
+        let index = SuccinctIndex::read_as(form, input)?;
+        ensure(store.len() == index.len, "length of an indexed string")?;
+        Ok(Self { store, index, runs: None })
     }
 }
 
@@ -197,16 +216,14 @@ impl<S: Access> Sequence for Gor<S> {
     }
 }
 
-/// The runs are not written.
-impl<S: Access + Stored> Stored for Gor<S> {
+/// It writes either form, and reads the plain one. The runs are not written.
+impl Stored for Gor<CompressedStore> {
     fn write(&self, out: &mut Encoder) {
         out.put(&self.store);
         out.put(&self.index);
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let (store, index): (S, SuccinctIndex) = (input.get()?, input.get()?);
-        ensure(store.len() == index.len, "length of an indexed string")?;
-        Ok(Self { store, index, runs: None })
+        Self::read_as(Form::Plain, input)
     }
 }

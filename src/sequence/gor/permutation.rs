@@ -9,7 +9,7 @@ use crate::bits::cpu::accelerated;
 use crate::bits::monotone_hash::Keys;
 use crate::sequence::Access;
 
-/// The queries that go through the passes together.
+/// The queries that go through the passes together. The place of one among them is its *lane*.
 pub(super) const LANES: usize = 64;
 
 /// One evaluation of the permutation.
@@ -21,12 +21,15 @@ pub(super) struct Probe {
     pub(super) rank: u32,
     /// The indexes of the symbol in the chunk.
     set: Keys,
+    /// The part of them that holds the position.
     bucket: Keys,
     selection: Selection,
-    /// For an inverse: the index sought, whether the shortcut is used up, and whose search it is.
+    /// The rest is for an inverse. This is the index sought.
     pub(super) target: u32,
+    /// Whether it has taken its one shortcut, and the shortcut that it is about to take.
     has_jumped: bool,
     mark: Option<u32>,
+    /// The number of the query that asked.
     pub(super) owner: u32,
 }
 
@@ -108,6 +111,7 @@ impl SuccinctIndex {
                     probe.bucket = probe.set;
                 }
                 self.find_buckets(probes, |probe| (&mut probe.bucket, self.place(probe.position)));
+                self.hash.prefetch_tries(probes.iter().map(|probe| probe.bucket));
                 for probe in probes.iter_mut() {
                     let index = self.hash.hash(probe.bucket, self.place(probe.position));
                     probe.rank = index.wrapping_sub(probe.set.start);

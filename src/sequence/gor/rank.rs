@@ -23,6 +23,11 @@ pub(super) struct Rank {
 }
 
 impl Rank {
+    /// A finished rank with this result.
+    pub(super) fn known(result: u32) -> Self {
+        Self { base: result, ..Self::default() }
+    }
+
     #[inline(always)]
     pub(super) fn result(&self) -> u32 {
         self.base.wrapping_add(self.ranking.index().wrapping_sub(self.set.start))
@@ -40,6 +45,11 @@ impl SuccinctIndex {
             false => (self.alphabet_size, 0, 0),
         };
         Rank { symbol, chunk: chunk as u32, place, ..Rank::default() }
+    }
+
+    /// The symbol and the position of an unfinished rank.
+    pub(super) fn question(&self, rank: &Rank) -> (u32, u32) {
+        (rank.symbol, rank.chunk << self.chunk_bits | rank.place)
     }
 
     /// Whether a started rank needs no probe.
@@ -92,6 +102,7 @@ impl SuccinctIndex {
                     rank.bucket = rank.set;
                 }
                 self.find_buckets(ranks, |rank| (&mut rank.bucket, rank.place));
+                self.hash.prefetch_tries(ranks.iter().map(|rank| rank.bucket));
                 for rank in ranks.iter_mut().filter(is_open) {
                     rank.ranking = self.hash.start_ranking(rank.bucket, rank.place);
                 }

@@ -1,57 +1,86 @@
 //! The batches of an FM-index.
+//!
+//! The paper's rank takes up to t probes, each with its hash. One probe gives the extended rank of
+//! an occurrence, and a BWT has equal symbols close together. So a search first tries to find an
+//! occurrence by reading some positions of the store in a row.
 
 use std::ops::Range;
 
 use super::Gor;
 use super::permutation::{LANES, Probe};
-use crate::sequence::{Access, Search, Steps, Walk};
+use super::rank::Rank;
+use crate::bits::cpu::accelerated;
+use crate::sequence::{Access, CompressedStore, Search, Steps, Walk};
 
 /// The searches that are sorted into short and long at a time.
 const SEARCHES: usize = 1024;
 /// An interval of up to this many positions is read, which is cheaper than starting two ranks.
-const SHORT: u32 = 8;
-/// So is one of up to this many times t, within a bound, if a rank would need a select.
-const SCAN_FACTOR: usize = 16;
-const LONGEST_SCAN: usize = 512;
+const SHORT: u32 = 32;
+/// Up to this many times t positions are read, within a bound, to spare a rank its select.
+const READ_FACTOR: usize = 32;
+const LONGEST_READ: usize = 1024;
 /// A range of up to this many times σ positions is read, which is cheaper than 2σ ranks.
 const EDGES_FACTOR: usize = 8;
 
-impl<S: Access> Gor<S> {
+impl Gor<CompressedStore> {
     /// Makes intervals of rows from searches that start at an occurrence of their symbol, and are
-    /// as long as their result. One probe each.
-    fn extend_all<'a>(&self, searches: impl Iterator<Item = &'a mut Search>) {
-        let searches: Vec<_> = searches.collect();
-        let mut probes: Vec<_> = searches.iter().map(|search| Probe::at(search.start)).collect();
+    /// as long as their result. One probe each. An empty search stays as it is.
+    fn extend_all(&self, searches: &mut [Search]) {
+        let mut found: Vec<_> = searches.iter_mut().filter(|search| !search.is_empty()).collect();
+        let mut probes: Vec<_> = found.iter().map(|search| Probe::at(search.start)).collect();
         probes.chunks_mut(LANES).for_each(|lanes| self.index.extend(&self.store, lanes));
-        for (search, probe) in searches.into_iter().zip(probes) {
-            *search = search.moved(search.symbol, probe.rank.wrapping_sub(search.start));
+        for (search, probe) in found.iter_mut().zip(probes) {
+            **search = search.moved(search.symbol, probe.rank.wrapping_sub(search.start));
         }
     }
 
-    /// The symbols of `ranges`, end to end.
-    fn read(&self, ranges: impl Iterator<Item = Range<u32>>) -> Vec<usize> {
-        let mut slots = Vec::new();
-        ranges.for_each(|range| slots.extend(range.start as usize..range.end as usize));
-        slots.chunks_mut(4 * LANES).for_each(|lanes| self.store.access_each(lanes));
-        slots
+    /// Narrows each search by reading its interval, as far as the `most`-th occurrence.
+    fn narrow_by_reading(&self, searches: &mut [Search], most: u32) {
+        for lanes in searches.chunks_mut(LANES) {
+            let starts: Vec<u32> = lanes.iter().map(|search| search.start).collect();
+            accelerated(
+                #[inline(always)]
+                || {
+                    for (search, mut reader) in lanes.iter_mut().zip(self.store.readers(&starts)) {
+                        let Search { symbol, mut start, end } = *search;
+                        while start < end && reader.next_symbol() != symbol {
+                            start += 1;
+                        }
+                        let (mut count, mut position) = (u32::from(start < end), start + 1);
+                        while position < end && count < most {
+                            count += u32::from(reader.next_symbol() == symbol);
+                            position += 1;
+                        }
+                        *search = Search::new(symbol, start..start + count);
+                    }
+                },
+            );
+        }
+        self.extend_all(searches);
     }
 
-    fn narrow_short(&self, mut searches: Vec<&mut Search>) {
-        let symbols = self.read(searches.iter().map(|search| search.start..search.end));
-        let mut rest = &symbols[..];
-        for search in &mut searches {
-            let own;
-            (own, rest) = rest.split_at((search.end - search.start) as usize);
-            let is_wanted = |symbol: &usize| *symbol == search.symbol as usize;
-            search.start += own.iter().position(is_wanted).unwrap_or(0) as u32;
-            search.end = search.start + own.iter().filter(|it| is_wanted(it)).count() as u32;
+    /// How many positions are read to spare a select.
+    fn longest_read(&self) -> u32 {
+        (READ_FACTOR * self.index.shortcuts.step()).min(LONGEST_READ) as u32
+    }
+
+    /// Finishes started ranks. One that is soon followed by its symbol is that of the occurrence.
+    fn finish_ranks(&self, ranks: &mut [Rank]) {
+        let mut open: Vec<_> = ranks.iter_mut().filter(|it| !self.index.is_finished(it)).collect();
+        let window = |rank: &&mut Rank| {
+            let (symbol, start) = self.index.question(rank);
+            Search::new(symbol, start..(start + self.longest_read()).min(self.len() as u32))
+        };
+        let mut windows: Vec<Search> = open.iter().map(window).collect();
+        self.narrow_by_reading(&mut windows, 1);
+        for (rank, found) in open.iter_mut().zip(windows).filter(|(_, found)| !found.is_empty()) {
+            **rank = Rank::known(found.start);
         }
-        self.extend_all(searches.into_iter().filter(|search| !search.is_empty()));
+        self.index.finish_ranks(&self.store, ranks);
     }
 
     /// Leaves in `short` the searches that are better read.
     fn narrow_long<'a>(&self, searches: Vec<&'a mut Search>, short: &mut Vec<&'a mut Search>) {
-        let longest = (SCAN_FACTOR * self.index.shortcuts.step()).min(LONGEST_SCAN) as u32;
         let ask = |search: &Search, end: u32| self.index.ask(search.symbol, end as usize);
         let mut ranks: Vec<_> =
             searches.iter().map(|it| [ask(it, it.start), ask(it, it.end)]).collect();
@@ -59,21 +88,21 @@ impl<S: Access> Gor<S> {
         let mut long = Vec::with_capacity(searches.len());
         for (number, search) in searches.into_iter().enumerate() {
             let is_finished = ranks[number].iter().all(|rank| self.index.is_finished(rank));
-            if is_finished || search.end - search.start > longest {
+            if is_finished || search.end - search.start > self.longest_read() {
                 ranks[long.len()] = ranks[number];
                 long.push(search);
             } else {
                 short.push(search);
             }
         }
-        self.index.finish_ranks(&self.store, ranks[..long.len()].as_flattened_mut());
+        self.finish_ranks(ranks[..long.len()].as_flattened_mut());
         for (search, [start, end]) in long.into_iter().zip(ranks) {
             (search.start, search.end) = (start.result(), end.result());
         }
     }
 }
 
-impl<S: Access> Steps for Gor<S> {
+impl Steps for Gor<CompressedStore> {
     fn smaller(&self, symbol: u32) -> usize {
         self.index.smaller(symbol)
     }
@@ -87,7 +116,9 @@ impl<S: Access> Steps for Gor<S> {
             let open = searches.iter_mut().filter(|search| !search.is_empty());
             let (mut short, long) = open.partition(|search| search.end - search.start <= SHORT);
             self.narrow_long(long, &mut short);
-            self.narrow_short(short);
+            let mut narrowed: Vec<Search> = short.iter().map(|search| **search).collect();
+            self.narrow_by_reading(&mut narrowed, u32::MAX);
+            short.into_iter().zip(narrowed).for_each(|(search, result)| *search = result);
         }
     }
 
@@ -108,13 +139,13 @@ impl<S: Access> Steps for Gor<S> {
         if range.len() > EDGES_FACTOR * self.alphabet_size() as usize {
             return self.narrow_every_symbol(range, out);
         }
-        let mut found = self.read([range.clone()].into_iter());
-        found.iter_mut().zip(range).for_each(|(slot, at)| *slot = *slot << 32 | at as usize);
+        let mut reader = self.store.readers(&[range.start]).remove(0);
+        let mut found: Vec<_> = range.map(|position| (reader.next_symbol(), position)).collect();
         found.sort_unstable();
-        out.extend(found.chunk_by(|a, b| a >> 32 == b >> 32).map(|same| {
-            let (symbol, start) = ((same[0] >> 32) as u32, same[0] as u32);
+        out.extend(found.chunk_by(|a, b| a.0 == b.0).map(|same| {
+            let (symbol, start) = same[0];
             Search::new(symbol, start..start + same.len() as u32)
         }));
-        out[first..].chunks_mut(SEARCHES).for_each(|edges| self.extend_all(edges.iter_mut()));
+        out[first..].chunks_mut(SEARCHES).for_each(|edges| self.extend_all(edges));
     }
 }

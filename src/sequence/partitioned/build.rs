@@ -3,31 +3,12 @@
 use std::cmp::Reverse;
 
 use super::Partitioned;
+use super::shape::{CLASS_BITS, CLASS_SIZE, Shape};
 use crate::Result;
 use crate::bits::{BitVector, BitWriter};
 use crate::sequence::Steps;
 use crate::sequence::blocks::Blocks;
 use crate::sequence::steps::count_smaller;
-
-/// A class has 2^this symbols. Each costs three bytes in every block that has it.
-const CLASS_BITS: u32 = 7;
-const CLASS_SIZE: usize = 1 << CLASS_BITS;
-const MOST_CLASSES: usize = 128;
-/// The tail has about one position in this many, or more if the classes are full.
-const TAIL_SHARE: usize = 64;
-/// The head's bytes, less the one for rare symbols.
-const BYTES: usize = Blocks::MAX_ALPHABET as usize - 1;
-
-/// How many symbols get a code, given their counts from the largest down.
-fn coded_symbols(counts: impl DoubleEndedIterator<Item = usize> + Clone, len: usize) -> usize {
-    let (symbols, mut left) = (counts.clone().count(), len / TAIL_SHARE);
-    let fits = |&count: &usize| left.checked_sub(count).map(|rest| left = rest).is_some();
-    match counts.rev().take_while(fits).count() {
-        // So few are not worth a third structure.
-        _ if symbols <= 2 * BYTES => symbols,
-        rare => (symbols - rare).clamp(BYTES, BYTES + MOST_CLASSES * (CLASS_SIZE - 1)),
-    }
-}
 
 /// A symbol that has a code.
 #[derive(Clone, Copy)]
@@ -41,6 +22,7 @@ struct Coded {
 /// Where each symbol goes.
 struct Parts {
     by_code: Vec<Coded>,
+    /// How many symbols have a byte of their own.
     direct: usize,
     classes: usize,
     /// Each symbol's byte in the head.
@@ -50,17 +32,17 @@ struct Parts {
 }
 
 impl Parts {
-    fn new(symbols: &[u32], alphabet_size: u32) -> Self {
+    fn new(shape: Shape, symbols: &[u32], alphabet_size: u32) -> Self {
         let smaller = count_smaller(symbols, alphabet_size);
         let count = |symbol: u32| smaller[symbol as usize + 1] - smaller[symbol as usize];
         let mut order: Vec<u32> = (0..alphabet_size).collect();
         order.sort_unstable_by_key(|&symbol| (Reverse(count(symbol)), symbol));
-        let coded = coded_symbols(order.iter().map(|&it| count(it) as usize), symbols.len());
+        let coded = shape.coded_symbols(&order.iter().map(|&it| count(it)).collect::<Vec<_>>());
         let describe =
             |&symbol| Coded { symbol, smaller: smaller[symbol as usize], count: count(symbol) };
         let by_code: Vec<Coded> = order[..coded].iter().map(describe).collect();
-        let classes = coded.saturating_sub(BYTES).div_ceil(CLASS_SIZE - 1);
-        let direct = coded.min(BYTES - classes);
+        let classes = coded.saturating_sub(shape.head_bytes).div_ceil(CLASS_SIZE - 1);
+        let direct = coded.min(shape.head_bytes - classes);
 
         let rare_byte = (direct + classes) as u8;
         let (mut bytes, mut numbers) = (vec![rare_byte; order.len()], order);
@@ -103,15 +85,19 @@ impl Parts {
         (members, rare)
     }
 
+    /// For each code: its symbol, and what turns an extended rank in its part into the true one.
     fn meanings(&self, head: &Blocks, members: &Blocks) -> Vec<[u32; 2]> {
         let mut ranks: Vec<_> =
             (0..CLASS_SIZE as u32).map(|it| members.smaller(it) as u32).collect();
         let meaning = |(code, coded): (usize, &Coded)| {
-            let first =
-                code.checked_sub(self.direct).map_or(head.smaller(code as u32) as u32, |member| {
-                    ranks[member % CLASS_SIZE] += coded.count;
-                    ranks[member % CLASS_SIZE] - coded.count
-                });
+            // The extended rank, in its part, of the symbol's first occurrence.
+            let first = match code.checked_sub(self.direct) {
+                None => head.smaller(code as u32) as u32,
+                Some(member) => {
+                    let next = &mut ranks[member % CLASS_SIZE];
+                    std::mem::replace(next, *next + coded.count)
+                }
+            };
             [coded.symbol, coded.smaller.wrapping_sub(first)]
         };
         self.by_code.iter().enumerate().map(meaning).collect()
@@ -121,11 +107,12 @@ impl Parts {
 impl<T> Partitioned<T> {
     /// `make_tail` gets the rare symbols, numbered from 0 in their order, and how many differ.
     pub(crate) fn new(
+        shape: Shape,
         symbols: &[u32],
         alphabet_size: u32,
         make_tail: impl FnOnce(&[u32], u32) -> Result<T>,
     ) -> Result<Self> {
-        let parts = Parts::new(symbols, alphabet_size);
+        let parts = Parts::new(shape, symbols, alphabet_size);
         let rare_symbols = alphabet_size - parts.by_code.len() as u32;
         let head_size = (parts.direct + parts.classes) as u32 + u32::from(rare_symbols > 0);
         let (head, (members, rare)) = rayon::join(

@@ -7,6 +7,8 @@
 //! head gives the position there.
 
 mod build;
+mod matrix;
+mod shape;
 mod steps;
 
 use super::blocks::Blocks;
@@ -14,11 +16,16 @@ use super::{Access, Sequence, Steps};
 use crate::Result;
 use crate::bits::BitVector;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+pub(super) use matrix::Matrix;
+pub(super) use shape::{Shape, has_long_tail};
 
 /// A sequence over any alphabet, at about the speed of [`Blocks`] if its symbols are skewed.
 ///
 /// A symbol that is not rare has a *code*: its frequency rank. Those below `direct` are bytes of
 /// the head, and the others fill the classes in order.
+///
+/// Space: that of the three parts, 14 bytes a code and a bit for each symbol of the alphabet. A
+/// query is one of the head, and for a symbol that is not direct one of the members or the tail.
 #[derive(Clone, Debug)]
 pub(crate) struct Partitioned<T> {
     head: Blocks,
@@ -154,7 +161,7 @@ impl<T: Stored> Stored for Partitioned<T> {
             members: input.get()?,
             tail: input.get()?,
             direct: input.number_up_to(Blocks::MAX_ALPHABET as usize)? as u32,
-            class_bits: input.number_up_to(8)? as u32,
+            class_bits: input.number_up_to(u8::BITS as usize)? as u32,
             is_coded: input.get()?,
             codes: input.get()?,
             coded_before: input.get()?,

@@ -1,12 +1,15 @@
 //! A batch goes through the head, and the queries that need more go on in two smaller batches.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::{Home, Partitioned};
 use crate::bits::cpu::accelerated;
 use crate::sequence::{Search, Steps, Walk};
 
-/// The queries of a batch that go on past the head, and the place of each in the batch.
+/// The queries of a batch that go on past the head, and for each its place in the batch and
+/// what is needed to finish it.
 struct Onward<Q, N> {
     queries: Vec<Q>,
     notes: Vec<(usize, N)>,
@@ -100,6 +103,38 @@ impl<T: Steps> Partitioned<T> {
             settle(&mut batch[index], found, self.rare_meaning(found.symbol));
         }
     }
+
+    /// Appends the narrowed interval of each symbol that a narrowed byte of the head stands for.
+    fn expand(&self, found: Search, out: &mut Vec<Search>) {
+        let (byte, first) = (found.symbol, out.len());
+        let from = |start: u32| found.start.wrapping_sub(start)..found.end.wrapping_sub(start);
+        match self.tail() {
+            _ if byte < self.direct => out.push(found),
+            Some(tail) if byte == self.rare_byte() => tail.narrow_all(from(self.starts().1), out),
+            _ => self.members.narrow_all(from(self.starts().0), out),
+        }
+        for edge in &mut out[first..] {
+            let [symbol, shift] = match byte {
+                _ if byte < self.direct => self.meanings.at(byte as usize),
+                _ if byte == self.rare_byte() => self.rare_meaning(edge.symbol),
+                _ => self.member_meaning(byte, edge.symbol),
+            };
+            *edge = edge.moved(symbol, shift);
+        }
+    }
+
+    /// A bound on how often one symbol occurs in a narrowed byte of the head. Codes go by falling
+    /// count, so no member outdoes the first of its class, and no rare symbol the last code.
+    fn most_of_one_symbol(&self, found: Search) -> u32 {
+        let rows = found.end.wrapping_sub(found.start);
+        let [symbol, _] = match found.symbol {
+            byte if byte < self.direct => return rows,
+            byte if byte == self.rare_byte() => self.meanings.at(self.codes.len().wrapping_sub(1)),
+            byte => self.member_meaning(byte, 0),
+        };
+        let coded = self.is_coded.rank1(symbol as usize);
+        rows.min(self.coded_before.at(coded + 1).wrapping_sub(self.coded_before.at(coded)))
+    }
 }
 
 impl<T: Steps> Steps for Partitioned<T> {
@@ -126,24 +161,32 @@ impl<T: Steps> Steps for Partitioned<T> {
     fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
         let (first, mut bytes) = (out.len(), Vec::new());
         self.head.narrow_all(range, &mut bytes);
-        let (members_start, tail_start) = self.starts();
-        for found in bytes {
-            let from = |start: u32| found.start.wrapping_sub(start)..found.end.wrapping_sub(start);
-            let (byte, next) = (found.symbol, out.len());
-            match self.tail() {
-                _ if byte < self.direct => out.push(found),
-                Some(tail) if byte == self.rare_byte() => tail.narrow_all(from(tail_start), out),
-                _ => self.members.narrow_all(from(members_start), out),
+        bytes.into_iter().for_each(|found| self.expand(found, out));
+        out[first..].sort_unstable_by_key(|edge| edge.symbol);
+    }
+
+    /// Expands the bytes of the head in the order of their bounds, until no other can matter.
+    fn narrow_frequent(&self, range: Range<u32>, top: usize, out: &mut Vec<Search>) -> u32 {
+        let mut bytes = Vec::new();
+        self.head.narrow_all(range, &mut bytes);
+        let with_bound = |found: Search| (self.most_of_one_symbol(found), found);
+        let mut bytes: Vec<_> = bytes.into_iter().map(with_bound).collect();
+        bytes.sort_unstable_by_key(|&(bound, found)| (Reverse(bound), found.symbol));
+        // The `top` largest counts so far, with the least of them on top.
+        let mut largest = BinaryHeap::new();
+        for (bound, found) in bytes {
+            if largest.len() == top && largest.peek().is_some_and(|&Reverse(least)| bound < least) {
+                return bound;
             }
-            for edge in &mut out[next..] {
-                let [symbol, shift] = match byte {
-                    _ if byte < self.direct => self.meanings.at(byte as usize),
-                    _ if byte == self.rare_byte() => self.rare_meaning(edge.symbol),
-                    _ => self.member_meaning(byte, edge.symbol),
-                };
-                *edge = edge.moved(symbol, shift);
+            let first = out.len();
+            self.expand(found, out);
+            for edge in &out[first..] {
+                largest.push(Reverse(edge.end.wrapping_sub(edge.start)));
+                if largest.len() > top {
+                    largest.pop();
+                }
             }
         }
-        out[first..].sort_unstable_by_key(|edge| edge.symbol);
+        0
     }
 }

@@ -17,7 +17,7 @@
 
 use std::ops::Range;
 
-use bytemuck::{Pod, pod_read_unaligned};
+use crate::store::clamp;
 
 /// The most runs in a block.
 pub(super) const MOST_RUNS: usize = 32;
@@ -26,16 +26,6 @@ pub(super) const MOST_LEN: usize = u16::MAX as usize;
 const HEADER_BYTES: usize = 2;
 /// The bytes of the largest block, all of which a query may load from any block.
 pub(super) const MOST_BYTES: usize = HEADER_BYTES + 2 + (2 + 1 + 4) * MOST_RUNS;
-
-/// The number of each lane.
-const LANES: [u16; MOST_RUNS] = {
-    let (mut lanes, mut lane) = ([0; MOST_RUNS], 0);
-    while lane < MOST_RUNS {
-        lanes[lane] = lane as u16;
-        lane += 1;
-    }
-    lanes
-};
 
 /// A symbol, and how often it stands in a row.
 #[derive(Clone, Copy)]
@@ -54,7 +44,7 @@ pub(super) struct Block<'a> {
 impl<'a> Block<'a> {
     #[inline(always)]
     pub(super) fn new(bytes: &'a [u8; MOST_BYTES]) -> Self {
-        Self { bytes, runs: crate::store::clamp(bytes[0].into(), MOST_RUNS) }
+        Self { bytes, runs: clamp(bytes[0].into(), MOST_RUNS) }
     }
 
     /// Appends a block. `symbols` are those of `runs`, in order and each once, and `ranks` has
@@ -71,19 +61,30 @@ impl<'a> Block<'a> {
         out.extend(symbols.iter().flat_map(|&symbol| ranks[symbol as usize].to_le_bytes()));
     }
 
+    /// A field of `BYTES` for every lane, from `start` on.
     #[inline(always)]
-    fn load<T: Pod>(self, start: usize) -> T {
-        pod_read_unaligned(&self.bytes[start..start + size_of::<T>()])
+    fn lanes<const BYTES: usize>(self, start: usize) -> &'a [[u8; BYTES]] {
+        self.bytes[start..start + BYTES * MOST_RUNS].as_chunks().0
     }
 
     #[inline(always)]
-    fn codes_start(self) -> usize {
-        HEADER_BYTES + 2 * (self.runs + 1)
+    fn starts(self) -> &'a [[u8; 2]] {
+        self.lanes(HEADER_BYTES)
     }
 
     #[inline(always)]
-    fn bases_start(self) -> usize {
-        self.codes_start() + self.runs
+    fn ends(self) -> &'a [[u8; 2]] {
+        self.lanes(HEADER_BYTES + 2)
+    }
+
+    #[inline(always)]
+    fn codes(self) -> &'a [[u8; 1]] {
+        self.lanes(HEADER_BYTES + 2 + 2 * self.runs)
+    }
+
+    #[inline(always)]
+    fn bases(self) -> &'a [[u8; 4]] {
+        self.lanes(HEADER_BYTES + 2 + (2 + 1) * self.runs)
     }
 
     /// The number of codes.
@@ -95,28 +96,29 @@ impl<'a> Block<'a> {
     /// The base of `code`.
     #[inline(always)]
     pub(super) fn base(self, code: u8) -> u32 {
-        self.load(self.bases_start() + 4 * (usize::from(code) % MOST_RUNS))
+        u32::from_le_bytes(self.bases()[usize::from(code) % MOST_RUNS])
     }
 
     /// The code of the run with this number.
     #[inline(always)]
     pub(super) fn code(self, run: usize) -> u8 {
-        self.load(self.codes_start() + run % MOST_RUNS)
+        self.codes()[run % MOST_RUNS][0]
     }
 
     /// The place at which the run with this number ends.
     #[inline(always)]
     pub(super) fn end(self, run: usize) -> u16 {
-        self.load(HEADER_BYTES + 2 * (run % MOST_RUNS + 1))
+        u16::from_le_bytes(self.ends()[run % MOST_RUNS])
     }
 
     /// The number of the run that holds `place`.
     #[inline(always)]
     pub(super) fn run_at(self, place: u16) -> usize {
-        let ends: [u16; MOST_RUNS] = self.load(HEADER_BYTES + 2);
+        let (ends, runs) = (self.ends(), self.runs as u16);
         let mut passed = 0;
-        for lane in 0..MOST_RUNS {
-            passed += u16::from((ends[lane] <= place) & (LANES[lane] < self.runs as u16));
+        for lane in 0..MOST_RUNS as u16 {
+            let end = u16::from_le_bytes(ends[usize::from(lane)]);
+            passed += u16::from((end <= place) & (lane < runs));
         }
         passed.into()
     }
@@ -124,25 +126,25 @@ impl<'a> Block<'a> {
     /// The code of the symbol whose extended ranks are `ranks`, if the block has that symbol.
     #[inline(always)]
     pub(super) fn find(self, ranks: &Range<u32>) -> Option<u8> {
-        let bases: [u32; MOST_RUNS] = self.load(self.bases_start());
+        let (bases, codes) = (self.bases(), u32::from(self.code_count()));
         let mut smaller = 0;
-        for (lane, base) in (0..MOST_RUNS as u32).zip(bases) {
-            smaller += u32::from((base < ranks.start) & (lane < self.code_count().into()));
+        for lane in 0..MOST_RUNS as u32 {
+            let base = u32::from_le_bytes(bases[lane as usize]);
+            smaller += u32::from((base < ranks.start) & (lane < codes));
         }
         let code = smaller as u8;
-        (code < self.code_count() && self.base(code) < ranks.end).then_some(code)
+        (smaller < codes && self.base(code) < ranks.end).then_some(code)
     }
 
     /// The extended rank of a code's symbol at `place`, which may lie past the block.
     #[inline(always)]
     pub(super) fn rank(self, code: u8, place: u16) -> u32 {
-        let starts: [u16; MOST_RUNS] = self.load(HEADER_BYTES);
-        let ends: [u16; MOST_RUNS] = self.load(HEADER_BYTES + 2);
-        let codes: [u8; MOST_RUNS] = self.load(self.codes_start());
+        let (starts, ends, codes) = (self.starts(), self.ends(), self.codes());
         let mut count = 0u16;
         for lane in 0..MOST_RUNS {
-            let is_wanted = (codes[lane] == code) & (LANES[lane] < self.runs as u16);
-            let before_place = ends[lane].min(place).saturating_sub(starts[lane]);
+            let is_wanted = (codes[lane][0] == code) & ((lane as u8) < self.runs as u8);
+            let (start, end) = (u16::from_le_bytes(starts[lane]), u16::from_le_bytes(ends[lane]));
+            let before_place = end.min(place).saturating_sub(start);
             count = count.wrapping_add(before_place & u16::from(is_wanted).wrapping_neg());
         }
         self.base(code).wrapping_add(count.into())

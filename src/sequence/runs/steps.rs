@@ -10,6 +10,8 @@ use crate::sequence::{Access, Search, Steps, Walk};
 const LANES: usize = 16;
 /// From each end of an interval, this many blocks are tried before the list of holders.
 const NEAR_BLOCKS: usize = 3;
+/// Blocks of this many bytes in all stay in the caches, in whatever order they are read.
+const CACHED_BYTES: usize = 8 << 20;
 /// The bytes of a cache line.
 const LINE: usize = 64;
 
@@ -169,6 +171,10 @@ impl Steps for Runs {
                 }
             },
         );
+    }
+
+    fn gains_from_order(&self) -> bool {
+        self.bytes.len() > CACHED_BYTES
     }
 
     fn advance(&self, batch: &mut [Walk]) {

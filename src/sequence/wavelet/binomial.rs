@@ -20,6 +20,7 @@ static STRINGS: [[u64; 64]; 64] = {
     table
 };
 
+/// `WIDTHS[len][ones]` is the bits of the largest number.
 static WIDTHS: [[u8; 64]; 64] = {
     let mut table = [[0; 64]; 64];
     let mut entry = 0;

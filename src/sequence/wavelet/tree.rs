@@ -12,7 +12,8 @@ use crate::store::{Decoder, Encoder, Stored, ensure};
 /// symbols sorted stably by their earlier digits, so a node is a stretch of its level.
 ///
 /// The leaves are in symbol order. A descent therefore ends at the extended rank, as in the DAWG
-/// paper, at one rank a level.
+/// paper, at one rank a level. Space: the levels, and `log 2n` bits for each node. A query is one
+/// of each level, and a cache miss for each node.
 #[derive(Clone, Debug)]
 pub(crate) struct Tree<D> {
     levels: Vec<Level<D>>,
@@ -48,6 +49,7 @@ impl<D: Steps> Tree<D> {
         let (last, arity) = (alphabet_size.saturating_sub(1) as usize, 1 << digit_bits);
         let mut digits = vec![0; symbols.len()];
         let level = |depth_left: usize| {
+            // The bits of a symbol that lie below this digit, and below the one before it.
             let (below, above) = (depth_left * digit_bits, (depth_left + 1) * digit_bits);
             let mut next: Vec<u32> = (0..=last >> above).map(|node| start(node, above)).collect();
             for &symbol in symbols {
@@ -209,7 +211,8 @@ impl<D: Stored> Stored for Tree<D> {
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
         let alphabet_size = input.number_up_to(MAX_LEN)?;
-        let (digit_bits, levels): (_, Vec<Level<D>>) = (input.number_up_to(8)?, input.get()?);
+        let (digit_bits, levels): (_, Vec<Level<D>>) =
+            (input.number_up_to(u8::BITS as usize)?, input.get()?);
         let leaves = levels.last().map(|level| level.shifts.len());
         ensure(leaves == Some(alphabet_size.max(1)), "number of leaves")?;
         ensure(digit_bits > 0 && (levels.len() - 1) * digit_bits < 32, "height of a tree")?;

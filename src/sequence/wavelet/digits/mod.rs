@@ -9,15 +9,22 @@ use crate::sequence::{MAX_LEN, Walk};
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 
 pub(super) const DIGIT_BITS: usize = 2;
+/// The digits of a block: the most whose binomial numbers fit a word.
 const BLOCK: u32 = 63;
 /// The blocks whose compositions fill a cache line together with their partial sums.
 const BLOCKS: usize = 21;
 const SUPERBLOCK: u32 = BLOCK * BLOCKS as u32;
-const COMPOSITION_BITS: usize = 18;
+/// A composition is three counts of this many bits.
+const COUNT_BITS: usize = 6;
+const COMPOSITION_BITS: usize = 3 * COUNT_BITS;
 
 /// A superblock's compositions, and in its last four words the ranks of the digits 1 to 3 at its
 /// start and the byte at which its numbers start.
-type Record = [u8; 64];
+type Record = [u8; RECORD_BYTES];
+const RECORD_BYTES: usize = 64;
+const SUMS_START: usize = RECORD_BYTES - size_of::<[u32; 4]>();
+/// The numbers of a block take fewer bits than this.
+const MOST_NUMBER_BITS: usize = 128;
 
 /// Blocks of digits, each stored as its *composition*, the count of each digit, and its number
 /// among the blocks of that composition.
@@ -25,6 +32,8 @@ type Record = [u8; 64];
 /// The paper decodes a number by a table, so its blocks have 8 digits and compositions take half
 /// the space. Here a block has 63 and is decoded by arithmetic. Its multinomial number is kept as
 /// three binomial ones: of the high bits, and of the low bits under a zero and under a one.
+///
+/// Space: the entropy and 0.4 bits a digit. A query is two cache misses: a record and the numbers.
 #[derive(Clone, Debug)]
 pub(crate) struct Digits {
     records: Slice<Record>,
@@ -47,9 +56,16 @@ impl Composition {
         let start = block % BLOCKS * COMPOSITION_BITS;
         let bytes = record[start / 8..].first_chunk().copied().unwrap_or_default();
         let fields = u32::from_le_bytes(bytes) >> (start % 8);
-        Self { high: fields & 63, low: [fields >> 6 & 63, fields >> 12 & 63] }
+        let count = |field: usize| (fields >> (field * COUNT_BITS)) % (1 << COUNT_BITS);
+        Self { high: count(0), low: [count(1), count(2)] }
     }
 
+    /// The bits that [`Self::at`] reads.
+    fn packed(self) -> u32 {
+        self.high | self.low[0] << COUNT_BITS | self.low[1] << (2 * COUNT_BITS)
+    }
+
+    /// How many digits of the block are 0, 1, 2 and 3.
     #[inline(always)]
     fn counts(self) -> [u32; 4] {
         let Self { high, low: [ones, threes] } = self;
@@ -81,14 +97,13 @@ impl Digits {
         let write_record = |_| {
             numbers.push_run(false, numbers.len().wrapping_neg() % 8);
             let sums = [ranks[1], ranks[2], ranks[3], (numbers.len() / 8) as u32];
-            let mut record = [0; 64];
-            record[48..].copy_from_slice(bytemuck::bytes_of(&sums));
+            let mut record = [0; RECORD_BYTES];
+            record[SUMS_START..].copy_from_slice(bytemuck::bytes_of(&sums));
             let blocks = superblocks.next().unwrap_or_default().chunks(BLOCK as usize);
             for (start, block) in (0..).step_by(COMPOSITION_BITS).zip(blocks) {
                 let composition = write_block(block, &mut numbers);
                 (0..4).for_each(|digit| ranks[digit] += composition.counts()[digit]);
-                let Composition { high, low } = composition;
-                let fields = ((high | low[0] << 6 | low[1] << 12) << (start % 8)).to_le_bytes();
+                let fields = (composition.packed() << (start % 8)).to_le_bytes();
                 record[start / 8..].iter_mut().zip(fields).for_each(|(byte, it)| *byte |= it);
             }
             record
@@ -111,8 +126,9 @@ impl Digits {
     /// Finds the block of this number. Its numbers start to load.
     #[inline(always)]
     fn block(&self, number: u32) -> Block {
-        let record = self.records.item(number as usize / BLOCKS).unwrap_or(&[0; 64]);
-        let [.., mut ones, twos, mut threes, byte] = bytemuck::cast::<_, [u32; 16]>(*record);
+        let record = self.records.item(number as usize / BLOCKS).unwrap_or(&[0; RECORD_BYTES]);
+        let [.., mut ones, twos, mut threes, byte] =
+            bytemuck::cast::<_, [u32; RECORD_BYTES / 4]>(*record);
         let (mut high, mut start) = (twos.wrapping_add(threes), 8 * byte as usize);
         for block in 0..number as usize % BLOCKS {
             let composition = Composition::at(record, block);
@@ -122,12 +138,13 @@ impl Digits {
             start += composition.widths().iter().sum::<usize>();
         }
         self.numbers.prefetch(start);
-        self.numbers.prefetch(start + 128);
+        self.numbers.prefetch(start + MOST_NUMBER_BITS);
         let zeros = (number * BLOCK).wrapping_sub(high).wrapping_sub(ones);
         let ranks = [zeros, ones, high.wrapping_sub(threes), threes];
         Block { composition: Composition::at(record, number as usize), start, ranks }
     }
 
+    /// The high bit of each digit.
     #[inline(always)]
     fn high_bits(&self, block: &Block) -> Reader {
         Reader::new(&self.numbers, block.start, BLOCK, block.composition.high)
@@ -165,6 +182,7 @@ impl Digits {
         stretches
     }
 
+    /// [`crate::sequence::Steps::advance`] for one position of `block`.
     #[inline(always)]
     fn step(&self, block: &Block, walk: Walk) -> Walk {
         let (place, mut high) = (walk.position % BLOCK, self.high_bits(block));
@@ -186,6 +204,7 @@ fn matching(bit: u32, len: u32, ones: u32) -> u32 {
     if bit == 1 { ones } else { len - ones }
 }
 
+/// Appends the three numbers of a block.
 fn write_block(digits: &[u8], out: &mut BitWriter) -> Composition {
     let (mut high, mut low, mut lens) = (0u64, [0u64; 2], [0; 2]);
     for (place, &digit) in digits.iter().enumerate() {

@@ -8,6 +8,7 @@ use crate::sequence::{Access, Search, Sequence, Steps, Walk};
 
 /// The queries whose loads overlap.
 const LANES: usize = 32;
+const DIGITS: u32 = 1 << DIGIT_BITS;
 
 impl Access for Digits {
     fn len(&self) -> usize {
@@ -15,7 +16,7 @@ impl Access for Digits {
     }
 
     fn alphabet_size(&self) -> u32 {
-        1 << DIGIT_BITS
+        DIGITS
     }
 
     fn access(&self, position: usize) -> u32 {
@@ -48,14 +49,14 @@ impl Sequence for Digits {
 
 impl Steps for Digits {
     fn smaller(&self, digit: u32) -> usize {
-        self.smaller[digit.min(4) as usize] as usize
+        self.smaller[digit.min(DIGITS) as usize] as usize
     }
 
     fn narrow(&self, batch: &mut [Search]) {
         let mut blocks = Vec::with_capacity(batch.len().min(LANES));
         for searches in batch.chunks_mut(LANES) {
             for search in searches.iter_mut() {
-                search.end = if search.symbol < 4 { search.end.min(self.len) } else { 0 };
+                search.end = if search.symbol < DIGITS { search.end.min(self.len) } else { 0 };
                 search.start = search.start.min(search.end);
                 self.prefetch(search.start);
                 self.prefetch(search.end);
@@ -66,7 +67,7 @@ impl Steps for Digits {
             }));
             for (search, (first, last)) in searches.iter_mut().zip(blocks.drain(..)) {
                 let (digit, start, end) =
-                    (search.symbol % 4, search.start % BLOCK, search.end % BLOCK);
+                    (search.symbol % DIGITS, search.start % BLOCK, search.end % BLOCK);
                 [search.start, search.end] = match last {
                     None => self.ranks(&first, digit, [start, end - start]),
                     Some(last) => {

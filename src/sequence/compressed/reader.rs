@@ -1,0 +1,58 @@
+//! Reading symbols in a row. Only the first codeword has to be found, so each further symbol costs
+//! a small part of an access.
+
+use super::CompressedStore;
+use super::ranks::Codeword;
+
+/// Gives the symbols of a store from some position on. Past the end they mean nothing.
+pub(in crate::sequence) struct SymbolReader<'a> {
+    store: &'a CompressedStore,
+    position: usize,
+    /// The block that was read last, and the position after it.
+    block: u64,
+    block_end: usize,
+    /// The codeword of the next block.
+    codeword: Codeword,
+}
+
+impl CompressedStore {
+    /// A reader for each of `starts`. Their cache misses overlap.
+    #[inline(always)]
+    pub(in crate::sequence) fn readers(&self, starts: &[u32]) -> Vec<SymbolReader<'_>> {
+        for &start in starts {
+            match &self.ranks {
+                Some(ranks) => ranks.prefetch(start as usize >> self.block_bits),
+                None => self.table.prefetch(start as usize),
+            }
+        }
+        let mut readers = Vec::with_capacity(starts.len());
+        for &start in starts {
+            let position = start as usize;
+            let codeword = match &self.ranks {
+                Some(ranks) => ranks.find(position >> self.block_bits),
+                None => Codeword::default(),
+            };
+            readers.push(SymbolReader { store: self, position, block: 0, block_end: 0, codeword });
+        }
+        readers
+    }
+}
+
+impl SymbolReader<'_> {
+    #[inline(always)]
+    pub(in crate::sequence) fn next_symbol(&mut self) -> u32 {
+        let store = self.store;
+        if self.position >= self.block_end {
+            let number = self.position >> store.block_bits;
+            let mut rank = number;
+            if let Some(ranks) = &store.ranks {
+                rank = ranks.rank(self.codeword);
+                self.codeword = ranks.next(self.codeword, number + 1);
+            }
+            self.block = store.block(rank);
+            self.block_end = (number + 1) << store.block_bits;
+        }
+        self.position += 1;
+        store.symbol(self.block, self.position - 1)
+    }
+}

@@ -1,0 +1,167 @@
+//! A wavelet matrix whose levels are [`Blocks`], for many symbols that are each rare.
+
+use std::ops::Range;
+
+use crate::Result;
+use crate::bits::{bit_width, low_bits};
+use crate::sequence::blocks::Blocks;
+use crate::sequence::{Access, MAX_LEN, Search, Sequence, Steps, Walk};
+use crate::store::{Decoder, Encoder, Stored, ensure};
+
+/// The bits of a digit. The highest digit may have one more, which often saves a level.
+const DIGIT_BITS: usize = 6;
+
+/// A symbol is read as digits, lowest first, and a level holds one digit of every symbol. The
+/// extended rank in one level is the position in the next.
+///
+/// That is a radix sort, so the last level gives the extended rank of the whole symbol. Unlike a
+/// wavelet tree it needs no number for each symbol, which for rare symbols is a third of the size.
+/// Space: about 7 bits a position for each level. A query is one query of each level.
+#[derive(Clone, Debug)]
+pub(crate) struct Matrix {
+    levels: Vec<Blocks>,
+    alphabet_size: u32,
+}
+
+fn height(alphabet_size: u32) -> usize {
+    let bits = bit_width(alphabet_size.saturating_sub(1).into());
+    bits.saturating_sub(1).div_ceil(DIGIT_BITS).max(1)
+}
+
+/// The digit of `symbol` at this depth of a matrix of this height.
+#[inline(always)]
+fn digit(symbol: u32, depth: usize, height: usize) -> u32 {
+    let upper = symbol >> (depth * DIGIT_BITS);
+    if depth + 1 == height { upper } else { upper % (1 << DIGIT_BITS) }
+}
+
+impl Matrix {
+    /// Every symbol must be less than `alphabet_size`, and there must be fewer than 2^31.
+    pub(crate) fn new(symbols: &[u32], alphabet_size: u32) -> Self {
+        let (height, mut digits) = (height(alphabet_size), vec![0; symbols.len()]);
+        let level = |depth: usize| {
+            // The level is in the order of the lower digits.
+            let lower = |symbol: u32| symbol as usize & low_bits(depth * DIGIT_BITS) as usize;
+            let mut next = vec![0u32; 1 << (depth * DIGIT_BITS)];
+            symbols.iter().for_each(|&symbol| next[lower(symbol)] += 1);
+            next.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));
+            for &symbol in symbols {
+                digits[next[lower(symbol)] as usize] = digit(symbol, depth, height) as u8;
+                next[lower(symbol)] += 1;
+            }
+            let highest = digit(alphabet_size.saturating_sub(1), depth, height);
+            let size = if depth + 1 == height { highest + 1 } else { 1 << DIGIT_BITS };
+            Blocks::new(&digits, size)
+        };
+        Self { levels: (0..height).map(level).collect(), alphabet_size }
+    }
+
+    /// Each level with the digit of `symbol` there.
+    fn path(&self, symbol: u32) -> impl DoubleEndedIterator<Item = (&Blocks, u32)> {
+        let levels = self.levels.iter().enumerate();
+        levels.map(move |(depth, level)| (level, digit(symbol, depth, self.levels.len())))
+    }
+}
+
+impl Access for Matrix {
+    fn len(&self) -> usize {
+        self.levels[0].len()
+    }
+
+    fn alphabet_size(&self) -> u32 {
+        self.alphabet_size
+    }
+
+    fn access(&self, position: usize) -> u32 {
+        self.access_by_advancing(position)
+    }
+}
+
+impl Sequence for Matrix {
+    fn rank(&self, symbol: u32, end: usize) -> usize {
+        self.rank_by_narrowing(symbol, end)
+    }
+
+    fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
+        let extended = self.smaller(symbol).checked_add(rank)?;
+        let up = |below, (level, digit): (&Blocks, u32)| level.select_extended(digit, below);
+        self.path(symbol).rev().try_fold(extended, up).filter(|_| symbol < self.alphabet_size)
+    }
+}
+
+impl Steps for Matrix {
+    fn smaller(&self, symbol: u32) -> usize {
+        if symbol >= self.alphabet_size {
+            return self.len();
+        }
+        self.path(symbol)
+            .fold(0, |end, (level, digit)| level.smaller(digit) + level.rank(digit, end))
+    }
+
+    fn narrow(&self, batch: &mut [Search]) {
+        let unknown = batch.iter_mut().filter(|search| search.symbol >= self.alphabet_size);
+        unknown.for_each(|search| search.end = 0);
+        let mut asked = Vec::with_capacity(batch.len());
+        for (depth, level) in self.levels.iter().enumerate() {
+            asked.clear();
+            for search in batch.iter().filter(|search| !search.is_empty()) {
+                asked.push(Search {
+                    symbol: digit(search.symbol, depth, self.levels.len()),
+                    ..*search
+                });
+            }
+            level.narrow(&mut asked);
+            for (search, found) in batch.iter_mut().filter(|it| !it.is_empty()).zip(&asked) {
+                (search.start, search.end) = (found.start, found.end);
+            }
+        }
+        batch.iter_mut().for_each(|search| search.start = search.start.min(search.end));
+    }
+
+    fn advance(&self, batch: &mut [Walk]) {
+        batch.iter_mut().for_each(|walk| walk.symbol = 0);
+        let mut asked = batch.to_vec();
+        for (depth, level) in self.levels.iter().enumerate() {
+            level.advance(&mut asked);
+            for (walk, found) in batch.iter_mut().zip(&mut asked) {
+                walk.symbol |= found.symbol << (depth * DIGIT_BITS);
+                (walk.position, walk.run) = (found.position, walk.run.min(found.run));
+                *found = *walk;
+            }
+        }
+    }
+
+    /// Follows only the digits that the range has.
+    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+        // Damage could make every interval seem to have every digit.
+        let most = range.len().min(self.len()).min(self.alphabet_size as usize);
+        let (mut intervals, mut next) = (vec![Search::new(0, range)], Vec::new());
+        for (depth, level) in self.levels.iter().enumerate() {
+            for Search { symbol: lower, start, end } in intervals.drain(..) {
+                let first = next.len();
+                level.narrow_all(start..end, &mut next);
+                for found in &mut next[first..] {
+                    found.symbol = found.symbol << (depth * DIGIT_BITS) | lower;
+                }
+                next.truncate(most);
+            }
+            std::mem::swap(&mut intervals, &mut next);
+        }
+        intervals.sort_unstable_by_key(|edge| edge.symbol);
+        out.append(&mut intervals);
+    }
+}
+
+impl Stored for Matrix {
+    fn write(&self, out: &mut Encoder) {
+        out.number(self.alphabet_size as usize);
+        out.put(&self.levels);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let alphabet_size = input.number_up_to(MAX_LEN)? as u32;
+        let levels: Vec<Blocks> = input.get()?;
+        ensure(levels.len() == height(alphabet_size), "height of a matrix")?;
+        Ok(Self { levels, alphabet_size })
+    }
+}
