@@ -27,6 +27,7 @@ impl Index {
         let mut shards = self.shards.iter();
         let mut document_len = 0;
         for file in &self.files {
+            file.verify_pages()?;
             let count = file.sections.chunk_by(|a, b| a.shard == b.shard).count();
             for shard in shards.by_ref().take(count) {
                 let documents = &shard.documents;

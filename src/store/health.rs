@@ -58,6 +58,11 @@ impl FileHealth {
         }
     }
 
+    pub(super) fn check_every_page(&self) -> Result<()> {
+        self.pages.iter().for_each(|pages| pages.check_all());
+        self.check()
+    }
+
     /// Fails if the file has been cut, or a page of it could not be read.
     #[inline]
     pub(super) fn check_presence(&self) -> Result<()> {

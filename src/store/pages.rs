@@ -81,6 +81,10 @@ impl Pages {
         part.is_empty() || pages.all(|page| self.is_known_sound(page) || self.compare(page))
     }
 
+    pub(super) fn check_all(&self) {
+        self.check(&self.bytes);
+    }
+
     /// The offsets of a page that has failed its checksum.
     #[inline]
     pub(super) fn failure(&self) -> Option<Range<usize>> {

@@ -20,6 +20,7 @@ mod remove;
 mod restore;
 mod rules;
 mod safety;
+mod stored;
 mod support;
 mod trust;
 mod usage;

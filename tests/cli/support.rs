@@ -100,6 +100,8 @@ impl Folder {
     fn program(&self, program: &str, arguments: &[impl AsRef<OsStr>]) -> Command {
         let mut command = Command::new(program);
         command.args(arguments).current_dir(self.0.path()).env_remove("NO_COLOR");
+        // A debug build then panics where it would force a stored number into range.
+        command.env("SIDX_EXPECT_SOUND", "1");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

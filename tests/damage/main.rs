@@ -2,13 +2,16 @@
 //!
 //! `DAMAGE_ROUNDS=N` tries N changes of each byte, where the default is one.
 
+mod answers;
+mod deep;
+mod grep;
 mod queries;
 mod repair;
 mod samples;
 
 use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -36,14 +39,14 @@ impl Slot {
 }
 
 /// Runs `check` on each sample, on one thread. It announces each case, so that a hang is named.
-fn on_every_sample(check: fn(&Slot, Vec<u8>, &dyn Fn(String))) {
+fn on_every_sample(build: fn(&str, &Path) -> Vec<u8>, check: fn(&Slot, Vec<u8>, &dyn Fn(String))) {
     let (sender, cases) = mpsc::channel();
     let worker = std::thread::spawn(move || {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
         let fails = |name: &&str| {
             let slot = Slot::new();
             let announce = |case| sender.send(format!("{name}: {case}")).unwrap();
-            let run = || check(&slot, samples::build(name, slot.folder.path()), &announce);
+            let run = || check(&slot, build(name, slot.folder.path()), &announce);
             catch_unwind(AssertUnwindSafe(run)).is_err()
         };
         pool.install(|| samples::NAMES.into_iter().filter(fails).collect::<Vec<_>>())
@@ -72,14 +75,16 @@ fn the_samples_reach_every_layout_section_and_query() {
     for query in 0..successes[0].len() {
         assert!(successes.iter().any(|sample| sample[query]), "query {query} never gets far");
     }
-    for part in ["blocks", "gor", "wavelet", "lines", "text", "tree", "relation", "xml"] {
+    let layouts = ["blocks", "gor", "gor-b", "runs", "wavelet"];
+    let sections = ["lines", "text", "tree", "relation", "xml", "reading", "normalization"];
+    for part in layouts.into_iter().chain(sections) {
         assert!(found.iter().any(|it| it == part), "{part} is not in {found:?}");
     }
 }
 
 #[test]
 fn every_truncation_fails_at_open() {
-    on_every_sample(|slot, file, announce| {
+    on_every_sample(samples::build, |slot, file, announce| {
         for len in 1..file.len() {
             announce(format!("{len} bytes"));
             assert_eq!(slot.open(&file[..len]).unwrap_err().kind(), ErrorKind::Damaged, "{len}");
@@ -89,7 +94,7 @@ fn every_truncation_fails_at_open() {
 
 #[test]
 fn verify_finds_every_changed_byte() {
-    on_every_sample(|slot, mut file, announce| {
+    on_every_sample(samples::build, |slot, mut file, announce| {
         for at in 0..file.len() {
             announce(format!("byte {at}"));
             file[at] ^= 1 << (at % 8);
@@ -99,10 +104,10 @@ fn verify_finds_every_changed_byte() {
     });
 }
 
-/// Queries read no checksum of a section, so this also covers damage that was not repaired.
+/// Such a file may give wrong answers, as a damaged one of format 1 may, but nothing worse.
 #[test]
 fn every_query_survives_every_changed_byte_with_the_checksums_repaired() {
-    on_every_sample(|slot, whole, announce| {
+    on_every_sample(samples::build, |slot, whole, announce| {
         let rounds = std::env::var("DAMAGE_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
         let (mut rng, mut failures) = (fastrand::Rng::with_seed(1), Vec::new());
         let table = repair::table_offset(&whole).unwrap();

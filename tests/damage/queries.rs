@@ -1,115 +1,230 @@
-//! Every query of the library. On a damaged index each may fail or be wrong, but must return.
+//! Every query of the library, with a record of what each gave before it ended.
 
-use std::hint::black_box;
+use std::fmt::Debug;
+use std::io::Write;
 use std::sync::LazyLock;
 
-use sidx::{Alphabet, Index, Regex, RepeatOptions, Result, Span, Strategy};
+use sidx::{
+    Alphabet, DedupEvent, DedupOptions, Index, OverlapOptions, Regex, RepeatOptions, Result, Span,
+    Strategy,
+};
 
-/// An index of a few kilobytes that gives this many results believes a length that it cannot hold.
-const MOST_RESULTS: usize = 1 << 22;
+/// A small index whose answers are this long believes a length that it cannot hold.
+const MOST_BYTES: usize = 1 << 26;
 
 static REGEX: LazyLock<Regex> = LazyLock::new(|| Regex::new("the [cm]at|^on").unwrap());
 
-type Query = fn(&Index, &[Vec<u8>]) -> Result<()>;
+/// A query's index and patterns, and the answers that it has been given so far.
+struct Asking<'a> {
+    index: &'a Index,
+    patterns: &'a [Vec<u8>],
+    answers: Vec<u8>,
+}
 
-const QUERIES: [Query; 11] =
-    [describe, count, locate, extract, grep, docs, cursor, matches, repeats, xpath, verify];
+type Query = fn(&mut Asking<'_>) -> Result<()>;
 
-/// Whether each query succeeded.
-pub fn run_all(index: &Index) -> [bool; QUERIES.len()] {
+const QUERIES: [Query; 21] = [
+    describe,
+    count,
+    count_folded,
+    locate,
+    approximate,
+    extract_range,
+    extract,
+    |asking| grep_lines(asking, Strategy::Literal),
+    |asking| grep_lines(asking, Strategy::Automaton),
+    |asking| grep_lines(asking, Strategy::Scan),
+    grep_otherwise,
+    docs,
+    next,
+    cursor,
+    links,
+    matches,
+    repeats,
+    overlap,
+    dedup,
+    xpath,
+    verify,
+];
+
+pub const QUERY_COUNT: usize = QUERIES.len();
+
+/// What a query gave, and how it ended.
+pub struct Outcome {
+    pub answers: Vec<u8>,
+    pub end: Result<()>,
+}
+
+/// Runs the query with this number.
+pub fn run(index: &Index, query: usize) -> Outcome {
     let patterns: Vec<Vec<u8>> = match index.alphabet().unit_bytes() {
         1 => ["the", "cat sat", "t", "École", "dog"].map(Into::into).into(),
         width => [&[0u32][..], &[0, 1, 2], &[1], &[290], &[9, 9]]
             .map(|ids| ids.iter().flat_map(|id| id.to_le_bytes()[..width].to_vec()).collect())
             .into(),
     };
-    QUERIES.map(|query| query(index, &patterns).is_ok())
+    let mut asking = Asking { index, patterns: &patterns, answers: Vec::new() };
+    let end = QUERIES[query](&mut asking);
+    Outcome { answers: asking.answers, end }
 }
 
-/// A sink's step: it counts results, so that a query which never ends is a failure.
-fn tally() -> impl FnMut(usize) -> Result<()> {
-    let mut total = 0;
-    move |results| {
-        total += results;
-        assert!(total < MOST_RESULTS, "the results do not end");
-        Ok(())
+/// Whether each query succeeded.
+pub fn run_all(index: &Index) -> [bool; QUERY_COUNT] {
+    std::array::from_fn(|query| run(index, query).end.is_ok())
+}
+
+impl Asking<'_> {
+    /// Records an answer. A query that never ends fails here.
+    fn keep(&mut self, answer: impl Debug) -> Result<()> {
+        assert!(self.answers.len() < MOST_BYTES, "the results do not end");
+        Ok(writeln!(self.answers, "{answer:?}")?)
+    }
+
+    fn keep_text(&mut self, text: &[u8]) -> Result<()> {
+        assert!(self.answers.len() < MOST_BYTES, "the text does not end");
+        Ok(self.answers.write_all(text)?)
+    }
+
+    /// Records the answer of a call that cannot fail, as its documentation says to.
+    fn keep_if_healthy(&mut self, answer: impl Debug) -> Result<()> {
+        self.index.health().check()?;
+        self.keep(answer)
     }
 }
 
-fn describe(index: &Index, _: &[Vec<u8>]) -> Result<()> {
-    black_box((index.info(), index.entropy(1)));
-    let mut tally = tally();
-    index.documents().try_for_each(|document| {
-        black_box((document.len(), index.find_document(document.name())));
-        tally(1)
+fn describe(asking: &mut Asking<'_>) -> Result<()> {
+    let index = asking.index;
+    asking.keep(index.info())?;
+    for document in index.documents() {
+        asking.keep_if_healthy((document, document.len(), index.find_document(document.name())))?;
+    }
+    asking.keep_if_healthy(index.entropy(1).into_iter().map(|bits| bits as f32).collect::<Vec<_>>())
+}
+
+fn count(asking: &mut Asking<'_>) -> Result<()> {
+    asking.keep(asking.index.count(&asking.patterns[1])?)?;
+    asking.keep(asking.index.searcher().count(asking.patterns)?)
+}
+
+fn count_folded(asking: &mut Asking<'_>) -> Result<()> {
+    asking.keep(asking.index.searcher().ignore_case(true).count(&asking.patterns[2..4])?)
+}
+
+fn locate(asking: &mut Asking<'_>) -> Result<()> {
+    let (searcher, patterns) = (asking.index.searcher(), asking.patterns);
+    searcher.locate(patterns, |pattern, hit| asking.keep((pattern, hit)))?;
+    let some = searcher.limit(2).sorted(false).ignore_case(true);
+    some.locate(&patterns[..1], |_, hit| asking.keep(hit))
+}
+
+fn approximate(asking: &mut Asking<'_>) -> Result<()> {
+    let (index, patterns) = (asking.index, &asking.patterns[1..2]);
+    asking.keep(index.searcher().mismatches(1).count(patterns)?)?;
+    index.searcher().edits(1).hits(patterns, |_, hit| asking.keep(hit))
+}
+
+fn extract_range(asking: &mut Asking<'_>) -> Result<()> {
+    asking.keep_text(&asking.index.extract(Span::new(0, 3..9))?)
+}
+
+fn extract(asking: &mut Asking<'_>) -> Result<()> {
+    let index = asking.index;
+    index.extract_each((0..index.document_count()).map(Span::whole), |_, text| {
+        asking.keep_text(text)
     })
 }
 
-fn count(index: &Index, patterns: &[Vec<u8>]) -> Result<()> {
-    index.searcher().count(patterns)?;
-    index.searcher().ignore_case(true).count(&patterns[2..4]).map(drop)
+fn grep_lines(asking: &mut Asking<'_>, strategy: Strategy) -> Result<()> {
+    let grep = asking.index.grep(&REGEX).strategy(strategy).line_numbers(true).context(1, 1);
+    grep.lines(|line| {
+        asking.keep((line.document, line.number, line.offset))?;
+        asking.keep_text(line.text)
+    })
 }
 
-fn locate(index: &Index, patterns: &[Vec<u8>]) -> Result<()> {
-    let (searcher, mut tally) = (index.searcher(), tally());
-    searcher.locate(patterns, |_, _| tally(1))?;
-    searcher.limit(2).sorted(false).ignore_case(true).locate(&patterns[..1], |_, _| tally(1))
+fn grep_otherwise(asking: &mut Asking<'_>) -> Result<()> {
+    let grep = asking.index.grep(&REGEX);
+    grep.matches(|found| asking.keep(found))?;
+    asking.keep(grep.exists()?)?;
+    grep.invert(true).counts(|document, lines| asking.keep((document, lines)))
 }
 
-fn extract(index: &Index, _: &[Vec<u8>]) -> Result<()> {
-    let (whole, mut tally) = ((0..index.document_count()).map(Span::whole), tally());
-    let _ = index.extract(Span::new(0, 3..9));
-    index.extract_each(whole, |_, bytes| tally(bytes.len()))
-}
-
-fn grep(index: &Index, _: &[Vec<u8>]) -> Result<()> {
-    let mut tally = tally();
-    for strategy in [Strategy::Literal, Strategy::Automaton, Strategy::Scan] {
-        let grep = index.grep(&REGEX).strategy(strategy).line_numbers(true).context(1, 1);
-        let _ = grep.lines(|_| tally(1));
-    }
-    let _ = index.grep(&REGEX).matches(|_| tally(1));
-    index.grep(&REGEX).invert(true).counts(|_, _| tally(1))
-}
-
-fn docs(index: &Index, patterns: &[Vec<u8>]) -> Result<()> {
+fn docs(asking: &mut Asking<'_>) -> Result<()> {
+    let (index, patterns) = (asking.index, asking.patterns);
     let filter = index.document_filter().all(&patterns[0]).any(&patterns[1]).none(&patterns[4]);
-    let mut tally = tally();
-    filter.find()?.try_for_each(|_| tally(1))?;
-    index.document_filter().none(&patterns[0]).find()?.try_for_each(|_| tally(1))
-}
-
-fn cursor(index: &Index, patterns: &[Vec<u8>]) -> Result<()> {
-    let searcher = index.searcher();
-    let _ = black_box((searcher.continuations(&patterns[0]), searcher.back_off(&patterns[1])));
-    let Some(state) = index.cursor().walk(&patterns[1]) else { return Ok(()) };
-    black_box((state.count(), state.edges().len()));
-    state.longest_len().and(state.suffix_link()).map(drop)
-}
-
-fn matches(index: &Index, patterns: &[Vec<u8>]) -> Result<()> {
-    let (mut stream, mut tally) = (index.match_stream(1)?, tally());
-    let gap = if index.alphabet() == Alphabet::Words { &b" "[..] } else { b"" };
-    stream.push(&patterns.join(gap), |_| tally(1))?;
-    stream.finish(|_| tally(1)).map(drop)
-}
-
-fn repeats(index: &Index, _: &[Vec<u8>]) -> Result<()> {
-    let spans = index.repeats(&RepeatOptions::default())?.into_iter().map(|repeat| repeat.span);
-    let mut tally = tally();
-    index.extract_each(spans, |_, bytes| tally(bytes.len()))
-}
-
-fn xpath(index: &Index, patterns: &[Vec<u8>]) -> Result<()> {
-    let mut tally = tally();
-    for path in ["/a/b", "//b[@k='w']//c", "//*[c]"] {
-        index.xpath(path)?.spans().try_for_each(|_| tally(1))?;
+    for filter in [filter, index.document_filter().none(&patterns[0])] {
+        filter.find()?.try_for_each(|document| asking.keep(document.number()))?;
+        asking.keep_if_healthy("no more")?;
     }
-    index.searcher().within("//b")?.locate(&patterns[..1], |_, _| tally(1))
+    Ok(())
+}
+
+fn next(asking: &mut Asking<'_>) -> Result<()> {
+    let (searcher, patterns) = (asking.index.searcher(), asking.patterns);
+    asking.keep(searcher.continuations(&patterns[0])?)?;
+    asking.keep(searcher.top_continuations(&patterns[2], 2)?)?;
+    asking.keep(searcher.back_off(&patterns[1])?)
+}
+
+fn cursor(asking: &mut Asking<'_>) -> Result<()> {
+    let state = asking.index.cursor().walk(&asking.patterns[1]);
+    asking.keep_if_healthy(state.as_ref().map(|state| (state.count(), state.edges().len())))?;
+    state.map_or(Ok(()), |state| asking.keep(state.locate()?))
+}
+
+fn links(asking: &mut Asking<'_>) -> Result<()> {
+    let Some(state) = asking.index.cursor().walk(&asking.patterns[1]) else {
+        return asking.keep_if_healthy("absent");
+    };
+    asking.keep((state.longest_len()?, state.suffix_link()?.map(|link| link.count())))
+}
+
+fn matches(asking: &mut Asking<'_>) -> Result<()> {
+    let mut stream = asking.index.match_stream(1)?;
+    let gap = if asking.index.alphabet() == Alphabet::Words { &b" "[..] } else { b"" };
+    stream.push(&asking.patterns.join(gap), |found| asking.keep(found))?;
+    let coverage = stream.finish(|found| asking.keep(found))?;
+    asking.keep(coverage)
+}
+
+fn repeats(asking: &mut Asking<'_>) -> Result<()> {
+    let index = asking.index;
+    let repeats = index.repeats(&RepeatOptions::default())?;
+    asking.keep(&repeats)?;
+    index.extract_each(repeats.iter().map(|repeat| repeat.span), |_, text| asking.keep_text(text))
+}
+
+fn overlap(asking: &mut Asking<'_>) -> Result<()> {
+    let mut options = OverlapOptions::default();
+    (options.min_len, options.spans, options.sources) = (Some(2), true, 1);
+    asking.keep(asking.index.overlap(asking.patterns, &options)?)?;
+    options.ignore_case = true;
+    asking.keep(asking.index.overlap(&asking.patterns[1..2], &options)?)
+}
+
+fn dedup(asking: &mut Asking<'_>) -> Result<()> {
+    let mut options = DedupOptions::default();
+    (options.min_len, options.memory) = (Some(3), Some(1 << 30));
+    let summary = asking.index.dedup(&options, |event| match event {
+        DedupEvent::Stretch(span) => asking.keep(span),
+        _ => Ok(()),
+    })?;
+    asking.keep(summary.removed)
+}
+
+fn xpath(asking: &mut Asking<'_>) -> Result<()> {
+    let (index, patterns) = (asking.index, &asking.patterns[..1]);
+    for path in ["/a/b", "//b[@k='w']//c", "//*[c]", "//b/@k", "//b[c='the']/text()"] {
+        index.xpath(path)?.spans().try_for_each(|span| asking.keep(span))?;
+        asking.keep_if_healthy("no more")?;
+    }
+    let within = index.searcher().within("//b")?;
+    asking.keep(within.count(patterns)?)?;
+    within.locate(patterns, |_, hit| asking.keep(hit))
 }
 
 /// What passes the deep check must answer as a scan of its own text does.
-fn verify(index: &Index, patterns: &[Vec<u8>]) -> Result<()> {
+fn verify(Asking { index, patterns, .. }: &mut Asking<'_>) -> Result<()> {
     index.verify_deep()?;
     let texts = index.documents().map(|it| index.extract(Span::whole(it.number())).unwrap());
     let (pattern, unit) = (&patterns[0], index.alphabet().unit_bytes());

@@ -1,11 +1,12 @@
-//! Small indexes that between them have every alphabet, layout and optional section.
+//! Indexes that between them have every alphabet, layout and optional section.
 
 use std::fs;
 use std::path::Path;
 
-use sidx::{Alphabet, Builder, Format, Inputs, Layout};
+use fastrand::Rng;
+use sidx::{Alphabet, Builder, Format, Inputs, Layout, Normalization};
 
-pub const NAMES: [&str; 12] = [
+pub const NAMES: [&str; 15] = [
     "bytes",
     "count_only",
     "shards",
@@ -18,12 +19,37 @@ pub const NAMES: [&str; 12] = [
     "u16",
     "u32",
     "all_bytes",
+    "runs",
+    "gor_b",
+    "dna",
 ];
 
-/// The bytes of the sample with this name. It is built in `folder`.
+/// The random pieces of text in a large sample. Its sections are then too large to be checked when
+/// the file is opened, and have pages of their own.
+const FILLER: usize = 40_000;
+
+/// The bytes of the sample with this name, a few thousand. It is built in `folder`.
 pub fn build(name: &str, folder: &Path) -> Vec<u8> {
+    build_with(name, folder, 0)
+}
+
+/// As [`build`], with enough more text for some tens of pages.
+pub fn build_large(name: &str, folder: &Path) -> Vec<u8> {
+    build_with(name, folder, FILLER)
+}
+
+fn random_text(pieces: &[&str], count: usize) -> Vec<u8> {
+    let rng = &mut Rng::with_seed(1);
+    (0..count).flat_map(|_| pieces[rng.usize(..pieces.len())].bytes()).collect()
+}
+
+fn build_with(name: &str, folder: &Path, filler: usize) -> Vec<u8> {
     let prose = ["the cat sat\non the mat;  the Cat\r\n", "", "école, the cat\nthat 日本 sat"];
     let mut texts: Vec<Vec<u8>> = prose.map(Into::into).into();
+    let letters = ["a", "b", "c", "d", "e", "f", "g", "h", "n", "o", "s", "é", " ", " ", " ", "\n"];
+    texts[0].extend(random_text(&letters, filler));
+    let rng = &mut Rng::with_seed(2);
+    let more_ids = (0..filler / 2).map(|_| rng.u16(..2000));
     let plain = Builder::new().sample(4);
     let builder = match name {
         "bytes" => {
@@ -32,27 +58,38 @@ pub fn build(name: &str, folder: &Path) -> Vec<u8> {
             plain.sample(32)
         }
         "count_only" => plain.sample(0),
-        "shards" => plain.shard_size(40).with_text(true),
+        "shards" => plain.shard_size(40 + filler as u64 * 2 / 3).with_text(true),
         "tree" => plain.tree(true),
         "xml" => plain,
         "gor" => plain.layout(Layout::Gor),
         "wavelet" => plain.layout(Layout::Wavelet),
-        "chars" => plain.alphabet(Alphabet::Chars),
+        "chars" => plain.alphabet(Alphabet::Chars).normalize(Normalization::Nfc),
         "words" => plain.alphabet(Alphabet::Words).tree(true),
         "u16" => {
             // Over 256 distinct ids, so that the alphabet is partitioned.
-            let ids = (0..300u16).chain([0, 1, 2, 0, 1, 0, 1, 2]);
+            let ids = (0..300u16).chain([0, 1, 2, 0, 1, 0, 1, 2]).chain(more_ids);
             texts = vec![ids.flat_map(u16::to_le_bytes).collect()];
             plain.alphabet(Alphabet::U16).sample(16)
         }
         "u32" => {
-            let ids = [0, 1, 2, u32::MAX, 0, 1, 70_000, 0, 1, 2];
-            texts = vec![ids.map(u32::to_le_bytes).concat(), vec![0; 8]];
+            let ids = [0, 1, 2, u32::MAX, 0, 1, 70_000, 0, 1, 2].into_iter();
+            let ids = ids.chain(more_ids.map(u32::from));
+            texts = vec![ids.flat_map(u32::to_le_bytes).collect(), vec![0; 8]];
             plain.alphabet(Alphabet::U32).with_text(true)
         }
         "all_bytes" => {
             texts.push((0..=255).collect());
             plain.sample(16)
+        }
+        "runs" => {
+            texts.push("the cat sat\n".repeat(20).into());
+            plain.layout(Layout::Runs)
+        }
+        "gor_b" => plain.layout(Layout::GorB),
+        "dna" => {
+            // Nearly all four letters, so that a block is a cache line.
+            texts = vec![random_text(&["a", "c", "g", "t"], 2500 + filler), b"c\n".into()];
+            plain.sample(32)
         }
         _ => panic!("there is no sample {name}"),
     };
@@ -60,8 +97,10 @@ pub fn build(name: &str, folder: &Path) -> Vec<u8> {
     if name == "xml" {
         let mut inputs = Inputs::new([folder.join("xml")]);
         inputs.format = Format::Xml;
-        let xml = "<a><b k='v'>the cat<c/></b><b>sat<b k='w'><c>the</c></b></b><d/></a>";
-        fs::write(&inputs.paths[0], xml).unwrap();
+        let xml = b"<a><b k='v'>the cat<c/></b><b>sat<b k='w'><c>the</c></b></b><d/>";
+        let more = ["<c/>", "<b>x</b>", "<d k='w'>yz</d>", "<b k='w'><c>s</c></b>", "\n", "q", "r"];
+        fs::write(&inputs.paths[0], [&xml[..], &random_text(&more, filler / 4), b"</a>"].concat())
+            .unwrap();
         builder.build(&inputs, &output).unwrap();
     } else {
         let names = ["log:9", "log:10", "a/b", "a/c"];
