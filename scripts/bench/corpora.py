@@ -8,6 +8,7 @@ prints the path of each. corpora/README.md has their sources and licences.
 import argparse
 import gzip
 import os
+import re
 import subprocess
 import sys
 import tarfile
@@ -15,7 +16,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from .places import cached
+from .places import cached, is_fresh
 
 STANDARD = ["english", "sources", "xml", "dna", "proteins", "cjk"]
 SOURCES_BYTES = 200_000_000
@@ -88,6 +89,7 @@ RECIPES: dict[str, Callable[[], Iterable[bytes]]] = {
     "dna": lambda: _residues(files("ragout-examples", "**/references/*.fasta.gz")),
     "proteins": lambda: _residues(files("mmseqs2-examples", "**/example-data/DB.fasta.gz")),
     "cjk": _manuals,
+    "acgt": lambda: [re.sub(b"[^ACGT]+", b"", corpus("dna").read_bytes())],
     "kernel": _kernel,
 }
 
@@ -110,6 +112,14 @@ def corpus(name: str) -> Path:
     if not Path(name).is_file():
         sys.exit(f"{name}: no such file or corpus; the corpora are {', '.join(RECIPES)}")
     return Path(name).absolute()
+
+
+def default_index(sidx: Path, text: Path) -> Path:
+    """The index that `sidx` builds from `text` with no options, from the cache if it is there."""
+    index = cached("indexes", f"{text.name}.sidx")
+    if not is_fresh(index, sidx, text):
+        subprocess.run([sidx, "build", "-q", text, "-o", index], check=True)
+    return index
 
 
 def main() -> None:

@@ -35,9 +35,7 @@ def cold_pages(command: Command, index: Path) -> int:
 
 
 def measure(sidx: Path, text: Path, rounds: int, work: Path) -> list[float]:
-    index = places.cached("indexes", f"{text.name}.sidx")
-    if not places.is_fresh(index, sidx, text):
-        run([sidx, "build", "-q", text, "-o", index], cores=None)
+    index = corpora.default_index(sidx, text)
 
     def query(verb: str, lines: list[bytes]) -> Command:
         return [sidx, verb, index, "-f", workload.write_lines(work / verb, lines)]

@@ -62,7 +62,7 @@ class Tool:
         self.figures["size"] = 100 * self.index.stat().st_size / size
 
     def query(self, verb: str, file: Path) -> Command:
-        return [self.binary, verb, self.index, *(["-f"] if self.name == "sidx" else []), file]
+        return [self.binary, verb, self.index, *(["-f"] if "sidx" in self.name else []), file]
 
 
 def time_queries(tools: list[Tool], text: bytes, flags: argparse.Namespace, work: Path) -> None:
