@@ -7,6 +7,8 @@ mod avx2;
 mod avx512;
 mod choice;
 mod codes;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 #[cfg(test)]
 mod tests;
@@ -18,6 +20,8 @@ pub(crate) use avx512::Avx512;
 #[cfg(test)]
 pub(crate) use choice::on_every_path;
 pub(crate) use codes::{Planes, RunAt, RunCode, Window};
+#[cfg(target_arch = "aarch64")]
+pub(crate) use neon::Neon;
 pub(crate) use portable::{Portable, lowest_bits};
 
 /// The vector operations that the hot loops are written in. [`Portable`] defines each result.
@@ -57,6 +61,13 @@ macro_rules! with_simd {
             }
             #[cfg(target_arch = "x86_64")]
             if let Some($simd) = $crate::bits::cpu::Avx2::detect() {
+                break 'chosen $simd.enter(
+                    #[inline(always)]
+                    || $work,
+                );
+            }
+            #[cfg(target_arch = "aarch64")]
+            if let Some($simd) = $crate::bits::cpu::Neon::detect() {
                 break 'chosen $simd.enter(
                     #[inline(always)]
                     || $work,
