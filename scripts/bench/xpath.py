@@ -18,6 +18,8 @@ TIMED = [
     "//unit[@type='length-meter']/unitPattern[@case='dative']/ancestor::unitLength",
     "//currency[not(symbol)]/displayName[1]",
     "//*",
+    "//*[local-name()='identity']/*[last()]",
+    "//languages/language[.='Deutsch']/@type",
 ]
 PATHS = [
     *TIMED,
@@ -71,6 +73,32 @@ PATHS = [
     "//parseLenient[@sample='\u2019']",
     "//dateFormatItem[@id='yMd']",
     "//pattern[@type='1000'][@count='other']",
+    "//identity/*/@type",
+    "//calendar/@*",
+    "//@yeartype",
+    "//version/@number/..",
+    "//identity/text()",
+    "//identity/node()",
+    "/comment()",
+    "//eraAbbr/era/text()",
+    "//listPatternPart[text()='{0} & {1}']",
+    "//currency[symbol='$']",
+    "//currency[@type='EUR'][symbol!='\u20ac']",
+    "//quarter[contains(., 'Q') and not(starts-with(., 'Q'))]",
+    "//dayPeriodWidth[normalize-space(dayPeriod)='AM']",
+    "//numbers[minimumGroupingDigits>1]",
+    "//month[@type>=12 or @yeartype]",
+    "//monthWidth/month[last()-1]",
+    "//dayWidth/day[position()<3 or position()=last()]",
+    "//quarterWidth[count(quarter)!=4]",
+    "//*[starts-with(name(), 'era')]",
+    "//identity/language/following-sibling::*",
+    "//day[@type='wed']/preceding-sibling::day[2]",
+    "//day[following-sibling::day[1][@type='sat']]",
+    "//identity/version/following-sibling::text()[1]",
+    "//calendar[.//era[@alt]]/descendant::era[2]",
+    "//era/ancestor-or-self::*[last()]",
+    "(//day | //quarter)[3]",
 ]
 
 
@@ -118,7 +146,7 @@ def main() -> None:
         rows.append(
             [f"`{path}`", int(runs["sidx"].output), 1e3 * ours, 1e3 * theirs, theirs / ours]
         )
-    columns = ["path", "elements", "sidx (ms)", "xmllint (ms)", "times as fast"]
+    columns = ["path", "nodes", "sidx (ms)", "xmllint (ms)", "times as fast"]
     report.print_table("Counting", columns, rows)
     report.write_json(flags.json, sizes=sizes, columns=columns, rows=rows)
 
