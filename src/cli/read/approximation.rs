@@ -6,10 +6,10 @@ use sidx::Searcher;
 #[command(next_help_heading = "Approximate search and genomes", about = None, long_about = None)]
 pub(crate) struct Approximation {
     /// Allow K symbols to differ
-    #[arg(long, value_name = "K", conflicts_with = "edits")]
+    #[arg(long, value_name = "K", allow_negative_numbers = true, conflicts_with = "edits")]
     mismatches: Option<u32>,
     /// Allow K symbols to be replaced, inserted or deleted
-    #[arg(long, value_name = "K")]
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
     edits: Option<u32>,
     /// Also find the reverse complement; offsets are on the stored strand
     #[arg(long)]

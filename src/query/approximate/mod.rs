@@ -51,6 +51,7 @@ type Sink<'a> = &'a mut dyn FnMut(usize, &[Hit]) -> Result<()>;
 impl Searcher<'_> {
     /// Fails if searching for `pattern` would fail because of the pattern or the options. One bad
     /// pattern fails its whole batch, and this tells which it is.
+    #[inline]
     pub fn check(&self, pattern: impl AsRef<[u8]>) -> Result<()> {
         let pattern = pattern.as_ref();
         self.check_size(pattern)?;
