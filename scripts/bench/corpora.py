@@ -1,4 +1,4 @@
-"""Makes the benchmark corpora from Debian packages, without installing any.
+"""Makes the benchmark corpora. Most come from Debian packages, of which none is installed.
 
     python3 -m scripts.bench.corpora [NAME...]
 
@@ -8,6 +8,7 @@ prints the path of each. corpora/README.md has their sources and licences.
 import argparse
 import gzip
 import os
+import random
 import re
 import subprocess
 import sys
@@ -16,10 +17,12 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from .places import cached, is_fresh
+from .places import ROOT, cached, is_fresh
 
 STANDARD = ["english", "sources", "xml", "dna", "proteins", "cjk"]
 SOURCES_BYTES = 200_000_000
+GENOMES, GENOME_BASES, MUTATIONS = 2000, 50_000, 4
+HISTORY_END = "36db8ce"
 
 
 def package(name: str) -> Path:
@@ -82,6 +85,36 @@ def _manuals() -> Iterator[bytes]:
         yield from _unpacked(files(name, "usr/share/man/**/*.gz"))
 
 
+def _genomes() -> Iterator[bytes]:
+    """A seeded family, a genome a line. Each is an earlier one with a few bases changed."""
+    rng = random.Random(1)
+    family = [bytes(rng.choices(b"ACGT", k=GENOME_BASES))]
+    while len(family) < GENOMES:
+        child = bytearray(rng.choice(family))
+        for _ in range(MUTATIONS):
+            at = rng.randrange(len(child))
+            child[at] = rng.choice(b"ACGT".replace(child[at : at + 1], b""))
+        family.append(bytes(child))
+    return (genome + b"\n" for genome in family)
+
+
+def _git(*arguments: str) -> bytes:
+    try:
+        return subprocess.check_output(["git", *arguments], cwd=ROOT)
+    except (OSError, subprocess.CalledProcessError):
+        sys.exit("the `history` corpus needs git, and a clone of sidx with all its commits")
+
+
+def _history() -> Iterator[bytes]:
+    """The files of `src` in every commit of this project up to a fixed one, oldest first."""
+    contents: dict[str, bytes] = {}
+    for commit in _git("rev-list", "--reverse", HISTORY_END).decode().split():
+        for blob in _git("ls-tree", "-r", "--object-only", commit, "src").decode().split():
+            if blob not in contents:
+                contents[blob] = _git("cat-file", "blob", blob)
+            yield contents[blob]
+
+
 RECIPES: dict[str, Callable[[], Iterable[bytes]]] = {
     "english": lambda: _unpacked(files("dict-gcide", "**/gcide.dict.dz")),
     "sources": _sources,
@@ -91,6 +124,8 @@ RECIPES: dict[str, Callable[[], Iterable[bytes]]] = {
     "cjk": _manuals,
     "acgt": lambda: [re.sub(b"[^ACGT]+", b"", corpus("dna").read_bytes())],
     "kernel": _kernel,
+    "genomes": _genomes,
+    "history": _history,
 }
 
 

@@ -17,7 +17,7 @@ from . import compilers, corpora, places, report, workload
 from .timing import Command, race, run
 
 PATTERN_TOKENS = 5
-LAYOUTS = ["auto", "blocks", "gor", "wavelet"]
+LAYOUTS = ["auto", "blocks", "gor", "gor-b", "wavelet"]
 PEERS = {"wt_int": "Rrr", "wt_ap": "Ap", "wt_gmr": "Gmr"}
 COLUMNS = ["index", "bits/token", "count (ns/token)", "locate (ns/hit)", "extract (ns/token)"]
 
