@@ -132,24 +132,26 @@ fn promised_redundancy(len: u32, log_size: u32, t: u32, variant: GorVariant) -> 
     let copies_of_counts = if len > 1 << log_chunk { 2.0 } else { 1.0 };
     let counts = copies_of_counts * elias_fano(f64::from(len.min(1 << log_chunk) >> log_size));
     let shortcuts = f64::from(log_chunk) / f64::from(t) + elias_fano(t.into()).min(1.08);
-    // A split of random keys has 2.8 bits of entropy, whatever the alphabet.
-    let (bucket, tries) = if variant == GorVariant::A { (32.0, 2.8) } else { (128.0, 3.4) };
+    // A split of random keys takes about 2.9 bits, whatever the alphabet.
+    let (bucket, tries) = if variant == GorVariant::A { (32.0, 2.9) } else { (128.0, 3.8) };
     let negated_symbols = 1.08;
-    counts + shortcuts + (f64::from(log_chunk) + 16.0) / bucket + tries + negated_symbols
+    let stored_keys = (f64::from(log_chunk) + 16.0) / bucket;
+    // A table of 256 bytes for each split, and about a kilobyte of headers and padding.
+    let fixed = f64::from(8 * (256 * log_chunk + 1024)) / f64::from(len);
+    counts + shortcuts + stored_keys + tries + negated_symbols + fixed
 }
 
 #[test]
 fn the_redundancy_stays_at_its_formula_from_both_sides() {
     let (rng, len) = (&mut Rng::with_seed(6), 1 << 17);
-    for log_size in [7, 14] {
+    for log_size in [6, 12] {
         let store = Counting::new(&skewed(rng, len as usize, 1 << log_size, 1), 1 << log_size);
         for (variant, t) in [(GorVariant::A, 2), (GorVariant::A, 16), (GorVariant::B, 8)] {
             let gor = Gor::new(&store, GorOptions::default().probes(t).variant(variant)).unwrap();
             let bits = 8.0 * gor.redundancy_in_bytes() as f64 / f64::from(len);
             let promised = promised_redundancy(len, log_size, t, variant);
-            eprintln!("{log_size} {variant:?} {t}: {bits} for {promised}");
             assert!(
-                (bits - promised).abs() < 0.45,
+                (bits - promised).abs() < 0.2,
                 "{log_size} {variant:?} {t}: {bits} for {promised}"
             );
         }
