@@ -30,7 +30,10 @@ impl BitArray {
     /// The `width` bits from `start`, where `width` is at most 64.
     #[inline(always)]
     pub(crate) fn field(&self, start: usize, width: usize) -> u64 {
-        let (low, high) = (self.words.at(start / 64), self.words.at(start / 64 + 1));
+        let [low, high] = match self.words.array(start / 64) {
+            Some(&pair) => pair,
+            None => [self.words.at(start / 64), 0],
+        };
         ((u128::from(high) << 64 | u128::from(low)) >> (start % 64)) as u64 & low_bits(width)
     }
 

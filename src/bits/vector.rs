@@ -169,14 +169,14 @@ impl BitVector {
     #[inline(always)]
     pub(crate) fn finish_select<const ONE: bool>(&self, selection: Selection) -> usize {
         let Selection { word: mut index, mut rest } = selection;
-        let word = |index| self.bits.words().at(index) ^ if ONE { 0 } else { u64::MAX };
+        let (words, flip) = (self.bits.words().reader(), if ONE { 0 } else { u64::MAX });
         for _ in 1..QUARTER_WORDS {
-            let count = word(index).count_ones() as usize;
+            let count = (words.at(index) ^ flip).count_ones() as usize;
             let passed = usize::from(count <= rest);
             rest -= count * passed;
             index += passed;
         }
-        clamp(index * 64 + select_in_word(word(index), rest), self.len())
+        clamp(index * 64 + select_in_word(words.at(index) ^ flip, rest), self.len())
     }
 }
 

@@ -15,10 +15,13 @@ use crate::sequence::{Access, CompressedStore, Search, Steps, Walk};
 /// The searches that are sorted into short and long at a time.
 const SEARCHES: usize = 1024;
 /// An interval of up to this many positions is read, which is cheaper than starting two ranks.
-const SHORT: u32 = 32;
-/// Up to this many times t positions are read, within a bound, to spare a rank its select.
-const READ_FACTOR: usize = 32;
-const LONGEST_READ: usize = 1024;
+const SHORT: u32 = 16;
+/// So is one of up to this many times t positions, if a rank would need a select.
+const INTERVAL_FACTOR: u32 = 32;
+/// Before a rank takes a select, it looks for its symbol in this many times t positions.
+const WINDOW_FACTOR: u32 = 8;
+/// A larger t does not lengthen these reads.
+const MOST_PROBES_SPARED: usize = 32;
 /// A range of up to this many times σ positions is read, which is cheaper than 2σ ranks.
 const EDGES_FACTOR: usize = 8;
 
@@ -59,9 +62,9 @@ impl Gor<CompressedStore> {
         self.extend_all(searches);
     }
 
-    /// How many positions are read to spare a select.
-    fn longest_read(&self) -> u32 {
-        (READ_FACTOR * self.index.shortcuts.step()).min(LONGEST_READ) as u32
+    /// The probes of a select, within a bound. The more there are, the more is worth reading.
+    fn probes_spared(&self) -> u32 {
+        self.index.shortcuts.step().min(MOST_PROBES_SPARED) as u32
     }
 
     /// Finishes started ranks. One that is soon followed by its symbol is that of the occurrence.
@@ -69,7 +72,8 @@ impl Gor<CompressedStore> {
         let mut open: Vec<_> = ranks.iter_mut().filter(|it| !self.index.is_finished(it)).collect();
         let window = |rank: &&mut Rank| {
             let (symbol, start) = self.index.question(rank);
-            Search::new(symbol, start..(start + self.longest_read()).min(self.len() as u32))
+            let end = start.saturating_add(WINDOW_FACTOR * self.probes_spared());
+            Search::new(symbol, start..end.min(self.len() as u32))
         };
         let mut windows: Vec<Search> = open.iter().map(window).collect();
         self.narrow_by_reading(&mut windows, 1);
@@ -88,7 +92,7 @@ impl Gor<CompressedStore> {
         let mut long = Vec::with_capacity(searches.len());
         for (number, search) in searches.into_iter().enumerate() {
             let is_finished = ranks[number].iter().all(|rank| self.index.is_finished(rank));
-            if is_finished || search.end - search.start > self.longest_read() {
+            if is_finished || search.end - search.start > INTERVAL_FACTOR * self.probes_spared() {
                 ranks[long.len()] = ranks[number];
                 long.push(search);
             } else {
