@@ -81,7 +81,7 @@ impl Stored for Boundaries {
         Ok(Self {
             starts: input.get()?,
             first_ranges: input.get()?,
-            bucket_bits: input.number_up_to(31)?,
+            bucket_bits: input.number_up_to(u32::BITS as usize - 1)?,
         })
     }
 }

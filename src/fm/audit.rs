@@ -10,7 +10,8 @@ use crate::store::Scratch;
 use crate::text::alphabet::Symbols;
 use crate::{Error, Result};
 
-/// The walks that move together, and about how far each goes.
+/// A *lane* is the stretch of text that one walk covers. So many move together, each of about this
+/// length.
 const LANES: usize = 256;
 const LANE_LEN: usize = 1000;
 
@@ -24,6 +25,7 @@ impl FmIndex {
         tree: bool,
     ) -> Result<(Self, Option<SuffixLinks>)> {
         let suffixes = self.suffixes()?;
+        crate::cancel::check()?;
         let order = bytemuck::cast_slice::<i32, u32>(&suffixes[1..]);
         fn sorts<T: Ord>(order: &[u32], text: &mut [T]) -> bool {
             text.reverse();

@@ -1,4 +1,6 @@
 //! From rows to positions: many rows walk forwards together until each meets a sample.
+//!
+//! The `runs` layout has samples of another kind, and its own way in `runs/locate.rs`.
 
 use super::marks::{Bucket, Marks};
 use super::order::RowOrder;
@@ -15,7 +17,10 @@ const CHUNK: usize = 512;
 /// Flocks whose marks are looked up together.
 const LOOKUP_BATCH: usize = 64;
 
-/// Up to 64 neighbouring rows. While the same symbol follows them all they stay neighbours,
+/// The most rows in a flock: a bit of a word for each.
+const FLOCK_ROWS: u32 = u64::BITS;
+
+/// Up to [`FLOCK_ROWS`] neighbouring rows. While the same symbol follows them all they stay neighbours,
 /// and one LF step moves them all: in repetitive text that is most of the time.
 #[derive(Clone, Copy, Default)]
 struct Flock {
@@ -29,13 +34,13 @@ struct Flock {
 impl Flock {
     #[inline(always)]
     fn len(self) -> u32 {
-        64 - self.walking.leading_zeros()
+        FLOCK_ROWS - self.walking.leading_zeros()
     }
 
     /// The rows of `walking`, a subset. The result is of no use if there are none.
     #[inline(always)]
     fn only(self, walking: u64) -> Self {
-        let skipped = walking.trailing_zeros() % 64;
+        let skipped = walking.trailing_zeros() % FLOCK_ROWS;
         let (row, slot) = (self.row.wrapping_add(skipped), self.slot + skipped);
         Self { row, slot, walking: walking >> skipped }
     }
@@ -58,8 +63,8 @@ impl FmIndex {
         let suffixes = self.samples.suffixes().ok_or_else(count_only)?;
         let (mut flocks, mut slots) = (Vec::new(), 0);
         for rows in intervals {
-            for row in rows.clone().step_by(64) {
-                let len = (rows.end - row).min(64);
+            for row in rows.clone().step_by(FLOCK_ROWS as usize) {
+                let len = (rows.end - row).min(FLOCK_ROWS);
                 flocks.push(Flock { row, slot: slots, walking: low_bits(len as usize) });
                 slots += len;
             }

@@ -5,16 +5,21 @@ use crate::bits::cpu::Simd;
 use crate::bits::low_bits;
 use crate::store::{Decoder, Encoder, Slice, Stored};
 
-/// One less than 256, so that the number of marks in a bucket fits a byte.
+/// A *mark* is a sampled row. The rows are cut into *buckets*, and those are counted in *groups*.
+/// A bucket has one row less than 256, so that the number of its marks fits a byte.
 const BUCKET_ROWS: u32 = 255;
-const GROUP_BUCKETS: u32 = 27;
+const GROUP_BUCKETS: u32 = (GROUP_BYTES - COUNTS_START - 1) as u32;
 const GROUP_ROWS: u32 = BUCKET_ROWS * GROUP_BUCKETS;
 /// Set in a group's first word if it has over 255 marks, so that its running counts wrap.
 const WRAPS: u32 = 1 << 31;
+/// The places that one vector compare takes.
+const VECTOR: usize = 32;
 
 /// Four bytes for the marks in earlier groups, then the group's own marks before each bucket
 /// and after the last, modulo 256.
-type Group = [u8; 32];
+type Group = [u8; GROUP_BYTES];
+const GROUP_BYTES: usize = 32;
+const COUNTS_START: usize = size_of::<u32>();
 
 /// A sparse set of rows: a byte for each, its place in its bucket, and 0.04 bits for every row.
 ///
@@ -30,6 +35,7 @@ pub(super) struct Marks {
 /// The marks of one bucket.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bucket {
+    /// The number of the first, among all marks.
     first: u32,
     count: u32,
 }
@@ -39,7 +45,7 @@ impl Marks {
     pub(super) fn new(row_count: usize, rows: impl Iterator<Item = u32>) -> Self {
         let mut rows = rows.peekable();
         let mut places = Vec::new();
-        let mut groups = vec![[0; 32]; row_count.div_ceil(GROUP_ROWS as usize)];
+        let mut groups = vec![[0; GROUP_BYTES]; row_count.div_ceil(GROUP_ROWS as usize)];
         for (number, group) in (0..).zip(&mut groups) {
             let base = places.len();
             for bucket in 0..GROUP_BUCKETS {
@@ -47,12 +53,12 @@ impl Marks {
                 while let Some(row) = rows.next_if(|&row| row < start + BUCKET_ROWS) {
                     places.push((row - start) as u8);
                 }
-                group[5 + bucket as usize] = (places.len() - base) as u8;
+                group[COUNTS_START + bucket as usize + 1] = (places.len() - base) as u8;
             }
-            let wraps = if places.len() - base > 255 { WRAPS } else { 0 };
-            group[..4].copy_from_slice(&(base as u32 | wraps).to_le_bytes());
+            let wraps = if places.len() - base > u8::MAX.into() { WRAPS } else { 0 };
+            group[..COUNTS_START].copy_from_slice(&(base as u32 | wraps).to_le_bytes());
         }
-        places.extend([0; 32]);
+        places.extend([0; VECTOR]);
         Self { groups: groups.into(), places: places.into() }
     }
 
@@ -69,15 +75,15 @@ impl Marks {
             return Bucket::default();
         };
         let bucket = (row % GROUP_ROWS / BUCKET_ROWS) as usize;
-        let head = first_word(group);
+        let (head, running) = (first_word(group), &group[COUNTS_START..]);
         let before: u32 = if head & WRAPS == 0 {
-            group[4 + bucket].into()
+            running[bucket].into()
         } else {
             counts(group).take(bucket).sum()
         };
         let first = (head & !WRAPS) + before;
         self.places.prefetch(first as usize);
-        Bucket { first, count: group[5 + bucket].wrapping_sub(group[4 + bucket]).into() }
+        Bucket { first, count: running[bucket + 1].wrapping_sub(running[bucket]).into() }
     }
 
     /// A quick test that says true for nearly every row without a mark. `bucket` is that of `row`.
@@ -112,10 +118,10 @@ impl Marks {
                     found(passed + u32::from(distance), first + lane);
                     mask &= mask - 1;
                 }
-                if count <= 32 {
+                if count <= VECTOR as u32 {
                     break;
                 }
-                (first, count) = (first + 32, count - 32);
+                (first, count) = (first + VECTOR as u32, count - VECTOR as u32);
             }
             passed += here;
             if passed == len {
@@ -167,7 +173,7 @@ fn base(group: &Group) -> usize {
 /// The number of marks in each bucket.
 #[inline(always)]
 fn counts(group: &Group) -> impl Iterator<Item = u32> {
-    group[4..].windows(2).map(|pair| u32::from(pair[1].wrapping_sub(pair[0])))
+    group[COUNTS_START..].windows(2).map(|pair| u32::from(pair[1].wrapping_sub(pair[0])))
 }
 
 impl Stored for Marks {

@@ -12,6 +12,8 @@ const FIELD_BITS: usize = 5;
 const FIELD_VALUES: usize = 1 << FIELD_BITS;
 /// The longest codeword. A table has an entry for every string of this many bits.
 const CODE_BITS: usize = 8;
+/// A group has at most 2^this fields.
+const MOST_GROUP_BITS: usize = 5;
 /// A far pointer serves this many groups, so that a near one fits 16 bits.
 const FAR_GROUPS: usize = 256;
 
@@ -162,7 +164,7 @@ impl Stored for CodedFields {
             codes: input.get()?,
             far: input.get()?,
             near: input.get()?,
-            group_bits: input.number_up_to(5)?,
+            group_bits: input.number_up_to(MOST_GROUP_BITS)?,
         })
     }
 }

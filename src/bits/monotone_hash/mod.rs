@@ -14,7 +14,7 @@
 //! | sparse | 32 and 128 | 4 | a hollow trie distributor | at most 3 |
 //!
 //! Space: `log u` bits a bucket and `log log u` a leaf, or in the lean form the entropy of the
-//! leaves. The sparse variant adds about 4 bits a key. A hash is the binary search and then one
+//! leaves. The sparse variant adds about 3 bits a key. A hash is the binary search and then one
 //! cache miss for the trie, or two in the lean form, and some more for the distributor.
 //!
 //! The two constants stand for the paper's log u and log log u. The hashes are the trie-based ones

@@ -21,8 +21,8 @@ pub enum GorVariant {
     /// t probes.
     #[default]
     A,
-    /// A trie over every fourth position, and about 4 bits a symbol to tell the others apart. That
-    /// is smaller only on a large alphabet. A rank takes at most 3t probes, and more time for each.
+    /// A trie over every fourth position, and about 3 bits a symbol to tell the others apart. That
+    /// is slightly smaller on a large alphabet, and larger on a small one. A rank takes at most 3t probes, and more time for each.
     B,
 }
 
@@ -78,7 +78,9 @@ impl Default for GorOptions {
 /// - So the redundancy has a term of `log c / 32` bits a symbol that the paper's lacks, and variant
 ///   (b) keeps a quarter of log log σ where the paper has log log log σ.
 ///
-/// The redundancy is about `(log c + log t + 2) / t + log c / 32 + 2` bits a symbol, and the tries.
+/// In bits a symbol, the redundancy of variant (a) is about `(log c + log t + 2) / t` for the
+/// shortcuts, `(log c + 16) / 32` for the stored positions, 3 for the tries, 1.1 for the runs and
+/// 0.4 for the counts, or more if the string is shorter than 32σ.
 /// Over a [`CompressedStore`], a probe with its hash is about ten cache misses.
 ///
 /// ```

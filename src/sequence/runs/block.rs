@@ -12,8 +12,9 @@
 //! | 1 a run | its code |
 //! | 4 a code | its base |
 //!
-//! A query works on all [`MOST_RUNS`] lanes and masks those that the block does not have. That
-//! leaves it without branches, and lets the compiler use vector instructions.
+//! A query works on [`MOST_RUNS`] *lanes*, one for each run or code that a block can have, and
+//! masks those that this block lacks. That leaves it without branches, and lets the compiler use
+//! vector instructions.
 
 use std::ops::Range;
 
@@ -24,8 +25,14 @@ pub(super) const MOST_RUNS: usize = 32;
 /// The most positions in a block, so that places and counts have 16 bits. A longer run is cut.
 pub(super) const MOST_LEN: usize = u16::MAX as usize;
 const HEADER_BYTES: usize = 2;
+const PLACE_BYTES: usize = size_of::<u16>();
+const CODE_BYTES: usize = size_of::<u8>();
+const BASE_BYTES: usize = size_of::<u32>();
+/// The start of the first run stands between the header and the ends of the runs.
+const ENDS_START: usize = HEADER_BYTES + PLACE_BYTES;
 /// The bytes of the largest block, all of which a query may load from any block.
-pub(super) const MOST_BYTES: usize = HEADER_BYTES + 2 + (2 + 1 + 4) * MOST_RUNS;
+pub(super) const MOST_BYTES: usize =
+    ENDS_START + (PLACE_BYTES + CODE_BYTES + BASE_BYTES) * MOST_RUNS;
 
 /// A symbol, and how often it stands in a row.
 #[derive(Clone, Copy)]
@@ -68,23 +75,23 @@ impl<'a> Block<'a> {
     }
 
     #[inline(always)]
-    fn starts(self) -> &'a [[u8; 2]] {
+    fn starts(self) -> &'a [[u8; PLACE_BYTES]] {
         self.lanes(HEADER_BYTES)
     }
 
     #[inline(always)]
-    fn ends(self) -> &'a [[u8; 2]] {
-        self.lanes(HEADER_BYTES + 2)
+    fn ends(self) -> &'a [[u8; PLACE_BYTES]] {
+        self.lanes(ENDS_START)
     }
 
     #[inline(always)]
-    fn codes(self) -> &'a [[u8; 1]] {
-        self.lanes(HEADER_BYTES + 2 + 2 * self.runs)
+    fn codes(self) -> &'a [[u8; CODE_BYTES]] {
+        self.lanes(ENDS_START + PLACE_BYTES * self.runs)
     }
 
     #[inline(always)]
-    fn bases(self) -> &'a [[u8; 4]] {
-        self.lanes(HEADER_BYTES + 2 + (2 + 1) * self.runs)
+    fn bases(self) -> &'a [[u8; BASE_BYTES]] {
+        self.lanes(ENDS_START + (PLACE_BYTES + CODE_BYTES) * self.runs)
     }
 
     /// The number of codes.

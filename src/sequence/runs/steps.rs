@@ -12,8 +12,9 @@ const LANES: usize = 16;
 const NEAR_BLOCKS: usize = 3;
 /// Blocks of this many bytes in all stay in the caches, in whatever order they are read.
 const CACHED_BYTES: usize = 8 << 20;
-/// The bytes of a cache line.
+/// The bytes of a cache line, and the lines that a usual block touches.
 const LINE: usize = 64;
+const BLOCK_LINES: usize = 3;
 
 /// Where a position lies.
 #[derive(Clone, Copy, Default)]
@@ -30,7 +31,9 @@ impl Runs {
     fn spot(&self, position: u32) -> Spot {
         let number = self.blocks.find(position);
         let offset = self.offset(number);
-        (0..3).for_each(|line| self.bytes.prefetch(offset + line * LINE));
+        for line in 0..BLOCK_LINES {
+            self.bytes.prefetch(offset + line * LINE);
+        }
         Spot { number, offset, place: position.wrapping_sub(self.blocks.start(number)) as u16 }
     }
 
