@@ -1,4 +1,5 @@
 //! grep by each strategy, over short and long lines in several shards, with one byte changed.
+//! If the checksums are repaired too, the lines may be wrong, but it must not panic.
 
 use fastrand::Rng;
 use sidx::{Alphabet, Builder, Index, Regex, Result, Strategy};
@@ -36,13 +37,18 @@ fn grep_gives_the_right_lines_or_an_error() {
         for round in 0..DAMAGED_COPIES {
             let mut bad = good.clone();
             bad[used[rng.usize(..used.len())]] ^= rng.u8(1..);
-            std::fs::write(&path, bad).unwrap();
-            let Ok(index) = Index::open(&path) else { continue };
-            match search(&index, round) {
-                Ok(lines) => assert_eq!(lines, expected[round % 2]),
-                Err(error) => assert_eq!(error.path(), Some(&*path)),
+            for is_repaired in [false, true] {
+                if is_repaired {
+                    crate::repair::repair(&mut bad);
+                }
+                std::fs::write(&path, &bad).unwrap();
+                let Ok(index) = Index::open(&path) else { continue };
+                match search(&index, round) {
+                    Ok(lines) => assert!(is_repaired || lines == expected[round % 2]),
+                    Err(error) => assert_eq!(error.path(), Some(&*path)),
+                }
+                searched += 1;
             }
-            searched += 1;
         }
         std::fs::write(&path, good).unwrap();
     }

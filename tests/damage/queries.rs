@@ -94,7 +94,7 @@ impl Asking<'_> {
 
 fn describe(asking: &mut Asking<'_>) -> Result<()> {
     let index = asking.index;
-    asking.keep(index.info())?;
+    asking.keep_if_healthy(index.info())?;
     for document in index.documents() {
         asking.keep_if_healthy((document, document.len(), index.find_document(document.name())))?;
     }
