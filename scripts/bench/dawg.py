@@ -102,24 +102,19 @@ def main() -> None:
     flags.add_argument("--only", nargs="+", choices=parts, default=parts)
     flags.epilog = "With --rounds 0, match and tree only compile the peers and build the indexes."
     given = flags.parse_args()
-    tables: dict[str, list[Row]] = {}
-
-    def show(title: str, columns: list[str], rows: list[Row]) -> None:
-        tables[title] = [list(columns), *rows]
-        report.print_table(title, columns, rows)
-
+    tables = report.Tables()
     print(report.hardware())
     if "size" in given.only:
         rows = [size(given.sidx, name) for name in given.corpora or corpora.STANDARD]
-        show("build --tree", ["corpus", "bits/symbol", "peak, x text", "ns/byte"], rows)
+        tables.show("build --tree", ["corpus", "bits/symbol", "peak, x text", "ns/byte"], rows)
     if "match" in given.only:
         names = given.corpora or MATCHED
         rows = [row for name in names for row in match(given.sidx, name, given.rounds)]
-        show("match, ns/byte", ["file", "sidx", *SDSL_TREES, "faster peer / sidx"], rows)
+        tables.show("match, ns/byte", ["file", "sidx", *SDSL_TREES, "faster peer / sidx"], rows)
     if "tree" in given.only:
         columns = [f"{shape}: {tool}" for shape in SHAPES for tool in ["sidx", "vers-vecs"]]
-        show("tree operations, ns", ["operation", *columns], tree(given.rounds))
-    report.write_json(given.json, **tables)
+        tables.show("tree operations, ns", ["operation", *columns], tree(given.rounds))
+    report.write_json(given.json, **tables.by_title)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ overlap  The three files of the benchmark of `match`, cut into records of 1,000 
 dedup    A build and then a deduplication of each corpus, on all cores, both under --memory if that
          is given. Each is one whole process, run once.
 growth   The same on a tenth of one corpus and on all of it, under one --memory.
+next     `next` after an empty context on an index of words, by --top, less the time of a `count`.
 """
 
 import json
@@ -21,7 +22,8 @@ Row = list[str | float | None]
 
 RECORD_BYTES, WINDOWS = 1_000, ["20", "50"]
 DEDUPLICATED = ["english", "sources", "history"]
-GROWN, GROWTH_MEMORY = "sources", "128M"
+GROWN, GROWTH_MEMORY = "sources", "200M"
+TOPS = ["1", "10", "1000", "1000000000"]
 DEDUP_COLUMNS = [
     "corpus",
     "MB",
@@ -102,34 +104,45 @@ def growth(sidx: Path, text: Path, memory: str) -> list[Row]:
     return [dedup(sidx, it, memory) for it in [corpora.made(f"{text.name}-tenth", tenth), text]]
 
 
+def continuations(sidx: Path, text: Path, rounds: int) -> Row:
+    index, absent = indexed(sidx, text, "words", ["--alphabet", "words"]), "qqqzzz"
+    commands: dict[str, Command] = {
+        top: [sidx, "next", index, absent, "--backoff", "--top", top] for top in TOPS
+    }
+    start_up: Command = [sidx, "count", index, absent]
+    runs = race(commands, rounds, start_ups=dict.fromkeys(TOPS, start_up), same_output=False)
+    return [text.name, *(it.seconds * 1e3 for it in runs.values())]
+
+
 def main() -> None:
     flags = places.parser(__doc__)
-    parts = ["overlap", "dedup", "growth"]
+    parts = ["overlap", "dedup", "growth", "next"]
     flags.add_argument("corpora", nargs="*", help="names or files [default: by the part]")
     flags.add_argument("--only", nargs="+", choices=parts, default=parts)
     flags.add_argument("--memory", metavar="SIZE", help=f"[default for growth: {GROWTH_MEMORY}]")
     flags.add_argument("--matcher", type=Path, help="another binary, for `match` and its index")
     flags.epilog = "With --rounds 0, overlap only builds the indexes."
     given = flags.parse_args()
-    tables: dict[str, list[Row]] = {}
-
-    def show(title: str, columns: list[str], rows: list[Row]) -> None:
-        tables[title] = [list(columns), *rows]
-        report.print_table(title, columns, rows)
-
+    tables = report.Tables()
     print(report.hardware())
     if "overlap" in given.only:
         names, matcher = given.corpora or dawg.MATCHED, given.matcher or given.sidx
         rows = [row for it in names for row in overlap(given.sidx, matcher, it, given.rounds)]
-        show("overlap, ns/byte", ["file", "window", "overlap", "match", "match / overlap"], rows)
+        tables.show(
+            "overlap, ns/byte", ["file", "window", "overlap", "match", "match / overlap"], rows
+        )
     if "dedup" in given.only:
         texts = map(corpora.corpus, given.corpora or DEDUPLICATED)
-        show("dedup", DEDUP_COLUMNS, [dedup(given.sidx, it, given.memory) for it in texts])
+        tables.show("dedup", DEDUP_COLUMNS, [dedup(given.sidx, it, given.memory) for it in texts])
     if "growth" in given.only:
         texts, memory = map(corpora.corpus, given.corpora or [GROWN]), given.memory or GROWTH_MEMORY
         rows = [row for text in texts for row in growth(given.sidx, text, memory)]
-        show(f"dedup under --memory {memory}", DEDUP_COLUMNS, rows)
-    report.write_json(given.json, **tables)
+        tables.show(f"dedup under --memory {memory}", DEDUP_COLUMNS, rows)
+    if "next" in given.only:
+        texts = map(corpora.corpus, given.corpora or ["english"])
+        rows = [continuations(given.sidx, text, given.rounds) for text in texts]
+        tables.show("next, ms", ["corpus", *(f"--top {top}" for top in TOPS)], rows)
+    report.write_json(given.json, **tables.by_title)
 
 
 if __name__ == "__main__":

@@ -37,3 +37,16 @@ def write_json(path: Path | None, **figures: object) -> None:
     """Writes `figures` and the hardware to `path`, if there is one."""
     if path:
         path.write_text(json.dumps({"hardware": hardware(), **figures}, indent=1) + "\n")
+
+
+class Tables:
+    """Prints tables as they are measured, and keeps them for `write_json`."""
+
+    def __init__(self) -> None:
+        self.by_title: dict[str, list[Sequence[str | float | None]]] = {}
+
+    def show(
+        self, title: str, columns: Sequence[str], rows: Sequence[Sequence[str | float | None]]
+    ) -> None:
+        self.by_title[title] = [columns, *rows]
+        print_table(title, columns, rows)

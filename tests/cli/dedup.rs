@@ -93,6 +93,21 @@ fn a_folder_of_indexes_is_one_text() {
     assert_eq!(Folder::new().shell(script).ok(), "1\t14\n");
 }
 
+#[test]
+fn indexes_of_format_1_answer_as_new_ones_do() {
+    let folder = Folder::new();
+    for name in ["bytes-shards", "bytes-count-only", "words", "u16"] {
+        let path = format!("{}/tests/format1/{name}.sidx", env!("CARGO_MANIFEST_DIR"));
+        folder.write("old", std::fs::read(path).unwrap());
+        folder.sidx("merge --compact old -o new").ok();
+        folder.write("text", folder.sidx("extract old").bytes());
+        for query in ["dedup INDEX --min-len 2", "overlap INDEX text --raw --min-len 3"] {
+            let [old, new] = ["old", "new"].map(|it| folder.sidx(&query.replace("INDEX", it)).ok());
+            assert_eq!(old, new, "{name}");
+        }
+    }
+}
+
 /// Writes a Parquet file with the string columns `id` and `text`.
 #[cfg(feature = "parquet")]
 fn write_parquet(folder: &Folder, name: &str, rows: &[[String; 2]]) {

@@ -7,6 +7,7 @@ mod locate;
 mod matches;
 mod next;
 mod places;
+pub(super) mod reading;
 mod repeats;
 
 pub use cursor::Cursor;

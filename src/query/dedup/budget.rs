@@ -7,8 +7,12 @@ use crate::{Alphabet, Error, ErrorKind, Index, Result};
 
 const MIB: u64 = 1 << 20;
 const LEAST_MEMORY: u64 = 48 * MIB;
-/// The program, its threads, the reading of the index and the compressors.
+/// The program and its compressors, and the buffers in which each thread reads the index.
 const OVERHEAD: u64 = 32 * MIB;
+const THREAD_OVERHEAD: u64 = MIB;
+/// The shares of the rest that may go to the mapped index, and to the earlier text.
+const MAPPED_SHARE: u64 = 3;
+const SPOOL_SHARE: u64 = 8;
 /// Assumed where the system does not say what is free.
 const FALLBACK_MEMORY: u64 = 4096 * MIB;
 
@@ -19,6 +23,8 @@ const LEAST_BLOCKS: u64 = 4;
 const SLACK: u64 = MIB / 2;
 /// Positions in a block have 32 bits, and a word takes up to twice its bytes there.
 const LARGEST_BLOCK: u64 = 1 << 30;
+/// What a block takes over from the one before is at most this share of it.
+const CARRIED_SHARE: usize = 3;
 
 pub(super) struct Budget {
     /// The bytes of text in the index.
@@ -38,10 +44,12 @@ impl Budget {
             return Err(Error::new(ErrorKind::Limit, message));
         }
         let by_default = || (free_memory().unwrap_or(FALLBACK_MEMORY) / 8 * 7).max(LEAST_MEMORY);
-        let usable = options.memory.unwrap_or_else(by_default) - OVERHEAD;
+        let spare = options.memory.unwrap_or_else(by_default) - OVERHEAD;
+        let for_threads = THREAD_OVERHEAD * rayon::current_num_threads() as u64;
+        let usable = spare - for_threads.min(spare / 4 * 3);
         // The system can drop the mapped pages of the index, but they show as used until it does.
         let info = index.info();
-        let (mapped, spool) = (info.file_bytes.min(usable / 3), usable / 8);
+        let (mapped, spool) = (info.file_bytes.min(usable / MAPPED_SHARE), usable / SPOOL_SHARE);
         let most =
             ((usable - mapped - spool) / bytes_per_byte(index.alphabet())).min(LARGEST_BLOCK);
 
@@ -57,7 +65,7 @@ impl Budget {
 
     /// Whether a block that takes over so many bytes still has room for enough new ones.
     pub(super) fn allows_carrying(&self, bytes: usize) -> bool {
-        bytes + PIECE_WEIGHT <= self.block_bytes / 3
+        bytes + PIECE_WEIGHT <= self.block_bytes / CARRIED_SHARE
     }
 
     /// Makes blocks larger, for windows that are too long for them.

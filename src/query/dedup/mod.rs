@@ -83,6 +83,7 @@ impl Index {
         };
         let (mut done, total) = (0, run.budget.text_bytes);
         let mut documents = (0..self.document_count()).map(Span::whole);
+        // The memory goes to the blocks, and none to a faster reading.
         self.extract_within(Some(0), &mut documents, &mut |document, text| {
             run.push(document as u64, text)?;
             done += text.len() as u64;

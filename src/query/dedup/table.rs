@@ -8,8 +8,6 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use crate::bits::cpu::prefetch;
 
 const START_BITS: u32 = 32;
-/// The slots in a cache line.
-const LINE_SLOTS: usize = 8;
 /// How many hashes are prefetched before the first of them is used.
 const LOOKAHEAD: usize = 32;
 
@@ -30,9 +28,7 @@ impl<'a> Table<'a> {
 
     #[inline]
     pub(super) fn prefetch(&self, hash: u64) {
-        let home = place_of(hash, self.slots.len());
-        prefetch(self.slots, home);
-        prefetch(self.slots, home + LINE_SLOTS / 2);
+        prefetch(self.slots, place_of(hash, self.slots.len()));
     }
 
     /// Adds the window at `start`. If the table has a start that `is_equal` accepts, it keeps the
@@ -106,13 +102,13 @@ pub(super) fn visit_prefetched(
     mut visit: impl FnMut((usize, u64)),
 ) {
     let (mut waiting, mut count) = ([(0, 0); LOOKAHEAD], 0);
-    hashes.for_each(|next| {
+    for next in hashes {
         prefetch(next.1);
         let oldest = std::mem::replace(&mut waiting[count % LOOKAHEAD], next);
         if count >= LOOKAHEAD {
             visit(oldest);
         }
         count += 1;
-    });
+    }
     (count.saturating_sub(LOOKAHEAD)..count).for_each(|number| visit(waiting[number % LOOKAHEAD]));
 }

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+/// So many bytes that a job only holds, such as names, fill it as much as one that it searches.
+const HELD_PER_SEARCHED: usize = 8;
+
 /// Passages, end to end.
 #[derive(Default)]
 pub(super) struct Job {
@@ -52,8 +55,8 @@ impl Job {
         self.passages.push(Passage { bytes, skipped, ending });
     }
 
-    /// How full it is. Bytes that are only held count for less than those that are searched.
+    /// How full it is.
     pub(super) fn weight(&self) -> usize {
-        self.text.len() + self.other_bytes / 8
+        self.text.len() + self.other_bytes / HELD_PER_SEARCHED
     }
 }

@@ -83,11 +83,4 @@ impl Index {
         let mut feed = |records: &mut dyn RecordSink| inputs.read_records(self.alphabet(), records);
         self.named(|| stream::run(&Finder::new(self, options)?, &mut feed, &mut sink))
     }
-
-    /// `inputs`, read into the normal form of the index if it has one.
-    pub(crate) fn as_query(&self, inputs: &Inputs) -> Inputs {
-        let mut inputs = inputs.clone();
-        inputs.normalize = self.normalization().or(inputs.normalize);
-        inputs
-    }
 }

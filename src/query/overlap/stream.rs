@@ -7,12 +7,15 @@ use super::finder::{Finder, Stretch};
 use super::job::{Ending, Job};
 use super::report::OverlapEvent;
 use super::reporter::{Listener, Reporter};
-use super::window::{cut_before, partial_id};
+use super::window::cut_before;
 use crate::parallel::{JOBS_PER_THREAD, wait_for};
+use crate::query::dawg::reading::partial_id;
 use crate::{Error, ErrorKind, MAX_PATTERN_BYTES, RecordSink, Result, cancel};
 
 /// The text of a job: enough that its probes form full batches.
 const JOB_BYTES: usize = 1 << 18;
+/// What a job takes over from the one before is searched twice, so it is at most this share.
+const CARRIED_SHARE: usize = 3;
 
 type Searched = (Job, Result<Vec<Stretch>>);
 
@@ -67,6 +70,7 @@ struct Stream<'a, 'b> {
     reporter: Reporter<'a, 'b>,
     /// Whether a job or the listener has failed. After that nothing may be reported.
     has_failed: bool,
+    /// The listener's answer to an event that the reader could not be failed from.
     postponed: Result<()>,
 }
 
@@ -98,8 +102,7 @@ impl Stream<'_, '_> {
             job.close_passage(self.skipped, Ending::More);
         }
         self.skipped += passed as u64;
-        // What is carried over is searched twice, so it must stay a small part of a job.
-        self.full = JOB_BYTES + 3 * self.job.text.len();
+        self.full = JOB_BYTES + CARRIED_SHARE * self.job.text.len();
         self.finder.prepare(&job)?;
         Ok(job)
     }
@@ -141,7 +144,7 @@ impl Stream<'_, '_> {
         Ok(())
     }
 
-    /// Does `work` that may report, unless reporting has failed before.
+    /// Does `work` that may report, unless an error is waiting, and notes a failure.
     fn guarded(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         std::mem::replace(&mut self.postponed, Ok(()))?;
         work(self).inspect_err(|_| self.has_failed = true)

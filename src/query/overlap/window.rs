@@ -44,9 +44,3 @@ pub(in crate::query) fn cut_before(alphabet: Alphabet, text: &[u8], tokens: usiz
     }
     0
 }
-
-/// The error for a text whose length is no multiple of an id's.
-pub(in crate::query) fn partial_id(alphabet: Alphabet) -> Error {
-    let (name, unit) = (alphabet.name(), alphabet.unit_bytes());
-    Error::new(ErrorKind::Input, format!("it ends inside a {name} id; give {unit} bytes an id"))
-}

@@ -11,7 +11,7 @@ mod tokens;
 
 use std::ops::Range;
 
-use crate::query::overlap::window::partial_id;
+use super::reading::partial_id;
 use crate::{Error, ErrorKind, Index, MAX_PATTERN_BYTES, Result, cancel};
 use across::Cut;
 use block::{Block, Candidate, Ends};
