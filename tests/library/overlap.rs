@@ -180,6 +180,17 @@ fn a_case_of_another_width_is_found_in_bytes_across_any_cut() {
 }
 
 #[test]
+fn a_word_that_its_white_space_holds_together_stays_one_word_at_a_cut() {
+    let text = "one \u{202f}\u{301}a two ".repeat(4);
+    for shard_size in 16..32 {
+        let builder = Builder::new().alphabet(Alphabet::Words).shard_size(shard_size);
+        let texts = ["a two".into(), "\u{202f}\u{301}a two".into()];
+        let spans = found(&index_of(builder, &[&text]), &texts, &options(2, 0));
+        assert_eq!(spans, [vec![], vec![(3..10, vec![])]]);
+    }
+}
+
+#[test]
 fn long_windows_cost_no_more_than_short_ones() {
     // At a step for each symbol of each window, any of these would take hours.
     let (mut rng, len) = (Rng::with_seed(173), 20_000);

@@ -21,16 +21,12 @@ pub(super) struct Seams {
 }
 
 impl Seams {
-    /// The index of up to `reach` symbols on each side of each cut. None if there is no such text.
+    /// The index of the `reach` symbols on each side of each cut. None if there is no such text.
     pub(super) fn new(index: &Index, reach: usize) -> Result<Option<Self>> {
         let (alphabet, unit) = (index.alphabet(), index.alphabet().unit_bytes());
         let (mut joined, mut separators, mut places) = (Vec::new(), Vec::new(), Vec::new());
         for cut in index.cuts().filter(|_| reach > 0) {
-            let seam = index.seam(cut, reach);
-            if seam.cut == 0 || seam.cut == seam.len() {
-                continue;
-            }
-            let span = seam.span(0..seam.len());
+            let Some(span) = around_cut(index, cut, reach) else { continue };
             let Span { document, start, .. } = span;
             if !joined.is_empty() {
                 separators.push((joined.len() / unit) as u32);
@@ -70,4 +66,21 @@ impl Seams {
     pub(super) fn place(&self, position: u32) -> OverlapSource {
         self.places[position as usize]
     }
+}
+
+/// The text of `reach` tokens on each side of the cut after shard `cut`, as far as there are any.
+///
+/// It starts where the token before them ends, since the white space before a word can decide
+/// where that word ends.
+fn around_cut(index: &Index, cut: usize, reach: usize) -> Option<Span> {
+    let seam = index.seam(cut, reach + 1);
+    if seam.cut == 0 || seam.cut == seam.len() {
+        return None;
+    }
+    let pieces = &index.shards()[cut].documents;
+    let start = match seam.cut > reach {
+        true => seam.span(0..1).end,
+        false => pieces.offset_in_document(pieces.len().saturating_sub(1)),
+    };
+    Some(Span { start, ..seam.span(0..seam.len()) })
 }
