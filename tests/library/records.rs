@@ -180,3 +180,18 @@ fn an_error_of_the_sink_is_never_skipped() {
         "no room"
     );
 }
+
+#[test]
+fn the_chosen_files_can_be_listed() {
+    let (folder, mut notes) = (tempfile::tempdir().unwrap(), Vec::new());
+    let path = |name| folder.path().join(name);
+    ["b.txt", "a.txt", "c.md"]
+        .into_iter()
+        .for_each(|name| std::fs::write(path(name), "x").unwrap());
+    sidx::Builder::new().build_from([("d", "x")], path("index")).unwrap();
+    let mut inputs = Inputs::new([folder.path()]);
+    inputs.globs.push("!*.md".into());
+    let files = inputs.files(&mut |note| notes.push(note.to_owned())).unwrap();
+    assert_eq!(files, [path("a.txt"), path("b.txt")]);
+    assert!(notes.len() == 1 && notes[0].contains("an index"), "{notes:?}");
+}

@@ -54,6 +54,7 @@ impl<'a> Emitter<'a> {
         self.original.is_some()
     }
 
+    #[inline]
     pub(super) fn begin(&mut self, name: &[u8], is_own_name: bool) -> Result<()> {
         let Some(cutter) = &mut self.cutter else {
             self.count += 1;
@@ -65,6 +66,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// Appends text, or whole ids.
+    #[inline]
     pub(super) fn text(&mut self, piece: &[u8]) -> Result<()> {
         if self.cutter.is_some() {
             return self.cut(piece);
@@ -100,6 +102,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// Appends to the record's original bytes. They may come before it is begun.
+    #[inline]
     pub(super) fn keep(&mut self, bytes: &[u8]) {
         if let Some(original) = self.original.as_mut().filter(|_| self.cutter.is_none()) {
             original.extend_from_slice(bytes);
@@ -107,16 +110,19 @@ impl<'a> Emitter<'a> {
     }
 
     /// Forgets the bytes that were kept, as they belong to no record.
+    #[inline]
     pub(super) fn forget(&mut self) {
         self.original.iter_mut().for_each(Vec::clear);
     }
 
     /// Gives the sink the text that waits for what follows it.
+    #[inline]
     pub(super) fn flush(&mut self) -> Result<()> {
         let Some(normalizer) = &mut self.normalizer else { return Ok(()) };
         normalizer.flush(&mut |text| self.outlet.send(|sink| sink.text(text)))
     }
 
+    #[inline]
     pub(super) fn end(&mut self) -> Result<()> {
         if self.cutter.as_mut().is_some_and(|cutter| !std::mem::take(&mut cutter.is_open)) {
             return Ok(());

@@ -22,8 +22,11 @@ use crate::store::starts_as_index;
 /// A file may lie inside so many archives.
 const DEEPEST_NESTING: usize = 4;
 
-const INDEXES: Remark = Remark("skipped indexes");
 const FALSE_ARCHIVES: Remark = Remark("files that are only named as archives");
+
+pub(super) fn remark_on_index(report: &mut Report<'_>) {
+    report.remark(Remark("skipped indexes"), "skipped, as it is an index");
+}
 
 pub(super) struct Reader<'a> {
     inputs: &'a Inputs,
@@ -111,7 +114,7 @@ impl<'a> Reader<'a> {
     ) -> Outcome {
         let head = source.head(self.inputs.is_prompt()).map_err(|it| report.unreadable(it))?;
         if !place.is_named && starts_as_index(head) {
-            report.remark(INDEXES, "skipped, as it is an index");
+            remark_on_index(report);
             return Ok(());
         }
         let packing = match self.inputs.format {

@@ -1,14 +1,15 @@
 //! The way into the reader: all the files of some [`Inputs`], one after the other.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::choose;
-use super::file::Reader;
+use super::file::{Reader, remark_on_index};
 use super::globs::Globs;
 use super::intake::Intake;
 use super::options::{Inputs, id_width};
 use super::report::Report;
-use super::sink::RecordSink;
+use super::sink::{NotesOnly, RecordSink};
+use crate::store::is_index;
 use crate::{Alphabet, Error, ErrorKind, Result};
 
 /// What the reader must know about the build that it feeds.
@@ -56,6 +57,26 @@ impl Inputs {
     pub fn read_records(&self, alphabet: Alphabet, sink: &mut dyn RecordSink) -> Result<()> {
         let destination = Destination { index: Path::new(""), token_width: id_width(alphabet) };
         self.feed(&destination, sink).map(drop)
+    }
+
+    /// The files that would be read, in order. `note` hears of what is skipped.
+    ///
+    /// An archive is one file here, as it is not opened.
+    pub fn files(&self, note: &mut dyn FnMut(&str)) -> Result<Vec<PathBuf>> {
+        let mut sink = NotesOnly(note);
+        let mut report = Report::new(&mut sink, self, None);
+        let files = choose::files(self, &Globs::new(&self.globs)?, Path::new(""), &mut report)?;
+        let mut paths = Vec::new();
+        for (path, is_named) in files.iter() {
+            if !is_named && is_index(&path) {
+                report.start(path);
+                remark_on_index(&mut report);
+            } else {
+                paths.push(path);
+            }
+        }
+        report.finish();
+        Ok(paths)
     }
 
     /// Gives `sink` every record, and tells what was read.

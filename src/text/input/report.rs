@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -101,7 +101,10 @@ impl<'a> Report<'a> {
     pub(super) fn begin_at(&mut self, place: Option<u64>) -> Result<()> {
         self.name.clear();
         self.name.extend_from_slice(self.file.path.as_os_str().as_encoded_bytes());
-        place.map_or(Ok(()), |place| write!(self.name, ":{place}"))?;
+        if let Some(place) = place {
+            self.name.push(b':');
+            push_decimal(place, &mut self.name);
+        }
         self.records.begin(&self.name, false)
     }
 
@@ -184,4 +187,14 @@ impl<'a> Report<'a> {
         }
         self.intake
     }
+}
+
+/// Appends the digits of `number`. Where records are short, `write!` is a tenth of all reading.
+fn push_decimal(mut number: u64, out: &mut Vec<u8>) {
+    let start = out.len();
+    while number > 0 || out.len() == start {
+        out.push(b'0' + (number % 10) as u8);
+        number /= 10;
+    }
+    out[start..].reverse();
 }

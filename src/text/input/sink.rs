@@ -75,10 +75,10 @@ pub trait RecordSink {
     }
 }
 
-/// The sink of a reading that makes no records.
-pub(super) struct Unheeding;
+/// The sink of work that makes no records. It passes notes to a function.
+pub(super) struct NotesOnly<F>(pub(super) F);
 
-impl RecordSink for Unheeding {
+impl<F: FnMut(&str)> RecordSink for NotesOnly<F> {
     fn begin(&mut self, _: &[u8]) -> Result<()> {
         Ok(())
     }
@@ -87,7 +87,9 @@ impl RecordSink for Unheeding {
         Ok(())
     }
 
-    fn note(&mut self, _: &str) {}
+    fn note(&mut self, note: &str) {
+        (self.0)(note);
+    }
 }
 
 /// The things in memory whose size the input decides.
@@ -117,6 +119,7 @@ impl<'a> Outlet<'a> {
     }
 
     /// Calls the sink, unless it is muted.
+    #[inline]
     pub(super) fn send(&self, call: impl FnOnce(&mut dyn RecordSink) -> Result<()>) -> Result<()> {
         if self.is_muted.get() { Ok(()) } else { call(&mut **self.sink.borrow_mut()) }
     }

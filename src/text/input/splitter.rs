@@ -161,6 +161,7 @@ pub(super) struct Joiner {
 
 impl Joiner {
     /// The whole line, once `part` ends it.
+    #[inline]
     pub(super) fn join<'a>(
         &'a mut self,
         part: Part<'a>,

@@ -9,7 +9,7 @@ use liblzma::stream::{Action, Stream};
 
 use super::detect::{LZ4_LEGACY_MAGIC, Packing, skippable_len};
 use super::fault::{Fault, Outcome};
-use super::sink::{Holder, Outlet, Unheeding};
+use super::sink::{Holder, NotesOnly, Outlet};
 use super::source::Source;
 
 /// Enough for the magic number of each packing, and for the header that gives its window.
@@ -35,7 +35,7 @@ pub fn unpacked<'a>(reader: impl Read + 'a, name: &Path) -> io::Result<Box<dyn R
     let head = source.peek_until(|head| head.len() >= LONGEST_MAGIC || head.contains(&b'\n'))?;
     let Some(packing) = Packing::of_content(head) else { return Ok(Box::new(source)) };
     // It has no size, so nothing is leaked.
-    let outlet = Rc::new(Outlet::new(Box::leak(Box::new(Unheeding))));
+    let outlet = Rc::new(Outlet::new(Box::leak(Box::new(NotesOnly(|_: &str| {})))));
     Ok(Box::new(Unpacker::new(packing, source, name, 0, outlet)))
 }
 

@@ -48,6 +48,7 @@ pub(super) struct Mark {
 }
 
 impl Values {
+    #[inline]
     pub(super) fn push_text(&mut self, text: &[u8]) {
         if self.count > 0 {
             self.bytes.push(b'\n');
@@ -65,15 +66,18 @@ impl Values {
         Ok(())
     }
 
+    #[inline]
     pub(super) fn mark(&self) -> Mark {
         Mark { len: self.bytes.len(), count: self.count }
     }
 
+    #[inline]
     pub(super) fn go_back(&mut self, mark: Mark) {
         self.bytes.truncate(mark.len);
         self.count = mark.count;
     }
 
+    #[inline]
     pub(super) fn clear(&mut self) {
         self.go_back(Mark::default());
     }
@@ -91,6 +95,7 @@ fn misfit(id: i128, width: usize) -> String {
 pub(super) const ID_REMEDY: &str = "check the ids and `Builder::alphabet`";
 
 /// Gives the sink a whole record. It is named `id`, or after `place` if that is empty.
+#[inline]
 pub(super) fn emit(id: &[u8], place: u64, text: &[u8], report: &mut Report<'_>) -> Outcome {
     if id.len() > LONGEST_ID {
         let cause = format!("the id is over {LONGEST_ID} bytes, the limit");
@@ -103,6 +108,7 @@ pub(super) fn emit(id: &[u8], place: u64, text: &[u8], report: &mut Report<'_>) 
 
 /// The part of a dotted path after `key`: none if it starts otherwise, and `Some(None)` if it ends
 /// there. A key may have dots of its own.
+#[inline]
 pub(super) fn after_key<'a>(path: &'a str, key: &[u8]) -> Option<Option<&'a str>> {
     match path.as_bytes().strip_prefix(key)? {
         [] => Some(None),
