@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use fastrand::Rng;
-use sidx::{Alphabet, Builder, ErrorKind, Index, Layout, Searcher, Span, Strand};
+use sidx::{Alphabet, Builder, ErrorKind, Index, Searcher, Span, Strand};
 
-use crate::support::{index_of, random_text};
+use crate::support::{LAYOUTS, index_of, random_text};
 
 type Found = (Span, Strand, u32);
 
@@ -200,7 +200,7 @@ fn every_alphabet_layout_and_cut_agrees_with_the_dynamic_program() {
         };
         let documents = (0..rng.usize(1..4)).map(|_| document(rng)).collect();
         let corpus = Corpus::new(alphabet, tokens, documents);
-        let layout = [Layout::Auto, Layout::Blocks, Layout::Gor, Layout::Wavelet][rng.usize(..4)];
+        let layout = LAYOUTS[rng.usize(..LAYOUTS.len())];
         let builder = Builder::new().layout(layout).sample([0, 1, 3, 8, 16][rng.usize(..5)]);
         let index = corpus.index(builder.shard_size([32, 200, 1 << 20][rng.usize(..3)]));
         for _ in 0..3 {
