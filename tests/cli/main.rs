@@ -13,6 +13,7 @@ mod genomes;
 mod grep;
 mod inputs;
 mod layouts;
+mod manual;
 mod named_queries;
 mod overlap;
 mod queries;
