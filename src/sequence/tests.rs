@@ -161,6 +161,11 @@ fn runs_longer_than_a_block_are_cut_and_counted_once() {
     let runs = round_trip(&Runs::new(&symbols, 10));
     assert_eq!(runs.run_count(), symbols.chunk_by(|a, b| a == b).count());
     on_every_path(|| check(rng, &runs, &symbols, 10));
+    for (number, part) in symbols.chunks(UNPACK_ALIGNMENT).enumerate() {
+        let mut unpacked = vec![u8::MAX; part.len()];
+        runs.unpacker().unwrap().unpack(number * UNPACK_ALIGNMENT, &mut unpacked);
+        assert!(unpacked.into_iter().map(u32::from).eq(part.iter().copied()));
+    }
 }
 
 #[test]
@@ -185,6 +190,9 @@ fn exercise(sequence: &dyn Steps) {
     sequence.advance(&mut places().map(|at| Walk { run: 9, ..Walk::at(at) }).collect::<Vec<_>>());
     sequence.narrow(&mut places().map(|at| Search::new(at / 7, at / 2..at)).collect::<Vec<_>>());
     sequence.narrow_all(5..25, &mut Vec::new());
+    if let Some(unpacker) = sequence.unpacker() {
+        unpacker.unpack(0, &mut [0; 100]);
+    }
     sequence.narrow_frequent(0..40, 2, &mut Vec::new());
     for symbol in [3, 599] {
         sequence.select(symbol, sequence.rank(symbol, 100));

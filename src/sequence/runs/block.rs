@@ -94,6 +94,10 @@ impl<'a> Block<'a> {
         self.lanes(ENDS_START + (PLACE_BYTES + CODE_BYTES) * self.runs)
     }
 
+    pub(super) fn run_count(self) -> usize {
+        self.runs
+    }
+
     /// The number of codes.
     #[inline(always)]
     pub(super) fn code_count(self) -> u8 {

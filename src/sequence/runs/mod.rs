@@ -9,7 +9,7 @@ mod steps;
 
 use std::ops::Range;
 
-use super::{Access, MAX_LEN, Sequence, Steps};
+use super::{Access, MAX_LEN, Sequence, Steps, Unpack};
 use crate::Result;
 use crate::bits::{Boundaries, EliasFano, partition_point};
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
@@ -101,6 +101,25 @@ impl Sequence for Runs {
     fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
         let found = partition_point(0..self.len(), |at| self.rank(symbol, at + 1) <= rank);
         (found < self.len()).then_some(found)
+    }
+}
+
+impl Unpack for Runs {
+    fn unpack(&self, start: usize, out: &mut [u8]) {
+        let mut filled = 0;
+        for number in self.blocks.find(start as u32)..self.blocks.len() {
+            let (block, first) = (self.block(number), self.blocks.start(number) as usize);
+            for run in 0..block.run_count() {
+                // A run that ends before `start` fills nothing.
+                let end = first + usize::from(block.end(run));
+                let end = end.saturating_sub(start).clamp(filled, out.len());
+                out[filled..end].fill(self.symbol_of(block, block.code(run)) as u8);
+                filled = end;
+            }
+            if filled == out.len() {
+                return;
+            }
+        }
     }
 }
 

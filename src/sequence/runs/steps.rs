@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Runs;
 use crate::bits::cpu::accelerated;
-use crate::sequence::{Access, Search, Steps, Walk};
+use crate::sequence::{Access, Search, Steps, Unpack, Walk};
 
 /// The queries whose loads overlap.
 const LANES: usize = 16;
@@ -178,6 +178,10 @@ impl Steps for Runs {
 
     fn gains_from_order(&self) -> bool {
         self.bytes.len() > CACHED_BYTES
+    }
+
+    fn unpacker(&self) -> Option<&dyn Unpack> {
+        (self.alphabet_size() <= 1 << u8::BITS).then_some(self)
     }
 
     fn advance(&self, batch: &mut [Walk]) {
