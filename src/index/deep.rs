@@ -52,7 +52,7 @@ impl Shard {
         let text = self.whole_text()?;
         if let Some(lines) = &self.lines {
             let rebuilt = LineTable::new(&text).ok_or_else(|| differs("lines"))?;
-            same("lines", lines, &rebuilt.as_sparse_as(lines))?;
+            same("lines", lines, &rebuilt.thinned_like(lines))?;
         }
         if let Some(elements) = &self.elements {
             let rebuilt = Elements::again(&text).map_err(|error| match error.kind() {

@@ -54,7 +54,7 @@ impl LineTable {
     }
 
     /// The table with the spacing of `other`, to compare the two.
-    pub(super) fn as_sparse_as(self, other: &Self) -> Self {
+    pub(super) fn thinned_like(self, other: &Self) -> Self {
         self.thinned((other.spacing as usize / SPACING).max(1))
     }
 

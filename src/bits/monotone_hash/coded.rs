@@ -101,7 +101,7 @@ impl CodedFields {
             if leaf % (64 / CODE_BITS) == 0 {
                 word = self.codes.field(position, 64);
             }
-            let entry = tables.get(field << CODE_BITS | word as usize % (1 << CODE_BITS));
+            let entry = tables.get((field << CODE_BITS) + word as usize % (1 << CODE_BITS));
             let entry = entry.map_or(0, |&it| usize::from(it));
             let len = (entry >> FIELD_BITS) + 1;
             field = entry % FIELD_VALUES;
