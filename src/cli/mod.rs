@@ -86,12 +86,17 @@ fn color_choices() -> impl TypedValueParser<Value = ColorChoice> {
 const MOST_THREADS: usize = 512;
 
 pub(crate) fn main() -> ExitCode {
-    match parse_and_run(std::env::args_os().collect()) {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::from(1),
+    ExitCode::from(status_of(std::env::args_os().collect()))
+}
+
+/// Runs a command line, whose first word names the program, and gives its exit status.
+pub(crate) fn status_of(words: Vec<OsString>) -> u8 {
+    match parse_and_run(words) {
+        Ok(true) => 0,
+        Ok(false) => 1,
         Err(line) => {
             say(&line);
-            ExitCode::from(2)
+            2
         }
     }
 }
