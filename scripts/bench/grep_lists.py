@@ -2,20 +2,24 @@
 
 A list is drawn from the distinct words of the corpus, and filled up with made-up ones. Times are
 whole processes on all cores, with the file cache warm. GNU grep runs in the C locale, where it is
-fastest, and so the words are ASCII. Both count the lines, and the counts are printed.
+fastest, and so the words are ASCII. With -w it can take many minutes, so it is stopped after 30
+seconds. Both count the lines, and the counts are printed.
 """
 
 import os
 import random
 import re
 import string
+import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 from . import corpora, places, report, workload
 from .timing import Command, race, run
 
 SEARCHES = [(1_000, "-iw"), (50_000, "-iw"), (50_000, "-w"), (1_000_000, "-w"), (1_000_000, "-i")]
+PATIENCE_SECONDS = 30
 
 
 def words(known: list[bytes], count: int) -> list[bytes]:
@@ -23,6 +27,16 @@ def words(known: list[bytes], count: int) -> list[bytes]:
     drawn = rng.sample(known, min(count, len(known)))
     letters = string.ascii_lowercase.encode()
     return drawn + [bytes(rng.choices(letters, k=10)) for _ in range(count - len(drawn))]
+
+
+def by_grep(command: Command) -> tuple[int | None, float | str]:
+    """The count that `command` prints and its time, unless it takes too long."""
+    start = time.perf_counter()
+    try:
+        done = subprocess.run(command, capture_output=True, timeout=PATIENCE_SECONDS, check=False)
+    except subprocess.TimeoutExpired:
+        return None, f"over {PATIENCE_SECONDS}"
+    return int(done.stdout), time.perf_counter() - start
 
 
 def main() -> None:
@@ -40,13 +54,10 @@ def main() -> None:
         count, options = search
         with tempfile.TemporaryDirectory() as work:
             file = workload.write_lines(Path(work, "words"), words(known, count))
-            commands: dict[str, Command] = {
-                "sidx": [flags.sidx, "grep", index, "-Fc", options, "-f", file],
-                "grep": ["grep", "-aFc", options, "-f", file, text],
-            }
-            ours, theirs = race(commands, flags.rounds, cores=None, same_output=False).values()
-        lines = [int(ours.output), int(theirs.output)]
-        return [count, f"`{options}`", *lines, ours.seconds, theirs.seconds]
+            search_by_sidx: Command = [flags.sidx, "grep", index, "-Fc", options, "-f", file]
+            ours = race({"sidx": search_by_sidx}, flags.rounds, cores=None)["sidx"]
+            lines, seconds = by_grep(["grep", "-aFc", options, "-f", file, text])
+        return [count, f"`{options}`", int(ours.output), lines, ours.seconds, seconds]
 
     rows = [measure(search) for search in SEARCHES]
     columns = ["words", "flags", "lines", "lines by grep", "sidx (s)", "grep (s)"]

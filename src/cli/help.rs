@@ -15,6 +15,8 @@ const TASKS: [(&str, &[&str]); 5] = [
     ("verify and measure an index", &["info", "verify", "bench"]),
     ("help and set-up", &["completions", "man", "help"]),
 ];
+/// What fits beside a verb in 80 columns. Of a longer description, the first clause is shown.
+const LONGEST_SUMMARY: usize = 63;
 /// The parser adds this verb by itself.
 const ABOUT_HELP: &str = "Print this message, or the help of a command";
 
@@ -33,7 +35,11 @@ pub(super) fn by_task(command: Command) -> Command {
                 None if verb == "help" => ABOUT_HELP.into(),
                 None => continue,
             };
-            _ = writeln!(text, "    {literal}{verb:width$}{literal:#}  {about}");
+            let summary = match about.split_once(',') {
+                Some((first_clause, _)) if about.len() > LONGEST_SUMMARY => first_clause,
+                _ => &about,
+            };
+            _ = writeln!(text, "    {literal}{verb:width$}{literal:#}  {summary}");
         }
     }
     _ = write!(text, "\n{header}Options:{header:#}\n{{options}}{{after-help}}");

@@ -17,6 +17,7 @@ fn flags_are_spelled_as_in_gnu_grep() {
     assert_eq!(grep(&folder, "-n1x -A0 2"), "1-1\n2:2\n");
     assert_eq!(grep(&folder, "15 -1 -12").lines().count(), 25);
     assert_eq!(grep(&folder, "-m1 -e -3"), "-3 never\n");
+    assert_eq!(grep(&folder, "-c -m -1 0"), "3\n");
     assert_eq!(grep(&folder, "-- -3"), "-3 never\n");
     assert_eq!(grep(&folder, "--silent 15"), "");
     assert_eq!(grep(&folder, "-yU -d skip --label=x NEVER"), "-3 never\n");
@@ -136,12 +137,25 @@ fn edits_count_characters_and_patterns_take_the_index_s_form() {
 }
 
 #[test]
+fn another_normal_form_is_found_or_noted() {
+    let text = "<a b='cafe\u{301}'/>";
+    let folder = Folder::indexed(text, &["--format", "xml", "--normalize", "nfc"]);
+    assert_eq!(folder.sidx("xpath i -c /a[@b='cafe\u{301}']").ok(), "1\n");
+    for line in ["grep i café", "docs i --all café"] {
+        let run = Folder::indexed(text, &[]).sidx(line);
+        assert!(run.stderr.contains("--normalize"), "{line}");
+        run.not_found();
+    }
+}
+
+#[test]
 fn an_index_in_the_wrong_place_gets_a_hint() {
     let folder = Folder::indexed("whale", &[]);
     folder.shell("cp i a.sidx && cp i b.sidx").ok();
     for line in ["count whale a.sidx", "grep -n whale i", "match t a.sidx", "add t a.sidx"] {
         folder.sidx(line).fails(&["the index comes first"]);
     }
+    folder.sidx("docs i whale").fails(&["--all"]);
     folder.sidx("a.sidx count whale").fails(&["the command comes before"]);
     assert_eq!(
         folder.sidx("count a.sidx b.sidx whale").notes(&["b.sidx", "folder", "merge"]),
@@ -171,6 +185,9 @@ fn an_unknown_flag_gets_the_nearest() {
 #[test]
 fn help_groups_the_verbs_by_task() {
     let help = Folder::new().sidx("--help").ok();
+    let mut verbs =
+        help.lines().skip_while(|&it| it != "Commands:").take_while(|it| !it.is_empty());
+    assert_eq!(verbs.find(|line| line.len() > 80), None);
     let task_of = |verb: &str| {
         let before = help.split_once(&format!("\n    {verb} ")).unwrap().0;
         before.lines().rfind(|line| line.ends_with(':')).unwrap()

@@ -7,9 +7,9 @@ use sidx::Document;
 
 use super::IndexPath;
 use crate::cli::print::{Output, Style};
-use crate::cli::read::PatternSyntax;
+use crate::cli::read::{OtherForms, PatternSyntax};
 
-/// Print the names of the documents that hold some patterns and lack others
+/// List the documents that hold some patterns and lack others
 #[derive(clap::Args)]
 #[command(after_help = "\
 With no condition, every document is listed. Each condition can be given many times.
@@ -48,16 +48,16 @@ impl Docs {
         let index = self.index.open()?;
         let mut filter =
             index.document_filter().ignore_case(self.ignore_case).by_locate(self.by_locate);
-        let pattern = |argument: &OsString| self.syntax.argument(index.alphabet(), argument);
-        for argument in &self.all {
-            filter = filter.all(pattern(argument)?);
-        }
-        for argument in &self.any {
-            filter = filter.any(pattern(argument)?);
-        }
-        for argument in &self.none {
-            filter = filter.none(pattern(argument)?);
-        }
+        let decode = |arguments: &[OsString]| -> Result<Vec<Vec<u8>>> {
+            arguments.iter().map(|it| self.syntax.argument(index.alphabet(), it)).collect()
+        };
+        let (all, any, none) = (decode(&self.all)?, decode(&self.any)?, decode(&self.none)?);
+        filter = all.iter().fold(filter, |filter, pattern| filter.all(pattern));
+        filter = any.iter().fold(filter, |filter, pattern| filter.any(pattern));
+        filter = none.iter().fold(filter, |filter, pattern| filter.none(pattern));
+        let searcher = index.searcher().ignore_case(self.ignore_case);
+        let patterns = all.iter().chain(&any).chain(&none).map(Vec::as_slice);
+        OtherForms::new(&index, &searcher, out).note(patterns, out);
         let mut documents = filter.find()?.peekable();
         let found = documents.peek().is_some();
         if self.count && !out.is_quiet() {

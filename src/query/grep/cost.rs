@@ -13,6 +13,9 @@ const SAMPLE_STEPS: f64 = 24.0;
 const LOCATE_STEP: f64 = 1.0;
 /// Locating a hit in the layout of runs, where each hit gives the next.
 const LOCATE_STEPS_IN_RUNS: f64 = 2.0;
+/// A symbol in the scan of a large shard, which first makes a table of where each row leads.
+const BULK_STEP: f64 = 0.3;
+const LEAST_BULK_SYMBOLS: f64 = (1 << 20) as f64;
 /// Sorting a candidate, finding its document and matching its line.
 const CHECK_STEPS: f64 = 20.0;
 /// Lines that are shorter on average are read whole.
@@ -87,6 +90,7 @@ impl Costs {
             costs.candidate += candidate * bytes / shape.bytes.max(1) as f64;
             costs.scan += match shard.text {
                 Some(_) => bytes / StoredText::BYTES_PER_STEP as f64,
+                None if symbols >= LEAST_BULK_SYMBOLS => symbols * BULK_STEP,
                 None => symbols,
             };
         }

@@ -1,13 +1,16 @@
 //! Matching a long list of plain strings against lines, with one Aho-Corasick automaton.
 //!
 //! As a regular expression, such a list takes long to compile, and `-i` or `-w` would make every
-//! byte of text slow. Here the text is folded to one case, and each hit's edges are checked.
+//! byte of text slow. Here the text is folded to one case. For whole words, the automaton is
+//! followed as a trie from each place where one can start.
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use aho_corasick::AhoCorasick;
+use aho_corasick::automaton::Automaton;
+use aho_corasick::nfa::contiguous::NFA;
+use aho_corasick::{Anchored, Input};
 
 use super::options::{MAX_LIST_BYTES, RegexOptions};
 use super::strays::{ends_with_word, starts_with_word};
@@ -22,7 +25,7 @@ const WIDEST_CASE: usize = 3;
 pub(super) struct List {
     /// The strings as they were given, each with a line feed after it.
     strings: Vec<u8>,
-    automaton: AhoCorasick,
+    automaton: NFA,
     pub(super) options: RegexOptions,
 }
 
@@ -37,7 +40,7 @@ impl List {
         let mut keys: Vec<_> = strings.iter().map(|it| in_one_case(it, options)).collect();
         keys.sort_unstable();
         keys.dedup();
-        let automaton = AhoCorasick::builder().prefilter(false).build(keys).map_err(|cause| {
+        let automaton = NFA::builder().prefilter(false).build(keys).map_err(|cause| {
             let message =
                 format!("the patterns are too many ({cause}); search for fewer at a time");
             Error::new(ErrorKind::Limit, message)
@@ -66,12 +69,16 @@ impl List {
     }
 
     pub(super) fn is_match(&self, line: &[u8]) -> bool {
-        self.hits(&in_one_case(line, self.options)).next().is_some()
+        self.any_hit(&in_one_case(line, self.options), &mut |_| true)
     }
 
     /// The matches inside `within`, from left to right. Of those that start together, the longest.
     pub(super) fn find(&self, line: &[u8], within: Range<usize>) -> Vec<Range<usize>> {
-        let mut hits: Vec<_> = self.hits(&in_one_case(line, self.options)).collect();
+        let mut hits = Vec::new();
+        self.any_hit(&in_one_case(line, self.options), &mut |hit| {
+            hits.push(hit);
+            false
+        });
         if self.options.ignore_case && !line.is_ascii() {
             let offsets = unfolded_offsets(line);
             hits.iter_mut().for_each(|hit| *hit = offsets[hit.start]..offsets[hit.end]);
@@ -86,21 +93,51 @@ impl List {
         hits
     }
 
-    /// Every occurrence in `text` whose edges are as the options ask.
-    fn hits<'a>(&'a self, text: &'a [u8]) -> impl Iterator<Item = Range<usize>> + 'a {
-        let RegexOptions { whole_line, whole_word, .. } = self.options;
-        self.automaton.find_overlapping_iter(text).map(|hit| hit.range()).filter(move |hit| {
-            if whole_line {
-                return hit.len() == text.len();
-            }
-            !whole_word
-                || !(starts_with_word(&text[hit.end..]) || ends_with_word(&text[..hit.start]))
+    /// Whether `accepts` is true of some occurrence in `text` whose edges are as the options ask.
+    fn any_hit(&self, text: &[u8], accepts: &mut dyn FnMut(Range<usize>) -> bool) -> bool {
+        if self.options.whole_line {
+            return self.any_from(text, 0, &mut |end| end == text.len() && accepts(0..end));
+        } else if !self.options.whole_word {
+            // Neither this nor the start below can fail: the automaton serves every kind of search.
+            let hits = self.automaton.try_find_overlapping_iter(Input::new(text));
+            return hits.is_ok_and(|mut hits| hits.any(|hit| accepts(hit.range())));
+        }
+        (0..text.len()).filter(|&start| !ends_with_word(&text[..start])).any(|start| {
+            self.any_from(text, start, &mut |end| {
+                !starts_with_word(&text[end..]) && accepts(start..end)
+            })
         })
+    }
+
+    /// Whether `accepts` is true of the end of some string that stands at `start` in `text`.
+    fn any_from(&self, text: &[u8], start: usize, accepts: &mut dyn FnMut(usize) -> bool) -> bool {
+        let trie = &self.automaton;
+        let Ok(mut state) = trie.start_state(Anchored::Yes) else { return false };
+        for (len, &byte) in (1..).zip(&text[start..]) {
+            state = trie.next_state(Anchored::Yes, state, byte);
+            if trie.is_dead(state) {
+                break;
+            }
+            // A state also lists the shorter strings that end there.
+            let is_whole = |number| trie.pattern_len(trie.match_pattern(state, number)) == len;
+            if trie.is_match(state)
+                && (0..trie.match_len(state)).any(is_whole)
+                && accepts(start + len)
+            {
+                return true;
+            }
+        }
+        false
     }
 }
 
 fn in_one_case(text: &[u8], options: RegexOptions) -> Cow<'_, [u8]> {
-    if options.ignore_case { folded(text).into() } else { text.into() }
+    match options.ignore_case {
+        false => text.into(),
+        // The same as folding, and much faster.
+        true if text.is_ascii() => text.to_ascii_uppercase().into(),
+        true => folded(text).into(),
+    }
 }
 
 /// For each offset in the folded form of `line`, and for its end, the offset in `line`.

@@ -58,7 +58,7 @@ impl Choice {
         let may = |strategy| grep.strategy.is_none_or(|forced| forced == strategy);
         let mut best = if may(Strategy::Scan) { self.costs.scan } else { f64::INFINITY };
         if may(Strategy::Literal)
-            && let Some(found) = literals(index, matcher, LOOK_UP_SHARE * best)
+            && let Some(found) = literals(index, matcher, self.costs, best)
             && self.costs.of_candidates(found.len()) < best
         {
             best = self.costs.of_candidates(found.len());
@@ -87,13 +87,15 @@ impl Choice {
     }
 }
 
-/// The occurrences of strings of which every match holds one, unless finding them costs over `budget`.
-fn literals(index: &Index, matcher: &Matcher, budget: f64) -> Option<Candidates> {
+/// The occurrences of strings of which every match holds one, unless finding them costs too
+/// much beside `rival`, the cost of a scan.
+fn literals(index: &Index, matcher: &Matcher, costs: Costs, rival: f64) -> Option<Candidates> {
+    let (budget, most) = (LOOK_UP_SHARE * rival, (rival / costs.candidate) as u64);
     match (matcher, index.alphabet()) {
-        (Matcher::Near(_, pieces), _) => literals(index, pieces, budget),
+        (Matcher::Near(_, pieces), _) => literals(index, pieces, costs, rival),
         (Matcher::Expression(it), Alphabet::Words) => rarest_words(index, &it.hir, budget),
         (Matcher::Expression(it), _) => rarest_literals(index, &it.hir),
-        (Matcher::List(list), _) => occurrences(index, list, budget),
+        (Matcher::List(list), _) => occurrences(index, list, budget, most),
     }
 }
 

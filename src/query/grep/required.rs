@@ -11,7 +11,9 @@ use crate::{Alphabet, Index};
 
 /// What a byte of a list costs to look up in one shard, in steps, and with its other cases.
 const LOOK_UP_STEPS: f64 = 1.0;
-const LOOK_UP_STEPS_IN_ANY_CASE: f64 = 5.0;
+const LOOK_UP_STEPS_IN_ANY_CASE: f64 = 10.0;
+/// The strings of a list that are looked up together.
+const BATCH_STRINGS: usize = 1 << 13;
 
 /// A condition on a match, over numbered *terms*: things that the index can look up.
 pub(super) enum Required {
@@ -81,8 +83,14 @@ pub(super) fn rarest_literals(index: &Index, hir: &Hir) -> Option<Candidates> {
     Some(Candidates { rows: index.shards().iter().map(rows).collect(), has_shard_ends: false })
 }
 
-/// The occurrences of all the strings of `list`, unless looking them up costs over `budget`.
-pub(super) fn occurrences(index: &Index, list: &List, budget: f64) -> Option<Candidates> {
+/// The occurrences of all the strings of `list`, unless looking them up costs over `budget` or
+/// there are over `most` of them.
+pub(super) fn occurrences(
+    index: &Index,
+    list: &List,
+    budget: f64,
+    most: u64,
+) -> Option<Candidates> {
     let ignore_case = list.options.ignore_case;
     let steps = if ignore_case { LOOK_UP_STEPS_IN_ANY_CASE } else { LOOK_UP_STEPS };
     let can_look_up = match index.alphabet() {
@@ -96,8 +104,17 @@ pub(super) fn occurrences(index: &Index, list: &List, budget: f64) -> Option<Can
     let (strings, mut rows) =
         (list.strings().collect::<Vec<_>>(), vec![Vec::new(); index.shards().len()]);
     let searcher = index.searcher().ignore_case(ignore_case);
-    // Whatever makes this fail, damage or cancellation, also fails the scan that follows.
-    searcher.search_shards(&strings, |shard, found| rows[shard].push(found.rows)).ok()?;
+    let mut count = 0;
+    for batch in strings.chunks(BATCH_STRINGS) {
+        let searched = searcher.search_shards(batch, |shard, found| {
+            count += found.rows.len() as u64;
+            rows[shard].push(found.rows);
+        });
+        // Whatever makes this fail, damage or cancellation, also fails the scan that follows.
+        if searched.is_err() || count > most {
+            return None;
+        }
+    }
     Some(Candidates { rows, has_shard_ends: false })
 }
 

@@ -55,6 +55,7 @@ impl StrayMask {
 }
 
 /// Whether `text` starts with a word character.
+#[inline]
 pub(super) fn starts_with_word(text: &[u8]) -> bool {
     match text.first() {
         Some(&byte) if byte.is_ascii() => regex_syntax::is_word_byte(byte),
@@ -63,6 +64,7 @@ pub(super) fn starts_with_word(text: &[u8]) -> bool {
 }
 
 /// Whether `text` ends with a word character.
+#[inline]
 pub(super) fn ends_with_word(text: &[u8]) -> bool {
     match text.last() {
         Some(&byte) if byte.is_ascii() => regex_syntax::is_word_byte(byte),

@@ -52,7 +52,9 @@ impl Index {
     /// # Ok::<(), sidx::Error>(())
     /// ```
     pub fn xpath(&self, path: &str) -> Result<Selection<'_>> {
-        let paths = path::parse(path)?;
+        let path = self.searcher().normal_form(path.as_bytes());
+        let path = String::from_utf8_lossy(&path);
+        let paths = path::parse(&path)?;
         self.named(|| {
             if self.shards().iter().all(|shard| shard.elements.is_none()) {
                 let message = "the index has no element tree; build it with `Format::Xml`";

@@ -11,6 +11,7 @@ use sidx::{Document, Index, Regex, Strategy};
 
 use super::IndexPath;
 use crate::cli::print::Output;
+use crate::cli::read::OtherForms;
 use binary::BinaryFlags;
 use columns::Columns;
 use names::Names;
@@ -35,9 +36,9 @@ pub(crate) struct Grep {
     /// Select the lines that do not match
     #[arg(short = 'v', long)]
     invert_match: bool,
-    /// Stop after N selected lines in each document
-    #[arg(short, long, value_name = "N")]
-    max_count: Option<u64>,
+    /// Stop after N selected lines in each document; -1 is no limit
+    #[arg(short, long, value_name = "N", allow_negative_numbers = true)]
+    max_count: Option<i128>,
     /// Print only how many lines each document has selected
     #[arg(short, long)]
     count: bool,
@@ -93,10 +94,12 @@ enum StrategyName {
 impl Grep {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
-        let Compiled { regex, hint } = self.patterns.compile(out)?;
+        let Compiled { regex, hint, patterns } = self.patterns.compile(out)?;
         let found = self.search(&index, regex.for_index(&index)?, out)?;
-        if let Some(hint) = hint.filter(|_| !found) {
-            out.note(&hint);
+        if !found {
+            hint.inspect(|hint| out.note(hint));
+            let searcher = index.searcher().ignore_case(self.patterns.ignore_case);
+            OtherForms::new(&index, &searcher, out).note(patterns.iter().map(Vec::as_slice), out);
         }
         Ok(found)
     }
@@ -112,7 +115,7 @@ impl Grep {
             .grep(regex)
             .invert(self.invert_match)
             .line_numbers(self.columns.line_number || out.is_json() && !self.explain)
-            .max_count(self.max_count.unwrap_or(u64::MAX))
+            .max_count(self.most_lines())
             .context(before.unwrap_or(0), after.unwrap_or(0));
         if filter.is_some() || binary.skips_any() {
             grep = grep.documents(&is_searched);
@@ -151,6 +154,10 @@ impl Grep {
         Ok(found)
     }
 
+    fn most_lines(&self) -> u64 {
+        self.max_count.and_then(|lines| lines.try_into().ok()).unwrap_or(u64::MAX)
+    }
+
     /// Prints a count or a name for each document that `-c`, `-l` or `-L` asks for.
     fn summarize(
         &self,
@@ -161,7 +168,7 @@ impl Grep {
     ) -> Result<bool> {
         let names_only = self.files_with_matches || self.files_without_match;
         if names_only {
-            grep = grep.max_count(self.max_count.unwrap_or(1).min(1));
+            grep = grep.max_count(self.most_lines().min(1));
         }
         let print = |document, count, printer: &mut Printer<'_>| match names_only {
             false => printer.count(document, count),

@@ -39,7 +39,7 @@ pub(super) struct Patterns {
     hex: bool,
     /// Ignore case, by Unicode simple case folding
     #[arg(short, long, short_alias = 'y', overrides_with = "no_ignore_case")]
-    ignore_case: bool,
+    pub(super) ignore_case: bool,
     /// Undo an earlier -i
     #[arg(long)]
     no_ignore_case: bool,
@@ -58,6 +58,7 @@ pub(super) struct Compiled {
     pub(super) regex: Regex,
     /// What to tell the user if nothing is found.
     pub(super) hint: Option<String>,
+    pub(super) patterns: Vec<Vec<u8>>,
 }
 
 impl Patterns {
@@ -95,7 +96,7 @@ impl Patterns {
         let hint = operator.map(|sign| {
             format!("note: \\{sign} matches a plain {sign} here; to make it an operator, as in grep's basic syntax, pass -G")
         });
-        Ok(Compiled { regex: options.compile(&patterns)?, hint })
+        Ok(Compiled { regex: options.compile(&patterns)?, hint, patterns })
     }
 
     fn read(&self, path: &Path, patterns: &mut Vec<Vec<u8>>, out: &Output) -> Result<()> {
