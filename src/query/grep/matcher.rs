@@ -17,7 +17,7 @@ const MOST_STRINGS_IN_EXPRESSION: usize = 256;
 #[derive(Clone, Debug)]
 pub(super) enum Matcher {
     Expression(Box<Expression>),
-    List(List),
+    List(Box<List>),
     /// With a matcher of the pieces of the patterns, of which every match holds one.
     Near(Box<Near>, Box<Matcher>),
 }
@@ -37,7 +37,7 @@ impl Matcher {
             return Ok(Self::Near(near.into(), pieces.into()));
         }
         if is_list(patterns, options) {
-            return List::new(patterns, options).map(Self::List);
+            return List::new(patterns, options).map(|it| Self::List(it.into()));
         }
         Expression::new(patterns, options).map(|it| Self::Expression(it.into()))
     }
