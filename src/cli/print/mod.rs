@@ -237,15 +237,28 @@ impl Output {
     }
 }
 
+/// Appends a number in decimal. Printing hits is mostly this, so it takes two digits at a time.
+#[inline]
 fn push_number(mut number: u64, out: &mut Vec<u8>) {
-    let (mut digits, mut first) = ([0; MOST_DIGITS], MOST_DIGITS);
-    loop {
-        first -= 1;
-        digits[first] = b'0' + (number % 10) as u8;
-        number /= 10;
-        if number == 0 {
-            return out.extend_from_slice(&digits[first..]);
+    const MOST_DIGITS: usize = 20;
+    const PAIRS: [[u8; 2]; 100] = {
+        let (mut pairs, mut pair) = ([[0; 2]; 100], 0);
+        while pair < 100 {
+            pairs[pair as usize] = [b'0' + pair / 10, b'0' + pair % 10];
+            pair += 1;
         }
+        pairs
+    };
+    let start = out.len();
+    out.extend_from_slice(&[0; MOST_DIGITS]);
+    out.truncate(start + number.max(1).ilog10() as usize + 1);
+    let (odd_digit, pairs) = out[start..].as_rchunks_mut();
+    for pair in pairs.iter_mut().rev() {
+        *pair = PAIRS[(number % 100) as usize];
+        number /= 100;
+    }
+    if let [digit] = odd_digit {
+        *digit = b'0' + number as u8;
     }
 }
 

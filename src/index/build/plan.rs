@@ -23,6 +23,8 @@ use crate::{Error, ErrorKind, Result, cancel};
 const BYTES_PER_SAMPLE: f64 = 14.0;
 /// What the `gor` and `wavelet` layouts take for each symbol, beyond what `blocks` does.
 const LAYOUT_BYTES_PER_SYMBOL: f64 = 1.0;
+/// The same for `gor` on a large alphabet, where one chunk can be the whole shard.
+const LARGE_GOR_BYTES_PER_SYMBOL: f64 = 7.0;
 /// What the `runs` layout takes for each symbol and each sample, on text without repeats.
 const RUNS_BYTES_PER_SYMBOL: f64 = 8.0;
 const RUNS_BYTES_PER_SAMPLE: f64 = 50.0;
@@ -108,7 +110,7 @@ impl Plan {
             Readings::new(reading.cloned())
         };
         let per_byte = alphabet.build_bytes_per_byte()
-            + extra_bytes_per_symbol(&fm) / alphabet.unit_bytes() as f64
+            + extra_bytes_per_symbol(&fm, alphabet) / alphabet.unit_bytes() as f64
             + only_if(with_text, StoredText::BUILD_BYTES_PER_BYTE)
             + only_if(xml, Elements::BUILD_BYTES_PER_BYTE);
         let budget = Budget::new(builder.memory, builder.shard_size, alphabet, per_byte)?;
@@ -206,11 +208,12 @@ fn normalization_of(asked: Option<Normalization>, old: &[Shard]) -> Result<Optio
 }
 
 /// The memory that `options` take for each symbol, beyond that of the plainest FM-index.
-fn extra_bytes_per_symbol(options: &FmOptions) -> f64 {
+fn extra_bytes_per_symbol(options: &FmOptions, alphabet: Alphabet) -> f64 {
     let FmOptions { sample, layout, probes, tree, .. } = *options;
     let when_sampled = |bytes: f64| only_if(sample > 0, bytes / f64::from(sample));
     let for_layout = match layout {
         Layout::Auto | Layout::Blocks => 0.0,
+        Layout::Gor | Layout::GorB if alphabet != Alphabet::Bytes => LARGE_GOR_BYTES_PER_SYMBOL,
         Layout::Gor | Layout::GorB | Layout::Wavelet => LAYOUT_BYTES_PER_SYMBOL,
         Layout::Runs => RUNS_BYTES_PER_SYMBOL + when_sampled(RUNS_BYTES_PER_SAMPLE),
     };

@@ -8,6 +8,8 @@ use crate::query::matcher::Found;
 
 /// The sorted ends that one job turns into spans.
 const CHUNK_ENDS: usize = 1 << 14;
+/// Fewer ends than this are sorted faster by comparing them.
+const LEAST_RADIX_SORT: usize = 96;
 const WORD_BITS: usize = u64::BITS as usize;
 
 /// Where a match ends, and its lengths as in [`Found`].
@@ -29,6 +31,32 @@ impl End {
     /// The matches of one pattern end in the order in which they start.
     pub(super) fn key(&self) -> u32 {
         self.position
+    }
+
+    /// Sorts by position. Many ends are sorted a byte at a time, through `spare`.
+    pub(super) fn sort(ends: &mut [Self], spare: &mut Vec<Self>) {
+        if ends.len() < LEAST_RADIX_SORT {
+            return ends.sort_unstable_by_key(Self::key);
+        }
+        let mut starts = [[0u32; 256]; size_of::<u32>()];
+        for end in &*ends {
+            for (counts, byte) in starts.iter_mut().zip(end.position.to_le_bytes()) {
+                counts[usize::from(byte)] += 1;
+            }
+        }
+        spare.resize(ends.len(), ends[0]);
+        let (mut from, mut to) = (ends, &mut spare[..]);
+        // An even number of passes leaves the result where the ends were.
+        for (place, starts) in starts.iter_mut().enumerate() {
+            let mut before = 0;
+            starts.iter_mut().for_each(|start| before += std::mem::replace(start, before));
+            for &end in &*from {
+                let next = &mut starts[usize::from((end.position >> (8 * place)) as u8)];
+                to[*next as usize] = end;
+                *next += 1;
+            }
+            (from, to) = (to, from);
+        }
     }
 }
 

@@ -107,24 +107,24 @@ impl Searcher<'_> {
     fn whole_tasks(&self, tasks: &[Task]) -> Result<Vec<(usize, Span)>> {
         let mut by_shard: Vec<&Task> = tasks.iter().collect();
         by_shard.sort_by_key(|task| task.shard);
-        let mut hits = Vec::new();
+        let mut hits = Vec::with_capacity(tasks.iter().map(Task::rows).sum());
         for tasks in by_shard.chunk_by(|a, b| a.shard == b.shard) {
             let shard = &self.index.shards()[tasks[0].shard];
             let found: Vec<_> = tasks.iter().flat_map(|task| task.found.iter().cloned()).collect();
             let mut ends = End::all_of(&shard.fm, &found)?;
-            let mut rest = &mut ends[..];
+            let (mut rest, mut spare) = (&mut ends[..], Vec::new());
             for task in tasks {
-                rest.split_off_mut(..task.rows())
-                    .unwrap_or_default()
-                    .sort_unstable_by_key(End::key);
+                End::sort(rest.split_off_mut(..task.rows()).unwrap_or_default(), &mut spare);
             }
             let mut spans = spans(shard, &ends);
             for task in tasks {
-                let all = spans.by_ref().take(task.rows()).chain(task.crossings.iter().copied());
-                hits.extend(all.map(|hit| (task.pattern, hit)));
+                hits.extend(spans.by_ref().take(task.rows()).map(|hit| (task.pattern, hit)));
+                hits.extend(task.crossings.iter().map(|&hit| (task.pattern, hit)));
             }
         }
-        hits.sort_by_key(|&(pattern, _)| pattern);
+        if self.index.shards().len() > 1 {
+            hits.sort_by_key(|&(pattern, _)| pattern);
+        }
         Ok(hits)
     }
 }
