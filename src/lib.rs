@@ -31,16 +31,22 @@
 //! | to | use |
 //! |---|---|
 //! | index files, folders and archives | [`Inputs`] and [`Builder::build`] |
+//! | index documents that a program makes, one at a time | [`Writer`] |
+//! | read records from files of any format | [`Inputs::read_records`] |
 //! | search by character, word or token id | [`Alphabet`] |
-//! | append to indexes, or join them | [`Builder::add`], [`Builder::merge`] |
-//! | search in batches, or with options | [`Searcher`] |
-//! | read many stretches of text | [`Index::extract_each`] |
+//! | change or join indexes | [`Builder::add`], [`Builder::remove`], [`Builder::merge`] |
+//! | search in batches, approximately, or with other options | [`Searcher`] |
+//! | read many stretches of text, or restore files | [`Index::extract_each`], [`Index::restore`] |
+//! | find copied or repeated text | [`Index::overlap`], [`Index::dedup`] |
+//! | stop long work | [`Cancel`], [`Error::stop`] |
 //! | find the lines that a regular expression matches | [`Index::grep`] |
 //! | walk the text's DAWG a symbol at a time | [`Cursor`] |
 //! | use the succinct structures on data of your own | [`sequence`], [`tree`], [`suffix_arrays`] |
 //!
 //! Work is spread over rayon's threads, and no result depends on how many there are. Every
-//! failure is an [`Error`]: no input and no damaged file causes a panic.
+//! failure is an [`Error`]: no input and no damaged file causes a panic. A query checks what it
+//! reads, and fails rather than answer from damaged bytes. [`Health`] does that for the calls that
+//! cannot fail, and [`catch_failed_reads`] for a file that is cut while it is open.
 
 #[cfg(not(all(target_endian = "little", target_pointer_width = "64")))]
 compile_error!("sidx maps little-endian files whole, so it needs a 64-bit little-endian target");
@@ -58,16 +64,27 @@ mod system;
 mod text;
 pub mod tree;
 
-#[allow(unused_imports)]
-pub use cancel::*;
-pub use error::*;
+pub use cancel::Cancel;
+pub use error::{Error, ErrorKind, Result};
 pub use fm::Phase;
 pub use fm::suffix_arrays;
-pub use index::*;
-pub use query::*;
+pub use index::{
+    Builder, Comparison, Difference, Document, Event, Index, Info, Restore, Restoring, SectionInfo,
+    Span, Summary, Writer,
+};
+pub use query::{
+    Continuation, Coverage, Cursor, DedupEvent, DedupOptions, DedupSummary, DocumentFilter, Grep,
+    GrepPlan, Hit, Line, LineMatch, MAX_DISTANCE, MAX_EDIT_PATTERN_SYMBOLS, MAX_LIST_BYTES,
+    MAX_PATTERN_BYTES, MAX_REGEX_BYTES, MAX_REGEX_SIZE, Match, MatchStream, Overlap, OverlapEvent,
+    OverlapOptions, OverlapSource, OverlapSpan, Regex, RegexOptions, Repeat, RepeatOptions,
+    Searcher, Selection, Strand, Strategy, reverse_complement,
+};
 pub use sequence::Layout;
 pub use store::{Health, catch_failed_reads, expect_sound_indexes};
-#[allow(unused_imports)]
-pub use system::*;
+pub use system::{
+    AtomicFile, Replaced, remove_temporary_files, return_freed_memory, undo_openmp_binding,
+};
 pub use text::alphabet::Alphabet;
-pub use text::input::*;
+pub use text::input::{
+    Format, Inputs, Normalization, Reading, RecordSink, glob_regex, panic_is_caught, unpacked,
+};

@@ -15,7 +15,14 @@ mod overlap;
 mod search;
 mod xpath;
 
-#[allow(unused_imports)]
-pub use {
-    approximate::*, dawg::*, dedup::*, docs::*, grep::*, locate::*, overlap::*, search::*, xpath::*,
+pub use approximate::{Hit, MAX_DISTANCE, MAX_EDIT_PATTERN_SYMBOLS, Strand, reverse_complement};
+pub use dawg::{Continuation, Coverage, Cursor, Match, MatchStream, Repeat, RepeatOptions};
+pub use dedup::{DedupEvent, DedupOptions, DedupSummary};
+pub use docs::DocumentFilter;
+pub use grep::{
+    Grep, GrepPlan, Line, LineMatch, MAX_LIST_BYTES, MAX_REGEX_BYTES, MAX_REGEX_SIZE, Regex,
+    RegexOptions, Strategy,
 };
+pub use overlap::{Overlap, OverlapEvent, OverlapOptions, OverlapSource, OverlapSpan};
+pub use search::{MAX_PATTERN_BYTES, Searcher};
+pub use xpath::Selection;
