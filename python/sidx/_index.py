@@ -1,0 +1,250 @@
+"""An open index, and the questions that it answers."""
+
+import functools
+import operator
+import os
+import pathlib
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, AnyStr, Self, Unpack
+
+from . import _native, _writing
+from ._arguments import (
+    Building,
+    Documents,
+    Grepping,
+    Matching,
+    Name,
+    Path,
+    Paths,
+    Reading,
+    Running,
+    Size,
+    Text,
+    path_list,
+)
+from ._messages import Error, InputError
+from ._results import Document, Hit, Info, Line, Overlap, Source, Span, Stretch, Summary
+
+# Iteration fetches this many documents at a time.
+_DOCUMENTS_AT_ONCE = 256
+_ID_ALPHABETS = ("u16", "u32")
+
+
+class Index:
+    """An index file, or a folder whose `*.sidx` files act as one index.
+
+    Opening maps the files and reads almost nothing. An index can be shared between threads, used
+    after a fork, and pickled: its copy opens the same path again.
+
+    A pattern is a string or bytes, or for an index of token ids a list or an array of them. An
+    empty pattern occurs nowhere. Offsets count bytes of UTF-8, or ids.
+    """
+
+    __module__ = "sidx"
+
+    def __init__(self, path: Path, **options: Unpack[Running]) -> None:
+        self._handle = _native.Handle(os.fsdecode(path), options)
+        self._options = options
+        self.path = pathlib.Path(os.fsdecode(path)).absolute()
+
+    def __reduce__(self) -> tuple[Callable[[pathlib.Path], Self], tuple[pathlib.Path]]:
+        return functools.partial(type(self), **self._options), (self.path,)
+
+    def __repr__(self) -> str:
+        return f"sidx.Index({str(self.path)!r})"
+
+    def __len__(self) -> int:
+        """The number of documents."""
+        return self._handle.documents
+
+    def __iter__(self) -> Iterator[Document]:
+        for start in range(0, len(self), _DOCUMENTS_AT_ONCE):
+            rows = _native.describe(self._handle, start, start + _DOCUMENTS_AT_ONCE)
+            yield from map(Document._make, rows)
+
+    def __getitem__(self, number: int) -> Document:
+        if not -len(self) <= operator.index(number) < len(self):
+            raise IndexError(f"there is no document {number}; the index has {len(self)}")
+        number %= len(self)
+        return Document._make(_native.describe(self._handle, number, number + 1)[0])
+
+    @property
+    def alphabet(self) -> str:
+        """What one symbol is: "bytes", "chars", "words", "u16" or "u32"."""
+        return self._handle.alphabet
+
+    def count(self, pattern: Text, **matching: Unpack[Matching]) -> int:
+        """How often `pattern` occurs. Occurrences may overlap."""
+        if matching:
+            return _native.count_many(self._handle, (pattern,), matching)[0]
+        return _native.count(self._handle, pattern)
+
+    def count_many(self, patterns: Iterable[Text], **matching: Unpack[Matching]) -> list[int]:
+        """The count of each pattern, or of each row of an array. It is far faster than a loop."""
+        return _native.count_many(self._handle, patterns, matching)
+
+    def exists(self, pattern: Text, **matching: Unpack[Matching]) -> bool:
+        """Whether `pattern` occurs."""
+        if matching:
+            return _native.exists_many(self._handle, (pattern,), matching)[0]
+        return _native.count(self._handle, pattern) > 0
+
+    def __contains__(self, pattern: Text) -> bool:
+        """Whether `pattern` occurs."""
+        return self.exists(pattern)
+
+    def locate(
+        self, pattern: Text, limit: int | None = None, **matching: Unpack[Matching]
+    ) -> list[Hit]:
+        """Where `pattern` occurs, by document and offset. With `limit`, any so many places."""
+        return self.locate_many((pattern,), limit, **matching)[0]
+
+    def locate_many(
+        self, patterns: Iterable[Text], limit: int | None = None, **matching: Unpack[Matching]
+    ) -> list[list[Hit]]:
+        """The hits of each pattern."""
+        found = _native.locate_many(self._handle, patterns, {**matching, "limit": limit})
+        return [list(map(Hit._make, rows)) for rows in found]
+
+    def extract(
+        self, document: int | Name | Document, start: int = 0, end: int | None = None
+    ) -> bytes | list[int]:
+        """Bytes or ids of the document with this number or name. An end past it is cut."""
+        return _native.extract(self._handle, self._number(document), start, end)
+
+    def text(self, document: int | Name | Document, start: int = 0, end: int | None = None) -> str:
+        """As `extract`, as a string. A byte that is not UTF-8 becomes a lone surrogate."""
+        if self.alphabet in _ID_ALPHABETS:
+            raise TypeError("this index holds token ids, not text; use `extract`")
+        return decoded(bytes(self.extract(document, start, end)))
+
+    def next(
+        self,
+        pattern: Text,
+        top: int | None = None,
+        *,
+        backoff: bool = False,
+        ignore_case: bool = False,
+    ) -> list[tuple[Any, int]]:
+        """Each symbol that follows `pattern`, and how often: the `top` most frequent, or all.
+
+        A symbol is an id, or else a string or bytes as the pattern is. Every symbol follows the
+        empty pattern. `backoff` uses the longest suffix of the pattern that something follows.
+        """
+        options = {"top": top, "backoff": backoff, "ignore_case": ignore_case}
+        [(_, pairs)] = _native.continuations(self._handle, (pattern,), options)
+        if isinstance(pattern, str):
+            return [(decoded(symbol), count) for symbol, count in pairs]
+        return pairs
+
+    def grep(
+        self,
+        pattern: AnyStr | Iterable[AnyStr],
+        limit: int | None = None,
+        **options: Unpack[Grepping],
+    ) -> list[Line[AnyStr]]:
+        """The first `limit` lines, or all, that match a regular expression or any of several.
+
+        The text of a line is a string or bytes as the pattern is.
+        """
+        patterns = [pattern] if isinstance(pattern, str | bytes) else list(pattern)
+        as_strings = all(isinstance(it, str) for it in patterns)
+        rows = _native.grep(self._handle, patterns, as_strings, {**options, "limit": limit})
+        return [Line(*row) for row in rows]
+
+    def docs(
+        self,
+        *,
+        all: str | bytes | Iterable[Text] = (),
+        any: str | bytes | Iterable[Text] = (),
+        none: str | bytes | Iterable[Text] = (),
+        ignore_case: bool = False,
+    ) -> list[Document]:
+        """The documents that hold `all` these patterns, `any` of those, and `none` of the last."""
+        rows = _native.docs(self._handle, _several(all), _several(any), _several(none), ignore_case)
+        return list(map(Document._make, rows))
+
+    def overlap(
+        self,
+        texts: Iterable[Text],
+        min_len: int | None = None,
+        *,
+        sources: int = 0,
+        ignore_case: bool = False,
+    ) -> list[Overlap]:
+        """How much of each text lies in windows of `min_len` symbols that occur in the index.
+
+        By default a window has 50 bytes or characters, or 13 words or ids. Each covered span comes
+        with up to `sources` places of its first window.
+        """
+        options = {"min_len": min_len, "sources": sources, "ignore_case": ignore_case}
+        return [overlap_of(*row) for row in _native.overlap(self._handle, texts, options)]
+
+    def dedup(
+        self,
+        min_len: int | None = None,
+        *,
+        to: Path | None = None,
+        force: bool = False,
+        memory: Size | None = None,
+    ) -> list[Stretch]:
+        """The stretches whose windows of `min_len` symbols also occur earlier in the index.
+
+        `to` names a file of JSON Lines for the documents without them. `force` lets it replace one.
+        """
+        file = None if to is None else os.fsdecode(to)
+        options = {"min_len": min_len, "to": file, "force": force, "memory": memory}
+        return list(map(Stretch._make, _native.dedup(self._handle, options)))
+
+    def add(self, documents: Documents, **options: Unpack[Building]) -> Summary:
+        """Appends `documents` to the file, as `sidx.add` does, and opens the result."""
+        summary = _writing.add(self.path, documents, **options)
+        self._handle = _native.Handle(str(self.path), self._options)
+        return summary
+
+    def info(self) -> Info:
+        """Describes the index."""
+        return _native.info(self._handle)
+
+    def verify(
+        self, *, deep: bool = False, against: Paths | None = None, **reading: Unpack[Reading]
+    ) -> bool:
+        """Checks every byte against its checksum. It returns true, or raises `sidx.Error`.
+
+        `deep` also proves that the structure is the index of its text. With `against`, the index
+        must hold exactly the documents of those files, read as the other keywords say.
+        """
+        if reading and against is None:
+            raise TypeError(f"`{next(iter(reading))}` needs the files that `against` names")
+        _native.verify(self._handle, deep)
+        if against is not None:
+            differences, first = _native.compare(self._handle, path_list(against), reading)
+            if differences:
+                listed = ", ".join(f"{name!r} is {kind}" for kind, name in first)
+                raise Error(f"{self.path}: {differences} of the documents differ: {listed}")
+        return True
+
+    def _number(self, document: int | Name | Document) -> int:
+        if isinstance(document, Document):
+            return document.number
+        if isinstance(document, str | bytes):
+            number = _native.find(self._handle, document)
+            if number is None:
+                raise InputError(f"no document is named {document!r}")
+            return number
+        if not 0 <= operator.index(document) < len(self):
+            raise InputError(f"there is no document {document}; the index has {len(self)}")
+        return document
+
+
+def decoded(text: bytes) -> str:
+    return text.decode("utf-8", "surrogateescape")
+
+
+def _several(patterns: str | bytes | Iterable[Text]) -> Iterable[Text]:
+    return [patterns] if isinstance(patterns, str | bytes) else patterns
+
+
+def overlap_of(length: int, covered: int, spans: list[tuple[int, int, list[Any]]]) -> Overlap:
+    typed = [Span(start, end, list(map(Source._make, sources))) for start, end, sources in spans]
+    return Overlap(length, covered, typed)

@@ -1,0 +1,95 @@
+"""Exceptions and warnings. The extension module calls this to make them from the library's."""
+
+import re
+import sys
+import warnings
+
+
+class Error(Exception):
+    """A failure of sidx's own: a damaged index, a limit, or a query that the index cannot answer.
+
+    A failure of the operating system is an `OSError` instead.
+    """
+
+    __module__ = "sidx"
+
+
+class InputError(Error, ValueError):
+    """A text, pattern, range or option is not valid."""
+
+    __module__ = "sidx"
+
+
+class Note(UserWarning):
+    """What the command would print as a note: that a file was skipped, for one."""
+
+    __module__ = "sidx"
+
+
+# A message of the library names an option as Rust sets it: `Builder::memory`, `Format::Xml`.
+_ITEM = re.compile(r"`([A-Z]\w+)::(\w+)(?:\((\w+)\))?`")
+_OWNERS = {
+    "Builder",
+    "DedupOptions",
+    "Grep",
+    "Inputs",
+    "OverlapOptions",
+    "RegexOptions",
+    "Searcher",
+}
+_CHOICES = {
+    "Alphabet": "alphabet",
+    "Format": "format",
+    "Layout": "layout",
+    "Normalization": "normalize",
+}
+_IRREGULAR = {
+    "Builder::build": "sidx.build",
+    "Builder::compact": "sidx.merge(compact=True)",
+    "Builder::merge": "sidx.merge",
+    "Index::locate": "Index.locate",
+    "Inputs::fields": "field",
+    "Inputs::follow_links": "follow",
+    "Inputs::globs": "glob",
+    "Layout::GorB": 'layout="gor-b"',
+    "OverlapOptions::originals": "keep_below",
+    "RegexOptions::fixed": "fixed_strings",
+}
+
+
+def failure(kind: str, message: str, path: str | None, errno: int | None) -> Exception:
+    """The exception for an error of the library. `kind` is its `ErrorKind`."""
+    message = _ITEM.sub(_keyword, message)
+    if kind != "Io":
+        return InputError(message) if kind in ("Input", "Query") else Error(message)
+    if errno is None:
+        return OSError(message)
+    # With a number, OSError chooses its subclass, and shows the number and the path itself.
+    cause = message.removeprefix(f"{path}: ").replace(f" (os error {errno})", "")
+    return OSError(errno, cause, path)
+
+
+def bug(message: str) -> Exception:
+    """The exception for a panic."""
+    return Error(f"sidx has a bug ({message}); please report it")
+
+
+def warn(note: str) -> None:
+    """Issues a note as a warning about the line that called into this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and str(frame.f_globals.get("__name__")).startswith("sidx."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(_ITEM.sub(_keyword, note), Note, stacklevel=level)
+
+
+def _keyword(item: re.Match[str]) -> str:
+    owner, member, value = item.groups()
+    if f"{owner}::{member}" in _IRREGULAR:
+        name = _IRREGULAR[f"{owner}::{member}"]
+    elif owner in _CHOICES:
+        name = f'{_CHOICES[owner]}="{member.lower()}"'
+    elif owner in _OWNERS:
+        name = member
+    else:
+        return item[0]
+    return f"`{name}={value}`" if value else f"`{name}`"

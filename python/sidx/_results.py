@@ -1,0 +1,104 @@
+"""What the calls return.
+
+Offsets and lengths count bytes of UTF-8, or token ids. They start at 0, and a range leaves out its
+end. `document` is always a document's number, and `name` its name.
+"""
+
+from typing import Generic, NamedTuple, TypedDict, TypeVar
+
+_Text = TypeVar("_Text", str, bytes)
+
+
+class Document(NamedTuple):
+    """One document. `Index.text` and `Index.extract` take it, and give its contents."""
+
+    number: int
+    name: str
+    length: int
+
+
+class Hit(NamedTuple):
+    """One occurrence. `strand` is "-" only with `both_strands`, and `distance` counts errors."""
+
+    document: int
+    name: str
+    start: int
+    end: int
+    strand: str
+    distance: int
+
+
+class Line(NamedTuple, Generic[_Text]):
+    """A line without its line feed, or with `only_matching` one match. Numbers start at 1."""
+
+    document: int
+    name: str
+    number: int | None
+    start: int
+    text: _Text
+    is_context: bool
+
+
+class Stretch(NamedTuple):
+    """Part of a document that repeats earlier text."""
+
+    document: int
+    name: str
+    start: int
+    end: int
+
+
+class Source(NamedTuple):
+    """A place in the index where the first window of a span occurs."""
+
+    document: int
+    name: str
+    offset: int
+
+
+class Span(NamedTuple):
+    """A longest stretch of a text that is covered by windows which occur in the index."""
+
+    start: int
+    end: int
+    sources: list[Source]
+
+
+class Overlap(NamedTuple):
+    """How much of one text occurs in the index."""
+
+    length: int
+    covered: int
+    spans: list[Span]
+
+    @property
+    def share(self) -> float:
+        """The part that is covered, from 0 to 1. It is 0 for an empty text."""
+        return self.covered / max(self.length, 1)
+
+
+class Summary(NamedTuple):
+    """What an index holds once it has been written, and how many documents `remove` dropped."""
+
+    documents: int
+    shards: int
+    text_bytes: int
+    file_bytes: int
+    removed: int
+
+
+class Info(TypedDict):
+    """A description of an index, with the keys of `sidx info --json`."""
+
+    format_version: int
+    documents: int
+    shards: int
+    text_bytes: int
+    length: int
+    alphabet: str
+    distinct_symbols: int
+    layout: str
+    sample: int
+    checked: bool
+    normalization: str | None
+    file_bytes: int

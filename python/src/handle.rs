@@ -1,0 +1,105 @@
+//! An open index, and the names of its documents.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use sidx::{Alphabet, Index};
+
+use crate::jobs::Runner;
+use crate::keywords::Keywords;
+use crate::{messages, symbols};
+
+/// What `sidx.Index` holds.
+#[pyclass(frozen, module = "sidx._native")]
+pub(crate) struct Handle {
+    /// Interrupted work may outlive the handle, and keeps the index open until it ends.
+    pub(crate) index: Arc<Index>,
+    runner: Runner,
+}
+
+#[pymethods]
+impl Handle {
+    #[new]
+    fn new(py: Python<'_>, path: PathBuf, options: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let runner = Keywords::parse(options, Runner::new)?;
+        sidx::catch_failed_reads();
+        let open = || Index::open(path).map(|index| (index.notes(), index));
+        let (notes, index) = messages::settle(py, py.detach(|| messages::attempt(open)))?;
+        runner.warn(py, notes)?;
+        Ok(Self { index: Arc::new(index), runner })
+    }
+
+    #[getter(alphabet)]
+    fn alphabet_name(&self) -> &'static str {
+        self.alphabet().name()
+    }
+
+    #[getter]
+    fn documents(&self) -> u64 {
+        self.index.document_count()
+    }
+}
+
+impl Handle {
+    pub(crate) fn alphabet(&self) -> Alphabet {
+        self.index.alphabet()
+    }
+
+    /// Runs a query that may take long.
+    pub(crate) fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        query: impl FnOnce(&Index) -> sidx::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let index = Arc::clone(&self.index);
+        self.runner.run(py, move || {
+            let value = query(&index)?;
+            // Names and lengths come from calls that cannot fail.
+            index.health().check().map(|()| value)
+        })
+    }
+
+    /// Runs a query that takes microseconds and starts no thread, on this one.
+    pub(crate) fn run_here<T>(
+        &self,
+        py: Python<'_>,
+        query: impl FnOnce(&Index) -> sidx::Result<T>,
+    ) -> PyResult<T> {
+        messages::settle(py, messages::attempt(|| query(&self.index)))
+    }
+
+    pub(crate) fn names<'py>(&self, py: Python<'py>) -> Names<'_, 'py> {
+        Names { py, handle: self, known: HashMap::new(), asked: 0 }
+    }
+}
+
+/// Gives results the names of their documents, as one string for each document.
+pub(crate) struct Names<'a, 'py> {
+    py: Python<'py>,
+    handle: &'a Handle,
+    known: HashMap<u64, Bound<'py, PyAny>>,
+    asked: usize,
+}
+
+impl<'py> Names<'_, 'py> {
+    /// It is called for each of what may be millions of results, so it also looks for Ctrl-C.
+    pub(crate) fn of(&mut self, document: u64) -> PyResult<Bound<'py, PyAny>> {
+        self.asked += 1;
+        if self.asked.is_multiple_of(symbols::ITEMS_BETWEEN_LOOKS) {
+            self.py.check_signals()?;
+        }
+        if let Some(name) = self.known.get(&document) {
+            return Ok(name.clone());
+        }
+        let bytes = self.handle.run_here(self.py, |index| {
+            let name = index.document(document).map(|it| it.name()).unwrap_or_default();
+            index.health().check().map(|()| name)
+        })?;
+        let name = symbols::string(self.py, &bytes)?;
+        self.known.insert(document, name.clone());
+        Ok(name)
+    }
+}
