@@ -1,1 +1,9 @@
-"""Builds and queries a folder of indexes on a Dask cluster. docs/cluster.md is the manual."""
+"""The cluster program, run from a checkout. docs/cluster.md is the manual.
+
+Its modules are those of `sidx.cluster`, loaded from the source tree. So it needs no installed
+package, only Dask and the `sidx` binary.
+"""
+
+from pathlib import Path
+
+__path__.append(str(Path(__file__).resolve().parents[2] / "python/sidx/cluster"))

@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 from distributed import Client
 
-from .parts import FILE_COST, Input, split
+from .parts import FILE_COST, Input, split  # type: ignore[import-not-found]
 
 ROOT = Path(__file__).resolve().parents[2]
 SIDX = str(Path(os.environ.get("SIDX") or ROOT / "target/debug/sidx").absolute())

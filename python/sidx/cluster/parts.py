@@ -1,15 +1,18 @@
-"""Cutting a list of files into the parts of an index."""
+"""Finding the files to index, and cutting their list into the parts of an index."""
 
 import hashlib
 import itertools
 import os
 import re
 import stat
-from collections.abc import Sequence
+import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from .workers import Failure
+from .failure import Failure, require_package
+from .flags import FILES, RECORDS, chosen
 
 PART_NAME = re.compile(r"part-\d{8}-[0-9a-f]{16}\.sidx")
 # Opening and naming a file costs about as much as indexing this many bytes.
@@ -30,7 +33,7 @@ class Input:
         except OSError as error:
             raise Failure(f"{name}: {error.strerror}; check the list of files") from error
         if name == "-" or not stat.S_ISREG(status.st_mode):
-            remedy = "for a folder, pipe `find FOLDER -type f -print0 | sort -z` to --files-from -"
+            remedy = "workers can read only files, so save it as one"
             raise Failure(f"{name}: not a regular file; {remedy}")
         return cls(name, status.st_size, status.st_mtime_ns)
 
@@ -48,6 +51,31 @@ class Part:
 
     def file_list(self) -> bytes:
         return b"".join(os.fsencode(it.name) + b"\0" for it in self.inputs)
+
+
+def find_inputs(names: Sequence[str], output: Path, options: Mapping[str, Any]) -> list[Input]:
+    """The files that `sidx build` would read, in its order. Those in `output` are left out."""
+    listing = options.get("files_from")
+    is_choosy = options.get("glob") or options.get("skip_errors")
+    if listing and not is_choosy:
+        names, listing = [*names, *_listed(listing)], None
+    if is_choosy or any(Path(name).is_dir() for name in names):
+        require_package("a folder, --glob or --skip-errors")
+        from sidx import _native
+
+        keywords = {**chosen({**RECORDS, **FILES}, options), "files_from": listing}
+        own_folder = output.resolve()
+        found = _native.files(names, keywords)
+        names = [name for name in found if not Path(name).resolve().is_relative_to(own_folder)]
+    if not names:
+        raise Failure("there is no input; name files, or give --files-from")
+    return list(map(Input.of, names))
+
+
+def _listed(listing: str) -> list[str]:
+    text = sys.stdin.buffer.read() if listing == "-" else Path(listing).read_bytes()
+    lines = text.split(b"\0") if b"\0" in text else text.splitlines()
+    return [os.fsdecode(line) for line in lines if line]
 
 
 def split(inputs: Sequence[Input], part_size: int, options: Sequence[str]) -> list[Part]:

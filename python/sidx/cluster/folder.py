@@ -1,0 +1,122 @@
+"""Putting a question to every part of an index, and joining the answers."""
+
+import functools
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Protocol
+
+from . import joins
+from .failure import require_package
+from .processes import ProcessEngine
+from .questions import Question, Version, version_of
+from .workers import Task, Workers
+
+# How an index file begins.
+INDEX_MARK = b"\x89SIDX\r\n\x1a"
+
+
+class Engine(Protocol):
+    """A way to have workers read an index."""
+
+    def describe(self, paths: Sequence[Path]) -> list[Mapping[str, Any]]:
+        """What `sidx info --json` says about each path."""
+
+    def holders(self) -> dict[Path, list[str]]:
+        """The workers that have each part open."""
+
+    def task(self, part: Path, question: Question, alphabet: str) -> Task:
+        """The task whose result is a list with the part's answer for each pattern."""
+
+
+class ResidentEngine:
+    """Answers inside the workers, which keep their parts open."""
+
+    def __init__(self, workers: Workers) -> None:
+        require_package("this command")
+        from sidx import Index
+        from sidx.cluster import resident
+
+        self._open, self._resident = Index, resident
+        self._client = workers.client
+        # Answers must not mix a part with one that has replaced it since it was first asked.
+        self._versions: dict[Path, Version] = {}
+
+    def describe(self, paths: Sequence[Path]) -> list[Mapping[str, Any]]:
+        return [self._open(path).info() for path in paths]
+
+    def holders(self) -> dict[Path, list[str]]:
+        holders: dict[Path, list[str]] = {}
+        replies = self._client.run(self._resident.open_parts, on_error="ignore")
+        for worker, parts in replies.items():
+            for part in parts:
+                holders.setdefault(part, []).append(worker)
+        return holders
+
+    def task(self, part: Path, question: Question, alphabet: str) -> Task:
+        if part not in self._versions:
+            self._versions[part] = version_of(part)
+        work = functools.partial(self._resident.answer, part, self._versions[part], question)
+        return Task(question.verb, work)
+
+
+def engine_for(workers: Workers, binary: str | None) -> Engine:
+    return ProcessEngine(workers, binary) if binary else ResidentEngine(workers)
+
+
+class Folder:
+    """The parts of an index, shared out among the workers. A lone file is one part."""
+
+    def __init__(self, workers: Workers, path: Path, binary: str | None = None) -> None:
+        self._workers, self._engine = workers, engine_for(workers, binary)
+        path = path.absolute()
+        # This is also where sidx refuses an unfinished folder, or parts that do not go together.
+        [self.info] = self._engine.describe([path])
+        self.parts = _parts_of(path)
+        workers.share_out(self.parts, self._engine.holders())
+
+    @functools.cached_property
+    def _firsts(self) -> list[int]:
+        """The number that each part's first document has in the whole."""
+        counts = (info["documents"] for info in self._engine.describe(self.parts[:-1]))
+        return list(itertools.accumulate(counts, initial=0))
+
+    def ask(self, question: Question) -> Callable[[], list[Any]]:
+        """Starts the work. The result waits for it, and gives the answer for each pattern."""
+        self._workers.follow_changes()
+        tasks = []
+        for part in self.parts:
+            task = self._engine.task(part, question, self.info["alphabet"])
+            task.part = part
+            tasks.append(self._workers.start(task))
+        return lambda: self._join(question, list(map(self._workers.result, tasks)))
+
+    def _join(self, question: Question, by_part: list[list[Any]]) -> list[Any]:
+        by_pattern, option = zip(*by_part, strict=True), question.options.get
+        match question.verb:
+            case "count":
+                return list(map(sum, by_pattern))
+            case "exists":
+                return list(map(any, by_pattern))
+            case "locate":
+                return [joins.hits(it, self._firsts, option("limit")) for it in by_pattern]
+            case "next":
+                return [joins.continuations(it, option("top")) for it in by_pattern]
+        return [joins.overlap(it, self._firsts, option("sources") or 0) for it in by_pattern]
+
+
+def _parts_of(path: Path) -> list[Path]:
+    """The files that sidx opens for `path`, in its order."""
+    if not path.is_dir():
+        return [path]
+    return sorted((it for it in path.glob("*.sidx") if not _is_companion(it)), key=bytes)
+
+
+def _is_companion(path: Path) -> bool:
+    """Whether macOS or Emacs has put this file beside a part, and named it after that."""
+    if not path.name.startswith(("._", ".#")):
+        return False
+    if not path.is_file():
+        return True
+    with path.open("rb") as file:
+        return file.read(len(INDEX_MARK)) != INDEX_MARK

@@ -1,0 +1,68 @@
+"""What runs inside a worker that has the package. It keeps its parts open between tasks."""
+
+import subprocess
+import sys
+from array import array
+from pathlib import Path
+from typing import Any
+
+import sidx
+from sidx import _native
+
+from .questions import ID_CODES, Question, Version, version_of
+
+# The open parts of this process, each with the version of its file.
+_OPEN: dict[Path, tuple[Version, sidx.Index]] = {}
+
+
+def run_command(arguments: list[str], **settings: Any) -> subprocess.CompletedProcess[bytes]:
+    """Runs this package's `sidx` command, wherever it is installed."""
+    # Without -P, a folder named sidx in the working folder would be taken for the package.
+    return subprocess.run([sys.executable, "-P", "-m", "sidx", *arguments], **settings)
+
+
+def open_parts() -> list[Path]:
+    """The parts that this process has open. It closes those that were replaced or deleted."""
+    for path, (version, _) in list(_OPEN.items()):
+        if not path.exists() or version_of(path) != version:
+            _OPEN.pop(path, None)
+    return list(_OPEN)
+
+
+def answer(part: Path, version: Version, question: Question) -> list[Any]:
+    """What one part has to say about each pattern. `joins` describes the answers."""
+    index, patterns, options = _opened(part, version), question.patterns, dict(question.options)
+    match question.verb:
+        case "count":
+            return _native.count_many(index._handle, patterns, options)
+        case "exists":
+            return _native.exists_many(index._handle, patterns, options)
+        case "next":
+            # A symbol that is rare in each part may be frequent in all, so none is left out.
+            return _native.continuations(index._handle, patterns, {**options, "top": None})
+        case "overlap":
+            return _native.overlap(index._handle, patterns, options)
+    reach = options.pop("context", None)
+    found = _native.locate_many(index._handle, patterns, options)
+    return [[(*hit, _context(index, sidx.Hit(*hit), reach)) for hit in hits] for hits in found]
+
+
+def _opened(part: Path, version: Version) -> sidx.Index:
+    known = _OPEN.get(part)
+    if known is None or known[0] != version:
+        index = sidx.Index(part, quiet=True)
+        if version_of(part) != version:
+            raise sidx.Error(f"{part}: it was replaced during the query; ask again")
+        known = _OPEN[part] = version, index
+    return known[1]
+
+
+def _context(index: sidx.Index, hit: sidx.Hit, reach: int | None) -> tuple[int, bytes] | None:
+    """Where the text around a hit starts, and its bytes."""
+    if reach is None:
+        return None
+    start = max(hit.start - reach, 0)
+    text = index.extract(hit.document, start, hit.end + reach)
+    if isinstance(text, list):
+        return start, array(ID_CODES[index.alphabet], text).tobytes()
+    return start, text

@@ -1,0 +1,180 @@
+"""Running tasks on the workers of a Dask cluster, and keeping each part of an index on one.
+
+A part's *owner* is the worker that gets all its tasks, and so has it open and its pages in memory.
+Tasks are bound to the owner strictly, since Dask would let idle workers steal them otherwise. Dask
+never moves such a task, so this module notices that a worker has died, and moves its parts.
+"""
+
+import logging
+import math
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+from weakref import WeakSet
+
+from distributed import Client, Future, KilledWorker, LocalCluster
+
+from .failure import Failure
+
+LOOPBACK = "127.0.0.1"
+# While a task is waited for, the scheduler is asked this often whether its worker is alive.
+SECONDS_BETWEEN_LOOKS = 0.5
+# A task that outlives so many workers is probably what kills them.
+MOST_MOVES = 3
+KILLS_WORKERS = "several workers died on one task; look at their logs"
+
+
+@dataclass(eq=False)
+class Task:
+    """Work for one worker, which may be started several times."""
+
+    # Dask's dashboard groups tasks by this.
+    kind: str
+    work: Callable[[], Any]
+    # Gets the future of the work, and returns the task's result or raises its failure.
+    finish: Callable[[Future[Any]], Any] = Future.result
+    # With a part, the task goes to that part's owner. Without one, it goes anywhere.
+    part: Path | None = None
+    future: Future[Any] = field(init=False)
+    worker: str | None = None
+    failures: int = 0
+    moves: int = 0
+
+
+class Workers:
+    """The workers of one client. A task that fails is tried again `retries` times."""
+
+    def __init__(self, client: Client, retries: int) -> None:
+        self.client = client
+        self._retries = retries
+        self._alive: list[str] = []
+        self._owners: dict[Path, str | None] = {}
+        self._unfinished: WeakSet[Task] = WeakSet()
+
+    def share_out(self, parts: Sequence[Path], holders: Mapping[Path, Sequence[str]]) -> None:
+        """Gives each part an owner: if it can, one of its `holders`, which have it open."""
+        self._alive = sorted(self.client.nthreads())
+        self._owners = owners_of(parts, self._alive, holders)
+
+    def follow_changes(self) -> None:
+        """Shares the parts out anew if workers have come or gone, and moves orphaned tasks."""
+        if sorted(self.client.nthreads()) != self._alive:
+            holders = {part: [owner] for part, owner in self._owners.items() if owner}
+            self.share_out(list(self._owners), holders)
+        for task in list(self._unfinished):
+            if task.worker and task.worker not in self._alive:
+                task.moves += 1
+                self.start(task)
+
+    def start(self, task: Task) -> Task:
+        task.worker = self._owners[task.part] if task.part else None
+        task.future = self.client.submit(
+            task.work,
+            key=f"{task.kind}-{uuid4().hex}",
+            workers=task.worker,
+            # The caller is waiting for a task that is repeated, so it goes before the others.
+            priority=task.failures + task.moves,
+        )
+        self._unfinished.add(task)
+        return task
+
+    def result(self, task: Task) -> Any:
+        """Waits for a task, and raises its failure if its last attempt had one."""
+        while task.moves <= MOST_MOVES:
+            try:
+                with self._cancelled_if_lost(task):
+                    value = task.finish(task.future)
+            except CancelledError:
+                moves = task.moves
+                self.follow_changes()
+                if task.moves == moves:
+                    raise
+            except KilledWorker:
+                break
+            except Exception:
+                task.failures += 1
+                if task.failures > self._retries:
+                    raise
+                self.start(task)
+            else:
+                self._unfinished.discard(task)
+                return value
+        raise Failure(KILLS_WORKERS)
+
+    @contextmanager
+    def _cancelled_if_lost(self, task: Task) -> Iterator[None]:
+        """Ends a wait for `task` if its worker dies, whether it is running or being fetched."""
+        future, worker, is_over = task.future, task.worker, threading.Event()
+
+        def watch() -> None:
+            # If the scheduler is gone too, the wait ends by itself.
+            with suppress(OSError, RuntimeError, CancelledError):
+                while worker and not is_over.wait(SECONDS_BETWEEN_LOOKS):
+                    if worker not in self.client.nthreads():
+                        self.client.cancel(future)
+                        return
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield
+        finally:
+            is_over.set()
+
+
+def owners_of(
+    parts: Sequence[Path], workers: Sequence[str], holders: Mapping[Path, Sequence[str]]
+) -> dict[Path, str | None]:
+    """An even share of `parts` for each worker, in which few parts leave their `holders`.
+
+    Without workers no part has an owner, and its tasks wait for the first worker to come.
+    """
+    owners: dict[Path, str | None] = dict.fromkeys(parts)
+    if not workers:
+        return owners
+    load = Counter(dict.fromkeys(workers, 0))
+    share = math.ceil(len(parts) / len(workers))
+    for part in parts:
+        willing = [it for it in holders.get(part, ()) if it in load and load[it] < share]
+        if willing:
+            owners[part] = owner = min(willing, key=load.__getitem__)
+            load[owner] += 1
+    for part in parts:
+        if owners[part] is None:
+            owners[part] = owner = min(workers, key=load.__getitem__)
+            load[owner] += 1
+    return owners
+
+
+@contextmanager
+def connect(scheduler: str | None, local_workers: int) -> Iterator[Client]:
+    """A client of `scheduler`, or else of a new cluster that only this machine can reach."""
+    with ExitStack() as stack:
+        cluster: str | LocalCluster = scheduler or stack.enter_context(
+            LocalCluster(
+                n_workers=local_workers,
+                threads_per_worker=1,
+                # The work is done outside the interpreter, so a thread is enough for a worker.
+                processes=False,
+                # Mapped parts would count as the workers' memory, and make Dask pause them.
+                memory_limit=0,
+                protocol="tcp://",
+                host=LOOPBACK,
+                dashboard_address=f"{LOOPBACK}:0",
+                scheduler_kwargs={"dashboard": False},
+                silence_logs=logging.CRITICAL,
+            )
+        )
+        try:
+            client = stack.enter_context(Client(cluster))
+        except (OSError, ValueError) as error:
+            if not scheduler:
+                raise Failure(f"the local cluster did not start ({error}); try again") from error
+            remedy = "check --scheduler, and that it is running"
+            raise Failure(f"{scheduler}: cannot reach the scheduler; {remedy}") from error
+        yield client
