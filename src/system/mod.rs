@@ -3,6 +3,7 @@
 
 mod access;
 mod atomic;
+pub(crate) mod budget;
 mod lock;
 mod memory;
 pub(crate) mod openmp;

@@ -1,19 +1,14 @@
 //! How much text a shard may hold, and how many shards may be in memory at once.
 
 use crate::fm::MAX_LEN;
-use crate::system::free_memory;
+use crate::system::budget::{OVERHEAD, check_memory, default_memory};
 use crate::{Alphabet, Error, ErrorKind, Result};
 
 const MIB: u64 = 1 << 20;
-/// The program, its threads, its buffers and the decompressors.
-const OVERHEAD: u64 = 32 * MIB;
 /// The threads and buffers of each shard, where several are built at once.
 const SHARD_OVERHEAD: u64 = 8 * MIB;
-const LEAST_MEMORY: u64 = 48 * MIB;
 /// A shard must hold any one character or token id.
 const LEAST_SHARD: u64 = 4;
-/// Assumed where the system does not say what is free.
-const FALLBACK_MEMORY: u64 = 4096 * MIB;
 
 /// One part in this many is left for the allocator, and for huge pages that are only partly used.
 const MARGIN: u64 = 32;
@@ -77,19 +72,12 @@ impl Budget {
         alphabet: Alphabet,
         bytes_per_byte: f64,
     ) -> Result<Self> {
-        let too_small = |message| Err(Error::new(ErrorKind::Limit, message));
-        if memory.is_some_and(|memory| memory < LEAST_MEMORY) {
-            let least = LEAST_MEMORY / MIB;
-            return too_small(format!(
-                "`Builder::memory` is too small to build in; the least is {least}M"
-            ));
-        }
+        check_memory(memory, "`Builder::memory`")?;
         if shard_size.is_some_and(|size| size < LEAST_SHARD) {
-            return too_small(format!(
-                "`Builder::shard_size` is too small; the least is {LEAST_SHARD}"
-            ));
+            let message = format!("`Builder::shard_size` is too small; the least is {LEAST_SHARD}");
+            return Err(Error::new(ErrorKind::Limit, message));
         }
-        let memory = memory.unwrap_or_else(default_memory);
+        let memory = memory.unwrap_or_else(|| rounded_down(default_memory()));
         let shard_size = shard_size.map_or(MAX_LEN, |size| MAX_LEN.min(size as usize));
         let usable = (memory - OVERHEAD) / MARGIN * (MARGIN - 1);
         Ok(Self { usable, alphabet, bytes_per_byte, shard_size })
@@ -126,10 +114,9 @@ impl Budget {
     }
 }
 
-/// Seven eighths of what is free, rounded down to one of four steps between powers of two, so
-/// that the shards of a large input do not move with every small change in free memory.
-fn default_memory() -> u64 {
-    let memory = (free_memory().unwrap_or(FALLBACK_MEMORY) / 8 * 7).max(LEAST_MEMORY);
+/// Rounds down to one of four steps between powers of two, so that the shards of a large input do
+/// not move with every small change in free memory.
+fn rounded_down(memory: u64) -> u64 {
     let step = 1 << (memory.ilog2() - 2);
     memory / step * step
 }

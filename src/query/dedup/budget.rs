@@ -2,19 +2,15 @@
 
 use super::block::PIECE_WEIGHT;
 use super::options::DedupOptions;
-use crate::system::free_memory;
+use crate::system::budget::{OVERHEAD, check_memory, default_memory};
 use crate::{Alphabet, Error, ErrorKind, Index, Result};
 
 const MIB: u64 = 1 << 20;
-const LEAST_MEMORY: u64 = 48 * MIB;
-/// The program and its compressors, and the buffers in which each thread reads the index.
-const OVERHEAD: u64 = 32 * MIB;
+/// The buffers in which each thread reads the index.
 const THREAD_OVERHEAD: u64 = MIB;
 /// The shares of the rest that may go to the mapped index, and to the earlier text.
 const MAPPED_SHARE: u64 = 3;
 const SPOOL_SHARE: u64 = 8;
-/// Assumed where the system does not say what is free.
-const FALLBACK_MEMORY: u64 = 4096 * MIB;
 
 /// A large text is cut into at least this many blocks. That costs little time, and keeps the memory
 /// below that of the index's build.
@@ -38,13 +34,8 @@ pub(super) struct Budget {
 
 impl Budget {
     pub(super) fn new(index: &Index, options: &DedupOptions) -> Result<Self> {
-        if options.memory.is_some_and(|memory| memory < LEAST_MEMORY) {
-            let least = LEAST_MEMORY / MIB;
-            let message = format!("`DedupOptions::memory` is too small; the least is {least}M");
-            return Err(Error::new(ErrorKind::Limit, message));
-        }
-        let by_default = || (free_memory().unwrap_or(FALLBACK_MEMORY) / 8 * 7).max(LEAST_MEMORY);
-        let spare = options.memory.unwrap_or_else(by_default) - OVERHEAD;
+        check_memory(options.memory, "`DedupOptions::memory`")?;
+        let spare = options.memory.unwrap_or_else(default_memory) - OVERHEAD;
         let for_threads = THREAD_OVERHEAD * rayon::current_num_threads() as u64;
         let usable = spare - for_threads.min(spare / 4 * 3);
         // The system can drop the mapped pages of the index, but they show as used until it does.
