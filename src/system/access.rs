@@ -1,12 +1,15 @@
 //! Who may read a file that holds the text of other files.
 
 use std::fs::{File, Metadata};
+use std::io;
+use std::path::Path;
 
 /// The permission bits of a file's group, and of all other users.
 const GROUP: u32 = 0o070;
 const OTHERS: u32 = 0o007;
 const GROUP_READS: u32 = 0o040;
 const OTHERS_READ: u32 = 0o004;
+const OWNER_READS_AND_WRITES: u32 = 0o600;
 
 /// The users who may read every one of some files, going by their permission bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,6 +50,17 @@ impl Readers {
             _ if self == other => self,
             _ => Self::Owner,
         }
+    }
+
+    /// Makes a file that no one else can read, and fails if `path` is taken. A new file's group
+    /// is not known beforehand, so unless everyone may read it, only its owner can.
+    pub(crate) fn create_new(self, path: &Path) -> io::Result<File> {
+        let mut options = File::options();
+        #[cfg(unix)]
+        if self != Self::Everyone {
+            std::os::unix::fs::OpenOptionsExt::mode(&mut options, OWNER_READS_AND_WRITES);
+        }
+        options.write(true).create_new(true).open(path)
     }
 
     /// `mode` without the rights that it would give to other users, in a file of `group`.

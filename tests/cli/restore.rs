@@ -116,3 +116,15 @@ fn no_member_of_an_archive_leads_outside() {
     assert_eq!(restored(&folder), ["t.tar/a/b=x", "t.tar/root=x", "t.tar/up=x"]);
     assert_eq!(folder.names(), ["i", "out", "t.tar"]);
 }
+
+#[test]
+fn the_files_of_a_private_index_are_private() {
+    let folder = named(&["a"]);
+    let restore = "umask 022; chmod $mode i; sidx extract i --to $mode; ls -l $mode/a";
+    for (mode, listed) in [(644, "-rw-r--r--"), (640, "-rw-------"), (600, "-rw-------")] {
+        assert!(
+            folder.shell(&format!("mode={mode}; {restore}")).ok().starts_with(listed),
+            "{mode}"
+        );
+    }
+}

@@ -15,7 +15,8 @@ use tree::{Tree, failed};
 ///
 /// A document's name may be any bytes, so its path leaves out `..` and a leading `/`, and no
 /// symbolic link under the folder is followed. Where two names lead to one path, the later gets a
-/// suffix. After a failure, every file that is there is whole.
+/// suffix. After a failure, every file that is there is whole. If not everyone may read the
+/// index, only their owner may read the files.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -104,7 +105,8 @@ impl<'a> Restore<'a> {
         open: &mut Option<Unfinished>,
         observer: &mut dyn FnMut(Restoring<'_>) -> Result<()>,
     ) -> Result<()> {
-        let (index, mut tree) = (self.index, Tree::new(&self.folder, self.force)?);
+        let index = self.index;
+        let mut tree = Tree::new(&self.folder, self.force, index.readers())?;
         let count = self.documents.map_or(index.document_count() as usize, <[_]>::len);
         let spans = (0..count).map(|place| Span::whole(self.number_at(place)));
         index.extract_each(spans, |place, text| {

@@ -8,12 +8,15 @@ use std::io::ErrorKind::{AlreadyExists, FileTooLarge, QuotaExceeded, StorageFull
 use std::path::{Path, PathBuf};
 
 use super::paths;
+use crate::system::Readers;
 use crate::{Error, ErrorKind, Result};
 
 /// The folder that is being filled. No symbolic link below its root is followed.
 pub(super) struct Tree<'a> {
     root: &'a Path,
     force: bool,
+    /// Who may read the text that the files will hold.
+    readers: Readers,
     /// The identities of this run's files, which not even `force` replaces.
     written: HashSet<u64>,
     /// The parts and the path of the folder that took the last file.
@@ -22,13 +25,13 @@ pub(super) struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     /// Makes the folder `root` if it is missing. With `force`, files that are there are replaced.
-    pub(super) fn new(root: &'a Path, force: bool) -> Result<Self> {
+    pub(super) fn new(root: &'a Path, force: bool, readers: Readers) -> Result<Self> {
         if root.exists() && !root.is_dir() {
             let message = "not a folder; choose one to write the files in";
             return Err(Error::new(ErrorKind::Input, message).in_file(root));
         }
         fs::create_dir_all(root).map_err(|cause| failed("create the folder", root, cause))?;
-        Ok(Self { root, force, written: HashSet::new(), last_folder: None })
+        Ok(Self { root, force, readers, written: HashSet::new(), last_folder: None })
     }
 
     /// A new file for the document with this name and number.
@@ -39,10 +42,11 @@ impl<'a> Tree<'a> {
             Some((_, folder)) => folder,
             None => parts.iter().try_fold(self.root.to_owned(), |at, it| self.enter(&at, it))?,
         };
-        let made = self.claim(&folder, &leaf, number, |path| match File::create_new(path) {
-            Err(_) if is_folder(path) => Ok(None),
-            file => file.map(Some),
-        })?;
+        let made =
+            self.claim(&folder, &leaf, number, |path| match self.readers.create_new(path) {
+                Err(_) if is_folder(path) => Ok(None),
+                file => file.map(Some),
+            })?;
         self.written.insert(identity(&made.0));
         self.last_folder = Some((parts, folder));
         Ok(made)
