@@ -51,6 +51,8 @@ impl Verify {
                 "--against needs an input; give a path, or --files-from"
             ),
         }
+        // The status is the verdict, so a closed pipe must not turn it into success.
+        out.outlive_reader();
         let index = self.index.open()?;
         let spinner = spinner(out, "verifying");
         if self.deep { index.verify_deep() } else { index.verify() }?;
