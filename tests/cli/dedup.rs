@@ -177,3 +177,12 @@ fn a_parquet_corpus_is_indexed_checked_and_freed_of_its_copies() {
     assert_eq!(folder.sidx("dedup clean").not_found(), "");
     assert_eq!(folder.sidx("extract clean --doc page-39").ok(), pages[39][1]);
 }
+
+#[test]
+fn a_compression_that_cannot_be_written_is_refused() {
+    let folder = Folder::indexed("text", &[]);
+    for name in ["clean.jsonl.xz", "clean.BZ2", "clean.lz4"] {
+        folder.sidx(&format!("dedup i --to {name}")).fails(&[name, ".zst"]);
+    }
+    assert_eq!(folder.names(), ["i", "t"]);
+}

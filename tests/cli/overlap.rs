@@ -141,3 +141,13 @@ fn a_line_from_a_pipe_is_answered_before_the_next_comes() {
     drop(input);
     assert!(child.wait().unwrap().success());
 }
+
+#[test]
+fn kept_records_are_json_only_if_they_were_read_as_json() {
+    let folder = Folder::indexed_files(&TRAINING, &[]);
+    folder.write("t", "{\"text\":\"a dog\"}\n");
+    let keep =
+        |format| folder.sidx(&format!("overlap i t --keep-below 1 --json --format {format}"));
+    assert_eq!(keep("jsonl").json(), [json!({"text": "a dog"})]);
+    keep("lines").fails(&["leave out --json"]);
+}

@@ -170,3 +170,12 @@ fn overlapping_batches_keep_their_order_and_come_before_a_bad_line() {
         run.fails(&["p:20001:", "not hex"]);
     }
 }
+
+#[test]
+fn flags_that_cannot_apply_are_refused_with_their_own_reason() {
+    let folder = Folder::indexed([7, 0, 8, 0], &["--alphabet", "u16"]);
+    folder.sidx("extract i --newline").fails(&["ids", "--json"]);
+    assert_eq!(folder.sidx("extract i --newline --json").json()[0]["text"][1], 8);
+    folder.sidx("next i 7 --within //a").fails(&["--within is for count"]);
+    folder.sidx("count i 7 --edits 1").fails(&["of 1 id matches"]);
+}

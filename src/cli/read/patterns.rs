@@ -47,6 +47,10 @@ impl Patterns {
         self.arguments.len() == 1
     }
 
+    pub(crate) fn has_within(&self) -> bool {
+        self.within.is_some()
+    }
+
     pub(crate) fn searcher<'a>(&self, index: &'a Index) -> Result<Searcher<'a>> {
         let searcher = index.searcher().ignore_case(self.ignore_case);
         Ok(match &self.within {

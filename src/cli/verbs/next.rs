@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::IndexPath;
 use crate::cli::print::{Output, Style};
@@ -32,6 +32,10 @@ pub(crate) struct Next {
 
 impl Next {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+        ensure!(
+            !self.patterns.has_within(),
+            "--within is for count, exists and locate; leave it out"
+        );
         let index = self.index.open()?;
         let (searcher, alphabet) = (self.patterns.searcher(&index)?, index.alphabet());
         let (mut found, mut other_forms) = (false, OtherForms::new(&index, &searcher, out));

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use sidx::{Format, Index, OverlapEvent, OverlapOptions, OverlapSource};
 
 use super::IndexPath;
@@ -48,6 +48,10 @@ impl Overlap {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
         let inputs = self.inputs.into_inputs(out)?;
+        let is_jsonl = matches!(inputs.format, Format::Jsonl { .. });
+        if self.keep_below.is_some() && out.is_json() && !is_jsonl {
+            bail!("--keep-below prints records as they were read; leave out --json");
+        }
         let mut options = OverlapOptions::default();
         (options.min_len, options.ignore_case) = (self.min_len, self.ignore_case);
         (options.spans, options.sources) = (self.sources.is_some(), self.sources.unwrap_or(0));

@@ -84,8 +84,9 @@ fn check_distance(most: u32) -> Result<()> {
 
 fn check_length(most: u32, errors: &str, len: usize, symbols: &str) -> Result<()> {
     if most as usize >= len {
+        let unit = if len == 1 { symbols.trim_end_matches('s') } else { symbols };
         let message = format!(
-            "a pattern of {len} {symbols} matches everywhere with {most} {errors}; allow fewer \
+            "a pattern of {len} {unit} matches everywhere at a distance of {most}; allow fewer \
              {errors} than it has {symbols}"
         );
         return Err(Error::new(ErrorKind::Query, message));

@@ -22,6 +22,7 @@ enum Encoder {
 impl Output {
     /// Starts a file that no more users can read than can read `index`.
     pub(super) fn create(index: &Index, path: &Path, may_replace: bool) -> Result<Self> {
+        refuse_other_packings(path)?;
         refuse_to_replace(path, may_replace)?;
         let encoder = Encoder::new(index, path).map_err(|cause| Error::io("write", path, cause))?;
         Ok(Self { encoder, path: path.to_owned(), may_replace })
@@ -73,6 +74,17 @@ impl Write for Output {
     fn flush(&mut self) -> io::Result<()> {
         self.writer().flush()
     }
+}
+
+/// Plain text under the name of a compressed file would mislead whoever reads it next.
+fn refuse_other_packings(path: &Path) -> Result<()> {
+    const NOT_WRITTEN: [&str; 6] = ["xz", "bz2", "lz4", "zip", "zstd", "bgz"];
+    let extension = path.extension().unwrap_or_default();
+    if let Some(suffix) = NOT_WRITTEN.iter().find(|&it| extension.eq_ignore_ascii_case(it)) {
+        let message = format!("cannot write .{suffix}; end the name in .zst, .gz or .jsonl");
+        return Err(Error::new(ErrorKind::Unsupported, message).in_file(path));
+    }
+    Ok(())
 }
 
 /// Anything but a file or a link to nothing cannot be replaced at all, as [`AtomicFile`] will say.

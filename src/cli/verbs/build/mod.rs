@@ -73,6 +73,8 @@ impl Add {
 /// Join indexes, in order, into one file
 #[derive(clap::Args)]
 #[command(after_help = "\
+With --compact, index options that are left out keep the values of the first index.
+
 Examples:
   sidx merge 2025.sidx 2026.sidx -o all.sidx
   sidx merge --compact logs.sidx -o logs.sidx")]

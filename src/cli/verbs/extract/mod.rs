@@ -66,6 +66,10 @@ const OTHER_CHOICES: [&str; 5] = ["ranges", "files", "names", "numbers", "to"];
 impl Extract {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
+        if self.newline && index.alphabet().unit_bytes() > 1 && !out.is_json() {
+            let path = index.path().display();
+            bail!("{path}: a line feed among ids would shift them; use --json, not --newline");
+        }
         if !self.regions.is_empty() {
             return regions::print_regions(&index, &self.regions, out).map(|()| true);
         }
