@@ -62,8 +62,8 @@ impl Index {
     /// It reads both once, and takes 48 bytes of memory a document. The inputs get the index's
     /// Unicode form. `listener` hears of their progress and of the reader's notes.
     pub fn compare(&self, inputs: &Inputs, listener: &dyn Fn(Event<'_>)) -> Result<Comparison> {
-        let inputs =
-            Inputs { normalize: inputs.normalize.or(self.normalization()), ..inputs.clone() };
+        let normalize = inputs.normalize.or(self.normalization());
+        let inputs = Inputs { normalize, is_read_again: true, ..inputs.clone() };
         let mut matcher = Matcher {
             index: self,
             listener,

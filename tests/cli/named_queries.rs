@@ -152,3 +152,21 @@ fn patterns_take_the_normal_form_of_the_index() {
         assert_eq!(folder.run(&["count", "i", text, "thé"]).stderr, "");
     }
 }
+
+#[test]
+fn a_table_or_an_archive_of_patterns_gets_a_note_that_names_its_flag() {
+    let folder = Folder::indexed("GATTACA", &[]);
+    folder.write("p.csv", "text\nGAT\n");
+    assert_eq!(folder.sidx("count i -f p.csv").notes(&["p.csv", "--format csv"]), "0\n1\n");
+
+    let mut header = tar::Header::new_gnu();
+    header.set_size(4);
+    let mut archive = tar::Builder::new(Vec::new());
+    archive.append_data(&mut header, "patterns", &b"GAT\n"[..]).unwrap();
+    folder.write("tar", archive.into_inner().unwrap());
+    folder.write("zip", b"PK\x05\x06\0\0");
+    for name in ["tar", "zip"] {
+        assert!(folder.run(&["count", "i", "-f", name]).stderr.contains("--archives"), "{name}");
+    }
+    assert_eq!(folder.sidx("count i -f tar --archives").ok(), "1\n");
+}

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow, bail};
-use sidx::Format;
+use sidx::{Format, Inputs};
 
 use super::lines::LineBuffer;
 
@@ -94,14 +94,22 @@ impl LineSource {
         Some(format!("note: {}: {cause}, so it is matched as raw bytes; {remedy}", self.name))
     }
 
-    /// A note, if the batch looks like the start of a file of records.
+    /// A note, if the batch looks like the start of an archive or of a file of records.
     pub(super) fn other_format(&self) -> Option<String> {
         let text = self.buffer.text();
-        let format = Format::guess(&text[..text.len().min(BYTES_JUDGED)]);
-        let format = format.filter(|format| *format != Format::Xml)?.name();
-        let remedy = format!("to search for its records, pass --format {format}");
+        let start = &text[..text.len().min(BYTES_JUDGED)];
+        let (kind, remedy) = if Inputs::is_archive(start) {
+            ("an archive", "to read its members, pass --archives".into())
+        } else {
+            // The name is a weak clue, and must not displace a note on the encoding.
+            let by_name =
+                Format::from_extension(self.name.as_ref()).filter(|_| self.doubt().is_none());
+            let format = Format::guess(start).or(by_name);
+            let format = format.filter(|format| *format != Format::Xml)?.name();
+            (format, format!("to search for its records, pass --format {format}"))
+        };
         Some(format!(
-            "note: {}: it looks like {format}, but each line is a pattern; {remedy}",
+            "note: {}: it looks like {kind}, but each line is a pattern; {remedy}",
             self.name
         ))
     }

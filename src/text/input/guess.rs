@@ -5,25 +5,33 @@ use std::path::Path;
 use serde::de::IgnoredAny;
 
 use super::detect::{Container, inner_extension};
-use super::options::Format;
+use super::options::{Format, Inputs};
 use super::splitter::BYTE_ORDER_MARK;
 
 /// A read this long is taken for FASTQ, though its qualities lie beyond the head.
 const LONG_READ: usize = 1000;
 
-pub(super) fn format_of_name(path: &Path) -> Option<Format> {
-    Format::from_name(match &*inner_extension(path)? {
-        "jsonl" | "ndjson" => "jsonl",
-        "fasta" | "fa" | "fna" | "faa" | "ffn" | "fas" => "fasta",
-        "fastq" | "fq" => "fastq",
-        "csv" | "tsv" | "psv" => "csv",
-        "parquet" | "pq" => "parquet",
-        "xml" => "xml",
-        _ => return None,
-    })
+impl Inputs {
+    /// Whether an unpacked file which starts with `start` is one that [`Self::archives`] opens.
+    pub fn is_archive(start: &[u8]) -> bool {
+        matches!(Container::of(start, Path::new("")), Some(Container::Tar | Container::Zip))
+    }
 }
 
 impl Format {
+    /// The format that the extension of `path` suggests, looking past one such as `.gz`.
+    pub fn from_extension(path: &Path) -> Option<Self> {
+        Self::from_name(match &*inner_extension(path)? {
+            "jsonl" | "ndjson" => "jsonl",
+            "fasta" | "fa" | "fna" | "faa" | "ffn" | "fas" => "fasta",
+            "fastq" | "fq" => "fastq",
+            "csv" | "tsv" | "psv" => "csv",
+            "parquet" | "pq" => "parquet",
+            "xml" => "xml",
+            _ => return None,
+        })
+    }
+
     /// The format that a file which starts with `start` plainly has: FASTA, FASTQ, JSON Lines, XML
     /// or Parquet. A few kilobytes are enough.
     pub fn guess(start: &[u8]) -> Option<Self> {

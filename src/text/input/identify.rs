@@ -7,7 +7,7 @@ use super::detect::{Container, inner_extension};
 use super::encodings::{Verdict, is_utf16};
 use super::fault::Outcome;
 use super::formats::{self, Selection};
-use super::guess::{format_of_name, format_of_text};
+use super::guess::format_of_text;
 use super::options::{Format, Inputs};
 use super::report::{Remark, Report};
 use super::source::HEAD_BYTES;
@@ -46,7 +46,7 @@ impl Clues<'_> {
         }
         let is_default =
             fallback == Format::Text || fallback == Format::Lines && inputs.suggest_format;
-        let wants_suggestion = is_auto || is_default && !inputs.raw;
+        let wants_suggestion = is_auto || is_default && !inputs.raw && !inputs.is_read_again;
         if !wants_suggestion {
             return Ok(fallback);
         }
@@ -55,7 +55,7 @@ impl Clues<'_> {
             Format::Xml => !has_ids && fallback == Format::Text,
             _ => !has_ids,
         };
-        let by_name = format_of_name(report.path());
+        let by_name = Format::from_extension(report.path());
         let by_content = self.format_of_content(report.path(), is_auto.then_some(selection));
         let Some(suggested) = by_content.or(by_name.clone()).filter(is_usable) else {
             return Ok(fallback);

@@ -131,6 +131,9 @@ pub struct Inputs {
     /// Where a Parquet or zip file that is packed or piped is copied to be read. By default it is
     /// the system's folder for temporary files.
     pub temp_dir: Option<PathBuf>,
+    /// The files are compared with an index that was built from them, so advice on their format
+    /// comes too late.
+    pub(crate) is_read_again: bool,
 }
 
 impl Inputs {

@@ -62,3 +62,18 @@ fn mistakes_in_the_command_are_named() {
     folder.sidx("verify i --against").fails(&["needs an input"]);
     folder.sidx("verify i --format lines").fails(&["--against"]);
 }
+
+#[test]
+fn a_closed_pipe_does_not_change_the_verdict() {
+    let folder = Folder::indexed("text", &[]);
+    let mut child = folder.command(&["verify", "i", "--against", "-"]).spawn().unwrap();
+    drop(child.stdout.take());
+    drop(child.stdin.take());
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
+
+#[test]
+fn no_other_format_is_suggested_for_what_is_indexed_already() {
+    let folder = Folder::indexed_files(&[("t.csv", "text\none\n")], &[]);
+    assert_eq!(folder.sidx("verify i --against t.csv").stderr, "sidx: i: ok\n");
+}
