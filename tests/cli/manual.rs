@@ -89,6 +89,11 @@ fn each_walk_of_the_guide_stands_alone_and_shows_what_its_commands_print() {
 }
 
 #[test]
+fn the_page_on_alphabets_shows_what_its_commands_print() {
+    assert!(run_examples(&page("docs/alphabets.md")) > 0);
+}
+
+#[test]
 fn the_reference_names_every_verb_and_flag() {
     let (folder, reference) = (Folder::new(), page("docs/cli.md"));
     let names =
