@@ -5,7 +5,7 @@
 //! can stop it (`jobs`), and return plain tuples. `python/sidx/_native.pyi` declares them.
 
 #[cfg(panic = "abort")]
-compile_error!("a panic would end the interpreter; build the module with `--profile python`");
+compile_error!("a panic would end the interpreter; build the module with a profile that unwinds");
 
 // The command's own `main` reads the arguments of the process, which here are Python's.
 #[allow(dead_code)]

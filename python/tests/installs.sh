@@ -10,7 +10,7 @@ ROOT=$(cd "$(dirname "$0")/../.." && pwd)
 SCRATCH=$(mktemp -d)
 trap 'rm -rf "$SCRATCH"' EXIT
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$ROOT/target}
-export MATURIN_PEP517_ARGS="--profile ${SIDX_PROFILE:-python}"
+export MATURIN_PEP517_ARGS="--profile ${SIDX_PROFILE:-release}"
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 cd "$SCRATCH"
 

@@ -240,7 +240,6 @@ impl Output {
 /// Appends a number in decimal. Printing hits is mostly this, so it takes two digits at a time.
 #[inline]
 fn push_number(mut number: u64, out: &mut Vec<u8>) {
-    const MOST_DIGITS: usize = 20;
     const PAIRS: [[u8; 2]; 100] = {
         let (mut pairs, mut pair) = ([[0; 2]; 100], 0);
         while pair < 100 {
