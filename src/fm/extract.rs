@@ -80,11 +80,13 @@ impl FmIndex {
                     burst[step] = walk.symbol;
                 }
             }
-            lanes.iter_mut().zip(&bursts).for_each(|(lane, burst)| lane.write(burst, steps, out));
-            if shortest <= steps {
-                let mut unfinished = lanes.iter().map(|lane| lane.next < lane.end);
-                walks.retain(|_| unfinished.next() == Some(true));
-                lanes.retain(|lane| lane.next < lane.end);
+            // Backwards, so that the lane which takes the place of a finished one has been written.
+            for number in (0..lanes.len()).rev() {
+                lanes[number].write(&bursts[number], steps, out);
+                if lanes[number].next >= lanes[number].end {
+                    lanes.swap_remove(number);
+                    walks.swap_remove(number);
+                }
             }
         }
     }
@@ -102,7 +104,7 @@ impl Lane {
         self.next += steps as isize;
         if start >= self.first && start + BURST as isize <= self.end {
             // What lies past `steps` is overwritten by the next burst.
-            out[start as usize..][..BURST].copy_from_slice(burst);
+            out[start as usize..].as_chunks_mut().0[0] = *burst;
         } else if self.next > self.first {
             let (from, to) = (start.max(self.first), self.next.min(self.end));
             let symbols = &burst[(from - start) as usize..(to - start) as usize];

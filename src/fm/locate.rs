@@ -15,7 +15,7 @@ use crate::{Error, ErrorKind, Result};
 /// Flocks that take a step together: they fit in the first-level cache.
 const CHUNK: usize = 512;
 /// Flocks whose marks are looked up together.
-const LOOKUP_BATCH: usize = 64;
+const LOOKUP_BATCH: usize = 256;
 
 /// The most rows in a flock: a bit of a word for each.
 const FLOCK_ROWS: u32 = u64::BITS;
