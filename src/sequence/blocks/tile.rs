@@ -55,6 +55,7 @@ impl Tasks {
 
     /// Calls `goes_on` with each task again and again, until it says no.
     #[inline(always)]
+    #[expect(clippy::redundant_closure, reason = "a call through a reference may not be inlined")]
     pub(super) fn repeat(mut self, mut goes_on: impl FnMut(usize) -> bool) {
         while self.0 != 0 {
             self = self.keep(
