@@ -5,7 +5,9 @@
     python3 -m scripts.bench.ngrams tokenizer.json
 
 The corpus is cut into ids by that tokenizer, which must have fewer than 65,535, as GPT-2's does.
-Patterns are five ids drawn from the corpus. It stops if two answers differ.
+Patterns are five ids drawn from the corpus. Some calls cost far more for a frequent pattern, so the
+rare patterns are also timed alone. Ratios are to the faster of tokengrams' two kinds of index.
+It stops if two answers differ.
 """
 
 import argparse
@@ -31,8 +33,13 @@ PATTERN_IDS = 5
 TOKENIZED_CHARACTERS = 1 << 16
 # infini-gram puts this id before each document.
 SEPARATOR = 0xFFFF
-# What follows a pattern takes tokengrams far longer than a count, so it gets fewer patterns.
-NEXT_SHARE = 100
+# A rare pattern occurs at most so often.
+RARE_COUNT = 1000
+# Calls that take hundreds of microseconds get only the first few patterns.
+SLOW_COUNTS = 2000
+NEXT_PATTERNS = 300
+
+Contestants = Mapping[str, Callable[[], list[int]]]
 
 
 def tokenized(corpus: str, tokenizer: Path) -> Path:
@@ -50,22 +57,26 @@ def tokenized(corpus: str, tokenizer: Path) -> Path:
     return corpora.made(f"{Path(corpus).name}-ids-{tokenizer.stat().st_size}", recipe)
 
 
-def open_tokengrams(ids: Path) -> tuple[Any, int]:
-    """The index, and the bytes of its files."""
+def open_tokengrams(ids: Path) -> tuple[dict[str, Any], int]:
+    """Its two kinds of index by their names, and the bytes of their files."""
     # The package's helper for data sets imports PyTorch and more, and is not needed here.
     helper = ModuleType("tokengrams.utils.tokenize_hf_dataset")
     vars(helper)["tokenize_hf_dataset"] = None
     sys.modules[helper.__name__] = helper
-    from tokengrams import MemmapIndex
+    from tokengrams import InMemoryIndex, MemmapIndex
 
     table = places.cached("indexes", f"{ids.name}.tokengrams")
     if not places.is_fresh(table, ids):
         MemmapIndex.build(str(ids), str(table))
-    return MemmapIndex(str(ids), str(table)), ids.stat().st_size + table.stat().st_size
+    kinds = {
+        "in memory": InMemoryIndex.from_disk(str(ids), str(table)),
+        "mapped": MemmapIndex(str(ids), str(table)),
+    }
+    return kinds, ids.stat().st_size + table.stat().st_size
 
 
 def open_infini_gram(ids: Path) -> tuple[Any, int]:
-    """As `open_tokengrams`. Its indexer takes text, so this gives it its first step ready made."""
+    """The index and its bytes. Its indexer takes text, so this makes the first step for it."""
     from infini_gram import indexing
     from infini_gram.engine import InfiniGramEngine
 
@@ -88,18 +99,52 @@ def open_infini_gram(ids: Path) -> tuple[Any, int]:
     return InfiniGramEngine(str(folder), eos_token_id=0), size
 
 
-def race(
-    contestants: Mapping[str, Callable[[], Any]], rounds: int, calls: int
-) -> tuple[dict[str, float], dict[str, Any]]:
-    """The median microseconds a pattern of each, and its answers. A first turn warms the caches."""
+def race(contestants: Contestants, rounds: int) -> list[tuple[str, float, float]]:
+    """The name of each, its median microseconds a pattern, and its speed beside tokengrams."""
+    # This first turn also warms the caches.
     answers = {name: work() for name, work in contestants.items()}
+    most = max(answers.values(), key=len)
+    if odd := [name for name, found in answers.items() if found != most[: len(found)]]:
+        sys.exit(f"{', '.join(odd)}: the answers differ from the others")
     times: dict[str, list[float]] = {name: [] for name in contestants}
     for _ in range(rounds):
         for name, work in contestants.items():
             start = time.perf_counter()
             work()
-            times[name].append(1e6 * (time.perf_counter() - start) / calls)
-    return {name: statistics.median(it) for name, it in times.items()}, answers
+            times[name].append(1e6 * (time.perf_counter() - start) / len(answers[name]))
+    medians = {name: statistics.median(it) for name, it in times.items()}
+    peer = min(it for name, it in medians.items() if name.startswith("tokengrams"))
+    return [(name, it, peer / it) for name, it in medians.items()]
+
+
+def counters(
+    index: sidx.Index, grams: dict[str, Any], infini: Any, patterns: list[list[int]]
+) -> Contestants:
+    few, in_memory, mapped = patterns[:SLOW_COUNTS], grams["in memory"], grams["mapped"]
+    return {
+        "tokengrams count, in memory": lambda: [in_memory.count(it) for it in patterns],
+        "tokengrams count, mapped": lambda: [mapped.count(it) for it in few],
+        "infini-gram count": lambda: [infini.count(it)["count"] for it in few],
+        "sidx count": lambda: [index.count(it) for it in patterns],
+        "sidx count_many, lists": functools.partial(index.count_many, patterns),
+        "sidx count_many, an array": functools.partial(index.count_many, np.array(patterns)),
+    }
+
+
+def followers(index: sidx.Index, grams: dict[str, Any], patterns: list[list[int]]) -> Contestants:
+    """Each gives how often the most frequent next id follows, which costs none of them a search."""
+    few = patterns[:NEXT_PATTERNS]
+    tops = [index.next(it, top=1)[0][0] for it in few]
+
+    def of_tokengrams(peer: Any) -> list[int]:
+        return [peer.count_next(it)[top] for it, top in zip(few, tops, strict=True)]
+
+    peers = {f"tokengrams count_next, {kind}": peer for kind, peer in grams.items()}
+    return {
+        **{name: functools.partial(of_tokengrams, peer) for name, peer in peers.items()},
+        "sidx next": lambda: [index.next(it)[0][1] for it in few],
+        "sidx next, top=5": lambda: [index.next(it, top=5)[0][1] for it in few],
+    }
 
 
 def main() -> None:
@@ -127,37 +172,19 @@ def main() -> None:
     index, rng = sidx.Index(path, threads=1), random.Random(1)
     starts = (rng.randrange(len(ids) - PATTERN_IDS) for _ in range(flags.patterns))
     patterns = [ids[start : start + PATTERN_IDS].tolist() for start in starts]
-    counters: dict[str, Callable[[], Any]] = {
-        "tokengrams count": lambda: [grams.count(it) for it in patterns],
-        "infini-gram count": lambda: [infini.count(it)["count"] for it in patterns],
-        "sidx count": lambda: [index.count(it) for it in patterns],
-        "sidx count_many, lists": functools.partial(index.count_many, patterns),
-        "sidx count_many, an array": functools.partial(index.count_many, np.array(patterns)),
-    }
-    counting, counts = race(counters, flags.rounds, len(patterns))
-    if any(it != counts["sidx count"] for it in counts.values()):
-        sys.exit("the counts differ")
-
-    few = patterns[: max(len(patterns) // NEXT_SHARE, 1)]
-    for pattern in few:
-        if dict(index.next(pattern)) != {
-            id: n for id, n in enumerate(grams.count_next(pattern)) if n
-        }:
-            sys.exit(f"what follows {pattern} differs")
-    followers: dict[str, Callable[[], Any]] = {
-        "tokengrams count_next": lambda: [len(grams.count_next(it)) for it in few],
-        "sidx next": lambda: [len(index.next(it)) for it in few],
-    }
-    following, _ = race(followers, flags.rounds, len(few))
+    counts = index.count_many(patterns)
+    rare = [it for it, count in zip(patterns, counts, strict=True) if count <= RARE_COUNT]
 
     tables = report.Tables()
     sizes = {"sidx": path.stat().st_size, "tokengrams": grams_bytes, "infini-gram": infini_bytes}
     bits = [(name, 8 * size / len(ids)) for name, size in sizes.items()]
     tables.show(f"{len(ids):,} tokens", ["index", "bits/token"], bits)
-    for title, times in [("Counting", counting), ("What follows", following)]:
-        first = next(iter(times.values()))
-        rows = [(name, it, first / it) for name, it in times.items()]
-        tables.show(title, ["call", "µs a pattern", "times tokengrams' speed"], rows)
+    columns = ["call", "µs a pattern", "times tokengrams' speed"]
+    for kind, chosen in [("all patterns", patterns), (f"the {len(rare):,} rare ones", rare)]:
+        counting = race(counters(index, grams, infini, chosen), flags.rounds)
+        tables.show(f"Counting, {kind}", columns, counting)
+        following = race(followers(index, grams, chosen), flags.rounds)
+        tables.show(f"What follows, {kind}", columns, following)
     report.write_json(flags.json, tables=tables.by_title)
 
 
