@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
+from distributed.protocol import pickle
+
 from . import joins
 from .failure import require_package
 from .processes import ProcessEngine
@@ -25,8 +27,8 @@ class Engine(Protocol):
     def holders(self) -> dict[Path, list[str]]:
         """The workers that have each part open."""
 
-    def task(self, part: Path, question: Question, alphabet: str) -> Task:
-        """The task whose result is a list with the part's answer for each pattern."""
+    def tasks(self, parts: Sequence[Path], question: Question, alphabet: str) -> list[Task]:
+        """A task for each part, whose result is a list with its answer for each pattern."""
 
 
 class ResidentEngine:
@@ -53,11 +55,11 @@ class ResidentEngine:
                 holders.setdefault(part, []).append(worker)
         return holders
 
-    def task(self, part: Path, question: Question, alphabet: str) -> Task:
-        if part not in self._versions:
-            self._versions[part] = version_of(part)
-        work = functools.partial(self._resident.answer, part, self._versions[part], question)
-        return Task(question.verb, work)
+    def tasks(self, parts: Sequence[Path], question: Question, alphabet: str) -> list[Task]:
+        self._versions = self._versions or {part: version_of(part) for part in parts}
+        ask = functools.partial(self._resident.answer, pickle.dumps(question))
+        works = (functools.partial(ask, part, self._versions[part]) for part in parts)
+        return [Task(question.verb, work, lambda it: pickle.loads(it.result())) for work in works]
 
 
 def engine_for(workers: Workers, binary: str | None) -> Engine:
@@ -84,11 +86,10 @@ class Folder:
     def ask(self, question: Question) -> Callable[[], list[Any]]:
         """Starts the work. The result waits for it, and gives the answer for each pattern."""
         self._workers.follow_changes()
-        tasks = []
-        for part in self.parts:
-            task = self._engine.task(part, question, self.info["alphabet"])
+        tasks = self._engine.tasks(self.parts, question, self.info["alphabet"])
+        for part, task in zip(self.parts, tasks, strict=True):
             task.part = part
-            tasks.append(self._workers.start(task))
+            self._workers.start(task)
         return lambda: self._join(question, list(map(self._workers.result, tasks)))
 
     def _join(self, question: Question, by_part: list[list[Any]]) -> list[Any]:

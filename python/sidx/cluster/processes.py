@@ -79,7 +79,7 @@ class ProcessEngine:
     def holders(self) -> dict[Path, list[str]]:
         return {}
 
-    def task(self, part: Path, question: Question, alphabet: str) -> Task:
+    def tasks(self, parts: Sequence[Path], question: Question, alphabet: str) -> list[Task]:
         verb, patterns = question.verb, question.patterns
         flags = [*flags_of(question.options), *(["--json"] if verb == "locate" else [])]
         # In hex, any pattern is one line.
@@ -90,10 +90,11 @@ class ProcessEngine:
             if verb == "locate":
                 return _hits(answers, len(patterns), alphabet)
             if len(answers) != len(patterns):
-                raise Failure(f"{part}: sidx left patterns unanswered; check --sidx")
+                raise Failure("sidx left patterns unanswered; check --sidx")
             return [int(it) if verb == "count" else it == b"true" for it in answers]
 
-        return command_task(self._binary, [verb, part, *flags, "--hex", "-f", "-"], lines, read)
+        commands = ([verb, str(part), *flags, "--hex", "-f", "-"] for part in parts)
+        return [command_task(self._binary, command, lines, read) for command in commands]
 
 
 def _hits(lines: list[bytes], patterns: int, alphabet: str) -> list[list[Any]]:

@@ -1,5 +1,6 @@
 """What runs inside a worker that has the package. It keeps its parts open between tasks."""
 
+import pickle
 import subprocess
 import sys
 from array import array
@@ -29,9 +30,16 @@ def open_parts() -> list[Path]:
     return list(_OPEN)
 
 
-def answer(part: Path, version: Version, question: Question) -> list[Any]:
-    """What one part has to say about each pattern. `joins` describes the answers."""
-    index, patterns, options = _opened(part, version), question.patterns, dict(question.options)
+def answer(question: bytes, part: Path, version: Version) -> bytes:
+    """What one part has to say about each pattern. `joins` describes the answers.
+
+    Both ways a pickle is sent. Dask would send a list item by item, a hundred times more slowly.
+    """
+    return pickle.dumps(_answers(_opened(part, version), pickle.loads(question)))
+
+
+def _answers(index: sidx.Index, question: Question) -> list[Any]:
+    patterns, options = question.patterns, dict(question.options)
     match question.verb:
         case "count":
             return _native.count_many(index._handle, patterns, options)
