@@ -1,4 +1,7 @@
-"""The tests run against the installed package, each in an empty folder."""
+"""The tests run against the installed package, each in an empty folder.
+
+This folder is no package, because pytest would then import `sidx` from the source beside it.
+"""
 
 from pathlib import Path
 

@@ -21,8 +21,7 @@ import sidx
 import sidx.cluster
 from sidx.cluster import program, resident
 from sidx.cluster.workers import owners_of
-
-from .support import CLUSTER, PATIENCE_SECONDS, SIDX, run, wait_until
+from support import CLUSTER, PATIENCE_SECONDS, SIDX, run, wait_until
 
 ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 WORDS = ["tide", "Tide", "weir", "lock", "é", "\t", "\\", "\x1b", "ACGT", "AACC"]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from .support import ROOT
+from support import ROOT
 
 BLOCK = re.compile(r"^```pycon\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 PAGES = [page for page in sorted(ROOT.glob("docs/*.md")) if BLOCK.search(page.read_text())]

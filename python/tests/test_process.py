@@ -10,8 +10,7 @@ from pathlib import Path
 import pytest
 
 import sidx
-
-from .support import PATIENCE_SECONDS, ROOT, SIDX, files_here, python, run, wait_until
+from support import PATIENCE_SECONDS, ROOT, SIDX, files_here, python, run, wait_until
 
 
 def test_a_pickle_opens_the_same_file_from_anywhere(monkeypatch: pytest.MonkeyPatch) -> None:

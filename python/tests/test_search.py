@@ -11,8 +11,7 @@ import numpy as np
 import pytest
 
 import sidx
-
-from .support import SIDX, run
+from support import SIDX, run
 
 
 def indexed(documents: Any, **options: Any) -> sidx.Index:

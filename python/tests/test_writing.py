@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 
 import sidx
-
-from .support import SIDX, files_here, run
+from support import SIDX, files_here, run
 
 
 def test_files_give_the_bytes_that_the_command_gives() -> None:
