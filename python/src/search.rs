@@ -79,11 +79,14 @@ pub(crate) fn exists_many(
     answer_each(handle, patterns, options, |searcher, round| searcher.exists(round))
 }
 
+/// Gives one result for each pattern of a round.
+type Answer<T> = fn(&Searcher<'_>, &[&[u8]]) -> sidx::Result<Vec<T>>;
+
 fn answer_each<T: Send + 'static>(
     handle: &Handle,
     patterns: &Bound<'_, PyAny>,
     options: &Bound<'_, PyDict>,
-    answer: fn(&Searcher<'_>, &[&[u8]]) -> sidx::Result<Vec<T>>,
+    answer: Answer<T>,
 ) -> PyResult<Vec<T>> {
     let matching = Keywords::parse(options, Matching::new)?;
     let patterns = Texts::new(patterns, handle.alphabet())?;
