@@ -6,7 +6,7 @@
 use crate::stored;
 
 /// Each stored index, and the flags that built it.
-const STORED: [(&str, &str); 12] = [
+const STORED: [(&str, &str); 13] = [
     ("bytes", "--tree"),
     ("bytes-gor", "--layout gor"),
     ("bytes-gor-b", "--layout gor-b --probes 3"),
@@ -16,6 +16,7 @@ const STORED: [(&str, &str); 12] = [
     ("chars", "--alphabet chars"),
     ("dna", ""),
     ("words", "--alphabet words --tree"),
+    ("words-blocks", "--alphabet words --layout blocks"),
     ("words-repeated", "--alphabet words --layout runs --sample 0"),
     ("u16", "--alphabet u16"),
     ("u32", "--alphabet u32 --layout gor"),

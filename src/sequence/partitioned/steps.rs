@@ -68,6 +68,28 @@ impl<T: Steps> Partitioned<T> {
         }
     }
 
+    /// One step of one interval, which needs none of the lists of a batch.
+    fn narrow_one(&self, symbol: u32, rows: Range<u32>) -> Option<Range<u32>> {
+        let step = |part: &dyn Steps, symbol: u32, rows: Range<u32>, shift: u32| {
+            let Range { start, end } = part.follow(&[symbol], rows);
+            (start < end).then(|| start.wrapping_add(shift)..end.wrapping_add(shift))
+        };
+        let shift_of = |code: u32| self.meanings.at(code as usize)[1];
+        let (members_start, tail_start) = self.starts();
+        match self.home(symbol) {
+            Home::Head { code } => step(&self.head, code, rows, shift_of(code)),
+            Home::Members { code } => {
+                let (class, member) = self.split(code);
+                let rows = step(&self.head, class, rows, members_start.wrapping_neg())?;
+                step(&self.members, member, rows, shift_of(code))
+            }
+            Home::Tail { rare, shift } => {
+                let rows = step(&self.head, self.rare_byte(), rows, tail_start.wrapping_neg())?;
+                step(self.tail()?, rare, rows, shift)
+            }
+        }
+    }
+
     #[inline(always)]
     fn advance_inlined(&self, batch: &mut [Walk]) {
         self.head.advance(batch);
@@ -149,6 +171,10 @@ impl<T: Steps> Steps for Partitioned<T> {
             #[inline(always)]
             || self.narrow_inlined(batch),
         );
+    }
+
+    fn follow(&self, symbols: &[u32], rows: Range<u32>) -> Range<u32> {
+        symbols.iter().try_fold(rows, |rows, &symbol| self.narrow_one(symbol, rows)).unwrap_or(0..0)
     }
 
     fn advance(&self, batch: &mut [Walk]) {
