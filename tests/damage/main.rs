@@ -10,8 +10,9 @@ mod repair;
 mod samples;
 
 use std::fs;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::catch_unwind;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -19,6 +20,9 @@ use sidx::{ErrorKind, Index};
 
 /// One case takes about a millisecond.
 const PATIENCE: Duration = Duration::from_secs(120);
+
+/// The samples that one test works on at a time.
+const WORKERS: usize = 2;
 
 /// A place for one index at a time, in memory where that can be had.
 struct Slot {
@@ -38,28 +42,38 @@ impl Slot {
     }
 }
 
-/// Runs `check` on each sample, on one thread. It announces each case, so that a hang is named.
-fn on_every_sample(build: fn(&str, &Path) -> Vec<u8>, check: fn(&Slot, Vec<u8>, &dyn Fn(String))) {
+type Build = fn(&str, &Path) -> Vec<u8>;
+/// A check of one sample's file. It announces each case, so that a hang is named.
+type Check = fn(&Slot, Vec<u8>, &dyn Fn(String));
+
+/// Runs `check` on each sample, several at a time.
+fn on_every_sample(build: Build, check: Check) {
+    let waiting = Mutex::new(samples::NAMES.into_iter());
+    let next = || waiting.lock().unwrap().next();
+    let work = || Vec::from_iter(std::iter::from_fn(next).filter(|it| !passes(it, build, check)));
+    let failures: Vec<_> = std::thread::scope(|scope| {
+        let workers = Vec::from_iter((0..WORKERS).map(|_| scope.spawn(work)));
+        workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()
+    });
+    assert_eq!(failures, [""; 0], "these samples fail");
+}
+
+/// Runs `check` on one sample, with one thread, and watches it for a hang.
+fn passes(name: &'static str, build: Build, check: Check) -> bool {
     let (sender, cases) = mpsc::channel();
     let worker = std::thread::spawn(move || {
+        let (slot, announce) = (Slot::new(), move |case| sender.send(case).unwrap());
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-        let fails = |name: &&str| {
-            let slot = Slot::new();
-            let announce = |case| sender.send(format!("{name}: {case}")).unwrap();
-            let run = || check(&slot, build(name, slot.folder.path()), &announce);
-            catch_unwind(AssertUnwindSafe(run)).is_err()
-        };
-        pool.install(|| samples::NAMES.into_iter().filter(fails).collect::<Vec<_>>())
+        pool.install(move || check(&slot, build(name, slot.folder.path()), &announce));
     });
     let mut last = String::new();
     loop {
         match cases.recv_timeout(PATIENCE) {
             Ok(case) => last = case,
-            Err(RecvTimeoutError::Timeout) => panic!("{last} hangs"),
-            Err(RecvTimeoutError::Disconnected) => break,
+            Err(RecvTimeoutError::Timeout) => panic!("{name}: {last} hangs"),
+            Err(RecvTimeoutError::Disconnected) => return worker.join().is_ok(),
         }
     }
-    assert_eq!(worker.join().unwrap(), [""; 0], "these samples fail");
 }
 
 #[test]
