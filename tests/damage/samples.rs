@@ -88,7 +88,7 @@ fn build_with(name: &str, folder: &Path, filler: usize) -> Vec<u8> {
         "gor_b" => plain.layout(Layout::GorB),
         "dna" => {
             // Nearly all four letters, so that a block is a cache line.
-            texts = vec![random_text(&["a", "c", "g", "t"], 1400 + filler), b"c\n".into()];
+            texts = vec![random_text(&["a", "c", "g", "t"], 1400 + filler)];
             plain.sample(32)
         }
         _ => panic!("there is no sample {name}"),
