@@ -1,7 +1,7 @@
 """Reading all of the text from an index that has no stored copy, beside `gzip -dc`.
 
 Each figure is a whole process on two cores, in nanoseconds a byte of text. The scan is a `grep -c`
-for a pattern that the index cannot help with.
+that is told not to use the index.
 """
 
 import gzip
@@ -26,7 +26,7 @@ def main() -> None:
         packed = corpora.made(f"{text.name}.gz", lambda: [gzip.compress(content, 6)])
         commands: list[Command] = [
             [flags.sidx, "extract", index],
-            [flags.sidx, "grep", index, "-c", "^.?$"],
+            [flags.sidx, "grep", index, "-c", "--strategy", "scan", "zqj"],
             ["gzip", "-dc", packed],
         ]
         if run(commands[0], 2).output != content:

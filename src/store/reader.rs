@@ -79,6 +79,10 @@ impl IndexFile {
         bytes.read_ahead(&bytes, false);
         let file = Self::parse(path, &mapping);
         bytes.read_ahead(&bytes, true);
+        if let Ok(Self { checksums: Some(checksums), .. }) = &file {
+            // Each is read for a page far away, so its neighbours are of no use.
+            checksums.body.read_ahead(&bytes, false);
+        }
         let file = if mapping.has_failed_read() { Err(unreadable()) } else { file };
         file.map_err(|error| error.in_file(path))
     }

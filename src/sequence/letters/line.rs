@@ -90,6 +90,16 @@ pub(super) fn places_of(line: &Line, is_upper: bool, letter: usize) -> u128 {
     plane(0) & plane(1)
 }
 
+/// Writes the one of `symbols` for the letter at each place of a side, from the middle outwards.
+pub(super) fn unpack_side(line: &Line, is_upper: bool, symbols: [u8; LETTERS], out: &mut [u8]) {
+    let (lows, highs) = line[side_start(is_upper)..].split_at(PLANE_BYTES);
+    for ((eight, low), high) in out.as_chunks_mut::<8>().0.iter_mut().zip(lows).zip(highs) {
+        *eight = std::array::from_fn(|bit| {
+            symbols[usize::from((low >> bit & 1) + 2 * (high >> bit & 1))]
+        });
+    }
+}
+
 #[inline(always)]
 fn word(line: &Line) -> u64 {
     bytemuck::pod_read_unaligned(&line[WORD_AT..])

@@ -13,6 +13,7 @@ mod line;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod unpack;
 
 use std::ops::Range;
 

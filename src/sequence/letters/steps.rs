@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::line::{self, Line, Place, SIDE};
 use super::{GROUP, LETTERS, LINE, Letters};
 use crate::bits::cpu::accelerated;
-use crate::sequence::{Search, Steps, Walk};
+use crate::sequence::{Search, Steps, Unpack, Walk};
 use crate::store::Reader;
 
 /// How many queries ahead their lines are prefetched.
@@ -69,6 +69,10 @@ impl Steps for Letters {
         )
     }
 
+    fn unpacker(&self) -> Option<&dyn Unpack> {
+        Some(self)
+    }
+
     fn gains_from_order(&self) -> bool {
         false
     }
@@ -111,6 +115,11 @@ impl Letters {
         View { lines, groups, whole: self }
     }
 
+    /// How many of the symbols before `position` are others.
+    pub(super) fn others_before(&self, position: u32) -> u32 {
+        self.view(0).others_before(position)
+    }
+
     /// What turns an extended rank of `symbol` among the others into one in the whole sequence.
     fn shift(&self, symbol: u32) -> u32 {
         (self.smaller(symbol) as u32).wrapping_sub(self.others.smaller(symbol) as u32)
@@ -128,7 +137,7 @@ impl Letters {
 
     #[cold]
     fn advance_other(&self, position: u32) -> Walk {
-        let mut batch = [Walk::at(self.view(0).others_before(position))];
+        let mut batch = [Walk::at(self.others_before(position))];
         self.others.advance(&mut batch);
         let [Walk { position, symbol, .. }] = batch;
         Walk { position: position.wrapping_add(self.shift(symbol)), symbol, run: 1 }
@@ -136,7 +145,7 @@ impl Letters {
 
     /// One side of the mask that has this number in the group of a line.
     #[cold]
-    fn mask(&self, line_number: u32, number: usize, is_upper: bool) -> u128 {
+    pub(super) fn mask(&self, line_number: u32, number: usize, is_upper: bool) -> u128 {
         let before = self.masks_before.at((line_number / GROUP) as usize) as usize;
         u128::from_le_bytes(self.masks.at(before + number)[usize::from(is_upper)])
     }

@@ -21,7 +21,8 @@ fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32, spacing: usize)
 #[test]
 fn agrees_with_a_scan() {
     let (rng, group) = (&mut Rng::with_seed(1), (GROUP * LINE) as usize);
-    let lens = [0, 1, 111, 112, 113, 223, 224, 225, 1000, group - 1, group, 2 * group + 300];
+    let lens =
+        [0, 1, 111, 112, 113, 223, 224, 225, 1000, group - 1, group, 2 * group + 300, 70_000];
     for len in lens {
         for (alphabet_size, spacing) in [(4, 50), (5, 100_000), (9, 3), (256, 200)] {
             let symbols = random_symbols(rng, len, alphabet_size, spacing);
