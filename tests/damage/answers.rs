@@ -6,15 +6,21 @@ use sidx::{Builder, ErrorKind, Index};
 
 use crate::queries::{self, Outcome, QUERY_COUNT};
 use crate::repair::PAGE;
-use crate::{Slot, on_every_sample, samples};
+use crate::{Slot, on_every_sample, queries_for, samples};
 
 fn outcomes(slot: &Slot, file: &[u8]) -> Vec<Outcome> {
     let index = slot.open(file).unwrap();
     (0..QUERY_COUNT).map(|query| queries::run(&index, query)).collect()
 }
 
-/// Holds each query on a damaged `file` to its `right` outcome. Gives how many met the damage.
-fn compare(slot: &Slot, file: &[u8], right: &[Outcome], case: &str) -> usize {
+/// Holds the `queries` on a damaged `file` to their `right` outcomes. Gives how many met damage.
+fn compare(
+    slot: &Slot,
+    file: &[u8],
+    queries: impl Iterator<Item = usize>,
+    right: &[Outcome],
+    case: &str,
+) -> usize {
     if slot.open(file).is_err() {
         return 0;
     }
@@ -31,7 +37,7 @@ fn compare(slot: &Slot, file: &[u8], right: &[Outcome], case: &str) -> usize {
         assert!(answers == right.answers, "{case}: query {query} is wrong in silence");
         false
     };
-    (0..QUERY_COUNT).filter(meets_damage).count()
+    queries.filter(meets_damage).count()
 }
 
 #[test]
@@ -40,8 +46,9 @@ fn with_any_byte_changed() {
         let right = outcomes(slot, &file);
         for at in 0..file.len() {
             announce(format!("byte {at}"));
+            let queries = queries_for(&file, at);
             file[at] ^= 1 << (at % 8);
-            compare(slot, &file, &right, &format!("byte {at}"));
+            compare(slot, &file, queries, &right, &format!("byte {at}"));
             file[at] ^= 1 << (at % 8);
         }
     });
@@ -56,7 +63,7 @@ fn with_any_page_of_a_large_index_changed() {
             announce(format!("page {page}"));
             let mut file = whole.clone();
             file[page * PAGE..].iter_mut().take(PAGE).step_by(3).for_each(|byte| *byte ^= 0x24);
-            noticed += compare(slot, &file, &right, &format!("page {page}"));
+            noticed += compare(slot, &file, 0..QUERY_COUNT, &right, &format!("page {page}"));
         }
         assert!(noticed > 0, "no page was left for a query to check");
     });

@@ -76,6 +76,15 @@ fn passes(name: &'static str, build: Build, check: Check) -> bool {
     }
 }
 
+/// The queries to run when the byte `at` of `file` is changed: all of them, as a rule. But half of a
+/// small file is padding. So the bytes of a word of zeros in a section share the queries out.
+fn queries_for(file: &[u8], at: usize) -> impl Iterator<Item = usize> + use<> {
+    const WORD: usize = 8;
+    let is_in_section = at < repair::table_offset(file).unwrap();
+    let is_padding = is_in_section && file[at / WORD * WORD..][..WORD] == [0; WORD];
+    (0..queries::QUERY_COUNT).filter(move |query| !is_padding || query % WORD == at % WORD)
+}
+
 #[test]
 fn the_samples_reach_every_layout_section_and_query() {
     let (slot, mut found, mut successes) = (Slot::new(), Vec::new(), Vec::new());
@@ -134,7 +143,14 @@ fn every_query_survives_every_changed_byte_with_the_checksums_repaired() {
                 let mut file = whole.clone();
                 file[at] = byte;
                 repair::repair(&mut file);
-                let survive = || slot.open(&file).map(|index| queries::run_all(&index));
+                if file == whole {
+                    // The byte was part of a checksum.
+                    continue;
+                }
+                let run = |index| {
+                    queries_for(&whole, at).for_each(|query| drop(queries::run(&index, query)));
+                };
+                let survive = || slot.open(&file).map(run);
                 failures.extend(catch_unwind(survive).err().map(|_| (at, byte)));
             }
         }
