@@ -1,6 +1,7 @@
 """The program. Its exit status is that of sidx: 0 found or done, 1 nothing found, 2 error."""
 
 import argparse
+import logging
 import os
 import re
 import sys
@@ -91,6 +92,8 @@ def run_query(given: argparse.Namespace) -> bool:
 
 def run(program: str, default_binary: str | None = None) -> int:
     """Runs the command line of this process. `program` is its name in help."""
+    # Every failure is told in one line. Dask would also log connections that close as it ends.
+    logging.disable()
     try:
         given = options.parse(program, sys.argv[1:])
         given.sidx = given.sidx or default_binary
