@@ -25,7 +25,7 @@ for kind; do
         "${pip[@]}" wheel --no-deps --wheel-dir wheels "$ROOT"
         package="$(echo wheels/sidx-*-abi3-*.whl)[cluster]"
         ;;
-    git) package="sidx[cluster] @ git+file://$ROOT@$(git -C "$ROOT" rev-parse HEAD)" ;;
+    git) package="sidx[cluster] @ git+file://localhost$ROOT@$(git -C "$ROOT" rev-parse HEAD)" ;;
     *)
         echo "installs.sh: there is no install $kind; give folder, wheel or git" >&2
         exit 2

@@ -9,6 +9,7 @@ pub(super) enum Level {
     /// AVX2 on x86-64, and NEON on ARM.
     Vectors,
     /// AVX-512.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     WideVectors,
 }
 
