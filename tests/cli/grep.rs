@@ -53,6 +53,44 @@ fn flags_print_what_grep_prints() {
 }
 
 #[test]
+fn a_cr_or_a_byte_order_mark_is_seen_however_it_is_spelled_out() {
+    let folder = Folder::indexed("one\r\ntwo x\nthree\n", &[]);
+    for (flags, expected) in [
+        (&[r"\r|x"][..], "one\r\ntwo x\n"),
+        (&[r"[x\x0d]$"], "one\r\ntwo x\n"),
+        (&["-F", "-e", "\r", "-e", "x"], "one\r\ntwo x\n"),
+        (&["-G", "[x\r]"], "one\r\ntwo x\n"),
+        (&[r"[^\r]$"], "two x\nthree\n"),
+        (&[r"e$|\\r"], "one\r\nthree\n"),
+        (&[r"\s|[[:cntrl:]]"], "two x\n"),
+    ] {
+        assert_eq!(grep(&folder, flags).ok(), expected, "{flags:?}");
+    }
+    let folder = Folder::indexed("\u{feff}one\nx\n", &[]);
+    assert_eq!(grep(&folder, &["-c", r"\x{feff}|x"]).ok(), "2\n");
+}
+
+#[test]
+fn a_byte_outside_utf8_is_itself_inside_brackets() {
+    let folder = Folder::indexed(b"caf\xe9\nplain\n\\\n", &[]);
+    let patterns: [(&[u8], &str); 4] = [
+        (b"[\xe8\xe9]", "1\n"),
+        (b"[a-f][\x80-\xff]$", "1\n"),
+        (b"[\\\xe9]", "2\n"),
+        (b"a[^\xe9][^\xe9]", "1\n"),
+    ];
+    for (pattern, count) in patterns {
+        folder.write("p", pattern);
+        for syntax in ["-E", "-G"] {
+            let run = grep(&folder, &[syntax, "-cf", "p"]);
+            assert_eq!(run.ok(), count, "{syntax} {}", pattern.escape_ascii());
+        }
+    }
+    folder.write("p", b"[\xc3\xa9\xff]");
+    assert_eq!(grep(&folder, &["-f", "p"]).status, Some(2));
+}
+
+#[test]
 fn several_documents_are_named() {
     let folder = poems();
     for (flags, expected) in [

@@ -1,17 +1,39 @@
 //! Bracket expressions, which POSIX and Rust read differently. To POSIX a `[` or a backslash inside
 //! one is itself. To Rust they start a nested class and an escape.
 
+use std::ops::Range;
+
 use regex_syntax::ast::ClassAsciiKind;
 use regex_syntax::ast::parse::Parser;
 
 /// The length of the class that `pattern` starts with, if Rust's syntax accepts it.
 pub(super) fn rust_class_len(pattern: &[u8]) -> Option<usize> {
+    let len = closed_len(pattern)?;
+    let class = str::from_utf8(&pattern[..len]).ok()?;
+    Parser::new().parse(class).is_ok().then_some(len)
+}
+
+/// Where the first class of a pattern in Rust's syntax lies, if it is closed.
+pub(super) fn next_class(pattern: &[u8]) -> Option<Range<usize>> {
+    let mut start = 0;
+    loop {
+        match pattern.get(start)? {
+            b'[' => return Some(start..start + closed_len(&pattern[start..])?),
+            b'\\' => start += 2,
+            _ => start += 1,
+        }
+    }
+}
+
+/// The length of `pattern` up to the `]` that closes its first `[`, as Rust nests them.
+fn closed_len(pattern: &[u8]) -> Option<usize> {
     let (mut rest, mut depth) = (pattern, 0);
     loop {
         match rest.split_off_first()? {
             b'\\' => rest = rest.get(1..)?,
             b'[' => {
                 depth += 1;
+                // A `]` that comes first in a class is a member.
                 rest = rest.strip_prefix(b"^").unwrap_or(rest);
                 rest = rest.strip_prefix(b"]").unwrap_or(rest);
             }
@@ -20,11 +42,10 @@ pub(super) fn rust_class_len(pattern: &[u8]) -> Option<usize> {
             _ => {}
         }
     }
-    let len = pattern.len() - rest.len();
-    Parser::new().parse(str::from_utf8(&pattern[..len]).ok()?).is_ok().then_some(len)
+    Some(pattern.len() - rest.len())
 }
 
-/// Passes a POSIX bracket expression from after its `[`, and appends it in Rust's syntax.
+/// Reads a POSIX bracket expression from after its `[`, and appends it in Rust's syntax.
 pub(super) fn translate(rest: &mut &[u8], out: &mut Vec<u8>) -> Result<(), &'static str> {
     const UNCLOSED: &str = "unclosed character class";
     out.push(b'[');
@@ -34,7 +55,8 @@ pub(super) fn translate(rest: &mut &[u8], out: &mut Vec<u8>) -> Result<(), &'sta
     }
     let start = out.len();
     loop {
-        let (&byte, is_first) = (rest.split_off_first().ok_or(UNCLOSED)?, out.len() == start);
+        let &byte = rest.split_off_first().ok_or(UNCLOSED)?;
+        let is_first = out.len() == start;
         match (byte, rest.first()) {
             (b']', _) if !is_first => break,
             (b'-', Some(&next)) if !is_first && next != b']' => out.push(b'-'),

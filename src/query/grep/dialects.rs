@@ -20,6 +20,7 @@ pub(super) fn extended(pattern: &[u8]) -> Option<Vec<u8>> {
     let (mut open_groups, mut has_operand) = (0, false);
     while let Some((&byte, after)) = rest.split_first() {
         let whole = std::mem::replace(&mut rest, after);
+        // How many bytes are right as they stand. With none, the next part is rewritten.
         let kept = match byte {
             b'\\' => escape_len(whole),
             b'[' => brackets::rust_class_len(whole).unwrap_or(0),
@@ -38,7 +39,9 @@ pub(super) fn extended(pattern: &[u8]) -> Option<Vec<u8>> {
         } else if byte == b'{'
             && let Some(count) = interval(&mut rest, b"}")
         {
-            out.extend(count.bytes().filter(|_| has_operand));
+            if has_operand {
+                out.extend(count.bytes());
+            }
             continue;
         } else {
             push_plain(byte, &mut out);
@@ -58,27 +61,31 @@ fn escape_len(pattern: &[u8]) -> usize {
     }
 }
 
-/// Passes `m`, `m,`, `,n` or `m,n` and then `closing`, if they come next, and gives that count.
+/// Reads `m`, `m,`, `,n` or `m,n` and then `closing`, if they come next, and gives that count in
+/// Rust's syntax.
 fn interval(rest: &mut &[u8], closing: &[u8]) -> Option<String> {
     let len = rest.iter().take_while(|&&byte| byte.is_ascii_digit() || byte == b',').count();
-    let (bounds, after) = (str::from_utf8(&rest[..len]).ok()?, rest[len..].strip_prefix(closing)?);
+    let bounds = str::from_utf8(&rest[..len]).ok()?;
+    let after = rest[len..].strip_prefix(closing)?;
     if bounds.is_empty() || bounds.matches(',').count() > 1 {
         return None;
     }
     *rest = after;
-    Some(format!("{{{}{bounds}}}", if bounds.starts_with(',') { "0" } else { "" }))
+    let least = if bounds.starts_with(',') { "0" } else { "" };
+    Some(format!("{{{least}{bounds}}}"))
 }
 
 /// `pattern` as `grep -G` reads it, or the cause for which that refuses it.
 pub(super) fn basic(pattern: &[u8]) -> Result<Vec<u8>, &'static str> {
-    let (out, groups, operand, is_repeated) = Default::default();
-    let mut basic = Basic { rest: pattern, out, groups, operand, is_repeated, starts_branch: true };
+    let mut basic = Basic { rest: pattern, starts_branch: true, ..Basic::default() };
     while let Some(&byte) = basic.rest.split_off_first() {
         basic.read(byte)?;
     }
-    Ok(basic.out)
+    Ok(basic.finish())
 }
 
+/// The translation of a basic regular expression, part of the way through.
+#[derive(Default)]
 struct Basic<'a> {
     rest: &'a [u8],
     out: Vec<u8>,
@@ -87,7 +94,9 @@ struct Basic<'a> {
     /// Where the thing starts that a repetition would apply to. With none, a `*` is itself.
     operand: Option<usize>,
     is_repeated: bool,
-    /// Only there is `^` an anchor.
+    /// The places in `out` where a `(` is still to be put.
+    late_openings: Vec<usize>,
+    /// Whether the pattern, a group or an alternative starts here. Only there is `^` an anchor.
     starts_branch: bool,
 }
 
@@ -105,6 +114,7 @@ impl Basic<'_> {
                 self.start_operand();
                 brackets::translate(&mut self.rest, &mut self.out)?;
             }
+            // The later bytes of a character belong to the operand that its first byte started.
             _ if CONTINUATION.contains(&byte)
                 && self.out.last().is_some_and(|it| !it.is_ascii()) =>
             {
@@ -119,7 +129,9 @@ impl Basic<'_> {
         let &byte = self.rest.split_off_first().ok_or("it ends in a backslash")?;
         match byte {
             b'(' | b'|' => {
-                self.groups.extend((byte == b'(').then_some(self.out.len()));
+                if byte == b'(' {
+                    self.groups.push(self.out.len());
+                }
                 self.out.push(byte);
                 (self.operand, self.starts_branch) = (None, true);
             }
@@ -156,11 +168,24 @@ impl Basic<'_> {
     /// A second repetition needs a group, as Rust would read `a+?` as one that is lazy.
     fn repeat(&mut self, count: &str) {
         if let Some(start) = self.operand.filter(|_| self.is_repeated) {
-            self.out.insert(start, b'(');
+            self.late_openings.push(start);
             self.out.push(b')');
         }
         self.out.extend(count.bytes());
         self.is_repeated = true;
+    }
+
+    /// The late openings go in all at once. One by one, a long row of stars would take hours.
+    fn finish(mut self) -> Vec<u8> {
+        self.late_openings.sort_unstable();
+        let (mut whole, mut copied) = (Vec::new(), 0);
+        for place in self.late_openings {
+            whole.extend_from_slice(&self.out[copied..place]);
+            whole.push(b'(');
+            copied = place;
+        }
+        whole.extend_from_slice(&self.out[copied..]);
+        whole
     }
 }
 
@@ -185,10 +210,12 @@ mod tests {
     fn basic_operators_have_backslashes() {
         for (pattern, rewritten) in [
             (r"^*a|b+\(^c$\|d\)\{,2\}$e^$", r"^\*a\|b\+(^c$|d){0,2}\$e\^$"),
+            (r"a\(b**c\)***d**", r"a((((b*)*c)*)*)*(d*)*"),
             (r"é\+\?\d\<[]a-c[:digit:][.-.]\-]", r"(é+)?d\<[\]a-c[:digit:]\-\\\-]"),
         ] {
             assert_eq!(basic(pattern.as_bytes()).unwrap(), rewritten.as_bytes(), "{pattern}");
         }
+        assert!(basic(&[b'*'; 1 << 20]).is_ok());
         for bad in [r"a\", r"a\)", r"a\{x", r"\(a\)\1", "[a", "[:space:]", "[[:blue:]]"] {
             assert!(basic(bad.as_bytes()).is_err(), "{bad}");
         }

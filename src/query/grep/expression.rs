@@ -9,9 +9,10 @@ use regex_automata::{Anchored, Input, MatchKind, meta};
 use regex_syntax::hir::{Hir, Look};
 
 use super::options::RegexOptions;
+use super::sight::Sight;
 use super::strays::StrayMask;
 use super::syntax;
-use super::tree::{relax_looks, spells};
+use super::tree::relax_looks;
 use crate::Result;
 
 /// The states that each thread may cache for a large expression. Memory is taken as it is used.
@@ -24,6 +25,8 @@ const MOST_NODES_FOR_PREFILTER: usize = 2000;
 #[derive(Clone, Debug)]
 pub(super) struct Expression {
     pub(super) hir: Hir,
+    pub(super) sight: Sight,
+    /// Decides whether one line matches.
     in_line: meta::Regex,
     /// Runs over many lines at once, and matches in at least those that `in_line` matches.
     in_text: OnceLock<Option<meta::Regex>>,
@@ -35,10 +38,10 @@ pub(super) struct Expression {
 
 impl Expression {
     pub(super) fn new(patterns: &[&[u8]], options: RegexOptions) -> Result<Self> {
-        let mut hir = syntax::parse(patterns, options)?;
-        let mask =
-            hir.properties().look_set().contains_word_unicode().then(|| StrayMask::new(&hir));
-        if mask.is_some() && hir.properties().look_set().contains_anchor_line() {
+        let (mut hir, sight) = syntax::parse(patterns, options)?;
+        let looks = hir.properties().look_set();
+        let mask = looks.contains_word_unicode().then(|| StrayMask::new(&hir));
+        if mask.is_some() && looks.contains_anchor_line() {
             // A masked byte is a line feed, at which `(?m)^` must not match.
             hir = relax_looks(&hir, |look| match look {
                 Look::StartLF | Look::StartCRLF => Some(Look::Start),
@@ -52,6 +55,7 @@ impl Expression {
             longest: (options.basic && !options.fixed).then(OnceLock::new),
             mask,
             hir,
+            sight,
         })
     }
 
@@ -63,11 +67,7 @@ impl Expression {
     pub(super) fn find(&self, line: &[u8], within: Range<usize>) -> Vec<Range<usize>> {
         let line = self.masked(line);
         let input = Input::new(&*line).span(within);
-        let build = || {
-            build(&self.hir, meta::Config::new().match_kind(MatchKind::All).auto_prefilter(false))
-        };
-        let Some(longest) = self.longest.as_ref().and_then(|it| it.get_or_init(build).as_ref())
-        else {
+        let Some(longest) = self.longest() else {
             let matches = self.in_line.find_iter(input).filter(|found| !found.is_empty());
             return matches.map(|found| found.range()).collect();
         };
@@ -76,8 +76,12 @@ impl Expression {
             rest.set_start(first.start());
             let end = longest.search_half(&rest.clone().anchored(Anchored::Yes));
             let found = first.start()..end.map_or(first.end(), |end| end.offset());
-            rest.set_start(found.end + usize::from(found.is_empty()));
-            matches.extend(Some(found).filter(|found| !found.is_empty()));
+            if found.is_empty() {
+                rest.set_start(found.end + 1);
+            } else {
+                rest.set_start(found.end);
+                matches.push(found);
+            }
         }
         matches
     }
@@ -92,17 +96,24 @@ impl Expression {
         Some(in_text.search_half(&input)?.offset())
     }
 
+    fn longest(&self) -> Option<&meta::Regex> {
+        // An engine that goes on past the first match ends at the longest.
+        let config = || meta::Config::new().match_kind(MatchKind::All).auto_prefilter(false);
+        self.longest.as_ref()?.get_or_init(|| build(&self.hir, config())).as_ref()
+    }
+
     fn masked<'a>(&self, line: &'a [u8]) -> Cow<'a, [u8]> {
         self.mask.as_ref().map_or(line.into(), |mask| mask.apply(line))
     }
 
+    /// The expression for `in_text`, in which `^` and `$` match at the ends of each line.
+    ///
     /// Unicode word boundaries are dropped: one byte outside ASCII would send the search of the
     /// whole text, not of one line, to the slowest engine.
     fn over_lines(&self) -> Hir {
-        let sees_cr = spells(&self.hir, b"\r");
         relax_looks(&self.hir, |look| match look {
             Look::Start | Look::StartLF => Some(Look::StartLF),
-            Look::End | Look::EndLF if sees_cr => Some(Look::EndLF),
+            Look::End | Look::EndLF if self.sight.cr => Some(Look::EndLF),
             Look::End | Look::EndLF => Some(Look::EndCRLF),
             Look::WordAscii | Look::WordAsciiNegate => Some(look),
             _ => None,

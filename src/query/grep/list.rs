@@ -13,6 +13,7 @@ use aho_corasick::nfa::contiguous::NFA;
 use aho_corasick::{Anchored, Input};
 
 use super::options::{MAX_LIST_BYTES, RegexOptions};
+use super::sight::Sight;
 use super::strays::{ends_with_word, starts_with_word};
 use super::syntax;
 use crate::query::fold::cases::{folded, letters};
@@ -54,8 +55,10 @@ impl List {
         self.strings.split(|&byte| byte == b'\n').filter(|string| !string.is_empty())
     }
 
-    pub(super) fn spells(&self, bytes: &[u8]) -> bool {
-        memchr::memmem::find(&self.strings, bytes).is_some()
+    pub(super) fn sight(&self) -> Sight {
+        let mut sight = Sight::default();
+        sight.add_text(&self.strings);
+        sight
     }
 
     /// The bytes of all the strings, each with its line feed.

@@ -7,8 +7,8 @@ use super::expression::Expression;
 use super::list::List;
 use super::near::Near;
 use super::options::{MAX_REGEX_BYTES, RegexOptions};
+use super::sight::Sight;
 use super::syntax::check_bytes;
-use super::tree::spells;
 use crate::{Error, ErrorKind, Result};
 
 /// More plain strings than this are matched as a list.
@@ -16,9 +16,12 @@ const MOST_STRINGS_IN_EXPRESSION: usize = 256;
 
 #[derive(Clone, Debug)]
 pub(super) enum Matcher {
+    /// Regular expressions, or a few plain strings.
     Expression(Box<Expression>),
+    /// Many plain strings.
     List(Box<List>),
-    /// With a matcher of the pieces of the patterns, of which every match holds one.
+    /// Plain strings within some edits, and an exact matcher of their pieces. Every match holds one
+    /// piece, so that matcher rules out most lines quickly.
     Near(Box<Near>, Box<Matcher>),
 }
 
@@ -42,12 +45,11 @@ impl Matcher {
         Expression::new(patterns, options).map(|it| Self::Expression(it.into()))
     }
 
-    /// Whether a pattern holds `bytes` as plain text.
-    pub(super) fn spells(&self, bytes: &[u8]) -> bool {
+    pub(super) fn sight(&self) -> Sight {
         match self {
-            Self::Expression(expression) => spells(&expression.hir, bytes),
-            Self::List(list) => list.spells(bytes),
-            Self::Near(_, pieces) => pieces.spells(bytes),
+            Self::Expression(expression) => expression.sight,
+            Self::List(list) => list.sight(),
+            Self::Near(_, pieces) => pieces.sight(),
         }
     }
 
@@ -103,5 +105,5 @@ fn is_list(patterns: &[&[u8]], options: RegexOptions) -> bool {
     let may_prefer_longest =
         options.basic || options.ignore_case || options.whole_line || is_too_large;
     let is_plain = |pattern: &&[u8]| !pattern.iter().any(|byte| OPERATORS.contains(byte));
-    options.fixed || may_prefer_longest && patterns.iter().all(is_plain)
+    options.fixed || (may_prefer_longest && patterns.iter().all(is_plain))
 }

@@ -15,6 +15,8 @@ mod matcher;
 mod near;
 mod options;
 mod regex;
+mod sight;
+mod source;
 mod strays;
 mod syntax;
 mod tree;

@@ -1,4 +1,4 @@
-//! Compiled patterns, and what they see of a line.
+//! Compiled patterns, and finding the lines of a text that they match.
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -9,6 +9,7 @@ use super::dialects::{BASIC_OPERATORS, OPERATORS};
 use super::line::Line;
 use super::matcher::Matcher;
 use super::options::RegexOptions;
+use super::sight::Sight;
 use super::tree::BOM;
 use crate::{Index, Normalization, Result};
 
@@ -20,8 +21,7 @@ use crate::{Index, Normalization, Result};
 #[derive(Clone, Debug)]
 pub struct Regex {
     pub(super) matcher: Matcher,
-    sees_cr: bool,
-    sees_bom: bool,
+    sight: Sight,
     /// `None` for ASCII, which is the same in every normal form.
     forms: Option<Arc<Forms>>,
 }
@@ -51,8 +51,8 @@ impl Regex {
     fn with_forms(patterns: &[&[u8]], options: RegexOptions) -> Result<Self> {
         let mut regex = Self::as_given(patterns, options)?;
         if !patterns.iter().all(|pattern| pattern.is_ascii()) {
-            let (patterns, (nfc, nfkc)) =
-                (patterns.iter().map(|it| it.to_vec()).collect(), Default::default());
+            let patterns = patterns.iter().map(|pattern| pattern.to_vec()).collect();
+            let (nfc, nfkc) = (OnceLock::new(), OnceLock::new());
             regex.forms = Some(Arc::new(Forms { patterns, options, nfc, nfkc }));
         }
         Ok(regex)
@@ -60,12 +60,7 @@ impl Regex {
 
     fn as_given(patterns: &[&[u8]], options: RegexOptions) -> Result<Self> {
         let matcher = Matcher::new(patterns, options)?;
-        Ok(Self {
-            sees_cr: matcher.spells(b"\r"),
-            sees_bom: matcher.spells(BOM),
-            matcher,
-            forms: None,
-        })
+        Ok(Self { sight: matcher.sight(), matcher, forms: None })
     }
 
     /// The patterns as a search of `index` uses them: in its Unicode normal form, if it has one.
@@ -83,8 +78,8 @@ impl Regex {
         if patterns == forms.patterns {
             return Ok(self);
         }
-        let regex =
-            Self::as_given(&patterns.iter().map(Vec::as_slice).collect::<Vec<_>>(), forms.options)?;
+        let patterns: Vec<&[u8]> = patterns.iter().map(Vec::as_slice).collect();
+        let regex = Self::as_given(&patterns, forms.options)?;
         Ok(compiled.get_or_init(|| regex))
     }
 
@@ -105,7 +100,7 @@ impl Regex {
         is_first: bool,
         within: Range<usize>,
     ) -> impl Iterator<Item = Range<usize>> + use<> {
-        let Range { start, end } = self.content(line, is_first);
+        let Range { start, end } = self.sight.content(line, is_first);
         let inside = |at: usize| at.clamp(start, end) - start;
         let within = inside(within.start)..inside(within.end.max(within.start));
         let matches = self.matcher.find(&line[start..end], within);
@@ -114,17 +109,7 @@ impl Regex {
 
     /// `line` may have its line feed. `is_first` says that it starts a document.
     pub(super) fn is_match(&self, line: &[u8], is_first: bool) -> bool {
-        self.matcher.is_match(&line[self.content(line, is_first)])
-    }
-
-    /// The part of a line that patterns see.
-    fn content(&self, line: &[u8], is_first: bool) -> Range<usize> {
-        let mut text = line.strip_suffix(b"\n").unwrap_or(line);
-        if !self.sees_cr {
-            text = text.strip_suffix(b"\r").unwrap_or(text);
-        }
-        let has_bom = is_first && !self.sees_bom && text.starts_with(BOM);
-        usize::from(has_bom) * BOM.len()..text.len()
+        self.matcher.is_match(&line[self.sight.content(line, is_first)])
     }
 
     /// Appends the matching lines of `text`, with their line feeds, trying each in turn.
@@ -134,6 +119,7 @@ impl Regex {
 
     /// As [`Self::try_lines`], but much faster over much text.
     pub(super) fn scan_lines(&self, text: &[u8], is_first: bool, out: &mut Vec<Range<usize>>) {
+        // To the search over many lines, `^` does not match after a byte-order mark.
         let has_bom = is_first && text.starts_with(BOM);
         let next = |from: usize| {
             if from == 0 && has_bom { Some(0) } else { self.matcher.skip(text, from) }

@@ -1,11 +1,13 @@
 //! From the user's patterns to one syntax tree.
 
-use std::fmt::{Display, Write};
+use std::fmt::Display;
 
 use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{Hir, Look};
 
 use super::options::{MAX_REGEX_BYTES, MAX_REGEX_SIZE, RegexOptions};
+use super::sight::Sight;
+use super::source::{source_of_regex, source_of_text};
 use super::tree::{rewrite, size, spells, without_line_feed};
 use super::{classes, dialects, trie};
 use crate::{Error, ErrorKind, Result};
@@ -17,47 +19,54 @@ const SHORT_PATTERN: usize = 1 << 12;
 /// The size that is assumed, in that check, for `\w` and for each Unicode property.
 const LARGE_CLASS_SIZE: u64 = 1000;
 
-/// What a line, without its end, must hold to match any of `patterns`. It has no captures, and
-/// nothing in it matches a line feed.
-pub(super) fn parse(patterns: &[&[u8]], options: RegexOptions) -> Result<Hir> {
+/// What a line, without its end, must hold to match any of `patterns`, and what they see of it. The
+/// tree has no captures, and nothing in it matches a line feed.
+pub(super) fn parse(patterns: &[&[u8]], options: RegexOptions) -> Result<(Hir, Sight)> {
     check_bytes(patterns, MAX_REGEX_BYTES)?;
     let mut patterns = patterns.to_vec();
     if options.fixed {
         // The first branch that matches wins, and grep reports the longest string.
         patterns.sort_by_key(|pattern| std::cmp::Reverse(pattern.len()));
     }
-    let (mut branches, mut total) = (Vec::new(), 0u64);
+    let (mut branches, mut total, mut sight) = (Vec::new(), 0u64, Sight::default());
     for pattern in patterns {
-        let hir = parse_one(pattern, options)?;
+        let hir = parse_one(pattern, options, &mut sight)?;
         total = total.saturating_add(size(&hir));
         check_size(total)?;
-        branches.push(if options.fixed { hir } else { rewrite(&hir, &without_line_feed) });
+        let branch = if options.fixed { hir } else { rewrite(&hir, &without_line_feed) };
+        sight.add_literals(&branch);
+        branches.push(branch);
     }
     let any = trie::any_of(branches);
-    Ok(if options.whole_line {
-        Hir::concat(vec![Hir::look(Look::Start), any, Hir::look(Look::End)])
+    let (before, after) = if options.whole_line {
+        (Look::Start, Look::End)
     } else if options.whole_word {
-        let (start, end) = (Look::WordStartHalfUnicode, Look::WordEndHalfUnicode);
-        Hir::concat(vec![Hir::look(start), any, Hir::look(end)])
+        (Look::WordStartHalfUnicode, Look::WordEndHalfUnicode)
     } else {
-        any
-    })
+        return Ok((any, sight));
+    };
+    Ok((Hir::concat(vec![Hir::look(before), any, Hir::look(after)]), sight))
 }
 
-fn parse_one(pattern: &[u8], options: RegexOptions) -> Result<Hir> {
+fn parse_one(pattern: &[u8], options: RegexOptions, sight: &mut Sight) -> Result<Hir> {
+    let mut parse_regex = |regex: &[u8]| -> Result<Hir> {
+        let source = source_of_regex(regex);
+        let hir = parse_source(pattern, &source, options)?;
+        sight.add_source(&source);
+        Ok(hir)
+    };
     let hir = if options.fixed && !options.ignore_case {
         Hir::literal(pattern)
     } else if options.fixed {
-        parse_source(pattern, &source(pattern, true), options)?
+        parse_source(pattern, &source_of_text(pattern), options)?
     } else if options.basic {
-        let translated = dialects::basic(pattern).map_err(|cause| malformed(pattern, &cause))?;
-        parse_source(pattern, &source(&translated, false), options)?
+        parse_regex(&dialects::basic(pattern).map_err(|cause| malformed(pattern, &cause))?)?
     } else {
         // A pattern that Rust's syntax accepts means what it does there.
-        parse_source(pattern, &source(pattern, false), options).or_else(|error| {
-            let Some(translated) = dialects::extended(pattern) else { return Err(error) };
-            parse_source(pattern, &source(&translated, false), options)
-        })?
+        match parse_regex(pattern) {
+            Ok(hir) => hir,
+            Err(error) => parse_regex(&dialects::extended(pattern).ok_or(error)?)?,
+        }
     };
     if spells(&hir, b"\n") {
         return Err(holds_line_feed(pattern));
@@ -77,25 +86,16 @@ fn parse_source(pattern: &[u8], source: &str, options: RegexOptions) -> Result<H
     })
 }
 
-/// `pattern` in the parser's syntax, in which a byte outside UTF-8 stands for itself.
-fn source(pattern: &[u8], is_fixed: bool) -> String {
-    let mut source = String::new();
-    for chunk in pattern.utf8_chunks() {
-        if is_fixed {
-            regex_syntax::escape_into(chunk.valid(), &mut source);
-        } else {
-            source.push_str(chunk.valid());
-        }
-        chunk.invalid().iter().for_each(|byte| _ = write!(source, r"(?-u:\x{byte:02x})"));
-    }
-    source
-}
-
 /// A rough size from the source alone: expanding a million `\w` would take gigabytes.
 fn least_size(source: &str) -> u64 {
+    if source.len() <= SHORT_PATTERN {
+        return 0;
+    }
     let (mut bytes, mut classes) = (source.bytes(), 0);
-    while source.len() > SHORT_PATTERN && bytes.any(|byte| byte == b'\\') {
-        classes += u64::from(matches!(bytes.next(), Some(b'w' | b'W' | b'p' | b'P')));
+    while let Some(byte) = bytes.next() {
+        if byte == b'\\' && matches!(bytes.next(), Some(b'w' | b'W' | b'p' | b'P')) {
+            classes += 1;
+        }
     }
     classes * LARGE_CLASS_SIZE
 }
