@@ -1,4 +1,7 @@
-//! Algorithms over the DAWG cursor: counting, locating, regular expressions and the rest.
+//! The questions that an index answers: counts, places, lines, documents, paths and the rest.
+//!
+//! Patterns go through `search`, which asks a `matcher` (`exact` or `fold`) for their rows in each
+//! shard and for their matches across each seam. `count`, `locate`, `docs` and `within` build on it.
 
 mod approximate;
 mod count;
@@ -12,7 +15,9 @@ mod grep;
 mod locate;
 mod matcher;
 mod overlap;
+mod regions;
 mod search;
+mod within;
 mod xpath;
 
 pub use approximate::{Hit, MAX_DISTANCE, MAX_EDIT_PATTERN_SYMBOLS, Strand, reverse_complement};

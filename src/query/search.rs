@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::exact::Exact;
 use super::fold::Folded;
 use super::matcher::{Found, Matcher, Tolerance};
-use super::xpath::Regions;
+use super::regions::Regions;
 use crate::index::Seam;
 use crate::{Error, ErrorKind, Index, Result, parallel};
 
@@ -117,11 +117,6 @@ impl<'a> Searcher<'a> {
     /// Whether a pattern's hits come by document and offset, as by default, or as they are found.
     pub fn sorted(self, sorted: bool) -> Self {
         Self { sorted, ..self }
-    }
-
-    /// Keeps the matches that lie wholly inside an XML element that `path` selects.
-    pub fn within(self, path: &str) -> Result<Self> {
-        Ok(Self { regions: Some(self.index.named(|| Regions::select(self.index, path))?), ..self })
     }
 
     /// Whether a match is the pattern itself, but for case: no errors, other strand or codes.

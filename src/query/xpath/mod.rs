@@ -9,13 +9,10 @@ mod groups;
 mod nodes;
 mod path;
 mod positions;
-mod regions;
 mod relatives;
 mod selection;
 mod source;
 mod steps;
 mod texts;
-mod within;
 
-pub(crate) use regions::Regions;
 pub use selection::Selection;

@@ -52,7 +52,8 @@ impl Index {
     /// # Ok::<(), sidx::Error>(())
     /// ```
     pub fn xpath(&self, path: &str) -> Result<Selection<'_>> {
-        let path = self.searcher().normal_form(path.as_bytes());
+        let path = path.as_bytes();
+        let path = self.normalization().map_or(path.into(), |form| form.apply(path));
         let path = String::from_utf8_lossy(&path);
         let paths = path::parse(&path)?;
         self.named(|| {

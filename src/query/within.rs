@@ -1,14 +1,14 @@
-//! Counting the matches inside the nodes that a path selects.
+//! Searching inside the XML nodes that a path selects.
 //!
-//! Either the hits are located and those outside are dropped, or the selected text is read and
-//! searched. Costs are in *steps*: symbols read from the FM-index in a long run.
+//! For a count, either the hits are located and those outside are dropped, or the selected text is
+//! read and searched. Costs are in *steps*: symbols read from the FM-index in a long run.
 
 use aho_corasick::AhoCorasick;
 
+use super::Searcher;
+use super::fold::cases::folded;
 use super::regions::Regions;
 use crate::index::stored_text::StoredText;
-use crate::query::Searcher;
-use crate::query::fold::cases::folded;
 use crate::{Alphabet, Error, ErrorKind, Index, Result, Span};
 
 /// Where a few hits are enough, so many are located first, and so many times more in each round.
@@ -24,9 +24,20 @@ const LONGEST_REGION: u64 = 256 << 20;
 const WORD_MARGIN: u64 = 8;
 
 impl Searcher<'_> {
+    /// Keeps the matches that lie wholly inside an XML node that `path` selects.
+    pub fn within(self, path: &str) -> Result<Self> {
+        let index = self.index;
+        let regions = index.named(|| {
+            let regions = Regions::of(index.xpath(path)?.spans())?;
+            index.vouch()?;
+            Ok(regions)
+        })?;
+        Ok(Self { regions: Some(regions), ..self })
+    }
+
     /// The number of each pattern's hits inside `regions`, but no more than `most`. The
     /// searcher is plain, and the patterns are in the index's normal form.
-    pub(in crate::query) fn count_within(
+    pub(super) fn count_within(
         &self,
         regions: &Regions,
         patterns: &[&[u8]],
@@ -36,13 +47,15 @@ impl Searcher<'_> {
         anywhere.regions = None;
         let totals = anywhere.count(patterns)?;
         let mut counts = vec![0; patterns.len()];
+        // The patterns whose counts are not settled yet.
         let mut open: Vec<usize> = (0..patterns.len()).filter(|&it| totals[it] > 0).collect();
-        let (reading_steps, mut limit) =
-            (self.reading_steps(regions, patterns), most.max(FIRST_HITS));
+        let reading_steps = self.reading_steps(regions, patterns);
+        let mut limit = most.max(FIRST_HITS);
         while !open.is_empty() {
             let batch: Vec<&[u8]> = open.iter().map(|&pattern| patterns[pattern]).collect();
             let hits = open.iter().map(|&it| totals[it].min(limit)).fold(0, u64::saturating_add);
-            if reading_steps.is_some_and(|it| it < hits.saturating_mul(hit_steps(self.index))) {
+            let locating_steps = hits.saturating_mul(hit_steps(self.index));
+            if reading_steps.is_some_and(|steps| steps < locating_steps) {
                 let found = self.count_by_reading(regions, &batch, most)?;
                 open.iter().zip(found).for_each(|(&pattern, count)| counts[pattern] = count);
                 break;
@@ -71,12 +84,14 @@ impl Searcher<'_> {
             return None;
         }
         let steps = lens().map(|len| len + REGION_STEPS).sum::<u64>();
+        // Where every shard stores its text, reading costs no more than unpacking all of that.
         let stored = self.index.shards().iter().map(|shard| {
             shard.text.as_ref().map(|_| shard.documents.joined_len() / StoredText::BYTES_PER_STEP)
         });
         Some(stored.sum::<Option<u64>>().map_or(steps, |whole| whole.min(steps)))
     }
 
+    /// Searches the text of `regions`, until every pattern has `most` hits.
     fn count_by_reading(
         &self,
         regions: &Regions,
@@ -101,6 +116,7 @@ impl Searcher<'_> {
         };
         let widened =
             |it: &Span| Span::new(it.document, it.start.saturating_sub(margin)..it.end + margin);
+        // A region comes in parts, and is whole when the next one starts.
         let (mut current, mut text) = (0, Vec::new());
         let read = self.index.extract_each(regions.spans.iter().map(widened), |number, bytes| {
             if number != current {
@@ -111,8 +127,8 @@ impl Searcher<'_> {
             text.extend_from_slice(bytes);
             Ok(())
         });
-        let last = |()| regions.spans.last().map_or(Ok(()), |last| search(last, &text));
-        read.and_then(last).or_else(Error::unless_stopped)?;
+        let search_last = |()| regions.spans.last().map_or(Ok(()), |last| search(last, &text));
+        read.and_then(search_last).or_else(Error::unless_stopped)?;
         self.index.vouch()?;
         Ok(counts)
     }

@@ -1,30 +1,31 @@
-//! The source text of the nodes that a path selects, as a test on spans.
+//! The stretches of text to which a search is confined.
 
 use std::sync::Arc;
 
-use crate::{Index, Result, Span, cancel};
+use crate::{Result, Span, cancel};
 
+/// The *regions* of a search: the source text of the XML nodes that a path selects.
 #[derive(Clone, Debug)]
-pub(crate) struct Regions {
+pub(super) struct Regions {
     /// The outermost, in order. Neighbours stay apart: a match across two is in neither.
     pub(super) spans: Arc<Vec<Span>>,
 }
 
 impl Regions {
-    pub(crate) fn select(index: &Index, path: &str) -> Result<Self> {
+    /// `nodes` are in the order of the document. Those that lie inside another are dropped.
+    pub(super) fn of(nodes: impl Iterator<Item = Span>) -> Result<Self> {
         let mut spans: Vec<Span> = Vec::new();
-        for span in index.xpath(path)?.spans() {
+        for span in nodes {
             cancel::check()?;
             if spans.last().is_none_or(|last| !holds(last, span)) {
                 spans.push(span);
             }
         }
-        index.vouch()?;
         Ok(Self { spans: spans.into() })
     }
 
     /// Whether `span` lies wholly inside a selected node.
-    pub(crate) fn contains(&self, span: Span) -> bool {
+    pub(super) fn contains(&self, span: Span) -> bool {
         let after =
             self.spans.partition_point(|it| (it.document, it.start) <= (span.document, span.start));
         self.spans[..after].last().is_some_and(|region| holds(region, span))
