@@ -44,6 +44,8 @@ fn attributes_text_and_predicates_on_text() {
         ("//p:*/following-sibling::*", "<b/>\n"),
         ("//n/preceding-sibling::*[1][contains(., 'B')]", "<t>A &amp; B</t>\n"),
         ("(//n | //t)[last()]", "<n>10</n>\n"),
+        ("(//b | //@id)[2]", "id=\"1\"\n"),
+        ("(//b | //@id)/descendant-or-self::node()[2]", "<t>A &amp; B</t>\n"),
     ] {
         assert_eq!(folder.run(&["xpath", "i", path]).ok(), expected, "{path}");
     }

@@ -6,7 +6,6 @@
 use super::axes::Axes;
 use super::nodes::Node;
 use super::path::Axis;
-use crate::text::xml::LeafKind;
 use crate::{Result, cancel};
 
 /// Takes the place of a node in the context, and the places of its group among the candidates, in
@@ -25,13 +24,17 @@ impl Groups<'_> {
     pub(super) fn for_each(&self, axis: Axis, visit: Visit<'_>) -> Result<()> {
         match axis {
             Axis::Ancestor | Axis::AncestorOrSelf => self.ancestors(axis.has_self(), visit),
-            Axis::Descendant | Axis::DescendantOrSelf => self.descendants(axis.has_self(), visit),
+            Axis::Descendant | Axis::DescendantOrSelf | Axis::InDocument => {
+                self.descendants(axis, visit)
+            }
             Axis::Itself | Axis::Parent => self.each(&mut |place, node| {
                 let only =
                     if axis == Axis::Parent { Node::Element(self.parent(node)) } else { node };
                 visit(place, self.place_of(only).as_slice());
             }),
-            _ => self.families(axis, visit),
+            Axis::Child | Axis::Attribute | Axis::FollowingSibling | Axis::PrecedingSibling => {
+                self.families(axis, visit)
+            }
         }
     }
 
@@ -49,7 +52,7 @@ impl Groups<'_> {
             let group = match (axis, node) {
                 (Axis::Child | Axis::Attribute, Node::Element(element)) => family(element),
                 (Axis::Child | Axis::Attribute, Node::Leaf(_)) => &[],
-                (_, Node::Leaf(leaf)) if leaf.kind == LeafKind::Attribute => &[],
+                _ if node.is_attribute() => &[],
                 (Axis::FollowingSibling, _) => {
                     let siblings = family(self.parent(node));
                     &siblings[siblings.partition_point(|it| order_of(it) <= node.order())..]
@@ -63,17 +66,24 @@ impl Groups<'_> {
         })
     }
 
-    fn descendants(&self, has_self: bool, visit: Visit<'_>) -> Result<()> {
-        let places: Vec<usize> = (0..self.candidates.len()).collect();
+    /// The descendants of an element are the candidates from it up to its end.
+    fn descendants(&self, axis: Axis, visit: Visit<'_>) -> Result<()> {
+        // An attribute is a candidate where the context has it, but it is no element's descendant.
+        let may_descend =
+            |&place: &usize| axis == Axis::InDocument || !self.candidates[place].is_attribute();
+        let places: Vec<usize> = (0..self.candidates.len()).filter(may_descend).collect();
         self.each(&mut |place, node| {
-            let after = self.candidates.partition_point(|it| it.order() <= node.order());
-            let inside = match node {
-                Node::Element(element) => element..self.axes.tree.end(element as usize) as u32,
-                Node::Leaf(_) => 0..0,
+            let Node::Element(element) = node else {
+                return visit(place, self.place_of(node).filter(|_| axis.has_self()).as_slice());
             };
-            let len = self.candidates[after..].partition_point(|it| inside.contains(&it.holder()));
-            let first = self.place_of(node).filter(|_| has_self).unwrap_or(after);
-            visit(place, &places[first..after + len]);
+            let is_earlier = |&other: &usize| {
+                let order = self.candidates[other].order();
+                if axis.has_self() { order < node.order() } else { order <= node.order() }
+            };
+            let rest = &places[places.partition_point(is_earlier)..];
+            let subtree = element..self.axes.tree.end(element as usize) as u32;
+            let is_inside = |&other: &usize| subtree.contains(&self.candidates[other].holder());
+            visit(place, &rest[..rest.partition_point(is_inside)]);
         })
     }
 

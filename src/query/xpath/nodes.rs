@@ -36,6 +36,10 @@ impl Node {
         }
     }
 
+    pub(super) fn is_attribute(self) -> bool {
+        matches!(self, Self::Leaf(leaf) if leaf.kind == LeafKind::Attribute)
+    }
+
     /// The innermost element that is the node or holds it.
     pub(super) fn holder(self) -> u32 {
         match self {

@@ -2,7 +2,7 @@
 
 use super::axes::{Axes, Nodes, keep, union};
 use super::groups::Groups;
-use super::nodes::{Leaf, Node, Order, Set};
+use super::nodes::{Leaf, Order, Set};
 use super::path::{Axis, Kind, Step, Test};
 use super::source::Extent;
 use super::texts::Texts;
@@ -43,9 +43,7 @@ impl Relatives<'_> {
             _ => return Ok(found),
         };
         // So far these are whole families. Keep those with a context node on the other side.
-        let is_attribute =
-            |node: &Node| matches!(node, Node::Leaf(it) if it.kind == LeafKind::Attribute);
-        let siblings: Vec<_> = context.iter().filter(|node| !is_attribute(node)).collect();
+        let siblings: Vec<_> = context.iter().filter(|node| !node.is_attribute()).collect();
         let found = found.to_vec();
         let mut is_kept = vec![false; found.len()];
         let groups = Groups { axes: self.axes, context: &found, candidates: &siblings };
@@ -83,7 +81,7 @@ impl Relatives<'_> {
         let (found, mut untested) = match step.axis {
             Axis::Itself | Axis::Attribute => (Nodes::new(), Nodes::new()),
             Axis::Child => (axes.children(own, rarest), Nodes::new()),
-            Axis::Descendant | Axis::DescendantOrSelf => {
+            Axis::Descendant | Axis::DescendantOrSelf | Axis::InDocument => {
                 (axes.descendants(own, rarest), Nodes::new())
             }
             Axis::FollowingSibling | Axis::PrecedingSibling => {
@@ -115,7 +113,7 @@ impl Relatives<'_> {
             |kind: LeafKind| !matches!(step.kind, Kind::Leaf(wanted) if wanted != kind);
         let mut parents = match step.axis {
             Axis::Child | Axis::Attribute => context.elements.clone(),
-            Axis::Descendant | Axis::DescendantOrSelf => {
+            Axis::Descendant | Axis::DescendantOrSelf | Axis::InDocument => {
                 union(self.axes.descendants(&context.elements, None), &context.elements)
             }
             Axis::FollowingSibling | Axis::PrecedingSibling => self.parents(context),

@@ -52,7 +52,7 @@ impl<'a> Reader<'a> {
             self.depth -= 1;
             self.expect(")")?;
             // Positions count among all that the paths select in one document.
-            let step = self.with_predicates(Step::new(Axis::DescendantOrSelf, Kind::Any))?;
+            let step = self.with_predicates(Step::new(Axis::InDocument, Kind::Any))?;
             start = Some((paths, step));
         }
         let is_deep = self.eat("//");

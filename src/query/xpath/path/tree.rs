@@ -16,6 +16,9 @@ pub(crate) enum Axis {
     AncestorOrSelf,
     FollowingSibling,
     PrecedingSibling,
+    /// From a document to itself and to every node in it, attributes too. XPath has no such axis,
+    /// but the positions of `(a)[1]` count along it.
+    InDocument,
 }
 
 impl Axis {
@@ -25,7 +28,8 @@ impl Axis {
     }
 
     pub(crate) fn has_self(self) -> bool {
-        matches!(self, Self::Itself | Self::DescendantOrSelf | Self::AncestorOrSelf)
+        use Axis::*;
+        matches!(self, Itself | DescendantOrSelf | AncestorOrSelf | InDocument)
     }
 }
 
