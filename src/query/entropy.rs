@@ -1,4 +1,7 @@
-//! The empirical entropies of the text, read off the DAWG.
+//! The empirical entropies of the text, read off the DAWG (the automaton of all substrings).
+//!
+//! A *context* is a string that occurs, and its *order* is its length. The edges out of its rows
+//! say which symbols follow it, and how often.
 
 use crate::fm::FmIndex;
 use crate::sequence::Search;
@@ -45,19 +48,19 @@ fn below(fm: &FmIndex, firsts: &[Search], max_order: usize) -> Vec<f64> {
         fm.edges(rows.clone(), &mut edges);
         bits[order] += code_length(&edges);
         // Only damage makes the parts larger than the whole; following them might never end.
-        if edges.iter().map(count).sum::<f64>() <= rows.len() as f64 {
+        if edges.iter().map(occurrences).sum::<f64>() <= rows.len() as f64 {
             stack.extend(edges.iter().map(|edge| (edge.start..edge.end, order + 1)));
         }
     }
     bits
 }
 
-fn count(edge: &Search) -> f64 {
+fn occurrences(edge: &Search) -> f64 {
     f64::from(edge.end - edge.start)
 }
 
 /// The zero-order code length of the symbols that follow one context.
 fn code_length(edges: &[Search]) -> f64 {
-    let total: f64 = edges.iter().map(count).sum();
-    edges.iter().map(count).map(|count| count * (total / count).log2()).sum()
+    let total: f64 = edges.iter().map(occurrences).sum();
+    edges.iter().map(occurrences).map(|count| count * (total / count).log2()).sum()
 }

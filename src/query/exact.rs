@@ -7,6 +7,7 @@ use crate::fm::{ByteStrings, OneString, Strings};
 use crate::index::{Seam, Shard};
 use crate::{Alphabet, Result};
 
+/// Matches a pattern only as it is written.
 pub(super) struct Exact;
 
 impl Exact {
@@ -36,26 +37,19 @@ impl Matcher for Exact {
         }
         let bytes = patterns.iter().map(|pattern| pattern.len()).sum();
         let mut strings = Strings::with_capacity(patterns.len(), bytes);
-        let mut known =
+        // A pattern with a token that the shard lacks cannot occur, and gets no string.
+        let is_known =
             |&number: &usize| strings.push_with(|out| shard.codec.pattern(patterns[number], out));
-        let numbers: Vec<usize> = (0..patterns.len()).filter(&mut known).collect();
-        let alphabet = shard.codec.alphabet();
-        let states = shard.fm.search(&strings).into_iter().zip(numbers).enumerate();
-        let found =
-            states.filter(|(_, (rows, _))| !rows.is_empty()).map(|(string, (rows, pattern))| {
-                let symbols = strings.get(string);
-                let units = match (alphabet, symbols.last()) {
-                    (Alphabet::Words, Some(&last)) => {
-                        let mut token = Vec::new();
-                        shard.codec.token(last, &mut token);
-                        token.len()
-                    }
-                    _ => patterns[pattern].len() / alphabet.unit_bytes(),
-                };
-                Found { pattern, rows, symbols: symbols.len() as u32, units: units as u32 }
-            });
+        let known: Vec<usize> = (0..patterns.len()).filter(is_known).collect();
         let mut all = Vec::with_capacity(patterns.len());
-        all.extend(found);
+        let states = shard.fm.search(&strings);
+        for (string, (rows, pattern)) in states.into_iter().zip(known).enumerate() {
+            if !rows.is_empty() {
+                let symbols = strings.get(string);
+                let units = units(shard, patterns[pattern], symbols) as u32;
+                all.push(Found { pattern, rows, symbols: symbols.len() as u32, units });
+            }
+        }
         Ok(all)
     }
 
@@ -86,5 +80,18 @@ impl Matcher for Exact {
             Seam::crossings(&tokens, (&around, seam.cut), keep);
         }
         found
+    }
+}
+
+/// The [`Found::units`] of `pattern`, which is `symbols` in `shard`.
+#[inline]
+fn units(shard: &Shard, pattern: &[u8], symbols: &[u32]) -> usize {
+    match (shard.codec.alphabet(), symbols.last()) {
+        (Alphabet::Words, Some(&last)) => {
+            let mut token = Vec::new();
+            shard.codec.token(last, &mut token);
+            token.len()
+        }
+        (alphabet, _) => pattern.len() / alphabet.unit_bytes(),
     }
 }

@@ -36,11 +36,13 @@ impl Tolerance {
 /// A string that matches a pattern, and where it ends in one shard.
 #[derive(Clone, Debug)]
 pub(super) struct Found {
+    /// The pattern's number in its batch.
     pub(super) pattern: usize,
     pub(super) rows: Rows,
     /// The string's length in symbols.
     pub(super) symbols: u32,
-    /// Its length in units; for `words`, whose white space varies, that of its last token.
+    /// Its length in *units*, which offsets count: bytes, or ids. For `words`, whose white space
+    /// varies, it is the length of its last token.
     pub(super) units: u32,
 }
 
@@ -52,7 +54,8 @@ pub(super) trait Matcher: Sync {
     /// No match of `pattern` has more tokens than this.
     fn reach(&self, alphabet: Alphabet, pattern: &[u8]) -> usize;
 
-    /// The number of the pattern and the seam's tokens for each match across the seam's cut, in order.
+    /// The *crossings*: the matches that start before the seam's cut and end after it. Each is the
+    /// number of its pattern and a range of the seam's tokens, and they come in that order.
     fn crossings(
         &self,
         alphabet: Alphabet,

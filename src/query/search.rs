@@ -162,11 +162,11 @@ impl<'a> Searcher<'a> {
         let threaded = bytes.saturating_mul(shards.len()) >= PARALLEL_WORK;
         // As few jobs as keep the threads busy: the patterns of a job share their work.
         let threads = if threaded { rayon::current_num_threads() } else { 1 };
-        let parts = patterns
-            .len()
-            .div_ceil(MOST_JOB_PATTERNS)
-            .next_multiple_of(threads.div_ceil(shards.len()));
-        let job_len = patterns.len().div_ceil(parts.max(1)).max(LEAST_JOB_PATTERNS);
+        let threads_per_shard = threads.div_ceil(shards.len());
+        let fewest_jobs = patterns.len().div_ceil(MOST_JOB_PATTERNS);
+        let jobs_per_shard = fewest_jobs.next_multiple_of(threads_per_shard).max(1);
+        let job_len = patterns.len().div_ceil(jobs_per_shard).max(LEAST_JOB_PATTERNS);
+        // A job is the number of a shard and that of its first pattern.
         let firsts = (0..patterns.len()).step_by(job_len);
         let jobs =
             (0..shards.len()).flat_map(|shard| firsts.clone().map(move |first| (shard, first)));
@@ -200,8 +200,13 @@ impl<'a> Searcher<'a> {
         if cuts.peek().is_none() {
             return;
         }
-        let reach = patterns.iter().map(|it| matcher.reach(alphabet, &self.normal_form(it))).max();
-        let Some(reach @ 1..) = reach.and_then(|reach| reach.checked_sub(1)) else { return };
+        let longest =
+            patterns.iter().map(|it| matcher.reach(alphabet, &self.normal_form(it))).max();
+        // A match across a cut has a token on each side, so it reaches one less into either.
+        let reach = longest.unwrap_or(0).saturating_sub(1);
+        if reach == 0 {
+            return;
+        }
         for cut in cuts {
             let seam = self.index.seam(cut, reach);
             let chunks: Vec<_> = patterns.chunks(SEAM_PATTERNS).collect();
@@ -209,9 +214,9 @@ impl<'a> Searcher<'a> {
                 self.in_normal_form(chunk, |chunk| matcher.crossings(alphabet, &seam, chunk))
             });
             for (first, found) in (0..).step_by(SEAM_PATTERNS).zip(found) {
-                found
-                    .into_iter()
-                    .for_each(|(pattern, tokens)| keep(&seam, first + pattern, tokens));
+                for (pattern, tokens) in found {
+                    keep(&seam, first + pattern, tokens);
+                }
             }
         }
     }
@@ -226,6 +231,7 @@ impl<'a> Searcher<'a> {
                 format!("a pattern has {len} bytes; the limit is {} MiB", MAX_PATTERN_BYTES >> 20);
             return Err(Error::new(ErrorKind::Limit, message));
         }
+        // A unit is a power of two, so this is the remainder without a division.
         if len & (unit - 1) != 0 {
             let message = format!(
                 "a pattern of {len} bytes is not whole {name} ids; give {unit} bytes an id"

@@ -37,8 +37,14 @@ pub struct DocumentFilter<'a> {
 impl Index {
     /// A filter that every document passes.
     pub fn document_filter(&self) -> DocumentFilter<'_> {
-        let (all, any, none, ignore_case, by_locate) = Default::default();
-        DocumentFilter { index: self, all, any, none, ignore_case, by_locate }
+        DocumentFilter {
+            index: self,
+            all: Vec::new(),
+            any: Vec::new(),
+            none: Vec::new(),
+            ignore_case: false,
+            by_locate: false,
+        }
     }
 }
 
@@ -84,7 +90,10 @@ impl<'a> DocumentFilter<'a> {
             'candidates: loop {
                 for (place, term) in required.iter_mut().enumerate() {
                     let next = term.first_from(candidate)?;
-                    if std::mem::replace(&mut candidate, next) < next && place > 0 {
+                    let has_moved = next > candidate;
+                    candidate = next;
+                    // The terms before this one have not been asked about the new candidate.
+                    if has_moved && place > 0 {
                         continue 'candidates;
                     }
                 }
@@ -104,11 +113,14 @@ impl<'a> DocumentFilter<'a> {
             cancel::check()?;
             Term::search(&searcher, patterns, self.by_locate)
         };
-        let groups = self.all.chunks(1).chain(Some(&self.any[..]).filter(|any| !any.is_empty()));
+        // Each pattern of `all` is a term, and those of `any` are one together.
+        let any = (!self.any.is_empty()).then_some(&self.any[..]);
+        let groups = self.all.chunks(1).chain(any);
         let mut required = groups.map(search).collect::<Result<Vec<_>>>()?;
         let mut excluded = search(&self.none)?;
         required.sort_by_key(Term::weight);
         if required.first().is_some_and(|rarest| rarest.weight() == 0) {
+            // No document passes, so nothing needs to be located.
             required.truncate(1);
         } else {
             required.iter_mut().chain([&mut excluded]).try_for_each(Term::locate)?;

@@ -6,13 +6,14 @@ use crate::bits::{BitWriter, partition_point};
 use crate::fm::Rows;
 use crate::index::Shard;
 use crate::query::Searcher;
+use crate::query::locate::last_offsets;
 use crate::tree::relation::Holders;
 use crate::{Index, Result, parallel};
 
 /// The rows that walk together in one job.
 const JOB_ROWS: usize = 4096;
 
-/// A set of documents that is read in increasing order.
+/// The documents that hold any of some patterns, as a set that is read in increasing order.
 pub(super) struct Term<'a> {
     index: &'a Index,
     /// In shard order. Those of shards that have been passed are dropped.
@@ -26,6 +27,7 @@ pub(super) struct Term<'a> {
 /// One word of one shard's relation.
 struct Word<'a> {
     shard: &'a Shard,
+    /// The shard's pieces of documents that hold the word.
     pieces: Holders<'a>,
     /// The result of the last search, which holds until it is passed.
     ahead: Option<u64>,
@@ -42,17 +44,18 @@ impl<'a> Term<'a> {
         let (index, mut matches) = (searcher.index, Vec::new());
         searcher.search_shards(&patterns, |shard, found| matches.push((shard, found)))?;
         matches.sort_by_key(|&(shard, _)| shard);
-        let (words, unlocated, listed) = Default::default();
-        let mut term = Self { index, words, unlocated, listed };
+        let mut term =
+            Self { index, words: VecDeque::new(), unlocated: Vec::new(), listed: VecDeque::new() };
         for (number, found) in matches {
             let shard = &index.shards()[number];
-            match shard.relation.as_ref().filter(|_| found.symbols == 1 && !by_locate) {
-                _ if shard.documents.len() == 1 => term.listed.push_back(shard.first_document),
-                Some(relation) => {
-                    let pieces = relation.pieces_with(last_symbol(shard, found.rows.start));
-                    term.words.push_back(Word { shard, pieces, ahead: None });
-                }
-                None => term.unlocated.push((number, found.rows)),
+            let relation = shard.relation.as_ref().filter(|_| found.symbols == 1 && !by_locate);
+            if shard.documents.len() == 1 {
+                term.listed.push_back(shard.first_document);
+            } else if let Some(relation) = relation {
+                let pieces = relation.pieces_with(last_symbol(shard, found.rows.start));
+                term.words.push_back(Word { shard, pieces, ahead: None });
+            } else {
+                term.unlocated.push((number, found.rows));
             }
         }
         searcher.search_seams(&patterns, |seam, _, _| {
@@ -63,11 +66,12 @@ impl<'a> Term<'a> {
 
     /// At least the number of documents, and 0 only if there are none.
     pub(super) fn weight(&self) -> usize {
-        let words = self.words.iter().map(|word| word.pieces.len());
-        words.chain(self.unlocated.iter().map(|(_, rows)| rows.len())).sum::<usize>()
-            + self.listed.len()
+        let in_relations: usize = self.words.iter().map(|word| word.pieces.len()).sum();
+        let unlocated: usize = self.unlocated.iter().map(|(_, rows)| rows.len()).sum();
+        in_relations + unlocated + self.listed.len()
     }
 
+    /// Finds the documents of the matches that the search left as rows.
     pub(super) fn locate(&mut self) -> Result<()> {
         for matches in std::mem::take(&mut self.unlocated).chunk_by(|a, b| a.0 == b.0) {
             let shard = &self.index.shards()[matches[0].0];
@@ -105,7 +109,9 @@ impl Word<'_> {
             let pieces = from.saturating_sub(*first_document) as usize..documents.len();
             self.pieces.first_in(pieces).map_or(u64::MAX, |piece| first_document + piece as u64)
         };
-        *self.ahead.insert(self.ahead.filter(|&ahead| ahead >= from).unwrap_or_else(search))
+        let first = self.ahead.filter(|&ahead| ahead >= from).unwrap_or_else(search);
+        self.ahead = Some(first);
+        first
     }
 }
 
@@ -134,14 +140,13 @@ fn pieces_at(
         Some(job).filter(|job| !job.is_empty() && unseen.get() > 0)
     });
     let locate = |job: &Vec<Rows>| -> Result<Vec<usize>> {
-        let mut lasts = shard.fm.positions(job.iter().cloned())?;
-        lasts.iter_mut().for_each(|end| *end = end.saturating_sub(1));
-        shard.to_offsets(&mut lasts);
+        let lasts = last_offsets(shard, job)?;
         Ok(lasts.into_iter().map(|offset| shard.documents.piece_at(offset.into())).collect())
     };
     parallel::stream(jobs, locate, |_, found| -> Result<()> {
         for piece in found?.into_iter().filter(|&piece| piece < pieces) {
-            unseen.set(unseen.get() - usize::from(!seen.get(piece)));
+            let is_new = !seen.get(piece);
+            unseen.set(unseen.get() - usize::from(is_new));
             seen.set(piece);
         }
         Ok(())

@@ -7,7 +7,10 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use crate::bits::partition_point;
 use crate::text::alphabet::Codec;
 
-/// One character of a text, or one byte that is not part of any.
+/// No case of a character is more times as long as another. The Kelvin sign is a case of `k`.
+pub(in crate::query) const MOST_GROWTH: usize = 3;
+
+/// One character of a text, or a *stray*: a byte that is not part of any.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::query) enum Letter {
     Char(char),
@@ -77,7 +80,7 @@ fn least_case(letter: char) -> char {
 }
 
 /// The characters that simple case folding takes to the same one as `letter`.
-fn cases(letter: char) -> ClassUnicode {
+pub(in crate::query) fn cases(letter: char) -> ClassUnicode {
     let mut class = ClassUnicode::new([ClassUnicodeRange::new(letter, letter)]);
     class.case_fold_simple();
     class
@@ -96,6 +99,7 @@ pub(in crate::query) fn words_like(codec: &Codec, word: &[u8]) -> Vec<(u32, usiz
         let mut longer = Vec::new();
         for (symbols, len) in prefixes {
             for spelling in &spellings {
+                // How the bytes of a token after the prefix compare with the spelling.
                 let mut order = |symbol: usize| {
                     token.clear();
                     codec.token(symbol as u32, &mut token);
@@ -113,11 +117,12 @@ pub(in crate::query) fn words_like(codec: &Codec, word: &[u8]) -> Vec<(u32, usiz
             break;
         }
     }
-    let whole = prefixes.into_iter().map(|(symbols, len)| (symbols.start as u32, len));
+    // A token that is the mix itself comes first among those that start with it.
+    let firsts = prefixes.into_iter().map(|(symbols, len)| (symbols.start as u32, len));
     let is_whole = |&(symbol, len): &(u32, usize)| {
         token.clear();
         codec.token(symbol, &mut token);
         token.len() == len
     };
-    whole.filter(is_whole).collect()
+    firsts.filter(is_whole).collect()
 }

@@ -17,12 +17,10 @@ use crate::index::{Seam, Shard};
 use crate::sequence::Search;
 use crate::text::alphabet::Codec;
 use crate::{Alphabet, Error, ErrorKind, Result};
-use cases::{letters, words_like};
+use cases::{MOST_GROWTH, letters, words_like};
 
 /// No character has more cases than this.
 const MOST_CASES: usize = 4;
-/// No case of a character is more times as long as another. The Kelvin sign is a case of `k`.
-const MOST_GROWTH: usize = 3;
 
 /// Matches by Unicode simple case folding.
 pub(super) struct Folded;
@@ -37,6 +35,7 @@ impl Matcher for Folded {
         }
         let mut choices = Choices::new(&shard.codec);
         let spelled: Vec<Vec<u32>> = patterns.iter().map(|it| choices.of_pattern(it)).collect();
+        // The readers all go one symbol at a time. `batch` holds the next step of each.
         let (mut readers, mut batch, mut found) = (Vec::new(), Vec::new(), Vec::new());
         // A reader that has finished a choice gives a match, or a reader for each next spelling.
         let mut branch = |done: Reader, rows: Rows, readers: &mut Vec<_>, batch: &mut Vec<_>| {
@@ -45,6 +44,7 @@ impl Matcher for Folded {
                 return found.push(Found { pattern: pattern as usize, rows, symbols, units });
             };
             for &spelling in choices.spellings(choice) {
+                // The units of a phrase are those of its last word alone.
                 let earlier = if alphabet == Alphabet::Words { 0 } else { units };
                 readers.push(Reader {
                     pattern,
@@ -131,19 +131,21 @@ struct Choices<'a> {
     of_byte: [Option<u32>; 256],
     of_longer: FxHashMap<&'a [u8], u32>,
     choices: Vec<Vec<Spelling>>,
+    /// The symbols of all the spellings, end to end.
     symbols: Vec<u32>,
 }
 
 impl<'a> Choices<'a> {
     fn new(codec: &'a Codec) -> Self {
-        let (of_longer, choices, symbols) = Default::default();
-        Self { codec, of_byte: [None; 256], of_longer, choices, symbols }
+        let of_longer = FxHashMap::default();
+        Self { codec, of_byte: [None; 256], of_longer, choices: Vec::new(), symbols: Vec::new() }
     }
 
     fn spellings(&self, choice: u32) -> &[Spelling] {
         &self.choices[choice as usize]
     }
 
+    /// The number of the choice of each character or word of `pattern`.
     fn of_pattern(&mut self, mut pattern: &'a [u8]) -> Vec<u32> {
         let mut numbers = Vec::with_capacity(pattern.len());
         if self.codec.alphabet() == Alphabet::Words {
@@ -156,6 +158,7 @@ impl<'a> Choices<'a> {
         numbers
     }
 
+    /// The number of the choice of one character or word. It is made at its first use.
     fn of(&mut self, text: &'a [u8]) -> u32 {
         let new = self.choices.len() as u32;
         let number = match text {

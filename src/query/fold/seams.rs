@@ -29,8 +29,11 @@ pub(super) fn in_bytes(seam: &Seam<'_>, patterns: &[&[u8]]) -> Vec<(usize, Range
     // Each letter is two items, so that there is a place for a cut inside it.
     let halves = |text| letters(text).flat_map(|it| [Some(it.folded()), None]).collect::<Vec<_>>();
     let around = halves(&seam.bytes);
+    // Where each letter starts, and where the last one ends.
     let mut starts = vec![0];
-    letters(&seam.bytes).for_each(|letter| starts.push(starts[starts.len() - 1] + letter.len()));
+    for letter in letters(&seam.bytes) {
+        starts.push(starts[starts.len() - 1] + letter.len());
+    }
     let cut = match starts.binary_search(&seam.cut) {
         Ok(letter) => 2 * letter,
         Err(next) => 2 * next - 1,
@@ -54,11 +57,13 @@ fn has_stray_end(pattern: &[u8]) -> bool {
     ends.iter().any(|end| matches!(end, Some(Letter::Stray(_))))
 }
 
+/// The matches across the cut, found by trying the pattern at each byte before it.
 fn from_every_start(seam: &Seam<'_>, pattern: &[u8]) -> Vec<Range<usize>> {
     let choices: Vec<_> = letters(pattern).map(Letter::spellings).collect();
     let matched = |start: usize| {
         let end = choices.iter().try_fold(start, |at, spellings| {
-            Some(at + spellings.iter().find(|it| seam.bytes[at..].starts_with(it))?.len())
+            let spelling = spellings.iter().find(|it| seam.bytes[at..].starts_with(it))?;
+            Some(at + spelling.len())
         })?;
         (end > seam.cut).then_some(start..end)
     };

@@ -3,20 +3,23 @@
 use super::select::{Place, Wanted};
 use crate::fm::Rows;
 use crate::index::Shard;
+use crate::query::locate::last_offsets;
 use crate::{Index, Result, parallel};
 
 /// The rows that walk together in one job.
 const JOB_ROWS: u32 = 4096;
 
-/// Where strings end of which every match holds one, or is followed by the last symbol of one.
+/// The rows of some strings. Each match holds the end of one of them, or is followed by the last
+/// symbol of one, such as its line feed.
 ///
-/// A string across the cut between two shards is in neither, so the last byte before each cut
-/// is a candidate too.
+/// A string across the cut between two shards has a row in neither, so the last byte before each
+/// cut is a candidate too.
 #[derive(Debug, Default)]
 pub(super) struct Candidates {
     /// For each shard.
     pub(super) rows: Vec<Vec<Rows>>,
-    /// The last byte of every shard is a candidate, cut or not.
+    /// The last byte of every shard is a candidate, cut or not. A walk needs that, as it may look
+    /// for the line feed after a match.
     pub(super) has_shard_ends: bool,
 }
 
@@ -28,12 +31,7 @@ impl Candidates {
     /// The offsets in the joined text of shard `number`, in order.
     fn offsets(&self, shards: &[Shard], number: usize) -> Result<Vec<u32>> {
         let shard = &shards[number];
-        let locate = |job: &Vec<Rows>| -> Result<Vec<u32>> {
-            let mut positions = shard.fm.positions(job.iter().cloned())?;
-            positions.iter_mut().for_each(|position| *position = position.saturating_sub(1));
-            shard.to_offsets(&mut positions);
-            Ok(positions)
-        };
+        let locate = |job: &Vec<Rows>| last_offsets(shard, job);
         let mut offsets = Vec::new();
         parallel::stream(jobs(&self.rows[number]), locate, |_, found| {
             found.map(|found| offsets.extend(found))
@@ -47,6 +45,7 @@ impl Candidates {
     }
 }
 
+/// Cuts long intervals and joins short ones, so that a job has about [`JOB_ROWS`] rows.
 fn jobs(intervals: &[Rows]) -> impl Iterator<Item = Vec<Rows>> {
     let cut = |rows: &Rows| {
         let end = rows.end;
@@ -94,6 +93,7 @@ impl<'a> Spots<'a> {
         Self { index, candidates, wanted, located: 0, offsets: Default::default(), last: None }
     }
 
+    /// The candidate at an offset in the last located shard, unless it is unwanted or not new.
     fn spot(&self, joined: u64) -> Option<Spot> {
         let shard = &self.index.shards()[self.located - 1];
         let piece = shard.documents.piece_at(joined);
@@ -104,8 +104,8 @@ impl<'a> Spots<'a> {
             _ if self.wanted.has(document) => self.index.document(document)?.len(),
             _ => return None,
         };
-        let (start, first) =
-            (shard.documents.range(piece).start, shard.documents.offset_in_document(piece));
+        let start = shard.documents.range(piece).start;
+        let first = shard.documents.offset_in_document(piece);
         // The separator after a document stands for the end of its last line.
         let offset = (first + joined.saturating_sub(start)).min(document_len.checked_sub(1)?);
         let place = Place { document, offset };

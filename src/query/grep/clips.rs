@@ -25,7 +25,8 @@ pub(super) fn reach(longest: usize) -> u64 {
     (longest as u64).saturating_add((SLACK + MARGIN) as u64)
 }
 
-pub(super) struct Found {
+/// A match that was found in a clip.
+pub(super) struct ClipMatch {
     pub(super) start: Spot,
     pub(super) line_number: u64,
     pub(super) text: Vec<u8>,
@@ -36,8 +37,10 @@ pub(super) struct Clips<'a> {
     grep: &'a Grep<'a>,
     spots: Peekable<Spots<'a>>,
     reach: u64,
+    /// The most clips in the next batch.
     batch: usize,
-    ready: std::vec::IntoIter<Found>,
+    /// What is left of the matches of the last batch.
+    ready: std::vec::IntoIter<ClipMatch>,
 }
 
 impl<'a> Clips<'a> {
@@ -61,7 +64,7 @@ impl<'a> Clips<'a> {
         Ok(Some((first, Span::new(document, offset.saturating_sub(reach)..end))))
     }
 
-    fn next_batch(&mut self) -> Result<Vec<Found>> {
+    fn next_batch(&mut self) -> Result<Vec<ClipMatch>> {
         let (mut clips, mut bytes) = (Vec::new(), 0);
         while clips.len() < self.batch && bytes < BATCH_BYTES {
             let Some((spot, span)) = self.next_clip()? else { break };
@@ -85,16 +88,23 @@ impl<'a> Clips<'a> {
         Ok(found)
     }
 
-    fn search(&self, spot: Spot, span: Span, text: &[u8], found: &mut Vec<Found>) {
+    /// Appends the matches in `text`, the clip at `span`. A margin is not searched, but there is none
+    /// at the ends of a document.
+    fn search(&self, spot: Spot, span: Span, text: &[u8], found: &mut Vec<ClipMatch>) {
         let first = if span.start == 0 { 0 } else { MARGIN };
-        let end = text.len().saturating_sub(if span.end == spot.document_len { 0 } else { MARGIN });
+        let end_margin = if span.end == spot.document_len { 0 } else { MARGIN };
+        let end = text.len().saturating_sub(end_margin);
         let mut line_start = 0;
         for line_end in memchr::memchr_iter(b'\n', text).chain([text.len()]) {
             let (line, offset) = (&text[line_start..line_end], span.start + line_start as u64);
             let within = first.saturating_sub(line_start)..end.saturating_sub(line_start);
             found.extend(self.grep.regex.find_within(line, offset == 0, within).map(|range| {
                 let place = Place { offset: offset + range.start as u64, ..spot.place };
-                Found { start: Spot { place, ..spot }, line_number: 0, text: line[range].to_vec() }
+                ClipMatch {
+                    start: Spot { place, ..spot },
+                    line_number: 0,
+                    text: line[range].to_vec(),
+                }
             }));
             line_start = line_end + 1;
         }
@@ -102,9 +112,9 @@ impl<'a> Clips<'a> {
 }
 
 impl Iterator for Clips<'_> {
-    type Item = Result<Found>;
+    type Item = Result<ClipMatch>;
 
-    fn next(&mut self) -> Option<Result<Found>> {
+    fn next(&mut self) -> Option<Result<ClipMatch>> {
         loop {
             if let Some(found) = self.ready.next() {
                 return Some(Ok(found));

@@ -67,32 +67,11 @@ impl Costs {
     pub(super) fn of(grep: &Grep<'_>, shape: &Shape) -> Self {
         let mut costs = Self { scan: 0.0, candidate: 0.0 };
         for shard in grep.index.shards() {
+            // Candidates are taken to be spread evenly over the text.
             let bytes = shard.documents.joined_len() as f64;
-            let (symbols, stride) = (shard.fm.len() as f64, shard.fm.samples().stride() as f64);
-            let read = |len: f64| {
-                let steps = len * symbols / bytes.max(1.0) + stride / 2.0 + SAMPLE_STEPS;
-                shard.text.as_ref().map_or(steps, |text| {
-                    steps.min(text.frame_steps() as f64 + len / StoredText::BYTES_PER_STEP as f64)
-                })
-            };
-            let lines = 1.0 + grep.before as f64 + grep.after as f64;
-            let around = match shape.clip_reach(grep) {
-                Some(reach) => 2.0 * reach as f64,
-                None => (lines + 1.0) * shape.line_bytes as f64 + shape.stride as f64,
-            };
-            let table = shard.lines.as_ref().filter(|_| grep.line_numbers);
-            let numbering = table.map_or(0.0, |table| read(table.mean_read() as f64));
-            let to_offset = if shard.has_varied_widths() { read(0.0) + stride / 2.0 } else { 0.0 };
-            let has_runs = shard.fm.bwt().run_count().is_some();
-            let walk = if has_runs { LOCATE_STEPS_IN_RUNS } else { LOCATE_STEP * stride / 2.0 };
-            let locate = walk + to_offset;
-            let candidate = locate + read(around.min(bytes)) + numbering + CHECK_STEPS;
-            costs.candidate += candidate * bytes / shape.bytes.max(1) as f64;
-            costs.scan += match shard.text {
-                Some(_) => bytes / StoredText::BYTES_PER_STEP as f64,
-                None if symbols >= LEAST_BULK_SYMBOLS => symbols * BULK_STEP,
-                None => symbols,
-            };
+            costs.candidate +=
+                candidate_steps(grep, shape, shard) * bytes / shape.bytes.max(1) as f64;
+            costs.scan += scan_steps(shard);
         }
         costs.candidate = costs.candidate.max(CHECK_STEPS);
         costs
@@ -101,4 +80,39 @@ impl Costs {
     pub(super) fn of_candidates(self, count: u64) -> f64 {
         count as f64 * self.candidate
     }
+}
+
+fn scan_steps(shard: &Shard) -> f64 {
+    let symbols = shard.fm.len() as f64;
+    match shard.text {
+        Some(_) => shard.documents.joined_len() as f64 / StoredText::BYTES_PER_STEP as f64,
+        None if symbols >= LEAST_BULK_SYMBOLS => symbols * BULK_STEP,
+        None => symbols,
+    }
+}
+
+/// Locating one candidate in `shard`, reading the text around it, and numbering its line.
+fn candidate_steps(grep: &Grep<'_>, shape: &Shape, shard: &Shard) -> f64 {
+    let bytes = shard.documents.joined_len() as f64;
+    let symbols = shard.fm.len() as f64;
+    let to_sample = shard.fm.samples().stride() as f64 / 2.0;
+    // Reading `len` bytes, from the index or from the stored text, whichever is cheaper.
+    let read = |len: f64| {
+        let steps = len * symbols / bytes.max(1.0) + to_sample + SAMPLE_STEPS;
+        shard.text.as_ref().map_or(steps, |text| {
+            steps.min(text.frame_steps() as f64 + len / StoredText::BYTES_PER_STEP as f64)
+        })
+    };
+    let has_runs = shard.fm.bwt().run_count().is_some();
+    let walk = if has_runs { LOCATE_STEPS_IN_RUNS } else { LOCATE_STEP * to_sample };
+    let to_offset = if shard.has_varied_widths() { read(0.0) + to_sample } else { 0.0 };
+    let lines = 1.0 + grep.before as f64 + grep.after as f64;
+    let around = match shape.clip_reach(grep) {
+        Some(reach) => 2.0 * reach as f64,
+        // A window overshoots its lines by about one more.
+        None => (lines + 1.0) * shape.line_bytes as f64 + shape.stride as f64,
+    };
+    let line_table = shard.lines.as_ref().filter(|_| grep.line_numbers);
+    let numbering = line_table.map_or(0.0, |table| read(table.mean_read() as f64));
+    walk + to_offset + read(around.min(bytes)) + numbering + CHECK_STEPS
 }

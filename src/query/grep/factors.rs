@@ -10,7 +10,8 @@ use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, HirKind, Look, 
 use super::tree::{BOM, CONTINUATION, parts, relax_looks};
 
 const MOST_FACTORS: usize = 4;
-/// A class with more members is a poor start. The cases of a letter, and digits, are fewer.
+/// A part is *narrow* if each of its symbols is one of at most so many, which makes it a good start.
+/// The cases of a letter, and the ASCII digits, are few enough.
 const NARROW_CLASS: usize = 10;
 /// Only so many parts of a concatenation are considered as starts, and looked at from each.
 const MOST_PARTS: usize = 256;
@@ -35,11 +36,13 @@ pub(super) fn factors(hir: &Hir) -> Vec<Hir> {
 fn tails(hir: &Hir) -> Vec<Hir> {
     if let HirKind::Alternation(branches) = hir.kind() {
         let tails: Vec<_> = branches.iter().map(tails).collect();
+        // The nth tail of every branch, or its last if it has fewer.
         let nth = |n: usize| tails.iter().map(|it| it[n.min(it.len() - 1)].clone()).collect();
         let most = tails.iter().map(Vec::len).max().unwrap_or(0);
         return (0..most).map(|n| Hir::alternation(nth(n))).collect();
     }
     let parts = parts(hir);
+    // A tail starts after a part that is not narrow. Its promise is how long it then stays narrow.
     let is_start = |&at: &usize| at == 0 || narrow_len(&parts[at - 1]).is_none();
     let mut starts: Vec<_> = (0..parts.len().min(MOST_PARTS)).filter(is_start).collect();
     let promise = |at: usize| -> usize {
@@ -68,7 +71,7 @@ fn trimmed(parts: &[Hir]) -> Hir {
     Hir::concat([first].into_iter().chain(rest.iter().cloned()).collect())
 }
 
-/// The least length of `hir`, if each of its symbols is one of a few.
+/// The least length of `hir`, if it is narrow.
 fn narrow_len(hir: &Hir) -> Option<usize> {
     match hir.kind() {
         HirKind::Literal(literal) => Some(literal.0.len()),
@@ -115,7 +118,8 @@ fn with_edge(hir: &Hir, edge: Edge) -> Hir {
     Hir::concat(parts)
 }
 
-/// What lies beyond `look`. `is_by_word` says that the match has a word character inside it.
+/// The text that must lie beyond `look` at `edge`, if that is known. `is_by_word` says that a word
+/// character lies on its inner side.
 fn beyond(look: Look, edge: Edge, is_by_word: bool) -> Option<Hir> {
     use Look::*;
     let up_to = |max, sub| {

@@ -5,12 +5,10 @@
 //! piece is unchanged, or some piece is unchanged and the next has at most one edit. Their filters
 //! go on with two edits in the piece after that, and so on; these stop at one.
 
-use regex_syntax::hir::{
-    Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Dot, Hir,
-};
+use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Dot, Hir};
 
 use super::options::RegexOptions;
-use crate::query::fold::cases::{Letter, letters};
+use crate::query::fold::cases::{Letter, cases, letters};
 
 /// The last piece has nothing after it to narrow it down, so it should be the longest. How much
 /// longer is best depends on the text: there is a filter for each of these ratios to another piece.
@@ -40,10 +38,10 @@ pub(super) fn filters(patterns: &[&[u8]], options: RegexOptions) -> Vec<Hir> {
     filters
 }
 
-/// One branch for each piece of `pattern`.
+/// One branch for each piece of `pattern`, whose last piece is `ratio` times as long as another.
 fn branches(pattern: &[Hir], edits: usize, ratio: f64) -> Vec<Hir> {
-    let others = pattern.len() as f64 * edits as f64 / (edits as f64 + ratio);
-    let last_start = (others.round() as usize).clamp(edits, pattern.len() - 1);
+    let before_last = pattern.len() as f64 * edits as f64 / (edits as f64 + ratio);
+    let last_start = (before_last.round() as usize).clamp(edits, pattern.len() - 1);
     let start_of =
         |piece: usize| if piece > edits { pattern.len() } else { piece * last_start / edits };
     let piece = |piece: usize| &pattern[start_of(piece)..start_of(piece + 1)];
@@ -74,11 +72,11 @@ fn any_character() -> Hir {
     Hir::alternation(vec![Hir::dot(Dot::AnyCharExceptLF), Hir::class(Class::Bytes(strays))])
 }
 
+/// What matches one character of a pattern. `None` for a byte outside UTF-8.
 fn atom(letter: Letter, ignore_case: bool) -> Option<Hir> {
     let Letter::Char(letter) = letter else { return None };
-    let mut cases = ClassUnicode::new([ClassUnicodeRange::new(letter, letter)]);
-    if ignore_case {
-        cases.case_fold_simple();
-    }
-    Some(Hir::class(Class::Unicode(cases)))
+    Some(match ignore_case {
+        true => Hir::class(Class::Unicode(cases(letter))),
+        false => Hir::literal(letter.to_string().into_bytes()),
+    })
 }

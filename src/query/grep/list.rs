@@ -16,11 +16,8 @@ use super::options::{MAX_LIST_BYTES, RegexOptions};
 use super::sight::Sight;
 use super::strays::{ends_with_word, starts_with_word};
 use super::syntax;
-use crate::query::fold::cases::{folded, letters};
+use crate::query::fold::cases::{MOST_GROWTH, folded, letters};
 use crate::{Error, ErrorKind, Result};
-
-/// A case of a character has at most so many times its bytes, as the Kelvin sign has of `k`.
-const WIDEST_CASE: usize = 3;
 
 #[derive(Clone, Debug)]
 pub(super) struct List {
@@ -68,7 +65,7 @@ impl List {
 
     /// No match has more bytes.
     pub(super) fn longest(&self) -> usize {
-        self.automaton.max_pattern_len() * if self.options.ignore_case { WIDEST_CASE } else { 1 }
+        self.automaton.max_pattern_len() * if self.options.ignore_case { MOST_GROWTH } else { 1 }
     }
 
     pub(super) fn is_match(&self, line: &[u8]) -> bool {
@@ -77,6 +74,7 @@ impl List {
 
     /// The matches inside `within`, from left to right. Of those that start together, the longest.
     pub(super) fn find(&self, line: &[u8], within: Range<usize>) -> Vec<Range<usize>> {
+        // No hit is accepted, so the search goes on through them all.
         let mut hits = Vec::new();
         self.any_hit(&in_one_case(line, self.options), &mut |hit| {
             hits.push(hit);
@@ -90,7 +88,9 @@ impl List {
         let mut from = within.start;
         hits.retain(|hit| {
             let is_kept = from <= hit.start && hit.start < hit.end && hit.end <= within.end;
-            from = if is_kept { hit.end } else { from };
+            if is_kept {
+                from = hit.end;
+            }
             is_kept
         });
         hits
@@ -105,10 +105,10 @@ impl List {
             let hits = self.automaton.try_find_overlapping_iter(Input::new(text));
             return hits.is_ok_and(|mut hits| hits.any(|hit| accepts(hit.range())));
         }
-        (0..text.len()).filter(|&start| !ends_with_word(&text[..start])).any(|start| {
-            self.any_from(text, start, &mut |end| {
-                !starts_with_word(&text[end..]) && accepts(start..end)
-            })
+        let mut starts = (0..text.len()).filter(|&start| !ends_with_word(&text[..start]));
+        starts.any(|start| {
+            let mut ends_well = |end: usize| !starts_with_word(&text[end..]) && accepts(start..end);
+            self.any_from(text, start, &mut ends_well)
         })
     }
 

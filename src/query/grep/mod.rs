@@ -1,9 +1,9 @@
 //! The lines that match a regular expression.
 //!
 //! The index narrows the text down to *candidates*, by the rarest literal that a match must hold
-//! or by walking an automaton through the DAWG. The lines around them are read and matched in
-//! full, so candidates only ever have to be too many, never exact. Where they would cost more
-//! than the whole text, that is read instead.
+//! or by walking an automaton through the DAWG, the automaton of all substrings of the text. The
+//! lines around them are read and matched in full, so there may be too many candidates, but never
+//! too few. Where they would cost more than the whole text, that is read instead.
 
 // What matches a line.
 mod brackets;

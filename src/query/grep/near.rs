@@ -7,7 +7,7 @@ use regex_syntax::hir::Hir;
 
 use super::filters::filters;
 use super::options::RegexOptions;
-use super::strays::{ends_with_word, starts_with_word};
+use super::strays::{LONGEST_CHARACTER, ends_with_word, starts_with_word};
 use crate::Result;
 use crate::query::approximate::LineMatcher;
 use crate::query::fold::cases::letters;
@@ -25,10 +25,11 @@ pub(super) struct Near {
 impl Near {
     pub(super) fn new(patterns: &[&[u8]], options: RegexOptions) -> Result<Self> {
         let matcher = LineMatcher::new(patterns, options.edits, options.ignore_case)?;
-        let (lengths, edits) =
-            (patterns.iter().map(|it| letters(it).count()), options.edits as usize);
-        let fewest = lengths.clone().min().unwrap_or(0).saturating_sub(edits);
-        let lengths = (fewest.max(1), lengths.max().unwrap_or(0) + edits);
+        let edits = options.edits as usize;
+        let characters = patterns.iter().map(|pattern| letters(pattern).count());
+        let fewest = characters.clone().min().unwrap_or(0).saturating_sub(edits);
+        let most = characters.max().unwrap_or(0) + edits;
+        let lengths = (fewest.max(1), most);
         Ok(Self { matcher, filters: filters(patterns, options), lengths, options })
     }
 
@@ -76,7 +77,7 @@ impl Near {
         let (fewest, most) = self.lengths;
         let starts = std::iter::once(0).chain(character_ends(line, 0));
         starts.filter(|&start| !ends_with_word(&line[..start])).flat_map(move |start| {
-            let reach = line.len().min(start + most * size_of::<char>());
+            let reach = line.len().min(start + most * LONGEST_CHARACTER);
             let ends = character_ends(&line[..reach], start).take(most).skip(fewest - 1);
             let stretches =
                 ends.filter(|&end| !starts_with_word(&line[end..])).map(move |end| start..end);

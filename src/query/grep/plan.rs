@@ -25,12 +25,14 @@ const LEADER_SHARE: f64 = 4.0;
 const FEW_CANDIDATES: u64 = 8;
 /// Steps that any walk may take: building its first states costs about as much.
 const FREE_STEPS: f64 = 2000.0;
-/// What each part of an expression past the first so many adds to the building of its automata.
+/// Up to this size, the automata of an expression are taken to cost nothing to build.
 const SMALL_REGEX: u64 = 50_000;
+/// What each further part of an expression adds to the building.
 const BUILD_STEPS: f64 = 50.0;
-/// What a level costs however small it is.
+/// What a level of a walk costs however small it is.
 const LEVEL_STEPS: f64 = 10.0;
 
+/// The cheapest strategy, and what was learnt in choosing it.
 pub(super) struct Choice {
     pub(super) strategy: Strategy,
     /// None for a scan.
@@ -53,6 +55,7 @@ impl Choice {
         choice
     }
 
+    /// Replaces the scan by literals, and then by a walk, where each is allowed and cheaper.
     fn improve(&mut self, grep: &Grep<'_>) {
         let (index, matcher) = (grep.index, &grep.regex.matcher);
         let may = |strategy| grep.strategy.is_none_or(|forced| forced == strategy);
@@ -62,8 +65,7 @@ impl Choice {
             && self.costs.of_candidates(found.len()) < best
         {
             best = self.costs.of_candidates(found.len());
-            let is_exact = matches!(matcher, Matcher::Expression(it) if it.hir.properties().is_alternation_literal());
-            let is_final = found.len() <= FEW_CANDIDATES || is_exact;
+            let is_final = found.len() <= FEW_CANDIDATES || is_only_literals(matcher);
             (self.strategy, self.candidates) = (Strategy::Literal, found);
             if is_final {
                 return;
@@ -87,15 +89,22 @@ impl Choice {
     }
 }
 
+/// Whether every occurrence of its literals is a match, so that no walk can find fewer.
+fn is_only_literals(matcher: &Matcher) -> bool {
+    let Matcher::Expression(expression) = matcher else { return false };
+    expression.hir.properties().is_alternation_literal()
+}
+
 /// The occurrences of strings of which every match holds one, unless finding them costs too
 /// much beside `rival`, the cost of a scan.
 fn literals(index: &Index, matcher: &Matcher, costs: Costs, rival: f64) -> Option<Candidates> {
-    let (budget, most) = (LOOK_UP_SHARE * rival, (rival / costs.candidate) as u64);
+    let budget = LOOK_UP_SHARE * rival;
+    let most_candidates = (rival / costs.candidate) as u64;
     match (matcher, index.alphabet()) {
         (Matcher::Near(_, pieces), _) => literals(index, pieces, costs, rival),
         (Matcher::Expression(it), Alphabet::Words) => rarest_words(index, &it.hir, budget),
         (Matcher::Expression(it), _) => rarest_literals(index, &it.hir),
-        (Matcher::List(list), _) => occurrences(index, list, budget, most),
+        (Matcher::List(list), _) => occurrences(index, list, budget, most_candidates),
     }
 }
 
@@ -121,6 +130,7 @@ fn walkable(alphabet: Alphabet, matcher: &Matcher, budget: f64) -> Vec<Hir> {
 /// that cost halves, the count starts again, which at most doubles the total.
 fn race(mut walks: Vec<Walk<'_>>, costs: Costs, rival: f64) -> Option<Candidates> {
     let cost = |walk: &Walk<'_>| walk.candidates().map_or(rival, |it| costs.of_candidates(it));
+    // What the rest of the search would cost, if it went on from where each walk stands.
     let mut stop_costs: Vec<f64> = walks.iter().map(cost).collect();
     let (mut spent, mut milestone) = (0.0, rival);
     loop {
@@ -128,6 +138,7 @@ fn race(mut walks: Vec<Walk<'_>>, costs: Costs, rival: f64) -> Option<Candidates
         if best < milestone / 2.0 {
             (spent, milestone) = (0.0, best);
         }
+        // A rival of no finite cost means that this strategy is forced.
         let most = if rival.is_finite() { SCAN_SHARE * costs.scan } else { rival };
         let budget = FREE_STEPS + most.min(PLANNING_SHARE * best) - spent;
         let can_win = |(_, walk): &(usize, &mut Walk<'_>)| {

@@ -17,9 +17,11 @@ const BATCH_STRINGS: usize = 1 << 13;
 
 /// A condition on a match, over numbered *terms*: things that the index can look up.
 pub(super) enum Required {
+    /// The match holds this term.
     Term(usize),
-    /// With no parts, nothing is known.
+    /// Every part is true of it. With no parts, nothing is known.
     All(Vec<Required>),
+    /// Some part is true of it. With no parts, nothing matches.
     Any(Vec<Required>),
 }
 
@@ -101,8 +103,8 @@ pub(super) fn occurrences(
     if !can_look_up || steps * (list.bytes() * index.shards().len()) as f64 > budget {
         return None;
     }
-    let (strings, mut rows) =
-        (list.strings().collect::<Vec<_>>(), vec![Vec::new(); index.shards().len()]);
+    let strings: Vec<_> = list.strings().collect();
+    let mut rows = vec![Vec::new(); index.shards().len()];
     let searcher = index.searcher().ignore_case(ignore_case);
     let mut count = 0;
     for batch in strings.chunks(BATCH_STRINGS) {

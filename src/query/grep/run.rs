@@ -1,7 +1,7 @@
 //! Carrying out a search by the plan that was chosen.
 
 use super::candidates::Spots;
-use super::clips::{Clips, Found};
+use super::clips::{ClipMatch, Clips};
 use super::line::{Line, LineMatch};
 use super::plan::Choice;
 use super::request::{Grep, Strategy};
@@ -34,6 +34,7 @@ impl<'a> Run<'a> {
             return scan::scan(grep, wanted, u64::MAX, selector);
         }
         if let Some(clips) = self.clips() {
+            // Only the lines in which a clip has shown a match are read whole.
             let starts = &mut clips.map(|found| Ok(found?.start));
             return windows::check(grep, &choice.shape, wanted, starts, selector);
         }
@@ -63,18 +64,17 @@ impl<'a> Run<'a> {
     /// Passes the document of each selected line to `sink`.
     pub(super) fn documents(&self, sink: &mut dyn FnMut(u64) -> Result<()>) -> Result<()> {
         let Some(clips) = self.clips() else { return self.lines(&mut |line| sink(line.document)) };
-        self.clipped(
-            clips,
-            |found, is_new_line| {
-                if is_new_line { sink(found.start.place.document) } else { Ok(()) }
-            },
-        )
+        self.clipped(clips, |found, is_new_line| match is_new_line {
+            true => sink(found.start.place.document),
+            false => Ok(()),
+        })
     }
 
     fn spots(&self) -> Spots<'_> {
         Spots::new(self.grep.index, &self.choice.candidates, &self.wanted)
     }
 
+    /// The matches around the candidates, where lines are too long to be read for each.
     fn clips(&self) -> Option<Clips<'_>> {
         let reach = self.choice.shape.clip_reach(self.grep)?;
         (self.choice.strategy != Strategy::Scan).then(|| Clips::new(self.grep, self.spots(), reach))
@@ -84,22 +84,24 @@ impl<'a> Run<'a> {
     fn clipped(
         &self,
         clips: Clips<'_>,
-        mut sink: impl FnMut(&Found, bool) -> Result<()>,
+        mut sink: impl FnMut(&ClipMatch, bool) -> Result<()>,
     ) -> Result<()> {
+        // The document and line of the last match, and the lines with matches in that document.
         let (mut last, mut lines) = (None, 0);
         for found in clips {
             let found = found?;
-            let line = (found.start.place.document, found.line_number);
-            let before = last.replace(line);
-            if before.is_none_or(|(document, _)| document != line.0) {
+            let document = found.start.place.document;
+            let before = last.replace((document, found.line_number));
+            if before.is_none_or(|(earlier, _)| earlier != document) {
                 lines = 0;
             }
-            lines += u64::from(before != Some(line));
+            let is_new_line = before != last;
+            lines += u64::from(is_new_line);
             if lines > self.grep.max_count {
-                self.wanted.finish(line.0);
+                self.wanted.finish(document);
                 continue;
             }
-            sink(&found, before != Some(line))?;
+            sink(&found, is_new_line)?;
             if self.wanted.ends_with_first {
                 break;
             }

@@ -25,6 +25,7 @@ struct Job<'a> {
     parts: Vec<Part>,
 }
 
+/// A stretch of one document. Its *body* is the lines that lie wholly inside it.
 struct Part {
     start: Place,
     /// Where it lies in the joined text.
@@ -35,9 +36,9 @@ struct Part {
 /// A job's text, and what was found in the whole lines of each part.
 struct Scanned {
     text: Vec<u8>,
-    /// For each part, where its whole lines lie in it, and how many of them match.
+    /// For each part, where its body lies in it, and how many lines of that match.
     bodies: Vec<(Range<usize>, usize)>,
-    /// Each is relative to the start of its part's whole lines.
+    /// The lines that match. Each is relative to the start of its part's body.
     matching: Vec<Range<usize>>,
 }
 
@@ -58,7 +59,7 @@ pub(super) fn scan(
         most_bytes,
         bulk: BulkRead::new(None),
     };
-    // The line that the last part ended in.
+    // The line that the last part ended in, as far as it has been read.
     let (mut open, mut open_start) = (Vec::new(), Place::default());
     let read = |job: &Job<'_>| job.run(regex);
     parallel::stream(jobs, read, |job, scanned| {
@@ -77,7 +78,8 @@ pub(super) fn scan(
                 open_start = part.start;
             }
             open.extend_from_slice(&text[..body.start]);
-            if open.ends_with(b"\n") || part.ends_document && !open.is_empty() {
+            // No text is skipped inside a document, so a block needs a number only as its first.
+            if open.ends_with(b"\n") || (part.ends_document && !open.is_empty()) {
                 let whole = 0..open.len();
                 let matching = regex.is_match(&open, open_start.offset == 0).then_some(whole);
                 let matching = matching.as_slice();
@@ -138,6 +140,7 @@ struct Jobs<'a> {
     /// The next piece of that shard, and how much of it is in jobs already.
     piece: usize,
     done: u64,
+    /// The bytes of all the jobs so far, with the cost of their parts.
     read: u64,
     most_bytes: u64,
     bulk: BulkRead<'a>,
@@ -156,9 +159,9 @@ impl<'a> Iterator for Jobs<'a> {
                 // As much of the rest is taken to be wanted as of the text so far.
                 let rest = shard.documents.joined_len() - last.range.end;
                 let share = (self.read as f64 / last.range.end as f64).min(1.0);
-                let later =
-                    self.most_bytes.saturating_sub(self.read).min((rest as f64 * share) as u64);
-                return Some(Job { source: self.bulk.source(shard, bytes, later), parts });
+                let allowed = self.most_bytes.saturating_sub(self.read);
+                let bytes_to_come = allowed.min((rest as f64 * share) as u64);
+                return Some(Job { source: self.bulk.source(shard, bytes, bytes_to_come), parts });
             }
             (self.shards, self.piece, self.done) = (later, 0, 0);
         }
@@ -170,8 +173,11 @@ impl Jobs<'_> {
     /// The parts of the next job: none at the end of the shard.
     fn parts(&mut self, shard: &Shard, is_cut: bool) -> Vec<Part> {
         let size = (self.read / JOB_GROWTH).clamp(LEAST_JOB_BYTES, MOST_JOB_BYTES);
-        let (size, documents) = (1 << size.ilog2(), &shard.documents);
-        let (mut parts, mut limit, full) = (Vec::new(), None, self.read + 2 * size);
+        let size = 1 << size.ilog2();
+        // Many tiny documents fill a job by their number, before it reaches its limit in the text.
+        let full = self.read + 2 * size;
+        let documents = &shard.documents;
+        let (mut parts, mut limit) = (Vec::new(), None);
         let first = self.wanted.first().saturating_sub(shard.first_document) as usize;
         if first > self.piece {
             (self.piece, self.done) = (first, 0);

@@ -41,6 +41,7 @@ impl Grep<'_> {
 
     /// Passes each document that has selected lines, and how many, to `sink`.
     pub fn counts(&self, mut sink: impl FnMut(u64, u64) -> Result<()>) -> Result<()> {
+        // A count is passed on as soon as it is final: at the next document, or at the most lines.
         let (mut current, mut count) = (0, 0);
         let mut add = |document| {
             self.may_report()?;

@@ -39,6 +39,7 @@ impl<'a> Wanted<'a> {
         document >= self.first() && self.grep.includes(document)
     }
 
+    /// Says that `document` has had its last line.
     pub(super) fn finish(&self, document: u64) {
         self.first.set(if self.ends_with_first { u64::MAX } else { document + 1 });
     }
@@ -50,6 +51,7 @@ pub(super) struct Block<'a> {
     /// The number of the first line. It counts only where text was skipped before the block.
     pub(super) number: u64,
     pub(super) text: &'a [u8],
+    /// The lines of `text` that match, each with its line feed.
     pub(super) matching: &'a [Range<usize>],
 }
 
@@ -75,8 +77,8 @@ impl<'a> Selector<'a> {
         wanted: &'a Wanted<'a>,
         sink: &'a mut dyn FnMut(Line<'_>) -> Result<()>,
     ) -> Self {
-        let (next, selected, owed, recent) = Default::default();
-        Self { grep, wanted, sink, next, number: 1, selected, owed, recent }
+        let (next, recent) = (Place::default(), VecDeque::new());
+        Self { grep, wanted, sink, next, number: 1, selected: 0, owed: 0, recent }
     }
 
     /// Where the text that has been seen ends. That is the start of a line, or a document's end.
@@ -134,6 +136,7 @@ impl<'a> Selector<'a> {
         Ok(())
     }
 
+    /// Moves past lines that are not reported, and keeps the last few in case they become context.
     fn pass_over(&mut self, lines: &[u8]) {
         self.next.offset += lines.len() as u64;
         if self.grep.line_numbers {
@@ -146,6 +149,7 @@ impl<'a> Selector<'a> {
         self.recent.drain(..self.recent.len().saturating_sub(self.grep.before as usize));
     }
 
+    /// Goes back over the lines that were kept, and reports them as context.
     fn report_recent(&mut self) -> Result<()> {
         self.next.offset -= self.recent.iter().map(|line| line.len() as u64).sum::<u64>();
         self.number = self.number.wrapping_sub(self.recent.len() as u64);

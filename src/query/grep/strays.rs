@@ -11,7 +11,7 @@ use regex_syntax::hir::{Class, Hir, HirKind};
 use crate::query::fold::cases::{Letter, letters};
 
 /// The most bytes in a character.
-const LONGEST_CHARACTER: usize = 4;
+pub(super) const LONGEST_CHARACTER: usize = 4;
 
 /// Hides the strays that an expression cannot match.
 #[derive(Clone, Debug)]

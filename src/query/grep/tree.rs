@@ -1,4 +1,7 @@
 //! Measuring and rewriting the syntax trees of regular expressions.
+//!
+//! Such a tree is a `Hir` of the crate `regex-syntax`, which calls an assertion like `^` or `\b` a
+//! *look*.
 
 use std::ops::RangeInclusive;
 
@@ -8,6 +11,7 @@ use regex_syntax::hir::{
 };
 use regex_syntax::utf8::Utf8Sequences;
 
+/// The byte-order mark.
 pub(super) const BOM: &[u8] = "\u{feff}".as_bytes();
 /// The bytes of UTF-8 that go on with a character.
 pub(super) const CONTINUATION: RangeInclusive<u8> = 0x80..=0xbf;

@@ -24,7 +24,8 @@ pub(super) fn any_of(patterns: Vec<Hir>) -> Hir {
     trie(patterns.into_iter().map(|pattern| atoms_last_first(&pattern)).collect(), MOST_FORKS)
 }
 
-/// The parts of `pattern`, with each literal cut into characters.
+/// The *atoms* of `pattern`: its parts, with each literal cut into characters. They are in reverse,
+/// so that the next one can be popped.
 fn atoms_last_first(pattern: &Hir) -> Vec<Hir> {
     let mut atoms = Vec::new();
     for part in parts(pattern).iter().rev() {
@@ -39,27 +40,40 @@ fn atoms_last_first(pattern: &Hir) -> Vec<Hir> {
     atoms
 }
 
+/// The atoms that all `patterns` start with, and then a branch for each atom that comes next. Below
+/// `forks` levels of branches, the rest stays flat.
 fn trie(mut patterns: Vec<Vec<Hir>>, forks: usize) -> Hir {
     let mut shared = Vec::new();
     while let Some(next) = patterns[0].last()
         && patterns[1..].iter().all(|pattern| pattern.last() == Some(next))
     {
-        shared.extend(patterns.iter_mut().fold(None, |_, pattern| pattern.pop()));
+        shared.extend(patterns[0].pop());
+        for pattern in &mut patterns[1..] {
+            pattern.pop();
+        }
     }
     let (ended, longer): (Vec<_>, Vec<_>) = patterns.into_iter().partition(Vec::is_empty);
     let mut branches: Vec<Hir> = if forks == 0 {
         longer.into_iter().map(|atoms| Hir::concat(atoms.into_iter().rev().collect())).collect()
     } else {
-        let (mut numbers, mut groups) = (FxHashMap::default(), Vec::<Vec<_>>::new());
-        for pattern in longer {
-            let next = pattern[pattern.len() - 1].to_string();
-            let number = *numbers.entry(next).or_insert(groups.len());
-            groups.resize_with(groups.len().max(number + 1), Vec::new);
-            groups[number].push(pattern);
-        }
-        groups.into_iter().map(|group| trie(group, forks - 1)).collect()
+        by_next_atom(longer).into_iter().map(|group| trie(group, forks - 1)).collect()
     };
     branches.extend((!ended.is_empty()).then(Hir::empty));
     shared.push(Hir::alternation(branches));
     Hir::concat(shared)
+}
+
+/// Groups of the patterns that go on with the same atom, in the order of their first members.
+fn by_next_atom(patterns: Vec<Vec<Hir>>) -> Vec<Vec<Vec<Hir>>> {
+    let (mut numbers, mut groups) = (FxHashMap::default(), Vec::<Vec<_>>::new());
+    for pattern in patterns {
+        // A tree cannot be hashed, but its text can.
+        let next = pattern[pattern.len() - 1].to_string();
+        let number = *numbers.entry(next).or_insert(groups.len());
+        if number == groups.len() {
+            groups.push(Vec::new());
+        }
+        groups[number].push(pattern);
+    }
+    groups
 }

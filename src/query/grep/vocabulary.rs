@@ -16,7 +16,7 @@ use crate::fm::Rows;
 use crate::index::Shard;
 use crate::sequence::Search;
 
-/// Each costs a pass over the dictionaries.
+/// The most runs that are looked up. Each costs a pass over the dictionaries.
 const MOST_RUNS: usize = 256;
 /// Reading one word of a dictionary and matching one run against it, in steps.
 const WORD_STEPS: f64 = 1.0;
@@ -46,6 +46,7 @@ pub(super) fn rarest_words(index: &Index, hir: &Hir, budget: f64) -> Option<Cand
 
 /// For each of `runs`, the rows of the words in which it matches.
 fn search(shard: &Shard, runs: &[meta::Regex]) -> Vec<Vec<Rows>> {
+    // The dictionary as one text with a word on each line, and where each line ends.
     let (mut words, mut ends) = (Vec::new(), Vec::new());
     for symbol in 1..shard.codec.alphabet_size() {
         shard.codec.token(symbol, &mut words);
@@ -56,6 +57,7 @@ fn search(shard: &Shard, runs: &[meta::Regex]) -> Vec<Vec<Rows>> {
         let (mut batch, mut from) = (Vec::new(), 0);
         while let Some(found) = run.search_half(&Input::new(&words).range(from..).earliest(true)) {
             let word = ends.partition_point(|&end| end < found.offset());
+            // Symbol 0 is the separator, and the words follow it.
             batch.push(Search::new(word as u32 + 1, shard.fm.start()));
             from = ends[word];
         }
@@ -90,6 +92,7 @@ fn runs_in(parts: &[Hir]) -> Vec<Hir> {
     runs
 }
 
+/// Whether `hir` matches only characters that stay together in a word.
 fn is_joined(hir: &Hir) -> bool {
     match hir.kind() {
         HirKind::Literal(literal) => {

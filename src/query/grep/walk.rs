@@ -11,7 +11,7 @@ use super::candidates::Candidates;
 use crate::Alphabet;
 use crate::fm::{Rows, SEPARATOR};
 use crate::index::Shard;
-use crate::sequence::{Search, Walk as Step};
+use crate::sequence::{self, Search};
 
 /// Up to this many symbols are tried one by one, in a batch. For more, the edges are listed.
 const FEW_SYMBOLS: usize = 12;
@@ -19,11 +19,13 @@ const FEW_SYMBOLS: usize = 12;
 const BATCH_NODES: usize = 256;
 /// The most nodes in a level, and the most intervals of matches.
 const MOST_NODES: usize = 1 << 21;
-/// What things cost, in steps: trying a symbol on an interval, keeping a node for the next level,
-/// listing the edges of an interval, and a byte of the automaton's memory.
+/// The steps, as [`super::cost`] counts them, for trying one symbol on an interval.
 const TRY_STEPS: f64 = 2.0;
+/// For keeping a node for the next level.
 const NODE_STEPS: f64 = 1.0;
+/// For listing the edges of an interval: the symbols that follow it, and their rows.
 const LIST_STEPS: f64 = 12.0;
+/// For building a byte of the automaton's memory.
 const MEMORY_STEPS: f64 = 0.1;
 
 #[derive(Clone)]
@@ -47,6 +49,7 @@ pub(super) struct Walk<'a> {
     matched_rows: u64,
     /// The steps spent on the index.
     steps: f64,
+    /// A level has cost too much, so the walk goes no deeper.
     is_stuck: bool,
 }
 
@@ -59,12 +62,19 @@ impl<'a> Walk<'a> {
             matched: Vec::new(),
         };
         let levels = shards.iter().map(root).collect();
-        let (depth, matched_rows, steps, is_stuck) = Default::default();
-        Some(Self { shards, automaton, levels, depth, matched_rows, steps, is_stuck })
+        Some(Self {
+            shards,
+            automaton,
+            levels,
+            depth: 0,
+            matched_rows: 0,
+            steps: 0.0,
+            is_stuck: false,
+        })
     }
 
     pub(super) fn spent(&self) -> f64 {
-        self.steps + self.automaton.memory() as f64 * MEMORY_STEPS
+        with_building(self.steps, &self.automaton)
     }
 
     /// The candidates that no further level can take away.
@@ -72,7 +82,8 @@ impl<'a> Walk<'a> {
         self.matched_rows
     }
 
-    /// The candidates if the walk stops here. One symbol may be just the end of the line before.
+    /// The candidates if the walk stops here. It cannot stop after one symbol, which may be just the
+    /// end of the line before a match.
     pub(super) fn candidates(&self) -> Option<u64> {
         let alive: u64 = self.nodes().map(|node| node.rows.len() as u64).sum();
         (self.depth >= 2 || alive == 0).then_some(self.matched_rows + alive)
@@ -119,6 +130,11 @@ impl<'a> Walk<'a> {
     }
 }
 
+/// The steps that were taken in the index, and those for building `automaton` so far.
+fn with_building(steps: f64, automaton: &Automaton) -> f64 {
+    steps + automaton.memory() as f64 * MEMORY_STEPS
+}
+
 /// The making of one shard's next level.
 struct Expansion<'a> {
     shard: &'a Shard,
@@ -132,7 +148,7 @@ impl Expansion<'_> {
     fn run(&mut self, nodes: &[Node], limit: f64, room: usize) -> Option<()> {
         for nodes in nodes.chunks(BATCH_NODES) {
             self.expand(nodes)?;
-            let spent = *self.steps + self.automaton.memory() as f64 * MEMORY_STEPS;
+            let spent = with_building(*self.steps, self.automaton);
             if spent > limit || self.next.nodes.len() + self.next.matched.len() > room {
                 return None;
             }
@@ -141,12 +157,16 @@ impl Expansion<'_> {
         self.next.nodes.sort_unstable_by_key(|node| node.rows.start);
         self.next.nodes.dedup_by(|later, node| {
             let meet = node.rows.end == later.rows.start && node.state == later.state;
-            node.rows.end = if meet { later.rows.end } else { node.rows.end };
+            if meet {
+                node.rows.end = later.rows.end;
+            }
             meet
         });
         Some(())
     }
 
+    /// Follows each node by every symbol that can come next. A single row has only one, which is
+    /// read. Where the automaton allows few symbols, each is tried. Otherwise the edges are listed.
     fn expand(&mut self, nodes: &[Node]) -> Option<()> {
         let (fm, codec) = (&self.shard.fm, &self.shard.codec);
         let (mut singles, mut single_states) = (Vec::new(), Vec::new());
@@ -154,7 +174,7 @@ impl Expansion<'_> {
         let mut token = Vec::new();
         for Node { rows, state } in nodes {
             if rows.len() == 1 {
-                singles.push(Step::at(rows.start));
+                singles.push(sequence::Walk::at(rows.start));
                 single_states.push(*state);
                 continue;
             }
@@ -179,7 +199,9 @@ impl Expansion<'_> {
         }
         *self.steps += singles.len() as f64 + tries.len() as f64 * TRY_STEPS;
         fm.advance(&mut singles);
-        for (Step { position, symbol, .. }, state) in singles.into_iter().zip(single_states) {
+        for (sequence::Walk { position, symbol, .. }, state) in
+            singles.into_iter().zip(single_states)
+        {
             let row = position.min(fm.start().end - 1);
             self.follow(state, symbol, row..row + 1, &mut token)?;
         }
@@ -188,8 +210,8 @@ impl Expansion<'_> {
             if start < end {
                 // The row after a separator is its rank or one more: see `FmIndex::advance`.
                 if symbol == SEPARATOR {
-                    end =
-                        (end + 1).min(self.shard.documents.len().max(1) as u32).min(fm.start().end);
+                    let pieces = self.shard.documents.len().max(1) as u32;
+                    end = (end + 1).min(pieces).min(fm.start().end);
                 }
                 self.follow(state, symbol, start..end.max(start), &mut token)?;
             }

@@ -25,12 +25,14 @@ const BATCH_BYTES: usize = 32 << 20;
 /// The most bytes by which a window first grows on each side.
 const LONGEST_FIRST_STEP: u64 = 256;
 
+/// The text that has been read around one candidate, or around several that are close.
 struct Window {
     /// The first candidate in it, and the offset of the last.
     first: Spot,
     last: u64,
     /// The start of a line, before which the window need not look.
     floor: u64,
+    /// The offset of `text` in the document.
     start: u64,
     text: Vec<u8>,
 }
@@ -44,6 +46,7 @@ pub(super) fn check(
     selector: &mut Selector<'_>,
 ) -> Result<()> {
     let (mut queue, mut batch) = (VecDeque::new(), LEAST_BATCH);
+    // Every candidate before this place has been dealt with.
     let mut checked = selector.next();
     loop {
         cancel::check()?;
@@ -54,13 +57,15 @@ pub(super) fn check(
             queue.extend(Some(spot).filter(is_open));
         }
         let floor = selector.next();
+        // Context that the last batch still owes gets a window, unless a candidate starts there.
         let owed = owed_spot(grep, selector).filter(|_| floor >= checked);
         let owed = owed.filter(|_| queue.front().is_none_or(|spot| spot.place > floor));
         let spots = owed.iter().chain(queue.iter().take(batch));
         let mut windows: Vec<_> = spots.map(|&spot| Window::at(spot, floor)).collect();
         let is_whole = grow(grep, shape, &mut windows)?;
         let Some(last) = windows.last() else { return Ok(()) };
-        checked = last.place(last.lines(grep).end.max(last.index(last.last) + 1));
+        let past_candidates = last.index(last.last) + 1;
+        checked = last.place(last.lines(grep).end.max(past_candidates));
         batch = if is_whole {
             MOST_BATCH.min(BATCH_GROWTH * batch)
         } else {
@@ -94,6 +99,7 @@ fn grow(grep: &Grep<'_>, shape: &Shape, windows: &mut Vec<Window>) -> Result<boo
         let texts = read(grep.index, &spans)?;
         for ((number, span), mut text) in spans.into_iter().zip(texts) {
             let window = &mut windows[number];
+            // Text from before the window changes places with it, and so ends up in front.
             if span.start < window.start {
                 std::mem::swap(&mut window.text, &mut text);
                 window.start = span.start;
@@ -113,6 +119,7 @@ fn grow(grep: &Grep<'_>, shape: &Shape, windows: &mut Vec<Window>) -> Result<boo
     }
 }
 
+/// The text of each span, in order.
 fn read(index: &Index, spans: &[(usize, Span)]) -> Result<impl Iterator<Item = Vec<u8>> + use<>> {
     let jobs: Vec<_> = spans.chunks(reads_per_job(spans.len())).collect();
     let texts = parallel::map(&jobs, |spans| {
@@ -134,6 +141,7 @@ fn missing(
     (back, forward): (u64, u64),
     stride: u64,
 ) -> Vec<(usize, Span)> {
+    // `taken` is where the window before will end.
     let (mut spans, mut taken) = (Vec::new(), Place::default());
     for (number, window) in windows.iter().enumerate() {
         let Spot { place: Place { document, .. }, document_len, skew } = window.first;
@@ -146,6 +154,7 @@ fn missing(
         }
         if window.lines_end(grep).is_none() {
             let next = windows.get(number + 1).filter(|next| next.first.place.document == document);
+            // Round up to a sample, but stop at the next window.
             end = end.saturating_add(forward).min(document_len) + stride - 1;
             end = (end - past_sample(end)).min(next.map_or(document_len, |next| next.start));
         }
@@ -187,6 +196,7 @@ impl Window {
         self.start + self.text.len() as u64
     }
 
+    /// Where an offset of the document lies in the text. [`Self::place`] is the way back.
     fn index(&self, offset: u64) -> usize {
         (offset - self.start) as usize
     }
@@ -202,6 +212,7 @@ impl Window {
         feed.map(|feed| feed + 1).or((self.start <= self.floor).then_some(0))
     }
 
+    /// Where the last candidate's context ends in the text, once that has been read.
     fn lines_end(&self, grep: &Grep<'_>) -> Option<usize> {
         let last = self.index(self.last);
         let feed = memchr_iter(b'\n', &self.text[last..]).nth(grep.after as usize);

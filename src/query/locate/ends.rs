@@ -10,6 +10,7 @@ use crate::query::matcher::Found;
 const CHUNK_ENDS: usize = 1 << 14;
 /// Fewer ends than this are sorted faster by comparing them.
 const LEAST_RADIX_SORT: usize = 96;
+const BYTE_VALUES: usize = 1 << u8::BITS;
 const WORD_BITS: usize = u64::BITS as usize;
 
 /// Where a match ends, and its lengths as in [`Found`].
@@ -21,6 +22,7 @@ pub(super) struct End {
 }
 
 impl End {
+    /// Locates every row of `found`, in that order.
     pub(super) fn all_of(fm: &FmIndex, found: &[Found]) -> Result<Vec<Self>> {
         let positions = fm.positions(found.iter().map(|found| found.rows.clone()))?;
         let strings = found.iter().flat_map(|found| std::iter::repeat_n(found, found.rows.len()));
@@ -38,7 +40,8 @@ impl End {
         if ends.len() < LEAST_RADIX_SORT {
             return ends.sort_unstable_by_key(Self::key);
         }
-        let mut starts = [[0u32; 256]; size_of::<u32>()];
+        // For each byte of a position: first how many ends have each value, then where those go.
+        let mut starts = [[0u32; BYTE_VALUES]; size_of::<u32>()];
         for end in &*ends {
             for (counts, byte) in starts.iter_mut().zip(end.position.to_le_bytes()) {
                 counts[usize::from(byte)] += 1;
@@ -49,9 +52,14 @@ impl End {
         // An even number of passes leaves the result where the ends were.
         for (place, starts) in starts.iter_mut().enumerate() {
             let mut before = 0;
-            starts.iter_mut().for_each(|start| before += std::mem::replace(start, before));
+            for start in starts.iter_mut() {
+                let count = *start;
+                *start = before;
+                before += count;
+            }
             for &end in &*from {
-                let next = &mut starts[usize::from((end.position >> (8 * place)) as u8)];
+                let byte = (end.position >> (u8::BITS as usize * place)) as u8;
+                let next = &mut starts[usize::from(byte)];
                 to[*next as usize] = end;
                 *next += 1;
             }
@@ -67,6 +75,7 @@ impl End {
 pub(super) struct EndSet {
     list: Vec<End>,
     bits: Vec<u64>,
+    /// The `symbols` and `units` of every end in `bits`.
     usual: (u32, u32),
 }
 
@@ -75,7 +84,9 @@ impl EndSet {
         let commonest = found.iter().max_by_key(|found| found.rows.len());
         let usual = commonest.map_or((0, 0), |found| (found.symbols, found.units));
         let count: usize = found.iter().map(|found| found.rows.len()).sum();
-        if count * size_of::<End>() <= text_len / 8 {
+        let (bytes_as_list, bytes_as_bits) =
+            (count * size_of::<End>(), text_len / u8::BITS as usize);
+        if bytes_as_list <= bytes_as_bits {
             return Self { list: Vec::with_capacity(count), bits: Vec::new(), usual };
         }
         Self { list: Vec::new(), bits: vec![0; text_len / WORD_BITS + 1], usual }
@@ -92,6 +103,7 @@ impl EndSet {
         }
     }
 
+    /// The list and the bits, merged by position.
     pub(super) fn sorted_chunks(&mut self) -> impl Iterator<Item = Vec<End>> {
         self.list.par_sort_unstable_by_key(End::key);
         let (symbols, units) = self.usual;
@@ -105,7 +117,8 @@ impl EndSet {
             others.next_if(|other| other.key() < next).or_else(|| usual.next())
         });
         std::iter::from_fn(move || {
-            Some(merged.by_ref().take(CHUNK_ENDS).collect::<Vec<_>>()).filter(|it| !it.is_empty())
+            let chunk: Vec<_> = merged.by_ref().take(CHUNK_ENDS).collect();
+            (!chunk.is_empty()).then_some(chunk)
         })
     }
 }

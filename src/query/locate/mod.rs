@@ -1,10 +1,14 @@
 //! Where patterns occur.
+//!
+//! The search gives rows, which `plan` cuts into jobs. A job walks its rows to samples, and so
+//! learns the position at which each match ends. `ends` sorts those, and they become spans.
 
 mod ends;
 mod plan;
 
 use super::Searcher;
 use super::approximate::{Hit, Strand};
+use crate::fm::Rows;
 use crate::index::Shard;
 use crate::store::{clamp, clamped_sub};
 use crate::{Index, Result, Span, parallel};
@@ -50,6 +54,7 @@ impl Searcher<'_> {
                 |pattern, hits: &[Hit]| hits.iter().try_for_each(|&it| sink(pattern, it));
             return self.search_approximately(&patterns, Some(&mut each)).map(drop);
         }
+        // The pattern whose hits are coming, and how many of them `sink` has had.
         let (mut current, mut passed) = (0, 0);
         let mut filtered = |pattern: usize, hit: Span| {
             if pattern != current {
@@ -69,6 +74,7 @@ impl Searcher<'_> {
         let shards = self.index.shards();
         // The ends of a task that takes several jobs wait here until they can be sorted.
         let mut waiting: Option<EndSet> = None;
+        // A job gives hits that are ready to pass on, or else ends that have to wait.
         let work = |job: &Job<'_>| match job {
             Job::Whole(tasks) => self.whole_tasks(tasks).map(|hits| (hits, Vec::new())),
             Job::Part { task, rows, .. } => {
@@ -122,11 +128,20 @@ impl Searcher<'_> {
                 hits.extend(task.crossings.iter().map(|&hit| (task.pattern, hit)));
             }
         }
+        // The sort is stable, so each pattern's hits stay in shard order.
         if self.index.shards().len() > 1 {
             hits.sort_by_key(|&(pattern, _)| pattern);
         }
         Ok(hits)
     }
+}
+
+/// For the string that ends at each of `rows`, the offset of its last symbol in the joined text.
+pub(super) fn last_offsets(shard: &Shard, rows: &[Rows]) -> Result<Vec<u32>> {
+    let mut places = shard.fm.positions(rows.iter().cloned())?;
+    places.iter_mut().for_each(|end| *end = end.saturating_sub(1));
+    shard.to_offsets(&mut places);
+    Ok(places)
 }
 
 /// Where the matches that end at `ends` lie in their documents.
@@ -143,6 +158,7 @@ fn spans<'a>(shard: &'a Shard, ends: &'a [End]) -> impl Iterator<Item = Span> + 
     shard.to_offsets(&mut offsets);
     let mut offsets = offsets.into_iter();
     let documents = &shard.documents;
+    // The shard's piece of a document that held the last match, and its range in the joined text.
     let (mut piece, mut range) = (0, 0..0);
     ends.iter().map(move |end| {
         let start = offsets.next().unwrap_or_default();

@@ -26,13 +26,10 @@ impl Task {
 }
 
 pub(super) enum Job<'a> {
+    /// Tasks that are small enough to go together.
     Whole(&'a [Task]),
     /// Some rows of a task that has too many for one job.
-    Part {
-        task: &'a Task,
-        rows: Vec<Found>,
-        is_last: bool,
-    },
+    Part { task: &'a Task, rows: Vec<Found>, is_last: bool },
 }
 
 impl Searcher<'_> {
@@ -52,6 +49,7 @@ impl Searcher<'_> {
             tasks.push(Task { pattern, shard: seam.shard, found: Vec::new(), crossings });
         });
         tasks.sort_by_key(|task| (task.pattern, task.shard));
+        // The strings and crossings of one pattern in one shard become one task.
         tasks.dedup_by(|later, task| {
             let same = (later.pattern, later.shard) == (task.pattern, task.shard);
             if same {
@@ -60,6 +58,7 @@ impl Searcher<'_> {
             }
             same
         });
+        // With regions, no row is known to count towards the limit until it has been located.
         if self.regions.is_none() {
             for tasks in tasks.chunk_by_mut(|a, b| a.pattern == b.pattern) {
                 let mut left = self.limit;
@@ -74,6 +73,7 @@ impl Searcher<'_> {
     }
 }
 
+/// Cuts `tasks` into jobs of about equal numbers of rows, in order.
 pub(super) fn jobs(mut tasks: &[Task]) -> impl Iterator<Item = Job<'_>> {
     // The number of threads must not show in the order of unsorted hits, so it has no say here.
     let rows: usize = tasks.iter().map(Task::rows).sum();

@@ -1,5 +1,8 @@
 //! From a set of elements to the set of their children, descendants, parents or ancestors.
 //!
+//! The *context* is the elements that a step starts from. Node 0 stands above the documents, and
+//! each document above its root element.
+//!
 //! Each function takes time about linear in the nodes that it reads and gives, however they nest,
 //! and gives no more nodes than the tree has, even on damaged data.
 
@@ -8,7 +11,7 @@ use std::ops::Range;
 use crate::tree::labeled::{Labeled, LabeledTree};
 use crate::tree::relation::PackedLists;
 
-/// Pre-order numbers, sorted and distinct.
+/// Nodes by their numbers in the order of the document (pre-order), sorted and distinct.
 pub(super) type Nodes = Vec<u32>;
 
 /// A search for one node costs about as much as listing this many of a label's nodes.
@@ -40,6 +43,8 @@ impl Axes<'_> {
         nodes
     }
 
+    /// The children that have `label`, or all of them. A rare label's nodes are listed and asked for
+    /// their parents; otherwise each node of the context is searched.
     pub(super) fn children(self, context: &[u32], label: Option<&Labeled<'_>>) -> Nodes {
         if let Some(label) = label.filter(|label| label.len() <= context.len() * SEARCH_COST) {
             let mut nodes = self.listed(label, self.reach(context));
@@ -64,10 +69,12 @@ impl Axes<'_> {
         sorted(context.iter().map(|&node| self.parent(node)).filter(|&parent| parent > 0).collect())
     }
 
+    /// The proper ancestors that have `label`, or all of them.
     pub(super) fn ancestors(self, context: &[u32], label: Option<&Labeled<'_>>) -> Nodes {
         if let Some(label) = label.filter(|label| label.len() <= context.len() * SEARCH_COST) {
             let mut nodes = self.listed(label, 0..self.tree.len());
             nodes.retain(|&node| {
+                // If any node of the context lies below this one, the first after it does.
                 let next = context.get(context.partition_point(|&other| other <= node));
                 next.is_some_and(|&next| (next as usize) < self.tree.end(node as usize))
             });
@@ -95,7 +102,7 @@ impl Axes<'_> {
         if nodes.len() * SEARCH_COST < label.len() {
             nodes.retain(|&node| label.nodes().contains(node as usize));
         } else {
-            keep(nodes, &self.listed(label, first as usize..last as usize + 1), true);
+            keep(nodes, &self.listed(label, first as usize..last as usize + 1));
         }
     }
 
@@ -118,6 +125,7 @@ impl Axes<'_> {
         }
     }
 
+    /// The nodes in `range` that have `label`.
     fn listed(self, label: &Labeled<'_>, range: Range<usize>) -> Nodes {
         let mut nodes = Nodes::new();
         label.nodes().append(range, &mut nodes);
@@ -145,8 +153,18 @@ pub(super) fn union(mut nodes: Nodes, others: &[u32]) -> Nodes {
     sorted(nodes)
 }
 
+/// Keeps the nodes that are among `others`.
+pub(super) fn keep(nodes: &mut Nodes, others: &[u32]) {
+    sift(nodes, others, true);
+}
+
+/// Drops the nodes that are among `others`.
+pub(super) fn remove(nodes: &mut Nodes, others: &[u32]) {
+    sift(nodes, others, false);
+}
+
 /// Keeps the nodes that are among `others`, or those that are not.
-pub(super) fn keep(nodes: &mut Nodes, others: &[u32], among: bool) {
+fn sift(nodes: &mut Nodes, others: &[u32], among: bool) {
     let mut others = others.iter().peekable();
     nodes.retain(|node| {
         while others.next_if(|&other| other < node).is_some() {}

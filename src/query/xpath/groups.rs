@@ -89,7 +89,7 @@ impl Groups<'_> {
 
     /// One sweep keeps the candidates around the current node on a stack.
     fn ancestors(&self, has_self: bool, visit: Visit<'_>) -> Result<()> {
-        // An element comes before its leaves, so it is on the stack only for those.
+        // The sweep goes by elements. The sort is stable, so an element stays before its leaves.
         let mut context: Vec<_> = self.context.iter().copied().enumerate().collect();
         context.sort_by_key(|(_, node)| node.holder());
         let elements = self.candidates.iter().enumerate().filter_map(|(place, node)| match *node {
@@ -105,6 +105,7 @@ impl Groups<'_> {
         };
         for (place, node) in context {
             cancel::check()?;
+            // The holder of a leaf is its ancestor, but an element is not its own.
             let first_too_late = node.holder() + u32::from(matches!(node, Node::Leaf(_)));
             while let Some((candidate, element)) = elements.next_if(|it| it.1 < first_too_late) {
                 close_before(element, &mut open, &mut ends);

@@ -1,6 +1,6 @@
 //! Sets of nodes: elements, which the tree holds, and leaves, which are read from the text.
 
-use super::axes::{Nodes, keep, sorted, union};
+use super::axes::{Nodes, remove, sorted, union};
 use crate::text::xml::LeafKind;
 
 /// A node's place in the order of the document.
@@ -12,6 +12,7 @@ pub(super) struct Order {
     pub(super) leaf: u32,
 }
 
+/// An attribute, a text, a comment or a processing instruction.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Leaf {
     pub(super) order: Order,
@@ -118,7 +119,7 @@ impl Set {
     }
 
     pub(super) fn remove(&mut self, other: &Self) {
-        keep(&mut self.elements, &other.elements, false);
+        remove(&mut self.elements, &other.elements);
         self.leaves.retain(|leaf| !has_leaf(&other.leaves, leaf));
     }
 

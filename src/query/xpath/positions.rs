@@ -15,6 +15,7 @@ pub(super) enum Judge<'a> {
 }
 
 impl Judge<'_> {
+    /// `position` counts from 1, and `last` is the size of the group.
     fn holds(&self, candidate: usize, position: usize, last: usize) -> bool {
         let holds = |judge: &Self| judge.holds(candidate, position, last);
         let value = |number: &Number| number.value(position as f64, last as f64);

@@ -1,6 +1,9 @@
 //! The nodes of a step's kind and labels that lie on its axis from any node of a context.
+//!
+//! A *label* is a fact about an element that the tree can look up: its name, the name of one of its
+//! attributes, or such a name with its value.
 
-use super::axes::{Axes, Nodes, keep, union};
+use super::axes::{Axes, Nodes, remove, union};
 use super::groups::Groups;
 use super::nodes::{Leaf, Order, Set};
 use super::path::{Axis, Kind, Step, Test};
@@ -27,12 +30,14 @@ pub(super) fn label_of<'p>(test: &Test<'p>) -> Option<Label<'p>> {
 }
 
 impl Relatives<'_> {
-    /// The nodes pass those of the step's first tests that are labels, and need not pass others.
+    /// The nodes that `step` reaches from `context`. Of its `tests`, those that are labels have been
+    /// applied, and the others have not.
     pub(super) fn of(self, context: &Set, step: &Step<'_>, texts: &mut Texts<'_>) -> Result<Set> {
         let mut found = Set::default();
         if step.axis != Axis::Attribute && !matches!(step.kind, Kind::Leaf(_)) {
             found.elements = self.elements_of(context, step);
         }
+        // No leaf has a label.
         let has_labels = step.tests.iter().any(|test| label_of(test).is_some());
         if !has_labels && !matches!(step.kind, Kind::Element | Kind::ElementOrDocument) {
             found.add_leaves(self.leaves_of(context, step, texts)?);
@@ -66,9 +71,10 @@ impl Relatives<'_> {
     fn remove_labeled(self, nodes: &mut Nodes, label: Label<'_>) {
         let mut labeled = nodes.clone();
         self.keep_labeled(&mut labeled, label);
-        keep(nodes, &labeled, false);
+        remove(nodes, &labeled);
     }
 
+    /// For a sibling axis these are all the children of the parents, on both sides.
     fn elements_of(self, context: &Set, step: &Step<'_>) -> Nodes {
         let labels =
             step.name.map(Label::Name).into_iter().chain(step.tests.iter().filter_map(label_of));
@@ -96,7 +102,9 @@ impl Relatives<'_> {
         if step.axis.has_self() {
             untested = union(untested, own);
         }
-        rarest.inspect(|label| axes.keep_labeled(&mut untested, label));
+        if let Some(label) = rarest {
+            axes.keep_labeled(&mut untested, label);
+        }
         let mut nodes = union(found, &untested);
         labels.iter().skip(1).for_each(|label| axes.keep_labeled(&mut nodes, label));
         let may_have_documents =

@@ -1,8 +1,8 @@
 //! Reading elements again from the text, for what the tree does not hold.
 //!
 //! An element cannot be parsed by itself, as its document declares its encoding and its entities.
-//! So the *pieces* that are wanted of one document are put behind that document's prolog, inside
-//! one made-up root, and parsed together.
+//! So the *excerpts* that are wanted of one document are put behind its *prolog*, the text before
+//! its root element. There they stand inside one made-up root, and are parsed together.
 
 use std::ops::Range;
 
@@ -24,6 +24,7 @@ pub(super) enum Extent {
     Subtree,
 }
 
+/// What reading comes across, with the numbers and offsets that it has in the shard.
 pub(super) enum Event<'a> {
     Open {
         element: u32,
@@ -51,7 +52,8 @@ pub(super) struct Source<'a> {
     pub(super) documents: &'a [u32],
 }
 
-struct Piece {
+/// The text of one element.
+struct Excerpt {
     element: u32,
     /// Where it lies in the joined text.
     range: Range<u64>,
@@ -59,14 +61,14 @@ struct Piece {
     is_cut: bool,
 }
 
-/// Pieces of one document.
+/// Excerpts of one document.
 struct Batch {
     /// The document's number in the shard.
     document: usize,
-    /// `None` if the only piece is the whole document.
+    /// `None` if the only excerpt is the whole document.
     prolog: Option<Range<u64>>,
-    pieces: Vec<Piece>,
-    /// The bytes of the prolog and the pieces.
+    excerpts: Vec<Excerpt>,
+    /// The bytes of the prolog and the excerpts.
     len: u64,
 }
 
@@ -78,15 +80,17 @@ impl Source<'_> {
         extent: Extent,
         visit: &mut dyn FnMut(Event<'_>),
     ) -> Result<()> {
-        let batches = self.batches(self.pieces(wanted, extent));
+        let batches = self.batches(self.excerpts(wanted, extent));
         let spans = batches.iter().flat_map(|batch| {
             let first = self.shard.documents.range(batch.document).start;
             let document = self.shard.first_document + batch.document as u64;
-            let ranges = batch.prolog.iter().chain(batch.pieces.iter().map(|piece| &piece.range));
+            let ranges =
+                batch.prolog.iter().chain(batch.excerpts.iter().map(|excerpt| &excerpt.range));
             ranges.map(move |it| {
                 Span::new(document, it.start.saturating_sub(first)..it.end.saturating_sub(first))
             })
         });
+        // The text comes in parts of any size, and a batch is parsed when all of its text is there.
         let (mut waiting, mut bytes) = (batches.iter().peekable(), Vec::new());
         self.index.extract_each(spans, |_, more| {
             bytes.extend_from_slice(more);
@@ -98,10 +102,10 @@ impl Source<'_> {
         })
     }
 
-    /// Pieces that hold all of `wanted`, in order. None lies inside another.
-    fn pieces(self, wanted: &[u32], extent: Extent) -> Vec<Piece> {
+    /// Excerpts that hold all of `wanted`, in order. None lies inside another.
+    fn excerpts(self, wanted: &[u32], extent: Extent) -> Vec<Excerpt> {
         let tree = self.elements.tree();
-        let (mut pieces, mut first_unread) = (Vec::<Piece>::new(), 0);
+        let (mut excerpts, mut first_unread) = (Vec::<Excerpt>::new(), 0);
         for node in wanted.iter().map(|&node| node as usize) {
             let is_document = self.documents.binary_search(&(node as u32)).is_ok();
             if node < first_unread || is_document && extent == Extent::StartTag {
@@ -113,36 +117,38 @@ impl Source<'_> {
                 Some((node, self.elements.own_source(node))).filter(|it| !it.1.is_empty())
             };
             let Some((element, mut range)) = outwards.find_map(written) else { continue };
-            while pieces.pop_if(|piece| piece.element as usize >= element).is_some() {}
+            // That element may hold the last excerpts.
+            while excerpts.pop_if(|excerpt| excerpt.element as usize >= element).is_some() {}
             let end = tree.end(element);
             let is_cut = extent == Extent::StartTag && element == node && end > element + 1;
             if is_cut {
                 range.end = self.elements.own_source(element + 1).start.max(range.start);
             }
             first_unread = if is_cut { element + 1 } else { end };
-            pieces.push(Piece { element: element as u32, range, is_cut });
+            excerpts.push(Excerpt { element: element as u32, range, is_cut });
         }
-        pieces
+        excerpts
     }
 
-    fn batches(self, pieces: Vec<Piece>) -> Vec<Batch> {
+    /// Groups the excerpts by document, and by size.
+    fn batches(self, excerpts: Vec<Excerpt>) -> Vec<Batch> {
         let mut batches: Vec<Batch> = Vec::new();
-        for piece in pieces {
-            let earlier = self.documents.partition_point(|&node| node <= piece.element);
+        for excerpt in excerpts {
+            let earlier = self.documents.partition_point(|&node| node <= excerpt.element);
             let Some(document) = earlier.checked_sub(1) else { continue };
-            let len = piece.range.end - piece.range.start;
+            let len = excerpt.range.end - excerpt.range.start;
             match batches.last_mut().filter(|last| last.document == document && last.has_room()) {
                 Some(last) => {
-                    last.pieces.push(piece);
+                    last.excerpts.push(excerpt);
                     last.len += len;
                 }
                 None => {
                     let node = self.documents[document];
                     let start = self.shard.documents.range(document).start;
                     let root = self.elements.own_source(node as usize + 1).start.max(start);
-                    let prolog = (piece.element != node).then_some(start..root);
+                    let prolog = (excerpt.element != node).then_some(start..root);
                     let len = len + prolog.as_ref().map_or(0, |it| it.end - it.start);
-                    batches.push(Batch { document, prolog, pieces: vec![piece], len });
+                    batches.push(Batch { document, prolog, excerpts: vec![excerpt], len });
                 }
             }
         }
@@ -155,21 +161,22 @@ impl Source<'_> {
         let purpose = Purpose::Query { document_len: (whole.end - whole.start) as usize };
         let mut numbering = Numbering { visit, open: Vec::new(), last: Order::default(), shift: 0 };
         if batch.prolog.is_none() {
-            numbering.start(&batch.pieces[0], 0, "");
+            numbering.start(&batch.excerpts[0], 0, "");
             xml::parse(&name, bytes, purpose, &mut |at, markup| numbering.take(at, markup))?;
             numbering.take(bytes.len(), Markup::Close { is_empty: false });
             return Ok(());
         }
         let (text, starts) = batch.as_document(bytes);
-        let (mut pieces, mut is_in_root) = (batch.pieces.iter().zip(starts), false);
+        // The first element is the made-up root. Each child of that starts an excerpt.
+        let (mut excerpts, mut is_in_root) = (batch.excerpts.iter().zip(starts), false);
         xml::parse(&name, &text, purpose, &mut |at, markup| {
             if !numbering.open.is_empty() {
                 numbering.take(at, markup);
             } else if let Markup::Open { name, .. } = markup
                 && std::mem::replace(&mut is_in_root, true)
-                && let Some((piece, start)) = pieces.next()
+                && let Some((excerpt, start)) = excerpts.next()
             {
-                numbering.start(piece, start, name);
+                numbering.start(excerpt, start, name);
             }
             true
         })
@@ -182,23 +189,21 @@ impl Batch {
         self.prolog.as_ref().is_some_and(|it| self.len < BATCH_BYTES + 2 * (it.end - it.start))
     }
 
-    /// The prolog and the pieces in `bytes` as one document, and where each piece starts in that.
+    /// The prolog and the excerpts in `bytes` as one document, and where each excerpt starts in that.
     fn as_document(&self, mut bytes: &[u8]) -> (Vec<u8>, Vec<usize>) {
         let mut take = |range: &Range<u64>| {
             bytes.split_off(..(range.end - range.start) as usize).unwrap_or_default()
         };
-        let mut text =
-            [self.prolog.as_ref().map(&mut take).unwrap_or_default(), ROOT_START].concat();
+        let prolog = self.prolog.as_ref().map(&mut take).unwrap_or_default();
+        let mut text = [prolog, ROOT_START].concat();
         let mut starts = Vec::new();
-        for piece in &self.pieces {
-            let written = take(&piece.range);
+        for excerpt in &self.excerpts {
+            let written = take(&excerpt.range);
             starts.push(text.len());
             text.extend_from_slice(written);
-            if piece.is_cut {
-                let name = written
-                    .iter()
-                    .skip(1)
-                    .take_while(|&&it| it != b'>' && !it.is_ascii_whitespace());
+            if excerpt.is_cut {
+                let is_in_name = |byte: &&u8| **byte != b'>' && !byte.is_ascii_whitespace();
+                let name = written.iter().skip("<".len()).take_while(is_in_name);
                 text.extend(b"</".iter().chain(name).chain(b">"));
             }
         }
@@ -207,20 +212,22 @@ impl Batch {
     }
 }
 
-/// Gives the markup of one piece the numbers and offsets that it has in the shard.
+/// Gives the markup of one excerpt the numbers and offsets that it has in the shard.
 struct Numbering<'a> {
     visit: &'a mut dyn FnMut(Event<'_>),
+    /// The elements that are open, outermost first.
     open: Vec<u32>,
+    /// The place of the last node that was passed on.
     last: Order,
     /// Added to an offset in the parsed text, it gives the offset in the joined text.
     shift: u64,
 }
 
 impl Numbering<'_> {
-    /// Opens the element of `piece`, which is at `start` in the parsed text.
-    fn start(&mut self, piece: &Piece, start: usize, name: &str) {
-        self.shift = piece.range.start.wrapping_sub(start as u64);
-        self.enter(piece.element, name);
+    /// Opens the element of `excerpt`, which is at `start` in the parsed text.
+    fn start(&mut self, excerpt: &Excerpt, start: usize, name: &str) {
+        self.shift = excerpt.range.start.wrapping_sub(start as u64);
+        self.enter(excerpt.element, name);
     }
 
     fn enter(&mut self, element: u32, name: &str) {

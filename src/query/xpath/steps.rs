@@ -1,4 +1,7 @@
 //! Following a path's steps through one shard's tree, a whole set of nodes at a time.
+//!
+//! A step first finds its *candidates* from all of its context at once. Only a predicate on
+//! positions, or a count, then needs to know which candidates belong to which node of the context.
 
 use super::axes::Axes;
 use super::groups::Groups;
@@ -93,9 +96,12 @@ impl<'a> Evaluator<'a> {
     /// Keeps the nodes that pass `test`, which is not positional.
     fn filter(&mut self, nodes: &mut Set, test: &Test<'_>) -> Result<()> {
         match test {
+            // A position never comes here: it is left to a judge.
             Test::Attribute(_) | Test::Value(..) | Test::Position(..) => {
                 nodes.leaves.clear();
-                label_of(test).inspect(|&it| self.relatives.keep_labeled(&mut nodes.elements, it));
+                if let Some(label) = label_of(test) {
+                    self.relatives.keep_labeled(&mut nodes.elements, label);
+                }
             }
             Test::Exists(step) if matches!(step.axis, Axis::Child | Axis::Attribute) => {
                 let found = self.step(nodes, step)?;

@@ -20,8 +20,9 @@ pub(super) struct Texts<'a> {
 struct ReadLeaf {
     /// Where it lies in the shard's joined text.
     source: Range<u64>,
-    /// Where its name starts in the strings, where its value does, and where that ends.
-    bounds: [usize; 3],
+    /// In the strings, its name starts here, and its value follows at once.
+    name_start: usize,
+    value: Range<usize>,
 }
 
 impl<'a> Texts<'a> {
@@ -35,8 +36,12 @@ impl<'a> Texts<'a> {
     }
 
     pub(super) fn name_of(&self, leaf: Leaf) -> &str {
-        let [name, value, _] = self.read[leaf.number].bounds;
-        &self.strings[name..value]
+        let read = &self.read[leaf.number];
+        &self.strings[read.name_start..read.value.start]
+    }
+
+    fn value_of(&self, leaf: Leaf) -> &str {
+        &self.strings[self.read[leaf.number].value.clone()]
     }
 
     /// The leaves of `parents` that `is_wanted` accepts, in order.
@@ -52,13 +57,11 @@ impl<'a> Texts<'a> {
                 && is_wanted(&leaf)
                 && parents.binary_search(&parent).is_ok()
             {
-                let start = strings.len();
+                let name_start = strings.len();
                 strings.extend([leaf.name, leaf.value]);
                 leaves.push(Leaf { order, parent, kind: leaf.kind, number: read.len() });
-                read.push(ReadLeaf {
-                    source,
-                    bounds: [start, start + leaf.name.len(), strings.len()],
-                });
+                let value = name_start + leaf.name.len()..strings.len();
+                read.push(ReadLeaf { source, name_start, value });
             }
         })?;
         Ok(leaves)
@@ -67,9 +70,8 @@ impl<'a> Texts<'a> {
     /// Keeps the nodes that pass `test`.
     pub(super) fn filter(&self, nodes: &mut Set, test: &TextTest<'_>) -> Result<()> {
         let is_about_value = test.property == Property::Value;
-        nodes.leaves.retain(|leaf| {
-            let [name, value, end] = self.read[leaf.number].bounds;
-            test.holds(&self.strings[if is_about_value { value..end } else { name..value }])
+        nodes.leaves.retain(|&leaf| {
+            test.holds(if is_about_value { self.value_of(leaf) } else { self.name_of(leaf) })
         });
         if nodes.elements.is_empty() {
             return Ok(());
@@ -78,7 +80,7 @@ impl<'a> Texts<'a> {
             true => self.with_value(&nodes.elements, test)?,
             false => self.with_name(&nodes.elements, test)?,
         };
-        keep(&mut nodes.elements, &sorted(passing), true);
+        keep(&mut nodes.elements, &sorted(passing));
         Ok(())
     }
 
@@ -106,20 +108,20 @@ impl<'a> Texts<'a> {
     /// At least those of `elements` whose names pass `test`, in any order. The names are labels of
     /// the tree, so the text is read only if some name is too long to be kept there.
     fn with_name(&self, elements: &[u32], test: &TextTest<'_>) -> Result<Nodes> {
-        let Source { elements: tree, documents, .. } = self.source;
+        let Source { elements: all, documents, .. } = self.source;
         let reach = elements[0] as usize..elements[elements.len() - 1] as usize + 1;
         // A document has the empty name.
         let mut passing = if test.holds("") { documents.to_vec() } else { Nodes::new() };
         let mut named = documents.len();
-        for name in tree.names() {
-            let Some(label) = tree.labeled(Label::Name(&name)) else { continue };
+        for name in all.names() {
+            let Some(label) = all.labeled(Label::Name(&name)) else { continue };
             named += label.len();
             if test.holds(&name) {
                 label.nodes().append(reach.clone(), &mut passing);
             }
         }
-        // The node above the documents has no name.
-        if named + 1 < tree.tree().len() {
+        // The node above the documents has no name. Any other that was not counted has a long one.
+        if named + 1 < all.tree().len() {
             self.source.read(elements, Extent::StartTag, &mut |event| match event {
                 Event::Open { element, name } if test.holds(name) => passing.push(element),
                 _ => {}

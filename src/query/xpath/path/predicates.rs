@@ -26,6 +26,7 @@ enum Operand<'a> {
     Count(Step<'a>),
 }
 
+/// The `property` of the first node that `steps` select, after `normalize-space()` if `is_squeezed`.
 struct StringOf<'a> {
     steps: Vec<Step<'a>>,
     property: Property,
@@ -204,6 +205,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// The test that `string` passes `check`.
     fn checked(&self, string: StringOf<'a>, check: Check<'a>) -> Result<Test<'a>> {
         let StringOf { steps, property, is_squeezed } = string;
         match first_passes(steps, TextTest { property, is_squeezed, check }) {

@@ -9,9 +9,10 @@ const MOST_NESTED: usize = 64;
 const SUBSET: &str = "use /, //, .., names, *, @a, text(), the axes but following and preceding, \
                       and predicates such as [N], [last()], [@a='v'], [b>1] or [contains(.,'v')]";
 
+/// A path, and how far it has been parsed.
 pub(super) struct Reader<'a> {
     path: &'a str,
-    /// It never starts with white space.
+    /// What has not been read yet. It never starts with white space.
     pub(super) rest: &'a str,
     pub(super) depth: usize,
 }
@@ -44,18 +45,23 @@ impl<'a> Reader<'a> {
         })
     }
 
+    /// Reads `len` bytes, and the white space after them.
     pub(super) fn take(&mut self, len: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(len);
         self.rest = rest.trim_ascii_start();
         taken
     }
 
-    /// Passes `sign`, if it comes next.
+    /// Reads `sign`, if it comes next.
     pub(super) fn eat(&mut self, sign: &str) -> bool {
-        self.rest.starts_with(sign) && !self.take(sign.len()).is_empty()
+        let is_next = self.rest.starts_with(sign);
+        if is_next {
+            self.take(sign.len());
+        }
+        is_next
     }
 
-    /// Passes `word`, if it comes next and is not the start of a longer one.
+    /// Reads `word`, if it comes next and is not the start of a longer one.
     pub(super) fn eat_word(&mut self, word: &str) -> bool {
         self.word() == word && self.eat(word)
     }
@@ -64,16 +70,19 @@ impl<'a> Reader<'a> {
         if self.eat(sign) { Ok(()) } else { self.unexpected(&format!("`{sign}`")) }
     }
 
-    /// Passes a string in quotes, if one comes next.
+    /// Reads a string in quotes, if one comes next.
     pub(super) fn literal(&mut self) -> Result<Option<&'a str>> {
         let Some(quote @ ('"' | '\'')) = self.rest.chars().next() else { return Ok(None) };
         match self.rest[1..].find(quote) {
-            Some(len) => Ok(Some(&self.take(len + 2)[1..=len])),
+            Some(len) => {
+                let with_quotes = self.take(len + 2);
+                Ok(Some(&with_quotes[1..=len]))
+            }
             None => self.refuse("a quote is never closed; close it"),
         }
     }
 
-    /// Passes a number, if one comes next.
+    /// Reads a number, if one comes next.
     pub(super) fn number(&mut self) -> Option<f64> {
         let unsigned = self.rest.strip_prefix('-').unwrap_or(self.rest);
         let after = unsigned.trim_start_matches(|next: char| next.is_ascii_digit() || next == '.');

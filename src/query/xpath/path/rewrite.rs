@@ -28,10 +28,13 @@ pub(super) fn push_after_double_slash<'a>(mut step: Step<'a>, steps: &mut Vec<St
 /// The test that `steps` select a node, and one that passes `last` if that is given.
 pub(super) fn exists<'a>(steps: Vec<Step<'a>>, last: Option<Test<'a>>) -> Test<'a> {
     let nest = |inner: Option<Test<'a>>, mut step: Step<'a>| {
-        inner.into_iter().for_each(|test| step.push(test));
+        if let Some(test) = inner {
+            step.push(test);
+        }
         Some(by_labels(&step).unwrap_or_else(|| Test::Exists(Box::new(step))))
     };
-    steps.into_iter().rev().fold(last, nest).unwrap_or(Test::All(Vec::new()))
+    let always = Test::All(Vec::new());
+    steps.into_iter().rev().fold(last, nest).unwrap_or(always)
 }
 
 /// The test that `step` selects something, if the labels of the tree can answer it.
@@ -53,6 +56,7 @@ fn by_labels<'a>(step: &Step<'a>) -> Option<Test<'a>> {
     }
 }
 
+/// The name in a step such as `@a`, which selects at most one node.
 fn attribute_name<'a>(step: &Step<'a>) -> Option<&'a str> {
     let is_attribute = (step.axis, step.kind) == (Axis::Attribute, Kind::Leaf(LeafKind::Attribute));
     step.name.filter(|_| is_attribute && step.positional.is_empty())

@@ -57,19 +57,15 @@ impl<'a> Reader<'a> {
         }
         let is_deep = self.eat("//");
         let has_slash = is_deep || self.eat("/");
-        let has_steps = match start {
-            Some(_) => has_slash,
-            None => {
-                is_deep
-                    || !has_slash
-                    || !(self.rest.is_empty() || self.rest.starts_with(['|', ')']))
-            }
-        };
+        let is_at_end = self.rest.is_empty() || self.rest.starts_with(['|', ')']);
+        let is_slash_alone = has_slash && !is_deep && is_at_end;
+        let has_steps = if start.is_some() { has_slash } else { !is_slash_alone };
         let steps = if has_steps { self.steps(is_deep, 0)? } else { Vec::new() };
         Ok(Path { start, steps })
     }
 
-    /// Steps with slashes between them. Each after the first is `levels` deeper.
+    /// Steps with slashes between them. `is_deep` says that `//` stands before the first. Each after
+    /// the first nests `levels` deeper.
     pub(super) fn steps(&mut self, mut is_deep: bool, levels: usize) -> Result<Vec<Step<'a>>> {
         let (mut steps, depth) = (Vec::new(), self.depth);
         loop {
@@ -111,11 +107,13 @@ impl<'a> Reader<'a> {
                 step.name = self.literal()?;
             }
             self.expect(")")?;
+            // `@node()` means `@*`.
             if axis != Axis::Attribute || kind != Kind::Any {
                 step.kind = kind;
             }
         } else if word.ends_with(':') && self.rest[word.len()..].starts_with('*') {
-            self.take(word.len() + 1);
+            // `p:*` is any name that starts with `p:`.
+            self.take(word.len() + "*".len());
             step.push(Test::Text(TextTest::new(Property::Name, Check::StartsWith(word))));
         } else if !self.eat("*") {
             if word.is_empty() || self.word_before("(").is_some() {

@@ -91,6 +91,7 @@ pub(crate) struct Step<'a> {
     pub(crate) tests: Vec<Test<'a>>,
     /// The predicates from the first positional one to the last.
     pub(crate) positional: Vec<Test<'a>>,
+    /// The predicates after the last positional one.
     pub(crate) later_tests: Vec<Test<'a>>,
     /// Positions count among siblings and not along the axis, as in `//a[1]`.
     pub(crate) counts_siblings: bool,
@@ -98,8 +99,15 @@ pub(crate) struct Step<'a> {
 
 impl<'a> Step<'a> {
     pub(super) fn new(axis: Axis, kind: Kind) -> Self {
-        let (name, tests, positional, later_tests, counts_siblings) = Default::default();
-        Self { axis, kind, name, tests, positional, later_tests, counts_siblings }
+        Self {
+            axis,
+            kind,
+            name: None,
+            tests: Vec::new(),
+            positional: Vec::new(),
+            later_tests: Vec::new(),
+            counts_siblings: false,
+        }
     }
 
     /// Adds a predicate after the others.
