@@ -51,14 +51,10 @@ pub struct Replaced {
 impl AtomicFile {
     /// Starts a file that will have the name `target`. What would fail the rename fails now.
     pub fn create(target: impl AsRef<Path>) -> io::Result<Self> {
+        let given = target.as_ref();
         // Replace the file that a symbolic link points to, and not the link.
-        let target = fs::canonicalize(&target).or_else(|_| std::path::absolute(&target))?;
-        let is_folder = match target.metadata() {
-            Ok(old) if old.is_file() || old.is_dir() => old.is_dir(),
-            Ok(_) => return Err(io::Error::other("that is not a regular file; name one")),
-            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
-            Err(_) => target.to_string_lossy().ends_with(std::path::is_separator),
-        };
+        let target = fs::canonicalize(given).or_else(|_| std::path::absolute(given))?;
+        let is_folder = names_a_folder(given)?;
         let Some(folder) = target.parent().filter(|_| !is_folder).map(Path::to_owned) else {
             return Err(io::Error::other("that is a folder; name a file"));
         };
@@ -112,6 +108,22 @@ impl AtomicFile {
             ));
         }
         Ok(Replaced { notes })
+    }
+}
+
+/// Whether `path` names a folder, be there one or not. It fails if no file can be put there either.
+///
+/// It needs the path as it was given. Making `notes/.` absolute gives `notes`, a file that the
+/// caller has not looked at and did not mean to replace.
+fn names_a_folder(path: &Path) -> io::Result<bool> {
+    match path.metadata() {
+        Ok(old) if old.is_file() || old.is_dir() => Ok(old.is_dir()),
+        Ok(_) => Err(io::Error::other("that is not a regular file; name one")),
+        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+        Err(_) => {
+            let text = path.to_string_lossy();
+            Ok(matches!(text.rsplit(std::path::is_separator).next(), Some("" | ".")))
+        }
     }
 }
 

@@ -34,6 +34,19 @@ fn a_build_without_text_does_not_wipe_out_an_index() {
 }
 
 #[test]
+fn an_output_that_is_written_as_a_folder_replaces_no_file() {
+    let folder = Folder::indexed("old", &[]);
+    let names = folder.names();
+    for line in ["build t -q -o", "merge i -q -o", "dedup i --to"] {
+        for output in ["t/.", "t/./.", "t/", "t/./", "i/.", "new/.", "new/"] {
+            folder.sidx(&format!("{line} {output}")).fails(&[output]);
+            assert_eq!((folder.read("t"), folder.names()), (b"old".into(), names.clone()));
+        }
+    }
+    assert_eq!(folder.documents(), ["t=old"]);
+}
+
+#[test]
 fn an_index_is_no_more_readable_than_its_inputs() {
     let folder = Folder::new();
     folder.shell("mkdir d && echo a > open && echo b > d/shut && chmod 644 open").ok();
