@@ -12,16 +12,27 @@ use crate::tree::relation::Permutation;
 /// pre-order one for each of its children and a closing one.
 ///
 /// The opening parentheses are the nodes in DFUDS order, in which siblings are neighbours. The
-/// closing ones are the nodes in pre-order. A node's last opening parenthesis matches the closing
-/// one that comes just before its first child's part, the one before it that of its second child.
+/// closing ones are the nodes in pre-order. The opening parentheses before a node's closing one
+/// are its *part*, and stand for its children. Here `a` has the children `b` and `d`, and `b` has
+/// the child `c`:
+///
+/// ```text
+/// sequence      (   ( ( )   ( )   )   )
+/// DFUDS order   a   b d     c
+/// pre-order             a     b   c   d
+/// ```
+///
+/// The last parenthesis of a part matches the closing one just before the part of the first child.
+/// The one before it does so for the second child, and so on. So matching pairs link the two
+/// orders, once a part is read backwards.
 #[derive(Clone, Debug)]
 pub(super) struct Dfuds {
     sequence: Parentheses,
 }
 
 impl Dfuds {
-    /// From the node that each later node is a child of, in pre-order. Also returns the
-    /// pre-order numbers of the nodes in DFUDS order.
+    /// `parents` gives the parent of each node but the root, in pre-order. The result comes with
+    /// the pre-order numbers of the nodes in DFUDS order.
     pub(super) fn new<P: Iterator<Item = usize>>(
         nodes: usize,
         parents: impl Fn() -> P,
@@ -30,12 +41,13 @@ impl Dfuds {
         parents().for_each(|parent| degrees[parent] += 1);
         let (mut bits, mut opened) = (BitWriter::default(), 1);
         bits.push(true);
-        // Each degree makes way for the DFUDS number of the node's next child.
+        // The array is used again: each degree becomes the DFUDS number of the node's first child.
         let mut next_child = degrees;
-        for degree in &mut next_child {
-            bits.push_run(true, *degree as usize);
+        for entry in &mut next_child {
+            let degree = std::mem::replace(entry, opened);
+            bits.push_run(true, degree as usize);
             bits.push(false);
-            opened += std::mem::replace(degree, opened);
+            opened += degree;
         }
         let mut order = vec![0; nodes];
         for (node, parent) in (1..).zip(parents()) {
@@ -48,23 +60,28 @@ impl Dfuds {
     /// The DFUDS numbers of the children of the node with this pre-order number.
     pub(super) fn children(&self, node: usize) -> Range<usize> {
         let part = self.part(node);
+        // A closing parenthesis comes before the part for each earlier node.
         part.start.saturating_sub(node)..part.end.saturating_sub(node)
     }
 
     /// [`Self::children`] of each node in turn.
     pub(super) fn families(&self) -> impl Iterator<Item = Range<usize>> {
-        let (bits, mut start) = (self.sequence.bits(), 1);
-        let closing = (0..bits.len()).filter(|&position| !bits.get(position)).enumerate();
-        closing.map(move |(node, position)| {
-            let end = position - node;
-            std::mem::replace(&mut start, end)..end
+        let bits = self.sequence.bits();
+        let closing = (0..bits.len()).filter(|&position| !bits.get(position));
+        let mut start = 1;
+        closing.enumerate().map(move |(node, position)| {
+            let family = start..position - node;
+            start = family.end;
+            family
         })
     }
 
     /// The DFUDS number of the node with this pre-order number: the paper's `find_dfuds`.
     pub(super) fn number_of(&self, node: usize) -> usize {
-        let (bits, Some(before)) = (self.sequence.bits(), node.checked_sub(1)) else { return 0 };
-        let before_part = bits.select0(before);
+        if node == 0 {
+            return 0;
+        }
+        let before_part = self.sequence.bits().select0(node - 1);
         let (parent, open) = self.mirror(self.sequence.find_open(before_part));
         clamped_sub(open, parent)
     }
@@ -80,7 +97,7 @@ impl Dfuds {
         bits.rank0(before_part) + 1
     }
 
-    /// A node's *part*: where the opening parentheses for its children are.
+    /// The positions of a node's part.
     fn part(&self, node: usize) -> Range<usize> {
         let bits = self.sequence.bits();
         let before_part = node.checked_sub(1).map_or(0, |before| bits.select0(before));
@@ -97,14 +114,16 @@ impl Dfuds {
 
 /// The parent of each node but the root, in pre-order.
 pub(super) fn parents(parentheses: impl Iterator<Item = bool>) -> impl Iterator<Item = usize> {
-    let (mut open, mut nodes) = (Vec::<u32>::new(), 0..);
+    // The nodes that have been entered and not yet left, and the number of the next.
+    let (mut open, mut next) = (Vec::<u32>::new(), 0);
     parentheses.filter_map(move |is_opening| {
         if !is_opening {
             open.pop();
             return None;
         }
         let parent = open.last().map(|&parent| parent as usize);
-        open.extend(nodes.next());
+        open.push(next);
+        next += 1;
         parent
     })
 }

@@ -27,22 +27,27 @@ impl Levels {
         parentheses: impl Fn() -> P,
         lists: &PlainLists,
     ) -> Self {
-        let (mut levels, mut counts) =
-            (vec![0; lists.labels() as usize], vec![0_u32; lists.labels() as usize]);
+        // The table of a label has as many rows as it has levels, and a column for each node.
+        let labels = lists.labels() as usize;
+        let (mut rows, mut columns) = (vec![0; labels], vec![0_u32; labels]);
         for_each_level(parentheses(), lists, |label, level| {
-            levels[label] = levels[label].max(level + 1);
-            counts[label] += 1;
+            rows[label] = rows[label].max(level + 1);
+            columns[label] += 1;
         });
-        let recursive: Vec<usize> = (0..levels.len()).filter(|&label| levels[label] > 1).collect();
+        let recursive: Vec<usize> = (0..labels).filter(|&label| rows[label] > 1).collect();
         let mut tables = vec![0];
         for (table, &label) in recursive.iter().enumerate() {
-            tables.push(tables[table] + u64::from(levels[label]) * u64::from(counts[label]));
+            let cells = u64::from(rows[label]) * u64::from(columns[label]);
+            tables.push(tables[table] + cells);
         }
-        let (mut next, mut ones) = (tables.clone(), Vec::new());
+
+        // For each table, the place of the next node's column in its first row.
+        let mut next = tables.clone();
+        let mut ones = Vec::new();
         if !recursive.is_empty() {
             for_each_level(parentheses(), lists, |label, level| {
                 if let Ok(table) = recursive.binary_search(&label) {
-                    ones.push(next[table] + u64::from(level) * u64::from(counts[label]));
+                    ones.push(next[table] + u64::from(level) * u64::from(columns[label]));
                     next[table] += 1;
                 }
             });
@@ -58,11 +63,13 @@ impl Levels {
     /// The levels of a label that `count` nodes have.
     pub(super) fn of(&self, label: u32, count: usize) -> LabelLevels<'_> {
         let table = self.recursive.rank(label.into());
-        if self.recursive.rank(u64::from(label) + 1) == table {
+        let is_recursive = self.recursive.rank(u64::from(label) + 1) != table;
+        if !is_recursive {
             return LabelLevels { table: None, count, len: 1 };
         }
         let start = self.tables.get(table);
-        let len = clamped_sub(self.tables.get(table + 1), start) as usize / count.max(1);
+        let cells = clamped_sub(self.tables.get(table + 1), start) as usize;
+        let len = cells / count.max(1);
         LabelLevels { table: Some((&self.ones, start)), count, len: clamp(len, count) }
     }
 }
@@ -73,7 +80,9 @@ fn for_each_level(
     lists: &PlainLists,
     mut visit: impl FnMut(usize, u32),
 ) {
-    let (mut levels, mut open, mut next) = (vec![0; lists.labels() as usize], Vec::<u32>::new(), 0);
+    // For each label, how many of the open nodes have it.
+    let mut levels = vec![0; lists.labels() as usize];
+    let (mut open, mut next) = (Vec::<u32>::new(), 0);
     for is_opening in parentheses {
         if is_opening {
             for &label in lists.of(next as usize) {
@@ -103,9 +112,11 @@ impl LabelLevels<'_> {
     /// Of the label's first `before` nodes in pre-order, the rank of the last one at `level`.
     pub(super) fn last_at(&self, level: usize, before: usize) -> Option<usize> {
         let Some((ones, start)) = self.table else { return before.checked_sub(1) };
-        let first = start.saturating_add((level * self.count) as u64);
-        let last = ones.get(ones.rank(first.saturating_add(before as u64)).checked_sub(1)?);
-        last.checked_sub(first).map(|rank| rank as usize)
+        let row_start = start.saturating_add((level * self.count) as u64);
+        let ones_before = ones.rank(row_start.saturating_add(before as u64));
+        let last = ones.get(ones_before.checked_sub(1)?);
+        // If that one lies in an earlier row, this row has none so far.
+        last.checked_sub(row_start).map(|rank| rank as usize)
     }
 }
 

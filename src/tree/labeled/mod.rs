@@ -1,8 +1,12 @@
 //! Trees whose nodes have any number of labels (Barbay, He, Munro and Rao, Theorem 3).
+//!
+//! This file holds the structure and its moves that ignore labels. `label` searches for one label,
+//! and `relatives` makes the public queries of that.
 
 mod dfuds;
 mod label;
 mod levels;
+mod relatives;
 #[cfg(test)]
 mod tests;
 
@@ -18,6 +22,8 @@ use levels::Levels;
 /// A *family* is the children of one node. One of at most this many is *narrow*, and its members
 /// are tested one by one. Leaving them out of the index in DFUDS order spares it most labels.
 const NARROW: usize = 16;
+/// The root is the first node in pre-order.
+const ROOT: u32 = 0;
 
 /// A tree that finds the descendants, children and ancestors of a node that have a label.
 ///
@@ -29,6 +35,7 @@ const NARROW: usize = 16;
 /// with each of its labels is kept. A node that the tree does not have has no relatives.
 ///
 /// Each relative that is found takes a bounded number of probes of the store, as in a relation.
+/// Beside the two indexes, the shape is kept twice, in a little over 2 bits a node each time.
 ///
 /// Departures from the paper: those numbers are in one Elias-Fano list of the same size as its
 /// strings S_α, and the first ancestor after a node is found by a binary search over them, not
@@ -50,9 +57,13 @@ const NARROW: usize = 16;
 pub struct LabeledTree<S> {
     store: S,
     shape: Parentheses,
+    /// The shape again, in the form that converts between the two orders.
     dfuds: Dfuds,
+    /// Finds descendants.
     in_pre_order: RelationIndex,
+    /// Finds children, in the families that are not narrow.
     in_dfuds_order: RelationIndex,
+    /// Finds ancestors.
     levels: Levels,
 }
 
@@ -70,15 +81,18 @@ impl<S: ObjectAccess> LabeledTree<S> {
         Ok(Self::index(shape.parentheses().clone(), &lists, lists.labels(), store))
     }
 
+    /// Indexes `lists`, which `store` also holds. The labels from `first_row` on get stored rows.
     fn index(shape: Parentheses, lists: &PlainLists, first_row: u32, store: S) -> Self {
         let parentheses = || (0..shape.bits().len()).map(|position| shape.bits().get(position));
         let levels = Levels::new(parentheses, lists);
         let in_pre_order = RelationIndex::new(|| lists.iter(), first_row, lists.labels());
         let (dfuds, mut order) = Dfuds::new(lists.objects(), || parents(parentheses()));
-        // The root is no child. It stands in for the children of narrow families, with no labels.
-        let narrow = dfuds.families().filter(|family| family.len() <= NARROW);
-        narrow.for_each(|family| order[family].fill(0));
-        let list = |&node: &u32| if node == 0 { &[] } else { lists.of(node as usize) };
+        // Only the members of wide families need their labels in DFUDS order. The root is in no
+        // family, so its number stands for a node whose labels are left out.
+        for family in dfuds.families().filter(|family| family.len() <= NARROW) {
+            order[family].fill(ROOT);
+        }
+        let list = |&node: &u32| if node == ROOT { &[] } else { lists.of(node as usize) };
         let permuted = || order.iter().map(list);
         let in_dfuds_order = RelationIndex::new(permuted, first_row, lists.labels());
         Self { store, shape, dfuds, in_pre_order, in_dfuds_order, levels }
@@ -99,63 +113,6 @@ impl<S: ObjectAccess> LabeledTree<S> {
         (rank < self.len()).then(|| self.dfuds.node_at(rank))
     }
 
-    /// The nodes below `node` that have `label`, in pre-order.
-    pub fn descendants(&self, node: usize, label: u32) -> impl Iterator<Item = usize> {
-        self.labeled(label).nodes().clone().into_range(node.saturating_add(1)..self.end(node))
-    }
-
-    /// The children of `node` that have `label`, in order.
-    pub fn children(&self, node: usize, label: u32) -> impl Iterator<Item = usize> {
-        self.children_from(node, label, 0)
-    }
-
-    /// The nodes above `node` that have `label`, from the root down.
-    pub fn ancestors(&self, node: usize, label: u32) -> impl Iterator<Item = usize> {
-        self.labeled(label).ancestors(node, 0)
-    }
-
-    /// The first of [`Self::descendants`] that comes after the node `after` in pre-order.
-    pub fn first_descendant_after(&self, node: usize, label: u32, after: usize) -> Option<usize> {
-        self.labeled(label).nodes().first_in(node.max(after).checked_add(1)?..self.end(node))
-    }
-
-    /// The first of [`Self::children`] that comes after the node `after` in pre-order.
-    pub fn first_child_after(&self, node: usize, label: u32, after: usize) -> Option<usize> {
-        if after <= node {
-            return self.children(node, label).next();
-        }
-        if after >= self.end(node) {
-            return None;
-        }
-        let depth = |node| self.shape.excess(self.shape.bits().select1(node));
-        // The child that is `after`, or that has it in its subtree.
-        let passed = match (depth(after) - depth(node) - 1) as usize {
-            0 => after,
-            levels => self.level_ancestor(after, levels)?,
-        };
-        self.children_from(node, label, self.dfuds.number_of(passed) + 1).next()
-    }
-
-    /// The first of [`Self::ancestors`] that comes after the node `after` in pre-order.
-    pub fn first_ancestor_after(&self, node: usize, label: u32, after: usize) -> Option<usize> {
-        self.labeled(label).ancestors(node, after.checked_add(1)?).next()
-    }
-
-    /// `first` is a rank in DFUDS order.
-    fn children_from(&self, node: usize, label: u32, first: usize) -> impl Iterator<Item = usize> {
-        let (family, labeled) = (self.dfuds.children(node), self.labeled(label));
-        let (is_wide, ranks) = (family.len() > NARROW, family.start.max(first)..family.end);
-        let indexed = is_wide.then(|| labeled.ranks().clone().into_range(ranks.clone()));
-        let untested = if is_wide { 0..0 } else { ranks };
-        let candidates = indexed.into_iter().flatten().chain(untested);
-        let children = candidates.map(|rank| self.dfuds.node_at(rank));
-        children.filter(move |&child| is_wide || labeled.nodes().contains(child))
-    }
-
-    pub(crate) fn labeled(&self, label: u32) -> Labeled<'_, S> {
-        Labeled::new(self, label)
-    }
-
     pub(crate) fn shape(&self) -> &Parentheses {
         &self.shape
     }
@@ -171,23 +128,27 @@ impl<S: ObjectAccess> LabeledTree<S> {
             #[inline(always)]
             || {
                 let open = self.shape.bits().select1(node);
-                (self.shape.find_close(open) + 1).saturating_sub(open) / 2
+                let parentheses = (self.shape.find_close(open) + 1).saturating_sub(open);
+                parentheses / 2
             },
         );
         node.saturating_add(size.max(1)).min(self.len())
     }
 
-    /// Even on damaged data it is less than `node`.
+    /// The parent of any node but the root. Even on damaged data it is less than `node`.
     pub(crate) fn parent(&self, node: usize) -> Option<usize> {
         self.level_ancestor(node, 1)
     }
 
-    /// `levels` is not 0.
+    /// The ancestor `levels` edges above `node`. `levels` must not be 0.
     fn level_ancestor(&self, node: usize, levels: usize) -> Option<usize> {
         let bits = self.shape.bits();
         let found = accelerated(
             #[inline(always)]
-            || Some(bits.rank1(self.shape.backward(bits.select1(node), levels)?)),
+            || {
+                let open = self.shape.backward(bits.select1(node), levels)?;
+                Some(bits.rank1(open))
+            },
         );
         found.filter(|&ancestor| ancestor < node)
     }

@@ -1,4 +1,8 @@
 //! Moving from nodes to their parents in batches, where a node is known by its leaves.
+//!
+//! In the suffix-link tree, the leaves of a node are an interval of rows, and its parent is its
+//! suffix link. A search has only the rows. So this goes from the leaves straight to the parent,
+//! and spares the searches that would find the node itself.
 
 use std::ops::Range;
 
@@ -14,13 +18,15 @@ const LEAF_LEN: usize = "()".len();
 /// A depth from a damaged tree is cut to these bits, so that adding to it cannot overflow.
 const DEPTH_MASK: u32 = u32::MAX >> 1;
 
-/// A node of a tree in which no node but the root has a single child.
+/// A node on its way up a tree. No node but the root may have a single child, so that the leaves
+/// tell the nodes apart.
 #[derive(Clone, Debug)]
 pub(crate) struct Climb {
     /// The ranks of its leaves.
     pub(crate) leaves: Range<u32>,
-    /// Its parentheses, once it has been reached by climbing. Before that they end at 0.
+    /// The positions of its parentheses, once it has been reached by climbing. Until then, `0..0`.
     place: Range<usize>,
+    /// Its depth, once it has been reached by climbing.
     depth: u32,
 }
 
@@ -30,18 +36,29 @@ impl Climb {
         Self { leaves, place: 0..0, depth: 0 }
     }
 
-    /// If it was reached by climbing: the inner nodes before it in pre-order, and its depth.
+    /// If the node was reached by climbing, the number of inner nodes before it in pre-order, and
+    /// its depth.
     #[inline(always)]
     pub(crate) fn reached(&self) -> Option<(u32, u32)> {
+        // Each earlier node has two parentheses before this one, but an ancestor has only one.
         let nodes_before = (self.place.start + self.depth as usize) / 2;
         let inner_before = (nodes_before as u32).wrapping_sub(self.leaves.start);
         (self.place.end > 0).then_some((inner_before, self.depth))
     }
 }
 
+/// A node whose place is being looked up. The pairs are for its first leaf and its last.
+#[derive(Clone, Copy, Default)]
+struct Unplaced {
+    /// The node's number in its batch.
+    number: usize,
+    ranks: [usize; 2],
+    blocks: [usize; 2],
+}
+
 impl OrdinalTree {
-    /// Moves each node to its parent, in stages so that the cache misses overlap. False if one of
-    /// them gains no leaves by that, as happens at the root and in a damaged tree.
+    /// Moves each node to its parent, in stages so that the cache misses overlap. Returns false if
+    /// one of them gains no leaves by that, as happens at the root and in a damaged tree.
     pub(crate) fn climb_all(&self, climbs: &mut [Climb]) -> bool {
         accelerated(
             #[inline(always)]
@@ -58,43 +75,47 @@ impl OrdinalTree {
         )
     }
 
-    /// Gives each node that has no place yet the stretch from its first leaf to its last.
+    /// Gives each node that has no place yet the stretch from its first leaf to its last. Each loop
+    /// prefetches what the next one reads.
     #[inline(always)]
     fn place_all(&self, batch: &mut [Climb]) {
         let (leaves, bits) = (&self.leaves, self.bits());
-        // For each such node: its number, and the ranks and blocks of its first and last leaf.
-        let (mut new, mut count) = ([(0, [0; 2], [0; 2]); BATCH], 0);
+        let (mut unplaced, mut count) = ([Unplaced::default(); BATCH], 0);
         for (number, climb) in batch.iter().enumerate() {
             let ranks = [climb.leaves.start as usize, climb.leaves.end.wrapping_sub(1) as usize];
             leaves.prefetch_sample(ranks[0]);
-            new[count] = (number, ranks, [0; 2]);
+            // Every node is written, and only those without a place are kept. That needs no branch.
+            unplaced[count] = Unplaced { number, ranks, blocks: [0; 2] };
             count += usize::from(climb.place.end == 0);
         }
-        let new = &mut new[..count];
-        for (_, ranks, _) in new.iter() {
+        let unplaced = &mut unplaced[..count];
+        for Unplaced { ranks, .. } in unplaced.iter() {
             leaves.prefetch_counts(ranks[0]);
         }
-        for (_, ranks, blocks) in new.iter_mut() {
+        for Unplaced { ranks, blocks, .. } in unplaced.iter_mut() {
             *blocks = [leaves.block_of(ranks[0]), leaves.block_of(ranks[1])];
             bits.prefetch(blocks[0] * BLOCK);
             bits.bits().prefetch((blocks[0] + 1) * BLOCK);
             bits.bits().prefetch(blocks[1] * BLOCK);
         }
-        for &(number, ranks, blocks) in new.iter() {
+        for &Unplaced { number, ranks, blocks } in unplaced.iter() {
             let first = leaves.select_in(bits.bits(), blocks[0], ranks[0]);
             let last = leaves.select_in(bits.bits(), blocks[1], ranks[1]);
             batch[number].place = first..last + LEAF_LEN;
         }
     }
 
-    /// The parent is the deeper of the two nodes that join the leaves to their neighbours.
+    /// Moves one node to its parent.
+    ///
+    /// Between two neighbouring leaves, some parentheses close and then some open. The turn is a
+    /// *valley*, and it lies directly inside the lowest node that has both leaves. The parent is
+    /// the deeper of those nodes at the valleys to the left and to the right of the node's leaves.
     #[inline(always)]
     fn climb(&self, climb: &mut Climb) -> Option<()> {
         let (sequence, bits) = (&self.parentheses, self.bits().bits());
-        let (opening, closing) =
-            (word_before(bits, climb.place.start), bits.field(climb.place.end, WORD));
-        // The *valleys*: where the opening parentheses before the node start, and where the closing
-        // ones after it end.
+        let opening = word_before(bits, climb.place.start);
+        let closing = bits.field(climb.place.end, WORD);
+        // Nearly always, each valley is within a word of the node.
         let (left, right) = if opening != u64::MAX && closing != 0 {
             let left = climb.place.start - opening.leading_ones() as usize;
             (left, climb.place.end + closing.trailing_zeros() as usize)
@@ -103,6 +124,8 @@ impl OrdinalTree {
         };
         let (left_excess, right_excess) = (sequence.excess(left), sequence.excess(right));
         let depth = left_excess.max(right_excess) - 1;
+        // The parent spans the deeper valley, so its end on that side must be searched for. If it
+        // does not span the other, it ends on the slope between that valley and the node.
         let open = if left_excess > depth {
             sequence.backward(left, (left_excess - depth) as usize)?
         } else {
@@ -115,13 +138,13 @@ impl OrdinalTree {
         };
         let leaves = self.leaves_within(open..end);
         let has_grown = leaves.len() > climb.leaves.len();
-        let (leaves, depth) = (leaves.start as u32..leaves.end as u32, depth as u32 & DEPTH_MASK);
-        *climb = Climb { leaves, place: open..end, depth };
+        let leaves = leaves.start as u32..leaves.end as u32;
+        *climb = Climb { leaves, place: open..end, depth: depth as u32 & DEPTH_MASK };
         has_grown.then_some(())
     }
 
-    /// The positions where the excess is lowest between `leaves` and the leaves beside them. The
-    /// ranks of the neighbours give them, however long the runs of parentheses between.
+    /// The valleys on both sides of `leaves`, however long their slopes are. Each follows from the
+    /// positions and the depths of the two leaves beside it.
     #[cold]
     fn valleys(&self, leaves: &Range<u32>) -> (usize, usize) {
         let (sequence, len) = (&self.parentheses, self.bits().len());
@@ -131,6 +154,7 @@ impl OrdinalTree {
             (Some(before), Some(next)) => {
                 let from = self.leaf_select(before).map_or(0, |leaf| leaf.0 + 1);
                 let rise = sequence.excess(next.0) - sequence.excess(from);
+                // The closing parentheses from here are `rise` fewer than the opening ones.
                 (from + next.0).saturating_add_signed(-rise) / 2
             }
         };

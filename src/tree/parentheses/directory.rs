@@ -1,4 +1,7 @@
 //! The range min-max directory: the extremes of the excess in blocks, and in groups of them.
+//!
+//! The excess changes by one at each parenthesis, so it takes every value between its extremes.
+//! A search can therefore skip any stretch whose lowest excess is above its target.
 
 use std::ops::{ControlFlow, Range};
 
@@ -23,6 +26,7 @@ pub(super) struct Directory {
     levels: Vec<Level>,
 }
 
+/// The cells of one height, with an array for each field of their [`Extremes`].
 #[derive(Clone, Debug)]
 struct Level {
     lows: PackedInts,
@@ -39,6 +43,7 @@ impl Level {
         }
     }
 
+    /// The lowest excess in a cell. It is cut to 32 bits, so that damage cannot overflow a sum.
     #[inline(always)]
     fn low(&self, cell: usize) -> isize {
         self.lows.get(cell) as u32 as isize
@@ -91,6 +96,7 @@ impl Directory {
             let reaches = |&cell: &usize| level.low(cell) <= target;
             if AFTER { cells.find(reaches) } else { cells.rfind(reaches) }
         };
+        // Climb until a sibling on the wanted side reaches the target, and then descend into it.
         let mut cell = block;
         for (height, level) in self.levels.iter().enumerate() {
             let siblings = level.under(cell / FAN_OUT);
@@ -104,6 +110,7 @@ impl Directory {
         None
     }
 
+    /// The extremes of the excess in whole blocks.
     #[inline(always)]
     pub(super) fn extremes(&self, blocks: Range<usize>) -> Extremes {
         let mut extremes = Extremes::NONE;
@@ -114,8 +121,11 @@ impl Directory {
         extremes
     }
 
-    /// The one of `blocks` where the excess is `floor` for the time that has `rank` such times
-    /// before it. `rank` is lessened by the times in the blocks that were passed.
+    /// Finds the block of a *touch*: a position where the excess is `floor`, which it never goes
+    /// below.
+    ///
+    /// The wanted touch has `rank` others before it in `blocks`. The touches of the blocks that are
+    /// passed over are taken off `rank`.
     pub(super) fn select_floor(
         &self,
         blocks: Range<usize>,

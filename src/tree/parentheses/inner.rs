@@ -9,9 +9,11 @@ use crate::bits::{BitArray, low_bits};
 /// The inner nodes in pre-order, each with its depth.
 pub(crate) struct InnerNodes<'a> {
     bits: &'a BitArray,
-    /// The word that is being read, the excess before it, and its inner nodes that are yet to come.
+    /// The number of the word that is being read.
     index: usize,
+    /// The excess before that word.
     excess: isize,
+    /// A one for each inner node of that word that is yet to come.
     pending: u64,
 }
 
@@ -43,20 +45,23 @@ impl Iterator for InnerNodes<'_> {
 }
 
 impl OrdinalTree {
+    /// All the inner nodes.
     #[inline(always)]
     pub(crate) fn inner_nodes(&self) -> InnerNodes<'_> {
         self.inner_nodes_from(0)
     }
 
-    /// Those that open at `position` or later.
+    /// The inner nodes that open at `position` or later.
     #[inline(always)]
     pub(crate) fn inner_nodes_from(&self, position: usize) -> InnerNodes<'_> {
-        let (index, excess) = (position / WORD, self.parentheses.excess(position / WORD * WORD));
+        let index = position / WORD;
+        let excess = self.parentheses.excess(index * WORD);
         let nodes = InnerNodes { bits: self.bits().bits(), index, excess, pending: 0 };
         InnerNodes { pending: nodes.in_word() & !low_bits(position % WORD), ..nodes }
     }
 
-    /// The ranks of a node's leaves, and the position after it. None if it is never closed.
+    /// The ranks of a node's leaves, and the position after it. `None` if damage leaves it
+    /// unclosed.
     #[inline(always)]
     pub(crate) fn leaves_and_end(&self, node: Node) -> Option<(Range<usize>, usize)> {
         let end = self.parentheses.forward(node.0 + 1, 1)?;

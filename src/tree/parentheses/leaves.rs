@@ -12,7 +12,10 @@ const SELECT_STEP: usize = 512;
 /// The search for a leaf's block reads about this far past the recorded one.
 const USUAL_BLOCKS_AHEAD: usize = 2;
 
-/// A directory over parentheses that it does not own.
+/// A directory of the leaves, over parentheses that it does not own.
+///
+/// Space: 32 bits for each block and for every 512th leaf. A rank is two cache misses, a count and
+/// a block. A select is three.
 #[derive(Clone, Debug)]
 pub(super) struct Leaves {
     len: usize,
@@ -62,7 +65,7 @@ impl Leaves {
         self.select_blocks.prefetch(rank / SELECT_STEP);
     }
 
-    /// Starts loading the second.
+    /// Starts loading the second thing that [`Self::block_of`] reads. It waits for the first.
     #[inline(always)]
     pub(super) fn prefetch_counts(&self, rank: usize) {
         let first_block = self.select_blocks.at(rank / SELECT_STEP) as usize;
@@ -85,7 +88,7 @@ impl Leaves {
         block
     }
 
-    /// Where that leaf opens, given its block.
+    /// Where the leaf with `rank` leaves before it opens, given its [block](Self::block_of).
     #[inline(always)]
     pub(super) fn select_in(&self, bits: &BitArray, block: usize, rank: usize) -> usize {
         let mut rest = rank.wrapping_sub(self.before.at(block) as usize);

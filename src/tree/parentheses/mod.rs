@@ -1,14 +1,32 @@
 //! Ordinal trees as balanced parentheses.
 //!
-//! A depth-first walk writes `(` when it enters a node and `)` when it leaves it, so a root with
-//! two leaves is `(()())`. Every question about the tree becomes a search for the place where the
-//! *excess*, the opening parentheses so far less the closing ones, has some value. `scan` searches
-//! inside a block, `directory` finds the block, and `sequence` puts the two together.
+//! A depth-first walk writes `(` when it enters a node and `)` when it leaves it. Every question
+//! about the tree becomes a search for the place where the *excess*, the opening parentheses so
+//! far less the closing ones, has some value. This is a root with two leaves:
+//!
+//! ```text
+//! parenthesis    (   (   )   (   )   )
+//! position     0   1   2   3   4   5   6
+//! excess       0   1   2   1   2   1   0
+//! ```
+//!
+//! A parenthesis is known by the position before it, so the excess at a node is its depth. The
+//! node ends where the excess is next as low, and its parent starts where it last was one lower.
+//!
+//! | file | job |
+//! |---|---|
+//! | `scan` | Searches by excess inside one block of parentheses. |
+//! | `directory` | Finds the block. |
+//! | `sequence` | Puts those two together. |
+//! | `leaves` | Ranks and selects the leaves. |
+//! | `navigate` | Turns each question about a node into such searches. |
+//! | `climb`, `inner` | Do the same in bulk, for the suffix-link tree. |
 
 mod climb;
 mod directory;
 mod inner;
 mod leaves;
+mod navigate;
 mod scan;
 mod sequence;
 #[cfg(test)]
@@ -16,23 +34,12 @@ mod tests;
 
 use std::ops::Range;
 
-use crate::bits::cpu::accelerated;
 use crate::bits::{BitArray, BitVector, BitWriter};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 use crate::{Error, ErrorKind, Result};
 pub(crate) use climb::Climb;
 use leaves::Leaves;
 pub(crate) use sequence::Parentheses;
-
-/// Runs an operation that counts bits with the CPU's instruction for that.
-macro_rules! counting {
-    ($work:expr) => {
-        accelerated(
-            #[inline(always)]
-            || $work,
-        )
-    };
-}
 
 /// A node of an [`OrdinalTree`]. Nodes compare in pre-order.
 ///
@@ -51,6 +58,10 @@ pub struct Node(
 /// [`depth`](Self::depth), [`pre_order_rank`](Self::pre_order_rank) and
 /// [`leaf_rank`](Self::leaf_rank) take constant time and the rest O(log n), whatever the degree
 /// or the depth. Every rank counts from 0.
+///
+/// The parentheses take 2 bits a node. The rest is three directories over them: one for rank and
+/// select, one for the excess, and one for the leaves. A search that ends within 64 parentheses,
+/// as most do, reads no directory. A longer one reads up to 16 cells at each level of the second.
 ///
 /// ```
 /// use sidx::tree::OrdinalTree;
@@ -129,139 +140,7 @@ impl OrdinalTree {
         Node(0)
     }
 
-    /// Whether `node` has no children.
-    #[inline]
-    pub fn is_leaf(&self, node: Node) -> bool {
-        !self.bits().get(node.0 + 1)
-    }
-
-    /// The parent of any node but the root.
-    pub fn parent(&self, node: Node) -> Option<Node> {
-        self.level_ancestor(node, 1)
-    }
-
-    /// The ancestor `levels` edges above `node`, which is `node` itself for 0.
-    pub fn level_ancestor(&self, node: Node, levels: usize) -> Option<Node> {
-        if levels == 0 {
-            return Some(node);
-        }
-        counting!(self.parentheses.backward(node.0, levels).map(Node))
-    }
-
-    /// The first child of any node but a leaf.
-    #[inline]
-    pub fn first_child(&self, node: Node) -> Option<Node> {
-        self.node_at(node.0 + 1)
-    }
-
-    /// The child of the same parent that comes after `node`.
-    pub fn next_sibling(&self, node: Node) -> Option<Node> {
-        counting!(self.node_at(self.close(node) + 1))
-    }
-
-    /// The number of edges between the root and `node`.
-    pub fn depth(&self, node: Node) -> usize {
-        counting!(self.parentheses.excess(node.0).max(0) as usize)
-    }
-
-    /// The number of children.
-    pub fn degree(&self, node: Node) -> usize {
-        counting!(self.parentheses.extremes(node.0 + 1..self.close(node)).low_count)
-    }
-
-    /// The number of siblings before `node`.
-    pub fn child_rank(&self, node: Node) -> usize {
-        let Some(parent) = self.parent(node) else { return 0 };
-        counting!(self.parentheses.extremes(parent.0 + 1..node.0).low_count)
-    }
-
-    /// The child of `node` that has `rank` siblings before it.
-    pub fn child_select(&self, node: Node, rank: usize) -> Option<Node> {
-        self.node_at(counting!({
-            let floor = self.parentheses.excess(node.0 + 1);
-            self.parentheses.select_floor(node.0..self.close(node), floor, rank)
-        })?)
-    }
-
-    /// The number of nodes before `node` in pre-order.
-    pub fn pre_order_rank(&self, node: Node) -> usize {
-        counting!(self.bits().rank1(node.0))
-    }
-
-    /// The node that has `rank` nodes before it in pre-order.
-    pub fn pre_order_select(&self, rank: usize) -> Option<Node> {
-        (rank < self.node_count()).then(|| Node(counting!(self.bits().select1(rank))))
-    }
-
-    /// The number of nodes before `node` in post-order.
-    pub fn post_order_rank(&self, node: Node) -> usize {
-        counting!(self.bits().rank0(self.close(node)))
-    }
-
-    /// The node that has `rank` nodes before it in post-order.
-    pub fn post_order_select(&self, rank: usize) -> Option<Node> {
-        (rank < self.node_count())
-            .then(|| Node(counting!(self.parentheses.find_open(self.bits().select0(rank)))))
-    }
-
-    /// The number of leaves before `node` in pre-order.
-    pub fn leaf_rank(&self, node: Node) -> usize {
-        counting!(self.leaves_before(node.0))
-    }
-
-    /// The leaf that has `rank` leaves before it.
-    pub fn leaf_select(&self, rank: usize) -> Option<Node> {
-        let (leaves, bits) = (&self.leaves, self.bits().bits());
-        (rank < leaves.len())
-            .then(|| Node(counting!(leaves.select_in(bits, leaves.block_of(rank), rank))))
-    }
-
-    /// The number of leaves in the subtree of `node`.
-    pub fn leaf_size(&self, node: Node) -> usize {
-        counting!(self.leaves_within(node.0..self.close(node)).len())
-    }
-
-    /// The number of nodes in the subtree of `node`, itself included.
-    pub fn subtree_size(&self, node: Node) -> usize {
-        counting!((self.close(node) + 1).saturating_sub(node.0) / 2)
-    }
-
-    /// The number of edges between `node` and its deepest descendant.
-    pub fn subtree_height(&self, node: Node) -> usize {
-        counting!({
-            let deepest = self.parentheses.extremes(node.0..self.close(node)).high;
-            deepest.saturating_sub(self.parentheses.excess(node.0 + 1)).max(0) as usize
-        })
-    }
-
-    /// The deepest node that has both `a` and `b` in its subtree.
-    pub fn lowest_common_ancestor(&self, a: Node, b: Node) -> Node {
-        let (first, second) = (a.min(b), a.max(b));
-        let levels = self.depth(first).saturating_sub(self.common_depth(first, second));
-        self.level_ancestor(first, levels).unwrap_or(self.root())
-    }
-
-    /// The number of edges between `a` and `b`.
-    pub fn distance(&self, a: Node, b: Node) -> usize {
-        (self.depth(a) + self.depth(b)).saturating_sub(2 * self.common_depth(a.min(b), a.max(b)))
-    }
-
-    /// The depth of the lowest common ancestor of two nodes in pre-order.
-    fn common_depth(&self, first: Node, second: Node) -> usize {
-        let low = counting!(self.parentheses.extremes(first.0..second.0 + 1).low);
-        low.clamp(1, u32::MAX as isize) as usize - 1
-    }
-
-    #[inline(always)]
-    fn node_at(&self, position: usize) -> Option<Node> {
-        self.bits().get(position).then_some(Node(position))
-    }
-
-    #[inline(always)]
-    fn close(&self, node: Node) -> usize {
-        self.parentheses.find_close(node.0)
-    }
-
+    /// The number of leaves that open before `position`.
     #[inline(always)]
     fn leaves_before(&self, position: usize) -> usize {
         self.leaves.rank(self.bits().bits(), position)

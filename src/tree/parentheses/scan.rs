@@ -39,6 +39,7 @@ impl Tables {
     const fn new(backward: bool) -> Self {
         let blank = ByteSummary { last: 0, low: i8::MAX, low_count: 0, high: i8::MIN };
         let mut tables = Self { summaries: [blank; BYTE_VALUES], steps: [[0; BYTE_VALUES]; BYTE] };
+        // A constant function cannot use `for`, so one counter takes each step of each byte.
         let mut index = 0;
         while index < BYTE_VALUES * BYTE {
             let (byte, step) = (index / BYTE, index % BYTE);
@@ -68,7 +69,7 @@ impl Tables {
         for (index, byte) in bytes.into_iter().map(usize::from).enumerate() {
             let summary = self.summaries[byte];
             if *fall + isize::from(summary.low) <= 0 {
-                // The fall is at most a byte's worth here. The remainder only spares a bounds check.
+                // The fall is at most 8 here. The remainder only spares a bounds check.
                 let steps = self.steps[(*fall - 1) as usize % BYTE][byte];
                 return Some(BYTE * index + usize::from(steps));
             }
@@ -125,9 +126,10 @@ pub(crate) struct Extremes {
 }
 
 impl Extremes {
-    /// Those of an empty stretch.
+    /// The extremes of an empty stretch.
     pub(super) const NONE: Self = Self { low: isize::MAX, low_count: 0, high: isize::MIN };
 
+    /// The extremes of two stretches together.
     #[inline(always)]
     pub(super) fn join(self, other: Self) -> Self {
         let low = self.low.min(other.low);
@@ -139,14 +141,15 @@ impl Extremes {
         }
     }
 
-    /// Of the parentheses in `range`, given the excess at its start.
+    /// The extremes of the parentheses in `range`, given the excess at its start.
     #[inline(always)]
     pub(super) fn of(bits: &BitArray, range: Range<usize>, mut excess: isize) -> Self {
         let mut extremes = Self::NONE;
         for at in range.clone().step_by(WORD) {
             let len = (range.end - at).min(WORD);
-            // Padding with opening parentheses leaves the low alone, and closing ones the high.
             let word = bits.field(at, len);
+            // The last byte may be partial. Padding it with opening parentheses leaves its low
+            // alone, and padding it with closing ones leaves its high alone.
             let (rising, falling) = ((word | !low_bits(len)).to_le_bytes(), word.to_le_bytes());
             for (rising, falling) in rising.into_iter().zip(falling).take(len.div_ceil(BYTE)) {
                 let summary = FORWARD.summaries[usize::from(rising)];
@@ -162,9 +165,10 @@ impl Extremes {
     }
 }
 
-/// The position after a parenthesis of `range` where the excess is at its floor for the time
-/// that has `rank` such times before it. The excess starts `above` the floor and never goes
-/// below. If there are too few such times, `rank` is lessened by their number.
+/// Finds the *touch* that has `rank` others before it in `range`. A touch is a position, after a
+/// parenthesis, where the excess is at a floor that it never goes below.
+///
+/// The excess starts `above` the floor. If there are too few touches, they are taken off `rank`.
 #[inline(always)]
 pub(super) fn select_floor(
     bits: &BitArray,
@@ -178,11 +182,12 @@ pub(super) fn select_floor(
         let summary = FORWARD.summaries[usize::from(byte)];
         if above + isize::from(summary.low) == 0 {
             let Some(rest) = rank.checked_sub(usize::from(summary.low_count)) else {
-                let mut floors = (0..len).filter(|step| {
+                let mut touches = (0..len).filter(|step| {
                     above += if byte >> step & 1 == 1 { 1 } else { -1 };
                     above == 0
                 });
-                return floors.nth(*rank).map(|step| at + step + 1);
+                // The wanted touch is in this byte.
+                return touches.nth(*rank).map(|step| at + step + 1);
             };
             *rank = rest;
         }

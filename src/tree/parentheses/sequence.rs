@@ -10,8 +10,9 @@ use crate::store::{Decoder, Encoder, Stored, ensure};
 
 /// A balanced sequence, in which a one opens and a zero closes.
 ///
-/// A search reads the block where it starts, climbs and descends the directory, and reads the
-/// block where it ends. On damaged data it still moves the way it was asked to, or fails.
+/// A search first tries the next word, where most end. Then it reads the rest of its block, climbs
+/// and descends the directory, and reads the block where it ends. On damaged data it still moves
+/// the way it was asked to, or fails.
 #[derive(Clone, Debug)]
 pub(crate) struct Parentheses {
     bits: BitVector,
@@ -115,8 +116,8 @@ impl Parentheses {
         extremes.join(self.directory.extremes(blocks)).join(tail)
     }
 
-    /// The position after a parenthesis of `range` where the excess is `floor` for the time that
-    /// has `rank` such times before it. Nowhere in `range` may the excess be lower.
+    /// The position after a parenthesis of `range` where the excess touches `floor`, having done so
+    /// `rank` times before. Nowhere in `range` may the excess be lower.
     #[inline(always)]
     pub(super) fn select_floor(
         &self,
@@ -134,7 +135,8 @@ impl Parentheses {
         scan::select_floor(bits, rest.clone(), self.excess(rest.start) - floor, &mut rank)
     }
 
-    /// `range` as the parentheses before its whole blocks, those blocks, and the rest.
+    /// Splits `range` into the positions before its whole blocks, the numbers of those blocks, and
+    /// the positions after them.
     #[inline(always)]
     fn split(&self, range: Range<usize>) -> (Range<usize>, Range<usize>, Range<usize>) {
         let end = range.end.min(self.bits.len());

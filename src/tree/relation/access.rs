@@ -1,4 +1,4 @@
-//! The one way in which an index reads the relation that it is of.
+//! The one way in which an index reads its relation.
 
 /// A relation in whatever form its owner keeps it. Objects and labels are numbered from 0.
 pub trait ObjectAccess {

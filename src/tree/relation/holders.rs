@@ -8,21 +8,25 @@ use crate::bits::partition_point;
 use crate::store::{clamp, clamped_sub};
 
 /// The *holders* of a label: the objects that have it, as a sorted set.
-/// On damaged data every object is still below the number of objects,
-/// and every enumeration still increases.
+///
+/// On damaged data every object is still below the number of objects, and every enumeration still
+/// increases.
 #[derive(Clone)]
 pub(crate) struct Holders<'a> {
     source: Source<'a>,
+    /// The number of objects in the whole relation.
     objects: usize,
     len: usize,
 }
 
-/// Where they are found.
+/// Where the holders of a label are found.
 #[derive(Clone)]
 pub(super) enum Source<'a> {
+    /// The relation does not know the label.
     Nobody,
+    /// In the label's stored row.
     Row(Row<'a>),
-    /// With the label.
+    /// In the index of pairs, under this label.
     Pairs(Pairs<'a>, u32),
 }
 
@@ -40,7 +44,7 @@ impl<'a> Holders<'a> {
         self.len
     }
 
-    /// How many come before `end`.
+    /// How many holders come before the object `end`.
     pub(crate) fn rank(&self, end: usize) -> usize {
         let rank = match &self.source {
             Source::Row(row) => row.rank(end),
@@ -50,7 +54,7 @@ impl<'a> Holders<'a> {
         clamp(rank, self.len)
     }
 
-    /// The one that has `rank` before it.
+    /// The holder that has `rank` holders before it.
     pub(crate) fn select(&self, rank: usize) -> Option<usize> {
         let object = match &self.source {
             Source::Row(row) if rank < self.len => row.select(rank),
@@ -60,16 +64,20 @@ impl<'a> Holders<'a> {
         (object < self.objects).then_some(object)
     }
 
-    /// The number that is not in the set and has `rank` such numbers below it.
+    /// The number that is not a holder and has `rank` such numbers below it. It may be past the
+    /// last object.
     pub(super) fn select_other(&self, rank: usize) -> Option<usize> {
-        let others_before = |own| self.select(own).map(|object| clamped_sub(object, own));
-        rank.checked_add(partition_point(0..self.len, |own| others_before(own) <= Some(rank)))
+        // The holder with `nth` holders before it has all the other smaller numbers before it too.
+        let others_before = |nth| self.select(nth).map(|object| clamped_sub(object, nth));
+        let holders_before = partition_point(0..self.len, |nth| others_before(nth) <= Some(rank));
+        rank.checked_add(holders_before)
     }
 
     pub(crate) fn contains(&self, object: usize) -> bool {
         self.first_in(object..object.saturating_add(1)).is_some()
     }
 
+    /// The first holder in `range`.
     pub(crate) fn first_in(&self, range: Range<usize>) -> Option<usize> {
         let mut first = None;
         self.visit(range, |part| {
@@ -79,13 +87,13 @@ impl<'a> Holders<'a> {
         first
     }
 
-    /// Those in `range`, each found when it is asked for.
+    /// The holders in `range`, each found when it is asked for.
     pub(crate) fn into_range(self, range: Range<usize>) -> impl Iterator<Item = usize> {
         let ranks = self.rank(range.start)..self.rank(range.end);
         ranks.map_while(move |rank| self.select(rank))
     }
 
-    /// Appends those in `range`.
+    /// Appends the holders in `range`.
     pub(crate) fn append(&self, range: Range<usize>, out: &mut Vec<u32>) {
         self.visit(range, |part| {
             out.extend(part.start as u32..part.end as u32);
@@ -93,10 +101,11 @@ impl<'a> Holders<'a> {
         });
     }
 
-    /// Passes those in `range` to `visit`, some neighbours at a time, for as long as that returns
-    /// true. It costs one search, and then a select a call.
+    /// Passes the holders in `range` to `visit`, a run of neighbours at a time, for as long as that
+    /// returns true. It costs one search, and then a select for each call.
     fn visit(&self, range: Range<usize>, mut visit: impl FnMut(Range<usize>) -> bool) {
-        let (mut from, end, mut is_first) = (range.start, range.end.min(self.objects), true);
+        let end = range.end.min(self.objects);
+        let (mut from, mut is_first) = (range.start, true);
         let mut visit_run = |run: Range<usize>| {
             // The first run may lie before the range.
             let may_be_early = std::mem::take(&mut is_first);

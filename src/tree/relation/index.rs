@@ -10,8 +10,9 @@ use crate::store::{Decoder, Encoder, Stored};
 /// Rank and select for each label of a relation.
 ///
 /// The labels below some number are found through the index of pairs. Each of the others has a
-/// *row*, a stored list of its objects, and the store is never asked for it. The index of pairs
-/// and the store cost the same for every pair, which is more than the row of a frequent label takes.
+/// *row*, a stored list of its objects, and the store is never asked for it. The index of pairs and
+/// the store take the same space for every pair. A row takes less for each pair the fuller it is,
+/// so frequent labels get rows.
 #[derive(Clone, Debug)]
 pub(crate) struct RelationIndex {
     pub(super) pairs: PairIndex,
@@ -36,7 +37,8 @@ impl RelationIndex {
         self.pairs.objects
     }
 
-    /// `store` holds the lists that were indexed, in `order` if there is one.
+    /// The objects that have `label`. `store` holds the lists that were indexed. If it numbers the
+    /// objects in another way than the index does, `order` converts them.
     pub(crate) fn holders<'a>(
         &'a self,
         store: &'a dyn ObjectAccess,

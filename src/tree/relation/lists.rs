@@ -8,10 +8,12 @@ use crate::{Error, ErrorKind, Result};
 /// Objects, pairs and labels all number fewer than this.
 pub(super) const LIMIT: usize = 1 << 31;
 
-/// The lists end to end in memory.
+/// The lists end to end in memory. A *pair* is an object and one of its labels.
 #[derive(Debug, Default)]
 pub(crate) struct PlainLists {
+    /// Where each object's list starts in `pairs`.
     starts: Vec<u32>,
+    /// The label of each pair.
     pairs: Vec<u32>,
     labels: u32,
 }
@@ -31,7 +33,7 @@ impl PlainLists {
             lists.begin();
             let mut last = None;
             for label in (0..).map_while(|index| store.object_access(object, index)) {
-                if last.replace(label) >= Some(label) {
+                if last.is_some_and(|last| last >= label) {
                     let message =
                         format!("the labels of object {object} do not increase; sort them");
                     return Err(Error::new(ErrorKind::Input, message));
@@ -40,6 +42,7 @@ impl PlainLists {
                     return too_large();
                 }
                 lists.push(label);
+                last = Some(label);
             }
         }
         Ok(lists)
@@ -69,6 +72,7 @@ impl PlainLists {
         self.labels
     }
 
+    /// The labels of `object`.
     pub(crate) fn of(&self, object: usize) -> &[u32] {
         &self.pairs[self.range(object)]
     }
@@ -89,7 +93,9 @@ impl PlainLists {
         let is_frequent = BitVector::new(counts.iter().map(|&count| count >= frequent).collect());
         let renumbering = Renumbering { is_frequent };
         let mut numbers = counts;
-        (0..).zip(&mut numbers).for_each(|(label, number)| *number = renumbering.number(label));
+        for (label, number) in (0..).zip(&mut numbers) {
+            *number = renumbering.number(label);
+        }
         self.permute_labels(&numbers);
         for object in 0..self.objects() {
             let range = self.range(object);
@@ -116,7 +122,7 @@ impl Renumbering {
         (self.is_frequent.len() - self.is_frequent.ones()) as u32
     }
 
-    /// A label that no object had keeps its number.
+    /// The new number of `label`. One beyond those that were counted keeps its number.
     pub(crate) fn number(&self, label: u32) -> u32 {
         let at = label as usize;
         if at >= self.is_frequent.len() {
@@ -139,7 +145,7 @@ impl Stored for Renumbering {
     }
 }
 
-/// The part of each sorted list that is below `end`.
+/// The part of a sorted list that is below `end`.
 pub(super) fn below(end: u32, list: &[u32]) -> &[u32] {
     &list[..list.partition_point(|&label| label < end)]
 }
@@ -150,11 +156,14 @@ pub(super) fn columns<'a>(lists: impl Iterator<Item = &'a [u32]> + Clone, end: u
     EliasFano::new((0..).zip(lists).flat_map(of_object))
 }
 
-/// The lists end to end in a file, at `log σ` bits a pair.
+/// The lists end to end in a file. A pair takes `log σ` bits for one of σ labels, and a few for its
+/// object.
 #[derive(Clone, Debug)]
 pub(crate) struct PackedLists {
     objects: usize,
+    /// The object of each pair.
     columns: EliasFano,
+    /// The label of each pair.
     pairs: PackedInts,
 }
 

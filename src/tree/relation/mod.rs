@@ -2,6 +2,10 @@
 //!
 //! Think of a table with a *row* for each label and a column for each object. Its owner keeps it by
 //! columns, as each object's list of labels. The index answers by rows.
+//!
+//! A label's objects are found in one of two ways: `pairs` searches the owner's lists, as the paper
+//! does, and `rows` stores the rows of frequent labels. `holders` gives both one interface, and
+//! `index` chooses between them.
 
 mod access;
 mod holders;
@@ -9,6 +13,7 @@ mod index;
 mod lists;
 mod pairs;
 mod rows;
+mod table;
 #[cfg(test)]
 pub(super) mod tests;
 

@@ -18,14 +18,14 @@ pub(crate) trait Permutation {
     fn original(&self, object: usize) -> usize;
 }
 
-/// The index of the pairs whose labels are below some number.
+/// The index of the pairs whose labels are below `labels`.
 #[derive(Clone, Debug)]
 pub(super) struct PairIndex {
     pub(super) objects: usize,
-    /// That number.
     pub(super) labels: u32,
     /// The object of each pair.
     columns: EliasFano,
+    /// Rank and select in the string of labels, which it reads through [`Pairs`].
     string: SuccinctIndex,
 }
 
@@ -52,7 +52,8 @@ pub(super) struct Pairs<'a> {
 impl Pairs<'_> {
     /// How many objects before `end` have `label`.
     pub(super) fn rank(&self, label: u32, end: usize) -> usize {
-        self.index.string.rank(self, label, self.index.columns.rank(end as u64))
+        let pairs_before = self.index.columns.rank(end as u64);
+        self.index.string.rank(self, label, pairs_before)
     }
 
     /// The object with `label` that has `rank` such objects before it.
@@ -76,7 +77,8 @@ impl Access for Pairs<'_> {
 
     fn access(&self, pair: usize) -> u32 {
         let object = self.object_of(pair);
-        let smaller_labels = clamped_sub(pair, self.index.columns.rank(object as u64));
+        let first_pair = self.index.columns.rank(object as u64);
+        let smaller_labels = clamped_sub(pair, first_pair);
         let object = clamp(object, self.index.objects.saturating_sub(1));
         let object = self.order.map_or(object, |order| order.original(object));
         // The store may be a caller's, which need not give the same answers as when it was indexed.

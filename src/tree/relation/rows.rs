@@ -1,8 +1,10 @@
 //! Rows of a relation's table that are stored, as in the paper's Lemma 7, and not indexed.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::lists::LIMIT;
+use super::table::Table;
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::bits::{EliasFano, PackedInts, bit_width};
@@ -17,6 +19,10 @@ const MOST_CLASSES: u64 = 64;
 /// Rows of one kind whose lengths lie between the same powers of two form a *class*, and lie end
 /// to end in one Elias-Fano list. So each is coded for its own density, and opening reads a
 /// number of lists that does not grow with the labels.
+///
+/// To keep that list sorted, a row's *base* is added to each of its objects: the row's place in its
+/// class, times the number of objects. A run takes about `2 + log(objects / runs)` bits, and a few
+/// more for its length if its row is in runs. Rank and select each query the lists a few times.
 #[derive(Clone, Debug)]
 pub(super) struct Rows {
     objects: usize,
@@ -25,16 +31,23 @@ pub(super) struct Rows {
     classes: Vec<Class>,
 }
 
+/// The rows of one class. If they are not in runs, each object counts as a run of its own.
 #[derive(Clone, Debug)]
 struct Class {
-    /// The first object of each run, plus the row's place times the number of objects.
+    /// The first object of each run, plus its row's base.
     starts: EliasFano,
-    /// The pairs before each run and after the last. `None` where each run is one object.
+    /// The objects in all earlier runs, for each run and after the last. `None` where each run is
+    /// one object.
     sums: Option<EliasFano>,
 }
 
-/// What the rows of one class share: twice the bits of their lengths, plus one if they are in runs.
-struct Kind(usize);
+/// What the rows of one class share. Classes are stored in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Kind {
+    /// The bits that it takes to write a row's number of runs.
+    len_bits: usize,
+    is_in_runs: bool,
+}
 
 impl Kind {
     fn of(row: &[u32], objects: usize) -> Self {
@@ -43,34 +56,31 @@ impl Kind {
         let (pairs, runs) = (row.len(), runs_of(row).count());
         let is_in_runs = bits(runs, objects) + bits(runs, pairs) < bits(pairs, objects);
         let len = if is_in_runs { runs } else { pairs };
-        Self(2 * bit_width(len as u64) + usize::from(is_in_runs))
-    }
-
-    fn is_in_runs(&self) -> bool {
-        self.0 % 2 == 1
+        Self { len_bits: bit_width(len as u64), is_in_runs }
     }
 }
 
 impl Rows {
-    /// Row 0 is that of the first of `labels`.
+    /// Stores a row for each of `labels`, and numbers those rows from 0. `lists` gives each
+    /// object's labels.
     pub(super) fn new<'a, L: Iterator<Item = &'a [u32]>>(
         lists: impl Fn() -> L,
         labels: Range<u32>,
     ) -> Self {
-        let (objects, table, bounds) = transposed(lists, labels);
-        let row = |row: usize| &table[bounds[row] as usize..bounds[row + 1] as usize];
-        let mut members = vec![Vec::new(); MOST_CLASSES as usize];
-        for number in 0..bounds.len() - 1 {
-            members[Kind::of(row(number), objects).0].push(number);
+        let table = Table::new(lists, labels);
+        let objects = table.objects;
+        let mut by_kind = BTreeMap::<Kind, Vec<usize>>::new();
+        for number in 0..table.rows() {
+            by_kind.entry(Kind::of(table.row(number), objects)).or_default().push(number);
         }
-        let (mut places, mut classes) = (vec![0; bounds.len() - 1], Vec::new());
-        for (kind, members) in members.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
-            for (place, &number) in (0..).zip(members) {
+        let (mut places, mut classes) = (vec![0; table.rows()], Vec::new());
+        for (kind, members) in by_kind {
+            for (place, &number) in (0..).zip(&members) {
                 places[number] = place * MOST_CLASSES + classes.len() as u64;
             }
             let bases = (0..).step_by(objects.max(1));
-            let rows = bases.zip(members.iter().map(|&number| row(number)));
-            classes.push(Class::new(rows, Kind(kind).is_in_runs()));
+            let rows = bases.zip(members.iter().map(|&number| table.row(number)));
+            classes.push(Class::new(rows, kind.is_in_runs));
         }
         Self { objects, places: PackedInts::new(places.iter().copied()), classes }
     }
@@ -79,42 +89,21 @@ impl Rows {
         let place = (number < self.places.len()).then(|| self.places.get(number))?;
         let class = self.classes.get((place % MOST_CLASSES) as usize)?;
         let base = (place / MOST_CLASSES).checked_mul(self.objects as u64)?;
-        let runs =
-            class.starts.rank(base)..class.starts.rank(base.checked_add(self.objects as u64)?);
+        let next_base = base.checked_add(self.objects as u64)?;
+        let runs = class.starts.rank(base)..class.starts.rank(next_base);
         let first_pair = class.pairs_before(runs.start);
         let len = clamp(clamped_sub(class.pairs_before(runs.end), first_pair), self.objects);
         Some(Row { class, base, objects: self.objects, runs, first_pair, len })
     }
 }
 
-/// The number of objects, those of each of `labels` end to end, and where each label's start.
-fn transposed<'a, L: Iterator<Item = &'a [u32]>>(
-    lists: impl Fn() -> L,
-    labels: Range<u32>,
-) -> (usize, Vec<u32>, Vec<u32>) {
-    let rows = |list: &'a [u32]| list.iter().filter_map(|it| it.checked_sub(labels.start));
-    // Shifted by two, so that filling leaves each row's start in the row's own item.
-    let mut bounds = vec![0; labels.len() + 2];
-    lists().flat_map(rows).for_each(|row| bounds[row as usize + 2] += 1);
-    (1..bounds.len()).for_each(|row| bounds[row] += bounds[row - 1]);
-    let (mut table, mut objects) = (vec![0; bounds.pop().unwrap_or(0) as usize], 0);
-    for list in lists() {
-        for row in rows(list) {
-            let next: &mut u32 = &mut bounds[row as usize + 1];
-            table[*next as usize] = objects as u32;
-            *next += 1;
-        }
-        objects += 1;
-    }
-    (objects, table, bounds)
-}
-
+/// The stretches of consecutive objects in a row.
 fn runs_of(row: &[u32]) -> impl Iterator<Item = &[u32]> + Clone {
     row.chunk_by(|&object, &next| object + 1 == next)
 }
 
 impl Class {
-    /// Each row comes after the number that is added to its objects.
+    /// Each of `rows` comes with its base.
     fn new<'a>(rows: impl Iterator<Item = (u64, &'a [u32])> + Clone, in_runs: bool) -> Self {
         if !in_runs {
             let objects =
@@ -132,6 +121,7 @@ impl Class {
         }
     }
 
+    /// The objects in the class's runs before this one.
     #[inline(always)]
     fn pairs_before(&self, run: usize) -> usize {
         self.sums.as_ref().map_or(run, |sums| sums.get(run) as usize)
@@ -153,6 +143,7 @@ pub(super) struct Row<'a> {
 }
 
 impl Row<'_> {
+    /// How many of the row's objects come before `end`.
     pub(super) fn rank(&self, end: usize) -> usize {
         let Some(run) = self.last_run_before(end) else { return 0 };
         let before = clamped_sub(self.class.pairs_before(run), self.first_pair);
@@ -163,7 +154,7 @@ impl Row<'_> {
         before.saturating_add((objects.start..objects.end.min(end)).len())
     }
 
-    /// `rank` must be less than the length.
+    /// The object that has `rank` others before it. `rank` must be less than the length.
     pub(super) fn select(&self, rank: usize) -> usize {
         let pair = self.first_pair + rank;
         let Some(sums) = &self.class.sums else { return self.start(pair) };
@@ -186,17 +177,20 @@ impl Row<'_> {
         );
     }
 
+    /// The last of the row's runs that starts before the object `end`.
     #[inline(always)]
     fn last_run_before(&self, end: usize) -> Option<usize> {
         let after = self.class.starts.rank(self.base + end.min(self.objects) as u64);
         after.checked_sub(1).filter(|&run| run >= self.runs.start)
     }
 
+    /// The first object of a run.
     #[inline(always)]
     fn start(&self, run: usize) -> usize {
         clamp(self.class.starts.get(run).wrapping_sub(self.base) as usize, self.objects)
     }
 
+    /// The objects of a run.
     #[inline(always)]
     fn run(&self, run: usize) -> Range<usize> {
         let len = clamped_sub(self.class.pairs_before(run + 1), self.class.pairs_before(run));
