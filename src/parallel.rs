@@ -30,7 +30,8 @@ impl Failure for Infallible {
     }
 }
 
-/// `work` of each job, in order. One job runs here, so a small query never starts a thread.
+/// The result of `work` for each job, in order. A single job runs on this thread, so a small query
+/// never starts another.
 pub(crate) fn map<J: Sync, T: Send>(jobs: &[J], work: impl Fn(&J) -> T + Sync + Send) -> Vec<T> {
     if jobs.len() > 1 && rayon::current_num_threads() > 1 {
         let switch = cancel::current();
@@ -81,7 +82,8 @@ pub(crate) fn stream<J: Send, T: Send, E: Failure>(
     })
 }
 
-/// A thread of the pool works while it waits, because the job may be in its own queue.
+/// The result of a job, or `None` if the job ended without one. A thread of the pool works while it
+/// waits, because the job may be in its own queue.
 pub(crate) fn wait_for<T>(receiver: mpsc::Receiver<T>) -> Option<T> {
     loop {
         if let Ok(result) = receiver.try_recv() {
@@ -96,10 +98,11 @@ pub(crate) fn wait_for<T>(receiver: mpsc::Receiver<T>) -> Option<T> {
 /// How many of `threads` can run at once just now, found by running them for a moment.
 pub(crate) fn free_cores(threads: usize) -> usize {
     let threads = threads.min(std::thread::available_parallelism().map_or(1, usize::from));
-    // One trial can fall on a moment's work of another process.
-    Some(try_cores(threads)).filter(|&free| free == threads).unwrap_or_else(|| try_cores(threads))
+    // One trial can fall on a moment's work of another process, so a poor one is repeated.
+    if try_cores(threads) == threads { threads } else { try_cores(threads) }
 }
 
+/// Keeps `threads` threads busy for one trial, and says how many cores' worth of time they got.
 fn try_cores(threads: usize) -> usize {
     const TRIAL: Duration = Duration::from_millis(16);
     /// A longer gap between two looks at the clock means that another thread had the core.

@@ -1,14 +1,14 @@
 //! How a structure becomes the numbers and arrays of a section, and back.
 
-use std::fmt;
 use std::sync::Arc;
 
 use bytemuck::Pod;
 
 use super::Slice;
+use super::header::too_new;
 use super::map::Shared;
 use super::pages::Pages;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 /// Every section, and every array in one, starts at a multiple of this many bytes.
 pub(super) const ALIGNMENT: usize = 64;
@@ -26,20 +26,13 @@ pub(crate) trait Stored: Sized {
     /// The bytes that the structure takes in a file.
     fn stored_bytes(&self) -> usize {
         let encoder = Encoder::of(self);
-        encoder.body_len + 8 * encoder.numbers.len()
+        encoder.body_len + size_of_val(&encoder.numbers[..])
     }
 }
 
 /// Fails as damage, naming `what`, unless `condition` holds.
 pub(crate) fn ensure(condition: bool, what: &str) -> Result<()> {
     if condition { Ok(()) } else { Err(Error::damaged(format_args!("bad {what}"))) }
-}
-
-/// The error for a tag or a section that this release does not know. The section table has passed
-/// its checksum, so that is no damage.
-pub(crate) fn too_new(what: impl fmt::Display) -> Error {
-    let message = format!("the index was written by a later release: {what}; upgrade sidx");
-    Error::new(ErrorKind::TooNew, message)
 }
 
 /// Collects a section without copying its arrays.

@@ -1,17 +1,20 @@
 //! The first 64 bytes of an index file.
 
+use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::too_new;
 use crate::{Error, ErrorKind, Result};
 
 /// The newest format that this release reads, and the one that it writes.
 pub(super) const VERSION: u64 = 2;
 pub(super) const HEADER_LEN: usize = 64;
+/// The header is eight words, and the last is the checksum of the others.
+const HEADER_WORDS: usize = HEADER_LEN / size_of::<u64>();
+const CHECKSUM_WORD: usize = HEADER_WORDS - 1;
 /// The high bit and the line end show up a transfer that treated the file as text.
 const MAGIC: [u8; 8] = *b"\x89SIDX\r\n\x1a";
 
@@ -28,7 +31,7 @@ impl Header {
         let Self { version, file_len, table_offset, table_checksum } = *self;
         let magic = u64::from_le_bytes(MAGIC);
         let mut words = [magic, version, file_len, table_offset, table_checksum, 0, 0, 0];
-        words[7] = xxh3_64(bytemuck::cast_slice(&words[..7]));
+        words[CHECKSUM_WORD] = checksum_of(&words);
         bytemuck::cast(words)
     }
 
@@ -45,14 +48,14 @@ impl Header {
         let Some(&bytes) = file.first_chunk::<HEADER_LEN>() else {
             return Err(Error::damaged(format_args!("truncated to {} bytes", file.len())));
         };
-        let [_, version, file_len, table_offset, table_checksum, _, _, checksum]: [u64; 8] =
-            bytemuck::cast(bytes);
+        let words: [u64; HEADER_WORDS] = bytemuck::cast(bytes);
+        let [_magic, version, file_len, table_offset, table_checksum, _, _, checksum] = words;
         if version > VERSION {
             return Err(too_new(format_args!(
                 "it has format version {version}, newer than the {VERSION} that this sidx reads"
             )));
         }
-        if version == 0 || checksum != xxh3_64(&bytes[..56]) {
+        if version == 0 || checksum != checksum_of(&words) {
             return Err(Error::damaged("the header fails its checksum"));
         }
         let actual = file.len() as u64;
@@ -62,6 +65,17 @@ impl Header {
         }
         Ok(Self { version, file_len, table_offset, table_checksum })
     }
+}
+
+fn checksum_of(words: &[u64; HEADER_WORDS]) -> u64 {
+    xxh3_64(bytemuck::cast_slice(&words[..CHECKSUM_WORD]))
+}
+
+/// The error for a version, a section or a tag that this release does not know. Sections and tags
+/// come from a table that has passed its checksum, so an unknown one is no damage.
+pub(crate) fn too_new(what: impl fmt::Display) -> Error {
+    let message = format!("the index was written by a later release: {what}; upgrade sidx");
+    Error::new(ErrorKind::TooNew, message)
 }
 
 /// Whether these are the first bytes of an index.
@@ -74,5 +88,5 @@ pub(crate) fn is_index(path: &Path) -> bool {
     let mut start = [0; MAGIC.len()];
     path.is_file()
         && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == MAGIC
+        && starts_as_index(&start)
 }

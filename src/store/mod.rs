@@ -1,7 +1,7 @@
-//! The file: header, section table, checksums, atomic writing and typed views of the map.
+//! The index file: its header, section table and checksums, and typed views of its map.
 //!
 //! Every structure implements [`Stored`]. Its numbers go into the section table and its arrays
-//! into the section's body, so opening an index reads the table and nothing else.
+//! into the section's body, so opening an index reads only the table and the small sections.
 //!
 //! Arrays are read through a [`Slice`], which compares each page with its checksum at first use.
 //! A failure does not stop the read. It is kept in the file's [`Health`], which a query asks
@@ -16,6 +16,7 @@ mod map;
 mod pages;
 mod readahead;
 mod reader;
+mod section;
 mod slice;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -23,12 +24,13 @@ mod writer;
 
 pub use clamp::expect_sound_indexes;
 pub(crate) use clamp::{clamp, clamped_sub, only_through_damage};
-pub(crate) use coding::{Decoder, Encoder, Stored, ensure, too_new};
+pub(crate) use coding::{Decoder, Encoder, Stored, ensure};
 pub use faults::catch_failed_reads;
-pub(crate) use header::{is_index, starts_as_index};
+pub(crate) use header::{is_index, starts_as_index, too_new};
 pub use health::Health;
 pub(crate) use map::Scratch;
 pub(crate) use readahead::Readahead;
-pub(crate) use reader::{IndexFile, Section};
+pub(crate) use reader::IndexFile;
+pub(crate) use section::{Need, Section};
 pub(crate) use slice::{Reader, Slice};
-pub(crate) use writer::{FileWriter, Need};
+pub(crate) use writer::FileWriter;

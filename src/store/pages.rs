@@ -56,19 +56,21 @@ pub(super) struct Pages {
     /// The file, up to its checksums.
     bytes: Shared<u8>,
     sums: Shared<u32>,
-    /// A bit for each page.
+    /// A bit for each page, set once the page has passed.
     sound: Box<[AtomicU64]>,
     /// The first page that failed, or [`NONE_FAILED`].
     failed: AtomicUsize,
 }
 
 const NONE_FAILED: usize = usize::MAX;
+const PAGES_PER_WORD: usize = u64::BITS as usize;
 
 impl Pages {
     /// `None` unless there is a checksum for each page.
     pub(super) fn new(bytes: Shared<u8>, sums: Shared<u32>) -> Option<Self> {
         (sums.len() == bytes.len().div_ceil(PAGE)).then(|| {
-            let sound = (0..sums.len().div_ceil(64)).map(|_| AtomicU64::new(0)).collect();
+            let words = sums.len().div_ceil(PAGES_PER_WORD);
+            let sound = (0..words).map(|_| AtomicU64::new(0)).collect();
             Self { bytes, sums, sound, failed: AtomicUsize::new(NONE_FAILED) }
         })
     }
@@ -94,9 +96,10 @@ impl Pages {
 
     #[inline]
     fn is_known_sound(&self, page: usize) -> bool {
-        self.sound[page / 64].load(Relaxed) >> (page % 64) & 1 == 1
+        self.sound[page / PAGES_PER_WORD].load(Relaxed) >> (page % PAGES_PER_WORD) & 1 == 1
     }
 
+    /// Compares a page with its checksum, and notes the result. After one failure, none passes.
     #[inline(never)]
     fn compare(&self, page: usize) -> bool {
         if self.failure().is_some() {
@@ -104,7 +107,7 @@ impl Pages {
         }
         let is_sound = crc32fast::hash(&self.bytes[self.offsets(page)]) == self.sums[page];
         if is_sound {
-            self.sound[page / 64].fetch_or(1 << (page % 64), Relaxed);
+            self.sound[page / PAGES_PER_WORD].fetch_or(1 << (page % PAGES_PER_WORD), Relaxed);
         } else {
             self.failed.store(page, Relaxed);
         }

@@ -30,6 +30,7 @@ impl Readahead {
         }
     }
 
+    /// Turns read-ahead off at the first reads, and on at those that pass the limit.
     #[cold]
     fn count(&self, reads: usize, arrays: impl FnOnce() -> Encoder) {
         let (before, limit) = (self.reads.fetch_add(reads, Relaxed), self.limit.load(Relaxed));
@@ -37,12 +38,12 @@ impl Readahead {
             let Encoder { arrays, body_len, .. } = arrays();
             let limit = FEW_READS.max(body_len / BYTES_PER_SEEK);
             self.limit.store(limit, Relaxed);
+            // The arrays of a structure lie end to end, so one call covers them all.
             let mut arrays = arrays.iter().map(Slice::memory).filter(|array| !array.is_empty());
             if let Some(first) = arrays.next() {
-                first.read_ahead(
-                    arrays.next_back().unwrap_or(first),
-                    self.reads.load(Relaxed) > limit,
-                );
+                let last = arrays.next_back().unwrap_or(first);
+                let is_on = self.reads.load(Relaxed) > limit;
+                first.read_ahead(last, is_on);
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Opening an index file: the header and the section table, and nothing else.
+//! Opening an index file: the header, the section table and the small sections.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -6,53 +6,19 @@ use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::coding::ALIGNMENT;
 use super::header::{HEADER_LEN, Header};
 use super::health::{FileHealth, unreadable};
 use super::map::{Mapping, Shared};
 use super::pages::{self, Pages};
-use super::{Decoder, Need, Slice, Stored, ensure};
+use super::section::{Need, Section};
+use super::{Slice, ensure};
 use crate::{Error, ErrorKind, Result, parallel};
 
-/// The words of a table entry that come before the section's own numbers.
-const ENTRY_WORDS: usize = 7;
 /// The first format version with a checksum for each page.
 const FIRST_CHECKED_VERSION: u64 = 2;
 /// A required section of up to this many bytes is checked when the file is opened. Every query
 /// would read most of it anyway, and then even calls that cannot fail are right about it.
 const SMALL_SECTION: usize = 2 * pages::PAGE;
-
-/// A named part of one shard.
-#[derive(Clone)]
-pub(crate) struct Section {
-    pub(crate) name: String,
-    pub(crate) shard: u64,
-    pub(crate) need: Need,
-    pub(super) checksum: u64,
-    pub(super) numbers: Shared<u64>,
-    pub(super) body: Shared<u8>,
-    pages: Option<Arc<Pages>>,
-}
-
-impl Section {
-    pub(crate) fn decode<T: Stored>(&self) -> Result<T> {
-        Decoder::new(&self.numbers, &self.body, self.pages.as_ref()).get()
-    }
-
-    /// The bytes that the section takes in the file, its table entry included.
-    pub(crate) fn stored_bytes(&self) -> usize {
-        self.body.len() + 8 * (ENTRY_WORDS + self.numbers.len())
-    }
-
-    /// Reads the whole body, and compares it with its checksum.
-    pub(crate) fn verify(&self) -> Result<()> {
-        if xxh3_64(&self.body) == self.checksum {
-            return Ok(());
-        }
-        let Self { name, shard, .. } = self;
-        Err(Error::damaged(format_args!("section {name} of shard {shard} fails its checksum")))
-    }
-}
 
 /// A mapped index file.
 pub(crate) struct IndexFile {
@@ -76,6 +42,7 @@ impl IndexFile {
         }
         let mapping = Mapping::new(&File::open(path).map_err(failed)?).map_err(failed)?;
         let bytes = mapping.bytes();
+        // Opening reads a few scattered pages, so the system should not fetch their neighbours.
         bytes.read_ahead(&bytes, false);
         let file = Self::parse(path, &mapping);
         bytes.read_ahead(&bytes, true);
@@ -95,7 +62,7 @@ impl IndexFile {
         results.into_iter().collect::<Result<()>>().map_err(|error| error.in_file(&self.path))
     }
 
-    /// Compares every page with its checksum too, which proves the writer of those.
+    /// Compares every page with its checksum too, which shows that those were written correctly.
     pub(crate) fn verify_pages(&self) -> Result<()> {
         self.health.check_every_page()
     }
@@ -104,27 +71,12 @@ impl IndexFile {
         let bytes = &mapping.bytes();
         let header = Header::parse(bytes)?;
         let table_offset = header.table_offset as usize;
-        let table = bytes.part(table_offset..bytes.len()).and_then(|table| table.cast::<u64>());
-        let Some(table) = table.filter(|table| xxh3_64(&table.bytes()) == header.table_checksum)
-        else {
-            return Err(Error::damaged("the section table fails its checksum"));
-        };
-        let mut sections = Vec::new();
-        let (mut word, mut offset) = (0, HEADER_LEN);
-        while word < table.len() {
-            let section = parse_entry(&table, word, bytes, offset);
-            let section = section.ok_or_else(|| Error::damaged("bad section table"))?;
-            word += ENTRY_WORDS + section.numbers.len();
-            offset += section.body.len();
-            sections.push(section);
-        }
-        // Sections leave no gaps, so every byte of the file is under some checksum.
-        ensure(offset == table_offset, "section table")?;
+        let mut sections = read_table(bytes, &header)?;
 
         let Header { version, file_len: len, .. } = header;
         let checksums = sections.pop_if(|_| version >= FIRST_CHECKED_VERSION);
-        let pages =
-            checksums.as_ref().map(|it| pages_before(it, bytes, table_offset)).transpose()?;
+        let pages = checksums.as_ref().map(|last| pages_before(last, bytes, table_offset));
+        let pages = pages.transpose()?;
         for section in sections.iter_mut().filter(|_| pages.is_some()) {
             if section.need == Need::Required && section.body.len() <= SMALL_SECTION {
                 section.verify()?;
@@ -143,32 +95,32 @@ impl std::fmt::Debug for IndexFile {
     }
 }
 
-/// The pages of `file` that its last section, which ends at `end`, has the checksums of.
+/// Checks the section table of `file`, and gives every section that it lists.
+fn read_table(file: &Shared<u8>, header: &Header) -> Result<Vec<Section>> {
+    let table_offset = header.table_offset as usize;
+    let table = file.part(table_offset..file.len()).and_then(|table| table.cast::<u64>());
+    let table = table.filter(|table| xxh3_64(&table.bytes()) == header.table_checksum);
+    let table = table.ok_or_else(|| Error::damaged("the section table fails its checksum"))?;
+
+    let mut sections = Vec::new();
+    let (mut word, mut offset) = (0, HEADER_LEN);
+    while word < table.len() {
+        let section = Section::parse(&table, word, file, offset);
+        let section = section.ok_or_else(|| Error::damaged("bad section table"))?;
+        word += section.entry_words();
+        offset += section.body.len();
+        sections.push(section);
+    }
+    // Sections leave no gaps, so every byte of the file is under some checksum.
+    ensure(offset == table_offset, "section table")?;
+    Ok(sections)
+}
+
+/// The pages of `file` before its last section, which holds their checksums and ends at `end`.
 fn pages_before(checksums: &Section, file: &Shared<u8>, end: usize) -> Result<Arc<Pages>> {
     ensure(checksums.name == pages::SECTION, "last section")?;
     let sums: Slice<u32> = checksums.decode()?;
     let covered = file.part(0..end - checksums.body.len());
     let pages = covered.and_then(|covered| Pages::new(covered, sums.memory().clone()));
     pages.map(Arc::new).ok_or_else(|| Error::damaged("bad number of checksums"))
-}
-
-fn parse_entry(
-    table: &Shared<u64>,
-    word: usize,
-    file: &Shared<u8>,
-    offset: usize,
-) -> Option<Section> {
-    let [name_0, name_1, shard, flags, len, checksum, count] = *table[word..].first_chunk()?;
-    let name: [u8; 16] = bytemuck::cast([name_0, name_1]);
-    let name = name.split(|&byte| byte == 0).next()?;
-    let first_number = word + ENTRY_WORDS;
-    (len as usize).is_multiple_of(ALIGNMENT).then_some(Section {
-        name: name.escape_ascii().to_string(),
-        shard,
-        need: if flags & 1 == Need::Optional as u64 { Need::Optional } else { Need::Required },
-        checksum,
-        numbers: table.part(first_number..first_number.checked_add(count as usize)?)?,
-        body: file.part(offset..offset.checked_add(len as usize)?)?,
-        pages: None,
-    })
 }

@@ -10,16 +10,17 @@ use bytemuck::Pod;
 use super::map::Shared;
 use super::pages::{PAGE, Pages};
 
-/// After this many reads a page, checking the rest of an array costs less than looking up the
-/// page of every further read.
+/// Once an array has had this many reads for each of its pages, checking the rest of it costs less
+/// than looking up the page of every further read.
 const READS_PER_PAGE: usize = 2;
 /// More reads than a small query makes. It therefore never checks a page that it does not need.
 const FEW_READS: usize = 2048;
 
 /// An immutable array in a mapped file or on the heap. A clone shares the memory.
 ///
-/// Every read first checks the pages that it touches, if the file has checksums for them. Once
-/// the whole array is known to be sound, that check is the bounds check, and costs nothing more.
+/// Every read first checks the pages that it touches, if the file has checksums for them. Once the
+/// whole array is known to be sound, it is *open*. A read then costs only its bounds check, because
+/// that is made against `open_len`, and only a read that fails it takes the slow path.
 pub(crate) struct Slice<T> {
     items: Shared<T>,
     /// How many items can be read with no check: none, or all.
@@ -109,6 +110,7 @@ impl<T: Pod> Slice<T> {
         &self.items
     }
 
+    /// The slow path of a read: checks the pages of some items, and opens the array when that pays.
     #[cold]
     #[inline(never)]
     fn checked(&self, start: usize, end: usize) -> Option<&[T]> {
@@ -129,6 +131,7 @@ impl<T: Pod> Slice<T> {
         self.reads.load(Relaxed) + coming_reads > FEW_READS.max(READS_PER_PAGE * page_count)
     }
 
+    /// Checks every page, and opens the array if all are sound.
     #[cold]
     #[inline(never)]
     fn open(&self) {

@@ -8,22 +8,14 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 use super::coding::ALIGNMENT;
 use super::header::{HEADER_LEN, Header, VERSION};
 use super::pages::{self, PageSums};
-use super::{Encoder, Section, Slice};
+use super::section::{Entry, Need, Section};
+use super::{Encoder, Slice};
 use crate::system::AtomicFile;
 use crate::{Error, Result};
 
 /// Linux caches what one write covers in one piece, up to an aligned huge page. A query maps such a
 /// piece with one fault, so the file is written in whole ones.
 const HUGE_PAGE: usize = 2 << 20;
-
-/// What a reader that does not know a section must do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Need {
-    /// Refuse the file.
-    Required = 0,
-    /// Skip the section.
-    Optional = 1,
-}
 
 /// An index file in the making. Dropping it unfinished leaves the target as it was.
 pub(crate) struct FileWriter {
@@ -55,6 +47,7 @@ impl FileWriter {
         Ok(writer)
     }
 
+    /// Writes the section that `of` has collected.
     pub(crate) fn section(
         &mut self,
         shard: u64,
@@ -70,7 +63,8 @@ impl FileWriter {
                 self.write(bytes)?;
             }
         }
-        self.entry(name, [shard, need as u64, of.body_len as u64, checksum.digest()], &of.numbers);
+        let (body_len, checksum) = (of.body_len, checksum.digest());
+        self.add_entry(Entry { name, shard, need, body_len, checksum, numbers: &of.numbers });
         Ok(())
     }
 
@@ -79,15 +73,15 @@ impl FileWriter {
     pub(crate) fn copy_section(&mut self, shard: u64, section: &Section) -> Result<()> {
         self.write(&section.body)?;
         section.verify()?;
-        let fields = [shard, section.need as u64, section.body.len() as u64, section.checksum];
-        self.entry(&section.name, fields, &section.numbers);
+        self.add_entry(Entry { shard, ..section.entry() });
         Ok(())
     }
 
     /// Writes the checksums, the table and the header. It gives the complete file, which is not
     /// yet in place, and its length.
     pub(crate) fn seal(mut self) -> Result<(AtomicFile, u64)> {
-        let sums = Slice::from(self.page_sums.take().map(PageSums::finish).unwrap_or_default());
+        let sums = self.page_sums.take().map(PageSums::finish);
+        let sums = Slice::from(sums.unwrap_or_default());
         self.section(self.last_shard, pages::SECTION, Need::Required, &Encoder::of(&sums))?;
         let table = std::mem::take(&mut self.table);
         let (table, table_offset) = (bytemuck::cast_slice(&table), self.offset as u64);
@@ -103,16 +97,12 @@ impl FileWriter {
         complete().map_err(|cause| Error::io("write the index", &self.path, cause))
     }
 
-    fn entry(&mut self, name: &str, fields: [u64; 4], numbers: &[u64]) {
-        let mut padded = [0; 16];
-        padded.iter_mut().zip(name.bytes()).for_each(|(slot, byte)| *slot = byte);
-        self.table.extend(bytemuck::cast::<[u8; 16], [u64; 2]>(padded));
-        self.table.extend(fields);
-        self.last_shard = fields[0];
-        self.table.push(numbers.len() as u64);
-        self.table.extend_from_slice(numbers);
+    fn add_entry(&mut self, entry: Entry<'_>) {
+        entry.append_to(&mut self.table);
+        self.last_shard = entry.shard;
     }
 
+    /// Writes `bytes` in pieces that end where huge pages do.
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
         let room = HUGE_PAGE - self.offset % HUGE_PAGE;
         let (head, rest) = bytes.split_at(room.min(bytes.len()));

@@ -42,7 +42,8 @@ pub(crate) fn free_memory() -> Option<u64> {
 }
 
 fn free_in_machine() -> Option<u64> {
-    let kib = field(&fs::read_to_string("/proc/meminfo").ok()?, "MemAvailable:")?;
+    let table = fs::read_to_string("/proc/meminfo").ok()?;
+    let kib = field(&table, "MemAvailable:")?;
     Some(kib * 1024)
 }
 
