@@ -10,10 +10,12 @@ use crate::store::Scratch;
 use crate::text::alphabet::Symbols;
 use crate::{Error, Result};
 
-/// A *lane* is the stretch of text that one walk covers. So many move together, each of about this
-/// length.
+/// A *lane* is the stretch of text that one walk covers. This many walks move together.
 const LANES: usize = 256;
+/// The length of a lane, before it is rounded up to the stride of the samples.
 const LANE_LEN: usize = 1000;
+/// Stands for the suffix of a row that no walk meets. It is out of range.
+const UNMET: i32 = -1;
 
 impl FmIndex {
     /// The index that a build makes of `text`, with this one's options and encoding.
@@ -26,15 +28,12 @@ impl FmIndex {
     ) -> Result<(Self, Option<SuffixLinks>)> {
         let suffixes = self.suffixes()?;
         crate::cancel::check()?;
+        // Row 0 is the empty suffix, which a plain suffix array leaves out.
         let order = bytemuck::cast_slice::<i32, u32>(&suffixes[1..]);
-        fn sorts<T: Ord>(order: &[u32], text: &mut [T]) -> bool {
-            text.reverse();
-            is_suffix_array(text, order)
-        }
         let is_sorted = match &mut text {
-            Symbols::U8 { values, .. } => sorts(order, values),
-            Symbols::U16(values) => sorts(order, values),
-            Symbols::I32(values) => sorts(order, values),
+            Symbols::U8 { values, .. } => reverse_and_check(values, order),
+            Symbols::U16(values) => reverse_and_check(values, order),
+            Symbols::I32(values) => reverse_and_check(values, order),
         };
         if !is_sorted || suffixes[0] as usize != self.len {
             return Err(Error::damaged("the BWT and its samples do not sort their text"));
@@ -45,10 +44,10 @@ impl FmIndex {
         Self::from_sorted(text, suffixes, alphabet_size, &options, encoding, &|_| {})
     }
 
-    /// Where each row starts in the reversed text, by walks from the samples. A row that no walk
-    /// meets is left out of range.
+    /// Where each row starts in the reversed text, found by walks from the samples.
     fn suffixes(&self) -> Result<Scratch<i32>> {
         let lane_len = LANE_LEN.next_multiple_of(self.samples.stride());
+        // First the row of each position, and then the inverse of that.
         let mut rows = Scratch::<u32>::zeroed(self.len + 1)?;
         rows.par_chunks_mut(LANES * lane_len).enumerate().for_each(|(job, rows)| {
             let starts = (job * LANES * lane_len..).step_by(lane_len);
@@ -62,7 +61,7 @@ impl FmIndex {
             }
         });
         let mut suffixes = Scratch::zeroed(self.len + 1)?;
-        suffixes.fill(-1);
+        suffixes.fill(UNMET);
         for (position, &row) in rows.iter().enumerate() {
             if let Some(suffix) = suffixes.get_mut(row as usize) {
                 *suffix = (self.len - position) as i32;
@@ -70,4 +69,10 @@ impl FmIndex {
         }
         Ok(suffixes)
     }
+}
+
+/// Reverses `text`, and says whether `order` is then its suffix array.
+fn reverse_and_check<T: Ord>(text: &mut [T], order: &[u32]) -> bool {
+    text.reverse();
+    is_suffix_array(text, order)
 }

@@ -17,9 +17,9 @@ use crate::text::alphabet::Symbols;
 const CHUNK_ROWS: usize = 1 << 18;
 /// How many rows ahead the text is prefetched.
 const LOOKAHEAD: usize = 48;
-/// [`Layout::Auto`] tries `runs` if a run of the BWT seems to be this long on average. It takes
-/// them if that saves one byte in so many, and so many bytes.
+/// [`Layout::Auto`] tries `runs` if a run of the BWT seems to be this long on average.
 const LEAST_RUN_LEN: usize = 40;
+/// It keeps `runs` if that saves one byte in this many, and also this many bytes.
 const LEAST_SAVED_SHARE: usize = 4;
 const LEAST_SAVED_BYTES: usize = 8 << 10;
 
@@ -42,14 +42,18 @@ pub enum Phase {
 /// What shapes an FM-index. `threads` does not change the result.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FmOptions {
+    /// The sampling rate, or 0 for a count-only index.
     pub(crate) sample: u32,
     pub(crate) layout: Layout,
+    /// The trade-off of the `gor` layouts, unless it is their default.
     pub(crate) probes: Option<u32>,
+    /// Whether to build the suffix-link tree too.
     pub(crate) tree: bool,
     pub(crate) threads: usize,
 }
 
 impl FmIndex {
+    /// Indexes `text`, whose symbols are below `alphabet_size`. It calls `entering` at each stage.
     pub(crate) fn build(
         mut text: Symbols,
         alphabet_size: u32,
@@ -61,8 +65,8 @@ impl FmIndex {
         Self::from_sorted(text, suffixes, alphabet_size, options, None, entering)
     }
 
-    /// From the reversed text and its suffix array, which has the empty suffix first. Without an
-    /// `encoding`, the layout chooses one.
+    /// Builds from the reversed text and its suffix array, which has the empty suffix first.
+    /// Without an `encoding`, the layout chooses one.
     pub(super) fn from_sorted(
         text: Symbols,
         mut suffixes: Scratch<i32>,
@@ -80,6 +84,7 @@ impl FmIndex {
         entering(Phase::Compressing);
         let FmOptions { sample, layout, probes, .. } = *options;
         let rows = bytemuck::cast_slice_mut::<i32, u32>(&mut suffixes);
+        // The samples of `runs` need the suffix array, so they are taken before it is overwritten.
         let must_be_runs = encoding.map_or(layout == Layout::Runs, |it| it == Encoding::Runs);
         let may_be_runs = encoding.is_none()
             && layout == Layout::Auto
@@ -87,12 +92,15 @@ impl FmIndex {
         let survey = (must_be_runs || may_be_runs).then(|| Survey::new(&text, rows, sample));
         let survey = survey.transpose()?;
 
-        let only_stride = survey.as_ref().filter(|_| must_be_runs).map(|survey| survey.stride);
-        let spacing = only_stride.unwrap_or(Samples::spacing(sample));
+        // The stride of `runs` is a multiple of the usual one, whose samples therefore serve both.
+        let stride = match &survey {
+            Some(survey) if must_be_runs => survey.stride,
+            _ => Samples::usual_stride(sample),
+        };
         let sampled = match &text {
-            Symbols::U8 { values, bias } => transform(rows, values, spacing, |v| v as u32 + bias),
-            Symbols::U16(values) => transform(rows, values, spacing, u32::from),
-            Symbols::I32(values) => transform(rows, values, spacing, |value| value as u32),
+            Symbols::U8 { values, bias } => transform(rows, values, stride, |v| v as u32 + bias),
+            Symbols::U16(values) => transform(rows, values, stride, u32::from),
+            Symbols::I32(values) => transform(rows, values, stride, |value| value as u32),
         };
         drop(text);
         crate::cancel::check()?;
@@ -109,6 +117,7 @@ impl FmIndex {
                 || encode(Some(Encoding::Runs)),
             );
             let index = Self::from_parts(sequence?, samples)?;
+            // If `runs` beats the usual samples alone, the usual index need not be built.
             if must_be_runs || index.is_clearly_below(Samples::least_bytes(sample, index.len)) {
                 return Ok((index, links));
             }
@@ -132,16 +141,16 @@ impl FmIndex {
 }
 
 /// Overwrites the suffix array with the BWT. Returns, in row order, the rows whose position is
-/// a multiple of `spacing` or the end of the text.
+/// a multiple of `stride` or the end of the text.
 fn transform<T: Copy + Sync>(
     rows: &mut [u32],
     reversed: &[T],
-    spacing: u32,
+    stride: u32,
     symbol_of: impl Fn(T) -> u32 + Sync,
 ) -> Vec<Vec<Sample>> {
     let len = reversed.len() as u32;
     // Lemire's divisibility test: a multiplication in place of a division for every row.
-    let multiplier = (u64::MAX / u64::from(spacing)).wrapping_add(1);
+    let multiplier = (u64::MAX / u64::from(stride)).wrapping_add(1);
     let is_multiple = |n: u32| u64::from(n).wrapping_mul(multiplier) <= multiplier.wrapping_sub(1);
     let of_chunk = |(number, chunk): (usize, &mut [u32])| {
         let mut sampled = Vec::new();
@@ -149,6 +158,7 @@ fn transform<T: Copy + Sync>(
             if let Some(&ahead) = chunk.get(index + LOOKAHEAD) {
                 prefetch(reversed, (ahead as usize).wrapping_sub(1));
             }
+            // This suffix of the reversed text is a prefix of the text, `len - suffix` long.
             let suffix = chunk[index];
             if suffix == 0 || is_multiple(len - suffix) {
                 let row = (number * CHUNK_ROWS + index) as u32;

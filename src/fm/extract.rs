@@ -9,7 +9,7 @@ use crate::sequence::Walk;
 const LANES: usize = 512;
 /// The same for walks through [`Successors`], whose steps are one cache miss each.
 const PLAIN_LANES: usize = 128;
-/// Beyond this, finding a lane's first row no longer shows in the time.
+/// A longer lane gains nothing: finding its first row already takes no time beside its steps.
 const LONGEST_LANE: usize = 2048;
 /// The lanes take this many steps, a *burst*, before their symbols are put in place. Lanes write
 /// far apart, and would otherwise push each other's lines out of the cache.
@@ -17,12 +17,17 @@ const BURST: usize = 16;
 /// A lane may walk up to this far past its end, so that lanes need not be dropped at every step.
 const SHORTEST_BURST: usize = 4;
 
-/// A *lane* is a stretch of text that one walk reads.
+/// A *lane* is a stretch of text that one walk reads. Its fields are places in the output.
+///
+/// A walk starts at a sample, which may lie before the wanted text. It then has to catch up, and
+/// its place may even be negative.
 #[derive(Clone, Copy)]
 struct Lane {
-    /// Where the symbols go, and where the walk is: before `first` it is still catching up.
+    /// The place of the first symbol that is wanted.
     first: isize,
+    /// The place of the symbol that the walk reads next.
     next: isize,
+    /// The place after the last symbol that is wanted.
     end: isize,
 }
 
@@ -48,11 +53,13 @@ impl FmIndex {
         let mut written = out.len() as isize;
         out.resize(out.len() + total, 0);
 
+        // The lanes that have not started, each with the position of its sample.
         let mut waiting = ranges.filter(|range| !range.is_empty()).flat_map(|range| {
+            // The place that position 0 would have in the output.
             let origin = written - range.start as isize;
             written += range.len() as isize;
-            let samples = (range.start / stride * stride..range.end).step_by(lane_len);
-            samples.map(move |sample| {
+            let first_sample = range.start / stride * stride;
+            (first_sample..range.end).step_by(lane_len).map(move |sample| {
                 let at = |position: usize| origin + position as isize;
                 let (first, end) = (range.start.max(sample), range.end.min(sample + lane_len));
                 (sample, Lane { first: at(first), next: at(sample), end: at(end) })
@@ -60,7 +67,7 @@ impl FmIndex {
         });
         let (mut lanes, mut walks, mut bursts) = (Vec::<Lane>::new(), Vec::new(), Vec::new());
         loop {
-            // Lanes start in groups, so that the search for their rows is a batch too.
+            // Lanes start when a quarter have ended, so that finding their rows is a batch too.
             if lanes.len() <= most_lanes / 4 * 3 {
                 let starting = waiting.by_ref().take(most_lanes - lanes.len());
                 let (samples, started): (Vec<usize>, Vec<Lane>) = starting.unzip();

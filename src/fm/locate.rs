@@ -20,24 +20,26 @@ const LOOKUP_BATCH: usize = 256;
 /// The most rows in a flock: a bit of a word for each.
 const FLOCK_ROWS: u32 = u64::BITS;
 
-/// Up to [`FLOCK_ROWS`] neighbouring rows. While the same symbol follows them all they stay neighbours,
-/// and one LF step moves them all: in repetitive text that is most of the time.
+/// A *flock* is up to [`FLOCK_ROWS`] neighbouring rows. While the same symbol follows them all they
+/// stay neighbours, and one LF step moves them all. In repetitive text that is most of the time.
 #[derive(Clone, Copy, Default)]
 struct Flock {
+    /// The first row.
     row: u32,
-    /// The caller's number for the first row. Later rows have later numbers.
+    /// The *slot* of the first row: where its position goes in the result. The others follow it.
     slot: u32,
-    /// The rows that have not met a sample yet. The lowest bit is set.
+    /// A bit for each row that has not met a sample yet. The lowest bit is set.
     walking: u64,
 }
 
 impl Flock {
+    /// The rows from the first to the last that is still walking.
     #[inline(always)]
     fn len(self) -> u32 {
         FLOCK_ROWS - self.walking.leading_zeros()
     }
 
-    /// The rows of `walking`, a subset. The result is of no use if there are none.
+    /// The flock of the rows in `walking`, a subset of its own. It is of no use if there are none.
     #[inline(always)]
     fn only(self, walking: u64) -> Self {
         let skipped = walking.trailing_zeros() % FLOCK_ROWS;
@@ -72,17 +74,14 @@ impl FmIndex {
         flocks.sort_unstable_by_key(|flock| flock.row);
         let mut positions = vec![0; slots as usize];
         let mut order = RowOrder::new(self.steps().alphabet_size());
-        let (mut walking, mut met, mut walks) = (Vec::new(), Vec::new(), Vec::new());
+        // Of one chunk: the flocks that walk on, and the slot and mark of each row that is done.
+        let (mut walking, mut met) = (Vec::new(), Vec::new());
+        // Of all chunks: the flocks after this step, and the symbol that each has read.
         let (mut moved, mut symbols) = (Vec::new(), Vec::new());
+        let (marks, mut walks) = (&suffixes.marks, Vec::new());
         for steps in 0..self.samples.stride().min(self.len + 1) as u32 {
             for chunk in flocks.chunks(CHUNK) {
-                with_simd!(|simd| drop_marked(
-                    simd,
-                    &suffixes.marks,
-                    chunk,
-                    &mut walking,
-                    &mut met
-                ));
+                with_simd!(|simd| drop_marked(simd, marks, chunk, &mut walking, &mut met));
                 met.iter().for_each(|&(_, mark)| suffixes.numbers.prefetch(mark as usize));
                 self.move_flocks(&mut walking, &mut walks, &mut moved, &mut symbols);
                 for (slot, mark) in met.drain(..) {
@@ -93,6 +92,7 @@ impl FmIndex {
             if moved.is_empty() {
                 return Ok(positions);
             }
+            // Put the flocks back in row order for the next step.
             symbols.iter().for_each(|&symbol| order.expect(symbol));
             order.start();
             for (number, (&flock, &symbol)) in moved.iter().zip(&symbols).enumerate() {
@@ -106,8 +106,9 @@ impl FmIndex {
         Err(Error::damaged("a walk through the text meets no sample"))
     }
 
-    /// Empties `flocks` by one LF step for every row, and appends what they become and the symbol
-    /// that each read. A flock that different symbols follow splits.
+    /// Takes one LF step for every row of `flocks`, which it empties. It appends what they become
+    /// to `moved`, and the symbol that each read to `symbols`. A flock that different symbols
+    /// follow splits. `walks` is only room to work in.
     fn move_flocks(
         &self,
         flocks: &mut Vec<Flock>,
@@ -120,9 +121,12 @@ impl FmIndex {
             walks.extend(flocks.iter().map(|it| Walk { run: it.len(), ..Walk::at(it.row) }));
             self.advance(walks);
             symbols.extend(walks.iter().map(|walk| walk.symbol));
+            // The rows in the run of a flock's first row move. The rest go round again.
             let mut left = 0;
             moved.extend(walks.iter().enumerate().map(|(number, walk)| {
-                let (flock, together) = (flocks[number], low_bits(walk.run as usize) | 1);
+                let flock = flocks[number];
+                // The first row moves even on damaged data, so the loop ends.
+                let together = low_bits(walk.run as usize) | 1;
                 if flock.walking & !together != 0 {
                     flocks[left] = flock.only(flock.walking & !together);
                     left += 1;
@@ -145,6 +149,8 @@ fn drop_marked(
 ) {
     let mut buckets = [Bucket::default(); LOOKUP_BATCH];
     for (number, batch) in flocks.chunks(LOOKUP_BATCH).enumerate() {
+        // Three stages overlap their cache misses: prefetching the groups of the next batch,
+        // finding the buckets of this one, and searching those buckets.
         let mut ahead = flocks.iter().skip((number + 1) * LOOKUP_BATCH);
         for (bucket, flock) in buckets.iter_mut().zip(batch) {
             if let Some(ahead) = ahead.next() {
@@ -154,6 +160,7 @@ fn drop_marked(
         }
         for (number, (&bucket, &flock)) in buckets.iter().zip(batch).enumerate() {
             prefetch(batch, number + CHUNK);
+            // Most flocks are a single row without a mark.
             if flock.walking == 1 && marks.surely_lacks(simd, bucket, flock.row) {
                 walking.push(flock);
                 continue;

@@ -1,11 +1,19 @@
 //! The set of sampled rows, shaped for the question that every step of a locate asks.
+//!
+//! A *mark* is a sampled row. The rows are cut into *buckets*, and a mark is stored as one byte,
+//! its *place* in its bucket. To find a bucket's places among all of them, each *group* of 27
+//! buckets has 32 bytes of counts:
+//!
+//! | bytes | field |
+//! |---|---|
+//! | 4 | The marks in earlier groups, and [`WRAPS`] in the top bit. |
+//! | 28 | The group's own marks before each bucket and after the last, modulo 256. |
 
 use crate::Result;
 use crate::bits::cpu::Simd;
 use crate::bits::low_bits;
 use crate::store::{Decoder, Encoder, Slice, Stored};
 
-/// A *mark* is a sampled row. The rows are cut into *buckets*, and those are counted in *groups*.
 /// A bucket has one row less than 256, so that the number of its marks fits a byte.
 const BUCKET_ROWS: u32 = 255;
 const GROUP_BUCKETS: u32 = (GROUP_BYTES - COUNTS_START - 1) as u32;
@@ -15,10 +23,10 @@ const WRAPS: u32 = 1 << 31;
 /// The places that one vector compare takes.
 const VECTOR: usize = 32;
 
-/// Four bytes for the marks in earlier groups, then the group's own marks before each bucket
-/// and after the last, modulo 256.
+/// The counts of a group, as laid out above.
 type Group = [u8; GROUP_BYTES];
 const GROUP_BYTES: usize = 32;
+/// Where the running counts start in a group.
 const COUNTS_START: usize = size_of::<u32>();
 
 /// A sparse set of rows: a byte for each, its place in its bucket, and 0.04 bits for every row.
@@ -90,6 +98,7 @@ impl Marks {
     #[inline(always)]
     pub(super) fn surely_lacks(&self, simd: impl Simd, bucket: Bucket, row: u32) -> bool {
         let places = self.places.array(bucket.first as usize);
+        // Any equal byte must lie beyond the bucket's own places.
         places.is_some_and(|places| {
             simd.equal_mask(places, (row % BUCKET_ROWS) as u8).trailing_zeros() >= bucket.count
         })
@@ -106,6 +115,7 @@ impl Marks {
         mut found: impl FnMut(u32, u32),
     ) {
         let (mut place, mut passed) = (row % BUCKET_ROWS, 0);
+        // The rows may go on into the next bucket, and a bucket may fill several vectors.
         loop {
             let here = (len - passed).min(BUCKET_ROWS - place);
             let Bucket { mut first, mut count } = bucket;
@@ -113,9 +123,9 @@ impl Marks {
                 let mut mask = simd.within_mask(places, place as u8, (here - 1) as u8);
                 mask &= low_bits(count as usize) as u32;
                 while mask != 0 {
-                    let lane = mask.trailing_zeros();
-                    let distance = places[lane as usize].wrapping_sub(place as u8);
-                    found(passed + u32::from(distance), first + lane);
+                    let index = mask.trailing_zeros();
+                    let distance = places[index as usize].wrapping_sub(place as u8);
+                    found(passed + u32::from(distance), first + index);
                     mask &= mask - 1;
                 }
                 if count <= VECTOR as u32 {
@@ -133,14 +143,16 @@ impl Marks {
 
     /// The row of each of `marks`, which are numbered from 0 in row order.
     pub(super) fn rows(&self, marks: &[usize]) -> Vec<u32> {
-        // All binary searches take each step together, so that their cache misses overlap.
+        // A binary search finds the number of each mark's group. All of them take each step
+        // together, so that their cache misses overlap.
         let (mut numbers, mut left) = (vec![0; marks.len()], self.groups.len());
         marks.iter().for_each(|&mark| self.places.prefetch(mark));
         while left > 1 {
             let half = left / 2;
             left -= half;
             for (number, &mark) in numbers.iter_mut().zip(marks) {
-                *number += half * usize::from(base(&self.groups.at(*number + half)) <= mark);
+                let is_in_upper_half = base(&self.groups.at(*number + half)) <= mark;
+                *number += half * usize::from(is_in_upper_half);
                 self.groups.prefetch(*number + left / 2);
             }
         }
@@ -150,6 +162,7 @@ impl Marks {
     /// The row of a mark of the group with this number.
     fn row(&self, number: usize, mark: usize) -> u32 {
         let group = self.groups.at(number);
+        // Pass the buckets whose marks all come before this one.
         let mut through = base(&group);
         let passed = counts(&group).take_while(|&count| {
             through += count as usize;

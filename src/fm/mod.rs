@@ -2,12 +2,24 @@
 //!
 //! A text of `n` symbols has `n + 1` *rows*: its prefixes, sorted by their last symbol, then the
 //! one before, and so on. A row's *position* is the length of its prefix, and the BWT holds the
-//! symbol at that position. So an interval of rows is a state of the text's DAWG, a pattern is
-//! read from left to right, and the LF mapping walks the text forwards.
+//! symbol at that position. The prefixes that end in a string are an interval of rows, which is
+//! the string's *state* in the text's DAWG, the automaton of its substrings. So a pattern is read
+//! from left to right, and the LF mapping walks the text forwards. docs/how-it-works.md has an
+//! example.
+//!
+//! | job | files |
+//! |---|---|
+//! | One step from a state or a row | `index` |
+//! | Building | `sort`, `build`, and `audit` to check the result |
+//! | From strings to states | `search`, `sweep`, with `strings`, `starts` and `order` |
+//! | From rows to positions | `locate`, with `samples` and `marks`; or `runs` |
+//! | From positions to text | `extract`, with `successors` |
+//! | From a state to that of a shorter string | `links` |
 
 mod audit;
 mod build;
 mod extract;
+mod index;
 pub(crate) mod links;
 mod locate;
 mod marks;
@@ -23,15 +35,11 @@ pub mod suffix_arrays;
 mod sweep;
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use crate::Result;
-use crate::sequence::{AnySequence, Search, Steps, Walk};
-use crate::store::{Encoder, Readahead, ensure, only_through_damage};
 pub(crate) use build::FmOptions;
 pub use build::Phase;
+pub(crate) use index::FmIndex;
 pub(crate) use samples::Samples;
-use starts::LazyStarts;
 pub(crate) use strings::{ByteStrings, OneString, Strings};
 pub(crate) use successors::Successors;
 
@@ -42,146 +50,8 @@ pub(crate) const MAX_LEN: usize = (1 << 31) - (1 << 16);
 
 /// The sparsest sampling.
 pub(crate) const MAX_SAMPLE: u32 = 1 << 20;
+/// A count-only index keeps the row of one position in this many, so that it still holds its text.
+const CHECKPOINT_SPACING: u32 = 4096;
 
 /// An interval of rows: the ends of the occurrences of some string, which is a DAWG state.
 pub(crate) type Rows = Range<u32>;
-
-/// Counts, locates and extracts in one string of symbols.
-#[derive(Clone, Debug)]
-pub(crate) struct FmIndex {
-    bwt: AnySequence,
-    samples: Samples,
-    len: usize,
-    readahead: Arc<Readahead>,
-    starts: Arc<LazyStarts>,
-}
-
-impl FmIndex {
-    pub(crate) fn from_parts(bwt: AnySequence, samples: Samples) -> Result<Self> {
-        let len = samples.text_len();
-        ensure(bwt.steps().len() == len + 1, "length of the BWT")?;
-        Ok(Self { bwt, samples, len, readahead: Arc::default(), starts: Arc::default() })
-    }
-
-    /// The symbols in the text, separators included.
-    pub(crate) fn len(&self) -> usize {
-        self.len
-    }
-
-    pub(crate) fn bwt(&self) -> &AnySequence {
-        &self.bwt
-    }
-
-    pub(crate) fn samples(&self) -> &Samples {
-        &self.samples
-    }
-
-    fn steps(&self) -> &(dyn Steps + Sync) {
-        self.bwt.steps()
-    }
-
-    /// The state of the empty string.
-    pub(crate) fn start(&self) -> Rows {
-        0..self.len as u32 + 1
-    }
-
-    /// The DAWG's transition: the state of a string followed by `symbol`.
-    pub(crate) fn step(&self, rows: Rows, symbol: u32) -> Rows {
-        let mut batch = [Search::new(symbol, rows)];
-        self.step_all(&mut batch);
-        batch[0].start..batch[0].end
-    }
-
-    /// Many transitions at once. Each result lies inside [`Self::start`], even on damaged data.
-    pub(crate) fn step_all(&self, batch: &mut [Search]) {
-        self.note_reads(batch.len());
-        self.steps().narrow(batch);
-        self.clamp(batch);
-    }
-
-    /// Appends the transitions out of a state, in symbol order. Document ends are not among them.
-    pub(crate) fn edges(&self, rows: Rows, out: &mut Vec<Search>) {
-        let first = out.len();
-        self.note_reads(2);
-        self.steps().narrow_all(rows, out);
-        self.keep_edges(out, first);
-    }
-
-    /// As [`Self::edges`], in any order, but it may leave out those with fewer rows than each of
-    /// the `top` largest. None that is left out has more rows than the number returned.
-    pub(crate) fn frequent_edges(&self, rows: Rows, top: usize, out: &mut Vec<Search>) -> u32 {
-        let first = out.len();
-        self.note_reads(2);
-        // The separator may be among the most frequent, and is no edge.
-        let bound = self.steps().narrow_frequent(rows, top.saturating_add(1), out);
-        self.keep_edges(out, first);
-        bound
-    }
-
-    /// Drops those of `out`, from `first` on, that are no transitions.
-    fn keep_edges(&self, out: &mut Vec<Search>, first: usize) {
-        self.clamp(&mut out[first..]);
-        out.extract_if(first.., |edge| edge.symbol == SEPARATOR || edge.start == edge.end)
-            .for_each(drop);
-    }
-
-    /// Reads the symbol that follows each row's prefix, and moves to the row of the longer prefix.
-    pub(crate) fn advance(&self, batch: &mut [Walk]) {
-        self.advance_in_bwt(batch);
-        batch.iter_mut().for_each(|walk| self.pass_separator(walk));
-    }
-
-    /// As [`Self::advance`], but each walk must then go through [`Self::pass_separator`].
-    fn advance_in_bwt(&self, batch: &mut [Walk]) {
-        self.note_reads(batch.len());
-        self.steps().advance(batch);
-    }
-
-    /// The end of the text shares the separator's symbol but leads to row 0, the empty prefix.
-    /// The separators before it in the BWT therefore lead one row further than their rank.
-    #[inline(always)]
-    fn pass_separator(&self, walk: &mut Walk) {
-        if walk.symbol == SEPARATOR {
-            let (rank, end_rank) = (walk.position, self.samples.end_rank());
-            walk.position = if rank == end_rank { 0 } else { rank + u32::from(rank < end_rank) };
-            walk.run = 1;
-        }
-    }
-
-    /// The state of one symbol, which needs no rank.
-    fn rows_of_symbol(&self, symbol: u32) -> Rows {
-        let steps = self.steps();
-        if symbol >= steps.alphabet_size() {
-            return 0..0;
-        }
-        self.note_reads(1);
-        self.clamp_rows(steps.smaller(symbol) as u32..steps.smaller(symbol + 1) as u32)
-    }
-
-    #[inline]
-    fn note_reads(&self, reads: usize) {
-        self.readahead.note(reads, || {
-            let mut arrays = Encoder::of(&self.bwt);
-            arrays.put(&self.samples);
-            arrays
-        });
-    }
-
-    fn clamp(&self, batch: &mut [Search]) {
-        for search in batch {
-            Rows { start: search.start, end: search.end } =
-                self.clamp_rows(search.start..search.end);
-        }
-    }
-
-    #[inline(always)]
-    fn clamp_rows(&self, rows: Rows) -> Rows {
-        // An empty interval may lie anywhere, even in a sound index.
-        let row_count = self.len as u32 + 1;
-        if rows.start != rows.end && (rows.start > rows.end || rows.end > row_count) {
-            only_through_damage();
-        }
-        let end = rows.end.min(row_count);
-        rows.start.min(end)..end
-    }
-}

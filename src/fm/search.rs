@@ -12,9 +12,13 @@ const LANES: usize = 256;
 const LEAST_SWEEP: usize = 4096;
 /// The symbols of one string that are looked up at a time.
 const PIECE: usize = 32;
+/// A symbol that is in no alphabet.
+const NOWHERE: u32 = u32::MAX;
 
-/// A string in flight, beside its search.
+/// A *lane* is a string that is being searched for. Its state and its next symbol are in a
+/// [`Search`].
 struct Lane<'a, T> {
+    /// The number of the string in its batch.
     string: usize,
     /// What follows the symbol of its search.
     rest: &'a [T],
@@ -34,7 +38,8 @@ impl FmIndex {
     pub(crate) fn search_one(&self, strings: &impl Patterns, number: usize) -> Rows {
         let string = strings.get(number);
         let starts = self.starts.after_steps(self, string.len());
-        let (mut rows, rest) = self.land(starts, jump(starts, strings, string), strings, string);
+        let jump = jump(starts, strings, string);
+        let (mut rows, rest) = self.land(starts, jump, strings, string);
         self.note_reads(rest.len());
         for piece in rest.chunks(PIECE) {
             let mut symbols = [0; PIECE];
@@ -49,10 +54,12 @@ impl FmIndex {
 
     /// All lanes take each step together, so that their cache misses overlap.
     fn search_in_step<P: Patterns>(&self, strings: &P) -> Vec<Rows> {
-        let (mut states, room) = (vec![0..0; strings.len()], strings.len().min(LANES));
+        let mut states = vec![0..0; strings.len()];
+        let room = strings.len().min(LANES);
         let (mut lanes, mut searches) = (Vec::with_capacity(room), Vec::with_capacity(room));
         let (mut jumps, mut waiting) = (Vec::with_capacity(room), 0..strings.len());
         while !lanes.is_empty() || !waiting.is_empty() {
+            // Strings start when half of the lanes are free, so that their lookups overlap too.
             if lanes.len() <= LANES / 2 && !waiting.is_empty() {
                 let starting = waiting.start..waiting.end.min(waiting.start + LANES - lanes.len());
                 waiting.start = starting.end;
@@ -76,10 +83,11 @@ impl FmIndex {
                 }
             }
             self.step_all(&mut searches);
+            // A lane ends with its string or with an empty state. The others move up.
             let mut kept = 0;
             for number in 0..lanes.len().min(searches.len()) {
-                let (Lane { string, rest }, Search { start, end, .. }) =
-                    (&lanes[number], searches[number]);
+                let Lane { string, rest } = &lanes[number];
+                let Search { start, end, .. } = searches[number];
                 match rest.split_first().filter(|_| start < end) {
                     Some((&item, rest)) => {
                         lanes[kept] = Lane { string: *string, rest };
@@ -95,7 +103,8 @@ impl FmIndex {
         states
     }
 
-    /// The state of a prefix of `string` that needs no rank, and the rest of the string.
+    /// Where a search begins: the state of a prefix of `string` that needs no rank, and the rest of
+    /// the string. The prefix is that of the [`jump`], or else one symbol.
     #[inline]
     fn land<'a, P: Patterns>(
         &self,
@@ -114,6 +123,8 @@ impl FmIndex {
     }
 }
 
+/// Finds the longest prefix of `string` in the table of starts, if there is a table, and prefetches
+/// its state for [`FmIndex::land`].
 #[inline]
 fn jump<P: Patterns>(starts: Option<&Starts>, strings: &P, string: &[P::Item]) -> Jump {
     let symbols = string.iter().map(|&item| strings.symbol(item));
@@ -124,7 +135,7 @@ fn jump<P: Patterns>(starts: Option<&Starts>, strings: &P, string: &[P::Item]) -
 #[inline]
 fn searched<P: Patterns>(strings: &P, item: P::Item) -> u32 {
     match strings.symbol(item) {
-        SEPARATOR => u32::MAX,
+        SEPARATOR => NOWHERE,
         symbol => symbol,
     }
 }

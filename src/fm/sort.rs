@@ -18,8 +18,9 @@ const THREAD_BYTES_U16: u64 = (17 << 20) + THREAD_BYTES;
 const THREAD_BYTES: u64 = 256 << 10;
 /// The address space that is enough for the stack of one of OpenMP's threads and for the above.
 const THREAD_ADDRESSES: usize = 32 << 20;
-/// The suffixes in a page of memory, and those whose pages one thread touches at a time.
+/// The suffixes in a page of memory.
 const PAGE_SUFFIXES: usize = 1 << 10;
+/// The suffixes whose pages one thread touches at a time.
 const JOB_SUFFIXES: usize = 1 << 20;
 
 impl FmIndex {

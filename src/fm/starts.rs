@@ -8,23 +8,42 @@ use std::cmp::Reverse;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use super::{FmIndex, Rows};
+use super::Rows;
 use crate::bits::cpu::prefetch;
+use crate::sequence::Search;
 use crate::store::Scratch;
 
-/// The most entries in a table, of 8 bytes each,
+/// The most entries in a table. Each takes 8 bytes.
 const MOST_ENTRIES: usize = 1 << 19;
-/// and the fewest symbols of text for each.
+/// A table has at most one entry for this many symbols of text.
 const SYMBOLS_PER_ENTRY: usize = 32;
 /// A table is made after this many steps for each entry that it may have.
 const STEPS_PER_ENTRY: usize = 4;
 /// A larger alphabet gets no table: the prefixes of its patterns are too rarely the same.
 const LARGEST_ALPHABET: usize = 512;
 
+/// What a table needs to know of the index that it is made for.
+pub(super) trait Automaton {
+    fn alphabet_size(&self) -> u32;
+
+    /// The symbols in the text.
+    fn text_len(&self) -> usize;
+
+    /// How often `symbol` occurs in the text.
+    fn count(&self, symbol: u32) -> usize;
+
+    /// The state of the empty string.
+    fn start(&self) -> Rows;
+
+    /// Appends the transitions out of a state.
+    fn edges(&self, rows: Rows, out: &mut Vec<Search>);
+}
+
 /// The table of one shard, and the count of steps that earns it.
 #[derive(Default)]
 pub(super) struct LazyStarts {
     steps: AtomicUsize,
+    /// Whether some thread has begun to make the table.
     is_claimed: AtomicBool,
     table: OnceLock<Option<Starts>>,
 }
@@ -32,15 +51,17 @@ pub(super) struct LazyStarts {
 /// A complete trie over the frequent symbols. The child of node `n` by the symbol with the
 /// *digit* `d`, from 1 to `radix`, is node `n * radix + d`.
 pub(super) struct Starts {
-    /// By symbol; 0 for one that is not frequent.
+    /// The digit of each symbol, or 0 for one that is not frequent.
     digits: [u16; LARGEST_ALPHABET],
+    /// The number of frequent symbols.
     radix: usize,
+    /// The length of the longest strings in the table.
     depth: usize,
     /// The first row and the end of each node's state.
     states: Scratch<[u32; 2]>,
 }
 
-/// A node of the trie, and the symbols that lead to it.
+/// A node of the trie, and the number of symbols that lead to it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Jump {
     node: usize,
@@ -50,14 +71,14 @@ pub(super) struct Jump {
 impl LazyStarts {
     /// The table, if the steps so far have earned it. The caller is about to take `steps` more.
     #[inline]
-    pub(super) fn after_steps(&self, fm: &FmIndex, steps: usize) -> Option<&Starts> {
+    pub(super) fn after_steps(&self, fm: &impl Automaton, steps: usize) -> Option<&Starts> {
         if let Some(table) = self.table.get() {
             return table.as_ref();
         }
         // Threads may lose each other's counts, which only puts off the table.
         let taken = self.steps.load(Relaxed);
         self.steps.store(taken + steps, Relaxed);
-        let entries = MOST_ENTRIES.min(fm.len() / SYMBOLS_PER_ENTRY);
+        let entries = MOST_ENTRIES.min(fm.text_len() / SYMBOLS_PER_ENTRY);
         // Other threads go on without the table while one makes it.
         if taken >= STEPS_PER_ENTRY * entries && !self.is_claimed.swap(true, Relaxed) {
             return self.table.get_or_init(|| Starts::new(fm, entries)).as_ref();
@@ -69,18 +90,19 @@ impl LazyStarts {
 impl Starts {
     /// `None` where a table of at most `entries` would not reach past the first symbol.
     #[cold]
-    fn new(fm: &FmIndex, entries: usize) -> Option<Self> {
-        let alphabet_size = fm.steps().alphabet_size();
+    fn new(fm: &impl Automaton, entries: usize) -> Option<Self> {
+        let alphabet_size = fm.alphabet_size();
         if alphabet_size as usize > LARGEST_ALPHABET {
             return None;
         }
-        let count = |symbol: u32| fm.rows_of_symbol(symbol).len();
         let mut symbols = Vec::from_iter(1..alphabet_size);
-        symbols.sort_by_cached_key(|&symbol| Reverse(count(symbol)));
-        let shares = symbols.iter().map(|&symbol| count(symbol) as f64 / fm.len() as f64);
+        symbols.sort_by_cached_key(|&symbol| Reverse(fm.count(symbol)));
+        let shares = symbols.iter().map(|&symbol| fm.count(symbol) as f64 / fm.text_len() as f64);
         let (radix, depth) = best_shape(shares, entries)?;
         let mut digits = [0; LARGEST_ALPHABET];
-        (1..).zip(&symbols[..radix]).for_each(|(digit, &symbol)| digits[symbol as usize] = digit);
+        for (digit, &symbol) in (1..).zip(&symbols[..radix]) {
+            digits[symbol as usize] = digit;
+        }
 
         let mut states = Scratch::<[u32; 2]>::zeroed(nodes(radix, depth)).ok()?;
         let (root, mut edges) = (fm.start(), Vec::new());
@@ -119,7 +141,7 @@ impl Starts {
     }
 }
 
-/// The nodes of a complete trie.
+/// The number of nodes in a complete trie, its root included.
 fn nodes(radix: usize, depth: usize) -> usize {
     (0..depth).fold(1, |nodes, _| nodes * radix + 1)
 }
@@ -127,11 +149,15 @@ fn nodes(radix: usize, depth: usize) -> usize {
 /// The radix and the depth that save a pattern the most steps, if its symbols are independent.
 /// `shares` gives each symbol's share of the text, largest first.
 fn best_shape(shares: impl Iterator<Item = f64>, entries: usize) -> Option<(usize, usize)> {
-    let (mut covered, mut most_saved, mut best) = (0.0, 1.0, None);
+    // The share of the text whose symbols have digits.
+    let mut covered = 0.0;
+    // The first symbol needs no rank anyway, so a table must save more than one step.
+    let (mut most_saved, mut best) = (1.0, None);
     for (radix, share) in (1..).zip(shares) {
         covered += share;
         let fits = |&depth: &usize| radix > 1 && nodes(radix, depth) <= entries;
         let depth = (1..).take_while(fits).count();
+        // A step is saved if its symbol and all those before it have digits.
         let saved = (1..=depth as i32).map(|steps| f64::powi(covered, steps)).sum();
         if saved > most_saved {
             (most_saved, best) = (saved, Some((radix, depth)));

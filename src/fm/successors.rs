@@ -10,17 +10,20 @@ use crate::bits::cpu::prefetch;
 use crate::sequence::{UNPACK_ALIGNMENT, Unpack, Walk};
 use crate::store::Scratch;
 
-/// An entry has its row's symbol in the top byte. Below that is the symbol's rank in its *part*,
-/// a stretch of rows that one thread fills.
+/// An entry has its row's symbol in the top byte, from this bit on. Below that is the symbol's rank
+/// in its *part*.
 const SYMBOL_AT: u32 = 24;
+/// A part is a stretch of rows that one thread fills. A rank in it fits below the symbol.
 const PART_ROWS: usize = 1 << 21;
 
+/// A number for each symbol. Only a layout of at most 256 symbols can be unpacked.
 type BySymbol = [u32; 256];
 
 /// The symbol of each row, and the row that it leads to.
 pub(crate) struct Successors {
     entries: Scratch<u32>,
-    /// For each part, what turns an entry with each symbol into an extended rank. It wraps.
+    /// For each part and symbol, the number to add to an entry, with wrapping, to get the row that
+    /// it leads to. It takes the symbol off, and adds the extended rank at the start of the part.
     shifts: Vec<BySymbol>,
 }
 
@@ -37,6 +40,7 @@ impl Successors {
         let mut entries = Scratch::<u32>::zeroed(steps.len()).ok()?;
         let parts = entries.par_chunks_mut(PART_ROWS).enumerate();
         let ends: Vec<_> = parts.map(|(number, part)| fill(unpacker, number, part)).collect();
+        // The extended rank of each symbol at the start of the next part.
         let mut ranks: BySymbol = std::array::from_fn(|it| steps.smaller(it as u32) as u32);
         let shifts_of_part = |ends: BySymbol| {
             std::array::from_fn(|symbol| {
@@ -65,6 +69,7 @@ impl Successors {
     }
 }
 
+/// The entry of the first `symbol` in a part.
 fn first_entry(symbol: usize) -> u32 {
     (symbol as u32) << SYMBOL_AT
 }

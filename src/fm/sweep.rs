@@ -16,16 +16,19 @@ use crate::sequence::Search;
 const CHUNK: usize = 512;
 /// How many readers ahead their strings are prefetched.
 const LOOKAHEAD: usize = 16;
-/// Looking for equal steps pays while more than one in this many is saved.
+/// Looking for equal steps pays while it saves more than one step in this many.
 const LEAST_SHARED: usize = 8;
-/// The bits of a word that hold symbols. One more says whether others follow.
+/// The bits of a word that hold symbols. One more bit says whether other symbols follow.
 const SYMBOL_BITS: usize = 63;
 
-/// A *reader* is a string in flight.
+/// A *reader* is a string that is being searched for. It carries its next symbols with it, because
+/// readers are soon out of the order of their strings, and each look at one is a cache miss.
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
 struct Reader {
+    /// The number of the string in its batch.
     string: u32,
+    /// The state of the symbols read so far.
     start: u32,
     end: u32,
     /// Its next symbols, the first in the lowest bits, and then a 1 if more follow. No string
@@ -41,19 +44,23 @@ impl FmIndex {
         })
     }
 
+    /// Searches for `count` strings, which only `refill` reads. So this is compiled once for all
+    /// forms of strings.
     fn sweep_with(
         &self,
         count: usize,
         refill: &dyn Fn(&mut Vec<Reader>, usize, usize),
     ) -> Vec<Rows> {
         let alphabet_size = self.steps().alphabet_size();
+        // The bits of one symbol in a reader's word.
         let bits = bit_width(alphabet_size.saturating_sub(1).into()).max(1);
         let (mask, symbols_per_word) = (low_bits(bits), SYMBOL_BITS / bits);
         let symbol = |reader: &Reader| (reader.pending & mask) as u32;
         let Rows { start, end } = self.start();
         let first = |string| Reader { string, start, end, pending: 0 };
         let mut readers: Vec<_> = (0..count as u32).map(first).collect();
-        let (mut states, mut order) = (vec![0..0; count], RowOrder::new(alphabet_size));
+        let mut states = vec![0..0; count];
+        let mut order = RowOrder::new(alphabet_size);
         let mut steps = Box::new(SharedSteps::new());
         let (mut depth, mut is_sharing) = (0, true);
         while !readers.is_empty() {
@@ -82,7 +89,8 @@ impl FmIndex {
                 }
             }
             // Readers that have parted seldom meet again.
-            is_sharing &= (readers.len() - taken) * LEAST_SHARED > readers.len();
+            let saved = readers.len() - taken;
+            is_sharing &= saved * LEAST_SHARED > readers.len();
             order.finish(&mut readers);
             depth += 1;
         }
@@ -95,6 +103,7 @@ impl FmIndex {
 fn refill(readers: &mut Vec<Reader>, strings: &impl Patterns, depth: usize, bits: usize) {
     let (symbols_per_word, mut kept) = (SYMBOL_BITS / bits, 0);
     for number in 0..readers.len() {
+        // Finding a string and reading it are two cache misses, so there are two stages.
         if let Some(far) = readers.get(number + 2 * LOOKAHEAD) {
             strings.prefetch(far.string as usize);
             let near = strings.get(readers[number + LOOKAHEAD].string as usize);
@@ -103,7 +112,9 @@ fn refill(readers: &mut Vec<Reader>, strings: &impl Patterns, depth: usize, bits
         }
         let reader = readers[number];
         let rest = strings.get(reader.string as usize).get(depth..).unwrap_or_default();
-        let (mut pending, mut is_known) = (u64::from(rest.len() > symbols_per_word), true);
+        // The word is filled from the top: the bit for more symbols, and then the last symbol.
+        let mut pending = u64::from(rest.len() > symbols_per_word);
+        let mut is_known = true;
         for &item in rest[..rest.len().min(symbols_per_word)].iter().rev() {
             let symbol = strings.symbol(item);
             pending = pending << bits | u64::from(symbol);
@@ -115,8 +126,9 @@ fn refill(readers: &mut Vec<Reader>, strings: &impl Patterns, depth: usize, bits
     readers.truncate(kept);
 }
 
-/// Steps of which those that are the same, and near each other, are taken once.
+/// Takes the steps of a chunk, and those that are equal only once.
 struct SharedSteps {
+    /// The steps that are really taken, and afterwards their results.
     distinct: [Search; CHUNK],
     /// For each step asked, its place in `distinct`.
     places: [u16; CHUNK],
@@ -127,12 +139,14 @@ struct SharedSteps {
     chunk: u32,
 }
 
+/// A step that was asked for, in two words that are quick to compare.
 #[derive(Clone, Copy, Default)]
 struct Asked {
-    /// The start and the end.
+    /// The start and the end of its interval.
     rows: u64,
-    /// The symbol and the chunk.
+    /// Its symbol and the number of its chunk, so that no step of an earlier chunk is equal.
     occasion: u64,
+    /// Its place in `distinct`.
     place: u16,
 }
 
@@ -161,16 +175,17 @@ impl SharedSteps {
         len
     }
 
-    /// Whether a step is new cannot be predicted, so this has no branch.
+    /// Fills `distinct` and `places`, and says how many steps are distinct. Whether a step is new
+    /// cannot be predicted, so this has no branch.
     #[inline]
     fn keep_distinct(&mut self, asked: impl Iterator<Item = Search>) -> usize {
-        let pair = |low: u32, high: u32| u64::from(high) << 32 | u64::from(low);
+        let pair = |low: u32, high: u32| u64::from(high) << u32::BITS | u64::from(low);
         self.chunk = self.chunk.wrapping_add(1);
         let mut len = 0;
         for (place, search) in self.places.iter_mut().zip(asked) {
             let latest = &mut self.latest[search.symbol as usize % MOST_BUCKETS];
-            let (rows, occasion) =
-                (pair(search.start, search.end), pair(search.symbol, self.chunk));
+            let rows = pair(search.start, search.end);
+            let occasion = pair(search.symbol, self.chunk);
             let is_new = (latest.rows ^ rows) | (latest.occasion ^ occasion) != 0;
             *place = choose(is_new, len as u16, latest.place);
             *latest = Asked { rows, occasion, place: *place };
@@ -180,6 +195,8 @@ impl SharedSteps {
         len
     }
 
+    /// The result of the step that was asked with this number. The remainders only spare bounds
+    /// checks.
     #[inline]
     fn result(&self, number: usize) -> Search {
         self.distinct[usize::from(self.places[number % CHUNK]) % CHUNK]

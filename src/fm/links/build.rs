@@ -4,24 +4,44 @@
 //! and notes where each starts and where its last child starts. The second reads those notes
 //! backwards and writes the parentheses. Both keep their stacks compressed, because a run of one
 //! symbol makes a tree as deep as the run is long.
+//!
+//! A node's *length* is that of its longest string, which all its rows end in. It *forks* if the
+//! text does not go on alike after all those rows, and its string is then a maximal repeat.
 
 use std::convert::Infallible;
 
 use bytemuck::Pod;
 
+use super::SuffixLinks;
 use super::layered::LayeredInts;
+use super::length::Length;
 use super::overlaps::{Boundary, Overlaps};
-use super::{Length, SuffixLinks};
+use super::stacks::{BitStack, NumberStack};
 use crate::bits::{BitArray, BitVector, BitWriter};
 use crate::parallel;
+use crate::text::alphabet::Symbols;
 use crate::tree::OrdinalTree;
 
 /// The rows that one thread compares at a time.
 const JOB_ROWS: usize = 1 << 15;
 /// An opening and a closing parenthesis, the first in the lowest bit.
 const LEAF: u64 = 0b01;
+const LEAF_BITS: usize = 2;
 
-pub(super) fn links_of<T: Pod + Eq + Sync>(
+impl SuffixLinks {
+    /// `suffixes[row]` is where that row starts in `reversed`, the text backwards. The first is
+    /// the empty suffix.
+    pub(crate) fn new(reversed: &Symbols, suffixes: &[i32]) -> Self {
+        match reversed {
+            Symbols::U8 { values, bias } => links_of(values, suffixes, *bias == 0),
+            Symbols::U16(values) => links_of(values, suffixes, true),
+            Symbols::I32(values) => links_of(values, suffixes, true),
+        }
+    }
+}
+
+/// `has_separators` says whether a zero in `reversed` is the separator.
+fn links_of<T: Pod + Eq + Sync>(
     reversed: &[T],
     suffixes: &[i32],
     has_separators: bool,
@@ -39,6 +59,7 @@ pub(super) fn links_of<T: Pod + Eq + Sync>(
     drop(overlaps);
     let Notes { shape, has_length, codes, last_code } = sweep.finish();
     let tree = OrdinalTree::from_bits(parentheses(&shape.finish()));
+    // The first sweep met the nodes backwards, so its notes are turned round into pre-order.
     let has_length: BitArray = (0..has_length.len()).rev().map(|at| has_length.get(at)).collect();
     let lengths = LayeredInts::new(|keep| {
         let (mut code, mut changes) = (last_code, codes.top_down());
@@ -60,6 +81,7 @@ fn to_zigzag(difference: u32) -> u32 {
     (difference << 1) ^ sign
 }
 
+/// The inverse of [`to_zigzag`].
 fn from_zigzag(number: u32) -> u32 {
     (number >> 1) ^ (number & 1).wrapping_neg()
 }
@@ -74,19 +96,21 @@ struct Notes {
     has_length: BitWriter,
     /// How each stored [`Length`] code differs from the one before, with the sign in the low bit.
     codes: NumberStack,
+    /// The code that was stored last, from which the differences lead back to all the others.
     last_code: u32,
 }
 
-/// The first sweep.
+/// The first sweep. The nodes that span its place are *open*, and are a path from the root.
 #[derive(Default)]
 struct Sweep {
     notes: Notes,
-    /// The length of the deepest node that spans the sweep's place.
+    /// The length of the deepest open node.
     length: u32,
-    /// By how much each of those nodes, but the root, is longer than its parent.
+    /// By how much each open node but the root is longer than its parent.
     gains: NumberStack,
+    /// The depth of the deepest open node.
     depth: usize,
-    /// Down to this depth, those nodes are known to fork.
+    /// Down to this depth, the open nodes are known to fork.
     forking_depth: usize,
 }
 
@@ -95,6 +119,8 @@ impl Sweep {
     #[inline(always)]
     fn cross(&mut self, boundary: Boundary) {
         let forks = self.leave_longer_than(boundary.shared()) | boundary.forks();
+        // Rows that share more than any open node has make a new node. The present row starts its
+        // last child.
         let is_new = self.length < boundary.shared();
         if is_new {
             self.gains.push(boundary.shared() - self.length);
@@ -106,7 +132,8 @@ impl Sweep {
         }
     }
 
-    /// Notes the nodes that start at the present row, and says whether any of them forks.
+    /// Closes the open nodes that are longer than `length`, which start at the present row. Says
+    /// whether any of them forks.
     #[inline(always)]
     fn leave_longer_than(&mut self, length: u32) -> bool {
         self.notes.shape.push(false);
@@ -120,6 +147,7 @@ impl Sweep {
         any_forks
     }
 
+    /// Notes the deepest open node.
     #[inline(always)]
     fn note_node(&mut self) {
         let length = Length { symbols: self.length, is_maximal: self.depth <= self.forking_depth };
@@ -138,69 +166,25 @@ impl Sweep {
     }
 }
 
-/// The second sweep.
+/// The second sweep, which turns [`Notes::shape`] into the parentheses of the tree.
 fn parentheses(shape: &BitArray) -> BitArray {
     let mut notes = (0..shape.len()).rev().map(|at| shape.get(at));
     let mut bits = BitWriter::default();
     // For each open node, whether its last child has started.
-    let (mut ending, mut depth) = (vec![0_u64], 0);
+    let mut is_ending = BitStack::new();
     loop {
         while notes.next() == Some(true) {
             bits.push(true);
-            depth += 1;
-            if depth / 64 == ending.len() {
-                ending.push(0);
-            }
+            is_ending.push_zero();
         }
-        bits.push_field(LEAF, 2);
-        while ending[depth / 64] >> (depth % 64) & 1 == 1 {
-            ending[depth / 64] ^= 1 << (depth % 64);
+        bits.push_field(LEAF, LEAF_BITS);
+        while is_ending.pop_if_one() {
             bits.push(false);
-            depth -= 1;
         }
         let Some(is_last_child) = notes.next() else { break };
-        ending[depth / 64] |= u64::from(is_last_child) << (depth % 64);
+        is_ending.set_top_if(is_last_child);
     }
+    // No note marks the last child of the root.
     bits.push(false);
     bits.finish()
-}
-
-/// A stack of numbers at seven bits a byte. The high bit says that the byte below belongs too.
-#[derive(Default)]
-struct NumberStack(Vec<u8>);
-
-impl NumberStack {
-    const DIGIT_BITS: u32 = 7;
-    const GOES_ON: u8 = 1 << Self::DIGIT_BITS;
-
-    #[inline(always)]
-    fn push(&mut self, mut number: u32) {
-        self.0.push(number as u8 & !Self::GOES_ON);
-        while number >= u32::from(Self::GOES_ON) {
-            number >>= Self::DIGIT_BITS;
-            self.0.push(number as u8 | Self::GOES_ON);
-        }
-    }
-
-    #[inline(always)]
-    fn pop(&mut self) -> u32 {
-        Self::read(|| self.0.pop()).unwrap_or(0)
-    }
-
-    fn top_down(&self) -> impl Iterator<Item = u32> {
-        let mut bytes = self.0.iter().rev().copied();
-        std::iter::from_fn(move || Self::read(|| bytes.next()))
-    }
-
-    #[inline(always)]
-    fn read(mut next: impl FnMut() -> Option<u8>) -> Option<u32> {
-        let mut number = 0;
-        loop {
-            let byte = next()?;
-            number = number << Self::DIGIT_BITS | u32::from(byte & !Self::GOES_ON);
-            if byte < Self::GOES_ON {
-                return Some(number);
-            }
-        }
-    }
 }

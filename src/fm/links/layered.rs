@@ -4,13 +4,19 @@ use crate::Result;
 use crate::bits::{BitArray, BitVector, BitWriter, bit_width};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 
+/// The most bits in a value.
 const WIDEST: usize = u32::BITS as usize;
-/// In eighths of a bit: a flag with its share of the rank directory, and what it is worth to
-/// spare a value the cache misses of one more layer.
+/// The widths of the layers are chosen by costs, which count in eighths of a bit.
+const BIT_COST: u64 = 8;
+/// The cost of a flag, with its share of the rank directory.
 const FLAG_COST: u64 = 9;
+/// What it is worth to spare a value the cache misses of one more layer.
 const MISS_COST: u64 = 6;
 
-/// Each value's low bits are in the first layer. Those that need more go on in the next.
+/// Each value's low bits are in the first layer. The values that need more bits go on in the next.
+///
+/// In each layer that it reaches, a value takes a field and a flag, and reading it takes up to
+/// three cache misses. The rank of its flag is its index in the next layer.
 #[derive(Clone, Debug)]
 pub(super) struct LayeredInts {
     layers: Vec<Layer>,
@@ -19,6 +25,7 @@ pub(super) struct LayeredInts {
 #[derive(Clone, Debug)]
 struct Layer {
     width: usize,
+    /// `width` bits of each value that reaches this layer.
     fields: BitArray,
     /// Which values go on. Empty in the last layer.
     goes_on: BitVector,
@@ -27,8 +34,9 @@ struct Layer {
 /// A value that is being read.
 #[derive(Clone, Copy)]
 pub(super) struct Lookup {
-    /// The caller's number for it.
+    /// Where the caller wants it.
     pub(super) slot: u32,
+    /// Its index in the layer that is being read.
     pub(super) index: usize,
 }
 
@@ -45,7 +53,8 @@ impl LayeredInts {
             for (number, (width, fields, goes_on)) in layers.iter_mut().enumerate() {
                 fields.push_field(rest, *width);
                 rest >>= *width;
-                goes_on.push_field(u64::from(rest > 0), usize::from(number < last));
+                let flag_bits = usize::from(number < last);
+                goes_on.push_field(u64::from(rest > 0), flag_bits);
                 if rest == 0 {
                     break;
                 }
@@ -105,18 +114,26 @@ impl Layer {
 /// The widths of the cheapest layers, given how many values need each number of bits.
 fn best_widths(of_width: &[u64; WIDEST + 1]) -> Vec<usize> {
     let widest = of_width.iter().rposition(|&count| count > 0).unwrap_or(1);
-    // For each number of bits already stored: the least cost of the rest, and where the next layer ends.
+    // For each number of bits already stored, the least cost of the rest and the end of the layer
+    // that gives it.
     let mut best = [(0, 0); WIDEST + 1];
     for start in (0..widest).rev() {
         let values: u64 = of_width[start + 1..].iter().sum();
-        let cost = |end: usize| {
+        let choice = |end: usize| {
             let flag = if end < widest { FLAG_COST } else { 0 };
-            (values * (8 * (end - start) as u64 + flag + MISS_COST) + best[end].0, end)
+            let each = BIT_COST * (end - start) as u64 + flag + MISS_COST;
+            let (later_layers, _) = best[end];
+            (values * each + later_layers, end)
         };
-        best[start] = (start + 1..=widest).map(cost).min().unwrap_or_default();
+        best[start] = (start + 1..=widest).map(choice).min().unwrap_or_default();
     }
-    let starts = std::iter::successors(Some(0), |&start| Some(best[start].1));
-    starts.take_while(|&start| start < widest).map(|start| best[start].1 - start).collect()
+    let (mut widths, mut start) = (Vec::new(), 0);
+    while start < widest {
+        let (_, end) = best[start];
+        widths.push(end - start);
+        start = end;
+    }
+    widths
 }
 
 impl Stored for Layer {

@@ -1,19 +1,21 @@
 //! The suffix links of the DAWG, which form the suffix tree of the reversed text.
 //!
-//! The leaves are the rows, in order, and an inner node is the state whose rows are its leaves.
-//! No string goes through a separator, so the tree is that of the documents and not of their join.
+//! The strings of a state are suffixes of its longest one. Its *suffix link* is the state of the
+//! next shorter suffix, which has more rows. In the tree of these links, the leaves are the rows,
+//! in order, and an inner node is the state whose rows are its leaves. No string goes through a
+//! separator, so the tree is that of the documents and not of their join.
 //!
-//! The length of a state's longest string is stored only where it cannot be worked out. If one
-//! symbol always follows that string, the edge by that symbol leads to a state whose longest
-//! string is one longer. What remains are the *maximal repeats*, which are the only states whose
-//! lengths `match` and `repeats` need. Every [`LENGTH_STEP`]-th length is stored too, which bounds
-//! the walk from any other state. A length is stored less its node's depth, which leaves little.
+//! `build` makes the tree, from what `overlaps` finds in the suffix array. `length` says which
+//! lengths of strings are kept, and `layered` stores them. `statistics` and `repeats` are the
+//! queries that read much of the tree.
 
 mod build;
 mod layered;
+mod length;
 mod overlaps;
 mod positions;
 mod repeats;
+mod stacks;
 mod statistics;
 #[cfg(test)]
 mod tests;
@@ -22,16 +24,17 @@ use super::{FmIndex, Rows};
 use crate::bits::BitVector;
 use crate::sequence::Walk;
 use crate::store::{Decoder, Encoder, Stored, ensure};
-use crate::text::alphabet::Symbols;
 use crate::tree::parentheses::{Climb, Node, OrdinalTree};
 use crate::{Error, Result};
 use layered::{LayeredInts, Lookup};
+use length::{LENGTH_STEP, Length};
 pub(crate) use repeats::Repeated;
 pub(crate) use statistics::{ABSENT, Longest};
 
-const LENGTH_STEP: u32 = 32;
-
 /// The tree's shape in about 2.45 bits a node, and the lengths of its inner nodes.
+///
+/// It is the tree of "Succinct Text Indexes on Large Alphabet", in the parentheses of Lu and Yeh. A
+/// link takes two selects of leaves and up to two searches by excess.
 #[derive(Clone, Debug)]
 pub(crate) struct SuffixLinks {
     tree: OrdinalTree,
@@ -41,38 +44,7 @@ pub(crate) struct SuffixLinks {
     lengths: LayeredInts,
 }
 
-/// The length of a state's longest string, and whether that is a maximal repeat.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Length {
-    symbols: u32,
-    is_maximal: bool,
-}
-
-impl Length {
-    #[inline(always)]
-    fn is_stored(self) -> bool {
-        self.is_maximal || self.symbols.is_multiple_of(LENGTH_STEP)
-    }
-
-    /// Numbers the stored lengths in order. A multiple of the step has two codes.
-    #[inline(always)]
-    fn code(self) -> u32 {
-        Self::least_code(self.symbols) + u32::from(!self.is_maximal)
-    }
-
-    /// The first code of a length, and so the least that a node of that depth can have.
-    #[inline(always)]
-    fn least_code(symbols: u32) -> u32 {
-        symbols.wrapping_add(symbols.div_ceil(LENGTH_STEP))
-    }
-
-    #[inline(always)]
-    fn from_code(code: u32) -> Self {
-        let symbols = code - code.div_ceil(LENGTH_STEP + 1);
-        Self { symbols, is_maximal: code % (LENGTH_STEP + 1) != 1 }
-    }
-}
-
+/// The error for any sign that the tree is damaged.
 fn unbalanced() -> Error {
     Error::damaged("the suffix-link tree is unbalanced or does not fit the text")
 }
@@ -80,16 +52,6 @@ fn unbalanced() -> Error {
 impl SuffixLinks {
     /// What the tree adds to the peak memory of a build, in bytes a symbol.
     pub(crate) const BUILD_BYTES_PER_SYMBOL: f64 = 4.0;
-
-    /// `suffixes[row]` is where that row starts in `reversed`, the text backwards. The first is
-    /// the empty suffix.
-    pub(crate) fn new(reversed: &Symbols, suffixes: &[i32]) -> Self {
-        match reversed {
-            Symbols::U8 { values, bias } => build::links_of(values, suffixes, *bias == 0),
-            Symbols::U16(values) => build::links_of(values, suffixes, true),
-            Symbols::I32(values) => build::links_of(values, suffixes, true),
-        }
-    }
 
     /// Fails unless the tree has a leaf for each row of `fm`.
     pub(crate) fn check_size(&self, fm: &FmIndex) -> Result<()> {
@@ -99,12 +61,17 @@ impl SuffixLinks {
     /// The suffix link of any state but the start.
     pub(crate) fn link(&self, rows: Rows) -> Result<Rows> {
         let mut climbs = [Climb::new(rows)];
-        let [climb] = if self.tree.climb_all(&mut climbs) { climbs } else { Err(unbalanced())? };
+        if !self.tree.climb_all(&mut climbs) {
+            return Err(unbalanced());
+        }
+        let [climb] = climbs;
         Ok(climb.leaves)
     }
 
     /// The length of the longest string of a state with several rows.
     pub(crate) fn longest(&self, fm: &FmIndex, rows: Rows) -> Result<u32> {
+        // Where no length is stored, one symbol follows all the rows. They then stay neighbours, so
+        // only the first need step, until they are a state whose length is stored.
         let mut first = [Walk::at(rows.start)];
         for steps in 0..LENGTH_STEP {
             let row = first[0].position;
@@ -117,10 +84,12 @@ impl SuffixLinks {
         Err(unbalanced())
     }
 
-    /// How many symbols the prefixes of two different rows end in alike, where the text ends
-    /// after one of them.
+    /// The length of the common suffix of the prefixes of two different rows. The text must end
+    /// after the prefix of `end_row`, which makes that suffix a maximal repeat, with a stored
+    /// length.
     pub(crate) fn shared_with_end(&self, row: u32, end_row: u32) -> Result<u32> {
-        Ok(self.length(self.spanning(row, end_row)?).ok_or_else(unbalanced)?.symbols)
+        let node = self.spanning(row, end_row)?;
+        Ok(self.length(node).ok_or_else(unbalanced)?.symbols)
     }
 
     /// The lowest node that has both rows.
@@ -129,20 +98,21 @@ impl SuffixLinks {
         Ok(self.tree.lowest_common_ancestor(leaf(a)?, leaf(b)?))
     }
 
+    /// The length of an inner node, if it is stored.
     fn length(&self, node: Node) -> Option<Length> {
         let number = self.tree.pre_order_rank(node).saturating_sub(self.tree.leaf_rank(node));
         self.has_length.get(number).then(|| self.stored_length(number, self.tree.depth(node)))
     }
 
-    /// Of the inner node with this number and depth, which must have one.
+    /// The stored length of the inner node with this number and depth, which must have one.
     #[inline(always)]
     fn stored_length(&self, number: usize, depth: usize) -> Length {
         let stored = self.lengths.get(self.has_length.rank1(number));
         Length::from_code(stored.wrapping_add(Length::least_code(depth as u32)))
     }
 
-    /// Replaces the depths of maximal repeats by their lengths. Each of `nodes` is the place of a
-    /// depth and the node's number among the inner ones.
+    /// Replaces the depths of some maximal repeats by their lengths. Each of `nodes` has a node's
+    /// slot in `depths`, and its number among the inner nodes.
     #[inline(always)]
     fn replace_depths(&self, nodes: &mut Vec<Lookup>, depths: &mut [u32]) {
         nodes.iter().for_each(|node| self.has_length.prefetch(node.index));

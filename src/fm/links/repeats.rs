@@ -23,7 +23,7 @@ impl SuffixLinks {
     /// The `top` longest, or most frequent, maximal repeats that reach `least`: a length and a
     /// count. Ties go by the other of the two, and then by row.
     ///
-    /// One pass over the inner nodes, which skips each subtree that has too few rows.
+    /// It makes one pass over the inner nodes, and skips each subtree that has too few rows.
     pub(crate) fn repeats(
         &self,
         least: (u32, u32),
@@ -31,29 +31,32 @@ impl SuffixLinks {
         top: usize,
     ) -> Result<Vec<Repeated>> {
         let (mut least_len, mut least_count) = (least.0.max(1), least.1.max(2));
-        // The worst is on top.
+        // The best repeats so far, with the worst of them on top.
         let mut best = BinaryHeap::new();
-        let (mut nodes, mut number) = (self.tree.inner_nodes(), 0);
+        let mut nodes = self.tree.inner_nodes();
+        // The inner nodes that have been met or skipped.
+        let mut passed = 0;
         accelerated(
             #[inline(always)]
             || {
                 while let Some((node, depth)) = nodes.next() {
-                    number += 1;
-                    if number % NODES_PER_CHECK == 0 {
+                    passed += 1;
+                    if passed % NODES_PER_CHECK == 0 {
                         cancel::check()?;
                     }
-                    if !self.has_length.get(number - 1) {
+                    if !self.has_length.get(passed - 1) {
                         continue;
                     }
-                    let length = self.stored_length(number - 1, depth);
+                    let length = self.stored_length(passed - 1, depth);
                     if !length.is_maximal || length.symbols < least_len {
                         continue;
                     }
                     let (rows, end) = self.tree.leaves_and_end(node).ok_or_else(unbalanced)?;
                     let (row, len, count) = (rows.start as u32, length.symbols, rows.len() as u32);
                     if count < least_count {
+                        // No descendant has more rows, so go on after the subtree.
                         nodes = self.tree.inner_nodes_from(end);
-                        number = self.tree.pre_order_rank(Node(end)).saturating_sub(rows.end);
+                        passed = self.tree.pre_order_rank(Node(end)).saturating_sub(rows.end);
                         continue;
                     }
                     let key = if by_count { (count, len) } else { (len, count) };
@@ -61,6 +64,7 @@ impl SuffixLinks {
                     if best.len() > top
                         && let Some((Reverse((worst, _)), _)) = best.pop()
                     {
+                        // A later repeat must be at least as good as the one that was dropped.
                         match by_count {
                             true => least_count = worst,
                             false => least_len = worst,

@@ -4,12 +4,17 @@
 //! until it can. But each move waits for memory, so the string is cut into *lanes* that move in
 //! batches. A lane first starts from the empty string. It is then walked again from the state in
 //! which the lane before it ended, but only until it meets its own track, which is usually soon.
+//! A lane is *settled* once it has been walked from the state in which the one before it ends.
+//!
+//! The walks find only the states. The lengths of the matches are worked out afterwards: a step
+//! adds one, and a link cuts the match to the length of the state that it leads to.
 
 use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::{Lookup, SuffixLinks, unbalanced};
+use super::layered::Lookup;
+use super::{SuffixLinks, unbalanced};
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::fm::{FmIndex, Rows};
@@ -23,10 +28,11 @@ pub(crate) const ABSENT: u32 = u32::MAX;
 const BATCH: usize = 256;
 /// Lane lengths are odd, so that the lanes' places fall in different cache sets.
 const LANE_LENS: std::ops::RangeInclusive<usize> = 63..=1023;
-/// After this many times the lanes have been walked again, only the first unsettled one is. That
-/// keeps the time linear where every guess is wrong, as in a long run of one symbol.
+/// Once the lanes have been walked again this many times on average, only the first unsettled one
+/// is walked in each round. That keeps the time linear where every guess is wrong, as in a long run
+/// of one symbol.
 const RETRIES: usize = 3;
-/// The marks whose lengths are looked up together.
+/// The footprints whose lengths are looked up together.
 const LOOKUP_BATCH: usize = 512;
 /// The fewest such batches that are worth a thread.
 const BATCHES_PER_JOB: usize = 64;
@@ -38,14 +44,16 @@ pub(crate) struct Longest {
     pub(crate) len: u32,
 }
 
-/// Where a walk was after one symbol.
+/// Where a walk was after one symbol. The footprints of a walk are its *track*.
 #[derive(Clone, Copy, Default)]
-struct Mark {
+struct Footprint {
+    /// The rows of its state.
     start: u32,
     end: u32,
-    /// The number, among the inner nodes, of the state that links led to before the step.
+    /// The *fork* is the state that links led to before the step. This is its number among the
+    /// inner nodes.
     fork: u32,
-    /// That node's depth, and later its length; or else `NO_LINK` or `NO_STEP`.
+    /// The fork's depth, and later its length. Without a fork, [`NO_LINK`] or [`NO_STEP`].
     depth: u32,
 }
 
@@ -57,14 +65,16 @@ const NO_STEP: u32 = u32::MAX - 1;
 /// What is left to walk of a lane.
 struct Lane<'a> {
     symbols: &'a [u32],
-    marks: &'a mut [Mark],
+    track: &'a mut [Footprint],
     state: Climb,
 }
 
+/// What all the walks over one string share.
 struct Walker<'a> {
     fm: &'a FmIndex,
     links: &'a SuffixLinks,
-    /// A sound tree never takes more links than steps, so this runs out only on a damaged one.
+    /// The links that may still be followed. A sound tree never takes more links than steps, so
+    /// this runs out only on a damaged one.
     links_left: AtomicIsize,
 }
 
@@ -77,57 +87,68 @@ impl SuffixLinks {
         symbols: &[u32],
         mut visit: impl FnMut(Longest) -> Result<()>,
     ) -> Result<()> {
+        // Beside its retries, a lane is walked once at first and at most once on its own.
         let links_left = ((RETRIES + 2) * symbols.len() + before.len as usize) as isize;
         let walker = Walker { fm, links: self, links_left: links_left.into() };
-        let mut marks = walker.settle(before.rows.clone(), symbols)?;
-        marks
+        let mut track = walker.settle(before.rows.clone(), symbols)?;
+        track
             .par_chunks_mut(LOOKUP_BATCH)
             .with_min_len(BATCHES_PER_JOB)
             .for_each(|it| self.measure(it));
         let mut len = before.len;
-        for mark in marks {
-            len = if mark.depth == NO_STEP { 0 } else { len.min(mark.depth).saturating_add(1) };
-            visit(Longest { rows: mark.start..mark.end, len })?;
+        for footprint in track {
+            // `NO_LINK` is larger than any length, so it cuts nothing.
+            len = if footprint.depth == NO_STEP {
+                0
+            } else {
+                len.min(footprint.depth).saturating_add(1)
+            };
+            visit(Longest { rows: footprint.start..footprint.end, len })?;
         }
         Ok(())
     }
 
     /// Replaces the depth of each fork by its length.
-    fn measure(&self, marks: &mut [Mark]) {
-        let (mut nodes, mut depths) = (Vec::with_capacity(marks.len()), [0; LOOKUP_BATCH]);
-        for (slot, mark) in (0..).zip(marks.iter()) {
-            depths[slot as usize] = mark.depth;
-            if mark.depth < NO_STEP {
-                nodes.push(Lookup { slot, index: mark.fork as usize });
+    fn measure(&self, track: &mut [Footprint]) {
+        let (mut nodes, mut depths) = (Vec::with_capacity(track.len()), [0; LOOKUP_BATCH]);
+        for (slot, footprint) in (0..).zip(track.iter()) {
+            depths[slot as usize] = footprint.depth;
+            if footprint.depth < NO_STEP {
+                nodes.push(Lookup { slot, index: footprint.fork as usize });
             }
         }
         accelerated(
             #[inline(always)]
             || self.replace_depths(&mut nodes, &mut depths),
         );
-        for (mark, length) in marks.iter_mut().zip(depths) {
-            mark.depth = if mark.depth < NO_STEP { length } else { mark.depth };
+        for (footprint, length) in track.iter_mut().zip(depths) {
+            footprint.depth = if footprint.depth < NO_STEP { length } else { footprint.depth };
         }
     }
 }
 
 impl Walker<'_> {
-    /// The marks of one walk from `first`.
-    fn settle(&self, first: Rows, symbols: &[u32]) -> Result<Vec<Mark>> {
+    /// The track that one walk over all of `symbols` would leave, from the state `first`.
+    fn settle(&self, first: Rows, symbols: &[u32]) -> Result<Vec<Footprint>> {
         let threads = rayon::current_num_threads();
         let lane_len = symbols.len() / (BATCH * threads);
         let lane_len = lane_len.clamp(*LANE_LENS.start(), *LANE_LENS.end()) | 1;
-        let mut marks = vec![Mark::default(); symbols.len()];
+        let mut track = vec![Footprint::default(); symbols.len()];
+        // The state in which each lane is entered. For all but the first, it is a guess.
         let mut entries = vec![self.fm.start(); symbols.len().div_ceil(lane_len)];
-        entries.iter_mut().take(1).for_each(|entry| *entry = first.clone());
+        if let Some(entry) = entries.first_mut() {
+            *entry = first;
+        }
         let mut unsettled: Vec<usize> = (0..entries.len()).collect();
         let mut retries = RETRIES * entries.len();
         while !unsettled.is_empty() {
-            let (mut rest, mut passed) = (marks.chunks_mut(lane_len), 0);
+            let (mut rest, mut passed) = (track.chunks_mut(lane_len), 0);
             let lanes = unsettled.iter().filter_map(|&lane| {
-                let marks = rest.nth(lane - std::mem::replace(&mut passed, lane + 1))?;
-                let symbols = &symbols[lane * lane_len..][..marks.len()];
-                Some(Lane { symbols, marks, state: Climb::new(entries[lane].clone()) })
+                let settled_between = lane - passed;
+                passed = lane + 1;
+                let track = rest.nth(settled_between)?;
+                let symbols = &symbols[lane * lane_len..][..track.len()];
+                Some(Lane { symbols, track, state: Climb::new(entries[lane].clone()) })
             });
             let lanes: Vec<Lane<'_>> = lanes.collect();
             if threads > 1 && lanes.len() > BATCH {
@@ -137,7 +158,8 @@ impl Walker<'_> {
                 self.walk(lanes)?;
             }
 
-            let entry = |lane: usize| marks[lane * lane_len - 1].rows();
+            // A lane should have been entered in the state in which the lane before it now ends.
+            let entry = |lane: usize| track[lane * lane_len - 1].rows();
             let is_stale = |&lane: &usize| entries[lane] != entry(lane);
             unsettled = (1..entries.len()).filter(is_stale).collect();
             match retries.checked_sub(unsettled.len()) {
@@ -146,13 +168,14 @@ impl Walker<'_> {
             }
             unsettled.iter().for_each(|&lane| entries[lane] = entry(lane));
         }
-        Ok(marks)
+        Ok(track)
     }
 
     /// Walks each lane to its end, or until it meets the track of an earlier walk.
     fn walk(&self, lanes: Vec<Lane<'_>>) -> Result<()> {
         let (mut waiting, start) = (lanes.into_iter(), self.fm.start());
         let (mut lanes, mut searches) = (Vec::<Lane<'_>>::new(), Vec::new());
+        // The lanes that cannot step and must follow a link, by their numbers and their states.
         let (mut stuck, mut climbs) = (Vec::new(), Vec::new());
         loop {
             lanes.retain(|lane| !lane.symbols.is_empty());
@@ -169,9 +192,9 @@ impl Walker<'_> {
             for (number, (lane, search)) in lanes.iter_mut().zip(&searches).enumerate() {
                 if search.start < search.end {
                     let (fork, depth) = lane.state.reached().unwrap_or((0, NO_LINK));
-                    lane.advance(Mark { start: search.start, end: search.end, fork, depth });
+                    lane.advance(Footprint { start: search.start, end: search.end, fork, depth });
                 } else if lane.symbols[0] == ABSENT || lane.state.leaves == start {
-                    lane.advance(Mark { start: 0, end: start.end, fork: 0, depth: NO_STEP });
+                    lane.advance(Footprint { start: 0, end: start.end, fork: 0, depth: NO_STEP });
                 } else {
                     stuck.push(number);
                     climbs.push(lane.state.clone());
@@ -186,12 +209,14 @@ impl Walker<'_> {
             {
                 return Err(unbalanced());
             }
-            stuck.drain(..).zip(climbs.drain(..)).for_each(|(lane, up)| lanes[lane].state = up);
+            for (number, parent) in stuck.drain(..).zip(climbs.drain(..)) {
+                lanes[number].state = parent;
+            }
         }
     }
 }
 
-impl Mark {
+impl Footprint {
     #[inline(always)]
     fn rows(self) -> Rows {
         self.start..self.end
@@ -199,11 +224,13 @@ impl Mark {
 }
 
 impl Lane<'_> {
+    /// Takes one step. If an earlier walk was in the same state here, the rest of its track holds,
+    /// and the lane ends.
     #[inline(always)]
-    fn advance(&mut self, mark: Mark) {
-        let Some(place) = self.marks.split_off_first_mut() else { return };
-        let has_met = std::mem::replace(place, mark).rows() == mark.rows();
+    fn advance(&mut self, footprint: Footprint) {
+        let Some(place) = self.track.split_off_first_mut() else { return };
+        let has_met = std::mem::replace(place, footprint).rows() == footprint.rows();
         self.symbols = if has_met { &[] } else { &self.symbols[1..] };
-        self.state = Climb::new(mark.rows());
+        self.state = Climb::new(footprint.rows());
     }
 }

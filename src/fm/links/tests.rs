@@ -5,6 +5,7 @@ use crate::fm::FmOptions;
 use crate::sequence::Layout;
 use crate::store::Scratch;
 use crate::store::testing::for_each_damage;
+use crate::text::alphabet::Symbols;
 
 fn index_of(text: &[u8]) -> (FmIndex, SuffixLinks) {
     let mut values = Scratch::zeroed(text.len()).unwrap();

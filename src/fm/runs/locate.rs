@@ -10,21 +10,25 @@ use crate::{Error, Result};
 
 /// A step through the text takes about as long as going from hit to hit this many times.
 const HITS_PER_STEP: u32 = 3;
+/// No row is further than this after a mark, so a walk to a first hit ends within so many steps.
+const FARTHEST_FROM_MARK: u32 = u16::MAX as u32;
 
-/// Neighbouring rows, and the position of the first.
+/// A *chain* is some neighbouring rows, whose positions are found one from the other.
 #[derive(Clone, Copy)]
 struct Chain {
+    /// The first row, and its position once that is known.
     row: u32,
     position: u32,
     /// How many rows follow.
     left: u32,
-    /// The caller's number for the first row.
+    /// Where the first row's position goes in the result.
     slot: u32,
 }
 
 /// Where a walk ended.
 #[derive(Clone, Copy)]
 struct Arrival {
+    /// How far through the text it went.
     steps: u32,
     /// The rows from a mark to the row that the walk reached.
     from_mark: Chain,
@@ -68,7 +72,7 @@ impl FmIndex {
     /// A row in the midst of many copies may never meet a mark. So it walks only until going on
     /// from the mark before it, hit by hit, costs less than the walk has.
     fn find_first_hits(&self, samples: &RunSamples, chains: &mut [Chain]) -> Result<()> {
-        let arrivals = self.walk_to_marks(samples, chains, HITS_PER_STEP, u16::MAX.into())?;
+        let arrivals = self.walk_to_marks(samples, chains, HITS_PER_STEP, FARTHEST_FROM_MARK)?;
         let mut reached = vec![0; chains.len()];
         let from_marks = arrivals.iter().map(|arrival| arrival.from_mark).collect();
         self.follow(samples, from_marks, &mut reached, false)?;
@@ -88,11 +92,14 @@ impl FmIndex {
         out: &mut [u32],
         keeps_all: bool,
     ) -> Result<()> {
-        let (mut broken, text_len) = (Vec::new(), self.len as u32);
+        let text_len = self.len as u32;
+        // The chains whose next row lies in a stretch without an entry.
+        let mut broken = Vec::new();
         while !chains.is_empty() {
             accelerated(
                 #[inline(always)]
                 || {
+                    // The chains take turns, so that their cache misses overlap.
                     let mut number = 0;
                     while let Some(chain) = chains.get_mut(number) {
                         let position = clamp(chain.position, text_len);
@@ -117,6 +124,7 @@ impl FmIndex {
                     }
                 },
             );
+            // Those rows walk all the way to a mark, and their chains then go on.
             for arrival in self.walk_to_marks(samples, &broken, 0, 2 * samples.rate)? {
                 let Chain { position, slot: number, .. } = arrival.from_mark;
                 broken[number as usize].position = clamped_sub(position, arrival.steps);
@@ -142,13 +150,13 @@ impl FmIndex {
             accelerated(
                 #[inline(always)]
                 || {
-                    for lane in (0..walks.len()).rev() {
-                        let reached = clamp(walks[lane].position, self.len as u32);
+                    for walk in (0..walks.len()).rev() {
+                        let reached = clamp(walks[walk].position, self.len as u32);
                         let Floor { distance: left, value: position } =
                             samples.marks.floor(reached);
                         if left <= rows_per_step * steps {
-                            walks.swap_remove(lane);
-                            let slot = numbers.swap_remove(lane);
+                            walks.swap_remove(walk);
+                            let slot = numbers.swap_remove(walk);
                             let from_mark = Chain { row: reached - left, position, left, slot };
                             arrivals.push(Arrival { steps, from_mark });
                         }

@@ -16,6 +16,7 @@
 //! is near a mark. So any rows can be located, and a count pays nothing.
 
 mod locate;
+mod positions;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -29,14 +30,16 @@ pub(super) use survey::Survey;
 /// that of a next row.
 const NO_ENTRY: u32 = 0;
 
-/// The samples of the subsampled r-index. Space: about `21 + log n` bits for each mark, for each
-/// stretch that has an entry, and for each gap between such stretches.
+/// The samples of the subsampled r-index.
+///
+/// Space: about `21 + log n` bits for each mark, for each stretch that has an entry, and for each
+/// gap between such stretches. Going from one hit to the next is three cache misses.
 #[derive(Clone, Debug)]
 pub(super) struct RunSamples {
     /// The least length of a stretch that has an entry: the `--sample` of the build.
     pub(super) rate: u32,
-    /// From the position of a row to that of the next row. The value of a key holds, plus the
-    /// distance, up to the next key.
+    /// From the position of a row to that of the next row. A position that is some distance after
+    /// the nearest key leads to the same distance after that key's value.
     next_positions: FloorMap,
     /// From a row to its position. Of the short stretches that end between two multiples of the
     /// rate, the last has its head marked. So a walk from a short stretch takes less than twice

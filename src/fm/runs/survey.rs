@@ -1,15 +1,13 @@
 //! Finding the heads of the runs in a suffix array, and choosing the samples among them.
 
-use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
 use rayon::prelude::*;
 
+use super::positions::Positions;
 use super::{NO_ENTRY, RunSamples};
 use crate::Result;
 use crate::bits::cpu::prefetch;
-use crate::bits::{Entry, FloorMap, low_bits};
-use crate::fm::{MAX_SAMPLE, Samples};
+use crate::bits::{Entry, FloorMap};
+use crate::fm::{CHECKPOINT_SPACING, MAX_SAMPLE};
 use crate::text::alphabet::Symbols;
 
 /// Rows that one thread takes at a time.
@@ -21,10 +19,10 @@ const GUESS_ROWS: u64 = 4096;
 /// Set in the suffix array at each head, between the two passes. No suffix uses this bit.
 const HEAD: u32 = 1 << 31;
 
-/// The stride is the rate times the mean length of a run over this, rounded up to a power of two.
-/// At the default rate that keeps a checkpoint for every three to five runs.
+/// The stride is the rate times a *factor*: the mean length of a run, divided by this and rounded
+/// up to a power of two. At the default rate that keeps a checkpoint for every three to five runs.
 const RUN_LEN_PER_STRIDE_FACTOR: usize = 24;
-/// The largest such factor, which bounds the time of a short read.
+/// The largest factor, which bounds the time of a short read.
 const MOST_STRIDE_FACTOR: usize = 256;
 /// The rate whose stride a count-only index takes, if that is longer than its usual one.
 const COUNT_ONLY_RATE: usize = 64;
@@ -33,8 +31,8 @@ const STRIDES_PER_MARK: usize = 16;
 
 /// What the `runs` layout needs from the suffix array, before the BWT overwrites it.
 pub(in crate::fm) struct Survey {
-    /// The distance between the checkpoints, from which text is read. It is a multiple of
-    /// [`Samples::spacing`].
+    /// The distance between the checkpoints, from which text is read. It is a multiple of the
+    /// stride that the other layouts have.
     pub(in crate::fm) stride: u32,
     /// A count-only index has none.
     pub(in crate::fm) samples: Option<RunSamples>,
@@ -43,8 +41,10 @@ pub(in crate::fm) struct Survey {
 /// A stretch of the text that gets an entry.
 #[derive(Clone, Copy)]
 struct Stretch {
-    /// The first position of the rows that stand before the stretch's own rows.
+    /// Each position of the stretch has a row, and the row before that has a position too. Those
+    /// positions are consecutive as well, and this is the first.
     source: u32,
+    /// The first position of the stretch itself.
     first: u32,
     len: u32,
 }
@@ -59,12 +59,16 @@ impl Survey {
             Symbols::U16(values) => starts_run(values, suffixes, row),
             Symbols::I32(values) => starts_run(values, suffixes, row),
         };
-        let row = |turn: u64| ((turn * SPREAD % (1 << 32)) * suffixes.len() as u64) >> 32;
+        let row = |turn: u64| {
+            // A fraction of 2^32, which is scaled to the number of rows.
+            let fraction = turn * SPREAD % (1 << u32::BITS);
+            (fraction * suffixes.len() as u64) >> u32::BITS
+        };
         let heads = (0..GUESS_ROWS).filter(|&turn| differs(row(turn) as usize)).count();
         GUESS_ROWS as usize / heads.max(1)
     }
 
-    /// `text` is reversed. `suffixes` is as it was afterwards.
+    /// Surveys the suffix array of the reversed `text`. It changes `suffixes` only while it works.
     pub(in crate::fm) fn new(text: &Symbols, suffixes: &mut [u32], rate: u32) -> Result<Self> {
         let heads = match text {
             Symbols::U8 { values, .. } => flag_heads(values, suffixes),
@@ -79,11 +83,12 @@ impl Survey {
     }
 }
 
+/// The stride for a text whose runs have the mean length `run_len`.
 fn stride(rate: u32, run_len: usize) -> u32 {
     let factor = run_len.div_ceil(RUN_LEN_PER_STRIDE_FACTOR).next_power_of_two();
     let factor = factor.min(MOST_STRIDE_FACTOR);
     match rate {
-        0 => Samples::spacing(0).max((COUNT_ONLY_RATE * factor) as u32),
+        0 => CHECKPOINT_SPACING.max((COUNT_ONLY_RATE * factor) as u32),
         _ => rate * (factor as u32).min(MAX_SAMPLE / rate),
     }
 }
@@ -121,15 +126,18 @@ fn flag_heads<T: Copy + Eq + Sync>(reversed: &[T], suffixes: &mut [u32]) -> Posi
     heads
 }
 
-/// `suffixes` has its heads flagged, and `heads` are their positions.
+/// Chooses the marks, and the stretches that get entries. `suffixes` has its heads flagged, and
+/// `heads` are their positions.
 fn choose_samples(suffixes: &[u32], heads: Positions, rate: u32, stride: u32) -> RunSamples {
-    let (row_count, text_len, least_len) = (suffixes.len(), suffixes.len() - 1, rate as usize);
+    let (row_count, text_len) = (suffixes.len(), suffixes.len() - 1);
+    let least_len = rate as usize;
     let position = |row: usize| text_len - (suffixes[row] & !HEAD) as usize;
     let of_chunk = |start: usize| {
         let (mut marks, mut stretches) = (Vec::new(), Vec::new());
         // The first row has no row before it, and a map always has a key there.
         let rows = start.max(1)..row_count.min(start + CHUNK_ROWS);
         for row in rows.filter(|&row| suffixes[row] & HEAD != 0) {
+            // The stretch that ends at this head starts just after the head before it in the text.
             let last = position(row);
             let len = last - heads.last_before(last);
             if len >= least_len {
@@ -137,6 +145,7 @@ fn choose_samples(suffixes: &[u32], heads: Positions, rate: u32, stride: u32) ->
                 let [source, first, len] = [source, first, len].map(|it| it as u32);
                 stretches.push(Stretch { source, first, len });
             }
+            // A short stretch gets a mark unless another ends before the next multiple of the rate.
             let later = last + 1..(last + 1).next_multiple_of(least_len).min(row_count);
             if last == text_len || (len < least_len && !heads.has_any(later)) {
                 marks.push((row as u32, last as u32));
@@ -156,10 +165,12 @@ fn choose_samples(suffixes: &[u32], heads: Positions, rate: u32, stride: u32) ->
     RunSamples { rate, next_positions: next_positions(row_count, stretches), marks }
 }
 
+/// The map from the position of a row to that of the next row, as far as `stretches` give it.
 fn next_positions(row_count: usize, mut stretches: Vec<Stretch>) -> FloorMap {
     stretches.par_sort_unstable_by_key(|stretch| stretch.source);
     let mut entries: Vec<Entry> = Vec::new();
     for Stretch { source, first, len } in stretches {
+        // Each stretch is followed by a gap without an entry, unless the next stretch starts there.
         entries.pop_if(|&mut (gap_start, _)| gap_start == source);
         entries.extend([(source, first), (source + len, NO_ENTRY)]);
     }
@@ -168,39 +179,4 @@ fn next_positions(row_count: usize, mut stretches: Vec<Stretch>) -> FloorMap {
         Some((source, first)) if first != NO_ENTRY => first + (position - source),
         _ => NO_ENTRY,
     })
-}
-
-/// A set of positions, a bit each, to which threads can add.
-struct Positions(Vec<AtomicU64>);
-
-impl Positions {
-    fn empty(limit: usize) -> Self {
-        Self((0..limit.div_ceil(64)).map(|_| AtomicU64::new(0)).collect())
-    }
-
-    fn insert(&self, position: usize) {
-        self.0[position / 64].fetch_or(1 << (position % 64), Relaxed);
-    }
-
-    fn count(&self) -> usize {
-        self.0.iter().map(|word| word.load(Relaxed).count_ones() as usize).sum()
-    }
-
-    /// The last position before `end`. There must be one.
-    fn last_before(&self, end: usize) -> usize {
-        let mut index = end / 64;
-        let mut word = self.0[index].load(Relaxed) & low_bits(end % 64);
-        while word == 0 {
-            index -= 1;
-            word = self.0[index].load(Relaxed);
-        }
-        index * 64 + word.ilog2() as usize
-    }
-
-    fn has_any(&self, range: Range<usize>) -> bool {
-        (range.start / 64..range.end.div_ceil(64)).any(|index| {
-            let before = |end: usize| low_bits(end.saturating_sub(index * 64));
-            self.0[index].load(Relaxed) & before(range.end) & !before(range.start) != 0
-        })
-    }
 }

@@ -1,0 +1,180 @@
+//! The FM-index itself, and the single steps of which every query is made.
+
+use std::sync::Arc;
+
+use super::starts::{Automaton, LazyStarts};
+use super::{Rows, SEPARATOR, Samples};
+use crate::Result;
+use crate::sequence::{AnySequence, Search, Steps, Walk};
+use crate::store::{Encoder, Readahead, ensure, only_through_damage};
+
+/// Counts, locates and extracts in one string of symbols: the index of Ferragina and Manzini, read
+/// as a DAWG as in "Succinct Text Indexes on Large Alphabet".
+///
+/// Its space is that of the BWT in its layout, plus the samples. A count takes two ranks in the BWT
+/// for each symbol of the pattern. A locate takes one for each step to the next sample, and an
+/// extract takes one for each symbol.
+#[derive(Clone, Debug)]
+pub(crate) struct FmIndex {
+    pub(super) bwt: AnySequence,
+    pub(super) samples: Samples,
+    pub(super) len: usize,
+    readahead: Arc<Readahead>,
+    pub(super) starts: Arc<LazyStarts>,
+}
+
+impl FmIndex {
+    pub(crate) fn from_parts(bwt: AnySequence, samples: Samples) -> Result<Self> {
+        let len = samples.text_len();
+        ensure(bwt.steps().len() == len + 1, "length of the BWT")?;
+        Ok(Self { bwt, samples, len, readahead: Arc::default(), starts: Arc::default() })
+    }
+
+    /// The symbols in the text, separators included.
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    pub(crate) fn bwt(&self) -> &AnySequence {
+        &self.bwt
+    }
+
+    pub(crate) fn samples(&self) -> &Samples {
+        &self.samples
+    }
+
+    pub(super) fn steps(&self) -> &(dyn Steps + Sync) {
+        self.bwt.steps()
+    }
+
+    /// The state of the empty string.
+    pub(crate) fn start(&self) -> Rows {
+        0..self.len as u32 + 1
+    }
+
+    /// The DAWG's transition: the state of a string followed by `symbol`.
+    pub(crate) fn step(&self, rows: Rows, symbol: u32) -> Rows {
+        let mut batch = [Search::new(symbol, rows)];
+        self.step_all(&mut batch);
+        batch[0].start..batch[0].end
+    }
+
+    /// Many transitions at once. Each result lies inside [`Self::start`], even on damaged data.
+    pub(crate) fn step_all(&self, batch: &mut [Search]) {
+        self.note_reads(batch.len());
+        self.steps().narrow(batch);
+        self.clamp(batch);
+    }
+
+    /// Appends the transitions out of a state, in symbol order. Document ends are not among them.
+    pub(crate) fn edges(&self, rows: Rows, out: &mut Vec<Search>) {
+        let first = out.len();
+        self.note_reads(2);
+        self.steps().narrow_all(rows, out);
+        self.keep_edges(out, first);
+    }
+
+    /// As [`Self::edges`], in any order, but it may leave out those with fewer rows than each of
+    /// the `top` largest. None that is left out has more rows than the number returned.
+    pub(crate) fn frequent_edges(&self, rows: Rows, top: usize, out: &mut Vec<Search>) -> u32 {
+        let first = out.len();
+        self.note_reads(2);
+        // The separator may be among the most frequent, and is no edge.
+        let bound = self.steps().narrow_frequent(rows, top.saturating_add(1), out);
+        self.keep_edges(out, first);
+        bound
+    }
+
+    /// Drops those of `out`, from `first` on, that are no transitions.
+    fn keep_edges(&self, out: &mut Vec<Search>, first: usize) {
+        self.clamp(&mut out[first..]);
+        out.extract_if(first.., |edge| edge.symbol == SEPARATOR || edge.start == edge.end)
+            .for_each(drop);
+    }
+
+    /// Reads the symbol that follows each row's prefix, and moves to the row of the longer prefix.
+    pub(crate) fn advance(&self, batch: &mut [Walk]) {
+        self.advance_in_bwt(batch);
+        batch.iter_mut().for_each(|walk| self.pass_separator(walk));
+    }
+
+    /// As [`Self::advance`], but each walk must then go through [`Self::pass_separator`].
+    pub(super) fn advance_in_bwt(&self, batch: &mut [Walk]) {
+        self.note_reads(batch.len());
+        self.steps().advance(batch);
+    }
+
+    /// Corrects the step of a walk that has read a separator.
+    ///
+    /// The end of the text shares the separator's symbol but leads to row 0, the empty prefix. The
+    /// separators before it in the BWT therefore lead one row further than their rank.
+    #[inline(always)]
+    pub(super) fn pass_separator(&self, walk: &mut Walk) {
+        if walk.symbol == SEPARATOR {
+            let (rank, end_rank) = (walk.position, self.samples.end_rank());
+            walk.position = if rank == end_rank { 0 } else { rank + u32::from(rank < end_rank) };
+            walk.run = 1;
+        }
+    }
+
+    /// The state of one symbol, which needs no rank.
+    pub(super) fn rows_of_symbol(&self, symbol: u32) -> Rows {
+        let steps = self.steps();
+        if symbol >= steps.alphabet_size() {
+            return 0..0;
+        }
+        self.note_reads(1);
+        self.clamp_rows(steps.smaller(symbol) as u32..steps.smaller(symbol + 1) as u32)
+    }
+
+    /// To be called before so many scattered reads, so that the system reads ahead once that pays.
+    #[inline]
+    pub(super) fn note_reads(&self, reads: usize) {
+        self.readahead.note(reads, || {
+            let mut arrays = Encoder::of(&self.bwt);
+            arrays.put(&self.samples);
+            arrays
+        });
+    }
+
+    fn clamp(&self, batch: &mut [Search]) {
+        for search in batch {
+            Rows { start: search.start, end: search.end } =
+                self.clamp_rows(search.start..search.end);
+        }
+    }
+
+    /// Keeps an interval inside the rows. Only damage can put one that is not empty outside them.
+    #[inline(always)]
+    pub(super) fn clamp_rows(&self, rows: Rows) -> Rows {
+        let row_count = self.len as u32 + 1;
+        if rows.start != rows.end && (rows.start > rows.end || rows.end > row_count) {
+            only_through_damage();
+        }
+        let end = rows.end.min(row_count);
+        rows.start.min(end)..end
+    }
+}
+
+impl Automaton for FmIndex {
+    fn alphabet_size(&self) -> u32 {
+        self.steps().alphabet_size()
+    }
+
+    #[inline]
+    fn text_len(&self) -> usize {
+        self.len
+    }
+
+    fn count(&self, symbol: u32) -> usize {
+        self.rows_of_symbol(symbol).len()
+    }
+
+    fn start(&self) -> Rows {
+        self.start()
+    }
+
+    fn edges(&self, rows: Rows, out: &mut Vec<Search>) {
+        self.edges(rows, out);
+    }
+}
