@@ -54,7 +54,7 @@ impl AnySequence {
         layout: Layout,
         probes: Option<u32>,
     ) -> Result<Self> {
-        let options = probes.into_iter().fold(GorOptions::default(), GorOptions::probes);
+        let options = GorOptions::default().probes(probes.unwrap_or(GorOptions::DEFAULT_PROBES));
         let lean_gor =
             |variant| Gor::compress(Form::Lean, symbols, alphabet_size, options.variant(variant));
         let structure = match encoding {
@@ -88,6 +88,7 @@ impl AnySequence {
         Ok(Self { layout, probes, encoding, structure })
     }
 
+    /// The structure, for queries. A batch pays for one dynamic call.
     #[inline]
     pub(crate) fn steps(&self) -> &(dyn Steps + Sync) {
         match &self.structure {
@@ -153,7 +154,8 @@ impl AnySequence {
 
 impl Stored for AnySequence {
     fn write(&self, out: &mut Encoder) {
-        out.number(Layout::ALL.iter().take_while(|&&it| it != self.layout).count());
+        out.number(self.layout.number());
+        // No index has 0 probes, so that number says that the user chose none.
         out.number(self.probes.unwrap_or(0) as usize);
         out.number(self.encoding as usize);
         match &self.structure {

@@ -135,9 +135,10 @@ pub(super) fn check(string: &impl Access) -> Result<()> {
         );
         return Err(Error::new(ErrorKind::Limit, message));
     }
-    (0..len).find(|&at| string.access(at) >= size).map_or(Ok(()), |at| {
+    if let Some(at) = (0..len).find(|&at| string.access(at) >= size) {
         let symbol = string.access(at);
         let message = format!("symbol {symbol} at {at} is not below the alphabet size, {size}");
-        Err(Error::new(ErrorKind::Input, message))
-    })
+        return Err(Error::new(ErrorKind::Input, message));
+    }
+    Ok(())
 }

@@ -29,6 +29,11 @@ impl Layout {
     /// The layouts, by their number in a file.
     pub(super) const ALL: [Self; 6] =
         [Self::Auto, Self::Blocks, Self::Gor, Self::Wavelet, Self::Runs, Self::GorB];
+
+    /// The number that a file holds for this layout.
+    pub(super) fn number(self) -> usize {
+        Self::ALL.iter().take_while(|&&it| it != self).count()
+    }
 }
 
 /// One exact way to turn a sequence into bytes. Its number is the *tag* that a file holds.
@@ -45,9 +50,12 @@ pub(crate) enum Encoding {
     /// Only in format 1.
     PlainGor = 3,
     Wavelet = 4,
+    /// One cache line for each rank, where nearly all symbols are one of four.
     Letters = 5,
     Runs = 6,
+    /// The Grossi-Orlandi-Raman index in its [lean form](crate::bits::Form), variant (b).
     LeanGorB = 7,
+    /// The same in variant (a).
     LeanGor = 8,
     /// The smallest partition of the alphabet, with a wavelet matrix for its tail.
     BlocksAndMatrix = 9,

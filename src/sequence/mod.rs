@@ -3,9 +3,12 @@
 //! [`Access`] and [`Sequence`] are the interface. [`Gor`] adds rank and select to any store, such
 //! as a [`CompressedStore`] or the caller's own. A [`WaveletTree`] is store and index in one.
 
+// Inside the crate, `steps` adds the batched operations that an FM-index needs. `layout` chooses a
+// structure for a BWT, and `any` holds whichever was chosen. Each folder is one structure.
 mod any;
-pub(crate) mod blocks;
+mod blocks;
 mod compressed;
+mod counting;
 mod format1;
 pub(crate) mod gor;
 mod interface;

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::Sequence;
+use crate::bits::partition_point;
 
 /// One interval of a batch, and the symbol that narrows it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,6 +65,7 @@ pub(crate) trait Steps: Sequence {
     fn advance(&self, batch: &mut [Walk]);
 
     /// Appends, in symbol order, the narrowed interval of every symbol that occurs in `range`.
+    /// These are also called *edges*, as they are the edges that leave a state of the DAWG.
     fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>);
 
     /// As [`Self::narrow_all`], in any order, but it may leave out symbols that occur less often
@@ -80,6 +80,11 @@ pub(crate) trait Steps: Sequence {
     fn narrow_every_symbol(&self, range: Range<u32>, out: &mut Vec<Search>) {
         let first = out.len();
         out.extend((0..self.alphabet_size()).map(|symbol| Search::new(symbol, range.clone())));
+        self.narrow_candidates(out, first);
+    }
+
+    /// Narrows the searches of `out` from `first` on, and drops those whose symbol does not occur.
+    fn narrow_candidates(&self, out: &mut Vec<Search>, first: usize) {
         self.narrow(&mut out[first..]);
         out.extract_if(first.., |search| search.is_empty()).for_each(drop);
     }
@@ -98,6 +103,27 @@ pub(crate) trait Steps: Sequence {
         walk[0].symbol
     }
 
+    /// [`Sequence::select`] by a binary search over ranks. `positions_of` gets the extended rank
+    /// of the occurrence, and gives the positions among which it must lie.
+    fn select_by_ranking(
+        &self,
+        symbol: u32,
+        rank: usize,
+        positions_of: impl FnOnce(usize) -> Range<usize>,
+    ) -> Option<usize>
+    where
+        Self: Sized,
+    {
+        let positions = positions_of(self.extended_rank_of(symbol, rank)?);
+        Some(partition_point(positions, |position| self.rank(symbol, position + 1) <= rank))
+    }
+
+    /// The extended rank of the occurrence of `symbol` that has this `rank`, if there is one.
+    fn extended_rank_of(&self, symbol: u32, rank: usize) -> Option<usize> {
+        let extended = self.smaller(symbol).checked_add(rank)?;
+        (extended < self.smaller(symbol.checked_add(1)?)).then_some(extended)
+    }
+
     /// The position that holds `symbol` and has this extended rank.
     fn select_extended(&self, symbol: u32, extended: usize) -> Option<usize> {
         self.select(symbol, extended.checked_sub(self.smaller(symbol))?)
@@ -113,26 +139,6 @@ pub(crate) trait Unpack: Sync {
 /// Unpacking starts at a multiple of this.
 pub(crate) const UNPACK_ALIGNMENT: usize = 1 << 16;
 
-/// For each symbol and one more, how many of `symbols` are smaller.
-pub(super) fn count_smaller(symbols: &[u32], alphabet_size: u32) -> Vec<u32> {
-    let size = alphabet_size as usize + 1;
-    let count = |part: &[u32]| {
-        let mut counts = vec![0; size];
-        // A BWT has long runs, in which each increment would wait for the one before.
-        let (quarter, rest) = (part.len() / 4, part.len() / 4 * 4);
-        for index in 0..quarter {
-            (0..4).for_each(|lane| counts[part[lane * quarter + index] as usize + 1] += 1);
-        }
-        part[rest..].iter().for_each(|&symbol| counts[symbol as usize + 1] += 1);
-        counts
-    };
-    let add = |a: Vec<u32>, b: Vec<u32>| a.into_iter().zip(b).map(|(a, b)| a + b).collect();
-    let parts = symbols.par_chunks((64 * size).max(1 << 20));
-    let mut smaller = parts.map(count).reduce_with(add).unwrap_or_else(|| vec![0; size]);
-    (1..size).for_each(|symbol| smaller[symbol] += smaller[symbol - 1]);
-    smaller
-}
-
 impl Search {
     #[inline(always)]
     pub(crate) fn new(symbol: u32, range: Range<u32>) -> Self {
@@ -144,7 +150,8 @@ impl Search {
         self.start >= self.end
     }
 
-    /// The interval moved by `shift`, which wraps, under another symbol.
+    /// The interval moved by `shift`, under another symbol. The sum wraps, so a shift can also move
+    /// it down.
     #[inline(always)]
     pub(super) fn moved(self, symbol: u32, shift: u32) -> Self {
         Self { symbol, start: self.start.wrapping_add(shift), end: self.end.wrapping_add(shift) }
@@ -152,6 +159,7 @@ impl Search {
 }
 
 impl Walk {
+    /// A walk from `position`, whose caller has no use for a run.
     #[inline(always)]
     pub(crate) fn at(position: u32) -> Self {
         Self { position, symbol: 0, run: 1 }

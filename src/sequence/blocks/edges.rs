@@ -44,8 +44,7 @@ impl Blocks {
         let searches = (0..self.alphabet_size).zip(starts).zip(ends);
         let searches = searches.map(|((symbol, start), end)| Search { symbol, start, end });
         out.extend(searches.filter(|search| search.start < search.end));
-        self.narrow(&mut out[first..]);
-        out.extract_if(first.., |search| search.start >= search.end).for_each(drop);
+        self.narrow_candidates(out, first);
     }
 
     fn edges_of_few(&self, range: Range<u32>, out: &mut Vec<Search>) {

@@ -28,7 +28,7 @@ mod view;
 
 use std::ops::Range;
 
-use super::{Access, Search, Sequence, Steps, Unpack, Walk};
+use super::{Access, MAX_LEN, Search, Sequence, Steps, Unpack, Walk};
 use crate::Result;
 use crate::bits::cpu::with_simd;
 use crate::bits::partition_point;
@@ -46,7 +46,7 @@ const ALONE: usize = 2;
 
 /// A sequence over at most 256 symbols.
 #[derive(Clone, Debug)]
-pub struct Blocks {
+pub(crate) struct Blocks {
     bytes: Slice<u8>,
     /// Where each block starts.
     offsets: Slice<u32>,
@@ -60,7 +60,18 @@ pub struct Blocks {
 
 impl Blocks {
     /// The largest alphabet.
-    pub const MAX_ALPHABET: u32 = 256;
+    pub(crate) const MAX_ALPHABET: u32 = 256;
+
+    /// The positions from one centre to the next, among which `symbol` has this extended rank.
+    fn between_centres(&self, symbol: u32, extended: usize) -> Range<usize> {
+        let is_before = |superblock: usize| {
+            let entry = superblock * self.alphabet_size as usize + symbol as usize;
+            self.centres.at(entry) as usize <= extended
+        };
+        let centres_before = partition_point(0..self.len().div_ceil(SUPERBLOCK), is_before);
+        let end = centres_before * SUPERBLOCK + SUPERBLOCK / 2;
+        end.saturating_sub(SUPERBLOCK).min(self.len())..end.min(self.len())
+    }
 }
 
 impl Access for Blocks {
@@ -84,17 +95,7 @@ impl Sequence for Blocks {
 
     /// A binary search over the centres, and then one over ranks.
     fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
-        let wanted = self.smaller(symbol).checked_add(rank)?;
-        if wanted >= self.smaller(symbol.checked_add(1)?) {
-            return None;
-        }
-        let centres = partition_point(0..self.len().div_ceil(SUPERBLOCK), |superblock| {
-            self.centres.at(superblock * self.alphabet_size as usize + symbol as usize) as usize
-                <= wanted
-        });
-        let centre = centres * SUPERBLOCK + SUPERBLOCK / 2;
-        let between = centre.saturating_sub(SUPERBLOCK).min(self.len())..centre.min(self.len());
-        Some(partition_point(between, |position| self.rank(symbol, position + 1) <= rank))
+        self.select_by_ranking(symbol, rank, |extended| self.between_centres(symbol, extended))
     }
 }
 
@@ -142,7 +143,7 @@ impl Stored for Blocks {
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
         let blocks = Self {
-            len: input.number_up_to((1 << 31) - 1)? as u32,
+            len: input.number_up_to(MAX_LEN)? as u32,
             alphabet_size: input.number_up_to(Self::MAX_ALPHABET as usize)? as u32,
             smaller: input.get()?,
             centres: input.get()?,

@@ -8,8 +8,8 @@ use super::CompressedStore;
 use super::ranks::{self, FIRST_OF_LAST_CLASS, Ranks};
 use crate::Result;
 use crate::bits::{Form, PackedInts, bit_width, low_bits};
+use crate::sequence::counting::count_smaller;
 use crate::sequence::interface::check;
-use crate::sequence::steps::count_smaller;
 use crate::sequence::{Access, Plain};
 
 /// Counting the distinct blocks of a length takes memory for each. So the length is given up, with

@@ -5,6 +5,7 @@ use super::{GorOptions, GorVariant};
 use crate::Result;
 use crate::bits::monotone_hash::{HashWriter, MonotoneHash};
 use crate::bits::{Form, Shortcuts, ShortcutsWriter, bit_width};
+use crate::sequence::counting::counts_to_starts;
 use crate::sequence::{Access, MAX_LEN};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 
@@ -66,7 +67,7 @@ impl SuccinctIndex {
         let size = alphabet_size as usize;
         let mut next_rank = vec![0; size];
         (0..len).for_each(|position| next_rank[string.access(position) as usize] += 1);
-        accumulate(&mut next_rank);
+        counts_to_starts(&mut next_rank);
 
         let mut by_symbol = CountsWriter::new(form, (size * chunks, len));
         let mut by_chunk = CountsWriter::new(form, (size * chunks, len));
@@ -80,7 +81,7 @@ impl SuccinctIndex {
             let symbols = (first..first + places.len()).map(|at| string.access(at) as usize);
             next_index.fill(0);
             symbols.clone().for_each(|symbol| next_index[symbol] += 1);
-            accumulate(&mut next_index);
+            counts_to_starts(&mut next_index);
             for (place, symbol) in (0..).zip(symbols) {
                 places[next_index[symbol] as usize] = place;
                 next_index[symbol] += 1;
@@ -126,11 +127,6 @@ impl SuccinctIndex {
             chunks,
         })
     }
-}
-
-/// Replaces each count by the sum of those before it.
-fn accumulate(counts: &mut [u32]) {
-    counts.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));
 }
 
 /// It writes either form, and reads the plain one.

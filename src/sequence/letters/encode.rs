@@ -5,12 +5,11 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::line::{self, Line, Mask, SIDE};
-use super::{GROUP, LETTERS, LINE, Letters, OTHER, letters_by_symbol};
+use super::{GROUP, GROUP_LEN, LETTERS, LINE, Letters, OTHER, letters_by_symbol};
 use crate::bits::cpu::lowest_bits;
 use crate::sequence::blocks::Blocks;
-use crate::sequence::steps::count_smaller;
+use crate::sequence::counting::count_smaller;
 
-const GROUP_LEN: usize = (GROUP * LINE) as usize;
 /// The groups that are packed before they are appended, which bounds the second copy.
 const WAVE: usize = 256;
 

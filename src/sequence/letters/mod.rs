@@ -29,6 +29,8 @@ const LETTERS: usize = 4;
 const LINE: u32 = 2 * line::SIDE;
 /// The lines in a group.
 const GROUP: u32 = 64;
+/// The symbols in a group.
+const GROUP_LEN: usize = (GROUP * LINE) as usize;
 /// Stands in place of a letter's number for any other symbol.
 const OTHER: u8 = u8::MAX;
 
@@ -80,12 +82,10 @@ impl Sequence for Letters {
 
     /// A binary search over ranks, which for a letter starts with one over the groups.
     fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
-        let wanted = self.smaller(symbol).checked_add(rank)?;
-        if wanted >= self.smaller(symbol.checked_add(1)?) {
-            return None;
-        }
-        let between = self.letter(symbol).map_or(0..self.len(), |it| self.group_of(it, wanted));
-        Some(partition_point(between, |position| self.rank(symbol, position + 1) <= rank))
+        self.select_by_ranking(symbol, rank, |extended| match self.letter(symbol) {
+            Some(letter) => self.group_of(letter, extended),
+            None => 0..self.len(),
+        })
     }
 }
 
@@ -98,7 +98,6 @@ impl Letters {
 
     /// The positions of the group in which a letter has this extended rank.
     fn group_of(&self, letter: usize, extended: usize) -> Range<usize> {
-        const GROUP_LEN: usize = (GROUP * LINE) as usize;
         let is_before = |group: usize| self.groups.at(group)[letter] as usize <= extended;
         let end = partition_point(1..self.groups.len(), is_before) * GROUP_LEN;
         end - GROUP_LEN..end.min(self.len())

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::bits::{BitVector, BitWriter};
 use crate::sequence::Steps;
 use crate::sequence::blocks::Blocks;
-use crate::sequence::steps::count_smaller;
+use crate::sequence::counting::count_smaller;
 
 /// A symbol that has a code.
 #[derive(Clone, Copy)]

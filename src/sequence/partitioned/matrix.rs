@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::Result;
 use crate::bits::{bit_width, low_bits};
 use crate::sequence::blocks::Blocks;
+use crate::sequence::counting::counts_to_starts;
 use crate::sequence::{Access, MAX_LEN, Search, Sequence, Steps, Walk};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 
@@ -44,7 +45,7 @@ impl Matrix {
             let lower = |symbol: u32| symbol as usize & low_bits(depth * DIGIT_BITS) as usize;
             let mut next = vec![0u32; 1 << (depth * DIGIT_BITS)];
             symbols.iter().for_each(|&symbol| next[lower(symbol)] += 1);
-            next.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));
+            counts_to_starts(&mut next);
             for &symbol in symbols {
                 digits[next[lower(symbol)] as usize] = digit(symbol, depth, height) as u8;
                 next[lower(symbol)] += 1;

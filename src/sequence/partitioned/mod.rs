@@ -126,10 +126,7 @@ impl<T: Steps> Sequence for Partitioned<T> {
         match self.home(symbol) {
             Home::Head { code } => self.head.select(code, rank),
             Home::Members { code } => {
-                let extended = self.smaller(symbol).checked_add(rank)?;
-                if extended >= self.smaller(symbol.checked_add(1)?) {
-                    return None;
-                }
+                let extended = self.extended_rank_of(symbol, rank)?;
                 let (byte, member) = self.split(code);
                 let extended = (extended as u32).wrapping_sub(self.meanings.at(code as usize)[1]);
                 let position = self.members.select_extended(member, extended as usize)?;

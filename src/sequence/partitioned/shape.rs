@@ -1,7 +1,7 @@
 //! How many symbols get a code, and how many bytes the head has.
 
 use crate::sequence::blocks::Blocks;
-use crate::sequence::steps::count_smaller;
+use crate::sequence::counting::count_smaller;
 
 /// A class has 2^this symbols. Each costs three bytes in every block that has it.
 pub(super) const CLASS_BITS: u32 = 7;

@@ -3,7 +3,7 @@
 use super::block::{Block, MOST_BYTES, MOST_LEN, MOST_RUNS, Run};
 use super::{OFFSET_UNIT, Runs};
 use crate::bits::{Boundaries, EliasFano, EliasFanoWriter};
-use crate::sequence::steps::count_smaller;
+use crate::sequence::counting::{count_smaller, counts_to_starts};
 
 impl Runs {
     /// Every symbol must be less than `alphabet_size`, and there must be fewer than 2^31.
@@ -49,7 +49,7 @@ impl Runs {
 
     /// The list of which blocks have which symbol, given how many have each.
     fn list_holders(&self, mut counts: Vec<u32>) -> EliasFano {
-        let total = counts.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));
+        let total = counts_to_starts(&mut counts);
         let mut next_index = counts;
         let largest = self.holder_key(next_index.len() as u32, 0);
         let mut holders = EliasFanoWriter::new(total as usize, largest);

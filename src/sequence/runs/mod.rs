@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use super::{Access, MAX_LEN, Sequence, Steps, Unpack};
 use crate::Result;
-use crate::bits::{Boundaries, EliasFano, partition_point};
+use crate::bits::{Boundaries, EliasFano};
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 use block::{Block, MOST_BYTES};
 
@@ -99,8 +99,7 @@ impl Sequence for Runs {
 
     /// A binary search over ranks.
     fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
-        let found = partition_point(0..self.len(), |at| self.rank(symbol, at + 1) <= rank);
-        (found < self.len()).then_some(found)
+        self.select_by_ranking(symbol, rank, |_| 0..self.len())
     }
 }
 

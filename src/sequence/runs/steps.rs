@@ -220,7 +220,6 @@ impl Steps for Runs {
         symbols.dedup();
         let first = out.len();
         out.extend(symbols.into_iter().map(|symbol| Search::new(symbol, range.clone())));
-        self.narrow(&mut out[first..]);
-        out.extract_if(first.., |search| search.is_empty()).for_each(drop);
+        self.narrow_candidates(out, first);
     }
 }

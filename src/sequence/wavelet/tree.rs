@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::bits::{PackedInts, bit_width, low_bits};
-use crate::sequence::steps::count_smaller;
+use crate::sequence::counting::count_smaller;
 use crate::sequence::{Access, MAX_LEN, Search, Sequence, Steps, Walk};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 
@@ -117,10 +117,7 @@ impl<D: Steps> Sequence for Tree<D> {
     }
 
     fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
-        let leaf = self.smaller(symbol).checked_add(rank)?;
-        if leaf >= self.smaller(symbol.checked_add(1)?) {
-            return None;
-        }
+        let leaf = self.extended_rank_of(symbol, rank)?;
         self.descent().rev().try_fold(leaf, |position, (level, below)| {
             let extended = (position as u32).wrapping_sub(level.shift(symbol >> below));
             level.digits.select_extended(self.digit(symbol >> below), extended as usize)

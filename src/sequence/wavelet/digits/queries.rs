@@ -31,10 +31,7 @@ impl Sequence for Digits {
 
     /// A binary search over the blocks, and then one in a block.
     fn select(&self, digit: u32, rank: usize) -> Option<usize> {
-        let extended = self.smaller(digit).checked_add(rank)?;
-        if extended >= self.smaller(digit.checked_add(1)?) {
-            return None;
-        }
+        let extended = self.extended_rank_of(digit, rank)?;
         let first_rank = |number: usize| self.block(number as u32).ranks[digit as usize] as usize;
         let records = 1..self.records.len();
         let first = BLOCKS * (partition_point(records, |it| first_rank(it * BLOCKS) <= rank) - 1);
