@@ -34,7 +34,8 @@ impl BitArray {
             Some(&pair) => pair,
             None => [self.words.at(start / 64), 0],
         };
-        ((u128::from(high) << 64 | u128::from(low)) >> (start % 64)) as u64 & low_bits(width)
+        let both = u128::from(high) << 64 | u128::from(low);
+        (both >> (start % 64)) as u64 & low_bits(width)
     }
 
     #[inline(always)]

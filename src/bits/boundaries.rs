@@ -17,7 +17,9 @@ const WINDOW: usize = 4;
 pub(crate) struct Boundaries {
     /// Padded with [`WINDOW`] numbers that no search passes.
     starts: Slice<u32>,
+    /// For each bucket and one more, the range that holds its first number.
     first_ranges: Slice<u32>,
+    /// A bucket has 2^this numbers.
     bucket_bits: usize,
 }
 
@@ -28,8 +30,8 @@ impl Boundaries {
         let bucket_bits = bit_width((end / starts.len()) as u64);
         let mut range = 0;
         let first_range = |bucket: usize| {
-            while starts.get(range + 1).is_some_and(|&next| next as usize <= bucket << bucket_bits)
-            {
+            let number = bucket << bucket_bits;
+            while starts.get(range + 1).is_some_and(|&next| next as usize <= number) {
                 range += 1;
             }
             range as u32

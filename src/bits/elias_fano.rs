@@ -7,8 +7,12 @@ use crate::store::{Decoder, Encoder, Stored, clamp, clamped_sub};
 /// A non-decreasing list of `m` integers up to `u` in about `m (2 + log(u / m))` bits.
 ///
 /// The low bits of each value are stored plainly. For the high bits, a bit vector has a one for
-/// each value and a zero for each step upwards. `get` is one select, and four cache misses. `rank`
-/// is two selects, and a binary search among the values that share their high bits.
+/// each value and a zero for each step upwards. So the high bits of a value are the zeros before
+/// its one. With two low bits, 1, 6, 7 and 13 have the high bits 0, 1, 1 and 3, which is
+/// `10110010`.
+///
+/// `get` is one select, and four cache misses. `rank` is two selects, and a binary search among the
+/// values that share their high bits.
 #[derive(Clone, Debug)]
 pub(crate) struct EliasFano {
     highs: BitVector,
@@ -47,6 +51,7 @@ impl EliasFano {
     #[inline(always)]
     pub(crate) fn finish_pair(&self, index: usize, selection: Selection) -> [u64; 2] {
         let one = self.highs.finish_select::<true>(selection);
+        // The next one is usually within a word, which saves a second select.
         let next_one = match self.highs.bits().field(one + 1, 64) {
             0 => self.highs.select1(index + 1),
             later => one + 1 + later.trailing_zeros() as usize,

@@ -26,6 +26,7 @@ pub(crate) struct FloorMap {
     /// Padded, so that a window can be loaded at any key.
     places: Slice<u16>,
     values: PackedInts,
+    /// A bucket has 2^this numbers.
     bucket_bits: usize,
 }
 
@@ -89,6 +90,7 @@ impl FloorMap {
             }
         }
         let window = self.places.array(first).unwrap_or(&[0; WINDOW]);
+        // The keys at or below the place are counted without a branch, which becomes vector code.
         let mut reached = 0;
         for lane in 0..WINDOW as u16 {
             reached += u16::from((window[usize::from(lane)] <= place) & (lane < count as u16));

@@ -29,6 +29,15 @@ enum Marked {
     List(EliasFano),
 }
 
+/// One inverse on its way. It starts at its value, and follows that cycle to a marked element. From
+/// there it jumps back once, to before the value, and goes on until the value comes next.
+struct Seeker {
+    /// Its place among the results.
+    number: usize,
+    value: usize,
+    has_jumped: bool,
+}
+
 /// From this step on, a list of the marked elements is smaller than a bit for each element.
 const LEAST_LISTED_STEP: usize = 5;
 
@@ -69,6 +78,7 @@ impl Shortcuts {
     /// Where the back pointer of `element`, which has this `mark`, leads.
     #[inline(always)]
     pub(crate) fn back(&self, element: usize, mark: usize) -> usize {
+        // A pointer holds only a place in its piece, whose start the element tells.
         let piece_start = element as u64 & !low_bits(self.back.width());
         (piece_start | self.back.get(mark)) as usize
     }
@@ -81,22 +91,23 @@ impl Shortcuts {
         forward: &PackedInts,
     ) -> Vec<usize> {
         let mut elements: Vec<usize> = values.collect();
-        // The place in `elements`, the value sought, and whether the shortcut has been taken.
-        let mut seeking: Vec<_> =
-            elements.iter().enumerate().map(|(at, &it)| (at, it, false)).collect();
+        let start = |(number, &value)| Seeker { number, value, has_jumped: false };
+        let mut seekers: Vec<_> = elements.iter().enumerate().map(start).collect();
         for _ in 0..=self.step {
-            for (at, _, jumped) in seeking.iter_mut().filter(|(_, _, jumped)| !jumped) {
-                if let Some(mark) = self.mark(elements[*at]) {
-                    (elements[*at], *jumped) = (self.back(elements[*at], mark), true);
-                    forward.prefetch(elements[*at]);
+            for seeker in seekers.iter_mut().filter(|seeker| !seeker.has_jumped) {
+                let element = &mut elements[seeker.number];
+                if let Some(mark) = self.mark(*element) {
+                    *element = self.back(*element, mark);
+                    seeker.has_jumped = true;
+                    forward.prefetch(*element);
                 }
             }
-            seeking.retain(|&(at, value, jumped)| {
-                let next = forward.get(elements[at]) as usize;
+            seekers.retain(|&Seeker { number, value, has_jumped }| {
+                let next = forward.get(elements[number]) as usize;
                 if next != value {
-                    elements[at] = next;
+                    elements[number] = next;
                     forward.prefetch(next);
-                    if !jumped {
+                    if !has_jumped {
                         self.prefetch(next);
                     }
                 }
@@ -126,6 +137,7 @@ impl ShortcutsWriter {
     /// Adds the next piece, given as the inverse of its permutation of `0..inverse.len()`.
     pub(crate) fn push_inverse(&mut self, inverse: &[u32]) {
         let mut pointers = self.cut_cycles(inverse.len(), |element| inverse[element] as usize);
+        // The cycles of the inverse run the other way, so every pointer is turned round.
         pointers.iter_mut().for_each(|pointer| *pointer = (pointer.1, pointer.0));
         self.push_pointers(inverse.len(), pointers);
     }
@@ -144,6 +156,7 @@ impl ShortcutsWriter {
                 element = forward(element);
                 steps += 1;
             }
+            // A cycle that got a mark is closed by one at its first element.
             if last_mark != first {
                 pointers.push((first as u32, last_mark as u32));
             }

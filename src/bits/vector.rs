@@ -9,10 +9,11 @@ const BLOCK_BITS: usize = 1024;
 const QUARTERS: usize = 4;
 const QUARTER_BITS: usize = BLOCK_BITS / QUARTERS;
 const QUARTER_WORDS: usize = QUARTER_BITS / 64;
-/// One bit of each value in this many has its block recorded for select.
+/// For select, the block of one in this many ones is recorded, and likewise for zeros.
 const SELECT_STEP: usize = 2048;
-/// A directory word: the ones before the block, then those before each of its later quarters.
+/// The directory has a word for each block. Its lowest bits count the ones before the block,
 const BASE_BITS: usize = 34;
+/// and three fields of this many count those in the block before each of its later quarters.
 const QUARTER_COUNT_BITS: usize = 10;
 
 /// A bit array with rank in constant time and select by a short binary search.
@@ -97,6 +98,7 @@ impl BitVector {
         let entry = self.directory.at(end / BLOCK_BITS);
         let mut ones = ones_before(entry, end / QUARTER_BITS % QUARTERS);
         let (first, last) = (end / QUARTER_BITS * QUARTER_WORDS, end / 64);
+        // Words from the last on are masked out, so that the loop has a fixed length and no branch.
         for index in first..first + QUARTER_WORDS - 1 {
             let keep = u64::from(index < last).wrapping_neg();
             ones += (self.bits.words().at(index) & keep).count_ones() as usize;
@@ -143,6 +145,7 @@ impl BitVector {
         if ONE { ones } else { bits.wrapping_sub(ones) }
     }
 
+    /// A binary search over the blocks between two recorded ones, and then a look at the quarters.
     #[inline(always)]
     fn find_quarter<const ONE: bool>(&self, rank: usize) -> Selection {
         let samples = &self.select_blocks[usize::from(ONE)];
@@ -169,7 +172,9 @@ impl BitVector {
     #[inline(always)]
     pub(crate) fn finish_select<const ONE: bool>(&self, selection: Selection) -> usize {
         let Selection { word: mut index, mut rest } = selection;
-        let (words, flip) = (self.bits.words().reader(), if ONE { 0 } else { u64::MAX });
+        let words = self.bits.words().reader();
+        // A zero is selected as a one of the flipped word.
+        let flip = if ONE { 0 } else { u64::MAX };
         for _ in 1..QUARTER_WORDS {
             let count = (words.at(index) ^ flip).count_ones() as usize;
             let passed = usize::from(count <= rest);

@@ -1,4 +1,13 @@
 //! The choice of CPU features at run time, and the kernels that depend on it.
+//!
+//! A *kernel* is a small operation that is written once for each set of vector instructions (SIMD).
+//! It is a method of [`Simd`], and most kernels count in a short string that is stored as
+//! [`Planes`] or in a [`RunCode`]. A *place* is a position in such a string, and a *lane* is one of
+//! the numbers in a vector. Read `portable` first: it gives the same results in plain Rust.
+//!
+//! Each implementation is an empty value that can only be made where the CPU has its instructions.
+//! So to hold one is the proof that its `unsafe` blocks need. A hot loop is generic over `Simd`,
+//! and [`with_simd`] compiles it once for each implementation and picks one as the program runs.
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
@@ -6,10 +15,12 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod choice;
-mod codes;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+mod planes;
 mod portable;
+mod runs;
+mod simd;
 #[cfg(test)]
 mod tests;
 
@@ -19,33 +30,15 @@ pub(crate) use avx2::Avx2;
 pub(crate) use avx512::Avx512;
 #[cfg(test)]
 pub(crate) use choice::on_every_path;
-pub(crate) use codes::{Planes, RunAt, RunCode, Window};
 #[cfg(target_arch = "aarch64")]
 pub(crate) use neon::Neon;
-pub(crate) use portable::{Portable, lowest_bits};
+pub(crate) use planes::{Planes, Window};
+pub(crate) use portable::Portable;
+pub(crate) use runs::RunCode;
+pub(crate) use simd::Simd;
 
-/// The vector operations that the hot loops are written in. [`Portable`] defines each result.
-pub(crate) trait Simd: Copy {
-    /// Bit `i` says whether `bytes[i]` is `value`.
-    fn equal_mask(self, bytes: &[u8; 32], value: u8) -> u32;
-
-    /// Bit `i` says whether `bytes[i]` is in `first..=first + span`.
-    fn within_mask(self, bytes: &[u8; 32], first: u8, span: u8) -> u32;
-
-    /// How often `code` stands before each of `ends`, which are less than 2^15.
-    fn count_code<const BYTES: usize, const N: usize>(
-        self,
-        planes: Planes<'_, BYTES>,
-        code: u32,
-        ends: [u32; N],
-    ) -> [u32; N];
-
-    /// How many places before each of `ends`, which are at most 512, lie in runs with this `head`.
-    fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> [u32; 2];
-
-    /// The run that holds `place`, which is less than 512.
-    fn run_at(self, runs: &Window, code: RunCode, place: u32) -> RunAt;
-}
+/// The bytes that one cache miss loads.
+pub(crate) const CACHE_LINE: usize = 64;
 
 /// Evaluates `$work` with `$simd` bound to the best [`Simd`] that this CPU has, and compiled for
 /// that CPU. Only inlined code gains, so mark what it calls `#[inline(always)]`.

@@ -3,7 +3,9 @@
 use std::arch::aarch64::*;
 
 use super::choice::{Level, level};
-use super::{Planes, RunAt, RunCode, Simd, Window};
+use super::planes::{Planes, Window};
+use super::runs::{RunAt, RunCode};
+use super::simd::Simd;
 
 /// The bytes in a vector.
 const LANES: usize = 16;
@@ -70,6 +72,7 @@ impl Simd for Neon {
             [[0, 32, 64, 96], [128, 160, 192, 224], [256, 288, 320, 352], [384, 416, 448, 480]];
         // SAFETY: `self` proves NEON, and no intrinsic here touches memory.
         unsafe {
+            // A bit for each place that has another code.
             let mut differs = [vdupq_n_u8(0); PLANE_VECTORS];
             planes.compare(
                 code,
@@ -102,6 +105,7 @@ impl Simd for Neon {
         let (mut groups, mut counts) = (runs.as_chunks().0, [0; 2]);
         // The places in the groups that have been passed, and those of them that have the head.
         let (mut passed, mut matched) = (0, 0);
+        // One scan serves both ends, the nearer first.
         let nearer = usize::from(ends[1] < ends[0]);
         for which in [nearer, 1 - nearer] {
             let mut in_last = 0;

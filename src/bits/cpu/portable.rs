@@ -1,7 +1,14 @@
 //! The kernels in plain Rust, shaped so that compilers vectorise them for any CPU.
 
-use super::{Planes, RunAt, RunCode, Simd, Window};
-use crate::bits::low_bits;
+use super::planes::{Planes, Window, wide_flip};
+use super::runs::{RunAt, RunCode};
+use super::simd::Simd;
+use crate::bits::{low_bits, lowest_bits};
+
+/// The most 64-bit words in a plane.
+const PLANE_WORDS: usize = 8;
+/// The runs whose lengths are added up together.
+const GROUP: usize = 16;
 
 /// The path that every CPU can take.
 #[derive(Clone, Copy)]
@@ -14,12 +21,6 @@ impl Portable {
     pub(crate) fn enter<T>(self, work: impl FnOnce() -> T) -> T {
         work()
     }
-}
-
-/// The lowest bit of each byte of `word`, as one byte. One multiplication moves all eight.
-#[inline(always)]
-pub(crate) fn lowest_bits(word: u64) -> u8 {
-    ((word & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
 }
 
 /// Gathers one bit for each byte, a word at a time.
@@ -48,17 +49,19 @@ impl Simd for Portable {
         code: u32,
         ends: [u32; N],
     ) -> [u32; N] {
-        let mut equal = [u64::MAX; 8];
+        // A bit for each place that has the code.
+        let mut equal = [u64::MAX; PLANE_WORDS];
         planes.compare(
             code,
             #[inline(always)]
             |plane, flip| {
                 for (equal, word) in equal.iter_mut().zip(plane.as_chunks().0) {
-                    *equal &= !(u64::from_le_bytes(*word) ^ flip as i32 as u64);
+                    *equal &= !(u64::from_le_bytes(*word) ^ wide_flip(flip));
                 }
             },
         );
-        let mut before = [0; 9];
+        // For each word, how many such places the earlier words have.
+        let mut before = [0; PLANE_WORDS + 1];
         for word in 0..BYTES / 8 {
             before[word + 1] = before[word] + equal[word].count_ones();
         }
@@ -71,9 +74,11 @@ impl Simd for Portable {
     #[inline(always)]
     fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> [u32; 2] {
         let mut counts = [0; 2];
+        // The run that the scan has come to, its first place, and the count before that place.
         let (mut at, mut start, mut matched) = (0, 0, 0);
-        let first = usize::from(ends[1] < ends[0]);
-        for which in [first, 1 - first] {
+        // One scan serves both ends, the nearer first.
+        let nearer = usize::from(ends[1] < ends[0]);
+        for which in [nearer, 1 - nearer] {
             let (number, passed) = find_run(runs, code, (at, start), ends[which]);
             matched += sum_lengths(runs, at..number, code, head);
             (at, start) = (number, ends[which] - passed);
@@ -91,14 +96,13 @@ impl Simd for Portable {
     }
 }
 
-/// Runs that are added up together.
-const GROUP: usize = 16;
-
 /// The length bits of a run. Unlike [`RunCode::split`], this vectorises.
 #[inline(always)]
 fn length_mask(code: RunCode, byte: u8) -> u8 {
     let (long, short) = code.masks();
-    short ^ ((long ^ short) & (byte as i8 >> 7) as u8)
+    // A signed shift copies the highest bit to all eight.
+    let if_long = (byte as i8 >> RunCode::SHARED_BITS) as u8;
+    short ^ ((long ^ short) & if_long)
 }
 
 /// The number of the run that holds `place`, and how many of its places come before that one.
@@ -112,6 +116,7 @@ fn find_run(
 ) -> (usize, u32) {
     let length = |byte: &u8| u16::from((byte & length_mask(code, *byte)) + 1);
     let mut left = (place - start) as u16;
+    // Whole groups are passed first, and then single runs.
     while let Some(group) = runs[number..].first_chunk::<GROUP>()
         && let Some(less) = left.checked_sub(group.iter().map(length).sum())
     {
@@ -128,7 +133,9 @@ fn find_run(
 fn sum_lengths(runs: &Window, numbers: std::ops::Range<usize>, code: RunCode, head: u8) -> u32 {
     let length = |&byte: &u8| {
         let mask = length_mask(code, byte);
-        u16::from(((byte & mask) + 1) & 0u8.wrapping_sub(u8::from(byte & !mask == head)))
+        let length = (byte & mask) + 1;
+        let if_matching = 0u8.wrapping_sub(u8::from(byte & !mask == head));
+        u16::from(length & if_matching)
     };
     runs[numbers].iter().map(length).sum::<u16>().into()
 }

@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::runs::RunAt;
 use super::*;
 
 fn random_window(rng: &mut Rng) -> Window {

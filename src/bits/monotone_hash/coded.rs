@@ -65,6 +65,7 @@ impl CodedFields {
                 codes.push_field(bits.into(), len.into());
             }
         }
+        // The tables after that of the largest field with a successor are never read.
         let used = counts.iter().rposition(|it| *it != [0; FIELD_VALUES]).map_or(0, |it| it + 1);
         let tables: Vec<u8> = codewords[..used].iter().flat_map(table).collect();
         let (tables, far, near) = (tables.into(), far.into(), near.into());
@@ -140,6 +141,7 @@ fn codewords(lengths: [usize; FIELD_VALUES]) -> [Codeword; FIELD_VALUES] {
     codewords
 }
 
+/// The decoding table of one code. A codeword fills the entry of every string that starts with it.
 fn table(codewords: &[Codeword; FIELD_VALUES]) -> [u8; 1 << CODE_BITS] {
     let mut table = [0; 1 << CODE_BITS];
     for (field, &Codeword { bits, len }) in (0..).zip(codewords).filter(|(_, it)| it.len > 0) {

@@ -1,4 +1,8 @@
-//! The hash of the sparse form: a hollow trie distributor.
+//! The hash of the sparse variant: a hollow trie distributor.
+//!
+//! Most keys are no leaves, so the blind trie alone would lead them astray. On its way down, a key
+//! therefore asks [`Question`]s about the keys that it cannot see. The build takes every key of the
+//! sets down the same way, and stores just the answers that those need, in about a bit each.
 
 use super::keys::{Keys, Spacing};
 use super::trie::{Question, Trie};
@@ -16,7 +20,7 @@ pub(super) fn segment_of(bucket: Keys) -> usize {
     bucket.start as usize >> SEGMENT_BITS
 }
 
-/// The index of a key of `bucket` in the sparse form: down the trie to a gap between leaves, and
+/// The index of a key of `bucket` in the sparse variant: down the trie to a gap between leaves, and
 /// then by halving. Keys that leave the trie at one place share their questions, so there are
 /// O(log k) for each key in all.
 ///

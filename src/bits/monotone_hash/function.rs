@@ -80,8 +80,10 @@ impl FunctionWriter {
     }
 }
 
-/// Gaussian elimination as the equations come, and then back substitution.
+/// Gaussian elimination as the equations come, and then back substitution. `None` if they
+/// contradict each other.
 fn solve(keys: &[(u64, bool)], words: usize) -> Option<Vec<u64>> {
+    // For each bit of the solution, the one equation that starts there, or no coefficients.
     let mut rows = vec![(0, false); 64 * words];
     for &(key, mut bit) in keys {
         let (mut start, mut coefficients) = equation(key, words as u64);
@@ -96,10 +98,12 @@ fn solve(keys: &[(u64, bool)], words: usize) -> Option<Vec<u64>> {
             return None;
         }
     }
+    // Each bit follows from its equation and the 63 bits after it, which `later` holds.
     let (mut solution, mut later) = (vec![0; words], 0u64);
     for (index, (coefficients, bit)) in rows.into_iter().enumerate().rev() {
         later <<= 1;
-        later |= u64::from(((later & coefficients).count_ones() % 2 == 1) ^ bit);
+        let parity = (later & coefficients).count_ones() % 2 == 1;
+        later |= u64::from(parity ^ bit);
         solution[index / 64] = later;
     }
     Some(solution)

@@ -47,7 +47,7 @@ impl Keys {
         self.end.saturating_sub(self.start)
     }
 
-    /// The numbers of the indexes that are multiples of 2^`bits`.
+    /// The indexes that are multiples of 2^`bits`, each divided by that.
     #[inline(always)]
     pub(super) fn multiples(self, bits: usize) -> Range<usize> {
         multiples_below(self.start, bits)..multiples_below(self.end, bits)

@@ -1,5 +1,8 @@
 //! Monotone minimal perfect hashing, and predecessor search, for sets that are not stored.
 //!
+//! Such a hash gives each key of a sorted set its place in that set, in far less space than the
+//! keys would take. For a key that is not in the set it gives any number.
+//!
 //! These are Theorem 4 and Lemma 6 of Grossi, Orlandi and Raman. Many sorted sets lie end to end,
 //! and a key's *index* is its place among all their keys. Everything is addressed by index, so a
 //! set needs no header and the caller names it by its range of indexes.
@@ -68,8 +71,8 @@ impl MonotoneHash {
     #[inline(always)]
     fn middle_sample(&self, keys: Keys) -> Option<usize> {
         let bits = self.spacing.samples;
-        let (before, last) =
-            (keys.start as usize >> bits, keys.end.saturating_sub(1) as usize >> bits);
+        let before = keys.start as usize >> bits;
+        let last = keys.end.saturating_sub(1) as usize >> bits;
         (before < last).then_some((before + last).div_ceil(2))
     }
 

@@ -1,4 +1,9 @@
 //! The blind trie of one bucket: a Patricia trie that keeps only the bit that each node tests.
+//!
+//! Take the keys `0010`, `0011`, `0110` and `1000`. Neighbours first differ in the bits 0, 2 and 3,
+//! and those three numbers are the whole trie. The root tests bit 3, and parts the last key from
+//! the others. Among those, bit 2 parts the third from the first two, and bit 0 tells these apart.
+//! The trie is *blind* because it skips all other bits, so any key at all comes to some leaf.
 
 use std::hint::select_unpredictable as choose;
 use std::ops::Range;
@@ -33,6 +38,7 @@ pub(super) struct Trie {
 /// The way of a key down a trie, taken in one pass over the fields of its leaves.
 pub(super) struct Descent {
     key: u32,
+    /// The number of leaves so far, and the one among them that the key leads to.
     passed: u32,
     found: u32,
     /// After a turn to the left, the splits up to the next larger one are in the right subtree.
@@ -65,7 +71,8 @@ impl Descent {
 /// A yes or no that places a key among keys that are not stored.
 #[derive(Clone, Copy)]
 pub(super) enum Question {
-    /// Whether the key agrees with the leaves below the node at this leaf's split, above the split.
+    /// For the node that tests this leaf's split: whether the key has the same higher bits as the
+    /// leaves under that node.
     Enters { leaf: usize, split: u32 },
     /// If not, whether it is larger than they.
     Passes { leaf: usize, split: u32 },
@@ -116,9 +123,10 @@ impl Trie {
             if !ask(Question::Enters { leaf, split }) {
                 return if ask(Question::Passes { leaf, split }) { below.end } else { below.start };
             }
-            below =
-                if key.wrapping_shr(split) & 1 == 1 { leaf..below.end } else { below.start..leaf };
+            let turns_right = key.wrapping_shr(split) & 1 == 1;
+            below = if turns_right { leaf..below.end } else { below.start..leaf };
         }
-        below.start + usize::from(!below.is_empty() && ask(Question::Reaches { leaf: below.start }))
+        let reaches_last = !below.is_empty() && ask(Question::Reaches { leaf: below.start });
+        below.start + usize::from(reaches_last)
     }
 }

@@ -1,4 +1,4 @@
-//! Building the tries, and the answers that the sparse form needs.
+//! Building the tries, and the answers that the sparse variant needs.
 
 use super::coded::CodedFields;
 use super::distributor::{distribute, segment_of};

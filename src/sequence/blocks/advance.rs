@@ -1,35 +1,42 @@
 //! The symbol at many positions, and its extended rank at each, a tile at a time.
+//!
+//! A task reads the index at its place, and counts that index between the place and the middle.
+//! The header then gives the symbol and the rest of the rank. See [`tile`](super::tile) for why
+//! each step is a loop of its own.
 
 use std::hint::select_unpredictable as choose;
 
+use super::geometry::{HALF, SYMBOLS, block_at, middle_rank, mirrored, side_at};
 use super::header::{Coding, CountPlace, Header, Shape};
-use super::levels::{self, FIRST_BYTES};
+use super::levels;
 use super::tile::{Column, TILE, Tasks, in_vectors};
-use super::view::{View, middle_rank};
-use super::{BLOCK, HALF};
+use super::view::View;
 use crate::bits::cpu::{Planes, Simd};
-use crate::bits::low_bits;
 use crate::sequence::Walk;
 
 /// A task is one place in a half. After the last level, all is known about its symbol.
 struct Tile<'a> {
+    /// The position, and in the end its extended rank.
     positions: Column,
     headers: Column<Header<'a>>,
     shapes: Column<Shape>,
     codings: Column<u8>,
     /// Where the block starts, then the half, and later the next level.
     offsets: Column,
-    /// The first index that the place can still have.
+    /// The sum of the place's codes so far. After the last level, that is its index.
     index: Column,
-    /// The places between it and the block's middle that can still have its symbol.
+    /// How many places between it and the middle have had the same codes. That is its place in the
+    /// next level, and after the last the count of its symbol.
     nearer: Column,
-    /// The positions from it on that can still have its symbol.
+    /// How many positions in a row, from this one on, have had the same codes.
     runs: Column,
     /// Whether any task has use for a run of more than one.
     wants_runs: bool,
     count_places: Column<CountPlace>,
     symbols: Column,
+    /// At first the entry in the table of centres, and then the rank there.
     centres: Column,
+    /// The header's count of the symbol.
     counts: Column,
 }
 
@@ -37,31 +44,25 @@ impl View<'_> {
     #[inline(always)]
     pub(super) fn advance(self, simd: impl Simd, mut batch: &mut [Walk]) {
         let mut tile = Tile::new();
-        self.announce_walks(batch);
+        self.prefetch_walks(batch);
         while !batch.is_empty() {
             let walks;
             (walks, batch) = batch.split_at_mut(batch.len().min(TILE));
             tile.read_headers(self, walks);
             tile.compute_places(self, walks.len());
-            self.announce_walks(batch);
-            tile.read_halves(simd, self, Tasks(low_bits(walks.len())));
+            self.prefetch_walks(batch);
+            tile.read_halves(simd, self, Tasks::first(walks.len()));
             tile.answer(self, walks);
         }
     }
 
     /// Prefetches the headers for the next tile of `batch`.
     #[inline(always)]
-    fn announce_walks(self, batch: &[Walk]) {
+    fn prefetch_walks(self, batch: &[Walk]) {
         for walk in &batch[..batch.len().min(TILE)] {
-            self.prefetch_header(self.offset(walk.position / BLOCK as u32));
+            self.prefetch_header(self.offset(block_at(walk.position)));
         }
     }
-}
-
-/// 0 for a position in the lower half of its block, and 1 for one in the upper.
-#[inline(always)]
-fn side(position: u32) -> u32 {
-    position / HALF as u32 % 2
 }
 
 impl<'a> Tile<'a> {
@@ -88,7 +89,7 @@ impl<'a> Tile<'a> {
     fn read_headers(&mut self, view: View<'a>, walks: &[Walk]) {
         let mut all_runs = 0;
         for (task, walk) in (0..TILE).zip(walks) {
-            let offset = view.offset(walk.position / BLOCK as u32);
+            let offset = view.offset(block_at(walk.position));
             let header = view.header(offset);
             (self.positions[task], self.runs[task]) = (walk.position, walk.run);
             (self.offsets[task], self.headers[task]) = (offset, header);
@@ -106,11 +107,11 @@ impl<'a> Tile<'a> {
             #[inline(always)]
             |task| {
                 let position = self.positions[task];
-                let (start, Coding(coding)) = self.shapes[task].half(side(position));
+                let (start, Coding(coding)) = self.shapes[task].half(side_at(position));
                 self.offsets[task] = self.offsets[task].wrapping_add(start);
                 self.codings[task] = coding;
                 // The lower half is stored backwards.
-                self.nearer[task] = (position ^ side(position).wrapping_sub(1)) % HALF as u32;
+                self.nearer[task] = mirrored(side_at(position), position) % HALF as u32;
                 self.index[task] = 0;
             },
         );
@@ -119,6 +120,7 @@ impl<'a> Tile<'a> {
         }
     }
 
+    /// Reads all first levels, then all runs, and then the later levels.
     #[inline(always)]
     fn read_halves(&mut self, simd: impl Simd, view: View<'_>, all: Tasks) {
         let (codings, wants_runs) = (self.codings, self.wants_runs);
@@ -127,9 +129,8 @@ impl<'a> Tile<'a> {
             &codings,
             #[inline(always)]
             |task, width| {
-                let offset = self.offsets[task];
-                let planes = Planes::<FIRST_BYTES>::new(view.window(offset), FIRST_BYTES, width);
-                self.offsets[task] = offset.wrapping_add(planes.len() as u32);
+                let planes;
+                (planes, self.offsets[task]) = view.first_level(self.offsets[task], width);
                 let goes_on = self.read_level(simd, task, planes, wants_runs);
                 view.prefetch_level(self.offsets[task], goes_on);
                 goes_on
@@ -163,7 +164,7 @@ impl<'a> Tile<'a> {
         let place = self.nearer[task];
         let code = planes.get(place);
         if wants_runs && self.runs[task] > 1 {
-            let run = planes.run(code, place, side(self.positions[task]) == 1);
+            let run = planes.run(code, place, side_at(self.positions[task]) == 1);
             self.runs[task] = self.runs[task].min(run);
         }
         [self.nearer[task]] = simd.count_code(planes, code, [place]);
@@ -171,6 +172,7 @@ impl<'a> Tile<'a> {
         levels::is_escape(planes, code, self.index[task] + 1 < self.shapes[task].len())
     }
 
+    /// Finds the index, the count and the run of a task whose half is runs.
     #[inline(always)]
     fn read_runs(&mut self, simd: impl Simd, view: View<'_>, task: usize, wants_runs: bool) {
         let code = Coding(self.codings[task]).run_code();
@@ -178,20 +180,23 @@ impl<'a> Tile<'a> {
         self.index[task] = code.symbol(found.byte);
         self.nearer[task] = found.earlier + found.passed;
         if wants_runs {
+            // Later positions lie further out in the upper half, but not in the lower.
             let further = code.split(found.byte).1 - found.passed;
-            let run = choose(side(self.positions[task]) == 1, further, found.passed + 1);
+            let run = choose(side_at(self.positions[task]) == 1, further, found.passed + 1);
             self.runs[task] = self.runs[task].min(run);
         }
     }
 
+    /// Looks up each index in its header, and adds up the extended rank.
     #[inline(always)]
     fn answer(&mut self, view: View<'_>, walks: &mut [Walk]) {
         in_vectors(
             walks.len(),
             #[inline(always)]
             |task| {
-                self.count_places[task] = self.shapes[task].count_place(self.index[task] % 256);
-                self.centres[task] = view.centre_entry(self.positions[task] / BLOCK as u32, 0);
+                self.count_places[task] =
+                    self.shapes[task].count_place(self.index[task] % SYMBOLS as u32);
+                self.centres[task] = view.centre_entry(block_at(self.positions[task]), 0);
             },
         );
         for task in 0..walks.len().min(TILE) {
@@ -205,12 +210,13 @@ impl<'a> Tile<'a> {
             #[inline(always)]
             |task| {
                 let position = self.positions[task];
-                let middle =
-                    middle_rank(position / BLOCK as u32, self.centres[task], self.counts[task]);
+                let middle = middle_rank(block_at(position), self.centres[task], self.counts[task]);
                 // In the lower half, the place itself lies between its rank and the middle.
-                self.positions[task] =
-                    middle.wrapping_add(self.nearer[task] ^ side(position).wrapping_sub(1));
-                self.runs[task] = self.runs[task].min(view.len.saturating_sub(position)).max(1);
+                let from_middle = mirrored(side_at(position), self.nearer[task]);
+                self.positions[task] = middle.wrapping_add(from_middle);
+                // A run may have gone on into what fills up the last block.
+                let to_end = view.len.saturating_sub(position);
+                self.runs[task] = self.runs[task].min(to_end).max(1);
             },
         );
         for (task, walk) in (0..TILE).zip(walks) {

@@ -2,28 +2,34 @@
 
 use std::ops::Range;
 
-use super::{BLOCK, Blocks, SUPERBLOCK};
+use super::Blocks;
+use super::geometry::{BLOCK, SUPERBLOCK, SYMBOLS};
 use crate::sequence::{Search, Steps, Walk};
 
 /// Up to this many positions are read one by one.
 const FEW: usize = 12;
 
 impl Blocks {
+    /// [`Steps::narrow_all`].
+    ///
+    /// A rank is slow in a block that lacks its symbol. So the headers are read first, and each
+    /// symbol's interval is cut to the blocks from the first that has it to the last. A long
+    /// interval needs only the headers outside its first and its last centre, as a rank at a centre
+    /// is quick for any symbol.
     pub(super) fn edges(&self, range: Range<u32>, out: &mut Vec<Search>) {
         let (range, first) = (range.start..range.end.min(self.len), out.len());
         if range.len() <= FEW {
             return self.edges_of_few(range, out);
         }
-        // Each symbol's interval is cut to the blocks that have the symbol, because rank is slow
-        // in a block that does not. From the nearest centre on, any end is as good.
         let (start, end) = (range.start as usize, range.end as usize);
         let first_centre = (start + SUPERBLOCK / 2).next_multiple_of(SUPERBLOCK) - SUPERBLOCK / 2;
         let last_centre =
             ((end + SUPERBLOCK / 2) / SUPERBLOCK * SUPERBLOCK).saturating_sub(SUPERBLOCK / 2);
         let blocks = |part: Range<usize>| part.start / BLOCK..part.end.div_ceil(BLOCK);
-        let (mut starts, mut ends) = ([u32::MAX; 256], [0; 256]);
+        let (mut starts, mut ends) = ([u32::MAX; SYMBOLS], [0; SYMBOLS]);
+        // The blocks that can move the starts, and those that can move the ends.
         let (low, high) = if first_centre < last_centre {
-            (starts, ends) = ([first_centre as u32; 256], [last_centre as u32; 256]);
+            (starts, ends) = ([first_centre as u32; SYMBOLS], [last_centre as u32; SYMBOLS]);
             (blocks(start..first_centre), blocks(last_centre..end))
         } else {
             (blocks(start..end), blocks(start..end))
@@ -32,9 +38,10 @@ impl Blocks {
         let symbols = |block: usize| {
             view.header(self.offsets.at(block)).symbols().iter().map(|&it| usize::from(it))
         };
-        low.clone()
-            .chain(high.clone())
-            .for_each(|block| view.prefetch_header(self.offsets.at(block)));
+        for block in low.clone().chain(high.clone()) {
+            view.prefetch_header(self.offsets.at(block));
+        }
+        // The outermost block with a symbol comes last, and so has the last word.
         for block in low.rev() {
             symbols(block).for_each(|symbol| starts[symbol] = start.max(block * BLOCK) as u32);
         }
@@ -47,6 +54,7 @@ impl Blocks {
         self.narrow_candidates(out, first);
     }
 
+    /// Advances from each position. The extended ranks of one symbol are then its interval.
     fn edges_of_few(&self, range: Range<u32>, out: &mut Vec<Search>) {
         let mut walks: [Walk; FEW] =
             std::array::from_fn(|it| Walk::at(range.start.wrapping_add(it as u32)));
@@ -54,10 +62,8 @@ impl Blocks {
         self.advance(walks);
         walks.sort_unstable_by_key(|walk| (walk.symbol, walk.position));
         out.extend(walks.chunk_by(|a, b| a.symbol == b.symbol).map(|same| {
-            Search::new(
-                same[0].symbol,
-                same[0].position..same[0].position.saturating_add(same.len() as u32),
-            )
+            let Walk { symbol, position, .. } = same[0];
+            Search::new(symbol, position..position.saturating_add(same.len() as u32))
         }));
     }
 }

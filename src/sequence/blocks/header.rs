@@ -1,21 +1,40 @@
 //! The start of a block: its symbols, their counts, and how its halves are coded.
+//!
+//! | bytes | what |
+//! |---|---|
+//! | 4 | the [`Shape`] |
+//! | 1 a symbol | the symbols, most frequent first |
+//! | 2 each | the *wide* counts, which are those of the first symbols |
+//! | 1 each | the *narrow* counts of the others |
+//!
+//! A count says how often its symbol occurs between the middle of the block and the centre of the
+//! superblock. The shape is one little-endian word:
+//!
+//! | bits | what |
+//! |---|---|
+//! | 8, the lowest | the number of symbols, less one |
+//! | 6 | the [`Coding`] of the lower half |
+//! | 6 | that of the upper half |
+//! | 9 | the bytes of the lower half, less one |
+//! | 3 | how many eighths of the counts are narrow |
 
 use std::hint::select_unpredictable as choose;
 
+use super::geometry::SYMBOLS;
 use crate::bits::cpu::{RunCode, Simd};
 
-/// A header starts with one word. Its lowest byte is the number of symbols less one.
-const FIXED_BYTES: usize = 4;
-/// The bits of that word at which the codings of the two halves start.
+const SHAPE_BYTES: usize = size_of::<u32>();
+/// The bits of a shape at which its fields start, after the number of symbols.
 const LOWER_CODING_AT: u32 = 8;
 const UPPER_CODING_AT: u32 = 14;
-/// Then come the lower half's bytes less one,
 const LOWER_BYTES_AT: u32 = 20;
-const MOST_HALF_BYTES: u32 = 512;
-/// and how many eighths of the counts are *narrow*: they fit one byte.
 const EIGHTHS_AT: u32 = 29;
-/// After the word come the symbols, most frequent first, and their counts: two bytes each, then one.
-pub(super) const MOST_BYTES: usize = FIXED_BYTES + 3 * 256;
+/// No half is larger than one level of eight planes.
+const MOST_HALF_BYTES: u32 = 512;
+/// The longest header has every symbol, each with a wide count.
+pub(super) const MOST_BYTES: usize = SHAPE_BYTES + (1 + size_of::<u16>()) * SYMBOLS;
+/// The symbols that one comparison searches.
+const SEARCHED: usize = 32;
 
 /// The number of codings.
 pub(super) const CODINGS: usize = 64;
@@ -37,6 +56,7 @@ impl Coding {
         Self(code.long_bits as u8 * WIDTHS + code.short_bits as u8)
     }
 
+    /// The coding as a place in a table of [`CODINGS`] entries.
     #[inline(always)]
     pub(super) fn number(self) -> usize {
         usize::from(self.0) % CODINGS
@@ -47,11 +67,13 @@ impl Coding {
         self.0 >= WIDTHS
     }
 
+    /// The planes of the first level, if the half is levels.
     #[inline(always)]
     pub(super) fn width(self) -> usize {
         usize::from(self.0 % WIDTHS) + 1
     }
 
+    /// The code of the runs, if the half is runs.
     #[inline(always)]
     pub(super) fn run_code(self) -> RunCode {
         let (long_bits, short_bits) = (self.0 / WIDTHS % WIDTHS, self.0 % WIDTHS);
@@ -68,38 +90,45 @@ impl Shape {
     /// The number of symbols.
     #[inline(always)]
     pub(super) fn len(self) -> u32 {
-        (self.0 & 0xff) + 1
+        self.0 % SYMBOLS as u32 + 1
     }
 
     /// How far from the header's start a half starts, and its coding. `side` is 0 for the lower
     /// half and 1 for the upper.
     #[inline(always)]
     pub(super) fn half(self, side: u32) -> (u32, Coding) {
-        let lower = FIXED_BYTES as u32 + 2 * self.len() + self.wide_counts();
-        let skipped = ((self.0 >> LOWER_BYTES_AT) % MOST_HALF_BYTES + 1) & side.wrapping_neg();
+        // A symbol takes one byte and its count another, or two if it is wide.
+        let header_bytes = SHAPE_BYTES as u32 + 2 * self.len() + self.wide_counts();
+        let lower_bytes = (self.0 >> LOWER_BYTES_AT) % MOST_HALF_BYTES + 1;
+        let if_upper = side.wrapping_neg();
         let coding = self.0 >> (LOWER_CODING_AT + side * (UPPER_CODING_AT - LOWER_CODING_AT));
-        (lower + skipped, Coding(coding as u8 % CODINGS as u8))
+        (header_bytes + (lower_bytes & if_upper), Coding(coding as u8 % CODINGS as u8))
     }
 
     /// Where in the header the count of the symbol with this index is.
     #[inline(always)]
     pub(super) fn count_place(self, index: u32) -> CountPlace {
         let wide = self.wide_counts();
-        let at = FIXED_BYTES as u32 + self.len() + index + index.min(wide);
-        CountPlace(at | choose(index < wide, 0xffff, 0xff) << u16::BITS)
+        // Each earlier count has a byte, and each wide one among them a second.
+        let at = SHAPE_BYTES as u32 + self.len() + index + index.min(wide);
+        let mask = choose(index < wide, u32::from(u16::MAX), u32::from(u8::MAX));
+        CountPlace(at | mask << u16::BITS)
     }
 
+    /// How many of the counts have two bytes.
     #[inline(always)]
     fn wide_counts(self) -> u32 {
-        self.len() - self.len() * (self.0 >> EIGHTHS_AT) / 8
+        let narrow_eighths = self.0 >> EIGHTHS_AT;
+        self.len() - self.len() * narrow_eighths / 8
     }
 }
 
-/// An offset in a header in the low 16 bits, and the mask of the count's bytes in the high.
+/// Where a count is. The low 16 bits are its offset in the header. Two bytes are always loaded from
+/// there, and the high 16 bits are the mask that keeps one or both.
 #[derive(Clone, Copy, Default)]
 pub(super) struct CountPlace(u32);
 
-/// A view of a header. A symbol's place in it is the symbol's *index*, which the halves hold.
+/// A view of a header, and of whatever follows it.
 #[derive(Clone, Copy)]
 pub(super) struct Header<'a> {
     bytes: &'a [u8; MOST_BYTES],
@@ -127,14 +156,15 @@ impl<'a> Header<'a> {
         out: &mut Vec<u8>,
     ) {
         let len = entries.len();
-        let small = entries.iter().rev().take_while(|&&(_, count)| count < 256).count();
+        // The counts at the end that fit a byte are narrow, as far as whole eighths cover them.
+        let small = entries.iter().rev().take_while(|entry| entry.1 <= u8::MAX.into()).count();
         let eighths = (0..8).rfind(|eighths| len * eighths / 8 <= small).unwrap_or(0);
-        let fixed = (len - 1)
+        let shape = (len - 1)
             | codings[0].number() << LOWER_CODING_AT
             | codings[1].number() << UPPER_CODING_AT
             | (lower_bytes - 1) << LOWER_BYTES_AT
             | eighths << EIGHTHS_AT;
-        out.extend((fixed as u32).to_le_bytes());
+        out.extend((shape as u32).to_le_bytes());
         out.extend(entries.iter().map(|&(symbol, _)| symbol));
         let (wide, narrow) = entries.split_at(len - len * eighths / 8);
         out.extend(wide.iter().flat_map(|&(_, count)| count.to_le_bytes()));
@@ -149,25 +179,28 @@ impl<'a> Header<'a> {
 
     #[inline(always)]
     pub(super) fn symbols(self) -> &'a [u8] {
-        &self.bytes[FIXED_BYTES..][..self.len()]
+        &self.bytes[SHAPE_BYTES..][..self.len()]
     }
 
+    /// The symbol that has this index.
     #[inline(always)]
     pub(super) fn symbol(self, index: u8) -> u8 {
-        self.bytes[FIXED_BYTES + usize::from(index)]
+        self.bytes[SHAPE_BYTES + usize::from(index)]
     }
 
+    /// The index of `symbol`, if the block has it.
     #[inline(always)]
     pub(super) fn find(self, simd: impl Simd, symbol: u8) -> Option<u8> {
-        let vectors = self.bytes[FIXED_BYTES..][..256].as_chunks().0;
+        let vectors = self.bytes[SHAPE_BYTES..][..SYMBOLS].as_chunks().0;
+        // A match past the last symbol is in some other field, and does not count.
         let mut index = simd.equal_mask(&vectors[0], symbol).trailing_zeros() as usize;
-        if index >= self.len().min(32) {
+        if index >= self.len().min(SEARCHED) {
             // The symbols are in order of frequency, so few searches get here.
             index = self.len();
-            for (number, vector) in vectors.iter().enumerate().take(self.len().div_ceil(32)).skip(1)
-            {
+            let used = self.len().div_ceil(SEARCHED);
+            for (number, vector) in vectors.iter().enumerate().take(used).skip(1) {
                 if let mask @ 1.. = simd.equal_mask(vector, symbol) {
-                    index = 32 * number + mask.trailing_zeros() as usize;
+                    index = SEARCHED * number + mask.trailing_zeros() as usize;
                     break;
                 }
             }
@@ -183,6 +216,7 @@ impl<'a> Header<'a> {
     pub(super) fn count(self, CountPlace(place): CountPlace) -> u32 {
         // Only a wide count can take the last two bytes of the longest header.
         let at = usize::from(place as u16).min(MOST_BYTES - 2);
-        u32::from(u16::from_le_bytes([self.bytes[at], self.bytes[at + 1]])) & place >> u16::BITS
+        let two_bytes = u16::from_le_bytes([self.bytes[at], self.bytes[at + 1]]);
+        u32::from(two_bytes) & (place >> u16::BITS)
     }
 }

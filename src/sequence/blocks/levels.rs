@@ -1,13 +1,25 @@
 //! A half as levels of bit planes.
 //!
-//! The first level has a code for every place of the half. Its largest code is an escape, unless
-//! the level has a code for every index that is left. The next level holds the escaped places
-//! only, and numbers the remaining indexes from 0. It starts with a byte: its width less one in
-//! the top 3 bits, and the bytes of a plane less one in the others. A level with no place is left
-//! out. This is a prefix code whose lengths follow the frequencies, as Huffman's do.
+//! The first level has a code for every place of the half. A code is the index itself, except that
+//! the largest is an *escape*: it stands for all further indexes. The next level holds only the
+//! escaped places, and numbers the remaining indexes from 0. With widths of 2 and 1:
+//!
+//! ```text
+//! indexes        0 4 1 0 3 2 0 4
+//! first level    0 3 1 0 3 2 0 3
+//! second level     1     0     1
+//! ```
+//!
+//! A level that has a code for every index that is left has no escape. A level with no place is
+//! left out. This is a prefix code whose lengths follow the frequencies, as Huffman's do, but the
+//! escapes before a place give its place in the next level, so nothing has to be decoded in order.
+//!
+//! The header has the width of the first level. Each later one starts with a byte: its width less
+//! one in the top 3 bits, and its *stride*, the bytes of a plane, less one in the others.
 
-use super::HALF;
-use crate::bits::cpu::{Planes, lowest_bits};
+use super::geometry::{HALF, SYMBOLS};
+use crate::bits::cpu::Planes;
+use crate::bits::lowest_bits;
 
 /// The bytes of a plane of the first level.
 pub(super) const FIRST_BYTES: usize = HALF / 8;
@@ -15,8 +27,9 @@ pub(super) const FIRST_BYTES: usize = HALF / 8;
 pub(super) const LATER_BYTES: usize = 32;
 /// What reading one more level for every place costs, in the bytes that would be worth as much.
 const LEVEL_COST: usize = 16;
-
-/// A level is at least one byte a plane, and one plane, so its first byte holds both less one.
+/// The cost of a later level that has too many places. Adding to it cannot overflow.
+const IMPOSSIBLE: u32 = u32::MAX / 2;
+/// The number of strides that the first byte of a later level can name.
 const STRIDES: u8 = LATER_BYTES as u8;
 
 /// The stride and the width in the first byte of a later level.
@@ -38,26 +51,34 @@ pub(super) fn is_escape<const BYTES: usize>(
 
 /// The cheapest widths for one half.
 pub(super) struct Plan {
-    /// By the first index of a level: its width, and the cost of it and all later levels, in
-    /// bytes times `HALF`.
-    best: [(u8, u32); 256],
+    /// For a level that starts with each index: its best width, and the cost of it and all later
+    /// levels. A cost is in bytes times `HALF`, so that one place's share is a whole number.
+    best: [(u8, u32); SYMBOLS],
+    /// The number of the block's indexes.
     indexes: usize,
 }
 
 impl Plan {
-    /// `counts` has an entry for every index of the block.
+    /// `counts` says how often the half has each index of its block.
+    ///
+    /// This is dynamic programming from the last index back. The best level from one index on
+    /// depends only on the best levels from later ones.
     pub(super) fn new(counts: &[u16]) -> Self {
-        let (mut best, mut places) = ([(0, 0); 256], 0);
+        let (mut best, mut places) = ([(0, 0); SYMBOLS], 0);
         for first in (0..counts.len()).rev() {
             places += usize::from(counts[first]);
             if first > 0 && places > 8 * LATER_BYTES {
-                best[first] = (0, u32::MAX / 2);
+                best[first] = (0, IMPOSSIBLE);
             } else if places > 0 {
+                // A later level pays for its first byte, and for the time that reading it takes.
                 let fixed = if first == 0 { 0 } else { HALF + LEVEL_COST * places };
+                // The width that needs no escape.
                 let enough = (counts.len() - first).next_power_of_two().ilog2().max(1) as usize;
                 let cost = |width: usize| {
-                    let later = if width == enough { 0 } else { best[first + (1 << width) - 1].1 };
-                    (width as u8, (fixed + places.div_ceil(8) * width * HALF) as u32 + later)
+                    let escape = (1 << width) - 1;
+                    let later = if width == enough { 0 } else { best[first + escape].1 };
+                    let plane_bytes = places.div_ceil(8) * width;
+                    (width as u8, (fixed + plane_bytes * HALF) as u32 + later)
                 };
                 best[first] =
                     (1..=enough).map(cost).min_by_key(|&(_, cost)| cost).unwrap_or_default();
@@ -73,6 +94,7 @@ impl Plan {
 
     /// Appends the levels, and returns the width of the first.
     pub(super) fn write(&self, mut indexes: [u8; HALF], out: &mut Vec<u8>) -> usize {
+        // The first index of the level at hand, and the number of its places.
         let (mut first, mut len) = (0, HALF);
         while len > 0 {
             let (width, stride) = (self.best[first].0, len.div_ceil(8));
@@ -89,6 +111,7 @@ impl Plan {
             if self.indexes - first <= 1 << width {
                 break;
             }
+            // The escaped places move to the front. Each is written, but only those are kept.
             let mut kept = 0;
             for place in 0..len {
                 let index = indexes[place];

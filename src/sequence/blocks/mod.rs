@@ -1,20 +1,40 @@
 //! The `blocks` layout: short blocks, each coded to its own zero-order entropy.
 //!
-//! Over a BWT that reaches the k-th order entropy of the text (compression boosting).
+//! Over a BWT that reaches the k-th order entropy of the text, because the symbols that follow one
+//! context stand together. This is known as compression boosting.
 //!
-//! A *block* is 1,024 symbols: a header and two *halves*. The header lists the symbols that occur
-//! in the block, each with its count at the block's middle. The lower half is stored backwards,
-//! so a rank counts outwards from the middle through at most 512 symbols, and 1,024 pay for one
-//! header. Each half is the cheaper of two codes, [`levels`] or [`runs`]. A *superblock* is 128
-//! blocks with a full table of 32-bit ranks at its centre, from which 16 bits reach every block.
+//! A *block* is 1,024 symbols: a header and two *halves*, which meet at its *middle*. A
+//! *superblock* is 128 blocks, and a table has every symbol's extended rank at its *centre*.
 //!
+//! ```text
+//!              centre                           middle      position
+//! ... | block 63 | block 64 | ... | lower half    |    upper half  :    | ...
+//!                |------ the header's count ----->|--- counted --->:
+//! ```
+//!
+//! So an extended rank is the sum of three numbers: the table's at the centre, the header's count
+//! from there to the middle, and a count in one half. Below a centre or a middle the count is
+//! subtracted. Counting both ways lets 16 bits reach every block, and lets 1,024 symbols pay for
+//! one header while a rank scans at most 512.
+//!
+//! The header lists the symbols that occur in the block, most frequent first, and a half holds
+//! each symbol's *index* in that list. A *place* in a half is counted outwards from the middle, so
+//! the lower half is stored backwards. Each half is the cheaper of two codes, [`levels`] or
+//! [`runs`].
+//!
+//! Space: the halves, 2 or 3 bytes for each distinct symbol of a block, and 8 more for the block.
 //! A query reads an offset, a header, a rank in the table and part of a half: about four cache
 //! misses, which the queries of a batch overlap. A rank of a symbol that its block lacks goes
 //! through up to 63 more headers.
+//!
+//! [`header`], [`levels`] and [`runs`] give the bytes, and [`rank`] takes one query through them.
+//! [`tile`] says how [`narrow`] and [`advance`] do the same for a batch.
 
 mod advance;
+mod counting;
 mod edges;
 mod encode;
+mod geometry;
 mod header;
 mod levels;
 mod narrow;
@@ -33,11 +53,8 @@ use crate::Result;
 use crate::bits::cpu::with_simd;
 use crate::bits::partition_point;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use geometry::{BLOCK, SUPERBLOCK, SYMBOLS};
 
-const HALF: usize = 512;
-const BLOCK: usize = 2 * HALF;
-const SUPERBLOCK_BLOCKS: u32 = 128;
-const SUPERBLOCK: usize = SUPERBLOCK_BLOCKS as usize * BLOCK;
 /// Zeros after the last block, so that one bounds check covers all loads from a header or a half.
 const PADDING: usize = header::MOST_BYTES;
 
@@ -47,8 +64,9 @@ const ALONE: usize = 2;
 /// A sequence over at most 256 symbols.
 #[derive(Clone, Debug)]
 pub(crate) struct Blocks {
+    /// The blocks end to end, each as its header, its lower half and its upper half.
     bytes: Slice<u8>,
-    /// Where each block starts.
+    /// Where each block starts in `bytes`.
     offsets: Slice<u32>,
     /// For each superblock, the extended rank of each symbol at its centre.
     centres: Slice<u32>,
@@ -60,7 +78,7 @@ pub(crate) struct Blocks {
 
 impl Blocks {
     /// The largest alphabet.
-    pub(crate) const MAX_ALPHABET: u32 = 256;
+    pub(crate) const MAX_ALPHABET: u32 = SYMBOLS as u32;
 
     /// The positions from one centre to the next, among which `symbol` has this extended rank.
     fn between_centres(&self, symbol: u32, extended: usize) -> Range<usize> {

@@ -1,12 +1,14 @@
 //! The extended rank of given symbols at both ends of many intervals, a tile at a time.
+//!
+//! These are the steps of [`rank`](super::rank), each as a loop over a [`tile`](super::tile).
 
+use super::counting::Counting;
+use super::geometry::{HALF, block_at, block_of, distance, middle_rank, outwards, side_of};
 use super::header::{Coding, CountPlace, Header, Shape};
-use super::rank::{Counting, Lookup, Part, Site, distance};
+use super::rank::{Lookup, Part, Site};
 use super::tile::{Column, TILE, Tasks, in_vectors};
-use super::view::{View, middle_rank, outwards};
-use super::{BLOCK, HALF};
+use super::view::View;
 use crate::bits::cpu::Simd;
-use crate::bits::low_bits;
 use crate::sequence::Search;
 
 /// A task is one [`Part`]: an interval has one, or two if it ends in another half than it starts.
@@ -17,12 +19,13 @@ struct Tile<'a> {
     /// The tasks whose rank is known, and that have nothing to count.
     settled: Tasks,
     symbols: Column,
+    /// The number of the half in which the task counts.
     halves: Column,
     headers: Column<Header<'a>>,
     shapes: Column<Shape>,
     codings: Column<u8>,
     count_places: Column<CountPlace>,
-    /// The entry of the centre, then the rank there, and then the rank at the block's middle.
+    /// At first the entry in the table of centres, and then the rank at the block's middle.
     ranks: Column,
     // The fields of `Counting`. At first, `offsets` and `counts` hold those of `Site`.
     offsets: Column,
@@ -35,21 +38,21 @@ impl View<'_> {
     #[inline(always)]
     pub(super) fn narrow(self, simd: impl Simd, mut batch: &mut [Search]) {
         let mut tile = Tile::new();
-        let mut announced = self.announce(batch, 0);
+        let mut prefetched = self.prefetch_searches(batch, 0);
         let is_small = batch.len() <= TILE;
         while !batch.is_empty() {
             let (searches, len) = tile.fill(self, batch);
             tile.find_sites(simd, self, len);
             tile.compute_places(self, len);
-            let open = Tasks(low_bits(len) & !tile.settled.0);
+            let open = Tasks::first(len).without(tile.settled);
             tile.load_middles(self, open);
             let done;
             (done, batch) = batch.split_at_mut(searches);
-            announced = self.announce(batch, announced - searches);
+            prefetched = self.prefetch_searches(batch, prefetched - searches);
             if is_small {
                 // With no next tile to wait for, load what the next step most likely needs.
-                for middle in &tile.ranks[..len] {
-                    self.prefetch_header(self.offset(middle / BLOCK as u32));
+                for &middle in &tile.ranks[..len] {
+                    self.prefetch_header(self.offset(block_at(middle)));
                 }
             }
             tile.count(simd, self, open);
@@ -57,14 +60,14 @@ impl View<'_> {
         }
     }
 
-    /// Prefetches the headers for the next tile of `batch`, but for the first so many intervals,
-    /// and says how many intervals that covers.
+    /// Prefetches the headers for the next tile of `batch`, and says how many intervals that
+    /// covers. The first `prefetched` of them have been covered before.
     #[inline(always)]
-    fn announce(self, batch: &[Search], announced: usize) -> usize {
+    fn prefetch_searches(self, batch: &[Search], prefetched: usize) -> usize {
         let end = batch.len().min(TILE);
-        for search in &batch[announced.min(end)..end] {
-            self.prefetch_header(self.offset(search.start / BLOCK as u32));
-            self.prefetch_header(self.offset(search.end.wrapping_sub(1) / BLOCK as u32));
+        for search in &batch[prefetched.min(end)..end] {
+            self.prefetch_header(self.offset(block_at(search.start)));
+            self.prefetch_header(self.offset(block_at(search.end.wrapping_sub(1))));
         }
         end
     }
@@ -96,6 +99,7 @@ impl<'a> Tile<'a> {
     fn fill(&mut self, view: View<'_>, batch: &[Search]) -> (usize, usize) {
         let (mut searches, mut len) = (0, 0);
         while searches < batch.len().min(TILE) && len + 1 < TILE {
+            // The last part is always written, and is kept only if the first is not the whole.
             let first = view.first_part(batch[searches]);
             let last = len + usize::from(!first.is_whole);
             self.parts[len + 1] = view.last_part(batch[searches]);
@@ -110,21 +114,21 @@ impl<'a> Tile<'a> {
     #[inline(always)]
     fn find_sites(&mut self, simd: impl Simd, view: View<'a>, len: usize) {
         self.settled = Tasks::default();
-        let further = Tasks(low_bits(len)).keep(
+        let further = Tasks::first(len).keep(
             #[inline(always)]
             |task| !self.take(view, task, view.look_up(simd, self.parts[task])),
         );
         further.for_each(
             #[inline(always)]
             |task| {
-                view.announce_further(self.parts[task].search.start / BLOCK as u32);
+                view.prefetch_first_further(block_at(self.parts[task].search.start));
             },
         );
         further.for_each(
             #[inline(always)]
             |task| {
                 let Search { symbol, start, .. } = self.parts[task].search;
-                let mut block = start / BLOCK as u32;
+                let mut block = block_at(start);
                 while !self.take(view, task, view.look_further(simd, &mut block, symbol)) {}
             },
         );
@@ -136,23 +140,27 @@ impl<'a> Tile<'a> {
         match lookup {
             Lookup::Found(Site { half, ends, offset, header, index }) => {
                 let symbol = self.parts[task].search.symbol;
-                view.prefetch_centre(half / 2, symbol);
+                view.prefetch_centre(block_of(half), symbol);
                 (self.halves[task], self.offsets[task]) = (half, offset);
                 [self.counts[0][task], self.counts[1][task]] = ends;
                 (self.headers[task], self.shapes[task]) = (header, header.shape());
                 (self.index[task], self.symbols[task]) = (index, symbol);
             }
             Lookup::Settled(rank) => {
-                // In the first half, the entry of a centre is the symbol, which keeps the rank.
+                // The vector loops cannot skip a task, so it gets values that they turn into
+                // `rank`. In half 0 the entry of a centre is the symbol itself, which thus ends up
+                // as the rank at the middle. Both ends lie at that middle, so nothing is added to
+                // it.
                 (self.halves[task], self.symbols[task]) = (0, rank);
                 [self.counts[0][task], self.counts[1][task]] = [HALF as u32; 2];
-                self.settled.0 |= 1 << task;
+                self.settled.insert(task);
             }
             Lookup::Further => return false,
         }
         true
     }
 
+    /// Works out from each shape where the half and the count are, and turns the ends into places.
     #[inline(always)]
     fn compute_places(&mut self, view: View<'_>, len: usize) {
         in_vectors(
@@ -160,11 +168,11 @@ impl<'a> Tile<'a> {
             #[inline(always)]
             |task| {
                 let (half, shape) = (self.halves[task], self.shapes[task]);
-                let (start, Coding(coding)) = shape.half(half % 2);
+                let (start, Coding(coding)) = shape.half(side_of(half));
                 self.offsets[task] = self.offsets[task].wrapping_add(start);
                 self.codings[task] = coding;
                 self.count_places[task] = shape.count_place(self.index[task]);
-                self.ranks[task] = view.centre_entry(half / 2, self.symbols[task]);
+                self.ranks[task] = view.centre_entry(block_of(half), self.symbols[task]);
                 self.indexes[task] = shape.len();
                 self.counts[0][task] = distance(half, self.counts[0][task]);
                 self.counts[1][task] = distance(half, self.counts[1][task]);
@@ -181,11 +189,12 @@ impl<'a> Tile<'a> {
                 view.prefetch_half(self.offsets[task], Coding(self.codings[task]));
                 let count = self.headers[task].count(self.count_places[task]);
                 let centre = view.centre(self.ranks[task]);
-                self.ranks[task] = middle_rank(self.halves[task] / 2, centre, count);
+                self.ranks[task] = middle_rank(block_of(self.halves[task]), centre, count);
             },
         );
     }
 
+    /// Counts in the halves: all first levels, then all runs, and then the later levels.
     #[inline(always)]
     fn count(&mut self, simd: impl Simd, view: View<'_>, open: Tasks) {
         let codings = self.codings;
@@ -233,13 +242,15 @@ impl<'a> Tile<'a> {
         (self.index[task], self.indexes[task]) = (counting.index, counting.indexes);
     }
 
+    /// Adds the counts to the ranks at the middles. An interval takes its start from its first
+    /// task, and its end from its last.
     #[inline(always)]
     fn answer(&mut self, len: usize, searches: &mut [Search]) {
         in_vectors(
             len,
             #[inline(always)]
             |task| {
-                let (middle, side) = (self.ranks[task], self.halves[task] % 2);
+                let (middle, side) = (self.ranks[task], side_of(self.halves[task]));
                 self.counts[0][task] = middle.wrapping_add(outwards(side, self.counts[0][task]));
                 self.counts[1][task] = middle.wrapping_add(outwards(side, self.counts[1][task]));
             },

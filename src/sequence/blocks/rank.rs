@@ -1,12 +1,19 @@
 //! The extended rank of a symbol at both ends of one interval.
+//!
+//! An interval has one [`Part`] if it lies in one half, and otherwise one for each end. A part
+//! looks for its symbol in the header of its block, which leads to a [`Site`]. The rank at the
+//! middle of that block and a [`Counting`] in the half then give the answer.
 
 use std::ops::Range;
 
-use super::header::{Coding, Header};
-use super::levels::{self, FIRST_BYTES};
-use super::view::{View, middle_rank, outwards};
-use super::{BLOCK, HALF, SUPERBLOCK_BLOCKS};
-use crate::bits::cpu::{Planes, Simd};
+use super::counting::Counting;
+use super::geometry::{
+    BLOCK, HALF, block_at, block_of, distance, half_at, middle_rank, outwards, side_of,
+    side_of_centre,
+};
+use super::header::Header;
+use super::view::View;
+use crate::bits::cpu::Simd;
 use crate::sequence::Search;
 
 /// How many blocks ahead a search for a block with some symbol prefetches.
@@ -43,25 +50,6 @@ pub(super) enum Lookup<'a> {
     Further,
 }
 
-/// The count of one index before two places of a half, on its way through the levels.
-#[derive(Clone, Copy)]
-pub(super) struct Counting {
-    /// Where the half starts, and later the next level.
-    pub(super) offset: u32,
-    /// The two places. In the end, how often the index occurs before each.
-    pub(super) counts: [u32; 2],
-    /// The index, less those that the levels so far have served.
-    pub(super) index: u32,
-    /// The number of the block's indexes, less the same.
-    pub(super) indexes: u32,
-}
-
-/// How far a position in the half with this number is from the middle of its block.
-#[inline(always)]
-pub(super) fn distance(half: u32, position: u32) -> u32 {
-    outwards(half % 2, position.wrapping_sub((half | 1).wrapping_mul(HALF as u32)))
-}
-
 impl<'a> View<'a> {
     /// Narrows one interval by each of `symbols` in turn. With no other query to wait with, it
     /// asks for all lines of a block at once.
@@ -93,29 +81,33 @@ impl<'a> View<'a> {
 
     #[inline(always)]
     fn prefetch_part(self, Part { search, .. }: Part) {
-        self.prefetch_block(self.offset(search.start / BLOCK as u32));
-        self.prefetch_centre(search.start / BLOCK as u32, search.symbol);
+        self.prefetch_block(self.offset(block_at(search.start)));
+        self.prefetch_centre(block_at(search.start), search.symbol);
     }
 
+    /// An interval, as far as it lies in the half in which it starts.
     #[inline(always)]
     pub(super) fn first_part(self, Search { symbol, start, end }: Search) -> Part {
-        let (end, last_of_half) = (end.min(self.len), start | (HALF as u32 - 1));
+        let end = end.min(self.len);
+        let last_of_half = start | (HALF as u32 - 1);
         let is_whole = end.saturating_sub(1) <= last_of_half;
         Part { search: Search::new(symbol, start..end.min(last_of_half.wrapping_add(1))), is_whole }
     }
 
-    /// The last position of an interval that its first part does not cover.
+    /// The last position of an interval, for one that its first part does not cover.
     #[inline(always)]
     pub(super) fn last_part(self, Search { symbol, end, .. }: Search) -> Part {
         let end = end.min(self.len);
         Part { search: Search::new(symbol, end.wrapping_sub(1)..end), is_whole: false }
     }
 
+    /// The extended ranks at both ends of a part.
     #[inline(always)]
     fn ranks(self, simd: impl Simd, part: Part) -> [u32; 2] {
-        let (mut lookup, mut block) = (self.look_up(simd, part), part.search.start / BLOCK as u32);
+        let mut lookup = self.look_up(simd, part);
+        let mut block = block_at(part.search.start);
         if let Lookup::Further = lookup {
-            self.announce_further(block);
+            self.prefetch_first_further(block);
         }
         let Site { half, ends, offset, header, index } = loop {
             match lookup {
@@ -124,13 +116,15 @@ impl<'a> View<'a> {
                 Lookup::Further => lookup = self.look_further(simd, &mut block, part.search.symbol),
             }
         };
-        let (shape, side) = (header.shape(), half % 2);
-        let centre = self.centre(self.centre_entry(half / 2, part.search.symbol));
-        let middle = middle_rank(half / 2, centre, header.count(shape.count_place(index)));
+        let (shape, side) = (header.shape(), side_of(half));
+        let centre = self.centre(self.centre_entry(block_of(half), part.search.symbol));
+        let from_centre = header.count(shape.count_place(index));
+        let middle = middle_rank(block_of(half), centre, from_centre);
         // The next step is most likely in the block of that rank. It loads while this one counts.
-        self.prefetch_block(self.offset(middle / BLOCK as u32));
+        self.prefetch_block(self.offset(block_at(middle)));
         let (start, coding) = shape.half(side);
-        let (offset, counts) = (offset.wrapping_add(start), ends.map(|end| distance(half, end)));
+        let offset = offset.wrapping_add(start);
+        let counts = ends.map(|end| distance(half, end));
         let mut counting = Counting { offset, counts, index, indexes: shape.len() };
         if coding.is_runs() {
             counting.read_runs(simd, self, coding);
@@ -147,97 +141,59 @@ impl<'a> View<'a> {
         if start >= end || symbol >= self.alphabet_size {
             return Lookup::Settled(0);
         }
-        match self.site(simd, start / HALF as u32, [start, end], symbol) {
+        match self.site(simd, half_at(start), [start, end], symbol) {
             Some(site) => Lookup::Found(site),
             None if part.is_whole => Lookup::Settled(0),
             None => Lookup::Further,
         }
     }
 
-    /// For a symbol that `block` lacks. Its rank stays the same up to the next block that has it
-    /// on the way to the superblock's centre, or else up to that centre. This looks at the next
-    /// block, and moves `block` there.
+    /// One step of the search for a symbol that `block` lacks.
+    ///
+    /// The symbol's rank stays the same up to the next block that has it on the way to the
+    /// superblock's centre, or else up to that centre. This looks at the next block, and moves
+    /// `block` there.
     #[inline(always)]
     pub(super) fn look_further(self, simd: impl Simd, block: &mut u32, symbol: u32) -> Lookup<'a> {
-        let (side, step) = away_from_centre(*block);
-        let next = block.wrapping_sub(step);
-        if away_from_centre(next).0 != side || next >= self.len.div_ceil(BLOCK as u32) {
+        let side = side_of_centre(*block);
+        let next = block.wrapping_sub(step_from_centre(*block));
+        if side_of_centre(next) != side || next >= self.len.div_ceil(BLOCK as u32) {
             return Lookup::Settled(self.centre(self.centre_entry(*block, symbol)));
         }
         *block = next;
         self.prefetch_further(next, FURTHER_AHEAD);
-        let site = self.site(simd, 2 * next + side, [(next + side) * BLOCK as u32; 2], symbol);
-        site.map_or(Lookup::Further, Lookup::Found)
+        // The wanted rank is that at the edge of `next` which faces away from the centre.
+        let (half, edge) = (2 * next + side, (next + side) * BLOCK as u32);
+        self.site(simd, half, [edge; 2], symbol).map_or(Lookup::Further, Lookup::Found)
     }
 
     /// Prefetches the first headers that [`Self::look_further`] will read after that of `block`.
     #[inline(always)]
-    pub(super) fn announce_further(self, block: u32) {
-        for distance in 1..=FURTHER_AHEAD {
-            self.prefetch_further(block, distance);
+    pub(super) fn prefetch_first_further(self, block: u32) {
+        for blocks in 1..=FURTHER_AHEAD {
+            self.prefetch_further(block, blocks);
         }
     }
 
+    /// Prefetches the header that is so many `blocks` nearer the centre than that of `block`.
     #[inline(always)]
-    fn prefetch_further(self, block: u32, distance: u32) {
-        let further = block.wrapping_sub(away_from_centre(block).1.wrapping_mul(distance));
-        self.prefetch_header(self.offset(further.min(self.len.saturating_sub(1) / BLOCK as u32)));
+    fn prefetch_further(self, block: u32, blocks: u32) {
+        let further = block.wrapping_sub(step_from_centre(block).wrapping_mul(blocks));
+        self.prefetch_header(self.offset(further.min(block_at(self.len.saturating_sub(1)))));
     }
 
+    /// The site for two positions of `half`, if its block has `symbol`.
     #[inline(always)]
     fn site(self, simd: impl Simd, half: u32, ends: [u32; 2], symbol: u32) -> Option<Site<'a>> {
-        let offset = self.offset(half / 2);
+        let offset = self.offset(block_of(half));
         let header = self.header(offset);
         let index = header.find(simd, symbol as u8)?.into();
         Some(Site { half, ends, offset, header, index })
     }
 }
 
-/// The side of its superblock's centre that a block is on, and the wrapping step away from it.
+/// What to add, wrapping, to `block` for the next block away from its superblock's centre.
 #[inline(always)]
-fn away_from_centre(block: u32) -> (u32, u32) {
-    let side = block / (SUPERBLOCK_BLOCKS / 2) % 2;
-    (side, outwards(side, 1))
-}
-
-impl Counting {
-    /// Reads the first level, and says whether another has to be read.
-    #[inline(always)]
-    pub(super) fn read_first_level(
-        &mut self,
-        simd: impl Simd,
-        view: View<'_>,
-        width: usize,
-    ) -> bool {
-        let planes = Planes::<FIRST_BYTES>::new(view.window(self.offset), FIRST_BYTES, width);
-        self.offset = self.offset.wrapping_add(planes.len() as u32);
-        self.read_level(simd, planes)
-    }
-
-    #[inline(always)]
-    pub(super) fn read_later_level(&mut self, simd: impl Simd, view: View<'_>) -> bool {
-        let planes;
-        (planes, self.offset) = view.later_level(self.offset);
-        self.read_level(simd, planes)
-    }
-
-    #[inline(always)]
-    pub(super) fn read_runs(&mut self, simd: impl Simd, view: View<'_>, coding: Coding) {
-        let code = coding.run_code();
-        self.counts =
-            simd.count_head(view.window(self.offset), code, code.head(self.index), self.counts);
-    }
-
-    #[inline(always)]
-    fn read_level<const BYTES: usize>(
-        &mut self,
-        simd: impl Simd,
-        planes: Planes<'_, BYTES>,
-    ) -> bool {
-        let code = planes.top_code().min(self.index);
-        self.counts = simd.count_code(planes, code, self.counts);
-        (self.index, self.indexes) = (self.index - code, self.indexes - code);
-        let is_left = self.counts[0] | self.counts[1] != 0;
-        levels::is_escape(planes, code, self.indexes > 1) & is_left
-    }
+fn step_from_centre(block: u32) -> u32 {
+    outwards(side_of_centre(block), 1)
 }

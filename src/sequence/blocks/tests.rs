@@ -1,5 +1,8 @@
+//! Blocks against a scan, with checks that the tests of `letters` share.
+
 use fastrand::Rng;
 
+use super::geometry::HALF;
 use super::*;
 use crate::bits::cpu::on_every_path;
 use crate::sequence::UNPACK_ALIGNMENT;

@@ -5,15 +5,20 @@
 //! through many short loops. Some only load, so that their cache misses overlap. Some only
 //! compute, so that the compiler turns them into vector code. And the halves are read in one loop
 //! for each kind of coding, which then needs no branch.
+//!
+//! Every closure is marked `#[inline(always)]`, because only inlined code is compiled for the
+//! chosen CPU. A `% TILE` or a `min(TILE)` changes no value, but spares a bounds check.
 
 use super::header::{CODINGS, Coding, WIDTHS};
 use crate::bits::cpu::Simd;
+use crate::bits::low_bits;
 
 /// The tasks in a tile.
 pub(super) const TILE: usize = 64;
 /// The 32-bit numbers in the widest vector.
 const LANES: usize = 16;
 
+/// One field of every task of a tile.
 pub(super) type Column<T = u32> = [T; TILE];
 
 /// Calls `compute` with the first `len` tasks, and with a few more to fill the last vector.
@@ -26,9 +31,25 @@ pub(super) fn in_vectors(len: usize, mut compute: impl FnMut(usize)) {
 
 /// Some tasks of a tile, a bit for each.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Tasks(pub(super) u64);
+pub(super) struct Tasks(u64);
 
 impl Tasks {
+    /// The first `len` tasks.
+    #[inline(always)]
+    pub(super) fn first(len: usize) -> Self {
+        Self(low_bits(len))
+    }
+
+    #[inline(always)]
+    pub(super) fn insert(&mut self, task: usize) {
+        self.0 |= 1 << task;
+    }
+
+    #[inline(always)]
+    pub(super) fn without(self, others: Self) -> Self {
+        Self(self.0 & !others.0)
+    }
+
     /// Calls `visit` with each task, and gives those for which it said true.
     #[inline(always)]
     pub(super) fn keep(self, mut visit: impl FnMut(usize) -> bool) -> Self {
@@ -80,6 +101,7 @@ impl Tasks {
         codings: &Column<u8>,
         mut visit: impl FnMut(usize, usize) -> bool,
     ) -> Self {
+        // A loop for each usual width lets the compiler unroll the planes. Its coding is one less.
         macro_rules! of_width {
             ($width:literal) => {
                 self.with_codings(simd, codings, $width - 1, $width).keep(
@@ -100,10 +122,8 @@ impl Tasks {
     #[inline(always)]
     fn with_codings(self, simd: impl Simd, codings: &Column<u8>, first: u8, end: u8) -> Self {
         let [low, high]: &[[u8; 32]; 2] = bytemuck::cast_ref(codings);
-        let (low, high) = (
-            simd.within_mask(low, first, end - first - 1),
-            simd.within_mask(high, first, end - first - 1),
-        );
+        let span = end - first - 1;
+        let (low, high) = (simd.within_mask(low, first, span), simd.within_mask(high, first, span));
         Self(self.0 & (u64::from(high) << 32 | u64::from(low)))
     }
 }

@@ -1,14 +1,19 @@
 //! Decoding whole blocks, which is many times faster than asking for each position.
 
+use super::Blocks;
+use super::geometry::{BLOCK, HALF, block_at};
 use super::header::Coding;
-use super::levels::{self, FIRST_BYTES};
+use super::levels;
 use super::view::View;
-use super::{BLOCK, Blocks, HALF};
-use crate::bits::cpu::{Planes, RunCode, Window};
+use crate::bits::cpu::{RunCode, Window};
 use crate::sequence::{UNPACK_ALIGNMENT, Unpack};
 
-/// A run is written in pieces of this many places, so it may write past its end.
+/// A run first writes this many places, whatever its length, since a fixed number is faster. The
+/// next run overwrites what is too much.
 const RUN_PIECE: usize = 32;
+
+/// Unpacking reads so much that it counts as a batch of this many queries, which is more than any.
+const EVERY_QUERY: usize = usize::MAX / 2;
 
 /// The index at each place of a half, and room for what is written past the last.
 type Indexes = [u8; HALF + RUN_PIECE];
@@ -16,9 +21,9 @@ type Indexes = [u8; HALF + RUN_PIECE];
 impl Unpack for Blocks {
     fn unpack(&self, start: usize, out: &mut [u8]) {
         const { assert!(UNPACK_ALIGNMENT.is_multiple_of(BLOCK)) };
-        let view = self.view(usize::MAX / 2);
+        let view = self.view(EVERY_QUERY);
         let (mut indexes, mut symbols) = ([0; HALF + RUN_PIECE], [0; BLOCK]);
-        for (block, out) in (start as u32 / BLOCK as u32..).zip(out.chunks_mut(BLOCK)) {
+        for (block, out) in (block_at(start as u32)..).zip(out.chunks_mut(BLOCK)) {
             let offset = view.offset(block);
             let header = view.header(offset);
             for (side, symbols) in (0..).zip(symbols.chunks_mut(HALF)) {
@@ -28,6 +33,7 @@ impl Unpack for Blocks {
                     *symbol = header.symbol(index);
                 }
             }
+            // The lower half is stored backwards.
             symbols[..HALF].reverse();
             out.copy_from_slice(&symbols[..out.len()]);
         }
@@ -40,9 +46,10 @@ impl View<'_> {
         if coding.is_runs() {
             return unpack_runs(self.window(offset), coding.run_code(), out);
         }
-        let first = Planes::<FIRST_BYTES>::new(self.window(offset), FIRST_BYTES, coding.width());
+        let (first, mut next) = self.first_level(offset, coding.width());
         first.codes(&mut out[..HALF]);
-        let (mut passed, mut next) = (first.top_code(), offset.wrapping_add(first.len() as u32));
+        // The indexes that the levels so far have served.
+        let mut passed = first.top_code();
         if !levels::is_escape(first, passed, passed as usize + 1 < index_count) {
             return;
         }
@@ -57,6 +64,7 @@ impl View<'_> {
             let planes;
             (planes, next) = self.later_level(next);
             planes.codes(&mut codes);
+            // Every place gets an index. One that escapes again is kept, and gets another later.
             let mut kept = 0;
             for (number, &code) in codes.iter().enumerate().take(count) {
                 let place = escaped[number];
@@ -72,7 +80,8 @@ impl View<'_> {
 fn unpack_runs(runs: &Window, code: RunCode, out: &mut Indexes) {
     let mut place = 0;
     for &byte in runs {
-        let (index, end) = (code.symbol(byte) as u8, HALF.min(place + code.split(byte).1 as usize));
+        let (index, len) = (code.symbol(byte) as u8, code.split(byte).1 as usize);
+        let end = HALF.min(place + len);
         out[place..][..RUN_PIECE].fill(index);
         if end > place + RUN_PIECE {
             out[place..end].fill(index);

@@ -1,13 +1,32 @@
 //! What the queries share: checked windows on the arrays, and the prefetching of them.
 
-use super::header::{CODINGS, Coding, Header};
-use super::levels::{self, LATER_BYTES};
-use super::{Blocks, SUPERBLOCK_BLOCKS};
-use crate::bits::cpu::{Planes, Window};
+use super::Blocks;
+use super::geometry::SUPERBLOCK_BLOCKS;
+use super::header::{CODINGS, Coding, Header, WIDTHS};
+use super::levels::{self, FIRST_BYTES, LATER_BYTES};
+use crate::bits::cpu::{CACHE_LINE, Planes, Window};
 use crate::store::{Reader, only_through_damage};
 
-/// The bytes of a cache line.
-const LINE: usize = 64;
+/// How far a usual header reaches, in bytes, and a usual block, in cache lines.
+const USUAL_HEADER_BYTES: usize = 56;
+const USUAL_BLOCK_LINES: usize = 7;
+/// The bytes of runs that are prefetched.
+const USUAL_RUN_BYTES: usize = 112;
+
+/// A half is prefetched at its start and after each of this many equal steps. A fixed number needs
+/// no branch, and a short half only names some lines twice.
+const PREFETCH_STEPS: usize = 4;
+/// For each coding, the bytes of such a step. It is at most a cache line, so that none is skipped.
+const STEP_BYTES: [u8; CODINGS] = {
+    let mut steps = [(USUAL_RUN_BYTES / PREFETCH_STEPS) as u8; CODINGS];
+    let mut width = 1;
+    while width <= WIDTHS as usize {
+        let step = width * FIRST_BYTES / PREFETCH_STEPS;
+        steps[width - 1] = if step < CACHE_LINE { step as u8 } else { CACHE_LINE as u8 };
+        width += 1;
+    }
+    steps
+};
 
 /// The arrays, in a form that a hot loop keeps at hand.
 #[derive(Clone, Copy)]
@@ -20,7 +39,8 @@ pub(super) struct View<'a> {
 }
 
 impl Blocks {
-    /// The view for a batch of so many `queries`.
+    /// The view for a batch of so many `queries`. A large batch has the checksums of whole arrays
+    /// compared at once, and 0 leaves each page to its first use.
     #[inline(always)]
     pub(super) fn view(&self, queries: usize) -> View<'_> {
         View {
@@ -40,6 +60,7 @@ impl<'a> View<'a> {
         self.offsets.at(block as usize)
     }
 
+    /// The header of the block that starts at `offset`.
     #[inline(always)]
     pub(super) fn header(self, offset: u32) -> Header<'a> {
         Header::new(self.array(offset))
@@ -50,7 +71,14 @@ impl<'a> View<'a> {
         self.array(offset)
     }
 
-    /// The level that starts at `offset`, and where the one after it starts.
+    /// The first level of the half at `offset`, and where the level after it starts.
+    #[inline(always)]
+    pub(super) fn first_level(self, offset: u32, width: usize) -> (Planes<'a, FIRST_BYTES>, u32) {
+        let planes = Planes::new(self.window(offset), FIRST_BYTES, width);
+        (planes, offset.wrapping_add(planes.len() as u32))
+    }
+
+    /// The later level that starts at `offset`, and where the one after it starts.
     #[inline(always)]
     pub(super) fn later_level(self, offset: u32) -> (Planes<'a, LATER_BYTES>, u32) {
         let (stride, width) = levels::shape(self.window(offset)[0]);
@@ -78,34 +106,28 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub(super) fn prefetch_header(self, offset: u32) {
         self.bytes.prefetch(offset as usize);
-        self.bytes.prefetch(offset as usize + LINE - 8);
+        self.bytes.prefetch(offset as usize + USUAL_HEADER_BYTES);
     }
 
     /// Prefetches all of a usual block, for a query that has no others to wait with.
     #[inline(always)]
     pub(super) fn prefetch_block(self, offset: u32) {
-        const USUAL_LINES: usize = 7;
-        (0..USUAL_LINES).for_each(|line| self.bytes.prefetch(offset as usize + line * LINE));
+        (0..USUAL_BLOCK_LINES)
+            .for_each(|line| self.bytes.prefetch(offset as usize + line * CACHE_LINE));
     }
 
     /// Prefetches the first level of a half, or its first runs.
     #[inline(always)]
     pub(super) fn prefetch_half(self, offset: u32, coding: Coding) {
-        // Five prefetches at even steps reach to the end without a branch.
-        const STEPS: [u8; CODINGS] = {
-            let mut steps = [28; CODINGS];
-            (steps[0], steps[1], steps[2]) = (16, 32, 48);
-            (steps[3], steps[4], steps[5], steps[6], steps[7]) = (64, 64, 64, 64, 64);
-            steps
-        };
-        let step = usize::from(STEPS[coding.number()]);
-        (0..5).for_each(|line| self.bytes.prefetch(offset as usize + line * step));
+        let bytes = usize::from(STEP_BYTES[coding.number()]);
+        (0..PREFETCH_STEPS + 1)
+            .for_each(|step| self.bytes.prefetch(offset as usize + step * bytes));
     }
 
     /// Prefetches the later level at `offset` if it `is_wanted`. Its first line is there already.
     #[inline(always)]
     pub(super) fn prefetch_level(self, offset: u32, is_wanted: bool) {
-        self.bytes.prefetch(offset as usize + LINE * usize::from(is_wanted));
+        self.bytes.prefetch(offset as usize + CACHE_LINE * usize::from(is_wanted));
     }
 
     /// The bytes from `offset` on. Only damage leads outside the array, and then they are zeros.
@@ -116,19 +138,6 @@ impl<'a> View<'a> {
             None => zeros(),
         }
     }
-}
-
-/// The extended rank at the middle of `block`, from that at the centre and the header's count.
-#[inline(always)]
-pub(super) fn middle_rank(block: u32, centre: u32, count: u32) -> u32 {
-    centre.wrapping_add(outwards(block / (SUPERBLOCK_BLOCKS / 2) % 2, count))
-}
-
-/// `amount` on side 1, the upper, and its wrapping negative on side 0.
-#[inline(always)]
-pub(super) fn outwards(side: u32, amount: u32) -> u32 {
-    let if_lower = side.wrapping_sub(1);
-    (amount ^ if_lower).wrapping_sub(if_lower)
 }
 
 #[cold]

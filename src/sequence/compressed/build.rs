@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::CompressedStore;
-use super::ranks::{self, FIRST_OF_LAST_CLASS, Ranks};
+use super::ranks::{self, FIRST_OF_LAST_CLASS, MOST_CODEWORD_BITS, Ranks};
 use crate::Result;
 use crate::bits::{Form, PackedInts, bit_width, low_bits};
 use crate::sequence::counting::count_smaller;
@@ -18,16 +18,16 @@ const DISTINCT_SHARE: usize = 16;
 /// The lean form goes on as far as one distinct block for this many symbols, or this many in all.
 const LEAN_DISTINCT_SHARE: usize = 32;
 const LEAN_DISTINCT: usize = 1 << 17;
-/// The widest block that a codeword can spell out.
-const MOST_SPELLED_BITS: usize = 31;
 
 /// The store that one length of blocks would give.
 struct Census {
+    /// A block has 2^this symbols.
     block_bits: usize,
     /// The blocks of the table, most frequent first.
     table: Vec<u64>,
     /// One more than the largest rank.
     rank_limit: usize,
+    /// The size of the store.
     bits: usize,
 }
 
@@ -87,7 +87,7 @@ impl Census {
         let (mut table_len, mut rank_limit) = (counted.len(), counted.len());
         // The blocks of the last class have codewords of one width. If that is nearly the width
         // of a block, they may as well be spelled out, which saves their part of the table.
-        let can_spell = block_width <= MOST_SPELLED_BITS && table_len > FIRST_OF_LAST_CLASS;
+        let can_spell = block_width <= MOST_CODEWORD_BITS && table_len > FIRST_OF_LAST_CLASS;
         if form == Form::Lean && can_spell {
             let spelled_limit = FIRST_OF_LAST_CLASS + (1 << block_width);
             if bits(FIRST_OF_LAST_CLASS, spelled_limit) < bits(table_len, rank_limit) {
@@ -124,6 +124,7 @@ impl CompressedStore {
         let best = lengths.map_while(|it| Census::new(form, &string, it)).min_by_key(|it| it.bits);
         let len = symbols.len();
         let Some(census) = best.filter(|best| best.bits < len * width) else {
+            // No length saves anything, so the symbols are packed as they are.
             let table = PackedInts::with_largest(low_bits(width), blocks(&string, 0));
             return Ok(Self { table, ranks: None, block_bits: 0, len, alphabet_size });
         };

@@ -23,9 +23,9 @@ const MOST_BLOCK_BITS: usize = 6;
 /// three times: for the lengths, the codeword and the table.
 ///
 /// The paper's blocks have `log_σ(n) / 2` symbols. Here the length is the power of two that gives
-/// the smallest store, among those that leave at most one distinct block for 32 symbols. Rare
-/// blocks are spelled out if that is shorter than a rank and an entry in the table, and a string
-/// that does not compress is packed plainly. [`Gor`] has an example.
+/// the smallest store, among those that leave few distinct blocks: about one for 32 symbols, or
+/// 2^17 if that is more. Rare blocks are spelled out if that is shorter than a rank and an entry in
+/// the table, and a string that does not compress is packed plainly. [`Gor`] has an example.
 ///
 /// [`Gor`]: super::Gor
 #[derive(Clone, Debug)]
@@ -73,8 +73,10 @@ impl CompressedStore {
         (block >> (within * width) & low_bits(width)) as u32
     }
 
-    /// Each pass starts the loads of the next, and leaves what it has found in the slot, above the
-    /// lowest [`MOST_BLOCK_BITS`] of the position.
+    /// Replaces each position by its symbol, in passes that each start the loads of the next.
+    ///
+    /// To need no other memory, a pass leaves what it has found in the position's slot. Only the
+    /// lowest [`MOST_BLOCK_BITS`] of the position stay there, which say where in its block it lies.
     #[inline(always)]
     fn access_in_passes(&self, slots: &mut [usize]) {
         let Some(ranks) = &self.ranks else {

@@ -1,7 +1,9 @@
 //! Codewords of any length, each found in constant time.
+//!
+//! Here the *rank* of a block is its place in the table of blocks, which is in order of frequency.
 
 use crate::Result;
-use crate::bits::{BitArray, BitWriter, bit_width, low_bits};
+use crate::bits::{BYTE_ONES, BitArray, BitWriter, bit_width, low_bits};
 use crate::store::{Decoder, Encoder, Slice, Stored};
 
 /// The blocks from one near pointer to the next, and from one far pointer to the next.
@@ -12,7 +14,10 @@ pub(super) const CLASS_BITS: usize = 4;
 const CLASSES_PER_WORD: usize = 64 / CLASS_BITS;
 /// The class of all long codewords. They share one width, which may be more than this.
 const LAST_CLASS: usize = (1 << CLASS_BITS) - 1;
+/// The first rank of that class. Class `c` starts at rank `2^c - 1`.
 pub(super) const FIRST_OF_LAST_CLASS: usize = (1 << LAST_CLASS) - 1;
+/// No codeword is longer, so that a near pointer fits 16 bits.
+pub(super) const MOST_CODEWORD_BITS: usize = 31;
 
 /// The rank of each block, in the bits that it needs, and 4.5 bits to find it by.
 #[derive(Clone, Debug)]
@@ -72,9 +77,8 @@ impl Ranks {
             let class = class_of(rank as usize);
             let word = &mut classes[block / NEAR][block % NEAR / CLASSES_PER_WORD];
             *word |= (class as u64) << (block % CLASSES_PER_WORD * CLASS_BITS);
-            let first_of_class = low_bits(class);
-            codewords
-                .push_field(u64::from(rank) - first_of_class, codeword_width(class, extra_bits));
+            let place_in_class = u64::from(rank) - low_bits(class);
+            codewords.push_field(place_in_class, codeword_width(class, extra_bits));
         }
         let (classes, near, far) = (classes.into(), near.into(), far.into());
         Self { classes, near, far, codewords: codewords.finish(), extra_bits }
@@ -96,8 +100,9 @@ impl Ranks {
     #[inline(always)]
     pub(super) fn find(&self, block: usize) -> Codeword {
         let [low, high] = self.classes.at(block / NEAR);
-        let (classes, passed) =
-            (u128::from(high) << 64 | u128::from(low), block % NEAR * CLASS_BITS);
+        let classes = u128::from(high) << 64 | u128::from(low);
+        // The classes of the blocks between the near pointer and this one.
+        let passed = block % NEAR * CLASS_BITS;
         let before = classes & ((1 << passed) - 1);
         let mut start = self.far.at(block / FAR).wrapping_add(self.near.at(block / NEAR).into());
         for word in [before as u64, (before >> 64) as u64] {
@@ -110,13 +115,11 @@ impl Ranks {
     /// The bits of the codewords whose classes are the half bytes of `word`.
     #[inline(always)]
     fn total_width(&self, word: u64) -> u64 {
-        /// A one in every byte. Multiplying by it sums the bytes in the highest.
-        const ONES: u64 = 0x0101_0101_0101_0101;
-        let pairs = (word & (0x0f * ONES)) + (word >> CLASS_BITS & (0x0f * ONES));
-        let sum = pairs.wrapping_mul(ONES) >> 56;
+        let pairs = (word & (0x0f * BYTE_ONES)) + (word >> CLASS_BITS & (0x0f * BYTE_ONES));
+        let sum = pairs.wrapping_mul(BYTE_ONES) >> (u64::BITS - u8::BITS);
         // The last class is the one with all four bits set.
         let two_set = word & word >> 1;
-        let four_set = two_set & two_set >> 2 & (0x11 * ONES);
+        let four_set = two_set & two_set >> 2 & (0x11 * BYTE_ONES);
         sum + u64::from(four_set.count_ones()) * self.extra_bits as u64
     }
 
@@ -130,6 +133,7 @@ impl Ranks {
         }
     }
 
+    /// The rank that a codeword stands for.
     #[inline(always)]
     pub(super) fn rank(&self, Codeword { start, class }: Codeword) -> usize {
         let codeword = self.codewords.field(start, codeword_width(class, self.extra_bits));
@@ -152,7 +156,7 @@ impl Stored for Ranks {
             near: input.get()?,
             far: input.get()?,
             codewords: input.get()?,
-            extra_bits: input.number_up_to(31 - LAST_CLASS)?,
+            extra_bits: input.number_up_to(MOST_CODEWORD_BITS - LAST_CLASS)?,
         })
     }
 }

@@ -32,6 +32,7 @@ impl Counts {
         match self {
             Self::Unary(bits) => {
                 let zero = bits.finish_select::<false>(selection);
+                // The next zero is usually within a word, which saves a second select.
                 let next = match bits.bits().field(zero + 1, 64).trailing_ones() {
                     64 => bits.select0(cell + 1),
                     count => zero + 1 + count as usize,
@@ -52,6 +53,7 @@ impl Counts {
         self.finish(cell, self.start(cell))
     }
 
+    /// The cell that has this item.
     pub(super) fn cell_of(&self, item: usize) -> usize {
         match self {
             Self::Unary(bits) => bits.select1(item).saturating_sub(item + 1),

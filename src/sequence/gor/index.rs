@@ -1,7 +1,7 @@
 //! The parts of the succinct index, and how they are built.
 
 use super::counts::{Counts, CountsWriter};
-use super::{GorOptions, GorVariant};
+use super::options::{GorOptions, GorVariant};
 use crate::Result;
 use crate::bits::monotone_hash::{HashWriter, MonotoneHash};
 use crate::bits::{Form, Shortcuts, ShortcutsWriter, bit_width};
@@ -31,6 +31,7 @@ pub(crate) struct SuccinctIndex {
     pub(super) by_chunk: Counts,
     /// For each cell of `by_chunk`, the set of its places.
     pub(super) hash: MonotoneHash,
+    /// They invert the permutation, which leads from an index back to its position.
     pub(super) shortcuts: Shortcuts,
     /// These two follow from the form, the length and the alphabet size.
     pub(super) chunk_bits: usize,
@@ -65,6 +66,7 @@ impl SuccinctIndex {
         let (len, alphabet_size) = (string.len(), string.alphabet_size());
         let (chunk_bits, chunks) = chunking(form, len, alphabet_size);
         let size = alphabet_size as usize;
+        // For each symbol, the extended rank of its first occurrence in the chunks to come.
         let mut next_rank = vec![0; size];
         (0..len).for_each(|position| next_rank[string.access(position) as usize] += 1);
         counts_to_starts(&mut next_rank);
@@ -87,6 +89,7 @@ impl SuccinctIndex {
                 next_index[symbol] += 1;
             }
 
+            // The sort has left each symbol's entry at the end of its cell.
             let mut start = 0;
             for (symbol, &end) in next_index.iter().enumerate() {
                 let (end, rank) = (end as usize, next_rank[symbol] as usize);

@@ -1,7 +1,8 @@
-//! The succinct index of Grossi, Orlandi and Raman, *Optimal Trade-Off for Succinct String Indexes*.
+//! The index of Grossi, Orlandi and Raman, *Optimal Trade-Off for Succinct String Indexes*.
 
 mod counts;
 mod index;
+mod options;
 mod permutation;
 mod rank;
 mod steps;
@@ -12,49 +13,7 @@ use crate::bits::{BitVector, Form};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 use crate::{Error, ErrorKind, Result};
 pub(crate) use index::SuccinctIndex;
-
-/// The two structures of Theorem 5.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum GorVariant {
-    /// A trie over every position, which takes up to log log σ bits a symbol. A rank takes at most
-    /// t probes.
-    #[default]
-    A,
-    /// A trie over every fourth position, and about 3 bits a symbol to tell the others apart. That
-    /// is slightly smaller on a large alphabet, and larger on a small one. A rank takes at most 3t probes, and more time for each.
-    B,
-}
-
-/// What shapes a [`Gor`] index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct GorOptions {
-    probes: u32,
-    variant: GorVariant,
-}
-
-impl GorOptions {
-    /// The default t.
-    pub const DEFAULT_PROBES: u32 = 8;
-
-    /// Sets the paper's t, which is at least 1. A larger t is smaller and slower, up to about σ.
-    #[must_use]
-    pub fn probes(self, probes: u32) -> Self {
-        Self { probes, ..self }
-    }
-
-    /// Sets the variant.
-    #[must_use]
-    pub fn variant(self, variant: GorVariant) -> Self {
-        Self { variant, ..self }
-    }
-}
-
-impl Default for GorOptions {
-    fn default() -> Self {
-        Self { probes: Self::DEFAULT_PROBES, variant: GorVariant::A }
-    }
-}
+pub use options::{GorOptions, GorVariant};
 
 /// Rank and select over any store, which it reaches only through [`Access`]: Theorem 5 of Grossi,
 /// Orlandi and Raman. Over a [`CompressedStore`] it is their Corollary 2.
@@ -106,7 +65,7 @@ impl Default for GorOptions {
 pub struct Gor<S> {
     store: S,
     index: SuccinctIndex,
-    /// The positions at which a run starts. A BWT, which nothing asks for them, goes without.
+    /// The positions at which a run starts. A BWT goes without, as no query of it needs them.
     runs: Option<BitVector>,
 }
 
@@ -123,9 +82,9 @@ impl<S: Access> Gor<S> {
         check(&store)?;
         let mut last = None;
         let starts_run = |symbol| last.replace(symbol) != Some(symbol);
-        let runs = (0..store.len()).map(|at| store.access(at)).map(starts_run).collect();
-        let (index, runs) =
-            (SuccinctIndex::in_form(Form::Lean, &store, options), Some(BitVector::new(runs)));
+        let run_starts = (0..store.len()).map(|at| store.access(at)).map(starts_run).collect();
+        let index = SuccinctIndex::in_form(Form::Lean, &store, options);
+        let runs = Some(BitVector::new(run_starts));
         Ok(Self { store, index, runs })
     }
 
@@ -214,7 +173,8 @@ impl<S: Access> Sequence for Gor<S> {
 
     fn successor_not(&self, symbol: u32, start: usize) -> Option<usize> {
         let is_in_run = start < self.len() && self.access(start) == symbol;
-        Some(if is_in_run { self.run_around(start).1 } else { start }).filter(|&it| it < self.len())
+        let found = if is_in_run { self.run_around(start).1 } else { start };
+        (found < self.len()).then_some(found)
     }
 }
 

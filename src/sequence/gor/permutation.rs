@@ -3,7 +3,7 @@
 //! Each is written for a batch, as passes that start the loads of the next pass. A single query is
 //! a batch of one.
 
-use super::SuccinctIndex;
+use super::index::SuccinctIndex;
 use crate::bits::Selection;
 use crate::bits::cpu::accelerated;
 use crate::bits::monotone_hash::Keys;
@@ -39,6 +39,7 @@ impl Probe {
         Self { position, ..Self::default() }
     }
 
+    /// The start of an inverse. It begins at the target itself, which lies on the same cycle.
     #[inline(always)]
     pub(super) fn seeking(target: u32, owner: usize) -> Self {
         Self { target, owner: owner as u32, ..Self::at(target) }
@@ -46,16 +47,19 @@ impl Probe {
 }
 
 impl SuccinctIndex {
+    /// A position, counted from the start of its chunk.
     #[inline(always)]
     pub(super) fn place(&self, position: u32) -> u32 {
         position & ((1 << self.chunk_bits) - 1)
     }
 
+    /// The number of a cell in `by_chunk`.
     #[inline(always)]
     pub(super) fn chunk_cell(&self, symbol: u32, chunk: u32) -> usize {
         chunk as usize * self.alphabet_size as usize + symbol as usize
     }
 
+    /// The number of a cell in `by_symbol`.
     #[inline(always)]
     pub(super) fn symbol_cell(&self, symbol: u32, chunk: u32) -> usize {
         symbol as usize * self.chunks + chunk as usize
@@ -69,6 +73,7 @@ impl SuccinctIndex {
         queries: &mut [T],
         parts: impl Fn(&mut T) -> (&mut Keys, u32),
     ) {
+        // A bit for each lane that has not come to its bucket.
         let mut open = 0u64;
         for (lane, query) in queries.iter_mut().enumerate() {
             open |= u64::from(!self.hash.is_bucket(*parts(query).0)) << lane;
@@ -98,6 +103,7 @@ impl SuccinctIndex {
         self.hash_all(probes);
     }
 
+    /// Fills in the rank of each probe, whose symbol is known.
     fn hash_all(&self, probes: &mut [Probe]) {
         let cell = |it: &Probe| self.chunk_cell(it.symbol, it.position >> self.chunk_bits);
         accelerated(
@@ -146,6 +152,7 @@ impl SuccinctIndex {
         for _ in 0..self.shortcuts.step() {
             self.take_shortcuts(probes);
             self.evaluate(string, probes);
+            // The probes that have not met their target go on, and move to the front.
             let mut searching = 0;
             for lane in 0..probes.len() {
                 let index = probes[lane].set.start.wrapping_add(probes[lane].rank);
@@ -167,6 +174,7 @@ impl SuccinctIndex {
         }
     }
 
+    /// Moves back each probe that stands at a shortcut and has not taken one yet.
     fn take_shortcuts(&self, probes: &mut [Probe]) {
         let last = self.len.saturating_sub(1);
         accelerated(

@@ -1,13 +1,14 @@
 //! Rank and select.
 
-use super::SuccinctIndex;
+use super::index::SuccinctIndex;
 use super::permutation::{LANES, Probe};
 use crate::bits::Selection;
 use crate::bits::cpu::accelerated;
 use crate::bits::monotone_hash::{Keys, Ranking};
 use crate::sequence::Access;
 
-/// One extended rank.
+/// One extended rank on its way. It is asked, then *started* without a probe, and then *finished*
+/// by the selects that its predecessor search wants.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Rank {
     symbol: u32,
@@ -58,7 +59,8 @@ impl SuccinctIndex {
         self.hash.wanted(rank.ranking).is_none()
     }
 
-    /// Finishes started ranks: Lemma 6 on the symbol's places in the chunk, with select for S.
+    /// Finishes started ranks: Lemma 6 on the symbol's places in the chunk, with a select to fetch
+    /// each key that it wants.
     pub(super) fn finish_ranks(&self, string: &impl Access, ranks: &mut [Rank]) {
         let mut probes = Vec::new();
         loop {

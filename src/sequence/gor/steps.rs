@@ -26,8 +26,9 @@ const MOST_PROBES_SPARED: usize = 32;
 const EDGES_FACTOR: usize = 8;
 
 impl Gor<CompressedStore> {
-    /// Makes intervals of rows from searches that start at an occurrence of their symbol, and are
-    /// as long as their result. One probe each. An empty search stays as it is.
+    /// Turns what reading has found into extended ranks, at one probe each. A search comes in
+    /// starting at the first occurrence of its symbol, and with the number of occurrences for its
+    /// length. An empty one stays as it is.
     fn extend_all(&self, searches: &mut [Search]) {
         let mut found: Vec<_> = searches.iter_mut().filter(|search| !search.is_empty()).collect();
         let mut probes: Vec<_> = found.iter().map(|search| Probe::at(search.start)).collect();
@@ -83,7 +84,8 @@ impl Gor<CompressedStore> {
         self.index.finish_ranks(&self.store, ranks);
     }
 
-    /// Leaves in `short` the searches that are better read.
+    /// Narrows `searches` by a rank at each end. Those that would need a select and are cheaper to
+    /// read are added to `short` instead.
     fn narrow_long<'a>(&self, searches: Vec<&'a mut Search>, short: &mut Vec<&'a mut Search>) {
         let ask = |search: &Search, end: u32| self.index.ask(search.symbol, end as usize);
         let mut ranks: Vec<_> =

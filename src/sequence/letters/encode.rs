@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-use super::line::{self, Line, Mask, SIDE};
-use super::{GROUP, GROUP_LEN, LETTERS, LINE, Letters, OTHER, letters_by_symbol};
-use crate::bits::cpu::lowest_bits;
+use super::line::{self, LETTERS, Line, Mask, SET_BYTES, SIDE};
+use super::{GROUP, GROUP_LEN, LINE, LetterTable, Letters, OTHER, letters_by_symbol};
+use crate::bits::lowest_bits;
 use crate::sequence::blocks::Blocks;
 use crate::sequence::counting::count_smaller;
 
@@ -38,16 +38,18 @@ impl Letters {
         }
         let lines = symbols.chunks(LINE as usize);
         let sample = lines.clone().step_by(lines.len() / SAMPLED_LINES + 1);
-        let mut counts = [0; 256];
+        let mut counts = [0; Blocks::MAX_ALPHABET as usize];
         sample.clone().flatten().for_each(|&symbol| counts[symbol as usize] += 1);
         let chosen = most_frequent(alphabet_size, |symbol| counts[symbol]);
         let letters = letters_by_symbol(chosen);
         let has_others = |line: &&[u32]| line.iter().any(|&it| letters[it as usize] == OTHER);
         let total: usize = counts.iter().sum();
         let runs: usize = sample.clone().map(|line| line.chunk_by(|a, b| a == b).count()).sum();
-        chosen.iter().all(|&symbol| counts[usize::from(symbol)] * RAREST_LETTER >= total)
-            && runs * LONGEST_MEAN_RUN >= total
-            && sample.clone().filter(has_others).count() * LINES_PER_MASK <= sample.count()
+        let is_common = |&symbol: &u8| counts[usize::from(symbol)] * RAREST_LETTER >= total;
+        let has_short_runs = runs * LONGEST_MEAN_RUN >= total;
+        let has_few_masks =
+            || sample.clone().filter(has_others).count() * LINES_PER_MASK <= sample.clone().count();
+        chosen.iter().all(is_common) && has_short_runs && has_few_masks()
     }
 
     /// Whether the structure works for an alphabet of this size, well or not.
@@ -63,12 +65,14 @@ impl Letters {
         let line_count = sequence.len() / LINE as usize + 1;
         let pack = |group: &usize| {
             let rest = &sequence[group * GROUP_LEN..];
-            Group::new(rest, (line_count - group * GROUP as usize).min(GROUP as usize), &letters)
+            let lines_left = line_count - group * GROUP as usize;
+            Group::new(rest, lines_left.min(GROUP as usize), &letters)
         };
         let (mut lines, mut groups) = (Vec::with_capacity(line_count), Vec::new());
         let (mut masks, mut masks_before, mut others) = (Vec::new(), Vec::new(), Vec::new());
         let mut ranks = symbols.map(|symbol| smaller[usize::from(symbol)]);
-        for wave in Vec::from_iter(0..line_count.div_ceil(GROUP as usize)).chunks(WAVE) {
+        let group_numbers = Vec::from_iter(0..line_count.div_ceil(GROUP as usize));
+        for wave in group_numbers.chunks(WAVE) {
             for mut group in wave.par_iter().map(pack).collect::<Vec<_>>() {
                 groups.push(ranks);
                 masks_before.push(masks.len() as u32);
@@ -92,6 +96,7 @@ impl Letters {
     }
 }
 
+/// The symbols that become the letters. Of two with the same count, the smaller comes first.
 fn most_frequent(alphabet_size: u32, count: impl Fn(usize) -> usize) -> [u8; LETTERS] {
     let mut symbols = Vec::from_iter(0..alphabet_size as usize);
     symbols.sort_by_key(|&symbol| Reverse(count(symbol)));
@@ -101,16 +106,16 @@ fn most_frequent(alphabet_size: u32, count: impl Fn(usize) -> usize) -> [u8; LET
 impl Group {
     /// Packs so many lines from the start of `symbols`. The last line of all is filled up with the
     /// first letter, which the counts treat as real.
-    fn new(mut symbols: &[u32], line_count: usize, letters: &[u8; 256]) -> Self {
+    fn new(mut symbols: &[u32], line_count: usize, letters: &LetterTable) -> Self {
         let mut group = Self::default();
         for _ in 0..line_count {
             let of_line;
             (of_line, symbols) = symbols.split_at(symbols.len().min(LINE as usize));
+            // A code is the number of a letter, or `OTHER`.
             let mut codes = [0; LINE as usize];
-            codes
-                .iter_mut()
-                .zip(of_line)
-                .for_each(|(code, &it)| *code = letters[it as usize % 256]);
+            for (code, &symbol) in codes.iter_mut().zip(of_line) {
+                *code = letters[symbol as usize % letters.len()];
+            }
             let has_others = codes.contains(&OTHER);
             if has_others {
                 let others = of_line.iter().zip(codes).filter(|&(_, code)| code == OTHER);
@@ -119,10 +124,10 @@ impl Group {
             let (lower, upper) = codes.split_at_mut(SIDE as usize);
             lower.reverse();
             let (lower_planes, lower_mask) = group.count_side(lower);
-            let counts = group.counts;
+            let at_middle = group.counts;
             let (upper_planes, upper_mask) = group.count_side(upper);
             let mask_number = has_others.then_some(group.masks.len());
-            group.lines.push(line::pack([lower_planes, upper_planes], counts, mask_number));
+            group.lines.push(line::pack([lower_planes, upper_planes], at_middle, mask_number));
             group.masks.extend(has_others.then(|| [lower_mask, upper_mask].map(u128::to_le_bytes)));
         }
         group
@@ -131,14 +136,16 @@ impl Group {
     /// Counts the letters of one side, and gives its two planes and its mask.
     fn count_side(&mut self, codes: &[u8]) -> ([u128; 2], u128) {
         let plane = |bit: u32| {
-            let mut bytes = [0; 16];
+            let mut bytes = [0; SET_BYTES];
             for (byte, eight) in bytes.iter_mut().zip(codes.as_chunks().0) {
                 *byte = lowest_bits(u64::from_le_bytes(*eight) >> bit);
             }
             u128::from_le_bytes(bytes)
         };
+        // Only the code of an other has its highest bit set.
         let mask = plane(OTHER.ilog2());
         let (low, high) = (plane(0) & !mask, plane(1) & !mask);
+        // The letters 1, 2 and 3 are counted. Letter 0 has the rest, but for the others.
         let later = [low & !high, high & !low, low & high].map(u128::count_ones);
         self.counts[0] += SIDE - mask.count_ones() - later.iter().sum::<u32>();
         self.counts[1..].iter_mut().zip(later).for_each(|(count, more)| *count += more);

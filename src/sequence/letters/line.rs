@@ -1,23 +1,38 @@
 //! The 64 bytes of a line.
 //!
 //! A line has two *sides* of 112 symbols, and the lower is stored backwards, so that a rank counts
-//! outwards from the middle. A side is two bit planes of 14 bytes: the low bits of its letters,
-//! and then the high bits. The lower side comes first. The last 8 bytes are a word of counts.
+//! outwards from the middle. A side is two bit planes: the low bits of its letters, and then the
+//! high bits. A set of a side's places is a `u128`, whose lowest bit is nearest the middle.
+//!
+//! | bytes | what |
+//! |---|---|
+//! | 14 and 14 | the planes of the lower side |
+//! | 14 and 14 | the planes of the upper side |
+//! | 8 | a little-endian *word* |
+//!
+//! | bits of the word | what |
+//! |---|---|
+//! | 14 a letter, the lowest | its count from the group's start to the line's middle |
+//! | 1 | whether the line has a mask |
+//! | 7 | if so, how many masks the group's earlier lines have |
 
 use std::hint::select_unpredictable as choose;
 
-use super::LETTERS;
+use crate::bits::cpu::CACHE_LINE;
 
+/// The number of letters: as many as two planes tell apart.
+pub(super) const LETTERS: usize = 4;
 /// The symbols on one side of the middle.
 pub(super) const SIDE: u32 = 112;
 const PLANE_BYTES: usize = SIDE as usize / 8;
-const WORD_AT: usize = 4 * PLANE_BYTES;
+const SIDE_BYTES: usize = 2 * PLANE_BYTES;
+const WORD_AT: usize = 2 * SIDE_BYTES;
+/// The bytes of a set of places, of which a plane fills only [`PLANE_BYTES`].
+pub(super) const SET_BYTES: usize = size_of::<u128>();
 
-/// The word starts with the count of each letter between the group's start and the line's middle.
+/// The bits of a count in the word, and the bits at which its other fields start.
 const COUNT_BITS: usize = 14;
-/// Then a bit says whether the line has a mask,
 const HAS_MASK_AT: usize = LETTERS * COUNT_BITS;
-/// and the rest count the masks of the group's earlier lines.
 const MASKS_BEFORE_AT: usize = HAS_MASK_AT + 1;
 
 /// `NEAREST[n]` has the bits of the `n` places nearest the middle.
@@ -30,20 +45,20 @@ static NEAREST: [u128; 128] = {
     masks
 };
 
-pub(super) type Line = [u8; 64];
+pub(super) type Line = [u8; CACHE_LINE];
 
 /// For the lower and the upper side, a bit for each place that holds another symbol than a letter.
-pub(super) type Mask = [[u8; 16]; 2];
+pub(super) type Mask = [[u8; SET_BYTES]; 2];
 
-/// A boundary between two symbols of a line, as it is reached from the middle.
+/// The point between two neighbouring symbols of a line, as it is reached from the middle.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct Boundary {
     pub(super) is_upper: bool,
     /// The symbols between it and the middle.
     distance: u32,
 }
 
-impl Place {
+impl Boundary {
     /// The boundary before the symbol with this number in its line.
     #[inline(always)]
     pub(super) fn before(symbol: u32) -> Self {
@@ -64,33 +79,55 @@ impl Place {
         choose(self.is_upper, count, count.wrapping_neg())
     }
 
+    /// How many symbols in a row, from the one after the boundary on, are among `places` of its
+    /// side.
+    #[inline(always)]
+    pub(super) fn run_among(self, places: u128) -> u32 {
+        if self.is_upper {
+            (places >> self.bit()).trailing_ones().min(SIDE - self.bit())
+        } else {
+            (places << (u128::BITS - 1 - self.bit())).leading_ones()
+        }
+    }
+
+    /// Whether the symbol after the boundary is among `places` of its side.
+    #[inline(always)]
+    pub(super) fn is_among(self, places: u128) -> bool {
+        places >> self.bit() & 1 == 1
+    }
+
     /// The letter after the boundary.
     #[inline(always)]
     pub(super) fn letter(self, line: &Line) -> usize {
-        let (byte, bit) = (self.bit() as usize % 128 / 8, self.bit() % 8);
-        let low = side_start(self.is_upper) + byte;
-        usize::from(line[low] >> bit & 1) + 2 * usize::from(line[low + PLANE_BYTES] >> bit & 1)
+        // The remainder changes nothing, but spares the bounds checks.
+        let (byte, bit) = (self.bit() as usize % (8 * SET_BYTES) / 8, self.bit() % 8);
+        let at = side_start(self.is_upper) + byte;
+        let (low, high) = (line[at] >> bit & 1, line[at + PLANE_BYTES] >> bit & 1);
+        usize::from(low) + 2 * usize::from(high)
     }
 }
 
+/// The byte of a line at which a side starts.
 #[inline(always)]
 fn side_start(is_upper: bool) -> usize {
-    usize::from(is_upper) * 2 * PLANE_BYTES
+    usize::from(is_upper) * SIDE_BYTES
 }
 
 /// The places of a side that hold `letter`. The bits past the side mean nothing.
 #[inline(always)]
 pub(super) fn places_of(line: &Line, is_upper: bool, letter: usize) -> u128 {
-    let plane = |bit: usize| {
+    // The places that agree with the letter in one bit: the plane, flipped unless that bit is set.
+    let agreeing = |bit: usize| {
         let start = side_start(is_upper) + bit * PLANE_BYTES;
-        let plane: u128 = bytemuck::pod_read_unaligned(&line[start..start + 16]);
+        let plane: u128 = bytemuck::pod_read_unaligned(&line[start..start + SET_BYTES]);
         let unless_set = (letter as u64 >> bit & 1).wrapping_sub(1);
         plane ^ (u128::from(unless_set) << 64 | u128::from(unless_set))
     };
-    plane(0) & plane(1)
+    agreeing(0) & agreeing(1)
 }
 
-/// Writes the one of `symbols` for the letter at each place of a side, from the middle outwards.
+/// Writes the symbols of a side to `out`, from the middle outwards. `symbols` has that of each
+/// letter.
 pub(super) fn unpack_side(line: &Line, is_upper: bool, symbols: [u8; LETTERS], out: &mut [u8]) {
     let (lows, highs) = line[side_start(is_upper)..].split_at(PLANE_BYTES);
     for ((eight, low), high) in out.as_chunks_mut::<8>().0.iter_mut().zip(lows).zip(highs) {
@@ -108,18 +145,20 @@ fn word(line: &Line) -> u64 {
 /// How often `letter` occurs between the start of the group and the middle of the line.
 #[inline(always)]
 pub(super) fn count(line: &Line, letter: usize) -> u32 {
-    (word(line) >> (letter % LETTERS * COUNT_BITS)) as u32 % (1 << COUNT_BITS)
+    let count_at = letter % LETTERS * COUNT_BITS;
+    (word(line) >> count_at) as u32 % (1 << COUNT_BITS)
 }
 
 /// If the line has a mask, how many of its group's masks come before it.
 #[inline(always)]
 pub(super) fn mask_number(line: &Line) -> Option<usize> {
-    (word(line) >> HAS_MASK_AT & 1 == 1).then(|| (word(line) >> MASKS_BEFORE_AT) as usize)
+    let has_mask = word(line) >> HAS_MASK_AT & 1 == 1;
+    has_mask.then(|| (word(line) >> MASKS_BEFORE_AT) as usize)
 }
 
 /// A line from the low and high plane of each side, its counts and its mask's number.
 pub(super) fn pack(planes: [[u128; 2]; 2], counts: [u32; LETTERS], mask: Option<usize>) -> Line {
-    let mut line = [0; 64];
+    let mut line = [0; CACHE_LINE];
     for (bytes, plane) in line.chunks_mut(PLANE_BYTES).zip(planes.as_flattened()) {
         bytes.copy_from_slice(&plane.to_le_bytes()[..PLANE_BYTES]);
     }

@@ -1,12 +1,17 @@
 //! A sequence that is nearly all four symbols, as DNA is: one cache miss a rank.
 //!
-//! The four most frequent symbols are the *letters*. A *line* is one cache line, at a computed
-//! address, that holds 224 symbols in two bits each and the count of each letter at its middle.
-//! The counts are relative to a *group* of 64 lines, which has a table of 32-bit ranks. That is
-//! 2.3 bits a symbol. The idea of one line a rank is that of QuadRank.
+//! The four most frequent symbols are the *letters*, and are numbered from 0 to 3. A *line* is one
+//! cache line, at a computed address, that holds 224 symbols in two bits each and the count of each
+//! letter at its middle. The counts are relative to a *group* of 64 lines, which has a table of
+//! 32-bit ranks. The idea of one line a rank is that of QuadRank.
+//!
+//! So the extended rank of a letter is the sum of three numbers: the group's, the line's, and a
+//! count between the middle and the position, which is subtracted below the middle. That takes 2.3
+//! bits a symbol. The groups are so few that they stay in the caches.
 //!
 //! The *others*, such as `N` and the separator, are kept aside. In their line they stand as the
-//! first letter, and a mask tells them from it. Their symbols, in order, are a [`Blocks`] sequence.
+//! first letter, and a *mask* tells them from it. A line that has one costs 32 more bytes and a
+//! second cache miss. The symbols of the others, in order, are a [`Blocks`] sequence.
 
 mod encode;
 mod line;
@@ -22,9 +27,8 @@ use super::{Access, Sequence, Steps};
 use crate::Result;
 use crate::bits::partition_point;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
-use line::{Line, Mask};
+use line::{LETTERS, Line, Mask};
 
-const LETTERS: usize = 4;
 /// The symbols in a line.
 const LINE: u32 = 2 * line::SIDE;
 /// The lines in a group.
@@ -33,6 +37,9 @@ const GROUP: u32 = 64;
 const GROUP_LEN: usize = (GROUP * LINE) as usize;
 /// Stands in place of a letter's number for any other symbol.
 const OTHER: u8 = u8::MAX;
+
+/// The letter of each symbol, or [`OTHER`].
+type LetterTable = [u8; Blocks::MAX_ALPHABET as usize];
 
 /// A sequence over 4 to 256 symbols.
 #[derive(Clone, Debug)]
@@ -45,19 +52,22 @@ pub(crate) struct Letters {
     masks: Slice<Mask>,
     /// For each group, the masks of the groups before it.
     masks_before: Slice<u32>,
+    /// The sequence without its letters.
     others: Blocks,
     /// For each symbol and one more, how many smaller ones the sequence has.
     smaller: Slice<u32>,
     /// The symbol of each letter.
     symbols: [u8; LETTERS],
-    /// The letter of each symbol, or [`OTHER`].
-    letters: Box<[u8; 256]>,
+    letters: Box<LetterTable>,
     len: u32,
 }
 
-fn letters_by_symbol(symbols: [u8; LETTERS]) -> Box<[u8; 256]> {
-    let mut letters = Box::new([OTHER; 256]);
-    (0..).zip(symbols).for_each(|(letter, symbol)| letters[usize::from(symbol)] = letter);
+/// The table that leads back from the symbol of each letter.
+fn letters_by_symbol(symbols: [u8; LETTERS]) -> Box<LetterTable> {
+    let mut letters = Box::new([OTHER; size_of::<LetterTable>()]);
+    for (letter, symbol) in (0..).zip(symbols) {
+        letters[usize::from(symbol)] = letter;
+    }
     letters
 }
 
@@ -90,6 +100,7 @@ impl Sequence for Letters {
 }
 
 impl Letters {
+    /// The number of the letter that `symbol` is, if it is one.
     #[inline(always)]
     fn letter(&self, symbol: u32) -> Option<usize> {
         let letter = usize::from(*self.letters.get(symbol as usize)?);

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::line::{self, Line, Place, SIDE};
-use super::{GROUP, LETTERS, LINE, Letters};
+use super::line::{self, Boundary, LETTERS, Line, SIDE};
+use super::{GROUP, LINE, Letters};
 use crate::bits::cpu::accelerated;
 use crate::sequence::{Search, Steps, Unpack, Walk};
 use crate::store::Reader;
@@ -16,6 +16,7 @@ const LOOKAHEAD: usize = 32;
 struct View<'a> {
     lines: Reader<'a, Line>,
     groups: Reader<'a, [u32; LETTERS]>,
+    /// For what is read less often.
     whole: &'a Letters,
 }
 
@@ -24,12 +25,13 @@ struct View<'a> {
 struct Spot<'a> {
     line: &'a Line,
     line_number: u32,
-    place: Place,
+    boundary: Boundary,
 }
 
 impl Steps for Letters {
     fn smaller(&self, symbol: u32) -> usize {
-        self.smaller.at((symbol as usize).min(self.smaller.len().wrapping_sub(1))) as usize
+        let last = self.smaller.len().wrapping_sub(1);
+        self.smaller.at((symbol as usize).min(last)) as usize
     }
 
     fn narrow(&self, batch: &mut [Search]) {
@@ -73,6 +75,7 @@ impl Steps for Letters {
         Some(self)
     }
 
+    /// A rank is one prefetched line wherever it lies, so sorting would only cost time.
     fn gains_from_order(&self) -> bool {
         false
     }
@@ -93,12 +96,15 @@ impl Steps for Letters {
         );
     }
 
+    /// Asks the others for those that lie in `range`, and tries each of the letters.
     fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
         let (view, first) = (self.view(0), out.len());
         let others = view.others_before(range.start)..view.others_before(range.end);
         if !others.is_empty() {
             self.others.narrow_all(others, out);
-            out[first..].iter_mut().for_each(|it| *it = it.moved(it.symbol, self.shift(it.symbol)));
+            for edge in &mut out[first..] {
+                *edge = edge.moved(edge.symbol, self.shift(edge.symbol));
+            }
         }
         let mut letters = self.symbols.map(|symbol| Search::new(symbol.into(), range.clone()));
         self.narrow(&mut letters);
@@ -125,16 +131,17 @@ impl Letters {
         (self.smaller(symbol) as u32).wrapping_sub(self.others.smaller(symbol) as u32)
     }
 
+    /// The extended ranks at both ends of a search whose symbol is no letter.
     #[cold]
     fn narrow_other(&self, Search { symbol, start, end }: Search) -> [u32; 2] {
         let view = self.view(0);
-        let found =
-            self.others.follow(&[symbol], view.others_before(start)..view.others_before(end));
-        let found = Search::new(symbol, found);
+        let among_others = view.others_before(start)..view.others_before(end);
+        let found = Search::new(symbol, self.others.follow(&[symbol], among_others));
         let Search { start, end, .. } = found.moved(symbol, self.shift(symbol));
         if found.is_empty() { [0; 2] } else { [start, end] }
     }
 
+    /// The step from a position that holds no letter.
     #[cold]
     fn advance_other(&self, position: u32) -> Walk {
         let mut batch = [Walk::at(self.others_before(position))];
@@ -157,33 +164,35 @@ impl<'a> View<'a> {
         self.lines.prefetch((position / LINE) as usize);
     }
 
+    /// The boundary before `position`, or the end of the sequence.
     #[inline(always)]
     fn spot(self, position: u32) -> Spot<'a> {
         let position = position.min(self.whole.len);
-        let line = self.lines.item((position / LINE) as usize).unwrap_or(&[0; 64]);
-        Spot { line, line_number: position / LINE, place: Place::before(position % LINE) }
+        let line = self.lines.item((position / LINE) as usize).unwrap_or(&[0; size_of::<Line>()]);
+        Spot { line, line_number: position / LINE, boundary: Boundary::before(position % LINE) }
     }
 
     /// The places on the side of `spot` that hold others.
     #[inline(always)]
-    fn others(self, Spot { line, line_number, place }: Spot<'_>) -> u128 {
-        line::mask_number(line).map_or(0, |it| self.whole.mask(line_number, it, place.is_upper))
+    fn others(self, Spot { line, line_number, boundary }: Spot<'_>) -> u128 {
+        line::mask_number(line).map_or(0, |it| self.whole.mask(line_number, it, boundary.is_upper))
     }
 
     /// The extended rank of a letter at the middle of the line of `spot`.
     #[inline(always)]
     fn middle_rank(self, spot: Spot<'_>, letter: usize) -> u32 {
         let group = self.groups.item((spot.line_number / GROUP) as usize);
-        group
-            .map_or(0, |ranks| ranks[letter % LETTERS])
-            .wrapping_add(line::count(spot.line, letter))
+        let at_group = group.map_or(0, |ranks| ranks[letter % LETTERS]);
+        at_group.wrapping_add(line::count(spot.line, letter))
     }
 
+    /// The extended rank of a letter at `position`.
     #[inline(always)]
     fn rank(self, position: u32, letter: usize) -> u32 {
         let spot = self.spot(position);
-        let places = line::places_of(spot.line, spot.place.is_upper, letter) & !self.others(spot);
-        self.middle_rank(spot, letter).wrapping_add(spot.place.correction(places))
+        let places =
+            line::places_of(spot.line, spot.boundary.is_upper, letter) & !self.others(spot);
+        self.middle_rank(spot, letter).wrapping_add(spot.boundary.correction(places))
     }
 
     #[inline(always)]
@@ -199,38 +208,29 @@ impl<'a> View<'a> {
     #[inline(always)]
     fn advance(self, Walk { position, run, .. }: Walk) -> Walk {
         let spot = self.spot(position);
-        let (others, letter) = (self.others(spot), spot.place.letter(spot.line));
-        if others != 0 && others >> spot.place.bit() & 1 == 1 {
+        let (others, letter) = (self.others(spot), spot.boundary.letter(spot.line));
+        if others != 0 && spot.boundary.is_among(others) {
             return self.whole.advance_other(position);
         }
-        let places = line::places_of(spot.line, spot.place.is_upper, letter) & !others;
+        let places = line::places_of(spot.line, spot.boundary.is_upper, letter) & !others;
         let left = self.whole.len.saturating_sub(position);
         Walk {
-            position: self.middle_rank(spot, letter).wrapping_add(spot.place.correction(places)),
+            position: self.middle_rank(spot, letter).wrapping_add(spot.boundary.correction(places)),
             symbol: self.whole.symbols[letter].into(),
-            run: if run > 1 { run_from(spot.place, places).min(left).max(1) } else { 1 },
+            run: if run > 1 { spot.boundary.run_among(places).min(left).max(1) } else { 1 },
         }
     }
 
     /// How many of the symbols before `position` are others: all that are no letter.
     fn others_before(self, position: u32) -> u32 {
         let spot = self.spot(position);
+        // The symbols before the middle of the line, less those of each letter.
         let mut at_middle = spot.line_number * LINE + SIDE;
         for (letter, symbol) in self.whole.symbols.into_iter().enumerate() {
             let smaller = self.whole.smaller(symbol.into()) as u32;
-            at_middle =
-                at_middle.wrapping_sub(self.middle_rank(spot, letter).wrapping_sub(smaller));
+            let letters = self.middle_rank(spot, letter).wrapping_sub(smaller);
+            at_middle = at_middle.wrapping_sub(letters);
         }
-        at_middle.wrapping_add(spot.place.correction(self.others(spot)))
-    }
-}
-
-/// How many symbols in a row, from the one after `place` on, are among `places` of its side.
-#[inline(always)]
-fn run_from(place: Place, places: u128) -> u32 {
-    if place.is_upper {
-        (places >> place.bit()).trailing_ones().min(SIDE - place.bit())
-    } else {
-        (places << (u128::BITS - 1 - place.bit())).leading_ones()
+        at_middle.wrapping_add(spot.boundary.correction(self.others(spot)))
     }
 }

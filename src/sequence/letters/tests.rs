@@ -1,3 +1,5 @@
+//! Letters against a scan, their size, and damage.
+
 use fastrand::Rng;
 
 use super::*;
@@ -20,7 +22,7 @@ fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32, spacing: usize)
 
 #[test]
 fn agrees_with_a_scan() {
-    let (rng, group) = (&mut Rng::with_seed(1), (GROUP * LINE) as usize);
+    let (rng, group) = (&mut Rng::with_seed(1), GROUP_LEN);
     let lens =
         [0, 1, 111, 112, 113, 223, 224, 225, 1000, group - 1, group, 2 * group + 300, 70_000];
     for len in lens {

@@ -41,15 +41,17 @@ impl Parts {
         let describe =
             |&symbol| Coded { symbol, smaller: smaller[symbol as usize], count: count(symbol) };
         let by_code: Vec<Coded> = order[..coded].iter().map(describe).collect();
+        // A class takes the byte of one symbol, so it makes room for one less than its size.
         let classes = coded.saturating_sub(shape.head_bytes).div_ceil(CLASS_SIZE - 1);
         let direct = coded.min(shape.head_bytes - classes);
 
         let rare_byte = (direct + classes) as u8;
+        // The order has served, and its memory now holds the numbers.
         let (mut bytes, mut numbers) = (vec![rare_byte; order.len()], order);
         for (code, coded) in by_code.iter().enumerate() {
             let byte = code.checked_sub(direct).map_or(code, |member| direct + member / CLASS_SIZE);
-            (bytes[coded.symbol as usize], numbers[coded.symbol as usize]) =
-                (byte as u8, code as u32);
+            bytes[coded.symbol as usize] = byte as u8;
+            numbers[coded.symbol as usize] = code as u32;
         }
         let rare = numbers.iter_mut().zip(&bytes).filter(|&(_, &byte)| byte == rare_byte);
         (0..).zip(rare).for_each(|(rank, (number, _))| *number = rank);
@@ -69,23 +71,22 @@ impl Parts {
             self.by_code[self.direct..].chunks(CLASS_SIZE).map(add_class).collect();
         let mut rare = Vec::with_capacity(symbols.len() - total(&self.by_code));
         for &symbol in symbols {
-            let Some(class) = usize::from(self.bytes[symbol as usize]).checked_sub(self.direct)
-            else {
-                continue;
-            };
+            let byte = usize::from(self.bytes[symbol as usize]);
+            let Some(class) = byte.checked_sub(self.direct) else { continue };
             let number = self.numbers[symbol as usize];
             match next.get_mut(class) {
                 Some(next) => {
                     members[*next] = ((number as usize - self.direct) % CLASS_SIZE) as u8;
                     *next += 1;
                 }
+                // The byte after those of the classes is that of the rare symbols.
                 None => rare.push(number),
             }
         }
         (members, rare)
     }
 
-    /// For each code: its symbol, and what turns an extended rank in its part into the true one.
+    /// For each code, its symbol and its shift.
     fn meanings(&self, head: &Blocks, members: &Blocks) -> Vec<[u32; 2]> {
         let mut ranks: Vec<_> =
             (0..CLASS_SIZE as u32).map(|it| members.smaller(it) as u32).collect();

@@ -24,6 +24,7 @@ pub(crate) struct Matrix {
     alphabet_size: u32,
 }
 
+/// The number of levels.
 fn height(alphabet_size: u32) -> usize {
     let bits = bit_width(alphabet_size.saturating_sub(1).into());
     bits.saturating_sub(1).div_ceil(DIGIT_BITS).max(1)

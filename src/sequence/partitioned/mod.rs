@@ -5,6 +5,10 @@
 //! symbols of a class apart. One last byte stands for every *rare* symbol, and the *tail* tells
 //! those apart. Members and tail are in the order of the head's extended rank, so one step in the
 //! head gives the position there.
+//!
+//! Each of the three *parts* gives extended ranks of its own. All occurrences of a symbol end up
+//! in one part and keep their order, so one number for each symbol, its *shift*, turns those into
+//! the extended ranks of the whole.
 
 mod build;
 mod matrix;
@@ -12,7 +16,7 @@ mod shape;
 mod steps;
 
 use super::blocks::Blocks;
-use super::{Access, Sequence, Steps};
+use super::{Access, Search, Sequence, Steps};
 use crate::Result;
 use crate::bits::BitVector;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
@@ -31,7 +35,9 @@ pub(crate) struct Partitioned<T> {
     head: Blocks,
     members: Blocks,
     tail: Option<T>,
+    /// How many symbols have a byte of their own in the head.
     direct: u32,
+    /// A class has 2^this symbols.
     class_bits: u32,
     /// Which symbols have a code.
     is_coded: BitVector,
@@ -39,16 +45,46 @@ pub(crate) struct Partitioned<T> {
     codes: Slice<u16>,
     /// For each coded symbol in order, and one more, the occurrences of the coded ones before it.
     coded_before: Slice<u32>,
-    /// For each code: its symbol, and what turns an extended rank in its part into the true one.
+    /// For each code, the two fields of its [`Meaning`].
     meanings: Slice<[u32; 2]>,
 }
 
-/// Where a symbol is told from all others.
+/// The part in which a symbol is told from all others.
 #[derive(Clone, Copy)]
 enum Home {
-    Head { code: u32 },
-    Members { code: u32 },
-    Tail { rare: u32, shift: u32 },
+    Head {
+        code: u32,
+    },
+    Members {
+        code: u32,
+    },
+    /// `rare` is the symbol's number among the rare ones, which is what the tail holds.
+    Tail {
+        rare: u32,
+        shift: u32,
+    },
+}
+
+/// What turns an answer of a part into one of the whole: the true symbol, and its shift.
+#[derive(Clone, Copy)]
+struct Meaning {
+    symbol: u32,
+    shift: u32,
+}
+
+impl Meaning {
+    /// The narrowed interval in the whole, from that in the symbol's part.
+    #[inline(always)]
+    fn interval(self, found: Search) -> Search {
+        found.moved(self.symbol, self.shift)
+    }
+}
+
+/// The head's extended ranks that stand for position 0 of the members, and for that of the tail.
+#[derive(Clone, Copy)]
+struct Starts {
+    members: u32,
+    tail: u32,
 }
 
 impl<T: Steps> Partitioned<T> {
@@ -62,13 +98,14 @@ impl<T: Steps> Partitioned<T> {
         self.head.alphabet_size().wrapping_sub(u32::from(self.tail.is_some()))
     }
 
-    /// The head's extended rank at which the members start, and that at which the tail does.
-    fn starts(&self) -> (u32, u32) {
-        (self.head.smaller(self.direct) as u32, self.head.smaller(self.rare_byte()) as u32)
+    fn starts(&self) -> Starts {
+        let members = self.head.smaller(self.direct) as u32;
+        Starts { members, tail: self.head.smaller(self.rare_byte()) as u32 }
     }
 
     #[inline(always)]
     fn home(&self, symbol: u32) -> Home {
+        // How many smaller symbols have a code. Without a tail all have, which saves a rank.
         let mut coded = symbol as usize;
         if self.tail.is_some() || coded >= self.codes.len() {
             coded = self.is_coded.rank1(coded);
@@ -88,18 +125,26 @@ impl<T: Steps> Partitioned<T> {
         (self.direct + (member >> self.class_bits), member % (1 << self.class_bits))
     }
 
-    /// The symbol and shift of a member of the class with this byte.
+    /// The meaning of a code.
     #[inline(always)]
-    fn member_meaning(&self, byte: u32, member: u32) -> [u32; 2] {
-        let code = self.direct + ((byte - self.direct) << self.class_bits) + member;
-        self.meanings.at(code as usize)
+    fn meaning(&self, code: u32) -> Meaning {
+        let [symbol, shift] = self.meanings.at(code as usize);
+        Meaning { symbol, shift }
     }
 
-    /// The symbol and shift of a symbol of the tail.
+    /// The meaning of a member of the class with this byte.
     #[inline(always)]
-    fn rare_meaning(&self, rare: u32) -> [u32; 2] {
+    fn member_meaning(&self, byte: u32, member: u32) -> Meaning {
+        self.meaning(self.direct + ((byte - self.direct) << self.class_bits) + member)
+    }
+
+    /// The meaning of a symbol of the tail. The tail is in symbol order, so its extended ranks lack
+    /// only the smaller symbols that have a code.
+    #[inline(always)]
+    fn rare_meaning(&self, rare: u32) -> Meaning {
         let symbol = self.is_coded.select0(rare as usize);
-        [symbol as u32, self.coded_before.at(symbol.wrapping_sub(rare as usize))]
+        let coded = symbol.wrapping_sub(rare as usize);
+        Meaning { symbol: symbol as u32, shift: self.coded_before.at(coded) }
     }
 }
 
@@ -128,9 +173,9 @@ impl<T: Steps> Sequence for Partitioned<T> {
             Home::Members { code } => {
                 let extended = self.extended_rank_of(symbol, rank)?;
                 let (byte, member) = self.split(code);
-                let extended = (extended as u32).wrapping_sub(self.meanings.at(code as usize)[1]);
+                let extended = (extended as u32).wrapping_sub(self.meaning(code).shift);
                 let position = self.members.select_extended(member, extended as usize)?;
-                self.head.select_extended(byte, position + self.starts().0 as usize)
+                self.head.select_extended(byte, position + self.starts().members as usize)
             }
             Home::Tail { rare, .. } => {
                 self.head.select(self.rare_byte(), self.tail()?.select(rare, rank)?)

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::{Home, Partitioned};
+use super::{Home, Meaning, Partitioned};
 use crate::bits::cpu::accelerated;
 use crate::sequence::{Search, Steps, Walk};
 
@@ -24,7 +24,8 @@ impl<Q, N> Onward<Q, N> {
 impl<T: Steps> Partitioned<T> {
     #[inline(always)]
     fn narrow_inlined(&self, batch: &mut [Search]) {
-        let (mut members, mut rare) = (Onward::new(), Onward::new());
+        // Each symbol is replaced by its byte in the head.
+        let (mut members, mut tail) = (Onward::new(), Onward::new());
         for (index, search) in batch.iter_mut().enumerate() {
             search.symbol = match self.home(search.symbol) {
                 Home::Head { code } => code,
@@ -32,39 +33,39 @@ impl<T: Steps> Partitioned<T> {
                     members.notes.push((index, code));
                     self.split(code).0
                 }
-                Home::Tail { rare: symbol, shift } => {
-                    rare.notes.push((index, [symbol, search.symbol, shift]));
+                Home::Tail { rare, shift } => {
+                    tail.notes.push((index, (rare, Meaning { symbol: search.symbol, shift })));
                     self.rare_byte()
                 }
             };
         }
         self.head.narrow(batch);
-        let (members_start, tail_start) = self.starts();
+        // Less the start of the next part, the head's answers are positions in that part.
+        let starts = self.starts();
         members.queries.extend(members.notes.iter().map(|&(index, code)| {
-            batch[index].moved(self.split(code).1, members_start.wrapping_neg())
+            batch[index].moved(self.split(code).1, starts.members.wrapping_neg())
         }));
-        rare.queries.extend(
-            rare.notes.iter().map(|&(index, [symbol, ..])| {
-                batch[index].moved(symbol, tail_start.wrapping_neg())
-            }),
+        tail.queries.extend(
+            tail.notes
+                .iter()
+                .map(|&(index, (rare, _))| batch[index].moved(rare, starts.tail.wrapping_neg())),
         );
-        // Right for the direct symbols. The others are overwritten, which is cheaper than a test.
+        // This is right for the direct symbols. The others are overwritten below, which is cheaper
+        // than a test.
         for search in batch.iter_mut() {
-            let [symbol, shift] = self.meanings.at(search.symbol as usize);
-            *search = search.moved(symbol, shift);
+            *search = self.meaning(search.symbol).interval(*search);
         }
         if !members.queries.is_empty() {
             self.members.narrow(&mut members.queries);
         }
         for (found, (index, code)) in members.queries.into_iter().zip(members.notes) {
-            let [symbol, shift] = self.meanings.at(code as usize);
-            batch[index] = found.moved(symbol, shift);
+            batch[index] = self.meaning(code).interval(found);
         }
-        if let Some(tail) = self.tail.as_ref().filter(|_| !rare.queries.is_empty()) {
-            tail.narrow(&mut rare.queries);
+        if let Some(part) = self.tail.as_ref().filter(|_| !tail.queries.is_empty()) {
+            part.narrow(&mut tail.queries);
         }
-        for (found, (index, [_, symbol, shift])) in rare.queries.into_iter().zip(rare.notes) {
-            batch[index] = found.moved(symbol, shift);
+        for (found, (index, (_, meaning))) in tail.queries.into_iter().zip(tail.notes) {
+            batch[index] = meaning.interval(found);
         }
     }
 
@@ -74,17 +75,17 @@ impl<T: Steps> Partitioned<T> {
             let Range { start, end } = part.follow(&[symbol], rows);
             (start < end).then(|| start.wrapping_add(shift)..end.wrapping_add(shift))
         };
-        let shift_of = |code: u32| self.meanings.at(code as usize)[1];
-        let (members_start, tail_start) = self.starts();
+        let shift_of = |code: u32| self.meaning(code).shift;
+        let starts = self.starts();
         match self.home(symbol) {
             Home::Head { code } => step(&self.head, code, rows, shift_of(code)),
             Home::Members { code } => {
                 let (class, member) = self.split(code);
-                let rows = step(&self.head, class, rows, members_start.wrapping_neg())?;
+                let rows = step(&self.head, class, rows, starts.members.wrapping_neg())?;
                 step(&self.members, member, rows, shift_of(code))
             }
             Home::Tail { rare, shift } => {
-                let rows = step(&self.head, self.rare_byte(), rows, tail_start.wrapping_neg())?;
+                let rows = step(&self.head, self.rare_byte(), rows, starts.tail.wrapping_neg())?;
                 step(self.tail()?, rare, rows, shift)
             }
         }
@@ -93,20 +94,20 @@ impl<T: Steps> Partitioned<T> {
     #[inline(always)]
     fn advance_inlined(&self, batch: &mut [Walk]) {
         self.head.advance(batch);
-        let (mut members, mut rare) = (Onward::new(), Onward::new());
-        let ((members_start, tail_start), rare_byte) = (self.starts(), self.rare_byte());
-        let settle = |walk: &mut Walk, found: Walk, [symbol, shift]: [u32; 2]| {
+        let (mut members, mut tail) = (Onward::new(), Onward::new());
+        let (starts, rare_byte) = (self.starts(), self.rare_byte());
+        let settle = |walk: &mut Walk, found: Walk, Meaning { symbol, shift }| {
             let position = found.position.wrapping_add(shift);
             *walk = Walk { position, symbol, run: walk.run.min(found.run) };
         };
         for (index, walk) in batch.iter_mut().enumerate() {
             if walk.symbol < self.direct {
-                settle(walk, *walk, self.meanings.at(walk.symbol as usize));
+                settle(walk, *walk, self.meaning(walk.symbol));
                 continue;
             }
             let (onward, start) = match walk.symbol < rare_byte {
-                true => (&mut members, members_start),
-                false => (&mut rare, tail_start),
+                true => (&mut members, starts.members),
+                false => (&mut tail, starts.tail),
             };
             let position = walk.position.wrapping_sub(start);
             onward.queries.push(Walk { position, ..*walk });
@@ -118,10 +119,10 @@ impl<T: Steps> Partitioned<T> {
         for (found, (index, byte)) in members.queries.into_iter().zip(members.notes) {
             settle(&mut batch[index], found, self.member_meaning(byte, found.symbol));
         }
-        if let Some(tail) = self.tail.as_ref().filter(|_| !rare.queries.is_empty()) {
-            tail.advance(&mut rare.queries);
+        if let Some(part) = self.tail.as_ref().filter(|_| !tail.queries.is_empty()) {
+            part.advance(&mut tail.queries);
         }
-        for (found, (index, _)) in rare.queries.into_iter().zip(rare.notes) {
+        for (found, (index, _)) in tail.queries.into_iter().zip(tail.notes) {
             settle(&mut batch[index], found, self.rare_meaning(found.symbol));
         }
     }
@@ -132,16 +133,18 @@ impl<T: Steps> Partitioned<T> {
         let from = |start: u32| found.start.wrapping_sub(start)..found.end.wrapping_sub(start);
         match self.tail() {
             _ if byte < self.direct => out.push(found),
-            Some(tail) if byte == self.rare_byte() => tail.narrow_all(from(self.starts().1), out),
-            _ => self.members.narrow_all(from(self.starts().0), out),
+            Some(tail) if byte == self.rare_byte() => {
+                tail.narrow_all(from(self.starts().tail), out)
+            }
+            _ => self.members.narrow_all(from(self.starts().members), out),
         }
         for edge in &mut out[first..] {
-            let [symbol, shift] = match byte {
-                _ if byte < self.direct => self.meanings.at(byte as usize),
+            let meaning = match byte {
+                _ if byte < self.direct => self.meaning(byte),
                 _ if byte == self.rare_byte() => self.rare_meaning(edge.symbol),
                 _ => self.member_meaning(byte, edge.symbol),
             };
-            *edge = edge.moved(symbol, shift);
+            *edge = meaning.interval(*edge);
         }
     }
 
@@ -149,9 +152,11 @@ impl<T: Steps> Partitioned<T> {
     /// count, so no member outdoes the first of its class, and no rare symbol the last code.
     fn most_of_one_symbol(&self, found: Search) -> u32 {
         let rows = found.end.wrapping_sub(found.start);
-        let [symbol, _] = match found.symbol {
+        let Meaning { symbol, .. } = match found.symbol {
             byte if byte < self.direct => return rows,
-            byte if byte == self.rare_byte() => self.meanings.at(self.codes.len().wrapping_sub(1)),
+            byte if byte == self.rare_byte() => {
+                self.meaning((self.codes.len() as u32).wrapping_sub(1))
+            }
             byte => self.member_meaning(byte, 0),
         };
         let coded = self.is_coded.rank1(symbol as usize);

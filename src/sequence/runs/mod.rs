@@ -62,6 +62,7 @@ impl Runs {
         Block::new(self.bytes.array(offset).unwrap_or(&[0; MOST_BYTES]))
     }
 
+    /// The symbol of a code: the one among whose extended ranks its base lies.
     #[inline(always)]
     fn symbol_of(&self, block: Block<'_>, code: u8) -> u32 {
         self.symbols.find(block.base(code)) as u32
@@ -73,6 +74,7 @@ impl Runs {
         self.symbols.start(symbol as usize)..self.symbols.start(symbol as usize + 1)
     }
 
+    /// One number for a symbol and a block, which sorts by the symbol first.
     fn holder_key(&self, symbol: u32, block: usize) -> u64 {
         u64::from(symbol) * self.blocks.len() as u64 + block as u64
     }

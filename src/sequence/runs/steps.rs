@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Runs;
-use crate::bits::cpu::accelerated;
+use crate::bits::cpu::{CACHE_LINE, accelerated};
 use crate::sequence::{Access, Search, Steps, Unpack, Walk};
 
 /// The queries whose loads overlap.
@@ -12,8 +12,7 @@ const LANES: usize = 16;
 const NEAR_BLOCKS: usize = 3;
 /// Blocks of this many bytes in all stay in the caches, in whatever order they are read.
 const CACHED_BYTES: usize = 8 << 20;
-/// The bytes of a cache line, and the lines that a usual block touches.
-const LINE: usize = 64;
+/// The cache lines that a usual block touches.
 const BLOCK_LINES: usize = 3;
 
 /// Where a position lies.
@@ -32,12 +31,12 @@ impl Runs {
         let number = self.blocks.find(position);
         let offset = self.offset(number);
         for line in 0..BLOCK_LINES {
-            self.bytes.prefetch(offset + line * LINE);
+            self.bytes.prefetch(offset + line * CACHE_LINE);
         }
         Spot { number, offset, place: position.wrapping_sub(self.blocks.start(number)) as u16 }
     }
 
-    /// The spots of both ends of positions, of which there must be some. The end lies in the block
+    /// The spots of both ends of a range that is not empty. The end counts as a place in the block
     /// of the last position.
     #[inline(always)]
     fn spots(&self, Range { start, end }: Range<u32>) -> [Spot; 2] {
@@ -150,6 +149,7 @@ impl Runs {
     fn edges_in_block(&self, [start, end]: [Spot; 2], out: &mut Vec<Search>) {
         let block = self.block_at(start.offset);
         let runs = block.run_at(start.place)..=block.run_at(end.place.wrapping_sub(1));
+        // A bit for each code that those runs have.
         let mut codes = runs.fold(0u32, |set, run| set | 1u32.wrapping_shl(block.code(run).into()));
         while codes != 0 {
             let code = codes.trailing_zeros() as u8;

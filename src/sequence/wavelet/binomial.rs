@@ -1,4 +1,8 @@
 //! Strings of up to 63 bits, each named by its number among those with as many ones.
+//!
+//! The strings that start with a zero come first. So a string starts with a one if its number is at
+//! least the count of those, a binomial coefficient. Subtracting that count leaves the number of
+//! the rest of the string, and so on for each bit.
 
 use std::hint::select_unpredictable as choose;
 
@@ -66,6 +70,7 @@ impl Reader {
     #[inline(always)]
     pub(super) fn read(&mut self, count: u32) -> u32 {
         let (before, end) = (self.ones, self.len.saturating_sub(count));
+        // A string of nothing but ones needs no decoding.
         if self.ones >= self.len {
             self.ones -= self.len - end;
             self.len = end;

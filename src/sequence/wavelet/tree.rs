@@ -45,6 +45,7 @@ impl<D: Steps> Tree<D> {
         compress: impl Fn(&[u8], u32) -> D,
     ) -> Self {
         let smaller = count_smaller(symbols, alphabet_size);
+        // Where a node starts in its level, if a symbol has so many bits `below` those of the node.
         let start = |node: usize, below: usize| smaller[(node << below).min(smaller.len() - 1)];
         let (last, arity) = (alphabet_size.saturating_sub(1) as usize, 1 << digit_bits);
         let mut digits = vec![0; symbols.len()];
@@ -58,6 +59,7 @@ impl<D: Steps> Tree<D> {
                 *place += 1;
             }
             let digits = compress(&digits, arity as u32);
+            // For each digit, the extended rank of its first occurrence in the nodes to come.
             let mut ranks: Vec<usize> = (0..arity as u32).map(|it| digits.smaller(it)).collect();
             let shifts = (0..=last >> below).map(|child| {
                 let shift = symbols.len() + start(child, below) as usize - ranks[child % arity];
@@ -75,6 +77,7 @@ impl<D: Steps> Tree<D> {
         self.levels.iter().zip((0..self.levels.len()).rev().map(|it| it * self.digit_bits))
     }
 
+    /// The last digit of the number of a node, which says which child of its parent it is.
     fn digit(&self, child: u32) -> u32 {
         child & low_bits(self.digit_bits) as u32
     }

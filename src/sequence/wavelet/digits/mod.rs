@@ -9,10 +9,13 @@ use crate::sequence::{MAX_LEN, Walk};
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 
 pub(super) const DIGIT_BITS: usize = 2;
+/// The number of different digits.
+const DIGITS: u32 = 1 << DIGIT_BITS;
 /// The digits of a block: the most whose binomial numbers fit a word.
 const BLOCK: u32 = 63;
 /// The blocks whose compositions fill a cache line together with their partial sums.
 const BLOCKS: usize = 21;
+/// The digits of those blocks.
 const SUPERBLOCK: u32 = BLOCK * BLOCKS as u32;
 /// A composition is three counts of this many bits.
 const COUNT_BITS: usize = 6;
@@ -40,7 +43,7 @@ pub(crate) struct Digits {
     numbers: BitArray,
     len: u32,
     /// For each digit and one more, how many smaller ones there are.
-    smaller: [u32; 5],
+    smaller: [u32; DIGITS as usize + 1],
 }
 
 /// How many digits of a block have their high bit set, are 1, and are 3.
@@ -95,6 +98,7 @@ impl Digits {
         let (mut numbers, mut ranks) = (BitWriter::default(), [0; 4]);
         let mut superblocks = digits.chunks(SUPERBLOCK as usize);
         let write_record = |_| {
+            // The numbers of a superblock start at a whole byte.
             numbers.push_run(false, numbers.len().wrapping_neg() % 8);
             let sums = [ranks[1], ranks[2], ranks[3], (numbers.len() / 8) as u32];
             let mut record = [0; RECORD_BYTES];
@@ -111,10 +115,10 @@ impl Digits {
         let records: Vec<_> = (0..=digits.len() / SUPERBLOCK as usize).map(write_record).collect();
         let len = digits.len() as u32;
         // Counted from the top, because the last block is filled up with zeros.
-        let smaller =
-            std::array::from_fn(
-                |it| if it == 0 { 0 } else { len - ranks[it..].iter().sum::<u32>() },
-            );
+        let smaller = std::array::from_fn(|digit| match digit {
+            0 => 0,
+            _ => len - ranks[digit..].iter().sum::<u32>(),
+        });
         Self { records: records.into(), numbers: numbers.finish(), len, smaller }
     }
 
@@ -161,7 +165,8 @@ impl Digits {
         Reader::new(&self.numbers, block.start + start, len, ones)
     }
 
-    /// The extended rank of `digit` after each of some stretches, which follow the block's start.
+    /// The extended rank of `digit` at the end of each of some stretches. They are given by their
+    /// lengths, and lie end to end from the start of the block.
     #[inline(always)]
     fn ranks<const N: usize>(
         &self,
@@ -186,15 +191,19 @@ impl Digits {
     #[inline(always)]
     fn step(&self, block: &Block, walk: Walk) -> Walk {
         let (place, mut high) = (walk.position % BLOCK, self.high_bits(block));
-        let (ones, high_bit) = (high.read(place), high.read(1));
-        let (before, mut low) = (matching(high_bit, place, ones), self.low_bits(block, high_bit));
-        let (ones, low_bit) = (low.read(before), low.read(1));
+        let ones = high.read(place);
+        let high_bit = high.read(1);
+        // The earlier digits with the same high bit give the place among the low bits.
+        let before = matching(high_bit, place, ones);
+        let mut low = self.low_bits(block, high_bit);
+        let ones = low.read(before);
+        let low_bit = low.read(1);
         let digit = (2 * high_bit + low_bit) as usize;
         let rank = block.ranks[digit].wrapping_add(matching(low_bit, before, ones));
         let is_constant = block.composition.counts()[digit] == BLOCK;
         let run = if is_constant { (BLOCK - place).min(self.len - walk.position) } else { 1 };
-        let (position, run) = (self.smaller[digit].wrapping_add(rank), run.min(walk.run).max(1));
-        Walk { position, symbol: digit as u32, run }
+        let position = self.smaller[digit].wrapping_add(rank);
+        Walk { position, symbol: digit as u32, run: run.min(walk.run).max(1) }
     }
 }
 
@@ -229,12 +238,12 @@ impl Stored for Digits {
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let mut smaller = [0; 5];
+        let mut smaller = [0; DIGITS as usize + 1];
         for count in &mut smaller[1..] {
             *count = input.number_up_to(MAX_LEN)? as u32;
         }
-        let digits =
-            Self { records: input.get()?, numbers: input.get()?, len: smaller[4], smaller };
+        let len = smaller[DIGITS as usize];
+        let digits = Self { records: input.get()?, numbers: input.get()?, len, smaller };
         ensure(digits.records.len() == (digits.len / SUPERBLOCK) as usize + 1, "number of digits")?;
         Ok(digits)
     }

@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use super::{BLOCK, BLOCKS, DIGIT_BITS, Digits};
+use super::{BLOCK, BLOCKS, DIGITS, Digits};
 use crate::bits::partition_point;
 use crate::sequence::{Access, Search, Sequence, Steps, Walk};
 
 /// The queries whose loads overlap.
 const LANES: usize = 32;
-const DIGITS: u32 = 1 << DIGIT_BITS;
 
 impl Access for Digits {
     fn len(&self) -> usize {
@@ -29,7 +28,7 @@ impl Sequence for Digits {
         self.rank_by_narrowing(symbol, end)
     }
 
-    /// A binary search over the blocks, and then one in a block.
+    /// A binary search over the superblocks, one over the blocks, and then one in a block.
     fn select(&self, digit: u32, rank: usize) -> Option<usize> {
         let extended = self.extended_rank_of(digit, rank)?;
         let first_rank = |number: usize| self.block(number as u32).ranks[digit as usize] as usize;

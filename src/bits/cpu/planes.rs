@@ -1,38 +1,59 @@
-//! The two ways of writing a short string that the kernels can count in.
+//! A short string as bit planes.
 
-/// The most bytes that a kernel reads. One bounds check gets a window; nothing in it is checked.
-pub(crate) const WINDOW_BYTES: usize = 512;
-
-/// A string's bytes, and whatever follows them.
-pub(crate) type Window = [u8; WINDOW_BYTES];
+/// The bytes of a string, and whatever follows them. No kernel reads more, so one bounds check
+/// gets a window, and nothing in it needs another.
+pub(crate) type Window = [u8; 512];
 
 /// Most strings have no more planes than this.
 const USUAL_PLANES: usize = 3;
 const MOST_PLANES: usize = 8;
 
-/// `FLIPS[nibble][bit]` has every bit set if `nibble` has that bit.
+/// `FLIPS[nibble][bit]` has every bit set if `nibble`, half a byte, has that bit, and else none.
 const FLIPS: [[u32; 4]; 16] = {
     let mut flips = [[0; 4]; 16];
     let mut entry = 0;
-    while entry < 64 {
-        flips[entry / 4][entry % 4] = 0u32.wrapping_sub(((entry / 4) >> (entry % 4) & 1) as u32);
+    while entry < 16 * 4 {
+        let (nibble, bit) = (entry / 4, entry % 4);
+        if nibble >> bit & 1 == 1 {
+            flips[nibble][bit] = u32::MAX;
+        }
         entry += 1;
     }
     flips
 };
 
-/// Codes of 1 to 8 bits, as one bit string for each bit of the code, lowest first.
+/// A flip of [`Planes::compare`] in 64 bits.
+#[inline(always)]
+pub(super) fn wide_flip(flip: u32) -> u64 {
+    flip as i32 as u64
+}
+
+/// Codes of 1 to 8 bits, as one *plane* for each bit of the code, lowest first. A plane is the
+/// string of that bit of every code.
 ///
-/// A plane has at most `BYTES` bytes, which is 32 or 64.
+/// ```text
+/// codes     2 0 3 2 1
+/// plane 0   0 0 1 0 1
+/// plane 1   1 0 1 1 0
+/// ```
+///
+/// To find a code, flip the planes in which it has a one, and join all planes by OR. A place has
+/// the code if its bit is then zero. So a few vector operations compare hundreds of places.
+///
+/// A plane is always loaded as `BYTES` bytes, which is 32 or 64. It may be shorter, and then the
+/// places past its end hold any code.
 #[derive(Clone, Copy)]
 pub(crate) struct Planes<'a, const BYTES: usize> {
     bytes: &'a Window,
+    /// The bytes of one plane.
     stride: usize,
+    /// The number of planes.
     width: usize,
 }
 
 impl<'a, const BYTES: usize> Planes<'a, BYTES> {
-    /// Planes of `stride` bytes. Both numbers are taken modulo their largest value.
+    /// `width` planes of `stride` bytes. Each number is wrapped into its range, from 1 up to the
+    /// largest. That changes no sound value, and lets the compiler drop the bounds checks.
     #[inline(always)]
     pub(crate) fn new(bytes: &'a Window, stride: usize, width: usize) -> Self {
         Self {
@@ -69,7 +90,7 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
         code
     }
 
-    /// Writes the code of every place to the start of `out`.
+    /// Writes the code of every place to the start of `out`, a byte each.
     #[inline]
     pub(crate) fn codes(self, out: &mut [u8]) {
         /// Each bit of a byte, as the lowest bit of a byte of its own.
@@ -81,6 +102,7 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
             }
             spread
         };
+        // A word holds eight codes. Each plane, from the highest down, shifts a bit into all eight.
         let mut words = [0u64; BYTES];
         for plane in (0..self.width).rev() {
             for (word, &bits) in words.iter_mut().zip(self.plane(plane)).take(self.stride) {
@@ -103,11 +125,13 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
         }
     }
 
-    /// How many places in a row hold `code`, from `place` upwards or downwards. It looks at no
-    /// fewer than 57, and may look past the last place.
+    /// How many places in a row hold `code`, from `place` upwards or downwards. It reads one word
+    /// of each plane, so it sees only 57 to 64 places of a longer run. It may look past the last
+    /// place.
     #[inline(always)]
     pub(crate) fn run(self, code: u32, place: u32, is_upwards: bool) -> u32 {
         let byte = place as usize % (8 * BYTES) / 8;
+        // The first byte of the word that holds the place and reaches furthest in that direction.
         let first = if is_upwards { byte.min(BYTES - 8) } else { byte.saturating_sub(7) };
         let mut differs = 0;
         self.compare(
@@ -115,7 +139,7 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
             #[inline(always)]
             |plane, flip| {
                 let word = plane[first..].first_chunk().map_or(0, |it| u64::from_le_bytes(*it));
-                differs |= word ^ flip as i32 as u64;
+                differs |= word ^ wide_flip(flip);
             },
         );
         let bit = 8 * (byte - first) as u32 + place % 8;
@@ -126,13 +150,18 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
         }
     }
 
-    /// Calls `visit` with each plane, and a word that has every bit set if `code` has the plane's.
-    /// A plane may come more than once.
+    /// Calls `visit` with each plane and its *flip*: all ones if `code` has the plane's bit, and
+    /// otherwise zero. The XOR of the two marks the places that differ from `code` in this plane. A
+    /// plane may come more than once.
     #[inline(always)]
     pub(super) fn compare(self, code: u32, mut visit: impl FnMut(&[u8; BYTES], u32)) {
         self.for_each_plane(
             #[inline(always)]
-            |plane| visit(self.plane(plane), FLIPS[(code >> (plane & 4)) as usize % 16][plane % 4]),
+            |plane| {
+                // The planes 0 to 3 look at the code's low nibble, and the others at its high one.
+                let nibble = (code >> (plane & 4)) as usize % FLIPS.len();
+                visit(self.plane(plane), FLIPS[nibble][plane % 4]);
+            },
         );
     }
 
@@ -151,73 +180,8 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
 
     #[inline(always)]
     fn plane(self, plane: usize) -> &'a [u8; BYTES] {
-        let bytes =
-            self.bytes.get(plane % MOST_PLANES * self.stride..).and_then(<[u8]>::first_chunk);
+        let start = plane % MOST_PLANES * self.stride;
+        let bytes = self.bytes.get(start..).and_then(<[u8]>::first_chunk);
         bytes.unwrap_or(const { &[0; BYTES] })
     }
-}
-
-/// A byte a run: a symbol in the high bits, and the length less one in the low bits.
-///
-/// Bytes from 128 up give `long_bits` to the length, and serve the first symbols. The others
-/// give it `short_bits`, and serve the symbols after those.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct RunCode {
-    /// From 1 to 7.
-    pub(crate) long_bits: u32,
-    /// From 0 to 7.
-    pub(crate) short_bits: u32,
-}
-
-impl RunCode {
-    /// Stands for a symbol that has no byte: it is the head of none.
-    pub(crate) const NO_HEAD: u8 = 0xff;
-
-    /// How many symbols have long runs, and how many more have short ones.
-    #[inline(always)]
-    pub(crate) fn capacity(self) -> (u32, u32) {
-        (128 >> self.long_bits, 128 >> self.short_bits)
-    }
-
-    /// The length bits of a long run and of a short one.
-    #[inline(always)]
-    pub(super) fn masks(self) -> (u8, u8) {
-        const MASKS: [u8; 8] = [0, 1, 3, 7, 15, 31, 63, 127];
-        (MASKS[self.long_bits as usize % 8], MASKS[self.short_bits as usize % 8])
-    }
-
-    /// The *head* of a symbol: its byte with no length bit set.
-    #[inline(always)]
-    pub(crate) fn head(self, symbol: u32) -> u8 {
-        use std::hint::select_unpredictable as choose;
-        let short = symbol.wrapping_sub(self.capacity().0) << self.short_bits;
-        let short = choose(short < 128, short, Self::NO_HEAD.into());
-        choose(symbol < self.capacity().0, 128 | symbol << self.long_bits, short) as u8
-    }
-
-    /// The symbol of a byte.
-    #[inline(always)]
-    pub(crate) fn symbol(self, byte: u8) -> u32 {
-        let byte = u32::from(byte);
-        let short = (byte >> self.short_bits) + self.capacity().0;
-        std::hint::select_unpredictable(byte >= 128, (byte & 127) >> self.long_bits, short)
-    }
-
-    /// The head and the length of a byte.
-    #[inline(always)]
-    pub(crate) fn split(self, byte: u8) -> (u8, u32) {
-        let (long, short) = self.masks();
-        let mask = std::hint::select_unpredictable(byte >= 128, long, short);
-        (byte & !mask, u32::from(byte & mask) + 1)
-    }
-}
-
-/// The run that holds a place of a string.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct RunAt {
-    pub(crate) byte: u8,
-    /// The places of this run before the one asked for.
-    pub(crate) passed: u32,
-    /// The places of earlier runs that have this run's symbol.
-    pub(crate) earlier: u32,
 }

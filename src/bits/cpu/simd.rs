@@ -1,0 +1,28 @@
+//! The kernels that every set of instructions provides.
+
+use super::planes::{Planes, Window};
+use super::runs::{RunAt, RunCode};
+
+/// The vector operations that the hot loops are written in. [`super::Portable`] defines each
+/// result.
+pub(crate) trait Simd: Copy {
+    /// Bit `i` says whether `bytes[i]` is `value`.
+    fn equal_mask(self, bytes: &[u8; 32], value: u8) -> u32;
+
+    /// Bit `i` says whether `bytes[i]` is in `first..=first + span`.
+    fn within_mask(self, bytes: &[u8; 32], first: u8, span: u8) -> u32;
+
+    /// How often `code` stands before each of `ends`. There are at most four, each less than 2^15.
+    fn count_code<const BYTES: usize, const N: usize>(
+        self,
+        planes: Planes<'_, BYTES>,
+        code: u32,
+        ends: [u32; N],
+    ) -> [u32; N];
+
+    /// How many places before each of `ends`, which are at most 512, lie in runs with this `head`.
+    fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> [u32; 2];
+
+    /// The run that holds `place`, which is less than 512.
+    fn run_at(self, runs: &Window, code: RunCode, place: u32) -> RunAt;
+}
