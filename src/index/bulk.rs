@@ -1,4 +1,7 @@
 //! Reading most of a shard's text faster, where there is memory to spare.
+//!
+//! The [`Successors`] of a shard are its LF mapping as a plain array. They make each step one load,
+//! but take a pass over the whole BWT to make.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,13 +11,14 @@ use crate::Result;
 use crate::fm::Successors;
 use crate::system::free_memory;
 
-/// Making a shard's [`Successors`] takes as long as they save on this share of its text.
+/// Making a shard's [`Successors`] takes as long as they save on one part in this many of its text.
 const BREAK_EVEN_SHARE: u64 = 4;
-/// This share is read without them in any case, so that a reader who stops early pays little.
+/// One part in this many is read without them, so that a reader who stops early pays little.
 const FIRST_SHARE: u64 = 64;
 /// A shard of fewer units is read in a moment either way.
 const LEAST_UNITS: u64 = 1 << 20;
-/// They take at most this share of the free memory. Those of two shards can overlap for a moment.
+/// They take at most one part in this many of the free memory, because those of two shards can
+/// overlap for a moment.
 const MEMORY_SHARE: u64 = 3;
 
 /// Decides, job by job, how a long read gets at the text.
@@ -24,6 +28,7 @@ pub(crate) struct BulkRead<'a> {
     current: Option<Source<'a>>,
     /// The units of the current shard that earlier jobs have read.
     done: u64,
+    /// Whether the successors of the current shard have been made, or found not to fit.
     is_decided: bool,
 }
 
@@ -50,7 +55,8 @@ impl<'a> BulkRead<'a> {
         let len = shard.documents.joined_len();
         // With no better guess, a read goes on for half as long as it has lasted.
         let ahead = later_units.min(len.saturating_sub(self.done)).max(self.done / 2);
-        if !self.is_decided && self.done >= len / FIRST_SHARE && ahead > len / BREAK_EVEN_SHARE {
+        let would_pay = self.done >= len / FIRST_SHARE && ahead > len / BREAK_EVEN_SHARE;
+        if would_pay && !self.is_decided {
             self.is_decided = true;
             source.successors = self.successors(shard).map(Arc::new);
         }
@@ -64,7 +70,7 @@ impl<'a> BulkRead<'a> {
         }
         let needed = Successors::bytes_for(&shard.fm)?;
         let memory = self.memory.or_else(|| Some(free_memory()? / MEMORY_SHARE))?;
-        (needed <= memory).then(|| Successors::new(&shard.fm))?
+        if needed <= memory { Successors::new(&shard.fm) } else { None }
     }
 }
 

@@ -43,10 +43,15 @@ pub struct Comparison {
     pub first: Vec<(Difference, Vec<u8>)>,
 }
 
+/// The length of [`Comparison::first`] at most.
 const MOST_NAMED: usize = 20;
 
-/// The hashes of a name and of a text.
-type Key = (u128, u128);
+/// The hashes of a document's name and of its text.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    name: u128,
+    text: u128,
+}
 
 /// A document of the index.
 struct Stored {
@@ -86,14 +91,14 @@ impl Index {
             if number == stored.len() {
                 let name = documents.next().map(|it| it.name()).unwrap_or_default();
                 stored.push(Stored {
-                    key: (xxh3_128(&name), 0),
+                    key: Key { name: xxh3_128(&name), text: 0 },
                     number: number as u64,
                     matched: 0,
                 });
                 text.reset();
             }
             text.update(bytes);
-            stored[number].key.1 = text.digest128();
+            stored[number].key.text = text.digest128();
             Ok(())
         })?;
         stored.sort_unstable_by_key(|it| (it.key, it.number));
@@ -107,17 +112,19 @@ impl Index {
         let mut extra = Vec::new();
         let equal_documents = stored.chunk_by(|a, b| a.key == b.key);
         for document in equal_documents.flat_map(|equal| &equal[equal[0].matched..]) {
-            match by_name.get_mut(&document.key.0).filter(|it| it.changed < it.records) {
+            match by_name.get_mut(&document.key.name).filter(|it| it.changed < it.records) {
                 Some(namesakes) => namesakes.changed += 1,
                 None => extra.push(document.number),
             }
         }
         differences += extra.len() as u64;
         extra.sort_unstable();
-        let of_inputs = first.into_iter().map(|name| {
-            let namesakes = by_name.get_mut(&xxh3_128(&name)).filter(|it| it.changed > 0);
-            let is_changed = namesakes.map(|it| it.changed -= 1).is_some();
-            (if is_changed { Difference::Changed } else { Difference::Missing }, name)
+        let of_inputs = first.into_iter().map(|name| match by_name.get_mut(&xxh3_128(&name)) {
+            Some(namesakes) if namesakes.changed > 0 => {
+                namesakes.changed -= 1;
+                (Difference::Changed, name)
+            }
+            _ => (Difference::Missing, name),
         });
         let of_index =
             extra.into_iter().filter_map(|it| Some((Difference::Extra, self.document(it)?.name())));
@@ -134,6 +141,7 @@ struct Unmatched {
     first: Vec<Vec<u8>>,
 }
 
+/// The unmatched records of one name.
 #[derive(Default)]
 struct Namesakes {
     records: u64,
@@ -163,14 +171,15 @@ impl Matcher<'_> {
     /// Ends the open record. A build keeps one that an error cuts short, so it counts here too.
     fn close(&mut self) -> Result<()> {
         let Some((name, text)) = self.open.take() else { return Ok(()) };
-        let (key, stored) = ((xxh3_128(&name), text.digest128()), self.stored()?);
+        let key = Key { name: xxh3_128(&name), text: text.digest128() };
+        let stored = self.stored()?;
         let first = stored.partition_point(|it| it.key < key);
         let next_equal = stored.get(first).and_then(|it| stored.get(first + it.matched));
         if next_equal.is_some_and(|it| it.key == key) {
             stored[first].matched += 1;
             return Ok(());
         }
-        self.unmatched.by_name.entry(key.0).or_default().records += 1;
+        self.unmatched.by_name.entry(key.name).or_default().records += 1;
         if self.unmatched.first.len() < MOST_NAMED {
             self.unmatched.first.push(name);
         }

@@ -8,8 +8,9 @@ use std::ops::Range;
 use super::documents::Documents;
 use super::elements::Elements;
 use super::lines::LineTable;
+use super::shard_text::ShardText;
 use super::word_relation::WordRelation;
-use super::{Index, Shard, ShardText};
+use super::{Index, Shard};
 use crate::store::{Encoder, Scratch, Stored, ensure};
 use crate::text::alphabet::Codec;
 use crate::text::names::NamesBuilder;
@@ -25,11 +26,12 @@ impl Index {
     pub fn verify_deep(&self) -> Result<()> {
         self.verify()?;
         let mut shards = self.shards.iter();
+        // The units so far of the document that the shard before ended in.
         let mut document_len = 0;
         for file in &self.files {
             file.verify_pages()?;
-            let count = file.sections.chunk_by(|a, b| a.shard == b.shard).count();
-            for shard in shards.by_ref().take(count) {
+            let shard_count = file.sections.chunk_by(|a, b| a.shard == b.shard).count();
+            for shard in shards.by_ref().take(shard_count) {
                 let documents = &shard.documents;
                 let goes_on =
                     !documents.continues() || documents.offset_in_document(0) == document_len;
@@ -47,6 +49,7 @@ impl Index {
 }
 
 impl Shard {
+    /// Makes each section again from the text, and compares it with the stored one.
     fn prove(&self) -> Result<()> {
         self.codec.check_unicode()?;
         let text = self.whole_text()?;

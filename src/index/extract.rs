@@ -36,6 +36,7 @@ impl Span {
 
 /// Part of a span, short enough for one job and inside one shard.
 struct Part<'a> {
+    /// The number of its span among those asked for.
     span: usize,
     shard: &'a Shard,
     range: Range<u64>,
@@ -76,12 +77,15 @@ impl Index {
         spans: &mut dyn Iterator<Item = Span>,
         sink: &mut dyn FnMut(usize, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        let (mut outcome, span_count) = (Ok(()), spans.size_hint().0);
+        let (span_count, _) = spans.size_hint();
+        // The first bad span ends the parts, and its error waits here until they have been read.
+        let mut outcome = Ok(());
         let parts = spans.enumerate().map_while(|(number, span)| {
             self.parts(number, span).map_err(|error| outcome = Err(error)).ok()
         });
         let mut parts = parts.flatten().fuse().peekable();
         let (mut bulk, mut units) = (BulkRead::new(memory), 0);
+        // A job is consecutive parts of one shard, of about `JOB_UNITS` in all.
         let jobs = std::iter::from_fn(move || {
             let shard = parts.peek()?.shard;
             let (mut job, mut cost) = (Vec::new(), 0);
@@ -135,10 +139,11 @@ impl Index {
         }
         let end = end.min(len);
         let empty = Part { span: number, shard: &self.shards[0], range: 0..0, later_units: 0 };
+        // The units of the document in the pieces before this one.
         let mut passed = 0;
         let parts = document.pieces().flat_map(move |(shard, piece)| {
-            let inside = |offset: u64| piece.end.min(piece.start + offset.saturating_sub(passed));
-            let (first, last) = (inside(start), inside(end));
+            let in_shard = |offset: u64| piece.end.min(piece.start + offset.saturating_sub(passed));
+            let (first, last) = (in_shard(start), in_shard(end));
             passed += piece.end - piece.start;
             // Cutting at multiples keeps each job on the samples and on the frames of stored text.
             let cut = move |from: u64| last.min((from / JOB_UNITS + 1) * JOB_UNITS);

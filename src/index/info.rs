@@ -1,6 +1,6 @@
 //! What an index holds, and what each part of it costs.
 
-use super::origin::readings_of;
+use super::shard::readings_of;
 use super::{Index, Shard};
 use crate::text::alphabet::Alphabet;
 use crate::text::input::{Normalization, Reading};

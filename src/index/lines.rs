@@ -1,8 +1,8 @@
-//! Line numbers, from counts of the line feeds before sampled offsets.
+//! A shard's table of the line feeds before sampled offsets.
 
 use std::ops::Range;
 
-use super::{Index, Shard, ShardText};
+use super::shard_text::ShardText;
 use crate::Result;
 use crate::bits::EliasFano;
 use crate::fm::FmIndex;
@@ -23,9 +23,9 @@ pub(crate) struct LineTable {
 }
 
 /// A known count, and the text whose line feeds make it the count at some offset.
-struct Lookup {
+pub(super) struct Lookup {
     known: u64,
-    between: Range<u64>,
+    pub(super) between: Range<u64>,
     is_known_after: bool,
 }
 
@@ -71,13 +71,15 @@ impl LineTable {
         self.counts.get(self.counts.len() - 1)
     }
 
-    /// The bytes that one look-up reads, on average.
+    /// The bytes that one look-up reads, on average: a block has a known count at each end.
     pub(crate) fn mean_read(&self) -> u64 {
         self.spacing / 4
     }
 
+    /// The cheaper way to the count at `offset`: from the known count before it, or the one after.
+    ///
     /// `stride` is the distance between the offsets from which a read starts at no cost.
-    fn lookup(&self, offset: u64, text_len: u64, stride: u64) -> Lookup {
+    pub(super) fn lookup(&self, offset: u64, text_len: u64, stride: u64) -> Lookup {
         let block = offset / self.spacing;
         let count = |block: u64| self.counts.get((self.counts.len() - 1).min(block as usize));
         let (before, after) = (count(block), count(block + 1));
@@ -94,7 +96,8 @@ impl LineTable {
 }
 
 impl Lookup {
-    fn count(&self, between: &[u8]) -> u64 {
+    /// The line feeds before the offset, given the text at `self.between`.
+    pub(super) fn count(&self, between: &[u8]) -> u64 {
         if self.is_known_after {
             self.known.wrapping_sub(line_feeds(between))
         } else {
@@ -107,10 +110,11 @@ impl Lookup {
 /// in a new process most of their time goes on page faults.
 pub(crate) fn reads_per_job(reads: usize) -> usize {
     const FEWEST: usize = 6;
+    const MOST: usize = 256;
     if reads <= FEWEST {
         FEWEST
     } else {
-        (reads / rayon::current_num_threads() + 1).clamp(FEWEST, 256)
+        (reads / rayon::current_num_threads() + 1).clamp(FEWEST, MOST)
     }
 }
 
@@ -128,62 +132,6 @@ impl Stored for LineTable {
         let table = Self { spacing: input.number_up_to(MAX_SPACING)? as u64, counts: input.get()? };
         ensure(table.spacing > 0 && table.counts.len() > 0, "line table")?;
         Ok(table)
-    }
-}
-
-impl Shard {
-    /// The line feeds before each of `offsets` of the joined text, which are in order.
-    fn line_feeds_before(&self, offsets: &[u64]) -> Result<Vec<u64>> {
-        let table = self.lines.as_ref().ok_or_else(|| crate::Error::damaged("no line table"))?;
-        let len = self.documents.joined_len();
-        let reads_anywhere = self.text.is_some() || self.has_varied_widths();
-        let stride = if reads_anywhere { 1 } else { self.fm.samples().stride() as u64 };
-        let lookups: Vec<_> = offsets.iter().map(|&it| table.lookup(it, len, stride)).collect();
-        let jobs: Vec<_> = lookups.chunks(reads_per_job(lookups.len())).collect();
-        let counts = crate::parallel::map(&jobs, |lookups| {
-            let ranges: Vec<_> = lookups.iter().map(|lookup| lookup.between.clone()).collect();
-            let text = self.read(&ranges)?;
-            let mut rest = &text[..];
-            let count = |lookup: &Lookup| {
-                let len = (lookup.between.end - lookup.between.start) as usize;
-                lookup.count(rest.split_off(..len).unwrap_or_default())
-            };
-            Ok(lookups.iter().map(count).collect::<Vec<_>>())
-        });
-        Ok(counts.into_iter().collect::<Result<Vec<_>>>()?.concat())
-    }
-}
-
-impl Index {
-    /// The number, from 1, of the line that holds each `(document, offset)`.
-    pub(crate) fn line_numbers(
-        &self,
-        places: impl ExactSizeIterator<Item = (u64, u64)>,
-    ) -> Result<Vec<u64>> {
-        let mut numbers = vec![1u64; places.len()];
-        // The text of its document before each place, as a stretch in each shard that has some.
-        let mut stretches: Vec<(&Shard, usize, Range<u64>)> = Vec::new();
-        for (place, (document, mut left)) in places.enumerate() {
-            for (shard, piece) in self.document(document).into_iter().flat_map(|it| it.pieces()) {
-                let len = left.min(piece.end - piece.start);
-                stretches.extend((len > 0).then(|| (shard, place, piece.start..piece.start + len)));
-                left -= len;
-            }
-        }
-        stretches.sort_by_key(|&(shard, ..)| std::ptr::from_ref(shard));
-        for stretches in stretches.chunk_by(|a, b| std::ptr::eq(a.0, b.0)) {
-            let mut offsets: Vec<_> =
-                stretches.iter().flat_map(|(.., range)| [range.start, range.end]).collect();
-            offsets.sort_unstable();
-            offsets.dedup();
-            let counts = stretches[0].0.line_feeds_before(&offsets)?;
-            let count = |offset: u64| counts[offsets.partition_point(|&it| it < offset)];
-            for (_, place, range) in stretches {
-                let inside = count(range.end).saturating_sub(count(range.start));
-                numbers[*place] = numbers[*place].saturating_add(inside);
-            }
-        }
-        Ok(numbers)
     }
 }
 

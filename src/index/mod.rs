@@ -1,7 +1,12 @@
 //! Shards and documents as one collection: build, open, add, merge and verify.
+//!
+//! An [`Index`] is a list of shards. Each [`Shard`] is an FM-index with a few tables beside it,
+//! which [`shard`] lists. [`documents`] defines the words that the others use: *unit*, *piece* and
+//! *joined text*. [`seams`] deals with a document that is cut between two shards.
 
 mod build;
 mod bulk;
+mod catalog;
 mod compare;
 mod deep;
 mod documents;
@@ -9,6 +14,7 @@ pub(crate) mod elements;
 mod extract;
 mod folder;
 mod info;
+mod line_numbers;
 pub(crate) mod lines;
 mod open;
 mod origin;
@@ -16,6 +22,7 @@ mod read;
 mod restore;
 mod seams;
 mod shard;
+mod shard_text;
 pub(crate) mod stored_text;
 pub(crate) mod word_relation;
 
@@ -23,13 +30,13 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::store::{Health, IndexFile, Section};
-use crate::system::Readers;
+use crate::system::{Readers, same_file};
 use crate::text::alphabet::Alphabet;
-pub(crate) use build::ShardText;
+use crate::text::input::Normalization;
 pub use build::{Builder, Event, Summary, Writer};
 pub(crate) use bulk::{BulkRead, Source};
+pub use catalog::Document;
 pub use compare::{Comparison, Difference};
-pub use documents::Document;
 pub use extract::Span;
 pub use info::{Info, SectionInfo};
 pub use restore::{Restore, Restoring};
@@ -62,6 +69,11 @@ impl Index {
         self.shards[0].codec.alphabet()
     }
 
+    /// The Unicode form that the text was given when it was indexed. Patterns get the same.
+    pub fn normalization(&self) -> Option<Normalization> {
+        self.shards[0].normalization
+    }
+
     /// Reads every byte of the index and compares it with its checksum.
     pub fn verify(&self) -> Result<()> {
         self.files.iter().try_for_each(IndexFile::verify)
@@ -86,6 +98,13 @@ impl Index {
     pub(crate) fn readers(&self) -> Readers {
         let files = self.files.iter().filter_map(|file| file.path.metadata().ok());
         files.map(|file| Readers::of(&file)).fold(Readers::Everyone, Readers::and)
+    }
+
+    /// Whether `path` leads to one of the index's own files, which no output may replace.
+    pub(crate) fn is_stored_in(&self, path: &Path) -> bool {
+        let Ok(other) = path.metadata() else { return false };
+        let mut files = self.files.iter().filter_map(|file| file.path.metadata().ok());
+        files.any(|file| same_file(&file, &other))
     }
 
     /// Each shard, and the sections that it is kept in.

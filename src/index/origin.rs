@@ -1,6 +1,5 @@
 //! What an index records of how its text was read and changed on the way in.
 
-use super::{Index, Shard};
 use crate::Result;
 use crate::store::{Decoder, Encoder, Slice, Stored};
 use crate::text::input::{Normalization, Reading};
@@ -50,10 +49,10 @@ impl Stored for Normalization {
     }
 }
 
-/// The distinct readings that `shards` record, oldest first.
-pub(super) fn readings_of(shards: &[Shard]) -> Vec<Reading> {
+/// Each reading of `records` once, oldest first.
+pub(super) fn distinct_readings<'a>(records: impl Iterator<Item = &'a Readings>) -> Vec<Reading> {
     let mut distinct = Vec::new();
-    for reading in shards.iter().flat_map(|shard| &shard.readings).flat_map(Readings::decoded) {
+    for reading in records.flat_map(Readings::decoded) {
         if !distinct.contains(&reading) {
             distinct.push(reading);
         }
@@ -64,11 +63,4 @@ pub(super) fn readings_of(shards: &[Shard]) -> Vec<Reading> {
 /// How a message names a form, or the lack of one.
 pub(super) fn form_name(form: Option<Normalization>) -> &'static str {
     form.map_or("none", Normalization::name)
-}
-
-impl Index {
-    /// The Unicode form that the text was given when it was indexed. Patterns get the same.
-    pub fn normalization(&self) -> Option<Normalization> {
-        self.shards[0].normalization
-    }
 }

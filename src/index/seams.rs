@@ -17,6 +17,7 @@ pub(crate) struct Seam<'a> {
     pub(crate) cut: usize,
     /// The tokens end to end, without the white space that `words` ignores.
     pub(crate) bytes: Vec<u8>,
+    /// Where each token ends in `bytes`.
     ends: Vec<usize>,
     /// The shards that the tokens came from, and the positions in each.
     sources: Vec<(&'a Shard, Range<usize>)>,
@@ -44,6 +45,7 @@ impl Index {
         seam.push(shard, len - piece.len(), piece);
         seam.cut = piece.len();
 
+        // The next shard may hold fewer than `reach` tokens, so the seam can run through several.
         let later = self.shards[number + 1..].iter();
         for shard in later.take_while(|shard| shard.documents.continues()) {
             let symbols = read(shard, 0..reach - (seam.len() - seam.cut));
@@ -85,6 +87,7 @@ impl<'a> Seam<'a> {
         Span::new(shard.end_document() - 1, self.offset(tokens.start)..end)
     }
 
+    /// Where the token with this number starts in its document.
     fn offset(&self, mut token: usize) -> u64 {
         for (shard, positions) in &self.sources {
             if token < positions.len() {
@@ -112,6 +115,7 @@ impl<'a> Seam<'a> {
         if !pattern.windows(2).any(|pair| Some(pair) == around) {
             return;
         }
+        // How much of the pattern is matched after `item`, if `matched` items were before it.
         let extend = |borders: &[usize], mut matched: usize, item: &T| {
             while matched > 0 && pattern.get(matched) != Some(item) {
                 matched = borders[matched - 1];

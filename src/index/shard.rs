@@ -5,14 +5,14 @@ use std::ops::Range;
 use super::documents::Documents;
 use super::elements::Elements;
 use super::lines::LineTable;
-use super::origin::Readings;
+use super::origin::{Readings, distinct_readings};
 use super::stored_text::StoredText;
 use super::word_relation::WordRelation;
 use crate::fm::FmIndex;
 use crate::fm::links::SuffixLinks;
 use crate::store::{Encoder, FileWriter, Need, Section, Stored, ensure, too_new};
 use crate::text::alphabet::{Anchor, Codec};
-use crate::text::input::Normalization;
+use crate::text::input::{Normalization, Reading};
 use crate::{Error, Result};
 
 /// The sections that a reader must know, in the order of the file. A shard has the last only if its
@@ -27,12 +27,18 @@ pub(crate) struct Shard {
     /// The number, in the whole index, of the document of the first piece.
     pub(crate) first_document: u64,
     pub(crate) documents: Documents,
+    /// Turns bytes into symbols and back.
     pub(crate) codec: Codec,
     pub(crate) fm: FmIndex,
+    /// Absent for token ids.
     pub(crate) lines: Option<LineTable>,
+    /// The copy of `Builder::with_text`.
     pub(crate) text: Option<StoredText>,
+    /// The tree of `Builder::tree`.
     pub(crate) links: Option<SuffixLinks>,
+    /// For `words`, where there are several pieces.
     pub(crate) relation: Option<WordRelation>,
+    /// For XML.
     pub(crate) elements: Option<Elements>,
     pub(crate) normalization: Option<Normalization>,
     pub(crate) readings: Option<Readings>,
@@ -137,16 +143,22 @@ impl Shard {
             let ranges: Vec<_> = ways.iter().map(|(_, way)| way.clone()).collect();
             self.fm.read(&ranges, &mut symbols);
             let mut rest = &symbols[..];
-            let read: Vec<_> = ways
+            let symbols_of_way: Vec<_> = ways
                 .iter()
                 .map(|(_, way)| rest.split_off(..way.len()).unwrap_or_default())
                 .collect();
             for (position, way) in positions.iter_mut().zip(way_numbers) {
                 let inside = len.min(*position as usize);
-                *position = self.codec.offset_of(inside, ways[way].0, read[way]) as u32;
+                let (anchor, _) = ways[way];
+                *position = self.codec.offset_of(inside, anchor, symbols_of_way[way]) as u32;
             }
         }
     }
+}
+
+/// The distinct ways in which the inputs of `shards` were read, oldest first.
+pub(super) fn readings_of(shards: &[Shard]) -> Vec<Reading> {
+    distinct_readings(shards.iter().flat_map(|shard| &shard.readings))
 }
 
 fn optional<T: Stored>(sections: &[Section], name: &str) -> Result<Option<T>> {

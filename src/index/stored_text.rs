@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use zstd::bulk::{Compressor, Decompressor};
 
-use super::ShardText;
+use super::shard_text::ShardText;
 use crate::bits::PackedInts;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 use crate::{Error, Result, parallel};
@@ -32,6 +32,7 @@ pub(crate) struct StoredText {
     /// Where each frame starts in `frames`, and where the last one ends.
     starts: PackedInts,
     frames: Slice<u8>,
+    /// The frames that short ranges have asked for so far; see [`FRAMES_WHILE_COLD`].
     cold_frames: Arc<AtomicU64>,
 }
 
@@ -48,7 +49,8 @@ impl StoredText {
 
     fn with_frames(text: &[u8], frame_bytes: usize) -> Result<Self> {
         // Pages that are never written cost no memory, whereas growing could hold two copies.
-        let mut frames = Vec::with_capacity(text.len() + text.len() / 128 + 64);
+        let most_growth = text.len() / 128 + 64;
+        let mut frames = Vec::with_capacity(text.len() + most_growth);
         let mut starts = vec![0];
         let compress = |job: &&[u8]| -> std::io::Result<Vec<Vec<u8>>> {
             let mut compressor = Compressor::new(LEVEL)?;
@@ -77,11 +79,13 @@ impl StoredText {
         let steps: u64 = ranges.clone().map(|range| range.end - range.start + RANGE_SYMBOLS).sum();
         let ranges =
             ranges.map(|range| range.start as usize * unit_bytes..range.end as usize * unit_bytes);
+        // The frames to decode. A range that starts in the last frame of the one before reuses it.
         let (mut frames, mut held) = (0, None);
         for range in ranges.clone() {
-            let (first, last) =
-                (range.start / self.frame_bytes, (range.end - 1) / self.frame_bytes);
-            frames += (last - first) as u64 + u64::from(held.replace(last) != Some(first));
+            let first = range.start / self.frame_bytes;
+            let last = (range.end - 1) / self.frame_bytes;
+            frames += (last - first) as u64 + u64::from(held != Some(first));
+            held = Some(last);
         }
         let is_cold =
             || self.cold_frames.fetch_add(frames, Ordering::Relaxed) + frames <= FRAMES_WHILE_COLD;

@@ -11,6 +11,8 @@ use crate::tree::relation::{Holders, PackedLists, PlainLists, Relation, Renumber
 const FREQUENT: u32 = 4;
 
 /// Which of a shard's pieces hold each of its words.
+///
+/// It is Barbay, He, Munro and Rao's binary relation, with pieces as objects and words as labels.
 #[derive(Clone, Debug)]
 pub(crate) struct WordRelation {
     numbers: Renumbering,
@@ -27,14 +29,16 @@ impl WordRelation {
         if pieces < 2 {
             return Ok(None);
         }
-        let (mut lists, mut last_seen_in) =
-            (PlainLists::default(), vec![0; alphabet_size as usize]);
+        let mut lists = PlainLists::default();
+        // For each word, the latest piece that had it, counted from 1.
+        let mut last_seen_in = vec![0; alphabet_size as usize];
         lists.begin();
         for symbol in (0..symbols.len()).map(|position| symbols.get(position)) {
             let piece = lists.objects() as u32;
             if symbol == SEPARATOR {
                 lists.begin();
-            } else if std::mem::replace(&mut last_seen_in[symbol as usize], piece) != piece {
+            } else if last_seen_in[symbol as usize] != piece {
+                last_seen_in[symbol as usize] = piece;
                 lists.push(symbol);
             }
         }

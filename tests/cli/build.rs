@@ -235,3 +235,14 @@ fn errors_name_flags_give_their_cause_once_and_leave_the_users_text_alone() {
     folder.sidx("merge --compact i -o i --sample 64 --tree").ok();
     assert_eq!(folder.sidx("locate i x").ok(), "0\n");
 }
+
+#[test]
+fn compacting_tells_of_a_tree_that_only_some_shards_had() {
+    let folder = Folder::indexed("<a>text</a>", &["--tree", "--format", "xml"]);
+    folder.sidx("build t -o plain").ok();
+    folder.sidx("merge --compact i plain -o j").notes(&["pass --tree", "element tree is left out"]);
+    for line in ["merge --compact i i -o j", "merge --compact plain -o j"] {
+        let run = folder.sidx(line);
+        assert!(run.status == Some(0) && !run.stderr.contains("note"), "{}", run.stderr);
+    }
+}

@@ -128,3 +128,13 @@ fn the_files_of_a_private_index_are_private() {
         );
     }
 }
+
+#[test]
+fn a_document_never_replaces_the_index() {
+    for name in ["i", "i/inside"] {
+        let folder = named(&[name, "other"]);
+        let before = folder.read("i");
+        folder.sidx("extract i --doc-number 0 --to . --force").fails(&["i: it is the index"]);
+        assert_eq!(folder.read("i"), before);
+    }
+}

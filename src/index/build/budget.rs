@@ -40,13 +40,15 @@ pub(super) struct Load {
 #[derive(Clone, Copy, Default)]
 pub(super) struct IdTally {
     counted: usize,
+    /// How many of those were not below [`SMALL_IDS`]. Each may differ from all the others.
     large: usize,
 }
 
 impl IdTally {
     /// Counts the ids that have been appended to `text` since the last call.
     pub(super) fn update(&mut self, text: &[u8]) {
-        let ids = &text.as_chunks().0[self.counted..];
+        let (all_ids, _) = text.as_chunks();
+        let ids = &all_ids[self.counted..];
         self.large += ids.iter().filter(|&&id| u32::from_le_bytes(id) >= SMALL_IDS as u32).count();
         self.counted += ids.len();
     }
@@ -58,6 +60,7 @@ impl IdTally {
 
 /// The memory of a build. Shard sizes follow from it and never from the number of threads.
 pub(super) struct Budget {
+    /// The bytes that are left for shards and the reader, after the overhead and the margin.
     usable: u64,
     alphabet: Alphabet,
     bytes_per_byte: f64,
@@ -110,7 +113,8 @@ impl Budget {
         };
         let bytes_per_byte = self.bytes_per_byte + TABLE_BYTES_PER_BYTE + ids as f64;
         let each = self.shard_size as f64 * bytes_per_byte + SHARD_OVERHEAD as f64;
-        ((self.usable.saturating_sub(reserved) as f64 / each) as usize).max(1)
+        let fitting = self.usable.saturating_sub(reserved) as f64 / each;
+        (fitting as usize).max(1)
     }
 }
 

@@ -7,7 +7,7 @@ use super::gather::Gatherer;
 use super::options::Builder;
 use super::output::Output;
 use super::plan::{Plan, Source};
-use crate::index::origin::readings_of;
+use crate::index::shard::readings_of;
 use crate::system::{Readers, same_file};
 use crate::text::input::{Destination, Format, Inputs, Reading};
 use crate::{Error, ErrorKind, Result};

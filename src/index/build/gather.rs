@@ -7,19 +7,20 @@ use super::events::Event;
 use super::output::Output;
 use super::plan::Plan;
 use super::queue::Queue;
-use super::shard_text::ShardText;
 use crate::index::documents::Documents;
+use crate::index::shard_text::ShardText;
 use crate::store::Scratch;
 use crate::text::alphabet::Alphabet;
 use crate::text::input::RecordSink;
 use crate::text::names::NamesBuilder;
 use crate::{Error, ErrorKind, Result};
 
+/// The bytes that the buffer starts with, beyond those that the reader expects.
 const FIRST_BUFFER: usize = 1 << 16;
 /// The room is measured again after this many bytes, because new ids take some of it.
 const LONGEST_APPEND: usize = 1 << 16;
-/// To end a shard between documents or lines, up to this share of it moves to the next.
-const MOST_CARRIED: usize = 64;
+/// To end a shard between documents or lines, up to one part in this many moves to the next.
+const CARRIED_SHARE: usize = 64;
 
 /// Fills one shard's text at a time, and hands each to the queue when it is full.
 ///
@@ -30,6 +31,7 @@ pub(super) struct Gatherer<'a> {
     /// The joined text of the pieces, in the first `len` bytes.
     buffer: Scratch<u8>,
     len: usize,
+    /// The offsets, in units, of the zeros between the pieces.
     separators: Vec<u32>,
     /// The names of the pieces before the open one.
     names: NamesBuilder,
@@ -84,6 +86,7 @@ impl<'a> Gatherer<'a> {
         self.queue.finish()
     }
 
+    /// The bytes of a unit: one, or the width of a token id.
     fn unit(&self) -> usize {
         self.plan.alphabet.unit_bytes()
     }
@@ -135,38 +138,49 @@ impl<'a> Gatherer<'a> {
     /// Ends a full shard in the middle of the open document: before it if little of it has
     /// been read, or else inside it, at the end of a line if one is near.
     fn overflow(&mut self) -> Result<()> {
-        let (start, slack) = (self.open_start(), self.len / MOST_CARRIED);
-        let piece = &self.buffer[start..self.len];
-        let line_end = memchr::memrchr(b'\n', piece).filter(|&at| piece.len() - at <= slack);
-        let cut_within =
-            |len: usize| Some(self.plan.alphabet.last_cut(&piece[..len])).filter(|&it| it > 0);
-        let cut = line_end.and_then(|at| cut_within(at + 1)).or_else(|| cut_within(piece.len()));
-        let cut = cut.filter(|_| !self.plan.xml);
-        let name = self.open_name.clone().unwrap_or_default();
-        let text = match cut {
-            Some(cut) if start == 0 || piece.len() > slack => {
-                let offset = if start == 0 { self.first_offset } else { 0 };
-                self.names.push(&name);
+        let (start, most_carried) = (self.open_start(), self.len / CARRIED_SHARE);
+        let is_only_piece = start == 0;
+        let is_long = self.len - start > most_carried;
+        let text = match self.cut_in_open_piece(most_carried) {
+            Some(cut) if is_only_piece || is_long => {
+                let offset = if is_only_piece { self.first_offset } else { 0 };
+                self.names.push(self.open_name.as_deref().unwrap_or_default());
                 let text = self.take_shard(start + cut, start + cut)?;
                 self.first_offset = offset + (cut / self.unit()) as u64;
                 text
             }
-            _ if start > 0 => {
+            None if is_only_piece => return Err(self.cannot_cut()),
+            _ => {
+                // The whole piece moves on, and the separator before it is dropped.
                 self.separators.pop();
                 self.take_shard(start - self.unit(), start)?
             }
-            _ => {
-                let what = if self.plan.xml { "an XML document" } else { "a word" };
-                let message = format!(
-                    "{}: {what} must fit in one shard, which holds {} bytes; raise \
-                     `Builder::memory` or `Builder::shard_size`",
-                    String::from_utf8_lossy(&name),
-                    self.len,
-                );
-                return Err(Error::new(ErrorKind::Limit, message));
-            }
         };
         self.queue.push(text, false)
+    }
+
+    /// How many bytes of the open piece can stay if it is cut between two symbols. A cut after a
+    /// line is preferred, if it is within `most_carried` bytes of the end. XML is never cut.
+    fn cut_in_open_piece(&self, most_carried: usize) -> Option<usize> {
+        if self.plan.xml {
+            return None;
+        }
+        let piece = &self.buffer[self.open_start()..self.len];
+        let cut_within =
+            |len: usize| Some(self.plan.alphabet.last_cut(&piece[..len])).filter(|&it| it > 0);
+        let line_end = memchr::memrchr(b'\n', piece).filter(|&at| piece.len() - at <= most_carried);
+        line_end.and_then(|at| cut_within(at + 1)).or_else(|| cut_within(piece.len()))
+    }
+
+    fn cannot_cut(&self) -> Error {
+        let name = String::from_utf8_lossy(self.open_name.as_deref().unwrap_or_default());
+        let what = if self.plan.xml { "an XML document" } else { "a word" };
+        let message = format!(
+            "{name}: {what} must fit in one shard, which holds {} bytes; raise `Builder::memory` \
+             or `Builder::shard_size`",
+            self.len,
+        );
+        Error::new(ErrorKind::Limit, message)
     }
 
     fn check_whole_units(&self) -> Result<()> {
@@ -211,8 +225,12 @@ impl RecordSink for Gatherer<'_> {
     fn begin(&mut self, name: &[u8]) -> Result<()> {
         self.queue.poll()?;
         self.check_whole_units()?;
-        let Some(finished) = self.open_name.replace(name.to_vec()) else { return Ok(()) };
-        self.names.push(&finished);
+        let Some(open_name) = &mut self.open_name else {
+            self.open_name = Some(name.to_vec());
+            return Ok(());
+        };
+        self.names.push(open_name);
+        name.clone_into(open_name);
         if self.capacity(1) < self.len + self.unit() {
             let text = self.take_shard(self.len, self.len)?;
             return self.queue.push(text, false);

@@ -13,12 +13,10 @@ mod output;
 mod plan;
 mod queue;
 mod rewrite;
-mod shard_text;
 #[cfg(test)]
 mod tests;
 mod writer;
 
 pub use events::{Event, Summary};
 pub use options::Builder;
-pub(crate) use shard_text::ShardText;
 pub use writer::Writer;

@@ -128,6 +128,7 @@ impl<'a> Output<'a> {
         self.finish()
     }
 
+    /// Adds `shard` to the summary. A document that it continues has been counted already.
     fn count(&mut self, shard: &Shard) {
         let documents = &shard.documents;
         self.summary.documents += documents.len() as u64 - u64::from(documents.continues());

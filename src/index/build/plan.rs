@@ -3,13 +3,14 @@
 use super::budget::Budget;
 use super::events::Event;
 use super::options::Builder;
-use super::shard_text::ShardText;
 use crate::fm::links::SuffixLinks;
 use crate::fm::{FmIndex, FmOptions, MAX_SAMPLE, Phase};
 use crate::index::Shard;
 use crate::index::elements::Elements;
 use crate::index::lines::LineTable;
-use crate::index::origin::{Readings, form_name, readings_of};
+use crate::index::origin::{Readings, form_name};
+use crate::index::shard::readings_of;
+use crate::index::shard_text::ShardText;
 use crate::index::stored_text::StoredText;
 use crate::index::word_relation::WordRelation;
 use crate::sequence::Layout;
@@ -31,6 +32,7 @@ const RUNS_BYTES_PER_SAMPLE: f64 = 50.0;
 /// What the shortcuts of the `gor` layout take for each symbol, at one probe.
 const SHORTCUT_BYTES_PER_SYMBOL: f64 = 10.0;
 
+/// What every shard of one build is made by.
 pub(super) struct Plan {
     pub(super) alphabet: Alphabet,
     pub(super) normalization: Option<Normalization>,
@@ -127,6 +129,8 @@ impl Plan {
         })
     }
 
+    /// Makes every section of a shard. Those that need the bytes come first, because encoding and
+    /// sorting use the text up.
     pub(super) fn build_shard(
         &self,
         text: ShardText,

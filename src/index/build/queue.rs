@@ -13,10 +13,10 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use super::events::Event;
 use super::output::Output;
 use super::plan::{Plan, Share};
-use super::shard_text::ShardText;
 use crate::cancel::{self, Cancel};
 use crate::fm::Phase;
 use crate::index::Shard;
+use crate::index::shard_text::ShardText;
 use crate::{Error, ErrorKind, Result};
 
 /// A lone shard with fewer bytes takes only a moment, so the calling thread builds it.
@@ -33,6 +33,7 @@ enum News {
 pub(super) struct Queue<'a> {
     pub(super) out: Output<'a>,
     plan: Arc<Plan>,
+    /// How many shards may be in memory together, with the one that is being read.
     at_once: usize,
     /// The bytes of memory that the reader holds.
     reserved: u64,
@@ -124,6 +125,7 @@ impl<'a> Queue<'a> {
         Ok(())
     }
 
+    /// Takes news until no more than `still_pending` shards are unwritten.
     fn wait_until(&mut self, still_pending: usize) -> Result<()> {
         while self.pending.len() > still_pending {
             cancel::check()?;

@@ -30,6 +30,7 @@ impl<'a> Builder<'a> {
         let plan = old.named(|| Plan::new(self, old.shards(), Source::OldShards))?;
         // New checksums over damaged text would hide the damage for good.
         old.verify()?;
+        self.note_lost_trees(old.shards(), &out);
         let mut gatherer = Gatherer::new(plan, out)?;
         gatherer.expect(Some(old.info().text_bytes));
         gather_spans(&old, (0..old.document_count()).map(Span::whole), &mut gatherer)?;
@@ -86,6 +87,23 @@ impl<'a> Builder<'a> {
         Ok((Index::open(path)?, Output::create(self, path, Some(lock))?))
     }
 
+    /// A compacted index has a tree only if every shard had it, or if it is asked for.
+    fn note_lost_trees(&self, old: &[Shard], out: &Output<'_>) {
+        let only_some_have = |has: fn(&Shard) -> bool| old.iter().any(has) && !old.iter().all(has);
+        if !self.tree && only_some_have(|shard| shard.links.is_some()) {
+            out.note(
+                "only some shards have the suffix-link tree, so it is left out; to have it, pass \
+                 `Builder::tree`",
+            );
+        }
+        if only_some_have(|shard| shard.elements.is_some()) {
+            out.note(
+                "only some documents were read as XML, so the element tree is left out; to keep \
+                 it, use `Builder::merge` without compacting",
+            );
+        }
+    }
+
     fn open_to_join(
         &self,
         indexes: &[impl AsRef<Path>],
@@ -107,6 +125,7 @@ impl<'a> Builder<'a> {
         mut out: Output<'a>,
     ) -> Result<Output<'a>> {
         let count_below = |number: u64| unwanted.partition_point(|&it| it < number);
+        // How many of a shard's pieces are dropped.
         let losses = |it: &Shard| count_below(it.end_document()) - count_below(it.first_document);
         let is_kept = |span: &Span| unwanted.binary_search(&span.document).is_err();
         let changed = old.shards().iter().filter(|shard| losses(shard) > 0);
@@ -143,8 +162,8 @@ impl<'a> Builder<'a> {
 /// What each piece of `shard` is of its document.
 fn spans_of(shard: &Shard) -> impl Iterator<Item = Span> + Clone {
     (0..shard.documents.len()).map(|piece| {
-        let (start, range) =
-            (shard.documents.offset_in_document(piece), shard.documents.range(piece));
+        let start = shard.documents.offset_in_document(piece);
+        let range = shard.documents.range(piece);
         Span::new(shard.first_document + piece as u64, start..start + (range.end - range.start))
     })
 }
@@ -156,6 +175,7 @@ fn gather_spans(
     gatherer: &mut Gatherer<'_>,
 ) -> Result<()> {
     let mut unstarted = spans.clone().enumerate().peekable();
+    // All the memory belongs to the build, so none is spent on reading faster.
     old.extract_within(Some(0), &mut spans.into_iter(), &mut |number, bytes| {
         if let Some((_, span)) = unstarted.next_if(|&(next, _)| next == number) {
             let name = old.document(span.document).map(|document| document.name());

@@ -29,6 +29,7 @@ pub(crate) enum Label<'a> {
 }
 
 impl Label<'_> {
+    /// Appends the label's *key*, the bytes by which it is sorted and found. The first tells its kind.
     fn append_key(self, out: &mut Vec<u8>) {
         let parts = match self {
             Self::Document => ["/", "", "", ""],
@@ -104,7 +105,7 @@ impl Interner {
     }
 
     pub(super) fn number(&mut self, label: Label<'_>) -> u32 {
-        let (start, len) = (self.keys.len(), self.bounds.len() as u32 - 1);
+        let (start, new_number) = (self.keys.len(), self.bounds.len() as u32 - 1);
         label.append_key(&mut self.keys);
         let slot = self.slot(&self.keys[start..]);
         if let Some(known) = self.slots[slot].checked_sub(1) {
@@ -112,15 +113,15 @@ impl Interner {
             return known;
         }
         self.bounds.push(self.keys.len());
-        self.slots[slot] = len + 1;
+        self.slots[slot] = new_number + 1;
         if self.bounds.len() > self.slots.len() / 4 * 3 {
             self.slots = vec![0; 2 * self.slots.len()];
-            for number in 0..=len {
+            for number in 0..=new_number {
                 let slot = self.slot(self.key(number));
                 self.slots[slot] = number + 1;
             }
         }
-        len
+        new_number
     }
 
     /// The dictionary, and the number in it of each label as it was numbered here.

@@ -5,7 +5,7 @@ mod offsets;
 
 use std::ops::Range;
 
-use super::ShardText;
+use super::shard_text::ShardText;
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::bits::{BitWriter, EliasFano};
@@ -20,7 +20,8 @@ use offsets::Offsets;
 
 /// A label of this many of a shard's elements has a row of its own.
 const FREQUENT: u32 = 32;
-/// Written out, markup has under two labels in three bytes. Entities may add this many more.
+/// A *pair* is a node and one of its labels. Written out, markup has under two pairs in three
+/// bytes. Entities may add this many more.
 const FREE_PAIRS: usize = 1 << 19;
 
 /// A multi-labeled tree, and where each node's source lies in the shard's joined text.
@@ -102,7 +103,8 @@ impl Elements {
         if start < end {
             return start..end;
         }
-        start..self.expansions.get(self.expansions.rank(start.saturating_add(1))).max(start)
+        let reference = self.expansions.rank(start.saturating_add(1));
+        start..self.expansions.get(reference).max(start)
     }
 
     /// Where a node's source lies. An element of an entity has none, so its range is empty.
@@ -114,6 +116,7 @@ impl Elements {
     }
 }
 
+/// The tree in plain arrays, while the documents are parsed.
 struct TreeBuilder {
     interner: Interner,
     lists: PlainLists,

@@ -16,37 +16,51 @@ const DEEPEST: usize = 31;
 /// element ends that *usual gap* before the next starts, its end is not stored.
 #[derive(Clone, Debug)]
 pub(super) struct Offsets {
+    /// For each depth.
     usual_gaps: Slice<u32>,
     /// For each closing parenthesis.
     is_implied: BitVector,
     stored: EliasFano,
 }
 
+struct Parenthesis {
+    offset: u32,
+    closes: bool,
+    /// Only a closing one that a sibling follows has a gap.
+    gap: Option<Gap>,
+}
+
+/// The bytes between an element and its next sibling.
+#[derive(Clone, Copy)]
+struct Gap {
+    depth: usize,
+    len: u32,
+}
+
 impl Offsets {
     /// `offsets` has one for each parenthesis of `shape`, and they never decrease.
     pub(super) fn new(shape: &Parentheses, offsets: &[u32]) -> Self {
-        // For each parenthesis: its offset, whether it closes, and if a sibling follows that, the
-        // depth and the gap.
         let parentheses = offsets.iter().enumerate().scan(0, |depth, (at, &offset)| {
             let closes = !shape.bits().get(at);
             *depth = if closes { *depth - 1 } else { *depth + 1 };
-            let is_between = closes && shape.bits().get(at + 1);
-            let gap = is_between.then(|| (DEEPEST.min(*depth), offsets[at + 1] - offset));
-            Some((offset, closes, gap))
+            let sibling_follows = closes && shape.bits().get(at + 1);
+            let gap = sibling_follows
+                .then(|| Gap { depth: DEEPEST.min(*depth), len: offsets[at + 1] - offset });
+            Some(Parenthesis { offset, closes, gap })
         });
         // Boyer and Moore's vote finds a gap that has the majority.
         let (mut usual_gaps, mut leads) = (vec![0; DEEPEST + 1], [0; DEEPEST + 1]);
-        for (depth, gap) in parentheses.clone().filter_map(|(_, _, gap)| gap) {
+        for Gap { depth, len } in parentheses.clone().filter_map(|it| it.gap) {
             if leads[depth] == 0 {
-                usual_gaps[depth] = gap;
+                usual_gaps[depth] = len;
             }
-            leads[depth] += if usual_gaps[depth] == gap { 1 } else { -1 };
+            leads[depth] += if usual_gaps[depth] == len { 1 } else { -1 };
         }
-        let is_usual = |gap: Option<(usize, u32)>| gap.is_some_and(|it| usual_gaps[it.0] == it.1);
-        let closing = parentheses.clone().filter(|&(_, closes, _)| closes);
-        let is_implied = BitVector::new(closing.map(|(_, _, gap)| is_usual(gap)).collect());
-        let stored = parentheses.filter(|&(_, _, gap)| !is_usual(gap));
-        let stored = EliasFano::new(stored.map(|(offset, ..)| offset.into()));
+        let is_usual = |gap: Option<Gap>| gap.is_some_and(|it| usual_gaps[it.depth] == it.len);
+        let closing = parentheses.clone().filter(|it| it.closes);
+        let is_implied = BitVector::new(closing.map(|it| is_usual(it.gap)).collect());
+        let stored = parentheses.filter(|it| !is_usual(it.gap));
+        let stored = EliasFano::new(stored.map(|it| it.offset.into()));
         Self { usual_gaps: usual_gaps.into(), is_implied, stored }
     }
 
@@ -55,12 +69,14 @@ impl Offsets {
     pub(super) fn of(&self, shape: &Parentheses, node: usize) -> Range<u64> {
         let open = shape.bits().select1(node);
         let close = shape.find_close(open);
+        // The closing parentheses before the node's opening one, and before its closing one.
         let closed_before = clamped_sub(open, node);
         let closed_inside = closed_before + clamped_sub(close, open) / 2;
         let start = self.stored.get(clamped_sub(open, self.is_implied.rank1(closed_before)));
         // In place of an implied offset, this is the next.
         let end = self.stored.get(clamped_sub(close, self.is_implied.rank1(closed_inside)));
-        let usual_gap = self.usual_gaps.at(DEEPEST.min(clamped_sub(node, closed_before)));
+        let depth = clamped_sub(node, closed_before);
+        let usual_gap = self.usual_gaps.at(DEEPEST.min(depth));
         let gap = if self.is_implied.get(closed_inside) { usual_gap } else { 0 };
         start..clamped_sub(end, gap.into())
     }

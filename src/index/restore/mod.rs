@@ -75,7 +75,7 @@ impl Index {
 }
 
 impl<'a> Restore<'a> {
-    /// Replaces files that were there before. Otherwise such a file is an error.
+    /// Replaces files that were there before, but for the index. Otherwise such a file is an error.
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
     }
@@ -106,7 +106,7 @@ impl<'a> Restore<'a> {
         observer: &mut dyn FnMut(Restoring<'_>) -> Result<()>,
     ) -> Result<()> {
         let index = self.index;
-        let mut tree = Tree::new(&self.folder, self.force, index.readers())?;
+        let mut tree = Tree::new(&self.folder, self.force, index)?;
         let count = self.documents.map_or(index.document_count() as usize, <[_]>::len);
         let spans = (0..count).map(|place| Span::whole(self.number_at(place)));
         index.extract_each(spans, |place, text| {

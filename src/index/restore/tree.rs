@@ -9,12 +9,14 @@ use std::path::{Path, PathBuf};
 
 use super::paths;
 use crate::system::Readers;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Index, Result};
 
 /// The folder that is being filled. No symbolic link below its root is followed.
 pub(super) struct Tree<'a> {
     root: &'a Path,
     force: bool,
+    /// Where the text comes from. Not even `force` replaces its files.
+    index: &'a Index,
     /// Who may read the text that the files will hold.
     readers: Readers,
     /// The identities of this run's files, which not even `force` replaces.
@@ -25,13 +27,14 @@ pub(super) struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     /// Makes the folder `root` if it is missing. With `force`, files that are there are replaced.
-    pub(super) fn new(root: &'a Path, force: bool, readers: Readers) -> Result<Self> {
+    pub(super) fn new(root: &'a Path, force: bool, index: &'a Index) -> Result<Self> {
         if root.exists() && !root.is_dir() {
             let message = "not a folder; choose one to write the files in";
             return Err(Error::new(ErrorKind::Input, message).in_file(root));
         }
         fs::create_dir_all(root).map_err(|cause| failed("create the folder", root, cause))?;
-        Ok(Self { root, force, readers, written: HashSet::new(), last_folder: None })
+        let readers = index.readers();
+        Ok(Self { root, force, index, readers, written: HashSet::new(), last_folder: None })
     }
 
     /// A new file for the document with this name and number.
@@ -42,14 +45,14 @@ impl<'a> Tree<'a> {
             Some((_, folder)) => folder,
             None => parts.iter().try_fold(self.root.to_owned(), |at, it| self.enter(&at, it))?,
         };
-        let made =
-            self.claim(&folder, &leaf, number, |path| match self.readers.create_new(path) {
-                Err(_) if is_folder(path) => Ok(None),
-                file => file.map(Some),
-            })?;
-        self.written.insert(identity(&made.0));
+        let make = |path: &Path| match self.readers.create_new(path) {
+            Err(_) if is_folder(path) => Ok(None),
+            file => file.map(Some),
+        };
+        let (path, file) = self.claim(&folder, &leaf, number, make)?;
+        self.written.insert(identity(&path));
         self.last_folder = Some((parts, folder));
-        Ok(made)
+        Ok((path, file))
     }
 
     /// The folder `name` in `parent`, made if it is not there.
@@ -71,6 +74,10 @@ impl<'a> Tree<'a> {
             let made = match make(&path) {
                 Err(cause) if cause.kind() != AlreadyExists => Err(cause),
                 Err(_) if self.written.contains(&identity(&path)) => Ok(None),
+                Err(_) if self.index.is_stored_in(&path) => {
+                    let message = "it is the index that is being read; choose another folder";
+                    return Err(Error::new(ErrorKind::Input, message).in_file(path));
+                }
                 // Removing, as against truncating, leaves alone what a link of either kind shares.
                 Err(_) if self.force => fs::remove_file(&path).and_then(|()| make(&path)),
                 made => made,

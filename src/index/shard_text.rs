@@ -1,6 +1,6 @@
 //! The text of one shard, between reading and sorting.
 
-use crate::index::documents::Documents;
+use super::documents::Documents;
 use crate::store::Scratch;
 use crate::text::alphabet::Alphabet;
 
