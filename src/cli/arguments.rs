@@ -44,19 +44,18 @@ impl<'a> Arguments<'a> {
                 line.operands.extend(rest.clone());
                 line.words.extend([word].into_iter().chain(rest.by_ref()));
             } else if COLOR_FLAGS.contains(&&*text) {
-                let value = rest.next_if(|next| COLOR_VALUES.iter().any(|it| next == it));
-                line.words
-                    .push(value.map_or(word, |it| format!("--color={}", it.display()).into()));
+                match rest.next_if(|next| COLOR_VALUES.iter().any(|it| next == it)) {
+                    Some(value) => line.words.push(format!("--color={}", value.display()).into()),
+                    None => line.words.push(word),
+                }
             } else if let Some(name) = text.strip_prefix("--") {
                 wants_value = line.long(name).is_some_and(takes_value);
                 line.words.push(word);
             } else if let Some(letters) = text.strip_prefix('-').filter(|it| !it.is_empty()) {
                 wants_value = line.push_short_flags(letters, word);
             } else {
-                match root
-                    .find_subcommand(&word)
-                    .filter(|_| line.verb.is_none() && line.operands.is_empty())
-                {
+                let may_be_verb = line.verb.is_none() && line.operands.is_empty();
+                match root.find_subcommand(&word).filter(|_| may_be_verb) {
                     Some(verb) => line.verb = Some(verb),
                     None => line.operands.push(word.clone()),
                 }
@@ -84,15 +83,13 @@ impl<'a> Arguments<'a> {
 
     /// Appends `word`, which is `-` and `letters`. True if the next word is a value.
     fn push_short_flags(&mut self, letters: &str, word: OsString) -> bool {
-        let with_value =
-            letters.char_indices().find(|&(_, it)| self.short(it).is_some_and(takes_value));
-        let (switches, last) = letters.split_at(with_value.map_or(letters.len(), |(at, _)| at));
+        // In `-inm5`, `in` are switches. The first flag that takes a value has the rest of the word.
+        let switches_len = letters.find(|letter| self.short(letter).is_some_and(takes_value));
+        let (switches, last) = letters.split_at(switches_len.unwrap_or(letters.len()));
         let is_grep = self.verb.is_some_and(|verb| verb.get_name() == "grep");
         let mut numbers = switches.split(|it: char| !it.is_ascii_digit());
-        match numbers
-            .rfind(|digits| !digits.is_empty())
-            .filter(|_| is_grep && word.to_str().is_some())
-        {
+        let last_number = numbers.rfind(|digits| !digits.is_empty());
+        match last_number.filter(|_| is_grep && word.to_str().is_some()) {
             Some(lines) => {
                 let others = switches.replace(|it: char| it.is_ascii_digit(), "") + last;
                 self.words.push(format!("--context={lines}").into());

@@ -21,8 +21,8 @@ impl NameGlobs {
 
     /// The number of the last glob that matches.
     pub(super) fn last_match(&self, name: &[u8]) -> Option<usize> {
-        let (name, mut found) =
-            (String::from_utf8_lossy(name), PatternSet::new(self.0.pattern_len()));
+        let name = String::from_utf8_lossy(name);
+        let mut found = PatternSet::new(self.0.pattern_len());
         self.0.which_overlapping_matches(&name.as_ref().into(), &mut found);
         found.iter().next_back().map(|glob| glob.as_usize())
     }

@@ -49,6 +49,8 @@ pub(super) fn for_unknown_flag(
     Some(advice)
 }
 
+/// A long flag that was typed with one dash, the letter in its other case, or else a long flag
+/// that starts with it.
 fn for_unknown_letter(line: &Arguments<'_>, flag: &str) -> Option<String> {
     let letter = flag.strip_prefix('-')?.chars().next()?;
     let mut with_one_dash = line.words.iter().filter_map(|word| word.to_str()?.strip_prefix('-'));

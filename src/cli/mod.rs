@@ -1,6 +1,7 @@
 //! The command line: arguments in, results and an exit status out.
 
 mod arguments;
+mod common;
 pub(crate) mod exhaustion;
 mod globs;
 mod help;
@@ -14,16 +15,14 @@ mod usage;
 mod verbs;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
-use std::num::NonZeroU16;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Args, ColorChoice, Command, CommandFactory, FromArgMatches, Parser};
+use clap::{Args, Command, CommandFactory, FromArgMatches, Parser};
 
 use arguments::Arguments;
-use print::{Output, escape};
+use common::Common;
+use print::{Output, say, say_note};
 use verbs::Verb;
 
 const EXAMPLES: &str = "\
@@ -46,40 +45,6 @@ struct Cli {
     verb: Verb,
     #[command(flatten)]
     common: Common,
-}
-
-/// The flags that every verb takes.
-#[derive(clap::Args)]
-#[command(next_help_heading = "Options for every command", about = None, long_about = None)]
-struct Common {
-    /// Print one JSON object a line
-    #[arg(long, global = true)]
-    json: bool,
-    /// Print no notes or progress, and no results of a query
-    #[arg(short, long, alias = "silent", global = true)]
-    quiet: bool,
-    /// When to use colour; `auto` honours NO_COLOR
-    #[arg(long, alias = "colour", global = true, value_name = "WHEN", default_value = "auto")]
-    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
-    #[arg(value_parser = color_choices())]
-    color: ColorChoice,
-    /// Threads to use [default: all cores]; the output never depends on it
-    #[arg(long, global = true, value_name = "N")]
-    threads: Option<NonZeroU16>,
-}
-
-/// The values of `--color`, under all the names that GNU grep has for them.
-fn color_choices() -> impl TypedValueParser<Value = ColorChoice> {
-    let values = [
-        PossibleValue::new("auto").aliases(["tty", "if-tty"]),
-        PossibleValue::new("always").aliases(["yes", "force"]),
-        PossibleValue::new("never").aliases(["no", "none"]),
-    ];
-    PossibleValuesParser::new(values).map(|name| match name.as_str() {
-        "always" | "yes" | "force" => ColorChoice::Always,
-        "never" | "no" | "none" => ColorChoice::Never,
-        _ => ColorChoice::Auto,
-    })
 }
 
 /// More threads than this only cost memory.
@@ -115,13 +80,17 @@ fn parse_and_run(mut words: Vec<OsString>) -> Result<bool, String> {
     let is_quiet = cli.common.quiet;
     let found = run(cli).map_err(|error| {
         let hint = hints::for_failure(&Arguments::new(&command(), &words));
-        remedies::error_line(&error) + &hint.map_or(String::new(), |hint| format!("; {hint}"))
+        let line = remedies::error_line(&error);
+        match hint {
+            Some(hint) => format!("{line}; {hint}"),
+            None => line,
+        }
     })?;
     if !is_quiet
         && hints::may_name_two_indexes(&words)
         && let Some(hint) = hints::for_second_index(&Arguments::new(&command(), &words))
     {
-        say(&format!("note: {hint}"));
+        say_note(&hint);
     }
     Ok(found)
 }
@@ -130,7 +99,8 @@ fn parse_and_run(mut words: Vec<OsString>) -> Result<bool, String> {
 fn parse_one_verb(words: &[OsString]) -> Option<Cli> {
     let verb = Verb::quick_query(words.get(1)?.to_str()?)?;
     let command = Common::augment_args(Command::new("sidx")).args_override_self(true);
-    Cli::from_arg_matches_mut(&mut command.subcommand(verb).try_get_matches_from(words).ok()?).ok()
+    let mut matches = command.subcommand(verb).try_get_matches_from(words).ok()?;
+    Cli::from_arg_matches_mut(&mut matches).ok()
 }
 
 fn parse(words: &[OsString]) -> Result<Cli, String> {
@@ -159,12 +129,4 @@ fn run(Cli { verb, common }: Cli) -> Result<bool> {
     let found = found?;
     flushed?;
     Ok(found)
-}
-
-/// Writes one line to standard error. If that is closed, there is nobody to tell.
-fn say(message: &str) {
-    let mut line = b"sidx: ".to_vec();
-    escape::message(&remedies::with_flags(message), &mut line);
-    line.push(b'\n');
-    let _ = io::stderr().write_all(&line);
 }

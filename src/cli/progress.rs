@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 use sidx::{Event, Phase};
 
-use super::print::Output;
+use super::print::{Output, say_note};
 
-/// The bar takes what is left of the line, which therefore never wraps.
+/// The templates of the line. The bar takes what is left of the line, which therefore never wraps.
 const KNOWN_LENGTH: &str =
     "{spinner} {msg:21} [{wide_bar}] {bytes}/{total_bytes} {elapsed}{prefix}";
 const UNKNOWN_LENGTH: &str = "{spinner} {msg:21} {bytes} {elapsed}";
@@ -78,9 +78,7 @@ impl BuildProgress {
                 lock(&self.forecast).sort = Some(Sort { shard, symbols, start: Instant::now() });
             }
             Event::Phase(shard, phase) => self.enter(shard, phase),
-            Event::Note(note) if !self.quiet => {
-                self.bar.suspend(|| super::say(&format!("note: {note}")))
-            }
+            Event::Note(note) if !self.quiet => self.bar.suspend(|| say_note(note)),
             _ => {}
         }
     }

@@ -170,3 +170,21 @@ fn a_table_or_an_archive_of_patterns_gets_a_note_that_names_its_flag() {
     }
     assert_eq!(folder.sidx("count i -f tar --archives").ok(), "1\n");
 }
+
+#[test]
+fn the_records_in_a_file_of_ids_are_told_apart() {
+    let ids: Vec<u8> = [5u16, 6, 7, 8].into_iter().flat_map(u16::to_le_bytes).collect();
+    let folder = Folder::indexed(&ids, &["--alphabet", "u16", "--tree"]);
+    let header = "{'descr': '<u2', 'fortran_order': False, 'shape': (2, 2), }\n";
+    let header_len = (header.len() as u16).to_le_bytes();
+    let rows = [&b"\x93NUMPY\x01\x00"[..], &header_len, header.as_bytes(), &ids].concat();
+    folder.write("r", &rows);
+
+    assert_eq!(folder.sidx("match i t --min-len 1").ok(), "0\t4\t1\n");
+    assert_eq!(folder.sidx("match i r --min-len 1").ok(), "r:1\t0\t2\t1\nr:2\t0\t2\t1\n");
+    let separated = folder.sidx("match i t --min-len 1 --separator 6").ok();
+    assert_eq!(separated, "t:1\t0\t1\t1\nt:2\t0\t2\t1\n");
+
+    folder.pipe(&rows, &["count", "i"]).fails(&["NumPy", "--format text"]);
+    assert_eq!(folder.pipe(&rows, &["count", "i", "--format", "text"]).ok(), "1\n1\n");
+}

@@ -34,8 +34,12 @@ pub(crate) fn message(text: &str, out: &mut Vec<u8>) {
 
 /// How many bytes at the end of `bytes` cannot be judged without those that follow.
 pub(super) fn unfinished_len(bytes: &[u8]) -> usize {
-    let last = bytes[bytes.len().saturating_sub(3)..].utf8_chunks().last();
-    last.map_or(0, |chunk| chunk.invalid().len()).max(usize::from(bytes.ends_with(b"\r")))
+    /// A character of UTF-8 that lacks its end has no more bytes.
+    const LONGEST_START: usize = 3;
+    let last = bytes[bytes.len().saturating_sub(LONGEST_START)..].utf8_chunks().last();
+    let cut_character = last.map_or(0, |chunk| chunk.invalid().len());
+    // A CR is harmless only if a line feed follows.
+    cut_character.max(usize::from(bytes.ends_with(b"\r")))
 }
 
 /// `is_special` gets a character, and the valid text from that character on.

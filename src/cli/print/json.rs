@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sidx::Alphabet;
 
-use super::{Output, push_ids};
+use super::numbers::push_ids;
+use super::output::Output;
 
 /// An object that is being written. Keys are sidx's own and need no escaping.
 #[must_use = "`end` finishes the line"]
@@ -14,8 +15,15 @@ pub(crate) struct Object<'a> {
     is_empty: bool,
 }
 
+impl Output {
+    /// Starts a line of JSON.
+    pub(crate) fn object(&mut self) -> Object<'_> {
+        Object::new(self)
+    }
+}
+
 impl<'a> Object<'a> {
-    pub(super) fn new(out: &'a mut Output) -> Self {
+    fn new(out: &'a mut Output) -> Self {
         Self { out: out.plain("{"), is_empty: true }
     }
 

@@ -8,7 +8,7 @@ pub(crate) struct Batch {
     /// The patterns end to end, and where each ends.
     bytes: Vec<u8>,
     ends: Vec<usize>,
-    /// It ends with the last pattern that has a name.
+    /// The name of each pattern, as far as the last that has one.
     names: Vec<Option<Vec<u8>>>,
 }
 

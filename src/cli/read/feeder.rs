@@ -18,6 +18,7 @@ use crate::cli::print::Output;
 const CHARACTERS_PER_BYTE: usize = 4;
 const NUMPY_MAGIC: &[u8] = b"\x93NUMPY";
 
+/// Checks patterns, gathers them, and calls `answer` with each batch.
 pub(super) struct Feeder<'a> {
     searcher: &'a Searcher<'a>,
     alphabet: Alphabet,
@@ -25,6 +26,7 @@ pub(super) struct Feeder<'a> {
     out: &'a mut Output,
     answer: &'a mut dyn FnMut(Batch, &mut Output) -> Result<()>,
     batch: Batch,
+    /// The bytes of the latest pattern in hex or in decimal ids.
     decoded: Vec<u8>,
 }
 
@@ -42,14 +44,20 @@ impl<'a> Feeder<'a> {
     /// Answers each line of a file.
     pub(super) fn lines(&mut self, path: &Path) -> Result<()> {
         let is_raw = self.syntax.is_raw(self.alphabet);
-        let (mut source, mut number) = (LineSource::open(path, longest_text(is_raw))?, 0);
+        let mut source = LineSource::open(path, longest_text(is_raw))?;
+        let mut number = 0;
         while source.next_batch()? {
             if number == 0 && is_raw {
-                source
-                    .other_format()
-                    .or_else(|| source.doubt())
-                    .inspect(|note| self.out.note(note));
-            } else if number == 0 && self.has_ids() && is_numpy_file(path, &source) {
+                if let Some(note) = source.other_format().or_else(|| source.doubt()) {
+                    self.out.note(&note);
+                }
+            } else if number == 0 && self.has_ids() && is_numpy_array(&source) {
+                // The reader of records starts the file anew, which a pipe does not allow.
+                if path.as_os_str() == "-" || !path.is_file() {
+                    let message =
+                        "it is a NumPy array; to read one from a pipe, pass --format text";
+                    return Err(source.error_at(1, message));
+                }
                 return self.records(&Inputs::new([path]));
             }
             let outcome = source.lines().try_for_each(|line| {
@@ -73,7 +81,10 @@ impl<'a> Feeder<'a> {
         let outcome = inputs.read_records(alphabet, &mut sink);
         let failure = sink.failure;
         self.flush()?;
-        failure.map_or_else(|| Ok(outcome?), Err)
+        match failure {
+            Some(failure) => Err(failure),
+            None => Ok(outcome?),
+        }
     }
 
     fn has_ids(&self) -> bool {
@@ -106,10 +117,9 @@ fn longest_text(is_raw: bool) -> usize {
     if is_raw { MAX_PATTERN_BYTES + 1 } else { CHARACTERS_PER_BYTE * MAX_PATTERN_BYTES }
 }
 
-/// Whether `source` has begun on a NumPy array, in a file that can be read again from its start.
-fn is_numpy_file(path: &Path, source: &LineSource) -> bool {
-    let has_magic = source.lines().next().is_some_and(|line| line.starts_with(NUMPY_MAGIC));
-    has_magic && path.is_file()
+/// Whether the first batch of `source` is the start of a NumPy array.
+fn is_numpy_array(source: &LineSource) -> bool {
+    source.lines().next().is_some_and(|line| line.starts_with(NUMPY_MAGIC))
 }
 
 /// Takes records from the reader.
@@ -148,7 +158,9 @@ impl RecordSink for Records<'_, '_> {
     }
 
     fn begin_named(&mut self, id: &[u8]) -> sidx::Result<()> {
-        self.begin(id).map(|()| self.is_named = true)
+        self.begin(id)?;
+        self.is_named = true;
+        Ok(())
     }
 
     fn text(&mut self, piece: &[u8]) -> sidx::Result<()> {
@@ -175,6 +187,6 @@ impl RecordSink for Records<'_, '_> {
     }
 
     fn note(&mut self, note: &str) {
-        self.feeder.out.note(&format!("note: {note}"));
+        self.feeder.out.note(note);
     }
 }

@@ -12,7 +12,7 @@ mod source;
 pub(super) mod syntax;
 
 pub(super) use approximation::Approximation;
-pub(super) use batch::Label;
+pub(super) use batch::{Batch, Label};
 pub(super) use notation::PatternSyntax;
 pub(super) use other_forms::OtherForms;
 pub(super) use patterns::Patterns;

@@ -66,7 +66,7 @@ impl<'a> OtherForms<'a> {
                      --normalize nfc to find both"
                 }
             };
-            out.note(&format!("note: {} occurs only in {form}", quoted(pattern.as_bytes())));
+            out.note(&format!("{} occurs only in {form}", quoted(pattern.as_bytes())));
         }
     }
 }

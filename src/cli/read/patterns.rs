@@ -114,6 +114,7 @@ impl Patterns {
         }
         std::thread::scope(|scope| {
             let mut running = VecDeque::<ScopedJoinHandle<'_, (Batch, Result<T>)>>::new();
+            // Prints the oldest batches, in order, until only `left` are running.
             let mut finish = |running: &mut VecDeque<_>, left: usize, out: &mut Output| {
                 while running.len() > left
                     && let Some(oldest) = running.pop_front()
@@ -145,6 +146,7 @@ impl Patterns {
                 path.metadata().ok().filter(|it| it.is_file() && path.as_os_str() != "-");
             metadata.map(|it| it.len())
         };
-        self.files.iter().map(size).sum::<Option<u64>>() > Some(BATCH_BYTES as u64)
+        let total: Option<u64> = self.files.iter().map(size).sum();
+        total.is_some_and(|bytes| bytes > BATCH_BYTES as u64)
     }
 }

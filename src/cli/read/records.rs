@@ -108,7 +108,7 @@ impl FileOptions {
         inputs.follow_links = self.follow;
         let mut paths = inputs.paths.iter().chain(&inputs.files_from);
         if paths.any(|path| path.as_os_str() == "-") && io::stdin().is_terminal() {
-            out.note("note: reading from the terminal; end with Ctrl-D");
+            out.note("reading from the terminal; end with Ctrl-D");
         }
         inputs
     }

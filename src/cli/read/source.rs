@@ -18,6 +18,7 @@ const LINES_JUDGED: usize = 1000;
 /// The bytes that are enough to tell its format.
 const BYTES_JUDGED: usize = 1 << 14;
 
+/// A file of patterns, ranges or globs, which is read a batch of lines at a time.
 pub(crate) struct LineSource {
     name: String,
     file: Arc<File>,
@@ -53,7 +54,8 @@ impl LineSource {
         let mut piece = vec![0; READ_BYTES];
         loop {
             let (complete, open) = self.buffer.lengths();
-            if self.has_ended || complete >= BATCH_BYTES || complete > 0 && !has_input(&self.file) {
+            let would_wait = || complete > 0 && !has_input(&self.file);
+            if self.has_ended || complete >= BATCH_BYTES || would_wait() {
                 return Ok(complete > 0);
             }
             if open > self.longest_line {
@@ -81,7 +83,8 @@ impl LineSource {
     pub(crate) fn doubt(&self) -> Option<String> {
         let line = self.lines().next()?;
         let zeros = line.iter().filter(|&&byte| byte == 0).count();
-        let cause = if zeros > 1 && line.len().abs_diff(2 * zeros) <= 1 {
+        let is_half_zeros = zeros > 1 && line.len().abs_diff(2 * zeros) <= 1;
+        let cause = if is_half_zeros {
             "it looks like UTF-16 without a byte-order mark"
         } else if line.contains(&b'\r') && self.lines().nth(1).is_none() {
             "a CR alone does not end a line"
@@ -91,7 +94,7 @@ impl LineSource {
             return None;
         };
         let remedy = "if it is text, save it as UTF-8 with LF line ends";
-        Some(format!("note: {}: {cause}, so it is matched as raw bytes; {remedy}", self.name))
+        Some(format!("{}: {cause}, so it is matched as raw bytes; {remedy}", self.name))
     }
 
     /// A note, if the batch looks like the start of an archive or of a file of records.
@@ -108,10 +111,7 @@ impl LineSource {
             let format = format.filter(|format| *format != Format::Xml)?.name();
             (format, format!("to search for its records, pass --format {format}"))
         };
-        Some(format!(
-            "note: {}: it looks like {kind}, but each line is a pattern; {remedy}",
-            self.name
-        ))
+        Some(format!("{}: it looks like {kind}, but each line is a pattern; {remedy}", self.name))
     }
 
     /// The lines of the batch.

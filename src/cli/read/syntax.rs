@@ -5,18 +5,20 @@ use std::ops::Range;
 /// The most of a user's text that a message repeats.
 const QUOTED_BYTES: usize = 40;
 const LARGEST_SIZE: u64 = 1 << 62;
+/// The first letter of a size's suffix, for each power of 1024.
+const SIZE_PREFIXES: [&str; 6] = ["", "k", "m", "g", "t", "p"];
 
 /// `512M`, `2G`, `2GiB` or `1.5gb`. Every suffix is a power of 1024.
 pub(crate) fn size(text: &str) -> Result<u64, String> {
+    let bad = || "not a size; write one like 512M or 2GiB".to_owned();
     let lower = text.trim().to_ascii_lowercase();
-    let (number, suffix) = lower.split_at(lower.find(char::is_alphabetic).unwrap_or(lower.len()));
-    let names = |unit: &str| [unit.to_owned(), format!("{unit}b"), format!("{unit}ib")];
-    let is_named = |unit: &&str| names(unit).contains(&suffix.into());
-    let power = ["", "k", "m", "g", "t", "p"].iter().position(is_named);
-    let unit = power.map(|power| 1024f64.powi(power as i32));
-    let bytes = number.trim().parse::<f64>().ok().zip(unit).map(|(count, unit)| count * unit);
-    let bytes = bytes.filter(|bytes| (0.0..=LARGEST_SIZE as f64).contains(bytes));
-    bytes.map(|bytes| bytes as u64).ok_or_else(|| "not a size; write one like 512M or 2GiB".into())
+    let number_len = lower.find(char::is_alphabetic).unwrap_or(lower.len());
+    let (number, suffix) = lower.split_at(number_len);
+    let is_suffix = |prefix: &&str| matches!(suffix.strip_prefix(*prefix), Some("" | "b" | "ib"));
+    let power = SIZE_PREFIXES.iter().position(is_suffix).ok_or_else(bad)?;
+    let count: f64 = number.trim().parse().map_err(|_| bad())?;
+    let bytes = count * 1024f64.powi(power as i32);
+    if (0.0..=LARGEST_SIZE as f64).contains(&bytes) { Ok(bytes as u64) } else { Err(bad()) }
 }
 
 /// `START+LEN`, `START..END` or `START..`.

@@ -5,12 +5,13 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use sidx::{Alphabet, Index, Span};
 
-use super::IndexPath;
-use super::extract::each_whole;
+use super::index_path::IndexPath;
+use super::whole_spans::each_whole;
 use crate::cli::print::Output;
 
 /// Patterns with more hits than this are left out of the locate figure.
 const MOST_HITS: u64 = 1000;
+/// The units in a *snippet*, one of the ranges that are extracted.
 const SNIPPET_LEN: u64 = 512;
 const PATTERNS_PER_SNIPPET: usize = 25;
 
@@ -55,10 +56,15 @@ impl Bench {
 
         if index.info().sample > 0 {
             let rare = patterns.iter().zip(counts).filter(|&(_, count)| count <= MOST_HITS);
-            let chosen = rare.scan(0, |hits, (pattern, count)| {
-                (std::mem::replace(hits, *hits + count) < wanted as u64).then_some(pattern)
-            });
-            let (chosen, mut hits, started) = (chosen.collect::<Vec<_>>(), 0, Instant::now());
+            let (mut chosen, mut expected_hits) = (Vec::new(), 0);
+            for (pattern, count) in rare {
+                if expected_hits >= wanted as u64 {
+                    break;
+                }
+                chosen.push(pattern);
+                expected_hits += count;
+            }
+            let (mut hits, started) = (0, Instant::now());
             index.searcher().locate(&chosen, |_, _| {
                 hits += 1;
                 Ok(())
@@ -80,7 +86,7 @@ impl Bench {
 fn report(verb: &str, started: Instant, work: usize, unit: &str, out: &mut Output) -> Result<()> {
     let each = started.elapsed().as_nanos() as f64 / work as f64;
     if work == 0 {
-        out.note(&format!("note: no pattern suits {verb}; try another --length"));
+        out.note(&format!("no pattern suits {verb}; try another --length"));
     } else if out.is_json() {
         let object =
             out.object().value("query", verb).value("unit", unit).number("units", work as u64);
@@ -109,6 +115,7 @@ fn whole_tokens(alphabet: Alphabet, text: &[u8]) -> &[u8] {
 struct Places {
     /// Where each document ends, if they were laid end to end.
     ends: Vec<u64>,
+    /// A counter, whose hashes are the random numbers.
     state: u64,
 }
 

@@ -1,10 +1,12 @@
 //! `sidx count` and `sidx exists`.
 
+use std::io;
+
 use anyhow::Result;
 
-use super::IndexPath;
-use crate::cli::print::Output;
-use crate::cli::read::{Approximation, OtherForms, Patterns};
+use super::index_path::IndexPath;
+use crate::cli::print::{Object, Output};
+use crate::cli::read::{Approximation, Batch, Label, OtherForms, Patterns};
 
 /// Print how often each pattern occurs
 #[derive(clap::Args)]
@@ -47,6 +49,27 @@ enum Answer {
     Exists,
 }
 
+impl Answer {
+    #[inline]
+    fn end_object(self, count: u64, object: Object<'_>) -> io::Result<()> {
+        match self {
+            Self::Count => object.number("count", count).end(),
+            Self::Exists => object.value("exists", count > 0).end(),
+        }
+    }
+
+    #[inline(always)]
+    fn print_line(self, count: u64, label: Label<'_>, out: &mut Output) -> io::Result<()> {
+        if label.name.is_some() {
+            label.column(out);
+        }
+        match self {
+            Self::Count => out.number(count).end_line(),
+            Self::Exists => out.plain(if count > 0 { "true" } else { "false" }).end_line(),
+        }
+    }
+}
+
 #[derive(clap::Args)]
 struct Question {
     #[command(flatten)]
@@ -67,39 +90,23 @@ impl Question {
             true => Ok(searcher.count(patterns)?),
             false => Ok(searcher.exists(patterns)?.into_iter().map(u64::from).collect()),
         };
-        self.patterns.map_batches(
-            &index,
-            &searcher,
-            out,
-            search,
-            |batch, counts: Vec<u64>, out| {
-                let patterns = batch.patterns();
-                for (place, (pattern, &count)) in patterns.iter().zip(&counts).enumerate() {
-                    found |= count > 0;
-                    let label = batch.label(place);
-                    if out.is_json() {
-                        let object = label.object(out).text("pattern", index.alphabet(), pattern);
-                        match answer {
-                            Answer::Count => object.number("count", count).end()?,
-                            Answer::Exists => object.value("exists", count > 0).end()?,
-                        }
-                        continue;
-                    }
-                    if label.name.is_some() {
-                        label.column(out);
-                    }
-                    match answer {
-                        Answer::Count => out.number(count).end_line()?,
-                        Answer::Exists => {
-                            out.plain(if count > 0 { "true" } else { "false" }).end_line()?
-                        }
-                    }
+        let print = |batch: &Batch, counts: Vec<u64>, out: &mut Output| {
+            let patterns = batch.patterns();
+            for (place, (pattern, &count)) in patterns.iter().zip(&counts).enumerate() {
+                found |= count > 0;
+                let label = batch.label(place);
+                if out.is_json() {
+                    let object = label.object(out).text("pattern", index.alphabet(), pattern);
+                    answer.end_object(count, object)?;
+                } else {
+                    answer.print_line(count, label, out)?;
                 }
-                let absent = patterns.iter().zip(counts).filter(|&(_, count)| count == 0);
-                other_forms.note(absent.map(|(&pattern, _)| pattern), out);
-                Ok(())
-            },
-        )?;
+            }
+            let absent = patterns.iter().zip(counts).filter(|&(_, count)| count == 0);
+            other_forms.note(absent.map(|(&pattern, _)| pattern), out);
+            Ok(())
+        };
+        self.patterns.map_batches(&index, &searcher, out, search, print)?;
         Ok(found)
     }
 }

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use sidx::{DedupEvent, DedupOptions, DedupSummary, Index, Span};
 
-use super::IndexPath;
+use super::index_path::IndexPath;
 use super::watch::Watch;
-use crate::cli::print::{Output, Style};
+use crate::cli::print::{LastName, Output, Style};
 use crate::cli::read::syntax;
 use crate::cli::signals;
 
@@ -55,7 +55,7 @@ impl Dedup {
         (options.to, options.force) = (self.to, self.force);
 
         let mut watch = Watch::new(out, "finding repeats");
-        let mut printer = Printer { index: &index, document: None, name: Vec::new() };
+        let mut printer = Printer { index: &index, name: LastName::default() };
         let summary = index.dedup(&options, |event| {
             match event {
                 DedupEvent::Stretch(span) => {
@@ -72,30 +72,27 @@ impl Dedup {
         })?;
         drop(watch);
         out.flush()?;
-        summary.notes.iter().for_each(|note| out.note(&format!("note: {note}")));
-        out.note(&describe(&summary, &index, options.to.as_deref()));
+        summary.notes.iter().for_each(|note| out.note(note));
+        out.summary(&describe(&summary, &index, options.to.as_deref()));
         Ok(summary.stretches > 0 || options.to.is_some())
     }
 }
 
-/// Prints stretches, and remembers the name of the last one's document.
+/// Prints a line for each stretch.
 struct Printer<'a> {
     index: &'a Index,
-    document: Option<u64>,
-    name: Vec<u8>,
+    name: LastName,
 }
 
 impl Printer<'_> {
     fn print(&mut self, Span { document, start, end }: Span, out: &mut Output) -> io::Result<()> {
-        if self.document.replace(document) != Some(document) {
-            self.name = self.index.document(document).map(|it| it.name()).unwrap_or_default();
-        }
+        self.name.look_up(self.index, document);
+        let name = self.name.bytes();
         if out.is_json() {
-            let line =
-                out.object().bytes("document", &self.name).number("document_number", document);
+            let line = out.object().bytes("document", name).number("document_number", document);
             return line.number("start", start).number("end", end).end();
         }
-        out.paint(Style::Name, |out| out.column(&self.name)).tab();
+        out.paint(Style::Name, |out| out.column(name)).tab();
         out.paint(Style::Number, |out| out.number(start).tab().number(end)).end_line()
     }
 }

@@ -5,8 +5,8 @@ use std::ffi::OsString;
 use anyhow::Result;
 use sidx::Document;
 
-use super::IndexPath;
-use crate::cli::print::{Output, Style};
+use super::index_path::IndexPath;
+use crate::cli::print::{Output, Style, print_count};
 use crate::cli::read::{OtherForms, PatternSyntax};
 
 /// List the documents that hold some patterns and lack others
@@ -61,7 +61,7 @@ impl Docs {
         let mut documents = filter.find()?.peekable();
         let found = documents.peek().is_some();
         if self.count && !out.is_quiet() {
-            out.count(documents.count() as u64)?;
+            print_count(documents.count() as u64, out)?;
         } else if !out.is_quiet() {
             documents.try_for_each(|document| print(document, out))?;
         }
@@ -77,14 +77,4 @@ fn print(document: Document<'_>, out: &mut Output) -> std::io::Result<()> {
         return object.number("number", document.number()).number("length", document.len()).end();
     }
     out.paint(Style::Name, |out| out.column(&document.name())).end_line()
-}
-
-impl Output {
-    /// The one line of `--count`.
-    pub(super) fn count(&mut self, count: u64) -> std::io::Result<()> {
-        if self.is_json() {
-            return self.object().number("count", count).end();
-        }
-        self.number(count).end_line()
-    }
 }

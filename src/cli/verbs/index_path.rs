@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use sidx::Index;
 
-use crate::cli::{print, say};
+use crate::cli::print::{only_while_sound, say_note};
 
 /// More than any buffer that a query uses again and again.
 const LARGE_BLOCK_BYTES: usize = 16 << 20;
@@ -23,9 +23,9 @@ impl IndexPath {
     pub(super) fn open(&self) -> Result<Index> {
         keep_freed_buffers();
         let index = Index::open(&self.index)?;
-        print::only_while_sound(&index);
+        only_while_sound(&index);
         if !self.quiet {
-            index.notes().iter().for_each(|note| say(&format!("note: {note}")));
+            index.notes().iter().for_each(|note| say_note(note));
         }
         Ok(index)
     }

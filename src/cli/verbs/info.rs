@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde_json::{Value, json};
 use sidx::Reading;
 
-use super::IndexPath;
+use super::index_path::IndexPath;
 use crate::cli::print::Output;
 use crate::cli::progress::spinner;
 

@@ -5,8 +5,9 @@ use std::io;
 use anyhow::{Result, ensure};
 use sidx::{Hit, Index, Span};
 
-use super::IndexPath;
-use crate::cli::print::{Output, Style};
+use super::index_path::IndexPath;
+use super::whole_spans::each_whole;
+use crate::cli::print::{LastName, Output, Style};
 use crate::cli::read::{Approximation, Label, OtherForms, Patterns};
 
 /// Hits whose contexts are extracted together.
@@ -51,11 +52,13 @@ impl Locate {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         ensure!(!(self.bed && out.is_json()), "--bed and --json are two formats; choose one");
         let index = self.index.open()?;
-        let limit = self.limit.unwrap_or(u64::MAX).min(if out.is_quiet() { 1 } else { u64::MAX });
+        // Under -q only the status counts, and one hit settles that.
+        let most_needed = if out.is_quiet() { 1 } else { u64::MAX };
+        let limit = self.limit.unwrap_or(u64::MAX).min(most_needed);
         let searcher = self.approximation.apply(self.patterns.searcher(&index)?);
         let searcher = searcher.limit(limit).sorted(!self.unsorted);
         let named = self.with_filename || self.bed || index.document_count() > 1 || out.is_json();
-        let mut printer = Printer { flags: &self, index: &index, named, name: None };
+        let mut printer = Printer { flags: &self, index: &index, named, name: LastName::default() };
         let (mut found, mut other_forms) = (false, OtherForms::new(&index, &searcher, out));
         self.patterns.for_each_batch(&index, &searcher, out, &mut |batch, out| {
             let (patterns, mut waiting) = (batch.patterns(), Vec::new());
@@ -97,8 +100,7 @@ struct Printer<'a> {
     index: &'a Index,
     /// Whether a line has its document's name.
     named: bool,
-    /// The number and name of the last hit's document.
-    name: Option<(u64, Vec<u8>)>,
+    name: LastName,
 }
 
 impl Printer<'_> {
@@ -108,15 +110,15 @@ impl Printer<'_> {
             let Span { document, start, end } = line.hit.span;
             Span::new(document, start.saturating_sub(reach)..end.saturating_add(reach))
         };
-        super::extract::each_whole(self.index, lines.iter().map(around), |number, text| {
-            Ok(self.print(&lines[number], Some((around(&lines[number]).start, text)), out)?)
+        each_whole(self.index, lines.iter().map(around), |number, text| {
+            let line = &lines[number];
+            Ok(self.print(line, Some((around(line).start, text)), out)?)
         })
     }
 
     fn print(&mut self, line: &Line<'_>, context: Context<'_>, out: &mut Output) -> io::Result<()> {
-        let document = line.hit.span.document;
-        if self.named && self.name.as_ref().is_none_or(|(number, _)| *number != document) {
-            self.name = self.index.document(document).map(|it| (it.number(), it.name()));
+        if self.named {
+            self.name.look_up(self.index, line.hit.span.document);
         }
         if out.is_json() {
             self.json(line, context, out)
@@ -127,14 +129,11 @@ impl Printer<'_> {
         }
     }
 
-    fn name(&self) -> &[u8] {
-        self.name.as_ref().map_or(&[], |(_, name)| name)
-    }
-
     fn json(&self, line: &Line<'_>, context: Context<'_>, out: &mut Output) -> io::Result<()> {
         let Line { label, hit: Hit { span, strand, distance, .. }, .. } = *line;
         let object = label.object(out).number("pattern_number", label.number);
-        let object = object.bytes("document", self.name()).number("document_number", span.document);
+        let object =
+            object.bytes("document", self.name.bytes()).number("document_number", span.document);
         let mut object = object.number("offset", span.start).number("end", span.end);
         if self.flags.approximation.both_strands {
             object = object.value("strand", strand.sign());
@@ -149,7 +148,7 @@ impl Printer<'_> {
     }
 
     fn bed(&self, Line { label, pattern, hit }: &Line<'_>, out: &mut Output) -> io::Result<()> {
-        out.column(self.name()).tab().number(hit.span.start).tab().number(hit.span.end).tab();
+        out.column(self.name.bytes()).tab().number(hit.span.start).tab().number(hit.span.end).tab();
         match label.name {
             Some(name) => out.column(name),
             None => out.text(self.index.alphabet(), pattern),
@@ -163,7 +162,7 @@ impl Printer<'_> {
             label.column(out);
         }
         if self.named {
-            out.paint(Style::Name, |out| out.column(self.name())).tab();
+            out.paint(Style::Name, |out| out.column(self.name.bytes())).tab();
         }
         out.paint(Style::Number, |out| out.number(span.start));
         if self.flags.approximation.both_strands {

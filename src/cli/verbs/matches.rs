@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use sidx::{Event, Format};
 
-use super::IndexPath;
+use super::index_path::IndexPath;
 use super::watch::Watch;
 use crate::cli::print::{Output, Style};
 use crate::cli::read::RecordOptions;
@@ -43,8 +43,12 @@ impl Match {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
         let stream = index.match_stream(self.min_len)?;
-        let inputs = self.records.inputs(vec![self.file], Format::Text)?;
-        let has_records = inputs.format != Format::Text || inputs.archives;
+        let inputs = self.records.inputs(vec![self.file.clone()], Format::Text)?;
+        let asks_for_records = inputs.format != Format::Text || inputs.archives;
+        // A file of ids is cut up without a format too: into rows, or at separators. Those records
+        // are named `FILE:N`.
+        let numbered = [self.file.as_os_str().as_encoded_bytes(), b":"].concat();
+        let is_record = |name: &[u8]| asks_for_records || name.starts_with(&numbered);
         // The reader's events and the matches take turns, so neither finds these in use.
         let screen = RefCell::new((Watch::new(out, "matching"), &mut *out));
         let show = |event: Event<'_>| {
@@ -60,7 +64,7 @@ impl Match {
             let (watch, out) = &mut *screen.borrow_mut();
             if !self.coverage {
                 watch.before_result();
-                print(has_records.then_some(name), found, out)?;
+                print(is_record(name).then_some(name), found, out)?;
             }
             Ok(())
         })?;

@@ -18,13 +18,13 @@ mod remove;
 mod repeats;
 mod verify;
 mod watch;
+mod whole_spans;
 mod xpath;
 
 use anyhow::Result;
 use clap::{Args, Command};
 
 use super::print::Output;
-use index_path::IndexPath;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Verb {

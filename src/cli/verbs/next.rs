@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use anyhow::{Result, ensure};
 
-use super::IndexPath;
+use super::index_path::IndexPath;
 use crate::cli::print::{Output, Style};
 use crate::cli::read::{OtherForms, Patterns};
 

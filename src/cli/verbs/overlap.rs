@@ -5,9 +5,9 @@ use std::io;
 use anyhow::{Result, bail};
 use sidx::{Format, Index, OverlapEvent, OverlapOptions, OverlapSource};
 
-use super::IndexPath;
+use super::index_path::IndexPath;
 use super::watch::Watch;
-use crate::cli::print::{Object, Output, Style};
+use crate::cli::print::{Object, Output, Style, name_of};
 use crate::cli::read::InputOptions;
 
 /// Print how much of each record occurs in the index
@@ -115,19 +115,15 @@ impl Report<'_> {
             out.tab();
             for (number, document) in documents(overlap, most).into_iter().enumerate() {
                 out.plain(if number > 0 { "," } else { "" });
-                out.paint(Style::Name, |out| out.column(&self.name(document)));
+                out.paint(Style::Name, |out| out.column(&name_of(self.index, document)));
             }
         }
         out.end_line()
     }
 
     fn describe<'b>(&self, object: Object<'b>, source: &OverlapSource) -> Object<'b> {
-        let object = object.bytes("document", &self.name(source.document));
+        let object = object.bytes("document", &name_of(self.index, source.document));
         object.number("document_number", source.document).number("offset", source.offset)
-    }
-
-    fn name(&self, document: u64) -> Vec<u8> {
-        self.index.document(document).map(|document| document.name()).unwrap_or_default()
     }
 }
 
@@ -141,9 +137,11 @@ fn documents(overlap: &sidx::Overlap, most: usize) -> Vec<u64> {
 /// Prints records as they were read, so that those of several files make one file.
 #[derive(Default)]
 struct Kept {
-    /// Whether records end with lines, and whether the last that was printed lacked that end.
+    /// Whether each record ends with a line end.
     is_lines: bool,
+    /// Whether the last that was printed lacked it, as the last of a file may.
     is_line_open: bool,
+    /// The latest header row of CSV.
     header: Vec<u8>,
 }
 

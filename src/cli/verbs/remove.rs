@@ -48,7 +48,7 @@ impl Remove {
         choice.note_unused(out);
         if job.summary.removed == 0 {
             let advice = "choose with --doc, --doc-number or --glob; `sidx docs` lists the names";
-            out.note(&format!("note: no document is chosen, so nothing is removed; {advice}"));
+            out.note(&format!("no document is chosen, so nothing is removed; {advice}"));
             return Ok(false);
         }
         job.report(out);
@@ -77,14 +77,14 @@ impl Choice {
         })
     }
 
+    /// Whether `document` is dropped.
     fn takes(&mut self, document: Document<'_>) -> bool {
-        let mark = |is_used: Option<&mut bool>| is_used.map(|it| *it = true).is_some();
-        let by_number = mark(self.numbers.get_mut(&document.number()));
+        let by_number = mark_as_used(self.numbers.get_mut(&document.number()));
         if self.names.is_empty() && self.glob_drops.is_empty() {
             return by_number;
         }
         let name = document.name();
-        let by_name = mark(self.names.get_mut(&name));
+        let by_name = mark_as_used(self.names.get_mut(&name));
         let by_glob = self.globs.last_match(&name).is_some_and(|glob| self.glob_drops[glob]);
         by_number || by_name || by_glob
     }
@@ -92,12 +92,19 @@ impl Choice {
     /// A mistyped name must not leave the user thinking that its document is gone.
     fn note_unused(&self, out: &Output) {
         for (name, _) in self.names.iter().filter(|(_, is_used)| !**is_used) {
-            out.note(&format!("note: no document is named {}", String::from_utf8_lossy(name)));
+            out.note(&format!("no document is named {}", String::from_utf8_lossy(name)));
         }
         for (number, _) in self.numbers.iter().filter(|(_, is_used)| !**is_used) {
-            out.note(&format!("note: no document has the number {number}"));
+            out.note(&format!("no document has the number {number}"));
         }
     }
+}
+
+/// Sets an entry of a [`Choice`], and tells whether there was one.
+fn mark_as_used(entry: Option<&mut bool>) -> bool {
+    let Some(is_used) = entry else { return false };
+    *is_used = true;
+    true
 }
 
 /// A name may come back escaped, as `docs` printed it. That reading counts only if no document

@@ -3,8 +3,8 @@
 use anyhow::Result;
 use sidx::{Alphabet, Repeat, RepeatOptions};
 
-use super::IndexPath;
-use super::extract::each_whole;
+use super::index_path::IndexPath;
+use super::whole_spans::each_whole;
 use crate::cli::print::{Output, Style};
 
 /// Print the longest or the most frequent maximal repeats

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use sidx::{Comparison, Format, Index, Inputs};
 
-use super::IndexPath;
+use super::index_path::IndexPath;
 use crate::cli::print::Output;
 use crate::cli::progress::{BuildProgress, spinner};
 use crate::cli::read::{FileOptions, RecordOptions};
@@ -62,19 +62,15 @@ impl Verify {
         let is_ok = differences.is_none_or(|count| count == 0);
         if out.is_json() {
             let path = index.path().as_os_str().as_encoded_bytes();
-            let object =
+            let mut object =
                 out.object().bytes("index", path).value("ok", is_ok).value("deep", self.deep);
-            match &comparison {
-                None => object,
-                Some(comparison) => object.number("differences", comparison.differences).objects(
-                    "first",
-                    &comparison.first,
-                    |object, (kind, name)| {
-                        object.value("difference", kind.name()).bytes("document", name)
-                    },
-                ),
+            if let Some(Comparison { differences, first, .. }) = &comparison {
+                object = object.number("differences", *differences);
+                object = object.objects("first", first, |object, (kind, name)| {
+                    object.value("difference", kind.name()).bytes("document", name)
+                });
             }
-            .end()?;
+            object.end()?;
             return Ok(is_ok);
         }
         for (kind, name) in comparison.iter().flat_map(|it| &it.first) {
@@ -86,7 +82,7 @@ impl Verify {
             Some(1) => "1 document differs from the inputs".into(),
             Some(count) => format!("{count} documents differ from the inputs"),
         };
-        out.note(&format!("{}: {verdict}", index.path().display()));
+        out.summary(&format!("{}: {verdict}", index.path().display()));
         Ok(is_ok)
     }
 }
@@ -99,7 +95,7 @@ fn compare(index: &Index, inputs: &Inputs, out: &Output) -> Result<Comparison> {
     let (readings, now) = (index.info().readings, inputs.reading());
     let forgotten = readings.iter().find_map(|reading| reading.difference(&now));
     if let Some(note) = forgotten.filter(|_| comparison.differences > 0) {
-        out.note(&format!("note: {note}"));
+        out.note(&note);
     }
     Ok(comparison)
 }

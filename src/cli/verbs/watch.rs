@@ -37,7 +37,7 @@ impl Watch {
     }
 
     pub(super) fn note(&self, out: &Output, note: &str) {
-        self.bar.suspend(|| out.note(&format!("note: {note}")));
+        self.bar.suspend(|| out.note(note));
     }
 
     /// Lines that scroll by show the progress, and a bar would be drawn among them.

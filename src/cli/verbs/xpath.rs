@@ -3,8 +3,9 @@
 use anyhow::Result;
 use sidx::{Index, Span};
 
-use super::IndexPath;
-use crate::cli::print::{Output, Style};
+use super::index_path::IndexPath;
+use super::whole_spans::each_whole;
+use crate::cli::print::{Output, Style, name_of, print_count};
 
 /// Print the source text of the XML nodes that a path selects
 #[derive(clap::Args)]
@@ -40,13 +41,13 @@ impl Xpath {
         let index = self.index.open()?;
         let selection = index.xpath(&self.path)?;
         if let others @ 1.. = selection.skipped_documents() {
-            out.note(&format!("note: documents built without --format xml are left out: {others}"));
+            out.note(&format!("documents built without --format xml are left out: {others}"));
         }
         if self.count {
-            out.count(selection.len())?;
+            print_count(selection.len(), out)?;
         } else if !out.is_quiet() {
             let mut spans = selection.spans();
-            super::extract::each_whole(&index, selection.spans(), |_, text| {
+            each_whole(&index, selection.spans(), |_, text| {
                 Ok(spans.next().map_or(Ok(()), |span| self.print(&index, span, text, out))?)
             })?;
         }
@@ -62,7 +63,7 @@ impl Xpath {
         text: &[u8],
         out: &mut Output,
     ) -> std::io::Result<()> {
-        let name = || index.document(span.document).map(|it| it.name()).unwrap_or_default();
+        let name = || name_of(index, span.document);
         if out.is_json() {
             let object = out.object().bytes("document", &name()).number("offset", span.start);
             return object.number("end", span.end).bytes("text", text).end();

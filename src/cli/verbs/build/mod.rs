@@ -73,7 +73,8 @@ impl Add {
 /// Join indexes, in order, into one file
 #[derive(clap::Args)]
 #[command(after_help = "\
-With --compact, index options that are left out keep the values of the first index.
+With --compact, index options that are left out keep the values of the first index, but \
+--tree and --with-text are kept only if every shard has them.
 
 Examples:
   sidx merge 2025.sidx 2026.sidx -o all.sidx

@@ -41,9 +41,9 @@ impl<'a> Job<'a> {
     /// It cannot fail, because status 2 would say that the old index is still in place.
     pub(crate) fn report(&self, out: &mut Output) {
         if !out.is_json() {
-            out.note(&self.sentence());
+            out.summary(&self.sentence());
         } else if let Err(cause) = self.print_json(out) {
-            out.note(&format!("note: the index is written, but not its summary ({cause})"));
+            out.note(&format!("the index is written, but not its summary ({cause})"));
         }
     }
 

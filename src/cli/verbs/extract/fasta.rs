@@ -2,8 +2,8 @@
 
 use sidx::{Index, Span, Strand, reverse_complement};
 
-use super::text::each_whole;
-use crate::cli::print::Output;
+use crate::cli::print::{Output, name_of};
+use crate::cli::verbs::whole_spans::each_whole;
 
 /// The bases that are held at a time. The reverse strand is read from its last such part on.
 const PART_BASES: u64 = 1 << 20;
@@ -21,8 +21,8 @@ impl Sequence {
         let Span { document, start, end } = self.span;
         let (count, strand) = ((end - start).div_ceil(part_len).max(1), self.strand);
         (0..count).map(move |number| {
-            let first = start
-                + part_len * if strand == Strand::Reverse { count - 1 - number } else { number };
+            let parts_before = if strand == Strand::Reverse { count - 1 - number } else { number };
+            let first = start + part_len * parts_before;
             Span::new(document, first..end.min(first.saturating_add(part_len)))
         })
     }
@@ -36,10 +36,10 @@ pub(super) fn print(
     out: &mut Output,
 ) -> sidx::Result<()> {
     let part_len = if out.is_json() { u64::MAX } else { PART_BASES };
-    let owned = |(number, sequence): (usize, &Sequence)| {
+    let numbered_parts = |(number, sequence): (usize, &Sequence)| {
         sequence.parts(part_len).map(|part| (number, part)).collect::<Vec<_>>()
     };
-    let parts: Vec<(usize, Span)> = sequences.iter().enumerate().flat_map(owned).collect();
+    let parts: Vec<(usize, Span)> = sequences.iter().enumerate().flat_map(numbered_parts).collect();
     let (mut bases, mut column) = (Vec::new(), 0);
     each_whole(index, parts.iter().map(|&(_, part)| part), |part, text| {
         let number = parts[part].0;
@@ -49,7 +49,7 @@ pub(super) fn print(
             reverse_complement(&mut bases);
         }
         if out.is_json() {
-            let name = index.document(span.document).map(|it| it.name()).unwrap_or_default();
+            let name = name_of(index, span.document);
             let object = out.object().bytes("document", &name).number("offset", span.start);
             let object = object.number("end", span.end).value("strand", strand.sign());
             return Ok(object.bytes("text", &bases).end()?);

@@ -11,10 +11,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, bail};
 use sidx::{Document, Index, Span};
 
-use super::IndexPath;
+use super::index_path::IndexPath;
 use crate::cli::print::Output;
 use crate::cli::read::{LineSource, syntax};
-pub(super) use text::each_whole;
 
 /// The longest line of a file of ranges or intervals.
 const LONGEST_LINE: usize = 1 << 20;
@@ -78,7 +77,8 @@ impl Extract {
                 .map(|()| true);
         }
         let chosen = self.chosen(&index)?;
-        let all = 0..if chosen.is_empty() { index.document_count() } else { 0 };
+        // If the flags choose no document, all are meant. One of these two lists is empty.
+        let all = if chosen.is_empty() { 0..index.document_count() } else { 0..0 };
         let count = all.end + chosen.len() as u64;
         let mut numbers = all.chain(chosen.iter().map(Document::number));
         if let Some(folder) = &self.to {
@@ -123,13 +123,18 @@ impl Extract {
         let spans = spans.map_err(|message| anyhow!("{}: {message}", index.path().display()))?;
         text::print(index, spans.into_iter(), self.newline, out)?;
         for path in &self.files {
-            let (mut source, mut line_number) = (LineSource::open(path, LONGEST_LINE)?, 0);
+            let mut source = LineSource::open(path, LONGEST_LINE)?;
+            let mut line_number = 0;
             while source.next_batch()? {
                 let mut spans = Vec::new();
-                let numbered = source.lines().inspect(|_| line_number += 1);
-                let outcome = numbered
-                    .filter(|line| !line.trim_ascii().is_empty())
-                    .try_for_each(|line| span(line).map(|it| spans.push(it)));
+                // A bad line is reported after the text of those before it.
+                let outcome: Result<(), String> = source.lines().try_for_each(|line| {
+                    line_number += 1;
+                    if !line.trim_ascii().is_empty() {
+                        spans.push(span(line)?);
+                    }
+                    Ok(())
+                });
                 text::print(index, spans.into_iter(), self.newline, out)?;
                 out.flush()?;
                 outcome.map_err(|message| source.error_at(line_number, &message))?;

@@ -80,7 +80,8 @@ impl<'a> Directory<'a> {
             None | Some([]) => Some(missing),
             Some(digits) => decimal(digits),
         };
-        let (first, last, text) = (next_or(1), next_or(u64::MAX), quoted(text));
+        let (first, last) = (next_or(1), next_or(u64::MAX));
+        let text = quoted(text);
         match first.zip(last) {
             None => Err(format!("{text} is not a region; write NAME or NAME:START-END")),
             Some((0, _)) => Err(format!("the region {text} starts at 0; regions count from 1")),
@@ -92,25 +93,31 @@ impl<'a> Directory<'a> {
         }
     }
 
-    /// The interval in a line of BED, and whether it has bases and lies inside its document.
-    fn interval(&mut self, line: &[u8]) -> Result<(Sequence, bool), String> {
+    /// The interval in a line of BED. `None` if it has no bases, or passes its document's end.
+    fn interval(&mut self, line: &[u8]) -> Result<Option<Sequence>, String> {
+        const NAME: usize = 0;
+        const START: usize = 1;
+        const END: usize = 2;
+        const STRAND: usize = 5;
         let fields: Vec<&[u8]> = match line.contains(&b'\t') {
             true => line.split(|&byte| byte == b'\t').collect(),
             false => line.split(|&byte| byte == b' ').filter(|it| !it.is_empty()).collect(),
         };
         let number = |column: usize| decimal(fields.get(column)?.trim_ascii());
-        let Some((start, end)) = number(1).zip(number(2)) else {
+        let Some((start, end)) = number(START).zip(number(END)) else {
             return Err(format!("{} is not BED; give a name, a start and an end", quoted(line)));
         };
         if start > end {
             return Err(format!("the interval {start}-{end} ends before it starts; swap its ends"));
         }
-        let (name, sign) = (fields[0], fields.get(5).map_or(&[][..], |it| it.trim_ascii()));
+        let name = fields[NAME];
+        let sign = fields.get(STRAND).map_or(&[][..], |it| it.trim_ascii());
         let document = self.require(name)?;
         let strand = if sign == b"-" { Strand::Reverse } else { Strand::Forward };
         let header = [name, format!(":{start}-{end}(").as_bytes(), sign, b")"].concat();
         let span = Span::new(document.number(), start..end);
-        Ok((Sequence { header, span, strand }, start < end && end <= document.len()))
+        let is_inside = start < end && end <= document.len();
+        Ok(is_inside.then_some(Sequence { header, span, strand }))
     }
 }
 
@@ -119,14 +126,14 @@ fn in_braces(text: &[u8]) -> Option<&[u8]> {
 }
 
 pub(super) fn print_regions(index: &Index, regions: &[OsString], out: &mut Output) -> Result<()> {
-    let (mut directory, mut sequences, mut notes) =
-        (Directory::new(index)?, Vec::new(), Vec::new());
+    let mut directory = Directory::new(index)?;
+    let (mut sequences, mut notes) = (Vec::new(), Vec::new());
     for text in regions.iter().map(|region| region.as_encoded_bytes()) {
         let named = |message| anyhow!("{}: {message}", index.path().display());
         let (document, Range { start, end }) = directory.region(text).map_err(named)?;
         let len = document.len();
         if end > len {
-            notes.push(format!("note: the region {} is cut at the last base, {len}", quoted(text)));
+            notes.push(format!("the region {} is cut at the last base, {len}", quoted(text)));
         }
         let span = Span::new(document.number(), start.min(len)..end.min(len));
         sequences.push(Sequence { header: text.to_vec(), span, strand: Strand::Forward });
@@ -136,18 +143,19 @@ pub(super) fn print_regions(index: &Index, regions: &[OsString], out: &mut Outpu
 }
 
 pub(super) fn print_bed(index: &Index, mut source: LineSource, out: &mut Output) -> Result<()> {
-    let (mut directory, mut line_number, mut skipped) = (Directory::new(index)?, 0, 0u64);
+    let mut directory = Directory::new(index)?;
+    let (mut line_number, mut skipped) = (0, 0u64);
     while source.next_batch()? {
         let (mut sequences, mut outcome) = (Vec::new(), Ok(()));
         for line in source.lines() {
             line_number += 1;
             match directory.interval(line) {
-                Ok((sequence, true)) => sequences.push(sequence),
-                Ok((_, false)) => {
+                Ok(Some(sequence)) => sequences.push(sequence),
+                Ok(None) => {
                     skipped += 1;
                     if skipped == 1 {
                         let cause = "it is empty or passes its document's end, so it is left out";
-                        out.note(&format!("note: {}", source.error_at(line_number, cause)));
+                        out.note(&source.error_at(line_number, cause).to_string());
                     }
                 }
                 Err(_) if is_remark(line) => {}
@@ -162,7 +170,7 @@ pub(super) fn print_bed(index: &Index, mut source: LineSource, out: &mut Output)
         outcome?;
     }
     if skipped > 1 {
-        out.note(&format!("note: {skipped} intervals were left out in all"));
+        out.note(&format!("{skipped} intervals were left out in all"));
     }
     Ok(())
 }

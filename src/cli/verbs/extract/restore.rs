@@ -37,12 +37,12 @@ pub(super) fn write_files(
         renamed += u64::from(is_renamed);
         if is_renamed && renamed == 1 {
             let (name, path) = (String::from_utf8_lossy(name), path.display());
-            bar.suspend(|| out.note(&format!("note: '{name}' is written as {path}")));
+            bar.suspend(|| out.note(&format!("'{name}' is written as {path}")));
         }
         unpacked += u64::from(is_unpacked);
         if is_unpacked && unpacked == 1 {
             let cause = "is not compressed, whatever its name says: the index holds it unpacked";
-            let note = format!("note: {} {cause}; rename it or compress it again", path.display());
+            let note = format!("{} {cause}; rename it or compress it again", path.display());
             bar.suspend(|| out.note(&note));
         }
         if out.is_json() {
@@ -53,10 +53,10 @@ pub(super) fn write_files(
     });
     drop(bar);
     if renamed > 1 {
-        out.note(&format!("note: {renamed} names were changed in all; --json lists the paths"));
+        out.note(&format!("{renamed} names were changed in all; --json lists the paths"));
     }
     if unpacked > 1 {
-        out.note(&format!("note: {unpacked} files in all are unpacked but keep such a name"));
+        out.note(&format!("{unpacked} files in all are unpacked but keep such a name"));
     }
     Ok(outcome?)
 }

@@ -9,7 +9,7 @@ mod printer;
 use anyhow::Result;
 use sidx::{Document, Index, Regex, Strategy};
 
-use super::IndexPath;
+use super::index_path::IndexPath;
 use crate::cli::print::Output;
 use crate::cli::read::OtherForms;
 use binary::BinaryFlags;
@@ -134,7 +134,7 @@ impl Grep {
             return Ok(grep.exists()?);
         }
         let has_context = before.or(after).is_some();
-        let printer = &mut Printer::new((index, regex), (&self.columns, &binary), has_context, out);
+        let printer = &mut Printer::new(index, regex, &self.columns, &binary, has_context, out);
         if self.count || self.files_with_matches || self.files_without_match {
             return self.summarize(index, grep, &is_chosen, printer);
         }
@@ -149,7 +149,9 @@ impl Grep {
         }
         grep.lines(|line| {
             found = true;
-            Ok(printer.line(line, line.is_context == self.invert_match)?)
+            // Under -v it is the lines of context that match.
+            let has_matches = line.is_context == self.invert_match;
+            Ok(printer.line(line, has_matches)?)
         })?;
         Ok(found)
     }
@@ -180,9 +182,11 @@ impl Grep {
             let mut chosen = numbers.filter(|&it| index.document(it).is_some_and(is_chosen));
             chosen.try_for_each(|document| print(document, 0, printer))
         };
+        // The search tells only of documents with a selected line. `next` follows the last of those.
         let mut next = 0;
         grep.counts(|document, count| {
-            print_unmatched(std::mem::replace(&mut next, document + 1)..document, printer)?;
+            print_unmatched(next..document, printer)?;
+            next = document + 1;
             Ok(print(document, count, printer)?)
         })?;
         print_unmatched(next..index.document_count(), printer)?;

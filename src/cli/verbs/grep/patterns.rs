@@ -70,7 +70,8 @@ impl Patterns {
         let mut patterns = Vec::new();
         for argument in self.pattern.iter().chain(&self.regexp) {
             if argument.is_empty() {
-                bail!("a pattern argument is empty; give '^' to match every line");
+                let how = if is_fixed { " as a regular expression" } else { "" };
+                bail!("a pattern argument is empty; give '^'{how} to match every line");
             }
             for line in argument.as_encoded_bytes().split(|&byte| byte == b'\n') {
                 self.push(line, &mut patterns).map_err(|message| anyhow!(message))?;
@@ -94,7 +95,8 @@ impl Patterns {
         let operator =
             patterns.iter().filter(|_| !has_chosen_syntax).find_map(|it| basic_operator(it));
         let hint = operator.map(|sign| {
-            format!("note: \\{sign} matches a plain {sign} here; to make it an operator, as in grep's basic syntax, pass -G")
+            let remedy = "to make it an operator, as in grep's basic syntax, pass -G";
+            format!("\\{sign} matches a plain {sign} here; {remedy}")
         });
         Ok(Compiled { regex: options.compile(&patterns)?, hint, patterns })
     }
@@ -136,7 +138,9 @@ impl Patterns {
 /// A sign of `pattern` that has a backslash as if it were an operator of basic syntax. Signs that
 /// people often search for count only where the pattern has no operator of extended syntax.
 fn basic_operator(pattern: &[u8]) -> Option<char> {
-    let (mut escaped, mut bare, mut rest) = (Vec::<u8>::new(), Vec::new(), pattern);
+    // The bytes that follow a backslash, and all the others.
+    let (mut escaped, mut bare) = (Vec::<u8>::new(), Vec::new());
+    let mut rest = pattern;
     while let Some(&byte) = rest.split_off_first() {
         match byte {
             b'\\' => escaped.extend(rest.split_off_first()),

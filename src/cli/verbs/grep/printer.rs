@@ -7,12 +7,21 @@ use sidx::{Index, Line, LineMatch, Regex};
 
 use super::binary::Binary;
 use super::columns::Columns;
-use crate::cli::print::{Object, Output, Style};
+use crate::cli::print::{LastName, Object, Output, Style};
 
 /// The first results are written as they come: a reader that wants no more then closes the pipe
 /// before the search has gone far. Later ones wait in the buffer, but not for long.
 const PROMPT_RESULTS: u64 = 16;
 const LONGEST_WAIT: Duration = Duration::from_millis(50);
+
+/// Where a line or a match starts.
+#[derive(Clone, Copy)]
+struct Place {
+    document: u64,
+    /// The line's number, if numbers are printed.
+    number: Option<u64>,
+    offset: u64,
+}
 
 pub(super) struct Printer<'a> {
     index: &'a Index,
@@ -22,9 +31,9 @@ pub(super) struct Printer<'a> {
     /// The last document of which some text was not printed.
     hidden: Option<u64>,
     out: &'a mut Output,
+    /// Whether a separator stands between lines that are not neighbours.
     has_groups: bool,
-    /// The number and name of the last result's document.
-    name: (Option<u64>, Vec<u8>),
+    name: LastName,
     /// The document and offset of the line after the last one printed.
     next_line: Option<(u64, u64)>,
     /// How many more results are written one by one.
@@ -35,34 +44,35 @@ pub(super) struct Printer<'a> {
 impl<'a> Printer<'a> {
     /// `has_context` says that context was asked for, even of no lines.
     pub(super) fn new(
-        (index, regex): (&'a Index, &'a Regex),
-        (columns, binary): (&'a Columns, &'a Binary),
+        index: &'a Index,
+        regex: &'a Regex,
+        columns: &'a Columns,
+        binary: &'a Binary,
         has_context: bool,
         out: &'a mut Output,
     ) -> Self {
         let has_groups = has_context && !columns.no_group_separator && !out.is_json();
         let is_watched = columns.line_buffered || io::stdout().is_terminal();
         let prompt = if is_watched { u64::MAX } else { PROMPT_RESULTS };
-        let (name, next_line, hidden) = Default::default();
-        let flushed = Instant::now();
         Self {
             index,
             regex,
             columns,
             binary,
-            hidden,
+            hidden: None,
             out,
             has_groups,
-            name,
-            next_line,
+            name: LastName::default(),
+            next_line: None,
             prompt,
-            flushed,
+            flushed: Instant::now(),
         }
     }
 
     /// `shows_matches` is false for a line whose matches are of no interest, or that has none.
     pub(super) fn line(&mut self, line: Line<'_>, shows_matches: bool) -> io::Result<()> {
         let Line { document, number, offset, text, is_context, .. } = line;
+        let place = Place { document, number, offset };
         if !self.columns.only_matching && self.hides(document, text) {
             return Ok(());
         }
@@ -76,17 +86,18 @@ impl<'a> Printer<'a> {
         let matches = || shows_matches.then(|| regex.find_in(&line)).into_iter().flatten();
         if self.columns.only_matching {
             return matches().try_for_each(|range| {
-                self.part((document, number, offset + range.start as u64), &text[range], is_context)
+                let place = Place { offset: offset + range.start as u64, ..place };
+                self.part(place, &text[range], is_context)
             });
         }
         if self.out.is_json() {
             let pair = |it: std::ops::Range<usize>| [it.start, it.end].map(|at| offset + at as u64);
             let matches: Vec<_> = matches().map(|range| pair(range).to_vec()).collect();
-            let object = self.located((document, number, offset), text);
+            let object = self.located(place, text);
             object.value("context", is_context).value("matches", matches).end()?;
             return self.done();
         }
-        self.prefix((document, number, offset), is_context, text);
+        self.prefix(place, is_context, text);
         let mut printed = 0;
         if self.out.has_color() {
             for range in matches() {
@@ -105,7 +116,8 @@ impl<'a> Printer<'a> {
     }
 
     pub(super) fn only_match(&mut self, found: LineMatch<'_>) -> io::Result<()> {
-        self.part((found.document, found.line_number, found.offset), found.text, false)
+        let LineMatch { document, line_number, offset, text, .. } = found;
+        self.part(Place { document, number: line_number, offset }, text, false)
     }
 
     pub(super) fn count(&mut self, document: u64, count: u64) -> io::Result<()> {
@@ -128,13 +140,14 @@ impl<'a> Printer<'a> {
         self.done()
     }
 
-    fn part(&mut self, at: Where, text: &[u8], is_context: bool) -> io::Result<()> {
-        if self.hides(at.0, text) {
+    /// Prints one match, without the rest of its line.
+    fn part(&mut self, place: Place, text: &[u8], is_context: bool) -> io::Result<()> {
+        if self.hides(place.document, text) {
             return Ok(());
         } else if self.out.is_json() {
-            self.located(at, text).end()?;
+            self.located(place, text).end()?;
         } else {
-            self.prefix(at, is_context, text);
+            self.prefix(place, is_context, text);
             self.out.paint(Style::Match, |out| out.verbatim(text)).end_line()?;
         }
         self.done()
@@ -144,16 +157,15 @@ impl<'a> Printer<'a> {
     fn hides(&mut self, document: u64, text: &[u8]) -> bool {
         let is_hidden = self.binary.hides(document, text);
         if is_hidden && self.hidden.replace(document) != Some(document) {
-            self.look_up(document);
-            let name = String::from_utf8_lossy(&self.name.1);
-            self.out
-                .note(&format!("note: {name}: binary file matches; pass -a to print its lines"));
+            self.name.look_up(self.index, document);
+            let name = String::from_utf8_lossy(self.name.bytes());
+            self.out.note(&format!("{name}: binary file matches; pass -a to print its lines"));
         }
         is_hidden
     }
 
     /// What stands before `text`.
-    fn prefix(&mut self, (document, number, offset): Where, is_context: bool, text: &[u8]) {
+    fn prefix(&mut self, Place { document, number, offset }: Place, is_context: bool, text: &[u8]) {
         let Columns { byte_offset, initial_tab, .. } = *self.columns;
         let separator = if is_context { "-" } else { ":" };
         self.name_column(document, separator);
@@ -190,16 +202,16 @@ impl<'a> Printer<'a> {
     }
 
     fn print_name(&mut self, document: u64) {
-        self.look_up(document);
-        self.out.paint(Style::Name, |out| out.verbatim(&self.name.1));
+        self.name.look_up(self.index, document);
+        self.out.paint(Style::Name, |out| out.verbatim(self.name.bytes()));
     }
 
     fn object(&mut self, document: u64) -> Object<'_> {
-        self.look_up(document);
-        self.out.object().bytes("document", &self.name.1)
+        self.name.look_up(self.index, document);
+        self.out.object().bytes("document", self.name.bytes())
     }
 
-    fn located(&mut self, (document, number, offset): Where, text: &[u8]) -> Object<'_> {
+    fn located(&mut self, Place { document, number, offset }: Place, text: &[u8]) -> Object<'_> {
         let object = self.object(document).number("line_number", number.unwrap_or(0));
         object
             .number("offset", offset)
@@ -207,13 +219,7 @@ impl<'a> Printer<'a> {
             .bytes("text", text)
     }
 
-    fn look_up(&mut self, document: u64) {
-        if self.name.0 != Some(document) {
-            let name = self.index.document(document).map(|it| it.name());
-            self.name = (Some(document), name.unwrap_or_default());
-        }
-    }
-
+    /// Ends a result, and writes what has been buffered if it is time to.
     fn done(&mut self) -> io::Result<()> {
         if self.prompt > 0 || self.flushed.elapsed() >= LONGEST_WAIT {
             self.out.flush()?;
@@ -223,6 +229,3 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 }
-
-/// A document, a line number and an offset.
-type Where = (u64, Option<u64>, u64);

@@ -1,0 +1,31 @@
+//! The names of the documents that results lie in.
+
+use sidx::Index;
+
+/// The name of the document with this number.
+pub(crate) fn name_of(index: &Index, document: u64) -> Vec<u8> {
+    index.document(document).map(|it| it.name()).unwrap_or_default()
+}
+
+/// The name of the last result's document. Results come document by document, so that saves
+/// decoding the name for each.
+#[derive(Default)]
+pub(crate) struct LastName {
+    document: Option<u64>,
+    name: Vec<u8>,
+}
+
+impl LastName {
+    /// Makes it the name of `document`.
+    #[inline]
+    pub(crate) fn look_up(&mut self, index: &Index, document: u64) {
+        if self.document != Some(document) {
+            *self = Self { document: Some(document), name: name_of(index, document) };
+        }
+    }
+
+    #[inline]
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.name
+    }
+}

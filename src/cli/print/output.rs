@@ -1,0 +1,236 @@
+//! Standard output: buffering, columns and colour.
+
+use std::io::{self, IsTerminal, Write};
+use std::ops::Range;
+
+use clap::ColorChoice;
+use sidx::Alphabet;
+
+use super::escape;
+use super::messages::say;
+use super::numbers::{push_ids, push_number};
+use super::trust::check_reads;
+use crate::cli::common::Common;
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// What a piece of output is, which decides its colour. The colours are grep's.
+#[derive(Clone, Copy)]
+pub(crate) enum Style {
+    Name,
+    Number,
+    Match,
+    Separator,
+}
+
+/// Standard output. Only the calls that can fail write; the others fill a buffer.
+pub(crate) struct Output {
+    pub(super) buffer: Vec<u8>,
+    /// The start of a character that the last call of [`Self::raw`] ended in.
+    unfinished: Vec<u8>,
+    json: bool,
+    /// Whether notes and progress are left out.
+    quiet: bool,
+    /// Whether results are thrown away.
+    muted: bool,
+    /// The command has other work than printing, so a closed pipe must not end it.
+    outlives_reader: bool,
+    color: bool,
+    terminal: bool,
+}
+
+impl Output {
+    pub(crate) fn new(common: &Common) -> Self {
+        let terminal = io::stdout().is_terminal();
+        let color = match common.color {
+            ColorChoice::Always => true,
+            ColorChoice::Never => false,
+            ColorChoice::Auto => {
+                terminal
+                    && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+                    && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+            }
+        };
+        Self {
+            buffer: Vec::new(),
+            unfinished: Vec::new(),
+            json: common.json,
+            quiet: common.quiet,
+            muted: common.quiet,
+            outlives_reader: false,
+            color,
+            terminal,
+        }
+    }
+
+    pub(crate) fn is_json(&self) -> bool {
+        self.json
+    }
+
+    pub(crate) fn is_quiet(&self) -> bool {
+        self.quiet
+    }
+
+    pub(crate) fn has_color(&self) -> bool {
+        self.color
+    }
+
+    /// For a verb that is no query: `-q` leaves its results alone.
+    pub(crate) fn unmute(&mut self) -> &mut Self {
+        self.muted = false;
+        self
+    }
+
+    /// For a verb that also writes files: if the reader closes the pipe, the rest of the output is
+    /// dropped and the work goes on.
+    pub(crate) fn outlive_reader(&mut self) {
+        self.outlives_reader = true;
+    }
+
+    /// Says on standard error what a command has done, unless `-q` was given.
+    pub(crate) fn summary(&self, line: &str) {
+        if !self.quiet && check_reads().is_ok() {
+            say(line);
+        }
+    }
+
+    /// As [`Self::summary`], for something that the user should know on the way.
+    pub(crate) fn note(&self, note: &str) {
+        self.summary(&format!("note: {note}"));
+    }
+
+    /// Text of sidx's own, which needs no escaping.
+    pub(crate) fn plain(&mut self, text: &str) -> &mut Self {
+        self.buffer.extend_from_slice(text.as_bytes());
+        self
+    }
+
+    pub(crate) fn tab(&mut self) -> &mut Self {
+        self.plain("\t")
+    }
+
+    pub(crate) fn number(&mut self, number: u64) -> &mut Self {
+        push_number(number, &mut self.buffer);
+        self
+    }
+
+    /// A text column: a name, or any other bytes.
+    pub(crate) fn column(&mut self, bytes: &[u8]) -> &mut Self {
+        escape::column(bytes, &mut self.buffer);
+        self
+    }
+
+    /// Indexed text as a column: escaped, or as decimal ids if the alphabet is one of ids.
+    pub(crate) fn text(&mut self, alphabet: Alphabet, bytes: &[u8]) -> &mut Self {
+        if alphabet.unit_bytes() == 1 {
+            return self.column(bytes);
+        }
+        push_ids(alphabet, bytes, b' ', &mut self.buffer);
+        self
+    }
+
+    /// As [`Self::text`], with the bytes at `matched` in colour.
+    pub(crate) fn highlighted(
+        &mut self,
+        alphabet: Alphabet,
+        bytes: &[u8],
+        matched: Range<usize>,
+    ) -> &mut Self {
+        if !self.color {
+            return self.text(alphabet, bytes);
+        }
+        let (before, after) = (&bytes[..matched.start], &bytes[matched.end..]);
+        let gap =
+            |side: &[u8]| if alphabet.unit_bytes() > 1 && !side.is_empty() { " " } else { "" };
+        self.text(alphabet, before).plain(gap(before));
+        self.paint(Style::Match, |out| out.text(alphabet, &bytes[matched]));
+        self.plain(gap(after)).text(alphabet, after)
+    }
+
+    /// Whatever `write` writes, in the colour of `style` if colour is on.
+    pub(crate) fn paint(
+        &mut self,
+        style: Style,
+        write: impl FnOnce(&mut Self) -> &mut Self,
+    ) -> &mut Self {
+        if !self.color {
+            return write(self);
+        }
+        let code = match style {
+            Style::Name => "\x1b[35m",
+            Style::Number => "\x1b[32m",
+            Style::Match => "\x1b[1;31m",
+            Style::Separator => "\x1b[36m",
+        };
+        write(self.plain(code)).plain("\x1b[0m")
+    }
+
+    /// Bytes as they are, except that a terminal gets control sequences escaped.
+    pub(crate) fn verbatim(&mut self, bytes: &[u8]) -> &mut Self {
+        if self.terminal {
+            escape::for_terminal(bytes, &mut self.buffer);
+        } else {
+            self.buffer.extend_from_slice(bytes);
+        }
+        self
+    }
+
+    /// As [`Self::verbatim`], for the next piece of a stream that may be cut anywhere.
+    pub(crate) fn raw(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.terminal {
+            let mut text = std::mem::take(&mut self.unfinished);
+            text.extend_from_slice(bytes);
+            self.unfinished = text.split_off(text.len() - escape::unfinished_len(&text));
+            escape::for_terminal(&text, &mut self.buffer);
+        } else if bytes.len() < BUFFER_BYTES {
+            self.buffer.extend_from_slice(bytes);
+        } else {
+            self.write_buffer()?;
+            return self.write(bytes);
+        }
+        self.write_if_full()
+    }
+
+    pub(crate) fn end_line(&mut self) -> io::Result<()> {
+        self.buffer.push(b'\n');
+        self.write_if_full()
+    }
+
+    pub(crate) fn flush(&mut self) -> io::Result<()> {
+        escape::for_terminal(&std::mem::take(&mut self.unfinished), &mut self.buffer);
+        self.write_buffer()
+    }
+
+    fn write_if_full(&mut self) -> io::Result<()> {
+        if self.buffer.len() < BUFFER_BYTES { Ok(()) } else { self.write_buffer() }
+    }
+
+    fn write_buffer(&mut self) -> io::Result<()> {
+        let buffer = std::mem::take(&mut self.buffer);
+        let written = self.write(&buffer);
+        self.buffer = buffer;
+        self.buffer.clear();
+        written
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        check_reads().map_err(io::Error::other)?;
+        if self.muted || bytes.is_empty() {
+            return Ok(());
+        }
+        let mut stdout = io::stdout().lock();
+        let Err(cause) = stdout.write_all(bytes).and_then(|()| stdout.flush()) else {
+            return Ok(());
+        };
+        if cause.kind() != io::ErrorKind::BrokenPipe {
+            let message = format!("standard output: cannot write: {cause}; write elsewhere");
+            return Err(io::Error::new(cause.kind(), message));
+        }
+        // The reader has all that it wants.
+        if !self.outlives_reader {
+            std::process::exit(0);
+        }
+        self.muted = true;
+        Ok(())
+    }
+}
