@@ -1,4 +1,4 @@
-//! Between positions and offsets, where tokens differ in width.
+//! Converting between positions and offsets, where tokens differ in width.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use crate::store::{Decoder, Encoder, Stored};
 /// samples, so the walk that reads a position passes its anchor anyway.
 pub(super) const BLOCK: usize = 64;
 
-/// A position whose offset in the joined text is known without reading any symbol.
+/// An *anchor*: a position whose offset in the joined text is known without reading any symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Anchor {
     pub(crate) position: usize,

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Symbols;
+use super::symbols::Symbols;
 use crate::Result;
 use crate::store::{Decoder, Encoder, Scratch, Stored};
 
@@ -15,9 +15,9 @@ const SYMBOL_SLOTS: usize = 512;
 #[derive(Clone, Debug)]
 pub(crate) struct ByteCodec {
     present: [u64; 4],
-    /// By byte; 0 for one that does not occur.
+    /// The symbol of each byte, or 0 for one that does not occur.
     symbols: Box<[u16; 256]>,
-    /// By symbol, modulo [`SYMBOL_SLOTS`].
+    /// The byte of each symbol, modulo [`SYMBOL_SLOTS`].
     bytes: Box<[u8; SYMBOL_SLOTS]>,
 }
 
@@ -35,20 +35,22 @@ impl ByteCodec {
     pub(super) fn encode(mut text: Scratch<u8>, separators: &[u32]) -> Result<(Self, Symbols)> {
         let codec = Self::new(present_bytes(&text, separators.len()));
         // All 256 values and the separator do not fit in a byte.
-        if codec.alphabet_size() > 256 && !separators.is_empty() {
+        let has_all_values = codec.alphabet_size() > 256;
+        if has_all_values && !separators.is_empty() {
             let mut wide = Scratch::<u16>::zeroed(text.len())?;
             wide.iter_mut().zip(text.iter()).for_each(|(wide, &byte)| *wide = u16::from(byte) + 1);
             separators.iter().for_each(|&at| wide[at as usize] = 0);
             return Ok((codec, Symbols::U16(wide)));
         }
-        let bias = u32::from(codec.alphabet_size() > 256);
-        if bias == 0 {
-            text.par_chunks_mut(CHUNK).for_each(|chunk| {
-                chunk.iter_mut().for_each(|byte| *byte = codec.symbols[usize::from(*byte)] as u8);
-            });
-            separators.iter().for_each(|&at| text[at as usize] = 0);
+        if has_all_values {
+            // Each symbol is its byte plus one, so the text can stay as it is.
+            return Ok((codec, Symbols::U8 { values: text, bias: 1 }));
         }
-        Ok((codec, Symbols::U8 { values: text, bias }))
+        text.par_chunks_mut(CHUNK).for_each(|chunk| {
+            chunk.iter_mut().for_each(|byte| *byte = codec.symbols[usize::from(*byte)] as u8);
+        });
+        separators.iter().for_each(|&at| text[at as usize] = 0);
+        Ok((codec, Symbols::U8 { values: text, bias: 0 }))
     }
 
     pub(super) fn alphabet_size(&self) -> u32 {

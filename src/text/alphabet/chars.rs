@@ -1,8 +1,9 @@
 //! The `chars` alphabet.
 
 use super::anchors::{Anchor, Anchors, BLOCK, Window};
+use super::joined::{key_of, pieces};
+use super::symbols::{MAX_SYMBOLS, Symbols};
 use super::utf8::for_each_char;
-use super::{MAX_SYMBOLS, Symbols, key_of, pieces};
 use crate::Result;
 use crate::store::{Decoder, Encoder, Scratch, Slice, Stored, ensure};
 
@@ -22,7 +23,9 @@ impl CharCodec {
         // The symbols start as codes: 0 for a separator, then the bytes, then the other characters.
         let mut symbols = Scratch::<i32>::zeroed(text.len() + 1)?;
         let (codes, mut len) = (&mut *symbols, 0);
-        let (mut seen, mut found, mut offsets) = (vec![false], Vec::new(), vec![0]);
+        // Whether each code has occurred, and the key and the code of each one that has.
+        let (mut seen, mut found) = (vec![false], Vec::new());
+        let mut offsets = vec![0];
         let mut push = |code: usize, end: usize| {
             codes[len] = code as i32;
             len += 1;
@@ -63,10 +66,10 @@ impl CharCodec {
     }
 
     pub(super) fn symbol(&self, token: &[u8]) -> Option<u32> {
-        let key = (1..=4).contains(&token.len()).then(|| key_of(token))?;
-        let smaller =
-            self.keys.whole().binary_search(&key).ok().filter(|_| width(key) == token.len())?;
-        Some(smaller as u32 + 1)
+        let key = (1..=size_of::<u32>()).contains(&token.len()).then(|| key_of(token))?;
+        let smaller = self.keys.whole().binary_search(&key).ok()?;
+        // A token that ends in zero bytes has the key of a shorter one.
+        (width(key) == token.len()).then_some(smaller as u32 + 1)
     }
 
     pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<u32>) -> bool {
@@ -92,6 +95,7 @@ impl CharCodec {
         }
     }
 
+    /// As [`Codec::way_to`](super::Codec::way_to). Among ASCII there is nothing to read.
     pub(super) fn way_to(&self, position: usize) -> (Anchor, usize) {
         let anchor = self.anchors.before(position);
         if !self.anchors.is_narrow(position) {

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{JOB_LEN, MAX_SYMBOLS, Symbols, pieces};
+use super::joined::pieces;
+use super::symbols::{JOB_LEN, MAX_SYMBOLS, Symbols};
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::bits::{BitVector, BitWriter, EliasFano};
@@ -45,7 +46,7 @@ impl<const WIDTH: usize> IdCodec<WIDTH> {
         Ok((codec, symbols))
     }
 
-    /// `work` has room for all of `ids`.
+    /// The codec that suits these ids. `work` is scratch space, with room for all of them.
     fn of(ids: impl Iterator<Item = u32> + Clone, work: &mut [u32]) -> Self {
         let universe = ids.clone().max().map_or(0, |largest| largest as usize + 1);
         let mut len = 0;
@@ -168,9 +169,9 @@ impl<const WIDTH: usize> Stored for IdCodec<WIDTH> {
     fn write(&self, out: &mut Encoder) {
         match self {
             Self::Run { first, len } => {
-                [Tag::Run as u32, *first, *len]
-                    .into_iter()
-                    .for_each(|number| out.number(number as usize));
+                out.number(Tag::Run as usize);
+                out.number(*first as usize);
+                out.number(*len as usize);
             }
             Self::Dense(present) => {
                 out.number(Tag::Dense as usize);

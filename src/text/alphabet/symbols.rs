@@ -5,6 +5,10 @@ use rayon::prelude::*;
 use crate::Result;
 use crate::store::Scratch;
 
+/// No shard has more distinct tokens than this.
+pub(super) const MAX_SYMBOLS: usize = i32::MAX as usize;
+/// The symbols that one thread encodes at a time.
+pub(super) const JOB_LEN: usize = 1 << 18;
 /// Sorting 16-bit symbols sets up this many buckets, which a shorter text does not repay.
 const WIDE_BUCKETS: usize = 1 << 16;
 
@@ -23,7 +27,7 @@ pub(crate) enum Symbols {
 impl Symbols {
     /// Replaces each of `codes` by its entry in `table`, in which every symbol stands.
     pub(super) fn renumbered(mut codes: Scratch<i32>, table: Vec<i32>) -> Result<Self> {
-        let codes_of_jobs = codes.par_iter_mut().with_min_len(super::JOB_LEN);
+        let codes_of_jobs = codes.par_iter_mut().with_min_len(JOB_LEN);
         codes_of_jobs.for_each(|code| *code = table[*code as usize]);
         let largest = table.into_iter().max().unwrap_or(0);
         Self::narrowest(codes, largest as u32 + 1)
@@ -35,7 +39,7 @@ impl Symbols {
             narrow: impl Fn(i32) -> T + Sync,
         ) -> Result<Scratch<T>> {
             let mut values = Scratch::zeroed(symbols.len())?;
-            let pairs = values.par_iter_mut().zip(symbols).with_min_len(super::JOB_LEN);
+            let pairs = values.par_iter_mut().zip(symbols).with_min_len(JOB_LEN);
             pairs.for_each(|(value, &symbol)| *value = narrow(symbol));
             Ok(values)
         }

@@ -1,6 +1,7 @@
 //! Every codec against the text that it was made from, with no index in between.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use fastrand::Rng;
 use unicode_segmentation::UnicodeSegmentation;

@@ -6,16 +6,15 @@ use encoding_rs::Encoding;
 
 use super::decode::Transcoder;
 use super::detect::Container;
-use super::encodings::{self, Verdict};
+use super::encodings::{self, BYTE_ORDER_MARK, Verdict};
 use super::fault::{Fault, Outcome};
 use super::formats::{self, Selection};
 use super::guess::is_plain_text;
 use super::identify::Clues;
 use super::options::{Format, Inputs};
 use super::report::Report;
-use super::seekable::{Seekable, Stored};
+use super::seekable::{OnDisk, Seekable};
 use super::source::Source;
-use super::splitter::BYTE_ORDER_MARK;
 use super::stage::Discard;
 use crate::Result;
 
@@ -35,7 +34,7 @@ impl<'a> Content<'a> {
     pub(super) fn read(
         &self,
         mut source: Source<'_>,
-        stored: Option<Stored<'_>>,
+        on_disk: Option<OnDisk<'_>>,
         container: Option<Container>,
         report: &mut Report<'_>,
     ) -> Outcome {
@@ -52,7 +51,7 @@ impl<'a> Content<'a> {
         let is_array = container == Some(Container::NumPy) && !inputs.raw;
         match (&format, selection.id_width) {
             (Format::Parquet, _) => {
-                let file = Seekable::of(&mut source, stored, inputs.temp_dir.as_deref(), report)?;
+                let file = Seekable::of(&mut source, on_disk, inputs.temp_dir.as_deref(), report)?;
                 formats::read_parquet(file, selection, report)
             }
             (Format::Text, Some(width)) if is_array => {
@@ -61,7 +60,7 @@ impl<'a> Content<'a> {
             (Format::Text, Some(_)) if is_text_for_ids => Err(text_for_ids(head, report)),
             (Format::Text, Some(width)) => formats::read_ids(&mut source, width, report),
             // A rehearsal has nothing to find in a file that is neither unpacked nor converted.
-            _ if report.is_rehearsal() && stored.is_some() && !verdict.may_convert() => Ok(()),
+            _ if report.is_rehearsal() && on_disk.is_some() && !verdict.may_convert() => Ok(()),
             _ => {
                 if is_query && format == Format::Text && head.starts_with(BYTE_ORDER_MARK) {
                     report.records.keep(BYTE_ORDER_MARK);

@@ -2,7 +2,7 @@
 
 use encoding_rs::{Decoder, DecoderResult, Encoding};
 
-use super::encodings::{Verdict, is_utf16};
+use super::encodings::{Verdict, is_utf16, starts_utf8};
 use super::fault::Outcome;
 use super::report::{Remark, Report};
 use super::stage::Stage;
@@ -132,7 +132,7 @@ impl<'a> Transcoder<'a> {
         doubt.held.extend_from_slice(bytes);
         doubt.valid_len += Encoding::utf8_valid_up_to(&doubt.held[doubt.valid_len..]);
         let rest = &doubt.held[doubt.valid_len..];
-        let is_utf8 = rest.is_empty() || !is_end && is_cut_character(rest);
+        let is_utf8 = rest.is_empty() || !is_end && starts_utf8(rest);
         let is_enough = is_end && doubt.valid_len > 0 || doubt.valid_len >= LONGEST_DOUBT;
         if is_utf8 && is_enough && !doubt.is_trusted {
             doubt.is_trusted = true;
@@ -186,11 +186,6 @@ fn line_ends(text: &[u8]) -> u64 {
     memchr::memchr_iter(b'\n', text).count() as u64
 }
 
-/// Whether `bytes`, which start with no whole character, could be the start of one.
-fn is_cut_character(bytes: &[u8]) -> bool {
-    str::from_utf8(bytes).is_err_and(|error| error.error_len().is_none())
-}
-
 /// Whether `cut` and then `bytes` are UTF-8, but for a last character that is left in `cut`.
 fn continues_utf8(cut: &mut Vec<u8>, mut bytes: &[u8]) -> bool {
     while !cut.is_empty() {
@@ -198,12 +193,12 @@ fn continues_utf8(cut: &mut Vec<u8>, mut bytes: &[u8]) -> bool {
         cut.push(byte);
         if str::from_utf8(cut).is_ok() {
             cut.clear();
-        } else if !is_cut_character(cut) {
+        } else if !starts_utf8(cut) {
             return false;
         }
     }
     let rest = &bytes[Encoding::utf8_valid_up_to(bytes)..];
-    let is_valid = rest.is_empty() || is_cut_character(rest);
+    let is_valid = starts_utf8(rest);
     if is_valid {
         cut.extend_from_slice(rest);
     }

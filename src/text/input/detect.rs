@@ -3,13 +3,17 @@
 use std::ops::Range;
 use std::path::Path;
 
+use crate::store::starts_as_index;
+
 pub(super) const LZ4_LEGACY_MAGIC: &[u8] = b"\x02\x21\x4c\x18";
 pub(super) const NUMPY_MAGIC: &[u8] = b"\x93NUMPY";
 pub(super) const TAR_BLOCK_BYTES: usize = 512;
 const TAR_CHECKSUM: Range<usize> = 148..156;
 const TAR_MAGIC_START: usize = 257;
+/// A skippable frame starts with its magic number and its length, in four bytes each.
+const SKIPPABLE_HEADER_BYTES: usize = 8;
 
-/// A compression format.
+/// A *packing*: a compression format.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Packing {
     Gzip,
@@ -67,17 +71,19 @@ impl Packing {
 
 /// The length of the skippable frame of zstd or lz4 that `head` starts with, its header included.
 pub(super) fn skippable_len(head: &[u8]) -> Option<u64> {
-    let [0x50..=0x5f, 0x2a, 0x4d, 0x18, len @ ..] = *head.first_chunk::<8>()? else { return None };
-    Some(8 + u64::from(u32::from_le_bytes(len)))
+    let header = *head.first_chunk::<SKIPPABLE_HEADER_BYTES>()?;
+    let [0x50..=0x5f, 0x2a, 0x4d, 0x18, len @ ..] = header else { return None };
+    Some(SKIPPABLE_HEADER_BYTES as u64 + u64::from(u32::from_le_bytes(len)))
 }
 
-/// A binary file that holds files, a table or an array.
+/// A binary file that holds files, a table, an array or documents.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Container {
     Tar,
     Zip,
     Parquet,
     NumPy,
+    Index,
 }
 
 impl Container {
@@ -87,6 +93,7 @@ impl Container {
             // Text may start with "PAR1", so the first field of a Thrift header must follow.
             [b'P', b'A', b'R', b'1', 0x15, ..] => Some(Self::Parquet),
             _ if head.starts_with(NUMPY_MAGIC) => Some(Self::NumPy),
+            _ if starts_as_index(head) => Some(Self::Index),
             _ if is_tar(head, path) => Some(Self::Tar),
             _ => None,
         }
@@ -101,6 +108,7 @@ impl Container {
             Self::NumPy => {
                 ("a NumPy array", "to read its ids, pass `Builder::alphabet` u16 or u32")
             }
+            Self::Index => ("a sidx index", "to join indexes, use `Builder::merge`"),
         }
     }
 }

@@ -4,10 +4,16 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::{Error, ErrorKind, Result};
 
+/// What some programs write at the start of a file in UTF-8.
+pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+const UTF_32_MARKS: [&[u8]; 2] = [b"\xff\xfe\0\0", b"\0\0\xfe\xff"];
+const UTF_16_MARK_BYTES: usize = 2;
 /// The start of a file that shows UTF-16 without a byte-order mark, or an XML declaration.
 const SHORT_HEAD_BYTES: usize = 128;
 /// So many small letters and spaces in a row are text in ASCII, and next to never UTF-16.
 const ASCII_RUN: usize = 6;
+/// Bytes are taken for binary only if one in so many of their UTF-16 units speaks against text.
+const MOST_UNITS_PER_ODDITY: usize = 8;
 
 /// The encoding with this label, however its hyphens are written.
 pub(super) fn named(label: &str) -> Result<&'static Encoding> {
@@ -51,15 +57,15 @@ impl Verdict {
     /// `named` is the user's encoding. XML tells unmarked UTF-16 for certain by the way it starts.
     pub(super) fn of(head: &[u8], named: Option<&'static Encoding>, is_xml: bool) -> Self {
         let short_head = &head[..head.len().min(SHORT_HEAD_BYTES)];
-        let is_utf32 = head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff");
+        let is_utf32 = UTF_32_MARKS.iter().any(|mark| head.starts_with(mark));
         let is_tag = head.starts_with(b"<\0") || head.starts_with(b"\0<");
         let marked = Encoding::for_bom(head).map(|(it, _)| it).filter(|_| !is_utf32);
+        let is_mark_true =
+            |marked| named.is_some_and(is_utf16) || !is_binary(&head[UTF_16_MARK_BYTES..], marked);
         match (marked, named) {
             (Some(marked), Some(_)) if marked == UTF_8 => Self::Known(marked),
             (Some(marked), _) if marked == UTF_8 => Self::Unknown(None),
-            (Some(marked), _) if named.is_some_and(is_utf16) || !is_binary(&head[2..], marked) => {
-                Self::Known(marked)
-            }
+            (Some(marked), _) if is_mark_true(marked) => Self::Known(marked),
             (Some(marked), None) => Self::FalselyMarked(marked),
             (_, Some(named)) if named != UTF_8 && named.is_ascii_compatible() => Self::Named(named),
             (_, Some(named)) if is_utf16(named) && is_plainly_utf8(head) => Self::Named(named),
@@ -93,9 +99,13 @@ fn ascii_words_len(head: &[u8]) -> usize {
     if 4 * len >= head.len() { len } else { 0 }
 }
 
+/// Whether `head` is UTF-8, but for a last character that may be cut short.
+pub(super) fn starts_utf8(head: &[u8]) -> bool {
+    str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none())
+}
+
 fn is_plainly_utf8(head: &[u8]) -> bool {
-    let is_valid = str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
-    is_valid && !head.contains(&0) && ascii_words_len(head) > 0
+    starts_utf8(head) && !head.contains(&0) && ascii_words_len(head) > 0
 }
 
 /// Whether the bytes after a byte-order mark are something else than text in UTF-16.
@@ -119,16 +129,19 @@ fn is_binary(head: &[u8], encoding: &'static Encoding) -> bool {
             Ok(_) => {}
         }
     }
+    // Real text seldom mixes those two kinds of script, and has no long runs of ASCII bytes.
     let against = strange + east_asian.min(alphabetic) + ascii_words_len(head) / 2;
     let units = head.len() / 2;
-    against > ascii.max(1) && 8 * against >= units
+    against > ascii.max(1) && against * MOST_UNITS_PER_ODDITY >= units
 }
 
 /// Mostly Latin text in UTF-16 has a zero beside most of its letters, always on one side.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     let has_zeros_at = |side: usize| {
         let is_letter = |pair: &&[u8]| pair[side] == 0 && is_ascii_text(pair[1 - side]);
-        head.len() >= 4 && 3 * head.chunks_exact(2).filter(is_letter).count() >= head.len()
+        let letters = head.chunks_exact(2).filter(is_letter).count();
+        // Two thirds of the units must be such letters, and one unit alone tells nothing.
+        head.len() >= 4 && 3 * letters >= head.len()
     };
     [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|it| has_zeros_at(it.0)).map(|it| it.1)
 }

@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 use std::io;
 use std::path::Path;
 
+use crate::parallel::Failure;
 use crate::{Error, ErrorKind, Result};
 
 /// Why reading stopped.
@@ -57,6 +58,12 @@ impl Fault {
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
         Self::Fatal(error)
+    }
+}
+
+impl Failure for Fault {
+    fn if_cancelled() -> Outcome {
+        Ok(Error::if_cancelled()?)
     }
 }
 

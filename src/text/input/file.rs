@@ -12,7 +12,7 @@ use super::fault::Outcome;
 use super::globs::Globs;
 use super::options::{Format, Inputs, is_standard_input};
 use super::report::{Remark, Report};
-use super::seekable::{Seekable, Stored};
+use super::seekable::{OnDisk, Seekable};
 use super::source::{Metered, Source, standard_input};
 use super::stage::Discard;
 use super::unpack::Unpacker;
@@ -28,6 +28,7 @@ pub(super) fn remark_on_index(report: &mut Report<'_>) {
     report.remark(Remark("skipped indexes"), "skipped, as it is an index");
 }
 
+/// Reads each of the chosen files, and each chosen member inside one.
 pub(super) struct Reader<'a> {
     inputs: &'a Inputs,
     globs: &'a Globs,
@@ -65,7 +66,9 @@ impl<'a> Reader<'a> {
         let (place, outlet) = (Place { is_named, depth: 0 }, report.outlet().clone());
         if is_standard_input(report.path()) {
             let redirected = standard_input().filter(|it| it.is_file());
-            redirected.inspect(|metadata| report.intake.admit(metadata));
+            if let Some(metadata) = redirected {
+                report.intake.admit(&metadata);
+            }
             return self.read(Source::of_pipe(io::stdin().lock(), outlet), None, place, report);
         }
         let file = File::open(report.path()).map_err(|it| report.unreadable(it))?;
@@ -75,7 +78,7 @@ impl<'a> Reader<'a> {
         }
         let (before, records_before) = (report.intake, report.records.count);
         report.intake.admit(&metadata);
-        let outcome = self.read_stored(&file, metadata.len(), place, report);
+        let outcome = self.read_from_disk(&file, metadata.len(), place, report);
         // The permissions of a file that gave nothing protect nothing.
         if report.records.count == records_before {
             (report.intake.mode, report.intake.group) = (before.mode, before.group);
@@ -84,18 +87,18 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads a file that can be read twice, which tells beforehand whether it must be skipped.
-    fn read_stored(
+    fn read_from_disk(
         &self,
         mut file: &File,
         len: u64,
         place: Place,
         report: &mut Report<'_>,
     ) -> Outcome {
-        let stored = Stored { file, is_input: place.depth == 0 };
+        let on_disk = OnDisk { file, is_input: place.depth == 0 };
         let read = |report: &mut Report<'_>| {
-            let outlet = stored.is_input.then(|| report.outlet().clone());
-            let source = Source::new(Metered { reader: stored.file, outlet }, Some(len));
-            self.read(source, Some(stored), place, report)
+            let outlet = on_disk.is_input.then(|| report.outlet().clone());
+            let source = Source::new(Metered { reader: on_disk.file, outlet }, Some(len));
+            self.read(source, Some(on_disk), place, report)
         };
         if self.inputs.skip_errors {
             report.rehearse(read)?;
@@ -108,7 +111,7 @@ impl<'a> Reader<'a> {
     fn read(
         &self,
         mut source: Source<'_>,
-        stored: Option<Stored<'_>>,
+        on_disk: Option<OnDisk<'_>>,
         place: Place,
         report: &mut Report<'_>,
     ) -> Outcome {
@@ -123,7 +126,7 @@ impl<'a> Reader<'a> {
             Format::Text if self.has_ids => Packing::of_name(report.path()),
             _ => Packing::of_content(head),
         };
-        let Some(packing) = packing else { return self.open(source, stored, place, report) };
+        let Some(packing) = packing else { return self.open(source, on_disk, place, report) };
         let outlet = report.outlet().clone();
         let unpacker = Unpacker::new(packing, source, report.shown(), place.depth, outlet);
         self.open(Source::new(unpacker, None), None, place, report)
@@ -133,7 +136,7 @@ impl<'a> Reader<'a> {
     fn open(
         &self,
         mut source: Source<'_>,
-        stored: Option<Stored<'_>>,
+        on_disk: Option<OnDisk<'_>>,
         place: Place,
         report: &mut Report<'_>,
     ) -> Outcome {
@@ -141,7 +144,7 @@ impl<'a> Reader<'a> {
         let container = Container::of(head, report.path());
         if self.inputs.opens_archives() {
             if let Some(archive @ (Container::Tar | Container::Zip)) = container {
-                return self.open_archive(archive, source, stored, place, report);
+                return self.open_archive(archive, source, on_disk, place, report);
             } else if detect::is_named_as_archive(report.path()) {
                 report.remark(
                     FALSE_ARCHIVES,
@@ -149,7 +152,7 @@ impl<'a> Reader<'a> {
                 );
             }
         }
-        self.content.read(source, stored, container, report)?;
+        self.content.read(source, on_disk, container, report)?;
         report.count_file();
         Ok(())
     }
@@ -158,7 +161,7 @@ impl<'a> Reader<'a> {
         &self,
         kind: Container,
         mut source: Source<'_>,
-        stored: Option<Stored<'_>>,
+        on_disk: Option<OnDisk<'_>>,
         place: Place,
         report: &mut Report<'_>,
     ) -> Outcome {
@@ -170,7 +173,7 @@ impl<'a> Reader<'a> {
         }
         // Each member has a rehearsal of its own, so only the packing around them is tried here.
         if report.is_rehearsal() {
-            return if stored.is_some() { Ok(()) } else { source.pour(&mut Discard, report) };
+            return if on_disk.is_some() { Ok(()) } else { source.pour(&mut Discard, report) };
         }
         let path = report.path().to_owned();
         let root = self.inputs.paths.iter().find(|&root| *root != path && path.starts_with(root));
@@ -187,13 +190,13 @@ impl<'a> Reader<'a> {
                     return self.read(member, None, place_inside, report);
                 }
                 let copy = member.spool(self.inputs.temp_dir.as_deref(), report)?;
-                self.read_stored(&copy, len, place_inside, report)
+                self.read_from_disk(&copy, len, place_inside, report)
             },
         };
         if kind == Container::Tar {
             return archive::read_tar(source, &members, report);
         }
-        let file = Seekable::of(&mut source, stored, self.inputs.temp_dir.as_deref(), report)?;
+        let file = Seekable::of(&mut source, on_disk, self.inputs.temp_dir.as_deref(), report)?;
         archive::read_zip(file, &members, report)
     }
 }

@@ -5,8 +5,8 @@ use std::path::Path;
 use serde::de::IgnoredAny;
 
 use super::detect::{Container, inner_extension};
+use super::encodings::{BYTE_ORDER_MARK, starts_utf8};
 use super::options::{Format, Inputs};
-use super::splitter::BYTE_ORDER_MARK;
 
 /// A read this long is taken for FASTQ, though its qualities lie beyond the head.
 const LONG_READ: usize = 1000;
@@ -48,9 +48,8 @@ impl Format {
 
 /// Whether `head` is UTF-8 without control characters, and longer than one small id.
 pub(super) fn is_plain_text(head: &[u8]) -> bool {
-    let is_utf8 = str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
     let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
-    head.len() > size_of::<u16>() && is_utf8 && !head.iter().any(is_control)
+    head.len() > size_of::<u16>() && starts_utf8(head) && !head.iter().any(is_control)
 }
 
 /// The format of a file whose text starts with `head`. `is_whole` says that nothing follows.

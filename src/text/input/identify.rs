@@ -4,16 +4,16 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use super::detect::{Container, inner_extension};
-use super::encodings::{Verdict, is_utf16};
+use super::encodings::{BYTE_ORDER_MARK, Verdict, is_utf16};
 use super::fault::Outcome;
 use super::formats::{self, Selection};
 use super::guess::format_of_text;
 use super::options::{Format, Inputs};
 use super::report::{Remark, Report};
 use super::source::HEAD_BYTES;
-use super::splitter::BYTE_ORDER_MARK;
 
-const CONTAINERS: Remark = Remark("archives, tables and arrays that are read as their bytes");
+const CONTAINERS: Remark =
+    Remark("archives, tables, arrays and indexes that are read as their bytes");
 const OTHER_FORMATS: Remark = Remark("files that suggest another `Inputs::format`");
 
 /// What is known of a file from its start, once it is unpacked.

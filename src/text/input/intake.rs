@@ -22,7 +22,8 @@ impl Intake {
         const GROUP: u32 = 0o070;
         /// The group's bits that everybody else has too.
         fn common(mode: u32) -> u32 {
-            mode & (mode << 3) & GROUP
+            const OTHERS_TO_GROUP: u32 = 3;
+            mode & (mode << OTHERS_TO_GROUP) & GROUP
         }
 
         let (old, new) = (self.mode.unwrap_or(ALL), file.mode() & ALL);

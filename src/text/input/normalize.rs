@@ -70,11 +70,11 @@ impl Normalization {
     }
 
     fn is_surely_normal(self, text: &str) -> bool {
-        IsNormalized::Yes
-            == match self {
-                Self::Nfc => is_nfc_quick(text.chars()),
-                Self::Nfkc => is_nfkc_quick(text.chars()),
-            }
+        let answer = match self {
+            Self::Nfc => is_nfc_quick(text.chars()),
+            Self::Nfkc => is_nfkc_quick(text.chars()),
+        };
+        answer == IsNormalized::Yes
     }
 
     fn normalized(self, text: &str) -> String {
@@ -127,9 +127,9 @@ impl Normalizer {
 fn starts_afresh(text: &[u8]) -> bool {
     let start = &text[..text.len().min(LONGEST_CHARACTER)];
     let character = start.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
+    let Some(character) = character else { return false };
     let mut first_part = None;
-    character
-        .inspect(|&it| decompose_compatible(it, |part| first_part = first_part.or(Some(part))));
+    decompose_compatible(character, |part| first_part = first_part.or(Some(part)));
     first_part.is_some_and(|part| {
         canonical_combining_class(part) == 0 && is_nfc_quick(once(part)) == IsNormalized::Yes
     })

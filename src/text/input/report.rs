@@ -21,12 +21,15 @@ const MOST_RECORD_NOTES: u64 = 20;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Remark(pub(super) &'static str);
 
+/// The state of a reading, which every stage is given. A stage names its records through it, and
+/// words its errors and notes, so that they name the current file.
 pub(super) struct Report<'a> {
     pub(super) records: Emitter<'a>,
     pub(super) intake: Intake,
     skip_errors: bool,
     file: Current,
     remarks: BTreeMap<Remark, u64>,
+    /// The name of the last record, kept for its room.
     name: Vec<u8>,
 }
 
@@ -103,7 +106,7 @@ impl<'a> Report<'a> {
         self.name.extend_from_slice(self.file.path.as_os_str().as_encoded_bytes());
         if let Some(place) = place {
             self.name.push(b':');
-            push_decimal(place, &mut self.name);
+            self.name.extend_from_slice(itoa::Buffer::new().format(place).as_bytes());
         }
         self.records.begin(&self.name, false)
     }
@@ -187,14 +190,4 @@ impl<'a> Report<'a> {
         }
         self.intake
     }
-}
-
-/// Appends the digits of `number`. Where records are short, `write!` is a tenth of all reading.
-fn push_decimal(mut number: u64, out: &mut Vec<u8>) {
-    let start = out.len();
-    while number > 0 || out.len() == start {
-        out.push(b'0' + (number % 10) as u8);
-        number /= 10;
-    }
-    out[start..].reverse();
 }

@@ -10,7 +10,7 @@ use super::source::Source;
 
 /// A regular file that has the same bytes as a source.
 #[derive(Clone, Copy)]
-pub(super) struct Stored<'a> {
+pub(super) struct OnDisk<'a> {
     pub(super) file: &'a File,
     /// Whether it is an input itself, and not a copy of a member. Only then is reading it progress.
     pub(super) is_input: bool,
@@ -24,20 +24,20 @@ pub(super) struct Seekable {
 }
 
 impl Seekable {
-    /// `stored`, or else a copy of `source` in `temp_dir`.
+    /// `on_disk`, or else a copy of `source` in `temp_dir`.
     pub(super) fn of(
         source: &mut Source<'_>,
-        stored: Option<Stored<'_>>,
+        on_disk: Option<OnDisk<'_>>,
         temp_dir: Option<&Path>,
         report: &Report<'_>,
     ) -> Outcome<Self> {
-        match stored {
-            Some(stored) => Self::sharing(stored).map_err(|it| report.unreadable(it)),
+        match on_disk {
+            Some(on_disk) => Self::sharing(on_disk).map_err(|it| report.unreadable(it)),
             None => Ok(Self { file: source.spool(temp_dir, report)?, uncounted: 0 }),
         }
     }
 
-    fn sharing(Stored { mut file, is_input }: Stored<'_>) -> io::Result<Self> {
+    fn sharing(OnDisk { mut file, is_input }: OnDisk<'_>) -> io::Result<Self> {
         let unread = file.metadata()?.len().saturating_sub(file.stream_position()?);
         Ok(Self { file: file.try_clone()?, uncounted: if is_input { unread } else { 0 } })
     }

@@ -33,7 +33,8 @@ pub trait RecordSink {
         Ok(())
     }
 
-    /// Whether the reader should hold each record for [`Self::end`]. Parquet has no such form.
+    /// Whether the reader should hold each record for [`Self::end`]. The rows of Parquet and of a
+    /// NumPy matrix have no such form.
     fn wants_original(&self) -> bool {
         false
     }

@@ -1,10 +1,10 @@
 //! Cutting text into lines, for the formats that are made of them.
 
+use super::encodings::BYTE_ORDER_MARK;
 use super::fault::Outcome;
 use super::report::{Remark, Report};
 use super::stage::Stage;
 
-pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// A file that has no LF for this long after its first CR is taken to have none at all.
 const LONGEST_DOUBT: usize = 4 << 20;
 const LONGEST_RECORD: usize = 1 << 30;

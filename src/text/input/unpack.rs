@@ -205,7 +205,7 @@ fn needs_dictionary(packing: Packing, head: &[u8]) -> bool {
     }
 }
 
-/// The bytes of history that the frame with this header may refer to.
+/// The *window*: the bytes of history that the frame with this header may refer to.
 fn window(packing: Packing, head: &[u8]) -> u64 {
     let wanted = match (packing, head) {
         (Packing::Zstd, &[_, _, _, _, flags, size, ..]) if flags & ZSTD_SINGLE_SEGMENT == 0 => {
@@ -223,7 +223,8 @@ fn window(packing: Packing, head: &[u8]) -> u64 {
                 let status = stream.and_then(|mut it| it.process(head, &mut [0], Action::Run));
                 status != Err(liblzma::stream::Error::MemLimit)
             };
-            (USUAL_WINDOW.ilog2()..32).map(|log| 1 << log).find(fits).unwrap_or(1 << 32)
+            let mut windows = (USUAL_WINDOW.ilog2()..=LARGEST_WINDOW_LOG).map(|log| 1 << log);
+            windows.find(fits).unwrap_or(u64::MAX)
         }
         (Packing::Lz4, _) if head.starts_with(LZ4_LEGACY_MAGIC) => LZ4_LEGACY_BLOCKS,
         _ => 0,

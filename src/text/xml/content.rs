@@ -8,11 +8,14 @@ use quick_xml::events::Event;
 
 use super::doctype::AttributeTypes;
 use super::entities::{Entities, Meaning};
+use super::fault::{Fault, Parsed};
+use super::grammar;
 use super::leaves::{Leaves, inside, with_line_feeds};
+use super::markup::{Attribute, LeafKind, Markup, Purpose, Visit};
 use super::prolog::{BOM, Prolog};
 use super::scanner::{Scanner, shown};
-use super::{Attribute, Fault, LeafKind, Markup, Parsed, Purpose, Visit, grammar};
 
+/// Passes all the markup of a document to `visit`.
 pub(super) fn document(text: &str, purpose: Purpose, visit: Visit<'_>) -> Parsed<()> {
     let Prolog { entities, types, before_doctype, end } = Prolog::read(text, purpose)?;
     let mut parser = Parser {
@@ -73,17 +76,21 @@ impl Parser<'_> {
             let event = reader.read_event().map_err(|error| syntax_fault(start, &error))?;
             end = first + reader.buffer_position() as usize;
             let scanner = Scanner::new(&text[..end], start);
+            let inside_tag = start + "<".len();
             match event {
                 Event::Start(_) => {
-                    self.open(Scanner::new(&text[..end - 1], start + 1), &mut attributes)?;
+                    self.open(Scanner::new(&text[..end - ">".len()], inside_tag), &mut attributes)?;
                     open.push(start as u32);
                 }
                 Event::Empty(_) => {
-                    self.open(Scanner::new(&text[..end - 2], start + 1), &mut attributes)?;
+                    self.open(
+                        Scanner::new(&text[..end - "/>".len()], inside_tag),
+                        &mut attributes,
+                    )?;
                     self.close(end)?;
                 }
                 Event::End(_) => {
-                    let found = text[start + 2..end - 1].trim_ascii_end();
+                    let found = inside(scanner.rest(), "</", ">").trim_ascii_end();
                     let remedy = match open.pop().map(name_of) {
                         Some(name) if name == found => {
                             self.close(end)?;
@@ -174,9 +181,10 @@ impl Parser<'_> {
             text.space();
         }
         let bytes = text.rest().as_bytes();
-        if let Some(at) = memchr::memchr_iter(b'>', bytes).find(|&at| bytes[..at].ends_with(b"]]"))
-        {
-            return Err(Fault::new(text.at + at - 2, "text holds `]]>`; write its `>` as &gt;"));
+        let mut before_brackets = memchr::memchr_iter(b'>', bytes).map(|at| &bytes[..at]);
+        if let Some(before) = before_brackets.find_map(|it| it.strip_suffix(b"]]")) {
+            let message = "text holds `]]>`; write its `>` as &gt;";
+            return Err(Fault::new(text.at + before.len(), message));
         }
         if text.is_done() {
             return Ok(());

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::entities::{Entities, Entity};
+use super::fault::{Fault, Parsed};
+use super::grammar;
 use super::scanner::{Reference, Scanner, shown};
-use super::{Fault, Parsed, grammar};
 
 /// The declared types of attributes, as far as they change values.
 #[derive(Default)]
@@ -104,8 +105,8 @@ impl Doctype<'_> {
             self.entities.declare(name, entity);
             return skip_declaration(scanner);
         }
-        self.entities
-            .declare(name, Entity::Internal(replacement_text(self.entities, scanner.quoted()?)?));
+        let text = replacement_text(self.entities, scanner.quoted()?)?;
+        self.entities.declare(name, Entity::Internal(text));
         scanner.space();
         scanner.expect(">")
     }

@@ -2,12 +2,16 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, ISO_2022_JP};
+use encoding_rs::{Decoder, DecoderResult, Encoding, ISO_2022_JP, UTF_8};
 
-use super::Fault;
+use super::fault::Fault;
 use super::scanner::{Scanner, is_char, shown};
 
 const PIECE_BYTES: usize = 1024;
+/// The byte with which ISO-2022-JP shifts out of ASCII. Its other bytes would pass for UTF-8.
+const ESCAPE: u8 = 0x1b;
+/// The bytes that are searched for a forbidden character at once.
+const VECTOR_BYTES: usize = 64;
 
 pub(super) struct Decoded<'a> {
     /// The document, at least as far as `fault`.
@@ -16,14 +20,14 @@ pub(super) struct Decoded<'a> {
     pub(super) fault: Option<Fault>,
 }
 
-/// Text that is valid UTF-8 is read as that, whatever it declares: a converted file keeps its
-/// old declaration, and text in another encoding is next to never valid UTF-8 by chance.
-pub(super) fn decode(bytes: &[u8]) -> Decoded<'_> {
+/// With `may_be_utf8`, text that is valid UTF-8 is read as that, whatever it declares. A converted
+/// file keeps its old declaration, and a whole file in another encoding is seldom UTF-8 by chance.
+pub(super) fn decode(bytes: &[u8], may_be_utf8: bool) -> Decoded<'_> {
     let label = declared_label(bytes);
     let declared = label.and_then(|label| Encoding::for_label(label.as_bytes()));
-    let is_shifted = declared == Some(ISO_2022_JP) && bytes.contains(&0x1b);
+    let is_shifted = declared == Some(ISO_2022_JP) && bytes.contains(&ESCAPE);
     let (text, decoder, is_whole) = match (std::str::from_utf8(bytes), declared) {
-        (Ok(text), _) if !is_shifted => (Cow::from(text), None, true),
+        (Ok(text), _) if may_be_utf8 && !is_shifted => (Cow::from(text), None, true),
         (_, Some(encoding)) if encoding.is_ascii_compatible() || is_shifted => {
             let (text, is_whole) = convert(encoding, bytes);
             (text.into(), Some(encoding.new_decoder_without_bom_handling()), is_whole)
@@ -41,6 +45,12 @@ pub(super) fn decode(bytes: &[u8]) -> Decoded<'_> {
         (!is_whole).then(|| Fault::new(text.len(), message))
     });
     Decoded { text, offsets: Offsets { bytes, decoder, read: 0, written: 0 }, fault }
+}
+
+/// Whether `bytes` are UTF-8, and would read differently in the encoding that they declare.
+pub(crate) fn is_ambiguous(bytes: &[u8]) -> bool {
+    let declared = declared_label(bytes).and_then(|label| Encoding::for_label(label.as_bytes()));
+    declared.is_some_and(|it| it != UTF_8) && !bytes.is_ascii() && str::from_utf8(bytes).is_ok()
 }
 
 fn declared_label(bytes: &[u8]) -> Option<&str> {
@@ -68,7 +78,7 @@ fn convert(encoding: &'static Encoding, mut bytes: &[u8]) -> (String, bool) {
 fn forbidden_character(text: &str) -> Option<Fault> {
     // Without an early exit this compiles to vector code. U+FFFE and U+FFFF start with 0xef.
     let suspect = |byte: u8| byte == 0xef || byte < b' ' && !matches!(byte, b'\t' | b'\n' | b'\r');
-    let pieces = (0..).step_by(64).zip(text.as_bytes().chunks(64));
+    let pieces = (0..).step_by(VECTOR_BYTES).zip(text.as_bytes().chunks(VECTOR_BYTES));
     let pieces = pieces.filter(|(_, piece)| piece.iter().fold(false, |any, &it| any | suspect(it)));
     let (at, found) = pieces
         .flat_map(|(start, piece)| start..start + piece.len())

@@ -7,9 +7,10 @@ use std::rc::Rc;
 
 use quick_xml::escape::resolve_xml_entity;
 
+use super::fault::{Fault, Parsed};
 use super::grammar::XmlDeclaration;
+use super::markup::Purpose;
 use super::scanner::{Reference, Scanner, is_char, shown};
-use super::{Fault, Parsed, Purpose};
 
 /// A document's entities may expand to this many bytes, and this many more for each of its own.
 const FREE_EXPANSION: usize = 1 << 20;

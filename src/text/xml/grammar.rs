@@ -1,7 +1,7 @@
 //! The grammar of the markup around the elements: declarations, comments and processing
 //! instructions. These functions only check; each takes a copy of the scanner that reads on.
 
-use super::Parsed;
+use super::fault::Parsed;
 use super::scanner::{Scanner, continues_name};
 
 const ATTRIBUTE_TYPES: [&str; 8] =

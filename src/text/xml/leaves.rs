@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::{Leaf, LeafKind, Markup, Visit};
+use super::markup::{Leaf, LeafKind, Markup, Visit};
 
 /// Holds back a text node until it is whole. Plain characters and references make one node until
 /// other markup comes, and so do CDATA sections that follow each other.

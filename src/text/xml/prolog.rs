@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::doctype::{AttributeTypes, Doctype};
 use super::entities::Entities;
+use super::fault::Parsed;
 use super::grammar::{self, XmlDeclaration};
+use super::markup::Purpose;
 use super::scanner::{Scanner, name_len};
-use super::{Parsed, Purpose};
 
 pub(super) const BOM: &str = "\u{feff}";
 

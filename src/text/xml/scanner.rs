@@ -1,6 +1,6 @@
 //! The small pieces of XML's grammar: names, quoted values and references.
 
-use super::{Fault, Parsed};
+use super::fault::{Fault, Parsed};
 
 /// The length of the XML name that `text` starts with; 0 if there is none.
 pub(crate) fn name_len(text: &str) -> usize {
@@ -146,7 +146,7 @@ impl<'a> Scanner<'a> {
     pub(super) fn reference(&mut self) -> Parsed<Reference<'a>> {
         let start = *self;
         let body = self.rest()[1..].split_once(';').map_or("", |(body, _)| body);
-        self.at += body.len() + 2;
+        self.at += "&".len() + body.len() + ";".len();
         let Some(number) = body.strip_prefix('#') else {
             if body.is_empty() || name_len(body) < body.len() {
                 return start.fault("`&` starts no reference; write it as &amp;");

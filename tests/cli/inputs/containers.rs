@@ -1,5 +1,7 @@
 //! tar, zip and `--format auto`.
 
+use std::io::{Cursor, Write};
+
 use super::fixtures::{SAME, built, fixture, folder_with};
 use crate::support::{Folder, prose};
 
@@ -136,6 +138,46 @@ fn a_damaged_or_encrypted_archive_is_named_or_skipped() {
         folder.sidx("build a t -o i --archives --skip-errors").notes(&["skipped", parts[1]]);
         assert_eq!(folder.documents(), [kept, &["t=old"]].concat());
     }
+}
+
+#[test]
+fn members_of_a_zip_that_are_unpacked_ahead_keep_their_order_and_their_faults() {
+    const DIRECTORY_ENTRY: &[u8] = b"PK\x01\x02";
+    let text_of = |number: usize| match number {
+        200 => "large ".repeat(50_000),
+        _ => format!("member {number} ").repeat(number % 100),
+    };
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for number in 0..400 {
+        archive.start_file(format!("m{number}"), zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(text_of(number).as_bytes()).unwrap();
+    }
+    let mut zip = archive.finish().unwrap().into_inner();
+    let mut expected: Vec<_> = (0..400).map(|it| format!("a/m{it}={}", text_of(it))).collect();
+    let folder = Folder::new();
+    folder.write("a", &zip);
+    for threads in [1, 8] {
+        assert!(built(&folder, &format!("a --archives --threads {threads}")) == expected);
+    }
+
+    let packed = memchr::memmem::find(&zip, b"m350").unwrap() + "m350".len();
+    zip[packed + 8] ^= 1;
+    let last_entry = memchr::memmem::rfind(&zip, DIRECTORY_ENTRY).unwrap();
+    zip[last_entry] = b'x';
+    folder.write("a", &zip);
+    folder.sidx("build a -o i --archives --threads 8").fails(&["a/m350: ", "damaged"]);
+    let skipping = folder.sidx("build a -o i --force --archives --threads 8 --skip-errors");
+    skipping.notes(&["skipped a/m350: ", "skipped the rest of a: "]);
+    expected.pop();
+    expected.remove(350);
+    assert!(folder.documents() == expected);
+}
+
+#[test]
+fn an_index_that_is_named_as_an_input_gets_a_note() {
+    let folder = Folder::indexed("whale", &[]);
+    folder.sidx("build i -o j").notes(&["i: it is a sidx index", "sidx merge"]);
+    assert_eq!(folder.sidx("extract j").bytes(), folder.read("i"));
 }
 
 #[test]

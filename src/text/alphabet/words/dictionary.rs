@@ -1,23 +1,19 @@
-//! The distinct words of a shard, sorted and front coded.
+//! The distinct words of a shard, in order, each stored as what it adds to the one before.
 
 use crate::Result;
 use crate::bits::PackedInts;
 use crate::store::{Decoder, Encoder, Slice, Stored};
-use crate::text::alphabet::MAX_SYMBOLS;
+use crate::text::alphabet::symbols::MAX_SYMBOLS;
+use crate::text::varint;
 
-/// The words from one that is stored whole to the next.
+/// The words in a *bucket*, which starts with a word that is stored whole.
 const BUCKET: usize = 16;
 /// A word shares fewer bytes than this with the one before, so that a fixed copy keeps them all.
 const SHARED: usize = 32;
 /// The low bits of an entry's first byte, which hold the length of the rest.
 const REST_BITS: usize = 3;
-/// In place of that length: what it has more follows, lowest digits first.
+/// Stands for a rest of this length or longer. What the length has beyond it follows as a varint.
 const LONG: usize = (1 << REST_BITS) - 1;
-/// The bits of such a length in each of its bytes, of which there are five at most.
-const DIGIT_BITS: usize = 7;
-const MOST_DIGITS: usize = 5;
-/// Set in each of those bytes but the last.
-const MORE: usize = 1 << DIGIT_BITS;
 
 /// Sorted strings, each stored as what it adds to a prefix of the one before.
 ///
@@ -51,15 +47,11 @@ impl Dictionary {
                 starts.push(entries.len() as u64);
                 before = &[];
             }
-            let shared = before.iter().zip(string).take(SHARED - 1).take_while(|(a, b)| a == b);
-            let (shared, rest) = string.split_at(shared.count());
+            let pairs = before.iter().zip(string).take(SHARED - 1);
+            let (shared, rest) = string.split_at(pairs.take_while(|(a, b)| a == b).count());
             entries.push((shared.len() << REST_BITS | rest.len().min(LONG)) as u8);
-            if let Some(mut more) = rest.len().checked_sub(LONG) {
-                while more >= MORE {
-                    entries.push((more | MORE) as u8);
-                    more >>= DIGIT_BITS;
-                }
-                entries.push(more as u8);
+            if let Some(more) = rest.len().checked_sub(LONG) {
+                varint::push(more, &mut entries);
             }
             entries.extend_from_slice(rest);
             before = string;
@@ -136,17 +128,10 @@ impl<'a> Entry<'a> {
 
     #[inline(always)]
     fn advance(&mut self) {
-        let mut next_byte = || self.later.split_off_first().map_or(0, |&byte| usize::from(byte));
-        let lengths = next_byte();
+        let lengths = self.later.split_off_first().map_or(0, |&byte| usize::from(byte));
         let mut len = lengths & LONG;
         if len == LONG {
-            for shift in (0..MOST_DIGITS).map(|digit| digit * DIGIT_BITS) {
-                let byte = next_byte();
-                len += (byte % MORE) << shift;
-                if byte < MORE {
-                    break;
-                }
-            }
+            len = len.saturating_add(varint::take(&mut self.later).unwrap_or(0));
         }
         self.shared = lengths >> REST_BITS;
         if let Some(bytes) = self.later.first_chunk::<SHARED>() {

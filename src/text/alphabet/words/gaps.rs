@@ -49,7 +49,8 @@ static CLASS: [u8; 256] = {
 /// The *gap*, often empty, before each position and at the end of the text.
 ///
 /// The classes of the two words around a gap predict it: a space between two names, nothing
-/// before a comma. Only the misses are stored, each as the number of hits before it in its block
+/// before a comma. Such a pair of classes is a *context*, and a gap is a *hit* if it is the one
+/// predicted. Only the misses are stored, each as the number of hits before it in its block
 /// (Rice code) and the rank of its gap among the misses (Elias gamma code).
 #[derive(Clone, Debug)]
 pub(super) struct Gaps {
@@ -71,11 +72,13 @@ struct Context {
 }
 
 impl Context {
+    /// The number of the context before the word at `position`, which starts with `first_byte`.
     #[inline(always)]
     fn next(&mut self, position: usize, first_byte: u8) -> usize {
         let after = usize::from(CLASS[usize::from(first_byte)]);
         let before = std::mem::replace(&mut self.before, after);
-        after + CLASSES * if position.is_multiple_of(BLOCK) { UNKNOWN } else { before }
+        let before = if position.is_multiple_of(BLOCK) { UNKNOWN } else { before };
+        before * CLASSES + after
     }
 }
 
@@ -114,8 +117,10 @@ impl Gaps {
                 continue;
             }
             push_code(&mut misses, hits >> rice_width, hits as u64, rice_width);
+            // The gamma code has no zero, and leaves out the highest one of a value.
             let value = u64::from(ranks[gap]) + 1;
-            push_code(&mut misses, bit_width(value) - 1, value, bit_width(value) - 1);
+            let low_bits = bit_width(value) - 1;
+            push_code(&mut misses, low_bits, value, low_bits);
             hits = 0;
         }
         starts.push(misses.len() as u64);
@@ -180,6 +185,7 @@ impl Tally {
     }
 }
 
+/// Decodes one gap after the other.
 pub(super) struct GapReader<'a> {
     gaps: &'a Gaps,
     position: usize,

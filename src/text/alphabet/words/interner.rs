@@ -3,7 +3,13 @@
 use std::hash::Hasher;
 use std::ops::Range;
 
+use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxHasher;
+
+use crate::text::alphabet::joined::key_of;
+
+/// The slots of a new table, which is a power of two.
+const FIRST_SLOTS: usize = 64;
 
 /// Numbers strings from 1 in the order of their first occurrence, in under 20 bytes each.
 pub(super) struct Interner<'a> {
@@ -11,13 +17,14 @@ pub(super) struct Interner<'a> {
     /// Where each string first occurs.
     places: Vec<Range<u32>>,
     /// A hash table with linear probing, at most three quarters full. A slot holds a number in
-    /// the bits that index the table, and more bits of the hash above them; or else zero.
+    /// the bits that index the table. Above them stands its *tag*: more bits of the hash, which
+    /// spare most comparisons. A free slot is zero.
     slots: Vec<u32>,
 }
 
 impl<'a> Interner<'a> {
     pub(super) fn new(text: &'a [u8]) -> Self {
-        Self { text, places: Vec::new(), slots: vec![0; 64] }
+        Self { text, places: Vec::new(), slots: vec![0; FIRST_SLOTS] }
     }
 
     pub(super) fn len(&self) -> u32 {
@@ -73,10 +80,9 @@ impl<'a> Interner<'a> {
 
     /// The numbers in the order of their strings. No string can be added afterwards.
     pub(super) fn sorted(&mut self) -> Vec<u32> {
-        use rayon::slice::ParallelSliceMut;
         self.slots = Vec::new();
         // Most comparisons end within the first four bytes, and so never touch the text.
-        let keyed = |number| (crate::text::alphabet::key_of(self.get(number)), number);
+        let keyed = |number| (key_of(self.get(number)), number);
         let mut order: Vec<(u32, u32)> = (1..=self.len()).map(keyed).collect();
         order.par_sort_unstable_by(|a, b| {
             a.0.cmp(&b.0).then_with(|| self.get(a.1).cmp(self.get(b.1)))

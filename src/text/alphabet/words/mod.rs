@@ -9,7 +9,8 @@ mod version;
 use std::ops::Range;
 
 use super::anchors::{Anchor, Anchors, BLOCK, Window};
-use super::{Symbols, pieces};
+use super::joined::pieces;
+use super::symbols::Symbols;
 use crate::Result;
 use crate::store::{Decoder, Encoder, Scratch, Stored};
 use dictionary::{Dictionary, Entry};
@@ -73,12 +74,15 @@ impl WordCodec {
     }
 
     pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<u32>) -> bool {
-        let mut known = true;
-        for_each_word(pattern, |word| match known.then(|| self.symbol(&pattern[word])).flatten() {
-            Some(symbol) => out.push(symbol),
-            None => known = false,
+        let mut are_all_known = true;
+        for_each_word(pattern, |word| {
+            if are_all_known && let Some(symbol) = self.symbol(&pattern[word]) {
+                out.push(symbol);
+            } else {
+                are_all_known = false;
+            }
         });
-        known
+        are_all_known
     }
 
     #[inline(always)]

@@ -90,6 +90,7 @@ pub(super) fn space_len(text: &[u8]) -> usize {
     loop {
         len += match text.get(len) {
             Some(&byte) if is_ascii_space(byte) => 1,
+            // All white space beyond ASCII starts with one of these bytes.
             Some(0xc2 | 0xe1..=0xe3) => match first_char(&text[len..]) {
                 Some(character) if character.is_whitespace() => character.len_utf8(),
                 _ => return len,
@@ -114,6 +115,7 @@ pub(in super::super) fn last_cut(text: &[u8]) -> usize {
         let longer = format!("{}{next}", &run[before..]);
         longer.split_word_bounds().next().is_some_and(|first| first.len() == last - before)
     };
+    // Hebrew letters have rules of their own.
     let is_final = last == 0 || ['a', '1', 'א'].into_iter().all(stays_apart);
     text.len() - run.len() + if is_final { last } else { before }
 }

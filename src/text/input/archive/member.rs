@@ -20,11 +20,11 @@ pub(in crate::text::input) struct Members<'a> {
 
 impl Members<'_> {
     /// `ARCHIVE/MEMBER` for the member with this name, if it is wanted.
-    pub(super) fn choose(&self, mut name: &[u8], report: &Report<'_>) -> Option<PathBuf> {
+    pub(super) fn choose(&self, archive: &Path, mut name: &[u8]) -> Option<PathBuf> {
         while let Some(rest) = name.strip_prefix(b"./").or(name.strip_prefix(b"/")) {
             name = rest;
         }
-        let path = path_of([report.path().as_os_str().as_encoded_bytes(), b"/", name].concat());
+        let path = path_of([archive.as_os_str().as_encoded_bytes(), b"/", name].concat());
         (self.wants)(&path).then_some(path)
     }
 

@@ -1,5 +1,6 @@
 //! tar and zip: files that hold files.
 
+mod cursor;
 mod member;
 mod tar;
 mod zip;

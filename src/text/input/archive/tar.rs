@@ -80,7 +80,7 @@ pub(in crate::text::input) fn read_tar(
         if is_label || kind.is_dir() || name.ends_with(b"/") {
             continue;
         }
-        let Some(path) = members.choose(&name, report) else { continue };
+        let Some(path) = members.choose(report.path(), &name) else { continue };
         report.inside(path, |report| match read_entry(&mut entry, members, report) {
             // No later member can be reached, so the fault is the whole archive's.
             Err(fault) if progress.has_stopped.get() => Err(fault),

@@ -1,54 +1,119 @@
 //! zip, whose members are listed in a directory at its end.
+//!
+//! Each member is packed by itself, with code tables of its own, so small ones are slow to unpack.
+//! Other threads therefore unpack them ahead, in batches. The records still come in order.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use zip::ZipReadOptions;
-use zip::read::{Config, ZipFileEntry};
-use zip::result::ZipError;
+use zip::read::{Config, OwnedZipFileEntry as Entry};
+use zip::result::{ZipError, ZipResult};
 use zip::unstable::read::ZipIterable;
 
+use super::cursor::Cursor;
 use super::member::{LINK_NOTE, LINKS, Members};
+use crate::parallel::{self, JOBS_PER_THREAD};
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::Report;
 use crate::text::input::seekable::Seekable;
 
-const BUFFER_BYTES: u64 = 1 << 16;
+/// All batches together hold at most twice this. The fixed part of every budget covers that.
+const AHEAD_BYTES: u64 = 2 << 20;
+/// About what a member takes in a batch, beside its name and its text.
+const ENTRY_BYTES: u64 = 512;
+
+/// A stretch of the directory.
+#[derive(Default)]
+struct Batch {
+    /// The members that are wanted.
+    members: Vec<(PathBuf, Entry)>,
+    /// The bytes of the archive that it stands for, with those of the other members.
+    packed_bytes: u64,
+}
 
 pub(in crate::text::input) fn read_zip(
     mut archive: Seekable,
     members: &Members<'_>,
     report: &mut Report<'_>,
 ) -> Outcome {
-    let (file, path) =
-        (archive.file.try_clone().map_err(|it| report.unreadable(it))?, report.shown().to_owned());
-    let cursor = || Cursor { file: &file, position: 0, buffer: Vec::new(), buffer_start: 0 };
+    let file = Mutex::new(archive.file.try_clone().map_err(|it| report.unreadable(it))?);
+    let (path, shown) = (report.path().to_owned(), report.shown().to_owned());
     // The directory is read an entry at a time, so that its size costs no memory.
-    let mut directory =
-        ZipIterable::try_new(cursor(), Config::default()).map_err(|it| fault(&path, it))?;
-    let mut contents = cursor();
-    for entry in directory.files().map_err(|it| fault(&path, it))? {
-        let entry = entry.map_err(|it| fault(&path, it))?;
-        archive.advance(entry.compressed_size(), report);
+    let directory = ZipIterable::try_new(Cursor::new(&file), Config::default());
+    let mut directory = directory.map_err(|it| fault(&shown, it))?;
+    let entries = directory.files().map_err(|it| fault(&shown, it))?;
+    // Damage to the directory is reported once the members before it have been read.
+    let mut damage = None;
+    let sound = entries.map_while(|entry| entry.map_err(|it| damage = Some(it)).ok());
+    let mut entries = sound.map(Entry::from).fuse();
+
+    let batch_bytes = AHEAD_BYTES / (JOBS_PER_THREAD * rayon::current_num_threads()) as u64;
+    let batches = std::iter::from_fn(|| next_batch(&mut entries, batch_bytes, &path, members));
+    let mut contents = Cursor::new(&file);
+    let unpack = |batch: &Batch| unpack_small(batch, batch_bytes, &file);
+    parallel::stream(batches, unpack, |batch, texts| -> Outcome {
+        archive.advance(batch.packed_bytes, report);
+        for ((member, entry), text) in batch.members.iter().zip(texts) {
+            report.inside(member.clone(), |report| {
+                let outcome = read_entry(entry, text, &mut contents, members, report);
+                report.settle(outcome)
+            })?;
+        }
+        Ok(())
+    })?;
+    archive.advance(u64::MAX, report);
+    damage.map_or(Ok(()), |error| Err(fault(&shown, error)))
+}
+
+/// Takes entries until the wanted ones come to `batch_bytes`. None if there are no more.
+fn next_batch(
+    entries: &mut dyn Iterator<Item = Entry>,
+    batch_bytes: u64,
+    archive: &Path,
+    members: &Members<'_>,
+) -> Option<Batch> {
+    let (mut batch, mut held) = (Batch::default(), 0);
+    for entry in entries.filter(|entry| !entry.is_dir()) {
+        batch.packed_bytes = batch.packed_bytes.saturating_add(entry.compressed_size());
         // A name is UTF-8 or code page 437, but many programs write UTF-8 without saying so.
         let decoded = entry.name().ok().filter(|_| str::from_utf8(entry.name_raw()).is_err());
         let name = decoded.as_ref().map_or(entry.name_raw(), |name| name.as_bytes());
-        if entry.is_dir() {
-            continue;
+        let Some(member) = members.choose(archive, name) else { continue };
+        let listing = (member.as_os_str().len() + name.len() + entry.comment_raw().len()) as u64;
+        held += ENTRY_BYTES + listing + entry.size().min(batch_bytes);
+        batch.members.push((member, entry));
+        if held >= batch_bytes {
+            break;
         }
-        let Some(member) = members.choose(name, report) else { continue };
-        report.inside(member, |report| {
-            let outcome = read_entry(entry, &mut contents, members, report);
-            report.settle(outcome)
-        })?;
     }
-    archive.advance(u64::MAX, report);
-    Ok(())
+    (!batch.members.is_empty()).then_some(batch)
 }
 
+/// The text of each member that has at most `most_bytes` and is sound. The others are left to be
+/// read in their turn, which finds their faults again and reports them.
+fn unpack_small(batch: &Batch, most_bytes: u64, file: &Mutex<File>) -> Vec<Option<Vec<u8>>> {
+    let mut contents = Cursor::new(file);
+    let unpack = |(_, entry): &(PathBuf, Entry)| {
+        let len = Some(entry.size()).filter(|&len| len <= most_bytes)?;
+        // Asking for one byte more reaches the checksum, and shows a size that is not true.
+        let mut text = Vec::with_capacity(len as usize + 1);
+        open(entry, &mut contents).ok()?.take(len + 1).read_to_end(&mut text).ok()?;
+        (text.len() as u64 == len).then_some(text)
+    };
+    batch.members.iter().map(unpack).collect()
+}
+
+fn open<'a>(entry: &'a Entry, contents: &'a mut Cursor<'_>) -> ZipResult<impl Read> {
+    entry.as_ref().with_reader(contents, ZipReadOptions::new())
+}
+
+/// Reads the report's current file, from its `text` if that was unpacked ahead.
 fn read_entry(
-    entry: ZipFileEntry<'static>,
+    entry: &Entry,
+    text: Option<Vec<u8>>,
     contents: &mut Cursor<'_>,
     members: &Members<'_>,
     report: &mut Report<'_>,
@@ -60,9 +125,11 @@ fn read_entry(
     if entry.encrypted() {
         return Err(report.invalid(None, "it is encrypted; unpack the archive with its password"));
     }
-    let len = entry.size();
-    let bytes = entry.with_reader(contents, ZipReadOptions::new());
-    members.take(&mut bytes.map_err(|it| fault(report.path(), it))?, len, "zip", report)
+    if let Some(text) = text {
+        return members.take(&mut &text[..], entry.size(), "zip", report);
+    }
+    let mut bytes = open(entry, contents).map_err(|it| fault(report.path(), it))?;
+    members.take(&mut bytes, entry.size(), "zip", report)
 }
 
 fn fault(path: &Path, error: ZipError) -> Fault {
@@ -78,44 +145,5 @@ fn fault(path: &Path, error: ZipError) -> Fault {
             ),
         ),
         other => Fault::damaged(path, "zip", other),
-    }
-}
-
-/// A place of its own in a file that is shared. Its buffer outlasts a seek, of which the zip crate
-/// makes several for each member.
-struct Cursor<'a> {
-    file: &'a File,
-    position: u64,
-    /// The bytes of the file from `buffer_start` on.
-    buffer: Vec<u8>,
-    buffer_start: u64,
-}
-
-impl Read for Cursor<'_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let buffered = self.buffer_start..self.buffer_start + self.buffer.len() as u64;
-        if !buffered.contains(&self.position) {
-            self.buffer.clear();
-            self.buffer.reserve(BUFFER_BYTES as usize);
-            self.buffer_start = self.file.seek(SeekFrom::Start(self.position))?;
-            self.file.take(BUFFER_BYTES).read_to_end(&mut self.buffer)?;
-        }
-        let mut ahead = &self.buffer[(self.position - self.buffer_start) as usize..];
-        let len = ahead.read(out)?;
-        self.position += len as u64;
-        Ok(len)
-    }
-}
-
-impl Seek for Cursor<'_> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let position = match to {
-            SeekFrom::Start(position) => Some(position),
-            SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
-            SeekFrom::End(distance) => self.file.metadata()?.len().checked_add_signed(distance),
-        };
-        let position = position.filter(|&it| i64::try_from(it).is_ok());
-        self.position = position.ok_or_else(|| io::Error::other("an offset lies outside it"))?;
-        Ok(self.position)
     }
 }

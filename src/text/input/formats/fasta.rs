@@ -1,9 +1,10 @@
 //! The `fasta` format: a `>` and an id, then the lines of a sequence. No sequence is held whole.
 
 use super::fields::LONGEST_ID;
+use crate::text::input::encodings::BYTE_ORDER_MARK;
 use crate::text::input::fault::Outcome;
 use crate::text::input::report::{Remark, Report};
-use crate::text::input::splitter::{BYTE_ORDER_MARK, LineFormat, Part};
+use crate::text::input::splitter::{LineFormat, Part};
 
 const GLUED: Remark = Remark("files with a FASTA header in the middle of a line");
 

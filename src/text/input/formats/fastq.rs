@@ -4,9 +4,10 @@
 //! number tells where a read ends. A read is held until then, so that a bad one can be skipped.
 
 use super::fields::{emit, listed};
+use crate::text::input::encodings::BYTE_ORDER_MARK;
 use crate::text::input::fault::Outcome;
 use crate::text::input::report::Report;
-use crate::text::input::splitter::{BYTE_ORDER_MARK, Joiner, LineFormat, Part, make_room};
+use crate::text::input::splitter::{Joiner, LineFormat, Part, make_room};
 
 const REMEDY: &str = "mend the file";
 

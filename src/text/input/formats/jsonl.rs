@@ -6,10 +6,11 @@ use serde::de::IgnoredAny;
 
 use super::fields::{ID_REMEDY, Selection, Values, emit, listed};
 use super::json_path::{Refusal, Search, Wanted};
+use crate::text::input::encodings::BYTE_ORDER_MARK;
 use crate::text::input::fault::Outcome;
 use crate::text::input::guess::without_infinities;
 use crate::text::input::report::Report;
-use crate::text::input::splitter::{BYTE_ORDER_MARK, Joiner, LineFormat, Part};
+use crate::text::input::splitter::{Joiner, LineFormat, Part};
 
 pub(super) struct Jsonl<'a> {
     selection: &'a Selection,

@@ -35,6 +35,11 @@ pub(in crate::text::input) fn read_numpy(
     report: &mut Report<'_>,
 ) -> Outcome {
     let array = read_header(source, report)?;
+    if array.rows.is_some() && report.records.wants_original() {
+        let message = "the rows of a NumPy matrix cannot be given as they were read; convert it \
+                       to JSON Lines";
+        return Err(report.invalid(None, message).into_error().into());
+    }
     let rows = array.rows.unwrap_or(1);
     let total = rows.checked_mul(array.row_len).and_then(|it| it.checked_mul(array.size as u64));
     let total = total.filter(|&bytes| bytes > 0 || rows <= MOST_EMPTY_ROWS);

@@ -4,9 +4,10 @@ mod header;
 mod rows;
 
 use super::fields::{Selection, Values, emit};
+use crate::text::input::encodings::BYTE_ORDER_MARK;
 use crate::text::input::fault::Outcome;
 use crate::text::input::report::{Remark, Report};
-use crate::text::input::splitter::{BYTE_ORDER_MARK, make_room};
+use crate::text::input::splitter::make_room;
 use crate::text::input::stage::Stage;
 use header::Header;
 pub(in crate::text::input) use header::is_table;
@@ -146,11 +147,7 @@ impl Table {
         text.clear();
         header.columns.iter().for_each(|&column| text.push_text(cell(column)));
         report.records.keep(&rows.original);
-        emit(
-            header.id_column.map_or(&[], |column| cell(column).trim_ascii()),
-            row,
-            &text.bytes,
-            report,
-        )
+        let id = header.id_column.map_or(&[][..], |column| cell(column).trim_ascii());
+        emit(id, row, &text.bytes, report)
     }
 }

@@ -2,6 +2,10 @@
 
 use csv_core::{ReadRecordResult, ReaderBuilder};
 
+/// The room that a row starts with. It doubles whenever the parser has filled it.
+const FIRST_TEXT_BYTES: usize = 1024;
+const FIRST_CELLS: usize = 16;
+
 /// How a table is written.
 #[derive(Clone, Copy)]
 pub(super) struct Dialect {
@@ -31,7 +35,7 @@ impl Rows {
     pub(super) fn new(dialect: Dialect) -> Self {
         let parser =
             ReaderBuilder::new().delimiter(dialect.delimiter).quoting(dialect.has_quotes).build();
-        let (original, text, ends) = (Vec::new(), vec![0; 1024], vec![0; 16]);
+        let (original, text, ends) = (Vec::new(), vec![0; FIRST_TEXT_BYTES], vec![0; FIRST_CELLS]);
         Self {
             dialect,
             parser,

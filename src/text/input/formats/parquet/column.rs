@@ -110,12 +110,8 @@ impl Column {
     pub(super) fn for_each(&mut self, mut visit: impl FnMut(&[usize], Value<'_>)) {
         let mut values = 0..;
         for level in 0..self.row.level_count {
-            let depth = self
-                .row
-                .repetitions
-                .get(level)
-                .map_or(0, |&it| it as usize)
-                .min(self.position.len());
+            let repetition = self.row.repetitions.get(level).map_or(0, |&it| it as usize);
+            let depth = repetition.min(self.position.len());
             if let Some(moved) = depth.checked_sub(1) {
                 self.position[moved] += 1;
             }

@@ -124,13 +124,13 @@ impl Table<'_> {
             text.clear();
             id.clear();
             let mut fields = self.fields.iter().zip(&mut columns).enumerate();
-            let collected =
-                fields.try_for_each(|(number, (field, columns))| match number < self.text_fields {
-                    true => field.collect(columns, &mut text).map_err(|cause| (cause, ID_REMEDY)),
-                    false => field
-                        .collect(columns, &mut id)
-                        .map_err(|cause| (cause, "check `Inputs::id_field`")),
-                });
+            let collected = fields.try_for_each(|(number, (field, columns))| {
+                let (values, remedy) = match number < self.text_fields {
+                    true => (&mut text, ID_REMEDY),
+                    false => (&mut id, "check `Inputs::id_field`"),
+                };
+                field.collect(columns, values).map_err(|cause| (cause, remedy))
+            });
             match collected {
                 Ok(()) => emit(&id.bytes, self.row_count, &text.bytes, report)?,
                 Err((cause, remedy)) => report.bad_record(self.row_count, &cause, remedy)?,

@@ -16,12 +16,15 @@ use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{ChunkReader, Length};
 use parquet::file::serialized_reader::SerializedPageReader;
 
+use crate::text::varint;
+
 /// Enough for the first three fields of a page header.
 const HEADER_START: u64 = 18;
 /// In Thrift's compact form, this byte says that the next field follows, and is a 32-bit number.
 const NEXT_NUMBER: u8 = 0x15;
 /// The most memory that a decoded value takes beside its bytes, with its two levels.
 const BYTES_PER_VALUE: u64 = 40;
+const BYTES_PER_INTEGER: u64 = 10;
 /// A value of any type that is read takes at least so many bytes in a dictionary, unless it has a
 /// fixed length.
 const LEAST_VALUE_BYTES: usize = 4;
@@ -53,11 +56,7 @@ pub(super) fn memory_needed(
 
 fn value_bytes(column: &ColumnChunkMetaData) -> u64 {
     use parquet::basic::Type::{INT32, INT64};
-    if matches!(column.column_type(), INT32 | INT64) {
-        BYTES_PER_VALUE / 4
-    } else {
-        BYTES_PER_VALUE
-    }
+    if matches!(column.column_type(), INT32 | INT64) { BYTES_PER_INTEGER } else { BYTES_PER_VALUE }
 }
 
 /// A file that notes the sizes in each page header that is read from it.
@@ -83,7 +82,7 @@ impl ChunkReader for Survey {
         let mut field = || {
             let is_number = rest.split_off_first() == Some(&NEXT_NUMBER);
             // The lowest bit is the sign.
-            varint(&mut rest).filter(|_| is_number).map(|number| number >> 1)
+            varint::take(&mut rest).filter(|_| is_number).map(|number| number as u64 >> 1)
         };
         let (Some(_kind), Some(unpacked), Some(packed)) = (field(), field(), field()) else {
             return Err(ParquetError::General("a page has no header".into()));
@@ -95,12 +94,6 @@ impl ChunkReader for Survey {
     fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes> {
         self.file.get_bytes(start, length)
     }
-}
-
-/// Takes a number that is written seven bits a byte, lowest first.
-fn varint(bytes: &mut &[u8]) -> Option<u64> {
-    let len = 1 + bytes.iter().take(9).position(|&byte| byte < 0x80)?;
-    Some(bytes.split_off(..len)?.iter().rfold(0, |sum, &byte| sum << 7 | u64::from(byte & 0x7f)))
 }
 
 /// The pages of a column of a row group.
@@ -153,8 +146,8 @@ impl Checked {
         };
         // These encodings start with the size of a block, the parts of one, and their own count.
         bytes = bytes.get(levels_len..).unwrap_or_default();
-        let own_count = (0..3).map(|_| varint(&mut bytes)).last().flatten();
-        own_count.is_none_or(|own_count| own_count <= count as u64)
+        let [_block_size, _parts, own_count] = [(); 3].map(|()| varint::take(&mut bytes));
+        own_count.is_none_or(|own_count| own_count <= count)
     }
 }
 

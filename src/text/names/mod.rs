@@ -1,15 +1,19 @@
 //! The names of a shard's documents.
 
-use std::io::Write;
+mod counter;
+
 use std::ops::Range;
 
+use super::varint;
 use crate::Result;
 use crate::bits::PackedInts;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use counter::{Counter, advance, last_number};
 
 const RUNS_PER_BUCKET: usize = 32;
-/// More digits than this might not fit in 64 bits.
-const MOST_DIGITS: usize = 18;
+/// The lowest bit of the number that gives the length of a run's middle bytes. It says that the
+/// run has several names, and that their number follows those bytes.
+const IS_LONG_RUN: usize = 1;
 
 /// Names by document number. They are any bytes, and need be neither sorted nor distinct.
 ///
@@ -36,7 +40,11 @@ impl Names {
         let (mut bucket, mut end) = (0, self.firsts.len());
         while bucket + 1 < end {
             let middle = (bucket + end) / 2;
-            if self.firsts.get(middle) <= number as u64 { bucket = middle } else { end = middle }
+            if self.firsts.get(middle) <= number as u64 {
+                bucket = middle;
+            } else {
+                end = middle;
+            }
         }
         let (mut runs, mut name) = (self.bucket(bucket).1, Vec::new());
         while let Some(numbers) = runs.next(&mut name) {
@@ -77,7 +85,7 @@ impl Names {
         let is_last = bucket + 1 >= self.offsets.len();
         let end = if is_last { self.bytes.len() } else { self.offsets.get(bucket + 1) as usize };
         let mut bytes = self.bytes.get(self.offsets.get(bucket) as usize..end).unwrap_or_default();
-        let shared = take_number(&mut bytes).unwrap_or(0);
+        let shared = varint::take(&mut bytes).unwrap_or(0);
         (shared, Runs { bytes, number: self.firsts.get(bucket) as usize, left: RUNS_PER_BUCKET })
     }
 }
@@ -96,10 +104,11 @@ impl Runs<'_> {
             name.clear();
         }
         self.left = self.left.checked_sub(1)?;
-        let (start, end) = (take_number(&mut self.bytes)?, take_number(&mut self.bytes)?);
-        let middle_and_flag = take_number(&mut self.bytes)?;
-        let middle = self.bytes.split_off(..middle_and_flag / 2)?;
-        let len = if middle_and_flag % 2 == 1 { take_number(&mut self.bytes)? } else { 1 };
+        let (start, end) = (varint::take(&mut self.bytes)?, varint::take(&mut self.bytes)?);
+        let middle_and_flag = varint::take(&mut self.bytes)?;
+        let middle = self.bytes.split_off(..middle_and_flag >> 1)?;
+        let is_long = middle_and_flag & IS_LONG_RUN != 0;
+        let len = if is_long { varint::take(&mut self.bytes)? } else { 1 };
         let replaced = start..name.len().checked_sub(end).filter(|&it| it >= start)?;
         name.splice(replaced, middle.iter().copied());
         let first = self.number;
@@ -136,13 +145,15 @@ pub(crate) struct NamesBuilder {
     /// The length of the start that the names of the open bucket share.
     shared: usize,
     /// The name that would continue the last run, if it has a number.
-    successor: Option<Vec<u8>>,
+    successor: Option<Counter>,
 }
 
 impl NamesBuilder {
     pub(crate) fn push(&mut self, name: &[u8]) {
         match self.runs.last_mut() {
-            Some((_, len)) if self.successor.as_deref() == Some(name) => *len += 1,
+            Some((_, len)) if self.successor.as_ref().is_some_and(|it| it.name() == name) => {
+                *len += 1
+            }
             _ => {
                 if self.runs.len() == RUNS_PER_BUCKET {
                     self.close_bucket();
@@ -152,17 +163,20 @@ impl NamesBuilder {
                     self.shared = name.len();
                 }
                 self.runs.push((name.to_vec(), 1));
-                self.successor = Some(name.to_vec());
+                self.successor = Counter::new(name);
             }
         }
-        self.shared = common_len(self.runs[0].0[..self.shared].iter(), name.iter());
-        self.successor.take_if(|name| !advance(name, 1) || last_number(name).is_none());
+        let shared = &self.runs[0].0[..self.shared];
+        if !name.starts_with(shared) {
+            self.shared = common_len(shared.iter(), name.iter());
+        }
+        self.successor.take_if(|counter| !counter.count_up());
         self.len += 1;
     }
 
     /// The memory held so far, which counts against the build's budget.
     pub(crate) fn heap_bytes(&self) -> usize {
-        self.bytes.len() + 16 * self.offsets.len()
+        self.bytes.len() + size_of::<u64>() * (self.offsets.len() + self.firsts.len())
     }
 
     pub(crate) fn finish(mut self) -> Names {
@@ -176,18 +190,19 @@ impl NamesBuilder {
 
     fn close_bucket(&mut self) {
         self.offsets.push(self.bytes.len() as u64);
-        push_number(self.shared, &mut self.bytes);
+        varint::push(self.shared, &mut self.bytes);
         let mut before = Vec::new();
         for (name, len) in self.runs.drain(..) {
             let start = common_len(before.iter(), name.iter());
             let end = common_len(before[start..].iter().rev(), name[start..].iter().rev());
             let middle = &name[start..name.len() - end];
-            for number in [start, end, 2 * middle.len() + usize::from(len > 1)] {
-                push_number(number, &mut self.bytes);
+            let flag = if len > 1 { IS_LONG_RUN } else { 0 };
+            for number in [start, end, middle.len() << 1 | flag] {
+                varint::push(number, &mut self.bytes);
             }
             self.bytes.extend_from_slice(middle);
             if len > 1 {
-                push_number(len, &mut self.bytes);
+                varint::push(len, &mut self.bytes);
             }
             before = name;
         }
@@ -196,46 +211,6 @@ impl NamesBuilder {
 
 fn common_len<'a>(a: impl Iterator<Item = &'a u8>, b: impl Iterator<Item = &'a u8>) -> usize {
     a.zip(b).take_while(|(a, b)| a == b).count()
-}
-
-/// The place and the value of the last digits in `name`, if they are few enough to count with.
-fn last_number(name: &[u8]) -> Option<(Range<usize>, u64)> {
-    let end = name.iter().rposition(u8::is_ascii_digit)? + 1;
-    let start = name[..end].iter().rposition(|it| !it.is_ascii_digit()).map_or(0, |at| at + 1);
-    let value = || name[start..end].iter().fold(0, |sum, digit| 10 * sum + u64::from(digit - b'0'));
-    (end - start <= MOST_DIGITS).then(|| (start..end, value()))
-}
-
-/// Adds `steps` to the last number in `name`, and keeps its leading zeros. False if it has none.
-fn advance(name: &mut Vec<u8>, steps: u64) -> bool {
-    let Some((place, value)) = last_number(name) else { return false };
-    let mut digits = [0; 20];
-    let mut unused = &mut digits[..];
-    let _ = write!(unused, "{:01$}", value.wrapping_add(steps), place.len());
-    let len = 20 - unused.len();
-    name.splice(place, digits[..len].iter().copied());
-    true
-}
-
-/// Seven bits a byte, the lowest first. The high bit says that more follow.
-fn push_number(mut number: usize, out: &mut Vec<u8>) {
-    while number >= 0x80 {
-        out.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    out.push(number as u8);
-}
-
-fn take_number(bytes: &mut &[u8]) -> Option<usize> {
-    let mut number = 0;
-    for shift in (0..64).step_by(7) {
-        let &byte = bytes.split_off_first()?;
-        number |= usize::from(byte & 0x7f) << shift;
-        if byte < 0x80 {
-            return Some(number);
-        }
-    }
-    None
 }
 
 #[cfg(test)]

@@ -1,0 +1,54 @@
+//! Counting with the last number in a name, as from `log:9` to `log:10`.
+
+use std::ops::Range;
+
+/// More digits than this might not fit in 64 bits.
+const MOST_DIGITS: usize = 18;
+
+/// The place and the value of the last digits in `name`, if they are few enough to count with.
+pub(super) fn last_number(name: &[u8]) -> Option<(Range<usize>, u64)> {
+    let end = name.iter().rposition(u8::is_ascii_digit)? + 1;
+    let start = name[..end].iter().rposition(|it| !it.is_ascii_digit()).map_or(0, |at| at + 1);
+    let value = || name[start..end].iter().fold(0, |sum, digit| 10 * sum + u64::from(digit - b'0'));
+    (end - start <= MOST_DIGITS).then(|| (start..end, value()))
+}
+
+/// Adds `steps` to the last number in `name`, if it has one, and keeps its leading zeros.
+pub(super) fn advance(name: &mut Vec<u8>, steps: u64) {
+    let Some((place, value)) = last_number(name) else { return };
+    let mut buffer = itoa::Buffer::new();
+    let digits = buffer.format(value.wrapping_add(steps)).bytes();
+    let zeros = std::iter::repeat_n(b'0', place.len().saturating_sub(digits.len()));
+    name.splice(place, zeros.chain(digits));
+}
+
+/// A name that is advanced by one again and again. That mostly changes a single byte.
+pub(super) struct Counter {
+    name: Vec<u8>,
+    digits: Range<usize>,
+}
+
+impl Counter {
+    /// None if `name` has no number to count with.
+    pub(super) fn new(name: &[u8]) -> Option<Self> {
+        last_number(name).map(|(digits, _)| Self { name: name.to_vec(), digits })
+    }
+
+    pub(super) fn name(&self) -> &[u8] {
+        &self.name
+    }
+
+    /// Adds one. False if the number then has too many digits.
+    pub(super) fn count_up(&mut self) -> bool {
+        for digit in self.name[self.digits.clone()].iter_mut().rev() {
+            if *digit < b'9' {
+                *digit += 1;
+                return true;
+            }
+            *digit = b'0';
+        }
+        self.name.insert(self.digits.start, b'1');
+        self.digits.end += 1;
+        self.digits.len() <= MOST_DIGITS
+    }
+}
