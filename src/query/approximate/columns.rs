@@ -9,13 +9,17 @@ use super::keys::{Class, Key, Keys};
 
 const BLOCK_ROWS: usize = u64::BITS as usize;
 
-/// For each key, the positions of a pattern that accept it. One value serves many patterns in turn.
+/// For each key, the positions of a pattern that accept it: Myers's Peq. A key's *mask* has a word
+/// for each block. One value serves many patterns in turn.
 #[derive(Clone, Debug)]
 pub(super) struct Masks {
+    /// The symbols in the pattern.
     len: usize,
-    /// By key, where its blocks start. The keys that the pattern lacks share the first blocks.
+    /// By key, where its mask starts. The keys that the pattern lacks share the empty mask at 0.
     places: Vec<u32>,
+    /// The keys that have a mask of their own.
     placed: Vec<Key>,
+    /// The masks of the pattern, end to end, and those of the pattern read from its end.
     forwards: Vec<u64>,
     backwards: Vec<u64>,
 }
@@ -51,12 +55,16 @@ impl Masks {
         }
     }
 
-    /// Appends the last row's cell of each column. The row above the first grows by `top` a column.
+    /// Appends the last row's cell of each column. Those up to `most` are exact.
+    ///
+    /// The row above the first grows by `top_change` a column: by 0 if a stretch may start anywhere,
+    /// and by 1 if it must start with the text.
     fn run<'a>(
         &self,
         masks: &[u64],
         text: impl Iterator<Item = &'a Key>,
-        (top, most): (i32, i32),
+        top_change: i32,
+        most: i32,
         out: &mut Vec<Distance>,
     ) {
         let place = |key: &Key| self.places[*key as usize] as usize;
@@ -64,22 +72,25 @@ impl Masks {
         if self.len <= BLOCK_ROWS {
             let mut block = Block::below(0, self.len);
             return out.extend(text.map(move |key| {
-                block.advance(masks[place(key)], top);
+                block.advance(masks[place(key)], top_change);
                 block.last_cell as Distance
             }));
         }
-        let (mut blocks, all) = (vec![Block::below(0, BLOCK_ROWS)], self.len.div_ceil(BLOCK_ROWS));
+        let all_blocks = self.len.div_ceil(BLOCK_ROWS);
+        let mut blocks = vec![Block::below(0, BLOCK_ROWS)];
         for key in text {
-            while blocks.len() < all && blocks[blocks.len() - 1].last_cell <= most {
+            // A block can get a cell that is near enough only if the cell above it is.
+            while blocks.len() < all_blocks && blocks[blocks.len() - 1].last_cell <= most {
                 let rows = BLOCK_ROWS.min(self.len - blocks.len() * BLOCK_ROWS);
                 blocks.push(Block::below(blocks[blocks.len() - 1].last_cell, rows));
             }
-            let mut carry = top;
+            let mut carry = top_change;
             for (block, &accepting) in blocks.iter_mut().zip(&masks[place(key)..]) {
                 carry = block.advance(accepting, carry);
             }
             let last_cell = blocks[blocks.len() - 1].last_cell;
-            out.push(capped(if blocks.len() == all { last_cell } else { i32::MAX }));
+            out.push(capped(if blocks.len() == all_blocks { last_cell } else { i32::MAX }));
+            // Neighbouring cells differ by at most 1, so all those of such a block are too far.
             while blocks.len() > 1 && blocks[blocks.len() - 1].last_cell > most + BLOCK_ROWS as i32
             {
                 blocks.pop();
@@ -103,9 +114,9 @@ impl Aligner for Masks {
         out.clear();
         out.push(self.len.min(usize::from(most) + 1) as Distance);
         match direction {
-            Direction::Forwards => self.run(&self.forwards, text.iter(), (0, most.into()), out),
+            Direction::Forwards => self.run(&self.forwards, text.iter(), 0, most.into(), out),
             Direction::Backwards => {
-                self.run(&self.backwards, text.iter().rev(), (1, most.into()), out);
+                self.run(&self.backwards, text.iter().rev(), 1, most.into(), out);
             }
         }
     }
@@ -117,6 +128,7 @@ struct Block {
     /// The rows whose cell is one more, and one less, than the cell above: Myers's Pv and Mv.
     rises: u64,
     falls: u64,
+    /// The bit of the lowest row, and the cell in that row.
     last_row: u32,
     last_cell: i32,
 }
@@ -131,11 +143,13 @@ impl Block {
     /// cell above the block, and returns that of its own last cell: -1, 0 or 1.
     #[inline(always)]
     fn advance(&mut self, accepting: u64, carry: i32) -> i32 {
+        // `vertical` and `horizontal` are Myers's Xv and Xh. The addition carries a match down
+        // through the rising rows below it.
         let vertical = accepting | self.falls;
         let accepting = accepting | u64::from(carry < 0);
         let horizontal =
             ((accepting & self.rises).wrapping_add(self.rises) ^ self.rises) | accepting;
-        // The rows whose cell is one more, and one less, than in the column before.
+        // The rows whose cell is one more, and one less, than in the column before: Ph and Mh.
         let grown = self.falls | !(horizontal | self.rises);
         let shrunk = self.rises & horizontal;
         let change = (grown >> self.last_row & 1) as i32 - (shrunk >> self.last_row & 1) as i32;

@@ -20,9 +20,11 @@ const READ_KEYS: u64 = 1 << 19;
 const LANES: usize = 128;
 /// After this many symbols of the pattern, the lanes are asked whether any can still be a hit.
 const SYMBOLS_PER_LOOK: usize = 8;
-/// The keys that are read in the first, and in the longest, look for the start of a run.
-const LOOK_BACK: Range<u64> = 64..1 << 16;
+/// The start of a run is sought in steps backwards, which double from the first length to the last.
+const FIRST_STEP_BACK: u64 = 64;
+const LONGEST_STEP_BACK: u64 = 1 << 16;
 
+/// The places at which hits of one query are sought.
 pub(super) struct Window {
     pub(super) query: usize,
     pub(super) starts: Range<u64>,
@@ -35,6 +37,7 @@ pub(super) struct Match {
     pub(super) distance: Distance,
 }
 
+/// Compares the queries of one round with the text.
 pub(super) struct Comparer<'a> {
     pub(super) text: &'a Text<'a>,
     pub(super) queries: &'a Queries,
@@ -45,14 +48,17 @@ pub(super) struct Comparer<'a> {
 
 /// The keys of one document that were read for a window.
 struct Excerpt<'a> {
+    /// The place of the first key.
     first: u64,
     keys: &'a [Key],
+    /// Whether the document is known to start with it.
     starts_document: bool,
 }
 
 /// What one window leaves to the next, to spare allocations.
 struct Scratch {
     masks: Masks,
+    /// The distances by the end of a stretch, and for one end, by the length of the stretch.
     distances: Vec<Distance>,
     lengths: Vec<Distance>,
 }
@@ -85,7 +91,8 @@ impl Comparer<'_> {
         Ok(found)
     }
 
-    /// The ranges to read for some of the first windows, and where each window's keys will start.
+    /// The ranges of places to read for as many of the first windows as fit in memory together. For
+    /// each of those windows, it also gives where its keys will start among those that are read.
     fn next_reads(&self, windows: &[Window]) -> (Vec<Range<u64>>, Vec<usize>) {
         let (mut ranges, mut firsts, mut total) = (Vec::<Range<u64>>::new(), Vec::new(), 0);
         for needed in windows.iter().map(|window| self.needed(window)) {
@@ -96,15 +103,19 @@ impl Comparer<'_> {
                 ranges.push(needed.start..needed.start);
             }
             let last = ranges.len() - 1;
-            firsts.push((total - (ranges[last].end - needed.start)) as usize);
+            let shared = ranges[last].end - needed.start;
+            firsts.push((total - shared) as usize);
             total += needed.end.saturating_sub(ranges[last].end);
             ranges[last].end = needed.end.max(ranges[last].end);
         }
         (ranges, firsts)
     }
 
-    /// The keys before and after a start that decide on its hit. With k edits, the hit may end k
-    /// short of the pattern's length, and the distance just before that end depends on k more keys.
+    /// How many keys before a start, and how many after it, decide on its hit.
+    ///
+    /// With k edits, the hit may end k short of the pattern's length. The distance one key before
+    /// that end depends on a stretch that may be k longer than the pattern, so 2k + 1 keys come
+    /// before. The hit may also end k late, and the distance one key after that must be known.
     fn margins(&self, query: usize) -> (u64, u64) {
         let (len, slack) = (self.queries.all[query].classes.len() as u64, self.tolerance.slack());
         if slack > 0 { (2 * slack + 1, len + slack) } else { (0, len - 1) }
@@ -122,6 +133,7 @@ impl Comparer<'_> {
         before + self.tolerance.starts_per_candidate() + after
     }
 
+    /// Adds the hits in `excerpt`, which holds just the keys that those of the window would cover.
     fn with_mismatches(&self, window: &Window, excerpt: &Excerpt<'_>, found: &mut Vec<Match>) {
         let Query { classes, spellings } = &self.queries.all[window.query];
         let (keys, most) = (&self.queries.keys, self.tolerance.most());
@@ -139,6 +151,7 @@ impl Comparer<'_> {
                 }
             }
             for (start, &count) in (first..).zip(&*counts).filter(|(_, count)| **count <= most) {
+                // The classes of a query with spellings accept too much, so its count may be low.
                 let spelled =
                     spellings.as_ref().map(|it| it.mismatches(keys, &excerpt.keys[start..]));
                 let count = spelled.map_or(count, |count| count as u32);
@@ -151,6 +164,7 @@ impl Comparer<'_> {
         }
     }
 
+    /// Adds the hits in `excerpt` that start in the window.
     fn with_edits(
         &self,
         window: &Window,
@@ -174,17 +188,19 @@ impl Comparer<'_> {
         let first = excerpt.first_exact_end(classes.len(), most);
         for Valley { end, distance, is_open } in valleys(distances, first, most) {
             let start_of = |len: usize| excerpt.first + end.saturating_sub(len) as u64;
-            let extremes = [classes.len() + distance as usize, classes.len() - distance as usize];
-            let is_inside = extremes.iter().all(|&len| window.starts.contains(&start_of(len)));
+            // Finding the start takes a second alignment. A count can do without that if the start
+            // is in the window whatever the length is.
+            let lens = [classes.len() + distance as usize, classes.len() - distance as usize];
+            let is_inside = lens.iter().all(|&len| window.starts.contains(&start_of(len)));
             let len = match is_inside && !self.needs_starts {
                 true => classes.len(),
                 false => aligner.stretch_len(&excerpt.keys[..end], distance, lengths),
             };
             let places = start_of(len)..excerpt.first + end as u64;
-            if window.starts.contains(&places.start)
-                && (!is_open
-                    || self.falls_into_run(aligner, excerpt.first + first as u64, distance)?)
-            {
+            if !window.starts.contains(&places.start) {
+                continue;
+            }
+            if !is_open || self.falls_into_run(aligner, excerpt.first + first as u64, distance)? {
                 found.push(Match { query: window.query, places, distance });
             }
         }
@@ -199,7 +215,7 @@ impl Comparer<'_> {
         mut end: u64,
         distance: Distance,
     ) -> Result<bool> {
-        let (mut step, mut distances) = (LOOK_BACK.start, Vec::new());
+        let (mut step, mut distances) = (FIRST_STEP_BACK, Vec::new());
         let reach = aligner.len() as u64 + u64::from(distance);
         loop {
             cancel::check()?;
@@ -213,13 +229,14 @@ impl Comparer<'_> {
                 return Ok(before > distance);
             }
             end = end.saturating_sub(step);
-            step = LOOK_BACK.end.min(2 * step);
+            step = LONGEST_STEP_BACK.min(2 * step);
         }
     }
 }
 
 impl Excerpt<'_> {
-    /// The first end at which no stretch that is near enough can start before the excerpt.
+    /// The first end whose distance is exact. At earlier ends, a stretch within `most` edits of
+    /// the pattern could start before the excerpt.
     fn first_exact_end(&self, pattern_len: usize, most: Distance) -> usize {
         if self.starts_document { 0 } else { pattern_len + usize::from(most) }
     }

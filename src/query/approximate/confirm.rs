@@ -10,21 +10,30 @@ use crate::Result;
 use crate::index::{Shard, Source};
 use crate::query::Searcher;
 
-/// A candidate that has been located: the first position at which its hit may start, and its
-/// strand in the lowest bit. So marks sort by position.
+/// A candidate that has been located: the first position at which its hit may start, and below
+/// that its strand. So marks sort by position. A position in a shard has only 31 bits.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Mark(u32);
 
 impl Mark {
+    const STRAND_BITS: u32 = 1;
+
+    /// `strand` is 0 for the pattern as it was given, and 1 for its reverse complement.
+    #[inline(always)]
+    fn new(position: u32, strand: u32) -> Self {
+        Self((position << Self::STRAND_BITS) | strand)
+    }
+
     pub(super) fn position(self) -> u64 {
-        (self.0 >> 1).into()
+        (self.0 >> Self::STRAND_BITS).into()
     }
 
     fn strand(self) -> usize {
-        self.0 as usize & 1
+        (self.0 % (1 << Self::STRAND_BITS)) as usize
     }
 }
 
+/// Locates the candidates of one shard, and has the text at each compared with its pattern.
 pub(super) struct Confirmer<'a> {
     pub(super) searcher: &'a Searcher<'a>,
     pub(super) comparer: &'a Comparer<'a>,
@@ -46,7 +55,8 @@ pub(super) struct Checks {
 }
 
 impl Confirmer<'_> {
-    /// Whether each row of the pattern's spots is a hit, and another hit than every other row.
+    /// Whether the rows of the pattern's spots are its hits, one for one. So they are when only
+    /// strands or codes make the search approximate.
     pub(super) fn is_certain(&self, pattern: usize) -> bool {
         self.searcher.tolerance.most() == 0
             && self.comparer.queries.forward(pattern).spellings.is_none()
@@ -59,8 +69,8 @@ impl Confirmer<'_> {
 
     /// The hits among the candidates of several patterns, and those that cross the shard's end.
     pub(super) fn confirm(&self, all: &[Candidates]) -> Result<Vec<Finding>> {
-        let located = || all.iter().filter(|it| !self.only_counts_rows(it.pattern));
-        let spots: Vec<Spot> = located().flat_map(|it| it.spots.iter().cloned()).collect();
+        let located = all.iter().filter(|it| !self.only_counts_rows(it.pattern));
+        let spots: Vec<Spot> = located.flat_map(|it| it.spots.iter().cloned()).collect();
         let (mut marks, mut checks) = (self.marks(&spots)?, Checks::default());
         let mut rest = &mut marks[..];
         for Candidates { pattern, rows, .. } in all {
@@ -89,7 +99,7 @@ impl Confirmer<'_> {
         let (slack, strands) = (self.searcher.tolerance.slack(), self.comparer.queries.strands);
         let mark = |(position, spot): (u32, &Spot)| {
             let earliest = position.saturating_sub(spot.back + slack as u32);
-            Mark((earliest << 1) | (spot.query % strands as u32))
+            Mark::new(earliest, spot.query % strands as u32)
         };
         Ok(positions.into_iter().zip(spots).map(mark).collect())
     }
@@ -105,31 +115,27 @@ impl Confirmer<'_> {
         let (queries, slack) = (self.comparer.queries, self.searcher.tolerance.slack());
         let len = queries.forward(pattern).classes.len() as u64;
         let width = self.searcher.tolerance.starts_per_candidate();
-        // No seed finds a hit across the cut, so every start that near to it is checked.
+        // No seed finds a hit across the cut, so every start from `seam` on is checked.
         let reach = if self.is_cut { len + slack - 1 } else { 0 };
-        let seam = (self.shard.fm.len() as u64)
-            .saturating_sub(reach)
-            .clamp(positions.start, positions.end);
+        let seam = (self.shard.fm.len() as u64).saturating_sub(reach);
+        let seam = seam.clamp(positions.start, positions.end);
+        // A mark stands for `width` starts. Only those that reach into `positions` count.
         let marks = &marks[marks.partition_point(|it| it.position() + width <= positions.start)..];
         let marks = &marks[..marks.partition_point(|it| it.position() < seam)];
         for (strand, query) in queries.of(pattern).enumerate() {
             let first_window = checks.windows.len();
-            for position in marks.iter().filter(|it| it.strand() == strand).map(|it| it.position())
-            {
-                let start = self.first + position.max(positions.start);
-                let end = self.first + seam.min(position + width);
-                match checks.windows[first_window..].last_mut() {
-                    _ if self.is_certain(pattern) => {
-                        checks.certain.push(Match {
-                            query,
-                            places: start..start + len,
-                            distance: 0,
-                        });
-                    }
-                    // The two would read some of the same text.
-                    Some(last) if start <= last.starts.end + len => last.starts.end = end,
-                    _ if start < end => checks.windows.push(Window { query, starts: start..end }),
-                    _ => {}
+            for mark in marks.iter().filter(|it| it.strand() == strand) {
+                let start = self.first + mark.position().max(positions.start);
+                let end = self.first + seam.min(mark.position() + width);
+                if self.is_certain(pattern) {
+                    checks.certain.push(Match { query, places: start..start + len, distance: 0 });
+                } else if let Some(last) = checks.windows[first_window..].last_mut()
+                    && start <= last.starts.end + len
+                {
+                    // The two would read some of the same text, so they become one window.
+                    last.starts.end = end;
+                } else if start < end {
+                    checks.windows.push(Window { query, starts: start..end });
                 }
             }
         }
@@ -150,10 +156,12 @@ impl Confirmer<'_> {
         source: Option<&Source<'_>>,
     ) -> Result<Vec<Finding>> {
         let strands = self.comparer.queries.strands;
-        let mut matches =
-            self.comparer.matches(windows, source.map(|source| (self.first, source)))?;
+        let pattern_of = |found: &Match| found.query / strands;
+        let bulk = source.map(|source| (self.first, source));
+        let mut matches = self.comparer.matches(windows, bulk)?;
         matches.append(&mut certain);
-        matches.sort_by_key(|it| (it.query / strands, it.places.start, it.places.end, it.query));
+        matches.sort_by_key(|it| (pattern_of(it), it.places.start, it.places.end, it.query));
+        // Without spans, no `Hit` is made below.
         let mut spans = Vec::new();
         if self.comparer.needs_starts {
             let stretches: Vec<_> = matches.iter().map(|it| it.places.clone()).collect();
@@ -172,8 +180,8 @@ impl Confirmer<'_> {
                 count = hits.len() as u64;
             }
             let hits = if self.keeps_hits { hits } else { Vec::new() };
-            Finding { pattern: matches[0].query / strands, count, hits }
+            Finding { pattern: pattern_of(&matches[0]), count, hits }
         };
-        Ok(matches.chunk_by(|a, b| a.query / strands == b.query / strands).map(finding).collect())
+        Ok(matches.chunk_by(|a, b| pattern_of(a) == pattern_of(b)).map(finding).collect())
     }
 }

@@ -30,11 +30,13 @@ pub(super) struct Costs {
 }
 
 impl Costs {
+    /// The costs of `pattern` in the confirmer's shard.
     pub(super) fn of(confirmer: &Confirmer<'_>, pattern: usize) -> Self {
         let Confirmer { shard, comparer, .. } = confirmer;
         let (symbols, samples) = (shard.fm.len() as f64, shard.fm.samples());
         let errors = f64::from(comparer.tolerance.most());
         let compare = COMPARE_STEPS * (1.0 + errors / ERRORS_PER_COMPARISON);
+        // On average a row is half a stride from a sample.
         let to_sample = samples.stride() as f64 / 2.0;
         let window = comparer.needed_len(comparer.queries.of(pattern).start) as f64;
         let candidate = if confirmer.only_counts_rows(pattern) {
@@ -44,6 +46,7 @@ impl Costs {
         } else if confirmer.is_certain(pattern) {
             to_sample + MARK_STEPS
         } else {
+            // One walk locates the candidate, and another leads from a sample to its text.
             2.0 * to_sample + MARK_STEPS + SAMPLE_STEPS + window * (1.0 + compare)
         };
         let steps_per_symbol = match shard.codec.alphabet() {

@@ -6,9 +6,10 @@
 
 use super::keys::Key;
 
-/// A distance. One that is over the most that was asked for may be any larger number.
+/// A number of errors. Beyond the most that a caller allows it is not exact, but still too large.
 pub(super) type Distance = u16;
 
+/// Which distances [`Aligner::distances`] gives.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {
     /// Entry e is D(e).

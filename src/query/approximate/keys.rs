@@ -21,6 +21,7 @@ pub(super) const OTHER: Key = 0;
 /// What stands between two documents.
 pub(super) const BOUNDARY: Key = 1;
 
+/// What a class stands for. A key has only tokens, and a set has only members.
 #[derive(Clone, Debug, Default)]
 struct Meaning {
     /// The tokens that have this key. Of the cases of a word, only one is listed.
@@ -29,12 +30,15 @@ struct Meaning {
     members: Vec<Key>,
 }
 
+/// The keys and the classes of some patterns.
 #[derive(Clone, Debug)]
 pub(super) struct Keys {
     alphabet: Alphabet,
     ignore_case: bool,
+    /// The keys of the tokens of one byte, and of all longer ones.
     of_byte: [Key; 256],
     of_longer: FxHashMap<Vec<u8>, Key>,
+    /// The class of each set of keys. The keys of a set are sorted.
     of_set: FxHashMap<Vec<Key>, Class>,
     /// By class.
     meanings: Vec<Meaning>,
@@ -66,19 +70,23 @@ impl Keys {
         let is_folded_word = self.ignore_case && self.alphabet == Alphabet::Words;
         let folded = is_folded_word.then(|| folded(token));
         let token = folded.as_deref().unwrap_or(token);
-        if let key @ 1.. = self.get(token) {
-            return key;
+        let known = self.get(token);
+        if known != OTHER {
+            return known;
         }
         let mut tokens = vec![token.to_vec()];
         if self.ignore_case && !is_folded_word {
             tokens = letters(token).flat_map(|letter| letter.spellings()).collect();
+            // The Kelvin sign is a case of `k`, but it is not one token of an index of bytes.
             tokens.retain(|case| case.len() == 1 || self.alphabet != Alphabet::Bytes);
         }
         let key = self.len() as Key;
         for token in &tokens {
             match token[..] {
                 [byte] => self.of_byte[usize::from(byte)] = key,
-                _ => drop(self.of_longer.insert(token.clone(), key)),
+                _ => {
+                    self.of_longer.insert(token.clone(), key);
+                }
             }
         }
         self.meanings.push(Meaning { tokens, members: Vec::new() });
@@ -110,11 +118,12 @@ impl Keys {
 
     #[inline]
     pub(super) fn accepts(&self, class: Class, key: Key) -> bool {
-        class == key || !self.of_set.is_empty() && self.members(&class).contains(&key)
+        // Most batches have no sets, and then the members need not be looked up.
+        class == key || (!self.of_set.is_empty() && self.members(&class).contains(&key))
     }
 }
 
-/// Between the keys and the symbols of one shard.
+/// Turns the symbols of one shard into keys, and classes into its symbols.
 pub(super) struct Translation {
     key_of_symbol: Vec<Key>,
     symbols_of_class: Vec<Vec<u32>>,

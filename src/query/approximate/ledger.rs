@@ -9,6 +9,9 @@ use crate::Result;
 
 const MOST_WAITING_HITS: usize = 1 << 19;
 
+/// Takes the number of a pattern and some of its hits.
+pub(super) type Sink<'a> = &'a mut dyn FnMut(usize, &[Hit]) -> Result<()>;
+
 /// Some hits of one pattern, in order, which come after those that were found before.
 pub(super) struct Finding {
     pub(super) pattern: usize,
@@ -17,8 +20,10 @@ pub(super) struct Finding {
     pub(super) hits: Vec<Hit>,
 }
 
+/// The account of one round: how many hits each pattern has, and which of them wait.
 pub(super) struct Ledger<'a> {
-    sink: &'a mut dyn FnMut(usize, &[Hit]) -> Result<()>,
+    sink: Sink<'a>,
+    /// The most hits that are wanted of one pattern.
     limit: u64,
     /// For each pattern that is still in the round, its hits so far and those of them that wait.
     counts: Vec<u64>,
@@ -27,20 +32,17 @@ pub(super) struct Ledger<'a> {
 }
 
 impl<'a> Ledger<'a> {
-    pub(super) fn new(
-        patterns: usize,
-        limit: u64,
-        sink: &'a mut dyn FnMut(usize, &[Hit]) -> Result<()>,
-    ) -> Self {
+    pub(super) fn new(patterns: usize, limit: u64, sink: Sink<'a>) -> Self {
         let (counts, waiting) = (vec![0; patterns], vec![Vec::new(); patterns]);
         Self { sink, limit, counts, waiting, waiting_hits: 0 }
     }
 
-    /// How many more hits of a pattern are of use.
+    /// How many more hits of a pattern are of use. It is 0 for one that has left the round.
     pub(super) fn wanted(&self, pattern: usize) -> u64 {
         self.counts.get(pattern).map_or(0, |count| self.limit - count)
     }
 
+    /// Counts the hits of `findings` up to the limit, and passes them on or lets them wait.
     pub(super) fn add(&mut self, findings: Vec<Finding>) -> Result<()> {
         for Finding { pattern, count, mut hits } in findings {
             let count = count.min(self.wanted(pattern));

@@ -60,7 +60,8 @@ impl Searcher<'_> {
     }
 }
 
-/// Fails unless a pattern of `len` symbols, which are called `symbols`, may have so many edits.
+/// Fails unless a pattern of `len` symbols may have so many edits. `symbols` is the word for them
+/// in a message.
 pub(super) fn check_edits(edits: u32, len: usize, symbols: &str) -> Result<()> {
     check_distance(edits)?;
     if len > MAX_EDIT_PATTERN_SYMBOLS {

@@ -23,13 +23,18 @@ impl LineMatcher {
         let (mut spelled, mut pieces) = (Vec::new(), Vec::new());
         for pattern in patterns {
             let starts = character_starts(pattern);
-            let (len, count) = (starts.len() - 1, edits as usize + 1);
+            let len = starts.len() - 1;
             check_edits(edits, len, "characters")?;
-            let cut = |piece: usize| starts[piece * len / count];
-            pieces.extend((0..count).map(|piece| pattern[cut(piece)..cut(piece + 1)].to_vec()));
+
+            let piece_count = edits as usize + 1;
+            let start_of = |piece: usize| starts[piece * len / piece_count];
+            for piece in 0..piece_count {
+                pieces.push(pattern[start_of(piece)..start_of(piece + 1)].to_vec());
+            }
             let characters = starts.windows(2).map(|ends| keys.add(&pattern[ends[0]..ends[1]]));
             spelled.push(characters.collect::<Vec<_>>());
         }
+        // Masks have a place for every key, so they are made once all the keys are known.
         let masks = |pattern: &Vec<Key>| {
             let mut masks = Masks::new(&keys);
             masks.load(&keys, pattern);

@@ -2,8 +2,14 @@
 //!
 //! The index narrows the text down to *candidates*, by pieces of the pattern of which a match must
 //! hold one (`seeds`, `walk`). The text around each is read and compared with the whole pattern
-//! (`confirm`, `compare`), so candidates only ever have to be too many, never exact. Where they
-//! would cost more than all the text, that is read instead (`routes`, `cost`, `scan`).
+//! (`confirm`, `compare`). So a false candidate costs only time, but no true one may be missed.
+//! Where the candidates would cost more than all the text, that is read instead (`routes`, `cost`,
+//! `scan`).
+//!
+//! Patterns are searched in *rounds* of some thousands (`ledger`). A *query* is one strand of one
+//! pattern (`queries`). It is compared with the text as *keys* (`keys`), at *places* that count
+//! through all the shards (`text`). The *slack* is by how many symbols a hit may be longer or
+//! shorter than its pattern: the number of edits allowed, or 0 for mismatches.
 
 mod bases;
 mod candidates;
@@ -33,7 +39,7 @@ pub use bases::reverse_complement;
 use compare::Comparer;
 use confirm::Confirmer;
 pub use hit::{Hit, Strand};
-use ledger::Ledger;
+use ledger::{Ledger, Sink};
 pub use limits::{MAX_DISTANCE, MAX_EDIT_PATTERN_SYMBOLS};
 pub(crate) use lines::LineMatcher;
 use queries::Queries;
@@ -44,9 +50,6 @@ use walk::Walker;
 /// The most patterns in a round, and about the most bytes in them.
 const ROUND_PATTERNS: usize = 1 << 14;
 const ROUND_BYTES: usize = 1 << 22;
-
-/// Takes the number of a pattern and some of its hits.
-type Sink<'a> = &'a mut dyn FnMut(usize, &[Hit]) -> Result<()>;
 
 impl Searcher<'_> {
     /// Fails if searching for `pattern` would fail because of the pattern or the options. One bad
@@ -71,15 +74,11 @@ impl Searcher<'_> {
     ) -> Result<Vec<u64>> {
         self.check_options()?;
         patterns.iter().try_for_each(|pattern| self.check(pattern))?;
-        let (mut counts, mut most) = (Vec::with_capacity(patterns.len()), ROUND_PATTERNS);
+        let mut counts = Vec::with_capacity(patterns.len());
+        let mut most_patterns = ROUND_PATTERNS;
         while counts.len() < patterns.len() {
-            let (first, mut bytes) = (counts.len(), 0);
-            let fitting = patterns[first..].iter().take(most).take_while(|pattern| {
-                let has_room = bytes < ROUND_BYTES;
-                bytes += pattern.len();
-                has_room
-            });
-            let round = &patterns[first..first + fitting.count()];
+            let first = counts.len();
+            let round = next_round(&patterns[first..], most_patterns);
             let keeps_hits = sink.is_some();
             let mut pass_on = |pattern: usize, hits: &[Hit]| {
                 self.index.vouch()?;
@@ -87,7 +86,7 @@ impl Searcher<'_> {
             };
             let done = self.index.named(|| self.round(round, keeps_hits, &mut pass_on))?;
             // The work on the patterns that left this round was lost, so the next takes fewer.
-            most = ROUND_PATTERNS.min(2 * done.len());
+            most_patterns = ROUND_PATTERNS.min(2 * done.len());
             counts.extend(done);
         }
         Ok(counts)
@@ -101,6 +100,7 @@ impl Searcher<'_> {
         let needs_starts = keeps_hits || self.regions.is_some();
         let comparer = &Comparer { text, queries, tolerance, needs_starts };
         let ledger = RefCell::new(Ledger::new(patterns.len(), self.limit, sink));
+        // A pattern is open while more of its hits are wanted. An empty one has none.
         let mut open: Vec<usize> = (0..patterns.len()).collect();
         open.retain(|&pattern| !queries.forward(pattern).classes.is_empty());
         let shards = self.index.shards();
@@ -118,4 +118,14 @@ impl Searcher<'_> {
         }
         ledger.into_inner().finish()
     }
+}
+
+/// The first of `patterns` that fit into a round. It takes at least one, however long that is.
+fn next_round<'a, 'p>(patterns: &'a [&'p [u8]], most_patterns: usize) -> &'a [&'p [u8]] {
+    let (mut count, mut bytes) = (0, 0);
+    while count < patterns.len().min(most_patterns) && bytes < ROUND_BYTES {
+        bytes += patterns[count].len();
+        count += 1;
+    }
+    &patterns[..count]
 }

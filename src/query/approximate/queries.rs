@@ -7,9 +7,10 @@ use crate::Alphabet;
 use crate::query::Searcher;
 use crate::query::fold::cases::letters;
 
+/// One strand of one pattern, with a class for each of its symbols.
 pub(super) struct Query {
     pub(super) classes: Vec<Class>,
-    /// Present only if the classes accept more than the pattern does.
+    /// Present only if the classes accept more than the pattern does. `spellings` says when.
     pub(super) spellings: Option<Spellings>,
 }
 
@@ -56,6 +57,7 @@ impl Queries {
     }
 }
 
+/// Turns the tokens of patterns into classes.
 struct Reader {
     keys: Keys,
     iupac: bool,
@@ -79,16 +81,19 @@ impl Reader {
         for letter in letters(pattern) {
             let mut cases = letter.spellings();
             cases.retain(|case| case.len() == letter.len());
-            let mut mixes = 1;
-            for place in 0..letter.len() {
-                let bytes: Vec<u8> = cases.iter().map(|case| case[place]).collect();
-                let is_alone = letter.len() == 1;
-                let class =
-                    if is_alone { self.class(&cases[0]) } else { self.keys.add_any_of(&bytes) };
-                mixes *= if is_alone { 1 } else { self.keys.members(&class).len() };
-                classes.push(class);
+            if letter.len() == 1 {
+                classes.push(self.class(&cases[0]));
+            } else {
+                // The strings of bytes that the classes accept, of which only some may be cases.
+                let mut mixes = 1;
+                for place in 0..letter.len() {
+                    let bytes: Vec<u8> = cases.iter().map(|case| case[place]).collect();
+                    let class = self.keys.add_any_of(&bytes);
+                    mixes *= self.keys.members(&class).len();
+                    classes.push(class);
+                }
+                accepts_more |= mixes > cases.len();
             }
-            accepts_more |= mixes > cases.len();
             let spell = |case: &Vec<u8>| case.iter().map(|&byte| self.class(&[byte])).collect();
             characters.push(cases.iter().map(spell).collect());
         }

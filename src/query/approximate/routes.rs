@@ -1,11 +1,13 @@
 //! Searching one shard for the patterns of a round, each by its cheapest route.
 //!
 //! Most patterns are *light*: they have few candidates, and hundreds of them walk, locate and read
-//! together. One that runs out of that budget is *heavy*. It tries other ways to be cut, and has
-//! the threads to itself. If every way would cost more than reading all the text, it joins a scan.
+//! together. One that runs out of that budget is *heavy*. It tries the other splits into pieces,
+//! and has the threads to itself. If each would cost more than reading the text, it joins a scan.
+//!
+//! Where a few hits are enough, a *trial* checks the likeliest candidates first, however many
+//! others there are. If it finds too few hits, they are dropped and the search goes on.
 
 use std::cell::RefCell;
-use std::ops::Range;
 
 use rayon::slice::ParallelSliceMut;
 
@@ -14,7 +16,7 @@ use super::confirm::{Checks, Confirmer, Mark};
 use super::cost::Costs;
 use super::ledger::{Finding, Ledger};
 use super::scan::{SCAN_PATTERNS, scan};
-use super::seeds::CUTS;
+use super::seeds::SPLITS;
 use super::walk::Walker;
 use crate::{Result, parallel};
 
@@ -22,8 +24,9 @@ use crate::{Result, parallel};
 const JOB_PATTERNS: usize = 256;
 const LIGHT_ROWS: u64 = 1024;
 /// What a light pattern may cost, in steps: as much as a scan, within these bounds.
-const LIGHT_STEPS: Range<f64> = 8192.0..524_288.0;
-/// Each time that no way to cut a heavy pattern fits its budget, the budget grows by this factor.
+const LEAST_LIGHT_STEPS: f64 = 8192.0;
+const MOST_LIGHT_STEPS: f64 = 524_288.0;
+/// Each time that no split of a heavy pattern fits its budget, the budget grows by this factor.
 const BUDGET_GROWTH: f64 = 4.0;
 /// Each time that a trial finds too few hits, the next has this many times as many rows.
 const TRIAL_GROWTH: u64 = 4;
@@ -31,6 +34,14 @@ const TRIAL_GROWTH: u64 = 4;
 const JOB_ROWS: usize = 1 << 13;
 const JOB_MARKS: usize = 1 << 10;
 
+/// A pattern, and how many more of its hits are of use. That is at least one.
+#[derive(Clone, Copy)]
+struct Request {
+    pattern: usize,
+    wanted: u64,
+}
+
+/// The search of one shard.
 pub(super) struct Routes<'a> {
     pub(super) walker: Walker<'a>,
     pub(super) confirmer: Confirmer<'a>,
@@ -39,12 +50,13 @@ pub(super) struct Routes<'a> {
 impl Routes<'_> {
     /// Adds the hits of `patterns` that start in the shard to the ledger.
     pub(super) fn search(&self, patterns: &[usize], ledger: &RefCell<Ledger<'_>>) -> Result<()> {
-        let with_wanted = |&pattern: &usize| {
-            Some((pattern, ledger.borrow().wanted(pattern))).filter(|&(_, wanted)| wanted > 0)
+        let request = |&pattern: &usize| {
+            let wanted = ledger.borrow().wanted(pattern);
+            (wanted > 0).then_some(Request { pattern, wanted })
         };
-        let all_wanted = |some: &[usize]| some.iter().filter_map(with_wanted).collect::<Vec<_>>();
+        let requests = |some: &[usize]| some.iter().filter_map(request).collect::<Vec<_>>();
         let (mut heavy, mut scanned) = (Vec::new(), Vec::new());
-        let jobs = patterns.chunks(JOB_PATTERNS).map(all_wanted);
+        let jobs = patterns.chunks(JOB_PATTERNS).map(requests);
         let keep = |_: &_, outcome: Result<(Vec<Finding>, Vec<usize>)>| {
             let (findings, left) = outcome?;
             heavy.extend(left);
@@ -52,56 +64,51 @@ impl Routes<'_> {
         };
         parallel::stream(jobs, |job| self.light(job), keep)?;
 
-        heavy.retain(|pattern| with_wanted(pattern).is_some());
+        heavy.retain(|pattern| request(pattern).is_some());
         let sharing = heavy.len().min(SCAN_PATTERNS);
-        let plan = |&(pattern, _): &(usize, u64)| self.best_candidates(pattern, sharing);
-        parallel::stream(heavy.iter().filter_map(with_wanted), plan, |&(pattern, _), planned| {
+        let plan = |job: &Request| self.best_candidates(job.pattern, sharing);
+        parallel::stream(heavy.iter().filter_map(request), plan, |job, planned| {
             let Some(candidates) = planned? else {
-                scanned.push(pattern);
+                scanned.push(job.pattern);
                 return Ok(());
             };
             self.heavy(candidates, ledger)
         })?;
-        scanned
-            .chunks(SCAN_PATTERNS)
-            .try_for_each(|patterns| scan(&self.confirmer, patterns, ledger))
+
+        for patterns in scanned.chunks(SCAN_PATTERNS) {
+            scan(&self.confirmer, patterns, ledger)?;
+        }
+        Ok(())
     }
 
     fn light_budget(&self, pattern: usize) -> Budget {
         let costs = Costs::of(&self.confirmer, pattern);
-        let budget = costs.budget(costs.scan(1).clamp(LIGHT_STEPS.start, LIGHT_STEPS.end));
+        let budget = costs.budget(costs.scan(1).clamp(LEAST_LIGHT_STEPS, MOST_LIGHT_STEPS));
         let most_rows =
             if self.confirmer.only_counts_rows(pattern) { u64::MAX } else { LIGHT_ROWS };
         Budget { rows: budget.rows.min(most_rows), ..budget }
     }
 
-    /// Takes patterns, and how many hits are wanted of each. It returns the hits of the light
-    /// ones, and the numbers of the heavy ones.
-    ///
-    /// Where a few hits are enough, a *trial* checks the likeliest candidates first, however many
-    /// others there are.
-    fn light(&self, patterns: &[(usize, u64)]) -> Result<(Vec<Finding>, Vec<usize>)> {
-        let has_trial = |pattern: usize, wanted: u64| {
-            trial_rows(wanted) < self.light_budget(pattern).rows
-                && !self.confirmer.only_counts_rows(pattern)
+    /// Returns the hits of the light patterns, and the numbers of the heavy ones.
+    fn light(&self, requests: &[Request]) -> Result<(Vec<Finding>, Vec<usize>)> {
+        let has_trial = |request: &Request| {
+            trial_rows(request.wanted) < self.light_budget(request.pattern).rows
+                && !self.confirmer.only_counts_rows(request.pattern)
         };
-        let allowance = |&(pattern, wanted): &(usize, u64)| {
-            let budget = self.light_budget(pattern);
-            let rows = if has_trial(pattern, wanted) { u64::MAX } else { budget.rows };
-            (pattern, Budget { rows, ..budget })
+        let allowance = |request: &Request| {
+            let budget = self.light_budget(request.pattern);
+            let rows = if has_trial(request) { u64::MAX } else { budget.rows };
+            (request.pattern, Budget { rows, ..budget })
         };
-        let allowances: Vec<_> = patterns.iter().map(allowance).collect();
-        let walked = self.walker.walk(&allowances, CUTS[0])?;
+        let allowances: Vec<_> = requests.iter().map(allowance).collect();
+        let walked = self.walker.walk(&allowances, SPLITS[0])?;
 
-        let trial = |(all, &(pattern, wanted)): (&Candidates, &(usize, u64))| {
-            has_trial(pattern, wanted).then(|| all.likeliest(trial_rows(wanted)))?
-        };
-        let trials: Vec<_> = walked.iter().zip(patterns).filter_map(trial).collect();
+        let tried = walked.iter().zip(requests).filter(|(_, request)| has_trial(request));
+        let trials: Vec<_> =
+            tried.filter_map(|(all, request)| all.likeliest(trial_rows(request.wanted))).collect();
         let mut findings = self.confirmer.confirm(&trials)?;
         findings.retain(|found| {
-            patterns
-                .iter()
-                .any(|&(pattern, wanted)| pattern == found.pattern && found.count >= wanted)
+            requests.iter().any(|it| it.pattern == found.pattern && found.count >= it.wanted)
         });
 
         let is_open = |it: &Candidates| findings.iter().all(|done| done.pattern != it.pattern);
@@ -114,18 +121,21 @@ impl Routes<'_> {
 
     /// The fewest candidates of a heavy pattern; none if a scan among `sharing` patterns is cheaper.
     ///
-    /// What a walk costs is not known beforehand. So every way to cut gets the same budget, which
+    /// What a walk costs is not known beforehand. So every split gets the same budget, which
     /// grows until one fits it.
     fn best_candidates(&self, pattern: usize, sharing: usize) -> Result<Option<Candidates>> {
         let costs = Costs::of(&self.confirmer, pattern);
-        let cuts = if self.confirmer.searcher.tolerance.most() == 0 { &CUTS[..1] } else { &CUTS };
-        let (scan, mut steps) = (costs.scan(sharing), LIGHT_STEPS.end);
+        // With no errors the pattern is one piece, and all the splits are the same.
+        let is_one_piece = self.confirmer.searcher.tolerance.most() == 0;
+        let splits = if is_one_piece { &SPLITS[..1] } else { &SPLITS };
+        let (scan, mut steps) = (costs.scan(sharing), MOST_LIGHT_STEPS);
         loop {
             let (mut best, mut budget) = (None, costs.budget(steps.min(scan)));
-            for &cut in cuts {
-                let walked = self.walker.walk(&[(pattern, budget)], cut)?.pop();
+            for &split in splits {
+                let walked = self.walker.walk(&[(pattern, budget)], split)?.pop();
                 if let Some(candidates) = walked.filter(|it| it.is_within(budget)) {
-                    // Another way is of use only if it spares more than its walk costs.
+                    // Another split must halve the rows, and its walk may cost half of what that
+                    // spares.
                     let spared = candidates.rows.saturating_mul(costs.candidate as u64) / 2;
                     budget =
                         Budget { steps: budget.steps.min(spared / 2), rows: candidates.rows / 2 };
@@ -139,6 +149,7 @@ impl Routes<'_> {
         }
     }
 
+    /// Adds the hits among the candidates of one heavy pattern to the ledger.
     fn heavy(&self, candidates: Candidates, ledger: &RefCell<Ledger<'_>>) -> Result<()> {
         let (confirmer, pattern) = (&self.confirmer, candidates.pattern);
         let wanted = ledger.borrow().wanted(pattern);
@@ -160,11 +171,11 @@ impl Routes<'_> {
         }
 
         let marks = self.sorted_marks(candidates)?;
-        let mut cuts: Vec<u64> =
-            marks.iter().step_by(JOB_MARKS).skip(1).map(|it| it.position()).collect();
-        cuts.insert(0, 0);
-        cuts.push(confirmer.shard.fm.len() as u64);
-        let jobs = cuts.windows(2).take_while(|_| ledger.borrow().wanted(pattern) > 0);
+        // Each job checks the starts between two neighbouring bounds.
+        let mut bounds = vec![0];
+        bounds.extend(marks.iter().step_by(JOB_MARKS).skip(1).map(|it| it.position()));
+        bounds.push(confirmer.shard.fm.len() as u64);
+        let jobs = bounds.windows(2).take_while(|_| ledger.borrow().wanted(pattern) > 0);
         let check = |ends: &&[u64]| {
             let mut checks = Checks::default();
             confirmer.add_marks(pattern, &marks, ends[0]..ends[1], &mut checks);
@@ -186,7 +197,8 @@ impl Routes<'_> {
     }
 }
 
-/// The candidates to try first, in the hope that they hold all the hits that are wanted.
+/// How many candidates a first trial checks. It takes some to spare, because a candidate may be
+/// false, and several may lead to one hit.
 fn trial_rows(wanted: u64) -> u64 {
     wanted.saturating_add(1).saturating_mul(2)
 }

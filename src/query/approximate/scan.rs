@@ -15,6 +15,7 @@ const JOB_STARTS: u64 = 1 << 18;
 /// A scan starts with jobs this short, because a few hits may be all that is wanted.
 const FIRST_JOB_STARTS: u64 = 1 << 12;
 
+/// The starts at `positions` of the shard, to be checked for each of `patterns`.
 struct Job<'a> {
     patterns: Vec<usize>,
     positions: Range<u64>,
@@ -35,9 +36,11 @@ pub(super) fn scan(
         if patterns.is_empty() || start == len {
             return None;
         }
-        let longest = JOB_STARTS / patterns.len() as u64;
-        let positions = start..len.min(start + start.clamp(FIRST_JOB_STARTS, longest));
+        // A job is as long as all those before it, within bounds.
+        let job_len = start.clamp(FIRST_JOB_STARTS, JOB_STARTS / patterns.len() as u64);
+        let positions = start..len.min(start + job_len);
         start = positions.end;
+        // With a limit the scan may end at any time, so a faster reading may never pay.
         let surely_later = if confirmer.searcher.limit == u64::MAX { len - start } else { 0 };
         let source = (shard.codec.alphabet() == Alphabet::Bytes)
             .then(|| bulk.source(shard, positions.end - positions.start, surely_later));

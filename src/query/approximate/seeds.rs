@@ -14,27 +14,35 @@ const MOST_ERRORS: usize = 3;
 /// The bit of a [`Band`] that stands for as many symbols of the seed as of the text.
 const DIAGONAL: u32 = MOST_ERRORS as u32;
 
-/// The ways to cut a pattern: the length of the last piece, in halves of the length of the others.
-/// No piece follows the last to narrow its seed down, so it is usually best a little longer. The
-/// other ways serve patterns of which some part is common in the text.
-pub(super) const CUTS: [usize; 4] = [3, 6, 2, 12];
+/// A *split* is a way to cut a pattern into pieces. It is given as the length of the last piece,
+/// where each of the others has the length [`PIECE_SHARES`].
+///
+/// No piece follows the last to narrow its seed down, so it is usually best a little longer, as in
+/// the first split. The others serve patterns of which some part is common in the text.
+pub(super) const SPLITS: [usize; 4] = [3, 6, 2, 12];
+const PIECE_SHARES: usize = 2;
 
+/// The query from one of its pieces on, and where errors are allowed in that.
 pub(super) struct Seed {
     pub(super) query: usize,
-    /// The positions of the query that it starts at, and how many it has.
+    /// The position of the query that it starts at, and how many positions it has.
     pub(super) offset: u32,
     len: u32,
-    /// For each of its errors, the fewest of its symbols that are read once the error is made.
+    /// An error is allowed only if at least so many symbols of the seed have been read once it is
+    /// made. Entry 0 is for the first error. One that is never allowed has `u32::MAX`.
     earliest_errors: [u32; MOST_ERRORS],
+    /// Whether an error may be an insertion or a deletion.
     allows_gaps: bool,
 }
 
 /// The alignments of a seed with the text read so far: for each number of errors, a set of bits.
 /// After `depth` symbols of text, bit b stands for `depth + b - DIAGONAL` symbols of the seed.
+/// So a match or a replacement keeps an alignment's bit, and a gap moves it by one.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Band([u8; MOST_ERRORS + 1]);
 
 impl Band {
+    /// Nothing has been read, and no error made.
     pub(super) const START: Self = Self([1 << DIAGONAL, 0, 0, 0]);
 
     #[inline]
@@ -67,15 +75,18 @@ impl Seed {
         query: usize,
         len: usize,
         tolerance: Tolerance,
-        cut: usize,
+        split: usize,
     ) -> impl Iterator<Item = Self> {
         let errors = tolerance.most() as usize;
+        let all_shares = PIECE_SHARES * errors + split;
+        // The pieces are numbered from 0 to `errors`, and each has at least one symbol.
         let start_of = move |piece: usize| match piece > errors {
             true => len as u32,
-            false => (2 * piece * len / (2 * errors + cut)).max(piece) as u32,
+            false => (PIECE_SHARES * piece * len / all_shares).max(piece) as u32,
         };
         (0..=errors).map(move |piece| {
             let offset = start_of(piece);
+            // Each piece after the first allows one more error, from its first symbol on.
             let earliest = |error: usize| match piece + error + 1 {
                 later if later <= errors => start_of(later) - offset + 1,
                 _ => u32::MAX,
@@ -97,15 +108,19 @@ impl Seed {
         for bits in &mut new {
             *bits &= accepting;
         }
-        // Even with a gap, the first piece leaves no room for an error yet.
+        // Until an error is made, a step reads at most two symbols of the seed: one that matches,
+        // and one that is deleted. That may not reach past the first piece yet.
         if depth + 2 < self.earliest_errors[0] {
             return Band(new);
         }
         for errors in 1..MOST_ERRORS + 1 {
             let earliest = self.earliest_errors[errors - 1];
             let replaced = old[errors - 1];
-            let (inserted, deleted) = (old[errors - 1] >> 1, new[errors - 1] << 1);
+            // An insertion reads only the text's symbol, and a deletion only one of the seed.
+            let inserted = old[errors - 1] >> 1;
+            let deleted = new[errors - 1] << 1;
             let erring = if self.allows_gaps { replaced | inserted | deleted } else { replaced };
+            // So many of the lowest bits stand for fewer than `earliest` symbols of the seed.
             let too_early = earliest.saturating_add(DIAGONAL).saturating_sub(depth + 1);
             new[errors] |= erring & u8::MAX.unbounded_shl(too_early);
         }

@@ -26,6 +26,8 @@ impl Spellings {
     }
 }
 
+/// The edit distance to the nearest mix of cases. It fills the table one row at a time, and after
+/// each character keeps the least cell that any of its cases gave.
 pub(super) struct SpelledAligner<'a> {
     pub(super) keys: &'a Keys,
     pub(super) spellings: &'a Spellings,

@@ -17,11 +17,13 @@ const NEAR_WORDS: u32 = 64;
 /// The place at which a shard starts, and a faster way to read much of that shard.
 pub(super) type Bulk<'a> = Option<(u64, &'a Source<'a>)>;
 
+/// The text of an index, for the keys of one round.
 pub(super) struct Text<'a> {
     shards: &'a [Shard],
     keys: &'a Keys,
     /// The place at which each shard starts, and the end of the last.
     starts: Vec<u64>,
+    /// By shard. Each is made when it is first needed.
     translations: Vec<OnceLock<Translation>>,
 }
 
@@ -55,6 +57,7 @@ impl<'a> Text<'a> {
 
     /// The keys at `ranges`, end to end. The ranges are in order, apart, and inside the text.
     pub(super) fn read(&self, ranges: &[Range<u64>], bulk: Bulk<'_>) -> Result<Vec<Key>> {
+        // Each part is the number of a shard, and positions in it.
         let mut parts: Vec<(usize, Range<u64>)> = Vec::new();
         for &Range { mut start, end } in ranges {
             while start < end {
@@ -66,7 +69,8 @@ impl<'a> Text<'a> {
         }
         let mut keys = Vec::new();
         for parts in parts.chunk_by(|a, b| a.0 == b.0) {
-            let (shard, len) = (parts[0].0, self.shards[parts[0].0].fm.len() as u64);
+            let shard = parts[0].0;
+            let len = self.shards[shard].fm.len() as u64;
             let inside: Vec<_> = parts.iter().map(|(_, it)| it.start..it.end.min(len)).collect();
             match self.shards[shard].codec.alphabet() {
                 // Positions are offsets here, so a stored copy of the text can serve.
@@ -79,7 +83,10 @@ impl<'a> Text<'a> {
                 }
                 _ => self.read_symbols(shard, &inside, &mut keys),
             }
-            keys.extend((parts[parts.len() - 1].1.end > len).then_some(BOUNDARY));
+            // The place after a shard's last symbol, if it has one, is the end of a document.
+            if parts.last().is_some_and(|(_, positions)| positions.end > len) {
+                keys.push(BOUNDARY);
+            }
         }
         Ok(keys)
     }
@@ -97,7 +104,8 @@ impl<'a> Text<'a> {
             let bytes = rest.split_off(..(range.end - range.start) as usize).unwrap_or_default();
             let first = keys.len();
             keys.extend(bytes.iter().map(|&byte| self.keys.get(&[byte])));
-            // A separator reads as a zero byte.
+            // A separator reads as a zero byte, but a document may hold zeros too. So each zero
+            // only tells which piece to look up, and the end of that piece is the boundary.
             let mut passed = 0;
             while let Some(zero) = bytes.get(passed..).and_then(|rest| memchr::memchr(0, rest)) {
                 let piece = documents.piece_at(range.start + (passed + zero) as u64);
@@ -157,6 +165,7 @@ impl<'a> Text<'a> {
     }
 }
 
+/// Where a token starts, or where it ends.
 #[derive(Clone, Copy)]
 enum Side {
     Start,

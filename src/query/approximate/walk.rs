@@ -30,11 +30,13 @@ const USUAL_SHARE: f64 = 0.99;
 
 #[derive(Clone, Copy)]
 struct Branch {
+    /// The number of its seed, and that of its pattern, among those of this walk.
     seed: u32,
-    /// The number of its pattern among those of this walk.
     owner: u32,
+    /// Its rows. They are not a range, which could not be copied.
     start: u32,
     end: u32,
+    /// The symbols in its string.
     depth: u32,
     /// The steps since it last lost a row.
     quiet: u32,
@@ -66,8 +68,12 @@ impl<'a> Walker<'a> {
         Self { fm, translation, queries, tolerance, usual_symbols: usual_symbols(fm) }
     }
 
-    /// The candidates of each of `patterns`, none of which is empty, when cut in the way `cut`.
-    pub(super) fn walk(&self, patterns: &[(usize, Budget)], cut: usize) -> Result<Vec<Candidates>> {
+    /// The candidates of each of `patterns`, none of which is empty, from the seeds of one split.
+    pub(super) fn walk(
+        &self,
+        patterns: &[(usize, Budget)],
+        split: usize,
+    ) -> Result<Vec<Candidates>> {
         let (seeds, waiting, found) = Default::default();
         let mut forest = Forest { walker: self, patterns, seeds, waiting, found };
         let Rows { start, end } = self.fm.start();
@@ -75,7 +81,7 @@ impl<'a> Walker<'a> {
             forest.found.push(Candidates { pattern, ..Candidates::default() });
             let len = self.queries.forward(pattern).classes.len();
             let queries = self.queries.of(pattern);
-            for new in queries.flat_map(|query| Seed::all_of(query, len, self.tolerance, cut)) {
+            for new in queries.flat_map(|query| Seed::all_of(query, len, self.tolerance, split)) {
                 let (seed, band) = (forest.seeds.len() as u32, Band::START);
                 forest.waiting.push(Branch { seed, owner, start, end, depth: 0, quiet: 0, band });
                 forest.seeds.push(new);
@@ -103,8 +109,8 @@ struct Forest<'a> {
 /// The questions that branches have for the index, by the way in which they are answered.
 #[derive(Default)]
 struct Batch {
-    /// Each branch, how many of `searches` are its own, and whether it takes any symbol.
-    narrowing: Vec<(Branch, u32, bool)>,
+    /// Each of these has some neighbouring `searches`, one for each symbol that it tries.
+    narrowing: Vec<Narrowing>,
     searches: Vec<Search>,
     /// Each of these has one of `walks` for each row.
     reading: Vec<Branch>,
@@ -114,7 +120,16 @@ struct Batch {
     edges: Vec<Search>,
 }
 
+/// A branch that tries a few chosen symbols.
+struct Narrowing {
+    branch: Branch,
+    search_count: u32,
+    /// Whether it may make an error here, so that any other symbol would do too.
+    takes_any: bool,
+}
+
 impl Forest<'_> {
+    /// Whether the branch's pattern is still within its budget.
     fn is_wanted(&self, branch: &Branch) -> bool {
         self.found[branch.owner as usize].is_within(self.patterns[branch.owner as usize].1)
     }
@@ -126,7 +141,8 @@ impl Forest<'_> {
         for &branch in self.waiting[first..].iter().filter(|branch| self.is_wanted(branch)) {
             let (seed, before) = (&self.seeds[branch.seed as usize], batch.searches.len());
             let search = |&symbol: &u32| Search::new(symbol, branch.rows());
-            let takes_any = !seed.step(branch.band, branch.depth, 0).is_empty();
+            let after_mismatch = seed.step(branch.band, branch.depth, 0);
+            let takes_any = !after_mismatch.is_empty();
             if !takes_any {
                 let classes = &queries.all[seed.query].classes[seed.offset as usize..];
                 for (_, position) in branch.band.alignments(branch.depth) {
@@ -146,7 +162,8 @@ impl Forest<'_> {
             } else {
                 batch.searches.extend(usual_symbols.iter().map(search));
             }
-            batch.narrowing.push((branch, (batch.searches.len() - before) as u32, takes_any));
+            let search_count = (batch.searches.len() - before) as u32;
+            batch.narrowing.push(Narrowing { branch, search_count, takes_any });
         }
         self.waiting.truncate(first);
     }
@@ -156,13 +173,14 @@ impl Forest<'_> {
         let (fm, most_waiting) = (self.walker.fm, self.waiting.len() + MOST_NEW_BRANCHES);
         fm.step_all(&mut batch.searches);
         let mut searches = &batch.searches[..];
-        for (branch, count, takes_any) in batch.narrowing.drain(..) {
-            let edges = searches.split_off(..count as usize).unwrap_or_default();
+        for Narrowing { branch, search_count, takes_any } in batch.narrowing.drain(..) {
+            let edges = searches.split_off(..search_count as usize).unwrap_or_default();
             let rows = || edges.iter().map(|edge| (edge.end - edge.start) as usize).sum::<usize>();
             if takes_any && rows() < branch.rows().len() {
+                // Some row goes on by a symbol that is not one of the usual.
                 batch.spreading.push(branch);
             } else {
-                self.grow(&branch, edges, count.into());
+                self.grow(&branch, edges, search_count.into());
             }
         }
         batch.searches.clear();
@@ -195,15 +213,15 @@ impl Forest<'_> {
     #[inline]
     fn grow(&mut self, branch: &Branch, edges: &[Search], steps: u64) {
         let Walker { translation, queries, tolerance, .. } = self.walker;
-        let (seed, found) =
-            (&self.seeds[branch.seed as usize], &mut self.found[branch.owner as usize]);
+        let seed = &self.seeds[branch.seed as usize];
+        let found = &mut self.found[branch.owner as usize];
         let classes = &queries.all[seed.query].classes[seed.offset as usize..];
         found.steps += steps;
         for &Search { symbol, start, end } in edges.iter().filter(|edge| edge.start < edge.end) {
             let (key, mut accepting) = (translation.key(symbol), 0);
             for (bit, position) in branch.band.alignments(branch.depth) {
-                accepting |=
-                    if queries.keys.accepts(classes[position as usize], key) { bit } else { 0 };
+                let is_accepted = queries.keys.accepts(classes[position as usize], key);
+                accepting |= if is_accepted { bit } else { 0 };
             }
             let (band, depth) = (seed.step(branch.band, branch.depth, accepting), branch.depth + 1);
             if band.is_empty() {
@@ -211,7 +229,8 @@ impl Forest<'_> {
             }
             let rows = start..end;
             let quiet = if rows.len() == branch.rows().len() { branch.quiet + 1 } else { 0 };
-            // With no errors allowed, a complete seed is a hit, which spares reading the text.
+            // With no errors allowed, a branch goes on to the end of its seed. It is then a hit,
+            // which spares reading the text.
             let has_settled = tolerance.most() > 0 && quiet as usize >= QUIET_STEPS + rows.len();
             if has_settled || seed.is_complete(band, depth) {
                 found.rows += rows.len() as u64;

@@ -7,6 +7,9 @@ use crate::fm::Rows;
 use crate::index::Shard;
 use crate::{Alphabet, Index, Result};
 
+/// The row at which a shard's text starts.
+const EMPTY_PREFIX: Rows = 0..1;
+
 /// A state of the documents' DAWG (directed acyclic word graph): the strings that end at one set
 /// of places. [`Index::cursor`] gives that of the empty string. Cursors are equal if their states are.
 ///
@@ -36,7 +39,8 @@ pub struct Cursor<'a> {
     cut_rows: Arc<[Option<u32>]>,
     /// Sorted, and apart from each other. None for the empty string, which ends everywhere.
     places: Option<Vec<Place>>,
-    /// The state that the last suffix link led to, and the steps since then or since the start.
+    /// What [`Self::string_len`] needs: the state that the last suffix link led to, and the steps
+    /// since then or since the start.
     linked: Option<Rows>,
     steps: u64,
 }
@@ -82,10 +86,11 @@ impl<'a> Cursor<'a> {
     /// end of each document.
     pub fn count(&self) -> u64 {
         let Some(places) = &self.places else {
-            let rows =
-                self.index.shards().iter().map(|shard| shard.fm.len() as u64 + 1).sum::<u64>();
-            let is_blank = |shard: &&Shard| shard.documents.len() == 0;
-            let blanks = self.index.shards().iter().filter(is_blank).count();
+            // Each row is an occurrence. But both shards at a cut have a row for it, and a shard
+            // without documents has a row for nothing.
+            let shards = self.index.shards();
+            let rows: u64 = shards.iter().map(|shard| shard.fm.len() as u64 + 1).sum();
+            let blanks = shards.iter().filter(|shard| shard.documents.len() == 0).count();
             return rows - (blanks + self.index.cuts().count()) as u64;
         };
         places.iter().map(|place| place.rows.len() as u64).sum()
@@ -145,11 +150,12 @@ impl<'a> Cursor<'a> {
         Ok(u64::from(links.longest(&shard.fm, rows)?) + self.steps)
     }
 
+    /// The rows of the state, in an index of one shard. None for the start.
     fn sole_rows(&self) -> Option<Rows> {
         Some(self.places().first()?.rows.clone())
     }
 
-    /// The start has none.
+    /// Where the state's strings end. For the start, the list is empty.
     pub(super) fn places(&self) -> &[Place] {
         self.places.as_deref().unwrap_or_default()
     }
@@ -173,6 +179,7 @@ impl<'a> Cursor<'a> {
         (!places.is_empty()).then(|| self.with(Some(places)))
     }
 
+    /// The cursor one step on, at `places` that are already sorted and apart.
     fn with(&self, places: Option<Vec<Place>>) -> Self {
         let (cut_rows, linked) = (Arc::clone(&self.cut_rows), self.linked.clone());
         Self { index: self.index, cut_rows, places, linked, steps: self.steps + 1 }
@@ -189,17 +196,20 @@ impl<'a> Cursor<'a> {
     }
 
     /// Visits the rows from which the next symbol is read. What ends at a cut goes on from the
-    /// empty prefix of the next shard, which is its row 0.
+    /// empty prefix of the next shard.
     pub(super) fn for_each_source(&self, mut visit: impl FnMut(usize, &'a Shard, Rows)) {
         let shards = self.index.shards();
         let Some(places) = &self.places else {
-            return (0..).zip(shards).for_each(|(number, it)| visit(number, it, it.fm.start()));
+            for (number, shard) in shards.iter().enumerate() {
+                visit(number, shard, shard.fm.start());
+            }
+            return;
         };
         for Place { mut shard, mut rows } in places.iter().cloned() {
             visit(shard, &shards[shard], rows.clone());
             while self.cut_rows[shard].is_some_and(|row| rows.contains(&row)) {
-                (shard, rows) = (shard + 1, 0..1);
-                visit(shard, &shards[shard], 0..1);
+                (shard, rows) = (shard + 1, EMPTY_PREFIX);
+                visit(shard, &shards[shard], EMPTY_PREFIX);
             }
         }
     }

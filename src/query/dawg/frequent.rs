@@ -25,7 +25,7 @@ pub struct Continuation {
 }
 
 /// Rows of one shard that end an occurrence, and the most frequent of the symbols after them.
-struct Sample<'a> {
+struct Shortlist<'a> {
     shard: &'a Shard,
     rows: Rows,
     found: Vec<Continuation>,
@@ -39,16 +39,16 @@ impl Cursor<'_> {
         let mut sources = Vec::new();
         self.for_each_source(|_, shard, rows| sources.push((shard, rows)));
         if let [(shard, rows)] = &sources[..] {
-            return Sample::new(shard, rows, top).found;
+            return Shortlist::new(shard, rows, top).found;
         }
         let mut asked = top.max(1);
         loop {
             // The bounds add up, so each shard must look well below the last symbol wanted.
             asked = asked.saturating_mul(GROWTH);
-            let samples: Vec<_> =
-                sources.iter().map(|(shard, rows)| Sample::new(shard, rows, asked)).collect();
-            let bound: u64 = samples.iter().map(|sample| u64::from(sample.bound)).sum();
-            let mut totals = self.totals(samples);
+            let shortlists: Vec<_> =
+                sources.iter().map(|(shard, rows)| Shortlist::new(shard, rows, asked)).collect();
+            let bound: u64 = shortlists.iter().map(|it| u64::from(it.bound)).sum();
+            let mut totals = self.totals(shortlists);
             totals.sort_by_key(|it| Reverse(it.count));
             totals.truncate(top);
             let is_certain = totals.len() == top && totals.iter().all(|it| it.count > bound);
@@ -58,10 +58,11 @@ impl Cursor<'_> {
         }
     }
 
-    /// Each symbol of any sample, in symbol order, with its count in all of them.
-    fn totals(&self, samples: Vec<Sample<'_>>) -> Vec<Continuation> {
+    /// Each symbol of any shortlist, in symbol order, with its count in all of them.
+    fn totals(&self, shortlists: Vec<Shortlist<'_>>) -> Vec<Continuation> {
+        // A complete list has every count of its shard. The other shards count each symbol anew.
         let (mut totals, mut partial) = (Vec::new(), Vec::new());
-        for Sample { shard, rows, found, bound } in samples {
+        for Shortlist { shard, rows, found, bound } in shortlists {
             if bound == 0 {
                 totals.extend(found);
             } else {
@@ -83,16 +84,15 @@ impl Cursor<'_> {
             };
             let mut steps: Vec<Search> = totals.iter().map(step).collect();
             shard.fm.step_all(&mut steps);
-            totals
-                .iter_mut()
-                .zip(steps)
-                .for_each(|(total, step)| total.count += u64::from(count(&step)));
+            for (total, step) in totals.iter_mut().zip(steps) {
+                total.count += u64::from(count(&step));
+            }
         }
         totals
     }
 }
 
-impl<'a> Sample<'a> {
+impl<'a> Shortlist<'a> {
     /// The `top` most frequent, in the order of [`Cursor::most_frequent`].
     fn new(shard: &'a Shard, rows: &Rows, top: usize) -> Self {
         let mut edges = Vec::new();

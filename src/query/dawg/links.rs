@@ -20,6 +20,7 @@ impl Shard {
 
 impl Index {
     /// The one shard and its tree, for a query that cannot be put together from several.
+    /// `what` names that query in the error, in the plural.
     pub(super) fn sole_tree(&self, what: &str) -> Result<(&Shard, &SuffixLinks)> {
         self.shards().iter().try_for_each(|shard| shard.require_links().map(drop))?;
         let [shard] = self.shards() else {

@@ -5,6 +5,13 @@ use super::frequent::Continuation;
 use crate::query::matcher::Found;
 use crate::{Alphabet, Error, ErrorKind, Result, Searcher};
 
+/// A walk from the cut after `shard` through the tokens of its seam, up to token `end`.
+struct SeamWalk<'a> {
+    shard: usize,
+    end: usize,
+    state: Cursor<'a>,
+}
+
 impl<'a> Searcher<'a> {
     /// The symbols that follow `pattern` in a document: most frequent first, and ties in symbol
     /// order. Every symbol follows the empty pattern. This needs no tree.
@@ -22,6 +29,7 @@ impl<'a> Searcher<'a> {
         self.follow(pattern.as_ref(), top)
     }
 
+    /// [`Self::top_continuations`], compiled once for every type of pattern.
     fn follow(&self, pattern: &[u8], top: usize) -> Result<Vec<Continuation>> {
         self.index.named(|| {
             let state = self.state(pattern)?;
@@ -76,17 +84,17 @@ impl<'a> Searcher<'a> {
             places.push(Place { shard, rows })
         })?;
         // The matches across one cut end further and further beyond it, so one walk serves them all.
-        let mut last: Option<(usize, usize, Cursor<'a>)> = None;
+        let mut last: Option<SeamWalk<'a>> = None;
         self.search_seams(&[pattern], |seam, _, tokens| {
-            let reached = last.take().filter(|it| it.0 == seam.shard && it.1 <= tokens.end);
+            let reached = last.take().filter(|it| it.shard == seam.shard && it.end <= tokens.end);
             let (from, state) = match reached {
-                Some((_, end, state)) => (end, Some(state)),
+                Some(walk) => (walk.end, Some(walk.state)),
                 None => (seam.cut, start.at_cut(seam.shard)),
             };
             let step = |state: Cursor<'a>, token| state.after(seam.token(token));
             if let Some(state) = state.and_then(|state| (from..tokens.end).try_fold(state, step)) {
                 places.extend_from_slice(state.places());
-                last = Some((seam.shard, tokens.end, state));
+                last = Some(SeamWalk { shard: seam.shard, end: tokens.end, state });
             }
         });
         Ok(start.at(places))

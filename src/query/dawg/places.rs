@@ -18,7 +18,7 @@ impl Shard {
         })
     }
 
-    /// Where the token lies that ends at each of the positions `ends`.
+    /// For each of the positions `ends`, the span of the token just before it.
     pub(super) fn last_tokens(&self, ends: &[u32]) -> Vec<Span> {
         let last = |&end: &u32| clamped_sub(clamp(end, self.fm.len() as u32), 1);
         let positions: Vec<u32> = ends.iter().map(last).collect();
@@ -30,6 +30,7 @@ impl Shard {
         }
         let (mut symbols, mut token) = (symbols.into_iter(), Vec::new());
         let span = |(document, start)| {
+            // No symbols were read if every token is one unit wide.
             let width = symbols.next().map_or(1, |symbol| {
                 token.clear();
                 self.codec.token(symbol, &mut token);
@@ -40,7 +41,7 @@ impl Shard {
         self.places(positions).map(span).collect()
     }
 
-    /// The symbols of its piece that lie before `position`, which follows at least one.
+    /// How many symbols of its own piece lie before `position`. There must be at least one.
     pub(super) fn symbols_before(&self, position: u32) -> u32 {
         let document_of = |position: u32| self.places(vec![position]).next().map(|place| place.0);
         let last = clamped_sub(position, 1);

@@ -1,4 +1,7 @@
 //! The text that is in memory at one time.
+//!
+//! A *place* is the number of a byte in a block's text. A block *judges* a window if it decides
+//! whether that window is repeated. Neighbouring blocks overlap, but each window is judged once.
 
 use std::ops::Range;
 
@@ -19,6 +22,7 @@ pub(super) struct Block {
     skipped: u64,
     /// Where each piece starts.
     piece_starts: Vec<usize>,
+    /// The windows that start before this place were judged in the block before.
     fresh: usize,
 }
 
@@ -46,7 +50,7 @@ impl Block {
         self.text.len() + PIECE_WEIGHT * self.piece_starts.len()
     }
 
-    /// The windows that start before this place were judged in the block before.
+    /// The place from which this block judges windows.
     pub(super) fn fresh(&self) -> usize {
         self.fresh
     }
@@ -75,11 +79,19 @@ impl Block {
         self.piece(self.piece_starts.len() - 1)
     }
 
-    /// The text that leads into the next block, for windows of `len` symbols.
+    /// The places where the next block takes over, for windows of `len` symbols.
     ///
-    /// This block judges the windows that start before its end, since it holds them whole, and the
-    /// characters that they end in. The next block starts at its start, a window earlier. So any
-    /// window that starts before that block lies wholly before those that it judges.
+    /// The next block starts at `start`, and judges the windows from `end` on. This block judges
+    /// those before `end`, since it holds them whole, and the characters that they end in. There is
+    /// a window between `start` and `end`. So any window that the next block does not hold lies
+    /// wholly before all those that it judges.
+    ///
+    /// ```text
+    /// this block  ----------------------------------|
+    /// next block             |------------------------------
+    ///                      start        end
+    ///                        | a window  | a window |
+    /// ```
     pub(super) fn handover(&self, len: usize) -> Range<usize> {
         let piece = self.last_piece();
         let whole_tokens = &piece.text[..self.alphabet.last_cut(piece.text)];
@@ -91,7 +103,7 @@ impl Block {
         piece.start + start..piece.start + end
     }
 
-    /// Makes this the next block.
+    /// Drops the text before the [handover](Self::handover), so that this becomes the next block.
     pub(super) fn restart(&mut self, handover: Range<usize>) {
         let piece = self.last_piece();
         (self.first_document, self.skipped) = (piece.document, piece.offset(handover.start));

@@ -8,20 +8,25 @@ use crate::{Alphabet, Error, ErrorKind, Index, Result};
 const MIB: u64 = 1 << 20;
 /// The buffers in which each thread reads the index.
 const THREAD_OVERHEAD: u64 = MIB;
-/// The shares of the rest that may go to the mapped index, and to the earlier text.
-const MAPPED_SHARE: u64 = 3;
-const SPOOL_SHARE: u64 = 8;
+/// However many threads there are, those buffers are given at most this many quarters of the memory.
+const MOST_THREAD_QUARTERS: u64 = 3;
+/// The mapped index may take one in so many bytes of the rest, and so may the earlier text.
+const MAPPED_DIVISOR: u64 = 3;
+const SPOOL_DIVISOR: u64 = 8;
 
 /// A large text is cut into at least this many blocks. That costs little time, and keeps the memory
 /// below that of the index's build.
 const LEAST_BLOCKS: u64 = 4;
 /// What a block holds beyond its even share, for the text that it takes over from the one before.
 const SLACK: u64 = MIB / 2;
+/// A block has room for at least a piece and as much text.
+const SMALLEST_BLOCK: u64 = 2 * PIECE_WEIGHT as u64;
 /// Positions in a block have 32 bits, and a word takes up to twice its bytes there.
 const LARGEST_BLOCK: u64 = 1 << 30;
-/// What a block takes over from the one before is at most this share of it.
-const CARRIED_SHARE: usize = 3;
+/// At most one in so many bytes of a block is taken over from the one before.
+const CARRIED_DIVISOR: usize = 3;
 
+/// How large the parts of a deduplication may be.
 pub(super) struct Budget {
     /// The bytes of text in the index.
     pub(super) text_bytes: u64,
@@ -37,18 +42,19 @@ impl Budget {
         check_memory(options.memory, "`DedupOptions::memory`")?;
         let spare = options.memory.unwrap_or_else(default_memory) - OVERHEAD;
         let for_threads = THREAD_OVERHEAD * rayon::current_num_threads() as u64;
-        let usable = spare - for_threads.min(spare / 4 * 3);
+        let usable = spare - for_threads.min(spare / 4 * MOST_THREAD_QUARTERS);
         // The system can drop the mapped pages of the index, but they show as used until it does.
         let info = index.info();
-        let (mapped, spool) = (info.file_bytes.min(usable / MAPPED_SHARE), usable / SPOOL_SHARE);
-        let most =
-            ((usable - mapped - spool) / bytes_per_byte(index.alphabet())).min(LARGEST_BLOCK);
+        let mapped = info.file_bytes.min(usable / MAPPED_DIVISOR);
+        let spool = usable / SPOOL_DIVISOR;
+        let for_block = usable - mapped - spool;
+        let most = LARGEST_BLOCK.min(for_block / bytes_per_byte(index.alphabet()));
 
         let weight = info.text_bytes + info.documents * PIECE_WEIGHT as u64;
         let wanted = options.block_size.unwrap_or(weight / LEAST_BLOCKS + SLACK);
         Ok(Self {
             text_bytes: info.text_bytes,
-            block_bytes: wanted.clamp(2 * PIECE_WEIGHT as u64, most) as usize,
+            block_bytes: wanted.clamp(SMALLEST_BLOCK, most) as usize,
             most_block_bytes: most as usize,
             spool_bytes: spool as usize,
         })
@@ -56,7 +62,7 @@ impl Budget {
 
     /// Whether a block that takes over so many bytes still has room for enough new ones.
     pub(super) fn allows_carrying(&self, bytes: usize) -> bool {
-        bytes + PIECE_WEIGHT <= self.block_bytes / CARRIED_SHARE
+        bytes + PIECE_WEIGHT <= self.block_bytes / CARRIED_DIVISOR
     }
 
     /// Makes blocks larger, for windows that are too long for them.
@@ -71,11 +77,12 @@ impl Budget {
     }
 }
 
-/// The most memory that a block takes for each byte of its text.
+/// The most memory that a block takes for each byte of its text, that byte included.
 fn bytes_per_byte(alphabet: Alphabet) -> u64 {
     /// A window takes 12 bytes of the table, one of the filter, and three marks of a bit.
     const WINDOW: u64 = 14;
-    /// A character takes its offset and four bytes. A word takes its offset, its place and a space.
+    /// A character takes its place in the block and its padded copy, of four bytes each. A word of
+    /// one byte takes its place, its bound, its copy and the space after that.
     const CHARACTER: u64 = 8;
     const WORD: u64 = 10;
     match alphabet {

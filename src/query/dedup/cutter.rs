@@ -7,6 +7,7 @@ use super::json_lines::JsonLines;
 use super::options::{DedupEvent, DedupSummary};
 use crate::{Alphabet, Index, Result, Span};
 
+/// The caller's callback.
 pub(super) type Listener<'a> = &'a mut dyn FnMut(DedupEvent) -> Result<()>;
 
 /// Takes the pieces of all blocks in order. Its offsets count the bytes of the current document.
@@ -21,6 +22,7 @@ pub(super) struct Cutter<'a, 'b> {
     summary: DedupSummary,
 }
 
+/// A union of repeated windows, in offsets of its document.
 struct Stretch {
     /// Its whole characters. If it has none, this range is empty or reversed.
     characters: Range<u64>,
@@ -37,12 +39,13 @@ impl<'a, 'b> Cutter<'a, 'b> {
         Self { index, output, listener, open: None, done: 0, summary: DedupSummary::default() }
     }
 
+    /// Passes an event on, unless the index has proved damaged.
     pub(super) fn tell(&mut self, event: DedupEvent) -> Result<()> {
         self.index.vouch()?;
         (self.listener)(event)
     }
 
-    /// Removes the places `stretch` of `piece`.
+    /// Removes the places `stretch` of `piece`, but for any character that lies only partly in it.
     pub(super) fn cut(&mut self, piece: &Piece<'_>, stretch: Range<usize>) -> Result<()> {
         let mut characters = stretch.clone();
         if self.index.alphabet() == Alphabet::Bytes {
@@ -84,6 +87,7 @@ impl<'a, 'b> Cutter<'a, 'b> {
         self.output.as_mut().map_or(Ok(()), |output| output.end_document(piece.document))
     }
 
+    /// Puts the file in place, if there is one.
     pub(super) fn finish(mut self) -> Result<DedupSummary> {
         self.index.vouch()?;
         if let Some(output) = self.output {
@@ -92,16 +96,17 @@ impl<'a, 'b> Cutter<'a, 'b> {
         Ok(self.summary)
     }
 
+    /// Reports the open stretch, if it has a whole character, and passes over its text.
     fn close(&mut self, piece: &Piece<'_>) -> Result<()> {
-        let closed = self.open.take().map(|open| open.characters);
-        let Some(Range { start, end }) = closed.filter(|it| !it.is_empty()) else { return Ok(()) };
-        self.done = end;
+        let Some(Stretch { characters, .. }) = self.open.take() else { return Ok(()) };
+        if characters.is_empty() {
+            return Ok(());
+        }
+        self.done = characters.end;
+        let offsets = self.units(characters.start)..self.units(characters.end);
         self.summary.stretches += 1;
-        self.summary.removed += self.units(end - start);
-        self.tell(DedupEvent::Stretch(Span::new(
-            piece.document,
-            self.units(start)..self.units(end),
-        )))
+        self.summary.removed += offsets.end - offsets.start;
+        self.tell(DedupEvent::Stretch(Span::new(piece.document, offsets)))
     }
 
     /// Writes the text up to `end`.
@@ -114,6 +119,7 @@ impl<'a, 'b> Cutter<'a, 'b> {
         }
     }
 
+    /// The length or offset that the caller sees for so many bytes.
     fn units(&self, bytes: u64) -> u64 {
         bytes / self.index.alphabet().unit_bytes() as u64
     }

@@ -18,6 +18,7 @@ const BITS_PER_CORE: u32 = 4;
 /// A longer core would be slower to hash, and hardly rarer.
 const LONGEST_CORE: usize = 40;
 
+/// The cores of a block, in a byte a token. Looking one up is one cache miss.
 pub(super) struct Filter<'a> {
     words: &'a [AtomicU64],
     core_len: usize,
@@ -31,6 +32,7 @@ impl<'a> Filter<'a> {
 
     /// `words` are zero.
     pub(super) fn new(words: &'a [AtomicU64], window_len: usize) -> Self {
+        // A shorter core serves more windows, but more text has it by chance.
         Self { words, core_len: (window_len - window_len / 4).min(LONGEST_CORE) }
     }
 
@@ -77,6 +79,7 @@ impl<'a> Filter<'a> {
             cores.map(|core| (core, tokens.hash_of(core..core + self.core_len))),
             |hash| prefetch(self.words, place(hash)),
             |(core, hash)| {
+                // The high bits of the hash chose the word, and each of its low bytes chooses a bit.
                 let bit = |number: u32| 1 << ((hash >> (number * u8::BITS)) % u64::from(u64::BITS));
                 let bits = (0..BITS_PER_CORE).fold(0, |bits, number| bits | bit(number));
                 visit(core, &self.words[place(hash)], bits);

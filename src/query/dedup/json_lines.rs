@@ -18,6 +18,7 @@ const BUFFER_BYTES: usize = 1 << 17;
 const FRAME_BYTES: usize = 1 << 20;
 const SPOOL_BYTES: usize = 2 << 20;
 
+/// The file of kept text, with a line for each document.
 pub(super) struct JsonLines<'a> {
     index: &'a Index,
     path: PathBuf,
@@ -30,9 +31,10 @@ pub(super) struct JsonLines<'a> {
 /// A line whose text is being written.
 struct Line {
     is_utf8: bool,
-    /// The text so far, in case it proves not to be UTF-8.
+    /// The text so far, in case it proves not to be UTF-8: full frames, and then the rest.
     older: Spool,
     newer: Vec<u8>,
+    /// Whether an id has been written, so that the next needs a comma.
     has_ids: bool,
 }
 
@@ -48,6 +50,7 @@ impl<'a> JsonLines<'a> {
         self.write_text(document, text).map_err(|cause| Error::io("write", &self.path, cause))
     }
 
+    /// Ends the line of `document`, which may have had no text.
     pub(super) fn end_document(&mut self, document: u64) -> Result<()> {
         self.end_line(document).map_err(|cause| Error::io("write", &self.path, cause))
     }
@@ -67,6 +70,7 @@ impl<'a> JsonLines<'a> {
         Ok(notes)
     }
 
+    /// The bytes of a token id. None if the index holds text.
     fn id_bytes(&self) -> Option<usize> {
         Some(self.index.alphabet().unit_bytes()).filter(|&bytes| bytes > 1)
     }
@@ -95,10 +99,12 @@ impl<'a> JsonLines<'a> {
         let mut line = self.take_line(document)?;
         if let Some(width) = self.id_bytes() {
             for bytes in text.chunks(width) {
+                // An id is little-endian.
                 let id = bytes.iter().rfold(0, |id: u32, &byte| id << u8::BITS | u32::from(byte));
-                if std::mem::replace(&mut line.has_ids, true) {
+                if line.has_ids {
                     self.out.write_all(b",")?;
                 }
+                line.has_ids = true;
                 serde_json::to_writer(&mut self.out, &id)?;
             }
         } else {

@@ -21,8 +21,8 @@ impl Marks {
             while position < range.end {
                 let shift = position % WORD_BITS;
                 let count = (WORD_BITS - shift).min(range.end - position);
-                *marks.0[position / WORD_BITS].get_mut() |=
-                    u64::MAX >> (WORD_BITS - count) << shift;
+                let ones = u64::MAX >> (WORD_BITS - count);
+                *marks.0[position / WORD_BITS].get_mut() |= ones << shift;
                 position += count;
             }
         }
@@ -48,7 +48,7 @@ impl Marks {
         })
     }
 
-    /// The first position of `range` that is marked, or that is not. Otherwise its end.
+    /// The first position of `range` whose mark is `is_marked`, or else the end of the range.
     fn first(&self, is_marked: bool, range: Range<usize>) -> usize {
         let mut position = range.start;
         while position < range.end {

@@ -109,6 +109,7 @@ impl Run<'_, '_> {
     /// Takes the next text of `document`.
     fn push(&mut self, document: u64, mut text: &[u8]) -> Result<()> {
         loop {
+            // A full block is settled, even if `text` is empty. Then the rest goes into the next.
             let room = self.budget.block_bytes.saturating_sub(self.block.weight());
             let (fitting, rest) = text.split_at(room.min(text.len()));
             self.block.push(document, fitting);
@@ -129,13 +130,15 @@ impl Run<'_, '_> {
     fn settle(&mut self, handover: Option<Range<usize>>) -> Result<()> {
         let spelled = Spelled::new(&self.block, self.len, handover.is_none());
         let repeated = repeats::find(&spelled.tokens, &spelled.starts(), &mut self.earlier)?;
+        // This block judges the windows that start before this place.
         let settled = handover.as_ref().map_or(usize::MAX, |handover| handover.end);
         let mut pieces = self.block.pieces().enumerate().peekable();
         while let Some((number, piece)) = pieces.next() {
             for stretch in spelled.stretches(number, &repeated, self.block.fresh()..settled) {
                 self.cutter.cut(&piece, stretch)?;
             }
-            match handover.is_some() && pieces.peek().is_none() {
+            let may_go_on = handover.is_some() && pieces.peek().is_none();
+            match may_go_on {
                 true => self.cutter.pause(&piece, settled)?,
                 false => self.cutter.end_document(&piece)?,
             }

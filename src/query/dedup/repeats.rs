@@ -2,6 +2,8 @@
 //!
 //! Threads meet the windows in no fixed order. But whenever two equal ones meet in the table, the
 //! later is marked and the earlier stays, so each copy except the first is marked exactly once.
+//! If the two overlap, as in periodic text, the later is only *doubtful*: it is repeated if some
+//! other copy lies wholly before it. That is decided last, once every first copy is known.
 
 use std::ops::Range;
 
@@ -13,7 +15,8 @@ use super::tokens::Tokens;
 use crate::store::Scratch;
 use crate::{Result, parallel};
 
-/// The tokens that one thread takes at a time, unless a few windows are more.
+/// The tokens that one thread takes at a time. A job is also at least a few windows long, because
+/// its first hash reads a whole window.
 const JOB_TOKENS: usize = 1 << 18;
 const LEAST_JOB_WINDOWS: usize = 4;
 
@@ -59,6 +62,7 @@ pub(super) fn remember(
     parallel::stream(jobs(tokens, starts), pack, |_, packed| earlier.push(&packed?))
 }
 
+/// Divides `starts` into jobs that each cover about the same number of tokens.
 fn jobs(tokens: &Tokens<'_>, starts: &[Range<usize>]) -> Vec<Job> {
     let job_tokens = JOB_TOKENS.max(LEAST_JOB_WINDOWS * tokens.window_len());
     let (mut jobs, mut job, mut weight) = (Vec::new(), Job::new(), 0);
@@ -82,13 +86,14 @@ fn for_each_job(jobs: &[Job], work: &(dyn Fn(&Job) + Sync)) -> Result<()> {
     parallel::stream(jobs, |job| work(job), |_, ()| Ok(()))
 }
 
+/// The table and the marks of one block, which all threads share.
 struct Search<'a> {
     tokens: &'a Tokens<'a>,
     table: Table<'a>,
     /// Where a window starts.
     starts: Marks,
     repeated: Marks,
-    /// The windows that have met only a copy that overlaps them, as in periodic text.
+    /// The windows that have met only a copy that overlaps them.
     doubtful: Marks,
 }
 
@@ -108,6 +113,7 @@ impl Search<'_> {
         let (tokens, len) = (self.tokens, self.tokens.window_len());
         let mut last: Option<Pair> = None;
         self.visit(tokens, job.iter().cloned(), |(start, hash)| {
+            // A window inside a long copy is not the first of its kind, so the table can do without.
             if let Some(copy) = self.follow(last, tokens, start) {
                 self.repeated.insert(start);
                 last = Some(Pair { start, copy });
@@ -115,6 +121,7 @@ impl Search<'_> {
             }
             let is_equal = |other| tokens.window(other) == tokens.window(start);
             let Some(copy) = self.table.insert((start, hash), is_equal) else { return };
+            // Another thread may have been ahead, so the copy can be the later of the two.
             let marks = if copy.abs_diff(start) >= len { &self.repeated } else { &self.doubtful };
             marks.insert(copy.max(start));
             last = (copy + len <= start).then_some(Pair { start, copy });
@@ -129,8 +136,8 @@ impl Search<'_> {
                 self.follow(last, earlier, start) == Some(copy)
                     || self.tokens.window(copy) == earlier.window(start)
             };
-            let is_news = |copy| !self.repeated.contains(copy) && is_equal(copy);
-            if let Some(copy) = self.table.find(hash, is_news) {
+            let needs_mark = |copy| !self.repeated.contains(copy) && is_equal(copy);
+            if let Some(copy) = self.table.find(hash, needs_mark) {
                 self.repeated.insert(copy);
                 last = Some(Pair { start, copy });
             }
@@ -154,7 +161,8 @@ impl Search<'_> {
     /// The copy of the window of `text` at `start`, if it follows from the pair just before.
     #[inline]
     fn follow(&self, last: Option<Pair>, text: &Tokens<'_>, start: usize) -> Option<usize> {
-        let copy = last.filter(|last| last.start + 1 == start)?.copy + 1;
+        let before = last.filter(|last| last.start + 1 == start)?;
+        let copy = before.copy + 1;
         (self.starts.contains(copy) && text.ends_alike(start, self.tokens, copy)).then_some(copy)
     }
 

@@ -1,4 +1,6 @@
 //! A block as tokens, and the way back from its windows to its text.
+//!
+//! A *position* counts the block's tokens, where a place counts its bytes.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -48,7 +50,7 @@ impl<'a> Spelled<'a> {
         self.starts_before(usize::MAX)
     }
 
-    /// Those that lie before `place` of the block's text.
+    /// The starts of the windows that start before `place` of the block's text.
     pub(super) fn starts_before(&self, place: usize) -> Vec<Range<usize>> {
         let end = self.position_at(place);
         let starts = self.pieces.iter().map(|piece| self.tokens.starts_inside(piece.clone()));

@@ -53,11 +53,10 @@ impl Spool {
         self.packed_lens.is_empty()
     }
 
+    /// Appends a frame that [`pack`] made.
     pub(super) fn push(&mut self, packed: &[u8]) -> Result<()> {
-        self.file
-            .seek(SeekFrom::End(0))
-            .and_then(|_| self.file.write_all(packed))
-            .map_err(failure)?;
+        self.file.seek(SeekFrom::End(0)).map_err(failure)?;
+        self.file.write_all(packed).map_err(failure)?;
         self.packed_lens.push(packed.len());
         Ok(())
     }
@@ -69,14 +68,12 @@ impl Spool {
 
     /// Calls `visit` with each frame, on all threads.
     pub(super) fn visit_in_parallel(&mut self, visit: &(dyn Fn(&[u8]) + Sync)) -> Result<()> {
+        // The frames end at the first that cannot be read, and its error is returned afterwards.
         let mut reading = Ok(());
-        let frames =
-            self.packed_frames()?.map_while(|it| it.map_err(|error| reading = Err(error)).ok());
-        parallel::stream(
-            frames,
-            |packed| unpack(packed).map(|it| visit(&it)),
-            |_, outcome| outcome,
-        )?;
+        let until_error = |read: Result<Vec<u8>>| read.map_err(|error| reading = Err(error)).ok();
+        let frames = self.packed_frames()?.map_while(until_error);
+        let work = |packed: &Vec<u8>| unpack(packed).map(|frame| visit(&frame));
+        parallel::stream(frames, work, |_, outcome| outcome)?;
         reading
     }
 

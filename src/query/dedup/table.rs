@@ -1,13 +1,18 @@
 //! The hash table of the distinct windows of a block, which threads fill together.
 //!
-//! It uses linear probing. A slot is a word: 32 bits of the window's hash, which are its *tag*, and
-//! then one more than the first start of that window so far. An empty slot is zero.
+//! It uses linear probing. The high bits of a window's hash choose its slot, and the low 32 are its
+//! *tag*. An *entry* is a word: the tag in the high half, and in the low half one more than the first
+//! start of that window so far. So no entry is zero, which stands for an empty slot.
+//!
+//! The table takes 12 bytes a window. A search is one cache miss, which is prefetched, and one more
+//! in the text where the tags agree.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::bits::cpu::prefetch;
 
-const START_BITS: u32 = 32;
+const START_BITS: u32 = u32::BITS;
+const EMPTY: u64 = 0;
 /// How many hashes are prefetched before the first of them is used.
 const LOOKAHEAD: usize = 32;
 
@@ -39,12 +44,16 @@ impl<'a> Table<'a> {
         (start, hash): (usize, u64),
         is_equal: impl Fn(usize) -> bool,
     ) -> Option<usize> {
-        let entry = hash << START_BITS | (start as u64 + 1);
+        let entry = entry_of(start, hash);
         let mut place = place_of(hash, self.slots.len());
         loop {
             let slot = &self.slots[place];
             let held = match slot.load(Relaxed) {
-                0 => slot.compare_exchange(0, entry, Relaxed, Relaxed).err()?,
+                EMPTY => match slot.compare_exchange(EMPTY, entry, Relaxed, Relaxed) {
+                    Ok(_) => return None,
+                    // Another thread has just filled the slot.
+                    Err(held) => held,
+                },
                 held => held,
             };
             if has_tag(held, hash) && is_equal(start_of(held)) {
@@ -56,13 +65,13 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// The first start of the window with this hash that `accepts`.
+    /// The start, in the table, of a window that has this hash and that `accepts` agrees to.
     #[inline]
     pub(super) fn find(&self, hash: u64, accepts: impl Fn(usize) -> bool) -> Option<usize> {
         let mut place = place_of(hash, self.slots.len());
         loop {
             let held = self.slots[place].load(Relaxed);
-            if held == 0 {
+            if held == EMPTY {
                 return None;
             }
             if has_tag(held, hash) && accepts(start_of(held)) {
@@ -76,6 +85,11 @@ impl<'a> Table<'a> {
     fn after(&self, place: usize) -> usize {
         if place + 1 == self.slots.len() { 0 } else { place + 1 }
     }
+}
+
+#[inline(always)]
+fn entry_of(start: usize, hash: u64) -> u64 {
+    (hash << START_BITS) | (start as u64 + 1)
 }
 
 #[inline]
@@ -101,6 +115,7 @@ pub(super) fn visit_prefetched(
     prefetch: impl Fn(u64),
     mut visit: impl FnMut((usize, u64)),
 ) {
+    // The last few hashes wait in a ring.
     let (mut waiting, mut count) = ([(0, 0); LOOKAHEAD], 0);
     for next in hashes {
         prefetch(next.1);

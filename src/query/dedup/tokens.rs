@@ -1,4 +1,7 @@
 //! Text in a form in which equal windows are equal bytes, and the hashes of its windows.
+//!
+//! The hash is a rolling one, as in Karp and Rabin's search: the tokens of a window are the digits of
+//! a number, modulo 2^64. A step appends one digit and takes off the first.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -15,6 +18,7 @@ const WORD_END: u8 = b' ';
 /// Odd numbers with well-mixed bits: the base of the rolling hash, and a multiplier to finish it.
 const BASE: u64 = 0x9e37_79b9_7f4a_7c15;
 const MIXER: u64 = 0xd6e8_feb8_6659_fd93;
+const HALF_BITS: u32 = u64::BITS / 2;
 
 /// A string of tokens, which *positions* count, and the length of its windows.
 pub(super) struct Tokens<'a> {
@@ -59,6 +63,7 @@ impl<'a> Tokens<'a> {
     }
 
     pub(super) fn len(&self) -> usize {
+        // Only words have bounds.
         self.bounds.len().checked_sub(1).unwrap_or(self.bytes.len() / self.width)
     }
 
@@ -80,8 +85,8 @@ impl<'a> Tokens<'a> {
     #[inline]
     pub(super) fn bytes(&self, positions: Range<usize>) -> &[u8] {
         if self.alphabet == Alphabet::Words {
-            return &self.bytes
-                [self.bounds[positions.start] as usize..self.bounds[positions.end] as usize];
+            let (start, end) = (self.bounds[positions.start], self.bounds[positions.end]);
+            return &self.bytes[start as usize..end as usize];
         }
         &self.bytes[positions.start * self.width..positions.end * self.width]
     }
@@ -96,6 +101,7 @@ impl<'a> Tokens<'a> {
         let token = self.bytes(position..position + 1);
         match self.alphabet {
             Alphabet::Words => token.len() - 1,
+            // Only the first byte of a character can be zero.
             _ => 1 + token[1..].iter().take_while(|&&byte| byte != 0).count(),
         }
     }
@@ -117,12 +123,12 @@ impl<'a> Tokens<'a> {
     pub(super) fn hashes(&self, starts: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
         let append = |sum: u64, position| sum.wrapping_mul(BASE).wrapping_add(self.value(position));
         let all_but_last = if starts.is_empty() { 0 } else { self.window_len - 1 };
+        // `sum` is the number that the next window makes without its last token.
         let mut sum = (starts.start..starts.start + all_but_last).fold(0, append);
         starts.map(move |start| {
             let whole = append(sum, start + self.window_len - 1);
             sum = whole.wrapping_sub(self.value(start).wrapping_mul(self.first_weight));
-            let mixed = (whole ^ whole >> 32).wrapping_mul(MIXER);
-            (start, mixed ^ mixed >> 32)
+            (start, mix(whole))
         })
     }
 
@@ -143,4 +149,12 @@ impl<'a> Tokens<'a> {
     pub(super) fn hash_of(&self, positions: Range<usize>) -> u64 {
         xxh3_64(self.bytes(positions))
     }
+}
+
+/// Spreads every bit of a rolling hash over all the bits. Without this, its low bits would depend
+/// only on the low bits of the tokens.
+#[inline(always)]
+fn mix(hash: u64) -> u64 {
+    let mixed = (hash ^ (hash >> HALF_BITS)).wrapping_mul(MIXER);
+    mixed ^ (mixed >> HALF_BITS)
 }

@@ -8,6 +8,9 @@
 //!
 //! So absent text costs less than one step a position, and copied text about one. Only the start of
 //! a copy takes a binary search.
+//!
+//! A *task* is a range of starts that is searched in this way. All the tasks of a text take turns,
+//! with one probe each.
 
 use std::ops::Range;
 
@@ -34,9 +37,10 @@ struct Task {
     situation: Situation,
 }
 
+/// What is known of the window that starts just after those of a task.
 #[derive(Clone, Copy)]
 enum Situation {
-    /// The window after the task is not known to occur.
+    /// It is not known to occur.
     Unknown,
     /// It occurs, and the copy may well go on to the left.
     InCopy,
@@ -65,12 +69,12 @@ impl<'a> Cover<'a> {
                     later.push(Task { starts, situation });
                 }
             };
-            for ((Task { starts, situation }, probe), absent) in
-                tasks.into_iter().zip(probes).zip(absent)
-            {
-                if let Some(len) = absent {
-                    let end = self.first_ruled_out(probe..probe + len, starts.start);
+            let outcomes = probes.into_iter().zip(absent);
+            for (Task { starts, situation }, (probe, absent)) in tasks.into_iter().zip(outcomes) {
+                if let Some(absent_len) = absent {
+                    let end = self.first_ruled_out(probe..probe + absent_len, starts.start);
                     leave(starts.start..end, Situation::Unknown);
+                    // Starts are left on the right only if the probe leapt over them from a copy.
                     leave(probe + 1..starts.end, Situation::AtStartOfCopy);
                     continue;
                 }
@@ -96,6 +100,7 @@ impl<'a> Cover<'a> {
                 tasks.push(Task { starts: start..end, situation: Situation::Unknown });
             }
         };
+        // One more than the start of the last window that lies inside `positions`.
         let end_of_starts = |positions: &Range<u32>| (positions.end + 1).saturating_sub(self.len);
         let mut stretches = self.stretches.iter().peekable();
         for passage in &self.text.passages {
@@ -109,6 +114,7 @@ impl<'a> Cover<'a> {
         tasks
     }
 
+    /// The start of the window that a task looks up next.
     fn next_probe(&self, Task { starts, situation }: &Task) -> u32 {
         // Windows that only touch would leave out the white space between two words.
         let stride = (self.len - 1).max(1);
@@ -122,17 +128,19 @@ impl<'a> Cover<'a> {
     /// No window occurs that starts between the result and the start of `absent`, which are the
     /// positions of a string that does not occur. Starts before `least` are of no interest.
     fn first_ruled_out(&self, absent: Range<u32>, least: u32) -> u32 {
-        // So many windows hold the string. In periodic text the next probe would meet the same
-        // string again after as many steps, so its copies at that distance are passed over too.
-        let period = self.len - absent.len() as u32 + 1;
+        // `holders` windows hold the string. In periodic text the next probe would meet the same
+        // string again, that far to the left. So its copies at that distance are passed over too.
+        let holders = self.len - absent.len() as u32 + 1;
         let token = |position: u32| self.text.tokens[position as usize];
-        let repeats = |&position: &u32| token(position) == token(position - period);
-        let periodic = (least.saturating_add(period)..absent.end).rev().take_while(repeats).count();
-        let copies = match periodic.checked_sub(absent.len()) {
-            Some(more) => 1 + more as u32 / period,
+        let repeats = |&position: &u32| token(position) == token(position - holders);
+        let leftwards = (least.saturating_add(holders)..absent.end).rev();
+        let periodic_len = leftwards.take_while(repeats).count();
+        let copies = match periodic_len.checked_sub(absent.len()) {
+            Some(more) => 1 + more as u32 / holders,
             None => 0,
         };
-        (absent.end - copies * period).saturating_sub(self.len)
+        let end_of_leftmost = absent.end - copies * holders;
+        end_of_leftmost.saturating_sub(self.len)
     }
 
     fn merge_stretches(&mut self) {

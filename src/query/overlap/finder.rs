@@ -26,8 +26,9 @@ pub(super) struct Finder<'a> {
     pub(super) options: &'a OverlapOptions,
     /// The symbols in a window.
     pub(super) len: usize,
+    /// Set by [`Self::prepare`]. It then holds nothing if no window can cross a cut.
     seams: OnceLock<Option<Seams>>,
-    /// One for each shard, and one for the seams.
+    /// What finds the sources: one for each shard, and one for the seams.
     first_in_shards: Vec<FirstPlaces>,
     first_in_seams: FirstPlaces,
 }
@@ -71,6 +72,7 @@ impl<'a> Finder<'a> {
         if self.folds_bytes() { Alphabet::Chars } else { self.index.alphabet() }
     }
 
+    /// Whether the symbols are bytes, but must be taken as characters to ignore their case.
     fn folds_bytes(&self) -> bool {
         self.options.ignore_case && self.index.alphabet() == Alphabet::Bytes
     }
@@ -99,6 +101,8 @@ impl<'a> Finder<'a> {
             cover.search(&*self.prober(fm, codec, &text))?;
         }
 
+        // The cover keeps stretches apart that only touch. They are joined if their bytes touch
+        // too, which those of words need not.
         let (mut stretches, mut first_windows) = (Vec::<Stretch>::new(), Vec::new());
         for positions in cover.stretches() {
             let passage = text.passages.partition_point(|it| it.end <= positions.start);
@@ -115,7 +119,9 @@ impl<'a> Finder<'a> {
         }
         if self.options.spans && self.options.sources > 0 {
             let sources = self.sources(&text, &first_windows)?;
-            stretches.iter_mut().zip(sources).for_each(|(it, sources)| it.sources = sources);
+            for (stretch, sources) in stretches.iter_mut().zip(sources) {
+                stretch.sources = sources;
+            }
         }
         Ok(stretches)
     }
@@ -125,6 +131,7 @@ impl<'a> Finder<'a> {
         let (wanted, len) = (self.options.sources, self.len as u32);
         let mut sources = vec![Vec::new(); starts.len()];
         for (shard, first) in self.index.shards().iter().zip(&self.first_in_shards) {
+            // Shards are in index order, so a window that has enough places needs no later ones.
             let lacking: Vec<_> =
                 (0..starts.len()).filter(|&it| sources[it].len() < wanted).collect();
             if lacking.is_empty() {

@@ -31,7 +31,8 @@ pub(super) struct Folded<'a> {
 #[derive(Clone)]
 struct Branch {
     probe: usize,
-    /// The window's tokens and the text's symbols that it has read when its spelling ends.
+    /// How many tokens of the window, and symbols of the index, it will have read when its
+    /// current spelling ends. The two differ if cases have different lengths.
     tokens: u32,
     symbols: u32,
     /// What is left of that spelling, in [`Folded::symbols`].
@@ -65,8 +66,11 @@ impl<'a> Folded<'a> {
         let position = window.start + done.tokens;
         let number = self.text.tokens[position as usize] as usize;
         let Token { part, parts, .. } = self.text.vocabulary[number];
+        // The window may start or end inside the character, and so take only some of its parts.
         let taken = (parts - part).min(window.end - position);
         for spelling in &self.spellings[number] {
+            // Those parts of this spelling. It may be shorter or longer than the window's own, so
+            // they are at least its last symbol, and a character that is ended takes all the rest.
             let start = (spelling.start + part).min(spelling.end - 1);
             let end = match part + taken == parts {
                 true => spelling.end,
@@ -94,6 +98,7 @@ impl Prober for Folded<'_> {
         let (mut front, mut next) = (Front::default(), Front::default());
         for first in (0..starts.len()).step_by(BATCH) {
             for probe in (first..starts.len()).take(BATCH) {
+                // Until a branch gets through, the longest prefix that was tried counts as absent.
                 let root = Branch { probe, tokens: 0, symbols: 0, rest: 0..0 };
                 let reached = self.fork(&root, self.fm.start(), window(probe), &mut front);
                 findings.absent[probe] = Some(reached);
@@ -126,7 +131,8 @@ impl Prober for Folded<'_> {
     }
 }
 
-/// The symbols of each way to write a character or a word, of which the shard has any at all.
+/// The symbols of each way to write a character or a word. A spelling is left out only if the shard
+/// lacks all its symbols, because a window may need just a part of it.
 fn spell(codec: &Codec, whole: &[u8]) -> Vec<Vec<u32>> {
     if codec.alphabet() == Alphabet::Words {
         return words_like(codec, whole).into_iter().map(|(symbol, _)| vec![symbol]).collect();

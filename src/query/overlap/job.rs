@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-/// So many bytes that a job only holds, such as names, fill it as much as one that it searches.
+/// A job also holds bytes that it does not search, such as names. So many of those count as one
+/// byte of text towards its weight.
 const HELD_PER_SEARCHED: usize = 8;
 
 /// Passages, end to end.

@@ -5,6 +5,7 @@ use super::job::{Ending, Job};
 use super::report::{Overlap, OverlapEvent, OverlapSource, OverlapSpan};
 use crate::{Index, Result, cancel};
 
+/// The caller's callback.
 pub(super) type Listener<'a> = &'a mut dyn FnMut(OverlapEvent<'_>) -> Result<()>;
 
 /// Takes searched jobs in order.
@@ -22,6 +23,7 @@ impl<'a, 'b> Reporter<'a, 'b> {
         Self { index, lists_spans, listener, overlap: Overlap::default(), covered_to: None }
     }
 
+    /// Passes an event on, unless the search was cancelled or the index has proved damaged.
     pub(super) fn tell(&mut self, event: OverlapEvent<'_>) -> Result<()> {
         cancel::check()?;
         self.index.vouch()?;
@@ -63,11 +65,9 @@ impl<'a, 'b> Reporter<'a, 'b> {
             }
             None => {
                 self.overlap.covered += end - start;
-                self.overlap.spans.extend(self.lists_spans.then_some(OverlapSpan {
-                    start,
-                    end,
-                    sources,
-                }));
+                if self.lists_spans {
+                    self.overlap.spans.push(OverlapSpan { start, end, sources });
+                }
             }
         }
         self.covered_to = Some(end);

@@ -23,20 +23,24 @@ pub(super) struct Seams {
 impl Seams {
     /// The index of the `reach` symbols on each side of each cut. None if there is no such text.
     pub(super) fn new(index: &Index, reach: usize) -> Result<Option<Self>> {
+        if reach == 0 {
+            return Ok(None);
+        }
         let (alphabet, unit) = (index.alphabet(), index.alphabet().unit_bytes());
         let (mut joined, mut separators, mut places) = (Vec::new(), Vec::new(), Vec::new());
-        for cut in index.cuts().filter(|_| reach > 0) {
+        for cut in index.cuts() {
             let Some(span) = around_cut(index, cut, reach) else { continue };
             let Span { document, start, .. } = span;
             if !joined.is_empty() {
                 separators.push((joined.len() / unit) as u32);
                 joined.resize(joined.len() + unit, 0);
+                // The separator takes a position too, though no window starts there.
                 places.push(OverlapSource { document, offset: start });
             }
             let text = index.extract(span)?;
             alphabet.for_each_token(&text, |token| {
-                places
-                    .push(OverlapSource { document, offset: start + (token.start / unit) as u64 });
+                let offset = start + (token.start / unit) as u64;
+                places.push(OverlapSource { document, offset });
             });
             joined.extend(text);
             if joined.len() > MAX_LEN {
@@ -78,6 +82,7 @@ fn around_cut(index: &Index, cut: usize, reach: usize) -> Option<Span> {
         return None;
     }
     let pieces = &index.shards()[cut].documents;
+    // With no token before them in the shard, the text starts with the shard's last piece.
     let start = match seam.cut > reach {
         true => seam.span(0..1).end,
         false => pieces.offset_in_document(pieces.len().saturating_sub(1)),

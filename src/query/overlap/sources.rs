@@ -67,7 +67,7 @@ impl FirstPlaces {
         Ok(ends)
     }
 
-    /// The least of `positions`, in no order.
+    /// As many of the least of `positions` as are wanted, in no order.
     fn first_of(&self, mut positions: Vec<u32>) -> Vec<u32> {
         if positions.len() > self.wanted {
             positions.select_nth_unstable(self.wanted);

@@ -14,9 +14,11 @@ use crate::{Error, ErrorKind, MAX_PATTERN_BYTES, RecordSink, Result, cancel};
 
 /// The text of a job: enough that its probes form full batches.
 const JOB_BYTES: usize = 1 << 18;
-/// What a job takes over from the one before is searched twice, so it is at most this share.
-const CARRIED_SHARE: usize = 3;
+/// What a job takes over from the one before is searched twice. So for each such byte, the job may
+/// grow by this many, which bounds the share of the work that is repeated.
+const ROOM_PER_CARRIED_BYTE: usize = 3;
 
+/// A job, and its covered stretches.
 type Searched = (Job, Result<Vec<Stretch>>);
 
 /// Searches the records that `feed` passes on, and tells `listener` the results.
@@ -57,9 +59,12 @@ pub(super) fn run(
     })
 }
 
+/// Takes records from the reader, gathers them into jobs, and has the results reported in order.
 struct Stream<'a, 'b> {
     finder: &'a Finder<'a>,
+    /// Starts a job on some thread.
     spawn: &'a dyn Fn(Job) -> Receiver<Searched>,
+    /// The jobs that have been started and not yet reported, oldest first.
     running: VecDeque<Receiver<Searched>>,
     /// The job that is being filled, and the weight at which it is started.
     job: Job,
@@ -70,11 +75,13 @@ struct Stream<'a, 'b> {
     reporter: Reporter<'a, 'b>,
     /// Whether a job or the listener has failed. After that nothing may be reported.
     has_failed: bool,
-    /// The listener's answer to an event that the reader could not be failed from.
+    /// An error of the listener that came where the reader takes none. It is returned at the next
+    /// chance.
     postponed: Result<()>,
 }
 
 impl Stream<'_, '_> {
+    /// Drops the record that was begun and not ended, if there is one.
     fn abandon_record(&mut self) {
         if self.name.take().is_some() {
             self.job.text.truncate(self.job.open_start());
@@ -85,6 +92,8 @@ impl Stream<'_, '_> {
     /// Takes the job that is being filled. The next one starts with the end of the current record.
     fn take_job(&mut self) -> Result<Job> {
         let (splitter, start) = (self.finder.splitter(), self.job.open_start());
+        // The current record's text is open. This job searches its whole tokens, up to `end`. The
+        // next starts at `passed`, so that it has every window that does not end in this one.
         let open = &self.job.text[start..];
         let end = splitter.last_cut(open);
         let passed = cut_before(splitter, &open[..end], self.finder.len - 1);
@@ -97,12 +106,15 @@ impl Stream<'_, '_> {
         }
         let next = Job::starting_with(&open[passed..]);
         let mut job = std::mem::replace(&mut self.job, next);
-        job.text.truncate(if passed > 0 { start + end } else { start });
         if passed > 0 {
+            job.text.truncate(start + end);
             job.close_passage(self.skipped, Ending::More);
+        } else {
+            // The next job has taken all of the open text.
+            job.text.truncate(start);
         }
         self.skipped += passed as u64;
-        self.full = JOB_BYTES + CARRIED_SHARE * self.job.text.len();
+        self.full = JOB_BYTES + ROOM_PER_CARRIED_BYTE * self.job.text.len();
         self.finder.prepare(&job)?;
         Ok(job)
     }
@@ -125,6 +137,7 @@ impl Stream<'_, '_> {
                 return stream.report_until(0);
             }
             let job = stream.take_job()?;
+            // A lone job is searched here, so a small input starts no thread.
             if stream.running.is_empty() {
                 return stream.reporter.report(&job, stream.finder.find(&job)?);
             }
@@ -136,9 +149,9 @@ impl Stream<'_, '_> {
     /// Reports the oldest jobs, until no more than `left` are running.
     fn report_until(&mut self, left: usize) -> Result<()> {
         while self.running.len() > left {
+            let searched = self.running.pop_front().and_then(wait_for);
             // A job gives nothing only if it panics, and then the scope passes the panic on.
-            let (job, found) =
-                self.running.pop_front().and_then(wait_for).ok_or_else(Error::stop)?;
+            let (job, found) = searched.ok_or_else(Error::stop)?;
             self.reporter.report(&job, found?)?;
         }
         Ok(())

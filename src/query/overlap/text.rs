@@ -23,7 +23,9 @@ pub(super) struct Text<'a> {
 /// character, because only a whole character has cases. Any other token is its own single part.
 #[derive(Clone, Copy)]
 pub(super) struct Token<'a> {
+    /// The bytes of the token, or of the character that it is a part of.
     pub(super) whole: &'a [u8],
+    /// Which part it is, from 0, and how many there are.
     pub(super) part: u32,
     pub(super) parts: u32,
 }

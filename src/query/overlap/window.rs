@@ -2,7 +2,7 @@
 
 use crate::{Alphabet, Error, ErrorKind, Result};
 
-/// About a sentence, in the small symbols and in the large.
+/// The default window is about a sentence: so many bytes or characters, or so many words or ids.
 const DEFAULT_LETTERS: usize = 50;
 const DEFAULT_WORDS: usize = 13;
 
@@ -26,12 +26,13 @@ pub(in crate::query) fn window_len(
     }
 }
 
-/// A boundary between tokens near the end of `text` that at least `tokens` of them follow. It may
-/// be 0, and then fewer may follow. `text` itself starts and ends at boundaries.
+/// A place near the end of `text` that lies between two tokens, and has at least `tokens` of them
+/// after it. If the text is too short for that, it is 0. `text` itself is whole tokens.
 pub(in crate::query) fn cut_before(alphabet: Alphabet, text: &[u8], tokens: usize) -> usize {
     if tokens == 0 {
         return text.len();
     }
+    // Tokens may be wider than a unit, so the distance from the end doubles until it is enough.
     let mut distance = tokens * alphabet.unit_bytes();
     while distance < text.len() {
         let cut = alphabet.last_cut(&text[..text.len() - distance]);

@@ -26,12 +26,14 @@ struct Open {
     beyond: usize,
 }
 
+/// One cut, and the matches that are on their way across it.
 pub(super) struct Cut<'a> {
     /// The row of the shard's whole text, and the rows that end in the same symbol.
     end_row: u32,
     last_symbol_rows: Rows,
     /// The shards that hold the rest of the document.
     later: &'a [Shard],
+    /// The first [`FIRST_REACH`] tokens beyond the cut, which every block is compared with.
     first_tokens: Tokens,
     open: Vec<Open>,
     /// The tokens that were read to follow the open matches through the last block.
@@ -39,6 +41,7 @@ pub(super) struct Cut<'a> {
 }
 
 impl<'a> Cut<'a> {
+    /// The cut at the end of shard `number`.
     pub(super) fn after(index: &'a Index, number: usize) -> Self {
         let (shard, later) = (&index.shards()[number], &index.shards()[number + 1..]);
         let holds =
@@ -61,6 +64,18 @@ impl<'a> Cut<'a> {
     /// Takes the open matches through `block`. Returns, for each of its places, how many tokens
     /// from there on agree with those beyond the cut.
     pub(super) fn enter(&mut self, block: &Block, ends: &mut Ends) -> Vec<usize> {
+        self.follow_open(block, ends);
+        let (tokens, mut reach) = (&block.tokens, FIRST_REACH);
+        let mut lengths = tokens.common_prefixes(&self.first_tokens, reach);
+        while reach < tokens.len() && lengths.contains(&reach) {
+            reach *= GROWTH;
+            lengths = tokens.common_prefixes(&self.read(0..reach.min(tokens.len())), reach);
+        }
+        lengths
+    }
+
+    /// Lengthens each open match by as many of the first tokens of `block` as agree with it.
+    fn follow_open(&mut self, block: &Block, ends: &mut Ends) {
         let (tokens, mut open) = (&block.tokens, std::mem::take(&mut self.open));
         open.sort_by_key(|it| it.beyond);
         self.work = 0;
@@ -82,14 +97,6 @@ impl<'a> Cut<'a> {
                 self.extend(it, 0..len, block, ends);
             }
         }
-
-        let mut reach = FIRST_REACH;
-        let mut lengths = tokens.common_prefixes(&self.first_tokens, reach);
-        while reach < tokens.len() && lengths.contains(&reach) {
-            reach *= GROWTH;
-            lengths = tokens.common_prefixes(&self.read(0..reach.min(tokens.len())), reach);
-        }
-        lengths
     }
 
     /// Lays the cut against the start of `agreeing`, which are tokens of `block` that agree with
@@ -102,13 +109,16 @@ impl<'a> Cut<'a> {
         block: &Block,
         ends: &mut Ends,
     ) -> Result<()> {
+        // Most places are ruled out without the tree: by the symbol before them, or because even
+        // the whole of `before` would make a match that is too short and cannot grow.
         let is_short = u64::from(before.len) + (agreeing.len() as u64) < ends.min_len;
         if before.len == 0
             || !self.last_symbol_rows.contains(&before.rows.start)
-            || is_short && agreeing.end < block.tokens.len()
+            || (is_short && agreeing.end < block.tokens.len())
         {
             return Ok(());
         }
+        // So many tokens before the place agree with the end of the shard.
         let behind = match before.rows.contains(&self.end_row) {
             true => before.len,
             false => links.shared_with_end(before.rows.start, self.end_row)?.min(before.len),
@@ -118,6 +128,7 @@ impl<'a> Cut<'a> {
         Ok(())
     }
 
+    /// Lengthens a match by the tokens `agreeing` of `block`. It stays open if it reaches the end.
     fn extend(&mut self, it: Open, agreeing: Range<usize>, block: &Block, ends: &mut Ends) {
         ends.add(it.start, agreeing.end, 1);
         if agreeing.end == block.tokens.len() {

@@ -2,6 +2,7 @@
 
 use super::tokens::Tokens;
 
+/// The tokens of the stream that are being matched.
 #[derive(Default)]
 pub(super) struct Block {
     /// The number of its first token in the stream.
@@ -9,10 +10,12 @@ pub(super) struct Block {
     pub(super) tokens: Tokens,
 }
 
-/// For each number of a block's tokens, the longest of the matches that end after so many. Those
-/// that end with the block are still open.
+/// The longest match at each end in a block. One that ends with the block is *open*, because the
+/// next block may lengthen it.
 pub(super) struct Ends {
+    /// The fewest tokens in a match that is reported.
     pub(super) min_len: u64,
+    /// Entry n is the longest of the matches that end after n of the block's tokens.
     pub(super) longest: Vec<Candidate>,
 }
 
@@ -32,6 +35,7 @@ impl Ends {
         self.longest.resize(tokens + 1, Candidate { start: u64::MAX, count: 0 });
     }
 
+    /// Notes `count` occurrences of the match from token `start` of the stream to `end` in the block.
     #[inline]
     pub(super) fn add(&mut self, start: u64, end: usize, count: u64) {
         let longest = &mut self.longest[end];

@@ -1,7 +1,8 @@
 //! The parts of a stream that occur in the index.
 //!
 //! The stream is taken a block at a time. Each shard, and each cut between two, gives the matches
-//! that it cannot extend. Of those, the ones that lie inside no other are the answer.
+//! that it cannot extend (`source`, `across`). Of those, the ones that lie inside no other are the
+//! answer (`block`).
 
 mod across;
 mod block;
@@ -20,7 +21,8 @@ use tokens::Offsets;
 
 /// The bytes of the stream that are matched at a time. Their work takes about 50 times as many.
 const BLOCK_BYTES: usize = 1 << 19;
-/// A block has at least one byte for so many tokens that were read to follow matches across a cut.
+/// Following matches across a cut reads tokens of the index. For every so many that one block read,
+/// the next waits for a byte of the stream.
 const CUT_WORK_PER_BYTE: usize = 4;
 
 /// A span of a stream that occurs in the index, and lies inside no longer span that does.
@@ -80,9 +82,11 @@ pub struct MatchStream<'a> {
     gaps: Vec<usize>,
     block: Block,
     ends: Ends,
+    /// None if every token is one unit wide, so that its number is its offset.
     offsets: Option<Offsets>,
-    /// `total` counts what has been matched.
+    /// Its `total` counts only what has been matched, and not what is pending.
     coverage: Coverage,
+    /// Where the last match ended.
     covered_to: u64,
 }
 
@@ -135,11 +139,8 @@ impl MatchStream<'_> {
         }
         let alphabet = self.index.alphabet();
         let last_record = self.gaps.last().map_or(0, |gap| gap + alphabet.unit_bytes());
-        self.take_block(
-            last_record + alphabet.last_cut(&self.pending[last_record..]),
-            false,
-            sink,
-        )?;
+        let whole_tokens = last_record + alphabet.last_cut(&self.pending[last_record..]);
+        self.take_block(whole_tokens, false, sink)?;
         if self.pending.len() > MAX_PATTERN_BYTES {
             let message = format!("a word is over {} MiB, the limit", MAX_PATTERN_BYTES >> 20);
             return Err(Error::new(ErrorKind::Limit, message + "; shorten it"));
@@ -168,6 +169,7 @@ impl MatchStream<'_> {
         ends.reset(block.tokens.len());
         self.index.named(|| self.sources.iter_mut().try_for_each(|it| it.walk(block, ends)))?;
 
+        // The match that reaches the end of the block is reported by a later one.
         let first_open = if is_last { None } else { ends.longest.pop().map(|open| open.start) };
         ends.keep_maximal(first_open);
         for (tokens, &Candidate { start, count }) in ends.longest.iter().enumerate() {
@@ -183,12 +185,14 @@ impl MatchStream<'_> {
             self.covered_to = end;
             sink(Match { start, end, count })?;
         }
+        // No later match starts before the open one, so the offsets before it can be forgotten.
         if let Some((offsets, token)) = self.offsets.as_mut().zip(first_open) {
             offsets.start(token);
         }
         Ok(())
     }
 
+    /// Makes the first `len` pending bytes the block.
     fn read_tokens(&mut self, len: usize) {
         let (alphabet, text, base) = (self.index.alphabet(), &self.pending, self.coverage.total);
         let Block { first, tokens } = &mut self.block;
@@ -204,11 +208,12 @@ impl MatchStream<'_> {
         let mut start = 0;
         for end in self.gaps.drain(..).chain([len]) {
             let record = &text[start..end];
-            alphabet
-                .for_each_token(record, |it| add(start + it.start..start + it.end, &record[it]));
+            alphabet.for_each_token(record, |token| {
+                add(start + token.start..start + token.end, &record[token]);
+            });
             start = end + alphabet.unit_bytes();
             if end < len {
-                // No shard has the empty token.
+                // A gap becomes the empty token, which no shard has.
                 add(end..start, b"");
             }
         }

@@ -9,6 +9,9 @@ use std::path::Path;
 use super::{BLOCK_BYTES, Coverage, Match, MatchStream};
 use crate::{Error, ErrorKind, Event, Inputs, RecordSink, Result};
 
+/// A long piece is appended in parts of this size, so that no block is much too large.
+const PART_BYTES: usize = BLOCK_BYTES / 4;
+
 /// Gathers the reader's pieces into blocks.
 struct Feeder<'a, 'b> {
     stream: MatchStream<'a>,
@@ -92,6 +95,7 @@ impl Feeder<'_, '_> {
 }
 
 impl Records<'_> {
+    /// Passes a match of the stream on, with the name of its record and offsets within that.
     fn pass(&mut self, found: Match) -> Result<()> {
         self.close_before(found.start);
         let (first, name) = self.open.front().map_or((0, &[][..]), |(first, name)| (*first, name));
@@ -119,11 +123,12 @@ impl RecordSink for Feeder<'_, '_> {
             self.gaps += 1;
         }
         self.records.open.push_back((start, name.to_vec()));
+        // The gaps of empty records can fill a block too.
         self.append(b"")
     }
 
     fn text(&mut self, piece: &[u8]) -> Result<()> {
-        piece.chunks(BLOCK_BYTES / 4).try_for_each(|chunk| self.append(chunk))
+        piece.chunks(PART_BYTES).try_for_each(|chunk| self.append(chunk))
     }
 
     fn is_query(&self) -> bool {

@@ -15,7 +15,9 @@ const JOB_TOKENS: usize = 1 << 14;
 pub(super) struct Source<'a> {
     shard: &'a Shard,
     links: &'a SuffixLinks,
+    /// The longest suffix of the stream so far that occurs in the shard.
     longest: Longest,
+    /// The cut at the shard's end, if its last document goes on in the next.
     pub(super) cut: Option<Cut<'a>>,
 }
 
@@ -39,10 +41,14 @@ impl<'a> Source<'a> {
         };
         let mut at = 0;
         links.match_all(&shard.fm, &longest.clone(), &symbols, |next| {
+            // A match ends where the next token does not lengthen it.
             if next.len <= longest.len && u64::from(longest.len) >= ends.min_len {
                 add(ends, longest, at);
             }
-            if let Some((cut, &len @ 1..)) = cut.as_mut().zip(agreeing.get(at)) {
+            if let Some(cut) = cut.as_mut()
+                && let Some(&len) = agreeing.get(at)
+                && len > 0
+            {
                 cut.lay(links, longest, at..at + len, block, ends)?;
             }
             (*longest, at) = (next, at + 1);

@@ -24,7 +24,8 @@ impl Tokens {
 
     #[inline]
     pub(super) fn get(&self, number: usize) -> &[u8] {
-        &self.bytes[number.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[number]]
+        let start = number.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.bytes[start..self.ends[number]]
     }
 
     pub(super) fn clear(&mut self) {
@@ -36,27 +37,38 @@ impl Tokens {
     /// This is the Z algorithm, which takes linear time.
     pub(super) fn common_prefixes(&self, pattern: &Self, reach: usize) -> Vec<usize> {
         let reach = reach.min(pattern.len());
-        let scan = |text: &Self, starts: Range<usize>, own: Option<&[usize]>| {
-            let mut lengths = vec![reach; starts.start];
-            // The match that reaches furthest so far.
-            let mut known = 0..0;
-            for start in starts.clone() {
-                let mut len = match known.contains(&start) {
-                    true => own.unwrap_or(&lengths)[start - known.start].min(known.end - start),
-                    false => 0,
-                };
-                if start + len >= known.end {
-                    let most = reach.min(starts.end - start);
-                    while len < most && text.get(start + len).iter().eq(pattern.get(len)) {
-                        len += 1;
-                    }
-                    known = start..start + len;
+        // The algorithm first compares the pattern with itself, at each shift but 0.
+        let own = pattern.prefix_lengths(1..reach, pattern, reach, None);
+        self.prefix_lengths(0..self.len(), pattern, reach, Some(&own))
+    }
+
+    /// One pass of [`Self::common_prefixes`], over the tokens at `starts`. `own` is the result for
+    /// the pattern itself. While that is being made, the entries so far serve in its place.
+    fn prefix_lengths(
+        &self,
+        starts: Range<usize>,
+        pattern: &Self,
+        reach: usize,
+        own: Option<&[usize]>,
+    ) -> Vec<usize> {
+        let mut lengths = vec![reach; starts.start];
+        // The match that reaches furthest so far. Inside it, the tokens are those of the pattern.
+        let mut known = 0..0;
+        for start in starts.clone() {
+            let mut len = match known.contains(&start) {
+                true => own.unwrap_or(&lengths)[start - known.start].min(known.end - start),
+                false => 0,
+            };
+            if start + len >= known.end {
+                let most = reach.min(starts.end - start);
+                while len < most && self.get(start + len).iter().eq(pattern.get(len)) {
+                    len += 1;
                 }
-                lengths.push(len);
+                known = start..start + len;
             }
-            lengths
-        };
-        scan(self, 0..self.len(), Some(&scan(pattern, 1..reach, None)))
+            lengths.push(len);
+        }
+        lengths
     }
 }
 
@@ -72,6 +84,7 @@ pub(super) struct Offsets {
     passed_start: u64,
     /// From each later start to the next. A byte of [`MORE`] adds to the byte after it.
     distances: VecDeque<u8>,
+    /// The start of the newest token.
     last_start: u64,
     /// The end of the last token of the block before, and then of each token of this one.
     ends: Vec<u64>,
@@ -82,6 +95,7 @@ impl Offsets {
         self.ends = vec![self.ends.last().copied().unwrap_or(0)];
     }
 
+    /// Adds the next token, which lies at these offsets of the stream.
     pub(super) fn push(&mut self, token: Range<u64>) {
         let distance = token.start - std::mem::replace(&mut self.last_start, token.start);
         self.distances.extend((0..distance / u64::from(MORE)).map(|_| MORE));
