@@ -128,6 +128,17 @@ fn records_get_the_normal_form_of_the_index_and_lose_a_byte_order_mark() {
 }
 
 #[test]
+fn records_get_the_stronger_of_two_normal_forms() {
+    for (stored, asked) in [("nfc", "nfkc"), ("nfkc", "nfc")] {
+        let folder = Folder::indexed("fin café", &["--tree", "--normalize", stored]);
+        folder.write("q", "\u{fb01}n cafe\u{301}");
+        let run = |verb| folder.sidx(&format!("{verb} i q --min-len 9 --normalize {asked}")).ok();
+        assert_eq!(run("overlap"), "q\t9\t9\t1.000000\n");
+        assert_eq!(run("match"), "0\t9\t1\n");
+    }
+}
+
+#[test]
 fn a_line_from_a_pipe_is_answered_before_the_next_comes() {
     let folder = Folder::indexed("the cat sat", &[]);
     let arguments = ["overlap", "i", "-", "--format", "lines", "--min-len", "3"];

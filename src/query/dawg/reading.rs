@@ -1,12 +1,15 @@
 //! Reading a text that is to be compared with an index.
 
-use crate::{Alphabet, Error, ErrorKind, Index, Inputs};
+use crate::{Alphabet, Error, ErrorKind, Index, Inputs, Normalization};
 
 impl Index {
-    /// `inputs`, read into the normal form of the index if it has one.
+    /// `inputs`, read into the normal form of the index if it has one, as well as into their own.
     pub(in crate::query) fn as_query(&self, inputs: &Inputs) -> Inputs {
         let mut inputs = inputs.clone();
-        inputs.normalize = self.normalization().or(inputs.normalize);
+        // Text in NFKC is in NFC too, so that form satisfies both.
+        if inputs.normalize != Some(Normalization::Nfkc) {
+            inputs.normalize = self.normalization().or(inputs.normalize);
+        }
         inputs
     }
 }
