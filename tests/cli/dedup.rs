@@ -40,6 +40,7 @@ fn the_file_is_compressed_by_its_name_and_replaces_nothing_unasked() {
     }
     let (index, names) = (folder.read("i"), folder.names());
     folder.sidx("dedup i --to i").fails(&["i: ", "--force"]);
+    folder.sidx("dedup i --to ./i --force").fails(&["the index"]);
     folder.sidx("dedup i --to a").fails(&["a: ", "--force"]);
     folder.sidx("dedup i --to . --force").fails(&["folder"]);
     folder.sidx("dedup i --to missing/k").fails(&["missing/k"]);
@@ -91,6 +92,14 @@ fn a_folder_of_indexes_is_one_text() {
         "mkdir all && for n in 1 2; do echo $n shared text | sidx build -q - -o all/$n.sidx; done
                   sidx dedup all --min-len 5 | cut -f 2,3";
     assert_eq!(Folder::new().shell(script).ok(), "1\t14\n");
+}
+
+#[test]
+fn no_file_of_a_folder_of_indexes_is_replaced() {
+    let folder = Folder::indexed("text", &[]);
+    folder.write("all/1.sidx", folder.read("i"));
+    folder.sidx("dedup all --to all/1.sidx --force").fails(&["the index"]);
+    assert_eq!(folder.read("all/1.sidx"), folder.read("i"));
 }
 
 #[test]
@@ -181,7 +190,7 @@ fn a_parquet_corpus_is_indexed_checked_and_freed_of_its_copies() {
 #[test]
 fn a_compression_that_cannot_be_written_is_refused() {
     let folder = Folder::indexed("text", &[]);
-    for name in ["clean.jsonl.xz", "clean.BZ2", "clean.lz4"] {
+    for name in ["clean.jsonl.xz", "clean.BZ2", "clean.lz4", "clean.tgz", "clean.parquet"] {
         folder.sidx(&format!("dedup i --to {name}")).fails(&[name, ".zst"]);
     }
     assert_eq!(folder.names(), ["i", "t"]);

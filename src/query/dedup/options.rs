@@ -18,7 +18,7 @@ pub struct DedupOptions {
     /// A file for every document without its stretches, as JSON Lines with `id` and `text`. It
     /// appears whole or not at all, and is compressed if its name ends in `.zst` or `.gz`.
     pub to: Option<PathBuf>,
-    /// Whether that file may replace one that exists.
+    /// Whether that file may replace one that exists. It never replaces a file of the index.
     pub force: bool,
 }
 

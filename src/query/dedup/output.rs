@@ -22,7 +22,8 @@ enum Encoder {
 impl Output {
     /// Starts a file that no more users can read than can read `index`.
     pub(super) fn create(index: &Index, path: &Path, may_replace: bool) -> Result<Self> {
-        refuse_other_packings(path)?;
+        refuse_other_formats(path)?;
+        refuse_the_index(index, path)?;
         refuse_to_replace(path, may_replace)?;
         let encoder = Encoder::new(index, path).map_err(|cause| Error::io("write", path, cause))?;
         Ok(Self { encoder, path: path.to_owned(), may_replace })
@@ -76,9 +77,12 @@ impl Write for Output {
     }
 }
 
-/// Plain text under the name of a compressed file would mislead whoever reads it next.
-fn refuse_other_packings(path: &Path) -> Result<()> {
-    const NOT_WRITTEN: [&str; 6] = ["xz", "bz2", "lz4", "zip", "zstd", "bgz"];
+/// Plain text under the name of a compressed or binary file would mislead whoever reads it next.
+fn refuse_other_formats(path: &Path) -> Result<()> {
+    const NOT_WRITTEN: &[&str] = &[
+        "7z", "bgz", "br", "bz2", "gzip", "lz4", "lzma", "npy", "parquet", "tar", "tgz", "xz",
+        "zip", "zstd",
+    ];
     let extension = path.extension().unwrap_or_default();
     if let Some(suffix) = NOT_WRITTEN.iter().find(|&it| extension.eq_ignore_ascii_case(it)) {
         let message = format!("cannot write .{suffix}; end the name in .zst, .gz or .jsonl");
@@ -87,7 +91,18 @@ fn refuse_other_packings(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Anything but a file or a link to nothing cannot be replaced at all, as [`AtomicFile`] will say.
+/// The index may be the only copy of the text that is being removed.
+fn refuse_the_index(index: &Index, path: &Path) -> Result<()> {
+    if index.is_stored_in(path) {
+        let message =
+            "that is the index, which even `DedupOptions::force` keeps; choose another name";
+        return Err(Error::new(ErrorKind::Input, message).in_file(path));
+    }
+    Ok(())
+}
+
+/// This guards files, and links to nothing. Anything else cannot be replaced at all, as
+/// [`AtomicFile`] will say.
 fn refuse_to_replace(path: &Path, may_replace: bool) -> Result<()> {
     let is_taken = path.is_file() || (path.is_symlink() && !path.exists());
     if is_taken && !may_replace {
