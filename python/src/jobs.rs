@@ -115,6 +115,14 @@ fn receive<T: Send>(
     py.detach(move || receiver.recv_timeout(patience))
 }
 
+/// A new pool of `count` threads, or for zero of one for each core.
+pub(crate) fn start_threads(count: usize) -> PyResult<ThreadPool> {
+    let built = ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES).build();
+    built.map_err(|cause| {
+        PyOSError::new_err(format!("cannot start the threads ({cause}); lower `threads`"))
+    })
+}
+
 struct Pool {
     threads: ThreadPool,
     /// The number of threads that was asked for.
@@ -133,11 +141,7 @@ impl Pool {
         if let Some(place) = idle.iter().rposition(|pool| pool.size == size) {
             return Ok(idle.remove(place));
         }
-        let built = ThreadPoolBuilder::new().num_threads(size).stack_size(STACK_BYTES).build();
-        let threads = built.map_err(|cause| {
-            PyOSError::new_err(format!("cannot start the threads ({cause}); lower `threads`"))
-        })?;
-        Ok(Self { threads, size, process })
+        Ok(Self { threads: start_threads(size)?, size, process })
     }
 
     fn give_back(self, py: Python<'_>) {

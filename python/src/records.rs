@@ -42,12 +42,15 @@ impl Records {
             Ok((alphabet, keywords.switch("originals")?, inputs::described(paths, keywords)?))
         })?;
         let (sender, receiver) = mpsc::sync_channel(1);
-        std::thread::Builder::new().spawn(move || {
+        // The reader spreads a zip over its pool, which must not be rayon's global one.
+        let thread = jobs::start_threads(1)?;
+        // The pool ends with this job.
+        thread.spawn(move || {
             let (record, header, batch) = Default::default();
             let mut sink = Batcher { sender, wants_original, record, header, batch, bytes: 0 };
             let outcome = messages::attempt(|| inputs.read_records(alphabet, &mut sink));
             let _ = sink.flush().and_then(|()| sink.send(Message::End(outcome)));
-        })?;
+        });
         Ok(Self { receiver: Mutex::new(Some(receiver)) })
     }
 
