@@ -103,6 +103,17 @@ fn ids_are_compared_with_lists_of_numbers_and_never_with_text() {
 }
 
 #[test]
+fn the_rows_of_a_numpy_matrix_are_reported_but_cannot_be_kept() {
+    let folder = Folder::indexed([5, 0, 6, 0], &["--alphabet", "u16"]);
+    let header = b"{'descr': '|u1', 'fortran_order': False, 'shape': (2, 2)}\n";
+    let start = [&b"\x93NUMPY\x01\x00"[..], &(header.len() as u16).to_le_bytes()].concat();
+    folder.write("m", [&start[..], header, &[5, 6, 6, 5]].concat());
+    let report = folder.sidx("overlap i m --min-len 2").ok();
+    assert_eq!(report, "m:1\t2\t2\t1.000000\nm:2\t2\t0\t0.000000\n");
+    folder.sidx("overlap i m --min-len 2 --keep-below 1").fails(&["NumPy", "JSON Lines"]);
+}
+
+#[test]
 fn bad_flags_and_records_get_one_line() {
     let folder = Folder::indexed("the cat sat", &["--sample", "0"]);
     folder.sidx("overlap i t --min-len 0").fails(&["--min-len"]);
