@@ -70,6 +70,20 @@ fn text_is_read_by_the_document_s_encoding_and_entities() {
 }
 
 #[test]
+fn an_element_that_is_utf8_by_chance_is_read_like_its_document() {
+    let declared = "<?xml version='1.0' encoding='GBK'?>";
+    // In GBK, CD A8 is 通 and D6 D0 is 中. Only the first is valid UTF-8 too.
+    let gbk = [declared.as_bytes(), b"<r><a k='\xcd\xa8'>\xcd\xa8</a><b>\xd6\xd0</b></r>"].concat();
+    let converted = format!("{declared}<r><a k='通'>通</a><b>中</b></r>");
+    for text in [gbk, converted.into_bytes()] {
+        let folder = Folder::indexed(text, &XML);
+        for path in ["//a[.='通']", "//a[contains(@k, '通')]", "//b[.='中']"] {
+            assert_eq!(count(&folder, path), "1\n", "{path}");
+        }
+    }
+}
+
+#[test]
 fn very_many_siblings_take_linear_time() {
     let folder = Folder::indexed(format!("<a>{}</a>", "<b/>".repeat(50_000)), &XML);
     for path in [

@@ -14,5 +14,6 @@ mod selection;
 mod source;
 mod steps;
 mod texts;
+mod utf8;
 
 pub use selection::Selection;

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::nodes::Order;
+use super::utf8::is_utf8;
 use crate::index::Shard;
 use crate::index::elements::Elements;
 use crate::text::xml::{self, Markup, Purpose};
@@ -92,10 +93,12 @@ impl Source<'_> {
         });
         // The text comes in parts of any size, and a batch is parsed when all of its text is there.
         let (mut waiting, mut bytes) = (batches.iter().peekable(), Vec::new());
+        let mut last_verdict = None;
         self.index.extract_each(spans, |_, more| {
             bytes.extend_from_slice(more);
             if let Some(batch) = waiting.next_if(|batch| batch.len == bytes.len() as u64) {
-                self.parse(batch, &bytes, visit)?;
+                let may_be_utf8 = self.may_be_utf8(batch, &bytes, &mut last_verdict)?;
+                self.parse(batch, &bytes, may_be_utf8, visit)?;
                 bytes.clear();
             }
             Ok(())
@@ -155,7 +158,35 @@ impl Source<'_> {
         batches
     }
 
-    fn parse(self, batch: &Batch, bytes: &[u8], visit: &mut dyn FnMut(Event<'_>)) -> Result<()> {
+    /// False if the `bytes` of `batch` are UTF-8 only by chance. That may take a read of the whole
+    /// document, so `last_verdict` keeps the answer for its later batches.
+    fn may_be_utf8(
+        self,
+        batch: &Batch,
+        bytes: &[u8],
+        last_verdict: &mut Option<(usize, bool)>,
+    ) -> Result<bool> {
+        if batch.prolog.is_none() || !xml::is_ambiguous(bytes) {
+            return Ok(true);
+        }
+        if let Some((_, verdict)) = last_verdict.filter(|&(document, _)| document == batch.document)
+        {
+            return Ok(verdict);
+        }
+        let whole = self.shard.documents.range(batch.document);
+        let number = self.shard.first_document + batch.document as u64;
+        let verdict = is_utf8(self.index, Span::new(number, 0..whole.end - whole.start))?;
+        *last_verdict = Some((batch.document, verdict));
+        Ok(verdict)
+    }
+
+    fn parse(
+        self,
+        batch: &Batch,
+        bytes: &[u8],
+        may_be_utf8: bool,
+        visit: &mut dyn FnMut(Event<'_>),
+    ) -> Result<()> {
         let documents = &self.shard.documents;
         let (name, whole) = (documents.name(batch.document), documents.range(batch.document));
         let purpose = Purpose::Query { document_len: (whole.end - whole.start) as usize };
@@ -169,7 +200,7 @@ impl Source<'_> {
         let (text, starts) = batch.as_document(bytes);
         // The first element is the made-up root. Each child of that starts an excerpt.
         let (mut excerpts, mut is_in_root) = (batch.excerpts.iter().zip(starts), false);
-        xml::parse(&name, &text, purpose, &mut |at, markup| {
+        xml::parse_as(&name, &text, purpose, may_be_utf8, &mut |at, markup| {
             if !numbering.open.is_empty() {
                 numbering.take(at, markup);
             } else if let Markup::Open { name, .. } = markup
