@@ -1,8 +1,9 @@
 """What reading each kind of input costs, and what a million document names cost.
 
-Reading is timed without the sort: the last input is a damaged archive, which ends the build. A
-record is about 1 KB of text, unless it is a line or a read. With --large, a corpus is also built
-from Parquet and from tar.zst under --memory 512M.
+Reading is timed without the sort: the last input is a damaged archive, which ends the build. It
+takes turns with a whole build of the plain text, and both have all cores. A record is about 1 KB of
+text, unless it is a line or a read. With --large, a corpus is also built from Parquet and from
+tar.zst under --memory 512M.
 It needs gzip, zstd, xz, bzip2 and lz4, and pyarrow for Parquet.
 """
 
@@ -80,20 +81,21 @@ def forms(text: str, path: Path) -> Iterator[tuple[str, list[str]]]:
 def reading(flags: argparse.Namespace, work: Path) -> Iterator[list[str | float]]:
     with corpora.corpus(flags.corpus).open("rb") as corpus:
         text = corpus.read(TEXT_BYTES).decode("utf-8", "ignore")
-    path, bad, size = work / "input", work / "bad", len(text.encode())
-    path.write_text(text)
+    plain, path, bad = work / "plain", work / "input", work / "bad"
+    size = plain.write_bytes(text.encode())
     bad.write_bytes(b"\x1f\x8b\x08")
-    whole = run([flags.sidx, "build", "-q", path, "-o", work / "index"], None).seconds
-    yield ["the whole build of plain text", 1e9 * whole / size, 100]
+    whole: Command = [flags.sidx, "build", "-q", plain, "-o", work / "whole"]
 
     def failing(*arguments: str | Path) -> Command:
         build = [flags.sidx, "build", "-o", work / "index", *arguments]
         return ["sh", "-c", '"$@" 2>&1 | grep -q "bad: the gzip" || exit 2', "sh", *build]
 
     for name, options in forms(text, path):
-        job, start_up = failing(*options, path, bad), failing(*options, bad)
-        seconds = race({name: job}, flags.rounds, start_ups={name: start_up})[name].seconds
-        yield [name, 1e9 * seconds / size, 100 * seconds / whole]
+        jobs = {"reading": failing(*options, path, bad), "whole": whole}
+        start_ups = dict.fromkeys(jobs, failing(*options, bad))
+        runs = race(jobs, flags.rounds, start_ups=start_ups, cores=None)
+        seconds = runs["reading"].seconds
+        yield [name, 1e9 * seconds / size, 100 * seconds / runs["whole"].seconds]
 
 
 def large(flags: argparse.Namespace, work: Path) -> Iterator[list[str | float]]:
