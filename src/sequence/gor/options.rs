@@ -14,7 +14,7 @@ pub enum GorVariant {
     B,
 }
 
-/// What shapes a [`Gor`] index.
+/// What shapes a [`Gor`](super::Gor) index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct GorOptions {
     pub(super) probes: u32,
