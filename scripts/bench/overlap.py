@@ -39,7 +39,7 @@ DEDUP_COLUMNS = [
 
 def indexed(sidx: Path, text: Path, kind: str, flags: Command) -> Path:
     index = places.cached("indexes", f"{text.name}.{kind}")
-    if not places.is_fresh(index, text):
+    if not places.is_fresh(index, sidx, text):
         run([sidx, "build", "-q", text, *flags, "-o", index], cores=None)
     return index
 

@@ -5,8 +5,8 @@
 #
 # Each script leaves its tables in FOLDER, as Markdown and as JSON. FORMAT_1_BINARY is a release
 # build of commit 36db8ce, and TOKENIZER is the tokenizer.json of GPT-2. First run
-# `cargo build --release`, and install what `inputs` and `ngrams` ask for. With the peers and their
-# indexes in the cache, it takes about half an hour on two cores.
+# `cargo build --release`, and install what `inputs`, `ngrams` and `workers` ask for. With the peers
+# and their indexes in the cache, it takes about half an hour on two cores.
 set -uo pipefail
 if (($# != 3)); then
     echo "usage: scripts/bench/page.sh FOLDER FORMAT_1_BINARY TOKENIZER" >&2
@@ -34,8 +34,9 @@ measure shards scale --only shards --sizes 100 --shards 1 4 16
 measure alphabets alphabets
 measure repetitive repetitive
 measure tokens tokens --layouts auto gor gor-b
-measure inputs inputs
+measure inputs inputs --rounds 5
 measure approximate approximate --only reads phrases --rounds 1 --agrep-bytes 2000000
 measure overlap overlap --only overlap dedup growth
 measure ngrams ngrams "$TOKENIZER"
+measure workers workers --rounds 1
 exit $status
