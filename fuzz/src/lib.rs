@@ -35,6 +35,10 @@ pub fn folder() -> &'static Path {
 pub fn index_of(file: &[u8], format: Format, raw: bool) -> Result<Index> {
     let (mut inputs, output) = (Inputs::new([folder().join("input")]), folder().join("output"));
     fs::write(&inputs.paths[0], file)?;
+    // An index of no documents would not replace that of the last input.
+    if output.exists() {
+        fs::remove_file(&output)?;
+    }
     (inputs.format, inputs.raw) = (format, raw);
     Builder::new().memory(256 << 20).build(&inputs, &output)?;
     Index::open(output)
