@@ -8,6 +8,9 @@ use super::fault::Outcome;
 use super::report::Report;
 use super::source::Source;
 
+/// Progress is reported in steps of at least so many bytes, as a report can cost more than a row.
+const LEAST_PROGRESS: u64 = 1 << 16;
+
 /// A regular file that has the same bytes as a source.
 #[derive(Clone, Copy)]
 pub(super) struct OnDisk<'a> {
@@ -21,6 +24,8 @@ pub(super) struct Seekable {
     pub(super) file: File,
     /// The bytes of it that have not counted as progress yet.
     uncounted: u64,
+    /// Those of them that have been read.
+    read: u64,
 }
 
 impl Seekable {
@@ -33,19 +38,22 @@ impl Seekable {
     ) -> Outcome<Self> {
         match on_disk {
             Some(on_disk) => Self::sharing(on_disk).map_err(|it| report.unreadable(it)),
-            None => Ok(Self { file: source.spool(temp_dir, report)?, uncounted: 0 }),
+            None => Ok(Self { file: source.spool(temp_dir, report)?, uncounted: 0, read: 0 }),
         }
     }
 
     fn sharing(OnDisk { mut file, is_input }: OnDisk<'_>) -> io::Result<Self> {
         let unread = file.metadata()?.len().saturating_sub(file.stream_position()?);
-        Ok(Self { file: file.try_clone()?, uncounted: if is_input { unread } else { 0 } })
+        Ok(Self { file: file.try_clone()?, uncounted: if is_input { unread } else { 0 }, read: 0 })
     }
 
     /// About so many more bytes have been read.
     pub(super) fn advance(&mut self, bytes: u64, report: &Report<'_>) {
-        let bytes = bytes.min(self.uncounted);
-        self.uncounted -= bytes;
-        report.outlet().consumed(bytes);
+        self.read = self.read.saturating_add(bytes);
+        if self.read >= LEAST_PROGRESS {
+            let bytes = std::mem::take(&mut self.read).min(self.uncounted);
+            self.uncounted -= bytes;
+            report.outlet().consumed(bytes);
+        }
     }
 }

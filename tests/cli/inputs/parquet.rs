@@ -32,6 +32,22 @@ fn fields_step_into_structs_and_lists() {
 }
 
 #[test]
+fn columns_stay_in_step_across_batches_and_pages() {
+    let folder = folder_with(&["long.parquet"]);
+    let document = |row: usize| {
+        let (value, items) = match row % 7 {
+            3 => (String::new(), 0),
+            _ => ((row % 50).to_string(), row % 3),
+        };
+        format!("{row}={}", vec![value; 4 + items].join("\n"))
+    };
+    let fields = "--field dictionary --field plain --field lengths --field changes --field lists";
+    let documents =
+        built(&folder, &format!("long.parquet --format parquet --id-field id {fields}"));
+    assert_eq!(documents, (0..1000).map(document).collect::<Vec<_>>());
+}
+
+#[test]
 fn an_id_is_a_string_or_a_number() {
     let folder = nested();
     folder.sidx("build p -o i --format parquet --id-field n").fails(&["p:3: ", "null"]);

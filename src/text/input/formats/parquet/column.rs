@@ -1,15 +1,21 @@
-//! The values of one column, a row at a time.
+//! The values of one column, a row at a time. They are decoded in *batches* of rows.
 //!
 //! Beside its values a column has two numbers for each value or null. The *definition level* is at
 //! its highest only where there is a value. The *repetition level* is 0 at the start of a row, and
 //! otherwise tells which of the lists on the way has moved on to its next item.
 
+use std::ops::Range;
+
 use parquet::basic::{ConvertedType, LogicalType, Type};
-use parquet::column::page::PageReader;
 use parquet::column::reader::{ColumnReader, get_column_reader};
 use parquet::data_type::{ByteArray, FixedLenByteArray};
 use parquet::errors::{ParquetError, Result};
 use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
+
+use super::pages::{CheapRows, Pages};
+
+/// The most rows in a batch. A call of the decoder takes as long as several short rows.
+const BATCH_ROWS: usize = 256;
 
 /// What a column holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,12 +58,19 @@ pub(super) struct Column {
     is_unsigned: bool,
     /// The index of the current value in each list on the way to it.
     position: Vec<usize>,
-    row: Row,
+    cheap_rows: CheapRows,
+    batch: Batch,
+    /// The levels of the current row, within the batch.
+    row: Range<usize>,
+    /// The values of the batch that belong to earlier rows.
+    values_before: usize,
 }
 
-/// The levels and values of a row. Only the values of the column's own type are used.
+/// The levels and values of some rows. Only the values of the column's own type are used.
+///
+/// In a column with lists it is one row. In any other, each row has one level.
 #[derive(Default)]
-struct Row {
+struct Batch {
     level_count: usize,
     definitions: Vec<i16>,
     repetitions: Vec<i16>,
@@ -69,7 +82,7 @@ struct Row {
 }
 
 impl Column {
-    pub(super) fn new(column: ColumnDescPtr, pages: Box<dyn PageReader>) -> Self {
+    pub(super) fn new(column: ColumnDescPtr, pages: Pages) -> Self {
         Self {
             highest_definition: column.max_def_level(),
             is_unsigned: matches!(
@@ -77,62 +90,89 @@ impl Column {
                 ConvertedType::UINT_32 | ConvertedType::UINT_64
             ),
             position: vec![0; column.max_rep_level() as usize],
-            row: Row::default(),
-            reader: get_column_reader(column, pages),
+            cheap_rows: pages.cheap_rows(),
+            batch: Batch::default(),
+            row: 0..0,
+            values_before: 0,
+            reader: get_column_reader(column, Box::new(pages)),
         }
     }
 
     /// Moves on to the next row. False if there is none.
     pub(super) fn advance(&mut self) -> Result<bool> {
-        let row = &mut self.row;
-        row.definitions.clear();
-        row.repetitions.clear();
-        let (definitions, repetitions) = (Some(&mut row.definitions), Some(&mut row.repetitions));
+        if self.row.end == self.batch.level_count {
+            return self.read_batch();
+        }
+        self.values_before += usize::from(self.has_value(self.row.start));
+        self.row = self.row.end..self.row.end + 1;
+        Ok(true)
+    }
+
+    /// Decodes the next batch, and moves to its first row. False if there is none.
+    fn read_batch(&mut self) -> Result<bool> {
+        let wanted = self.cheap_rows.left().clamp(1, BATCH_ROWS);
+        let batch = &mut self.batch;
+        batch.definitions.clear();
+        batch.repetitions.clear();
+        let (definitions, repetitions) =
+            (Some(&mut batch.definitions), Some(&mut batch.repetitions));
         macro_rules! read {
             ($reader:ident, $values:expr) => {{
                 $values.clear();
-                $reader.read_records(1, definitions, repetitions, &mut $values)?
+                $reader.read_records(wanted, definitions, repetitions, &mut $values)?
             }};
         }
         let (rows, _, level_count) = match &mut self.reader {
-            ColumnReader::ByteArrayColumnReader(reader) => read!(reader, row.strings),
-            ColumnReader::FixedLenByteArrayColumnReader(reader) => read!(reader, row.fixed_strings),
-            ColumnReader::Int32ColumnReader(reader) => read!(reader, row.narrow),
-            ColumnReader::Int64ColumnReader(reader) => read!(reader, row.wide),
-            ColumnReader::DoubleColumnReader(reader) => read!(reader, row.reals),
+            ColumnReader::ByteArrayColumnReader(reader) => read!(reader, batch.strings),
+            ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+                read!(reader, batch.fixed_strings)
+            }
+            ColumnReader::Int32ColumnReader(reader) => read!(reader, batch.narrow),
+            ColumnReader::Int64ColumnReader(reader) => read!(reader, batch.wide),
+            ColumnReader::DoubleColumnReader(reader) => read!(reader, batch.reals),
             _ => return Err(ParquetError::General("a column has two types".into())),
         };
-        row.level_count = level_count;
-        Ok(rows == 1)
+        batch.level_count = level_count;
+        self.cheap_rows.count_read(rows);
+        self.row = 0..if rows > 1 { 1 } else { level_count };
+        self.values_before = 0;
+        Ok(rows > 0)
+    }
+
+    /// Whether a level of the batch stands for a value, and not for a null.
+    fn has_value(&self, level: usize) -> bool {
+        self.batch.definitions.get(level).is_none_or(|&it| it == self.highest_definition)
     }
 
     /// Calls `visit` with the position of each value of the row, and the value. Nulls have none.
     pub(super) fn for_each(&mut self, mut visit: impl FnMut(&[usize], Value<'_>)) {
-        let mut values = 0..;
-        for level in 0..self.row.level_count {
-            let repetition = self.row.repetitions.get(level).map_or(0, |&it| it as usize);
+        let mut values = self.values_before..;
+        for level in self.row.clone() {
+            let repetition = self.batch.repetitions.get(level).map_or(0, |&it| it as usize);
             let depth = repetition.min(self.position.len());
             if let Some(moved) = depth.checked_sub(1) {
                 self.position[moved] += 1;
             }
             self.position[depth..].fill(0);
-            let is_defined =
-                self.row.definitions.get(level).is_none_or(|&it| it == self.highest_definition);
-            if is_defined && let Some(value) = values.next().and_then(|index| self.value(index)) {
+            if self.has_value(level)
+                && let Some(value) = values.next().and_then(|index| self.value(index))
+            {
                 visit(&self.position, value);
             }
         }
     }
 
     fn value(&self, index: usize) -> Option<Value<'_>> {
-        let row = &self.row;
+        let batch = &self.batch;
         Some(match self.reader {
-            ColumnReader::ByteArrayColumnReader(_) => Value::Bytes(row.strings.get(index)?.data()),
+            ColumnReader::ByteArrayColumnReader(_) => {
+                Value::Bytes(batch.strings.get(index)?.data())
+            }
             ColumnReader::FixedLenByteArrayColumnReader(_) => {
-                Value::Bytes(row.fixed_strings.get(index)?.data())
+                Value::Bytes(batch.fixed_strings.get(index)?.data())
             }
             ColumnReader::Int32ColumnReader(_) => {
-                let number = *row.narrow.get(index)?;
+                let number = *batch.narrow.get(index)?;
                 Value::Integer(if self.is_unsigned {
                     number.cast_unsigned().into()
                 } else {
@@ -140,14 +180,14 @@ impl Column {
                 })
             }
             ColumnReader::Int64ColumnReader(_) => {
-                let number = *row.wide.get(index)?;
+                let number = *batch.wide.get(index)?;
                 Value::Integer(if self.is_unsigned {
                     number.cast_unsigned().into()
                 } else {
                     number.into()
                 })
             }
-            _ => Value::Real(*row.reals.get(index)?),
+            _ => Value::Real(*batch.reals.get(index)?),
         })
     }
 }

@@ -23,6 +23,7 @@ use crate::text::input::report::Report;
 use crate::text::input::seekable::Seekable;
 use column::Column;
 use field::{Field, Use};
+use pages::Pages;
 
 /// A file ends with the length of its footer, in four bytes, and a magic number of four.
 const TAIL_BYTES: usize = 8;
@@ -116,6 +117,7 @@ impl Table<'_> {
             .columns()
             .iter()
             .fold(0, |sum: u64, it| sum.saturating_add(it.compressed_size() as u64));
+        let packed_bytes_a_row = packed_bytes / rows.max(1) as u64;
         let (mut text, mut id) = (Values::default(), Values::default());
         for _ in 0..rows {
             cancel::check()?;
@@ -135,7 +137,7 @@ impl Table<'_> {
                 Ok(()) => emit(&id.bytes, self.row_count, &text.bytes, report)?,
                 Err((cause, remedy)) => report.bad_record(self.row_count, &cause, remedy)?,
             }
-            input.advance(packed_bytes / rows as u64, report);
+            input.advance(packed_bytes_a_row, report);
         }
         advance(&mut columns, false, report)
     }
@@ -159,7 +161,7 @@ impl Table<'_> {
         report.reserve(memory.saturating_sub(USUAL_MEMORY), "reading its largest pages")?;
         let open = |part: &field::Part<'_>| {
             let chunk = group.column(part.column);
-            Ok(Column::new(chunk.column_descr_ptr(), pages::open(&self.file, chunk, rows)?))
+            Ok(Column::new(chunk.column_descr_ptr(), Pages::open(&self.file, chunk, rows)?))
         };
         guarded(report, || {
             self.fields.iter().map(|field| field.parts.iter().map(open).collect()).collect()

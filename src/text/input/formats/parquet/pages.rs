@@ -6,7 +6,7 @@
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use bytes::Bytes;
 use parquet::basic::Encoding;
@@ -96,31 +96,71 @@ impl ChunkReader for Survey {
     }
 }
 
-/// The pages of a column of a row group.
-pub(super) fn open(
-    file: &Arc<File>,
-    column: &ColumnChunkMetaData,
-    rows: usize,
-) -> Result<Box<dyn PageReader>> {
-    let descriptor = column.column_descr();
-    let fixed_len = usize::try_from(descriptor.type_length()).ok().filter(|&len| len > 0);
-    Ok(Box::new(Checked {
-        pages: SerializedPageReader::new(file.clone(), column, rows, None)?,
-        least_value_bytes: fixed_len.map_or(LEAST_VALUE_BYTES, |len| len.min(LEAST_VALUE_BYTES)),
-        level_kinds: usize::from(descriptor.max_rep_level() > 0)
-            + usize::from(descriptor.max_def_level() > 0),
-    }))
+/// How many more rows of the current page can be decoded together without taking more memory.
+///
+/// The decoder owns the pages, so they and their column share this number.
+#[derive(Clone, Default)]
+pub(super) struct CheapRows(Arc<AtomicUsize>);
+
+impl CheapRows {
+    pub(super) fn left(&self) -> usize {
+        self.0.load(Relaxed)
+    }
+
+    pub(super) fn count_read(&self, rows: usize) {
+        self.set(self.left().saturating_sub(rows));
+    }
+
+    fn set(&self, rows: usize) {
+        self.0.store(rows, Relaxed);
+    }
 }
 
-/// Refuses a page that claims more values than it can have, before room is made for them.
-struct Checked {
+/// The pages of a column of a row group. One that claims more values than it can have is refused,
+/// before room is made for them.
+pub(super) struct Pages {
     pages: SerializedPageReader<File>,
     least_value_bytes: usize,
     /// Whether values have no levels, levels of definition, or those of repetition too.
     level_kinds: usize,
+    has_lists: bool,
+    cheap_rows: CheapRows,
 }
 
-impl Checked {
+impl Pages {
+    pub(super) fn open(
+        file: &Arc<File>,
+        column: &ColumnChunkMetaData,
+        rows: usize,
+    ) -> Result<Self> {
+        let descriptor = column.column_descr();
+        let fixed_len = usize::try_from(descriptor.type_length()).ok().filter(|&len| len > 0);
+        let has_lists = descriptor.max_rep_level() > 0;
+        Ok(Self {
+            pages: SerializedPageReader::new(file.clone(), column, rows, None)?,
+            least_value_bytes: fixed_len
+                .map_or(LEAST_VALUE_BYTES, |len| len.min(LEAST_VALUE_BYTES)),
+            level_kinds: usize::from(has_lists) + usize::from(descriptor.max_def_level() > 0),
+            has_lists,
+            cheap_rows: CheapRows::default(),
+        })
+    }
+
+    pub(super) fn cheap_rows(&self) -> CheapRows {
+        self.cheap_rows.clone()
+    }
+
+    /// Decoded strings point into their page or its dictionary, unless they are stored as changes
+    /// to the string before. A page of lists does not say how many rows it has.
+    fn cheap_rows_of(&self, page: &Page) -> usize {
+        let is_copied = page.encoding() == Encoding::DELTA_BYTE_ARRAY;
+        if self.has_lists || is_copied || !page.is_data_page() {
+            0
+        } else {
+            page.num_values() as usize
+        }
+    }
+
     fn is_plausible(&self, page: &Page) -> bool {
         let (count, mut bytes) = (page.num_values() as usize, &page.buffer()[..]);
         let levels_len = match page {
@@ -151,7 +191,7 @@ impl Checked {
     }
 }
 
-impl Iterator for Checked {
+impl Iterator for Pages {
     type Item = Result<Page>;
 
     fn next(&mut self) -> Option<Self::Item> {
@@ -159,13 +199,16 @@ impl Iterator for Checked {
     }
 }
 
-impl PageReader for Checked {
+impl PageReader for Pages {
     fn get_next_page(&mut self) -> Result<Option<Page>> {
         match self.pages.get_next_page()? {
             Some(page) if !self.is_plausible(&page) => {
                 Err(ParquetError::General("a page claims more values than it has".into()))
             }
-            page => Ok(page),
+            page => {
+                self.cheap_rows.set(page.as_ref().map_or(0, |page| self.cheap_rows_of(page)));
+                Ok(page)
+            }
         }
     }
 
