@@ -55,15 +55,14 @@ def forms(text: str, path: Path) -> Iterator[tuple[str, list[str]]]:
         yield packer, []
     path.write_text(text, "utf-16")
     yield "UTF-16", []
-    path.write_text("".join(json.dumps({"text": record}) + "\n" for record in records))
-    yield "`jsonl`", ["--format", "jsonl"]
-    path.write_text("".join(json.dumps({"text": line}) + "\n" for line in text.split("\n")))
-    yield "`jsonl`, a line of text a record", ["--format", "jsonl"]
-    with path.open("w", newline="") as file:
-        csv.writer(file).writerows([("id", "text"), *enumerate(records)])
-    yield "`csv`", ["--format", "csv"]
-    write_parquet(path, records)
-    yield "`parquet`", ["--format", "parquet"]
+    for remark, texts in [("", records), (", a line of text a record", text.split("\n"))]:
+        path.write_text("".join(json.dumps({"text": record}) + "\n" for record in texts))
+        yield f"`jsonl`{remark}", ["--format", "jsonl"]
+        with path.open("w", newline="") as file:
+            csv.writer(file).writerows([("id", "text"), *enumerate(texts)])
+        yield f"`csv`{remark}", ["--format", "csv"]
+        write_parquet(path, texts)
+        yield f"`parquet`{remark}", ["--format", "parquet"]
     write_tar(path, map(str.encode, records))
     yield "tar", ["--archives"]
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:

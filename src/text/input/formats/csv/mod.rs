@@ -133,8 +133,9 @@ impl Table {
             );
         }
         // Spreadsheets pad rows and headers with empty cells, which hold nothing to lose.
-        if rows.width() < header.named_width.max(1) || rows.filled_width() > header.width {
-            let (width, expected) = (rows.width(), header.width);
+        let (width, expected) = (rows.width(), header.width);
+        let is_too_wide = width > expected && rows.filled_width() > expected;
+        if is_too_wide || width < header.named_width.max(1) {
             let cells = if width == 1 { "cell" } else { "cells" };
             let cause = format!("row {row} has {width} {cells}, but the header has {expected}");
             return report.bad_record(
@@ -143,7 +144,7 @@ impl Table {
                 "check its quotes and `Inputs::delimiter`",
             );
         }
-        let cell = |column: usize| if column < rows.width() { rows.cell(column) } else { &[] };
+        let cell = |column: usize| if column < width { rows.cell(column) } else { &[] };
         text.clear();
         header.columns.iter().for_each(|&column| text.push_text(cell(column)));
         report.records.keep(&rows.original);

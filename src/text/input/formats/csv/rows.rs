@@ -56,8 +56,8 @@ impl Rows {
             self.original.clear();
             (self.text_len, self.cell_count) = (0, 0);
         }
-        if self.original.is_empty() {
-            let blank_len = bytes.iter().take_while(|byte| b"\r\n".contains(byte)).count();
+        if self.original.is_empty() && bytes.first().is_some_and(ends_line) {
+            let blank_len = bytes.iter().take_while(|byte| ends_line(byte)).count();
             self.line += line_ends(bytes.split_off(..blank_len).unwrap_or_default());
         }
         while !bytes.is_empty() && !self.is_complete {
@@ -114,7 +114,7 @@ impl Rows {
     /// The number of cells, without the blank ones at the end.
     pub(super) fn filled_width(&self) -> usize {
         (0..self.cell_count)
-            .rfind(|&it| !self.cell(it).trim_ascii().is_empty())
+            .rfind(|&it| !self.cell(it).trim_ascii_end().is_empty())
             .map_or(0, |last| last + 1)
     }
 
@@ -144,6 +144,10 @@ impl Rows {
         }
         false
     }
+}
+
+fn ends_line(byte: &u8) -> bool {
+    matches!(byte, b'\r' | b'\n')
 }
 
 /// The LFs in `text`, or its CRs if it has none.
