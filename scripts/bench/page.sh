@@ -28,7 +28,7 @@ measure search search --peers sdsl-hybrid sdsl-plain genedex --only size first c
 measure smallest search --peers sdsl-rrr --only size
 measure calls calls
 measure whole whole --rounds 1
-measure checks checks english xml proteins cjk --rounds 15 --old "$FORMAT_1_BINARY"
+measure checks checks english xml proteins cjk --old "$FORMAT_1_BINARY"
 measure grep grep --corpus sources
 measure shards scale --only shards --sizes 100 --shards 1 4 16
 measure alphabets alphabets
