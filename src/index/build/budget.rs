@@ -64,6 +64,8 @@ pub(super) struct Budget {
     usable: u64,
     alphabet: Alphabet,
     bytes_per_byte: f64,
+    /// The same, rounded up.
+    whole_bytes_per_byte: u64,
     shard_size: usize,
 }
 
@@ -83,15 +85,32 @@ impl Budget {
         let memory = memory.unwrap_or_else(|| rounded_down(default_memory()));
         let shard_size = shard_size.map_or(MAX_LEN, |size| MAX_LEN.min(size as usize));
         let usable = (memory - OVERHEAD) / MARGIN * (MARGIN - 1);
-        Ok(Self { usable, alphabet, bytes_per_byte, shard_size })
+        let whole_bytes_per_byte = bytes_per_byte.ceil() as u64;
+        Ok(Self { usable, alphabet, bytes_per_byte, whole_bytes_per_byte, shard_size })
     }
 
     /// The most bytes of text in a shard with this load.
     pub(super) fn capacity(&self, load: Load) -> usize {
+        self.shard_size.min((self.left_for_text(load) as f64 / self.bytes_per_byte) as usize)
+    }
+
+    /// How many of `len` bytes of text fit in a shard with this load.
+    ///
+    /// This is asked twice for each record. Most of the time the shard is far from full, which
+    /// shows without the slow division of [`Self::capacity`].
+    #[inline]
+    pub(super) fn fitting(&self, len: usize, load: Load) -> usize {
+        let surely_fits = len <= self.shard_size
+            && len as u64 * self.whole_bytes_per_byte <= self.left_for_text(load);
+        if surely_fits { len } else { len.min(self.capacity(load)) }
+    }
+
+    /// The bytes of memory that this load leaves for building the text.
+    #[inline]
+    fn left_for_text(&self, load: Load) -> u64 {
         let tables = BYTES_PER_NAME_BYTE * load.names + BYTES_PER_PIECE * load.pieces;
         let ids = BYTES_PER_DISTINCT_ID * load.ids.most_distinct();
-        let left = self.usable.saturating_sub((tables + ids) as u64 + load.reserved);
-        self.shard_size.min((left as f64 / self.bytes_per_byte) as usize)
+        self.usable.saturating_sub((tables + ids) as u64 + load.reserved)
     }
 
     /// The bytes for each of `shards` that are built at once, beside the reader's `reserved`.
@@ -123,4 +142,26 @@ impl Budget {
 fn rounded_down(memory: u64) -> u64 {
     let step = 1 << (memory.ilog2() - 2);
     memory / step * step
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_fits_ends_at_the_capacity() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..1000 {
+            let (memory, shard_size) = (rng.u64(100 * MIB..900 * MIB), rng.u64(4..200 * MIB));
+            let bytes_per_byte = f64::from(rng.u32(4..80)) / 4.0;
+            let budget =
+                Budget::new(Some(memory), Some(shard_size), Alphabet::Bytes, bytes_per_byte)
+                    .unwrap();
+            let load = Load { pieces: rng.usize(..1 << 24), ..Load::default() };
+            let capacity = budget.capacity(load);
+            for len in [0, capacity / 2, capacity, capacity + 1, 2 * capacity] {
+                assert_eq!(budget.fitting(len, load), len.min(capacity));
+            }
+        }
+    }
 }

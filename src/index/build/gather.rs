@@ -91,26 +91,41 @@ impl<'a> Gatherer<'a> {
         self.plan.alphabet.unit_bytes()
     }
 
+    /// The whole units in `len` bytes. A unit is a power of two, and a shift beats a division.
+    fn units_in(&self, len: usize) -> usize {
+        len >> self.unit().ilog2()
+    }
+
     /// Where the open piece starts in the buffer.
     fn open_start(&self) -> usize {
         self.separators.last().map_or(0, |&separator| (separator as usize + 1) * self.unit())
     }
 
-    /// The most text that the shard may hold if it gets `more_pieces` after the open one.
-    fn capacity(&self, more_pieces: usize) -> usize {
+    /// How many of `len` bytes the shard may hold, if it gets `more_pieces` after the open one.
+    #[inline]
+    fn fitting(&self, len: usize, more_pieces: usize) -> usize {
         let (pieces, names) = (self.separators.len() + 1 + more_pieces, self.names.heap_bytes());
-        self.plan.budget.capacity(Load { pieces, names, ids: self.ids, reserved: self.reserved })
+        let load = Load { pieces, names, ids: self.ids, reserved: self.reserved };
+        self.plan.budget.fitting(len, load)
     }
 
+    /// Moves the text to a buffer of at least `len` bytes.
+    #[cold]
+    fn grow(&mut self, len: usize) -> Result<()> {
+        let expected = (self.expected.unwrap_or(0) as usize).saturating_add(FIRST_BUFFER);
+        let wanted = expected.max(2 * len);
+        let most = self.plan.budget.capacity(Load::default());
+        let mut larger = Scratch::zeroed(wanted.min(most).max(len))?;
+        larger[..self.len].copy_from_slice(&self.buffer[..self.len]);
+        self.buffer = larger;
+        Ok(())
+    }
+
+    #[inline]
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
         let len = self.len + bytes.len();
         if len > self.buffer.len() {
-            let expected = (self.expected.unwrap_or(0) as usize).saturating_add(FIRST_BUFFER);
-            let wanted = expected.max(2 * len);
-            let most = self.plan.budget.capacity(Load::default());
-            let mut larger = Scratch::zeroed(wanted.min(most).max(len))?;
-            larger[..self.len].copy_from_slice(&self.buffer[..self.len]);
-            self.buffer = larger;
+            self.grow(len)?;
         }
         self.buffer[self.len..len].copy_from_slice(bytes);
         self.len = len;
@@ -130,7 +145,7 @@ impl<'a> Gatherer<'a> {
         let separators = std::mem::take(&mut self.separators);
         let names = std::mem::take(&mut self.names);
         let first_offset = std::mem::take(&mut self.first_offset);
-        let units = (end / self.unit()) as u64;
+        let units = self.units_in(end) as u64;
         let documents = Documents::new(units, first_offset, &separators, names.finish());
         Ok(ShardText { alphabet: self.plan.alphabet, bytes, separators, documents })
     }
@@ -146,7 +161,7 @@ impl<'a> Gatherer<'a> {
                 let offset = if is_only_piece { self.first_offset } else { 0 };
                 self.names.push(self.open_name.as_deref().unwrap_or_default());
                 let text = self.take_shard(start + cut, start + cut)?;
-                self.first_offset = offset + (cut / self.unit()) as u64;
+                self.first_offset = offset + self.units_in(cut) as u64;
                 text
             }
             None if is_only_piece => return Err(self.cannot_cut()),
@@ -184,16 +199,19 @@ impl<'a> Gatherer<'a> {
     }
 
     fn check_whole_units(&self) -> Result<()> {
-        if self.len.is_multiple_of(self.unit()) {
-            return Ok(());
-        }
+        let is_whole = self.units_in(self.len) * self.unit() == self.len;
+        if is_whole { Ok(()) } else { Err(self.cut_id()) }
+    }
+
+    #[cold]
+    fn cut_id(&self) -> Error {
         let name = String::from_utf8_lossy(self.open_name.as_deref().unwrap_or_default());
         let (unit, alphabet) = (self.unit(), self.plan.alphabet.name());
         let message = format!(
             "{name}: its length is not a multiple of {unit} bytes, the width of a {alphabet} id; \
              check `Builder::alphabet`"
         );
-        Err(Error::new(ErrorKind::Input, message))
+        Error::new(ErrorKind::Input, message)
     }
 }
 
@@ -215,7 +233,7 @@ impl RecordSink for Gatherer<'_> {
         }
         self.reserved = bytes;
         // Text that no longer fits is sorted now, while the memory is still free.
-        while self.len > self.capacity(0) {
+        while self.fitting(self.len, 0) < self.len {
             self.overflow()?;
         }
         self.queue.reserve(bytes)?;
@@ -231,19 +249,20 @@ impl RecordSink for Gatherer<'_> {
         };
         self.names.push(open_name);
         name.clone_into(open_name);
-        if self.capacity(1) < self.len + self.unit() {
+        let with_separator = self.len + self.unit();
+        if self.fitting(with_separator, 1) < with_separator {
             let text = self.take_shard(self.len, self.len)?;
             return self.queue.push(text, false);
         }
-        self.separators.push((self.len / self.unit()) as u32);
+        self.separators.push(self.units_in(self.len) as u32);
         self.append(&[0; 4][..self.unit()])
     }
 
     fn text(&mut self, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
             self.queue.poll()?;
-            let room = self.capacity(0).saturating_sub(self.len);
-            match room.min(bytes.len()).min(LONGEST_APPEND) {
+            let wanted = self.len + bytes.len().min(LONGEST_APPEND);
+            match self.fitting(wanted, 0).saturating_sub(self.len) {
                 0 => self.overflow()?,
                 fitting => self.append(bytes.split_off(..fitting).unwrap_or_default())?,
             }

@@ -86,6 +86,7 @@ impl<'a> Queue<'a> {
     }
 
     /// Takes the news that has come, without waiting, and fails if the build has been cancelled.
+    #[inline]
     pub(super) fn poll(&mut self) -> Result<()> {
         while !self.pending.is_empty()
             && let Ok(news) = self.receiver.try_recv()

@@ -11,6 +11,7 @@ use super::fault::{Fault, Outcome};
 use super::intake::Intake;
 use super::options::{Inputs, is_standard_input};
 use super::sink::{Holder, Outlet, RecordSink};
+use crate::text::names::Counter;
 use crate::{Error, Result};
 
 /// The unusable records of one file that get a note each. The rest are counted.
@@ -29,8 +30,6 @@ pub(super) struct Report<'a> {
     skip_errors: bool,
     file: Current,
     remarks: BTreeMap<Remark, u64>,
-    /// The name of the last record, kept for its room.
-    name: Vec<u8>,
 }
 
 /// The file that is being read.
@@ -40,6 +39,8 @@ struct Current {
     /// The records of all files before it.
     records_before: u64,
     skipped_records: u64,
+    /// The place after that of the last record, and the name that a record there would have.
+    upcoming: Option<(u64, Counter)>,
 }
 
 impl<'a> Report<'a> {
@@ -54,8 +55,8 @@ impl<'a> Report<'a> {
     }
 
     fn around(records: Emitter<'a>, skip_errors: bool) -> Self {
-        let (intake, file, remarks, name) = Default::default();
-        Self { records, intake, skip_errors, file, remarks, name }
+        let (intake, file, remarks) = Default::default();
+        Self { records, intake, skip_errors, file, remarks }
     }
 
     pub(super) fn outlet(&self) -> &Rc<Outlet<'a>> {
@@ -64,7 +65,7 @@ impl<'a> Report<'a> {
 
     /// Makes `path` the current file.
     pub(super) fn start(&mut self, path: PathBuf) {
-        self.file = Current { path, records_before: self.records.count, skipped_records: 0 };
+        self.file = Current { path, records_before: self.records.count, ..Current::default() };
     }
 
     /// Makes a member of the current file the current one while `read` runs.
@@ -101,14 +102,26 @@ impl<'a> Report<'a> {
     }
 
     /// Starts a record named `PATH`, or `PATH:PLACE` after its line or row.
+    #[inline]
     pub(super) fn begin_at(&mut self, place: Option<u64>) -> Result<()> {
-        self.name.clear();
-        self.name.extend_from_slice(self.file.path.as_os_str().as_encoded_bytes());
-        if let Some(place) = place {
-            self.name.push(b':');
-            self.name.extend_from_slice(itoa::Buffer::new().format(place).as_bytes());
+        let path = self.file.path.as_os_str().as_encoded_bytes();
+        let Some(place) = place else { return self.records.begin(path, false) };
+        match &self.file.upcoming {
+            Some((expected, name)) if *expected == place => {
+                self.records.begin(name.name(), false)?
+            }
+            _ => {
+                let name = [path, b":", itoa::Buffer::new().format(place).as_bytes()].concat();
+                self.file.upcoming = Counter::new(&name).map(|name| (place, name));
+                self.records.begin(&name, false)?;
+            }
         }
-        self.records.begin(&self.name, false)
+        // Counting up in the name is much quicker than writing it anew for each record.
+        if let Some((place, name)) = &mut self.file.upcoming {
+            *place += 1;
+            name.count_up();
+        }
+        Ok(())
     }
 
     /// Starts a record named `id`, or `PATH:PLACE` if that is empty.

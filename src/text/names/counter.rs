@@ -23,24 +23,35 @@ pub(super) fn advance(name: &mut Vec<u8>, steps: u64) {
 }
 
 /// A name that is advanced by one again and again. That mostly changes a single byte.
-pub(super) struct Counter {
+pub(in crate::text) struct Counter {
     name: Vec<u8>,
     digits: Range<usize>,
+    /// The length of the start that the last step left as it was.
+    unchanged: usize,
 }
 
 impl Counter {
     /// None if `name` has no number to count with.
-    pub(super) fn new(name: &[u8]) -> Option<Self> {
-        last_number(name).map(|(digits, _)| Self { name: name.to_vec(), digits })
+    pub(in crate::text) fn new(name: &[u8]) -> Option<Self> {
+        let (digits, _) = last_number(name)?;
+        Some(Self { name: name.to_vec(), digits, unchanged: name.len() })
     }
 
-    pub(super) fn name(&self) -> &[u8] {
+    pub(in crate::text) fn name(&self) -> &[u8] {
         &self.name
     }
 
+    /// The length of the start that the name shares with the one before it.
+    pub(super) fn unchanged(&self) -> usize {
+        self.unchanged
+    }
+
     /// Adds one. False if the number then has too many digits.
-    pub(super) fn count_up(&mut self) -> bool {
-        for digit in self.name[self.digits.clone()].iter_mut().rev() {
+    #[inline]
+    pub(in crate::text) fn count_up(&mut self) -> bool {
+        for at in self.digits.clone().rev() {
+            self.unchanged = at;
+            let digit = &mut self.name[at];
             if *digit < b'9' {
                 *digit += 1;
                 return true;

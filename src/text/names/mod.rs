@@ -8,7 +8,8 @@ use super::varint;
 use crate::Result;
 use crate::bits::PackedInts;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
-use counter::{Counter, advance, last_number};
+pub(super) use counter::Counter;
+use counter::{advance, last_number};
 
 const RUNS_PER_BUCKET: usize = 32;
 /// The lowest bit of the number that gives the length of a run's middle bytes. It says that the
@@ -149,29 +150,32 @@ pub(crate) struct NamesBuilder {
 }
 
 impl NamesBuilder {
+    #[inline]
     pub(crate) fn push(&mut self, name: &[u8]) {
-        match self.runs.last_mut() {
-            Some((_, len)) if self.successor.as_ref().is_some_and(|it| it.name() == name) => {
-                *len += 1
+        match (self.runs.last_mut(), &self.successor) {
+            (Some((_, len)), Some(successor)) if successor.name() == name => {
+                *len += 1;
+                self.shared = self.shared.min(successor.unchanged());
             }
-            _ => {
-                if self.runs.len() == RUNS_PER_BUCKET {
-                    self.close_bucket();
-                }
-                if self.runs.is_empty() {
-                    self.firsts.push(self.len as u64);
-                    self.shared = name.len();
-                }
-                self.runs.push((name.to_vec(), 1));
-                self.successor = Counter::new(name);
-            }
-        }
-        let shared = &self.runs[0].0[..self.shared];
-        if !name.starts_with(shared) {
-            self.shared = common_len(shared.iter(), name.iter());
+            _ => self.start_run(name),
         }
         self.successor.take_if(|counter| !counter.count_up());
         self.len += 1;
+    }
+
+    fn start_run(&mut self, name: &[u8]) {
+        if self.runs.len() == RUNS_PER_BUCKET {
+            self.close_bucket();
+        }
+        match self.runs.first() {
+            Some((first, _)) => self.shared = common_len(first[..self.shared].iter(), name.iter()),
+            None => {
+                self.firsts.push(self.len as u64);
+                self.shared = name.len();
+            }
+        }
+        self.runs.push((name.to_vec(), 1));
+        self.successor = Counter::new(name);
     }
 
     /// The memory held so far, which counts against the build's budget.

@@ -144,22 +144,40 @@ impl Column {
         self.batch.definitions.get(level).is_none_or(|&it| it == self.highest_definition)
     }
 
+    /// The string in this row of a column without lists. A null gives an empty one.
+    #[inline]
+    pub(super) fn only_string(&self) -> &[u8] {
+        match self.value(self.values_before) {
+            Some(Value::Bytes(text)) if self.has_value(self.row.start) => text,
+            _ => b"",
+        }
+    }
+
     /// Calls `visit` with the position of each value of the row, and the value. Nulls have none.
     pub(super) fn for_each(&mut self, mut visit: impl FnMut(&[usize], Value<'_>)) {
         let mut values = self.values_before..;
         for level in self.row.clone() {
-            let repetition = self.batch.repetitions.get(level).map_or(0, |&it| it as usize);
-            let depth = repetition.min(self.position.len());
-            if let Some(moved) = depth.checked_sub(1) {
-                self.position[moved] += 1;
+            // A column without lists has no positions. Filling none would still call `memset`,
+            // which is very slow for an empty vector on CPUs with AVX-512.
+            if !self.position.is_empty() {
+                self.move_position(level);
             }
-            self.position[depth..].fill(0);
             if self.has_value(level)
                 && let Some(value) = values.next().and_then(|index| self.value(index))
             {
                 visit(&self.position, value);
             }
         }
+    }
+
+    /// Moves on in the list that a level of the batch repeats, and to the start of those inside it.
+    fn move_position(&mut self, level: usize) {
+        let repetition = self.batch.repetitions.get(level).map_or(0, |&it| it as usize);
+        let depth = repetition.min(self.position.len());
+        if let Some(moved) = depth.checked_sub(1) {
+            self.position[moved] += 1;
+        }
+        self.position[depth..].fill(0);
     }
 
     fn value(&self, index: usize) -> Option<Value<'_>> {

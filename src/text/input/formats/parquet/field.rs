@@ -21,6 +21,8 @@ pub(super) enum Use {
 pub(super) struct Field<'a> {
     used_as: Use,
     pub(super) parts: Vec<Part<'a>>,
+    /// Whether this is the usual field: text from one column of strings, with no list on the way.
+    is_plain_string: bool,
 }
 
 /// One column of a field. A struct has several.
@@ -62,7 +64,11 @@ impl<'a> Field<'a> {
             Use::Name => ("`Inputs::id_field`", "a string or a number"),
         };
         let fault = match parts.iter().find(|part| !is_fit(part)) {
-            None if !parts.is_empty() => return Ok(Self { used_as, parts }),
+            None if !parts.is_empty() => {
+                let is_single = matches!(&parts[..], [part] if part.items.is_empty());
+                let is_plain_string = is_single && used_as == Use::Text;
+                return Ok(Self { used_as, parts, is_plain_string });
+            }
             None => format!("the column '{name}' is missing"),
             Some(part) => format!("the column '{}' is not {wanted}", part.leaf.path()),
         };
@@ -72,11 +78,21 @@ impl<'a> Field<'a> {
 
     /// Appends the field's values in the current row of `columns`, which has one for each part.
     /// An error is the cause.
+    #[inline]
     pub(super) fn collect(
         &self,
         columns: &mut [Column],
         values: &mut Values,
     ) -> Result<(), String> {
+        if !self.is_plain_string {
+            return self.collect_any(columns, values);
+        }
+        values.push_text(columns[0].only_string());
+        Ok(())
+    }
+
+    /// As [`Self::collect`], for a field of any shape.
+    fn collect_any(&self, columns: &mut [Column], values: &mut Values) -> Result<(), String> {
         let (mut count, mut outcome, mut mixed) = (0, Ok(()), Vec::new());
         for (part, column) in self.parts.iter().zip(columns) {
             column.for_each(|position, value| {
