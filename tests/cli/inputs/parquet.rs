@@ -85,6 +85,26 @@ fn what_cannot_be_read_is_named() {
 }
 
 #[test]
+fn no_room_is_made_for_lengths_that_a_page_only_claims() {
+    // Blocks of 128 numbers in 4 parts, and 3 numbers in all.
+    const LIST_HEADER: &[u8] = b"\x80\x01\x04\x03";
+    // One block of 2^34 numbers in one part, all of them there, and no bits for any of them.
+    const HUGE_LIST: &[u8] = b"\x80\x80\x80\x80\x40\x01\x80\x80\x80\x80\x40\0\0\0";
+    let (folder, whole) = (folder_with(&[]), fixture("changes.parquet"));
+    folder.write("p", &whole);
+    assert_eq!(built(&folder, "p --format parquet"), ["p:1=whale", "p:2=whaler", "p:3=wharf"]);
+    let lists: Vec<_> =
+        (0..whole.len()).filter(|&at| whole[at..].starts_with(LIST_HEADER)).collect();
+    assert_eq!(lists.len(), 2);
+    for at in lists {
+        let mut file = whole.clone();
+        file[at..at + HUGE_LIST.len()].copy_from_slice(HUGE_LIST);
+        folder.write("p", file);
+        folder.sidx("build p -o i --format parquet").fails(&["p: ", "claims more values"]);
+    }
+}
+
+#[test]
 fn no_changed_byte_makes_the_decoder_panic_aloud() {
     let folder = Folder::new();
     for name in ["snappy.parquet", "zstd.parquet"] {

@@ -3,6 +3,7 @@
 //! Only those columns are read, a page of each at a time, however large a row group is.
 
 mod column;
+mod deltas;
 mod field;
 mod pages;
 mod schema;

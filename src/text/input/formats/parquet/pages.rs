@@ -16,6 +16,7 @@ use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{ChunkReader, Length};
 use parquet::file::serialized_reader::SerializedPageReader;
 
+use super::deltas;
 use crate::text::varint;
 
 /// Enough for the first three fields of a page header.
@@ -28,6 +29,8 @@ const BYTES_PER_INTEGER: u64 = 10;
 /// A value of any type that is read takes at least so many bytes in a dictionary, unless it has a
 /// fixed length.
 const LEAST_VALUE_BYTES: usize = 4;
+/// A page may have so many delta-coded strings though the footer does not warn of them.
+const UNANNOUNCED_STRINGS: usize = 1 << 20;
 
 /// The most memory that reading a column of a row group will hold.
 pub(super) fn memory_needed(
@@ -38,20 +41,28 @@ pub(super) fn memory_needed(
     let survey = Arc::new(Survey { file: file.clone(), claimed: AtomicU64::new(0) });
     let mut pages = SerializedPageReader::new(survey.clone(), column, rows, None)?;
     let is_list = column.column_descr().max_rep_level() > 0;
-    let bytes_per_item = if is_list { value_bytes(column) } else { 0 };
+    // One row may hold all the items of a page.
+    let mut bytes_per_item = if is_list { value_bytes(column) } else { 0 };
+    if announces_lengths(column) {
+        bytes_per_item += deltas::BYTES_PER_STRING;
+    }
     let (mut dictionary, mut largest) = (0, 0);
     while let Some(page) = pages.peek_next_page()? {
         let bytes = survey.claimed.load(Relaxed);
         if page.is_dict {
             dictionary = bytes;
         } else {
-            // One row may hold all the items of a page.
             largest = largest.max(bytes + page.num_levels.unwrap_or(0) as u64 * bytes_per_item);
         }
         pages.skip_next_page()?;
     }
     // A page is still held while the next is unpacked.
     Ok(dictionary + 2 * largest)
+}
+
+/// Whether the footer says that the column has pages with lists of lengths.
+fn announces_lengths(column: &ColumnChunkMetaData) -> bool {
+    column.encodings().any(deltas::has_lengths)
 }
 
 fn value_bytes(column: &ColumnChunkMetaData) -> u64 {
@@ -121,9 +132,11 @@ impl CheapRows {
 pub(super) struct Pages {
     pages: SerializedPageReader<File>,
     least_value_bytes: usize,
-    /// Whether values have no levels, levels of definition, or those of repetition too.
-    level_kinds: usize,
+    /// The highest levels of repetition and of definition. Levels that are all 0 are not stored.
+    highest_levels: [i16; 2],
     has_lists: bool,
+    /// The most lengths of strings in a page for which there is memory.
+    most_lengths: usize,
     cheap_rows: CheapRows,
 }
 
@@ -140,8 +153,9 @@ impl Pages {
             pages: SerializedPageReader::new(file.clone(), column, rows, None)?,
             least_value_bytes: fixed_len
                 .map_or(LEAST_VALUE_BYTES, |len| len.min(LEAST_VALUE_BYTES)),
-            level_kinds: usize::from(has_lists) + usize::from(descriptor.max_def_level() > 0),
+            highest_levels: [descriptor.max_rep_level(), descriptor.max_def_level()],
             has_lists,
+            most_lengths: if announces_lengths(column) { usize::MAX } else { UNANNOUNCED_STRINGS },
             cheap_rows: CheapRows::default(),
         })
     }
@@ -162,33 +176,39 @@ impl Pages {
     }
 
     fn is_plausible(&self, page: &Page) -> bool {
-        let (count, mut bytes) = (page.num_values() as usize, &page.buffer()[..]);
-        let levels_len = match page {
+        let (count, bytes) = (page.num_values() as usize, &page.buffer()[..]);
+        let values_start = match page {
             Page::DictionaryPage { .. } => return count <= bytes.len() / self.least_value_bytes,
-            _ if !matches!(
-                page.encoding(),
-                Encoding::DELTA_LENGTH_BYTE_ARRAY | Encoding::DELTA_BYTE_ARRAY
-            ) =>
-            {
-                return true;
-            }
+            _ if !deltas::has_lengths(page.encoding()) => return true,
             Page::DataPageV2 { def_levels_byte_len, rep_levels_byte_len, .. } => {
                 *def_levels_byte_len as usize + *rep_levels_byte_len as usize
             }
-            // Each kind of level starts with its length.
-            Page::DataPage { .. } => (0..self.level_kinds).fold(0, |start, _| {
-                let len = bytes
-                    .get(start..)
-                    .and_then(<[u8]>::first_chunk)
-                    .map_or(0, |&it| u32::from_le_bytes(it));
-                start + size_of::<u32>() + len as usize
-            }),
+            Page::DataPage { rep_level_encoding, def_level_encoding, .. } => {
+                let [repetition, definition] = self.highest_levels;
+                let start = levels_len(bytes, count, repetition, *rep_level_encoding);
+                let rest = bytes.get(start..).unwrap_or_default();
+                start + levels_len(rest, count, definition, *def_level_encoding)
+            }
         };
-        // These encodings start with the size of a block, the parts of one, and their own count.
-        bytes = bytes.get(levels_len..).unwrap_or_default();
-        let [_block_size, _parts, own_count] = [(); 3].map(|()| varint::take(&mut bytes));
-        own_count.is_none_or(|own_count| own_count <= count)
+        let values = bytes.get(values_start..).unwrap_or_default();
+        let claimed = deltas::claimed_lengths(page.encoding(), values);
+        // A page of nothing but nulls may have no lists at all.
+        values.is_empty() || claimed.is_some_and(|it| it <= count.min(self.most_lengths))
     }
+}
+
+/// The bytes that `count` levels of one kind take at the start of `bytes`, in a page of version 1.
+fn levels_len(bytes: &[u8], count: usize, highest: i16, encoding: Encoding) -> usize {
+    if highest <= 0 {
+        return 0;
+    }
+    // Runs start with their length. The only other encoding gives each level as many bits.
+    if encoding == Encoding::RLE {
+        let len = bytes.first_chunk().map_or(0, |&it| u32::from_le_bytes(it));
+        return size_of::<u32>() + len as usize;
+    }
+    let bits_per_level = highest.ilog2() as usize + 1;
+    (count * bits_per_level).div_ceil(u8::BITS as usize)
 }
 
 impl Iterator for Pages {
