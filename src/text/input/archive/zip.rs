@@ -4,14 +4,15 @@
 //! Other threads therefore unpack them ahead, in batches. The records still come in order.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use zip::ZipReadOptions;
-use zip::read::{Config, OwnedZipFileEntry as Entry};
+use flate2::{Decompress, FlushDecompress, Status};
+use zip::read::{Config, OwnedZipFileEntry as Entry, ZipFile};
 use zip::result::{ZipError, ZipResult};
 use zip::unstable::read::ZipIterable;
+use zip::{CompressionMethod, ZipReadOptions};
 
 use super::cursor::Cursor;
 use super::member::{LINK_NOTE, LINKS, Members};
@@ -24,6 +25,8 @@ use crate::text::input::seekable::Seekable;
 const AHEAD_BYTES: u64 = 2 << 20;
 /// About what a member takes in a batch, beside its name and its text.
 const ENTRY_BYTES: u64 = 512;
+/// A member is a bare deflate stream.
+const HAS_ZLIB_HEADER: bool = false;
 
 /// A stretch of the directory.
 #[derive(Default)]
@@ -95,18 +98,43 @@ fn next_batch(
 /// The text of each member that has at most `most_bytes` and is sound. The others are left to be
 /// read in their turn, which finds their faults again and reports them.
 fn unpack_small(batch: &Batch, most_bytes: u64, file: &Mutex<File>) -> Vec<Option<Vec<u8>>> {
-    let mut contents = Cursor::new(file);
+    let (mut contents, mut inflater) = (Cursor::new(file), Decompress::new(HAS_ZLIB_HEADER));
     let unpack = |(_, entry): &(PathBuf, Entry)| {
-        let len = Some(entry.size()).filter(|&len| len <= most_bytes)?;
-        // Asking for one byte more reaches the checksum, and shows a size that is not true.
-        let mut text = Vec::with_capacity(len as usize + 1);
-        open(entry, &mut contents).ok()?.take(len + 1).read_to_end(&mut text).ok()?;
-        (text.len() as u64 == len).then_some(text)
+        let is_small = entry.size().max(entry.compressed_size()) <= most_bytes;
+        is_small.then(|| unpack_whole(entry, &mut contents, &mut inflater)).flatten()
     };
     batch.members.iter().map(unpack).collect()
 }
 
-fn open<'a>(entry: &'a Entry, contents: &'a mut Cursor<'_>) -> ZipResult<impl Read> {
+/// The text of a small member, if it is sound. The zip crate would make a new inflater for each
+/// member, which takes a good part of the time for a small one.
+fn unpack_whole(
+    entry: &Entry,
+    contents: &mut Cursor<'_>,
+    inflater: &mut Decompress,
+) -> Option<Vec<u8>> {
+    let start = open(entry, contents).ok()?.data_start()?;
+    let mut packed = vec![0; entry.compressed_size() as usize];
+    contents.seek(SeekFrom::Start(start)).ok()?;
+    contents.read_exact(&mut packed).ok()?;
+    let text = match entry.compression() {
+        CompressionMethod::Stored => packed,
+        CompressionMethod::Deflated => {
+            let mut text = Vec::with_capacity(entry.size() as usize);
+            inflater.reset(HAS_ZLIB_HEADER);
+            let status = inflater.decompress_vec(&packed, &mut text, FlushDecompress::Finish);
+            (status.ok()? == Status::StreamEnd).then_some(text)?
+        }
+        _ => return None,
+    };
+    let is_sound = text.len() as u64 == entry.size() && crc32fast::hash(&text) == entry.crc32();
+    is_sound.then_some(text)
+}
+
+fn open<'a, 'f>(
+    entry: &'a Entry,
+    contents: &'a mut Cursor<'f>,
+) -> ZipResult<ZipFile<'a, Cursor<'f>>> {
     entry.as_ref().with_reader(contents, ZipReadOptions::new())
 }
 
