@@ -90,7 +90,7 @@ fn present_bytes(text: &[u8], separators: usize) -> [u64; 4] {
     };
     let either = |a: [bool; 256], b: [bool; 256]| std::array::from_fn(|byte| a[byte] | b[byte]);
     let mut seen = text.par_chunks(CHUNK).map(of_chunk).reduce(|| [false; 256], either);
-    seen[0] = seen[0] && memchr::memchr_iter(0, text).nth(separators).is_some();
+    seen[0] = seen[0] && memchr::memchr_iter(0, text).count() > separators;
     std::array::from_fn(|word| (0..64).map(|bit| u64::from(seen[word * 64 + bit]) << bit).sum())
 }
 

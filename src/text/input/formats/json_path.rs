@@ -33,6 +33,7 @@ pub(super) enum Refusal {
 
 impl Search<'_> {
     /// Appends the values at `path`. False if there is no such field.
+    #[inline]
     pub(super) fn run(&mut self, path: &str, json: &[u8]) -> serde_json::Result<bool> {
         let mut parser = serde_json::Deserializer::from_slice(json);
         let found =
@@ -77,6 +78,7 @@ fn wrong_type<E: Error>() -> E {
 impl<'de> DeserializeSeed<'de> for Walk<'_, '_> {
     type Value = bool;
 
+    #[inline]
     fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<bool, D::Error> {
         json.deserialize_option(self)
     }
@@ -97,12 +99,14 @@ impl<'de> Visitor<'de> for Walk<'_, '_> {
         }
     }
 
+    #[inline]
     fn visit_some<D: Deserializer<'de>>(self, json: D) -> Result<bool, D::Error> {
         // As bytes, a string may have the lone surrogates and stray bytes of crawled text.
         let is_string = self.path.is_none() && self.search.wanted == Wanted::String;
         if is_string { json.deserialize_bytes(self) } else { json.deserialize_any(self) }
     }
 
+    #[inline]
     fn visit_bytes<E: Error>(self, text: &[u8]) -> Result<bool, E> {
         match (self.path, self.search.wanted) {
             (Some(_), _) => return Ok(false),
@@ -184,6 +188,7 @@ struct Key;
 impl<'de> DeserializeSeed<'de> for Key {
     type Value = Cow<'de, [u8]>;
 
+    #[inline]
     fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<Self::Value, D::Error> {
         json.deserialize_bytes(self)
     }
@@ -196,10 +201,12 @@ impl<'de> Visitor<'de> for Key {
         f.write_str("a string")
     }
 
+    #[inline]
     fn visit_borrowed_bytes<E: Error>(self, bytes: &'de [u8]) -> Result<Self::Value, E> {
         Ok(Cow::Borrowed(bytes))
     }
 
+    #[inline]
     fn visit_bytes<E: Error>(self, bytes: &[u8]) -> Result<Self::Value, E> {
         Ok(Cow::Owned(bytes.to_vec()))
     }

@@ -22,6 +22,8 @@ pub(super) struct Rows {
     pub(super) original: Vec<u8>,
     /// The number of the line in which it starts.
     pub(super) line: u64,
+    /// The LFs in it.
+    line_feeds: u64,
     /// The cells, one after the other, and room for more.
     text: Vec<u8>,
     text_len: usize,
@@ -41,6 +43,7 @@ impl Rows {
             parser,
             original,
             line: 1,
+            line_feeds: 0,
             text,
             text_len: 0,
             ends,
@@ -52,7 +55,10 @@ impl Rows {
     /// Takes `bytes` up to the end of a row. False if they ran out first.
     pub(super) fn advance(&mut self, bytes: &mut &[u8]) -> bool {
         if std::mem::take(&mut self.is_complete) {
-            self.line += line_ends(&self.original);
+            self.line += match std::mem::take(&mut self.line_feeds) {
+                0 => line_ends(&self.original),
+                line_feeds => line_feeds,
+            };
             self.original.clear();
             (self.text_len, self.cell_count) = (0, 0);
         }
@@ -62,7 +68,9 @@ impl Rows {
         }
         while !bytes.is_empty() && !self.is_complete {
             let (text, ends) = (&mut self.text[self.text_len..], &mut self.ends[self.cell_count..]);
+            let line_before = self.parser.line();
             let (result, mut read, written, ended) = self.parser.read_record(bytes, text, ends);
+            self.line_feeds += self.parser.line() - line_before;
             self.text_len += written;
             self.cell_count += ended;
             match result {
@@ -70,7 +78,10 @@ impl Rows {
                 ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.ends.len(), 0),
                 ReadRecordResult::Record => {
                     // The parser stops at the CR of a CRLF.
-                    read += usize::from(read > 0 && bytes[read - 1..].starts_with(b"\r\n"));
+                    if read > 0 && bytes[read - 1..].starts_with(b"\r\n") {
+                        read += 1;
+                        self.line_feeds += 1;
+                    }
                     self.is_complete = true;
                 }
                 ReadRecordResult::InputEmpty | ReadRecordResult::End => {}
@@ -128,6 +139,11 @@ impl Rows {
     pub(super) fn is_misquoted(&self) -> bool {
         let Dialect { delimiter, has_quotes } = self.dialect;
         let row = &self.original;
+        // In a row without quoted cells, the parser has dropped only what ends each cell.
+        let cell_ends = self.cell_count + usize::from(row.ends_with(b"\r\n"));
+        if row.len() <= self.text_len + cell_ends {
+            return false;
+        }
         let mut quotes = memchr::memchr_iter(b'"', row).filter(|_| has_quotes);
         while let Some(at) = quotes.next() {
             if at > 0 && row[at - 1] != delimiter {
