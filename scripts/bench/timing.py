@@ -66,6 +66,13 @@ def run_with_peak(
         return run(watched, cores, stdin=stdin, keep_output=keep_output), 1024 * int(report.read())
 
 
+def _start_up_seconds(command: Command, cores: int | None) -> float:
+    """The time of a second run. The job that follows reuses the memory that this run has just
+    freed, which a virtual machine hands out faster, so this run must follow one like it too."""
+    run(command, cores)
+    return run(command, cores).seconds
+
+
 def race(
     commands: Mapping[str, Command],
     rounds: int,
@@ -83,11 +90,14 @@ def race(
     outputs = {}
     for _ in range(rounds):
         for name, command in commands.items():
-            start_up = run(start_ups[name], cores).seconds if start_ups else 0
+            start_up = _start_up_seconds(start_ups[name], cores) if start_ups else 0
             whole = run(command, cores)
             times[name].append(whole.seconds - start_up)
             outputs[name] = whole.output
     first = next(iter(outputs))
     if same_output and (odd := [name for name in outputs if outputs[name] != outputs[first]]):
         sys.exit(f"{', '.join(odd)}: not the answers of {shlex.join(map(str, commands[first]))}")
-    return {name: Run(statistics.median(times[name]), outputs[name]) for name in commands}
+    runs = {name: Run(statistics.median(times[name]), outputs[name]) for name in commands}
+    if lost := [name for name in runs if runs[name].seconds <= 0]:
+        sys.exit(f"{', '.join(lost)}: the time is lost in the noise of starting; use more --rounds")
+    return runs
