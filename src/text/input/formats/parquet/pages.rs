@@ -17,6 +17,7 @@ use parquet::file::reader::{ChunkReader, Length};
 use parquet::file::serialized_reader::SerializedPageReader;
 
 use super::deltas;
+use crate::bits::bit_width;
 use crate::text::varint;
 
 /// Enough for the first three fields of a page header.
@@ -134,7 +135,6 @@ pub(super) struct Pages {
     least_value_bytes: usize,
     /// The highest levels of repetition and of definition. Levels that are all 0 are not stored.
     highest_levels: [i16; 2],
-    has_lists: bool,
     /// The most lengths of strings in a page for which there is memory.
     most_lengths: usize,
     cheap_rows: CheapRows,
@@ -148,13 +148,11 @@ impl Pages {
     ) -> Result<Self> {
         let descriptor = column.column_descr();
         let fixed_len = usize::try_from(descriptor.type_length()).ok().filter(|&len| len > 0);
-        let has_lists = descriptor.max_rep_level() > 0;
         Ok(Self {
             pages: SerializedPageReader::new(file.clone(), column, rows, None)?,
             least_value_bytes: fixed_len
                 .map_or(LEAST_VALUE_BYTES, |len| len.min(LEAST_VALUE_BYTES)),
             highest_levels: [descriptor.max_rep_level(), descriptor.max_def_level()],
-            has_lists,
             most_lengths: if announces_lengths(column) { usize::MAX } else { UNANNOUNCED_STRINGS },
             cheap_rows: CheapRows::default(),
         })
@@ -168,11 +166,9 @@ impl Pages {
     /// to the string before. A page of lists does not say how many rows it has.
     fn cheap_rows_of(&self, page: &Page) -> usize {
         let is_copied = page.encoding() == Encoding::DELTA_BYTE_ARRAY;
-        if self.has_lists || is_copied || !page.is_data_page() {
-            0
-        } else {
-            page.num_values() as usize
-        }
+        let [highest_repetition, _] = self.highest_levels;
+        let has_lists = highest_repetition > 0;
+        if has_lists || is_copied || !page.is_data_page() { 0 } else { page.num_values() as usize }
     }
 
     fn is_plausible(&self, page: &Page) -> bool {
@@ -207,8 +203,7 @@ fn levels_len(bytes: &[u8], count: usize, highest: i16, encoding: Encoding) -> u
         let len = bytes.first_chunk().map_or(0, |&it| u32::from_le_bytes(it));
         return size_of::<u32>() + len as usize;
     }
-    let bits_per_level = highest.ilog2() as usize + 1;
-    (count * bits_per_level).div_ceil(u8::BITS as usize)
+    (count * bit_width(highest as u64)).div_ceil(u8::BITS as usize)
 }
 
 impl Iterator for Pages {
