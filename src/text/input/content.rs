@@ -48,6 +48,10 @@ impl<'a> Content<'a> {
             Format::Text if is_text_for_ids => Format::Text,
             _ => Clues { head, container, verdict }.format(inputs, selection, report)?,
         };
+        report.outlet().send(|sink| {
+            sink.file(&format);
+            Ok(())
+        })?;
         let is_array = container == Some(Container::NumPy) && !inputs.raw;
         match (&format, selection.id_width) {
             (Format::Parquet, _) => {

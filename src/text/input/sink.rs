@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
+use super::options::Format;
 use crate::Result;
 
 /// The memory that the reader may hold for a sink that has no budget of its own.
@@ -13,6 +14,11 @@ const DEFAULT_ALLOWANCE: u64 = 1 << 30;
 /// Each record is one call of [`Self::begin`] or [`Self::begin_named`], any number of
 /// [`Self::text`], and one of [`Self::end`]. An error from any of them stops the reading.
 pub trait RecordSink {
+    /// Comes before the records of each file, with the format in which it is read.
+    fn file(&mut self, format: &Format) {
+        let _ = format;
+    }
+
     /// Starts a record that is named by its place, such as `PATH:LINE`.
     fn begin(&mut self, name: &[u8]) -> Result<()>;
 
