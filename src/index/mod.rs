@@ -30,7 +30,7 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::store::{Health, IndexFile, Section};
-use crate::system::{Readers, same_file};
+use crate::system::{Audience, Readers, same_file};
 use crate::text::alphabet::Alphabet;
 use crate::text::input::Normalization;
 pub use build::{Builder, Event, Summary, Writer};
@@ -94,10 +94,11 @@ impl Index {
         &self.shards
     }
 
-    /// The users who may read all of the index's files, and so its text.
-    pub(crate) fn readers(&self) -> Readers {
-        let files = self.files.iter().filter_map(|file| file.path.metadata().ok());
-        files.map(|file| Readers::of(&file)).fold(Readers::Everyone, Readers::and)
+    /// The users to whom `output`, a file or a folder that gets the index's text, may be open.
+    pub(crate) fn readers(&self, output: &Path) -> Readers {
+        let mut audience = Audience::new(output);
+        self.files.iter().for_each(|file| audience.admit_path(&file.path));
+        audience.readers()
     }
 
     /// Whether `path` leads to one of the index's own files, which no output may replace.

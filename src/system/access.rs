@@ -1,104 +1,82 @@
 //! Who may read a file that holds the text of other files.
 
-use std::fs::{File, Metadata};
+use std::fs::{self, File};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-/// The permission bits of a file's group, and of all other users.
-const GROUP: u32 = 0o070;
-const OTHERS: u32 = 0o007;
-const GROUP_READS: u32 = 0o040;
-const OTHERS_READ: u32 = 0o004;
-const OWNER_READS_AND_WRITES: u32 = 0o600;
+use super::permissions::{Permissions, Readers};
 
-/// The users who may read every one of some files, going by their permission bits.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Readers {
-    #[default]
-    Everyone,
-    /// The members of the group with this id.
-    Group(u32),
-    /// No one but the owner.
-    Owner,
-}
-
-impl Readers {
-    /// Those of a file with the permission bits `mode`, whose group has the id `group`.
-    pub(crate) fn new(mode: u32, group: Option<u32>) -> Self {
-        match (mode & GROUP_READS != 0, mode & OTHERS_READ != 0) {
-            (true, true) => Self::Everyone,
-            (true, false) => group.map_or(Self::Owner, Self::Group),
-            (false, _) => Self::Owner,
-        }
-    }
-
-    #[cfg(unix)]
-    pub(crate) fn of(file: &Metadata) -> Self {
-        use std::os::unix::fs::MetadataExt;
-        Self::new(file.mode(), Some(file.gid()))
-    }
-
-    #[cfg(not(unix))]
-    pub(crate) fn of(_: &Metadata) -> Self {
-        Self::Everyone
-    }
-
-    /// The users who are among both.
-    pub(crate) fn and(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Everyone, narrower) | (narrower, Self::Everyone) => narrower,
-            _ if self == other => self,
-            _ => Self::Owner,
-        }
-    }
-
-    /// Makes a file that no one else can read, and fails if `path` is taken. A new file's group
-    /// is not known beforehand, so unless everyone may read it, only its owner can.
-    pub(crate) fn create_new(self, path: &Path) -> io::Result<File> {
-        let mut options = File::options();
-        #[cfg(unix)]
-        if self != Self::Everyone {
-            std::os::unix::fs::OpenOptionsExt::mode(&mut options, OWNER_READS_AND_WRITES);
-        }
-        options.write(true).create_new(true).open(path)
-    }
-
-    /// `mode` without the rights that it would give to other users, in a file of `group`.
-    fn narrow(self, mode: u32, group: u32) -> u32 {
-        match self {
-            Self::Everyone => mode,
-            Self::Group(allowed) if allowed == group => mode & !OTHERS,
-            Self::Group(_) | Self::Owner => mode & !(GROUP | OTHERS),
-        }
-    }
-}
-
-/// Gives `file` the owner, group and permissions of `model`, as far as this process may, but opens
-/// it to none except `readers`. Returns whether that took a right of the model's away.
+/// Finds the users who may read all the files whose text goes into one output.
 ///
-/// Failures are passed over. Some file systems have nothing to set, and the file starts private.
-#[cfg(unix)]
-pub(super) fn imitate(file: &File, model: &Metadata, readers: Readers) -> bool {
-    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
-
-    let group_of_file = || file.metadata().map_or(model.gid(), |it| it.gid());
-    if group_of_file() != model.gid() {
-        let _ = fchown(file, None, Some(model.gid()));
-    }
-    let group = group_of_file();
-    // The rights of the model's group are not for another group.
-    let readers = if group == model.gid() { readers } else { readers.and(Readers::of(model)) };
-    let mode = readers.narrow(model.mode(), group);
-    let _ = file.set_permissions(PermissionsExt::from_mode(mode));
-    // The owner comes last, because only an owner is sure to be allowed the rest.
-    if file.metadata().is_ok_and(|it| it.uid() != model.uid()) {
-        let _ = fchown(file, Some(model.uid()), None);
-    }
-    mode != model.mode()
+/// To read a file, a user needs the right to read it, and the right to pass each real folder above
+/// it. A folder that is also above the output does not count: it guards both alike. What cannot be
+/// examined counts as private.
+#[derive(Debug)]
+pub(crate) struct Audience {
+    readers: Readers,
+    /// The real path of the output, or of as much of it as exists.
+    output: PathBuf,
+    /// The folder of the last file, as it was given and as it really is. Files come folder by
+    /// folder, so this spares nearly all the work on folders, and does not grow.
+    last_given: Option<PathBuf>,
+    last_real: PathBuf,
 }
 
-#[cfg(not(unix))]
-pub(super) fn imitate(file: &File, model: &Metadata, _: Readers) -> bool {
-    let _ = file.set_permissions(model.permissions());
-    false
+impl Audience {
+    /// Everyone, so far. `output` is a file or a folder, which need not exist yet.
+    pub(crate) fn new(output: &Path) -> Self {
+        let absolute = std::path::absolute(output).unwrap_or_default();
+        let output = absolute.ancestors().find_map(|path| fs::canonicalize(path).ok());
+        Self {
+            readers: Readers::Everyone,
+            output: output.unwrap_or_default(),
+            last_given: None,
+            last_real: PathBuf::new(),
+        }
+    }
+
+    /// Keeps the users who may also read the regular file `file`, which was opened as `path`.
+    /// `None` stands for a standard input that is redirected from a file.
+    pub(crate) fn admit(&mut self, path: Option<&Path>, file: &File) {
+        let path = path.or(cfg!(unix).then_some(Path::new("/dev/stdin")));
+        self.admit_with(path, || Permissions::of(file));
+    }
+
+    /// As [`Self::admit`], for a file that is not open.
+    pub(crate) fn admit_path(&mut self, path: &Path) {
+        self.admit_with(Some(path), || Permissions::at(path));
+    }
+
+    /// The users who may read all the files so far.
+    pub(crate) fn readers(&self) -> Readers {
+        self.readers
+    }
+
+    fn admit_with(&mut self, path: Option<&Path>, file: impl FnOnce() -> io::Result<Permissions>) {
+        if self.readers == Readers::Owner {
+            return;
+        }
+        let of_file = file().map(|permissions| permissions.readers());
+        let of_folders = path.map_or(Ok(Readers::Everyone), |path| self.pass_folders_above(path));
+        for readers in [of_file, of_folders] {
+            self.readers = self.readers.and(readers.unwrap_or(Readers::Owner));
+        }
+    }
+
+    /// The users who may pass those folders above the file `path` that have not been counted yet.
+    fn pass_folders_above(&mut self, path: &Path) -> io::Result<Readers> {
+        let given = path.parent().filter(|_| !path.is_symlink());
+        if given.is_some() && given == self.last_given.as_deref() {
+            return Ok(Readers::Everyone);
+        }
+        let mut real = fs::canonicalize(path)?;
+        real.pop();
+        let is_new = |it: &&Path| !self.output.starts_with(it) && !self.last_real.starts_with(it);
+        let mut readers = Readers::Everyone;
+        for folder in real.ancestors().take_while(is_new) {
+            readers = readers.and(Permissions::at(folder)?.readers());
+        }
+        (self.last_given, self.last_real) = (given.map(Path::to_owned), real);
+        Ok(readers)
+    }
 }

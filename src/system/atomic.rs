@@ -4,8 +4,8 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::access::{self, Readers};
 use super::lock::WriteLock;
+use super::permissions::{Permissions, Readers};
 use super::temporary::Temporary;
 
 /// The permission bits of a file that only its owner may use, and those of an ordinary new file.
@@ -36,7 +36,7 @@ pub struct AtomicFile {
     target: PathBuf,
     folder: PathBuf,
     /// What an ordinary new file in the folder looks like.
-    ordinary: Metadata,
+    ordinary: Permissions,
     readers: Readers,
 }
 
@@ -59,14 +59,14 @@ impl AtomicFile {
             return Err(io::Error::other("that is a folder; name a file"));
         };
         // Only making a file shows what the umask and the folder's own rules leave of a mode.
-        let ordinary = Temporary::create(&folder, ORDINARY)?.0.metadata()?;
+        let ordinary = Permissions::of(&Temporary::create(&folder, ORDINARY)?.0)?;
         let (file, temporary) = Temporary::create(&folder, PRIVATE)?;
         Ok(Self { file, temporary, target, folder, ordinary, readers: Readers::Everyone })
     }
 
-    /// Makes the finished file no more readable than `source`, a file whose text it holds.
+    /// Makes the finished file no more readable than the permission bits of `source` allow.
     pub fn as_private_as(&mut self, source: &Metadata) {
-        self.restrict(Readers::of(source));
+        self.restrict(Readers::by_bits(source));
     }
 
     /// Syncs the file and puts it in place. After an error, the target is as it was.
@@ -84,8 +84,8 @@ impl AtomicFile {
         let Self { file, temporary, target, folder, ordinary, readers } = self;
         temporary.check_process()?;
         let mut notes = Vec::new();
-        let old = target.metadata().ok();
-        let is_narrowed = access::imitate(&file, old.as_ref().unwrap_or(&ordinary), readers);
+        let old = target.exists().then(|| Permissions::at(&target)).transpose()?;
+        let is_narrowed = old.as_ref().unwrap_or(&ordinary).pass_on(&file, readers);
         if is_narrowed && old.is_some() {
             let name = target.display();
             notes.push(format!("{name}: fewer users may read it now, to keep its text private"));

@@ -2,18 +2,21 @@
 //! once, locks, permissions, memory and threads.
 
 mod access;
+mod acl;
 mod atomic;
 pub(crate) mod budget;
 mod lock;
 mod memory;
 pub(crate) mod openmp;
+mod permissions;
 mod temporary;
 
-pub(crate) use access::Readers;
+pub(crate) use access::Audience;
 pub use atomic::{AtomicFile, Replaced};
 pub(crate) use lock::{WriteLock, same_file};
 pub(crate) use memory::free_memory;
 pub use memory::return_freed_memory;
 pub use openmp::undo_openmp_binding;
+pub(crate) use permissions::Readers;
 pub(crate) use temporary::is_temporary;
 pub use temporary::remove_temporary_files;

@@ -16,6 +16,7 @@ mod layouts;
 mod manual;
 mod named_queries;
 mod overlap;
+mod permissions;
 mod queries;
 mod remove;
 mod restore;

@@ -8,7 +8,7 @@ use super::options::Builder;
 use super::output::Output;
 use super::plan::{Plan, Source};
 use crate::index::shard::readings_of;
-use crate::system::{Readers, same_file};
+use crate::system::same_file;
 use crate::text::input::{Destination, Format, Inputs, Reading};
 use crate::{Error, ErrorKind, Result};
 
@@ -71,6 +71,6 @@ fn read_and_finish(inputs: &Inputs, plan: Plan, out: Output<'_>, path: &Path) ->
     if is_piped || intake.files == 0 {
         out.refuse_to_wipe()?;
     }
-    out.restrict(intake.mode.map_or(Readers::Everyone, |mode| Readers::new(mode, intake.group)));
+    out.restrict(intake.readers);
     out.finish_unless_empty()
 }

@@ -6,7 +6,7 @@ use super::events::{Event, Listener, Summary};
 use super::options::Builder;
 use crate::index::{Index, Shard};
 use crate::store::{FileWriter, Section, is_index};
-use crate::system::{Readers, WriteLock, same_file};
+use crate::system::{Audience, Readers, WriteLock, same_file};
 use crate::{Error, ErrorKind, Result, cancel};
 
 /// The file being written, and a tally of what it holds. Dropping it leaves the old file.
@@ -61,12 +61,15 @@ impl<'a> Output<'a> {
     /// Makes the finished file no more readable than the files of `index`.
     pub(super) fn restrict_as(&mut self, index: &Index) {
         let replaced = self.path.metadata().ok();
-        for source in index.files.iter().filter_map(|file| file.path.metadata().ok()) {
-            // The file that is replaced passes its permissions on as they are.
-            if !replaced.as_ref().is_some_and(|replaced| same_file(replaced, &source)) {
-                self.restrict(Readers::of(&source));
-            }
+        let is_replaced = |path: &Path| {
+            path.metadata().is_ok_and(|it| replaced.as_ref().is_some_and(|old| same_file(old, &it)))
+        };
+        let mut audience = Audience::new(&self.path);
+        // The file that is replaced passes its permissions on as they are.
+        for file in index.files.iter().filter(|file| !is_replaced(&file.path)) {
+            audience.admit_path(&file.path);
         }
+        self.restrict(audience.readers());
     }
 
     /// Appends every shard of `index` as it is.

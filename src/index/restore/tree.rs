@@ -33,7 +33,7 @@ impl<'a> Tree<'a> {
             return Err(Error::new(ErrorKind::Input, message).in_file(root));
         }
         fs::create_dir_all(root).map_err(|cause| failed("create the folder", root, cause))?;
-        let readers = index.readers();
+        let readers = index.readers(root);
         Ok(Self { root, force, index, readers, written: HashSet::new(), last_folder: None })
     }
 

@@ -53,7 +53,7 @@ impl Output {
 impl Encoder {
     fn new(index: &Index, path: &Path) -> io::Result<Self> {
         let mut file = AtomicFile::create(path)?;
-        file.restrict(index.readers());
+        file.restrict(index.readers(path));
         let extension = path.extension().unwrap_or_default();
         if extension.eq_ignore_ascii_case("gz") {
             return Ok(Self::Gzip(GzEncoder::new(file, flate2::Compression::default())));

@@ -174,7 +174,7 @@ impl Chooser<'_> {
     /// The facts about the report's current file, which must not be the output.
     fn inspect(&self, report: &Report<'_>) -> Outcome<Option<Metadata>> {
         let metadata = match report.path() {
-            path if is_standard_input(path) => standard_input(),
+            path if is_standard_input(path) => standard_input().and_then(|it| it.metadata().ok()),
             path => Some(path.metadata().map_err(|it| report.unreadable(it))?),
         };
         metadata.iter().try_for_each(|it| self.refuse_output(it, report))?;

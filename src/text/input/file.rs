@@ -18,6 +18,7 @@ use super::stage::Discard;
 use super::unpack::Unpacker;
 use crate::Result;
 use crate::store::starts_as_index;
+use crate::system::Audience;
 
 /// A file may lie inside so many archives.
 const DEEPEST_NESTING: usize = 4;
@@ -62,12 +63,18 @@ impl<'a> Reader<'a> {
     }
 
     /// Gives the sink the records of the report's current file.
-    pub(super) fn read_file(&self, is_named: bool, report: &mut Report<'_>) -> Outcome {
+    pub(super) fn read_file(
+        &self,
+        is_named: bool,
+        audience: &mut Audience,
+        report: &mut Report<'_>,
+    ) -> Outcome {
         let (place, outlet) = (Place { is_named, depth: 0 }, report.outlet().clone());
         if is_standard_input(report.path()) {
-            let redirected = standard_input().filter(|it| it.is_file());
-            if let Some(metadata) = redirected {
-                report.intake.admit(&metadata);
+            let redirected =
+                standard_input().filter(|it| it.metadata().is_ok_and(|it| it.is_file()));
+            if let Some(file) = redirected {
+                audience.admit(None, &file);
             }
             return self.read(Source::of_pipe(io::stdin().lock(), outlet), None, place, report);
         }
@@ -76,12 +83,11 @@ impl<'a> Reader<'a> {
         if !metadata.is_file() {
             return self.read(Source::of_pipe(file, outlet), None, place, report);
         }
-        let (before, records_before) = (report.intake, report.records.count);
-        report.intake.admit(&metadata);
+        let records_before = report.records.count;
         let outcome = self.read_from_disk(&file, metadata.len(), place, report);
         // The permissions of a file that gave nothing protect nothing.
-        if report.records.count == records_before {
-            (report.intake.mode, report.intake.group) = (before.mode, before.group);
+        if report.records.count > records_before {
+            audience.admit(Some(report.path()), &file);
         }
         outcome
     }

@@ -10,6 +10,7 @@ use super::options::{Inputs, id_width};
 use super::report::Report;
 use super::sink::{NotesOnly, RecordSink};
 use crate::store::is_index;
+use crate::system::Audience;
 use crate::{Alphabet, Error, ErrorKind, Result};
 
 /// What the reader must know about the build that it feeds.
@@ -91,12 +92,13 @@ impl Inputs {
         let mut report = Report::new(sink, self, destination.token_width);
         let files = choose::files(self, &globs, destination.index, &mut report)?;
         report.outlet().expect(files.bytes);
+        let mut audience = Audience::new(destination.index);
         for (path, is_named) in files.iter() {
             report.start(path);
-            let outcome = reader.read_file(is_named, &mut report);
+            let outcome = reader.read_file(is_named, &mut audience, &mut report);
             report.settle(outcome)?;
         }
-        let intake = report.finish();
+        let intake = Intake { readers: audience.readers(), ..report.finish() };
         match reader.excluded_members() {
             excluded @ 1.. if intake.files == 0 && !self.skip_errors => {
                 let message =

@@ -1,6 +1,6 @@
 //! The bytes of one file, pipe or member, with a look ahead.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, BufRead, Read, Seek, Write};
 use std::path::Path;
 use std::rc::Rc;
@@ -172,14 +172,14 @@ impl<P: Pipe> Read for Watched<'_, P> {
     }
 }
 
-/// The facts about the file or pipe that standard input is.
+/// The file or pipe that standard input is.
 #[cfg(unix)]
-pub(super) fn standard_input() -> Option<Metadata> {
+pub(super) fn standard_input() -> Option<File> {
     let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().ok()?;
-    File::from(handle).metadata().ok()
+    Some(File::from(handle))
 }
 
 #[cfg(not(unix))]
-pub(super) fn standard_input() -> Option<Metadata> {
+pub(super) fn standard_input() -> Option<File> {
     None
 }
