@@ -86,5 +86,5 @@ pub use system::{
 };
 pub use text::alphabet::Alphabet;
 pub use text::input::{
-    Format, Inputs, Normalization, Reading, RecordSink, glob_regex, panic_is_caught, unpacked,
+    Field, Format, Inputs, Normalization, ReadAs, Reading, RecordSink, glob_regex, panic_is_caught,
 };

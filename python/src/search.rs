@@ -146,9 +146,9 @@ pub(crate) fn continuations<'py>(
     })?;
     let patterns = Texts::new(patterns, alphabet)?;
     let found = handle.run(py, move |index| {
-        let (searcher, form) = (index.searcher().ignore_case(ignore_case), index.normalization());
+        let searcher = index.searcher().ignore_case(ignore_case);
         let follow = |pattern: &[u8]| {
-            let normal = form.map_or(Cow::Borrowed(pattern), |form| form.apply(pattern));
+            let normal = index.normal_form(pattern);
             let context = if backoff { searcher.back_off(&normal)? } else { &normal };
             Ok((context.to_vec(), searcher.top_continuations(context, top)?))
         };

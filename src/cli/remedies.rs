@@ -7,6 +7,7 @@
 const IRREGULAR: &[(&str, &str)] = &[
     ("output", "-o"),
     ("Builder::build", "`sidx build`"),
+    ("Builder::add", "`sidx add`"),
     ("Builder::merge", "`sidx merge`"),
     ("Builder::compact", "`sidx merge --compact`"),
     ("Index::locate", "`sidx locate`"),

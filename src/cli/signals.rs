@@ -1,7 +1,7 @@
-//! Ending a build on Ctrl-C without leaving a temporary file.
+//! Ending a write on Ctrl-C without leaving a temporary file.
 
 /// From here on, passing `ulimit -f` is a failed write and not a kill.
-pub(super) fn fail_past_file_limit() -> std::io::Result<()> {
+fn fail_past_file_limit() -> std::io::Result<()> {
     #[cfg(unix)]
     signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())?;
     Ok(())

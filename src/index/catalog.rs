@@ -2,14 +2,21 @@
 
 use std::ops::Range;
 
+use super::kept::plain_path;
 use super::{Index, Shard};
+use crate::{Error, ErrorKind, Result};
+
+/// A message lists so many documents of one name.
+const MOST_LISTED: usize = 5;
 
 /// One document of an [`Index`].
 #[derive(Clone, Copy)]
 pub struct Document<'a> {
+    pub(super) index: &'a Index,
     number: u64,
-    /// The shards that hold a piece of it: at least one.
-    shards: &'a [Shard],
+    /// The numbers of the first and the last shard that hold a piece of it.
+    first_shard: usize,
+    pub(super) last_shard: usize,
 }
 
 impl<'a> Document<'a> {
@@ -20,7 +27,7 @@ impl<'a> Document<'a> {
 
     /// Its name, which need not be UTF-8.
     pub fn name(&self) -> Vec<u8> {
-        let shard = &self.shards[0];
+        let shard = &self.index.shards[self.first_shard];
         shard.documents.name((self.number - shard.first_document) as usize)
     }
 
@@ -34,9 +41,13 @@ impl<'a> Document<'a> {
         self.len() == 0
     }
 
+    pub(super) fn shards(self) -> &'a [Shard] {
+        &self.index.shards[self.first_shard..=self.last_shard]
+    }
+
     /// Each shard that holds a piece of it, and where the piece lies in that shard's joined text.
     pub(crate) fn pieces(self) -> impl Iterator<Item = (&'a Shard, Range<u64>)> {
-        self.shards.iter().map(move |shard| {
+        self.shards().iter().map(move |shard| {
             (shard, shard.documents.range((self.number - shard.first_document) as usize))
         })
     }
@@ -59,7 +70,12 @@ impl Index {
         let first_holder = self.shards.partition_point(|shard| shard.end_document() <= number);
         let later = &self.shards[first_holder..];
         let holding = later.iter().take_while(|shard| shard.first_document <= number).count();
-        (holding > 0).then(|| Document { number, shards: &later[..holding] })
+        (holding > 0).then(|| Document {
+            index: self,
+            number,
+            first_shard: first_holder,
+            last_shard: first_holder + holding - 1,
+        })
     }
 
     /// Every document, in order.
@@ -69,9 +85,55 @@ impl Index {
 
     /// The first document with this name.
     pub fn find_document(&self, name: impl AsRef<[u8]>) -> Option<Document<'_>> {
-        self.shards.iter().find_map(|shard| {
-            let piece = shard.documents.find(name.as_ref())?;
-            self.document(shard.first_document + piece as u64)
-        })
+        self.documents_named(name.as_ref()).next()
+    }
+
+    /// Every document with this name. If there is none, `name` may be `FILE:NAME`, for those of
+    /// one input.
+    pub fn find_documents(&self, name: impl AsRef<[u8]>) -> Result<Vec<Document<'_>>> {
+        let name = name.as_ref();
+        let mut found: Vec<_> = self.documents_named(name).collect();
+        if found.is_empty() {
+            for colon in memchr::memchr_iter(b':', name) {
+                let file = plain_path(&name[..colon]);
+                for document in self.documents_named(&name[colon + 1..]) {
+                    found.extend((plain_path(&document.file()?) == file).then_some(document));
+                }
+            }
+        }
+        self.vouch().map(|()| found)
+    }
+
+    /// The one document that [`Self::find_documents`] gives, if any. Several are an error.
+    pub fn only_document(&self, name: impl AsRef<[u8]>) -> Result<Option<Document<'_>>> {
+        let found = self.find_documents(&name)?;
+        if found.len() < 2 {
+            return Ok(found.first().copied());
+        }
+        let mut listed = Vec::new();
+        for document in found.iter().take(MOST_LISTED) {
+            let (file, name) = (document.file()?, document.name());
+            let full = if file == name { name } else { [file, name].join(&b':') };
+            listed.push(format!("{} (number {})", String::from_utf8_lossy(&full), document.number));
+        }
+        let message = format!(
+            "{} documents are named '{}': {}{}; write FILE:NAME, or choose one by its number",
+            found.len(),
+            String::from_utf8_lossy(name.as_ref()),
+            listed.join(", "),
+            if found.len() > MOST_LISTED { " and more" } else { "" },
+        );
+        Err(Error::new(ErrorKind::Query, message))
+    }
+
+    fn documents_named<'a>(&'a self, name: &[u8]) -> impl Iterator<Item = Document<'a>> {
+        let numbers = self.shards.iter().flat_map(move |shard| {
+            // A document that the shard continues has been found already.
+            let first = shard.documents.find(name, shard.documents.continues().into());
+            let pieces =
+                std::iter::successors(first, move |piece| shard.documents.find(name, piece + 1));
+            pieces.map(|piece| shard.first_document + piece as u64)
+        });
+        numbers.filter_map(|number| self.document(number))
     }
 }

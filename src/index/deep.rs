@@ -52,6 +52,7 @@ impl Shard {
     /// Makes each section again from the text, and compares it with the stored one.
     fn prove(&self) -> Result<()> {
         self.codec.check_unicode()?;
+        self.decode_kept()?;
         let text = self.whole_text()?;
         if let Some(lines) = &self.lines {
             let rebuilt = LineTable::new(&text).ok_or_else(|| differs("lines"))?;
@@ -74,6 +75,15 @@ impl Shard {
         same("bwt", self.fm.bwt(), fm.bwt())?;
         same("samples", self.fm.samples(), fm.samples())?;
         same("tree", &self.links, &links)
+    }
+
+    /// Rests and entries have nothing to be checked against, but each must be there.
+    fn decode_kept(&self) -> Result<()> {
+        let mut pieces = 0..self.documents.len();
+        self.rests
+            .iter()
+            .try_for_each(|rests| pieces.try_for_each(|it| rests.get(it).map(drop)))?;
+        self.numbered_entries().try_for_each(|entry| entry.map(drop))
     }
 
     /// The text that the BWT holds, checked against the documents and the stored copy.
@@ -108,7 +118,13 @@ impl Shard {
             return Err(differs("documents"));
         }
         same("documents", &self.documents, &self.documents_at(&separators))?;
-        Ok(ShardText { alphabet, bytes, separators, documents: self.documents.clone() })
+        Ok(ShardText {
+            alphabet,
+            bytes,
+            separators,
+            documents: self.documents.clone(),
+            kept: Default::default(),
+        })
     }
 
     /// The documents' section as a build would write it. Names have nothing to be checked against.

@@ -55,9 +55,9 @@ impl Documents {
         self.names.get(piece)
     }
 
-    /// The first piece with this name.
-    pub(super) fn find(&self, name: &[u8]) -> Option<usize> {
-        self.names.find(name, 0)
+    /// The first piece from number `from` on that has this name.
+    pub(super) fn find(&self, name: &[u8], from: usize) -> Option<usize> {
+        self.names.find(name, from)
     }
 
     /// The piece that holds the unit at `offset` of the joined text, or ends at it.

@@ -67,12 +67,32 @@ impl Index {
         spans: impl IntoIterator<Item = Span>,
         mut sink: impl FnMut(usize, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        self.extract_within(None, &mut spans.into_iter(), &mut sink)
+        self.extract_as_read(None, &mut spans.into_iter(), &mut sink)
     }
 
     /// As [`Self::extract_each`], with at most `memory` bytes spent on making a long read faster.
+    pub(crate) fn extract_as_read(
+        &self,
+        memory: Option<u64>,
+        spans: &mut dyn Iterator<Item = Span>,
+        sink: &mut dyn FnMut(usize, &[u8]) -> Result<()>,
+    ) -> Result<()> {
+        self.stream_text(true, memory, spans, sink)
+    }
+
+    /// As [`Self::extract_as_read`], but bases are in upper case, as searches see them.
     pub(crate) fn extract_within(
         &self,
+        memory: Option<u64>,
+        spans: &mut dyn Iterator<Item = Span>,
+        sink: &mut dyn FnMut(usize, &[u8]) -> Result<()>,
+    ) -> Result<()> {
+        self.stream_text(false, memory, spans, sink)
+    }
+
+    fn stream_text(
+        &self,
+        is_as_read: bool,
         memory: Option<u64>,
         spans: &mut dyn Iterator<Item = Span>,
         sink: &mut dyn FnMut(usize, &[u8]) -> Result<()>,
@@ -104,7 +124,19 @@ impl Index {
         });
         let read = |(source, job): &(Source<'_>, Vec<Part<'_>>)| {
             let ranges: Vec<_> = job.iter().map(|part| part.range.clone()).collect();
-            self.named(|| source.read(&ranges))
+            self.named(|| {
+                let mut text = source.read(&ranges)?;
+                if let Some(mask) = job[0].shard.mask.as_ref().filter(|_| is_as_read) {
+                    let mut rest = &mut text[..];
+                    for Range { start, end } in ranges {
+                        mask.apply(
+                            start,
+                            rest.split_off_mut(..(end - start) as usize).unwrap_or_default(),
+                        );
+                    }
+                }
+                Ok(text)
+            })
         };
         let unit = self.alphabet().unit_bytes();
         parallel::stream(jobs, read, |(_, job), text| {

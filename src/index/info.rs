@@ -28,7 +28,7 @@ pub struct Info {
     pub sample: u32,
     /// The Unicode form of the text, if it was given one.
     pub normalization: Option<Normalization>,
-    /// Each way, other than as plain text, in which inputs were read, oldest first. The form is
+    /// Each way, other than the default, in which inputs were read, oldest first. The form is
     /// left out of them. Files of format 1 record none.
     pub readings: Vec<Reading>,
     /// The number of shards.
@@ -74,7 +74,10 @@ impl Index {
             runs: runs.reduce(|sum, runs| sum + runs).map(|sum| sum as u64),
             sample: self.shards[0].fm.samples().rate(),
             normalization: self.normalization(),
-            readings: readings_of(&self.shards),
+            readings: readings_of(&self.shards)
+                .into_iter()
+                .filter(|it| *it != Reading::default())
+                .collect(),
             shards: self.shards.len(),
             format_version: self.files.iter().map(|file| file.version).max().unwrap_or(0),
             is_checked: self.files.iter().all(|file| file.checksums.is_some()),

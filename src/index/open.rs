@@ -70,7 +70,7 @@ impl Index {
 }
 
 /// Fails unless a pattern means the same in `shard` as in `earlier`, a shard of the file `other`.
-fn check_alike(shard: &Shard, earlier: &Shard, other: &Path) -> Result<()> {
+pub(super) fn check_alike(shard: &Shard, earlier: &Shard, other: &Path) -> Result<()> {
     let alphabets = [shard, earlier].map(|it| it.codec.alphabet().name());
     let forms = [shard, earlier].map(|it| form_name(it.normalization));
     let traits = [

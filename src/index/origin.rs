@@ -1,5 +1,8 @@
 //! What an index records of how its text was read and changed on the way in.
 
+use std::borrow::Cow;
+
+use super::Index;
 use crate::Result;
 use crate::store::{Decoder, Encoder, Slice, Stored};
 use crate::text::input::{Normalization, Reading};
@@ -12,11 +15,10 @@ use crate::text::input::{Normalization, Reading};
 pub(crate) struct Readings(Slice<u8>);
 
 impl Readings {
-    /// `None` if nothing was read otherwise than as plain text, which needs no record.
+    /// `None` if no file was read.
     pub(super) fn new(readings: impl IntoIterator<Item = Reading>) -> Option<Self> {
         let without_form = readings.into_iter().map(|it| Reading { normalize: None, ..it });
-        let notable = without_form.filter(|reading| *reading != Reading::default());
-        let lines: Vec<_> = notable.map(|reading| reading.encode()).collect();
+        let lines: Vec<_> = without_form.map(|reading| reading.encode()).collect();
         (!lines.is_empty()).then(|| Self(lines.join(&b'\n').into()))
     }
 
@@ -58,6 +60,19 @@ pub(super) fn distinct_readings<'a>(records: impl Iterator<Item = &'a Readings>)
         }
     }
     distinct
+}
+
+impl Index {
+    /// `pattern` as the index would hold it: in its Unicode form if it has one, and in upper case
+    /// if it [is bases](Self::is_bases). A [`Searcher`](crate::Searcher) does this by itself.
+    #[inline]
+    pub fn normal_form<'p>(&self, pattern: &'p [u8]) -> Cow<'p, [u8]> {
+        let mut normal = self.normalization().map_or(pattern.into(), |form| form.apply(pattern));
+        if self.is_bases() && normal.iter().any(u8::is_ascii_lowercase) {
+            normal.to_mut().make_ascii_uppercase();
+        }
+        normal
+    }
 }
 
 /// How a message names a form, or the lack of one.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::documents::Documents;
 use super::elements::Elements;
+use super::kept::{Entries, Frames, Mask};
 use super::lines::LineTable;
 use super::origin::{Readings, distinct_readings};
 use super::stored_text::StoredText;
@@ -15,9 +16,11 @@ use crate::text::alphabet::{Anchor, Codec};
 use crate::text::input::{Normalization, Reading};
 use crate::{Error, Result};
 
-/// The sections that a reader must know, in the order of the file. A shard has the last only if its
-/// text is normalized: a reader that passed over it would not find what is there.
-const REQUIRED_SECTIONS: [&str; 5] = ["documents", "alphabet", "bwt", "samples", "normalization"];
+/// The sections that a reader must know, in the order of the file. A shard has the last two only
+/// if its text is normalized, or has bases: a reader that passed over them would not find that text.
+const REQUIRED_SECTIONS: [&str; 6] =
+    ["documents", "alphabet", "bwt", "samples", "normalization", "case"];
+pub(super) const ENTRIES_SECTION: &str = "files";
 /// The positions whose ways to an offset are read in one batch.
 const POSITIONS_AT_ONCE: usize = 1024;
 
@@ -40,6 +43,12 @@ pub(crate) struct Shard {
     pub(crate) relation: Option<WordRelation>,
     /// For XML.
     pub(crate) elements: Option<Elements>,
+    /// For bases.
+    pub(crate) mask: Option<Mask>,
+    /// The rest of each piece, unless all are empty.
+    pub(crate) rests: Option<Frames>,
+    /// Absent if the documents are loose.
+    pub(crate) entries: Option<Entries>,
     pub(crate) normalization: Option<Normalization>,
     pub(crate) readings: Option<Readings>,
 }
@@ -62,6 +71,9 @@ impl Shard {
             links: optional(sections, "tree")?,
             relation: optional(sections, "relation")?,
             elements: optional(sections, "xml")?,
+            mask: optional(sections, "case")?,
+            rests: optional(sections, "records")?,
+            entries: optional(sections, ENTRIES_SECTION)?,
             normalization: optional(sections, "normalization")?,
             readings: optional(sections, "reading")?,
         };
@@ -69,6 +81,10 @@ impl Shard {
         ensure(symbols == shard.codec.alphabet_size(), "size of the alphabet")?;
         let (units, positions) = (shard.documents.joined_len(), shard.fm.len() as u64);
         ensure(units == positions || shard.has_varied_widths(), "length of the text")?;
+        ensure(
+            shard.rests.as_ref().is_none_or(|it| it.len() == shard.documents.len()),
+            "number of records",
+        )?;
         Ok(shard)
     }
 
@@ -79,9 +95,12 @@ impl Shard {
             Encoder::of(self.fm.bwt()),
             Encoder::of(self.fm.samples()),
         ];
-        let required = required.into_iter().chain(self.normalization.as_ref().map(Encoder::of));
-        for (name, section) in REQUIRED_SECTIONS.iter().zip(required) {
-            file.section(number, name, Need::Required, &section)?;
+        let if_there =
+            [self.normalization.as_ref().map(Encoder::of), self.mask.as_ref().map(Encoder::of)];
+        for (name, section) in
+            REQUIRED_SECTIONS.iter().zip(required.map(Some).into_iter().chain(if_there))
+        {
+            section.iter().try_for_each(|it| file.section(number, name, Need::Required, it))?;
         }
         let optional = [
             ("lines", self.lines.as_ref().map(Encoder::of)),
@@ -89,6 +108,8 @@ impl Shard {
             ("tree", self.links.as_ref().map(Encoder::of)),
             ("relation", self.relation.as_ref().map(Encoder::of)),
             ("xml", self.elements.as_ref().map(Encoder::of)),
+            ("records", self.rests.as_ref().map(Encoder::of)),
+            (ENTRIES_SECTION, self.entries.as_ref().map(Encoder::of)),
             ("reading", self.readings.as_ref().map(Encoder::of)),
         ];
         optional.iter().try_for_each(|(name, section)| {

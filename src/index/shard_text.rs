@@ -1,6 +1,7 @@
 //! The text of one shard, between reading and sorting.
 
 use super::documents::Documents;
+use super::kept::{Entries, Frames, Mask};
 use crate::store::Scratch;
 use crate::text::alphabet::Alphabet;
 
@@ -12,4 +13,13 @@ pub(crate) struct ShardText {
     /// The offsets, in units, of those zeros.
     pub(crate) separators: Vec<u32>,
     pub(crate) documents: Documents,
+    pub(crate) kept: Kept,
+}
+
+/// The sections that are complete once the text has been read.
+#[derive(Default)]
+pub(crate) struct Kept {
+    pub(crate) mask: Option<Mask>,
+    pub(crate) rests: Option<Frames>,
+    pub(crate) entries: Option<Entries>,
 }

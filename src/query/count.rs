@@ -31,7 +31,7 @@ impl Searcher<'_> {
 
     /// The count of one pattern, for a searcher with no options.
     fn count_one(&self, pattern: &[u8]) -> Result<u64> {
-        let pattern = &*self.normal_form(pattern);
+        let pattern = &*self.index.normal_form(pattern);
         self.check_size(pattern)?;
         let shards = self.index.shards().iter();
         let mut count = shards.map(|shard| Exact::count(shard, pattern) as u64).sum();

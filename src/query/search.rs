@@ -1,6 +1,5 @@
 //! From a batch of patterns to the rows and the seams where they occur.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use super::exact::Exact;
@@ -124,21 +123,17 @@ impl<'a> Searcher<'a> {
         self.tolerance.most() == 0 && !self.both_strands && !self.iupac
     }
 
-    /// `pattern` in the Unicode normal form that the index stores, if it has one.
-    pub(super) fn normal_form<'p>(&self, pattern: &'p [u8]) -> Cow<'p, [u8]> {
-        self.index.normalization().map_or(Cow::Borrowed(pattern), |form| form.apply(pattern))
-    }
-
     /// Calls `search` with the normal form of each pattern.
     pub(super) fn in_normal_form<T>(
         &self,
         patterns: &[&[u8]],
         search: impl FnOnce(&[&[u8]]) -> T,
     ) -> T {
-        if self.index.normalization().is_none() {
+        if self.index.normalization().is_none() && !self.index.is_bases() {
             return search(patterns);
         }
-        let normal: Vec<_> = patterns.iter().map(|pattern| self.normal_form(pattern)).collect();
+        let normal: Vec<_> =
+            patterns.iter().map(|pattern| self.index.normal_form(pattern)).collect();
         search(&normal.iter().map(AsRef::as_ref).collect::<Vec<_>>())
     }
 
@@ -201,7 +196,7 @@ impl<'a> Searcher<'a> {
             return;
         }
         let longest =
-            patterns.iter().map(|it| matcher.reach(alphabet, &self.normal_form(it))).max();
+            patterns.iter().map(|it| matcher.reach(alphabet, &self.index.normal_form(it))).max();
         // A match across a cut has a token on each side, so it reaches one less into either.
         let reach = longest.unwrap_or(0).saturating_sub(1);
         if reach == 0 {

@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::{Error, ErrorKind, Result};
 
 /// The newest format that this release reads, and the one that it writes.
-pub(super) const VERSION: u64 = 2;
+pub(super) const VERSION: u64 = 3;
 pub(super) const HEADER_LEN: usize = 64;
 /// The header is eight words, and the last is the checksum of the others.
 const HEADER_WORDS: usize = HEADER_LEN / size_of::<u64>();

@@ -74,6 +74,11 @@ impl AtomicFile {
         self.finish_locked(None)
     }
 
+    /// Where the file is until it is finished.
+    pub(crate) fn temporary_path(&self) -> &Path {
+        self.temporary.path()
+    }
+
     /// Opens the finished file to none but `readers`.
     pub(crate) fn restrict(&mut self, readers: Readers) {
         self.readers = self.readers.and(readers);

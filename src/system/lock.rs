@@ -39,6 +39,12 @@ impl WriteLock {
         }
     }
 
+    /// Waits for any other writer that is about to make a new file in `folder`.
+    pub(crate) fn of_folder(folder: &Path) -> io::Result<Self> {
+        let file = File::open(folder)?;
+        wait_for_lock(&file).map(|()| Self { file, process: std::process::id() })
+    }
+
     /// Fails if another file has taken the place of the locked one at `path`.
     pub(super) fn confirm(&self, path: &Path) -> io::Result<()> {
         // A file that has been deleted holds nothing that could be lost.

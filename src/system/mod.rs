@@ -18,5 +18,5 @@ pub(crate) use memory::free_memory;
 pub use memory::return_freed_memory;
 pub use openmp::undo_openmp_binding;
 pub(crate) use permissions::Readers;
-pub(crate) use temporary::is_temporary;
 pub use temporary::remove_temporary_files;
+pub(crate) use temporary::{Temporary, is_temporary};

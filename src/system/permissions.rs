@@ -10,7 +10,6 @@ use super::acl::Acl;
 const GROUP: u32 = 0o070;
 const OTHERS: u32 = 0o007;
 const GROUP_WRITES: u32 = 0o020;
-const OWNER_READS_AND_WRITES: u32 = 0o600;
 /// The right to read a file, and to pass a folder, as a bit of [`OTHERS`].
 const READ: u32 = 0o4;
 const PASS: u32 = 0o1;
@@ -52,17 +51,6 @@ impl Readers {
             _ if self == other => self,
             _ => Self::Owner,
         }
-    }
-
-    /// Makes a file that no one else can read, and fails if `path` is taken. A new file's group
-    /// is not known beforehand, so unless everyone may read it, only its owner can.
-    pub(crate) fn create_new(self, path: &Path) -> io::Result<File> {
-        let mut options = File::options();
-        #[cfg(unix)]
-        if self != Self::Everyone {
-            std::os::unix::fs::OpenOptionsExt::mode(&mut options, OWNER_READS_AND_WRITES);
-        }
-        options.write(true).create_new(true).open(path)
     }
 
     /// `mode` without the rights that it would give to other users, in a file of `group`.

@@ -55,14 +55,14 @@ pub(crate) fn is_temporary(path: &Path) -> bool {
 
 /// The name of a temporary file. Dropping it removes the file, unless that has been renamed.
 #[derive(Debug)]
-pub(super) struct Temporary {
+pub(crate) struct Temporary {
     path: PathBuf,
     process: u32,
 }
 
 impl Temporary {
     /// A new, empty file in `folder`. On Unix it has the permission bits `mode`, less the umask.
-    pub(super) fn create(folder: &Path, mode: u32) -> io::Result<(File, Self)> {
+    pub(crate) fn create(folder: &Path, mode: u32) -> io::Result<(File, Self)> {
         let mut options = File::options();
         options.write(true).create_new(true);
         #[cfg(unix)]
@@ -87,6 +87,10 @@ impl Temporary {
         }
     }
 
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Fails in a forked child. It shares the open file with its parent, and would spoil it.
     pub(super) fn check_process(&self) -> io::Result<()> {
         if self.process == std::process::id() {
@@ -96,7 +100,7 @@ impl Temporary {
     }
 
     /// Renames the file to `target`, in place of whatever has that name.
-    pub(super) fn rename(self, target: &Path) -> io::Result<()> {
+    pub(crate) fn rename(self, target: &Path) -> io::Result<()> {
         let mut files = existing();
         fs::rename(&self.path, target)?;
         files.extract_if(|entry| entry.path == self.path).for_each(drop);

@@ -3,5 +3,5 @@
 pub(crate) mod alphabet;
 pub(crate) mod input;
 pub(crate) mod names;
-mod varint;
+pub(crate) mod varint;
 pub(crate) mod xml;

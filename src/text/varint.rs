@@ -5,7 +5,8 @@ const DIGIT_BITS: usize = 7;
 /// Set in each byte of a number but the last.
 const MORE: u8 = 1 << DIGIT_BITS;
 
-pub(super) fn push(mut number: usize, out: &mut Vec<u8>) {
+#[inline]
+pub(crate) fn push(mut number: usize, out: &mut Vec<u8>) {
     while number >= usize::from(MORE) {
         out.push(number as u8 | MORE);
         number >>= DIGIT_BITS;
@@ -15,7 +16,7 @@ pub(super) fn push(mut number: usize, out: &mut Vec<u8>) {
 
 /// Takes a number off the start of `bytes`. None if they end first, or if it has too many bytes.
 #[inline]
-pub(super) fn take(bytes: &mut &[u8]) -> Option<usize> {
+pub(crate) fn take(bytes: &mut &[u8]) -> Option<usize> {
     let mut number = 0;
     for shift in (0..usize::BITS).step_by(DIGIT_BITS) {
         let &byte = bytes.split_off_first()?;
@@ -25,4 +26,18 @@ pub(super) fn take(bytes: &mut &[u8]) -> Option<usize> {
         }
     }
     None
+}
+
+/// Appends `string` after its length.
+#[inline]
+pub(crate) fn push_bytes(string: &[u8], out: &mut Vec<u8>) {
+    push(string.len(), out);
+    out.extend_from_slice(string);
+}
+
+/// Takes what [`push_bytes`] wrote off the start of `bytes`.
+#[inline]
+pub(crate) fn take_bytes<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let len = take(bytes)?;
+    bytes.split_off(..len)
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use sidx::Alphabet;
+use sidx::{Alphabet, Field};
 
 use super::numbers::push_ids;
 use super::output::Output;
@@ -75,6 +75,31 @@ impl<'a> Object<'a> {
         self
     }
 
+    /// An object of a record's fields, whose keys are the user's.
+    pub(crate) fn fields<'f>(
+        mut self,
+        key: &str,
+        fields: impl Iterator<Item = (&'f str, &'f Option<Field>)>,
+    ) -> Self {
+        let mut inner = Object::new(self.key(key));
+        for (name, value) in fields {
+            let mut quoted = Vec::new();
+            push_string(name, &mut quoted);
+            let name = &String::from_utf8_lossy(&quoted[1..quoted.len() - 1]);
+            match value {
+                Some(Field::Text(text)) => inner = inner.bytes(name, text),
+                Some(Field::Json(json)) => {
+                    let out = &mut inner.key(name).buffer;
+                    // JSON has a bare tab only as a space.
+                    json.chars().filter(|&it| it != '\t').for_each(|next| push_char(next, out));
+                }
+                None => _ = inner.key(name).plain("null"),
+            }
+        }
+        inner.out.plain("}");
+        self
+    }
+
     pub(crate) fn end(self) -> io::Result<()> {
         self.out.plain("}").end_line()
     }
@@ -85,18 +110,24 @@ impl<'a> Object<'a> {
     }
 }
 
-/// Beyond what JSON requires, this escapes DEL, the C1 controls and Unicode's line separators:
-/// terminals and line splitters act on those.
 fn push_string(text: &str, out: &mut Vec<u8>) {
     out.push(b'"');
     for next in text.chars() {
         match next {
             '"' | '\\' | '\n' | '\r' | '\t' => out.extend((next as u8).escape_ascii()),
-            _ if next.is_control() || matches!(next, '\u{2028}' | '\u{2029}') => {
-                let _ = write!(out, "\\u{:04x}", u32::from(next));
-            }
-            _ => out.extend_from_slice(next.encode_utf8(&mut [0; 4]).as_bytes()),
+            _ => push_char(next, out),
         }
     }
     out.push(b'"');
+}
+
+/// Beyond what JSON requires, this escapes DEL, the C1 controls and Unicode's line separators:
+/// terminals and line splitters act on those.
+#[inline]
+fn push_char(next: char, out: &mut Vec<u8>) {
+    if next.is_control() || matches!(next, '\u{2028}' | '\u{2029}') {
+        let _ = write!(out, "\\u{:04x}", u32::from(next));
+    } else {
+        out.extend_from_slice(next.encode_utf8(&mut [0; 4]).as_bytes());
+    }
 }

@@ -1,6 +1,7 @@
 //! Writing results and messages: buffering, columns, colour, escaping and JSON.
 
 pub(super) mod escape;
+mod fields;
 mod json;
 mod messages;
 mod names;
@@ -8,6 +9,7 @@ mod numbers;
 mod output;
 mod trust;
 
+pub(super) use fields::{Show, Shown};
 pub(super) use json::Object;
 pub(super) use messages::{say, say_note};
 pub(super) use names::{LastName, name_of};

@@ -1,22 +1,18 @@
 //! Gathering the patterns of files into batches, and having each batch answered.
 //!
-//! A file is plain lines of raw bytes, unless a flag says how it is cut into records. A bad pattern
-//! is an error after the answers to those before it.
-
-use std::path::Path;
+//! A bad pattern is an error after the answers to those before it.
 
 use anyhow::{Result, anyhow};
 use sidx::{Alphabet, Format, Inputs, MAX_PATTERN_BYTES, RecordSink, Searcher};
 
 use super::batch::Batch;
+use super::lines::BATCH_BYTES;
 use super::notation::PatternSyntax;
-use super::source::{BATCH_BYTES, LineSource};
 use super::syntax::quoted;
 use crate::cli::print::Output;
 
 /// Hex and decimal ids, with their spaces, are allowed this many characters a byte.
 const CHARACTERS_PER_BYTE: usize = 4;
-const NUMPY_MAGIC: &[u8] = b"\x93NUMPY";
 
 /// Checks patterns, gathers them, and calls `answer` with each batch.
 pub(super) struct Feeder<'a> {
@@ -41,43 +37,13 @@ impl<'a> Feeder<'a> {
         Self { searcher, alphabet, syntax, out, answer, batch: Batch::new(), decoded: Vec::new() }
     }
 
-    /// Answers each line of a file.
-    pub(super) fn lines(&mut self, path: &Path) -> Result<()> {
-        let is_raw = self.syntax.is_raw(self.alphabet);
-        let mut source = LineSource::open(path, longest_text(is_raw))?;
-        let mut number = 0;
-        while source.next_batch()? {
-            if number == 0 && is_raw {
-                if let Some(note) = source.other_format().or_else(|| source.doubt()) {
-                    self.out.note(&note);
-                }
-            } else if number == 0 && self.has_ids() && is_numpy_array(&source) {
-                // The reader of records starts the file anew, which a pipe does not allow.
-                if path.as_os_str() == "-" || !path.is_file() {
-                    let message =
-                        "it is a NumPy array; to read one from a pipe, pass --format text";
-                    return Err(source.error_at(1, message));
-                }
-                return self.records(&Inputs::new([path]));
-            }
-            let outcome = source.lines().try_for_each(|line| {
-                number += 1;
-                self.push(line, None, is_raw)
-            });
-            self.flush()?;
-            outcome.map_err(|message| source.error_at(number, &message))?;
-        }
-        Ok(())
-    }
-
     /// Answers each record of `inputs`.
     pub(super) fn records(&mut self, inputs: &Inputs) -> Result<()> {
-        // Ids in lines and cells are written out. The reader gives those of other formats as ids.
-        let is_written = self.syntax.hex || matches!(inputs.format, Format::Lines | Format::Csv);
-        let alphabet = if is_written && self.has_ids() { Alphabet::Bytes } else { self.alphabet };
-        let is_raw = !is_written || self.syntax.is_raw(self.alphabet);
+        let is_text = self.syntax.hex || is_written_out(&inputs.format);
+        let alphabet = if is_text && self.has_ids() { Alphabet::Bytes } else { self.alphabet };
         let (name, text) = Default::default();
-        let mut sink = Records { feeder: self, is_raw, name, is_named: false, text, failure: None };
+        let mut sink =
+            Records { feeder: self, is_raw: true, name, is_named: false, text, failure: None };
         let outcome = inputs.read_records(alphabet, &mut sink);
         let failure = sink.failure;
         self.flush()?;
@@ -92,6 +58,7 @@ impl<'a> Feeder<'a> {
     }
 
     /// Adds the pattern that `text` is, or stands for.
+    #[inline]
     fn push(&mut self, text: &[u8], name: Option<&[u8]>, is_raw: bool) -> Result<(), String> {
         if !is_raw {
             self.decoded.clear();
@@ -117,9 +84,9 @@ fn longest_text(is_raw: bool) -> usize {
     if is_raw { MAX_PATTERN_BYTES + 1 } else { CHARACTERS_PER_BYTE * MAX_PATTERN_BYTES }
 }
 
-/// Whether the first batch of `source` is the start of a NumPy array.
-fn is_numpy_array(source: &LineSource) -> bool {
-    source.lines().next().is_some_and(|line| line.starts_with(NUMPY_MAGIC))
+/// Ids in lines and cells are written out. The reader gives those of other formats as ids.
+fn is_written_out(format: &Format) -> bool {
+    matches!(format, Format::Lines | Format::Csv)
 }
 
 /// Takes records from the reader.
@@ -143,13 +110,30 @@ impl Records<'_, '_> {
     fn refuse(&mut self, message: &str) -> sidx::Error {
         let place = match self.is_named {
             true => format!("the record {}", quoted(&self.name)),
-            false => String::from_utf8_lossy(&self.name).into_owned(),
+            false => match self.name.strip_prefix(b"-:") {
+                Some(line) => format!("standard input:{}", line.escape_ascii()),
+                None => String::from_utf8_lossy(&self.name).into_owned(),
+            },
         };
         self.stop_for(anyhow!("{place}: {message}"))
     }
 }
 
 impl RecordSink for Records<'_, '_> {
+    fn file(&mut self, format: &Format) {
+        let Feeder { syntax, alphabet, .. } = *self.feeder;
+        self.is_raw = syntax.is_raw(alphabet) || !syntax.hex && !is_written_out(format);
+    }
+
+    #[inline]
+    fn record(&mut self, name: &[u8], is_named: bool, text: &[u8], _: &[u8]) -> sidx::Result<()> {
+        if let Err(message) = self.feeder.push(text, is_named.then_some(name), self.is_raw) {
+            (self.name, self.is_named) = (name.to_vec(), is_named);
+            return Err(self.refuse(&message));
+        }
+        if self.feeder.batch.size() < BATCH_BYTES { Ok(()) } else { self.waiting() }
+    }
+
     fn begin(&mut self, name: &[u8]) -> sidx::Result<()> {
         name.clone_into(&mut self.name);
         self.is_named = false;
@@ -173,9 +157,8 @@ impl RecordSink for Records<'_, '_> {
     }
 
     fn end(&mut self, _: &[u8]) -> sidx::Result<()> {
-        let name = self.is_named.then_some(&self.name[..]);
-        self.feeder.push(&self.text, name, self.is_raw).map_err(|message| self.refuse(&message))?;
-        if self.feeder.batch.size() < BATCH_BYTES { Ok(()) } else { self.waiting() }
+        let (name, text) = (std::mem::take(&mut self.name), std::mem::take(&mut self.text));
+        self.record(&name, self.is_named, &text, b"")
     }
 
     fn is_query(&self) -> bool {

@@ -1,111 +1,136 @@
-//! Cutting a file of patterns or ranges into lines, however it was saved.
+//! The lines of a file of ranges, globs or regular expressions, from the library's reader.
 
-use encoding_rs::{Decoder, Encoding, UTF_8};
+use std::path::Path;
 
-const BYTE_ORDER_MARKS: [&[u8]; 3] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"];
+use anyhow::{Result, anyhow};
+use sidx::{Alphabet, Format, Inputs, RecordSink};
 
-enum Decoding {
-    /// Too few bytes have come to tell whether they start with a byte-order mark.
-    Unknown,
-    Raw,
-    Utf16(Box<Decoder>),
+/// A batch ends at about this many bytes. Larger ones share more prefixes, and take more memory.
+pub(super) const BATCH_BYTES: usize = 4 << 20;
+
+/// Lines that follow each other, without their line ends.
+pub(crate) struct Lines {
+    /// The file, as messages name it.
+    name: String,
+    /// The number of the first, from 1.
+    first: u64,
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
 }
 
-/// Takes a file's bytes in pieces of any size, and gives back its complete lines.
-pub(crate) struct LineBuffer {
-    decoding: Decoding,
-    text: Vec<u8>,
-    /// The bytes of `text` that are complete lines.
-    complete: usize,
-}
-
-impl LineBuffer {
-    pub(crate) fn new() -> Self {
-        Self { decoding: Decoding::Unknown, text: Vec::new(), complete: 0 }
+impl Lines {
+    /// Each line after its number.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (u64, &[u8])> {
+        let starts = [0].into_iter().chain(self.ends.iter().copied());
+        (self.first..).zip(starts.zip(&self.ends).map(|(start, &end)| &self.bytes[start..end]))
     }
 
-    /// Adds the next bytes of the file. None at all mean its end.
-    pub(crate) fn push(&mut self, bytes: &[u8]) {
-        let is_end = bytes.is_empty();
-        if !matches!(self.decoding, Decoding::Unknown) {
-            return self.decode(bytes, is_end);
-        }
-        self.text.extend_from_slice(bytes);
-        if !is_end && BYTE_ORDER_MARKS.iter().any(|mark| mark.starts_with(&self.text)) {
-            return;
-        }
-        let start = std::mem::take(&mut self.text);
-        let (encoding, mark_len) = Encoding::for_bom(&start).unwrap_or((UTF_8, 0));
-        self.decoding = if encoding == UTF_8 {
-            Decoding::Raw
-        } else {
-            Decoding::Utf16(Box::new(encoding.new_decoder_without_bom_handling()))
-        };
-        self.decode(&start[mark_len..], is_end);
-    }
-
-    fn decode(&mut self, bytes: &[u8], is_end: bool) {
-        let old_len = self.text.len();
-        if let Decoding::Utf16(decoder) = &mut self.decoding {
-            self.text.resize(old_len + decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0), 0);
-            let (_, _, written, _) =
-                decoder.decode_to_utf8(bytes, &mut self.text[old_len..], is_end);
-            self.text.truncate(old_len + written);
-        } else {
-            self.text.extend_from_slice(bytes);
-        }
-        if is_end && self.text.last().is_some_and(|&last| last != b'\n') {
-            self.text.push(b'\n');
-        }
-        if let Some(at) = memchr::memrchr(b'\n', &self.text[old_len..]) {
-            self.complete = old_len + at + 1;
-        }
-    }
-
-    /// The bytes of the complete lines, and those of the line that has not ended yet.
-    pub(crate) fn lengths(&self) -> (usize, usize) {
-        (self.complete, self.text.len() - self.complete)
-    }
-
-    /// The complete lines, with their line ends.
-    pub(crate) fn text(&self) -> &[u8] {
-        &self.text[..self.complete]
-    }
-
-    /// The complete lines, without their line ends.
-    pub(crate) fn lines(&self) -> impl Iterator<Item = &[u8]> {
-        let mut start = 0;
-        memchr::memchr_iter(b'\n', &self.text[..self.complete]).map(move |end| {
-            let line = &self.text[std::mem::replace(&mut start, end + 1)..end];
-            line.strip_suffix(b"\r").unwrap_or(line)
-        })
-    }
-
-    /// Forgets the complete lines.
-    pub(crate) fn consume(&mut self) {
-        self.text.drain(..std::mem::take(&mut self.complete));
+    /// An error in the line with this number.
+    pub(crate) fn error_at(&self, line: u64, message: &str) -> anyhow::Error {
+        anyhow!("{}:{line}: {message}", self.name)
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// Passes the lines of a file, or of standard input for `-`, to `each` in batches that never wait
+/// for more than they must. A line over `longest` bytes is an error.
+pub(crate) fn for_each_batch(
+    path: &Path,
+    longest: usize,
+    each: &mut dyn FnMut(&Lines) -> Result<()>,
+) -> Result<()> {
+    let mut inputs = Inputs::new([path]);
+    (inputs.format, inputs.by_name) = (Format::Lines, true);
+    read(&inputs, longest, each)
+}
 
-    #[test]
-    fn every_way_of_saving_and_of_cutting_gives_the_same_lines() {
-        let marked = "\u{feff}é\r\n\r\n𝄞 b";
-        let utf16 =
-            |to_bytes: fn(u16) -> [u8; 2]| marked.encode_utf16().flat_map(to_bytes).collect();
-        let files: [Vec<u8>; 4] =
-            ["é\n\n𝄞 b\n".into(), marked.into(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)];
-        for (file, piece_len) in files.iter().flat_map(|file| (1..20).map(move |len| (file, len))) {
-            let (mut buffer, mut lines) = (LineBuffer::new(), Vec::new());
-            for piece in file.chunks(piece_len).chain([&[][..]]) {
-                buffer.push(piece);
-                lines.extend(buffer.lines().map(|line| String::from_utf8(line.into()).unwrap()));
-                buffer.consume();
-            }
-            assert_eq!(lines, ["é", "", "𝄞 b"]);
-        }
+/// As [`for_each_batch`] for a file of patterns, where a name such as `.fa` makes records of them.
+pub(crate) fn for_each_batch_by_name(
+    path: &Path,
+    longest: usize,
+    each: &mut dyn FnMut(&Lines) -> Result<()>,
+) -> Result<()> {
+    let mut inputs = Inputs::new([path]);
+    inputs.by_name = true;
+    read(&inputs, longest, each)
+}
+
+fn read(inputs: &Inputs, longest: usize, each: &mut dyn FnMut(&Lines) -> Result<()>) -> Result<()> {
+    let path = &inputs.paths[0];
+    refuse_folder(path)?;
+    let name =
+        if path == Path::new("-") { "standard input".into() } else { path.display().to_string() };
+    let lines = Lines { name, first: 1, bytes: Vec::new(), ends: Vec::new() };
+    let mut sink = Batcher { lines, longest, each, failure: None };
+    let outcome = inputs.read_records(Alphabet::Bytes, &mut sink);
+    // An error comes after the lines before it.
+    let outcome = if sink.failure.is_some() { outcome } else { sink.waiting().and(outcome) };
+    sink.failure.map_or(outcome.map_err(Into::into), Err)
+}
+
+/// A folder in the place of a file of patterns is a slip, and all its lines are never meant.
+pub(super) fn refuse_folder(path: &Path) -> Result<()> {
+    let is_folder = path != Path::new("-") && path.is_dir();
+    anyhow::ensure!(
+        !is_folder,
+        "{}: cannot read it, as it is a folder; name a file",
+        path.display()
+    );
+    Ok(())
+}
+
+struct Batcher<'a> {
+    lines: Lines,
+    longest: usize,
+    each: &'a mut dyn FnMut(&Lines) -> Result<()>,
+    /// Why the reader was stopped.
+    failure: Option<anyhow::Error>,
+}
+
+impl Batcher<'_> {
+    fn open_start(&self) -> usize {
+        self.lines.ends.last().copied().unwrap_or(0)
     }
+
+    fn stop_for(&mut self, failure: anyhow::Error) -> sidx::Error {
+        self.failure = Some(failure);
+        sidx::Error::stop()
+    }
+}
+
+impl RecordSink for Batcher<'_> {
+    fn begin(&mut self, _: &[u8]) -> sidx::Result<()> {
+        Ok(())
+    }
+
+    fn text(&mut self, piece: &[u8]) -> sidx::Result<()> {
+        if self.lines.bytes.len() - self.open_start() + piece.len() > self.longest {
+            self.waiting()?;
+            let message = format!("the line is over {} bytes, the limit; shorten it", self.longest);
+            return Err(self.stop_for(self.lines.error_at(self.lines.first, &message)));
+        }
+        self.lines.bytes.extend_from_slice(piece);
+        Ok(())
+    }
+
+    fn end(&mut self, _: &[u8]) -> sidx::Result<()> {
+        let Lines { bytes, ends, .. } = &mut self.lines;
+        ends.push(bytes.len());
+        if bytes.len() + ends.len() < BATCH_BYTES { Ok(()) } else { self.waiting() }
+    }
+
+    fn is_query(&self) -> bool {
+        true
+    }
+
+    fn waiting(&mut self) -> sidx::Result<()> {
+        if !self.lines.ends.is_empty() {
+            (self.each)(&self.lines).map_err(|failure| self.stop_for(failure))?;
+            self.lines.bytes.drain(..self.open_start());
+            self.lines.first += self.lines.ends.drain(..).len() as u64;
+        }
+        Ok(())
+    }
+
+    /// One named file, of which nothing is skipped, gives no note.
+    fn note(&mut self, _: &str) {}
 }

@@ -3,12 +3,11 @@
 mod approximation;
 mod batch;
 mod feeder;
-mod lines;
+pub(super) mod lines;
 mod notation;
 mod other_forms;
 mod patterns;
 mod records;
-mod source;
 pub(super) mod syntax;
 
 pub(super) use approximation::Approximation;
@@ -17,4 +16,3 @@ pub(super) use notation::PatternSyntax;
 pub(super) use other_forms::OtherForms;
 pub(super) use patterns::Patterns;
 pub(super) use records::{FileOptions, InputOptions, RecordOptions};
-pub(super) use source::LineSource;

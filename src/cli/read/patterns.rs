@@ -11,9 +11,9 @@ use sidx::{Format, Index, Searcher};
 
 use super::batch::Batch;
 use super::feeder::Feeder;
+use super::lines::{BATCH_BYTES, refuse_folder};
 use super::notation::PatternSyntax;
 use super::records::RecordOptions;
-use super::source::BATCH_BYTES;
 use crate::cli::print::Output;
 
 /// The batches that are started while the oldest is waited for. One is too few: if it overtakes the
@@ -27,7 +27,7 @@ pub(crate) struct Patterns {
     /// What to look for; for u16 and u32, decimal ids [default: the lines of standard input]
     #[arg(value_name = "PATTERN")]
     arguments: Vec<OsString>,
-    /// Read patterns from the lines of FILE, or its records with --format; `-` is standard input
+    /// Read patterns from the lines of FILE, or its records if it is named as FASTA, JSON Lines or the like; `-` is standard input
     #[arg(short, long = "file", value_name = "FILE", conflicts_with = "arguments")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -86,15 +86,13 @@ impl Patterns {
             bail!("there is no pattern; give one as an argument, with -f, or through a pipe");
         }
         let paths = if self.files.is_empty() { vec!["-".into()] } else { self.files.clone() };
-        let mut feeder = Feeder::new(searcher, alphabet, self.syntax, out, answer);
-        if self.records.is_empty() {
-            return paths.iter().try_for_each(|path| feeder.lines(path));
+        paths.iter().try_for_each(|path| refuse_folder(path))?;
+        let mut inputs = self.records.inputs(paths)?;
+        inputs.by_name = !inputs.is_format_given;
+        if inputs.raw && inputs.by_name && inputs.separator.is_none() {
+            inputs.format = Format::Lines;
         }
-        let mut inputs = self.records.inputs(paths, Format::Lines)?;
-        if inputs.separator.is_some() && !self.records.has_format() {
-            inputs.format = Format::Text;
-        }
-        feeder.records(&inputs)
+        Feeder::new(searcher, alphabet, self.syntax, out, answer).records(&inputs)
     }
 
     /// As [`Self::for_each_batch`], with the answering split into `search` and `print`. Large files

@@ -9,14 +9,14 @@ use sidx::{Format, Inputs, Normalization};
 
 use crate::cli::print::Output;
 
-const FORMATS: [&str; 9] =
-    ["text", "lines", "jsonl", "csv", "parquet", "fasta", "fastq", "xml", "auto"];
+const FORMATS: [&str; 10] =
+    ["auto", "text", "lines", "jsonl", "csv", "parquet", "arrow", "fasta", "fastq", "xml"];
 
 /// How files are cut into records.
 #[derive(clap::Args, Clone, Default, PartialEq)]
 #[command(about = None, long_about = None)]
 pub(crate) struct RecordOptions {
-    /// What a record is: a file, a line, a row or a sequence; `auto` looks at each file
+    /// What a record is: a file, a line, a row or a sequence; `auto`, the default, reads each file as what it is
     #[arg(long, help_heading = HEADING, value_parser = one_of(&FORMATS, Format::from_name))]
     format: Option<Format>,
     /// The key or column to read; may be repeated; `a.b`, `a.0` and `a.*` look inside `a` [default: text]
@@ -24,14 +24,17 @@ pub(crate) struct RecordOptions {
     fields: Vec<String>,
     /// The key or column that names each record
     #[arg(long, help_heading = HEADING, value_name = "KEY")]
-    id_field: Option<String>,
+    id_field: Vec<String>,
     /// What separates the cells of CSV: one character, or `tab` [default: detected]
     #[arg(long, help_heading = HEADING, value_name = "C", value_parser = delimiter)]
     delimiter: Option<u8>,
-    /// Open tar and zip files, and read their members
+    /// Take the first row of CSV as data, and name its columns 1, 2 and so on
+    #[arg(long, help_heading = HEADING)]
+    no_header: bool,
+    /// Open tar and zip files with --format text too
     #[arg(long, help_heading = HEADING)]
     archives: bool,
-    /// Put the bases of FASTA and FASTQ in upper case
+    /// Drop the case of the bases of FASTA and FASTQ
     #[arg(long, help_heading = HEADING)]
     upper: bool,
     /// Give all text this Unicode form; an index then gives it to every pattern
@@ -41,7 +44,7 @@ pub(crate) struct RecordOptions {
     /// The token id that ends a record, and is left out
     #[arg(long, help_heading = HEADING, value_name = "ID", allow_negative_numbers = true)]
     separator: Option<u32>,
-    /// Convert from this encoding, such as latin1 or shift_jis, to UTF-8
+    /// Convert files without a byte-order mark from this encoding, such as latin1 or shift_jis
     #[arg(long, help_heading = HEADING, value_name = "NAME")]
     encoding: Option<String>,
     /// Keep every byte as it is: unpack and convert nothing
@@ -55,25 +58,25 @@ pub(crate) struct RecordOptions {
 const HEADING: &str = "Input options";
 
 impl RecordOptions {
-    pub(crate) fn has_format(&self) -> bool {
-        self.format.is_some()
-    }
-
     /// Whether none of the flags was given.
     pub(crate) fn is_empty(&self) -> bool {
         *self == Self::default()
     }
 
-    /// `paths`, to be read as the flags say. `default` is the format if they name none.
-    pub(crate) fn inputs(&self, paths: Vec<PathBuf>, default: Format) -> Result<Inputs> {
+    /// `paths`, to be read as the flags say.
+    pub(crate) fn inputs(&self, paths: Vec<PathBuf>) -> Result<Inputs> {
         if self.fields.iter().chain(&self.id_field).any(String::is_empty) {
             bail!("the name of a field is empty; check --field and --id-field");
         }
+        if self.id_field.iter().any(|field| *field != self.id_field[0]) {
+            bail!("a record has one name; give --id-field once, and see other fields with --show");
+        }
         let mut inputs = Inputs::new(paths);
-        inputs.format = self.format.clone().unwrap_or(default);
-        inputs.suggest_format = !self.has_format();
+        inputs.format = self.format.clone().unwrap_or_default();
+        inputs.is_format_given = self.format.is_some();
         inputs.fields = self.fields.clone();
-        inputs.id_field = self.id_field.clone();
+        inputs.id_field = self.id_field.first().cloned();
+        inputs.no_header = self.no_header;
         inputs.delimiter = self.delimiter;
         inputs.archives = self.archives;
         inputs.upper = self.upper;
@@ -129,7 +132,7 @@ pub(crate) struct InputOptions {
 
 impl InputOptions {
     pub(crate) fn into_inputs(self, out: &Output) -> Result<Inputs> {
-        Ok(self.files.apply(self.records.inputs(self.paths, Format::Text)?, out))
+        Ok(self.files.apply(self.records.inputs(self.paths)?, out))
     }
 }
 

@@ -14,7 +14,7 @@ use crate::cli::read::{Approximation, Batch, Label, OtherForms, Patterns};
 Examples:
   sidx count books.sidx whale harpoon
   sidx count books.sidx --hex 0d0a
-  sidx count genome.sidx -f primers.fa --format fasta --both-strands --mismatches 1
+  sidx count genome.sidx -f primers.fa --both-strands --mismatches 1
   cut -f1 names.tsv | sidx count books.sidx | paste names.tsv -")]
 pub(crate) struct Count {
     #[command(flatten)]

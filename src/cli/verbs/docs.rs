@@ -6,7 +6,7 @@ use anyhow::Result;
 use sidx::Document;
 
 use super::index_path::IndexPath;
-use crate::cli::print::{Output, Style, print_count};
+use crate::cli::print::{Output, Show, Shown, Style, print_count};
 use crate::cli::read::{OtherForms, PatternSyntax};
 
 /// List the documents that hold some patterns and lack others
@@ -38,6 +38,8 @@ pub(crate) struct Docs {
     /// Print only how many documents there are
     #[arg(short, long)]
     count: bool,
+    #[command(flatten)]
+    show: Show,
     /// Locate single words too, to check or to time the relation of documents to words
     #[arg(long)]
     by_locate: bool,
@@ -58,12 +60,13 @@ impl Docs {
         let searcher = index.searcher().ignore_case(self.ignore_case);
         let patterns = all.iter().chain(&any).chain(&none).map(Vec::as_slice);
         OtherForms::new(&index, &searcher, out).note(patterns, out);
+        let mut shown = self.show.of(&index)?;
         let mut documents = filter.find()?.peekable();
         let found = documents.peek().is_some();
         if self.count && !out.is_quiet() {
             print_count(documents.count() as u64, out)?;
         } else if !out.is_quiet() {
-            documents.try_for_each(|document| print(document, out))?;
+            documents.try_for_each(|document| print(document, &mut shown, out))?;
         }
         // Damage ends the documents early.
         index.health().check()?;
@@ -71,10 +74,12 @@ impl Docs {
     }
 }
 
-fn print(document: Document<'_>, out: &mut Output) -> std::io::Result<()> {
+fn print(document: Document<'_>, shown: &mut Shown<'_>, out: &mut Output) -> Result<()> {
+    shown.look_up(document.number())?;
     if out.is_json() {
         let object = out.object().bytes("document", &document.name());
-        return object.number("number", document.number()).number("length", document.len()).end();
+        let object = object.number("number", document.number()).number("length", document.len());
+        return Ok(shown.meta(object).end()?);
     }
-    out.paint(Style::Name, |out| out.column(&document.name())).end_line()
+    Ok(shown.columns(out.paint(Style::Name, |out| out.column(&document.name()))).end_line()?)
 }

@@ -7,7 +7,7 @@ use sidx::{Hit, Index, Span};
 
 use super::index_path::IndexPath;
 use super::whole_spans::each_whole;
-use crate::cli::print::{LastName, Output, Style};
+use crate::cli::print::{LastName, Output, Show, Shown, Style};
 use crate::cli::read::{Approximation, Label, OtherForms, Patterns};
 
 /// Hits whose contexts are extracted together.
@@ -18,12 +18,12 @@ const CONTEXT_BATCH: usize = 4096;
 #[command(after_help = "\
 A line holds the pattern's name or number (unless there is just one pattern argument), the \
 document (if the index has several), the offset from 0, and then, if their flags ask for them, the \
-strand, the distance and the context, separated by tabs.
+strand, the distance, the context and the fields of --show, separated by tabs.
 
 Examples:
   sidx locate books.sidx 'white whale' --context 30
   sidx locate genome.sidx -f reads.txt --limit 10
-  sidx locate genome.sidx -f reads.fq.gz --format fastq --mismatches 2 --both-strands --bed")]
+  sidx locate genome.sidx -f reads.fq.gz --mismatches 2 --both-strands --bed")]
 pub(crate) struct Locate {
     #[command(flatten)]
     index: IndexPath,
@@ -43,6 +43,8 @@ pub(crate) struct Locate {
     #[arg(long, conflicts_with = "context")]
     bed: bool,
     #[command(flatten)]
+    show: Show,
+    #[command(flatten)]
     patterns: Patterns,
     #[command(flatten)]
     approximation: Approximation,
@@ -58,7 +60,13 @@ impl Locate {
         let searcher = self.approximation.apply(self.patterns.searcher(&index)?);
         let searcher = searcher.limit(limit).sorted(!self.unsorted);
         let named = self.with_filename || self.bed || index.document_count() > 1 || out.is_json();
-        let mut printer = Printer { flags: &self, index: &index, named, name: LastName::default() };
+        let mut printer = Printer {
+            flags: &self,
+            index: &index,
+            named,
+            name: LastName::default(),
+            shown: self.show.of(&index)?,
+        };
         let (mut found, mut other_forms) = (false, OtherForms::new(&index, &searcher, out));
         self.patterns.for_each_batch(&index, &searcher, out, &mut |batch, out| {
             let (patterns, mut waiting) = (batch.patterns(), Vec::new());
@@ -67,7 +75,7 @@ impl Locate {
                 occurs[place] = true;
                 let line = Line { label: batch.label(place), pattern: patterns[place], hit };
                 if self.context.is_none() {
-                    return Ok(printer.print(&line, None, out)?);
+                    return printer.print(&line, None, out);
                 }
                 waiting.push(line);
                 if waiting.len() == CONTEXT_BATCH {
@@ -101,6 +109,7 @@ struct Printer<'a> {
     /// Whether a line has its document's name.
     named: bool,
     name: LastName,
+    shown: Shown<'a>,
 }
 
 impl Printer<'_> {
@@ -112,21 +121,28 @@ impl Printer<'_> {
         };
         each_whole(self.index, lines.iter().map(around), |number, text| {
             let line = &lines[number];
-            Ok(self.print(line, Some((around(line).start, text)), out)?)
+            self.print(line, Some((around(line).start, text)), out)
         })
     }
 
-    fn print(&mut self, line: &Line<'_>, context: Context<'_>, out: &mut Output) -> io::Result<()> {
+    fn print(
+        &mut self,
+        line: &Line<'_>,
+        context: Context<'_>,
+        out: &mut Output,
+    ) -> sidx::Result<()> {
         if self.named {
             self.name.look_up(self.index, line.hit.span.document);
         }
-        if out.is_json() {
+        self.shown.look_up(line.hit.span.document)?;
+        let printed = if out.is_json() {
             self.json(line, context, out)
         } else if self.flags.bed {
             self.bed(line, out)
         } else {
             self.columns(line, context, out)
-        }
+        };
+        Ok(printed?)
     }
 
     fn json(&self, line: &Line<'_>, context: Context<'_>, out: &mut Output) -> io::Result<()> {
@@ -144,7 +160,7 @@ impl Printer<'_> {
         if let Some((start, text)) = context {
             object = object.number("text_offset", start).text("text", self.index.alphabet(), text);
         }
-        object.end()
+        self.shown.meta(object).end()
     }
 
     fn bed(&self, Line { label, pattern, hit }: &Line<'_>, out: &mut Output) -> io::Result<()> {
@@ -153,7 +169,9 @@ impl Printer<'_> {
             Some(name) => out.column(name),
             None => out.text(self.index.alphabet(), pattern),
         };
-        out.tab().number(hit.distance.into()).tab().plain(hit.strand.sign()).end_line()
+        self.shown
+            .columns(out.tab().number(hit.distance.into()).tab().plain(hit.strand.sign()))
+            .end_line()
     }
 
     fn columns(&self, line: &Line<'_>, context: Context<'_>, out: &mut Output) -> io::Result<()> {
@@ -177,6 +195,6 @@ impl Printer<'_> {
                 |offset: u64| text.len().min((offset - start) as usize * alphabet.unit_bytes());
             out.tab().highlighted(alphabet, text, at(span.start)..at(span.end));
         }
-        out.end_line()
+        self.shown.columns(out).end_line()
     }
 }

@@ -43,7 +43,7 @@ impl Match {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
         let stream = index.match_stream(self.min_len)?;
-        let inputs = self.records.inputs(vec![self.file.clone()], Format::Text)?;
+        let inputs = self.records.inputs(vec![self.file.clone()])?;
         let asks_for_records = inputs.format != Format::Text || inputs.archives;
         // A file of ids is cut up without a format too: into rows, or at separators. Those records
         // are named `FILE:N`.

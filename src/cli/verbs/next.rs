@@ -1,7 +1,5 @@
 //! `sidx next`.
 
-use std::borrow::Cow;
-
 use anyhow::{Result, ensure};
 
 use super::index_path::IndexPath;
@@ -44,9 +42,7 @@ impl Next {
             other_forms.note(patterns.iter().copied(), out);
             for (place, &pattern) in patterns.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
                 let label = batch.label(place);
-                let normal = index
-                    .normalization()
-                    .map_or(Cow::Borrowed(pattern), |form| form.apply(pattern));
+                let normal = index.normal_form(pattern);
                 let context = if self.backoff { searcher.back_off(&normal)? } else { pattern };
                 for next in searcher.top_continuations(context, self.top.unwrap_or(usize::MAX))? {
                     found = true;

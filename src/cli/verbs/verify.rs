@@ -3,18 +3,19 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use sidx::{Comparison, Format, Index, Inputs};
+use sidx::{Comparison, Index, Inputs};
 
 use super::index_path::IndexPath;
 use crate::cli::print::Output;
 use crate::cli::progress::{BuildProgress, spinner};
 use crate::cli::read::{FileOptions, RecordOptions};
 
-/// Check every byte of an index against its checksum, and its documents against their files
+/// Check every byte of an index against its checksum, and all that it keeps against its inputs
 #[derive(clap::Args)]
 #[command(after_help = "\
 Damage is exit status 2. With --against, a difference is status 1, and a line is: missing, changed
-or extra, and a document's name. Give the paths and the input options as the build had them.
+or extra, and a document's name. Give the paths as the build had them. \"ok\" means that the
+inputs can go, and \"ok (text only)\" that the index holds less than they do.
 
 Examples:
   sidx verify books.sidx
@@ -25,7 +26,7 @@ pub(crate) struct Verify {
     /// Also prove that the structure is the index of the text that it holds
     #[arg(long)]
     deep: bool,
-    /// Also check that the index holds exactly the documents of these inputs, by name and content
+    /// Also check that the index holds exactly these inputs: text, other fields, modes and times
     #[arg(long, value_name = "INPUT", num_args = 0..)]
     against: Option<Vec<PathBuf>>,
     #[command(flatten)]
@@ -38,7 +39,7 @@ impl Verify {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let has_input_options = !self.records.is_empty() || self.files != FileOptions::default();
         let inputs = match self.against {
-            Some(paths) => Some(self.files.apply(self.records.inputs(paths, Format::Text)?, out)),
+            Some(paths) => Some(self.files.apply(self.records.inputs(paths)?, out)),
             None => None,
         };
         match &inputs {
@@ -64,8 +65,9 @@ impl Verify {
             let path = index.path().as_os_str().as_encoded_bytes();
             let mut object =
                 out.object().bytes("index", path).value("ok", is_ok).value("deep", self.deep);
-            if let Some(Comparison { differences, first, .. }) = &comparison {
-                object = object.number("differences", *differences);
+            if let Some(Comparison { differences, first, is_text_only, .. }) = &comparison {
+                object =
+                    object.number("differences", *differences).value("text_only", *is_text_only);
                 object = object.objects("first", first, |object, (kind, name)| {
                     object.value("difference", kind.name()).bytes("document", name)
                 });
@@ -78,6 +80,7 @@ impl Verify {
         }
         out.flush()?;
         let verdict = match differences {
+            Some(0) if comparison.is_some_and(|it| it.is_text_only) => "ok (text only)".into(),
             None | Some(0) => "ok".into(),
             Some(1) => "1 document differs from the inputs".into(),
             Some(count) => format!("{count} documents differ from the inputs"),
@@ -87,15 +90,7 @@ impl Verify {
     }
 }
 
-/// Compares under a progress bar. If a forgotten flag may be why they differ, a note names it.
 fn compare(index: &Index, inputs: &Inputs, out: &Output) -> Result<Comparison> {
     let progress = BuildProgress::new(out);
-    let comparison = index.compare(inputs, &|event| progress.show(event))?;
-    drop(progress);
-    let (readings, now) = (index.info().readings, inputs.reading());
-    let forgotten = readings.iter().find_map(|reading| reading.difference(&now));
-    if let Some(note) = forgotten.filter(|_| comparison.differences > 0) {
-        out.note(&note);
-    }
-    Ok(comparison)
+    Ok(index.compare(inputs, &|event| progress.show(event))?)
 }

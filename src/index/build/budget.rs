@@ -14,7 +14,7 @@ const LEAST_SHARD: u64 = 4;
 const MARGIN: u64 = 32;
 
 /// What building takes for each piece of a document, and for each byte of their names.
-const BYTES_PER_PIECE: usize = 12;
+const BYTES_PER_PIECE: usize = 13;
 const BYTES_PER_NAME_BYTE: usize = 2;
 /// What those may come to for each byte of text, where documents are short.
 const TABLE_BYTES_PER_BYTE: f64 = 4.0;
@@ -29,6 +29,8 @@ pub(super) struct Load {
     pub(super) pieces: usize,
     /// The bytes of their names.
     pub(super) names: usize,
+    /// The bytes of their rests and entries, compressed.
+    pub(super) kept: usize,
     pub(super) ids: IdTally,
     /// The bytes that the reader holds meanwhile.
     pub(super) reserved: u64,
@@ -110,7 +112,7 @@ impl Budget {
     fn left_for_text(&self, load: Load) -> u64 {
         let tables = BYTES_PER_NAME_BYTE * load.names + BYTES_PER_PIECE * load.pieces;
         let ids = BYTES_PER_DISTINCT_ID * load.ids.most_distinct();
-        self.usable.saturating_sub((tables + ids) as u64 + load.reserved)
+        self.usable.saturating_sub((tables + ids + load.kept) as u64 + load.reserved)
     }
 
     /// The bytes for each of `shards` that are built at once, beside the reader's `reserved`.

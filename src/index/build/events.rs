@@ -1,6 +1,8 @@
 //! What a build tells its caller, on the way and at the end.
 
 use crate::fm::Phase;
+use crate::index::Index;
+use crate::text::input::ReadAs;
 
 /// News from a build in progress.
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +26,7 @@ pub enum Event<'a> {
 }
 
 /// What an index holds once it has been written.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Summary {
     /// The number of documents.
@@ -35,8 +37,29 @@ pub struct Summary {
     pub index_bytes: u64,
     /// The number of shards.
     pub shards: u64,
-    /// The number of documents that [`Builder::remove`](crate::Builder::remove) dropped.
+    /// The number of documents that were removed, or that gave way to new ones.
     pub removed: u64,
+    /// What was read as what.
+    pub read_as: Vec<ReadAs>,
+    /// The number of files that were skipped, as the index held them already.
+    pub unchanged: u64,
+    /// The number of links that were kept as links.
+    pub links: u64,
+}
+
+impl Summary {
+    /// That of an index which stays as it is.
+    pub(super) fn of(index: &Index) -> Self {
+        let info = index.info();
+        let (index_bytes, shards) = (info.file_bytes, info.shards as u64);
+        Self {
+            documents: info.documents,
+            text_bytes: info.text_bytes,
+            index_bytes,
+            shards,
+            ..Self::default()
+        }
+    }
 }
 
 pub(super) type Listener<'a> = &'a (dyn Fn(Event<'_>) + Sync);

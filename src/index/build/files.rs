@@ -4,19 +4,26 @@ use std::path::Path;
 
 use super::events::Summary;
 use super::gather::Gatherer;
+use super::guard::Guard;
 use super::options::Builder;
 use super::output::Output;
 use super::plan::{Plan, Source};
-use crate::index::shard::readings_of;
-use crate::system::same_file;
-use crate::text::input::{Destination, Format, Inputs, Reading};
+use super::replace::Met;
+use super::without::Changes;
+use crate::index::Index;
+use crate::index::earlier::HeldInputs;
+use crate::index::open::check_alike;
+use crate::system::{WriteLock, same_file};
+use crate::text::input::{Destination, Earlier, Inputs, Intake, Sink};
 use crate::{Error, ErrorKind, Result};
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
     /// Indexes `inputs` into the file `output`.
+    ///
+    /// If that is an index, and holds a file that is neither among `inputs` nor on disk, it is
+    /// replaced only with [`Self::force`].
     pub fn build(&self, inputs: &Inputs, output: impl AsRef<Path>) -> Result<Summary> {
         let output = output.as_ref();
-        let plan = Plan::new(self, &[], Source::Files(&inputs.reading()))?;
         let is_output = |input: &Path| match (input.metadata(), output.metadata()) {
             (Ok(input), Ok(output)) => same_file(&input, &output),
             _ => false,
@@ -25,52 +32,106 @@ impl Builder<'_> {
             let message = "the output is also an input; choose another with `output`";
             return Err(Error::new(ErrorKind::Input, message).in_file(output));
         }
-        read_and_finish(inputs, plan, Output::create(self, output, None)?, output)
+        let guard = Guard::new(output, self.force);
+        let (out, intake) = self.read(inputs, output, None, &guard)?;
+        // The pipe from a failed command, and a file that is damaged at its start, may each have
+        // made an empty document.
+        if intake.is_piped || intake.files == 0 || out.summary.documents == 0 {
+            out.refuse_to_wipe()?;
+        }
+        let sealed = out.seal()?;
+        if guard.has_loose() {
+            guard.check_against(&sealed.open()?)?;
+        }
+        Ok(with_intake(sealed.finish()?, intake))
     }
 
-    /// Appends `inputs` to the file `index` as new shards. The old ones are copied, not re-sorted.
+    /// Appends `inputs` to the file `index` as new shards, or makes that file. The old shards are
+    /// copied, not re-sorted.
     ///
-    /// A second writer waits for the first, and a running reader keeps the old contents. The new
-    /// text gets the index's normalization, and a note tells of other options that `inputs` lack.
+    /// An option that `inputs` leave out is as the index has recorded it. A file that the index
+    /// holds with the same path and content is skipped; for a changed one see [`Self::replace`].
+    /// A second writer waits for the first, and a running reader keeps the old contents.
     pub fn add(&self, index: impl AsRef<Path>, inputs: &Inputs) -> Result<Summary> {
         let path = index.as_ref();
-        let (old, mut out) = self.reopen(path, "add to it")?;
-        let mut reading = inputs.reading();
-        // An index of XML goes on being one without being told.
-        let is_xml = old.shards().iter().all(|shard| shard.elements.is_some());
-        if is_xml && reading.format == Format::Text {
-            reading.format = Format::Xml;
+        if self.delete && !self.replace {
+            return Err(Error::new(ErrorKind::Input, "`Builder::delete` needs `Builder::replace`"));
         }
-        let plan = old.named(|| Plan::new(self, old.shards(), Source::Files(&reading)))?;
-        let earlier = old.named(|| Ok(readings_of(old.shards())))?;
-        if let Some(note) = note_on_forgotten(&earlier, &reading) {
-            out.note(&format!("{}: {note}", path.display()));
+        let reopened = path.exists().then(|| self.reopen(path, "add to it")).transpose()?;
+        let old = reopened.as_ref().map(|(old, _)| old);
+        let held = old.map(|old| HeldInputs::new(old, inputs, true)).transpose()?;
+        let (new, intake) =
+            self.read(inputs, path, old.zip(held.as_ref()), &Guard::new(path, true))?;
+        let skipped = held.and_then(|it| it.skipped).unwrap_or_default().into_inner();
+        let sealed = new.seal()?;
+        let (old, mut out) = match reopened {
+            Some(reopened) => reopened,
+            None => {
+                // Another writer may be making the same index.
+                let _turn = WriteLock::of_folder(sealed.folder());
+                if !path.exists() {
+                    return Ok(with_intake(sealed.finish()?, intake));
+                }
+                self.reopen(path, "add to it")?
+            }
+        };
+        let new = sealed.open()?;
+        check_alike(&new.shards[0], &old.shards[0], path)?;
+        let changes = match self.replace {
+            true => Met::new(&new, skipped, inputs, self.delete)?.changes_to(&old)?,
+            false => Changes::default(),
+        };
+        let is_new_empty = new.holdings().next().is_none();
+        if is_new_empty && changes.is_empty() {
+            return Ok(with_intake(Summary::of(&old), intake));
         }
-        out.copy(&old)?;
-        drop(old);
-        read_and_finish(inputs, plan, out, path)
+        out.restrict(intake.readers);
+        let mut out = old.named(|| self.write_changed(&old, &changes, out))?;
+        if !is_new_empty || out.summary.shards == 0 {
+            out.copy(&new)?;
+        }
+        // A folder whose disk is not mounted looks as if all its files were gone.
+        if intake.is_piped || intake.files == 0 {
+            out.refuse_to_wipe()?;
+        }
+        Ok(Summary {
+            removed: changes.documents.len() as u64,
+            ..with_intake(out.finish()?, intake)
+        })
+    }
+
+    /// Builds `inputs` into shards that suit the `old` index, in a file that may become `path`.
+    fn read(
+        &self,
+        inputs: &Inputs,
+        path: &Path,
+        old: Option<(&Index, &HeldInputs<'_>)>,
+        guard: &Guard,
+    ) -> Result<(Output<'a>, Intake)> {
+        let earlier = old.map(|(_, held)| held as &dyn Earlier);
+        let usual =
+            earlier.map_or_else(|| inputs.clone(), |it| inputs.with_recorded(it.reading_of(b"")));
+        let mut out = Output::create(self, path, None)?;
+        let files = usual.choose(path, &mut |note| out.note(note))?;
+        guard.check_files(&inputs.paths)?;
+        let source = Source::Files(&usual.reading());
+        let plan = match old {
+            Some((old, _)) => old.named(|| Plan::new(self, old.shards(), source))?,
+            None => {
+                let alphabet = self.alphabet.or_else(|| files.id_alphabet(inputs));
+                Plan::new(&Self { alphabet, ..*self }, &[], source)?
+            }
+        };
+        let inputs = Inputs { normalize: plan.normalization, ..inputs.clone() };
+        let destination = Destination { index: path, alphabet: plan.alphabet, earlier };
+        let mut gatherer = Gatherer::new(plan, out)?;
+        let intake = inputs.feed(&files, &destination, Sink::Store(&mut gatherer))?;
+        out = gatherer.finish()?;
+        out.restrict(intake.readers);
+        Ok((out, intake))
     }
 }
 
-/// A note, if inputs that are read as `now` says lack something of each `earlier` way of reading.
-fn note_on_forgotten(earlier: &[Reading], now: &Reading) -> Option<String> {
-    let notes: Option<Vec<_>> = earlier.iter().map(|reading| reading.difference(now)).collect();
-    notes?.pop()
-}
-
-/// Builds the documents of `inputs` into shards of `out`, and puts that in place as `path`.
-fn read_and_finish(inputs: &Inputs, plan: Plan, out: Output<'_>, path: &Path) -> Result<Summary> {
-    let inputs = Inputs { normalize: plan.normalization, ..inputs.clone() };
-    let token_width = Some(plan.alphabet.unit_bytes()).filter(|&width| width > 1);
-    let mut gatherer = Gatherer::new(plan, out)?;
-    let intake = inputs.feed(&Destination { index: path, token_width }, &mut gatherer)?;
-    let is_piped = gatherer.is_piped();
-    let mut out = gatherer.finish()?;
-    // The pipe from a failed command, and a file that is damaged at its start, may each have made
-    // an empty document.
-    if is_piped || intake.files == 0 {
-        out.refuse_to_wipe()?;
-    }
-    out.restrict(intake.readers);
-    out.finish_unless_empty()
+fn with_intake(summary: Summary, intake: Intake) -> Summary {
+    Summary { read_as: intake.read_as, unchanged: intake.unchanged, links: intake.links, ..summary }
 }

@@ -5,14 +5,15 @@ use std::sync::Arc;
 use super::budget::{IdTally, Load};
 use super::events::Event;
 use super::output::Output;
+use super::pieces::{Finished, Open, Pieces};
 use super::plan::Plan;
 use super::queue::Queue;
 use crate::index::documents::Documents;
-use crate::index::shard_text::ShardText;
+use crate::index::kept::Mask;
+use crate::index::shard_text::{Kept, ShardText};
 use crate::store::Scratch;
 use crate::text::alphabet::Alphabet;
-use crate::text::input::RecordSink;
-use crate::text::names::NamesBuilder;
+use crate::text::input::{Entry, Format, RecordSink, Store};
 use crate::{Error, ErrorKind, Result};
 
 /// The bytes that the buffer starts with, beyond those that the reader expects.
@@ -33,9 +34,11 @@ pub(super) struct Gatherer<'a> {
     len: usize,
     /// The offsets, in units, of the zeros between the pieces.
     separators: Vec<u32>,
-    /// The names of the pieces before the open one.
-    names: NamesBuilder,
-    open_name: Option<Vec<u8>>,
+    /// The pieces before the open one.
+    pieces: Pieces,
+    open: Option<Open>,
+    /// Whether the documents that are begun from now on are bases.
+    are_bases: bool,
     /// Where the shard's first piece starts in its document.
     first_offset: u64,
     /// The bytes of all the input, if the reader knows them.
@@ -54,8 +57,9 @@ impl<'a> Gatherer<'a> {
             buffer: Scratch::zeroed(0)?,
             len: 0,
             separators: Vec::new(),
-            names: NamesBuilder::default(),
-            open_name: None,
+            pieces: Pieces::default(),
+            open: None,
+            are_bases: false,
             first_offset: 0,
             expected: None,
             ids: IdTally::default(),
@@ -68,17 +72,12 @@ impl<'a> Gatherer<'a> {
         self.first_offset = offset;
     }
 
-    /// Whether the reader could not tell the size of its input.
-    pub(super) fn is_piped(&self) -> bool {
-        self.expected.is_none()
-    }
-
-    /// Builds the last shard, which may be empty only if it is the file's first.
+    /// Builds the last shard, which may have no document only if it has entries or is the file's first.
     pub(super) fn finish(mut self) -> Result<Output<'a>> {
         self.check_whole_units()?;
-        if let Some(name) = self.open_name.take() {
-            self.names.push(&name);
-        } else if !self.queue.is_first() {
+        if let Some(mut open) = self.open.take() {
+            self.pieces.push(&mut open, false)?;
+        } else if !self.queue.is_first() && self.pieces.entries.is_empty() {
             return self.queue.finish();
         }
         let text = self.take_shard(self.len, self.len)?;
@@ -104,8 +103,9 @@ impl<'a> Gatherer<'a> {
     /// How many of `len` bytes the shard may hold, if it gets `more_pieces` after the open one.
     #[inline]
     fn fitting(&self, len: usize, more_pieces: usize) -> usize {
-        let (pieces, names) = (self.separators.len() + 1 + more_pieces, self.names.heap_bytes());
-        let load = Load { pieces, names, ids: self.ids, reserved: self.reserved };
+        let (pieces, (names, kept)) =
+            (self.separators.len() + 1 + more_pieces, self.pieces.heap_bytes());
+        let load = Load { pieces, names, kept, ids: self.ids, reserved: self.reserved };
         self.plan.budget.fitting(len, load)
     }
 
@@ -143,11 +143,20 @@ impl<'a> Gatherer<'a> {
         self.append(&bytes[carried..len])?;
         bytes.truncate(end);
         let separators = std::mem::take(&mut self.separators);
-        let names = std::mem::take(&mut self.names);
+        let Finished { names, are_bases, rests, entries } =
+            std::mem::take(&mut self.pieces).finish(self.plan.text_only)?;
         let first_offset = std::mem::take(&mut self.first_offset);
         let units = self.units_in(end) as u64;
-        let documents = Documents::new(units, first_offset, &separators, names.finish());
-        Ok(ShardText { alphabet: self.plan.alphabet, bytes, separators, documents })
+        let documents = Documents::new(units, first_offset, &separators, names);
+        let mask = are_bases.contains(&true).then(|| {
+            let ends = separators.iter().map(|&it| it as usize).chain([end]);
+            let ranges = ends.scan(0, |start, end| Some(std::mem::replace(start, end + 1)..end));
+            let ranges =
+                ranges.zip(&are_bases).filter_map(|(range, &is_bases)| is_bases.then_some(range));
+            Mask::take_from(&mut bytes, ranges, !are_bases.contains(&false))
+        });
+        let kept = Kept { mask, rests, entries: self.plan.has_entries.then_some(entries) };
+        Ok(ShardText { alphabet: self.plan.alphabet, bytes, separators, documents, kept })
     }
 
     /// Ends a full shard in the middle of the open document: before it if little of it has
@@ -159,7 +168,7 @@ impl<'a> Gatherer<'a> {
         let text = match self.cut_in_open_piece(most_carried) {
             Some(cut) if is_only_piece || is_long => {
                 let offset = if is_only_piece { self.first_offset } else { 0 };
-                self.names.push(self.open_name.as_deref().unwrap_or_default());
+                self.open.iter_mut().try_for_each(|open| self.pieces.push(open, true))?;
                 let text = self.take_shard(start + cut, start + cut)?;
                 self.first_offset = offset + self.units_in(cut) as u64;
                 text
@@ -187,8 +196,12 @@ impl<'a> Gatherer<'a> {
         line_end.and_then(|at| cut_within(at + 1)).or_else(|| cut_within(piece.len()))
     }
 
+    fn open_name(&self) -> std::borrow::Cow<'_, str> {
+        String::from_utf8_lossy(self.open.as_ref().map_or(&[], |open| &open.name))
+    }
+
     fn cannot_cut(&self) -> Error {
-        let name = String::from_utf8_lossy(self.open_name.as_deref().unwrap_or_default());
+        let name = self.open_name();
         let what = if self.plan.xml { "an XML document" } else { "a word" };
         let message = format!(
             "{name}: {what} must fit in one shard, which holds {} bytes; raise `Builder::memory` \
@@ -205,7 +218,7 @@ impl<'a> Gatherer<'a> {
 
     #[cold]
     fn cut_id(&self) -> Error {
-        let name = String::from_utf8_lossy(self.open_name.as_deref().unwrap_or_default());
+        let name = self.open_name();
         let (unit, alphabet) = (self.unit(), self.plan.alphabet.name());
         let message = format!(
             "{name}: its length is not a multiple of {unit} bytes, the width of a {alphabet} id; \
@@ -215,7 +228,33 @@ impl<'a> Gatherer<'a> {
     }
 }
 
+impl Store for Gatherer<'_> {
+    fn keeps(&self) -> bool {
+        !self.plan.text_only
+    }
+
+    #[inline]
+    fn rest(&mut self, rest: &[u8]) -> Result<()> {
+        self.open.iter_mut().for_each(|open| rest.clone_into(&mut open.rest));
+        Ok(())
+    }
+
+    fn entry(&mut self, entry: Entry) -> Result<()> {
+        let entry = if self.plan.text_only { entry.for_text_only() } else { Some(entry) };
+        match (entry.filter(|_| self.plan.has_entries), &mut self.open) {
+            (None, _) => {}
+            (Some(entry), Some(open)) => open.entries.push(entry.encode()),
+            (Some(entry), None) => self.pieces.entries.push(0, &entry.encode())?,
+        }
+        Ok(())
+    }
+}
+
 impl RecordSink for Gatherer<'_> {
+    fn file(&mut self, format: &Format) {
+        self.are_bases = matches!(format, Format::Fasta | Format::Fastq);
+    }
+
     fn expect(&mut self, file_bytes: Option<u64>) {
         self.expected = file_bytes;
         if let Some(bytes) = file_bytes {
@@ -243,12 +282,14 @@ impl RecordSink for Gatherer<'_> {
     fn begin(&mut self, name: &[u8]) -> Result<()> {
         self.queue.poll()?;
         self.check_whole_units()?;
-        let Some(open_name) = &mut self.open_name else {
-            self.open_name = Some(name.to_vec());
+        let is_bases = self.are_bases;
+        let Some(open) = &mut self.open else {
+            self.open = Some(Open { name: name.to_vec(), is_bases, ..Open::default() });
             return Ok(());
         };
-        self.names.push(open_name);
-        name.clone_into(open_name);
+        self.pieces.push(open, false)?;
+        name.clone_into(&mut open.name);
+        open.is_bases = is_bases;
         let with_separator = self.len + self.unit();
         if self.fitting(with_separator, 1) < with_separator {
             let text = self.take_shard(self.len, self.len)?;

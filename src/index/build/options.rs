@@ -26,7 +26,10 @@ pub struct Builder<'a> {
     pub(super) with_text: bool,
     pub(super) memory: Option<u64>,
     pub(super) shard_size: Option<u64>,
+    pub(super) text_only: bool,
     pub(super) force: bool,
+    pub(super) replace: bool,
+    pub(super) delete: bool,
     pub(super) listener: Option<Listener<'a>>,
 }
 
@@ -87,8 +90,23 @@ impl<'a> Builder<'a> {
         Self { shard_size: Some(bytes), ..self }
     }
 
-    /// Allows the output to replace a file that is not an index, and an output without any text
-    /// to replace an index.
+    /// Leaves out what formats leave over: other fields, headers, qualities, modes and links.
+    pub fn text_only(self, text_only: bool) -> Self {
+        Self { text_only, ..self }
+    }
+
+    /// In [`Self::add`], a changed file takes the place of the old one.
+    pub fn replace(self, replace: bool) -> Self {
+        Self { replace, ..self }
+    }
+
+    /// With [`Self::replace`], also drops the files below the given folders that are gone.
+    pub fn delete(self, delete: bool) -> Self {
+        Self { delete, ..self }
+    }
+
+    /// Allows the output to replace a file that is not an index, or an index that holds the only
+    /// copy of a file, and allows an output without any text to replace an index.
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
     }

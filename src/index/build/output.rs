@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::events::{Event, Listener, Summary};
 use super::options::Builder;
+use crate::index::kept::Entries;
+use crate::index::shard::ENTRIES_SECTION;
 use crate::index::{Index, Shard};
-use crate::store::{FileWriter, Section, is_index};
-use crate::system::{Audience, Readers, WriteLock, same_file};
+use crate::store::{Encoder, FileWriter, Need, Section, is_index};
+use crate::system::{AtomicFile, Audience, Readers, WriteLock, same_file};
 use crate::{Error, ErrorKind, Result, cancel};
 
 /// The file being written, and a tally of what it holds. Dropping it leaves the old file.
@@ -75,14 +77,27 @@ impl<'a> Output<'a> {
     /// Appends every shard of `index` as it is.
     pub(super) fn copy(&mut self, index: &Index) -> Result<()> {
         let mut shards = index.shards_with_sections();
-        index.named(|| shards.try_for_each(|(shard, sections)| self.copy_shard(shard, sections)))
+        index.named(|| {
+            shards.try_for_each(|(shard, sections)| self.copy_shard(shard, sections, None))
+        })
     }
 
-    /// Appends a shard of another file, which is kept there in `sections`.
-    pub(super) fn copy_shard(&mut self, shard: &Shard, sections: &[Section]) -> Result<()> {
+    /// Appends a shard of another file, which is kept there in `sections`, perhaps with other entries.
+    pub(super) fn copy_shard(
+        &mut self,
+        shard: &Shard,
+        sections: &[Section],
+        entries: Option<&Entries>,
+    ) -> Result<()> {
+        let number = self.summary.shards;
         for section in sections {
             cancel::check()?;
-            self.file.copy_section(self.summary.shards, section)?;
+            match entries.filter(|_| section.name == ENTRIES_SECTION) {
+                Some(new) => {
+                    self.file.section(number, ENTRIES_SECTION, Need::Optional, &Encoder::of(new))
+                }
+                None => self.file.copy_section(number, section),
+            }?;
         }
         self.count(shard);
         Ok(())
@@ -113,14 +128,17 @@ impl<'a> Output<'a> {
         Err(Error::new(ErrorKind::Input, message).in_file(&self.path))
     }
 
-    /// Puts the file in place. After an error, the old one is still there.
-    pub(super) fn finish(self) -> Result<Summary> {
+    /// Completes the file, without putting it in place.
+    pub(super) fn seal(self) -> Result<Sealed<'a>> {
         let (mut file, index_bytes) = self.file.seal()?;
         file.restrict(self.readers);
-        let replaced = file.finish_locked(self.lock);
-        let replaced = replaced.map_err(|cause| Error::io("write the index", &self.path, cause))?;
-        replaced.notes.iter().for_each(|note| (self.listener)(Event::Note(note)));
-        Ok(Summary { index_bytes, ..self.summary })
+        let Self { path, lock, listener, summary, .. } = self;
+        Ok(Sealed { path, file, lock, listener, summary: Summary { index_bytes, ..summary } })
+    }
+
+    /// Puts the file in place. After an error, the old one is still there.
+    pub(super) fn finish(self) -> Result<Summary> {
+        self.seal()?.finish()
     }
 
     /// As [`Self::finish`], unless a file without documents would wipe out an index.
@@ -137,5 +155,32 @@ impl<'a> Output<'a> {
         self.summary.documents += documents.len() as u64 - u64::from(documents.continues());
         self.summary.text_bytes += shard.text_bytes();
         self.summary.shards += 1;
+    }
+}
+
+/// A complete index under a temporary name. Dropping it removes it.
+pub(super) struct Sealed<'a> {
+    path: PathBuf,
+    file: AtomicFile,
+    lock: Option<WriteLock>,
+    listener: Listener<'a>,
+    summary: Summary,
+}
+
+impl Sealed<'_> {
+    pub(super) fn open(&self) -> Result<Index> {
+        Index::open(self.file.temporary_path())
+    }
+
+    pub(super) fn folder(&self) -> &Path {
+        self.file.temporary_path().parent().unwrap_or(Path::new("."))
+    }
+
+    /// As [`Output::finish`].
+    pub(super) fn finish(self) -> Result<Summary> {
+        let replaced = self.file.finish_locked(self.lock);
+        let replaced = replaced.map_err(|cause| Error::io("write the index", &self.path, cause))?;
+        replaced.notes.iter().for_each(|note| (self.listener)(Event::Note(note)));
+        Ok(self.summary)
     }
 }

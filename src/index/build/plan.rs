@@ -10,7 +10,7 @@ use crate::index::elements::Elements;
 use crate::index::lines::LineTable;
 use crate::index::origin::{Readings, form_name};
 use crate::index::shard::readings_of;
-use crate::index::shard_text::ShardText;
+use crate::index::shard_text::{Kept, ShardText};
 use crate::index::stored_text::StoredText;
 use crate::index::word_relation::WordRelation;
 use crate::sequence::Layout;
@@ -37,6 +37,9 @@ pub(super) struct Plan {
     pub(super) alphabet: Alphabet,
     pub(super) normalization: Option<Normalization>,
     pub(super) xml: bool,
+    pub(super) text_only: bool,
+    /// False if all documents are loose.
+    pub(super) has_entries: bool,
     pub(super) budget: Budget,
     /// The threads of the whole build.
     pub(super) threads: usize,
@@ -106,11 +109,11 @@ impl Plan {
             return invalid("token ids have no Unicode form; leave out `Builder::normalize`");
         }
         let is_rebuild = matches!(source, Source::OldShards);
-        let readings = if is_rebuild {
-            Readings::new(readings_of(old))
-        } else {
-            Readings::new(reading.cloned())
-        };
+        let readings = if is_rebuild { readings_of(old) } else { Vec::from_iter(reading.cloned()) };
+        let text_only = builder.text_only
+            || all_have(|shard| shard.entries.as_ref().is_some_and(|it| it.is_text_only));
+        let has_entries =
+            reading.is_some() || is_rebuild && old.iter().any(|it| it.entries.is_some());
         let per_byte = alphabet.build_bytes_per_byte()
             + extra_bytes_per_symbol(&fm, alphabet) / alphabet.unit_bytes() as f64
             + only_if(with_text, StoredText::BUILD_BYTES_PER_BYTE)
@@ -120,11 +123,13 @@ impl Plan {
             alphabet,
             normalization,
             xml,
+            text_only,
+            has_entries,
             budget,
             threads,
             with_text,
             fm,
-            readings,
+            readings: Readings::new(readings),
             is_rebuild,
         })
     }
@@ -143,7 +148,8 @@ impl Plan {
         let elements = self.xml.then(|| parse(&text)).transpose()?;
         let stored = self.with_text.then(|| StoredText::new(&text)).transpose()?;
         let lines = LineTable::new(&text);
-        let ShardText { bytes, separators, documents, .. } = text;
+        let ShardText { bytes, separators, documents, kept: Kept { mask, rests, entries }, .. } =
+            text;
         let (codec, symbols) = Codec::encode(self.alphabet, bytes, &separators)?;
         drop(separators);
         let relation = match self.alphabet {
@@ -157,7 +163,10 @@ impl Plan {
             + lines.stored_bytes()
             + stored.stored_bytes()
             + relation.stored_bytes()
-            + elements.stored_bytes();
+            + elements.stored_bytes()
+            + mask.stored_bytes()
+            + rests.stored_bytes()
+            + entries.stored_bytes();
         let memory = self.budget.for_each_of(share.shards, share.reserved);
         let affordable = FmIndex::sort_threads_within(&symbols, memory.saturating_sub(held as u64));
         let options = FmOptions { threads: self.sort_threads(share).min(affordable), ..self.fm };
@@ -174,6 +183,9 @@ impl Plan {
             links,
             relation,
             elements,
+            mask,
+            rests,
+            entries,
             normalization: self.normalization,
             readings: self.readings.clone(),
         })

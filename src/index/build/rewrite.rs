@@ -2,15 +2,17 @@
 
 use std::path::Path;
 
-use super::events::{Event, Summary};
+use super::events::Summary;
 use super::gather::Gatherer;
+use super::guard::Guard;
 use super::options::Builder;
 use super::output::Output;
 use super::plan::{Plan, Source};
+use super::without::{Changes, gather};
 use crate::index::{Document, Index, Shard, Span};
 use crate::system::WriteLock;
 use crate::text::input::RecordSink;
-use crate::{Error, Result, cancel};
+use crate::{Error, ErrorKind, Result, cancel};
 
 impl<'a> Builder<'a> {
     /// Joins `indexes`, in order, into the file `output`, without re-sorting.
@@ -27,13 +29,22 @@ impl<'a> Builder<'a> {
         output: impl AsRef<Path>,
     ) -> Result<Summary> {
         let (old, out) = self.open_to_join(indexes, output.as_ref())?;
-        let plan = old.named(|| Plan::new(self, old.shards(), Source::OldShards))?;
+        let has = |has: fn(&Shard) -> bool| old.shards().iter().any(has);
+        if has(|it| it.elements.is_some())
+            && has(|it| it.elements.is_none() && it.documents.len() > 0)
+        {
+            let message = "only some documents were read as XML, so their element tree would be \
+                           lost; use `Builder::merge` without compacting";
+            return Err(Error::new(ErrorKind::Unsupported, message).in_file(old.path()));
+        }
+        let builder = self.tree(self.tree || has(|shard| shard.links.is_some()));
+        let plan = old.named(|| Plan::new(&builder, old.shards(), Source::OldShards))?;
         // New checksums over damaged text would hide the damage for good.
         old.verify()?;
-        self.note_lost_trees(old.shards(), &out);
         let mut gatherer = Gatherer::new(plan, out)?;
         gatherer.expect(Some(old.info().text_bytes));
-        gather_spans(&old, (0..old.document_count()).map(Span::whole), &mut gatherer)?;
+        let entries = old.holdings().map(|it| it.map(|it| (it.documents.end, it.entry)));
+        gather(&old, (0..old.document_count()).map(Span::whole), entries, &mut gatherer)?;
         gatherer.finish()?.finish_unless_empty()
     }
 
@@ -67,17 +78,15 @@ impl<'a> Builder<'a> {
         }
         old.vouch()?;
         if unwanted.is_empty() {
-            let info = old.info();
-            return Ok(Summary {
-                documents: info.documents,
-                text_bytes: info.text_bytes,
-                index_bytes: info.file_bytes,
-                shards: info.shards as u64,
-                removed: 0,
-            });
+            return Ok(Summary::of(&old));
         }
-        let out = old.named(|| self.write_without(&old, &unwanted, out))?;
-        Ok(Summary { removed: unwanted.len() as u64, ..out.finish()? })
+        let changes = Changes::dropping(unwanted, &old)?;
+        let mut out = old.named(|| self.write_changed(&old, &changes, out))?;
+        if out.summary.shards == 0 {
+            // An index without documents has one empty shard, which keeps its options.
+            out = self.gatherer_like(&old.shards()[0], out)?.finish()?;
+        }
+        Ok(Summary { removed: changes.documents.len() as u64, ..out.finish()? })
     }
 
     /// Opens the file `path`, which no other writer may then change, and starts its successor.
@@ -85,23 +94,6 @@ impl<'a> Builder<'a> {
     pub(super) fn reopen(&self, path: &Path, action: &str) -> Result<(Index, Output<'a>)> {
         let lock = WriteLock::acquire(path).map_err(|cause| Error::io(action, path, cause))?;
         Ok((Index::open(path)?, Output::create(self, path, Some(lock))?))
-    }
-
-    /// A compacted index has a tree only if every shard had it, or if it is asked for.
-    fn note_lost_trees(&self, old: &[Shard], out: &Output<'_>) {
-        let only_some_have = |has: fn(&Shard) -> bool| old.iter().any(has) && !old.iter().all(has);
-        if !self.tree && only_some_have(|shard| shard.links.is_some()) {
-            out.note(
-                "only some shards have the suffix-link tree, so it is left out; to have it, pass \
-                 `Builder::tree`",
-            );
-        }
-        if only_some_have(|shard| shard.elements.is_some()) {
-            out.note(
-                "only some documents were read as XML, so the element tree is left out; to keep \
-                 it, use `Builder::merge` without compacting",
-            );
-        }
     }
 
     fn open_to_join(
@@ -113,76 +105,10 @@ impl<'a> Builder<'a> {
         let mut out = Output::create(self, output, WriteLock::acquire(output).ok())?;
         let old = Index::open_all(indexes)?;
         old.notes().iter().for_each(|note| out.note(note));
+        if !old.is_stored_in(output) {
+            Guard::new(output, self.force).check_against(&old)?;
+        }
         out.restrict_as(&old);
         Ok((old, out))
     }
-
-    /// Writes `old` to `out`, without the documents whose numbers are in the sorted `unwanted`.
-    fn write_without(
-        &self,
-        old: &Index,
-        unwanted: &[u64],
-        mut out: Output<'a>,
-    ) -> Result<Output<'a>> {
-        let count_below = |number: u64| unwanted.partition_point(|&it| it < number);
-        // How many of a shard's pieces are dropped.
-        let losses = |it: &Shard| count_below(it.end_document()) - count_below(it.first_document);
-        let is_kept = |span: &Span| unwanted.binary_search(&span.document).is_err();
-        let changed = old.shards().iter().filter(|shard| losses(shard) > 0);
-        let spans = changed.flat_map(spans_of).filter(is_kept);
-        let units: u64 = spans.map(|span| span.end - span.start).sum();
-        (out.listener)(Event::Expecting(units * old.alphabet().unit_bytes() as u64));
-
-        for (shard, sections) in old.shards_with_sections() {
-            let mut kept = spans_of(shard).filter(is_kept).peekable();
-            let Some(&first) = kept.peek() else { continue };
-            if losses(shard) == 0 {
-                out.copy_shard(shard, sections)?;
-                continue;
-            }
-            // New checksums over damaged text would hide the damage for good.
-            sections.iter().try_for_each(|section| section.verify())?;
-            let mut gatherer = self.gatherer_like(shard, out)?;
-            gatherer.resume_at(first.start);
-            gather_spans(old, kept, &mut gatherer)?;
-            out = gatherer.finish()?;
-        }
-        if out.summary.shards == 0 {
-            // An index without documents has one empty shard, which keeps its options.
-            out = self.gatherer_like(&old.shards()[0], out)?.finish()?;
-        }
-        Ok(out)
-    }
-
-    fn gatherer_like(&self, shard: &Shard, out: Output<'a>) -> Result<Gatherer<'a>> {
-        Gatherer::new(Plan::new(self, std::slice::from_ref(shard), Source::OldShards)?, out)
-    }
-}
-
-/// What each piece of `shard` is of its document.
-fn spans_of(shard: &Shard) -> impl Iterator<Item = Span> + Clone {
-    (0..shard.documents.len()).map(|piece| {
-        let start = shard.documents.offset_in_document(piece);
-        let range = shard.documents.range(piece);
-        Span::new(shard.first_document + piece as u64, start..start + (range.end - range.start))
-    })
-}
-
-/// Gives `gatherer` each of `spans` as a document, under the name that it has in `old`.
-fn gather_spans(
-    old: &Index,
-    spans: impl Iterator<Item = Span> + Clone,
-    gatherer: &mut Gatherer<'_>,
-) -> Result<()> {
-    let mut unstarted = spans.clone().enumerate().peekable();
-    // All the memory belongs to the build, so none is spent on reading faster.
-    old.extract_within(Some(0), &mut spans.into_iter(), &mut |number, bytes| {
-        if let Some((_, span)) = unstarted.next_if(|&(next, _)| next == number) {
-            let name = old.document(span.document).map(|document| document.name());
-            gatherer.begin(&name.unwrap_or_default())?;
-        }
-        gatherer.consumed(bytes.len() as u64);
-        gatherer.text(bytes)
-    })?;
-    old.vouch()
 }

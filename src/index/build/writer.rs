@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::events::Summary;
 use super::gather::Gatherer;
+use super::guard::Guard;
 use super::options::Builder;
 use super::output::Output;
 use super::plan::{Plan, Source};
@@ -66,6 +67,7 @@ impl<'a> Builder<'a> {
     /// Starts an index that will be the file `output`.
     pub fn create(&self, output: impl AsRef<Path>) -> Result<Writer<'a>> {
         let plan = Plan::new(self, &[], Source::Caller)?;
+        Guard::new(output.as_ref(), self.force).check_files(&[] as &[&Path])?;
         Writer::new(plan, Output::create(self, output.as_ref(), None)?)
     }
 
@@ -94,7 +96,8 @@ impl<'a> Builder<'a> {
 
 impl<'a> Writer<'a> {
     fn new(plan: Plan, out: Output<'a>) -> Result<Self> {
-        let (alphabet, normalizer) = (plan.alphabet, plan.normalization.map(Normalizer::new));
+        let (alphabet, normalizer) =
+            (plan.alphabet, plan.normalization.map(|form| Normalizer::new(form, false)));
         let inlet = Inlet { normalizer, gatherer: Gatherer::new(plan, out)? };
         Ok(Self { alphabet, inlet: Some(inlet), has_begun: false })
     }

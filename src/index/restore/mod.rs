@@ -1,22 +1,27 @@
-//! Writing documents as files, never outside the chosen folder.
+//! Writing the files of an index again, never outside the chosen folder.
 
 mod paths;
 mod tree;
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use super::kept::Holding;
 use super::{Document, Index, Span};
-use crate::Result;
-use tree::{Tree, failed};
+use crate::text::input::{Entry, Held, InputWriter, Kind, Packing, id_width, path_of};
+use crate::{Error, Result};
+use tree::{NewFile, Tree, failed};
 
-/// Writes documents as files under a folder. [`Index::restore`] makes one.
+/// Writes the files of an index under a folder. [`Index::restore`] makes one.
 ///
-/// A document's name may be any bytes, so its path leaves out `..` and a leading `/`, and no
-/// symbolic link under the folder is followed. Where two names lead to one path, the later gets a
-/// suffix. After a failure, every file that is there is whole. If not everyone may read the
-/// index, only their owner may read the files.
+/// Text formats come back byte for byte and are packed as they were. Parquet and Arrow have the same
+/// schema and values. Modes, times, links and empty folders come back too. Where the index holds
+/// only text, each document becomes a file.
+///
+/// A name may be any bytes, so its path leaves out `..` and a leading `/`, and no symbolic link
+/// under the folder is followed. Where two names lead to one path, the later gets a suffix. A file
+/// gets its name only once it is whole, and is no more readable than the index.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -31,124 +36,181 @@ pub struct Restore<'a> {
     index: &'a Index,
     folder: PathBuf,
     force: bool,
-    /// All of them if there is no list.
-    documents: Option<&'a [Document<'a>]>,
+    /// Their numbers, in order. All of them if there is no list.
+    documents: Option<Vec<u64>>,
 }
 
 /// What a [`Restore`] has just done.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Restoring<'a> {
-    /// It has made the file for a document, and is about to fill it.
+    /// It has written a file.
     #[non_exhaustive]
     File {
-        /// The document's number.
-        document: u64,
-        /// The document's name.
+        /// The path that it was read from, or else the name of its document.
         name: &'a [u8],
         /// The file.
         path: &'a Path,
         /// The path differs from the name in more than the folder, `.` and spare slashes.
         is_renamed: bool,
-        /// The name is that of a compressed file, such as `a.gz`, but the text was unpacked.
-        is_unpacked: bool,
     },
-    /// It has written so many more bytes.
+    /// It has written so many more bytes of text.
     Bytes(u64),
 }
 
-/// The file that is being written.
-struct Unfinished {
-    /// The place of its document among those chosen.
-    place: usize,
-    path: PathBuf,
-    file: File,
-    /// The bytes that it still lacks.
-    left: u64,
-}
-
 impl Index {
-    /// Prepares to write every document as a file under `folder`, which is made if it is missing.
+    /// Prepares to write every file under `folder`, which is made if it is missing.
     pub fn restore(&self, folder: impl Into<PathBuf>) -> Restore<'_> {
         Restore { index: self, folder: folder.into(), force: false, documents: None }
     }
 }
 
-impl<'a> Restore<'a> {
+impl Restore<'_> {
     /// Replaces files that were there before, but for the index. Otherwise such a file is an error.
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
     }
 
-    /// Writes only these documents of the index.
-    pub fn documents(self, documents: &'a [Document<'a>]) -> Self {
-        Self { documents: Some(documents), ..self }
+    /// Writes only the files of these documents, with no other records in them.
+    pub fn documents(self, documents: &[Document<'_>]) -> Self {
+        let mut numbers: Vec<_> = documents.iter().map(Document::number).collect();
+        numbers.sort_unstable();
+        numbers.dedup();
+        Self { documents: Some(numbers), ..self }
     }
 
     /// Writes the files, and tells `observer` of each step. An error from it ends the work.
     pub fn write(&self, mut observer: impl FnMut(Restoring<'_>) -> Result<()>) -> Result<()> {
-        let mut open = None;
-        let outcome = self.write_files(&mut open, &mut observer);
-        if let Some(cut_short) = open.filter(|file| file.left > 0) {
-            // It would pass for the whole document.
-            let _ = fs::remove_file(cut_short.path);
-        }
-        outcome
-    }
-
-    fn number_at(&self, place: usize) -> u64 {
-        self.documents.map_or(place as u64, |documents| documents[place].number())
-    }
-
-    fn write_files(
-        &self,
-        open: &mut Option<Unfinished>,
-        observer: &mut dyn FnMut(Restoring<'_>) -> Result<()>,
-    ) -> Result<()> {
         let index = self.index;
-        let mut tree = Tree::new(&self.folder, self.force, index)?;
-        let count = self.documents.map_or(index.document_count() as usize, <[_]>::len);
-        let spans = (0..count).map(|place| Span::whole(self.number_at(place)));
-        index.extract_each(spans, |place, text| {
-            if open.as_ref().is_none_or(|file| file.place != place)
-                && let Some(document) = index.document(self.number_at(place))
-            {
-                let (number, name) = (document.number(), &document.name());
-                let left = document.len().saturating_mul(index.alphabet().unit_bytes() as u64);
-                index.vouch()?;
-                let (path, file) = tree.create(name, number)?;
-                let path = &open.insert(Unfinished { place, path, file, left }).path;
-                let is_renamed =
-                    !paths::is_same(name, path.strip_prefix(&self.folder).unwrap_or(path));
-                let is_unpacked = is_unpacked(name, text);
-                observer(Restoring::File {
-                    document: number,
-                    name,
-                    path,
-                    is_renamed,
-                    is_unpacked,
-                })?;
+        let tree = Tree::new(&self.folder, self.force, index)?;
+        let mut job = Job { restore: self, tree, observer: &mut observer, file: None };
+        let (mut holdings, mut current) = (index.holdings(), None::<Holding>);
+        let count = self.documents.as_ref().map_or(index.document_count() as usize, Vec::len);
+        let number_at = |place| self.documents.as_ref().map_or(place as u64, |all| all[place]);
+        let mut begun = 0;
+        index.extract_each((0..count).map(number_at).map(Span::whole), |place, text| {
+            if place == begun {
+                let number = number_at(place);
+                while current.as_ref().is_none_or(|it| it.documents.end <= number) {
+                    job.finish_file()?;
+                    let next = holdings.next().ok_or_else(|| Error::damaged("a file has no entry"));
+                    job.pass(current.insert(index.named(|| next?)?))?;
+                }
+                if let Some((document, holding)) = index.document(number).zip(current.as_ref()) {
+                    job.begin(document, &holding.entry, text)?;
+                }
+                begun += 1;
             }
-            let Some(Unfinished { path, file, left, .. }) = open else { return Ok(()) };
-            file.write_all(text).map_err(|cause| failed("write it", path, cause))?;
-            *left = left.saturating_sub(text.len() as u64);
-            observer(Restoring::Bytes(text.len() as u64))
-        })
+            job.text(text)
+        })?;
+        job.finish_file()?;
+        holdings.try_for_each(|holding| job.pass(&holding?))?;
+        job.tree.finish();
+        Ok(())
     }
 }
 
-/// Whether `name` has the suffix of a compressed file, and `start` lacks its magic number.
-fn is_unpacked(name: &[u8], start: &[u8]) -> bool {
-    const PACKINGS: [(&[&str], &[u8]); 5] = [
-        (&["gz", "tgz", "bgz", "dz", "svgz"], b"\x1f\x8b"),
-        (&["zst", "zstd", "tzst"], b"\x28\xb5\x2f\xfd"),
-        (&["xz", "txz"], b"\xfd7zXZ"),
-        (&["bz2", "tbz", "tbz2"], b"BZh"),
-        (&["lz4"], b"\x04\x22\x4d\x18"),
-    ];
-    let Some(dot) = name.iter().rposition(|&byte| byte == b'.') else { return false };
-    let is_suffix = |suffix: &&str| name[dot + 1..].eq_ignore_ascii_case(suffix.as_bytes());
-    PACKINGS
-        .iter()
-        .any(|(suffixes, magic)| suffixes.iter().any(is_suffix) && !start.starts_with(magic))
+/// One run of a [`Restore`].
+struct Job<'a> {
+    restore: &'a Restore<'a>,
+    tree: Tree<'a>,
+    observer: &'a mut dyn FnMut(Restoring<'_>) -> Result<()>,
+    file: Option<Unfinished>,
+}
+
+/// The file that is being written.
+struct Unfinished {
+    entry: Entry,
+    target: NewFile,
+    writer: InputWriter<File>,
+}
+
+impl Job<'_> {
+    /// Makes what `holding` stands for, if it has no document to do that.
+    fn pass(&mut self, Holding { entry, documents, .. }: &Holding) -> Result<()> {
+        if entry.kind == Kind::Folder {
+            self.tree.expect_folder(&entry.path, entry.stat.mode);
+        }
+        if self.restore.documents.is_some() || !documents.is_empty() || entry.held == Held::Text {
+            return Ok(());
+        }
+        match entry.kind {
+            Kind::File => {
+                self.start_file(entry.clone(), documents.start).and_then(|()| self.finish_file())
+            }
+            Kind::Folder | Kind::Archive => self.tree.folder(&entry.path),
+            Kind::Link => self.tree.link(&entry.path, &path_of(entry.head.clone())),
+            Kind::HardLink => self.tree.hard_link(&entry.path, &entry.head),
+            Kind::Loose => Ok(()),
+        }
+    }
+
+    /// Starts on a document of `entry`, whose text begins with `start`.
+    fn begin(&mut self, document: Document<'_>, entry: &Entry, start: &[u8]) -> Result<()> {
+        let name = self.restore.index.named(|| Ok(document.name()))?;
+        if entry.held == Held::Text {
+            self.finish_file()?;
+            // The packing is not known, but a name must not promise one that the file lacks.
+            let named = Packing::of_name(&path_of(name.clone()));
+            let packing = named.filter(|_| Packing::of_content(start).is_none());
+            self.start_file(Entry { path: name, packing, ..Entry::default() }, document.number())?;
+            return self.write(InputWriter::begin_plain);
+        }
+        if self.file.is_none() {
+            self.start_file(entry.clone(), document.number())?;
+        }
+        let rest = document.rest()?;
+        self.write(|writer| writer.begin(&name, &rest))
+    }
+
+    fn text(&mut self, text: &[u8]) -> Result<()> {
+        self.write(|writer| writer.text(text))?;
+        (self.observer)(Restoring::Bytes(text.len() as u64))
+    }
+
+    fn write(&mut self, step: impl FnOnce(&mut InputWriter<File>) -> Result<()>) -> Result<()> {
+        let Some(Unfinished { target, writer, .. }) = &mut self.file else { return Ok(()) };
+        step(writer).map_err(|error| blame(error, target.path(), self.restore.index))
+    }
+
+    /// `number` is that of its first document, and is its suffix if its path is taken.
+    fn start_file(&mut self, entry: Entry, number: u64) -> Result<()> {
+        let (index, (target, file)) =
+            (self.restore.index, self.tree.create(&entry.path, entry.stat, number)?);
+        let writer =
+            InputWriter::new(&entry, id_width(index.alphabet()), &self.restore.folder, file);
+        let writer = writer.map_err(|error| blame(error, target.path(), index))?;
+        self.file = Some(Unfinished { entry, target, writer });
+        Ok(())
+    }
+
+    fn finish_file(&mut self) -> Result<()> {
+        let Some(Unfinished { entry, target, writer }) = self.file.take() else { return Ok(()) };
+        let (file, companion) =
+            writer.finish().map_err(|it| blame(it, target.path(), self.restore.index))?;
+        let path = self.publish(&entry.path, target, file)?;
+        let Some(bytes) = companion else { return Ok(()) };
+        let inside = path.strip_prefix(&self.restore.folder).unwrap_or(&path).with_extension("idx");
+        let name = inside.as_os_str().as_encoded_bytes();
+        let (target, mut file) = self.tree.create(name, entry.stat, 1)?;
+        file.write_all(&bytes).map_err(|cause| failed("write it", target.path(), cause))?;
+        self.publish(name, target, file).map(drop)
+    }
+
+    fn publish(&mut self, name: &[u8], target: NewFile, file: File) -> Result<PathBuf> {
+        let path = self.tree.publish(target, file)?;
+        let is_renamed =
+            !paths::is_same(name, path.strip_prefix(&self.restore.folder).unwrap_or(&path));
+        (self.observer)(Restoring::File { name, path: &path, is_renamed })?;
+        Ok(path)
+    }
+}
+
+/// Names the file that a writer's error is about: the one at `path`, or the index.
+fn blame(error: Error, path: &Path, index: &Index) -> Error {
+    if error.io_error().is_none() {
+        return error.in_file(index.path());
+    }
+    let cause = error.into_source().and_then(|cause| cause.downcast().ok());
+    failed("write it", path, cause.map_or_else(|| std::io::ErrorKind::Other.into(), |it| *it))
 }

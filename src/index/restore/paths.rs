@@ -12,13 +12,15 @@ const CONTINUING: std::ops::Range<u8> = 0x80..0xc0;
 
 /// The parts of the path for `name`: at least one, and each a plain file name.
 pub(super) fn parts(name: &[u8]) -> Vec<OsString> {
+    let parts = folder_parts(name);
+    if parts.is_empty() { vec!["unnamed".into()] } else { parts }
+}
+
+/// As [`parts`] for a folder, which may be the root itself.
+pub(super) fn folder_parts(name: &[u8]) -> Vec<OsString> {
     let is_separator = |&byte: &u8| byte == b'/' || cfg!(windows) && byte == b'\\';
     let kept = name.split(is_separator).filter(|part| !matches!(*part, b"" | b"." | b".."));
-    let mut parts: Vec<_> = kept.map(|part| plain(part, "")).collect();
-    if parts.is_empty() {
-        parts.push("unnamed".into());
-    }
-    parts
+    kept.map(|part| plain(part, "")).collect()
 }
 
 /// `part` and then `suffix` as one file name.

@@ -1,6 +1,6 @@
-//! Making files and folders under one folder, without following links or losing a document.
+//! Making files, folders and links under one folder, without following links or losing a file.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io;
@@ -8,8 +8,16 @@ use std::io::ErrorKind::{AlreadyExists, FileTooLarge, QuotaExceeded, StorageFull
 use std::path::{Path, PathBuf};
 
 use super::paths;
-use crate::system::Readers;
+use crate::system::{Audience, Readers, Temporary};
+use crate::text::input::Stat;
 use crate::{Error, ErrorKind, Index, Result};
+
+/// Permission bits. An archive may come from anyone, so no file is made set-user-id.
+const OWNER: u32 = 0o700;
+const OF_FILES: u32 = 0o777;
+const OF_FOLDERS: u32 = 0o3777;
+const ORDINARY: u32 = 0o666;
+const ALL_READ: u32 = 0o044;
 
 /// The folder that is being filled. No symbolic link below its root is followed.
 pub(super) struct Tree<'a> {
@@ -17,12 +25,28 @@ pub(super) struct Tree<'a> {
     force: bool,
     /// Where the text comes from. Not even `force` replaces its files.
     index: &'a Index,
-    /// Who may read the text that the files will hold.
-    readers: Readers,
+    /// The permission bits that a file may have: if it has a mode of its own, and if not.
+    allowed: (u32, u32),
     /// The identities of this run's files, which not even `force` replaces.
     written: HashSet<u64>,
+    /// The modes of the index's folders, and the folders that this run has made, by their parts.
+    modes: HashMap<Vec<OsString>, u32>,
+    made: Vec<(Vec<OsString>, PathBuf)>,
     /// The parts and the path of the folder that took the last file.
     last_folder: Option<(Vec<OsString>, PathBuf)>,
+}
+
+/// A file under a temporary name, and what it is to become. Dropping it removes the file.
+pub(super) struct NewFile {
+    temporary: Temporary,
+    path: PathBuf,
+    stat: Stat,
+}
+
+impl NewFile {
+    pub(super) fn path(&self) -> &Path {
+        &self.path
+    }
 }
 
 impl<'a> Tree<'a> {
@@ -32,63 +56,169 @@ impl<'a> Tree<'a> {
             let message = "not a folder; choose one to write the files in";
             return Err(Error::new(ErrorKind::Input, message).in_file(root));
         }
-        fs::create_dir_all(root).map_err(|cause| failed("create the folder", root, cause))?;
-        let readers = index.readers(root);
-        Ok(Self { root, force, index, readers, written: HashSet::new(), last_folder: None })
+        let (is_new, is_private) = (!root.exists(), index.readers(root) != Readers::Everyone);
+        let made = fs::create_dir_all(root);
+        let made =
+            made.and_then(|()| if is_new && is_private { set_mode(root, OWNER) } else { Ok(()) });
+        made.map_err(|cause| failed("create the folder", root, cause))?;
+        let is_exposed = is_private && is_open_to_others(root) && !has_private_modes(index)?;
+        let allowed =
+            [is_exposed, is_private].map(|is_so| if is_so { OWNER } else { OF_FILES }).into();
+        let (written, modes, made, last_folder) = Default::default();
+        Ok(Self { root, force, index, allowed, written, modes, made, last_folder })
     }
 
-    /// A new file for the document with this name and number.
-    pub(super) fn create(&mut self, name: &[u8], number: u64) -> Result<(PathBuf, File)> {
+    /// The folder with this name gets `mode`, if it is made.
+    pub(super) fn expect_folder(&mut self, name: &[u8], mode: Option<u32>) {
+        self.modes.extend(mode.map(|mode| (paths::folder_parts(name), mode & OF_FOLDERS)));
+    }
+
+    pub(super) fn folder(&mut self, name: &[u8]) -> Result<()> {
+        self.enter(paths::folder_parts(name)).map(drop)
+    }
+
+    /// A new file for `name`. If its path is taken by this run, `number` is its suffix.
+    pub(super) fn create(
+        &mut self,
+        name: &[u8],
+        stat: Stat,
+        number: u64,
+    ) -> Result<(NewFile, File)> {
+        let path = self.free_path(name, number)?;
+        // A file stays private until it has the mode that it is to have.
+        let mode = ORDINARY & if stat.mode.is_some() { OWNER } else { self.allowed.1 };
+        let created = Temporary::create(path.parent().unwrap_or(self.root), mode);
+        let (file, temporary) = created.map_err(|cause| failed("create it", &path, cause))?;
+        Ok((NewFile { temporary, path, stat }, file))
+    }
+
+    /// Gives a file that is whole its mode, its time and its name.
+    pub(super) fn publish(
+        &mut self,
+        NewFile { temporary, path, stat }: NewFile,
+        file: File,
+    ) -> Result<PathBuf> {
+        // Some file systems have neither modes nor times.
+        let _ = stat.mode.map(|mode| set_mode(temporary.path(), mode & self.allowed.0));
+        let _ = stat.modified.map(|time| file.set_modified(time));
+        // A crash must not cost a good file. To sync new ones too would take far longer than writing.
+        let synced = if path.symlink_metadata().is_ok() { file.sync_all() } else { Ok(()) };
+        let renamed = synced.and_then(|()| temporary.rename(&path));
+        renamed.map_err(|cause| failed("write it", &path, cause))?;
+        self.written.insert(identity(&path));
+        Ok(path)
+    }
+
+    pub(super) fn link(&mut self, name: &[u8], target: &Path) -> Result<()> {
+        #[cfg(unix)]
+        use std::os::unix::fs::symlink;
+        #[cfg(windows)]
+        use std::os::windows::fs::symlink_file as symlink;
+        self.place_link(name, |path| symlink(target, path))
+    }
+
+    /// Gives the file that this run wrote for `first` another name. It may have been removed.
+    pub(super) fn hard_link(&mut self, name: &[u8], first: &[u8]) -> Result<()> {
+        let first = paths::parts(first).iter().fold(self.root.to_owned(), |at, part| at.join(part));
+        if !self.written.contains(&identity(&first)) {
+            return Ok(());
+        }
+        self.place_link(name, |path| fs::hard_link(&first, path))
+    }
+
+    fn place_link(&mut self, name: &[u8], make: impl Fn(&Path) -> io::Result<()>) -> Result<()> {
+        let path = self.free_path(name, 1)?;
+        let cleared = if path.symlink_metadata().is_ok() { fs::remove_file(&path) } else { Ok(()) };
+        cleared.and_then(|()| make(&path)).map_err(|cause| failed("create it", &path, cause))?;
+        self.written.insert(identity(&path));
+        Ok(())
+    }
+
+    /// Gives the folders their modes, which may forbid writing in them.
+    pub(super) fn finish(self) {
+        for (parts, path) in self.made.iter().rev() {
+            let _ = self.modes.get(parts).map(|&mode| set_mode(path, mode));
+        }
+    }
+
+    /// A path for `name` that is free, or holds only what may be replaced. Its folder is made.
+    fn free_path(&mut self, name: &[u8], number: u64) -> Result<PathBuf> {
         let mut parts = paths::parts(name);
         let leaf = parts.pop().unwrap_or_default();
-        let folder = match self.last_folder.take().filter(|(last, _)| *last == parts) {
-            Some((_, folder)) => folder,
-            None => parts.iter().try_fold(self.root.to_owned(), |at, it| self.enter(&at, it))?,
-        };
-        let make = |path: &Path| match self.readers.create_new(path) {
-            Err(_) if is_folder(path) => Ok(None),
-            file => file.map(Some),
-        };
-        let (path, file) = self.claim(&folder, &leaf, number, make)?;
-        self.written.insert(identity(&path));
-        self.last_folder = Some((parts, folder));
-        Ok((path, file))
+        let folder = self.enter(parts)?;
+        self.claim(&folder, &leaf, number, false)
     }
 
-    /// The folder `name` in `parent`, made if it is not there.
-    fn enter(&self, parent: &Path, name: &OsStr) -> Result<PathBuf> {
-        let make = |path: &Path| if is_folder(path) { Ok(()) } else { fs::create_dir(path) };
-        Ok(self.claim(parent, name, 1, |path| make(path).map(Some))?.0)
+    /// The folder with these parts, made if it is not there.
+    fn enter(&mut self, parts: Vec<OsString>) -> Result<PathBuf> {
+        if let Some((_, folder)) = self.last_folder.as_ref().filter(|(last, _)| *last == parts) {
+            return Ok(folder.clone());
+        }
+        let mut folder = self.root.to_owned();
+        for (depth, part) in parts.iter().enumerate() {
+            folder = self.claim(&folder, part, 1, true)?;
+            if is_folder(&folder) {
+                continue;
+            }
+            let cleared = folder.symlink_metadata().map_or(Ok(()), |_| fs::remove_file(&folder));
+            let made = cleared.and_then(|()| fs::create_dir(&folder));
+            made.map_err(|cause| failed("create it", &folder, cause))?;
+            let _ = self.modes.get(&parts[..=depth]).map(|mode| set_mode(&folder, mode | OWNER));
+            self.made.push((parts[..=depth].to_vec(), folder.clone()));
+        }
+        Ok(self.last_folder.insert((parts, folder)).1.clone())
     }
 
-    /// Tries `make` on `name`, and then on `name~N` from `first` on, until it gives something.
-    fn claim<T>(
+    /// The first of `name`, and of `name~N` from `first` on, that a file or a folder can take.
+    fn claim(
         &self,
         folder: &Path,
         name: &OsStr,
         first: u64,
-        make: impl Fn(&Path) -> io::Result<Option<T>>,
-    ) -> Result<(PathBuf, T)> {
-        let (mut path, mut suffix) = (folder.join(name), first);
-        loop {
-            let made = match make(&path) {
-                Err(cause) if cause.kind() != AlreadyExists => Err(cause),
-                Err(_) if self.written.contains(&identity(&path)) => Ok(None),
-                Err(_) if self.index.is_stored_in(&path) => {
+        is_for_folder: bool,
+    ) -> Result<PathBuf> {
+        let mut path = folder.join(name);
+        for suffix in first.. {
+            match path.symlink_metadata() {
+                Err(_) => break,
+                Ok(there) if there.is_dir() && is_for_folder => break,
+                Ok(there) if there.is_dir() || self.written.contains(&identity(&path)) => {}
+                Ok(_) if self.index.is_stored_in(&path) => {
                     let message = "it is the index that is being read; choose another folder";
                     return Err(Error::new(ErrorKind::Input, message).in_file(path));
                 }
-                // Removing, as against truncating, leaves alone what a link of either kind shares.
-                Err(_) if self.force => fs::remove_file(&path).and_then(|()| make(&path)),
-                made => made,
-            };
-            if let Some(made) = made.map_err(|cause| failed("create it", &path, cause))? {
-                return Ok((path, made));
+                // Renaming over it, as against truncating, leaves alone what a link shares.
+                Ok(_) if self.force => break,
+                Ok(_) => return Err(failed("create it", &path, AlreadyExists.into())),
             }
             path = folder.join(paths::plain(name.as_encoded_bytes(), &format!("~{suffix}")));
-            suffix += 1;
+        }
+        Ok(path)
+    }
+}
+
+fn is_open_to_others(folder: &Path) -> bool {
+    let mut audience = Audience::new(Path::new(std::path::MAIN_SEPARATOR_STR));
+    audience.admit_path(folder);
+    audience.readers() != Readers::Owner
+}
+
+/// Whether the modes that the index keeps explain why it is private. If they do not, the cause was
+/// something that does not come back, such as a closed folder above the inputs.
+fn has_private_modes(index: &Index) -> Result<bool> {
+    for holding in index.holdings() {
+        if holding?.entry.stat.mode.is_some_and(|mode| mode & ALL_READ != ALL_READ) {
+            return Ok(true);
         }
     }
+    Ok(false)
+}
+
+fn set_mode(path: &Path, mode: u32) -> io::Result<()> {
+    #[cfg(unix)]
+    return fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(mode));
+    #[cfg(not(unix))]
+    return Ok(drop((path, mode)));
 }
 
 /// Equal for two paths to one file, as on a file system that folds case.

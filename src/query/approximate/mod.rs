@@ -62,7 +62,7 @@ impl Searcher<'_> {
             return Ok(());
         }
         self.check_options()?;
-        self.check_fit(&self.normal_form(pattern))
+        self.check_fit(&self.index.normal_form(pattern))
     }
 
     /// Counts each pattern's hits up to the limit, and passes them to `sink`, if there is one, in

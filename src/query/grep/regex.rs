@@ -22,7 +22,7 @@ use crate::{Index, Normalization, Result};
 pub struct Regex {
     pub(super) matcher: Matcher,
     sight: Sight,
-    /// `None` for ASCII, which is the same in every normal form.
+    /// `None` for ASCII without small letters, which is the same for every index.
     forms: Option<Arc<Forms>>,
 }
 
@@ -31,8 +31,8 @@ pub struct Regex {
 struct Forms {
     patterns: Vec<Vec<u8>>,
     options: RegexOptions,
-    nfc: OnceLock<Regex>,
-    nfkc: OnceLock<Regex>,
+    /// By the Unicode form (none, NFC, NFKC), and by whether the text is bases.
+    compiled: [[OnceLock<Regex>; 2]; 3],
 }
 
 impl RegexOptions {
@@ -50,10 +50,10 @@ impl Regex {
 
     fn with_forms(patterns: &[&[u8]], options: RegexOptions) -> Result<Self> {
         let mut regex = Self::as_given(patterns, options)?;
-        if !patterns.iter().all(|pattern| pattern.is_ascii()) {
+        let may_differ = |byte: &u8| !byte.is_ascii() || byte.is_ascii_lowercase();
+        if patterns.iter().any(|pattern| pattern.iter().any(may_differ)) {
             let patterns = patterns.iter().map(|pattern| pattern.to_vec()).collect();
-            let (nfc, nfkc) = (OnceLock::new(), OnceLock::new());
-            regex.forms = Some(Arc::new(Forms { patterns, options, nfc, nfkc }));
+            regex.forms = Some(Arc::new(Forms { patterns, options, compiled: Default::default() }));
         }
         Ok(regex)
     }
@@ -63,23 +63,33 @@ impl Regex {
         Ok(Self { sight: matcher.sight(), matcher, forms: None })
     }
 
-    /// The patterns as a search of `index` uses them: in its Unicode normal form, if it has one.
+    /// The patterns as a search of `index` uses them: in its Unicode normal form if it has one,
+    /// and without regard to case if it is bases.
     /// Call [`Self::find_in`] on the result for the lines that such a search gives.
     pub fn for_index(&self, index: &Index) -> Result<&Self> {
-        let (Some(forms), Some(form)) = (&self.forms, index.normalization()) else {
+        let (form, is_bases) = (index.normalization(), index.is_bases());
+        let Some(forms) = self.forms.as_ref().filter(|_| form.is_some() || is_bases) else {
             return Ok(self);
         };
-        let compiled = if form == Normalization::Nfc { &forms.nfc } else { &forms.nfkc };
+        let compiled = &forms.compiled[form.map_or(0, |it| 1 + it as usize)][usize::from(is_bases)];
         if let Some(regex) = compiled.get() {
             return Ok(regex);
         }
-        let patterns: Vec<_> =
-            forms.patterns.iter().map(|it| in_form(it, form, forms.options)).collect();
-        if patterns == forms.patterns {
+        let mut options = forms.options;
+        let mut patterns = forms.patterns.clone();
+        for pattern in &mut patterns {
+            *pattern = match form {
+                _ if options.fixed => index.normal_form(pattern).into_owned(),
+                Some(form) => in_form(pattern, form, options),
+                None => continue,
+            };
+        }
+        options.ignore_case |= is_bases && !options.fixed;
+        if patterns == forms.patterns && options.ignore_case == forms.options.ignore_case {
             return Ok(self);
         }
         let patterns: Vec<&[u8]> = patterns.iter().map(Vec::as_slice).collect();
-        let regex = Self::as_given(&patterns, forms.options)?;
+        let regex = Self::as_given(&patterns, options)?;
         Ok(compiled.get_or_init(|| regex))
     }
 
@@ -149,9 +159,6 @@ impl Regex {
 
 /// `pattern` in a normal form. A sign that the form makes, as NFKC does `(` of `（`, is no operator.
 fn in_form(pattern: &[u8], form: Normalization, options: RegexOptions) -> Vec<u8> {
-    if options.fixed {
-        return form.apply(pattern).into_owned();
-    }
     let operators = if options.basic { BASIC_OPERATORS } else { OPERATORS };
     let mut escaped = Vec::new();
     for stretch in pattern.chunk_by(|a, b| a.is_ascii() == b.is_ascii()) {

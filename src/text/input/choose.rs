@@ -1,39 +1,69 @@
 //! Which files are read, and in what order.
 
-use std::fs::Metadata;
-use std::io;
+use std::fs::{File, Metadata};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
 use super::fault::{Fault, Outcome};
+use super::formats;
 use super::globs::Globs;
 use super::list::{self, path_of};
-use super::options::{Inputs, is_standard_input};
+use super::options::{Format, Inputs, is_standard_input};
 use super::report::{Remark, Report};
-use super::source::standard_input;
+use super::source::{HEAD_BYTES, standard_input};
 use crate::store::is_index;
 use crate::system::{is_temporary, same_file};
 use crate::text::names::{Names, NamesBuilder};
-use crate::{Error, ErrorKind, Result};
+use crate::{Alphabet, Error, ErrorKind, Result};
 
-const LINKS: Remark = Remark("skipped symbolic links");
 const LOOPS: Remark = Remark("skipped links that make a loop");
 const SPECIAL_FILES: Remark = Remark("skipped pipes, sockets and devices");
 
-/// The chosen files. Their paths are compressed as names are, so millions take little memory.
-pub(super) struct Files {
+/// The chosen inputs. Their paths are compressed as names are, so millions take little memory.
+pub(crate) struct Files {
     paths: Names,
-    are_named: Vec<bool>,
+    found: Vec<Found>,
     /// Their size, unless one is a pipe.
     pub(super) bytes: Option<u64>,
 }
 
+/// What a path is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Found {
+    /// `is_named` says that the user named it, as against a folder that holds it.
+    File {
+        is_named: bool,
+        len: u64,
+    },
+    Folder,
+    /// A symbolic link that is not followed.
+    Link,
+}
+
 impl Files {
-    /// Each path, and whether the user named it, as against a folder that holds it.
-    pub(super) fn iter(&self) -> impl Iterator<Item = (PathBuf, bool)> {
-        let numbered = self.are_named.iter().enumerate();
-        numbered.map(|(number, &is_named)| (path_of(self.paths.get(number)), is_named))
+    pub(super) fn iter(&self) -> impl Iterator<Item = (PathBuf, Found)> {
+        let numbered = self.found.iter().enumerate();
+        numbered.map(|(number, &found)| (path_of(self.paths.get(number)), found))
+    }
+
+    /// The alphabet of token ids, if the inputs are nothing but NumPy's and Megatron's files of them.
+    pub(crate) fn id_alphabet(&self, inputs: &Inputs) -> Option<Alphabet> {
+        let id_size = |path: &Path| match path.extension()?.to_str()? {
+            "bin" => formats::megatron_id_size(path),
+            "idx" => formats::megatron_id_size(&path.with_extension("bin")),
+            "npy" => {
+                let (file, mut head) = (File::open(path).ok()?, Vec::new());
+                file.take(HEAD_BYTES as u64).read_to_end(&mut head).ok()?;
+                formats::numpy_id_size(&head)
+            }
+            _ => None,
+        };
+        self.bytes.filter(|_| inputs.format == Format::Auto && !inputs.raw)?;
+        let mut files = self.iter().filter(|(_, found)| matches!(found, Found::File { .. }));
+        let widest = files.try_fold(0, |widest, (path, _)| Some(id_size(&path)?.max(widest)))?;
+        [Alphabet::U16, Alphabet::U32].into_iter().find(|it| it.unit_bytes() == widest)
     }
 }
 
@@ -55,7 +85,7 @@ pub(super) fn files(
         follow_links: inputs.follow_links,
         output: output.metadata().ok(),
         paths: NamesBuilder::default(),
-        are_named: Vec::new(),
+        found: Vec::new(),
         bytes: Some(0),
         excluded: 0,
     };
@@ -71,15 +101,19 @@ pub(super) fn files(
         });
         listed.map_err(Fault::into_error)?;
     }
-    let Chooser { paths, are_named, bytes, excluded, .. } = chooser;
-    if are_named.is_empty() && excluded > 0 {
-        let message = format!("none of the {excluded} files is chosen; check `Inputs::globs`");
-        return Err(Error::new(ErrorKind::Input, message));
-    }
-    if are_named.is_empty() {
+    let Chooser { paths, found, bytes, excluded, .. } = chooser;
+    if !found.iter().any(|it| matches!(it, Found::File { .. })) {
+        if excluded > 0 {
+            let message = format!("none of the {excluded} files is chosen; check `Inputs::globs`");
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        if found.contains(&Found::Link) && !inputs.follow_links {
+            let message = "there is nothing but symbolic links; `Inputs::follow_links` reads them";
+            return Err(Error::new(ErrorKind::Input, message));
+        }
         report.outlet().note("there is no file to read");
     }
-    Ok(Files { paths: paths.finish(), are_named, bytes })
+    Ok(Files { paths: paths.finish(), found, bytes })
 }
 
 struct Chooser<'a> {
@@ -88,7 +122,7 @@ struct Chooser<'a> {
     follow_links: bool,
     output: Option<Metadata>,
     paths: NamesBuilder,
-    are_named: Vec<bool>,
+    found: Vec<Found>,
     bytes: Option<u64>,
     /// The files that the globs left out.
     excluded: u64,
@@ -115,10 +149,11 @@ impl Chooser<'_> {
         let mut entries = walk.into_iter();
         while let Some(entry) = entries.next() {
             let outcome = match entry {
-                Ok(entry) if entry.depth() == 0 => Ok(()),
-                Ok(entry) if entry.file_type().is_dir() => {
-                    if self.globs.exclude_folder(entry.path(), root) {
+                Ok(entry) if entry.depth() == 0 || entry.file_type().is_dir() => {
+                    if entry.depth() > 0 && self.globs.exclude_folder(entry.path(), root) {
                         entries.skip_current_dir();
+                    } else if !self.globs.any_is_choosy() {
+                        self.note_down(entry.path(), Found::Folder);
                     }
                     Ok(())
                 }
@@ -132,16 +167,12 @@ impl Chooser<'_> {
 
     fn take_found(&mut self, entry: &DirEntry, root: &Path, report: &mut Report<'_>) -> Outcome {
         let (path, kind) = (entry.path(), entry.file_type());
-        let is_folder_link = kind.is_symlink() && path.is_dir();
-        if is_temporary(path) || !is_folder_link && !self.wants(path, root) {
+        if is_temporary(path) || !self.wants(path, root) {
             return Ok(());
         }
         report.start(path.to_owned());
         if kind.is_symlink() {
-            report.remark(
-                LINKS,
-                "skipped, as it is a symbolic link; `Inputs::follow_links` reads it",
-            );
+            self.note_down(path, Found::Link);
         } else if !kind.is_file() {
             let note = "skipped, as it is not a regular file; name it as an input to read it";
             report.remark(SPECIAL_FILES, note);
@@ -163,7 +194,7 @@ impl Chooser<'_> {
             Some(_) if !path.is_dir() && !self.wants(path, root) => {}
             // A link that leads to no file holds no text to miss.
             Some(cause) if path.is_symlink() && cause.kind() != io::ErrorKind::PermissionDenied => {
-                report.remark(LINKS, "skipped, as the symbolic link leads to no file");
+                self.note_down(path, Found::Link);
             }
             Some(cause) => return Err(report.unreadable(cause)),
             None => report.remark(LOOPS, "skipped, as it links to a folder that holds it"),
@@ -201,9 +232,13 @@ impl Chooser<'_> {
     }
 
     fn push(&mut self, path: &Path, metadata: Option<&Metadata>, is_named: bool) {
-        self.paths.push(path.as_os_str().as_encoded_bytes());
-        self.are_named.push(is_named);
         let len = metadata.filter(|it| it.is_file()).map(Metadata::len);
         self.bytes = self.bytes.zip(len).map(|(sum, len)| sum.saturating_add(len));
+        self.note_down(path, Found::File { is_named, len: len.unwrap_or(0) });
+    }
+
+    fn note_down(&mut self, path: &Path, found: Found) {
+        self.paths.push(path.as_os_str().as_encoded_bytes());
+        self.found.push(found);
     }
 }

@@ -14,17 +14,23 @@ const TAR_MAGIC_START: usize = 257;
 const SKIPPABLE_HEADER_BYTES: usize = 8;
 
 /// A *packing*: a compression format.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Packing {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Packing {
     Gzip,
     Zstd,
     Xz,
     Bzip2,
     Lz4,
+    /// gzip in blocks that give their length, as bgzip writes it.
+    Bgzf,
 }
 
 impl Packing {
-    pub(super) fn of_content(head: &[u8]) -> Option<Self> {
+    /// By their number in an index file.
+    pub(super) const ALL: [Self; 6] =
+        [Self::Gzip, Self::Zstd, Self::Xz, Self::Bzip2, Self::Lz4, Self::Bgzf];
+
+    pub(crate) fn of_content(head: &[u8]) -> Option<Self> {
         // zstd and lz4 have the same skippable frames, so the frame after them tells which it is.
         let mut rest = head;
         while let Some(len) = skippable_len(rest) {
@@ -34,6 +40,7 @@ impl Packing {
             [0x04, 0x22, 0x4d, 0x18, ..] => Some(Self::Lz4),
             _ if rest.starts_with(LZ4_LEGACY_MAGIC) => Some(Self::Lz4),
             _ if rest.len() < head.len() => Some(Self::Zstd),
+            [0x1f, 0x8b, 8, 4, _, _, _, _, _, _, _, _, b'B', b'C', ..] => Some(Self::Bgzf),
             [0x1f, 0x8b, 8, ..] => Some(Self::Gzip),
             [0x28, 0xb5, 0x2f, 0xfd, ..] => Some(Self::Zstd),
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
@@ -47,7 +54,7 @@ impl Packing {
         }
     }
 
-    pub(super) fn of_name(path: &Path) -> Option<Self> {
+    pub(crate) fn of_name(path: &Path) -> Option<Self> {
         match &*extension(path)? {
             "gz" | "bgz" | "tgz" => Some(Self::Gzip),
             "zst" | "zstd" | "tzst" => Some(Self::Zstd),
@@ -60,7 +67,7 @@ impl Packing {
 
     pub(super) fn name(self) -> &'static str {
         match self {
-            Self::Gzip => "gzip",
+            Self::Gzip | Self::Bgzf => "gzip",
             Self::Zstd => "zstd",
             Self::Xz => "xz",
             Self::Bzip2 => "bzip2",
@@ -82,6 +89,7 @@ pub(super) enum Container {
     Tar,
     Zip,
     Parquet,
+    Arrow,
     NumPy,
     Index,
 }
@@ -92,6 +100,7 @@ impl Container {
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Self::Zip),
             // Text may start with "PAR1", so the first field of a Thrift header must follow.
             [b'P', b'A', b'R', b'1', 0x15, ..] => Some(Self::Parquet),
+            _ if is_arrow(head, path) => Some(Self::Arrow),
             _ if head.starts_with(NUMPY_MAGIC) => Some(Self::NumPy),
             _ if starts_as_index(head) => Some(Self::Index),
             _ if is_tar(head, path) => Some(Self::Tar),
@@ -105,12 +114,31 @@ impl Container {
             Self::Tar => ("a tar archive", "to read its members, pass `Inputs::archives`"),
             Self::Zip => ("a zip archive", "to read its members, pass `Inputs::archives`"),
             Self::Parquet => ("a Parquet file", "to read its rows, pass `Format::Parquet`"),
+            Self::Arrow => ("an Arrow file", "to read its rows, pass `Format::Arrow`"),
             Self::NumPy => {
                 ("a NumPy array", "to read its ids, pass `Builder::alphabet` u16 or u32")
             }
             Self::Index => ("a sidx index", "to join indexes, use `Builder::merge`"),
         }
     }
+}
+
+/// A stream has no magic number. It starts with four bytes of ones, and the length of a schema.
+fn is_arrow(head: &[u8], path: &Path) -> bool {
+    let [0xff, 0xff, 0xff, 0xff, a, b, c, d, ref rest @ ..] = *head else {
+        return head.starts_with(b"ARROW1\0\0");
+    };
+    let message = rest.get(..u32::from_le_bytes([a, b, c, d]) as usize);
+    #[cfg(feature = "parquet")]
+    let is_schema =
+        |bytes| arrow_ipc::root_as_message(bytes).is_ok_and(|it| it.header_as_schema().is_some());
+    #[cfg(not(feature = "parquet"))]
+    let is_schema = |_| false;
+    message.is_some_and(is_schema) || is_named_as_arrow(path)
+}
+
+pub(super) fn is_named_as_arrow(path: &Path) -> bool {
+    matches!(inner_extension(path).as_deref(), Some("arrow" | "arrows" | "feather" | "ipc"))
 }
 
 fn is_tar(head: &[u8], path: &Path) -> bool {

@@ -1,5 +1,12 @@
-//! The last step of every format: normalizing text, cutting ids at their separator, and holding a
-//! record's original bytes.
+//! The last step of every format: normalizing text, cutting ids at their separator, and passing on
+//! what the format leaves over.
+//!
+//! A record's *rest* is all of it that is not its text. As stored, it is these parts in turn:
+//!
+//! 1. If ids are cut at a separator: twice the record's number, plus 1 if a separator follows.
+//! 2. If the text is normalized: the edits that undo that, after their length.
+//! 3. The *gap*, after its length: the bytes since the record before, such as blank lines.
+//! 4. What the format itself needs to write the record.
 
 use std::io::Write;
 use std::rc::Rc;
@@ -8,12 +15,23 @@ use super::normalize::Normalizer;
 use super::options::Inputs;
 use super::sink::Outlet;
 use crate::Result;
+use crate::text::varint;
 
 /// Hands records to the sink.
 pub(super) struct Emitter<'a> {
     pub(super) outlet: Rc<Outlet<'a>>,
     /// The records that have been begun.
     pub(super) count: u64,
+    /// Whether the sink wants rests.
+    pub(super) keeps: bool,
+    /// The format's part of the current record's rest. For ids, it must come before the text.
+    pub(super) rest: Vec<u8>,
+    /// The bytes since the last record.
+    pub(super) gap: Vec<u8>,
+    /// The gap before the file's first record, once there has been one.
+    pub(super) lead: Option<Vec<u8>>,
+    /// The whole rest, as it is sent.
+    stored: Vec<u8>,
     normalizer: Option<Normalizer>,
     cutter: Option<Cutter>,
     /// The current record as the file has it, if the sink wants that.
@@ -21,11 +39,14 @@ pub(super) struct Emitter<'a> {
 }
 
 /// Cuts a record of token ids into documents named `NAME:1`, `NAME:2` and so on.
+#[derive(Default)]
 struct Cutter {
     /// The separator, as it stands among the ids.
     separator: Vec<u8>,
     name: Vec<u8>,
     is_own_name: bool,
+    /// The records of this file before this one.
+    records: usize,
     /// The documents that have been begun in this record.
     parts: u64,
     is_open: bool,
@@ -33,25 +54,41 @@ struct Cutter {
 
 impl<'a> Emitter<'a> {
     /// An emitter that changes nothing.
-    pub(super) fn plain(outlet: Rc<Outlet<'a>>, wants_original: bool) -> Self {
+    pub(super) fn new(outlet: Rc<Outlet<'a>>, keeps: bool, wants_original: bool) -> Self {
+        let (rest, gap, lead, stored, normalizer, cutter) = Default::default();
         let original = wants_original.then(Vec::new);
-        Self { outlet, count: 0, normalizer: None, cutter: None, original }
+        Self { outlet, count: 0, keeps, rest, gap, lead, stored, normalizer, cutter, original }
     }
 
-    /// Makes the changes that `inputs` ask for.
-    pub(super) fn changing(self, inputs: &Inputs, id_width: Option<usize>) -> Self {
-        let cutter = inputs.separator.zip(id_width).map(|(id, width)| Cutter {
+    /// Starts on a file, and makes the changes that `inputs` ask for.
+    pub(super) fn start(&mut self, inputs: &Inputs, id_width: Option<usize>) {
+        self.cutter = inputs.separator.zip(id_width).map(|(id, width)| Cutter {
             separator: id.to_le_bytes()[..width].to_vec(),
-            name: Vec::new(),
-            is_own_name: false,
-            parts: 0,
-            is_open: false,
+            ..Cutter::default()
         });
-        Self { normalizer: inputs.normalize.map(Normalizer::new), cutter, ..self }
+        self.normalizer = inputs.normalize.map(|form| Normalizer::new(form, self.keeps));
+        (self.lead, self.gap) = (None, Vec::new());
+        self.forget();
     }
 
     pub(super) fn wants_original(&self) -> bool {
         self.original.is_some()
+    }
+
+    /// A whole record at once.
+    #[inline]
+    pub(super) fn record(&mut self, name: &[u8], is_own_name: bool, text: &[u8]) -> Result<()> {
+        if self.cutter.is_some() || self.normalizer.is_some() {
+            self.begin(name, is_own_name)?;
+            self.text(text)?;
+            return self.end();
+        }
+        self.count += 1;
+        let original = self.original.as_deref().unwrap_or_default();
+        self.outlet.send(|sink| sink.record(name, is_own_name, text, original))?;
+        self.send_rest(false)?;
+        self.forget();
+        Ok(())
     }
 
     #[inline]
@@ -79,26 +116,31 @@ impl<'a> Emitter<'a> {
     }
 
     fn cut(&mut self, mut ids: &[u8]) -> Result<()> {
-        while let Some(cutter) = self.cutter.as_mut().filter(|_| !ids.is_empty()) {
-            if !std::mem::replace(&mut cutter.is_open, true) {
-                cutter.parts += 1;
-                self.count += 1;
-                let mut name = cutter.name.clone();
-                write!(name, ":{}", cutter.parts)?;
-                start(&self.outlet, &name, cutter.is_own_name)?;
-            }
-            let width = cutter.separator.len();
-            let found = ids.chunks_exact(width).position(|id| id.iter().eq(&cutter.separator));
+        while !ids.is_empty() {
+            self.open_part()?;
+            let Some(Cutter { separator, .. }) = &self.cutter else { break };
+            let width = separator.len();
+            let found = ids.chunks_exact(width).position(|id| id.iter().eq(separator));
             let text_len = found.map_or(ids.len(), |at| at * width);
             self.outlet.send(|sink| sink.text(&ids[..text_len]))?;
             let (taken, rest) = ids.split_at(ids.len().min(text_len + width));
             self.original.iter_mut().for_each(|original| original.extend_from_slice(taken));
             if found.is_some() {
-                self.end()?;
+                self.close(true)?;
             }
             ids = rest;
         }
         Ok(())
+    }
+
+    /// Begins the next document of a record that is being cut, unless one is open.
+    fn open_part(&mut self) -> Result<()> {
+        let Some(cutter) = self.cutter.as_mut().filter(|it| !it.is_open) else { return Ok(()) };
+        (cutter.is_open, cutter.parts) = (true, cutter.parts + 1);
+        self.count += 1;
+        let mut name = cutter.name.clone();
+        write!(name, ":{}", cutter.parts)?;
+        start(&self.outlet, &name, cutter.is_own_name)
     }
 
     /// Appends to the record's original bytes. They may come before it is begun.
@@ -109,10 +151,11 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// Forgets the bytes that were kept, as they belong to no record.
+    /// Forgets the original bytes and the rest so far, as they belong to no record.
     #[inline]
     pub(super) fn forget(&mut self) {
         self.original.iter_mut().for_each(Vec::clear);
+        self.rest.clear();
     }
 
     /// Gives the sink the text that waits for what follows it.
@@ -122,15 +165,53 @@ impl<'a> Emitter<'a> {
         normalizer.flush(&mut |text| self.outlet.send(|sink| sink.text(text)))
     }
 
+    /// The bytes that are held for the current record's rest.
+    pub(super) fn held_bytes(&self) -> usize {
+        self.gap.len() + self.normalizer.as_ref().map_or(0, Normalizer::edit_bytes)
+    }
+
     #[inline]
     pub(super) fn end(&mut self) -> Result<()> {
-        if self.cutter.as_mut().is_some_and(|cutter| !std::mem::take(&mut cutter.is_open)) {
-            return Ok(());
+        // A record without ids is one empty document, which carries its rest.
+        if self.cutter.as_ref().is_some_and(|cutter| cutter.parts == 0) {
+            self.open_part()?;
         }
-        self.flush()?;
-        self.outlet.send(|sink| sink.end(self.original.as_deref().unwrap_or_default()))?;
+        if self.cutter.as_ref().is_none_or(|cutter| cutter.is_open) {
+            self.close(false)?;
+        }
+        self.cutter.iter_mut().for_each(|cutter| cutter.records += 1);
         self.forget();
         Ok(())
+    }
+
+    /// Ends a document.
+    #[inline]
+    fn close(&mut self, has_separator: bool) -> Result<()> {
+        self.cutter.iter_mut().for_each(|cutter| cutter.is_open = false);
+        self.flush()?;
+        self.outlet.send(|sink| sink.end(self.original.as_deref().unwrap_or_default()))?;
+        self.original.iter_mut().for_each(Vec::clear);
+        self.send_rest(has_separator)
+    }
+
+    #[inline]
+    fn send_rest(&mut self, has_separator: bool) -> Result<()> {
+        if !self.keeps {
+            return Ok(());
+        }
+        let stored = &mut self.stored;
+        stored.clear();
+        if let Some(cutter) = &self.cutter {
+            varint::push(2 * cutter.records + usize::from(has_separator), stored);
+        }
+        if let Some(normalizer) = &mut self.normalizer {
+            varint::push_bytes(&normalizer.take_edits(), stored);
+        }
+        self.lead.get_or_insert_with(|| std::mem::take(&mut self.gap));
+        varint::push_bytes(&self.gap, stored);
+        self.gap.clear();
+        stored.extend_from_slice(&self.rest);
+        self.outlet.store(|store| store.rest(stored))
     }
 
     pub(super) fn header(&self, original: &[u8]) -> Result<()> {
@@ -140,4 +221,25 @@ impl<'a> Emitter<'a> {
 
 fn start(outlet: &Outlet<'_>, name: &[u8], is_own_name: bool) -> Result<()> {
     outlet.send(|sink| if is_own_name { sink.begin_named(name) } else { sink.begin(name) })
+}
+
+/// A stored rest, in its parts.
+pub(super) struct Rest<'a> {
+    /// Of ids that were cut at a separator: the record that the document is from.
+    pub(super) record: Option<usize>,
+    pub(super) has_separator: bool,
+    pub(super) edits: &'a [u8],
+    pub(super) gap: &'a [u8],
+    pub(super) of_format: &'a [u8],
+}
+
+impl<'a> Rest<'a> {
+    /// None if it is damaged.
+    pub(super) fn split(mut stored: &'a [u8], is_cut: bool, is_normalized: bool) -> Option<Self> {
+        let place = if is_cut { Some(varint::take(&mut stored)?) } else { None };
+        let edits = if is_normalized { varint::take_bytes(&mut stored)? } else { &[] };
+        let gap = varint::take_bytes(&mut stored)?;
+        let (record, has_separator) = (place.map(|it| it / 2), place.is_some_and(|it| it % 2 == 1));
+        Some(Self { record, has_separator, edits, gap, of_format: stored })
+    }
 }

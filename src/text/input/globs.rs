@@ -75,7 +75,7 @@ impl Globs {
 
     /// Whether a file is wanted. `root` is the folder in which it was found.
     pub(super) fn choose_file(&self, path: &Path, root: &Path) -> bool {
-        self.verdict(path, &[root]).unwrap_or_else(|| !self.any_chooses(|_| true))
+        self.verdict(path, &[root]).unwrap_or_else(|| !self.any_is_choosy())
     }
 
     /// Whether a folder below `root` is left out with all that it holds.
@@ -105,6 +105,16 @@ impl Globs {
             let speaks_of_members = |glob: &Glob| !(is_archive_chosen && glob.names_archives);
             !self.any_chooses(speaks_of_members) || self.open_archive(path, archive)
         })
+    }
+
+    /// Whether a glob chooses files, so that the folders are not wanted for their own sake.
+    pub(super) fn any_is_choosy(&self) -> bool {
+        self.any_chooses(|_| true)
+    }
+
+    /// As [`Self::choose_member`], for a folder in an archive.
+    pub(super) fn keep_folder(&self, path: &Path, archive: &Path, root: &Path) -> bool {
+        !self.any_chooses(|glob| !glob.names_archives) && self.choose_member(path, archive, root)
     }
 
     fn any_chooses(&self, counts: impl Fn(&Glob) -> bool) -> bool {

@@ -1,115 +1,214 @@
-//! Choosing the format in which one file is read, and noting where another is likelier.
+//! Choosing the format in which one file is read, by its content and its name.
 
-use std::borrow::Cow;
 use std::path::Path;
 
-use super::detect::{Container, inner_extension};
-use super::encodings::{BYTE_ORDER_MARK, Verdict, is_utf16};
+use super::detect::{Container, inner_extension, is_named_as_arrow};
+use super::encoding::BYTE_ORDER_MARK;
 use super::fault::Outcome;
-use super::formats::{self, Selection};
-use super::guess::format_of_text;
-use super::options::{Format, Inputs};
-use super::report::{Remark, Report};
-use super::source::HEAD_BYTES;
+use super::formats::{self, JsonStart, Shape};
+use super::options::Format;
+use super::report::Report;
+use super::rules::Rules;
+use super::source::{HEAD_BYTES, Source};
 
-const CONTAINERS: Remark =
-    Remark("archives, tables, arrays and indexes that are read as their bytes");
-const OTHER_FORMATS: Remark = Remark("files that suggest another `Inputs::format`");
+/// To see whether a file's first JSON object has the field, so much of it is looked at.
+const LONGEST_LOOK: usize = 4 << 20;
+/// So many bases after a header, with no `+` line in sight, still make a FASTQ read.
+const LONG_READ: usize = 1000;
 
-/// What is known of a file from its start, once it is unpacked.
-pub(super) struct Clues<'a> {
-    pub(super) head: &'a [u8],
-    pub(super) container: Option<Container>,
-    pub(super) verdict: Verdict,
+/// The format that the extension of `path` suggests, looking past one such as `.gz`.
+fn of_name(path: &Path) -> Option<Shape> {
+    Some(match &*inner_extension(path)? {
+        "jsonl" | "ndjson" | "json" => Shape::Json,
+        "fasta" | "fa" | "fna" | "faa" | "ffn" | "fas" => Shape::Fasta,
+        "fastq" | "fq" => Shape::Fastq,
+        "csv" | "tsv" | "psv" => Shape::Csv,
+        "parquet" | "pq" => Shape::Parquet,
+        _ if is_named_as_arrow(path) => Shape::Arrow,
+        _ => return None,
+    })
 }
 
-impl Clues<'_> {
-    /// The format in which to read the report's current file. It is never [`Format::Auto`].
-    pub(super) fn format(
-        &self,
-        inputs: &Inputs,
-        selection: &Selection,
-        report: &mut Report<'_>,
-    ) -> Outcome<Format> {
-        let (is_auto, has_ids) = (inputs.format == Format::Auto, selection.id_width.is_some());
-        let fallback = if is_auto { Format::Text } else { inputs.format.clone() };
-        match self.container {
-            Some(Container::Parquet) if is_auto || fallback == Format::Parquet => {
-                return Ok(Format::Parquet);
-            }
-            Some(Container::NumPy) if has_ids && fallback == Format::Text => return Ok(fallback),
-            Some(_) if inputs.raw => return Ok(fallback),
-            Some(container) => {
-                return remark_on_container(container, &fallback, report).map(|()| fallback);
-            }
-            None => {}
+/// The format of a file that is no text, so that no encoding applies to it. `is_input` says that it
+/// lies on disk, under its name.
+pub(super) fn binary(
+    head: &[u8],
+    container: Option<Container>,
+    is_input: bool,
+    rules: &Rules,
+    report: &mut Report<'_>,
+) -> Outcome<Option<Shape>> {
+    let (inputs, has_ids) = (&rules.inputs, rules.selection.id_width.is_some());
+    let is_auto = inputs.format == Format::Auto && !inputs.raw;
+    let takes_any_bytes = matches!(inputs.format, Format::Text | Format::Lines | Format::Auto);
+    let is_named = || !inputs.goes_by_name() || of_name(report.path()).is_some();
+    Ok(match (&inputs.format, container) {
+        (Format::Parquet, _) => Some(Shape::Parquet),
+        (Format::Arrow, _) => Some(Shape::Arrow),
+        _ if inputs.raw => None,
+        (_, Some(Container::Parquet)) if is_auto && is_named() => Some(Shape::Parquet),
+        (_, Some(Container::Arrow)) if is_auto && is_named() => Some(Shape::Arrow),
+        (Format::Text | Format::Auto, Some(Container::NumPy)) if has_ids => Some(Shape::NumPy),
+        _ if is_auto
+            && has_ids
+            && is_input
+            && formats::megatron_id_size(report.path()).is_some() =>
+        {
+            Some(Shape::Megatron)
         }
-        let is_default =
-            fallback == Format::Text || fallback == Format::Lines && inputs.suggest_format;
-        let wants_suggestion = is_auto || is_default && !inputs.raw && !inputs.is_read_again;
-        if !wants_suggestion {
-            return Ok(fallback);
+        _ if is_auto && has_ids && formats::is_megatron_index(head) => {
+            let message = "it is Megatron's .idx, which needs its .bin beside it, unpacked on disk";
+            return Err(report.invalid(None, message));
         }
-        let is_usable = |format: &Format| match format {
-            Format::Jsonl { .. } | Format::Parquet => true,
-            Format::Xml => !has_ids && fallback == Format::Text,
-            _ => !has_ids,
-        };
-        let by_name = Format::from_extension(report.path());
-        let by_content = self.format_of_content(report.path(), is_auto.then_some(selection));
-        let Some(suggested) = by_content.or(by_name.clone()).filter(is_usable) else {
-            return Ok(fallback);
-        };
-        // An index has element trees for all of its documents or for none, so XML is never chosen.
-        if is_auto && suggested != Format::Xml {
-            return Ok(suggested);
+        (_, Some(Container::NumPy)) if is_auto && formats::numpy_id_size(head).is_some() => {
+            report.intake.arrays_as_text += 1;
+            None
         }
-        let clue = if by_name.as_ref() == Some(&suggested) { "name" } else { "content" };
-        let read_as = match fallback {
-            Format::Lines => "lines",
-            _ if has_ids => "raw ids",
-            _ => "plain text",
-        };
-        let note =
-            format_args!("it is read as {read_as}; its {clue} suggests {}", suggested.item());
-        report.remark(OTHER_FORMATS, note);
-        Ok(fallback)
-    }
+        (_, Some(container)) if !takes_any_bytes || is_auto && container == Container::Index => {
+            let (what, remedy) = container.advice();
+            return Err(report.invalid(None, format!("it is {what}; {remedy}")));
+        }
+        _ => None,
+    })
+}
 
-    /// `selection` is given where the format is to be chosen, and not only suggested.
-    fn format_of_content(&self, path: &Path, selection: Option<&Selection>) -> Option<Format> {
-        let text: Cow<'_, [u8]> = match self.verdict {
-            Verdict::Known(encoding) | Verdict::Unmarked(encoding) if is_utf16(encoding) => {
-                encoding.decode_with_bom_removal(self.head).0.into_owned().into_bytes().into()
-            }
-            _ => self.head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(self.head).into(),
-        };
-        match format_of_text(&text, self.head.len() < HEAD_BYTES) {
-            // Settings and metadata are often one line of JSON, and drawings are often XML.
-            Some(Format::Jsonl { .. })
-                if is_lone_json(path, &text)
-                    && !selection.is_some_and(|it| it.is_mentioned_in(&text)) =>
-            {
-                None
-            }
-            Some(Format::Xml) if selection.is_none() => None,
-            None => selection.filter(|it| formats::is_table(&text, it)).map(|_| Format::Csv),
-            format => format,
+/// Whether the file is raw token ids, unless its content shows it to be JSON.
+pub(super) fn may_be_ids(rules: &Rules, report: &Report<'_>) -> bool {
+    let inputs = &rules.inputs;
+    let is_auto = inputs.format == Format::Auto && !inputs.goes_by_name();
+    let is_json = || !inputs.fields.is_empty() || of_name(report.path()) == Some(Shape::Json);
+    rules.selection.id_width.is_some() && (inputs.format == Format::Text || is_auto && !is_json())
+}
+
+/// The format of any other file, whose text `source` has.
+pub(super) fn text(source: &mut Source<'_>, rules: &Rules, report: &Report<'_>) -> Outcome<Shape> {
+    let (inputs, has_ids) = (&rules.inputs, rules.selection.id_width.is_some());
+    source.head(rules.promptness).map_err(|it| report.unreadable(it))?;
+    let shape = match inputs.format {
+        Format::Lines => Shape::Lines,
+        Format::Jsonl { .. } => Shape::Json,
+        Format::Csv => Shape::Csv,
+        Format::Fasta => Shape::Fasta,
+        Format::Fastq => Shape::Fastq,
+        Format::Auto if inputs.goes_by_name() => {
+            let is_text = |shape: &Shape| !matches!(shape, Shape::Parquet | Shape::Arrow);
+            of_name(report.path()).filter(is_text).unwrap_or(Shape::Lines)
+        }
+        Format::Auto if !inputs.raw => of_content(source, rules, report)?,
+        _ => Shape::Text,
+    };
+    let is_query = report.outlet().is_query && !inputs.raw;
+    match shape {
+        Shape::Fasta | Shape::Fastq if has_ids => Err(report.invalid(None, TEXT_FOR_IDS)),
+        Shape::Text if has_ids && is_query && is_plain_text(source.buffered()) => {
+            Err(report.invalid(None, TEXT_FOR_IDS))
+        }
+        Shape::Text if has_ids => Ok(Shape::Ids),
+        shape => Ok(shape),
+    }
+}
+
+const TEXT_FOR_IDS: &str = "it is text, but the index holds ids; tokenize it first, or pass \
+                            `Inputs::raw` if these are ids";
+
+fn of_content(source: &mut Source<'_>, rules: &Rules, report: &Report<'_>) -> Outcome<Shape> {
+    let (selection, by_name) = (&rules.selection, of_name(report.path()));
+    let has_ids = selection.id_width.is_some();
+    // A query needs records, and JSON is never meant as raw ids.
+    let wants_rows = !selection.fields.is_empty() || report.outlet().is_query || has_ids;
+    let is_named_as_lines = by_name == Some(Shape::Json)
+        && inner_extension(report.path()).is_some_and(|it| it != "json");
+    let is_json = match first_object(source, rules, report)? {
+        // Settings and metadata are often one object.
+        Some(start) if start.is_alone && !is_named_as_lines && !report.outlet().is_query => {
+            start.has_field && (start.is_rows || wants_rows)
+        }
+        Some(start) if wants_rows => start.is_rows || start.has_field || is_named_as_lines,
+        Some(start) if is_named_as_lines => start.has_field || start.is_cut,
+        Some(start) => start.has_field && start.is_rows,
+        None => is_named_as_lines && wants_rows,
+    };
+    let (head, is_whole) = start_of(source, HEAD_BYTES, report)?;
+    let is_table = || by_name == Some(Shape::Csv) || formats::is_table(head, selection);
+    Ok(match head.trim_ascii_start() {
+        _ if is_json => Shape::Json,
+        _ if has_ids => Shape::Text,
+        [b'>' | b';', ..] if is_fasta(head, by_name == Some(Shape::Fasta)) => Shape::Fasta,
+        [b'@', ..] if by_name == Some(Shape::Fastq) || is_fastq(head, is_whole) => Shape::Fastq,
+        // An empty file has no records.
+        [] if is_whole && by_name == Some(Shape::Fasta) => Shape::Fasta,
+        [] if is_whole && by_name == Some(Shape::Fastq) => Shape::Fastq,
+        [] if is_whole && is_named_as_lines => Shape::Json,
+        _ if wants_rows && is_table() => Shape::Csv,
+        _ => Shape::Text,
+    })
+}
+
+/// The first `len` bytes, less a byte-order mark, and whether that is all of the file.
+fn start_of<'a>(
+    source: &'a mut Source<'_>,
+    len: usize,
+    report: &Report<'_>,
+) -> Outcome<(&'a [u8], bool)> {
+    let bytes = source.peek(len).map_err(|it| report.unreadable(it))?;
+    let start = &bytes[..bytes.len().min(len)];
+    Ok((start.strip_prefix(BYTE_ORDER_MARK).unwrap_or(start), bytes.len() < len))
+}
+
+/// Looks further for as long as the first object is cut and has not shown the field.
+fn first_object(
+    source: &mut Source<'_>,
+    rules: &Rules,
+    report: &Report<'_>,
+) -> Outcome<Option<JsonStart>> {
+    let mut len = HEAD_BYTES;
+    loop {
+        let (head, is_whole) = start_of(source, len, report)?;
+        match formats::first_object(head, is_whole, &rules.selection) {
+            Some(start) if start.is_cut && !start.has_field && len < LONGEST_LOOK => len *= 4,
+            start => return Ok(start),
         }
     }
 }
 
-fn is_lone_json(path: &Path, text: &[u8]) -> bool {
-    let is_one_line = text.len() < HEAD_BYTES && !text.trim_ascii().contains(&b'\n');
-    is_one_line && inner_extension(path).as_deref() == Some("json")
+fn lines(head: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let lines = head.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii);
+    let unmarked = lines.map(|line| line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line));
+    unmarked.filter(|line| !line.is_empty())
 }
 
-/// Says which option opens a container. It is an error unless `format` takes any bytes.
-fn remark_on_container(container: Container, format: &Format, report: &mut Report<'_>) -> Outcome {
-    let (what, remedy) = container.advice();
-    if !matches!(format, Format::Text | Format::Lines) {
-        return Err(report.invalid(None, format!("it is {what}; {remedy}")));
-    }
-    report.remark(CONTAINERS, format_args!("it is {what}, and is read as its bytes; {remedy}"));
-    Ok(())
+/// A quotation in Markdown or in a letter also starts with `>`, but has a space after that.
+fn is_fasta(head: &[u8], is_named_so: bool) -> bool {
+    let mut lines = lines(head).filter(|line| line[0] != b';').peekable();
+    let Some(header) = lines.next_if(|line| line[0] == b'>') else { return false };
+    let is_base = |byte: &u8| b"ACGTUNacgtun".contains(byte);
+    let is_fit = |line: &[u8]| match header {
+        [_, b' ', ..] => line.iter().all(is_base) || line.iter().all(u8::is_ascii_uppercase),
+        _ => is_sequence(line),
+    };
+    let mut sequences = lines.filter(|line| line[0] != b'>').peekable();
+    is_named_so || sequences.peek().is_some() && sequences.all(is_fit)
+}
+
+fn is_fastq(head: &[u8], is_whole: bool) -> bool {
+    let mut bases = 0;
+    let mut lines = lines(head);
+    // The hunk of a patch starts with `@@`, and may go on with a `+`.
+    let is_header = lines.next().is_some_and(|line| !line.starts_with(b"@@"));
+    let after = lines.find(|line| {
+        bases += if is_sequence(line) { line.len() } else { 0 };
+        !is_sequence(line)
+    });
+    is_header && after.map_or(!is_whole && bases >= LONG_READ, |line| line[0] == b'+' && bases > 0)
+}
+
+fn is_sequence(line: &[u8]) -> bool {
+    line.iter().all(|byte| byte.is_ascii_alphabetic() || b"*-.".contains(byte))
+}
+
+/// Whether `head` is UTF-8 without control characters, and longer than one small id.
+fn is_plain_text(head: &[u8]) -> bool {
+    let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    let is_utf8 = str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
+    head.len() > size_of::<u16>() && is_utf8 && !head.iter().any(is_control)
 }

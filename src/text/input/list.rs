@@ -1,15 +1,14 @@
 //! Reading a list of paths, one a line or each ended by a NUL byte.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, BufRead};
 use std::path::PathBuf;
 
-use super::decode::Transcoder;
-use super::encodings::Verdict;
+use super::encoding::{self, BYTE_ORDER_MARK, Decoder};
 use super::fault::Outcome;
 use super::options::is_standard_input;
 use super::report::Report;
-use super::source::Source;
+use super::source::{Promptness, Source};
 use super::splitter::{LineFormat, Part, Splitter};
 use super::stage::Stage;
 
@@ -24,16 +23,19 @@ pub(super) fn for_each(report: &mut Report<'_>, each: Each<'_>) -> Outcome {
         path if is_standard_input(path) => Source::new(io::stdin().lock(), None),
         path => Source::new(File::open(path).map_err(|it| report.unreadable(it))?, None),
     };
-    let head = source.head(false).map_err(|it| report.unreadable(it))?;
+    let head = source.head(Promptness::Never).map_err(|it| report.unreadable(it))?;
     let mut entries = Entries { list: report.path().to_owned(), entry: Vec::new(), ended: 0, each };
-    match Verdict::of(head, None, false) {
-        marked @ Verdict::Known(_) => {
-            let mut lines = Splitter::new(entries);
-            source.pour(&mut Transcoder::new(marked, &mut lines, report), report)
-        }
-        _ if head.contains(&0) => source.pour(&mut entries, report),
-        _ => source.pour(&mut Splitter::new(entries), report),
+    if let Some((encoding, mark_len)) = encoding::of_file(head, None, report)? {
+        source.consume(mark_len);
+        let mut converted = Source::new(Decoder::new(&mut source, encoding, report), None);
+        return converted.pour(&mut Splitter::new(entries), report);
     }
+    if head.contains(&0) {
+        return source.pour(&mut entries, report);
+    }
+    let mark_len = if head.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
+    source.consume(mark_len);
+    source.pour(&mut Splitter::new(entries), report)
 }
 
 struct Entries<'a> {
@@ -98,7 +100,7 @@ impl Stage for Entries<'_> {
 }
 
 /// The path that has these bytes.
-pub(super) fn path_of(bytes: Vec<u8>) -> PathBuf {
+pub(crate) fn path_of(bytes: Vec<u8>) -> PathBuf {
     #[cfg(unix)]
     let name = <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes);
     #[cfg(not(unix))]

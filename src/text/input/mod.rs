@@ -1,54 +1,67 @@
-//! The record reader: from paths to a stream of named records, for builds and for queries.
+//! The record reader and its mirror, the record writer.
 //!
-//! A *record* is what a format cuts a file into. It becomes a document, or a pattern.
+//! A *record* is what a format cuts a file into. Its text becomes a document, or a pattern. An index
+//! also keeps the *rest* of each record, and an *entry* for each file, folder and link. From those,
+//! [`InputWriter`] makes the file again.
 //!
 //! The files are chosen first, so that a wrong path fails at once and the total size is known.
-//! Then one file at a time is unpacked, and opened if it is an archive. Its bytes are pushed, piece
-//! by piece, through a chain of stages: one that converts the encoding, and one for the format.
+//! Then one file at a time is unpacked, opened if it is an archive, converted, and cut up.
 //!
-//! | step | where |
-//! |---|---|
-//! | the options, and the way in | `options`, `read` |
-//! | choosing files | `choose`, `list`, `globs` |
-//! | unpacking, and going through archives | `file`, `unpack`, `archive` |
-//! | telling what a file is | `detect`, `guess`, `encodings`, `identify` |
-//! | cutting it into records | `content`, `decode`, `splitter`, `formats` |
-//! | handing on records, notes and errors | `emit`, `sink`, `report`, `fault` |
+//! | step | reading | writing |
+//! |---|---|---|
+//! | the options, and the way in | `options`, `reading`, `rules`, `read` | `write` |
+//! | choosing files | `choose`, `list`, `globs` | |
+//! | packing, and archives | `file`, `unpack`, `archive` | `pack` |
+//! | telling what a file is | `detect`, `identify` | `entry` |
+//! | encodings and normal forms | `content`, `encoding`, `normalize` | the same |
+//! | records | `splitter`, `formats` | `formats` |
+//! | handing on records, notes and errors | `emit`, `sink`, `report`, `fault`, `intake` | |
 
 mod archive;
 mod choose;
 mod content;
-mod decode;
 mod detect;
 mod emit;
-mod encodings;
+mod encoding;
+mod entry;
 mod fault;
 mod file;
 mod formats;
 mod globs;
-mod guess;
 mod identify;
 mod intake;
 mod list;
 mod normalize;
 mod options;
+mod pack;
 mod panics;
 mod read;
 mod reading;
 mod report;
+mod rules;
 mod seekable;
 mod sink;
 mod source;
 mod splitter;
 mod stage;
 mod unpack;
+mod write;
 
+pub(crate) use detect::Packing;
+pub(crate) use entry::{Entry, Held, Kind, Stat};
+pub use formats::Field;
+pub(crate) use formats::{Shape, field_at};
 pub use globs::glob_regex;
+pub(crate) use intake::Intake;
+pub use intake::ReadAs;
+pub(crate) use list::path_of;
 pub use normalize::Normalization;
 pub(crate) use normalize::Normalizer;
+pub(crate) use options::id_width;
 pub use options::{Format, Inputs};
 pub use panics::panic_is_caught;
 pub(crate) use read::Destination;
 pub use reading::Reading;
 pub use sink::RecordSink;
-pub use unpack::unpacked;
+pub(crate) use sink::{Earlier, Sink, Store};
+pub(crate) use write::InputWriter;

@@ -7,6 +7,7 @@ use unicode_normalization::char::{canonical_combining_class, decompose_compatibl
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick, is_nfkc_quick};
 
 use crate::Result;
+use crate::text::varint;
 
 /// A run of combining marks is cut at this length, which no language comes near.
 const LONGEST_HELD: usize = 1 << 20;
@@ -43,7 +44,22 @@ impl Normalization {
     /// ```
     pub fn apply(self, text: &[u8]) -> Cow<'_, [u8]> {
         // `changed` is the normal form of the text before `copied`.
-        let (mut changed, mut copied, mut at) = (Vec::new(), 0, 0);
+        let (mut changed, mut copied) = (Vec::new(), 0);
+        self.for_each_doubtful(text, |start, run| {
+            changed.extend_from_slice(&text[copied..start]);
+            changed.extend_from_slice(self.normalized(run).as_bytes());
+            copied = start + run.len();
+        });
+        if copied == 0 {
+            return text.into();
+        }
+        changed.extend_from_slice(&text[copied..]);
+        changed.into()
+    }
+
+    /// Passes each stretch of `text` that may change to `each`, after its offset.
+    fn for_each_doubtful(self, text: &[u8], mut each: impl FnMut(usize, &str)) {
+        let mut at = 0;
         loop {
             at += encoding_rs::Encoding::ascii_valid_up_to(&text[at..]);
             if at == text.len() {
@@ -55,18 +71,11 @@ impl Normalization {
             for chunk in text[start..at].utf8_chunks() {
                 let run = chunk.valid();
                 if !self.is_surely_normal(run) {
-                    changed.extend_from_slice(&text[copied..start]);
-                    changed.extend_from_slice(self.normalized(run).as_bytes());
-                    copied = start + run.len();
+                    each(start, run);
                 }
                 start += run.len() + chunk.invalid().len();
             }
         }
-        if copied == 0 {
-            return text.into();
-        }
-        changed.extend_from_slice(&text[copied..]);
-        changed.into()
     }
 
     fn is_surely_normal(self, text: &str) -> bool {
@@ -92,22 +101,23 @@ pub(crate) struct Normalizer {
     form: Normalization,
     /// The end of the text so far, which what follows may still change.
     held: Vec<u8>,
+    /// What undoes the changes so far, if that is wanted. An *edit* is the bytes since the edit
+    /// before, the bytes that the change made, and after their length those that it replaced.
+    edits: Option<Vec<u8>>,
+    /// The bytes since the last edit.
+    unchanged: usize,
 }
 
 impl Normalizer {
-    pub(crate) fn new(form: Normalization) -> Self {
-        Self { form, held: Vec::new() }
+    pub(crate) fn new(form: Normalization, keeps_edits: bool) -> Self {
+        Self { form, held: Vec::new(), edits: keeps_edits.then(Vec::new), unchanged: 0 }
     }
 
     pub(crate) fn push(&mut self, piece: &[u8], give: Give<'_>) -> Result<()> {
         let unseen = self.held.len().saturating_sub(LONGEST_CHARACTER);
         self.held.extend_from_slice(piece);
         match (unseen..self.held.len()).rfind(|&at| starts_afresh(&self.held[at..])) {
-            Some(cut) if cut > 0 => {
-                give(&self.form.apply(&self.held[..cut]))?;
-                self.held.drain(..cut);
-                Ok(())
-            }
+            Some(cut) if cut > 0 => self.give(cut, give),
             _ if self.held.len() > LONGEST_HELD => self.flush(give),
             _ => Ok(()),
         }
@@ -115,11 +125,87 @@ impl Normalizer {
 
     /// Ends the text.
     pub(crate) fn flush(&mut self, give: Give<'_>) -> Result<()> {
-        if !self.held.is_empty() {
-            give(&self.form.apply(&self.held))?;
-            self.held.clear();
+        if self.held.is_empty() { Ok(()) } else { self.give(self.held.len(), give) }
+    }
+
+    pub(super) fn edit_bytes(&self) -> usize {
+        self.edits.as_ref().map_or(0, Vec::len)
+    }
+
+    /// The edits of the text that has ended.
+    pub(super) fn take_edits(&mut self) -> Vec<u8> {
+        self.unchanged = 0;
+        self.edits.as_mut().map(std::mem::take).unwrap_or_default()
+    }
+
+    /// Passes on the first `len` bytes that are held.
+    fn give(&mut self, len: usize, give: Give<'_>) -> Result<()> {
+        let (form, text) = (self.form, &self.held[..len]);
+        let normal = form.apply(text);
+        let mut edited = 0;
+        if let Some(edits) = self.edits.as_mut().filter(|_| *normal != *text) {
+            form.for_each_doubtful(text, |start, run| {
+                // A run may be a whole paragraph, of which one comma changes.
+                let cuts = (1..run.len()).filter(|&at| starts_afresh(&run.as_bytes()[at..]));
+                let mut from = 0;
+                for to in cuts.chain([run.len()]) {
+                    let (old, at) = (&run[from..to], start + std::mem::replace(&mut from, to));
+                    let new = (!form.is_surely_normal(old)).then(|| form.normalized(old));
+                    if let Some(new) = new.filter(|new| new != old) {
+                        varint::push(std::mem::take(&mut self.unchanged) + at - edited, edits);
+                        varint::push(new.len(), edits);
+                        varint::push_bytes(old.as_bytes(), edits);
+                        edited = start + to;
+                    }
+                }
+            });
         }
+        self.unchanged += len - edited;
+        give(&normal)?;
+        self.held.drain(..len);
         Ok(())
+    }
+}
+
+/// Gives text that comes in pieces the spelling that it had before it was normalized.
+pub(super) struct Undoer {
+    /// The edits that are still to come, the next one last.
+    edits: Vec<Edit>,
+}
+
+struct Edit {
+    unchanged: usize,
+    made: usize,
+    replaced: Vec<u8>,
+}
+
+impl Undoer {
+    pub(super) fn new(mut stored: &[u8]) -> Self {
+        let edits = std::iter::from_fn(|| {
+            let (unchanged, made) = (varint::take(&mut stored)?, varint::take(&mut stored)?);
+            Some(Edit { unchanged, made, replaced: varint::take_bytes(&mut stored)?.to_vec() })
+        });
+        let mut edits: Vec<_> = edits.collect();
+        edits.reverse();
+        Self { edits }
+    }
+
+    pub(super) fn push(&mut self, mut piece: &[u8], give: Give<'_>) -> Result<()> {
+        while let Some(edit) = self.edits.last_mut() {
+            let mut take = |left: &mut usize| {
+                let taken = piece.split_off(..piece.len().min(*left)).unwrap_or_default();
+                *left -= taken.len();
+                taken
+            };
+            give(take(&mut edit.unchanged))?;
+            take(&mut edit.made);
+            if edit.unchanged > 0 || edit.made > 0 {
+                break;
+            }
+            give(&edit.replaced)?;
+            self.edits.pop();
+        }
+        give(piece)
     }
 }
 
@@ -140,7 +226,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn text_in_pieces_gets_the_form_of_the_whole() {
+    fn text_in_pieces_gets_the_form_of_the_whole_and_comes_back() {
         let characters =
             "ae <\u{301}\u{323}\u{338}éﬁ²Å\u{1100}\u{1161}\u{11a8}가ｶﾞ日\u{f73}\u{9c7}\u{9be}";
         let mut parts: Vec<Vec<u8>> = characters.chars().map(|it| it.to_string().into()).collect();
@@ -156,7 +242,7 @@ mod tests {
                 .collect();
             assert_eq!(form.apply(&text), expected);
 
-            let (mut normalizer, mut given) = (Normalizer::new(form), Vec::new());
+            let (mut normalizer, mut given) = (Normalizer::new(form, true), Vec::new());
             let mut give = |piece: &[u8]| {
                 given.extend_from_slice(piece);
                 Ok(())
@@ -164,6 +250,14 @@ mod tests {
             text.chunks(rng.usize(1..6)).for_each(|it| normalizer.push(it, &mut give).unwrap());
             normalizer.flush(&mut give).unwrap();
             assert_eq!(given, expected);
+
+            let (mut undoer, mut undone) = (Undoer::new(&normalizer.take_edits()), Vec::new());
+            for piece in given.chunks(rng.usize(1..6)) {
+                undoer
+                    .push(piece, &mut |it| Ok(std::io::Write::write_all(&mut undone, it)?))
+                    .unwrap();
+            }
+            assert_eq!(undone, text);
         }
     }
 }

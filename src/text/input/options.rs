@@ -2,22 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
+use super::formats::DEFAULT_FIELD;
 use super::normalize::Normalization;
 use crate::{Alphabet, Error, ErrorKind, Result};
-
-/// The field that is read where none is named.
-const DEFAULT_FIELD: &str = "text";
 
 /// How a file is cut into documents.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// A file is a document.
-    #[default]
+    /// A file is a document, and only [`Inputs::archives`] opens an archive.
     Text,
     /// A line, without its line end, is a document named `PATH:LINE`.
     Lines,
-    /// A line is a JSON object, and one string in it is a document named `PATH:LINE`.
+    /// A line, or an item of an array, is a JSON object. Its field is a document named `PATH:LINE`.
     Jsonl {
         /// The key of that string, unless [`Inputs::fields`] names any.
         field: String,
@@ -32,16 +29,22 @@ pub enum Format {
     Csv,
     /// A row of a Parquet file is a document named `PATH:ROW`.
     Parquet,
-    /// Each file is read as its content, or else its name, suggests. Archives are opened.
+    /// Each file is read as what it is, and archives are opened.
+    #[default]
     Auto,
+    /// A row of an Arrow stream or file is a document named `PATH:ROW`.
+    Arrow,
 }
 
 impl Format {
     /// Each format once.
-    fn all() -> [Self; 9] {
-        let jsonl = Self::Jsonl { field: DEFAULT_FIELD.into() };
-        use Format::{Auto, Csv, Fasta, Fastq, Lines, Parquet, Text, Xml};
-        [Text, Lines, jsonl, Fasta, Xml, Fastq, Csv, Parquet, Auto]
+    fn all() -> [Self; 10] {
+        use Format::{Arrow, Auto, Csv, Fasta, Fastq, Lines, Parquet, Text, Xml};
+        [Text, Lines, Self::jsonl(), Fasta, Xml, Fastq, Csv, Parquet, Auto, Arrow]
+    }
+
+    pub(super) fn jsonl() -> Self {
+        Self::Jsonl { field: DEFAULT_FIELD.into() }
     }
 
     /// The format that the command line calls `name`.
@@ -61,18 +64,13 @@ impl Format {
             Self::Csv => "csv",
             Self::Parquet => "parquet",
             Self::Auto => "auto",
+            Self::Arrow => "arrow",
         }
-    }
-
-    /// The variant, as messages name it.
-    pub(super) fn item(&self) -> String {
-        let (first, rest) = self.name().split_at(1);
-        format!("`Format::{}{rest}`", first.to_ascii_uppercase())
     }
 
     /// Whether its records are, or may be, made of fields.
     pub(super) fn has_fields(&self) -> bool {
-        matches!(self, Self::Jsonl { .. } | Self::Csv | Self::Parquet | Self::Auto)
+        matches!(self, Self::Jsonl { .. } | Self::Csv | Self::Parquet | Self::Arrow | Self::Auto)
     }
 }
 
@@ -117,49 +115,52 @@ pub struct Inputs {
     pub id_field: Option<String>,
     /// What separates the cells of CSV. By default it is detected.
     pub delimiter: Option<u8>,
-    /// Opens tar and zip files, and reads each member as a file named `ARCHIVE/MEMBER`.
+    /// Takes the first row of CSV as data, and names the columns `1`, `2` and so on.
+    pub no_header: bool,
+    /// Opens tar and zip files for [`Format::Text`] too. A member is a file named `ARCHIVE/MEMBER`.
     pub archives: bool,
-    /// Gives the bases of FASTA and FASTQ in upper case.
+    /// Drops the case of the bases of FASTA and FASTQ, which an index otherwise keeps beside them.
     pub upper: bool,
     /// The Unicode form that all text is given.
     pub normalize: Option<Normalization>,
     /// The token id that ends a document, and is left out.
     pub separator: Option<u32>,
-    /// Notes a file that is read as [`Format::Lines`] but looks like another format. Files that
-    /// are read as [`Format::Text`] always get that note.
-    pub suggest_format: bool,
+    /// With [`Format::Auto`], a file goes by its name alone, and other names and pipes are lines.
+    /// That suits patterns, as any line can be one.
+    pub by_name: bool,
+    /// Means [`Format::Auto`] as it stands. Otherwise an index that is added to, or compared with,
+    /// puts the format that it has recorded in its place.
+    pub is_format_given: bool,
     /// Where a Parquet or zip file that is packed or piped is copied to be read. By default it is
     /// the system's folder for temporary files.
     pub temp_dir: Option<PathBuf>,
-    /// The files are compared with an index that was built from them, so advice on their format
-    /// comes too late.
-    pub(crate) is_read_again: bool,
 }
 
 impl Inputs {
-    /// Reads `paths` as plain documents.
+    /// Reads each of `paths` as what it is.
     pub fn new(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self { paths: paths.into_iter().map(Into::into).collect(), ..Self::default() }
     }
 
-    /// The fields that make a document, with the default filled in.
+    /// The fields that make a document. None leaves the choice to each file.
     pub(super) fn text_fields(&self) -> Vec<String> {
         match &self.format {
             _ if !self.fields.is_empty() => self.fields.clone(),
             Format::Jsonl { field } => vec![field.clone()],
-            format if format.has_fields() => vec![DEFAULT_FIELD.into()],
+            Format::Csv => vec![DEFAULT_FIELD.into()],
             _ => Vec::new(),
         }
     }
 
     pub(super) fn opens_archives(&self) -> bool {
-        self.archives || self.format == Format::Auto && !self.raw
+        self.archives || self.format != Format::Text && !self.raw
     }
 
-    /// Whether a line from a pipe must be given as soon as it has ended.
-    pub(super) fn is_prompt(&self) -> bool {
-        use Format::{Fasta, Fastq, Jsonl, Lines};
-        matches!(self.format, Lines | Jsonl { .. } | Fasta | Fastq) && !self.archives
+    /// Whether a file's name decides its format. An option that only records have ends that.
+    pub(super) fn goes_by_name(&self) -> bool {
+        let wants_records =
+            !self.fields.is_empty() || self.id_field.is_some() || self.separator.is_some();
+        self.by_name && self.format == Format::Auto && !wants_records
     }
 
     /// Fails if the options contradict each other. `id_width` is the bytes of one token id.
@@ -173,7 +174,7 @@ impl Inputs {
         conflict.map_or(Ok(()), |message| Err(Error::new(ErrorKind::Input, message)))
     }
 
-    fn format_conflict(&self) -> Option<&'static str> {
+    pub(super) fn format_conflict(&self) -> Option<&'static str> {
         let format = &self.format;
         Some(if self.raw && self.encoding.is_some() {
             "`Inputs::raw` converts nothing; leave out `Inputs::raw` or `Inputs::encoding`"
@@ -187,6 +188,8 @@ impl Inputs {
              `Format::Parquet`"
         } else if self.delimiter.is_some() && !matches!(format, Format::Csv | Format::Auto) {
             "`Inputs::delimiter` separates the cells of a table; add `Format::Csv`"
+        } else if self.no_header && !matches!(format, Format::Csv | Format::Auto) {
+            "`Inputs::no_header` describes a table; add `Format::Csv`"
         } else if matches!(self.delimiter, Some(b'"' | b'\r' | b'\n')) {
             "a quote or a line end cannot separate cells; check `Inputs::delimiter`"
         } else if self.upper && !matches!(format, Format::Fasta | Format::Fastq | Format::Auto) {
@@ -201,7 +204,8 @@ impl Inputs {
         let is_json = matches!(self.format, Format::Jsonl { .. } | Format::Auto);
         Some(if self.encoding.is_some() && !is_json {
             "token ids have no encoding; leave out `Inputs::encoding`"
-        } else if !is_json && !matches!(self.format, Format::Text | Format::Parquet) {
+        } else if !is_json && !matches!(self.format, Format::Text | Format::Parquet | Format::Arrow)
+        {
             "token ids come raw, from NumPy, or as lists in JSON Lines or Parquet; change \
              `Inputs::format` or `Builder::alphabet`"
         } else if self.normalize.is_some() {
@@ -215,7 +219,7 @@ impl Inputs {
 }
 
 /// The bytes of one token id, if the symbols of `alphabet` are ids.
-pub(super) fn id_width(alphabet: Alphabet) -> Option<usize> {
+pub(crate) fn id_width(alphabet: Alphabet) -> Option<usize> {
     Some(alphabet.unit_bytes()).filter(|&width| width > 1)
 }
 

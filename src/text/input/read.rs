@@ -2,23 +2,23 @@
 
 use std::path::{Path, PathBuf};
 
-use super::choose;
+use super::choose::{self, Files, Found};
 use super::file::{Reader, remark_on_index};
 use super::globs::Globs;
 use super::intake::Intake;
 use super::options::{Inputs, id_width};
 use super::report::Report;
-use super::sink::{NotesOnly, RecordSink};
+use super::sink::{Earlier, NotesOnly, RecordSink, Sink};
 use crate::store::is_index;
-use crate::system::Audience;
 use crate::{Alphabet, Error, ErrorKind, Result};
 
-/// What the reader must know about the build that it feeds.
+/// What the reader must know about the index that it feeds, or that it is compared with.
 pub(crate) struct Destination<'a> {
-    /// The index being written. Naming it as an input is an error; in a folder it is skipped.
+    /// The index being written, or nothing.
     pub(crate) index: &'a Path,
-    /// The bytes of one token id, if the inputs are token files.
-    pub(crate) token_width: Option<usize>,
+    pub(crate) alphabet: Alphabet,
+    /// What the index holds already.
+    pub(crate) earlier: Option<&'a dyn Earlier>,
 }
 
 impl Inputs {
@@ -49,63 +49,75 @@ impl Inputs {
     /// # let folder = tempfile::tempdir()?;
     /// # let path = folder.path().join("reads.fa");
     /// std::fs::write(&path, ">one\nACGT\nAC\n>two\nTTT\n")?;
-    /// let (mut inputs, mut lengths) = (sidx::Inputs::new([path]), Lengths(Vec::new()));
-    /// inputs.format = sidx::Format::Auto;
+    /// let (inputs, mut lengths) = (sidx::Inputs::new([path]), Lengths(Vec::new()));
     /// inputs.read_records(sidx::Alphabet::Bytes, &mut lengths)?;
     /// assert_eq!(lengths.0, [6, 3]);
     /// # Ok::<(), sidx::Error>(())
     /// ```
     pub fn read_records(&self, alphabet: Alphabet, sink: &mut dyn RecordSink) -> Result<()> {
-        let destination = Destination { index: Path::new(""), token_width: id_width(alphabet) };
-        self.feed(&destination, sink).map(drop)
+        let destination = Destination { index: Path::new(""), alphabet, earlier: None };
+        let files = self.choose(destination.index, &mut |note| sink.note(note))?;
+        self.feed(&files, &destination, Sink::Records(sink)).map(drop)
     }
 
     /// The files that would be read, in order. `note` hears of what is skipped.
     ///
     /// An archive is one file here, as it is not opened.
     pub fn files(&self, note: &mut dyn FnMut(&str)) -> Result<Vec<PathBuf>> {
+        let files = self.choose(Path::new(""), note)?;
         let mut sink = NotesOnly(note);
-        let mut report = Report::new(&mut sink, self, None);
-        let files = choose::files(self, &Globs::new(&self.globs)?, Path::new(""), &mut report)?;
+        let mut report = Report::new(Sink::Records(&mut sink), self.skip_errors, None);
         let mut paths = Vec::new();
-        for (path, is_named) in files.iter() {
-            if !is_named && is_index(&path) {
-                report.start(path);
-                remark_on_index(&mut report);
-            } else {
-                paths.push(path);
+        for (path, found) in files.iter() {
+            report.start(path.clone());
+            match found {
+                Found::File { is_named: false, .. } if is_index(&path) => {
+                    remark_on_index(&mut report)
+                }
+                Found::File { .. } => paths.push(path),
+                Found::Link => report.remark_on_link(),
+                Found::Folder => {}
             }
         }
         report.finish();
         Ok(paths)
     }
 
-    /// Gives `sink` every record, and tells what was read.
-    pub(crate) fn feed(
+    /// Looks at every input, so that a wrong path fails at once. Naming the index `output` as an
+    /// input is an error, and in a folder it is skipped.
+    pub(crate) fn choose(&self, output: &Path, note: &mut dyn FnMut(&str)) -> Result<Files> {
+        let mut sink = NotesOnly(note);
+        let mut report = Report::new(Sink::Records(&mut sink), self.skip_errors, None);
+        let files = choose::files(self, &Globs::new(&self.globs)?, output, &mut report)?;
+        report.finish();
+        Ok(files)
+    }
+
+    /// Gives `sink` every record of `files`, and tells what was read.
+    pub(crate) fn feed<'a>(
         &self,
-        destination: &Destination<'_>,
-        sink: &mut dyn RecordSink,
+        files: &Files,
+        destination: &Destination<'a>,
+        sink: Sink<'a>,
     ) -> Result<Intake> {
-        self.check(destination.token_width)?;
         let globs = Globs::new(&self.globs)?;
-        let reader = Reader::new(self, &globs, destination.token_width)?;
-        let mut report = Report::new(sink, self, destination.token_width);
-        let files = choose::files(self, &globs, destination.index, &mut report)?;
+        let mut reader = Reader::new(self, &globs, destination, id_width(destination.alphabet))?;
+        let mut report = Report::new(sink, self.skip_errors, destination.earlier);
         report.outlet().expect(files.bytes);
-        let mut audience = Audience::new(destination.index);
-        for (path, is_named) in files.iter() {
+        for (path, found) in files.iter() {
             report.start(path);
-            let outcome = reader.read_file(is_named, &mut audience, &mut report);
+            let outcome = reader.read_input(found, &mut report);
             report.settle(outcome)?;
         }
-        let intake = Intake { readers: audience.readers(), ..report.finish() };
-        match reader.excluded_members() {
-            excluded @ 1.. if intake.files == 0 && !self.skip_errors => {
+        let mut intake = report.finish();
+        (intake.readers, intake.is_piped) = (reader.audience.readers(), files.bytes.is_none());
+        match reader.excluded_members.get() {
+            excluded @ 1.. if intake.is_empty() && !self.skip_errors => {
                 let message =
                     format!("none of the {excluded} members is chosen; check `Inputs::globs`");
                 Err(Error::new(ErrorKind::Input, message))
             }
-            _ => Ok(intake),
+            _ => intake.check(self).map(|()| intake),
         }
     }
 }

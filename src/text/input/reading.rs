@@ -11,12 +11,14 @@ use super::options::{Format, Inputs};
 pub struct Reading {
     /// As [`Inputs::format`].
     pub format: Format,
-    /// As [`Inputs::fields`], with the default filled in.
+    /// As [`Inputs::fields`], with the default of JSON Lines and CSV filled in.
     pub fields: Vec<String>,
     /// As [`Inputs::id_field`].
     pub id_field: Option<String>,
     /// As [`Inputs::delimiter`].
     pub delimiter: Option<u8>,
+    /// As [`Inputs::no_header`].
+    pub no_header: bool,
     /// As [`Inputs::archives`].
     pub archives: bool,
     /// As [`Inputs::upper`].
@@ -39,6 +41,7 @@ impl Inputs {
             fields: self.text_fields(),
             id_field: self.id_field.clone(),
             delimiter: self.delimiter,
+            no_header: self.no_header,
             archives: self.archives,
             upper: self.upper,
             normalize: self.normalize,
@@ -47,6 +50,37 @@ impl Inputs {
             raw: self.raw,
         };
         reading.with_first_field()
+    }
+
+    /// These inputs, with each option that they leave out as `recorded` has it, where that goes
+    /// with the others.
+    pub(crate) fn with_recorded(&self, recorded: &Reading) -> Self {
+        let steps: [fn(&mut Self, Reading); 10] = [
+            |it, from| {
+                if it.format == Format::Auto && !it.is_format_given {
+                    it.format = from.format;
+                }
+            },
+            |it, from| {
+                if it.fields.is_empty() {
+                    it.fields = from.fields;
+                }
+            },
+            |it, from| it.id_field = it.id_field.take().or(from.id_field),
+            |it, from| it.delimiter = it.delimiter.or(from.delimiter),
+            |it, from| it.no_header |= from.no_header,
+            |it, from| it.archives |= from.archives,
+            |it, from| it.upper |= from.upper,
+            |it, from| it.separator = it.separator.or(from.separator),
+            |it, from| it.encoding = it.encoding.take().or(from.encoding),
+            // To name a format is to ask that the file be read as that.
+            |it, from| it.raw |= from.raw && it.format == from.format,
+        ];
+        steps.into_iter().fold(self.clone(), |inputs, step| {
+            let mut changed = inputs.clone();
+            step(&mut changed, recorded.clone());
+            if changed.format_conflict().is_none() { changed } else { inputs }
+        })
     }
 }
 
@@ -58,6 +92,7 @@ impl Reading {
         let options = [
             ("id-field", self.id_field.clone()),
             ("delimiter", self.delimiter.map(|byte| char::from(byte).to_string())),
+            ("no-header", switch(self.no_header)),
             ("archives", switch(self.archives)),
             ("upper", switch(self.upper)),
             ("normalize", self.normalize.map(|form| form.name().into())),
@@ -69,35 +104,6 @@ impl Reading {
         settings.extend(self.fields.iter().map(|field| ("field", field.clone())));
         settings.extend(options.into_iter().filter_map(|(name, value)| Some((name, value?))));
         settings
-    }
-
-    /// A note, if inputs that are read as `now` says lack an option that shaped the documents of an
-    /// index that was read as `self` says.
-    pub fn difference(&self, now: &Self) -> Option<String> {
-        let mut lacking = Vec::new();
-        let was_cut = self.format != Format::Text;
-        let is_cut_alike = now.format.name() == self.format.name()
-            || now.format == Format::Auto
-            || self.format == Format::Auto && now.format != Format::Text;
-        if was_cut && !is_cut_alike {
-            lacking.push(self.format.item());
-        }
-        if self.fields != now.fields && (self.fields != ["text"] || now.format.has_fields()) {
-            lacking.extend(self.fields.iter().map(|field| format!("`Inputs::fields` {field}")));
-        }
-        if let Some(field) = self.id_field.as_ref().filter(|_| now.id_field.is_none()) {
-            lacking.push(format!("`Inputs::id_field` {field}"));
-        }
-        if self.upper && !now.upper {
-            lacking.push("`Inputs::upper`".into());
-        }
-        if let Some(id) = self.separator.filter(|_| now.separator != self.separator) {
-            lacking.push(format!("`Inputs::separator` {id}"));
-        }
-        let options = lacking.join(" ");
-        (!lacking.is_empty()).then(|| {
-            format!("the index was built with {options}, and these inputs are read otherwise")
-        })
     }
 
     /// The settings, as a JSON list of pairs.
@@ -116,6 +122,7 @@ impl Reading {
                 "field" => reading.fields.push(value.into()),
                 "id-field" => reading.id_field = Some(value.into()),
                 "delimiter" => reading.delimiter = Some(value.chars().next()?.try_into().ok()?),
+                "no-header" => reading.no_header = true,
                 "archives" => reading.archives = true,
                 "upper" => reading.upper = true,
                 "normalize" => reading.normalize = Some(Normalization::from_name(value)?),

@@ -7,13 +7,20 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::emit::Emitter;
+use super::entry::{Entry, Held, Kind};
 use super::fault::{Fault, Outcome};
+use super::formats::Shape;
 use super::intake::Intake;
-use super::options::{Inputs, is_standard_input};
-use super::sink::{Holder, Outlet, RecordSink};
+use super::options::{Format, is_standard_input};
+use super::rules::Rules;
+use super::sink::{Earlier, Holder, Outlet, Sink};
 use crate::text::names::Counter;
 use crate::{Error, Result};
 
+/// A rest grows by this much at a time. The fixed part of every budget covers the first step.
+const REST_STEP: usize = 1 << 20;
+/// A rest as its format gathers it, as it is sent, as it waits, and in its frame.
+const REST_COPIES: usize = 4;
 /// The unusable records of one file that get a note each. The rest are counted.
 const MOST_RECORD_NOTES: u64 = 20;
 
@@ -28,6 +35,8 @@ pub(super) struct Report<'a> {
     pub(super) records: Emitter<'a>,
     pub(super) intake: Intake,
     skip_errors: bool,
+    has_store: bool,
+    earlier: Option<&'a dyn Earlier>,
     file: Current,
     remarks: BTreeMap<Remark, u64>,
 }
@@ -36,6 +45,10 @@ pub(super) struct Report<'a> {
 #[derive(Default)]
 struct Current {
     path: PathBuf,
+    /// What is known of it so far, but for its path.
+    entry: Entry,
+    /// Whether it is being cut into records, so that its entry is due.
+    is_begun: bool,
     /// The records of all files before it.
     records_before: u64,
     skipped_records: u64,
@@ -44,19 +57,29 @@ struct Current {
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn new(
-        sink: &'a mut dyn RecordSink,
-        inputs: &Inputs,
-        id_width: Option<usize>,
-    ) -> Self {
-        let wants_original = sink.wants_original();
-        let records = Emitter::plain(Rc::new(Outlet::new(sink)), wants_original);
-        Self::around(records.changing(inputs, id_width), inputs.skip_errors)
+    pub(super) fn new(sink: Sink<'a>, skip_errors: bool, earlier: Option<&'a dyn Earlier>) -> Self {
+        let (has_store, keeps, wants_original) = match &sink {
+            Sink::Records(sink) => (false, false, sink.wants_original()),
+            Sink::Store(store) => (true, store.keeps(), false),
+        };
+        let records = Emitter::new(Rc::new(Outlet::new(sink)), keeps, wants_original);
+        Self { has_store, earlier, ..Self::around(records, skip_errors) }
     }
 
     fn around(records: Emitter<'a>, skip_errors: bool) -> Self {
         let (intake, file, remarks) = Default::default();
-        Self { records, intake, skip_errors, file, remarks }
+        Self { records, intake, skip_errors, has_store: false, earlier: None, file, remarks }
+    }
+
+    /// Whether the sink takes entries.
+    pub(super) fn has_store(&self) -> bool {
+        self.has_store
+    }
+
+    /// Whether the sink takes what formats leave over.
+    #[inline]
+    pub(super) fn keeps(&self) -> bool {
+        self.records.keeps
     }
 
     pub(super) fn outlet(&self) -> &Rc<Outlet<'a>> {
@@ -72,6 +95,10 @@ impl<'a> Report<'a> {
     pub(super) fn inside<T>(&mut self, member: PathBuf, read: impl FnOnce(&mut Self) -> T) -> T {
         let archive = std::mem::take(&mut self.file);
         self.start(member);
+        self.file.entry.archive_len = match archive.entry.archive_len {
+            0 => archive.path.as_os_str().len(),
+            outermost => outermost,
+        };
         let result = read(self);
         self.file = archive;
         result
@@ -80,7 +107,7 @@ impl<'a> Report<'a> {
     /// A *rehearsal*: runs `read` on the current file for its errors alone. The sink cannot take
     /// text back, and a file that is to be skipped should leave none.
     pub(super) fn rehearse(&self, read: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
-        let mut report = Self::around(Emitter::plain(self.outlet().clone(), false), true);
+        let mut report = Self::around(Emitter::new(self.outlet().clone(), false, false), true);
         report.start(self.file.path.clone());
         self.outlet().is_muted.set(true);
         let outcome = read(&mut report);
@@ -101,21 +128,128 @@ impl<'a> Report<'a> {
         if is_standard_input(self.path()) { Path::new("standard input") } else { self.path() }
     }
 
-    /// Starts a record named `PATH`, or `PATH:PLACE` after its line or row.
+    /// What is known of the current file.
+    pub(super) fn entry(&mut self) -> &mut Entry {
+        &mut self.file.entry
+    }
+
+    /// The current file is about to be cut into records.
+    pub(super) fn begin_file(
+        &mut self,
+        shape: Shape,
+        format: &Format,
+        rules: &Rules,
+    ) -> Result<()> {
+        let Rules { inputs, selection, recorded, .. } = rules;
+        // Ids that are written in lines or cells are text until the caller has decoded them.
+        let id_width = selection.id_width.filter(|_| !matches!(shape, Shape::Lines | Shape::Csv));
+        self.records.start(inputs, id_width);
+        let entry = &mut self.file.entry;
+        (entry.shape, entry.separator) = (shape, inputs.separator);
+        (entry.reading, entry.is_normalized) = (recorded.clone(), inputs.normalize.is_some());
+        self.file.is_begun = true;
+        self.outlet().send(|sink| {
+            sink.file(format);
+            Ok(())
+        })
+    }
+
+    /// Keeps what the format needs to write any record of the current file.
+    pub(super) fn set_head(&mut self, head: Vec<u8>) {
+        self.file.entry.head = head;
+    }
+
+    /// Says which fields make the text of the current file.
+    pub(super) fn set_fields(&mut self, fields: impl IntoIterator<Item = impl Into<String>>) {
+        self.file.entry.fields = fields.into_iter().map(Into::into).collect();
+    }
+
+    /// Something of the current file is dropped, so it will not come back whole.
+    pub(super) fn lose(&mut self) {
+        self.file.entry.held = Held::Most;
+    }
+
+    /// Takes bytes that belong to no record.
     #[inline]
-    pub(super) fn begin_at(&mut self, place: Option<u64>) -> Result<()> {
-        let path = self.file.path.as_os_str().as_encoded_bytes();
-        let Some(place) = place else { return self.records.begin(path, false) };
-        match &self.file.upcoming {
-            Some((expected, name)) if *expected == place => {
-                self.records.begin(name.name(), false)?
-            }
-            _ => {
-                let name = [path, b":", itoa::Buffer::new().format(place).as_bytes()].concat();
-                self.file.upcoming = Counter::new(&name).map(|name| (place, name));
-                self.records.begin(&name, false)?;
-            }
+    pub(super) fn gap(&mut self, bytes: &[u8]) -> Outcome {
+        if self.keeps() {
+            self.records.gap.extend_from_slice(bytes);
         }
+        self.afford_rest(0)
+    }
+
+    /// Asks for the memory of the current rest, of which the format holds `bytes`.
+    #[inline]
+    pub(super) fn afford_rest(&self, bytes: usize) -> Outcome {
+        let bytes = bytes + self.records.held_bytes();
+        let wanted = (REST_COPIES * bytes.next_multiple_of(REST_STEP)) as u64;
+        if bytes <= REST_STEP || self.outlet().reserve(Holder::Rest, wanted)? {
+            return Ok(());
+        }
+        Err(Fault::over_budget(self.shown(), "what is kept beside a record", wanted))
+    }
+
+    /// Whether the index has something of the current file's path.
+    pub(super) fn may_be_held(&self) -> bool {
+        self.earlier.is_some_and(|it| it.has(self.path().as_os_str().as_encoded_bytes()))
+    }
+
+    /// Whether the index holds the current file, which has this hash, so that it is skipped.
+    pub(super) fn skip_if_held(&mut self, hash: u64) -> Result<bool> {
+        self.file.entry.hash = hash;
+        let entry = self.with_path(self.file.entry.clone());
+        let is_held = self.earlier.map_or(Ok(false), |earlier| earlier.holds(&entry))?;
+        self.intake.unchanged += u64::from(is_held);
+        Ok(is_held)
+    }
+
+    /// The current path is a folder, a link or an archive.
+    pub(super) fn other(&mut self, entry: Entry) -> Outcome {
+        let is_link = matches!(entry.kind, Kind::Link | Kind::HardLink);
+        if is_link && !self.keeps() {
+            self.remark_on_link();
+        }
+        let entry = self.with_path(entry);
+        if !self.earlier.map_or(Ok(false), |earlier| earlier.holds(&entry))? {
+            self.intake.links += u64::from(is_link && self.keeps());
+            self.outlet().store(|store| store.entry(entry))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn remark_on_link(&mut self) {
+        let remedy =
+            if self.file.entry.archive_len == 0 { "; `Inputs::follow_links` reads it" } else { "" };
+        self.remark(Remark("skipped links"), format_args!("skipped, as it is a link{remedy}"));
+    }
+
+    fn with_path(&self, entry: Entry) -> Entry {
+        let path = self.path().as_os_str().as_encoded_bytes().to_vec();
+        Entry { path, archive_len: self.file.entry.archive_len, ..entry }
+    }
+
+    /// Calls `use_name` with `id`. If that is empty, the name is `PATH`, or `PATH:PLACE` after the
+    /// record's line or row.
+    #[inline]
+    fn named(
+        &mut self,
+        id: &[u8],
+        place: Option<u64>,
+        use_name: impl FnOnce(&mut Emitter<'a>, &[u8], bool) -> Result<()>,
+    ) -> Result<()> {
+        let path = self.file.path.as_os_str().as_encoded_bytes();
+        let place = match place {
+            _ if !id.is_empty() => return use_name(&mut self.records, id, true),
+            None => return use_name(&mut self.records, path, false),
+            Some(place) => place,
+        };
+        let mut spelled = Vec::new();
+        if self.file.upcoming.as_ref().is_none_or(|(expected, _)| *expected != place) {
+            spelled = [path, b":", itoa::Buffer::new().format(place).as_bytes()].concat();
+            self.file.upcoming = Counter::new(&spelled).map(|name| (place, name));
+        }
+        let name = self.file.upcoming.as_ref().map_or(&spelled[..], |(_, name)| name.name());
+        use_name(&mut self.records, name, false)?;
         // Counting up in the name is much quicker than writing it anew for each record.
         if let Some((place, name)) = &mut self.file.upcoming {
             *place += 1;
@@ -124,9 +258,20 @@ impl<'a> Report<'a> {
         Ok(())
     }
 
+    /// Starts a record named `PATH`, or `PATH:PLACE`.
+    pub(super) fn begin_at(&mut self, place: Option<u64>) -> Result<()> {
+        self.named(b"", place, Emitter::begin)
+    }
+
     /// Starts a record named `id`, or `PATH:PLACE` if that is empty.
     pub(super) fn begin(&mut self, id: &[u8], place: u64) -> Result<()> {
-        if id.is_empty() { self.begin_at(Some(place)) } else { self.records.begin(id, true) }
+        self.named(id, Some(place), Emitter::begin)
+    }
+
+    /// As [`Self::begin`], for a whole record.
+    #[inline]
+    pub(super) fn record(&mut self, id: &[u8], place: u64, text: &[u8]) -> Result<()> {
+        self.named(id, Some(place), |records, name, is_own| records.record(name, is_own, text))
     }
 
     /// Asks the budget for `bytes` before a record grows to them. `what` names it for the user.
@@ -182,10 +327,28 @@ impl<'a> Report<'a> {
                 let has_begun = self.records.count > self.file.records_before;
                 let part = if has_begun { "the rest of " } else { "" };
                 self.outlet().note(&format!("skipped {part}{error}"));
-                self.records.flush()
+                self.close_file(false)
             }
-            outcome => outcome.map_err(Fault::into_error),
+            outcome => outcome.map_err(Fault::into_error).and_then(|()| self.close_file(true)),
         }
+    }
+
+    /// Sends the entry of the current file, if it is due. Of a file that was not read whole, only
+    /// the documents so far are kept.
+    pub(super) fn close_file(&mut self, is_whole: bool) -> Result<()> {
+        let has_records = self.records.count > self.file.records_before;
+        if !std::mem::take(&mut self.file.is_begun) || !is_whole && !has_records {
+            return Ok(());
+        }
+        self.records.flush()?;
+        let mut entry = self.with_path(self.file.entry.clone());
+        self.intake.count(&entry);
+        entry.lead = self.records.lead.take().unwrap_or_default();
+        entry.tail = std::mem::take(&mut self.records.gap);
+        if !is_whole {
+            (entry.held, entry.hash) = (Held::Text, 0);
+        }
+        self.outlet().store(|store| store.entry(entry))
     }
 
     /// Notes something about the current file, if it is the first of its kind.

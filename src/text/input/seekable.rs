@@ -15,6 +15,8 @@ const LEAST_PROGRESS: u64 = 1 << 16;
 #[derive(Clone, Copy)]
 pub(super) struct OnDisk<'a> {
     pub(super) file: &'a File,
+    /// Its length when it was opened.
+    pub(super) len: u64,
     /// Whether it is an input itself, and not a copy of a member. Only then is reading it progress.
     pub(super) is_input: bool,
 }
@@ -42,8 +44,8 @@ impl Seekable {
         }
     }
 
-    fn sharing(OnDisk { mut file, is_input }: OnDisk<'_>) -> io::Result<Self> {
-        let unread = file.metadata()?.len().saturating_sub(file.stream_position()?);
+    fn sharing(OnDisk { mut file, len, is_input }: OnDisk<'_>) -> io::Result<Self> {
+        let unread = len.saturating_sub(file.stream_position()?);
         Ok(Self { file: file.try_clone()?, uncounted: if is_input { unread } else { 0 }, read: 0 })
     }
 

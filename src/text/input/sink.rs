@@ -3,7 +3,9 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
+use super::entry::Entry;
 use super::options::Format;
+use super::reading::Reading;
 use crate::Result;
 
 /// The memory that the reader may hold for a sink that has no budget of its own.
@@ -39,14 +41,23 @@ pub trait RecordSink {
         Ok(())
     }
 
+    /// A record that comes whole. It stands for the three calls, and is quicker for short records.
+    #[inline]
+    fn record(&mut self, name: &[u8], is_named: bool, text: &[u8], original: &[u8]) -> Result<()> {
+        if is_named { self.begin_named(name) } else { self.begin(name) }?;
+        self.text(text)?;
+        self.end(original)
+    }
+
     /// Whether the reader should hold each record for [`Self::end`]. The rows of Parquet and of a
     /// NumPy matrix have no such form.
     fn wants_original(&self) -> bool {
         false
     }
 
-    /// Whether the records are compared with an index, and not stored in one. Then a file that is
-    /// one record loses its UTF-8 byte-order mark, and text is not taken for raw token ids.
+    /// Whether the records are compared with an index, and not stored in one. Then a table is
+    /// always read by its rows, a file that is one record loses its UTF-8 byte-order mark, and text
+    /// is not taken for raw token ids.
     fn is_query(&self) -> bool {
         false
     }
@@ -82,6 +93,44 @@ pub trait RecordSink {
     }
 }
 
+/// A sink that also takes what the formats leave over: an index, or a comparison with one.
+pub(crate) trait Store: RecordSink {
+    /// Whether it wants rests, heads and gaps. Entries come in any case.
+    fn keeps(&self) -> bool;
+
+    /// The rest of the record that has just ended.
+    fn rest(&mut self, rest: &[u8]) -> Result<()>;
+
+    fn entry(&mut self, entry: Entry) -> Result<()>;
+}
+
+pub(crate) enum Sink<'a> {
+    Records(&'a mut dyn RecordSink),
+    Store(&'a mut dyn Store),
+}
+
+impl Sink<'_> {
+    #[inline]
+    fn records(&mut self) -> &mut dyn RecordSink {
+        match self {
+            Self::Records(sink) => *sink,
+            Self::Store(store) => *store,
+        }
+    }
+}
+
+/// What an index holds of the inputs already.
+pub(crate) trait Earlier {
+    /// The options that it recorded for this input, or else for its build.
+    fn reading_of(&self, path: &[u8]) -> &Reading;
+
+    /// Whether something of this path may be skipped.
+    fn has(&self, path: &[u8]) -> bool;
+
+    /// Whether it holds something of this path, kind and hash, which is then skipped.
+    fn holds(&self, entry: &Entry) -> Result<bool>;
+}
+
 /// The sink of work that makes no records. It passes notes to a function.
 pub(super) struct NotesOnly<F>(pub(super) F);
 
@@ -106,12 +155,14 @@ pub(super) enum Holder {
     Window(usize),
     /// A line, a row, or the pages of a table.
     Record,
+    /// What is left over of a record that is not held itself.
+    Rest,
 }
 
 /// The sink, shared between the layers that read a file and the stages that cut it up. They take
 /// turns, so it is never in use twice.
 pub(super) struct Outlet<'a> {
-    sink: RefCell<&'a mut dyn RecordSink>,
+    sink: RefCell<Sink<'a>>,
     /// Whether a file is being read for its errors alone, which the sink must not see.
     pub(super) is_muted: Cell<bool>,
     /// As [`RecordSink::is_query`].
@@ -120,30 +171,39 @@ pub(super) struct Outlet<'a> {
 }
 
 impl<'a> Outlet<'a> {
-    pub(super) fn new(sink: &'a mut dyn RecordSink) -> Self {
-        let (is_query, is_muted) = (sink.is_query(), Cell::new(false));
+    pub(super) fn new(mut sink: Sink<'a>) -> Self {
+        let (is_query, is_muted) = (sink.records().is_query(), Cell::new(false));
         Self { sink: RefCell::new(sink), is_muted, is_query, reserved: RefCell::default() }
     }
 
     /// Calls the sink, unless it is muted.
     #[inline]
     pub(super) fn send(&self, call: impl FnOnce(&mut dyn RecordSink) -> Result<()>) -> Result<()> {
-        if self.is_muted.get() { Ok(()) } else { call(&mut **self.sink.borrow_mut()) }
+        if self.is_muted.get() { Ok(()) } else { call(self.sink.borrow_mut().records()) }
+    }
+
+    /// Calls the sink if it is a store, unless it is muted.
+    #[inline]
+    pub(super) fn store(&self, call: impl FnOnce(&mut dyn Store) -> Result<()>) -> Result<()> {
+        match &mut *self.sink.borrow_mut() {
+            Sink::Store(store) if !self.is_muted.get() => call(*store),
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn note(&self, note: &str) {
         if !self.is_muted.get() {
-            self.sink.borrow_mut().note(note);
+            self.sink.borrow_mut().records().note(note);
         }
     }
 
     pub(super) fn expect(&self, file_bytes: Option<u64>) {
-        self.sink.borrow_mut().expect(file_bytes);
+        self.sink.borrow_mut().records().expect(file_bytes);
     }
 
     pub(super) fn consumed(&self, file_bytes: u64) {
         if !self.is_muted.get() {
-            self.sink.borrow_mut().consumed(file_bytes);
+            self.sink.borrow_mut().records().consumed(file_bytes);
         }
     }
 
@@ -155,7 +215,7 @@ impl<'a> Outlet<'a> {
             return Ok(true);
         }
         let total = growth.saturating_add(reserved.values().sum());
-        let is_granted = self.sink.borrow_mut().reserve(total)?;
+        let is_granted = self.sink.borrow_mut().records().reserve(total)?;
         if is_granted {
             reserved.insert(holder, bytes);
         }

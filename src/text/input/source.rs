@@ -5,6 +5,8 @@ use std::io::{self, BufRead, Read, Seek, Write};
 use std::path::Path;
 use std::rc::Rc;
 
+use xxhash_rust::xxh3::Xxh3Default;
+
 use super::fault::{Fault, Outcome};
 use super::report::Report;
 use super::sink::Outlet;
@@ -16,6 +18,15 @@ const PIECE_BYTES: usize = 1 << 17;
 /// The start of a file, from which its packing, its encoding and its format are told.
 pub(super) const HEAD_BYTES: usize = 1 << 14;
 
+/// How much of a pipe tells what it is. Its writer may wait for an answer to the first line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Promptness {
+    Never,
+    /// A first line without NUL bytes, which is no part of an archive.
+    LineOfText,
+    AnyLine,
+}
+
 /// A buffered reader that can wait for a number of bytes, which a pipe may deliver one by one.
 pub(super) struct Source<'a> {
     reader: Box<dyn Read + 'a>,
@@ -26,6 +37,8 @@ pub(super) struct Source<'a> {
     has_ended: bool,
     /// Whether a read may wait for another program.
     is_pipe: bool,
+    /// Of all the bytes so far, if that is wanted.
+    hash: Option<Box<Xxh3Default>>,
 }
 
 impl<'a> Source<'a> {
@@ -33,40 +46,108 @@ impl<'a> Source<'a> {
     pub(super) fn new(reader: impl Read + 'a, len: Option<u64>) -> Self {
         let size = len.map_or(PIECE_BYTES, |len| (len as usize).min(PIECE_BYTES - 1) + 1);
         let (reader, buffer) = (Box::new(reader), vec![0; size]);
-        Self { reader, buffer, start: 0, end: 0, has_ended: false, is_pipe: false }
+        Self { reader, buffer, start: 0, end: 0, has_ended: false, is_pipe: false, hash: None }
     }
 
     /// A pipe or a device. The sink hears of its progress, and whenever it has nothing to give.
-    pub(super) fn of_pipe<'s: 'a>(pipe: impl Pipe + 'a, outlet: Rc<Outlet<'s>>) -> Self {
-        let watched = Watched { pipe, outlet: outlet.clone() };
-        Self { is_pipe: true, ..Self::new(Metered { reader: watched, outlet: Some(outlet) }, None) }
+    pub(super) fn of_pipe<'s: 'a>(
+        pipe: impl Pipe + 'a,
+        outlet: Rc<Outlet<'s>>,
+        promptness: Promptness,
+    ) -> Self {
+        let watched =
+            Watched { pipe, outlet: outlet.clone(), is_patient: promptness != Promptness::AnyLine };
+        Self::new(Metered { reader: watched, outlet: Some(outlet) }, None).piped(true)
+    }
+
+    /// Says whether its bytes come from a pipe in the end.
+    pub(super) fn piped(self, is_pipe: bool) -> Self {
+        Self { is_pipe, ..self }
+    }
+
+    pub(super) fn is_pipe(&self) -> bool {
+        self.is_pipe
+    }
+
+    /// Makes ready for [`Self::hash`]. Nothing may have been consumed.
+    pub(super) fn hashed(self) -> Self {
+        let mut hash = Box::new(Xxh3Default::new());
+        hash.update(self.buffered());
+        Self { hash: Some(hash), ..self }
+    }
+
+    /// Reads to the end, and gives the hash of all the bytes.
+    pub(super) fn hash(&mut self) -> io::Result<u64> {
+        while !self.peek(1)?.is_empty() {
+            self.start = self.end;
+        }
+        Ok(self.hash.as_ref().map_or(0, |hash| hash.digest()))
+    }
+
+    /// The next bytes, as far as they have been read.
+    #[inline]
+    pub(super) fn buffered(&self) -> &[u8] {
+        &self.buffer[self.start..self.end]
+    }
+
+    /// Whether nothing follows the buffered bytes.
+    pub(super) fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
+    /// Doubles the buffered bytes. With `is_line_enough`, a pipe need only give a line feed.
+    pub(super) fn peek_more(&mut self, is_line_enough: bool) -> io::Result<()> {
+        let (wanted, is_line_enough) = (2 * self.buffered().len(), is_line_enough && self.is_pipe);
+        loop {
+            let len = self.buffered().len();
+            let more = &self.peek(len + 1)?[len..];
+            if more.is_empty()
+                || len + more.len() >= wanted
+                || is_line_enough && more.contains(&b'\n')
+            {
+                return Ok(());
+            }
+        }
     }
 
     /// The next bytes: at least `len`, unless the file ends first.
+    #[inline]
     pub(super) fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
+        if self.end - self.start < len {
+            self.fill(len)?;
+        }
+        Ok(self.buffered())
+    }
+
+    fn fill(&mut self, len: usize) -> io::Result<()> {
         while self.end - self.start < len && !self.has_ended {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
             if self.end == self.buffer.len() {
-                self.buffer.resize(len.max(PIECE_BYTES), 0);
+                self.buffer.resize((2 * self.end).max(PIECE_BYTES), 0);
             }
             cancel::check().map_err(Fault::Fatal)?;
             match self.reader.read(&mut self.buffer[self.end..]) {
-                Ok(read) => (self.end, self.has_ended) = (self.end + read, read == 0),
+                Ok(read) => {
+                    self.hash.iter_mut().for_each(|it| it.update(&self.buffer[self.end..][..read]));
+                    (self.end, self.has_ended) = (self.end + read, read == 0);
+                }
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
                 Err(cause) => return Err(cause),
             }
         }
-        Ok(&self.buffer[self.start..self.end])
+        Ok(())
     }
 
-    /// The first [`HEAD_BYTES`]. With `is_prompt`, a pipe's first line of text is enough, because
-    /// its writer may wait for an answer to that line.
-    pub(super) fn head(&mut self, is_prompt: bool) -> io::Result<&[u8]> {
-        let is_line = |head: &[u8]| head.contains(&b'\n') && !head.contains(&0);
-        let is_prompt = is_prompt && self.is_pipe;
-        let head =
-            self.peek_until(|head| head.len() >= HEAD_BYTES || is_prompt && is_line(head))?;
+    /// The first [`HEAD_BYTES`], or fewer from a pipe.
+    pub(super) fn head(&mut self, promptness: Promptness) -> io::Result<&[u8]> {
+        let promptness = if self.is_pipe { promptness } else { Promptness::Never };
+        let is_line = |head: &[u8]| match promptness {
+            Promptness::Never => false,
+            Promptness::LineOfText => head.contains(&b'\n') && !head.contains(&0),
+            Promptness::AnyLine => head.contains(&b'\n'),
+        };
+        let head = self.peek_until(|head| head.len() >= HEAD_BYTES || is_line(head))?;
         Ok(&head[..head.len().min(HEAD_BYTES)])
     }
 
@@ -137,22 +218,23 @@ impl<R: Read> Read for Metered<'_, R> {
 
 /// A reader that can tell whether a read would return without a long wait.
 pub(super) trait Pipe: Read {
-    fn has_input(&self) -> bool;
+    fn has_input(&self, is_patient: bool) -> bool;
 }
 
 #[cfg(unix)]
 impl<R: Read + std::os::fd::AsFd> Pipe for R {
-    fn has_input(&self) -> bool {
+    fn has_input(&self, is_patient: bool) -> bool {
         use rustix::event::{PollFd, PollFlags, Timespec, poll};
         /// A pipe from a fast writer is often empty for a moment, which is no reason to flush.
         const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 2_000_000 };
-        poll(&mut [PollFd::new(self, PollFlags::IN)], Some(&PATIENCE)) == Ok(1)
+        let timeout = if is_patient { PATIENCE } else { Timespec::default() };
+        poll(&mut [PollFd::new(self, PollFlags::IN)], Some(&timeout)) == Ok(1)
     }
 }
 
 #[cfg(not(unix))]
 impl<R: Read> Pipe for R {
-    fn has_input(&self) -> bool {
+    fn has_input(&self, _: bool) -> bool {
         false
     }
 }
@@ -161,11 +243,13 @@ impl<R: Read> Pipe for R {
 struct Watched<'a, P> {
     pipe: P,
     outlet: Rc<Outlet<'a>>,
+    /// Patterns are answered without a moment's delay, as a script may ask thousands one by one.
+    is_patient: bool,
 }
 
 impl<P: Pipe> Read for Watched<'_, P> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        if !self.pipe.has_input() {
+        if !self.pipe.has_input(self.is_patient) {
             self.outlet.send(|sink| sink.waiting()).map_err(Fault::Fatal)?;
         }
         self.pipe.read(out)

@@ -1,8 +1,7 @@
 //! Cutting text into lines, for the formats that are made of them.
 
-use super::encodings::BYTE_ORDER_MARK;
 use super::fault::Outcome;
-use super::report::{Remark, Report};
+use super::report::Report;
 use super::stage::Stage;
 
 /// A file that has no LF for this long after its first CR is taken to have none at all.
@@ -12,8 +11,6 @@ const LONGEST_RECORD: usize = 1 << 30;
 const RECORD_STEP: usize = 1 << 20;
 /// A record, a mended copy of it, the parser's unescaped string, and the copy that is handed on.
 const COPIES: usize = 4;
-
-const ONLY_CRS: Remark = Remark("files whose lines end in CR");
 
 /// A stretch of one line. Only the last one of a line can be empty.
 #[derive(Clone, Copy)]
@@ -39,12 +36,10 @@ pub(super) trait LineFormat {
     }
 }
 
-/// The stage that gives lines to a format, without holding them or a leading byte-order mark.
+/// The stage that gives lines to a format, without holding them.
 pub(super) struct Splitter<F> {
     format: F,
     line: u64,
-    /// The first bytes, while they may still turn out to be a byte-order mark.
-    head: Option<Vec<u8>>,
     /// None until the first LF, or the end of the file, has shown it.
     ends_at_cr: Option<bool>,
     /// The text from the first CR on, while it is not known whether that ends a line.
@@ -57,8 +52,7 @@ pub(super) struct Splitter<F> {
 impl<F: LineFormat> Splitter<F> {
     pub(super) fn new(format: F) -> Self {
         let ends_at_cr = format.ends_at_cr().then_some(true);
-        let (head, doubtful) = (Some(Vec::new()), Vec::new());
-        Self { format, line: 1, head, ends_at_cr, doubtful, is_open: false, after_cr: false }
+        Self { format, line: 1, ends_at_cr, doubtful: Vec::new(), is_open: false, after_cr: false }
     }
 
     /// Splits `bytes`, or holds them until the meaning of a CR is known.
@@ -76,9 +70,6 @@ impl<F: LineFormat> Splitter<F> {
     fn decide(&mut self, ends_at_cr: bool, report: &mut Report<'_>) -> Outcome {
         self.ends_at_cr = Some(ends_at_cr);
         let doubtful = std::mem::take(&mut self.doubtful);
-        if ends_at_cr && doubtful.trim_ascii_end().contains(&b'\r') {
-            report.remark(ONLY_CRS, "it has no LF, so each CR ends a line");
-        }
         self.split(&doubtful, report)
     }
 
@@ -110,6 +101,7 @@ impl<F: LineFormat> Splitter<F> {
         Ok(())
     }
 
+    #[inline]
     fn give(
         &mut self,
         text: &[u8],
@@ -126,22 +118,11 @@ impl<F: LineFormat> Splitter<F> {
 }
 
 impl<F: LineFormat> Stage for Splitter<F> {
-    fn push(&mut self, mut bytes: &[u8], report: &mut Report<'_>) -> Outcome {
-        if let Some(mut head) = self.head.take() {
-            let wanted = bytes.len().min(BYTE_ORDER_MARK.len() - head.len());
-            head.extend_from_slice(bytes.split_off(..wanted).unwrap_or_default());
-            if !BYTE_ORDER_MARK.starts_with(&head) {
-                self.take(&head, report)?;
-            } else if head != BYTE_ORDER_MARK {
-                self.head = Some(head);
-            }
-        }
+    fn push(&mut self, bytes: &[u8], report: &mut Report<'_>) -> Outcome {
         self.take(bytes, report)
     }
 
     fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
-        let head = self.head.take().unwrap_or_default();
-        self.take(&head, report)?;
         if self.ends_at_cr.is_none() {
             self.decide(true, report)?;
         }
@@ -180,6 +161,7 @@ impl Joiner {
 }
 
 /// Asks for the memory to work on a record of `len` bytes, which starts in `line`.
+#[inline]
 pub(super) fn make_room(len: usize, line: u64, report: &Report<'_>) -> Outcome {
     if len > LONGEST_RECORD {
         return Err(report.invalid(Some(line), "the record is over 1 GiB, the limit; split it"));

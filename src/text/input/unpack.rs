@@ -9,12 +9,11 @@ use liblzma::stream::{Action, Stream};
 
 use super::detect::{LZ4_LEGACY_MAGIC, Packing, skippable_len};
 use super::fault::{Fault, Outcome};
-use super::sink::{Holder, NotesOnly, Outlet};
+use super::sink::{Holder, Outlet};
 use super::source::Source;
 
 /// Enough for the magic number of each packing, and for the header that gives its window.
 const HEADER_BYTES: usize = 2048;
-const LONGEST_MAGIC: usize = 10;
 /// The fixed part of every budget covers one window of this size, which ordinary levels stay within.
 const USUAL_WINDOW: u64 = 8 << 20;
 const LARGEST_WINDOW_LOG: u32 = 31;
@@ -26,18 +25,6 @@ const LZ4_LEGACY_BLOCKS: u64 = 16 << 20;
 const ZSTD_SINGLE_SEGMENT: u8 = 0x20;
 /// The flag of an lz4 frame that names a dictionary.
 const LZ4_DICTIONARY: u8 = 0x01;
-
-/// The bytes of `reader`, unpacked if they start as gzip, zstd, xz, bzip2 or lz4 does.
-///
-/// Errors name the file as `name`. To tell the packing it never waits beyond the first line feed.
-pub fn unpacked<'a>(reader: impl Read + 'a, name: &Path) -> io::Result<Box<dyn Read + 'a>> {
-    let mut source = Source::new(reader, None);
-    let head = source.peek_until(|head| head.len() >= LONGEST_MAGIC || head.contains(&b'\n'))?;
-    let Some(packing) = Packing::of_content(head) else { return Ok(Box::new(source)) };
-    // It has no size, so nothing is leaked.
-    let outlet = Rc::new(Outlet::new(Box::leak(Box::new(NotesOnly(|_: &str| {})))));
-    Ok(Box::new(Unpacker::new(packing, source, name, 0, outlet)))
-}
 
 /// The unpacked bytes of a source.
 pub(super) struct Unpacker<'a, 's> {
@@ -105,7 +92,9 @@ impl<'a, 's> Unpacker<'a, 's> {
         let head = source.peek(HEADER_BYTES)?;
         let (window, is_legacy) = (self.admit(head)?, head.starts_with(LZ4_LEGACY_MAGIC));
         Ok(Some(match self.packing {
-            Packing::Gzip => State::Gzip(Box::new(flate2::bufread::GzDecoder::new(source))),
+            Packing::Gzip | Packing::Bgzf => {
+                State::Gzip(Box::new(flate2::bufread::GzDecoder::new(source)))
+            }
             Packing::Zstd => {
                 let mut decoder = zstd::Decoder::with_buffer(source)?.single_frame();
                 decoder.window_log_max(LARGEST_WINDOW_LOG)?;
@@ -126,7 +115,7 @@ impl<'a, 's> Unpacker<'a, 's> {
     /// Checks that the frame that starts with `head` can be unpacked, and gives its window.
     fn admit(&self, head: &[u8]) -> Outcome<u64> {
         let name = self.packing.name();
-        if Packing::of_content(head) != Some(self.packing) {
+        if Packing::of_content(head).map(Packing::name) != Some(name) {
             return Err(Fault::damaged(&self.path, name, "it holds other bytes too"));
         }
         if needs_dictionary(self.packing, head) {

@@ -38,16 +38,7 @@ impl Names {
     }
 
     pub(crate) fn get(&self, number: usize) -> Vec<u8> {
-        let (mut bucket, mut end) = (0, self.firsts.len());
-        while bucket + 1 < end {
-            let middle = (bucket + end) / 2;
-            if self.firsts.get(middle) <= number as u64 {
-                bucket = middle;
-            } else {
-                end = middle;
-            }
-        }
-        let (mut runs, mut name) = (self.bucket(bucket).1, Vec::new());
+        let (mut runs, mut name) = (self.bucket(self.bucket_of(number)).1, Vec::new());
         while let Some(numbers) = runs.next(&mut name) {
             if numbers.contains(&number) {
                 advance(&mut name, (number - numbers.start) as u64);
@@ -60,7 +51,7 @@ impl Names {
     /// The first document from number `from` on that has this name.
     pub(crate) fn find(&self, name: &[u8], from: usize) -> Option<usize> {
         let (mut first, wanted) = (Vec::new(), last_number(name));
-        (0..self.firsts.len()).find_map(|bucket| {
+        (self.bucket_of(from)..self.firsts.len()).find_map(|bucket| {
             let (shared, mut runs) = self.bucket(bucket);
             while let Some(numbers) = runs.next(&mut first) {
                 if first.get(..shared) != name.get(..shared) {
@@ -79,6 +70,19 @@ impl Names {
             }
             None
         })
+    }
+
+    fn bucket_of(&self, number: usize) -> usize {
+        let (mut bucket, mut end) = (0, self.firsts.len());
+        while bucket + 1 < end {
+            let middle = (bucket + end) / 2;
+            if self.firsts.get(middle) <= number as u64 {
+                bucket = middle;
+            } else {
+                end = middle;
+            }
+        }
+        bucket
     }
 
     /// The length of the start that a bucket's names share, and its runs.

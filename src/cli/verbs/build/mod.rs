@@ -17,15 +17,15 @@ use report::Job;
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  sidx build genome.txt                   writes genome.txt.sidx
+  sidx build genome.fa                    writes genome.fa.sidx
   sidx build src/ --glob '*.rs' -o src.sidx
-  sidx build --format jsonl data.jsonl.zst --alphabet words --memory 8G
+  sidx build data.jsonl.zst --alphabet words --memory 8G
   journalctl | sidx build - -o journal.sidx")]
 pub(crate) struct Build {
     /// The index to write [default: INPUT.sidx, with one input]
     #[arg(short, long, value_name = "INDEX")]
     output: Option<PathBuf>,
-    /// Replace the output even if it is not an index, or if there is no text to put in it
+    /// Replace the output even if it is no index, holds the only copy of a file, or would get no text
     #[arg(long)]
     force: bool,
     #[command(flatten)]
@@ -45,17 +45,27 @@ impl Build {
     }
 }
 
-/// Append documents to an index without re-sorting the old ones
+/// Append files to an index, or make it, without re-sorting the old ones
 #[derive(clap::Args)]
 #[command(after_help = "\
-Index options that are left out keep the values of the index, and so does --normalize. Other input \
-options must be given again; `sidx info` shows those that were used.
+Options that are left out keep the values of the index; `sidx info` shows them. A file that the \
+index holds with the same name and content is skipped.
 
-Example:
-  sidx add logs.sidx logs/2026-12-20.log.gz")]
+Examples:
+  sidx add logs.sidx logs/2026-12-20.log.gz
+  sidx add src.sidx src/ --replace --delete")]
 pub(crate) struct Add {
     /// The index file to append to
     index: PathBuf,
+    /// Let a changed file take the place of the old one
+    #[arg(long)]
+    replace: bool,
+    /// With --replace, also drop the files below the given folders that are gone
+    #[arg(long, requires = "replace")]
+    delete: bool,
+    /// Let --replace leave the index without any text
+    #[arg(long, requires = "replace")]
+    force: bool,
     #[command(flatten)]
     inputs: InputOptions,
     #[command(flatten)]
@@ -66,7 +76,13 @@ impl Add {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let mut inputs = self.inputs.into_inputs(out)?;
         inputs.temp_dir.clone_from(&self.options.temp_dir);
-        write(out, &self.options, &self.index, |builder| builder.add(&self.index, &inputs))
+        write(out, &self.options, &self.index, |builder| {
+            builder
+                .replace(self.replace)
+                .delete(self.delete)
+                .force(self.force)
+                .add(&self.index, &inputs)
+        })
     }
 }
 
@@ -74,7 +90,7 @@ impl Add {
 #[derive(clap::Args)]
 #[command(after_help = "\
 With --compact, index options that are left out keep the values of the first index, but \
---tree and --with-text are kept only if every shard has them.
+--tree is kept if any shard has it, and --with-text only if every shard has it.
 
 Examples:
   sidx merge 2025.sidx 2026.sidx -o all.sidx
@@ -89,7 +105,7 @@ pub(crate) struct Merge {
     /// Re-sort into as few shards as --memory allows; index options then apply
     #[arg(long)]
     compact: bool,
-    /// Replace the output even if it is not an index, or if there is no text to put in it
+    /// Replace the output even if it is no index, holds the only copy of a file, or would get no text
     #[arg(long)]
     force: bool,
     #[command(flatten)]

@@ -48,6 +48,9 @@ pub(super) struct IndexOptions {
     /// Add a zstd copy of the text: a larger file, much faster bulk output
     #[arg(long)]
     with_text: bool,
+    /// Keep only the text: no other fields, headers, qualities, modes or links
+    #[arg(long)]
+    text_only: bool,
     /// Peak memory, such as 512M or 2G; larger input is sharded [default: from what is free]
     #[arg(long, value_name = "SIZE", value_parser = syntax::size)]
     memory: Option<u64>,
@@ -64,7 +67,12 @@ impl IndexOptions {
     /// Whether a flag was given that only a new sort can honour.
     pub(super) fn shape_the_index(&self) -> bool {
         let numbers = self.sample.is_some() || self.probes.is_some() || self.shard_size.is_some();
-        numbers || self.alphabet.is_some() || self.layout.is_some() || self.tree || self.with_text
+        numbers
+            || self.alphabet.is_some()
+            || self.layout.is_some()
+            || self.tree
+            || self.with_text
+            || self.text_only
     }
 
     pub(super) fn builder<'a>(&self) -> Result<Builder<'a>> {
@@ -86,7 +94,8 @@ impl IndexOptions {
             LayoutName::Runs => Layout::Runs,
             LayoutName::GorB => Layout::GorB,
         });
-        let mut builder = Builder::new().tree(self.tree).with_text(self.with_text);
+        let mut builder =
+            Builder::new().tree(self.tree).with_text(self.with_text).text_only(self.text_only);
         builder = self.sample.into_iter().fold(builder, Builder::sample);
         builder = alphabet.into_iter().fold(builder, Builder::alphabet);
         builder = layout.into_iter().fold(builder, Builder::layout);

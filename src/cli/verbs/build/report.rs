@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 use indicatif::HumanBytes;
-use sidx::{Builder, Summary};
+use sidx::{Builder, ReadAs, Summary};
 
 use crate::cli::print::Output;
 use crate::cli::progress::BuildProgress;
@@ -60,6 +60,15 @@ impl<'a> Job<'a> {
         if removed > 0 {
             object = object.number("removed", removed);
         }
+        if self.summary.unchanged > 0 {
+            object = object.number("unchanged", self.summary.unchanged);
+        }
+        if !self.summary.read_as.is_empty() {
+            object = object.objects("read_as", &self.summary.read_as, |object, it| {
+                let object = object.value("format", it.format).value("fields", it.fields.clone());
+                object.number("files", it.files)
+            });
+        }
         object.value("seconds", self.seconds).end()?;
         out.flush()
     }
@@ -70,7 +79,7 @@ impl<'a> Job<'a> {
         let share = (text_bytes > 0)
             .then(|| format!(" ({:.1}%)", 100.0 * index_bytes as f64 / text_bytes as f64));
         format!(
-            "{}wrote {}: {} of text in {}{}, {}, {}, {:.1} s",
+            "{}wrote {}: {} of text in {}{}, {}, {}, {:.1} s{}",
             removal.unwrap_or_default(),
             self.path.display(),
             HumanBytes(text_bytes),
@@ -79,7 +88,31 @@ impl<'a> Job<'a> {
             counted(documents, "document"),
             counted(shards, "shard"),
             self.seconds,
+            self.what_was_read(),
         )
+    }
+
+    /// As in `; read 3 files as JSON Lines (text), 40 as text`.
+    fn what_was_read(&self) -> String {
+        let Summary { read_as, unchanged, links, .. } = &self.summary;
+        let ways =
+            read_as.iter().enumerate().map(|(number, ReadAs { format, fields, files, .. })| {
+                let files = if number == 0 { counted(*files, "file") } else { files.to_string() };
+                let fields = if fields.is_empty() {
+                    String::new()
+                } else {
+                    format!(" ({})", fields.join(", "))
+                };
+                format!("{files} as {format}{fields}")
+            });
+        let clauses = [
+            (!read_as.is_empty())
+                .then(|| format!("; read {}", ways.collect::<Vec<_>>().join(", "))),
+            (*links > 0).then(|| format!("; kept {}", counted(*links, "link"))),
+            (*unchanged > 0)
+                .then(|| format!("; skipped {}", counted(*unchanged, "unchanged file"))),
+        ];
+        clauses.into_iter().flatten().collect()
     }
 }
 

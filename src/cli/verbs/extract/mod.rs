@@ -13,7 +13,7 @@ use sidx::{Document, Index, Span};
 
 use super::index_path::IndexPath;
 use crate::cli::print::Output;
-use crate::cli::read::{LineSource, syntax};
+use crate::cli::read::{lines, syntax};
 
 /// The longest line of a file of ranges or intervals.
 const LONGEST_LINE: usize = 1 << 20;
@@ -36,13 +36,13 @@ pub(crate) struct Extract {
     /// Read ranges from the lines of FILE; `-` is standard input
     #[arg(short, long = "file", value_name = "FILE", conflicts_with = "ranges")]
     files: Vec<PathBuf>,
-    /// The first document with this name; a range needs one document where there are several
+    /// The document with this name, or FILE:NAME; a range needs one document where there are several
     #[arg(long = "doc", value_name = "NAME")]
     names: Vec<OsString>,
     /// The document with this number, from 0, as `sidx docs --json` gives it
     #[arg(long = "doc-number", value_name = "N", conflicts_with = "names")]
     numbers: Vec<u64>,
-    /// Write the documents as files under DIR, and never outside it
+    /// Write the files as they were read, under DIR and never outside it
     #[arg(long, value_name = "DIR", conflicts_with_all = ["ranges", "files"])]
     to: Option<PathBuf>,
     /// Let --to replace files that are already there
@@ -73,8 +73,7 @@ impl Extract {
             return regions::print_regions(&index, &self.regions, out).map(|()| true);
         }
         if let Some(path) = &self.bed {
-            return regions::print_bed(&index, LineSource::open(path, LONGEST_LINE)?, out)
-                .map(|()| true);
+            return regions::print_bed(&index, path, out).map(|()| true);
         }
         let chosen = self.chosen(&index)?;
         // If the flags choose no document, all are meant. One of these two lists is empty.
@@ -100,7 +99,7 @@ impl Extract {
             format!("{}: no document is {what}; `sidx docs` lists them", index.path().display())
         };
         let named = self.names.iter().map(|name| {
-            let found = regions::find_document(index, name.as_encoded_bytes());
+            let found = regions::find_document(index, name.as_encoded_bytes())?;
             found.with_context(|| missing(format!("named '{}'", name.display())))
         });
         let numbered = self.numbers.iter().map(|&number| {
@@ -123,22 +122,18 @@ impl Extract {
         let spans = spans.map_err(|message| anyhow!("{}: {message}", index.path().display()))?;
         text::print(index, spans.into_iter(), self.newline, out)?;
         for path in &self.files {
-            let mut source = LineSource::open(path, LONGEST_LINE)?;
-            let mut line_number = 0;
-            while source.next_batch()? {
+            lines::for_each_batch(path, LONGEST_LINE, &mut |lines| {
                 let mut spans = Vec::new();
                 // A bad line is reported after the text of those before it.
-                let outcome: Result<(), String> = source.lines().try_for_each(|line| {
-                    line_number += 1;
-                    if !line.trim_ascii().is_empty() {
-                        spans.push(span(line)?);
-                    }
+                let mut filled = lines.iter().filter(|(_, line)| !line.trim_ascii().is_empty());
+                let outcome = filled.try_for_each(|(number, line)| {
+                    spans.push(span(line).map_err(|message| lines.error_at(number, &message))?);
                     Ok(())
                 });
                 text::print(index, spans.into_iter(), self.newline, out)?;
                 out.flush()?;
-                outcome.map_err(|message| source.error_at(line_number, &message))?;
-            }
+                outcome
+            })?;
         }
         Ok(())
     }

@@ -3,13 +3,15 @@
 use std::collections::HashMap;
 use std::ffi::OsString;
 use std::ops::Range;
+use std::path::Path;
 
 use anyhow::{Result, anyhow, ensure};
 use sidx::{Document, Index, Span, Strand};
 
+use super::LONGEST_LINE;
 use super::fasta::{self, Sequence};
 use crate::cli::print::{Output, escape};
-use crate::cli::read::LineSource;
+use crate::cli::read::lines;
 use crate::cli::read::syntax::{decimal, quoted};
 
 /// The bases in a line, as `samtools faidx` prints them. `bedtools getfasta` does not wrap.
@@ -17,15 +19,22 @@ const REGION_LINE_BASES: usize = 60;
 /// Finding a name is a pass over all of them. After this many, a table of them is cheaper.
 const SEARCHES_BEFORE_TABLE: usize = 32;
 
-/// The first document with this name, which may also be as `docs` or `locate` printed it.
-pub(super) fn find_document<'a>(index: &'a Index, name: &[u8]) -> Option<Document<'a>> {
-    index.find_document(name).or_else(|| index.find_document(escape::from_column(name)?))
+/// The one document with this name, which may also be as `docs` or `locate` printed it.
+pub(super) fn find_document<'a>(
+    index: &'a Index,
+    name: &[u8],
+) -> sidx::Result<Option<Document<'a>>> {
+    match (index.only_document(name)?, escape::from_column(name)) {
+        (None, Some(unescaped)) if unescaped != name => index.only_document(unescaped),
+        (found, _) => Ok(found),
+    }
 }
 
 /// Finds documents by name, many times over.
 struct Directory<'a> {
     index: &'a Index,
-    known: HashMap<Vec<u8>, Document<'a>>,
+    /// None for a name that several documents bear.
+    known: HashMap<Vec<u8>, Option<Document<'a>>>,
     searches: usize,
 }
 
@@ -40,36 +49,45 @@ impl<'a> Directory<'a> {
         Ok(Self { index, known: HashMap::new(), searches: 0 })
     }
 
-    fn find(&mut self, name: &[u8]) -> Option<Document<'a>> {
-        if let Some(&document) = self.known.get(name) {
-            return Some(document);
-        }
-        self.searches += 1;
+    fn find(&mut self, name: &[u8]) -> Result<Option<Document<'a>>, String> {
+        self.searches += usize::from(!self.known.contains_key(name));
         if self.searches == SEARCHES_BEFORE_TABLE {
+            let mut table = HashMap::new();
             for document in self.index.documents() {
-                self.known.entry(document.name()).or_insert(document);
+                table.entry(document.name()).and_modify(|it| *it = None).or_insert(Some(document));
             }
+            self.known.extend(table);
+            self.searches += 1;
         }
-        let document = match self.searches < SEARCHES_BEFORE_TABLE {
-            true => find_document(self.index, name)?,
-            false => {
-                *self.known.get(name).or_else(|| self.known.get(&escape::from_column(name)?))?
-            }
-        };
-        self.known.insert(name.to_vec(), document);
-        Some(document)
+        if let Some(&Some(document)) = self.known.get(name) {
+            return Ok(Some(document));
+        }
+        // With the table, only a name that is shared, escaped or `FILE:NAME` needs a search.
+        let is_known = |name: &[u8]| self.known.contains_key(name);
+        let may_be_found = self.searches < SEARCHES_BEFORE_TABLE
+            || is_known(name)
+            || name.contains(&b'\\')
+            || memchr::memchr_iter(b':', name).any(|colon| is_known(&name[colon + 1..]));
+        if !may_be_found {
+            return Ok(None);
+        }
+        let found = find_document(self.index, name).map_err(|error| error.to_string())?;
+        self.known.extend(found.map(|document| (name.to_vec(), Some(document))));
+        Ok(found)
     }
 
     fn require(&mut self, name: &[u8]) -> Result<Document<'a>, String> {
         let missing = || format!("no document is named {}; `sidx docs` lists them", quoted(name));
-        self.find(name).ok_or_else(missing)
+        self.find(name)?.ok_or_else(missing)
     }
 
     /// The document and offsets of `NAME`, `NAME:START-END` or `{NAME}:START-END`. A name may hold
     /// colons, so all of the text is tried as one first.
     fn region(&mut self, text: &[u8]) -> Result<(Document<'a>, Range<u64>), String> {
-        if let Some(document) = self.find(text).or_else(|| self.find(in_braces(text)?)) {
-            return Ok((document, 0..document.len()));
+        for name in [Some(text), in_braces(text)].into_iter().flatten() {
+            if let Some(document) = self.find(name)? {
+                return Ok((document, 0..document.len()));
+            }
         }
         let colon = text.iter().rposition(|&byte| byte == b':').unwrap_or(text.len());
         let (name, ends) = (&text[..colon], text.get(colon + 1..).unwrap_or_default());
@@ -142,33 +160,31 @@ pub(super) fn print_regions(index: &Index, regions: &[OsString], out: &mut Outpu
     Ok(fasta::print(index, &sequences, REGION_LINE_BASES, out)?)
 }
 
-pub(super) fn print_bed(index: &Index, mut source: LineSource, out: &mut Output) -> Result<()> {
-    let mut directory = Directory::new(index)?;
-    let (mut line_number, mut skipped) = (0, 0u64);
-    while source.next_batch()? {
+pub(super) fn print_bed(index: &Index, path: &Path, out: &mut Output) -> Result<()> {
+    let (mut directory, mut skipped) = (Directory::new(index)?, 0u64);
+    lines::for_each_batch(path, LONGEST_LINE, &mut |lines| {
         let (mut sequences, mut outcome) = (Vec::new(), Ok(()));
-        for line in source.lines() {
-            line_number += 1;
+        for (number, line) in lines.iter() {
             match directory.interval(line) {
                 Ok(Some(sequence)) => sequences.push(sequence),
                 Ok(None) => {
                     skipped += 1;
                     if skipped == 1 {
                         let cause = "it is empty or passes its document's end, so it is left out";
-                        out.note(&source.error_at(line_number, cause).to_string());
+                        out.note(&lines.error_at(number, cause).to_string());
                     }
                 }
                 Err(_) if is_remark(line) => {}
                 Err(message) => {
-                    outcome = Err(source.error_at(line_number, &message));
+                    outcome = Err(lines.error_at(number, &message));
                     break;
                 }
             }
         }
         fasta::print(index, &sequences, usize::MAX, out)?;
         out.flush()?;
-        outcome?;
-    }
+        outcome
+    })?;
     if skipped > 1 {
         out.note(&format!("{skipped} intervals were left out in all"));
     }

@@ -1,4 +1,4 @@
-//! `extract --to`: the progress and the notes while documents are written as files.
+//! `extract --to`: the progress and the notes while the files are written.
 
 use std::path::Path;
 
@@ -16,7 +16,7 @@ pub(super) fn write_files(
     force: bool,
     out: &mut Output,
 ) -> Result<()> {
-    signals::fail_past_file_limit()?;
+    signals::clean_up_on_interrupt()?;
     out.outlive_reader();
     let all = index.restore(folder).force(force);
     let add = |sum: u64, document: Document<'_>| sum.saturating_add(document.len());
@@ -26,24 +26,18 @@ pub(super) fn write_files(
     };
     let bytes = units.saturating_mul(index.alphabet().unit_bytes() as u64);
     let bar = progress::bytes_bar(out, "writing", Some(bytes));
-    let (mut renamed, mut unpacked) = (0u64, 0u64);
+    let mut renamed = 0u64;
     let outcome = restore.write(|step| {
         if let Restoring::Bytes(bytes) = step {
             bar.inc(bytes);
         }
-        let Restoring::File { name, path, is_renamed, is_unpacked, .. } = step else {
+        let Restoring::File { name, path, is_renamed, .. } = step else {
             return Ok(());
         };
         renamed += u64::from(is_renamed);
         if is_renamed && renamed == 1 {
             let (name, path) = (String::from_utf8_lossy(name), path.display());
             bar.suspend(|| out.note(&format!("'{name}' is written as {path}")));
-        }
-        unpacked += u64::from(is_unpacked);
-        if is_unpacked && unpacked == 1 {
-            let cause = "is not compressed, whatever its name says: the index holds it unpacked";
-            let note = format!("{} {cause}; rename it or compress it again", path.display());
-            bar.suspend(|| out.note(&note));
         }
         if out.is_json() {
             let object = out.object().bytes("document", name);
@@ -54,9 +48,6 @@ pub(super) fn write_files(
     drop(bar);
     if renamed > 1 {
         out.note(&format!("{renamed} names were changed in all; --json lists the paths"));
-    }
-    if unpacked > 1 {
-        out.note(&format!("{unpacked} files in all are unpacked but keep such a name"));
     }
     Ok(outcome?)
 }

@@ -94,7 +94,7 @@ enum StrategyName {
 impl Grep {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
-        let Compiled { regex, hint, patterns } = self.patterns.compile(out)?;
+        let Compiled { regex, hint, patterns } = self.patterns.compile()?;
         let found = self.search(&index, regex.for_index(&index)?, out)?;
         if !found {
             hint.inspect(|hint| out.note(hint));

@@ -7,7 +7,7 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use sidx::{Index, MAX_REGEX_BYTES};
 
 use crate::cli::globs::NameGlobs;
-use crate::cli::read::LineSource;
+use crate::cli::read::lines;
 
 #[derive(Args)]
 #[command(next_help_heading = "Documents", about = None, long_about = None)]
@@ -89,11 +89,12 @@ impl Names {
             match rule {
                 Rule::Include(glob) | Rule::Exclude(glob) => globs.push(glob.clone()),
                 Rule::ExcludeFrom(path) => {
-                    let mut source = LineSource::open(path, MAX_REGEX_BYTES)?;
-                    while source.next_batch()? {
-                        let lines = source.lines().filter(|line| !line.is_empty());
+                    lines::for_each_batch(path, MAX_REGEX_BYTES, &mut |lines| {
+                        let lines =
+                            lines.iter().map(|(_, line)| line).filter(|line| !line.is_empty());
                         globs.extend(lines.map(|line| String::from_utf8_lossy(line).into_owned()));
-                    }
+                        Ok(())
+                    })?;
                 }
             }
             includes.resize(globs.len(), matches!(rule, Rule::Include(_)));

@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail};
 use sidx::{MAX_LIST_BYTES, MAX_REGEX_BYTES, Regex, RegexOptions};
 
-use crate::cli::print::Output;
-use crate::cli::read::{LineSource, syntax};
+use crate::cli::read::{lines, syntax};
 
 /// Each pattern takes some memory however short it is.
 const MOST_PATTERNS: usize = 1 << 24;
@@ -62,7 +61,7 @@ pub(super) struct Compiled {
 }
 
 impl Patterns {
-    pub(super) fn compile(&self, out: &Output) -> Result<Compiled> {
+    pub(super) fn compile(&self) -> Result<Compiled> {
         let is_fixed = self.fixed_strings || self.hex;
         if self.edits.is_some() && !is_fixed {
             bail!("--edits is for plain text, not for a regular expression; add -F");
@@ -77,12 +76,12 @@ impl Patterns {
                 self.push(line, &mut patterns).map_err(|message| anyhow!(message))?;
             }
         }
-        self.file.iter().try_for_each(|path| self.read(path, &mut patterns, out))?;
+        self.file.iter().try_for_each(|path| self.read(path, &mut patterns))?;
         if self.pattern.is_none() && self.regexp.is_empty() && self.file.is_empty() {
             if io::stdin().is_terminal() {
                 bail!("there is no pattern; give one as an argument, with -f, or through a pipe");
             }
-            self.read(Path::new("-"), &mut patterns, out)?;
+            self.read(Path::new("-"), &mut patterns)?;
         }
         let options = RegexOptions::new()
             .fixed(is_fixed)
@@ -101,25 +100,19 @@ impl Patterns {
         Ok(Compiled { regex: options.compile(&patterns)?, hint, patterns })
     }
 
-    fn read(&self, path: &Path, patterns: &mut Vec<Vec<u8>>, out: &Output) -> Result<()> {
-        let mut source = LineSource::open(path, MAX_REGEX_BYTES)?;
-        let (mut number, mut bytes) = (0, 0);
-        while source.next_batch()? {
-            if number == 0 && !self.hex {
-                source.doubt().inspect(|doubt| out.note(doubt));
-            }
-            for line in source.lines() {
-                number += 1;
-                self.push(line, patterns).map_err(|message| source.error_at(number, &message))?;
-            }
-            bytes += source.lines().map(<[u8]>::len).sum::<usize>();
-            if bytes > MAX_LIST_BYTES || number > MOST_PATTERNS as u64 {
-                let limit = format!("{} MiB or {MOST_PATTERNS} lines", MAX_LIST_BYTES >> 20);
-                let message = format!("the patterns are over {limit}, the limit; split them");
-                return Err(source.error_at(number, &message));
-            }
-        }
-        Ok(())
+    fn read(&self, path: &Path, patterns: &mut Vec<Vec<u8>>) -> Result<()> {
+        let mut bytes = 0;
+        lines::for_each_batch_by_name(path, MAX_REGEX_BYTES, &mut |lines| {
+            lines.iter().try_for_each(|(number, line)| {
+                bytes += line.len();
+                if bytes > MAX_LIST_BYTES || number > MOST_PATTERNS as u64 {
+                    let limit = format!("{} MiB or {MOST_PATTERNS} lines", MAX_LIST_BYTES >> 20);
+                    let message = format!("the patterns are over {limit}, the limit; split them");
+                    return Err(lines.error_at(number, &message));
+                }
+                self.push(line, patterns).map_err(|message| lines.error_at(number, &message))
+            })
+        })
     }
 
     /// A blank line matches nothing.

@@ -5,27 +5,22 @@ use std::path::{Path, PathBuf};
 
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::list::path_of;
-use crate::text::input::report::{Remark, Report};
+use crate::text::input::report::Report;
 use crate::text::input::source::Source;
-
-pub(super) const LINKS: Remark = Remark("skipped links in archives");
-pub(super) const LINK_NOTE: &str = "skipped, as it is a link inside an archive";
 
 /// What is to be done with the members of one archive.
 pub(in crate::text::input) struct Members<'a> {
-    pub(in crate::text::input) wants: &'a dyn Fn(&Path) -> bool,
-    /// Reads the report's current file, from its bytes and their number.
-    pub(in crate::text::input) read: &'a dyn Fn(Source<'_>, u64, &mut Report<'_>) -> Outcome,
+    /// Whether a member, or with `true` a folder, is chosen.
+    pub(in crate::text::input) wants: &'a dyn Fn(&Path, bool) -> bool,
+    /// Reads the report's current file, from its bytes.
+    pub(in crate::text::input) read: &'a dyn Fn(Source<'_>, &mut Report<'_>) -> Outcome,
 }
 
 impl Members<'_> {
     /// `ARCHIVE/MEMBER` for the member with this name, if it is wanted.
-    pub(super) fn choose(&self, archive: &Path, mut name: &[u8]) -> Option<PathBuf> {
-        while let Some(rest) = name.strip_prefix(b"./").or(name.strip_prefix(b"/")) {
-            name = rest;
-        }
-        let path = path_of([archive.as_os_str().as_encoded_bytes(), b"/", name].concat());
-        (self.wants)(&path).then_some(path)
+    pub(super) fn choose(&self, archive: &Path, name: &[u8], is_folder: bool) -> Option<PathBuf> {
+        let path = member_path(archive, name);
+        (self.wants)(&path, is_folder).then_some(path)
     }
 
     /// Reads the report's current file, which an archive of this kind says has `len` bytes.
@@ -37,8 +32,15 @@ impl Members<'_> {
         report: &mut Report<'_>,
     ) -> Outcome {
         let member = Member { bytes, left: len, kind, path: report.path().to_owned() };
-        (self.read)(Source::new(member, Some(len)), len, report)
+        (self.read)(Source::new(member, Some(len)), report)
     }
+}
+
+pub(super) fn member_path(archive: &Path, mut name: &[u8]) -> PathBuf {
+    while let Some(rest) = name.strip_prefix(b"./").or(name.strip_prefix(b"/")) {
+        name = rest;
+    }
+    path_of([archive.as_os_str().as_encoded_bytes(), b"/", name].concat())
 }
 
 /// The bytes of a member. It is an error if they end early.

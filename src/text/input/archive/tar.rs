@@ -2,11 +2,14 @@
 
 use std::cell::Cell;
 use std::io::{self, Read};
+use std::path::Path;
+use std::time::{Duration, SystemTime};
 
 use tar::{Archive, Entry, EntryType};
 
-use super::member::{LINK_NOTE, LINKS, Members};
+use super::member::{Members, member_path};
 use crate::text::input::detect::TAR_BLOCK_BYTES;
+use crate::text::input::entry::{self, Kind, Stat};
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::{Remark, Report};
 use crate::text::input::source::Source;
@@ -15,8 +18,9 @@ use crate::text::input::source::Source;
 /// memory, whatever their size.
 const LONGEST_HEADERS: u64 = 8 << 20;
 const DEVICES: Remark = Remark("skipped pipes and devices in archives");
-/// The types of GNU tar's entries for the name of a volume and for the listing of a folder.
-const GNU_LABELS: [u8; 2] = *b"VD";
+/// The types of GNU tar's entries for the name of a volume, and for a folder with its listing.
+const GNU_LABEL: u8 = b'V';
+const GNU_FOLDER: u8 = b'D';
 
 /// How far the archive has been read.
 #[derive(Default)]
@@ -63,7 +67,7 @@ pub(in crate::text::input) fn read_tar(
     let mut archive = Archive::new(Tracked { source, progress: &progress });
     // This reads on after an end mark: joined archives are one, and a packing's checksum is reached.
     archive.set_ignore_zeros(true);
-    let mut stored_end = 0;
+    let (mut stored_end, own_path) = (0, report.path().to_owned());
     for entry in archive.entries().map_err(damaged)? {
         let mut entry = entry.map_err(damaged)?;
         let start = progress.position.get();
@@ -76,15 +80,20 @@ pub(in crate::text::input) fn read_tar(
         progress.header_bytes.set(0);
 
         let (kind, name) = (entry.header().entry_type(), entry.path_bytes());
-        let is_label = kind.is_pax_global_extensions() || GNU_LABELS.contains(&kind.as_byte());
-        if is_label || kind.is_dir() || name.ends_with(b"/") {
+        if kind.is_pax_global_extensions() || kind.as_byte() == GNU_LABEL {
             continue;
         }
-        let Some(path) = members.choose(report.path(), &name) else { continue };
-        report.inside(path, |report| match read_entry(&mut entry, members, report) {
-            // No later member can be reached, so the fault is the whole archive's.
-            Err(fault) if progress.has_stopped.get() => Err(fault),
-            outcome => Ok(report.settle(outcome)?),
+        let is_folder = kind.is_dir() || kind.as_byte() == GNU_FOLDER || name.ends_with(b"/");
+        let Some(path) = members.choose(&own_path, &name, is_folder) else { continue };
+        report.inside(path, |report| {
+            match read_entry(&mut entry, is_folder, &own_path, members, report) {
+                // No later member can be reached, so the fault is the whole archive's.
+                Err(fault) if progress.has_stopped.get() => {
+                    report.close_file(false)?;
+                    Err(fault)
+                }
+                outcome => Ok(report.settle(outcome)?),
+            }
         })?;
     }
     if progress.position.get() <= stored_end.next_multiple_of(TAR_BLOCK_BYTES as u64) {
@@ -95,11 +104,20 @@ pub(in crate::text::input) fn read_tar(
 
 fn read_entry(
     entry: &mut Entry<'_, Tracked<'_, '_>>,
+    is_folder: bool,
+    archive: &Path,
     members: &Members<'_>,
     report: &mut Report<'_>,
 ) -> Outcome {
+    let mode = entry.header().mode().ok();
+    let target = entry.link_name_bytes().unwrap_or_default().into_owned();
     match entry.header().entry_type() {
-        EntryType::Symlink | EntryType::Link => report.remark(LINKS, LINK_NOTE),
+        _ if is_folder => report.other(entry::Entry::other(Kind::Folder, mode, Vec::new()))?,
+        EntryType::Symlink => report.other(entry::Entry::other(Kind::Link, None, target))?,
+        EntryType::Link => {
+            let first = member_path(archive, &target).into_os_string().into_encoded_bytes();
+            report.other(entry::Entry::other(Kind::HardLink, None, first))?;
+        }
         EntryType::Char | EntryType::Block | EntryType::Fifo => {
             report.remark(DEVICES, "skipped, as it is not a regular file");
         }
@@ -110,6 +128,9 @@ fn read_entry(
                     "it is a sparse file in the pax format, which is not read; unpack the archive";
                 return Err(report.invalid(None, message));
             }
+            let since_1970 = entry.header().mtime().ok().map(Duration::from_secs);
+            let modified = since_1970.and_then(|it| SystemTime::UNIX_EPOCH.checked_add(it));
+            report.entry().stat = Stat::new(mode, modified);
             let len = entry.size();
             members.take(entry, len, "tar", report)?;
         }

@@ -7,16 +7,18 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::time::SystemTime;
 
 use flate2::{Decompress, FlushDecompress, Status};
 use zip::read::{Config, OwnedZipFileEntry as Entry, ZipFile};
 use zip::result::{ZipError, ZipResult};
 use zip::unstable::read::ZipIterable;
-use zip::{CompressionMethod, ZipReadOptions};
+use zip::{CompressionMethod, ExtraField, ZipReadOptions};
 
 use super::cursor::Cursor;
-use super::member::{LINK_NOTE, LINKS, Members};
+use super::member::Members;
 use crate::parallel::{self, JOBS_PER_THREAD};
+use crate::text::input::entry::{self, Kind, Stat};
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::Report;
 use crate::text::input::seekable::Seekable;
@@ -79,12 +81,12 @@ fn next_batch(
     members: &Members<'_>,
 ) -> Option<Batch> {
     let (mut batch, mut held) = (Batch::default(), 0);
-    for entry in entries.filter(|entry| !entry.is_dir()) {
+    for entry in entries {
         batch.packed_bytes = batch.packed_bytes.saturating_add(entry.compressed_size());
         // A name is UTF-8 or code page 437, but many programs write UTF-8 without saying so.
         let decoded = entry.name().ok().filter(|_| str::from_utf8(entry.name_raw()).is_err());
         let name = decoded.as_ref().map_or(entry.name_raw(), |name| name.as_bytes());
-        let Some(member) = members.choose(archive, name) else { continue };
+        let Some(member) = members.choose(archive, name, entry.is_dir()) else { continue };
         let listing = (member.as_os_str().len() + name.len() + entry.comment_raw().len()) as u64;
         held += ENTRY_BYTES + listing + entry.size().min(batch_bytes);
         batch.members.push((member, entry));
@@ -146,18 +148,40 @@ fn read_entry(
     members: &Members<'_>,
     report: &mut Report<'_>,
 ) -> Outcome {
-    if entry.is_symlink() {
-        report.remark(LINKS, LINK_NOTE);
-        return Ok(());
+    if entry.is_dir() {
+        return report.other(entry::Entry::other(Kind::Folder, entry.unix_mode(), Vec::new()));
     }
     if entry.encrypted() {
         return Err(report.invalid(None, "it is encrypted; unpack the archive with its password"));
     }
+    if entry.is_symlink() {
+        let target =
+            text.ok_or_else(|| Fault::damaged(report.path(), "zip", "a link is too long"))?;
+        return report.other(entry::Entry::other(Kind::Link, None, target));
+    }
+    report.entry().stat = Stat::new(entry.unix_mode(), modified(entry, contents));
     if let Some(text) = text {
         return members.take(&mut &text[..], entry.size(), "zip", report);
     }
     let mut bytes = open(entry, contents).map_err(|it| fault(report.path(), it))?;
     members.take(&mut bytes, entry.size(), "zip", report)
+}
+
+/// A member's time. Without the extra field that has it in UTC, its time zone is taken to be that.
+fn modified(entry: &Entry, contents: &mut Cursor<'_>) -> Option<SystemTime> {
+    let exact = open(entry, contents).ok()?.extra_data_fields().find_map(|field| match field {
+        ExtraField::ExtendedTimestamp(times) => {
+            chrono::DateTime::from_timestamp(times.mod_time()?.into(), 0)
+        }
+        _ => None,
+    });
+    let zoneless = || {
+        let it = entry.last_modified()?;
+        let day =
+            chrono::NaiveDate::from_ymd_opt(it.year().into(), it.month().into(), it.day().into())?;
+        Some(day.and_hms_opt(it.hour().into(), it.minute().into(), it.second().into())?.and_utc())
+    };
+    exact.or_else(zoneless).map(SystemTime::from)
 }
 
 fn fault(path: &Path, error: ZipError) -> Fault {

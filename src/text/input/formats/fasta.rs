@@ -1,12 +1,12 @@
 //! The `fasta` format: a `>` and an id, then the lines of a sequence. No sequence is held whole.
+//! [`super::sequences`] has its rest and its writer.
 
 use super::fields::LONGEST_ID;
-use crate::text::input::encodings::BYTE_ORDER_MARK;
+use super::sequences::{Header, Wrapping, drop_case};
+use crate::text::input::encoding::BYTE_ORDER_MARK;
 use crate::text::input::fault::Outcome;
-use crate::text::input::report::{Remark, Report};
+use crate::text::input::report::Report;
 use crate::text::input::splitter::{LineFormat, Part};
-
-const GLUED: Remark = Remark("files with a FASTA header in the middle of a line");
 
 /// Where in its line the next byte is.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -14,8 +14,8 @@ enum Place {
     #[default]
     Start,
     Id,
-    /// In a comment, or in the description after an id.
-    Ignored,
+    Description,
+    Comment,
     Sequence,
 }
 
@@ -23,9 +23,11 @@ enum Place {
 pub(super) struct Fasta {
     upper: bool,
     place: Place,
+    before_id: Vec<u8>,
     id: Vec<u8>,
+    description: Vec<u8>,
+    wrapping: Wrapping,
     has_record: bool,
-    is_noted: bool,
     /// So many bytes of a byte-order mark have just come. Joining files leaves one before a header.
     mark_len: usize,
 }
@@ -41,31 +43,37 @@ impl Fasta {
         let is_before_header = matches!(self.place, Place::Start | Place::Sequence);
         if is_before_header && first == BYTE_ORDER_MARK[self.mark_len] {
             self.mark_len = (self.mark_len + 1) % BYTE_ORDER_MARK.len();
+            if self.mark_len == 0 {
+                self.other(BYTE_ORDER_MARK, report)?;
+            }
             return Ok(1);
         }
         self.drop_mark(line, report)?;
         match (self.place, first) {
+            // Joining files that lack a last line end leaves a header in the middle of a line.
             (Place::Start | Place::Sequence, b'>') => {
-                if self.place == Place::Sequence && !std::mem::replace(&mut self.is_noted, true) {
-                    let note = format_args!(
-                        "a '>' in the middle of line {line} starts a record, as where files \
-                         without a last line end were joined"
-                    );
-                    report.remark(GLUED, note);
-                }
                 self.finish(report)?;
+                self.before_id.push(first);
                 self.place = Place::Id;
+                Ok(1)
             }
-            (Place::Start, b';') => self.place = Place::Ignored,
-            (Place::Start, _) if first.is_ascii_whitespace() => {}
+            (Place::Start, b';') | (Place::Comment, _) => {
+                self.place = Place::Comment;
+                self.other(text, report).map(|()| text.len())
+            }
+            (Place::Start, _) if first.is_ascii_whitespace() => {
+                self.other(&[first], report).map(|()| 1)
+            }
             (Place::Start | Place::Sequence, _) => {
                 let end = memchr::memchr2(b'>', BYTE_ORDER_MARK[0], &text[1..]);
                 let len = end.map_or(text.len(), |at| at + 1);
-                self.sequence(line, &text[..len], report)?;
-                return Ok(len);
+                self.sequence(line, &text[..len], report).map(|()| len)
             }
-            (Place::Id, _) if first.is_ascii_whitespace() && self.id.is_empty() => {}
-            (Place::Id, _) if first.is_ascii_whitespace() => self.begin(line, report)?,
+            (Place::Id, _) if first.is_ascii_whitespace() && self.id.is_empty() => {
+                self.before_id.push(first);
+                Ok(1)
+            }
+            (Place::Id, _) if first.is_ascii_whitespace() => self.begin(line, report).map(|()| 0),
             (Place::Id, _) => {
                 let len = text.iter().take_while(|byte| !byte.is_ascii_whitespace()).count();
                 if self.id.len() + len > LONGEST_ID {
@@ -73,14 +81,17 @@ impl Fasta {
                     return Err(report.invalid(Some(line), message));
                 }
                 self.id.extend_from_slice(&text[..len]);
-                return Ok(len);
+                Ok(len)
             }
-            (Place::Ignored, _) => return Ok(text.len()),
+            (Place::Description, _) => {
+                self.description.extend_from_slice(if report.keeps() { text } else { b"" });
+                Ok(text.len())
+            }
         }
-        Ok(1)
     }
 
     /// What began as a byte-order mark was part of the sequence after all.
+    #[inline]
     fn drop_mark(&mut self, line: u64, report: &mut Report<'_>) -> Outcome {
         match std::mem::take(&mut self.mark_len) {
             0 => Ok(()),
@@ -89,13 +100,23 @@ impl Fasta {
     }
 
     fn begin(&mut self, line: u64, report: &mut Report<'_>) -> Outcome {
-        report.begin(&self.id, line)?;
-        self.id.clear();
-        (self.place, self.has_record) = (Place::Ignored, true);
+        (self.place, self.has_record) = (Place::Description, true);
+        Ok(report.begin(&self.id, line)?)
+    }
+
+    /// Takes bytes that are neither header nor bases.
+    #[inline]
+    fn other(&mut self, bytes: &[u8], report: &mut Report<'_>) -> Outcome {
+        if !self.has_record {
+            return report.gap(bytes);
+        }
+        if report.keeps() {
+            self.wrapping.other(bytes);
+        }
         Ok(())
     }
 
-    fn sequence(&mut self, line: u64, text: &[u8], report: &mut Report<'_>) -> Outcome {
+    fn sequence(&mut self, line: u64, mut text: &[u8], report: &mut Report<'_>) -> Outcome {
         if !self.has_record {
             let message = match text {
                 [b'@', ..] => "this is FASTQ, not FASTA; use `Format::Fastq`",
@@ -106,11 +127,19 @@ impl Fasta {
             return Err(report.invalid(Some(line), message));
         }
         self.place = Place::Sequence;
-        for run in text.split(u8::is_ascii_whitespace) {
-            match self.upper {
-                true => report.records.text(&run.to_ascii_uppercase())?,
-                false => report.records.text(run)?,
+        while !text.is_empty() {
+            // Line ends never come here, which leaves these three kinds of white space.
+            let len = memchr::memchr3(b' ', b'\t', b'\x0c', text).unwrap_or(text.len());
+            let bases = text.split_off(..len).unwrap_or_default();
+            if self.upper {
+                let mut bases = bases.to_vec();
+                drop_case(&mut bases, report);
+                report.records.text(&bases)?;
+            } else {
+                report.records.text(bases)?;
             }
+            self.wrapping.bases(len);
+            self.other(text.split_off(..1).unwrap_or_default(), report)?;
         }
         Ok(())
     }
@@ -137,15 +166,20 @@ impl LineFormat for Fasta {
                 self.begin(line, report)?;
             }
             report.records.keep(ending);
+            self.other(ending, report)?;
             self.place = Place::Start;
         }
-        Ok(())
+        report.afford_rest(self.before_id.len() + self.description.len() + self.wrapping.bytes())
     }
 
     fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
         if std::mem::take(&mut self.has_record) {
+            let (before_id, after_id) = (&self.before_id, &self.description);
+            let header = Header { before_id, has_id: !self.id.is_empty(), after_id };
+            self.wrapping.finish(header, b"", &mut report.records.rest);
             report.records.end()?;
         }
+        [&mut self.before_id, &mut self.id, &mut self.description].into_iter().for_each(Vec::clear);
         report.records.forget();
         Ok(())
     }

@@ -1,9 +1,14 @@
 //! What the formats with fields share: which fields are wanted, and how their values are joined.
 
+use std::path::PathBuf;
+
 use crate::text::input::fault::Outcome;
 use crate::text::input::options::Inputs;
 use crate::text::input::report::Report;
+use crate::text::varint;
 
+/// The field that is read where none is named.
+pub(in crate::text::input) const DEFAULT_FIELD: &str = "text";
 /// The longest name that a record may give itself.
 pub(super) const LONGEST_ID: usize = 1 << 16;
 /// A message lists so many of the fields that exist, and so many characters of each.
@@ -11,25 +16,28 @@ const MOST_LISTED: usize = 40;
 
 /// What is taken from each record.
 pub(in crate::text::input) struct Selection {
-    pub(super) fields: Vec<String>,
+    /// None if the user has named none.
+    pub(in crate::text::input) fields: Vec<String>,
     pub(super) id_field: Option<String>,
     pub(super) delimiter: Option<u8>,
+    pub(super) no_header: bool,
     pub(super) upper: bool,
+    pub(super) temp_dir: Option<PathBuf>,
     /// The bytes of one token id, if the values are ids and not text.
     pub(in crate::text::input) id_width: Option<usize>,
 }
 
 impl Selection {
     pub(in crate::text::input) fn new(inputs: &Inputs, id_width: Option<usize>) -> Self {
-        let Inputs { delimiter, upper, .. } = *inputs;
+        let Inputs { delimiter, no_header, upper, .. } = *inputs;
         let (fields, id_field) = (inputs.text_fields(), inputs.id_field.clone());
-        Self { fields, id_field, delimiter, upper, id_width }
+        let temp_dir = inputs.temp_dir.clone();
+        Self { fields, id_field, delimiter, no_header, upper, temp_dir, id_width }
     }
 
-    /// Whether `text` has the first key of every field, which records with those fields must.
-    pub(in crate::text::input) fn is_mentioned_in(&self, text: &[u8]) -> bool {
-        let mut keys = self.fields.iter().filter_map(|field| field.split('.').next());
-        keys.all(|key| memchr::memmem::find(text, key.as_bytes()).is_some())
+    pub(super) fn fields_or_default(&self) -> Vec<&str> {
+        let named = self.fields.iter().map(String::as_str);
+        if self.fields.is_empty() { vec![DEFAULT_FIELD] } else { named.collect() }
     }
 }
 
@@ -37,24 +45,24 @@ impl Selection {
 #[derive(Default)]
 pub(super) struct Values {
     pub(super) bytes: Vec<u8>,
-    count: usize,
-}
-
-/// A state of [`Values`] that can be gone back to.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Mark {
-    len: usize,
-    count: usize,
+    /// Where each value ends in `bytes`.
+    ends: Vec<usize>,
+    are_ids: bool,
 }
 
 impl Values {
+    /// The number of values that have ended.
+    pub(super) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
     #[inline]
     pub(super) fn push_text(&mut self, text: &[u8]) {
-        if self.count > 0 {
+        if !self.ends.is_empty() {
             self.bytes.push(b'\n');
         }
         self.bytes.extend_from_slice(text);
-        self.count += 1;
+        self.ends.push(self.bytes.len());
     }
 
     /// Fails with the cause, if `id` does not fit in `width` bytes.
@@ -66,20 +74,49 @@ impl Values {
         Ok(())
     }
 
-    #[inline]
-    pub(super) fn mark(&self) -> Mark {
-        Mark { len: self.bytes.len(), count: self.count }
-    }
-
-    #[inline]
-    pub(super) fn go_back(&mut self, mark: Mark) {
-        self.bytes.truncate(mark.len);
-        self.count = mark.count;
+    /// Makes the ids since the last call one value.
+    pub(super) fn end_ids(&mut self) {
+        self.are_ids = true;
+        self.ends.push(self.bytes.len());
     }
 
     #[inline]
     pub(super) fn clear(&mut self) {
-        self.go_back(Mark::default());
+        self.bytes.clear();
+        self.ends.clear();
+    }
+
+    /// Appends where the values end: their number, and then for each but the last its bytes if it
+    /// is ids, and else its line feeds. Those vary less than its length, and so compress better.
+    #[inline]
+    pub(super) fn push_cuts(&self, rest: &mut Vec<u8>) {
+        varint::push(self.len(), rest);
+        let mut start = 0;
+        for &end in &self.ends[..self.len().saturating_sub(1)] {
+            let line_feeds = || memchr::memchr_iter(b'\n', &self.bytes[start..end]).count();
+            varint::push(if self.are_ids { end - start } else { line_feeds() }, rest);
+            start = end + usize::from(!self.are_ids);
+        }
+    }
+
+    /// Takes the cuts off `rest`, and gives the values of `text`. If that has been shortened, the
+    /// last ones are empty.
+    pub(super) fn split<'a>(
+        rest: &mut &[u8],
+        mut text: &'a [u8],
+        id_width: Option<usize>,
+    ) -> Option<Vec<&'a [u8]>> {
+        let values = (0..varint::take(rest)?).rev().map(|later| {
+            let len = match id_width {
+                _ if later == 0 => None,
+                Some(_) => varint::take(rest).map(Some)?,
+                None => memchr::memchr_iter(b'\n', text).nth(varint::take(rest)?),
+            };
+            let value = text.split_off(..len.unwrap_or(usize::MAX).min(text.len()));
+            text = text.get(usize::from(id_width.is_none())..).unwrap_or_default();
+            value
+        });
+        values.collect()
     }
 }
 
@@ -94,16 +131,16 @@ fn misfit(id: i128, width: usize) -> String {
 /// What to do about an id that [`Values::push_id`] refuses.
 pub(super) const ID_REMEDY: &str = "check the ids and `Builder::alphabet`";
 
-/// Gives the sink a whole record. It is named `id`, or after `place` if that is empty.
+/// Gives the sink a whole record. It is named `id`, or after `place` if that is empty. Its rest
+/// is what the format has put in `report.records.rest`.
 #[inline]
 pub(super) fn emit(id: &[u8], place: u64, text: &[u8], report: &mut Report<'_>) -> Outcome {
     if id.len() > LONGEST_ID {
         let cause = format!("the id is over {LONGEST_ID} bytes, the limit");
+        report.lose();
         return report.bad_record(place, &cause, "use a shorter one");
     }
-    report.begin(id, place)?;
-    report.records.text(text)?;
-    Ok(report.records.end()?)
+    Ok(report.record(id, place, text)?)
 }
 
 /// The part of a dotted path after `key`: none if it starts otherwise, and `Some(None)` if it ends
@@ -128,6 +165,22 @@ pub(super) enum Items {
 pub(super) fn after_items(path: &str) -> Option<(Items, Option<&str>)> {
     let (step, rest) = path.split_once('.').map_or((path, None), |(step, rest)| (step, Some(rest)));
     Some((if step == "*" { Items::All } else { Items::One(step.parse().ok()?) }, rest))
+}
+
+/// The places of those `names` that are `field`: as it stands, or else in any letter case.
+pub(super) fn columns_named<'a>(
+    names: impl Iterator<Item = &'a [u8]> + Clone,
+    field: &str,
+) -> Vec<usize> {
+    let places = |is_it: &dyn Fn(&[u8]) -> bool| -> Vec<_> {
+        names.clone().enumerate().filter(|(_, name)| is_it(name)).map(|(place, _)| place).collect()
+    };
+    let (exact, lower) = (places(&|name| name == field.as_bytes()), field.to_lowercase());
+    if exact.is_empty() {
+        places(&|name| String::from_utf8_lossy(name).to_lowercase() == lower)
+    } else {
+        exact
+    }
 }
 
 /// Names for a message, each in quotes.

@@ -1,46 +1,164 @@
-//! The formats. Each cuts a file into records, and knows nothing of packing or encodings.
+//! The formats. Each cuts a file into records and writes it again from them, and knows nothing of
+//! packing or encodings.
 
 mod csv;
 mod fasta;
 mod fastq;
 mod fields;
-mod ids;
-mod json_path;
-mod jsonl;
+mod integers;
+mod json;
 mod lines;
+mod megatron;
 mod numpy;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod sequences;
+mod template;
+mod whole;
+mod writer;
+
+use std::path::Path;
 
 pub(super) use csv::is_table;
-pub(super) use fields::Selection;
-pub(super) use ids::read_ids;
-pub(super) use numpy::read_numpy;
-#[cfg(feature = "parquet")]
-pub(super) use parquet::read_parquet;
+pub(super) use fields::{DEFAULT_FIELD, Selection};
+pub(crate) use json::field_at;
+pub(super) use json::{JsonStart, first_object};
+pub(super) use megatron::{id_size as megatron_id_size, is_megatron_index};
+pub(super) use numpy::id_size as numpy_id_size;
+pub use writer::Field;
+use writer::Gathering;
+pub(super) use writer::{PieceWriter, damaged_rest};
 
+use super::entry::Entry;
+use super::fault::Outcome;
 use super::options::Format;
+use super::report::Report;
+use super::seekable::{OnDisk, Seekable};
+use super::source::Source;
 use super::splitter::Splitter;
-use super::stage::{Stage, Whole};
+use crate::Result;
 
-/// The stage that cuts text in this format into records.
-pub(super) fn stage<'a>(format: &Format, selection: &'a Selection) -> Box<dyn Stage + 'a> {
-    match format {
-        Format::Lines => Box::new(Splitter::new(lines::Lines::default())),
-        Format::Jsonl { .. } => Box::new(Splitter::new(jsonl::Jsonl::new(selection))),
-        Format::Fasta => Box::new(Splitter::new(fasta::Fasta::new(selection.upper))),
-        Format::Fastq => Box::new(Splitter::new(fastq::Fastq::new(selection.upper))),
-        Format::Csv => Box::new(csv::Csv::new(selection)),
-        Format::Text | Format::Xml | Format::Parquet | Format::Auto => Box::new(Whole::default()),
+/// The format that a file is really in. [`Format`] is what the user asks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Shape {
+    #[default]
+    Text,
+    Lines,
+    Json,
+    Csv,
+    Fasta,
+    Fastq,
+    Parquet,
+    Arrow,
+    /// Raw token ids.
+    Ids,
+    NumPy,
+    Megatron,
+}
+
+impl Shape {
+    /// By their number in an index file.
+    pub(super) const ALL: [Self; 11] = [
+        Self::Text,
+        Self::Lines,
+        Self::Json,
+        Self::Csv,
+        Self::Fasta,
+        Self::Fastq,
+        Self::Parquet,
+        Self::Arrow,
+        Self::Ids,
+        Self::NumPy,
+        Self::Megatron,
+    ];
+
+    /// As the summary of a build names it.
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Text => "text",
+            Self::Lines => "lines",
+            Self::Json => "JSON Lines",
+            Self::Csv => "CSV",
+            Self::Fasta => "FASTA",
+            Self::Fastq => "FASTQ",
+            Self::Parquet => "Parquet",
+            Self::Arrow => "Arrow",
+            Self::Ids => "raw ids",
+            Self::NumPy => "NumPy",
+            Self::Megatron => "Megatron",
+        }
+    }
+
+    /// The format that reads a file in this way.
+    pub(crate) fn format(self) -> Format {
+        match self {
+            Self::Text | Self::Ids | Self::NumPy | Self::Megatron => Format::Text,
+            Self::Lines => Format::Lines,
+            Self::Json => Format::jsonl(),
+            Self::Csv => Format::Csv,
+            Self::Fasta => Format::Fasta,
+            Self::Fastq => Format::Fastq,
+            Self::Parquet => Format::Parquet,
+            Self::Arrow => Format::Arrow,
+        }
+    }
+
+    /// Whether its records are made of fields.
+    pub(crate) fn is_table(self) -> bool {
+        matches!(self, Self::Json | Self::Csv | Self::Parquet | Self::Arrow)
     }
 }
 
-#[cfg(not(feature = "parquet"))]
-pub(super) fn read_parquet(
-    _: super::seekable::Seekable,
-    _: &Selection,
-    report: &mut super::report::Report<'_>,
-) -> super::fault::Outcome {
-    let message = "this sidx was built without Parquet; build it with `--features parquet`";
-    Err(report.invalid(None, message))
+/// Gives the sink the records in `source`.
+pub(super) fn read(
+    shape: Shape,
+    source: &mut Source<'_>,
+    on_disk: Option<OnDisk<'_>>,
+    selection: &Selection,
+    report: &mut Report<'_>,
+) -> Outcome {
+    let width = selection.id_width.unwrap_or(1);
+    match shape {
+        Shape::Text | Shape::Ids => whole::read(source, width, report),
+        Shape::Lines => source.pour(&mut Splitter::new(lines::Lines::default()), report),
+        Shape::Json => json::read(source, selection, report),
+        Shape::Csv => source.pour(&mut csv::Csv::new(selection), report),
+        Shape::Fasta => source.pour(&mut Splitter::new(fasta::Fasta::new(selection.upper)), report),
+        Shape::Fastq => source.pour(&mut Splitter::new(fastq::Fastq::new(selection.upper)), report),
+        Shape::NumPy => numpy::read(source, width, report),
+        Shape::Megatron => megatron::read(source, width, report),
+        #[cfg(feature = "parquet")]
+        Shape::Parquet | Shape::Arrow => {
+            let file = Seekable::of(source, on_disk, selection.temp_dir.as_deref(), report)?;
+            parquet::read_parquet(file, selection, report)
+        }
+        #[cfg(not(feature = "parquet"))]
+        Shape::Parquet | Shape::Arrow => {
+            let _ = on_disk;
+            Err(report.invalid(None, WITHOUT_TABLES))
+        }
+    }
 }
+
+/// The writer of the file that `entry` describes. It may keep bytes in `folder` for a while.
+pub(super) fn writer(
+    entry: &Entry,
+    id_width: Option<usize>,
+    folder: &Path,
+) -> Result<Box<dyn PieceWriter>> {
+    let (head, width) = (&entry.head[..], id_width.unwrap_or(1));
+    Ok(match entry.shape {
+        Shape::Text | Shape::Ids | Shape::Lines => Box::new(lines::Writer::default()),
+        Shape::Json => Gathering::boxed(Box::new(json::Writer::new(id_width))),
+        Shape::Csv => Gathering::boxed(Box::new(csv::Writer::new(head)?)),
+        Shape::Fasta | Shape::Fastq => Box::new(sequences::Writer::default()),
+        Shape::NumPy => Box::new(numpy::Writer::new(head, width, folder)?),
+        Shape::Megatron => Box::new(megatron::Writer::new(head, width)?),
+        Shape::Parquet | Shape::Arrow => {
+            return Err(crate::Error::new(crate::ErrorKind::Unsupported, WITHOUT_TABLES));
+        }
+    })
+}
+
+const WITHOUT_TABLES: &str =
+    "this sidx was built without Parquet and Arrow; build it with `--features parquet`";

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::rows::{Dialect, Rows};
-use crate::text::input::formats::fields::{Selection, listed};
+use crate::text::input::formats::fields::{Selection, columns_named, listed};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// The delimiter of a table with one column, whose lines must stay whole. UTF-8 lacks this byte.
@@ -16,8 +16,9 @@ const PLAIN_HEADER_BYTES: usize = 1024;
 /// Where the wanted values are in a table.
 pub(super) struct Header {
     pub(super) dialect: Dialect,
-    /// The header's line, which is the last one before the data.
+    /// The header's line, which is the last one before the data. 0 if there is no header.
     pub(super) line: u64,
+    pub(super) names: Vec<Vec<u8>>,
     pub(super) width: usize,
     /// The width without the unnamed columns at the end.
     pub(super) named_width: usize,
@@ -37,17 +38,17 @@ struct Candidate {
 
 impl Candidate {
     fn columns_named(&self, field: &str) -> Vec<usize> {
-        (0..self.names.len()).filter(|&column| self.names[column] == field.as_bytes()).collect()
+        columns_named(self.names.iter().map(Vec::as_slice), field)
     }
 
-    fn count_of(&self, fields: &[String]) -> usize {
+    fn count_of(&self, fields: &[&str]) -> usize {
         fields.iter().filter(|field| !self.columns_named(field).is_empty()).count()
     }
 }
 
 /// The first rows of `head` under each delimiter, up to one after the first with all the fields.
 fn candidates(head: &[u8], selection: &Selection) -> Vec<Candidate> {
-    let mut all = Vec::new();
+    let (mut all, fields) = (Vec::new(), selection.fields_or_default());
     for &delimiter in selection.delimiter.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref) {
         let (mut rows, mut rest) = (Rows::new(Dialect { delimiter, has_quotes: true }), head);
         let mut found: Vec<Candidate> = Vec::new();
@@ -57,12 +58,16 @@ fn candidates(head: &[u8], selection: &Selection) -> Vec<Candidate> {
             }
             if let Some(last) = found.last_mut() {
                 last.is_regular = rows.width() > 1 && rows.width() == last.names.len();
-                if last.count_of(&selection.fields) == selection.fields.len() {
+                if selection.no_header || last.count_of(&fields) == fields.len() {
                     break;
                 }
             }
-            let names = rows.cells().map(name_of).collect();
-            let (line, named_width) = (rows.line, rows.filled_width());
+            let (names, line, named_width) = match selection.no_header {
+                true => {
+                    ((1..=rows.width()).map(|it| it.to_string().into()).collect(), 0, rows.width())
+                }
+                false => (rows.cells().map(name_of).collect(), rows.line, rows.filled_width()),
+            };
             found.push(Candidate { delimiter, line, names, named_width, is_regular: false });
         }
         all.append(&mut found);
@@ -81,7 +86,9 @@ fn name_of(cell: &[u8]) -> Vec<u8> {
 /// Whether a file that starts with `head` is plainly a table with the fields. Below a title, where
 /// prose and code could pass for a header, every row must have the header's width.
 pub(in crate::text::input) fn is_table(head: &[u8], selection: &Selection) -> bool {
-    if !selection.is_mentioned_in(&head[..head.len().min(PLAIN_HEADER_BYTES)]) {
+    let start = String::from_utf8_lossy(&head[..head.len().min(PLAIN_HEADER_BYTES)]).to_lowercase();
+    let is_mentioned = |field: &&str| start.contains(&field.to_lowercase());
+    if !selection.no_header && !selection.fields_or_default().iter().all(is_mentioned) {
         return false;
     }
     let Ok(Some(header)) = Header::find(head, selection) else { return false };
@@ -101,14 +108,16 @@ impl Header {
     /// The first row of `head` that has the fields. None if there is no row, and an error as
     /// "cause; remedy".
     pub(super) fn find(head: &[u8], selection: &Selection) -> Result<Option<Self>, String> {
+        let fields = selection.fields_or_default();
         let rank = |row: &&Candidate| {
-            let count = row.count_of(&selection.fields);
+            let count = row.count_of(&fields);
+            let is_unsure = count == 0 || selection.no_header;
             // If no row has a field, the likeliest header is still wanted for the message.
-            (count, count == 0 && row.is_regular, Reverse(row.line), row.names.len())
+            (count, is_unsure && row.is_regular, Reverse(row.line), row.names.len())
         };
         let candidates = candidates(head, selection);
         let Some(row) = candidates.iter().rev().max_by_key(rank) else { return Ok(None) };
-        let column_of = |field: &String, option: &str| match row.columns_named(field)[..] {
+        let column_of = |field: &str, option: &str| match row.columns_named(field)[..] {
             [column] => Ok(column),
             [] => {
                 let names = listed(&row.names[..row.named_width]);
@@ -118,7 +127,7 @@ impl Header {
             }
             _ => Err(format!("several columns are named '{field}'; rename all but one")),
         };
-        let columns = selection.fields.iter().map(|field| column_of(field, "`Inputs::fields`"));
+        let columns = fields.iter().map(|field| column_of(field, "`Inputs::fields`"));
         let id_column =
             selection.id_field.as_ref().map(|field| column_of(field, "`Inputs::id_field`"));
         let is_undivided = row.names.len() == 1 && selection.delimiter.is_none();
@@ -127,6 +136,7 @@ impl Header {
         Ok(Some(Self {
             dialect: Dialect { delimiter, has_quotes },
             line: row.line,
+            names: row.names.clone(),
             width: row.names.len(),
             named_width: row.named_width,
             columns: columns.collect::<Result<_, _>>()?,

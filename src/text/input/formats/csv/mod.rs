@@ -2,21 +2,21 @@
 
 mod header;
 mod rows;
+mod write;
 
 use super::fields::{Selection, Values, emit};
-use crate::text::input::encodings::BYTE_ORDER_MARK;
+use super::template::Template;
 use crate::text::input::fault::Outcome;
-use crate::text::input::report::{Remark, Report};
+use crate::text::input::report::Report;
 use crate::text::input::splitter::make_room;
 use crate::text::input::stage::Stage;
 use header::Header;
 pub(in crate::text::input) use header::is_table;
 use rows::Rows;
+pub(super) use write::Writer;
 
 /// The start of a file, in which the header must lie.
 const HEAD_BYTES: usize = 1 << 20;
-
-const UNQUOTED: Remark = Remark("tables whose quotes are taken as text");
 
 pub(super) struct Csv<'a> {
     selection: &'a Selection,
@@ -31,6 +31,7 @@ struct Table {
     /// The rows of data so far, without blank ones.
     row_count: u64,
     text: Values,
+    template: Template,
     /// Whether the last piece ended in a CR, which was held back as it may be half of a CRLF.
     after_cr: bool,
 }
@@ -42,20 +43,19 @@ impl<'a> Csv<'a> {
 
     /// Finds the header in the bytes so far, and reads them.
     fn start(&mut self, report: &mut Report<'_>) -> Outcome {
-        let held = std::mem::take(&mut self.head);
-        let head = held.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&held);
+        let head = &std::mem::take(&mut self.head);
+        report.set_fields(self.selection.fields_or_default());
         let judged = &head[..head.len().min(HEAD_BYTES)];
         let header = Header::find(judged, self.selection).map_err(|it| report.invalid(None, it))?;
         let Some(header) = header else {
             let is_empty = !head.iter().any(u8::is_ascii_alphanumeric);
             let message = "it has no header row; check `Inputs::format`, and its quotes";
-            return if is_empty { Ok(()) } else { Err(report.invalid(None, message)) };
+            return if is_empty { report.gap(head) } else { Err(report.invalid(None, message)) };
         };
-        if !header.dialect.has_quotes {
-            report.remark(UNQUOTED, "its quotes do not enclose whole cells, and are taken as text");
-        }
+        report.set_head(write::head(&header));
         let rows = Rows::new(header.dialect);
-        let table = Table { header, rows, row_count: 0, text: Values::default(), after_cr: false };
+        let (text, template) = Default::default();
+        let table = Table { header, rows, row_count: 0, text, template, after_cr: false };
         self.table.insert(table).push(head, report)
     }
 }
@@ -66,11 +66,7 @@ impl Stage for Csv<'_> {
             return table.push(bytes, report);
         }
         self.head.extend_from_slice(bytes);
-        if self.head.len() > HEAD_BYTES + BYTE_ORDER_MARK.len() {
-            self.start(report)
-        } else {
-            Ok(())
-        }
+        if self.head.len() > HEAD_BYTES { self.start(report) } else { Ok(()) }
     }
 
     fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
@@ -106,31 +102,41 @@ impl Table {
             self.parse(b"\r", report)?;
         }
         if self.rows.finish() {
-            self.take_row(report)?;
-        } else if self.rows.is_open() {
+            return self.take_row(report);
+        }
+        if self.rows.is_open() {
             let cause = format!("a quote in row {} is never closed", self.row_count + 1);
             report.bad_record(self.rows.line, &cause, "mend the file")?;
         }
-        Ok(())
+        report.gap(&self.rows.skipped)?;
+        report.gap(&self.rows.original)
     }
 
+    /// A row that is no record joins the gap.
     fn take_row(&mut self, report: &mut Report<'_>) -> Outcome {
-        let Self { header, rows, text, .. } = self;
+        report.gap(&self.rows.skipped)?;
+        if self.is_record(report)? { self.give(report) } else { report.gap(&self.rows.original) }
+    }
+
+    fn is_record(&mut self, report: &mut Report<'_>) -> Outcome<bool> {
+        let Self { header, rows, .. } = self;
         if rows.line == header.line {
-            return Ok(report.records.header(&rows.original)?);
+            report.records.header(&rows.original)?;
         }
-        if rows.line < header.line || rows.is_blank() {
-            return Ok(());
+        if rows.line <= header.line || rows.is_blank() {
+            return Ok(false);
         }
         self.row_count += 1;
         let row = self.row_count;
         if rows.is_misquoted() {
             let cause = format!("a cell of row {row} goes on after its closing quote");
-            return report.bad_record(
-                rows.line,
-                &cause,
-                "put the whole cell in quotes, and double those inside it",
-            );
+            return report
+                .bad_record(
+                    rows.line,
+                    &cause,
+                    "put the whole cell in quotes, and double those inside it",
+                )
+                .map(|()| false);
         }
         // Spreadsheets pad rows and headers with empty cells, which hold nothing to lose.
         let (width, expected) = (rows.width(), header.width);
@@ -138,17 +144,24 @@ impl Table {
         if is_too_wide || width < header.named_width.max(1) {
             let cells = if width == 1 { "cell" } else { "cells" };
             let cause = format!("row {row} has {width} {cells}, but the header has {expected}");
-            return report.bad_record(
-                rows.line,
-                &cause,
-                "check its quotes and `Inputs::delimiter`",
-            );
+            return report
+                .bad_record(rows.line, &cause, "check its quotes and `Inputs::delimiter`")
+                .map(|()| false);
         }
-        let cell = |column: usize| if column < width { rows.cell(column) } else { &[] };
+        Ok(true)
+    }
+
+    fn give(&mut self, report: &mut Report<'_>) -> Outcome {
+        let Self { header, rows, text, template, .. } = self;
+        let cell = |column: usize| if column < rows.width() { rows.cell(column) } else { &[] };
         text.clear();
         header.columns.iter().for_each(|&column| text.push_text(cell(column)));
+        if report.keeps() {
+            text.push_cuts(&mut report.records.rest);
+            write::push_template(rows, &header.columns, template, &mut report.records.rest);
+        }
         report.records.keep(&rows.original);
         let id = header.id_column.map_or(&[][..], |column| cell(column).trim_ascii());
-        emit(id, row, &text.bytes, report)
+        emit(id, self.row_count, &text.bytes, report)
     }
 }

@@ -1,5 +1,7 @@
 //! Cutting CSV into rows and cells, and checking what the parser lets through.
 
+use std::ops::Range;
+
 use csv_core::{ReadRecordResult, ReaderBuilder};
 
 /// The room that a row starts with. It doubles whenever the parser has filled it.
@@ -20,6 +22,8 @@ pub(super) struct Rows {
     parser: csv_core::Reader,
     /// The row as the file has it, with its line end.
     pub(super) original: Vec<u8>,
+    /// The empty lines before it.
+    pub(super) skipped: Vec<u8>,
     /// The number of the line in which it starts.
     pub(super) line: u64,
     /// The LFs in it.
@@ -42,6 +46,7 @@ impl Rows {
             dialect,
             parser,
             original,
+            skipped: Vec::new(),
             line: 1,
             line_feeds: 0,
             text,
@@ -60,11 +65,14 @@ impl Rows {
                 line_feeds => line_feeds,
             };
             self.original.clear();
+            self.skipped.clear();
             (self.text_len, self.cell_count) = (0, 0);
         }
         if self.original.is_empty() && bytes.first().is_some_and(ends_line) {
             let blank_len = bytes.iter().take_while(|byte| ends_line(byte)).count();
-            self.line += line_ends(bytes.split_off(..blank_len).unwrap_or_default());
+            let blank = bytes.split_off(..blank_len).unwrap_or_default();
+            self.line += line_ends(blank);
+            self.skipped.extend_from_slice(blank);
         }
         while !bytes.is_empty() && !self.is_complete {
             let (text, ends) = (&mut self.text[self.text_len..], &mut self.ends[self.cell_count..]);
@@ -93,10 +101,11 @@ impl Rows {
 
     /// Ends a last row that has no line end. False if there is none, or if a quote is still open.
     pub(super) fn finish(&mut self) -> bool {
-        let has_ended = self.is_open() && self.advance(&mut &b"\n"[..]);
-        if has_ended {
-            self.original.pop();
+        if !self.is_open() {
+            return false;
         }
+        let has_ended = self.advance(&mut &b"\n"[..]);
+        self.original.pop();
         has_ended
     }
 
@@ -106,7 +115,7 @@ impl Rows {
 
     /// A bound on the memory that the row takes, in bytes of plain text.
     pub(super) fn weight(&self) -> usize {
-        self.original.len() + self.cell_count * size_of::<usize>() / 2
+        self.original.len() + self.skipped.len() + self.cell_count * size_of::<usize>() / 2
     }
 
     pub(super) fn width(&self) -> usize {
@@ -120,6 +129,18 @@ impl Rows {
 
     pub(super) fn cells(&self) -> impl Iterator<Item = &[u8]> {
         (0..self.cell_count).map(|column| self.cell(column))
+    }
+
+    /// Where a cell stands in the original row, with its quotes.
+    pub(super) fn span(&self, column: usize) -> Range<usize> {
+        let mut span = 0..0;
+        for (number, cell) in self.cells().take(column + 1).enumerate() {
+            let start = span.end + usize::from(number > 0);
+            let is_quoted = self.dialect.has_quotes && self.original.get(start) == Some(&b'"');
+            let quotes = if is_quoted { 2 + memchr::memchr_iter(b'"', cell).count() } else { 0 };
+            span = start..start + cell.len() + quotes;
+        }
+        span
     }
 
     /// The number of cells, without the blank ones at the end.

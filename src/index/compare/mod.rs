@@ -1,22 +1,28 @@
-//! Comparing the documents of an index with the inputs that it was built from.
+//! Comparing an index with the inputs that it was built from.
 //!
-//! Each document is known by two 128-bit hashes, of its name and of its text. So neither side is
-//! held in memory, and the order of the inputs does not matter.
+//! Each document is known by hashes of its name, its text and its rest. So neither side is held in
+//! memory, and the order of the inputs does not matter.
+
+mod entries;
 
 use std::collections::HashMap;
+use std::path::Path;
 
-use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_64, xxh3_128};
 
+use super::earlier::HeldInputs;
 use super::{Event, Index, Span};
+use crate::text::input::{Destination, Earlier, Entry, Sink, Store};
 use crate::{Inputs, RecordSink, Result};
+use entries::EntryMatcher;
 
-/// How one document differs between an index and some inputs.
+/// How one document, file or link differs between an index and some inputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Difference {
     /// The inputs have it, and the index does not.
     Missing,
-    /// Both have a document of that name, with different texts.
+    /// Both have that name, with different texts, fields, modes or times.
     Changed,
     /// The index has it, and the inputs do not.
     Extra,
@@ -37,21 +43,27 @@ impl Difference {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// The number of documents that differ. Zero only if the index holds exactly the inputs.
+    /// The number of things that differ. Zero only if the index holds exactly the inputs.
     pub differences: u64,
     /// The first twenty of them, with their names: those of the inputs, and then the extra ones.
     pub first: Vec<(Difference, Vec<u8>)>,
+    /// Whether the index holds less than all of its inputs, so that they would not come back whole.
+    pub is_text_only: bool,
 }
 
 /// The length of [`Comparison::first`] at most.
 const MOST_NAMED: usize = 20;
 
-/// The hashes of a document's name and of its text.
+/// The hashes of a document's name, its text and its rest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Key {
     name: u128,
     text: u128,
+    /// [`NO_REST`] if the index holds only its text.
+    rest: u64,
 }
+
+const NO_REST: u64 = 0;
 
 /// A document of the index.
 struct Stored {
@@ -62,36 +74,47 @@ struct Stored {
 }
 
 impl Index {
-    /// Compares the documents with the records of `inputs`, by name and text, in any order.
+    /// Compares all that the index keeps with `inputs`, in any order: each record's name, text and
+    /// other fields, and each file's packing, mode and time.
     ///
-    /// It reads both once, and takes 48 bytes of memory a document. The inputs get the index's
-    /// Unicode form. `listener` hears of their progress and of the reader's notes.
+    /// It reads both once, and takes 64 bytes of memory a document. An option that `inputs` leave
+    /// out is as the index has recorded it. `listener` hears of progress and of the reader's notes.
     pub fn compare(&self, inputs: &Inputs, listener: &dyn Fn(Event<'_>)) -> Result<Comparison> {
-        let normalize = inputs.normalize.or(self.normalization());
-        let inputs = Inputs { normalize, is_read_again: true, ..inputs.clone() };
+        let inputs =
+            Inputs { normalize: inputs.normalize.or(self.normalization()), ..inputs.clone() };
+        let earlier = HeldInputs::new(self, &inputs, false)?;
+        let usual = inputs.with_recorded(earlier.reading_of(b""));
+        let files = usual.choose(Path::new(""), &mut |note| listener(Event::Note(note)))?;
         let mut matcher = Matcher {
             index: self,
             listener,
             stored: None,
             open: None,
             unmatched: Unmatched::default(),
+            is_file_reported: false,
+            entries: EntryMatcher::new(self)?,
         };
-        inputs.read_records(self.alphabet(), &mut matcher)?;
-        matcher.close()?;
+        let (index, alphabet) = (Path::new(""), self.alphabet());
+        let destination = Destination { index, alphabet, earlier: Some(&earlier) };
+        inputs.feed(&files, &destination, Sink::Store(&mut matcher))?;
         matcher.stored()?;
-        let Matcher { stored, unmatched, .. } = matcher;
-        self.named(|| Ok(self.differences(&stored.unwrap_or_default(), unmatched)))
+        let Matcher { stored, unmatched, entries, .. } = matcher;
+        self.named(|| Ok(self.differences(&stored.unwrap_or_default(), unmatched, entries)))
     }
 
     /// Every document, in the order of its key.
-    fn hash_documents(&self) -> Result<Vec<Stored>> {
+    fn hash_documents(&self, with_rests: &[std::ops::Range<u64>]) -> Result<Vec<Stored>> {
         let mut stored: Vec<Stored> = Vec::new();
         let (mut documents, mut text) = (self.documents(), Xxh3Default::new());
         self.extract_each((0..self.document_count()).map(Span::whole), |number, bytes| {
             if number == stored.len() {
-                let name = documents.next().map(|it| it.name()).unwrap_or_default();
+                let Some(document) = documents.next() else { return Ok(()) };
+                let (name, file) =
+                    (document.name(), with_rests.partition_point(|it| it.end <= number as u64));
+                let has_rest = with_rests.get(file).is_some_and(|it| it.contains(&(number as u64)));
+                let rest = if has_rest { xxh3_64(&document.rest()?) } else { NO_REST };
                 stored.push(Stored {
-                    key: Key { name: xxh3_128(&name), text: 0 },
+                    key: Key { name: xxh3_128(&name), text: 0, rest },
                     number: number as u64,
                     matched: 0,
                 });
@@ -106,18 +129,26 @@ impl Index {
     }
 
     /// Pairs what is left on the two sides by name.
-    fn differences(&self, stored: &[Stored], unmatched: Unmatched) -> Comparison {
+    fn differences(
+        &self,
+        stored: &[Stored],
+        unmatched: Unmatched,
+        entries: EntryMatcher,
+    ) -> Comparison {
         let Unmatched { mut by_name, first } = unmatched;
         let mut differences: u64 = by_name.values().map(|it| it.records).sum();
-        let mut extra = Vec::new();
+        let (mut extra, mut reported) = (Vec::new(), Vec::new());
         let equal_documents = stored.chunk_by(|a, b| a.key == b.key);
         for document in equal_documents.flat_map(|equal| &equal[equal[0].matched..]) {
+            reported.push(document.number);
             match by_name.get_mut(&document.key.name).filter(|it| it.changed < it.records) {
                 Some(namesakes) => namesakes.changed += 1,
                 None => extra.push(document.number),
             }
         }
-        differences += extra.len() as u64;
+        reported.sort_unstable();
+        let (is_text_only, of_files) = (entries.is_text_only, entries.finish(&reported));
+        differences += (extra.len() + of_files.len()) as u64;
         extra.sort_unstable();
         let of_inputs = first.into_iter().map(|name| match by_name.get_mut(&xxh3_128(&name)) {
             Some(namesakes) if namesakes.changed > 0 => {
@@ -128,7 +159,11 @@ impl Index {
         });
         let of_index =
             extra.into_iter().filter_map(|it| Some((Difference::Extra, self.document(it)?.name())));
-        Comparison { differences, first: of_inputs.chain(of_index).take(MOST_NAMED).collect() }
+        Comparison {
+            differences,
+            first: of_inputs.chain(of_index).chain(of_files).take(MOST_NAMED).collect(),
+            is_text_only,
+        }
     }
 }
 
@@ -155,30 +190,36 @@ struct Matcher<'a> {
     listener: &'a dyn Fn(Event<'_>),
     /// Made at first need, so that a wrong path or option fails before the index is read.
     stored: Option<Vec<Stored>>,
-    /// The name of the record that is being read, and its text so far.
-    open: Option<(Vec<u8>, Xxh3Default)>,
+    /// The name of the record that is being read, its text so far, and the hash of its rest.
+    open: Option<(Vec<u8>, Xxh3Default, u64)>,
     unmatched: Unmatched,
+    /// Whether a record of the current file is among those.
+    is_file_reported: bool,
+    entries: EntryMatcher,
 }
 
 impl Matcher<'_> {
     fn stored(&mut self) -> Result<&mut [Stored]> {
         if self.stored.is_none() {
-            self.stored = Some(self.index.hash_documents()?);
+            self.stored = Some(self.index.hash_documents(&self.entries.with_rests)?);
         }
         Ok(self.stored.get_or_insert_default())
     }
 
     /// Ends the open record. A build keeps one that an error cuts short, so it counts here too.
     fn close(&mut self) -> Result<()> {
-        let Some((name, text)) = self.open.take() else { return Ok(()) };
-        let key = Key { name: xxh3_128(&name), text: text.digest128() };
+        let Some((name, text, rest)) = self.open.take() else { return Ok(()) };
+        let key = Key { name: xxh3_128(&name), text: text.digest128(), rest };
         let stored = self.stored()?;
-        let first = stored.partition_point(|it| it.key < key);
-        let next_equal = stored.get(first).and_then(|it| stored.get(first + it.matched));
-        if next_equal.is_some_and(|it| it.key == key) {
-            stored[first].matched += 1;
-            return Ok(());
+        for key in [key, Key { rest: NO_REST, ..key }] {
+            let first = stored.partition_point(|it| it.key < key);
+            let next_equal = stored.get(first).and_then(|it| stored.get(first + it.matched));
+            if next_equal.is_some_and(|it| it.key == key) {
+                stored[first].matched += 1;
+                return Ok(());
+            }
         }
+        self.is_file_reported = true;
         self.unmatched.by_name.entry(key.name).or_default().records += 1;
         if self.unmatched.first.len() < MOST_NAMED {
             self.unmatched.first.push(name);
@@ -187,15 +228,32 @@ impl Matcher<'_> {
     }
 }
 
+impl Store for Matcher<'_> {
+    fn keeps(&self) -> bool {
+        !self.entries.is_text_only || !self.entries.with_rests.is_empty()
+    }
+
+    fn rest(&mut self, rest: &[u8]) -> Result<()> {
+        self.open.iter_mut().for_each(|(_, _, hash)| *hash = xxh3_64(rest));
+        Ok(())
+    }
+
+    fn entry(&mut self, entry: Entry) -> Result<()> {
+        self.close()?;
+        self.entries.take(entry, std::mem::take(&mut self.is_file_reported));
+        Ok(())
+    }
+}
+
 impl RecordSink for Matcher<'_> {
     fn begin(&mut self, name: &[u8]) -> Result<()> {
         self.close()?;
-        self.open = Some((name.to_vec(), Xxh3Default::new()));
+        self.open = Some((name.to_vec(), Xxh3Default::new(), NO_REST));
         Ok(())
     }
 
     fn text(&mut self, piece: &[u8]) -> Result<()> {
-        self.open.iter_mut().for_each(|(_, text)| text.update(piece));
+        self.open.iter_mut().for_each(|(_, text, _)| text.update(piece));
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! Raw token ids: a file is little-endian numbers, and one record.
+//! A file that is one record: text, or raw token ids as little-endian numbers. It has no rest.
 
 use std::io::BufRead;
 
@@ -6,11 +6,8 @@ use crate::text::input::fault::Outcome;
 use crate::text::input::report::Report;
 use crate::text::input::source::Source;
 
-pub(in crate::text::input) fn read_ids(
-    source: &mut Source<'_>,
-    width: usize,
-    report: &mut Report<'_>,
-) -> Outcome {
+/// `width` is the bytes of an id, and 1 for text.
+pub(super) fn read(source: &mut Source<'_>, width: usize, report: &mut Report<'_>) -> Outcome {
     report.begin_at(None)?;
     while let bytes @ [_, ..] = source.peek(width).map_err(|it| report.unreadable(it))? {
         let len = bytes.len() / width * width;
@@ -24,6 +21,7 @@ pub(in crate::text::input) fn read_ids(
         }
         report.records.keep(&bytes[..len]);
         report.records.text(&bytes[..len])?;
+        report.afford_rest(0)?;
         source.consume(len);
     }
     Ok(report.records.end()?)

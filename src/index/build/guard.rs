@@ -1,0 +1,100 @@
+//! Keeping an index that holds the only copy of a file from being replaced by accident.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::index::Index;
+use crate::index::kept::{Holding, plain_path};
+use crate::text::input::{Kind, path_of};
+use crate::{Error, ErrorKind, Result, cancel};
+
+/// The index that an output is about to replace.
+pub(super) struct Guard(Option<Index>);
+
+impl Guard {
+    /// An index that does not open guards nothing: building it again is the remedy for that.
+    pub(super) fn new(output: &Path, force: bool) -> Self {
+        Self((!force && output.is_file()).then(|| Index::open(output).ok()).flatten())
+    }
+
+    /// Fails if the old index holds a file that is gone from disk, and so can be no new input.
+    /// A pipe is never on disk, but may be read again.
+    pub(super) fn check_files(&self, inputs: &[impl AsRef<Path>]) -> Result<()> {
+        let is_input = |name: &[u8]| {
+            inputs.iter().any(|input| input.as_ref().as_os_str().as_encoded_bytes() == name)
+        };
+        self.for_each_gone(false, &mut |name| {
+            if is_input(name) { Ok(()) } else { self.refuse(name) }
+        })
+    }
+
+    /// Whether the old index has loose documents, of which only the new index can tell.
+    pub(super) fn has_loose(&self) -> bool {
+        let mut holdings = self.0.iter().flat_map(Index::holdings).flatten();
+        holdings.any(|it| it.entry.kind == Kind::Loose && !it.documents.is_empty())
+    }
+
+    /// Fails if the old index holds something that is neither on disk nor in `new`.
+    pub(super) fn check_against(&self, new: &Index) -> Result<()> {
+        let key = |name: &[u8]| xxh3_64(plain_path(name).as_os_str().as_encoded_bytes());
+        let mut gone = HashSet::new();
+        self.for_each_gone(true, &mut |name| {
+            gone.insert(key(name));
+            Ok(())
+        })?;
+        if gone.is_empty() {
+            return Ok(());
+        }
+        for holding in new.holdings() {
+            gone.remove(&key(holding?.entry.input()));
+        }
+        new.documents().for_each(|document| _ = gone.remove(&key(&document.name())));
+        self.for_each_gone(true, &mut |name| {
+            if gone.contains(&key(name)) { self.refuse(name) } else { Ok(()) }
+        })
+    }
+
+    /// Calls `each` with every input that is not on disk, and perhaps the names of loose documents.
+    fn for_each_gone(
+        &self,
+        with_loose: bool,
+        each: &mut dyn FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let Some(old) = &self.0 else { return Ok(()) };
+        // Neighbours mostly share their file, so the system is asked once for it.
+        let mut last = (Vec::new(), false);
+        let mut is_on_disk = |path: &[u8]| {
+            if last.0 != path {
+                // A loose document may be a member of an archive.
+                last = (path.to_vec(), path_of(path.to_vec()).ancestors().any(Path::is_file));
+            }
+            last.1
+        };
+        // What a damaged index holds cannot be told.
+        for Holding { entry, documents, .. } in old.holdings().map_while(Result::ok) {
+            cancel::check()?;
+            if entry.kind == Kind::File && !is_on_disk(entry.input()) {
+                each(entry.input())?;
+            }
+            let loose = documents.take_while(|_| with_loose && entry.kind == Kind::Loose);
+            for document in loose.filter_map(|number| old.document(number)) {
+                if document.file().is_ok_and(|file| !is_on_disk(&file)) {
+                    each(&document.name())?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn refuse(&self, name: &[u8]) -> Result<()> {
+        let message = format!(
+            "it holds '{}', which is neither among the inputs nor on disk; append with \
+             `Builder::add`, or pass `Builder::force` to replace the index",
+            String::from_utf8_lossy(name)
+        );
+        Err(Error::new(ErrorKind::Input, message)
+            .in_file(self.0.as_ref().map_or(Path::new(""), Index::path)))
+    }
+}

@@ -1,0 +1,146 @@
+//! What an index holds of some inputs already: how it read each, and with what content.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::kept::{Holding, file_of_loose, plain_path};
+use super::shard::readings_of;
+use super::{Index, Span};
+use crate::Result;
+use crate::text::input::{Earlier, Entry, Format, Inputs, Kind, Reading, Stat};
+
+/// The entries of an index that bear the paths of some inputs.
+pub(super) struct HeldInputs<'a> {
+    index: &'a Index,
+    /// Each way of reading once. The first is that of the index's build.
+    readings: Vec<Reading>,
+    versions: HashMap<PathBuf, Vec<Version>>,
+    /// What has been skipped, with its hash, mode and time of today. None if nothing may be.
+    pub(super) skipped: Option<RefCell<HashMap<PathBuf, (u64, Stat)>>>,
+}
+
+/// One thing that the index holds under a path.
+struct Version {
+    kind: Kind,
+    content: Content,
+    reading: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Content {
+    Hash(u64),
+    /// A loose document that was a whole file, by its number.
+    Text(u64),
+}
+
+impl<'a> HeldInputs<'a> {
+    /// With `skips`, the reader skips what the index holds.
+    pub(super) fn new(index: &'a Index, inputs: &Inputs, skips: bool) -> Result<Self> {
+        let roots: Vec<_> =
+            inputs.paths.iter().map(|it| plain_path(it.as_os_str().as_encoded_bytes())).collect();
+        // Many named paths are files, for which one lookup beats a pass over them all.
+        let roots: std::collections::HashSet<_> = roots.iter().map(PathBuf::as_path).collect();
+        let is_wanted = |path: &PathBuf| {
+            inputs.files_from.is_some() || path.ancestors().any(|above| roots.contains(above))
+        };
+        let (readings, skipped) = (vec![index.first_reading()?], skips.then(RefCell::default));
+        let mut all = Self { index, readings, versions: HashMap::new(), skipped };
+        let mut last_recorded = (Vec::new(), 0);
+        for holding in index.holdings() {
+            let Holding { entry, documents, place: (shard, _) } = holding?;
+            if entry.kind == Kind::Loose {
+                let readings = readings_of(&index.shards[shard..=shard]);
+                let reading = all.number_of(as_whole_file(&readings));
+                for document in documents.filter_map(|number| index.document(number)) {
+                    let (name, content) = (document.name(), Content::Text(document.number()));
+                    let path = plain_path(&name);
+                    if is_wanted(&path) && file_of_loose(name.clone(), &readings) == name {
+                        let version = Version { kind: Kind::File, content, reading };
+                        all.versions.entry(path).or_default().push(version);
+                    }
+                }
+            } else if let Some(path) = Some(plain_path(&entry.path)).filter(is_wanted) {
+                if entry.reading != last_recorded.0 {
+                    let number = Reading::decode(&entry.reading).map_or(0, |it| all.number_of(it));
+                    last_recorded = (entry.reading, number);
+                }
+                let (content, reading) = (Content::Hash(entry.hash), last_recorded.1);
+                all.versions.entry(path).or_default().push(Version {
+                    kind: entry.kind,
+                    content,
+                    reading,
+                });
+            }
+        }
+        index.vouch().map(|()| all)
+    }
+
+    fn number_of(&mut self, reading: Reading) -> usize {
+        self.readings.iter().position(|known| *known == reading).unwrap_or_else(|| {
+            self.readings.push(reading);
+            self.readings.len() - 1
+        })
+    }
+
+    fn of(&self, path: &[u8]) -> &[Version] {
+        self.versions.get(&plain_path(path)).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// How a loose document that bears a file's path was read, in a shard with these `readings`.
+fn as_whole_file(readings: &[Reading]) -> Reading {
+    let recorded = readings.first().cloned().unwrap_or_default();
+    let format = if recorded.format == Format::Xml { Format::Xml } else { Format::Text };
+    Reading { format, encoding: recorded.encoding, raw: recorded.raw, ..Reading::default() }
+}
+
+impl Index {
+    /// How the inputs of the index's build were read.
+    fn first_reading(&self) -> Result<Reading> {
+        let mut reading = readings_of(&self.shards).into_iter().next().unwrap_or_default();
+        // Format 1 records no reading, but an index of XML goes on being one.
+        if self.shards.iter().all(|shard| shard.elements.is_some()) {
+            reading.format = Format::Xml;
+        }
+        self.vouch().map(|()| reading)
+    }
+
+    /// What an entry would have as the hash of a file that is this document.
+    pub(super) fn hash_of(&self, document: u64) -> Result<u64> {
+        let mut hash = Xxh3Default::new();
+        self.extract_each([Span::whole(document)], |_, piece| {
+            hash.update(piece);
+            Ok(())
+        })?;
+        Ok(hash.digest())
+    }
+}
+
+impl Earlier for HeldInputs<'_> {
+    fn reading_of(&self, path: &[u8]) -> &Reading {
+        let latest = self.of(path).iter().rfind(|it| matches!(it.kind, Kind::File | Kind::Archive));
+        &self.readings[latest.map_or(0, |version| version.reading)]
+    }
+
+    fn has(&self, path: &[u8]) -> bool {
+        self.skipped.is_some() && self.of(path).iter().any(|version| version.kind == Kind::File)
+    }
+
+    fn holds(&self, entry: &Entry) -> Result<bool> {
+        let Some(skipped) = &self.skipped else { return Ok(false) };
+        for version in self.of(&entry.path).iter().filter(|version| version.kind == entry.kind) {
+            let hash = match version.content {
+                Content::Hash(hash) => hash,
+                Content::Text(document) => self.index.hash_of(document)?,
+            };
+            if hash == entry.hash {
+                skipped.borrow_mut().insert(plain_path(&entry.path), (hash, entry.stat));
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,273 @@
+//! The `jsonl` format: objects that follow each other, as a rule one a line, or that are the items
+//! of one array. The chosen fields of each are a record.
+
+mod object;
+mod path;
+mod spelling;
+
+use std::io::BufRead;
+
+use super::fields::{Selection, after_key, emit, listed};
+use crate::text::input::encoding::BYTE_ORDER_MARK;
+use crate::text::input::fault::{Fault, Outcome};
+use crate::text::input::report::Report;
+use crate::text::input::source::Source;
+use crate::text::input::splitter::make_room;
+pub(super) use object::Writer;
+pub(crate) use object::field_at;
+use object::{Flaw, Parser};
+use path::{members, mended};
+
+/// So many bytes of a query's first records wait for one that has the text's field. If none has,
+/// the error must come before any answer for an empty text.
+const MOST_WAITING: usize = 16 << 20;
+
+/// What the start of a file shows, if it is JSON objects.
+pub(in crate::text::input) struct JsonStart {
+    /// Whether the first object goes on beyond what was looked at.
+    pub(in crate::text::input) is_cut: bool,
+    /// Whether they are an array, or the first takes one line and nothing else follows it.
+    pub(in crate::text::input) is_rows: bool,
+    /// Whether the file is that one object.
+    pub(in crate::text::input) is_alone: bool,
+    /// Whether the first has a field of the text. By default that is `text`, as a string.
+    pub(in crate::text::input) has_field: bool,
+}
+
+/// None unless `head` starts with an object. `is_whole` says that nothing follows it.
+pub(in crate::text::input) fn first_object(
+    head: &[u8],
+    is_whole: bool,
+    selection: &Selection,
+) -> Option<JsonStart> {
+    let start = head.trim_ascii_start();
+    let in_array = start.strip_prefix(b"[").map(<[u8]>::trim_ascii_start);
+    let json = Some(in_array.unwrap_or(start)).filter(|json| json.starts_with(b"{"))?;
+    let (paths, mut has_field) = (selection.fields_or_default(), false);
+    let valid = mended(json);
+    let parsed = members(&valid, |key, value| {
+        let is_fit = !selection.fields.is_empty() || matches!(value, [] | [b'"', ..]);
+        has_field |= is_fit && paths.iter().any(|path| after_key(path, key).is_some());
+    });
+    // A cut may fall inside a word or a number, where the parser does not take it for one.
+    let is_cut = parsed.is_err() && !is_whole && valid.len() == json.len();
+    let (object, after) = json.split_at(parsed.ok().or(is_cut.then_some(json.len()))?);
+    let after = after.trim_ascii_start();
+    let after = after.strip_prefix(BYTE_ORDER_MARK).unwrap_or(after);
+    let is_line = !object.contains(&b'\n') && matches!(after, [] | [b'{', ..]);
+    let is_alone = in_array.is_none() && after.is_empty() && is_whole;
+    Some(JsonStart { is_cut, is_rows: is_line || in_array.is_some(), is_alone, has_field })
+}
+
+pub(super) fn read(
+    source: &mut Source<'_>,
+    selection: &Selection,
+    report: &mut Report<'_>,
+) -> Outcome {
+    let (parser, waiting) = (Parser::new(selection), report.outlet().is_query.then(Vec::new));
+    report.set_fields(selection.fields_or_default());
+    let mut reader =
+        Reader { parser, array: None, line: 1, place: 0, first: None, waiting, waiting_bytes: 0 };
+    while reader.pass_gap(source, report)? {
+        reader.read_object(source, report)?;
+    }
+    reader.finish(report)
+}
+
+struct Reader<'a> {
+    parser: Parser<'a>,
+    /// If the objects are in an array: whether it is open.
+    array: Option<bool>,
+    line: u64,
+    /// The number in the name of the last record: its line, or its place in the array.
+    place: u64,
+    /// The line and the keys of the first record, for a message.
+    first: Option<(u64, String)>,
+    /// The records that wait, with their places, while any may. See [`MOST_WAITING`].
+    waiting: Option<Vec<(u64, Vec<u8>)>>,
+    waiting_bytes: usize,
+}
+
+impl Reader<'_> {
+    /// Takes what stands before the next record. False at the end of the file.
+    #[inline]
+    fn pass_gap(&mut self, source: &mut Source<'_>, report: &mut Report<'_>) -> Outcome<bool> {
+        loop {
+            let bytes = source.peek(1).map_err(|it| report.unreadable(it))?;
+            let len = match (bytes.first(), self.array) {
+                (None, _) => return Ok(false),
+                (Some(b'{'), _) => return Ok(true),
+                (Some(byte), _) if byte.is_ascii_whitespace() => {
+                    bytes.len() - bytes.trim_ascii_start().len()
+                }
+                (Some(b','), Some(true)) => 1,
+                (Some(&bracket @ b']'), Some(true)) | (Some(&bracket @ b'['), Some(false)) => {
+                    self.array = Some(bracket == b'[');
+                    1
+                }
+                (Some(b'['), None) if self.place == 0 => {
+                    let inside = |bytes: &[u8]| bytes[1..].trim_ascii_start().first().copied();
+                    let bytes = source.peek_until(|bytes| inside(bytes).is_some());
+                    if !matches!(
+                        inside(bytes.map_err(|it| report.unreadable(it))?),
+                        Some(b'{' | b']')
+                    ) {
+                        return Ok(true);
+                    }
+                    self.array = Some(true);
+                    1
+                }
+                // Joining files leaves a mark before a line.
+                _ => {
+                    match source.peek(BYTE_ORDER_MARK.len()).map_err(|it| report.unreadable(it))? {
+                        bytes if bytes.starts_with(BYTE_ORDER_MARK) => BYTE_ORDER_MARK.len(),
+                        _ => return Ok(true),
+                    }
+                }
+            };
+            self.take_gap(len, source, report)?;
+        }
+    }
+
+    fn take_gap(
+        &mut self,
+        len: usize,
+        source: &mut Source<'_>,
+        report: &mut Report<'_>,
+    ) -> Outcome {
+        let gap = &source.buffered()[..len];
+        self.line += line_feeds(gap);
+        report.gap(gap)?;
+        source.consume(len);
+        Ok(())
+    }
+
+    #[inline]
+    fn read_object(&mut self, source: &mut Source<'_>, report: &mut Report<'_>) -> Outcome {
+        let len = loop {
+            let (bytes, has_more) = (source.buffered(), !source.has_ended());
+            let has_one_line = || !bytes.contains(&b'\n');
+            match self.parser.parse(bytes) {
+                Ok(len) if self.array.is_some() => break len,
+                // A record that ends its line takes the line end with it.
+                Ok(len) => match bytes[len..].iter().position(|byte| !b" \t\r".contains(byte)) {
+                    Some(spaces) => break len + spaces + usize::from(bytes[len + spaces] == b'\n'),
+                    None if !has_more => break bytes.len(),
+                    None => {}
+                },
+                Err(error) if has_more && (error.is_eof() || is_near_end(&error, bytes)) => {}
+                Err(error) => return self.pass_bad_line(&error, source, report),
+            }
+            make_room(2 * bytes.len(), self.line, report)?;
+            source.peek_more(has_one_line()).map_err(|it| report.unreadable(it))?;
+        };
+        let record = &source.buffered()[..len];
+        self.place =
+            if self.array.is_some() { self.place + 1 } else { self.line.max(self.place + 1) };
+        self.first.get_or_insert_with(|| (self.line, keys_of(record)));
+        self.give(record, report)?;
+        self.line += line_feeds(record);
+        source.consume(len);
+        Ok(())
+    }
+
+    /// Gives the sink the record that has just been parsed, unless it must wait.
+    #[inline]
+    fn give(&mut self, record: &[u8], report: &mut Report<'_>) -> Outcome {
+        let Some(mut waiting) = self.waiting.take() else {
+            return self.emit(self.place, record, report);
+        };
+        waiting.push((self.place, record.to_vec()));
+        self.waiting_bytes += record.len();
+        if !self.parser.has_seen_text() && self.waiting_bytes < MOST_WAITING {
+            self.waiting = Some(waiting);
+            return Ok(());
+        }
+        waiting.iter().try_for_each(|(place, record)| {
+            let _ = self.parser.parse(record);
+            self.emit(*place, record, report)
+        })
+    }
+
+    #[inline]
+    fn emit(&mut self, place: u64, record: &[u8], report: &mut Report<'_>) -> Outcome {
+        let rest = report.keeps().then_some(&mut report.records.rest);
+        if let Err(Flaw { cause, remedy }) = self.parser.collect(record, rest) {
+            report.bad_record(self.line, &cause, &remedy)?;
+            return report.gap(record);
+        }
+        report.records.keep(record);
+        emit(&self.parser.id.bytes, place, &self.parser.text.bytes, report)
+    }
+
+    /// Fails, or skips the rest of the line, where no object stands.
+    #[cold]
+    fn pass_bad_line(
+        &mut self,
+        error: &serde_json::Error,
+        source: &mut Source<'_>,
+        report: &mut Report<'_>,
+    ) -> Outcome {
+        let text = error.to_string();
+        let cause = text.rsplit_once(" at line").map_or(&*text, |(cause, _)| cause);
+        let cause = match (error.line(), error.column()) {
+            _ if error.is_data() => "expected `{` at column 1".into(),
+            (1, column) => format!("{cause} at column {}", column.max(1)),
+            (line, _) => format!("{cause} in line {}", self.line + line as u64 - 1),
+        };
+        let line = source.buffered().split(|&byte| byte == b'\n').next().unwrap_or_default();
+        let remedy = match str::from_utf8(line) {
+            Ok(_) => "mend it, or use `Format::Text`",
+            Err(_) => "it is not UTF-8, so use `Inputs::encoding`",
+        };
+        report.bad_record(self.line, &format!("not a JSON object ({cause})"), remedy)?;
+        let line = self.line;
+        while self.line == line
+            && let bytes @ [_, ..] = source.peek(1).map_err(|it| report.unreadable(it))?
+        {
+            let len = memchr::memchr(b'\n', bytes).map_or(bytes.len(), |at| at + 1);
+            self.take_gap(len, source, report)?;
+        }
+        Ok(())
+    }
+
+    fn finish(self, report: &mut Report<'_>) -> Outcome {
+        if self.array == Some(true) {
+            report.bad_record(self.line, "the array is never closed", "get a whole copy")?;
+        }
+        let Some((line, keys)) = &self.first else { return Ok(()) };
+        for (field, (path, &is_seen)) in
+            self.parser.paths.iter().zip(&self.parser.are_seen).enumerate()
+        {
+            let missing = || {
+                let option = self.parser.option_of(field);
+                let cause = format!("the field '{path}' is missing (the line has {keys})");
+                report.invalid(Some(*line), format!("{cause}; use {option} to name another"))
+            };
+            if !self.parser.has_seen_text() {
+                return Err(missing());
+            }
+            let fault = (!is_seen).then(missing).map(Fault::into_error);
+            report.intake.judge_field(path, fault);
+        }
+        Ok(())
+    }
+}
+
+/// Whether the parser failed in the last few bytes, which may be a word that is cut.
+fn is_near_end(error: &serde_json::Error, bytes: &[u8]) -> bool {
+    let last_line = bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+    let is_in_last_line = error.line() as u64 > line_feeds(bytes);
+    is_in_last_line && last_line.len().saturating_sub(error.column()) < "-Infinity".len()
+}
+
+#[inline]
+fn line_feeds(bytes: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', bytes).count() as u64
+}
+
+fn keys_of(object: &[u8]) -> String {
+    let mut keys = Vec::new();
+    let _ = members(&mended(object), |key, _| keys.push(key.to_vec()));
+    listed(keys)
+}

@@ -1,0 +1,262 @@
+//! One JSON object as a record: its text, its id and its rest, and the way back.
+//!
+//! The rest is where the values of the text end, and then the object's template.
+
+use std::io::Write;
+use std::ops::Range;
+
+use super::path::{self, Step, Wanted, members, mended, offset, unescaped};
+use super::spelling::Speller;
+use crate::Result;
+use crate::text::input::formats::fields::{ID_REMEDY, Selection, Values};
+use crate::text::input::formats::template::{self, Template};
+use crate::text::input::formats::writer::{Field, Fields, RecordWriter, damaged_rest};
+
+/// Takes objects apart.
+pub(super) struct Parser<'a> {
+    /// The fields of the text, and then that of the id if there is one.
+    pub(super) paths: Vec<&'a str>,
+    /// For each, whether an object has had it.
+    pub(super) are_seen: Vec<bool>,
+    text_fields: usize,
+    id_width: Option<usize>,
+    /// The number of a field, and where one of its values is spelled. An absent field has no bytes.
+    found: Vec<(usize, Range<usize>)>,
+    pub(super) text: Values,
+    pub(super) id: Values,
+    template: Template,
+    speller: Speller,
+}
+
+/// Why an object cannot be used.
+pub(super) struct Flaw {
+    pub(super) cause: String,
+    pub(super) remedy: String,
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn new(selection: &'a Selection) -> Self {
+        let mut paths = selection.fields_or_default();
+        let text_fields = paths.len();
+        paths.extend(selection.id_field.as_deref());
+        let (found, text, id, template) = Default::default();
+        let (are_seen, id_width) = (vec![false; paths.len()], selection.id_width);
+        Self {
+            paths,
+            are_seen,
+            text_fields,
+            id_width,
+            found,
+            text,
+            id,
+            template,
+            speller: Speller::new(),
+        }
+    }
+
+    pub(super) fn has_seen_text(&self) -> bool {
+        self.are_seen[..self.text_fields].contains(&true)
+    }
+
+    /// Finds the fields of the object that `json` starts with, and gives its length.
+    #[inline]
+    pub(super) fn parse(&mut self, json: &[u8]) -> serde_json::Result<usize> {
+        match self.find(json) {
+            Err(error) if error.is_syntax() => self.find(&mended(json)),
+            outcome => outcome,
+        }
+    }
+
+    fn find(&mut self, json: &[u8]) -> serde_json::Result<usize> {
+        /// So many paths are followed in one pass over the object.
+        const AT_ONCE: usize = 4;
+        self.found.clear();
+        let mut len = 0;
+        for (first, paths) in (0..).step_by(AT_ONCE).zip(self.paths.chunks(AT_ONCE)) {
+            let mut steps = [Step::default(); AT_ONCE];
+            len = members(json, |key, value| {
+                steps.iter_mut().zip(paths).for_each(|(step, path)| step.offer(path, key, value));
+            })?;
+            for (field, step) in (first..first + paths.len()).zip(steps) {
+                let is_text = field < self.text_fields && self.id_width.is_none();
+                let wanted = if is_text { Wanted::Text } else { Wanted::Any };
+                let is_found = step.follow(wanted, &mut |value| {
+                    let start = offset(value, json);
+                    self.found.push((field, start..start + value.len()));
+                });
+                self.are_seen[field] |= is_found;
+                self.found.extend((!is_found).then_some((field, 0..0)));
+            }
+        }
+        Ok(len)
+    }
+
+    /// Makes the text and the id of the object that was parsed last, which `record` starts with.
+    #[inline]
+    pub(super) fn collect(
+        &mut self,
+        record: &[u8],
+        rest: Option<&mut Vec<u8>>,
+    ) -> Result<(), Flaw> {
+        self.text.clear();
+        self.id.clear();
+        self.template.clear();
+        for number in 0..self.found.len() {
+            let (field, span) = self.found[number].clone();
+            let is_null =
+                matches!(record[span.clone()], [] | [b'n' | b'N' | b'I', ..] | [b'-', b'I', ..]);
+            match self.id_width {
+                _ if field == self.text_fields && is_null => {}
+                _ if field == self.text_fields => self.take_id(&record[span])?,
+                Some(_) if is_null => self.text.end_ids(),
+                Some(width) => self.take_ids(field, record, span, width, rest.is_some())?,
+                None if is_null => self.text.push_text(b""),
+                None => self.take_string(field, record, span, rest.is_some())?,
+            }
+        }
+        if let Some(rest) = rest {
+            self.text.push_cuts(rest);
+            self.template.write(record, rest);
+        }
+        Ok(())
+    }
+
+    fn take_id(&mut self, spelled: &[u8]) -> Result<(), Flaw> {
+        match spelled[0] {
+            b'"' => self.id.push_text(&unescaped(spelled).unwrap_or_default()),
+            b'-' | b'0'..=b'9' => self.id.push_text(spelled),
+            _ => return Err(self.misfit(self.text_fields, "a string or a number")),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn take_string(
+        &mut self,
+        field: usize,
+        record: &[u8],
+        span: Range<usize>,
+        keeps: bool,
+    ) -> Result<(), Flaw> {
+        let spelled = &record[span.clone()];
+        let Some(text) = spelled.starts_with(b"\"").then(|| unescaped(spelled)).flatten() else {
+            let mut flaw = self.misfit(field, "a string");
+            if spelled[0].is_ascii_digit() {
+                flaw.remedy += ", or `Builder::alphabet` u32 for ids";
+            }
+            return Err(flaw);
+        };
+        if keeps {
+            self.template.cut(span, self.text.len(), self.speller.style_of_string(&text, spelled));
+        }
+        self.text.push_text(&text);
+        Ok(())
+    }
+
+    /// Takes a number, or lists of them at any depth.
+    fn take_ids(
+        &mut self,
+        field: usize,
+        record: &[u8],
+        span: Range<usize>,
+        width: usize,
+        keeps: bool,
+    ) -> Result<(), Flaw> {
+        let is_between = |byte: &u8| b"[],".contains(byte) || byte.is_ascii_whitespace();
+        let (before, mut digits) = (self.text.bytes.len(), None);
+        for word in record[span].split(is_between).filter(|word| !word.is_empty()) {
+            let id = str::from_utf8(word).ok().and_then(|word| word.parse().ok());
+            let id = id.ok_or_else(|| self.misfit(field, "a list of token ids"))?;
+            let pushed = self.text.push_id(id, width);
+            pushed.map_err(|cause| Flaw { cause, remedy: ID_REMEDY.into() })?;
+            let start = offset(word, record);
+            digits.get_or_insert(start..start).end = start + word.len();
+        }
+        if let Some(digits) = digits.filter(|_| keeps) {
+            let (ids, spelled) = (&self.text.bytes[before..], &record[digits.clone()]);
+            self.template.cut(
+                digits,
+                self.text.len(),
+                self.speller.style_of_ids(ids, width, spelled),
+            );
+        }
+        self.text.end_ids();
+        Ok(())
+    }
+
+    /// The option that chose a field.
+    pub(super) fn option_of(&self, field: usize) -> &'static str {
+        if field < self.text_fields { "`Inputs::fields`" } else { "`Inputs::id_field`" }
+    }
+
+    #[cold]
+    fn misfit(&self, field: usize, kind: &str) -> Flaw {
+        let cause = format!("the field '{}' is not {kind}", self.paths[field]);
+        Flaw { cause, remedy: format!("use {} to name another", self.option_of(field)) }
+    }
+}
+
+pub(in crate::text::input::formats) struct Writer {
+    id_width: Option<usize>,
+    speller: Speller,
+    record: Vec<u8>,
+}
+
+impl Writer {
+    pub(in crate::text::input::formats) fn new(id_width: Option<usize>) -> Self {
+        Self { id_width, speller: Speller::new(), record: Vec::new() }
+    }
+
+    fn fill(&mut self, mut rest: &[u8], text: &[u8]) -> Result<&[u8]> {
+        let values = Values::split(&mut rest, text, self.id_width).ok_or_else(damaged_rest)?;
+        self.record.clear();
+        template::fill(rest, &values, &mut self.record, |style, value, out| {
+            self.speller.spell(style, value, self.id_width, out);
+        })?;
+        Ok(&self.record)
+    }
+}
+
+impl RecordWriter for Writer {
+    fn record(&mut self, _: &[u8], rest: &[u8], text: &[u8], out: &mut dyn Write) -> Result<()> {
+        Ok(out.write_all(self.fill(rest, text)?)?)
+    }
+
+    fn fields(&mut self, _: &[u8], rest: &[u8], text: &[u8]) -> Result<Fields> {
+        let record = self.fill(rest, text)?;
+        let (valid, mut fields) = (mended(record), Fields::new());
+        // Without its text, a field that is a single id has no value, and the object ends there.
+        let _ = members(&valid, |key, value| {
+            let key = String::from_utf8_lossy(key).into_owned();
+            fields.retain(|(earlier, _)| *earlier != key);
+            if !value.is_empty() {
+                let spelled = &record[offset(value, &valid)..][..value.len()];
+                let field = field_of(if value.starts_with(b"\"") { spelled } else { value });
+                fields.push((key, field));
+            }
+        });
+        Ok(fields)
+    }
+}
+
+/// None for a null.
+fn field_of(json: &[u8]) -> Option<Field> {
+    match json {
+        [b'"', ..] => unescaped(json).map(|text| Field::Text(text.into_owned())),
+        [b'n' | b'N' | b'I', ..] | [b'-', b'I', ..] => None,
+        _ => {
+            let lines = json.split(|byte| b"\r\n".contains(byte)).flat_map(<[u8]>::trim_ascii);
+            String::from_utf8(lines.copied().collect()).ok().map(Field::Json)
+        }
+    }
+}
+
+/// What a dotted `path` names inside a list or an object. Several values make a list.
+pub(crate) fn field_at(field: &Field, path: &str) -> Option<Field> {
+    let (Field::Json(json), mut found) = (field, Vec::new()) else { return None };
+    let is_found = path::follow(json.as_bytes(), Some(path), Wanted::Any, &mut |it| found.push(it));
+    match found[..] {
+        [one] if !path.contains('*') => field_of(one),
+        _ => field_of(&[b"[", &found.join(&b',')[..], b"]"].concat()).filter(|_| is_found),
+    }
+}
