@@ -1,7 +1,7 @@
 //! Keeping numbers from a file in range, without hiding mistakes of our own.
 //!
-//! A query runs on for a moment after it has read damaged bytes, and a file of format 1 is not
-//! checked at all. So a number that came from an array is forced into range before it is used.
+//! A query runs on for a moment after it has read damaged bytes, and checksums can be made to
+//! fit. So a number that came from an array is forced into range before it is used.
 //! On a sound index that never changes it, and the tests on sound indexes panic if it does.
 
 /// `value`, which only damage can make larger than `most`.

@@ -38,12 +38,11 @@ pub(crate) struct FileHealth {
     /// The offset and the value of the file's last byte that is not zero. When a file is cut, the
     /// rest of its new last page turns to zeros with no signal. This byte shows that too.
     last_byte: (usize, u8),
-    /// `None` for a file of format 1, which has no checksums for its pages.
-    pages: Option<Arc<Pages>>,
+    pages: Arc<Pages>,
 }
 
 impl FileHealth {
-    pub(super) fn new(path: &Path, mapping: Arc<Mapping>, pages: Option<Arc<Pages>>) -> Self {
+    pub(super) fn new(path: &Path, mapping: Arc<Mapping>, pages: Arc<Pages>) -> Self {
         let bytes = mapping.bytes();
         let last_byte = bytes.iter().copied().enumerate().rfind(|&(_, byte)| byte != 0);
         Self { path: path.to_owned(), mapping, last_byte: last_byte.unwrap_or_default(), pages }
@@ -52,14 +51,14 @@ impl FileHealth {
     #[inline]
     fn check(&self) -> Result<()> {
         self.check_presence()?;
-        match self.pages.as_ref().and_then(|pages| pages.failure()) {
+        match self.pages.failure() {
             None => Ok(()),
             Some(page) => Err(self.bad_page(page.start, page.end)),
         }
     }
 
     pub(super) fn check_every_page(&self) -> Result<()> {
-        self.pages.iter().for_each(|pages| pages.check_all());
+        self.pages.check_all();
         self.check()
     }
 

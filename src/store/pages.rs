@@ -3,10 +3,14 @@
 //! The pages are those of the system's file cache, so checking one reads nothing more from the
 //! disk than its checksum. CRC-32 finds every change of up to 32 bits in a row, and misses one
 //! in 2^32 of the others. The checksums take 0.1% of the file.
+//!
+//! A file of format 1 has only a checksum for each section. There a whole section is one "page".
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
+
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::header::HEADER_LEN;
 use super::map::Shared;
@@ -55,11 +59,17 @@ impl PageSums {
 pub(super) struct Pages {
     /// The file, up to its checksums.
     bytes: Shared<u8>,
-    sums: Shared<u32>,
+    sums: Sums,
     /// A bit for each page, set once the page has passed.
     sound: Box<[AtomicU64]>,
     /// The first page that failed, or [`NONE_FAILED`].
     failed: AtomicUsize,
+}
+
+enum Sums {
+    OfPages(Shared<u32>),
+    /// The offsets of each section, in order, and its checksum.
+    OfSections(Vec<(Range<usize>, u64)>),
 }
 
 const NONE_FAILED: usize = usize::MAX;
@@ -68,19 +78,37 @@ const PAGES_PER_WORD: usize = u64::BITS as usize;
 impl Pages {
     /// `None` unless there is a checksum for each page.
     pub(super) fn new(bytes: Shared<u8>, sums: Shared<u32>) -> Option<Self> {
-        (sums.len() == bytes.len().div_ceil(PAGE)).then(|| {
-            let words = sums.len().div_ceil(PAGES_PER_WORD);
-            let sound = (0..words).map(|_| AtomicU64::new(0)).collect();
-            Self { bytes, sums, sound, failed: AtomicUsize::new(NONE_FAILED) }
-        })
+        let count = sums.len();
+        (count == bytes.len().div_ceil(PAGE)).then(|| Self::of(bytes, Sums::OfPages(sums), count))
+    }
+
+    /// For a file of format 1, whose sections have these offsets and checksums.
+    pub(super) fn of_sections(bytes: Shared<u8>, sums: Vec<(Range<usize>, u64)>) -> Self {
+        let count = sums.len();
+        Self::of(bytes, Sums::OfSections(sums), count)
+    }
+
+    fn of(bytes: Shared<u8>, sums: Sums, count: usize) -> Self {
+        let sound = (0..count.div_ceil(PAGES_PER_WORD)).map(|_| AtomicU64::new(0)).collect();
+        Self { bytes, sums, sound, failed: AtomicUsize::new(NONE_FAILED) }
     }
 
     /// Whether every page that holds a byte of `part`, which lies in this file, is sound.
     #[inline]
     pub(super) fn check(&self, part: &[u8]) -> bool {
+        if part.is_empty() {
+            return true;
+        }
         let start = part.as_ptr().addr().wrapping_sub(self.bytes.as_ptr().addr());
-        let mut pages = start / PAGE..(start + part.len()).div_ceil(PAGE);
-        part.is_empty() || pages.all(|page| self.is_known_sound(page) || self.compare(page))
+        let end = start + part.len();
+        let mut pages = match &self.sums {
+            Sums::OfPages(_) => start / PAGE..end.div_ceil(PAGE),
+            Sums::OfSections(sums) => {
+                sums.partition_point(|(it, _)| it.end <= start)
+                    ..sums.partition_point(|(it, _)| it.start < end)
+            }
+        };
+        pages.all(|page| self.is_known_sound(page) || self.compare(page))
     }
 
     pub(super) fn check_all(&self) {
@@ -105,7 +133,11 @@ impl Pages {
         if self.failure().is_some() {
             return false;
         }
-        let is_sound = crc32fast::hash(&self.bytes[self.offsets(page)]) == self.sums[page];
+        let bytes = &self.bytes[self.offsets(page)];
+        let is_sound = match &self.sums {
+            Sums::OfPages(sums) => crc32fast::hash(bytes) == sums[page],
+            Sums::OfSections(sums) => xxh3_64(bytes) == sums[page].1,
+        };
         if is_sound {
             self.sound[page / PAGES_PER_WORD].fetch_or(1 << (page % PAGES_PER_WORD), Relaxed);
         } else {
@@ -115,7 +147,12 @@ impl Pages {
     }
 
     fn offsets(&self, page: usize) -> Range<usize> {
-        HEADER_LEN.max(page * PAGE)..self.bytes.len().min((page + 1) * PAGE)
+        match &self.sums {
+            Sums::OfPages(_) => {
+                HEADER_LEN.max(page * PAGE)..self.bytes.len().min((page + 1) * PAGE)
+            }
+            Sums::OfSections(sums) => sums[page].0.clone(),
+        }
     }
 }
 

@@ -15,7 +15,7 @@ use super::{Slice, ensure};
 use crate::{Error, ErrorKind, Result, parallel};
 
 /// The first format version with a checksum for each page.
-const FIRST_CHECKED_VERSION: u64 = 2;
+const FIRST_PAGED_VERSION: u64 = 2;
 /// A required section of up to this many bytes is checked when the file is opened. Every query
 /// would read most of it anyway, and then even calls that cannot fail are right about it.
 const SMALL_SECTION: usize = 2 * pages::PAGE;
@@ -74,14 +74,16 @@ impl IndexFile {
         let mut sections = read_table(bytes, &header)?;
 
         let Header { version, file_len: len, .. } = header;
-        let checksums = sections.pop_if(|_| version >= FIRST_CHECKED_VERSION);
-        let pages = checksums.as_ref().map(|last| pages_before(last, bytes, table_offset));
-        let pages = pages.transpose()?;
-        for section in sections.iter_mut().filter(|_| pages.is_some()) {
+        let checksums = sections.pop_if(|_| version >= FIRST_PAGED_VERSION);
+        let pages = Arc::new(match &checksums {
+            Some(last) => pages_before(last, bytes, table_offset)?,
+            None => sections_as_pages(&sections, bytes),
+        });
+        for section in &mut sections {
             if section.need == Need::Required && section.body.len() <= SMALL_SECTION {
                 section.verify()?;
             } else {
-                section.pages = pages.clone();
+                section.pages = Some(Arc::clone(&pages));
             }
         }
         let health = Arc::new(FileHealth::new(path, Arc::clone(mapping), pages));
@@ -117,10 +119,20 @@ fn read_table(file: &Shared<u8>, header: &Header) -> Result<Vec<Section>> {
 }
 
 /// The pages of `file` before its last section, which holds their checksums and ends at `end`.
-fn pages_before(checksums: &Section, file: &Shared<u8>, end: usize) -> Result<Arc<Pages>> {
+fn pages_before(checksums: &Section, file: &Shared<u8>, end: usize) -> Result<Pages> {
     ensure(checksums.name == pages::SECTION, "last section")?;
     let sums: Slice<u32> = checksums.decode()?;
     let covered = file.part(0..end - checksums.body.len());
     let pages = covered.and_then(|covered| Pages::new(covered, sums.memory().clone()));
-    pages.map(Arc::new).ok_or_else(|| Error::damaged("bad number of checksums"))
+    pages.ok_or_else(|| Error::damaged("bad number of checksums"))
+}
+
+/// What checks a file of format 1: each of its `sections` as a whole, at its first use.
+fn sections_as_pages(sections: &[Section], file: &Shared<u8>) -> Pages {
+    let mut end = HEADER_LEN;
+    let place = |section: &Section| {
+        end += section.body.len();
+        (end - section.body.len()..end, section.entry().checksum)
+    };
+    Pages::of_sections(file.clone(), sections.iter().map(place).collect())
 }

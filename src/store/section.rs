@@ -58,7 +58,7 @@ pub(crate) struct Section {
     checksum: u64,
     numbers: Shared<u64>,
     pub(super) body: Shared<u8>,
-    /// What checks the body as it is read, unless it has been checked already or cannot be.
+    /// What checks the body as it is read, unless it has been checked already.
     pub(super) pages: Option<Arc<Pages>>,
 }
 

@@ -86,7 +86,7 @@ fn a_tag_or_section_from_a_later_release_is_too_new() {
 }
 
 #[test]
-fn a_format_1_file_is_unchecked_until_it_is_merged_or_added_to() {
+fn a_format_1_file_can_be_merged_and_added_to() {
     let folder = Folder::new();
     folder.write("old", include_bytes!("../format1/bytes.sidx"));
     folder.write("more", "the white whale");
@@ -95,11 +95,45 @@ fn a_format_1_file_is_unchecked_until_it_is_merged_or_added_to() {
         let count = folder.sidx(&format!("count {index} whale")).ok().trim().parse::<u64>();
         (info["format_version"].as_u64().unwrap(), info["checked"] == true, count.unwrap())
     };
-    assert_eq!(facts("old"), (1, false, 200));
-    assert!(folder.sidx("info old").ok().contains("unchecked"));
+    assert_eq!(facts("old"), (1, true, 200));
     folder.sidx("merge old -o new").ok();
     assert_eq!(facts("new"), (2, true, 200));
     folder.sidx("add old more").ok();
     assert_eq!(facts("old"), (2, true, 201));
     folder.sidx("verify old --deep").ok();
+}
+
+#[test]
+fn a_flipped_bit_in_a_format_1_file_gives_the_right_answer_or_an_error() {
+    let queries =
+        ["count % whale w1", "locate % whale -C 5", "extract %", "grep % -n w2", "docs %"];
+    let (folder, mut rng) = (Folder::new(), fastrand::Rng::with_seed(1));
+    let (mut answered, mut refused) = (0, 0);
+    for whole in [
+        &include_bytes!("../format1/bytes-gor.sidx")[..],
+        include_bytes!("../format1/bytes-shards.sidx"),
+        include_bytes!("../format1/bytes-text.sidx"),
+        include_bytes!("../format1/words.sidx"),
+    ] {
+        folder.write("i", whole);
+        let right = queries.map(|query| folder.sidx(&query.replace('%', "i")).bytes());
+        for _ in 0..12 {
+            let (mut file, at) = (whole.to_vec(), rng.usize(64..whole.len()));
+            file[at] ^= 1 << rng.u8(..8);
+            folder.write("bad", file);
+            for (query, right) in queries.iter().zip(&right) {
+                let run = on_damage(&folder, &query.replace('%', "bad"));
+                if run.status == Some(0) {
+                    assert!(run.stdout == *right, "{query}, byte {at}");
+                    answered += 1;
+                } else {
+                    assert!(right.starts_with(&run.stdout), "{query}, byte {at}");
+                    run.fails(&["bad: ", "damaged"]);
+                    refused += 1;
+                }
+            }
+        }
+    }
+    // A section that a query does not read is not checked.
+    assert!(answered > 0 && refused > 0);
 }

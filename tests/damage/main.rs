@@ -127,7 +127,7 @@ fn verify_finds_every_changed_byte() {
     });
 }
 
-/// Such a file may give wrong answers, as a damaged one of format 1 may, but nothing worse.
+/// Such a file may give wrong answers, but nothing worse.
 #[test]
 fn every_query_survives_every_changed_byte_with_the_checksums_repaired() {
     on_every_sample(samples::build, |slot, whole, announce| {

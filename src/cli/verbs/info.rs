@@ -64,7 +64,7 @@ fn fact_rows(info: &sidx::Info) -> Vec<[String; 2]> {
     ];
     facts.extend(info.runs.map(|runs| ("runs", runs.to_string())));
     facts.push(("sample", info.sample.to_string()));
-    facts.push(("reads", if info.is_checked { "checked" } else { "unchecked" }.into()));
+    facts.push(("reads", "checked".into()));
     facts.extend(info.normalization.map(|form| ("normalization", form.name().into())));
     facts.extend(info.readings.iter().map(|reading| ("built with", flags_of(reading))));
     facts.into_iter().map(|(name, value)| [name.into(), value]).collect()
