@@ -88,15 +88,3 @@ fn regions_are_printed_as_samtools_prints_them() {
     folder.sidx("extract i --region one:0-3").fails(&["count from 1"]);
     folder.sidx("extract i --region one:a-b").fails(&["NAME:START-END"]);
 }
-
-#[test]
-fn small_letters_get_a_note_where_the_build_made_them_large() {
-    let folder = Folder::indexed(">one\nacgtt\n", &["--format", "fasta", "--upper"]);
-    for line in ["count i acgt", "locate i acgn --iupac"] {
-        let run = folder.sidx(line);
-        assert!(run.stderr.contains("--upper; pass -i"), "{line}: {}", run.stderr);
-        run.not_found();
-    }
-    assert_eq!(folder.sidx("count i gggg").stderr, "");
-    assert_eq!(genome().sidx("count i aaaacc").stderr, "");
-}

@@ -147,7 +147,7 @@ fn patterns_take_the_normal_form_of_the_index() {
         let folder = Folder::indexed(text, &[]);
         for verb in ["count", "exists", "locate", "next"] {
             let run = folder.run(&[verb, "i", pattern]);
-            assert!(run.status == Some(1) && run.stderr.contains("--normalize nfc"), "{verb}");
+            assert!(run.status == Some(1) && run.stderr.is_empty(), "{verb}");
         }
         assert_eq!(folder.run(&["count", "i", text, "thé"]).stderr, "");
     }

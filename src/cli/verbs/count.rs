@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::index_path::IndexPath;
 use crate::cli::print::{Object, Output};
-use crate::cli::read::{Approximation, Batch, Label, OtherForms, Patterns};
+use crate::cli::read::{Approximation, Batch, Label, Patterns};
 
 /// Print how often each pattern occurs
 #[derive(clap::Args)]
@@ -84,7 +84,7 @@ impl Question {
     fn answer(&self, answer: Answer, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
         let searcher = self.approximation.apply(self.patterns.searcher(&index)?);
-        let (mut found, mut other_forms) = (false, OtherForms::new(&index, &searcher, out));
+        let mut found = false;
         let needs_counts = matches!(answer, Answer::Count) && !out.is_quiet();
         let search = |patterns: &[&[u8]]| match needs_counts {
             true => Ok(searcher.count(patterns)?),
@@ -102,8 +102,6 @@ impl Question {
                     answer.print_line(count, label, out)?;
                 }
             }
-            let absent = patterns.iter().zip(counts).filter(|&(_, count)| count == 0);
-            other_forms.note(absent.map(|(&pattern, _)| pattern), out);
             Ok(())
         };
         self.patterns.map_batches(&index, &searcher, out, search, print)?;

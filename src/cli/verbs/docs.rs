@@ -7,7 +7,7 @@ use sidx::Document;
 
 use super::index_path::IndexPath;
 use crate::cli::print::{Output, Style, print_count};
-use crate::cli::read::{OtherForms, PatternSyntax};
+use crate::cli::read::PatternSyntax;
 
 /// List the documents that hold some patterns and lack others
 #[derive(clap::Args)]
@@ -55,9 +55,6 @@ impl Docs {
         filter = all.iter().fold(filter, |filter, pattern| filter.all(pattern));
         filter = any.iter().fold(filter, |filter, pattern| filter.any(pattern));
         filter = none.iter().fold(filter, |filter, pattern| filter.none(pattern));
-        let searcher = index.searcher().ignore_case(self.ignore_case);
-        let patterns = all.iter().chain(&any).chain(&none).map(Vec::as_slice);
-        OtherForms::new(&index, &searcher, out).note(patterns, out);
         let mut documents = filter.find()?.peekable();
         let found = documents.peek().is_some();
         if self.count && !out.is_quiet() {

@@ -8,7 +8,7 @@ use sidx::{Hit, Index, Span};
 use super::index_path::IndexPath;
 use super::whole_spans::each_whole;
 use crate::cli::print::{LastName, Output, Style};
-use crate::cli::read::{Approximation, Label, OtherForms, Patterns};
+use crate::cli::read::{Approximation, Label, Patterns};
 
 /// Hits whose contexts are extracted together.
 const CONTEXT_BATCH: usize = 4096;
@@ -59,12 +59,11 @@ impl Locate {
         let searcher = searcher.limit(limit).sorted(!self.unsorted);
         let named = self.with_filename || self.bed || index.document_count() > 1 || out.is_json();
         let mut printer = Printer { flags: &self, index: &index, named, name: LastName::default() };
-        let (mut found, mut other_forms) = (false, OtherForms::new(&index, &searcher, out));
+        let mut found = false;
         self.patterns.for_each_batch(&index, &searcher, out, &mut |batch, out| {
             let (patterns, mut waiting) = (batch.patterns(), Vec::new());
-            let mut occurs = vec![false; patterns.len()];
             searcher.hits(&patterns, |place, hit| {
-                occurs[place] = true;
+                found = true;
                 let line = Line { label: batch.label(place), pattern: patterns[place], hit };
                 if self.context.is_none() {
                     return Ok(printer.print(&line, None, out)?);
@@ -76,9 +75,6 @@ impl Locate {
                 Ok(())
             })?;
             printer.print_in_context(&waiting, out)?;
-            found |= occurs.contains(&true);
-            let absent = patterns.iter().zip(occurs).filter(|&(_, occurs)| !occurs && limit > 0);
-            other_forms.note(absent.map(|(&pattern, _)| pattern), out);
             Ok(())
         })?;
         Ok(found)

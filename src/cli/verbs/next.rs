@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::index_path::IndexPath;
 use crate::cli::print::{Output, Style};
-use crate::cli::read::{OtherForms, Patterns};
+use crate::cli::read::Patterns;
 
 /// Print the symbols that follow a pattern, most frequent first
 #[derive(clap::Args)]
@@ -38,10 +38,9 @@ impl Next {
         );
         let index = self.index.open()?;
         let (searcher, alphabet) = (self.patterns.searcher(&index)?, index.alphabet());
-        let (mut found, mut other_forms) = (false, OtherForms::new(&index, &searcher, out));
+        let mut found = false;
         self.patterns.for_each_batch(&index, &searcher, out, &mut |batch, out| {
             let patterns = batch.patterns();
-            other_forms.note(patterns.iter().copied(), out);
             for (place, &pattern) in patterns.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
                 let label = batch.label(place);
                 let normal = index

@@ -40,9 +40,6 @@ impl Xpath {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
         let selection = index.xpath(&self.path)?;
-        if let others @ 1.. = selection.skipped_documents() {
-            out.note(&format!("documents built without --format xml are left out: {others}"));
-        }
         if self.count {
             print_count(selection.len(), out)?;
         } else if !out.is_quiet() {

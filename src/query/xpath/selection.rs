@@ -61,9 +61,26 @@ impl Index {
                 let message = "the index has no element tree; build it with `Format::Xml`";
                 return Err(Error::new(ErrorKind::Unsupported, message));
             }
+            self.refuse_to_skip_xml()?;
             let selected = parallel::map(self.shards(), |shard| self.select(shard, &paths));
             Ok(Selection { index: self, selected: selected.into_iter().collect::<Result<_>>()? })
         })
+    }
+
+    /// Other documents have no nodes, but to pass over an XML file would give a wrong answer.
+    fn refuse_to_skip_xml(&self) -> Result<()> {
+        let plain = self.shards().iter().filter(|shard| shard.elements.is_none());
+        let mut names =
+            plain.flat_map(|it| (0..it.documents.len()).map(|piece| it.documents.name(piece)));
+        let is_xml = |name: &Vec<u8>| {
+            name.last_chunk::<4>().is_some_and(|end| end.eq_ignore_ascii_case(b".xml"))
+        };
+        let Some(name) = names.find(is_xml) else { return Ok(()) };
+        let message = format!(
+            "{} was indexed as plain text, so no path can search it; build it with `Format::Xml`",
+            String::from_utf8_lossy(&name)
+        );
+        Err(Error::new(ErrorKind::Unsupported, message))
     }
 
     fn select(&self, shard: &Shard, paths: &[Path<'_>]) -> Result<Selected> {

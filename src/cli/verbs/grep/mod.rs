@@ -11,11 +11,10 @@ use sidx::{Document, Index, Regex, Strategy};
 
 use super::index_path::IndexPath;
 use crate::cli::print::Output;
-use crate::cli::read::OtherForms;
 use binary::BinaryFlags;
 use columns::Columns;
 use names::Names;
-use patterns::{Compiled, Patterns};
+use patterns::Patterns;
 use printer::Printer;
 
 /// Print the lines that match a regular expression
@@ -94,14 +93,8 @@ enum StrategyName {
 impl Grep {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
-        let Compiled { regex, hint, patterns } = self.patterns.compile(out)?;
-        let found = self.search(&index, regex.for_index(&index)?, out)?;
-        if !found {
-            hint.inspect(|hint| out.note(hint));
-            let searcher = index.searcher().ignore_case(self.patterns.ignore_case);
-            OtherForms::new(&index, &searcher, out).note(patterns.iter().map(Vec::as_slice), out);
-        }
-        Ok(found)
+        let regex = self.patterns.compile(out)?;
+        self.search(&index, regex.for_index(&index)?, out)
     }
 
     fn search(&self, index: &Index, regex: &Regex, out: &mut Output) -> Result<bool> {

@@ -39,7 +39,7 @@ pub(super) struct Patterns {
     hex: bool,
     /// Ignore case, by Unicode simple case folding
     #[arg(short, long, short_alias = 'y', overrides_with = "no_ignore_case")]
-    pub(super) ignore_case: bool,
+    ignore_case: bool,
     /// Undo an earlier -i
     #[arg(long)]
     no_ignore_case: bool,
@@ -54,15 +54,8 @@ pub(super) struct Patterns {
     edits: Option<u32>,
 }
 
-pub(super) struct Compiled {
-    pub(super) regex: Regex,
-    /// What to tell the user if nothing is found.
-    pub(super) hint: Option<String>,
-    pub(super) patterns: Vec<Vec<u8>>,
-}
-
 impl Patterns {
-    pub(super) fn compile(&self, out: &Output) -> Result<Compiled> {
+    pub(super) fn compile(&self, out: &Output) -> Result<Regex> {
         let is_fixed = self.fixed_strings || self.hex;
         if self.edits.is_some() && !is_fixed {
             bail!("--edits is for plain text, not for a regular expression; add -F");
@@ -91,14 +84,7 @@ impl Patterns {
             .ignore_case(self.ignore_case)
             .whole_word(self.word_regexp)
             .whole_line(self.line_regexp);
-        let has_chosen_syntax = is_fixed || self.basic_regexp;
-        let operator =
-            patterns.iter().filter(|_| !has_chosen_syntax).find_map(|it| basic_operator(it));
-        let hint = operator.map(|sign| {
-            let remedy = "to make it an operator, as in grep's basic syntax, pass -G";
-            format!("\\{sign} matches a plain {sign} here; {remedy}")
-        });
-        Ok(Compiled { regex: options.compile(&patterns)?, hint, patterns })
+        Ok(options.compile(&patterns)?)
     }
 
     fn read(&self, path: &Path, patterns: &mut Vec<Vec<u8>>, out: &Output) -> Result<()> {
@@ -133,30 +119,4 @@ impl Patterns {
         patterns.extend((!pattern.is_empty()).then_some(pattern));
         Ok(())
     }
-}
-
-/// A sign of `pattern` that has a backslash as if it were an operator of basic syntax. Signs that
-/// people often search for count only where the pattern has no operator of extended syntax.
-fn basic_operator(pattern: &[u8]) -> Option<char> {
-    // The bytes that follow a backslash, and all the others.
-    let (mut escaped, mut bare) = (Vec::<u8>::new(), Vec::new());
-    let mut rest = pattern;
-    while let Some(&byte) = rest.split_off_first() {
-        match byte {
-            b'\\' => escaped.extend(rest.split_off_first()),
-            _ => bare.push(byte),
-        }
-    }
-    let looks_extended = bare.iter().any(|byte| b"(|{+?".contains(byte));
-    let is_operator = |sign: &u8| match sign {
-        b'|' => true,
-        b'{' => !looks_extended && escaped.contains(&b'}'),
-        b'(' => !looks_extended && escaped.contains(&b')'),
-        _ => !looks_extended,
-    };
-    b"|{+?("
-        .iter()
-        .filter(|sign| escaped.contains(*sign))
-        .find(|sign| is_operator(sign))
-        .map(|&sign| sign.into())
 }
