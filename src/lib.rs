@@ -70,7 +70,7 @@ pub use fm::Phase;
 pub use fm::suffix_arrays;
 pub use index::{
     Builder, Comparison, Difference, Document, Event, Index, Info, Restore, Restoring, SectionInfo,
-    Span, Summary, Writer,
+    Span, Summary, Writer, is_index_file, is_named_as_index,
 };
 pub use query::{
     Continuation, Coverage, Cursor, DedupEvent, DedupOptions, DedupSummary, DocumentFilter, Grep,

@@ -27,6 +27,12 @@ class Running(TypedDict, total=False):
     quiet: bool
 
 
+class Opening(Running, total=False):
+    """How an index is queried. `memory` bounds the queries that otherwise go by what is free."""
+
+    memory: Size | None
+
+
 class Building(Running, total=False):
     """The index options of `sidx build`."""
 

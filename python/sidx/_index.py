@@ -14,10 +14,10 @@ from ._arguments import (
     Grepping,
     Matching,
     Name,
+    Opening,
     Path,
     Paths,
     Reading,
-    Running,
     Size,
     Text,
     path_list,
@@ -31,10 +31,10 @@ _ID_ALPHABETS = ("u16", "u32")
 
 
 class Index:
-    """An index file, or a folder whose `*.sidx` files act as one index.
+    """An index file, a folder with `*.sidx` files below it, or a list of those, as one index.
 
     Opening maps the files and reads almost nothing. An index can be shared between threads, used
-    after a fork, and pickled: its copy opens the same path again.
+    after a fork, and pickled: its copy opens the same paths again.
 
     A pattern is a string or bytes, or for an index of token ids a list or an array of them. An
     empty pattern occurs nowhere. Offsets count bytes of UTF-8, or ids.
@@ -42,16 +42,19 @@ class Index:
 
     __module__ = "sidx"
 
-    def __init__(self, path: Path, **options: Unpack[Running]) -> None:
-        self._handle = _native.Handle(os.fsdecode(path), options)
+    def __init__(self, path: Paths, **options: Unpack[Opening]) -> None:
+        paths = path_list(path)
+        self._handle = _native.Handle(paths, options)
         self._options = options
-        self.path = pathlib.Path(os.fsdecode(path)).absolute()
+        self.paths = [pathlib.Path(it).absolute() for it in paths]
+        self.path = self.paths[0]
 
-    def __reduce__(self) -> tuple[Callable[[pathlib.Path], Self], tuple[pathlib.Path]]:
-        return functools.partial(type(self), **self._options), (self.path,)
+    def __reduce__(self) -> tuple[Callable[[Paths], Self], tuple[Paths]]:
+        return functools.partial(type(self), **self._options), (self.paths,)
 
     def __repr__(self) -> str:
-        return f"sidx.Index({str(self.path)!r})"
+        names = list(map(str, self.paths))
+        return f"sidx.Index({names if len(names) > 1 else names[0]!r})"
 
     def __len__(self) -> int:
         """The number of documents."""
@@ -67,6 +70,11 @@ class Index:
             raise IndexError(f"there is no document {number}; the index has {len(self)}")
         number %= len(self)
         return Document._make(_native.describe(self._handle, number, number + 1)[0])
+
+    @property
+    def files(self) -> list[pathlib.Path]:
+        """The files that the index consists of, in the order of their documents."""
+        return list(map(pathlib.Path, self._handle.files))
 
     @property
     def alphabet(self) -> str:
@@ -198,8 +206,10 @@ class Index:
 
     def add(self, documents: Documents, **options: Unpack[Building]) -> Summary:
         """Appends `documents` to the file, as `sidx.add` does, and opens the result."""
+        if len(self.paths) > 1:
+            raise InputError("the index has several paths; name one of them to `sidx.add`")
         summary = _writing.add(self.path, documents, **options)
-        self._handle = _native.Handle(str(self.path), self._options)
+        self._handle = _native.Handle([str(self.path)], self._options)
         return summary
 
     def info(self) -> Info:

@@ -48,6 +48,7 @@ _IRREGULAR = {
     "Builder::compact": "sidx.merge(compact=True)",
     "Builder::merge": "sidx.merge",
     "Index::locate": "Index.locate",
+    "Index::memory": "memory",
     "Inputs::fields": "field",
     "Inputs::follow_links": "follow",
     "Inputs::globs": "glob",

@@ -49,15 +49,35 @@ def merge(
 
 
 def remove(
-    path: Path, documents: Name | int | Iterable[Name | int], **options: Unpack[Building]
+    path: Path,
+    documents: Name | int | Iterable[Name | int],
+    *,
+    ignore_missing: bool = False,
+    **options: Unpack[Building],
 ) -> Summary:
-    """Drops the documents with these names or numbers. Later ones get lower numbers."""
+    """Drops the documents with these names or numbers from an index file or a folder of them.
+
+    Later ones get lower numbers. If only some of them are there, it raises `InputError` and drops
+    none, unless `ignore_missing` is set.
+    """
     chosen = [documents] if isinstance(documents, str | bytes | int) else list(documents)
     names = [it for it in chosen if isinstance(it, str | bytes)]
     numbers = {it for it in chosen if not isinstance(it, str | bytes)}
     if any(number < 0 for number in numbers):
         raise InputError("the number of a document cannot be negative")
+    if not ignore_missing:
+        _refuse_some_missing(path, names, numbers)
     return Summary(*_native.remove(os.fsdecode(path), names, numbers, options))
+
+
+def _refuse_some_missing(path: Path, names: list[Name], numbers: set[int]) -> None:
+    """A mistyped name must not leave the caller thinking that its document is gone."""
+    index = _native.Handle([os.fsdecode(path)], {"quiet": True})
+    missing = [f"is named {names[place]!r}" for place in _native.absent(index, names)]
+    missing += [f"has the number {it}" for it in sorted(numbers) if it >= index.documents]
+    if 0 < len(missing) < len(names) + len(numbers):
+        remedy = "check the list, or pass `ignore_missing=True`"
+        raise InputError(f"no document {missing[0]}, so nothing is removed; {remedy}")
 
 
 def _write(documents: Documents, path: Path, appends: bool, options: Building) -> Summary:

@@ -1,7 +1,8 @@
 //! An open index, and the names of its documents.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use pyo3::prelude::*;
@@ -23,10 +24,14 @@ pub(crate) struct Handle {
 #[pymethods]
 impl Handle {
     #[new]
-    fn new(py: Python<'_>, path: PathBuf, options: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let runner = Keywords::parse(options, Runner::new)?;
+    fn new(py: Python<'_>, paths: Vec<PathBuf>, options: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let (runner, memory) =
+            Keywords::parse(options, |it| Ok((Runner::new(it)?, it.size("memory")?)))?;
         sidx::catch_failed_reads();
-        let open = || Index::open(path).map(|index| (index.notes(), index));
+        let open = || {
+            let index = memory.into_iter().try_fold(Index::open_all(&paths)?, Index::memory)?;
+            Ok((index.notes(), index))
+        };
         let (notes, index) = messages::settle(py, py.detach(|| messages::attempt(open)))?;
         runner.warn(py, notes)?;
         Ok(Self { index: Arc::new(index), runner })
@@ -35,6 +40,11 @@ impl Handle {
     #[getter(alphabet)]
     fn alphabet_name(&self) -> &'static str {
         self.alphabet().name()
+    }
+
+    #[getter]
+    fn files(&self) -> Vec<&OsStr> {
+        self.index.files().map(Path::as_os_str).collect()
     }
 
     #[getter]

@@ -39,7 +39,7 @@ mod _native {
         inputs::files,
         records::Records,
         search::{continuations, count, count_many, exists_many, locate_many},
-        write::{Writer, merge, remove, write_files},
+        write::{Writer, absent, merge, remove, write_files},
     };
 
     #[pymodule_init]

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use sidx::{Alphabet, Builder, Index, Layout, Summary};
 
+use crate::handle::Handle;
 use crate::inputs;
 use crate::jobs::{self, Runner};
 use crate::keywords::Keywords;
@@ -171,6 +172,23 @@ pub(crate) fn merge(
         false => builder.merge(&indexes, output),
     };
     runner.run(options.py(), work).map(written)
+}
+
+/// Those of `names` that no document of `index` has, by their places in the list.
+#[pyfunction]
+pub(crate) fn absent(handle: &Handle, names: &Bound<'_, PyAny>) -> PyResult<Vec<usize>> {
+    let (py, names) = (names.py(), Texts::new(names, Alphabet::Bytes)?);
+    handle.run(py, move |index| {
+        let names = names.slices();
+        let mut unseen: HashSet<&[u8]> = names.iter().copied().collect();
+        let mut documents = index.documents();
+        while !unseen.is_empty()
+            && let Some(document) = documents.next()
+        {
+            unseen.remove(&document.name()[..]);
+        }
+        Ok((0..names.len()).filter(|&place| unseen.contains(names[place])).collect())
+    })
 }
 
 #[pyfunction]

@@ -1,6 +1,7 @@
 """Writing indexes, and what is left when that fails."""
 
 import gzip
+import pickle
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -134,3 +135,25 @@ def test_verify_finds_damage_and_differences() -> None:
     Path("damaged.sidx").write_bytes(damaged)
     with pytest.raises(sidx.Error, match="damaged"):
         sidx.Index("damaged.sidx").verify()
+
+
+def test_several_indexes_are_one_and_a_folder_loses_documents() -> None:
+    Path("f/sub").mkdir(parents=True)
+    sidx.build([("a", "tide"), ("b", "tide weir")], "f/1.sidx")
+    sidx.build([("c", "tide"), ("d", "lock")], "f/sub/2.sidx")
+    index = sidx.Index(["f/sub/2.sidx", Path("f")], memory="64M")
+    assert index.files == [Path("f/sub/2.sidx"), Path("f/1.sidx")]
+    assert [it.name for it in pickle.loads(pickle.dumps(index))] == ["c", "d", "a", "b"]
+    with pytest.raises(sidx.InputError, match="several"):
+        index.add(["more"])
+    with pytest.raises(sidx.Error, match="`memory` is too small"):
+        sidx.Index("f", memory="1M")
+    with pytest.raises(sidx.InputError, match="no index"):
+        sidx.Index([])
+
+    mistakes: list[str | int] = ["z", 4]
+    for missing in mistakes:
+        with pytest.raises(sidx.InputError, match="nothing is removed"):
+            sidx.remove("f", ["a", missing])
+    assert sidx.remove("f", ["a", 2, "z"], ignore_missing=True).removed == 2
+    assert [it.name for it in sidx.Index("f")] == ["b", "d"]

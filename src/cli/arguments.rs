@@ -19,6 +19,8 @@ pub(super) struct Arguments<'a> {
     pub(super) words: Vec<OsString>,
     /// The arguments that are no flag, no flag's value, and not the verb.
     pub(super) operands: Vec<OsString>,
+    /// Where the operands are in `words`, up to a `--` or a flag that takes any number of values.
+    pub(super) leading: Vec<usize>,
 }
 
 /// Whether [`Arguments`] might respell any of `words`. It is much faster than finding out.
@@ -35,8 +37,9 @@ impl<'a> Arguments<'a> {
     /// `root` gives the flags, which tell where a word is a value.
     pub(super) fn new(root: &'a Command, words: &[OsString]) -> Self {
         let mut rest = words.iter().cloned().peekable();
-        let mut line =
-            Self { root, verb: None, words: Vec::from_iter(rest.next()), operands: Vec::new() };
+        let words = Vec::from_iter(rest.next());
+        let mut line = Self { root, verb: None, words, operands: Vec::new(), leading: Vec::new() };
+        let mut is_leading = true;
         while let Some(word) = rest.next() {
             let text = word.to_string_lossy().into_owned();
             let mut wants_value = false;
@@ -50,6 +53,7 @@ impl<'a> Arguments<'a> {
                 }
             } else if let Some(name) = text.strip_prefix("--") {
                 wants_value = line.long(name).is_some_and(takes_value);
+                is_leading &= !line.long(name).is_some_and(takes_several_values);
                 line.words.push(word);
             } else if let Some(letters) = text.strip_prefix('-').filter(|it| !it.is_empty()) {
                 wants_value = line.push_short_flags(letters, word);
@@ -57,7 +61,10 @@ impl<'a> Arguments<'a> {
                 let may_be_verb = line.verb.is_none() && line.operands.is_empty();
                 match root.find_subcommand(&word).filter(|_| may_be_verb) {
                     Some(verb) => line.verb = Some(verb),
-                    None => line.operands.push(word.clone()),
+                    None => {
+                        line.leading.extend(is_leading.then_some(line.words.len()));
+                        line.operands.push(word.clone());
+                    }
                 }
                 line.words.push(word);
             }
@@ -107,4 +114,8 @@ pub(super) fn has_long(flag: &Arg, name: &str) -> bool {
 
 fn takes_value(flag: &Arg) -> bool {
     flag.get_action().takes_values()
+}
+
+fn takes_several_values(flag: &Arg) -> bool {
+    flag.get_num_args().is_some_and(|range| range.max_values() > 1)
 }

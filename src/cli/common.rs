@@ -5,6 +5,8 @@ use std::num::NonZeroU16;
 use clap::ColorChoice;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
+use super::read::syntax;
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Options for every command", about = None, long_about = None)]
 pub(super) struct Common {
@@ -22,6 +24,10 @@ pub(super) struct Common {
     /// Threads to use [default: all cores]; the output never depends on it
     #[arg(long, global = true, value_name = "N")]
     pub(super) threads: Option<NonZeroU16>,
+    /// The memory to work in, such as 512M or 2G [default: from what is free]
+    #[arg(id = "memory", long = "memory", global = true, value_name = "SIZE")]
+    #[arg(value_parser = syntax::size)]
+    _read_by_each_verb: Option<u64>,
 }
 
 /// The values of `--color`, under all the names that GNU grep has for them.

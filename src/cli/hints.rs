@@ -1,12 +1,12 @@
 //! What the user probably meant: by a flag that does not exist, or by an index in the wrong place.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::path::Path;
 
 use clap::Command;
-use sidx::Index;
 
 use super::arguments::{Arguments, has_long};
+use super::indexes;
 
 /// The verbs whose arguments after the index are patterns or the like, and never files.
 const QUERIES: [&str; 8] =
@@ -16,7 +16,7 @@ const QUERIES: [&str; 8] =
 const FLAGS_FOR_OPERANDS: [(&str, &str); 4] = [
     ("grep", "choose documents with --include, or give several patterns with -e"),
     ("docs", "give a pattern with --all, --any or --none"),
-    ("remove", "name a document with --doc or --glob"),
+    ("remove", "name a document with --doc, --docs-from or --glob"),
     ("verify", "name the inputs with --against"),
 ];
 
@@ -64,7 +64,8 @@ fn for_unknown_letter(line: &Arguments<'_>, flag: &str) -> Option<String> {
     } else {
         letter.to_ascii_lowercase()
     };
-    let long = line.flags().filter_map(|it| it.get_long()).find(|name| name.starts_with(letter));
+    let visible = line.flags().filter(|it| !it.is_hide_set());
+    let long = visible.filter_map(|it| it.get_long()).find(|name| name.starts_with(letter));
     match line.short(other).filter(|flag| !flag.is_hide_set()) {
         Some(_) => Some(format!("the nearest flag is '-{other}'")),
         None => long.map(|name| format!("the nearest flag is '--{name}'")),
@@ -90,31 +91,12 @@ pub(super) fn for_failure(line: &Arguments<'_>) -> Option<String> {
     }
     let takes_index_first = line.verb?.get_positionals().next()?.get_id() == "index";
     let misplaced = later.iter().find(|operand| takes_index_first && is_index(operand))?;
-    if is_index(first) {
-        return for_second_index(line);
-    }
     let (verb, index) = (line.verb?.get_name(), misplaced.display());
+    if is_index(first) {
+        let is_astray = line.long(indexes::FLAG).is_some() && sidx::is_index_file(misplaced);
+        return is_astray.then(|| format!("to search {index} too, put it next to the first index"));
+    }
     Some(format!("the index comes first, as in: sidx {verb} {index} {}", first.display()))
-}
-
-/// Advice on a query that takes the name of an index for a pattern.
-pub(super) fn for_second_index(line: &Arguments<'_>) -> Option<String> {
-    let second = line.operands.iter().skip(1).find(|it| is_query(line) && is_index_file(it))?;
-    Some(format!(
-        "{} is an index, but only the first argument is searched; to search several, put them in \
-         one folder and name that, or join them with `sidx merge`",
-        second.display()
-    ))
-}
-
-/// Whether [`for_second_index`] might have advice. It is much faster than finding out.
-pub(super) fn may_name_two_indexes(words: &[OsString]) -> bool {
-    // The program, the verb and the index come first. An index may have any name, but looking for
-    // a file of each of many patterns would take longer than counting them.
-    let is_likely = |&(place, word): &(usize, &OsString)| {
-        place == 0 || word.as_encoded_bytes().ends_with(b".sidx")
-    };
-    words.iter().skip(3).enumerate().filter(is_likely).any(|(_, word)| is_index_file(word))
 }
 
 fn is_query(line: &Arguments<'_>) -> bool {
@@ -122,10 +104,5 @@ fn is_query(line: &Arguments<'_>) -> bool {
 }
 
 fn is_index(path: &OsStr) -> bool {
-    is_index_file(path) || Path::new(path).is_dir() && Index::open(path).is_ok()
-}
-
-/// A pipe is not opened, as that could wait for ever.
-fn is_index_file(path: &OsStr) -> bool {
-    Path::new(path).is_file() && Index::open(path).is_ok()
+    sidx::is_index_file(path) || indexes::holds_an_index(Path::new(path))
 }

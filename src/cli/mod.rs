@@ -6,6 +6,7 @@ pub(crate) mod exhaustion;
 mod globs;
 mod help;
 mod hints;
+mod indexes;
 mod print;
 mod progress;
 mod read;
@@ -22,7 +23,7 @@ use clap::{Args, Command, CommandFactory, FromArgMatches, Parser};
 
 use arguments::Arguments;
 use common::Common;
-use print::{Output, say, say_note};
+use print::{Output, say};
 use verbs::Verb;
 
 const EXAMPLES: &str = "\
@@ -73,33 +74,30 @@ fn command() -> Command {
 
 /// Whether something was found, or the line that says what went wrong.
 fn parse_and_run(mut words: Vec<OsString>) -> Result<bool, String> {
-    if arguments::may_need_respelling(&words) {
-        words = Arguments::new(&command(), &words).words;
+    if arguments::may_need_respelling(&words) || indexes::may_be_several(&words) {
+        let root = one_verb(&words).unwrap_or_else(command);
+        words = indexes::respell(Arguments::new(&root, &words));
     }
     let cli = parse_one_verb(&words).map_or_else(|| parse(&words), Ok)?;
-    let is_quiet = cli.common.quiet;
-    let found = run(cli).map_err(|error| {
+    run(cli).map_err(|error| {
         let hint = hints::for_failure(&Arguments::new(&command(), &words));
         let line = remedies::error_line(&error);
         match hint {
             Some(hint) => format!("{line}; {hint}"),
             None => line,
         }
-    })?;
-    if !is_quiet
-        && hints::may_name_two_indexes(&words)
-        && let Some(hint) = hints::for_second_index(&Arguments::new(&command(), &words))
-    {
-        say_note(&hint);
-    }
-    Ok(found)
+    })
+}
+
+/// The command with only the verb of `words`, if that is a query which has to start quickly.
+fn one_verb(words: &[OsString]) -> Option<Command> {
+    let verb = Verb::quick_query(words.get(1)?.to_str()?)?;
+    Some(Common::augment_args(Command::new("sidx")).args_override_self(true).subcommand(verb))
 }
 
 /// Parses a query with its own verb alone, which is quick. Help and errors come from [`parse`].
 fn parse_one_verb(words: &[OsString]) -> Option<Cli> {
-    let verb = Verb::quick_query(words.get(1)?.to_str()?)?;
-    let command = Common::augment_args(Command::new("sidx")).args_override_self(true);
-    let mut matches = command.subcommand(verb).try_get_matches_from(words).ok()?;
+    let mut matches = one_verb(words)?.try_get_matches_from(words).ok()?;
     Cli::from_arg_matches_mut(&mut matches).ok()
 }
 

@@ -10,6 +10,7 @@ const IRREGULAR: &[(&str, &str)] = &[
     ("Builder::merge", "`sidx merge`"),
     ("Builder::compact", "`sidx merge --compact`"),
     ("Index::locate", "`sidx locate`"),
+    ("Index::memory", "--memory"),
     ("Inputs::fields", "--field"),
     ("Inputs::follow_links", "--follow"),
     ("Inputs::globs", "--glob"),

@@ -6,10 +6,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Shard;
+use super::{Index, Shard};
 use crate::Result;
 use crate::fm::Successors;
-use crate::system::free_memory;
 
 /// Making a shard's [`Successors`] takes as long as they save on one part in this many of its text.
 const BREAK_EVEN_SHARE: u64 = 4;
@@ -17,12 +16,13 @@ const BREAK_EVEN_SHARE: u64 = 4;
 const FIRST_SHARE: u64 = 64;
 /// A shard of fewer units is read in a moment either way.
 const LEAST_UNITS: u64 = 1 << 20;
-/// They take at most one part in this many of the free memory, because those of two shards can
+/// They take at most one part in this many of the spare memory, because those of two shards can
 /// overlap for a moment.
 const MEMORY_SHARE: u64 = 3;
 
 /// Decides, job by job, how a long read gets at the text.
 pub(crate) struct BulkRead<'a> {
+    index: &'a Index,
     /// The most memory to spend, if the caller has a budget.
     memory: Option<u64>,
     current: Option<Source<'a>>,
@@ -40,9 +40,9 @@ pub(crate) struct Source<'a> {
 }
 
 impl<'a> BulkRead<'a> {
-    /// Spends no more than `memory` bytes; by default, a share of what is free.
-    pub(crate) fn new(memory: Option<u64>) -> Self {
-        Self { memory, current: None, done: 0, is_decided: false }
+    /// Spends no more than `memory` bytes; by default, a share of what `index` can spare.
+    pub(crate) fn new(index: &'a Index, memory: Option<u64>) -> Self {
+        Self { index, memory, current: None, done: 0, is_decided: false }
     }
 
     /// The source for a job that reads `units` of `shard`. About `later_units` more will follow.
@@ -69,7 +69,7 @@ impl<'a> BulkRead<'a> {
             return None;
         }
         let needed = Successors::bytes_for(&shard.fm)?;
-        let memory = self.memory.or_else(|| Some(free_memory()? / MEMORY_SHARE))?;
+        let memory = self.memory.or_else(|| Some(self.index.spare_memory()? / MEMORY_SHARE))?;
         if needed <= memory { Successors::new(&shard.fm) } else { None }
     }
 }
@@ -78,5 +78,24 @@ impl Source<'_> {
     /// As [`Shard::read`].
     pub(crate) fn read(&self, ranges: &[Range<u64>]) -> Result<Vec<u8>> {
         self.shard.read_with(self.successors.as_deref(), ranges)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Builder;
+
+    #[test]
+    fn the_bound_of_the_index_decides_whether_the_table_is_made() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("i");
+        // The table takes 6 MiB, which is over a third of what 48 MiB leave to spare.
+        Builder::new().build_from([("t", "abc".repeat(1 << 19))], &path).unwrap();
+        for (mebibytes, is_made) in [(48, false), (64, true)] {
+            let index = Index::open(&path).unwrap().memory(mebibytes << 20).unwrap();
+            let table = BulkRead::new(&index, None).successors(&index.shards()[0]);
+            assert_eq!(table.is_some(), is_made);
+        }
     }
 }

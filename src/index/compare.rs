@@ -213,6 +213,6 @@ impl RecordSink for Matcher<'_> {
 
     /// What a build could hold, this must be able to hold too.
     fn reserve(&mut self, bytes: u64) -> Result<bool> {
-        Ok(crate::system::free_memory().is_none_or(|free| bytes <= free))
+        Ok(self.index.spare_memory().is_none_or(|free| bytes <= free))
     }
 }

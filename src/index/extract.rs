@@ -58,7 +58,8 @@ impl Index {
     /// Streams the bytes of many spans, much faster than one by one, in bounded memory.
     ///
     /// To read over a quarter of a shard it takes four bytes for each of the shard's symbols, and
-    /// is then several times faster, if that is at most a third of the free memory.
+    /// is then several times faster, if that is at most a third of the free memory, and of
+    /// what [`Self::memory`] allows.
     ///
     /// `sink` gets a span's number and its next bytes, in order, and at least once for each span.
     /// A bad span is reported after the text of those before it.
@@ -84,7 +85,7 @@ impl Index {
             self.parts(number, span).map_err(|error| outcome = Err(error)).ok()
         });
         let mut parts = parts.flatten().fuse().peekable();
-        let (mut bulk, mut units) = (BulkRead::new(memory), 0);
+        let (mut bulk, mut units) = (BulkRead::new(self, memory), 0);
         // A job is consecutive parts of one shard, of about `JOB_UNITS` in all.
         let jobs = std::iter::from_fn(move || {
             let shard = parts.peek()?.shard;

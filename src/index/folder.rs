@@ -1,95 +1,89 @@
-//! Which files of a folder make up an index.
+//! Which files make up an index: those that are named, and those below the folders that are.
 
-use std::collections::VecDeque;
+use std::collections::HashSet;
+use std::fs::DirEntry;
 use std::path::{Path, PathBuf};
 
-use crate::store::is_index;
+use crate::store::{is_index, resembles_index};
+use crate::system::FileId;
 use crate::{Error, ErrorKind, Result};
 
-/// A file of this name in a folder says that a build is still filling the folder.
+/// An entry of this name in a folder says that a build is still filling the folder.
 const UNFINISHED_MARKER: &str = "UNFINISHED";
 const EXTENSION: &str = "sidx";
 /// Other programs put files beside ours, and name them after ours: macOS its attributes in
 /// `._NAME`, and Emacs its locks in `.#NAME`.
 const COMPANION_PREFIXES: [&str; 2] = ["._", ".#"];
-/// The search for indexes that are left out ends after this many entries of subfolders, so that
-/// a large tree cannot slow a query.
-const MOST_ENTRIES_SEARCHED: usize = 2_000;
-/// The note on those names this many, and counts the rest.
-const MOST_NAMED: usize = 5;
+/// A file system keeps this folder at its top, for root alone.
+const SYSTEM_FOLDER: &str = "lost+found";
 
-/// The `*.sidx` files of `folder`, in name order. There is at least one.
-pub(super) fn parts(folder: &Path) -> Result<Vec<PathBuf>> {
-    let refuse = |kind, message: &str| Err(Error::new(kind, message).in_file(folder));
-    let entries = folder.read_dir().and_then(|entries| {
-        entries.map(|entry| entry.map(|entry| entry.path())).collect::<Result<Vec<_>, _>>()
-    });
-    let mut paths = entries.map_err(|cause| Error::io("list the folder", folder, cause))?;
-    if paths.iter().any(|path| path.ends_with(UNFINISHED_MARKER)) {
-        let message = "the build of this folder is unfinished; run that build again to resume it";
-        return refuse(ErrorKind::Damaged, message);
+/// Whether `path` is a regular file that is meant as an index, be it sound or not: it is named
+/// `*.sidx`, or it starts as an index does, or nearly so. It reads at most a few bytes.
+pub fn is_index_file(path: impl AsRef<Path>) -> bool {
+    let path = path.as_ref();
+    path.is_file() && (is_named_as_index(path) || resembles_index(path))
+}
+
+/// Whether `path` ends in `.sidx`, in any letter case, as the files of a folder of indexes do.
+pub fn is_named_as_index(path: impl AsRef<Path>) -> bool {
+    path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
+}
+
+/// `path` itself, or if it is a folder, the `*.sidx` files below it in name order: at least one.
+///
+/// Links are followed, and no folder is entered twice. Hidden folders stay out.
+pub(super) fn parts(path: &Path) -> Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
     }
-    paths.retain(|path| is_named_as_part(path) && !is_companion(path));
-    if paths.is_empty() {
-        let remedy = match left_out(folder).first() {
-            Some(other) => format!("name one such as {}", other.display()),
-            None => "make one with `Builder::build`".into(),
+    let (mut parts, mut entered) = (Vec::new(), HashSet::new());
+    // Each path with whether it is a folder. The next in name order is the last.
+    let mut waiting = vec![(path.to_owned(), true)];
+    while let Some((path, is_folder)) = waiting.pop() {
+        if !is_folder {
+            parts.push(path);
+        } else if entered.insert(FileId::at(&path).map_err(|cause| unlisted(&path, cause))?) {
+            waiting.extend(parts_and_subfolders(&path)?.into_iter().rev());
+        }
+    }
+    if parts.is_empty() {
+        let message = "the folder has no *.sidx file; make one with `Builder::build`";
+        return Err(Error::new(ErrorKind::NotAnIndex, message).in_file(path));
+    }
+    Ok(parts)
+}
+
+/// Those directly in `folder`, in name order, each with whether it is a folder.
+fn parts_and_subfolders(folder: &Path) -> Result<Vec<(PathBuf, bool)>> {
+    let mut found = Vec::new();
+    for entry in folder.read_dir().map_err(|cause| unlisted(folder, cause))? {
+        let entry = entry.map_err(|cause| unlisted(folder, cause))?;
+        let (name, path) = (entry.file_name(), entry.path());
+        if name == UNFINISHED_MARKER {
+            let message =
+                "the build of this folder is unfinished; run that build again to resume it";
+            return Err(Error::new(ErrorKind::Damaged, message).in_file(folder));
+        }
+        let is_folder = leads_to_folder(&entry);
+        let is_wanted = match is_folder {
+            true => !name.as_encoded_bytes().starts_with(b".") && name != SYSTEM_FOLDER,
+            false => is_named_as_index(&path) && !is_companion(&path),
         };
-        return refuse(ErrorKind::NotAnIndex, &format!("the folder has no *.sidx file; {remedy}"));
-    }
-    paths.sort();
-    Ok(paths)
-}
-
-/// A note on the files under `folder` that look like parts of it, but are not read.
-pub(super) fn note_on_left_out(folder: &Path) -> Option<String> {
-    let paths = left_out(folder);
-    let named: Vec<_> = paths.iter().take(MOST_NAMED).map(|it| it.display().to_string()).collect();
-    let rest = match paths.len() - named.len() {
-        0 => String::new(),
-        more => format!(" and {more} more"),
-    };
-    let rule = "only the *.sidx files directly in a folder are part of it";
-    (!paths.is_empty()).then(|| format!("left out {}{rest}: {rule}", named.join(", ")))
-}
-
-/// The indexes in the subfolders of `folder`, and those in it whose extension has capitals.
-fn left_out(folder: &Path) -> Vec<PathBuf> {
-    let (mut found, mut searched) = (Vec::new(), 0);
-    let mut waiting = VecDeque::from([folder.to_owned()]);
-    while let Some(current) = waiting.pop_front() {
-        let is_top = current == folder;
-        let room = if is_top { usize::MAX } else { MOST_ENTRIES_SEARCHED - searched };
-        for entry in current.read_dir().into_iter().flatten().flatten().take(room) {
-            searched += usize::from(!is_top);
-            let path = entry.path();
-            let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
-            // A link is followed only from the top, so that none can lead in a circle.
-            let is_folder = entry
-                .file_type()
-                .is_ok_and(|kind| kind.is_dir() || is_top && kind.is_symlink() && path.is_dir());
-            let looks_like_part =
-                path.extension().is_some_and(|it| it.eq_ignore_ascii_case(EXTENSION));
-            let is_read = is_top && is_named_as_part(&path);
-            if is_folder && !is_hidden {
-                waiting.push_back(path);
-            } else if looks_like_part && !is_folder && !is_read && !is_companion(&path) {
-                found.push(path);
-            }
-        }
-        if searched == MOST_ENTRIES_SEARCHED {
-            break;
-        }
+        found.extend(is_wanted.then_some((path, is_folder)));
     }
     found.sort();
-    found
+    Ok(found)
 }
 
-fn is_named_as_part(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == EXTENSION)
+fn leads_to_folder(entry: &DirEntry) -> bool {
+    entry.file_type().is_ok_and(|kind| kind.is_dir() || kind.is_symlink() && entry.path().is_dir())
 }
 
 fn is_companion(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().as_encoded_bytes();
     COMPANION_PREFIXES.iter().any(|prefix| name.starts_with(prefix.as_bytes())) && !is_index(path)
+}
+
+fn unlisted(folder: &Path, cause: std::io::Error) -> Error {
+    Error::io("list the folder", folder, cause)
 }

@@ -26,11 +26,13 @@ mod shard_text;
 pub(crate) mod stored_text;
 pub(crate) mod word_relation;
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::store::{Health, IndexFile, Section};
-use crate::system::{Audience, Readers, same_file};
+use crate::system::budget::{OVERHEAD, check_memory};
+use crate::system::{Audience, Readers, free_memory, same_file};
 use crate::text::alphabet::Alphabet;
 use crate::text::input::Normalization;
 pub use build::{Builder, Event, Summary, Writer};
@@ -38,30 +40,49 @@ pub(crate) use bulk::{BulkRead, Source};
 pub use catalog::Document;
 pub use compare::{Comparison, Difference};
 pub use extract::Span;
+pub use folder::{is_index_file, is_named_as_index};
 pub use info::{Info, SectionInfo};
 pub use restore::{Restore, Restoring};
 pub(crate) use seams::Seam;
 pub(crate) use shard::Shard;
 
-/// An open index: one file, or the `*.sidx` files of a folder in name order.
+/// An open index: one file, or several that act as one, such as the `*.sidx` files of a folder.
 ///
 /// Opening maps the files and reads only their section tables. Queries use rayon's threads
 /// where a batch is large enough to gain from them, and their results never depend on that.
 #[derive(Debug)]
 pub struct Index {
     path: PathBuf,
-    /// The folders among what was opened.
-    folders: Vec<PathBuf>,
     files: Vec<IndexFile>,
     health: Health,
     /// At least one.
     shards: Vec<Shard>,
+    /// The bound that [`Self::memory`] has set.
+    pub(crate) memory: Option<u64>,
 }
 
 impl Index {
-    /// The path that was opened.
+    /// What messages call the index: the path that was opened. For several, it is the first and how
+    /// many more there are, which is no path to open.
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// The files that the index consists of, in the order of their documents.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(|file| file.path.as_path())
+    }
+
+    /// Bounds, in bytes, the memory of the queries that would otherwise go by what is free: long
+    /// reads, which can do without, [`Self::dedup`] and [`Self::compare`]. No answer depends on it.
+    pub fn memory(self, bytes: u64) -> Result<Self> {
+        check_memory(Some(bytes), "`Index::memory`")?;
+        Ok(Self { memory: Some(bytes), ..self })
+    }
+
+    /// The bytes that a query may take beyond its buffers, if anything tells.
+    pub(crate) fn spare_memory(&self) -> Option<u64> {
+        free_memory().into_iter().chain(self.memory.map(|bound| bound - OVERHEAD)).min()
     }
 
     /// What counts as one symbol.
@@ -113,6 +134,17 @@ impl Index {
         let files = self.files.iter();
         let groups = files.flat_map(|file| file.sections.chunk_by(|a, b| a.shard == b.shard));
         self.shards.iter().zip(groups)
+    }
+
+    /// The path of each file, and the numbers of its documents.
+    fn files_with_documents(&self) -> impl Iterator<Item = (&Path, Range<u64>)> {
+        let mut rest = &self.shards[..];
+        self.files.iter().map(move |file| {
+            let count = file.sections.chunk_by(|a, b| a.shard == b.shard).count();
+            let own;
+            (own, rest) = rest.split_at(count);
+            (file.path.as_path(), own[0].first_document..own[count - 1].end_document())
+        })
     }
 
     /// Runs `query`, and names this index in any error that is about it. If a read has met damage,

@@ -1,48 +1,67 @@
-//! Opening a file or a folder of files as one index.
+//! Opening files, and folders of files, as one index.
 
-use std::path::Path;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
 use super::origin::form_name;
 use super::{Index, Shard, folder};
 use crate::store::{Health, IndexFile, ensure};
+use crate::system::FileId;
 use crate::{Error, ErrorKind, Result};
 
 impl Index {
     /// Opens an index file, or a folder whose `*.sidx` files, in name order, act as one index.
+    /// Those of its subfolders are among them, unless the subfolder is hidden.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_all(&[path])
     }
 
-    /// What the user should know about how the index was opened, in a line each: that an index
-    /// in a subfolder is not part of it, for one. For a folder, this looks through it again.
-    pub fn notes(&self) -> Vec<String> {
-        let left_out = self.folders.iter().filter_map(|path| folder::note_on_left_out(path));
-        let other_unicode = self.shards.iter().find_map(|shard| shard.codec.check_unicode().err());
-        left_out.chain(other_unicode.map(|error| error.in_file(&self.path).to_string())).collect()
+    /// Opens files and folders, at least one, as one index. Documents are numbered across them, in
+    /// order. A file that is reached twice, by any name, counts once.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let [old, new] = ["old.sidx", "new.sidx"].map(|name| folder.path().join(name));
+    /// sidx::Builder::new().build_from([("a", "whale")], &old)?;
+    /// sidx::Builder::new().build_from([("b", "white whale")], &new)?;
+    /// assert_eq!(sidx::Index::open_all(&[&old, &new, &old])?.count("whale")?, 2);
+    /// # Ok::<(), sidx::Error>(())
+    /// ```
+    pub fn open_all(paths: &[impl AsRef<Path>]) -> Result<Self> {
+        Self::of_files(paths, distinct_files(paths)?)
     }
 
-    /// Opens `paths`, at least one, as one index.
-    pub(super) fn open_all(paths: &[impl AsRef<Path>]) -> Result<Self> {
-        let Some(path) = paths.first().map(|path| path.as_ref().to_owned()) else {
+    /// As [`Self::open_all`], but a path that is given twice counts twice, as it does for `cat`.
+    pub(super) fn open_joined(paths: &[impl AsRef<Path>]) -> Result<Self> {
+        let files: Result<Vec<_>> = paths.iter().map(|path| distinct_files(&[path])).collect();
+        Self::of_files(paths, files?.concat())
+    }
+
+    /// What the user should know about the index, in a line each: that its words were cut by
+    /// another version of Unicode.
+    pub fn notes(&self) -> Vec<String> {
+        let other_unicode = self.shards.iter().find_map(|shard| shard.codec.check_unicode().err());
+        Vec::from_iter(other_unicode.map(|error| error.in_file(&self.path).to_string()))
+    }
+
+    /// Opens `files`, for which `paths` stand.
+    fn of_files(paths: &[impl AsRef<Path>], files: Vec<PathBuf>) -> Result<Self> {
+        let Some((first, others)) = paths.split_first() else {
             return Err(Error::new(ErrorKind::Input, "no index was named; name at least one"));
         };
+        let mut path = first.as_ref().to_owned();
+        if !others.is_empty() {
+            path.as_mut_os_string().push(format!(" and {} more", others.len()));
+        }
         let mut index = Self {
             path,
-            folders: Vec::new(),
             files: Vec::new(),
             health: Health::default(),
             shards: Vec::new(),
+            memory: None,
         };
-        for path in paths.iter().map(AsRef::as_ref) {
-            let files = if path.is_dir() {
-                index.folders.push(path.to_owned());
-                folder::parts(path)?
-            } else {
-                vec![path.to_owned()]
-            };
-            for path in files {
-                index.append(IndexFile::open(&path)?).map_err(|error| error.in_file(path))?;
-            }
+        for path in files {
+            index.append(IndexFile::open(&path)?).map_err(|error| error.in_file(path))?;
         }
         index.vouch()?;
         Ok(index)
@@ -67,6 +86,20 @@ impl Index {
         self.files.push(file);
         Ok(())
     }
+}
+
+/// The files that `paths` stand for, each under the first name by which it is reached.
+fn distinct_files(paths: &[impl AsRef<Path>]) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for path in paths {
+        files.extend(folder::parts(path.as_ref())?);
+    }
+    if files.len() > 1 {
+        let mut seen = HashSet::new();
+        // A file that cannot be examined stays, and fails when it is opened.
+        files.retain(|file| FileId::at(file).map_or(true, |id| seen.insert(id)));
+    }
+    Ok(files)
 }
 
 /// Fails unless a pattern means the same in `shard` as in `earlier`, a shard of the file `other`.

@@ -90,3 +90,11 @@ pub(crate) fn is_index(path: &Path) -> bool {
         && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
         && starts_as_index(&start)
 }
+
+/// Whether the regular file `path` starts as an index does that may be cut, or have a damaged mark.
+pub(crate) fn resembles_index(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let read = File::open(path).and_then(|it| it.take(MAGIC.len() as u64).read_to_end(&mut start));
+    let wrong = start.iter().zip(MAGIC).filter(|&(&byte, magic)| byte != magic).count();
+    read.is_ok_and(|len| len > 0 && wrong <= usize::from(len == MAGIC.len()))
+}

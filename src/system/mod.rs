@@ -5,6 +5,7 @@ mod access;
 mod acl;
 mod atomic;
 pub(crate) mod budget;
+mod identity;
 mod lock;
 mod memory;
 pub(crate) mod openmp;
@@ -13,6 +14,7 @@ mod temporary;
 
 pub(crate) use access::Audience;
 pub use atomic::{AtomicFile, Replaced};
+pub(crate) use identity::FileId;
 pub(crate) use lock::{WriteLock, same_file};
 pub(crate) use memory::free_memory;
 pub use memory::return_freed_memory;

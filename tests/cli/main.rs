@@ -11,6 +11,7 @@ mod format1;
 mod format2;
 mod genomes;
 mod grep;
+mod indexes;
 mod inputs;
 mod layouts;
 mod manual;

@@ -37,15 +37,64 @@ fn choosing_none_changes_nothing() {
         assert_eq!(run.not_found(), "");
     }
     folder.sidx("remove i --glob [").fails(&["'['"]);
-    folder.sidx("remove d --doc a.log").fails(&["d: ", "one index file"]);
+    folder.sidx("remove d --doc a.log").fails(&["d: ", "no *.sidx file"]);
     folder.sidx("remove c.txt --doc a.log").fails(&["not a sidx index"]);
     assert_eq!((folder.read("i"), folder.names()), (before, names));
 }
 
 #[test]
-fn a_name_that_chooses_nothing_gets_a_note() {
-    let run = sample().sidx("remove i --doc c.txt --doc c.text --doc-number 9");
-    run.notes(&["removed 1 document,", "named c.text", "number 9"]);
+fn a_name_that_is_missing_among_others_stops_the_removal() {
+    let folder = sample();
+    let before = folder.read("i");
+    folder.write("list", "c.txt\nc.text\n");
+    for (flags, cause) in [
+        ("--doc c.txt --doc c.text", "named c.text"),
+        ("--glob *.txt --doc-number 9", "number 9"),
+        ("--docs-from list", "named c.text"),
+    ] {
+        folder.sidx(&format!("remove i {flags}")).fails(&[cause, "--ignore-missing"]);
+        assert!(folder.read("i") == before);
+    }
+    folder.sidx("remove i --docs-from list --ignore-missing").notes(&["removed 1 document,"]);
+}
+
+#[test]
+fn a_list_names_documents_as_docs_prints_them() {
+    let files = [("tab\t", "x"), ("tab\\t", "kept"), ("two\nlines", "x"), ("back\\é", "x")];
+    let folder = Folder::indexed_files(&files, &[]);
+    folder.shell("sidx docs i --all x | sidx remove i --docs-from -").ok();
+    assert_eq!(folder.documents(), ["tab\\t=kept"]);
+    folder.shell("sidx docs i --all x | sidx remove i --docs-from -").not_found();
+    folder.sidx("remove i --docs-from gone").fails(&["gone: "]);
+}
+
+#[test]
+fn a_folder_numbers_its_documents_as_a_query_does() {
+    let folder = sample();
+    let script = "mkdir -p f/sub && sidx build a.log c.txt -o f/1.sidx && ln -s 1.sidx f/2.sidx && \
+                  ln f/1.sidx f/3.sidx && sidx build d -o f/4.sidx && mv i f/sub/5.sidx";
+    folder.shell(script).ok();
+    assert_eq!(folder.sidx("extract f").ok(), "13212341");
+    let untouched = || folder.path("f/4.sidx").metadata().unwrap().modified().unwrap();
+    let before = untouched();
+    let summary = &folder.sidx("remove f --json --doc-number 4 --doc c.txt").json()[0];
+    assert_eq!((&summary["removed"], untouched()), (&3.into(), before));
+    for (index, left) in [("1", "1"), ("2", "1"), ("3", "1"), ("sub/5", "141")] {
+        assert_eq!(folder.sidx(&format!("extract f/{index}.sidx")).ok(), left);
+    }
+    assert!(!folder.path("f/.removed").exists());
+    folder.write("f/sub/UNFINISHED", "");
+    folder.sidx("remove f --doc a.log").fails(&["unfinished"]);
+}
+
+#[test]
+fn what_a_part_of_a_cluster_loses_is_listed_beside_it() {
+    let folder = sample();
+    let part = "f/part-00000000-0123456789abcdef.sidx";
+    folder.shell(&format!("mkdir f && cp i {part} && ln -s {part} link")).ok();
+    folder.shell("sidx remove f --doc-number 3 && sidx remove link --glob '*.log'").ok();
+    folder.shell("cat f/.removed/* | sidx remove i --docs-from -").ok();
+    assert_eq!(folder.documents(), ["c.txt=3"]);
 }
 
 #[test]

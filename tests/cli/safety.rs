@@ -93,21 +93,6 @@ fn a_replaced_index_keeps_its_mode_owner_and_group() {
     }
 }
 
-#[test]
-fn a_folder_names_the_indexes_that_it_leaves_out_and_skips_companion_files() {
-    let folder = Folder::indexed("x", &[]);
-    folder.write("f/._1.sidx", b"\0\x05\x16\x07\0\x02\0\0Mac OS X");
-    folder.write("f/sub/._2.sidx", b"\0\x05\x16\x07");
-    folder.shell("cp i f/1.sidx && cp i f/._real.sidx && ln -s gone 'f/.#1.sidx'").ok();
-    let run = folder.sidx("count f x");
-    assert_eq!((run.stderr.clone(), run.ok()), (String::new(), "2\n".into()));
-    folder.shell("mkdir f/sub/deep && cp i f/sub/deep/2.sidx && cp i f/3.SIDX").ok();
-    folder.sidx("merge f -o m").notes(&["f/sub/deep/2.sidx", "f/3.SIDX"]);
-    assert_eq!(folder.sidx("count f x").notes(&["f/sub/deep/2.sidx", "f/3.SIDX"]), "2\n");
-    assert_eq!(folder.sidx("count f x -q").stderr, "");
-    folder.sidx("count f/sub x").fails(&["no *.sidx file", "f/sub/deep/2.sidx"]);
-}
-
 /// Faults that need the ways of Linux and glibc to be brought about.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod faults {

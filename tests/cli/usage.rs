@@ -51,14 +51,7 @@ fn patterns_are_read_as_in_gnu_grep() {
         assert_eq!(grep(&folder, line), expected, "{line}");
     }
     folder.sidx(r"grep i -G \(a\)\1").fails(&["backreferences"]);
-    for (pattern, has_note) in
-        [(r"error\|warn", true), (r"a\{2\}", true), (r"g\(", false), (r"a\\|q", false)]
-    {
-        let run = folder.run(&["grep", "i", pattern]);
-        assert_eq!(run.stderr.contains("-G"), has_note, "{pattern}");
-        run.not_found();
-    }
-    assert_eq!(folder.sidx(r"grep i a\|b").stderr, "");
+    folder.sidx(r"grep i error\|warn").not_found();
 }
 
 #[test]
@@ -137,14 +130,13 @@ fn edits_count_characters_and_patterns_take_the_index_s_form() {
 }
 
 #[test]
-fn another_normal_form_is_found_or_noted() {
+fn another_normal_form_is_found_in_a_normalized_index() {
     let text = "<a b='cafe\u{301}'/>";
     let folder = Folder::indexed(text, &["--format", "xml", "--normalize", "nfc"]);
     assert_eq!(folder.sidx("xpath i -c /a[@b='cafe\u{301}']").ok(), "1\n");
     for line in ["grep i café", "docs i --all café"] {
-        let run = Folder::indexed(text, &[]).sidx(line);
-        assert!(run.stderr.contains("--normalize"), "{line}");
-        run.not_found();
+        folder.sidx(line).ok();
+        Folder::indexed(text, &[]).sidx(line).not_found();
     }
 }
 
@@ -157,11 +149,7 @@ fn an_index_in_the_wrong_place_gets_a_hint() {
     }
     folder.sidx("docs i whale").fails(&["--all"]);
     folder.sidx("a.sidx count whale").fails(&["the command comes before"]);
-    assert_eq!(
-        folder.sidx("count a.sidx b.sidx whale").notes(&["b.sidx", "folder", "merge"]),
-        "0\n1\n"
-    );
-    folder.sidx("grep a.sidx b.sidx whale").fails(&["folder", "merge"]);
+    folder.sidx("grep a.sidx whale b.sidx").fails(&["b.sidx too", "next to the first"]);
     assert_eq!(folder.sidx("count a.sidx t c.sidx").stderr, "");
 }
 

@@ -171,6 +171,9 @@ fn added_and_merged_indexes_keep_their_trees() {
 
     let mixed =
         folder.shell("sidx build -q n -o p && sidx merge -q p i -o m && sidx xpath m /dish -H");
-    assert!(mixed.stderr.contains("left out: 1"), "{}", mixed.stderr);
     assert_eq!(mixed.ok(), "n\t0\t<dish/>\n");
+    folder.shell("cp n n.xml && sidx build n.xml --format text -o plain").ok();
+    for line in ["xpath i plain /dish", "count i plain dish --within /dish"] {
+        folder.sidx(line).fails(&["n.xml", "--format xml"]);
+    }
 }

@@ -9,7 +9,6 @@ use sidx::{DedupEvent, DedupOptions, DedupSummary, Index, Span};
 use super::index_path::IndexPath;
 use super::watch::Watch;
 use crate::cli::print::{LastName, Output, Style};
-use crate::cli::read::syntax;
 use crate::cli::signals;
 
 /// Print the stretches that repeat earlier text, or write the documents without them
@@ -33,9 +32,6 @@ pub(crate) struct Dedup {
     /// Replace FILE if it exists
     #[arg(long, requires = "to")]
     force: bool,
-    /// Peak memory, such as 512M or 2G [default: from what is free]
-    #[arg(long, value_name = "SIZE", value_parser = syntax::size)]
-    memory: Option<u64>,
 }
 
 impl Dedup {
@@ -51,7 +47,7 @@ impl Dedup {
             out.outlive_reader();
         }
         let mut options = DedupOptions::default();
-        (options.min_len, options.memory) = (self.min_len, self.memory);
+        options.min_len = self.min_len;
         (options.to, options.force) = (self.to, self.force);
 
         let mut watch = Watch::new(out, "finding repeats");

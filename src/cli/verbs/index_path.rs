@@ -1,10 +1,11 @@
-//! The argument that names the index of a query.
+//! The arguments that name the index of a query.
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use sidx::Index;
 
+use crate::cli::indexes;
 use crate::cli::print::{only_while_sound, say_note};
 
 /// More than any buffer that a query uses again and again.
@@ -12,9 +13,14 @@ const LARGE_BLOCK_BYTES: usize = 16 << 20;
 
 #[derive(clap::Args)]
 pub(super) struct IndexPath {
-    /// An index file, or a folder whose *.sidx files act as one index
+    /// An index file, or a folder whose *.sidx files act as one index; more may follow
     #[arg(value_name = "INDEX")]
-    pub(super) index: PathBuf,
+    index: PathBuf,
+    /// An index that follows the first
+    #[arg(long = indexes::FLAG, hide = true)]
+    further_indexes: Vec<PathBuf>,
+    #[arg(from_global)]
+    memory: Option<u64>,
     #[arg(from_global)]
     quiet: bool,
 }
@@ -22,7 +28,8 @@ pub(super) struct IndexPath {
 impl IndexPath {
     pub(super) fn open(&self) -> Result<Index> {
         keep_freed_buffers();
-        let index = Index::open(&self.index)?;
+        let paths: Vec<_> = [&self.index].into_iter().chain(&self.further_indexes).collect();
+        let index = self.memory.into_iter().try_fold(Index::open_all(&paths)?, Index::memory)?;
         only_while_sound(&index);
         if !self.quiet {
             index.notes().iter().for_each(|note| say_note(note));

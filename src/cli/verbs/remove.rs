@@ -1,16 +1,16 @@
 //! `sidx remove`.
 
-use std::collections::BTreeMap;
+use std::collections::HashSet;
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::Result;
-use sidx::{Builder, Document, Index};
+use anyhow::{Result, bail};
+use sidx::{Builder, Document, Index, MAX_PATTERN_BYTES};
 
 use super::build::report::Job;
 use crate::cli::globs::NameGlobs;
 use crate::cli::print::{Output, escape};
-use crate::cli::read::syntax;
+use crate::cli::read::LineSource;
 
 /// Drop documents from an index, re-sorting only the shards that held them
 #[derive(clap::Args)]
@@ -20,97 +20,125 @@ chosen, the index stays as it is and the status is 1.
 
 Examples:
   sidx remove logs.sidx --doc logs/2025-01-01.log
-  sidx remove src.sidx --glob '*.pem' --glob 'vendor/**'")]
+  sidx remove src.sidx --glob '*.pem' --glob 'vendor/**'
+  sidx docs parts/ --all hunter2 | sidx remove parts/ --docs-from -")]
 pub(crate) struct Remove {
-    /// The index file to change
+    /// The index to change: a file, or a folder of them
     index: PathBuf,
     /// Drop every document with this name; may be repeated
     #[arg(long = "doc", value_name = "NAME")]
     names: Vec<OsString>,
+    /// Read such names from the lines of FILE, as `sidx docs` prints them; `-` is standard input
+    #[arg(long, value_name = "FILE")]
+    docs_from: Vec<PathBuf>,
     /// Drop the document with this number, from 0; may be repeated
     #[arg(long = "doc-number", value_name = "N")]
     numbers: Vec<u64>,
     /// Drop the documents whose names match; `!` spares, and the last match decides
     #[arg(short, long = "glob", value_name = "GLOB")]
     globs: Vec<String>,
-    /// Peak memory, such as 512M or 2G; a shard that needs more is split [default: from what is free]
-    #[arg(long, value_name = "SIZE", value_parser = syntax::size)]
+    /// Pass over names and numbers that no document has, where otherwise nothing is removed
+    #[arg(long)]
+    ignore_missing: bool,
+    #[arg(from_global)]
     memory: Option<u64>,
 }
 
 impl Remove {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let mut choice = Choice::new(&self)?;
+        let choice = Choice::new(&self)?;
         let builder = self.memory.into_iter().fold(Builder::new(), Builder::memory);
         let job = Job::run(out, builder, &self.index, |builder| {
             builder.remove(&self.index, |document| choice.takes(document))
         })?;
-        choice.note_unused(out);
         if job.summary.removed == 0 {
-            let advice = "choose with --doc, --doc-number or --glob; `sidx docs` lists the names";
-            out.note(&format!("no document is chosen, so nothing is removed; {advice}"));
+            out.note("no document is chosen, so nothing is removed; `sidx docs` lists the names");
             return Ok(false);
         }
         job.report(out);
         Ok(true)
     }
+
+    /// Each name that is asked for, in its one or two readings, the likelier first. An argument is
+    /// more likely a name as it is, and a line of a list one as `docs` printed it.
+    fn spellings(&self) -> Result<Vec<Vec<Vec<u8>>>> {
+        let readings = |name: &[u8]| [Some(name.to_vec()), escape::from_column(name)].into_iter();
+        let arguments = self.names.iter().map(|name| readings(name.as_encoded_bytes()));
+        let mut spellings: Vec<_> = arguments.map(|it| it.flatten().collect()).collect();
+        for path in &self.docs_from {
+            let mut source = LineSource::open(path, MAX_PATTERN_BYTES)?;
+            while source.next_batch()? {
+                spellings.extend(source.lines().map(|it| readings(it).rev().flatten().collect()));
+            }
+        }
+        Ok(spellings)
+    }
 }
 
-/// What the flags choose. Each name and number is kept with whether a document had it.
+/// What the flags choose.
 struct Choice {
-    names: BTreeMap<Vec<u8>, bool>,
-    numbers: BTreeMap<u64, bool>,
+    names: HashSet<Vec<u8>>,
+    numbers: HashSet<u64>,
     globs: NameGlobs,
     /// Whether each glob drops what it matches, or spares it.
     glob_drops: Vec<bool>,
 }
 
 impl Choice {
+    /// Fails if some of what is asked for is there, and some is not: a mistyped name must not leave
+    /// the user thinking that its document is gone.
     fn new(flags: &Remove) -> Result<Self> {
-        let names = flags.names.iter().map(|name| as_stored(name.as_encoded_bytes(), &flags.index));
         let globs = flags.globs.iter().map(|glob| glob.strip_prefix('!').unwrap_or(glob));
-        Ok(Self {
-            names: names.map(|name| (name, false)).collect(),
-            numbers: flags.numbers.iter().map(|&number| (number, false)).collect(),
+        let mut choice = Self {
+            names: HashSet::new(),
+            numbers: flags.numbers.iter().copied().collect(),
             globs: NameGlobs::new(&globs.collect::<Vec<_>>())?,
             glob_drops: flags.globs.iter().map(|glob| !glob.starts_with('!')).collect(),
-        })
+        };
+        // A list may come from a pipe, and the index is to be judged as it is after that.
+        let spellings = flags.spellings()?;
+        let index = flags.memory.into_iter().try_fold(Index::open(&flags.index)?, Index::memory)?;
+        let stored = stored_among(spellings.iter().flatten().collect(), &index)?;
+        let mut missing = Vec::new();
+        for readings in &spellings {
+            match readings.iter().find(|name| stored.contains(*name)) {
+                Some(name) => drop(choice.names.insert(name.clone())),
+                None if readings[0].is_empty() && !flags.docs_from.is_empty() => {}
+                None => missing.push(format!("is named {}", String::from_utf8_lossy(&readings[0]))),
+            }
+        }
+        let too_large = flags.numbers.iter().filter(|&&number| number >= index.document_count());
+        missing.extend(too_large.map(|number| format!("has the number {number}")));
+        if let Some(first) = missing.first().filter(|_| !flags.ignore_missing)
+            && index.documents().any(|document| choice.takes(document))
+        {
+            let more = (missing.len() > 1).then(|| format!(" (and {} more)", missing.len() - 1));
+            bail!(
+                "{}: no document {first}{}, so nothing is removed; check with `sidx docs`, or \
+                 pass --ignore-missing",
+                flags.index.display(),
+                more.unwrap_or_default(),
+            );
+        }
+        Ok(choice)
     }
 
     /// Whether `document` is dropped.
-    fn takes(&mut self, document: Document<'_>) -> bool {
-        let by_number = mark_as_used(self.numbers.get_mut(&document.number()));
-        if self.names.is_empty() && self.glob_drops.is_empty() {
+    fn takes(&self, document: Document<'_>) -> bool {
+        let by_number = self.numbers.contains(&document.number());
+        if by_number || self.names.is_empty() && self.glob_drops.is_empty() {
             return by_number;
         }
         let name = document.name();
-        let by_name = mark_as_used(self.names.get_mut(&name));
-        let by_glob = self.globs.last_match(&name).is_some_and(|glob| self.glob_drops[glob]);
-        by_number || by_name || by_glob
-    }
-
-    /// A mistyped name must not leave the user thinking that its document is gone.
-    fn note_unused(&self, out: &Output) {
-        for (name, _) in self.names.iter().filter(|(_, is_used)| !**is_used) {
-            out.note(&format!("no document is named {}", String::from_utf8_lossy(name)));
-        }
-        for (number, _) in self.numbers.iter().filter(|(_, is_used)| !**is_used) {
-            out.note(&format!("no document has the number {number}"));
-        }
+        self.names.contains(&name)
+            || self.globs.last_match(&name).is_some_and(|glob| self.glob_drops[glob])
     }
 }
 
-/// Sets an entry of a [`Choice`], and tells whether there was one.
-fn mark_as_used(entry: Option<&mut bool>) -> bool {
-    let Some(is_used) = entry else { return false };
-    *is_used = true;
-    true
-}
-
-/// A name may come back escaped, as `docs` printed it. That reading counts only if no document
-/// has the name as it is.
-fn as_stored(name: &[u8], index: &Path) -> Vec<u8> {
-    let is_stored = || Index::open(index).is_ok_and(|index| index.find_document(name).is_some());
-    let unescaped = escape::from_column(name).filter(|plain| plain != name && !is_stored());
-    unescaped.unwrap_or_else(|| name.to_vec())
+/// Those of `names` that a document of `index` has. It reads each document's name once.
+fn stored_among(names: HashSet<&Vec<u8>>, index: &Index) -> Result<HashSet<Vec<u8>>> {
+    let documents = index.documents().take_while(|_| !names.is_empty());
+    let stored = documents.map(|it| it.name()).filter(|name| names.contains(name)).collect();
+    index.health().check()?;
+    Ok(stored)
 }

@@ -12,6 +12,7 @@ mod options;
 mod output;
 mod plan;
 mod queue;
+mod removal;
 mod rewrite;
 #[cfg(test)]
 mod tests;

@@ -37,22 +37,8 @@ impl<'a> Builder<'a> {
         gatherer.finish()?.finish_unless_empty()
     }
 
-    /// Drops from the file `index` each document for which `is_unwanted` is true.
-    ///
-    /// Only the shards that held one are sorted again, each with the options that it had, and the
-    /// others are copied. Later documents get lower numbers. [`Summary::removed`] counts those
-    /// dropped; if it is 0, the file has not been touched.
-    ///
-    /// ```
-    /// # let folder = tempfile::tempdir()?;
-    /// # let path = folder.path().join("notes.sidx");
-    /// let builder = sidx::Builder::new();
-    /// builder.build_from([("public", "hello"), ("secret", "hunter2")], &path)?;
-    /// assert_eq!(builder.remove(&path, |document| document.name() == b"secret")?.removed, 1);
-    /// assert!(!sidx::Index::open(&path)?.exists("hunter2")?);
-    /// # Ok::<(), sidx::Error>(())
-    /// ```
-    pub fn remove(
+    /// [`Self::remove`], for one file.
+    pub(super) fn remove_from_file(
         &self,
         index: impl AsRef<Path>,
         mut is_unwanted: impl FnMut(Document<'_>) -> bool,
@@ -111,7 +97,7 @@ impl<'a> Builder<'a> {
     ) -> Result<(Index, Output<'a>)> {
         // The output may be one of the indexes, or may not exist yet.
         let mut out = Output::create(self, output, WriteLock::acquire(output).ok())?;
-        let old = Index::open_all(indexes)?;
+        let old = Index::open_joined(indexes)?;
         old.notes().iter().for_each(|note| out.note(note));
         out.restrict_as(&old);
         Ok((old, out))

@@ -28,7 +28,7 @@ pub(super) fn scan(
     patterns: &[usize],
     ledger: &RefCell<Ledger<'_>>,
 ) -> Result<()> {
-    let (shard, mut bulk) = (confirmer.shard, BulkRead::new(None));
+    let (shard, mut bulk) = (confirmer.shard, BulkRead::new(confirmer.searcher.index, None));
     let (len, mut start) = (shard.fm.len() as u64, 0);
     let jobs = std::iter::from_fn(|| {
         let is_wanted = |pattern: &usize| ledger.borrow().wanted(*pattern) > 0;

@@ -40,7 +40,7 @@ pub(super) struct Budget {
 impl Budget {
     pub(super) fn new(index: &Index, options: &DedupOptions) -> Result<Self> {
         check_memory(options.memory, "`DedupOptions::memory`")?;
-        let spare = options.memory.unwrap_or_else(default_memory) - OVERHEAD;
+        let spare = options.memory.or(index.memory).unwrap_or_else(default_memory) - OVERHEAD;
         let for_threads = THREAD_OVERHEAD * rayon::current_num_threads() as u64;
         let usable = spare - for_threads.min(spare / 4 * MOST_THREAD_QUARTERS);
         // The system can drop the mapped pages of the index, but they show as used until it does.

@@ -57,7 +57,7 @@ pub(super) fn scan(
         done: 0,
         read: 0,
         most_bytes,
-        bulk: BulkRead::new(None),
+        bulk: BulkRead::new(grep.index, None),
     };
     // The line that the last part ended in, as far as it has been read.
     let (mut open, mut open_start) = (Vec::new(), Place::default());

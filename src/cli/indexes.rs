@@ -1,0 +1,98 @@
+//! The operands after the first that name indexes too, as in `sidx count *.sidx whale`.
+//!
+//! Only the disk can tell them from patterns, so they are turned into a hidden flag before the
+//! parser sees them.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use sidx::{is_index_file, is_named_as_index};
+
+use super::arguments::Arguments;
+
+/// The flag that each becomes.
+pub(super) const FLAG: &str = "and-index";
+/// The verbs whose later operands are files to read, which a folder may be too.
+const READING_INPUTS: [&str; 2] = ["overlap", "match"];
+/// The entry by which `sidx-cluster` marks a folder of indexes that it is still filling.
+const UNFINISHED_MARKER: &str = "UNFINISHED";
+
+/// Whether [`respell`] might change `words`. It looks at a few of them, however many there are.
+pub(super) fn may_be_several(words: &[OsString]) -> bool {
+    // A word after a flag may be its value. The others are the verb, and then operands.
+    const VERB_AND_TWO_OPERANDS: usize = 3;
+    let is_flag = |word: &OsString| word.as_encoded_bytes().starts_with(b"-");
+    let (mut candidates, mut certain) = (Vec::new(), 0);
+    for pair in words.windows(2).take_while(|pair| pair[1] != "--") {
+        if !is_flag(&pair[1]) {
+            candidates.push(Path::new(&pair[1]));
+            certain += usize::from(!is_flag(&pair[0]));
+        }
+        if certain == VERB_AND_TWO_OPERANDS {
+            break;
+        }
+    }
+    let may_be_index =
+        |path: &&Path| is_named_as_index(path) || is_index_file(path) || path.is_dir();
+    // The first index lies between the verb and the second.
+    (2..candidates.len()).any(|second| {
+        may_be_index(&candidates[second]) && candidates[1..second].iter().any(may_be_index)
+    })
+}
+
+/// The words of `line`, with a flag in place of each leading operand that is a further index.
+pub(super) fn respell(line: Arguments<'_>) -> Vec<OsString> {
+    let Some(verb) = line.verb.filter(|_| line.long(FLAG).is_some()) else { return line.words };
+    let Arguments { mut words, operands, leading, .. } = line;
+    if !operands.first().map(Path::new).is_some_and(|it| it.is_dir() || is_index_file(it)) {
+        return words;
+    }
+    let takes_only_indexes = verb.get_positionals().count() == 1;
+    let reads_inputs = READING_INPUTS.contains(&verb.get_name());
+    for (number, &place) in leading.iter().enumerate().skip(1) {
+        let (path, is_last) = (Path::new(&operands[number]), number + 1 == operands.len());
+        let is_index = match path.metadata() {
+            // A mistyped name must fail, but the one pattern may well end in `.sidx`.
+            Err(_) => {
+                is_named_as_index(path) && (!is_last || takes_only_indexes || path.is_symlink())
+            }
+            Ok(found) if !found.is_dir() => is_index_file(path),
+            Ok(_) if takes_only_indexes => true,
+            // `.`, `..` and `/` are patterns far more often.
+            Ok(_) if path.file_name().is_none() => false,
+            Ok(_) => holds_only_indexes(path) || !is_last && !reads_inputs && holds_an_index(path),
+        };
+        if !is_index {
+            break;
+        }
+        words[place] = OsString::from(format!("--{FLAG}="));
+        words[place].push(path);
+    }
+    words
+}
+
+/// Whether an index lies directly in `folder`.
+pub(super) fn holds_an_index(folder: &Path) -> bool {
+    folder.read_dir().into_iter().flatten().flatten().any(|entry| is_named_as_index(entry.path()))
+}
+
+/// Whether there are indexes below `folder`, and no other files but hidden ones. It stops at the
+/// first other file, so a large tree of inputs costs nothing.
+fn holds_only_indexes(folder: &Path) -> bool {
+    let (mut waiting, mut has_index) = (vec![folder.to_owned()], false);
+    while let Some(folder) = waiting.pop() {
+        for entry in folder.read_dir().into_iter().flatten().flatten() {
+            let name = entry.file_name();
+            if name.as_encoded_bytes().starts_with(b".") {
+                continue;
+            } else if is_named_as_index(&name) || name == UNFINISHED_MARKER {
+                has_index = true;
+            } else if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                waiting.push(entry.path());
+            } else {
+                return false;
+            }
+        }
+    }
+    has_index
+}

@@ -1,0 +1,205 @@
+//! Dropping documents from an index that is a file, a folder, or a part of a cluster's folder.
+
+use std::collections::{HashMap, HashSet};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::events::{Event, Summary};
+use super::options::Builder;
+use crate::index::{Document, Index, folder};
+use crate::system::{AtomicFile, Audience, FileId};
+use crate::{Error, ErrorKind, Result, cancel};
+
+/// `sidx-cluster build` makes its parts again from their inputs. It then drops the documents that
+/// the files of this folder, beside the parts, name.
+const REMOVED_FOLDER: &str = ".removed";
+/// A part of that program is named `part-NUMBER-HASH.sidx`, with so many digits in each.
+const PART_DIGITS: [usize; 2] = [8, 16];
+
+/// Tells a file from those that replace it. A later one may get its id again, but not its time.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Version(FileId, Option<SystemTime>);
+
+impl Version {
+    fn at(path: &Path) -> io::Result<Self> {
+        Ok(Self(FileId::at(path)?, path.metadata()?.modified().ok()))
+    }
+}
+
+/// What one file is to lose.
+struct Loss {
+    /// The real path of the file, and which file was there when the documents were chosen.
+    path: PathBuf,
+    version: Version,
+    /// The numbers of the documents within the file, in order.
+    numbers: Vec<u64>,
+}
+
+impl Builder<'_> {
+    /// Drops from `index`, a file or a folder, each document for which `is_unwanted` is true.
+    ///
+    /// Only the shards that held one are sorted again, each with the options that it had, and the
+    /// others are copied. Later documents get lower numbers. [`Summary::removed`] counts those
+    /// dropped; if it is 0, nothing has been touched.
+    ///
+    /// The files of a folder are replaced one by one, each all at once. After an error, some may
+    /// have lost their documents and others not.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("notes.sidx");
+    /// let builder = sidx::Builder::new();
+    /// builder.build_from([("public", "hello"), ("secret", "hunter2")], &path)?;
+    /// assert_eq!(builder.remove(&path, |document| document.name() == b"secret")?.removed, 1);
+    /// assert!(!sidx::Index::open(&path)?.exists("hunter2")?);
+    /// # Ok::<(), sidx::Error>(())
+    /// ```
+    pub fn remove(
+        &self,
+        index: impl AsRef<Path>,
+        mut is_unwanted: impl FnMut(Document<'_>) -> bool,
+    ) -> Result<Summary> {
+        let path = index.as_ref();
+        if path.is_dir() || path.canonicalize().is_ok_and(|real| is_cluster_part(&real)) {
+            return self.remove_from_parts(path, &mut is_unwanted);
+        }
+        self.remove_from_file(path, is_unwanted)
+    }
+
+    fn remove_from_parts(
+        &self,
+        path: &Path,
+        is_unwanted: &mut dyn FnMut(Document<'_>) -> bool,
+    ) -> Result<Summary> {
+        let mut losses = choose(path, is_unwanted)?;
+        // By file, so that one with two hard links counts once.
+        let mut removed = HashMap::new();
+        while let Some(loss) = losses.pop() {
+            match self.drop_documents(&loss) {
+                Ok(count) => removed.insert(loss.version, count),
+                Err(error) => {
+                    if let Some(listener) = self.listener.filter(|_| !removed.is_empty()) {
+                        let count: u64 = removed.values().sum();
+                        let note = format!("{count} of the documents are gone from other files");
+                        listener(Event::Note(&note));
+                    }
+                    return Err(error);
+                }
+            };
+        }
+        let info = Index::open(path)?.info();
+        Ok(Summary {
+            documents: info.documents,
+            text_bytes: info.text_bytes,
+            index_bytes: info.file_bytes,
+            shards: info.shards as u64,
+            removed: removed.values().sum(),
+            ..Summary::default()
+        })
+    }
+
+    /// Rewrites one file, and gives the number of documents that it lost.
+    fn drop_documents(&self, loss: &Loss) -> Result<u64> {
+        // It is asked once the file is locked. In another file, the numbers mean other documents.
+        let mut is_same = None;
+        let summary = self.remove_from_file(&loss.path, |document| {
+            *is_same
+                .get_or_insert_with(|| Version::at(&loss.path).is_ok_and(|it| it == loss.version))
+                && loss.numbers.binary_search(&document.number()).is_ok()
+        })?;
+        if is_same != Some(true) {
+            let message = "another writer replaced it meanwhile; try again";
+            return Err(Error::new(ErrorKind::Io, message).in_file(&loss.path));
+        }
+        Ok(summary.removed)
+    }
+}
+
+/// Asks about every document of the index `path`, as a query numbers them, and puts on record
+/// those that a cluster's parts will lose.
+fn choose(path: &Path, is_unwanted: &mut dyn FnMut(Document<'_>) -> bool) -> Result<Vec<Loss>> {
+    let (mut files, mut losses) = (Vec::new(), Vec::<Loss>::new());
+    for part in folder::parts(path)? {
+        let found = part.canonicalize().and_then(|real| Ok((Version::at(&real)?, real)));
+        files.push(found.map_err(|cause| Error::io("open the index", &part, cause))?);
+    }
+    let index = Index::open_all(&Vec::from_iter(files.iter().map(|(_, real)| real)))?;
+    let mut chosen = HashMap::new();
+    for (file, numbers) in index.files_with_documents() {
+        let (first, mut unwanted) = (numbers.start, Vec::new());
+        for document in numbers.filter_map(|number| index.document(number)) {
+            cancel::check()?;
+            unwanted.extend(is_unwanted(document).then_some(document.number() - first));
+        }
+        index.vouch()?;
+        if !unwanted.is_empty() {
+            chosen.insert(file, (first, unwanted));
+        }
+    }
+    // A query reads a file with two hard links once, but each of its names must be replaced.
+    let mut first_names = HashMap::new();
+    let mut seen = HashSet::new();
+    for (version, real) in files.iter().filter(|(_, real)| seen.insert(real)) {
+        let first_name: &Path = first_names.entry(version).or_insert(real);
+        let Some((first, numbers)) = chosen.get(first_name) else { continue };
+        if is_cluster_part(real) {
+            let documents = numbers.iter().filter_map(|number| index.document(first + number));
+            record(&index, real, documents)?;
+        }
+        losses.push(Loss {
+            path: real.clone(),
+            version: version.clone(),
+            numbers: numbers.clone(),
+        });
+    }
+    Ok(losses)
+}
+
+fn is_cluster_part(path: &Path) -> bool {
+    let name = path.file_name().and_then(|name| name.to_str());
+    let middle = name.and_then(|name| name.strip_prefix("part-")?.strip_suffix(".sidx"));
+    middle.is_some_and(|middle| middle.split('-').map(str::len).eq(PART_DIGITS))
+}
+
+/// Lists `documents` in a new file beside `part`, a name a line, before the part loses them. So
+/// no interruption leaves a document gone and not listed.
+fn record<'a>(
+    index: &Index,
+    part: &Path,
+    documents: impl Iterator<Item = Document<'a>>,
+) -> Result<()> {
+    let mut list = Vec::new();
+    for document in documents {
+        append_escaped(&document.name(), &mut list);
+        list.push(b'\n');
+    }
+    index.vouch()?;
+    let folder = part.with_file_name(REMOVED_FOLDER);
+    let path = folder.join(format!("{:032x}", xxh3_128(&list)));
+    let write = || -> io::Result<()> {
+        std::fs::create_dir_all(&folder)?;
+        let mut file = AtomicFile::create(&path)?;
+        let mut audience = Audience::new(&path);
+        audience.admit_path(part);
+        file.restrict(audience.readers());
+        file.write_all(&list)?;
+        file.finish().map(drop)
+    };
+    write().map_err(|cause| Error::io("record the removal", &path, cause))
+}
+
+/// Appends `name` as the command prints names, and reads them back.
+fn append_escaped(name: &[u8], out: &mut Vec<u8>) {
+    for chunk in name.utf8_chunks() {
+        for byte in chunk.valid().bytes() {
+            match byte == b'\\' || byte.is_ascii_control() {
+                true => out.extend(byte.escape_ascii()),
+                false => out.push(byte),
+            }
+        }
+        out.extend(chunk.invalid().escape_ascii());
+    }
+}
