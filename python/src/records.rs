@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use sidx::{Error, RecordSink};
+use sidx::{Error, Format, RecordSink};
 
 use crate::keywords::Keywords;
 use crate::messages::{self, Outcome};
@@ -18,7 +18,7 @@ const BATCH_RECORDS: usize = 1 << 12;
 
 /// The fields of `sidx.cluster.reading.Record`.
 #[derive(Default, IntoPyObject)]
-struct Record(Vec<u8>, bool, Vec<u8>, Vec<u8>, Vec<u8>);
+struct Record(Vec<u8>, bool, Vec<u8>, Vec<u8>, Vec<u8>, bool);
 
 enum Message {
     Batch(Vec<Record>),
@@ -39,15 +39,18 @@ impl Records {
     fn new(paths: Vec<PathBuf>, options: &Bound<'_, PyDict>) -> PyResult<Self> {
         let (alphabet, wants_original, inputs) = Keywords::parse(options, |keywords| {
             let alphabet = inputs::alphabet(keywords)?.unwrap_or_default();
-            Ok((alphabet, keywords.switch("originals")?, inputs::described(paths, keywords)?))
+            let mut inputs = inputs::described(paths, keywords)?;
+            inputs.by_name = keywords.switch("by_name")?;
+            Ok((alphabet, keywords.switch("originals")?, inputs))
         })?;
         let (sender, receiver) = mpsc::sync_channel(1);
         // The reader spreads a zip over its pool, which must not be rayon's global one.
         let thread = jobs::start_threads(1)?;
         // The pool ends with this job.
         thread.spawn(move || {
-            let (record, header, batch) = Default::default();
-            let mut sink = Batcher { sender, wants_original, record, header, batch, bytes: 0 };
+            let (is_written, record, header, batch) = Default::default();
+            let mut sink =
+                Batcher { sender, wants_original, is_written, record, header, batch, bytes: 0 };
             let outcome = messages::attempt(|| inputs.read_records(alphabet, &mut sink));
             let _ = sink.flush().and_then(|()| sink.send(Message::End(outcome)));
         });
@@ -77,6 +80,8 @@ impl Records {
 struct Batcher {
     sender: SyncSender<Message>,
     wants_original: bool,
+    /// Whether the current file has lines or cells, in which token ids are written out.
+    is_written: bool,
     /// The name of the current record, whether it is its own, and its text so far.
     record: (Vec<u8>, bool, Vec<u8>),
     /// The header of a CSV file, until it has gone with the file's first record.
@@ -98,6 +103,10 @@ impl Batcher {
 }
 
 impl RecordSink for Batcher {
+    fn file(&mut self, format: &Format) {
+        self.is_written = matches!(format, Format::Lines | Format::Csv);
+    }
+
     fn begin(&mut self, name: &[u8]) -> sidx::Result<()> {
         self.record = (name.to_vec(), false, Vec::new());
         Ok(())
@@ -118,7 +127,7 @@ impl RecordSink for Batcher {
         let (name, is_named, text) = std::mem::take(&mut self.record);
         self.bytes += text.len() + original.len();
         let header = std::mem::take(&mut self.header);
-        self.batch.push(Record(name, is_named, text, original.to_vec(), header));
+        self.batch.push(Record(name, is_named, text, original.to_vec(), header, self.is_written));
         let is_full = self.bytes >= BATCH_BYTES || self.batch.len() == BATCH_RECORDS;
         if is_full { self.flush() } else { Ok(()) }
     }

@@ -1,7 +1,7 @@
 """The cluster program, run from a checkout. docs/cluster.md is the manual.
 
-Its modules are those of `sidx.cluster`, loaded from the source tree. So it needs no installed
-package, only Dask and the `sidx` binary.
+Its modules are those of `sidx.cluster`, loaded from the source tree. It needs the package, but
+its workers need only Dask and the `sidx` binary.
 """
 
 from pathlib import Path

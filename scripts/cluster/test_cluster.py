@@ -6,6 +6,7 @@ import random
 import signal
 import subprocess
 import sys
+import tarfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -177,6 +178,31 @@ def test_changed_inputs_and_options_are_rebuilt(cluster: Cluster) -> None:
     assert cluster.agrees("count", "tide lock", "tid").endswith(b"\n0\n")
 
 
+def test_removed_documents_stay_out_of_rebuilt_parts(cluster: Cluster) -> None:
+    assert run(*cluster.command(*BUILD)).returncode == 0
+    assert run(SIDX, "remove", "parts", "--doc", "two\nlines", "--doc", NAMES[5]).returncode == 0
+    first = str(min(Path("parts").glob("*.sidx")))
+    assert run(SIDX, "remove", first, "--doc-number", "0").returncode == 0
+    left = run(SIDX, "docs", "parts").stdout
+    assert left.count(b"\n") == len(NAMES) - 3
+
+    Path("new").write_text("ford")
+    for flags in [[], ["--part-size", "7K"], ["--sample", "8"]]:
+        before = built_parts()
+        assert run(*cluster.command(*BUILD, "new", *flags)).returncode == 0
+        assert built_parts() - before
+        assert run(SIDX, "docs", "parts").stdout == b"new\n" + left
+
+
+def test_globs_choose_among_members_by_default(cluster: Cluster) -> None:
+    with tarfile.open("x.tar", "w") as archive:
+        archive.add("b", "in.txt")
+        archive.add("y", "in.log")
+    build = cluster.command("build", "x.tar", "-o", "parts", "--glob", "*.txt")
+    assert run(*build).returncode == 0
+    assert run(SIDX, "docs", "parts").stdout == b"x.tar/in.txt\n"
+
+
 def test_the_default_is_a_local_cluster() -> None:
     built = run(*PROGRAM, *BUILD, "--sidx", SIDX, "--quiet")
     assert (built.returncode, built.stderr) == (0, b"")
@@ -190,6 +216,9 @@ def test_errors_are_one_line(cluster: Cluster) -> None:
     assert "--sidx" in refusal(run(*cluster.command(*BUILD, "-q", sidx="./absent")))
     Path("local.sidx").rename("parts/own.sidx")
     assert "own.sidx" in refusal(run(*cluster.command(*BUILD)))
+    Path("parts/sub").mkdir()
+    Path("parts/own.sidx").rename("parts/sub/own.SIDX")
+    assert "sub/own.SIDX" in refusal(run(*cluster.command(*BUILD)))
 
 
 def test_parts_are_balanced_and_survive_appending() -> None:
@@ -199,5 +228,6 @@ def test_parts_are_balanced_and_survive_appending() -> None:
     assert [item for part in parts for item in part.inputs] == files
     for part in parts[:-1]:
         assert abs(sum(it.size + FILE_COST for it in part.inputs) - 20_000) < 1200
+    assert max(len(it.inputs) for it in split(files, 1 << 30, [], most_name_bytes=120)) <= 13
     fewer = split(files[:400], 20_000, [])[:-1]
     assert parts[: len(fewer)] == fewer

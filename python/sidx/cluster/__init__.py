@@ -1,7 +1,6 @@
 """Builds and queries a folder of indexes on a Dask cluster. docs/cluster.md is the manual.
 
-Only `api` and `resident` need the rest of `sidx` in order to load. The other modules
-also serve `python3 -m scripts.cluster`, which runs where the package is not installed.
+Only `resident` runs on the workers. They need no package where they are given a binary to start.
 """
 
 from importlib.util import find_spec

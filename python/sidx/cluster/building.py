@@ -1,6 +1,8 @@
 """Filling a folder with the parts of an index, so that an interruption loses no finished part."""
 
+import errno
 import fcntl
+import math
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -9,6 +11,7 @@ from typing import Any
 
 from distributed import as_completed
 
+from . import removals
 from .failure import Failure
 from .flags import BUILD, chosen, flags_of
 from .parts import PART_NAME, Input, Part, find_inputs, split
@@ -20,6 +23,11 @@ from .workers import Task, Workers
 UNFINISHED = "UNFINISHED"
 DISCARDED = ".discarded"
 LOCK = ".lock"
+ANY_INDEX = "*.[sS][iI][dD][xX]"
+# How a file system says that it has no locks, as those of many clusters do.
+NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP, errno.EINVAL)
+# The names of a part's files take at most this much of a command line, which the system limits.
+MOST_ARGUMENT_BYTES = 512 << 10
 
 
 @contextmanager
@@ -29,6 +37,9 @@ def _locked(folder: Path) -> Iterator[None]:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError as error:
             raise Failure(f"{folder}: another build is filling it; wait for that one") from error
+        except OSError as error:
+            if error.errno not in NO_LOCKS:
+                raise
         yield
 
 
@@ -41,17 +52,20 @@ class Plan:
         self.folder = folder
         self._flags = flags_of(chosen(BUILD, options))
         # Globs have chosen the files here, but only sidx can choose the members of an archive.
-        opens_archives = options.get("archives") or options.get("format") == "auto"
+        opens_archives = options.get("archives") or options.get("format") in (None, "auto")
         self._has_globs = bool(opens_archives and options.get("glob"))
         if self._has_globs:
             self._flags += flags_of({"glob": options["glob"]})
-        self.parts = split(find_inputs(names, folder, options), part_size, self._flags)
+        # A part that was made under another default is not up to date.
+        facts = self._flags if options.get("format") else [*self._flags, "--format=auto"]
+        most_name_bytes = MOST_ARGUMENT_BYTES if self._has_globs else math.inf
+        self.parts = split(find_inputs(names, folder, options), part_size, facts, most_name_bytes)
         # No answer depends on these, so a build may resume with others.
-        self._flags += flags_of(chosen({"memory": "SIZE", "threads": "N"}, options))
+        self.resources = flags_of(chosen({"memory": "SIZE", "threads": "N"}, options))
 
     def task(self, part: Part, binary: str | None) -> Task:
         output = (self.folder / UNFINISHED / part.name).absolute()
-        command = ["build", *self._flags, "-o", str(output)]
+        command = ["build", *self._flags, *self.resources, "-o", str(output)]
         if self._has_globs:
             # Globs would choose again among the names in a list, but not among arguments.
             return command_task(binary, [*command, "--", *(it.name for it in part.inputs)])
@@ -62,8 +76,8 @@ def fill(workers: Workers, plan: Plan, binary: str | None, note: Callable[[str],
     """Makes the parts of `plan` the only indexes in its folder."""
     folder, parts = plan.folder, plan.parts
     folder.mkdir(exist_ok=True)
-    if foreign := [it.name for it in folder.glob("*.sidx") if not PART_NAME.fullmatch(it.name)]:
-        raise Failure(f"{folder}: {foreign[0]} would join the index; move it, or choose another -o")
+    if foreign := next(_foreign_indexes(folder), None):
+        raise Failure(f"{folder}: {foreign} would join the index; move it, or choose another -o")
     with _locked(folder):
         staging = folder / UNFINISHED
         staging.mkdir(exist_ok=True)
@@ -83,10 +97,24 @@ def fill(workers: Workers, plan: Plan, binary: str | None, note: Callable[[str],
                 note(remark.removeprefix("sidx: "))
             note(f"built {done} of {len(parts)} parts")
 
+        staged = [staging / part.name for part in parts if (staging / part.name).exists()]
+        removals.apply(workers, folder, staged, binary, plan.resources)
+
         for item in (item for part in parts for item in part.inputs):
             if Input.of(item.name) != item:
                 raise Failure(f"{item.name}: it changed during the build; run the build again")
         _publish(folder, {part.name for part in parts})
+
+
+def _foreign_indexes(folder: Path) -> Iterator[Path]:
+    """What sidx may read as an index below `folder`, though no build has put it there."""
+    for entry in folder.iterdir():
+        if entry.name == UNFINISHED or PART_NAME.fullmatch(entry.name):
+            continue
+        if entry.is_dir() and not entry.name.startswith("."):
+            yield from (it.relative_to(folder) for it in entry.rglob(ANY_INDEX))
+        elif entry.match(ANY_INDEX) and not entry.name.startswith(("._", ".#")):
+            yield entry.relative_to(folder)
 
 
 def _publish(folder: Path, names: set[str]) -> None:

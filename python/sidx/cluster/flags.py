@@ -28,8 +28,19 @@ BUILD: Flags = {
     "normalize": "FORM",
     "separator": "ID",
     "skip_errors": None,
+    "text_only": None,
+    "no_header": None,
 }
-_SHAPING = ("sample", "alphabet", "layout", "probes", "shard_size", "tree", "with_text")
+_SHAPING = (
+    "sample",
+    "alphabet",
+    "layout",
+    "probes",
+    "shard_size",
+    "tree",
+    "with_text",
+    "text_only",
+)
 RECORDS: Flags = {name: value for name, value in BUILD.items() if name not in _SHAPING}
 FILES: Flags = {"glob": "GLOB", "follow": None}
 MATCHING: Flags = {

@@ -8,14 +8,13 @@ from typing import Any, Protocol
 
 from distributed.protocol import pickle
 
+import sidx
+from sidx.cluster import resident
+
 from . import joins
-from .failure import require_package
 from .processes import ProcessEngine
 from .questions import Question, Version, version_of
 from .workers import Task, Workers
-
-# How an index file begins.
-INDEX_MARK = b"\x89SIDX\r\n\x1a"
 
 
 class Engine(Protocol):
@@ -35,21 +34,16 @@ class ResidentEngine:
     """Answers inside the workers, which keep their parts open."""
 
     def __init__(self, workers: Workers) -> None:
-        require_package("this command")
-        from sidx import Index
-        from sidx.cluster import resident
-
-        self._open, self._resident = Index, resident
         self._client = workers.client
         # Answers must not mix a part with one that has replaced it since it was first asked.
         self._versions: dict[Path, Version] = {}
 
     def describe(self, paths: Sequence[Path]) -> list[Mapping[str, Any]]:
-        return [self._open(path).info() for path in paths]
+        return [sidx.Index(path).info() for path in paths]
 
     def holders(self) -> dict[Path, list[str]]:
         holders: dict[Path, list[str]] = {}
-        replies = self._client.run(self._resident.open_parts, on_error="ignore")
+        replies = self._client.run(resident.open_parts, on_error="ignore")
         for worker, parts in replies.items():
             for part in parts:
                 holders.setdefault(part, []).append(worker)
@@ -57,7 +51,7 @@ class ResidentEngine:
 
     def tasks(self, parts: Sequence[Path], question: Question, alphabet: str) -> list[Task]:
         self._versions = self._versions or {part: version_of(part) for part in parts}
-        ask = functools.partial(self._resident.answer, pickle.dumps(question))
+        ask = functools.partial(resident.answer, pickle.dumps(question))
         works = (functools.partial(ask, part, self._versions[part]) for part in parts)
         return [Task(question.verb, work, lambda it: pickle.loads(it.result())) for work in works]
 
@@ -74,7 +68,7 @@ class Folder:
         path = path.absolute()
         # This is also where sidx refuses an unfinished folder, or parts that do not go together.
         [self.info] = self._engine.describe([path])
-        self.parts = _parts_of(path)
+        self.parts = sidx.Index(path, quiet=True).files
         workers.share_out(self.parts, self._engine.holders())
 
     @functools.cached_property
@@ -104,20 +98,3 @@ class Folder:
             case "next":
                 return [joins.continuations(it, option("top")) for it in by_pattern]
         return [joins.overlap(it, self._firsts, option("sources") or 0) for it in by_pattern]
-
-
-def _parts_of(path: Path) -> list[Path]:
-    """The files that sidx opens for `path`, in its order."""
-    if not path.is_dir():
-        return [path]
-    return sorted((it for it in path.glob("*.sidx") if not _is_companion(it)), key=bytes)
-
-
-def _is_companion(path: Path) -> bool:
-    """Whether macOS or Emacs has put this file beside a part, and named it after that."""
-    if not path.name.startswith(("._", ".#")):
-        return False
-    if not path.is_file():
-        return True
-    with path.open("rb") as file:
-        return file.read(len(INDEX_MARK)) != INDEX_MARK

@@ -2,21 +2,26 @@
 
 import hashlib
 import itertools
+import math
 import os
 import re
 import stat
-import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .failure import Failure, require_package
+from sidx import _native
+
+from .failure import Failure
 from .flags import FILES, RECORDS, chosen
 
+# `sidx remove` knows a part by such a name.
 PART_NAME = re.compile(r"part-\d{8}-[0-9a-f]{16}\.sidx")
 # Opening and naming a file costs about as much as indexing this many bytes.
 FILE_COST = 256
+# An argument of a command takes a NUL and a pointer beside its bytes.
+ARGUMENT_COST = 9
 
 
 @dataclass(frozen=True)
@@ -56,13 +61,8 @@ class Part:
 def find_inputs(names: Sequence[str], output: Path, options: Mapping[str, Any]) -> list[Input]:
     """The files that `sidx build` would read, in its order. Those in `output` are left out."""
     listing = options.get("files_from")
-    is_choosy = options.get("glob") or options.get("skip_errors")
-    if listing and not is_choosy:
-        names, listing = [*names, *_listed(listing)], None
+    is_choosy = listing or options.get("glob") or options.get("skip_errors")
     if is_choosy or any(Path(name).is_dir() for name in names):
-        require_package("a folder, --glob or --skip-errors")
-        from sidx import _native
-
         keywords = {**chosen({**RECORDS, **FILES}, options), "files_from": listing}
         own_folder = output.resolve()
         found = _native.files(names, keywords)
@@ -72,24 +72,24 @@ def find_inputs(names: Sequence[str], output: Path, options: Mapping[str, Any]) 
     return list(map(Input.of, names))
 
 
-def _listed(listing: str) -> list[str]:
-    text = sys.stdin.buffer.read() if listing == "-" else Path(listing).read_bytes()
-    lines = text.split(b"\0") if b"\0" in text else text.splitlines()
-    return [os.fsdecode(line) for line in lines if line]
-
-
-def split(inputs: Sequence[Input], part_size: int, options: Sequence[str]) -> list[Part]:
+def split(
+    inputs: Sequence[Input],
+    part_size: int,
+    options: Sequence[str],
+    most_name_bytes: float = math.inf,
+) -> list[Part]:
     """Parts of `part_size` bytes, as near as whole files allow, that keep the order of `inputs`.
 
     A cut depends only on the files before it, so appending files changes only the last part.
     """
     groups: list[list[Input]] = []
-    filled = 0
+    filled = name_bytes = 0
     for item in inputs:
         cost = item.size + FILE_COST
-        if not groups or filled + cost / 2 > part_size:
+        if not groups or filled + cost / 2 > part_size or name_bytes > most_name_bytes:
             groups.append([])
-            filled = 0
+            filled = name_bytes = 0
+        name_bytes += len(os.fsencode(item.name)) + ARGUMENT_COST
         groups[-1].append(item)
         filled += cost
 

@@ -22,6 +22,7 @@ from .workers import Task, Workers
 
 # The verbs that this engine answers, and the statuses of sidx.
 QUERIES = ("count", "exists", "locate")
+MAY_FIND_NOTHING = (*QUERIES, "remove")
 NOTHING_FOUND = 1
 ERROR = 2
 
@@ -55,7 +56,9 @@ def _succeeded(future: Future[Any], verb: str) -> subprocess.CompletedProcess[by
     except OSError as error:
         remedy = "check --sidx, and that the workers share this folder"
         raise Failure(f"a worker cannot start sidx: {error}; {remedy}") from error
-    if finished.returncode == 0 or (finished.returncode == NOTHING_FOUND and verb in QUERIES):
+    if finished.returncode == 0 or (
+        finished.returncode == NOTHING_FOUND and verb in MAY_FIND_NOTHING
+    ):
         return finished
     lines = finished.stderr.decode(errors="replace").splitlines()
     if finished.returncode == ERROR and lines:

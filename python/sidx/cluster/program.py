@@ -14,8 +14,10 @@ from typing import Any
 
 from distributed.system import MEMORY_LIMIT
 
+from sidx import Error
+
 from . import building, flags, options, reading
-from .failure import Error, Failure
+from .failure import Failure
 from .folder import Folder, engine_for
 from .notation import field, json_line
 from .printers import Printer

@@ -1,26 +1,20 @@
 """Reading the patterns and the records of a query, by the rules of sidx."""
 
 import argparse
-import codecs
-import io
 import itertools
 import os
-import re
-import sys
 from array import array
 from collections.abc import Iterable, Iterator
-from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
+
+from sidx import _native
 
 from . import flags
-from .failure import Failure, require_package
+from .failure import Failure
 from .questions import ID_CODES
 
 # A batch ends at this many bytes, even if --batch allows more patterns.
 BATCH_BYTES = 4 << 20
-# How gzip, zstd, xz, bzip2 and lz4 begin, and a NumPy array.
-PACKED = re.compile(rb"\x1f\x8b\x08|\x28\xb5\x2f\xfd|\xfd7zXZ\0|BZh[1-9]1AY&SY|\x04\x22\x4d\x18")
-NUMPY = b"\x93NUMPY"
 
 
 class Batch(NamedTuple):
@@ -29,7 +23,7 @@ class Batch(NamedTuple):
     texts: list[Any]
     # The number of those in earlier batches.
     before: int
-    # What the file says about each. Lines and arguments have nothing to say.
+    # What the file says about each. Arguments have nothing to say.
     records: "list[Record] | None" = None
 
 
@@ -41,6 +35,8 @@ class Record(NamedTuple):
     # With --keep-below: the record as it was read, and any header row just before it.
     original: bytes
     header: bytes
+    # Whether it is a line or a cell of a table, in which token ids are written out.
+    is_written: bool
 
 
 def patterns(given: argparse.Namespace, alphabet: str) -> Iterator[Batch]:
@@ -51,23 +47,17 @@ def patterns(given: argparse.Namespace, alphabet: str) -> Iterator[Batch]:
             raise Failure("a pattern argument is empty; give at least one symbol")
         yield Batch(texts, 0)
         return
-    name, options = given.file or "-", flags.chosen(flags.RECORDS, vars(given))
-    head = _head(name)
-    is_array = alphabet in ID_CODES and head.startswith(NUMPY)
-    if options or is_array or PACKED.match(head):
-        options.setdefault("format", "text" if is_array or "separator" in options else "lines")
-        # Ids in lines and cells are written out. The reader gives those of other formats as ids.
-        is_written = given.hex or options["format"] in ("lines", "csv")
-        found = _records([name], {**options, "alphabet": "bytes" if is_written else alphabet})
-        for batch in _batches(found, given.batch):
-            texts = [
-                _decoded(text, alphabet, given.hex) if is_written else _as_symbols(text, alphabet)
-                for text in batch.texts
-            ]
-            yield batch._replace(texts=texts)
-        return
-    with sys.stdin.buffer if name == "-" else Path(name).open("rb") as source:
-        yield from _line_batches(_lines(source), given, alphabet)
+    options = flags.chosen(flags.RECORDS, vars(given))
+    options.setdefault("format", "text" if "separator" in options else "auto")
+    options |= {"by_name": True, "alphabet": "bytes" if given.hex else alphabet}
+
+    def pattern(record: Record) -> "bytes | array[int]":
+        if given.hex or record.is_written:
+            return _decoded(record.text, alphabet, given.hex)
+        return _as_symbols(record.text, alphabet)
+
+    for batch in _batches(_records([given.file or "-"], options), given.batch):
+        yield batch._replace(texts=list(map(pattern, batch.records or [])))
 
 
 def records(given: argparse.Namespace, alphabet: str) -> Iterator[Batch]:
@@ -78,40 +68,7 @@ def records(given: argparse.Namespace, alphabet: str) -> Iterator[Batch]:
         yield batch._replace(texts=[_as_symbols(text, alphabet) for text in batch.texts])
 
 
-def _head(name: str) -> bytes:
-    """The first bytes of a regular file. A pipe would lose them, so it is taken to hold lines."""
-    if name == "-" or not Path(name).is_file():
-        return b""
-    with Path(name).open("rb") as file:
-        return file.read(io.DEFAULT_BUFFER_SIZE)
-
-
-def _lines(source: IO[bytes]) -> Iterator[bytes]:
-    first = source.readline()
-    if PACKED.match(first):
-        raise Failure("the patterns in the pipe are compressed; unpack them, or add --format lines")
-    if first.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return io.BytesIO((first + source.read()).decode("utf-16", "replace").encode())
-    return itertools.chain(filter(None, [first.removeprefix(codecs.BOM_UTF8)]), source)
-
-
-def _line_batches(
-    lines: Iterator[bytes], given: argparse.Namespace, alphabet: str
-) -> Iterator[Batch]:
-    for before in itertools.count(0, given.batch):
-        taken = itertools.islice(lines, given.batch)
-        texts: list[Any] = [line.removesuffix(b"\n").removesuffix(b"\r") for line in taken]
-        if not texts:
-            return
-        if given.hex or alphabet in ID_CODES:
-            texts = [_decoded(text, alphabet, given.hex) for text in texts]
-        yield Batch(texts, before)
-
-
 def _records(paths: list[str], options: dict[str, Any]) -> Iterator[Record]:
-    require_package("reading records or compressed patterns")
-    from sidx import _native
-
     return map(Record._make, itertools.chain.from_iterable(_native.Records(paths, options)))
 
 
