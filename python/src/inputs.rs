@@ -14,9 +14,10 @@ use crate::keywords::Keywords;
 pub(crate) fn described(paths: Vec<PathBuf>, keywords: &Keywords<'_>) -> PyResult<Inputs> {
     let mut inputs = Inputs::new(paths);
     if let Some(name) = keywords.take::<String>("format")? {
-        let formats = "text, lines, jsonl, csv, parquet, fasta, fastq, xml or auto";
+        let formats = "text, lines, jsonl, csv, parquet, arrow, fasta, fastq, xml or auto";
         inputs.format =
             Format::from_name(&name).ok_or_else(|| Keywords::invalid("format", formats))?;
+        inputs.is_format_given = true;
     }
     inputs.files_from = keywords.take("files_from")?;
     inputs.globs = keywords.strings("glob")?;
@@ -28,6 +29,7 @@ pub(crate) fn described(paths: Vec<PathBuf>, keywords: &Keywords<'_>) -> PyResul
         return Err(Keywords::invalid("field", "a name, as must `id_field`, and not empty"));
     }
     inputs.delimiter = delimiter(keywords)?;
+    inputs.no_header = keywords.switch("no_header")?;
     inputs.archives = keywords.switch("archives")?;
     inputs.upper = keywords.switch("upper")?;
     inputs.normalize = normalization(keywords)?;

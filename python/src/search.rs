@@ -1,7 +1,5 @@
 //! Counting and locating patterns, and what follows them.
 
-use std::borrow::Cow;
-
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList};

@@ -15,6 +15,7 @@ mod output;
 mod pieces;
 mod plan;
 mod queue;
+mod removal;
 mod replace;
 mod rewrite;
 #[cfg(test)]
