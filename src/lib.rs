@@ -69,8 +69,8 @@ pub use error::{Error, ErrorKind, Result};
 pub use fm::Phase;
 pub use fm::suffix_arrays;
 pub use index::{
-    Builder, Comparison, Difference, Document, Event, Index, Info, Restore, Restoring, SectionInfo,
-    Span, Summary, Writer, is_index_file, is_named_as_index,
+    Builder, Comparison, Difference, Document, Event, Index, Info, NameSet, Restore, Restoring,
+    SectionInfo, Span, Summary, Writer, is_index_file, is_named_as_index,
 };
 pub use query::{
     Continuation, Coverage, Cursor, DedupEvent, DedupOptions, DedupSummary, DocumentFilter, Grep,

@@ -10,6 +10,8 @@ Paths: TypeAlias = Path | Iterable[Path]
 Text: TypeAlias = str | bytes | bytearray | memoryview | Iterable[SupportsIndex]
 Name: TypeAlias = str | bytes
 Documents: TypeAlias = Iterable[Text | tuple[Name, Text]]
+# The name of a field, or several.
+Show: TypeAlias = str | Sequence[str] | None
 # A number of bytes, or a string such as "512M".
 Size: TypeAlias = int | str
 
@@ -43,6 +45,7 @@ class Building(Running, total=False):
     probes: int | None
     tree: bool
     with_text: bool
+    text_only: bool
     memory: Size | None
     shard_size: Size | None
     force: bool
@@ -52,11 +55,15 @@ class Reading(TypedDict, total=False):
     """The input options of `sidx build`."""
 
     format: (
-        Literal["text", "lines", "jsonl", "csv", "parquet", "fasta", "fastq", "xml", "auto"] | None
+        Literal[
+            "auto", "text", "lines", "jsonl", "csv", "parquet", "arrow", "fasta", "fastq", "xml"
+        ]
+        | None
     )
     field: str | Sequence[str] | None
     id_field: str | None
     delimiter: str | None
+    no_header: bool
     archives: bool
     upper: bool
     normalize: Literal["nfc", "nfkc"] | None
@@ -72,6 +79,13 @@ class Reading(TypedDict, total=False):
 
 class BuildingFiles(Building, Reading, total=False):
     """All the options of `sidx build`."""
+
+
+class AddingFiles(BuildingFiles, total=False):
+    """All the options of `sidx add`."""
+
+    replace: bool
+    delete: bool
 
 
 class Matching(TypedDict, total=False):

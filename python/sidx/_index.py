@@ -5,9 +5,9 @@ import operator
 import os
 import pathlib
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, AnyStr, Self, Unpack
+from typing import Any, AnyStr, Self, TypeVar, Unpack
 
-from . import _native, _writing
+from . import _meta, _native, _writing
 from ._arguments import (
     Building,
     Documents,
@@ -18,16 +18,19 @@ from ._arguments import (
     Path,
     Paths,
     Reading,
+    Show,
     Size,
     Text,
     path_list,
 )
-from ._messages import Error, InputError
+from ._messages import Error, InputError, warn
 from ._results import Document, Hit, Info, Line, Overlap, Source, Span, Stretch, Summary
 
 # Iteration fetches this many documents at a time.
 _DOCUMENTS_AT_ONCE = 256
 _ID_ALPHABETS = ("u16", "u32")
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result", Document, Hit, Source)
 
 
 class Index:
@@ -46,6 +49,7 @@ class Index:
         paths = path_list(path)
         self._handle = _native.Handle(paths, options)
         self._options = options
+        self._kinds: dict[type, Any] = {}
         self.paths = [pathlib.Path(it).absolute() for it in paths]
         self.path = self.paths[0]
 
@@ -63,13 +67,13 @@ class Index:
     def __iter__(self) -> Iterator[Document]:
         for start in range(0, len(self), _DOCUMENTS_AT_ONCE):
             rows = _native.describe(self._handle, start, start + _DOCUMENTS_AT_ONCE)
-            yield from map(Document._make, rows)
+            yield from map(self._kind(Document)._make, rows)
 
     def __getitem__(self, number: int) -> Document:
         if not -len(self) <= operator.index(number) < len(self):
             raise IndexError(f"there is no document {number}; the index has {len(self)}")
         number %= len(self)
-        return Document._make(_native.describe(self._handle, number, number + 1)[0])
+        return self._kind(Document)._make(_native.describe(self._handle, number, number + 1)[0])
 
     @property
     def files(self) -> list[pathlib.Path]:
@@ -102,17 +106,28 @@ class Index:
         return self.exists(pattern)
 
     def locate(
-        self, pattern: Text, limit: int | None = None, **matching: Unpack[Matching]
+        self,
+        pattern: Text,
+        limit: int | None = None,
+        *,
+        show: Show = None,
+        **matching: Unpack[Matching],
     ) -> list[Hit]:
         """Where `pattern` occurs, by document and offset. With `limit`, any so many places."""
-        return self.locate_many((pattern,), limit, **matching)[0]
+        return self.locate_many((pattern,), limit, show=show, **matching)[0]
 
     def locate_many(
-        self, patterns: Iterable[Text], limit: int | None = None, **matching: Unpack[Matching]
+        self,
+        patterns: Iterable[Text],
+        limit: int | None = None,
+        *,
+        show: Show = None,
+        **matching: Unpack[Matching],
     ) -> list[list[Hit]]:
         """The hits of each pattern."""
+        make = self._kind(Hit, show)._make
         found = _native.locate_many(self._handle, patterns, {**matching, "limit": limit})
-        return [list(map(Hit._make, rows)) for rows in found]
+        return [list(map(make, rows)) for rows in found]
 
     def extract(
         self, document: int | Name | Document, start: int = 0, end: int | None = None
@@ -125,6 +140,21 @@ class Index:
         if self.alphabet in _ID_ALPHABETS:
             raise TypeError("this index holds token ids, not text; use `extract`")
         return decoded(bytes(self.extract(document, start, end)))
+
+    def restore(
+        self,
+        to: Path,
+        documents: Iterable[int | Name | Document] | None = None,
+        *,
+        force: bool = False,
+    ) -> list[pathlib.Path]:
+        """Writes the files as they were read under the folder `to`, as `sidx extract --to` does.
+
+        With `documents`, a file has only those records. It returns the paths of the files.
+        """
+        numbers = None if documents is None else list(map(self._number, _several(documents)))
+        paths = _native.restore(self._handle, os.fsdecode(to), numbers, force)
+        return list(map(pathlib.Path, paths))
 
     def next(
         self,
@@ -167,10 +197,11 @@ class Index:
         any: str | bytes | Iterable[Text] = (),
         none: str | bytes | Iterable[Text] = (),
         ignore_case: bool = False,
+        show: Show = None,
     ) -> list[Document]:
         """The documents that hold `all` these patterns, `any` of those, and `none` of the last."""
         rows = _native.docs(self._handle, _several(all), _several(any), _several(none), ignore_case)
-        return list(map(Document._make, rows))
+        return list(map(self._kind(Document, show)._make, rows))
 
     def overlap(
         self,
@@ -179,6 +210,7 @@ class Index:
         *,
         sources: int = 0,
         ignore_case: bool = False,
+        show: Show = None,
     ) -> list[Overlap]:
         """How much of each text lies in windows of `min_len` symbols that occur in the index.
 
@@ -186,7 +218,8 @@ class Index:
         with up to `sources` places of its first window.
         """
         options = {"min_len": min_len, "sources": sources, "ignore_case": ignore_case}
-        return [overlap_of(*row) for row in _native.overlap(self._handle, texts, options)]
+        kind, rows = self._kind(Source, show), _native.overlap(self._handle, texts, options)
+        return [overlap_of(*row, kind) for row in rows]
 
     def dedup(
         self,
@@ -210,6 +243,7 @@ class Index:
             raise InputError("the index has several paths; name one of them to `sidx.add`")
         summary = _writing.add(self.path, documents, **options)
         self._handle = _native.Handle([str(self.path)], self._options)
+        self._kinds = {}
         return summary
 
     def info(self) -> Info:
@@ -222,17 +256,32 @@ class Index:
         """Checks every byte against its checksum. It returns true, or raises `sidx.Error`.
 
         `deep` also proves that the structure is the index of its text. With `against`, the index
-        must hold exactly the documents of those files, read as the other keywords say.
+        must hold exactly those files. If it holds only their text, a `sidx.Note` says so.
         """
         if reading and against is None:
             raise TypeError(f"`{next(iter(reading))}` needs the files that `against` names")
         _native.verify(self._handle, deep)
         if against is not None:
-            differences, first = _native.compare(self._handle, path_list(against), reading)
+            differences, first, is_text_only = _native.compare(
+                self._handle, path_list(against), reading
+            )
             if differences:
                 listed = ", ".join(f"{name!r} is {kind}" for kind, name in first)
                 raise Error(f"{self.path}: {differences} of the documents differ: {listed}")
+            if is_text_only and not self._options.get("quiet"):
+                warn(f"{self.path}: ok (text only)")
         return True
+
+    def _kind(self, kind: type[_Result], show: Show = None) -> type[_Result]:
+        """The class of this index's results of `kind`."""
+        if show is not None:
+            names = [show] if isinstance(show, str) else list(show)
+            _native.check_fields(self._handle, names)
+            return _meta.bound(kind, self._handle, names)
+        if kind not in self._kinds:
+            self._kinds[kind] = _meta.bound(kind, self._handle, None)
+        found: type[_Result] = self._kinds[kind]
+        return found
 
     def _number(self, document: int | Name | Document) -> int:
         if isinstance(document, Document):
@@ -251,10 +300,12 @@ def decoded(text: bytes) -> str:
     return text.decode("utf-8", "surrogateescape")
 
 
-def _several(patterns: str | bytes | Iterable[Text]) -> Iterable[Text]:
+def _several(patterns: str | bytes | Iterable[_Item]) -> Iterable[str | bytes | _Item]:
     return [patterns] if isinstance(patterns, str | bytes) else patterns
 
 
-def overlap_of(length: int, covered: int, spans: list[tuple[int, int, list[Any]]]) -> Overlap:
-    typed = [Span(start, end, list(map(Source._make, sources))) for start, end, sources in spans]
+def overlap_of(
+    length: int, covered: int, spans: list[tuple[int, int, list[Any]]], kind: type[Source] = Source
+) -> Overlap:
+    typed = [Span(start, end, list(map(kind._make, sources))) for start, end, sources in spans]
     return Overlap(length, covered, typed)

@@ -35,6 +35,7 @@ _OWNERS = {
     "Inputs",
     "OverlapOptions",
     "RegexOptions",
+    "Restore",
     "Searcher",
 }
 _CHOICES = {
@@ -44,6 +45,7 @@ _CHOICES = {
     "Normalization": "normalize",
 }
 _IRREGULAR = {
+    "Builder::add": "sidx.add_files",
     "Builder::build": "sidx.build",
     "Builder::compact": "sidx.merge(compact=True)",
     "Builder::merge": "sidx.merge",

@@ -4,9 +4,16 @@ Offsets and lengths count bytes of UTF-8, or token ids. They start at 0, and a r
 end. `document` is always a document's number, and `name` its name.
 """
 
-from typing import Generic, NamedTuple, TypedDict, TypeVar
+from typing import Any, Generic, NamedTuple, TypedDict, TypeVar
 
 _Text = TypeVar("_Text", str, bytes)
+
+
+def _meta(result: object, document: int) -> dict[str, Any]:
+    """`sidx._meta` gives the results of an index their way to its fields."""
+    if (meta_of := getattr(result, "_meta_of", None)) is None:
+        raise AttributeError("only a result that comes straight from a `sidx.Index` has `meta`")
+    return dict(meta_of(document))
 
 
 class Document(NamedTuple):
@@ -15,6 +22,11 @@ class Document(NamedTuple):
     number: int
     name: str
     length: int
+
+    @property
+    def meta(self) -> dict[str, Any]:
+        """The other fields of the document's record: those that `show` named, or else all."""
+        return _meta(self, self.number)
 
 
 class Hit(NamedTuple):
@@ -26,6 +38,11 @@ class Hit(NamedTuple):
     end: int
     strand: str
     distance: int
+
+    @property
+    def meta(self) -> dict[str, Any]:
+        """The other fields of the document's record: those that `show` named, or else all."""
+        return _meta(self, self.document)
 
 
 class Line(NamedTuple, Generic[_Text]):
@@ -54,6 +71,11 @@ class Source(NamedTuple):
     document: int
     name: str
     offset: int
+
+    @property
+    def meta(self) -> dict[str, Any]:
+        """The other fields of the document's record: those that `show` named, or else all."""
+        return _meta(self, self.document)
 
 
 class Span(NamedTuple):

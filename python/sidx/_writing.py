@@ -5,14 +5,32 @@ from collections.abc import Iterable, Mapping, Sized
 from typing import Any, Unpack
 
 from . import _native
-from ._arguments import Building, BuildingFiles, Documents, Name, Path, Paths, path_list
+from ._arguments import (
+    AddingFiles,
+    Building,
+    BuildingFiles,
+    Documents,
+    Name,
+    Path,
+    Paths,
+    path_list,
+)
 from ._messages import InputError
 from ._results import Summary
 
 # A longer document is copied in pieces of this length, so that a mapped array can exceed memory.
 _PIECE_LENGTH = 1 << 20
 # The keywords that only a new sort can honour.
-_SHAPING = ("alphabet", "layout", "normalize", "probes", "shard_size", "tree", "with_text")
+_SHAPING = (
+    "alphabet",
+    "layout",
+    "normalize",
+    "probes",
+    "shard_size",
+    "text_only",
+    "tree",
+    "with_text",
+)
 
 
 def build(documents: Documents, path: Path, **options: Unpack[Building]) -> Summary:
@@ -34,8 +52,8 @@ def add(path: Path, documents: Documents, **options: Unpack[Building]) -> Summar
     return _write(documents, path, True, options)
 
 
-def add_files(path: Path, inputs: Paths, **options: Unpack[BuildingFiles]) -> Summary:
-    """Appends files and folders to the index `path`, as `sidx add` does."""
+def add_files(path: Path, inputs: Paths, **options: Unpack[AddingFiles]) -> Summary:
+    """Appends the files that it lacks to the index `path`, or makes that, as `sidx add` does."""
     return Summary(*_native.write_files(path_list(inputs), os.fsdecode(path), True, options))
 
 
@@ -51,33 +69,18 @@ def merge(
 def remove(
     path: Path,
     documents: Name | int | Iterable[Name | int],
-    *,
-    ignore_missing: bool = False,
     **options: Unpack[Building],
 ) -> Summary:
     """Drops the documents with these names or numbers from an index file or a folder of them.
 
-    Later ones get lower numbers. If only some of them are there, it raises `InputError` and drops
-    none, unless `ignore_missing` is set.
+    A name may be `FILE:NAME`. Later documents get lower numbers.
     """
     chosen = [documents] if isinstance(documents, str | bytes | int) else list(documents)
     names = [it for it in chosen if isinstance(it, str | bytes)]
     numbers = {it for it in chosen if not isinstance(it, str | bytes)}
     if any(number < 0 for number in numbers):
         raise InputError("the number of a document cannot be negative")
-    if not ignore_missing:
-        _refuse_some_missing(path, names, numbers)
     return Summary(*_native.remove(os.fsdecode(path), names, numbers, options))
-
-
-def _refuse_some_missing(path: Path, names: list[Name], numbers: set[int]) -> None:
-    """A mistyped name must not leave the caller thinking that its document is gone."""
-    index = _native.Handle([os.fsdecode(path)], {"quiet": True})
-    missing = [f"is named {names[place]!r}" for place in _native.absent(index, names)]
-    missing += [f"has the number {it}" for it in sorted(numbers) if it >= index.documents]
-    if 0 < len(missing) < len(names) + len(numbers):
-        remedy = "check the list, or pass `ignore_missing=True`"
-        raise InputError(f"no document {missing[0]}, so nothing is removed; {remedy}")
 
 
 def _write(documents: Documents, path: Path, appends: bool, options: Building) -> Summary:

@@ -100,13 +100,14 @@ pub(crate) fn verify(py: Python<'_>, handle: &Handle, deep: bool) -> PyResult<()
     handle.run(py, if deep { Index::verify_deep } else { Index::verify })
 }
 
-/// How many documents differ from the inputs, and the kind and the name of the first few.
+/// How many things differ from the inputs, the kind and the name of the first few, and whether the
+/// index holds only text.
 #[pyfunction]
 pub(crate) fn compare<'py>(
     handle: &Handle,
     paths: Vec<PathBuf>,
     options: &Bound<'py, PyDict>,
-) -> PyResult<(u64, Bound<'py, PyList>)> {
+) -> PyResult<(u64, Bound<'py, PyList>, bool)> {
     let py = options.py();
     let inputs = Keywords::parse(options, |keywords| inputs::described(paths, keywords))?;
     let comparison = handle.run(py, move |index| index.compare(&inputs, &jobs::keep_notes))?;
@@ -114,5 +115,5 @@ pub(crate) fn compare<'py>(
     for (kind, name) in &comparison.first {
         first.append((kind.name(), symbols::string(py, name)?))?;
     }
-    Ok((comparison.differences, first))
+    Ok((comparison.differences, first, comparison.is_text_only))
 }

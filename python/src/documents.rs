@@ -1,8 +1,11 @@
 //! Listing documents, and reading their text and their lines.
 
+use std::ffi::OsString;
+use std::path::PathBuf;
+
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList};
-use sidx::{Alphabet, Document, Error, RegexOptions, Span};
+use sidx::{Alphabet, Document, Error, RegexOptions, Restoring, Span};
 
 use crate::handle::Handle;
 use crate::keywords::{Keywords, convert};
@@ -39,11 +42,11 @@ pub(crate) fn describe<'py>(
     rows(py, documents)
 }
 
-/// The number of the first document with this name.
+/// The number of the one document with this name.
 #[pyfunction]
 pub(crate) fn find(handle: &Handle, name: &Bound<'_, PyAny>) -> PyResult<Option<u64>> {
     let (py, name) = (name.py(), symbols::bytes_of(name, Alphabet::Bytes)?);
-    handle.run(py, |index| Ok(index.find_document(name).map(|document| document.number())))
+    handle.run(py, |index| Ok(index.only_document(name)?.map(|document| document.number())))
 }
 
 #[pyfunction]
@@ -80,6 +83,32 @@ pub(crate) fn extract<'py>(
     }
     let text = handle.run(py, move |index| index.extract(Span::new(document, start..end)))?;
     symbols::stored(py, &text, handle.alphabet())
+}
+
+/// Writes the files of these documents, or all, under `folder`, and gives their paths.
+#[pyfunction]
+pub(crate) fn restore(
+    py: Python<'_>,
+    handle: &Handle,
+    folder: PathBuf,
+    documents: Option<Vec<u64>>,
+    force: bool,
+) -> PyResult<Vec<OsString>> {
+    handle.run(py, move |index| {
+        let (mut restore, mut paths) = (index.restore(folder).force(force), Vec::new());
+        if let Some(numbers) = documents {
+            restore = restore.documents(&Vec::from_iter(
+                numbers.into_iter().filter_map(|it| index.document(it)),
+            ));
+        }
+        restore.write(|step| {
+            if let Restoring::File { path, .. } = step {
+                paths.push(path.into());
+            }
+            Ok(())
+        })?;
+        Ok(paths)
+    })
 }
 
 /// The flags of `sidx grep`.

@@ -14,6 +14,7 @@ mod cli;
 mod command;
 mod corpus;
 mod documents;
+mod fields;
 mod handle;
 mod inputs;
 mod jobs;
@@ -34,12 +35,13 @@ mod _native {
     use crate::{
         command::run_command,
         corpus::{compare, dedup, info, overlap, verify},
-        documents::{describe, docs, extract, find, grep},
+        documents::{describe, docs, extract, find, grep, restore},
+        fields::{check_fields, fields},
         handle::Handle,
         inputs::files,
         records::Records,
         search::{continuations, count, count_many, exists_many, locate_many},
-        write::{Writer, absent, merge, remove, write_files},
+        write::{Writer, merge, remove, write_files},
     };
 
     #[pymodule_init]

@@ -6,9 +6,8 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use sidx::{Alphabet, Builder, Index, Layout, Summary};
+use sidx::{Alphabet, Builder, Index, Layout, NameSet, Summary};
 
-use crate::handle::Handle;
 use crate::inputs;
 use crate::jobs::{self, Runner};
 use crate::keywords::Keywords;
@@ -40,6 +39,7 @@ fn builder(keywords: &Keywords<'_>) -> PyResult<(Runner, Builder<'static>)> {
         .on_event(&jobs::keep_notes)
         .tree(keywords.switch("tree")?)
         .with_text(keywords.switch("with_text")?)
+        .text_only(keywords.switch("text_only")?)
         .force(keywords.switch("force")?);
     builder = keywords.take("sample")?.into_iter().fold(builder, Builder::sample);
     builder = inputs::alphabet(keywords)?.into_iter().fold(builder, Builder::alphabet);
@@ -149,8 +149,14 @@ pub(crate) fn write_files(
     options: &Bound<'_, PyDict>,
 ) -> PyResult<Written> {
     // The inputs go first, and so get `normalize`.
-    let (inputs, (runner, builder)) = Keywords::parse(options, |keywords| {
-        Ok((inputs::described(paths, keywords)?, builder(keywords)?))
+    let (inputs, runner, builder) = Keywords::parse(options, |keywords| {
+        let (inputs, (runner, mut builder)) =
+            (inputs::described(paths, keywords)?, builder(keywords)?);
+        if appends {
+            builder =
+                builder.replace(keywords.switch("replace")?).delete(keywords.switch("delete")?);
+        }
+        Ok((inputs, runner, builder))
     })?;
     let work = move || match appends {
         true => builder.add(index, &inputs),
@@ -174,23 +180,6 @@ pub(crate) fn merge(
     runner.run(options.py(), work).map(written)
 }
 
-/// Those of `names` that no document of `index` has, by their places in the list.
-#[pyfunction]
-pub(crate) fn absent(handle: &Handle, names: &Bound<'_, PyAny>) -> PyResult<Vec<usize>> {
-    let (py, names) = (names.py(), Texts::new(names, Alphabet::Bytes)?);
-    handle.run(py, move |index| {
-        let names = names.slices();
-        let mut unseen: HashSet<&[u8]> = names.iter().copied().collect();
-        let mut documents = index.documents();
-        while !unseen.is_empty()
-            && let Some(document) = documents.next()
-        {
-            unseen.remove(&document.name()[..]);
-        }
-        Ok((0..names.len()).filter(|&place| unseen.contains(names[place])).collect())
-    })
-}
-
 #[pyfunction]
 pub(crate) fn remove(
     index: PathBuf,
@@ -201,8 +190,8 @@ pub(crate) fn remove(
     let (runner, builder) = Keywords::parse(options, builder)?;
     let names = Texts::new(names, Alphabet::Bytes)?;
     let work = move || {
-        let names: HashSet<&[u8]> = names.slices().into_iter().collect();
-        builder.remove(index, |it| numbers.contains(&it.number()) || names.contains(&it.name()[..]))
+        let names: NameSet = names.slices().into_iter().collect();
+        builder.remove(index, |it| numbers.contains(&it.number()) || names.has(it))
     };
     runner.run(options.py(), work).map(written)
 }

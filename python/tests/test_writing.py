@@ -1,6 +1,7 @@
 """Writing indexes, and what is left when that fails."""
 
 import gzip
+import pathlib
 import pickle
 from collections.abc import Iterator
 from functools import partial
@@ -151,9 +152,53 @@ def test_several_indexes_are_one_and_a_folder_loses_documents() -> None:
     with pytest.raises(sidx.InputError, match="no index"):
         sidx.Index([])
 
-    mistakes: list[str | int] = ["z", 4]
-    for missing in mistakes:
-        with pytest.raises(sidx.InputError, match="nothing is removed"):
-            sidx.remove("f", ["a", missing])
-    assert sidx.remove("f", ["a", 2, "z"], ignore_missing=True).removed == 2
+    assert sidx.remove("f", ["a", 2, "z"]).removed == 2
     assert [it.name for it in sidx.Index("f")] == ["b", "d"]
+
+
+ROWS = (
+    '{"id": "a", "text": "one whale", "url": "http://a", "about": {"year": 1851, "tags": ["x"]}}\n'
+    '{"id": "b", "text": "two whales", "url": null}\n'
+)
+
+
+def test_results_have_the_other_fields_of_their_records(tmp_path: pathlib.Path) -> None:
+    (tmp_path / "rows.jsonl").write_text(ROWS)
+    sidx.build_files("rows.jsonl", "i", id_field="id")
+    index = sidx.Index("i")
+    about = {"year": 1851, "tags": ["x"]}
+    assert index[0].meta == {"file": "rows.jsonl", "id": "a", "url": "http://a", "about": about}
+    hits = index.locate("whale", show=["url", "about.year"])
+    assert [hit.meta for hit in hits] == [
+        {"url": "http://a", "about.year": 1851},
+        {"url": None, "about.year": None},
+    ]
+    assert pickle.loads(pickle.dumps(hits)) == hits == index.locate("whale")
+    assert [it.meta for it in index.docs(all="two", show="text")] == [{"text": "two whales"}]
+    [found] = index.overlap(["one whale"], min_len=9, sources=1)
+    assert found.spans[0].sources[0].meta["url"] == "http://a"
+    with pytest.raises(sidx.InputError, match="no document has the field 'link'"):
+        index.docs(show="link")
+
+
+def test_files_are_added_once_replaced_and_restored(tmp_path: pathlib.Path) -> None:
+    (tmp_path / "in").mkdir()
+    for name in ["a", "b"]:
+        (tmp_path / f"in/{name}.jsonl").write_text(ROWS)
+    assert sidx.add_files("i", "in", id_field="id").documents == 4
+    assert sidx.add_files("i", "in").documents == 4
+    with pytest.raises(sidx.InputError, match=r"in/b\.jsonl:a"):
+        sidx.Index("i").text("a")
+    assert sidx.Index("i").restore("part", ["in/b.jsonl:b"]) == [pathlib.Path("part/in/b.jsonl")]
+    assert (tmp_path / "part/in/b.jsonl").read_text() == ROWS.splitlines(keepends=True)[1]
+
+    (tmp_path / "in/a.jsonl").unlink()
+    (tmp_path / "in/b.jsonl").write_text(ROWS.replace("one", "no"))
+    with pytest.raises(sidx.InputError, match="`force`"):
+        sidx.build_files("in", "i")
+    assert sidx.add_files("i", "in", replace=True, delete=True).removed == 4
+    assert sidx.Index("i").verify(against="in")
+    assert sidx.remove("i", "in/b.jsonl:a").removed == 1
+    sidx.build_files("in", "i", text_only=True)
+    with pytest.warns(sidx.Note, match="text only"):
+        sidx.Index("i").verify(against="in")

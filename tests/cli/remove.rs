@@ -43,19 +43,12 @@ fn choosing_none_changes_nothing() {
 }
 
 #[test]
-fn a_name_that_is_missing_among_others_stops_the_removal() {
+fn what_is_asked_for_and_not_there_is_told() {
     let folder = sample();
-    let before = folder.read("i");
     folder.write("list", "c.txt\nc.text\n");
-    for (flags, cause) in [
-        ("--doc c.txt --doc c.text", "named c.text"),
-        ("--glob *.txt --doc-number 9", "number 9"),
-        ("--docs-from list", "named c.text"),
-    ] {
-        folder.sidx(&format!("remove i {flags}")).fails(&[cause, "--ignore-missing"]);
-        assert!(folder.read("i") == before);
-    }
-    folder.sidx("remove i --docs-from list --ignore-missing").notes(&["removed 1 document,"]);
+    folder
+        .sidx("remove i --docs-from list --doc-number 9")
+        .notes(&["named c.text (and 1 more)", "removed 1 document,"]);
 }
 
 #[test]

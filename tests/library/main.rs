@@ -11,6 +11,7 @@ mod layouts;
 mod overlap;
 mod records;
 mod restore;
+mod round_trip;
 mod search;
 mod support;
 mod writer;

@@ -195,3 +195,32 @@ fn the_chosen_files_can_be_listed() {
     assert_eq!(files, [path("a.txt"), path("b.txt")]);
     assert!(notes.len() == 1 && notes[0].contains("an index"), "{notes:?}");
 }
+
+/// The listener hears of each piece that is read, and so can change the file in the middle.
+#[test]
+fn a_file_that_is_rewritten_while_it_is_read_fails_the_build() {
+    let folder = crate::support::scratch_folder();
+    let (log, index) = (folder.path().join("log"), folder.path().join("i"));
+    let old = "old line\n".repeat(100_000);
+    for (new, is_sound) in [
+        (old.clone() + "more", true),
+        (old.replace("old", "new"), false),
+        (old.replace("old", "newer"), false),
+        ("cut".into(), false),
+    ] {
+        std::fs::write(&log, &old).unwrap();
+        std::fs::File::open(&log).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+        let once = std::sync::Once::new();
+        let change = |event: sidx::Event<'_>| {
+            if let sidx::Event::Read(_) = event {
+                once.call_once(|| std::fs::write(&log, &new).unwrap());
+            }
+        };
+        let built =
+            sidx::Builder::new().on_event(&change).build(&sidx::Inputs::new([&log]), &index);
+        let built = built
+            .map(|summary| summary.text_bytes)
+            .map_err(|error| error.to_string().contains("rewritten"));
+        assert_eq!(built, if is_sound { Ok(old.len() as u64) } else { Err(true) });
+    }
+}

@@ -15,33 +15,33 @@ fn chosen_documents_become_files_inside_the_folder() {
     let (chosen, mut files, mut bytes) = ([index.document(1).unwrap()], Vec::new(), 0);
     let observe = |step: Restoring<'_>| {
         match step {
-            Restoring::File { path, is_renamed, is_unpacked, .. } => {
-                files.push((path.to_owned(), is_renamed, is_unpacked));
-            }
+            Restoring::File { path, is_renamed, .. } => files.push((path.to_owned(), is_renamed)),
             Restoring::Bytes(more) => bytes += more,
             _ => unreachable!(),
         }
         Ok(())
     };
     index.restore(&out).documents(&chosen).write(observe).unwrap();
-    assert_eq!((files, bytes), (vec![(out.join("b.gz"), true, true)], 3));
+    assert_eq!((files, bytes), (vec![(out.join("b.gz"), true)], 3));
     assert_eq!(fs::read_dir(&out).unwrap().count(), 1);
 
     assert_eq!(index.restore(&out).write(|_| Ok(())).unwrap_err().kind(), ErrorKind::Io);
     index.restore(&out).force(true).write(|_| Ok(())).unwrap();
-    assert_eq!(["a", "b.gz"].map(|name| fs::read(out.join(name)).unwrap()), [b"one", b"two"]);
+    assert_eq!(fs::read(out.join("a")).unwrap(), b"one");
+    let unpacked = flate2::read::GzDecoder::new(fs::File::open(out.join("b.gz")).unwrap());
+    assert_eq!(std::io::read_to_string(unpacked).unwrap(), "two");
 }
 
 #[test]
 fn a_restore_that_is_stopped_leaves_only_whole_files() {
     let (index, folder) = (index_of(Builder::new(), &["one", "two"]), scratch_folder());
     let outcome = index.restore(folder.path()).write(|step| match step {
-        Restoring::File { document: 1, .. } => Err(Error::stop()),
+        Restoring::Bytes(_) if folder.path().join("0").exists() => Err(Error::stop()),
         _ => Ok(()),
     });
     assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Stopped);
     assert_eq!(fs::read(folder.path().join("0")).unwrap(), b"one");
-    assert!(!folder.path().join("1").exists());
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
 }
 
 #[test]

@@ -1,11 +1,11 @@
 //! `sidx remove`.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use sidx::{Builder, Document, Index, MAX_PATTERN_BYTES};
+use sidx::{Builder, Document, Index, MAX_PATTERN_BYTES, NameSet};
 
 use super::build::report::Job;
 use crate::cli::globs::NameGlobs;
@@ -80,9 +80,7 @@ impl Remove {
 
 /// What the flags choose.
 struct Choice {
-    names: HashSet<Vec<u8>>,
-    /// By their names, the files of the documents that are chosen as `FILE:NAME`.
-    files: HashMap<Vec<u8>, Vec<Vec<u8>>>,
+    names: NameSet,
     numbers: HashSet<u64>,
     globs: NameGlobs,
     /// Whether each glob drops what it matches, or spares it.
@@ -93,79 +91,40 @@ struct Choice {
 
 impl Choice {
     fn new(flags: &Remove) -> Result<Self> {
-        let globs = flags.globs.iter().map(|glob| glob.strip_prefix('!').unwrap_or(glob));
-        let (names, files, missing) = Default::default();
-        let mut choice = Self {
-            names,
-            files,
-            numbers: flags.numbers.iter().copied().collect(),
-            globs: NameGlobs::new(&globs.collect::<Vec<_>>())?,
-            glob_drops: flags.globs.iter().map(|glob| !glob.starts_with('!')).collect(),
-            missing,
-        };
+        let globs: Vec<_> =
+            flags.globs.iter().map(|glob| glob.strip_prefix('!').unwrap_or(glob)).collect();
+        let globs = NameGlobs::new(&globs)?;
         // A list may come from a pipe, and the index is to be judged as it is after that.
         let spellings = flags.spellings()?;
         let index = flags.memory.into_iter().try_fold(Index::open(&flags.index)?, Index::memory)?;
-        let stored = stored_among(spellings.iter().flatten(), &index)?;
+        let wanted: NameSet = spellings.iter().flatten().collect();
+        let stored: HashSet<&[u8]> = index.documents().flat_map(|it| wanted.names_of(it)).collect();
+        index.health().check()?;
+        let (mut names, mut missing) = (Vec::new(), Vec::new());
         for readings in &spellings {
-            match readings.iter().find_map(|name| stored.get(name)) {
-                Some((name, None)) => drop(choice.names.insert(name.clone())),
-                Some((name, Some(file))) => {
-                    choice.files.entry(name.clone()).or_default().push(file.clone())
-                }
+            match readings.iter().find(|name| stored.contains(&name[..])) {
+                Some(name) => names.push(name),
                 None if readings[0].is_empty() && !flags.docs_from.is_empty() => {}
-                None => choice
-                    .missing
-                    .push(format!("is named {}", String::from_utf8_lossy(&readings[0]))),
+                None => missing.push(format!("is named {}", String::from_utf8_lossy(&readings[0]))),
             }
         }
         let too_large = flags.numbers.iter().filter(|&&number| number >= index.document_count());
-        choice.missing.extend(too_large.map(|number| format!("has the number {number}")));
-        Ok(choice)
+        missing.extend(too_large.map(|number| format!("has the number {number}")));
+        Ok(Self {
+            names: names.into_iter().collect(),
+            numbers: flags.numbers.iter().copied().collect(),
+            globs,
+            glob_drops: flags.globs.iter().map(|glob| !glob.starts_with('!')).collect(),
+            missing,
+        })
     }
 
     /// Whether `document` is dropped.
     fn takes(&self, document: Document<'_>) -> bool {
-        let by_number = self.numbers.contains(&document.number());
-        if by_number || self.names.is_empty() && self.files.is_empty() && self.glob_drops.is_empty()
-        {
-            return by_number;
-        }
-        let name = document.name();
-        self.names.contains(&name)
-            || self
-                .files
-                .get(&name)
-                .is_some_and(|files| document.file().is_ok_and(|it| files.contains(&it)))
-            || self.globs.last_match(&name).is_some_and(|glob| self.glob_drops[glob])
+        let by_glob =
+            || self.globs.last_match(&document.name()).is_some_and(|it| self.glob_drops[it]);
+        self.numbers.contains(&document.number())
+            || self.names.has(document)
+            || !self.glob_drops.is_empty() && by_glob()
     }
-}
-
-/// A document's name, and its file if that was given too.
-type Stored = (Vec<u8>, Option<Vec<u8>>);
-
-/// What each of `wanted` stands for in `index`, if anything. It reads each document's name once.
-fn stored_among<'a>(
-    wanted: impl Iterator<Item = &'a Vec<u8>>,
-    index: &Index,
-) -> Result<HashMap<Vec<u8>, Stored>> {
-    let wanted: HashSet<&[u8]> = wanted.map(Vec::as_slice).collect();
-    let after_colons = |name: &'a [u8]| memchr::memchr_iter(b':', name).map(|at| &name[at + 1..]);
-    let endings: HashSet<&[u8]> = wanted.iter().flat_map(|name| after_colons(name)).collect();
-    let mut stored = HashMap::new();
-    for document in index.documents().take_while(|_| !wanted.is_empty()) {
-        let name = document.name();
-        if endings.contains(&name[..]) {
-            let file = document.file()?;
-            let full = [&file[..], &name].join(&b':');
-            if wanted.contains(&full[..]) {
-                stored.entry(full).or_insert((name.clone(), Some(file)));
-            }
-        }
-        if wanted.contains(&name[..]) {
-            stored.insert(name.clone(), (name, None));
-        }
-    }
-    index.health().check()?;
-    Ok(stored)
 }

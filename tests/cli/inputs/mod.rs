@@ -7,7 +7,7 @@ mod csv;
 mod encodings;
 mod fields;
 mod files;
-mod fixtures;
+pub mod fixtures;
 mod formats;
 mod ids;
 #[cfg(feature = "parquet")]
