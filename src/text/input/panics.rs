@@ -8,7 +8,8 @@ thread_local! {
 
 /// Whether a panic on this thread, at this moment, will be caught and become an error.
 ///
-/// The Parquet decoder panics on some damaged files. A panic hook can ask this to stay silent then.
+/// The decoders of Parquet and Arrow panic on some damaged files. A panic hook can ask this to stay
+/// silent then.
 pub fn panic_is_caught() -> bool {
     cfg!(panic = "unwind") && IS_CATCHING.get()
 }

@@ -10,9 +10,9 @@ mod json;
 mod lines;
 mod megatron;
 mod numpy;
-#[cfg(feature = "parquet")]
-mod parquet;
 mod sequences;
+#[cfg(feature = "parquet")]
+mod table;
 mod template;
 mod whole;
 mod writer;
@@ -128,10 +128,12 @@ pub(super) fn read(
         Shape::NumPy => numpy::read(source, width, report),
         Shape::Megatron => megatron::read(source, width, report),
         #[cfg(feature = "parquet")]
-        Shape::Parquet | Shape::Arrow => {
+        Shape::Parquet => {
             let file = Seekable::of(source, on_disk, selection.temp_dir.as_deref(), report)?;
-            parquet::read_parquet(file, selection, report)
+            table::read_parquet(file, selection, report)
         }
+        #[cfg(feature = "parquet")]
+        Shape::Arrow => table::read_arrow(source, on_disk, selection, report),
         #[cfg(not(feature = "parquet"))]
         Shape::Parquet | Shape::Arrow => {
             let _ = on_disk;
@@ -154,11 +156,15 @@ pub(super) fn writer(
         Shape::Fasta | Shape::Fastq => Box::new(sequences::Writer::default()),
         Shape::NumPy => Box::new(numpy::Writer::new(head, width, folder)?),
         Shape::Megatron => Box::new(megatron::Writer::new(head, width)?),
+        #[cfg(feature = "parquet")]
+        Shape::Parquet | Shape::Arrow => Gathering::boxed(table::writer(head, id_width)?),
+        #[cfg(not(feature = "parquet"))]
         Shape::Parquet | Shape::Arrow => {
             return Err(crate::Error::new(crate::ErrorKind::Unsupported, WITHOUT_TABLES));
         }
     })
 }
 
+#[cfg(not(feature = "parquet"))]
 const WITHOUT_TABLES: &str =
     "this sidx was built without Parquet and Arrow; build it with `--features parquet`";

@@ -1,0 +1,103 @@
+//! From a table's head and its records back to a file, or to JSON.
+
+use std::fmt::Display;
+use std::io::Write;
+
+use arrow_schema::FieldRef;
+use serde_json::Value;
+
+use super::cell::{Cell, Decoder};
+use super::head::{Container, Head};
+use super::spell::{json, spelled};
+use super::{Attempt, arrow, attempt, parquet};
+use crate::text::input::formats::fields::Values;
+use crate::text::input::formats::writer::{Field, Fields, RecordWriter, damaged_rest};
+use crate::{Error, Result};
+
+/// Rows are held until they take so much memory, and are then written as a batch or a row group.
+pub(super) const GROUP_BYTES: usize = 32 << 20;
+
+/// Makes a file in one of the containers.
+pub(super) trait Packer {
+    fn push(&mut self, row: Cell) -> Attempt;
+
+    fn finish(&mut self) -> Attempt;
+
+    /// The bytes of the file that have not been passed on yet.
+    fn output(&mut self) -> &mut Vec<u8>;
+}
+
+struct Writer {
+    head: Head,
+    id_width: Option<usize>,
+    /// Made at first use, as showing fields needs none.
+    packer: Option<Box<dyn Packer>>,
+}
+
+pub(in crate::text::input) fn writer(
+    head: &[u8],
+    id_width: Option<usize>,
+) -> Result<Box<dyn RecordWriter>> {
+    let head = attempt(|| Ok(Head::from_bytes(head).ok_or("its head cannot be read")?));
+    Ok(Box::new(Writer { head: head.map_err(damaged)?, id_width, packer: None }))
+}
+
+fn damaged(cause: impl Display) -> Error {
+    Error::damaged(format_args!("in a table, {cause}"))
+}
+
+impl Writer {
+    fn row(&self, mut rest: &[u8], text: &[u8]) -> Result<Cell> {
+        let texts = Values::split(&mut rest, text, self.id_width);
+        let row = texts
+            .and_then(|it| Decoder::new(rest, it, self.id_width).row(&self.head.schema.fields));
+        row.ok_or_else(damaged_rest)
+    }
+
+    fn pack(
+        &mut self,
+        out: &mut dyn Write,
+        work: impl FnOnce(&mut dyn Packer) -> Attempt,
+    ) -> Result<()> {
+        let packer = attempt(|| {
+            let mut packer = match (self.packer.take(), self.head.container) {
+                (Some(packer), _) => packer,
+                (None, Container::Parquet) => parquet::packer(&self.head)?,
+                (None, _) => arrow::packer(&self.head)?,
+            };
+            work(&mut *packer).map(|()| packer)
+        });
+        let output = self.packer.insert(packer.map_err(damaged)?).output();
+        out.write_all(output)?;
+        output.clear();
+        Ok(())
+    }
+}
+
+impl RecordWriter for Writer {
+    fn record(&mut self, _: &[u8], rest: &[u8], text: &[u8], out: &mut dyn Write) -> Result<()> {
+        let row = self.row(rest, text)?;
+        self.pack(out, |packer| packer.push(row))
+    }
+
+    fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
+        self.pack(out, |packer| packer.finish())
+    }
+
+    fn fields(&mut self, _: &[u8], rest: &[u8], text: &[u8]) -> Result<Fields> {
+        let row = self.row(rest, text)?;
+        let shown = |(column, cell): (&FieldRef, &Cell)| {
+            let value = match json(column, cell) {
+                Value::Null => return (column.name().clone(), None),
+                Value::String(_) if spelled(column, cell).is_none() && !cell.bytes().is_empty() => {
+                    Field::Text(cell.bytes().into())
+                }
+                Value::String(text) => Field::Text(text.into()),
+                value => Field::Json(value.to_string()),
+            };
+            (column.name().clone(), Some(value))
+        };
+        let columns = self.head.schema.fields.iter().zip(row.items());
+        attempt(|| Ok(columns.map(shown).collect())).map_err(damaged)
+    }
+}
