@@ -80,6 +80,6 @@ fn indexes_with_different_alphabets_are_refused_by_name() {
     let folder = Folder::indexed("one two", &["--alphabet", "words"]);
     folder.run(&["build", "t", "-o", "j", "--alphabet", "chars"]).ok();
     folder.run(&["merge", "i", "j", "-o", "k"]).fails(&["words", "chars"]);
-    folder.run(&["add", "i", "t"]).ok();
+    folder.pipe("one two", &["add", "i", "-"]).ok();
     assert_eq!(folder.run(&["count", "i", "one", "on"]).ok(), "2\n0\n");
 }

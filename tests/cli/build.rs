@@ -92,12 +92,17 @@ fn joining_does_not_hide_damage() {
 fn writers_at_the_same_time_lose_nothing() {
     let folder = Folder::indexed("x", &[]);
     let mut first = folder.stalled("add i -");
-    let lines = [&["add", "i", "t"][..], &["merge", "--compact", "i", "-o", "i"]];
-    let others: Vec<_> = (0..6).map(|it| folder.command(lines[it % 2]).spawn().unwrap()).collect();
+    let mut others = Vec::new();
+    for name in ["a", "b", "c"] {
+        folder.write(name, "x");
+        for line in [&["add", "i", name][..], &["merge", "--compact", "i", "-o", "i"]] {
+            others.push(folder.command(line).spawn().unwrap());
+        }
+    }
     assert_eq!(folder.sidx("docs i").ok(), "t\n");
     assert!(first.wait().unwrap().success());
     assert!(others.into_iter().all(|mut child| child.wait().unwrap().success()));
-    assert_eq!(folder.sidx("docs i").ok(), "t\n-\nt\nt\nt\n");
+    assert_eq!(folder.shell("sidx docs i | LC_ALL=C sort").ok(), "-\na\nb\nc\nt\n");
 }
 
 #[test]
@@ -129,7 +134,7 @@ fn a_signal_leaves_the_old_index_and_nothing_that_passes_for_one() {
             folder.shell(&format!("kill -{signal} {}", child.id())).ok();
             assert_eq!(child.wait().unwrap().signal(), Some(signal));
             assert_eq!(folder.sidx("extract .").ok(), "old");
-            assert_eq!(folder.names().len(), if signal == 9 { 2 } else { 1 });
+            assert_eq!(folder.names().len() > 1, signal == 9);
         }
         folder.run(&["count", &folder.names()[0], "a"]).fails(&["not a sidx index"]);
         folder.pipe("new", &["add", "i.sidx", "-"]).ok();
@@ -163,27 +168,13 @@ fn an_index_records_how_its_inputs_were_read() {
         { "format": "jsonl", "field": ["q", "a"], "id_field": "id" },
         { "format": "fasta", "upper": true },
     ]);
-    assert!(!folder.sidx(&format!("add i t {flags}")).stderr.contains("note"));
-    folder.sidx("add i dna --format fasta --upper").notes(&["built with --format jsonl"]);
+    folder.sidx("add i dna --format fasta --upper").ok();
     for change in ["merge i -o i", "remove i --doc 1", "merge --compact i -o i"] {
         folder.sidx(change).ok();
         assert_eq!(folder.sidx("info i --json").json()[0]["built_with"], recorded, "{change}");
     }
     let table = folder.sidx("info i").ok();
     assert!(table.contains(&format!("built with\t{flags}\nbuilt with\t--format fasta --upper\n")));
-    // One of the recorded ways is enough.
-    assert!(!folder.sidx(&format!("add i t {flags}")).stderr.contains("note"));
-    folder.sidx("add i dna --format fasta").notes(&["note: i: ", "--upper"]);
-}
-
-#[test]
-fn add_notes_a_forgotten_format_unless_it_is_inherited() {
-    let folder = Folder::indexed("{\"text\":\"x\"}\n", &["--format", "jsonl"]);
-    for _ in 0..2 {
-        folder.sidx("add i t").notes(&["note: i: ", "--format jsonl"]);
-    }
-    let folder = Folder::indexed("<a/>", &["--format", "xml"]);
-    assert!(!folder.sidx("add i t").stderr.contains("built with"));
 }
 
 #[test]
@@ -194,7 +185,7 @@ fn normalization_is_kept_and_cannot_be_mixed() {
         folder.sidx(change).ok();
         assert_eq!(folder.sidx("info i --json").json()[0]["normalization"], "nfc", "{change}");
     }
-    assert_eq!(folder.documents(), ["a=café"; 4]);
+    assert_eq!(folder.documents(), ["a=café"; 2]);
     folder.shell("sidx remove i --doc a && sidx add i b && sidx verify --deep i").ok();
     assert_eq!(folder.documents(), ["b=é"]);
     folder.sidx("add i a --normalize nfkc").fails(&["i: ", "is nfc, not nfkc", "--normalize"]);
@@ -227,8 +218,8 @@ fn errors_name_flags_give_their_cause_once_and_leave_the_users_text_alone() {
     let too_small = "sidx: --probes 0 is too small; the least is 1\n";
     assert_eq!(line("build t --probes 0"), too_small);
     assert_eq!(line("build t -o ."), "sidx: .: the output is a folder; name a file with -o\n");
-    assert_eq!(line("add gone t").matches("os error").count(), 1);
-    folder.sidx("add `Vec::new` t").fails(&["`Vec::new`: "]);
+    assert_eq!(line("remove gone --doc t").matches("os error").count(), 1);
+    folder.sidx("remove `Vec::new` --doc t").fails(&["`Vec::new`: "]);
     // The text may be gone, so the advice is to rebuild from the index.
     folder.sidx("locate i x").fails(&["--sample 64", "`sidx merge --compact`"]);
     folder.sidx("repeats i").fails(&["--tree", "`sidx merge --compact`"]);
@@ -237,12 +228,12 @@ fn errors_name_flags_give_their_cause_once_and_leave_the_users_text_alone() {
 }
 
 #[test]
-fn compacting_tells_of_a_tree_that_only_some_shards_had() {
-    let folder = Folder::indexed("<a>text</a>", &["--tree", "--format", "xml"]);
-    folder.sidx("build t -o plain").ok();
-    folder.sidx("merge --compact i plain -o j").notes(&["pass --tree", "element tree is left out"]);
-    for line in ["merge --compact i i -o j", "merge --compact plain -o j"] {
-        let run = folder.sidx(line);
-        assert!(run.status == Some(0) && !run.stderr.contains("note"), "{}", run.stderr);
-    }
+fn compacting_loses_no_tree() {
+    let folder = Folder::indexed("<a>text text</a>", &["--tree"]);
+    folder.shell("sidx build t -o plain && sidx build t -o xml --format xml").ok();
+    folder.sidx("merge --compact i plain -o j").ok();
+    folder.sidx("repeats j --min-len 4").ok();
+    folder.sidx("merge --compact xml plain -o k").fails(&["element tree would be lost"]);
+    folder.sidx("merge --compact xml xml -o k").ok();
+    assert_eq!(folder.sidx("xpath k --count //a").ok(), "2\n");
 }

@@ -1,6 +1,6 @@
 //! Indexes of format version 2, stored in `tests/format2`, which every release must answer from.
 //!
-//! Never write one of those files again once it is released: they stand for the files that users
+//! Never write one of those files again: they stand for the files that users
 //! have. There is one for each encoding and section that format 1 does not have.
 
 use crate::stored;
@@ -25,10 +25,4 @@ const STORED: [(&str, &str); 13] = [
 #[test]
 fn every_stored_index_answers_as_a_new_one_does() {
     stored::check_all(2, &STORED);
-}
-
-#[test]
-#[ignore = "writes into the source tree: run it after adding a row to STORED"]
-fn store_the_missing_indexes() {
-    stored::store_missing(2, &STORED);
 }

@@ -120,23 +120,14 @@ fn patterns_come_from_files_and_pipes() {
 }
 
 #[test]
-fn a_pattern_file_that_is_read_as_raw_bytes_gets_a_note() {
+fn a_pattern_file_may_have_any_line_ends() {
     let folder = Folder::indexed(POEM, &[]);
-    let files: [(&[u8], &str); 3] = [
-        (b"three\rfour\r", "a CR alone"),
-        (b"f\0o\0u\0r\0", "UTF-16 without a byte-order mark"),
-        (b"\xe9cole\n", "not UTF-8"),
-    ];
-    for (bytes, cause) in files {
-        folder.write("p", bytes);
-        for verb in ["grep", "count"] {
-            let run = folder.run(&[verb, "i", "-f", "p"]);
-            assert!(run.stderr.contains(cause), "{verb}: {}", run.stderr);
-            run.not_found();
-        }
+    folder.write("p", "three\nfour\n");
+    let expected = grep(&folder, &["-f", "p"]).ok();
+    for file in ["three\rfour\r", "three\r\nfour"] {
+        folder.write("p", file);
+        assert_eq!(grep(&folder, &["-f", "p"]).ok(), expected, "{file:?}");
     }
-    folder.write("p", "three\r\nfour\r\n");
-    assert_eq!(grep(&folder, &["-f", "p"]).stderr, "");
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod defaults;
 mod docs;
 mod format1;
 mod format2;
+mod format3;
 mod genomes;
 mod grep;
 mod indexes;

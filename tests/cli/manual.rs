@@ -52,7 +52,7 @@ fn examples(text: &str) -> Vec<(String, String)> {
 /// `output` without what may differ from the page: the size of a new index, the time that it
 /// took, and white space at the ends of lines.
 fn steady_part(output: &str) -> String {
-    let varying = Regex::new(r"(?m)[\d.]+ \w*B \([\d.]+%\)|[\d.]+ s$|[ \t]+$").unwrap();
+    let varying = Regex::new(r"(?m)[\d.]+ \w*B \([\d.]+%\)|[\d.]+ s\b|[ \t]+$").unwrap();
     varying.replace_all(output, "").into_owned()
 }
 
@@ -126,7 +126,9 @@ fn anchor(line: &str) -> Option<String> {
 #[test]
 fn every_link_leads_to_a_file_and_a_heading() {
     let link = Regex::new(r"\]\(([\w./-]*)(?:#([\w-]+))?\)").unwrap();
-    let mut pages = ["README.md", "CONTRIBUTING.md", "corpora/README.md"].map(in_project).to_vec();
+    let mut pages = ["README.md", "CHANGELOG.md", "CONTRIBUTING.md", "corpora/README.md"]
+        .map(in_project)
+        .to_vec();
     pages.extend(fs::read_dir(in_project("docs")).unwrap().map(|entry| entry.unwrap().path()));
     let mut broken = Vec::new();
     for path in pages.iter().filter(|path| path.extension().is_some_and(|it| it == "md")) {

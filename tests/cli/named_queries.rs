@@ -76,14 +76,13 @@ fn compressed_lines_are_unpacked() {
 }
 
 #[test]
-fn records_that_are_read_as_lines_get_a_note() {
+fn a_pipe_is_lines_whatever_they_look_like() {
     let folder = genome();
-    for (text, format) in [(FASTA, "fasta"), (FASTQ, "fastq"), (JSONL, "jsonl")] {
+    for text in [FASTA, FASTQ, JSONL] {
         let run = folder.pipe(text, &["count", "i"]);
-        assert!(run.stderr.contains(&format!("--format {format}")), "{}", run.stderr);
+        assert_eq!(run.stderr, "");
         assert_eq!(String::from_utf8(run.stdout).unwrap().lines().count(), text.lines().count());
     }
-    assert_eq!(folder.pipe("GATT\n", &["count", "i"]).stderr, "");
 }
 
 #[test]
@@ -154,20 +153,16 @@ fn patterns_take_the_normal_form_of_the_index() {
 }
 
 #[test]
-fn a_table_or_an_archive_of_patterns_gets_a_note_that_names_its_flag() {
+fn patterns_may_be_in_a_table_or_an_archive() {
     let folder = Folder::indexed("GATTACA", &[]);
     folder.write("p.csv", "text\nGAT\n");
-    assert_eq!(folder.sidx("count i -f p.csv").notes(&["p.csv", "--format csv"]), "0\n1\n");
+    assert_eq!(folder.sidx("count i -f p.csv").ok(), "1\n");
 
     let mut header = tar::Header::new_gnu();
     header.set_size(4);
     let mut archive = tar::Builder::new(Vec::new());
     archive.append_data(&mut header, "patterns", &b"GAT\n"[..]).unwrap();
     folder.write("tar", archive.into_inner().unwrap());
-    folder.write("zip", b"PK\x05\x06\0\0");
-    for name in ["tar", "zip"] {
-        assert!(folder.run(&["count", "i", "-f", name]).stderr.contains("--archives"), "{name}");
-    }
     assert_eq!(folder.sidx("count i -f tar --archives").ok(), "1\n");
 }
 

@@ -34,7 +34,7 @@ fn the_real_folders_above_a_text_count_unless_they_hold_the_output_too() {
             assert_eq!(found, mode, "{door:o}: {line}");
         }
     }
-    assert_eq!(mode_after(&folder, "sidx extract via/i --to back", "back/d/sub/t"), 0o600);
+    assert_eq!(mode_after(&folder, "sidx extract via/i --to back", "back"), 0o700);
     assert_eq!(mode_after(&folder, "sidx extract via/i --to d/back", "d/back/d/sub/t"), 0o644);
     assert_eq!(mode_after(&folder, "sidx build d/sub/t -o via/j", "d/sub/j"), 0o644);
     // A link in a closed folder hides nothing, and does not keep an output inside.

@@ -90,14 +90,13 @@ fn every_file_is_written_though_nobody_reads_the_list() {
 }
 
 #[test]
-fn a_file_that_was_compressed_gets_a_note() {
+fn a_file_that_was_compressed_is_compressed_again() {
     let folder = Folder::new();
-    folder
-        .shell("echo text | gzip > a.gz && sidx build a.gz -o i && sidx build a.gz --raw -o raw")
-        .ok();
-    folder.sidx("extract i --to out").notes(&["out/a.gz is not compressed"]);
-    assert_eq!(folder.read("out/a.gz"), b"text\n");
-    assert_eq!(folder.sidx("extract raw --to same").stderr, "");
+    folder.shell("echo text | gzip > a.gz").ok();
+    for flag in ["", "--raw", "--text-only"] {
+        let script = format!("sidx build a.gz -o i {flag} && sidx extract i --to out --force");
+        assert_eq!(folder.shell(&format!("{script} && gzip -dc out/a.gz")).ok(), "text\n");
+    }
 }
 
 #[test]

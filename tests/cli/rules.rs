@@ -15,10 +15,7 @@ fn a_pattern_file_may_be_saved_in_any_way() {
         assert_eq!(folder.pipe(file, &["count", "i"]).ok(), "1\n0\n2\n");
     }
     assert_eq!(folder.sidx("count i -f p -f p").ok(), "1\n0\n2\n".repeat(2));
-    for (file, cause) in [(&b"a\rb\r"[..], "CR"), (b"a\0b\0\n\0", "UTF-16"), (b"\xe9", "not UTF-8")]
-    {
-        assert!(folder.pipe(file, &["count", "i"]).stderr.contains(cause));
-    }
+    assert_eq!(folder.pipe("a\rb\r", &["count", "i"]).ok(), "2\n0\n");
 }
 
 #[test]

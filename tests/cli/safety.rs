@@ -122,6 +122,7 @@ mod faults {
     fn after_any_failed_write_sync_or_rename_the_status_tells_which_index_is_there() {
         let folder = with_faults();
         folder.write("u", prose(3000));
+        folder.write("v", prose(2000));
         // This index is larger than the buffer of a write, so copying it takes several.
         let mut rng = fastrand::Rng::with_seed(1);
         folder.write("noise", (0..1_100_000).map(|_| rng.u8(..)).collect::<Vec<_>>());
@@ -129,7 +130,7 @@ mod faults {
         let (old, names) = (folder.read("i"), folder.names());
         for line in [
             "build u -o i --shard-size 1K --json",
-            "add i u",
+            "add i v",
             "merge i big -o i",
             "merge --compact i -o i",
             "remove i --doc t",
@@ -165,21 +166,22 @@ mod faults {
     #[test]
     fn a_file_system_without_locks_can_be_written_to_and_loses_nothing() {
         let folder = with_faults();
+        ["u", "v"].into_iter().for_each(|name| folder.write(name, name));
         let without_locks = |line, errno| failing(&folder, line, "flock", 0, errno);
         for errno in [libc::ENOSYS, libc::ENOLCK, libc::EOPNOTSUPP] {
-            for line in ["build t -o i", "add i t", "merge i i -o i", "remove i --doc-number 0"] {
+            for line in ["build t -o i", "add i u", "merge i i -o i", "remove i --doc-number 0"] {
                 Run::of(&mut without_locks(line, errno), b"").ok();
                 std::fs::remove_dir(folder.path("fired")).unwrap();
             }
-            assert_eq!(folder.documents(), ["t=old"; 3]);
+            assert_eq!(folder.documents(), ["u=u", "t=old", "u=u"]);
         }
         let slow = without_locks("add i - -q", libc::ENOSYS).spawn().unwrap();
         slow.stdin.as_ref().unwrap().write_all(&prose(600_000)).unwrap();
-        Run::of(&mut without_locks("add i t", libc::ENOSYS), b"").ok();
+        Run::of(&mut without_locks("add i v", libc::ENOSYS), b"").ok();
         let output = slow.wait_with_output().unwrap();
         assert_eq!(output.status.code(), Some(2));
         assert!(String::from_utf8(output.stderr).unwrap().contains("another writer"));
-        assert_eq!(folder.documents(), ["t=old"; 4]);
+        assert_eq!(folder.documents(), ["u=u", "t=old", "u=u", "v=v"]);
     }
 
     #[test]

@@ -44,7 +44,7 @@ fn documents(index: &str) -> Vec<Vec<u8>> {
     documents
 }
 
-fn stored_path(version: u64, index: &str) -> PathBuf {
+pub fn stored_path(version: u64, index: &str) -> PathBuf {
     [env!("CARGO_MANIFEST_DIR"), &format!("tests/format{version}/{index}.sidx")].iter().collect()
 }
 
@@ -77,13 +77,11 @@ pub fn check_all(version: u64, stored: &[(&str, &str)]) {
                 ["old", "i"].map(|name| folder.sidx(&query.replace('%', name)).bytes());
             assert!(!old.is_empty() && old == new, "{query} on {index}");
         }
-    }
-}
 
-/// Writes those of the indexes that are not stored yet. `version` must be today's.
-pub fn store_missing(version: u64, stored: &[(&str, &str)]) {
-    for &(index, flags) in stored.iter().filter(|(index, _)| !stored_path(version, index).exists())
-    {
-        std::fs::copy(built_today(index, flags).path("i"), stored_path(version, index)).unwrap();
+        let more = &documents(index)[0];
+        folder.write("more", more);
+        folder.shell("sidx add old more && sidx verify old --deep").ok();
+        let all = [&documents(index).concat()[..], more].concat();
+        assert!(folder.sidx("extract old").bytes() == all, "{index} with more");
     }
 }

@@ -97,9 +97,9 @@ fn a_format_1_file_can_be_merged_and_added_to() {
     };
     assert_eq!(facts("old"), (1, true, 200));
     folder.sidx("merge old -o new").ok();
-    assert_eq!(facts("new"), (2, true, 200));
+    assert_eq!(facts("new"), (3, true, 200));
     folder.sidx("add old more").ok();
-    assert_eq!(facts("old"), (2, true, 201));
+    assert_eq!(facts("old"), (3, true, 201));
     folder.sidx("verify old --deep").ok();
 }
 

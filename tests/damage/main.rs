@@ -100,7 +100,7 @@ fn the_samples_reach_every_layout_section_and_query() {
     }
     let layouts = ["blocks", "gor", "gor-b", "runs", "wavelet"];
     let sections = ["lines", "text", "tree", "relation", "xml", "reading", "normalization"];
-    for part in layouts.into_iter().chain(sections) {
+    for part in layouts.into_iter().chain(sections).chain(["case", "records", "files"]) {
         assert!(found.iter().any(|it| it == part), "{part} is not in {found:?}");
     }
 }

@@ -5,8 +5,8 @@ use std::io::Write;
 use std::sync::LazyLock;
 
 use sidx::{
-    Alphabet, DedupEvent, DedupOptions, Index, OverlapOptions, Regex, RepeatOptions, Result, Span,
-    Strategy,
+    Alphabet, DedupEvent, DedupOptions, Index, OverlapOptions, Regex, RepeatOptions, Restoring,
+    Result, Span, Strategy,
 };
 
 /// A small index whose answers are this long believes a length that it cannot hold.
@@ -23,7 +23,7 @@ struct Asking<'a> {
 
 type Query = fn(&mut Asking<'_>) -> Result<()>;
 
-const QUERIES: [Query; 21] = [
+const QUERIES: [Query; 23] = [
     describe,
     count,
     count_folded,
@@ -44,6 +44,8 @@ const QUERIES: [Query; 21] = [
     overlap,
     dedup,
     xpath,
+    fields,
+    restore,
     verify,
 ];
 
@@ -221,6 +223,22 @@ fn xpath(asking: &mut Asking<'_>) -> Result<()> {
     let within = index.searcher().within("//b")?;
     asking.keep(within.count(patterns)?)?;
     within.locate(patterns, |_, hit| asking.keep(hit))
+}
+
+fn fields(asking: &mut Asking<'_>) -> Result<()> {
+    asking.index.documents().try_for_each(|it| asking.keep((it.file()?, it.fields()?)))
+}
+
+/// Writing files is slow, so only an index that keeps something of its records does it.
+fn restore(asking: &mut Asking<'_>) -> Result<()> {
+    if asking.index.info().sections.iter().all(|section| section.name != "case") {
+        return Ok(());
+    }
+    let folder = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir())?;
+    asking.index.restore(folder.path()).write(|step| match step {
+        Restoring::File { path, .. } => asking.keep_text(&std::fs::read(path)?),
+        _ => Ok(()),
+    })
 }
 
 /// What passes the deep check must answer as a scan of its own text does.

@@ -6,7 +6,7 @@ use std::path::Path;
 use fastrand::Rng;
 use sidx::{Alphabet, Builder, Format, Inputs, Layout, Normalization};
 
-pub const NAMES: [&str; 15] = [
+pub const NAMES: [&str; 16] = [
     "bytes",
     "count_only",
     "shards",
@@ -22,6 +22,7 @@ pub const NAMES: [&str; 15] = [
     "runs",
     "gor_b",
     "dna",
+    "records",
 ];
 
 /// The random pieces of text in a large sample. Its sections are then too large to be checked when
@@ -43,6 +44,21 @@ fn random_text(pieces: &[&str], count: usize) -> Vec<u8> {
     (0..count).flat_map(|_| pieces[rng.usize(..pieces.len())].bytes()).collect()
 }
 
+/// Files in several formats, whose other fields, wrapping and case an index keeps.
+fn records_in(folder: &Path, filler: usize) -> Inputs {
+    let bases = random_text(&["A", "C", "g", "t", "T\n"], filler);
+    let files = [
+        ("a.jsonl", &br#"{"url": "u", "text": "the cat\u0020sat"} {"text": "the", "n": [1]}"#[..]),
+        ("b.csv", b"id,text\r\n1,\"the \"\"cat\"\"\"\r\n"),
+        ("c.fa", &[b">one more\nACgt\nnnA\n", &bases[..]].concat()),
+        ("d.fq", b"@r\nAC\n+\nII\n"),
+    ];
+    files.iter().for_each(|(name, bytes)| fs::write(folder.join(name), bytes).unwrap());
+    let mut inputs = Inputs::new(files.map(|(name, _)| folder.join(name)));
+    inputs.fields = vec!["text".into()];
+    inputs
+}
+
 fn build_with(name: &str, folder: &Path, filler: usize) -> Vec<u8> {
     let prose = ["the cat sat\non the mat;  the Cat\r\n", "", "école, the cat\nthat 日本 sat"];
     let mut texts: Vec<Vec<u8>> = prose.map(Into::into).into();
@@ -60,7 +76,7 @@ fn build_with(name: &str, folder: &Path, filler: usize) -> Vec<u8> {
         "count_only" => plain.sample(0),
         "shards" => plain.shard_size(40 + filler as u64 * 2 / 3).with_text(true),
         "tree" => plain.tree(true),
-        "xml" => plain,
+        "xml" | "records" => plain,
         "gor" => plain.layout(Layout::Gor),
         "wavelet" => plain.layout(Layout::Wavelet),
         "chars" => plain.alphabet(Alphabet::Chars).normalize(Normalization::Nfc),
@@ -102,6 +118,8 @@ fn build_with(name: &str, folder: &Path, filler: usize) -> Vec<u8> {
         fs::write(&inputs.paths[0], [&xml[..], &random_text(&more, filler / 4), b"</a>"].concat())
             .unwrap();
         builder.build(&inputs, &output).unwrap();
+    } else if name == "records" {
+        builder.build(&records_in(folder, filler), &output).unwrap();
     } else {
         let names = ["log:9", "log:10", "a/b", "a/c"];
         builder.build_from(names.into_iter().zip(texts), &output).unwrap();

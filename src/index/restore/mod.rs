@@ -154,7 +154,7 @@ impl Job<'_> {
             let named = Packing::of_name(&path_of(name.clone()));
             let packing = named.filter(|_| Packing::of_content(start).is_none());
             self.start_file(Entry { path: name, packing, ..Entry::default() }, document.number())?;
-            return self.write(InputWriter::begin_plain);
+            return self.write(|writer| writer.begin(b"", b""));
         }
         if self.file.is_none() {
             self.start_file(entry.clone(), document.number())?;

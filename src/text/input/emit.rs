@@ -7,6 +7,8 @@
 //! 2. If the text is normalized: the edits that undo that, after their length.
 //! 3. The *gap*, after its length: the bytes since the record before, such as blank lines.
 //! 4. What the format itself needs to write the record.
+//!
+//! The last two are left out if both are empty, so a plain file has an empty rest.
 
 use std::io::Write;
 use std::rc::Rc;
@@ -208,9 +210,11 @@ impl<'a> Emitter<'a> {
             varint::push_bytes(&normalizer.take_edits(), stored);
         }
         self.lead.get_or_insert_with(|| std::mem::take(&mut self.gap));
-        varint::push_bytes(&self.gap, stored);
-        self.gap.clear();
-        stored.extend_from_slice(&self.rest);
+        if !(self.gap.is_empty() && self.rest.is_empty()) {
+            varint::push_bytes(&self.gap, stored);
+            self.gap.clear();
+            stored.extend_from_slice(&self.rest);
+        }
         self.outlet.store(|store| store.rest(stored))
     }
 
@@ -238,7 +242,7 @@ impl<'a> Rest<'a> {
     pub(super) fn split(mut stored: &'a [u8], is_cut: bool, is_normalized: bool) -> Option<Self> {
         let place = if is_cut { Some(varint::take(&mut stored)?) } else { None };
         let edits = if is_normalized { varint::take_bytes(&mut stored)? } else { &[] };
-        let gap = varint::take_bytes(&mut stored)?;
+        let gap = if stored.is_empty() { &[] } else { varint::take_bytes(&mut stored)? };
         let (record, has_separator) = (place.map(|it| it / 2), place.is_some_and(|it| it % 2 == 1));
         Some(Self { record, has_separator, edits, gap, of_format: stored })
     }

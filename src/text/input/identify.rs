@@ -6,7 +6,7 @@ use super::detect::{Container, inner_extension, is_named_as_arrow};
 use super::encoding::BYTE_ORDER_MARK;
 use super::fault::Outcome;
 use super::formats::{self, JsonStart, Shape};
-use super::options::Format;
+use super::options::{Format, IDS_HAVE_NO_ENCODING};
 use super::report::Report;
 use super::rules::Rules;
 use super::source::{HEAD_BYTES, Source};
@@ -102,6 +102,9 @@ pub(super) fn text(source: &mut Source<'_>, rules: &Rules, report: &Report<'_>) 
         Shape::Fasta | Shape::Fastq if has_ids => Err(report.invalid(None, TEXT_FOR_IDS)),
         Shape::Text if has_ids && is_query && is_plain_text(source.buffered()) => {
             Err(report.invalid(None, TEXT_FOR_IDS))
+        }
+        Shape::Text if has_ids && rules.encoding.is_some() => {
+            Err(report.invalid(None, IDS_HAVE_NO_ENCODING))
         }
         Shape::Text if has_ids => Ok(Shape::Ids),
         shape => Ok(shape),

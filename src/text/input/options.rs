@@ -203,7 +203,7 @@ impl Inputs {
         let is_too_wide = |id: u32| u64::from(id) >> (8 * width) > 0;
         let is_json = matches!(self.format, Format::Jsonl { .. } | Format::Auto);
         Some(if self.encoding.is_some() && !is_json {
-            "token ids have no encoding; leave out `Inputs::encoding`"
+            IDS_HAVE_NO_ENCODING
         } else if !is_json && !matches!(self.format, Format::Text | Format::Parquet | Format::Arrow)
         {
             "token ids come raw, from NumPy, or as lists in JSON Lines or Parquet; change \
@@ -217,6 +217,9 @@ impl Inputs {
         })
     }
 }
+
+pub(super) const IDS_HAVE_NO_ENCODING: &str =
+    "token ids have no encoding; leave out `Inputs::encoding`";
 
 /// The bytes of one token id, if the symbols of `alphabet` are ids.
 pub(crate) fn id_width(alphabet: Alphabet) -> Option<usize> {

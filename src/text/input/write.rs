@@ -68,12 +68,6 @@ impl<W: Write> InputWriter<W> {
         if goes_on { Ok(()) } else { self.format.begin(name, of_format, &mut self.out) }
     }
 
-    /// Starts a document that has no rest, in a file that is nothing but its text.
-    pub(crate) fn begin_plain(&mut self) -> Result<()> {
-        const NO_GAP: &[u8] = &[0];
-        self.begin(b"", NO_GAP)
-    }
-
     pub(crate) fn text(&mut self, piece: &[u8]) -> Result<()> {
         let Self { open: Some(Open { undoer, .. }), format, out, .. } = self else { return Ok(()) };
         undoer.push(piece, &mut |text| format.text(text, out))

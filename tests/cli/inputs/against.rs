@@ -24,7 +24,7 @@ fn differences_are_listed_by_name() {
 
 #[test]
 fn documents_of_one_name_are_counted() {
-    let folder = Folder::indexed(">a\nAC\n>a\nAC\n>a\nGT\n", &["--format", "fasta"]);
+    let folder = Folder::indexed(">a\nAC\n>a\nAC\n>a\nGT\n", &["--text-only"]);
     for (file, differences) in [
         (">a\nGT\n>a\nAC\n>a\nAC\n", ""),
         (">a\nAC\n>a\nGT\n", "extra\ta\n"),
@@ -32,7 +32,7 @@ fn documents_of_one_name_are_counted() {
         (">a\nAC\n>a\nAC\n>a\nAC\n>a\nGT\n", "missing\ta\n"),
     ] {
         folder.write("t", file);
-        let run = folder.sidx("verify i --against t --format fasta");
+        let run = folder.sidx("verify i --against t");
         assert_eq!(if differences.is_empty() { run.ok() } else { run.not_found() }, differences);
     }
 }
@@ -52,7 +52,7 @@ fn every_kind_of_index_can_be_compared() {
 #[test]
 fn mistakes_in_the_command_are_named() {
     let folder = Folder::indexed("a\n".repeat(30), &["--format", "lines"]);
-    let run = folder.sidx("verify i --against t");
+    let run = folder.sidx("verify i --against t --format text");
     assert!(run.stderr.contains("--format lines") && run.stderr.contains("31 documents differ"));
     assert_eq!(run.not_found().lines().count(), 20);
     folder

@@ -34,7 +34,7 @@ fn every_member_is_unpacked_whatever_the_name() {
         assert!(folder.sidx("extract i").bytes() == text, "{extension}");
         folder.pipe(&file, &["build", "-", "-o", "i"]).ok();
         assert!(folder.sidx("extract i").bytes() == text, "{extension} through a pipe");
-        folder.sidx("build t -o i --raw").ok();
+        folder.sidx("build t -o i --raw --force").ok();
         assert!(folder.sidx("extract i").bytes() == file, "{extension} raw");
     }
 }

@@ -18,14 +18,14 @@ fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
 #[test]
 fn every_container_gives_the_same_documents() {
     let mut files = vec![
-        ("same.tar.gz", "--archives"),
-        ("same.zip", "--archives"),
-        ("same.jsonl", "--format jsonl"),
-        ("same.csv", "--format csv"),
+        ("same.tar.gz", ""),
+        ("same.zip", ""),
+        ("same.jsonl", ""),
+        ("same.csv", " --field text"),
     ];
     if cfg!(feature = "parquet") {
         let tables = ["snappy.parquet", "gzip.parquet", "lz4.parquet", "zstd.parquet"];
-        files.extend(tables.map(|name| (name, "--format parquet")));
+        files.extend(tables.map(|name| (name, "")));
     }
     let plain = Folder::indexed_files(&SAME, &[]);
     let answers = |folder: &Folder| {
@@ -36,37 +36,34 @@ fn every_container_gives_the_same_documents() {
     assert_eq!(expected.0, "2\n1\n2\n0\n");
     for (name, flags) in files {
         let folder = folder_with(&[name]);
-        built(&folder, &format!("{name} {flags}"));
+        built(&folder, &format!("{name}{flags}"));
         assert_eq!(answers(&folder), expected, "{name}");
-        folder.sidx(&format!("verify i --against {name} {flags}")).ok();
+        folder.sidx(&format!("verify i --against {name}")).ok();
         // Through a pipe there is no name to go by, and no going back.
-        folder.pipe(fixture(name), &["build", "-", "-o", "i", "--format", "auto"]).ok();
+        folder.shell(&format!("cat {name} | sidx build - -o i{flags}")).ok();
         assert_eq!(answers(&folder), expected, "{name} through a pipe");
     }
 }
 
 #[test]
-fn a_container_without_its_flag_is_its_bytes_with_one_note() {
-    for (name, flag) in [
-        ("same.zip", "--archives"),
+fn a_container_read_as_text_is_its_bytes() {
+    for (name, cause) in [
+        ("same.zip", "same.zip/a.txt"),
         ("snappy.parquet", "--format parquet"),
         ("u16.npy", "--alphabet"),
     ] {
         let folder = folder_with(&[name]);
-        let run = folder.sidx(&format!("build {name} -o i"));
-        assert!(!run.stderr.contains("--encoding"), "{}", run.stderr);
-        run.notes(&[name, flag]);
+        assert!(!folder.sidx(&format!("build {name} -o i --format text")).stderr.contains("note"));
         assert_eq!(folder.sidx("extract i").bytes(), fixture(name));
-        folder.sidx(&format!("build {name} -o i --format jsonl")).fails(&[name, flag]);
+        folder.sidx(&format!("build {name} -o i --format jsonl")).fails(&[name, cause]);
     }
-    folder_with(&["same.tar.gz"]).sidx("build same.tar.gz").notes(&["tar archive", "--archives"]);
 }
 
 #[test]
-fn members_are_read_as_files_and_links_are_skipped() {
+fn members_are_read_as_files_and_links_are_kept() {
     for name in ["gnu.tar.xz", "pax.tar.xz"] {
         let folder = folder_with(&[name]);
-        folder.sidx(&format!("build {name} -o i --archives")).notes(&["hard", "2 skipped links"]);
+        folder.sidx(&format!("build {name} -o i")).notes(&["kept 2 links"]);
         let mut members = vec![format!("{}.txt=one", "long".repeat(40))];
         members.extend(["target/two.txt=two", "three.log.gz=three"].map(String::from));
         members.extend(SAME.map(|(member, text)| format!("inner.zip/{member}={text}")));
@@ -79,7 +76,7 @@ fn members_are_read_as_files_and_links_are_skipped() {
         assert_eq!(folder.names().len(), 4);
     }
     let folder = folder_with(&["link.zip"]);
-    folder.sidx("build link.zip -o i --archives").notes(&["link.zip/link", "a link"]);
+    folder.sidx("build link.zip -o i").notes(&["kept 1 link"]);
     assert_eq!(folder.documents(), ["link.zip/target/two.txt=two"]);
 }
 
@@ -174,9 +171,10 @@ fn members_of_a_zip_that_are_unpacked_ahead_keep_their_order_and_their_faults() 
 }
 
 #[test]
-fn an_index_that_is_named_as_an_input_gets_a_note() {
+fn an_index_that_is_named_as_an_input_is_refused() {
     let folder = Folder::indexed("whale", &[]);
-    folder.sidx("build i -o j").notes(&["i: it is a sidx index", "sidx merge"]);
+    folder.sidx("build i -o j").fails(&["i: it is a sidx index", "sidx merge"]);
+    folder.sidx("build i -o j --raw").ok();
     assert_eq!(folder.sidx("extract j").bytes(), folder.read("i"));
 }
 
@@ -198,23 +196,10 @@ fn auto_goes_by_content_and_then_by_name() {
         ("l.json", "{\"version\": 1}"),
         ("m.json", "{\"text\": \"one\"}"),
     ];
-    let documents = Folder::indexed_files(&files, &["--format", "auto"]).documents();
+    let documents = Folder::indexed_files(&files, &["--field", "text"]).documents();
     assert_eq!(documents[..5], ["s=ACGT", "r=AC", "c:1=j", "d:1=cell", "e.csv:1=only"]);
     let as_text: Vec<_> = files[5..8].iter().map(|(name, text)| format!("{name}={text}")).collect();
     assert_eq!(documents[5..8], as_text);
     assert!(documents[8] == format!("long={}", "A".repeat(20_000)));
     assert_eq!(documents[9..], ["k:1=below", "l.json={\"version\": 1}", "m.json:1=one"]);
-}
-
-#[test]
-fn content_suggests_a_format() {
-    let folder = Folder::new();
-    for (file, format) in
-        [(">a\nAC\n", "fasta"), ("@a\nAC\n+\nII\n", "fastq"), ("{\"a\": NaN}", "jsonl")]
-    {
-        folder.write("t", file);
-        folder.sidx("build t -o i").notes(&[&format!("--format {format}")]);
-        assert_eq!(folder.sidx("extract i").ok(), file);
-        assert!(!folder.sidx("build t -o i --format lines").stderr.contains("note"));
-    }
 }

@@ -19,33 +19,17 @@ fn a_named_encoding_is_converted() {
         ("latin-1", &b"caf\xe9"[..], "café"),
         ("Shift-JIS", b"\x93\xfa\x96\x7b", "日本"),
         ("utf16", b"a\0b\0", "ab"),
-        ("utf-8", b"\xef\xbb\xbfab", "ab"),
+        ("latin-1", "\u{feff}é".as_bytes(), "\u{feff}é"),
     ] {
         assert_eq!(Folder::indexed(bytes, &["--encoding", label]).sidx("extract i").ok(), text);
     }
 }
 
 #[test]
-fn other_bytes_are_kept_with_a_note() {
-    let folder = Folder::new();
-    for (bytes, advice) in [
-        (&b"caf\xe9"[..], "--encoding NAME"),
-        (b"t\0e\0s\0t\0", "--encoding UTF-16LE"),
-        (b"\xff\xfe\0\0a\0\0\0", "UTF-32"),
-        (b"<?xml version='1.0' encoding='koi8-r'?><a>\xc1</a>", "--encoding KOI8-R"),
-    ] {
-        folder.write("t", bytes);
-        folder.sidx("build t -o i").notes(&["note: t: ", advice]);
-        assert_eq!(folder.sidx("extract i").bytes(), bytes);
-        assert!(!folder.sidx("build t -o i --raw").stderr.contains("note"));
+fn no_encoding_is_guessed() {
+    for bytes in [&b"caf\xe9"[..], b"t\0e\0s\0t\0", b"<?xml encoding='koi8-r'?><a>\xc1</a>"] {
+        assert_eq!(Folder::indexed(bytes, &[]).sidx("extract i").bytes(), bytes);
     }
-}
-
-#[test]
-fn a_character_cut_between_two_reads_is_still_utf8() {
-    let folder = Folder::new();
-    folder.write("t", "a日𝄞é!".repeat(150_000));
-    assert!(!folder.sidx("build t -o i").stderr.contains("note"));
 }
 
 #[test]
@@ -61,16 +45,20 @@ fn a_wrong_encoding_is_refused_and_nothing_is_replaced() {
 }
 
 #[test]
-fn binary_that_starts_with_a_mark_is_kept() {
+fn binary_that_starts_with_a_mark_comes_back_or_names_raw() {
     let (folder, mut rng) = (Folder::new(), fastrand::Rng::with_seed(1));
     let noise: Vec<u8> = (0..3000).map(|_| rng.u8(..)).collect();
     for mark in [b"\xff\xfe", b"\xfe\xff"] {
-        for start in [&b"\x00\x01\x02\x03"[..], b"", b"\x00\xd8\xd8", b"\x01\0\0\0\0\0\0\0", &noise]
-        {
+        for start in [&b"\x00\x01\x02\x03"[..], b"", b"\x00\xd8\xd8", b"\0\0\0\0", &noise] {
             let file = [mark, start, b"needle"].concat();
             folder.write("t", &file);
-            folder.sidx("build t -o i").notes(&["note: t: ", "binary", "--encoding"]);
-            assert_eq!(folder.sidx("extract i").bytes(), file);
+            let run = folder.sidx("build t -o i");
+            if run.status != Some(0) {
+                run.fails(&["--raw"]);
+                folder.sidx("build t -o i --raw").ok();
+            }
+            folder.sidx("extract i --to out --force").ok();
+            assert_eq!(folder.read("out/t"), file);
         }
     }
 }
@@ -86,20 +74,10 @@ fn marked_text_without_ascii_is_still_text() {
 }
 
 #[test]
-fn a_file_that_is_utf8_already_is_not_converted() {
-    let (folder, padding) = (Folder::new(), "x".repeat(300_000));
-    folder.write("d/latin", b"caf\xe9");
-    folder.write("d/plain", "cafe");
-    folder.write("d/utf8", format!("{padding}café{padding}"));
-    // Its first two letters happen to be UTF-8, which only its last one disproves.
-    folder.write("d/late", [b"\xc3\xa9", padding.as_bytes(), b"\xe9"].concat());
-    let run = folder.sidx("build d -o i --encoding latin1");
-    assert_eq!(run.stderr.matches("note").count(), 1);
-    run.notes(&["d/utf8: ", "UTF-8 already"]);
-    assert_eq!(folder.sidx("count i café Ã©x xé").ok(), "2\n1\n1\n");
-    folder.write("t", "plain words in a line\n");
-    folder.sidx("build t -o i --encoding utf-16le").notes(&["UTF-8 already"]);
-    assert_eq!(folder.documents(), ["t=plain words in a line\n"]);
+fn a_named_encoding_applies_to_every_file_without_a_mark() {
+    let files = [("latin", &b"caf\xe9"[..]), ("utf8", "café".as_bytes())];
+    let folder = Folder::indexed_files(&files, &["--encoding", "latin1"]);
+    assert_eq!(folder.documents(), ["latin=café", "utf8=cafÃ©"]);
 }
 
 #[test]

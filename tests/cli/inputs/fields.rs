@@ -18,7 +18,7 @@ fn values_are_joined_in_the_order_of_the_flags() {
     ] {
         assert_eq!(built(&folder, &format!("t --format jsonl {flags}")), expected);
     }
-    assert_eq!(built(&folder, "t --format jsonl --field m.3.c --skip-errors"), ["t:1=two"]);
+    assert_eq!(built(&folder, "t --format jsonl --field m.3.c"), ["t:1=two", "t:2="]);
 }
 
 #[test]
@@ -26,8 +26,7 @@ fn a_field_that_does_not_fit_is_named() {
     let folder = Folder::new();
     folder.write("t", CHAT);
     for (flags, parts) in [
-        ("--field body", ["t:1: ", "'body' is missing (the line has 'a', 'id', 'm', 'q')"]),
-        ("--field m.0.c", ["t:2: ", "'m.0.c' is missing"]),
+        ("--field body", ["t:1: ", "'body' is missing (the line has 'id', 'q', 'a', 'm')"]),
         ("--field m.*.typo", ["t:1: ", "is missing"]),
         ("--field m", ["t:1: ", "'m.*'"]),
         ("--field m.*", ["t:1: ", "not a string"]),
@@ -42,10 +41,10 @@ fn a_field_that_does_not_fit_is_named() {
 fn options_that_cannot_apply_are_refused() {
     let folder = Folder::indexed("ab", &[]);
     for (flags, remedy) in [
-        ("--id-field id", "--format jsonl"),
-        ("--delimiter ;", "--format csv"),
+        ("--id-field id", "no input is read as a table"),
+        ("--format text --delimiter ;", "--format csv"),
         ("--format csv --delimiter ab", "one ASCII character"),
-        ("--upper", "--format fasta"),
+        ("--format text --upper", "--format fasta"),
         ("--separator 0", "--alphabet"),
         ("--archives --raw", "--raw"),
         ("--alphabet u16 --separator 65536", "too wide"),

@@ -67,7 +67,7 @@ fn links_are_followed_on_request_and_loops_end() {
     for (target, link) in [("file", "d/link"), (".", "d/loop"), ("own", "d/own"), ("no", "d/z")] {
         symlink(target, folder.path(link)).unwrap();
     }
-    folder.sidx("build d -o i").notes(&["d/link", "--follow", "4 skipped symbolic links"]);
+    folder.sidx("build d -o i").notes(&["kept 4 links"]);
     assert_eq!(folder.documents(), ["d/file=x"]);
     folder.sidx("build d -o i --follow").notes(&["d/loop", "d/own"]);
     assert_eq!(folder.documents(), ["d/file=x", "d/link=x"]);

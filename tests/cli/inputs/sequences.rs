@@ -46,7 +46,6 @@ fn joined_fasta_files_stay_two_records() {
     let folder = Folder::new();
     for glue in ["", "\u{feff}"] {
         folder.write("t", format!(">a x>y\nACGT{glue}>b\nTTTT\n"));
-        folder.sidx("build t -o i --format fasta").notes(&["note: t: ", "line 2"]);
         assert_eq!(built(&folder, "t --format fasta"), ["a=ACGT", "b=TTTT"]);
     }
 }

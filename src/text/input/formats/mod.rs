@@ -33,7 +33,7 @@ use super::entry::Entry;
 use super::fault::Outcome;
 use super::options::Format;
 use super::report::Report;
-use super::seekable::{OnDisk, Seekable};
+use super::seekable::OnDisk;
 use super::source::Source;
 use super::splitter::Splitter;
 use crate::Result;
@@ -128,15 +128,12 @@ pub(super) fn read(
         Shape::NumPy => numpy::read(source, width, report),
         Shape::Megatron => megatron::read(source, width, report),
         #[cfg(feature = "parquet")]
-        Shape::Parquet => {
-            let file = Seekable::of(source, on_disk, selection.temp_dir.as_deref(), report)?;
-            table::read_parquet(file, selection, report)
-        }
+        Shape::Parquet => table::read_parquet(source, on_disk, selection, report),
         #[cfg(feature = "parquet")]
         Shape::Arrow => table::read_arrow(source, on_disk, selection, report),
         #[cfg(not(feature = "parquet"))]
         Shape::Parquet | Shape::Arrow => {
-            let _ = on_disk;
+            let _ = (on_disk, &selection.temp_dir);
             Err(report.invalid(None, WITHOUT_TABLES))
         }
     }

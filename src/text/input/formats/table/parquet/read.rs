@@ -20,7 +20,8 @@ use crate::text::input::formats::table::rows::{GROWTH, Rows, reserve};
 use crate::text::input::formats::table::schema::leaves;
 use crate::text::input::formats::table::{Attempt, attempt, guarded, unkeepable};
 use crate::text::input::report::Report;
-use crate::text::input::seekable::Seekable;
+use crate::text::input::seekable::{OnDisk, Seekable};
+use crate::text::input::source::Source;
 
 /// A file ends with the length of its footer, in four bytes, and a magic number of four.
 const TAIL_BYTES: usize = 8;
@@ -35,10 +36,12 @@ const MOST_BATCH_ROWS: u64 = 1024;
 const SHRINKING: usize = 4;
 
 pub(in crate::text::input) fn read_parquet(
-    input: Seekable,
+    source: &mut Source<'_>,
+    on_disk: Option<OnDisk<'_>>,
     selection: &Selection,
     report: &mut Report<'_>,
 ) -> Outcome {
+    let input = Seekable::of(source, on_disk, selection.temp_dir.as_deref(), report)?;
     let file = Arc::new(input.file.try_clone().map_err(|it| report.unreadable(it))?);
     let (footer, held) = read_footer(&file, report)?;
     let types = guarded(FORMAT, report, || Types::of(footer.file_metadata().schema_descr()))?;
