@@ -210,14 +210,20 @@ class Index:
         *,
         sources: int = 0,
         ignore_case: bool = False,
+        one_strand: bool = False,
         show: Show = None,
     ) -> list[Overlap]:
         """How much of each text lies in windows of `min_len` symbols that occur in the index.
 
-        By default a window has 50 bytes or characters, or 13 words or ids. Each covered span comes
-        with up to `sources` places of its first window.
+        By default a window has 50 bytes or characters, or 13 words or ids. A shorter text is then
+        one window, and so is a shorter document that has at least a third of a window. Each covered
+        span comes with up to `sources` places of its first window.
+
+        If the index holds DNA or RNA, `N` matches nothing, and both strands count unless
+        `one_strand` is set.
         """
-        options = {"min_len": min_len, "sources": sources, "ignore_case": ignore_case}
+        switches = {"ignore_case": ignore_case, "one_strand": one_strand}
+        options = {"min_len": min_len, "sources": sources, **switches}
         kind, rows = self._kind(Source, show), _native.overlap(self._handle, texts, options)
         return [overlap_of(*row, kind) for row in rows]
 
@@ -230,6 +236,10 @@ class Index:
         memory: Size | None = None,
     ) -> list[Stretch]:
         """The stretches whose windows of `min_len` symbols also occur earlier in the index.
+
+        By default a window has 200 bytes or characters, or 50 words or ids, and a shorter document
+        that equals an earlier one is a stretch too. The ends of a stretch move inwards to word
+        boundaries.
 
         `to` names a file of JSON Lines for the documents without them. `force` lets it replace one.
         """

@@ -24,6 +24,7 @@ pub(crate) fn overlap<'py>(
         options.min_len = keywords.take("min_len")?;
         options.sources = keywords.take("sources")?.unwrap_or(0);
         options.ignore_case = keywords.switch("ignore_case")?;
+        options.one_strand = keywords.switch("one_strand")?;
         Ok(options)
     })?;
     let texts = Texts::new(texts, handle.alphabet())?;

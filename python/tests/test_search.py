@@ -156,6 +156,17 @@ def test_overlap_and_dedup() -> None:
     assert [json.loads(it)["text"] for it in lines] == ["the cat sat", "a!"]
 
 
+def test_short_texts_and_both_strands_count_by_default() -> None:
+    question = "Who wrote the opera Carmen?"
+    index = indexed([("a", question), ("b", question)])
+    assert [it.covered for it in index.overlap([question[4:], f"Q: {question}"])] == [23, 27]
+    assert index.dedup() == [(1, "b", 0, 27)]
+    Path("host.fa").write_text(">host\nGATTACAGGCTTAACG\n")
+    sidx.build_files(["host.fa"], "host.sidx")
+    host = sidx.Index("host.sidx")
+    assert [host.overlap(["gcctgtaa"], one_strand=it)[0].share for it in (False, True)] == [1, 0]
+
+
 def test_info_is_that_of_the_command() -> None:
     info = indexed(["some words"], alphabet="words", normalize="nfc").info()
     assert info.items() <= json.loads(run(SIDX, "info", "--json", "t.sidx").stdout).items()

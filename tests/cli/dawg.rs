@@ -95,9 +95,8 @@ fn match_reads_its_file_as_a_build_would_unless_raw() {
 fn match_reads_records_with_the_flags_of_a_build() {
     let fasta = ">one\nACGTTGCAAC\nGGTACCATGA\nTTAGC\n>two\nGGGATCCTAG\nCATTACAGAT\nA\n";
     let genome = Folder::indexed(fasta, &["--tree", "--format", "fasta"]);
-    assert_eq!(genome.sidx("match i t --format fasta --coverage").ok(), "1.000000\n");
-    assert_eq!(genome.sidx("match i t --format fasta").ok(), "one\t0\t25\t1\ntwo\t0\t21\t1\n");
-    assert!(genome.sidx("match i t --coverage").stderr.contains("--format fasta"));
+    assert_eq!(genome.sidx("match i t --coverage").ok(), "1.000000\n");
+    assert_eq!(genome.sidx("match i t").ok(), "one\t0\t25\t1\ntwo\t0\t21\t1\n");
 
     let lines = Folder::indexed(
         "{\"q\":\"caf\\u00e9\"}\n",
@@ -107,7 +106,24 @@ fn match_reads_records_with_the_flags_of_a_build() {
         lines.sidx("match i t --format jsonl --field q --min-len 5 --json").json(),
         [json!({"name": "t:1", "start": 0, "end": 5, "count": 1})]
     );
-    assert!(lines.sidx("match i t --coverage").stderr.contains("--format jsonl"));
+    lines.sidx("match i t --coverage").fails(&["--field"]);
+}
+
+#[test]
+fn match_names_records_and_members_and_nothing_else() {
+    let folder = Folder::indexed("the cat sat", &["--tree"]);
+    folder.write("plain", "a cat");
+    folder.write("rows.jsonl", "{\"text\":\"a cat\"}\n");
+    folder.write("same", ">same\ncat\n");
+    let mut archive = tar::Builder::new(Vec::new());
+    archive.append_path_with_name(folder.path("plain"), "member").unwrap();
+    folder.write("all.tar", archive.into_inner().unwrap());
+    let run = |line: &str| folder.sidx(&format!("match i --min-len 3 {line}")).ok();
+    assert_eq!(run("plain"), "1\t5\t1\n");
+    assert_eq!(run("./plain --format text --archives"), "1\t5\t1\n");
+    assert_eq!(run("rows.jsonl"), "rows.jsonl:1\t1\t5\t1\n");
+    assert_eq!(run("all.tar"), "all.tar/member\t1\t5\t1\n");
+    assert_eq!(run("same"), "same\t0\t3\t1\n");
 }
 
 #[test]
@@ -117,7 +133,6 @@ fn match_and_next_find_text_in_any_encoding_and_normal_form() {
     folder.write("latin", b"un caf\xe9 noir");
     assert_eq!(folder.sidx("match i marked --min-len 5 --coverage").ok(), "1.000000\n");
     assert_eq!(folder.sidx("match i latin --min-len 5 --encoding latin1").ok(), "0\t13\t1\n");
-    folder.sidx("match i latin --min-len 5").notes(&["--encoding"]);
     assert_eq!(folder.sidx("next i cafe\u{301}").ok(), "1\t \n");
 }
 

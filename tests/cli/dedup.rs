@@ -23,7 +23,48 @@ fn the_first_copy_stays_in_any_index() {
         assert_eq!(folder.sidx("dedup i").not_found(), "");
         assert_eq!(folder.sidx("dedup i --to all").ok(), "");
     }
-    assert_eq!(Folder::indexed("a".repeat(10), &[]).sidx("dedup i --min-len 4").ok(), "t\t4\t10\n");
+    assert_eq!(Folder::indexed("-".repeat(10), &[]).sidx("dedup i --min-len 4").ok(), "t\t4\t10\n");
+}
+
+#[test]
+fn a_short_document_stays_once_unless_a_window_is_given() {
+    for alphabet in ["bytes", "chars", "words"] {
+        let lines = "Accept all cookies\n".repeat(3) + "Accept all\n";
+        let folder = Folder::indexed(lines, &["--format", "lines", "--alphabet", alphabet]);
+        assert_eq!(folder.sidx("dedup i --to k").ok(), "t:2\t0\t18\nt:3\t0\t18\n");
+        let kept = String::from_utf8(folder.read("k")).unwrap();
+        assert_eq!((kept.matches("cookies").count(), kept.matches("Accept").count()), (1, 2));
+        assert_eq!(folder.sidx("dedup i --min-len 50").not_found(), "");
+    }
+}
+
+#[test]
+fn the_default_window_follows_the_alphabet() {
+    let text: String = (0..60).map(|number| format!("w{number:02} ")).collect();
+    for (alphabet, enough) in [("bytes", 200), ("chars", 200), ("words", 199)] {
+        let flags = ["--alphabet", alphabet];
+        let run = |len| Folder::indexed_files(&[("a", &*text), ("b", &text[..len])], &flags);
+        assert_eq!(run(enough).sidx("dedup i").ok(), format!("b\t0\t{enough}\n"));
+        assert_eq!(run(enough - 1).sidx("dedup i").not_found(), "");
+    }
+}
+
+#[test]
+fn no_word_is_cut_unless_it_is_long() {
+    let shared: String = (0..60).map(|number| format!("w{number:02} ")).collect();
+    let left = |first: &str, second: &str| {
+        let files = [("a", first.replace('*', &shared)), ("b", second.replace('*', &shared))];
+        let folder = Folder::indexed_files(&files, &[]);
+        folder.sidx("dedup i --to k").ok();
+        let kept = String::from_utf8(folder.read("k")).unwrap();
+        serde_json::from_str::<serde_json::Value>(kept.lines().last().unwrap()).unwrap()["text"]
+            .take()
+    };
+    assert_eq!(left("*the ferry", "*the fog"), "fog");
+    assert_eq!(left("café *can't", "thé *can'est"), "thécan'est");
+    assert_eq!(left("*日本語", "*日本誌"), "誌");
+    let bases = "ACGTTGCA".repeat(5);
+    assert_eq!(left(&format!("*{bases}A"), &format!("*{bases}T")), "T");
 }
 
 #[test]
@@ -35,7 +76,7 @@ fn the_file_is_compressed_by_its_name_and_replaces_nothing_unasked() {
         let quiet = folder.sidx(&format!("dedup -q i --min-len 4 --to {name}"));
         assert_eq!((quiet.stderr.clone(), quiet.ok()), Default::default());
         assert!(folder.read(name).starts_with(magic));
-        folder.sidx(&format!("build {name} -o back")).ok();
+        folder.sidx(&format!("build {name} --format text --force -o back")).ok();
         assert_eq!(folder.sidx("extract back").ok(), KEPT);
     }
     let (index, names) = (folder.read("i"), folder.names());
@@ -64,11 +105,15 @@ fn ids_are_written_as_numbers_and_other_bytes_exactly() {
     assert_eq!(ids.sidx("dedup back --min-len 2").not_found(), "");
 
     let latin = Folder::indexed(b"caf\xe9", &[]);
-    latin.sidx("dedup i --to k").notes(&["text_base64"]);
+    latin.sidx("dedup i --to k").ok();
     assert_eq!(
         latin.read("k"),
         "{\"id\":\"t\",\"text\":\"caf\u{fffd}\",\"text_base64\":\"Y2Fm6Q==\"}\n".as_bytes()
     );
+    latin.sidx("build k -o back").ok();
+    assert_eq!(latin.sidx("extract back").bytes(), b"caf\xe9");
+    latin.sidx("extract back --to files").ok();
+    assert_eq!(latin.read("files/k"), latin.read("k"));
 }
 
 #[test]
@@ -110,7 +155,8 @@ fn indexes_of_format_1_answer_as_new_ones_do() {
         folder.write("old", std::fs::read(path).unwrap());
         folder.sidx("merge --compact old -o new").ok();
         folder.write("text", folder.sidx("extract old").bytes());
-        for query in ["dedup INDEX --min-len 2", "overlap INDEX text --raw --min-len 3"] {
+        let overlap = ["overlap INDEX text --raw --min-len 3", "overlap INDEX text --raw"];
+        for query in overlap.into_iter().chain(["dedup INDEX --min-len 2"]) {
             let [old, new] = ["old", "new"].map(|it| folder.sidx(&query.replace("INDEX", it)).ok());
             assert_eq!(old, new, "{name}");
         }
@@ -143,7 +189,7 @@ fn write_parquet(folder: &Folder, name: &str, rows: &[[String; 2]]) {
 fn a_parquet_corpus_is_indexed_checked_and_freed_of_its_copies() {
     let mut rng = fastrand::Rng::with_seed(178);
     let mut noise = |len: usize| (0..len).map(|_| rng.lowercase()).collect::<String>();
-    let (question, licence) = (noise(120), format!("«{}»", noise(200)));
+    let (question, licence) = (format!("¿{}?", noise(220)), format!("«{}»", noise(200)));
     let mut page = |number: usize| {
         let planted = match number {
             3 | 20 | 31 => licence.clone(),
@@ -169,7 +215,7 @@ fn a_parquet_corpus_is_indexed_checked_and_freed_of_its_copies() {
     let place = |page: usize| json!({"document": format!("page-{page}"), "document_number": page, "offset": 100});
     assert_eq!(
         report[0]["spans"],
-        json!([{"start": 2, "end": 122, "sources": [place(8), place(25)]}])
+        json!([{"start": 2, "end": 225, "sources": [place(8), place(25)]}])
     );
     assert_eq!((&report[1]["name"], &report[1]["covered"]), (&json!("new"), &json!(0)));
     folder
@@ -177,7 +223,7 @@ fn a_parquet_corpus_is_indexed_checked_and_freed_of_its_copies() {
         .fails(&["Parquet"]);
 
     let removed = folder.sidx("dedup train --to clean.jsonl.zst").ok();
-    assert_eq!(removed, "page-20\t100\t304\npage-25\t100\t220\npage-31\t100\t304\n");
+    assert_eq!(removed, "page-20\t100\t304\npage-25\t100\t323\npage-31\t100\t304\n");
     folder.sidx("build clean.jsonl.zst --format jsonl --id-field id -o clean").ok();
     assert_eq!(
         folder.sidx(&format!("locate clean {licence} {question}")).ok(),
@@ -194,4 +240,18 @@ fn a_compression_that_cannot_be_written_is_refused() {
         folder.sidx(&format!("dedup i --to {name}")).fails(&[name, ".zst"]);
     }
     assert_eq!(folder.names(), ["i", "t"]);
+}
+
+#[test]
+fn bases_are_compared_without_case_and_written_with_it() {
+    let shared = "GATTACAGGCTTAACGTCCA".repeat(3);
+    let tail = "acgT".repeat(20);
+    let fasta = format!(">a\n{shared}C\n>b\n{}{tail}\n", shared.to_lowercase());
+    let kept =
+        format!("{{\"id\":\"a\",\"text\":\"{shared}C\"}}\n{{\"id\":\"b\",\"text\":\"{tail}\"}}\n");
+    for flags in [&[][..], &["--shard-size", "25"]] {
+        let folder = Folder::indexed(&fasta, flags);
+        assert_eq!(folder.sidx("dedup i --min-len 50 --to k").ok(), "b\t0\t60\n");
+        assert_eq!(String::from_utf8(folder.read("k")).unwrap(), kept);
+    }
 }

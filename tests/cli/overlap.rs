@@ -56,17 +56,50 @@ fn sources_are_the_first_places_whatever_the_shards() {
 fn the_default_window_follows_the_alphabet() {
     let words: Vec<String> = (0..20).map(|number| format!("w{number:02}")).collect();
     let text = words.join(" ");
-    for (alphabet, enough) in [("bytes", 50), ("chars", 50), ("words", 51)] {
-        let folder = Folder::indexed(&text, &["--alphabet", alphabet]);
-        assert!(
-            folder.pipe(&text[..enough], &["overlap", "i", "-"]).ok().ends_with("\t1.000000\n")
-        );
-        assert!(
-            folder
-                .pipe(&text[..enough - 1], &["overlap", "i", "-"])
-                .not_found()
-                .ends_with("\t0.000000\n")
-        );
+    for (alphabet, enough, third) in [("bytes", 50, 17), ("chars", 50, 17), ("words", 51, 19)] {
+        let is_found = |known: &str, asked: &str| {
+            let folder = Folder::indexed(known, &["--alphabet", alphabet]);
+            folder.pipe(format!("{asked}!!"), &["overlap", "i", "-"]).status == Some(0)
+        };
+        assert!(is_found(&text, &text[..enough]) && !is_found(&text, &text[..enough - 1]));
+        assert!(is_found(&text[..third], &text) && !is_found(&text[..third - 4], &text));
+    }
+}
+
+#[test]
+fn a_short_question_is_found_in_either_direction_unless_a_window_is_given() {
+    let question = "{\"text\":\"Who wrote the opera Carmen?\"}\n";
+    let page = "{\"text\":\"Quiz night, round two. Who wrote the opera Carmen? It was Bizet.\"}\n";
+    for flags in ["", " --alphabet words", " --sample 0 --shard-size 20"] {
+        let folder = Folder::new();
+        for (name, text) in [("q.jsonl", question), ("p.jsonl", page)] {
+            folder.write(name, text);
+            folder.sidx(&format!("build {name} -o {}{flags}", &name[..1])).ok();
+        }
+        let run = |line: &str| folder.sidx(&format!("overlap {line}"));
+        assert_eq!(run("q q.jsonl").ok(), "q.jsonl:1\t27\t27\t1.000000\n");
+        assert_eq!(run("p q.jsonl").ok(), "q.jsonl:1\t27\t27\t1.000000\n");
+        assert_eq!(run("q p.jsonl").ok(), "p.jsonl:1\t64\t27\t0.421875\n");
+        assert_eq!(run("q q.jsonl --min-len 50").not_found(), "q.jsonl:1\t27\t0\t0.000000\n");
+    }
+}
+
+#[test]
+fn each_file_is_kept_by_the_format_that_it_is_read_in() {
+    let folder = Folder::indexed("Who wrote the opera Carmen?", &[]);
+    let row = |text: &str| format!("{{\"text\":\"{text}\"}}");
+    let clean = ["Who painted Guernica?", "What is a fjord?", "Where is Lima?"].map(row);
+    folder.write("t.jsonl", row("Who wrote the opera Carmen?") + "\n" + &clean.join("\n"));
+    folder.write("plain", "no line end");
+    folder.write("c.csv", "n,text\n1,a\n");
+    let keep = |line: &str| folder.sidx(&format!("overlap i --keep-below 0.5 {line}"));
+    assert_eq!(keep("t.jsonl").ok(), clean.join("\n"));
+    assert_eq!(keep("t.jsonl t.jsonl --json").json().len(), 6);
+    assert_eq!(keep("plain plain").ok(), "no line endno line end");
+    for other in ["plain", "c.csv"] {
+        let refused = keep(&format!("{other} --json"));
+        assert_eq!(refused.stdout, b"");
+        refused.fails(&["leave out --json"]);
     }
 }
 
@@ -172,4 +205,58 @@ fn kept_records_are_json_only_if_they_were_read_as_json() {
         |format| folder.sidx(&format!("overlap i t --keep-below 1 --json --format {format}"));
     assert_eq!(keep("jsonl").json(), [json!({"text": "a dog"})]);
     keep("lines").fails(&["leave out --json"]);
+}
+
+#[test]
+fn reads_of_either_strand_are_the_hosts_and_unknown_bases_are_not() {
+    let folder = Folder::indexed(">host\nGATTACAggcttaacgNNNNNNNN\n", &["--tree"]);
+    let read = |name: &str, bases: &str| format!("@{name}\n{bases}\n+\nIIIIIIII\n");
+    let reads = [read("same", "TTACAGGC"), read("other", "gcctgtaa"), read("gap", "NNNNNNNN")];
+    folder.write("r.fq", reads.concat());
+    assert_eq!(folder.sidx("overlap i r.fq --keep-below 0.5").ok(), reads[2]);
+    assert_eq!(
+        folder.sidx("overlap i r.fq --keep-below 0.5 --one-strand").ok(),
+        reads[1..].concat()
+    );
+    assert_eq!(
+        folder.sidx("overlap i r.fq --sources 1 --json").json()[1]["spans"][0]["sources"],
+        json!([{"document": "host", "document_number": 0, "offset": 2, "strand": "-"}])
+    );
+    assert_eq!(folder.sidx("match i r.fq --min-len 8").ok(), "same\t0\t8\t1\nother\t0\t8\t1\n");
+    assert_eq!(folder.sidx("match i r.fq --min-len 8 --one-strand").ok(), "same\t0\t8\t1\n");
+
+    // Lines are compared as they are written, but for their case.
+    folder.write("lines", "ttacaggc\ngcctgtaa\nNNNNNNNN\n");
+    assert_eq!(folder.sidx("overlap i lines --format lines --keep-below 1").ok(), "gcctgtaa\n");
+    assert_eq!(folder.sidx("match i lines --min-len 8").ok(), "0\t8\t1\n18\t26\t1\n");
+}
+
+#[test]
+fn proteins_and_text_have_no_strands() {
+    for known in [">p\nMKVLWNNNNGATTACAEEHHQ\n", "NNNNGATTACA"] {
+        let folder = Folder::indexed(known, &["--tree"]);
+        folder.write("q.fa", ">a\nNNNNGATT\n>b\nTGTAATC\n");
+        assert_eq!(folder.sidx("overlap i q.fa").ok(), "a\t8\t8\t1.000000\nb\t7\t0\t0.000000\n");
+        assert_eq!(folder.sidx("match i q.fa --min-len 7").ok(), "a\t0\t8\t1\n");
+    }
+}
+
+#[test]
+fn the_fields_of_sources_are_shown() {
+    let rows =
+        "{\"text\":\"the cat sat\",\"url\":\"a.org\",\"n\":1}\n{\"text\":\"a cat ran\",\"n\":2}\n";
+    let folder = Folder::indexed(rows, &[]);
+    folder.write("q", "cat\ndog\n");
+    let run = |more: &str| folder.sidx(&format!("overlap i q --format lines {more}"));
+    assert_eq!(
+        run("--sources 2 --show url --show n").ok(),
+        "q:1\t3\t3\t1.000000\tt:1,t:2\ta.org,\t1,2\nq:2\t3\t0\t0.000000\t\t\t\n"
+    );
+    let sources = &run("--sources 2 --show url --json").json()[0]["spans"][0]["sources"];
+    assert_eq!(
+        [&sources[0]["meta"], &sources[1]["meta"]],
+        [&json!({"url": "a.org"}), &json!({"url": null})]
+    );
+    run("--show url").fails(&["--sources"]);
+    run("--sources 1 --show title").fails(&["title", "url"]);
 }

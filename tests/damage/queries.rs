@@ -200,6 +200,9 @@ fn overlap(asking: &mut Asking<'_>) -> Result<()> {
     let mut options = OverlapOptions::default();
     (options.min_len, options.spans, options.sources) = (Some(2), true, 1);
     asking.keep(asking.index.overlap(asking.patterns, &options)?)?;
+    options.min_len = None;
+    asking.keep(asking.index.overlap([asking.patterns.concat().repeat(4)], &options)?)?;
+    options.min_len = Some(2);
     options.ignore_case = true;
     asking.keep(asking.index.overlap(&asking.patterns[1..2], &options)?)
 }

@@ -1,13 +1,14 @@
 //! Deduplication against a table of the first place of each window.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use fastrand::Rng;
 use serde_json::Value;
-use sidx::{Builder, DedupEvent, DedupOptions, Error, ErrorKind, Index, Span};
+use sidx::{Alphabet, Builder, DedupEvent, DedupOptions, Error, ErrorKind, Index, Span};
+use unicode_segmentation::UnicodeSegmentation;
 
 use crate::dawg::model::{Model, stretches};
 use crate::support::{index_of, random_documents, random_text, scratch_folder};
@@ -24,6 +25,49 @@ fn by_windows(documents: &[Vec<u8>], offsets: &[Vec<Range<u64>>], len: usize) ->
         spans.extend(stretches(windows).into_iter().map(|it| Span::new(document, it)));
     }
     spans
+}
+
+/// The documents of fewer than `len` symbols that equal an earlier one. `texts` spell them.
+fn short_copies(documents: &[Vec<u8>], texts: &[Vec<u8>], unit: usize, len: usize) -> Vec<Span> {
+    let mut seen = HashSet::new();
+    let all = (0..).zip(documents.iter().zip(texts));
+    let copies = all.filter(|(_, (it, _))| (1..len).contains(&it.len()) && !seen.insert(*it));
+    copies.map(|(number, (_, text))| Span::new(number, 0..(text.len() / unit) as u64)).collect()
+}
+
+/// The offsets between the parts that `split` cuts `text` into, and around its stray bytes.
+fn boundaries(text: &[u8], split: fn(&str) -> Vec<usize>) -> BTreeSet<u64> {
+    let lens = text.utf8_chunks().flat_map(|chunk| {
+        split(chunk.valid()).into_iter().chain(chunk.invalid().iter().map(|_| 1))
+    });
+    let ends = lens.scan(0, |end, len| {
+        *end += len as u64;
+        Some(*end)
+    });
+    std::iter::once(0).chain(ends).collect()
+}
+
+/// What is left of `spans` of `texts` once their ends have moved to characters, and then to words.
+fn moved_inwards(alphabet: Alphabet, texts: &[Vec<u8>], spans: Vec<Span>) -> Vec<Span> {
+    if !matches!(alphabet, Alphabet::Bytes | Alphabet::Chars) {
+        return spans;
+    }
+    let characters = |text: &str| text.chars().map(char::len_utf8).collect();
+    let words = |text: &str| {
+        let segments = text.split_word_bounds().flat_map(|it| it.split_inclusive(' '));
+        segments.map(str::len).collect()
+    };
+    let bounds: Vec<_> =
+        texts.iter().map(|it| (boundaries(it, characters), boundaries(it, words))).collect();
+    let moved = |span: Span| {
+        let (characters, words) = &bounds[span.document as usize];
+        let start = *characters.range(span.start..).next()?;
+        let end = *characters.range(..=span.end).next_back()?;
+        let start = *words.range(start..=start + 32).next().unwrap_or(&start);
+        let end = *words.range(end.saturating_sub(32)..=end).next_back().unwrap_or(&end);
+        (start < end).then(|| Span::new(span.document, start..end))
+    };
+    spans.into_iter().filter_map(moved).collect()
 }
 
 fn byte_offsets(documents: &[Vec<u8>]) -> Vec<Vec<Range<u64>>> {
@@ -50,12 +94,12 @@ fn read_back(path: &Path, unit: usize) -> Vec<Vec<u8>> {
 fn check(
     index: &Index,
     texts: &[Vec<u8>],
-    (len, block_size): (usize, Option<u64>),
+    (len, block_size): (Option<usize>, Option<u64>),
     expected: &[Span],
 ) {
     let (folder, unit) = (scratch_folder(), index.alphabet().unit_bytes());
     let (mut options, mut spans) = (DedupOptions::default(), Vec::<Span>::new());
-    (options.min_len, options.block_size) = (Some(len as u64), block_size);
+    (options.min_len, options.block_size) = (len.map(|it| it as u64), block_size);
     options.to = Some(folder.path().join("kept"));
     let keep = |event| {
         if let DedupEvent::Stretch(span) = event {
@@ -64,7 +108,7 @@ fn check(
         Ok(())
     };
     let summary = index.dedup(&options, keep).unwrap();
-    assert_eq!(spans, expected, "windows of {len}, blocks of {block_size:?}");
+    assert_eq!(spans, expected, "windows of {len:?}, blocks of {block_size:?}");
 
     let removed = spans.iter().map(|span| span.end - span.start).sum();
     let total = (texts.concat().len() / unit) as u64;
@@ -95,43 +139,56 @@ fn stretches_and_kept_text_agree_with_a_set_of_windows() {
         let index = index_of(model.builder(&mut rng, &texts, round % 3 > 0), &texts);
         for len in [rng.usize(1..4), rng.usize(4..12), rng.usize(12..60)] {
             let block_size = (rng.u8(..4) > 0).then(|| rng.u64(..300));
-            check(&index, &texts, (len, block_size), &by_windows(&model.documents, &offsets, len));
+            let whole = by_windows(&model.documents, &offsets, len);
+            let expected = moved_inwards(model.alphabet, &texts, whole);
+            check(&index, &texts, (Some(len), block_size), &expected);
         }
     }
 }
 
 #[test]
-fn stretches_of_bytes_shrink_to_whole_characters() {
+fn a_short_document_that_equals_an_earlier_one_is_repeated_by_default() {
+    let mut rng = Rng::with_seed(180);
+    for round in 0..60 {
+        let len = if round % 5 < 2 { 200 } else { 50 };
+        let mut model = Model::random(&mut rng, round, 6 * len);
+        for _ in 0..60 {
+            let other = &model.documents[rng.usize(..model.documents.len())];
+            let end = [other.len(), other.len(), len - 1, len, rng.usize(..len)][rng.usize(..5)];
+            model.documents.push(other[..end.min(other.len())].to_vec());
+        }
+        rng.shuffle(&mut model.documents);
+        let (texts, offsets): (Vec<_>, Vec<_>) =
+            model.documents.iter().map(|it| model.spaced(&mut rng, it)).unzip();
+        let index = index_of(model.builder(&mut rng, &texts, round % 3 > 0), &texts);
+        let whole = by_windows(&model.documents, &offsets, len);
+        let mut expected = moved_inwards(model.alphabet, &texts, whole);
+        expected.extend(short_copies(&model.documents, &texts, model.alphabet.unit_bytes(), len));
+        expected.sort_unstable();
+        for block_size in [None, Some(rng.u64(..3000))] {
+            check(&index, &texts, (None, block_size), &expected);
+        }
+    }
+}
+
+#[test]
+fn stretches_of_bytes_shrink_to_whole_characters_and_words() {
     let mut rng = Rng::with_seed(176);
-    let mut pieces: Vec<&[u8]> =
-        ["a", "é", "è", "©", "日", "早", "😀", "😁", "\"\u{2028}"].map(str::as_bytes).into();
-    for round in 0..80 {
-        if round == 50 {
+    let long = "GATTACA".repeat(3);
+    let pieces = ["a", "é", "è", "©", "日", "早", "😀", "😁", "\"\u{2028}", " ", "'", &long];
+    let mut pieces: Vec<&[u8]> = pieces.map(str::as_bytes).into();
+    for round in 0..120 {
+        if round == 80 {
             pieces.extend([&b"\xa9"[..], b"\xe6\x97"]);
         }
-        let texts = random_documents(&mut rng, &pieces, 100);
-        let characters = |text: &[u8]| {
-            let lens = text.utf8_chunks().flat_map(|chunk| {
-                chunk.valid().chars().map(char::len_utf8).chain(chunk.invalid().iter().map(|_| 1))
-            });
-            let ends = lens.scan(0, |end, len| {
-                *end += len as u64;
-                Some(*end)
-            });
-            std::iter::once(0).chain(ends).collect::<Vec<u64>>()
-        };
-        let bounds: Vec<_> = texts.iter().map(|text| characters(text)).collect();
-        let shrunk = |span: Span| {
-            let inside = bounds[span.document as usize]
-                .iter()
-                .filter(|&it| (span.start..=span.end).contains(it));
-            let range = *inside.clone().min()?..*inside.max()?;
-            (!range.is_empty()).then(|| Span::new(span.document, range))
-        };
-        let len = rng.usize(1..14);
+        rng.shuffle(&mut pieces);
+        let count = rng.usize(2..=pieces.len());
+        let texts = random_documents(&mut rng, &pieces[..count], 400);
+        let len = if rng.bool() { rng.usize(1..14) } else { rng.usize(14..80) };
         let whole = by_windows(&texts, &byte_offsets(&texts), len);
-        let expected: Vec<_> = whole.into_iter().filter_map(shrunk).collect();
-        check(&index_of(Builder::new(), &texts), &texts, (len, Some(rng.u64(..200))), &expected);
+        let expected = moved_inwards(Alphabet::Bytes, &texts, whole);
+        let index = index_of(Builder::new(), &texts);
+        check(&index, &texts, (Some(len), Some(rng.u64(..200))), &expected);
     }
 }
 
@@ -144,14 +201,15 @@ fn threads_that_share_a_block_find_the_same_first_copies() {
     text.extend([[1, 2, 3].repeat(50_000), (0..700_000).map(|_| rng.u8(..16)).collect()].concat());
     let texts = [text];
     let index = index_of(Builder::new().with_text(true), &texts);
-    let expected = by_windows(&texts, &byte_offsets(&texts), 9);
+    let whole = by_windows(&texts, &byte_offsets(&texts), 9);
+    let expected = moved_inwards(Alphabet::Bytes, &texts, whole);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
-    pool.install(|| check(&index, &texts, (9, Some(900_000)), &expected));
+    pool.install(|| check(&index, &texts, (Some(9), Some(900_000)), &expected));
 }
 
 #[test]
 fn a_run_that_is_stopped_or_refused_writes_nothing() {
-    let (index, folder) = (index_of(Builder::new(), &["abcabc"]), scratch_folder());
+    let (index, folder) = (index_of(Builder::new(), &["abc abc"]), scratch_folder());
     let mut options = DedupOptions::default();
     (options.min_len, options.to) = (Some(2), Some(folder.path().join("kept")));
     let stop = |event| if let DedupEvent::Stretch(_) = event { Err(Error::stop()) } else { Ok(()) };

@@ -13,6 +13,7 @@ mod records;
 mod restore;
 mod round_trip;
 mod search;
+mod strands;
 mod support;
 mod writer;
 mod xml;

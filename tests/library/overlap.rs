@@ -1,6 +1,6 @@
 //! Overlap against the set of an index's windows.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::hash::Hash;
 use std::ops::Range;
 
@@ -55,6 +55,49 @@ fn by_windows<T: Hash + Eq>(
     records.iter().map(of_record).collect()
 }
 
+/// The same for the default window of `len` symbols, by a scan for each window that there is.
+fn by_default<T: Eq>(
+    documents: &[Tokens<T>],
+    records: &[Tokens<T>],
+    len: usize,
+    sources: usize,
+) -> Vec<Spans> {
+    let of_record = |(tokens, offsets): &Tokens<T>| {
+        // Each window that occurs, with a place where it does.
+        let mut hits = Vec::new();
+        for (number, (document, places)) in (0..).zip(documents) {
+            let is_window = 3 * document.len() >= len && document.len() < len;
+            let own = len.min(tokens.len()).max(1);
+            for len in [own].into_iter().chain(is_window.then_some(document.len())) {
+                for (window, at) in tokens.windows(len).zip(offsets.windows(len)) {
+                    let equal = document.windows(len).zip(places).filter(|it| it.0 == window);
+                    let covered = (at[0].start, at[len - 1].end);
+                    hits.extend(equal.map(|(_, place)| (covered, (number, place.start))));
+                }
+            }
+        }
+        hits.sort_unstable();
+        let with_sources = |stretch: Range<u64>| {
+            let later = &hits[hits.partition_point(|hit| hit.0.0 < stretch.start)..];
+            let first = later.iter().take_while(|hit| hit.0.0 == stretch.start);
+            let places: BTreeSet<_> = first.map(|hit| hit.1).collect();
+            (stretch, places.into_iter().take(sources).collect())
+        };
+        stretches(hits.iter().map(|hit| hit.0.0..hit.0.1)).into_iter().map(with_sources).collect()
+    };
+    records.iter().map(of_record).collect()
+}
+
+fn default_len(alphabet: Alphabet) -> usize {
+    if matches!(alphabet, Alphabet::Bytes | Alphabet::Chars) { 50 } else { 13 }
+}
+
+fn default_options(sources: usize) -> OverlapOptions {
+    let mut options = OverlapOptions::default();
+    options.sources = sources;
+    options
+}
+
 fn found(index: &Index, texts: &[Vec<u8>], options: &OverlapOptions) -> Vec<Spans> {
     let overlaps = index.overlap(texts, options).unwrap();
     let lengths = texts.iter().map(|text| (text.len() / index.alphabet().unit_bytes()) as u64);
@@ -102,6 +145,70 @@ fn spans_and_sources_agree_with_a_set_of_windows() {
                 "round {round}, {len}"
             );
         }
+    }
+}
+
+#[test]
+fn short_records_and_short_documents_are_windows_by_default() {
+    let mut rng = Rng::with_seed(174);
+    for round in 0..200 {
+        let len = default_len(Model::random(&mut rng, round, 0).alphabet);
+        let mut model = Model::random(&mut rng, round, 2 * len);
+        for _ in 0..rng.usize(..6) {
+            model.documents.extend(Model::random(&mut rng, round, len).documents);
+        }
+        rng.shuffle(&mut model.documents);
+        let (texts, documents) = written(&model, &mut rng, &model.documents);
+        let mut builder = model.builder(&mut rng, &texts, round % 3 > 0);
+        if round % 11 == 0 {
+            builder = builder.shard_size(16);
+        }
+        let index = index_of(builder, &texts);
+        let sources = if index.info().sample == 0 { 0 } else { rng.usize(1..4) };
+        let mut queries = model.documents.clone();
+        queries.extend([0, 1, len / 2, len, 4 * len].map(|it| model.query(&mut rng, it)));
+        queries.push(model.documents.concat());
+        let (texts, records) = written(&model, &mut rng, &queries);
+        let (expected, options) =
+            (by_default(&documents, &records, len, sources), default_options(sources));
+        // Much text earns the filter of short documents, which one short record does not.
+        assert_eq!(found(&index, &texts, &options), expected, "round {round}");
+        for (text, expected) in texts.chunks(1).zip(expected).rev().take(8) {
+            assert_eq!(found(&index, text, &options), [expected], "round {round}");
+        }
+    }
+}
+
+#[test]
+fn no_short_document_is_lost_between_the_jobs_of_a_long_record() {
+    let mut rng = Rng::with_seed(179);
+    for round in 0..5 {
+        let mut model = Model::random(&mut rng, round, 0);
+        let len = default_len(model.alphabet);
+        let mut noise = |len| (0..len).map(|_| rng.u8(..5)).collect::<Vec<_>>();
+        // The short documents overlap each other and the long one, at each shift of the record.
+        let period = noise(2 * len + 1);
+        let parts = [3..len + 4, 0..len / 2, len + 1..2 * len, len + 5..2 * len - 2];
+        model.documents = parts.map(|it| period[it].to_vec()).into();
+        let (texts, documents) = written(&model, &mut rng, &model.documents);
+        let index = index_of(Builder::new().alphabet(model.alphabet).sample(4), &texts);
+        let mut long = Vec::new();
+        while long.len() < [1_100_000, 400_000, 300_000, 500_000, 300_000][round] {
+            long.extend(&period[rng.usize(..4)..]);
+        }
+        let (texts, records) = written(&model, &mut rng, &[long]);
+        let spans = found(&index, &texts, &default_options(2));
+        assert!(spans == by_default(&documents, &records, len, 2), "round {round}");
+    }
+}
+
+#[test]
+fn the_end_of_a_long_record_is_no_short_record() {
+    let index = index_of(Builder::new(), &[format!("{}-", "a".repeat(49))]);
+    // One of these ends just where a job does.
+    let texts = [-1, 0, 1].map(|more| vec![b'a'; (1_usize << 18).saturating_add_signed(more)]);
+    for text in texts {
+        assert_eq!(found(&index, &[text], &default_options(0)), [vec![]]);
     }
 }
 
@@ -162,6 +269,20 @@ fn ignoring_case_agrees_with_the_windows_of_lower_case_text() {
             by_windows(&known, &asked, len, 3),
             "round {round}"
         );
+
+        // The documents in another case, alone and among other text.
+        let upper = |text: &Vec<u8>| str::from_utf8(text).unwrap().to_uppercase().into_bytes();
+        let len = default_len(alphabet);
+        let documents = random_documents(&mut rng, pieces, len * 2 / 3);
+        let mut records: Vec<_> = documents.iter().map(upper).collect();
+        records.push(records.join(pieces[1].as_bytes()).repeat(3));
+        let builder = Builder::new().alphabet(alphabet).sample(4).shard_size(rng.u64(16..200));
+        let index = index_of(builder, &documents);
+        options.min_len = None;
+        let [known, asked] =
+            [&documents, &records].map(|all| all.iter().map(tokens).collect::<Vec<_>>());
+        let expected = by_default(&known, &asked, len, 3);
+        assert_eq!(found(&index, &records, &options), expected, "round {round}");
     }
 }
 
@@ -176,6 +297,18 @@ fn a_case_of_another_width_is_found_in_bytes_across_any_cut() {
         options.ignore_case = true;
         let spans = found(&index, &["+kkkk+".into(), "straße".into()], &options);
         assert_eq!(spans, [vec![(1..5, vec![(0, 1)])], vec![(0..7, vec![(1, 0)])]]);
+    }
+}
+
+#[test]
+fn a_short_document_counts_by_its_own_bytes_in_any_case() {
+    let index = index_of(Builder::new(), &["\u{212a}".repeat(6), "s".repeat(16), "é".repeat(9)]);
+    let mut options = default_options(1);
+    options.ignore_case = true;
+    let record = format!("-kkkkkk-{}-{}-", "ſ".repeat(16), "É".repeat(9));
+    for padding in [0, 1000] {
+        let spans = found(&index, &[(record.clone() + &"-".repeat(padding)).into()], &options);
+        assert_eq!(spans, [vec![(1..7, vec![(0, 0)]), (41..59, vec![(2, 0)])]]);
     }
 }
 

@@ -111,9 +111,11 @@ class Index:
         *,
         sources: int = 0,
         ignore_case: bool = False,
+        one_strand: bool = False,
     ) -> list[sidx.Overlap]:
         """How much of each text lies in windows of `min_len` symbols that occur in the index."""
-        keywords = {"min_len": min_len, "sources": sources, "ignore_case": ignore_case}
+        switches = {"ignore_case": ignore_case, "one_strand": one_strand}
+        keywords = {"min_len": min_len, "sources": sources, **switches}
         return [overlap_of(*fields) for fields in self._ask("overlap", texts, keywords)]
 
     def _ask(self, verb: str, patterns: Iterable[Text], keywords: Mapping[str, Any]) -> list[Any]:

@@ -57,7 +57,7 @@ QUERIES: Mapping[str, Flags] = {
     "exists": MATCHING,
     "locate": {**MATCHING, "context": "N", "limit": "N"},
     "next": {"ignore_case": None, "top": "K", "backoff": None},
-    "overlap": {"ignore_case": None, "min_len": "N", "sources": "K"},
+    "overlap": {"ignore_case": None, "min_len": "N", "sources": "K", "one_strand": None},
 }
 
 

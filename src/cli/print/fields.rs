@@ -15,6 +15,10 @@ pub(crate) struct Show {
 }
 
 impl Show {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.names.is_empty()
+    }
+
     /// Fails if the index lacks one of the fields.
     pub(crate) fn of<'a>(&'a self, index: &'a Index) -> sidx::Result<Shown<'a>> {
         self.names.iter().try_for_each(|name| index.check_field(name))?;
@@ -49,6 +53,22 @@ impl Shown<'_> {
             out.tab().column(value.as_ref().map_or(&[], Field::as_bytes));
         }
         out
+    }
+
+    /// As [`Self::columns`] for several documents, with commas between their values.
+    pub(crate) fn joined_columns(
+        &mut self,
+        documents: &[u64],
+        out: &mut Output,
+    ) -> sidx::Result<()> {
+        let values_of = |&document: &u64| self.look_up(document).map(|()| self.values.clone());
+        let rows = documents.iter().map(values_of).collect::<sidx::Result<Vec<_>>>()?;
+        for field in 0..self.names.len() {
+            let values =
+                rows.iter().map(|row| row[field].as_ref().map_or(&[][..], Field::as_bytes));
+            out.tab().column(&values.collect::<Vec<_>>().join(&b','));
+        }
+        Ok(())
     }
 
     /// Adds the key `meta`, if any field is asked for.

@@ -15,7 +15,8 @@ use crate::cli::signals;
 #[derive(clap::Args)]
 #[command(after_help = "\
 A line is: document, start, end. A stretch is made of windows of N symbols, each of which also
-occurs wholly before it, so the first copy of any text stays.
+occurs wholly before it, so the first copy of any text stays. Its ends move inwards to word
+boundaries. Without --min-len, a shorter document that equals an earlier one is a stretch too.
 
 Examples:
   sidx dedup corpus.sidx --min-len 100
@@ -23,7 +24,7 @@ Examples:
 pub(crate) struct Dedup {
     #[command(flatten)]
     index: IndexPath,
-    /// The symbols in a window [default: 50 for bytes and chars, 13 for words and ids]
+    /// The symbols in a window [default: 200 for bytes and chars, 50 for words and ids]
     #[arg(long, value_name = "N")]
     min_len: Option<u64>,
     /// Also write every document without those stretches, as JSON Lines; .zst and .gz compress

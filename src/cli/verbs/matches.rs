@@ -1,6 +1,6 @@
 //! `sidx match`.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::io;
 use std::path::PathBuf;
 
@@ -16,13 +16,13 @@ use crate::cli::read::RecordOptions;
 #[derive(clap::Args)]
 #[command(after_help = "\
 A line is: start, end, count. A span lies inside no longer one, but spans may overlap.
-Where FILE has records, a line starts with the record's name, and offsets count within it.
+Where FILE has records or members, a line starts with the name of one, and offsets count within it.
 The index must have been built with --tree; `sidx overlap` needs no tree.
 
 Examples:
   sidx match corpus.sidx test-set.txt --min-len 50
   sidx match corpus.sidx test-set.txt --min-len 50 --coverage
-  sidx match genome.sidx contigs.fa --format fasta
+  sidx match genome.sidx contigs.fa
   git show HEAD:src/main.c | sidx match kernel.sidx -")]
 pub(crate) struct Match {
     #[command(flatten)]
@@ -35,6 +35,9 @@ pub(crate) struct Match {
     /// Print only the share of FILE that the spans cover, from 0 to 1
     #[arg(long)]
     coverage: bool,
+    /// Against DNA or RNA, do not also look for the reverse complement of FASTA and FASTQ
+    #[arg(long)]
+    one_strand: bool,
     #[command(flatten)]
     records: RecordOptions,
 }
@@ -42,13 +45,12 @@ pub(crate) struct Match {
 impl Match {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
-        let stream = index.match_stream(self.min_len)?;
+        let stream = index.match_stream(self.min_len)?.one_strand(self.one_strand);
         let inputs = self.records.inputs(vec![self.file.clone()])?;
-        let asks_for_records = inputs.format != Format::Text || inputs.archives;
-        // A file of ids is cut up without a format too: into rows, or at separators. Those records
-        // are named `FILE:N`.
-        let numbered = [self.file.as_os_str().as_encoded_bytes(), b":"].concat();
-        let is_record = |name: &[u8]| asks_for_records || name.starts_with(&numbered);
+        // A file that is one text bears its own name. The members of an archive do not, and nor do
+        // the rows that a file of ids is cut into without a format.
+        let (own_name, has_records) = (self.file.as_os_str().as_encoded_bytes(), Cell::new(false));
+        let is_record = |name: &[u8]| has_records.get() || name != own_name;
         // The reader's events and the matches take turns, so neither finds these in use.
         let screen = RefCell::new((Watch::new(out, "matching"), &mut *out));
         let show = |event: Event<'_>| {
@@ -56,6 +58,7 @@ impl Match {
             match event {
                 Event::Expecting(bytes) => watch.expect(out, bytes),
                 Event::Read(bytes) => watch.advance(bytes),
+                Event::Format(it) => has_records.set(!matches!(it, Format::Text | Format::Xml)),
                 Event::Note(note) => watch.note(out, note),
                 _ => {}
             }

@@ -2,23 +2,25 @@
 
 use std::io;
 
-use anyhow::{Result, bail};
-use sidx::{Format, Index, OverlapEvent, OverlapOptions, OverlapSource};
+use anyhow::{Result, ensure};
+use sidx::{Format, Index, OverlapEvent, OverlapOptions, OverlapSource, Strand};
 
 use super::index_path::IndexPath;
 use super::watch::Watch;
-use crate::cli::print::{Object, Output, Style, name_of};
+use crate::cli::print::{Object, Output, Show, Shown, Style, name_of};
 use crate::cli::read::InputOptions;
 
 /// Print how much of each record occurs in the index
 #[derive(clap::Args)]
 #[command(after_help = "\
 A line is: name, length, covered, share. A position is covered if it lies in a window of N symbols
-of its record that occurs in the index. A file is one record, unless --format says otherwise.
+of its record that occurs in the index. Without --min-len, a shorter record is one window, and so
+is a shorter document of the index that has at least a third of a window's symbols.
 
 Examples:
-  sidx overlap train.sidx test.jsonl --format jsonl --field question --sources 3
-  sidx overlap tests.sidx crawl.jsonl.zst --format jsonl --keep-below 0.1 > clean.jsonl")]
+  sidx overlap train.sidx test.jsonl --field question --sources 3
+  sidx overlap tests.sidx crawl.jsonl.zst --keep-below 0.1 > clean.jsonl
+  sidx overlap host.sidx reads.fq.gz --keep-below 0.5 > clean.fq")]
 pub(crate) struct Overlap {
     #[command(flatten)]
     index: IndexPath,
@@ -28,6 +30,8 @@ pub(crate) struct Overlap {
     /// List up to K documents that hold the covered text; with --json, K places for each stretch
     #[arg(long, value_name = "K")]
     sources: Option<usize>,
+    #[command(flatten)]
+    show: Show,
     /// In place of the report, print the records whose share is less than SHARE, as they were read
     #[arg(long, value_name = "SHARE", value_parser = share, allow_negative_numbers = true)]
     #[arg(conflicts_with = "sources")]
@@ -35,6 +39,9 @@ pub(crate) struct Overlap {
     /// Ignore case, by Unicode simple case folding
     #[arg(short, long)]
     ignore_case: bool,
+    /// Against DNA or RNA, do not also look for the reverse complement of FASTA and FASTQ
+    #[arg(long)]
+    one_strand: bool,
     #[command(flatten)]
     inputs: InputOptions,
 }
@@ -46,35 +53,38 @@ fn share(text: &str) -> Result<f64, &'static str> {
 
 impl Overlap {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+        ensure!(
+            self.show.is_empty() || self.sources.is_some(),
+            "--show gives a field of each source; add --sources K"
+        );
         let index = self.index.open()?;
         let inputs = self.inputs.into_inputs(out)?;
-        let is_jsonl = matches!(inputs.format, Format::Jsonl { .. });
-        if self.keep_below.is_some() && out.is_json() && !is_jsonl {
-            bail!("--keep-below prints records as they were read; leave out --json");
-        }
         let mut options = OverlapOptions::default();
         (options.min_len, options.ignore_case) = (self.min_len, self.ignore_case);
         (options.spans, options.sources) = (self.sources.is_some(), self.sources.unwrap_or(0));
-        options.originals = self.keep_below.is_some();
+        (options.one_strand, options.originals) = (self.one_strand, self.keep_below.is_some());
 
-        let report = Report { index: &index, sources: self.sources };
-        let may_be_binary = inputs.format == Format::Auto && index.alphabet().unit_bytes() > 1;
-        let is_lines = inputs.format != Format::Text && !may_be_binary;
-        let mut kept = Kept { is_lines, ..Kept::default() };
+        let mut report =
+            Report { index: &index, sources: self.sources, shown: self.show.of(&index)? };
+        let (mut kept, mut is_refused) = (Kept::default(), false);
         let (mut watch, mut found) = (Watch::new(out, "comparing"), false);
-        index.overlap_inputs(&inputs, &options, |event| {
+        let outcome = index.overlap_inputs(&inputs, &options, |event| {
+            if self.keep_below.is_some() && out.is_json() && is_other_than_json(&event) {
+                is_refused = true;
+                return Err(sidx::Error::stop());
+            }
             match (event, self.keep_below) {
                 (OverlapEvent::Record { name, overlap, .. }, None) => {
                     watch.before_result();
                     found |= overlap.covered > 0;
                     report.print(name, &overlap, out)?;
                 }
-                (OverlapEvent::Record { overlap, original, .. }, Some(limit))
+                (OverlapEvent::Record { overlap, format, original, .. }, Some(limit))
                     if overlap.share() < limit =>
                 {
                     watch.before_result();
                     found = true;
-                    kept.print(original, out)?;
+                    kept.print(original, format, out)?;
                 }
                 (OverlapEvent::Header(header), _) => kept.print_header(header, out)?,
                 (OverlapEvent::Expecting(bytes), _) => watch.expect(out, bytes),
@@ -84,8 +94,22 @@ impl Overlap {
                 _ => {}
             }
             Ok(())
-        })?;
+        });
+        ensure!(
+            !is_refused,
+            "--keep-below prints records as they were read, and an input is not JSON Lines; leave \
+             out --json"
+        );
+        outcome?;
         Ok(found)
+    }
+}
+
+/// Whether `event` brings bytes of a file that is not JSON Lines.
+fn is_other_than_json(event: &OverlapEvent<'_>) -> bool {
+    match event {
+        OverlapEvent::Record { format, .. } => !matches!(format, Format::Jsonl { .. }),
+        other => matches!(other, OverlapEvent::Header(_)),
     }
 }
 
@@ -93,37 +117,57 @@ impl Overlap {
 struct Report<'a> {
     index: &'a Index,
     sources: Option<usize>,
+    shown: Shown<'a>,
 }
 
 impl Report<'_> {
-    fn print(&self, name: &[u8], overlap: &sidx::Overlap, out: &mut Output) -> io::Result<()> {
+    fn print(
+        &mut self,
+        name: &[u8],
+        overlap: &sidx::Overlap,
+        out: &mut Output,
+    ) -> sidx::Result<()> {
         if out.is_json() {
             let line = out.object().bytes("name", name).number("length", overlap.length);
             let mut line = line.number("covered", overlap.covered).value("share", overlap.share());
+            let mut looked_up = Ok(());
             if self.sources.is_some() {
                 line = line.objects("spans", &overlap.spans, |object, span| {
                     let object = object.number("start", span.start).number("end", span.end);
-                    object.objects("sources", &span.sources, |it, source| self.describe(it, source))
+                    object.objects("sources", &span.sources, |object, source| {
+                        if looked_up.is_ok() {
+                            looked_up = self.shown.look_up(source.document);
+                        }
+                        self.describe(object, source)
+                    })
                 });
             }
-            return line.end();
+            looked_up?;
+            return Ok(line.end()?);
         }
         out.paint(Style::Name, |out| out.column(name)).tab();
         out.paint(Style::Number, |out| out.number(overlap.length).tab().number(overlap.covered));
         out.tab().plain(&format!("{:.6}", overlap.share()));
         if let Some(most) = self.sources {
             out.tab();
-            for (number, document) in documents(overlap, most).into_iter().enumerate() {
+            let documents = documents(overlap, most);
+            for (number, &document) in documents.iter().enumerate() {
                 out.plain(if number > 0 { "," } else { "" });
                 out.paint(Style::Name, |out| out.column(&name_of(self.index, document)));
             }
+            self.shown.joined_columns(&documents, out)?;
         }
-        out.end_line()
+        Ok(out.end_line()?)
     }
 
     fn describe<'b>(&self, object: Object<'b>, source: &OverlapSource) -> Object<'b> {
         let object = object.bytes("document", &name_of(self.index, source.document));
-        object.number("document_number", source.document).number("offset", source.offset)
+        let object = object.number("document_number", source.document);
+        let object = object.number("offset", source.offset);
+        self.shown.meta(match source.strand {
+            Strand::Forward => object,
+            Strand::Reverse => object.value("strand", source.strand.sign()),
+        })
     }
 }
 
@@ -137,21 +181,20 @@ fn documents(overlap: &sidx::Overlap, most: usize) -> Vec<u64> {
 /// Prints records as they were read, so that those of several files make one file.
 #[derive(Default)]
 struct Kept {
-    /// Whether each record ends with a line end.
-    is_lines: bool,
-    /// Whether the last that was printed lacked it, as the last of a file may.
+    /// Whether the last record that was printed lacked its line end, as the last of a file may.
     is_line_open: bool,
     /// The latest header row of CSV.
     header: Vec<u8>,
 }
 
 impl Kept {
-    fn print(&mut self, original: &[u8], out: &mut Output) -> io::Result<()> {
+    fn print(&mut self, original: &[u8], format: &Format, out: &mut Output) -> io::Result<()> {
+        use Format::{Csv, Fasta, Fastq, Jsonl, Lines};
         if self.is_line_open {
             out.raw(b"\n")?;
         }
-        self.is_line_open =
-            self.is_lines && original.last().is_some_and(|last| !b"\r\n".contains(last));
+        let is_lines = matches!(format, Lines | Jsonl { .. } | Csv | Fasta | Fastq);
+        self.is_line_open = is_lines && original.last().is_some_and(|last| !b"\r\n".contains(last));
         out.raw(original)
     }
 
@@ -161,6 +204,6 @@ impl Kept {
             return Ok(());
         }
         self.header = header.trim_ascii_end().to_vec();
-        self.print(header, out)
+        self.print(header, &Format::Csv, out)
     }
 }

@@ -12,6 +12,8 @@ pub enum Event<'a> {
     Expecting(u64),
     /// It read this many more.
     Read(u64),
+    /// The records that `match` reads next are of a file in this format.
+    Format(&'a crate::Format),
     /// The shard with this number, from 0, entered a phase.
     Phase(u64, Phase),
     /// Something that the user should know, in one line.

@@ -1,6 +1,36 @@
 //! Reading a text that is to be compared with an index.
 
-use crate::{Alphabet, Error, ErrorKind, Index, Inputs, Normalization};
+use crate::index::Shard;
+use crate::{Alphabet, Error, ErrorKind, Format, Index, Inputs, Normalization, reverse_complement};
+
+/// An index of bases holds nucleotides, and not amino acids, if this share of its symbols are.
+const LEAST_NUCLEOTIDE_SHARE: f64 = 0.9;
+
+/// The base that stands for one that is not known. It matches nothing, not even itself.
+pub(in crate::query) const UNKNOWN_BASE: u8 = b'N';
+
+/// How the records that are compared with an index of DNA or RNA pair their bases.
+#[derive(Clone, Copy)]
+pub(in crate::query) struct Nucleotides {
+    /// The base that pairs with `A`, and the one that takes its place in the other kind.
+    partner: u8,
+    foreign: u8,
+}
+
+impl Nucleotides {
+    /// Whether records in this format are sequences, which have strands.
+    pub(in crate::query) fn are_in(format: &Format) -> bool {
+        matches!(format, Format::Fasta | Format::Fastq)
+    }
+
+    /// Turns `bases`, in upper case, into their other strand.
+    pub(in crate::query) fn reverse_complement(self, bases: &mut [u8]) {
+        // A base that the index does not use matches on neither strand.
+        bases.iter_mut().filter(|it| **it == self.foreign).for_each(|it| *it = UNKNOWN_BASE);
+        reverse_complement(bases);
+        bases.iter_mut().filter(|it| **it == self.foreign).for_each(|it| *it = self.partner);
+    }
+}
 
 impl Index {
     /// `inputs`, read into the normal form of the index if it has one, as well as into their own.
@@ -11,6 +41,25 @@ impl Index {
             inputs.normalize = self.normalization().or(inputs.normalize);
         }
         inputs
+    }
+
+    /// None unless the index holds DNA or RNA, with a symbol for each base.
+    pub(in crate::query) fn nucleotides(&self) -> Option<Nucleotides> {
+        if !self.is_bases() || !matches!(self.alphabet(), Alphabet::Bytes | Alphabet::Chars) {
+            return None;
+        }
+        let count = |base: u8| -> usize {
+            let in_shard = |shard: &Shard| {
+                Some(shard.fm.step(shard.fm.start(), shard.codec.symbol(&[base])?).len())
+            };
+            self.shards().iter().filter_map(in_shard).sum()
+        };
+        let counts @ [.., thymine, uracil] = b"NACGTU".map(count);
+        let symbols = |it: &Shard| (it.fm.len() + 1).saturating_sub(it.documents.len().max(1));
+        let symbols: usize = self.shards().iter().map(symbols).sum();
+        let (partner, foreign) = if uracil > thymine { (b'U', b'T') } else { (b'T', b'U') };
+        (counts.iter().sum::<usize>() as f64 >= LEAST_NUCLEOTIDE_SHARE * symbols as f64)
+            .then_some(Nucleotides { partner, foreign })
     }
 }
 

@@ -5,13 +5,12 @@
 
 use std::ops::Range;
 
+use super::ends::{MARGIN, character_around};
 use crate::Alphabet;
 use crate::query::overlap::window::cut_before;
 
 /// The tables of a piece take as much memory as the windows of so many bytes of text.
 pub(super) const PIECE_WEIGHT: usize = 16;
-/// A character has at most this many bytes after its first.
-const MOST_CONTINUATIONS: usize = 3;
 
 /// Neighbouring documents, end to end. The first and the last may be parts of documents.
 pub(super) struct Block {
@@ -82,9 +81,9 @@ impl Block {
     /// The places where the next block takes over, for windows of `len` symbols.
     ///
     /// The next block starts at `start`, and judges the windows from `end` on. This block judges
-    /// those before `end`, since it holds them whole, and the characters that they end in. There is
-    /// a window between `start` and `end`. So any window that the next block does not hold lies
-    /// wholly before all those that it judges.
+    /// those before `end`, since it holds them whole. There is a window between `start` and `end`.
+    /// So any window that the next block does not hold lies wholly before all those that it judges.
+    /// Each block also holds a [`MARGIN`] around the windows that it judges.
     ///
     /// ```text
     /// this block  ----------------------------------|
@@ -95,11 +94,11 @@ impl Block {
     pub(super) fn handover(&self, len: usize) -> Range<usize> {
         let piece = self.last_piece();
         let whole_tokens = &piece.text[..self.alphabet.last_cut(piece.text)];
-        let mut end = cut_before(self.alphabet, whole_tokens, len + MOST_CONTINUATIONS);
+        let mut end = cut_before(self.alphabet, whole_tokens, len + MARGIN);
         if self.alphabet == Alphabet::Bytes {
-            end = piece.character_around(piece.start + end).start - piece.start;
+            end = character_around(piece.text, end).start;
         }
-        let start = cut_before(self.alphabet, &piece.text[..end], len);
+        let start = cut_before(self.alphabet, &piece.text[..end], len.max(MARGIN));
         piece.start + start..piece.start + end
     }
 
@@ -126,18 +125,5 @@ impl Piece<'_> {
     /// The bytes at `offsets` of the document.
     pub(super) fn at(&self, offsets: Range<u64>) -> &[u8] {
         &self.text[(offsets.start - self.skipped) as usize..(offsets.end - self.skipped) as usize]
-    }
-
-    /// The UTF-8 character that `place` lies strictly inside, or else the empty range at `place`.
-    pub(super) fn character_around(&self, place: usize) -> Range<usize> {
-        let inside = place - self.start;
-        let character_at = |start: usize| {
-            let bytes = &self.text[start..self.text.len().min(start + 1 + MOST_CONTINUATIONS)];
-            let character = bytes.utf8_chunks().next()?.valid().chars().next()?;
-            let end = start + character.len_utf8();
-            (end > inside).then_some(self.start + start..self.start + end)
-        };
-        let mut starts = inside.saturating_sub(MOST_CONTINUATIONS)..inside;
-        starts.find_map(character_at).unwrap_or(place..place)
     }
 }

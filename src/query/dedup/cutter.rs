@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::block::Piece;
+use super::ends;
 use super::json_lines::JsonLines;
 use super::options::{DedupEvent, DedupSummary};
-use crate::{Alphabet, Index, Result, Span};
+use crate::{Index, Result, Span};
 
 /// The caller's callback.
 pub(super) type Listener<'a> = &'a mut dyn FnMut(DedupEvent) -> Result<()>;
@@ -24,8 +25,8 @@ pub(super) struct Cutter<'a, 'b> {
 
 /// A union of repeated windows, in offsets of its document.
 struct Stretch {
-    /// Its whole characters. If it has none, this range is empty or reversed.
-    characters: Range<u64>,
+    /// What is left once its ends have moved. If that is nothing, this range is empty or reversed.
+    removed: Range<u64>,
     /// Where its last window ends.
     reach: u64,
 }
@@ -45,23 +46,20 @@ impl<'a, 'b> Cutter<'a, 'b> {
         (self.listener)(event)
     }
 
-    /// Removes the places `stretch` of `piece`, but for any character that lies only partly in it.
+    /// Removes the places `stretch` of `piece`, but for what its [`ends`] leave out.
     pub(super) fn cut(&mut self, piece: &Piece<'_>, stretch: Range<usize>) -> Result<()> {
-        let mut characters = stretch.clone();
-        if self.index.alphabet() == Alphabet::Bytes {
-            characters.start = piece.character_around(stretch.start).end;
-            characters.end = piece.character_around(stretch.end).start;
-        }
-        let (start, end) = (piece.offset(characters.start), piece.offset(characters.end));
+        let inside = stretch.start - piece.start..stretch.end - piece.start;
+        let removed = ends::moved_inwards(self.index.alphabet(), piece.text, inside);
+        let [start, end] = [removed.start, removed.end].map(|it| piece.skipped + it as u64);
         let reach = piece.offset(stretch.end);
         match &mut self.open {
             Some(open) if piece.offset(stretch.start) <= open.reach => {
-                (open.characters.end, open.reach) = (end, reach);
+                (open.removed.end, open.reach) = (end, reach);
             }
             _ => {
                 self.close(piece)?;
                 self.keep(piece, start)?;
-                self.open = Some(Stretch { characters: start..end, reach });
+                self.open = Some(Stretch { removed: self.done..end, reach });
             }
         }
         Ok(())
@@ -96,14 +94,14 @@ impl<'a, 'b> Cutter<'a, 'b> {
         Ok(self.summary)
     }
 
-    /// Reports the open stretch, if it has a whole character, and passes over its text.
+    /// Reports the open stretch, if any of it is left, and passes over its text.
     fn close(&mut self, piece: &Piece<'_>) -> Result<()> {
-        let Some(Stretch { characters, .. }) = self.open.take() else { return Ok(()) };
-        if characters.is_empty() {
+        let Some(Stretch { removed, .. }) = self.open.take() else { return Ok(()) };
+        if removed.is_empty() {
             return Ok(());
         }
-        self.done = characters.end;
-        let offsets = self.units(characters.start)..self.units(characters.end);
+        self.done = removed.end;
+        let offsets = self.units(removed.start)..self.units(removed.end);
         self.summary.stretches += 1;
         self.summary.removed += offsets.end - offsets.start;
         self.tell(DedupEvent::Stretch(Span::new(piece.document, offsets)))
@@ -114,7 +112,9 @@ impl<'a, 'b> Cutter<'a, 'b> {
         let kept = self.done..end;
         self.done = self.done.max(end);
         match &mut self.output {
-            Some(output) if !kept.is_empty() => output.push(piece.document, piece.at(kept)),
+            Some(output) if !kept.is_empty() => {
+                output.push(piece.document, kept.start, piece.at(kept))
+            }
             _ => Ok(()),
         }
     }

@@ -1,8 +1,9 @@
 //! Writing documents of any size as JSON Lines, with `id` and `text`.
 //!
 //! As in all of sidx's JSON, a string that is not UTF-8 has replacement characters, and a field
-//! with `_base64` after its name has the exact bytes. Token ids are a list of numbers.
+//! with `_base64` after its name has the exact bytes, which a build reads. Token ids are a list of numbers.
 
+use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -24,8 +25,8 @@ pub(super) struct JsonLines<'a> {
     path: PathBuf,
     out: BufWriter<Output>,
     line: Option<Line>,
-    /// The documents whose text was not UTF-8.
-    inexact: u64,
+    /// Whether any of the index's text was read in another case than it is indexed in.
+    has_masks: bool,
 }
 
 /// A line whose text is being written.
@@ -42,12 +43,14 @@ impl<'a> JsonLines<'a> {
     /// Starts the file for the documents of `index`.
     pub(super) fn create(index: &'a Index, path: &Path, may_replace: bool) -> Result<Self> {
         let out = BufWriter::with_capacity(BUFFER_BYTES, Output::create(index, path, may_replace)?);
-        Ok(Self { index, path: path.to_owned(), out, line: None, inexact: 0 })
+        let has_masks = index.shards().iter().any(|shard| shard.mask.is_some());
+        Ok(Self { index, path: path.to_owned(), out, line: None, has_masks })
     }
 
-    /// Appends to the text of `document`. `text` is not cut inside a character.
-    pub(super) fn push(&mut self, document: u64, text: &[u8]) -> Result<()> {
-        self.write_text(document, text).map_err(|cause| Error::io("write", &self.path, cause))
+    /// Appends `text`, from `start` of `document`, to its line. It is not cut inside a character.
+    pub(super) fn push(&mut self, document: u64, start: u64, text: &[u8]) -> Result<()> {
+        let text = if self.has_masks { self.as_read(document, start, text) } else { text.into() };
+        self.write_text(document, &text).map_err(|cause| Error::io("write", &self.path, cause))
     }
 
     /// Ends the line of `document`, which may have had no text.
@@ -59,15 +62,22 @@ impl<'a> JsonLines<'a> {
     pub(super) fn finish(self) -> Result<Vec<String>> {
         let output = self.out.into_inner().map_err(io::IntoInnerError::into_error);
         let finished = output.and_then(Output::finish);
-        let mut notes = finished.map_err(|cause| Error::io("write", &self.path, cause))?;
-        if self.inexact > 0 {
-            let (path, count) = (self.path.display(), self.inexact);
-            notes.push(format!(
-                "{path}: the text is not UTF-8 in {count} of the documents; their exact bytes are \
-                 in text_base64"
-            ));
+        finished.map_err(|cause| Error::io("write", &self.path, cause))
+    }
+
+    /// `text`, which lies at `start` of `document`, with its bases in the case that was read.
+    fn as_read<'t>(&self, document: u64, start: u64, text: &'t [u8]) -> Cow<'t, [u8]> {
+        let (mut text, mut piece_start) = (Cow::Borrowed(text), 0);
+        for (shard, piece) in self.index.document(document).into_iter().flat_map(|it| it.pieces()) {
+            let piece_end = piece_start + piece.end - piece.start;
+            let (from, to) = (start.max(piece_start), piece_end.min(start + text.len() as u64));
+            if let Some(mask) = shard.mask.as_ref().filter(|_| from < to) {
+                let part = &mut text.to_mut()[(from - start) as usize..(to - start) as usize];
+                mask.apply(piece.start + from - piece_start, part);
+            }
+            piece_start = piece_end;
         }
-        Ok(notes)
+        text
     }
 
     /// The bytes of a token id. None if the index holds text.
@@ -118,7 +128,6 @@ impl<'a> JsonLines<'a> {
     fn end_line(&mut self, document: u64) -> io::Result<()> {
         let mut line = self.take_line(document)?;
         if !line.is_utf8 {
-            self.inexact += 1;
             self.out.write_all(b"\",\"text_base64\":\"")?;
             let mut encoder = EncoderWriter::new(&mut self.out, &BASE64_STANDARD);
             let mut encode = |frame: &[u8]| {

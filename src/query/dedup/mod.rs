@@ -8,12 +8,14 @@
 mod block;
 mod budget;
 mod cutter;
+mod ends;
 mod filter;
 mod json_lines;
 mod marks;
 mod options;
 mod output;
 mod repeats;
+mod short;
 mod spelled;
 mod spool;
 mod table;
@@ -23,19 +25,26 @@ pub use options::{DedupEvent, DedupOptions, DedupSummary};
 
 use std::ops::Range;
 
-use super::overlap::window::window_len;
+use super::overlap::window::{Defaults, window_len};
 use crate::{Index, Result, Span};
 use block::Block;
 use budget::Budget;
 use cutter::{Cutter, Listener};
 use json_lines::JsonLines;
+use short::ShortDocuments;
 use spelled::Spelled;
 use spool::Spool;
+
+/// The default window is a few sentences. Shorter text, such as a stock phrase, is no copy.
+const DEFAULTS: Defaults = Defaults { letters: 200, words: 50 };
+/// Where short documents count, they get one in so many bytes of the memory for earlier text.
+const SHORT_SPOOL_DIVISOR: usize = 4;
 
 impl Index {
     /// Tells `sink` each maximal stretch that lies in *repeated* windows, in index order. A window
     /// is repeated if it also occurs wholly before it, so the first copy of any text is in no
-    /// stretch. On UTF-8 text a stretch shrinks to whole characters.
+    /// stretch. On text, a stretch shrinks to whole UTF-8 characters, and each end then moves
+    /// inwards to a word boundary if there is one within 32 bytes.
     ///
     /// Any index will do. If earlier text does not fit in memory, it is kept compressed in a file in
     /// the system's folder for temporary files. If `sink` returns an error, the work ends and
@@ -71,13 +80,16 @@ impl Index {
         options: &DedupOptions,
         listener: Listener<'_>,
     ) -> Result<DedupSummary> {
-        let len = window_len(self.alphabet(), options.min_len, "DedupOptions::min_len")?;
+        let len = window_len(self.alphabet(), options.min_len, DEFAULTS, "DedupOptions::min_len")?;
         let budget = Budget::new(self, options)?;
         let output = options.to.as_ref().map(|path| JsonLines::create(self, path, options.force));
+        let for_short =
+            options.min_len.is_none().then_some(budget.spool_bytes / SHORT_SPOOL_DIVISOR);
         let mut run = Run {
             len,
             block: Block::new(self.alphabet()),
-            earlier: Spool::new(budget.spool_bytes),
+            earlier: Spool::new(budget.spool_bytes - for_short.unwrap_or(0)),
+            short: for_short.map(ShortDocuments::new),
             cutter: Cutter::new(self, output.transpose()?, listener),
             budget,
         };
@@ -102,6 +114,8 @@ struct Run<'a, 'b> {
     block: Block,
     /// The windows that start before `block`.
     earlier: Spool,
+    /// Set if documents that are shorter than a window count.
+    short: Option<ShortDocuments>,
     cutter: Cutter<'a, 'b>,
 }
 
@@ -130,12 +144,17 @@ impl Run<'_, '_> {
     fn settle(&mut self, handover: Option<Range<usize>>) -> Result<()> {
         let spelled = Spelled::new(&self.block, self.len, handover.is_none());
         let repeated = repeats::find(&spelled.tokens, &spelled.starts(), &mut self.earlier)?;
+        let copies =
+            self.short.as_mut().map(|it| it.find(&spelled, handover.is_none())).transpose()?;
         // This block judges the windows that start before this place.
         let settled = handover.as_ref().map_or(usize::MAX, |handover| handover.end);
         let mut pieces = self.block.pieces().enumerate().peekable();
         while let Some((number, piece)) = pieces.next() {
             for stretch in spelled.stretches(number, &repeated, self.block.fresh()..settled) {
                 self.cutter.cut(&piece, stretch)?;
+            }
+            if copies.as_ref().is_some_and(|copies| copies.contains(number)) {
+                self.cutter.cut(&piece, piece.start..piece.end())?;
             }
             let may_go_on = handover.is_some() && pieces.peek().is_none();
             match may_go_on {

@@ -8,7 +8,9 @@ use crate::Span;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct DedupOptions {
-    /// The symbols in a window. By default 50 for bytes and characters, and 13 for words and ids.
+    /// The symbols in a window. By default 200 for bytes and characters, and 50 for words and ids.
+    ///
+    /// With the default, a shorter document is repeated if it equals an earlier one.
     pub min_len: Option<u64>,
     /// The most memory to use, in bytes. By default it follows from what is free.
     pub memory: Option<u64>,

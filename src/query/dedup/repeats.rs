@@ -17,7 +17,7 @@ use crate::{Result, parallel};
 
 /// The tokens that one thread takes at a time. A job is also at least a few windows long, because
 /// its first hash reads a whole window.
-const JOB_TOKENS: usize = 1 << 18;
+pub(super) const JOB_TOKENS: usize = 1 << 18;
 const LEAST_JOB_WINDOWS: usize = 4;
 
 /// Runs of the starts of windows.

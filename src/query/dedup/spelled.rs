@@ -14,7 +14,7 @@ use crate::Alphabet;
 pub(super) struct Spelled<'a> {
     pub(super) tokens: Tokens<'a>,
     /// The positions of each piece.
-    pieces: Vec<Range<usize>>,
+    pub(super) pieces: Vec<Range<usize>>,
     /// By position, where the token starts in the block's text. None if all are one unit long.
     places: Option<Vec<u32>>,
     unit_bytes: usize,

@@ -62,7 +62,7 @@ impl<'a> Cover<'a> {
         let mut tasks = self.open_tasks();
         while !tasks.is_empty() {
             let probes: Vec<u32> = tasks.iter().map(|task| self.next_probe(task)).collect();
-            let absent = prober.probe(&probes, self.len)?.absent;
+            let absent = prober.probe(&probes, self.len)?;
             let mut later = Vec::with_capacity(tasks.len());
             let mut leave = |starts: Range<u32>, situation| {
                 if !starts.is_empty() {

@@ -4,33 +4,33 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::cover::Cover;
-use super::folded::Folded;
-use super::job::Job;
+use super::job::{Ending, Job};
 use super::options::OverlapOptions;
-use super::probe::{Exact, Prober};
 use super::report::OverlapSource;
 use super::seams::Seams;
-use super::sources::FirstPlaces;
+use super::short::{Short, document_lens};
+use super::sources::{Opener, sources};
+use super::target::Target;
 use super::text::Text;
-use super::window::window_len;
-use crate::fm::FmIndex;
-use crate::text::alphabet::Codec;
+use super::window::{Defaults, window_len};
+use crate::query::dawg::reading::Nucleotides;
+use crate::query::fold::cases::MOST_GROWTH;
 use crate::{Alphabet, Error, ErrorKind, Index, Result};
 
-/// A change of case can make a character this many times as long: `k` has the Kelvin sign.
-const MOST_GROWTH: usize = 3;
+/// The default window is about a sentence.
+const DEFAULTS: Defaults = Defaults { letters: 50, words: 13 };
 
 /// What all the jobs of one search share.
 pub(super) struct Finder<'a> {
     pub(super) index: &'a Index,
     pub(super) options: &'a OverlapOptions,
     /// The symbols in a window.
-    pub(super) len: usize,
+    len: usize,
+    /// Set if the index holds DNA or RNA.
+    pub(super) nucleotides: Option<Nucleotides>,
+    shards: Vec<Target<'a>>,
     /// Set by [`Self::prepare`]. It then holds nothing if no window can cross a cut.
-    seams: OnceLock<Option<Seams>>,
-    /// What finds the sources: one for each shard, and one for the seams.
-    first_in_shards: Vec<FirstPlaces>,
-    first_in_seams: FirstPlaces,
+    seams: OnceLock<Vec<Target<'static>>>,
 }
 
 /// A maximal covered stretch of one passage.
@@ -44,8 +44,8 @@ pub(super) struct Stretch {
 impl<'a> Finder<'a> {
     /// Fails if the index cannot do what `options` ask.
     pub(super) fn new(index: &'a Index, options: &'a OverlapOptions) -> Result<Self> {
-        let alphabet = index.alphabet();
-        let len = window_len(alphabet, options.min_len, "OverlapOptions::min_len")?;
+        let (alphabet, shards) = (index.alphabet(), index.shards());
+        let len = window_len(alphabet, options.min_len, DEFAULTS, "OverlapOptions::min_len")?;
         if options.ignore_case && alphabet.unit_bytes() > 1 {
             let name = alphabet.name();
             let message =
@@ -53,23 +53,31 @@ impl<'a> Finder<'a> {
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
         if options.sources > 0 {
-            index.shards().iter().try_for_each(|shard| shard.fm.require_samples())?;
+            shards.iter().try_for_each(|shard| shard.fm.require_samples())?;
         }
-        let first_in_shards = index.shards().iter().map(|_| FirstPlaces::new(options.sources));
-        Ok(Self {
-            index,
-            options,
-            len,
-            seams: OnceLock::new(),
-            first_in_shards: first_in_shards.collect(),
-            // The order of the seams' own text is not quite that of the index.
-            first_in_seams: FirstPlaces::new(usize::MAX),
-        })
+        let short_lens = options.min_len.is_none().then(|| document_lens(len as u32));
+        let targets = shards.iter().enumerate().map(|(number, shard)| {
+            let is_cut = shards.get(number + 1).is_some_and(|next| next.documents.continues());
+            Target::of_shard(shard, is_cut, short_lens.clone(), options.sources)
+        });
+        let (shards, seams) = (targets.collect(), OnceLock::new());
+        Ok(Self { index, options, len, nucleotides: index.nucleotides(), shards, seams })
     }
 
     /// The alphabet whose tokens a record must not be cut inside.
     pub(super) fn splitter(&self) -> Alphabet {
         if self.folds_bytes() { Alphabet::Chars } else { self.index.alphabet() }
+    }
+
+    /// The tokens that a part of a long record takes over from the part before. They hold every
+    /// window that goes on, and keep the last part from being taken for a short record.
+    pub(super) fn carried_tokens(&self) -> usize {
+        self.len - usize::from(!self.has_short_windows())
+    }
+
+    /// Whether short records and short documents are windows too.
+    fn has_short_windows(&self) -> bool {
+        self.options.min_len.is_none()
     }
 
     /// Whether the symbols are bytes, but must be taken as characters to ignore their case.
@@ -80,97 +88,100 @@ impl<'a> Finder<'a> {
     /// Reads the text around the cuts, once a job is long enough to hold a window. One thread calls
     /// this for each job, before any thread calls [`Self::find`] for it.
     pub(super) fn prepare(&self, job: &Job) -> Result<()> {
-        if self.seams.get().is_none() && job.text.len() >= self.len {
+        let shortest = if self.has_short_windows() { 1 } else { self.len };
+        if self.seams.get().is_none() && job.text.len() >= shortest {
             let longest_match = if self.folds_bytes() { MOST_GROWTH * self.len } else { self.len };
-            let seams = Seams::new(self.index, longest_match - 1)?;
-            self.seams.get_or_init(|| seams);
+            let mut seams = Vec::from_iter(Seams::around_cuts(self.index, longest_match - 1)?);
+            if self.has_short_windows() {
+                seams.extend(Seams::of_cut_documents(self.index, document_lens(self.len as u32))?);
+            }
+            self.seams.get_or_init(|| seams.into_iter().map(Target::of_seams).collect());
         }
         Ok(())
     }
 
-    fn seams(&self) -> Option<&Seams> {
-        self.seams.get()?.as_ref()
+    /// The shards in order, and then the seams.
+    fn targets(&self) -> impl Iterator<Item = &Target<'a>> {
+        let seams: &[Target<'a>] = self.seams.get().map_or(&[], Vec::as_slice);
+        self.shards.iter().chain(seams)
     }
 
     /// The covered stretches of `job`, in order.
     pub(super) fn find(&self, job: &Job) -> Result<Vec<Stretch>> {
-        let text = Text::new(job, self.index.alphabet(), self.options.ignore_case);
+        let mut text = Text::new(job, self.index.alphabet(), self.options.ignore_case);
+        if let Some(nucleotides) = &self.nucleotides {
+            text.read_as_bases(job, (!self.options.one_strand).then_some(nucleotides));
+        }
         let mut cover = Cover::new(&text, self.len as u32);
-        let shards = self.index.shards().iter().map(|shard| (&shard.fm, &shard.codec));
-        for (fm, codec) in shards.chain(self.seams().map(|seams| (&seams.fm, &seams.codec))) {
-            cover.search(&*self.prober(fm, codec, &text))?;
+        let mut short = self.has_short_windows().then(|| Short::new(&text, self.len as u32));
+        for target in self.targets() {
+            let prober = target.prober(&text);
+            cover.search(&*prober)?;
+            short.iter_mut().try_for_each(|short| short.search(target, &*prober))?;
         }
-
-        // The cover keeps stretches apart that only touch. They are joined if their bytes touch
-        // too, which those of words need not.
-        let (mut stretches, mut first_windows) = (Vec::<Stretch>::new(), Vec::new());
-        for positions in cover.stretches() {
-            let passage = text.passages.partition_point(|it| it.end <= positions.start);
-            let bytes = text.bytes(positions);
-            match stretches.last_mut() {
-                Some(last) if (last.passage, last.bytes.end) == (passage, bytes.start) => {
-                    last.bytes.end = bytes.end;
-                }
-                _ => {
-                    stretches.push(Stretch { passage, bytes, sources: Vec::new() });
-                    first_windows.push(positions.start);
-                }
-            }
-        }
+        let (records, mut documents) =
+            short.map(|it| (it.found_records, it.found_documents)).unwrap_or_default();
+        // The next part of a long record judges the starts that have no whole window in this one.
+        // So it never finds anything before what this one has reported.
+        documents.retain(|window| {
+            let start = text.forward(window).start;
+            let passage = text.passage_at(start);
+            !matches!(job.passages[passage].ending, Ending::More)
+                || start as usize + self.len <= text.passages[passage].end as usize
+        });
+        let covered = cover.stretches().iter().chain(&records).chain(&documents);
+        let (mut stretches, starts) = joined(&text, covered);
         if self.options.spans && self.options.sources > 0 {
-            let sources = self.sources(&text, &first_windows)?;
-            for (stretch, sources) in stretches.iter_mut().zip(sources) {
+            let openers = self.openers(&text, &starts, &documents);
+            let found = sources(self.targets(), &text, &openers, self.options.sources)?;
+            for (stretch, sources) in stretches.iter_mut().zip(found) {
                 stretch.sources = sources;
             }
         }
         Ok(stretches)
     }
 
-    /// The first places of the window at each of `starts`.
-    fn sources(&self, text: &Text<'_>, starts: &[u32]) -> Result<Vec<Vec<OverlapSource>>> {
-        let (wanted, len) = (self.options.sources, self.len as u32);
-        let mut sources = vec![Vec::new(); starts.len()];
-        for (shard, first) in self.index.shards().iter().zip(&self.first_in_shards) {
-            // Shards are in index order, so a window that has enough places needs no later ones.
-            let lacking: Vec<_> =
-                (0..starts.len()).filter(|&it| sources[it].len() < wanted).collect();
-            if lacking.is_empty() {
-                break;
-            }
-            let probes: Vec<u32> = lacking.iter().map(|&window| starts[window]).collect();
-            let hits = self.prober(&shard.fm, &shard.codec, text).probe(&probes, len)?.hits;
-            let mut found = first.starts(&shard.fm, &hits)?;
-            // Two spellings of a window can start at the same place.
-            found.sort_unstable();
-            found.dedup();
-            let (probes, positions): (Vec<usize>, Vec<u32>) = found.into_iter().unzip();
-            for (probe, (document, offset)) in probes.into_iter().zip(shard.places(positions)) {
-                sources[lacking[probe]].push(OverlapSource { document, offset });
+    /// The windows that each stretch may start with. `starts` has the first position of each, and
+    /// `documents` the short documents that were found.
+    fn openers(&self, text: &Text<'_>, starts: &[u32], documents: &[Range<u32>]) -> Vec<Opener> {
+        let mut openers = Vec::new();
+        for (stretch, &start) in starts.iter().enumerate() {
+            let passage = &text.passages[text.passage_at(start)];
+            let window = start..passage.end.min(start + self.len as u32);
+            if window.len() == self.len || window == *passage {
+                let strands = text.other_strand(&window).into_iter().chain([window]);
+                openers.extend(strands.map(|window| Opener { stretch, window, is_whole: false }));
             }
         }
-        if let Some(seams) = self.seams() {
-            let hits = self.prober(&seams.fm, &seams.codec, text).probe(starts, len)?.hits;
-            for (probe, position) in self.first_in_seams.starts(&seams.fm, &hits)? {
-                sources[probe].push(seams.place(position));
-            }
-        }
-        for places in &mut sources {
-            places.sort_unstable();
-            places.dedup();
-            places.truncate(wanted);
-        }
-        Ok(sources)
+        openers.extend(documents.iter().filter_map(|window| {
+            let stretch = starts.binary_search(&text.forward(window).start).ok()?;
+            Some(Opener { stretch, window: window.clone(), is_whole: true })
+        }));
+        openers
     }
+}
 
-    fn prober<'b>(
-        &self,
-        fm: &'b FmIndex,
-        codec: &Codec,
-        text: &'b Text<'b>,
-    ) -> Box<dyn Prober + 'b> {
-        match self.options.ignore_case {
-            true => Box::new(Folded::new(fm, codec, text)),
-            false => Box::new(Exact::new(fm, codec, text)),
+/// The maximal stretches that `covered` positions make, and the first position of each.
+///
+/// Positions that only touch are joined if their bytes touch too, which those of words need not.
+fn joined<'a>(
+    text: &Text<'_>,
+    covered: impl Iterator<Item = &'a Range<u32>>,
+) -> (Vec<Stretch>, Vec<u32>) {
+    let mut covered: Vec<_> = covered.map(|positions| text.forward(positions)).collect();
+    covered.sort_by_key(|positions| positions.start);
+    let (mut stretches, mut starts) = (Vec::<Stretch>::new(), Vec::new());
+    for positions in covered {
+        let (passage, bytes) = (text.passage_at(positions.start), text.bytes(&positions));
+        match stretches.last_mut() {
+            Some(last) if last.passage == passage && bytes.start <= last.bytes.end => {
+                last.bytes.end = last.bytes.end.max(bytes.end);
+            }
+            _ => {
+                stretches.push(Stretch { passage, bytes, sources: Vec::new() });
+                starts.push(positions.start);
+            }
         }
     }
+    (stretches, starts)
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::probe::{BATCH, Findings, Hit, LACKING, Prober, step_by};
+use super::probe::{BATCH, Hit, LACKING, Prober, step_by};
 use super::text::{Text, Token};
 use crate::fm::{FmIndex, Rows};
 use crate::query::fold::cases::{letters, words_like};
@@ -89,19 +89,21 @@ impl<'a> Folded<'a> {
         branch.rest.start += 1;
         front.branches.push(branch);
     }
-}
 
-impl Prober for Folded<'_> {
-    fn probe(&self, starts: &[u32], len: u32) -> Result<Findings> {
-        let mut findings = Findings { absent: vec![None; starts.len()], hits: Vec::new() };
-        let window = |probe: usize| starts[probe]..starts[probe] + len;
+    /// Reads `windows` from `root`. `found` hears of each prefix that occurs. Returns, for each
+    /// window, the longest prefix that was tried.
+    fn walk(
+        &self,
+        root: Rows,
+        windows: &[Range<u32>],
+        mut found: impl FnMut(Hit),
+    ) -> Result<Vec<u32>> {
+        let mut tried = Vec::with_capacity(windows.len());
         let (mut front, mut next) = (Front::default(), Front::default());
-        for first in (0..starts.len()).step_by(BATCH) {
-            for probe in (first..starts.len()).take(BATCH) {
-                // Until a branch gets through, the longest prefix that was tried counts as absent.
-                let root = Branch { probe, tokens: 0, symbols: 0, rest: 0..0 };
-                let reached = self.fork(&root, self.fm.start(), window(probe), &mut front);
-                findings.absent[probe] = Some(reached);
+        for first in (0..windows.len()).step_by(BATCH) {
+            for probe in (first..windows.len()).take(BATCH) {
+                let branch = Branch { probe, tokens: 0, symbols: 0, rest: 0..0 };
+                tried.push(self.fork(&branch, root.clone(), windows[probe].clone(), &mut front));
             }
             while !front.branches.is_empty() {
                 cancel::check()?;
@@ -110,24 +112,40 @@ impl Prober for Folded<'_> {
                 }
                 self.fm.step_all(&mut front.searches);
                 for (branch, search) in front.branches.drain(..).zip(front.searches.drain(..)) {
-                    let (probe, rows) = (branch.probe, search.start..search.end);
+                    let Branch { probe, tokens, symbols, .. } = branch;
+                    let rows = search.start..search.end;
                     if rows.is_empty() {
                         continue;
                     }
                     if !branch.rest.is_empty() {
                         self.go_on(branch, rows, &mut next);
-                    } else if branch.tokens == len {
-                        findings.hits.push(Hit { probe, rows, symbols: branch.symbols });
-                    } else {
-                        let reached = self.fork(&branch, rows, window(probe), &mut next);
-                        findings.absent[probe] = findings.absent[probe].max(Some(reached));
+                        continue;
+                    }
+                    found(Hit { probe, rows: rows.clone(), tokens, symbols });
+                    if (tokens as usize) < windows[probe].len() {
+                        let reached = self.fork(&branch, rows, windows[probe].clone(), &mut next);
+                        tried[probe] = tried[probe].max(reached);
                     }
                 }
                 std::mem::swap(&mut front, &mut next);
             }
         }
-        findings.hits.iter().for_each(|hit| findings.absent[hit.probe] = None);
-        Ok(findings)
+        Ok(tried)
+    }
+}
+
+impl Prober for Folded<'_> {
+    fn probe(&self, starts: &[u32], len: u32) -> Result<Vec<Option<u32>>> {
+        let windows: Vec<_> = starts.iter().map(|&start| start..start + len).collect();
+        let mut occurs = vec![false; starts.len()];
+        let note = |hit: Hit| occurs[hit.probe] |= hit.tokens == len;
+        let tried = self.walk(self.fm.start(), &windows, note)?;
+        // Unless a branch got through, the longest prefix that was tried is absent.
+        Ok(tried.into_iter().zip(occurs).map(|(len, occurs)| (!occurs).then_some(len)).collect())
+    }
+
+    fn follow(&self, root: Rows, windows: &[Range<u32>], found: &mut dyn FnMut(Hit)) -> Result<()> {
+        self.walk(root, windows, found).map(drop)
     }
 }
 

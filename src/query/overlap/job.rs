@@ -1,6 +1,9 @@
 //! The records that one thread searches at a time.
 
 use std::ops::Range;
+use std::sync::Arc;
+
+use crate::Format;
 
 /// A job also holds bytes that it does not search, such as names. So many of those count as one
 /// byte of text towards its weight.
@@ -22,6 +25,8 @@ pub(super) struct Passage {
     pub(super) bytes: Range<usize>,
     /// The bytes of its record that come before it.
     pub(super) skipped: u64,
+    /// Whether it is DNA or RNA, as the index is.
+    pub(super) is_sequence: bool,
     pub(super) ending: Ending,
 }
 
@@ -30,7 +35,7 @@ pub(super) enum Ending {
     /// More of the same record.
     More,
     /// The end of a record.
-    Complete { name: Vec<u8>, original: Vec<u8> },
+    Complete { name: Vec<u8>, format: Arc<Format>, original: Vec<u8> },
     /// The reader gave up on the record, so it is not reported.
     Abandoned,
 }
@@ -47,13 +52,13 @@ impl Job {
     }
 
     /// Makes a passage of that text.
-    pub(super) fn close_passage(&mut self, skipped: u64, ending: Ending) {
+    pub(super) fn close_passage(&mut self, skipped: u64, is_sequence: bool, ending: Ending) {
         self.other_bytes += size_of::<Passage>();
-        if let Ending::Complete { name, original } = &ending {
+        if let Ending::Complete { name, original, .. } = &ending {
             self.other_bytes += name.len() + original.len();
         }
         let bytes = self.open_start()..self.text.len();
-        self.passages.push(Passage { bytes, skipped, ending });
+        self.passages.push(Passage { bytes, skipped, is_sequence, ending });
     }
 
     /// How full it is.

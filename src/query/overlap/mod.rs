@@ -3,19 +3,26 @@
 //! A *window* is a fixed number of neighbouring symbols of one record. A position is *covered* if
 //! it lies in a window that occurs in the index. Records are gathered into jobs (`stream`), and a
 //! job is searched in each shard (`finder`) by looking up only a few of its windows (`cover`).
+//! Unless the caller chooses the length, short records and documents are windows too (`short`).
 
+mod census;
 mod cover;
 mod finder;
+mod first_places;
 mod folded;
 mod job;
+mod openings;
 mod options;
 mod probe;
 mod report;
 mod reporter;
 mod seams;
+mod short;
 mod sources;
 mod stream;
+mod target;
 mod text;
+mod whole;
 pub(super) mod window;
 
 pub use options::OverlapOptions;
@@ -31,7 +38,8 @@ impl Index {
     /// text is little-endian ids.
     ///
     /// Any index will do. Many texts in one call are much faster than one text a call. If the index
-    /// has a normal form, the texts are given it, and offsets refer to the result.
+    /// has a normal form, the texts are given it, and offsets refer to the result. If it holds
+    /// DNA or RNA, they are taken for sequences, as the records of FASTA are.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;

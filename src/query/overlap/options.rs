@@ -5,9 +5,15 @@
 #[non_exhaustive]
 pub struct OverlapOptions {
     /// The symbols in a window. By default 50 for bytes and characters, and 13 for words and ids.
+    ///
+    /// With the default, a shorter record is one window. So is a shorter document of the index, if
+    /// it has at least a third of those symbols.
     pub min_len: Option<u64>,
     /// Ignores case, by Unicode simple case folding.
     pub ignore_case: bool,
+    /// Compares sequences only as they are written. By default their reverse complements count too,
+    /// if the index holds DNA or RNA. Either way `N` then matches nothing.
+    pub one_strand: bool,
     /// Whether to list each record's covered stretches, as by default.
     pub spans: bool,
     /// How many places to give for each of those stretches. By default none; any other number
@@ -20,6 +26,13 @@ pub struct OverlapOptions {
 
 impl Default for OverlapOptions {
     fn default() -> Self {
-        Self { min_len: None, ignore_case: false, spans: true, sources: 0, originals: false }
+        Self {
+            min_len: None,
+            ignore_case: false,
+            one_strand: false,
+            spans: true,
+            sources: 0,
+            originals: false,
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! The results of a search for overlap.
 
+use crate::{Format, Strand};
+
 /// How much of one record occurs in the index.
 ///
 /// Lengths and offsets count bytes, or token ids for `u16` and `u32`.
@@ -29,7 +31,7 @@ pub struct OverlapSpan {
     pub start: u64,
     /// One past the last offset.
     pub end: u64,
-    /// The first places, in index order, where the stretch's first window occurs.
+    /// The first places, in index order, of the windows that the stretch starts with.
     pub sources: Vec<OverlapSource>,
 }
 
@@ -41,6 +43,8 @@ pub struct OverlapSource {
     pub document: u64,
     /// The offset in that document.
     pub offset: u64,
+    /// [`Strand::Reverse`] if the text there is the window's reverse complement.
+    pub strand: Strand,
 }
 
 /// What [`Index::overlap_inputs`](crate::Index::overlap_inputs) tells its caller.
@@ -52,6 +56,8 @@ pub enum OverlapEvent<'a> {
     Record {
         /// The name that a build would give it.
         name: &'a [u8],
+        /// The format in which its file was read.
+        format: &'a Format,
         /// How much of it occurs in the index.
         overlap: Overlap,
         /// Its bytes as they were read, if the options ask for them.

@@ -46,8 +46,8 @@ impl<'a, 'b> Reporter<'a, 'b> {
             self.overlap.length = offset(passage.bytes.end);
             self.covered_to = None;
             let overlap = std::mem::take(&mut self.overlap);
-            if let Ending::Complete { name, original } = &passage.ending {
-                self.tell(OverlapEvent::Record { name, overlap, original })?;
+            if let Ending::Complete { name, format, original } = &passage.ending {
+                self.tell(OverlapEvent::Record { name, format, overlap, original })?;
             }
         }
         Ok(())

@@ -3,7 +3,8 @@
 //! The text around all the cuts is made into one small FM-index in memory. It is then searched as
 //! a shard is, so a search pays for the cuts once, however many there are.
 
-use super::report::OverlapSource;
+use std::ops::Range;
+
 use crate::fm::{FmIndex, FmOptions, MAX_LEN};
 use crate::store::Scratch;
 use crate::text::alphabet::Codec;
@@ -12,35 +13,58 @@ use crate::{Error, ErrorKind, Index, Layout, Result, Span};
 /// The index is small, so dense samples cost little.
 const SAMPLE: u32 = 8;
 
-/// An FM-index with a document for each cut.
+/// An FM-index of spans that cross cuts.
 pub(super) struct Seams {
     pub(super) fm: FmIndex,
     pub(super) codec: Codec,
-    /// By position, where the symbol lies in the whole index.
-    places: Vec<OverlapSource>,
+    /// The number of spans if they are whole documents, and otherwise 0.
+    pub(super) whole_documents: usize,
+    /// By position, the document and the offset of the symbol in the whole index.
+    places: Vec<(u64, u64)>,
 }
 
 impl Seams {
     /// The index of the `reach` symbols on each side of each cut. None if there is no such text.
-    pub(super) fn new(index: &Index, reach: usize) -> Result<Option<Self>> {
+    pub(super) fn around_cuts(index: &Index, reach: usize) -> Result<Option<Self>> {
         if reach == 0 {
             return Ok(None);
         }
+        Self::of_spans(index, index.cuts().filter_map(|cut| around_cut(index, cut, reach)))
+    }
+
+    /// The index of the documents that are cut and have one of `lens` symbols, if there are any.
+    pub(super) fn of_cut_documents(index: &Index, lens: Range<u32>) -> Result<Option<Self>> {
+        let short_document = |cut: usize| {
+            let shard = &index.shards()[cut];
+            // Only the seam at its first cut can hold all of a document.
+            let is_first = shard.documents.len() > 1 || !shard.documents.continues();
+            let is_short = || lens.contains(&(index.seam(cut, lens.end as usize).len() as u32));
+            (is_first && is_short()).then(|| Span::whole(shard.end_document().saturating_sub(1)))
+        };
+        let spans: Vec<_> = index.cuts().filter_map(short_document).collect();
+        let seams = Self::of_spans(index, spans.iter().copied())?;
+        Ok(seams.map(|seams| Self { whole_documents: spans.len(), ..seams }))
+    }
+
+    fn of_spans(index: &Index, spans: impl Iterator<Item = Span>) -> Result<Option<Self>> {
         let (alphabet, unit) = (index.alphabet(), index.alphabet().unit_bytes());
         let (mut joined, mut separators, mut places) = (Vec::new(), Vec::new(), Vec::new());
-        for cut in index.cuts() {
-            let Some(span) = around_cut(index, cut, reach) else { continue };
+        for span in spans {
             let Span { document, start, .. } = span;
             if !joined.is_empty() {
                 separators.push((joined.len() / unit) as u32);
                 joined.resize(joined.len() + unit, 0);
                 // The separator takes a position too, though no window starts there.
-                places.push(OverlapSource { document, offset: start });
+                places.push((document, start));
             }
-            let text = index.extract(span)?;
+            let mut text = Vec::new();
+            index.extract_within(None, &mut [span].into_iter(), &mut |_, bytes| {
+                text.extend_from_slice(bytes);
+                Ok(())
+            })?;
             alphabet.for_each_token(&text, |token| {
                 let offset = start + (token.start / unit) as u64;
-                places.push(OverlapSource { document, offset });
+                places.push((document, offset));
             });
             joined.extend(text);
             if joined.len() > MAX_LEN {
@@ -63,11 +87,11 @@ impl Seams {
             threads: 1,
         };
         let (fm, _) = FmIndex::build(symbols, codec.alphabet_size(), &options, &|_| {})?;
-        Ok(Some(Self { fm, codec, places }))
+        Ok(Some(Self { fm, codec, whole_documents: 0, places }))
     }
 
-    /// Where the symbol at `position` lies in the whole index.
-    pub(super) fn place(&self, position: u32) -> OverlapSource {
+    /// The document and the offset of the symbol at `position`.
+    pub(super) fn place(&self, position: u32) -> (u64, u64) {
         self.places[position as usize]
     }
 }

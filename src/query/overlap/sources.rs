@@ -1,78 +1,64 @@
-//! The first places where strings occur in one FM-index.
-//!
-//! Any few places would be cheaper to find, but they would depend on the shards. To know the first
-//! ones, all must be located. For a frequent string that is done once, and remembered.
+//! The places in the index of the windows that stretches start with.
 
-use std::sync::{Mutex, PoisonError};
-
-use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 use super::probe::Hit;
-use crate::fm::{FmIndex, Rows};
-use crate::store::clamped_sub;
-use crate::{Result, cancel};
+use super::report::OverlapSource;
+use super::target::Target;
+use super::text::Text;
+use crate::{Result, Strand};
 
-/// A string with this many occurrences is frequent.
-const FREQUENT: usize = 256;
-/// The most rows that are located together, which bounds the memory.
-const BATCH_ROWS: usize = 1 << 16;
-
-/// Finds where hits first occur, for all the jobs of a search.
-pub(super) struct FirstPlaces {
-    /// How many places a hit gets.
-    wanted: usize,
-    /// The first ends of the frequent strings that have been met.
-    remembered: Mutex<FxHashMap<Rows, Vec<u32>>>,
+/// A window that a stretch may start with, on either strand.
+pub(super) struct Opener {
+    /// The number of the stretch.
+    pub(super) stretch: usize,
+    pub(super) window: Range<u32>,
+    /// Whether it counts only where it is a whole document.
+    pub(super) is_whole: bool,
 }
 
-impl FirstPlaces {
-    pub(super) fn new(wanted: usize) -> Self {
-        Self { wanted, remembered: Mutex::default() }
-    }
-
-    /// The probe and the starting position of the first occurrences of each hit.
-    pub(super) fn starts(&self, fm: &FmIndex, hits: &[Hit]) -> Result<Vec<(usize, u32)>> {
-        let mut starts = Vec::new();
-        let mut add = |hit: &Hit, ends: Vec<u32>| {
-            starts.extend(ends.into_iter().map(|end| (hit.probe, clamped_sub(end, hit.symbols))));
-        };
-        let (frequent, rare): (Vec<_>, Vec<_>) =
-            hits.iter().partition(|hit| hit.rows.len() >= FREQUENT);
-        for hit in frequent {
-            add(hit, self.first_ends_of_frequent(fm, &hit.rows)?);
+/// For each stretch, the first `wanted` places of its `openers`. The shards among `targets` are in
+/// index order.
+pub(super) fn sources<'a: 'b, 'b>(
+    targets: impl Iterator<Item = &'b Target<'a>>,
+    text: &Text<'_>,
+    openers: &[Opener],
+    wanted: usize,
+) -> Result<Vec<Vec<OverlapSource>>> {
+    let stretches = openers.iter().map(|opener| opener.stretch + 1).max().unwrap_or(0);
+    let mut sources = vec![Vec::new(); stretches];
+    for target in targets {
+        // A stretch that has enough places needs none from a later shard.
+        let lacks = |it: &&Opener| !target.is_shard() || sources[it.stretch].len() < wanted;
+        let (whole, others): (Vec<_>, Vec<_>) =
+            openers.iter().filter(lacks).partition(|opener| opener.is_whole);
+        if whole.is_empty() && others.is_empty() {
+            continue;
         }
-        for batch in rare.chunks(BATCH_ROWS / FREQUENT) {
-            cancel::check()?;
-            let mut ends = fm.positions(batch.iter().map(|hit| hit.rows.clone()))?.into_iter();
-            for hit in batch {
-                add(hit, self.first_of(ends.by_ref().take(hit.rows.len()).collect()));
+        let (fm, prober) = (target.fm(), target.prober(text));
+        for (openers, is_whole) in [(others, false), (whole, true)] {
+            let windows: Vec<_> = openers.iter().map(|opener| opener.window.clone()).collect();
+            let is_complete = |hit: &Hit| hit.tokens as usize == windows[hit.probe].len();
+            let mut hits = Vec::new();
+            if is_whole {
+                target.documents.find((fm, &*prober), &windows, is_complete, |it| hits.push(it))?;
+            } else {
+                let keep = &mut |hit| hits.extend(is_complete(&hit).then_some(hit));
+                prober.follow(fm.start(), &windows, keep)?;
+            }
+            for (probe, (document, offset)) in target.places(&hits)? {
+                let Opener { stretch, window, .. } = openers[probe];
+                let is_forward = text.forward(window) == *window;
+                let strand = if is_forward { Strand::Forward } else { Strand::Reverse };
+                sources[*stretch].push(OverlapSource { document, offset, strand });
             }
         }
-        Ok(starts)
-    }
-
-    fn first_ends_of_frequent(&self, fm: &FmIndex, rows: &Rows) -> Result<Vec<u32>> {
-        let remembered = || self.remembered.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(ends) = remembered().get(rows) {
-            return Ok(ends.clone());
+        for places in &mut sources {
+            // Two windows can start at the same place.
+            places.sort_unstable();
+            places.dedup();
+            places.truncate(wanted);
         }
-        let mut ends = Vec::new();
-        for start in rows.clone().step_by(BATCH_ROWS) {
-            cancel::check()?;
-            let batch = start..rows.end.min(start + BATCH_ROWS as u32);
-            ends.extend(fm.positions(std::iter::once(batch))?);
-            ends = self.first_of(ends);
-        }
-        remembered().insert(rows.clone(), ends.clone());
-        Ok(ends)
     }
-
-    /// As many of the least of `positions` as are wanted, in no order.
-    fn first_of(&self, mut positions: Vec<u32>) -> Vec<u32> {
-        if positions.len() > self.wanted {
-            positions.select_nth_unstable(self.wanted);
-            positions.truncate(self.wanted);
-        }
-        positions
-    }
+    Ok(sources)
 }

@@ -1,6 +1,7 @@
 //! From records that arrive in pieces, through jobs on all threads, to results in order.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
 
 use super::finder::{Finder, Stretch};
@@ -9,8 +10,8 @@ use super::report::OverlapEvent;
 use super::reporter::{Listener, Reporter};
 use super::window::cut_before;
 use crate::parallel::{JOBS_PER_THREAD, wait_for};
-use crate::query::dawg::reading::partial_id;
-use crate::{Error, ErrorKind, MAX_PATTERN_BYTES, RecordSink, Result, cancel};
+use crate::query::dawg::reading::{Nucleotides, partial_id};
+use crate::{Error, ErrorKind, Format, MAX_PATTERN_BYTES, RecordSink, Result, cancel};
 
 /// The text of a job: enough that its probes form full batches.
 const JOB_BYTES: usize = 1 << 18;
@@ -43,6 +44,10 @@ pub(super) fn run(
             running: VecDeque::new(),
             job: Job::default(),
             full: JOB_BYTES,
+            format: Arc::new(Format::Text),
+            // Texts that come from no file are what the index holds.
+            is_sequence: finder.nucleotides.is_some(),
+            is_upper: finder.index.is_bases(),
             name: None,
             skipped: 0,
             reporter: Reporter::new(finder.index, finder.options.spans, listener),
@@ -69,6 +74,11 @@ struct Stream<'a, 'b> {
     /// The job that is being filled, and the weight at which it is started.
     job: Job,
     full: usize,
+    /// The format of the file that is being read, and whether its records have strands.
+    format: Arc<Format>,
+    is_sequence: bool,
+    /// Whether the index holds its text in upper case.
+    is_upper: bool,
     /// The name of the record that is being read, and its bytes before those in `job`.
     name: Option<Vec<u8>>,
     skipped: u64,
@@ -85,7 +95,7 @@ impl Stream<'_, '_> {
     fn abandon_record(&mut self) {
         if self.name.take().is_some() {
             self.job.text.truncate(self.job.open_start());
-            self.job.close_passage(std::mem::take(&mut self.skipped), Ending::Abandoned);
+            self.job.close_passage(std::mem::take(&mut self.skipped), false, Ending::Abandoned);
         }
     }
 
@@ -96,7 +106,7 @@ impl Stream<'_, '_> {
         // next starts at `passed`, so that it has every window that does not end in this one.
         let open = &self.job.text[start..];
         let end = splitter.last_cut(open);
-        let passed = cut_before(splitter, &open[..end], self.finder.len - 1);
+        let passed = cut_before(splitter, &open[..end], self.finder.carried_tokens());
         if open.len() - passed > MAX_PATTERN_BYTES {
             let message = format!(
                 "a window is over {} MiB, the limit; lower `OverlapOptions::min_len`",
@@ -108,7 +118,7 @@ impl Stream<'_, '_> {
         let mut job = std::mem::replace(&mut self.job, next);
         if passed > 0 {
             job.text.truncate(start + end);
-            job.close_passage(self.skipped, Ending::More);
+            job.close_passage(self.skipped, self.is_sequence, Ending::More);
         } else {
             // The next job has taken all of the open text.
             job.text.truncate(start);
@@ -176,6 +186,12 @@ impl Stream<'_, '_> {
 }
 
 impl RecordSink for Stream<'_, '_> {
+    fn file(&mut self, format: &Format) {
+        self.abandon_record();
+        self.format = Arc::new(format.clone());
+        self.is_sequence = self.finder.nucleotides.is_some() && Nucleotides::are_in(format);
+    }
+
     fn begin(&mut self, name: &[u8]) -> Result<()> {
         self.abandon_record();
         self.name = Some(name.to_vec());
@@ -184,7 +200,10 @@ impl RecordSink for Stream<'_, '_> {
 
     fn text(&mut self, piece: &[u8]) -> Result<()> {
         piece.chunks(JOB_BYTES).try_for_each(|chunk| {
-            self.job.text.extend_from_slice(chunk);
+            match self.is_upper {
+                true => self.job.text.extend(chunk.iter().map(u8::to_ascii_uppercase)),
+                false => self.job.text.extend_from_slice(chunk),
+            }
             self.start_job_if_full()
         })
     }
@@ -195,8 +214,9 @@ impl RecordSink for Stream<'_, '_> {
             return Err(partial_id(alphabet));
         }
         let name = self.name.take().unwrap_or_default();
-        let ending = Ending::Complete { name, original: original.to_vec() };
-        self.job.close_passage(std::mem::take(&mut self.skipped), ending);
+        let ending =
+            Ending::Complete { name, format: self.format.clone(), original: original.to_vec() };
+        self.job.close_passage(std::mem::take(&mut self.skipped), self.is_sequence, ending);
         self.start_job_if_full()
     }
 

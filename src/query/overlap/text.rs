@@ -6,17 +6,34 @@ use rustc_hash::FxHashMap;
 
 use super::job::Job;
 use crate::Alphabet;
+use crate::query::dawg::reading::{Nucleotides, UNKNOWN_BASE};
+
+/// Each ASCII character, for the bases that a job has only on its other strand.
+static ASCII: [u8; 128] = {
+    let (mut all, mut byte) = ([0; 128], 0);
+    while byte < all.len() {
+        all[byte] = byte as u8;
+        byte += 1;
+    }
+    all
+};
 
 /// A job's tokens. A *position* counts them, through all the passages.
+///
+/// The other strands of sequences are further passages. They lie in a mirror image of the job,
+/// which follows its own positions.
 pub(super) struct Text<'a> {
+    pub(super) alphabet: Alphabet,
+    pub(super) ignores_case: bool,
     /// By position, the token's place in `vocabulary`.
     pub(super) tokens: Vec<u32>,
     pub(super) vocabulary: Vec<Token<'a>>,
     /// The positions of each passage.
     pub(super) passages: Vec<Range<u32>>,
+    /// The first position of the mirror image.
+    mirror: u32,
     /// By position, where the token starts in the job's text. Empty if all are one unit long.
     starts: Vec<u32>,
-    unit_bytes: usize,
 }
 
 /// A distinct token. Where case is ignored in bytes, each byte stands for one *part* of its
@@ -40,8 +57,8 @@ struct Numbering<'a> {
 }
 
 impl<'a> Text<'a> {
-    pub(super) fn new(job: &'a Job, alphabet: Alphabet, ignore_case: bool) -> Self {
-        let has_parts = ignore_case && alphabet == Alphabet::Bytes;
+    pub(super) fn new(job: &'a Job, alphabet: Alphabet, ignores_case: bool) -> Self {
+        let has_parts = ignores_case && alphabet == Alphabet::Bytes;
         let splitter = if has_parts { Alphabet::Chars } else { alphabet };
         let has_varied_widths = matches!(alphabet, Alphabet::Chars | Alphabet::Words);
         let (of_longer, vocabulary) = Default::default();
@@ -62,15 +79,89 @@ impl<'a> Text<'a> {
             });
             passages.push(first..tokens.len() as u32);
         }
-        let (vocabulary, unit_bytes) = (numbering.vocabulary, alphabet.unit_bytes());
-        Self { tokens, vocabulary, passages, starts, unit_bytes }
+        let (vocabulary, mirror) = (numbering.vocabulary, tokens.len() as u32);
+        Self { alphabet, ignores_case, tokens, vocabulary, passages, mirror, starts }
+    }
+
+    /// Lets `N` match nothing in the sequences of `job`. With `pairing`, adds their other strands.
+    pub(super) fn read_as_bases(&mut self, job: &Job, pairing: Option<&Nucleotides>) {
+        let all = job.passages.iter().zip(&self.passages);
+        let sequences: Vec<_> =
+            all.filter(|(it, _)| it.is_sequence).map(|(_, positions)| positions.clone()).collect();
+        // No shard has the empty token.
+        let (nothing, unknown) = (self.number(b""), self.number(&[UNKNOWN_BASE]));
+        for positions in &sequences {
+            for token in &mut self.tokens[positions.start as usize..positions.end as usize] {
+                *token = if *token == unknown { nothing } else { *token };
+            }
+        }
+        let Some(pairing) = pairing.filter(|_| !sequences.is_empty()) else { return };
+        let known = self.vocabulary.len();
+        let complement = |number: usize| match self.vocabulary[number].whole {
+            &[base] if base.is_ascii() => {
+                let mut other = [base];
+                pairing.reverse_complement(&mut other);
+                let other = usize::from(other[0]);
+                Some(self.number(&ASCII[other..=other])).filter(|&it| it != unknown)
+            }
+            _ => None,
+        };
+        let complements: Vec<_> = (0..known).map(complement).collect();
+        self.tokens.extend_from_within(..);
+        let image = &mut self.tokens[self.mirror as usize..];
+        image.reverse();
+        image.iter_mut().for_each(|it| *it = complements[*it as usize].unwrap_or(nothing));
+        let mirrored: Vec<_> = sequences.iter().rev().map(|it| self.mirrored(it)).collect();
+        self.passages.extend(mirrored);
+    }
+
+    /// The number of a token that has one part. It joins the vocabulary if it is new.
+    fn number(&mut self, whole: &'a [u8]) -> u32 {
+        let known = self.vocabulary.iter().position(|token| token.whole == whole);
+        known.unwrap_or_else(|| {
+            self.vocabulary.push(Token { whole, part: 0, parts: 1 });
+            self.vocabulary.len() - 1
+        }) as u32
+    }
+
+    fn mirrored(&self, positions: &Range<u32>) -> Range<u32> {
+        2 * self.mirror - positions.end..2 * self.mirror - positions.start
+    }
+
+    /// The job's own positions for `positions`, at least one, which may lie on another strand.
+    pub(super) fn forward(&self, positions: &Range<u32>) -> Range<u32> {
+        if positions.start < self.mirror { positions.clone() } else { self.mirrored(positions) }
+    }
+
+    /// The positions that pair with `positions`, at least one, if their other strand is searched.
+    pub(super) fn other_strand(&self, positions: &Range<u32>) -> Option<Range<u32>> {
+        let other = self.mirrored(positions);
+        self.passages.get(self.passage_at(other.start))?.contains(&other.start).then_some(other)
+    }
+
+    /// The number of the passage that holds `position`.
+    pub(super) fn passage_at(&self, position: u32) -> usize {
+        self.passages.partition_point(|passage| passage.end <= position)
+    }
+
+    /// Whether a token may be a part of a character.
+    pub(super) fn has_parts(&self) -> bool {
+        self.ignores_case && self.alphabet == Alphabet::Bytes
+    }
+
+    /// Whether `positions`, at least one, neither start nor end among the parts of a character.
+    pub(super) fn is_whole(&self, positions: &Range<u32>) -> bool {
+        let token = |position: u32| self.vocabulary[self.tokens[position as usize] as usize];
+        let (first, last) = (token(positions.start), token(positions.end - 1));
+        first.part == 0 && last.part + 1 == last.parts
     }
 
     /// Where `positions`, at least one, lie in the job's text.
     pub(super) fn bytes(&self, positions: &Range<u32>) -> Range<usize> {
         let (first, last) = (positions.start as usize, positions.end as usize - 1);
         if self.starts.is_empty() {
-            return first * self.unit_bytes..(last + 1) * self.unit_bytes;
+            let unit = self.alphabet.unit_bytes();
+            return first * unit..(last + 1) * unit;
         }
         let last_len = self.vocabulary[self.tokens[last] as usize].whole.len();
         self.starts[first] as usize..self.starts[last] as usize + last_len

@@ -2,9 +2,11 @@
 
 use crate::{Alphabet, Error, ErrorKind, Result};
 
-/// The default window is about a sentence: so many bytes or characters, or so many words or ids.
-const DEFAULT_LETTERS: usize = 50;
-const DEFAULT_WORDS: usize = 13;
+/// The default window: so many bytes or characters, or so many words or ids.
+pub(in crate::query) struct Defaults {
+    pub(in crate::query) letters: usize,
+    pub(in crate::query) words: usize,
+}
 
 /// No text that is searched at one time has this many symbols, so no longer window would fit.
 const LONGEST: u64 = 1 << 31;
@@ -13,6 +15,7 @@ const LONGEST: u64 = 1 << 31;
 pub(in crate::query) fn window_len(
     alphabet: Alphabet,
     asked: Option<u64>,
+    defaults: Defaults,
     option: &str,
 ) -> Result<usize> {
     match (asked, alphabet) {
@@ -21,8 +24,8 @@ pub(in crate::query) fn window_len(
             Err(Error::new(ErrorKind::Query, message))
         }
         (Some(len), _) => Ok(len.min(LONGEST) as usize),
-        (None, Alphabet::Bytes | Alphabet::Chars) => Ok(DEFAULT_LETTERS),
-        (None, _) => Ok(DEFAULT_WORDS),
+        (None, Alphabet::Bytes | Alphabet::Chars) => Ok(defaults.letters),
+        (None, _) => Ok(defaults.words),
     }
 }
 

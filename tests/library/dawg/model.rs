@@ -19,12 +19,12 @@ pub struct Model {
     pub documents: Vec<Symbols>,
 }
 
-/// The maximal stretches that `windows`, which are in order, make by overlapping or touching.
+/// The maximal stretches that `windows`, which start in order, make by overlapping or touching.
 pub fn stretches(windows: impl IntoIterator<Item = Range<u64>>) -> Vec<Range<u64>> {
     let mut merged = Vec::<Range<u64>>::new();
     for window in windows {
         match merged.last_mut() {
-            Some(last) if window.start <= last.end => last.end = window.end,
+            Some(last) if window.start <= last.end => last.end = last.end.max(window.end),
             _ => merged.push(window),
         }
     }

@@ -8,11 +8,12 @@ mod across;
 mod block;
 mod records;
 mod source;
+mod strands;
 mod tokens;
 
 use std::ops::Range;
 
-use super::reading::partial_id;
+use super::reading::{UNKNOWN_BASE, partial_id};
 use crate::{Error, ErrorKind, Index, MAX_PATTERN_BYTES, Result, cancel};
 use across::Cut;
 use block::{Block, Candidate, Ends};
@@ -35,7 +36,7 @@ pub struct Match {
     pub start: u64,
     /// One past the last offset.
     pub end: u64,
-    /// How often it occurs in the index.
+    /// How often it occurs in the index: on both strands together, where both count.
     pub count: u64,
 }
 
@@ -74,11 +75,15 @@ impl Coverage {
 /// ```
 pub struct MatchStream<'a> {
     index: &'a Index,
+    /// Whether the index holds its text in upper case.
+    is_upper: bool,
+    is_one_strand: bool,
     sources: Vec<Source<'a>>,
     /// The bytes that have not been matched yet, and how many there must be before they are.
     pending: Vec<u8>,
     wanted: usize,
-    /// Where a unit of `pending` stands between two records. No match runs through one.
+    /// Where a unit of `pending` stands between two records, or for an unknown base. No match runs
+    /// through one.
     gaps: Vec<usize>,
     block: Block,
     ends: Ends,
@@ -98,6 +103,8 @@ impl Index {
         self.cuts().for_each(|number| sources[number].cut = Some(Cut::after(self, number)));
         Ok(MatchStream {
             index: self,
+            is_upper: self.is_bases(),
+            is_one_strand: false,
             sources,
             pending: Vec::new(),
             wanted: 0,
@@ -112,9 +119,16 @@ impl Index {
 }
 
 impl MatchStream<'_> {
+    /// Matches the records of FASTA and FASTQ only as they are written. By default a span of one
+    /// also occurs where its reverse complement does, if the index holds DNA or RNA.
+    pub fn one_strand(self, is_one_strand: bool) -> Self {
+        Self { is_one_strand, ..self }
+    }
+
     /// Takes the stream's next bytes, which may be cut anywhere, and passes on the matches that
     /// are now known. Pieces of some hundred kilobytes give full speed. The bytes are matched as
     /// they are, so give them in the index's [normal form](Index::normalization), if it has one.
+    /// Against an index of bases they are put in upper case.
     pub fn push(&mut self, bytes: &[u8], mut sink: impl FnMut(Match) -> Result<()>) -> Result<()> {
         bytes.chunks(BLOCK_BYTES).try_for_each(|piece| {
             self.pending.extend_from_slice(piece);
@@ -130,6 +144,18 @@ impl MatchStream<'_> {
             return Err(partial_id(alphabet));
         }
         self.index.vouch().map(|()| self.coverage)
+    }
+
+    /// Makes `bases` pending, with a gap for each that is unknown.
+    fn add_bases(&mut self, bases: &[u8]) {
+        let unknown = memchr::memchr2_iter(UNKNOWN_BASE, UNKNOWN_BASE.to_ascii_lowercase(), bases);
+        self.gaps.extend(unknown.map(|at| self.pending.len() + at));
+        self.pending.extend_from_slice(bases);
+    }
+
+    /// A stream like this one that has had no bytes yet.
+    fn another(&self) -> Result<Self> {
+        Ok(self.index.match_stream(self.ends.min_len)?.one_strand(self.is_one_strand))
     }
 
     /// Matches the whole tokens that are pending, if there are enough.
@@ -194,6 +220,9 @@ impl MatchStream<'_> {
 
     /// Makes the first `len` pending bytes the block.
     fn read_tokens(&mut self, len: usize) {
+        if self.is_upper {
+            self.pending[..len].make_ascii_uppercase();
+        }
         let (alphabet, text, base) = (self.index.alphabet(), &self.pending, self.coverage.total);
         let Block { first, tokens } = &mut self.block;
         *first += tokens.len() as u64;

@@ -1,13 +1,15 @@
 //! Matching the records of files, which are read as a build would read them.
 //!
 //! The records go through one stream, with a gap between neighbours, so that many short ones are
-//! matched as fast as one long one.
+//! matched as fast as one long one. Sequences whose two strands count are held back instead, and go
+//! through `strands` in batches.
 
 use std::collections::VecDeque;
 use std::path::Path;
 
-use super::{BLOCK_BYTES, Coverage, Match, MatchStream};
-use crate::{Error, ErrorKind, Event, Inputs, RecordSink, Result};
+use super::{BLOCK_BYTES, Coverage, Match, MatchStream, strands};
+use crate::query::dawg::reading::{Nucleotides, UNKNOWN_BASE};
+use crate::{Error, ErrorKind, Event, Format, Inputs, RecordSink, Result};
 
 /// A long piece is appended in parts of this size, so that no block is much too large.
 const PART_BYTES: usize = BLOCK_BYTES / 4;
@@ -16,8 +18,16 @@ const PART_BYTES: usize = BLOCK_BYTES / 4;
 struct Feeder<'a, 'b> {
     stream: MatchStream<'a>,
     records: Records<'b>,
-    /// The gaps that have been put between records.
+    /// The gaps that have been put between the open records.
     gaps: u64,
+    /// Of the streams and batches that have ended.
+    coverage: Coverage,
+    /// Set if the index holds DNA or RNA.
+    nucleotides: Option<Nucleotides>,
+    /// Whether the current file does too.
+    is_sequence: bool,
+    /// Whole sequences that wait for both their strands to be matched, with a gap between each two.
+    batch: Option<Vec<u8>>,
     listener: &'b mut dyn FnMut(Event<'_>),
 }
 
@@ -49,11 +59,15 @@ impl MatchStream<'_> {
         self.finish_with_records(&inputs, listener, |_, found| sink(found))
     }
 
-    /// Makes the records of files the rest of the stream. The first goes on from what was pushed.
+    /// Makes the records of files the rest of the stream. The first goes on from what was pushed,
+    /// unless it is a sequence whose two strands count.
     ///
     /// `sink` gets each match with the name of its record. No match runs from one record into the
     /// next, and offsets count within a record, in the normal form of the index if it has one. The
-    /// coverage is that of all the records. `listener` hears of progress and notes.
+    /// coverage is that of all the records. `listener` hears of progress, notes and formats.
+    ///
+    /// If the index holds DNA or RNA, `N` matches nothing in the records of FASTA and FASTQ. Unless
+    /// only [one strand](Self::one_strand) counts, each is held in memory whole.
     pub fn finish_with_records(
         self,
         inputs: &Inputs,
@@ -66,7 +80,16 @@ impl MatchStream<'_> {
             );
         }
         let records = Records { open: VecDeque::new(), sink: &mut sink };
-        let feeder = Feeder { stream: self, records, gaps: 0, listener: &mut listener };
+        let feeder = Feeder {
+            nucleotides: self.index.nucleotides(),
+            stream: self,
+            records,
+            gaps: 0,
+            coverage: Coverage::default(),
+            is_sequence: false,
+            batch: None,
+            listener: &mut listener,
+        };
         feeder.run(inputs).map_err(|error| match (error.kind(), &inputs.paths[..]) {
             (ErrorKind::Input | ErrorKind::Limit, [path]) => error.in_file(path),
             _ => error,
@@ -78,14 +101,53 @@ impl Feeder<'_, '_> {
     fn run(mut self, inputs: &Inputs) -> Result<Coverage> {
         let index = self.stream.index;
         index.as_query(inputs).read_records(index.alphabet(), &mut self)?;
-        let Self { stream, mut records, gaps, .. } = self;
-        let coverage = stream.finish(|found| records.pass(found))?;
-        Ok(Coverage { total: coverage.total - gaps, ..coverage })
+        if self.batch.is_some() {
+            self.settle()?;
+        }
+        let Self { stream, mut records, gaps, coverage, .. } = self;
+        let Coverage { covered, total } = stream.finish(|found| records.pass(found))?;
+        Ok(Coverage { covered: coverage.covered + covered, total: coverage.total + total - gaps })
     }
 
-    /// Appends `bytes` to the stream, and matches what is pending if that fills a block.
+    /// Passes on all the matches of the records so far. Offsets then start from 0 again.
+    fn settle(&mut self) -> Result<()> {
+        let sink = &mut |found| self.records.pass(found);
+        let Coverage { covered, total } = match self.batch.take().zip(self.nucleotides) {
+            Some((bases, pairing)) => strands::match_both(&self.stream, &bases, pairing, sink)?,
+            None => {
+                let next = self.stream.another()?;
+                std::mem::replace(&mut self.stream, next).finish(sink)?
+            }
+        };
+        self.coverage.covered += covered;
+        self.coverage.total += total - std::mem::take(&mut self.gaps);
+        self.records.open.clear();
+        Ok(())
+    }
+
+    /// Puts a gap after the last record, and returns the offset after that.
+    fn add_gap(&mut self) -> u64 {
+        self.gaps += 1;
+        if let Some(batch) = &mut self.batch {
+            batch.push(UNKNOWN_BASE);
+            return batch.len() as u64;
+        }
+        let MatchStream { index, pending, gaps, coverage, .. } = &mut self.stream;
+        let unit = index.alphabet().unit_bytes();
+        // A record that was skipped may have ended inside an id.
+        pending.truncate(pending.len() - pending.len() % unit);
+        gaps.push(pending.len());
+        pending.resize(pending.len() + unit, 0);
+        coverage.total + (pending.len() / unit) as u64
+    }
+
+    /// Appends `bytes` to the current record, and matches what is pending if that fills a block.
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        self.stream.pending.extend_from_slice(bytes);
+        match &mut self.batch {
+            Some(batch) => batch.extend(bytes.iter().map(u8::to_ascii_uppercase)),
+            None if self.is_sequence => self.stream.add_bases(bytes),
+            None => self.stream.pending.extend_from_slice(bytes),
+        }
         if self.stream.pending.len() >= BLOCK_BYTES {
             self.stream.take_pending(&mut |found| self.records.pass(found))?;
             self.records.close_before(self.stream.coverage.total);
@@ -111,17 +173,19 @@ impl Records<'_> {
 }
 
 impl RecordSink for Feeder<'_, '_> {
+    fn file(&mut self, format: &Format) {
+        self.is_sequence = self.nucleotides.is_some() && Nucleotides::are_in(format);
+        (self.listener)(Event::Format(format));
+    }
+
     fn begin(&mut self, name: &[u8]) -> Result<()> {
-        let MatchStream { index, pending, gaps, coverage, .. } = &mut self.stream;
-        let (unit, mut start) = (index.alphabet().unit_bytes(), 0);
-        if !self.records.open.is_empty() {
-            // A record that was skipped may have ended inside an id.
-            pending.truncate(pending.len() - pending.len() % unit);
-            gaps.push(pending.len());
-            pending.resize(pending.len() + unit, 0);
-            start = coverage.total + (pending.len() / unit) as u64;
-            self.gaps += 1;
+        let has_strands = self.is_sequence && !self.stream.is_one_strand;
+        let is_full = self.batch.as_ref().is_some_and(|batch| batch.len() >= BLOCK_BYTES);
+        if is_full || has_strands != self.batch.is_some() {
+            self.settle()?;
+            self.batch = has_strands.then(Vec::new);
         }
+        let start = if self.records.open.is_empty() { 0 } else { self.add_gap() };
         self.records.open.push_back((start, name.to_vec()));
         // The gaps of empty records can fill a block too.
         self.append(b"")

@@ -1,6 +1,7 @@
 //! The `jsonl` format: objects that follow each other, as a rule one a line, or that are the items
 //! of one array. The chosen fields of each are a record.
 
+mod exact;
 mod object;
 mod path;
 mod spelling;

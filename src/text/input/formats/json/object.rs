@@ -5,6 +5,7 @@
 use std::io::Write;
 use std::ops::Range;
 
+use super::exact::exact_bytes;
 use super::path::{self, Step, Wanted, members, mended, offset, unescaped};
 use super::spelling::Speller;
 use crate::Result;
@@ -103,6 +104,13 @@ impl<'a> Parser<'a> {
         self.template.clear();
         for number in 0..self.found.len() {
             let (field, span) = self.found[number].clone();
+            let is_id = field == self.text_fields;
+            if (is_id || self.id_width.is_none())
+                && let Some(exact) = exact_bytes(self.paths[field], &record[span.clone()], record)
+            {
+                if is_id { &mut self.id } else { &mut self.text }.push_text(&exact);
+                continue;
+            }
             let is_null =
                 matches!(record[span.clone()], [] | [b'n' | b'N' | b'I', ..] | [b'-', b'I', ..]);
             match self.id_width {

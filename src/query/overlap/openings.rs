@@ -1,0 +1,116 @@
+//! A filter of the ways in which short documents open.
+//!
+//! The *key* of a text is a gear hash of its first tokens: each token's hash is shifted further
+//! than the one before, so all but the first few are shifted out. Every document that counts has
+//! that many, so a text that starts with a document has the document's key.
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::text::Text;
+use crate::Alphabet;
+use crate::query::fold::cases::{MOST_GROWTH, folded};
+
+/// With these, about one key in 200 that the filter lacks is passed.
+const KEYS_PER_WORD: usize = 4;
+const BITS_PER_KEY: u32 = 4;
+/// An odd number with well-mixed bits.
+const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// How keys are made.
+#[derive(Clone, Copy)]
+pub(super) struct Keys {
+    alphabet: Alphabet,
+    ignores_case: bool,
+    /// The shift for one symbol.
+    shift: u32,
+}
+
+impl Keys {
+    /// Keys that depend on no more than the first `symbols`.
+    pub(super) fn new(alphabet: Alphabet, ignores_case: bool, symbols: u32) -> Self {
+        Self { alphabet, ignores_case, shift: u64::BITS.div_ceil(symbols) }
+    }
+
+    /// The key of the text from each position on.
+    pub(super) fn of_positions(self, text: &Text<'_>) -> Vec<u64> {
+        let digits = text.vocabulary.iter().map(|token| match token.part {
+            0 => self.digit(token.whole),
+            _ => (0, 0),
+        });
+        let digits: Vec<_> = digits.collect();
+        let (mut keys, mut key) = (vec![0; text.tokens.len()], 0_u64);
+        for (slot, &token) in keys.iter_mut().zip(&text.tokens).rev() {
+            let (hash, shift) = digits[token as usize];
+            key = (key << shift).wrapping_add(hash);
+            *slot = mix(key);
+        }
+        keys
+    }
+
+    pub(super) fn of_document(self, text: &[u8]) -> u64 {
+        let splitter = if self.folds_bytes() { Alphabet::Chars } else { self.alphabet };
+        let (mut key, mut shifted) = (0_u64, 0);
+        splitter.for_each_token(text, |token| {
+            if shifted < u64::BITS {
+                let (hash, shift) = self.digit(&text[token]);
+                (key, shifted) = (key.wrapping_add(hash << shifted), shifted + shift);
+            }
+        });
+        mix(key)
+    }
+
+    fn folds_bytes(self) -> bool {
+        self.ignores_case && self.alphabet == Alphabet::Bytes
+    }
+
+    /// The hash of a token, and by how much it shifts those after it.
+    fn digit(self, token: &[u8]) -> (u64, u32) {
+        if !self.ignores_case {
+            return (xxh3_64(token), self.shift);
+        }
+        let token = folded(token);
+        // A character stands for as many bytes as any of its cases may have.
+        let symbols = match token[..] {
+            _ if !self.folds_bytes() => 1,
+            [b'K' | b'S'] => MOST_GROWTH,
+            [_] => 1,
+            _ => size_of::<char>(),
+        };
+        (xxh3_64(&token), self.shift * symbols as u32)
+    }
+}
+
+/// Spreads the high bits of a hash, which alone depend on all its tokens, over the rest.
+fn mix(hash: u64) -> u64 {
+    let product = u128::from(hash) * u128::from(MIXER);
+    (product >> u64::BITS) as u64 ^ product as u64
+}
+
+/// A Bloom filter of keys, in two bytes each. It may pass a key that it lacks, but never the
+/// reverse.
+pub(super) struct Openings(Vec<u64>);
+
+impl Openings {
+    pub(super) fn with_room(keys: usize) -> Self {
+        Self(vec![0; keys / KEYS_PER_WORD + 1])
+    }
+
+    pub(super) fn insert(&mut self, key: u64) {
+        let (word, bits) = self.place(key);
+        self.0[word] |= bits;
+    }
+
+    #[inline]
+    pub(super) fn may_have(&self, key: u64) -> bool {
+        let (word, bits) = self.place(key);
+        self.0[word] & bits == bits
+    }
+
+    /// The high bits of a key choose the word, and each of its low bytes chooses a bit.
+    #[inline]
+    fn place(&self, key: u64) -> (usize, u64) {
+        let bit = |number: u32| 1 << ((key >> (number * u8::BITS)) % u64::from(u64::BITS));
+        let word = (u128::from(key) * self.0.len() as u128) >> u64::BITS;
+        (word as usize, (0..BITS_PER_KEY).fold(0, |bits, number| bits | bit(number)))
+    }
+}
