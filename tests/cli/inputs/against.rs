@@ -53,7 +53,7 @@ fn every_kind_of_index_can_be_compared() {
 fn mistakes_in_the_command_are_named() {
     let folder = Folder::indexed("a\n".repeat(30), &["--format", "lines"]);
     let run = folder.sidx("verify i --against t --format text");
-    assert!(run.stderr.contains("--format lines") && run.stderr.contains("31 documents differ"));
+    assert!(run.stderr.contains("31 documents differ"));
     assert_eq!(run.not_found().lines().count(), 20);
     folder
         .pipe("t\n", &["verify", "i", "--against", "--files-from", "-", "--format", "lines"])

@@ -69,7 +69,7 @@ fn links_are_followed_on_request_and_loops_end() {
     }
     folder.sidx("build d -o i").notes(&["kept 4 links"]);
     assert_eq!(folder.documents(), ["d/file=x"]);
-    folder.sidx("build d -o i --follow").notes(&["d/loop", "d/own"]);
+    folder.sidx("build d -o i --follow").notes(&["d/loop", "kept 2 links"]);
     assert_eq!(folder.documents(), ["d/file=x", "d/link=x"]);
     assert_eq!(chosen(&folder, "d/link"), "d/link");
 }

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::ops::Range;
 
 use super::exact::exact_bytes;
-use super::path::{self, Step, Wanted, members, mended, offset, unescaped};
+use super::path::{self, Reach, Step, Wanted, members, mended, offset, unescaped};
 use super::spelling::Speller;
 use crate::Result;
 use crate::text::input::formats::fields::{ID_REMEDY, Selection, Values};
@@ -81,12 +81,12 @@ impl<'a> Parser<'a> {
             for (field, step) in (first..first + paths.len()).zip(steps) {
                 let is_text = field < self.text_fields && self.id_width.is_none();
                 let wanted = if is_text { Wanted::Text } else { Wanted::Any };
-                let is_found = step.follow(wanted, &mut |value| {
+                let reach = step.follow(wanted, &mut |value| {
                     let start = offset(value, json);
                     self.found.push((field, start..start + value.len()));
                 });
-                self.are_seen[field] |= is_found;
-                self.found.extend((!is_found).then_some((field, 0..0)));
+                self.are_seen[field] |= reach == Reach::End;
+                self.found.extend((reach == Reach::Nowhere).then_some((field, 0..0)));
             }
         }
         Ok(len)
@@ -262,9 +262,10 @@ fn field_of(json: &[u8]) -> Option<Field> {
 /// What a dotted `path` names inside a list or an object. Several values make a list.
 pub(crate) fn field_at(field: &Field, path: &str) -> Option<Field> {
     let (Field::Json(json), mut found) = (field, Vec::new()) else { return None };
-    let is_found = path::follow(json.as_bytes(), Some(path), Wanted::Any, &mut |it| found.push(it));
+    let reach = path::follow(json.as_bytes(), Some(path), Wanted::Any, &mut |it| found.push(it));
     match found[..] {
         [one] if !path.contains('*') => field_of(one),
-        _ => field_of(&[b"[", &found.join(&b',')[..], b"]"].concat()).filter(|_| is_found),
+        _ => field_of(&[b"[", &found.join(&b',')[..], b"]"].concat())
+            .filter(|_| reach != Reach::Nowhere),
     }
 }

@@ -17,6 +17,15 @@ pub(super) enum Wanted {
     Any,
 }
 
+/// How far a path leads.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reach {
+    Nowhere,
+    /// To an empty list, from which nothing is missing, and which does not prove the path right.
+    EmptyList,
+    End,
+}
+
 /// Calls `each` with the key and the value of each member of the object that `json` starts with,
 /// and gives the object's length. A value that is cut short or is not valid comes as no bytes.
 #[inline]
@@ -49,10 +58,10 @@ impl<'a, 'p> Step<'a, 'p> {
         }
     }
 
-    /// Passes on each value at the end of the path. False if there is no such field.
+    /// Passes on each value at the end of the path.
     #[inline]
-    pub(super) fn follow(self, wanted: Wanted, give: &mut dyn FnMut(&'a [u8])) -> bool {
-        self.0.is_some_and(|(value, path)| follow(value, path, wanted, give))
+    pub(super) fn follow(self, wanted: Wanted, give: &mut dyn FnMut(&'a [u8])) -> Reach {
+        self.0.map_or(Reach::Nowhere, |(value, path)| follow(value, path, wanted, give))
     }
 }
 
@@ -62,7 +71,7 @@ pub(super) fn follow<'a>(
     path: Option<&str>,
     wanted: Wanted,
     give: &mut dyn FnMut(&'a [u8]),
-) -> bool {
+) -> Reach {
     match (value.first(), path) {
         (Some(b'{'), Some(path)) => {
             let mut step = Step::default();
@@ -70,39 +79,41 @@ pub(super) fn follow<'a>(
             step.follow(wanted, give)
         }
         (Some(b'['), Some(path)) => match after_items(path) {
-            Some((Items::One(place), rest)) => {
-                items(value).get(place).is_some_and(|item| follow(item, rest, wanted, give))
-            }
+            Some((Items::One(place), rest)) => items(value)
+                .get(place)
+                .map_or(Reach::Nowhere, |item| follow(item, rest, wanted, give)),
             Some((Items::All, rest)) => {
+                let if_empty = if rest.is_some() { Reach::EmptyList } else { Reach::End };
                 each_item(value, give, |it, give| follow(it, rest, wanted, give))
+                    .unwrap_or(if_empty)
             }
-            None => false,
+            None => Reach::Nowhere,
         },
         (Some(b'['), None) if wanted == Wanted::Text => each_item(value, give, |item, give| {
             follow(item, item.starts_with(b"{").then_some(DEFAULT_FIELD), Wanted::Any, give)
-        }),
-        (_, Some(_)) => false,
+        })
+        .unwrap_or(Reach::End),
+        (_, Some(_)) => Reach::Nowhere,
         (_, None) => {
             give(value);
-            true
+            Reach::End
         }
     }
 }
 
-/// Looks into each item of a list, and passes over nulls. All of an empty list is nothing, but
-/// nothing is missing from it.
+/// Looks into each item of a list, and passes over nulls. None if the list is empty.
 fn each_item<'a>(
     list: &'a [u8],
     give: &mut dyn FnMut(&'a [u8]),
-    look: impl Fn(&'a [u8], &mut dyn FnMut(&'a [u8])) -> bool,
-) -> bool {
+    look: impl Fn(&'a [u8], &mut dyn FnMut(&'a [u8])) -> Reach,
+) -> Option<Reach> {
     let items = items(list);
     let mut unless_null = |value: &'a [u8]| {
         if value != b"null" {
             give(value);
         }
     };
-    items.iter().fold(items.is_empty(), |found, item| look(item, &mut unless_null) | found)
+    items.iter().map(|item| look(item, &mut unless_null)).max()
 }
 
 fn items(list: &[u8]) -> Vec<&[u8]> {
