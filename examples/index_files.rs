@@ -3,13 +3,12 @@
 //!     cargo run --example index_files -- sample.sidx corpora/sample
 
 use anyhow::{Context, Result};
-use sidx::{Builder, Event, Format, Inputs};
+use sidx::{Builder, Event, Inputs};
 
 fn main() -> Result<()> {
     let mut arguments = std::env::args_os().skip(1);
     let output = arguments.next().context("usage: index_files INDEX INPUT...")?;
-    let mut inputs = Inputs::new(arguments);
-    inputs.format = Format::Auto;
+    let inputs = Inputs::new(arguments);
 
     let listener = |event: Event<'_>| {
         if let Event::Note(note) = event {

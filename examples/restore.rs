@@ -1,4 +1,4 @@
-//! Checks an index, and writes its documents back as files.
+//! Checks an index, and writes its files back.
 //!
 //!     cargo run --example restore -- sample.sidx restored
 

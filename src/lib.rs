@@ -37,6 +37,7 @@
 //! | change or join indexes | [`Builder::add`], [`Builder::remove`], [`Builder::merge`] |
 //! | search in batches, approximately, or with other options | [`Searcher`] |
 //! | read many stretches of text, or restore files | [`Index::extract_each`], [`Index::restore`] |
+//! | read the other fields of a document's record | [`Document::field`] |
 //! | find copied or repeated text | [`Index::overlap`], [`Index::dedup`] |
 //! | stop long work | [`Cancel`], [`Error::stop`] |
 //! | find the lines that a regular expression matches | [`Index::grep`] |

@@ -105,7 +105,7 @@ def large(flags: argparse.Namespace, work: Path) -> Iterator[list[str | float]]:
     run(["zstd", "-q1", "--rm", work / "large.tar"])
     for name in ["large.parquet", "large.tar.zst"]:
         build = [flags.sidx, "build", "-q", work / name, "-o", work / "index"]
-        done, peak = run_with_peak([*build, "--format", "auto", "--memory", "512M"])
+        done, peak = run_with_peak([*build, "--force", "--memory", "512M"])
         yield [name, sum(map(len, records)) / 1e6, peak / 2**20, done.seconds]
 
 

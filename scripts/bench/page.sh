@@ -5,7 +5,7 @@
 #
 # Each script leaves its tables in FOLDER, as Markdown and as JSON. FORMAT_1_BINARY is a release
 # build of commit 36db8ce, and TOKENIZER is the tokenizer.json of GPT-2. First run
-# `cargo build --release`, and install what `inputs`, `ngrams` and `workers` ask for. With the peers
+# `cargo build --release`, and install what `inputs`, `kept`, `ngrams` and `workers` ask for. With the peers
 # and their indexes in the cache, it takes about twenty minutes on two cores.
 set -uo pipefail
 if (($# != 3)); then
@@ -35,6 +35,7 @@ measure alphabets alphabets
 measure repetitive repetitive
 measure tokens tokens --layouts auto gor gor-b
 measure inputs inputs --rounds 5
+measure kept kept --rounds 5
 measure approximate approximate --only reads phrases --rounds 1 --agrep-bytes 2000000
 measure overlap overlap --only overlap dedup growth
 measure ngrams ngrams "$TOKENIZER"
