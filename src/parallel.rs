@@ -82,6 +82,20 @@ pub(crate) fn stream<J: Send, T: Send, E: Failure>(
     })
 }
 
+/// Begins `work` on another thread, if one may be used. [`wait_for`] gives its result.
+pub(crate) fn start<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> mpsc::Receiver<T> {
+    let (sender, receiver) = mpsc::sync_channel(1);
+    let job = move || drop(sender.send(work()));
+    if rayon::current_num_threads() > 1 {
+        rayon::spawn(job)
+    } else {
+        job()
+    }
+    receiver
+}
+
 /// The result of a job, or `None` if the job ended without one. A thread of the pool works while it
 /// waits, because the job may be in its own queue.
 pub(crate) fn wait_for<T>(receiver: mpsc::Receiver<T>) -> Option<T> {

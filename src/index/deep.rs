@@ -54,6 +54,8 @@ impl Shard {
         self.codec.check_unicode()?;
         self.decode_kept()?;
         let text = self.whole_text()?;
+        let is_all_bases = self.mask.as_ref().is_some_and(|mask| mask.is_all_bases);
+        ensure(!(is_all_bases && text.bytes.iter().any(u8::is_ascii_lowercase)), "case of bases")?;
         if let Some(lines) = &self.lines {
             let rebuilt = LineTable::new(&text).ok_or_else(|| differs("lines"))?;
             same("lines", lines, &rebuilt.thinned_like(lines))?;

@@ -181,3 +181,13 @@ fn a_name_that_several_documents_bear_needs_its_file() {
     folder.sidx("remove i --doc a.fa:contig_1").ok();
     assert_eq!(folder.sidx("extract i --doc contig_1").ok(), "CCGT");
 }
+
+#[test]
+fn a_character_keeps_its_spelling_whatever_the_lines_before_had() {
+    let texts = [r"a\tb", "a\tb", r"\/", "/", r"\u003c", "<", r"\u00e9", "é", "plain", "\u{7f}"];
+    let file = texts.map(|text| format!("{{\"text\":\"{text}\"}}\n")).concat();
+    let folder = Folder::indexed(&file, &[]);
+    assert_eq!(folder.sidx("docs i --count").ok(), "10\n");
+    folder.sidx("extract i --to out").ok();
+    assert_eq!(folder.read("out/t"), file.as_bytes());
+}

@@ -180,6 +180,5 @@ fn the_records_in_a_file_of_ids_are_told_apart() {
     let separated = folder.sidx("match i t --min-len 1 --separator 6").ok();
     assert_eq!(separated, "t:1\t0\t1\t1\nt:2\t0\t2\t1\n");
 
-    folder.pipe(&rows, &["count", "i"]).fails(&["NumPy", "--format text"]);
-    assert_eq!(folder.pipe(&rows, &["count", "i", "--format", "text"]).ok(), "1\n1\n");
+    assert_eq!(folder.pipe(&rows, &["count", "i"]).ok(), "1\n1\n");
 }

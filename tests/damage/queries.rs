@@ -232,10 +232,10 @@ fn fields(asking: &mut Asking<'_>) -> Result<()> {
     asking.index.documents().try_for_each(|it| asking.keep((it.file()?, it.fields()?)))
 }
 
-/// Writing files is slow, so only an index that keeps something of its records does it.
+/// Writing files is slow, so only the sample of records does it.
 fn restore(asking: &mut Asking<'_>) -> Result<()> {
     if asking.index.info().sections.iter().all(|section| section.name != "case") {
-        return Ok(());
+        return extract_range(asking);
     }
     let folder = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir())?;
     asking.index.restore(folder.path()).write(|step| match step {

@@ -66,7 +66,7 @@ fn build_with(name: &str, folder: &Path, filler: usize) -> Vec<u8> {
     texts[0].extend(random_text(&letters, filler));
     let rng = &mut Rng::with_seed(2);
     let more_ids = (0..filler / 2).map(|_| rng.u16(..2000));
-    let plain = Builder::new().sample(4);
+    let plain = Builder::new().sample(4).force(true);
     let builder = match name {
         "bytes" => {
             // Long runs and a second block bring in the other codes of `blocks`.

@@ -1,6 +1,7 @@
 //! A list of byte strings in zstd frames.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::io;
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 
 use crate::bits::{EliasFano, PackedInts};
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
@@ -10,8 +11,8 @@ use crate::{Error, Result, parallel};
 /// and make every read of one string dearer.
 const FRAME_BYTES: usize = 1 << 17;
 const LEVEL: i32 = 3;
-/// So many frames are compressed at once, on all threads.
-const BATCH_FRAMES: usize = 8;
+/// Frames of so many bytes are compressed at once, while the next are collected.
+const BATCH_BYTES: usize = 4 * FRAME_BYTES;
 /// In a frame this byte, which UTF-8 lacks, is followed by one of the next two.
 const MARK: u8 = 0xff;
 const END_OF_STRING: u8 = 0;
@@ -97,6 +98,12 @@ impl Stored for Frames {
     }
 }
 
+type Batch = Vec<io::Result<Vec<u8>>>;
+
+fn compress(frames: &[Vec<u8>]) -> Batch {
+    parallel::map(frames, |frame| zstd::bulk::compress(frame, LEVEL))
+}
+
 /// Collects strings in order.
 #[derive(Default)]
 pub(crate) struct FramesBuilder {
@@ -104,6 +111,8 @@ pub(crate) struct FramesBuilder {
     firsts: Vec<u64>,
     /// The frames that are not compressed yet. The last may still grow.
     waiting: Vec<Vec<u8>>,
+    /// The batch before those, from another thread.
+    running: Option<mpsc::Receiver<Batch>>,
     ends: Vec<u64>,
     bytes: Vec<u8>,
 }
@@ -126,17 +135,35 @@ impl FramesBuilder {
     }
 
     fn start_frame(&mut self) -> Result<()> {
-        if self.waiting.iter().map(Vec::len).sum::<usize>() >= BATCH_FRAMES * FRAME_BYTES {
-            self.compress()?;
+        let bytes = self.waiting.iter().map(Vec::len).sum::<usize>();
+        if bytes > 2 * BATCH_BYTES {
+            // The budget has no room for one long string to wait beside the next.
+            self.flush()?;
+        } else if bytes >= BATCH_BYTES {
+            self.collect()?;
+            let waiting = std::mem::take(&mut self.waiting);
+            self.running = Some(parallel::start(move || compress(&waiting)));
         }
         self.firsts.push(self.len as u64);
         self.waiting.push(Vec::new());
         Ok(())
     }
 
-    fn compress(&mut self) -> Result<()> {
-        let waiting = std::mem::take(&mut self.waiting);
-        for frame in parallel::map(&waiting, |frame| zstd::bulk::compress(frame, LEVEL)) {
+    /// Takes the running batch. That happens at fixed points, so [`Self::heap_bytes`], and with it
+    /// the size of a shard, does not depend on threads.
+    fn collect(&mut self) -> Result<()> {
+        let Some(running) = self.running.take() else { return Ok(()) };
+        let lost = || io::Error::other("a compressing thread has ended");
+        self.append(parallel::wait_for(running).ok_or_else(lost)?)
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let batch = compress(&std::mem::take(&mut self.waiting));
+        self.collect().and_then(|()| self.append(batch))
+    }
+
+    fn append(&mut self, batch: Batch) -> Result<()> {
+        for frame in batch {
             self.bytes.extend_from_slice(&frame?);
             self.ends.push(self.bytes.len() as u64);
         }
@@ -150,7 +177,7 @@ impl FramesBuilder {
     }
 
     pub(crate) fn finish(mut self) -> Result<Frames> {
-        self.compress()?;
+        self.flush()?;
         let firsts = EliasFano::new(self.firsts.iter().copied());
         let starts = PackedInts::new([0].into_iter().chain(self.ends.iter().copied()));
         Ok(Frames { len: self.len, firsts, starts, bytes: self.bytes.into(), last: Arc::default() })

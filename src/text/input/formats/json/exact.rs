@@ -12,6 +12,9 @@ const REPLACEMENT: &[u8] = "\u{fffd}".as_bytes();
 /// the value that is `spelled` there.
 #[inline]
 pub(super) fn exact_bytes(key: &str, spelled: &[u8], record: &[u8]) -> Option<Vec<u8>> {
+    if spelled.is_ascii() {
+        return None;
+    }
     memchr::memchr_iter(REPLACEMENT[0], spelled)
         .find(|&at| spelled[at..].starts_with(REPLACEMENT))?;
     let mut exact = None;

@@ -242,8 +242,15 @@ impl Reader<'_> {
         {
             let missing = || {
                 let option = self.parser.option_of(field);
-                let cause = format!("the field '{path}' is missing (the line has {keys})");
-                report.invalid(Some(*line), format!("{cause}; use {option} to name another"))
+                // A key that is there and has not been seen holds a list.
+                let (cause, wanted) = match keys.contains(&format!("'{path}'")) {
+                    true => {
+                        ("has no items with a 'text'".into(), format!("a key after '{path}.*'"))
+                    }
+                    false => (format!("is missing (the line has {keys})"), "another".into()),
+                };
+                let message = format!("the field '{path}' {cause}; use {option} to name {wanted}");
+                report.invalid(Some(*line), message)
             };
             if !self.parser.has_seen_text() {
                 return Err(missing());
@@ -264,7 +271,8 @@ fn is_near_end(error: &serde_json::Error, bytes: &[u8]) -> bool {
 
 #[inline]
 fn line_feeds(bytes: &[u8]) -> u64 {
-    memchr::memchr_iter(b'\n', bytes).count() as u64
+    // Most records are short and have one, for which `count` is slower.
+    memchr::memchr_iter(b'\n', bytes).map(|_| 1).sum()
 }
 
 fn keys_of(object: &[u8]) -> String {

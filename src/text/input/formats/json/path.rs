@@ -83,16 +83,13 @@ pub(super) fn follow<'a>(
                 .get(place)
                 .map_or(Reach::Nowhere, |item| follow(item, rest, wanted, give)),
             Some((Items::All, rest)) => {
-                let if_empty = if rest.is_some() { Reach::EmptyList } else { Reach::End };
                 each_item(value, give, |it, give| follow(it, rest, wanted, give))
-                    .unwrap_or(if_empty)
             }
             None => Reach::Nowhere,
         },
         (Some(b'['), None) if wanted == Wanted::Text => each_item(value, give, |item, give| {
             follow(item, item.starts_with(b"{").then_some(DEFAULT_FIELD), Wanted::Any, give)
-        })
-        .unwrap_or(Reach::End),
+        }),
         (_, Some(_)) => Reach::Nowhere,
         (_, None) => {
             give(value);
@@ -101,19 +98,19 @@ pub(super) fn follow<'a>(
     }
 }
 
-/// Looks into each item of a list, and passes over nulls. None if the list is empty.
+/// Looks into each item of a list, and passes over nulls.
 fn each_item<'a>(
     list: &'a [u8],
     give: &mut dyn FnMut(&'a [u8]),
     look: impl Fn(&'a [u8], &mut dyn FnMut(&'a [u8])) -> Reach,
-) -> Option<Reach> {
+) -> Reach {
     let items = items(list);
     let mut unless_null = |value: &'a [u8]| {
         if value != b"null" {
             give(value);
         }
     };
-    items.iter().map(|item| look(item, &mut unless_null)).max()
+    items.iter().map(|item| look(item, &mut unless_null)).max().unwrap_or(Reach::EmptyList)
 }
 
 fn items(list: &[u8]) -> Vec<&[u8]> {
@@ -147,6 +144,11 @@ impl<'de, F: FnMut(&[u8], &'de [u8])> Visitor<'de> for Members<F> {
 /// surrogates and stray bytes of crawled text.
 #[inline]
 pub(super) fn unescaped(spelled: &[u8]) -> Option<Cow<'_, [u8]>> {
+    if let [b'"', inside @ .., b'"'] = spelled
+        && memchr::memchr(b'\\', inside).is_none()
+    {
+        return Some(inside.into());
+    }
     Bytes.deserialize(&mut serde_json::Deserializer::from_slice(spelled)).ok()
 }
 

@@ -51,6 +51,11 @@ impl Style {
         Self { stored, is_special }
     }
 
+    /// Whether it escapes no more of ASCII than JSON must.
+    fn leaves_ascii(&self) -> bool {
+        matches!(self.stored[..], [flags] if flags & SLASH == 0)
+    }
+
     /// This style, with the habits that the string `spelled` shows.
     fn with_habits_of(&self, mut spelled: &[u8]) -> Self {
         let mut stored = self.stored.clone();
@@ -136,6 +141,12 @@ impl Speller {
     /// The style in which `text` is the string `spelled`.
     #[inline]
     pub(super) fn style_of_string(&mut self, text: &[u8], spelled: &[u8]) -> &[u8] {
+        let is_unescaped = text.len() + "\"\"".len() == spelled.len();
+        // A crawler may leave a control character as it is. The loop has no branch.
+        let is_printable = || text.iter().fold(true, |all, it| all & (b' '..=b'~').contains(it));
+        if is_unescaped && is_printable() && self.style.leaves_ascii() {
+            return &self.style.stored;
+        }
         let mut fits = |style: &Style| {
             self.scratch.clear();
             style.spell(text, &mut self.scratch);
