@@ -129,7 +129,10 @@ impl<'a> Searcher<'a> {
         patterns: &[&[u8]],
         search: impl FnOnce(&[&[u8]]) -> T,
     ) -> T {
-        if self.index.normalization().is_none() && !self.index.is_bases() {
+        // Nearly all patterns are in upper case already, so the loop over one has no branch.
+        let has_lower = |it: &&[u8]| it.iter().fold(false, |any, it| any | it.is_ascii_lowercase());
+        let changes_case = self.index.is_bases() && patterns.iter().any(has_lower);
+        if self.index.normalization().is_none() && !changes_case {
             return search(patterns);
         }
         let normal: Vec<_> =

@@ -26,6 +26,7 @@ impl Batch {
         self.bytes.len() + self.ends.len()
     }
 
+    #[inline]
     pub(super) fn push(&mut self, pattern: &[u8], name: Option<&[u8]>) {
         if let Some(name) = name {
             self.names.resize(self.ends.len(), None);

@@ -78,7 +78,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// A whole record at once.
-    #[inline]
+    #[inline(always)]
     pub(super) fn record(&mut self, name: &[u8], is_own_name: bool, text: &[u8]) -> Result<()> {
         if self.cutter.is_some() || self.normalizer.is_some() {
             self.begin(name, is_own_name)?;
@@ -88,7 +88,9 @@ impl<'a> Emitter<'a> {
         self.count += 1;
         let original = self.original.as_deref().unwrap_or_default();
         self.outlet.send(|sink| sink.record(name, is_own_name, text, original))?;
-        self.send_rest(false)?;
+        if self.keeps {
+            self.send_rest(false)?;
+        }
         self.forget();
         Ok(())
     }
@@ -193,14 +195,11 @@ impl<'a> Emitter<'a> {
         self.flush()?;
         self.outlet.send(|sink| sink.end(self.original.as_deref().unwrap_or_default()))?;
         self.original.iter_mut().for_each(Vec::clear);
-        self.send_rest(has_separator)
+        if self.keeps { self.send_rest(has_separator) } else { Ok(()) }
     }
 
     #[inline]
     fn send_rest(&mut self, has_separator: bool) -> Result<()> {
-        if !self.keeps {
-            return Ok(());
-        }
         let stored = &mut self.stored;
         stored.clear();
         if let Some(cutter) = &self.cutter {

@@ -230,7 +230,7 @@ impl<'a> Report<'a> {
 
     /// Calls `use_name` with `id`. If that is empty, the name is `PATH`, or `PATH:PLACE` after the
     /// record's line or row.
-    #[inline]
+    #[inline(always)]
     fn named(
         &mut self,
         id: &[u8],
@@ -269,9 +269,14 @@ impl<'a> Report<'a> {
     }
 
     /// As [`Self::begin`], for a whole record.
-    #[inline]
+    #[inline(always)]
     pub(super) fn record(&mut self, id: &[u8], place: u64, text: &[u8]) -> Result<()> {
-        self.named(id, Some(place), |records, name, is_own| records.record(name, is_own, text))
+        self.named(
+            id,
+            Some(place),
+            #[inline(always)]
+            |records, name, is_own| records.record(name, is_own, text),
+        )
     }
 
     /// Asks the budget for `bytes` before a record grows to them. `what` names it for the user.

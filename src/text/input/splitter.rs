@@ -101,7 +101,7 @@ impl<F: LineFormat> Splitter<F> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn give(
         &mut self,
         text: &[u8],

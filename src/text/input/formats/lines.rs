@@ -18,7 +18,7 @@ impl LineFormat for Lines {
         false
     }
 
-    #[inline]
+    #[inline(always)]
     fn part(&mut self, Part { line, text, ending }: Part<'_>, report: &mut Report<'_>) -> Outcome {
         let was_open = std::mem::replace(&mut self.is_open, ending.is_none());
         report.records.keep(text);
