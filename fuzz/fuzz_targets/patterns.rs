@@ -1,26 +1,24 @@
-//! Pattern files: the lines must not depend on how a pipe cuts the bytes.
+//! Pattern files: their lines against a model, and what each line decodes to.
 #![no_main]
 #![allow(dead_code)]
 
-#[path = "../../src/cli/read/lines.rs"]
-mod lines;
+use sidx::{Alphabet, Format};
+
 #[path = "../../src/cli/read/syntax.rs"]
 mod syntax;
 
-fn lines_of(file: &[u8], piece_len: usize) -> Vec<Vec<u8>> {
-    let (mut buffer, mut lines) = (lines::LineBuffer::new(), Vec::new());
-    for piece in file.chunks(piece_len).chain([&[][..]]) {
-        buffer.push(piece);
-        lines.extend(buffer.lines().map(Vec::from));
-        buffer.consume();
-    }
-    lines
+/// A CR by itself ends a line only in a file without LF.
+fn model(file: &[u8]) -> Vec<&[u8]> {
+    let end = if file.contains(&b'\n') { b'\n' } else { b'\r' };
+    let lines = file.split_inclusive(move |&byte| byte == end);
+    let lines = lines.map(|line| line.strip_suffix(b"\n").unwrap_or(line));
+    lines.map(|line| line.strip_suffix(b"\r").unwrap_or(line)).collect()
 }
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let Some((&piece_len, file)) = input.split_first() else { return };
-    let lines = lines_of(file, usize::MAX);
-    assert_eq!(lines, lines_of(file, usize::from(piece_len % 8) + 1));
+libfuzzer_sys::fuzz_target!(|file: &[u8]| {
+    let choose = |inputs: &mut sidx::Inputs| (inputs.format, inputs.raw) = (Format::Lines, true);
+    let lines = sidx_fuzz::records_of(file, Alphabet::Bytes, choose).unwrap();
+    assert_eq!(lines, model(file.strip_prefix("\u{feff}".as_bytes()).unwrap_or(file)));
     for line in lines {
         let mut bytes = Vec::new();
         if syntax::hex(&line, &mut bytes).is_ok() {

@@ -56,7 +56,7 @@ def web_fields(rng: random.Random, text: str) -> dict[str, object]:
     }
 
 
-def tables(path: Path) -> Iterator[tuple[str, list[bytes], bytes]]:
+def forms(path: Path) -> Iterator[tuple[str, list[bytes], bytes]]:
     """Writes each input to `path` in turn, and gives its name, its texts and its other fields."""
     arrow, parquet = map(importlib.import_module, ["pyarrow", "pyarrow.parquet"])
     rng = random.Random(1)
@@ -89,7 +89,7 @@ def tables(path: Path) -> Iterator[tuple[str, list[bytes], bytes]]:
 def records(flags: argparse.Namespace, work: Path) -> Iterator[Row]:
     path, plain, others, index = (work / name for name in ["input", "plain", "others", "index"])
     build: Command = [flags.sidx, "build", "-q", "--force"]
-    for name, texts, fields in tables(path):
+    for name, texts, fields in forms(path):
         plain.write_bytes(b"".join(text + b"\n" for text in texts))
         others.write_bytes(fields)
         jobs = {
@@ -107,7 +107,7 @@ def records(flags: argparse.Namespace, work: Path) -> Iterator[Row]:
 def main() -> None:
     parser = places.parser(__doc__)
     parser.add_argument("--only", nargs="+", choices=["folders", "records"])
-    flags, results = parser.parse_args(), {}
+    flags, tables = parser.parse_args(), report.Tables()
     print(report.hardware())
     builds = ["build, over `--text-only`", "build, over one file"]
     for title, columns, rows in [
@@ -117,10 +117,8 @@ def main() -> None:
         if flags.only and title not in flags.only:
             continue
         with tempfile.TemporaryDirectory() as work:
-            table = list(rows(flags, Path(work)))
-        report.print_table(title, columns, table)
-        results[title] = [dict(zip(columns, row, strict=True)) for row in table]
-    report.write_json(flags.json, **results)
+            tables.show(title, columns, list(rows(flags, Path(work))))
+    report.write_json(flags.json, **tables.by_title)
 
 
 if __name__ == "__main__":
