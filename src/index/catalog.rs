@@ -126,7 +126,7 @@ impl Index {
         Err(Error::new(ErrorKind::Query, message))
     }
 
-    fn documents_named<'a>(&'a self, name: &[u8]) -> impl Iterator<Item = Document<'a>> {
+    pub(super) fn documents_named<'a>(&'a self, name: &[u8]) -> impl Iterator<Item = Document<'a>> {
         let numbers = self.shards.iter().flat_map(move |shard| {
             // A document that the shard continues has been found already.
             let first = shard.documents.find(name, shard.documents.continues().into());

@@ -224,3 +224,25 @@ fn a_file_that_is_rewritten_while_it_is_read_fails_the_build() {
         assert_eq!(built, if is_sound { Ok(old.len() as u64) } else { Err(true) });
     }
 }
+
+/// An index that a program wrote is like one of format 1 or 2: it has no entries.
+#[test]
+fn adding_skips_a_file_whose_records_are_held_without_an_entry() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, path) = (folder.path().join("rows"), folder.path().join("i"));
+    let line = |number: u8| format!("{}:{number}", file.display());
+    let held = [(line(1), "a"), (line(2), ""), ("one".into(), "AC"), ("two".into(), "GT")];
+    for (content, added) in [
+        ("{\"text\":\"a\"}\n{\"text\":\"\"}\n", 0),
+        ("{\"text\":\"\"}\n{\"text\":\"a\"}\n", 2),
+        ("{\"text\":\"a\"}\n", 1),
+        (">one\nA\nC\n>two\nGT\n", 0),
+        (">one\nAC\n>two\nGT\n>three\nA\n", 3),
+    ] {
+        let builder = sidx::Builder::new().force(true);
+        builder.build_from(held.clone(), &path).unwrap();
+        std::fs::write(&file, content).unwrap();
+        let summary = builder.add(&path, &Inputs::new([&file])).unwrap();
+        assert_eq!(summary.documents, 4 + added, "{content}");
+    }
+}

@@ -1,7 +1,10 @@
 //! What an index holds of some inputs already: how it read each, and with what content.
 
+mod records;
+
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::ops::Range;
 use std::path::PathBuf;
 
 use xxhash_rust::xxh3::Xxh3Default;
@@ -10,11 +13,16 @@ use super::kept::{Holding, file_of_loose, plain_path};
 use super::shard::readings_of;
 use super::{Index, Span};
 use crate::Result;
-use crate::text::input::{Earlier, Entry, Format, Inputs, Kind, Reading, Stat};
+use crate::text::input::{Earlier, Entry, Format, Inputs, Kind, Reading, Stat, path_of};
 
 /// The entries of an index that bear the paths of some inputs.
 pub(super) struct HeldInputs<'a> {
     index: &'a Index,
+    inputs: &'a Inputs,
+    /// The numbers of the loose documents.
+    loose: Vec<Range<u64>>,
+    /// The latest file whose records were found among those.
+    found_loose: RefCell<Vec<u8>>,
     /// Each way of reading once. The first is that of the index's build.
     readings: Vec<Reading>,
     versions: HashMap<PathBuf, Vec<Version>>,
@@ -38,7 +46,7 @@ enum Content {
 
 impl<'a> HeldInputs<'a> {
     /// With `skips`, the reader skips what the index holds.
-    pub(super) fn new(index: &'a Index, inputs: &Inputs, skips: bool) -> Result<Self> {
+    pub(super) fn new(index: &'a Index, inputs: &'a Inputs, skips: bool) -> Result<Self> {
         let roots: Vec<_> =
             inputs.paths.iter().map(|it| plain_path(it.as_os_str().as_encoded_bytes())).collect();
         // Many named paths are files, for which one lookup beats a pass over them all.
@@ -47,11 +55,13 @@ impl<'a> HeldInputs<'a> {
             inputs.files_from.is_some() || path.ancestors().any(|above| roots.contains(above))
         };
         let (readings, skipped) = (vec![index.first_reading()?], skips.then(RefCell::default));
-        let mut all = Self { index, readings, versions: HashMap::new(), skipped };
+        let (loose, found_loose, versions) = Default::default();
+        let mut all = Self { index, inputs, loose, found_loose, readings, versions, skipped };
         let mut last_recorded = (Vec::new(), 0);
         for holding in index.holdings() {
             let Holding { entry, documents, place: (shard, _) } = holding?;
             if entry.kind == Kind::Loose {
+                all.loose.push(documents.clone());
                 let readings = readings_of(&index.shards[shard..=shard]);
                 let reading = all.number_of(as_whole_file(&readings));
                 for document in documents.filter_map(|number| index.document(number)) {
@@ -83,6 +93,22 @@ impl<'a> HeldInputs<'a> {
             self.readings.push(reading);
             self.readings.len() - 1
         })
+    }
+
+    /// Whether the file at `path`, of which there is no entry, is held as loose records.
+    fn has_records_of(&self, path: &[u8]) -> bool {
+        let file = path_of(path.to_vec());
+        if self.loose.is_empty() || !self.of(path).is_empty() || path == b"-" || !file.is_file() {
+            return false;
+        }
+        let mut inputs = self.inputs.with_recorded(self.reading_of(path));
+        (inputs.paths, inputs.files_from) = (vec![file], None);
+        inputs.normalize = self.index.normalization();
+        let are_held = records::are_held(self.index, &self.loose, &inputs).unwrap_or(false);
+        if are_held {
+            self.found_loose.replace(path.to_vec());
+        }
+        are_held
     }
 
     fn of(&self, path: &[u8]) -> &[Version] {
@@ -126,7 +152,8 @@ impl Earlier for HeldInputs<'_> {
     }
 
     fn has(&self, path: &[u8]) -> bool {
-        self.skipped.is_some() && self.of(path).iter().any(|version| version.kind == Kind::File)
+        let has_file = self.of(path).iter().any(|version| version.kind == Kind::File);
+        self.skipped.is_some() && (has_file || self.has_records_of(path))
     }
 
     fn holds(&self, entry: &Entry) -> Result<bool> {
@@ -141,6 +168,6 @@ impl Earlier for HeldInputs<'_> {
                 return Ok(true);
             }
         }
-        Ok(false)
+        Ok(entry.path == *self.found_loose.borrow())
     }
 }
