@@ -63,10 +63,11 @@ def forms(path: Path) -> Iterator[tuple[str, list[bytes], bytes]]:
     text = corpora.corpus("english").read_bytes()[:TEXT_BYTES].decode("utf-8", "ignore")
     pages = [text[start : start + PAGE_LEN] for start in range(0, len(text), PAGE_LEN)]
     lines = text.split("\n")
-    for kind, texts, others in [
+    kinds: list[tuple[str, list[str], list[dict[str, object]]]] = [
         ("pages with 4 fields", pages, [web_fields(rng, page) for page in pages]),
         ("lines with a number", lines, [{"id": rng.randrange(10**9)} for _ in lines]),
-    ]:
+    ]
+    for kind, texts, others in kinds:
         rows = [{**other, "text": text} for other, text in zip(others, texts, strict=True)]
         fields = "".join(json.dumps(other) + "\n" for other in others).encode()
         path.write_text("".join(json.dumps(row) + "\n" for row in rows))
