@@ -164,7 +164,7 @@ def test_errors_name_flags(command: Command) -> None:
         (["overlap", "parts", "asked.jsonl", *RECORDS, "--min-len=0"], b"--min-len"),
         (["count", "parts", "--nonsense"], b"--help"),
         (["count", "absent", "tide"], b"absent"),
-        (["overlap", "parts", "asked.jsonl", "--field=q"], b"--format"),
+        (["overlap", "parts", "asked.jsonl", "--field=q"], b"--field"),
     ]:
         status, out, error = command(*arguments)
         assert (status, out, error.count(b"\n"), named in error) == (2, b"", 1, True), error

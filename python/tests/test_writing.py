@@ -118,7 +118,7 @@ def test_notes_are_warnings_in_terms_of_keywords() -> None:
     Path("data/a").write_text("text")
     Path("data/link").symlink_to("a")
     with pytest.warns(sidx.Note, match="`follow`") as caught:
-        sidx.build_files("data", "t.sidx")
+        sidx.build_files("data", "t.sidx", text_only=True)
     assert caught[0].filename == __file__
 
 
