@@ -1,9 +1,14 @@
 //! `--show`: the fields of the documents that results lie in.
 
+use std::collections::{BTreeSet, HashMap};
+
 use sidx::{Field, Index};
 
 use super::json::Object;
 use super::output::Output;
+
+/// Fields are read ahead until they take so many bytes.
+const MOST_PREPARED: usize = 16 << 20;
 
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
@@ -22,7 +27,8 @@ impl Show {
     /// Fails if the index lacks one of the fields.
     pub(crate) fn of<'a>(&'a self, index: &'a Index) -> sidx::Result<Shown<'a>> {
         self.names.iter().try_for_each(|name| index.check_field(name))?;
-        Ok(Shown { names: &self.names, index, document: None, values: Vec::new() })
+        let (values, prepared) = Default::default();
+        Ok(Shown { names: &self.names, index, document: None, values, prepared })
     }
 }
 
@@ -32,16 +38,36 @@ pub(crate) struct Shown<'a> {
     index: &'a Index,
     document: Option<u64>,
     values: Vec<Option<Field>>,
+    prepared: HashMap<u64, Vec<Option<Field>>>,
 }
 
 impl Shown<'_> {
+    /// Reads the fields of the documents that come next. In order, they share their frames.
+    pub(crate) fn prepare(&mut self, documents: impl Iterator<Item = u64>) -> sidx::Result<()> {
+        self.prepared.clear();
+        let mut bytes = 0;
+        for document in BTreeSet::from_iter(documents.take_while(|_| !self.names.is_empty())) {
+            let values = self.read(document)?;
+            bytes += values.iter().flatten().map(|it| it.as_bytes().len()).sum::<usize>();
+            self.prepared.insert(document, values);
+            if bytes > MOST_PREPARED {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn read(&self, document: u64) -> sidx::Result<Vec<Option<Field>>> {
+        let document = self.index.document(document);
+        self.names.iter().map(|name| document.map_or(Ok(None), |it| it.field(name))).collect()
+    }
+
     /// Makes them the fields of `document`.
     #[inline]
     pub(crate) fn look_up(&mut self, document: u64) -> sidx::Result<()> {
         if !self.names.is_empty() && self.document.replace(document) != Some(document) {
-            let document = self.index.document(document);
-            let value = |name: &String| document.map_or(Ok(None), |it| it.field(name));
-            self.values = self.names.iter().map(value).collect::<Result<_, _>>()?;
+            let prepared = self.prepared.get(&document).cloned();
+            self.values = prepared.map_or_else(|| self.read(document), Ok)?;
         }
         Ok(())
     }

@@ -12,6 +12,8 @@ use crate::cli::read::{Approximation, Label, Patterns};
 
 /// Hits whose contexts are extracted together.
 const CONTEXT_BATCH: usize = 4096;
+/// Hits whose fields are read together.
+const FIELD_BATCH: usize = 1 << 16;
 
 /// Print where each pattern occurs
 #[derive(clap::Args)]
@@ -62,22 +64,23 @@ impl Locate {
         let named = self.with_filename || self.bed || index.document_count() > 1 || out.is_json();
         let (name, shown) = (LastName::default(), self.show.of(&index)?);
         let mut printer = Printer { flags: &self, index: &index, named, name, shown };
+        let batch_len = if self.show.is_empty() { CONTEXT_BATCH } else { FIELD_BATCH };
         let mut found = false;
         self.patterns.for_each_batch(&index, &searcher, out, &mut |batch, out| {
             let (patterns, mut waiting) = (batch.patterns(), Vec::new());
             searcher.hits(&patterns, |place, hit| {
                 found = true;
                 let line = Line { label: batch.label(place), pattern: patterns[place], hit };
-                if self.context.is_none() {
+                if self.context.is_none() && self.show.is_empty() {
                     return printer.print(&line, None, out);
                 }
                 waiting.push(line);
-                if waiting.len() == CONTEXT_BATCH {
-                    printer.print_in_context(&std::mem::take(&mut waiting), out)?;
+                if waiting.len() == batch_len {
+                    printer.print_all(&std::mem::take(&mut waiting), out)?;
                 }
                 Ok(())
             })?;
-            printer.print_in_context(&waiting, out)?;
+            printer.print_all(&waiting, out)?;
             Ok(())
         })?;
         Ok(found)
@@ -104,8 +107,11 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn print_in_context(&mut self, lines: &[Line<'_>], out: &mut Output) -> sidx::Result<()> {
-        let reach = self.flags.context.unwrap_or(0);
+    fn print_all(&mut self, lines: &[Line<'_>], out: &mut Output) -> sidx::Result<()> {
+        self.shown.prepare(lines.iter().map(|line| line.hit.span.document))?;
+        let Some(reach) = self.flags.context else {
+            return lines.iter().try_for_each(|line| self.print(line, None, out));
+        };
         let around = |line: &Line<'_>| {
             let Span { document, start, end } = line.hit.span;
             Span::new(document, start.saturating_sub(reach)..end.saturating_add(reach))
