@@ -30,8 +30,7 @@ impl Index {
         let mut document_len = 0;
         for file in &self.files {
             file.verify_pages()?;
-            let shard_count = file.sections.chunk_by(|a, b| a.shard == b.shard).count();
-            for shard in shards.by_ref().take(shard_count) {
+            for shard in shards.by_ref().take(file.shards().count()) {
                 let documents = &shard.documents;
                 let goes_on =
                     !documents.continues() || documents.offset_in_document(0) == document_len;

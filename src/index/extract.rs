@@ -81,7 +81,16 @@ impl Index {
         self.stream_text(true, memory, spans, sink)
     }
 
-    /// As [`Self::extract_as_read`], but bases are in upper case, as searches see them.
+    /// As [`Self::extract_each`], but bases are in upper case, as searches see them.
+    pub(crate) fn extract_indexed(
+        &self,
+        spans: impl IntoIterator<Item = Span>,
+        mut sink: impl FnMut(usize, &[u8]) -> Result<()>,
+    ) -> Result<()> {
+        self.extract_within(None, &mut spans.into_iter(), &mut sink)
+    }
+
+    /// As [`Self::extract_indexed`], with at most `memory` bytes spent on making a long read faster.
     pub(crate) fn extract_within(
         &self,
         memory: Option<u64>,

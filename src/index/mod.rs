@@ -136,7 +136,7 @@ impl Index {
     /// Each shard, and the sections that it is kept in.
     fn shards_with_sections(&self) -> impl Iterator<Item = (&Shard, &[Section])> {
         let files = self.files.iter();
-        let groups = files.flat_map(|file| file.sections.chunk_by(|a, b| a.shard == b.shard));
+        let groups = files.flat_map(IndexFile::shards);
         self.shards.iter().zip(groups)
     }
 
@@ -144,7 +144,7 @@ impl Index {
     fn files_with_documents(&self) -> impl Iterator<Item = (&Path, Range<u64>)> {
         let mut rest = &self.shards[..];
         self.files.iter().map(move |file| {
-            let count = file.sections.chunk_by(|a, b| a.shard == b.shard).count();
+            let count = file.shards().count();
             let own;
             (own, rest) = rest.split_at(count);
             (file.path.as_path(), own[0].first_document..own[count - 1].end_document())

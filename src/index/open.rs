@@ -69,7 +69,7 @@ impl Index {
 
     fn append(&mut self, file: IndexFile) -> Result<()> {
         ensure(!file.sections.is_empty(), "section table")?;
-        for (number, sections) in (0..).zip(file.sections.chunk_by(|a, b| a.shard == b.shard)) {
+        for (number, sections) in (0..).zip(file.shards()) {
             ensure(sections[0].shard == number, "order of shards")?;
             let mut shard = Shard::open(sections)?;
             let before = self.shards.last();

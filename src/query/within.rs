@@ -118,10 +118,8 @@ impl Searcher<'_> {
             |it: &Span| Span::new(it.document, it.start.saturating_sub(margin)..it.end + margin);
         // A region comes in parts, and is whole when the next one starts.
         let (mut current, mut text) = (0, Vec::new());
-        let read = self.index.extract_within(
-            None,
-            &mut regions.spans.iter().map(widened),
-            &mut |number, bytes| {
+        let read =
+            self.index.extract_indexed(regions.spans.iter().map(widened), |number, bytes| {
                 if number != current {
                     search(&regions.spans[current], &text)?;
                     text.clear();
@@ -129,8 +127,7 @@ impl Searcher<'_> {
                 }
                 text.extend_from_slice(bytes);
                 Ok(())
-            },
-        );
+            });
         let search_last = |()| regions.spans.last().map_or(Ok(()), |last| search(last, &text));
         read.and_then(search_last).or_else(Error::unless_stopped)?;
         self.index.vouch()?;

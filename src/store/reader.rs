@@ -33,6 +33,11 @@ pub(crate) struct IndexFile {
 }
 
 impl IndexFile {
+    /// The sections of each shard.
+    pub(crate) fn shards(&self) -> impl Iterator<Item = &[Section]> {
+        self.sections.chunk_by(|a, b| a.shard == b.shard)
+    }
+
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let failed = |cause| Error::io("open the index", path, cause);
         // Opening a FIFO would wait for a writer.

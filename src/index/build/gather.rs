@@ -252,7 +252,7 @@ impl Store for Gatherer<'_> {
 
 impl RecordSink for Gatherer<'_> {
     fn file(&mut self, format: &Format) {
-        self.are_bases = matches!(format, Format::Fasta | Format::Fastq);
+        self.are_bases = format.has_sequences();
     }
 
     fn expect(&mut self, file_bytes: Option<u64>) {

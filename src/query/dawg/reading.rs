@@ -1,7 +1,7 @@
 //! Reading a text that is to be compared with an index.
 
 use crate::index::Shard;
-use crate::{Alphabet, Error, ErrorKind, Format, Index, Inputs, Normalization, reverse_complement};
+use crate::{Alphabet, Error, ErrorKind, Index, Inputs, Normalization, reverse_complement};
 
 /// An index of bases holds nucleotides, and not amino acids, if this share of its symbols are.
 const LEAST_NUCLEOTIDE_SHARE: f64 = 0.9;
@@ -18,11 +18,6 @@ pub(in crate::query) struct Nucleotides {
 }
 
 impl Nucleotides {
-    /// Whether records in this format are sequences, which have strands.
-    pub(in crate::query) fn are_in(format: &Format) -> bool {
-        matches!(format, Format::Fasta | Format::Fastq)
-    }
-
     /// Turns `bases`, in upper case, into their other strand.
     pub(in crate::query) fn reverse_complement(self, bases: &mut [u8]) {
         // A base that the index does not use matches on neither strand.

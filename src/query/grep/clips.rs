@@ -73,19 +73,15 @@ impl<'a> Clips<'a> {
         }
         self.batch = BATCH_GROWTH * clips.len();
         let (mut found, mut text) = (Vec::new(), Vec::new());
-        self.grep.index.extract_within(
-            None,
-            &mut clips.iter().map(|&(_, span)| span),
-            &mut |number, bytes| {
-                let (spot, span) = clips[number];
-                text.extend_from_slice(bytes);
-                if text.len() as u64 == span.end - span.start {
-                    self.search(spot, span, &text, &mut found);
-                    text.clear();
-                }
-                Ok(())
-            },
-        )?;
+        self.grep.index.extract_indexed(clips.iter().map(|&(_, span)| span), |number, bytes| {
+            let (spot, span) = clips[number];
+            text.extend_from_slice(bytes);
+            if text.len() as u64 == span.end - span.start {
+                self.search(spot, span, &text, &mut found);
+                text.clear();
+            }
+            Ok(())
+        })?;
         let places = found.iter().map(|it| (it.start.place.document, it.start.place.offset));
         let numbers = self.grep.index.line_numbers(places)?;
         found.iter_mut().zip(numbers).for_each(|(found, number)| found.line_number = number);

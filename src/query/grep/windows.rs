@@ -124,14 +124,10 @@ fn read(index: &Index, spans: &[(usize, Span)]) -> Result<impl Iterator<Item = V
     let jobs: Vec<_> = spans.chunks(reads_per_job(spans.len())).collect();
     let texts = parallel::map(&jobs, |spans| {
         let mut texts = vec![Vec::new(); spans.len()];
-        index.extract_within(
-            None,
-            &mut spans.iter().map(|&(_, span)| span),
-            &mut |number, bytes| {
-                texts[number].extend_from_slice(bytes);
-                Ok(())
-            },
-        )?;
+        index.extract_indexed(spans.iter().map(|&(_, span)| span), |number, bytes| {
+            texts[number].extend_from_slice(bytes);
+            Ok(())
+        })?;
         Ok(texts)
     });
     Ok(texts.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten())

@@ -80,9 +80,8 @@ impl<'a> Finder<'a> {
         self.options.min_len.is_none()
     }
 
-    /// Whether the symbols are bytes, but must be taken as characters to ignore their case.
     fn folds_bytes(&self) -> bool {
-        self.options.ignore_case && self.index.alphabet() == Alphabet::Bytes
+        super::text::folds_bytes(self.index.alphabet(), self.options.ignore_case)
     }
 
     /// Reads the text around the cuts, once a job is long enough to hold a window. One thread calls

@@ -60,7 +60,7 @@ impl Keys {
     }
 
     fn folds_bytes(self) -> bool {
-        self.ignores_case && self.alphabet == Alphabet::Bytes
+        super::text::folds_bytes(self.alphabet, self.ignores_case)
     }
 
     /// The hash of a token, and by how much it shifts those after it.

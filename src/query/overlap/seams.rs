@@ -58,7 +58,7 @@ impl Seams {
                 places.push((document, start));
             }
             let mut text = Vec::new();
-            index.extract_within(None, &mut [span].into_iter(), &mut |_, bytes| {
+            index.extract_indexed([span], |_, bytes| {
                 text.extend_from_slice(bytes);
                 Ok(())
             })?;

@@ -10,7 +10,7 @@ use super::report::OverlapEvent;
 use super::reporter::{Listener, Reporter};
 use super::window::cut_before;
 use crate::parallel::{JOBS_PER_THREAD, wait_for};
-use crate::query::dawg::reading::{Nucleotides, partial_id};
+use crate::query::dawg::reading::partial_id;
 use crate::{Error, ErrorKind, Format, MAX_PATTERN_BYTES, RecordSink, Result, cancel};
 
 /// The text of a job: enough that its probes form full batches.
@@ -189,7 +189,7 @@ impl RecordSink for Stream<'_, '_> {
     fn file(&mut self, format: &Format) {
         self.abandon_record();
         self.format = Arc::new(format.clone());
-        self.is_sequence = self.finder.nucleotides.is_some() && Nucleotides::are_in(format);
+        self.is_sequence = self.finder.nucleotides.is_some() && format.has_sequences();
     }
 
     fn begin(&mut self, name: &[u8]) -> Result<()> {

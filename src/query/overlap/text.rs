@@ -56,9 +56,14 @@ struct Numbering<'a> {
     vocabulary: Vec<Token<'a>>,
 }
 
+/// Whether the symbols are bytes, but must be taken as characters to ignore their case.
+pub(super) fn folds_bytes(alphabet: Alphabet, ignores_case: bool) -> bool {
+    ignores_case && alphabet == Alphabet::Bytes
+}
+
 impl<'a> Text<'a> {
     pub(super) fn new(job: &'a Job, alphabet: Alphabet, ignores_case: bool) -> Self {
-        let has_parts = ignores_case && alphabet == Alphabet::Bytes;
+        let has_parts = folds_bytes(alphabet, ignores_case);
         let splitter = if has_parts { Alphabet::Chars } else { alphabet };
         let has_varied_widths = matches!(alphabet, Alphabet::Chars | Alphabet::Words);
         let (of_longer, vocabulary) = Default::default();
@@ -146,7 +151,7 @@ impl<'a> Text<'a> {
 
     /// Whether a token may be a part of a character.
     pub(super) fn has_parts(&self) -> bool {
-        self.ignores_case && self.alphabet == Alphabet::Bytes
+        folds_bytes(self.alphabet, self.ignores_case)
     }
 
     /// Whether `positions`, at least one, neither start nor end among the parts of a character.

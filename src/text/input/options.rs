@@ -68,6 +68,11 @@ impl Format {
         }
     }
 
+    /// Whether its records are sequences, which have no case and may have strands.
+    pub(crate) fn has_sequences(&self) -> bool {
+        matches!(self, Self::Fasta | Self::Fastq)
+    }
+
     /// Whether its records are, or may be, made of fields.
     pub(super) fn has_fields(&self) -> bool {
         matches!(self, Self::Jsonl { .. } | Self::Csv | Self::Parquet | Self::Arrow | Self::Auto)

@@ -174,7 +174,7 @@ impl Records<'_> {
 
 impl RecordSink for Feeder<'_, '_> {
     fn file(&mut self, format: &Format) {
-        self.is_sequence = self.nucleotides.is_some() && Nucleotides::are_in(format);
+        self.is_sequence = self.nucleotides.is_some() && format.has_sequences();
         (self.listener)(Event::Format(format));
     }
 

@@ -56,8 +56,7 @@ impl Head {
         );
         let mut bytes = vec![self.container as u8, self.codec];
         for part in [&schema.ipc_message, &self.empty_file].into_iter().chain(&self.categories) {
-            varint::push(part.len(), &mut bytes);
-            bytes.extend_from_slice(part);
+            varint::push_bytes(part, &mut bytes);
         }
         bytes
     }
@@ -68,8 +67,7 @@ impl Head {
         let (&[container, codec], mut bytes) = bytes.split_first_chunk()?;
         let mut parts = Vec::new();
         while !bytes.is_empty() {
-            let len = varint::take(&mut bytes)?;
-            parts.push(bytes.split_off(..len)?);
+            parts.push(varint::take_bytes(&mut bytes)?);
         }
         let [schema, empty_file, categories @ ..] = &parts[..] else { return None };
         Some(Self {
