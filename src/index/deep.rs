@@ -60,7 +60,8 @@ impl Shard {
             same("lines", lines, &rebuilt.thinned_like(lines))?;
         }
         if let Some(elements) = &self.elements {
-            let rebuilt = Elements::again(&text).map_err(|error| match error.kind() {
+            let form = self.form().filter(|it| it.is_xml).map(|it| it.normalization);
+            let rebuilt = Elements::again(&text, form).map_err(|error| match error.kind() {
                 ErrorKind::Input => differs("xml"),
                 _ => error,
             })?;

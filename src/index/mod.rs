@@ -37,7 +37,7 @@ use crate::store::{Health, IndexFile, Section};
 use crate::system::budget::{OVERHEAD, check_memory};
 use crate::system::{Audience, Readers, free_memory, same_file};
 use crate::text::alphabet::Alphabet;
-use crate::text::input::Normalization;
+use crate::text::input::{Form, Normalization};
 pub use build::{Builder, Event, Summary, Writer};
 pub(crate) use bulk::{BulkRead, Source};
 pub use catalog::Document;
@@ -97,6 +97,10 @@ impl Index {
     /// The Unicode form that the text was given when it was indexed. Patterns get the same.
     pub fn normalization(&self) -> Option<Normalization> {
         self.shards[0].normalization
+    }
+
+    pub(crate) fn form(&self) -> Option<Form> {
+        self.shards[0].form()
     }
 
     /// Reads every byte of the index and compares it with its checksum.

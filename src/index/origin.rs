@@ -67,7 +67,7 @@ impl Index {
     /// if it [is bases](Self::is_bases). A [`Searcher`](crate::Searcher) does this by itself.
     #[inline]
     pub fn normal_form<'p>(&self, pattern: &'p [u8]) -> Cow<'p, [u8]> {
-        let mut normal = self.normalization().map_or(pattern.into(), |form| form.apply(pattern));
+        let mut normal = self.form().map_or(pattern.into(), |form| form.apply(pattern));
         if self.is_bases() && normal.iter().any(u8::is_ascii_lowercase) {
             normal.to_mut().make_ascii_uppercase();
         }

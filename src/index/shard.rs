@@ -13,7 +13,7 @@ use crate::fm::FmIndex;
 use crate::fm::links::SuffixLinks;
 use crate::store::{Encoder, FileWriter, Need, Section, Stored, ensure, too_new};
 use crate::text::alphabet::{Anchor, Codec};
-use crate::text::input::{Normalization, Reading};
+use crate::text::input::{Form, Normalization, Reading};
 use crate::{Error, Result};
 
 /// The sections that a reader must know, in the order of the file. A shard has the last two only
@@ -115,6 +115,11 @@ impl Shard {
         optional.iter().try_for_each(|(name, section)| {
             section.iter().try_for_each(|it| file.section(number, name, Need::Optional, it))
         })
+    }
+
+    pub(super) fn form(&self) -> Option<Form> {
+        // Format 2, which has no entries, gave XML the form of any text.
+        self.normalization.map(|it| it.form(self.elements.is_some() && self.entries.is_some()))
     }
 
     /// One more than the number of the last piece's document.

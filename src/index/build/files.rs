@@ -112,7 +112,8 @@ impl<'a> Builder<'a> {
         let usual =
             earlier.map_or_else(|| inputs.clone(), |it| inputs.with_recorded(it.reading_of(b"")));
         let mut out = Output::create(self, path, None)?;
-        let files = usual.choose(path, &mut |note| out.note(note))?;
+        let alphabet = old.map(|(old, _)| old.alphabet()).or(self.alphabet);
+        let files = usual.choose(path, alphabet, &mut |note| out.note(note))?;
         guard.check_files(&inputs.paths)?;
         let source = Source::Files(&usual.reading());
         let plan = match old {
@@ -122,7 +123,7 @@ impl<'a> Builder<'a> {
                 Plan::new(&Self { alphabet, ..*self }, &[], source)?
             }
         };
-        let inputs = Inputs { normalize: plan.normalization, ..inputs.clone() };
+        let inputs = inputs.in_form(plan.form());
         let destination = Destination { index: path, alphabet: plan.alphabet, earlier };
         let mut gatherer = Gatherer::new(plan, out)?;
         let intake = inputs.feed(&files, &destination, Sink::Store(&mut gatherer))?;

@@ -17,7 +17,7 @@ use crate::sequence::Layout;
 use crate::store::Stored;
 use crate::system::openmp;
 use crate::text::alphabet::{Alphabet, Codec};
-use crate::text::input::{Format, Normalization, Reading};
+use crate::text::input::{Form, Format, Normalization, Reading};
 use crate::{Error, ErrorKind, Result, cancel};
 
 /// What building takes for each sample that is kept.
@@ -72,6 +72,10 @@ pub(super) struct Share {
 }
 
 impl Plan {
+    pub(super) fn form(&self) -> Option<Form> {
+        self.normalization.map(|it| it.form(self.xml))
+    }
+
     /// Options that `builder` leaves unset are those of the `old` shards, if there are any.
     pub(super) fn new(builder: &Builder<'_>, old: &[Shard], source: Source<'_>) -> Result<Self> {
         let invalid = |message: &str| Err(Error::new(ErrorKind::Input, message));
@@ -145,7 +149,7 @@ impl Plan {
         let entering = |phase| report(Event::Phase(share.number, phase));
         entering(Phase::Encoding);
         let parse = if self.is_rebuild { Elements::again } else { Elements::new };
-        let elements = self.xml.then(|| parse(&text)).transpose()?;
+        let elements = self.xml.then(|| parse(&text, self.normalization)).transpose()?;
         let stored = self.with_text.then(|| StoredText::new(&text)).transpose()?;
         let lines = LineTable::new(&text);
         let ShardText { bytes, separators, documents, kept: Kept { mask, rests, entries }, .. } =

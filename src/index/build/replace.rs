@@ -1,11 +1,12 @@
 //! Which of an index's files give way when inputs are added to it in their place.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::without::Changes;
 use crate::Result;
 use crate::index::Index;
+use crate::index::earlier::Skipped;
 use crate::index::kept::{Holding, plain_path};
 use crate::text::input::{Entry, Held, Inputs, Kind, Stat};
 
@@ -13,19 +14,24 @@ use crate::text::input::{Entry, Held, Inputs, Kind, Stat};
 pub(super) struct Met {
     /// The paths that it has read anew.
     read: HashSet<PathBuf>,
-    /// Those that it has skipped, with their hash, mode and time of today.
-    skipped: HashMap<PathBuf, (u64, Stat)>,
+    /// Those that it has skipped, less each version that has been found in the old index.
+    skipped: Skipped,
     /// The inputs below which what is gone is dropped.
     roots: Vec<PathBuf>,
     /// Whether every member of an archive has been met.
     has_all_members: bool,
 }
 
+/// Takes the first of `versions` with this hash, and gives its mode and time.
+fn take(versions: &mut Vec<(u64, Stat)>, hash: u64) -> Option<Stat> {
+    Some(versions.remove(versions.iter().position(|it| it.0 == hash)?).1)
+}
+
 impl Met {
     /// `new` holds what has been read. With `deletes`, the files that are gone give way too.
     pub(super) fn new(
         new: &Index,
-        skipped: HashMap<PathBuf, (u64, Stat)>,
+        skipped: Skipped,
         inputs: &Inputs,
         deletes: bool,
     ) -> Result<Self> {
@@ -44,16 +50,15 @@ impl Met {
     }
 
     /// What must change in `old`.
-    pub(super) fn changes_to(self, old: &Index) -> Result<Changes> {
+    pub(super) fn changes_to(mut self, old: &Index) -> Result<Changes> {
         let mut changes = Changes::default();
-        let mut kept = HashSet::new();
         for holding in old.holdings() {
             let Holding { entry, documents, place } = holding?;
             if entry.kind == Kind::Loose {
                 for document in documents.filter_map(|number| old.document(number)) {
                     let (path, number) = (plain_path(&document.file()?), document.number());
-                    let is_dropped = match self.skipped.get(&path) {
-                        Some(&(hash, _)) => old.hash_of(number)? != hash || !kept.insert(path),
+                    let is_dropped = match self.skipped.get_mut(&path) {
+                        Some(versions) => take(versions, old.hash_of(number)?).is_none(),
                         None => self.read.contains(&path) || self.is_gone_from_folder(&path),
                     };
                     changes.documents.extend(is_dropped.then_some(number));
@@ -61,14 +66,14 @@ impl Met {
                 continue;
             }
             let path = plain_path(&entry.path);
-            let is_dropped = match self.skipped.get(&path) {
-                Some(&(hash, stat)) if hash == entry.hash && kept.insert(path.clone()) => {
+            let is_dropped = match self.skipped.get_mut(&path).map(|it| take(it, entry.hash)) {
+                Some(Some(stat)) => {
                     if stat != entry.stat && entry.held != Held::Text {
                         changes.entries.insert(place, Some(Entry { stat, ..entry }));
                     }
                     continue;
                 }
-                Some(_) => true,
+                Some(None) => true,
                 None => self.read.contains(&path) || self.is_gone(&entry),
             };
             if is_dropped {

@@ -97,7 +97,7 @@ impl<'a> Builder<'a> {
 impl<'a> Writer<'a> {
     fn new(plan: Plan, out: Output<'a>) -> Result<Self> {
         let (alphabet, normalizer) =
-            (plan.alphabet, plan.normalization.map(|form| Normalizer::new(form, false)));
+            (plan.alphabet, plan.form().map(|form| Normalizer::new(form, false)));
         let inlet = Inlet { normalizer, gatherer: Gatherer::new(plan, out)? };
         Ok(Self { alphabet, inlet: Some(inlet), has_begun: false })
     }

@@ -80,11 +80,15 @@ impl Index {
     /// It reads both once, and takes 64 bytes of memory a document. An option that `inputs` leave
     /// out is as the index has recorded it. `listener` hears of progress and of the reader's notes.
     pub fn compare(&self, inputs: &Inputs, listener: &dyn Fn(Event<'_>)) -> Result<Comparison> {
-        let inputs =
-            Inputs { normalize: inputs.normalize.or(self.normalization()), ..inputs.clone() };
+        let inputs = Inputs {
+            normalize: inputs.normalize.or(self.normalization()),
+            ..inputs.in_form(self.form())
+        };
         let earlier = HeldInputs::new(self, &inputs, false)?;
         let usual = inputs.with_recorded(earlier.reading_of(b""));
-        let files = usual.choose(Path::new(""), &mut |note| listener(Event::Note(note)))?;
+        let files = usual.choose(Path::new(""), Some(self.alphabet()), &mut |note| {
+            listener(Event::Note(note))
+        })?;
         let mut matcher = Matcher {
             index: self,
             listener,
@@ -96,10 +100,13 @@ impl Index {
         };
         let (index, alphabet) = (Path::new(""), self.alphabet());
         let destination = Destination { index, alphabet, earlier: Some(&earlier) };
-        inputs.feed(&files, &destination, Sink::Store(&mut matcher))?;
+        let intake = inputs.feed(&files, &destination, Sink::Store(&mut matcher))?;
         matcher.stored()?;
         let Matcher { stored, unmatched, entries, .. } = matcher;
-        self.named(|| Ok(self.differences(&stored.unwrap_or_default(), unmatched, entries)))
+        let mut comparison =
+            self.named(|| Ok(self.differences(&stored.unwrap_or_default(), unmatched, entries)))?;
+        comparison.is_text_only |= intake.has_left_out;
+        Ok(comparison)
     }
 
     /// Every document, in the order of its key.

@@ -26,9 +26,12 @@ pub(super) struct HeldInputs<'a> {
     /// Each way of reading once. The first is that of the index's build.
     readings: Vec<Reading>,
     versions: HashMap<PathBuf, Vec<Version>>,
-    /// What has been skipped, with its hash, mode and time of today. None if nothing may be.
-    pub(super) skipped: Option<RefCell<HashMap<PathBuf, (u64, Stat)>>>,
+    /// None if nothing may be skipped.
+    pub(super) skipped: Option<RefCell<Skipped>>,
 }
+
+/// The hash, mode and time of today of what has been skipped. A path may be twice in an archive.
+pub(super) type Skipped = HashMap<PathBuf, Vec<(u64, Stat)>>;
 
 /// One thing that the index holds under a path.
 struct Version {
@@ -103,7 +106,7 @@ impl<'a> HeldInputs<'a> {
         }
         let mut inputs = self.inputs.with_recorded(self.reading_of(path));
         (inputs.paths, inputs.files_from) = (vec![file], None);
-        inputs.normalize = self.index.normalization();
+        let inputs = inputs.in_form(self.index.form());
         let are_held = records::are_held(self.index, &self.loose, &inputs).unwrap_or(false);
         if are_held {
             self.found_loose.replace(path.to_vec());
@@ -164,7 +167,11 @@ impl Earlier for HeldInputs<'_> {
                 Content::Text(document) => self.index.hash_of(document)?,
             };
             if hash == entry.hash {
-                skipped.borrow_mut().insert(plain_path(&entry.path), (hash, entry.stat));
+                skipped
+                    .borrow_mut()
+                    .entry(plain_path(&entry.path))
+                    .or_default()
+                    .push((hash, entry.stat));
                 return Ok(true);
             }
         }

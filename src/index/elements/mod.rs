@@ -10,6 +10,7 @@ use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::bits::{BitWriter, EliasFano};
 use crate::store::{Decoder, Encoder, Stored};
+use crate::text::input::Normalization;
 use crate::text::xml::{self, Markup, Purpose};
 use crate::tree::labeled::{Labeled, LabeledTree};
 use crate::tree::parentheses::Parentheses;
@@ -45,16 +46,16 @@ impl Elements {
     pub(super) const BUILD_BYTES_PER_BYTE: f64 = 8.0;
 
     /// Every piece of `text` is a whole document.
-    pub(super) fn new(text: &ShardText) -> Result<Self> {
-        Self::parse(text, Purpose::Build)
+    pub(super) fn new(text: &ShardText, form: Option<Normalization>) -> Result<Self> {
+        Self::parse(text, form, Purpose::Build)
     }
 
     /// As [`Self::new`], for documents that an index holds already.
-    pub(super) fn again(text: &ShardText) -> Result<Self> {
-        Self::parse(text, Purpose::Rebuild)
+    pub(super) fn again(text: &ShardText, form: Option<Normalization>) -> Result<Self> {
+        Self::parse(text, form, Purpose::Rebuild)
     }
 
-    fn parse(text: &ShardText, purpose: Purpose) -> Result<Self> {
+    fn parse(text: &ShardText, form: Option<Normalization>, purpose: Purpose) -> Result<Self> {
         let mut builder = TreeBuilder::new();
         let most_pairs = text.bytes.len() / 3 * 2 + FREE_PAIRS;
         builder.open(0);
@@ -65,7 +66,7 @@ impl Elements {
             builder.label(Label::Document);
             let (name, bytes) = (text.documents.name(piece), &text.bytes[start..end]);
             xml::parse(&name, bytes, purpose, &mut |at, markup| {
-                builder.push(start + at, markup);
+                markup.in_form(form, |markup| builder.push(start + at, markup));
                 builder.lists.pairs() <= most_pairs
             })?;
             builder.close(end);

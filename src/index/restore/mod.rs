@@ -20,8 +20,8 @@ use tree::{NewFile, Tree, failed};
 /// only text, each document becomes a file.
 ///
 /// A name may be any bytes, so its path leaves out `..` and a leading `/`, and no symbolic link
-/// under the folder is followed. Where two names lead to one path, the later gets a suffix. A file
-/// gets its name only once it is whole, and is no more readable than the index.
+/// under the folder is followed. Where two names lead to one path, the later gets a suffix, but of
+/// a member that is twice in an archive only the last stays. A file gets its name only once it is whole, and is no more readable than the index.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -139,8 +139,8 @@ impl Job<'_> {
                 self.start_file(entry.clone(), documents.start).and_then(|()| self.finish_file())
             }
             Kind::Folder | Kind::Archive => self.tree.folder(&entry.path),
-            Kind::Link => self.tree.link(&entry.path, &path_of(entry.head.clone())),
-            Kind::HardLink => self.tree.hard_link(&entry.path, &entry.head),
+            Kind::Link => self.tree.link(entry),
+            Kind::HardLink => self.tree.hard_link(entry),
             Kind::Loose => Ok(()),
         }
     }
@@ -150,10 +150,15 @@ impl Job<'_> {
         let name = self.restore.index.named(|| Ok(document.name()))?;
         if entry.held == Held::Text {
             self.finish_file()?;
-            // The packing is not known, but a name must not promise one that the file lacks.
-            let named = Packing::of_name(&path_of(name.clone()));
-            let packing = named.filter(|_| Packing::of_content(start).is_none());
-            self.start_file(Entry { path: name, packing, ..Entry::default() }, document.number())?;
+            // The packing is not known, but a name must not promise one that the file lacks. Plain
+            // text may be named `.br`.
+            let path = path_of(name.clone());
+            let is_plain =
+                |it: &Packing| *it != Packing::Brotli && Packing::of(start, &path).is_none();
+            let packings = Packing::of_name(&path).filter(is_plain).into_iter().collect();
+            let is_update = entry.is_update && name == entry.path;
+            let file = Entry { path: name, packings, is_update, ..Entry::default() };
+            self.start_file(file, document.number())?;
             return self.write(|writer| writer.begin(b"", b""));
         }
         if self.file.is_none() {
@@ -175,8 +180,7 @@ impl Job<'_> {
 
     /// `number` is that of its first document, and is its suffix if its path is taken.
     fn start_file(&mut self, entry: Entry, number: u64) -> Result<()> {
-        let (index, (target, file)) =
-            (self.restore.index, self.tree.create(&entry.path, entry.stat, number)?);
+        let (index, (target, file)) = (self.restore.index, self.tree.create(&entry, number)?);
         let writer =
             InputWriter::new(&entry, id_width(index.alphabet()), &self.restore.folder, file);
         let writer = writer.map_err(|error| blame(error, target.path(), index))?;
@@ -192,7 +196,7 @@ impl Job<'_> {
         let Some(bytes) = companion else { return Ok(()) };
         let inside = path.strip_prefix(&self.restore.folder).unwrap_or(&path).with_extension("idx");
         let name = inside.as_os_str().as_encoded_bytes();
-        let (target, mut file) = self.tree.create(name, entry.stat, 1)?;
+        let (target, mut file) = self.tree.create(&Entry { path: name.into(), ..entry }, 1)?;
         file.write_all(&bytes).map_err(|cause| failed("write it", target.path(), cause))?;
         self.publish(name, target, file).map(drop)
     }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use super::paths;
 use crate::system::{Audience, Readers, Temporary};
-use crate::text::input::Stat;
+use crate::text::input::{Entry, Stat, path_of};
 use crate::{Error, ErrorKind, Index, Result};
 
 /// Permission bits. An archive may come from anyone, so no file is made set-user-id.
@@ -29,6 +29,8 @@ pub(super) struct Tree<'a> {
     allowed: (u32, u32),
     /// The identities of this run's files, which not even `force` replaces.
     written: HashSet<u64>,
+    /// The path of the latest file of a name, where that has a suffix.
+    suffixed: HashMap<Vec<u8>, PathBuf>,
     /// The modes of the index's folders, and the folders that this run has made, by their parts.
     modes: HashMap<Vec<OsString>, u32>,
     made: Vec<(Vec<OsString>, PathBuf)>,
@@ -64,8 +66,8 @@ impl<'a> Tree<'a> {
         let is_exposed = is_private && is_open_to_others(root) && !has_private_modes(index)?;
         let allowed =
             [is_exposed, is_private].map(|is_so| if is_so { OWNER } else { OF_FILES }).into();
-        let (written, modes, made, last_folder) = Default::default();
-        Ok(Self { root, force, index, allowed, written, modes, made, last_folder })
+        let (written, suffixed, modes, made, last_folder) = Default::default();
+        Ok(Self { root, force, index, allowed, written, suffixed, modes, made, last_folder })
     }
 
     /// The folder with this name gets `mode`, if it is made.
@@ -77,14 +79,9 @@ impl<'a> Tree<'a> {
         self.enter(paths::folder_parts(name)).map(drop)
     }
 
-    /// A new file for `name`. If its path is taken by this run, `number` is its suffix.
-    pub(super) fn create(
-        &mut self,
-        name: &[u8],
-        stat: Stat,
-        number: u64,
-    ) -> Result<(NewFile, File)> {
-        let path = self.free_path(name, number)?;
+    /// A new file for `entry`. If its path is taken by this run, `number` is its suffix.
+    pub(super) fn create(&mut self, entry: &Entry, number: u64) -> Result<(NewFile, File)> {
+        let (path, stat) = (self.free_path(entry, number)?, entry.stat);
         // A file stays private until it has the mode that it is to have.
         let mode = ORDINARY & if stat.mode.is_some() { OWNER } else { self.allowed.1 };
         let created = Temporary::create(path.parent().unwrap_or(self.root), mode);
@@ -109,25 +106,28 @@ impl<'a> Tree<'a> {
         Ok(path)
     }
 
-    pub(super) fn link(&mut self, name: &[u8], target: &Path) -> Result<()> {
+    pub(super) fn link(&mut self, entry: &Entry) -> Result<()> {
         #[cfg(unix)]
         use std::os::unix::fs::symlink;
         #[cfg(windows)]
         use std::os::windows::fs::symlink_file as symlink;
-        self.place_link(name, |path| symlink(target, path))
+        self.place_link(entry, |path| symlink(path_of(entry.head.clone()), path))
     }
 
-    /// Gives the file that this run wrote for `first` another name. It may have been removed.
-    pub(super) fn hard_link(&mut self, name: &[u8], first: &[u8]) -> Result<()> {
-        let first = paths::parts(first).iter().fold(self.root.to_owned(), |at, part| at.join(part));
+    /// Gives a file that this run wrote another name. It may have been removed.
+    pub(super) fn hard_link(&mut self, entry: &Entry) -> Result<()> {
+        let plain = || {
+            paths::parts(&entry.head).iter().fold(self.root.to_owned(), |at, part| at.join(part))
+        };
+        let first = self.suffixed.get(&entry.head).cloned().unwrap_or_else(plain);
         if !self.written.contains(&identity(&first)) {
             return Ok(());
         }
-        self.place_link(name, |path| fs::hard_link(&first, path))
+        self.place_link(entry, |path| fs::hard_link(&first, path))
     }
 
-    fn place_link(&mut self, name: &[u8], make: impl Fn(&Path) -> io::Result<()>) -> Result<()> {
-        let path = self.free_path(name, 1)?;
+    fn place_link(&mut self, entry: &Entry, make: impl Fn(&Path) -> io::Result<()>) -> Result<()> {
+        let path = self.free_path(entry, 1)?;
         let cleared = if path.symlink_metadata().is_ok() { fs::remove_file(&path) } else { Ok(()) };
         cleared.and_then(|()| make(&path)).map_err(|cause| failed("create it", &path, cause))?;
         self.written.insert(identity(&path));
@@ -141,12 +141,21 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// A path for `name` that is free, or holds only what may be replaced. Its folder is made.
-    fn free_path(&mut self, name: &[u8], number: u64) -> Result<PathBuf> {
-        let mut parts = paths::parts(name);
+    /// A path for `entry` that is free, or holds only what may be replaced. Its folder is made.
+    fn free_path(&mut self, entry: &Entry, number: u64) -> Result<PathBuf> {
+        let mut parts = paths::parts(&entry.path);
         let leaf = parts.pop().unwrap_or_default();
         let folder = self.enter(parts)?;
-        self.claim(&folder, &leaf, number, false)
+        let plain = folder.join(&leaf);
+        let earlier = self.suffixed.get(&entry.path).unwrap_or(&plain);
+        if entry.is_update && self.written.contains(&identity(earlier)) {
+            return Ok(earlier.clone());
+        }
+        let path = self.claim(&folder, &leaf, number, false)?;
+        if path != plain {
+            self.suffixed.insert(entry.path.clone(), path.clone());
+        }
+        Ok(path)
     }
 
     /// The folder with these parts, made if it is not there.

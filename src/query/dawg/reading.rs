@@ -31,6 +31,7 @@ impl Index {
     /// `inputs`, read into the normal form of the index if it has one, as well as into their own.
     pub(in crate::query) fn as_query(&self, inputs: &Inputs) -> Inputs {
         let mut inputs = inputs.clone();
+        inputs.is_for_xml = self.form().is_some_and(|it| it.is_xml);
         // Text in NFKC is in NFC too, so that form satisfies both.
         if inputs.normalize != Some(Normalization::Nfkc) {
             inputs.normalize = self.normalization().or(inputs.normalize);

@@ -3,9 +3,8 @@
 use super::brackets::{self, push_plain};
 use super::tree::CONTINUATION;
 
-/// The signs that need a backslash to stand for themselves, and those that do in basic syntax.
+/// The signs that need a backslash to stand for themselves.
 pub(super) const OPERATORS: &[u8] = br"\.[]()|*+?{}^$";
-pub(super) const BASIC_OPERATORS: &[u8] = br"\.[*^$";
 
 /// Telling Rust's classes from POSIX's takes time quadratic in a pattern's length at worst.
 const LONGEST_REPAIRED: usize = 1 << 14;

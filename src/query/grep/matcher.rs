@@ -1,5 +1,6 @@
 //! The three ways of matching a line, and the choice among them.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::dialects::OPERATORS;
@@ -40,7 +41,10 @@ impl Matcher {
             return Ok(Self::Near(near.into(), pieces.into()));
         }
         if is_list(patterns, options) {
-            return List::new(patterns, options).map(|it| Self::List(it.into()));
+            let in_form = |&it| options.form.map_or(Cow::Borrowed(it), |form| form.apply(it));
+            let strings: Vec<_> = patterns.iter().map(in_form).collect();
+            let strings: Vec<_> = strings.iter().map(AsRef::as_ref).collect();
+            return List::new(&strings, options).map(|it| Self::List(it.into()));
         }
         Expression::new(patterns, options).map(|it| Self::Expression(it.into()))
     }

@@ -35,6 +35,7 @@ mod walk;
 
 // Reading the lines there.
 mod clips;
+mod forms;
 mod line;
 mod run;
 mod scan;

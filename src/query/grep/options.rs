@@ -1,5 +1,7 @@
 //! How patterns are read, and the limits on them.
 
+use crate::text::input::Form;
+
 /// The most bytes in the patterns of one [`Regex`](crate::Regex), unless they are a long list of
 /// plain strings.
 pub const MAX_REGEX_BYTES: usize = 4 << 20;
@@ -18,6 +20,8 @@ pub struct RegexOptions {
     pub(super) whole_word: bool,
     pub(super) whole_line: bool,
     pub(super) edits: u32,
+    /// That of the text, for a regular expression. Plain strings are given in it.
+    pub(super) form: Option<Form>,
 }
 
 impl RegexOptions {

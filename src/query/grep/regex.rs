@@ -5,13 +5,12 @@ use std::sync::{Arc, OnceLock};
 
 use memchr::{memchr, memrchr};
 
-use super::dialects::{BASIC_OPERATORS, OPERATORS};
 use super::line::Line;
 use super::matcher::Matcher;
 use super::options::RegexOptions;
 use super::sight::Sight;
 use super::tree::BOM;
-use crate::{Index, Normalization, Result};
+use crate::{Index, Result};
 
 /// Patterns for [`Index::grep`], in the syntax of the `regex` crate. What only `grep -E` accepts,
 /// such as `[[]` and `a{,2}`, means what it does there, and so do classes like `[[:upper:]]`.
@@ -31,8 +30,8 @@ pub struct Regex {
 struct Forms {
     patterns: Vec<Vec<u8>>,
     options: RegexOptions,
-    /// By the Unicode form (none, NFC, NFKC), and by whether the text is bases.
-    compiled: [[OnceLock<Regex>; 2]; 3],
+    /// By the Unicode form (none, then NFC and NFKC of text and of XML), and by whether the text is bases.
+    compiled: [[OnceLock<Regex>; 2]; 5],
 }
 
 impl RegexOptions {
@@ -67,25 +66,25 @@ impl Regex {
     /// and without regard to case if it is bases.
     /// Call [`Self::find_in`] on the result for the lines that such a search gives.
     pub fn for_index(&self, index: &Index) -> Result<&Self> {
-        let (form, is_bases) = (index.normalization(), index.is_bases());
+        let (form, is_bases) = (index.form(), index.is_bases());
         let Some(forms) = self.forms.as_ref().filter(|_| form.is_some() || is_bases) else {
             return Ok(self);
         };
-        let compiled = &forms.compiled[form.map_or(0, |it| 1 + it as usize)][usize::from(is_bases)];
+        let number =
+            form.map_or(0, |it| 1 + 2 * it.normalization as usize + usize::from(it.is_xml));
+        let compiled = &forms.compiled[number][usize::from(is_bases)];
         if let Some(regex) = compiled.get() {
             return Ok(regex);
         }
-        let mut options = forms.options;
-        let mut patterns = forms.patterns.clone();
-        for pattern in &mut patterns {
-            *pattern = match form {
-                _ if options.fixed => index.normal_form(pattern).into_owned(),
-                Some(form) => in_form(pattern, form, options),
-                None => continue,
-            };
+        let (mut options, mut patterns) = (forms.options, forms.patterns.clone());
+        if options.fixed {
+            patterns.iter_mut().for_each(|it| *it = index.normal_form(it).into_owned());
+        } else {
+            options.form = form.filter(|form| patterns.iter().any(|it| form.apply(it) != &it[..]));
+            options.ignore_case |= is_bases;
         }
-        options.ignore_case |= is_bases && !options.fixed;
-        if patterns == forms.patterns && options.ignore_case == forms.options.ignore_case {
+        let is_same = options.form.is_none() && options.ignore_case == forms.options.ignore_case;
+        if is_same && patterns == forms.patterns {
             return Ok(self);
         }
         let patterns: Vec<&[u8]> = patterns.iter().map(Vec::as_slice).collect();
@@ -155,19 +154,4 @@ impl Regex {
             }
         }
     }
-}
-
-/// `pattern` in a normal form. A sign that the form makes, as NFKC does `(` of `（`, is no operator.
-fn in_form(pattern: &[u8], form: Normalization, options: RegexOptions) -> Vec<u8> {
-    let operators = if options.basic { BASIC_OPERATORS } else { OPERATORS };
-    let mut escaped = Vec::new();
-    for stretch in pattern.chunk_by(|a, b| a.is_ascii() == b.is_ascii()) {
-        for &byte in form.apply(stretch).iter() {
-            if operators.contains(&byte) && !stretch.is_ascii() {
-                escaped.push(b'\\');
-            }
-            escaped.push(byte);
-        }
-    }
-    form.apply(&escaped).into_owned()
 }

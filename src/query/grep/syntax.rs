@@ -9,7 +9,7 @@ use super::options::{MAX_REGEX_BYTES, MAX_REGEX_SIZE, RegexOptions};
 use super::sight::Sight;
 use super::source::{source_of_regex, source_of_text};
 use super::tree::{rewrite, size, spells, without_line_feed};
-use super::{classes, dialects, trie};
+use super::{classes, dialects, forms, trie};
 use crate::{Error, ErrorKind, Result};
 
 /// A pattern is quoted in an error up to this many characters.
@@ -76,7 +76,9 @@ fn parse_one(pattern: &[u8], options: RegexOptions, sight: &mut Sight) -> Result
 
 /// `source` is `pattern` in the parser's syntax.
 fn parse_source(pattern: &[u8], source: &str, options: RegexOptions) -> Result<Hir> {
-    let source = classes::for_all_scripts(source, options.ignore_case);
+    let normal = options.form.map_or(Some(source.into()), |form| forms::in_form(source, form));
+    let normal = normal.ok_or_else(too_large)?;
+    let source = classes::for_all_scripts(&normal, options.ignore_case);
     check_size(least_size(&source))?;
     let mut parser = ParserBuilder::new().utf8(false).case_insensitive(options.ignore_case).build();
     parser.parse(&source).map_err(|error| match &error {

@@ -66,7 +66,7 @@ impl Index {
             }
             Ok(())
         };
-        let form = self.normalization();
+        let form = self.form();
         let mut feed = |records: &mut dyn RecordSink| {
             texts.try_for_each(|text| {
                 let text = text.as_ref();

@@ -52,9 +52,7 @@ impl Index {
     /// # Ok::<(), sidx::Error>(())
     /// ```
     pub fn xpath(&self, path: &str) -> Result<Selection<'_>> {
-        let path = path.as_bytes();
-        let path = self.normalization().map_or(path.into(), |form| form.apply(path));
-        let path = String::from_utf8_lossy(&path);
+        let path = self.form().map_or_else(|| path.into(), |form| path::in_form(path, form));
         let paths = path::parse(&path)?;
         self.named(|| {
             if self.shards().iter().all(|shard| shard.elements.is_none()) {

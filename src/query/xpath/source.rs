@@ -191,9 +191,13 @@ impl Source<'_> {
         let (name, whole) = (documents.name(batch.document), documents.range(batch.document));
         let purpose = Purpose::Query { document_len: (whole.end - whole.start) as usize };
         let mut numbering = Numbering { visit, open: Vec::new(), last: Order::default(), shift: 0 };
+        let form = self.shard.normalization;
         if batch.prolog.is_none() {
             numbering.start(&batch.excerpts[0], 0, "");
-            xml::parse(&name, bytes, purpose, &mut |at, markup| numbering.take(at, markup))?;
+            xml::parse(&name, bytes, purpose, &mut |at, markup| {
+                markup.in_form(form, |markup| numbering.take(at, markup));
+                true
+            })?;
             numbering.take(bytes.len(), Markup::Close { is_empty: false });
             return Ok(());
         }
@@ -202,7 +206,7 @@ impl Source<'_> {
         let (mut excerpts, mut is_in_root) = (batch.excerpts.iter().zip(starts), false);
         xml::parse_as(&name, &text, purpose, may_be_utf8, &mut |at, markup| {
             if !numbering.open.is_empty() {
-                numbering.take(at, markup);
+                markup.in_form(form, |markup| numbering.take(at, markup));
             } else if let Markup::Open { name, .. } = markup
                 && std::mem::replace(&mut is_in_root, true)
                 && let Some((excerpt, start)) = excerpts.next()
@@ -268,7 +272,7 @@ impl Numbering<'_> {
     }
 
     /// Always true, as it can take more.
-    fn take(&mut self, at: usize, markup: Markup<'_>) -> bool {
+    fn take(&mut self, at: usize, markup: Markup<'_>) {
         match (markup, self.open.last().copied()) {
             (Markup::Open { name, .. }, _) => self.enter(self.last.element + 1, name),
             (Markup::Close { .. }, Some(element)) => {
@@ -283,6 +287,5 @@ impl Numbering<'_> {
             }
             _ => {}
         }
-        true
     }
 }

@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
+use super::data_sets::{SideFile, Sieve, is_hidden};
+use super::detect::{Container, may_be_archive};
 use super::fault::{Fault, Outcome};
 use super::formats;
-use super::globs::Globs;
+use super::globs::{Globs, Wanted};
 use super::list::{self, path_of};
 use super::options::{Format, Inputs, is_standard_input};
 use super::report::{Remark, Report};
@@ -32,14 +34,37 @@ pub(crate) struct Files {
 /// What a path is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Found {
-    /// `is_named` says that the user named it, as against a folder that holds it.
     File {
-        is_named: bool,
+        role: Role,
         len: u64,
     },
     Folder,
     /// A symbolic link that is not followed.
     Link,
+}
+
+/// What a file is among the inputs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// The user named it.
+    Named,
+    /// It was found in a folder or an archive.
+    Found(Wanted),
+    Side(SideFile),
+}
+
+impl Role {
+    /// Of a file that the globs want, at this path below its folder or archive.
+    pub(super) fn of(wanted: Wanted, sieve: Option<Sieve>, below: &Path) -> Self {
+        let side_file = sieve.filter(|_| wanted == Wanted::Itself).and_then(|it| it.judge(below));
+        side_file.map_or(Self::Found(wanted), Self::Side)
+    }
+}
+
+impl Found {
+    fn is_read(self) -> bool {
+        matches!(self, Self::File { role: Role::Named | Role::Found(_), .. })
+    }
 }
 
 impl Files {
@@ -53,23 +78,25 @@ impl Files {
         let id_size = |path: &Path| match path.extension()?.to_str()? {
             "bin" => formats::megatron_id_size(path),
             "idx" => formats::megatron_id_size(&path.with_extension("bin")),
-            "npy" => {
-                let (file, mut head) = (File::open(path).ok()?, Vec::new());
-                file.take(HEAD_BYTES as u64).read_to_end(&mut head).ok()?;
-                formats::numpy_id_size(&head)
-            }
+            "npy" => formats::numpy_id_size(&head_of(path)?),
             _ => None,
         };
         self.bytes.filter(|_| inputs.format == Format::Auto && !inputs.raw)?;
-        let mut files = self.iter().filter(|(_, found)| matches!(found, Found::File { .. }));
+        let mut files = self.iter().filter(|(_, found)| found.is_read());
         let widest = files.try_fold(0, |widest, (path, _)| Some(id_size(&path)?.max(widest)))?;
         [Alphabet::U16, Alphabet::U32].into_iter().find(|it| it.unit_bytes() == widest)
     }
 }
 
-/// Looks at every input, and opens none but the list. `output` is the index to be written.
+fn head_of(path: &Path) -> Option<Vec<u8>> {
+    let (file, mut head) = (File::open(path).ok()?, Vec::new());
+    file.take(HEAD_BYTES as u64).read_to_end(&mut head).ok().map(|_| head)
+}
+
+/// Looks at every input. `output` is the index to be written.
 pub(super) fn files(
     inputs: &Inputs,
+    sieve: Option<Sieve>,
     globs: &Globs,
     output: &Path,
     report: &mut Report<'_>,
@@ -81,8 +108,8 @@ pub(super) fn files(
     }
     let mut chooser = Chooser {
         globs,
-        opens_archives: inputs.opens_archives(),
-        follow_links: inputs.follow_links,
+        inputs,
+        sieve,
         output: output.metadata().ok(),
         paths: NamesBuilder::default(),
         found: Vec::new(),
@@ -102,13 +129,19 @@ pub(super) fn files(
         listed.map_err(Fault::into_error)?;
     }
     let Chooser { paths, found, bytes, excluded, .. } = chooser;
-    if !found.iter().any(|it| matches!(it, Found::File { .. })) {
+    if !found.iter().any(|it| it.is_read()) {
         if excluded > 0 {
             let message = format!("none of the {excluded} files is chosen; check `Inputs::globs`");
             return Err(Error::new(ErrorKind::Input, message));
         }
         if found.contains(&Found::Link) && !inputs.follow_links {
             let message = "there is nothing but symbolic links; `Inputs::follow_links` reads them";
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        let is_scratch =
+            |it: &Found| matches!(it, Found::File { role: Role::Side(SideFile::Scratch), .. });
+        if found.iter().any(is_scratch) {
+            let message = "there is nothing but the scratch files of a job; name them to read them";
             return Err(Error::new(ErrorKind::Input, message));
         }
         report.outlet().note("there is no file to read");
@@ -118,8 +151,8 @@ pub(super) fn files(
 
 struct Chooser<'a> {
     globs: &'a Globs,
-    opens_archives: bool,
-    follow_links: bool,
+    inputs: &'a Inputs,
+    sieve: Option<Sieve>,
     output: Option<Metadata>,
     paths: NamesBuilder,
     found: Vec<Found>,
@@ -135,29 +168,45 @@ impl Chooser<'_> {
         if !is_standard_input(&path) && path.is_dir() {
             return self.walk(&path, report);
         }
-        if is_listed && !self.wants(&path, Path::new("")) {
-            return Ok(());
-        }
+        let role = match is_listed {
+            true => self.role(
+                &path,
+                Path::new(""),
+                self.sieve,
+                Path::new(path.file_name().unwrap_or_default()),
+            ),
+            false => Some(Role::Named),
+        };
+        let Some(role) = role else { return Ok(()) };
+        let role = if role == Role::Found(Wanted::Itself) { Role::Named } else { role };
         let outcome =
-            self.inspect(report).map(|metadata| self.push(&path, metadata.as_ref(), true));
+            self.inspect(report).map(|metadata| self.push(&path, metadata.as_ref(), role));
         report.settle(outcome)
     }
 
     fn walk(&mut self, root: &Path, report: &mut Report<'_>) -> Result<()> {
+        let sieve = self.sieve.map(|it| it.for_folder(self.visible_files(root)));
         // Sorting reads a folder whole, so none stays open.
-        let walk = WalkDir::new(root).follow_links(self.follow_links).sort_by_file_name();
+        let walk = WalkDir::new(root).follow_links(self.inputs.follow_links).sort_by_file_name();
         let mut entries = walk.into_iter();
         while let Some(entry) = entries.next() {
             let outcome = match entry {
                 Ok(entry) if entry.depth() == 0 || entry.file_type().is_dir() => {
-                    if entry.depth() > 0 && self.globs.exclude_folder(entry.path(), root) {
+                    let is_below = entry.depth() > 0;
+                    if is_below && self.globs.exclude_folder(entry.path(), root) {
                         entries.skip_current_dir();
+                    } else if is_below && sieve.is_some_and(|it| it.is_scratch(entry.file_name())) {
+                        entries.skip_current_dir();
+                        self.note_down(
+                            entry.path(),
+                            Found::File { role: Role::Side(SideFile::Scratch), len: 0 },
+                        );
                     } else if !self.globs.any_is_choosy() {
                         self.note_down(entry.path(), Found::Folder);
                     }
                     Ok(())
                 }
-                Ok(entry) => self.take_found(&entry, root, report),
+                Ok(entry) => self.take_found(&entry, root, sieve, report),
                 Err(error) => self.stumble(error, root, report),
             };
             report.settle(outcome)?;
@@ -165,11 +214,35 @@ impl Chooser<'_> {
         Ok(())
     }
 
-    fn take_found(&mut self, entry: &DirEntry, root: &Path, report: &mut Report<'_>) -> Outcome {
+    /// The chosen files below `root` that no name hides, but for indexes.
+    fn visible_files(&self, root: &Path) -> impl Iterator<Item = PathBuf> {
+        let walk = WalkDir::new(root).follow_links(self.inputs.follow_links).into_iter();
+        let is_visible = move |it: &DirEntry| {
+            it.depth() == 0
+                || !is_hidden(it.file_name()) && !self.globs.exclude_folder(it.path(), root)
+        };
+        let files = walk.filter_entry(is_visible).flatten().filter(|it| it.file_type().is_file());
+        let is_input = move |it: &PathBuf| {
+            self.globs.choose_file(it, root)
+                && !is_temporary(it)
+                && it.extension().is_none_or(|it| it != "sidx")
+        };
+        files.map(DirEntry::into_path).filter(is_input)
+    }
+
+    fn take_found(
+        &mut self,
+        entry: &DirEntry,
+        root: &Path,
+        sieve: Option<Sieve>,
+        report: &mut Report<'_>,
+    ) -> Outcome {
         let (path, kind) = (entry.path(), entry.file_type());
-        if is_temporary(path) || !self.wants(path, root) {
+        if is_temporary(path) {
             return Ok(());
         }
+        let below = path.strip_prefix(root).unwrap_or(path);
+        let Some(role) = self.role(path, root, sieve, below) else { return Ok(()) };
         report.start(path.to_owned());
         if kind.is_symlink() {
             self.note_down(path, Found::Link);
@@ -182,7 +255,7 @@ impl Chooser<'_> {
                 return Ok(());
             }
             self.refuse_output(&metadata, report)?;
-            self.push(path, Some(&metadata), false);
+            self.push(path, Some(&metadata), role);
         }
         Ok(())
     }
@@ -191,7 +264,7 @@ impl Chooser<'_> {
         report.start(error.path().unwrap_or(root).to_owned());
         let path = report.path();
         match error.into_io_error() {
-            Some(_) if !path.is_dir() && !self.wants(path, root) => {}
+            Some(_) if !path.is_dir() && self.wants(path, root).is_none() => {}
             // A link that leads to no file holds no text to miss.
             Some(cause) if path.is_symlink() && cause.kind() != io::ErrorKind::PermissionDenied => {
                 self.note_down(path, Found::Link);
@@ -224,17 +297,38 @@ impl Chooser<'_> {
         self.output.as_ref().is_some_and(|output| same_file(output, metadata))
     }
 
-    fn wants(&mut self, path: &Path, root: &Path) -> bool {
-        let is_chosen = self.globs.choose_file(path, root)
-            || self.opens_archives && self.globs.open_archive(path, root);
-        self.excluded += u64::from(!is_chosen);
-        is_chosen
+    fn wants(&mut self, path: &Path, root: &Path) -> Option<Wanted> {
+        if self.globs.choose_file(path, root) {
+            return Some(Wanted::Itself);
+        }
+        // To open every other file takes long, so that is done only on request.
+        let container = || Container::of(&head_of(path)?, path);
+        let is_archive =
+            || path.is_file() && matches!(container(), Some(Container::Tar | Container::Zip));
+        let is_opened = self.inputs.opens_archives()
+            && self.globs.open_archive(path, root)
+            && (may_be_archive(path) || self.inputs.archives && is_archive());
+        self.excluded += u64::from(!is_opened);
+        is_opened.then_some(Wanted::ForMembers)
     }
 
-    fn push(&mut self, path: &Path, metadata: Option<&Metadata>, is_named: bool) {
-        let len = metadata.filter(|it| it.is_file()).map(Metadata::len);
+    /// None if the globs leave it out. The sieve sees the part `below` of its path.
+    fn role(
+        &mut self,
+        path: &Path,
+        root: &Path,
+        sieve: Option<Sieve>,
+        below: &Path,
+    ) -> Option<Role> {
+        Some(Role::of(self.wants(path, root)?, sieve, below))
+    }
+
+    fn push(&mut self, path: &Path, metadata: Option<&Metadata>, role: Role) {
+        let is_left_out = matches!(role, Role::Side(SideFile::Derived | SideFile::Scratch));
+        let len =
+            metadata.filter(|it| it.is_file()).map(|it| if is_left_out { 0 } else { it.len() });
         self.bytes = self.bytes.zip(len).map(|(sum, len)| sum.saturating_add(len));
-        self.note_down(path, Found::File { is_named, len: len.unwrap_or(0) });
+        self.note_down(path, Found::File { role, len: len.unwrap_or(0) });
     }
 
     fn note_down(&mut self, path: &Path, found: Found) {

@@ -8,10 +8,10 @@ use super::fault::Outcome;
 use super::formats::{self, Shape};
 use super::identify;
 use super::options::Format;
-use super::report::Report;
+use super::report::{Remark, Report};
 use super::rules::Rules;
 use super::seekable::OnDisk;
-use super::source::Source;
+use super::source::{Source, is_binary};
 
 /// Gives the sink the records in `source`. `container` is what its first bytes show it to be.
 pub(super) fn read(
@@ -40,6 +40,23 @@ pub(super) fn read(
     read_text(&mut converted, None, rules, report)
 }
 
+/// Keeps a side file, as the bytes around no record.
+pub(super) fn keep(source: &mut Source<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
+    let note = "not searched, as it is no data; name it as an input to search it";
+    report.remark(Remark("files are no data"), note);
+    if !report.keeps() {
+        return Ok(());
+    }
+    report.begin_side_file(rules);
+    while let bytes @ [_, ..] = source.peek(1).map_err(|it| report.unreadable(it))? {
+        let len = bytes.len();
+        report.gap(bytes)?;
+        source.consume(len);
+    }
+    report.entry().hash = source.hash().map_err(|it| report.unreadable(it))?;
+    Ok(())
+}
+
 fn read_text(
     source: &mut Source<'_>,
     on_disk: Option<OnDisk<'_>>,
@@ -55,11 +72,21 @@ fn read_text(
         report.entry().has_mark = true;
         report.records.keep(if shape == Shape::Text { BYTE_ORDER_MARK } else { b"" });
     }
+    if shape == Shape::Text && !rules.inputs.raw && has_only_cr(source.buffered()) {
+        let note =
+            "its lines end in CR alone, so `sidx grep` sees one line; `Format::Lines` parts them";
+        report.remark(Remark("files have lines that end in CR alone"), note);
+    }
     // A rehearsal has nothing to find in bytes that are neither unpacked, converted nor parsed.
     if report.is_rehearsal() && on_disk.is_some() && matches!(shape, Shape::Text | Shape::Lines) {
         return Ok(());
     }
     cut(shape, source, on_disk, rules, report)
+}
+
+/// Whether `head` is lines of text as the classic Mac OS ended them.
+fn has_only_cr(head: &[u8]) -> bool {
+    !head.contains(&b'\n') && memchr::memchr_iter(b'\r', head).count() > 1 && !is_binary(head)
 }
 
 fn cut(

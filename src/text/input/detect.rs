@@ -1,86 +1,34 @@
-//! Telling packings and binary containers from their first bytes, and from their names.
+//! Telling binary containers from their first bytes, and from their names.
 
 use std::ops::Range;
 use std::path::Path;
 
+use super::packing::unpacked_name;
 use crate::store::starts_as_index;
 
-pub(super) const LZ4_LEGACY_MAGIC: &[u8] = b"\x02\x21\x4c\x18";
 pub(super) const NUMPY_MAGIC: &[u8] = b"\x93NUMPY";
 pub(super) const TAR_BLOCK_BYTES: usize = 512;
 const TAR_CHECKSUM: Range<usize> = 148..156;
 const TAR_MAGIC_START: usize = 257;
-/// A skippable frame starts with its magic number and its length, in four bytes each.
-const SKIPPABLE_HEADER_BYTES: usize = 8;
+/// What a member of a zip starts with.
+pub(super) const ZIP_MEMBER_MAGIC: &[u8] = b"PK\x03\x04";
 
-/// A *packing*: a compression format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Packing {
-    Gzip,
-    Zstd,
-    Xz,
-    Bzip2,
-    Lz4,
-    /// gzip in blocks that give their length, as bgzip writes it.
-    Bgzf,
-}
+/// The packings and archives that are known and not read: the program, its extension, and the
+/// start of its files.
+const UNREAD: [(&str, &str, &[u8]); 7] = [
+    ("compress", "z", b"\x1f\x9d"),
+    ("7-Zip", "7z", b"7z\xbc\xaf\x27\x1c"),
+    ("RAR", "rar", b"Rar!\x1a\x07"),
+    ("lzip", "lz", b"LZIP\x01"),
+    ("lzop", "lzo", b"\x89LZO\0"),
+    ("snappy", "sz", b"\xff\x06\0\0sNaPpY"),
+    ("makecab", "cab", b"MSCF\0\0\0\0"),
+];
 
-impl Packing {
-    /// By their number in an index file.
-    pub(super) const ALL: [Self; 6] =
-        [Self::Gzip, Self::Zstd, Self::Xz, Self::Bzip2, Self::Lz4, Self::Bgzf];
-
-    pub(crate) fn of_content(head: &[u8]) -> Option<Self> {
-        // zstd and lz4 have the same skippable frames, so the frame after them tells which it is.
-        let mut rest = head;
-        while let Some(len) = skippable_len(rest) {
-            rest = rest.get(len as usize..).unwrap_or_default();
-        }
-        match rest {
-            [0x04, 0x22, 0x4d, 0x18, ..] => Some(Self::Lz4),
-            _ if rest.starts_with(LZ4_LEGACY_MAGIC) => Some(Self::Lz4),
-            _ if rest.len() < head.len() => Some(Self::Zstd),
-            [0x1f, 0x8b, 8, 4, _, _, _, _, _, _, _, _, b'B', b'C', ..] => Some(Self::Bgzf),
-            [0x1f, 0x8b, 8, ..] => Some(Self::Gzip),
-            [0x28, 0xb5, 0x2f, 0xfd, ..] => Some(Self::Zstd),
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
-            // Text may start with "BZh1", so the mark of a block, or of the end, must follow.
-            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
-                if rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8P\x90") =>
-            {
-                Some(Self::Bzip2)
-            }
-            _ => None,
-        }
-    }
-
-    pub(crate) fn of_name(path: &Path) -> Option<Self> {
-        match &*extension(path)? {
-            "gz" | "bgz" | "tgz" => Some(Self::Gzip),
-            "zst" | "zstd" | "tzst" => Some(Self::Zstd),
-            "xz" | "txz" => Some(Self::Xz),
-            "bz2" | "tbz" | "tbz2" => Some(Self::Bzip2),
-            "lz4" => Some(Self::Lz4),
-            _ => None,
-        }
-    }
-
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Gzip | Self::Bgzf => "gzip",
-            Self::Zstd => "zstd",
-            Self::Xz => "xz",
-            Self::Bzip2 => "bzip2",
-            Self::Lz4 => "lz4",
-        }
-    }
-}
-
-/// The length of the skippable frame of zstd or lz4 that `head` starts with, its header included.
-pub(super) fn skippable_len(head: &[u8]) -> Option<u64> {
-    let header = *head.first_chunk::<SKIPPABLE_HEADER_BYTES>()?;
-    let [0x50..=0x5f, 0x2a, 0x4d, 0x18, len @ ..] = header else { return None };
-    Some(SKIPPABLE_HEADER_BYTES as u64 + u64::from(u32::from_le_bytes(len)))
+/// The program that packed the file, if it is one of [`UNREAD`]. With `path`, that must agree.
+pub(super) fn unread_packer(head: &[u8], path: Option<&Path>) -> Option<&'static str> {
+    let &(program, named, _) = UNREAD.iter().find(|(_, _, magic)| head.starts_with(magic))?;
+    path.is_none_or(|it| inner_extension(it).as_deref() == Some(named)).then_some(program)
 }
 
 /// A binary file that holds files, a table, an array or documents.
@@ -98,6 +46,12 @@ impl Container {
     pub(super) fn of(head: &[u8], path: &Path) -> Option<Self> {
         match head {
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Self::Zip),
+            // A zip that was ready to be split has one of these marks first.
+            [b'P', b'K', 7, 8, rest @ ..] | [b'P', b'K', b'0', b'0', rest @ ..]
+                if rest.starts_with(ZIP_MEMBER_MAGIC) =>
+            {
+                Some(Self::Zip)
+            }
             // Text may start with "PAR1", so the first field of a Thrift header must follow.
             [b'P', b'A', b'R', b'1', 0x15, ..] => Some(Self::Parquet),
             _ if is_arrow(head, path) => Some(Self::Arrow),
@@ -151,10 +105,20 @@ fn is_tar(head: &[u8], path: &Path) -> bool {
     if head.iter().all(|&byte| byte == 0) {
         return is_named_as_archive(path);
     }
-    // The oldest format has no magic number. Its checksum takes its own bytes for spaces.
-    let counted = |(at, &byte)| u32::from(if TAR_CHECKSUM.contains(&at) { b' ' } else { byte });
-    let stored = || tar::Header::from_byte_slice(block).cksum().ok();
-    block.contains(&0) && stored() == Some(block.iter().enumerate().map(counted).sum())
+    // The oldest format has no magic number.
+    block.contains(&0) && has_tar_checksum(block)
+}
+
+/// Whether `block` is a header of tar with the right checksum, which takes its own bytes for
+/// spaces. Some old programs added signed bytes.
+pub(super) fn has_tar_checksum(block: &[u8]) -> bool {
+    let Some(block) = block.get(..TAR_BLOCK_BYTES) else { return false };
+    let digits = block[TAR_CHECKSUM].split(|&byte| byte == 0).next().unwrap_or_default();
+    let stored = str::from_utf8(digits).ok().and_then(|it| i32::from_str_radix(it.trim(), 8).ok());
+    let counted = |(at, &byte)| if TAR_CHECKSUM.contains(&at) { b' ' } else { byte };
+    let bytes = || block.iter().enumerate().map(counted);
+    stored == Some(bytes().map(i32::from).sum())
+        || stored == Some(bytes().map(|byte| i32::from(byte.cast_signed())).sum())
 }
 
 fn extension(path: &Path) -> Option<String> {
@@ -164,11 +128,23 @@ fn extension(path: &Path) -> Option<String> {
 /// The extension of the file that unpacking would make.
 pub(super) fn inner_extension(path: &Path) -> Option<String> {
     match &*extension(path)? {
-        "tgz" | "tzst" | "txz" | "tbz" | "tbz2" => Some("tar".into()),
-        _ => extension(Packing::of_name(path).and(path.file_stem()).map_or(path, Path::new)),
+        "tgz" | "tzst" | "txz" | "tbz" | "tbz2" | "tlz" => Some("tar".into()),
+        last => unpacked_name(path).map_or_else(|| Some(last.into()), inner_extension),
     }
 }
 
+/// The extensions of formats that are tar or zip inside.
+const ARCHIVES_INSIDE: [&str; 18] = [
+    "aar", "apk", "crate", "docx", "ear", "egg", "epub", "gem", "jar", "nupkg", "odp", "ods",
+    "odt", "pptx", "vsix", "war", "whl", "xlsx",
+];
+
+/// Whether the name suggests an archive.
+pub(super) fn may_be_archive(path: &Path) -> bool {
+    is_named_as_archive(path) || extension(path).is_some_and(|it| ARCHIVES_INSIDE.contains(&&*it))
+}
+
+/// Whether the name says that the file is tar or zip.
 pub(super) fn is_named_as_archive(path: &Path) -> bool {
     matches!(inner_extension(path).as_deref(), Some("tar" | "zip" | "npz"))
 }

@@ -68,7 +68,8 @@ impl<'a> Emitter<'a> {
             separator: id.to_le_bytes()[..width].to_vec(),
             ..Cutter::default()
         });
-        self.normalizer = inputs.normalize.map(|form| Normalizer::new(form, self.keeps));
+        self.normalizer =
+            inputs.normalize.map(|it| Normalizer::new(it.form(inputs.is_for_xml), self.keeps));
         (self.lead, self.gap) = (None, Vec::new());
         self.forget();
     }

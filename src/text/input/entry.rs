@@ -5,8 +5,8 @@ use std::time::{Duration, SystemTime};
 
 use encoding_rs::Encoding;
 
-use super::detect::Packing;
 use super::formats::Shape;
+use super::packing::Packing;
 use crate::text::varint;
 
 /// The bits of a mode that are permissions, as against the type of the file.
@@ -19,6 +19,8 @@ pub(crate) struct Entry {
     pub(crate) path: Vec<u8>,
     /// For a member, the length of the start of `path` that names the outermost archive. Else 0.
     pub(crate) archive_len: usize,
+    /// Whether it takes the place of an earlier member of its archive, as after `tar -u`.
+    pub(crate) is_update: bool,
     pub(crate) stat: Stat,
     /// Of a file's unpacked bytes, or of a link's target.
     pub(crate) hash: u64,
@@ -28,7 +30,8 @@ pub(crate) struct Entry {
     pub(crate) shape: Shape,
     /// The fields that made the text.
     pub(crate) fields: Vec<String>,
-    pub(crate) packing: Option<Packing>,
+    /// From the outermost on.
+    pub(crate) packings: Vec<Packing>,
     /// The encoding that it was converted from.
     pub(crate) encoding: Option<&'static Encoding>,
     /// Whether a byte-order mark was taken off its start.
@@ -95,6 +98,9 @@ const KINDS: [Kind; 6] =
     [Kind::File, Kind::Folder, Kind::Link, Kind::HardLink, Kind::Archive, Kind::Loose];
 const AMOUNTS: [Held; 3] = [Held::All, Held::Most, Held::Text];
 
+/// A file's packings are the digits of one number, from 1, and the outermost is the lowest.
+const PACKING_BASE: usize = 32;
+
 /// The sign of a time in a file.
 const NO_TIME: usize = 0;
 const AFTER_1970: usize = 1;
@@ -119,12 +125,13 @@ impl Entry {
 
     /// The entry of an index that holds only text. Folders and links have none.
     pub(crate) fn for_text_only(self) -> Option<Self> {
-        let Self { kind, path, archive_len, hash, reading, shape, fields, .. } = self;
+        let Self { kind, path, archive_len, is_update, hash, reading, shape, fields, .. } = self;
         let bare = Self { held: Held::Text, ..Self::default() };
         matches!(kind, Kind::File | Kind::Archive | Kind::Loose).then_some(Self {
             kind,
             path,
             archive_len,
+            is_update,
             hash,
             reading,
             shape,
@@ -151,11 +158,12 @@ impl Entry {
             self.kind as usize,
             self.held as usize,
             self.shape as usize,
-            optional(self.packing.map(|it| it as usize)),
+            self.packings.iter().rfold(0, |inner, &it| inner * PACKING_BASE + it as usize + 1),
             self.has_mark.into(),
             self.is_normalized.into(),
             optional(self.separator.map(|it| it as usize)),
             self.archive_len,
+            self.is_update.into(),
             self.fields.len(),
         ];
         let mut bytes = Vec::new();
@@ -185,13 +193,14 @@ impl Entry {
         let stat = Stat::new(number()?.checked_sub(1).map(|it| it as u32), modified);
         let (kind, held) = (*KINDS.get(number()?)?, *AMOUNTS.get(number()?)?);
         let shape = *Shape::ALL.get(number()?)?;
-        let packing = match number()?.checked_sub(1) {
-            Some(place) => Some(*Packing::ALL.get(place)?),
-            None => None,
-        };
+        let (mut digits, mut packings) = (number()?, Vec::new());
+        while digits > 0 {
+            packings.push(*Packing::ALL.get((digits % PACKING_BASE).checked_sub(1)?)?);
+            digits /= PACKING_BASE;
+        }
         let (has_mark, is_normalized) = (number()? != 0, number()? != 0);
         let separator = number()?.checked_sub(1).map(|it| it as u32);
-        let (archive_len, field_count) = (number()?, number()?);
+        let (archive_len, is_update, field_count) = (number()?, number()? != 0, number()?);
         let mut string = || varint::take_bytes(bytes).map(<[u8]>::to_vec);
         let fields = (0..field_count).map(|_| String::from_utf8(string()?).ok());
         let fields = fields.collect::<Option<_>>()?;
@@ -202,13 +211,14 @@ impl Entry {
             kind,
             path,
             archive_len,
+            is_update,
             stat,
             hash,
             held,
             reading,
             shape,
             fields,
-            packing,
+            packings,
             encoding,
             has_mark,
             is_normalized,

@@ -12,6 +12,8 @@ use crate::{Error, ErrorKind, Result};
 pub(super) enum Fault {
     /// The fault of one file, which can be skipped.
     File(Error),
+    /// A packed file ends early, and errors are skipped. What came before the cut is sound.
+    Cut(Error),
     /// The reading cannot go on.
     Fatal(Error),
 }
@@ -49,8 +51,12 @@ impl Fault {
         Self::invalid(path, format_args!("the {what} data is damaged ({cause}); {remedy}"))
     }
 
+    pub(super) fn is_cut(cause: &io::Error) -> bool {
+        matches!(cause.get_ref().and_then(|it| it.downcast_ref()), Some(Self::Cut(_)))
+    }
+
     pub(super) fn into_error(self) -> Error {
-        let (Self::File(error) | Self::Fatal(error)) = self;
+        let (Self::File(error) | Self::Cut(error) | Self::Fatal(error)) = self;
         error
     }
 }
@@ -76,7 +82,7 @@ impl From<Fault> for io::Error {
 
 impl Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::File(error) | Self::Fatal(error)) = self;
+        let (Self::File(error) | Self::Cut(error) | Self::Fatal(error)) = self;
         error.fmt(f)
     }
 }

@@ -5,8 +5,16 @@ use std::path::Path;
 use globset::GlobBuilder;
 use regex_automata::meta::Regex;
 
-use super::detect::is_named_as_archive;
+use super::detect::may_be_archive;
 use crate::{Error, ErrorKind, Result};
+
+/// Why a file is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Wanted {
+    Itself,
+    /// Only if it is an archive.
+    ForMembers,
+}
 
 /// Globs as in `.gitignore` with the sense reversed: a glob chooses, and `!` excludes.
 pub(super) struct Globs(Vec<Glob>);
@@ -36,7 +44,7 @@ impl Glob {
         Ok(Self {
             regex,
             chooses: !glob.starts_with('!'),
-            names_archives: is_named_as_archive(Path::new(bare)),
+            names_archives: may_be_archive(Path::new(bare)),
         })
     }
 }
@@ -83,28 +91,37 @@ impl Globs {
         self.verdict(path, &[root]) == Some(false)
     }
 
-    /// Whether `path` is an archive to be opened for the sake of its members. Only globs that name
-    /// archives, or that exclude, speak of the archive itself.
+    /// Whether `path` would be opened for the sake of its members, if it were an archive. Only
+    /// globs that name archives, or that exclude, speak of the archive itself.
     pub(super) fn open_archive(&self, path: &Path, root: &Path) -> bool {
         let is_unchallenged = || !self.any_chooses(|glob| glob.names_archives);
-        is_named_as_archive(path) && self.verdict(path, &[root]).unwrap_or_else(is_unchallenged)
+        self.verdict(path, &[root]).unwrap_or_else(is_unchallenged)
     }
 
     /// Whether a member of `archive`, which was found in the folder `root`, is wanted.
-    pub(super) fn choose_member(&self, path: &Path, archive: &Path, root: &Path) -> bool {
+    pub(super) fn choose_member(&self, path: &Path, archive: &Path, root: &Path) -> Option<Wanted> {
         if self.0.is_empty() {
-            return true;
+            return Some(Wanted::Itself);
         }
         let roots = [archive, root];
         let mut folders = path.ancestors().skip(1).take_while(|&folder| folder != archive);
         if folders.any(|folder| self.verdict(folder, &roots) == Some(false)) {
-            return false;
+            return None;
         }
-        self.verdict(path, &roots).unwrap_or_else(|| {
-            let is_archive_chosen = self.verdict(archive, &[root]) == Some(true);
-            let speaks_of_members = |glob: &Glob| !(is_archive_chosen && glob.names_archives);
-            !self.any_chooses(speaks_of_members) || self.open_archive(path, archive)
-        })
+        if let Some(is_chosen) = self.verdict(path, &roots) {
+            return is_chosen.then_some(Wanted::Itself);
+        }
+        // A glob that has chosen an archive with some other name does not speak of its members.
+        let chooser = self.last_match(archive, &[root]).filter(|glob| glob.chooses);
+        let is_spent = |glob: &Glob| {
+            chooser.is_some_and(|it| {
+                glob.names_archives || std::ptr::eq(it, glob) && !may_be_archive(archive)
+            })
+        };
+        if !self.any_chooses(|glob| !is_spent(glob)) {
+            return Some(Wanted::Itself);
+        }
+        (may_be_archive(path) && self.open_archive(path, archive)).then_some(Wanted::ForMembers)
     }
 
     /// Whether a glob chooses files, so that the folders are not wanted for their own sake.
@@ -114,7 +131,8 @@ impl Globs {
 
     /// As [`Self::choose_member`], for a folder in an archive.
     pub(super) fn keep_folder(&self, path: &Path, archive: &Path, root: &Path) -> bool {
-        !self.any_chooses(|glob| !glob.names_archives) && self.choose_member(path, archive, root)
+        !self.any_chooses(|glob| !glob.names_archives)
+            && self.choose_member(path, archive, root).is_some()
     }
 
     fn any_chooses(&self, counts: impl Fn(&Glob) -> bool) -> bool {
@@ -123,6 +141,10 @@ impl Globs {
 
     /// What the last glob says that matches the path, as given or from one of `roots` on.
     fn verdict(&self, path: &Path, roots: &[&Path]) -> Option<bool> {
+        self.last_match(path, roots).map(|glob| glob.chooses)
+    }
+
+    fn last_match(&self, path: &Path, roots: &[&Path]) -> Option<&Glob> {
         if self.0.is_empty() {
             return None;
         }
@@ -132,6 +154,6 @@ impl Globs {
             .map(|form| form.replace(std::path::MAIN_SEPARATOR, "/"))
             .collect();
         let matches = |glob: &&Glob| forms.iter().any(|form| glob.regex.is_match(form));
-        self.0.iter().rfind(matches).map(|glob| glob.chooses)
+        self.0.iter().rfind(matches)
     }
 }

@@ -9,15 +9,17 @@ use super::formats::{self, JsonStart, Shape};
 use super::options::{Format, IDS_HAVE_NO_ENCODING};
 use super::report::Report;
 use super::rules::Rules;
-use super::source::{HEAD_BYTES, Source};
+use super::source::{HEAD_BYTES, Source, is_binary};
 
 /// To see whether a file's first JSON object has the field, so much of it is looked at.
 const LONGEST_LOOK: usize = 4 << 20;
+/// In a file that is named as JSON Lines, so many lines may come before that object.
+const MOST_OTHER_LINES: usize = 100;
 /// So many bases after a header, with no `+` line in sight, still make a FASTQ read.
 const LONG_READ: usize = 1000;
 
 /// The format that the extension of `path` suggests, looking past one such as `.gz`.
-fn of_name(path: &Path) -> Option<Shape> {
+pub(super) fn of_name(path: &Path) -> Option<Shape> {
     Some(match &*inner_extension(path)? {
         "jsonl" | "ndjson" | "json" => Shape::Json,
         "fasta" | "fa" | "fna" | "faa" | "ffn" | "fas" => Shape::Fasta,
@@ -121,7 +123,7 @@ fn of_content(source: &mut Source<'_>, rules: &Rules, report: &Report<'_>) -> Ou
     let wants_rows = !selection.fields.is_empty() || report.outlet().is_query || has_ids;
     let is_named_as_lines = by_name == Some(Shape::Json)
         && inner_extension(report.path()).is_some_and(|it| it != "json");
-    let is_json = match first_object(source, rules, report)? {
+    let is_json = match first_object(source, is_named_as_lines, rules, report)? {
         // Settings and metadata are often one object.
         Some(start) if start.is_alone && !is_named_as_lines && !report.outlet().is_query => {
             start.has_field && (start.is_rows || wants_rows)
@@ -132,7 +134,7 @@ fn of_content(source: &mut Source<'_>, rules: &Rules, report: &Report<'_>) -> Ou
         None => is_named_as_lines && wants_rows,
     };
     let (head, is_whole) = start_of(source, HEAD_BYTES, report)?;
-    let is_table = || by_name == Some(Shape::Csv) || formats::is_table(head, selection);
+    let is_table = || by_name == Some(Shape::Csv) || formats::is_table(head, is_whole, selection);
     Ok(match head.trim_ascii_start() {
         _ if is_json => Shape::Json,
         _ if has_ids => Shape::Text,
@@ -161,13 +163,21 @@ fn start_of<'a>(
 /// Looks further for as long as the first object is cut and has not shown the field.
 fn first_object(
     source: &mut Source<'_>,
+    is_named_as_lines: bool,
     rules: &Rules,
     report: &Report<'_>,
 ) -> Outcome<Option<JsonStart>> {
     let mut len = HEAD_BYTES;
     loop {
         let (head, is_whole) = start_of(source, len, report)?;
-        match formats::first_object(head, is_whole, &rules.selection) {
+        // In such a file a line that is no object is a remark, or an error that must be named.
+        let later_lines = memchr::memchr_iter(b'\n', head).take(if is_named_as_lines {
+            MOST_OTHER_LINES
+        } else {
+            0
+        });
+        let mut starts = [0].into_iter().chain(later_lines);
+        match starts.find_map(|at| formats::first_object(&head[at..], is_whole, &rules.selection)) {
             Some(start) if start.is_cut && !start.has_field && len < LONGEST_LOOK => len *= 4,
             start => return Ok(start),
         }
@@ -211,7 +221,6 @@ fn is_sequence(line: &[u8]) -> bool {
 
 /// Whether `head` is UTF-8 without control characters, and longer than one small id.
 fn is_plain_text(head: &[u8]) -> bool {
-    let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
     let is_utf8 = str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
-    head.len() > size_of::<u16>() && is_utf8 && !head.iter().any(is_control)
+    head.len() > size_of::<u16>() && is_utf8 && !is_binary(head)
 }

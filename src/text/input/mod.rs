@@ -10,8 +10,8 @@
 //! | step | reading | writing |
 //! |---|---|---|
 //! | the options, and the way in | `options`, `reading`, `rules`, `read` | `write` |
-//! | choosing files | `choose`, `list`, `globs` | |
-//! | packing, and archives | `file`, `unpack`, `archive` | `pack` |
+//! | choosing files | `choose`, `list`, `globs`, `data_sets` | |
+//! | packing, and archives | `file`, `packing`, `archive` | `packing` |
 //! | telling what a file is | `detect`, `identify` | `entry` |
 //! | encodings and normal forms | `content`, `encoding`, `normalize` | the same |
 //! | records | `splitter`, `formats` | `formats` |
@@ -20,6 +20,7 @@
 mod archive;
 mod choose;
 mod content;
+mod data_sets;
 mod detect;
 mod emit;
 mod encoding;
@@ -33,7 +34,7 @@ mod intake;
 mod list;
 mod normalize;
 mod options;
-mod pack;
+mod packing;
 mod panics;
 mod read;
 mod reading;
@@ -44,10 +45,8 @@ mod sink;
 mod source;
 mod splitter;
 mod stage;
-mod unpack;
 mod write;
 
-pub(crate) use detect::Packing;
 pub(crate) use entry::{Entry, Held, Kind, Stat};
 pub use formats::Field;
 pub(crate) use formats::{Shape, field_at};
@@ -56,9 +55,10 @@ pub(crate) use intake::Intake;
 pub use intake::ReadAs;
 pub(crate) use list::path_of;
 pub use normalize::Normalization;
-pub(crate) use normalize::Normalizer;
+pub(crate) use normalize::{Form, Normalizer, starts_afresh};
 pub(crate) use options::id_width;
 pub use options::{Format, Inputs};
+pub(crate) use packing::Packing;
 pub use panics::panic_is_caught;
 pub(crate) use read::Destination;
 pub use reading::Reading;

@@ -12,6 +12,9 @@ use crate::text::varint;
 /// A run of combining marks is cut at this length, which no language comes near.
 const LONGEST_HELD: usize = 1 << 20;
 const LONGEST_CHARACTER: usize = 4;
+/// NFKC would turn these into markup, or two of them into the end of a comment. Either form would
+/// join a `>` with a stroke that follows it.
+const XML_SIGNS: [char; 11] = ['>', '＜', '＞', '＆', '＂', '＇', '－', '﹤', '﹥', '﹠', '﹣'];
 
 /// A form of Unicode text in which the different spellings of a character are one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +46,28 @@ impl Normalization {
     /// assert_eq!(sidx::Normalization::Nfc.apply("cafe\u{301}".as_bytes()), "café".as_bytes());
     /// ```
     pub fn apply(self, text: &[u8]) -> Cow<'_, [u8]> {
+        self.form(false).apply(text)
+    }
+
+    pub(crate) fn form(self, is_xml: bool) -> Form {
+        Form { normalization: self, is_xml }
+    }
+}
+
+/// A normalization as an index has it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Form {
+    pub(crate) normalization: Normalization,
+    /// Whether the text is the source of XML, in which [`XML_SIGNS`] stay as they are.
+    pub(crate) is_xml: bool,
+}
+
+impl Form {
+    pub(crate) fn apply_to_text(self, text: &str) -> Cow<'_, str> {
+        if self.is_surely_normal(text) { text.into() } else { self.normalized(text).into() }
+    }
+
+    pub(crate) fn apply(self, text: &[u8]) -> Cow<'_, [u8]> {
         // `changed` is the normal form of the text before `copied`.
         let (mut changed, mut copied) = (Vec::new(), 0);
         self.for_each_doubtful(text, |start, run| {
@@ -79,18 +104,24 @@ impl Normalization {
     }
 
     fn is_surely_normal(self, text: &str) -> bool {
-        let answer = match self {
-            Self::Nfc => is_nfc_quick(text.chars()),
-            Self::Nfkc => is_nfkc_quick(text.chars()),
+        let answer = match self.normalization {
+            Normalization::Nfc => is_nfc_quick(text.chars()),
+            Normalization::Nfkc => is_nfkc_quick(text.chars()),
         };
         answer == IsNormalized::Yes
     }
 
     fn normalized(self, text: &str) -> String {
-        match self {
-            Self::Nfc => text.nfc().collect(),
-            Self::Nfkc => text.nfkc().collect(),
+        let (signs, mut normal) = (if self.is_xml { &XML_SIGNS[..] } else { &[] }, String::new());
+        for part in text.split_inclusive(signs) {
+            let (free, sign) = part.split_at(part.strip_suffix(signs).unwrap_or(part).len());
+            match self.normalization {
+                Normalization::Nfc => normal.extend(free.nfc()),
+                Normalization::Nfkc => normal.extend(free.nfkc()),
+            }
+            normal.push_str(sign);
         }
+        normal
     }
 }
 
@@ -98,7 +129,7 @@ type Give<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
 /// Normalizes text that comes in pieces, with the result of normalizing it whole.
 pub(crate) struct Normalizer {
-    form: Normalization,
+    form: Form,
     /// The end of the text so far, which what follows may still change.
     held: Vec<u8>,
     /// What undoes the changes so far, if that is wanted. An *edit* is the bytes since the edit
@@ -109,7 +140,7 @@ pub(crate) struct Normalizer {
 }
 
 impl Normalizer {
-    pub(crate) fn new(form: Normalization, keeps_edits: bool) -> Self {
+    pub(crate) fn new(form: Form, keeps_edits: bool) -> Self {
         Self { form, held: Vec::new(), edits: keeps_edits.then(Vec::new), unchanged: 0 }
     }
 
@@ -210,7 +241,7 @@ impl Undoer {
 }
 
 /// Whether `text` starts with a character that neither joins nor passes those before it.
-fn starts_afresh(text: &[u8]) -> bool {
+pub(crate) fn starts_afresh(text: &[u8]) -> bool {
     let start = &text[..text.len().min(LONGEST_CHARACTER)];
     let character = start.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
     let Some(character) = character else { return false };
@@ -228,11 +259,12 @@ mod tests {
     #[test]
     fn text_in_pieces_gets_the_form_of_the_whole_and_comes_back() {
         let characters =
-            "ae <\u{301}\u{323}\u{338}éﬁ²Å\u{1100}\u{1161}\u{11a8}가ｶﾞ日\u{f73}\u{9c7}\u{9be}";
+            "ae <>＜\u{301}\u{323}\u{338}éﬁ²Å\u{1100}\u{1161}\u{11a8}가ｶﾞ日\u{f73}\u{9c7}\u{9be}";
         let mut parts: Vec<Vec<u8>> = characters.chars().map(|it| it.to_string().into()).collect();
         parts.extend([vec![0xff], vec![0xe3]]);
         let mut rng = fastrand::Rng::with_seed(1);
-        for form in [Normalization::Nfc, Normalization::Nfkc].repeat(1000) {
+        for normalization in [Normalization::Nfc, Normalization::Nfkc].repeat(1000) {
+            let form = normalization.form(rng.bool());
             let text: Vec<u8> = (0..rng.usize(..12))
                 .flat_map(|_| parts[rng.usize(..parts.len())].clone())
                 .collect();

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::formats::DEFAULT_FIELD;
-use super::normalize::Normalization;
+use super::normalize::{Form, Normalization};
 use crate::{Alphabet, Error, ErrorKind, Result};
 
 /// How a file is cut into documents.
@@ -139,6 +139,8 @@ pub struct Inputs {
     /// Where a Parquet or zip file that is packed or piped is copied to be read. By default it is
     /// the system's folder for temporary files.
     pub temp_dir: Option<PathBuf>,
+    /// Whether the text is for an index of XML, whatever its format.
+    pub(crate) is_for_xml: bool,
 }
 
 impl Inputs {
@@ -155,6 +157,13 @@ impl Inputs {
             Format::Csv => vec![DEFAULT_FIELD.into()],
             _ => Vec::new(),
         }
+    }
+
+    /// These inputs, read into the form of an index.
+    pub(crate) fn in_form(&self, form: Option<Form>) -> Self {
+        let (normalize, is_for_xml) =
+            (form.map(|it| it.normalization), form.is_some_and(|it| it.is_xml));
+        Self { normalize, is_for_xml, ..self.clone() }
     }
 
     pub(super) fn opens_archives(&self) -> bool {

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::choose::{self, Files, Found};
-use super::file::{Reader, remark_on_index};
+use super::choose::{self, Files, Found, Role};
+use super::data_sets::{SideFile, Sieve};
+use super::file::{Reader, leave_out, remark_on_index};
 use super::globs::Globs;
 use super::intake::Intake;
 use super::options::{Inputs, id_width};
@@ -56,7 +57,7 @@ impl Inputs {
     /// ```
     pub fn read_records(&self, alphabet: Alphabet, sink: &mut dyn RecordSink) -> Result<()> {
         let destination = Destination { index: Path::new(""), alphabet, earlier: None };
-        let files = self.choose(destination.index, &mut |note| sink.note(note))?;
+        let files = self.choose(destination.index, Some(alphabet), &mut |note| sink.note(note))?;
         self.feed(&files, &destination, Sink::Records(sink)).map(drop)
     }
 
@@ -64,14 +65,17 @@ impl Inputs {
     ///
     /// An archive is one file here, as it is not opened.
     pub fn files(&self, note: &mut dyn FnMut(&str)) -> Result<Vec<PathBuf>> {
-        let files = self.choose(Path::new(""), note)?;
+        let files = self.choose(Path::new(""), None, note)?;
         let mut sink = NotesOnly(note);
         let mut report = Report::new(Sink::Records(&mut sink), self.skip_errors, None);
         let mut paths = Vec::new();
         for (path, found) in files.iter() {
             report.start(path.clone());
             match found {
-                Found::File { is_named: false, .. } if is_index(&path) => {
+                Found::File { role: Role::Side(side), .. } if side != SideFile::Kept => {
+                    leave_out(side, &mut report)
+                }
+                Found::File { role: Role::Found(_), .. } if is_index(&path) => {
                     remark_on_index(&mut report)
                 }
                 Found::File { .. } => paths.push(path),
@@ -85,10 +89,16 @@ impl Inputs {
 
     /// Looks at every input, so that a wrong path fails at once. Naming the index `output` as an
     /// input is an error, and in a folder it is skipped.
-    pub(crate) fn choose(&self, output: &Path, note: &mut dyn FnMut(&str)) -> Result<Files> {
+    pub(crate) fn choose(
+        &self,
+        output: &Path,
+        alphabet: Option<Alphabet>,
+        note: &mut dyn FnMut(&str),
+    ) -> Result<Files> {
         let mut sink = NotesOnly(note);
         let mut report = Report::new(Sink::Records(&mut sink), self.skip_errors, None);
-        let files = choose::files(self, &Globs::new(&self.globs)?, output, &mut report)?;
+        let sieve = Sieve::new(self, alphabet.and_then(id_width).is_some());
+        let files = choose::files(self, sieve, &Globs::new(&self.globs)?, output, &mut report)?;
         report.finish();
         Ok(files)
     }

@@ -1,5 +1,6 @@
 //! What the stages of reading share: the current file, its records, and its errors and notes.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io;
@@ -49,9 +50,12 @@ struct Current {
     entry: Entry,
     /// Whether it is being cut into records, so that its entry is due.
     is_begun: bool,
+    is_side_file: bool,
     /// The records of all files before it.
     records_before: u64,
     skipped_records: u64,
+    /// Whether other bytes follow the end of its packing, or of the archive that it is.
+    has_trailer: Rc<Cell<bool>>,
     /// The place after that of the last record, and the name that a record there would have.
     upcoming: Option<(u64, Counter)>,
 }
@@ -69,6 +73,10 @@ impl<'a> Report<'a> {
     fn around(records: Emitter<'a>, skip_errors: bool) -> Self {
         let (intake, file, remarks) = Default::default();
         Self { records, intake, skip_errors, has_store: false, earlier: None, file, remarks }
+    }
+
+    pub(super) fn skips_errors(&self) -> bool {
+        self.skip_errors
     }
 
     /// Whether the sink takes entries.
@@ -112,7 +120,13 @@ impl<'a> Report<'a> {
         self.outlet().is_muted.set(true);
         let outcome = read(&mut report);
         self.outlet().is_muted.set(false);
-        outcome
+        // The records before a cut are worth having, but a part of a document is not.
+        let is_one_document =
+            report.file.is_begun && report.file.entry.shape.format() == Format::Text;
+        match outcome {
+            Err(Fault::Cut(_)) if !is_one_document => Ok(()),
+            outcome => outcome,
+        }
     }
 
     pub(super) fn is_rehearsal(&self) -> bool {
@@ -154,6 +168,13 @@ impl<'a> Report<'a> {
         })
     }
 
+    /// The current file has no records, and is not counted among those that were read.
+    pub(super) fn begin_side_file(&mut self, rules: &Rules) {
+        self.records.start(&rules.inputs, None);
+        self.file.entry.reading = rules.recorded.clone();
+        (self.file.is_begun, self.file.is_side_file) = (true, true);
+    }
+
     /// Keeps what the format needs to write any record of the current file.
     pub(super) fn set_head(&mut self, head: Vec<u8>) {
         self.file.entry.head = head;
@@ -167,6 +188,11 @@ impl<'a> Report<'a> {
     /// Something of the current file is dropped, so it will not come back whole.
     pub(super) fn lose(&mut self) {
         self.file.entry.held = Held::Most;
+    }
+
+    /// Where a reader says that it has passed over bytes after the end of the current file's data.
+    pub(super) fn has_trailer(&self) -> &Rc<Cell<bool>> {
+        &self.file.has_trailer
     }
 
     /// Takes bytes that belong to no record.
@@ -225,7 +251,8 @@ impl<'a> Report<'a> {
 
     fn with_path(&self, entry: Entry) -> Entry {
         let path = self.path().as_os_str().as_encoded_bytes().to_vec();
-        Entry { path, archive_len: self.file.entry.archive_len, ..entry }
+        let Entry { archive_len, is_update, .. } = self.file.entry;
+        Entry { path, archive_len, is_update, ..entry }
     }
 
     /// Calls `use_name` with `id`. If that is empty, the name is `PATH`, or `PATH:PLACE` after the
@@ -327,8 +354,13 @@ impl<'a> Report<'a> {
             let path = self.shown().display();
             self.outlet().note(&format!("skipped {skipped} lines of {path} in all"));
         }
+        if self.file.has_trailer.take() && outcome.is_ok() {
+            self.intake.has_left_out = true;
+            let note = "other bytes follow the end of its data, and are left out";
+            self.remark(Remark("files have other bytes after their end"), note);
+        }
         match outcome {
-            Err(Fault::File(error)) if self.skip_errors => {
+            Err(Fault::File(error) | Fault::Cut(error)) if self.skip_errors => {
                 let has_begun = self.records.count > self.file.records_before;
                 let part = if has_begun { "the rest of " } else { "" };
                 self.outlet().note(&format!("skipped {part}{error}"));
@@ -347,7 +379,9 @@ impl<'a> Report<'a> {
         }
         self.records.flush()?;
         let mut entry = self.with_path(self.file.entry.clone());
-        self.intake.count(&entry);
+        if !self.file.is_side_file {
+            self.intake.count(&entry);
+        }
         entry.lead = self.records.lead.take().unwrap_or_default();
         entry.tail = std::mem::take(&mut self.records.gap);
         if !is_whole {

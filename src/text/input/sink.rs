@@ -151,8 +151,8 @@ impl<F: FnMut(&str)> RecordSink for NotesOnly<F> {
 /// The things in memory whose size the input decides.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Holder {
-    /// The history of the unpacker that works inside so many archives.
-    Window(usize),
+    /// The history of the unpacker that works inside so many archives, and so many packings.
+    Window(usize, usize),
     /// A line, a row, or the pages of a table.
     Record,
     /// What is left over of a record that is not held itself.

@@ -18,6 +18,13 @@ const PIECE_BYTES: usize = 1 << 17;
 /// The start of a file, from which its packing, its encoding and its format are told.
 pub(super) const HEAD_BYTES: usize = 1 << 14;
 
+/// Whether `head` has a control character that no text has. A log may have colour codes.
+pub(super) fn is_binary(head: &[u8]) -> bool {
+    const ESCAPE: u8 = 0x1b;
+    head.iter()
+        .any(|&byte| byte.is_ascii_control() && !byte.is_ascii_whitespace() && byte != ESCAPE)
+}
+
 /// How much of a pipe tells what it is. Its writer may wait for an answer to the first line.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Promptness {
@@ -35,6 +42,8 @@ pub(super) struct Source<'a> {
     end: usize,
     /// A terminal would give more after its end.
     has_ended: bool,
+    /// The error of a file that is cut. It waits until the bytes before the cut have been taken.
+    cut: Option<io::Error>,
     /// Whether a read may wait for another program.
     is_pipe: bool,
     /// Of all the bytes so far, if that is wanted.
@@ -46,7 +55,8 @@ impl<'a> Source<'a> {
     pub(super) fn new(reader: impl Read + 'a, len: Option<u64>) -> Self {
         let size = len.map_or(PIECE_BYTES, |len| (len as usize).min(PIECE_BYTES - 1) + 1);
         let (reader, buffer) = (Box::new(reader), vec![0; size]);
-        Self { reader, buffer, start: 0, end: 0, has_ended: false, is_pipe: false, hash: None }
+        let (start, end, has_ended, cut, is_pipe, hash) = Default::default();
+        Self { reader, buffer, start, end, has_ended, cut, is_pipe, hash }
     }
 
     /// A pipe or a device. The sink hears of its progress, and whenever it has nothing to give.
@@ -133,7 +143,21 @@ impl<'a> Source<'a> {
                     (self.end, self.has_ended) = (self.end + read, read == 0);
                 }
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                Err(cause) if Fault::is_cut(&cause) => {
+                    (self.cut, self.has_ended) = (Some(cause), true);
+                }
                 Err(cause) => return Err(cause),
+            }
+        }
+        self.cut.take_if(|_| self.start == self.end).map_or(Ok(()), Err)
+    }
+
+    /// Passes `len` bytes. It is an error if there are fewer.
+    pub(super) fn skip(&mut self, mut len: u64) -> io::Result<()> {
+        while len > 0 {
+            match len.min(self.peek(1)?.len() as u64) {
+                0 => return Err(io::ErrorKind::UnexpectedEof.into()),
+                passed => (self.start, len) = (self.start + passed as usize, len - passed),
             }
         }
         Ok(())

@@ -9,7 +9,7 @@ use super::encoding::{BYTE_ORDER_MARK, Encoder};
 use super::entry::Entry;
 use super::formats::{self, Field, PieceWriter, damaged_rest};
 use super::normalize::Undoer;
-use super::pack::Packer;
+use super::packing::Packer;
 use crate::Result;
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -42,7 +42,7 @@ impl<W: Write> InputWriter<W> {
         out: W,
     ) -> Result<Self> {
         let format = formats::writer(entry, id_width, folder)?;
-        let encoder = Encoder::new(entry.encoding, Packer::new(entry.packing, out)?);
+        let encoder = Encoder::new(entry.encoding, Packer::new(&entry.packings, out)?);
         let mut out = BufWriter::with_capacity(BUFFER_BYTES, encoder);
         if entry.has_mark {
             out.write_all(BYTE_ORDER_MARK)?;

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::text::input::Normalization;
+
 /// A name as written, and its value with references replaced and white space normalised.
 pub(crate) type Attribute<'a> = (&'a str, Cow<'a, str>);
 
@@ -20,6 +22,27 @@ pub(crate) enum Markup<'a> {
     /// A node that is no element starts at the offset. Only [`Purpose::Query`] gives these. An
     /// element's attributes follow its `Open`, as they are written.
     Leaf(Leaf<'a>),
+}
+
+impl Markup<'_> {
+    /// Passes it to `take` with its values in `form`. Even in a source that has been normalized,
+    /// references and the signs that would become markup have not.
+    #[inline]
+    pub(crate) fn in_form(self, form: Option<Normalization>, take: impl FnOnce(Markup<'_>)) {
+        match (self, form.map(|it| it.form(false))) {
+            (Self::Open { name, attributes }, Some(form)) => {
+                let normal: Vec<_> = attributes
+                    .iter()
+                    .map(|(key, value)| (*key, form.apply_to_text(value)))
+                    .collect();
+                take(Markup::Open { name, attributes: &normal })
+            }
+            (Self::Leaf(leaf), Some(form)) => {
+                take(Markup::Leaf(Leaf { value: &form.apply_to_text(leaf.value), ..leaf }))
+            }
+            _ => take(self),
+        }
+    }
 }
 
 /// A node that is no element, as XPath sees it.

@@ -1,6 +1,6 @@
 //! tar, zip and `--format auto`.
 
-use std::io::{Cursor, Write};
+use std::io::Write;
 
 use super::fixtures::{SAME, built, fixture, folder_with};
 use crate::support::{Folder, prose};
@@ -13,6 +13,21 @@ fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
         archive.append_data(&mut header, name, bytes).unwrap();
     }
     archive.into_inner().unwrap()
+}
+
+pub fn zip(members: impl Iterator<Item = (String, String)>) -> Vec<u8> {
+    let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
+    for (name, text) in members {
+        let member = archive.new_file(&name).compression_method(rawzip::CompressionMethod::DEFLATE);
+        let (mut member, config) = member.start().unwrap();
+        let encoder = flate2::write::DeflateEncoder::new(&mut member, flate2::Compression::fast());
+        let mut writer = config.wrap(encoder);
+        writer.write_all(text.as_bytes()).unwrap();
+        let (encoder, descriptor) = writer.finish().unwrap();
+        encoder.finish().unwrap();
+        member.finish(descriptor).unwrap();
+    }
+    archive.finish().unwrap()
 }
 
 #[test]
@@ -144,12 +159,7 @@ fn members_of_a_zip_that_are_unpacked_ahead_keep_their_order_and_their_faults() 
         200 => "large ".repeat(50_000),
         _ => format!("member {number} ").repeat(number % 100),
     };
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for number in 0..400 {
-        archive.start_file(format!("m{number}"), zip::write::SimpleFileOptions::default()).unwrap();
-        archive.write_all(text_of(number).as_bytes()).unwrap();
-    }
-    let mut zip = archive.finish().unwrap().into_inner();
+    let mut zip = zip((0..400).map(|number| (format!("m{number}"), text_of(number))));
     let mut expected: Vec<_> = (0..400).map(|it| format!("a/m{it}={}", text_of(it))).collect();
     let folder = Folder::new();
     folder.write("a", &zip);

@@ -82,15 +82,22 @@ impl<'a> Directory<'a> {
     }
 
     /// The document and offsets of `NAME`, `NAME:START-END` or `{NAME}:START-END`. A name may hold
-    /// colons, so all of the text is tried as one first.
+    /// colons, so all of the text is tried as one too.
     fn region(&mut self, text: &[u8]) -> Result<(Document<'a>, Range<u64>), String> {
-        for name in [Some(text), in_braces(text)].into_iter().flatten() {
-            if let Some(document) = self.find(name)? {
-                return Ok((document, 0..document.len()));
-            }
-        }
         let colon = text.iter().rposition(|&byte| byte == b':').unwrap_or(text.len());
         let (name, ends) = (&text[..colon], text.get(colon + 1..).unwrap_or_default());
+        for whole in [Some(text), in_braces(text)].into_iter().flatten() {
+            let Some(document) = self.find(whole)? else { continue };
+            let is_range = !ends.is_empty() && ends.iter().all(|it| b"0123456789,-".contains(it));
+            if whole == text && is_range && !matches!(self.find(name), Ok(None)) {
+                let [name, ends] = [name, ends].map(String::from_utf8_lossy);
+                return Err(format!(
+                    "{} is both a name and a region; write {{{name}:{ends}}} or {{{name}}}:{ends}",
+                    quoted(text)
+                ));
+            }
+            return Ok((document, 0..document.len()));
+        }
         let document = self.require(in_braces(name).unwrap_or(name))?;
         let ends: Vec<u8> = ends.iter().copied().filter(|&byte| byte != b',').collect();
         let mut numbers = ends.splitn(2, |&byte| byte == b'-');

@@ -13,6 +13,7 @@ mod tests;
 mod tree;
 mod values;
 
+pub(super) use reader::in_form;
 pub(super) use steps::parse;
 pub(super) use tree::{Axis, Kind, Path, Step, Test};
 pub(super) use values::{Comparison, Number, Property, TextTest};

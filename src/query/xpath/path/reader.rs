@@ -1,5 +1,6 @@
 //! The words and signs of a path, and the messages for those that are out of place.
 
+use crate::text::input::Form;
 use crate::text::xml::name_len;
 use crate::{Error, ErrorKind, Result};
 
@@ -8,6 +9,21 @@ const MOST_NESTED: usize = 64;
 
 const SUBSET: &str = "use /, //, .., names, *, @a, text(), the axes but following and preceding, \
                       and predicates such as [N], [last()], [@a='v'], [b>1] or [contains(.,'v')]";
+
+/// `path` for an index in `form`. A quote that the form makes inside a string does not end that.
+pub(crate) fn in_form(mut path: &str, form: Form) -> String {
+    let mut normal = String::new();
+    while let Some(start) = path.find(['"', '\''])
+        && let quote = &path[start..=start]
+        && let Some((string, rest)) = path[start + 1..].split_once(quote)
+    {
+        let string = form.normalization.form(false).apply_to_text(string);
+        let quote = if string.contains('\'') { "\"" } else { "'" };
+        normal.extend([&*form.apply_to_text(&path[..start]), quote, &string, quote]);
+        path = rest;
+    }
+    normal + &form.apply_to_text(path)
+}
 
 /// A path, and how far it has been parsed.
 pub(super) struct Reader<'a> {

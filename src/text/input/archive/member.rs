@@ -1,8 +1,14 @@
 //! What tar and zip share: naming a member, and choosing and reading it.
 
+use std::cell::RefCell;
+use std::collections::HashSet;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use encoding_rs::Encoding;
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::text::input::choose::Role;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::list::path_of;
 use crate::text::input::report::Report;
@@ -10,17 +16,47 @@ use crate::text::input::source::Source;
 
 /// What is to be done with the members of one archive.
 pub(in crate::text::input) struct Members<'a> {
-    /// Whether a member, or with `true` a folder, is chosen.
-    pub(in crate::text::input) wants: &'a dyn Fn(&Path, bool) -> bool,
+    /// The number of archives around them.
+    pub(in crate::text::input) depth: usize,
+    /// The one that the user has given for their text.
+    pub(in crate::text::input) encoding: Option<&'static Encoding>,
+    /// The hashes of the paths of those that have been chosen.
+    pub(in crate::text::input) names: RefCell<HashSet<u64>>,
+    /// The role of a member, or with `true` of a folder, if it is chosen.
+    pub(in crate::text::input) role: &'a dyn Fn(&Path, bool) -> Option<Role>,
     /// Reads the report's current file, from its bytes.
-    pub(in crate::text::input) read: &'a dyn Fn(Source<'_>, &mut Report<'_>) -> Outcome,
+    pub(in crate::text::input) read: &'a dyn Fn(Source<'_>, Role, &mut Report<'_>) -> Outcome,
+}
+
+/// A member that is wanted.
+pub(super) struct Chosen {
+    /// `ARCHIVE/MEMBER`.
+    pub(super) path: PathBuf,
+    pub(super) role: Role,
+    is_update: bool,
+}
+
+impl Chosen {
+    /// Makes it the report's current file while `read` runs.
+    pub(super) fn enter<T>(
+        &self,
+        report: &mut Report<'_>,
+        read: impl FnOnce(&mut Report<'_>) -> T,
+    ) -> T {
+        report.inside(self.path.clone(), |report| {
+            report.entry().is_update = self.is_update;
+            read(report)
+        })
+    }
 }
 
 impl Members<'_> {
-    /// `ARCHIVE/MEMBER` for the member with this name, if it is wanted.
-    pub(super) fn choose(&self, archive: &Path, name: &[u8], is_folder: bool) -> Option<PathBuf> {
+    pub(super) fn choose(&self, archive: &Path, name: &[u8], is_folder: bool) -> Option<Chosen> {
         let path = member_path(archive, name);
-        (self.wants)(&path, is_folder).then_some(path)
+        let role = (self.role)(&path, is_folder)?;
+        let is_update =
+            !self.names.borrow_mut().insert(xxh3_64(path.as_os_str().as_encoded_bytes()));
+        Some(Chosen { path, role, is_update })
     }
 
     /// Reads the report's current file, which an archive of this kind says has `len` bytes.
@@ -28,11 +64,12 @@ impl Members<'_> {
         &self,
         bytes: &mut dyn Read,
         len: u64,
+        role: Role,
         kind: &str,
         report: &mut Report<'_>,
     ) -> Outcome {
         let member = Member { bytes, left: len, kind, path: report.path().to_owned() };
-        (self.read)(Source::new(member, Some(len)), report)
+        (self.read)(Source::new(member, Some(len)), role, report)
     }
 }
 

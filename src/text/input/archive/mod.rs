@@ -1,7 +1,8 @@
 //! tar and zip: files that hold files.
 
-mod cursor;
+mod directory;
 mod member;
+mod sparse;
 mod tar;
 mod zip;
 

@@ -1,139 +1,208 @@
 //! tar, which is read from start to end.
 
 use std::cell::Cell;
-use std::io::{self, Read};
+use std::io::{self, BufRead, ErrorKind, Read};
 use std::path::Path;
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
-use tar::{Archive, Entry, EntryType};
+use tar_core::parse::{Limits, ParseEvent, ParsedEntry, Parser};
+use tar_core::{EntryType, PaxExtensions};
 
 use super::member::{Members, member_path};
-use crate::text::input::detect::TAR_BLOCK_BYTES;
-use crate::text::input::entry::{self, Kind, Stat};
+use super::sparse::Holes;
+use crate::text::input::choose::Role;
+use crate::text::input::detect::{TAR_BLOCK_BYTES, has_tar_checksum};
+use crate::text::input::entry::{Entry, Kind, Stat};
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::{Remark, Report};
 use crate::text::input::source::Source;
 
-/// The most that may stand between two members. The tar crate holds long names and attributes in
-/// memory, whatever their size.
-const LONGEST_HEADERS: u64 = 8 << 20;
+/// The most that a member's name, attributes and list of holes may take.
+const LONGEST_HEADERS: usize = 8 << 20;
 const DEVICES: Remark = Remark("skipped pipes and devices in archives");
-/// The types of GNU tar's entries for the name of a volume, and for a folder with its listing.
-const GNU_LABEL: u8 = b'V';
-const GNU_FOLDER: u8 = b'D';
+/// The types of GNU tar's entries for the name of a volume, for a folder with its listing, and for
+/// the end of a file that the volume before has begun. In the pax format, an attribute says that.
+const GNU_LABEL: EntryType = EntryType::Other(b'V');
+const GNU_FOLDER: EntryType = EntryType::Other(b'D');
+const GNU_CONTINUED: EntryType = EntryType::Other(b'M');
+const PAX_CONTINUED: &[u8] = b"GNU.volume.offset";
+const LATER_VOLUME: &str =
+    "it is a later volume of an archive, and starts inside a file; unpack them all with `tar -xM`";
 
-/// How far the archive has been read.
-#[derive(Default)]
-struct Progress {
-    position: Cell<u64>,
-    /// Where the last member ends.
-    member_end: Cell<u64>,
-    /// The bytes after it, without the zeros that pad an archive.
-    header_bytes: Cell<u64>,
-    /// Whether the bytes ran out or failed.
-    has_stopped: Cell<bool>,
-}
-
-struct Tracked<'a, 'b> {
-    source: Source<'b>,
-    progress: &'a Progress,
-}
-
-impl Read for Tracked<'_, '_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let Progress { position, member_end, header_bytes, has_stopped } = self.progress;
-        let len = self.source.read(out).inspect_err(|_| has_stopped.set(true))?;
-        has_stopped.set(has_stopped.get() || len == 0 && !out.is_empty());
-        let is_padding =
-            |bytes: &[u8]| bytes.len() <= TAR_BLOCK_BYTES && bytes.iter().all(|&it| it == 0);
-        if position.get() >= member_end.get() && !is_padding(&out[..len]) {
-            header_bytes.set(header_bytes.get() + len as u64);
-        }
-        position.set(position.get() + len as u64);
-        if header_bytes.get() > LONGEST_HEADERS {
-            return Err(io::Error::other("the name and attributes of a member are over 8 MiB"));
-        }
-        Ok(len)
-    }
+/// What the headers say of a member.
+struct Member {
+    kind: EntryType,
+    name: Vec<u8>,
+    target: Vec<u8>,
+    stat: Stat,
+    /// The bytes that follow the headers.
+    stored_len: u64,
+    holes: Holes,
 }
 
 pub(in crate::text::input) fn read_tar(
-    source: Source<'_>,
+    mut source: Source<'_>,
     members: &Members<'_>,
     report: &mut Report<'_>,
 ) -> Outcome {
-    let (progress, archive_path) = (Progress::default(), report.shown().to_owned());
-    let damaged = |cause| Fault::of_decoder(&archive_path, "tar", cause);
-    let mut archive = Archive::new(Tracked { source, progress: &progress });
-    // This reads on after an end mark: joined archives are one, and a packing's checksum is reached.
-    archive.set_ignore_zeros(true);
-    let (mut stored_end, own_path) = (0, report.path().to_owned());
-    for entry in archive.entries().map_err(damaged)? {
-        let mut entry = entry.map_err(damaged)?;
-        let start = progress.position.get();
-        // The size of a sparse file counts its holes, which are not stored.
-        let is_sparse = entry.header().entry_type().is_gnu_sparse();
-        let stored_len =
-            if is_sparse { entry.header().entry_size().map_err(damaged)? } else { entry.size() };
-        stored_end = start.saturating_add(stored_len);
-        progress.member_end.set(stored_end);
-        progress.header_bytes.set(0);
-
-        let (kind, name) = (entry.header().entry_type(), entry.path_bytes());
-        if kind.is_pax_global_extensions() || kind.as_byte() == GNU_LABEL {
-            continue;
+    let (own_path, shown) = (report.path().to_owned(), report.shown().to_owned());
+    let damaged = |cause| Fault::of_decoder(&shown, "tar", cause);
+    while find_header(&mut source, report.has_trailer()).map_err(damaged)? {
+        let Some(member) = read_headers(&mut source).map_err(damaged)? else { continue };
+        if member.kind == GNU_CONTINUED {
+            return Err(report.invalid(None, LATER_VOLUME));
         }
-        let is_folder = kind.is_dir() || kind.as_byte() == GNU_FOLDER || name.ends_with(b"/");
-        let Some(path) = members.choose(&own_path, &name, is_folder) else { continue };
-        report.inside(path, |report| {
-            match read_entry(&mut entry, is_folder, &own_path, members, report) {
-                // No later member can be reached, so the fault is the whole archive's.
-                Err(fault) if progress.has_stopped.get() => {
-                    report.close_file(false)?;
-                    Err(fault)
+        let padding = member.stored_len.wrapping_neg() % TAR_BLOCK_BYTES as u64;
+        let mut stored = source.by_ref().take(member.stored_len);
+        let is_member = member.kind != GNU_LABEL;
+        let chosen = is_member.then(|| members.choose(&own_path, &member.name, member.is_folder()));
+        if let Some(chosen) = chosen.flatten() {
+            chosen.enter(report, |report| {
+                match read_member(member, chosen.role, &mut stored, &own_path, members, report) {
+                    // No later member can be reached, so the fault is the whole archive's.
+                    Err(fault) if !stored.get_mut().fill_buf().is_ok_and(|it| !it.is_empty()) => {
+                        report.close_file(false)?;
+                        Err(fault)
+                    }
+                    outcome => Ok(report.settle(outcome)?),
                 }
-                outcome => Ok(report.settle(outcome)?),
-            }
-        })?;
-    }
-    if progress.position.get() <= stored_end.next_multiple_of(TAR_BLOCK_BYTES as u64) {
-        return Err(Fault::damaged(&archive_path, "tar", "it stops without its end mark"));
+            })?;
+        }
+        let unread = stored.limit();
+        source.skip(unread.saturating_add(padding)).map_err(damaged)?;
     }
     Ok(())
 }
 
-fn read_entry(
-    entry: &mut Entry<'_, Tracked<'_, '_>>,
-    is_folder: bool,
+/// Passes an end mark, and the padding after it, which may be any bytes. False if no header follows.
+///
+/// Reading goes on after the mark, so joined archives are one and a packing's checksum is reached.
+fn find_header(source: &mut Source<'_>, has_trailer: &Cell<bool>) -> io::Result<bool> {
+    match source.peek(TAR_BLOCK_BYTES)? {
+        [] => return Err(io::Error::other("it stops without its end mark")),
+        block if block.iter().take(TAR_BLOCK_BYTES).any(|&byte| byte != 0) => return Ok(true),
+        _ => {}
+    }
+    let mut passed = 0;
+    while let zeros @ 1.. = source.peek(1)?.iter().take_while(|&&byte| byte == 0).count() {
+        source.consume(zeros);
+        passed = (passed + zeros) % TAR_BLOCK_BYTES;
+    }
+    if has_tar_checksum(source.peek(TAR_BLOCK_BYTES)?) {
+        return Ok(true);
+    }
+    // A header among other bytes shows that the zeros were damage, and not the end.
+    while let len @ 1.. = source.peek(TAR_BLOCK_BYTES)?.len().min(TAR_BLOCK_BYTES - passed) {
+        if has_tar_checksum(source.buffered()) {
+            return Err(io::Error::other("there are members after its end mark"));
+        }
+        has_trailer.set(true);
+        source.consume(len);
+        passed = 0;
+    }
+    Ok(false)
+}
+
+/// Takes the headers of the next member. None if they are the attributes of the whole archive.
+fn read_headers(source: &mut Source<'_>) -> io::Result<Option<Member>> {
+    let limits = Limits { max_metadata_size: LONGEST_HEADERS as u32, ..Limits::permissive() };
+    let mut parser =
+        Parser::new(Limits { max_pending_entries: Limits::new().max_pending_entries, ..limits });
+    // It knows neither signed checksums nor times before 1970.
+    parser.set_verify_checksums(false);
+    parser.set_ignore_pax_errors(true);
+    parser.set_allow_empty_path(true);
+    check(source.buffered())?;
+    let (consumed, member) = loop {
+        let bytes = source.buffered();
+        match parser.parse(bytes).map_err(io::Error::other)? {
+            ParseEvent::Entry { consumed, entry } => {
+                break (consumed, Some(Member::new(&entry, None)?));
+            }
+            ParseEvent::SparseEntry { consumed, entry, sparse_map, real_size } => {
+                let holes = Holes::new(sparse_map, real_size, entry.size)?;
+                break (consumed, Some(Member::new(&entry, Some(holes))?));
+            }
+            ParseEvent::GlobalExtensions { consumed, pax_data } => {
+                let is_continued = PaxExtensions::new(pax_data)
+                    .map_while(Result::ok)
+                    .any(|it| it.key_bytes() == PAX_CONTINUED);
+                break (consumed, is_continued.then(Member::continued));
+            }
+            _ if source.has_ended() => return Err(ErrorKind::UnexpectedEof.into()),
+            _ if bytes.len() > LONGEST_HEADERS => {
+                return Err(io::Error::other("the headers of a member are over 8 MiB"));
+            }
+            _ => source.peek_more(false)?,
+        }
+    };
+    source.consume(consumed);
+    Ok(member)
+}
+
+fn check(header: &[u8]) -> io::Result<()> {
+    match header.len() {
+        ..TAR_BLOCK_BYTES => Err(ErrorKind::UnexpectedEof.into()),
+        _ if has_tar_checksum(header) => Ok(()),
+        _ => Err(io::Error::other("a header has the wrong checksum")),
+    }
+}
+
+impl Member {
+    fn new(entry: &ParsedEntry<'_>, holes: Option<Holes>) -> io::Result<Self> {
+        check(entry.header.as_bytes())?;
+        // These may give a size, but have no bytes.
+        let is_bare = matches!(entry.entry_type, EntryType::Link | EntryType::Directory);
+        let stored_len = if is_bare { 0 } else { entry.size };
+        let modified = chrono::DateTime::from_timestamp(entry.mtime.cast_signed(), 0);
+        Ok(Self {
+            kind: entry.entry_type,
+            name: entry.path.to_vec(),
+            target: entry.link_target.as_deref().unwrap_or_default().to_vec(),
+            stat: Stat::new(Some(entry.mode), modified.map(SystemTime::from)),
+            stored_len,
+            holes: holes.unwrap_or_else(|| Holes::none(stored_len)),
+        })
+    }
+
+    fn is_folder(&self) -> bool {
+        matches!(self.kind, EntryType::Directory | GNU_FOLDER) || self.name.ends_with(b"/")
+    }
+
+    fn continued() -> Self {
+        let (name, target, stat) = Default::default();
+        Self { kind: GNU_CONTINUED, name, target, stat, stored_len: 0, holes: Holes::none(0) }
+    }
+}
+
+fn read_member(
+    member: Member,
+    role: Role,
+    stored: &mut dyn Read,
     archive: &Path,
     members: &Members<'_>,
     report: &mut Report<'_>,
 ) -> Outcome {
-    let mode = entry.header().mode().ok();
-    let target = entry.link_name_bytes().unwrap_or_default().into_owned();
-    match entry.header().entry_type() {
-        _ if is_folder => report.other(entry::Entry::other(Kind::Folder, mode, Vec::new()))?,
-        EntryType::Symlink => report.other(entry::Entry::other(Kind::Link, None, target))?,
+    let (is_folder, Member { kind, target, stat, holes, .. }) = (member.is_folder(), member);
+    match kind {
+        _ if is_folder => report.other(Entry::other(Kind::Folder, stat.mode, Vec::new())),
+        EntryType::Symlink => report.other(Entry::other(Kind::Link, None, target)),
         EntryType::Link => {
             let first = member_path(archive, &target).into_os_string().into_encoded_bytes();
-            report.other(entry::Entry::other(Kind::HardLink, None, first))?;
+            // A file that was given to tar twice is stored as a link to itself.
+            if first == report.path().as_os_str().as_encoded_bytes() {
+                return Ok(());
+            }
+            report.other(Entry::other(Kind::HardLink, None, first))
         }
         EntryType::Char | EntryType::Block | EntryType::Fifo => {
             report.remark(DEVICES, "skipped, as it is not a regular file");
+            Ok(())
         }
         _ => {
-            let attributes = entry.pax_extensions().ok().flatten().into_iter().flatten();
-            if attributes.flatten().any(|it| it.key_bytes().starts_with(b"GNU.sparse.")) {
-                let message =
-                    "it is a sparse file in the pax format, which is not read; unpack the archive";
-                return Err(report.invalid(None, message));
-            }
-            let since_1970 = entry.header().mtime().ok().map(Duration::from_secs);
-            let modified = since_1970.and_then(|it| SystemTime::UNIX_EPOCH.checked_add(it));
-            report.entry().stat = Stat::new(mode, modified);
-            let len = entry.size();
-            members.take(entry, len, "tar", report)?;
+            report.entry().stat = stat;
+            let len = holes.file_len();
+            members.take(&mut holes.fill(stored), len, role, "tar", report)
         }
     }
-    Ok(())
 }

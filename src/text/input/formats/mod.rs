@@ -10,6 +10,7 @@ mod json;
 mod lines;
 mod megatron;
 mod numpy;
+mod remarks;
 mod sequences;
 #[cfg(feature = "parquet")]
 mod table;
@@ -122,7 +123,7 @@ pub(super) fn read(
         Shape::Text | Shape::Ids => whole::read(source, width, report),
         Shape::Lines => source.pour(&mut Splitter::new(lines::Lines::default()), report),
         Shape::Json => json::read(source, selection, report),
-        Shape::Csv => source.pour(&mut csv::Csv::new(selection), report),
+        Shape::Csv => csv::read(source, selection, report),
         Shape::Fasta => source.pour(&mut Splitter::new(fasta::Fasta::new(selection.upper)), report),
         Shape::Fastq => source.pour(&mut Splitter::new(fastq::Fastq::new(selection.upper)), report),
         Shape::NumPy => numpy::read(source, width, report),

@@ -2,8 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::rows::{Dialect, Rows};
+use super::rows::{Dialect, Quotes, Rows};
 use crate::text::input::formats::fields::{Selection, columns_named, listed};
+use crate::text::input::formats::remarks::is_fence;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// The delimiter of a table with one column, whose lines must stay whole. UTF-8 lacks this byte.
@@ -16,6 +17,8 @@ const PLAIN_HEADER_BYTES: usize = 1024;
 /// Where the wanted values are in a table.
 pub(super) struct Header {
     pub(super) dialect: Dialect,
+    /// Whether a later row may yet show that quotes are plain text.
+    pub(super) doubts_quotes: bool,
     /// The header's line, which is the last one before the data. 0 if there is no header.
     pub(super) line: u64,
     pub(super) names: Vec<Vec<u8>>,
@@ -34,6 +37,7 @@ struct Candidate {
     named_width: usize,
     /// Whether it has several cells, and the row after it has as many.
     is_regular: bool,
+    is_spaced: bool,
 }
 
 impl Candidate {
@@ -41,34 +45,62 @@ impl Candidate {
         columns_named(self.names.iter().map(Vec::as_slice), field)
     }
 
+    /// Whether it is a row of the table that `rows` are in, and no title above that. A spreadsheet
+    /// pads a title to the table's width, with empty cells.
+    fn is_above(&self, rows: &Rows) -> bool {
+        let is_title =
+            2 * self.named_width <= self.names.len() && self.named_width < rows.filled_width();
+        self.names.len() == rows.width() && !is_title
+    }
+
     fn count_of(&self, fields: &[&str]) -> usize {
         fields.iter().filter(|field| !self.columns_named(field).is_empty()).count()
     }
 }
 
-/// The first rows of `head` under each delimiter, up to one after the first with all the fields.
+/// The rows of `head` that may be the header under each delimiter, up to the first with all the
+/// fields.
 fn candidates(head: &[u8], selection: &Selection) -> Vec<Candidate> {
     let (mut all, fields) = (Vec::new(), selection.fields_or_default());
     for &delimiter in selection.delimiter.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref) {
-        let (mut rows, mut rest) = (Rows::new(Dialect { delimiter, has_quotes: true }), head);
+        let (mut rows, mut rest) = (Rows::new(Dialect::usual(delimiter)), head);
         let mut found: Vec<Candidate> = Vec::new();
-        while found.len() < MOST_TITLE_ROWS && (rows.advance(&mut rest) || rows.finish()) {
-            if rows.is_blank() {
+        // Whether the row before is the last of those.
+        let (mut is_after_last, mut seen) = (false, 0);
+        while seen < MOST_TITLE_ROWS && (rows.advance(&mut rest) || rows.finish()) {
+            if rows.is_blank() || is_fence(&rows.original) && !selection.no_header {
                 continue;
             }
-            if let Some(last) = found.last_mut() {
+            seen += 1;
+            if let Some(last) = found.last_mut().filter(|_| is_after_last) {
                 last.is_regular = rows.width() > 1 && rows.width() == last.names.len();
                 if selection.no_header || last.count_of(&fields) == fields.len() {
                     break;
                 }
             }
+            is_after_last = !found.iter().any(|it| it.is_above(&rows));
+            if !is_after_last {
+                continue;
+            }
+            let mut later_cells = rows.cells().take(rows.filled_width()).skip(1).peekable();
+            let is_spaced = !selection.no_header
+                && delimiter != b' '
+                && later_cells.peek().is_some()
+                && later_cells.all(|cell| cell.starts_with(b" "));
             let (names, line, named_width) = match selection.no_header {
                 true => {
                     ((1..=rows.width()).map(|it| it.to_string().into()).collect(), 0, rows.width())
                 }
                 false => (rows.cells().map(name_of).collect(), rows.line, rows.filled_width()),
             };
-            found.push(Candidate { delimiter, line, names, named_width, is_regular: false });
+            found.push(Candidate {
+                delimiter,
+                line,
+                names,
+                named_width,
+                is_regular: false,
+                is_spaced,
+            });
         }
         all.append(&mut found);
     }
@@ -85,19 +117,20 @@ fn name_of(cell: &[u8]) -> Vec<u8> {
 
 /// Whether a file that starts with `head` is plainly a table with the fields. Below a title, where
 /// prose and code could pass for a header, every row must have the header's width.
-pub(in crate::text::input) fn is_table(head: &[u8], selection: &Selection) -> bool {
+pub(in crate::text::input) fn is_table(head: &[u8], is_whole: bool, selection: &Selection) -> bool {
     let start = String::from_utf8_lossy(&head[..head.len().min(PLAIN_HEADER_BYTES)]).to_lowercase();
     let is_mentioned = |field: &&str| start.contains(&field.to_lowercase());
     if !selection.no_header && !selection.fields_or_default().iter().all(is_mentioned) {
         return false;
     }
-    let Ok(Some(header)) = Header::find(head, selection) else { return false };
+    let Ok(Some(header)) = Header::find(head, is_whole, selection) else { return false };
     let (mut rows, mut rest) = (Rows::new(header.dialect), head);
     let (mut fitting, mut are_all_fitting) = (0, true);
     // A row that the end of the head cuts is left out, unless it is the only one.
     while are_all_fitting && (rows.advance(&mut rest) || fitting == 0 && rows.finish()) {
-        if rows.line > header.line && !rows.is_blank() {
-            are_all_fitting = rows.width() == header.width;
+        if rows.line > header.line && !rows.is_blank() && !header.is_fenced_by(&rows) {
+            are_all_fitting =
+                rows.width() == header.width || header.line == 1 && header.admits(&rows);
             fitting += usize::from(are_all_fitting);
         }
     }
@@ -107,7 +140,11 @@ pub(in crate::text::input) fn is_table(head: &[u8], selection: &Selection) -> bo
 impl Header {
     /// The first row of `head` that has the fields. None if there is no row, and an error as
     /// "cause; remedy".
-    pub(super) fn find(head: &[u8], selection: &Selection) -> Result<Option<Self>, String> {
+    pub(super) fn find(
+        head: &[u8],
+        is_whole: bool,
+        selection: &Selection,
+    ) -> Result<Option<Self>, String> {
         let fields = selection.fields_or_default();
         let rank = |row: &&Candidate| {
             let count = row.count_of(&fields);
@@ -132,9 +169,15 @@ impl Header {
             selection.id_field.as_ref().map(|field| column_of(field, "`Inputs::id_field`"));
         let is_undivided = row.names.len() == 1 && selection.delimiter.is_none();
         let delimiter = if is_undivided { NO_DELIMITER } else { row.delimiter };
-        let has_quotes = delimiter != b'\t' || are_quotes_sound(head, delimiter);
+        let dialect = Dialect { is_spaced: row.is_spaced, ..Dialect::usual(delimiter) };
+        let quotes = match delimiter {
+            b'\t' => quotes_of(head, is_whole, dialect, row),
+            _ => Quotes::Needed,
+        };
+        let has_quotes = matches!(quotes, Quotes::Unknown | Quotes::Needed);
         Ok(Some(Self {
-            dialect: Dialect { delimiter, has_quotes },
+            dialect: Dialect { has_quotes, ..dialect },
+            doubts_quotes: quotes == Quotes::Unknown,
             line: row.line,
             names: row.names.clone(),
             width: row.names.len(),
@@ -143,14 +186,35 @@ impl Header {
             id_column: id_column.transpose()?,
         }))
     }
+
+    /// Whether the current row ends a block of Markdown that began above the header.
+    pub(super) fn is_fenced_by(&self, rows: &Rows) -> bool {
+        self.line > 1 && rows.width() == 1 && is_fence(&rows.original)
+    }
+
+    /// Whether the current row has a width that loses nothing. Spreadsheets pad rows and headers
+    /// with empty cells, and other programs leave out the empty cells at a row's end. A shorter row
+    /// that lacks a wanted cell, or has just one, is more likely a piece of a broken row.
+    pub(super) fn admits(&self, rows: &Rows) -> bool {
+        let width = rows.width();
+        let has_wanted =
+            || self.columns.iter().chain(&self.id_column).all(|&column| column < width);
+        let is_long_enough = width + 1 >= self.named_width || width > 1 && has_wanted();
+        is_long_enough && (width <= self.width || rows.filled_width() <= self.width)
+    }
 }
 
-fn are_quotes_sound(mut head: &[u8], delimiter: u8) -> bool {
-    let mut rows = Rows::new(Dialect { delimiter, has_quotes: true });
-    while rows.advance(&mut head) {
-        if rows.is_misquoted() {
-            return false;
-        }
+/// What the rows in `head` show of the quotes, taken together.
+fn quotes_of(mut head: &[u8], is_whole: bool, dialect: Dialect, header: &Candidate) -> Quotes {
+    let (mut rows, mut verdict) = (Rows::new(dialect), Quotes::Unknown);
+    while rows.advance(&mut head) || is_whole && rows.finish() {
+        verdict = match rows.quotes(header.names.len()) {
+            _ if rows.line < header.line => verdict,
+            Quotes::Broken => return Quotes::Broken,
+            shown if verdict == Quotes::Needed || shown == Quotes::Unknown => verdict,
+            shown => shown,
+        };
     }
-    !rows.is_misquoted()
+    let is_never_closed = is_whole && rows.is_open() && verdict != Quotes::Needed;
+    if is_never_closed || rows.is_misquoted() { Quotes::Broken } else { verdict }
 }

@@ -8,21 +8,16 @@ use super::fields::{Selection, Values, emit};
 use super::template::Template;
 use crate::text::input::fault::Outcome;
 use crate::text::input::report::Report;
+use crate::text::input::source::Source;
 use crate::text::input::splitter::make_room;
 use crate::text::input::stage::Stage;
 use header::Header;
 pub(in crate::text::input) use header::is_table;
-use rows::Rows;
+use rows::{Quotes, Rows};
 pub(super) use write::Writer;
 
 /// The start of a file, in which the header must lie.
 const HEAD_BYTES: usize = 1 << 20;
-
-pub(super) struct Csv<'a> {
-    selection: &'a Selection,
-    head: Vec<u8>,
-    table: Option<Table>,
-}
 
 /// A table whose header has been found.
 struct Table {
@@ -36,48 +31,26 @@ struct Table {
     after_cr: bool,
 }
 
-impl<'a> Csv<'a> {
-    pub(super) fn new(selection: &'a Selection) -> Self {
-        Self { selection, head: Vec::new(), table: None }
-    }
-
-    /// Finds the header in the bytes so far, and reads them.
-    fn start(&mut self, report: &mut Report<'_>) -> Outcome {
-        let head = &std::mem::take(&mut self.head);
-        report.set_fields(self.selection.fields_or_default());
-        let judged = &head[..head.len().min(HEAD_BYTES)];
-        let header = Header::find(judged, self.selection).map_err(|it| report.invalid(None, it))?;
-        let Some(header) = header else {
-            let is_empty = !head.iter().any(u8::is_ascii_alphanumeric);
-            let message = "it has no header row; check `Inputs::format`, and its quotes";
-            return if is_empty { report.gap(head) } else { Err(report.invalid(None, message)) };
-        };
-        report.set_head(write::head(&header));
-        let rows = Rows::new(header.dialect);
-        let (text, template) = Default::default();
-        let table = Table { header, rows, row_count: 0, text, template, after_cr: false };
-        self.table.insert(table).push(head, report)
-    }
+pub(super) fn read(
+    source: &mut Source<'_>,
+    selection: &Selection,
+    report: &mut Report<'_>,
+) -> Outcome {
+    report.set_fields(selection.fields_or_default());
+    let start = source.peek(HEAD_BYTES + 1).map_err(|it| report.unreadable(it))?;
+    let (head, is_whole) = (&start[..start.len().min(HEAD_BYTES)], start.len() <= HEAD_BYTES);
+    let header = Header::find(head, is_whole, selection).map_err(|it| report.invalid(None, it))?;
+    let Some(header) = header else {
+        let is_empty = is_whole && !head.iter().any(u8::is_ascii_alphanumeric);
+        let message = "it has no header row; check `Inputs::format`, and its quotes";
+        return if is_empty { report.gap(head) } else { Err(report.invalid(None, message)) };
+    };
+    report.set_head(write::head(&header));
+    let (rows, (text, template)) = (Rows::new(header.dialect), Default::default());
+    source.pour(&mut Table { header, rows, row_count: 0, text, template, after_cr: false }, report)
 }
 
-impl Stage for Csv<'_> {
-    fn push(&mut self, bytes: &[u8], report: &mut Report<'_>) -> Outcome {
-        if let Some(table) = &mut self.table {
-            return table.push(bytes, report);
-        }
-        self.head.extend_from_slice(bytes);
-        if self.head.len() > HEAD_BYTES { self.start(report) } else { Ok(()) }
-    }
-
-    fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
-        if self.table.is_none() {
-            self.start(report)?;
-        }
-        self.table.as_mut().map_or(Ok(()), |table| table.finish(report))
-    }
-}
-
-impl Table {
+impl Stage for Table {
     fn push(&mut self, mut bytes: &[u8], report: &mut Report<'_>) -> Outcome {
         if !bytes.is_empty() && std::mem::take(&mut self.after_cr) {
             let rest = bytes.strip_prefix(b"\n");
@@ -90,18 +63,14 @@ impl Table {
         self.parse(bytes, report)
     }
 
-    fn parse(&mut self, mut bytes: &[u8], report: &mut Report<'_>) -> Outcome {
-        while self.rows.advance(&mut bytes) {
-            self.take_row(report)?;
-        }
-        make_room(self.rows.weight(), self.rows.line, report)
-    }
-
     fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
-        if self.after_cr {
+        if std::mem::take(&mut self.after_cr) {
             self.parse(b"\r", report)?;
         }
-        if self.rows.finish() {
+        let has_row = self.rows.finish();
+        if self.drop_quotes_if_stray(report)? {
+            return self.finish(report);
+        } else if has_row {
             return self.take_row(report);
         }
         if self.rows.is_open() {
@@ -110,6 +79,37 @@ impl Table {
         }
         report.gap(&self.rows.skipped)?;
         report.gap(&self.rows.original)
+    }
+}
+
+impl Table {
+    fn parse(&mut self, mut bytes: &[u8], report: &mut Report<'_>) -> Outcome {
+        while self.rows.advance(&mut bytes) {
+            if !self.drop_quotes_if_stray(report)? {
+                self.take_row(report)?;
+            }
+        }
+        make_room(self.rows.weight(), self.rows.line, report)
+    }
+
+    /// If the current row is the first to show that quotes are plain text, reads it again as that.
+    #[inline]
+    fn drop_quotes_if_stray(&mut self, report: &mut Report<'_>) -> Outcome<bool> {
+        let Self { header, rows, .. } = self;
+        if !header.doubts_quotes || rows.line <= header.line {
+            return Ok(false);
+        }
+        let quotes = rows.quotes(header.width);
+        header.doubts_quotes = quotes == Quotes::Unknown;
+        if matches!(quotes, Quotes::Unknown | Quotes::Needed) {
+            return Ok(false);
+        }
+        header.dialect.has_quotes = false;
+        report.set_head(write::head(header));
+        let joined = std::mem::replace(rows, Rows::new(header.dialect));
+        rows.line = joined.line;
+        report.gap(&joined.skipped)?;
+        self.parse(&joined.original, report).map(|()| true)
     }
 
     /// A row that is no record joins the gap.
@@ -123,7 +123,7 @@ impl Table {
         if rows.line == header.line {
             report.records.header(&rows.original)?;
         }
-        if rows.line <= header.line || rows.is_blank() {
+        if rows.line <= header.line || rows.is_blank() || header.is_fenced_by(rows) {
             return Ok(false);
         }
         self.row_count += 1;
@@ -138,10 +138,8 @@ impl Table {
                 )
                 .map(|()| false);
         }
-        // Spreadsheets pad rows and headers with empty cells, which hold nothing to lose.
         let (width, expected) = (rows.width(), header.width);
-        let is_too_wide = width > expected && rows.filled_width() > expected;
-        if is_too_wide || width < header.named_width.max(1) {
+        if width != expected && !header.admits(rows) {
             let cells = if width == 1 { "cell" } else { "cells" };
             let cause = format!("row {row} has {width} {cells}, but the header has {expected}");
             return report

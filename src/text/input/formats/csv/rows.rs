@@ -14,6 +14,27 @@ pub(super) struct Dialect {
     pub(super) delimiter: u8,
     /// Whether a cell may stand in quotes. Files with tabs often take quotes as text.
     pub(super) has_quotes: bool,
+    /// Whether spaces follow each delimiter, as in a table that was typed. They are no text.
+    pub(super) is_spaced: bool,
+}
+
+impl Dialect {
+    /// As RFC 4180 has it.
+    pub(super) fn usual(delimiter: u8) -> Self {
+        Self { delimiter, has_quotes: true, is_spaced: false }
+    }
+}
+
+/// What a row shows of its table's quotes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Quotes {
+    Unknown,
+    /// The row has the header's width only because of them.
+    Needed,
+    /// Each of its lines has the header's width, and the quotes would join lines or cells.
+    Stray,
+    /// Text follows a closing quote, or none closes.
+    Broken,
 }
 
 /// Gathers one row at a time from pieces of text.
@@ -34,6 +55,8 @@ pub(super) struct Rows {
     /// Where each cell ends in `text`, and room for more.
     ends: Vec<usize>,
     cell_count: usize,
+    /// Whether nothing but spaces has come since a cell ended.
+    is_after_cell: bool,
     is_complete: bool,
 }
 
@@ -53,6 +76,7 @@ impl Rows {
             text_len: 0,
             ends,
             cell_count: 0,
+            is_after_cell: false,
             is_complete: false,
         }
     }
@@ -75,12 +99,17 @@ impl Rows {
             self.skipped.extend_from_slice(blank);
         }
         while !bytes.is_empty() && !self.is_complete {
+            let piece = if self.dialect.is_spaced { self.next_cell(bytes) } else { *bytes };
+            if piece.is_empty() {
+                break;
+            }
             let (text, ends) = (&mut self.text[self.text_len..], &mut self.ends[self.cell_count..]);
             let line_before = self.parser.line();
-            let (result, mut read, written, ended) = self.parser.read_record(bytes, text, ends);
+            let (result, mut read, written, ended) = self.parser.read_record(piece, text, ends);
             self.line_feeds += self.parser.line() - line_before;
             self.text_len += written;
             self.cell_count += ended;
+            self.is_after_cell = ended > 0 && result != ReadRecordResult::Record;
             match result {
                 ReadRecordResult::OutputFull => self.text.resize(2 * self.text.len(), 0),
                 ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.ends.len(), 0),
@@ -97,6 +126,14 @@ impl Rows {
             self.original.extend_from_slice(bytes.split_off(..read).unwrap_or_default());
         }
         self.is_complete
+    }
+
+    /// Takes the spaces before a cell off `bytes`, and gives what follows up to the next delimiter.
+    fn next_cell<'a>(&mut self, bytes: &mut &'a [u8]) -> &'a [u8] {
+        let len = if self.is_after_cell { leading_spaces(bytes) } else { 0 };
+        self.original.extend_from_slice(bytes.split_off(..len).unwrap_or_default());
+        let end = memchr::memchr2(self.dialect.delimiter, b'\n', bytes);
+        &bytes[..end.map_or(bytes.len(), |at| at + 1)]
     }
 
     /// Ends a last row that has no line end. False if there is none, or if a quote is still open.
@@ -135,7 +172,10 @@ impl Rows {
     pub(super) fn span(&self, column: usize) -> Range<usize> {
         let mut span = 0..0;
         for (number, cell) in self.cells().take(column + 1).enumerate() {
-            let start = span.end + usize::from(number > 0);
+            let mut start = span.end + usize::from(number > 0);
+            if self.dialect.is_spaced && number > 0 {
+                start += leading_spaces(self.original.get(start..).unwrap_or_default());
+            }
             let is_quoted = self.dialect.has_quotes && self.original.get(start) == Some(&b'"');
             let quotes = if is_quoted { 2 + memchr::memchr_iter(b'"', cell).count() } else { 0 };
             span = start..start + cell.len() + quotes;
@@ -155,10 +195,25 @@ impl Rows {
         self.filled_width() == 0 && !(self.cell_count == 1 && self.original.starts_with(b"\""))
     }
 
+    /// `width` is the header's.
+    pub(super) fn quotes(&self, width: usize) -> Quotes {
+        if !self.dialect.has_quotes || !self.original.contains(&b'"') {
+            return Quotes::Unknown;
+        }
+        let width_of = |line| memchr::memchr_iter(self.dialect.delimiter, line).count() + 1;
+        let lines = || self.original.split(ends_line).filter(|line| !line.is_empty());
+        match lines().all(|line| width_of(line) == width) {
+            _ if self.is_open() || self.is_misquoted() => Quotes::Broken,
+            true if lines().count() > 1 || self.cell_count < width => Quotes::Stray,
+            false if self.cell_count == width => Quotes::Needed,
+            _ => Quotes::Unknown,
+        }
+    }
+
     /// Whether text follows the closing quote of a cell. The parser would drop the quotes in
     /// silence, and a stray opening quote may have swallowed other rows.
     pub(super) fn is_misquoted(&self) -> bool {
-        let Dialect { delimiter, has_quotes } = self.dialect;
+        let Dialect { delimiter, has_quotes, is_spaced } = self.dialect;
         let row = &self.original;
         // In a row without quoted cells, the parser has dropped only what ends each cell.
         let cell_ends = self.cell_count + usize::from(row.ends_with(b"\r\n"));
@@ -167,7 +222,8 @@ impl Rows {
         }
         let mut quotes = memchr::memchr_iter(b'"', row).filter(|_| has_quotes);
         while let Some(at) = quotes.next() {
-            if at > 0 && row[at - 1] != delimiter {
+            let before = row[..at].iter().rfind(|&&byte| !(is_spaced && byte == b' '));
+            if at > 0 && before != Some(&delimiter) {
                 continue;
             }
             while let Some(closing) = quotes.next() {
@@ -181,6 +237,10 @@ impl Rows {
         }
         false
     }
+}
+
+fn leading_spaces(bytes: &[u8]) -> usize {
+    bytes.iter().take_while(|&&byte| byte == b' ').count()
 }
 
 fn ends_line(byte: &u8) -> bool {

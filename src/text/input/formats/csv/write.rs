@@ -1,6 +1,6 @@
 //! What is kept of a table, and the way back.
 //!
-//! The head is the delimiter, whether cells may have quotes, and each column's name after its
+//! The head is the delimiter, the flags of the dialect, and each column's name after its
 //! length. A row's rest is where the values of its text end, and then its template. The style of a
 //! hole is a quote if the cell had quotes, and otherwise nothing.
 
@@ -15,9 +15,13 @@ use crate::text::input::formats::writer::{Field, Fields, RecordWriter, damaged_r
 use crate::text::varint;
 
 const QUOTE: u8 = b'"';
+const HAS_QUOTES: u8 = 1;
+const IS_SPACED: u8 = 2;
 
 pub(super) fn head(header: &Header) -> Vec<u8> {
-    let mut head = vec![header.dialect.delimiter, header.dialect.has_quotes.into()];
+    let Dialect { delimiter, has_quotes, is_spaced } = header.dialect;
+    let flags = u8::from(has_quotes) * HAS_QUOTES + u8::from(is_spaced) * IS_SPACED;
+    let mut head = vec![delimiter, flags];
     header.names.iter().for_each(|name| varint::push_bytes(name, &mut head));
     head
 }
@@ -53,15 +57,18 @@ pub(in crate::text::input::formats) struct Writer {
 impl Writer {
     pub(in crate::text::input::formats) fn new(head: &[u8]) -> Result<Self> {
         // A file without rows has no head.
-        let (&[delimiter, has_quotes], mut rest) =
-            head.split_first_chunk().unwrap_or((&[0; 2], &[]));
+        let (&[delimiter, flags], mut rest) = head.split_first_chunk().unwrap_or((&[0; 2], &[]));
         let mut names = Vec::new();
         while !rest.is_empty() {
             let name = varint::take_bytes(&mut rest).ok_or_else(damaged_rest)?;
             names.push(String::from_utf8_lossy(name).into_owned());
         }
         Ok(Self {
-            dialect: Dialect { delimiter, has_quotes: has_quotes != 0 },
+            dialect: Dialect {
+                delimiter,
+                has_quotes: flags & HAS_QUOTES != 0,
+                is_spaced: flags & IS_SPACED != 0,
+            },
             names,
             row: Vec::new(),
         })

@@ -9,6 +9,7 @@ mod spelling;
 use std::io::BufRead;
 
 use super::fields::{Selection, after_key, emit, listed};
+use super::remarks::{is_comment, is_fence};
 use crate::text::input::encoding::BYTE_ORDER_MARK;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::Report;
@@ -22,6 +23,8 @@ use path::{members, mended};
 /// So many bytes of a query's first records wait for one that has the text's field. If none has,
 /// the error must come before any answer for an empty text.
 const MOST_WAITING: usize = 16 << 20;
+/// The longest comment that may stand above the first record.
+const LONGEST_REMARK: usize = 1 << 16;
 
 /// What the start of a file shows, if it is JSON objects.
 pub(in crate::text::input) struct JsonStart {
@@ -31,7 +34,8 @@ pub(in crate::text::input) struct JsonStart {
     pub(in crate::text::input) is_rows: bool,
     /// Whether the file is that one object.
     pub(in crate::text::input) is_alone: bool,
-    /// Whether the first has a field of the text. By default that is `text`, as a string.
+    /// Whether the first has a field of the text. By default that is `text`, as a string. Where
+    /// that is null, the next object decides.
     pub(in crate::text::input) has_field: bool,
 }
 
@@ -44,11 +48,31 @@ pub(in crate::text::input) fn first_object(
     let start = head.trim_ascii_start();
     let in_array = start.strip_prefix(b"[").map(<[u8]>::trim_ascii_start);
     let json = Some(in_array.unwrap_or(start)).filter(|json| json.starts_with(b"{"))?;
-    let (paths, mut has_field) = (selection.fields_or_default(), false);
+    let (mut start, mut next) = object_at(json, in_array.is_some(), is_whole, selection)?;
+    while let Some(json) = next.filter(|_| !start.has_field) {
+        let later;
+        (later, next) = match object_at(json, in_array.is_some(), is_whole, selection) {
+            Some(found) => found,
+            None => break,
+        };
+        (start.has_field, start.is_cut) = (later.has_field, later.is_cut);
+    }
+    Some(start)
+}
+
+/// What the object at the start of `json` shows, and if its text is null, what follows it.
+fn object_at<'a>(
+    json: &'a [u8],
+    is_in_array: bool,
+    is_whole: bool,
+    selection: &Selection,
+) -> Option<(JsonStart, Option<&'a [u8]>)> {
+    let (paths, mut has_field, mut is_null) = (selection.fields_or_default(), false, false);
     let valid = mended(json);
     let parsed = members(&valid, |key, value| {
-        let is_fit = !selection.fields.is_empty() || matches!(value, [] | [b'"', ..]);
-        has_field |= is_fit && paths.iter().any(|path| after_key(path, key).is_some());
+        let is_named = paths.iter().any(|path| after_key(path, key).is_some());
+        has_field |= is_named && (!selection.fields.is_empty() || matches!(value, [] | [b'"', ..]));
+        is_null |= is_named && value == b"null";
     });
     // A cut may fall inside a word or a number, where the parser does not take it for one.
     let is_cut = parsed.is_err() && !is_whole && valid.len() == json.len();
@@ -56,8 +80,9 @@ pub(in crate::text::input) fn first_object(
     let after = after.trim_ascii_start();
     let after = after.strip_prefix(BYTE_ORDER_MARK).unwrap_or(after);
     let is_line = !object.contains(&b'\n') && matches!(after, [] | [b'{', ..]);
-    let is_alone = in_array.is_none() && after.is_empty() && is_whole;
-    Some(JsonStart { is_cut, is_rows: is_line || in_array.is_some(), is_alone, has_field })
+    let is_alone = !is_in_array && after.is_empty() && is_whole;
+    let start = JsonStart { is_cut, is_rows: is_line || is_in_array, is_alone, has_field };
+    Some((start, is_null.then(|| after.strip_prefix(b",").unwrap_or(after))))
 }
 
 pub(super) fn read(
@@ -117,6 +142,17 @@ impl Reader<'_> {
                     }
                     self.array = Some(true);
                     1
+                }
+                (Some(b'/' | b'#' | b'`'), _) => {
+                    let has_line =
+                        |bytes: &[u8]| bytes.len() > LONGEST_REMARK || bytes.contains(&b'\n');
+                    let bytes = source.peek_until(has_line).map_err(|it| report.unreadable(it))?;
+                    let line = bytes.split_inclusive(|&byte| byte == b'\n').next().unwrap_or(bytes);
+                    let is_remark = is_fence(line) || is_comment(line) && self.place == 0;
+                    if !is_remark || line.len() > LONGEST_REMARK {
+                        return Ok(true);
+                    }
+                    line.len()
                 }
                 // Joining files leaves a mark before a line.
                 _ => {

@@ -4,10 +4,16 @@ use std::io::{self, Write};
 
 use flate2::write::GzEncoder;
 use flate2::{Compression, GzBuilder};
+use liblzma::stream::{LzmaOptions, Stream};
+use liblzma::write::XzEncoder;
 
-use super::detect::Packing;
+use super::Packing;
 
 const XZ_LEVEL: u32 = 6;
+/// The program's own level, 11, would take a hundred times as long.
+const BROTLI_LEVEL: u32 = 5;
+const BROTLI_WINDOW_LOG: u32 = 22;
+const BROTLI_BUFFER_BYTES: usize = 1 << 16;
 /// The text in a block of BGZF, as bgzip has it. Packed, it then stays under 64 KiB.
 const BGZF_TEXT_BYTES: usize = 0xff00;
 /// The extra field of such a block: its name, its length, and room for the block's length less 1.
@@ -15,42 +21,60 @@ const BGZF_EXTRA: [u8; 6] = *b"BC\x02\0\0\0";
 const BGZF_LENGTH_START: usize = 16;
 
 /// Packs what is written to it, or passes it on as it is.
-pub(super) enum Packer<W: Write> {
+pub(in crate::text::input) enum Packer<W: Write> {
     Plain(W),
-    Gzip(GzEncoder<W>),
+    Gzip(GzEncoder<Box<Self>>),
     /// With the text of the open block.
-    Bgzf(W, Vec<u8>),
-    Zstd(zstd::Encoder<'static, W>),
-    Xz(liblzma::write::XzEncoder<W>),
-    Bzip2(bzip2::write::BzEncoder<W>),
-    Lz4(Box<lz4_flex::frame::FrameEncoder<W>>),
+    Bgzf(Box<Self>, Vec<u8>),
+    Zstd(zstd::Encoder<'static, Box<Self>>),
+    Xz(XzEncoder<Box<Self>>),
+    Bzip2(bzip2::write::BzEncoder<Box<Self>>),
+    Lz4(Box<lz4_flex::frame::FrameEncoder<Box<Self>>>),
+    /// The crate's writer would hide an error of its last write, so it writes to memory.
+    Brotli(Box<brotli::CompressorWriter<Vec<u8>>>, Box<Self>),
 }
 
 impl<W: Write> Packer<W> {
-    pub(super) fn new(packing: Option<Packing>, out: W) -> io::Result<Self> {
+    /// The outermost of `packings` is the first.
+    pub(in crate::text::input) fn new(packings: &[Packing], out: W) -> io::Result<Self> {
+        packings.iter().try_fold(Self::Plain(out), |outer, &it| Self::inside(it, outer.into()))
+    }
+
+    fn inside(packing: Packing, out: Box<Self>) -> io::Result<Self> {
         Ok(match packing {
-            None => Self::Plain(out),
-            Some(Packing::Gzip) => Self::Gzip(GzEncoder::new(out, Compression::default())),
-            Some(Packing::Bgzf) => Self::Bgzf(out, Vec::new()),
-            Some(Packing::Zstd) => {
+            Packing::Gzip => Self::Gzip(GzEncoder::new(out, Compression::default())),
+            Packing::Bgzf => Self::Bgzf(out, Vec::new()),
+            Packing::Zstd => {
                 let mut encoder = zstd::Encoder::new(out, zstd::DEFAULT_COMPRESSION_LEVEL)?;
                 encoder.include_checksum(true)?;
                 Self::Zstd(encoder)
             }
-            Some(Packing::Xz) => Self::Xz(liblzma::write::XzEncoder::new(out, XZ_LEVEL)),
-            Some(Packing::Bzip2) => {
+            Packing::Xz => Self::Xz(XzEncoder::new(out, XZ_LEVEL)),
+            Packing::Lzma => {
+                let stream = Stream::new_lzma_encoder(&LzmaOptions::new_preset(XZ_LEVEL)?)?;
+                Self::Xz(XzEncoder::new_stream(out, stream))
+            }
+            Packing::Brotli => {
+                let (buffer, level, window) =
+                    (BROTLI_BUFFER_BYTES, BROTLI_LEVEL, BROTLI_WINDOW_LOG);
+                Self::Brotli(
+                    brotli::CompressorWriter::new(Vec::new(), buffer, level, window).into(),
+                    out,
+                )
+            }
+            Packing::Bzip2 => {
                 Self::Bzip2(bzip2::write::BzEncoder::new(out, bzip2::Compression::best()))
             }
-            Some(Packing::Lz4) => {
+            Packing::Lz4 => {
                 let frame = lz4_flex::frame::FrameInfo::new().content_checksum(true);
                 Self::Lz4(Box::new(lz4_flex::frame::FrameEncoder::with_frame_info(frame, out)))
             }
         })
     }
 
-    pub(super) fn finish(self) -> io::Result<W> {
-        match self {
-            Self::Plain(out) => Ok(out),
+    pub(in crate::text::input) fn finish(self) -> io::Result<W> {
+        let outer = match self {
+            Self::Plain(out) => return Ok(out),
             Self::Gzip(encoder) => encoder.finish(),
             Self::Bgzf(mut out, text) => {
                 if !text.is_empty() {
@@ -63,7 +87,9 @@ impl<W: Write> Packer<W> {
             Self::Xz(encoder) => encoder.finish(),
             Self::Bzip2(encoder) => encoder.finish(),
             Self::Lz4(encoder) => Ok(encoder.finish()?),
-        }
+            Self::Brotli(encoder, mut out) => out.write_all(&encoder.into_inner()).map(|()| out),
+        };
+        outer?.finish()
     }
 }
 
@@ -84,6 +110,10 @@ impl<W: Write> Write for Packer<W> {
             Self::Xz(encoder) => encoder.write(bytes),
             Self::Bzip2(encoder) => encoder.write(bytes),
             Self::Lz4(encoder) => encoder.write(bytes),
+            Self::Brotli(encoder, out) => {
+                let len = encoder.write(bytes)?;
+                out.write_all(&std::mem::take(encoder.get_mut())).map(|()| len)
+            }
         }
     }
 

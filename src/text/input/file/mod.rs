@@ -1,37 +1,41 @@
-//! Reading one input: opening it, unpacking it, and going through it if it is an archive.
+//! Reading one input: opening it, skipping it if it is held already, and checking that it has not
+//! changed meanwhile.
+
+mod layers;
 
 use std::cell::Cell;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Seek};
 use std::path::Path;
 
-use super::archive::{self, Members};
-use super::choose::Found;
-use super::content;
-use super::detect::{self, Container, Packing};
+use super::choose::{Found, Role};
+use super::data_sets::SideFile;
 use super::entry::{Entry, Kind, Stat};
 use super::fault::{Fault, Outcome};
-use super::formats::{self, Shape};
+use super::formats;
 use super::globs::Globs;
-use super::identify;
 use super::options::{Format, Inputs, is_standard_input};
 use super::read::Destination;
 use super::reading::Reading;
 use super::report::{Remark, Report};
 use super::rules::Rules;
-use super::seekable::{OnDisk, Seekable};
+use super::seekable::OnDisk;
 use super::sink::Earlier;
 use super::source::{Metered, Pipe, Source, standard_input};
-use super::unpack::Unpacker;
 use crate::Result;
-use crate::store::starts_as_index;
 use crate::system::Audience;
-
-/// A file may lie inside so many archives.
-const DEEPEST_NESTING: usize = 4;
 
 pub(super) fn remark_on_index(report: &mut Report<'_>) {
     report.remark(Remark("skipped indexes"), "skipped, as it is an index");
+}
+
+/// Passes over a side file that is not kept.
+pub(super) fn leave_out(side: SideFile, report: &mut Report<'_>) {
+    if side == SideFile::Scratch {
+        report.intake.has_left_out = true;
+        let note = "skipped, as it is no part of the data set; name it as an input to read it";
+        report.remark(Remark("files and folders are no part of their data set"), note);
+    }
 }
 
 /// Reads each of the chosen files, and each chosen member inside one.
@@ -51,8 +55,7 @@ pub(super) struct Reader<'a> {
 /// Where a file lies.
 #[derive(Clone, Copy)]
 struct Place {
-    /// Whether the user named it, as against a folder or an archive that holds it.
-    is_named: bool,
+    role: Role,
     /// The number of archives around it.
     depth: usize,
 }
@@ -98,9 +101,11 @@ impl<'a> Reader<'a> {
                 report.intake.companions += 1;
                 Ok(())
             }
-            Found::File { is_named, len } => {
-                self.read_file(Place { is_named, depth: 0 }, len, report)
+            Found::File { role: Role::Side(side), .. } if side != SideFile::Kept => {
+                leave_out(side, report);
+                Ok(())
             }
+            Found::File { role, len } => self.read_file(Place { role, depth: 0 }, len, report),
         }
     }
 
@@ -143,7 +148,9 @@ impl<'a> Reader<'a> {
         // A change may be the true cause of any other fault of the file.
         match outcome {
             Err(Fault::Fatal(_)) => outcome,
-            _ => self.check_unchanged(on_disk, &before, outcome.is_ok(), report).and(outcome),
+            _ => {
+                self.check_unchanged(on_disk, place, &before, outcome.is_ok(), report).and(outcome)
+            }
         }
     }
 
@@ -151,6 +158,7 @@ impl<'a> Reader<'a> {
     fn check_unchanged(
         &self,
         on_disk: OnDisk<'_>,
+        place: Place,
         before: &Metadata,
         is_read: bool,
         report: &mut Report<'_>,
@@ -159,7 +167,8 @@ impl<'a> Reader<'a> {
         let is_touched = (now.len(), now.modified().ok()) != (before.len(), before.modified().ok());
         let is_compared = is_touched && is_read && report.has_store() && before.len() > 0;
         let is_changed = now.len() < before.len()
-            || is_compared && self.hash_of(on_disk, report).ok() != Some(report.entry().hash);
+            || is_compared
+                && self.hash_of(on_disk, place, report).ok() != Some(report.entry().hash);
         if is_changed { Err(changed(report)) } else { Ok(()) }
     }
 
@@ -192,7 +201,7 @@ impl<'a> Reader<'a> {
         report: &mut Report<'_>,
     ) -> Outcome {
         if report.may_be_held()
-            && let Ok(hash) = self.hash_of(on_disk, report)
+            && let Ok(hash) = self.hash_of(on_disk, place, report)
             && report.skip_if_held(hash)?
         {
             report.outlet().consumed(if on_disk.is_input { on_disk.len } else { 0 });
@@ -209,123 +218,9 @@ impl<'a> Reader<'a> {
     }
 
     /// The hash of the file's unpacked bytes.
-    fn hash_of(&self, on_disk: OnDisk<'_>, report: &Report<'_>) -> Outcome<u64> {
-        let (mut source, _) = self.unpacked(start(on_disk, false, report)?, 0, report)?;
+    fn hash_of(&self, on_disk: OnDisk<'_>, place: Place, report: &Report<'_>) -> Outcome<u64> {
+        let (mut source, _) = self.unpacked(start(on_disk, false, report)?, place, report)?;
         source.hash().map_err(|it| report.unreadable(it))
-    }
-
-    /// The bytes of `source`, unpacked if they are packed, and that packing.
-    fn unpacked<'s, 'r: 's>(
-        &self,
-        mut source: Source<'s>,
-        depth: usize,
-        report: &Report<'r>,
-    ) -> Outcome<(Source<'s>, Option<Packing>)> {
-        let head = source.head(self.rules.promptness).map_err(|it| report.unreadable(it))?;
-        let by_content = Packing::of_content(head);
-        let packing = match Packing::of_name(report.path()) {
-            _ if self.rules.inputs.raw => None,
-            // Any bytes are valid ids, so their content proves nothing.
-            None if identify::may_be_ids(&self.rules, report) => None,
-            named if identify::may_be_ids(&self.rules, report) => by_content.or(named),
-            _ => by_content,
-        };
-        if let Some(packing) = packing {
-            let (is_pipe, outlet) = (source.is_pipe(), report.outlet().clone());
-            let unpacker = Unpacker::new(packing, source, report.shown(), depth, outlet);
-            source = Source::new(unpacker, None).piped(is_pipe);
-        }
-        Ok((if report.has_store() { source.hashed() } else { source }, packing))
-    }
-
-    /// Reads `source` as an archive, or else as records.
-    fn read(
-        &self,
-        mut source: Source<'_>,
-        on_disk: Option<OnDisk<'_>>,
-        place: Place,
-        report: &mut Report<'_>,
-    ) -> Outcome {
-        let Rules { inputs, promptness, .. } = &self.rules;
-        let head = source.head(*promptness).map_err(|it| report.unreadable(it))?;
-        if !place.is_named && starts_as_index(head) {
-            remark_on_index(report);
-            return Ok(());
-        }
-        let (mut source, packing) = self.unpacked(source, place.depth, report)?;
-        let on_disk = on_disk.filter(|_| packing.is_none());
-        report.entry().packing = packing;
-        let head = source.head(*promptness).map_err(|it| report.unreadable(it))?;
-        let container = Container::of(head, report.path());
-        let is_named_so = detect::is_named_as_archive(report.path());
-        if inputs.opens_archives() && (is_named_so || !inputs.goes_by_name() || inputs.archives) {
-            if let Some(archive @ (Container::Tar | Container::Zip)) = container {
-                return self.open_archive(archive, source, on_disk, place, report);
-            } else if is_named_so && place.is_named && !head.is_empty() {
-                return Err(Fault::damaged(
-                    report.shown(),
-                    "archive",
-                    "it starts as no tar or zip does",
-                ));
-            }
-        }
-        content::read(&mut source, on_disk, container, &self.rules, report)?;
-        if report.has_store() {
-            report.entry().hash = match (on_disk, report.entry().shape) {
-                // Their readers have moved about in the file.
-                (Some(on_disk), Shape::Parquet | Shape::Arrow) => self.hash_of(on_disk, report)?,
-                _ => source.hash().map_err(|it| report.unreadable(it))?,
-            };
-        }
-        report.count_file();
-        Ok(())
-    }
-
-    fn open_archive(
-        &self,
-        kind: Container,
-        mut source: Source<'_>,
-        on_disk: Option<OnDisk<'_>>,
-        place: Place,
-        report: &mut Report<'_>,
-    ) -> Outcome {
-        if place.depth >= DEEPEST_NESTING {
-            let message = format!(
-                "archives nest over {DEEPEST_NESTING} deep, the limit; unpack the outer ones"
-            );
-            return Err(report.invalid(None, message));
-        }
-        // Each member has a rehearsal of its own, so only the packing around them is tried here.
-        if report.is_rehearsal() {
-            let rest =
-                if on_disk.is_some() { Ok(0) } else { io::copy(&mut source, &mut io::sink()) };
-            return rest.map(drop).map_err(|it| report.unreadable(it));
-        }
-        let reading = self.rules.recorded.clone();
-        report.other(Entry { reading, ..Entry::other(Kind::Archive, None, Vec::new()) })?;
-        let path = report.path().to_owned();
-        let root = self.inputs.paths.iter().find(|&root| *root != path && path.starts_with(root));
-        let root = root.map_or(Path::new(""), |root| root);
-        let place_inside = Place { is_named: false, depth: place.depth + 1 };
-        let members = Members {
-            wants: &|member, is_folder| {
-                if is_folder {
-                    return self.globs.keep_folder(member, &path, root);
-                }
-                let is_chosen = self.globs.choose_member(member, &path, root);
-                self.excluded_members.set(self.excluded_members.get() + u64::from(!is_chosen));
-                is_chosen
-            },
-            read: &|member, report| {
-                let needs_copy = self.inputs.skip_errors || report.may_be_held();
-                self.read_once(member, needs_copy, place_inside, report)
-            },
-        };
-        if kind == Container::Tar {
-            return archive::read_tar(source, &members, report);
-        }
-        let file = Seekable::of(&mut source, on_disk, self.inputs.temp_dir.as_deref(), report)?;
-        archive::read_zip(file, &members, report)
     }
 }
 

@@ -1,0 +1,194 @@
+//! Going through what is around a file's records: its packings, and the archive that it may be.
+
+use std::cell::RefCell;
+use std::io;
+use std::path::Path;
+
+use super::{Place, Reader, leave_out, remark_on_index};
+use crate::store::starts_as_index;
+use crate::text::input::archive::{self, Members};
+use crate::text::input::choose::Role;
+use crate::text::input::data_sets::{SideFile, Sieve};
+use crate::text::input::detect::{self, Container};
+use crate::text::input::entry::{Entry, Kind};
+use crate::text::input::fault::{Fault, Outcome};
+use crate::text::input::formats::Shape;
+use crate::text::input::globs::Wanted;
+use crate::text::input::packing::{self, Layer, MOST_LAYERS, Packing};
+use crate::text::input::report::{Remark, Report};
+use crate::text::input::rules::Rules;
+use crate::text::input::seekable::{OnDisk, Seekable};
+use crate::text::input::source::Source;
+use crate::text::input::{content, identify};
+
+/// A file may lie inside so many archives.
+const DEEPEST_NESTING: usize = 4;
+
+impl Reader<'_> {
+    /// The bytes of `source`, unpacked for as long as they are packed, and those packings.
+    pub(super) fn unpacked<'s, 'r: 's>(
+        &self,
+        mut source: Source<'s>,
+        Place { role, depth }: Place,
+        report: &Report<'r>,
+    ) -> Outcome<(Source<'s>, Vec<Packing>)> {
+        let (mut name, mut packings) = (report.path(), Vec::new());
+        let may_be_ids = identify::may_be_ids(&self.rules, report);
+        let is_unpacked = !self.rules.inputs.raw && !matches!(role, Role::Side(_));
+        loop {
+            let head = source.head(self.rules.promptness).map_err(|it| report.unreadable(it))?;
+            let packing = match may_be_ids {
+                // Any bytes are valid ids, so their content proves nothing.
+                true => {
+                    Packing::of_name(name).map(|named| Packing::of(head, name).unwrap_or(named))
+                }
+                false => Packing::of(head, name),
+            };
+            let Some(mut packing) = packing.filter(|_| is_unpacked) else { break };
+            if packings.len() == MOST_LAYERS {
+                let message =
+                    format!("it is packed over {MOST_LAYERS} times, the limit; unpack it");
+                return Err(report.invalid(None, message));
+            }
+            let layer = Layer { depth, number: packings.len() };
+            (source, packing) = packing::unpack(packing, source, layer, report)?;
+            packings.push(packing);
+            name = packing::unpacked_name(name).unwrap_or(name);
+        }
+        Ok((if report.has_store() { source.hashed() } else { source }, packings))
+    }
+
+    /// Reads `source` as an archive, or else as records.
+    pub(super) fn read(
+        &self,
+        mut source: Source<'_>,
+        on_disk: Option<OnDisk<'_>>,
+        place: Place,
+        report: &mut Report<'_>,
+    ) -> Outcome {
+        let Rules { inputs, promptness, .. } = &self.rules;
+        let head = source.head(*promptness).map_err(|it| report.unreadable(it))?;
+        if place.role != Role::Named && starts_as_index(head) {
+            remark_on_index(report);
+            return Ok(());
+        }
+        let (mut source, packings) = self.unpacked(source, place, report)?;
+        let on_disk = on_disk.filter(|_| packings.is_empty());
+        report.entry().packings = packings;
+        if let Role::Side(_) = place.role {
+            return content::keep(&mut source, &self.rules, report);
+        }
+        let head = source.head(*promptness).map_err(|it| report.unreadable(it))?;
+        let container = Container::of(head, report.path());
+        let is_named_so = detect::is_named_as_archive(report.path());
+        if inputs.opens_archives() && (is_named_so || !inputs.goes_by_name() || inputs.archives) {
+            if let Some(archive @ (Container::Tar | Container::Zip)) = container {
+                return self.open_archive(archive, source, on_disk, place, report);
+            } else if is_named_so && place.role == Role::Named && !head.is_empty() {
+                let cause = "it starts as no tar or zip does";
+                self.check_packer(head, place, report)?;
+                return Err(Fault::damaged(report.shown(), "archive", cause));
+            }
+        }
+        if place.role == Role::Found(Wanted::ForMembers) {
+            self.excluded_members.set(self.excluded_members.get() + 1);
+            return Ok(());
+        }
+        self.check_packer(head, place, report)?;
+        content::read(&mut source, on_disk, container, &self.rules, report)?;
+        if report.has_store() {
+            report.entry().hash = match (on_disk, report.entry().shape) {
+                // Their readers have moved about in the file.
+                (Some(on_disk), Shape::Parquet | Shape::Arrow) => {
+                    self.hash_of(on_disk, place, report)?
+                }
+                _ => source.hash().map_err(|it| report.unreadable(it))?,
+            };
+        }
+        report.count_file();
+        Ok(())
+    }
+
+    /// The text in a file of a packer that is not read cannot be found, which the user must know.
+    fn check_packer(&self, head: &[u8], place: Place, report: &mut Report<'_>) -> Outcome {
+        let name = identify::may_be_ids(&self.rules, report).then(|| report.path());
+        let packer =
+            detect::unread_packer(head, name).filter(|_| self.rules.inputs.opens_archives());
+        let Some(packer) = packer else { return Ok(()) };
+        let cause = format!("it is packed by {packer}, which is not read");
+        if place.role == Role::Named {
+            let remedy = "unpack it, or index it as it is with `Inputs::raw`";
+            return Err(report.invalid(None, format!("{cause}; {remedy}")));
+        }
+        let remark = Remark("files are indexed as packed bytes");
+        report.remark(remark, format_args!("{cause}, so its bytes are indexed as they are"));
+        Ok(())
+    }
+
+    fn open_archive(
+        &self,
+        kind: Container,
+        mut source: Source<'_>,
+        on_disk: Option<OnDisk<'_>>,
+        place: Place,
+        report: &mut Report<'_>,
+    ) -> Outcome {
+        if place.depth >= DEEPEST_NESTING {
+            let message = format!(
+                "archives nest over {DEEPEST_NESTING} deep, the limit; unpack the outer ones"
+            );
+            return Err(report.invalid(None, message));
+        }
+        // Each member has a rehearsal of its own, so only the packing around them is tried here.
+        if report.is_rehearsal() {
+            let rest =
+                if on_disk.is_some() { Ok(0) } else { io::copy(&mut source, &mut io::sink()) };
+            return rest.map(drop).map_err(|it| report.unreadable(it));
+        }
+        let reading = self.rules.recorded.clone();
+        report.other(Entry { reading, ..Entry::other(Kind::Archive, None, Vec::new()) })?;
+        let path = report.path().to_owned();
+        let root = self.inputs.paths.iter().find(|&root| *root != path && path.starts_with(root));
+        let root = root.map_or(Path::new(""), |root| root);
+        let sieve = Sieve::new(&self.rules.inputs, self.rules.selection.id_width.is_some());
+        let members = Members {
+            depth: place.depth + 1,
+            encoding: self.rules.encoding,
+            names: RefCell::default(),
+            role: &|member, is_folder| {
+                let below = member.strip_prefix(&path).unwrap_or(member);
+                if is_folder {
+                    let is_scratch =
+                        sieve.is_some_and(|it| below.iter().any(|part| it.is_scratch(part)));
+                    let is_kept = !is_scratch && self.globs.keep_folder(member, &path, root);
+                    return is_kept.then_some(Role::Found(Wanted::Itself));
+                }
+                let wanted = self.globs.choose_member(member, &path, root);
+                self.excluded_members
+                    .set(self.excluded_members.get() + u64::from(wanted.is_none()));
+                Some(Role::of(wanted?, sieve, below))
+            },
+            read: &|member, role, report| match role {
+                Role::Side(side) if side != SideFile::Kept => {
+                    leave_out(side, report);
+                    Ok(())
+                }
+                _ => {
+                    let needs_copy = self.inputs.skip_errors || report.may_be_held();
+                    self.read_once(
+                        member,
+                        needs_copy,
+                        Place { role, depth: place.depth + 1 },
+                        report,
+                    )
+                }
+            },
+        };
+        if kind == Container::Tar {
+            return archive::read_tar(source, &members, report);
+        }
+        let file = Seekable::of(&mut source, on_disk, self.inputs.temp_dir.as_deref(), report)?;
+        archive::read_zip(file, &members, report)
+    }
+}
+
