@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::data_sets::{SideFile, Sieve, is_hidden};
+use super::data_sets::{SUCCESS_MARK, SideFile, Sieve, is_hidden};
 use super::detect::{Container, may_be_archive};
 use super::fault::{Fault, Outcome};
 use super::formats;
@@ -168,13 +168,13 @@ impl Chooser<'_> {
         if !is_standard_input(&path) && path.is_dir() {
             return self.walk(&path, report);
         }
+        let name = Path::new(path.file_name().unwrap_or_default());
         let role = match is_listed {
-            true => self.role(
-                &path,
-                Path::new(""),
-                self.sieve,
-                Path::new(path.file_name().unwrap_or_default()),
-            ),
+            true => self.role(&path, Path::new(""), self.sieve, name),
+            // A shell's `*` brings this one along.
+            false if name == Path::new(SUCCESS_MARK) => {
+                Some(Role::of(Wanted::Itself, self.sieve, name))
+            }
             false => Some(Role::Named),
         };
         let Some(role) = role else { return Ok(()) };
@@ -324,7 +324,7 @@ impl Chooser<'_> {
     }
 
     fn push(&mut self, path: &Path, metadata: Option<&Metadata>, role: Role) {
-        let is_left_out = matches!(role, Role::Side(SideFile::Derived | SideFile::Scratch));
+        let is_left_out = matches!(role, Role::Side(SideFile::Checksum | SideFile::Scratch));
         let len =
             metadata.filter(|it| it.is_file()).map(|it| if is_left_out { 0 } else { it.len() });
         self.bytes = self.bytes.zip(len).map(|(sum, len)| sum.saturating_add(len));

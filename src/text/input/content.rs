@@ -11,7 +11,7 @@ use super::options::Format;
 use super::report::{Remark, Report};
 use super::rules::Rules;
 use super::seekable::OnDisk;
-use super::source::{Source, is_binary};
+use super::source::{HEAD_BYTES, Source, is_binary};
 
 /// Gives the sink the records in `source`. `container` is what its first bytes show it to be.
 pub(super) fn read(
@@ -42,7 +42,7 @@ pub(super) fn read(
 
 /// Keeps a side file, as the bytes around no record.
 pub(super) fn keep(source: &mut Source<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
-    let note = "not searched, as it is no data; name it as an input to search it";
+    let note = "not searched, as it is no data; `Format::Text` reads every file";
     report.remark(Remark("files are no data"), note);
     if !report.keeps() {
         return Ok(());
@@ -72,10 +72,8 @@ fn read_text(
         report.entry().has_mark = true;
         report.records.keep(if shape == Shape::Text { BYTE_ORDER_MARK } else { b"" });
     }
-    if shape == Shape::Text && !rules.inputs.raw && has_only_cr(source.buffered()) {
-        let note =
-            "its lines end in CR alone, so `sidx grep` sees one line; `Format::Lines` parts them";
-        report.remark(Remark("files have lines that end in CR alone"), note);
+    if !rules.inputs.raw {
+        remark_on_line_ends(shape, source.buffered(), rules, report);
     }
     // A rehearsal has nothing to find in bytes that are neither unpacked, converted nor parsed.
     if report.is_rehearsal() && on_disk.is_some() && matches!(shape, Shape::Text | Shape::Lines) {
@@ -84,9 +82,21 @@ fn read_text(
     cut(shape, source, on_disk, rules, report)
 }
 
-/// Whether `head` is lines of text as the classic Mac OS ended them.
-fn has_only_cr(head: &[u8]) -> bool {
-    !head.contains(&b'\n') && memchr::memchr_iter(b'\r', head).count() > 1 && !is_binary(head)
+/// Names what may be meant, and may as well be a slip that makes searches miss.
+fn remark_on_line_ends(shape: Shape, start: &[u8], rules: &Rules, report: &mut Report<'_>) {
+    let head = &start[..start.len().min(HEAD_BYTES)];
+    let lines = || head.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty());
+    let has_lines = || lines().nth(1).is_some() && !is_binary(head);
+    if shape == Shape::Text && !start.contains(&b'\n') && has_lines() {
+        let note =
+            "its lines end in CR alone, so `sidx grep` sees one line; `Format::Lines` parts them";
+        report.remark(Remark("files have lines that end in CR alone"), note);
+    }
+    let are_patterns = shape == Shape::Lines && rules.inputs.goes_by_name();
+    if are_patterns && lines().all(|line| line.ends_with(b" ")) && has_lines() {
+        let note = "its lines end in a space, which is part of a pattern that is text";
+        report.remark(Remark("files have lines that end in a space"), note);
+    }
 }
 
 fn cut(

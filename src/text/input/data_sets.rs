@@ -12,6 +12,10 @@ use super::options::{Format, Inputs};
 
 /// Where Hadoop's jobs write until they have succeeded.
 const ATTEMPTS: &str = "_temporary";
+/// What they write last.
+pub(super) const SUCCESS_MARK: &str = "_SUCCESS";
+/// The names of Parquet files that have only the footers of the files beside them.
+const SUMMARIES: [&str; 2] = ["_metadata", "_common_metadata"];
 /// Folders with the state of a tool, or with other copies of the tables.
 const STATE_FOLDERS: [&str; 5] =
     [".git", ".cache", ".ipynb_checkpoints", "_delta_log", "_spark_metadata"];
@@ -38,8 +42,8 @@ const ARROW_STATE: &str = "state.json";
 pub(super) enum SideFile {
     /// It comes back, but is not searched.
     Kept,
-    /// A checksum or a summary of tables. It is left out, as it would not fit those that come back.
-    Derived,
+    /// Of a table. It is left out, as it would not fit the file that comes back.
+    Checksum,
     /// A copy, a draft or a tool's state. It is left out.
     Scratch,
 }
@@ -86,34 +90,37 @@ impl Sieve {
         let (name, folders) = (name_of(path), || path.parent().into_iter().flatten());
         let checked = name.strip_prefix('.').and_then(|it| it.strip_suffix(".crc"));
         let is_columnar = || matches!(of_name(path), Some(Shape::Parquet | Shape::Arrow));
-        Some(
-            if name == "_SUCCESS" || name.starts_with("._") || folders().any(|it| it == "__MACOSX")
-            {
-                SideFile::Kept
-            } else if checked.is_some_and(|it| self.is_data_set || is_data(Path::new(it))) {
-                SideFile::Derived
-            } else if folders().any(|it| self.is_scratch(it) || it == ATTEMPTS && is_data(path)) {
-                SideFile::Scratch
-            } else if !self.is_data_set {
-                return None;
-            } else if matches!(name, "_metadata" | "_common_metadata") {
-                SideFile::Derived
-            } else if path.iter().any(is_hidden) && is_columnar() {
-                SideFile::Scratch
-            } else if MARKS.iter().any(|mark| name.starts_with(mark))
-                || self.is_strict
-                    && (self.is_card(name) || name.starts_with('.') && of_name(path).is_none())
-            {
-                SideFile::Kept
-            } else {
-                return None;
-            },
-        )
+        Some(if checked.is_some_and(|it| self.is_data_set || is_data(Path::new(it))) {
+            SideFile::Checksum
+        } else if name == SUCCESS_MARK
+            || name.starts_with("._")
+            || folders().any(|it| it == "__MACOSX")
+        {
+            SideFile::Kept
+        } else if folders().any(|it| self.is_scratch(it) || it == ATTEMPTS && is_data(path)) {
+            SideFile::Scratch
+        } else if !self.is_data_set {
+            return None;
+        } else if path.iter().any(is_hidden) && is_columnar() {
+            SideFile::Scratch
+        } else if MARKS.iter().any(|mark| name.starts_with(mark))
+            || self.is_strict
+                && (self.is_card(name) || name.starts_with('.') && of_name(path).is_none())
+        {
+            SideFile::Kept
+        } else {
+            return None;
+        })
     }
 
     fn is_card(self, name: &str) -> bool {
         CARDS.contains(&name) && !(self.wants_json && name == ARROW_STATE)
     }
+}
+
+/// Whether the Parquet file at `path` has no rows of its own. It is left out, as a checksum is.
+pub(super) fn is_summary(path: &Path) -> bool {
+    SUMMARIES.contains(&name_of(path))
 }
 
 /// Whether Spark and pyarrow pass over this name. `_a=1` is a partition, by the column `_a`.

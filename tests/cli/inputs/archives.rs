@@ -62,7 +62,9 @@ fn a_damaged_archive_is_named_and_leaves_nothing_behind() {
     let folder = Folder::indexed("old", &[]);
     for extension in PACKINGS {
         let whole = packed(extension, &prose(400_000));
-        for file in [&whole[..12], &whole[..whole.len() - 3], &[&whole[..], b"more"].concat()] {
+        for file in
+            [&whole[..12], &whole[..whole.len() - 3], &[&whole[..], b"more", &whole].concat()]
+        {
             folder.write("bad", file);
             folder.sidx("build bad -o i").fails(&["bad", "damaged", "--raw"]);
             assert_eq!(folder.documents(), ["t=old"]);

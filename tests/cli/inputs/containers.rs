@@ -197,7 +197,7 @@ fn auto_goes_by_content_and_then_by_name() {
         ("b.fasta", "@r\nAC\n+\nII\n"),
         ("c", &long_line),
         ("d", "id\ttext\n1\tcell\n"),
-        ("e.csv", "A title\ntext\nonly\n"),
+        ("e.csv", "text\nonly\n"),
         ("f", "> quoted mail\n> goes on\nand so on\n"),
         ("g", "text, they say\nis prose\n"),
         ("h", "{ braces }\n"),

@@ -46,8 +46,7 @@ fn tabs_without_quoting_keep_their_quotes() {
 fn a_bad_row_is_named_or_skipped() {
     let folder = Folder::indexed("old", &[]);
     for (row, cause) in [
-        ("2", "row 2 has 1 cell, but the header has 2"),
-        ("2,b,c", "row 2 has 3 cells"),
+        ("2,b,c", "row 2 has 3 cells, but the header has 2"),
         ("2,\"b\" c", "after its closing quote"),
     ] {
         folder.write("u", format!("n,text\n1,\"a\n\"\n{row}\n3,c\n"));

@@ -10,6 +10,7 @@ mod files;
 pub mod fixtures;
 mod formats;
 mod ids;
+mod ordinary;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod sequences;

@@ -8,12 +8,13 @@ use super::{Place, Reader, leave_out, remark_on_index};
 use crate::store::starts_as_index;
 use crate::text::input::archive::{self, Members};
 use crate::text::input::choose::Role;
-use crate::text::input::data_sets::{SideFile, Sieve};
+use crate::text::input::data_sets::{SideFile, Sieve, is_summary};
 use crate::text::input::detect::{self, Container};
 use crate::text::input::entry::{Entry, Kind};
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::formats::Shape;
 use crate::text::input::globs::Wanted;
+use crate::text::input::options::Format;
 use crate::text::input::packing::{self, Layer, MOST_LAYERS, Packing};
 use crate::text::input::report::{Remark, Report};
 use crate::text::input::rules::Rules;
@@ -92,6 +93,10 @@ impl Reader<'_> {
         }
         if place.role == Role::Found(Wanted::ForMembers) {
             self.excluded_members.set(self.excluded_members.get() + 1);
+            return Ok(());
+        }
+        let reads_tables = inputs.format != Format::Text && !inputs.raw;
+        if reads_tables && container == Some(Container::Parquet) && is_summary(report.path()) {
             return Ok(());
         }
         self.check_packer(head, place, report)?;
@@ -191,4 +196,3 @@ impl Reader<'_> {
         archive::read_zip(file, &members, report)
     }
 }
-

@@ -129,8 +129,8 @@ pub(in crate::text::input) fn is_table(head: &[u8], is_whole: bool, selection: &
     // A row that the end of the head cuts is left out, unless it is the only one.
     while are_all_fitting && (rows.advance(&mut rest) || fitting == 0 && rows.finish()) {
         if rows.line > header.line && !rows.is_blank() && !header.is_fenced_by(&rows) {
-            are_all_fitting =
-                rows.width() == header.width || header.line == 1 && header.admits(&rows);
+            are_all_fitting = rows.width() == header.width
+                || header.line == 1 && rows.width() > 1 && header.admits(&rows);
             fitting += usize::from(are_all_fitting);
         }
     }

@@ -50,12 +50,10 @@ pub(in crate::text::input) fn first_object(
     let json = Some(in_array.unwrap_or(start)).filter(|json| json.starts_with(b"{"))?;
     let (mut start, mut next) = object_at(json, in_array.is_some(), is_whole, selection)?;
     while let Some(json) = next.filter(|_| !start.has_field) {
-        let later;
-        (later, next) = match object_at(json, in_array.is_some(), is_whole, selection) {
-            Some(found) => found,
-            None => break,
+        let Some((later, after)) = object_at(json, in_array.is_some(), is_whole, selection) else {
+            break;
         };
-        (start.has_field, start.is_cut) = (later.has_field, later.is_cut);
+        (start.has_field, start.is_cut, next) = (later.has_field, later.is_cut, after);
     }
     Some(start)
 }
@@ -82,7 +80,7 @@ fn object_at<'a>(
     let is_line = !object.contains(&b'\n') && matches!(after, [] | [b'{', ..]);
     let is_alone = !is_in_array && after.is_empty() && is_whole;
     let start = JsonStart { is_cut, is_rows: is_line || is_in_array, is_alone, has_field };
-    Some((start, is_null.then(|| after.strip_prefix(b",").unwrap_or(after))))
+    Some((start, is_null.then(|| after.strip_prefix(b",").unwrap_or(after).trim_ascii_start())))
 }
 
 pub(super) fn read(
