@@ -121,7 +121,7 @@ impl FileOptions {
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct InputOptions {
-    /// Files, folders, or `-` for standard input; gzip, zstd, xz, bzip2 and lz4 are unpacked
+    /// Files, folders, or `-` for standard input; gzip, zstd, xz and the like are unpacked
     #[arg(value_name = "INPUT", required_unless_present = "files_from")]
     paths: Vec<PathBuf>,
     #[command(flatten)]

@@ -81,7 +81,7 @@ impl Format {
 
 /// The files to index or to look for, and how to read them.
 ///
-/// gzip, zstd, xz, bzip2 and lz4 are unpacked, and UTF-16 with a byte-order mark becomes UTF-8.
+/// Packed files are unpacked, and UTF-16 with a byte-order mark becomes UTF-8.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;

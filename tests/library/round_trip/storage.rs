@@ -17,7 +17,7 @@ const ENCODINGS: [(&str, bool, &str); 9] = [
     ("gb18030", false, "日é𝄞"),
     ("iso-2022-jp", false, "日本"),
 ];
-const PACKINGS: [&str; 7] = ["", "", ".gz", ".zst", ".xz", ".bz2", ".lz4"];
+const PACKINGS: [&str; 9] = ["", "", ".gz", ".zst", ".xz", ".bz2", ".lz4", ".br", ".zst.gz"];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Storage {
@@ -53,6 +53,10 @@ impl Storage {
         }
     }
 
+    fn with(self, extension: &'static str) -> Self {
+        Self { extension, ..self }
+    }
+
     pub fn pack(self, bytes: &[u8]) -> Vec<u8> {
         match self.extension {
             ".gz" => all(flate2::read::GzEncoder::new(bytes, flate2::Compression::fast())),
@@ -64,6 +68,8 @@ impl Storage {
                 encoder.write_all(bytes).unwrap();
                 encoder.finish().unwrap()
             }
+            ".br" => all(brotli::CompressorReader::new(bytes, 4096, 1, 16)),
+            ".zst.gz" => self.with(".gz").pack(&self.with(".zst").pack(bytes)),
             _ => bytes.to_vec(),
         }
     }
@@ -75,6 +81,8 @@ impl Storage {
             ".xz" => all(liblzma::read::XzDecoder::new(bytes)),
             ".bz2" => all(bzip2::read::BzDecoder::new(bytes)),
             ".lz4" => all(lz4_flex::frame::FrameDecoder::new(bytes)),
+            ".br" => all(brotli::Decompressor::new(bytes, 4096)),
+            ".zst.gz" => self.with(".zst").unpack(&self.with(".gz").unpack(bytes)),
             _ => bytes.to_vec(),
         }
     }
