@@ -7,7 +7,7 @@ use super::encoding::BYTE_ORDER_MARK;
 use super::fault::Outcome;
 use super::formats::{self, JsonStart, Shape};
 use super::options::{Format, IDS_HAVE_NO_ENCODING};
-use super::report::Report;
+use super::report::{Remark, Report};
 use super::rules::Rules;
 use super::source::{HEAD_BYTES, Source, is_binary};
 
@@ -83,7 +83,11 @@ pub(super) fn may_be_ids(rules: &Rules, report: &Report<'_>) -> bool {
 }
 
 /// The format of any other file, whose text `source` has.
-pub(super) fn text(source: &mut Source<'_>, rules: &Rules, report: &Report<'_>) -> Outcome<Shape> {
+pub(super) fn text(
+    source: &mut Source<'_>,
+    rules: &Rules,
+    report: &mut Report<'_>,
+) -> Outcome<Shape> {
     let (inputs, has_ids) = (&rules.inputs, rules.selection.id_width.is_some());
     source.head(rules.promptness).map_err(|it| report.unreadable(it))?;
     let shape = match inputs.format {
@@ -116,7 +120,7 @@ pub(super) fn text(source: &mut Source<'_>, rules: &Rules, report: &Report<'_>) 
 const TEXT_FOR_IDS: &str = "it is text, but the index holds ids; tokenize it first, or pass \
                             `Inputs::raw` if these are ids";
 
-fn of_content(source: &mut Source<'_>, rules: &Rules, report: &Report<'_>) -> Outcome<Shape> {
+fn of_content(source: &mut Source<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome<Shape> {
     let (selection, by_name) = (&rules.selection, of_name(report.path()));
     let has_ids = selection.id_width.is_some();
     // A query needs records, and JSON is never meant as raw ids.
@@ -134,6 +138,13 @@ fn of_content(source: &mut Source<'_>, rules: &Rules, report: &Report<'_>) -> Ou
         None => is_named_as_lines && wants_rows,
     };
     let (head, is_whole) = start_of(source, HEAD_BYTES, report)?;
+    let has_text =
+        |line| formats::first_object(line, true, selection).is_some_and(|it| it.has_field);
+    if is_named_as_lines && !is_json && lines(head).any(has_text) {
+        let note =
+            "read as text, as its first record has no 'text'; `Inputs::fields` makes it rows";
+        report.remark(Remark("files of JSON Lines are read as text"), note);
+    }
     let is_table = || by_name == Some(Shape::Csv) || formats::is_table(head, is_whole, selection);
     Ok(match head.trim_ascii_start() {
         _ if is_json => Shape::Json,

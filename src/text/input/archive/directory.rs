@@ -8,13 +8,15 @@ use encoding_rs::Encoding;
 use oem_cp::code_table::DECODING_TABLE_CP437;
 use rawzip::extra_fields::ExtraFieldId;
 use rawzip::{
-    CompressionMethod, CreatorSystem, FileReader, RangeReader, ReaderAt, ZipArchive,
-    ZipArchiveEntryWayfinder, ZipFileHeaderRecord,
+    CompressionMethod, CreatorSystem, FileReader, RECOMMENDED_BUFFER_SIZE, RangeReader, ReaderAt,
+    ZipArchive, ZipArchiveEntryWayfinder, ZipFileHeaderRecord, ZipLocator,
 };
 
 use crate::text::input::detect::ZIP_MEMBER_MAGIC;
 use crate::text::input::entry::Stat;
 
+/// What every record starts with.
+const ZIP_START: &[u8; 2] = b"PK";
 /// Where the end record gives the directory's offset, in four bytes.
 const DECLARED_OFFSET_START: u64 = 16;
 /// The offsets need not count the mark that a zip has if it was ready to be split.
@@ -25,18 +27,31 @@ const UNIX_MODE_SHIFT: u32 = 16;
 
 pub(super) type Archive = ZipArchive<FileReader>;
 
+/// Whether `file` ends as a zip does. One may have a program before it, which unpacks or runs it.
+pub(in crate::text::input) fn ends_as_zip(file: &File) -> bool {
+    find(file, &mut [0; RECOMMENDED_BUFFER_SIZE]).is_ok()
+}
+
+/// It leaves the position of `file` as it is.
+fn find(file: &File, buffer: &mut [u8]) -> io::Result<Archive> {
+    let (reader, len) = (FileReader::from(file.try_clone()?), file.metadata()?.len());
+    ZipLocator::new().locate_in_reader(reader, buffer, len).map_err(|(_, error)| cause_of(error))
+}
+
 /// Finds the directory, and checks that it is the whole file's. It is not in a file that is cut
 /// after a stored zip, nor in two zips that are joined.
-pub(super) fn open(file: File, buffer: &mut [u8]) -> io::Result<Archive> {
-    let len = file.metadata()?.len();
-    let archive = ZipArchive::from_file(file, buffer).map_err(cause_of)?;
+pub(super) fn open(file: &File, buffer: &mut [u8]) -> io::Result<Archive> {
+    let (archive, len) = (find(file, buffer)?, file.metadata()?.len());
     let (mut declared, mut after) = ([0; size_of::<u32>()], Vec::new());
     let file = archive.get_ref();
     file.read_exact_at(&mut declared, archive.eocd_offset() + DECLARED_OFFSET_START)?;
     RangeReader::new(file, archive.end_offset()..len).read_to_end(&mut after)?;
+    let mut start = [0; ZIP_START.len()];
+    file.read_exact_at(&mut start, 0)?;
     // With all bits set, the offset is elsewhere and has 64 bits, and is never adjusted.
     let is_shifted = match u32::from_le_bytes(declared) {
         u32::MAX => false,
+        declared if start != *ZIP_START => archive.directory_offset() < declared.into(),
         declared => archive.directory_offset().abs_diff(declared.into()) > SPLIT_MARK_BYTES,
     };
     if is_shifted || memchr::memmem::find(&after, ZIP_MEMBER_MAGIC).is_some() {

@@ -45,11 +45,10 @@ pub(in crate::text::input) fn read_zip(
     members: &Members<'_>,
     report: &mut Report<'_>,
 ) -> Outcome {
-    let file = input.file.try_clone().map_err(|it| report.unreadable(it))?;
     let (path, shown) = (report.path().to_owned(), report.shown().to_owned());
     let damaged = |cause| Fault::of_decoder(&shown, "zip", cause);
     let mut buffer = vec![0; MAX_CENTRAL_DIRECTORY_RECORD_SIZE];
-    let archive = directory::open(file, &mut buffer).map_err(damaged)?;
+    let archive = directory::open(&input.file, &mut buffer).map_err(damaged)?;
     // The directory is read to its end, as its count of members may have wrapped. Damage to it is
     // reported once the members before that have been read.
     let (mut records, mut damage) = (archive.entries(&mut buffer), None);

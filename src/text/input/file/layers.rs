@@ -80,7 +80,10 @@ impl Reader<'_> {
             return content::keep(&mut source, &self.rules, report);
         }
         let head = source.head(*promptness).map_err(|it| report.unreadable(it))?;
-        let container = Container::of(head, report.path());
+        let is_late_zip =
+            |it: OnDisk<'_>| detect::may_be_archive(report.path()) && archive::ends_as_zip(it.file);
+        let container = Container::of(head, report.path())
+            .or_else(|| on_disk.is_some_and(is_late_zip).then_some(Container::Zip));
         let is_named_so = detect::is_named_as_archive(report.path());
         if inputs.opens_archives() && (is_named_so || !inputs.goes_by_name() || inputs.archives) {
             if let Some(archive @ (Container::Tar | Container::Zip)) = container {

@@ -17,8 +17,10 @@ fn csv(bytes: &str) -> Vec<String> {
 fn a_row_below_others_of_its_width_is_not_the_header() {
     let rows = "1,hello,photo\n2,world,text\n3,again,photo\n";
     assert_eq!(csv(&format!("ID,Text,Type\n{rows}")), ["hello", "world", "again"]);
-    assert_eq!(csv("Report,,,\nBy,us,,\nID,TEXT,A,B\n1,a,,\n"), ["a"]);
-    for file in [&format!("ID,Body,Type\n{rows}"), rows, "Type\nphoto\ntext\nphoto\n"] {
+    assert_eq!(csv("Report,,,\nWho,,What,\nID,TEXT,A,B\n1,a,,\n"), ["a"]);
+    for file in
+        [&format!("ID,Body,Type\n{rows}"), rows, ",Type\n0,text\n", "Type\nphoto\ntext\nphoto\n"]
+    {
         folder_of("t", file).sidx("build t -o i --format csv").fails(&["'text' is missing"]);
     }
 }
@@ -79,6 +81,8 @@ fn objects_may_touch_be_indented_or_lack_their_text() {
         assert_eq!(rows("{\"text\":null}\n{\"text\":null}\n{\"text\":\"c\"}\n"), ["", "", "c"]);
         assert_eq!(rows(r#"[{"text":null}, {"text":"b"}]"#), ["", "b"]);
     }
+    let folder = folder_of("t.jsonl", "{\"id\": 1}\n{\"text\": \"b\"}\n");
+    folder.sidx("build t.jsonl -o i").notes(&["t.jsonl: read as text", "--field"]);
     assert_eq!(texts("t", r#"{"text":null}"#, "--format jsonl"), [""]);
 }
 

@@ -20,6 +20,15 @@ fn every_usual_method_and_form_is_read() {
 }
 
 #[test]
+fn a_program_may_stand_before_a_zip_that_is_named_as_one() {
+    let script = b"#!/bin/sh\nexec java -jar $0\n";
+    let folder = folder_of("a.jar", [script, &sample("plain.zip")[..]].concat());
+    assert_eq!(read(&folder, "a.jar"), [format!("a.jar/a.txt={}", whales())]);
+    folder.write("a.zip", &sample("mac.zip")[10..]);
+    folder.sidx("build a.zip -o i").fails(&["damaged"]);
+}
+
+#[test]
 fn a_count_of_members_that_has_wrapped_loses_none() {
     const COUNT: usize = 65_536 + 3;
     let mut bytes = zip((0..COUNT).map(|number| (number.to_string(), "x".into())));

@@ -45,11 +45,13 @@ impl Candidate {
         columns_named(self.names.iter().map(Vec::as_slice), field)
     }
 
-    /// Whether it is a row of the table that `rows` are in, and no title above that. A spreadsheet
-    /// pads a title to the table's width, with empty cells.
+    /// Whether it is a row of the table that `rows` are in. A title, or the names of groups of
+    /// columns, may be padded to the table's width, but starts at the left and is half empty.
     fn is_above(&self, rows: &Rows) -> bool {
-        let is_title =
-            2 * self.named_width <= self.names.len() && self.named_width < rows.filled_width();
+        let filled = self.names.iter().filter(|name| !name.is_empty()).count();
+        let is_title = !self.names[0].is_empty()
+            && 2 * filled <= self.names.len()
+            && filled < rows.cells().filter(|cell| !cell.trim_ascii().is_empty()).count();
         self.names.len() == rows.width() && !is_title
     }
 
