@@ -15,7 +15,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
 
     let delimiter = [b",;\t|"[usize::from(choice % 4)]];
     let ending = [&b"\n"[..], b"\r\n", b"\r"][usize::from(choice / 4 % 3)];
-    let cells: Vec<&[u8]> = rest.split(|&byte| byte == 0).collect();
+    // The first cell shows that the quotes are needed, which with tabs they might not be.
+    let cells: Vec<&[u8]> = [&b"\t"[..]].into_iter().chain(rest.split(|&byte| byte == 0)).collect();
     let mut file = [b"A title", ending, b"n", &delimiter, b"text", ending].concat();
     for cell in &cells {
         let doubled = cell.split(|&byte| byte == b'"').collect::<Vec<_>>().join(&b"\"\""[..]);

@@ -153,6 +153,8 @@ impl<F: FnMut(&str)> RecordSink for NotesOnly<F> {
 pub(super) enum Holder {
     /// The history of the unpacker that works inside so many archives, and so many packings.
     Window(usize, usize),
+    /// The hashes of the names of the members inside so many archives.
+    Names(usize),
     /// A line, a row, or the pages of a table.
     Record,
     /// What is left over of a record that is not held itself.

@@ -12,7 +12,13 @@ use crate::text::input::choose::Role;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::list::path_of;
 use crate::text::input::report::Report;
+use crate::text::input::sink::Holder;
 use crate::text::input::source::Source;
+
+/// A place in a table of hashes, with its share of the smaller table while that is copied.
+const NAME_BYTES: usize = 16;
+/// The fixed part of every budget covers so much of that table.
+const FREE_NAME_BYTES: u64 = 2 << 20;
 
 /// What is to be done with the members of one archive.
 pub(in crate::text::input) struct Members<'a> {
@@ -68,6 +74,12 @@ impl Members<'_> {
         kind: &str,
         report: &mut Report<'_>,
     ) -> Outcome {
+        let names = (self.names.borrow().capacity() * NAME_BYTES) as u64;
+        if names > FREE_NAME_BYTES && !report.outlet().reserve(Holder::Names(self.depth), names)? {
+            return Err(Fault::over_budget(report.path(), "the list of members", names)
+                .into_error()
+                .into());
+        }
         let member = Member { bytes, left: len, kind, path: report.path().to_owned() };
         (self.read)(Source::new(member, Some(len)), role, report)
     }
