@@ -197,11 +197,9 @@ fn normalization_is_kept_and_cannot_be_mixed() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn info_lines_up_on_a_terminal() {
     let folder = Folder::indexed(prose(5000), &[]);
-    if folder.shell("command -v script").status != Some(0) {
-        return eprintln!("skipped: `script`, which makes a terminal, is not installed");
-    }
     let piped = folder.sidx("info i").ok();
     let shown = folder.shell("script -qec 'sidx info i' /dev/null").ok().replace('\r', "");
     assert!(piped.contains("documents\t1\n") && !shown.contains('\t'));

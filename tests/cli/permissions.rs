@@ -52,18 +52,15 @@ mod lists {
     const DEFAULT: &str = "system.posix_acl_default";
 
     /// Gives `name` a list with these rights for one named user, for its group and for others.
-    /// False if the file system has no lists.
-    fn set(folder: &Folder, name: &str, kind: &str, [user, group, others]: [u16; 3]) -> bool {
+    fn set(folder: &Folder, name: &str, kind: &str, [user, group, others]: [u16; 3]) {
         let entries =
             [(0x01, 7), (0x02, user), (0x04, group), (0x10, user | group), (0x20, others)];
         let entry = |(tag, rights): (u16, u16)| {
             [&tag.to_le_bytes()[..], &rights.to_le_bytes(), &4321u32.to_le_bytes()].concat()
         };
         let list = [2u32.to_le_bytes().to_vec(), entries.map(entry).concat()].concat();
-        match setxattr(folder.path(name), kind, &list, XattrFlags::empty()) {
-            Err(rustix::io::Errno::NOTSUP) => false,
-            outcome => outcome.map(|()| true).unwrap(),
-        }
+        setxattr(folder.path(name), kind, &list, XattrFlags::empty())
+            .expect("TMPDIR must be on a file system with access control lists");
     }
 
     fn list(folder: &Folder, name: &str) -> Option<Vec<u8>> {
@@ -79,10 +76,9 @@ mod lists {
             for (rights, mode) in
                 [([5, 5, 5], 0o644), ([5, 5, 0], 0o640), ([0, 5, 5], 0o600), ([5, 0, 0], 0o600)]
             {
-                if set(&folder, name, ACCESS, rights) {
-                    let found = mode_after(&folder, "rm -f i; sidx build d -o i", "i");
-                    assert_eq!(found, mode, "{name}: {rights:?}");
-                }
+                set(&folder, name, ACCESS, rights);
+                let found = mode_after(&folder, "rm -f i; sidx build d -o i", "i");
+                assert_eq!(found, mode, "{name}: {rights:?}");
             }
         }
     }
@@ -93,9 +89,8 @@ mod lists {
         let script = "umask 022; mkdir out && echo a > a && echo b > b && echo c > ours && \
                       chmod 640 ours && sidx build a -o out/plain && sidx build a -o listed";
         folder.shell(script).ok();
-        if !set(&folder, "out", DEFAULT, [4, 4, 0]) || !set(&folder, "listed", ACCESS, [4, 0, 0]) {
-            return;
-        }
+        set(&folder, "out", DEFAULT, [4, 4, 0]);
+        set(&folder, "listed", ACCESS, [4, 0, 0]);
         let state = |line: &str, name| (mode_after(&folder, line, name), list(&folder, name));
         assert!(state("sidx build a -o out/new", "out/new").1.is_some());
         assert_eq!(state("sidx build ours -o out/ours", "out/ours"), (0o640, None));

@@ -90,9 +90,6 @@ fn colour_is_for_terminals_or_on_request() {
 #[cfg(target_os = "linux")]
 fn a_terminal_gets_colour_and_progress_but_no_control_sequences_from_the_text() {
     let folder = Folder::indexed("a\x1b[2Jb", &[]);
-    if folder.shell("command -v script").status != Some(0) {
-        return eprintln!("skipped: `script`, which makes a terminal, is not installed");
-    }
     let shown = |line: &str| folder.shell(&format!("TERM=xterm script -qec '{line}' /dev/null"));
     assert_eq!(shown("sidx extract i").ok(), r"a\x1b[2Jb");
     assert_eq!(shown("sidx locate i b").ok(), "\x1b[32m5\x1b[0m\r\n");

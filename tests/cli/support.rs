@@ -89,12 +89,17 @@ impl Folder {
         objects.iter().map(|it| field(it, "document") + "=" + &field(it, "text")).collect()
     }
 
-    /// Runs a `sh` script that finds the binary as `sidx`.
+    /// Runs a `sh` script that finds the binary as `sidx`, and must find every program that it names.
+    #[track_caller]
     pub fn shell(&self, script: &str) -> Run {
         let path = std::env::var_os("PATH").unwrap_or_default();
         let first = Path::new(BINARY).parent().unwrap().to_owned();
         let path = std::env::join_paths([first].into_iter().chain(std::env::split_paths(&path)));
-        Run::of(self.program("sh", &["-c", script]).env("PATH", path.unwrap()), b"")
+        let run = Run::of(self.program("sh", &["-c", script]).env("PATH", path.unwrap()), b"");
+        // In a pipe, or before a `;`, a program that is not installed would not change the status.
+        let is_missing = |line: &str| line.starts_with("sh: ") && line.ends_with(" not found");
+        assert!(!run.stderr.lines().any(is_missing), "{}", run.stderr);
+        run
     }
 
     fn program(&self, program: &str, arguments: &[impl AsRef<OsStr>]) -> Command {
