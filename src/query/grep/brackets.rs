@@ -54,13 +54,23 @@ pub(super) fn translate(rest: &mut &[u8], out: &mut Vec<u8>) -> Result<(), &'sta
         *rest = after;
     }
     let start = out.len();
+    // Whether a range may start at the last member, and whether the next member ends one.
+    let (mut may_start_range, mut ends_range) = (false, false);
+    let mut has_only_characters = true;
     loop {
         let &byte = rest.split_off_first().ok_or(UNCLOSED)?;
         let is_first = out.len() == start;
+        let follows_start = std::mem::replace(&mut may_start_range, !ends_range);
+        ends_range = false;
         match (byte, rest.first()) {
             (b']', _) if !is_first => break,
-            (b'-', Some(&next)) if !is_first && next != b']' => out.push(b'-'),
+            (b'-', Some(&next)) if follows_start && next != b']' => {
+                (may_start_range, ends_range, has_only_characters) = (false, true, false);
+                out.push(b'-');
+            }
             (b'[', Some(&sign @ (b':' | b'=' | b'.'))) => {
+                may_start_range &= sign != b':';
+                has_only_characters = false;
                 let len = memchr::memmem::find(&rest[1..], &[sign, b']']).ok_or(UNCLOSED)?;
                 let name = str::from_utf8(&rest[1..][..len]).unwrap_or_default();
                 // The name has a sign before it, and a sign and a bracket after it.
@@ -81,7 +91,9 @@ pub(super) fn translate(rest: &mut &[u8], out: &mut Vec<u8>) -> Result<(), &'sta
         }
     }
     let members = &out[start..];
-    if members.len() > "::".len() && members.starts_with(b":") && members.ends_with(b":") {
+    if has_only_characters
+        && matches!(members, [b':', name @ .., b':'] if name.iter().any(|&it| it != b':'))
+    {
         return Err("a class is written [[:space:]], not [:space:]");
     }
     out.push(b']');

@@ -11,7 +11,7 @@ pub(super) const BASIC_OPERATORS: &[u8] = br"\.[*^$";
 const LONGEST_REPAIRED: usize = 1 << 14;
 
 /// `pattern` with the parts rewritten that `grep -E` accepts and Rust's syntax does not: `[[]`,
-/// `{,2}`, a `{` or `)` that is no operator, and a repetition of nothing. `None` if it has none.
+/// `{,2}`, `\é`, a `{` or `)` that is no operator, and a repetition of nothing. `None` if it has none.
 pub(super) fn extended(pattern: &[u8]) -> Option<Vec<u8>> {
     if pattern.len() > LONGEST_REPAIRED {
         return None;
@@ -22,6 +22,7 @@ pub(super) fn extended(pattern: &[u8]) -> Option<Vec<u8>> {
         let whole = std::mem::replace(&mut rest, after);
         // How many bytes are right as they stand. With none, the next part is rewritten.
         let kept = match byte {
+            b'\\' if after.first().is_some_and(|it| !it.is_ascii()) => continue,
             b'\\' => escape_len(whole),
             b'[' => brackets::rust_class_len(whole).unwrap_or(0),
             b'(' if after.starts_with(b"?") => "(?".len(),
@@ -148,16 +149,23 @@ impl Basic<'_> {
                 self.repeat(&count);
             }
             b'1'..=b'9' => return Err("backreferences are not supported"),
-            b'w' | b'W' | b's' | b'S' | b'<' | b'>' | b'B' => {
-                self.start_operand().extend([b'\\', byte])
-            }
+            b'w' | b'W' | b's' | b'S' => self.start_operand().extend([b'\\', byte]),
+            b'<' | b'>' | b'B' => self.push_anchor(&[b'\\', byte]),
             // In a group, so that a count after it is not read as `\b{start}` is.
-            b'b' => self.start_operand().extend(br"(?:\b)"),
-            b'`' => self.out.push(b'^'),
-            b'\'' => self.out.push(b'$'),
+            b'b' => self.push_anchor(br"(?:\b)"),
+            b'`' => self.push_anchor(b"^"),
+            b'\'' => self.push_anchor(b"$"),
             _ => push_plain(byte, self.start_operand()),
         }
         Ok(())
+    }
+
+    /// After nothing but anchors a `*` is still itself, as it is after `^`.
+    fn push_anchor(&mut self, anchor: &[u8]) {
+        if self.operand.is_some() {
+            self.start_operand();
+        }
+        self.out.extend(anchor);
     }
 
     fn start_operand(&mut self) -> &mut Vec<u8> {
@@ -200,6 +208,7 @@ mod tests {
             (r"[\w-][^][\]", r"[\w-][^\]\[\\]"),
             (r"*a|(+b){)\p{Lu}{x", r"a|(b)\{\)\p{Lu}\{x"),
             (r"(?i){2}{,}", r"(?i){2}{0,}"),
+            (r"\é+\\é", r"é+\\é"),
         ] {
             assert_eq!(extended(pattern.as_bytes()).unwrap(), rewritten.as_bytes(), "{pattern}");
         }
@@ -212,6 +221,8 @@ mod tests {
             (r"^*a|b+\(^c$\|d\)\{,2\}$e^$", r"^\*a\|b\+(^c$|d){0,2}\$e\^$"),
             (r"a\(b**c\)***d**", r"a((((b*)*c)*)*)*(d*)*"),
             (r"é\+\?\d\<[]a-c[:digit:][.-.]\-]", r"(é+)?d\<[\]a-c[:digit:]\-\\\-]"),
+            (r"[*--a][---b][:-:][[:digit:]-_]", r"[*-\-a][\--\-b][:-:][[:digit:]\-_]"),
+            (r"\<*a*\'*\|\b\{", r"\<\*a*$*|(?:\b)\{"),
         ] {
             assert_eq!(basic(pattern.as_bytes()).unwrap(), rewritten.as_bytes(), "{pattern}");
         }
