@@ -83,7 +83,8 @@ pub use query::{
 pub use sequence::Layout;
 pub use store::{Health, catch_failed_reads, expect_sound_indexes};
 pub use system::{
-    AtomicFile, Replaced, remove_temporary_files, return_freed_memory, undo_openmp_binding,
+    AtomicFile, Replaced, WriteLock, fit_threads_to_limits, remove_temporary_files,
+    return_freed_memory, undo_openmp_binding,
 };
 pub use text::alphabet::Alphabet;
 pub use text::input::{

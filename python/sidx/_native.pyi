@@ -9,6 +9,7 @@ from ._results import Info
 __all__ = [
     "VERSION",
     "Handle",
+    "Lock",
     "Records",
     "Writer",
     "check_fields",
@@ -32,6 +33,7 @@ __all__ = [
     "remove",
     "restore",
     "run_command",
+    "try_lock",
     "verify",
     "write_files",
 ]
@@ -71,6 +73,11 @@ class Records:
     def __iter__(self) -> Self: ...
     def __next__(self) -> list[tuple[bytes, bool, bytes, bytes, bytes, bool]]: ...
 
+@final
+class Lock:
+    def release(self) -> None: ...
+
+def try_lock(path: str) -> Lock | None: ...
 def run_command(words: Sequence[str]) -> int: ...
 def files(paths: Sequence[str], options: _Options) -> list[str]: ...
 def write_files(paths: Sequence[str], index: str, appends: bool, options: _Options) -> _Summary: ...

@@ -54,6 +54,7 @@ impl Runner {
         py: Python<'_>,
         work: impl FnOnce() -> sidx::Result<T> + Send + 'static,
     ) -> PyResult<T> {
+        sidx::catch_failed_reads();
         let (pool, switch) = (Pool::take(py, self.threads)?, Cancel::new());
         let (sender, mut receiver) = mpsc::channel();
         let its_switch = switch.clone();
@@ -117,6 +118,7 @@ fn receive<T: Send>(
 
 /// A new pool of `count` threads, or for zero of one for each core.
 pub(crate) fn start_threads(count: usize) -> PyResult<ThreadPool> {
+    let count = sidx::fit_threads_to_limits(count);
     let built = ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES).build();
     built.map_err(|cause| {
         PyOSError::new_err(format!("cannot start the threads ({cause}); lower `threads`"))

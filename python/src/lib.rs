@@ -19,6 +19,7 @@ mod handle;
 mod inputs;
 mod jobs;
 mod keywords;
+mod lock;
 mod messages;
 mod records;
 mod search;
@@ -39,6 +40,7 @@ mod _native {
         fields::{check_fields, fields},
         handle::Handle,
         inputs::files,
+        lock::{Lock, try_lock},
         records::Records,
         search::{continuations, count, count_many, exists_many, locate_many},
         write::{Writer, merge, remove, write_files},

@@ -2,8 +2,10 @@
 
 import os
 import pickle
+import random
 import signal
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -95,19 +97,91 @@ except KeyboardInterrupt:
     assert python(script) == "19999\n"
 
 
-def test_a_file_that_is_cut_while_open_is_an_error() -> None:
-    script = """
-import os, random, sidx
-sidx.build([random.Random(1).randbytes(50_000)], "t.sidx")
-index = sidx.Index("t.sidx")
-os.truncate("t.sidx", 100)
-for ask in (lambda: index.count("ab"), lambda: index.extract(0), lambda: list(index)):
-    try:
-        ask()
-    except sidx.Error as error:
-        print("cut" in str(error))
+# The steps by which other code and sidx take the handler of SIGBUS from each other.
+STEPS = """
+import mmap, os, resource, signal, sidx
+from faulthandler import disable, enable
+index = None
+def ask():
+    global index
+    index = index or sidx.Index("t.sidx")
+    index.count("ab")
+def set_a_handler():
+    signal.signal(signal.SIGBUS, lambda *_: print("handled"))
+def fork():
+    if os.fork():
+        os._exit(os.wait()[1] != 0)
 """
-    assert python(script) == "True\n" * 3
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        "ask()",
+        "ask(); enable()",
+        "enable(); ask(); disable()",
+        "ask(); enable(); ask(); disable()",
+        "for _ in range(50): ask(); enable(); ask(); disable()",
+        # This is what a worker of PyTorch's data loader does.
+        "ask(); fork(); set_a_handler()",
+    ],
+)
+@pytest.mark.parametrize("query", ["index.count('ab')", "index.extract(0)", "list(index)"])
+def test_a_file_that_is_cut_while_open_is_an_error(steps: str, query: str) -> None:
+    sidx.build([random.Random(1).randbytes(50_000)], "t.sidx")
+    script = f"""{STEPS}
+{steps}
+os.truncate("t.sidx", 100)
+try:
+    {query}
+except sidx.Error as error:
+    print("cut" in str(error))
+"""
+    assert python(script) == "True\n"
+
+
+@pytest.mark.parametrize(
+    ("steps", "reports"),
+    [
+        ("ask()", 0),
+        ("enable(); ask()", 1),
+        ("ask(); enable(); ask()", 1),
+        ("ask(); enable(); ask(); disable(); ask()", 0),
+        ("ask(); enable(); ask(); disable(); enable(); ask()", 1),
+        ("enable(); ask(); disable(); ask(); enable(); ask()", 1),
+    ],
+)
+@pytest.mark.parametrize("cause", ["other[-1]", "os.kill(os.getpid(), signal.SIGBUS)"])
+def test_another_sigbus_is_reported_once_and_ends_the_process(
+    steps: str, reports: int, cause: str
+) -> None:
+    sidx.build(["banana"], "t.sidx")
+    Path("other").write_bytes(bytes(1 << 20))
+    script = f"""{STEPS}
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+{steps}
+other = mmap.mmap(os.open("other", os.O_RDWR), 0)
+os.truncate("other", 0)
+{cause}
+"""
+    ended = run(sys.executable, "-c", script)
+    assert (ended.returncode, ended.stderr.count(b"Bus error")) == (-signal.SIGBUS, reports)
+
+
+def test_a_handler_that_was_displaced_gets_every_other_sigbus() -> None:
+    sidx.build(["banana"], "t.sidx")
+    steps = "ask(); set_a_handler()\nfor _ in range(3): ask(); signal.raise_signal(signal.SIGBUS)"
+    assert python(STEPS + steps) == "handled\n" * 3
+
+
+def test_a_build_fits_under_a_limit_on_addresses() -> None:
+    script = """
+import random, resource, sidx
+resource.setrlimit(resource.RLIMIT_AS, (200 << 20, 200 << 20))
+text = random.Random(1).randbytes(1 << 19).hex()
+print(sidx.build([text] * 40, "t.sidx", threads=64).text_bytes >> 20)
+"""
+    assert python(script) == "40\n"
 
 
 def test_numpy_and_dask_are_optional() -> None:

@@ -111,8 +111,9 @@ fn parse(words: &[OsString]) -> Result<Cli, String> {
 
 /// Whether something was found.
 fn run(Cli { verb, common }: Cli) -> Result<bool> {
-    if let Some(threads) = common.threads {
-        let threads = usize::from(threads.get()).min(MOST_THREADS);
+    let asked = common.threads.map_or(0, |threads| usize::from(threads.get()));
+    let threads = sidx::fit_threads_to_limits(asked.min(MOST_THREADS));
+    if threads > 0 {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
         let pool = if threads == 1 { pool.use_current_thread() } else { pool };
         pool.build_global().context("cannot start the threads; lower --threads")?;

@@ -4,19 +4,34 @@ use std::fs::{File, Metadata, TryLockError};
 use std::io;
 use std::path::Path;
 
-use crate::cancel;
+use crate::{Error, Result, cancel};
 
-/// The right to replace an existing file. Readers take no lock: they keep the file they mapped.
+/// The right to write, until it is dropped. Readers take no lock: they keep the file they mapped.
 ///
-/// Some file systems, such as those of many clusters, have no locks. There a writer does not wait,
-/// and [`Self::confirm`] keeps it from overwriting what another has written meanwhile.
-pub(crate) struct WriteLock {
+/// Some file systems, such as those of many clusters, have no locks. There every writer gets the
+/// right, and one of an index fails if another has replaced that index meanwhile.
+#[derive(Debug)]
+pub struct WriteLock {
     file: File,
     /// The process that took the lock.
     process: u32,
 }
 
 impl WriteLock {
+    /// Locks the file `path`, which it may have to make. `None` if another writer has locked it.
+    ///
+    /// A [`Builder`](crate::Builder) locks its index itself. This is for a program that writes
+    /// several files as one job.
+    pub fn try_new(path: impl AsRef<Path>) -> Result<Option<Self>> {
+        let failed = |cause| Error::io("lock it", &path, cause);
+        let file = File::options().append(true).create(true).open(&path).map_err(failed)?;
+        match file.try_lock() {
+            Err(TryLockError::WouldBlock) => Ok(None),
+            Err(TryLockError::Error(cause)) if !means_no_locks(&cause) => Err(failed(cause)),
+            _ => Ok(Some(Self::holding(file))),
+        }
+    }
+
     /// Waits for any other writer of `path`.
     pub(crate) fn acquire(path: &Path) -> io::Result<Self> {
         loop {
@@ -31,7 +46,7 @@ impl WriteLock {
                 Err(error) if !means_no_locks(&error) => return Err(error),
                 _ => {}
             }
-            let lock = Self { file, process: std::process::id() };
+            let lock = Self::holding(file);
             // The writer that we waited for has probably renamed a new file over this one.
             if lock.is_of(path)? {
                 return Ok(lock);
@@ -42,7 +57,11 @@ impl WriteLock {
     /// Waits for any other writer that is about to make a new file in `folder`.
     pub(crate) fn of_folder(folder: &Path) -> io::Result<Self> {
         let file = File::open(folder)?;
-        wait_for_lock(&file).map(|()| Self { file, process: std::process::id() })
+        wait_for_lock(&file).map(|()| Self::holding(file))
+    }
+
+    fn holding(file: File) -> Self {
+        Self { file, process: std::process::id() }
     }
 
     /// Fails if another file has taken the place of the locked one at `path`.

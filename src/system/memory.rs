@@ -4,22 +4,28 @@
 use std::fs;
 use std::path::Path;
 
+use super::limits::free_under_limits;
+
 /// Where one version of Linux's control groups keeps its figures.
 struct Hierarchy {
     root: &'static str,
     /// The files that may each hold a limit, in bytes.
     limits: &'static [&'static str],
-    /// The line of `memory.stat` with the bytes that the system cannot take back.
-    held: &'static str,
+    /// The lines of `memory.stat` with the bytes that the system cannot take back: those of
+    /// processes, and those of shared memory and tmpfs, which it also counts as cache.
+    held: [&'static str; 2],
 }
 
 /// A group is killed above `memory.max`, and slowed to a crawl above `memory.high`.
-const VERSION_2: Hierarchy =
-    Hierarchy { root: "/sys/fs/cgroup", limits: &["memory.max", "memory.high"], held: "anon" };
+const VERSION_2: Hierarchy = Hierarchy {
+    root: "/sys/fs/cgroup",
+    limits: &["memory.max", "memory.high"],
+    held: ["anon", "shmem"],
+};
 const VERSION_1: Hierarchy = Hierarchy {
     root: "/sys/fs/cgroup/memory",
     limits: &["memory.limit_in_bytes"],
-    held: "total_rss",
+    held: ["total_rss", "total_shmem"],
 };
 
 /// Makes glibc's allocator return large blocks to the system as they are freed.
@@ -36,14 +42,15 @@ pub fn return_freed_memory() {
     }
 }
 
-/// The bytes that the machine, and every control group of this process, can still give.
+/// The bytes that the machine can still give, within the control groups and limits of this process.
 pub(crate) fn free_memory() -> Option<u64> {
-    [free_in_machine(), free_in_groups()].into_iter().flatten().min()
+    let in_machine = bytes_in("/proc/meminfo", "MemAvailable:");
+    [in_machine, free_in_groups(), free_under_limits()].into_iter().flatten().min()
 }
 
-fn free_in_machine() -> Option<u64> {
-    let table = fs::read_to_string("/proc/meminfo").ok()?;
-    let kib = field(&table, "MemAvailable:")?;
+/// The figure `name` of one of the system's tables, which count in KiB.
+pub(super) fn bytes_in(table: &str, name: &str) -> Option<u64> {
+    let kib = field(&fs::read_to_string(table).ok()?, name)?;
     Some(kib * 1024)
 }
 
@@ -53,7 +60,7 @@ fn free_in_groups() -> Option<u64> {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
         let hierarchy = match controllers {
             "" => VERSION_2,
-            "memory" => VERSION_1,
+            _ if controllers.split(',').any(|it| it == "memory") => VERSION_1,
             _ => return None,
         };
         hierarchy.free(Path::new(hierarchy.root), group)
@@ -68,8 +75,9 @@ impl Hierarchy {
             let read = |name: &str| fs::read_to_string(root.join(group).join(name)).ok();
             let limits = self.limits.iter().filter_map(|name| read(name)?.trim().parse().ok());
             let limit: u64 = limits.min()?;
-            let held = read("memory.stat").and_then(|table| field(&table, self.held));
-            Some(limit.saturating_sub(held.unwrap_or(0)))
+            let table = read("memory.stat").unwrap_or_default();
+            let held = self.held.iter().filter_map(|name| field(&table, name));
+            Some(limit.saturating_sub(held.sum()))
         };
         Path::new(group.trim_start_matches('/')).ancestors().filter_map(room).min()
     }
@@ -100,5 +108,18 @@ mod tests {
         assert_eq!(free_after("jobs/ours/memory.max", "800\n"), Some(800));
         assert_eq!(free_after("jobs/memory.high", "700\n"), Some(700));
         assert_eq!(free_after("jobs/memory.stat", "file 5\nanon 100\n"), Some(600));
+    }
+
+    #[test]
+    fn a_tmpfs_takes_room_in_a_group_and_other_cache_does_not() {
+        for (hierarchy, table) in [
+            (VERSION_2, "anon 100\nfile 800\nshmem 600\nshmem_thp 200\n"),
+            (VERSION_1, "rss 1\nshmem 2\ntotal_cache 800\ntotal_rss 100\ntotal_shmem 600\n"),
+        ] {
+            let root = tempfile::tempdir().unwrap();
+            fs::write(root.path().join(hierarchy.limits[0]), "1000\n").unwrap();
+            fs::write(root.path().join("memory.stat"), table).unwrap();
+            assert_eq!(hierarchy.free(root.path(), "/"), Some(300));
+        }
     }
 }

@@ -204,6 +204,29 @@ mod faults {
     }
 
     #[test]
+    fn the_default_budget_and_the_threads_fit_under_a_limit_on_addresses() {
+        const LIMIT_KIB: usize = 150_000;
+        let folder = Folder::new();
+        // As one shard, this and its suffix array would pass the limit.
+        let text = prose(1 << 20).repeat(30);
+        folder.write("t", &text);
+        let whales = text.windows(5).filter(|window| window == b"whale").count();
+        for (limit, threads) in [("-v", ""), ("-d", "--threads 64")] {
+            let build = format!("ulimit {limit} {LIMIT_KIB}; sidx build t -o i --force {threads}");
+            folder.shell(&build).ok();
+            assert_eq!(folder.sidx("count i whale").ok(), format!("{whales}\n"));
+        }
+    }
+
+    #[test]
+    fn an_index_that_is_too_large_to_map_is_not_replaced_unseen() {
+        let folder = Folder::indexed("old", &[]);
+        folder.shell("mv t u && truncate -s 1G i").ok();
+        folder.shell("ulimit -v 300000; sidx build u -o i").fails(&["i: ", "--force"]);
+        folder.shell("ulimit -v 300000; sidx build u -o i --force").ok();
+    }
+
+    #[test]
     fn the_settings_of_openmp_change_no_index() {
         let folder = Folder::new();
         // Just long enough to be sorted on several threads.

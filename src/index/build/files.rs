@@ -32,7 +32,7 @@ impl<'a> Builder<'a> {
             let message = "the output is also an input; choose another with `output`";
             return Err(Error::new(ErrorKind::Input, message).in_file(output));
         }
-        let guard = Guard::new(output, self.force);
+        let guard = Guard::new(output, self.force)?;
         let (out, intake) = self.read(inputs, output, None, &guard)?;
         // The pipe from a failed command, and a file that is damaged at its start, may each have
         // made an empty document.
@@ -61,7 +61,7 @@ impl<'a> Builder<'a> {
         let old = reopened.as_ref().map(|(old, _)| old);
         let held = old.map(|old| HeldInputs::new(old, inputs, true)).transpose()?;
         let (new, intake) =
-            self.read(inputs, path, old.zip(held.as_ref()), &Guard::new(path, true))?;
+            self.read(inputs, path, old.zip(held.as_ref()), &Guard::new(path, true)?)?;
         let skipped = held.and_then(|it| it.skipped).unwrap_or_default().into_inner();
         let sealed = new.seal()?;
         let (old, mut out) = match reopened {

@@ -1,6 +1,7 @@
 //! Keeping an index that holds the only copy of a file from being replaced by accident.
 
 use std::collections::HashSet;
+use std::io::ErrorKind::OutOfMemory;
 use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_64;
@@ -15,8 +16,18 @@ pub(super) struct Guard(Option<Index>);
 
 impl Guard {
     /// An index that does not open guards nothing: building it again is the remedy for that.
-    pub(super) fn new(output: &Path, force: bool) -> Self {
-        Self((!force && output.is_file()).then(|| Index::open(output).ok()).flatten())
+    /// But one that is only too large to be mapped, as under `ulimit -v`, may be sound.
+    pub(super) fn new(output: &Path, force: bool) -> Result<Self> {
+        let is_too_large =
+            |error: &Error| error.io_error().is_some_and(|it| it.kind() == OutOfMemory);
+        match (!force && output.is_file()).then(|| Index::open(output)) {
+            Some(Err(error)) if is_too_large(&error) => {
+                let message = "there is no memory to see whether it holds the only copy of a \
+                               file; raise the system's limit, or replace it with `Builder::force`";
+                Err(Error::new(ErrorKind::Limit, message).in_file(output))
+            }
+            opened => Ok(Self(opened.and_then(Result::ok))),
+        }
     }
 
     /// Fails if the old index holds a file that is gone from disk, and so can be no new input.

@@ -92,7 +92,7 @@ impl<'a> Builder<'a> {
         let old = Index::open_joined(indexes)?;
         old.notes().iter().for_each(|note| out.note(note));
         if !old.is_stored_in(output) {
-            Guard::new(output, self.force).check_against(&old)?;
+            Guard::new(output, self.force)?.check_against(&old)?;
         }
         out.restrict_as(&old);
         Ok((old, out))
