@@ -1,5 +1,6 @@
 """`sidx-cluster` and `sidx.cluster` on a real cluster at 127.0.0.1, beside one local index."""
 
+import errno
 import gzip
 import json
 import os
@@ -9,62 +10,26 @@ import subprocess
 import sys
 import tarfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pytest
-from distributed import Client
 
 import sidx
 import sidx.cluster
+from clusters import Cluster, started_cluster
 from sidx.cluster import program, resident
 from sidx.cluster.workers import owners_of
-from support import CLUSTER, PATIENCE_SECONDS, SIDX, run, wait_until
+from support import CLUSTER, PATIENCE_SECONDS, ROOT, SIDX, run, wait_until
 
-ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 WORDS = ["tide", "Tide", "weir", "lock", "é", "\t", "\\", "\x1b", "ACGT", "AACC"]
 RECORDS = ["--format", "jsonl", "--id-field", "id"]
 
 
-@dataclass
-class Cluster:
-    client: Client
-    start_worker: Callable[[], None]
-
-    def processes(self) -> dict[str, int]:
-        return dict(self.client.run(os.getpid))
-
-    def restore(self, dead: str) -> None:
-        wait_until(lambda: dead not in self.client.nthreads())
-        self.start_worker()
-        self.client.wait_for_workers(2, timeout=PATIENCE_SECONDS)
-
-
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Cluster]:
-    """A scheduler and two workers, each in a process group of its own."""
-    file = tmp_path_factory.mktemp("cluster") / "scheduler.json"
-    with ExitStack() as stack:
-
-        def end(process: subprocess.Popen[bytes]) -> None:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
-
-        def start(*arguments: str) -> None:
-            command = [sys.executable, "-m", "dask", *arguments, *ON_LOOPBACK]
-            stack.callback(end, subprocess.Popen(command, process_group=0, cwd=file.parent))
-
-        start("scheduler", "--port=0", f"--scheduler-file={file}")
-        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-        address = json.loads(file.read_text())["address"]
-        client = stack.enter_context(Client(address, set_as_default=False))
-        running = Cluster(client, lambda: start("worker", address, "--no-nanny", "--nthreads=1"))
-        running.start_worker()
-        running.start_worker()
-        client.wait_for_workers(2, timeout=PATIENCE_SECONDS)
+    with started_cluster(tmp_path_factory.mktemp("cluster")) as running:
+        running.add_workers(2, "--no-nanny")
         yield running
 
 
@@ -197,12 +162,12 @@ def test_parts_stay_on_their_workers_until_one_dies(cluster: Cluster) -> None:
     (doomed, its_parts), (survivor, other_parts) = open_parts(cluster).items()
     assert (len(its_parts), len(other_parts), its_parts & other_parts) == (2, 2, set())
 
-    # A pattern that kills one of the workers as it is read there, in the middle of its task.
+    # A pattern that kills one of the workers as its keeper reads it, in the middle of its task.
     doomed_process = cluster.processes()[doomed]
 
     class Deadly:
         def __iter__(self) -> Iterator[int]:
-            if os.getpid() == doomed_process:
+            if os.getppid() == doomed_process:
                 os.kill(doomed_process, signal.SIGKILL)
             return iter([1, 2])
 
@@ -216,7 +181,7 @@ def test_parts_stay_on_their_workers_until_one_dies(cluster: Cluster) -> None:
     assert index.next("tide", top=3) == local.next("tide", top=3)
     assert index.overlap(patterns, 4, sources=2) == local.overlap(patterns, 4, sources=2)
     assert its_parts <= open_parts(cluster)[survivor]
-    cluster.restore(doomed)
+    cluster.add_workers(1, "--no-nanny")
 
 
 def test_a_build_outlives_a_worker(cluster: Cluster) -> None:
@@ -237,6 +202,18 @@ def test_the_default_is_a_local_cluster() -> None:
     sidx.build(["tide tide"], "t.sidx")
     counted = run(CLUSTER, "count", "t.sidx", stdin=b"tide\nweir\n")
     assert (counted.returncode, counted.stdout, counted.stderr) == (0, b"2\n0\n", b"")
+
+
+def test_a_build_goes_ahead_without_locks() -> None:
+    write_corpus()
+    source = str(ROOT / "tests/cli/faults.c")
+    compiler = os.environ.get("CC", "cc")
+    assert run(compiler, "-shared", "-fPIC", source, "-o", "faults.so", "-ldl").returncode == 0
+    faults = [f"LD_PRELOAD={Path.cwd()}/faults.so", "FAIL_CALL=flock", "FAIL_NUMBER=0"]
+    faults.append(f"FAIL_ERRNO={errno.ENOSYS}")
+    built = run("env", *faults, CLUSTER, "build", "data", "-o", "parts")
+    assert built.returncode == 0, built.stderr
+    assert Path("fired").exists() and len(sidx.Index("parts")) == 12
 
 
 def test_parts_are_shared_evenly_and_seldom_move() -> None:

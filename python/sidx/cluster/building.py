@@ -1,7 +1,5 @@
 """Filling a folder with the parts of an index, so that an interruption loses no finished part."""
 
-import errno
-import fcntl
 import math
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -9,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from distributed import as_completed
+from sidx import _native
 
 from . import removals
 from .failure import Failure
@@ -24,23 +22,19 @@ UNFINISHED = "UNFINISHED"
 DISCARDED = ".discarded"
 LOCK = ".lock"
 ANY_INDEX = "*.[sS][iI][dD][xX]"
-# How a file system says that it has no locks, as those of many clusters do.
-NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP, errno.EINVAL)
 # The names of a part's files take at most this much of a command line, which the system limits.
 MOST_ARGUMENT_BYTES = 512 << 10
 
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    with (folder / LOCK).open("a") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError as error:
-            raise Failure(f"{folder}: another build is filling it; wait for that one") from error
-        except OSError as error:
-            if error.errno not in NO_LOCKS:
-                raise
+    lock = _native.try_lock(str(folder / LOCK))
+    if lock is None:
+        raise Failure(f"{folder}: another build is filling it; wait for that one")
+    try:
         yield
+    finally:
+        lock.release()
 
 
 class Plan:
@@ -88,10 +82,8 @@ def fill(workers: Workers, plan: Plan, binary: str | None, note: Callable[[str],
         # With the largest parts first, the workers finish close together.
         missing.sort(key=lambda part: -sum(it.size for it in part.inputs))
         started = [workers.start(plan.task(part, binary)) for part in missing]
-        tasks = {task.future: task for task in started}
-        completed = as_completed(tasks, loop=workers.client.loop)
-        for done, future in enumerate(completed, len(parts) - len(missing) + 1):
-            said = workers.result(tasks[future]).stderr.decode(errors="replace")
+        for done, process in enumerate(workers.results(started), len(parts) - len(missing) + 1):
+            said = process.stderr.decode(errors="replace")
             *remarks, _summary = said.splitlines()
             for remark in remarks:
                 note(remark.removeprefix("sidx: "))

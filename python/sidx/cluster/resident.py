@@ -1,5 +1,6 @@
-"""What runs inside a worker that has the package. It keeps its parts open between tasks."""
+"""The tasks of a worker that has the package. Its keeper has its parts open between them."""
 
+import asyncio
 import pickle
 import subprocess
 import sys
@@ -10,9 +11,11 @@ from typing import Any
 import sidx
 from sidx import _native
 
+from .keeper import Keeper
 from .questions import ID_CODES, Question, Version, version_of
 
-# The open parts of this process, each with the version of its file.
+_KEEPER = Keeper()
+# In the keeper: the open parts, each with the version of its file.
 _OPEN: dict[Path, tuple[Version, sidx.Index]] = {}
 
 
@@ -22,8 +25,13 @@ def run_command(arguments: list[str], **settings: Any) -> subprocess.CompletedPr
     return subprocess.run([sys.executable, "-P", "-m", "sidx", *arguments], **settings)
 
 
-def open_parts() -> list[Path]:
-    """The parts that this process has open. It closes those that were replaced or deleted."""
+async def open_parts() -> list[Path]:
+    """The parts that this worker has open. It closes those that were replaced or deleted."""
+    # Dask runs this in the worker's event loop, which must not wait.
+    return await asyncio.to_thread(_KEEPER.call, _open_parts) if _KEEPER.is_running() else []
+
+
+def _open_parts() -> list[Path]:
     for path, (version, _) in list(_OPEN.items()):
         if not path.exists() or version_of(path) != version:
             _OPEN.pop(path, None)
@@ -35,6 +43,10 @@ def answer(question: bytes, part: Path, version: Version) -> bytes:
 
     Both ways a pickle is sent. Dask would send a list item by item, a hundred times more slowly.
     """
+    return bytes(_KEEPER.call(_answer, question, part, version))
+
+
+def _answer(question: bytes, part: Path, version: Version) -> bytes:
     return pickle.dumps(_answers(_opened(part, version), pickle.loads(question)))
 
 

@@ -2,14 +2,14 @@
 
 A part's *owner* is the worker that gets all its tasks, and so has it open and its pages in memory.
 Tasks are bound to the owner strictly, since Dask would let idle workers steal them otherwise. Dask
-never moves such a task, so this module notices that a worker has died, and moves its parts.
+never moves such a task, so this module moves the parts of a worker that has died or is paused.
 """
 
 import logging
 import math
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
@@ -18,16 +18,18 @@ from typing import Any
 from uuid import uuid4
 from weakref import WeakSet
 
-from distributed import Client, Future, KilledWorker, LocalCluster
+from distributed import Client, Future, KilledWorker, LocalCluster, as_completed
 
+from sidx._messages import warn
+
+from . import lookout
 from .failure import Failure
 
 LOOPBACK = "127.0.0.1"
-# While a task is waited for, the scheduler is asked this often whether its worker is alive.
+# While a task is waited for, the scheduler is asked this often how its workers are.
 SECONDS_BETWEEN_LOOKS = 0.5
 # A task that outlives so many workers is probably what kills them.
 MOST_MOVES = 3
-KILLS_WORKERS = "several workers died on one task; look at their logs"
 
 
 @dataclass(eq=False)
@@ -45,6 +47,9 @@ class Task:
     worker: str | None = None
     failures: int = 0
     moves: int = 0
+    # Whether its attempt was cancelled to be made elsewhere, or why it cannot be made anywhere.
+    is_stranded: bool = False
+    dead_end: str | None = None
 
 
 class Workers:
@@ -53,27 +58,29 @@ class Workers:
     def __init__(self, client: Client, retries: int) -> None:
         self.client = client
         self._retries = retries
-        self._alive: list[str] = []
+        self._running: list[str] = []
         self._owners: dict[Path, str | None] = {}
         self._unfinished: WeakSet[Task] = WeakSet()
 
     def share_out(self, parts: Sequence[Path], holders: Mapping[Path, Sequence[str]]) -> None:
         """Gives each part an owner: if it can, one of its `holders`, which have it open."""
-        self._alive = sorted(self.client.nthreads())
-        self._owners = owners_of(parts, self._alive, holders)
+        self._running = lookout.running(lookout.states(self.client))
+        self._owners = owners_of(parts, self._running, holders)
 
     def follow_changes(self) -> None:
-        """Shares the parts out anew if workers have come or gone, and moves orphaned tasks."""
-        if sorted(self.client.nthreads()) != self._alive:
+        """Shares the parts out anew if the running workers are others, and moves stranded tasks."""
+        workers = lookout.states(self.client)
+        if lookout.running(workers) != self._running:
             holders = {part: [owner] for part, owner in self._owners.items() if owner}
             self.share_out(list(self._owners), holders)
         for task in list(self._unfinished):
-            if task.worker and task.worker not in self._alive:
+            if task.is_stranded or (task.worker and task.worker not in workers):
                 task.moves += 1
                 self.start(task)
 
     def start(self, task: Task) -> Task:
         task.worker = self._owners[task.part] if task.part else None
+        task.is_stranded = False
         task.future = self.client.submit(
             task.work,
             key=f"{task.kind}-{uuid4().hex}",
@@ -86,16 +93,20 @@ class Workers:
 
     def result(self, task: Task) -> Any:
         """Waits for a task, and raises its failure if its last attempt had one."""
+        lost = None
         while task.moves <= MOST_MOVES:
             try:
-                with self._cancelled_if_lost(task):
+                with self._watching([task]):
                     value = task.finish(task.future)
             except CancelledError:
-                moves = task.moves
+                if task.dead_end:
+                    raise Failure(task.dead_end) from None
+                moves, lost = task.moves, task.worker
                 self.follow_changes()
                 if task.moves == moves:
                     raise
-            except KilledWorker:
+            except KilledWorker as killed:
+                lost = killed.last_worker.address
                 break
             except Exception:
                 task.failures += 1
@@ -105,26 +116,51 @@ class Workers:
             else:
                 self._unfinished.discard(task)
                 return value
-        raise Failure(KILLS_WORKERS)
+        raise Failure(lookout.why_workers_died(self.client, lost))
+
+    def results(self, tasks: Sequence[Task]) -> Iterator[Any]:
+        """The `result` of each task, in the order in which their first attempts end."""
+        waiting = {task.future: task for task in tasks}
+        ended = as_completed(list(waiting), loop=self.client.loop)
+        while waiting:
+            with self._watching(waiting.values()):
+                future = next(ended)
+            yield self.result(waiting.pop(future))
 
     @contextmanager
-    def _cancelled_if_lost(self, task: Task) -> Iterator[None]:
-        """Ends a wait for `task` if its worker dies, whether it is running or being fetched."""
-        future, worker, is_over = task.future, task.worker, threading.Event()
+    def _watching(self, awaited: Collection[Task]) -> Iterator[None]:
+        """Cancels the tasks that would never end, which ends a wait to run one or to fetch it."""
+        is_over, lock = threading.Event(), threading.Lock()
 
         def watch() -> None:
-            # If the scheduler is gone too, the wait ends by itself.
-            with suppress(OSError, RuntimeError, CancelledError):
-                while worker and not is_over.wait(SECONDS_BETWEEN_LOOKS):
-                    if worker not in self.client.nthreads():
-                        self.client.cancel(future)
-                        return
+            seen = lookout.Lookout(self.client)
+            while not is_over.wait(SECONDS_BETWEEN_LOOKS):
+                # If the scheduler is gone too, the wait ends by itself.
+                with suppress(OSError, RuntimeError, CancelledError):
+                    seen.look()
+                    # Only while the caller waits are the tasks this thread's to change.
+                    with lock:
+                        futures = [] if is_over.is_set() else self._give_up(awaited, seen)
+                    if futures:
+                        self.client.cancel(futures)
 
         threading.Thread(target=watch, daemon=True).start()
         try:
             yield
         finally:
-            is_over.set()
+            with lock:
+                is_over.set()
+
+    def _give_up(self, awaited: Collection[Task], seen: lookout.Lookout) -> list[Future[Any]]:
+        """Marks the tasks whose attempts have to be cancelled, and returns those attempts."""
+        if seen.dead_end:
+            for task in awaited:
+                task.dead_end = seen.dead_end
+            return [task.future for task in awaited]
+        stranded = [it for it in self._unfinished if seen.is_stranded(it.future.key, it.worker)]
+        for task in stranded:
+            task.is_stranded = True
+        return [task.future for task in stranded]
 
 
 def owners_of(
@@ -161,7 +197,7 @@ def connect(scheduler: str | None, local_workers: int) -> Iterator[Client]:
                 threads_per_worker=1,
                 # The work is done outside the interpreter, so a thread is enough for a worker.
                 processes=False,
-                # Mapped parts would count as the workers' memory, and make Dask pause them.
+                # The workers would count the memory of this whole process as their own.
                 memory_limit=0,
                 protocol="tcp://",
                 host=LOOPBACK,
@@ -177,4 +213,6 @@ def connect(scheduler: str | None, local_workers: int) -> Iterator[Client]:
                 raise Failure(f"the local cluster did not start ({error}); try again") from error
             remedy = "check --scheduler, and that it is running"
             raise Failure(f"{scheduler}: cannot reach the scheduler; {remedy}") from error
+        if not client.nthreads():
+            warn("the scheduler has no worker; waiting for one")
         yield client
