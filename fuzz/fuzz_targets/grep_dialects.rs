@@ -19,8 +19,10 @@ const GREP_SECONDS: &str = "1";
 /// The status of `timeout` where the program is not installed.
 const NOT_FOUND: i32 = 127;
 
-/// Where GNU grep's two matchers disagree: on a repeated anchor in the middle of a pattern.
-const UNDEFINED_IN_BASIC: &str = r"(?x) . \\[<>bB`'] \\? [*+?{]";
+/// Where GNU grep's two matchers disagree or err: on an anchor that is repeated or follows
+/// another, a count of nothing, and a `$` before a plain `)` or `|`.
+const UNDEFINED_IN_BASIC: &str = r"(?x) . \\[<>bB`'] \\? [*+?{] | \$ [)|]
+    | (\^ | \\[<>bB`']) \\[<>bB`']";
 const UNDEFINED_IN_EXTENDED: &str = r"(?x) (\\[<>bB] | [$^]) [*+?{] | (^ | [(|]) [*+?]* \{";
 /// What has another meaning in Rust's syntax, which comes first: some escapes, flags, lazy
 /// repetitions, and in brackets escapes, operators, nesting and a range from `]`.

@@ -78,7 +78,6 @@ impl Handle {
         py: Python<'_>,
         query: impl FnOnce(&Index) -> sidx::Result<T>,
     ) -> PyResult<T> {
-        sidx::catch_failed_reads();
         messages::settle(py, messages::attempt(|| query(&self.index)))
     }
 
@@ -105,13 +104,10 @@ impl<'py> Names<'_, 'py> {
         if let Some(name) = self.known.get(&document) {
             return Ok(name.clone());
         }
-        // The query that gave the results has just set the signal handler.
-        let (index, py) = (&self.handle.index, self.py);
-        let read = || {
+        let bytes = self.handle.run_here(self.py, |index| {
             let name = index.document(document).map(|it| it.name()).unwrap_or_default();
             index.health().check().map(|()| name)
-        };
-        let bytes = messages::settle(py, messages::attempt(read))?;
+        })?;
         let name = symbols::string(self.py, &bytes)?;
         self.known.insert(document, name.clone());
         Ok(name)
