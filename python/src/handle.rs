@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -13,12 +15,20 @@ use crate::jobs::Runner;
 use crate::keywords::Keywords;
 use crate::{messages, symbols};
 
+/// To see whether other code has replaced the handler of SIGBUS takes half as long as a small
+/// count. So quick queries look only this often. That fails only if both the handler is replaced
+/// and the file is cut within this time of a look.
+const NANOSECONDS_BETWEEN_LOOKS: u64 = 20_000;
+
 /// What `sidx.Index` holds.
 #[pyclass(frozen, module = "sidx._native")]
 pub(crate) struct Handle {
     /// Interrupted work may outlive the handle, and keeps the index open until it ends.
     pub(crate) index: Arc<Index>,
     runner: Runner,
+    opened: Instant,
+    /// When a quick query next looks at the signal handler, in nanoseconds since `opened`.
+    next_look: AtomicU64,
 }
 
 #[pymethods]
@@ -34,7 +44,7 @@ impl Handle {
         };
         let (notes, index) = messages::settle(py, py.detach(|| messages::attempt(open)))?;
         runner.warn(py, notes)?;
-        Ok(Self { index: Arc::new(index), runner })
+        Ok(Self { index: Arc::new(index), runner, opened: Instant::now(), next_look: 0.into() })
     }
 
     #[getter(alphabet)]
@@ -78,6 +88,11 @@ impl Handle {
         py: Python<'_>,
         query: impl FnOnce(&Index) -> sidx::Result<T>,
     ) -> PyResult<T> {
+        let now = self.opened.elapsed().as_nanos() as u64;
+        if now >= self.next_look.load(Relaxed) {
+            sidx::catch_failed_reads();
+            self.next_look.store(now + NANOSECONDS_BETWEEN_LOOKS, Relaxed);
+        }
         messages::settle(py, messages::attempt(|| query(&self.index)))
     }
 

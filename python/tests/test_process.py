@@ -99,13 +99,15 @@ except KeyboardInterrupt:
 
 # The steps by which other code and sidx take the handler of SIGBUS from each other.
 STEPS = """
-import mmap, os, resource, signal, sidx
+import mmap, os, resource, signal, time, sidx
 from faulthandler import disable, enable
 index = None
 def ask():
     global index
     index = index or sidx.Index("t.sidx")
     index.count("ab")
+    # Counts that follow each other within microseconds share one look at the handler.
+    time.sleep(0.001)
 def set_a_handler():
     signal.signal(signal.SIGBUS, lambda *_: print("handled"))
 def fork():
