@@ -5,6 +5,7 @@ which the system can drop at any time. It pauses the worker for them, and its na
 child's pages are not counted, so no setting of the cluster has to change.
 """
 
+import atexit
 import os
 import socket
 import subprocess
@@ -28,6 +29,7 @@ class Keeper:
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
         self._door: socket.socket | None = None
+        atexit.register(self._stop)
 
     def is_running(self) -> bool:
         return self._process is not None and self._process.poll() is None
@@ -57,9 +59,15 @@ class Keeper:
             raise error
         return value
 
-    def _start(self) -> None:
+    def _stop(self) -> None:
         if self._door:
             self._door.close()
+        if self._process:
+            self._process.kill()
+            self._process.wait()
+
+    def _start(self) -> None:
+        self._stop()
         self._door, its_door = socket.socketpair()
         with its_door:
             self._process = subprocess.Popen(

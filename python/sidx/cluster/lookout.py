@@ -20,8 +20,8 @@ def states(client: Client) -> Mapping[str, Mapping[str, Any]]:
 
 
 def running(workers: Mapping[str, Mapping[str, Any]]) -> list[str]:
-    """The workers that start new tasks."""
-    return sorted(address for address, it in workers.items() if it["status"] == "running")
+    """The workers that start new tasks, or are about to."""
+    return sorted(address for address, it in workers.items() if it["status"] in ("init", "running"))
 
 
 def why_workers_died(client: Client, last: str | None) -> str:

@@ -1,4 +1,7 @@
-"""The tasks of a worker that has the package. Its keeper has its parts open between them."""
+"""The tasks of a worker that has the package. Its parts stay open between them.
+
+Where the worker has a memory limit they are open in its keeper, and otherwise in the worker itself.
+"""
 
 import asyncio
 import pickle
@@ -15,7 +18,7 @@ from .keeper import Keeper
 from .questions import ID_CODES, Question, Version, version_of
 
 _KEEPER = Keeper()
-# In the keeper: the open parts, each with the version of its file.
+# The open parts of this process, each with the version of its file.
 _OPEN: dict[Path, tuple[Version, sidx.Index]] = {}
 
 
@@ -27,8 +30,10 @@ def run_command(arguments: list[str], **settings: Any) -> subprocess.CompletedPr
 
 async def open_parts() -> list[Path]:
     """The parts that this worker has open. It closes those that were replaced or deleted."""
-    # Dask runs this in the worker's event loop, which must not wait.
-    return await asyncio.to_thread(_KEEPER.call, _open_parts) if _KEEPER.is_running() else []
+    if not _KEEPER.is_running():
+        return _open_parts()
+    # Dask runs this in the worker's event loop, which must not wait for another process.
+    return list(await asyncio.to_thread(_KEEPER.call, _open_parts))
 
 
 def _open_parts() -> list[Path]:
@@ -43,6 +48,11 @@ def answer(question: bytes, part: Path, version: Version) -> bytes:
 
     Both ways a pickle is sent. Dask would send a list item by item, a hundred times more slowly.
     """
+    # A keeper imports this module too, and starts faster without Dask.
+    from distributed import get_worker
+
+    if not get_worker().memory_manager.memory_limit:
+        return _answer(question, part, version)
     return bytes(_KEEPER.call(_answer, question, part, version))
 
 

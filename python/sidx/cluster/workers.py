@@ -197,7 +197,7 @@ def connect(scheduler: str | None, local_workers: int) -> Iterator[Client]:
                 threads_per_worker=1,
                 # The work is done outside the interpreter, so a thread is enough for a worker.
                 processes=False,
-                # The workers would count the memory of this whole process as their own.
+                # Each worker would count this whole process as its own memory, and need a keeper.
                 memory_limit=0,
                 protocol="tcp://",
                 host=LOOPBACK,
