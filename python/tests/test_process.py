@@ -113,6 +113,7 @@ def set_a_handler():
 def fork():
     if os.fork():
         os._exit(os.wait()[1] != 0)
+    signal.alarm(100)
 """
 
 
