@@ -1,5 +1,9 @@
-"""What runs inside a worker that has the package. It keeps its parts open between tasks."""
+"""The tasks of a worker that has the package. Its parts stay open between them.
 
+Where the worker has a memory limit they are open in its keeper, and otherwise in the worker itself.
+"""
+
+import asyncio
 import pickle
 import subprocess
 import sys
@@ -10,8 +14,10 @@ from typing import Any
 import sidx
 from sidx import _native
 
+from .keeper import Keeper
 from .questions import ID_CODES, Question, Version, version_of
 
+_KEEPER = Keeper()
 # The open parts of this process, each with the version of its file.
 _OPEN: dict[Path, tuple[Version, sidx.Index]] = {}
 
@@ -22,8 +28,15 @@ def run_command(arguments: list[str], **settings: Any) -> subprocess.CompletedPr
     return subprocess.run([sys.executable, "-P", "-m", "sidx", *arguments], **settings)
 
 
-def open_parts() -> list[Path]:
-    """The parts that this process has open. It closes those that were replaced or deleted."""
+async def open_parts() -> list[Path]:
+    """The parts that this worker has open. It closes those that were replaced or deleted."""
+    if not _KEEPER.is_running():
+        return _open_parts()
+    # Dask runs this in the worker's event loop, which must not wait for another process.
+    return list(await asyncio.to_thread(_KEEPER.call, _open_parts))
+
+
+def _open_parts() -> list[Path]:
     for path, (version, _) in list(_OPEN.items()):
         if not path.exists() or version_of(path) != version:
             _OPEN.pop(path, None)
@@ -35,6 +48,15 @@ def answer(question: bytes, part: Path, version: Version) -> bytes:
 
     Both ways a pickle is sent. Dask would send a list item by item, a hundred times more slowly.
     """
+    # A keeper imports this module too, and starts faster without Dask.
+    from distributed import get_worker
+
+    if not get_worker().memory_manager.memory_limit:
+        return _answer(question, part, version)
+    return bytes(_KEEPER.call(_answer, question, part, version))
+
+
+def _answer(question: bytes, part: Path, version: Version) -> bytes:
     return pickle.dumps(_answers(_opened(part, version), pickle.loads(question)))
 
 
