@@ -41,10 +41,17 @@ impl<'a> Feeder<'a> {
     pub(super) fn records(&mut self, inputs: &Inputs) -> Result<()> {
         let is_text = self.syntax.hex || is_written_out(&inputs.format);
         let alphabet = if is_text && self.has_ids() { Alphabet::Bytes } else { self.alphabet };
-        let (name, text) = Default::default();
-        let mut sink =
-            Records { feeder: self, is_raw: true, name, is_named: false, text, failure: None };
+        let mut sink = Records {
+            feeder: self,
+            is_raw: true,
+            name: Vec::new(),
+            is_named: false,
+            text: Vec::new(),
+            spaced: None,
+            failure: None,
+        };
         let outcome = inputs.read_records(alphabet, &mut sink);
+        sink.remark_on_spaces();
         let failure = sink.failure;
         self.flush()?;
         match failure {
@@ -97,11 +104,37 @@ struct Records<'f, 'a> {
     name: Vec<u8>,
     is_named: bool,
     text: Vec<u8>,
+    /// For as long as every line of this file is a pattern that ends in a space.
+    spaced: Option<SpacedLines>,
     /// Why the reader was stopped.
     failure: Option<anyhow::Error>,
 }
 
+/// Spaces at the end of every line may be meant, and may as well be a slip that makes searches miss.
+#[derive(Default)]
+struct SpacedLines {
+    first_place: String,
+    count: u64,
+}
+
+/// A record's place as messages give it, from the name that the reader gave it.
+fn place(name: &[u8]) -> String {
+    match name.strip_prefix(b"-:") {
+        Some(line) => format!("standard input:{}", line.escape_ascii()),
+        None => String::from_utf8_lossy(name).into_owned(),
+    }
+}
+
 impl Records<'_, '_> {
+    /// Ends a file.
+    fn remark_on_spaces(&mut self) {
+        if let Some(SpacedLines { first_place, count: count @ 2.. }) = self.spaced.take() {
+            self.note(&format!(
+                "{first_place}: all {count} patterns of the file end in a space, which must match too"
+            ));
+        }
+    }
+
     fn stop_for(&mut self, failure: anyhow::Error) -> sidx::Error {
         self.failure = Some(failure);
         sidx::Error::stop()
@@ -110,10 +143,7 @@ impl Records<'_, '_> {
     fn refuse(&mut self, message: &str) -> sidx::Error {
         let place = match self.is_named {
             true => format!("the record {}", quoted(&self.name)),
-            false => match self.name.strip_prefix(b"-:") {
-                Some(line) => format!("standard input:{}", line.escape_ascii()),
-                None => String::from_utf8_lossy(&self.name).into_owned(),
-            },
+            false => place(&self.name),
         };
         self.stop_for(anyhow!("{place}: {message}"))
     }
@@ -123,6 +153,8 @@ impl RecordSink for Records<'_, '_> {
     fn file(&mut self, format: &Format) {
         let Feeder { syntax, alphabet, .. } = *self.feeder;
         self.is_raw = syntax.is_raw(alphabet) || !syntax.hex && !is_written_out(format);
+        self.remark_on_spaces();
+        self.spaced = (self.is_raw && *format == Format::Lines).then(SpacedLines::default);
     }
 
     #[inline]
@@ -130,6 +162,14 @@ impl RecordSink for Records<'_, '_> {
         if let Err(message) = self.feeder.push(text, is_named.then_some(name), self.is_raw) {
             (self.name, self.is_named) = (name.to_vec(), is_named);
             return Err(self.refuse(&message));
+        }
+        if let Some(spaced) = &mut self.spaced {
+            match text.last() {
+                Some(b' ') if spaced.count > 0 => spaced.count += 1,
+                Some(b' ') => *spaced = SpacedLines { first_place: place(name), count: 1 },
+                Some(_) => self.spaced = None,
+                None => {}
+            }
         }
         if self.feeder.batch.size() < BATCH_BYTES { Ok(()) } else { self.waiting() }
     }

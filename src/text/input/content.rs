@@ -72,8 +72,10 @@ fn read_text(
         report.entry().has_mark = true;
         report.records.keep(if shape == Shape::Text { BYTE_ORDER_MARK } else { b"" });
     }
-    if !rules.inputs.raw {
-        remark_on_line_ends(shape, source.buffered(), rules, report);
+    if shape == Shape::Text && !rules.inputs.raw && has_only_cr_line_ends(source.buffered()) {
+        let note =
+            "its lines end in CR alone, so `sidx grep` sees one line; `Format::Lines` parts them";
+        report.remark(Remark("files have lines that end in CR alone"), note);
     }
     // A rehearsal has nothing to find in bytes that are neither unpacked, converted nor parsed.
     if report.is_rehearsal() && on_disk.is_some() && matches!(shape, Shape::Text | Shape::Lines) {
@@ -82,21 +84,11 @@ fn read_text(
     cut(shape, source, on_disk, rules, report)
 }
 
-/// Names what may be meant, and may as well be a slip that makes searches miss.
-fn remark_on_line_ends(shape: Shape, start: &[u8], rules: &Rules, report: &mut Report<'_>) {
+/// Whether the start of a file is several lines of text, and has no line feed.
+fn has_only_cr_line_ends(start: &[u8]) -> bool {
     let head = &start[..start.len().min(HEAD_BYTES)];
-    let lines = || head.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty());
-    let has_lines = || lines().nth(1).is_some() && !is_binary(head);
-    if shape == Shape::Text && !start.contains(&b'\n') && has_lines() {
-        let note =
-            "its lines end in CR alone, so `sidx grep` sees one line; `Format::Lines` parts them";
-        report.remark(Remark("files have lines that end in CR alone"), note);
-    }
-    let are_patterns = shape == Shape::Lines && rules.inputs.goes_by_name();
-    if are_patterns && lines().all(|line| line.ends_with(b" ")) && has_lines() {
-        let note = "its lines end in a space, which is part of a pattern that is text";
-        report.remark(Remark("files have lines that end in a space"), note);
-    }
+    let mut lines = head.split(|&byte| byte == b'\r').filter(|line| !line.is_empty());
+    !start.contains(&b'\n') && lines.nth(1).is_some() && !is_binary(head)
 }
 
 fn cut(

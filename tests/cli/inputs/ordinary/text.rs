@@ -65,7 +65,9 @@ fn line_ends_and_spaces_that_may_be_slips_are_named() {
     let folder = folder_of("t", "one \rtwo\rthree\r");
     folder.sidx("build t -o i").notes(&["t: its lines end in CR alone", "--format lines"]);
     folder.write("p", "one \n\ntwo \n");
-    assert_eq!(folder.sidx("count i -f p").notes(&["p: ", "end in a space"]), "1\n0\n0\n");
+    assert_eq!(folder.sidx("count i -f p").notes(&["p:1: ", "end in a space"]), "1\n0\n0\n");
+    folder.write("p", "6f 6e \n74 77 \n");
+    assert_eq!(folder.sidx("count i --hex -f p").stderr, "");
     folder.write("p", "one \ntwo\n");
     assert_eq!(folder.sidx("count i -f p").stderr, "");
 }
