@@ -21,7 +21,8 @@ use tree::{NewFile, Tree, failed};
 ///
 /// A name may be any bytes, so its path leaves out `..` and a leading `/`, and no symbolic link
 /// under the folder is followed. Where two names lead to one path, the later gets a suffix, but of
-/// a member that is twice in an archive only the last stays. A file gets its name only once it is whole, and is no more readable than the index.
+/// a member that is twice in an archive only the last stays. A file gets its name only once it is
+/// whole, and is no more readable than the index.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;

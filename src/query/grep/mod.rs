@@ -10,6 +10,7 @@ mod brackets;
 mod classes;
 mod dialects;
 mod expression;
+mod forms;
 mod list;
 mod matcher;
 mod near;
@@ -35,7 +36,6 @@ mod walk;
 
 // Reading the lines there.
 mod clips;
-mod forms;
 mod line;
 mod run;
 mod scan;

@@ -30,7 +30,8 @@ pub struct Regex {
 struct Forms {
     patterns: Vec<Vec<u8>>,
     options: RegexOptions,
-    /// By the Unicode form (none, then NFC and NFKC of text and of XML), and by whether the text is bases.
+    /// By the Unicode form (none, then NFC and NFKC of text and of XML), and by whether the text is
+    /// bases.
     compiled: [[OnceLock<Regex>; 2]; 5],
 }
 

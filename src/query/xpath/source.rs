@@ -271,7 +271,6 @@ impl Numbering<'_> {
         (self.visit)(Event::Open { element, name });
     }
 
-    /// Always true, as it can take more.
     fn take(&mut self, at: usize, markup: Markup<'_>) {
         match (markup, self.open.last().copied()) {
             (Markup::Open { name, .. }, _) => self.enter(self.last.element + 1, name),

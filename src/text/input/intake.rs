@@ -31,7 +31,7 @@ pub(crate) struct Intake {
     pub(crate) unchanged: u64,
     /// The symbolic links that were kept, and not followed.
     pub(crate) links: u64,
-    /// Whether something was left out with a note, which will therefore not come back.
+    /// Whether scratch files, or bytes after the end of a file's data, will not come back.
     pub(crate) has_left_out: bool,
     /// The users who may read every regular file that gave something.
     pub(crate) readers: Readers,
