@@ -51,7 +51,9 @@ impl<'a> Feeder<'a> {
             failure: None,
         };
         let outcome = inputs.read_records(alphabet, &mut sink);
-        sink.remark_on_spaces();
+        if outcome.is_ok() {
+            sink.remark_on_spaces();
+        }
         let failure = sink.failure;
         self.flush()?;
         match failure {

@@ -68,6 +68,10 @@ fn line_ends_and_spaces_that_may_be_slips_are_named() {
     assert_eq!(folder.sidx("count i -f p").notes(&["p:1: ", "end in a space"]), "1\n0\n0\n");
     folder.write("p", "6f 6e \n74 77 \n");
     assert_eq!(folder.sidx("count i --hex -f p").stderr, "");
+    folder.write("p", format!("one \ntwo \n{}", "x".repeat(sidx::MAX_PATTERN_BYTES + 2)));
+    let stopped = folder.sidx("count i -f p");
+    assert!(!stopped.stderr.contains("end in a space"), "{}", stopped.stderr);
+    stopped.fails(&["p:3: "]);
     folder.write("p", "one \ntwo\n");
     assert_eq!(folder.sidx("count i -f p").stderr, "");
 }
