@@ -19,15 +19,12 @@ fn main() -> Result<()> {
     let index = Index::open(&path)?;
 
     let tests = ["The lamp is lit at dawn.", "Fog is expected."];
-    let mut options = OverlapOptions::default();
-    options.min_len = Some(MIN_LEN);
+    let options = OverlapOptions::new().min_len(MIN_LEN);
     for (test, overlap) in tests.iter().zip(index.overlap(tests, &options)?) {
         println!("{:.0}% of {test:?} is in the training set", 100.0 * overlap.share());
     }
 
-    let mut options = DedupOptions::default();
-    options.min_len = Some(MIN_LEN);
-    index.dedup(&options, |event| {
+    index.dedup(&DedupOptions::new().min_len(MIN_LEN), |event| {
         if let DedupEvent::Stretch(span) = event {
             let text = index.extract(span)?;
             println!("document {} repeats {:?}", span.document, String::from_utf8_lossy(&text));

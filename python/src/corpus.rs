@@ -20,12 +20,11 @@ pub(crate) fn overlap<'py>(
 ) -> PyResult<Bound<'py, PyList>> {
     let py = options.py();
     let options = Keywords::parse(options, |keywords| {
-        let mut options = OverlapOptions::default();
-        options.min_len = keywords.take("min_len")?;
-        options.sources = keywords.take("sources")?.unwrap_or(0);
-        options.ignore_case = keywords.switch("ignore_case")?;
-        options.one_strand = keywords.switch("one_strand")?;
-        Ok(options)
+        Ok(OverlapOptions::new()
+            .min_len(keywords.take::<u64>("min_len")?)
+            .sources(keywords.take("sources")?.unwrap_or(0))
+            .ignore_case(keywords.switch("ignore_case")?)
+            .one_strand(keywords.switch("one_strand")?))
     })?;
     let texts = Texts::new(texts, handle.alphabet())?;
     let found = handle.run(py, move |index| index.overlap(texts.slices(), &options))?;
@@ -52,12 +51,13 @@ pub(crate) fn dedup<'py>(
 ) -> PyResult<Bound<'py, PyList>> {
     let py = options.py();
     let options = Keywords::parse(options, |keywords| {
-        let mut options = DedupOptions::default();
-        options.min_len = keywords.take("min_len")?;
-        options.memory = keywords.size("memory")?;
-        options.to = keywords.take("to")?;
-        options.force = keywords.switch("force")?;
-        Ok(options)
+        let mut options = DedupOptions::new()
+            .min_len(keywords.take::<u64>("min_len")?)
+            .memory(keywords.size("memory")?);
+        if let Some(path) = keywords.take::<std::path::PathBuf>("to")? {
+            options = options.to(path);
+        }
+        Ok(options.force(keywords.switch("force")?))
     })?;
     let stretches = handle.run(py, move |index| {
         let mut stretches = Vec::new();

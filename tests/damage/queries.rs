@@ -197,19 +197,15 @@ fn repeats(asking: &mut Asking<'_>) -> Result<()> {
 }
 
 fn overlap(asking: &mut Asking<'_>) -> Result<()> {
-    let mut options = OverlapOptions::default();
-    (options.min_len, options.spans, options.sources) = (Some(2), true, 1);
-    asking.keep(asking.index.overlap(asking.patterns, &options)?)?;
-    options.min_len = None;
-    asking.keep(asking.index.overlap([asking.patterns.concat().repeat(4)], &options)?)?;
-    options.min_len = Some(2);
-    options.ignore_case = true;
-    asking.keep(asking.index.overlap(&asking.patterns[1..2], &options)?)
+    let default = OverlapOptions::new().sources(1);
+    let pairs = default.clone().min_len(2);
+    asking.keep(asking.index.overlap(asking.patterns, &pairs)?)?;
+    asking.keep(asking.index.overlap([asking.patterns.concat().repeat(4)], &default)?)?;
+    asking.keep(asking.index.overlap(&asking.patterns[1..2], &pairs.ignore_case(true))?)
 }
 
 fn dedup(asking: &mut Asking<'_>) -> Result<()> {
-    let mut options = DedupOptions::default();
-    (options.min_len, options.memory) = (Some(3), Some(1 << 30));
+    let options = DedupOptions::new().min_len(3).memory(1 << 30);
     let summary = asking.index.dedup(&options, |event| match event {
         DedupEvent::Stretch(span) => asking.keep(span),
         _ => Ok(()),

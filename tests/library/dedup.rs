@@ -98,9 +98,8 @@ fn check(
     expected: &[Span],
 ) {
     let (folder, unit) = (scratch_folder(), index.alphabet().unit_bytes());
-    let (mut options, mut spans) = (DedupOptions::default(), Vec::<Span>::new());
-    (options.min_len, options.block_size) = (len.map(|it| it as u64), block_size);
-    options.to = Some(folder.path().join("kept"));
+    let options = DedupOptions::new().min_len(len.map(|it| it as u64)).block_size(block_size);
+    let (options, mut spans) = (options.to(folder.path().join("kept")), Vec::<Span>::new());
     let keep = |event| {
         if let DedupEvent::Stretch(span) = event {
             spans.push(span);
@@ -210,13 +209,12 @@ fn threads_that_share_a_block_find_the_same_first_copies() {
 #[test]
 fn a_run_that_is_stopped_or_refused_writes_nothing() {
     let (index, folder) = (index_of(Builder::new(), &["abc abc"]), scratch_folder());
-    let mut options = DedupOptions::default();
-    (options.min_len, options.to) = (Some(2), Some(folder.path().join("kept")));
+    let options = DedupOptions::new().min_len(2).to(folder.path().join("kept"));
     let stop = |event| if let DedupEvent::Stretch(_) = event { Err(Error::stop()) } else { Ok(()) };
     assert_eq!(index.dedup(&options, stop).unwrap_err().kind(), ErrorKind::Stopped);
-    options.memory = Some(1 << 20);
+    let options = options.memory(1 << 20);
     assert_eq!(index.dedup(&options, |_| Ok(())).unwrap_err().kind(), ErrorKind::Limit);
-    options.min_len = Some(0);
+    let options = options.min_len(0);
     assert_eq!(index.dedup(&options, |_| Ok(())).unwrap_err().kind(), ErrorKind::Query);
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }

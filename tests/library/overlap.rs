@@ -16,9 +16,7 @@ type Tokens<T> = (Vec<T>, Vec<Range<u64>>);
 type Spans = Vec<(Range<u64>, Vec<(u64, u64)>)>;
 
 fn options(len: usize, sources: usize) -> OverlapOptions {
-    let mut options = OverlapOptions::default();
-    (options.min_len, options.sources) = (Some(len as u64), sources);
-    options
+    default_options(sources).min_len(len as u64)
 }
 
 fn spans_of(overlap: &Overlap) -> Spans {
@@ -93,9 +91,7 @@ fn default_len(alphabet: Alphabet) -> usize {
 }
 
 fn default_options(sources: usize) -> OverlapOptions {
-    let mut options = OverlapOptions::default();
-    options.sources = sources;
-    options
+    OverlapOptions::new().sources(sources)
 }
 
 fn found(index: &Index, texts: &[Vec<u8>], options: &OverlapOptions) -> Vec<Spans> {
@@ -260,8 +256,7 @@ fn ignoring_case_agrees_with_the_windows_of_lower_case_text() {
             (random_documents(&mut rng, pieces, 80), random_documents(&mut rng, pieces, 200));
         let builder = Builder::new().alphabet(alphabet).sample(4).shard_size(rng.u64(16..200));
         let (index, len) = (index_of(builder, &documents), rng.usize(1..10));
-        let mut options = options(len, 3);
-        options.ignore_case = true;
+        let options = options(len, 3).ignore_case(true);
         let [known, asked] =
             [&documents, &records].map(|all| all.iter().map(tokens).collect::<Vec<_>>());
         assert_eq!(
@@ -278,7 +273,7 @@ fn ignoring_case_agrees_with_the_windows_of_lower_case_text() {
         records.push(records.join(pieces[1].as_bytes()).repeat(3));
         let builder = Builder::new().alphabet(alphabet).sample(4).shard_size(rng.u64(16..200));
         let index = index_of(builder, &documents);
-        options.min_len = None;
+        let options = options.min_len(None);
         let [known, asked] =
             [&documents, &records].map(|all| all.iter().map(tokens).collect::<Vec<_>>());
         let expected = by_default(&known, &asked, len, 3);
@@ -293,8 +288,7 @@ fn a_case_of_another_width_is_found_in_bytes_across_any_cut() {
             Builder::new().shard_size(shard_size),
             &["-\u{212a}\u{212a}\u{212a}\u{212a}-", "STRAẞE"],
         );
-        let mut options = options(4, 1);
-        options.ignore_case = true;
+        let options = options(4, 1).ignore_case(true);
         let spans = found(&index, &["+kkkk+".into(), "straße".into()], &options);
         assert_eq!(spans, [vec![(1..5, vec![(0, 1)])], vec![(0..7, vec![(1, 0)])]]);
     }
@@ -303,8 +297,7 @@ fn a_case_of_another_width_is_found_in_bytes_across_any_cut() {
 #[test]
 fn a_short_document_counts_by_its_own_bytes_in_any_case() {
     let index = index_of(Builder::new(), &["\u{212a}".repeat(6), "s".repeat(16), "é".repeat(9)]);
-    let mut options = default_options(1);
-    options.ignore_case = true;
+    let options = default_options(1).ignore_case(true);
     let record = format!("-kkkkkk-{}-{}-", "ſ".repeat(16), "É".repeat(9));
     for padding in [0, 1000] {
         let spans = found(&index, &[(record.clone() + &"-".repeat(padding)).into()], &options);
@@ -339,8 +332,7 @@ fn what_cannot_be_answered_is_an_error() {
         index.overlap([text], options).unwrap_err().kind()
     };
     let ids = index_of(Builder::new().alphabet(Alphabet::U16).sample(0), &[[1, 0, 2, 0]]);
-    let mut folded = options(1, 0);
-    folded.ignore_case = true;
+    let folded = options(1, 0).ignore_case(true);
     assert_eq!(failure(&ids, &[1, 0], &options(0, 0)), ErrorKind::Query);
     assert_eq!(failure(&ids, &[1, 0, 2], &options(1, 0)), ErrorKind::Input);
     assert_eq!(failure(&ids, &[1, 0], &options(1, 1)), ErrorKind::Unsupported);

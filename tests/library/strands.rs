@@ -78,16 +78,21 @@ impl Genome {
         strands.into_iter().take(count).flat_map(on_strand).collect()
     }
 
-    /// Each covered stretch of `read`, with its first places.
-    fn overlap(&self, read: &[u8], options: &OverlapOptions) -> Vec<(Range<u64>, Vec<Place>)> {
-        let is_default = options.min_len.is_none();
-        let own = options.min_len.map_or(read.len().min(50), |len| len as usize);
+    /// Each covered stretch of `read`, with its first three places.
+    fn overlap(
+        &self,
+        read: &[u8],
+        min_len: Option<u64>,
+        one_strand: bool,
+    ) -> Vec<(Range<u64>, Vec<Place>)> {
+        let is_default = min_len.is_none();
+        let own = min_len.map_or(read.len().min(50), |len| len as usize);
         let short =
             self.sequences.iter().map(Vec::len).filter(|it| is_default && (17..50).contains(it));
         let mut hits = Vec::new();
         for len in short.chain([own]) {
             for (start, window) in (0..).zip(read.windows(len)) {
-                let places = self.places(window, options.one_strand).into_iter();
+                let places = self.places(window, one_strand).into_iter();
                 let counts = |it: &Place| len == own || self.sequences[it.0 as usize].len() == len;
                 hits.extend(places.filter(counts).map(|it| (start, it, start + len as u64)));
             }
@@ -97,7 +102,7 @@ impl Genome {
             let first = hits.iter().filter(|hit| hit.0 == stretch.start);
             let mut places: Vec<_> = first.map(|hit| hit.1).collect();
             places.dedup();
-            places.truncate(options.sources);
+            places.truncate(3);
             (stretch, places)
         };
         stretches(hits.iter().map(|hit| hit.0..hit.2)).into_iter().map(with_places).collect()
@@ -145,9 +150,12 @@ fn overlap_agrees_with_a_scan_of_both_strands() {
         let reads: Vec<_> = (0..8).map(|_| genome.read(&mut rng)).collect();
         let inputs = fasta(&mut rng, &folder.path().join("r.fa"), &reads);
         for min_len in [None, Some(rng.u64(1..30))] {
-            let mut options = OverlapOptions::default();
-            (options.min_len, options.sources) = (min_len, 3);
-            (options.one_strand, options.ignore_case) = (round % 5 == 0, round % 7 == 0);
+            let one_strand = round % 5 == 0;
+            let options = OverlapOptions::new()
+                .min_len(min_len)
+                .sources(3)
+                .one_strand(one_strand)
+                .ignore_case(round % 7 == 0);
             let mut found = Vec::new();
             let keep = |event: OverlapEvent<'_>| {
                 if let OverlapEvent::Record { overlap, .. } = event {
@@ -163,7 +171,11 @@ fn overlap_agrees_with_a_scan_of_both_strands() {
                     let places = span.sources.iter().map(|it| (it.document, it.offset, it.strand));
                     (span.start..span.end, places.collect())
                 });
-                assert_eq!(Vec::from_iter(spans), genome.overlap(read, &options), "round {round}");
+                assert_eq!(
+                    Vec::from_iter(spans),
+                    genome.overlap(read, min_len, one_strand),
+                    "round {round}"
+                );
             }
         }
     }

@@ -47,9 +47,10 @@ impl Dedup {
         if self.to.is_some() {
             out.outlive_reader();
         }
-        let mut options = DedupOptions::default();
-        options.min_len = self.min_len;
-        (options.to, options.force) = (self.to, self.force);
+        let mut options = DedupOptions::new().min_len(self.min_len).force(self.force);
+        if let Some(path) = &self.to {
+            options = options.to(path);
+        }
 
         let mut watch = Watch::new(out, "finding repeats");
         let mut printer = Printer { index: &index, name: LastName::default() };
@@ -70,8 +71,8 @@ impl Dedup {
         drop(watch);
         out.flush()?;
         summary.notes.iter().for_each(|note| out.note(note));
-        out.summary(&describe(&summary, &index, options.to.as_deref()));
-        Ok(summary.stretches > 0 || options.to.is_some())
+        out.summary(&describe(&summary, &index, self.to.as_deref()));
+        Ok(summary.stretches > 0 || self.to.is_some())
     }
 }
 

@@ -59,10 +59,13 @@ impl Overlap {
         );
         let index = self.index.open()?;
         let inputs = self.inputs.into_inputs(out)?;
-        let mut options = OverlapOptions::default();
-        (options.min_len, options.ignore_case) = (self.min_len, self.ignore_case);
-        (options.spans, options.sources) = (self.sources.is_some(), self.sources.unwrap_or(0));
-        (options.one_strand, options.originals) = (self.one_strand, self.keep_below.is_some());
+        let options = OverlapOptions::new()
+            .min_len(self.min_len)
+            .ignore_case(self.ignore_case)
+            .spans(self.sources.is_some())
+            .sources(self.sources.unwrap_or(0))
+            .one_strand(self.one_strand)
+            .originals(self.keep_below.is_some());
 
         let mut report =
             Report { index: &index, sources: self.sources, shown: self.show.of(&index)? };

@@ -23,13 +23,13 @@ pub(crate) struct Repeats {
     #[arg(long, value_enum, default_value_t = By::Length)]
     by: By,
     /// The fewest symbols in a repeat
-    #[arg(long, value_name = "N", default_value_t = RepeatOptions::default().min_len)]
+    #[arg(long, value_name = "N", default_value_t = 1)]
     min_len: u64,
     /// The fewest occurrences of a repeat
-    #[arg(long, value_name = "N", default_value_t = RepeatOptions::default().min_count)]
+    #[arg(long, value_name = "N", default_value_t = 2)]
     min_count: u64,
     /// How many repeats to print
-    #[arg(long, value_name = "K", default_value_t = RepeatOptions::default().top)]
+    #[arg(long, value_name = "K", default_value_t = 20)]
     top: usize,
 }
 
@@ -42,10 +42,8 @@ enum By {
 impl Repeats {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
-        let mut options = RepeatOptions::default();
-        (options.min_len, options.min_count) = (self.min_len, self.min_count);
-        (options.by_count, options.top) = (self.by == By::Count, self.top);
-        let repeats = index.repeats(&options)?;
+        let options = RepeatOptions::new().min_len(self.min_len).min_count(self.min_count);
+        let repeats = index.repeats(&options.by_count(self.by == By::Count).top(self.top))?;
         each_whole(&index, repeats.iter().map(|repeat| repeat.span), |number, text| {
             Ok(print(&repeats[number], index.alphabet(), text, out)?)
         })?;

@@ -10,16 +10,39 @@ const BATCH: usize = 1 << 14;
 
 /// Which repeats [`Index::repeats`] gives.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
+#[must_use]
 pub struct RepeatOptions {
+    min_len: u64,
+    min_count: u64,
+    by_count: bool,
+    top: usize,
+}
+
+impl RepeatOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     /// The fewest symbols. By default 1.
-    pub min_len: u64,
+    pub fn min_len(self, min_len: u64) -> Self {
+        Self { min_len, ..self }
+    }
+
     /// The fewest occurrences. By default 2.
-    pub min_count: u64,
+    pub fn min_count(self, min_count: u64) -> Self {
+        Self { min_count, ..self }
+    }
+
     /// Whether the most frequent come first. By default the longest do.
-    pub by_count: bool,
+    pub fn by_count(self, by_count: bool) -> Self {
+        Self { by_count, ..self }
+    }
+
     /// How many to give. By default 20.
-    pub top: usize,
+    pub fn top(self, top: usize) -> Self {
+        Self { top, ..self }
+    }
 }
 
 impl Default for RepeatOptions {

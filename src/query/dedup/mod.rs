@@ -56,8 +56,7 @@ impl Index {
     /// use sidx::{DedupEvent, DedupOptions, Span};
     ///
     /// sidx::Builder::new().build_from([("a", "the cat sat"), ("b", "a cat ran")], &path)?;
-    /// let (mut options, mut stretches) = (DedupOptions::default(), Vec::new());
-    /// options.min_len = Some(4);
+    /// let (options, mut stretches) = (DedupOptions::new().min_len(4), Vec::new());
     /// let summary = sidx::Index::open(&path)?.dedup(&options, |event| {
     ///     if let DedupEvent::Stretch(span) = event {
     ///         stretches.push(span);

@@ -130,7 +130,7 @@ impl<'a> Finder<'a> {
         });
         let covered = cover.stretches().iter().chain(&records).chain(&documents);
         let (mut stretches, starts) = joined(&text, covered);
-        if self.options.spans && self.options.sources > 0 {
+        if !self.options.omits_spans && self.options.sources > 0 {
             let openers = self.openers(&text, &starts, &documents);
             let found = sources(self.targets(), &text, &openers, self.options.sources)?;
             for (stretch, sources) in stretches.iter_mut().zip(found) {

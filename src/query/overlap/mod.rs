@@ -46,8 +46,7 @@ impl Index {
     /// # let path = folder.path().join("corpus.sidx");
     /// sidx::Builder::new().build_from([("corpus", "the cat sat")], &path)?;
     /// let index = sidx::Index::open(&path)?;
-    /// let mut options = sidx::OverlapOptions::default();
-    /// (options.min_len, options.sources) = (Some(4), 1);
+    /// let options = sidx::OverlapOptions::new().min_len(4).sources(1);
     /// let found = index.overlap(["a cat ran!", "a dog"], &options)?;
     /// assert_eq!([found[0].share(), found[1].share()], [0.5, 0.0]);
     /// let span = &found[0].spans[0];

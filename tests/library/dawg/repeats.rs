@@ -23,15 +23,17 @@ fn repeats_agree_with_brute_force() {
         };
         let maximal: Vec<&[u8]> = strings.keys().copied().filter(is_maximal).collect();
         for top in [0, 1, 5, usize::MAX] {
-            let mut options = RepeatOptions::default();
-            (options.top, options.by_count) = (top, rng.bool());
-            (options.min_len, options.min_count) = (rng.u64(..4), rng.u64(..5));
+            let (by_count, min_len, min_count) = (rng.bool(), rng.u64(..4), rng.u64(..5));
+            let options = RepeatOptions::new()
+                .top(top)
+                .by_count(by_count)
+                .min_len(min_len)
+                .min_count(min_count);
             let mut expected: Vec<_> =
                 maximal.iter().map(|&it| (it.len() as u64, count(it), it)).collect();
-            expected
-                .retain(|&(len, count, _)| len >= options.min_len && count >= options.min_count);
+            expected.retain(|&(len, count, _)| len >= min_len && count >= min_count);
             expected.sort_by_key(|&(len, count, string)| {
-                let key = if options.by_count { (count, len) } else { (len, count) };
+                let key = if by_count { (count, len) } else { (len, count) };
                 (Reverse(key), string.iter().rev().collect::<Vec<_>>())
             });
             expected.truncate(top);
