@@ -2,7 +2,12 @@
 
 use std::fmt;
 use std::io;
+use std::io::ErrorKind::{
+    FileTooLarge, NotFound, PermissionDenied, QuotaExceeded, ReadOnlyFilesystem, StorageFull,
+};
 use std::path::{Path, PathBuf};
+
+use crate::{Message, Setting, message};
 
 /// The result of every fallible operation in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -36,8 +41,6 @@ pub enum ErrorKind {
 }
 
 /// A failure. It displays as one line: the file, the cause and, where there is one, the remedy.
-///
-/// A remedy names the option to change in backticks, such as `Builder::memory`.
 #[derive(Debug)]
 pub struct Error(Box<Details>);
 
@@ -45,13 +48,18 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     path: Option<PathBuf>,
-    message: String,
-    source: Option<Source>,
+    message: Message,
+    source: Option<Box<dyn std::error::Error + Send + Sync>>,
 }
 
-type Source = Box<dyn std::error::Error + Send + Sync>;
-
 /// Ends the advice to rebuild an index with another option, since the text may be gone.
+#[allow(dead_code)]
+pub(crate) fn from_the_index() -> Message {
+    message!("which ", Setting::Compact, " can do from the index alone")
+}
+
+/// As [`from_the_index`], for messages that are still strings.
+#[allow(dead_code)]
 pub(crate) const FROM_THE_INDEX: &str = "which `Builder::compact` can do from the index alone";
 
 impl Error {
@@ -96,6 +104,16 @@ impl Error {
         self.0.path.as_deref()
     }
 
+    /// The cause and the remedy, without the file. [`Message::from`] gives the line with the file.
+    pub fn message(&self) -> &Message {
+        &self.0.message
+    }
+
+    /// What to do about the failure, with the options that it names.
+    pub fn remedy(&self) -> Option<Message> {
+        self.0.message.remedy()
+    }
+
     /// The operating system's error, if that was the cause.
     pub fn io_error(&self) -> Option<&io::Error> {
         self.0.source.as_ref()?.downcast_ref()
@@ -106,19 +124,21 @@ impl Error {
         self.0.source
     }
 
-    /// `message` reads "cause; remedy".
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
         Self(Box::new(Details { kind, path: None, message: message.into(), source: None }))
     }
 
     /// Keeps `cause` as the source. The message already says what a user needs of it.
-    pub(crate) fn caused_by(mut self, cause: impl Into<Source>) -> Self {
+    pub(crate) fn caused_by(
+        mut self,
+        cause: impl Into<Box<dyn std::error::Error + Send + Sync>>,
+    ) -> Self {
         self.0.source = Some(cause.into());
         self
     }
 
     pub(crate) fn damaged(cause: impl fmt::Display) -> Self {
-        let message = format!("the index is damaged ({cause}); restore it or build it again");
+        let message = message!("the index is damaged ({cause})"; "restore it or build it again");
         Self::new(ErrorKind::Damaged, message)
     }
 
@@ -129,16 +149,16 @@ impl Error {
             Ok(ours) => return ours,
             Err(cause) => cause,
         };
-        let remedy = match cause.kind() {
-            io::ErrorKind::NotFound => "; check the path",
-            io::ErrorKind::PermissionDenied => "; check the permissions",
-            io::ErrorKind::ReadOnlyFilesystem => "; choose a writable folder",
-            io::ErrorKind::StorageFull
-            | io::ErrorKind::QuotaExceeded
-            | io::ErrorKind::FileTooLarge => "; free some space or write elsewhere",
-            _ => "",
+        let failure = message!("cannot {action}: {cause}");
+        let message = match cause.kind() {
+            NotFound => message!(failure; "check the path"),
+            PermissionDenied => message!(failure; "check the permissions"),
+            ReadOnlyFilesystem => message!(failure; "choose a writable folder"),
+            StorageFull | QuotaExceeded | FileTooLarge => {
+                message!(failure; "free some space or write elsewhere")
+            }
+            _ => failure,
         };
-        let message = format!("cannot {action}: {cause}{remedy}");
         Self::new(ErrorKind::Io, message).caused_by(cause).in_file(path)
     }
 
@@ -157,12 +177,17 @@ impl From<io::Error> for Error {
     }
 }
 
+/// The whole line of an error: the file, the cause and the remedy.
+impl From<&Error> for Message {
+    fn from(error: &Error) -> Self {
+        let file = error.path().map(|path| format!("{}: ", path.display()));
+        message!(file.unwrap_or_default(), error.message())
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(path) = &self.0.path {
-            write!(f, "{}: ", path.display())?;
-        }
-        f.write_str(&self.0.message)
+        Message::from(self).fmt(f)
     }
 }
 

@@ -57,9 +57,11 @@ mod cancel;
 mod error;
 mod fm;
 mod index;
+mod message;
 mod parallel;
 mod query;
 pub mod sequence;
+mod setting;
 mod store;
 mod system;
 mod text;
@@ -73,6 +75,8 @@ pub use index::{
     Builder, Comparison, Difference, Document, Event, Index, Info, NameSet, Restore, Restoring,
     SectionInfo, Span, Summary, Writer, is_index_file, is_named_as_index,
 };
+pub use message::Message;
+pub(crate) use message::message;
 pub use query::{
     Continuation, Coverage, Cursor, DedupEvent, DedupOptions, DedupSummary, DocumentFilter, Grep,
     GrepPlan, Hit, Line, LineMatch, MAX_DISTANCE, MAX_EDIT_PATTERN_SYMBOLS, MAX_LIST_BYTES,
@@ -81,6 +85,7 @@ pub use query::{
     Searcher, Selection, Strand, Strategy, reverse_complement,
 };
 pub use sequence::Layout;
+pub use setting::{Setting, Spelling};
 pub use store::{Health, catch_failed_reads, expect_sound_indexes};
 pub use system::{
     AtomicFile, Replaced, WriteLock, fit_threads_to_limits, remove_temporary_files,

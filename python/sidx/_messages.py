@@ -26,7 +26,7 @@ class Note(UserWarning):
     __module__ = "sidx"
 
 
-# A message of the library names an option as Rust sets it: `Builder::memory`, `Format::Xml`.
+# For the messages of the library that are still strings. It goes with the last of them.
 _ITEM = re.compile(r"`([A-Z]\w+)::(\w+)(?:\((\w+)\))?`")
 _OWNERS = {
     "Builder",
@@ -65,11 +65,8 @@ def failure(kind: str, message: str, path: str | None, errno: int | None) -> Exc
     message = _ITEM.sub(_keyword, message)
     if kind != "Io":
         return InputError(message) if kind in ("Input", "Query") else Error(message)
-    if errno is None:
-        return OSError(message)
-    # With a number, OSError chooses its subclass, and shows the number and the path itself.
-    cause = message.removeprefix(f"{path}: ").replace(f" (os error {errno})", "")
-    return OSError(errno, cause, path)
+    # With a number, OSError chooses its subclass.
+    return OSError(message) if errno is None else OSError(errno, message, path)
 
 
 def bug(message: str) -> Exception:

@@ -67,7 +67,7 @@ pub(crate) fn dedup<'py>(
             }
             Ok(())
         })?;
-        summary.notes.iter().for_each(|note| jobs::note(note));
+        summary.notes.iter().for_each(jobs::note);
         Ok(stretches)
     })?;
     let (rows, mut names) = (PyList::empty(py), handle.names(py));

@@ -73,19 +73,19 @@ impl Runner {
         Ok(value)
     }
 
-    pub(crate) fn warn(self, py: Python<'_>, notes: Vec<String>) -> PyResult<()> {
+    pub(crate) fn warn(self, py: Python<'_>, notes: Vec<sidx::Message>) -> PyResult<()> {
         if self.is_quiet { Ok(()) } else { messages::warn(py, notes) }
     }
 }
 
 thread_local! {
     /// The notes of the work that this thread is running.
-    static NOTES: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
+    static NOTES: RefCell<Vec<sidx::Message>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Keeps a note for the caller of the current [`Runner::run`].
-pub(crate) fn note(text: &str) {
-    NOTES.with_borrow_mut(|notes| notes.push(text.into()));
+pub(crate) fn note(text: &sidx::Message) {
+    NOTES.with_borrow_mut(|notes| notes.push(text.clone()));
 }
 
 /// The listener of every build. The library calls it on the thread that started the build.

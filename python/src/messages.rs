@@ -1,10 +1,11 @@
 //! The library's errors, panics and notes, as Python's exceptions and warnings.
 //!
-//! `sidx._messages` chooses the class of each, and puts its remedy in terms of keywords.
+//! `sidx._messages` chooses the class of each.
 
 use std::panic::{self, AssertUnwindSafe};
 
 use pyo3::prelude::*;
+use sidx::{Message, Spelling};
 
 const MODULE: &str = "sidx._messages";
 
@@ -25,7 +26,15 @@ pub(crate) fn settle<T>(py: Python<'_>, outcome: Outcome<T>) -> PyResult<T> {
             let kind = format!("{:?}", error.kind());
             let path = error.path().map(|path| path.as_os_str());
             let number = error.io_error().and_then(std::io::Error::raw_os_error);
-            py.import(MODULE)?.call_method1("failure", (kind, error.to_string(), path, number))?
+            let number = number.filter(|_| error.kind() == sidx::ErrorKind::Io);
+            // An `OSError` with a number shows the number and the path itself.
+            let line = match number {
+                Some(number) => {
+                    worded(error.message()).replace(&format!(" (os error {number})"), "")
+                }
+                None => worded(&error),
+            };
+            py.import(MODULE)?.call_method1("failure", (kind, line, path, number))?
         }
         Err(panic) => {
             let text = panic.downcast_ref::<String>().map(String::as_str);
@@ -37,11 +46,16 @@ pub(crate) fn settle<T>(py: Python<'_>, outcome: Outcome<T>) -> PyResult<T> {
 }
 
 /// Issues each note as a warning. It fails if the program turns warnings into errors.
-pub(crate) fn warn(py: Python<'_>, notes: Vec<String>) -> PyResult<()> {
+pub(crate) fn warn(py: Python<'_>, notes: Vec<Message>) -> PyResult<()> {
     for note in notes {
-        py.import(MODULE)?.call_method1("warn", (note,))?;
+        py.import(MODULE)?.call_method1("warn", (worded(note),))?;
     }
     Ok(())
+}
+
+/// An error or a note of the library, with keywords for the options that it names.
+fn worded(message: impl Into<Message>) -> String {
+    message.into().spelled(Spelling::Keyword)
 }
 
 /// Prints no report of a panic that the library turns into an error about a damaged input.

@@ -22,7 +22,7 @@ struct Record(Vec<u8>, bool, Vec<u8>, Vec<u8>, Vec<u8>, bool);
 
 enum Message {
     Batch(Vec<Record>),
-    Note(String),
+    Note(sidx::Message),
     End(Outcome<()>),
 }
 
@@ -145,8 +145,8 @@ impl RecordSink for Batcher {
         Ok(())
     }
 
-    fn note(&mut self, note: &str) {
+    fn note(&mut self, note: &sidx::Message) {
         // If nobody listens any more, the next batch ends the reading.
-        let _ = self.send(Message::Note(note.into()));
+        let _ = self.send(Message::Note(note.clone()));
     }
 }

@@ -1,7 +1,25 @@
 //! The library's messages in the terms of the command line.
-//!
-//! A message of the library names an option as a program sets it, in backticks: `Builder::memory`,
-//! `Builder::sample(64)`, `Format::Xml`. A user of the command knows it as a flag.
+
+use sidx::{Message, Spelling};
+
+/// An error or a note of the library, with flags for the options that it names.
+pub(super) fn worded(message: impl Into<Message>) -> String {
+    message.into().spelled(Spelling::Flag)
+}
+
+/// An error and its causes, in one line.
+pub(super) fn error_line(error: &anyhow::Error) -> String {
+    let mut parts = Vec::new();
+    for cause in error.chain() {
+        if let Some(error) = cause.downcast_ref::<sidx::Error>() {
+            // The library's errors spell out their own causes.
+            parts.push(worded(error));
+            break;
+        }
+        parts.push(cause.to_string());
+    }
+    parts.join(": ")
+}
 
 /// The items whose flag or verb does not follow from their name.
 const IRREGULAR: &[(&str, &str)] = &[
@@ -43,20 +61,8 @@ const CHOICES: &[(&str, &str)] = &[
     ("Normalization", "--normalize"),
 ];
 
-/// An error and its causes, in one line.
-pub(super) fn error_line(error: &anyhow::Error) -> String {
-    let mut parts = Vec::new();
-    for cause in error.chain() {
-        parts.push(cause.to_string());
-        // The library's errors spell out their own causes.
-        if cause.is::<sidx::Error>() {
-            break;
-        }
-    }
-    parts.join(": ")
-}
-
-/// `message` with a flag or a verb in place of each item of the library that it names.
+/// `message` with a flag or a verb in place of each item of the library that it names in
+/// backticks. It serves the messages that are still strings, and goes with the last of them.
 pub(super) fn with_flags(message: &str) -> String {
     let (mut rewritten, mut rest) = (String::new(), message);
     while let Some((before, after)) = rest.split_once('`') {

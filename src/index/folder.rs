@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::store::{is_index, resembles_index};
 use crate::system::FileId;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// An entry of this name in a folder says that a build is still filling the folder.
 const UNFINISHED_MARKER: &str = "UNFINISHED";
@@ -47,7 +47,7 @@ pub(super) fn parts(path: &Path) -> Result<Vec<PathBuf>> {
         }
     }
     if parts.is_empty() {
-        let message = "the folder has no *.sidx file; make one with `Builder::build`";
+        let message = message!("the folder has no *.sidx file"; "make one with ", Setting::Build);
         return Err(Error::new(ErrorKind::NotAnIndex, message).in_file(path));
     }
     Ok(parts)

@@ -7,7 +7,7 @@ use super::origin::form_name;
 use super::{Index, Shard, folder};
 use crate::store::{Health, IndexFile, ensure};
 use crate::system::FileId;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Result};
 
 impl Index {
     /// Opens an index file, or a folder whose `*.sidx` files, in name order, act as one index.
@@ -39,9 +39,9 @@ impl Index {
 
     /// What the user should know about the index, in a line each: that its words were cut by
     /// another version of Unicode.
-    pub fn notes(&self) -> Vec<String> {
+    pub fn notes(&self) -> Vec<Message> {
         let other_unicode = self.shards.iter().find_map(|shard| shard.codec.check_unicode().err());
-        Vec::from_iter(other_unicode.map(|error| error.in_file(&self.path).to_string()))
+        Vec::from_iter(other_unicode.map(|error| Message::from(&error.in_file(&self.path))))
     }
 
     /// Opens `files`, for which `paths` stand.

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// The newest format that this release reads, and the one that it writes.
 pub(super) const VERSION: u64 = 3;
@@ -37,7 +37,7 @@ impl Header {
 
     pub(super) fn parse(file: &[u8]) -> Result<Self> {
         let foreign = |what: &str| {
-            Error::new(ErrorKind::NotAnIndex, format!("{what}; make one with `Builder::build`"))
+            Error::new(ErrorKind::NotAnIndex, message!("{what}"; "make one with ", Setting::Build))
         };
         if file.is_empty() {
             return Err(foreign("the file is empty, so it is not a sidx index"));

@@ -14,6 +14,7 @@ use bytemuck::Pod;
 use memmap2::{Mmap, MmapMut};
 
 use super::faults::Watch;
+use crate::{Setting, message};
 
 /// An immutable array in a mapped file or on the heap. A clone shares the memory.
 ///
@@ -136,8 +137,9 @@ impl<T: Pod> Scratch<T> {
     pub(crate) fn zeroed(len: usize) -> crate::Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
         let map = MmapMut::map_anon(bytes.max(1)).map_err(|cause| {
-            let message =
-                format!("cannot get {bytes} bytes of memory: {cause}; lower `Builder::memory`");
+            let message = message!(
+                "cannot get {bytes} bytes of memory: {cause}"; "lower ", Setting::Memory
+            );
             crate::Error::new(crate::ErrorKind::Limit, message)
         })?;
         // Only a hint: the array works the same without it.

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use super::lock::WriteLock;
 use super::permissions::{Permissions, Readers};
 use super::temporary::Temporary;
+use crate::{Message, message};
 
 /// The permission bits of a file that only its owner may use, and those of an ordinary new file.
 const PRIVATE: u32 = 0o600;
@@ -45,7 +46,7 @@ pub struct AtomicFile {
 #[non_exhaustive]
 pub struct Replaced {
     /// Notes for the user, of one line each.
-    pub notes: Vec<String>,
+    pub notes: Vec<Message>,
 }
 
 impl AtomicFile {
@@ -93,7 +94,7 @@ impl AtomicFile {
         let is_narrowed = old.as_ref().unwrap_or(&ordinary).pass_on(&file, readers);
         if is_narrowed && old.is_some() {
             let name = target.display();
-            notes.push(format!("{name}: fewer users may read it now, to keep its text private"));
+            notes.push(message!("{name}: fewer users may read it now, to keep its text private"));
         }
         file.sync_all()?;
 
@@ -106,10 +107,10 @@ impl AtomicFile {
 
         // The new file is in place. To fail now would make the caller do the work twice.
         if let Err(cause) = sync_folder(&folder) {
-            notes.push(format!(
-                "{}: it is written, but its folder could not be synced ({cause}), so a power \
-                 failure may yet undo that",
-                target.display()
+            let name = target.display();
+            notes.push(message!(
+                "{name}: it is written, but its folder could not be synced ({cause}), so a power \
+                 failure may yet undo that"
             ));
         }
         Ok(Replaced { notes })

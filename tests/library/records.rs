@@ -62,7 +62,7 @@ impl RecordSink for Collector {
         Ok(())
     }
 
-    fn note(&mut self, _: &str) {}
+    fn note(&mut self, _: &sidx::Message) {}
 
     fn expect(&mut self, file_bytes: Option<u64>) {
         self.expected_bytes = file_bytes;
@@ -165,7 +165,7 @@ fn an_error_of_the_sink_is_never_skipped() {
             Ok(())
         }
 
-        fn note(&mut self, note: &str) {
+        fn note(&mut self, note: &sidx::Message) {
             panic!("{note}");
         }
     }
@@ -193,7 +193,7 @@ fn the_chosen_files_can_be_listed() {
     inputs.globs.push("!*.md".into());
     let files = inputs.files(&mut |note| notes.push(note.to_owned())).unwrap();
     assert_eq!(files, [path("a.txt"), path("b.txt")]);
-    assert!(notes.len() == 1 && notes[0].contains("an index"), "{notes:?}");
+    assert!(notes.len() == 1 && notes[0].to_string().contains("an index"), "{notes:?}");
 }
 
 /// The listener hears of each piece that is read, and so can change the file in the middle.

@@ -14,6 +14,6 @@ pub(crate) fn say(message: &str) {
 }
 
 /// As [`say`], for something that the user should know although the command goes on.
-pub(crate) fn say_note(note: &str) {
-    say(&format!("note: {note}"));
+pub(crate) fn say_note(note: impl Into<sidx::Message>) {
+    say(&format!("note: {}", remedies::worded(note)));
 }

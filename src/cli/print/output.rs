@@ -95,8 +95,8 @@ impl Output {
     }
 
     /// As [`Self::summary`], for something that the user should know on the way.
-    pub(crate) fn note(&self, note: &str) {
-        self.summary(&format!("note: {note}"));
+    pub(crate) fn note(&self, note: impl Into<sidx::Message>) {
+        self.summary(&format!("note: {}", crate::cli::remedies::worded(note)));
     }
 
     /// Text of sidx's own, which needs no escaping.

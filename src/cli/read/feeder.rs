@@ -74,7 +74,7 @@ impl<'a> Feeder<'a> {
             self.syntax.decode(self.alphabet, text, &mut self.decoded)?;
         }
         let pattern = if is_raw { text } else { &self.decoded };
-        self.searcher.check(pattern).map_err(|error| error.to_string())?;
+        self.searcher.check(pattern).map_err(|error| crate::cli::remedies::worded(&error))?;
         self.batch.push(pattern, name);
         Ok(())
     }
@@ -131,7 +131,7 @@ impl Records<'_, '_> {
     /// Ends a file.
     fn remark_on_spaces(&mut self) {
         if let Some(SpacedLines { first_place, count: count @ 2.. }) = self.spaced.take() {
-            self.note(&format!(
+            self.feeder.out.note(format!(
                 "{first_place}: all {count} patterns of the file end in a space, which must match too"
             ));
         }
@@ -211,7 +211,7 @@ impl RecordSink for Records<'_, '_> {
         self.feeder.flush().map_err(|failure| self.stop_for(failure))
     }
 
-    fn note(&mut self, note: &str) {
+    fn note(&mut self, note: &sidx::Message) {
         self.feeder.out.note(note);
     }
 }

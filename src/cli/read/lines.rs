@@ -132,5 +132,5 @@ impl RecordSink for Batcher<'_> {
     }
 
     /// One named file, of which nothing is skipped, gives no note.
-    fn note(&mut self, _: &str) {}
+    fn note(&mut self, _: &sidx::Message) {}
 }

@@ -86,7 +86,7 @@ impl Bench {
 fn report(verb: &str, started: Instant, work: usize, unit: &str, out: &mut Output) -> Result<()> {
     let each = started.elapsed().as_nanos() as f64 / work as f64;
     if work == 0 {
-        out.note(&format!("no pattern suits {verb}; try another --length"));
+        out.note(format!("no pattern suits {verb}; try another --length"));
     } else if out.is_json() {
         let object =
             out.object().value("query", verb).value("unit", unit).number("units", work as u64);

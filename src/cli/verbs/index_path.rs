@@ -32,7 +32,7 @@ impl IndexPath {
         let index = self.memory.into_iter().try_fold(Index::open_all(&paths)?, Index::memory)?;
         only_while_sound(&index);
         if !self.quiet {
-            index.notes().iter().for_each(|note| say_note(note));
+            index.notes().iter().for_each(say_note);
         }
         Ok(index)
     }

@@ -51,7 +51,7 @@ impl Remove {
         if let Some(first) = choice.missing.first() {
             let more = choice.missing.len() - 1;
             let more = if more > 0 { format!(" (and {more} more)") } else { String::new() };
-            out.note(&format!("no document {first}{more}"));
+            out.note(format!("no document {first}{more}"));
         }
         if job.summary.removed == 0 {
             out.note("no document is chosen, so nothing is removed; `sidx docs` lists the names");

@@ -36,7 +36,7 @@ impl Watch {
         self.bar.set_position(bytes);
     }
 
-    pub(super) fn note(&self, out: &Output, note: &str) {
+    pub(super) fn note(&self, out: &Output, note: &sidx::Message) {
         self.bar.suspend(|| out.note(note));
     }
 

@@ -2,7 +2,7 @@
 
 use crate::fm::MAX_LEN;
 use crate::system::budget::{OVERHEAD, check_memory, default_memory};
-use crate::{Alphabet, Error, ErrorKind, Result};
+use crate::{Alphabet, Error, ErrorKind, Result, Setting, message};
 
 const MIB: u64 = 1 << 20;
 /// The threads and buffers of each shard, where several are built at once.
@@ -79,9 +79,11 @@ impl Budget {
         alphabet: Alphabet,
         bytes_per_byte: f64,
     ) -> Result<Self> {
-        check_memory(memory, "`Builder::memory`")?;
+        check_memory(memory, Setting::Memory)?;
         if shard_size.is_some_and(|size| size < LEAST_SHARD) {
-            let message = format!("`Builder::shard_size` is too small; the least is {LEAST_SHARD}");
+            let message = message!(
+                Setting::ShardSize, " is too small"; "the least is {LEAST_SHARD}"
+            );
             return Err(Error::new(ErrorKind::Limit, message));
         }
         let memory = memory.unwrap_or_else(|| rounded_down(default_memory()));

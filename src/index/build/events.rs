@@ -1,5 +1,6 @@
 //! What a build tells its caller, on the way and at the end.
 
+use crate::Message;
 use crate::fm::Phase;
 use crate::index::Index;
 use crate::text::input::ReadAs;
@@ -17,7 +18,7 @@ pub enum Event<'a> {
     /// The shard with this number, from 0, entered a phase.
     Phase(u64, Phase),
     /// Something that the user should know, in one line.
-    Note(&'a str),
+    Note(&'a Message),
     /// A shard is about to be sorted, which takes a time in proportion to its symbols.
     WillSort {
         /// The shard's number, from 0.

@@ -15,7 +15,7 @@ use crate::index::earlier::HeldInputs;
 use crate::index::open::check_alike;
 use crate::system::{WriteLock, same_file};
 use crate::text::input::{Destination, Earlier, Inputs, Intake, Sink};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Setting, message};
 
 impl<'a> Builder<'a> {
     /// Indexes `inputs` into the file `output`.
@@ -29,7 +29,9 @@ impl<'a> Builder<'a> {
             _ => false,
         };
         if inputs.paths.iter().any(|input| is_output(input)) {
-            let message = "the output is also an input; choose another with `output`";
+            let message = message!(
+                "the output is also an input"; "choose another with ", Setting::Output
+            );
             return Err(Error::new(ErrorKind::Input, message).in_file(output));
         }
         let guard = Guard::new(output, self.force)?;
@@ -55,7 +57,10 @@ impl<'a> Builder<'a> {
     pub fn add(&self, index: impl AsRef<Path>, inputs: &Inputs) -> Result<Summary> {
         let path = index.as_ref();
         if self.delete && !self.replace {
-            return Err(Error::new(ErrorKind::Input, "`Builder::delete` needs `Builder::replace`"));
+            return Err(Error::new(
+                ErrorKind::Input,
+                message!(Setting::Delete, " needs ", Setting::Replace),
+            ));
         }
         let reopened = path.exists().then(|| self.reopen(path, "add to it")).transpose()?;
         let old = reopened.as_ref().map(|(old, _)| old);

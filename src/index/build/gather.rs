@@ -14,7 +14,7 @@ use crate::index::shard_text::{Kept, ShardText};
 use crate::store::Scratch;
 use crate::text::alphabet::Alphabet;
 use crate::text::input::{Entry, Format, RecordSink, Store};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Result, Setting, message};
 
 /// The bytes that the buffer starts with, beyond those that the reader expects.
 const FIRST_BUFFER: usize = 1 << 16;
@@ -203,10 +203,9 @@ impl<'a> Gatherer<'a> {
     fn cannot_cut(&self) -> Error {
         let name = self.open_name();
         let what = if self.plan.xml { "an XML document" } else { "a word" };
-        let message = format!(
-            "{name}: {what} must fit in one shard, which holds {} bytes; raise `Builder::memory` \
-             or `Builder::shard_size`",
-            self.len,
+        let message = message!(
+            format!("{name}: {what} must fit in one shard, which holds {} bytes", self.len);
+            "raise ", Setting::Memory, " or ", Setting::ShardSize
         );
         Error::new(ErrorKind::Limit, message)
     }
@@ -220,9 +219,9 @@ impl<'a> Gatherer<'a> {
     fn cut_id(&self) -> Error {
         let name = self.open_name();
         let (unit, alphabet) = (self.unit(), self.plan.alphabet.name());
-        let message = format!(
-            "{name}: its length is not a multiple of {unit} bytes, the width of a {alphabet} id; \
-             check `Builder::alphabet`"
+        let message = message!(
+            "{name}: its length is not a multiple of {unit} bytes, the width of a {alphabet} id";
+            "check ", Setting::Alphabet
         );
         Error::new(ErrorKind::Input, message)
     }
@@ -311,7 +310,7 @@ impl RecordSink for Gatherer<'_> {
         Ok(())
     }
 
-    fn note(&mut self, note: &str) {
+    fn note(&mut self, note: &Message) {
         self.queue.out.note(note);
     }
 }

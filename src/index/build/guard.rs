@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::index::Index;
 use crate::index::kept::{Holding, plain_path};
 use crate::text::input::{Kind, path_of};
-use crate::{Error, ErrorKind, Result, cancel};
+use crate::{Error, ErrorKind, Result, Setting, cancel, message};
 
 /// The index that an output is about to replace.
 pub(super) struct Guard(Option<Index>);
@@ -22,8 +22,10 @@ impl Guard {
             |error: &Error| error.io_error().is_some_and(|it| it.kind() == OutOfMemory);
         match (!force && output.is_file()).then(|| Index::open(output)) {
             Some(Err(error)) if is_too_large(&error) => {
-                let message = "there is no memory to see whether it holds the only copy of a \
-                               file; raise the system's limit, or replace it with `Builder::force`";
+                let message = message!(
+                    "there is no memory to see whether it holds the only copy of a file";
+                    "raise the system's limit, or replace it with ", Setting::Force
+                );
                 Err(Error::new(ErrorKind::Limit, message).in_file(output))
             }
             opened => Ok(Self(opened.and_then(Result::ok))),
@@ -100,10 +102,10 @@ impl Guard {
     }
 
     fn refuse(&self, name: &[u8]) -> Result<()> {
-        let message = format!(
-            "it holds '{}', which is neither among the inputs nor on disk; append with \
-             `Builder::add`, or pass `Builder::force` to replace the index",
-            String::from_utf8_lossy(name)
+        let message = message!(
+            format!("it holds '{}', which is neither among the inputs nor on \
+             disk", String::from_utf8_lossy(name));
+            "append with ", Setting::Add, ", or pass ", Setting::Force, " to replace the index"
         );
         Err(Error::new(ErrorKind::Input, message)
             .in_file(self.0.as_ref().map_or(Path::new(""), Index::path)))

@@ -9,7 +9,7 @@ use crate::index::shard::ENTRIES_SECTION;
 use crate::index::{Index, Shard};
 use crate::store::{Encoder, FileWriter, Need, Section, is_index};
 use crate::system::{AtomicFile, Audience, Readers, WriteLock, same_file};
-use crate::{Error, ErrorKind, Result, cancel};
+use crate::{Error, ErrorKind, Message, Result, Setting, cancel, message};
 
 /// The file being written, and a tally of what it holds. Dropping it leaves the old file.
 pub(super) struct Output<'a> {
@@ -32,13 +32,16 @@ impl<'a> Output<'a> {
     ) -> Result<Self> {
         let refuse = |message| Err(Error::new(ErrorKind::Input, message).in_file(path));
         match path.metadata() {
-            Ok(old) if old.is_dir() => refuse("the output is a folder; name a file with `output`"),
-            Ok(old) if !old.is_file() => {
-                refuse("the output is not a regular file; name one with `output`")
+            Ok(old) if old.is_dir() => {
+                refuse(message!("the output is a folder"; "name a file with ", Setting::Output))
             }
-            Ok(_) if !builder.force && !is_index(path) => refuse(
-                "the output exists and is not a sidx index; pass `Builder::force` to replace it",
+            Ok(old) if !old.is_file() => refuse(
+                message!("the output is not a regular file"; "name one with ", Setting::Output),
             ),
+            Ok(_) if !builder.force && !is_index(path) => refuse(message!(
+                "the output exists and is not a sidx index";
+                "pass ", Setting::Force, " to replace it"
+            )),
             _ => Ok(Self {
                 path: path.to_owned(),
                 file: FileWriter::create(path)?,
@@ -51,7 +54,7 @@ impl<'a> Output<'a> {
         }
     }
 
-    pub(super) fn note(&self, note: &str) {
+    pub(super) fn note(&self, note: &Message) {
         (self.listener)(Event::Note(note));
     }
 
@@ -123,8 +126,10 @@ impl<'a> Output<'a> {
         if Index::open(&self.path).is_ok_and(holds_no_more) {
             return Ok(());
         }
-        let message = "there is no text to index, so the old index is kept; check the inputs, or \
-                       pass `Builder::force` to replace it with an empty one";
+        let message = message!(
+            "there is no text to index, so the old index is kept";
+            "check the inputs, or pass ", Setting::Force, " to replace it with an empty one"
+        );
         Err(Error::new(ErrorKind::Input, message).in_file(&self.path))
     }
 

@@ -18,7 +18,7 @@ use crate::store::Stored;
 use crate::system::openmp;
 use crate::text::alphabet::{Alphabet, Codec};
 use crate::text::input::{Form, Format, Normalization, Reading};
-use crate::{Error, ErrorKind, Result, cancel};
+use crate::{Error, ErrorKind, Result, Setting, cancel, message};
 
 /// What building takes for each sample that is kept.
 const BYTES_PER_SAMPLE: f64 = 14.0;
@@ -78,7 +78,7 @@ impl Plan {
 
     /// Options that `builder` leaves unset are those of the `old` shards, if there are any.
     pub(super) fn new(builder: &Builder<'_>, old: &[Shard], source: Source<'_>) -> Result<Self> {
-        let invalid = |message: &str| Err(Error::new(ErrorKind::Input, message));
+        let invalid = |message| Err(Error::new(ErrorKind::Input, message));
         let alphabet = alphabet_of(builder, old)?;
         let reading = if let Source::Files(reading) = source { Some(reading) } else { None };
         let asked_form = reading.and_then(|it| it.normalize).or(builder.normalize);
@@ -98,19 +98,22 @@ impl Plan {
         let xml = reading.is_some_and(|it| it.format == Format::Xml)
             || all_have(|shard| shard.elements.is_some());
         if fm.sample > MAX_SAMPLE {
-            let asked = format!("`Builder::sample({})`", fm.sample);
-            return invalid(&format!("{asked} is too large; the most is {MAX_SAMPLE}"));
+            let asked = Setting::Sample(fm.sample);
+            return invalid(message!(asked, " is too large"; "the most is {MAX_SAMPLE}"));
         }
         if fm.probes == Some(0) {
-            return invalid("`Builder::probes(0)` is too small; the least is 1");
+            return invalid(message!(Setting::Probes(0), " is too small"; "the least is 1"));
         }
         if xml && alphabet.unit_bytes() > 1 {
-            return invalid(
-                "token ids are not XML; leave out `Inputs::format` or `Builder::alphabet`",
-            );
+            return invalid(message!(
+                "token ids are not XML";
+                "leave out ", Setting::Format, " or ", Setting::Alphabet
+            ));
         }
         if normalization.is_some() && alphabet.unit_bytes() > 1 {
-            return invalid("token ids have no Unicode form; leave out `Builder::normalize`");
+            return invalid(
+                message!("token ids have no Unicode form"; "leave out ", Setting::Normalize),
+            );
         }
         let is_rebuild = matches!(source, Source::OldShards);
         let readings = if is_rebuild { readings_of(old) } else { Vec::from_iter(reading.cloned()) };
@@ -207,8 +210,9 @@ fn alphabet_of(builder: &Builder<'_>, old: &[Shard]) -> Result<Alphabet> {
     match (builder.alphabet, old.first().map(|shard| shard.codec.alphabet())) {
         (Some(ours), Some(theirs)) if ours != theirs => {
             let (theirs, ours) = (theirs.name(), ours.name());
-            let message =
-                format!("its alphabet is {theirs}, not {ours}; leave out `Builder::alphabet`");
+            let message = message!(
+                "its alphabet is {theirs}, not {ours}"; "leave out ", Setting::Alphabet
+            );
             Err(Error::new(ErrorKind::Unsupported, message))
         }
         (ours, theirs) => Ok(ours.or(theirs).unwrap_or_default()),
@@ -220,8 +224,9 @@ fn normalization_of(asked: Option<Normalization>, old: &[Shard]) -> Result<Optio
     let theirs = old.first().map_or(asked, |shard| shard.normalization);
     if asked.is_some() && asked != theirs {
         let (theirs, ours) = (form_name(theirs), form_name(asked));
-        let message =
-            format!("its normalization is {theirs}, not {ours}; leave out `Builder::normalize`");
+        let message = message!(
+            "its normalization is {theirs}, not {ours}"; "leave out ", Setting::Normalize
+        );
         return Err(Error::new(ErrorKind::Unsupported, message));
     }
     Ok(theirs)

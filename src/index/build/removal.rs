@@ -11,7 +11,7 @@ use super::events::{Event, Summary};
 use super::options::Builder;
 use crate::index::{Document, Index, folder};
 use crate::system::{AtomicFile, Audience, FileId};
-use crate::{Error, ErrorKind, Result, cancel};
+use crate::{Error, ErrorKind, Result, cancel, message};
 
 /// `sidx-cluster build` makes its parts again from their inputs. It then drops the documents that
 /// the files of this folder, beside the parts, name.
@@ -83,7 +83,7 @@ impl Builder<'_> {
                 Err(error) => {
                     if let Some(listener) = self.listener.filter(|_| !removed.is_empty()) {
                         let count: u64 = removed.values().sum();
-                        let note = format!("{count} of the documents are gone from other files");
+                        let note = message!("{count} of the documents are gone from other files");
                         listener(Event::Note(&note));
                     }
                     return Err(error);

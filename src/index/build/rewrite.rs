@@ -12,7 +12,7 @@ use super::without::{Changes, gather};
 use crate::index::{Document, Index, Shard, Span};
 use crate::system::WriteLock;
 use crate::text::input::RecordSink;
-use crate::{Error, ErrorKind, Result, cancel};
+use crate::{Error, ErrorKind, Result, Setting, cancel, message};
 
 impl<'a> Builder<'a> {
     /// Joins `indexes`, in order, into the file `output`, without re-sorting.
@@ -33,8 +33,10 @@ impl<'a> Builder<'a> {
         if has(|it| it.elements.is_some())
             && has(|it| it.elements.is_none() && it.documents.len() > 0)
         {
-            let message = "only some documents were read as XML, so their element tree would be \
-                           lost; use `Builder::merge` without compacting";
+            let message = message!(
+                "only some documents were read as XML, so their element tree would be lost";
+                "use ", Setting::Merge, " without compacting"
+            );
             return Err(Error::new(ErrorKind::Unsupported, message).in_file(old.path()));
         }
         let builder = self.tree(self.tree || has(|shard| shard.links.is_some()));

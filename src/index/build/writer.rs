@@ -11,7 +11,7 @@ use super::output::Output;
 use super::plan::{Plan, Source};
 use crate::text::alphabet::Alphabet;
 use crate::text::input::{Normalizer, RecordSink};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Result, Setting, message};
 
 /// The bytes of ids, or of text to normalize, that are converted at a time.
 const BATCH_BYTES: usize = 1 << 16;
@@ -121,7 +121,7 @@ impl<'a> Writer<'a> {
     /// For [`Alphabet::U16`] and [`Alphabet::U32`] the bytes are little-endian ids.
     pub fn text(&mut self, piece: impl AsRef<[u8]>) -> Result<()> {
         if !self.has_begun {
-            return self.fail("the text belongs to no document; begin one first".into());
+            return self.fail("the text belongs to no document; begin one first");
         }
         self.attempt(&mut |inlet| inlet.text(piece.as_ref()))
     }
@@ -134,8 +134,9 @@ impl<'a> Writer<'a> {
     {
         let (name, width) = (self.alphabet.name(), self.alphabet.unit_bytes());
         if width == 1 {
-            return self.fail(format!(
-                "an index of {name} holds no token ids; choose `Alphabet::U16` or `Alphabet::U32`"
+            return self.fail(message!(
+                "an index of {name} holds no token ids";
+                "choose ", Setting::U16, " or ", Setting::U32
             ));
         }
         let largest = if self.alphabet == Alphabet::U16 { u16::MAX.into() } else { u32::MAX };
@@ -172,7 +173,7 @@ impl<'a> Writer<'a> {
         outcome.inspect_err(|_| self.inlet = None)
     }
 
-    fn fail(&mut self, message: String) -> Result<()> {
+    fn fail(&mut self, message: impl Into<Message>) -> Result<()> {
         self.inlet = None;
         Err(Error::new(ErrorKind::Input, message))
     }

@@ -13,7 +13,7 @@ use xxhash_rust::xxh3::{Xxh3Default, xxh3_64, xxh3_128};
 use super::earlier::HeldInputs;
 use super::{Event, Index, Span};
 use crate::text::input::{Destination, Earlier, Entry, Sink, Store};
-use crate::{Inputs, RecordSink, Result};
+use crate::{Inputs, Message, RecordSink, Result};
 use entries::EntryMatcher;
 
 /// How one document, file or link differs between an index and some inputs.
@@ -264,7 +264,7 @@ impl RecordSink for Matcher<'_> {
         Ok(())
     }
 
-    fn note(&mut self, note: &str) {
+    fn note(&mut self, note: &Message) {
         (self.listener)(Event::Note(note));
     }
 

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use super::paths;
 use crate::system::{Audience, Readers, Temporary};
 use crate::text::input::{Entry, Stat, path_of};
-use crate::{Error, ErrorKind, Index, Result};
+use crate::{Error, ErrorKind, Index, Result, Setting, message};
 
 /// Permission bits. An archive may come from anyone, so no file is made set-user-id.
 const OWNER: u32 = 0o700;
@@ -245,10 +245,12 @@ fn is_folder(path: &Path) -> bool {
 /// `action` completes "cannot ...".
 pub(super) fn failed(action: &str, path: &Path, cause: io::Error) -> Error {
     let remedy = match cause.kind() {
-        AlreadyExists => "choose an empty folder, or pass `Restore::force` to replace it",
-        StorageFull | QuotaExceeded | FileTooLarge => "free some space or write elsewhere",
-        _ => "choose another folder",
+        AlreadyExists => {
+            message!("choose an empty folder, or pass ", Setting::RestoreForce, " to replace it")
+        }
+        StorageFull | QuotaExceeded | FileTooLarge => "free some space or write elsewhere".into(),
+        _ => "choose another folder".into(),
     };
-    let message = format!("cannot {action}: {cause}; {remedy}");
+    let message = message!("cannot {action}: {cause}"; remedy);
     Error::new(ErrorKind::Io, message).caused_by(cause).in_file(path)
 }

@@ -59,7 +59,7 @@ impl<'a> JsonLines<'a> {
     }
 
     /// Puts the file in place, and returns what the user should know.
-    pub(super) fn finish(self) -> Result<Vec<String>> {
+    pub(super) fn finish(self) -> Result<Vec<crate::Message>> {
         let output = self.out.into_inner().map_err(io::IntoInnerError::into_error);
         let finished = output.and_then(Output::finish);
         finished.map_err(|cause| Error::io("write", &self.path, cause))

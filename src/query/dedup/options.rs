@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::Span;
+use crate::{Message, Span};
 
 /// What [`Index::dedup`](crate::Index::dedup) removes, and what it may use and write.
 #[derive(Clone, Debug, Default)]
@@ -78,7 +78,7 @@ pub struct DedupSummary {
     /// The length of all documents.
     pub total: u64,
     /// What the user should know about the file that was written, in one line each.
-    pub notes: Vec<String>,
+    pub notes: Vec<Message>,
 }
 
 impl DedupSummary {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use flate2::write::GzEncoder;
 
-use crate::{AtomicFile, Error, ErrorKind, Index, Result};
+use crate::{AtomicFile, Error, ErrorKind, Index, Message, Result};
 
 pub(super) struct Output {
     encoder: Encoder,
@@ -30,7 +30,7 @@ impl Output {
     }
 
     /// Puts the file in place, and returns what the user should know.
-    pub(super) fn finish(self) -> io::Result<Vec<String>> {
+    pub(super) fn finish(self) -> io::Result<Vec<Message>> {
         let file = match self.encoder {
             Encoder::Plain(file) => file,
             Encoder::Gzip(encoder) => encoder.finish()?,

@@ -1,6 +1,6 @@
 //! The results of a search for overlap.
 
-use crate::{Format, Strand};
+use crate::{Format, Message, Strand};
 
 /// How much of one record occurs in the index.
 ///
@@ -72,5 +72,5 @@ pub enum OverlapEvent<'a> {
     /// A pipe has nothing more for now, and each complete record has been reported.
     Waiting,
     /// Something that the user should know, in one line.
-    Note(&'a str),
+    Note(&'a Message),
 }

@@ -11,7 +11,7 @@ use super::reporter::{Listener, Reporter};
 use super::window::cut_before;
 use crate::parallel::{JOBS_PER_THREAD, wait_for};
 use crate::query::dawg::reading::partial_id;
-use crate::{Error, ErrorKind, Format, MAX_PATTERN_BYTES, RecordSink, Result, cancel};
+use crate::{Error, ErrorKind, Format, MAX_PATTERN_BYTES, Message, RecordSink, Result, cancel};
 
 /// The text of a job: enough that its probes form full batches.
 const JOB_BYTES: usize = 1 << 18;
@@ -251,7 +251,7 @@ impl RecordSink for Stream<'_, '_> {
         self.mention(OverlapEvent::Read(file_bytes));
     }
 
-    fn note(&mut self, note: &str) {
+    fn note(&mut self, note: &Message) {
         self.mention(OverlapEvent::Note(note));
     }
 }

@@ -10,7 +10,7 @@ use super::kinds::Alphabet;
 use super::symbols::Symbols;
 use super::words::{UnicodeVersion, WordCodec};
 use crate::store::{Decoder, Encoder, Scratch, Stored};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// One shard's mapping between its joined text and its symbols.
 #[derive(Clone, Debug)]
@@ -70,9 +70,10 @@ impl Codec {
         let ours = UnicodeVersion::CURRENT;
         match self {
             Self::Words(WordCodec { unicode: theirs, .. }) if *theirs != ours => {
-                let message = format!(
+                let message = message!(
                     "its words were cut by Unicode {theirs} and this sidx has {ours}, so a few \
-                     patterns may be missed; cut them again with `Builder::compact`"
+                     patterns may be missed";
+                    "cut them again with ", Setting::Compact
                 );
                 Err(Error::new(ErrorKind::Unsupported, message))
             }

@@ -18,7 +18,7 @@ use super::source::{HEAD_BYTES, standard_input};
 use crate::store::is_index;
 use crate::system::{is_temporary, same_file};
 use crate::text::names::{Names, NamesBuilder};
-use crate::{Alphabet, Error, ErrorKind, Result};
+use crate::{Alphabet, Error, ErrorKind, Result, Setting, message};
 
 const LOOPS: Remark = Remark("skipped links that make a loop");
 const SPECIAL_FILES: Remark = Remark("skipped pipes, sockets and devices");
@@ -131,11 +131,15 @@ pub(super) fn files(
     let Chooser { paths, found, bytes, excluded, .. } = chooser;
     if !found.iter().any(|it| it.is_read()) {
         if excluded > 0 {
-            let message = format!("none of the {excluded} files is chosen; check `Inputs::globs`");
+            let message = message!(
+                "none of the {excluded} files is chosen"; "check ", Setting::Globs
+            );
             return Err(Error::new(ErrorKind::Input, message));
         }
         if found.contains(&Found::Link) && !inputs.follow_links {
-            let message = "there is nothing but symbolic links; `Inputs::follow_links` reads them";
+            let message = message!(
+                "there is nothing but symbolic links"; Setting::FollowLinks, " reads them"
+            );
             return Err(Error::new(ErrorKind::Input, message));
         }
         let is_scratch =

@@ -12,6 +12,7 @@ use super::report::{Remark, Report};
 use super::rules::Rules;
 use super::seekable::OnDisk;
 use super::source::{HEAD_BYTES, Source, is_binary};
+use crate::{Setting, message};
 
 /// Gives the sink the records in `source`. `container` is what its first bytes show it to be.
 pub(super) fn read(
@@ -42,7 +43,7 @@ pub(super) fn read(
 
 /// Keeps a side file, as the bytes around no record.
 pub(super) fn keep(source: &mut Source<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
-    let note = "not searched, as it is no data; `Format::Text` reads every file";
+    let note = message!("not searched, as it is no data"; Setting::Text, " reads every file");
     report.remark(Remark("files are no data"), note);
     if !report.keeps() {
         return Ok(());
@@ -73,8 +74,10 @@ fn read_text(
         report.records.keep(if shape == Shape::Text { BYTE_ORDER_MARK } else { b"" });
     }
     if shape == Shape::Text && !rules.inputs.raw && has_only_cr_line_ends(source.buffered()) {
-        let note =
-            "its lines end in CR alone, so `sidx grep` sees one line; `Format::Lines` parts them";
+        let note = message!(
+            "its lines end in CR alone, so `sidx grep` sees one line";
+            Setting::Lines, " parts them"
+        );
         report.remark(Remark("files have lines that end in CR alone"), note);
     }
     // A rehearsal has nothing to find in bytes that are neither unpacked, converted nor parsed.

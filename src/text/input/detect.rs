@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::packing::unpacked_name;
 use crate::store::starts_as_index;
+use crate::{Message, Setting, message};
 
 pub(super) const NUMPY_MAGIC: &[u8] = b"\x93NUMPY";
 pub(super) const TAR_BLOCK_BYTES: usize = 512;
@@ -63,16 +64,23 @@ impl Container {
     }
 
     /// What it is, and the option that opens it.
-    pub(super) fn advice(self) -> (&'static str, &'static str) {
+    pub(super) fn advice(self) -> (&'static str, Message) {
         match self {
-            Self::Tar => ("a tar archive", "to read its members, pass `Inputs::archives`"),
-            Self::Zip => ("a zip archive", "to read its members, pass `Inputs::archives`"),
-            Self::Parquet => ("a Parquet file", "to read its rows, pass `Format::Parquet`"),
-            Self::Arrow => ("an Arrow file", "to read its rows, pass `Format::Arrow`"),
-            Self::NumPy => {
-                ("a NumPy array", "to read its ids, pass `Builder::alphabet` u16 or u32")
+            Self::Tar => {
+                ("a tar archive", message!("to read its members, pass ", Setting::Archives))
             }
-            Self::Index => ("a sidx index", "to join indexes, use `Builder::merge`"),
+            Self::Zip => {
+                ("a zip archive", message!("to read its members, pass ", Setting::Archives))
+            }
+            Self::Parquet => {
+                ("a Parquet file", message!("to read its rows, pass ", Setting::Parquet))
+            }
+            Self::Arrow => ("an Arrow file", message!("to read its rows, pass ", Setting::Arrow)),
+            Self::NumPy => (
+                "a NumPy array",
+                message!("to read its ids, pass ", Setting::Alphabet, " u16 or u32"),
+            ),
+            Self::Index => ("a sidx index", message!("to join indexes, use ", Setting::Merge)),
         }
     }
 }

@@ -9,13 +9,12 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::fault::{Fault, Outcome};
 use super::report::Report;
 use super::source::Source;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// What some programs write at the start of a file in UTF-8.
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 const UTF_32_MARKS: [&[u8]; 2] = [b"\xff\xfe\0\0", b"\0\0\xfe\xff"];
 const CONVERTED_BYTES: usize = 1 << 15;
-const KEEP_BYTES: &str = "keep the bytes with `Inputs::raw`";
 
 /// The encoding with this label, however its hyphens are written.
 pub(super) fn named(label: &str) -> Result<&'static Encoding> {
@@ -47,7 +46,10 @@ pub(super) fn of_file(
     report: &Report<'_>,
 ) -> Outcome<Option<(&'static Encoding, usize)>> {
     if UTF_32_MARKS.iter().any(|mark| head.starts_with(mark)) {
-        let message = format!("it has the mark of UTF-32; convert it with iconv, or {KEEP_BYTES}");
+        let message = message!(
+            "it has the mark of UTF-32";
+            "convert it with iconv, or keep the bytes with ", Setting::Raw
+        );
         return Err(report.invalid(None, message));
     }
     Ok(match Encoding::for_bom(head) {
@@ -103,8 +105,10 @@ impl<'a, 's> Decoder<'a, 's> {
         self.line += memchr::memchr_iter(b'\n', text).count() as u64;
         if let DecoderResult::Malformed(..) = result {
             let place = format!("{}:{}", self.path.display(), self.line);
-            let message =
-                format!("not valid {name}; name the right `Inputs::encoding`, or {KEEP_BYTES}");
+            let message = message!(
+                "not valid {name}";
+                "name the right ", Setting::Encoding, ", or keep the bytes with ", Setting::Raw
+            );
             return Err(Fault::invalid(place, message).into());
         }
         self.has_ended = is_end && result == DecoderResult::InputEmpty;
@@ -113,9 +117,10 @@ impl<'a, 's> Decoder<'a, 's> {
             let is_same = again.write_all(text).is_ok()
                 && (!self.has_ended || again.finish()?.0.digest() == original.0.digest());
             if !is_same {
-                let message = format!(
-                    "it has a rare spelling in {name} that would not come back; {KEEP_BYTES}, or \
-                     only the text with `Builder::text_only`"
+                let message = message!(
+                    "it has a rare spelling in {name} that would not come back";
+                    "keep the bytes with ", Setting::Raw, ", or only the text with ",
+                    Setting::TextOnly
                 );
                 return Err(Fault::invalid(&self.path, message).into());
             }

@@ -5,7 +5,7 @@ use std::io;
 use std::path::Path;
 
 use crate::parallel::Failure;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Result, Setting, message};
 
 /// Why reading stopped.
 #[derive(Debug)]
@@ -21,16 +21,17 @@ pub(super) enum Fault {
 pub(super) type Outcome<T = ()> = Result<T, Fault>;
 
 impl Fault {
-    /// `path` is at fault. `message` is "cause; remedy".
-    pub(super) fn invalid(path: impl AsRef<Path>, message: impl Display) -> Self {
-        Self::File(Error::new(ErrorKind::Input, message.to_string()).in_file(path))
+    /// `path` is at fault.
+    pub(super) fn invalid(path: impl AsRef<Path>, message: impl Into<Message>) -> Self {
+        Self::File(Error::new(ErrorKind::Input, message).in_file(path))
     }
 
     /// The budget refused the `bytes` that `what` needs.
     pub(super) fn over_budget(path: &Path, what: impl Display, bytes: u64) -> Self {
         let mib = bytes.div_ceil(1 << 20);
-        let message =
-            format!("{what} needs {mib} MiB, more than can be spared; raise `Builder::memory`");
+        let message = message!(
+            "{what} needs {mib} MiB, more than can be spared"; "raise ", Setting::Memory
+        );
         Self::File(Error::new(ErrorKind::Limit, message).in_file(path))
     }
 
@@ -47,8 +48,8 @@ impl Fault {
     }
 
     pub(super) fn damaged(path: &Path, what: &str, cause: impl Display) -> Self {
-        let remedy = "get a whole copy, or index it as it is with `Inputs::raw`";
-        Self::invalid(path, format_args!("the {what} data is damaged ({cause}); {remedy}"))
+        let remedy = message!("get a whole copy, or index it as it is with ", Setting::Raw);
+        Self::invalid(path, message!("the {what} data is damaged ({cause})"; remedy))
     }
 
     pub(super) fn is_cut(cause: &io::Error) -> bool {

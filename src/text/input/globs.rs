@@ -6,7 +6,7 @@ use globset::GlobBuilder;
 use regex_automata::meta::Regex;
 
 use super::detect::may_be_archive;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// Why a file is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,7 +38,7 @@ impl Glob {
         let regex = regex.and_then(|source| Regex::new(&source).map_err(|error| error.to_string()));
         let regex = regex.map_err(|cause| {
             let message =
-                format!("the glob '{glob}' is not valid ({cause}); check `Inputs::globs`");
+                message!("the glob '{glob}' is not valid ({cause})"; "check ", Setting::Globs);
             Error::new(ErrorKind::Input, message)
         })?;
         Ok(Self {

@@ -6,10 +6,11 @@ use super::detect::{Container, inner_extension, is_named_as_arrow};
 use super::encoding::BYTE_ORDER_MARK;
 use super::fault::Outcome;
 use super::formats::{self, JsonStart, Shape};
-use super::options::{Format, IDS_HAVE_NO_ENCODING};
+use super::options::{Format, ids_have_no_encoding};
 use super::report::{Remark, Report};
 use super::rules::Rules;
 use super::source::{HEAD_BYTES, Source, is_binary};
+use crate::{Message, Setting, message};
 
 /// To see whether a file's first JSON object has the field, so much of it is looked at.
 const LONGEST_LOOK: usize = 4 << 20;
@@ -68,7 +69,7 @@ pub(super) fn binary(
         }
         (_, Some(container)) if !takes_any_bytes || is_auto && container == Container::Index => {
             let (what, remedy) = container.advice();
-            return Err(report.invalid(None, format!("it is {what}; {remedy}")));
+            return Err(report.invalid(None, message!("it is {what}"; remedy)));
         }
         _ => None,
     })
@@ -105,20 +106,24 @@ pub(super) fn text(
     };
     let is_query = report.outlet().is_query && !inputs.raw;
     match shape {
-        Shape::Fasta | Shape::Fastq if has_ids => Err(report.invalid(None, TEXT_FOR_IDS)),
+        Shape::Fasta | Shape::Fastq if has_ids => Err(report.invalid(None, text_for_ids())),
         Shape::Text if has_ids && is_query && is_plain_text(source.buffered()) => {
-            Err(report.invalid(None, TEXT_FOR_IDS))
+            Err(report.invalid(None, text_for_ids()))
         }
         Shape::Text if has_ids && rules.encoding.is_some() => {
-            Err(report.invalid(None, IDS_HAVE_NO_ENCODING))
+            Err(report.invalid(None, ids_have_no_encoding()))
         }
         Shape::Text if has_ids => Ok(Shape::Ids),
         shape => Ok(shape),
     }
 }
 
-const TEXT_FOR_IDS: &str = "it is text, but the index holds ids; tokenize it first, or pass \
-                            `Inputs::raw` if these are ids";
+fn text_for_ids() -> Message {
+    message!(
+        "it is text, but the index holds ids";
+        "tokenize it first, or pass ", Setting::Raw, " if these are ids"
+    )
+}
 
 fn of_content(source: &mut Source<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome<Shape> {
     let (selection, by_name) = (&rules.selection, of_name(report.path()));
@@ -141,8 +146,9 @@ fn of_content(source: &mut Source<'_>, rules: &Rules, report: &mut Report<'_>) -
     let has_text =
         |line| formats::first_object(line, true, selection).is_some_and(|it| it.has_field);
     if is_named_as_lines && !is_json && lines(head).any(has_text) {
-        let note =
-            "read as text, as its first record has no 'text'; `Inputs::fields` makes it rows";
+        let note = message!(
+            "read as text, as its first record has no 'text'"; Setting::Fields, " makes it rows"
+        );
         report.remark(Remark("files of JSON Lines are read as text"), note);
     }
     let is_table = || by_name == Some(Shape::Csv) || formats::is_table(head, is_whole, selection);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::entry::Entry;
 use super::options::Inputs;
 use crate::system::Readers;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// How many files were read in one way.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -75,13 +75,18 @@ impl Intake {
             && inputs.files_from.is_none()
             && matches!(inputs.format, super::Format::Auto);
         let message = if self.arrays_as_text > 0 && self.arrays_as_text == self.files {
-            "the input is a NumPy array of ids; pass `Builder::alphabet` u16 or u32, or \
-             `Format::Text` for its bytes"
+            message!(
+                "the input is a NumPy array of ids";
+                "pass ", Setting::Alphabet, " u16 or u32, or ", Setting::Text, " for its bytes"
+            )
         } else if self.companions > 0 && self.is_empty() {
-            "Megatron's .idx holds no text; name the .bin beside it"
+            message!("Megatron's .idx holds no text"; "name the .bin beside it")
         } else if has_no_table && wants_table {
-            "no input is read as a table, so none has fields; for CSV name a column with \
-             `Inputs::fields`, and otherwise give `Inputs::format`"
+            message!(
+                "no input is read as a table, so none has fields";
+                "for CSV name a column with ", Setting::Fields, ", and otherwise give ",
+                Setting::Format
+            )
         } else {
             return Ok(());
         };

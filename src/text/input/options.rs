@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::formats::DEFAULT_FIELD;
 use super::normalize::{Form, Normalization};
-use crate::{Alphabet, Error, ErrorKind, Result};
+use crate::{Alphabet, Error, ErrorKind, Message, Result, Setting, message};
 
 /// How a file is cut into documents.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -181,59 +181,84 @@ impl Inputs {
     pub(super) fn check(&self, id_width: Option<usize>) -> Result<()> {
         let conflict = self.format_conflict().or_else(|| match id_width {
             Some(width) => self.conflict_with_ids(width),
-            None => self.separator.map(
-                |_| "`Inputs::separator` is a token id; set `Builder::alphabet` to u16 or u32",
-            ),
+            None => self.separator.map(|_| {
+                message!(
+                    Setting::Separator, " is a token id";
+                    "set ", Setting::Alphabet, " to u16 or u32"
+                )
+            }),
         });
         conflict.map_or(Ok(()), |message| Err(Error::new(ErrorKind::Input, message)))
     }
 
-    pub(super) fn format_conflict(&self) -> Option<&'static str> {
+    pub(super) fn format_conflict(&self) -> Option<Message> {
         let format = &self.format;
         Some(if self.raw && self.encoding.is_some() {
-            "`Inputs::raw` converts nothing; leave out `Inputs::raw` or `Inputs::encoding`"
+            message!(
+                Setting::Raw, " converts nothing";
+                "leave out ", Setting::Raw, " or ", Setting::Encoding
+            )
         } else if self.raw && self.archives {
-            "`Inputs::raw` unpacks nothing; leave out `Inputs::raw` or `Inputs::archives`"
+            message!(
+                Setting::Raw, " unpacks nothing";
+                "leave out ", Setting::Raw, " or ", Setting::Archives
+            )
         } else if !self.fields.is_empty() && !format.has_fields() {
-            "`Inputs::fields` chooses a field of records; add `Format::Jsonl`, `Format::Csv` or \
-             `Format::Parquet`"
+            message!(
+                Setting::Fields, " chooses a field of records";
+                "add ", Setting::Jsonl, ", ", Setting::Csv, " or ", Setting::Parquet
+            )
         } else if self.id_field.is_some() && !format.has_fields() {
-            "`Inputs::id_field` chooses a field of records; add `Format::Jsonl`, `Format::Csv` or \
-             `Format::Parquet`"
+            message!(
+                Setting::IdField, " chooses a field of records";
+                "add ", Setting::Jsonl, ", ", Setting::Csv, " or ", Setting::Parquet
+            )
         } else if self.delimiter.is_some() && !matches!(format, Format::Csv | Format::Auto) {
-            "`Inputs::delimiter` separates the cells of a table; add `Format::Csv`"
+            message!(
+                Setting::Delimiter, " separates the cells of a table"; "add ", Setting::Csv
+            )
         } else if self.no_header && !matches!(format, Format::Csv | Format::Auto) {
-            "`Inputs::no_header` describes a table; add `Format::Csv`"
+            message!(Setting::NoHeader, " describes a table"; "add ", Setting::Csv)
         } else if matches!(self.delimiter, Some(b'"' | b'\r' | b'\n')) {
-            "a quote or a line end cannot separate cells; check `Inputs::delimiter`"
+            message!(
+                "a quote or a line end cannot separate cells"; "check ", Setting::Delimiter
+            )
         } else if self.upper && !matches!(format, Format::Fasta | Format::Fastq | Format::Auto) {
-            "`Inputs::upper` is for bases; add `Format::Fasta` or `Format::Fastq`"
+            message!(
+                Setting::Upper, " is for bases"; "add ", Setting::Fasta, " or ", Setting::Fastq
+            )
         } else {
             return None;
         })
     }
 
-    fn conflict_with_ids(&self, width: usize) -> Option<&'static str> {
+    fn conflict_with_ids(&self, width: usize) -> Option<Message> {
         let is_too_wide = |id: u32| u64::from(id) >> (8 * width) > 0;
         let is_json = matches!(self.format, Format::Jsonl { .. } | Format::Auto);
         Some(if self.encoding.is_some() && !is_json {
-            IDS_HAVE_NO_ENCODING
+            ids_have_no_encoding()
         } else if !is_json && !matches!(self.format, Format::Text | Format::Parquet | Format::Arrow)
         {
-            "token ids come raw, from NumPy, or as lists in JSON Lines or Parquet; change \
-             `Inputs::format` or `Builder::alphabet`"
+            message!(
+                "token ids come raw, from NumPy, or as lists in JSON Lines or Parquet";
+                "change ", Setting::Format, " or ", Setting::Alphabet
+            )
         } else if self.normalize.is_some() {
-            "token ids have no Unicode form; leave out `Inputs::normalize`"
+            message!("token ids have no Unicode form"; "leave out ", Setting::InputsNormalize)
         } else if self.separator.is_some_and(is_too_wide) {
-            "the id of `Inputs::separator` is too wide for u16; set `Builder::alphabet` to u32"
+            message!(
+                "the id of ", Setting::Separator, " is too wide for u16";
+                "set ", Setting::Alphabet, " to u32"
+            )
         } else {
             return None;
         })
     }
 }
 
-pub(super) const IDS_HAVE_NO_ENCODING: &str =
-    "token ids have no encoding; leave out `Inputs::encoding`";
+pub(super) fn ids_have_no_encoding() -> Message {
+    message!("token ids have no encoding"; "leave out ", Setting::Encoding)
+}
 
 /// The bytes of one token id, if the symbols of `alphabet` are ids.
 pub(crate) fn id_width(alphabet: Alphabet) -> Option<usize> {

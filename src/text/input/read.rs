@@ -11,7 +11,7 @@ use super::options::{Inputs, id_width};
 use super::report::Report;
 use super::sink::{Earlier, NotesOnly, RecordSink, Sink};
 use crate::store::is_index;
-use crate::{Alphabet, Error, ErrorKind, Result};
+use crate::{Alphabet, Error, ErrorKind, Message, Result, Setting, message};
 
 /// What the reader must know about the index that it feeds, or that it is compared with.
 pub(crate) struct Destination<'a> {
@@ -42,7 +42,7 @@ impl Inputs {
     ///         Ok(())
     ///     }
     ///
-    ///     fn note(&mut self, note: &str) {
+    ///     fn note(&mut self, note: &sidx::Message) {
     ///         eprintln!("{note}");
     ///     }
     /// }
@@ -64,7 +64,7 @@ impl Inputs {
     /// The files that would be read, in order. `note` hears of what is skipped.
     ///
     /// An archive is one file here, as it is not opened.
-    pub fn files(&self, note: &mut dyn FnMut(&str)) -> Result<Vec<PathBuf>> {
+    pub fn files(&self, note: &mut dyn FnMut(&Message)) -> Result<Vec<PathBuf>> {
         let files = self.choose(Path::new(""), None, note)?;
         let mut sink = NotesOnly(note);
         let mut report = Report::new(Sink::Records(&mut sink), self.skip_errors, None);
@@ -93,7 +93,7 @@ impl Inputs {
         &self,
         output: &Path,
         alphabet: Option<Alphabet>,
-        note: &mut dyn FnMut(&str),
+        note: &mut dyn FnMut(&Message),
     ) -> Result<Files> {
         let mut sink = NotesOnly(note);
         let mut report = Report::new(Sink::Records(&mut sink), self.skip_errors, None);
@@ -123,8 +123,9 @@ impl Inputs {
         (intake.readers, intake.is_piped) = (reader.audience.readers(), files.bytes.is_none());
         match reader.excluded_members.get() {
             excluded @ 1.. if intake.is_empty() && !self.skip_errors => {
-                let message =
-                    format!("none of the {excluded} members is chosen; check `Inputs::globs`");
+                let message = message!(
+                    "none of the {excluded} members is chosen"; "check ", Setting::Globs
+                );
                 Err(Error::new(ErrorKind::Input, message))
             }
             _ => intake.check(self).map(|()| intake),

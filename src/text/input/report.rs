@@ -16,7 +16,7 @@ use super::options::{Format, is_standard_input};
 use super::rules::Rules;
 use super::sink::{Earlier, Holder, Outlet, Sink};
 use crate::text::names::Counter;
-use crate::{Error, Result};
+use crate::{Error, Message, Result, Setting, message};
 
 /// A rest grows by this much at a time. The fixed part of every budget covers the first step.
 const REST_STEP: usize = 1 << 20;
@@ -244,9 +244,11 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn remark_on_link(&mut self) {
-        let remedy =
-            if self.file.entry.archive_len == 0 { "; `Inputs::follow_links` reads it" } else { "" };
-        self.remark(Remark("skipped links"), format_args!("skipped, as it is a link{remedy}"));
+        let note = match self.file.entry.archive_len {
+            0 => message!("skipped, as it is a link"; Setting::FollowLinks, " reads it"),
+            _ => message!("skipped, as it is a link"),
+        };
+        self.remark(Remark("skipped links"), note);
     }
 
     fn with_path(&self, entry: Entry) -> Entry {
@@ -320,23 +322,28 @@ impl<'a> Report<'a> {
             .unwrap_or_else(|cause| Fault::File(Error::io("read it", self.shown(), cause)))
     }
 
-    /// The current file is at fault, in `line` if that is known. `message` is "cause; remedy".
-    pub(super) fn invalid(&self, line: Option<u64>, message: impl Display) -> Fault {
+    /// The current file is at fault, in `line` if that is known.
+    pub(super) fn invalid(&self, line: Option<u64>, message: impl Into<Message>) -> Fault {
         let mut place = self.shown().as_os_str().to_owned();
         place.push(line.map(|line| format!(":{line}")).unwrap_or_default());
         Fault::invalid(place, message)
     }
 
     /// As [`Self::invalid`], where skipping errors costs only the record in that line or row.
-    pub(super) fn bad_record(&mut self, line: u64, cause: &str, remedy: &str) -> Outcome {
+    pub(super) fn bad_record(
+        &mut self,
+        line: u64,
+        cause: &str,
+        remedy: impl Into<Message>,
+    ) -> Outcome {
         if !self.skip_errors {
-            let message = format!("{cause}; {remedy}, or `Inputs::skip_errors`");
+            let message = message!(cause; remedy.into(), ", or ", Setting::SkipErrors);
             return Err(self.invalid(Some(line), message));
         }
         self.records.forget();
         self.file.skipped_records += 1;
         if self.file.skipped_records <= MOST_RECORD_NOTES {
-            self.outlet().note(&format!("skipped {}:{line}: {cause}", self.shown().display()));
+            self.outlet().note(format!("skipped {}:{line}: {cause}", self.shown().display()));
         }
         Ok(())
     }
@@ -352,7 +359,7 @@ impl<'a> Report<'a> {
         let skipped = std::mem::take(&mut self.file.skipped_records);
         if skipped > MOST_RECORD_NOTES {
             let path = self.shown().display();
-            self.outlet().note(&format!("skipped {skipped} lines of {path} in all"));
+            self.outlet().note(format!("skipped {skipped} lines of {path} in all"));
         }
         if self.file.has_trailer.take() && outcome.is_ok() {
             self.intake.has_left_out = true;
@@ -363,7 +370,7 @@ impl<'a> Report<'a> {
             Err(Fault::File(error) | Fault::Cut(error)) if self.skip_errors => {
                 let has_begun = self.records.count > self.file.records_before;
                 let part = if has_begun { "the rest of " } else { "" };
-                self.outlet().note(&format!("skipped {part}{error}"));
+                self.outlet().note(message!("skipped {part}", &error));
                 self.close_file(false)
             }
             outcome => outcome.map_err(Fault::into_error).and_then(|()| self.close_file(true)),
@@ -391,17 +398,17 @@ impl<'a> Report<'a> {
     }
 
     /// Notes something about the current file, if it is the first of its kind.
-    pub(super) fn remark(&mut self, kind: Remark, text: impl Display) {
+    pub(super) fn remark(&mut self, kind: Remark, text: impl Into<Message>) {
         let count = self.remarks.entry(kind).or_default();
         *count += 1;
         if *count == 1 {
-            self.outlet().note(&format!("{}: {text}", self.shown().display()));
+            self.outlet().note(message!(format!("{}: ", self.shown().display()), text.into()));
         }
     }
 
     pub(super) fn finish(self) -> Intake {
         for (Remark(subject), count) in self.remarks.iter().filter(|&(_, &count)| count > 1) {
-            self.outlet().note(&format!("in all, {count} {subject}"));
+            self.outlet().note(format!("in all, {count} {subject}"));
         }
         self.intake
     }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::entry::Entry;
 use super::options::Format;
 use super::reading::Reading;
-use crate::Result;
+use crate::{Message, Result};
 
 /// The memory that the reader may hold for a sink that has no budget of its own.
 const DEFAULT_ALLOWANCE: u64 = 1 << 30;
@@ -69,7 +69,7 @@ pub trait RecordSink {
     }
 
     /// Something that the user should know, in one line.
-    fn note(&mut self, note: &str);
+    fn note(&mut self, note: &Message);
 
     /// A pipe has nothing more for now. Whoever writes to it may be waiting for answers.
     fn waiting(&mut self) -> Result<()> {
@@ -134,7 +134,7 @@ pub(crate) trait Earlier {
 /// The sink of work that makes no records. It passes notes to a function.
 pub(super) struct NotesOnly<F>(pub(super) F);
 
-impl<F: FnMut(&str)> RecordSink for NotesOnly<F> {
+impl<F: FnMut(&Message)> RecordSink for NotesOnly<F> {
     fn begin(&mut self, _: &[u8]) -> Result<()> {
         Ok(())
     }
@@ -143,7 +143,7 @@ impl<F: FnMut(&str)> RecordSink for NotesOnly<F> {
         Ok(())
     }
 
-    fn note(&mut self, note: &str) {
+    fn note(&mut self, note: &Message) {
         (self.0)(note);
     }
 }
@@ -193,9 +193,9 @@ impl<'a> Outlet<'a> {
         }
     }
 
-    pub(super) fn note(&self, note: &str) {
+    pub(super) fn note(&self, note: impl Into<Message>) {
         if !self.is_muted.get() {
-            self.sink.borrow_mut().records().note(note);
+            self.sink.borrow_mut().records().note(&note.into());
         }
     }
 

@@ -14,6 +14,7 @@ use super::leaves::{Leaves, inside, with_line_feeds};
 use super::markup::{Attribute, LeafKind, Markup, Purpose, Visit};
 use super::prolog::{BOM, Prolog};
 use super::scanner::{Scanner, shown};
+use crate::{Setting, message};
 
 /// Passes all the markup of a document to `visit`.
 pub(super) fn document(text: &str, purpose: Purpose, visit: Visit<'_>) -> Parsed<()> {
@@ -35,7 +36,9 @@ pub(super) fn document(text: &str, purpose: Purpose, visit: Visit<'_>) -> Parsed
     }
     parser.content(text, end)?;
     if parser.elements == 0 {
-        let message = "there is no element; leave the file out, or build without `Format::Xml`";
+        let message = message!(
+            "there is no element"; "leave the file out, or build without ", Setting::Xml
+        );
         return Err(Fault::new(text.len(), message));
     }
     Ok(())
@@ -223,8 +226,10 @@ impl Parser<'_> {
 
     fn character_data(&mut self, source: Range<usize>, value: &str, is_cdata: bool) -> Parsed<()> {
         if self.depth == 0 {
-            let remedy = "remove it, or build without `Format::Xml`";
-            let message = format!("there is text outside the root element; {remedy}");
+            let message = message!(
+                "there is text outside the root element";
+                "remove it, or build without ", Setting::Xml
+            );
             return Err(Fault::new(source.start, message));
         }
         self.is_empty = false;

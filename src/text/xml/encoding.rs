@@ -6,6 +6,7 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, ISO_2022_JP, UTF_8};
 
 use super::fault::Fault;
 use super::scanner::{Scanner, is_char, shown};
+use crate::{Setting, message};
 
 const PIECE_BYTES: usize = 1024;
 /// The byte with which ISO-2022-JP shifts out of ASCII. Its other bytes would pass for UTF-8.
@@ -37,9 +38,13 @@ pub(super) fn decode(bytes: &[u8], may_be_utf8: bool) -> Decoded<'_> {
     let encoding = decoder.as_ref().map_or("UTF-8", |decoder| decoder.encoding().name());
     let fault = forbidden_character(&text).or_else(|| {
         let message = match label.filter(|_| declared.is_none()).map(shown) {
-            Some(label) => format!("the encoding {label} is not known; convert the file to UTF-8"),
+            Some(label) => {
+                message!("the encoding {label} is not known"; "convert the file to UTF-8")
+            }
             None => {
-                format!("the text is not {encoding}; name its encoding with `Inputs::encoding`")
+                message!(
+                    "the text is not {encoding}"; "name its encoding with ", Setting::Encoding
+                )
             }
         };
         (!is_whole).then(|| Fault::new(text.len(), message))
@@ -85,10 +90,15 @@ fn forbidden_character(text: &str) -> Option<Fault> {
         .filter_map(|at| Some((at, text.get(at..)?.chars().next()?)))
         .find(|&(_, found)| !is_char(found))?;
     let remedy = match found {
-        '\0' => "if the file is UTF-16, set `Inputs::encoding` to utf-16le or utf-16be",
-        _ => "remove it",
+        '\0' => {
+            message!("if the file is UTF-16, set ", Setting::Encoding, " to utf-16le or utf-16be")
+        }
+        _ => message!("remove it"),
     };
-    Some(Fault::new(at, format!("XML has no character U+{:04X}; {remedy}", u32::from(found))))
+    Some(Fault::new(
+        at,
+        message!(format!("XML has no character U+{:04X}", u32::from(found)); remedy),
+    ))
 }
 
 /// Decodes the document a second time, in step with the parser.

@@ -11,6 +11,7 @@ use super::fault::{Fault, Parsed};
 use super::grammar::XmlDeclaration;
 use super::markup::Purpose;
 use super::scanner::{Reference, Scanner, is_char, shown};
+use crate::{Setting, message};
 
 /// A document's entities may expand to this many bytes, and this many more for each of its own.
 const FREE_EXPANSION: usize = 1 << 20;
@@ -133,10 +134,10 @@ impl Entities {
             return Err(Fault::limit(at, format!("{cause}; see whether {name} refers to itself")));
         }
         let Some(left) = self.bytes_left.get().checked_sub(text.len()) else {
-            let message = format!(
-                "entities expand past the limit, {} MiB and {EXPANSION_PER_BYTE} times the \
-                 document's size; expand them beforehand, or build without `Format::Xml`",
-                FREE_EXPANSION >> 20
+            let message = message!(
+                format!("entities expand past the limit, {} MiB and {EXPANSION_PER_BYTE} times \
+                 the document's size", FREE_EXPANSION >> 20);
+                "expand them beforehand, or build without ", Setting::Xml
             );
             return Err(Fault::limit(at, message));
         };
@@ -146,7 +147,7 @@ impl Entities {
         self.depth.set(depth);
         outcome.map_err(|Fault { kind, message, .. }| {
             let place = if depth == 0 { format!("in the entity {name}, ") } else { String::new() };
-            Fault { at, kind, message: place + &message }
+            Fault { at, kind, message: message!(place, message) }
         })
     }
 

@@ -1,24 +1,23 @@
 //! Why a document is refused, and where.
 
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Message, message};
 
 /// Why a document is refused, and the offset of the cause.
 #[derive(Debug)]
 pub(super) struct Fault {
     pub(super) at: usize,
     pub(super) kind: ErrorKind,
-    pub(super) message: String,
+    pub(super) message: Message,
 }
 
 pub(super) type Parsed<T> = std::result::Result<T, Fault>;
 
 impl Fault {
-    /// `message` reads "cause; remedy".
-    pub(super) fn new(at: usize, message: impl Into<String>) -> Self {
+    pub(super) fn new(at: usize, message: impl Into<Message>) -> Self {
         Self { at, kind: ErrorKind::Input, message: message.into() }
     }
 
-    pub(super) fn limit(at: usize, message: impl Into<String>) -> Self {
+    pub(super) fn limit(at: usize, message: impl Into<Message>) -> Self {
         Self { kind: ErrorKind::Limit, ..Self::new(at, message) }
     }
 
@@ -29,6 +28,6 @@ impl Fault {
         let column = 1 + before.chars().rev().take_while(|it| !matches!(it, '\n' | '\r')).count();
         let name = String::from_utf8_lossy(name);
         let what = if self.kind == ErrorKind::Limit { "" } else { "malformed XML: " };
-        Error::new(self.kind, format!("{name}:{line}:{column}: {what}{}", self.message))
+        Error::new(self.kind, message!("{name}:{line}:{column}: {what}", self.message))
     }
 }

@@ -1,6 +1,7 @@
 //! The small pieces of XML's grammar: names, quoted values and references.
 
 use super::fault::{Fault, Parsed};
+use crate::Message;
 
 /// The length of the XML name that `text` starts with; 0 if there is none.
 pub(crate) fn name_len(text: &str) -> usize {
@@ -62,7 +63,7 @@ impl<'a> Scanner<'a> {
         self.at == self.text.len()
     }
 
-    pub(super) fn fault<T>(&self, message: impl Into<String>) -> Parsed<T> {
+    pub(super) fn fault<T>(&self, message: impl Into<Message>) -> Parsed<T> {
         Err(Fault::new(self.at, message))
     }
 

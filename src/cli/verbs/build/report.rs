@@ -43,7 +43,7 @@ impl<'a> Job<'a> {
         if !out.is_json() {
             out.summary(&self.sentence());
         } else if let Err(cause) = self.print_json(out) {
-            out.note(&format!("the index is written, but not its summary ({cause})"));
+            out.note(format!("the index is written, but not its summary ({cause})"));
         }
     }
 

@@ -178,7 +178,7 @@ pub(super) fn print_bed(index: &Index, path: &Path, out: &mut Output) -> Result<
                     skipped += 1;
                     if skipped == 1 {
                         let cause = "it is empty or passes its document's end, so it is left out";
-                        out.note(&lines.error_at(number, cause).to_string());
+                        out.note(lines.error_at(number, cause).to_string());
                     }
                 }
                 Err(_) if is_remark(line) => {}
@@ -193,7 +193,7 @@ pub(super) fn print_bed(index: &Index, path: &Path, out: &mut Output) -> Result<
         outcome
     })?;
     if skipped > 1 {
-        out.note(&format!("{skipped} intervals were left out in all"));
+        out.note(format!("{skipped} intervals were left out in all"));
     }
     Ok(())
 }

@@ -37,7 +37,7 @@ pub(super) fn write_files(
         renamed += u64::from(is_renamed);
         if is_renamed && renamed == 1 {
             let (name, path) = (String::from_utf8_lossy(name), path.display());
-            bar.suspend(|| out.note(&format!("'{name}' is written as {path}")));
+            bar.suspend(|| out.note(format!("'{name}' is written as {path}")));
         }
         if out.is_json() {
             let object = out.object().bytes("document", name);
@@ -47,7 +47,7 @@ pub(super) fn write_files(
     });
     drop(bar);
     if renamed > 1 {
-        out.note(&format!("{renamed} names were changed in all; --json lists the paths"));
+        out.note(format!("{renamed} names were changed in all; --json lists the paths"));
     }
     Ok(outcome?)
 }

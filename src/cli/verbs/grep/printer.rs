@@ -159,7 +159,7 @@ impl<'a> Printer<'a> {
         if is_hidden && self.hidden.replace(document) != Some(document) {
             self.name.look_up(self.index, document);
             let name = String::from_utf8_lossy(self.name.bytes());
-            self.out.note(&format!("{name}: binary file matches; pass -a to print its lines"));
+            self.out.note(format!("{name}: binary file matches; pass -a to print its lines"));
         }
         is_hidden
     }

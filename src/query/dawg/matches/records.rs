@@ -9,7 +9,7 @@ use std::path::Path;
 
 use super::{BLOCK_BYTES, Coverage, Match, MatchStream, strands};
 use crate::query::dawg::reading::{Nucleotides, UNKNOWN_BASE};
-use crate::{Error, ErrorKind, Event, Format, Inputs, RecordSink, Result};
+use crate::{Error, ErrorKind, Event, Format, Inputs, Message, RecordSink, Result};
 
 /// A long piece is appended in parts of this size, so that no block is much too large.
 const PART_BYTES: usize = BLOCK_BYTES / 4;
@@ -207,7 +207,7 @@ impl RecordSink for Feeder<'_, '_> {
         (self.listener)(Event::Read(file_bytes));
     }
 
-    fn note(&mut self, note: &str) {
+    fn note(&mut self, note: &Message) {
         (self.listener)(Event::Note(note));
     }
 }

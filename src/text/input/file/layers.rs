@@ -21,6 +21,7 @@ use crate::text::input::rules::Rules;
 use crate::text::input::seekable::{OnDisk, Seekable};
 use crate::text::input::source::Source;
 use crate::text::input::{content, identify};
+use crate::{Setting, message};
 
 /// A file may lie inside so many archives.
 const DEEPEST_NESTING: usize = 4;
@@ -125,8 +126,8 @@ impl Reader<'_> {
         let Some(packer) = packer else { return Ok(()) };
         let cause = format!("it is packed by {packer}, which is not read");
         if place.role == Role::Named {
-            let remedy = "unpack it, or index it as it is with `Inputs::raw`";
-            return Err(report.invalid(None, format!("{cause}; {remedy}")));
+            let remedy = message!("unpack it, or index it as it is with ", Setting::Raw);
+            return Err(report.invalid(None, message!(cause; remedy)));
         }
         let remark = Remark("files are indexed as packed bytes");
         report.remark(remark, format_args!("{cause}, so its bytes are indexed as they are"));

@@ -7,6 +7,7 @@ use crate::text::input::encoding::BYTE_ORDER_MARK;
 use crate::text::input::fault::Outcome;
 use crate::text::input::report::Report;
 use crate::text::input::splitter::{LineFormat, Part};
+use crate::{Setting, message};
 
 /// Where in its line the next byte is.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -119,9 +120,12 @@ impl Fasta {
     fn sequence(&mut self, line: u64, mut text: &[u8], report: &mut Report<'_>) -> Outcome {
         if !self.has_record {
             let message = match text {
-                [b'@', ..] => "this is FASTQ, not FASTA; use `Format::Fastq`",
+                [b'@', ..] => message!("this is FASTQ, not FASTA"; "use ", Setting::Fastq),
                 _ => {
-                    "text stands before the first '>' header; remove it, or check `Inputs::format`"
+                    message!(
+                        "text stands before the first '>' header";
+                        "remove it, or check ", Setting::Format
+                    )
                 }
             };
             return Err(report.invalid(Some(line), message));

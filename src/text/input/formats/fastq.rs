@@ -12,6 +12,7 @@ use crate::text::input::encoding::BYTE_ORDER_MARK;
 use crate::text::input::fault::Outcome;
 use crate::text::input::report::Report;
 use crate::text::input::splitter::{Joiner, LineFormat, Part, make_room};
+use crate::{Setting, message};
 
 const REMEDY: &str = "mend the file";
 
@@ -81,13 +82,18 @@ impl Read {
             }
             (Expected::Header, []) | (Expected::Recovery, _) => self.pass_over(report)?,
             (Expected::Header, [b'>', ..]) if self.line == 0 => {
-                return Err(
-                    report.invalid(Some(line), "this is FASTA, not FASTQ; use `Format::Fasta`")
-                );
+                return Err(report.invalid(
+                    Some(line),
+                    message!("this is FASTA, not FASTQ"; "use ", Setting::Fasta),
+                ));
             }
             (Expected::Header, _) => {
                 self.expected = Expected::Recovery;
-                report.bad_record(line, "a read must start with '@'", "check `Inputs::format`")?;
+                report.bad_record(
+                    line,
+                    "a read must start with '@'",
+                    message!("check ", Setting::Format),
+                )?;
                 self.pass_over(report)?;
             }
             (Expected::Bases, [b'+', ..]) => {

@@ -6,6 +6,7 @@ use crate::text::input::fault::Outcome;
 use crate::text::input::options::Inputs;
 use crate::text::input::report::Report;
 use crate::text::varint;
+use crate::{Message, Setting, message};
 
 /// The field that is read where none is named.
 pub(in crate::text::input) const DEFAULT_FIELD: &str = "text";
@@ -129,7 +130,9 @@ fn misfit(id: i128, width: usize) -> String {
 }
 
 /// What to do about an id that [`Values::push_id`] refuses.
-pub(super) const ID_REMEDY: &str = "check the ids and `Builder::alphabet`";
+pub(super) fn id_remedy() -> Message {
+    message!("check the ids and ", Setting::Alphabet)
+}
 
 /// Gives the sink a whole record. It is named `id`, or after `place` if that is empty. Its rest
 /// is what the format has put in `report.records.rest`.

@@ -10,14 +10,14 @@ use std::fs::{self, File};
 use std::io::{BufRead, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::fields::{ID_REMEDY, Values};
+use super::fields::{Values, id_remedy};
 use super::integers::Integer;
 use super::writer::{PieceWriter, damaged_rest};
-use crate::Result;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::Report;
 use crate::text::input::source::Source;
 use crate::text::varint;
+use crate::{Result, message};
 
 const MAGIC: &[u8; 17] = b"MMIDIDX\0\0\x01\0\0\0\0\0\0\0";
 
@@ -115,7 +115,7 @@ pub(super) fn read(source: &mut Source<'_>, width: usize, report: &mut Report<'_
                 return Err(Fault::damaged(&path, "Megatron", "it is shorter than its .idx says"));
             }
             let read = table.integer.read(&bytes[..count * size], width, &mut ids);
-            read.map_err(|(_, it)| report.invalid(Some(document), format!("{it}; {ID_REMEDY}")))?;
+            read.map_err(|(_, it)| report.invalid(Some(document), message!(it; id_remedy())))?;
             source.consume(count * size);
             left -= count;
             report.records.keep(&ids.bytes);

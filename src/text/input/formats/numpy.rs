@@ -7,14 +7,14 @@ use std::fs::File;
 use std::io::{self, BufRead, BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::fields::{ID_REMEDY, Values};
+use super::fields::{Values, id_remedy};
 use super::integers::Integer;
 use super::writer::{PieceWriter, damaged_rest};
-use crate::Result;
 use crate::text::input::detect::NUMPY_MAGIC;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::Report;
 use crate::text::input::source::Source;
+use crate::{Result, message};
 
 /// The header of an array of numbers is a hundred bytes or so.
 const LONGEST_HEADER: usize = 1 << 16;
@@ -89,7 +89,8 @@ pub(super) fn read(source: &mut Source<'_>, width: usize, report: &mut Report<'_
                 return Err(damaged("it ends early", report));
             }
             array.integer.read(values, width, &mut ids).map_err(|(at, cause)| {
-                let message = format!("{cause}, at index {}; {ID_REMEDY}", column + at as u64);
+                let message =
+                    message!(format!("{cause}, at index {}", column + at as u64); id_remedy());
                 report.invalid(array.rows.map(|_| row + 1), message)
             })?;
             column += (values.len() / size) as u64;

@@ -5,6 +5,7 @@ use std::io::BufRead;
 use crate::text::input::fault::Outcome;
 use crate::text::input::report::Report;
 use crate::text::input::source::Source;
+use crate::{Setting, message};
 
 /// `width` is the bytes of an id, and 1 for text.
 pub(super) fn read(source: &mut Source<'_>, width: usize, report: &mut Report<'_>) -> Outcome {
@@ -12,10 +13,10 @@ pub(super) fn read(source: &mut Source<'_>, width: usize, report: &mut Report<'_
     while let bytes @ [_, ..] = source.peek(width).map_err(|it| report.unreadable(it))? {
         let len = bytes.len() / width * width;
         if len == 0 {
-            let message = format!(
-                "its length is not a multiple of {width} bytes, the width of a u{} id; check \
-                 `Builder::alphabet`",
-                8 * width
+            let message = message!(
+                format!("its length is not a multiple of {width} bytes, the width of a u{} \
+                 id", 8 * width);
+                "check ", Setting::Alphabet
             );
             return Err(report.invalid(None, message));
         }

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::rows::{Dialect, Quotes, Rows};
 use crate::text::input::formats::fields::{Selection, columns_named, listed};
 use crate::text::input::formats::remarks::is_fence;
+use crate::{Message, Setting, message};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// The delimiter of a table with one column, whose lines must stay whole. UTF-8 lacks this byte.
@@ -146,7 +147,7 @@ impl Header {
         head: &[u8],
         is_whole: bool,
         selection: &Selection,
-    ) -> Result<Option<Self>, String> {
+    ) -> Result<Option<Self>, Message> {
         let fields = selection.fields_or_default();
         let rank = |row: &&Candidate| {
             let count = row.count_of(&fields);
@@ -156,19 +157,19 @@ impl Header {
         };
         let candidates = candidates(head, selection);
         let Some(row) = candidates.iter().rev().max_by_key(rank) else { return Ok(None) };
-        let column_of = |field: &str, option: &str| match row.columns_named(field)[..] {
+        let column_of = |field: &str, option: Setting| match row.columns_named(field)[..] {
             [column] => Ok(column),
             [] => {
                 let names = listed(&row.names[..row.named_width]);
-                Err(format!(
-                    "the column '{field}' is missing (the header has {names}); name one with {option}"
+                Err(message!(
+                    "the column '{field}' is missing (the header has {names})";
+                    "name one with ", option
                 ))
             }
-            _ => Err(format!("several columns are named '{field}'; rename all but one")),
+            _ => Err(message!("several columns are named '{field}'"; "rename all but one")),
         };
-        let columns = fields.iter().map(|field| column_of(field, "`Inputs::fields`"));
-        let id_column =
-            selection.id_field.as_ref().map(|field| column_of(field, "`Inputs::id_field`"));
+        let columns = fields.iter().map(|field| column_of(field, Setting::Fields));
+        let id_column = selection.id_field.as_ref().map(|field| column_of(field, Setting::IdField));
         let is_undivided = row.names.len() == 1 && selection.delimiter.is_none();
         let delimiter = if is_undivided { NO_DELIMITER } else { row.delimiter };
         let dialect = Dialect { is_spaced: row.is_spaced, ..Dialect::usual(delimiter) };

@@ -14,6 +14,8 @@ use crate::text::input::stage::Stage;
 use header::Header;
 pub(in crate::text::input) use header::is_table;
 use rows::{Quotes, Rows};
+
+use crate::{Setting, message};
 pub(super) use write::Writer;
 
 /// The start of a file, in which the header must lie.
@@ -42,7 +44,9 @@ pub(super) fn read(
     let header = Header::find(head, is_whole, selection).map_err(|it| report.invalid(None, it))?;
     let Some(header) = header else {
         let is_empty = is_whole && !head.iter().any(u8::is_ascii_alphanumeric);
-        let message = "it has no header row; check `Inputs::format`, and its quotes";
+        let message = message!(
+            "it has no header row"; "check ", Setting::Format, ", and its quotes"
+        );
         return if is_empty { report.gap(head) } else { Err(report.invalid(None, message)) };
     };
     report.set_head(write::head(&header));
@@ -143,7 +147,11 @@ impl Table {
             let cells = if width == 1 { "cell" } else { "cells" };
             let cause = format!("row {row} has {width} {cells}, but the header has {expected}");
             return report
-                .bad_record(rows.line, &cause, "check its quotes and `Inputs::delimiter`")
+                .bad_record(
+                    rows.line,
+                    &cause,
+                    message!("check its quotes and ", Setting::Delimiter),
+                )
                 .map(|()| false);
         }
         Ok(true)

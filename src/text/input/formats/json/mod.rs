@@ -20,6 +20,8 @@ pub(crate) use object::field_at;
 use object::{Flaw, Parser};
 use path::{members, mended};
 
+use crate::{Setting, message};
+
 /// So many bytes of a query's first records wait for one that has the text's field. If none has,
 /// the error must come before any answer for an empty text.
 const MOST_WAITING: usize = 16 << 20;
@@ -228,7 +230,7 @@ impl Reader<'_> {
     fn emit(&mut self, place: u64, record: &[u8], report: &mut Report<'_>) -> Outcome {
         let rest = report.keeps().then_some(&mut report.records.rest);
         if let Err(Flaw { cause, remedy }) = self.parser.collect(record, rest) {
-            report.bad_record(self.line, &cause, &remedy)?;
+            report.bad_record(self.line, &cause, remedy)?;
             return report.gap(record);
         }
         report.records.keep(record);
@@ -252,8 +254,8 @@ impl Reader<'_> {
         };
         let line = source.buffered().split(|&byte| byte == b'\n').next().unwrap_or_default();
         let remedy = match str::from_utf8(line) {
-            Ok(_) => "mend it, or use `Format::Text`",
-            Err(_) => "it is not UTF-8, so use `Inputs::encoding`",
+            Ok(_) => message!("mend it, or use ", Setting::Text),
+            Err(_) => message!("it is not UTF-8, so use ", Setting::Encoding),
         };
         report.bad_record(self.line, &format!("not a JSON object ({cause})"), remedy)?;
         let line = self.line;
@@ -283,7 +285,8 @@ impl Reader<'_> {
                     }
                     false => (format!("is missing (the line has {keys})"), "another".into()),
                 };
-                let message = format!("the field '{path}' {cause}; use {option} to name {wanted}");
+                let message =
+                    message!("the field '{path}' {cause}"; "use ", option, " to name {wanted}");
                 report.invalid(Some(*line), message)
             };
             if !self.parser.has_seen_text() {

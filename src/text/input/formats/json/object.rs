@@ -8,10 +8,10 @@ use std::ops::Range;
 use super::exact::exact_bytes;
 use super::path::{self, Reach, Step, Wanted, members, mended, offset, unescaped};
 use super::spelling::Speller;
-use crate::Result;
-use crate::text::input::formats::fields::{ID_REMEDY, Selection, Values};
+use crate::text::input::formats::fields::{Selection, Values, id_remedy};
 use crate::text::input::formats::template::{self, Template};
 use crate::text::input::formats::writer::{Field, Fields, RecordWriter, damaged_rest};
+use crate::{Message, Result, Setting, message};
 
 /// Takes objects apart.
 pub(super) struct Parser<'a> {
@@ -32,7 +32,7 @@ pub(super) struct Parser<'a> {
 /// Why an object cannot be used.
 pub(super) struct Flaw {
     pub(super) cause: String,
-    pub(super) remedy: String,
+    pub(super) remedy: Message,
 }
 
 impl<'a> Parser<'a> {
@@ -150,7 +150,7 @@ impl<'a> Parser<'a> {
         let Some(text) = spelled.starts_with(b"\"").then(|| unescaped(spelled)).flatten() else {
             let mut flaw = self.misfit(field, "a string");
             if spelled[0].is_ascii_digit() {
-                flaw.remedy += ", or `Builder::alphabet` u32 for ids";
+                flaw.remedy = message!(flaw.remedy, ", or ", Setting::Alphabet, " u32 for ids");
             }
             return Err(flaw);
         };
@@ -176,7 +176,7 @@ impl<'a> Parser<'a> {
             let id = str::from_utf8(word).ok().and_then(|word| word.parse().ok());
             let id = id.ok_or_else(|| self.misfit(field, "a list of token ids"))?;
             let pushed = self.text.push_id(id, width);
-            pushed.map_err(|cause| Flaw { cause, remedy: ID_REMEDY.into() })?;
+            pushed.map_err(|cause| Flaw { cause, remedy: id_remedy() })?;
             let start = offset(word, record);
             digits.get_or_insert(start..start).end = start + word.len();
         }
@@ -193,14 +193,14 @@ impl<'a> Parser<'a> {
     }
 
     /// The option that chose a field.
-    pub(super) fn option_of(&self, field: usize) -> &'static str {
-        if field < self.text_fields { "`Inputs::fields`" } else { "`Inputs::id_field`" }
+    pub(super) fn option_of(&self, field: usize) -> Setting {
+        if field < self.text_fields { Setting::Fields } else { Setting::IdField }
     }
 
     #[cold]
     fn misfit(&self, field: usize, kind: &str) -> Flaw {
         let cause = format!("the field '{}' is not {kind}", self.paths[field]);
-        Flaw { cause, remedy: format!("use {} to name another", self.option_of(field)) }
+        Flaw { cause, remedy: message!("use ", self.option_of(field), " to name another") }
     }
 }
 

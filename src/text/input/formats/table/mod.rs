@@ -25,6 +25,7 @@ use std::io;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::panics;
 use crate::text::input::report::Report;
+use crate::{Setting, message};
 pub(super) use writer::writer;
 pub(in crate::text::input) use {self::arrow::read_arrow, self::parquet::read_parquet};
 
@@ -51,6 +52,6 @@ fn guarded<T>(format: &str, report: &Report<'_>, call: impl FnOnce() -> Attempt<
 
 /// The error for a table that would not come back as it is.
 fn unkeepable(what: impl Display, report: &Report<'_>) -> Fault {
-    let remedy = "index the text alone with `Builder::text_only`";
-    report.invalid(None, format_args!("{what} cannot be kept; {remedy}"))
+    let remedy = message!("index the text alone with ", Setting::TextOnly);
+    report.invalid(None, message!("{what} cannot be kept"; remedy))
 }

@@ -6,6 +6,7 @@ use super::schema::{DECIMAL, INT96, Leaf, Shape, UUID, extension, leaves, plain,
 use crate::text::input::formats::fields::{
     DEFAULT_FIELD, Items, Selection, after_items, after_key, listed,
 };
+use crate::{Message, Setting, message};
 
 /// The field of a chat part that stands for it.
 const PART_TEXT: &str = "text";
@@ -112,14 +113,13 @@ pub(super) struct Choice {
 }
 
 impl Choice {
-    /// An error is "cause; remedy".
-    pub(super) fn new(columns: &Fields, selection: &Selection) -> Result<Self, String> {
+    pub(super) fn new(columns: &Fields, selection: &Selection) -> Result<Self, Message> {
         let leaves = leaves(columns);
         let used_as = if selection.id_width.is_some() { Use::Ids } else { Use::Text };
         let refusal = |used_as, fault: String| {
-            let option = if used_as == Use::Name { "id_field" } else { "fields" };
+            let option = if used_as == Use::Name { Setting::IdField } else { Setting::Fields };
             let paths = listed(leaves.iter().map(|leaf| &leaf.path));
-            format!("{fault} (the file has {paths}); name one with `Inputs::{option}`")
+            message!("{fault} (the file has {paths})"; "name one with ", option)
         };
         let find = |name: &str, used_as| {
             find(name, used_as, columns, &leaves).map_err(|fault| refusal(used_as, fault))

@@ -9,7 +9,7 @@ use super::pick::Choice;
 use super::row::{Row, Stop};
 use crate::cancel;
 use crate::text::input::fault::Outcome;
-use crate::text::input::formats::fields::{ID_REMEDY, Selection, emit};
+use crate::text::input::formats::fields::{Selection, emit, id_remedy};
 use crate::text::input::report::Report;
 
 /// The fixed part of every budget covers so much.
@@ -100,7 +100,7 @@ impl Rows {
                 }
                 Err(Stop::Misfit(cause)) => {
                     report.lose();
-                    return report.bad_record(self.count, &cause, ID_REMEDY);
+                    return report.bad_record(self.count, &cause, id_remedy());
                 }
                 Err(Stop::Full(needed)) => {
                     row.room = needed.saturating_add(needed / 2);

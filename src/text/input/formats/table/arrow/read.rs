@@ -22,6 +22,7 @@ use crate::text::input::formats::table::{guarded, unkeepable};
 use crate::text::input::report::Report;
 use crate::text::input::seekable::{OnDisk, Seekable};
 use crate::text::input::source::Source;
+use crate::{Setting, message};
 
 const FILE_MAGIC: &[u8] = b"ARROW1";
 const STREAM_MAGIC: &[u8] = b"\xff\xff\xff\xff";
@@ -48,8 +49,12 @@ pub(in crate::text::input) fn read_arrow(
         [b'F', b'E', b'A', b'1', ..] => {
             Err(report.invalid(None, "it is in version 1 of Feather; write it in version 2"))
         }
-        _ => Err(report
-            .invalid(None, "it is not an Arrow file; check `Inputs::format` and `Inputs::globs`")),
+        _ => Err(report.invalid(
+            None,
+            message!(
+                "it is not an Arrow file"; "check ", Setting::Format, " and ", Setting::Globs
+            ),
+        )),
     }
 }
 

@@ -22,6 +22,7 @@ use crate::text::input::formats::table::{Attempt, attempt, guarded, unkeepable};
 use crate::text::input::report::Report;
 use crate::text::input::seekable::{OnDisk, Seekable};
 use crate::text::input::source::Source;
+use crate::{Setting, message};
 
 /// A file ends with the length of its footer, in four bytes, and a magic number of four.
 const TAIL_BYTES: usize = 8;
@@ -95,7 +96,9 @@ fn read_footer(file: &File, report: &Report<'_>) -> Outcome<(ParquetMetaData, u6
         _ => {
             return Err(report.invalid(
                 None,
-                "it is not a Parquet file; check `Inputs::format` and `Inputs::globs`",
+                message!(
+                    "it is not a Parquet file"; "check ", Setting::Format, " and ", Setting::Globs
+                ),
             ));
         }
     };
