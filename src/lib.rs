@@ -14,7 +14,7 @@
 //! assert_eq!(index.count("ana")?, 3);
 //! assert_eq!(index.locate("nas")?, [Span::new(1, 3..6)]);
 //! assert_eq!(index.extract(Span::new(0, 2..6))?, b"nana");
-//! assert_eq!(index.document(1).unwrap().name(), b"b.txt");
+//! assert_eq!(index.document(1).unwrap().name()?, b"b.txt");
 //!
 //! // A batch is many times faster than its patterns one by one.
 //! let searcher = index.searcher().ignore_case(true);
@@ -45,9 +45,9 @@
 //! | use the succinct structures on data of your own | [`sequence`], [`tree`], [`suffix_arrays`] |
 //!
 //! Work is spread over rayon's threads, and no result depends on how many there are. Every
-//! failure is an [`Error`]: no input and no damaged file causes a panic. A query checks what it
-//! reads, and fails rather than answer from damaged bytes. [`Health`] does that for the calls that
-//! cannot fail, and [`catch_failed_reads`] for a file that is cut while it is open.
+//! failure is an [`Error`]: no input and no damaged file causes a panic. A call checks what it
+//! reads, and fails rather than answer from damaged bytes. [`catch_failed_reads`] extends that to a
+//! file that is cut while it is open.
 
 #[cfg(not(all(target_endian = "little", target_pointer_width = "64")))]
 compile_error!("sidx maps little-endian files whole, so it needs a 64-bit little-endian target");
@@ -86,7 +86,7 @@ pub use query::{
 };
 pub use sequence::Layout;
 pub use setting::{Setting, Spelling};
-pub use store::{Health, catch_failed_reads, expect_sound_indexes};
+pub use store::{catch_failed_reads, expect_sound_indexes};
 pub use system::{
     AtomicFile, Replaced, WriteLock, fit_threads_to_limits, remove_temporary_files,
     return_freed_memory, undo_openmp_binding,

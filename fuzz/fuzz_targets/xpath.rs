@@ -14,7 +14,7 @@ static INDEX: LazyLock<Index> = LazyLock::new(|| {
 
 libfuzzer_sys::fuzz_target!(|path: &str| {
     let Ok(selection) = INDEX.xpath(path) else { return };
-    let texts: Vec<_> = selection.spans().map(|span| INDEX.extract(span).unwrap()).collect();
+    let texts: Vec<_> = selection.spans().map(|span| INDEX.extract(span.unwrap()).unwrap()).collect();
     assert_eq!(texts.len() as u64, selection.len());
     for text in texts {
         // In the sample, no text or attribute is empty or has an angle bracket.

@@ -14,8 +14,8 @@ use crate::symbols::{self, Texts};
 /// The fields of `sidx.Document`.
 type Description = (u64, Vec<u8>, u64);
 
-fn description(document: Document<'_>) -> Description {
-    (document.number(), document.name(), document.len())
+fn description(document: Document<'_>) -> sidx::Result<Description> {
+    Ok((document.number(), document.name()?, document.len()?))
 }
 
 fn rows(py: Python<'_>, documents: Vec<Description>) -> PyResult<Bound<'_, PyList>> {
@@ -35,9 +35,7 @@ pub(crate) fn describe<'py>(
     end: u64,
 ) -> PyResult<Bound<'py, PyList>> {
     let documents = handle.run_here(py, |index| {
-        let found = (start..end).map_while(|number| index.document(number)).map(description);
-        let found = found.collect();
-        index.health().check().map(|()| found)
+        (start..end).map_while(|number| index.document(number)).map(description).collect()
     })?;
     rows(py, documents)
 }
@@ -64,7 +62,7 @@ pub(crate) fn docs<'py>(
         filter = all.slices().into_iter().fold(filter, |filter, pattern| filter.all(pattern));
         filter = any.slices().into_iter().fold(filter, |filter, pattern| filter.any(pattern));
         filter = none.slices().into_iter().fold(filter, |filter, pattern| filter.none(pattern));
-        Ok(filter.find()?.map(description).collect())
+        filter.find()?.map(|document| description(document?)).collect()
     })?;
     rows(py, documents)
 }

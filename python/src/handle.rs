@@ -75,11 +75,7 @@ impl Handle {
         query: impl FnOnce(&Index) -> sidx::Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let index = Arc::clone(&self.index);
-        self.runner.run(py, move || {
-            let value = query(&index)?;
-            // Names and lengths come from calls that cannot fail.
-            index.health().check().map(|()| value)
-        })
+        self.runner.run(py, move || query(&index))
     }
 
     /// Runs a query that takes microseconds and starts no thread, on this one.
@@ -119,10 +115,7 @@ impl<'py> Names<'_, 'py> {
         if let Some(name) = self.known.get(&document) {
             return Ok(name.clone());
         }
-        let bytes = self.handle.run_here(self.py, |index| {
-            let name = index.document(document).map(|it| it.name()).unwrap_or_default();
-            index.health().check().map(|()| name)
-        })?;
+        let bytes = self.handle.run_here(self.py, |index| index.name_of(document))?;
         let name = symbols::string(self.py, &bytes)?;
         self.known.insert(document, name.clone());
         Ok(name)

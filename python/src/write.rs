@@ -191,7 +191,8 @@ pub(crate) fn remove(
     let names = Texts::new(names, Alphabet::Bytes)?;
     let work = move || {
         let names: NameSet = names.slices().into_iter().collect();
-        builder.remove(index, |it| numbers.contains(&it.number()) || names.has(it))
+        builder
+            .remove(index, |it| numbers.contains(&it.number()) || names.has(it).is_ok_and(|it| it))
     };
     runner.run(options.py(), work).map(written)
 }

@@ -123,8 +123,6 @@ fn run(Cli { verb, common }: Cli) -> Result<bool> {
     let found = verb.run(&mut out);
     // Answers that came before an error are still answers.
     let flushed = out.flush();
-    // Damage may be the true cause of any other outcome.
-    print::check_reads()?;
     let found = found?;
     flushed?;
     Ok(found)

@@ -34,8 +34,7 @@ mod successors;
 pub mod suffix_arrays;
 mod sweep;
 
-use std::ops::Range;
-
+pub(crate) use crate::sequence::{Rows, Symbol};
 pub(crate) use build::FmOptions;
 pub use build::Phase;
 pub(crate) use index::FmIndex;
@@ -44,7 +43,7 @@ pub(crate) use strings::{ByteStrings, OneString, Strings};
 pub(crate) use successors::Successors;
 
 /// The symbol between documents, and the one that the BWT holds for the end of the text.
-pub(crate) const SEPARATOR: u32 = 0;
+pub(crate) const SEPARATOR: Symbol = 0;
 /// The most symbols in a shard: suffix sorting uses 32-bit signed offsets.
 pub(crate) const MAX_LEN: usize = (1 << 31) - (1 << 16);
 
@@ -53,5 +52,7 @@ pub(crate) const MAX_SAMPLE: u32 = 1 << 20;
 /// A count-only index keeps the row of one position in this many, so that it still holds its text.
 const CHECKPOINT_SPACING: u32 = 4096;
 
-/// An interval of rows: the ends of the occurrences of some string, which is a DAWG state.
-pub(crate) type Rows = Range<u32>;
+/// A number of symbols from the start of one shard's text, separators included.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[expect(dead_code)]
+pub(crate) struct Position(pub(crate) u32);

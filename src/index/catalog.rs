@@ -20,25 +20,31 @@ pub struct Document<'a> {
 }
 
 impl<'a> Document<'a> {
-    /// Its place in the index, from 0.
+    /// Its number in the index, from 0.
     pub fn number(&self) -> u64 {
         self.number
     }
 
     /// Its name, which need not be UTF-8.
-    pub fn name(&self) -> Vec<u8> {
+    pub fn name(&self) -> Result<Vec<u8>> {
         let shard = &self.index.shards[self.first_shard];
-        shard.documents.name((self.number - shard.first_document) as usize)
+        let name = shard.documents.name((self.number - shard.first_document) as usize);
+        self.checked(Ok(name))
     }
 
     /// Its length in bytes, or in token ids for `u16` and `u32`.
-    pub fn len(&self) -> u64 {
-        self.pieces().map(|(_, range)| range.end - range.start).sum()
+    pub fn len(&self) -> Result<u64> {
+        self.checked(Ok(self.pieces().map(|(_, range)| range.end - range.start).sum()))
     }
 
     /// Whether it has no text.
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
+    pub fn is_empty(&self) -> Result<bool> {
+        Ok(self.len()? == 0)
+    }
+
+    /// As [`Index::checked_in`]. All pieces of a document are in one file.
+    pub(crate) fn checked<T>(&self, outcome: Result<T>) -> Result<T> {
+        self.index.checked_in(&self.index.shards[self.first_shard], outcome)
     }
 
     pub(super) fn shards(self) -> &'a [Shard] {
@@ -55,7 +61,7 @@ impl<'a> Document<'a> {
 
 impl std::fmt::Debug for Document<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Document({}, \"{}\")", self.number, self.name().escape_ascii())
+        write!(f, "Document({})", self.number)
     }
 }
 
@@ -78,14 +84,29 @@ impl Index {
         })
     }
 
+    /// The name of the document with this number, as a result gives it.
+    pub fn name_of(&self, number: u64) -> Result<Vec<u8>> {
+        self.existing(number)?.name()
+    }
+
+    /// The document with this number, or the error that there is none.
+    pub(crate) fn existing(&self, number: u64) -> Result<Document<'_>> {
+        self.document(number).ok_or_else(|| {
+            let count = self.document_count();
+            let message = format!("there is no document {number}; the index has {count}");
+            Error::new(ErrorKind::Query, message).in_file(&self.path)
+        })
+    }
+
     /// Every document, in order.
     pub fn documents(&self) -> impl Iterator<Item = Document<'_>> {
         (0..self.document_count()).filter_map(|number| self.document(number))
     }
 
     /// The first document with this name.
-    pub fn find_document(&self, name: impl AsRef<[u8]>) -> Option<Document<'_>> {
-        self.documents_named(name.as_ref()).next()
+    pub fn find_document(&self, name: impl AsRef<[u8]>) -> Result<Option<Document<'_>>> {
+        let found = self.documents_named(name.as_ref()).next();
+        self.vouch().map(|()| found)
     }
 
     /// Every document with this name. If there is none, `name` may be `FILE:NAME`, for those of
@@ -112,7 +133,7 @@ impl Index {
         }
         let mut listed = Vec::new();
         for document in found.iter().take(MOST_LISTED) {
-            let (file, name) = (document.file()?, document.name());
+            let (file, name) = (document.file()?, document.name()?);
             let full = if file == name { name } else { [file, name].join(&b':') };
             listed.push(format!("{} (number {})", String::from_utf8_lossy(&full), document.number));
         }

@@ -134,8 +134,7 @@ impl Index {
         });
         let read = |(source, job): &(Source<'_>, Vec<Part<'_>>)| {
             let ranges: Vec<_> = job.iter().map(|part| part.range.clone()).collect();
-            self.named(|| {
-                let mut text = source.read(&ranges)?;
+            let text = source.read(&ranges).map(|mut text| {
                 if let Some(mask) = job[0].shard.mask.as_ref().filter(|_| is_as_read) {
                     let mut rest = &mut text[..];
                     for Range { start, end } in ranges {
@@ -145,8 +144,9 @@ impl Index {
                         );
                     }
                 }
-                Ok(text)
-            })
+                text
+            });
+            self.checked_in(job[0].shard, text)
         };
         let unit = self.alphabet().unit_bytes();
         parallel::stream(jobs, read, |(_, job), text| {
@@ -157,18 +157,15 @@ impl Index {
                 sink(*span, bytes.unwrap_or_default())
             })
         })?;
-        self.named(|| outcome)
+        outcome
     }
 
     /// Checks a span, and cuts it into at least one part.
     fn parts(&self, number: usize, span: Span) -> Result<impl Iterator<Item = Part<'_>>> {
         let bad = |message| Error::new(ErrorKind::Query, message).in_file(&self.path);
         let Span { document, start, end } = span;
-        let count = self.document_count();
-        let Some(document) = self.document(document) else {
-            return Err(bad(format!("there is no document {document}; the index has {count}")));
-        };
-        let len = document.len();
+        let document = self.existing(document)?;
+        let len = document.len()?;
         if start > len {
             return Err(bad(format!(
                 "the range starts at {start}, past the end; start at {len} or before"
@@ -180,7 +177,8 @@ impl Index {
             )));
         }
         let end = end.min(len);
-        let empty = Part { span: number, shard: &self.shards[0], range: 0..0, later_units: 0 };
+        let empty =
+            Part { span: number, shard: &document.shards()[0], range: 0..0, later_units: 0 };
         // The units of the document in the pieces before this one.
         let mut passed = 0;
         let parts = document.pieces().flat_map(move |(shard, piece)| {

@@ -32,12 +32,12 @@ pub(crate) mod word_relation;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::Result;
-use crate::store::{Health, IndexFile, Section};
+use crate::store::{IndexFile, Section};
 use crate::system::budget::{OVERHEAD, check_memory};
 use crate::system::{Audience, Readers, free_memory, same_file};
 use crate::text::alphabet::Alphabet;
 use crate::text::input::{Form, Normalization};
+use crate::{ErrorKind, Result};
 pub use build::{Builder, Event, Summary, Writer};
 pub(crate) use bulk::{BulkRead, Source};
 pub use catalog::Document;
@@ -58,7 +58,6 @@ pub(crate) use shard::Shard;
 pub struct Index {
     path: PathBuf,
     files: Vec<IndexFile>,
-    health: Health,
     /// At least one.
     shards: Vec<Shard>,
     /// The bound that [`Self::memory`] has set.
@@ -108,15 +107,31 @@ impl Index {
         self.files.iter().try_for_each(IndexFile::verify)
     }
 
-    /// What tells whether the reads so far were sound, for the calls that cannot fail.
-    pub fn health(&self) -> &Health {
-        &self.health
-    }
-
-    /// Fails if any read so far has met damage. A query calls it before it passes on a result.
+    /// Fails if a read of any file has met damage. It is for work that has visited every shard:
+    /// other work asks its own shard, in constant time.
     #[inline]
     pub(crate) fn vouch(&self) -> Result<()> {
-        self.health.check()
+        self.files.iter().try_for_each(|file| file.health.check())
+    }
+
+    /// `results` of a lazy walk through the documents, in order. The first damage is the last item.
+    pub(crate) fn vouch_each<T>(
+        &self,
+        mut results: impl Iterator<Item = T>,
+        document_of: impl Fn(&T) -> u64,
+    ) -> impl Iterator<Item = Result<T>> {
+        // The shards before this one have been left behind, and were sound then.
+        let mut reached = Some(0);
+        std::iter::from_fn(move || {
+            let (first, result) = (reached.take()?, results.next());
+            let document = result.as_ref().map_or(u64::MAX, &document_of);
+            let later = self.shards[first + 1..].iter();
+            let last = first + later.take_while(|it| it.first_document <= document).count();
+            if let Err(error) = self.shards[first..=last].iter().try_for_each(Shard::vouch) {
+                return Some(Err(error));
+            }
+            result.inspect(|_| reached = Some(last)).map(Ok)
+        })
     }
 
     pub(crate) fn shards(&self) -> &[Shard] {
@@ -157,12 +172,19 @@ impl Index {
 
     /// Runs `query`, and names this index in any error that is about it. If a read has met damage,
     /// that is the error, whatever `query` made of the damaged bytes.
-    pub(crate) fn named<T>(&self, query: impl FnOnce() -> Result<T>) -> Result<T> {
-        use crate::ErrorKind::{Damaged, Unsupported};
+    pub(crate) fn checked<T>(&self, query: impl FnOnce() -> Result<T>) -> Result<T> {
         let outcome = query();
-        self.vouch()?;
+        self.vouch().and(self.blame(outcome))
+    }
+
+    /// As [`Self::checked`], for the `outcome` of a query that has read only `shard`.
+    pub(crate) fn checked_in<T>(&self, shard: &Shard, outcome: Result<T>) -> Result<T> {
+        shard.vouch().and(self.blame(outcome))
+    }
+
+    fn blame<T>(&self, outcome: Result<T>) -> Result<T> {
         outcome.map_err(|error| match error.kind() {
-            Damaged | Unsupported => error.in_file(&self.path),
+            ErrorKind::Damaged | ErrorKind::Unsupported => error.in_file(&self.path),
             _ => error,
         })
     }

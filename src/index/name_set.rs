@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::Document;
+use crate::Result;
 
 /// Names of documents, each of which may also be `FILE:NAME`.
 #[derive(Clone, Debug, Default)]
@@ -24,19 +25,20 @@ impl<N: AsRef<[u8]>> FromIterator<N> for NameSet {
 }
 
 impl NameSet {
-    /// Those of the names that `document` bears. Damage shows in the index's [`Health`](crate::Health).
-    pub fn names_of(&self, document: Document<'_>) -> impl Iterator<Item = &[u8]> + use<'_> {
-        let name = (!self.names.is_empty()).then(|| document.name());
-        let file = name
-            .as_ref()
-            .filter(|it| self.endings.contains(*it))
-            .and_then(|_| document.file().ok());
-        let full = file.zip(name.as_ref()).map(|(file, name)| [&file[..], name].join(&b':'));
-        [name, full].into_iter().flatten().filter_map(|it| self.names.get(&it).map(Vec::as_slice))
+    /// Those of the names that `document` bears.
+    pub fn names_of(&self, document: Document<'_>) -> Result<Vec<&[u8]>> {
+        if self.names.is_empty() {
+            return Ok(Vec::new());
+        }
+        let name = document.name()?;
+        let file = self.endings.contains(&name).then(|| document.file()).transpose()?;
+        let full = file.map(|file| [&file[..], &name].join(&b':'));
+        let spellings = [Some(name), full].into_iter().flatten();
+        Ok(spellings.filter_map(|it| self.names.get(&it).map(Vec::as_slice)).collect())
     }
 
     /// Whether `document` bears one of the names.
-    pub fn has(&self, document: Document<'_>) -> bool {
-        self.names_of(document).next().is_some()
+    pub fn has(&self, document: Document<'_>) -> Result<bool> {
+        Ok(!self.names_of(document)?.is_empty())
     }
 }

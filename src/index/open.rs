@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::origin::form_name;
 use super::{Index, Shard, folder};
-use crate::store::{Health, IndexFile, ensure};
+use crate::store::{IndexFile, ensure};
 use crate::system::FileId;
 use crate::{Error, ErrorKind, Message, Result};
 
@@ -53,13 +53,7 @@ impl Index {
         if !others.is_empty() {
             path.as_mut_os_string().push(format!(" and {} more", others.len()));
         }
-        let mut index = Self {
-            path,
-            files: Vec::new(),
-            health: Health::default(),
-            shards: Vec::new(),
-            memory: None,
-        };
+        let mut index = Self { path, files: Vec::new(), shards: Vec::new(), memory: None };
         for path in files {
             index.append(IndexFile::open(&path)?).map_err(|error| error.in_file(path))?;
         }
@@ -71,7 +65,7 @@ impl Index {
         ensure(!file.sections.is_empty(), "section table")?;
         for (number, sections) in (0..).zip(file.shards()) {
             ensure(sections[0].shard == number, "order of shards")?;
-            let mut shard = Shard::open(sections)?;
+            let mut shard = Shard::open(sections, &file.health)?;
             let before = self.shards.last();
             let continues = shard.documents.continues();
             let can_continue = number > 0 && before.is_some_and(|it| it.documents.len() > 0);
@@ -82,7 +76,6 @@ impl Index {
             }
             self.shards.push(shard);
         }
-        self.health.add(&file.health);
         self.files.push(file);
         Ok(())
     }

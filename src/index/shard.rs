@@ -1,6 +1,7 @@
 //! One shard: a stretch of the collection with its own FM-index, and the sections it is kept in.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::documents::Documents;
 use super::elements::Elements;
@@ -11,7 +12,7 @@ use super::stored_text::StoredText;
 use super::word_relation::WordRelation;
 use crate::fm::FmIndex;
 use crate::fm::links::SuffixLinks;
-use crate::store::{Encoder, FileWriter, Need, Section, Stored, ensure, too_new};
+use crate::store::{Encoder, FileHealth, FileWriter, Need, Section, Stored, ensure, too_new};
 use crate::text::alphabet::{Anchor, Codec};
 use crate::text::input::{Form, Normalization, Reading};
 use crate::{Error, Result};
@@ -51,10 +52,12 @@ pub(crate) struct Shard {
     pub(crate) entries: Option<Entries>,
     pub(crate) normalization: Option<Normalization>,
     pub(crate) readings: Option<Readings>,
+    /// That of its file. A shard that has just been built has none.
+    pub(super) health: Option<Arc<FileHealth>>,
 }
 
 impl Shard {
-    pub(super) fn open(sections: &[Section]) -> Result<Self> {
+    pub(super) fn open(sections: &[Section], health: &Arc<FileHealth>) -> Result<Self> {
         let unknown = |section: &&Section| {
             section.need == Need::Required && !REQUIRED_SECTIONS.contains(&section.name.as_str())
         };
@@ -76,6 +79,7 @@ impl Shard {
             entries: optional(sections, ENTRIES_SECTION)?,
             normalization: optional(sections, "normalization")?,
             readings: optional(sections, "reading")?,
+            health: Some(Arc::clone(health)),
         };
         let symbols = shard.fm.bwt().steps().alphabet_size();
         ensure(symbols == shard.codec.alphabet_size(), "size of the alphabet")?;
@@ -115,6 +119,12 @@ impl Shard {
         optional.iter().try_for_each(|(name, section)| {
             section.iter().try_for_each(|it| file.section(number, name, Need::Optional, it))
         })
+    }
+
+    /// Fails if a read of the shard's file has met damage. A result is passed on only after this.
+    #[inline]
+    pub(crate) fn vouch(&self) -> Result<()> {
+        self.health.as_ref().map_or(Ok(()), |health| health.check())
     }
 
     pub(super) fn form(&self) -> Option<Form> {

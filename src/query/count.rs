@@ -49,7 +49,7 @@ impl Searcher<'_> {
         }
         let mut counts = vec![0; patterns.len()];
         let add = |_, found: Found| counts[found.pattern] += found.rows.len() as u64;
-        self.index.named(|| self.search_shards(patterns, add))?;
+        self.index.checked(|| self.search_shards(patterns, add))?;
         self.search_seams(patterns, |_, pattern, _| counts[pattern] += 1);
         self.index.vouch()?;
         Ok(counts)

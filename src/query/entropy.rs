@@ -5,7 +5,7 @@
 
 use crate::fm::FmIndex;
 use crate::sequence::Search;
-use crate::{Index, parallel};
+use crate::{Index, Result, parallel};
 
 /// The first symbols of the contexts are shared out in about this many jobs.
 const JOBS: usize = 256;
@@ -16,11 +16,10 @@ impl Index {
     /// H`k` is the least that a code can spend on a symbol if it knows the `k` symbols before it.
     /// Contexts stay inside a document. Each shard is measured alone and weighted by its length.
     /// The time follows the number of distinct strings of `max_order` symbols.
-    ///
-    /// On a damaged index it ends early, and the numbers mean nothing: ask [`Self::health`].
-    pub fn entropy(&self, max_order: usize) -> Vec<f64> {
+    pub fn entropy(&self, max_order: usize) -> Result<Vec<f64>> {
         let mut bits = vec![0.0; max_order + 1];
-        for fm in self.shards().iter().map(|shard| &shard.fm).take_while(|_| self.vouch().is_ok()) {
+        for shard in self.shards() {
+            let fm = &shard.fm;
             let mut firsts = Vec::new();
             fm.edges(fm.start(), &mut firsts);
             bits[0] += code_length(&firsts);
@@ -28,9 +27,10 @@ impl Index {
             for part in parallel::map(&groups, |group| below(fm, group, max_order)) {
                 bits.iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
             }
+            shard.vouch()?;
         }
         let symbols = self.info().symbols.max(1) as f64;
-        bits.into_iter().map(|bits| bits / symbols).collect()
+        Ok(bits.into_iter().map(|bits| bits / symbols).collect())
     }
 }
 

@@ -13,10 +13,11 @@ pub(super) struct Regions {
 
 impl Regions {
     /// `nodes` are in the order of the document. Those that lie inside another are dropped.
-    pub(super) fn of(nodes: impl Iterator<Item = Span>) -> Result<Self> {
+    pub(super) fn of(nodes: impl Iterator<Item = Result<Span>>) -> Result<Self> {
         let mut spans: Vec<Span> = Vec::new();
         for span in nodes {
             cancel::check()?;
+            let span = span?;
             if spans.last().is_none_or(|last| !holds(last, span)) {
                 spans.push(span);
             }

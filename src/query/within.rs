@@ -26,12 +26,7 @@ const WORD_MARGIN: u64 = 8;
 impl Searcher<'_> {
     /// Keeps the matches that lie wholly inside an XML node that `path` selects.
     pub fn within(self, path: &str) -> Result<Self> {
-        let index = self.index;
-        let regions = index.named(|| {
-            let regions = Regions::of(index.xpath(path)?.spans())?;
-            index.vouch()?;
-            Ok(regions)
-        })?;
+        let regions = Regions::of(self.index.xpath(path)?.spans())?;
         Ok(Self { regions: Some(regions), ..self })
     }
 

@@ -5,6 +5,13 @@ use std::ops::Range;
 use super::Sequence;
 use crate::bits::partition_point;
 
+/// A letter of one shard's alphabet, numbered from 0 without gaps.
+pub(crate) type Symbol = u32;
+/// An index into the BWT of one shard, which is a row of its sorted matrix.
+pub(crate) type Row = u32;
+/// An interval of rows: the ends of the occurrences of some string, which is a DAWG state.
+pub(crate) type Rows = Range<Row>;
+
 /// One interval of a batch, and the symbol that narrows it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Search {

@@ -1,4 +1,4 @@
-//! Whether what has been read from the files of an index can be believed.
+//! Whether what has been read from an index file can be believed.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -8,30 +8,7 @@ use super::map::Mapping;
 use super::pages::Pages;
 use crate::{Error, ErrorKind, Result};
 
-/// Tells whether everything that has been read from an index so far was sound.
-///
-/// Every call that returns a `Result` asks for itself. The calls that cannot fail, such as
-/// [`Document::name`](crate::Document::name) or a step of a [`Cursor`](crate::Cursor), do not:
-/// call [`check`](Self::check) after them, and before acting on what they gave.
-#[derive(Clone, Debug, Default)]
-pub struct Health {
-    files: Vec<Arc<FileHealth>>,
-}
-
-impl Health {
-    /// Fails if a read has met a page that fails its checksum, or a file that was cut or that the
-    /// disk could not deliver. After that it always fails. It takes a few loads for each file.
-    #[inline]
-    pub fn check(&self) -> Result<()> {
-        self.files.iter().try_for_each(|file| file.check())
-    }
-
-    pub(crate) fn add(&mut self, file: &Arc<FileHealth>) {
-        self.files.push(Arc::clone(file));
-    }
-}
-
-/// The health of one mapped file.
+/// Tells, in a few loads, whether everything that has been read from one mapped file was sound.
 pub(crate) struct FileHealth {
     path: PathBuf,
     mapping: Arc<Mapping>,
@@ -48,8 +25,10 @@ impl FileHealth {
         Self { path: path.to_owned(), mapping, last_byte: last_byte.unwrap_or_default(), pages }
     }
 
+    /// Fails if a read has met a page that fails its checksum, or if the file was cut or the disk
+    /// could not deliver it. After that it always fails.
     #[inline]
-    fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         self.check_presence()?;
         match self.pages.failure() {
             None => Ok(()),

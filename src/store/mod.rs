@@ -27,7 +27,7 @@ pub(crate) use clamp::{clamp, clamped_sub, only_through_damage};
 pub(crate) use coding::{Decoder, Encoder, Stored, ensure};
 pub use faults::catch_failed_reads;
 pub(crate) use header::{is_index, resembles_index, starts_as_index, too_new};
-pub use health::Health;
+pub(crate) use health::FileHealth;
 pub(crate) use map::Scratch;
 pub(crate) use readahead::Readahead;
 pub(crate) use reader::IndexFile;

@@ -17,7 +17,7 @@ use crate::{Error, ErrorKind, Result, parallel};
 /// The first format version with a checksum for each page.
 const FIRST_PAGED_VERSION: u64 = 2;
 /// A required section of up to this many bytes is checked when the file is opened. Every query
-/// would read most of it anyway, and then even calls that cannot fail are right about it.
+/// would read most of it anyway.
 const SMALL_SECTION: usize = 2 * pages::PAGE;
 
 /// A mapped index file.

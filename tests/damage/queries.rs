@@ -5,8 +5,8 @@ use std::io::Write;
 use std::sync::LazyLock;
 
 use sidx::{
-    Alphabet, DedupEvent, DedupOptions, Index, OverlapOptions, Regex, RepeatOptions, Restoring,
-    Result, Span, Strategy,
+    Alphabet, Cursor, DedupEvent, DedupOptions, Index, NameSet, OverlapOptions, Regex,
+    RepeatOptions, Restoring, Result, Span, Strategy,
 };
 
 /// A small index whose answers are this long believes a length that it cannot hold.
@@ -23,8 +23,12 @@ struct Asking<'a> {
 
 type Query = fn(&mut Asking<'_>) -> Result<()>;
 
-const QUERIES: [Query; 23] = [
+const QUERIES: [Query; 27] = [
     describe,
+    names,
+    lengths,
+    by_name,
+    entropy,
     count,
     count_folded,
     locate,
@@ -86,21 +90,28 @@ impl Asking<'_> {
         assert!(self.answers.len() < MOST_BYTES, "the text does not end");
         Ok(self.answers.write_all(text)?)
     }
-
-    /// Records the answer of a call that cannot fail, as its documentation says to.
-    fn keep_if_healthy(&mut self, answer: impl Debug) -> Result<()> {
-        self.index.health().check()?;
-        self.keep(answer)
-    }
 }
 
 fn describe(asking: &mut Asking<'_>) -> Result<()> {
-    let index = asking.index;
-    asking.keep_if_healthy(index.info())?;
-    for document in index.documents() {
-        asking.keep_if_healthy((document, document.len(), index.find_document(document.name())))?;
-    }
-    asking.keep_if_healthy(index.entropy(1).into_iter().map(|bits| bits as f32).collect::<Vec<_>>())
+    asking.keep((asking.index.info(), asking.index.is_bases(), asking.index.document_count()))
+}
+
+fn names(asking: &mut Asking<'_>) -> Result<()> {
+    asking.index.documents().try_for_each(|document| asking.keep(document.name()?))
+}
+
+fn lengths(asking: &mut Asking<'_>) -> Result<()> {
+    asking.index.documents().try_for_each(|document| asking.keep(document.len()?))
+}
+
+fn by_name(asking: &mut Asking<'_>) -> Result<()> {
+    asking.keep(asking.index.find_document("1")?)?;
+    let set = NameSet::from_iter([asking.index.name_of(0)?]);
+    asking.index.documents().try_for_each(|document| asking.keep(set.has(document)?))
+}
+
+fn entropy(asking: &mut Asking<'_>) -> Result<()> {
+    asking.index.entropy(1)?.into_iter().try_for_each(|bits| asking.keep(bits as f32))
 }
 
 fn count(asking: &mut Asking<'_>) -> Result<()> {
@@ -155,8 +166,8 @@ fn docs(asking: &mut Asking<'_>) -> Result<()> {
     let (index, patterns) = (asking.index, asking.patterns);
     let filter = index.document_filter().all(&patterns[0]).any(&patterns[1]).none(&patterns[4]);
     for filter in [filter, index.document_filter().none(&patterns[0])] {
-        filter.find()?.try_for_each(|document| asking.keep(document.number()))?;
-        asking.keep_if_healthy("no more")?;
+        filter.find()?.try_for_each(|document| asking.keep(document?.number()))?;
+        asking.keep("no more")?;
     }
     Ok(())
 }
@@ -169,14 +180,16 @@ fn next(asking: &mut Asking<'_>) -> Result<()> {
 }
 
 fn cursor(asking: &mut Asking<'_>) -> Result<()> {
-    let state = asking.index.cursor().walk(&asking.patterns[1]);
-    asking.keep_if_healthy(state.as_ref().map(|state| (state.count(), state.edges().len())))?;
-    state.map_or(Ok(()), |state| asking.keep(state.locate()?))
+    let state = asking.index.cursor().walk(&asking.patterns[1])?;
+    asking.keep(state.as_ref().map(Cursor::count))?;
+    let Some(state) = state else { return Ok(()) };
+    state.edges()?.into_iter().try_for_each(|edge| asking.keep(edge))?;
+    asking.keep(state.locate()?)
 }
 
 fn links(asking: &mut Asking<'_>) -> Result<()> {
-    let Some(state) = asking.index.cursor().walk(&asking.patterns[1]) else {
-        return asking.keep_if_healthy("absent");
+    let Some(state) = asking.index.cursor().walk(&asking.patterns[1])? else {
+        return asking.keep("absent");
     };
     asking.keep((state.longest_len()?, state.suffix_link()?.map(|link| link.count())))
 }
@@ -216,8 +229,8 @@ fn dedup(asking: &mut Asking<'_>) -> Result<()> {
 fn xpath(asking: &mut Asking<'_>) -> Result<()> {
     let (index, patterns) = (asking.index, &asking.patterns[..1]);
     for path in ["/a/b", "//b[@k='w']//c", "//*[c]", "//b/@k", "//b[c='the']/text()"] {
-        index.xpath(path)?.spans().try_for_each(|span| asking.keep(span))?;
-        asking.keep_if_healthy("no more")?;
+        index.xpath(path)?.spans().try_for_each(|span| asking.keep(span?))?;
+        asking.keep("no more")?;
     }
     let within = index.searcher().within("//b")?;
     asking.keep(within.count(patterns)?)?;

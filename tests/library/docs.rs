@@ -14,7 +14,7 @@ fn found(index: &Index, conditions: &Conditions, ignore_case: bool, by_locate: b
     let filter = all.iter().fold(filter, |filter, pattern| filter.all(pattern));
     let filter = any.iter().fold(filter, |filter, pattern| filter.any(pattern));
     let filter = none.iter().fold(filter, |filter, pattern| filter.none(pattern));
-    filter.find().unwrap().map(|document| document.number()).collect()
+    filter.find().unwrap().map(|document| document.unwrap().number()).collect()
 }
 
 fn scanned(

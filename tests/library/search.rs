@@ -83,7 +83,8 @@ fn entropy_is_that_of_the_contexts_in_the_text() {
     for seed in 0..20 {
         let documents = random_documents(&mut Rng::with_seed(seed), &["a", "b", "cc"], 300);
         let symbols = documents.concat().len().max(1) as f64;
-        for (order, bits) in index_of(Builder::new(), &documents).entropy(3).into_iter().enumerate()
+        for (order, bits) in
+            index_of(Builder::new(), &documents).entropy(3).unwrap().into_iter().enumerate()
         {
             let grams: Vec<&[u8]> = documents.iter().flat_map(|it| it.windows(order + 1)).collect();
             let count =

@@ -15,7 +15,7 @@ const PIECES: [&str; 6] = ["a", "b ", "ab", "é", "\n", " "];
 fn contents(path: &Path) -> Vec<(Vec<u8>, Vec<u8>)> {
     let index = Index::open(path).unwrap();
     let text = |number| index.extract(Span::whole(number)).unwrap();
-    index.documents().map(|it| (it.name(), text(it.number()))).collect()
+    index.documents().map(|it| (it.name().unwrap(), text(it.number()))).collect()
 }
 
 fn files_in(folder: &Path) -> usize {
@@ -133,7 +133,7 @@ fn only_the_shards_of_removed_documents_are_sorted() {
             sorted.lock().unwrap().push((shard, symbols));
         }
     };
-    Builder::new().on_event(&listener).remove(&path, |it| it.name() == b"c").unwrap();
+    Builder::new().on_event(&listener).remove(&path, |it| it.name().unwrap() == b"c").unwrap();
     assert_eq!(sorted.into_inner().unwrap(), [(1, 10)]);
 }
 

@@ -7,14 +7,12 @@ mod messages;
 mod names;
 mod numbers;
 mod output;
-mod trust;
 
 pub(super) use fields::{Show, Shown};
 pub(super) use json::Object;
 pub(super) use messages::{say, say_note};
-pub(super) use names::{LastName, name_of};
+pub(super) use names::LastName;
 pub(super) use output::{Output, Style};
-pub(super) use trust::{check_reads, only_while_sound};
 
 /// Prints the one line of `--count`.
 pub(super) fn print_count(count: u64, out: &mut Output) -> std::io::Result<()> {

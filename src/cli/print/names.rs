@@ -2,11 +2,6 @@
 
 use sidx::Index;
 
-/// The name of the document with this number.
-pub(crate) fn name_of(index: &Index, document: u64) -> Vec<u8> {
-    index.document(document).map(|it| it.name()).unwrap_or_default()
-}
-
 /// The name of the last result's document. Results come document by document, so that saves
 /// decoding the name for each.
 #[derive(Default)]
@@ -18,10 +13,11 @@ pub(crate) struct LastName {
 impl LastName {
     /// Makes it the name of `document`.
     #[inline]
-    pub(crate) fn look_up(&mut self, index: &Index, document: u64) {
+    pub(crate) fn look_up(&mut self, index: &Index, document: u64) -> sidx::Result<()> {
         if self.document != Some(document) {
-            *self = Self { document: Some(document), name: name_of(index, document) };
+            *self = Self { document: Some(document), name: index.name_of(document)? };
         }
+        Ok(())
     }
 
     #[inline]

@@ -9,7 +9,6 @@ use sidx::Alphabet;
 use super::escape;
 use super::messages::say;
 use super::numbers::{push_ids, push_number};
-use super::trust::check_reads;
 use crate::cli::common::Common;
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -89,7 +88,7 @@ impl Output {
 
     /// Says on standard error what a command has done, unless `-q` was given.
     pub(crate) fn summary(&self, line: &str) {
-        if !self.quiet && check_reads().is_ok() {
+        if !self.quiet {
             say(line);
         }
     }
@@ -214,7 +213,6 @@ impl Output {
     }
 
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        check_reads().map_err(io::Error::other)?;
         if self.muted || bytes.is_empty() {
             return Ok(());
         }

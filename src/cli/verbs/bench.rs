@@ -121,11 +121,10 @@ struct Places {
 
 impl Places {
     fn new(index: &Index, seed: u64) -> Result<Self> {
-        let ends = index.documents().scan(0, |end, document| {
-            *end += document.len();
-            Some(*end)
-        });
-        let ends: Vec<u64> = ends.collect();
+        let mut ends = Vec::new();
+        for document in index.documents() {
+            ends.push(ends.last().unwrap_or(&0) + document.len()?);
+        }
         ensure!(
             ends.last() > Some(&0),
             "{}: it holds no text to time; index some",

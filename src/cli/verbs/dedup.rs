@@ -1,6 +1,5 @@
 //! `sidx dedup`.
 
-use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -83,15 +82,15 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn print(&mut self, Span { document, start, end }: Span, out: &mut Output) -> io::Result<()> {
-        self.name.look_up(self.index, document);
+    fn print(&mut self, Span { document, start, end }: Span, out: &mut Output) -> sidx::Result<()> {
+        self.name.look_up(self.index, document)?;
         let name = self.name.bytes();
         if out.is_json() {
             let line = out.object().bytes("document", name).number("document_number", document);
-            return line.number("start", start).number("end", end).end();
+            return Ok(line.number("start", start).number("end", end).end()?);
         }
         out.paint(Style::Name, |out| out.column(name)).tab();
-        out.paint(Style::Number, |out| out.number(start).tab().number(end)).end_line()
+        Ok(out.paint(Style::Number, |out| out.number(start).tab().number(end)).end_line()?)
     }
 }
 

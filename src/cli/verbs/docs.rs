@@ -58,25 +58,26 @@ impl Docs {
         filter = any.iter().fold(filter, |filter, pattern| filter.any(pattern));
         filter = none.iter().fold(filter, |filter, pattern| filter.none(pattern));
         let mut shown = self.show.of(&index)?;
-        let mut documents = filter.find()?.peekable();
-        let found = documents.peek().is_some();
+        let mut documents = filter.find()?;
+        let first = documents.next().transpose()?;
+        let mut documents = first.map(Ok).into_iter().chain(documents);
         if self.count && !out.is_quiet() {
-            print_count(documents.count() as u64, out)?;
+            print_count(documents.try_fold(0, |count, it| it.map(|_| count + 1))?, out)?;
         } else if !out.is_quiet() {
-            documents.try_for_each(|document| print(document, &mut shown, out))?;
+            documents.try_for_each(|document| print(document?, &mut shown, out))?;
         }
-        // Damage ends the documents early.
-        index.health().check()?;
-        Ok(found)
+        Ok(first.is_some())
     }
 }
 
 fn print(document: Document<'_>, shown: &mut Shown<'_>, out: &mut Output) -> Result<()> {
     shown.look_up(document.number())?;
+    let name = document.name()?;
     if out.is_json() {
-        let object = out.object().bytes("document", &document.name());
-        let object = object.number("number", document.number()).number("length", document.len());
+        let len = document.len()?;
+        let object = out.object().bytes("document", &name);
+        let object = object.number("number", document.number()).number("length", len);
         return Ok(shown.meta(object).end()?);
     }
-    Ok(shown.columns(out.paint(Style::Name, |out| out.column(&document.name()))).end_line()?)
+    Ok(shown.columns(out.paint(Style::Name, |out| out.column(&name))).end_line()?)
 }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use sidx::Index;
 
 use crate::cli::indexes;
-use crate::cli::print::{only_while_sound, say_note};
+use crate::cli::print::say_note;
 
 /// More than any buffer that a query uses again and again.
 const LARGE_BLOCK_BYTES: usize = 16 << 20;
@@ -30,7 +30,6 @@ impl IndexPath {
         keep_freed_buffers();
         let paths: Vec<_> = [&self.index].into_iter().chain(&self.further_indexes).collect();
         let index = self.memory.into_iter().try_fold(Index::open_all(&paths)?, Index::memory)?;
-        only_while_sound(&index);
         if !self.quiet {
             index.notes().iter().for_each(say_note);
         }

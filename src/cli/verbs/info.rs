@@ -30,10 +30,13 @@ pub(crate) struct Info {
 impl Info {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open()?;
-        let entropies = self.entropy.then(|| {
-            let _spinner = spinner(out, "measuring entropy");
-            index.entropy(HIGHEST_ORDER)
-        });
+        let entropies = self
+            .entropy
+            .then(|| {
+                let _spinner = spinner(out, "measuring entropy");
+                index.entropy(HIGHEST_ORDER)
+            })
+            .transpose()?;
         let print = if out.is_json() { print_json } else { print_table };
         print(&index.info(), entropies.as_deref(), out)?;
         Ok(true)

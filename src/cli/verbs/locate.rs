@@ -129,7 +129,7 @@ impl Printer<'_> {
         out: &mut Output,
     ) -> sidx::Result<()> {
         if self.named {
-            self.name.look_up(self.index, line.hit.span.document);
+            self.name.look_up(self.index, line.hit.span.document)?;
         }
         self.shown.look_up(line.hit.span.document)?;
         let printed = if out.is_json() {

@@ -1,5 +1,6 @@
 //! `sidx overlap`.
 
+use std::collections::HashMap;
 use std::io;
 
 use anyhow::{Result, ensure};
@@ -7,7 +8,7 @@ use sidx::{Format, Index, OverlapEvent, OverlapOptions, OverlapSource, Strand};
 
 use super::index_path::IndexPath;
 use super::watch::Watch;
-use crate::cli::print::{Object, Output, Show, Shown, Style, name_of};
+use crate::cli::print::{Object, Output, Show, Shown, Style};
 use crate::cli::read::InputOptions;
 
 /// Print how much of each record occurs in the index
@@ -130,6 +131,9 @@ impl Report<'_> {
         overlap: &sidx::Overlap,
         out: &mut Output,
     ) -> sidx::Result<()> {
+        let sources = overlap.spans.iter().flat_map(|span| &span.sources);
+        let name_of = |it: &OverlapSource| Ok((it.document, self.index.name_of(it.document)?));
+        let names: HashMap<_, _> = sources.map(name_of).collect::<sidx::Result<_>>()?;
         if out.is_json() {
             let line = out.object().bytes("name", name).number("length", overlap.length);
             let mut line = line.number("covered", overlap.covered).value("share", overlap.share());
@@ -141,7 +145,7 @@ impl Report<'_> {
                         if looked_up.is_ok() {
                             looked_up = self.shown.look_up(source.document);
                         }
-                        self.describe(object, source)
+                        self.describe(object.bytes("document", &names[&source.document]), source)
                     })
                 });
             }
@@ -156,7 +160,7 @@ impl Report<'_> {
             let documents = documents(overlap, most);
             for (number, &document) in documents.iter().enumerate() {
                 out.plain(if number > 0 { "," } else { "" });
-                out.paint(Style::Name, |out| out.column(&name_of(self.index, document)));
+                out.paint(Style::Name, |out| out.column(&names[&document]));
             }
             self.shown.joined_columns(&documents, out)?;
         }
@@ -164,7 +168,6 @@ impl Report<'_> {
     }
 
     fn describe<'b>(&self, object: Object<'b>, source: &OverlapSource) -> Object<'b> {
-        let object = object.bytes("document", &name_of(self.index, source.document));
         let object = object.number("document_number", source.document);
         let object = object.number("offset", source.offset);
         self.shown.meta(match source.strand {

@@ -98,8 +98,8 @@ impl Choice {
         let spellings = flags.spellings()?;
         let index = flags.memory.into_iter().try_fold(Index::open(&flags.index)?, Index::memory)?;
         let wanted: NameSet = spellings.iter().flatten().collect();
-        let stored: HashSet<&[u8]> = index.documents().flat_map(|it| wanted.names_of(it)).collect();
-        index.health().check()?;
+        let mut stored = HashSet::new();
+        index.documents().try_for_each(|it| wanted.names_of(it).map(|it| stored.extend(it)))?;
         let (mut names, mut missing) = (Vec::new(), Vec::new());
         for readings in &spellings {
             match readings.iter().find(|name| stored.contains(&name[..])) {
@@ -122,9 +122,9 @@ impl Choice {
     /// Whether `document` is dropped.
     fn takes(&self, document: Document<'_>) -> bool {
         let by_glob =
-            || self.globs.last_match(&document.name()).is_some_and(|it| self.glob_drops[it]);
+            |name: Vec<u8>| self.globs.last_match(&name).is_some_and(|it| self.glob_drops[it]);
         self.numbers.contains(&document.number())
-            || self.names.has(document)
-            || !self.glob_drops.is_empty() && by_glob()
+            || self.names.has(document).is_ok_and(|it| it)
+            || !self.glob_drops.is_empty() && document.name().is_ok_and(by_glob)
     }
 }

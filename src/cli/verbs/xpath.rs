@@ -5,7 +5,7 @@ use sidx::{Index, Span};
 
 use super::index_path::IndexPath;
 use super::whole_spans::each_whole;
-use crate::cli::print::{Output, Style, name_of, print_count};
+use crate::cli::print::{Output, Style, print_count};
 
 /// Print the source text of the XML nodes that a path selects
 #[derive(clap::Args)]
@@ -44,31 +44,26 @@ impl Xpath {
             print_count(selection.len(), out)?;
         } else if !out.is_quiet() {
             let mut spans = selection.spans();
-            each_whole(&index, selection.spans(), |_, text| {
-                Ok(spans.next().map_or(Ok(()), |span| self.print(&index, span, text, out))?)
+            // An error that ends the spans is met again after the last text.
+            each_whole(&index, selection.spans().map_while(Result::ok), |_, text| {
+                spans.next().map_or(Ok(()), |span| self.print(&index, span?, text, out))
             })?;
+            spans.next().transpose()?;
         }
-        // Damage ends the spans early.
-        index.health().check()?;
         Ok(!selection.is_empty())
     }
 
-    fn print(
-        &self,
-        index: &Index,
-        span: Span,
-        text: &[u8],
-        out: &mut Output,
-    ) -> std::io::Result<()> {
-        let name = || name_of(index, span.document);
+    fn print(&self, index: &Index, span: Span, text: &[u8], out: &mut Output) -> sidx::Result<()> {
+        let name = || index.name_of(span.document);
         if out.is_json() {
-            let object = out.object().bytes("document", &name()).number("offset", span.start);
-            return object.number("end", span.end).bytes("text", text).end();
+            let object = out.object().bytes("document", &name()?).number("offset", span.start);
+            return Ok(object.number("end", span.end).bytes("text", text).end()?);
         }
         if self.with_filename {
-            out.paint(Style::Name, |out| out.column(&name())).tab();
+            let name = name()?;
+            out.paint(Style::Name, |out| out.column(&name)).tab();
             out.paint(Style::Number, |out| out.number(span.start)).tab();
         }
-        if self.raw { out.verbatim(text) } else { out.column(text) }.end_line()
+        Ok(if self.raw { out.verbatim(text) } else { out.column(text) }.end_line()?)
     }
 }

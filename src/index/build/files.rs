@@ -91,7 +91,7 @@ impl<'a> Builder<'a> {
             return Ok(with_intake(Summary::of(&old), intake));
         }
         out.restrict(intake.readers);
-        let mut out = old.named(|| self.write_changed(&old, &changes, out))?;
+        let mut out = old.checked(|| self.write_changed(&old, &changes, out))?;
         if !is_new_empty || out.summary.shards == 0 {
             out.copy(&new)?;
         }
@@ -122,7 +122,7 @@ impl<'a> Builder<'a> {
         guard.check_files(&inputs.paths)?;
         let source = Source::Files(&usual.reading());
         let plan = match old {
-            Some((old, _)) => old.named(|| Plan::new(self, old.shards(), source))?,
+            Some((old, _)) => old.checked(|| Plan::new(self, old.shards(), source))?,
             None => {
                 let alphabet = self.alphabet.or_else(|| files.id_alphabet(inputs));
                 Plan::new(&Self { alphabet, ..*self }, &[], source)?

@@ -63,7 +63,9 @@ impl Guard {
         for holding in new.holdings() {
             gone.remove(&key(holding?.entry.input()));
         }
-        new.documents().for_each(|document| _ = gone.remove(&key(&document.name())));
+        for document in new.documents() {
+            gone.remove(&key(&document.name()?));
+        }
         self.for_each_gone(true, &mut |name| {
             if gone.contains(&key(name)) { self.refuse(name) } else { Ok(()) }
         })
@@ -94,7 +96,7 @@ impl Guard {
             let loose = documents.take_while(|_| with_loose && entry.kind == Kind::Loose);
             for document in loose.filter_map(|number| old.document(number)) {
                 if document.file().is_ok_and(|file| !is_on_disk(&file)) {
-                    each(&document.name())?;
+                    each(&document.name()?)?;
                 }
             }
         }

@@ -80,7 +80,7 @@ impl<'a> Output<'a> {
     /// Appends every shard of `index` as it is.
     pub(super) fn copy(&mut self, index: &Index) -> Result<()> {
         let mut shards = index.shards_with_sections();
-        index.named(|| {
+        index.checked(|| {
             shards.try_for_each(|(shard, sections)| self.copy_shard(shard, sections, None))
         })
     }

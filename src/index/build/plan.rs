@@ -182,6 +182,7 @@ impl Plan {
         let lines = lines.map(|table| table.fitted_to(&fm));
         Ok(Shard {
             first_document: 0,
+            health: None,
             documents,
             codec,
             fm,

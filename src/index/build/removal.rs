@@ -40,6 +40,7 @@ struct Loss {
 
 impl Builder<'_> {
     /// Drops from `index`, a file or a folder, each document for which `is_unwanted` is true.
+    /// If that meets damage, the removal fails, whatever it answers.
     ///
     /// Only the shards that held one are sorted again, each with the options that it had, and the
     /// others are copied. Later documents get lower numbers. [`Summary::removed`] counts those
@@ -53,7 +54,8 @@ impl Builder<'_> {
     /// # let path = folder.path().join("notes.sidx");
     /// let builder = sidx::Builder::new();
     /// builder.build_from([("public", "hello"), ("secret", "hunter2")], &path)?;
-    /// assert_eq!(builder.remove(&path, |document| document.name() == b"secret")?.removed, 1);
+    /// let summary = builder.remove(&path, |it| it.name().is_ok_and(|name| name == b"secret"))?;
+    /// assert_eq!(summary.removed, 1);
     /// assert!(!sidx::Index::open(&path)?.exists("hunter2")?);
     /// # Ok::<(), sidx::Error>(())
     /// ```
@@ -139,7 +141,7 @@ fn choose(path: &Path, is_unwanted: &mut dyn FnMut(Document<'_>) -> bool) -> Res
         let Some((first, numbers)) = chosen.get(first_name) else { continue };
         if is_cluster_part(real) {
             let documents = numbers.iter().filter_map(|number| index.document(first + number));
-            record(&index, real, documents)?;
+            record(real, documents)?;
         }
         losses.push(Loss {
             path: real.clone(),
@@ -158,20 +160,15 @@ fn is_cluster_part(path: &Path) -> bool {
 
 /// Lists `documents` in a new file beside `part`, a name a line, before the part loses them. So
 /// no interruption leaves a document gone and not listed.
-fn record<'a>(
-    index: &Index,
-    part: &Path,
-    documents: impl Iterator<Item = Document<'a>>,
-) -> Result<()> {
+fn record<'a>(part: &Path, documents: impl Iterator<Item = Document<'a>>) -> Result<()> {
     let mut list = Vec::new();
     for document in documents {
-        let (file, name) = (document.file()?, document.name());
+        let (file, name) = (document.file()?, document.name()?);
         // Another file may have a record of the same name.
         let full = if name.starts_with(&file) { name } else { [file, name].join(&b':') };
         append_escaped(&full, &mut list);
         list.push(b'\n');
     }
-    index.vouch()?;
     let folder = part.with_file_name(REMOVED_FOLDER);
     let path = folder.join(format!("{:032x}", xxh3_128(&list)));
     let write = || -> io::Result<()> {

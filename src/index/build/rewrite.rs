@@ -40,7 +40,7 @@ impl<'a> Builder<'a> {
             return Err(Error::new(ErrorKind::Unsupported, message).in_file(old.path()));
         }
         let builder = self.tree(self.tree || has(|shard| shard.links.is_some()));
-        let plan = old.named(|| Plan::new(&builder, old.shards(), Source::OldShards))?;
+        let plan = old.checked(|| Plan::new(&builder, old.shards(), Source::OldShards))?;
         // New checksums over damaged text would hide the damage for good.
         old.verify()?;
         let mut gatherer = Gatherer::new(plan, out)?;
@@ -69,7 +69,7 @@ impl<'a> Builder<'a> {
             return Ok(Summary::of(&old));
         }
         let changes = Changes::dropping(unwanted, &old)?;
-        let mut out = old.named(|| self.write_changed(&old, &changes, out))?;
+        let mut out = old.checked(|| self.write_changed(&old, &changes, out))?;
         if out.summary.shards == 0 {
             // An index without documents has one empty shard, which keeps its options.
             out = self.gatherer_like(&old.shards()[0], out)?.finish()?;

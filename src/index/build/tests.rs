@@ -34,7 +34,7 @@ fn text_is_sorted_early_to_make_room_for_the_reader() {
         });
         assert_eq!((index.shards().len(), index.document_count()), (shards, 2));
         assert_eq!(index.searcher().count(&["one", " one"]).unwrap(), [125_001, 124_999]);
-        assert_eq!(index.document(0).unwrap().len(), 1_000_000);
+        assert_eq!(index.document(0).unwrap().len().unwrap(), 1_000_000);
     }
 }
 

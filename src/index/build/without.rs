@@ -152,8 +152,8 @@ pub(super) fn gather(
                 gatherer.file(&entry.shape.format());
                 file_end = end;
             }
-            gatherer.begin(&document.name())?;
-            if span.end >= document.len() && gatherer.keeps() {
+            gatherer.begin(&document.name()?)?;
+            if span.end >= document.len()? && gatherer.keeps() {
                 gatherer.rest(&document.rest()?)?;
             }
         }

@@ -75,7 +75,7 @@ impl<'a> Builder<'a> {
     /// wait until this one is finished or dropped.
     pub fn append(&self, index: impl AsRef<Path>) -> Result<Writer<'a>> {
         let (old, mut out) = self.reopen(index.as_ref(), "add to it")?;
-        let plan = old.named(|| Plan::new(self, old.shards(), Source::Caller))?;
+        let plan = old.checked(|| Plan::new(self, old.shards(), Source::Caller))?;
         out.copy(&old)?;
         Writer::new(plan, out)
     }

@@ -104,7 +104,7 @@ impl Index {
         matcher.stored()?;
         let Matcher { stored, unmatched, entries, .. } = matcher;
         let mut comparison =
-            self.named(|| Ok(self.differences(&stored.unwrap_or_default(), unmatched, entries)))?;
+            self.checked(|| self.differences(&stored.unwrap_or_default(), unmatched, entries))?;
         comparison.is_text_only |= intake.has_left_out;
         Ok(comparison)
     }
@@ -117,7 +117,7 @@ impl Index {
             if number == stored.len() {
                 let Some(document) = documents.next() else { return Ok(()) };
                 let (name, file) =
-                    (document.name(), with_rests.partition_point(|it| it.end <= number as u64));
+                    (document.name()?, with_rests.partition_point(|it| it.end <= number as u64));
                 let has_rest = with_rests.get(file).is_some_and(|it| it.contains(&(number as u64)));
                 let rest = if has_rest { xxh3_64(&document.rest()?) } else { NO_REST };
                 stored.push(Stored {
@@ -141,7 +141,7 @@ impl Index {
         stored: &[Stored],
         unmatched: Unmatched,
         entries: EntryMatcher,
-    ) -> Comparison {
+    ) -> Result<Comparison> {
         let Unmatched { mut by_name, first } = unmatched;
         let mut differences: u64 = by_name.values().map(|it| it.records).sum();
         let (mut extra, mut reported) = (Vec::new(), Vec::new());
@@ -164,13 +164,11 @@ impl Index {
             }
             _ => (Difference::Missing, name),
         });
-        let of_index =
-            extra.into_iter().filter_map(|it| Some((Difference::Extra, self.document(it)?.name())));
-        Comparison {
-            differences,
-            first: of_inputs.chain(of_index).chain(of_files).take(MOST_NAMED).collect(),
-            is_text_only,
-        }
+        let extra = extra.into_iter().take(MOST_NAMED).filter_map(|number| self.document(number));
+        let of_index = extra.map(|it| Ok((Difference::Extra, it.name()?)));
+        let first = of_inputs.map(Ok).chain(of_index).chain(of_files.into_iter().map(Ok));
+        let first = first.take(MOST_NAMED).collect::<Result<_>>()?;
+        Ok(Comparison { differences, first, is_text_only })
     }
 }
 

@@ -68,7 +68,7 @@ impl<'a> HeldInputs<'a> {
                 let readings = readings_of(&index.shards[shard..=shard]);
                 let reading = all.number_of(as_whole_file(&readings));
                 for document in documents.filter_map(|number| index.document(number)) {
-                    let (name, content) = (document.name(), Content::Text(document.number()));
+                    let (name, content) = (document.name()?, Content::Text(document.number()));
                     let path = plain_path(&name);
                     if is_wanted(&path) && file_of_loose(name.clone(), &readings) == name {
                         let version = Version { kind: Kind::File, content, reading };

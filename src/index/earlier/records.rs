@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-use crate::index::{Document, Index, Span};
+use crate::index::{Index, Span};
 use crate::{Error, Inputs, Message, RecordSink, Result};
 
 /// Whether the records of `inputs`, which are one file, are consecutive documents within `loose`.
@@ -19,11 +19,10 @@ pub(super) fn are_held(index: &Index, loose: &[Range<u64>], inputs: &Inputs) -> 
     }
     for &start in &read.starts {
         let numbers = start..start + read.count;
-        let is_of_file =
-            |it: Document<'_>| matches!(it.name().strip_prefix(path), Some([b':' | b'/', ..]));
-        let has_more = index
-            .document(numbers.end)
-            .is_some_and(|next| is_of_file(next) && !read.starts.contains(&numbers.end));
+        let next = index.document(numbers.end).filter(|_| !read.starts.contains(&numbers.end));
+        let name = next.map(|next| next.name()).transpose()?;
+        let has_more =
+            name.is_some_and(|it| matches!(it.strip_prefix(path), Some([b':' | b'/', ..])));
         if !has_more
             && numbers.end <= index.document_count()
             && digest_of(index, numbers)? == read.digest.finish()
@@ -61,9 +60,9 @@ impl Digest {
 
 fn digest_of(index: &Index, numbers: Range<u64>) -> Result<(u64, u64)> {
     let (mut digest, mut begun) = (Digest::default(), 0);
-    index.extract_each(numbers.clone().map(Span::whole), |place, piece| {
-        if place == begun {
-            index.document(numbers.start + place as u64).inspect(|it| digest.begin(&it.name()));
+    index.extract_each(numbers.clone().map(Span::whole), |span, piece| {
+        if span == begun {
+            digest.begin(&index.name_of(numbers.start + span as u64)?);
             begun += 1;
         }
         digest.text(piece);

@@ -63,7 +63,7 @@ impl Document<'_> {
         let index = self.index;
         let text = if with_text { index.extract(Span::whole(self.number()))? } else { Vec::new() };
         let rest = self.rest()?;
-        index.named(|| entry.fields_of(&self.name(), &rest, &text, id_width(index.alphabet())))
+        self.checked(entry.fields_of(&self.name()?, &rest, &text, id_width(index.alphabet())))
     }
 }
 

@@ -56,7 +56,7 @@ impl Index {
         });
         let mut start = 0;
         entries.map(move |(place, entry)| {
-            let (end, entry) = self.named(|| entry)?;
+            let (end, entry) = self.checked_in(&self.shards[place.0], entry)?;
             let documents = start..end.max(start);
             start = documents.end;
             Ok(Holding { entry, documents, place })
@@ -80,17 +80,17 @@ impl Document<'_> {
             let Some(entries) = &shard.entries else { return Ok((shard.end_document(), loose())) };
             let number = piece.take().map_or(0, |piece| entries.after(piece));
             if number < entries.len() {
-                let (end, entry) = self.index.named(|| entries.get(number))?;
+                let (end, entry) = self.index.checked_in(shard, entries.get(number))?;
                 return Ok((shard.first_document.saturating_add(end), entry));
             }
         }
-        Ok((self.index.document_count(), loose()))
+        self.checked(Ok((self.index.document_count(), loose())))
     }
 
     /// Its rest, which the shard of its last piece has.
     pub(super) fn rest(&self) -> Result<Vec<u8>> {
         let rests = self.index.shards[self.last_shard].rests.as_ref();
-        self.index.named(|| rests.map_or(Ok(Vec::new()), |rests| rests.get(self.last_piece())))
+        self.checked(rests.map_or(Ok(Vec::new()), |rests| rests.get(self.last_piece())))
     }
 
     /// The number of its last piece in its shard.
@@ -105,8 +105,7 @@ impl Document<'_> {
         if entry.kind != Kind::Loose {
             return Ok(entry.path);
         }
-        let readings = readings_of(self.shards());
-        self.index.named(|| Ok(file_of_loose(self.name(), &readings)))
+        Ok(file_of_loose(self.name()?, &readings_of(self.shards())))
     }
 }
 

@@ -95,7 +95,7 @@ impl Restore<'_> {
                 while current.as_ref().is_none_or(|it| it.documents.end <= number) {
                     job.finish_file()?;
                     let next = holdings.next().ok_or_else(|| Error::damaged("a file has no entry"));
-                    job.pass(current.insert(index.named(|| next?)?))?;
+                    job.pass(current.insert(index.checked(|| next?)?))?;
                 }
                 if let Some((document, holding)) = index.document(number).zip(current.as_ref()) {
                     job.begin(document, &holding.entry, text)?;
@@ -148,7 +148,7 @@ impl Job<'_> {
 
     /// Starts on a document of `entry`, whose text begins with `start`.
     fn begin(&mut self, document: Document<'_>, entry: &Entry, start: &[u8]) -> Result<()> {
-        let name = self.restore.index.named(|| Ok(document.name()))?;
+        let name = document.name()?;
         if entry.held == Held::Text {
             self.finish_file()?;
             // The packing is not known, but a name must not promise one that the file lacks. Plain

@@ -84,7 +84,7 @@ impl Searcher<'_> {
                 self.index.vouch()?;
                 sink.as_mut().map_or(Ok(()), |sink| sink(first + pattern, hits))
             };
-            let done = self.index.named(|| self.round(round, keeps_hits, &mut pass_on))?;
+            let done = self.index.checked(|| self.round(round, keeps_hits, &mut pass_on))?;
             // The work on the patterns that left this round was lost, so the next takes fewer.
             most_patterns = ROUND_PATTERNS.min(2 * done.len());
             counts.extend(done);

@@ -16,20 +16,19 @@ const EMPTY_PREFIX: Rows = 0..1;
 /// A symbol is given as its token: one byte, one character, one word, or one little-endian id.
 /// A step costs one rank query a shard. For many patterns a [`Searcher`](crate::Searcher) is
 /// faster, because it takes its steps in batches. Tokens are taken as they are, in no normal form.
-/// A step cannot fail, so ask [`Index::health`] before trusting where it led.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
 /// # let path = folder.path().join("fruit.sidx");
 /// sidx::Builder::new().tree(true).build_from([("fruit", "banana")], &path)?;
 /// let index = sidx::Index::open(&path)?;
-/// let state = index.cursor().step("a").and_then(|state| state.step("n")).unwrap();
+/// let state = index.cursor().step("a")?.unwrap().step("n")?.unwrap();
 /// assert_eq!(state.count(), 2);
-/// assert_eq!(state.edges()[0].0, b"a");
+/// assert_eq!(state.edges()?[0].0, b"a");
 ///
-/// let state = index.cursor().walk("na").unwrap();
+/// let state = index.cursor().walk("na")?.unwrap();
 /// assert_eq!(state.longest_len()?, "ana".len() as u64);
-/// assert_eq!(state.suffix_link()?, index.cursor().walk("a"));
+/// assert_eq!(state.suffix_link()?, index.cursor().walk("a")?);
 /// # Ok::<(), sidx::Error>(())
 /// ```
 #[derive(Clone)]
@@ -63,23 +62,23 @@ impl Index {
 
 impl<'a> Cursor<'a> {
     /// The state after one more symbol. None if that never follows, or `token` is not one token.
-    pub fn step(&self, token: impl AsRef<[u8]>) -> Option<Self> {
+    pub fn step(&self, token: impl AsRef<[u8]>) -> Result<Option<Self>> {
         let (token, mut tokens) = (token.as_ref(), Vec::new());
         self.index.alphabet().for_each_token(token, |range| tokens.push(range));
         if tokens.len() != 1 || tokens[0].len() != token.len() {
-            return None;
+            return Ok(None);
         }
-        self.after(token)
+        self.walk(token)
     }
 
     /// The state after every symbol of `text`. None if they never follow.
-    pub fn walk(&self, text: impl AsRef<[u8]>) -> Option<Self> {
+    pub fn walk(&self, text: impl AsRef<[u8]>) -> Result<Option<Self>> {
         let (text, alphabet) = (text.as_ref(), self.index.alphabet());
         let mut state = text.len().is_multiple_of(alphabet.unit_bytes()).then(|| self.clone());
         alphabet.for_each_token(text, |token| {
             state = state.take().and_then(|state| state.after(&text[token]));
         });
-        state
+        self.index.vouch().map(|()| state)
     }
 
     /// How often the state's strings occur. The empty one occurs before each symbol, and at the
@@ -98,7 +97,7 @@ impl<'a> Cursor<'a> {
 
     /// The token of each symbol that follows, with the state that it leads to. Ids are in order
     /// of their values, and other tokens in order of their bytes.
-    pub fn edges(&self) -> Vec<(Vec<u8>, Self)> {
+    pub fn edges(&self) -> Result<Vec<(Vec<u8>, Self)>> {
         let (mut found, mut edges) = (Vec::new(), Vec::new());
         self.for_each_source(|number, shard, rows| {
             shard.fm.edges(rows, &mut edges);
@@ -114,13 +113,14 @@ impl<'a> Cursor<'a> {
             let state = self.at(same.iter().map(|(_, place)| place.clone()).collect())?;
             Some((std::mem::take(&mut same[0].0), state))
         };
-        found.chunk_by_mut(|a, b| a.0 == b.0).filter_map(edge).collect()
+        self.index.vouch()?;
+        Ok(found.chunk_by_mut(|a, b| a.0 == b.0).filter_map(edge).collect())
     }
 
     /// The state of the longest suffix of this state's strings that is not one of them. None for
     /// the start. It needs an index of one shard that was built with the tree.
     pub fn suffix_link(&self) -> Result<Option<Self>> {
-        self.index.named(|| {
+        self.index.checked(|| {
             let (shard, links) = self.index.sole_tree("suffix links")?;
             let Some(rows) = self.sole_rows() else { return Ok(None) };
             let rows = links.link(rows)?;
@@ -132,7 +132,7 @@ impl<'a> Cursor<'a> {
 
     /// The symbols in the state's longest string. It needs what [`Self::suffix_link`] needs.
     pub fn longest_len(&self) -> Result<u64> {
-        self.index.named(|| {
+        self.index.checked(|| {
             let (shard, links) = self.index.sole_tree("the lengths of states")?;
             Ok(match self.sole_rows() {
                 None => 0,

@@ -17,7 +17,7 @@ impl Cursor<'_> {
     /// # let path = folder.path().join("fruit.sidx");
     /// sidx::Builder::new().build_from([("fruit", "banana")], &path)?;
     /// let index = sidx::Index::open(&path)?;
-    /// let hits = index.cursor().walk("an").unwrap().locate()?;
+    /// let hits = index.cursor().walk("an")?.unwrap().locate()?;
     /// assert_eq!(hits, [sidx::Span::new(0, 1..3), sidx::Span::new(0, 3..5)]);
     /// # Ok::<(), sidx::Error>(())
     /// ```
@@ -34,7 +34,7 @@ impl Cursor<'_> {
     /// Passes the same occurrences to `sink` as they are found, in bounded memory. An error from
     /// `sink` ends the work.
     pub fn locate_each(&self, mut sink: impl FnMut(Span) -> Result<()>) -> Result<()> {
-        self.index.named(|| self.pass_hits(&mut sink))
+        self.index.checked(|| self.pass_hits(&mut sink))
     }
 
     fn pass_hits(&self, sink: &mut dyn FnMut(Span) -> Result<()>) -> Result<()> {

@@ -31,7 +31,7 @@ impl<'a> Searcher<'a> {
 
     /// [`Self::top_continuations`], compiled once for every type of pattern.
     fn follow(&self, pattern: &[u8], top: usize) -> Result<Vec<Continuation>> {
-        self.index.named(|| {
+        self.index.checked(|| {
             let state = self.state(pattern)?;
             Ok(state.map(|state| state.most_frequent(top)).unwrap_or_default())
         })

@@ -70,7 +70,7 @@ impl Index {
     ///
     /// It needs an index of one shard that was built with the tree, and reads that tree once.
     pub fn repeats(&self, options: &RepeatOptions) -> Result<Vec<Repeat>> {
-        self.named(|| {
+        self.checked(|| {
             let (shard, links) = self.sole_tree("repeats")?;
             let narrow = |least: u64| u32::try_from(least).unwrap_or(u32::MAX);
             let least = (narrow(options.min_len), narrow(options.min_count));

@@ -90,7 +90,7 @@ impl<'a> JsonLines<'a> {
         if let Some(line) = self.line.take() {
             return Ok(line);
         }
-        let name = self.index.document(document).map(|it| it.name()).unwrap_or_default();
+        let name = self.index.name_of(document).map_err(io::Error::other)?;
         self.out.write_all(b"{\"id\":\"")?;
         if !escape(&name, &mut self.out)? {
             write!(self.out, "\",\"id_base64\":\"{}", BASE64_STANDARD.encode(&name))?;

@@ -71,7 +71,7 @@ impl Index {
         options: &DedupOptions,
         mut sink: impl FnMut(DedupEvent) -> Result<()>,
     ) -> Result<DedupSummary> {
-        self.named(|| self.remove_repeats(options, &mut sink))
+        self.checked(|| self.remove_repeats(options, &mut sink))
     }
 
     fn remove_repeats(

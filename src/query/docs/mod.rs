@@ -20,7 +20,7 @@ use term::Term;
 /// Builder::new().alphabet(Alphabet::Words).build_from(pets, &path)?;
 /// let index = Index::open(&path)?;
 /// let found = index.document_filter().all("cat").none("dog").find()?;
-/// assert_eq!(found.map(|document| document.name()).collect::<Vec<_>>(), [b"b"]);
+/// assert_eq!(found.map(|document| document?.name()).collect::<Result<Vec<_>, _>>()?, [b"b"]);
 /// # Ok::<(), sidx::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -78,32 +78,31 @@ impl<'a> DocumentFilter<'a> {
     }
 
     /// The documents that pass, in index order.
-    ///
-    /// They end early if the index turns out to be damaged: see [`Index::health`].
-    pub fn find(&self) -> Result<impl Iterator<Item = Document<'a>> + use<'a>> {
+    pub fn find(&self) -> Result<impl Iterator<Item = Result<Document<'a>>> + use<'a>> {
         let index = self.index;
-        let (mut required, mut excluded) = index.named(|| self.terms())?;
+        let (mut required, mut excluded) = index.checked(|| self.terms())?;
         // Each required term in turn moves the candidate to its own next document (Barbay and
         // Kenyon's adaptive intersection). The rarest goes first, since it moves furthest.
         let mut candidate = 0;
-        Ok(std::iter::from_fn(move || {
+        let found = std::iter::from_fn(move || {
             'candidates: loop {
-                for (place, term) in required.iter_mut().enumerate() {
+                for (slot, term) in required.iter_mut().enumerate() {
                     let next = term.first_from(candidate)?;
                     let has_moved = next > candidate;
                     candidate = next;
                     // The terms before this one have not been asked about the new candidate.
-                    if has_moved && place > 0 {
+                    if has_moved && slot > 0 {
                         continue 'candidates;
                     }
                 }
                 let document = index.document(candidate)?;
                 candidate += 1;
                 if excluded.first_from(document.number()) != Some(document.number()) {
-                    return index.vouch().is_ok().then_some(document);
+                    return Some(document);
                 }
             }
-        }))
+        });
+        Ok(index.vouch_each(found, Document::number))
     }
 
     /// The terms that a document must be in, rarest first, and the one that it must not be in.

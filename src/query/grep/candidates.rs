@@ -101,7 +101,7 @@ impl<'a> Spots<'a> {
         let document_len = match self.last {
             _ if document < self.wanted.first() => return None,
             Some(last) if last.place.document == document => last.document_len,
-            _ if self.wanted.has(document) => self.index.document(document)?.len(),
+            _ if self.wanted.has(document) => self.index.document(document)?.len().ok()?,
             _ => return None,
         };
         let start = shard.documents.range(piece).start;

@@ -68,6 +68,7 @@ impl Index {
 
 impl<'a> Grep<'a> {
     /// Searches only the documents that `filter` accepts. It may be asked about one repeatedly.
+    /// If it meets damage, the search fails, whatever it answers.
     pub fn documents(self, filter: &'a (dyn Fn(Document<'_>) -> bool + Sync)) -> Self {
         Self { filter: Some(filter), ..self }
     }

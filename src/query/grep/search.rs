@@ -21,7 +21,7 @@ pub struct GrepPlan {
 impl Grep<'_> {
     /// Passes each selected line, and each line of context, to `sink`, once.
     pub fn lines(&self, mut sink: impl FnMut(Line<'_>) -> Result<()>) -> Result<()> {
-        self.checked(|grep| {
+        self.run(|grep| {
             Run::new(grep, false).lines(&mut |line| {
                 self.may_report()?;
                 sink(line)
@@ -31,7 +31,7 @@ impl Grep<'_> {
 
     /// Passes each match in the selected lines to `sink`. They do not overlap, and none is empty.
     pub fn matches(&self, mut sink: impl FnMut(LineMatch<'_>) -> Result<()>) -> Result<()> {
-        self.context(0, 0).checked(|grep| {
+        self.context(0, 0).run(|grep| {
             Run::new(grep, false).matches(&mut |found| {
                 self.may_report()?;
                 sink(found)
@@ -57,7 +57,7 @@ impl Grep<'_> {
             }
         };
         let bare = self.context(0, 0).line_numbers(false);
-        bare.checked(|grep| Run::new(grep, false).documents(&mut add))?;
+        bare.run(|grep| Run::new(grep, false).documents(&mut add))?;
         if count > 0 { sink(current, count) } else { Ok(()) }
     }
 
@@ -69,14 +69,13 @@ impl Grep<'_> {
             found = true;
             Ok(())
         };
-        first.checked(|grep| Run::new(grep, true).documents(&mut note))?;
+        first.run(|grep| Run::new(grep, true).documents(&mut note))?;
         Ok(found)
     }
 
     /// Chooses the strategy of [`Self::lines`], and stops there.
     pub fn plan(&self) -> Result<GrepPlan> {
-        let Choice { strategy, candidates, costs, .. } =
-            self.checked(|grep| Ok(Choice::of(grep)))?;
+        let Choice { strategy, candidates, costs, .. } = self.run(|grep| Ok(Choice::of(grep)))?;
         let break_even = (costs.scan / costs.candidate) as u64;
         Ok(GrepPlan { strategy, candidates: candidates.len(), break_even })
     }
@@ -88,8 +87,8 @@ impl Grep<'_> {
     }
 
     /// Runs `search` with the patterns in the index's normal form, if the index has lines at all.
-    fn checked<T>(&self, search: impl FnOnce(&Grep<'_>) -> Result<T>) -> Result<T> {
-        self.index.named(|| {
+    fn run<T>(&self, search: impl FnOnce(&Grep<'_>) -> Result<T>) -> Result<T> {
+        self.index.checked(|| {
             let alphabet = self.index.alphabet();
             if alphabet.unit_bytes() > 1 {
                 let message = format!("{} ids have no lines; use `Index::locate`", alphabet.name());

@@ -78,7 +78,7 @@ pub(super) fn check(
 /// The start of the line after the last that `selector` saw, if it needs that as context.
 fn owed_spot(grep: &Grep<'_>, selector: &Selector<'_>) -> Option<Spot> {
     let place = selector.owes_context().then(|| selector.next())?;
-    let document_len = grep.index.document(place.document)?.len();
+    let document_len = grep.index.document(place.document)?.len().ok()?;
     (place.offset < document_len).then_some(Spot { place, document_len, skew: 0 })
 }
 

@@ -48,7 +48,7 @@ impl Searcher<'_> {
     ) -> Result<()> {
         let patterns: Vec<&[u8]> = patterns.iter().map(AsRef::as_ref).collect();
         self.index
-            .named(|| self.index.shards().iter().try_for_each(|it| it.fm.require_samples()))?;
+            .checked(|| self.index.shards().iter().try_for_each(|it| it.fm.require_samples()))?;
         if !self.is_plain() {
             let mut each =
                 |pattern, hits: &[Hit]| hits.iter().try_for_each(|&it| sink(pattern, it));
@@ -67,7 +67,7 @@ impl Searcher<'_> {
             self.index.vouch()?;
             sink(pattern, Hit { span: hit, strand: Strand::Forward, distance: 0 })
         };
-        self.index.named(|| self.run(&self.plan(&patterns)?, &mut filtered))
+        self.index.checked(|| self.run(&self.plan(&patterns)?, &mut filtered))
     }
 
     fn run(&self, tasks: &[Task], sink: &mut dyn FnMut(usize, Span) -> Result<()>) -> Result<()> {

@@ -74,7 +74,7 @@ impl Index {
                 records.end(b"")
             })
         };
-        self.named(|| stream::run(&Finder::new(self, options)?, &mut feed, &mut keep))?;
+        self.checked(|| stream::run(&Finder::new(self, options)?, &mut feed, &mut keep))?;
         Ok(found)
     }
 
@@ -88,6 +88,6 @@ impl Index {
     ) -> Result<()> {
         let inputs = self.as_query(inputs);
         let mut feed = |records: &mut dyn RecordSink| inputs.read_records(self.alphabet(), records);
-        self.named(|| stream::run(&Finder::new(self, options)?, &mut feed, &mut sink))
+        self.checked(|| stream::run(&Finder::new(self, options)?, &mut feed, &mut sink))
     }
 }

@@ -46,7 +46,7 @@ impl Index {
     /// inputs.format = Format::Xml;
     /// Builder::new().build(&inputs, &path)?;
     /// let index = Index::open(&path)?;
-    /// let cold: Vec<_> = index.xpath("//dish[not(@hot)]")?.spans().collect();
+    /// let cold = index.xpath("//dish[not(@hot)]")?.spans().collect::<Result<Vec<_>, _>>()?;
     /// assert_eq!(index.extract(cold[0])?, b"<dish>salad</dish>");
     /// assert_eq!(index.searcher().within("//*[@hot]")?.count(&["soup", "salad"])?, [1, 0]);
     /// # Ok::<(), sidx::Error>(())
@@ -54,7 +54,7 @@ impl Index {
     pub fn xpath(&self, path: &str) -> Result<Selection<'_>> {
         let path = self.form().map_or_else(|| path.into(), |form| path::in_form(path, form));
         let paths = path::parse(&path)?;
-        self.named(|| {
+        self.checked(|| {
             if self.shards().iter().all(|shard| shard.elements.is_none()) {
                 let message = "the index has no element tree; build it with `Format::Xml`";
                 return Err(Error::new(ErrorKind::Unsupported, message));
@@ -110,12 +110,10 @@ impl Selection<'_> {
 
     /// The source text of each node: an element from its start tag to its end tag, an attribute
     /// with its name and quotes. For a node that comes from an entity, it is the reference.
-    ///
-    /// The spans end early if the index turns out to be damaged: see [`Index::health`].
-    pub fn spans(&self) -> impl Iterator<Item = Span> {
+    pub fn spans(&self) -> impl Iterator<Item = Result<Span>> {
         let of_shards = self.index.shards().iter().zip(&self.selected);
         let spans = of_shards.flat_map(|(shard, selected)| selected.spans(shard));
-        spans.take_while(|_| self.index.vouch().is_ok())
+        self.index.vouch_each(spans, |span| span.document)
     }
 
     /// How many of the index's documents were not built as XML, and so were not searched.

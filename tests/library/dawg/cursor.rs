@@ -19,7 +19,7 @@ fn states_edges_and_links_are_those_of_the_explicit_dawg() {
         let mut states = BTreeMap::<&Ends, Vec<&[u8]>>::new();
         strings.iter().for_each(|(string, ends)| states.entry(ends).or_default().push(string));
         let mut cursors: Vec<Cursor<'_>> = Vec::new();
-        let state = |string: &[u8]| index.cursor().walk(model.text(string));
+        let state = |string: &[u8]| index.cursor().walk(model.text(string)).unwrap();
         for (ends, mut members) in states {
             members.sort_by_key(|string| string.len());
             let (shortest, longest) = (members[0], members[members.len() - 1]);
@@ -30,12 +30,12 @@ fn states_edges_and_links_are_those_of_the_explicit_dawg() {
             let mut edges = Vec::new();
             for symbol in 0..5 {
                 let (longer, token) = ([shortest, &[symbol]].concat(), model.token(symbol));
-                let next = cursor.step(token);
+                let next = cursor.step(token).unwrap();
                 let count = strings.get(&longer[..]).map(|ends| ends.len() as u64);
                 assert_eq!(next.as_ref().map(Cursor::count), count);
                 edges.extend(next.map(|next| (token.to_vec(), next)));
             }
-            assert_eq!(cursor.edges(), edges);
+            assert_eq!(cursor.edges().unwrap(), edges);
             if round % 2 == 0 {
                 assert_eq!(cursor.suffix_link().unwrap(), shortest.get(1..).and_then(state));
                 assert_eq!(cursor.longest_len().unwrap(), longest.len() as u64);
@@ -48,8 +48,8 @@ fn states_edges_and_links_are_those_of_the_explicit_dawg() {
 #[test]
 fn a_step_takes_exactly_one_token() {
     let index = index_of(Builder::new(), &["ab"]);
-    assert_eq!(index.cursor().step("ab").or(index.cursor().step("")), None);
-    assert_eq!(index.cursor().walk(""), Some(index.cursor()));
+    assert_eq!(index.cursor().step("ab").unwrap().or(index.cursor().step("").unwrap()), None);
+    assert_eq!(index.cursor().walk("").unwrap(), Some(index.cursor()));
 }
 
 #[test]
@@ -58,7 +58,7 @@ fn links_say_what_the_index_lacks() {
     for (builder, remedy) in [(Builder::new(), "`Builder::tree`"), (sharded, "`Builder::compact`")]
     {
         let index = index_of(builder, &["abracadabra"]);
-        let state = index.cursor().walk("bra").unwrap();
+        let state = index.cursor().walk("bra").unwrap().unwrap();
         for error in [state.suffix_link().unwrap_err(), state.longest_len().unwrap_err()] {
             assert_eq!(error.kind(), ErrorKind::Unsupported);
             assert!(error.to_string().contains(remedy), "{error}");
@@ -83,7 +83,7 @@ fn a_cursor_locates_the_string_that_led_to_it() {
             strings[string].iter().map(span).collect()
         };
         for (&string, ends) in strings.iter().skip(1).step_by(23) {
-            let cursor = index.cursor().walk(model.text(string)).unwrap();
+            let cursor = index.cursor().walk(model.text(string)).unwrap().unwrap();
             assert_eq!(cursor.locate().unwrap(), spans(string));
             let suffixes = (1..string.len()).map(|start| &string[start..]);
             if let Some(shorter) =
@@ -102,14 +102,14 @@ fn a_cursor_locates_the_string_that_led_to_it() {
 #[test]
 fn locating_from_a_cursor_can_be_stopped_and_needs_samples() {
     let (index, mut hits) = (index_of(Builder::new(), &["banana"]), 0);
-    let outcome = index.cursor().walk("a").unwrap().locate_each(|_| {
+    let outcome = index.cursor().walk("a").unwrap().unwrap().locate_each(|_| {
         hits += 1;
         Err(Error::stop())
     });
     assert_eq!((outcome.unwrap_err().kind(), hits), (ErrorKind::Stopped, 1));
     let index = index_of(Builder::new().sample(0), &["banana"]);
     assert_eq!(
-        index.cursor().walk("a").unwrap().locate().unwrap_err().kind(),
+        index.cursor().walk("a").unwrap().unwrap().locate().unwrap_err().kind(),
         ErrorKind::Unsupported
     );
 }

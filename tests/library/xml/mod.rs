@@ -29,7 +29,11 @@ fn paths_and_within_agree_with_a_naive_tree() {
         for number in 0..150 {
             let (path, expected) = random_path(&mut rng, &forest);
             let selection = index.xpath(&path).unwrap();
-            assert_eq!(selection.spans().collect::<Vec<_>>(), expected, "round {round}: {path}");
+            assert_eq!(
+                selection.spans().map(Result::unwrap).collect::<Vec<_>>(),
+                expected,
+                "round {round}: {path}"
+            );
             assert_eq!(selection.len(), expected.len() as u64);
             answered += usize::from(!expected.is_empty());
             if number % 30 == 0 {

@@ -2,7 +2,7 @@
 
 use sidx::{Index, Span, Strand, reverse_complement};
 
-use crate::cli::print::{Output, name_of};
+use crate::cli::print::Output;
 use crate::cli::verbs::whole_spans::each_whole;
 
 /// The bases that are held at a time. The reverse strand is read from its last such part on.
@@ -49,7 +49,7 @@ pub(super) fn print(
             reverse_complement(&mut bases);
         }
         if out.is_json() {
-            let name = name_of(index, span.document);
+            let name = index.name_of(span.document)?;
             let object = out.object().bytes("document", &name).number("offset", span.start);
             let object = object.number("end", span.end).value("strand", strand.sign());
             return Ok(object.bytes("text", &bases).end()?);

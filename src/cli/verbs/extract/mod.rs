@@ -109,7 +109,7 @@ impl Extract {
     }
 
     fn print_ranges(&self, index: &Index, document: u64, out: &mut Output) -> Result<()> {
-        let len = index.document(document).map_or(0, |it| it.len());
+        let len = index.document(document).map_or(Ok(0), |it| it.len())?;
         let span = |text: &[u8]| match syntax::range(text)? {
             range if range.start <= len => Ok(Span::new(document, range)),
             range => Err(format!(

@@ -54,7 +54,10 @@ impl<'a> Directory<'a> {
         if self.searches == SEARCHES_BEFORE_TABLE {
             let mut table = HashMap::new();
             for document in self.index.documents() {
-                table.entry(document.name()).and_modify(|it| *it = None).or_insert(Some(document));
+                table
+                    .entry(document.name().map_err(worded)?)
+                    .and_modify(|it| *it = None)
+                    .or_insert(Some(document));
             }
             self.known.extend(table);
             self.searches += 1;
@@ -71,7 +74,7 @@ impl<'a> Directory<'a> {
         if !may_be_found {
             return Ok(None);
         }
-        let found = find_document(self.index, name).map_err(|error| error.to_string())?;
+        let found = find_document(self.index, name).map_err(worded)?;
         self.known.extend(found.map(|document| (name.to_vec(), Some(document))));
         Ok(found)
     }
@@ -96,7 +99,7 @@ impl<'a> Directory<'a> {
                     quoted(text)
                 ));
             }
-            return Ok((document, 0..document.len()));
+            return Ok((document, 0..document.len().map_err(worded)?));
         }
         let document = self.require(in_braces(name).unwrap_or(name))?;
         let ends: Vec<u8> = ends.iter().copied().filter(|&byte| byte != b',').collect();
@@ -113,7 +116,9 @@ impl<'a> Directory<'a> {
             Some((first, last)) if first > last => {
                 Err(format!("the region {text} ends before it starts; swap its ends"))
             }
-            Some((first, u64::MAX)) => Ok((document, first - 1..first.max(document.len()))),
+            Some((first, u64::MAX)) => {
+                Ok((document, first - 1..first.max(document.len().map_err(worded)?)))
+            }
             Some((first, last)) => Ok((document, first - 1..last)),
         }
     }
@@ -141,9 +146,13 @@ impl<'a> Directory<'a> {
         let strand = if sign == b"-" { Strand::Reverse } else { Strand::Forward };
         let header = [name, format!(":{start}-{end}(").as_bytes(), sign, b")"].concat();
         let span = Span::new(document.number(), start..end);
-        let is_inside = start < end && end <= document.len();
+        let is_inside = start < end && end <= document.len().map_err(worded)?;
         Ok(is_inside.then_some(Sequence { header, span, strand }))
     }
+}
+
+fn worded(error: sidx::Error) -> String {
+    error.to_string()
 }
 
 fn in_braces(text: &[u8]) -> Option<&[u8]> {
@@ -156,7 +165,7 @@ pub(super) fn print_regions(index: &Index, regions: &[OsString], out: &mut Outpu
     for text in regions.iter().map(|region| region.as_encoded_bytes()) {
         let named = |message| anyhow!("{}: {message}", index.path().display());
         let (document, Range { start, end }) = directory.region(text).map_err(named)?;
-        let len = document.len();
+        let len = document.len()?;
         if end > len {
             notes.push(format!("the region {} is cut at the last base, {len}", quoted(text)));
         }

@@ -19,10 +19,10 @@ pub(super) fn write_files(
     signals::clean_up_on_interrupt()?;
     out.outlive_reader();
     let all = index.restore(folder).force(force);
-    let add = |sum: u64, document: Document<'_>| sum.saturating_add(document.len());
+    let add = |sum: u64, document: Document<'_>| document.len().map(|len| sum.saturating_add(len));
     let (restore, units) = match chosen {
-        [] => (all, index.documents().fold(0, add)),
-        _ => (all.documents(chosen), chosen.iter().copied().fold(0, add)),
+        [] => (all, index.documents().try_fold(0, add)?),
+        _ => (all.documents(chosen), chosen.iter().copied().try_fold(0, add)?),
     };
     let bytes = units.saturating_mul(index.alphabet().unit_bytes() as u64);
     let bar = progress::bytes_bar(out, "writing", Some(bytes));

@@ -2,7 +2,7 @@
 
 use sidx::{Index, Span};
 
-use crate::cli::print::{Output, name_of};
+use crate::cli::print::Output;
 use crate::cli::verbs::whole_spans::each_whole;
 
 /// Prints the text of each span, with a line feed after it if `newline` is set.
@@ -37,7 +37,7 @@ fn print_json(
     let (mut asked, alphabet) = (spans.clone(), index.alphabet());
     each_whole(index, spans, |_, text| {
         let Some(Span { document, start, .. }) = asked.next() else { return Ok(()) };
-        let name = name_of(index, document);
+        let name = index.name_of(document)?;
         let end = start + (text.len() / alphabet.unit_bytes()) as u64;
         let object =
             out.object().bytes("document", &name).number("offset", start).number("end", end);

@@ -99,8 +99,9 @@ impl Grep {
 
     fn search(&self, index: &Index, regex: &Regex, out: &mut Output) -> Result<bool> {
         let (filter, binary) = (self.names.compile(index)?, self.binary.find(index)?);
-        let is_chosen =
-            |document: Document<'_>| filter.as_ref().is_none_or(|it| it.accepts(&document.name()));
+        let is_chosen = |document: Document<'_>| {
+            filter.as_ref().is_none_or(|it| document.name().is_ok_and(|name| it.accepts(&name)))
+        };
         let is_searched = |it: Document<'_>| !binary.skips(it.number()) && is_chosen(it);
         let (before, after) =
             (self.before_context.or(self.context), self.after_context.or(self.context));

@@ -104,8 +104,8 @@ impl Names {
         let mut filter =
             NameFilter { globs: NameGlobs::new(&globs)?, includes, folders, above_top: 0 };
         // A glob that matches above the top folder matches for the first document too.
-        if index.document(0).is_some_and(|first| filter.is_in_excluded_folder(&first.name())) {
-            filter.above_top = above_top(index);
+        if index.document_count() > 0 && filter.is_in_excluded_folder(&index.name_of(0)?) {
+            filter.above_top = above_top(index)?;
         }
         Ok(Some(filter))
     }
@@ -130,11 +130,11 @@ impl NameFilter {
 
 /// The length of the path above the deepest folder that holds every document. grep does not look
 /// at the folders that it passes on its way to the one that it searches, such as `/tmp`.
-fn above_top(index: &Index) -> usize {
+fn above_top(index: &Index) -> Result<usize> {
     let mut names = index.documents().map(|document| document.name());
-    let mut common = names.next().unwrap_or_default();
+    let mut common = names.next().transpose()?.unwrap_or_default();
     for name in names {
-        common.truncate(common.iter().zip(&name).take_while(|(a, b)| a == b).count());
+        common.truncate(common.iter().zip(&name?).take_while(|(a, b)| a == b).count());
     }
-    memchr::memrchr_iter(b'/', &common).nth(1).unwrap_or(0)
+    Ok(memchr::memrchr_iter(b'/', &common).nth(1).unwrap_or(0))
 }

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
-use sidx::{Index, Line, LineMatch, Regex};
+use sidx::{Index, Line, LineMatch, Regex, Result};
 
 use super::binary::Binary;
 use super::columns::Columns;
@@ -34,6 +34,7 @@ pub(super) struct Printer<'a> {
     /// Whether a separator stands between lines that are not neighbours.
     has_groups: bool,
     name: LastName,
+    document_len: u64,
     /// The document and offset of the line after the last one printed.
     next_line: Option<(u64, u64)>,
     /// How many more results are written one by one.
@@ -63,6 +64,7 @@ impl<'a> Printer<'a> {
             out,
             has_groups,
             name: LastName::default(),
+            document_len: 0,
             next_line: None,
             prompt,
             flushed: Instant::now(),
@@ -70,9 +72,10 @@ impl<'a> Printer<'a> {
     }
 
     /// `shows_matches` is false for a line whose matches are of no interest, or that has none.
-    pub(super) fn line(&mut self, line: Line<'_>, shows_matches: bool) -> io::Result<()> {
+    pub(super) fn line(&mut self, line: Line<'_>, shows_matches: bool) -> Result<()> {
         let Line { document, number, offset, text, is_context, .. } = line;
         let place = Place { document, number, offset };
+        self.enter(document)?;
         if !self.columns.only_matching && self.hides(document, text) {
             return Ok(());
         }
@@ -115,33 +118,45 @@ impl<'a> Printer<'a> {
         self.done()
     }
 
-    pub(super) fn only_match(&mut self, found: LineMatch<'_>) -> io::Result<()> {
+    pub(super) fn only_match(&mut self, found: LineMatch<'_>) -> Result<()> {
         let LineMatch { document, line_number, offset, text, .. } = found;
+        self.enter(document)?;
         self.part(Place { document, number: line_number, offset }, text, false)
     }
 
-    pub(super) fn count(&mut self, document: u64, count: u64) -> io::Result<()> {
+    pub(super) fn count(&mut self, document: u64, count: u64) -> Result<()> {
+        self.enter(document)?;
         if self.out.is_json() {
-            self.object(document).number("count", count).end()?;
+            self.object().number("count", count).end()?;
         } else {
-            self.name_column(document, ":");
+            self.name_column(":");
             self.out.number(count).end_line()?;
         }
         self.done()
     }
 
-    pub(super) fn name(&mut self, document: u64) -> io::Result<()> {
+    pub(super) fn name(&mut self, document: u64) -> Result<()> {
+        self.enter(document)?;
         if self.out.is_json() {
-            self.object(document).end()?;
+            self.object().end()?;
         } else {
-            self.print_name(document);
+            self.print_name();
             self.out.raw(if self.columns.null { b"\0" } else { b"\n" })?;
         }
         self.done()
     }
 
+    /// Looks up what is printed of `document`, before any of its line is.
+    #[inline]
+    fn enter(&mut self, document: u64) -> Result<()> {
+        if self.columns.initial_tab {
+            self.document_len = self.index.document(document).map_or(Ok(0), |it| it.len())?;
+        }
+        self.name.look_up(self.index, document)
+    }
+
     /// Prints one match, without the rest of its line.
-    fn part(&mut self, place: Place, text: &[u8], is_context: bool) -> io::Result<()> {
+    fn part(&mut self, place: Place, text: &[u8], is_context: bool) -> Result<()> {
         if self.hides(place.document, text) {
             return Ok(());
         } else if self.out.is_json() {
@@ -157,7 +172,6 @@ impl<'a> Printer<'a> {
     fn hides(&mut self, document: u64, text: &[u8]) -> bool {
         let is_hidden = self.binary.hides(document, text);
         if is_hidden && self.hidden.replace(document) != Some(document) {
-            self.name.look_up(self.index, document);
             let name = String::from_utf8_lossy(self.name.bytes());
             self.out.note(format!("{name}: binary file matches; pass -a to print its lines"));
         }
@@ -165,15 +179,14 @@ impl<'a> Printer<'a> {
     }
 
     /// What stands before `text`.
-    fn prefix(&mut self, Place { document, number, offset }: Place, is_context: bool, text: &[u8]) {
+    fn prefix(&mut self, Place { number, offset, .. }: Place, is_context: bool, text: &[u8]) {
         let Columns { byte_offset, initial_tab, .. } = *self.columns;
         let separator = if is_context { "-" } else { ":" };
-        self.name_column(document, separator);
+        self.name_column(separator);
         for shown in number.into_iter().chain(byte_offset.then_some(offset)) {
             if initial_tab {
                 // As wide as the largest number that a document of this length could have.
-                let len = self.index.document(document).map_or(0, |it| it.len());
-                let width = (len + u64::from(number.is_some())).to_string().len();
+                let width = (self.document_len + u64::from(number.is_some())).to_string().len();
                 self.out.paint(Style::Number, |out| out.plain(&format!("{shown:width$}")));
             } else {
                 self.out.paint(Style::Number, |out| out.number(shown));
@@ -190,9 +203,9 @@ impl<'a> Printer<'a> {
         self.columns.with_filename || !self.columns.no_filename && self.index.document_count() > 1
     }
 
-    fn name_column(&mut self, document: u64, separator: &str) {
+    fn name_column(&mut self, separator: &str) {
         if self.has_names() {
-            self.print_name(document);
+            self.print_name();
             if self.columns.null {
                 self.out.plain("\0");
             } else {
@@ -201,18 +214,16 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn print_name(&mut self, document: u64) {
-        self.name.look_up(self.index, document);
+    fn print_name(&mut self) {
         self.out.paint(Style::Name, |out| out.verbatim(self.name.bytes()));
     }
 
-    fn object(&mut self, document: u64) -> Object<'_> {
-        self.name.look_up(self.index, document);
+    fn object(&mut self) -> Object<'_> {
         self.out.object().bytes("document", self.name.bytes())
     }
 
-    fn located(&mut self, Place { document, number, offset }: Place, text: &[u8]) -> Object<'_> {
-        let object = self.object(document).number("line_number", number.unwrap_or(0));
+    fn located(&mut self, Place { number, offset, .. }: Place, text: &[u8]) -> Object<'_> {
+        let object = self.object().number("line_number", number.unwrap_or(0));
         object
             .number("offset", offset)
             .number("end", offset + text.len() as u64)
@@ -220,7 +231,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Ends a result, and writes what has been buffered if it is time to.
-    fn done(&mut self) -> io::Result<()> {
+    fn done(&mut self) -> Result<()> {
         if self.prompt > 0 || self.flushed.elapsed() >= LONGEST_WAIT {
             self.out.flush()?;
             self.prompt = self.prompt.saturating_sub(1);

@@ -99,7 +99,8 @@ impl Index {
     /// Starts matching a stream, for matches of at least `min_len` symbols. The index must have
     /// been built with the tree.
     pub fn match_stream(&self, min_len: u64) -> Result<MatchStream<'_>> {
-        let mut sources: Vec<_> = self.named(|| self.shards().iter().map(Source::new).collect())?;
+        let mut sources: Vec<_> =
+            self.checked(|| self.shards().iter().map(Source::new).collect())?;
         self.cuts().for_each(|number| sources[number].cut = Some(Cut::after(self, number)));
         Ok(MatchStream {
             index: self,
@@ -193,7 +194,7 @@ impl MatchStream<'_> {
             return Ok(());
         }
         ends.reset(block.tokens.len());
-        self.index.named(|| self.sources.iter_mut().try_for_each(|it| it.walk(block, ends)))?;
+        self.index.checked(|| self.sources.iter_mut().try_for_each(|it| it.walk(block, ends)))?;
 
         // The match that reaches the end of the block is reported by a later one.
         let first_open = if is_last { None } else { ends.longest.pop().map(|open| open.start) };
