@@ -55,6 +55,7 @@ compile_error!("sidx maps little-endian files whole, so it needs a 64-bit little
 mod bits;
 mod cancel;
 mod error;
+mod event;
 mod fm;
 mod index;
 mod message;
@@ -69,11 +70,12 @@ pub mod tree;
 
 pub use cancel::Cancel;
 pub use error::{Error, ErrorKind, Result};
+pub use event::Event;
 pub use fm::Phase;
 pub use fm::suffix_arrays;
 pub use index::{
-    Builder, Comparison, Difference, Document, Event, Index, Info, NameSet, Restore, Restoring,
-    SectionInfo, Span, Summary, Writer, is_index_file, is_named_as_index,
+    Builder, Comparison, Difference, Document, Index, Info, NameSet, Restore, Restoring,
+    SectionInfo, Span, Summary, Writer, is_index_file,
 };
 pub use message::Message;
 pub(crate) use message::message;
@@ -86,12 +88,18 @@ pub use query::{
 };
 pub use sequence::Layout;
 pub use setting::{Setting, Spelling};
-pub use store::{catch_failed_reads, expect_sound_indexes};
-pub use system::{
-    AtomicFile, Replaced, WriteLock, fit_threads_to_limits, remove_temporary_files,
-    return_freed_memory, undo_openmp_binding,
-};
+pub use store::catch_failed_reads;
 pub use text::alphabet::Alphabet;
-pub use text::input::{
-    Field, Format, Inputs, Normalization, ReadAs, Reading, RecordSink, glob_regex, panic_is_caught,
+pub use text::input::{Field, Format, Inputs, Normalization, ReadAs, Reading, RecordSink};
+
+// These serve the command, the Python package and the tests. They are no part of the API, and any
+// release may change them.
+#[doc(hidden)]
+pub use {
+    index::is_named_as_index,
+    store::expect_sound_indexes,
+    system::{WriteLock, fit_threads_to_limits, remove_temporary_files},
+    system::{return_freed_memory, undo_openmp_binding},
+    text::escape::{escape_line, escape_where},
+    text::input::{glob_regex, is_standard_input, panic_is_caught, shown_path},
 };

@@ -23,7 +23,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (field, file) = (String::from_utf8_lossy(&input[..at]), &input[at + 1..]);
     let read = |file: &[u8], alphabet| {
         sidx_fuzz::records_of(file, alphabet, |it| {
-            it.format = Format::Jsonl { field: field.to_string() }
+            (it.format, it.fields) = (Format::Jsonl, vec![field.to_string()])
         })
     };
     let _ = (read(file, Alphabet::Bytes), read(file, Alphabet::U16));

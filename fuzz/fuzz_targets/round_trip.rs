@@ -10,9 +10,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&choice, file)) = input.split_first() else { return };
     let (mut inputs, output) = (Inputs::new([folder().join("input")]), folder().join("output"));
     fs::write(&inputs.paths[0], file).unwrap();
-    let json = Format::Jsonl { field: "text".into() };
-    let formats = [json, Format::Csv, Format::Fasta, Format::Fastq, Format::Lines];
-    inputs.format = formats[usize::from(choice % 8) % formats.len()].clone();
+    let formats = [Format::Jsonl, Format::Csv, Format::Fasta, Format::Fastq, Format::Lines];
+    inputs.format = formats[usize::from(choice % 8) % formats.len()];
     (inputs.raw, inputs.skip_errors) = (true, choice & 0x08 != 0);
     inputs.normalize = (choice & 0x10 != 0).then_some(Normalization::Nfkc);
     if choice & 0x20 != 0 {

@@ -87,5 +87,5 @@ impl RecordSink for Records {
         self.grow(piece.len())
     }
 
-    fn note(&mut self, _: &sidx::Message) {}
+    
 }

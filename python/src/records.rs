@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use sidx::{Error, Format, RecordSink};
+use sidx::{Error, Event, RecordSink};
 
 use crate::keywords::Keywords;
 use crate::messages::{self, Outcome};
@@ -103,8 +103,13 @@ impl Batcher {
 }
 
 impl RecordSink for Batcher {
-    fn file(&mut self, format: &Format) {
-        self.is_written = matches!(format, Format::Lines | Format::Csv);
+    fn event(&mut self, event: Event<'_>) {
+        match event {
+            Event::Format(format) => self.is_written = format.spells_ids_out(),
+            // If nobody listens any more, the next batch ends the reading.
+            Event::Note(note) => _ = self.send(Message::Note(note.clone())),
+            _ => {}
+        }
     }
 
     fn begin(&mut self, name: &[u8]) -> sidx::Result<()> {
@@ -143,10 +148,5 @@ impl RecordSink for Batcher {
     fn header(&mut self, original: &[u8]) -> sidx::Result<()> {
         self.header = original.to_vec();
         Ok(())
-    }
-
-    fn note(&mut self, note: &sidx::Message) {
-        // If nobody listens any more, the next batch ends the reading.
-        let _ = self.send(Message::Note(note.clone()));
     }
 }

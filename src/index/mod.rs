@@ -38,7 +38,7 @@ use crate::system::{Audience, Readers, free_memory, same_file};
 use crate::text::alphabet::Alphabet;
 use crate::text::input::{Form, Normalization};
 use crate::{ErrorKind, Result};
-pub use build::{Builder, Event, Summary, Writer};
+pub use build::{Builder, Summary, Writer};
 pub(crate) use bulk::{BulkRead, Source};
 pub use catalog::Document;
 pub use compare::{Comparison, Difference};

@@ -30,7 +30,6 @@ pub(crate) fn only_through_damage() {
 
 /// Makes a debug build panic whenever it has to force a stored number into range. For tests in
 /// which no index is damaged. `SIDX_EXPECT_SOUND=1` in the environment does the same.
-#[doc(hidden)]
 pub fn expect_sound_indexes() {
     expectation::IS_SOUND.store(true, std::sync::atomic::Ordering::Relaxed);
 }

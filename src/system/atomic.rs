@@ -1,6 +1,6 @@
 //! Replacing a file all at once.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
@@ -18,20 +18,8 @@ const ORDINARY: u32 = 0o666;
 /// What is written goes to a private temporary file beside the target, and [`Self::finish`]
 /// renames that over the target. Dropping it instead leaves the target as it was. A file that is
 /// replaced passes on its permissions, and its owner and group where the system allows that.
-///
-/// ```
-/// # use std::io::Write;
-/// # let folder = tempfile::tempdir()?;
-/// # let path = folder.path().join("report.txt");
-/// let mut file = sidx::AtomicFile::create(&path)?;
-/// file.write_all(b"all or nothing")?;
-/// assert!(!path.exists());
-/// file.finish()?;
-/// assert_eq!(std::fs::read(&path)?, b"all or nothing");
-/// # Ok::<(), std::io::Error>(())
-/// ```
 #[derive(Debug)]
-pub struct AtomicFile {
+pub(crate) struct AtomicFile {
     file: File,
     temporary: Temporary,
     target: PathBuf,
@@ -41,17 +29,9 @@ pub struct AtomicFile {
     readers: Readers,
 }
 
-/// What there is to tell about an [`AtomicFile`] that is in place. None of it is a failure.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Replaced {
-    /// Notes for the user, of one line each.
-    pub notes: Vec<Message>,
-}
-
 impl AtomicFile {
     /// Starts a file that will have the name `target`. What would fail the rename fails now.
-    pub fn create(target: impl AsRef<Path>) -> io::Result<Self> {
+    pub(crate) fn create(target: impl AsRef<Path>) -> io::Result<Self> {
         let given = target.as_ref();
         // Replace the file that a symbolic link points to, and not the link.
         let target = fs::canonicalize(given).or_else(|_| std::path::absolute(given))?;
@@ -65,13 +45,9 @@ impl AtomicFile {
         Ok(Self { file, temporary, target, folder, ordinary, readers: Readers::Everyone })
     }
 
-    /// Makes the finished file no more readable than the permission bits of `source` allow.
-    pub fn as_private_as(&mut self, source: &Metadata) {
-        self.restrict(Readers::by_bits(source));
-    }
-
-    /// Syncs the file and puts it in place. After an error, the target is as it was.
-    pub fn finish(self) -> io::Result<Replaced> {
+    /// Syncs the file, puts it in place, and gives notes for the user. After an error, the target
+    /// is as it was.
+    pub(crate) fn finish(self) -> io::Result<Vec<Message>> {
         self.finish_locked(None)
     }
 
@@ -86,7 +62,7 @@ impl AtomicFile {
     }
 
     /// As [`Self::finish`]. A caller that read the old file passes the lock that it has held since.
-    pub(crate) fn finish_locked(self, held: Option<WriteLock>) -> io::Result<Replaced> {
+    pub(crate) fn finish_locked(self, held: Option<WriteLock>) -> io::Result<Vec<Message>> {
         let Self { file, temporary, target, folder, ordinary, readers } = self;
         temporary.check_process()?;
         let mut notes = Vec::new();
@@ -113,7 +89,7 @@ impl AtomicFile {
                  failure may yet undo that"
             ));
         }
-        Ok(Replaced { notes })
+        Ok(notes)
     }
 }
 
@@ -152,5 +128,21 @@ impl Seek for AtomicFile {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.temporary.check_process()?;
         self.file.seek(to)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_appears_only_when_it_is_finished() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("report.txt");
+        let mut file = AtomicFile::create(&path).unwrap();
+        file.write_all(b"all or nothing").unwrap();
+        assert!(!path.exists());
+        file.finish().unwrap();
+        assert_eq!(fs::read(&path).unwrap(), b"all or nothing");
     }
 }

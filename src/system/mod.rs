@@ -14,7 +14,7 @@ mod permissions;
 mod temporary;
 
 pub(crate) use access::Audience;
-pub use atomic::{AtomicFile, Replaced};
+pub(crate) use atomic::AtomicFile;
 pub(crate) use identity::FileId;
 pub use limits::fit_threads_to_limits;
 pub use lock::WriteLock;

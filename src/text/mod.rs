@@ -1,6 +1,7 @@
 //! Input bytes to documents to symbols, and back.
 
 pub(crate) mod alphabet;
+pub(crate) mod escape;
 pub(crate) mod input;
 pub(crate) mod names;
 pub(crate) mod varint;

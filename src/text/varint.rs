@@ -6,8 +6,14 @@ const DIGIT_BITS: usize = 7;
 const MORE: u8 = 1 << DIGIT_BITS;
 
 #[inline]
-pub(crate) fn push(mut number: usize, out: &mut Vec<u8>) {
-    while number >= usize::from(MORE) {
+pub(crate) fn push(number: usize, out: &mut Vec<u8>) {
+    push_wide(number as u128, out);
+}
+
+/// As [`push`], for the cells of tables, which may have a few bits more than a word.
+#[inline]
+pub(crate) fn push_wide(mut number: u128, out: &mut Vec<u8>) {
+    while number >= MORE.into() {
         out.push(number as u8 | MORE);
         number >>= DIGIT_BITS;
     }
@@ -17,10 +23,16 @@ pub(crate) fn push(mut number: usize, out: &mut Vec<u8>) {
 /// Takes a number off the start of `bytes`. None if they end first, or if it has too many bytes.
 #[inline]
 pub(crate) fn take(bytes: &mut &[u8]) -> Option<usize> {
+    take_wide(bytes).map(|number| number as usize)
+}
+
+/// Takes what [`push_wide`] wrote, in up to ten bytes.
+#[inline]
+pub(crate) fn take_wide(bytes: &mut &[u8]) -> Option<u128> {
     let mut number = 0;
     for shift in (0..usize::BITS).step_by(DIGIT_BITS) {
         let &byte = bytes.split_off_first()?;
-        number |= usize::from(byte & !MORE) << shift;
+        number |= u128::from(byte & !MORE) << shift;
         if byte < MORE {
             return Some(number);
         }

@@ -62,14 +62,12 @@ impl RecordSink for Collector {
         Ok(())
     }
 
-    fn note(&mut self, _: &sidx::Message) {}
-
-    fn expect(&mut self, file_bytes: Option<u64>) {
-        self.expected_bytes = file_bytes;
-    }
-
-    fn consumed(&mut self, file_bytes: u64) {
-        self.read_bytes += file_bytes;
+    fn event(&mut self, event: sidx::Event<'_>) {
+        match event {
+            sidx::Event::Expecting(bytes) => self.expected_bytes = Some(bytes),
+            sidx::Event::Read(bytes) => self.read_bytes += bytes,
+            _ => {}
+        }
     }
 }
 
@@ -165,8 +163,8 @@ fn an_error_of_the_sink_is_never_skipped() {
             Ok(())
         }
 
-        fn note(&mut self, note: &sidx::Message) {
-            panic!("{note}");
+        fn event(&mut self, event: sidx::Event<'_>) {
+            assert!(!matches!(event, sidx::Event::Note(_)), "{event:?}");
         }
     }
 

@@ -1,9 +1,7 @@
 //! Keeping users' text from acting as anything but text.
 
-/// For a text column: one line, from which the bytes can be restored.
-pub(crate) fn column(bytes: &[u8], out: &mut Vec<u8>) {
-    escape(bytes, out, |next, _| next == '\\' || next.is_control());
-}
+pub(crate) use sidx::escape_line as column;
+use sidx::escape_where as escape;
 
 /// The bytes that [`column`] wrote as `text`, if it holds escapes and they are all valid.
 pub(crate) fn from_column(mut text: &[u8]) -> Option<Vec<u8>> {
@@ -40,24 +38,6 @@ pub(super) fn unfinished_len(bytes: &[u8]) -> usize {
     let cut_character = last.map_or(0, |chunk| chunk.invalid().len());
     // A CR is harmless only if a line feed follows.
     cut_character.max(usize::from(bytes.ends_with(b"\r")))
-}
-
-/// `is_special` gets a character, and the valid text from that character on.
-fn escape(bytes: &[u8], out: &mut Vec<u8>, is_special: impl Fn(char, &str) -> bool) {
-    for chunk in bytes.utf8_chunks() {
-        let (text, mut copied) = (chunk.valid(), 0);
-        for (at, special) in text.char_indices().filter(|&(at, it)| is_special(it, &text[at..])) {
-            out.extend_from_slice(&text.as_bytes()[copied..at]);
-            copied = at + special.len_utf8();
-            text.as_bytes()[at..copied].iter().for_each(|&byte| push_escaped(byte, out));
-        }
-        out.extend_from_slice(&text.as_bytes()[copied..]);
-        chunk.invalid().iter().for_each(|&byte| push_escaped(byte, out));
-    }
-}
-
-fn push_escaped(byte: u8, out: &mut Vec<u8>) {
-    out.extend(byte.escape_ascii());
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 //! A bad pattern is an error after the answers to those before it.
 
 use anyhow::{Result, anyhow};
-use sidx::{Alphabet, Format, Inputs, MAX_PATTERN_BYTES, RecordSink, Searcher};
+use sidx::{Alphabet, Event, Format, Inputs, MAX_PATTERN_BYTES, RecordSink, Searcher};
 
 use super::batch::Batch;
 use super::lines::BATCH_BYTES;
@@ -39,7 +39,7 @@ impl<'a> Feeder<'a> {
 
     /// Answers each record of `inputs`.
     pub(super) fn records(&mut self, inputs: &Inputs) -> Result<()> {
-        let is_text = self.syntax.hex || is_written_out(&inputs.format);
+        let is_text = self.syntax.hex || inputs.format.spells_ids_out();
         let alphabet = if is_text && self.has_ids() { Alphabet::Bytes } else { self.alphabet };
         let mut sink = Records {
             feeder: self,
@@ -91,11 +91,6 @@ impl<'a> Feeder<'a> {
 /// The longest text that can be a pattern, with room for a CR after it.
 fn longest_text(is_raw: bool) -> usize {
     if is_raw { MAX_PATTERN_BYTES + 1 } else { CHARACTERS_PER_BYTE * MAX_PATTERN_BYTES }
-}
-
-/// Ids in lines and cells are written out. The reader gives those of other formats as ids.
-fn is_written_out(format: &Format) -> bool {
-    matches!(format, Format::Lines | Format::Csv)
 }
 
 /// Takes records from the reader.
@@ -152,9 +147,14 @@ impl Records<'_, '_> {
 }
 
 impl RecordSink for Records<'_, '_> {
-    fn file(&mut self, format: &Format) {
+    fn event(&mut self, event: Event<'_>) {
+        let format = match event {
+            Event::Format(format) => format,
+            Event::Note(note) => return self.feeder.out.note(note),
+            _ => return,
+        };
         let Feeder { syntax, alphabet, .. } = *self.feeder;
-        self.is_raw = syntax.is_raw(alphabet) || !syntax.hex && !is_written_out(format);
+        self.is_raw = syntax.is_raw(alphabet) || !syntax.hex && !format.spells_ids_out();
         self.remark_on_spaces();
         self.spaced = (self.is_raw && *format == Format::Lines).then(SpacedLines::default);
     }
@@ -209,9 +209,5 @@ impl RecordSink for Records<'_, '_> {
 
     fn waiting(&mut self) -> sidx::Result<()> {
         self.feeder.flush().map_err(|failure| self.stop_for(failure))
-    }
-
-    fn note(&mut self, note: &sidx::Message) {
-        self.feeder.out.note(note);
     }
 }

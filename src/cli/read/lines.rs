@@ -130,7 +130,4 @@ impl RecordSink for Batcher<'_> {
         }
         Ok(())
     }
-
-    /// One named file, of which nothing is skipped, gives no note.
-    fn note(&mut self, _: &sidx::Message) {}
 }

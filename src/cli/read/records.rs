@@ -72,7 +72,7 @@ impl RecordOptions {
             bail!("a record has one name; give --id-field once, and see other fields with --show");
         }
         let mut inputs = Inputs::new(paths);
-        inputs.format = self.format.clone().unwrap_or_default();
+        inputs.format = self.format.unwrap_or_default();
         inputs.is_format_given = self.format.is_some();
         inputs.fields = self.fields.clone();
         inputs.id_field = self.id_field.first().cloned();

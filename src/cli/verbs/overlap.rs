@@ -112,7 +112,7 @@ impl Overlap {
 /// Whether `event` brings bytes of a file that is not JSON Lines.
 fn is_other_than_json(event: &OverlapEvent<'_>) -> bool {
     match event {
-        OverlapEvent::Record { format, .. } => !matches!(format, Format::Jsonl { .. }),
+        OverlapEvent::Record { format, .. } => !matches!(format, Format::Jsonl),
         other => matches!(other, OverlapEvent::Header(_)),
     }
 }
@@ -199,7 +199,7 @@ impl Kept {
         if self.is_line_open {
             out.raw(b"\n")?;
         }
-        let is_lines = matches!(format, Lines | Jsonl { .. } | Csv | Fasta | Fastq);
+        let is_lines = matches!(format, Lines | Jsonl | Csv | Fasta | Fastq);
         self.is_line_open = is_lines && original.last().is_some_and(|last| !b"\r\n".contains(last));
         out.raw(original)
     }

@@ -1,32 +1,8 @@
 //! What a build tells its caller, on the way and at the end.
 
-use crate::Message;
-use crate::fm::Phase;
+pub(super) use crate::Event;
 use crate::index::Index;
 use crate::text::input::ReadAs;
-
-/// News from a build in progress.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Event<'a> {
-    /// The build will read about this many bytes. It is not sent for a pipe.
-    Expecting(u64),
-    /// It read this many more.
-    Read(u64),
-    /// The records that `match` reads next are of a file in this format.
-    Format(&'a crate::Format),
-    /// The shard with this number, from 0, entered a phase.
-    Phase(u64, Phase),
-    /// Something that the user should know, in one line.
-    Note(&'a Message),
-    /// A shard is about to be sorted, which takes a time in proportion to its symbols.
-    WillSort {
-        /// The shard's number, from 0.
-        shard: u64,
-        /// Its length in symbols.
-        symbols: u64,
-    },
-}
 
 /// What an index holds once it has been written.
 #[derive(Clone, Debug, Default)]

@@ -120,7 +120,7 @@ impl<'a> Builder<'a> {
         let alphabet = old.map(|(old, _)| old.alphabet()).or(self.alphabet);
         let files = usual.choose(path, alphabet, &mut |note| out.note(note))?;
         guard.check_files(&inputs.paths)?;
-        let source = Source::Files(&usual.reading());
+        let source = Source::Files(&usual.with_default_field());
         let plan = match old {
             Some((old, _)) => old.checked(|| Plan::new(self, old.shards(), source))?,
             None => {

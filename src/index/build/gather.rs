@@ -13,8 +13,8 @@ use crate::index::kept::Mask;
 use crate::index::shard_text::{Kept, ShardText};
 use crate::store::Scratch;
 use crate::text::alphabet::Alphabet;
-use crate::text::input::{Entry, Format, RecordSink, Store};
-use crate::{Error, ErrorKind, Message, Result, Setting, message};
+use crate::text::input::{Entry, RecordSink, Store};
+use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// The bytes that the buffer starts with, beyond those that the reader expects.
 const FIRST_BUFFER: usize = 1 << 16;
@@ -250,19 +250,13 @@ impl Store for Gatherer<'_> {
 }
 
 impl RecordSink for Gatherer<'_> {
-    fn file(&mut self, format: &Format) {
-        self.are_bases = format.has_sequences();
-    }
-
-    fn expect(&mut self, file_bytes: Option<u64>) {
-        self.expected = file_bytes;
-        if let Some(bytes) = file_bytes {
-            (self.queue.out.listener)(Event::Expecting(bytes));
+    fn event(&mut self, event: Event<'_>) {
+        match event {
+            Event::Format(format) => self.are_bases = format.has_sequences(),
+            Event::Expecting(bytes) => self.expected = Some(bytes),
+            _ => {}
         }
-    }
-
-    fn consumed(&mut self, file_bytes: u64) {
-        (self.queue.out.listener)(Event::Read(file_bytes));
+        (self.queue.out.listener)(event);
     }
 
     fn reserve(&mut self, bytes: u64) -> Result<bool> {
@@ -308,9 +302,5 @@ impl RecordSink for Gatherer<'_> {
             }
         }
         Ok(())
-    }
-
-    fn note(&mut self, note: &Message) {
-        self.queue.out.note(note);
     }
 }

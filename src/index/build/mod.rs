@@ -23,6 +23,6 @@ mod tests;
 mod without;
 mod writer;
 
-pub use events::{Event, Summary};
+pub use events::Summary;
 pub use options::Builder;
 pub use writer::Writer;

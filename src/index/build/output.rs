@@ -183,9 +183,9 @@ impl Sealed<'_> {
 
     /// As [`Output::finish`].
     pub(super) fn finish(self) -> Result<Summary> {
-        let replaced = self.file.finish_locked(self.lock);
-        let replaced = replaced.map_err(|cause| Error::io("write the index", &self.path, cause))?;
-        replaced.notes.iter().for_each(|note| (self.listener)(Event::Note(note)));
+        let notes = self.file.finish_locked(self.lock);
+        let notes = notes.map_err(|cause| Error::io("write the index", &self.path, cause))?;
+        notes.iter().for_each(|note| (self.listener)(Event::Note(note)));
         Ok(self.summary)
     }
 }

@@ -11,6 +11,7 @@ use super::events::{Event, Summary};
 use super::options::Builder;
 use crate::index::{Document, Index, folder};
 use crate::system::{AtomicFile, Audience, FileId};
+use crate::text::escape::escape_line;
 use crate::{Error, ErrorKind, Result, cancel, message};
 
 /// `sidx-cluster build` makes its parts again from their inputs. It then drops the documents that
@@ -166,7 +167,7 @@ fn record<'a>(part: &Path, documents: impl Iterator<Item = Document<'a>>) -> Res
         let (file, name) = (document.file()?, document.name()?);
         // Another file may have a record of the same name.
         let full = if name.starts_with(&file) { name } else { [file, name].join(&b':') };
-        append_escaped(&full, &mut list);
+        escape_line(&full, &mut list);
         list.push(b'\n');
     }
     let folder = part.with_file_name(REMOVED_FOLDER);
@@ -181,17 +182,4 @@ fn record<'a>(part: &Path, documents: impl Iterator<Item = Document<'a>>) -> Res
         file.finish().map(drop)
     };
     write().map_err(|cause| Error::io("record the removal", &path, cause))
-}
-
-/// Appends `name` as the command prints names, and reads them back.
-fn append_escaped(name: &[u8], out: &mut Vec<u8>) {
-    for chunk in name.utf8_chunks() {
-        for byte in chunk.valid().bytes() {
-            match byte == b'\\' || byte.is_ascii_control() {
-                true => out.extend(byte.escape_ascii()),
-                false => out.push(byte),
-            }
-        }
-        out.extend(chunk.invalid().escape_ascii());
-    }
 }

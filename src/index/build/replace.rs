@@ -106,7 +106,7 @@ impl Met {
         let is_absent = || {
             path.symlink_metadata().is_err_and(|it| matches!(it.kind(), NotFound | NotADirectory))
         };
-        path != Path::new("-")
+        !crate::is_standard_input(path)
             && !path.as_os_str().is_empty()
             && self.is_below_root(path)
             && is_absent()

@@ -149,7 +149,7 @@ pub(super) fn gather(
             give_entries(span.document, gatherer)?;
             if span.document >= file_end {
                 let (end, entry) = document.entry()?;
-                gatherer.file(&entry.shape.format());
+                gatherer.event(Event::Format(&entry.shape.format()));
                 file_end = end;
             }
             gatherer.begin(&document.name()?)?;
@@ -157,7 +157,7 @@ pub(super) fn gather(
                 gatherer.rest(&document.rest()?)?;
             }
         }
-        gatherer.consumed(bytes.len() as u64);
+        gatherer.event(Event::Read(bytes.len() as u64));
         gatherer.text(bytes)
     })?;
     give_entries(u64::MAX, gatherer)?;

@@ -11,9 +11,9 @@ use std::path::Path;
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64, xxh3_128};
 
 use super::earlier::HeldInputs;
-use super::{Event, Index, Span};
+use super::{Index, Span};
 use crate::text::input::{Destination, Earlier, Entry, Sink, Store};
-use crate::{Inputs, Message, RecordSink, Result};
+use crate::{Event, Inputs, RecordSink, Result};
 use entries::EntryMatcher;
 
 /// How one document, file or link differs between an index and some inputs.
@@ -80,10 +80,9 @@ impl Index {
     /// It reads both once, and takes 64 bytes of memory a document. An option that `inputs` leave
     /// out is as the index has recorded it. `listener` hears of progress and of the reader's notes.
     pub fn compare(&self, inputs: &Inputs, listener: &dyn Fn(Event<'_>)) -> Result<Comparison> {
-        let inputs = Inputs {
-            normalize: inputs.normalize.or(self.normalization()),
-            ..inputs.in_form(self.form())
-        };
+        let normalize = inputs.normalize.or(self.normalization());
+        let mut inputs = inputs.in_form(self.form());
+        inputs.normalize = normalize;
         let earlier = HeldInputs::new(self, &inputs, false)?;
         let usual = inputs.with_recorded(earlier.reading_of(b""));
         let files = usual.choose(Path::new(""), Some(self.alphabet()), &mut |note| {
@@ -262,16 +261,8 @@ impl RecordSink for Matcher<'_> {
         Ok(())
     }
 
-    fn note(&mut self, note: &Message) {
-        (self.listener)(Event::Note(note));
-    }
-
-    fn expect(&mut self, file_bytes: Option<u64>) {
-        file_bytes.into_iter().for_each(|bytes| (self.listener)(Event::Expecting(bytes)));
-    }
-
-    fn consumed(&mut self, file_bytes: u64) {
-        (self.listener)(Event::Read(file_bytes));
+    fn event(&mut self, event: Event<'_>) {
+        (self.listener)(event);
     }
 
     /// What a build could hold, this must be able to hold too.

@@ -101,7 +101,11 @@ impl<'a> HeldInputs<'a> {
     /// Whether the file at `path`, of which there is no entry, is held as loose records.
     fn has_records_of(&self, path: &[u8]) -> bool {
         let file = path_of(path.to_vec());
-        if self.loose.is_empty() || !self.of(path).is_empty() || path == b"-" || !file.is_file() {
+        if self.loose.is_empty()
+            || !self.of(path).is_empty()
+            || crate::is_standard_input(&file)
+            || !file.is_file()
+        {
             return false;
         }
         let mut inputs = self.inputs.with_recorded(self.reading_of(path));

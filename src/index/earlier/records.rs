@@ -5,7 +5,7 @@ use std::ops::Range;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::index::{Index, Span};
-use crate::{Error, Inputs, Message, RecordSink, Result};
+use crate::{Error, Inputs, RecordSink, Result};
 
 /// Whether the records of `inputs`, which are one file, are consecutive documents within `loose`.
 /// Reading ends at the first record if no such document has its name.
@@ -99,6 +99,4 @@ impl RecordSink for Read<'_> {
         self.digest.text(piece);
         Ok(())
     }
-
-    fn note(&mut self, _: &Message) {}
 }

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use flate2::write::GzEncoder;
 
-use crate::{AtomicFile, Error, ErrorKind, Index, Message, Result};
+use crate::system::AtomicFile;
+use crate::{Error, ErrorKind, Index, Message, Result};
 
 pub(super) struct Output {
     encoder: Encoder,
@@ -38,7 +39,7 @@ impl Output {
         };
         // The work may have taken hours, in which another program can have made the file.
         refuse_to_replace(&self.path, self.may_replace).map_err(io::Error::other)?;
-        Ok(file.finish()?.notes)
+        Ok(file.finish()?)
     }
 
     fn writer(&mut self) -> &mut dyn Write {

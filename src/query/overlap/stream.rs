@@ -11,7 +11,7 @@ use super::reporter::{Listener, Reporter};
 use super::window::cut_before;
 use crate::parallel::{JOBS_PER_THREAD, wait_for};
 use crate::query::dawg::reading::partial_id;
-use crate::{Error, ErrorKind, Format, MAX_PATTERN_BYTES, Message, RecordSink, Result, cancel};
+use crate::{Error, ErrorKind, Event, Format, MAX_PATTERN_BYTES, RecordSink, Result, cancel};
 
 /// The text of a job: enough that its probes form full batches.
 const JOB_BYTES: usize = 1 << 18;
@@ -186,10 +186,18 @@ impl Stream<'_, '_> {
 }
 
 impl RecordSink for Stream<'_, '_> {
-    fn file(&mut self, format: &Format) {
-        self.abandon_record();
-        self.format = Arc::new(format.clone());
-        self.is_sequence = self.finder.nucleotides.is_some() && format.has_sequences();
+    fn event(&mut self, event: Event<'_>) {
+        match event {
+            Event::Format(format) => {
+                self.abandon_record();
+                self.format = Arc::new(*format);
+                self.is_sequence = self.finder.nucleotides.is_some() && format.has_sequences();
+            }
+            Event::Expecting(bytes) => self.mention(OverlapEvent::Expecting(bytes)),
+            Event::Read(bytes) => self.mention(OverlapEvent::Read(bytes)),
+            Event::Note(note) => self.mention(OverlapEvent::Note(note)),
+            _ => {}
+        }
     }
 
     fn begin(&mut self, name: &[u8]) -> Result<()> {
@@ -239,19 +247,5 @@ impl RecordSink for Stream<'_, '_> {
     fn waiting(&mut self) -> Result<()> {
         self.flush()?;
         self.tell(OverlapEvent::Waiting)
-    }
-
-    fn expect(&mut self, file_bytes: Option<u64>) {
-        if let Some(bytes) = file_bytes {
-            self.mention(OverlapEvent::Expecting(bytes));
-        }
-    }
-
-    fn consumed(&mut self, file_bytes: u64) {
-        self.mention(OverlapEvent::Read(file_bytes));
-    }
-
-    fn note(&mut self, note: &Message) {
-        self.mention(OverlapEvent::Note(note));
     }
 }

@@ -203,7 +203,8 @@ mod tests {
         let (file, index) = (folder.path().join("t"), folder.path().join("i"));
         let text = format!("<a x='1'><a><c/></a>\n{}</a>", "<b>t</b> ".repeat(70));
         std::fs::write(&file, text).unwrap();
-        let inputs = Inputs { format: Format::Xml, ..Inputs::new([file]) };
+        let mut inputs = Inputs::new([file]);
+        inputs.format = Format::Xml;
         Builder::new().build(&inputs, &index).unwrap();
         let paths = ["/a[@x='1']/b[2]/ancestor::*[1]", "//c/ancestor::a//..", "/*[not(a/c)]"];
         let paths = paths.map(|path| parse(path).unwrap());

@@ -66,7 +66,7 @@ impl Sieve {
             Format::Auto => has_ids,
             _ => true,
         };
-        let wants_json = matches!(inputs.format, Format::Jsonl { .. });
+        let wants_json = matches!(inputs.format, Format::Jsonl);
         Some(Self { is_strict, is_data_set: is_strict, wants_json })
     }
 

@@ -6,7 +6,8 @@ use super::detect::{Container, inner_extension, is_named_as_arrow};
 use super::encoding::BYTE_ORDER_MARK;
 use super::fault::Outcome;
 use super::formats::{self, JsonStart, Shape};
-use super::options::{Format, ids_have_no_encoding};
+use super::options::Format;
+use super::reading::ids_have_no_encoding;
 use super::report::{Remark, Report};
 use super::rules::Rules;
 use super::source::{HEAD_BYTES, Source, is_binary};
@@ -93,7 +94,7 @@ pub(super) fn text(
     source.head(rules.promptness).map_err(|it| report.unreadable(it))?;
     let shape = match inputs.format {
         Format::Lines => Shape::Lines,
-        Format::Jsonl { .. } => Shape::Json,
+        Format::Jsonl => Shape::Json,
         Format::Csv => Shape::Csv,
         Format::Fasta => Shape::Fasta,
         Format::Fastq => Shape::Fastq,

@@ -57,7 +57,7 @@ pub(crate) use list::path_of;
 pub use normalize::Normalization;
 pub(crate) use normalize::{Form, Normalizer, starts_afresh};
 pub(crate) use options::id_width;
-pub use options::{Format, Inputs};
+pub use options::{Format, Inputs, is_standard_input, shown_path};
 pub(crate) use packing::Packing;
 pub use panics::panic_is_caught;
 pub(crate) use read::Destination;

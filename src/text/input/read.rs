@@ -11,7 +11,7 @@ use super::options::{Inputs, id_width};
 use super::report::Report;
 use super::sink::{Earlier, NotesOnly, RecordSink, Sink};
 use crate::store::is_index;
-use crate::{Alphabet, Error, ErrorKind, Message, Result, Setting, message};
+use crate::{Alphabet, Error, ErrorKind, Event, Message, Result, Setting, message};
 
 /// What the reader must know about the index that it feeds, or that it is compared with.
 pub(crate) struct Destination<'a> {
@@ -41,10 +41,6 @@ impl Inputs {
     ///         *self.0.last_mut().unwrap() += piece.len();
     ///         Ok(())
     ///     }
-    ///
-    ///     fn note(&mut self, note: &sidx::Message) {
-    ///         eprintln!("{note}");
-    ///     }
     /// }
     ///
     /// # let folder = tempfile::tempdir()?;
@@ -57,7 +53,8 @@ impl Inputs {
     /// ```
     pub fn read_records(&self, alphabet: Alphabet, sink: &mut dyn RecordSink) -> Result<()> {
         let destination = Destination { index: Path::new(""), alphabet, earlier: None };
-        let files = self.choose(destination.index, Some(alphabet), &mut |note| sink.note(note))?;
+        let files = self
+            .choose(destination.index, Some(alphabet), &mut |note| sink.event(Event::Note(note)))?;
         self.feed(&files, &destination, Sink::Records(sink)).map(drop)
     }
 
@@ -113,7 +110,9 @@ impl Inputs {
         let globs = Globs::new(&self.globs)?;
         let mut reader = Reader::new(self, &globs, destination, id_width(destination.alphabet))?;
         let mut report = Report::new(sink, self.skip_errors, destination.earlier);
-        report.outlet().expect(files.bytes);
+        if let Some(bytes) = files.bytes {
+            report.outlet().tell(Event::Expecting(bytes));
+        }
         for (path, found) in files.iter() {
             report.start(path);
             let outcome = reader.read_input(found, &mut report);

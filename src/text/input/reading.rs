@@ -1,57 +1,42 @@
-//! How inputs were read, as an index records it.
+//! How files become documents: the options, their conflicts, and how an index records them.
 
 use serde_json::Value;
 
+use super::formats::DEFAULT_FIELD;
 use super::normalize::Normalization;
 use super::options::{Format, Inputs};
+use crate::{Error, ErrorKind, Message, Result, Setting, message};
 
 /// The options of [`Inputs`] that shape documents, without those that choose files.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Reading {
-    /// As [`Inputs::format`].
+    /// How each file is cut into documents.
     pub format: Format,
-    /// As [`Inputs::fields`], with the default of JSON Lines and CSV filled in.
-    pub fields: Vec<String>,
-    /// As [`Inputs::id_field`].
-    pub id_field: Option<String>,
-    /// As [`Inputs::delimiter`].
-    pub delimiter: Option<u8>,
-    /// As [`Inputs::no_header`].
-    pub no_header: bool,
-    /// As [`Inputs::archives`].
-    pub archives: bool,
-    /// As [`Inputs::upper`].
-    pub upper: bool,
-    /// As [`Inputs::normalize`].
-    pub normalize: Option<Normalization>,
-    /// As [`Inputs::separator`].
-    pub separator: Option<u32>,
-    /// As [`Inputs::encoding`].
+    /// The WHATWG label of the encoding from which files without a byte-order mark are converted.
     pub encoding: Option<String>,
-    /// As [`Inputs::raw`].
+    /// Neither unpacks nor converts.
     pub raw: bool,
+    /// The keys or columns whose values, joined by line feeds, make a document; `text` by default.
+    /// `a.b` looks inside `a`, `a.0` takes the first item of a list, and `a.*` takes every item.
+    pub fields: Vec<String>,
+    /// The key or column whose string or number names the document.
+    pub id_field: Option<String>,
+    /// What separates the cells of CSV. By default it is detected.
+    pub delimiter: Option<u8>,
+    /// Takes the first row of CSV as data, and names the columns `1`, `2` and so on.
+    pub no_header: bool,
+    /// Opens tar and zip files for [`Format::Text`] too. A member is a file named `ARCHIVE/MEMBER`.
+    pub archives: bool,
+    /// Drops the case of the bases of FASTA and FASTQ, which an index otherwise keeps beside them.
+    pub upper: bool,
+    /// The Unicode form that all text is given.
+    pub normalize: Option<Normalization>,
+    /// The token id that ends a document, and is left out.
+    pub separator: Option<u32>,
 }
 
 impl Inputs {
-    /// How these inputs are read.
-    pub fn reading(&self) -> Reading {
-        let reading = Reading {
-            format: self.format.clone(),
-            fields: self.text_fields(),
-            id_field: self.id_field.clone(),
-            delimiter: self.delimiter,
-            no_header: self.no_header,
-            archives: self.archives,
-            upper: self.upper,
-            normalize: self.normalize,
-            separator: self.separator,
-            encoding: self.encoding.clone(),
-            raw: self.raw,
-        };
-        reading.with_first_field()
-    }
-
     /// These inputs, with each option that they leave out as `recorded` has it, where that goes
     /// with the others.
     pub(crate) fn with_recorded(&self, recorded: &Reading) -> Self {
@@ -87,6 +72,7 @@ impl Inputs {
 impl Reading {
     /// The format, and each option that is set, by the name and the value of its flag. A switch has
     /// an empty value, and `field` comes once for each field.
+    #[doc(hidden)]
     pub fn settings(&self) -> Vec<(&'static str, String)> {
         let switch = |is_on: bool| is_on.then(String::new);
         let options = [
@@ -132,14 +118,97 @@ impl Reading {
                 _ => {}
             }
         }
-        Some(reading.with_first_field())
+        Some(reading)
     }
 
-    /// Makes the field of [`Format::Jsonl`] agree with `fields`, so that like readings are equal.
-    fn with_first_field(mut self) -> Self {
-        if let (Format::Jsonl { field }, Some(first)) = (&mut self.format, self.fields.first()) {
-            field.clone_from(first);
+    /// These options, with the field that JSON Lines and CSV take where none is named.
+    pub(crate) fn with_default_field(&self) -> Self {
+        let mut reading = self.clone();
+        if self.fields.is_empty() && matches!(self.format, Format::Jsonl | Format::Csv) {
+            reading.fields.push(DEFAULT_FIELD.into());
         }
-        self
+        reading
     }
+
+    /// Fails if the options contradict each other. `id_width` is the bytes of one token id.
+    pub(super) fn check(&self, id_width: Option<usize>) -> Result<()> {
+        let conflict = self.format_conflict().or_else(|| match id_width {
+            Some(width) => self.conflict_with_ids(width),
+            None => self.separator.map(|_| {
+                message!(
+                    Setting::Separator, " is a token id";
+                    "set ", Setting::Alphabet, " to u16 or u32"
+                )
+            }),
+        });
+        conflict.map_or(Ok(()), |message| Err(Error::new(ErrorKind::Input, message)))
+    }
+
+    fn format_conflict(&self) -> Option<Message> {
+        let format = &self.format;
+        Some(if self.raw && self.encoding.is_some() {
+            message!(
+                Setting::Raw, " converts nothing";
+                "leave out ", Setting::Raw, " or ", Setting::Encoding
+            )
+        } else if self.raw && self.archives {
+            message!(
+                Setting::Raw, " unpacks nothing";
+                "leave out ", Setting::Raw, " or ", Setting::Archives
+            )
+        } else if !self.fields.is_empty() && !format.has_fields() {
+            message!(
+                Setting::Fields, " chooses a field of records";
+                "add ", Setting::Jsonl, ", ", Setting::Csv, " or ", Setting::Parquet
+            )
+        } else if self.id_field.is_some() && !format.has_fields() {
+            message!(
+                Setting::IdField, " chooses a field of records";
+                "add ", Setting::Jsonl, ", ", Setting::Csv, " or ", Setting::Parquet
+            )
+        } else if self.delimiter.is_some() && !matches!(format, Format::Csv | Format::Auto) {
+            message!(
+                Setting::Delimiter, " separates the cells of a table"; "add ", Setting::Csv
+            )
+        } else if self.no_header && !matches!(format, Format::Csv | Format::Auto) {
+            message!(Setting::NoHeader, " describes a table"; "add ", Setting::Csv)
+        } else if matches!(self.delimiter, Some(b'"' | b'\r' | b'\n')) {
+            message!(
+                "a quote or a line end cannot separate cells"; "check ", Setting::Delimiter
+            )
+        } else if self.upper && !matches!(format, Format::Fasta | Format::Fastq | Format::Auto) {
+            message!(
+                Setting::Upper, " is for bases"; "add ", Setting::Fasta, " or ", Setting::Fastq
+            )
+        } else {
+            return None;
+        })
+    }
+
+    fn conflict_with_ids(&self, width: usize) -> Option<Message> {
+        let is_too_wide = |id: u32| u64::from(id) >> (8 * width) > 0;
+        let is_json = matches!(self.format, Format::Jsonl | Format::Auto);
+        Some(if self.encoding.is_some() && !is_json {
+            ids_have_no_encoding()
+        } else if !is_json && !matches!(self.format, Format::Text | Format::Parquet | Format::Arrow)
+        {
+            message!(
+                "token ids come raw, from NumPy, or as lists in JSON Lines or Parquet";
+                "change ", Setting::Format, " or ", Setting::Alphabet
+            )
+        } else if self.normalize.is_some() {
+            message!("token ids have no Unicode form"; "leave out ", Setting::InputsNormalize)
+        } else if self.separator.is_some_and(is_too_wide) {
+            message!(
+                "the id of ", Setting::Separator, " is too wide for u16";
+                "set ", Setting::Alphabet, " to u32"
+            )
+        } else {
+            return None;
+        })
+    }
+}
+
+pub(super) fn ids_have_no_encoding() -> Message {
+    message!("token ids have no encoding"; "leave out ", Setting::Encoding)
 }

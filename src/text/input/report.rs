@@ -12,11 +12,11 @@ use super::entry::{Entry, Held, Kind};
 use super::fault::{Fault, Outcome};
 use super::formats::Shape;
 use super::intake::Intake;
-use super::options::{Format, is_standard_input};
+use super::options::{Format, shown_path};
 use super::rules::Rules;
 use super::sink::{Earlier, Holder, Outlet, Sink};
 use crate::text::names::Counter;
-use crate::{Error, Message, Result, Setting, message};
+use crate::{Error, Event, Message, Result, Setting, message};
 
 /// A rest grows by this much at a time. The fixed part of every budget covers the first step.
 const REST_STEP: usize = 1 << 20;
@@ -139,7 +139,7 @@ impl<'a> Report<'a> {
 
     /// The current file, as messages name it.
     pub(super) fn shown(&self) -> &Path {
-        if is_standard_input(self.path()) { Path::new("standard input") } else { self.path() }
+        shown_path(self.path())
     }
 
     /// What is known of the current file.
@@ -156,16 +156,14 @@ impl<'a> Report<'a> {
     ) -> Result<()> {
         let Rules { inputs, selection, recorded, .. } = rules;
         // Ids that are written in lines or cells are text until the caller has decoded them.
-        let id_width = selection.id_width.filter(|_| !matches!(shape, Shape::Lines | Shape::Csv));
+        let id_width = selection.id_width.filter(|_| !shape.format().spells_ids_out());
         self.records.start(inputs, id_width);
         let entry = &mut self.file.entry;
         (entry.shape, entry.separator) = (shape, inputs.separator);
         (entry.reading, entry.is_normalized) = (recorded.clone(), inputs.normalize.is_some());
         self.file.is_begun = true;
-        self.outlet().send(|sink| {
-            sink.file(format);
-            Ok(())
-        })
+        self.outlet().tell(Event::Format(format));
+        Ok(())
     }
 
     /// The current file has no records, and is not counted among those that were read.

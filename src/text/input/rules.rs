@@ -28,11 +28,11 @@ impl Rules {
             _ if inputs.archives => Promptness::Never,
             Auto if inputs.goes_by_name() => Promptness::AnyLine,
             Lines if inputs.by_name => Promptness::AnyLine,
-            Lines | Jsonl { .. } | Fasta | Fastq => Promptness::LineOfText,
+            Lines | Jsonl | Fasta | Fastq => Promptness::LineOfText,
             _ => Promptness::Never,
         };
         let selection = Selection::new(&inputs, id_width);
-        let recorded = Reading { normalize: None, ..inputs.reading() }.encode();
+        let recorded = Reading { normalize: None, ..inputs.with_default_field() }.encode();
         Ok(Self { inputs, selection, encoding, promptness, recorded })
     }
 }

@@ -7,6 +7,7 @@ use std::path::Path;
 use super::fault::Outcome;
 use super::report::Report;
 use super::source::Source;
+use crate::Event;
 
 /// Progress is reported in steps of at least so many bytes, as a report can cost more than a row.
 const LEAST_PROGRESS: u64 = 1 << 16;
@@ -55,7 +56,7 @@ impl Seekable {
         if self.read >= LEAST_PROGRESS {
             let bytes = std::mem::take(&mut self.read).min(self.uncounted);
             self.uncounted -= bytes;
-            report.outlet().consumed(bytes);
+            report.outlet().tell(Event::Read(bytes));
         }
     }
 }

@@ -4,9 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
 use super::entry::Entry;
-use super::options::Format;
 use super::reading::Reading;
-use crate::{Message, Result};
+use crate::{Event, Message, Result};
 
 /// The memory that the reader may hold for a sink that has no budget of its own.
 const DEFAULT_ALLOWANCE: u64 = 1 << 30;
@@ -16,12 +15,7 @@ const DEFAULT_ALLOWANCE: u64 = 1 << 30;
 /// Each record is one call of [`Self::begin`] or [`Self::begin_named`], any number of
 /// [`Self::text`], and one of [`Self::end`]. An error from any of them stops the reading.
 pub trait RecordSink {
-    /// Comes before the records of each file, with the format in which it is read.
-    fn file(&mut self, format: &Format) {
-        let _ = format;
-    }
-
-    /// Starts a record that is named by its place, such as `PATH:LINE`.
+    /// Starts a record that is named after where it stands, such as `PATH:LINE`.
     fn begin(&mut self, name: &[u8]) -> Result<()>;
 
     /// Starts a record that has a name of its own: the id of FASTA or FASTQ, or an id field.
@@ -68,22 +62,14 @@ pub trait RecordSink {
         Ok(())
     }
 
-    /// Something that the user should know, in one line.
-    fn note(&mut self, note: &Message);
+    /// Hears of notes, of progress, and of the format of each file before its records.
+    fn event(&mut self, event: Event<'_>) {
+        let _ = event;
+    }
 
     /// A pipe has nothing more for now. Whoever writes to it may be waiting for answers.
     fn waiting(&mut self) -> Result<()> {
         Ok(())
-    }
-
-    /// Called once, first: the bytes that will be read from disk, if that is known.
-    fn expect(&mut self, file_bytes: Option<u64>) {
-        let _ = file_bytes;
-    }
-
-    /// So many more bytes were read from disk, before any unpacking.
-    fn consumed(&mut self, file_bytes: u64) {
-        let _ = file_bytes;
     }
 
     /// The reader is about to hold `bytes` of memory in all, beyond its usual buffers, and may
@@ -143,8 +129,10 @@ impl<F: FnMut(&Message)> RecordSink for NotesOnly<F> {
         Ok(())
     }
 
-    fn note(&mut self, note: &Message) {
-        (self.0)(note);
+    fn event(&mut self, event: Event<'_>) {
+        if let Event::Note(note) = event {
+            (self.0)(note);
+        }
     }
 }
 
@@ -193,20 +181,14 @@ impl<'a> Outlet<'a> {
         }
     }
 
+    pub(super) fn tell(&self, event: Event<'_>) {
+        if !self.is_muted.get() {
+            self.sink.borrow_mut().records().event(event);
+        }
+    }
+
     pub(super) fn note(&self, note: impl Into<Message>) {
-        if !self.is_muted.get() {
-            self.sink.borrow_mut().records().note(&note.into());
-        }
-    }
-
-    pub(super) fn expect(&self, file_bytes: Option<u64>) {
-        self.sink.borrow_mut().records().expect(file_bytes);
-    }
-
-    pub(super) fn consumed(&self, file_bytes: u64) {
-        if !self.is_muted.get() {
-            self.sink.borrow_mut().records().consumed(file_bytes);
-        }
+        self.tell(Event::Note(&note.into()));
     }
 
     /// Whether the sink lets `holder` grow to `bytes`.

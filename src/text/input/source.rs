@@ -11,7 +11,7 @@ use super::fault::{Fault, Outcome};
 use super::report::Report;
 use super::sink::Outlet;
 use super::stage::Stage;
-use crate::{Error, cancel};
+use crate::{Error, Event, cancel};
 
 /// The size of a read: large enough to hide the system call, and small enough for the cache.
 const PIECE_BYTES: usize = 1 << 17;
@@ -235,7 +235,10 @@ pub(super) struct Metered<'a, R> {
 impl<R: Read> Read for Metered<'_, R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let len = self.reader.read(out)?;
-        self.outlet.iter().filter(|_| len > 0).for_each(|outlet| outlet.consumed(len as u64));
+        self.outlet
+            .iter()
+            .filter(|_| len > 0)
+            .for_each(|outlet| outlet.tell(Event::Read(len as u64)));
         Ok(len)
     }
 }

@@ -5,11 +5,10 @@
 //! through `strands` in batches.
 
 use std::collections::VecDeque;
-use std::path::Path;
 
 use super::{BLOCK_BYTES, Coverage, Match, MatchStream, strands};
 use crate::query::dawg::reading::{Nucleotides, UNKNOWN_BASE};
-use crate::{Error, ErrorKind, Event, Format, Inputs, Message, RecordSink, Result};
+use crate::{Error, ErrorKind, Event, Inputs, RecordSink, Result};
 
 /// A long piece is appended in parts of this size, so that no block is much too large.
 const PART_BYTES: usize = BLOCK_BYTES / 4;
@@ -39,26 +38,6 @@ struct Records<'a> {
 }
 
 impl MatchStream<'_> {
-    /// Makes a file, or standard input for `-`, the rest of the stream.
-    ///
-    /// Unless `raw` is set it is unpacked, and converted from UTF-16, as a build would do, and
-    /// offsets refer to the result. `progress` hears how many more of the file's bytes were read.
-    pub fn finish_with_file(
-        self,
-        path: impl AsRef<Path>,
-        raw: bool,
-        mut progress: impl FnMut(u64),
-        mut sink: impl FnMut(Match) -> Result<()>,
-    ) -> Result<Coverage> {
-        let listener = |event: Event<'_>| {
-            if let Event::Read(bytes) = event {
-                progress(bytes);
-            }
-        };
-        let inputs = Inputs { raw, ..Inputs::new([path.as_ref()]) };
-        self.finish_with_records(&inputs, listener, |_, found| sink(found))
-    }
-
     /// Makes the records of files the rest of the stream. The first goes on from what was pushed,
     /// unless it is a sequence whose two strands count.
     ///
@@ -173,9 +152,11 @@ impl Records<'_> {
 }
 
 impl RecordSink for Feeder<'_, '_> {
-    fn file(&mut self, format: &Format) {
-        self.is_sequence = self.nucleotides.is_some() && format.has_sequences();
-        (self.listener)(Event::Format(format));
+    fn event(&mut self, event: Event<'_>) {
+        if let Event::Format(format) = event {
+            self.is_sequence = self.nucleotides.is_some() && format.has_sequences();
+        }
+        (self.listener)(event);
     }
 
     fn begin(&mut self, name: &[u8]) -> Result<()> {
@@ -197,17 +178,5 @@ impl RecordSink for Feeder<'_, '_> {
 
     fn is_query(&self) -> bool {
         true
-    }
-
-    fn expect(&mut self, file_bytes: Option<u64>) {
-        file_bytes.into_iter().for_each(|bytes| (self.listener)(Event::Expecting(bytes)));
-    }
-
-    fn consumed(&mut self, file_bytes: u64) {
-        (self.listener)(Event::Read(file_bytes));
-    }
-
-    fn note(&mut self, note: &Message) {
-        (self.listener)(Event::Note(note));
     }
 }

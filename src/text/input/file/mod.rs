@@ -22,8 +22,8 @@ use super::rules::Rules;
 use super::seekable::OnDisk;
 use super::sink::Earlier;
 use super::source::{Metered, Pipe, Source, standard_input};
-use crate::Result;
 use crate::system::Audience;
+use crate::{Event, Result};
 
 pub(super) fn remark_on_index(report: &mut Report<'_>) {
     report.remark(Remark("skipped indexes"), "skipped, as it is an index");
@@ -204,7 +204,7 @@ impl<'a> Reader<'a> {
             && let Ok(hash) = self.hash_of(on_disk, place, report)
             && report.skip_if_held(hash)?
         {
-            report.outlet().consumed(if on_disk.is_input { on_disk.len } else { 0 });
+            report.outlet().tell(Event::Read(if on_disk.is_input { on_disk.len } else { 0 }));
             return Ok(());
         }
         let read = |report: &mut Report<'_>| {

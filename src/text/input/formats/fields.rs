@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::text::input::fault::Outcome;
 use crate::text::input::options::Inputs;
+use crate::text::input::reading::Reading;
 use crate::text::input::report::Report;
 use crate::text::varint;
 use crate::{Message, Setting, message};
@@ -30,8 +31,8 @@ pub(in crate::text::input) struct Selection {
 
 impl Selection {
     pub(in crate::text::input) fn new(inputs: &Inputs, id_width: Option<usize>) -> Self {
-        let Inputs { delimiter, no_header, upper, .. } = *inputs;
-        let (fields, id_field) = (inputs.text_fields(), inputs.id_field.clone());
+        let Reading { fields, id_field, delimiter, no_header, upper, .. } =
+            inputs.with_default_field();
         let temp_dir = inputs.temp_dir.clone();
         Self { fields, id_field, delimiter, no_header, upper, temp_dir, id_width }
     }

@@ -95,7 +95,7 @@ impl Shape {
         match self {
             Self::Text | Self::Ids | Self::NumPy | Self::Megatron => Format::Text,
             Self::Lines => Format::Lines,
-            Self::Json => Format::jsonl(),
+            Self::Json => Format::Jsonl,
             Self::Csv => Format::Csv,
             Self::Fasta => Format::Fasta,
             Self::Fastq => Format::Fastq,

@@ -24,16 +24,13 @@
 use arrow_schema::{DataType, Fields};
 
 use super::schema::{Shape, shape};
+use crate::text::varint;
 
 pub(super) const NULL: u8 = 0;
 pub(super) const IN_TEXT: u8 = 1;
 /// UTF-8 never has this byte. Strings that end in it pack better than strings after their lengths.
 pub(super) const STRING_END: u8 = 0xff;
 const FIRST_VALUE: u128 = 2;
-/// The bits of a number that each byte of a varint holds.
-const DIGIT_BITS: usize = 7;
-const MORE: u8 = 1 << DIGIT_BITS;
-const LONGEST_VARINT: usize = 10;
 
 /// One value of a row.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -80,16 +77,7 @@ impl Cell {
 /// Appends the tag of a value that is neither null nor in the text.
 #[inline]
 pub(super) fn push_tag(number: u128, out: &mut Vec<u8>) {
-    push_varint(number + FIRST_VALUE, out);
-}
-
-#[inline]
-pub(super) fn push_varint(mut number: u128, out: &mut Vec<u8>) {
-    while number >= MORE.into() {
-        out.push(number as u8 | MORE);
-        number >>= DIGIT_BITS;
-    }
-    out.push(number as u8);
+    varint::push_wide(number + FIRST_VALUE, out);
 }
 
 /// A signed number as an unsigned one that is small if it is near 0.
@@ -128,7 +116,7 @@ impl<'a> Decoder<'a> {
     }
 
     pub(super) fn value(&mut self, kind: &DataType) -> Option<Cell> {
-        let tag = self.varint()?;
+        let tag = varint::take_wide(&mut self.bytes)?;
         let Some(number) = tag.checked_sub(FIRST_VALUE) else {
             return if tag == NULL.into() { Some(Cell::Null) } else { self.text(kind) };
         };
@@ -158,7 +146,9 @@ impl<'a> Decoder<'a> {
     }
 
     fn text(&mut self, kind: &DataType) -> Option<Cell> {
-        let number = self.next_text.checked_add_signed(unzigzag(self.varint()?) as isize)?;
+        let number = self
+            .next_text
+            .checked_add_signed(unzigzag(varint::take_wide(&mut self.bytes)?) as isize)?;
         let text = self.texts.get_mut(number)?.take()?;
         self.next_text = number + 1;
         let id = |bytes: &[u8]| {
@@ -172,11 +162,5 @@ impl<'a> Decoder<'a> {
             }
             _ => None,
         }
-    }
-
-    fn varint(&mut self) -> Option<u128> {
-        let last = self.bytes.iter().take(LONGEST_VARINT).position(|&byte| byte < MORE)?;
-        let digits = self.bytes.split_off(..=last)?.iter();
-        Some(digits.rfold(0, |number, &byte| number << DIGIT_BITS | u128::from(byte & !MORE)))
     }
 }

@@ -5,7 +5,7 @@ use std::ptr;
 
 use arrow_schema::Field;
 
-use super::cell::{Cell, IN_TEXT, NULL, STRING_END, push_tag, push_varint, zigzag};
+use super::cell::{Cell, IN_TEXT, NULL, STRING_END, push_tag, zigzag};
 use super::column::{Column, Value};
 use super::pick::{Choice, Pick};
 use super::spell::spelled;
@@ -153,7 +153,10 @@ impl Row {
             && let Some(number) = self.point_to(found)
         {
             self.rest.push(IN_TEXT);
-            push_varint(zigzag(number as i128 - self.next_text as i128), &mut self.rest);
+            crate::text::varint::push_wide(
+                zigzag(number as i128 - self.next_text as i128),
+                &mut self.rest,
+            );
             self.next_text = number + 1;
             return Ok(());
         }
