@@ -3,6 +3,7 @@
 pub(crate) mod alphabet;
 pub(crate) mod escape;
 pub(crate) mod input;
+pub(crate) mod json;
 pub(crate) mod names;
 pub(crate) mod varint;
 pub(crate) mod xml;
