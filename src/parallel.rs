@@ -2,13 +2,15 @@
 
 use std::collections::VecDeque;
 use std::convert::Infallible;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
+use rayon::{ScopeFifo, ThreadPool};
 
-use crate::{Error, cancel};
+use crate::{Cancel, Error, cancel};
 
 /// Enough jobs in hand that no thread is idle while a slow one holds up the order.
 pub(crate) const JOBS_PER_THREAD: usize = 4;
@@ -59,59 +61,130 @@ pub(crate) fn stream<J: Send, T: Send, E: Failure>(
     if is_alone {
         return jobs.try_for_each(|job| emit(&job, work(&job)));
     }
-    let (work, is_wanted) = (&work, &AtomicBool::new(true));
-    let switch = &cancel::current();
+    let work = &work;
     rayon::in_place_scope_fifo(|scope| {
-        let mut running = VecDeque::new();
+        let mut running = InOrder::default();
         loop {
-            let room = JOBS_PER_THREAD * rayon::current_num_threads() - running.len();
-            for job in jobs.by_ref().take(room) {
-                let (sender, receiver) = mpsc::sync_channel(1);
-                running.push_back(receiver);
-                scope.spawn_fifo(move |_| {
-                    if is_wanted.load(Relaxed) {
-                        let result = cancel::under(switch.as_ref(), || work(&job));
-                        let _ = sender.send((job, result));
-                    }
-                });
+            while !running.is_full()
+                && let Some(job) = jobs.next()
+            {
+                running.start_in(scope, move || (work(&job), job));
             }
-            // A job gives nothing only if it panics, and then the scope passes the panic on.
-            let Some((job, result)) = running.pop_front().and_then(wait_for) else { return Ok(()) };
-            emit(&job, result).inspect_err(|_| is_wanted.store(false, Relaxed))?;
+            let Some((result, job)) = running.pop() else { return Ok(()) };
+            emit(&job, result)?;
         }
     })
 }
 
-/// Begins `work` on another thread, if one may be used. [`wait_for`] gives its result.
-pub(crate) fn start<T: Send + 'static>(
-    work: impl FnOnce() -> T + Send + 'static,
-) -> mpsc::Receiver<T> {
-    let (sender, receiver) = mpsc::sync_channel(1);
-    let job = move || drop(sender.send(work()));
-    if rayon::current_num_threads() > 1 {
-        rayon::spawn(job)
-    } else {
-        job()
-    }
-    receiver
+/// Jobs on other threads, whose results are taken in the order in which they were started.
+///
+/// A job runs under the cancel switch of the thread that starts it, and its panic goes on in the
+/// thread that takes its result. Once the queue is dropped, the jobs that have not begun never do.
+pub(crate) struct InOrder<T> {
+    results: VecDeque<Receiver<thread::Result<T>>>,
+    dropped: Cancel,
 }
 
-/// The result of a job, or `None` if the job ended without one. A thread of the pool works while it
-/// waits, because the job may be in its own queue.
-pub(crate) fn wait_for<T>(receiver: mpsc::Receiver<T>) -> Option<T> {
-    loop {
-        if let Ok(result) = receiver.try_recv() {
-            return Some(result);
+impl<T: Send> InOrder<T> {
+    /// Starts `work` in rayon's pool, or does it now if that has one thread.
+    pub(crate) fn start(&mut self, work: impl FnOnce() -> T + Send + 'static)
+    where
+        T: 'static,
+    {
+        let job = self.job(work);
+        if rayon::current_num_threads() > 1 { rayon::spawn(job) } else { job() }
+    }
+
+    /// As [`Self::start`], for work that borrows.
+    pub(crate) fn start_in<'a>(
+        &mut self,
+        scope: &ScopeFifo<'a>,
+        work: impl FnOnce() -> T + Send + 'a,
+    ) where
+        T: 'a,
+    {
+        let job = self.job(work);
+        if rayon::current_num_threads() > 1 { scope.spawn_fifo(|_| job()) } else { job() }
+    }
+
+    /// Starts `work` in a `pool` of its own, whose threads end with it. Nothing waits for those
+    /// threads, so the work is cancelled when the queue is dropped, and only then.
+    pub(crate) fn start_apart(
+        &mut self,
+        pool: ThreadPool,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) where
+        T: 'static,
+    {
+        let dropped = self.dropped.clone();
+        pool.spawn(self.job(move || dropped.run(work)));
+    }
+
+    /// Gives `work` the next turn. The result is to be called on some thread.
+    fn job<W: FnOnce() -> T + Send>(&mut self, work: W) -> impl FnOnce() + Send + use<T, W> {
+        let (sender, receiver) = mpsc::sync_channel(1);
+        self.results.push_back(receiver);
+        let (switch, dropped) = (cancel::current(), self.dropped.clone());
+        move || {
+            if !dropped.is_cancelled() {
+                let work = AssertUnwindSafe(|| cancel::under(switch.as_ref(), work));
+                let _ = sender.send(panic::catch_unwind(work));
+            }
         }
-        if cancel::under(None, rayon::yield_now) != Some(rayon::Yield::Executed) {
-            return receiver.recv().ok();
+    }
+
+    /// The jobs whose results have not been taken.
+    pub(crate) fn len(&self) -> usize {
+        self.results.len()
+    }
+
+    /// Whether those are enough to keep the threads busy.
+    pub(crate) fn is_full(&self) -> bool {
+        self.len() >= JOBS_PER_THREAD * rayon::current_num_threads()
+    }
+
+    /// The result of the oldest job, unless there is no job. A thread of the pool works while it
+    /// waits, because the job may be in its own queue.
+    pub(crate) fn pop(&mut self) -> Option<T> {
+        let mut patience = Duration::ZERO;
+        while !self.results.is_empty() {
+            if let Some(result) = self.pop_within(patience) {
+                return Some(result);
+            }
+            if cancel::under(None, rayon::yield_now) != Some(rayon::Yield::Executed) {
+                patience = Duration::MAX;
+            }
         }
+        None
+    }
+
+    /// The result of the oldest job, if it comes in time.
+    pub(crate) fn pop_within(&mut self, patience: Duration) -> Option<T> {
+        let oldest = self.results.front()?;
+        let outcome = match patience.is_zero() {
+            true => oldest.try_recv().ok()?,
+            false => oldest.recv_timeout(patience).ok()?,
+        };
+        self.results.pop_front();
+        Some(outcome.unwrap_or_else(|panic| panic::resume_unwind(panic)))
+    }
+}
+
+impl<T> Default for InOrder<T> {
+    fn default() -> Self {
+        Self { results: VecDeque::new(), dropped: Cancel::new() }
+    }
+}
+
+impl<T> Drop for InOrder<T> {
+    fn drop(&mut self) {
+        self.dropped.cancel();
     }
 }
 
 /// How many of `threads` can run at once just now, found by running them for a moment.
 pub(crate) fn free_cores(threads: usize) -> usize {
-    let threads = threads.min(std::thread::available_parallelism().map_or(1, usize::from));
+    let threads = threads.min(thread::available_parallelism().map_or(1, usize::from));
     // One trial can fall on a moment's work of another process, so a poor one is repeated.
     if try_cores(threads) == threads { threads } else { try_cores(threads) }
 }
@@ -133,8 +206,8 @@ fn try_cores(threads: usize) -> usize {
         }
         total
     };
-    let total: Duration = std::thread::scope(|scope| {
-        let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, time_on_core).ok();
+    let total: Duration = thread::scope(|scope| {
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, time_on_core).ok();
         let others: Vec<_> = (1..threads).filter_map(spawn).collect();
         time_on_core() + others.into_iter().filter_map(|it| it.join().ok()).sum()
     });
@@ -164,5 +237,30 @@ mod tests {
             assert_eq!(outcome.unwrap_err().kind(), crate::ErrorKind::Stopped);
             assert!(sums.into_iter().eq((1..200).map(|end| Ok(end * (end - 1) / 2))));
         }
+    }
+
+    #[test]
+    fn a_panic_goes_on_in_its_turn() {
+        let mut queue = InOrder::default();
+        queue.start(|| 1);
+        queue.start(|| panic!("the second"));
+        assert_eq!(queue.pop(), Some(1));
+        let panic = panic::catch_unwind(AssertUnwindSafe(|| queue.pop())).unwrap_err();
+        assert_eq!((panic.downcast_ref(), queue.pop()), (Some(&"the second"), None));
+    }
+
+    #[test]
+    fn work_apart_is_cancelled_with_its_queue() {
+        let (mut queue, (sender, receiver)) = (InOrder::default(), mpsc::channel());
+        queue.start_apart(rayon::ThreadPoolBuilder::new().build().unwrap(), move || {
+            sender.send("begun").unwrap();
+            while cancel::check().is_ok() {
+                thread::yield_now();
+            }
+            sender.send("ended").unwrap();
+        });
+        assert_eq!((receiver.recv(), queue.pop_within(Duration::ZERO)), (Ok("begun"), None));
+        drop(queue);
+        assert_eq!(receiver.recv(), Ok("ended"));
     }
 }

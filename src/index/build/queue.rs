@@ -5,29 +5,21 @@
 //! cannot be interrupted. No shard waits in a pool behind another. And neither rayon's global pool
 //! nor an old OpenMP team is needed, whose threads are gone after a fork.
 
-use std::collections::VecDeque;
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::Duration;
 
 use super::events::Event;
 use super::output::Output;
 use super::plan::{Plan, Share};
-use crate::cancel::{self, Cancel};
 use crate::fm::Phase;
 use crate::index::Shard;
 use crate::index::shard_text::ShardText;
-use crate::{Error, ErrorKind, Result};
+use crate::parallel::InOrder;
+use crate::{Error, ErrorKind, Result, cancel};
 
 /// A lone shard with fewer bytes takes only a moment, so the calling thread builds it.
 const QUICK_BYTES: usize = 4 << 20;
-
-/// What the threads of a shard send back.
-enum News {
-    Progress(Event<'static>),
-    /// The shard with this number, or its error, or the panic that ended its thread.
-    Built(u64, Box<std::thread::Result<Result<Shard>>>),
-}
 
 /// The shards that are being built, and the file that they go to.
 pub(super) struct Queue<'a> {
@@ -37,28 +29,18 @@ pub(super) struct Queue<'a> {
     at_once: usize,
     /// The bytes of memory that the reader holds.
     reserved: u64,
-    /// A slot for each shard that has not been written yet, oldest first. It is filled when built.
-    pending: VecDeque<Option<Shard>>,
-    sender: Sender<News>,
-    receiver: Receiver<News>,
-    switch: CancelOnDrop,
-}
-
-/// Stops the shards of a build that has failed or has been dropped.
-struct CancelOnDrop(Cancel);
-
-impl Drop for CancelOnDrop {
-    fn drop(&mut self) {
-        self.0.cancel();
-    }
+    /// The shards that have not been written yet.
+    pending: InOrder<Result<Shard>>,
+    /// How their threads tell of progress.
+    sender: Sender<Event<'static>>,
+    progress: Receiver<Event<'static>>,
 }
 
 impl<'a> Queue<'a> {
     pub(super) fn new(plan: Arc<Plan>, out: Output<'a>) -> Self {
         let at_once = plan.budget.shards_at_once(0).min(plan.threads);
-        let (sender, receiver) = mpsc::channel();
-        let switch = CancelOnDrop(Cancel::new());
-        Self { out, plan, at_once, reserved: 0, pending: VecDeque::new(), sender, receiver, switch }
+        let (sender, progress) = mpsc::channel();
+        Self { out, plan, at_once, reserved: 0, pending: InOrder::default(), sender, progress }
     }
 
     /// Whether the file has no shard yet.
@@ -88,11 +70,7 @@ impl<'a> Queue<'a> {
     /// Takes the news that has come, without waiting, and fails if the build has been cancelled.
     #[inline]
     pub(super) fn poll(&mut self) -> Result<()> {
-        while !self.pending.is_empty()
-            && let Ok(news) = self.receiver.try_recv()
-        {
-            self.take(news)?;
-        }
+        while self.pending.len() > 0 && self.take_news(Duration::ZERO)? {}
         cancel::check()
     }
 
@@ -113,16 +91,9 @@ impl<'a> Queue<'a> {
                 let message = format!("cannot start a thread: {cause}; use fewer threads");
                 Error::new(ErrorKind::Limit, message).caused_by(cause)
             })?;
-        let (plan, sender, switch) =
-            (Arc::clone(&self.plan), self.sender.clone(), self.switch.0.clone());
-        // The pool's threads end with this job. If the queue is gone by then, nobody is told.
-        pool.spawn(move || {
-            let report = |event| drop(sender.send(News::Progress(event)));
-            let build = || switch.run(|| plan.build_shard(text, share, &report));
-            let outcome = panic::catch_unwind(AssertUnwindSafe(build));
-            let _ = sender.send(News::Built(share.number, Box::new(outcome)));
-        });
-        self.pending.push_back(None);
+        let (plan, sender) = (Arc::clone(&self.plan), self.sender.clone());
+        let report = move |event| _ = sender.send(event);
+        self.pending.start_apart(pool, move || plan.build_shard(text, share, &report));
         Ok(())
     }
 
@@ -130,27 +101,16 @@ impl<'a> Queue<'a> {
     fn wait_until(&mut self, still_pending: usize) -> Result<()> {
         while self.pending.len() > still_pending {
             cancel::check()?;
-            if let Ok(news) = self.receiver.recv_timeout(cancel::PATIENCE) {
-                self.take(news)?;
-            }
+            self.take_news(cancel::PATIENCE)?;
         }
         Ok(())
     }
 
-    /// Passes progress on, or writes the shards whose turn has come.
-    fn take(&mut self, news: News) -> Result<()> {
-        match news {
-            News::Progress(event) => (self.out.listener)(event),
-            News::Built(number, outcome) => {
-                let shard = outcome.unwrap_or_else(|panic| panic::resume_unwind(panic))?;
-                self.pending[(number - self.out.summary.shards) as usize] = Some(shard);
-                while let Some(shard) = self.pending.front_mut().and_then(Option::take) {
-                    self.pending.pop_front();
-                    self.write(&shard)?;
-                }
-            }
-        }
-        Ok(())
+    /// Passes progress on. Writes the oldest shard if it is built in time, and says whether it was.
+    fn take_news(&mut self, patience: Duration) -> Result<bool> {
+        let built = self.pending.pop_within(patience);
+        self.progress.try_iter().for_each(self.out.listener);
+        built.map_or(Ok(false), |shard| self.write(&shard?).map(|()| true))
     }
 
     fn write(&mut self, shard: &Shard) -> Result<()> {

@@ -1,9 +1,10 @@
 //! A list of byte strings in zstd frames.
 
 use std::io;
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::bits::{EliasFano, PackedInts};
+use crate::parallel::InOrder;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 use crate::{Error, Result, parallel};
 
@@ -112,7 +113,7 @@ pub(crate) struct FramesBuilder {
     /// The frames that are not compressed yet. The last may still grow.
     waiting: Vec<Vec<u8>>,
     /// The batch before those, from another thread.
-    running: Option<mpsc::Receiver<Batch>>,
+    running: InOrder<Batch>,
     ends: Vec<u64>,
     bytes: Vec<u8>,
 }
@@ -142,7 +143,7 @@ impl FramesBuilder {
         } else if bytes >= BATCH_BYTES {
             self.collect()?;
             let waiting = std::mem::take(&mut self.waiting);
-            self.running = Some(parallel::start(move || compress(&waiting)));
+            self.running.start(move || compress(&waiting));
         }
         self.firsts.push(self.len as u64);
         self.waiting.push(Vec::new());
@@ -152,9 +153,7 @@ impl FramesBuilder {
     /// Takes the running batch. That happens at fixed points, so [`Self::heap_bytes`], and with it
     /// the size of a shard, does not depend on threads.
     fn collect(&mut self) -> Result<()> {
-        let Some(running) = self.running.take() else { return Ok(()) };
-        let lost = || io::Error::other("a compressing thread has ended");
-        self.append(parallel::wait_for(running).ok_or_else(lost)?)
+        self.running.pop().map_or(Ok(()), |batch| self.append(batch))
     }
 
     fn flush(&mut self) -> Result<()> {

@@ -1,17 +1,15 @@
 //! From records that arrive in pieces, through jobs on all threads, to results in order.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver};
 
 use super::finder::{Finder, Stretch};
 use super::job::{Ending, Job};
 use super::report::OverlapEvent;
 use super::reporter::{Listener, Reporter};
 use super::window::cut_before;
-use crate::parallel::{JOBS_PER_THREAD, wait_for};
+use crate::parallel::InOrder;
 use crate::query::dawg::reading::partial_id;
-use crate::{Error, ErrorKind, Event, Format, MAX_PATTERN_BYTES, RecordSink, Result, cancel};
+use crate::{Error, ErrorKind, Event, Format, MAX_PATTERN_BYTES, RecordSink, Result};
 
 /// The text of a job: enough that its probes form full batches.
 const JOB_BYTES: usize = 1 << 18;
@@ -19,8 +17,8 @@ const JOB_BYTES: usize = 1 << 18;
 /// grow by this many, which bounds the share of the work that is repeated.
 const ROOM_PER_CARRIED_BYTE: usize = 3;
 
-/// A job, and its covered stretches.
-type Searched = (Job, Result<Vec<Stretch>>);
+/// The jobs that have been started and not yet reported. Each gives its covered stretches.
+type Running = InOrder<Result<(Job, Vec<Stretch>)>>;
 
 /// Searches the records that `feed` passes on, and tells `listener` the results.
 pub(super) fn run(
@@ -28,20 +26,14 @@ pub(super) fn run(
     feed: &mut dyn FnMut(&mut dyn RecordSink) -> Result<()>,
     listener: Listener<'_>,
 ) -> Result<()> {
-    let switch = &cancel::current();
     rayon::in_place_scope_fifo(|scope| {
-        let spawn = |job: Job| {
-            let (sender, receiver) = mpsc::sync_channel(1);
-            scope.spawn_fifo(move |_| {
-                let found = cancel::under(switch.as_ref(), || finder.find(&job));
-                let _ = sender.send((job, found));
-            });
-            receiver
+        let start = |running: &mut Running, job| {
+            running.start_in(scope, move || finder.find(&job).map(|found| (job, found)));
         };
         let mut stream = Stream {
             finder,
-            spawn: &spawn,
-            running: VecDeque::new(),
+            start: &start,
+            running: InOrder::default(),
             job: Job::default(),
             full: JOB_BYTES,
             format: Arc::new(Format::Text),
@@ -68,9 +60,8 @@ pub(super) fn run(
 struct Stream<'a, 'b> {
     finder: &'a Finder<'a>,
     /// Starts a job on some thread.
-    spawn: &'a dyn Fn(Job) -> Receiver<Searched>,
-    /// The jobs that have been started and not yet reported, oldest first.
-    running: VecDeque<Receiver<Searched>>,
+    start: &'a dyn Fn(&mut Running, Job),
+    running: Running,
     /// The job that is being filled, and the weight at which it is started.
     job: Job,
     full: usize,
@@ -135,34 +126,33 @@ impl Stream<'_, '_> {
         }
         self.guarded(|stream| {
             let job = stream.take_job()?;
-            stream.running.push_back((stream.spawn)(job));
-            stream.report_until(JOBS_PER_THREAD * rayon::current_num_threads())
+            (stream.start)(&mut stream.running, job);
+            stream.report_while(Running::is_full)
         })
     }
 
     /// Reports every complete record.
     fn flush(&mut self) -> Result<()> {
         self.guarded(|stream| {
-            if stream.job.passages.is_empty() {
-                return stream.report_until(0);
+            if !stream.job.passages.is_empty() {
+                let job = stream.take_job()?;
+                // A lone job is searched here, and waits for no other thread.
+                if stream.running.len() == 0 {
+                    return stream.reporter.report(&job, stream.finder.find(&job)?);
+                }
+                (stream.start)(&mut stream.running, job);
             }
-            let job = stream.take_job()?;
-            // A lone job is searched here, so a small input starts no thread.
-            if stream.running.is_empty() {
-                return stream.reporter.report(&job, stream.finder.find(&job)?);
-            }
-            stream.running.push_back((stream.spawn)(job));
-            stream.report_until(0)
+            stream.report_while(|_| true)
         })
     }
 
-    /// Reports the oldest jobs, until no more than `left` are running.
-    fn report_until(&mut self, left: usize) -> Result<()> {
-        while self.running.len() > left {
-            let searched = self.running.pop_front().and_then(wait_for);
-            // A job gives nothing only if it panics, and then the scope passes the panic on.
-            let (job, found) = searched.ok_or_else(Error::stop)?;
-            self.reporter.report(&job, found?)?;
+    /// Reports the oldest jobs, for as long as there are any and `must_wait` holds.
+    fn report_while(&mut self, must_wait: fn(&Running) -> bool) -> Result<()> {
+        while must_wait(&self.running)
+            && let Some(searched) = self.running.pop()
+        {
+            let (job, found) = searched?;
+            self.reporter.report(&job, found)?;
         }
         Ok(())
     }
