@@ -26,7 +26,7 @@ mod lines;
 mod queries;
 mod routes;
 mod scan;
-mod seeds;
+pub(super) mod seeds;
 mod spellings;
 mod text;
 mod walk;

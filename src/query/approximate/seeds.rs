@@ -7,6 +7,8 @@
 //!
 //! Unlike the paper's, a seed ends after four pieces. Any start of a seed is a sound filter too.
 
+use std::ops::Range;
+
 use crate::query::matcher::Tolerance;
 
 /// The most errors in a seed.
@@ -14,16 +16,16 @@ const MOST_ERRORS: usize = 3;
 /// The bit of a [`Band`] that stands for as many symbols of the seed as of the text.
 const DIAGONAL: u32 = MOST_ERRORS as u32;
 
-/// A *split* is a way to cut a pattern into pieces. It is given as the length of the last piece,
+/// A split is a way to cut a pattern into pieces. It is given as the length of the last piece,
 /// where each of the others has the length [`PIECE_SHARES`].
 ///
 /// No piece follows the last to narrow its seed down, so it is usually best a little longer, as in
 /// the first split. The others serve patterns of which some part is common in the text.
-pub(super) const SPLITS: [usize; 4] = [3, 6, 2, 12];
-const PIECE_SHARES: usize = 2;
+pub(super) const SPLITS: [usize; 4] = [15, 30, 10, 60];
+const PIECE_SHARES: usize = 10;
 
 /// The query from one of its pieces on, and where errors are allowed in that.
-pub(super) struct Seed {
+pub(in crate::query) struct Seed {
     pub(super) query: usize,
     /// The position of the query that it starts at, and how many positions it has.
     pub(super) offset: u32,
@@ -71,7 +73,7 @@ impl Band {
 
 impl Seed {
     /// The seeds of a query of `len` symbols, which are more than the errors allowed.
-    pub(super) fn all_of(
+    pub(in crate::query) fn all_of(
         query: usize,
         len: usize,
         tolerance: Tolerance,
@@ -99,6 +101,13 @@ impl Seed {
                 allows_gaps: tolerance.slack() > 0,
             }
         })
+    }
+
+    /// The positions of the query in the piece of the seed that may hold up to `errors`, which are
+    /// less than [`MOST_ERRORS`]. There are none if the seed ends before that piece.
+    pub(in crate::query) fn piece(&self, errors: usize) -> Range<usize> {
+        let end_of = |errors: usize| self.offset + self.len.min(self.earliest_errors[errors] - 1);
+        errors.checked_sub(1).map_or(self.offset, end_of) as usize..end_of(errors) as usize
     }
 
     /// The band after one more symbol of text, which the alignments `accepting` match.

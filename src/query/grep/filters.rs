@@ -1,18 +1,17 @@
-//! Regular expressions that narrow an approximate search down to few places.
+//! The seeds of an approximate search as regular expressions, which narrow it down to few lines.
 //!
-//! Cut a pattern into K + 1 pieces. A match with at most K edits leaves one of them unchanged, but
-//! a short piece occurs very often. Kärkkäinen and Na's suffix filters know more: either the last
-//! piece is unchanged, or some piece is unchanged and the next has at most one edit. Their filters
-//! go on with two edits in the piece after that, and so on; these stop at one.
+//! Each [`Seed`] gives its exact piece and the next, which has at most one edit.
 
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Dot, Hir};
 
 use super::options::RegexOptions;
+use crate::query::approximate::seeds::Seed;
 use crate::query::fold::cases::{Letter, cases, letters};
+use crate::query::matcher::Tolerance;
 
-/// The last piece has nothing after it to narrow it down, so it should be the longest. How much
-/// longer is best depends on the text: there is a filter for each of these ratios to another piece.
-const LAST_PIECE_RATIOS: [f64; 3] = [2.0, 3.0, 1.3];
+/// There is a filter for each of these splits, as [`Seed::all_of`] takes them. Which is best depends
+/// on the text.
+const SPLITS: [usize; 3] = [17, 26, 12];
 /// Only so many characters of a piece may hold its edit. More would narrow the search no further.
 const MOST_EDITED: usize = 12;
 /// With more pieces than this, building the automata costs more than it saves.
@@ -30,27 +29,22 @@ pub(super) fn filters(patterns: &[&[u8]], options: RegexOptions) -> Vec<Hir> {
     let Some(patterns) = patterns.iter().map(spell).collect::<Option<Vec<Vec<Hir>>>>() else {
         return Vec::new();
     };
-    let filter = |ratio| {
-        Hir::alternation(patterns.iter().flat_map(|it| branches(it, edits, ratio)).collect())
+    let branches = |split| {
+        patterns.iter().flat_map(move |pattern| {
+            let seeds = Seed::all_of(0, pattern.len(), Tolerance::Edits(options.edits), split);
+            seeds.map(|seed| expression(pattern, &seed))
+        })
     };
-    let mut filters = LAST_PIECE_RATIOS.map(filter).to_vec();
+    let mut filters = SPLITS.map(|split| Hir::alternation(branches(split).collect())).to_vec();
     filters.dedup();
     filters
 }
 
-/// One branch for each piece of `pattern`, whose last piece is `ratio` times as long as another.
-fn branches(pattern: &[Hir], edits: usize, ratio: f64) -> Vec<Hir> {
-    let before_last = pattern.len() as f64 * edits as f64 / (edits as f64 + ratio);
-    let last_start = (before_last.round() as usize).clamp(edits, pattern.len() - 1);
-    let start_of =
-        |piece: usize| if piece > edits { pattern.len() } else { piece * last_start / edits };
-    let piece = |piece: usize| &pattern[start_of(piece)..start_of(piece + 1)];
-    let branch = |number: usize| {
-        let next = piece(number + 1);
-        let edited = within_one_edit(&next[..next.len().min(MOST_EDITED)]);
-        Hir::concat([piece(number), &[edited]].concat())
-    };
-    (0..edits).map(branch).chain([Hir::concat(piece(edits).to_vec())]).collect()
+/// Matches the start of any text that starts with a match of a `seed` of `pattern`.
+fn expression(pattern: &[Hir], seed: &Seed) -> Hir {
+    let edited = &pattern[seed.piece(1)];
+    let edited = within_one_edit(&edited[..edited.len().min(MOST_EDITED)]);
+    Hir::concat([&pattern[seed.piece(0)], &[edited]].concat())
 }
 
 /// Matches the start of any text that starts with a stretch within one edit of `piece`.
