@@ -84,3 +84,14 @@ fn token_ids_have_no_case() {
     let error = index.searcher().ignore_case(true).count(&[b"a\0"]).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Unsupported);
 }
+
+#[test]
+fn a_short_text_may_have_a_word_in_many_cases() {
+    let mix = |bits: u32| {
+        let case = |(bit, letter): (u32, u8)| letter - b' ' * u8::from(bits >> bit & 1 == 1);
+        (0..).zip(*b"abcdef").map(case).collect::<Vec<_>>()
+    };
+    let text = (0..64).map(mix).collect::<Vec<_>>().join(&b' ');
+    let index = index_of(Builder::new().alphabet(Alphabet::Words), &[text]);
+    assert_eq!(index.searcher().ignore_case(true).count(&["abcdef abcdef"]).unwrap(), [63]);
+}

@@ -9,7 +9,6 @@ mod census;
 mod cover;
 mod finder;
 mod first_places;
-mod folded;
 mod job;
 mod openings;
 mod options;

@@ -33,7 +33,7 @@ impl Keys {
 
     /// The key of the text from each position on.
     pub(super) fn of_positions(self, text: &Text<'_>) -> Vec<u64> {
-        let digits = text.vocabulary.iter().map(|token| match token.part {
+        let digits = text.vocabulary.tokens.iter().map(|token| match token.part {
             0 => self.digit(token.whole),
             _ => (0, 0),
         });

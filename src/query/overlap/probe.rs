@@ -3,16 +3,11 @@
 use std::ops::Range;
 
 use super::text::Text;
-use crate::fm::{FmIndex, Rows, SEPARATOR};
+use crate::fm::{FmIndex, Rows};
+use crate::query::fold::walk::{BATCH, CaseWalk, LACKING, step_by};
 use crate::sequence::Search;
 use crate::text::alphabet::Codec;
 use crate::{Result, cancel};
-
-/// The probes that take a step together: their searches fit in the first-level cache.
-pub(super) const BATCH: usize = 1024;
-
-/// Stands for a token that the shard lacks. No token has this symbol.
-pub(super) const LACKING: u32 = SEPARATOR;
 
 /// A string that matches a prefix of the window of a probe.
 pub(super) struct Hit {
@@ -44,7 +39,8 @@ pub(super) struct Exact<'a> {
 
 impl<'a> Exact<'a> {
     pub(super) fn new(fm: &'a FmIndex, codec: &Codec, text: &'a Text<'_>) -> Self {
-        let symbols = text.vocabulary.iter().map(|it| codec.symbol(it.whole).unwrap_or(LACKING));
+        let symbols =
+            text.vocabulary.tokens.iter().map(|it| codec.symbol(it.whole).unwrap_or(LACKING));
         Self { fm, tokens: &text.tokens, symbols: symbols.collect() }
     }
 
@@ -55,15 +51,15 @@ impl<'a> Exact<'a> {
     /// The first step of each of `windows`. It is taken once for each distinct token.
     fn first_steps(&self, root: Rows, windows: &[Range<u32>]) -> impl Iterator<Item = Search> {
         let token = |window: &Range<u32>| self.tokens[window.start as usize] as usize;
-        let (mut places, mut steps) = (vec![None; self.symbols.len()], Vec::new());
+        let (mut slots, mut steps) = (vec![None; self.symbols.len()], Vec::new());
         for token in windows.iter().map(token) {
-            places[token].get_or_insert_with(|| {
+            slots[token].get_or_insert_with(|| {
                 steps.push(step_by(self.symbols[token], root.clone()));
                 steps.len() as u32 - 1
             });
         }
         steps.chunks_mut(BATCH).for_each(|batch| self.fm.step_all(batch));
-        windows.iter().filter_map(move |it| places[token(it)].map(|place| steps[place as usize]))
+        windows.iter().filter_map(move |it| slots[token(it)].map(|slot| steps[slot as usize]))
     }
 }
 
@@ -131,8 +127,35 @@ impl Prober for Exact<'_> {
     }
 }
 
-/// The step from `rows` by `symbol`, which leads nowhere if the shard lacks it.
-#[inline]
-pub(super) fn step_by(symbol: u32, rows: Rows) -> Search {
-    if symbol == LACKING { Search::default() } else { Search::new(symbol, rows) }
+/// Compares by Unicode simple case folding.
+pub(super) struct Folded<'a> {
+    walk: CaseWalk<'a>,
+    text: &'a Text<'a>,
+}
+
+impl<'a> Folded<'a> {
+    pub(super) fn new(fm: &'a FmIndex, codec: &Codec, text: &'a Text<'a>) -> Self {
+        Self { walk: CaseWalk::new(fm, codec, &text.vocabulary.tokens), text }
+    }
+}
+
+impl Prober for Folded<'_> {
+    fn probe(&self, starts: &[u32], len: u32) -> Result<Vec<Option<u32>>> {
+        let window = |&start: &u32| self.text.at(&(start..start + len));
+        let mut longest = vec![0; starts.len()];
+        self.walk.run(self.walk.fm.start(), starts.iter().map(window), |probe, branch, _| {
+            longest[probe] = branch.tokens.max(longest[probe]);
+        })?;
+        // The longest prefix that occurs is absent with one more character or word.
+        let absent = |(start, found): (&u32, u32)| {
+            (found < len).then(|| found + self.walk.first_len(&window(start)[found as usize..]))
+        };
+        Ok(starts.iter().zip(longest).map(absent).collect())
+    }
+
+    fn follow(&self, root: Rows, windows: &[Range<u32>], found: &mut dyn FnMut(Hit)) -> Result<()> {
+        self.walk.run(root, windows.iter().map(|it| self.text.at(it)), |probe, branch, rows| {
+            found(Hit { probe, rows, tokens: branch.tokens, symbols: branch.symbols });
+        })
+    }
 }

@@ -104,7 +104,7 @@ impl<'a> Short<'a> {
 
     /// From each start that `passes`, the longest text that could be a short document.
     fn windows(&self, passes: impl Fn(u32) -> bool) -> Vec<Range<u32>> {
-        let growth = if self.text.has_parts() { MOST_GROWTH as u32 } else { 1 };
+        let growth = if self.text.vocabulary.has_parts { MOST_GROWTH as u32 } else { 1 };
         let (least, most) = (self.lens.start.div_ceil(growth), self.lens.end - 1);
         let mut windows = Vec::new();
         for passage in &self.text.passages {

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use super::census::Census;
 use super::first_places::FirstPlaces;
-use super::folded::Folded;
-use super::probe::{Exact, Hit, Prober};
+use super::probe::{Exact, Folded, Hit, Prober};
 use super::seams::Seams;
 use super::text::Text;
 use super::whole::WholeDocuments;

@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
 use super::job::Job;
 use crate::Alphabet;
 use crate::query::dawg::reading::{Nucleotides, UNKNOWN_BASE};
+use crate::query::fold::vocabulary::Vocabulary;
 
 /// Each ASCII character, for the bases that a job has only on its other strand.
 static ASCII: [u8; 128] = {
@@ -25,35 +24,15 @@ static ASCII: [u8; 128] = {
 pub(super) struct Text<'a> {
     pub(super) alphabet: Alphabet,
     pub(super) ignores_case: bool,
-    /// By position, the token's place in `vocabulary`.
+    /// By position, the token's number in `vocabulary`.
     pub(super) tokens: Vec<u32>,
-    pub(super) vocabulary: Vec<Token<'a>>,
+    pub(super) vocabulary: Vocabulary<'a>,
     /// The positions of each passage.
     pub(super) passages: Vec<Range<u32>>,
     /// The first position of the mirror image.
     mirror: u32,
     /// By position, where the token starts in the job's text. Empty if all are one unit long.
     starts: Vec<u32>,
-}
-
-/// A distinct token. Where case is ignored in bytes, each byte stands for one *part* of its
-/// character, because only a whole character has cases. Any other token is its own single part.
-#[derive(Clone, Copy)]
-pub(super) struct Token<'a> {
-    /// The bytes of the token, or of the character that it is a part of.
-    pub(super) whole: &'a [u8],
-    /// Which part it is, from 0, and how many there are.
-    pub(super) part: u32,
-    pub(super) parts: u32,
-}
-
-/// Gives each distinct token a number.
-struct Numbering<'a> {
-    has_parts: bool,
-    /// The numbers of the tokens of one byte, which are most, and of all others.
-    of_byte: [Option<u32>; 256],
-    of_longer: FxHashMap<&'a [u8], u32>,
-    vocabulary: Vec<Token<'a>>,
 }
 
 /// Whether the symbols are bytes, but must be taken as characters to ignore their case.
@@ -66,8 +45,7 @@ impl<'a> Text<'a> {
         let has_parts = folds_bytes(alphabet, ignores_case);
         let splitter = if has_parts { Alphabet::Chars } else { alphabet };
         let has_varied_widths = matches!(alphabet, Alphabet::Chars | Alphabet::Words);
-        let (of_longer, vocabulary) = Default::default();
-        let mut numbering = Numbering { has_parts, of_byte: [None; 256], of_longer, vocabulary };
+        let mut vocabulary = Vocabulary::new(has_parts);
         let mut tokens = Vec::with_capacity(job.text.len() / alphabet.unit_bytes());
         let (mut starts, mut passages) = (Vec::new(), Vec::new());
         for passage in &job.passages {
@@ -76,7 +54,7 @@ impl<'a> Text<'a> {
                 if has_varied_widths {
                     starts.push((passage.bytes.start + token.start) as u32);
                 }
-                let number = numbering.number(&text[token.clone()]);
+                let number = vocabulary.number(&text[token.clone()]);
                 tokens.push(number);
                 if has_parts {
                     tokens.extend(number + 1..number + token.len() as u32);
@@ -84,7 +62,7 @@ impl<'a> Text<'a> {
             });
             passages.push(first..tokens.len() as u32);
         }
-        let (vocabulary, mirror) = (numbering.vocabulary, tokens.len() as u32);
+        let mirror = tokens.len() as u32;
         Self { alphabet, ignores_case, tokens, vocabulary, passages, mirror, starts }
     }
 
@@ -94,20 +72,21 @@ impl<'a> Text<'a> {
         let sequences: Vec<_> =
             all.filter(|(it, _)| it.is_sequence).map(|(_, positions)| positions.clone()).collect();
         // No shard has the empty token.
-        let (nothing, unknown) = (self.number(b""), self.number(&[UNKNOWN_BASE]));
+        let (nothing, unknown) =
+            (self.vocabulary.number(b""), self.vocabulary.number(&[UNKNOWN_BASE]));
         for positions in &sequences {
             for token in &mut self.tokens[positions.start as usize..positions.end as usize] {
                 *token = if *token == unknown { nothing } else { *token };
             }
         }
         let Some(pairing) = pairing.filter(|_| !sequences.is_empty()) else { return };
-        let known = self.vocabulary.len();
-        let complement = |number: usize| match self.vocabulary[number].whole {
+        let known = self.vocabulary.tokens.len();
+        let complement = |number: usize| match self.vocabulary.tokens[number].whole {
             &[base] if base.is_ascii() => {
                 let mut other = [base];
                 pairing.reverse_complement(&mut other);
                 let other = usize::from(other[0]);
-                Some(self.number(&ASCII[other..=other])).filter(|&it| it != unknown)
+                Some(self.vocabulary.number(&ASCII[other..=other])).filter(|&it| it != unknown)
             }
             _ => None,
         };
@@ -118,15 +97,6 @@ impl<'a> Text<'a> {
         image.iter_mut().for_each(|it| *it = complements[*it as usize].unwrap_or(nothing));
         let mirrored: Vec<_> = sequences.iter().rev().map(|it| self.mirrored(it)).collect();
         self.passages.extend(mirrored);
-    }
-
-    /// The number of a token that has one part. It joins the vocabulary if it is new.
-    fn number(&mut self, whole: &'a [u8]) -> u32 {
-        let known = self.vocabulary.iter().position(|token| token.whole == whole);
-        known.unwrap_or_else(|| {
-            self.vocabulary.push(Token { whole, part: 0, parts: 1 });
-            self.vocabulary.len() - 1
-        }) as u32
     }
 
     fn mirrored(&self, positions: &Range<u32>) -> Range<u32> {
@@ -149,14 +119,14 @@ impl<'a> Text<'a> {
         self.passages.partition_point(|passage| passage.end <= position)
     }
 
-    /// Whether a token may be a part of a character.
-    pub(super) fn has_parts(&self) -> bool {
-        folds_bytes(self.alphabet, self.ignores_case)
+    /// The numbers of the tokens at `positions`.
+    pub(super) fn at(&self, positions: &Range<u32>) -> &[u32] {
+        &self.tokens[positions.start as usize..positions.end as usize]
     }
 
     /// Whether `positions`, at least one, neither start nor end among the parts of a character.
     pub(super) fn is_whole(&self, positions: &Range<u32>) -> bool {
-        let token = |position: u32| self.vocabulary[self.tokens[position as usize] as usize];
+        let token = |position: u32| self.vocabulary.tokens[self.tokens[position as usize] as usize];
         let (first, last) = (token(positions.start), token(positions.end - 1));
         first.part == 0 && last.part + 1 == last.parts
     }
@@ -168,29 +138,7 @@ impl<'a> Text<'a> {
             let unit = self.alphabet.unit_bytes();
             return first * unit..(last + 1) * unit;
         }
-        let last_len = self.vocabulary[self.tokens[last] as usize].whole.len();
+        let last_len = self.vocabulary.tokens[self.tokens[last] as usize].whole.len();
         self.starts[first] as usize..self.starts[last] as usize + last_len
-    }
-}
-
-impl<'a> Numbering<'a> {
-    /// The number of the first part of `whole`. Its other parts have the next numbers.
-    #[inline]
-    fn number(&mut self, whole: &'a [u8]) -> u32 {
-        let unused = self.vocabulary.len() as u32;
-        let number = match whole {
-            &[byte] => *self.of_byte[usize::from(byte)].get_or_insert(unused),
-            _ => *self.of_longer.entry(whole).or_insert(unused),
-        };
-        if number == unused {
-            self.add(whole);
-        }
-        number
-    }
-
-    #[cold]
-    fn add(&mut self, whole: &'a [u8]) {
-        let parts = if self.has_parts { whole.len() as u32 } else { 1 };
-        self.vocabulary.extend((0..parts).map(|part| Token { whole, part, parts }));
     }
 }

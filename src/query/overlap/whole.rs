@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use super::probe::{BATCH, Hit, Prober};
+use super::probe::{Hit, Prober};
 use crate::Result;
 use crate::fm::{FmIndex, Rows, SEPARATOR};
+use crate::query::fold::walk::BATCH;
 use crate::sequence::Search;
 use crate::store::clamp;
 
