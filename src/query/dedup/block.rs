@@ -1,7 +1,7 @@
 //! The text that is in memory at one time.
 //!
-//! A *place* is the number of a byte in a block's text. A block *judges* a window if it decides
-//! whether that window is repeated. Neighbouring blocks overlap, but each window is judged once.
+//! Offsets count the bytes of a block's text, unless they are said to be a document's. Neighbouring
+//! blocks overlap, but only one of them judges whether a window is repeated.
 
 use std::ops::Range;
 
@@ -21,11 +21,11 @@ pub(super) struct Block {
     skipped: u64,
     /// Where each piece starts.
     piece_starts: Vec<usize>,
-    /// The windows that start before this place were judged in the block before.
+    /// The windows that start before this offset were judged in the block before.
     fresh: usize,
 }
 
-/// A document, or the part of it that a block holds. Its places are those in the block's text.
+/// A document, or the part of it that a block holds. Its start is an offset in the block's text.
 pub(super) struct Piece<'a> {
     pub(super) document: u64,
     pub(super) text: &'a [u8],
@@ -49,7 +49,7 @@ impl Block {
         self.text.len() + PIECE_WEIGHT * self.piece_starts.len()
     }
 
-    /// The place from which this block judges windows.
+    /// The offset from which this block judges windows.
     pub(super) fn fresh(&self) -> usize {
         self.fresh
     }
@@ -78,7 +78,7 @@ impl Block {
         self.piece(self.piece_starts.len() - 1)
     }
 
-    /// The places where the next block takes over, for windows of `len` symbols.
+    /// The offsets where the next block takes over, for windows of `len` symbols.
     ///
     /// The next block starts at `start`, and judges the windows from `end` on. This block judges
     /// those before `end`, since it holds them whole. There is a window between `start` and `end`.
@@ -117,9 +117,9 @@ impl Piece<'_> {
         self.start + self.text.len()
     }
 
-    /// The bytes of the document before `place`.
-    pub(super) fn offset(&self, place: usize) -> u64 {
-        self.skipped + (place - self.start) as u64
+    /// The bytes of the document before `offset`.
+    pub(super) fn offset(&self, offset: usize) -> u64 {
+        self.skipped + (offset - self.start) as u64
     }
 
     /// The bytes at `offsets` of the document.

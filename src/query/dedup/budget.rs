@@ -3,7 +3,7 @@
 use super::block::PIECE_WEIGHT;
 use super::options::DedupOptions;
 use crate::system::budget::{OVERHEAD, check_memory, default_memory};
-use crate::{Alphabet, Error, ErrorKind, Index, Result};
+use crate::{Alphabet, Error, ErrorKind, Index, Result, Setting, message};
 
 const MIB: u64 = 1 << 20;
 /// The buffers in which each thread reads the index.
@@ -39,7 +39,7 @@ pub(super) struct Budget {
 
 impl Budget {
     pub(super) fn new(index: &Index, options: &DedupOptions) -> Result<Self> {
-        check_memory(options.memory, "`DedupOptions::memory`")?;
+        check_memory(options.memory, Setting::DedupMemory)?;
         let spare = options.memory.or(index.memory).unwrap_or_else(default_memory) - OVERHEAD;
         let for_threads = THREAD_OVERHEAD * rayon::current_num_threads() as u64;
         let usable = spare - for_threads.min(spare / 4 * MOST_THREAD_QUARTERS);
@@ -68,8 +68,10 @@ impl Budget {
     /// Makes blocks larger, for windows that are too long for them.
     pub(super) fn grow(&mut self) -> Result<()> {
         if self.block_bytes == self.most_block_bytes {
-            let message = "a few windows do not fit in memory; raise `DedupOptions::memory` or \
-                           lower `DedupOptions::min_len`";
+            let message = message!(
+                "a few windows do not fit in memory";
+                "raise ", Setting::DedupMemory, " or lower ", Setting::DedupMinLen
+            );
             return Err(Error::new(ErrorKind::Limit, message));
         }
         self.block_bytes = self.most_block_bytes.min(2 * self.block_bytes);
@@ -81,8 +83,8 @@ impl Budget {
 fn bytes_per_byte(alphabet: Alphabet) -> u64 {
     /// A window takes 12 bytes of the table, one of the filter, and three marks of a bit.
     const WINDOW: u64 = 14;
-    /// A character takes its place in the block and its padded copy, of four bytes each. A word of
-    /// one byte takes its place, its bound, its copy and the space after that.
+    /// A character takes its offset in the block and its padded copy, of four bytes each. A word of
+    /// one byte takes its offset, its bound, its copy and the space after that.
     const CHARACTER: u64 = 8;
     const WORD: u64 = 10;
     match alphabet {

@@ -46,7 +46,7 @@ impl<'a, 'b> Cutter<'a, 'b> {
         (self.listener)(event)
     }
 
-    /// Removes the places `stretch` of `piece`, but for what its [`ends`] leave out.
+    /// Removes `stretch` of the block's text, in `piece`, but for what its [`ends`] leave out.
     pub(super) fn cut(&mut self, piece: &Piece<'_>, stretch: Range<usize>) -> Result<()> {
         let inside = stretch.start - piece.start..stretch.end - piece.start;
         let removed = ends::moved_inwards(self.index.alphabet(), piece.text, inside);

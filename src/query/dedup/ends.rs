@@ -10,7 +10,7 @@ use crate::Alphabet;
 const REACH: usize = 32;
 /// A character has at most this many bytes after its first.
 const MOST_CONTINUATIONS: usize = 3;
-/// The bytes on each side of a place that are cut into words. A word is judged with some of the
+/// The bytes on each side of an offset that are cut into words. A word is judged with some of the
 /// text beyond it.
 const CONTEXT: usize = 2 * REACH;
 /// Where an end moves depends on so many bytes on each side of it.
@@ -32,30 +32,30 @@ pub(super) fn moved_inwards(
         ..within_reach(end, word_around(text, end).start)
 }
 
-/// The UTF-8 character that `place` lies strictly inside, or else the empty range at `place`.
-pub(super) fn character_around(text: &[u8], place: usize) -> Range<usize> {
+/// The UTF-8 character that `offset` lies strictly inside, or else the empty range at `offset`.
+pub(super) fn character_around(text: &[u8], offset: usize) -> Range<usize> {
     let character_at = |start: usize| {
         let bytes = &text[start..text.len().min(start + 1 + MOST_CONTINUATIONS)];
         let character = bytes.utf8_chunks().next()?.valid().chars().next()?;
         let end = start + character.len_utf8();
-        (end > place).then_some(start..end)
+        (end > offset).then_some(start..end)
     };
-    let mut starts = place.saturating_sub(MOST_CONTINUATIONS)..place;
-    starts.find_map(character_at).unwrap_or(place..place)
+    let mut starts = offset.saturating_sub(MOST_CONTINUATIONS)..offset;
+    starts.find_map(character_at).unwrap_or(offset..offset)
 }
 
 /// The same for a word, as the `words` alphabet cuts them. No more than [`CONTEXT`] bytes of it
 /// are given on each side.
-fn word_around(text: &[u8], place: usize) -> Range<usize> {
-    let (before, after) = text.split_at(place);
-    let (before, after) = (&before[place.saturating_sub(CONTEXT)..], after.iter().take(CONTEXT));
+fn word_around(text: &[u8], offset: usize) -> Range<usize> {
+    let (before, after) = text.split_at(offset);
+    let (before, after) = (&before[offset.saturating_sub(CONTEXT)..], after.iter().take(CONTEXT));
     // No word goes on across white space.
     let is_dense = |byte: &&u8| !byte.is_ascii_whitespace();
-    let start = place - before.iter().rev().take_while(is_dense).count();
-    let end = place + after.take_while(is_dense).count();
-    let mut around = place..place;
+    let start = offset - before.iter().rev().take_while(is_dense).count();
+    let end = offset + after.take_while(is_dense).count();
+    let mut around = offset..offset;
     Alphabet::Words.for_each_token(&text[start..end], |word| {
-        if start + word.start < place && place < start + word.end {
+        if start + word.start < offset && offset < start + word.end {
             around = start + word.start..start + word.end;
         }
     });

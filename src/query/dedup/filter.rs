@@ -1,20 +1,18 @@
 //! Ruling out most windows of the earlier text without hashing each.
 //!
-//! A *core* is a string somewhat shorter than a window. Several neighbouring windows have one core
-//! in common, and if the block lacks that core, it lacks them all. The block's cores are kept in a
-//! Bloom filter, whose bits for one core lie in one word. It may pass a core that the block lacks,
-//! but never the reverse.
+//! Several neighbouring windows have a somewhat shorter string in common, their core. If the block
+//! lacks that core, it lacks them all. So the block's cores are kept in a Bloom filter.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::table::{place_of, visit_prefetched};
+use super::table::visit_prefetched;
 use super::tokens::Tokens;
 use crate::bits::cpu::prefetch;
+use crate::query::overlap::bloom::{bits_of, slot_of};
 
-/// With these, about one core in thirty that the block lacks is passed.
+/// With so many, about one core in thirty that the block lacks is passed.
 const CORES_PER_WORD: usize = 8;
-const BITS_PER_CORE: u32 = 4;
 /// A longer core would be slower to hash, and hardly rarer.
 const LONGEST_CORE: usize = 40;
 
@@ -74,16 +72,10 @@ impl<'a> Filter<'a> {
         cores: impl Iterator<Item = usize>,
         mut visit: impl FnMut(usize, &AtomicU64, u64),
     ) {
-        let place = |hash| place_of(hash, self.words.len());
         visit_prefetched(
             cores.map(|core| (core, tokens.hash_of(core..core + self.core_len))),
-            |hash| prefetch(self.words, place(hash)),
-            |(core, hash)| {
-                // The high bits of the hash chose the word, and each of its low bytes chooses a bit.
-                let bit = |number: u32| 1 << ((hash >> (number * u8::BITS)) % u64::from(u64::BITS));
-                let bits = (0..BITS_PER_CORE).fold(0, |bits, number| bits | bit(number));
-                visit(core, &self.words[place(hash)], bits);
-            },
+            |hash| prefetch(self.words, slot_of(hash, self.words.len())),
+            |(core, hash)| visit(core, &self.words[slot_of(hash, self.words.len())], bits_of(hash)),
         );
     }
 }

@@ -1,6 +1,6 @@
 //! The stretches of the documents that repeat earlier text.
 //!
-//! The text is read once, in *blocks* that fit in memory. The windows of a block go into a hash
+//! The text is read once, in blocks that fit in memory. The windows of a block go into a hash
 //! table, where each meets its earlier copies inside the block. The text of the earlier blocks, which
 //! is kept compressed, is then streamed past that table. Hashes only find candidates: two windows
 //! count as equal when their symbols are. Nothing here depends on the shards or the layout.
@@ -26,7 +26,7 @@ pub use options::{DedupEvent, DedupOptions, DedupSummary};
 use std::ops::Range;
 
 use super::overlap::window::{Defaults, window_len};
-use crate::{Index, Result, Span};
+use crate::{Index, Result, Setting, Span};
 use block::Block;
 use budget::Budget;
 use cutter::{Cutter, Listener};
@@ -41,7 +41,7 @@ const DEFAULTS: Defaults = Defaults { letters: 200, words: 50 };
 const SHORT_SPOOL_DIVISOR: usize = 4;
 
 impl Index {
-    /// Tells `sink` each maximal stretch that lies in *repeated* windows, in index order. A window
+    /// Tells `sink` each maximal stretch that lies in repeated windows, in index order. A window
     /// is repeated if it also occurs wholly before it, so the first copy of any text is in no
     /// stretch. On text, a stretch shrinks to whole UTF-8 characters, and each end then moves
     /// inwards to a word boundary if there is one within 32 bytes.
@@ -79,7 +79,7 @@ impl Index {
         options: &DedupOptions,
         listener: Listener<'_>,
     ) -> Result<DedupSummary> {
-        let len = window_len(self.alphabet(), options.min_len, DEFAULTS, "DedupOptions::min_len")?;
+        let len = window_len(self.alphabet(), options.min_len, DEFAULTS, Setting::DedupMinLen)?;
         let budget = Budget::new(self, options)?;
         let output = options.to.as_ref().map(|path| JsonLines::create(self, path, options.force));
         let for_short =
@@ -145,7 +145,7 @@ impl Run<'_, '_> {
         let repeated = repeats::find(&spelled.tokens, &spelled.starts(), &mut self.earlier)?;
         let copies =
             self.short.as_mut().map(|it| it.find(&spelled, handover.is_none())).transpose()?;
-        // This block judges the windows that start before this place.
+        // This block judges the windows that start before this offset.
         let settled = handover.as_ref().map_or(usize::MAX, |handover| handover.end);
         let mut pieces = self.block.pieces().enumerate().peekable();
         while let Some((number, piece)) = pieces.next() {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use flate2::write::GzEncoder;
 
 use crate::system::AtomicFile;
-use crate::{Error, ErrorKind, Index, Message, Result};
+use crate::{Error, ErrorKind, Index, Message, Result, Setting, message};
 
 pub(super) struct Output {
     encoder: Encoder,
@@ -24,30 +24,27 @@ impl Output {
     /// Starts a file that no more users can read than can read `index`.
     pub(super) fn create(index: &Index, path: &Path, may_replace: bool) -> Result<Self> {
         refuse_other_formats(path)?;
-        refuse_the_index(index, path)?;
+        // The index may be the only copy of the text that is being removed.
+        if index.is_stored_in(path) {
+            let message = message!("that is the index, which even ", Setting::DedupForce, " keeps"; "choose another name");
+            return Err(Error::new(ErrorKind::Input, message).in_file(path));
+        }
         refuse_to_replace(path, may_replace)?;
         let encoder = Encoder::new(index, path).map_err(|cause| Error::io("write", path, cause))?;
         Ok(Self { encoder, path: path.to_owned(), may_replace })
     }
 
     /// Puts the file in place, and returns what the user should know.
-    pub(super) fn finish(self) -> io::Result<Vec<Message>> {
+    pub(super) fn finish(self) -> Result<Vec<Message>> {
+        let failure = |cause| Error::io("write", &self.path, cause);
         let file = match self.encoder {
             Encoder::Plain(file) => file,
-            Encoder::Gzip(encoder) => encoder.finish()?,
-            Encoder::Zstd(encoder) => encoder.finish()?,
+            Encoder::Gzip(encoder) => encoder.finish().map_err(failure)?,
+            Encoder::Zstd(encoder) => encoder.finish().map_err(failure)?,
         };
         // The work may have taken hours, in which another program can have made the file.
-        refuse_to_replace(&self.path, self.may_replace).map_err(io::Error::other)?;
-        Ok(file.finish()?)
-    }
-
-    fn writer(&mut self) -> &mut dyn Write {
-        match &mut self.encoder {
-            Encoder::Plain(file) => file,
-            Encoder::Gzip(encoder) => encoder,
-            Encoder::Zstd(encoder) => encoder,
-        }
+        refuse_to_replace(&self.path, self.may_replace)?;
+        file.finish().map_err(failure)
     }
 }
 
@@ -68,13 +65,21 @@ impl Encoder {
     }
 }
 
+/// Its errors name the file.
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer().write(bytes)
+        let written = match &mut self.encoder {
+            Encoder::Plain(file) => file.write_all(bytes),
+            Encoder::Gzip(encoder) => encoder.write_all(bytes),
+            Encoder::Zstd(encoder) => encoder.write_all(bytes),
+        };
+        written.map_err(|cause| io::Error::other(Error::io("write", &self.path, cause)))?;
+        Ok(bytes.len())
     }
 
+    /// Only [`Self::finish`] empties an encoder.
     fn flush(&mut self) -> io::Result<()> {
-        self.writer().flush()
+        Ok(())
     }
 }
 
@@ -86,18 +91,8 @@ fn refuse_other_formats(path: &Path) -> Result<()> {
     ];
     let extension = path.extension().unwrap_or_default();
     if let Some(suffix) = NOT_WRITTEN.iter().find(|&it| extension.eq_ignore_ascii_case(it)) {
-        let message = format!("cannot write .{suffix}; end the name in .zst, .gz or .jsonl");
+        let message = message!("cannot write .{suffix}"; "end the name in .zst, .gz or .jsonl");
         return Err(Error::new(ErrorKind::Unsupported, message).in_file(path));
-    }
-    Ok(())
-}
-
-/// The index may be the only copy of the text that is being removed.
-fn refuse_the_index(index: &Index, path: &Path) -> Result<()> {
-    if index.is_stored_in(path) {
-        let message =
-            "that is the index, which even `DedupOptions::force` keeps; choose another name";
-        return Err(Error::new(ErrorKind::Input, message).in_file(path));
     }
     Ok(())
 }
@@ -107,8 +102,7 @@ fn refuse_the_index(index: &Index, path: &Path) -> Result<()> {
 fn refuse_to_replace(path: &Path, may_replace: bool) -> Result<()> {
     let is_taken = path.is_file() || (path.is_symlink() && !path.exists());
     if is_taken && !may_replace {
-        let message =
-            "the file exists; choose another name, or replace it with `DedupOptions::force`";
+        let message = message!("the file exists"; "choose another name, or replace it with ", Setting::DedupForce);
         return Err(Error::new(ErrorKind::Input, message).in_file(path));
     }
     Ok(())

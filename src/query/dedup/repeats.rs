@@ -2,7 +2,7 @@
 //!
 //! Threads meet the windows in no fixed order. But whenever two equal ones meet in the table, the
 //! later is marked and the earlier stays, so each copy except the first is marked exactly once.
-//! If the two overlap, as in periodic text, the later is only *doubtful*: it is repeated if some
+//! If the two overlap, as in periodic text, the later is only doubtful: it is repeated if some
 //! other copy lies wholly before it. That is decided last, once every first copy is known.
 
 use std::ops::Range;

@@ -1,13 +1,13 @@
 //! A block as tokens, and the way back from its windows to its text.
 //!
-//! A *position* counts the block's tokens, where a place counts its bytes.
+//! A position counts the block's tokens, and an offset its bytes.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use super::block::Block;
 use super::marks::Marks;
-use super::tokens::{self, Tokens};
+use super::tokens::{self, BlockOffset, Tokens};
 use crate::Alphabet;
 
 /// The tokens of all the pieces of a block.
@@ -16,7 +16,7 @@ pub(super) struct Spelled<'a> {
     /// The positions of each piece.
     pub(super) pieces: Vec<Range<usize>>,
     /// By position, where the token starts in the block's text. None if all are one unit long.
-    places: Option<Vec<u32>>,
+    offsets: Option<Vec<BlockOffset>>,
     unit_bytes: usize,
 }
 
@@ -27,22 +27,22 @@ impl<'a> Spelled<'a> {
         if !matches!(alphabet, Alphabet::Chars | Alphabet::Words) {
             let pieces = block.pieces().map(|it| it.start / unit_bytes..it.end() / unit_bytes);
             let tokens = Tokens::new(alphabet, Cow::Borrowed(&block.text), window_len);
-            return Self { tokens, pieces: pieces.collect(), places: None, unit_bytes };
+            return Self { tokens, pieces: pieces.collect(), offsets: None, unit_bytes };
         }
-        let (mut bytes, mut places, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut bytes, mut offsets, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
         let mut all = block.pieces().peekable();
         while let Some(piece) = all.next() {
             let is_whole = is_last || all.peek().is_some();
             let len = if is_whole { piece.text.len() } else { alphabet.last_cut(piece.text) };
-            let first = places.len();
+            let first = offsets.len();
             alphabet.for_each_token(&piece.text[..len], |token| {
-                places.push((piece.start + token.start) as u32);
+                offsets.push((piece.start + token.start) as BlockOffset);
                 tokens::spell(alphabet, &piece.text[token], &mut bytes);
             });
-            pieces.push(first..places.len());
+            pieces.push(first..offsets.len());
         }
         let tokens = Tokens::new(alphabet, bytes.into(), window_len);
-        Self { tokens, pieces, places: Some(places), unit_bytes }
+        Self { tokens, pieces, offsets: Some(offsets), unit_bytes }
     }
 
     /// The starts of all windows. None runs from one piece into the next.
@@ -50,9 +50,9 @@ impl<'a> Spelled<'a> {
         self.starts_before(usize::MAX)
     }
 
-    /// The starts of the windows that start before `place` of the block's text.
-    pub(super) fn starts_before(&self, place: usize) -> Vec<Range<usize>> {
-        let end = self.position_at(place);
+    /// The starts of the windows that start before `offset` of the block's text.
+    pub(super) fn starts_before(&self, offset: usize) -> Vec<Range<usize>> {
+        let end = self.position_at(offset);
         let starts = self.pieces.iter().map(|piece| self.tokens.starts_inside(piece.clone()));
         starts.map(|it| it.start..it.end.min(end)).filter(|it| !it.is_empty()).collect()
     }
@@ -78,11 +78,11 @@ impl<'a> Spelled<'a> {
         })
     }
 
-    /// The number of tokens that start before `place`, which lies inside none.
-    fn position_at(&self, place: usize) -> usize {
-        match &self.places {
-            Some(places) => places.partition_point(|&start| (start as usize) < place),
-            None => place / self.unit_bytes,
+    /// The number of tokens that start before `offset`, which lies inside none.
+    fn position_at(&self, offset: usize) -> usize {
+        match &self.offsets {
+            Some(offsets) => offsets.partition_point(|&start| (start as usize) < offset),
+            None => offset / self.unit_bytes,
         }
     }
 
@@ -90,9 +90,9 @@ impl<'a> Spelled<'a> {
     #[inline]
     fn window(&self, start: usize) -> Range<usize> {
         let last = start + self.tokens.window_len() - 1;
-        match &self.places {
-            Some(places) => {
-                places[start] as usize..places[last] as usize + self.tokens.token_len(last)
+        match &self.offsets {
+            Some(offsets) => {
+                offsets[start] as usize..offsets[last] as usize + self.tokens.token_len(last)
             }
             None => start * self.unit_bytes..(last + 1) * self.unit_bytes,
         }

@@ -13,7 +13,7 @@ const LEVEL: i32 = 1;
 /// The length that stands before each string of a frame.
 type Length = u32;
 
-/// A list of *frames*, each of which is a list of strings.
+/// A list of frames, each of which is a list of strings.
 pub(super) struct Spool {
     file: SpooledTempFile,
     /// The bytes of each frame in the file.
@@ -39,7 +39,8 @@ pub(super) fn strings(mut frame: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-fn unpack(packed: &[u8]) -> Result<Vec<u8>> {
+/// The frame that [`pack`] compressed.
+pub(super) fn unpack(packed: &[u8]) -> Result<Vec<u8>> {
     let len = zstd::zstd_safe::get_frame_content_size(packed).ok().flatten().unwrap_or(0);
     zstd::bulk::decompress(packed, len as usize).map_err(failure)
 }
@@ -61,11 +62,6 @@ impl Spool {
         Ok(())
     }
 
-    /// Calls `visit` with each frame, in order.
-    pub(super) fn visit(&mut self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        self.packed_frames()?.try_for_each(|packed| visit(&unpack(&packed?)?))
-    }
-
     /// Calls `visit` with each frame, on all threads.
     pub(super) fn visit_in_parallel(&mut self, visit: &(dyn Fn(&[u8]) + Sync)) -> Result<()> {
         // The frames end at the first that cannot be read, and its error is returned afterwards.
@@ -77,7 +73,8 @@ impl Spool {
         reading
     }
 
-    fn packed_frames(&mut self) -> Result<impl Iterator<Item = Result<Vec<u8>>>> {
+    /// The frames in order, for [`unpack`].
+    pub(super) fn packed_frames(&mut self) -> Result<impl Iterator<Item = Result<Vec<u8>>>> {
         let Self { file, packed_lens } = self;
         file.rewind().map_err(failure)?;
         Ok(packed_lens.iter().map(move |&len| {

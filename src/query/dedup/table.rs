@@ -1,7 +1,7 @@
 //! The hash table of the distinct windows of a block, which threads fill together.
 //!
 //! It uses linear probing. The high bits of a window's hash choose its slot, and the low 32 are its
-//! *tag*. An *entry* is a word: the tag in the high half, and in the low half one more than the first
+//! tag. An entry is a word: the tag in the high half, and in the low half one more than the first
 //! start of that window so far. So no entry is zero, which stands for an empty slot.
 //!
 //! The table takes 12 bytes a window. A search is one cache miss, which is prefetched, and one more
@@ -10,6 +10,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::bits::cpu::prefetch;
+use crate::query::overlap::bloom::slot_of;
 
 const START_BITS: u32 = u32::BITS;
 const EMPTY: u64 = 0;
@@ -33,7 +34,7 @@ impl<'a> Table<'a> {
 
     #[inline]
     pub(super) fn prefetch(&self, hash: u64) {
-        prefetch(self.slots, place_of(hash, self.slots.len()));
+        prefetch(self.slots, slot_of(hash, self.slots.len()));
     }
 
     /// Adds the window at `start`. If the table has a start that `is_equal` accepts, it keeps the
@@ -45,11 +46,11 @@ impl<'a> Table<'a> {
         is_equal: impl Fn(usize) -> bool,
     ) -> Option<usize> {
         let entry = entry_of(start, hash);
-        let mut place = place_of(hash, self.slots.len());
+        let mut slot = slot_of(hash, self.slots.len());
         loop {
-            let slot = &self.slots[place];
-            let held = match slot.load(Relaxed) {
-                EMPTY => match slot.compare_exchange(EMPTY, entry, Relaxed, Relaxed) {
+            let cell = &self.slots[slot];
+            let held = match cell.load(Relaxed) {
+                EMPTY => match cell.compare_exchange(EMPTY, entry, Relaxed, Relaxed) {
                     Ok(_) => return None,
                     // Another thread has just filled the slot.
                     Err(held) => held,
@@ -58,32 +59,32 @@ impl<'a> Table<'a> {
             };
             if has_tag(held, hash) && is_equal(start_of(held)) {
                 // The tags are equal, so the lesser entry has the earlier start.
-                let before = if held < entry { held } else { slot.fetch_min(entry, Relaxed) };
+                let before = if held < entry { held } else { cell.fetch_min(entry, Relaxed) };
                 return Some(start_of(before));
             }
-            place = self.after(place);
+            slot = self.after(slot);
         }
     }
 
     /// The start, in the table, of a window that has this hash and that `accepts` agrees to.
     #[inline]
     pub(super) fn find(&self, hash: u64, accepts: impl Fn(usize) -> bool) -> Option<usize> {
-        let mut place = place_of(hash, self.slots.len());
+        let mut slot = slot_of(hash, self.slots.len());
         loop {
-            let held = self.slots[place].load(Relaxed);
+            let held = self.slots[slot].load(Relaxed);
             if held == EMPTY {
                 return None;
             }
             if has_tag(held, hash) && accepts(start_of(held)) {
                 return Some(start_of(held));
             }
-            place = self.after(place);
+            slot = self.after(slot);
         }
     }
 
     #[inline]
-    fn after(&self, place: usize) -> usize {
-        if place + 1 == self.slots.len() { 0 } else { place + 1 }
+    fn after(&self, slot: usize) -> usize {
+        if slot + 1 == self.slots.len() { 0 } else { slot + 1 }
     }
 }
 
@@ -100,12 +101,6 @@ fn has_tag(entry: u64, hash: u64) -> bool {
 #[inline]
 fn start_of(entry: u64) -> usize {
     entry as u32 as usize - 1
-}
-
-/// One of `len` places, chosen by the high bits of `hash`.
-#[inline]
-pub(super) fn place_of(hash: u64, len: usize) -> usize {
-    ((u128::from(hash) * len as u128) >> u64::BITS) as usize
 }
 
 /// Calls `visit` with each position and hash, in order, a while after `prefetch` has seen the hash.

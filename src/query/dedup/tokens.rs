@@ -20,14 +20,17 @@ const BASE: u64 = 0x9e37_79b9_7f4a_7c15;
 const MIXER: u64 = 0xd6e8_feb8_6659_fd93;
 const HALF_BITS: u32 = u64::BITS / 2;
 
-/// A string of tokens, which *positions* count, and the length of its windows.
+/// An offset in the text or the tokens of a block, where many are kept.
+pub(super) type BlockOffset = u32;
+
+/// A string of tokens, which positions count, and the length of its windows.
 pub(super) struct Tokens<'a> {
     alphabet: Alphabet,
     bytes: Cow<'a, [u8]>,
     /// The bytes of a token, unless they are words.
     width: usize,
     /// For words, where each starts in `bytes`, and where the last ends.
-    bounds: Vec<u32>,
+    bounds: Vec<BlockOffset>,
     /// The tokens in a window, and [`BASE`] to the power of one less.
     window_len: usize,
     first_weight: u64,
@@ -49,7 +52,7 @@ impl<'a> Tokens<'a> {
         let mut bounds = Vec::new();
         if alphabet == Alphabet::Words {
             bounds.push(0);
-            bounds.extend(memchr::memchr_iter(WORD_END, &bytes).map(|end| end as u32 + 1));
+            bounds.extend(memchr::memchr_iter(WORD_END, &bytes).map(|end| end as BlockOffset + 1));
         }
         let width =
             if alphabet == Alphabet::Chars { CHARACTER_BYTES } else { alphabet.unit_bytes() };

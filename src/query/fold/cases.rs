@@ -6,11 +6,21 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 use crate::bits::partition_point;
 use crate::text::alphabet::Codec;
+use crate::{Alphabet, Error, ErrorKind, Result, Setting, message};
 
 /// No case of a character is more times as long as another. The Kelvin sign is a case of `k`.
 pub(in crate::query) const MOST_GROWTH: usize = 3;
 
-/// One character of a text, or a *stray*: a byte that is not part of any.
+/// Fails for token ids, where `option` has asked to ignore case.
+pub(in crate::query) fn require_case(alphabet: Alphabet, option: Setting) -> Result<()> {
+    if alphabet.unit_bytes() > 1 {
+        let message = message!(alphabet.name(), " ids have no case"; "leave out ", option);
+        return Err(Error::new(ErrorKind::Unsupported, message));
+    }
+    Ok(())
+}
+
+/// One character of a text, or a stray byte that is not part of any.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::query) enum Letter {
     Char(char),

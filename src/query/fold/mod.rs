@@ -11,8 +11,8 @@ use std::ops::Range;
 
 use super::matcher::{Found, Matcher};
 use crate::index::{Seam, Shard};
-use crate::{Alphabet, Error, ErrorKind, Result};
-use cases::MOST_GROWTH;
+use crate::{Alphabet, Result, Setting};
+use cases::{MOST_GROWTH, require_case};
 use vocabulary::Vocabulary;
 use walk::CaseWalk;
 
@@ -22,11 +22,7 @@ pub(super) struct Folded;
 impl Matcher for Folded {
     fn search(&self, shard: &Shard, patterns: &[&[u8]]) -> Result<Vec<Found>> {
         let alphabet = shard.codec.alphabet();
-        if alphabet.unit_bytes() > 1 {
-            let message =
-                format!("{} ids have no case; leave out `Searcher::ignore_case`", alphabet.name());
-            return Err(Error::new(ErrorKind::Unsupported, message));
-        }
+        require_case(alphabet, Setting::IgnoreCase)?;
         let splitter = if alphabet == Alphabet::Words { alphabet } else { Alphabet::Chars };
         let (mut vocabulary, mut strings) = (Vocabulary::new(false), Vec::new());
         for pattern in patterns {

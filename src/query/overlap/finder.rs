@@ -14,8 +14,8 @@ use super::target::Target;
 use super::text::Text;
 use super::window::{Defaults, window_len};
 use crate::query::dawg::reading::Nucleotides;
-use crate::query::fold::cases::MOST_GROWTH;
-use crate::{Alphabet, Error, ErrorKind, Index, Result};
+use crate::query::fold::cases::{MOST_GROWTH, require_case};
+use crate::{Alphabet, Index, Result, Setting};
 
 /// The default window is about a sentence.
 const DEFAULTS: Defaults = Defaults { letters: 50, words: 13 };
@@ -45,12 +45,9 @@ impl<'a> Finder<'a> {
     /// Fails if the index cannot do what `options` ask.
     pub(super) fn new(index: &'a Index, options: &'a OverlapOptions) -> Result<Self> {
         let (alphabet, shards) = (index.alphabet(), index.shards());
-        let len = window_len(alphabet, options.min_len, DEFAULTS, "OverlapOptions::min_len")?;
-        if options.ignore_case && alphabet.unit_bytes() > 1 {
-            let name = alphabet.name();
-            let message =
-                format!("{name} ids have no case; leave out `OverlapOptions::ignore_case`");
-            return Err(Error::new(ErrorKind::Unsupported, message));
+        let len = window_len(alphabet, options.min_len, DEFAULTS, Setting::OverlapMinLen)?;
+        if options.ignore_case {
+            require_case(alphabet, Setting::OverlapIgnoreCase)?;
         }
         if options.sources > 0 {
             shards.iter().try_for_each(|shard| shard.fm.require_samples())?;

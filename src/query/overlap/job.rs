@@ -1,7 +1,6 @@
 //! The records that one thread searches at a time.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use crate::Format;
 
@@ -35,7 +34,7 @@ pub(super) enum Ending {
     /// More of the same record.
     More,
     /// The end of a record.
-    Complete { name: Vec<u8>, format: Arc<Format>, original: Vec<u8> },
+    Complete { name: Vec<u8>, format: Format, original: Vec<u8> },
     /// The reader gave up on the record, so it is not reported.
     Abandoned,
 }

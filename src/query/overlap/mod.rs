@@ -5,6 +5,7 @@
 //! job is searched in each shard (`finder`) by looking up only a few of its windows (`cover`).
 //! Unless the caller chooses the length, short records and documents are windows too (`short`).
 
+pub(super) mod bloom;
 mod census;
 mod cover;
 mod finder;

@@ -1,18 +1,18 @@
 //! A filter of the ways in which short documents open.
 //!
-//! The *key* of a text is a gear hash of its first tokens: each token's hash is shifted further
+//! The key of a text is a gear hash of its first tokens: each token's hash is shifted further
 //! than the one before, so all but the first few are shifted out. Every document that counts has
 //! that many, so a text that starts with a document has the document's key.
 
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::bloom::{bits_of, slot_of};
 use super::text::Text;
 use crate::Alphabet;
 use crate::query::fold::cases::{MOST_GROWTH, folded};
 
-/// With these, about one key in 200 that the filter lacks is passed.
+/// With so many, about one key in 200 that the filter lacks is passed.
 const KEYS_PER_WORD: usize = 4;
-const BITS_PER_KEY: u32 = 4;
 /// An odd number with well-mixed bits.
 const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -86,8 +86,7 @@ fn mix(hash: u64) -> u64 {
     (product >> u64::BITS) as u64 ^ product as u64
 }
 
-/// A Bloom filter of keys, in two bytes each. It may pass a key that it lacks, but never the
-/// reverse.
+/// A Bloom filter of keys, in two bytes each.
 pub(super) struct Openings(Vec<u64>);
 
 impl Openings {
@@ -96,21 +95,12 @@ impl Openings {
     }
 
     pub(super) fn insert(&mut self, key: u64) {
-        let (word, bits) = self.place(key);
-        self.0[word] |= bits;
+        let slot = slot_of(key, self.0.len());
+        self.0[slot] |= bits_of(key);
     }
 
     #[inline]
     pub(super) fn may_have(&self, key: u64) -> bool {
-        let (word, bits) = self.place(key);
-        self.0[word] & bits == bits
-    }
-
-    /// The high bits of a key choose the word, and each of its low bytes chooses a bit.
-    #[inline]
-    fn place(&self, key: u64) -> (usize, u64) {
-        let bit = |number: u32| 1 << ((key >> (number * u8::BITS)) % u64::from(u64::BITS));
-        let word = (u128::from(key) * self.0.len() as u128) >> u64::BITS;
-        (word as usize, (0..BITS_PER_KEY).fold(0, |bits, number| bits | bit(number)))
+        self.0[slot_of(key, self.0.len())] & bits_of(key) == bits_of(key)
     }
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::fm::{FmIndex, FmOptions, MAX_LEN};
 use crate::store::Scratch;
 use crate::text::alphabet::Codec;
-use crate::{Error, ErrorKind, Index, Layout, Result, Span};
+use crate::{Error, ErrorKind, Index, Layout, Result, Setting, Span, message};
 
 /// The index is small, so dense samples cost little.
 const SAMPLE: u32 = 8;
@@ -68,8 +68,10 @@ impl Seams {
             });
             joined.extend(text);
             if joined.len() > MAX_LEN {
-                let message = "windows so long take too much text around the cuts between shards; \
-                               lower `OverlapOptions::min_len`";
+                let message = message!(
+                    "windows so long take too much text around the cuts between shards";
+                    "lower ", Setting::OverlapMinLen
+                );
                 return Err(Error::new(ErrorKind::Limit, message));
             }
         }

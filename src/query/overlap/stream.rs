@@ -1,7 +1,5 @@
 //! From records that arrive in pieces, through jobs on all threads, to results in order.
 
-use std::sync::Arc;
-
 use super::finder::{Finder, Stretch};
 use super::job::{Ending, Job};
 use super::report::OverlapEvent;
@@ -9,7 +7,9 @@ use super::reporter::{Listener, Reporter};
 use super::window::cut_before;
 use crate::parallel::InOrder;
 use crate::query::dawg::reading::partial_id;
-use crate::{Error, ErrorKind, Event, Format, MAX_PATTERN_BYTES, RecordSink, Result};
+use crate::{
+    Error, ErrorKind, Event, Format, MAX_PATTERN_BYTES, RecordSink, Result, Setting, message,
+};
 
 /// The text of a job: enough that its probes form full batches.
 const JOB_BYTES: usize = 1 << 18;
@@ -36,7 +36,7 @@ pub(super) fn run(
             running: InOrder::default(),
             job: Job::default(),
             full: JOB_BYTES,
-            format: Arc::new(Format::Text),
+            format: Format::Text,
             // Texts that come from no file are what the index holds.
             is_sequence: finder.nucleotides.is_some(),
             is_upper: finder.index.is_bases(),
@@ -66,7 +66,7 @@ struct Stream<'a, 'b> {
     job: Job,
     full: usize,
     /// The format of the file that is being read, and whether its records have strands.
-    format: Arc<Format>,
+    format: Format,
     is_sequence: bool,
     /// Whether the index holds its text in upper case.
     is_upper: bool,
@@ -99,10 +99,8 @@ impl Stream<'_, '_> {
         let end = splitter.last_cut(open);
         let passed = cut_before(splitter, &open[..end], self.finder.carried_tokens());
         if open.len() - passed > MAX_PATTERN_BYTES {
-            let message = format!(
-                "a window is over {} MiB, the limit; lower `OverlapOptions::min_len`",
-                MAX_PATTERN_BYTES >> 20
-            );
+            let most = MAX_PATTERN_BYTES >> 20;
+            let message = message!("a window is over {most} MiB, the limit"; "lower ", Setting::OverlapMinLen);
             return Err(Error::new(ErrorKind::Limit, message));
         }
         let next = Job::starting_with(&open[passed..]);
@@ -180,7 +178,7 @@ impl RecordSink for Stream<'_, '_> {
         match event {
             Event::Format(format) => {
                 self.abandon_record();
-                self.format = Arc::new(*format);
+                self.format = *format;
                 self.is_sequence = self.finder.nucleotides.is_some() && format.has_sequences();
             }
             Event::Expecting(bytes) => self.mention(OverlapEvent::Expecting(bytes)),
@@ -212,8 +210,7 @@ impl RecordSink for Stream<'_, '_> {
             return Err(partial_id(alphabet));
         }
         let name = self.name.take().unwrap_or_default();
-        let ending =
-            Ending::Complete { name, format: self.format.clone(), original: original.to_vec() };
+        let ending = Ending::Complete { name, format: self.format, original: original.to_vec() };
         self.job.close_passage(std::mem::take(&mut self.skipped), self.is_sequence, ending);
         self.start_job_if_full()
     }

@@ -1,6 +1,6 @@
 //! The length of a window, and cutting a long text so that no window is lost.
 
-use crate::{Alphabet, Error, ErrorKind, Result};
+use crate::{Alphabet, Error, ErrorKind, Result, Setting, message};
 
 /// The default window: so many bytes or characters, or so many words or ids.
 pub(in crate::query) struct Defaults {
@@ -11,16 +11,16 @@ pub(in crate::query) struct Defaults {
 /// No text that is searched at one time has this many symbols, so no longer window would fit.
 const LONGEST: u64 = 1 << 31;
 
-/// The symbols in a window. `option` names the library's option that gave `asked`.
+/// The symbols in a window. `option` is the one that gave `asked`.
 pub(in crate::query) fn window_len(
     alphabet: Alphabet,
     asked: Option<u64>,
     defaults: Defaults,
-    option: &str,
+    option: Setting,
 ) -> Result<usize> {
     match (asked, alphabet) {
         (Some(0), _) => {
-            let message = format!("a window needs at least one symbol; raise `{option}`");
+            let message = message!("a window needs at least one symbol"; "raise ", option);
             Err(Error::new(ErrorKind::Query, message))
         }
         (Some(len), _) => Ok(len.min(LONGEST) as usize),
@@ -29,7 +29,7 @@ pub(in crate::query) fn window_len(
     }
 }
 
-/// A place near the end of `text` that lies between two tokens, and has at least `tokens` of them
+/// An offset near the end of `text` that lies between two tokens, and has at least `tokens` of them
 /// after it. If the text is too short for that, it is 0. `text` itself is whole tokens.
 pub(in crate::query) fn cut_before(alphabet: Alphabet, text: &[u8], tokens: usize) -> usize {
     if tokens == 0 {

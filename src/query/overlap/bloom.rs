@@ -1,0 +1,17 @@
+//! The arithmetic of a Bloom filter whose bits for one hash lie in one word, so that a look-up is
+//! one cache miss. It may pass a hash that it lacks, but never the reverse.
+
+const BITS_PER_HASH: u32 = 4;
+
+/// One of `len` slots, chosen by the high bits of `hash`.
+#[inline]
+pub(in crate::query) fn slot_of(hash: u64, len: usize) -> usize {
+    ((u128::from(hash) * len as u128) >> u64::BITS) as usize
+}
+
+/// The bits of `hash` in its word. Each of its low bytes chooses one.
+#[inline]
+pub(in crate::query) fn bits_of(hash: u64) -> u64 {
+    let bit = |number: u32| 1 << ((hash >> (number * u8::BITS)) % u64::from(u64::BITS));
+    (0..BITS_PER_HASH).fold(0, |bits, number| bits | bit(number))
+}
