@@ -82,12 +82,14 @@ settings! {
     Text => "Format::Text", "--format text", "format=\"text\"";
     Xml => "Format::Xml", "--format xml", "format=\"xml\"";
 
+    BothStrands => "Searcher::both_strands", "--both-strands", "both_strands";
     DedupForce => "DedupOptions::force", "--force", "force";
     DedupMemory => "DedupOptions::memory", "--memory", "memory";
     DedupMinLen => "DedupOptions::min_len", "--min-len", "min_len";
     Fixed => "RegexOptions::fixed", "-F", "fixed_strings";
     IgnoreCase => "Searcher::ignore_case", "-i", "ignore_case";
     IndexMemory => "Index::memory", "--memory", "memory";
+    Iupac => "Searcher::iupac", "--iupac", "iupac";
     OverlapIgnoreCase => "OverlapOptions::ignore_case", "-i", "ignore_case";
     OverlapMinLen => "OverlapOptions::min_len", "--min-len", "min_len";
     RestoreForce => "Restore::force", "--force", "force";

@@ -146,8 +146,9 @@ pub(crate) fn continuations<'py>(
     let found = handle.run(py, move |index| {
         let searcher = index.searcher().ignore_case(ignore_case);
         let follow = |pattern: &[u8]| {
-            let normal = index.normal_form(pattern);
-            let context = if backoff { searcher.back_off(&normal)? } else { &normal };
+            let context =
+                if backoff { searcher.back_off(pattern)? } else { index.normal_form(pattern) };
+            let context = &*context;
             Ok((context.to_vec(), searcher.top_continuations(context, top)?))
         };
         patterns.slices().into_iter().map(follow).collect::<sidx::Result<Vec<_>>>()

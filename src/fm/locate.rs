@@ -4,12 +4,11 @@
 
 use super::marks::{Bucket, Marks};
 use super::order::RowOrder;
-use super::{FmIndex, Rows};
+use super::{FmIndex, Position, Rows};
 use crate::bits::cpu::{Simd, prefetch, with_simd};
 use crate::bits::low_bits;
 use crate::error::FROM_THE_INDEX;
 use crate::sequence::Walk;
-use crate::store::clamped_sub;
 use crate::{Error, ErrorKind, Result};
 
 /// Flocks that take a step together: they fit in the first-level cache.
@@ -58,9 +57,13 @@ impl FmIndex {
     ///
     /// Memory is about 50 bytes a row. The rows stay in order as they walk, so the more there are,
     /// the less each costs.
-    pub(crate) fn positions(&self, intervals: impl IntoIterator<Item = Rows>) -> Result<Vec<u32>> {
+    pub(crate) fn positions(
+        &self,
+        intervals: impl IntoIterator<Item = Rows>,
+    ) -> Result<Vec<Position>> {
         if let Some(samples) = self.samples.by_runs() {
-            return self.positions_by_runs(samples, &mut intervals.into_iter());
+            let positions = self.positions_by_runs(samples, &mut intervals.into_iter())?;
+            return Ok(positions.into_iter().map(Position).collect());
         }
         let suffixes = self.samples.suffixes().ok_or_else(count_only)?;
         let (mut flocks, mut slots) = (Vec::new(), 0);
@@ -72,7 +75,7 @@ impl FmIndex {
             }
         }
         flocks.sort_unstable_by_key(|flock| flock.row);
-        let mut positions = vec![0; slots as usize];
+        let mut positions = vec![Position(0); slots as usize];
         let mut order = RowOrder::new(self.steps().alphabet_size());
         // Of one chunk: the flocks that walk on, and the slot and mark of each row that is done.
         let (mut walking, mut met) = (Vec::new(), Vec::new());
@@ -86,7 +89,7 @@ impl FmIndex {
                 self.move_flocks(&mut walking, &mut walks, &mut moved, &mut symbols);
                 for (slot, mark) in met.drain(..) {
                     let sample = self.samples.position(suffixes.numbers.get(mark as usize));
-                    positions[slot as usize] = clamped_sub(sample, steps);
+                    positions[slot as usize] = Position(sample).before(steps);
                 }
             }
             if moved.is_empty() {

@@ -34,7 +34,7 @@ mod successors;
 pub mod suffix_arrays;
 mod sweep;
 
-pub(crate) use crate::sequence::{Rows, Symbol};
+pub(crate) use crate::sequence::{Row, Rows, Symbol};
 pub(crate) use build::FmOptions;
 pub use build::Phase;
 pub(crate) use index::FmIndex;
@@ -54,5 +54,22 @@ const CHECKPOINT_SPACING: u32 = 4096;
 
 /// A number of symbols from the start of one shard's text, separators included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-#[expect(dead_code)]
-pub(crate) struct Position(pub(crate) u32);
+pub(crate) struct Position(u32);
+
+impl Position {
+    #[inline(always)]
+    pub(crate) fn new(symbols: usize) -> Self {
+        Self(symbols as u32)
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The position so many symbols earlier, which a sound index has.
+    #[inline(always)]
+    pub(crate) fn before(self, symbols: u32) -> Self {
+        Self(crate::store::clamped_sub(self.0, symbols))
+    }
+}

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::kept::plain_path;
 use super::{Index, Shard};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, message};
 
 /// A message lists so many documents of one name.
 const MOST_LISTED: usize = 5;
@@ -54,7 +54,8 @@ impl<'a> Document<'a> {
     /// Each shard that holds a piece of it, and where the piece lies in that shard's joined text.
     pub(crate) fn pieces(self) -> impl Iterator<Item = (&'a Shard, Range<u64>)> {
         self.shards().iter().map(move |shard| {
-            (shard, shard.documents.range((self.number - shard.first_document) as usize))
+            let piece = shard.piece(self.number);
+            (shard, piece.start..piece.end)
         })
     }
 }
@@ -137,12 +138,12 @@ impl Index {
             let full = if file == name { name } else { [file, name].join(&b':') };
             listed.push(format!("{} (number {})", String::from_utf8_lossy(&full), document.number));
         }
-        let message = format!(
-            "{} documents are named '{}': {}{}; write FILE:NAME, or choose one by its number",
-            found.len(),
-            String::from_utf8_lossy(name.as_ref()),
-            listed.join(", "),
-            if found.len() > MOST_LISTED { " and more" } else { "" },
+        let (count, name) = (found.len(), String::from_utf8_lossy(name.as_ref()));
+        let (listed, more) =
+            (listed.join(", "), if count > MOST_LISTED { " and more" } else { "" });
+        let message = message!(
+            "{count} documents are named '{name}': {listed}{more}";
+            "write FILE:NAME, or choose one by its number"
         );
         Err(Error::new(ErrorKind::Query, message))
     }

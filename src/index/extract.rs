@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::read::RANGE_COST;
-use super::{BulkRead, Index, Shard, Source};
-use crate::{Error, ErrorKind, Result, parallel};
+use super::collection::RANGE_COST;
+use super::{BulkRead, Index, Shard, ShardReader};
+use crate::{Error, ErrorKind, Result, message, parallel};
 
 /// The units that one thread reads at a time.
 const JOB_UNITS: u64 = 1 << 18;
@@ -130,11 +130,11 @@ impl Index {
             // The spans that are still to come are taken to be as long as those so far.
             let later_spans = span_count.saturating_sub(span + 1) as u64;
             let guess = later_spans.saturating_mul(units / (span as u64 + 1));
-            Some((bulk.source(shard, cost, guess.saturating_add(later_units)), job))
+            Some((bulk.reader(shard, cost, guess.saturating_add(later_units)), job))
         });
-        let read = |(source, job): &(Source<'_>, Vec<Part<'_>>)| {
+        let read = |(reader, job): &(ShardReader<'_>, Vec<Part<'_>>)| {
             let ranges: Vec<_> = job.iter().map(|part| part.range.clone()).collect();
-            let text = source.read(&ranges).map(|mut text| {
+            let text = reader.read(&ranges).map(|mut text| {
                 if let Some(mask) = job[0].shard.mask.as_ref().filter(|_| is_as_read) {
                     let mut rest = &mut text[..];
                     for Range { start, end } in ranges {
@@ -167,14 +167,14 @@ impl Index {
         let document = self.existing(document)?;
         let len = document.len()?;
         if start > len {
-            return Err(bad(format!(
-                "the range starts at {start}, past the end; start at {len} or before"
-            )));
+            return Err(bad(
+                message!("the range starts at {start}, past the end"; "start at {len} or before"),
+            ));
         }
         if start > end {
-            return Err(bad(format!(
-                "the range {start}..{end} ends before it starts; swap its ends"
-            )));
+            return Err(bad(
+                message!("the range {start}..{end} ends before it starts"; "swap its ends"),
+            ));
         }
         let end = end.min(len);
         let empty =

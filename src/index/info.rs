@@ -58,7 +58,6 @@ pub struct SectionInfo {
 impl Index {
     /// Describes the index.
     pub fn info(&self) -> Info {
-        let symbols_of = |it: &Shard| (it.fm.len() as u64).saturating_sub(it.separator_count());
         let layouts = summed(self.shards.iter().map(|shard| (shard.fm.bwt().name(), 1)));
         let distinct =
             self.shards.iter().map(|shard| shard.codec.alphabet_size().saturating_sub(1));
@@ -66,7 +65,7 @@ impl Index {
         Info {
             documents: self.document_count(),
             text_bytes: self.shards.iter().map(Shard::text_bytes).sum(),
-            symbols: self.shards.iter().map(symbols_of).sum(),
+            symbols: self.symbol_count(),
             alphabet: self.alphabet(),
             distinct_symbols: distinct.max().unwrap_or(0),
             layouts: layouts.into_iter().map(|(name, _)| name).collect(),

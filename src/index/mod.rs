@@ -1,12 +1,12 @@
 //! Shards and documents as one collection: build, open, add, merge and verify.
 //!
 //! An [`Index`] is a list of shards. Each [`Shard`] is an FM-index with a few tables beside it,
-//! which [`shard`] lists. [`documents`] defines the words that the others use: *unit*, *piece* and
-//! *joined text*. [`seams`] deals with a document that is cut between two shards.
+//! which [`shard`] lists. [`documents`] defines the words *unit* and *piece*. [`collection`] is all
+//! that queries see of them.
 
 mod build;
-mod bulk;
 mod catalog;
+mod collection;
 mod compare;
 mod deep;
 mod documents;
@@ -16,14 +16,11 @@ mod extract;
 mod folder;
 mod info;
 mod kept;
-mod line_numbers;
 pub(crate) mod lines;
 mod name_set;
 mod open;
 mod origin;
-mod read;
 mod restore;
-mod seams;
 mod shard;
 mod shard_text;
 pub(crate) mod stored_text;
@@ -31,23 +28,25 @@ pub(crate) mod word_relation;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use crate::store::{IndexFile, Section};
 use crate::system::budget::{OVERHEAD, check_memory};
 use crate::system::{Audience, Readers, free_memory, same_file};
 use crate::text::alphabet::Alphabet;
-use crate::text::input::{Form, Normalization};
-use crate::{ErrorKind, Result};
+use crate::{Result, Setting};
 pub use build::{Builder, Summary, Writer};
-pub(crate) use bulk::{BulkRead, Source};
 pub use catalog::Document;
+pub(crate) use collection::{
+    BulkRead, Costs, End, Found, Location, Offset, Piece, Seam, ShardReader, TextForm,
+    TextPosition, Tokens, row_jobs,
+};
 pub use compare::{Comparison, Difference};
 pub use extract::Span;
 pub use folder::{is_index_file, is_named_as_index};
 pub use info::{Info, SectionInfo};
 pub use name_set::NameSet;
 pub use restore::{Restore, Restoring};
-pub(crate) use seams::Seam;
 pub(crate) use shard::Shard;
 
 /// An open index: one file, or several that act as one, such as the `*.sidx` files of a folder.
@@ -62,6 +61,9 @@ pub struct Index {
     shards: Vec<Shard>,
     /// The bound that [`Self::memory`] has set.
     pub(crate) memory: Option<u64>,
+    /// What a long read could have when a query first planned one. Asking takes calls to the system.
+    first_spare_memory: OnceLock<Option<u64>>,
+    is_bases: OnceLock<bool>,
 }
 
 impl Index {
@@ -79,8 +81,8 @@ impl Index {
     /// Bounds, in bytes, the memory of the queries that would otherwise go by what is free: long
     /// reads, which can do without, [`Self::dedup`] and [`Self::compare`]. No answer depends on it.
     pub fn memory(self, bytes: u64) -> Result<Self> {
-        check_memory(Some(bytes), "`Index::memory`")?;
-        Ok(Self { memory: Some(bytes), ..self })
+        check_memory(Some(bytes), Setting::IndexMemory)?;
+        Ok(Self { memory: Some(bytes), first_spare_memory: OnceLock::new(), ..self })
     }
 
     /// The bytes that a query may take beyond its buffers, if anything tells.
@@ -93,45 +95,9 @@ impl Index {
         self.shards[0].codec.alphabet()
     }
 
-    /// The Unicode form that the text was given when it was indexed. Patterns get the same.
-    pub fn normalization(&self) -> Option<Normalization> {
-        self.shards[0].normalization
-    }
-
-    pub(crate) fn form(&self) -> Option<Form> {
-        self.shards[0].form()
-    }
-
     /// Reads every byte of the index and compares it with its checksum.
     pub fn verify(&self) -> Result<()> {
         self.files.iter().try_for_each(IndexFile::verify)
-    }
-
-    /// Fails if a read of any file has met damage. It is for work that has visited every shard:
-    /// other work asks its own shard, in constant time.
-    #[inline]
-    pub(crate) fn vouch(&self) -> Result<()> {
-        self.files.iter().try_for_each(|file| file.health.check())
-    }
-
-    /// `results` of a lazy walk through the documents, in order. The first damage is the last item.
-    pub(crate) fn vouch_each<T>(
-        &self,
-        mut results: impl Iterator<Item = T>,
-        document_of: impl Fn(&T) -> u64,
-    ) -> impl Iterator<Item = Result<T>> {
-        // The shards before this one have been left behind, and were sound then.
-        let mut reached = Some(0);
-        std::iter::from_fn(move || {
-            let (first, result) = (reached.take()?, results.next());
-            let document = result.as_ref().map_or(u64::MAX, &document_of);
-            let later = self.shards[first + 1..].iter();
-            let last = first + later.take_while(|it| it.first_document <= document).count();
-            if let Err(error) = self.shards[first..=last].iter().try_for_each(Shard::vouch) {
-                return Some(Err(error));
-            }
-            result.inspect(|_| reached = Some(last)).map(Ok)
-        })
     }
 
     pub(crate) fn shards(&self) -> &[Shard] {
@@ -167,25 +133,6 @@ impl Index {
             let own;
             (own, rest) = rest.split_at(count);
             (file.path.as_path(), own[0].first_document..own[count - 1].end_document())
-        })
-    }
-
-    /// Runs `query`, and names this index in any error that is about it. If a read has met damage,
-    /// that is the error, whatever `query` made of the damaged bytes.
-    pub(crate) fn checked<T>(&self, query: impl FnOnce() -> Result<T>) -> Result<T> {
-        let outcome = query();
-        self.vouch().and(self.blame(outcome))
-    }
-
-    /// As [`Self::checked`], for the `outcome` of a query that has read only `shard`.
-    pub(crate) fn checked_in<T>(&self, shard: &Shard, outcome: Result<T>) -> Result<T> {
-        shard.vouch().and(self.blame(outcome))
-    }
-
-    fn blame<T>(&self, outcome: Result<T>) -> Result<T> {
-        outcome.map_err(|error| match error.kind() {
-            ErrorKind::Damaged | ErrorKind::Unsupported => error.in_file(&self.path),
-            _ => error,
         })
     }
 }

@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use super::origin::form_name;
 use super::{Index, Shard, folder};
 use crate::store::{IndexFile, ensure};
 use crate::system::FileId;
-use crate::{Error, ErrorKind, Message, Result};
+use crate::{Error, ErrorKind, Message, Result, Setting, message};
 
 impl Index {
     /// Opens an index file, or a folder whose `*.sidx` files, in name order, act as one index.
@@ -47,13 +48,23 @@ impl Index {
     /// Opens `files`, for which `paths` stand.
     fn of_files(paths: &[impl AsRef<Path>], files: Vec<PathBuf>) -> Result<Self> {
         let Some((first, others)) = paths.split_first() else {
-            return Err(Error::new(ErrorKind::Input, "no index was named; name at least one"));
+            return Err(Error::new(
+                ErrorKind::Input,
+                message!("no index was named"; "name at least one"),
+            ));
         };
         let mut path = first.as_ref().to_owned();
         if !others.is_empty() {
             path.as_mut_os_string().push(format!(" and {} more", others.len()));
         }
-        let mut index = Self { path, files: Vec::new(), shards: Vec::new(), memory: None };
+        let mut index = Self {
+            path,
+            files: Vec::new(),
+            shards: Vec::new(),
+            memory: None,
+            first_spare_memory: OnceLock::new(),
+            is_bases: OnceLock::new(),
+        };
         for path in files {
             index.append(IndexFile::open(&path)?).map_err(|error| error.in_file(path))?;
         }
@@ -65,15 +76,15 @@ impl Index {
         ensure(!file.sections.is_empty(), "section table")?;
         for (number, sections) in (0..).zip(file.shards()) {
             ensure(sections[0].shard == number, "order of shards")?;
-            let mut shard = Shard::open(sections, &file.health)?;
+            let mut shard = Shard::open(sections)?;
             let before = self.shards.last();
             let continues = shard.documents.continues();
             let can_continue = number > 0 && before.is_some_and(|it| it.documents.len() > 0);
             ensure(!continues || can_continue, "first document of a shard")?;
             if let Some(before) = before {
                 check_alike(&shard, before, &self.files.first().unwrap_or(&file).path)?;
-                shard.first_document = before.end_document() - u64::from(continues);
             }
+            shard.follow(self.shards.last_mut(), &file.health);
             self.shards.push(shard);
         }
         self.files.push(file);
@@ -99,17 +110,15 @@ fn distinct_files(paths: &[impl AsRef<Path>]) -> Result<Vec<PathBuf>> {
 pub(super) fn check_alike(shard: &Shard, earlier: &Shard, other: &Path) -> Result<()> {
     let alphabets = [shard, earlier].map(|it| it.codec.alphabet().name());
     let forms = [shard, earlier].map(|it| form_name(it.normalization));
-    let traits = [
-        ("alphabet", alphabets, "`Builder::alphabet`"),
-        ("normalization", forms, "`Builder::normalize`"),
-    ];
+    let traits =
+        [("alphabet", alphabets, Setting::Alphabet), ("normalization", forms, Setting::Normalize)];
     let Some((what, [its, others], option)) = traits.iter().find(|(_, [a, b], _)| a != b) else {
         return Ok(());
     };
-    let message = format!(
-        "its {what} is {its}, but that of {} is {others}; rebuild one of them with the other's \
-         {option}",
-        other.display()
+    let other = other.display();
+    let message = message!(
+        "its {what} is {its}, but that of {other} is {others}";
+        "rebuild one of them with the other's ", *option
     );
     Err(Error::new(ErrorKind::Input, message))
 }

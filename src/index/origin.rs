@@ -1,8 +1,5 @@
 //! What an index records of how its text was read and changed on the way in.
 
-use std::borrow::Cow;
-
-use super::Index;
 use crate::Result;
 use crate::store::{Decoder, Encoder, Slice, Stored};
 use crate::text::input::{Normalization, Reading};
@@ -60,19 +57,6 @@ pub(super) fn distinct_readings<'a>(records: impl Iterator<Item = &'a Readings>)
         }
     }
     distinct
-}
-
-impl Index {
-    /// `pattern` as the index would hold it: in its Unicode form if it has one, and in upper case
-    /// if it [is bases](Self::is_bases). A [`Searcher`](crate::Searcher) does this by itself.
-    #[inline]
-    pub fn normal_form<'p>(&self, pattern: &'p [u8]) -> Cow<'p, [u8]> {
-        let mut normal = self.form().map_or(pattern.into(), |form| form.apply(pattern));
-        if self.is_bases() && normal.iter().any(u8::is_ascii_lowercase) {
-            normal.to_mut().make_ascii_uppercase();
-        }
-        normal
-    }
 }
 
 /// How a message names a form, or the lack of one.

@@ -1,8 +1,6 @@
 //! One shard: a stretch of the collection with its own FM-index, and the sections it is kept in.
 
-use std::ops::Range;
-use std::sync::Arc;
-
+use super::collection::Standing;
 use super::documents::Documents;
 use super::elements::Elements;
 use super::kept::{Entries, Frames, Mask};
@@ -12,9 +10,9 @@ use super::stored_text::StoredText;
 use super::word_relation::WordRelation;
 use crate::fm::FmIndex;
 use crate::fm::links::SuffixLinks;
-use crate::store::{Encoder, FileHealth, FileWriter, Need, Section, Stored, ensure, too_new};
-use crate::text::alphabet::{Anchor, Codec};
-use crate::text::input::{Form, Normalization, Reading};
+use crate::store::{Encoder, FileWriter, Need, Section, Stored, ensure, too_new};
+use crate::text::alphabet::Codec;
+use crate::text::input::{Normalization, Reading};
 use crate::{Error, Result};
 
 /// The sections that a reader must know, in the order of the file. A shard has the last two only
@@ -22,8 +20,6 @@ use crate::{Error, Result};
 const REQUIRED_SECTIONS: [&str; 6] =
     ["documents", "alphabet", "bwt", "samples", "normalization", "case"];
 pub(super) const ENTRIES_SECTION: &str = "files";
-/// The positions whose ways to an offset are read in one batch.
-const POSITIONS_AT_ONCE: usize = 1024;
 
 /// Whole documents, except that the first and the last may go on in the neighbouring shards.
 #[derive(Clone, Debug)]
@@ -52,12 +48,11 @@ pub(crate) struct Shard {
     pub(crate) entries: Option<Entries>,
     pub(crate) normalization: Option<Normalization>,
     pub(crate) readings: Option<Readings>,
-    /// That of its file. A shard that has just been built has none.
-    pub(super) health: Option<Arc<FileHealth>>,
+    pub(super) standing: Standing,
 }
 
 impl Shard {
-    pub(super) fn open(sections: &[Section], health: &Arc<FileHealth>) -> Result<Self> {
+    pub(super) fn open(sections: &[Section]) -> Result<Self> {
         let unknown = |section: &&Section| {
             section.need == Need::Required && !REQUIRED_SECTIONS.contains(&section.name.as_str())
         };
@@ -79,7 +74,7 @@ impl Shard {
             entries: optional(sections, ENTRIES_SECTION)?,
             normalization: optional(sections, "normalization")?,
             readings: optional(sections, "reading")?,
-            health: Some(Arc::clone(health)),
+            standing: Standing::default(),
         };
         let symbols = shard.fm.bwt().steps().alphabet_size();
         ensure(symbols == shard.codec.alphabet_size(), "size of the alphabet")?;
@@ -121,17 +116,6 @@ impl Shard {
         })
     }
 
-    /// Fails if a read of the shard's file has met damage. A result is passed on only after this.
-    #[inline]
-    pub(crate) fn vouch(&self) -> Result<()> {
-        self.health.as_ref().map_or(Ok(()), |health| health.check())
-    }
-
-    pub(super) fn form(&self) -> Option<Form> {
-        // Format 2, which has no entries, gave XML the form of any text.
-        self.normalization.map(|it| it.form(self.elements.is_some() && self.entries.is_some()))
-    }
-
     /// One more than the number of the last piece's document.
     pub(crate) fn end_document(&self) -> u64 {
         self.first_document + self.documents.len() as u64
@@ -146,49 +130,6 @@ impl Shard {
     pub(super) fn text_bytes(&self) -> u64 {
         let units = self.documents.joined_len().saturating_sub(self.separator_count());
         units * self.codec.alphabet().unit_bytes() as u64
-    }
-
-    /// Whether tokens differ in width, so that positions are not offsets.
-    pub(crate) fn has_varied_widths(&self) -> bool {
-        use crate::Alphabet::{Chars, Words};
-        matches!(self.codec.alphabet(), Chars | Words)
-    }
-
-    /// Replaces each position by the offset, in the joined text, at which its token starts.
-    ///
-    /// Only *anchors* have their offsets stored. The *way* to a position is the symbols from the
-    /// anchor before it, whose widths are added up.
-    pub(crate) fn to_offsets(&self, positions: &mut [u32]) {
-        if !self.has_varied_widths() {
-            return;
-        }
-        let len = self.fm.len();
-        for positions in positions.chunks_mut(POSITIONS_AT_ONCE) {
-            // Positions with one anchor, such as the hits of a common word, share one walk.
-            let mut ways: Vec<(Anchor, Range<usize>)> = Vec::new();
-            let mut way_numbers = Vec::with_capacity(positions.len());
-            for &position in positions.iter() {
-                let (anchor, end) = self.codec.way_to(len.min(position as usize));
-                match ways.last_mut().filter(|(last, _)| *last == anchor) {
-                    Some((_, way)) => way.end = way.end.max(end.min(len)),
-                    None => ways.push((anchor, anchor.position..end.min(len))),
-                }
-                way_numbers.push(ways.len() - 1);
-            }
-            let mut symbols = Vec::new();
-            let ranges: Vec<_> = ways.iter().map(|(_, way)| way.clone()).collect();
-            self.fm.read(&ranges, &mut symbols);
-            let mut rest = &symbols[..];
-            let symbols_of_way: Vec<_> = ways
-                .iter()
-                .map(|(_, way)| rest.split_off(..way.len()).unwrap_or_default())
-                .collect();
-            for (position, way) in positions.iter_mut().zip(way_numbers) {
-                let inside = len.min(*position as usize);
-                let (anchor, _) = ways[way];
-                *position = self.codec.offset_of(inside, anchor, symbols_of_way[way]) as u32;
-            }
-        }
     }
 }
 

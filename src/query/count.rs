@@ -1,7 +1,6 @@
 //! How often patterns occur.
 
 use super::Searcher;
-use super::exact::Exact;
 use super::matcher::Found;
 use crate::{Index, Result};
 
@@ -33,9 +32,11 @@ impl Searcher<'_> {
     fn count_one(&self, pattern: &[u8]) -> Result<u64> {
         let pattern = &*self.index.normal_form(pattern);
         self.check_size(pattern)?;
-        let shards = self.index.shards().iter();
-        let mut count = shards.map(|shard| Exact::count(shard, pattern) as u64).sum();
-        self.search_seams(&[pattern], |_, _, _| count += 1);
+        let mut count = self.index.shards().iter().map(|shard| shard.count(pattern) as u64).sum();
+        self.search_seams(&[pattern], |_, found| {
+            count += found.len() as u64;
+            Ok(())
+        })?;
         self.index.vouch().map(|()| count)
     }
 
@@ -45,13 +46,20 @@ impl Searcher<'_> {
             return self.clone().limit(enough).search_approximately(patterns, None);
         }
         if let Some(regions) = &self.regions {
-            return self.in_normal_form(patterns, |all| self.count_within(regions, all, enough));
+            return self
+                .index
+                .in_normal_form(patterns, |all| self.count_within(regions, all, enough));
         }
         let mut counts = vec![0; patterns.len()];
-        let add = |_, found: Found| counts[found.pattern] += found.rows.len() as u64;
-        self.index.checked(|| self.search_shards(patterns, add))?;
-        self.search_seams(patterns, |_, pattern, _| counts[pattern] += 1);
-        self.index.vouch()?;
+        self.index.checked(|| {
+            self.search_shards(patterns, |_, it: Found| {
+                counts[it.pattern] += it.rows.len() as u64
+            })?;
+            self.search_seams(patterns, |_, found| {
+                found.into_iter().for_each(|(pattern, _)| counts[pattern] += 1);
+                Ok(())
+            })
+        })?;
         Ok(counts)
     }
 }

@@ -3,7 +3,7 @@
 //! A *context* is a string that occurs, and its *order* is its length. The edges out of its rows
 //! say which symbols follow it, and how often.
 
-use crate::fm::FmIndex;
+use crate::index::Shard;
 use crate::sequence::Search;
 use crate::{Index, Result, parallel};
 
@@ -19,12 +19,11 @@ impl Index {
     pub fn entropy(&self, max_order: usize) -> Result<Vec<f64>> {
         let mut bits = vec![0.0; max_order + 1];
         for shard in self.shards() {
-            let fm = &shard.fm;
             let mut firsts = Vec::new();
-            fm.edges(fm.start(), &mut firsts);
+            shard.edges(shard.start(), &mut firsts);
             bits[0] += code_length(&firsts);
             let groups: Vec<_> = firsts.chunks(firsts.len() / JOBS + 1).collect();
-            for part in parallel::map(&groups, |group| below(fm, group, max_order)) {
+            for part in parallel::map(&groups, |group| below(shard, group, max_order)) {
                 bits.iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
             }
             shard.vouch()?;
@@ -35,7 +34,7 @@ impl Index {
 }
 
 /// The bits, by order, of the contexts that start with one of `firsts`.
-fn below(fm: &FmIndex, firsts: &[Search], max_order: usize) -> Vec<f64> {
+fn below(shard: &Shard, firsts: &[Search], max_order: usize) -> Vec<f64> {
     let mut bits = vec![0.0; max_order + 1];
     let mut stack: Vec<_> = firsts.iter().map(|edge| (edge.start..edge.end, 1)).collect();
     let mut edges = Vec::new();
@@ -45,7 +44,7 @@ fn below(fm: &FmIndex, firsts: &[Search], max_order: usize) -> Vec<f64> {
             continue;
         }
         edges.clear();
-        fm.edges(rows.clone(), &mut edges);
+        shard.edges(rows.clone(), &mut edges);
         bits[order] += code_length(&edges);
         // Only damage makes the parts larger than the whole; following them might never end.
         if edges.iter().map(occurrences).sum::<f64>() <= rows.len() as f64 {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::fm::Rows;
+pub(super) use crate::index::Found;
 use crate::index::{Seam, Shard};
 use crate::{Alphabet, Result};
 
@@ -27,23 +27,10 @@ impl Tolerance {
         }
     }
 
-    /// The places at which a match may start, given the place of one of its symbols.
+    /// The positions at which a match may start, given the position of one of its symbols.
     pub(super) fn starts_per_candidate(self) -> u64 {
         2 * self.slack() + 1
     }
-}
-
-/// A string that matches a pattern, and where it ends in one shard.
-#[derive(Clone, Debug)]
-pub(super) struct Found {
-    /// The pattern's number in its batch.
-    pub(super) pattern: usize,
-    pub(super) rows: Rows,
-    /// The string's length in symbols.
-    pub(super) symbols: u32,
-    /// Its length in *units*, which offsets count: bytes, or ids. For `words`, whose white space
-    /// varies, it is the length of its last token.
-    pub(super) units: u32,
 }
 
 /// A way to match without errors. An empty pattern matches nothing.

@@ -7,7 +7,7 @@ use super::fold::Folded;
 use super::matcher::{Found, Matcher, Tolerance};
 use super::regions::Regions;
 use crate::index::Seam;
-use crate::{Error, ErrorKind, Index, Result, parallel};
+use crate::{Error, ErrorKind, Index, Result, message, parallel};
 
 /// The longest pattern.
 pub const MAX_PATTERN_BYTES: usize = 64 << 20;
@@ -123,23 +123,6 @@ impl<'a> Searcher<'a> {
         self.tolerance.most() == 0 && !self.both_strands && !self.iupac
     }
 
-    /// Calls `search` with the normal form of each pattern.
-    pub(super) fn in_normal_form<T>(
-        &self,
-        patterns: &[&[u8]],
-        search: impl FnOnce(&[&[u8]]) -> T,
-    ) -> T {
-        // Nearly all patterns are in upper case already, so the loop over one has no branch.
-        let has_lower = |it: &&[u8]| it.iter().fold(false, |any, it| any | it.is_ascii_lowercase());
-        let changes_case = self.index.is_bases() && patterns.iter().any(has_lower);
-        if self.index.normalization().is_none() && !changes_case {
-            return search(patterns);
-        }
-        let normal: Vec<_> =
-            patterns.iter().map(|pattern| self.index.normal_form(pattern)).collect();
-        search(&normal.iter().map(AsRef::as_ref).collect::<Vec<_>>())
-    }
-
     fn matcher(&self) -> &'static dyn Matcher {
         if self.ignore_case { &Folded } else { &Exact }
     }
@@ -151,7 +134,8 @@ impl<'a> Searcher<'a> {
         mut keep: impl FnMut(usize, Found),
     ) -> Result<()> {
         if !self.is_plain() {
-            let message = "only counting and locating can be approximate; use a plain searcher";
+            let message =
+                message!("only counting and locating can be approximate"; "use a plain searcher");
             return Err(Error::new(ErrorKind::Query, message));
         }
         patterns.iter().try_for_each(|pattern| self.check_size(pattern))?;
@@ -170,7 +154,7 @@ impl<'a> Searcher<'a> {
             (0..shards.len()).flat_map(|shard| firsts.clone().map(move |first| (shard, first)));
         let search = |&(shard, first): &(usize, usize)| {
             let patterns = &patterns[first..patterns.len().min(first + job_len)];
-            self.in_normal_form(patterns, |patterns| {
+            self.index.in_normal_form(patterns, |patterns| {
                 self.matcher().search(&shards[shard], patterns)
             })
         };
@@ -187,36 +171,36 @@ impl<'a> Searcher<'a> {
         }
     }
 
-    /// Passes each seam, with the pattern and tokens of each match across it, to `keep`, in order.
+    /// Passes each seam that a match crosses, with the pattern and tokens of each, to `keep`, in order.
     pub(super) fn search_seams(
         &self,
         patterns: &[&[u8]],
-        mut keep: impl FnMut(&Seam<'_>, usize, Range<usize>),
-    ) {
+        mut keep: impl FnMut(&Seam<'a>, Vec<(usize, Range<usize>)>) -> Result<()>,
+    ) -> Result<()> {
         let (alphabet, matcher) = (self.index.alphabet(), self.matcher());
-        let mut cuts = self.index.cuts().peekable();
-        if cuts.peek().is_none() {
-            return;
+        let mut shards = self.index.cut_shards().peekable();
+        if shards.peek().is_none() {
+            return Ok(());
         }
         let longest =
             patterns.iter().map(|it| matcher.reach(alphabet, &self.index.normal_form(it))).max();
         // A match across a cut has a token on each side, so it reaches one less into either.
         let reach = longest.unwrap_or(0).saturating_sub(1);
-        if reach == 0 {
-            return;
-        }
-        for cut in cuts {
-            let seam = self.index.seam(cut, reach);
-            let chunks: Vec<_> = patterns.chunks(SEAM_PATTERNS).collect();
-            let found = parallel::map(&chunks, |chunk| {
-                self.in_normal_form(chunk, |chunk| matcher.crossings(alphabet, &seam, chunk))
+        let chunks: Vec<_> =
+            (0..).step_by(SEAM_PATTERNS).zip(patterns.chunks(SEAM_PATTERNS)).collect();
+        for shard in shards.filter(|_| reach > 0) {
+            let seam = self.index.seam(shard, reach)?;
+            let found = parallel::map(&chunks, |&(first, chunk)| {
+                let mut found =
+                    self.index.in_normal_form(chunk, |it| matcher.crossings(alphabet, &seam, it));
+                found.iter_mut().for_each(|(pattern, _)| *pattern += first);
+                found
             });
-            for (first, found) in (0..).step_by(SEAM_PATTERNS).zip(found) {
-                for (pattern, tokens) in found {
-                    keep(&seam, first + pattern, tokens);
-                }
-            }
+            Some(found.concat())
+                .filter(|it| !it.is_empty())
+                .map_or(Ok(()), |it| keep(&seam, it))?;
         }
+        Ok(())
     }
 
     /// Fails on a pattern that is too long, or is not whole token ids.
@@ -231,8 +215,9 @@ impl<'a> Searcher<'a> {
         }
         // A unit is a power of two, so this is the remainder without a division.
         if len & (unit - 1) != 0 {
-            let message = format!(
-                "a pattern of {len} bytes is not whole {name} ids; give {unit} bytes an id"
+            let message = message!(
+            "a pattern of {len} bytes is not whole {name} ids";
+            "give {unit} bytes an id"
             );
             return Err(Error::new(ErrorKind::Query, message));
         }

@@ -1,23 +1,21 @@
 //! Searching inside the XML nodes that a path selects.
 //!
 //! For a count, either the hits are located and those outside are dropped, or the selected text is
-//! read and searched. Costs are in *steps*: symbols read from the FM-index in a long run.
+//! read and searched. The cheaper is chosen.
 
 use aho_corasick::AhoCorasick;
 
 use super::Searcher;
 use super::fold::cases::folded;
 use super::regions::Regions;
-use crate::index::stored_text::StoredText;
-use crate::{Alphabet, Error, ErrorKind, Index, Result, Span};
+use crate::index::Costs;
+use crate::{Alphabet, Error, ErrorKind, Result, Span, message};
 
 /// Where a few hits are enough, so many are located first, and so many times more in each round.
 const FIRST_HITS: u64 = 16;
 const HITS_GROWTH: u64 = 8;
-/// Finding the document and the region of a located hit.
-const HIT_STEPS: u64 = 20;
-/// Starting to read another region.
-const REGION_STEPS: u64 = 64;
+/// Finding the region of a located hit, in steps.
+const REGION_STEPS: f64 = 12.0;
 /// A region is held in memory whole, so one that is longer is not read.
 const LONGEST_REGION: u64 = 256 << 20;
 /// The text that is read on each side of a region, to tell where its outermost words end.
@@ -44,12 +42,13 @@ impl Searcher<'_> {
         let mut counts = vec![0; patterns.len()];
         // The patterns whose counts are not settled yet.
         let mut open: Vec<usize> = (0..patterns.len()).filter(|&it| totals[it] > 0).collect();
-        let reading_steps = self.reading_steps(regions, patterns);
+        let costs = self.index.costs(&self.index.shards()[0]);
+        let reading_steps = self.reading_steps(regions, patterns, costs);
         let mut limit = most.max(FIRST_HITS);
         while !open.is_empty() {
             let batch: Vec<&[u8]> = open.iter().map(|&pattern| patterns[pattern]).collect();
             let hits = open.iter().map(|&it| totals[it].min(limit)).fold(0, u64::saturating_add);
-            let locating_steps = hits.saturating_mul(hit_steps(self.index));
+            let locating_steps = hits as f64 * (costs.locate + costs.offset + REGION_STEPS);
             if reading_steps.is_some_and(|steps| steps < locating_steps) {
                 let found = self.count_by_reading(regions, &batch, most)?;
                 open.iter().zip(found).for_each(|(&pattern, count)| counts[pattern] = count);
@@ -67,7 +66,7 @@ impl Searcher<'_> {
     }
 
     /// What it costs to read `regions`, if searching their text gives the index's answer.
-    fn reading_steps(&self, regions: &Regions, patterns: &[&[u8]]) -> Option<u64> {
+    fn reading_steps(&self, regions: &Regions, patterns: &[&[u8]], costs: Costs) -> Option<f64> {
         // Otherwise a stray byte at a pattern's edge could match part of a character.
         let is_bytewise = self.index.alphabet() == Alphabet::Bytes && !self.ignore_case;
         let is_text = is_bytewise || patterns.iter().all(|it| str::from_utf8(it).is_ok());
@@ -78,12 +77,8 @@ impl Searcher<'_> {
         if !(is_text && are_apart && lens().all(|len| len <= LONGEST_REGION)) {
             return None;
         }
-        let steps = lens().map(|len| len + REGION_STEPS).sum::<u64>();
-        // Where every shard stores its text, reading costs no more than unpacking all of that.
-        let stored = self.index.shards().iter().map(|shard| {
-            shard.text.as_ref().map(|_| shard.documents.joined_len() / StoredText::BYTES_PER_STEP)
-        });
-        Some(stored.sum::<Option<u64>>().map_or(steps, |whole| whole.min(steps)))
+        let scan = self.index.shards().iter().map(|shard| self.index.costs(shard).scan).sum();
+        Some(f64::min(lens().map(|len| costs.read(len as f64)).sum(), scan))
     }
 
     /// Searches the text of `regions`, until every pattern has `most` hits.
@@ -96,7 +91,10 @@ impl Searcher<'_> {
         let margin = if self.index.alphabet() == Alphabet::Words { WORD_MARGIN } else { 0 };
         let comparable = patterns.iter().map(|pattern| self.comparable(pattern, 0..pattern.len()));
         let finder = AhoCorasick::new(comparable).map_err(|cause| {
-            Error::new(ErrorKind::Limit, format!("the patterns are too many ({cause}); give fewer"))
+            Error::new(
+                ErrorKind::Limit,
+                message!("the patterns are too many ({cause})"; "give fewer"),
+            )
         })?;
         let (mut counts, mut unfinished) = (vec![0; patterns.len()], patterns.len());
         let mut search = |region: &Span, text: &[u8]| {
@@ -125,7 +123,6 @@ impl Searcher<'_> {
             });
         let search_last = |()| regions.spans.last().map_or(Ok(()), |last| search(last, &text));
         read.and_then(search_last).or_else(Error::unless_stopped)?;
-        self.index.vouch()?;
         Ok(counts)
     }
 
@@ -150,14 +147,4 @@ impl Searcher<'_> {
         });
         form
     }
-}
-
-/// What it costs to locate a hit, and for words or characters to turn its position into an offset.
-fn hit_steps(index: &Index) -> u64 {
-    let shard = &index.shards()[0];
-    let stride = shard.fm.samples().stride() as u64;
-    // In the layout of runs each hit gives the next. Otherwise it walks to a sample.
-    let walk = if shard.fm.bwt().run_count().is_some() { 0 } else { stride / 2 };
-    let to_offset = if shard.has_varied_widths() { stride } else { 0 };
-    walk + to_offset + HIT_STEPS
 }

@@ -28,7 +28,7 @@ pub(crate) use interface::Plain;
 pub use interface::{Access, Sequence};
 pub(crate) use layout::Encoding;
 pub use layout::Layout;
-pub(crate) use steps::{Rows, Search, Steps, Symbol, UNPACK_ALIGNMENT, Unpack, Walk};
+pub(crate) use steps::{Row, Rows, Search, Steps, Symbol, UNPACK_ALIGNMENT, Unpack, Walk};
 pub use wavelet::WaveletTree;
 
 /// The most symbols in a sequence, and in its alphabet.

@@ -41,8 +41,9 @@ impl Next {
             let patterns = batch.patterns();
             for (place, &pattern) in patterns.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
                 let label = batch.label(place);
-                let normal = index.normal_form(pattern);
-                let context = if self.backoff { searcher.back_off(&normal)? } else { pattern };
+                let context =
+                    if self.backoff { searcher.back_off(pattern)? } else { pattern.into() };
+                let context = &*context;
                 for next in searcher.top_continuations(context, self.top.unwrap_or(usize::MAX))? {
                     found = true;
                     if out.is_json() {

@@ -28,7 +28,6 @@ use crate::tree::parentheses::{Climb, Node, OrdinalTree};
 use crate::{Error, Result};
 use layered::{LayeredInts, Lookup};
 use length::{LENGTH_STEP, Length};
-pub(crate) use repeats::Repeated;
 pub(crate) use statistics::{ABSENT, Longest};
 
 /// The tree's shape in about 2.45 bits a node, and the lengths of its inner nodes.

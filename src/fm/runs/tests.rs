@@ -46,7 +46,8 @@ fn any_rows_are_located_and_any_text_is_read() {
             let mut intervals: Vec<_> = (0..8).map(&mut interval).collect();
             intervals.extend((sample <= 64).then(|| fm.start()));
             let rows = intervals.iter().cloned().flatten();
-            let expected: Vec<u32> = rows.map(|row| positions[row as usize]).collect();
+            let expected: Vec<_> =
+                rows.map(|row| crate::fm::Position(positions[row as usize])).collect();
             assert_eq!(fm.positions(intervals).unwrap(), expected, "{len} {copies} {sample}");
 
             let (start, mut read) = (rng.usize(..=text.len()), Vec::new());
@@ -63,6 +64,6 @@ fn damaged_samples_give_wrong_positions_or_an_error() {
     for_each_damage(fm.samples(), |samples| {
         let Ok(damaged) = FmIndex::from_parts(fm.bwt().clone(), samples.clone()) else { return };
         let positions = damaged.positions([3..20, 90..91]).unwrap_or_default();
-        assert!(positions.iter().all(|&position| position as usize <= fm.len()));
+        assert!(positions.iter().all(|&position| position.get() <= fm.len()));
     });
 }

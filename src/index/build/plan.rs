@@ -182,7 +182,7 @@ impl Plan {
         let lines = lines.map(|table| table.fitted_to(&fm));
         Ok(Shard {
             first_document: 0,
-            health: None,
+            standing: Default::default(),
             documents,
             codec,
             fm,

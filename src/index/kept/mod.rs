@@ -62,14 +62,6 @@ impl Index {
             Ok(Holding { entry, documents, place })
         })
     }
-
-    /// Whether the index holds nothing but the sequences of FASTA and FASTQ. Those are indexed in
-    /// upper case, and so its patterns are put in upper case too.
-    pub fn is_bases(&self) -> bool {
-        let mut filled = self.shards.iter().filter(|shard| shard.documents.len() > 0).peekable();
-        filled.peek().is_some()
-            && filled.all(|it| it.mask.as_ref().is_some_and(|it| it.is_all_bases))
-    }
 }
 
 impl Document<'_> {

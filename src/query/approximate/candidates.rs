@@ -2,11 +2,12 @@
 
 use std::cmp::Reverse;
 
-use crate::fm::Rows;
+use crate::fm::{Row, Rows};
+use crate::index::row_jobs;
 
 /// The rows of one string that a seed matches. Each row is a candidate.
 #[derive(Clone)]
-pub(super) struct Spot {
+pub(super) struct SeedHit {
     pub(super) rows: Rows,
     pub(super) query: u32,
     /// A hit starts so many symbols before the position of a row, give or take the slack.
@@ -22,12 +23,12 @@ pub(super) struct Budget {
     pub(super) rows: u64,
 }
 
-/// The spots of one pattern. They cover all its hits inside the shard unless the budget ran out.
+/// The seed hits of one pattern. They cover all its hits inside the shard unless the budget ran out.
 #[derive(Default)]
 pub(super) struct Candidates {
     pub(super) pattern: usize,
-    pub(super) spots: Vec<Spot>,
-    /// The rows in all the spots, and the steps that it took to find them.
+    pub(super) seed_hits: Vec<SeedHit>,
+    /// The rows in all the seed hits, and the steps that it took to find them.
     pub(super) rows: u64,
     pub(super) steps: u64,
 }
@@ -42,34 +43,23 @@ impl Candidates {
         if self.rows <= rows {
             return None;
         }
-        let mut spots = self.spots.clone();
-        spots.sort_by_key(|spot| Reverse(spot.depth));
+        let mut seed_hits = self.seed_hits.clone();
+        seed_hits.sort_by_key(|seed_hit| Reverse(seed_hit.depth));
         let mut left = rows;
-        spots.retain_mut(|spot| {
-            let kept = left.min(spot.rows.len() as u64);
-            spot.rows.end = spot.rows.start + kept as u32;
+        seed_hits.retain_mut(|seed_hit| {
+            let kept = left.min(seed_hit.rows.len() as u64);
+            seed_hit.rows.end = seed_hit.rows.start + kept as Row;
             left -= kept;
             kept > 0
         });
-        Some(Self { pattern: self.pattern, spots, rows, steps: 0 })
+        Some(Self { pattern: self.pattern, seed_hits, rows, steps: 0 })
     }
 
-    /// The spots in groups of about `group_rows` rows. A spot with more rows is divided.
-    pub(super) fn into_groups(self, group_rows: usize) -> impl Iterator<Item = Vec<Spot>> {
-        let mut parts = self.spots.into_iter().flat_map(move |spot| {
-            let part = move |start: u32| start..spot.rows.end.min(start + group_rows as u32);
-            let starts = spot.rows.clone().step_by(group_rows);
-            starts.map(move |start| Spot { rows: part(start), ..spot })
-        });
-        std::iter::from_fn(move || {
-            let (mut group, mut rows) = (Vec::new(), 0);
-            while rows < group_rows
-                && let Some(part) = parts.next()
-            {
-                rows += part.rows.len();
-                group.push(part);
-            }
-            (rows > 0).then_some(group)
-        })
+    /// The seed hits in groups of about `group_rows` rows. A seed hit with more rows is divided.
+    pub(super) fn into_groups(self, group_rows: usize) -> impl Iterator<Item = Vec<SeedHit>> {
+        let seed_hits =
+            self.seed_hits.into_iter().map(|seed_hit| (seed_hit.clone(), seed_hit.rows));
+        row_jobs(seed_hits, group_rows)
+            .map(|job| job.into_iter().map(|(it, rows)| SeedHit { rows, ..it }).collect())
     }
 }

@@ -1,6 +1,6 @@
 //! Reading stretches of the text and comparing queries with them.
 //!
-//! This alone decides what a hit is. The rest of the search only chooses *windows*: the places at
+//! This alone decides what a hit is. The rest of the search only chooses *windows*: the positions at
 //! which a query's hits may start. Each hit has one start, so windows that are apart share no hit.
 
 use std::ops::Range;
@@ -10,7 +10,8 @@ use super::edits::{Aligner, Direction, Distance, Valley, valleys};
 use super::keys::{BOUNDARY, Key};
 use super::queries::{Queries, Query};
 use super::spellings::SpelledAligner;
-use super::text::{Bulk, Text};
+use super::text::Text;
+use crate::index::{ShardReader, TextPosition};
 use crate::query::matcher::Tolerance;
 use crate::{Result, cancel};
 
@@ -24,16 +25,16 @@ const SYMBOLS_PER_LOOK: usize = 8;
 const FIRST_STEP_BACK: u64 = 64;
 const LONGEST_STEP_BACK: u64 = 1 << 16;
 
-/// The places at which hits of one query are sought.
+/// The positions at which hits of one query are sought.
 pub(super) struct Window {
     pub(super) query: usize,
-    pub(super) starts: Range<u64>,
+    pub(super) starts: Range<TextPosition>,
 }
 
-/// A hit, in places.
+/// A hit, in positions.
 pub(super) struct Match {
     pub(super) query: usize,
-    pub(super) places: Range<u64>,
+    pub(super) positions: Range<TextPosition>,
     pub(super) distance: Distance,
 }
 
@@ -48,8 +49,8 @@ pub(super) struct Comparer<'a> {
 
 /// The keys of one document that were read for a window.
 struct Excerpt<'a> {
-    /// The place of the first key.
-    first: u64,
+    /// The position of the first key.
+    first: TextPosition,
     keys: &'a [Key],
     /// Whether the document is known to start with it.
     starts_document: bool,
@@ -65,7 +66,11 @@ struct Scratch {
 
 impl Comparer<'_> {
     /// The hits that start in `windows`. Text that several windows need is read once.
-    pub(super) fn matches(&self, mut windows: Vec<Window>, bulk: Bulk<'_>) -> Result<Vec<Match>> {
+    pub(super) fn matches(
+        &self,
+        mut windows: Vec<Window>,
+        bulk: Option<&ShardReader<'_>>,
+    ) -> Result<Vec<Match>> {
         windows.sort_by_key(|window| window.starts.start);
         let (mut found, mut rest) = (Vec::new(), &windows[..]);
         let masks = Masks::new(&self.queries.keys);
@@ -91,10 +96,11 @@ impl Comparer<'_> {
         Ok(found)
     }
 
-    /// The ranges of places to read for as many of the first windows as fit in memory together. For
+    /// The ranges of positions to read for as many of the first windows as fit in memory together. For
     /// each of those windows, it also gives where its keys will start among those that are read.
-    fn next_reads(&self, windows: &[Window]) -> (Vec<Range<u64>>, Vec<usize>) {
-        let (mut ranges, mut firsts, mut total) = (Vec::<Range<u64>>::new(), Vec::new(), 0);
+    fn next_reads(&self, windows: &[Window]) -> (Vec<Range<TextPosition>>, Vec<usize>) {
+        let (mut ranges, mut firsts, mut total) =
+            (Vec::<Range<TextPosition>>::new(), Vec::new(), 0);
         for needed in windows.iter().map(|window| self.needed(window)) {
             if total >= READ_KEYS {
                 break;
@@ -122,9 +128,9 @@ impl Comparer<'_> {
     }
 
     /// The text that decides on a window's hits.
-    fn needed(&self, Window { query, starts }: &Window) -> Range<u64> {
+    fn needed(&self, Window { query, starts }: &Window) -> Range<TextPosition> {
         let (before, after) = self.margins(*query);
-        starts.start.saturating_sub(before)..self.text.len().min(starts.end + after)
+        starts.start.saturating_sub(before)..self.text.index.text_len().min(starts.end + after)
     }
 
     /// The keys that are read for one candidate of a query.
@@ -157,8 +163,12 @@ impl Comparer<'_> {
                 let count = spelled.map_or(count, |count| count as u32);
                 if count <= most {
                     let start = excerpt.first + start as u64;
-                    let places = start..start + classes.len() as u64;
-                    found.push(Match { query: window.query, places, distance: count as Distance });
+                    let positions = start..start + classes.len() as u64;
+                    found.push(Match {
+                        query: window.query,
+                        positions,
+                        distance: count as Distance,
+                    });
                 }
             }
         }
@@ -196,18 +206,18 @@ impl Comparer<'_> {
                 true => classes.len(),
                 false => aligner.stretch_len(&excerpt.keys[..end], distance, lengths),
             };
-            let places = start_of(len)..excerpt.first + end as u64;
-            if !window.starts.contains(&places.start) {
+            let positions = start_of(len)..excerpt.first + end as u64;
+            if !window.starts.contains(&positions.start) {
                 continue;
             }
             if !is_open || self.falls_into_run(aligner, excerpt.first + first as u64, distance)? {
-                found.push(Match { query: window.query, places, distance });
+                found.push(Match { query: window.query, positions, distance });
             }
         }
         Ok(())
     }
 
-    /// Whether D was higher before the run of `distance` that passes the place `end`. In periodic
+    /// Whether D was higher before the run of `distance` that passes the position `end`. In periodic
     /// text a run may be any length, so this reads backwards for as long as it must.
     fn falls_into_run(
         &self,
@@ -242,7 +252,7 @@ impl Excerpt<'_> {
     }
 }
 
-/// Cuts the keys that start at the place `first` into those of each document.
+/// Cuts the keys that start at the position `first` into those of each document.
 fn excerpts(first: u64, keys: &[Key]) -> impl Iterator<Item = Excerpt<'_>> {
     let mut next = first;
     keys.split(|&key| key == BOUNDARY).map(move |keys| {

@@ -2,30 +2,31 @@
 
 use std::ops::Range;
 
-use super::candidates::{Candidates, Spot};
+use super::candidates::{Candidates, SeedHit};
 use super::compare::{Comparer, Match, Window};
 use super::hit::{Hit, Strand};
 use super::ledger::Finding;
 use crate::Result;
-use crate::index::{Shard, Source};
+use crate::fm::Position;
+use crate::index::{Costs, Shard, ShardReader};
 use crate::query::Searcher;
 
 /// A candidate that has been located: the first position at which its hit may start, and below
-/// that its strand. So marks sort by position. A position in a shard has only 31 bits.
+/// that its strand. So marks sort by position.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Mark(u32);
+pub(super) struct Mark(u64);
 
 impl Mark {
     const STRAND_BITS: u32 = 1;
 
     /// `strand` is 0 for the pattern as it was given, and 1 for its reverse complement.
     #[inline(always)]
-    fn new(position: u32, strand: u32) -> Self {
-        Self((position << Self::STRAND_BITS) | strand)
+    fn new(position: u64, strand: u32) -> Self {
+        Self((position << Self::STRAND_BITS) | u64::from(strand))
     }
 
     pub(super) fn position(self) -> u64 {
-        (self.0 >> Self::STRAND_BITS).into()
+        self.0 >> Self::STRAND_BITS
     }
 
     fn strand(self) -> usize {
@@ -38,10 +39,7 @@ pub(super) struct Confirmer<'a> {
     pub(super) searcher: &'a Searcher<'a>,
     pub(super) comparer: &'a Comparer<'a>,
     pub(super) shard: &'a Shard,
-    /// The place at which the shard starts.
-    pub(super) first: u64,
-    /// Whether its last document goes on in the next shard.
-    pub(super) is_cut: bool,
+    pub(super) costs: Costs,
     /// Whether the caller wants the hits, and not only their number.
     pub(super) keeps_hits: bool,
 }
@@ -55,7 +53,7 @@ pub(super) struct Checks {
 }
 
 impl Confirmer<'_> {
-    /// Whether the rows of the pattern's spots are its hits, one for one. So they are when only
+    /// Whether the rows of the pattern's seed hits are its hits, one for one. So they are when only
     /// strands or codes make the search approximate.
     pub(super) fn is_certain(&self, pattern: usize) -> bool {
         self.searcher.tolerance.most() == 0
@@ -70,14 +68,14 @@ impl Confirmer<'_> {
     /// The hits among the candidates of several patterns, and those that cross the shard's end.
     pub(super) fn confirm(&self, all: &[Candidates]) -> Result<Vec<Finding>> {
         let located = all.iter().filter(|it| !self.only_counts_rows(it.pattern));
-        let spots: Vec<Spot> = located.flat_map(|it| it.spots.iter().cloned()).collect();
-        let (mut marks, mut checks) = (self.marks(&spots)?, Checks::default());
+        let seed_hits: Vec<SeedHit> = located.flat_map(|it| it.seed_hits.iter().cloned()).collect();
+        let (mut marks, mut checks) = (self.marks(&seed_hits)?, Checks::default());
         let mut rest = &mut marks[..];
         for Candidates { pattern, rows, .. } in all {
             let count = if self.only_counts_rows(*pattern) { 0 } else { *rows as usize };
             let marks = rest.split_off_mut(..count).unwrap_or_default();
             marks.sort_unstable();
-            self.add_marks(*pattern, marks, 0..self.shard.fm.len() as u64, &mut checks);
+            self.add_marks(*pattern, marks, 0..self.shard.len() as u64, &mut checks);
         }
         let mut findings = self.findings(checks, None)?;
         let counted = all.iter().filter(|it| self.only_counts_rows(it.pattern));
@@ -89,19 +87,22 @@ impl Confirmer<'_> {
         Ok(findings)
     }
 
-    /// A mark for each row of `spots`, in their order.
-    pub(super) fn marks(&self, spots: &[Spot]) -> Result<Vec<Mark>> {
-        if spots.is_empty() {
+    /// A mark for each row of `seed_hits`, in their order.
+    pub(super) fn marks(&self, seed_hits: &[SeedHit]) -> Result<Vec<Mark>> {
+        if seed_hits.is_empty() {
             return Ok(Vec::new());
         }
-        let positions = self.shard.fm.positions(spots.iter().map(|spot| spot.rows.clone()))?;
-        let spots = spots.iter().flat_map(|spot| std::iter::repeat_n(spot, spot.rows.len()));
+        let positions =
+            self.shard.positions(seed_hits.iter().map(|seed_hit| seed_hit.rows.clone()))?;
+        let seed_hits = seed_hits
+            .iter()
+            .flat_map(|seed_hit| std::iter::repeat_n(seed_hit, seed_hit.rows.len()));
         let (slack, strands) = (self.searcher.tolerance.slack(), self.comparer.queries.strands);
-        let mark = |(position, spot): (u32, &Spot)| {
-            let earliest = position.saturating_sub(spot.back + slack as u32);
-            Mark::new(earliest, spot.query % strands as u32)
+        let mark = |(position, seed_hit): (Position, &SeedHit)| {
+            let earliest = (position.get() as u64).saturating_sub(u64::from(seed_hit.back) + slack);
+            Mark::new(earliest, seed_hit.query % strands as u32)
         };
-        Ok(positions.into_iter().zip(spots).map(mark).collect())
+        Ok(positions.into_iter().zip(seed_hits).map(mark).collect())
     }
 
     /// Adds the checks for the pattern's hits that start at `positions`. `marks` are sorted.
@@ -116,19 +117,23 @@ impl Confirmer<'_> {
         let len = queries.forward(pattern).classes.len() as u64;
         let width = self.searcher.tolerance.starts_per_candidate();
         // No seed finds a hit across the cut, so every start from `seam` on is checked.
-        let reach = if self.is_cut { len + slack - 1 } else { 0 };
-        let seam = (self.shard.fm.len() as u64).saturating_sub(reach);
-        let seam = seam.clamp(positions.start, positions.end);
+        let seam =
+            self.shard.positions_clear_of_seam(len + slack).clamp(positions.start, positions.end);
+        let first = self.shard.text_positions().start;
         // A mark stands for `width` starts. Only those that reach into `positions` count.
         let marks = &marks[marks.partition_point(|it| it.position() + width <= positions.start)..];
         let marks = &marks[..marks.partition_point(|it| it.position() < seam)];
         for (strand, query) in queries.of(pattern).enumerate() {
             let first_window = checks.windows.len();
             for mark in marks.iter().filter(|it| it.strand() == strand) {
-                let start = self.first + mark.position().max(positions.start);
-                let end = self.first + seam.min(mark.position() + width);
+                let start = first + mark.position().max(positions.start);
+                let end = first + seam.min(mark.position() + width);
                 if self.is_certain(pattern) {
-                    checks.certain.push(Match { query, places: start..start + len, distance: 0 });
+                    checks.certain.push(Match {
+                        query,
+                        positions: start..start + len,
+                        distance: 0,
+                    });
                 } else if let Some(last) = checks.windows[first_window..].last_mut()
                     && start <= last.starts.end + len
                 {
@@ -144,29 +149,31 @@ impl Confirmer<'_> {
 
     /// Adds a check of every one of `positions`.
     pub(super) fn add_all(&self, pattern: usize, positions: Range<u64>, checks: &mut Checks) {
-        let starts = self.first + positions.start..self.first + positions.end;
+        let first = self.shard.text_positions().start;
+        let starts = first + positions.start..first + positions.end;
         let queries = self.comparer.queries.of(pattern).filter(|_| !starts.is_empty());
         checks.windows.extend(queries.map(|query| Window { query, starts: starts.clone() }));
     }
 
-    /// The hits that pass the checks, by pattern. A scan has a `source` of the shard's text.
+    /// The hits that pass the checks, by pattern. A scan has its own reader of the shard.
     pub(super) fn findings(
         &self,
         Checks { windows, mut certain }: Checks,
-        source: Option<&Source<'_>>,
+        bulk: Option<&ShardReader<'_>>,
     ) -> Result<Vec<Finding>> {
         let strands = self.comparer.queries.strands;
         let pattern_of = |found: &Match| found.query / strands;
-        let bulk = source.map(|source| (self.first, source));
         let mut matches = self.comparer.matches(windows, bulk)?;
         matches.append(&mut certain);
-        matches.sort_by_key(|it| (pattern_of(it), it.places.start, it.places.end, it.query));
+        matches.sort_by_key(|it| (pattern_of(it), it.positions.start, it.positions.end, it.query));
         // Without spans, no `Hit` is made below.
         let mut spans = Vec::new();
         if self.comparer.needs_starts {
-            let stretches: Vec<_> = matches.iter().map(|it| it.places.clone()).collect();
-            spans = self.comparer.text.spans(&stretches);
+            let stretches: Vec<_> = matches.iter().map(|it| it.positions.clone()).collect();
+            spans = self.searcher.index.spans(&stretches)?;
         }
+        // The walk that chose the candidates has read the shard too.
+        self.shard.vouch()?;
         let mut spans = spans.into_iter();
         let hit = |(found, span): (&Match, _)| {
             let strand = [Strand::Forward, Strand::Reverse][found.query % strands];

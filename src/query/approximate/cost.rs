@@ -1,21 +1,12 @@
-//! What a candidate and a scan cost, in *steps*: symbols read from the FM-index in a batch.
+//! What a candidate and a scan cost, in the steps of [`crate::index::Costs`].
 
 use super::candidates::Budget;
 use super::confirm::Confirmer;
-use crate::Alphabet;
-use crate::fm::Successors;
-use crate::index::stored_text::StoredText;
 
-/// Finding the row from which a stretch of text is read.
-const SAMPLE_STEPS: f64 = 24.0;
-/// Sorting a candidate and finding its document.
-const MARK_STEPS: f64 = 8.0;
 /// Comparing one key with a query that allows few errors.
 const COMPARE_STEPS: f64 = 0.1;
 /// Each time that this many more errors are allowed, comparing costs as much again.
 const ERRORS_PER_COMPARISON: f64 = 16.0;
-/// Reading one symbol of a whole shard, where its layout can be unpacked for that.
-const BULK_STEPS: f64 = 0.35;
 /// A walk may take this share of a budget, which bounds what is lost if it fails.
 const WALK_SHARE: f64 = 1.0 / 16.0;
 
@@ -32,30 +23,19 @@ pub(super) struct Costs {
 impl Costs {
     /// The costs of `pattern` in the confirmer's shard.
     pub(super) fn of(confirmer: &Confirmer<'_>, pattern: usize) -> Self {
-        let Confirmer { shard, comparer, .. } = confirmer;
-        let (symbols, samples) = (shard.fm.len() as f64, shard.fm.samples());
+        let Confirmer { shard, comparer, costs, .. } = confirmer;
         let errors = f64::from(comparer.tolerance.most());
         let compare = COMPARE_STEPS * (1.0 + errors / ERRORS_PER_COMPARISON);
-        // On average a row is half a stride from a sample.
-        let to_sample = samples.stride() as f64 / 2.0;
         let window = comparer.needed_len(comparer.queries.of(pattern).start) as f64;
         let candidate = if confirmer.only_counts_rows(pattern) {
             0.0
-        } else if samples.rate() == 0 {
-            f64::INFINITY
         } else if confirmer.is_certain(pattern) {
-            to_sample + MARK_STEPS
+            costs.locate
         } else {
-            // One walk locates the candidate, and another leads from a sample to its text.
-            2.0 * to_sample + MARK_STEPS + SAMPLE_STEPS + window * (1.0 + compare)
+            costs.locate + costs.read_symbols(window) + window * compare
         };
-        let steps_per_symbol = match shard.codec.alphabet() {
-            Alphabet::Bytes if shard.text.is_some() => 1.0 / StoredText::BYTES_PER_STEP as f64,
-            Alphabet::Bytes if Successors::bytes_for(&shard.fm).is_some() => BULK_STEPS,
-            _ => 1.0,
-        };
-        let read = symbols * steps_per_symbol;
-        Self { candidate, read, compare: symbols * compare * comparer.queries.strands as f64 }
+        let comparisons = (shard.len() * comparer.queries.strands) as f64;
+        Self { candidate, read: costs.symbol_scan, compare: comparisons * compare }
     }
 
     /// The pattern's part of a scan that serves so many patterns.

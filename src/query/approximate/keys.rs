@@ -8,9 +8,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::Alphabet;
-use crate::fm::SEPARATOR;
+use crate::fm::{SEPARATOR, Symbol};
+use crate::index::Shard;
 use crate::query::fold::cases::{folded, letters, words_like};
-use crate::text::alphabet::Codec;
 
 pub(super) type Key = u32;
 /// A key, or the number of a set of keys. The two are numbered together.
@@ -126,22 +126,25 @@ impl Keys {
 /// Turns the symbols of one shard into keys, and classes into its symbols.
 pub(super) struct Translation {
     key_of_symbol: Vec<Key>,
-    symbols_of_class: Vec<Vec<u32>>,
+    symbols_of_class: Vec<Vec<Symbol>>,
 }
 
 impl Translation {
-    pub(super) fn new(keys: &Keys, codec: &Codec) -> Self {
-        let symbols_of_token = |token: &Vec<u8>| -> Vec<u32> {
+    pub(super) fn new(keys: &Keys, shard: &Shard) -> Self {
+        let symbols_of_token = |token: &Vec<u8>| -> Vec<Symbol> {
             if keys.ignore_case && keys.alphabet == Alphabet::Words {
-                return words_like(codec, token).into_iter().map(|(symbol, _)| symbol).collect();
+                return words_like(&shard.codec, token)
+                    .into_iter()
+                    .map(|(symbol, _)| symbol)
+                    .collect();
             }
-            codec.symbol(token).into_iter().collect()
+            shard.symbol(token).into_iter().collect()
         };
-        let mut key_of_symbol = vec![OTHER; codec.alphabet_size().max(1) as usize];
+        let mut key_of_symbol = vec![OTHER; shard.alphabet_size().max(1) as usize];
         key_of_symbol[SEPARATOR as usize] = BOUNDARY;
-        let mut symbols_of_class: Vec<Vec<u32>> = Vec::with_capacity(keys.len());
+        let mut symbols_of_class: Vec<Vec<Symbol>> = Vec::with_capacity(keys.len());
         for (class, Meaning { tokens, members }) in (0..).zip(&keys.meanings) {
-            let mut symbols: Vec<u32> = tokens.iter().flat_map(symbols_of_token).collect();
+            let mut symbols: Vec<Symbol> = tokens.iter().flat_map(symbols_of_token).collect();
             for &symbol in &symbols {
                 if let Some(key) = key_of_symbol.get_mut(symbol as usize) {
                     *key = class;
@@ -155,13 +158,13 @@ impl Translation {
     }
 
     #[inline]
-    pub(super) fn key(&self, symbol: u32) -> Key {
+    pub(super) fn key(&self, symbol: Symbol) -> Key {
         self.key_of_symbol.get(symbol as usize).copied().unwrap_or(OTHER)
     }
 
     /// The shard's symbols that a class accepts.
     #[inline]
-    pub(super) fn symbols(&self, class: Class) -> &[u32] {
+    pub(super) fn symbols(&self, class: Class) -> &[Symbol] {
         &self.symbols_of_class[class as usize]
     }
 }

@@ -3,7 +3,7 @@
 use super::bases::complement;
 use crate::query::Searcher;
 use crate::query::matcher::Tolerance;
-use crate::{Alphabet, Error, ErrorKind, Result};
+use crate::{Alphabet, Error, ErrorKind, Result, Setting, message};
 
 /// The most mismatches or edits that a search may allow.
 pub const MAX_DISTANCE: u32 = 255;
@@ -18,12 +18,10 @@ impl Searcher<'_> {
         let name = alphabet.name();
         let has_letters = matches!(alphabet, Alphabet::Bytes | Alphabet::Chars);
         let message = if (self.both_strands || self.iupac) && !has_letters {
-            let option = if self.both_strands { "both_strands" } else { "iupac" };
-            format!(
-                "`Searcher::{option}` needs an index of bytes or chars, not {name}; leave it out"
-            )
+            let option = if self.both_strands { Setting::BothStrands } else { Setting::Iupac };
+            message!(option, " needs an index of bytes or chars, not {name}"; "leave it out")
         } else if self.ignore_case && alphabet.unit_bytes() > 1 {
-            format!("{name} ids have no case; leave out `Searcher::ignore_case`")
+            message!("{name} ids have no case"; "leave out ", Setting::IgnoreCase)
         } else {
             return check_distance(self.tolerance.most());
         };
@@ -36,9 +34,9 @@ impl Searcher<'_> {
             && let Some(at) = pattern.iter().position(|&letter| complement(letter).is_none())
         {
             let letter = String::from_utf8_lossy(&pattern[at..]).chars().next().unwrap_or_default();
-            let message = format!(
-                "{letter:?} in a pattern has no complement; for both strands give only bases and \
-                 IUPAC codes"
+            let message = message!(
+            "{letter:?} in a pattern has no complement";
+            "for both strands give only bases and IUPAC codes"
             );
             return Err(Error::new(ErrorKind::Query, message));
         }
@@ -65,9 +63,9 @@ impl Searcher<'_> {
 pub(super) fn check_edits(edits: u32, len: usize, symbols: &str) -> Result<()> {
     check_distance(edits)?;
     if len > MAX_EDIT_PATTERN_SYMBOLS {
-        let message = format!(
-            "a pattern has {len} {symbols}, and with edits the limit is \
-             {MAX_EDIT_PATTERN_SYMBOLS}; search for parts of it"
+        let message = message!(
+        "a pattern has {len} {symbols}, and with edits the limit is {MAX_EDIT_PATTERN_SYMBOLS}";
+        "search for parts of it"
         );
         return Err(Error::new(ErrorKind::Limit, message));
     }
@@ -77,7 +75,7 @@ pub(super) fn check_edits(edits: u32, len: usize, symbols: &str) -> Result<()> {
 fn check_distance(most: u32) -> Result<()> {
     if most > MAX_DISTANCE {
         let message =
-            format!("a distance of {most} is over the limit; allow at most {MAX_DISTANCE}");
+            message!("a distance of {most} is over the limit"; "allow at most {MAX_DISTANCE}");
         return Err(Error::new(ErrorKind::Limit, message));
     }
     Ok(())
@@ -86,9 +84,9 @@ fn check_distance(most: u32) -> Result<()> {
 fn check_length(most: u32, errors: &str, len: usize, symbols: &str) -> Result<()> {
     if most as usize >= len {
         let unit = if len == 1 { symbols.trim_end_matches('s') } else { symbols };
-        let message = format!(
-            "a pattern of {len} {unit} matches everywhere at a distance of {most}; allow fewer \
-             {errors} than it has {symbols}"
+        let message = message!(
+        "a pattern of {len} {unit} matches everywhere at a distance of {most}";
+        "allow fewer {errors} than it has {symbols}"
         );
         return Err(Error::new(ErrorKind::Query, message));
     }

@@ -7,7 +7,7 @@
 //! `scan`).
 //!
 //! Patterns are searched in *rounds* of some thousands (`ledger`). A *query* is one strand of one
-//! pattern (`queries`). It is compared with the text as *keys* (`keys`), at *places* that count
+//! pattern (`queries`). It is compared with the text as *keys* (`keys`), at positions that count
 //! through all the shards (`text`). The *slack* is by how many symbols a hit may be longer or
 //! shorter than its pattern: the number of edits allowed, or 0 for mismatches.
 
@@ -81,7 +81,6 @@ impl Searcher<'_> {
             let round = next_round(&patterns[first..], most_patterns);
             let keeps_hits = sink.is_some();
             let mut pass_on = |pattern: usize, hits: &[Hit]| {
-                self.index.vouch()?;
                 sink.as_mut().map_or(Ok(()), |sink| sink(first + pattern, hits))
             };
             let done = self.index.checked(|| self.round(round, keeps_hits, &mut pass_on))?;
@@ -94,7 +93,7 @@ impl Searcher<'_> {
 
     /// Searches for at least the first of `patterns`, and returns the counts of those it finished.
     fn round(&self, patterns: &[&[u8]], keeps_hits: bool, sink: Sink<'_>) -> Result<Vec<u64>> {
-        let queries = &self.in_normal_form(patterns, |patterns| Queries::new(self, patterns));
+        let queries = &self.index.in_normal_form(patterns, |patterns| Queries::new(self, patterns));
         let tolerance = self.tolerance;
         let text = &Text::new(self.index, &queries.keys);
         let needs_starts = keeps_hits || self.regions.is_some();
@@ -103,18 +102,16 @@ impl Searcher<'_> {
         // A pattern is open while more of its hits are wanted. An empty one has none.
         let mut open: Vec<usize> = (0..patterns.len()).collect();
         open.retain(|&pattern| !queries.forward(pattern).classes.is_empty());
-        let shards = self.index.shards();
-        for (number, shard) in shards.iter().enumerate() {
+        for shard in self.index.shards() {
             open.retain(|&pattern| ledger.borrow().wanted(pattern) > 0);
             if open.is_empty() {
                 break;
             }
-            let walker = Walker::new(&shard.fm, text.translation(number), queries, tolerance);
-            let is_cut = shards.get(number + 1).is_some_and(|next| next.documents.continues());
-            let first = text.start_of(number);
-            let confirmer =
-                Confirmer { searcher: self, comparer, shard, first, is_cut, keeps_hits };
+            let walker = Walker::new(shard, text.translation(shard), queries, tolerance);
+            let costs = self.index.costs(shard);
+            let confirmer = Confirmer { searcher: self, comparer, shard, costs, keeps_hits };
             Routes { walker, confirmer }.search(&open, &ledger)?;
+            shard.vouch()?;
         }
         ledger.into_inner().finish()
     }

@@ -174,7 +174,7 @@ impl Routes<'_> {
         // Each job checks the starts between two neighbouring bounds.
         let mut bounds = vec![0];
         bounds.extend(marks.iter().step_by(JOB_MARKS).skip(1).map(|it| it.position()));
-        bounds.push(confirmer.shard.fm.len() as u64);
+        bounds.push(confirmer.shard.len() as u64);
         let jobs = bounds.windows(2).take_while(|_| ledger.borrow().wanted(pattern) > 0);
         let check = |ends: &&[u64]| {
             let mut checks = Checks::default();

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::confirm::{Checks, Confirmer};
 use super::ledger::Ledger;
-use crate::index::{BulkRead, Source};
-use crate::{Alphabet, Result, parallel};
+use crate::index::{BulkRead, ShardReader};
+use crate::{Result, parallel};
 
 /// The most patterns that share one reading of the text.
 pub(super) const SCAN_PATTERNS: usize = 32;
@@ -19,7 +19,7 @@ const FIRST_JOB_STARTS: u64 = 1 << 12;
 struct Job<'a> {
     patterns: Vec<usize>,
     positions: Range<u64>,
-    source: Option<Source<'a>>,
+    reader: ShardReader<'a>,
 }
 
 /// Adds the hits of at most [`SCAN_PATTERNS`] patterns to the ledger, until it wants no more.
@@ -29,7 +29,7 @@ pub(super) fn scan(
     ledger: &RefCell<Ledger<'_>>,
 ) -> Result<()> {
     let (shard, mut bulk) = (confirmer.shard, BulkRead::new(confirmer.searcher.index, None));
-    let (len, mut start) = (shard.fm.len() as u64, 0);
+    let (len, mut start) = (shard.len() as u64, 0);
     let jobs = std::iter::from_fn(|| {
         let is_wanted = |pattern: &usize| ledger.borrow().wanted(*pattern) > 0;
         let patterns: Vec<usize> = patterns.iter().copied().filter(is_wanted).collect();
@@ -42,16 +42,15 @@ pub(super) fn scan(
         start = positions.end;
         // With a limit the scan may end at any time, so a faster reading may never pay.
         let surely_later = if confirmer.searcher.limit == u64::MAX { len - start } else { 0 };
-        let source = (shard.codec.alphabet() == Alphabet::Bytes)
-            .then(|| bulk.source(shard, positions.end - positions.start, surely_later));
-        Some(Job { patterns, positions, source })
+        let reader = bulk.reader(shard, positions.end - positions.start, surely_later);
+        Some(Job { patterns, positions, reader })
     });
-    let check = |Job { patterns, positions, source }: &Job<'_>| {
+    let check = |Job { patterns, positions, reader }: &Job<'_>| {
         let mut checks = Checks::default();
         for &pattern in patterns {
             confirmer.add_all(pattern, positions.clone(), &mut checks);
         }
-        confirmer.findings(checks, source.as_ref())
+        confirmer.findings(checks, Some(reader))
     };
     parallel::stream(jobs, check, |_, findings| ledger.borrow_mut().add(findings?))
 }

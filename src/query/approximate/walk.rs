@@ -1,13 +1,14 @@
 //! Walking the seeds of many patterns through one shard's DAWG together.
 //!
-//! A *branch* is a string of the text that a seed still matches. It ends as a spot when the seed
+//! A *branch* is a string of the text that a seed still matches. It ends as a seed hit when the seed
 //! is complete, or when it has long stopped losing rows and so is most likely a true match.
 
-use super::candidates::{Budget, Candidates, Spot};
+use super::candidates::{Budget, Candidates, SeedHit};
 use super::keys::Translation;
 use super::queries::Queries;
 use super::seeds::{Band, Seed};
-use crate::fm::{FmIndex, Rows, SEPARATOR};
+use crate::fm::{Row, Rows, SEPARATOR, Symbol};
+use crate::index::Shard;
 use crate::query::matcher::Tolerance;
 use crate::sequence::{Search, Walk};
 use crate::store::clamp;
@@ -24,7 +25,7 @@ const QUIET_STEPS: usize = 6;
 const EDGES_STEPS: u64 = 8;
 /// An alphabet of at most so many symbols, of which a few make up nearly all the text, is treated
 /// as DNA is: those few are tried in the batch, and the others only where rows are left over.
-const SMALL_ALPHABET: u32 = 64;
+const SMALL_ALPHABET: Symbol = 64;
 const MOST_USUAL_SYMBOLS: usize = 8;
 const USUAL_SHARE: f64 = 0.99;
 
@@ -34,8 +35,8 @@ struct Branch {
     seed: u32,
     owner: u32,
     /// Its rows. They are not a range, which could not be copied.
-    start: u32,
-    end: u32,
+    start: Row,
+    end: Row,
     /// The symbols in its string.
     depth: u32,
     /// The steps since it last lost a row.
@@ -51,21 +52,21 @@ impl Branch {
 
 /// What all the walks through one shard share.
 pub(super) struct Walker<'a> {
-    fm: &'a FmIndex,
+    shard: &'a Shard,
     translation: &'a Translation,
     queries: &'a Queries,
     tolerance: Tolerance,
-    usual_symbols: Vec<u32>,
+    usual_symbols: Vec<Symbol>,
 }
 
 impl<'a> Walker<'a> {
     pub(super) fn new(
-        fm: &'a FmIndex,
+        shard: &'a Shard,
         translation: &'a Translation,
         queries: &'a Queries,
         tolerance: Tolerance,
     ) -> Self {
-        Self { fm, translation, queries, tolerance, usual_symbols: usual_symbols(fm) }
+        Self { shard, translation, queries, tolerance, usual_symbols: usual_symbols(shard) }
     }
 
     /// The candidates of each of `patterns`, none of which is empty, from the seeds of one split.
@@ -76,7 +77,7 @@ impl<'a> Walker<'a> {
     ) -> Result<Vec<Candidates>> {
         let (seeds, waiting, found) = Default::default();
         let mut forest = Forest { walker: self, patterns, seeds, waiting, found };
-        let Rows { start, end } = self.fm.start();
+        let Rows { start, end } = self.shard.start();
         for (owner, &(pattern, _)) in (0..).zip(patterns) {
             forest.found.push(Candidates { pattern, ..Candidates::default() });
             let len = self.queries.forward(pattern).classes.len();
@@ -140,7 +141,7 @@ impl Forest<'_> {
         let first = self.waiting.len().saturating_sub(BATCH);
         for &branch in self.waiting[first..].iter().filter(|branch| self.is_wanted(branch)) {
             let (seed, before) = (&self.seeds[branch.seed as usize], batch.searches.len());
-            let search = |&symbol: &u32| Search::new(symbol, branch.rows());
+            let search = |&symbol: &Symbol| Search::new(symbol, branch.rows());
             let after_mismatch = seed.step(branch.band, branch.depth, 0);
             let takes_any = !after_mismatch.is_empty();
             if !takes_any {
@@ -170,8 +171,8 @@ impl Forest<'_> {
 
     /// Empties the batch, and grows each of its branches by the symbols that follow it.
     fn answer(&mut self, batch: &mut Batch) {
-        let (fm, most_waiting) = (self.walker.fm, self.waiting.len() + MOST_NEW_BRANCHES);
-        fm.step_all(&mut batch.searches);
+        let (shard, most_waiting) = (self.walker.shard, self.waiting.len() + MOST_NEW_BRANCHES);
+        shard.step_all(&mut batch.searches);
         let mut searches = &batch.searches[..];
         for Narrowing { branch, search_count, takes_any } in batch.narrowing.drain(..) {
             let edges = searches.split_off(..search_count as usize).unwrap_or_default();
@@ -185,11 +186,11 @@ impl Forest<'_> {
         }
         batch.searches.clear();
 
-        fm.advance(&mut batch.walks);
+        shard.advance(&mut batch.walks);
         let mut walks = &mut batch.walks[..];
         for branch in batch.reading.drain(..) {
             let walks = walks.split_off_mut(..branch.rows().len()).unwrap_or_default();
-            edges_of_rows(walks, fm.start().end, &mut batch.edges);
+            edges_of_rows(walks, shard.start().end, &mut batch.edges);
             self.grow(&branch, &batch.edges, walks.len() as u64);
         }
         batch.walks.clear();
@@ -202,7 +203,7 @@ impl Forest<'_> {
         {
             if self.is_wanted(&branch) {
                 batch.edges.clear();
-                fm.edges(branch.rows(), &mut batch.edges);
+                shard.edges(branch.rows(), &mut batch.edges);
                 self.grow(&branch, &batch.edges, EDGES_STEPS + batch.edges.len() as u64);
             }
         }
@@ -234,7 +235,7 @@ impl Forest<'_> {
             let has_settled = tolerance.most() > 0 && quiet as usize >= QUIET_STEPS + rows.len();
             if has_settled || seed.is_complete(band, depth) {
                 found.rows += rows.len() as u64;
-                found.spots.push(Spot {
+                found.seed_hits.push(SeedHit {
                     rows,
                     query: seed.query as u32,
                     back: seed.offset + depth,
@@ -249,27 +250,27 @@ impl Forest<'_> {
 
 /// Replaces `edges` by those of the neighbouring rows that `walks` have just left.
 #[inline]
-fn edges_of_rows(walks: &mut [Walk], row_count: u32, edges: &mut Vec<Search>) {
+fn edges_of_rows(walks: &mut [Walk], row_count: Row, edges: &mut Vec<Search>) {
     edges.clear();
     walks.sort_unstable_by_key(|walk| walk.position);
     for same in walks.chunk_by(|a, b| a.symbol == b.symbol).filter(|it| it[0].symbol != SEPARATOR) {
         let Walk { symbol, position, .. } = same[0];
-        let end = clamp(position.saturating_add(same.len() as u32), row_count);
+        let end = clamp(position.saturating_add(same.len() as Row), row_count);
         edges.push(Search::new(symbol, position..end));
     }
 }
 
 /// The few symbols that make up nearly all the text, or none if there are no such few.
-fn usual_symbols(fm: &FmIndex) -> Vec<u32> {
+fn usual_symbols(shard: &Shard) -> Vec<Symbol> {
     let mut edges = Vec::new();
-    if fm.bwt().steps().alphabet_size() <= SMALL_ALPHABET {
-        fm.edges(fm.start(), &mut edges);
+    if shard.alphabet_size() <= SMALL_ALPHABET {
+        shard.edges(shard.start(), &mut edges);
     }
     edges.sort_by_key(|edge| std::cmp::Reverse(edge.end - edge.start));
     let mut covered = 0.0;
     let last = edges.iter().take(MOST_USUAL_SYMBOLS).position(|edge| {
         covered += f64::from(edge.end - edge.start);
-        covered >= USUAL_SHARE * fm.len() as f64
+        covered >= USUAL_SHARE * shard.len() as f64
     });
     last.map_or(Vec::new(), |last| edges[..=last].iter().map(|edge| edge.symbol).collect())
 }

@@ -1,21 +1,18 @@
 //! A state of the DAWG, over any number of shards.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
 
 use crate::fm::Rows;
 use crate::index::Shard;
 use crate::{Alphabet, Index, Result};
 
-/// The row at which a shard's text starts.
-const EMPTY_PREFIX: Rows = 0..1;
-
 /// A state of the documents' DAWG (directed acyclic word graph): the strings that end at one set
-/// of places. [`Index::cursor`] gives that of the empty string. Cursors are equal if their states are.
+/// of positions. [`Index::cursor`] gives that of the empty string. Cursors are equal if their states are.
 ///
 /// A symbol is given as its token: one byte, one character, one word, or one little-endian id.
 /// A step costs one rank query a shard. For many patterns a [`Searcher`](crate::Searcher) is
-/// faster, because it takes its steps in batches. Tokens are taken as they are, in no normal form.
+/// faster, because it takes its steps in batches. What is given gets the index's
+/// [normal form](Index::normal_form), so give a letter and its accents in one walk.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -34,10 +31,8 @@ const EMPTY_PREFIX: Rows = 0..1;
 #[derive(Clone)]
 pub struct Cursor<'a> {
     pub(super) index: &'a Index,
-    /// For each shard that ends inside a document, the row of its whole text.
-    cut_rows: Arc<[Option<u32>]>,
     /// Sorted, and apart from each other. None for the empty string, which ends everywhere.
-    places: Option<Vec<Place>>,
+    ends: Option<Vec<Interval>>,
     /// What [`Self::string_len`] needs: the state that the last suffix link led to, and the steps
     /// since then or since the start.
     linked: Option<Rows>,
@@ -46,7 +41,7 @@ pub struct Cursor<'a> {
 
 /// Ends of occurrences, in one shard. Those of occurrences that cross a cut are rows like any other.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Place {
+pub(super) struct Interval {
     pub(super) shard: usize,
     pub(super) rows: Rows,
 }
@@ -54,9 +49,7 @@ pub(super) struct Place {
 impl Index {
     /// The start of the DAWG: the state of the empty string.
     pub fn cursor(&self) -> Cursor<'_> {
-        let mut cut_rows = vec![None; self.shards().len()];
-        self.cuts().for_each(|shard| cut_rows[shard] = Some(self.shards()[shard].end_row()));
-        Cursor { index: self, cut_rows: cut_rows.into(), places: None, linked: None, steps: 0 }
+        Cursor { index: self, ends: None, linked: None, steps: 0 }
     }
 }
 
@@ -73,47 +66,44 @@ impl<'a> Cursor<'a> {
 
     /// The state after every symbol of `text`. None if they never follow.
     pub fn walk(&self, text: impl AsRef<[u8]>) -> Result<Option<Self>> {
-        let (text, alphabet) = (text.as_ref(), self.index.alphabet());
-        let mut state = text.len().is_multiple_of(alphabet.unit_bytes()).then(|| self.clone());
+        let (text, alphabet) = (&*self.index.normal_form(text.as_ref()), self.index.alphabet());
+        let mut state = Ok(text.len().is_multiple_of(alphabet.unit_bytes()).then(|| self.clone()));
         alphabet.for_each_token(text, |token| {
-            state = state.take().and_then(|state| state.after(&text[token]));
+            if let Ok(Some(before)) = &state {
+                state = before.after(&text[token]);
+            }
         });
-        self.index.vouch().map(|()| state)
+        state
     }
 
     /// How often the state's strings occur. The empty one occurs before each symbol, and at the
     /// end of each document.
     pub fn count(&self) -> u64 {
-        let Some(places) = &self.places else {
-            // Each row is an occurrence. But both shards at a cut have a row for it, and a shard
-            // without documents has a row for nothing.
-            let shards = self.index.shards();
-            let rows: u64 = shards.iter().map(|shard| shard.fm.len() as u64 + 1).sum();
-            let blanks = shards.iter().filter(|shard| shard.documents.len() == 0).count();
-            return rows - (blanks + self.index.cuts().count()) as u64;
+        let Some(ends) = &self.ends else {
+            return self.index.symbol_count() + self.index.document_count();
         };
-        places.iter().map(|place| place.rows.len() as u64).sum()
+        ends.iter().map(|interval| interval.rows.len() as u64).sum()
     }
 
     /// The token of each symbol that follows, with the state that it leads to. Ids are in order
     /// of their values, and other tokens in order of their bytes.
     pub fn edges(&self) -> Result<Vec<(Vec<u8>, Self)>> {
         let (mut found, mut edges) = (Vec::new(), Vec::new());
-        self.for_each_source(|number, shard, rows| {
-            shard.fm.edges(rows, &mut edges);
+        for (shard, rows) in self.onward() {
+            shard.edges(rows, &mut edges);
             found.extend(edges.drain(..).map(|edge| {
                 let mut token = Vec::new();
-                shard.codec.token(edge.symbol, &mut token);
-                (token, Place { shard: number, rows: edge.start..edge.end })
+                shard.token(edge.symbol, &mut token);
+                (token, Interval { shard: shard.number(), rows: edge.start..edge.end })
             }));
-        });
+            shard.vouch()?;
+        }
         let alphabet = self.index.alphabet();
         found.sort_by(|a, b| token_order(alphabet, &a.0, &b.0));
-        let edge = |same: &mut [(Vec<u8>, Place)]| {
-            let state = self.at(same.iter().map(|(_, place)| place.clone()).collect())?;
+        let edge = |same: &mut [(Vec<u8>, Interval)]| {
+            let state = self.at(same.iter().map(|(_, interval)| interval.clone()).collect())?;
             Some((std::mem::take(&mut same[0].0), state))
         };
-        self.index.vouch()?;
         Ok(found.chunk_by_mut(|a, b| a.0 == b.0).filter_map(edge).collect())
     }
 
@@ -121,103 +111,80 @@ impl<'a> Cursor<'a> {
     /// the start. It needs an index of one shard that was built with the tree.
     pub fn suffix_link(&self) -> Result<Option<Self>> {
         self.index.checked(|| {
-            let (shard, links) = self.index.sole_tree("suffix links")?;
+            let shard = self.index.sole_tree("suffix links")?;
             let Some(rows) = self.sole_rows() else { return Ok(None) };
-            let rows = links.link(rows)?;
-            let linked = Some(rows).filter(|rows| *rows != shard.fm.start());
-            let places = linked.clone().map(|rows| vec![Place { shard: 0, rows }]);
-            Ok(Some(Self { linked, steps: 0, ..self.with(places) }))
+            let rows = shard.tree()?.link(rows)?;
+            let linked = Some(rows).filter(|rows| *rows != shard.start());
+            let ends = linked.clone().map(|rows| vec![Interval { shard: 0, rows }]);
+            Ok(Some(Self { linked, steps: 0, ..self.with(ends) }))
         })
     }
 
     /// The symbols in the state's longest string. It needs what [`Self::suffix_link`] needs.
     pub fn longest_len(&self) -> Result<u64> {
         self.index.checked(|| {
-            let (shard, links) = self.index.sole_tree("the lengths of states")?;
-            Ok(match self.sole_rows() {
-                None => 0,
-                Some(rows) if rows.len() > 1 => links.longest(&shard.fm, rows)?.into(),
-                // What occurs once has the whole of its document before it.
-                Some(rows) => shard.symbols_before(shard.fm.positions_of(&[rows.start])?[0]).into(),
-            })
+            let shard = self.index.sole_tree("the lengths of states")?;
+            self.sole_rows().map_or(Ok(0), |rows| shard.longest_len(rows))
         })
     }
 
     /// The symbols in the string that led here. That of a suffix link is its state's longest.
     pub(super) fn string_len(&self) -> Result<u64> {
         let Some(rows) = self.linked.clone() else { return Ok(self.steps) };
-        let (shard, links) = self.index.sole_tree("suffix links")?;
-        Ok(u64::from(links.longest(&shard.fm, rows)?) + self.steps)
+        Ok(self.index.sole_tree("suffix links")?.longest_len(rows)? + self.steps)
     }
 
     /// The rows of the state, in an index of one shard. None for the start.
     fn sole_rows(&self) -> Option<Rows> {
-        Some(self.places().first()?.rows.clone())
+        Some(self.ends().first()?.rows.clone())
     }
 
     /// Where the state's strings end. For the start, the list is empty.
-    pub(super) fn places(&self) -> &[Place] {
-        self.places.as_deref().unwrap_or_default()
+    pub(super) fn ends(&self) -> &[Interval] {
+        self.ends.as_deref().unwrap_or_default()
     }
 
-    /// The state that ends only at the cut after `shard`.
-    pub(super) fn at_cut(&self, shard: usize) -> Option<Self> {
-        self.at(vec![Place { shard, rows: self.cut_rows[shard].map(|row| row..row + 1)? }])
-    }
-
-    /// The state, one step on, that ends at `places`, if there are any.
-    pub(super) fn at(&self, mut places: Vec<Place>) -> Option<Self> {
-        places.retain(|place| !place.rows.is_empty());
-        places.sort_unstable_by_key(|place| (place.shard, place.rows.start));
-        places.dedup_by(|later, kept| {
+    /// The state, one step on, that ends at `ends`, if there are any.
+    pub(super) fn at(&self, mut ends: Vec<Interval>) -> Option<Self> {
+        ends.retain(|interval| !interval.rows.is_empty());
+        ends.sort_unstable_by_key(|interval| (interval.shard, interval.rows.start));
+        ends.dedup_by(|later, kept| {
             let touches = later.shard == kept.shard && later.rows.start <= kept.rows.end;
             if touches {
                 kept.rows.end = kept.rows.end.max(later.rows.end);
             }
             touches
         });
-        (!places.is_empty()).then(|| self.with(Some(places)))
+        (!ends.is_empty()).then(|| self.with(Some(ends)))
     }
 
-    /// The cursor one step on, at `places` that are already sorted and apart.
-    fn with(&self, places: Option<Vec<Place>>) -> Self {
-        let (cut_rows, linked) = (Arc::clone(&self.cut_rows), self.linked.clone());
-        Self { index: self.index, cut_rows, places, linked, steps: self.steps + 1 }
+    /// The cursor one step on, at `ends` that are already sorted and apart.
+    fn with(&self, ends: Option<Vec<Interval>>) -> Self {
+        Self { index: self.index, ends, linked: self.linked.clone(), steps: self.steps + 1 }
     }
 
-    /// [`Self::step`], for what is known to be a token.
-    pub(super) fn after(&self, token: &[u8]) -> Option<Self> {
-        let mut places = Vec::new();
-        self.for_each_source(|number, shard, rows| {
-            let rows = shard.codec.symbol(token).map(|symbol| shard.fm.step(rows, symbol));
-            places.extend(rows.map(|rows| Place { shard: number, rows }));
-        });
-        self.at(places)
-    }
-
-    /// Visits the rows from which the next symbol is read. What ends at a cut goes on from the
-    /// empty prefix of the next shard.
-    pub(super) fn for_each_source(&self, mut visit: impl FnMut(usize, &'a Shard, Rows)) {
-        let shards = self.index.shards();
-        let Some(places) = &self.places else {
-            for (number, shard) in shards.iter().enumerate() {
-                visit(number, shard, shard.fm.start());
-            }
-            return;
+    /// [`Self::step`], for what is known to be a token in the normal form.
+    fn after(&self, token: &[u8]) -> Result<Option<Self>> {
+        let step = |(shard, rows): (&Shard, Rows)| {
+            let rows = shard.step(rows, token);
+            shard.vouch().map(|()| Interval { shard: shard.number(), rows })
         };
-        for Place { mut shard, mut rows } in places.iter().cloned() {
-            visit(shard, &shards[shard], rows.clone());
-            while self.cut_rows[shard].is_some_and(|row| rows.contains(&row)) {
-                (shard, rows) = (shard + 1, EMPTY_PREFIX);
-                visit(shard, &shards[shard], EMPTY_PREFIX);
-            }
-        }
+        Ok(self.at(self.onward().map(step).collect::<Result<_>>()?))
+    }
+
+    /// The rows from which the next symbol is read.
+    pub(super) fn onward(&self) -> impl Iterator<Item = (&'a Shard, Rows)> {
+        let (index, shards) = (self.index, self.index.shards());
+        let everywhere = if self.ends.is_none() { shards } else { &[] };
+        let own =
+            self.ends().iter().flat_map(move |it| index.onward(&shards[it.shard], it.rows.clone()));
+        everywhere.iter().map(|shard| (shard, shard.start())).chain(own)
     }
 }
 
 impl PartialEq for Cursor<'_> {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.index, other.index) && self.places == other.places
+        std::ptr::eq(self.index, other.index) && self.ends == other.ends
     }
 }
 

@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 
 use super::cursor::{Cursor, token_order};
-use crate::fm::Rows;
+use crate::fm::{Row, Rows};
 use crate::index::Shard;
 use crate::sequence::Search;
 
@@ -30,15 +30,14 @@ struct Shortlist<'a> {
     rows: Rows,
     found: Vec<Continuation>,
     /// No other symbol follows them more often.
-    bound: u32,
+    bound: Row,
 }
 
 impl Cursor<'_> {
     /// The `top` symbols that follow most often: most frequent first, and ties in symbol order.
     pub(super) fn most_frequent(&self, top: usize) -> Vec<Continuation> {
-        let mut sources = Vec::new();
-        self.for_each_source(|_, shard, rows| sources.push((shard, rows)));
-        if let [(shard, rows)] = &sources[..] {
+        let onward: Vec<_> = self.onward().collect();
+        if let [(shard, rows)] = &onward[..] {
             return Shortlist::new(shard, rows, top).found;
         }
         let mut asked = top.max(1);
@@ -46,7 +45,7 @@ impl Cursor<'_> {
             // The bounds add up, so each shard must look well below the last symbol wanted.
             asked = asked.saturating_mul(GROWTH);
             let shortlists: Vec<_> =
-                sources.iter().map(|(shard, rows)| Shortlist::new(shard, rows, asked)).collect();
+                onward.iter().map(|(shard, rows)| Shortlist::new(shard, rows, asked)).collect();
             let bound: u64 = shortlists.iter().map(|it| u64::from(it.bound)).sum();
             let mut totals = self.totals(shortlists);
             totals.sort_by_key(|it| Reverse(it.count));
@@ -78,12 +77,12 @@ impl Cursor<'_> {
             is_same
         });
         for (shard, rows) in partial {
-            let step = |it: &Continuation| match shard.codec.symbol(&it.token) {
+            let step = |it: &Continuation| match shard.symbol(&it.token) {
                 Some(symbol) => Search::new(symbol, rows.clone()),
                 None => Search::default(),
             };
             let mut steps: Vec<Search> = totals.iter().map(step).collect();
-            shard.fm.step_all(&mut steps);
+            shard.step_all(&mut steps);
             for (total, step) in totals.iter_mut().zip(steps) {
                 total.count += u64::from(count(&step));
             }
@@ -96,7 +95,7 @@ impl<'a> Shortlist<'a> {
     /// The `top` most frequent, in the order of [`Cursor::most_frequent`].
     fn new(shard: &'a Shard, rows: &Rows, top: usize) -> Self {
         let mut edges = Vec::new();
-        let mut bound = shard.fm.frequent_edges(rows.clone(), top, &mut edges);
+        let mut bound = shard.frequent_edges(rows.clone(), top, &mut edges);
         let rank = |edge: &Search| (Reverse(count(edge)), edge.symbol);
         if edges.len() > top {
             let (_, first_left_out, _) = edges.select_nth_unstable_by_key(top, rank);
@@ -106,13 +105,13 @@ impl<'a> Shortlist<'a> {
         edges.sort_unstable_by_key(rank);
         let describe = |edge: Search| {
             let mut token = Vec::new();
-            shard.codec.token(edge.symbol, &mut token);
+            shard.token(edge.symbol, &mut token);
             Continuation { token, count: count(&edge).into() }
         };
         Self { shard, rows: rows.clone(), found: edges.into_iter().map(describe).collect(), bound }
     }
 }
 
-fn count(edge: &Search) -> u32 {
+fn count(edge: &Search) -> Row {
     edge.end - edge.start
 }

@@ -1,6 +1,8 @@
 //! Where the string that led to a cursor occurs.
 
 use super::cursor::Cursor;
+use crate::fm::Rows;
+use crate::index::row_jobs;
 use crate::store::clamped_sub;
 use crate::{Result, Span, parallel};
 
@@ -34,49 +36,22 @@ impl Cursor<'_> {
     /// Passes the same occurrences to `sink` as they are found, in bounded memory. An error from
     /// `sink` ends the work.
     pub fn locate_each(&self, mut sink: impl FnMut(Span) -> Result<()>) -> Result<()> {
-        self.index.checked(|| self.pass_hits(&mut sink))
-    }
-
-    fn pass_hits(&self, sink: &mut dyn FnMut(Span) -> Result<()>) -> Result<()> {
-        let shards = self.index.shards();
-        shards.iter().try_for_each(|shard| shard.fm.require_samples())?;
-        let len = self.string_len()?;
-        let jobs = self.places().iter().flat_map(|place| {
-            let part =
-                |start: u32| (place.shard, start..place.rows.end.min(start + JOB_ROWS as u32));
-            place.rows.clone().step_by(JOB_ROWS).map(part)
-        });
-        parallel::stream(
-            jobs,
-            |(shard, rows)| {
-                let mut ends = shards[*shard].fm.positions(std::iter::once(rows.clone()))?;
-                ends.sort_unstable();
-                Ok(self.spans(*shard, &ends, len))
-            },
-            |_, spans: Result<Vec<Span>>| {
-                spans?.into_iter().try_for_each(|hit| self.index.vouch().and_then(|()| sink(hit)))
-            },
-        )
-    }
-
-    /// The strings of `len` symbols that end at the positions `ends` of a shard, which are sorted.
-    fn spans(&self, shard: usize, ends: &[u32], len: u64) -> Vec<Span> {
-        let shards = self.index.shards();
-        let firsts: Vec<_> = ends.iter().map(|&end| self.back_from(shard, end, len)).collect();
-        let starts = firsts.chunk_by(|a, b| a.0 == b.0).flat_map(|same| {
-            shards[same[0].0].places(same.iter().map(|&(_, position)| position).collect())
-        });
-        let lasts = shards[shard].last_tokens(ends);
-        starts.zip(lasts).map(|((_, start), last)| Span { start, ..last }).collect()
-    }
-
-    /// The shard and the position that lie `len` symbols before a position of `shard`.
-    fn back_from(&self, mut shard: usize, position: u32, mut len: u64) -> (usize, u32) {
-        let mut position = u64::from(position);
-        while len > position && shard > 0 {
-            (shard, len) = (shard - 1, len - position);
-            position = self.index.shards()[shard].fm.len() as u64;
-        }
-        (shard, clamped_sub(position, len) as u32)
+        let index = self.index;
+        index.require_samples()?;
+        let len = index.checked(|| self.string_len())?;
+        let locate = |job: &Vec<(usize, Rows)>| {
+            let mut ends = Vec::new();
+            for same in job.chunk_by(|a, b| a.0 == b.0) {
+                let shard = &index.shards()[same[0].0];
+                let positions = shard.positions(same.iter().map(|(_, rows)| rows.clone()))?;
+                ends.extend(positions.into_iter().map(|it| shard.text_position(it)));
+            }
+            ends.sort_unstable();
+            index.spans(&Vec::from_iter(ends.into_iter().map(|end| clamped_sub(end, len)..end)))
+        };
+        let jobs = row_jobs(self.ends().iter().map(|it| (it.shard, it.rows.clone())), JOB_ROWS);
+        index.checked(|| {
+            parallel::stream(jobs, locate, |_, spans| spans?.into_iter().try_for_each(&mut sink))
+        })
     }
 }

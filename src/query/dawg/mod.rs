@@ -2,11 +2,9 @@
 
 mod cursor;
 mod frequent;
-mod links;
 mod locate;
 mod matches;
 mod next;
-mod places;
 pub(super) mod reading;
 mod repeats;
 

@@ -1,16 +1,11 @@
 //! What follows a pattern.
 
-use super::cursor::{Cursor, Place};
+use std::borrow::Cow;
+
+use super::cursor::{Cursor, Interval};
 use super::frequent::Continuation;
 use crate::query::matcher::Found;
-use crate::{Alphabet, Error, ErrorKind, Result, Searcher};
-
-/// A walk from the cut after `shard` through the tokens of its seam, up to token `end`.
-struct SeamWalk<'a> {
-    shard: usize,
-    end: usize,
-    state: Cursor<'a>,
-}
+use crate::{Alphabet, Error, ErrorKind, Result, Searcher, Setting, message};
 
 impl<'a> Searcher<'a> {
     /// The symbols that follow `pattern` in a document: most frequent first, and ties in symbol
@@ -38,10 +33,15 @@ impl<'a> Searcher<'a> {
     }
 
     /// The longest suffix of `pattern` that something follows, which may be the empty one.
-    ///
-    /// If the index has a normal form, give `pattern` in it: only there is a suffix of what occurs
-    /// sure to occur.
-    pub fn back_off<'p>(&self, pattern: &'p [u8]) -> Result<&'p [u8]> {
+    /// It is a suffix of the pattern's [normal form](crate::Index::normal_form).
+    pub fn back_off<'p>(&self, pattern: &'p [u8]) -> Result<Cow<'p, [u8]>> {
+        Ok(match self.index.normal_form(pattern) {
+            Cow::Borrowed(normal) => self.followed_suffix(normal)?.into(),
+            Cow::Owned(normal) => self.followed_suffix(&normal)?.to_vec().into(),
+        })
+    }
+
+    fn followed_suffix<'p>(&self, pattern: &'p [u8]) -> Result<&'p [u8]> {
         let is_followed = |suffix: &[u8]| self.follow(suffix, 1).map(|found| !found.is_empty());
         if is_followed(pattern)? {
             return Ok(pattern);
@@ -72,31 +72,24 @@ impl<'a> Searcher<'a> {
     /// Where the matches of `pattern` end.
     fn state(&self, pattern: &[u8]) -> Result<Option<Cursor<'a>>> {
         if self.regions.is_some() {
-            let message =
-                "what follows a pattern cannot be kept to elements; leave out `Searcher::within`";
+            let message = message!("what follows a pattern cannot be kept to elements"; "leave out ", Setting::Within);
             return Err(Error::new(ErrorKind::Query, message));
         }
-        let (start, mut places) = (self.index.cursor(), Vec::new());
+        let (start, mut ends) = (self.index.cursor(), Vec::new());
         if pattern.is_empty() {
             return Ok(Some(start));
         }
         self.search_shards(&[pattern], |shard, Found { rows, .. }| {
-            places.push(Place { shard, rows })
+            ends.push(Interval { shard, rows })
         })?;
-        // The matches across one cut end further and further beyond it, so one walk serves them all.
-        let mut last: Option<SeamWalk<'a>> = None;
-        self.search_seams(&[pattern], |seam, _, tokens| {
-            let reached = last.take().filter(|it| it.shard == seam.shard && it.end <= tokens.end);
-            let (from, state) = match reached {
-                Some(walk) => (walk.end, Some(walk.state)),
-                None => (seam.cut, start.at_cut(seam.shard)),
-            };
-            let step = |state: Cursor<'a>, token| state.after(seam.token(token));
-            if let Some(state) = state.and_then(|state| (from..tokens.end).try_fold(state, step)) {
-                places.extend_from_slice(state.places());
-                last = Some(SeamWalk { shard: seam.shard, end: tokens.end, state });
+        self.search_seams(&[pattern], |seam, found| {
+            let beyond = || found.iter().map(|(_, tokens)| tokens.end - seam.cut);
+            let rows: Vec<_> = seam.rows_after_cut().take(beyond().max().unwrap_or(0)).collect();
+            for &(shard, row) in beyond().filter_map(|tokens| rows.get(tokens - 1)) {
+                ends.push(Interval { shard: shard.number(), rows: row..row + 1 });
             }
-        });
-        Ok(start.at(places))
+            Ok(())
+        })?;
+        Ok(start.at(ends))
     }
 }

@@ -1,7 +1,6 @@
 //! Reading a text that is to be compared with an index.
 
-use crate::index::Shard;
-use crate::{Alphabet, Error, ErrorKind, Index, Inputs, Normalization, reverse_complement};
+use crate::{Alphabet, Error, ErrorKind, Index, message, reverse_complement};
 
 /// An index of bases holds nucleotides, and not amino acids, if this share of its symbols are.
 const LEAST_NUCLEOTIDE_SHARE: f64 = 0.9;
@@ -28,31 +27,16 @@ impl Nucleotides {
 }
 
 impl Index {
-    /// `inputs`, read into the normal form of the index if it has one, as well as into their own.
-    pub(in crate::query) fn as_query(&self, inputs: &Inputs) -> Inputs {
-        let mut inputs = inputs.clone();
-        inputs.is_for_xml = self.form().is_some_and(|it| it.is_xml);
-        // Text in NFKC is in NFC too, so that form satisfies both.
-        if inputs.normalize != Some(Normalization::Nfkc) {
-            inputs.normalize = self.normalization().or(inputs.normalize);
-        }
-        inputs
-    }
-
     /// None unless the index holds DNA or RNA, with a symbol for each base.
     pub(in crate::query) fn nucleotides(&self) -> Option<Nucleotides> {
         if !self.is_bases() || !matches!(self.alphabet(), Alphabet::Bytes | Alphabet::Chars) {
             return None;
         }
         let count = |base: u8| -> usize {
-            let in_shard = |shard: &Shard| {
-                Some(shard.fm.step(shard.fm.start(), shard.codec.symbol(&[base])?).len())
-            };
-            self.shards().iter().filter_map(in_shard).sum()
+            self.shards().iter().map(|shard| shard.step(shard.start(), &[base]).len()).sum()
         };
         let counts @ [.., thymine, uracil] = b"NACGTU".map(count);
-        let symbols = |it: &Shard| (it.fm.len() + 1).saturating_sub(it.documents.len().max(1));
-        let symbols: usize = self.shards().iter().map(symbols).sum();
+        let symbols = self.symbol_count();
         let (partner, foreign) = if uracil > thymine { (b'U', b'T') } else { (b'T', b'U') };
         (counts.iter().sum::<usize>() as f64 >= LEAST_NUCLEOTIDE_SHARE * symbols as f64)
             .then_some(Nucleotides { partner, foreign })
@@ -62,5 +46,5 @@ impl Index {
 /// The error for a text whose length is no multiple of an id's.
 pub(in crate::query) fn partial_id(alphabet: Alphabet) -> Error {
     let (name, unit) = (alphabet.name(), alphabet.unit_bytes());
-    Error::new(ErrorKind::Input, format!("it ends inside a {name} id; give {unit} bytes an id"))
+    Error::new(ErrorKind::Input, message!("it ends inside a {name} id"; "give {unit} bytes an id"))
 }

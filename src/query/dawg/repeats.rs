@@ -1,7 +1,5 @@
 //! What the documents repeat.
 
-use crate::fm::links::Repeated;
-use crate::index::Shard;
 use crate::store::clamped_sub;
 use crate::{Index, Result, Span, cancel};
 
@@ -71,28 +69,22 @@ impl Index {
     /// It needs an index of one shard that was built with the tree, and reads that tree once.
     pub fn repeats(&self, options: &RepeatOptions) -> Result<Vec<Repeat>> {
         self.checked(|| {
-            let (shard, links) = self.sole_tree("repeats")?;
+            let shard = self.sole_tree("repeats")?;
             let narrow = |least: u64| u32::try_from(least).unwrap_or(u32::MAX);
             let least = (narrow(options.min_len), narrow(options.min_count));
             let mut repeats = Vec::new();
-            for found in links.repeats(least, options.by_count, options.top)?.chunks(BATCH) {
+            for found in shard.tree()?.repeats(least, options.by_count, options.top)?.chunks(BATCH)
+            {
                 cancel::check()?;
-                shard.place_repeats(found, &mut repeats)?;
+                let ends = shard.positions_of(&Vec::from_iter(found.iter().map(|it| it.row)))?;
+                let ends = ends.into_iter().map(|end| shard.text_position(end));
+                let ranges =
+                    found.iter().zip(ends).map(|(it, end)| clamped_sub(end, it.len.into())..end);
+                for (it, span) in found.iter().zip(self.spans(&Vec::from_iter(ranges))?) {
+                    repeats.push(Repeat { len: it.len.into(), count: it.count.into(), span });
+                }
             }
             Ok(repeats)
         })
-    }
-}
-
-impl Shard {
-    fn place_repeats(&self, found: &[Repeated], out: &mut Vec<Repeat>) -> Result<()> {
-        let ends = self.fm.positions_of(&found.iter().map(|it| it.row).collect::<Vec<_>>())?;
-        let firsts = found.iter().zip(&ends).map(|(repeated, &end)| clamped_sub(end, repeated.len));
-        let bounds = self.places(firsts.collect()).zip(self.last_tokens(&ends));
-        for (repeated, ((_, start), last)) in found.iter().zip(bounds) {
-            let span = Span { start, ..last };
-            out.push(Repeat { len: repeated.len.into(), count: repeated.count.into(), span });
-        }
-        Ok(())
     }
 }

@@ -1,12 +1,13 @@
 //! The documents that hold at least one of some patterns.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
+use std::ops::Range;
 
-use crate::bits::{BitWriter, partition_point};
+use crate::bits::BitWriter;
 use crate::fm::Rows;
-use crate::index::Shard;
+use crate::index::{Shard, row_jobs};
 use crate::query::Searcher;
-use crate::query::locate::last_offsets;
 use crate::tree::relation::Holders;
 use crate::{Index, Result, parallel};
 
@@ -26,8 +27,8 @@ pub(super) struct Term<'a> {
 
 /// One word of one shard's relation.
 struct Word<'a> {
-    shard: &'a Shard,
-    /// The shard's pieces of documents that hold the word.
+    /// The shard's documents, and which of them hold the word.
+    documents: Range<u64>,
     pieces: Holders<'a>,
     /// The result of the last search, which holds until it is passed.
     ahead: Option<u64>,
@@ -48,19 +49,19 @@ impl<'a> Term<'a> {
             Self { index, words: VecDeque::new(), unlocated: Vec::new(), listed: VecDeque::new() };
         for (number, found) in matches {
             let shard = &index.shards()[number];
-            let relation = shard.relation.as_ref().filter(|_| found.symbols == 1 && !by_locate);
-            if shard.documents.len() == 1 {
-                term.listed.push_back(shard.first_document);
-            } else if let Some(relation) = relation {
-                let pieces = relation.pieces_with(last_symbol(shard, found.rows.start));
-                term.words.push_back(Word { shard, pieces, ahead: None });
+            let (documents, is_word) = (shard.document_numbers(), found.symbols == 1 && !by_locate);
+            if documents.end - documents.start == 1 {
+                term.listed.push_back(documents.start);
+            } else if is_word && let Some(pieces) = shard.documents_with_word(found.rows.start) {
+                term.words.push_back(Word { documents, pieces, ahead: None });
             } else {
                 term.unlocated.push((number, found.rows));
             }
         }
-        searcher.search_seams(&patterns, |seam, _, _| {
-            term.listed.push_back(index.shards()[seam.shard + 1].first_document);
-        });
+        searcher.search_seams(&patterns, |seam, _| {
+            term.listed.push_back(seam.document());
+            Ok(())
+        })?;
         Ok(term)
     }
 
@@ -75,8 +76,7 @@ impl<'a> Term<'a> {
     pub(super) fn locate(&mut self) -> Result<()> {
         for matches in std::mem::take(&mut self.unlocated).chunk_by(|a, b| a.0 == b.0) {
             let shard = &self.index.shards()[matches[0].0];
-            let pieces = pieces_at(shard, matches.iter().flat_map(|(_, rows)| rows.clone()))?;
-            self.listed.extend(pieces.map(|piece| shard.first_document + piece as u64));
+            self.listed.extend(documents_at(shard, matches)?);
         }
         self.listed.make_contiguous().sort_unstable();
         Ok(())
@@ -87,12 +87,12 @@ impl<'a> Term<'a> {
         while self.listed.front().is_some_and(|&document| document < from) {
             self.listed.pop_front();
         }
-        while self.words.front().is_some_and(|word| word.shard.end_document() <= from) {
+        while self.words.front().is_some_and(|word| word.documents.end <= from) {
             self.words.pop_front();
         }
         let mut first = self.listed.front().copied().unwrap_or(u64::MAX);
         for word in &mut self.words {
-            if word.shard.first_document >= first {
+            if word.documents.start >= first {
                 break;
             }
             first = first.min(word.first_from(from));
@@ -104,10 +104,10 @@ impl<'a> Term<'a> {
 impl Word<'_> {
     /// `u64::MAX` if there is none.
     fn first_from(&mut self, from: u64) -> u64 {
-        let Shard { first_document, documents, .. } = self.shard;
+        let Range { start, end } = self.documents;
         let search = || {
-            let pieces = from.saturating_sub(*first_document) as usize..documents.len();
-            self.pieces.first_in(pieces).map_or(u64::MAX, |piece| first_document + piece as u64)
+            let pieces = from.saturating_sub(start) as usize..(end - start) as usize;
+            self.pieces.first_in(pieces).map_or(u64::MAX, |piece| start + piece as u64)
         };
         let first = self.ahead.filter(|&ahead| ahead >= from).unwrap_or_else(search);
         self.ahead = Some(first);
@@ -115,41 +115,23 @@ impl Word<'_> {
     }
 }
 
-/// The last symbol of a row's prefix. Every symbol of a shard occurs in it, so each has rows.
-fn last_symbol(shard: &Shard, row: u32) -> u32 {
-    let ends_before = |symbol: usize| shard.fm.step(shard.fm.start(), symbol as u32).end <= row;
-    partition_point(1..shard.codec.alphabet_size() as usize, ends_before) as u32
-}
-
-/// The pieces in which the matches that end at `rows` lie, each once.
-fn pieces_at(
-    shard: &Shard,
-    mut rows: impl Iterator<Item = u32>,
-) -> Result<impl Iterator<Item = usize>> {
-    let pieces = shard.documents.len();
-    let (mut seen, unseen) = (BitWriter::zeros(pieces), std::cell::Cell::new(pieces));
-    let jobs = std::iter::from_fn(|| {
-        let mut job: Vec<Rows> = Vec::new();
-        for row in rows.by_ref().take(JOB_ROWS) {
-            match job.last_mut() {
-                Some(last) if last.end == row => last.end += 1,
-                _ => job.push(row..row + 1),
-            }
-        }
-        // A common pattern is soon seen in every piece, and the rest of its rows add nothing.
-        Some(job).filter(|job| !job.is_empty() && unseen.get() > 0)
-    });
-    let locate = |job: &Vec<Rows>| -> Result<Vec<usize>> {
-        let lasts = last_offsets(shard, job)?;
-        Ok(lasts.into_iter().map(|offset| shard.documents.piece_at(offset.into())).collect())
+/// The documents in which `matches` of `shard` lie, each once.
+fn documents_at(shard: &Shard, matches: &[(usize, Rows)]) -> Result<impl Iterator<Item = u64>> {
+    let Range { start, end } = shard.document_numbers();
+    let count = (end - start) as usize;
+    let (mut seen, unseen) = (BitWriter::zeros(count), Cell::new(count));
+    // A common pattern is soon seen in every document, and the rest of its rows add nothing.
+    let jobs = row_jobs(matches.iter().cloned(), JOB_ROWS).take_while(|_| unseen.get() > 0);
+    let locate = |job: &Vec<(usize, Rows)>| -> Result<Vec<usize>> {
+        let lasts = shard.last_offsets(job.iter().map(|(_, rows)| rows.clone()))?;
+        Ok(lasts.into_iter().map(|offset| (shard.document_at(offset) - start) as usize).collect())
     };
     parallel::stream(jobs, locate, |_, found| -> Result<()> {
-        for piece in found?.into_iter().filter(|&piece| piece < pieces) {
-            let is_new = !seen.get(piece);
-            unseen.set(unseen.get() - usize::from(is_new));
+        for piece in found?.into_iter().filter(|&piece| piece < count) {
+            unseen.set(unseen.get() - usize::from(!seen.get(piece)));
             seen.set(piece);
         }
         Ok(())
     })?;
-    Ok((0..pieces).filter(move |&piece| seen.get(piece)))
+    Ok((start..end).filter(move |document| seen.get((document - start) as usize)))
 }

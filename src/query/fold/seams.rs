@@ -13,7 +13,8 @@ pub(super) fn in_tokens(
     patterns: &[&[u8]],
 ) -> Vec<(usize, Range<usize>)> {
     let folded = |token: &[u8]| letters(token).map(Letter::folded).collect::<Vec<_>>();
-    let around: Vec<_> = (0..seam.len()).map(|token| folded(seam.token(token))).collect();
+    let around: Vec<_> =
+        (0..seam.tokens.len()).map(|token| folded(seam.tokens.get(token))).collect();
     let mut found = Vec::new();
     for (number, pattern) in patterns.iter().enumerate() {
         let mut tokens = Vec::new();
@@ -28,10 +29,10 @@ pub(super) fn in_tokens(
 pub(super) fn in_bytes(seam: &Seam<'_>, patterns: &[&[u8]]) -> Vec<(usize, Range<usize>)> {
     // Each letter is two items, so that there is a place for a cut inside it.
     let halves = |text| letters(text).flat_map(|it| [Some(it.folded()), None]).collect::<Vec<_>>();
-    let around = halves(&seam.bytes);
+    let around = halves(seam.tokens.bytes());
     // Where each letter starts, and where the last one ends.
     let mut starts = vec![0];
-    for letter in letters(&seam.bytes) {
+    for letter in letters(seam.tokens.bytes()) {
         starts.push(starts[starts.len() - 1] + letter.len());
     }
     let cut = match starts.binary_search(&seam.cut) {
@@ -62,7 +63,7 @@ fn from_every_start(seam: &Seam<'_>, pattern: &[u8]) -> Vec<Range<usize>> {
     let choices: Vec<_> = letters(pattern).map(Letter::spellings).collect();
     let matched = |start: usize| {
         let end = choices.iter().try_fold(start, |at, spellings| {
-            let spelling = spellings.iter().find(|it| seam.bytes[at..].starts_with(it))?;
+            let spelling = spellings.iter().find(|it| seam.tokens.bytes()[at..].starts_with(it))?;
             Some(at + spelling.len())
         })?;
         (end > seam.cut).then_some(start..end)

@@ -6,9 +6,9 @@
 
 use std::iter::Peekable;
 
-use super::candidates::{Spot, Spots};
+use super::candidates::{Candidate, Located};
 use super::request::Grep;
-use super::select::Place;
+use crate::index::Location;
 use crate::{Result, Span};
 
 /// Text at each end of a clip that is only there for `^`, `$` and `\b` to look at.
@@ -27,15 +27,15 @@ pub(super) fn reach(longest: usize) -> u64 {
 
 /// A match that was found in a clip.
 pub(super) struct ClipMatch {
-    pub(super) start: Spot,
+    pub(super) start: Candidate,
     pub(super) line_number: u64,
     pub(super) text: Vec<u8>,
 }
 
-/// The matches around `spots`, in order.
+/// The matches around `candidates`, in order.
 pub(super) struct Clips<'a> {
     grep: &'a Grep<'a>,
-    spots: Peekable<Spots<'a>>,
+    candidates: Peekable<Located<'a>>,
     reach: u64,
     /// The most clips in the next batch.
     batch: usize,
@@ -44,22 +44,28 @@ pub(super) struct Clips<'a> {
 }
 
 impl<'a> Clips<'a> {
-    pub(super) fn new(grep: &'a Grep<'a>, spots: Spots<'a>, reach: u64) -> Self {
-        Self { grep, spots: spots.peekable(), reach, batch: LEAST_BATCH, ready: Default::default() }
+    pub(super) fn new(grep: &'a Grep<'a>, candidates: Located<'a>, reach: u64) -> Self {
+        Self {
+            grep,
+            candidates: candidates.peekable(),
+            reach,
+            batch: LEAST_BATCH,
+            ready: Default::default(),
+        }
     }
 
     /// The next clip's first candidate and span. Clips that overlap are one.
-    fn next_clip(&mut self) -> Result<Option<(Spot, Span)>> {
-        let Some(first) = self.spots.next().transpose()? else { return Ok(None) };
-        let Place { document, offset } = first.place;
+    fn next_clip(&mut self) -> Result<Option<(Candidate, Span)>> {
+        let Some(first) = self.candidates.next().transpose()? else { return Ok(None) };
+        let Location { document, offset } = first.at;
         let reach = self.reach;
         let end_for = |offset: u64| first.document_len.min(offset + reach + 1);
         let mut end = end_for(offset);
-        let is_near = |next: &Result<Spot>, end: u64| {
-            next.as_ref().is_ok_and(|it| it.place < Place { document, offset: end + reach })
+        let is_near = |next: &Result<Candidate>, end: u64| {
+            next.as_ref().is_ok_and(|it| it.at < Location { document, offset: end + reach })
         };
-        while let Some(Ok(next)) = self.spots.next_if(|next| is_near(next, end)) {
-            end = end_for(next.place.offset);
+        while let Some(Ok(next)) = self.candidates.next_if(|next| is_near(next, end)) {
+            end = end_for(next.at.offset);
         }
         Ok(Some((first, Span::new(document, offset.saturating_sub(reach)..end))))
     }
@@ -67,41 +73,40 @@ impl<'a> Clips<'a> {
     fn next_batch(&mut self) -> Result<Vec<ClipMatch>> {
         let (mut clips, mut bytes) = (Vec::new(), 0);
         while clips.len() < self.batch && bytes < BATCH_BYTES {
-            let Some((spot, span)) = self.next_clip()? else { break };
+            let Some((candidate, span)) = self.next_clip()? else { break };
             bytes += span.end - span.start;
-            clips.push((spot, span));
+            clips.push((candidate, span));
         }
         self.batch = BATCH_GROWTH * clips.len();
         let (mut found, mut text) = (Vec::new(), Vec::new());
         self.grep.index.extract_indexed(clips.iter().map(|&(_, span)| span), |number, bytes| {
-            let (spot, span) = clips[number];
+            let (candidate, span) = clips[number];
             text.extend_from_slice(bytes);
             if text.len() as u64 == span.end - span.start {
-                self.search(spot, span, &text, &mut found);
+                self.search(candidate, span, &text, &mut found);
                 text.clear();
             }
             Ok(())
         })?;
-        let places = found.iter().map(|it| (it.start.place.document, it.start.place.offset));
-        let numbers = self.grep.index.line_numbers(places)?;
+        let numbers = self.grep.index.line_numbers(found.iter().map(|it| it.start.at))?;
         found.iter_mut().zip(numbers).for_each(|(found, number)| found.line_number = number);
         Ok(found)
     }
 
     /// Appends the matches in `text`, the clip at `span`. A margin is not searched, but there is none
     /// at the ends of a document.
-    fn search(&self, spot: Spot, span: Span, text: &[u8], found: &mut Vec<ClipMatch>) {
+    fn search(&self, candidate: Candidate, span: Span, text: &[u8], found: &mut Vec<ClipMatch>) {
         let first = if span.start == 0 { 0 } else { MARGIN };
-        let end_margin = if span.end == spot.document_len { 0 } else { MARGIN };
+        let end_margin = if span.end == candidate.document_len { 0 } else { MARGIN };
         let end = text.len().saturating_sub(end_margin);
         let mut line_start = 0;
         for line_end in memchr::memchr_iter(b'\n', text).chain([text.len()]) {
             let (line, offset) = (&text[line_start..line_end], span.start + line_start as u64);
             let within = first.saturating_sub(line_start)..end.saturating_sub(line_start);
             found.extend(self.grep.regex.find_within(line, offset == 0, within).map(|range| {
-                let place = Place { offset: offset + range.start as u64, ..spot.place };
+                let at = Location { offset: offset + range.start as u64, ..candidate.at };
                 ClipMatch {
-                    start: Spot { place, ..spot },
+                    start: Candidate { at, ..candidate },
                     line_number: 0,
                     text: line[range].to_vec(),
                 }
@@ -119,7 +124,7 @@ impl Iterator for Clips<'_> {
             if let Some(found) = self.ready.next() {
                 return Some(Ok(found));
             }
-            self.spots.peek()?;
+            self.candidates.peek()?;
             match self.next_batch() {
                 Ok(found) => self.ready = found.into_iter(),
                 Err(error) => return Some(Err(error)),

@@ -1,23 +1,12 @@
-//! What a scan and a candidate cost, counted in *steps*: symbols read from the FM-index in a
-//! long run. Both sides are made of such steps, so the machine and the layout cancel out.
+//! What a scan and a candidate cost, in the steps of [`crate::index::Costs`].
 
 use super::clips;
 use super::request::Grep;
 use crate::Alphabet;
 use crate::index::Shard;
-use crate::index::stored_text::StoredText;
 
-/// Finding the row from which a stretch of text is read.
-const SAMPLE_STEPS: f64 = 24.0;
-/// A step of a locate, which also looks for a mark.
-const LOCATE_STEP: f64 = 1.0;
-/// Locating a hit in the layout of runs, where each hit gives the next.
-const LOCATE_STEPS_IN_RUNS: f64 = 2.0;
-/// A symbol in the scan of a large shard, which first makes a table of where each row leads.
-const BULK_STEP: f64 = 0.3;
-const LEAST_BULK_SYMBOLS: f64 = (1 << 20) as f64;
-/// Sorting a candidate, finding its document and matching its line.
-const CHECK_STEPS: f64 = 20.0;
+/// Matching the line of a candidate.
+const MATCH_STEPS: f64 = 12.0;
 /// Lines that are shorter on average are read whole.
 const SHORTEST_CLIPPED_LINE: u64 = 256;
 /// So are lines that are not this many times as long as what is read on each side of a candidate.
@@ -34,15 +23,9 @@ pub(super) struct Shape {
 
 impl Shape {
     pub(super) fn of(shards: &[Shard]) -> Self {
-        let bytes: u64 = shards.iter().map(|shard| shard.documents.joined_len()).sum();
-        let lines = |shard: &Shard| {
-            let feeds = shard.lines.as_ref().map_or(0, |table| table.total());
-            feeds.min(shard.documents.joined_len()) + shard.documents.len() as u64
-        };
-        let lines: u64 = shards.iter().map(lines).sum();
-        let stride =
-            if shards[0].has_varied_widths() { 1 } else { shards[0].fm.samples().stride() };
-        Self { bytes, line_bytes: bytes / lines.max(1), stride: stride as u64 }
+        let bytes: u64 = shards.iter().map(Shard::units).sum();
+        let lines: u64 = shards.iter().filter_map(Shard::line_count).sum();
+        Self { bytes, line_bytes: bytes / lines.max(1), stride: shards[0].read_alignment() }
     }
 
     /// How far around a candidate to look for a match, where that is much less than its line.
@@ -59,60 +42,31 @@ impl Shape {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Costs {
     pub(super) scan: f64,
-    /// Locating one candidate and checking it.
+    /// Locating one candidate and checking it. Infinite if a shard is count-only.
     pub(super) candidate: f64,
 }
 
 impl Costs {
     pub(super) fn of(grep: &Grep<'_>, shape: &Shape) -> Self {
-        let mut costs = Self { scan: 0.0, candidate: 0.0 };
-        for shard in grep.index.shards() {
+        let lines = 1.0 + grep.before as f64 + grep.after as f64;
+        let around = match shape.clip_reach(grep) {
+            Some(reach) => 2.0 * reach as f64,
+            // A window overshoots its lines by about one more.
+            None => (lines + 1.0) * shape.line_bytes as f64 + shape.stride as f64,
+        };
+        let mut total = Self { scan: 0.0, candidate: MATCH_STEPS };
+        for shard in grep.index.shards().iter().filter(|shard| shard.units() > 0) {
+            let (costs, bytes) = (grep.index.costs(shard), shard.units() as f64);
+            let numbering = if grep.line_numbers { costs.line_number } else { 0.0 };
+            let steps = costs.locate + costs.offset + costs.read(around.min(bytes)) + numbering;
             // Candidates are taken to be spread evenly over the text.
-            let bytes = shard.documents.joined_len() as f64;
-            costs.candidate +=
-                candidate_steps(grep, shape, shard) * bytes / shape.bytes.max(1) as f64;
-            costs.scan += scan_steps(shard);
+            total.candidate += steps * bytes / shape.bytes as f64;
+            total.scan += costs.scan;
         }
-        costs.candidate = costs.candidate.max(CHECK_STEPS);
-        costs
+        total
     }
 
     pub(super) fn of_candidates(self, count: u64) -> f64 {
         count as f64 * self.candidate
     }
-}
-
-fn scan_steps(shard: &Shard) -> f64 {
-    let symbols = shard.fm.len() as f64;
-    match shard.text {
-        Some(_) => shard.documents.joined_len() as f64 / StoredText::BYTES_PER_STEP as f64,
-        None if symbols >= LEAST_BULK_SYMBOLS => symbols * BULK_STEP,
-        None => symbols,
-    }
-}
-
-/// Locating one candidate in `shard`, reading the text around it, and numbering its line.
-fn candidate_steps(grep: &Grep<'_>, shape: &Shape, shard: &Shard) -> f64 {
-    let bytes = shard.documents.joined_len() as f64;
-    let symbols = shard.fm.len() as f64;
-    let to_sample = shard.fm.samples().stride() as f64 / 2.0;
-    // Reading `len` bytes, from the index or from the stored text, whichever is cheaper.
-    let read = |len: f64| {
-        let steps = len * symbols / bytes.max(1.0) + to_sample + SAMPLE_STEPS;
-        shard.text.as_ref().map_or(steps, |text| {
-            steps.min(text.frame_steps() as f64 + len / StoredText::BYTES_PER_STEP as f64)
-        })
-    };
-    let has_runs = shard.fm.bwt().run_count().is_some();
-    let walk = if has_runs { LOCATE_STEPS_IN_RUNS } else { LOCATE_STEP * to_sample };
-    let to_offset = if shard.has_varied_widths() { read(0.0) + to_sample } else { 0.0 };
-    let lines = 1.0 + grep.before as f64 + grep.after as f64;
-    let around = match shape.clip_reach(grep) {
-        Some(reach) => 2.0 * reach as f64,
-        // A window overshoots its lines by about one more.
-        None => (lines + 1.0) * shape.line_bytes as f64 + shape.stride as f64,
-    };
-    let line_table = shard.lines.as_ref().filter(|_| grep.line_numbers);
-    let numbering = line_table.map_or(0.0, |table| read(table.mean_read() as f64));
-    walk + to_offset + read(around.min(bytes)) + numbering + CHECK_STEPS
 }

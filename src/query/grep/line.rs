@@ -1,5 +1,7 @@
 //! What a search reports.
 
+use crate::index::TextForm;
+
 /// A line that a [`Grep`](crate::Grep) reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -14,6 +16,7 @@ pub struct Line<'a> {
     pub text: &'a [u8],
     /// It was not selected, but is near a line that was.
     pub is_context: bool,
+    pub(super) form: TextForm,
 }
 
 /// One match in a line.

@@ -17,7 +17,7 @@ use super::sight::Sight;
 use super::strays::{ends_with_word, starts_with_word};
 use super::syntax;
 use crate::query::fold::cases::{MOST_GROWTH, folded, letters};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, message};
 
 #[derive(Clone, Debug)]
 pub(super) struct List {
@@ -40,7 +40,7 @@ impl List {
         keys.dedup();
         let automaton = NFA::builder().prefilter(false).build(keys).map_err(|cause| {
             let message =
-                format!("the patterns are too many ({cause}); search for fewer at a time");
+                message!("the patterns are too many ({cause})"; "search for fewer at a time");
             Error::new(ErrorKind::Limit, message)
         })?;
         let strings =

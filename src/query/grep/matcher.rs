@@ -10,7 +10,7 @@ use super::near::Near;
 use super::options::{MAX_REGEX_BYTES, RegexOptions};
 use super::sight::Sight;
 use super::syntax::check_bytes;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// More plain strings than this are matched as a list.
 const MOST_STRINGS_IN_EXPRESSION: usize = 256;
@@ -31,7 +31,7 @@ impl Matcher {
         if options.edits > 0 {
             if !options.fixed {
                 let message =
-                    "only plain text can be matched within edits; add `RegexOptions::fixed`";
+                    message!("only plain text can be matched within edits"; "add ", Setting::Fixed);
                 return Err(Error::new(ErrorKind::Query, message));
             }
             check_bytes(patterns, MAX_REGEX_BYTES)?;

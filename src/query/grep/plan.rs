@@ -48,7 +48,8 @@ impl Choice {
         let costs = Costs::of(grep, &shape);
         let mut choice =
             Self { strategy: Strategy::Scan, candidates: Candidates::default(), shape, costs };
-        let can_locate = shards.iter().all(|it| it.fm.samples().rate() > 0 && it.lines.is_some());
+        let can_locate =
+            costs.candidate.is_finite() && shards.iter().all(|it| it.line_count().is_some());
         if can_locate && !grep.invert {
             choice.improve(grep);
         }

@@ -10,6 +10,7 @@ use super::matcher::Matcher;
 use super::options::RegexOptions;
 use super::sight::Sight;
 use super::tree::BOM;
+use crate::index::TextForm;
 use crate::{Index, Result};
 
 /// Patterns for [`Index::grep`], in the syntax of the `regex` crate. What only `grep -E` accepts,
@@ -31,8 +32,8 @@ struct Forms {
     patterns: Vec<Vec<u8>>,
     options: RegexOptions,
     /// By the Unicode form (none, then NFC and NFKC of text and of XML), and by whether the text is
-    /// bases.
-    compiled: [[OnceLock<Regex>; 2]; 5],
+    /// bases. `None` stands for the patterns as they were given.
+    compiled: [[OnceLock<Option<Regex>>; 2]; 5],
 }
 
 impl RegexOptions {
@@ -64,33 +65,36 @@ impl Regex {
     }
 
     /// The patterns as a search of `index` uses them: in its Unicode normal form if it has one,
-    /// and without regard to case if it is bases.
-    /// Call [`Self::find_in`] on the result for the lines that such a search gives.
+    /// and without regard to case if it is bases. Every search does this by itself.
     pub fn for_index(&self, index: &Index) -> Result<&Self> {
-        let (form, is_bases) = (index.form(), index.is_bases());
-        let Some(forms) = self.forms.as_ref().filter(|_| form.is_some() || is_bases) else {
+        self.in_form(index.text_form())
+    }
+
+    fn in_form(&self, form: TextForm) -> Result<&Self> {
+        let Some(forms) = self.forms.as_ref().filter(|_| form != TextForm::default()) else {
             return Ok(self);
         };
+        let TextForm { unicode, is_bases } = form;
         let number =
-            form.map_or(0, |it| 1 + 2 * it.normalization as usize + usize::from(it.is_xml));
+            unicode.map_or(0, |it| 1 + 2 * it.normalization as usize + usize::from(it.is_xml));
         let compiled = &forms.compiled[number][usize::from(is_bases)];
         if let Some(regex) = compiled.get() {
-            return Ok(regex);
+            return Ok(regex.as_ref().unwrap_or(self));
         }
         let (mut options, mut patterns) = (forms.options, forms.patterns.clone());
         if options.fixed {
-            patterns.iter_mut().for_each(|it| *it = index.normal_form(it).into_owned());
+            patterns.iter_mut().for_each(|it| *it = form.apply(it).into_owned());
         } else {
-            options.form = form.filter(|form| patterns.iter().any(|it| form.apply(it) != &it[..]));
+            options.form =
+                unicode.filter(|form| patterns.iter().any(|it| form.apply(it) != &it[..]));
             options.ignore_case |= is_bases;
         }
-        let is_same = options.form.is_none() && options.ignore_case == forms.options.ignore_case;
-        if is_same && patterns == forms.patterns {
-            return Ok(self);
-        }
+        let is_same = options.form.is_none()
+            && options.ignore_case == forms.options.ignore_case
+            && patterns == forms.patterns;
         let patterns: Vec<&[u8]> = patterns.iter().map(Vec::as_slice).collect();
-        let regex = Self::as_given(&patterns, options)?;
-        Ok(compiled.get_or_init(|| regex))
+        let regex = (!is_same).then(|| Self::as_given(&patterns, options)).transpose()?;
+        Ok(compiled.get_or_init(|| regex).as_ref().unwrap_or(self))
     }
 
     /// Whether a line can be selected by a match of no bytes, as every line is by `^`.
@@ -100,7 +104,9 @@ impl Regex {
 
     /// Where the matches lie in the text of `line`. They do not overlap, and none is empty.
     pub fn find_in<'a>(&'a self, line: &Line<'a>) -> impl Iterator<Item = Range<usize>> + 'a {
-        self.find_within(line.text, line.offset == 0, 0..line.text.len())
+        // Patterns that cannot have the form have failed their search, and so were given no line.
+        let regex = self.in_form(line.form).unwrap_or(self);
+        regex.find_within(line.text, line.offset == 0, 0..line.text.len())
     }
 
     /// The matches inside `within`. The rest of `line`, which has no line feed, is their context.

@@ -5,8 +5,7 @@ use regex_syntax::hir::{Hir, HirKind};
 use super::candidates::Candidates;
 use super::list::List;
 use super::tree::parts;
-use crate::fm::{Rows, Strings};
-use crate::index::Shard;
+use crate::index::{Found, Shard};
 use crate::{Alphabet, Index};
 
 /// What a byte of a list costs to look up in one shard, in steps, and with its other cases.
@@ -75,13 +74,13 @@ pub(super) fn rarest_literals(index: &Index, hir: &Hir) -> Option<Candidates> {
         }
         (first..literals.len()).collect()
     });
-    let all: Vec<_> = (0..literals.len()).collect();
+    let literals: Vec<&[u8]> = literals.iter().map(AsRef::as_ref).collect();
     let mut counts = vec![0; literals.len()];
-    for shard in index.shards() {
-        search(shard, &literals, &all).for_each(|(term, rows)| counts[term] += rows.len() as u64);
+    for Found { pattern, rows, .. } in index.shards().iter().flat_map(|it| it.search(&literals)) {
+        counts[pattern] += rows.len() as u64;
     }
-    let (_, terms) = required.rarest(&counts)?;
-    let rows = |shard| search(shard, &literals, &terms).map(|(_, rows)| rows).collect();
+    let rarest: Vec<_> = required.rarest(&counts)?.1.iter().map(|&term| literals[term]).collect();
+    let rows = |shard: &Shard| shard.search(&rarest).into_iter().map(|found| found.rows).collect();
     Some(Candidates { rows: index.shards().iter().map(rows).collect(), has_shard_ends: false })
 }
 
@@ -118,17 +117,4 @@ pub(super) fn occurrences(
         }
     }
     Some(Candidates { rows, has_shard_ends: false })
-}
-
-/// The rows of those `terms` that occur.
-fn search(
-    shard: &Shard,
-    literals: &[Box<[u8]>],
-    terms: &[usize],
-) -> impl Iterator<Item = (usize, Rows)> {
-    let mut strings = Strings::default();
-    let is_known =
-        |&term: &usize| strings.push_with(|out| shard.codec.pattern(&literals[term], out));
-    let known: Vec<_> = terms.iter().copied().filter(is_known).collect();
-    known.into_iter().zip(shard.fm.search(&strings)).filter(|(_, rows)| !rows.is_empty())
 }

@@ -1,13 +1,14 @@
 //! Carrying out a search by the plan that was chosen.
 
-use super::candidates::Spots;
+use super::candidates::Located;
 use super::clips::{ClipMatch, Clips};
 use super::line::{Line, LineMatch};
 use super::plan::Choice;
 use super::request::{Grep, Strategy};
-use super::select::{Place, Selector, Wanted};
+use super::select::{Selector, Wanted};
 use super::{scan, windows};
 use crate::Result;
+use crate::index::Location;
 
 /// No line comes from the index until a shard's candidates are all located. Where they cost more
 /// steps than this, the start of the text is scanned first, for a share of that cost: so many
@@ -23,8 +24,9 @@ pub(super) struct Run<'a> {
 
 impl<'a> Run<'a> {
     /// With `ends_with_first`, the search ends when one document has its most lines.
-    pub(super) fn new(grep: &'a Grep<'a>, ends_with_first: bool) -> Self {
-        Self { grep, choice: Choice::of(grep), wanted: Wanted::new(grep, ends_with_first) }
+    pub(super) fn new(grep: &'a Grep<'a>, ends_with_first: bool) -> Result<Self> {
+        let choice = grep.index.checked(|| Ok(Choice::of(grep)))?;
+        Ok(Self { grep, choice, wanted: Wanted::new(grep, ends_with_first) })
     }
 
     pub(super) fn lines(&self, sink: &mut dyn FnMut(Line<'_>) -> Result<()>) -> Result<()> {
@@ -42,13 +44,13 @@ impl<'a> Run<'a> {
             let share = HEAD_START_SHARE * choice.cost() / choice.costs.scan;
             scan::scan(grep, wanted, (share * choice.shape.bytes as f64) as u64, selector)?;
         }
-        windows::check(grep, &choice.shape, wanted, &mut self.spots(), selector)
+        windows::check(grep, &choice.shape, wanted, &mut self.candidates(), selector)
     }
 
     pub(super) fn matches(&self, sink: &mut dyn FnMut(LineMatch<'_>) -> Result<()>) -> Result<()> {
         if let Some(clips) = self.clips() {
             return self.clipped(clips, |found, _| {
-                let Place { document, offset } = found.start.place;
+                let Location { document, offset } = found.start.at;
                 let line_number = self.grep.line_numbers.then_some(found.line_number);
                 sink(LineMatch { document, line_number, offset, text: &found.text })
             });
@@ -65,19 +67,20 @@ impl<'a> Run<'a> {
     pub(super) fn documents(&self, sink: &mut dyn FnMut(u64) -> Result<()>) -> Result<()> {
         let Some(clips) = self.clips() else { return self.lines(&mut |line| sink(line.document)) };
         self.clipped(clips, |found, is_new_line| match is_new_line {
-            true => sink(found.start.place.document),
+            true => sink(found.start.at.document),
             false => Ok(()),
         })
     }
 
-    fn spots(&self) -> Spots<'_> {
-        Spots::new(self.grep.index, &self.choice.candidates, &self.wanted)
+    fn candidates(&self) -> Located<'_> {
+        Located::new(self.grep.index, &self.choice.candidates, &self.wanted)
     }
 
     /// The matches around the candidates, where lines are too long to be read for each.
     fn clips(&self) -> Option<Clips<'_>> {
         let reach = self.choice.shape.clip_reach(self.grep)?;
-        (self.choice.strategy != Strategy::Scan).then(|| Clips::new(self.grep, self.spots(), reach))
+        (self.choice.strategy != Strategy::Scan)
+            .then(|| Clips::new(self.grep, self.candidates(), reach))
     }
 
     /// Passes on the matches in each document's first lines, and whether each is its line's first.
@@ -90,7 +93,7 @@ impl<'a> Run<'a> {
         let (mut last, mut lines) = (None, 0);
         for found in clips {
             let found = found?;
-            let document = found.start.place.document;
+            let document = found.start.at.document;
             let before = last.replace((document, found.line_number));
             if before.is_none_or(|(earlier, _)| earlier != document) {
                 lines = 0;

@@ -7,8 +7,8 @@ use memchr::{memchr, memrchr};
 
 use super::regex::Regex;
 use super::request::Grep;
-use super::select::{Block, Place, Selector, Wanted};
-use crate::index::{BulkRead, Shard, Source};
+use super::select::{Block, Selector, Wanted};
+use crate::index::{BulkRead, Location, Offset, Shard, ShardReader};
 use crate::{Result, parallel};
 
 /// Jobs grow from the least size to the most, so that an early match is found early.
@@ -21,15 +21,15 @@ const PART_COST: u64 = 16;
 
 /// Stretches of one shard's documents, in order.
 struct Job<'a> {
-    source: Source<'a>,
+    reader: ShardReader<'a>,
     parts: Vec<Part>,
 }
 
 /// A stretch of one document. Its *body* is the lines that lie wholly inside it.
 struct Part {
-    start: Place,
-    /// Where it lies in the joined text.
-    range: Range<u64>,
+    start: Location,
+    /// Where it lies in the shard.
+    range: Range<Offset>,
     ends_document: bool,
 }
 
@@ -53,14 +53,14 @@ pub(super) fn scan(
     let jobs = Jobs {
         shards: grep.index.shards(),
         wanted,
-        piece: 0,
+        document: 0,
         done: 0,
         read: 0,
         most_bytes,
         bulk: BulkRead::new(grep.index, None),
     };
     // The line that the last part ended in, as far as it has been read.
-    let (mut open, mut open_start) = (Vec::new(), Place::default());
+    let (mut open, mut open_start) = (Vec::new(), Location::default());
     let read = |job: &Job<'_>| job.run(regex);
     parallel::stream(jobs, read, |job, scanned| {
         let Scanned { text, bodies, matching } = scanned?;
@@ -68,8 +68,10 @@ pub(super) fn scan(
         for (part, (body, count)) in job.parts.iter().zip(bodies) {
             let text = rest.split_off(..part.len()).unwrap_or_default();
             let matching = matching.split_off(..count).unwrap_or_default();
-            let at =
-                |skipped: usize| Place { offset: part.start.offset + skipped as u64, ..part.start };
+            let at = |skipped: usize| Location {
+                offset: part.start.offset + skipped as u64,
+                ..part.start
+            };
             if part.start.document < wanted.first() {
                 continue;
             }
@@ -120,7 +122,7 @@ impl Part {
 impl Job<'_> {
     fn run(&self, regex: &Regex) -> Result<Scanned> {
         let ranges: Vec<_> = self.parts.iter().map(|part| part.range.clone()).collect();
-        let text = self.source.read(&ranges)?;
+        let text = self.reader.read(&ranges)?;
         let (mut rest, mut bodies, mut matching) = (&text[..], Vec::new(), Vec::new());
         for part in &self.parts {
             let text = rest.split_off(..part.len()).unwrap_or_default();
@@ -137,8 +139,8 @@ struct Jobs<'a> {
     /// The shard that is being cut, and those after it.
     shards: &'a [Shard],
     wanted: &'a Wanted<'a>,
-    /// The next piece of that shard, and how much of it is in jobs already.
-    piece: usize,
+    /// The next document in that shard, and how much of its piece is in jobs already.
+    document: u64,
     done: u64,
     /// The bytes of all the jobs so far, with the cost of their parts.
     read: u64,
@@ -152,18 +154,17 @@ impl<'a> Iterator for Jobs<'a> {
     fn next(&mut self) -> Option<Job<'a>> {
         while self.read < self.most_bytes {
             let (shard, later) = self.shards.split_first()?;
-            let is_cut = later.first().is_some_and(|next| next.documents.continues());
-            let parts = self.parts(shard, is_cut);
+            let parts = self.parts(shard);
             if let Some(last) = parts.last() {
                 let bytes = parts.iter().map(|part| part.len() as u64).sum();
                 // As much of the rest is taken to be wanted as of the text so far.
-                let rest = shard.documents.joined_len() - last.range.end;
+                let rest = shard.units() - last.range.end;
                 let share = (self.read as f64 / last.range.end as f64).min(1.0);
                 let allowed = self.most_bytes.saturating_sub(self.read);
                 let bytes_to_come = allowed.min((rest as f64 * share) as u64);
-                return Some(Job { source: self.bulk.source(shard, bytes, bytes_to_come), parts });
+                return Some(Job { reader: self.bulk.reader(shard, bytes, bytes_to_come), parts });
             }
-            (self.shards, self.piece, self.done) = (later, 0, 0);
+            (self.shards, self.document, self.done) = (later, 0, 0);
         }
         None
     }
@@ -171,24 +172,22 @@ impl<'a> Iterator for Jobs<'a> {
 
 impl Jobs<'_> {
     /// The parts of the next job: none at the end of the shard.
-    fn parts(&mut self, shard: &Shard, is_cut: bool) -> Vec<Part> {
+    fn parts(&mut self, shard: &Shard) -> Vec<Part> {
         let size = (self.read / JOB_GROWTH).clamp(LEAST_JOB_BYTES, MOST_JOB_BYTES);
         let size = 1 << size.ilog2();
         // Many tiny documents fill a job by their number, before it reaches its limit in the text.
         let full = self.read + 2 * size;
-        let documents = &shard.documents;
-        let (mut parts, mut limit) = (Vec::new(), None);
-        let first = self.wanted.first().saturating_sub(shard.first_document) as usize;
-        if first > self.piece {
-            (self.piece, self.done) = (first, 0);
+        let (documents, mut parts, mut limit) = (shard.document_numbers(), Vec::new(), None);
+        let first = self.wanted.first().max(documents.start);
+        if first > self.document {
+            (self.document, self.done) = (first, 0);
         }
-        while self.piece < documents.len() && self.read < full {
-            let document = shard.first_document + self.piece as u64;
-            if !self.wanted.has(document) {
-                self.piece += 1;
+        while self.document < documents.end && self.read < full {
+            if !self.wanted.has(self.document) {
+                self.document += 1;
                 continue;
             }
-            let piece = documents.range(self.piece);
+            let piece = shard.piece(self.document);
             let start = piece.start + self.done;
             // Ending at a multiple keeps a job on the samples and on the frames of stored text.
             let limit = *limit.get_or_insert((start / size + 1) * size);
@@ -196,15 +195,14 @@ impl Jobs<'_> {
                 break;
             }
             let range = start..piece.end.min(limit);
-            let offset = documents.offset_in_document(self.piece) + self.done;
             self.read += range.end - start + PART_COST;
             self.done = range.end - piece.start;
             let ends_piece = range.end == piece.end;
             if ends_piece {
-                (self.piece, self.done) = (self.piece + 1, 0);
+                (self.document, self.done) = (self.document + 1, 0);
             }
-            let ends_document = ends_piece && !(is_cut && self.piece == documents.len());
-            parts.push(Part { start: Place { document, offset }, range, ends_document });
+            let ends_document = ends_piece && piece.ends_document;
+            parts.push(Part { start: piece.location(start), range, ends_document });
         }
         parts
     }

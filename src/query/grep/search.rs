@@ -4,7 +4,7 @@ use super::line::{Line, LineMatch};
 use super::plan::Choice;
 use super::request::{Grep, Strategy};
 use super::run::Run;
-use crate::{Error, ErrorKind, Result, cancel};
+use crate::{Error, ErrorKind, Result, Setting, cancel, message};
 
 /// What a [`Grep`] would do.
 #[derive(Clone, Copy, Debug)]
@@ -12,7 +12,7 @@ use crate::{Error, ErrorKind, Result, cancel};
 pub struct GrepPlan {
     /// The strategy that is estimated to be cheapest.
     pub strategy: Strategy,
-    /// The places that it would check; 0 for a scan.
+    /// The candidates that it would check; 0 for a scan.
     pub candidates: u64,
     /// The number of candidates that are estimated to cost as much as a scan.
     pub break_even: u64,
@@ -22,8 +22,8 @@ impl Grep<'_> {
     /// Passes each selected line, and each line of context, to `sink`, once.
     pub fn lines(&self, mut sink: impl FnMut(Line<'_>) -> Result<()>) -> Result<()> {
         self.run(|grep| {
-            Run::new(grep, false).lines(&mut |line| {
-                self.may_report()?;
+            Run::new(grep, false)?.lines(&mut |line| {
+                self.may_report(line.document)?;
                 sink(line)
             })
         })
@@ -32,8 +32,8 @@ impl Grep<'_> {
     /// Passes each match in the selected lines to `sink`. They do not overlap, and none is empty.
     pub fn matches(&self, mut sink: impl FnMut(LineMatch<'_>) -> Result<()>) -> Result<()> {
         self.context(0, 0).run(|grep| {
-            Run::new(grep, false).matches(&mut |found| {
-                self.may_report()?;
+            Run::new(grep, false)?.matches(&mut |found| {
+                self.may_report(found.document)?;
                 sink(found)
             })
         })
@@ -44,7 +44,7 @@ impl Grep<'_> {
         // A count is passed on as soon as it is final: at the next document, or at the most lines.
         let (mut current, mut count) = (0, 0);
         let mut add = |document| {
-            self.may_report()?;
+            self.may_report(document)?;
             let finished = std::mem::replace(&mut current, document);
             if finished != document && count > 0 {
                 sink(finished, std::mem::take(&mut count))?;
@@ -57,7 +57,7 @@ impl Grep<'_> {
             }
         };
         let bare = self.context(0, 0).line_numbers(false);
-        bare.run(|grep| Run::new(grep, false).documents(&mut add))?;
+        bare.run(|grep| Run::new(grep, false)?.documents(&mut add))?;
         if count > 0 { sink(current, count) } else { Ok(()) }
     }
 
@@ -69,7 +69,7 @@ impl Grep<'_> {
             found = true;
             Ok(())
         };
-        first.run(|grep| Run::new(grep, true).documents(&mut note))?;
+        first.run(|grep| Run::new(grep, true)?.documents(&mut note))?;
         Ok(found)
     }
 
@@ -80,10 +80,9 @@ impl Grep<'_> {
         Ok(GrepPlan { strategy, candidates: candidates.len(), break_even })
     }
 
-    /// Fails if what has been read may be wrong, or if the search has been cancelled.
-    fn may_report(&self) -> Result<()> {
-        self.index.vouch()?;
-        cancel::check()
+    /// Fails if what has been read of `document` may be wrong, or if the search has been cancelled.
+    fn may_report(&self, document: u64) -> Result<()> {
+        self.index.existing(document)?.checked(cancel::check())
     }
 
     /// Runs `search` with the patterns in the index's normal form, if the index has lines at all.
@@ -91,7 +90,8 @@ impl Grep<'_> {
         self.index.checked(|| {
             let alphabet = self.index.alphabet();
             if alphabet.unit_bytes() > 1 {
-                let message = format!("{} ids have no lines; use `Index::locate`", alphabet.name());
+                let message =
+                    message!(alphabet.name(), " ids have no lines"; "use ", Setting::Locate);
                 return Err(Error::new(ErrorKind::Unsupported, message));
             }
             let outcome = search(&Grep { regex: self.regex.for_index(self.index)?, ..*self })?;

@@ -7,14 +7,8 @@ use std::ops::Range;
 use super::line::Line;
 use super::request::Grep;
 use crate::Result;
+use crate::index::Location;
 use crate::index::lines::line_feeds;
-
-/// A byte of a document.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Place {
-    pub(super) document: u64,
-    pub(super) offset: u64,
-}
 
 /// The documents that can still add to the answer. Whoever reads text skips the others.
 pub(super) struct Wanted<'a> {
@@ -47,7 +41,7 @@ impl<'a> Wanted<'a> {
 
 /// Whole lines that follow each other in a document.
 pub(super) struct Block<'a> {
-    pub(super) start: Place,
+    pub(super) start: Location,
     /// The number of the first line. It counts only where text was skipped before the block.
     pub(super) number: u64,
     pub(super) text: &'a [u8],
@@ -60,8 +54,8 @@ pub(super) struct Selector<'a> {
     grep: &'a Grep<'a>,
     wanted: &'a Wanted<'a>,
     sink: &'a mut dyn FnMut(Line<'_>) -> Result<()>,
-    /// The place and number of the line after the last that was seen.
-    next: Place,
+    /// The location and number of the line after the last that was seen.
+    next: Location,
     number: u64,
     /// The lines of this document that were selected.
     selected: u64,
@@ -77,12 +71,12 @@ impl<'a> Selector<'a> {
         wanted: &'a Wanted<'a>,
         sink: &'a mut dyn FnMut(Line<'_>) -> Result<()>,
     ) -> Self {
-        let (next, recent) = (Place::default(), VecDeque::new());
+        let (next, recent) = (Location::default(), VecDeque::new());
         Self { grep, wanted, sink, next, number: 1, selected: 0, owed: 0, recent }
     }
 
     /// Where the text that has been seen ends. That is the start of a line, or a document's end.
-    pub(super) fn next(&self) -> Place {
+    pub(super) fn next(&self) -> Location {
         self.next
     }
 
@@ -160,11 +154,12 @@ impl<'a> Selector<'a> {
     }
 
     fn report(&mut self, line: &[u8], is_context: bool) -> Result<()> {
-        let Place { document, offset } = self.next;
+        let Location { document, offset } = self.next;
         let number = self.grep.line_numbers.then_some(self.number);
         let text = line.strip_suffix(b"\n").unwrap_or(line);
         self.next.offset += line.len() as u64;
         self.number = self.number.wrapping_add(1);
-        (self.sink)(Line { document, number, offset, text, is_context })
+        let form = self.grep.index.text_form();
+        (self.sink)(Line { document, number, offset, text, is_context, form })
     }
 }

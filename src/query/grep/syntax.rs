@@ -10,7 +10,7 @@ use super::sight::Sight;
 use super::source::{source_of_regex, source_of_text};
 use super::tree::{rewrite, size, spells, without_line_feed};
 use super::{classes, dialects, forms, trie};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Result, Setting, message};
 
 /// A pattern is quoted in an error up to this many characters.
 const QUOTED_CHARS: usize = 60;
@@ -119,28 +119,32 @@ fn check_size(size: u64) -> Result<()> {
 }
 
 pub(super) fn too_large() -> Error {
-    let message = format!(
-        "the regular expression is too large: written out, it has over {MAX_REGEX_SIZE} parts, \
-         the limit; use smaller repetition counts, or ASCII classes such as (?-u:\\w)"
+    let message = message!(
+    "the regular expression is too large: written out, it has over {MAX_REGEX_SIZE} parts, the limit";
+    "use smaller repetition counts, or ASCII classes such as (?-u:\\w)"
     );
     Error::new(ErrorKind::Limit, message)
 }
 
 pub(super) fn holds_line_feed(pattern: &[u8]) -> Error {
-    invalid(pattern, &"no line holds a line feed", "use $, or `Index::locate` across lines")
+    invalid(
+        pattern,
+        &"no line holds a line feed",
+        message!("use $, or ", Setting::Locate, " across lines"),
+    )
 }
 
 fn malformed(pattern: &[u8], cause: &dyn Display) -> Error {
     invalid(
         pattern,
         cause,
-        "correct it, or use `RegexOptions::fixed` to search for the text as it is",
+        message!("correct it, or use ", Setting::Fixed, " to search for the text as it is"),
     )
 }
 
-fn invalid(pattern: &[u8], cause: &dyn Display, remedy: &str) -> Error {
+fn invalid(pattern: &[u8], cause: &dyn Display, remedy: Message) -> Error {
     let text = String::from_utf8_lossy(pattern);
     let mut quoted: String = text.chars().take(QUOTED_CHARS).collect();
     quoted.push_str(if quoted.len() < text.len() { "..." } else { "" });
-    Error::new(ErrorKind::Query, format!("bad pattern '{quoted}': {cause}; {remedy}"))
+    Error::new(ErrorKind::Query, message!("bad pattern '{quoted}': {cause}"; remedy))
 }

@@ -12,7 +12,7 @@ use super::expression::compile;
 use super::required::Required;
 use super::tree::relax_looks;
 use crate::Index;
-use crate::fm::Rows;
+use crate::fm::{Rows, Symbol};
 use crate::index::Shard;
 use crate::sequence::Search;
 
@@ -32,7 +32,7 @@ pub(super) fn rarest_words(index: &Index, hir: &Hir, budget: f64) -> Option<Cand
     });
     // Fails early where no term is required, before the dictionaries are read.
     required.rarest(&vec![0; runs.len()])?;
-    let words: f64 = index.shards().iter().map(|it| f64::from(it.codec.alphabet_size())).sum();
+    let words: f64 = index.shards().iter().map(|it| f64::from(it.alphabet_size())).sum();
     if words * (WORD_STEPS + RUN_STEPS * runs.len() as f64) > budget {
         return None;
     }
@@ -48,8 +48,8 @@ pub(super) fn rarest_words(index: &Index, hir: &Hir, budget: f64) -> Option<Cand
 fn search(shard: &Shard, runs: &[meta::Regex]) -> Vec<Vec<Rows>> {
     // The dictionary as one text with a word on each line, and where each line ends.
     let (mut words, mut ends) = (Vec::new(), Vec::new());
-    for symbol in 1..shard.codec.alphabet_size() {
-        shard.codec.token(symbol, &mut words);
+    for symbol in 1..shard.alphabet_size() {
+        shard.token(symbol, &mut words);
         words.push(b'\n');
         ends.push(words.len());
     }
@@ -58,10 +58,10 @@ fn search(shard: &Shard, runs: &[meta::Regex]) -> Vec<Vec<Rows>> {
         while let Some(found) = run.search_half(&Input::new(&words).range(from..).earliest(true)) {
             let word = ends.partition_point(|&end| end < found.offset());
             // Symbol 0 is the separator, and the words follow it.
-            batch.push(Search::new(word as u32 + 1, shard.fm.start()));
+            batch.push(Search::new(word as Symbol + 1, shard.start()));
             from = ends[word];
         }
-        shard.fm.step_all(&mut batch);
+        shard.step_all(&mut batch);
         batch.into_iter().map(|search| search.start..search.end).collect()
     };
     runs.iter().map(of_run).collect()

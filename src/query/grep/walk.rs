@@ -9,7 +9,7 @@ use regex_syntax::hir::Hir;
 use super::automaton::{Automaton, Outcome, State};
 use super::candidates::Candidates;
 use crate::Alphabet;
-use crate::fm::{Rows, SEPARATOR};
+use crate::fm::{Rows, SEPARATOR, Symbol};
 use crate::index::Shard;
 use crate::sequence::{self, Search};
 
@@ -58,7 +58,7 @@ impl<'a> Walk<'a> {
     pub(super) fn new(shards: &'a [Shard], factor: &Hir) -> Option<Self> {
         let (automaton, state) = Automaton::new(factor)?;
         let root = |shard: &Shard| Level {
-            nodes: vec![Node { rows: shard.fm.start(), state }],
+            nodes: vec![Node { rows: shard.start(), state }],
             matched: Vec::new(),
         };
         let levels = shards.iter().map(root).collect();
@@ -168,7 +168,7 @@ impl Expansion<'_> {
     /// Follows each node by every symbol that can come next. A single row has only one, which is
     /// read. Where the automaton allows few symbols, each is tried. Otherwise the edges are listed.
     fn expand(&mut self, nodes: &[Node]) -> Option<()> {
-        let (fm, codec) = (&self.shard.fm, &self.shard.codec);
+        let shard = self.shard;
         let (mut singles, mut single_states) = (Vec::new(), Vec::new());
         let (mut tries, mut tried_states, mut edges) = (Vec::new(), Vec::new(), Vec::new());
         let mut token = Vec::new();
@@ -186,45 +186,51 @@ impl Expansion<'_> {
             if live.contains(&b'\n') {
                 try_symbol(SEPARATOR);
             }
-            if live.len() <= FEW_SYMBOLS && (codec.alphabet() == Alphabet::Bytes || live.is_ascii())
+            if live.len() <= FEW_SYMBOLS && (shard.alphabet() == Alphabet::Bytes || live.is_ascii())
             {
-                live.iter().filter_map(|&byte| codec.symbol(&[byte])).for_each(try_symbol);
+                live.iter().filter_map(|&byte| shard.symbol(&[byte])).for_each(try_symbol);
                 continue;
             }
-            fm.edges(rows.clone(), &mut edges);
+            shard.edges(rows.clone(), &mut edges);
             *self.steps += LIST_STEPS + edges.len() as f64 * TRY_STEPS;
             for Search { symbol, start, end } in edges.drain(..) {
                 self.follow(*state, symbol, start..end, &mut token)?;
             }
         }
         *self.steps += singles.len() as f64 + tries.len() as f64 * TRY_STEPS;
-        fm.advance(&mut singles);
+        shard.advance(&mut singles);
         for (sequence::Walk { position, symbol, .. }, state) in
             singles.into_iter().zip(single_states)
         {
-            let row = position.min(fm.start().end - 1);
+            let row = position.min(shard.start().end - 1);
             self.follow(state, symbol, row..row + 1, &mut token)?;
         }
-        fm.step_all(&mut tries);
-        for (Search { symbol, start, mut end }, state) in tries.into_iter().zip(tried_states) {
+        shard.step_all(&mut tries);
+        for (Search { symbol, start, end }, state) in tries.into_iter().zip(tried_states) {
             if start < end {
-                // The row after a separator is its rank or one more: see `FmIndex::advance`.
-                if symbol == SEPARATOR {
-                    let pieces = self.shard.documents.len().max(1) as u32;
-                    end = (end + 1).min(pieces).min(fm.start().end);
-                }
-                self.follow(state, symbol, start..end.max(start), &mut token)?;
+                let rows = if symbol == SEPARATOR {
+                    shard.after_separator(start..end)
+                } else {
+                    start..end
+                };
+                self.follow(state, symbol, rows, &mut token)?;
             }
         }
         Some(())
     }
 
     /// Keeps `rows`, to which `symbol` led from a node in `state`, if the automaton agrees.
-    fn follow(&mut self, state: State, symbol: u32, rows: Rows, token: &mut Vec<u8>) -> Option<()> {
+    fn follow(
+        &mut self,
+        state: State,
+        symbol: Symbol,
+        rows: Rows,
+        token: &mut Vec<u8>,
+    ) -> Option<()> {
         token.clear();
         match symbol {
             SEPARATOR => token.push(b'\n'),
-            _ => self.shard.codec.token(symbol, token),
+            _ => self.shard.token(symbol, token),
         }
         match self.automaton.read(state, token)? {
             Outcome::Dead => return Some(()),

@@ -9,10 +9,11 @@ use std::ops::Range;
 
 use memchr::{memchr_iter, memrchr_iter};
 
-use super::candidates::Spot;
+use super::candidates::Candidate;
 use super::cost::Shape;
 use super::request::Grep;
-use super::select::{Block, Place, Selector, Wanted};
+use super::select::{Block, Selector, Wanted};
+use crate::index::Location;
 use crate::index::lines::reads_per_job;
 use crate::{Index, Result, Span, cancel, parallel};
 
@@ -28,7 +29,7 @@ const LONGEST_FIRST_STEP: u64 = 256;
 /// The text that has been read around one candidate, or around several that are close.
 struct Window {
     /// The first candidate in it, and the offset of the last.
-    first: Spot,
+    first: Candidate,
     last: u64,
     /// The start of a line, before which the window need not look.
     floor: u64,
@@ -37,35 +38,38 @@ struct Window {
     text: Vec<u8>,
 }
 
-/// Passes the lines that hold `spots`, and their context, to `selector`, from where it stands.
+/// Passes the lines that hold `candidates`, and their context, to `selector`, from where it stands.
 pub(super) fn check(
     grep: &Grep<'_>,
     shape: &Shape,
     wanted: &Wanted<'_>,
-    spots: &mut dyn Iterator<Item = Result<Spot>>,
+    candidates: &mut dyn Iterator<Item = Result<Candidate>>,
     selector: &mut Selector<'_>,
 ) -> Result<()> {
     let (mut queue, mut batch) = (VecDeque::new(), LEAST_BATCH);
-    // Every candidate before this place has been dealt with.
+    // Every candidate before this location has been dealt with.
     let mut checked = selector.next();
     loop {
         cancel::check()?;
-        let is_open = |spot: &Spot| spot.place >= checked && spot.place.document >= wanted.first();
+        let is_open = |candidate: &Candidate| {
+            candidate.at >= checked && candidate.at.document >= wanted.first()
+        };
         queue.retain(is_open);
         while queue.len() < batch {
-            let Some(spot) = spots.next().transpose()? else { break };
-            queue.extend(Some(spot).filter(is_open));
+            let Some(candidate) = candidates.next().transpose()? else { break };
+            queue.extend(Some(candidate).filter(is_open));
         }
         let floor = selector.next();
         // Context that the last batch still owes gets a window, unless a candidate starts there.
-        let owed = owed_spot(grep, selector).filter(|_| floor >= checked);
-        let owed = owed.filter(|_| queue.front().is_none_or(|spot| spot.place > floor));
-        let spots = owed.iter().chain(queue.iter().take(batch));
-        let mut windows: Vec<_> = spots.map(|&spot| Window::at(spot, floor)).collect();
+        let owed = owed_candidate(grep, selector)?.filter(|_| floor >= checked);
+        let owed = owed.filter(|_| queue.front().is_none_or(|candidate| candidate.at > floor));
+        let candidates = owed.iter().chain(queue.iter().take(batch));
+        let mut windows: Vec<_> =
+            candidates.map(|&candidate| Window::at(candidate, floor)).collect();
         let is_whole = grow(grep, shape, &mut windows)?;
         let Some(last) = windows.last() else { return Ok(()) };
         let past_candidates = last.index(last.last) + 1;
-        checked = last.place(last.lines(grep).end.max(past_candidates));
+        checked = last.location(last.lines(grep).end.max(past_candidates));
         batch = if is_whole {
             MOST_BATCH.min(BATCH_GROWTH * batch)
         } else {
@@ -76,10 +80,10 @@ pub(super) fn check(
 }
 
 /// The start of the line after the last that `selector` saw, if it needs that as context.
-fn owed_spot(grep: &Grep<'_>, selector: &Selector<'_>) -> Option<Spot> {
-    let place = selector.owes_context().then(|| selector.next())?;
-    let document_len = grep.index.document(place.document)?.len().ok()?;
-    (place.offset < document_len).then_some(Spot { place, document_len, skew: 0 })
+fn owed_candidate(grep: &Grep<'_>, selector: &Selector<'_>) -> Result<Option<Candidate>> {
+    let Some(at) = selector.owes_context().then(|| selector.next()) else { return Ok(None) };
+    let document_len = grep.index.existing(at.document)?.len()?;
+    Ok((at.offset < document_len).then_some(Candidate { at, document_len, skew: 0 }))
 }
 
 /// Reads until every window has its lines. False if some were dropped to save memory.
@@ -99,7 +103,7 @@ fn grow(grep: &Grep<'_>, shape: &Shape, windows: &mut Vec<Window>) -> Result<boo
         let texts = read(grep.index, &spans)?;
         for ((number, span), mut text) in spans.into_iter().zip(texts) {
             let window = &mut windows[number];
-            // Text from before the window changes places with it, and so ends up in front.
+            // Text from before the window is swapped with it, and so ends up in front.
             if span.start < window.start {
                 std::mem::swap(&mut window.text, &mut text);
                 window.start = span.start;
@@ -142,9 +146,9 @@ fn missing(
     stride: u64,
 ) -> Vec<(usize, Span)> {
     // `taken` is where the window before will end.
-    let (mut spans, mut taken) = (Vec::new(), Place::default());
+    let (mut spans, mut taken) = (Vec::new(), Location::default());
     for (number, window) in windows.iter().enumerate() {
-        let Spot { place: Place { document, .. }, document_len, skew } = window.first;
+        let Candidate { at: Location { document, .. }, document_len, skew } = window.first;
         let past_sample = |offset: u64| offset.wrapping_add(skew) % stride;
         let (mut start, mut end) = (window.start, window.end());
         if window.lines_start(grep).is_none() {
@@ -153,14 +157,14 @@ fn missing(
             start = start.saturating_sub(past_sample(start)).max(least).max(window.floor);
         }
         if window.lines_end(grep).is_none() {
-            let next = windows.get(number + 1).filter(|next| next.first.place.document == document);
+            let next = windows.get(number + 1).filter(|next| next.first.at.document == document);
             // Round up to a sample, but stop at the next window.
             end = end.saturating_add(forward).min(document_len) + stride - 1;
             end = (end - past_sample(end)).min(next.map_or(document_len, |next| next.start));
         }
         let sides = [start..window.start, window.end()..end].into_iter();
         spans.extend(sides.filter(|it| !it.is_empty()).map(|it| (number, Span::new(document, it))));
-        taken = Place { document, offset: end };
+        taken = Location { document, offset: end };
     }
     spans
 }
@@ -170,13 +174,13 @@ fn report(grep: &Grep<'_>, windows: &[Window], selector: &mut Selector<'_>) -> R
     let (mut blocks, mut matching) = (Vec::new(), Vec::new());
     for window in windows {
         let (lines, before) = (window.lines(grep), matching.len());
-        let (start, text) = (window.place(lines.start), &window.text[lines]);
+        let (start, text) = (window.location(lines.start), &window.text[lines]);
         grep.regex.try_lines(text, start.offset == 0, &mut matching);
         if matching.len() > before || start == selector.next() {
             blocks.push((start, text, before..matching.len()));
         }
     }
-    let starts = blocks.iter().map(|(start, ..)| (start.document, start.offset));
+    let starts = blocks.iter().map(|&(start, ..)| start);
     let numbers = if grep.line_numbers { grep.index.line_numbers(starts)? } else { Vec::new() };
     for (index, (start, text, range)) in blocks.into_iter().enumerate() {
         let number = numbers.get(index).copied().unwrap_or(1);
@@ -186,8 +190,8 @@ fn report(grep: &Grep<'_>, windows: &[Window], selector: &mut Selector<'_>) -> R
 }
 
 impl Window {
-    fn at(first: Spot, floor: Place) -> Self {
-        let Place { document, offset } = first.place;
+    fn at(first: Candidate, floor: Location) -> Self {
+        let Location { document, offset } = first.at;
         let floor = if floor.document == document { floor.offset } else { 0 };
         Self { first, last: offset, floor, start: offset, text: Vec::new() }
     }
@@ -196,18 +200,18 @@ impl Window {
         self.start + self.text.len() as u64
     }
 
-    /// Where an offset of the document lies in the text. [`Self::place`] is the way back.
+    /// Where an offset of the document lies in the text. [`Self::location`] is the way back.
     fn index(&self, offset: u64) -> usize {
         (offset - self.start) as usize
     }
 
-    fn place(&self, index: usize) -> Place {
-        Place { offset: self.start + index as u64, ..self.first.place }
+    fn location(&self, index: usize) -> Location {
+        Location { offset: self.start + index as u64, ..self.first.at }
     }
 
     /// Where the first candidate's context starts in the text, once that has been read.
     fn lines_start(&self, grep: &Grep<'_>) -> Option<usize> {
-        let earlier = &self.text[..self.index(self.first.place.offset)];
+        let earlier = &self.text[..self.index(self.first.at.offset)];
         let feed = memrchr_iter(b'\n', earlier).nth(grep.before as usize);
         feed.map(|feed| feed + 1).or((self.start <= self.floor).then_some(0))
     }
@@ -226,7 +230,7 @@ impl Window {
 
     /// Takes in the next window, if the two meet.
     fn absorb(&mut self, later: &mut Self) -> bool {
-        let meet = self.place(self.text.len()) == later.place(0);
+        let meet = self.location(self.text.len()) == later.location(0);
         if meet {
             self.text.append(&mut later.text);
             self.last = later.last;

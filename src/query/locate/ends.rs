@@ -2,9 +2,8 @@
 
 use rayon::slice::ParallelSliceMut;
 
-use crate::Result;
-use crate::fm::FmIndex;
-use crate::query::matcher::Found;
+use crate::fm::Position;
+use crate::index::{End, Found};
 
 /// The sorted ends that one job turns into spans.
 const CHUNK_ENDS: usize = 1 << 14;
@@ -13,58 +12,36 @@ const LEAST_RADIX_SORT: usize = 96;
 const BYTE_VALUES: usize = 1 << u8::BITS;
 const WORD_BITS: usize = u64::BITS as usize;
 
-/// Where a match ends, and its lengths as in [`Found`].
-#[derive(Clone, Copy)]
-pub(super) struct End {
-    pub(super) position: u32,
-    pub(super) symbols: u32,
-    pub(super) units: u32,
+/// The matches of one pattern end in the order in which they start.
+fn key(end: &End) -> Position {
+    end.position
 }
 
-impl End {
-    /// Locates every row of `found`, in that order.
-    pub(super) fn all_of(fm: &FmIndex, found: &[Found]) -> Result<Vec<Self>> {
-        let positions = fm.positions(found.iter().map(|found| found.rows.clone()))?;
-        let strings = found.iter().flat_map(|found| std::iter::repeat_n(found, found.rows.len()));
-        let end = |(position, &Found { symbols, units, .. })| Self { position, symbols, units };
-        Ok(positions.into_iter().zip(strings).map(end).collect())
+/// Sorts by position. Many ends are sorted a byte at a time, through `spare`.
+pub(super) fn sort(ends: &mut [End], spare: &mut Vec<End>) {
+    if ends.len() < LEAST_RADIX_SORT {
+        return ends.sort_unstable_by_key(key);
     }
-
-    /// The matches of one pattern end in the order in which they start.
-    pub(super) fn key(&self) -> u32 {
-        self.position
+    let byte = |end: &End, number: usize| end.position.get() >> (u8::BITS as usize * number) & 0xff;
+    // For each byte of a position: first how many ends have each value, then where those go.
+    let mut starts = [[0u32; BYTE_VALUES]; size_of::<Position>()];
+    for end in &*ends {
+        starts.iter_mut().enumerate().for_each(|(number, counts)| counts[byte(end, number)] += 1);
     }
-
-    /// Sorts by position. Many ends are sorted a byte at a time, through `spare`.
-    pub(super) fn sort(ends: &mut [Self], spare: &mut Vec<Self>) {
-        if ends.len() < LEAST_RADIX_SORT {
-            return ends.sort_unstable_by_key(Self::key);
+    spare.resize(ends.len(), ends[0]);
+    let (mut from, mut to) = (ends, &mut spare[..]);
+    // An even number of passes leaves the result where the ends were.
+    for (number, starts) in starts.iter_mut().enumerate() {
+        let mut before = 0;
+        for start in starts.iter_mut() {
+            before += std::mem::replace(start, before);
         }
-        // For each byte of a position: first how many ends have each value, then where those go.
-        let mut starts = [[0u32; BYTE_VALUES]; size_of::<u32>()];
-        for end in &*ends {
-            for (counts, byte) in starts.iter_mut().zip(end.position.to_le_bytes()) {
-                counts[usize::from(byte)] += 1;
-            }
+        for end in &*from {
+            let next = &mut starts[byte(end, number)];
+            to[*next as usize] = *end;
+            *next += 1;
         }
-        spare.resize(ends.len(), ends[0]);
-        let (mut from, mut to) = (ends, &mut spare[..]);
-        // An even number of passes leaves the result where the ends were.
-        for (place, starts) in starts.iter_mut().enumerate() {
-            let mut before = 0;
-            for start in starts.iter_mut() {
-                let count = *start;
-                *start = before;
-                before += count;
-            }
-            for &end in &*from {
-                let byte = (end.position >> (u8::BITS as usize * place)) as u8;
-                let next = &mut starts[usize::from(byte)];
-                to[*next as usize] = end;
-                *next += 1;
-            }
-            (from, to) = (to, from);
-        }
+        (from, to) = (to, from);
     }
 }
 
@@ -94,9 +71,9 @@ impl EndSet {
 
     pub(super) fn extend(&mut self, ends: Vec<End>) {
         for end in ends {
-            match self.bits.get_mut(end.position as usize / WORD_BITS) {
+            match self.bits.get_mut(end.position.get() / WORD_BITS) {
                 Some(word) if (end.symbols, end.units) == self.usual => {
-                    *word |= 1 << (end.position % u64::BITS)
+                    *word |= 1 << (end.position.get() % WORD_BITS)
                 }
                 _ => self.list.push(end),
             }
@@ -105,16 +82,18 @@ impl EndSet {
 
     /// The list and the bits, merged by position.
     pub(super) fn sorted_chunks(&mut self) -> impl Iterator<Item = Vec<End>> {
-        self.list.par_sort_unstable_by_key(End::key);
+        self.list.par_sort_unstable_by_key(key);
         let (symbols, units) = self.usual;
         let words = (0..).step_by(WORD_BITS).zip(&self.bits);
         let positions =
-            words.flat_map(|(base, &word): (u32, _)| ones(word).map(move |bit| base + bit));
+            words.flat_map(|(base, &word)| ones(word).map(move |bit| Position::new(base + bit)));
         let set_bits = positions.map(move |position| End { position, symbols, units });
         let (mut usual, mut others) = (set_bits.peekable(), self.list.iter().copied().peekable());
         let mut merged = std::iter::from_fn(move || {
-            let next = usual.peek().map_or(u32::MAX, End::key);
-            others.next_if(|other| other.key() < next).or_else(|| usual.next())
+            let next = usual.peek().map(key);
+            others
+                .next_if(|other| next.is_none_or(|next| key(other) < next))
+                .or_else(|| usual.next())
         });
         std::iter::from_fn(move || {
             let chunk: Vec<_> = merged.by_ref().take(CHUNK_ENDS).collect();
@@ -123,8 +102,8 @@ impl EndSet {
     }
 }
 
-/// The places of the set bits of `word`, lowest first.
-fn ones(word: u64) -> impl Iterator<Item = u32> {
+/// The numbers of the set bits of `word`, lowest first.
+fn ones(word: u64) -> impl Iterator<Item = usize> {
     let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(u64::trailing_zeros)
+    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }

@@ -8,11 +8,9 @@ mod plan;
 
 use super::Searcher;
 use super::approximate::{Hit, Strand};
-use crate::fm::Rows;
-use crate::index::Shard;
-use crate::store::{clamp, clamped_sub};
+use crate::index::End;
 use crate::{Index, Result, Span, parallel};
-use ends::{End, EndSet};
+use ends::EndSet;
 use plan::{Job, Task};
 
 impl Index {
@@ -47,8 +45,7 @@ impl Searcher<'_> {
         mut sink: impl FnMut(usize, Hit) -> Result<()>,
     ) -> Result<()> {
         let patterns: Vec<&[u8]> = patterns.iter().map(AsRef::as_ref).collect();
-        self.index
-            .checked(|| self.index.shards().iter().try_for_each(|it| it.fm.require_samples()))?;
+        self.index.require_samples()?;
         if !self.is_plain() {
             let mut each =
                 |pattern, hits: &[Hit]| hits.iter().try_for_each(|&it| sink(pattern, it));
@@ -64,10 +61,10 @@ impl Searcher<'_> {
                 return Ok(());
             }
             passed += 1;
-            self.index.vouch()?;
             sink(pattern, Hit { span: hit, strand: Strand::Forward, distance: 0 })
         };
-        self.index.checked(|| self.run(&self.plan(&patterns)?, &mut filtered))
+        let tasks = self.index.checked(|| self.plan(&patterns))?;
+        self.index.checked(|| self.run(&tasks, &mut filtered))
     }
 
     fn run(&self, tasks: &[Task], sink: &mut dyn FnMut(usize, Span) -> Result<()>) -> Result<()> {
@@ -79,11 +76,12 @@ impl Searcher<'_> {
             Job::Whole(tasks) => self.whole_tasks(tasks).map(|hits| (hits, Vec::new())),
             Job::Part { task, rows, .. } => {
                 let shard = &shards[task.shard];
-                let ends = End::all_of(&shard.fm, rows)?;
+                let ends = shard.ends(rows)?;
                 if self.sorted {
                     return Ok((Vec::new(), ends));
                 }
-                Ok((spans(shard, &ends).map(|hit| (task.pattern, hit)).collect(), Vec::new()))
+                let hits = shard.spans(&ends)?.into_iter().map(|hit| (task.pattern, hit));
+                Ok((hits.collect(), Vec::new()))
             }
         };
         parallel::stream(plan::jobs(tasks), work, |job, result| {
@@ -92,17 +90,15 @@ impl Searcher<'_> {
             let Job::Part { task, is_last, .. } = job else { return Ok(()) };
             let shard = &shards[task.shard];
             if self.sorted {
-                waiting
-                    .get_or_insert_with(|| EndSet::new(shard.fm.len(), &task.found))
-                    .extend(ends);
+                waiting.get_or_insert_with(|| EndSet::new(shard.len(), &task.found)).extend(ends);
             }
             if !is_last {
                 return Ok(());
             }
             if let Some(mut set) = waiting.take() {
-                let to_spans = |ends: &Vec<End>| spans(shard, ends).collect::<Vec<_>>();
+                let to_spans = |ends: &Vec<End>| shard.spans(ends);
                 parallel::stream(set.sorted_chunks(), to_spans, |_, hits| {
-                    hits.into_iter().try_for_each(|hit| sink(task.pattern, hit))
+                    hits?.into_iter().try_for_each(|hit| sink(task.pattern, hit))
                 })?;
             }
             task.crossings.iter().try_for_each(|&hit| sink(task.pattern, hit))
@@ -117,12 +113,12 @@ impl Searcher<'_> {
         for tasks in by_shard.chunk_by(|a, b| a.shard == b.shard) {
             let shard = &self.index.shards()[tasks[0].shard];
             let found: Vec<_> = tasks.iter().flat_map(|task| task.found.iter().cloned()).collect();
-            let mut ends = End::all_of(&shard.fm, &found)?;
+            let mut ends = shard.ends(&found)?;
             let (mut rest, mut spare) = (&mut ends[..], Vec::new());
             for task in tasks {
-                End::sort(rest.split_off_mut(..task.rows()).unwrap_or_default(), &mut spare);
+                ends::sort(rest.split_off_mut(..task.rows()).unwrap_or_default(), &mut spare);
             }
-            let mut spans = spans(shard, &ends);
+            let mut spans = shard.spans(&ends)?.into_iter();
             for task in tasks {
                 hits.extend(spans.by_ref().take(task.rows()).map(|hit| (task.pattern, hit)));
                 hits.extend(task.crossings.iter().map(|&hit| (task.pattern, hit)));
@@ -134,42 +130,4 @@ impl Searcher<'_> {
         }
         Ok(hits)
     }
-}
-
-/// For the string that ends at each of `rows`, the offset of its last symbol in the joined text.
-pub(super) fn last_offsets(shard: &Shard, rows: &[Rows]) -> Result<Vec<u32>> {
-    let mut places = shard.fm.positions(rows.iter().cloned())?;
-    places.iter_mut().for_each(|end| *end = end.saturating_sub(1));
-    shard.to_offsets(&mut places);
-    Ok(places)
-}
-
-/// Where the matches that end at `ends` lie in their documents.
-fn spans<'a>(shard: &'a Shard, ends: &'a [End]) -> impl Iterator<Item = Span> + 'a {
-    // A phrase ends where its last word does, whatever white space it holds. That word's position
-    // follows the first one's, so that one walk usually finds both offsets.
-    let is_words = shard.codec.alphabet() == crate::Alphabet::Words;
-    let is_phrase = move |end: &End| is_words && end.symbols > 1;
-    let mut offsets = Vec::with_capacity(ends.len());
-    for end in ends {
-        offsets.push(clamped_sub(end.position, end.symbols));
-        offsets.extend(is_phrase(end).then(|| clamped_sub(end.position, 1)));
-    }
-    shard.to_offsets(&mut offsets);
-    let mut offsets = offsets.into_iter();
-    let documents = &shard.documents;
-    // The shard's piece of a document that held the last match, and its range in the joined text.
-    let (mut piece, mut range) = (0, 0..0);
-    ends.iter().map(move |end| {
-        let start = offsets.next().unwrap_or_default();
-        let last = if is_phrase(end) { offsets.next().unwrap_or(start) } else { start };
-        let (start, end) = (u64::from(start), u64::from(last) + u64::from(end.units));
-        if !range.contains(&start) {
-            piece = documents.piece_at(start);
-            range = documents.range(piece);
-        }
-        let first = documents.offset_in_document(piece);
-        let within = |offset: u64| first + clamped_sub(clamp(offset, range.end), range.start);
-        Span::new(shard.first_document + piece as u64, within(start)..within(end.max(start)))
-    })
 }

@@ -1,5 +1,6 @@
 //! The work of a locate, cut into jobs of a size that suits one thread.
 
+use crate::fm::Row;
 use crate::query::Searcher;
 use crate::query::matcher::Found;
 use crate::{Result, Span};
@@ -44,10 +45,14 @@ impl Searcher<'_> {
                 crossings: Vec::new(),
             });
         })?;
-        self.search_seams(patterns, |seam, pattern, tokens| {
-            let crossings = vec![seam.span(tokens)];
-            tasks.push(Task { pattern, shard: seam.shard, found: Vec::new(), crossings });
-        });
+        self.search_seams(patterns, |seam, found| {
+            let (spans, shard) =
+                (seam.spans(found.iter().map(|it| it.1.clone()))?, seam.shard.number());
+            for ((pattern, _), span) in found.into_iter().zip(spans) {
+                tasks.push(Task { pattern, shard, found: Vec::new(), crossings: vec![span] });
+            }
+            Ok(())
+        })?;
         tasks.sort_by_key(|task| (task.pattern, task.shard));
         // The strings and crossings of one pattern in one shard become one task.
         tasks.dedup_by(|later, task| {
@@ -64,7 +69,7 @@ impl Searcher<'_> {
                 let mut left = self.limit;
                 for Found { rows, .. } in tasks.iter_mut().flat_map(|task| &mut task.found) {
                     let kept = left.min(rows.len() as u64);
-                    rows.end = rows.start + kept as u32;
+                    rows.end = rows.start + kept as Row;
                     left -= kept;
                 }
             }
@@ -94,10 +99,10 @@ pub(super) fn jobs(mut tasks: &[Task]) -> impl Iterator<Item = Job<'_>> {
                 count => return tasks.split_off(..count).map(Job::Whole),
             }
         }
-        let (mut rows, mut room) = (Vec::new(), job_rows as u32);
+        let (mut rows, mut room) = (Vec::new(), job_rows as Row);
         while let Some(found) = left.last_mut().filter(|_| room > 0) {
             let taken = found.rows.start..found.rows.end.min(found.rows.start + room);
-            room -= taken.len() as u32;
+            room -= taken.len() as Row;
             found.rows.start = taken.end;
             rows.push(Found { rows: taken, ..*found });
             left.pop_if(|found| found.rows.is_empty());

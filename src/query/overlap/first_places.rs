@@ -8,8 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::probe::Hit;
-use crate::fm::{FmIndex, Rows};
-use crate::store::clamped_sub;
+use crate::fm::{FmIndex, Position, Rows};
 use crate::{Result, cancel};
 
 /// A string with this many occurrences is frequent.
@@ -22,7 +21,7 @@ pub(super) struct FirstPlaces {
     /// How many places a hit gets.
     wanted: usize,
     /// The first ends of the frequent strings that have been met.
-    remembered: Mutex<FxHashMap<Rows, Vec<u32>>>,
+    remembered: Mutex<FxHashMap<Rows, Vec<Position>>>,
 }
 
 impl FirstPlaces {
@@ -31,10 +30,10 @@ impl FirstPlaces {
     }
 
     /// The probe and the starting position of the first occurrences of each hit.
-    pub(super) fn starts(&self, fm: &FmIndex, hits: &[Hit]) -> Result<Vec<(usize, u32)>> {
+    pub(super) fn starts(&self, fm: &FmIndex, hits: &[Hit]) -> Result<Vec<(usize, Position)>> {
         let mut starts = Vec::new();
-        let mut add = |hit: &Hit, ends: Vec<u32>| {
-            starts.extend(ends.into_iter().map(|end| (hit.probe, clamped_sub(end, hit.symbols))));
+        let mut add = |hit: &Hit, ends: Vec<Position>| {
+            starts.extend(ends.into_iter().map(|end| (hit.probe, end.before(hit.symbols))));
         };
         let (frequent, rare): (Vec<_>, Vec<_>) =
             hits.iter().partition(|hit| hit.rows.len() >= FREQUENT);
@@ -51,7 +50,7 @@ impl FirstPlaces {
         Ok(starts)
     }
 
-    fn first_ends_of_frequent(&self, fm: &FmIndex, rows: &Rows) -> Result<Vec<u32>> {
+    fn first_ends_of_frequent(&self, fm: &FmIndex, rows: &Rows) -> Result<Vec<Position>> {
         let remembered = || self.remembered.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(ends) = remembered().get(rows) {
             return Ok(ends.clone());
@@ -68,7 +67,7 @@ impl FirstPlaces {
     }
 
     /// As many of the least of `positions` as are wanted, in no order.
-    fn first_of(&self, mut positions: Vec<u32>) -> Vec<u32> {
+    fn first_of(&self, mut positions: Vec<Position>) -> Vec<Position> {
         if positions.len() > self.wanted {
             positions.select_nth_unstable(self.wanted);
             positions.truncate(self.wanted);

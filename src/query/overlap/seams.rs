@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use crate::fm::{FmIndex, FmOptions, MAX_LEN};
+use crate::index::Shard;
 use crate::store::Scratch;
 use crate::text::alphabet::Codec;
 use crate::{Error, ErrorKind, Index, Layout, Result, Setting, Span, message};
@@ -29,19 +30,30 @@ impl Seams {
         if reach == 0 {
             return Ok(None);
         }
-        Self::of_spans(index, index.cuts().filter_map(|cut| around_cut(index, cut, reach)))
+        Self::of_spans(
+            index,
+            index
+                .cut_shards()
+                .map(|it| around_cut(index, it, reach))
+                .collect::<Result<Vec<_>>>()?
+                .into_iter()
+                .flatten(),
+        )
     }
 
     /// The index of the documents that are cut and have one of `lens` symbols, if there are any.
     pub(super) fn of_cut_documents(index: &Index, lens: Range<u32>) -> Result<Option<Self>> {
-        let short_document = |cut: usize| {
-            let shard = &index.shards()[cut];
-            // Only the seam at its first cut can hold all of a document.
-            let is_first = shard.documents.len() > 1 || !shard.documents.continues();
-            let is_short = || lens.contains(&(index.seam(cut, lens.end as usize).len() as u32));
-            (is_first && is_short()).then(|| Span::whole(shard.end_document().saturating_sub(1)))
-        };
-        let spans: Vec<_> = index.cuts().filter_map(short_document).collect();
+        let mut spans = Vec::new();
+        // Only the seam at its first cut can hold all of a document.
+        for shard in index
+            .cut_shards()
+            .filter(|it| it.piece(it.document_numbers().end - 1).first.offset == 0)
+        {
+            let seam = index.seam(shard, lens.end as usize)?;
+            spans.extend(
+                lens.contains(&(seam.tokens.len() as u32)).then(|| Span::whole(seam.document())),
+            );
+        }
         let seams = Self::of_spans(index, spans.iter().copied())?;
         Ok(seams.map(|seams| Self { whole_documents: spans.len(), ..seams }))
     }
@@ -102,16 +114,14 @@ impl Seams {
 ///
 /// It starts where the token before them ends, since the white space before a word can decide
 /// where that word ends.
-fn around_cut(index: &Index, cut: usize, reach: usize) -> Option<Span> {
-    let seam = index.seam(cut, reach + 1);
-    if seam.cut == 0 || seam.cut == seam.len() {
-        return None;
+fn around_cut(index: &Index, shard: &Shard, reach: usize) -> Result<Option<Span>> {
+    let seam = index.seam(shard, reach + 1)?;
+    if seam.cut == 0 || seam.cut == seam.tokens.len() {
+        return Ok(None);
     }
-    let pieces = &index.shards()[cut].documents;
+    let spans = seam.spans([0..1, 0..seam.tokens.len()])?;
     // With no token before them in the shard, the text starts with the shard's last piece.
-    let start = match seam.cut > reach {
-        true => seam.span(0..1).end,
-        false => pieces.offset_in_document(pieces.len().saturating_sub(1)),
-    };
-    Some(Span { start, ..seam.span(0..seam.len()) })
+    let start =
+        if seam.cut > reach { spans[0].end } else { shard.piece(seam.document()).first.offset };
+    Ok(Some(Span { start, ..spans[1] }))
 }

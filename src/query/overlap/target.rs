@@ -80,12 +80,14 @@ impl<'a> Target<'a> {
         // Two spellings of a window can start at the same place.
         found.sort_unstable();
         found.dedup();
-        let (probes, positions): (Vec<usize>, Vec<u32>) = found.into_iter().unzip();
+        let (probes, positions): (Vec<usize>, Vec<_>) = found.into_iter().unzip();
         let probes = probes.into_iter();
         Ok(match &self.origin {
-            Origin::Shard(shard) => probes.zip(shard.places(positions)).collect(),
+            Origin::Shard(shard) => probes
+                .zip(shard.locations(&positions)?.into_iter().map(|it| (it.document, it.offset)))
+                .collect(),
             Origin::Seams(seams) => {
-                probes.zip(positions.iter().map(|&it| seams.place(it))).collect()
+                probes.zip(positions.iter().map(|&it| seams.place(it.get() as u32))).collect()
             }
         })
     }

@@ -7,7 +7,7 @@ use super::axes::{Axes, Nodes, remove, union};
 use super::groups::Groups;
 use super::nodes::{Leaf, Order, Set};
 use super::path::{Axis, Kind, Step, Test};
-use super::source::Extent;
+use super::reader::Extent;
 use super::texts::Texts;
 use crate::Result;
 use crate::index::elements::{Elements, Label};

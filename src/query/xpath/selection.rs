@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::nodes::{Node, Set};
 use super::path::{self, Path};
-use super::source::Source;
+use super::reader::XmlReader;
 use super::steps::Evaluator;
-use crate::index::Shard;
+use crate::index::{Offset, Shard};
 use crate::store::clamp;
-use crate::{Error, ErrorKind, Index, Result, Span, parallel};
+use crate::{Error, ErrorKind, Index, Result, Setting, Span, message, parallel};
 
 /// The nodes that a path selects, each once, in document order. [`Index::xpath`] makes one.
 #[derive(Clone, Debug)]
@@ -21,8 +21,8 @@ pub struct Selection<'a> {
 #[derive(Clone, Debug, Default)]
 struct Selected {
     nodes: Set,
-    /// Where each of the leaves lies in the shard's joined text.
-    leaf_sources: Vec<Range<u64>>,
+    /// Where each of the leaves lies in the shard.
+    leaf_sources: Vec<Range<Offset>>,
 }
 
 impl Index {
@@ -55,8 +55,9 @@ impl Index {
         let path = self.form().map_or_else(|| path.into(), |form| path::in_form(path, form));
         let paths = path::parse(&path)?;
         self.checked(|| {
-            if self.shards().iter().all(|shard| shard.elements.is_none()) {
-                let message = "the index has no element tree; build it with `Format::Xml`";
+            if self.shards().iter().all(|shard| shard.xml().is_none()) {
+                let message =
+                    message!("the index has no element tree"; "build it with ", Setting::Xml);
                 return Err(Error::new(ErrorKind::Unsupported, message));
             }
             self.refuse_to_skip_xml()?;
@@ -67,26 +68,28 @@ impl Index {
 
     /// Other documents have no nodes, but to pass over an XML file would give a wrong answer.
     fn refuse_to_skip_xml(&self) -> Result<()> {
-        let plain = self.shards().iter().filter(|shard| shard.elements.is_none());
-        let mut names =
-            plain.flat_map(|it| (0..it.documents.len()).map(|piece| it.documents.name(piece)));
+        let plain = self.shards().iter().filter(|shard| shard.xml().is_none());
+        let mut names = plain.flat_map(Shard::document_numbers).map(|number| self.name_of(number));
         let is_xml = |name: &Vec<u8>| {
             name.last_chunk::<4>().is_some_and(|end| end.eq_ignore_ascii_case(b".xml"))
         };
-        let Some(name) = names.find(is_xml) else { return Ok(()) };
-        let message = format!(
-            "{} was indexed as plain text, so no path can search it; build it with `Format::Xml`",
-            String::from_utf8_lossy(&name)
+        let Some(name) = names.find(|name| name.as_ref().map_or(true, is_xml)).transpose()? else {
+            return Ok(());
+        };
+        let name = String::from_utf8_lossy(&name);
+        let message = message!(
+            "{name} was indexed as plain text, so no path can search it";
+            "build it with ", Setting::Xml
         );
         Err(Error::new(ErrorKind::Unsupported, message))
     }
 
     fn select(&self, shard: &Shard, paths: &[Path<'_>]) -> Result<Selected> {
-        let Some(elements) = &shard.elements else { return Ok(Selected::default()) };
+        let Some(elements) = shard.xml() else { return Ok(Selected::default()) };
         let mut documents = elements.documents();
-        documents.truncate(clamp(documents.len(), shard.documents.len()));
+        documents.truncate(clamp(documents.len(), shard.document_numbers().count()));
         let mut evaluator =
-            Evaluator::new(Source { index: self, shard, elements, documents: &documents });
+            Evaluator::new(XmlReader { index: self, shard, elements, documents: &documents });
         let nodes = evaluator.select(paths)?;
         let leaf_sources =
             nodes.leaves.iter().map(|&leaf| evaluator.texts.source_of(leaf)).collect();
@@ -118,28 +121,22 @@ impl Selection<'_> {
 
     /// How many of the index's documents were not built as XML, and so were not searched.
     pub fn skipped_documents(&self) -> u64 {
-        let plain = self.index.shards().iter().filter(|shard| shard.elements.is_none());
-        plain
-            .map(|shard| shard.documents.len() as u64 - u64::from(shard.documents.continues()))
-            .sum()
+        // XML is never cut, so each such document is in one shard.
+        let xml = self.index.shards().iter().filter(|shard| shard.xml().is_some());
+        self.index.document_count()
+            - xml.map(|it| it.document_numbers().count() as u64).sum::<u64>()
     }
 }
 
 impl Selected {
     fn spans(&self, shard: &Shard) -> impl Iterator<Item = Span> {
-        let (mut leaf_sources, mut piece, mut range) = (self.leaf_sources.iter(), 0, 0..0);
+        let (mut leaf_sources, mut piece_at) = (self.leaf_sources.iter(), shard.piece_finder());
         self.nodes.iter().filter_map(move |node| {
             let source = match node {
-                Node::Element(element) => shard.elements.as_ref()?.source(element as usize),
+                Node::Element(element) => shard.xml()?.source(element as usize),
                 Node::Leaf(_) => leaf_sources.next()?.clone(),
             };
-            if !range.contains(&source.start) {
-                piece = shard.documents.piece_at(source.start);
-                range = shard.documents.range(piece);
-            }
-            let within = |offset: u64| clamp(offset, range.end).max(range.start) - range.start;
-            let document = shard.first_document + piece as u64;
-            Some(Span::new(document, within(source.start)..within(source.end)))
+            Some(piece_at(source.start).span(source))
         })
     }
 }

@@ -8,8 +8,8 @@ use super::groups::Groups;
 use super::nodes::{Node, Set};
 use super::path::{Axis, Path, Step, Test};
 use super::positions::{Judge, judge_group};
+use super::reader::XmlReader;
 use super::relatives::{Relatives, label_of};
-use super::source::Source;
 use super::texts::Texts;
 use crate::{Result, cancel};
 
@@ -20,8 +20,8 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn new(source: Source<'a>) -> Self {
-        let Source { elements, documents, .. } = source;
+    pub(super) fn new(source: XmlReader<'a>) -> Self {
+        let XmlReader { elements, documents, .. } = source;
         let relatives = Relatives { elements, axes: Axes { tree: elements.tree() } };
         Self { relatives, documents, texts: Texts::new(source) }
     }
@@ -210,8 +210,8 @@ mod tests {
         let paths = paths.map(|path| parse(path).unwrap());
         let index = &Index::open(index).unwrap();
         let shard = &index.shards()[0];
-        for_each_damage(shard.elements.as_ref().unwrap(), |elements| {
-            let source = Source { index, shard, elements, documents: &elements.documents() };
+        for_each_damage(shard.xml().unwrap(), |elements| {
+            let source = XmlReader { index, shard, elements, documents: &elements.documents() };
             for path in &paths {
                 let nodes = Evaluator::new(source).select(path).unwrap().elements;
                 assert!(nodes.len() <= elements.tree().len());

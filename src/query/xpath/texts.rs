@@ -5,20 +5,20 @@ use std::ops::Range;
 use super::axes::{Nodes, keep, sorted};
 use super::nodes::{Leaf, Set};
 use super::path::{Property, TextTest};
-use super::source::{Event, Extent, Source};
+use super::reader::{Event, Extent, XmlReader};
 use crate::Result;
 use crate::index::elements::Label;
 use crate::text::xml::{self, LeafKind};
 
 pub(super) struct Texts<'a> {
-    source: Source<'a>,
+    source: XmlReader<'a>,
     read: Vec<ReadLeaf>,
     /// The names and values of the leaves, end to end.
     strings: String,
 }
 
 struct ReadLeaf {
-    /// Where it lies in the shard's joined text.
+    /// Where it lies in the shard.
     source: Range<u64>,
     /// In the strings, its name starts here, and its value follows at once.
     name_start: usize,
@@ -26,11 +26,11 @@ struct ReadLeaf {
 }
 
 impl<'a> Texts<'a> {
-    pub(super) fn new(source: Source<'a>) -> Self {
+    pub(super) fn new(source: XmlReader<'a>) -> Self {
         Self { source, read: Vec::new(), strings: String::new() }
     }
 
-    /// Where a leaf lies in the shard's joined text.
+    /// Where a leaf lies in the shard.
     pub(super) fn source_of(&self, leaf: Leaf) -> Range<u64> {
         self.read[leaf.number].source.clone()
     }
@@ -108,7 +108,7 @@ impl<'a> Texts<'a> {
     /// At least those of `elements` whose names pass `test`, in any order. The names are labels of
     /// the tree, so the text is read only if some name is too long to be kept there.
     fn with_name(&self, elements: &[u32], test: &TextTest<'_>) -> Result<Nodes> {
-        let Source { elements: all, documents, .. } = self.source;
+        let XmlReader { elements: all, documents, .. } = self.source;
         let reach = elements[0] as usize..elements[elements.len() - 1] as usize + 1;
         // A document has the empty name.
         let mut passing = if test.holds("") { documents.to_vec() } else { Nodes::new() };

@@ -1,16 +1,16 @@
 //! Matches across the cut at the end of a shard.
 //!
-//! Each place in the stream can be laid against the cut. The shard's tree says how far the two
-//! agree before that place. How far they agree after it comes from reading the text beyond the cut,
+//! Each position in the stream can be laid against the cut. The shard's tree says how far the two
+//! agree before that position. How far they agree after it comes from reading the text beyond the cut,
 //! no further than it matches. A match belongs to the first cut that it crosses.
 
 use std::ops::Range;
 
 use super::block::{Block, Ends};
-use super::tokens::Tokens;
+use super::tokens::common_prefixes;
 use crate::fm::links::{Longest, SuffixLinks};
-use crate::fm::{Rows, SEPARATOR};
-use crate::index::Shard;
+use crate::fm::{Row, Rows};
+use crate::index::{Shard, Tokens};
 use crate::{Index, Result};
 
 /// The tokens that are compared at first, and how many times as many follow while all match.
@@ -28,11 +28,11 @@ struct Open {
 
 /// One cut, and the matches that are on their way across it.
 pub(super) struct Cut<'a> {
+    index: &'a Index,
+    shard: &'a Shard,
     /// The row of the shard's whole text, and the rows that end in the same symbol.
-    end_row: u32,
+    end_row: Row,
     last_symbol_rows: Rows,
-    /// The shards that hold the rest of the document.
-    later: &'a [Shard],
     /// The first [`FIRST_REACH`] tokens beyond the cut, which every block is compared with.
     first_tokens: Tokens,
     open: Vec<Open>,
@@ -41,41 +41,33 @@ pub(super) struct Cut<'a> {
 }
 
 impl<'a> Cut<'a> {
-    /// The cut at the end of shard `number`.
-    pub(super) fn after(index: &'a Index, number: usize) -> Self {
-        let (shard, later) = (&index.shards()[number], &index.shards()[number + 1..]);
-        let holds =
-            |it: &&Shard| it.documents.continues() && it.first_document < shard.end_document();
-        let (len, mut last) = (shard.fm.len(), Vec::new());
-        shard.fm.read(std::slice::from_ref(&(len.saturating_sub(1)..len)), &mut last);
-        let last = last.first().filter(|&&symbol| symbol != SEPARATOR);
-        let mut cut = Self {
-            end_row: shard.end_row(),
-            last_symbol_rows: last.map_or(0..0, |&symbol| shard.fm.step(shard.fm.start(), symbol)),
-            later: &later[..later.iter().take_while(holds).count()],
-            first_tokens: Tokens::default(),
-            open: Vec::new(),
-            work: 0,
-        };
-        cut.first_tokens = cut.read(0..FIRST_REACH);
-        cut
+    /// The cut at the end of `shard`, if its last document goes on in the next.
+    pub(super) fn after(index: &'a Index, shard: &'a Shard) -> Result<Option<Self>> {
+        let Some(end_row) = shard.cut_row() else { return Ok(None) };
+        let seam = index.seam(shard, 1)?;
+        let last = (seam.cut > 0).then(|| seam.tokens.get(0));
+        let last_symbol_rows = last.map_or(0..0, |token| shard.step(shard.start(), token));
+        let first_tokens = index.beyond_cut(shard, 0..FIRST_REACH)?;
+        let (open, work) = Default::default();
+        Ok(Some(Self { index, shard, end_row, last_symbol_rows, first_tokens, open, work }))
     }
 
-    /// Takes the open matches through `block`. Returns, for each of its places, how many tokens
+    /// Takes the open matches through `block`. Returns, for each of its positions, how many tokens
     /// from there on agree with those beyond the cut.
-    pub(super) fn enter(&mut self, block: &Block, ends: &mut Ends) -> Vec<usize> {
-        self.follow_open(block, ends);
+    pub(super) fn enter(&mut self, block: &Block, ends: &mut Ends) -> Result<Vec<usize>> {
+        self.follow_open(block, ends)?;
         let (tokens, mut reach) = (&block.tokens, FIRST_REACH);
-        let mut lengths = tokens.common_prefixes(&self.first_tokens, reach);
+        let mut lengths = common_prefixes(tokens, &self.first_tokens, reach);
         while reach < tokens.len() && lengths.contains(&reach) {
             reach *= GROWTH;
-            lengths = tokens.common_prefixes(&self.read(0..reach.min(tokens.len())), reach);
+            let beyond = self.index.beyond_cut(self.shard, 0..reach.min(tokens.len()))?;
+            lengths = common_prefixes(tokens, &beyond, reach);
         }
-        lengths
+        Ok(lengths)
     }
 
     /// Lengthens each open match by as many of the first tokens of `block` as agree with it.
-    fn follow_open(&mut self, block: &Block, ends: &mut Ends) {
+    fn follow_open(&mut self, block: &Block, ends: &mut Ends) -> Result<()> {
         let (tokens, mut open) = (&block.tokens, std::mem::take(&mut self.open));
         open.sort_by_key(|it| it.beyond);
         self.work = 0;
@@ -84,8 +76,9 @@ impl<'a> Cut<'a> {
             let (first, last) = (group[0].beyond, group[group.len() - 1].beyond);
             let mut reach = FIRST_REACH;
             let lengths = loop {
-                let text = self.read(first..last + reach.min(tokens.len()));
-                let lengths = text.common_prefixes(tokens, reach);
+                let text =
+                    self.index.beyond_cut(self.shard, first..last + reach.min(tokens.len()))?;
+                let lengths = common_prefixes(&text, tokens, reach);
                 let length = |it: &Open| lengths.get(it.beyond - first).copied().unwrap_or(0);
                 if reach >= tokens.len() || group.iter().all(|it| length(it) < reach) {
                     self.work += text.len();
@@ -97,6 +90,7 @@ impl<'a> Cut<'a> {
                 self.extend(it, 0..len, block, ends);
             }
         }
+        Ok(())
     }
 
     /// Lays the cut against the start of `agreeing`, which are tokens of `block` that agree with
@@ -109,7 +103,7 @@ impl<'a> Cut<'a> {
         block: &Block,
         ends: &mut Ends,
     ) -> Result<()> {
-        // Most places are ruled out without the tree: by the symbol before them, or because even
+        // Most positions are ruled out without the tree: by the symbol before them, or because even
         // the whole of `before` would make a match that is too short and cannot grow.
         let is_short = u64::from(before.len) + (agreeing.len() as u64) < ends.min_len;
         if before.len == 0
@@ -118,7 +112,7 @@ impl<'a> Cut<'a> {
         {
             return Ok(());
         }
-        // So many tokens before the place agree with the end of the shard.
+        // So many tokens before the position agree with the end of the shard.
         let behind = match before.rows.contains(&self.end_row) {
             true => before.len,
             false => links.shared_with_end(before.rows.start, self.end_row)?.min(before.len),
@@ -134,23 +128,5 @@ impl<'a> Cut<'a> {
         if agreeing.end == block.tokens.len() {
             self.open.push(Open { beyond: it.beyond + agreeing.len(), ..it });
         }
-    }
-
-    /// The tokens at `range` beyond the cut, as far as the document goes. The start is inside it.
-    fn read(&self, mut range: Range<usize>) -> Tokens {
-        let mut tokens = Tokens::default();
-        for shard in self.later {
-            let mut symbols = Vec::new();
-            shard.fm.read(&[range.clone()], &mut symbols);
-            for &symbol in symbols.iter().take_while(|&&symbol| symbol != SEPARATOR) {
-                tokens.push_with(|out| shard.codec.token(symbol, out));
-            }
-            let len = shard.fm.len();
-            range = range.start.saturating_sub(len)..range.end.saturating_sub(len);
-            if range.is_empty() {
-                break;
-            }
-        }
-        tokens
     }
 }

@@ -1,6 +1,6 @@
 //! The part of a stream that is matched at one time, and the matches that end in it.
 
-use super::tokens::Tokens;
+use crate::index::Tokens;
 
 /// The tokens of the stream that are being matched.
 #[derive(Default)]

@@ -1,24 +1,24 @@
 //! The parts of a stream that occur in the index.
 //!
 //! The stream is taken a block at a time. Each shard, and each cut between two, gives the matches
-//! that it cannot extend (`source`, `across`). Of those, the ones that lie inside no other are the
+//! that it cannot extend (`walker`, `across`). Of those, the ones that lie inside no other are the
 //! answer (`block`).
 
 mod across;
 mod block;
 mod records;
-mod source;
 mod strands;
 mod tokens;
+mod walker;
 
 use std::ops::Range;
 
 use super::reading::{UNKNOWN_BASE, partial_id};
-use crate::{Error, ErrorKind, Index, MAX_PATTERN_BYTES, Result, cancel};
-use across::Cut;
+use crate::text::input::Normalizer;
+use crate::{Error, ErrorKind, Index, MAX_PATTERN_BYTES, Result, cancel, message};
 use block::{Block, Candidate, Ends};
-use source::Source;
 use tokens::Offsets;
+use walker::Walker;
 
 /// The bytes of the stream that are matched at a time. Their work takes about 50 times as many.
 const BLOCK_BYTES: usize = 1 << 19;
@@ -78,7 +78,9 @@ pub struct MatchStream<'a> {
     /// Whether the index holds its text in upper case.
     is_upper: bool,
     is_one_strand: bool,
-    sources: Vec<Source<'a>>,
+    walkers: Vec<Walker<'a>>,
+    /// Holds back the end of what was pushed, which what follows may still change.
+    normalizer: Option<Normalizer>,
     /// The bytes that have not been matched yet, and how many there must be before they are.
     pending: Vec<u8>,
     wanted: usize,
@@ -99,14 +101,14 @@ impl Index {
     /// Starts matching a stream, for matches of at least `min_len` symbols. The index must have
     /// been built with the tree.
     pub fn match_stream(&self, min_len: u64) -> Result<MatchStream<'_>> {
-        let mut sources: Vec<_> =
-            self.checked(|| self.shards().iter().map(Source::new).collect())?;
-        self.cuts().for_each(|number| sources[number].cut = Some(Cut::after(self, number)));
+        let walkers =
+            self.checked(|| self.shards().iter().map(|it| Walker::new(self, it)).collect())?;
         Ok(MatchStream {
             index: self,
             is_upper: self.is_bases(),
             is_one_strand: false,
-            sources,
+            walkers,
+            normalizer: self.form().map(|form| Normalizer::new(form, false)),
             pending: Vec::new(),
             wanted: 0,
             gaps: Vec::new(),
@@ -127,24 +129,32 @@ impl MatchStream<'_> {
     }
 
     /// Takes the stream's next bytes, which may be cut anywhere, and passes on the matches that
-    /// are now known. Pieces of some hundred kilobytes give full speed. The bytes are matched as
-    /// they are, so give them in the index's [normal form](Index::normalization), if it has one.
-    /// Against an index of bases they are put in upper case.
+    /// are now known. Pieces of some hundred kilobytes give full speed. They are given the
+    /// index's [normal form](Index::normal_form), in which the offsets of matches then count.
     pub fn push(&mut self, bytes: &[u8], mut sink: impl FnMut(Match) -> Result<()>) -> Result<()> {
         bytes.chunks(BLOCK_BYTES).try_for_each(|piece| {
-            self.pending.extend_from_slice(piece);
+            match &mut self.normalizer {
+                Some(normalizer) => normalizer.push(piece, &mut appending(&mut self.pending))?,
+                None => self.pending.extend_from_slice(piece),
+            }
             self.take_pending(&mut sink)
         })
     }
 
     /// Ends the stream, and passes on the last matches.
     pub fn finish(mut self, mut sink: impl FnMut(Match) -> Result<()>) -> Result<Coverage> {
+        self.end_pushes()?;
         let (alphabet, len) = (self.index.alphabet(), self.pending.len());
         self.take_block(len - len % alphabet.unit_bytes(), true, &mut sink)?;
         if !self.pending.is_empty() {
             return Err(partial_id(alphabet));
         }
         self.index.vouch().map(|()| self.coverage)
+    }
+
+    /// Makes pending what the normalizer has held back.
+    fn end_pushes(&mut self) -> Result<()> {
+        self.normalizer.take().map_or(Ok(()), |mut it| it.flush(&mut appending(&mut self.pending)))
     }
 
     /// Makes `bases` pending, with a gap for each that is unknown.
@@ -169,12 +179,13 @@ impl MatchStream<'_> {
         let whole_tokens = last_record + alphabet.last_cut(&self.pending[last_record..]);
         self.take_block(whole_tokens, false, sink)?;
         if self.pending.len() > MAX_PATTERN_BYTES {
-            let message = format!("a word is over {} MiB, the limit", MAX_PATTERN_BYTES >> 20);
-            return Err(Error::new(ErrorKind::Limit, message + "; shorten it"));
+            let limit = MAX_PATTERN_BYTES >> 20;
+            let message = message!("a word is over {limit} MiB, the limit"; "shorten it");
+            return Err(Error::new(ErrorKind::Limit, message));
         }
         // Work that does not shrink with the block, for a long word or for periodic text across a
         // cut, is spread over a longer block. That keeps the time linear.
-        let cuts = self.sources.iter().filter_map(|source| source.cut.as_ref());
+        let cuts = self.walkers.iter().filter_map(|walker| walker.cut.as_ref());
         let for_cuts = cuts.map(|cut| cut.work / CUT_WORK_PER_BYTE).max().unwrap_or(0);
         self.wanted = for_cuts.max(2 * self.pending.len());
         Ok(())
@@ -194,7 +205,7 @@ impl MatchStream<'_> {
             return Ok(());
         }
         ends.reset(block.tokens.len());
-        self.index.checked(|| self.sources.iter_mut().try_for_each(|it| it.walk(block, ends)))?;
+        self.index.checked(|| self.walkers.iter_mut().try_for_each(|it| it.walk(block, ends)))?;
 
         // The match that reaches the end of the block is reported by a later one.
         let first_open = if is_last { None } else { ends.longest.pop().map(|open| open.start) };
@@ -229,9 +240,9 @@ impl MatchStream<'_> {
         *first += tokens.len() as u64;
         tokens.clear();
         self.offsets.iter_mut().for_each(Offsets::start_block);
-        let mut add = |place: Range<usize>, token: &[u8]| {
+        let mut add = |bytes: Range<usize>, token: &[u8]| {
             if let Some(offsets) = &mut self.offsets {
-                offsets.push(base + place.start as u64..base + place.end as u64);
+                offsets.push(base + bytes.start as u64..base + bytes.end as u64);
             }
             tokens.push_with(|out| token.iter().for_each(|&byte| out.push(byte)));
         };
@@ -249,6 +260,13 @@ impl MatchStream<'_> {
         }
         self.coverage.total += (len / alphabet.unit_bytes()) as u64;
         self.pending.drain(..len);
+    }
+}
+
+fn appending(to: &mut Vec<u8>) -> impl FnMut(&[u8]) -> Result<()> {
+    |bytes| {
+        to.extend_from_slice(bytes);
+        Ok(())
     }
 }
 

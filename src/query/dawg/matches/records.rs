@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use super::{BLOCK_BYTES, Coverage, Match, MatchStream, strands};
 use crate::query::dawg::reading::{Nucleotides, UNKNOWN_BASE};
-use crate::{Error, ErrorKind, Event, Inputs, RecordSink, Result};
+use crate::{Error, ErrorKind, Event, Inputs, RecordSink, Result, message};
 
 /// A long piece is appended in parts of this size, so that no block is much too large.
 const PART_BYTES: usize = BLOCK_BYTES / 4;
@@ -48,16 +48,16 @@ impl MatchStream<'_> {
     /// If the index holds DNA or RNA, `N` matches nothing in the records of FASTA and FASTQ. Unless
     /// only [one strand](Self::one_strand) counts, each is held in memory whole.
     pub fn finish_with_records(
-        self,
+        mut self,
         inputs: &Inputs,
         mut listener: impl FnMut(Event<'_>),
         mut sink: impl FnMut(&[u8], Match) -> Result<()>,
     ) -> Result<Coverage> {
         if let Some(folder) = inputs.paths.iter().find(|it| it.as_os_str() != "-" && it.is_dir()) {
-            return Err(
-                Error::new(ErrorKind::Input, "it is a folder; name one file").in_file(folder)
-            );
+            return Err(Error::new(ErrorKind::Input, message!("it is a folder"; "name one file"))
+                .in_file(folder));
         }
+        self.end_pushes()?;
         let records = Records { open: VecDeque::new(), sink: &mut sink };
         let feeder = Feeder {
             nucleotides: self.index.nucleotides(),

@@ -1,75 +1,46 @@
-//! Tokens apart from any shard's symbols, and where those of a stream lie in it.
+//! Comparing tokens, and where those of a stream lie in it.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
-/// Tokens, end to end.
-#[derive(Default)]
-pub(super) struct Tokens {
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
+use crate::index::Tokens;
+
+/// For each suffix of `text`, how many of the first `reach` of `pattern` it starts with. This is the
+/// Z algorithm, which takes linear time.
+pub(super) fn common_prefixes(text: &Tokens, pattern: &Tokens, reach: usize) -> Vec<usize> {
+    let reach = reach.min(pattern.len());
+    // The algorithm first compares the pattern with itself, at each shift but 0.
+    let own = prefix_lengths(pattern, 1..reach, pattern, reach, None);
+    prefix_lengths(text, 0..text.len(), pattern, reach, Some(&own))
 }
 
-impl Tokens {
-    /// Adds the token that `fill` appends.
-    #[inline]
-    pub(super) fn push_with(&mut self, fill: impl FnOnce(&mut Vec<u8>)) {
-        fill(&mut self.bytes);
-        self.ends.push(self.bytes.len());
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.ends.len()
-    }
-
-    #[inline]
-    pub(super) fn get(&self, number: usize) -> &[u8] {
-        let start = number.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.bytes[start..self.ends[number]]
-    }
-
-    pub(super) fn clear(&mut self) {
-        self.bytes.clear();
-        self.ends.clear();
-    }
-
-    /// For each suffix of these tokens, how many of the first `reach` of `pattern` it starts with.
-    /// This is the Z algorithm, which takes linear time.
-    pub(super) fn common_prefixes(&self, pattern: &Self, reach: usize) -> Vec<usize> {
-        let reach = reach.min(pattern.len());
-        // The algorithm first compares the pattern with itself, at each shift but 0.
-        let own = pattern.prefix_lengths(1..reach, pattern, reach, None);
-        self.prefix_lengths(0..self.len(), pattern, reach, Some(&own))
-    }
-
-    /// One pass of [`Self::common_prefixes`], over the tokens at `starts`. `own` is the result for
-    /// the pattern itself. While that is being made, the entries so far serve in its place.
-    fn prefix_lengths(
-        &self,
-        starts: Range<usize>,
-        pattern: &Self,
-        reach: usize,
-        own: Option<&[usize]>,
-    ) -> Vec<usize> {
-        let mut lengths = vec![reach; starts.start];
-        // The match that reaches furthest so far. Inside it, the tokens are those of the pattern.
-        let mut known = 0..0;
-        for start in starts.clone() {
-            let mut len = match known.contains(&start) {
-                true => own.unwrap_or(&lengths)[start - known.start].min(known.end - start),
-                false => 0,
-            };
-            if start + len >= known.end {
-                let most = reach.min(starts.end - start);
-                while len < most && self.get(start + len).iter().eq(pattern.get(len)) {
-                    len += 1;
-                }
-                known = start..start + len;
+/// One pass of [`common_prefixes`], over the tokens at `starts`. `own` is the result for
+/// the pattern itself. While that is being made, the entries so far serve in its place.
+fn prefix_lengths(
+    text: &Tokens,
+    starts: Range<usize>,
+    pattern: &Tokens,
+    reach: usize,
+    own: Option<&[usize]>,
+) -> Vec<usize> {
+    let mut lengths = vec![reach; starts.start];
+    // The match that reaches furthest so far. Inside it, the tokens are those of the pattern.
+    let mut known = 0..0;
+    for start in starts.clone() {
+        let mut len = match known.contains(&start) {
+            true => own.unwrap_or(&lengths)[start - known.start].min(known.end - start),
+            false => 0,
+        };
+        if start + len >= known.end {
+            let most = reach.min(starts.end - start);
+            while len < most && text.get(start + len).iter().eq(pattern.get(len)) {
+                len += 1;
             }
-            lengths.push(len);
+            known = start..start + len;
         }
-        lengths
+        lengths.push(len);
     }
+    lengths
 }
 
 /// The largest byte, which stands for that distance and says that more of it follows.

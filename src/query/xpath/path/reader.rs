@@ -2,7 +2,7 @@
 
 use crate::text::input::Form;
 use crate::text::xml::name_len;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Message, Result, message};
 
 /// How deep predicates, parentheses, operators and the steps inside a predicate may nest.
 const MOST_NESTED: usize = 64;
@@ -42,7 +42,8 @@ impl<'a> Reader<'a> {
     pub(super) fn nest(&mut self, levels: usize) -> Result<()> {
         self.depth += levels;
         if self.depth > MOST_NESTED {
-            let message = format!("the path nests over {MOST_NESTED} deep, the limit; simplify it");
+            let message =
+                message!("the path nests over {MOST_NESTED} deep, the limit"; "simplify it");
             return Err(Error::new(ErrorKind::Limit, message));
         }
         Ok(())
@@ -94,7 +95,7 @@ impl<'a> Reader<'a> {
                 let with_quotes = self.take(len + 2);
                 Ok(Some(&with_quotes[1..=len]))
             }
-            None => self.refuse("a quote is never closed; close it"),
+            None => self.refuse(message!("a quote is never closed"; "close it")),
         }
     }
 
@@ -112,21 +113,21 @@ impl<'a> Reader<'a> {
     pub(super) fn unexpected<T>(&self, wanted: &str) -> Result<T> {
         match (self.rest.chars().next(), self.word_before("(")) {
             (_, Some("count")) if self.depth == 0 => self
-                .refuse("count() is not supported here; give the path alone, and count its nodes"),
+                .refuse(message!("count() is not supported here"; "give the path alone, and count its nodes")),
             (_, Some(function)) => self.unsupported(&format!("{function}()")),
             (Some('$'), _) => self.unsupported("a variable"),
-            (Some('|'), _) => self.refuse("the union `|` is not supported here; use `or`"),
-            (None, _) => self.refuse(&format!("it ends where {wanted} must follow; add that")),
-            _ => self.refuse(&format!("{wanted} must stand here; {SUBSET}")),
+            (Some('|'), _) => self.refuse(message!("the union `|` is not supported here"; "use `or`")),
+            (None, _) => self.refuse(message!("it ends where {wanted} must follow"; "add that")),
+            _ => self.refuse(message!("{wanted} must stand here"; "{SUBSET}")),
         }
     }
 
     pub(super) fn unsupported<T>(&self, what: &str) -> Result<T> {
-        self.refuse(&format!("{what} is not supported; {SUBSET}"))
+        self.refuse(message!("{what} is not supported"; "{SUBSET}"))
     }
 
-    fn refuse<T>(&self, message: &str) -> Result<T> {
+    fn refuse<T>(&self, message: Message) -> Result<T> {
         let column = 1 + self.path[..self.path.len() - self.rest.len()].chars().count();
-        Err(Error::new(ErrorKind::Query, format!("the path, at character {column}: {message}")))
+        Err(Error::new(ErrorKind::Query, message!("the path, at character {column}: ", message)))
     }
 }

@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use super::nodes::Order;
 use super::utf8::is_utf8;
-use crate::index::Shard;
 use crate::index::elements::Elements;
+use crate::index::{Offset, Piece, Shard};
 use crate::text::xml::{self, Markup, Purpose};
 use crate::{Index, Result, Span};
 
@@ -34,18 +34,18 @@ pub(super) enum Event<'a> {
     Close {
         element: u32,
     },
-    /// `source` is where the leaf lies in the shard's joined text.
+    /// `source` is where the leaf lies in the shard.
     Leaf {
         leaf: xml::Leaf<'a>,
         parent: u32,
         order: Order,
-        source: Range<u64>,
+        source: Range<Offset>,
     },
 }
 
 /// One shard's text and tree.
 #[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
+pub(super) struct XmlReader<'a> {
     pub(super) index: &'a Index,
     pub(super) shard: &'a Shard,
     pub(super) elements: &'a Elements,
@@ -56,8 +56,8 @@ pub(super) struct Source<'a> {
 /// The text of one element.
 struct Excerpt {
     element: u32,
-    /// Where it lies in the joined text.
-    range: Range<u64>,
+    /// Where it lies in the shard.
+    range: Range<Offset>,
     /// It stops before the element's first child, and so lacks an end tag.
     is_cut: bool,
 }
@@ -67,13 +67,13 @@ struct Batch {
     /// The document's number in the shard.
     document: usize,
     /// `None` if the only excerpt is the whole document.
-    prolog: Option<Range<u64>>,
+    prolog: Option<Range<Offset>>,
     excerpts: Vec<Excerpt>,
     /// The bytes of the prolog and the excerpts.
     len: u64,
 }
 
-impl Source<'_> {
+impl XmlReader<'_> {
     /// Passes what `extent` of each of `wanted` holds to `visit`, in the order of the document.
     pub(super) fn read(
         self,
@@ -83,13 +83,10 @@ impl Source<'_> {
     ) -> Result<()> {
         let batches = self.batches(self.excerpts(wanted, extent));
         let spans = batches.iter().flat_map(|batch| {
-            let first = self.shard.documents.range(batch.document).start;
-            let document = self.shard.first_document + batch.document as u64;
+            let piece = self.piece(batch.document);
             let ranges =
                 batch.prolog.iter().chain(batch.excerpts.iter().map(|excerpt| &excerpt.range));
-            ranges.map(move |it| {
-                Span::new(document, it.start.saturating_sub(first)..it.end.saturating_sub(first))
-            })
+            ranges.map(move |range| piece.span(range.clone()))
         });
         // The text comes in parts of any size, and a batch is parsed when all of its text is there.
         let (mut waiting, mut bytes) = (batches.iter().peekable(), Vec::new());
@@ -103,6 +100,11 @@ impl Source<'_> {
             }
             Ok(())
         })
+    }
+
+    /// The document with this number in the shard.
+    fn piece(self, document: usize) -> Piece {
+        self.shard.piece(self.shard.document_numbers().start + document as u64)
     }
 
     /// Excerpts that hold all of `wanted`, in order. None lies inside another.
@@ -147,7 +149,7 @@ impl Source<'_> {
                 }
                 None => {
                     let node = self.documents[document];
-                    let start = self.shard.documents.range(document).start;
+                    let start = self.piece(document).start;
                     let root = self.elements.own_source(node as usize + 1).start.max(start);
                     let prolog = (excerpt.element != node).then_some(start..root);
                     let len = len + prolog.as_ref().map_or(0, |it| it.end - it.start);
@@ -173,9 +175,7 @@ impl Source<'_> {
         {
             return Ok(verdict);
         }
-        let whole = self.shard.documents.range(batch.document);
-        let number = self.shard.first_document + batch.document as u64;
-        let verdict = is_utf8(self.index, Span::new(number, 0..whole.end - whole.start))?;
+        let verdict = is_utf8(self.index, Span::whole(self.piece(batch.document).first.document))?;
         *last_verdict = Some((batch.document, verdict));
         Ok(verdict)
     }
@@ -187,11 +187,11 @@ impl Source<'_> {
         may_be_utf8: bool,
         visit: &mut dyn FnMut(Event<'_>),
     ) -> Result<()> {
-        let documents = &self.shard.documents;
-        let (name, whole) = (documents.name(batch.document), documents.range(batch.document));
+        let whole = self.piece(batch.document);
+        let name = self.index.name_of(whole.first.document)?;
         let purpose = Purpose::Query { document_len: (whole.end - whole.start) as usize };
         let mut numbering = Numbering { visit, open: Vec::new(), last: Order::default(), shift: 0 };
-        let form = self.shard.normalization;
+        let form = self.index.normalization();
         if batch.prolog.is_none() {
             numbering.start(&batch.excerpts[0], 0, "");
             xml::parse(&name, bytes, purpose, &mut |at, markup| {
@@ -226,7 +226,7 @@ impl Batch {
 
     /// The prolog and the excerpts in `bytes` as one document, and where each excerpt starts in that.
     fn as_document(&self, mut bytes: &[u8]) -> (Vec<u8>, Vec<usize>) {
-        let mut take = |range: &Range<u64>| {
+        let mut take = |range: &Range<Offset>| {
             bytes.split_off(..(range.end - range.start) as usize).unwrap_or_default()
         };
         let prolog = self.prolog.as_ref().map(&mut take).unwrap_or_default();
@@ -254,7 +254,7 @@ struct Numbering<'a> {
     open: Vec<u32>,
     /// The place of the last node that was passed on.
     last: Order,
-    /// Added to an offset in the parsed text, it gives the offset in the joined text.
+    /// Added to an offset in the parsed text, it gives the offset in the shard.
     shift: u64,
 }
 

@@ -3,12 +3,10 @@
 //! The [`Successors`] of a shard are its LF mapping as a plain array. They make each step one load,
 //! but take a pass over the whole BWT to make.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Index, Shard};
-use crate::Result;
 use crate::fm::Successors;
+use crate::index::{Index, Shard};
 
 /// Making a shard's [`Successors`] takes as long as they save on one part in this many of its text.
 const BREAK_EVEN_SHARE: u64 = 4;
@@ -25,7 +23,7 @@ pub(crate) struct BulkRead<'a> {
     index: &'a Index,
     /// The most memory to spend, if the caller has a budget.
     memory: Option<u64>,
-    current: Option<Source<'a>>,
+    current: Option<ShardReader<'a>>,
     /// The units of the current shard that earlier jobs have read.
     done: u64,
     /// Whether the successors of the current shard have been made, or found not to fit.
@@ -34,9 +32,9 @@ pub(crate) struct BulkRead<'a> {
 
 /// The text of one shard, as one job reads it.
 #[derive(Clone)]
-pub(crate) struct Source<'a> {
-    shard: &'a Shard,
-    successors: Option<Arc<Successors>>,
+pub(crate) struct ShardReader<'a> {
+    pub(super) shard: &'a Shard,
+    pub(super) successors: Option<Arc<Successors>>,
 }
 
 impl<'a> BulkRead<'a> {
@@ -45,39 +43,54 @@ impl<'a> BulkRead<'a> {
         Self { index, memory, current: None, done: 0, is_decided: false }
     }
 
-    /// The source for a job that reads `units` of `shard`. About `later_units` more will follow.
-    pub(crate) fn source(&mut self, shard: &'a Shard, units: u64, later_units: u64) -> Source<'a> {
-        let mut source = self.current.take().filter(|it| std::ptr::eq(it.shard, shard));
-        let source = source.get_or_insert_with(|| {
+    /// The reader for a job that reads `units` of `shard`. About `later_units` more will follow.
+    pub(crate) fn reader(
+        &mut self,
+        shard: &'a Shard,
+        units: u64,
+        later_units: u64,
+    ) -> ShardReader<'a> {
+        let mut reader = self.current.take().filter(|it| std::ptr::eq(it.shard, shard));
+        let reader = reader.get_or_insert_with(|| {
             (self.done, self.is_decided) = (0, false);
-            Source { shard, successors: None }
+            shard.reader()
         });
-        let len = shard.documents.joined_len();
+        let len = shard.units();
         // With no better guess, a read goes on for half as long as it has lasted.
         let ahead = later_units.min(len.saturating_sub(self.done)).max(self.done / 2);
         let would_pay = self.done >= len / FIRST_SHARE && ahead > len / BREAK_EVEN_SHARE;
         if would_pay && !self.is_decided {
             self.is_decided = true;
-            source.successors = self.successors(shard).map(Arc::new);
+            reader.successors = self.successors(shard).map(Arc::new);
         }
         self.done += units;
-        self.current.insert(source.clone()).clone()
+        self.current.insert(reader.clone()).clone()
     }
 
     fn successors(&self, shard: &Shard) -> Option<Successors> {
-        if shard.text.is_some() || shard.documents.joined_len() < LEAST_UNITS {
-            return None;
-        }
-        let needed = Successors::bytes_for(&shard.fm)?;
-        let memory = self.memory.or_else(|| Some(self.index.spare_memory()? / MEMORY_SHARE))?;
-        if needed <= memory { Successors::new(&shard.fm) } else { None }
+        let fits = shard.fits_successors(|| self.memory.or_else(|| self.index.bulk_memory()));
+        if fits { Successors::new(&shard.fm) } else { None }
     }
 }
 
-impl Source<'_> {
-    /// As [`Shard::read`].
-    pub(crate) fn read(&self, ranges: &[Range<u64>]) -> Result<Vec<u8>> {
-        self.shard.read_with(self.successors.as_deref(), ranges)
+impl Index {
+    /// What the successors of a shard may take just now, if anything tells.
+    pub(super) fn bulk_memory(&self) -> Option<u64> {
+        Some(self.spare_memory()? / MEMORY_SHARE)
+    }
+}
+
+impl Shard {
+    /// The reader for work that is too short for a [`BulkRead`].
+    pub(super) fn reader(&self) -> ShardReader<'_> {
+        ShardReader { shard: self, successors: None }
+    }
+
+    /// Whether a long read would make its successors. `memory` is asked only if that decides.
+    pub(super) fn fits_successors(&self, memory: impl FnOnce() -> Option<u64>) -> bool {
+        let would_gain = self.text.is_none() && self.units() >= LEAST_UNITS;
+        let needed = Successors::bytes_for(&self.fm).filter(|_| would_gain);
+        needed.is_some_and(|needed| memory().is_some_and(|memory| needed <= memory))
     }
 }
 

@@ -4,15 +4,16 @@ use rayon::prelude::*;
 
 use super::across::Cut;
 use super::block::{Block, Ends};
-use crate::Result;
+use crate::fm::Symbol;
 use crate::fm::links::{ABSENT, Longest, SuffixLinks};
 use crate::index::Shard;
+use crate::{Index, Result};
 
 /// The tokens that one thread turns into symbols at a time.
 const JOB_TOKENS: usize = 1 << 14;
 
 /// One shard, and how far the stream has come in it.
-pub(super) struct Source<'a> {
+pub(super) struct Walker<'a> {
     shard: &'a Shard,
     links: &'a SuffixLinks,
     /// The longest suffix of the stream so far that occurs in the shard.
@@ -21,26 +22,27 @@ pub(super) struct Source<'a> {
     pub(super) cut: Option<Cut<'a>>,
 }
 
-impl<'a> Source<'a> {
+impl<'a> Walker<'a> {
     /// Fails if the shard has no tree.
-    pub(super) fn new(shard: &'a Shard) -> Result<Self> {
-        let longest = Longest { rows: shard.fm.start(), len: 0 };
-        Ok(Self { shard, links: shard.require_links()?, longest, cut: None })
+    pub(super) fn new(index: &'a Index, shard: &'a Shard) -> Result<Self> {
+        let longest = Longest { rows: shard.start(), len: 0 };
+        Ok(Self { shard, links: shard.tree()?, longest, cut: Cut::after(index, shard)? })
     }
 
     /// Adds the matches that end in `block`, or reach its end.
     pub(super) fn walk(&mut self, block: &Block, ends: &mut Ends) -> Result<()> {
         let Self { shard, links, longest, cut } = self;
-        let symbol = |number| shard.codec.symbol(block.tokens.get(number)).unwrap_or(ABSENT);
+        let symbol = |number| shard.symbol(block.tokens.get(number)).unwrap_or(ABSENT);
         let numbers = (0..block.tokens.len()).into_par_iter().with_min_len(JOB_TOKENS);
-        let symbols: Vec<u32> = numbers.map(symbol).collect();
-        let agreeing = cut.as_mut().map(|cut| cut.enter(block, ends)).unwrap_or_default();
+        let symbols: Vec<Symbol> = numbers.map(symbol).collect();
+        let agreeing =
+            cut.as_mut().map(|cut| cut.enter(block, ends)).transpose()?.unwrap_or_default();
         let add = |ends: &mut Ends, it: &Longest, end: usize| {
             let start = (block.first + end as u64).saturating_sub(it.len.into());
             ends.add(start, end, it.rows.len() as u64);
         };
         let mut at = 0;
-        links.match_all(&shard.fm, &longest.clone(), &symbols, |next| {
+        shard.match_all(&longest.clone(), &symbols, |next| {
             // A match ends where the next token does not lengthen it.
             if next.len <= longest.len && u64::from(longest.len) >= ends.min_len {
                 add(ends, longest, at);

@@ -2,26 +2,31 @@
 
 use std::ops::Range;
 
-use super::lines::{Lookup, reads_per_job};
-use super::{Index, Shard};
+use super::{Location, Offset};
+use crate::index::lines::{Lookup, reads_per_job};
+use crate::index::{Index, Shard};
 use crate::{Error, Result, parallel};
 
-/// As much as one shard holds of the text between the start of a document and a place in it.
+/// As much as one shard holds of the text between the start of a document and a location in it.
 struct Stretch<'a> {
     shard: &'a Shard,
-    /// The number of that place among those asked for.
-    place: usize,
-    /// Where it lies in the shard's joined text.
-    range: Range<u64>,
+    /// The number of that location among those asked for.
+    asked: usize,
+    /// Where it lies in the shard.
+    range: Range<Offset>,
 }
 
 impl Shard {
-    /// The line feeds before each of `offsets` of the joined text, which are in order.
-    fn line_feeds_before(&self, offsets: &[u64]) -> Result<Vec<u64>> {
+    /// About how many lines it holds. None for token ids, which have no lines.
+    pub(crate) fn line_count(&self) -> Option<u64> {
+        Some(self.lines.as_ref()?.total().min(self.units()) + self.documents.len() as u64)
+    }
+
+    /// The line feeds before each of `offsets`, which are in order.
+    fn line_feeds_before(&self, offsets: &[Offset]) -> Result<Vec<u64>> {
         let table = self.lines.as_ref().ok_or_else(|| Error::damaged("no line table"))?;
-        let len = self.documents.joined_len();
-        let reads_anywhere = self.text.is_some() || self.has_varied_widths();
-        let stride = if reads_anywhere { 1 } else { self.fm.samples().stride() as u64 };
+        let (len, stride) =
+            (self.units(), if self.text.is_some() { 1 } else { self.read_alignment() });
         let lookups: Vec<_> = offsets.iter().map(|&it| table.lookup(it, len, stride)).collect();
         let jobs: Vec<_> = lookups.chunks(reads_per_job(lookups.len())).collect();
         let counts = parallel::map(&jobs, |lookups| {
@@ -39,24 +44,24 @@ impl Shard {
 }
 
 impl Index {
-    /// The number, from 1, of the line that holds each `(document, offset)`.
+    /// The number, from 1, of the line that holds each of `locations`.
     pub(crate) fn line_numbers(
         &self,
-        places: impl ExactSizeIterator<Item = (u64, u64)>,
+        locations: impl ExactSizeIterator<Item = Location>,
     ) -> Result<Vec<u64>> {
-        let mut numbers = vec![1u64; places.len()];
+        let mut numbers = vec![1u64; locations.len()];
         let mut stretches = Vec::new();
-        for (place, (document, mut left)) in places.enumerate() {
+        for (asked, Location { document, offset: mut left }) in locations.enumerate() {
             for (shard, piece) in self.document(document).into_iter().flat_map(|it| it.pieces()) {
                 let len = left.min(piece.end - piece.start);
                 if len > 0 {
-                    stretches.push(Stretch { shard, place, range: piece.start..piece.start + len });
+                    stretches.push(Stretch { shard, asked, range: piece.start..piece.start + len });
                 }
                 left -= len;
             }
         }
         // Each shard answers for both ends of all its stretches in one batch.
-        stretches.sort_by_key(|stretch| std::ptr::from_ref(stretch.shard));
+        stretches.sort_by_key(|stretch| stretch.shard.number());
         for stretches in stretches.chunk_by(|a, b| std::ptr::eq(a.shard, b.shard)) {
             let mut offsets: Vec<_> =
                 stretches.iter().flat_map(|it| [it.range.start, it.range.end]).collect();
@@ -64,9 +69,9 @@ impl Index {
             offsets.dedup();
             let counts = stretches[0].shard.line_feeds_before(&offsets)?;
             let count = |offset: u64| counts[offsets.partition_point(|&it| it < offset)];
-            for Stretch { place, range, .. } in stretches {
+            for Stretch { asked, range, .. } in stretches {
                 let inside = count(range.end).saturating_sub(count(range.start));
-                numbers[*place] = numbers[*place].saturating_add(inside);
+                numbers[*asked] = numbers[*asked].saturating_add(inside);
             }
         }
         Ok(numbers)

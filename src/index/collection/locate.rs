@@ -1,0 +1,255 @@
+//! From rows to positions, from positions to offsets, and from offsets to documents.
+
+use std::ops::Range;
+
+use super::Found;
+use crate::bits::partition_point;
+use crate::fm::{Position, Row, Rows};
+use crate::index::{Index, Shard, Span};
+use crate::store::{clamp, clamped_sub};
+use crate::text::alphabet::Anchor;
+use crate::{Alphabet, Result};
+
+/// The positions whose offsets are found in one batch of reads.
+const POSITIONS_AT_ONCE: usize = 1024;
+
+/// A number of bytes, or of token ids, from the start of one shard's text. A separator counts one.
+pub(crate) type Offset = u64;
+
+/// A byte, or a token id, of a document.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Location {
+    pub(crate) document: u64,
+    pub(crate) offset: u64,
+}
+
+/// A document, or as much of it as one shard holds.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Piece {
+    /// Where it starts in its document.
+    pub(crate) first: Location,
+    /// Where it lies in the shard.
+    pub(crate) start: Offset,
+    pub(crate) end: Offset,
+    pub(crate) ends_document: bool,
+}
+
+impl Piece {
+    /// Where an offset of the shard, which is inside the piece or at its end, lies in the document.
+    #[inline]
+    pub(crate) fn location(&self, offset: Offset) -> Location {
+        let within = clamped_sub(clamp(offset, self.end), self.start);
+        Location { offset: self.first.offset + within, ..self.first }
+    }
+
+    #[inline]
+    pub(crate) fn span(&self, Range { start, end }: Range<Offset>) -> Span {
+        let offsets = self.location(start).offset..self.location(end.max(start)).offset;
+        Span::new(self.first.document, offsets)
+    }
+}
+
+/// Where a match ends, and its lengths as in [`Found`].
+#[derive(Clone, Copy)]
+pub(crate) struct End {
+    pub(crate) position: Position,
+    pub(crate) symbols: u32,
+    pub(crate) units: u32,
+}
+
+/// Where a token starts, or where it ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Side {
+    Start,
+    End,
+}
+
+impl Index {
+    /// Fails, with the remedy, if a shard is count-only.
+    pub(crate) fn require_samples(&self) -> Result<()> {
+        self.checked(|| self.shards.iter().try_for_each(|shard| shard.fm.require_samples()))
+    }
+}
+
+impl Shard {
+    /// The position of every row of `intervals`, in their order: where each occurrence ends.
+    pub(crate) fn positions(
+        &self,
+        intervals: impl IntoIterator<Item = Rows>,
+    ) -> Result<Vec<Position>> {
+        let positions = self.fm.positions(intervals);
+        self.vouch().and(positions)
+    }
+
+    /// As [`Self::positions`], for a few rows. It works in a count-only shard too, but slowly.
+    pub(crate) fn positions_of(&self, rows: &[Row]) -> Result<Vec<Position>> {
+        let positions = self.fm.positions_of(rows);
+        self.vouch().and(positions)
+    }
+
+    /// Locates every row of `found`, in that order.
+    pub(crate) fn ends(&self, found: &[Found]) -> Result<Vec<End>> {
+        let positions = self.positions(found.iter().map(|found| found.rows.clone()))?;
+        let strings = found.iter().flat_map(|found| std::iter::repeat_n(found, found.rows.len()));
+        let end = |(position, &Found { symbols, units, .. })| End { position, symbols, units };
+        Ok(positions.into_iter().zip(strings).map(end).collect())
+    }
+
+    /// Where the matches that end at `ends` lie in their documents.
+    pub(crate) fn spans(&self, ends: &[End]) -> Result<Vec<Span>> {
+        // A phrase ends where its last word does, whatever white space it holds. That word's
+        // position follows the first one's, so that one walk usually finds both offsets.
+        let is_words = self.alphabet() == Alphabet::Words;
+        let is_phrase = move |end: &End| is_words && end.symbols > 1;
+        let mut positions = Vec::with_capacity(ends.len());
+        for end in ends {
+            positions.push(end.position.before(end.symbols));
+            positions.extend(is_phrase(end).then(|| end.position.before(1)));
+        }
+        let mut offsets = self.offsets(&positions, Side::Start).into_iter();
+        let mut piece_at = self.piece_finder();
+        let spans = ends.iter().map(|end| {
+            let start = offsets.next().unwrap_or_default();
+            let last = if is_phrase(end) { offsets.next().unwrap_or(start) } else { start };
+            piece_at(start).span(start..last.saturating_add(end.units.into()))
+        });
+        let spans = spans.collect();
+        self.vouch().map(|()| spans)
+    }
+
+    /// Where the token at each of `positions` starts in its document.
+    pub(crate) fn locations(&self, positions: &[Position]) -> Result<Vec<Location>> {
+        let locations = self.locations_of(positions, Side::Start);
+        self.vouch().map(|()| locations)
+    }
+
+    pub(super) fn locations_of(&self, positions: &[Position], side: Side) -> Vec<Location> {
+        let (offsets, mut piece_at) = (self.offsets(positions, side), self.piece_finder());
+        offsets.into_iter().map(|offset| piece_at(offset).location(offset)).collect()
+    }
+
+    /// For the string that ends at each row of `intervals`, where its last symbol starts.
+    pub(crate) fn last_offsets(
+        &self,
+        intervals: impl IntoIterator<Item = Rows>,
+    ) -> Result<Vec<Offset>> {
+        let mut positions = self.positions(intervals)?;
+        positions.iter_mut().for_each(|end| *end = Position::new(end.get().saturating_sub(1)));
+        let offsets = self.offsets(&positions, Side::Start);
+        self.vouch().map(|()| offsets)
+    }
+
+    /// How many symbols of its own piece lie before `position`. There must be at least one.
+    pub(super) fn symbols_before(&self, position: Position) -> u64 {
+        let document_of = |it: Position| self.locations_of(&[it], Side::Start)[0].document;
+        let last = position.before(1);
+        let document = document_of(last);
+        let first = partition_point(0..last.get(), |at| document_of(Position::new(at)) < document);
+        (position.get() - first) as u64
+    }
+
+    /// The numbers of the documents of which it holds a piece.
+    pub(crate) fn document_numbers(&self) -> Range<u64> {
+        self.first_document..self.end_document()
+    }
+
+    /// Those of them that it holds whole.
+    #[expect(dead_code)]
+    pub(crate) fn whole_documents(&self) -> Range<u64> {
+        let first = self.first_document + u64::from(self.documents.continues());
+        first..first.max(self.end_document() - u64::from(self.standing.is_cut))
+    }
+
+    /// What it holds of a document, which is one of [`Self::document_numbers`].
+    pub(crate) fn piece(&self, document: u64) -> Piece {
+        let number = (document - self.first_document) as usize;
+        let Range { start, end } = self.documents.range(number);
+        let first = Location { document, offset: self.documents.offset_in_document(number) };
+        let ends_document = !self.standing.is_cut || document + 1 < self.end_document();
+        Piece { first, start, end, ends_document }
+    }
+
+    /// The number of the document that holds an offset, or ends at it.
+    pub(crate) fn document_at(&self, offset: Offset) -> u64 {
+        self.first_document + self.documents.piece_at(offset) as u64
+    }
+
+    /// Gives the piece that holds an offset or ends at it, fastest for offsets in order.
+    pub(crate) fn piece_finder(&self) -> impl FnMut(Offset) -> Piece {
+        let mut last = Piece::default();
+        move |offset| {
+            if !(last.start..last.end).contains(&offset) {
+                last = self.piece(self.document_at(offset));
+            }
+            last
+        }
+    }
+
+    /// Whether tokens differ in width, so that positions are not offsets.
+    pub(crate) fn has_varied_widths(&self) -> bool {
+        matches!(self.alphabet(), Alphabet::Chars | Alphabet::Words)
+    }
+
+    /// The offset of one side of the token at each position.
+    ///
+    /// Only anchors have their offsets stored. The symbols from the anchor before a position are
+    /// read, and their widths are added up.
+    fn offsets(&self, positions: &[Position], side: Side) -> Vec<Offset> {
+        // White space may follow a word. Any other token ends where the next one starts.
+        let ends_word = side == Side::End && self.alphabet() == Alphabet::Words;
+        let onward = usize::from(side == Side::End && !ends_word);
+        if !self.has_varied_widths() {
+            return positions.iter().map(|position| (position.get() + onward) as Offset).collect();
+        }
+        let (len, mut offsets, mut word) = (self.len(), Vec::new(), Vec::new());
+        let inside = |position: &Position| len.min(position.get() + onward);
+        for positions in positions.chunks(POSITIONS_AT_ONCE) {
+            // Positions with one anchor, such as the hits of a common word, share one read.
+            let mut reads: Vec<(Anchor, Range<usize>)> = Vec::new();
+            let mut read_numbers = Vec::with_capacity(positions.len());
+            for position in positions.iter().map(inside) {
+                let (anchor, end) = self.codec.way_to(position);
+                match reads.last_mut().filter(|(last, _)| *last == anchor) {
+                    Some((_, read)) => read.end = read.end.max(end.min(len)),
+                    None => reads.push((anchor, anchor.position..end.min(len))),
+                }
+                read_numbers.push(reads.len() - 1);
+            }
+            let (ranges, mut symbols) =
+                (Vec::from_iter(reads.iter().map(|it| it.1.clone())), Vec::new());
+            self.fm.read(&ranges, &mut symbols);
+            let mut rest = &symbols[..];
+            let symbols: Vec<_> =
+                ranges.iter().map(|it| rest.split_off(..it.len()).unwrap_or_default()).collect();
+            for (position, read) in positions.iter().map(inside).zip(read_numbers) {
+                let (anchor, symbols) = (reads[read].0, symbols[read]);
+                word.clear();
+                if ends_word && let Some(&symbol) = symbols.get(position - anchor.position) {
+                    self.token(symbol, &mut word);
+                }
+                let start = self.codec.offset_of(position, anchor, symbols);
+                offsets.push(start.saturating_add(word.len() as Offset));
+            }
+        }
+        offsets
+    }
+}
+
+/// Cuts long intervals and joins short ones, so that each job but the last has `job_rows` rows.
+/// Each part of an interval keeps its label.
+pub(crate) fn row_jobs<T: Clone>(
+    intervals: impl IntoIterator<Item = (T, Rows)>,
+    job_rows: usize,
+) -> impl Iterator<Item = Vec<(T, Rows)>> {
+    let mut intervals = intervals.into_iter().peekable();
+    std::iter::from_fn(move || {
+        let (mut job, mut room) = (Vec::new(), job_rows);
+        while let Some((label, rows)) = intervals.peek_mut().filter(|_| room > 0) {
+            let taken = rows.start..rows.start + rows.len().min(room) as Row;
+            (rows.start, room) = (taken.end, room - taken.len());
+            job.push((label.clone(), taken));
+            intervals.next_if(|(_, rows)| rows.is_empty());
+        }
+        (room < job_rows).then_some(job)
+    })
+}
