@@ -110,6 +110,15 @@ impl Error {
     }
 
     /// What to do about the failure, with the options that it names.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// let error = sidx::Builder::new().create(folder.path()).unwrap_err();
+    /// let remedy = error.remedy().unwrap();
+    /// assert!(remedy.settings().eq([sidx::Setting::Output]));
+    /// assert_eq!(remedy.spelled(sidx::Spelling::Flag), "name a file with -o");
+    /// # Ok::<(), sidx::Error>(())
+    /// ```
     pub fn remedy(&self) -> Option<Message> {
         self.0.message.remedy()
     }
@@ -137,6 +146,11 @@ impl Error {
         self
     }
 
+    /// The text to index, or an option, is at fault.
+    pub(crate) fn input(message: impl Into<Message>) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
     pub(crate) fn damaged(cause: impl fmt::Display) -> Self {
         let message = message!("the index is damaged ({cause})"; "restore it or build it again");
         Self::new(ErrorKind::Damaged, message)
@@ -149,7 +163,10 @@ impl Error {
             Ok(ours) => return ours,
             Err(cause) => cause,
         };
-        let failure = message!("cannot {action}: {cause}");
+        let failure = match cause.get_ref().and_then(|inner| inner.downcast_ref::<Message>()) {
+            Some(ours) => message!("cannot {action}: ", ours),
+            None => message!("cannot {action}: {cause}"),
+        };
         let message = match cause.kind() {
             NotFound => message!(failure; "check the path"),
             PermissionDenied => message!(failure; "check the permissions"),

@@ -78,6 +78,9 @@ impl fmt::Display for Message {
     }
 }
 
+/// So a message can pass through an [`std::io::Error`].
+impl std::error::Error for Message {}
+
 impl From<Setting> for Message {
     fn from(setting: Setting) -> Self {
         Self(vec![Piece::Setting(setting)])

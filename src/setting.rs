@@ -13,7 +13,9 @@ pub enum Spelling {
 
 /// Defines [`Setting`] from its table.
 macro_rules! settings {
-    ($($name:ident $(($value:ident: $kind:ty))? => $rust:literal, $flag:literal, $keyword:literal;)+) => {
+    ($(
+        $name:ident $(($value:ident: $kind:ty))? => $rust:literal, $flag:literal, $keyword:literal;
+    )+) => {
         /// An option or a call that a [`Message`](crate::Message) names.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]

@@ -113,7 +113,7 @@ class Index:
         show: Show = None,
         **matching: Unpack[Matching],
     ) -> list[Hit]:
-        """Where `pattern` occurs, by document and offset. With `limit`, any so many places."""
+        """Where `pattern` occurs, by document and offset. With `limit`, any so many hits."""
         return self.locate_many((pattern,), limit, show=show, **matching)[0]
 
     def locate_many(
@@ -217,7 +217,7 @@ class Index:
 
         By default a window has 50 bytes or characters, or 13 words or ids. A shorter text is then
         one window, and so is a shorter document that has at least a third of a window. Each covered
-        span comes with up to `sources` places of its first window.
+        span comes with up to `sources` occurrences of its first window.
 
         If the index holds DNA or RNA, `N` matches nothing, and both strands count unless
         `one_strand` is set.

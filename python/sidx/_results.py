@@ -66,7 +66,7 @@ class Stretch(NamedTuple):
 
 
 class Source(NamedTuple):
-    """A place in the index where the first window of a span occurs."""
+    """An occurrence in the index of the first window of a span."""
 
     document: int
     name: str

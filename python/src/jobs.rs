@@ -140,8 +140,8 @@ impl Pool {
             // To end the pools of the parent would take locks that their missing threads may hold.
             std::mem::forget(std::mem::take(&mut *idle));
         }
-        if let Some(place) = idle.iter().rposition(|pool| pool.size == size) {
-            return Ok(idle.remove(place));
+        if let Some(slot) = idle.iter().rposition(|pool| pool.size == size) {
+            return Ok(idle.remove(slot));
         }
         Ok(Self { threads: start_threads(size)?, size, process })
     }

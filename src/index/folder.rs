@@ -60,8 +60,9 @@ fn parts_and_subfolders(folder: &Path) -> Result<Vec<(PathBuf, bool)>> {
         let entry = entry.map_err(|cause| unlisted(folder, cause))?;
         let (name, path) = (entry.file_name(), entry.path());
         if name == UNFINISHED_MARKER {
-            let message =
-                "the build of this folder is unfinished; run that build again to resume it";
+            let message = message!(
+                "the build of this folder is unfinished"; "run that build again to resume it"
+            );
             return Err(Error::new(ErrorKind::Damaged, message).in_file(folder));
         }
         let is_folder = leads_to_folder(&entry);

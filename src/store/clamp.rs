@@ -21,7 +21,7 @@ pub(crate) fn clamped_sub<T: Copy + Ord + std::ops::Sub<Output = T>>(value: T, l
     value - clamp(less, value)
 }
 
-/// Marks a place that no query of a sound index reaches. A release build leaves it out.
+/// Marks a branch that no query of a sound index reaches. A release build leaves it out.
 #[inline(always)]
 #[track_caller]
 pub(crate) fn only_through_damage() {

@@ -99,7 +99,7 @@ impl<'a> Decoder<'a> {
         Ok(number)
     }
 
-    /// One of `choices`, by its place among them. Any other number is from a later release.
+    /// One of `choices`, by its index among them. Any other number is from a later release.
     pub(crate) fn tag<T: Copy>(&mut self, what: &str, choices: &[T]) -> Result<T> {
         let tag = self.number()?;
         let unknown = || too_new(format_args!("{what} {tag} is too new for this sidx"));

@@ -37,7 +37,7 @@ impl Header {
 
     pub(super) fn parse(file: &[u8]) -> Result<Self> {
         let foreign = |what: &str| {
-            Error::new(ErrorKind::NotAnIndex, message!("{what}"; "make one with ", Setting::Build))
+            Error::new(ErrorKind::NotAnIndex, message!(what; "make one with ", Setting::Build))
         };
         if file.is_empty() {
             return Err(foreign("the file is empty, so it is not a sidx index"));
@@ -74,7 +74,7 @@ fn checksum_of(words: &[u64; HEADER_WORDS]) -> u64 {
 /// The error for a version, a section or a tag that this release does not know. Sections and tags
 /// come from a table that has passed its checksum, so an unknown one is no damage.
 pub(crate) fn too_new(what: impl fmt::Display) -> Error {
-    let message = format!("the index was written by a later release: {what}; upgrade sidx");
+    let message = message!("the index was written by a later release: {what}"; "upgrade sidx");
     Error::new(ErrorKind::TooNew, message)
 }
 

@@ -137,9 +137,8 @@ impl<T: Pod> Scratch<T> {
     pub(crate) fn zeroed(len: usize) -> crate::Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
         let map = MmapMut::map_anon(bytes.max(1)).map_err(|cause| {
-            let message = message!(
-                "cannot get {bytes} bytes of memory: {cause}"; "lower ", Setting::Memory
-            );
+            let message =
+                message!("cannot get {bytes} bytes of memory: {cause}"; "lower ", Setting::Memory);
             crate::Error::new(crate::ErrorKind::Limit, message)
         })?;
         // Only a hint: the array works the same without it.

@@ -12,7 +12,7 @@ use super::map::{Mapping, Shared};
 use super::pages::{self, Pages};
 use super::section::{Need, Section};
 use super::{Slice, ensure};
-use crate::{Error, ErrorKind, Result, parallel};
+use crate::{Error, ErrorKind, Result, message, parallel};
 
 /// The first format version with a checksum for each page.
 const FIRST_PAGED_VERSION: u64 = 2;
@@ -42,7 +42,8 @@ impl IndexFile {
         let failed = |cause| Error::io("open the index", path, cause);
         // Opening a FIFO would wait for a writer.
         if !path.metadata().map_err(failed)?.is_file() {
-            let message = "not a regular file, so not a sidx index; save the index to a file";
+            let message =
+                message!("not a regular file, so not a sidx index"; "save the index to a file");
             return Err(Error::new(ErrorKind::NotAnIndex, message).in_file(path));
         }
         let mapping = Mapping::new(&File::open(path).map_err(failed)?).map_err(failed)?;
@@ -135,9 +136,9 @@ fn pages_before(checksums: &Section, file: &Shared<u8>, end: usize) -> Result<Pa
 /// What checks a file of format 1: each of its `sections` as a whole, at its first use.
 fn sections_as_pages(sections: &[Section], file: &Shared<u8>) -> Pages {
     let mut end = HEADER_LEN;
-    let place = |section: &Section| {
+    let location = |section: &Section| {
         end += section.body.len();
         (end - section.body.len()..end, section.entry().checksum)
     };
-    Pages::of_sections(file.clone(), sections.iter().map(place).collect())
+    Pages::of_sections(file.clone(), sections.iter().map(location).collect())
 }

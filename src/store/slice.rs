@@ -19,21 +19,21 @@ const FEW_READS: usize = 2048;
 /// An immutable array in a mapped file or on the heap. A clone shares the memory.
 ///
 /// Every read first checks the pages that it touches, if the file has checksums for them. Once the
-/// whole array is known to be sound, it is *open*. A read then costs only its bounds check, because
-/// that is made against `open_len`, and only a read that fails it takes the slow path.
+/// whole array is known to be sound, a read costs only its bounds check, because that is made
+/// against `sound_len`, and only a read that fails it takes the slow path.
 pub(crate) struct Slice<T> {
     items: Shared<T>,
     /// How many items can be read with no check: none, or all.
-    open_len: AtomicUsize,
-    /// The reads so far, roughly, while the array is not open.
+    sound_len: AtomicUsize,
+    /// The reads so far, roughly, until the whole array is checked.
     reads: AtomicUsize,
     pages: Option<Arc<Pages>>,
 }
 
 impl<T: Pod> Slice<T> {
     pub(super) fn new(items: Shared<T>, pages: Option<Arc<Pages>>) -> Self {
-        let open_len = if pages.is_some() { 0 } else { items.len() };
-        Self { items, open_len: open_len.into(), reads: 0.into(), pages }
+        let sound_len = if pages.is_some() { 0 } else { items.len() };
+        Self { items, sound_len: sound_len.into(), reads: 0.into(), pages }
     }
 
     #[inline(always)]
@@ -67,14 +67,14 @@ impl<T: Pod> Slice<T> {
     /// The items of `range`, if it lies inside the array.
     #[inline]
     pub(crate) fn get(&self, range: Range<usize>) -> Option<&[T]> {
-        self.reader().open.get(range.clone()).or_else(|| self.checked(range.start, range.end))
+        self.reader().sound.get(range.clone()).or_else(|| self.checked(range.start, range.end))
     }
 
     /// All items. It checks every page, so it is for a small array or for reading all of it.
     #[inline]
     pub(crate) fn whole(&self) -> &[T] {
-        if self.open_len.load(Relaxed) < self.len() {
-            self.open();
+        if self.sound_len.load(Relaxed) < self.len() {
+            self.check_whole();
         }
         &self.items
     }
@@ -82,15 +82,15 @@ impl<T: Pod> Slice<T> {
     /// The array in a form that a hot loop can keep in registers.
     #[inline(always)]
     pub(crate) fn reader(&self) -> Reader<'_, T> {
-        let open = &self.items[..self.open_len.load(Relaxed).min(self.len())];
-        Reader { open, slice: self }
+        let sound = &self.items[..self.sound_len.load(Relaxed).min(self.len())];
+        Reader { sound, slice: self }
     }
 
     /// As [`Self::reader`], for a batch that will make about so many scattered reads.
     #[inline]
     pub(crate) fn reader_for(&self, reads: usize) -> Reader<'_, T> {
-        if self.open_len.load(Relaxed) < self.len() && self.has_earned_opening(reads) {
-            self.open();
+        if self.sound_len.load(Relaxed) < self.len() && self.pays_to_check_whole(reads) {
+            self.check_whole();
         }
         self.reader()
     }
@@ -110,34 +110,34 @@ impl<T: Pod> Slice<T> {
         &self.items
     }
 
-    /// The slow path of a read: checks the pages of some items, and opens the array when that pays.
+    /// The slow path of a read: checks the pages of some items, and all pages when that pays.
     #[cold]
     #[inline(never)]
     fn checked(&self, start: usize, end: usize) -> Option<&[T]> {
         let items = self.items.get(start..end)?;
         if let Some(pages) = &self.pages {
             pages.check(bytemuck::cast_slice(items));
-            // Threads may lose each other's counts, which only puts off the opening.
+            // Threads may lose each other's counts, which only puts off the whole check.
             self.reads.store(self.reads.load(Relaxed) + 1, Relaxed);
-            if self.open_len.load(Relaxed) == 0 && self.has_earned_opening(0) {
-                self.open();
+            if self.sound_len.load(Relaxed) == 0 && self.pays_to_check_whole(0) {
+                self.check_whole();
             }
         }
         Some(items)
     }
 
-    fn has_earned_opening(&self, coming_reads: usize) -> bool {
+    fn pays_to_check_whole(&self, coming_reads: usize) -> bool {
         let page_count = size_of_val(&self.items[..]) / PAGE;
         self.reads.load(Relaxed) + coming_reads > FEW_READS.max(READS_PER_PAGE * page_count)
     }
 
-    /// Checks every page, and opens the array if all are sound.
+    /// Checks every page, and if all are sound no later read does.
     #[cold]
     #[inline(never)]
-    fn open(&self) {
+    fn check_whole(&self) {
         let Some(pages) = &self.pages else { return };
         if pages.failure().is_none() && pages.check(bytemuck::cast_slice(&self.items)) {
-            self.open_len.store(self.len(), Relaxed);
+            self.sound_len.store(self.len(), Relaxed);
         }
     }
 }
@@ -146,7 +146,7 @@ impl<T: Pod> Slice<T> {
 #[derive(Clone, Copy)]
 pub(crate) struct Reader<'a, T> {
     /// The items that need no check.
-    open: &'a [T],
+    sound: &'a [T],
     slice: &'a Slice<T>,
 }
 
@@ -160,7 +160,7 @@ impl<'a, T: Pod> Reader<'a, T> {
     /// As [`Slice::item`].
     #[inline(always)]
     pub(crate) fn item(self, index: usize) -> Option<&'a T> {
-        match self.open.get(index) {
+        match self.sound.get(index) {
             Some(item) => Some(item),
             None => self.slice.checked(index, index.wrapping_add(1))?.first(),
         }
@@ -170,7 +170,7 @@ impl<'a, T: Pod> Reader<'a, T> {
     #[inline(always)]
     pub(crate) fn array<const N: usize>(self, start: usize) -> Option<&'a [T; N]> {
         let end = start.wrapping_add(N);
-        match self.open.get(start..end) {
+        match self.sound.get(start..end) {
             Some(items) => items.first_chunk(),
             None => self.slice.checked(start, end)?.first_chunk(),
         }
@@ -179,7 +179,7 @@ impl<'a, T: Pod> Reader<'a, T> {
     /// As [`Slice::address`].
     #[inline(always)]
     pub(crate) fn address(self, index: usize) -> *const T {
-        self.open.as_ptr().wrapping_add(index)
+        self.sound.as_ptr().wrapping_add(index)
     }
 }
 
@@ -187,7 +187,7 @@ impl<T: Clone> Clone for Slice<T> {
     fn clone(&self) -> Self {
         Self {
             items: self.items.clone(),
-            open_len: self.open_len.load(Relaxed).into(),
+            sound_len: self.sound_len.load(Relaxed).into(),
             reads: self.reads.load(Relaxed).into(),
             pages: self.pages.clone(),
         }

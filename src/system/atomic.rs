@@ -37,7 +37,7 @@ impl AtomicFile {
         let target = fs::canonicalize(given).or_else(|_| std::path::absolute(given))?;
         let is_folder = names_a_folder(given)?;
         let Some(folder) = target.parent().filter(|_| !is_folder).map(Path::to_owned) else {
-            return Err(io::Error::other("that is a folder; name a file"));
+            return Err(io::Error::other(message!("that is a folder"; "name a file")));
         };
         // Only making a file shows what the umask and the folder's own rules leave of a mode.
         let ordinary = Permissions::of(&Temporary::create(&folder, ORDINARY)?.0)?;
@@ -100,7 +100,7 @@ impl AtomicFile {
 fn names_a_folder(path: &Path) -> io::Result<bool> {
     match path.metadata() {
         Ok(old) if old.is_file() || old.is_dir() => Ok(old.is_dir()),
-        Ok(_) => Err(io::Error::other("that is not a regular file; name one")),
+        Ok(_) => Err(io::Error::other(message!("that is not a regular file"; "name one"))),
         Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
         Err(_) => {
             let text = path.to_string_lossy();

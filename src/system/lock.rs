@@ -4,7 +4,7 @@ use std::fs::{File, Metadata, TryLockError};
 use std::io;
 use std::path::Path;
 
-use crate::{Error, Result, cancel};
+use crate::{Error, Result, cancel, message};
 
 /// The right to write, until it is dropped. Readers take no lock: they keep the file they mapped.
 ///
@@ -36,7 +36,9 @@ impl WriteLock {
     pub(crate) fn acquire(path: &Path) -> io::Result<Self> {
         loop {
             if !path.metadata()?.is_file() {
-                return Err(io::Error::other("not a regular file; name one index file"));
+                return Err(io::Error::other(
+                    message!("not a regular file"; "name one index file"),
+                ));
             }
             // NFS locks only what is open for writing.
             let file = File::options().read(true).write(true).open(path);
@@ -70,7 +72,7 @@ impl WriteLock {
         if self.is_of(path).unwrap_or(true) {
             return Ok(());
         }
-        Err(io::Error::other("another writer replaced it meanwhile; try again"))
+        Err(io::Error::other(message!("another writer replaced it meanwhile"; "try again")))
     }
 
     fn is_of(&self, path: &Path) -> io::Result<bool> {

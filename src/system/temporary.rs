@@ -7,6 +7,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::message;
+
 const PREFIX: &str = ".sidx-";
 const SUFFIX: &str = ".tmp";
 /// The hexadecimal digits between the two.
@@ -96,7 +98,9 @@ impl Temporary {
         if self.process == std::process::id() {
             return Ok(());
         }
-        Err(io::Error::other("it was started before a fork; only the parent can write it"))
+        Err(io::Error::other(
+            message!("it was started before a fork"; "only the parent can write it"),
+        ))
     }
 
     /// Renames the file to `target`, in place of whatever has that name.

@@ -1,4 +1,4 @@
-//! Escaping text as a JSON string: in sidx's own style, or in that of the program that wrote a file.
+//! Escaping text as a JSON string: in sidx's style, or in that of the program that wrote a file.
 
 use std::sync::LazyLock;
 

@@ -81,9 +81,8 @@ impl Budget {
     ) -> Result<Self> {
         check_memory(memory, Setting::Memory)?;
         if shard_size.is_some_and(|size| size < LEAST_SHARD) {
-            let message = message!(
-                Setting::ShardSize, " is too small"; "the least is {LEAST_SHARD}"
-            );
+            let message =
+                message!(Setting::ShardSize, " is too small"; "the least is {LEAST_SHARD}");
             return Err(Error::new(ErrorKind::Limit, message));
         }
         let memory = memory.unwrap_or_else(|| rounded_down(default_memory()));

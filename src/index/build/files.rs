@@ -7,15 +7,15 @@ use super::gather::Gatherer;
 use super::guard::Guard;
 use super::options::Builder;
 use super::output::Output;
-use super::plan::{Plan, Source};
+use super::plan::{DocumentsFrom, Plan};
 use super::replace::Met;
 use super::without::Changes;
 use crate::index::Index;
 use crate::index::earlier::HeldInputs;
 use crate::index::open::check_alike;
 use crate::system::{WriteLock, same_file};
-use crate::text::input::{Destination, Earlier, Inputs, Intake, Sink};
-use crate::{Error, ErrorKind, Result, Setting, message};
+use crate::text::input::{Destination, Earlier, Inputs, Sink, Tally};
+use crate::{Error, Result, Setting, message};
 
 impl<'a> Builder<'a> {
     /// Indexes `inputs` into the file `output`.
@@ -29,23 +29,22 @@ impl<'a> Builder<'a> {
             _ => false,
         };
         if inputs.paths.iter().any(|input| is_output(input)) {
-            let message = message!(
-                "the output is also an input"; "choose another with ", Setting::Output
-            );
-            return Err(Error::new(ErrorKind::Input, message).in_file(output));
+            let message =
+                message!("the output is also an input"; "choose another with ", Setting::Output);
+            return Err(Error::input(message).in_file(output));
         }
         let guard = Guard::new(output, self.force)?;
-        let (out, intake) = self.read(inputs, output, None, &guard)?;
+        let (out, tally) = self.read(inputs, output, None, &guard)?;
         // The pipe from a failed command, and a file that is damaged at its start, may each have
         // made an empty document.
-        if intake.is_piped || intake.files == 0 || out.summary.documents == 0 {
+        if tally.is_piped || tally.files == 0 || out.summary.documents == 0 {
             out.refuse_to_wipe()?;
         }
         let sealed = out.seal()?;
-        if guard.has_loose() {
+        if guard.has_fileless() {
             guard.check_against(&sealed.open()?)?;
         }
-        Ok(with_intake(sealed.finish()?, intake))
+        Ok(with_tally(sealed.finish()?, tally))
     }
 
     /// Appends `inputs` to the file `index` as new shards, or makes that file. The old shards are
@@ -57,15 +56,12 @@ impl<'a> Builder<'a> {
     pub fn add(&self, index: impl AsRef<Path>, inputs: &Inputs) -> Result<Summary> {
         let path = index.as_ref();
         if self.delete && !self.replace {
-            return Err(Error::new(
-                ErrorKind::Input,
-                message!(Setting::Delete, " needs ", Setting::Replace),
-            ));
+            return Err(Error::input(message!(Setting::Delete, " needs ", Setting::Replace)));
         }
         let reopened = path.exists().then(|| self.reopen(path, "add to it")).transpose()?;
         let old = reopened.as_ref().map(|(old, _)| old);
         let held = old.map(|old| HeldInputs::new(old, inputs, true)).transpose()?;
-        let (new, intake) =
+        let (new, tally) =
             self.read(inputs, path, old.zip(held.as_ref()), &Guard::new(path, true)?)?;
         let skipped = held.and_then(|it| it.skipped).unwrap_or_default().into_inner();
         let sealed = new.seal()?;
@@ -75,7 +71,7 @@ impl<'a> Builder<'a> {
                 // Another writer may be making the same index.
                 let _turn = WriteLock::of_folder(sealed.folder());
                 if !path.exists() {
-                    return Ok(with_intake(sealed.finish()?, intake));
+                    return Ok(with_tally(sealed.finish()?, tally));
                 }
                 self.reopen(path, "add to it")?
             }
@@ -88,21 +84,18 @@ impl<'a> Builder<'a> {
         };
         let is_new_empty = new.holdings().next().is_none();
         if is_new_empty && changes.is_empty() {
-            return Ok(with_intake(Summary::of(&old), intake));
+            return Ok(with_tally(Summary::of(&old), tally));
         }
-        out.restrict(intake.readers);
+        out.restrict(tally.readers);
         let mut out = old.checked(|| self.write_changed(&old, &changes, out))?;
         if !is_new_empty || out.summary.shards == 0 {
             out.copy(&new)?;
         }
         // A folder whose disk is not mounted looks as if all its files were gone.
-        if intake.is_piped || intake.files == 0 {
+        if tally.is_piped || tally.files == 0 {
             out.refuse_to_wipe()?;
         }
-        Ok(Summary {
-            removed: changes.documents.len() as u64,
-            ..with_intake(out.finish()?, intake)
-        })
+        Ok(Summary { removed: changes.documents.len() as u64, ..with_tally(out.finish()?, tally) })
     }
 
     /// Builds `inputs` into shards that suit the `old` index, in a file that may become `path`.
@@ -112,7 +105,7 @@ impl<'a> Builder<'a> {
         path: &Path,
         old: Option<(&Index, &HeldInputs<'_>)>,
         guard: &Guard,
-    ) -> Result<(Output<'a>, Intake)> {
+    ) -> Result<(Output<'a>, Tally)> {
         let earlier = old.map(|(_, held)| held as &dyn Earlier);
         let usual =
             earlier.map_or_else(|| inputs.clone(), |it| inputs.with_recorded(it.reading_of(b"")));
@@ -120,24 +113,24 @@ impl<'a> Builder<'a> {
         let alphabet = old.map(|(old, _)| old.alphabet()).or(self.alphabet);
         let files = usual.choose(path, alphabet, &mut |note| out.note(note))?;
         guard.check_files(&inputs.paths)?;
-        let source = Source::Files(&usual.with_default_field());
+        let from = DocumentsFrom::Files(&usual.with_default_field());
         let plan = match old {
-            Some((old, _)) => old.checked(|| Plan::new(self, old.shards(), source))?,
+            Some((old, _)) => old.checked(|| Plan::new(self, old.shards(), from))?,
             None => {
                 let alphabet = self.alphabet.or_else(|| files.id_alphabet(inputs));
-                Plan::new(&Self { alphabet, ..*self }, &[], source)?
+                Plan::new(&Self { alphabet, ..*self }, &[], from)?
             }
         };
         let inputs = inputs.in_form(plan.form());
         let destination = Destination { index: path, alphabet: plan.alphabet, earlier };
         let mut gatherer = Gatherer::new(plan, out)?;
-        let intake = inputs.feed(&files, &destination, Sink::Store(&mut gatherer))?;
+        let tally = inputs.feed(&files, &destination, Sink::Store(&mut gatherer))?;
         out = gatherer.finish()?;
-        out.restrict(intake.readers);
-        Ok((out, intake))
+        out.restrict(tally.readers);
+        Ok((out, tally))
     }
 }
 
-fn with_intake(summary: Summary, intake: Intake) -> Summary {
-    Summary { read_as: intake.read_as, unchanged: intake.unchanged, links: intake.links, ..summary }
+fn with_tally(summary: Summary, tally: Tally) -> Summary {
+    Summary { read_as: tally.read_as, unchanged: tally.unchanged, links: tally.links, ..summary }
 }

@@ -223,7 +223,7 @@ impl<'a> Gatherer<'a> {
             "{name}: its length is not a multiple of {unit} bytes, the width of a {alphabet} id";
             "check ", Setting::Alphabet
         );
-        Error::new(ErrorKind::Input, message)
+        Error::input(message)
     }
 }
 

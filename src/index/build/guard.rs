@@ -43,10 +43,10 @@ impl Guard {
         })
     }
 
-    /// Whether the old index has loose documents, of which only the new index can tell.
-    pub(super) fn has_loose(&self) -> bool {
+    /// Whether the old index has fileless documents, of which only the new index can tell.
+    pub(super) fn has_fileless(&self) -> bool {
         let mut holdings = self.0.iter().flat_map(Index::holdings).flatten();
-        holdings.any(|it| it.entry.kind == Kind::Loose && !it.documents.is_empty())
+        holdings.any(|it| it.entry.kind == Kind::Fileless && !it.documents.is_empty())
     }
 
     /// Fails if the old index holds something that is neither on disk nor in `new`.
@@ -71,10 +71,10 @@ impl Guard {
         })
     }
 
-    /// Calls `each` with every input that is not on disk, and perhaps the names of loose documents.
+    /// Calls `each` with every input that is not on disk, and perhaps each fileless document.
     fn for_each_gone(
         &self,
-        with_loose: bool,
+        with_fileless: bool,
         each: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         let Some(old) = &self.0 else { return Ok(()) };
@@ -82,7 +82,7 @@ impl Guard {
         let mut last = (Vec::new(), false);
         let mut is_on_disk = |path: &[u8]| {
             if last.0 != path {
-                // A loose document may be a member of an archive.
+                // A fileless document may be a member of an archive.
                 last = (path.to_vec(), path_of(path.to_vec()).ancestors().any(Path::is_file));
             }
             last.1
@@ -93,8 +93,8 @@ impl Guard {
             if entry.kind == Kind::File && !is_on_disk(entry.input()) {
                 each(entry.input())?;
             }
-            let loose = documents.take_while(|_| with_loose && entry.kind == Kind::Loose);
-            for document in loose.filter_map(|number| old.document(number)) {
+            let fileless = documents.take_while(|_| with_fileless && entry.kind == Kind::Fileless);
+            for document in fileless.filter_map(|number| old.document(number)) {
                 if document.file().is_ok_and(|file| !is_on_disk(&file)) {
                     each(&document.name()?)?;
                 }
@@ -109,7 +109,6 @@ impl Guard {
              disk", String::from_utf8_lossy(name));
             "append with ", Setting::Add, ", or pass ", Setting::Force, " to replace the index"
         );
-        Err(Error::new(ErrorKind::Input, message)
-            .in_file(self.0.as_ref().map_or(Path::new(""), Index::path)))
+        Err(Error::input(message).in_file(self.0.as_ref().map_or(Path::new(""), Index::path)))
     }
 }

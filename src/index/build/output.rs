@@ -9,7 +9,7 @@ use crate::index::shard::ENTRIES_SECTION;
 use crate::index::{Index, Shard};
 use crate::store::{Encoder, FileWriter, Need, Section, is_index};
 use crate::system::{AtomicFile, Audience, Readers, WriteLock, same_file};
-use crate::{Error, ErrorKind, Message, Result, Setting, cancel, message};
+use crate::{Error, Message, Result, Setting, cancel, message};
 
 /// The file being written, and a tally of what it holds. Dropping it leaves the old file.
 pub(super) struct Output<'a> {
@@ -30,7 +30,7 @@ impl<'a> Output<'a> {
         path: &Path,
         lock: Option<WriteLock>,
     ) -> Result<Self> {
-        let refuse = |message| Err(Error::new(ErrorKind::Input, message).in_file(path));
+        let refuse = |message| Err(Error::input(message).in_file(path));
         match path.metadata() {
             Ok(old) if old.is_dir() => {
                 refuse(message!("the output is a folder"; "name a file with ", Setting::Output))
@@ -130,7 +130,7 @@ impl<'a> Output<'a> {
             "there is no text to index, so the old index is kept";
             "check the inputs, or pass ", Setting::Force, " to replace it with an empty one"
         );
-        Err(Error::new(ErrorKind::Input, message).in_file(&self.path))
+        Err(Error::input(message).in_file(&self.path))
     }
 
     /// Completes the file, without putting it in place.

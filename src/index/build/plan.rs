@@ -38,7 +38,7 @@ pub(super) struct Plan {
     pub(super) normalization: Option<Normalization>,
     pub(super) xml: bool,
     pub(super) text_only: bool,
-    /// False if all documents are loose.
+    /// False if all documents are fileless.
     pub(super) has_entries: bool,
     pub(super) budget: Budget,
     /// The threads of the whole build.
@@ -52,7 +52,7 @@ pub(super) struct Plan {
 
 /// Where the documents of a build come from.
 #[derive(Clone, Copy)]
-pub(super) enum Source<'a> {
+pub(super) enum DocumentsFrom<'a> {
     /// The calls of a [`Writer`](super::Writer).
     Caller,
     /// Files that are read in this way.
@@ -61,7 +61,7 @@ pub(super) enum Source<'a> {
     OldShards,
 }
 
-/// One shard's place in a build.
+/// One shard's share of a build.
 #[derive(Clone, Copy)]
 pub(super) struct Share {
     pub(super) number: u64,
@@ -77,10 +77,14 @@ impl Plan {
     }
 
     /// Options that `builder` leaves unset are those of the `old` shards, if there are any.
-    pub(super) fn new(builder: &Builder<'_>, old: &[Shard], source: Source<'_>) -> Result<Self> {
-        let invalid = |message| Err(Error::new(ErrorKind::Input, message));
+    pub(super) fn new(
+        builder: &Builder<'_>,
+        old: &[Shard],
+        from: DocumentsFrom<'_>,
+    ) -> Result<Self> {
+        let invalid = |message| Err(Error::input(message));
         let alphabet = alphabet_of(builder, old)?;
-        let reading = if let Source::Files(reading) = source { Some(reading) } else { None };
+        let reading = if let DocumentsFrom::Files(reading) = from { Some(reading) } else { None };
         let asked_form = reading.and_then(|it| it.normalize).or(builder.normalize);
         let normalization = normalization_of(asked_form, old)?;
         let all_have = |has: fn(&Shard) -> bool| !old.is_empty() && old.iter().all(has);
@@ -115,7 +119,7 @@ impl Plan {
                 message!("token ids have no Unicode form"; "leave out ", Setting::Normalize),
             );
         }
-        let is_rebuild = matches!(source, Source::OldShards);
+        let is_rebuild = matches!(from, DocumentsFrom::OldShards);
         let readings = if is_rebuild { readings_of(old) } else { Vec::from_iter(reading.cloned()) };
         let text_only = builder.text_only
             || all_have(|shard| shard.entries.as_ref().is_some_and(|it| it.is_text_only));
@@ -211,9 +215,8 @@ fn alphabet_of(builder: &Builder<'_>, old: &[Shard]) -> Result<Alphabet> {
     match (builder.alphabet, old.first().map(|shard| shard.codec.alphabet())) {
         (Some(ours), Some(theirs)) if ours != theirs => {
             let (theirs, ours) = (theirs.name(), ours.name());
-            let message = message!(
-                "its alphabet is {theirs}, not {ours}"; "leave out ", Setting::Alphabet
-            );
+            let message =
+                message!("its alphabet is {theirs}, not {ours}"; "leave out ", Setting::Alphabet);
             Err(Error::new(ErrorKind::Unsupported, message))
         }
         (ours, theirs) => Ok(ours.or(theirs).unwrap_or_default()),
@@ -225,9 +228,8 @@ fn normalization_of(asked: Option<Normalization>, old: &[Shard]) -> Result<Optio
     let theirs = old.first().map_or(asked, |shard| shard.normalization);
     if asked.is_some() && asked != theirs {
         let (theirs, ours) = (form_name(theirs), form_name(asked));
-        let message = message!(
-            "its normalization is {theirs}, not {ours}"; "leave out ", Setting::Normalize
-        );
+        let message =
+            message!("its normalization is {theirs}, not {ours}"; "leave out ", Setting::Normalize);
         return Err(Error::new(ErrorKind::Unsupported, message));
     }
     Ok(theirs)

@@ -106,7 +106,7 @@ impl Builder<'_> {
                 && loss.numbers.binary_search(&document.number()).is_ok()
         })?;
         if is_same != Some(true) {
-            let message = "another writer replaced it meanwhile; try again";
+            let message = message!("another writer replaced it meanwhile"; "try again");
             return Err(Error::new(ErrorKind::Io, message).in_file(&loss.path));
         }
         Ok(summary.removed)

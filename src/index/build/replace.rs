@@ -53,8 +53,8 @@ impl Met {
     pub(super) fn changes_to(mut self, old: &Index) -> Result<Changes> {
         let mut changes = Changes::default();
         for holding in old.holdings() {
-            let Holding { entry, documents, place } = holding?;
-            if entry.kind == Kind::Loose {
+            let Holding { entry, documents, slot } = holding?;
+            if entry.kind == Kind::Fileless {
                 for document in documents.filter_map(|number| old.document(number)) {
                     let (path, number) = (plain_path(&document.file()?), document.number());
                     let is_dropped = match self.skipped.get_mut(&path) {
@@ -69,7 +69,7 @@ impl Met {
             let is_dropped = match self.skipped.get_mut(&path).map(|it| take(it, entry.hash)) {
                 Some(Some(stat)) => {
                     if stat != entry.stat && entry.held != Held::Text {
-                        changes.entries.insert(place, Some(Entry { stat, ..entry }));
+                        changes.entries.insert(slot, Some(Entry { stat, ..entry }));
                     }
                     continue;
                 }
@@ -78,7 +78,7 @@ impl Met {
             };
             if is_dropped {
                 changes.documents.extend(documents);
-                changes.entries.insert(place, None);
+                changes.entries.insert(slot, None);
             }
         }
         Ok(changes)
@@ -95,7 +95,7 @@ impl Met {
         }
     }
 
-    /// As [`Self::is_gone`] for a loose document, whose name may be an id and no path at all.
+    /// As [`Self::is_gone`] for a fileless document, whose name may be an id and no path at all.
     fn is_gone_from_folder(&self, path: &Path) -> bool {
         let is_in_archive = path.ancestors().any(Path::is_file);
         path.components().count() > 1 && !is_in_archive && self.is_missing(path)

@@ -7,7 +7,7 @@ use super::gather::Gatherer;
 use super::guard::Guard;
 use super::options::Builder;
 use super::output::Output;
-use super::plan::{Plan, Source};
+use super::plan::{DocumentsFrom, Plan};
 use super::without::{Changes, gather};
 use crate::index::{Document, Index, Shard, Span};
 use crate::system::WriteLock;
@@ -40,7 +40,7 @@ impl<'a> Builder<'a> {
             return Err(Error::new(ErrorKind::Unsupported, message).in_file(old.path()));
         }
         let builder = self.tree(self.tree || has(|shard| shard.links.is_some()));
-        let plan = old.checked(|| Plan::new(&builder, old.shards(), Source::OldShards))?;
+        let plan = old.checked(|| Plan::new(&builder, old.shards(), DocumentsFrom::OldShards))?;
         // New checksums over damaged text would hide the damage for good.
         old.verify()?;
         let mut gatherer = Gatherer::new(plan, out)?;

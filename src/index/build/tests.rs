@@ -3,7 +3,7 @@
 use super::Builder;
 use super::gather::Gatherer;
 use super::output::Output;
-use super::plan::{Plan, Source};
+use super::plan::{DocumentsFrom, Plan};
 use crate::text::input::RecordSink;
 use crate::{Alphabet, Index, Result};
 
@@ -14,7 +14,8 @@ fn least_memory() -> Builder<'static> {
 
 fn built(builder: Builder<'_>, feed: impl FnOnce(&mut dyn RecordSink) -> Result<()>) -> Index {
     let folder = tempfile::tempdir().unwrap();
-    let (plan, path) = (Plan::new(&builder, &[], Source::Caller).unwrap(), folder.path().join("i"));
+    let (plan, path) =
+        (Plan::new(&builder, &[], DocumentsFrom::Caller).unwrap(), folder.path().join("i"));
     let mut gatherer = Gatherer::new(plan, Output::create(&builder, &path, None).unwrap()).unwrap();
     feed(&mut gatherer).unwrap();
     gatherer.finish().unwrap().finish().unwrap();

@@ -6,7 +6,7 @@ use super::events::Event;
 use super::gather::Gatherer;
 use super::options::Builder;
 use super::output::Output;
-use super::plan::{Plan, Source};
+use super::plan::{DocumentsFrom, Plan};
 use crate::Result;
 use crate::index::kept::{EntriesBuilder, Holding};
 use crate::index::{Index, Shard, Span};
@@ -17,7 +17,7 @@ use crate::text::input::{Entry, RecordSink, Store};
 pub(super) struct Changes {
     /// The numbers of the documents to drop, in order.
     pub(super) documents: Vec<u64>,
-    /// By their [places](Holding::place): the entries to replace, or with `None` to drop.
+    /// By their [slots](Holding::slot): the entries to replace, or with `None` to drop.
     pub(super) entries: BTreeMap<(usize, usize), Option<Entry>>,
 }
 
@@ -26,11 +26,11 @@ impl Changes {
     pub(super) fn dropping(documents: Vec<u64>, old: &Index) -> Result<Self> {
         let mut changes = Self { documents, ..Self::default() };
         for holding in old.holdings() {
-            let Holding { documents, place, .. } = holding?;
+            let Holding { documents, slot, .. } = holding?;
             if !documents.is_empty()
                 && changes.among(documents.clone()) == documents.end - documents.start
             {
-                changes.entries.insert(place, None);
+                changes.entries.insert(slot, None);
             }
         }
         Ok(changes)
@@ -53,8 +53,8 @@ impl Changes {
         shard: &Shard,
     ) -> impl Iterator<Item = Result<(u64, Entry)>> {
         let own = shard.numbered_entries().take_while(|_| shard.entries.is_some());
-        own.enumerate().filter_map(move |(place, entry)| {
-            match (entry, self.entries.get(&(number, place))) {
+        own.enumerate().filter_map(move |(slot, entry)| {
+            match (entry, self.entries.get(&(number, slot))) {
                 (Ok((end, _)), Some(changed)) => Some(Ok((end, changed.clone()?))),
                 (entry, _) => Some(entry),
             }
@@ -109,7 +109,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn gatherer_like(&self, shard: &Shard, out: Output<'a>) -> Result<Gatherer<'a>> {
-        Gatherer::new(Plan::new(self, std::slice::from_ref(shard), Source::OldShards)?, out)
+        Gatherer::new(Plan::new(self, std::slice::from_ref(shard), DocumentsFrom::OldShards)?, out)
     }
 }
 

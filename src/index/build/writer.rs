@@ -8,10 +8,10 @@ use super::gather::Gatherer;
 use super::guard::Guard;
 use super::options::Builder;
 use super::output::Output;
-use super::plan::{Plan, Source};
+use super::plan::{DocumentsFrom, Plan};
 use crate::text::alphabet::Alphabet;
 use crate::text::input::{Normalizer, RecordSink};
-use crate::{Error, ErrorKind, Message, Result, Setting, message};
+use crate::{Error, Message, Result, Setting, message};
 
 /// The bytes of ids, or of text to normalize, that are converted at a time.
 const BATCH_BYTES: usize = 1 << 16;
@@ -66,7 +66,7 @@ impl Inlet<'_> {
 impl<'a> Builder<'a> {
     /// Starts an index that will be the file `output`.
     pub fn create(&self, output: impl AsRef<Path>) -> Result<Writer<'a>> {
-        let plan = Plan::new(self, &[], Source::Caller)?;
+        let plan = Plan::new(self, &[], DocumentsFrom::Caller)?;
         Guard::new(output.as_ref(), self.force)?.check_files(&[] as &[&Path])?;
         Writer::new(plan, Output::create(self, output.as_ref(), None)?)
     }
@@ -75,7 +75,7 @@ impl<'a> Builder<'a> {
     /// wait until this one is finished or dropped.
     pub fn append(&self, index: impl AsRef<Path>) -> Result<Writer<'a>> {
         let (old, mut out) = self.reopen(index.as_ref(), "add to it")?;
-        let plan = old.checked(|| Plan::new(self, old.shards(), Source::Caller))?;
+        let plan = old.checked(|| Plan::new(self, old.shards(), DocumentsFrom::Caller))?;
         out.copy(&old)?;
         Writer::new(plan, out)
     }
@@ -121,7 +121,7 @@ impl<'a> Writer<'a> {
     /// For [`Alphabet::U16`] and [`Alphabet::U32`] the bytes are little-endian ids.
     pub fn text(&mut self, piece: impl AsRef<[u8]>) -> Result<()> {
         if !self.has_begun {
-            return self.fail("the text belongs to no document; begin one first");
+            return self.fail(message!("the text belongs to no document"; "begin one first"));
         }
         self.attempt(&mut |inlet| inlet.text(piece.as_ref()))
     }
@@ -143,7 +143,8 @@ impl<'a> Writer<'a> {
         let mut bytes = Vec::new();
         for id in ids {
             let Some(valid) = id.try_into().ok().filter(|&id: &u32| id <= largest) else {
-                return self.fail(format!("{id} is not a {name} id; they run from 0 to {largest}"));
+                return self
+                    .fail(message!("{id} is not a {name} id"; "they run from 0 to {largest}"));
             };
             bytes.extend_from_slice(&valid.to_le_bytes()[..width]);
             if bytes.len() >= BATCH_BYTES {
@@ -175,12 +176,12 @@ impl<'a> Writer<'a> {
 
     fn fail(&mut self, message: impl Into<Message>) -> Result<()> {
         self.inlet = None;
-        Err(Error::new(ErrorKind::Input, message))
+        Err(Error::input(message))
     }
 }
 
 fn failed_before() -> Error {
-    Error::new(ErrorKind::Input, "the writer failed earlier and has written nothing; start anew")
+    Error::input(message!("the writer failed earlier and has written nothing"; "start anew"))
 }
 
 impl fmt::Debug for Writer<'_> {

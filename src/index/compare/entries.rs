@@ -44,7 +44,7 @@ impl EntryMatcher {
         for holding in index.holdings() {
             let Holding { entry, documents, .. } = holding?;
             let is_kept = entry.held != Held::Text;
-            let is_nothing = entry.kind == Kind::Loose && documents.is_empty();
+            let is_nothing = entry.kind == Kind::Fileless && documents.is_empty();
             matcher.is_text_only |= entry.held != Held::All && !is_nothing;
             matcher.with_rests.extend(is_kept.then(|| documents.clone()));
             let (key, path) = ((plain_path(&entry.path), entry.kind), entry.path.clone());

@@ -99,12 +99,12 @@ impl Index {
         };
         let (index, alphabet) = (Path::new(""), self.alphabet());
         let destination = Destination { index, alphabet, earlier: Some(&earlier) };
-        let intake = inputs.feed(&files, &destination, Sink::Store(&mut matcher))?;
+        let tally = inputs.feed(&files, &destination, Sink::Store(&mut matcher))?;
         matcher.stored()?;
         let Matcher { stored, unmatched, entries, .. } = matcher;
         let mut comparison =
             self.checked(|| self.differences(&stored.unwrap_or_default(), unmatched, entries))?;
-        comparison.is_text_only |= intake.has_left_out;
+        comparison.is_text_only |= tally.has_left_out;
         Ok(comparison)
     }
 

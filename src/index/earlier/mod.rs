@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::kept::{Holding, file_of_loose, plain_path};
+use super::kept::{Holding, file_of_fileless, plain_path};
 use super::shard::readings_of;
 use super::{Index, Span};
 use crate::Result;
@@ -19,10 +19,10 @@ use crate::text::input::{Earlier, Entry, Format, Inputs, Kind, Reading, Stat, pa
 pub(super) struct HeldInputs<'a> {
     index: &'a Index,
     inputs: &'a Inputs,
-    /// The numbers of the loose documents.
-    loose: Vec<Range<u64>>,
+    /// The numbers of the fileless documents.
+    fileless: Vec<Range<u64>>,
     /// The latest file whose records were found among those.
-    found_loose: RefCell<Vec<u8>>,
+    found_fileless: RefCell<Vec<u8>>,
     /// Each way of reading once. The first is that of the index's build.
     readings: Vec<Reading>,
     versions: HashMap<PathBuf, Vec<Version>>,
@@ -43,7 +43,7 @@ struct Version {
 #[derive(Clone, Copy)]
 enum Content {
     Hash(u64),
-    /// A loose document that was a whole file, by its number.
+    /// A fileless document that was a whole file, by its number.
     Text(u64),
 }
 
@@ -58,19 +58,19 @@ impl<'a> HeldInputs<'a> {
             inputs.files_from.is_some() || path.ancestors().any(|above| roots.contains(above))
         };
         let (readings, skipped) = (vec![index.first_reading()?], skips.then(RefCell::default));
-        let (loose, found_loose, versions) = Default::default();
-        let mut all = Self { index, inputs, loose, found_loose, readings, versions, skipped };
+        let (fileless, found_fileless, versions) = Default::default();
+        let mut all = Self { index, inputs, fileless, found_fileless, readings, versions, skipped };
         let mut last_recorded = (Vec::new(), 0);
         for holding in index.holdings() {
-            let Holding { entry, documents, place: (shard, _) } = holding?;
-            if entry.kind == Kind::Loose {
-                all.loose.push(documents.clone());
+            let Holding { entry, documents, slot: (shard, _) } = holding?;
+            if entry.kind == Kind::Fileless {
+                all.fileless.push(documents.clone());
                 let readings = readings_of(&index.shards[shard..=shard]);
                 let reading = all.number_of(as_whole_file(&readings));
                 for document in documents.filter_map(|number| index.document(number)) {
                     let (name, content) = (document.name()?, Content::Text(document.number()));
                     let path = plain_path(&name);
-                    if is_wanted(&path) && file_of_loose(name.clone(), &readings) == name {
+                    if is_wanted(&path) && file_of_fileless(name.clone(), &readings) == name {
                         let version = Version { kind: Kind::File, content, reading };
                         all.versions.entry(path).or_default().push(version);
                     }
@@ -98,10 +98,10 @@ impl<'a> HeldInputs<'a> {
         })
     }
 
-    /// Whether the file at `path`, of which there is no entry, is held as loose records.
+    /// Whether the file at `path`, of which there is no entry, is held as fileless records.
     fn has_records_of(&self, path: &[u8]) -> bool {
         let file = path_of(path.to_vec());
-        if self.loose.is_empty()
+        if self.fileless.is_empty()
             || !self.of(path).is_empty()
             || crate::is_standard_input(&file)
             || !file.is_file()
@@ -111,9 +111,9 @@ impl<'a> HeldInputs<'a> {
         let mut inputs = self.inputs.with_recorded(self.reading_of(path));
         (inputs.paths, inputs.files_from) = (vec![file], None);
         let inputs = inputs.in_form(self.index.form());
-        let are_held = records::are_held(self.index, &self.loose, &inputs).unwrap_or(false);
+        let are_held = records::are_held(self.index, &self.fileless, &inputs).unwrap_or(false);
         if are_held {
-            self.found_loose.replace(path.to_vec());
+            self.found_fileless.replace(path.to_vec());
         }
         are_held
     }
@@ -123,7 +123,7 @@ impl<'a> HeldInputs<'a> {
     }
 }
 
-/// How a loose document that bears a file's path was read, in a shard with these `readings`.
+/// How a fileless document that bears a file's path was read, in a shard with these `readings`.
 fn as_whole_file(readings: &[Reading]) -> Reading {
     let recorded = readings.first().cloned().unwrap_or_default();
     let format = if recorded.format == Format::Xml { Format::Xml } else { Format::Text };
@@ -179,6 +179,6 @@ impl Earlier for HeldInputs<'_> {
                 return Ok(true);
             }
         }
-        Ok(entry.path == *self.found_loose.borrow())
+        Ok(entry.path == *self.found_fileless.borrow())
     }
 }

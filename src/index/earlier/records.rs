@@ -1,4 +1,4 @@
-//! Finding the records of a file among loose documents, which have no entry with the file's hash.
+//! Finding the records of a file among fileless documents, which have no entry with its hash.
 
 use std::ops::Range;
 
@@ -7,12 +7,12 @@ use xxhash_rust::xxh3::Xxh3Default;
 use crate::index::{Index, Span};
 use crate::{Error, Inputs, RecordSink, Result};
 
-/// Whether the records of `inputs`, which are one file, are consecutive documents within `loose`.
+/// Whether the records of `inputs`, which are one file, are consecutive documents in `fileless`.
 /// Reading ends at the first record if no such document has its name.
-pub(super) fn are_held(index: &Index, loose: &[Range<u64>], inputs: &Inputs) -> Result<bool> {
+pub(super) fn are_held(index: &Index, fileless: &[Range<u64>], inputs: &Inputs) -> Result<bool> {
     let path = inputs.paths[0].as_os_str().as_encoded_bytes();
     let (starts, digest) = Default::default();
-    let mut read = Read { index, loose, path, starts, count: 0, digest };
+    let mut read = Read { index, fileless, path, starts, count: 0, digest };
     // The reading that follows reports any fault of the file.
     if inputs.read_records(index.alphabet(), &mut read).is_err() {
         return Ok(false);
@@ -74,9 +74,9 @@ fn digest_of(index: &Index, numbers: Range<u64>) -> Result<(u64, u64)> {
 /// The records of the file so far.
 struct Read<'a> {
     index: &'a Index,
-    loose: &'a [Range<u64>],
+    fileless: &'a [Range<u64>],
     path: &'a [u8],
-    /// The loose documents with the name of the first.
+    /// The fileless documents with the name of the first.
     starts: Vec<u64>,
     count: u64,
     digest: Digest,
@@ -88,7 +88,7 @@ impl RecordSink for Read<'_> {
         if self.count == 0 && name != self.path {
             let named = self.index.documents_named(name).map(|it| it.number());
             self.starts =
-                named.filter(|it| self.loose.iter().any(|all| all.contains(it))).collect();
+                named.filter(|it| self.fileless.iter().any(|all| all.contains(it))).collect();
         }
         self.count += 1;
         self.digest.begin(name);

@@ -2,7 +2,7 @@
 
 use crate::index::{Document, Index, Span};
 use crate::text::input::{Entry, Field, Held, Shape, field_at, id_width};
-use crate::{Error, ErrorKind, Result, cancel};
+use crate::{Error, ErrorKind, Result, cancel, message};
 
 /// The name under which every document has the path of its input.
 const FILE: &str = "file";
@@ -47,8 +47,8 @@ impl Document<'_> {
             |key: &str| entry.shape != Shape::Json && key.to_lowercase() == name.to_lowercase();
         let alike: Vec<_> = (0..fields.len()).filter(|&it| is_alike(&fields[it].0)).collect();
         let exact = fields.iter().position(|(key, _)| key == name);
-        if let Some(place) = exact.or(alike.first().copied().filter(|_| alike.len() == 1)) {
-            return Ok(Some(fields.swap_remove(place).1));
+        if let Some(slot) = exact.or(alike.first().copied().filter(|_| alike.len() == 1)) {
+            return Ok(Some(fields.swap_remove(slot).1));
         }
         let inside = |(key, field): &(String, Option<Field>)| {
             field_at(field.as_ref()?, name.strip_prefix(key)?.strip_prefix('.')?)
@@ -105,7 +105,7 @@ impl Index {
             Some(others) => format!("name one such as '{FILE}'{others}"),
             None => "the index holds only text, so build it again from its inputs".into(),
         };
-        let message = format!("no document has the field '{name}'; {remedy}");
+        let message = message!("no document has the field '{name}'"; remedy);
         Err(Error::new(ErrorKind::Query, message).in_file(&self.path))
     }
 }

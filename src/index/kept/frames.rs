@@ -45,9 +45,9 @@ struct Frame {
 
 impl Frame {
     fn get(&self, number: usize) -> Option<&[u8]> {
-        let place = number.checked_sub(self.first)?;
-        let end = *self.ends.get(place)?;
-        Some(&self.strings[place.checked_sub(1).map_or(0, |before| self.ends[before])..end])
+        let slot = number.checked_sub(self.first)?;
+        let end = *self.ends.get(slot)?;
+        Some(&self.strings[slot.checked_sub(1).map_or(0, |before| self.ends[before])..end])
     }
 }
 

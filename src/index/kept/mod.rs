@@ -1,7 +1,7 @@
 //! What an index keeps beside its text, so that its files come back: an entry for each file, the
 //! rest of each record, and the case of bases. No search reads any of it.
 //!
-//! A document is *loose* if it has no file, because a program wrote it or its index is of format 1
+//! A document is fileless if it has no file, because a program wrote it or its index is of format 1
 //! or 2. So are all documents of a shard without entries.
 
 mod case;
@@ -25,12 +25,12 @@ pub(super) struct Holding {
     pub(super) entry: Entry,
     pub(super) documents: Range<u64>,
     /// The number of its shard, and its own number there.
-    pub(super) place: (usize, usize),
+    pub(super) slot: (usize, usize),
 }
 
-/// The entry that stands for loose documents.
-fn loose() -> Entry {
-    Entry { kind: Kind::Loose, held: Held::Text, ..Entry::default() }
+/// The entry that stands for fileless documents.
+fn fileless() -> Entry {
+    Entry { kind: Kind::Fileless, held: Held::Text, ..Entry::default() }
 }
 
 /// `path` without what goes without saying, such as `./`, so that two spellings of it are equal.
@@ -43,7 +43,7 @@ impl Shard {
     pub(super) fn numbered_entries(&self) -> impl Iterator<Item = Result<(u64, Entry)>> {
         let pieces = self.documents.len() as u64;
         let own = self.entries.iter().flat_map(|all| (0..all.len()).map(|number| all.get(number)));
-        let all = own.chain(self.entries.is_none().then(|| Ok((pieces, loose()))));
+        let all = own.chain(self.entries.is_none().then(|| Ok((pieces, fileless()))));
         all.map(move |it| it.map(|(end, entry)| (self.first_document + end.min(pieces), entry)))
     }
 }
@@ -55,11 +55,11 @@ impl Index {
             it.numbered_entries().enumerate().map(move |(number, entry)| ((shard, number), entry))
         });
         let mut start = 0;
-        entries.map(move |(place, entry)| {
-            let (end, entry) = self.checked_in(&self.shards[place.0], entry)?;
+        entries.map(move |(slot, entry)| {
+            let (end, entry) = self.checked_in(&self.shards[slot.0], entry)?;
             let documents = start..end.max(start);
             start = documents.end;
-            Ok(Holding { entry, documents, place })
+            Ok(Holding { entry, documents, slot })
         })
     }
 }
@@ -69,14 +69,16 @@ impl Document<'_> {
     pub(super) fn entry(&self) -> Result<(u64, Entry)> {
         let mut piece = Some(self.last_piece());
         for shard in &self.index.shards[self.last_shard..] {
-            let Some(entries) = &shard.entries else { return Ok((shard.end_document(), loose())) };
+            let Some(entries) = &shard.entries else {
+                return Ok((shard.end_document(), fileless()));
+            };
             let number = piece.take().map_or(0, |piece| entries.after(piece));
             if number < entries.len() {
                 let (end, entry) = self.index.checked_in(shard, entries.get(number))?;
                 return Ok((shard.first_document.saturating_add(end), entry));
             }
         }
-        self.checked(Ok((self.index.document_count(), loose())))
+        self.checked(Ok((self.index.document_count(), fileless())))
     }
 
     /// Its rest, which the shard of its last piece has.
@@ -94,15 +96,15 @@ impl Document<'_> {
     /// [`Writer`](crate::Writer), that is its name.
     pub fn file(&self) -> Result<Vec<u8>> {
         let (_, entry) = self.entry()?;
-        if entry.kind != Kind::Loose {
+        if entry.kind != Kind::Fileless {
             return Ok(entry.path);
         }
-        Ok(file_of_loose(self.name()?, &readings_of(self.shards())))
+        Ok(file_of_fileless(self.name()?, &readings_of(self.shards())))
     }
 }
 
-/// The file of a loose document. If inputs were cut into records, a name may end in `:NUMBER`.
-pub(super) fn file_of_loose(mut name: Vec<u8>, readings: &[Reading]) -> Vec<u8> {
+/// The file of a fileless document. If inputs were cut into records, a name may end in `:NUMBER`.
+pub(super) fn file_of_fileless(mut name: Vec<u8>, readings: &[Reading]) -> Vec<u8> {
     let is_cut =
         |it: &Reading| !matches!(it.format, Format::Text | Format::Xml) || it.separator.is_some();
     let digits = name.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();

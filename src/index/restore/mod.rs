@@ -87,11 +87,11 @@ impl Restore<'_> {
         let mut job = Job { restore: self, tree, observer: &mut observer, file: None };
         let (mut holdings, mut current) = (index.holdings(), None::<Holding>);
         let count = self.documents.as_ref().map_or(index.document_count() as usize, Vec::len);
-        let number_at = |place| self.documents.as_ref().map_or(place as u64, |all| all[place]);
+        let number_at = |slot| self.documents.as_ref().map_or(slot as u64, |all| all[slot]);
         let mut begun = 0;
-        index.extract_each((0..count).map(number_at).map(Span::whole), |place, text| {
-            if place == begun {
-                let number = number_at(place);
+        index.extract_each((0..count).map(number_at).map(Span::whole), |slot, text| {
+            if slot == begun {
+                let number = number_at(slot);
                 while current.as_ref().is_none_or(|it| it.documents.end <= number) {
                     job.finish_file()?;
                     let next = holdings.next().ok_or_else(|| Error::damaged("a file has no entry"));
@@ -142,7 +142,7 @@ impl Job<'_> {
             Kind::Folder | Kind::Archive => self.tree.folder(&entry.path),
             Kind::Link => self.tree.link(entry),
             Kind::HardLink => self.tree.hard_link(entry),
-            Kind::Loose => Ok(()),
+            Kind::Fileless => Ok(()),
         }
     }
 

@@ -55,8 +55,8 @@ impl<'a> Tree<'a> {
     /// Makes the folder `root` if it is missing. With `force`, files that are there are replaced.
     pub(super) fn new(root: &'a Path, force: bool, index: &'a Index) -> Result<Self> {
         if root.exists() && !root.is_dir() {
-            let message = "not a folder; choose one to write the files in";
-            return Err(Error::new(ErrorKind::Input, message).in_file(root));
+            let message = message!("not a folder"; "choose one to write the files in");
+            return Err(Error::input(message).in_file(root));
         }
         let (is_new, is_private) = (!root.exists(), index.readers(root) != Readers::Everyone);
         let made = fs::create_dir_all(root);
@@ -111,7 +111,7 @@ impl<'a> Tree<'a> {
         use std::os::unix::fs::symlink;
         #[cfg(windows)]
         use std::os::windows::fs::symlink_file as symlink;
-        self.place_link(entry, |path| symlink(path_of(entry.head.clone()), path))
+        self.write_link(entry, |path| symlink(path_of(entry.head.clone()), path))
     }
 
     /// Gives a file that this run wrote another name. It may have been removed.
@@ -123,10 +123,10 @@ impl<'a> Tree<'a> {
         if !self.written.contains(&identity(&first)) {
             return Ok(());
         }
-        self.place_link(entry, |path| fs::hard_link(&first, path))
+        self.write_link(entry, |path| fs::hard_link(&first, path))
     }
 
-    fn place_link(&mut self, entry: &Entry, make: impl Fn(&Path) -> io::Result<()>) -> Result<()> {
+    fn write_link(&mut self, entry: &Entry, make: impl Fn(&Path) -> io::Result<()>) -> Result<()> {
         let path = self.free_path(entry, 1)?;
         let cleared = if path.symlink_metadata().is_ok() { fs::remove_file(&path) } else { Ok(()) };
         cleared.and_then(|()| make(&path)).map_err(|cause| failed("create it", &path, cause))?;
@@ -193,8 +193,9 @@ impl<'a> Tree<'a> {
                 Ok(there) if there.is_dir() && is_for_folder => break,
                 Ok(there) if there.is_dir() || self.written.contains(&identity(&path)) => {}
                 Ok(_) if self.index.is_stored_in(&path) => {
-                    let message = "it is the index that is being read; choose another folder";
-                    return Err(Error::new(ErrorKind::Input, message).in_file(path));
+                    let message =
+                        message!("it is the index that is being read"; "choose another folder");
+                    return Err(Error::input(message).in_file(path));
                 }
                 // Renaming over it, as against truncating, leaves alone what a link shares.
                 Ok(_) if self.force => break,

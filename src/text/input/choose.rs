@@ -18,7 +18,7 @@ use super::source::{HEAD_BYTES, standard_input};
 use crate::store::is_index;
 use crate::system::{is_temporary, same_file};
 use crate::text::names::{Names, NamesBuilder};
-use crate::{Alphabet, Error, ErrorKind, Result, Setting, message};
+use crate::{Alphabet, Error, Result, Setting, message};
 
 const LOOPS: Remark = Remark("skipped links that make a loop");
 const SPECIAL_FILES: Remark = Remark("skipped pipes, sockets and devices");
@@ -103,8 +103,9 @@ pub(super) fn files(
 ) -> Result<Files> {
     let from_stdin = inputs.paths.iter().chain(&inputs.files_from);
     if from_stdin.filter(|path| is_standard_input(path)).count() > 1 {
-        let message = "standard input is named twice, but can be read only once; remove one `-`";
-        return Err(Error::new(ErrorKind::Input, message));
+        let message =
+            message!("standard input is named twice, but can be read only once"; "remove one `-`");
+        return Err(Error::input(message));
     }
     let mut chooser = Chooser {
         globs,
@@ -131,24 +132,25 @@ pub(super) fn files(
     let Chooser { paths, found, bytes, excluded, .. } = chooser;
     if !found.iter().any(|it| it.is_read()) {
         if excluded > 0 {
-            let message = message!(
-                "none of the {excluded} files is chosen"; "check ", Setting::Globs
-            );
-            return Err(Error::new(ErrorKind::Input, message));
+            let message =
+                message!("none of the {excluded} files is chosen"; "check ", Setting::Globs);
+            return Err(Error::input(message));
         }
         if found.contains(&Found::Link) && !inputs.follow_links {
             let message = message!(
                 "there is nothing but symbolic links"; Setting::FollowLinks, " reads them"
             );
-            return Err(Error::new(ErrorKind::Input, message));
+            return Err(Error::input(message));
         }
         let is_scratch =
             |it: &Found| matches!(it, Found::File { role: Role::Side(SideFile::Scratch), .. });
         if found.iter().any(is_scratch) {
-            let message = "there is nothing but the scratch files of a job; name them to read them";
-            return Err(Error::new(ErrorKind::Input, message));
+            let message = message!(
+                "there is nothing but the scratch files of a job"; "name them to read them"
+            );
+            return Err(Error::input(message));
         }
-        report.outlet().note("there is no file to read");
+        report.sink().note("there is no file to read");
     }
     Ok(Files { paths: paths.finish(), found, bytes })
 }
@@ -251,7 +253,8 @@ impl Chooser<'_> {
         if kind.is_symlink() {
             self.note_down(path, Found::Link);
         } else if !kind.is_file() {
-            let note = "skipped, as it is not a regular file; name it as an input to read it";
+            let note =
+                message!("skipped, as it is not a regular file"; "name it as an input to read it");
             report.remark(SPECIAL_FILES, note);
         } else {
             let metadata = path.metadata().map_err(|it| report.unreadable(it))?;
@@ -293,7 +296,8 @@ impl Chooser<'_> {
         if !self.is_output(metadata) {
             return Ok(());
         }
-        let message = "the output is also an input; leave it out, or choose another output";
+        let message =
+            message!("the output is also an input"; "leave it out, or choose another output");
         Err(report.invalid(None, message).into_error().into())
     }
 

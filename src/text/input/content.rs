@@ -11,12 +11,12 @@ use super::options::Format;
 use super::report::{Remark, Report};
 use super::rules::Rules;
 use super::seekable::OnDisk;
-use super::source::{HEAD_BYTES, Source, is_binary};
+use super::source::{ByteReader, HEAD_BYTES, is_binary};
 use crate::{Setting, message};
 
 /// Gives the sink the records in `source`. `container` is what its first bytes show it to be.
 pub(super) fn read(
-    source: &mut Source<'_>,
+    source: &mut ByteReader<'_>,
     on_disk: Option<OnDisk<'_>>,
     container: Option<Container>,
     rules: &Rules,
@@ -37,12 +37,13 @@ pub(super) fn read(
     source.consume(mark_len);
     (report.entry().encoding, report.entry().has_mark) = (Some(encoding), mark_len > 0);
     let is_pipe = source.is_pipe();
-    let mut converted = Source::new(Decoder::new(source, encoding, report), None).piped(is_pipe);
+    let mut converted =
+        ByteReader::new(Decoder::new(source, encoding, report), None).piped(is_pipe);
     read_text(&mut converted, None, rules, report)
 }
 
 /// Keeps a side file, as the bytes around no record.
-pub(super) fn keep(source: &mut Source<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
+pub(super) fn keep(source: &mut ByteReader<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
     let note = message!("not searched, as it is no data"; Setting::Text, " reads every file");
     report.remark(Remark("files are no data"), note);
     if !report.keeps() {
@@ -59,14 +60,14 @@ pub(super) fn keep(source: &mut Source<'_>, rules: &Rules, report: &mut Report<'
 }
 
 fn read_text(
-    source: &mut Source<'_>,
+    source: &mut ByteReader<'_>,
     on_disk: Option<OnDisk<'_>>,
     rules: &Rules,
     report: &mut Report<'_>,
 ) -> Outcome {
     let shape = identify::text(source, rules, report)?;
     // A file that is one document keeps its mark, so that offsets are those of the file.
-    let is_whole = shape == Shape::Text && (!report.outlet().is_query || rules.inputs.raw);
+    let is_whole = shape == Shape::Text && (!report.sink().is_query || rules.inputs.raw);
     let has_mark = source.buffered().starts_with(BYTE_ORDER_MARK) && !report.entry().has_mark;
     if has_mark && !is_whole && shape != Shape::Ids {
         source.consume(BYTE_ORDER_MARK.len());
@@ -80,8 +81,8 @@ fn read_text(
         );
         report.remark(Remark("files have lines that end in CR alone"), note);
     }
-    // A rehearsal has nothing to find in bytes that are neither unpacked, converted nor parsed.
-    if report.is_rehearsal() && on_disk.is_some() && matches!(shape, Shape::Text | Shape::Lines) {
+    // A dry run has nothing to find in bytes that are neither unpacked, converted nor parsed.
+    if report.is_dry_run() && on_disk.is_some() && matches!(shape, Shape::Text | Shape::Lines) {
         return Ok(());
     }
     cut(shape, source, on_disk, rules, report)
@@ -96,12 +97,12 @@ fn has_only_cr_line_ends(start: &[u8]) -> bool {
 
 fn cut(
     shape: Shape,
-    source: &mut Source<'_>,
+    source: &mut ByteReader<'_>,
     on_disk: Option<OnDisk<'_>>,
     rules: &Rules,
     report: &mut Report<'_>,
 ) -> Outcome {
     let format = if rules.inputs.format == Format::Xml { Format::Xml } else { shape.format() };
     report.begin_file(shape, &format, rules)?;
-    formats::read(shape, source, on_disk, &rules.selection, report)
+    formats::read(shape, source, on_disk, rules, report)
 }

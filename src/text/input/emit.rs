@@ -15,13 +15,13 @@ use std::rc::Rc;
 
 use super::normalize::Normalizer;
 use super::options::Inputs;
-use super::sink::Outlet;
+use super::sink::SharedSink;
 use crate::Result;
 use crate::text::varint;
 
 /// Hands records to the sink.
 pub(super) struct Emitter<'a> {
-    pub(super) outlet: Rc<Outlet<'a>>,
+    pub(super) sink: Rc<SharedSink<'a>>,
     /// The records that have been begun.
     pub(super) count: u64,
     /// Whether the sink wants rests.
@@ -56,10 +56,10 @@ struct Cutter {
 
 impl<'a> Emitter<'a> {
     /// An emitter that changes nothing.
-    pub(super) fn new(outlet: Rc<Outlet<'a>>, keeps: bool, wants_original: bool) -> Self {
+    pub(super) fn new(sink: Rc<SharedSink<'a>>, keeps: bool, wants_original: bool) -> Self {
         let (rest, gap, lead, stored, normalizer, cutter) = Default::default();
         let original = wants_original.then(Vec::new);
-        Self { outlet, count: 0, keeps, rest, gap, lead, stored, normalizer, cutter, original }
+        Self { sink, count: 0, keeps, rest, gap, lead, stored, normalizer, cutter, original }
     }
 
     /// Starts on a file, and makes the changes that `inputs` ask for.
@@ -88,7 +88,7 @@ impl<'a> Emitter<'a> {
         }
         self.count += 1;
         let original = self.original.as_deref().unwrap_or_default();
-        self.outlet.send(|sink| sink.record(name, is_own_name, text, original))?;
+        self.sink.send(|sink| sink.record(name, is_own_name, text, original))?;
         if self.keeps {
             self.send_rest(false)?;
         }
@@ -100,7 +100,7 @@ impl<'a> Emitter<'a> {
     pub(super) fn begin(&mut self, name: &[u8], is_own_name: bool) -> Result<()> {
         let Some(cutter) = &mut self.cutter else {
             self.count += 1;
-            return start(&self.outlet, name, is_own_name);
+            return start(&self.sink, name, is_own_name);
         };
         (cutter.name, cutter.is_own_name) = (name.to_vec(), is_own_name);
         (cutter.parts, cutter.is_open) = (0, false);
@@ -113,7 +113,7 @@ impl<'a> Emitter<'a> {
         if self.cutter.is_some() {
             return self.cut(piece);
         }
-        let mut give = |text: &[u8]| self.outlet.send(|sink| sink.text(text));
+        let mut give = |text: &[u8]| self.sink.send(|sink| sink.text(text));
         match &mut self.normalizer {
             Some(normalizer) => normalizer.push(piece, &mut give),
             None => give(piece),
@@ -127,7 +127,7 @@ impl<'a> Emitter<'a> {
             let width = separator.len();
             let found = ids.chunks_exact(width).position(|id| id.iter().eq(separator));
             let text_len = found.map_or(ids.len(), |at| at * width);
-            self.outlet.send(|sink| sink.text(&ids[..text_len]))?;
+            self.sink.send(|sink| sink.text(&ids[..text_len]))?;
             let (taken, rest) = ids.split_at(ids.len().min(text_len + width));
             self.original.iter_mut().for_each(|original| original.extend_from_slice(taken));
             if found.is_some() {
@@ -145,7 +145,7 @@ impl<'a> Emitter<'a> {
         self.count += 1;
         let mut name = cutter.name.clone();
         write!(name, ":{}", cutter.parts)?;
-        start(&self.outlet, &name, cutter.is_own_name)
+        start(&self.sink, &name, cutter.is_own_name)
     }
 
     /// Appends to the record's original bytes. They may come before it is begun.
@@ -167,7 +167,7 @@ impl<'a> Emitter<'a> {
     #[inline]
     pub(super) fn flush(&mut self) -> Result<()> {
         let Some(normalizer) = &mut self.normalizer else { return Ok(()) };
-        normalizer.flush(&mut |text| self.outlet.send(|sink| sink.text(text)))
+        normalizer.flush(&mut |text| self.sink.send(|sink| sink.text(text)))
     }
 
     /// The bytes that are held for the current record's rest.
@@ -194,7 +194,7 @@ impl<'a> Emitter<'a> {
     fn close(&mut self, has_separator: bool) -> Result<()> {
         self.cutter.iter_mut().for_each(|cutter| cutter.is_open = false);
         self.flush()?;
-        self.outlet.send(|sink| sink.end(self.original.as_deref().unwrap_or_default()))?;
+        self.sink.send(|sink| sink.end(self.original.as_deref().unwrap_or_default()))?;
         self.original.iter_mut().for_each(Vec::clear);
         if self.keeps { self.send_rest(has_separator) } else { Ok(()) }
     }
@@ -215,16 +215,16 @@ impl<'a> Emitter<'a> {
             self.gap.clear();
             stored.extend_from_slice(&self.rest);
         }
-        self.outlet.store(|store| store.rest(stored))
+        self.sink.store(|store| store.rest(stored))
     }
 
     pub(super) fn header(&self, original: &[u8]) -> Result<()> {
-        if self.wants_original() { self.outlet.send(|sink| sink.header(original)) } else { Ok(()) }
+        if self.wants_original() { self.sink.send(|sink| sink.header(original)) } else { Ok(()) }
     }
 }
 
-fn start(outlet: &Outlet<'_>, name: &[u8], is_own_name: bool) -> Result<()> {
-    outlet.send(|sink| if is_own_name { sink.begin_named(name) } else { sink.begin(name) })
+fn start(sink: &SharedSink<'_>, name: &[u8], is_own_name: bool) -> Result<()> {
+    sink.send(|sink| if is_own_name { sink.begin_named(name) } else { sink.begin(name) })
 }
 
 /// A stored rest, in its parts.
@@ -240,10 +240,11 @@ pub(super) struct Rest<'a> {
 impl<'a> Rest<'a> {
     /// None if it is damaged.
     pub(super) fn split(mut stored: &'a [u8], is_cut: bool, is_normalized: bool) -> Option<Self> {
-        let place = if is_cut { Some(varint::take(&mut stored)?) } else { None };
+        let packed = if is_cut { Some(varint::take(&mut stored)?) } else { None };
         let edits = if is_normalized { varint::take_bytes(&mut stored)? } else { &[] };
         let gap = if stored.is_empty() { &[] } else { varint::take_bytes(&mut stored)? };
-        let (record, has_separator) = (place.map(|it| it / 2), place.is_some_and(|it| it % 2 == 1));
+        let (record, has_separator) =
+            (packed.map(|it| it / 2), packed.is_some_and(|it| it % 2 == 1));
         Some(Self { record, has_separator, edits, gap, of_format: stored })
     }
 }

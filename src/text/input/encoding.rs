@@ -8,8 +8,8 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::fault::{Fault, Outcome};
 use super::report::Report;
-use super::source::Source;
-use crate::{Error, ErrorKind, Result, Setting, message};
+use super::source::ByteReader;
+use crate::{Error, Result, Setting, message};
 
 /// What some programs write at the start of a file in UTF-8.
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -33,7 +33,7 @@ pub(super) fn named(label: &str) -> Result<&'static Encoding> {
     spellings.iter().find_map(|it| Encoding::for_label_no_replacement(it.as_bytes())).ok_or_else(
         || {
             let remedy = "use a WHATWG label such as latin1, utf-16le, shift_jis or gb18030";
-            Error::new(ErrorKind::Input, format!("the encoding '{label}' is unknown; {remedy}"))
+            Error::input(message!("the encoding '{label}' is unknown"; remedy))
         },
     )
 }
@@ -61,7 +61,7 @@ pub(super) fn of_file(
 /// The bytes of a source as UTF-8. It never replaces a byte that it cannot convert, because the
 /// index may become the only copy.
 pub(super) struct Decoder<'a, 's> {
-    source: &'a mut Source<'s>,
+    source: &'a mut ByteReader<'s>,
     decoder: encoding_rs::Decoder,
     converted: io::Cursor<Vec<u8>>,
     has_ended: bool,
@@ -74,7 +74,7 @@ pub(super) struct Decoder<'a, 's> {
 
 impl<'a, 's> Decoder<'a, 's> {
     pub(super) fn new(
-        source: &'a mut Source<'s>,
+        source: &'a mut ByteReader<'s>,
         encoding: &'static Encoding,
         report: &Report<'_>,
     ) -> Self {
@@ -104,12 +104,12 @@ impl<'a, 's> Decoder<'a, 's> {
         text.truncate(written);
         self.line += memchr::memchr_iter(b'\n', text).count() as u64;
         if let DecoderResult::Malformed(..) = result {
-            let place = format!("{}:{}", self.path.display(), self.line);
+            let location = format!("{}:{}", self.path.display(), self.line);
             let message = message!(
                 "not valid {name}";
                 "name the right ", Setting::Encoding, ", or keep the bytes with ", Setting::Raw
             );
-            return Err(Fault::invalid(place, message).into());
+            return Err(Fault::invalid(location, message).into());
         }
         self.has_ended = is_end && result == DecoderResult::InputEmpty;
         if let Some((original, again)) = &mut self.check {

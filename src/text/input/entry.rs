@@ -58,7 +58,7 @@ pub(crate) enum Kind {
     /// It comes before its members.
     Archive,
     /// No file: it ends documents that a program wrote, or an earlier format.
-    Loose,
+    Fileless,
 }
 
 /// How much of a file the index holds.
@@ -93,9 +93,9 @@ impl Stat {
     }
 }
 
-// In a file, each of these is its place in its list. So the lists only grow at their ends.
+// In a file, each of these is its index in its list. So the lists only grow at their ends.
 const KINDS: [Kind; 6] =
-    [Kind::File, Kind::Folder, Kind::Link, Kind::HardLink, Kind::Archive, Kind::Loose];
+    [Kind::File, Kind::Folder, Kind::Link, Kind::HardLink, Kind::Archive, Kind::Fileless];
 const AMOUNTS: [Held; 3] = [Held::All, Held::Most, Held::Text];
 
 /// A file's packings are the digits of one number, from 1, and the outermost is the lowest.
@@ -127,7 +127,7 @@ impl Entry {
     pub(crate) fn for_text_only(self) -> Option<Self> {
         let Self { kind, path, archive_len, is_update, hash, reading, shape, fields, .. } = self;
         let bare = Self { held: Held::Text, ..Self::default() };
-        matches!(kind, Kind::File | Kind::Archive | Kind::Loose).then_some(Self {
+        matches!(kind, Kind::File | Kind::Archive | Kind::Fileless).then_some(Self {
             kind,
             path,
             archive_len,

@@ -23,15 +23,14 @@ pub(super) type Outcome<T = ()> = Result<T, Fault>;
 impl Fault {
     /// `path` is at fault.
     pub(super) fn invalid(path: impl AsRef<Path>, message: impl Into<Message>) -> Self {
-        Self::File(Error::new(ErrorKind::Input, message).in_file(path))
+        Self::File(Error::input(message).in_file(path))
     }
 
     /// The budget refused the `bytes` that `what` needs.
     pub(super) fn over_budget(path: &Path, what: impl Display, bytes: u64) -> Self {
         let mib = bytes.div_ceil(1 << 20);
-        let message = message!(
-            "{what} needs {mib} MiB, more than can be spared"; "raise ", Setting::Memory
-        );
+        let message =
+            message!("{what} needs {mib} MiB, more than can be spared"; "raise ", Setting::Memory);
         Self::File(Error::new(ErrorKind::Limit, message).in_file(path))
     }
 

@@ -6,7 +6,7 @@ use globset::GlobBuilder;
 use regex_automata::meta::Regex;
 
 use super::detect::may_be_archive;
-use crate::{Error, ErrorKind, Result, Setting, message};
+use crate::{Error, Result, Setting, message};
 
 /// Why a file is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,7 +39,7 @@ impl Glob {
         let regex = regex.map_err(|cause| {
             let message =
                 message!("the glob '{glob}' is not valid ({cause})"; "check ", Setting::Globs);
-            Error::new(ErrorKind::Input, message)
+            Error::input(message)
         })?;
         Ok(Self {
             regex,
@@ -54,7 +54,7 @@ impl Glob {
 /// `*` stops at a slash and `**` does not. `?` and `[é]` each match a whole character.
 pub fn glob_regex(glob: &str) -> Result<String> {
     let parsed = GlobBuilder::new(glob).literal_separator(true).build();
-    let parsed = parsed.map_err(|error| Error::new(ErrorKind::Input, error.kind().to_string()))?;
+    let parsed = parsed.map_err(|error| Error::input(error.kind().to_string()))?;
     // globset writes an expression over bytes, with an escape for each one beyond ASCII.
     let (mut rest, mut bytes) = (parsed.regex().trim_start_matches("(?-u)"), b"(?s)".to_vec());
     while let Some((before, escape)) = rest.split_once('\\') {

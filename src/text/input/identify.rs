@@ -10,7 +10,7 @@ use super::options::Format;
 use super::reading::ids_have_no_encoding;
 use super::report::{Remark, Report};
 use super::rules::Rules;
-use super::source::{HEAD_BYTES, Source, is_binary};
+use super::source::{ByteReader, HEAD_BYTES, is_binary};
 use crate::{Message, Setting, message};
 
 /// To see whether a file's first JSON object has the field, so much of it is looked at.
@@ -42,7 +42,7 @@ pub(super) fn binary(
     rules: &Rules,
     report: &mut Report<'_>,
 ) -> Outcome<Option<Shape>> {
-    let (inputs, has_ids) = (&rules.inputs, rules.selection.id_width.is_some());
+    let (inputs, has_ids) = (&rules.inputs, rules.id_width.is_some());
     let is_auto = inputs.format == Format::Auto && !inputs.raw;
     let takes_any_bytes = matches!(inputs.format, Format::Text | Format::Lines | Format::Auto);
     let is_named = || !inputs.goes_by_name() || of_name(report.path()).is_some();
@@ -65,7 +65,7 @@ pub(super) fn binary(
             return Err(report.invalid(None, message));
         }
         (_, Some(Container::NumPy)) if is_auto && formats::numpy_id_size(head).is_some() => {
-            report.intake.arrays_as_text += 1;
+            report.tally.arrays_as_text += 1;
             None
         }
         (_, Some(container)) if !takes_any_bytes || is_auto && container == Container::Index => {
@@ -81,16 +81,16 @@ pub(super) fn may_be_ids(rules: &Rules, report: &Report<'_>) -> bool {
     let inputs = &rules.inputs;
     let is_auto = inputs.format == Format::Auto && !inputs.goes_by_name();
     let is_json = || !inputs.fields.is_empty() || of_name(report.path()) == Some(Shape::Json);
-    rules.selection.id_width.is_some() && (inputs.format == Format::Text || is_auto && !is_json())
+    rules.id_width.is_some() && (inputs.format == Format::Text || is_auto && !is_json())
 }
 
 /// The format of any other file, whose text `source` has.
 pub(super) fn text(
-    source: &mut Source<'_>,
+    source: &mut ByteReader<'_>,
     rules: &Rules,
     report: &mut Report<'_>,
 ) -> Outcome<Shape> {
-    let (inputs, has_ids) = (&rules.inputs, rules.selection.id_width.is_some());
+    let (inputs, has_ids) = (&rules.inputs, rules.id_width.is_some());
     source.head(rules.promptness).map_err(|it| report.unreadable(it))?;
     let shape = match inputs.format {
         Format::Lines => Shape::Lines,
@@ -105,7 +105,7 @@ pub(super) fn text(
         Format::Auto if !inputs.raw => of_content(source, rules, report)?,
         _ => Shape::Text,
     };
-    let is_query = report.outlet().is_query && !inputs.raw;
+    let is_query = report.sink().is_query && !inputs.raw;
     match shape {
         Shape::Fasta | Shape::Fastq if has_ids => Err(report.invalid(None, text_for_ids())),
         Shape::Text if has_ids && is_query && is_plain_text(source.buffered()) => {
@@ -126,16 +126,20 @@ fn text_for_ids() -> Message {
     )
 }
 
-fn of_content(source: &mut Source<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome<Shape> {
-    let (selection, by_name) = (&rules.selection, of_name(report.path()));
-    let has_ids = selection.id_width.is_some();
+fn of_content(
+    source: &mut ByteReader<'_>,
+    rules: &Rules,
+    report: &mut Report<'_>,
+) -> Outcome<Shape> {
+    let by_name = of_name(report.path());
+    let has_ids = rules.id_width.is_some();
     // A query needs records, and JSON is never meant as raw ids.
-    let wants_rows = !selection.fields.is_empty() || report.outlet().is_query || has_ids;
+    let wants_rows = !rules.inputs.fields.is_empty() || report.sink().is_query || has_ids;
     let is_named_as_lines = by_name == Some(Shape::Json)
         && inner_extension(report.path()).is_some_and(|it| it != "json");
     let is_json = match first_object(source, is_named_as_lines, rules, report)? {
         // Settings and metadata are often one object.
-        Some(start) if start.is_alone && !is_named_as_lines && !report.outlet().is_query => {
+        Some(start) if start.is_alone && !is_named_as_lines && !report.sink().is_query => {
             start.has_field && (start.is_rows || wants_rows)
         }
         Some(start) if wants_rows => start.is_rows || start.has_field || is_named_as_lines,
@@ -144,15 +148,14 @@ fn of_content(source: &mut Source<'_>, rules: &Rules, report: &mut Report<'_>) -
         None => is_named_as_lines && wants_rows,
     };
     let (head, is_whole) = start_of(source, HEAD_BYTES, report)?;
-    let has_text =
-        |line| formats::first_object(line, true, selection).is_some_and(|it| it.has_field);
+    let has_text = |line| formats::first_object(line, true, rules).is_some_and(|it| it.has_field);
     if is_named_as_lines && !is_json && lines(head).any(has_text) {
         let note = message!(
             "read as text, as its first record has no 'text'"; Setting::Fields, " makes it rows"
         );
         report.remark(Remark("files of JSON Lines are read as text"), note);
     }
-    let is_table = || by_name == Some(Shape::Csv) || formats::is_table(head, is_whole, selection);
+    let is_table = || by_name == Some(Shape::Csv) || formats::is_table(head, is_whole, rules);
     Ok(match head.trim_ascii_start() {
         _ if is_json => Shape::Json,
         _ if has_ids => Shape::Text,
@@ -169,7 +172,7 @@ fn of_content(source: &mut Source<'_>, rules: &Rules, report: &mut Report<'_>) -
 
 /// The first `len` bytes, less a byte-order mark, and whether that is all of the file.
 fn start_of<'a>(
-    source: &'a mut Source<'_>,
+    source: &'a mut ByteReader<'_>,
     len: usize,
     report: &Report<'_>,
 ) -> Outcome<(&'a [u8], bool)> {
@@ -180,7 +183,7 @@ fn start_of<'a>(
 
 /// Looks further for as long as the first object is cut and has not shown the field.
 fn first_object(
-    source: &mut Source<'_>,
+    source: &mut ByteReader<'_>,
     is_named_as_lines: bool,
     rules: &Rules,
     report: &Report<'_>,
@@ -195,7 +198,7 @@ fn first_object(
             0
         });
         let mut starts = [0].into_iter().chain(later_lines);
-        match starts.find_map(|at| formats::first_object(&head[at..], is_whole, &rules.selection)) {
+        match starts.find_map(|at| formats::first_object(&head[at..], is_whole, rules)) {
             Some(start) if start.is_cut && !start.has_field && len < LONGEST_LOOK => len *= 4,
             start => return Ok(start),
         }
@@ -224,8 +227,8 @@ fn is_fasta(head: &[u8], is_named_so: bool) -> bool {
 fn is_fastq(head: &[u8], is_whole: bool) -> bool {
     let mut bases = 0;
     let mut lines = lines(head);
-    // The hunk of a patch starts with `@@`, and may go on with a `+`.
-    let is_header = lines.next().is_some_and(|line| !line.starts_with(b"@@"));
+    // The hunk of a patch starts with `;`, and may go on with a `+`.
+    let is_header = lines.next().is_some_and(|line| !line.starts_with(b";"));
     let after = lines.find(|line| {
         bases += if is_sequence(line) { line.len() } else { 0 };
         !is_sequence(line)

@@ -8,9 +8,10 @@ use super::encoding::{self, BYTE_ORDER_MARK, Decoder};
 use super::fault::Outcome;
 use super::options::is_standard_input;
 use super::report::Report;
-use super::source::{Promptness, Source};
+use super::source::{ByteReader, Promptness};
 use super::splitter::{LineFormat, Part, Splitter};
 use super::stage::Stage;
+use crate::message;
 
 /// No system takes a longer path, so a longer entry means that the file is no list.
 const LONGEST_PATH: usize = 1 << 16;
@@ -20,14 +21,14 @@ type Each<'a> = &'a mut dyn FnMut(PathBuf, &mut Report<'_>) -> Outcome;
 /// Passes each path in the report's current file to `each`.
 pub(super) fn for_each(report: &mut Report<'_>, each: Each<'_>) -> Outcome {
     let mut source = match report.path() {
-        path if is_standard_input(path) => Source::new(io::stdin().lock(), None),
-        path => Source::new(File::open(path).map_err(|it| report.unreadable(it))?, None),
+        path if is_standard_input(path) => ByteReader::new(io::stdin().lock(), None),
+        path => ByteReader::new(File::open(path).map_err(|it| report.unreadable(it))?, None),
     };
     let head = source.head(Promptness::Never).map_err(|it| report.unreadable(it))?;
     let mut entries = Entries { list: report.path().to_owned(), entry: Vec::new(), ended: 0, each };
     if let Some((encoding, mark_len)) = encoding::of_file(head, None, report)? {
         source.consume(mark_len);
-        let mut converted = Source::new(Decoder::new(&mut source, encoding, report), None);
+        let mut converted = ByteReader::new(Decoder::new(&mut source, encoding, report), None);
         return converted.pour(&mut Splitter::new(entries), report);
     }
     if head.contains(&0) {
@@ -60,7 +61,7 @@ impl Entries<'_> {
     fn take(&mut self, line: u64, part: &[u8], is_last: bool, report: &mut Report<'_>) -> Outcome {
         self.entry.extend_from_slice(part);
         if self.entry.len() > LONGEST_PATH {
-            let message = format!("a path is over {LONGEST_PATH} bytes; list one path a line");
+            let message = message!("a path is over {LONGEST_PATH} bytes"; "list one path a line");
             return Err(report.invalid(None, message));
         }
         if !is_last {

@@ -15,7 +15,7 @@
 //! | telling what a file is | `detect`, `identify` | `entry` |
 //! | encodings and normal forms | `content`, `encoding`, `normalize` | the same |
 //! | records | `splitter`, `formats` | `formats` |
-//! | handing on records, notes and errors | `emit`, `sink`, `report`, `fault`, `intake` | |
+//! | handing on records, notes and errors | `emit`, `sink`, `report`, `fault`, `tally` | |
 
 mod archive;
 mod choose;
@@ -30,7 +30,6 @@ mod file;
 mod formats;
 mod globs;
 mod identify;
-mod intake;
 mod list;
 mod normalize;
 mod options;
@@ -45,14 +44,13 @@ mod sink;
 mod source;
 mod splitter;
 mod stage;
+mod tally;
 mod write;
 
 pub(crate) use entry::{Entry, Held, Kind, Stat};
 pub use formats::Field;
 pub(crate) use formats::{Shape, field_at};
 pub use globs::glob_regex;
-pub(crate) use intake::Intake;
-pub use intake::ReadAs;
 pub(crate) use list::path_of;
 pub use normalize::Normalization;
 pub(crate) use normalize::{Form, Normalizer, starts_afresh};
@@ -64,4 +62,6 @@ pub(crate) use read::Destination;
 pub use reading::Reading;
 pub use sink::RecordSink;
 pub(crate) use sink::{Earlier, Sink, Store};
+pub use tally::ReadAs;
+pub(crate) use tally::Tally;
 pub(crate) use write::InputWriter;

@@ -6,12 +6,12 @@ use super::choose::{self, Files, Found, Role};
 use super::data_sets::{SideFile, Sieve};
 use super::file::{Reader, leave_out, remark_on_index};
 use super::globs::Globs;
-use super::intake::Intake;
 use super::options::{Inputs, id_width};
 use super::report::Report;
 use super::sink::{Earlier, NotesOnly, RecordSink, Sink};
+use super::tally::Tally;
 use crate::store::is_index;
-use crate::{Alphabet, Error, ErrorKind, Event, Message, Result, Setting, message};
+use crate::{Alphabet, Error, Event, Message, Result, Setting, message};
 
 /// What the reader must know about the index that it feeds, or that it is compared with.
 pub(crate) struct Destination<'a> {
@@ -106,28 +106,27 @@ impl Inputs {
         files: &Files,
         destination: &Destination<'a>,
         sink: Sink<'a>,
-    ) -> Result<Intake> {
+    ) -> Result<Tally> {
         let globs = Globs::new(&self.globs)?;
         let mut reader = Reader::new(self, &globs, destination, id_width(destination.alphabet))?;
         let mut report = Report::new(sink, self.skip_errors, destination.earlier);
         if let Some(bytes) = files.bytes {
-            report.outlet().tell(Event::Expecting(bytes));
+            report.sink().tell(Event::Expecting(bytes));
         }
         for (path, found) in files.iter() {
             report.start(path);
             let outcome = reader.read_input(found, &mut report);
             report.settle(outcome)?;
         }
-        let mut intake = report.finish();
-        (intake.readers, intake.is_piped) = (reader.audience.readers(), files.bytes.is_none());
+        let mut tally = report.finish();
+        (tally.readers, tally.is_piped) = (reader.audience.readers(), files.bytes.is_none());
         match reader.excluded_members.get() {
-            excluded @ 1.. if intake.is_empty() && !self.skip_errors => {
-                let message = message!(
-                    "none of the {excluded} members is chosen"; "check ", Setting::Globs
-                );
-                Err(Error::new(ErrorKind::Input, message))
+            excluded @ 1.. if tally.is_empty() && !self.skip_errors => {
+                let message =
+                    message!("none of the {excluded} members is chosen"; "check ", Setting::Globs);
+                Err(Error::input(message))
             }
-            _ => intake.check(self).map(|()| intake),
+            _ => tally.check(self).map(|()| tally),
         }
     }
 }

@@ -2,10 +2,12 @@
 
 use serde_json::Value;
 
-use super::formats::DEFAULT_FIELD;
 use super::normalize::Normalization;
 use super::options::{Format, Inputs};
-use crate::{Error, ErrorKind, Message, Result, Setting, message};
+use crate::{Error, Message, Result, Setting, message};
+
+/// The field that is read where none is named.
+pub(super) const DEFAULT_FIELD: &str = "text";
 
 /// The options of [`Inputs`] that shape documents, without those that choose files.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -141,7 +143,7 @@ impl Reading {
                 )
             }),
         });
-        conflict.map_or(Ok(()), |message| Err(Error::new(ErrorKind::Input, message)))
+        conflict.map_or(Ok(()), |message| Err(Error::input(message)))
     }
 
     fn format_conflict(&self) -> Option<Message> {
@@ -167,15 +169,11 @@ impl Reading {
                 "add ", Setting::Jsonl, ", ", Setting::Csv, " or ", Setting::Parquet
             )
         } else if self.delimiter.is_some() && !matches!(format, Format::Csv | Format::Auto) {
-            message!(
-                Setting::Delimiter, " separates the cells of a table"; "add ", Setting::Csv
-            )
+            message!(Setting::Delimiter, " separates the cells of a table"; "add ", Setting::Csv)
         } else if self.no_header && !matches!(format, Format::Csv | Format::Auto) {
             message!(Setting::NoHeader, " describes a table"; "add ", Setting::Csv)
         } else if matches!(self.delimiter, Some(b'"' | b'\r' | b'\n')) {
-            message!(
-                "a quote or a line end cannot separate cells"; "check ", Setting::Delimiter
-            )
+            message!("a quote or a line end cannot separate cells"; "check ", Setting::Delimiter)
         } else if self.upper && !matches!(format, Format::Fasta | Format::Fastq | Format::Auto) {
             message!(
                 Setting::Upper, " is for bases"; "add ", Setting::Fasta, " or ", Setting::Fastq

@@ -11,10 +11,10 @@ use super::emit::Emitter;
 use super::entry::{Entry, Held, Kind};
 use super::fault::{Fault, Outcome};
 use super::formats::Shape;
-use super::intake::Intake;
 use super::options::{Format, shown_path};
 use super::rules::Rules;
-use super::sink::{Earlier, Holder, Outlet, Sink};
+use super::sink::{Earlier, Holder, SharedSink, Sink};
+use super::tally::Tally;
 use crate::text::names::Counter;
 use crate::{Error, Event, Message, Result, Setting, message};
 
@@ -34,7 +34,7 @@ pub(super) struct Remark(pub(super) &'static str);
 /// words its errors and notes, so that they name the current file.
 pub(super) struct Report<'a> {
     pub(super) records: Emitter<'a>,
-    pub(super) intake: Intake,
+    pub(super) tally: Tally,
     skip_errors: bool,
     has_store: bool,
     earlier: Option<&'a dyn Earlier>,
@@ -56,7 +56,7 @@ struct Current {
     skipped_records: u64,
     /// Whether other bytes follow the end of its packing, or of the archive that it is.
     has_trailer: Rc<Cell<bool>>,
-    /// The place after that of the last record, and the name that a record there would have.
+    /// The number after that of the last record, and the name that a record there would have.
     upcoming: Option<(u64, Counter)>,
 }
 
@@ -66,13 +66,13 @@ impl<'a> Report<'a> {
             Sink::Records(sink) => (false, false, sink.wants_original()),
             Sink::Store(store) => (true, store.keeps(), false),
         };
-        let records = Emitter::new(Rc::new(Outlet::new(sink)), keeps, wants_original);
+        let records = Emitter::new(Rc::new(SharedSink::new(sink)), keeps, wants_original);
         Self { has_store, earlier, ..Self::around(records, skip_errors) }
     }
 
     fn around(records: Emitter<'a>, skip_errors: bool) -> Self {
-        let (intake, file, remarks) = Default::default();
-        Self { records, intake, skip_errors, has_store: false, earlier: None, file, remarks }
+        let (tally, file, remarks) = Default::default();
+        Self { records, tally, skip_errors, has_store: false, earlier: None, file, remarks }
     }
 
     pub(super) fn skips_errors(&self) -> bool {
@@ -90,8 +90,8 @@ impl<'a> Report<'a> {
         self.records.keeps
     }
 
-    pub(super) fn outlet(&self) -> &Rc<Outlet<'a>> {
-        &self.records.outlet
+    pub(super) fn sink(&self) -> &Rc<SharedSink<'a>> {
+        &self.records.sink
     }
 
     /// Makes `path` the current file.
@@ -112,14 +112,14 @@ impl<'a> Report<'a> {
         result
     }
 
-    /// A *rehearsal*: runs `read` on the current file for its errors alone. The sink cannot take
+    /// A dry run: runs `read` on the current file for its errors alone. The sink cannot take
     /// text back, and a file that is to be skipped should leave none.
-    pub(super) fn rehearse(&self, read: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
-        let mut report = Self::around(Emitter::new(self.outlet().clone(), false, false), true);
+    pub(super) fn dry_run(&self, read: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        let mut report = Self::around(Emitter::new(self.sink().clone(), false, false), true);
         report.start(self.file.path.clone());
-        self.outlet().is_muted.set(true);
+        self.sink().is_muted.set(true);
         let outcome = read(&mut report);
-        self.outlet().is_muted.set(false);
+        self.sink().is_muted.set(false);
         // The records before a cut are worth having, but a part of a document is not.
         let is_one_document =
             report.file.is_begun && report.file.entry.shape.format() == Format::Text;
@@ -129,8 +129,8 @@ impl<'a> Report<'a> {
         }
     }
 
-    pub(super) fn is_rehearsal(&self) -> bool {
-        self.outlet().is_muted.get()
+    pub(super) fn is_dry_run(&self) -> bool {
+        self.sink().is_muted.get()
     }
 
     pub(super) fn path(&self) -> &Path {
@@ -154,15 +154,15 @@ impl<'a> Report<'a> {
         format: &Format,
         rules: &Rules,
     ) -> Result<()> {
-        let Rules { inputs, selection, recorded, .. } = rules;
+        let Rules { inputs, id_width, recorded, .. } = rules;
         // Ids that are written in lines or cells are text until the caller has decoded them.
-        let id_width = selection.id_width.filter(|_| !shape.format().spells_ids_out());
+        let id_width = id_width.filter(|_| !shape.format().spells_ids_out());
         self.records.start(inputs, id_width);
         let entry = &mut self.file.entry;
         (entry.shape, entry.separator) = (shape, inputs.separator);
         (entry.reading, entry.is_normalized) = (recorded.clone(), inputs.normalize.is_some());
         self.file.is_begun = true;
-        self.outlet().tell(Event::Format(format));
+        self.sink().tell(Event::Format(format));
         Ok(())
     }
 
@@ -207,7 +207,7 @@ impl<'a> Report<'a> {
     pub(super) fn afford_rest(&self, bytes: usize) -> Outcome {
         let bytes = bytes + self.records.held_bytes();
         let wanted = (REST_COPIES * bytes.next_multiple_of(REST_STEP)) as u64;
-        if bytes <= REST_STEP || self.outlet().reserve(Holder::Rest, wanted)? {
+        if bytes <= REST_STEP || self.sink().reserve(Holder::Rest, wanted)? {
             return Ok(());
         }
         Err(Fault::over_budget(self.shown(), "what is kept beside a record", wanted))
@@ -223,7 +223,7 @@ impl<'a> Report<'a> {
         self.file.entry.hash = hash;
         let entry = self.with_path(self.file.entry.clone());
         let is_held = self.earlier.map_or(Ok(false), |earlier| earlier.holds(&entry))?;
-        self.intake.unchanged += u64::from(is_held);
+        self.tally.unchanged += u64::from(is_held);
         Ok(is_held)
     }
 
@@ -235,8 +235,8 @@ impl<'a> Report<'a> {
         }
         let entry = self.with_path(entry);
         if !self.earlier.map_or(Ok(false), |earlier| earlier.holds(&entry))? {
-            self.intake.links += u64::from(is_link && self.keeps());
-            self.outlet().store(|store| store.entry(entry))?;
+            self.tally.links += u64::from(is_link && self.keeps());
+            self.sink().store(|store| store.entry(entry))?;
         }
         Ok(())
     }
@@ -255,52 +255,52 @@ impl<'a> Report<'a> {
         Entry { path, archive_len, is_update, ..entry }
     }
 
-    /// Calls `use_name` with `id`. If that is empty, the name is `PATH`, or `PATH:PLACE` after the
+    /// Calls `use_name` with `id`. If that is empty, the name is `PATH`, or `PATH:NUMBER` after the
     /// record's line or row.
     #[inline(always)]
     fn named(
         &mut self,
         id: &[u8],
-        place: Option<u64>,
+        number: Option<u64>,
         use_name: impl FnOnce(&mut Emitter<'a>, &[u8], bool) -> Result<()>,
     ) -> Result<()> {
         let path = self.file.path.as_os_str().as_encoded_bytes();
-        let place = match place {
+        let number = match number {
             _ if !id.is_empty() => return use_name(&mut self.records, id, true),
             None => return use_name(&mut self.records, path, false),
-            Some(place) => place,
+            Some(number) => number,
         };
         let mut spelled = Vec::new();
-        if self.file.upcoming.as_ref().is_none_or(|(expected, _)| *expected != place) {
-            spelled = [path, b":", itoa::Buffer::new().format(place).as_bytes()].concat();
-            self.file.upcoming = Counter::new(&spelled).map(|name| (place, name));
+        if self.file.upcoming.as_ref().is_none_or(|(expected, _)| *expected != number) {
+            spelled = [path, b":", itoa::Buffer::new().format(number).as_bytes()].concat();
+            self.file.upcoming = Counter::new(&spelled).map(|name| (number, name));
         }
         let name = self.file.upcoming.as_ref().map_or(&spelled[..], |(_, name)| name.name());
         use_name(&mut self.records, name, false)?;
         // Counting up in the name is much quicker than writing it anew for each record.
-        if let Some((place, name)) = &mut self.file.upcoming {
-            *place += 1;
+        if let Some((number, name)) = &mut self.file.upcoming {
+            *number += 1;
             name.count_up();
         }
         Ok(())
     }
 
-    /// Starts a record named `PATH`, or `PATH:PLACE`.
-    pub(super) fn begin_at(&mut self, place: Option<u64>) -> Result<()> {
-        self.named(b"", place, Emitter::begin)
+    /// Starts a record named `PATH`, or `PATH:NUMBER`.
+    pub(super) fn begin_at(&mut self, number: Option<u64>) -> Result<()> {
+        self.named(b"", number, Emitter::begin)
     }
 
-    /// Starts a record named `id`, or `PATH:PLACE` if that is empty.
-    pub(super) fn begin(&mut self, id: &[u8], place: u64) -> Result<()> {
-        self.named(id, Some(place), Emitter::begin)
+    /// Starts a record named `id`, or `PATH:NUMBER` if that is empty.
+    pub(super) fn begin(&mut self, id: &[u8], number: u64) -> Result<()> {
+        self.named(id, Some(number), Emitter::begin)
     }
 
     /// As [`Self::begin`], for a whole record.
     #[inline(always)]
-    pub(super) fn record(&mut self, id: &[u8], place: u64, text: &[u8]) -> Result<()> {
+    pub(super) fn record(&mut self, id: &[u8], number: u64, text: &[u8]) -> Result<()> {
         self.named(
             id,
-            Some(place),
+            Some(number),
             #[inline(always)]
             |records, name, is_own| records.record(name, is_own, text),
         )
@@ -308,7 +308,7 @@ impl<'a> Report<'a> {
 
     /// Asks the budget for `bytes` before a record grows to them. `what` names it for the user.
     pub(super) fn reserve(&self, bytes: u64, what: impl Display) -> Outcome {
-        if self.outlet().reserve(Holder::Record, bytes)? {
+        if self.sink().reserve(Holder::Record, bytes)? {
             return Ok(());
         }
         Err(Fault::over_budget(self.shown(), what, bytes))
@@ -322,9 +322,9 @@ impl<'a> Report<'a> {
 
     /// The current file is at fault, in `line` if that is known.
     pub(super) fn invalid(&self, line: Option<u64>, message: impl Into<Message>) -> Fault {
-        let mut place = self.shown().as_os_str().to_owned();
-        place.push(line.map(|line| format!(":{line}")).unwrap_or_default());
-        Fault::invalid(place, message)
+        let mut location = self.shown().as_os_str().to_owned();
+        location.push(line.map(|line| format!(":{line}")).unwrap_or_default());
+        Fault::invalid(location, message)
     }
 
     /// As [`Self::invalid`], where skipping errors costs only the record in that line or row.
@@ -341,14 +341,14 @@ impl<'a> Report<'a> {
         self.records.forget();
         self.file.skipped_records += 1;
         if self.file.skipped_records <= MOST_RECORD_NOTES {
-            self.outlet().note(format!("skipped {}:{line}: {cause}", self.shown().display()));
+            self.sink().note(format!("skipped {}:{line}: {cause}", self.shown().display()));
         }
         Ok(())
     }
 
     /// The current file has been cut into records to its end.
     pub(super) fn count_file(&mut self) {
-        self.intake.files += u64::from(self.file.skipped_records == 0);
+        self.tally.files += u64::from(self.file.skipped_records == 0);
     }
 
     /// Ends the work on a file. A fault of its own fails the reading, or becomes a note.
@@ -357,10 +357,10 @@ impl<'a> Report<'a> {
         let skipped = std::mem::take(&mut self.file.skipped_records);
         if skipped > MOST_RECORD_NOTES {
             let path = self.shown().display();
-            self.outlet().note(format!("skipped {skipped} lines of {path} in all"));
+            self.sink().note(format!("skipped {skipped} lines of {path} in all"));
         }
         if self.file.has_trailer.take() && outcome.is_ok() {
-            self.intake.has_left_out = true;
+            self.tally.has_left_out = true;
             let note = "other bytes follow the end of its data, and are left out";
             self.remark(Remark("files have other bytes after their end"), note);
         }
@@ -368,7 +368,7 @@ impl<'a> Report<'a> {
             Err(Fault::File(error) | Fault::Cut(error)) if self.skip_errors => {
                 let has_begun = self.records.count > self.file.records_before;
                 let part = if has_begun { "the rest of " } else { "" };
-                self.outlet().note(message!("skipped {part}", &error));
+                self.sink().note(message!("skipped {part}", &error));
                 self.close_file(false)
             }
             outcome => outcome.map_err(Fault::into_error).and_then(|()| self.close_file(true)),
@@ -385,14 +385,14 @@ impl<'a> Report<'a> {
         self.records.flush()?;
         let mut entry = self.with_path(self.file.entry.clone());
         if !self.file.is_side_file {
-            self.intake.count(&entry);
+            self.tally.count(&entry);
         }
         entry.lead = self.records.lead.take().unwrap_or_default();
         entry.tail = std::mem::take(&mut self.records.gap);
         if !is_whole {
             (entry.held, entry.hash) = (Held::Text, 0);
         }
-        self.outlet().store(|store| store.entry(entry))
+        self.sink().store(|store| store.entry(entry))
     }
 
     /// Notes something about the current file, if it is the first of its kind.
@@ -400,14 +400,14 @@ impl<'a> Report<'a> {
         let count = self.remarks.entry(kind).or_default();
         *count += 1;
         if *count == 1 {
-            self.outlet().note(message!(format!("{}: ", self.shown().display()), text.into()));
+            self.sink().note(message!(format!("{}: ", self.shown().display()), text.into()));
         }
     }
 
-    pub(super) fn finish(self) -> Intake {
+    pub(super) fn finish(self) -> Tally {
         for (Remark(subject), count) in self.remarks.iter().filter(|&(_, &count)| count > 1) {
-            self.outlet().note(format!("in all, {count} {subject}"));
+            self.sink().note(format!("in all, {count} {subject}"));
         }
-        self.intake
+        self.tally
     }
 }

@@ -3,15 +3,16 @@
 use encoding_rs::Encoding;
 
 use super::encoding;
-use super::formats::Selection;
+
 use super::options::{Format, Inputs};
-use super::reading::Reading;
+use super::reading::{DEFAULT_FIELD, Reading};
 use super::source::Promptness;
 use crate::Result;
 
 pub(super) struct Rules {
     pub(super) inputs: Inputs,
-    pub(super) selection: Selection,
+    /// The bytes of one token id, if the symbols are ids.
+    pub(super) id_width: Option<usize>,
     pub(super) encoding: Option<&'static Encoding>,
     pub(super) promptness: Promptness,
     /// The options, as an entry records them.
@@ -19,8 +20,7 @@ pub(super) struct Rules {
 }
 
 impl Rules {
-    /// `id_width` is the bytes of one token id, if the symbols are ids.
-    pub(super) fn new(inputs: Inputs, id_width: Option<usize>) -> Result<Self> {
+    pub(super) fn new(mut inputs: Inputs, id_width: Option<usize>) -> Result<Self> {
         use Format::{Auto, Fasta, Fastq, Jsonl, Lines};
         inputs.check(id_width)?;
         let encoding = inputs.encoding.as_deref().map(encoding::named).transpose()?;
@@ -31,8 +31,13 @@ impl Rules {
             Lines | Jsonl | Fasta | Fastq => Promptness::LineOfText,
             _ => Promptness::Never,
         };
-        let selection = Selection::new(&inputs, id_width);
-        let recorded = Reading { normalize: None, ..inputs.with_default_field() }.encode();
-        Ok(Self { inputs, selection, encoding, promptness, recorded })
+        inputs.reading = inputs.with_default_field();
+        let recorded = Reading { normalize: None, ..inputs.reading.clone() }.encode();
+        Ok(Self { inputs, id_width, encoding, promptness, recorded })
+    }
+
+    pub(super) fn fields_or_default(&self) -> Vec<&str> {
+        let named = self.inputs.fields.iter().map(String::as_str);
+        if self.inputs.fields.is_empty() { vec![DEFAULT_FIELD] } else { named.collect() }
     }
 }

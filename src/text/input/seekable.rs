@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::fault::Outcome;
 use super::report::Report;
-use super::source::Source;
+use super::source::ByteReader;
 use crate::Event;
 
 /// Progress is reported in steps of at least so many bytes, as a report can cost more than a row.
@@ -34,7 +34,7 @@ pub(super) struct Seekable {
 impl Seekable {
     /// `on_disk`, or else a copy of `source` in `temp_dir`.
     pub(super) fn of(
-        source: &mut Source<'_>,
+        source: &mut ByteReader<'_>,
         on_disk: Option<OnDisk<'_>>,
         temp_dir: Option<&Path>,
         report: &Report<'_>,
@@ -56,7 +56,7 @@ impl Seekable {
         if self.read >= LEAST_PROGRESS {
             let bytes = std::mem::take(&mut self.read).min(self.uncounted);
             self.uncounted -= bytes;
-            report.outlet().tell(Event::Read(bytes));
+            report.sink().tell(Event::Read(bytes));
         }
     }
 }

@@ -151,7 +151,7 @@ pub(super) enum Holder {
 
 /// The sink, shared between the layers that read a file and the stages that cut it up. They take
 /// turns, so it is never in use twice.
-pub(super) struct Outlet<'a> {
+pub(super) struct SharedSink<'a> {
     sink: RefCell<Sink<'a>>,
     /// Whether a file is being read for its errors alone, which the sink must not see.
     pub(super) is_muted: Cell<bool>,
@@ -160,7 +160,7 @@ pub(super) struct Outlet<'a> {
     reserved: RefCell<BTreeMap<Holder, u64>>,
 }
 
-impl<'a> Outlet<'a> {
+impl<'a> SharedSink<'a> {
     pub(super) fn new(mut sink: Sink<'a>) -> Self {
         let (is_query, is_muted) = (sink.records().is_query(), Cell::new(false));
         Self { sink: RefCell::new(sink), is_muted, is_query, reserved: RefCell::default() }

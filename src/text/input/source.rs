@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::fault::{Fault, Outcome};
 use super::report::Report;
-use super::sink::Outlet;
+use super::sink::SharedSink;
 use super::stage::Stage;
 use crate::{Error, Event, cancel};
 
@@ -35,7 +35,7 @@ pub(super) enum Promptness {
 }
 
 /// A buffered reader that can wait for a number of bytes, which a pipe may deliver one by one.
-pub(super) struct Source<'a> {
+pub(super) struct ByteReader<'a> {
     reader: Box<dyn Read + 'a>,
     buffer: Vec<u8>,
     start: usize,
@@ -50,7 +50,7 @@ pub(super) struct Source<'a> {
     hash: Option<Box<Xxh3Default>>,
 }
 
-impl<'a> Source<'a> {
+impl<'a> ByteReader<'a> {
     /// `len` is the number of bytes, if that is known. It only keeps small files cheap.
     pub(super) fn new(reader: impl Read + 'a, len: Option<u64>) -> Self {
         let size = len.map_or(PIECE_BYTES, |len| (len as usize).min(PIECE_BYTES - 1) + 1);
@@ -62,12 +62,12 @@ impl<'a> Source<'a> {
     /// A pipe or a device. The sink hears of its progress, and whenever it has nothing to give.
     pub(super) fn of_pipe<'s: 'a>(
         pipe: impl Pipe + 'a,
-        outlet: Rc<Outlet<'s>>,
+        sink: Rc<SharedSink<'s>>,
         promptness: Promptness,
     ) -> Self {
         let watched =
-            Watched { pipe, outlet: outlet.clone(), is_patient: promptness != Promptness::AnyLine };
-        Self::new(Metered { reader: watched, outlet: Some(outlet) }, None).piped(true)
+            Watched { pipe, sink: sink.clone(), is_patient: promptness != Promptness::AnyLine };
+        Self::new(Metered { reader: watched, sink: Some(sink) }, None).piped(true)
     }
 
     /// Says whether its bytes come from a pipe in the end.
@@ -208,7 +208,7 @@ impl<'a> Source<'a> {
     }
 }
 
-impl Read for Source<'_> {
+impl Read for ByteReader<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let len = self.fill_buf()?.read(out)?;
         self.consume(len);
@@ -216,7 +216,7 @@ impl Read for Source<'_> {
     }
 }
 
-impl BufRead for Source<'_> {
+impl BufRead for ByteReader<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.peek(1)
     }
@@ -226,19 +226,16 @@ impl BufRead for Source<'_> {
     }
 }
 
-/// A reader whose bytes count as progress, if it has an outlet.
+/// A reader whose bytes count as progress, if it has an sink.
 pub(super) struct Metered<'a, R> {
     pub(super) reader: R,
-    pub(super) outlet: Option<Rc<Outlet<'a>>>,
+    pub(super) sink: Option<Rc<SharedSink<'a>>>,
 }
 
 impl<R: Read> Read for Metered<'_, R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let len = self.reader.read(out)?;
-        self.outlet
-            .iter()
-            .filter(|_| len > 0)
-            .for_each(|outlet| outlet.tell(Event::Read(len as u64)));
+        self.sink.iter().filter(|_| len > 0).for_each(|sink| sink.tell(Event::Read(len as u64)));
         Ok(len)
     }
 }
@@ -269,7 +266,7 @@ impl<R: Read> Pipe for R {
 /// Tells the sink before it waits.
 struct Watched<'a, P> {
     pipe: P,
-    outlet: Rc<Outlet<'a>>,
+    sink: Rc<SharedSink<'a>>,
     /// Patterns are answered without a moment's delay, as a script may ask thousands one by one.
     is_patient: bool,
 }
@@ -277,7 +274,7 @@ struct Watched<'a, P> {
 impl<P: Pipe> Read for Watched<'_, P> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         if !self.pipe.has_input(self.is_patient) {
-            self.outlet.send(|sink| sink.waiting()).map_err(Fault::Fatal)?;
+            self.sink.send(|sink| sink.waiting()).map_err(Fault::Fatal)?;
         }
         self.pipe.read(out)
     }

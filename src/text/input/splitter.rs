@@ -3,6 +3,7 @@
 use super::fault::Outcome;
 use super::report::Report;
 use super::stage::Stage;
+use crate::message;
 
 /// A file that has no LF for this long after its first CR is taken to have none at all.
 const LONGEST_DOUBT: usize = 4 << 20;
@@ -164,7 +165,9 @@ impl Joiner {
 #[inline]
 pub(super) fn make_room(len: usize, line: u64, report: &Report<'_>) -> Outcome {
     if len > LONGEST_RECORD {
-        return Err(report.invalid(Some(line), "the record is over 1 GiB, the limit; split it"));
+        return Err(
+            report.invalid(Some(line), message!("the record is over 1 GiB, the limit"; "split it"))
+        );
     }
     if len > RECORD_STEP {
         let bytes = COPIES * len.next_multiple_of(RECORD_STEP);

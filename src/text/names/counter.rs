@@ -5,7 +5,7 @@ use std::ops::Range;
 /// More digits than this might not fit in 64 bits.
 const MOST_DIGITS: usize = 18;
 
-/// The place and the value of the last digits in `name`, if they are few enough to count with.
+/// The range and the value of the last digits in `name`, if they are few enough to count with.
 pub(super) fn last_number(name: &[u8]) -> Option<(Range<usize>, u64)> {
     let end = name.iter().rposition(u8::is_ascii_digit)? + 1;
     let start = name[..end].iter().rposition(|it| !it.is_ascii_digit()).map_or(0, |at| at + 1);
@@ -15,11 +15,11 @@ pub(super) fn last_number(name: &[u8]) -> Option<(Range<usize>, u64)> {
 
 /// Adds `steps` to the last number in `name`, if it has one, and keeps its leading zeros.
 pub(super) fn advance(name: &mut Vec<u8>, steps: u64) {
-    let Some((place, value)) = last_number(name) else { return };
+    let Some((range, value)) = last_number(name) else { return };
     let mut buffer = itoa::Buffer::new();
     let digits = buffer.format(value.wrapping_add(steps)).bytes();
-    let zeros = std::iter::repeat_n(b'0', place.len().saturating_sub(digits.len()));
-    name.splice(place, zeros.chain(digits));
+    let zeros = std::iter::repeat_n(b'0', range.len().saturating_sub(digits.len()));
+    name.splice(range, zeros.chain(digits));
 }
 
 /// A name that is advanced by one again and again. That mostly changes a single byte.

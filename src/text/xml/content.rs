@@ -36,9 +36,8 @@ pub(super) fn document(text: &str, purpose: Purpose, visit: Visit<'_>) -> Parsed
     }
     parser.content(text, end)?;
     if parser.elements == 0 {
-        let message = message!(
-            "there is no element"; "leave the file out, or build without ", Setting::Xml
-        );
+        let message =
+            message!("there is no element"; "leave the file out, or build without ", Setting::Xml);
         return Err(Fault::new(text.len(), message));
     }
     Ok(())
@@ -103,8 +102,7 @@ impl Parser<'_> {
                         None => "remove it".into(),
                     };
                     let found = shown(found);
-                    return scanner
-                        .fault(format!("</{found}> does not close an element; {remedy}"));
+                    return scanner.fault(format!("</{found}> does not close an element"), remedy);
                 }
                 Event::Text(_) => self.text(scanner)?,
                 Event::GeneralRef(_) => self.reference(scanner)?,
@@ -115,15 +113,16 @@ impl Parser<'_> {
                 }
                 Event::Comment(_) | Event::PI(_) => self.remark(scanner)?,
                 Event::Decl(_) => {
-                    return scanner.fault("<?xml ...?> is not at the very start; move it there");
+                    return scanner.fault("<?xml ...?> is not at the very start", "move it there");
                 }
                 Event::DocType(_) => {
-                    return scanner.fault("a DOCTYPE is out of place; write one, before the root");
+                    return scanner
+                        .fault("a DOCTYPE is out of place", "write one, before the root");
                 }
                 Event::Eof => {
                     let Some(tag) = open.pop() else { return Ok(()) };
                     let name = shown(name_of(tag));
-                    let message = format!("<{name}> is never closed; add </{name}>");
+                    let message = message!("<{name}> is never closed"; "add </{name}>");
                     return Err(Fault::new(tag as usize, message));
                 }
             }
@@ -138,7 +137,10 @@ impl Parser<'_> {
     ) -> Parsed<()> {
         let (start, name) = (tag.at - 1, tag.name()?);
         if self.depth == 0 && self.elements > 0 {
-            return Err(Fault::new(start, "there is a second root element; wrap them in one"));
+            return Err(Fault::new(
+                start,
+                message!("there is a second root element"; "wrap them in one"),
+            ));
         }
         let mut after_name = tag;
         attributes.clear();
@@ -146,11 +148,13 @@ impl Parser<'_> {
             attributes.push(self.attribute(name, &mut tag)?);
         }
         if !tag.is_done() {
-            return tag.fault("white space or `>` must stand here; correct the tag");
+            return tag.fault("white space or `>` must stand here", "correct the tag");
         }
         attributes.sort_unstable_by_key(|&(attribute, _)| attribute);
         if let Some(pair) = attributes.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            let message = format!("the attribute {} is given twice; remove one", shown(pair[0].0));
+            let message = message!(
+                format!("the attribute {} is given twice", shown(pair[0].0)); "remove one"
+            );
             return Err(Fault::new(start, message));
         }
         (self.depth, self.elements, self.is_empty) = (self.depth + 1, self.elements + 1, true);
@@ -186,7 +190,7 @@ impl Parser<'_> {
         let bytes = text.rest().as_bytes();
         let mut before_brackets = memchr::memchr_iter(b'>', bytes).map(|at| &bytes[..at]);
         if let Some(before) = before_brackets.find_map(|it| it.strip_suffix(b"]]")) {
-            let message = "text holds `]]>`; write its `>` as &gt;";
+            let message = message!("text holds `]]>`"; "write its `>` as &gt;");
             return Err(Fault::new(text.at + before.len(), message));
         }
         if text.is_done() {
@@ -273,8 +277,10 @@ impl Parser<'_> {
         if (self.visit)(self.reference.as_ref().map_or(at, |it| it.start), markup) {
             return Ok(());
         }
-        let message = "entities make more markup than text of this size can hold, the limit; \
-                       expand them beforehand";
+        let message = message!(
+            "entities make more markup than text of this size can hold, the limit";
+            "expand them beforehand"
+        );
         Err(Fault::limit(at, message))
     }
 }
@@ -282,11 +288,11 @@ impl Parser<'_> {
 fn syntax_fault(at: usize, error: &Error) -> Fault {
     let message = match error {
         Error::IllFormed(IllFormedError::UnclosedReference) => {
-            "`&` starts no reference; write it as &amp;".into()
+            message!("`&` starts no reference"; "write it as &amp;")
         }
-        Error::IllFormed(cause) => format!("{cause}; correct it"),
-        Error::Syntax(cause) => format!("{cause}; correct it"),
-        cause => format!("{cause}; correct it"),
+        Error::IllFormed(cause) => message!("{cause}"; "correct it"),
+        Error::Syntax(cause) => message!("{cause}"; "correct it"),
+        cause => message!("{cause}"; "correct it"),
     };
     Fault::new(at, message)
 }

@@ -8,6 +8,7 @@ use super::entities::{Entities, Entity};
 use super::fault::{Fault, Parsed};
 use super::grammar;
 use super::scanner::{Reference, Scanner, shown};
+use crate::message;
 
 /// The declared types of attributes, as far as they change values.
 #[derive(Default)]
@@ -67,7 +68,7 @@ impl Doctype<'_> {
                 self.parameter_reference(scanner)?;
             } else {
                 return scanner
-                    .fault("this is no declaration; end the DOCTYPE with `]>` before it");
+                    .fault("this is no declaration", "end the DOCTYPE with `]>` before it");
             }
         }
     }
@@ -80,13 +81,13 @@ impl Doctype<'_> {
                 let mut inside = Scanner::new(&text, 0);
                 self.declarations(&mut inside)?;
                 if entities.is_strict && !inside.is_done() {
-                    return inside.fault("`]` is no declaration; remove it");
+                    return inside.fault("`]` is no declaration", "remove it");
                 }
                 Ok(())
             }),
             None if entities.is_strict && !entities.allows_undeclared() => {
                 let name = shown(name);
-                Err(Fault::new(at, format!("the entity %{name}; is not declared; declare it")))
+                Err(Fault::new(at, message!("the entity %{name}; is not declared"; "declare it")))
             }
             _ => {
                 entities.is_partial.set(true);

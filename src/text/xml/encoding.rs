@@ -42,9 +42,7 @@ pub(super) fn decode(bytes: &[u8], may_be_utf8: bool) -> Decoded<'_> {
                 message!("the encoding {label} is not known"; "convert the file to UTF-8")
             }
             None => {
-                message!(
-                    "the text is not {encoding}"; "name its encoding with ", Setting::Encoding
-                )
+                message!("the text is not {encoding}"; "name its encoding with ", Setting::Encoding)
             }
         };
         (!is_whole).then(|| Fault::new(text.len(), message))

@@ -87,7 +87,8 @@ impl Entities {
                 if self.is_strict && !is_char(control) && !self.declaration.is_version_1_1 =>
             {
                 let code = u32::from(control);
-                start.fault(format!("XML 1.0 has no character U+{code:04X}; remove the reference"))
+                start
+                    .fault(format!("XML 1.0 has no character U+{code:04X}"), "remove the reference")
             }
             _ => Ok(reference),
         }
@@ -107,18 +108,18 @@ impl Entities {
         if let Some(character) = resolve_xml_entity(name).and_then(|text| text.chars().next()) {
             return Ok(Meaning::Character(character));
         }
-        let cause = match self.find(name) {
+        let (cause, remedy) = match self.find(name) {
             Some(Entity::Internal(text)) => return Ok(Meaning::Text(name, text)),
-            Some(Entity::Unparsed) if self.is_strict => "is not XML; remove the reference",
+            Some(Entity::Unparsed) if self.is_strict => ("is not XML", "remove the reference"),
             Some(Entity::External) if self.is_strict && is_in_attribute => {
-                "is another file, which a value cannot hold; write the value itself"
+                ("is another file, which a value cannot hold", "write the value itself")
             }
             None if !self.allows_undeclared() => {
-                "is not declared; declare it, or write the character itself"
+                ("is not declared", "declare it, or write the character itself")
             }
             _ => return Ok(Meaning::Unread),
         };
-        start.fault(format!("the entity &{}; {cause}", shown(name)))
+        start.fault(format!("the entity &{}; {cause}", shown(name)), remedy)
     }
 
     /// Runs `read` on the replacement `text` of the reference at `at`, if the limits allow. A
@@ -131,7 +132,10 @@ impl Entities {
         let (depth, name) = (self.depth.get(), shown(name));
         if depth == MOST_NESTED {
             let cause = format!("entities nest over {MOST_NESTED} deep, the limit");
-            return Err(Fault::limit(at, format!("{cause}; see whether {name} refers to itself")));
+            return Err(Fault::limit(
+                at,
+                message!("{cause}"; "see whether {name} refers to itself"),
+            ));
         }
         let Some(left) = self.bytes_left.get().checked_sub(text.len()) else {
             let message = message!(
@@ -146,8 +150,9 @@ impl Entities {
         let outcome = read();
         self.depth.set(depth);
         outcome.map_err(|Fault { kind, message, .. }| {
-            let place = if depth == 0 { format!("in the entity {name}, ") } else { String::new() };
-            Fault { at, kind, message: message!(place, message) }
+            let location =
+                if depth == 0 { format!("in the entity {name}, ") } else { String::new() };
+            Fault { at, kind, message: message!(location, message) }
         })
     }
 
@@ -167,7 +172,9 @@ impl Entities {
             let start = scanner;
             match scanner.rest().bytes().next() {
                 None => return Ok(()),
-                Some(b'<') => return scanner.fault("a value holds `<`; write it as &lt;"),
+                Some(b'<') => {
+                    return scanner.fault("a value holds `<`", "write it as &lt;");
+                }
                 Some(b'&') => match self.resolve(&mut scanner, true)? {
                     Meaning::Character(character) => value.push(character),
                     Meaning::Text(name, text) => self.expand((start.at, name, &text), || {

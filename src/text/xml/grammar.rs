@@ -29,7 +29,7 @@ pub(super) fn xml_declaration(mut scanner: Scanner<'_>) -> Parsed<XmlDeclaration
             && value.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
     };
     let Some(version) = setting(&mut scanner, ("version", "1.0"), &is_version)? else {
-        return scanner.fault("<?xml ...?> does not start with a version; write version=\"1.0\"");
+        return scanner.fault("<?xml ...?> does not start with a version", "write version=\"1.0\"");
     };
     setting(&mut scanner, ("encoding", "UTF-8"), &is_encoding)?;
     let is_answer = |value: &str| matches!(value, "yes" | "no");
@@ -54,7 +54,10 @@ fn setting<'a>(
     }
     let value = ahead.value()?;
     if !is_valid(value.rest()) {
-        return value.fault(format!("{name} cannot have this value; write one like \"{example}\""));
+        return value.fault(
+            format!("{name} cannot have this value"),
+            format!("write one like \"{example}\""),
+        );
     }
     *scanner = ahead;
     Ok(Some(value.rest()))
@@ -75,7 +78,7 @@ pub(super) fn markup(mut scanner: Scanner<'_>) -> Parsed<()> {
         return if scanner.eat(">") {
             Ok(())
         } else {
-            scanner.fault("a comment holds `--`; part them")
+            scanner.fault("a comment holds `--`", "part them")
         };
     } else if scanner.eat("<?") {
         return instruction(scanner);
@@ -107,7 +110,7 @@ pub(super) fn markup(mut scanner: Scanner<'_>) -> Parsed<()> {
 fn instruction(mut scanner: Scanner<'_>) -> Parsed<()> {
     let start = scanner;
     if scanner.name()?.eq_ignore_ascii_case("xml") {
-        return start.fault("`xml` is kept for <?xml ...?> at the very start; correct it");
+        return start.fault("`xml` is kept for <?xml ...?> at the very start", "correct it");
     }
     if scanner.eat("?>") { Ok(()) } else { scanner.expect_space() }
 }
@@ -118,13 +121,14 @@ fn external_id(scanner: &mut Scanner<'_>, is_notation: bool) -> Parsed<()> {
         scanner.expect_space()?;
         let id = scanner.quoted()?;
         if !id.rest().chars().all(|it| it.is_ascii_alphanumeric() || PUBLIC_ID_SIGNS.contains(it)) {
-            return id.fault("a public identifier holds a character that it may not; remove that");
+            return id
+                .fault("a public identifier holds a character that it may not", "remove that");
         }
         if is_notation && scanner.rest().trim_ascii_start().starts_with('>') {
             return Ok(());
         }
     } else if !scanner.eat("SYSTEM") {
-        return scanner.fault("SYSTEM or PUBLIC must stand here; correct the declaration");
+        return scanner.fault("SYSTEM or PUBLIC must stand here", "correct the declaration");
     }
     scanner.expect_space()?;
     scanner.quoted().map(drop)
@@ -137,7 +141,7 @@ fn entity_definition(scanner: &mut Scanner<'_>, is_parameter: bool) -> Parsed<()
         return if value.is_done() {
             Ok(())
         } else {
-            value.fault("an entity holds `%`; write it as &#37;")
+            value.fault("an entity holds `%`", "write it as &#37;")
         };
     }
     external_id(scanner, false)?;
@@ -158,7 +162,7 @@ fn attribute_definition(scanner: &mut Scanner<'_>) -> Parsed<()> {
     } else if scanner.rest().starts_with('(') {
         choices(scanner, name_token)?;
     } else if !ATTRIBUTE_TYPES.contains(&scanner.name()?) {
-        return start.fault("this is no type of attribute; write one such as CDATA");
+        return start.fault("this is no type of attribute", "write one such as CDATA");
     }
     scanner.expect_space()?;
     if scanner.eat("#REQUIRED") || scanner.eat("#IMPLIED") {
@@ -187,7 +191,7 @@ fn choices(scanner: &mut Scanner<'_>, choice: fn(&mut Scanner<'_>) -> Parsed<()>
 fn name_token(scanner: &mut Scanner<'_>) -> Parsed<()> {
     let len = scanner.rest().len() - scanner.rest().trim_start_matches(continues_name).len();
     scanner.at += len;
-    if len > 0 { Ok(()) } else { scanner.fault("a choice is empty; give it a value") }
+    if len > 0 { Ok(()) } else { scanner.fault("a choice is empty", "give it a value") }
 }
 
 /// What an element may hold: `EMPTY`, `ANY`, `(#PCDATA | a)*` or a form like `(a, (b | c)+)?`.

@@ -43,7 +43,7 @@ impl Prolog {
     }
 }
 
-/// The place of `<!DOCTYPE`, if only comments and processing instructions come before it.
+/// A scanner at `<!DOCTYPE`, if only comments and processing instructions come before it.
 fn find_doctype(mut scanner: Scanner<'_>) -> Option<Scanner<'_>> {
     loop {
         scanner.space();

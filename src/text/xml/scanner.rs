@@ -1,7 +1,7 @@
 //! The small pieces of XML's grammar: names, quoted values and references.
 
 use super::fault::{Fault, Parsed};
-use crate::Message;
+use crate::message;
 
 /// The length of the XML name that `text` starts with; 0 if there is none.
 pub(crate) fn name_len(text: &str) -> usize {
@@ -43,7 +43,7 @@ pub(super) enum Reference<'a> {
     Entity(&'a str),
 }
 
-/// A place in a text. Faults carry offsets in that text.
+/// An offset in a text. Faults carry offsets in that text.
 #[derive(Clone, Copy)]
 pub(super) struct Scanner<'a> {
     text: &'a str,
@@ -63,8 +63,8 @@ impl<'a> Scanner<'a> {
         self.at == self.text.len()
     }
 
-    pub(super) fn fault<T>(&self, message: impl Into<Message>) -> Parsed<T> {
-        Err(Fault::new(self.at, message))
+    pub(super) fn fault<T>(&self, cause: impl AsRef<str>, remedy: impl AsRef<str>) -> Parsed<T> {
+        Err(Fault::new(self.at, message!(cause.as_ref(); remedy.as_ref())))
     }
 
     /// Passes `prefix`, if it comes next.
@@ -75,7 +75,11 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn expect(&mut self, prefix: &str) -> Parsed<()> {
-        if self.eat(prefix) { Ok(()) } else { self.fault(format!("`{prefix}` is missing; add it")) }
+        if self.eat(prefix) {
+            Ok(())
+        } else {
+            self.fault(format!("`{prefix}` is missing"), "add it")
+        }
     }
 
     /// Passes white space, and says whether there was any.
@@ -86,7 +90,7 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn expect_space(&mut self) -> Parsed<()> {
-        if self.space() { Ok(()) } else { self.fault("white space is missing; add a space") }
+        if self.space() { Ok(()) } else { self.fault("white space is missing", "add a space") }
     }
 
     /// Passes and returns the text before the first of `stops`, or all that is left.
@@ -100,7 +104,7 @@ impl<'a> Scanner<'a> {
     /// Passes everything up to and with `end`.
     pub(super) fn skip_past(&mut self, end: &str) -> Parsed<()> {
         let Some(len) = self.rest().find(end) else {
-            return self.fault(format!("this is never closed; end it with `{end}`"));
+            return self.fault("this is never closed", format!("end it with `{end}`"));
         };
         self.at += len + end.len();
         Ok(())
@@ -109,7 +113,7 @@ impl<'a> Scanner<'a> {
     pub(super) fn name(&mut self) -> Parsed<&'a str> {
         let name = &self.rest()[..name_len(self.rest())];
         if name.is_empty() {
-            return self.fault("a name must stand here; add it, or in text write `<` as &lt;");
+            return self.fault("a name must stand here", "add it, or in text write `<` as &lt;");
         }
         self.at += name.len();
         Ok(name)
@@ -122,12 +126,12 @@ impl<'a> Scanner<'a> {
     /// Passes a quoted text, and returns a scanner of what is between the quotes.
     pub(super) fn quoted(&mut self) -> Parsed<Self> {
         if !self.is_at_quote() {
-            return self.fault("a value is not in quotes; put it in quotes");
+            return self.fault("a value is not in quotes", "put it in quotes");
         }
         let start = self.at + 1;
         let Some(len) = memchr::memchr(self.rest().as_bytes()[0], &self.rest().as_bytes()[1..])
         else {
-            return self.fault("a quote is never closed; close it");
+            return self.fault("a quote is never closed", "close it");
         };
         self.at = start + len + 1;
         Ok(Self::new(&self.text[..start + len], start))
@@ -137,7 +141,7 @@ impl<'a> Scanner<'a> {
     pub(super) fn value(&mut self) -> Parsed<Self> {
         self.space();
         if !self.eat("=") {
-            return self.fault("an attribute has no value; write name=\"value\"");
+            return self.fault("an attribute has no value", "write name=\"value\"");
         }
         self.space();
         self.quoted()
@@ -150,7 +154,7 @@ impl<'a> Scanner<'a> {
         self.at += "&".len() + body.len() + ";".len();
         let Some(number) = body.strip_prefix('#') else {
             if body.is_empty() || name_len(body) < body.len() {
-                return start.fault("`&` starts no reference; write it as &amp;");
+                return start.fault("`&` starts no reference", "write it as &amp;");
             }
             return Ok(Reference::Entity(body));
         };
@@ -159,7 +163,7 @@ impl<'a> Scanner<'a> {
         // Whether a control character is allowed depends on the version, which the caller knows.
         match code.and_then(char::from_u32).filter(|&it| it != '\0' && (it < ' ' || is_char(it))) {
             Some(character) => Ok(Reference::Character(character)),
-            None => start.fault(format!("&{}; is no XML character; correct it", shown(body))),
+            None => start.fault(format!("&{}; is no XML character", shown(body)), "correct it"),
         }
     }
 }

@@ -80,7 +80,7 @@ pub(super) struct Listing {
     pub(super) checksum: u32,
     pub(super) len: u64,
     pub(super) packed_len: u64,
-    pub(super) place: ZipArchiveEntryWayfinder,
+    pub(super) wayfinder: ZipArchiveEntryWayfinder,
 }
 
 impl Listing {
@@ -114,7 +114,7 @@ impl Listing {
             checksum: record.crc32(),
             len,
             packed_len: record.compressed_size_hint(),
-            place: record.wayfinder(),
+            wayfinder: record.wayfinder(),
         }
     }
 }

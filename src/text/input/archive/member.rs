@@ -13,9 +13,9 @@ use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::list::path_of;
 use crate::text::input::report::Report;
 use crate::text::input::sink::Holder;
-use crate::text::input::source::Source;
+use crate::text::input::source::ByteReader;
 
-/// A place in a table of hashes, with its share of the smaller table while that is copied.
+/// A slot in a table of hashes, with its share of the smaller table while that is copied.
 const NAME_BYTES: usize = 16;
 /// The fixed part of every budget covers so much of that table.
 const FREE_NAME_BYTES: u64 = 2 << 20;
@@ -31,7 +31,7 @@ pub(in crate::text::input) struct Members<'a> {
     /// The role of a member, or with `true` of a folder, if it is chosen.
     pub(in crate::text::input) role: &'a dyn Fn(&Path, bool) -> Option<Role>,
     /// Reads the report's current file, from its bytes.
-    pub(in crate::text::input) read: &'a dyn Fn(Source<'_>, Role, &mut Report<'_>) -> Outcome,
+    pub(in crate::text::input) read: &'a dyn Fn(ByteReader<'_>, Role, &mut Report<'_>) -> Outcome,
 }
 
 /// A member that is wanted.
@@ -75,13 +75,13 @@ impl Members<'_> {
         report: &mut Report<'_>,
     ) -> Outcome {
         let names = (self.names.borrow().capacity() * NAME_BYTES) as u64;
-        if names > FREE_NAME_BYTES && !report.outlet().reserve(Holder::Names(self.depth), names)? {
+        if names > FREE_NAME_BYTES && !report.sink().reserve(Holder::Names(self.depth), names)? {
             return Err(Fault::over_budget(report.path(), "the list of members", names)
                 .into_error()
                 .into());
         }
         let member = Member { bytes, left: len, kind, path: report.path().to_owned() };
-        (self.read)(Source::new(member, Some(len)), role, report)
+        (self.read)(ByteReader::new(member, Some(len)), role, report)
     }
 }
 

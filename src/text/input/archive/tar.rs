@@ -10,12 +10,13 @@ use tar_core::{EntryType, PaxExtensions};
 
 use super::member::{Members, member_path};
 use super::sparse::Holes;
+use crate::message;
 use crate::text::input::choose::Role;
 use crate::text::input::detect::{TAR_BLOCK_BYTES, has_tar_checksum};
 use crate::text::input::entry::{Entry, Kind, Stat};
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::{Remark, Report};
-use crate::text::input::source::Source;
+use crate::text::input::source::ByteReader;
 
 /// The most that a member's name, attributes and list of holes may take.
 const LONGEST_HEADERS: usize = 8 << 20;
@@ -26,8 +27,6 @@ const GNU_LABEL: EntryType = EntryType::Other(b'V');
 const GNU_FOLDER: EntryType = EntryType::Other(b'D');
 const GNU_CONTINUED: EntryType = EntryType::Other(b'M');
 const PAX_CONTINUED: &[u8] = b"GNU.volume.offset";
-const LATER_VOLUME: &str =
-    "it is a later volume of an archive, and starts inside a file; unpack them all with `tar -xM`";
 
 /// What the headers say of a member.
 struct Member {
@@ -41,7 +40,7 @@ struct Member {
 }
 
 pub(in crate::text::input) fn read_tar(
-    mut source: Source<'_>,
+    mut source: ByteReader<'_>,
     members: &Members<'_>,
     report: &mut Report<'_>,
 ) -> Outcome {
@@ -50,7 +49,11 @@ pub(in crate::text::input) fn read_tar(
     while find_header(&mut source, report.has_trailer()).map_err(damaged)? {
         let Some(member) = read_headers(&mut source).map_err(damaged)? else { continue };
         if member.kind == GNU_CONTINUED {
-            return Err(report.invalid(None, LATER_VOLUME));
+            let message = message!(
+                "it is a later volume of an archive, and starts inside a file";
+                "unpack them all with `tar -xM`"
+            );
+            return Err(report.invalid(None, message));
         }
         let padding = member.stored_len.wrapping_neg() % TAR_BLOCK_BYTES as u64;
         let mut stored = source.by_ref().take(member.stored_len);
@@ -77,7 +80,7 @@ pub(in crate::text::input) fn read_tar(
 /// Passes an end mark, and the padding after it, which may be any bytes. False if no header follows.
 ///
 /// Reading goes on after the mark, so joined archives are one and a packing's checksum is reached.
-fn find_header(source: &mut Source<'_>, has_trailer: &Cell<bool>) -> io::Result<bool> {
+fn find_header(source: &mut ByteReader<'_>, has_trailer: &Cell<bool>) -> io::Result<bool> {
     match source.peek(TAR_BLOCK_BYTES)? {
         [] => return Err(io::Error::other("it stops without its end mark")),
         block if block.iter().take(TAR_BLOCK_BYTES).any(|&byte| byte != 0) => return Ok(true),
@@ -104,7 +107,7 @@ fn find_header(source: &mut Source<'_>, has_trailer: &Cell<bool>) -> io::Result<
 }
 
 /// Takes the headers of the next member. None if they are the attributes of the whole archive.
-fn read_headers(source: &mut Source<'_>) -> io::Result<Option<Member>> {
+fn read_headers(source: &mut ByteReader<'_>) -> io::Result<Option<Member>> {
     let limits = Limits { max_metadata_size: LONGEST_HEADERS as u32, ..Limits::permissive() };
     let mut parser =
         Parser::new(Limits { max_pending_entries: Limits::new().max_pending_entries, ..limits });

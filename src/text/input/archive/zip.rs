@@ -11,6 +11,7 @@ use rawzip::{CompressionMethod as Method, MAX_CENTRAL_DIRECTORY_RECORD_SIZE};
 
 use super::directory::{self, Archive, Listing, cause_of};
 use super::member::{Chosen, Members};
+use crate::message;
 use crate::parallel::{self, JOBS_PER_THREAD};
 use crate::text::input::choose::Role;
 use crate::text::input::entry::{Entry, Kind};
@@ -18,7 +19,7 @@ use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::packing::{self, Layer, MOST_LAYERS, Packing};
 use crate::text::input::report::Report;
 use crate::text::input::seekable::Seekable;
-use crate::text::input::source::Source;
+use crate::text::input::source::ByteReader;
 
 /// All batches together hold at most twice this. The fixed part of every budget covers that.
 const AHEAD_BYTES: u64 = 2 << 20;
@@ -116,7 +117,7 @@ fn unpack_whole(
     inflater: &mut Decompress,
 ) -> Option<Vec<u8>> {
     let mut packed = vec![0; listing.packed_len as usize];
-    archive.get_entry(listing.place).ok()?.reader().read_exact(&mut packed).ok()?;
+    archive.get_entry(listing.wayfinder).ok()?.reader().read_exact(&mut packed).ok()?;
     let text = match listing.method {
         Method::STORE => packed,
         Method::DEFLATE => {
@@ -144,7 +145,8 @@ fn read_member(
         return report.other(Entry::other(Kind::Folder, listing.stat.mode, Vec::new()));
     }
     if listing.is_encrypted {
-        return Err(report.invalid(None, "it is encrypted; unpack the archive with its password"));
+        return Err(report
+            .invalid(None, message!("it is encrypted"; "unpack the archive with its password")));
     }
     let mut bytes = match text {
         Some(text) => Box::new(io::Cursor::new(text)),
@@ -169,8 +171,8 @@ fn open<'a, 'r: 'a>(
     report: &Report<'r>,
 ) -> Outcome<Box<dyn Read + 'a>> {
     let damaged = |cause| Fault::of_decoder(report.path(), "zip", cause);
-    let entry = archive.get_entry(listing.place).map_err(|it| damaged(cause_of(it)))?;
-    let mut packed = Source::new(entry.reader(), Some(listing.packed_len));
+    let entry = archive.get_entry(listing.wayfinder).map_err(|it| damaged(cause_of(it)))?;
+    let mut packed = ByteReader::new(entry.reader(), Some(listing.packed_len));
     let unpacked = |packing, packed| -> Outcome<Box<dyn Read + 'a>> {
         let layer = Layer { depth, number: MOST_LAYERS };
         Ok(Box::new(packing::unpack(packing, packed, layer, report)?.0))
@@ -186,11 +188,11 @@ fn open<'a, 'r: 'a>(
             let mut start = [0; LZMA_PREFIX_BYTES + LZMA_SETTINGS_BYTES];
             packed.read_exact(&mut start).map_err(damaged)?;
             let header = [&start[LZMA_PREFIX_BYTES..], &listing.len.to_le_bytes()].concat();
-            unpacked(Packing::Lzma, Source::new(io::Cursor::new(header).chain(packed), None))?
+            unpacked(Packing::Lzma, ByteReader::new(io::Cursor::new(header).chain(packed), None))?
         }
         method => {
-            let message = format!(
-                "it is packed by zip's method {method}, which is not read; unpack the archive"
+            let message = message!(
+                "it is packed by zip's method {method}, which is not read"; "unpack the archive"
             );
             return Err(report.invalid(None, message));
         }

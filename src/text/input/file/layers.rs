@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::io;
 use std::path::Path;
 
-use super::{Place, Reader, leave_out, remark_on_index};
+use super::{Location, Reader, leave_out, remark_on_index};
 use crate::store::starts_as_index;
 use crate::text::input::archive::{self, Members};
 use crate::text::input::choose::Role;
@@ -19,7 +19,7 @@ use crate::text::input::packing::{self, Layer, MOST_LAYERS, Packing};
 use crate::text::input::report::{Remark, Report};
 use crate::text::input::rules::Rules;
 use crate::text::input::seekable::{OnDisk, Seekable};
-use crate::text::input::source::Source;
+use crate::text::input::source::ByteReader;
 use crate::text::input::{content, identify};
 use crate::{Setting, message};
 
@@ -30,10 +30,10 @@ impl Reader<'_> {
     /// The bytes of `source`, unpacked for as long as they are packed, and those packings.
     pub(super) fn unpacked<'s, 'r: 's>(
         &self,
-        mut source: Source<'s>,
-        Place { role, depth }: Place,
+        mut source: ByteReader<'s>,
+        Location { role, depth }: Location,
         report: &Report<'r>,
-    ) -> Outcome<(Source<'s>, Vec<Packing>)> {
+    ) -> Outcome<(ByteReader<'s>, Vec<Packing>)> {
         let (mut name, mut packings) = (report.path(), Vec::new());
         let may_be_ids = identify::may_be_ids(&self.rules, report);
         let is_unpacked = !self.rules.inputs.raw && !matches!(role, Role::Side(_));
@@ -49,7 +49,7 @@ impl Reader<'_> {
             let Some(mut packing) = packing.filter(|_| is_unpacked) else { break };
             if packings.len() == MOST_LAYERS {
                 let message =
-                    format!("it is packed over {MOST_LAYERS} times, the limit; unpack it");
+                    message!("it is packed over {MOST_LAYERS} times, the limit"; "unpack it");
                 return Err(report.invalid(None, message));
             }
             let layer = Layer { depth, number: packings.len() };
@@ -63,21 +63,21 @@ impl Reader<'_> {
     /// Reads `source` as an archive, or else as records.
     pub(super) fn read(
         &self,
-        mut source: Source<'_>,
+        mut source: ByteReader<'_>,
         on_disk: Option<OnDisk<'_>>,
-        place: Place,
+        location: Location,
         report: &mut Report<'_>,
     ) -> Outcome {
         let Rules { inputs, promptness, .. } = &self.rules;
         let head = source.head(*promptness).map_err(|it| report.unreadable(it))?;
-        if place.role != Role::Named && starts_as_index(head) {
+        if location.role != Role::Named && starts_as_index(head) {
             remark_on_index(report);
             return Ok(());
         }
-        let (mut source, packings) = self.unpacked(source, place, report)?;
+        let (mut source, packings) = self.unpacked(source, location, report)?;
         let on_disk = on_disk.filter(|_| packings.is_empty());
         report.entry().packings = packings;
-        if let Role::Side(_) = place.role {
+        if let Role::Side(_) = location.role {
             return content::keep(&mut source, &self.rules, report);
         }
         let head = source.head(*promptness).map_err(|it| report.unreadable(it))?;
@@ -88,14 +88,14 @@ impl Reader<'_> {
         let is_named_so = detect::is_named_as_archive(report.path());
         if inputs.opens_archives() && (is_named_so || !inputs.goes_by_name() || inputs.archives) {
             if let Some(archive @ (Container::Tar | Container::Zip)) = container {
-                return self.open_archive(archive, source, on_disk, place, report);
-            } else if is_named_so && place.role == Role::Named && !head.is_empty() {
+                return self.open_archive(archive, source, on_disk, location, report);
+            } else if is_named_so && location.role == Role::Named && !head.is_empty() {
                 let cause = "it starts as no tar or zip does";
-                self.check_packer(head, place, report)?;
+                self.check_packer(head, location, report)?;
                 return Err(Fault::damaged(report.shown(), "archive", cause));
             }
         }
-        if place.role == Role::Found(Wanted::ForMembers) {
+        if location.role == Role::Found(Wanted::ForMembers) {
             self.excluded_members.set(self.excluded_members.get() + 1);
             return Ok(());
         }
@@ -103,13 +103,13 @@ impl Reader<'_> {
         if reads_tables && container == Some(Container::Parquet) && is_summary(report.path()) {
             return Ok(());
         }
-        self.check_packer(head, place, report)?;
+        self.check_packer(head, location, report)?;
         content::read(&mut source, on_disk, container, &self.rules, report)?;
         if report.has_store() {
             report.entry().hash = match (on_disk, report.entry().shape) {
                 // Their readers have moved about in the file.
                 (Some(on_disk), Shape::Parquet | Shape::Arrow) => {
-                    self.hash_of(on_disk, place, report)?
+                    self.hash_of(on_disk, location, report)?
                 }
                 _ => source.hash().map_err(|it| report.unreadable(it))?,
             };
@@ -119,13 +119,13 @@ impl Reader<'_> {
     }
 
     /// The text in a file of a packer that is not read cannot be found, which the user must know.
-    fn check_packer(&self, head: &[u8], place: Place, report: &mut Report<'_>) -> Outcome {
+    fn check_packer(&self, head: &[u8], location: Location, report: &mut Report<'_>) -> Outcome {
         let name = identify::may_be_ids(&self.rules, report).then(|| report.path());
         let packer =
             detect::unread_packer(head, name).filter(|_| self.rules.inputs.opens_archives());
         let Some(packer) = packer else { return Ok(()) };
         let cause = format!("it is packed by {packer}, which is not read");
-        if place.role == Role::Named {
+        if location.role == Role::Named {
             let remedy = message!("unpack it, or index it as it is with ", Setting::Raw);
             return Err(report.invalid(None, message!(cause; remedy)));
         }
@@ -137,19 +137,19 @@ impl Reader<'_> {
     fn open_archive(
         &self,
         kind: Container,
-        mut source: Source<'_>,
+        mut source: ByteReader<'_>,
         on_disk: Option<OnDisk<'_>>,
-        place: Place,
+        location: Location,
         report: &mut Report<'_>,
     ) -> Outcome {
-        if place.depth >= DEEPEST_NESTING {
-            let message = format!(
-                "archives nest over {DEEPEST_NESTING} deep, the limit; unpack the outer ones"
+        if location.depth >= DEEPEST_NESTING {
+            let message = message!(
+                "archives nest over {DEEPEST_NESTING} deep, the limit"; "unpack the outer ones"
             );
             return Err(report.invalid(None, message));
         }
-        // Each member has a rehearsal of its own, so only the packing around them is tried here.
-        if report.is_rehearsal() {
+        // Each member has a dry run of its own, so only the packing around them is tried here.
+        if report.is_dry_run() {
             let rest =
                 if on_disk.is_some() { Ok(0) } else { io::copy(&mut source, &mut io::sink()) };
             return rest.map(drop).map_err(|it| report.unreadable(it));
@@ -159,9 +159,9 @@ impl Reader<'_> {
         let path = report.path().to_owned();
         let root = self.inputs.paths.iter().find(|&root| *root != path && path.starts_with(root));
         let root = root.map_or(Path::new(""), |root| root);
-        let sieve = Sieve::new(&self.rules.inputs, self.rules.selection.id_width.is_some());
+        let sieve = Sieve::new(&self.rules.inputs, self.rules.id_width.is_some());
         let members = Members {
-            depth: place.depth + 1,
+            depth: location.depth + 1,
             encoding: self.rules.encoding,
             names: RefCell::default(),
             role: &|member, is_folder| {
@@ -187,7 +187,7 @@ impl Reader<'_> {
                     self.read_once(
                         member,
                         needs_copy,
-                        Place { role, depth: place.depth + 1 },
+                        Location { role, depth: location.depth + 1 },
                         report,
                     )
                 }

@@ -21,9 +21,9 @@ use super::report::{Remark, Report};
 use super::rules::Rules;
 use super::seekable::OnDisk;
 use super::sink::Earlier;
-use super::source::{Metered, Pipe, Source, standard_input};
+use super::source::{ByteReader, Metered, Pipe, standard_input};
 use crate::system::Audience;
-use crate::{Event, Result};
+use crate::{Event, Result, message};
 
 pub(super) fn remark_on_index(report: &mut Report<'_>) {
     report.remark(Remark("skipped indexes"), "skipped, as it is an index");
@@ -32,8 +32,9 @@ pub(super) fn remark_on_index(report: &mut Report<'_>) {
 /// Passes over a side file that is not kept.
 pub(super) fn leave_out(side: SideFile, report: &mut Report<'_>) {
     if side == SideFile::Scratch {
-        report.intake.has_left_out = true;
-        let note = "skipped, as it is no part of the data set; name it as an input to read it";
+        report.tally.has_left_out = true;
+        let note =
+            message!("skipped, as it is no part of the data set"; "name it as an input to read it");
         report.remark(Remark("files and folders are no part of their data set"), note);
     }
 }
@@ -54,7 +55,7 @@ pub(super) struct Reader<'a> {
 
 /// Where a file lies.
 #[derive(Clone, Copy)]
-struct Place {
+struct Location {
     role: Role,
     /// The number of archives around it.
     depth: usize,
@@ -79,8 +80,7 @@ impl<'a> Reader<'a> {
         let path = report.path().to_owned();
         let recorded = self.earlier.map(|it| it.reading_of(path.as_os_str().as_encoded_bytes()));
         if let Some(recorded) = recorded.filter(|&it| *it != self.recorded) {
-            self.rules =
-                Rules::new(self.inputs.with_recorded(recorded), self.rules.selection.id_width)?;
+            self.rules = Rules::new(self.inputs.with_recorded(recorded), self.rules.id_width)?;
             self.recorded = recorded.clone();
         }
         match found {
@@ -98,21 +98,21 @@ impl<'a> Reader<'a> {
                 ))
             }
             Found::File { .. } if self.is_companion(&path) => {
-                report.intake.companions += 1;
+                report.tally.companions += 1;
                 Ok(())
             }
             Found::File { role: Role::Side(side), .. } if side != SideFile::Kept => {
                 leave_out(side, report);
                 Ok(())
             }
-            Found::File { role, len } => self.read_file(Place { role, depth: 0 }, len, report),
+            Found::File { role, len } => self.read_file(Location { role, depth: 0 }, len, report),
         }
     }
 
     /// Whether `path` is Megatron's `.idx`, which is read with the `.bin` beside it.
     fn is_companion(&self, path: &Path) -> bool {
-        let Rules { inputs, selection, .. } = &self.rules;
-        let is_read = inputs.format == Format::Auto && !inputs.raw && selection.id_width.is_some();
+        let Rules { inputs, id_width, .. } = &self.rules;
+        let is_read = inputs.format == Format::Auto && !inputs.raw && id_width.is_some();
         let has_data = |data: &Path| data.is_file() && formats::megatron_id_size(data).is_some();
         is_read
             && path.extension().is_some_and(|it| it == "idx")
@@ -120,37 +120,42 @@ impl<'a> Reader<'a> {
     }
 
     /// `listed_len` is its length when the inputs were chosen.
-    fn read_file(&mut self, place: Place, listed_len: u64, report: &mut Report<'_>) -> Outcome {
+    fn read_file(
+        &mut self,
+        location: Location,
+        listed_len: u64,
+        report: &mut Report<'_>,
+    ) -> Outcome {
         if is_standard_input(report.path()) {
             let redirected =
                 standard_input().filter(|it| it.metadata().is_ok_and(|it| it.is_file()));
             if let Some(file) = redirected.filter(|_| report.has_store()) {
                 self.audience.admit(None, &file);
             }
-            return self.read_pipe(io::stdin().lock(), place, report);
+            return self.read_pipe(io::stdin().lock(), location, report);
         }
         let file = File::open(report.path()).map_err(|it| report.unreadable(it))?;
         let before = file.metadata().map_err(|it| report.unreadable(it))?;
         if !before.is_file() {
-            return self.read_pipe(file, place, report);
+            return self.read_pipe(file, location, report);
         }
         if before.len() < listed_len {
             return Err(changed(report));
         }
         report.entry().stat = Stat::of(&before);
         let on_disk = OnDisk { file: &file, len: before.len(), is_input: true };
-        let given_before = (report.records.count, report.intake.files);
-        let outcome = self.read_from_disk(on_disk, place, report);
+        let given_before = (report.records.count, report.tally.files);
+        let outcome = self.read_from_disk(on_disk, location, report);
         // The permissions of a file that gave nothing protect nothing.
-        if report.has_store() && (report.records.count, report.intake.files) != given_before {
+        if report.has_store() && (report.records.count, report.tally.files) != given_before {
             self.audience.admit(Some(report.path()), &file);
         }
         // A change may be the true cause of any other fault of the file.
         match outcome {
             Err(Fault::Fatal(_)) => outcome,
-            _ => {
-                self.check_unchanged(on_disk, place, &before, outcome.is_ok(), report).and(outcome)
-            }
+            _ => self
+                .check_unchanged(on_disk, location, &before, outcome.is_ok(), report)
+                .and(outcome),
         }
     }
 
@@ -158,7 +163,7 @@ impl<'a> Reader<'a> {
     fn check_unchanged(
         &self,
         on_disk: OnDisk<'_>,
-        place: Place,
+        location: Location,
         before: &Metadata,
         is_read: bool,
         report: &mut Report<'_>,
@@ -168,58 +173,63 @@ impl<'a> Reader<'a> {
         let is_compared = is_touched && is_read && report.has_store() && before.len() > 0;
         let is_changed = now.len() < before.len()
             || is_compared
-                && self.hash_of(on_disk, place, report).ok() != Some(report.entry().hash);
+                && self.hash_of(on_disk, location, report).ok() != Some(report.entry().hash);
         if is_changed { Err(changed(report)) } else { Ok(()) }
     }
 
-    fn read_pipe(&self, pipe: impl Pipe, place: Place, report: &mut Report<'_>) -> Outcome {
-        let source = Source::of_pipe(pipe, report.outlet().clone(), self.rules.promptness);
-        self.read_once(source, report.may_be_held(), place, report)
+    fn read_pipe(&self, pipe: impl Pipe, location: Location, report: &mut Report<'_>) -> Outcome {
+        let source = ByteReader::of_pipe(pipe, report.sink().clone(), self.rules.promptness);
+        self.read_once(source, report.may_be_held(), location, report)
     }
 
     /// Reads bytes that come only once. With `needs_copy`, they are first copied to disk.
     fn read_once(
         &self,
-        mut source: Source<'_>,
+        mut source: ByteReader<'_>,
         needs_copy: bool,
-        place: Place,
+        location: Location,
         report: &mut Report<'_>,
     ) -> Outcome {
         if !needs_copy {
-            return self.read(source, None, place, report);
+            return self.read(source, None, location, report);
         }
         let file = source.spool(self.inputs.temp_dir.as_deref(), report)?;
         let len = file.metadata().map_err(|it| report.unreadable(it))?.len();
-        self.read_from_disk(OnDisk { file: &file, len, is_input: false }, place, report)
+        self.read_from_disk(OnDisk { file: &file, len, is_input: false }, location, report)
     }
 
     /// Reads a file that can be read twice, which tells beforehand whether it must be skipped.
     fn read_from_disk(
         &self,
         on_disk: OnDisk<'_>,
-        place: Place,
+        location: Location,
         report: &mut Report<'_>,
     ) -> Outcome {
         if report.may_be_held()
-            && let Ok(hash) = self.hash_of(on_disk, place, report)
+            && let Ok(hash) = self.hash_of(on_disk, location, report)
             && report.skip_if_held(hash)?
         {
-            report.outlet().tell(Event::Read(if on_disk.is_input { on_disk.len } else { 0 }));
+            report.sink().tell(Event::Read(if on_disk.is_input { on_disk.len } else { 0 }));
             return Ok(());
         }
         let read = |report: &mut Report<'_>| {
             let source = start(on_disk, on_disk.is_input, report)?;
-            self.read(source, Some(on_disk), place, report)
+            self.read(source, Some(on_disk), location, report)
         };
         if self.inputs.skip_errors {
-            report.rehearse(read)?;
+            report.dry_run(read)?;
         }
         read(report)
     }
 
     /// The hash of the file's unpacked bytes.
-    fn hash_of(&self, on_disk: OnDisk<'_>, place: Place, report: &Report<'_>) -> Outcome<u64> {
-        let (mut source, _) = self.unpacked(start(on_disk, false, report)?, place, report)?;
+    fn hash_of(
+        &self,
+        on_disk: OnDisk<'_>,
+        location: Location,
+        report: &Report<'_>,
+    ) -> Outcome<u64> {
+        let (mut source, _) = self.unpacked(start(on_disk, false, report)?, location, report)?;
         source.hash().map_err(|it| report.unreadable(it))
     }
 }
@@ -229,16 +239,18 @@ fn start<'s, 'r: 's>(
     on_disk: OnDisk<'s>,
     is_progress: bool,
     report: &Report<'r>,
-) -> Outcome<Source<'s>> {
+) -> Outcome<ByteReader<'s>> {
     let OnDisk { mut file, len, .. } = on_disk;
     file.rewind().map_err(|it| report.unreadable(it))?;
     // The files of /proc have text, though their length is 0.
     let reader = file.take(if len == 0 { u64::MAX } else { len });
-    let outlet = is_progress.then(|| report.outlet().clone());
-    Ok(Source::new(Metered { reader, outlet }, Some(len)))
+    let sink = is_progress.then(|| report.sink().clone());
+    Ok(ByteReader::new(Metered { reader, sink }, Some(len)))
 }
 
 fn changed(report: &Report<'_>) -> Fault {
-    report
-        .invalid(None, "it was cut or rewritten while it was being read; try again, or use a copy")
+    report.invalid(
+        None,
+        message!("it was cut or rewritten while it was being read"; "try again, or use a copy"),
+    )
 }

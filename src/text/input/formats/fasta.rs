@@ -11,7 +11,7 @@ use crate::{Setting, message};
 
 /// Where in its line the next byte is.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Place {
+enum State {
     #[default]
     Start,
     Id,
@@ -23,7 +23,7 @@ enum Place {
 #[derive(Default)]
 pub(super) struct Fasta {
     upper: bool,
-    place: Place,
+    state: State,
     before_id: Vec<u8>,
     id: Vec<u8>,
     description: Vec<u8>,
@@ -38,10 +38,10 @@ impl Fasta {
         Self { upper, ..Self::default() }
     }
 
-    /// Takes some of `text`, which is not empty, and tells how much. It may only change the place.
+    /// Takes some of `text`, which is not empty, and tells how much. It may only change the state.
     fn step(&mut self, line: u64, text: &[u8], report: &mut Report<'_>) -> Outcome<usize> {
         let first = text[0];
-        let is_before_header = matches!(self.place, Place::Start | Place::Sequence);
+        let is_before_header = matches!(self.state, State::Start | State::Sequence);
         if is_before_header && first == BYTE_ORDER_MARK[self.mark_len] {
             self.mark_len = (self.mark_len + 1) % BYTE_ORDER_MARK.len();
             if self.mark_len == 0 {
@@ -50,41 +50,42 @@ impl Fasta {
             return Ok(1);
         }
         self.drop_mark(line, report)?;
-        match (self.place, first) {
+        match (self.state, first) {
             // Joining files that lack a last line end leaves a header in the middle of a line.
-            (Place::Start | Place::Sequence, b'>') => {
+            (State::Start | State::Sequence, b'>') => {
                 self.finish(report)?;
                 self.before_id.push(first);
-                self.place = Place::Id;
+                self.state = State::Id;
                 Ok(1)
             }
-            (Place::Start, b';') | (Place::Comment, _) => {
-                self.place = Place::Comment;
+            (State::Start, b';') | (State::Comment, _) => {
+                self.state = State::Comment;
                 self.other(text, report).map(|()| text.len())
             }
-            (Place::Start, _) if first.is_ascii_whitespace() => {
+            (State::Start, _) if first.is_ascii_whitespace() => {
                 self.other(&[first], report).map(|()| 1)
             }
-            (Place::Start | Place::Sequence, _) => {
+            (State::Start | State::Sequence, _) => {
                 let end = memchr::memchr2(b'>', BYTE_ORDER_MARK[0], &text[1..]);
                 let len = end.map_or(text.len(), |at| at + 1);
                 self.sequence(line, &text[..len], report).map(|()| len)
             }
-            (Place::Id, _) if first.is_ascii_whitespace() && self.id.is_empty() => {
+            (State::Id, _) if first.is_ascii_whitespace() && self.id.is_empty() => {
                 self.before_id.push(first);
                 Ok(1)
             }
-            (Place::Id, _) if first.is_ascii_whitespace() => self.begin(line, report).map(|()| 0),
-            (Place::Id, _) => {
+            (State::Id, _) if first.is_ascii_whitespace() => self.begin(line, report).map(|()| 0),
+            (State::Id, _) => {
                 let len = text.iter().take_while(|byte| !byte.is_ascii_whitespace()).count();
                 if self.id.len() + len > LONGEST_ID {
-                    let message = format!("the id is over {LONGEST_ID} bytes, the limit; cut it");
+                    let message =
+                        message!("the id is over {LONGEST_ID} bytes, the limit"; "cut it");
                     return Err(report.invalid(Some(line), message));
                 }
                 self.id.extend_from_slice(&text[..len]);
                 Ok(len)
             }
-            (Place::Description, _) => {
+            (State::Description, _) => {
                 self.description.extend_from_slice(if report.keeps() { text } else { b"" });
                 Ok(text.len())
             }
@@ -101,7 +102,7 @@ impl Fasta {
     }
 
     fn begin(&mut self, line: u64, report: &mut Report<'_>) -> Outcome {
-        (self.place, self.has_record) = (Place::Description, true);
+        (self.state, self.has_record) = (State::Description, true);
         Ok(report.begin(&self.id, line)?)
     }
 
@@ -130,7 +131,7 @@ impl Fasta {
             };
             return Err(report.invalid(Some(line), message));
         }
-        self.place = Place::Sequence;
+        self.state = State::Sequence;
         while !text.is_empty() {
             // Line ends never come here, which leaves these three kinds of white space.
             let len = memchr::memchr3(b' ', b'\t', b'\x0c', text).unwrap_or(text.len());
@@ -166,12 +167,12 @@ impl LineFormat for Fasta {
         }
         if let Some(ending) = ending {
             self.drop_mark(line, report)?;
-            if self.place == Place::Id {
+            if self.state == State::Id {
                 self.begin(line, report)?;
             }
             report.records.keep(ending);
             self.other(ending, report)?;
-            self.place = Place::Start;
+            self.state = State::Start;
         }
         report.afford_rest(self.before_id.len() + self.description.len() + self.wrapping.bytes())
     }

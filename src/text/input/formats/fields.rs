@@ -1,47 +1,15 @@
 //! What the formats with fields share: which fields are wanted, and how their values are joined.
 
-use std::path::PathBuf;
-
 use crate::text::input::fault::Outcome;
-use crate::text::input::options::Inputs;
-use crate::text::input::reading::Reading;
+
 use crate::text::input::report::Report;
 use crate::text::varint;
 use crate::{Message, Setting, message};
 
-/// The field that is read where none is named.
-pub(in crate::text::input) const DEFAULT_FIELD: &str = "text";
 /// The longest name that a record may give itself.
 pub(super) const LONGEST_ID: usize = 1 << 16;
 /// A message lists so many of the fields that exist, and so many characters of each.
 const MOST_LISTED: usize = 40;
-
-/// What is taken from each record.
-pub(in crate::text::input) struct Selection {
-    /// None if the user has named none.
-    pub(in crate::text::input) fields: Vec<String>,
-    pub(super) id_field: Option<String>,
-    pub(super) delimiter: Option<u8>,
-    pub(super) no_header: bool,
-    pub(super) upper: bool,
-    pub(super) temp_dir: Option<PathBuf>,
-    /// The bytes of one token id, if the values are ids and not text.
-    pub(in crate::text::input) id_width: Option<usize>,
-}
-
-impl Selection {
-    pub(in crate::text::input) fn new(inputs: &Inputs, id_width: Option<usize>) -> Self {
-        let Reading { fields, id_field, delimiter, no_header, upper, .. } =
-            inputs.with_default_field();
-        let temp_dir = inputs.temp_dir.clone();
-        Self { fields, id_field, delimiter, no_header, upper, temp_dir, id_width }
-    }
-
-    pub(super) fn fields_or_default(&self) -> Vec<&str> {
-        let named = self.fields.iter().map(String::as_str);
-        if self.fields.is_empty() { vec![DEFAULT_FIELD] } else { named.collect() }
-    }
-}
 
 /// The values of a record so far. Strings are joined by a line feed, and ids by nothing.
 #[derive(Default)]
@@ -135,16 +103,16 @@ pub(super) fn id_remedy() -> Message {
     message!("check the ids and ", Setting::Alphabet)
 }
 
-/// Gives the sink a whole record. It is named `id`, or after `place` if that is empty. Its rest
+/// Gives the sink a whole record. It is named `id`, or after `number` if that is empty. Its rest
 /// is what the format has put in `report.records.rest`.
 #[inline]
-pub(super) fn emit(id: &[u8], place: u64, text: &[u8], report: &mut Report<'_>) -> Outcome {
+pub(super) fn emit(id: &[u8], number: u64, text: &[u8], report: &mut Report<'_>) -> Outcome {
     if id.len() > LONGEST_ID {
         let cause = format!("the id is over {LONGEST_ID} bytes, the limit");
         report.lose();
-        return report.bad_record(place, &cause, "use a shorter one");
+        return report.bad_record(number, &cause, "use a shorter one");
     }
-    Ok(report.record(id, place, text)?)
+    Ok(report.record(id, number, text)?)
 }
 
 /// The part of a dotted path after `key`: none if it starts otherwise, and `Some(None)` if it ends
@@ -171,17 +139,17 @@ pub(super) fn after_items(path: &str) -> Option<(Items, Option<&str>)> {
     Some((if step == "*" { Items::All } else { Items::One(step.parse().ok()?) }, rest))
 }
 
-/// The places of those `names` that are `field`: as it stands, or else in any letter case.
+/// The indexes of those `names` that are `field`: as it stands, or else in any letter case.
 pub(super) fn columns_named<'a>(
     names: impl Iterator<Item = &'a [u8]> + Clone,
     field: &str,
 ) -> Vec<usize> {
-    let places = |is_it: &dyn Fn(&[u8]) -> bool| -> Vec<_> {
-        names.clone().enumerate().filter(|(_, name)| is_it(name)).map(|(place, _)| place).collect()
+    let indexes = |is_it: &dyn Fn(&[u8]) -> bool| -> Vec<_> {
+        names.clone().enumerate().filter(|(_, name)| is_it(name)).map(|(index, _)| index).collect()
     };
-    let (exact, lower) = (places(&|name| name == field.as_bytes()), field.to_lowercase());
+    let (exact, lower) = (indexes(&|name| name == field.as_bytes()), field.to_lowercase());
     if exact.is_empty() {
-        places(&|name| String::from_utf8_lossy(name).to_lowercase() == lower)
+        indexes(&|name| String::from_utf8_lossy(name).to_lowercase() == lower)
     } else {
         exact
     }

@@ -12,7 +12,7 @@ pub(super) struct Integer {
 }
 
 impl Integer {
-    /// Makes `ids` those in `values`, each of `width` bytes. An error is the place and the cause.
+    /// Makes `ids` those in `values`, each of `width` bytes. An error is the index and the cause.
     pub(super) fn read(
         self,
         values: &[u8],

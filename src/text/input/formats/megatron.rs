@@ -15,7 +15,7 @@ use super::integers::Integer;
 use super::writer::{PieceWriter, damaged_rest};
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::Report;
-use crate::text::input::source::Source;
+use crate::text::input::source::ByteReader;
 use crate::text::varint;
 use crate::{Result, message};
 
@@ -92,7 +92,7 @@ fn number(bytes: [u8; 8]) -> usize {
     usize::from_le_bytes(bytes)
 }
 
-pub(super) fn read(source: &mut Source<'_>, width: usize, report: &mut Report<'_>) -> Outcome {
+pub(super) fn read(source: &mut ByteReader<'_>, width: usize, report: &mut Report<'_>) -> Outcome {
     let (path, index) = (report.shown().to_owned(), index_of(report.path()));
     let unreadable = |cause| Fault::File(crate::Error::io("read it", &index, cause));
     report.reserve(index.metadata().map_err(unreadable)?.len(), "its .idx file")?;

@@ -21,7 +21,7 @@ mod writer;
 use std::path::Path;
 
 pub(super) use csv::is_table;
-pub(super) use fields::{DEFAULT_FIELD, Selection};
+
 pub(crate) use json::field_at;
 pub(super) use json::{JsonStart, first_object};
 pub(super) use megatron::{id_size as megatron_id_size, is_megatron_index};
@@ -34,8 +34,9 @@ use super::entry::Entry;
 use super::fault::Outcome;
 use super::options::Format;
 use super::report::Report;
+use super::rules::Rules;
 use super::seekable::OnDisk;
-use super::source::Source;
+use super::source::ByteReader;
 use super::splitter::Splitter;
 use crate::Result;
 
@@ -113,29 +114,33 @@ impl Shape {
 /// Gives the sink the records in `source`.
 pub(super) fn read(
     shape: Shape,
-    source: &mut Source<'_>,
+    source: &mut ByteReader<'_>,
     on_disk: Option<OnDisk<'_>>,
-    selection: &Selection,
+    rules: &Rules,
     report: &mut Report<'_>,
 ) -> Outcome {
-    let width = selection.id_width.unwrap_or(1);
+    let width = rules.id_width.unwrap_or(1);
     match shape {
         Shape::Text | Shape::Ids => whole::read(source, width, report),
         Shape::Lines => source.pour(&mut Splitter::new(lines::Lines::default()), report),
-        Shape::Json => json::read(source, selection, report),
-        Shape::Csv => csv::read(source, selection, report),
-        Shape::Fasta => source.pour(&mut Splitter::new(fasta::Fasta::new(selection.upper)), report),
-        Shape::Fastq => source.pour(&mut Splitter::new(fastq::Fastq::new(selection.upper)), report),
+        Shape::Json => json::read(source, rules, report),
+        Shape::Csv => csv::read(source, rules, report),
+        Shape::Fasta => {
+            source.pour(&mut Splitter::new(fasta::Fasta::new(rules.inputs.upper)), report)
+        }
+        Shape::Fastq => {
+            source.pour(&mut Splitter::new(fastq::Fastq::new(rules.inputs.upper)), report)
+        }
         Shape::NumPy => numpy::read(source, width, report),
         Shape::Megatron => megatron::read(source, width, report),
         #[cfg(feature = "parquet")]
-        Shape::Parquet => table::read_parquet(source, on_disk, selection, report),
+        Shape::Parquet => table::read_parquet(source, on_disk, rules, report),
         #[cfg(feature = "parquet")]
-        Shape::Arrow => table::read_arrow(source, on_disk, selection, report),
+        Shape::Arrow => table::read_arrow(source, on_disk, rules, report),
         #[cfg(not(feature = "parquet"))]
         Shape::Parquet | Shape::Arrow => {
-            let _ = (on_disk, &selection.temp_dir);
-            Err(report.invalid(None, WITHOUT_TABLES))
+            let _ = (on_disk, &rules.inputs.temp_dir);
+            Err(report.invalid(None, without_tables()))
         }
     }
 }
@@ -158,11 +163,14 @@ pub(super) fn writer(
         Shape::Parquet | Shape::Arrow => Gathering::boxed(table::writer(head, id_width)?),
         #[cfg(not(feature = "parquet"))]
         Shape::Parquet | Shape::Arrow => {
-            return Err(crate::Error::new(crate::ErrorKind::Unsupported, WITHOUT_TABLES));
+            return Err(crate::Error::new(crate::ErrorKind::Unsupported, without_tables()));
         }
     })
 }
 
 #[cfg(not(feature = "parquet"))]
-const WITHOUT_TABLES: &str =
-    "this sidx was built without Parquet and Arrow; build it with `--features parquet`";
+fn without_tables() -> crate::Message {
+    crate::message!(
+        "this sidx was built without Parquet and Arrow"; "build it with `--features parquet`"
+    )
+}

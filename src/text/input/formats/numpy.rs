@@ -13,8 +13,8 @@ use super::writer::{PieceWriter, damaged_rest};
 use crate::text::input::detect::NUMPY_MAGIC;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::Report;
-use crate::text::input::source::Source;
-use crate::{Result, message};
+use crate::text::input::source::ByteReader;
+use crate::{Message, Result, message};
 
 /// The header of an array of numbers is a hundred bytes or so.
 const LONGEST_HEADER: usize = 1 << 16;
@@ -40,8 +40,7 @@ struct Array {
 /// Why a header is refused.
 enum Flaw {
     Damage(&'static str),
-    /// "cause; remedy"
-    Unfit(String),
+    Unfit(Message),
 }
 
 /// The bytes of an id that holds the tokens of a file, if it starts as an array of integers.
@@ -49,7 +48,7 @@ pub(in crate::text::input) fn id_size(head: &[u8]) -> Option<usize> {
     Some(Array::parse(head).ok()?.integer.id_size())
 }
 
-pub(super) fn read(source: &mut Source<'_>, width: usize, report: &mut Report<'_>) -> Outcome {
+pub(super) fn read(source: &mut ByteReader<'_>, width: usize, report: &mut Report<'_>) -> Outcome {
     let bytes = source.peek(LONGEST_HEADER).map_err(|it| report.unreadable(it))?;
     let array = Array::parse(bytes).map_err(|flaw| match flaw {
         Flaw::Damage(cause) => damaged(cause, report),
@@ -58,8 +57,10 @@ pub(super) fn read(source: &mut Source<'_>, width: usize, report: &mut Report<'_
     report.set_head(bytes[..array.head_len].to_vec());
     source.consume(array.head_len);
     if array.rows.is_some() && report.records.wants_original() {
-        let message = "the rows of a NumPy matrix cannot be given as they were read; convert it \
-                       to JSON Lines";
+        let message = message!(
+            "the rows of a NumPy matrix cannot be given as they were read";
+            "convert it to JSON Lines"
+        );
         return Err(report.invalid(None, message).into_error().into());
     }
     let (rows, size) = (array.rows.unwrap_or(1), array.integer.size);
@@ -139,8 +140,8 @@ impl Array {
         let &[sign @ (b'i' | b'u'), size @ (b'1' | b'2' | b'4' | b'8')] =
             kind.trim_start_matches(['<', '>', '|', '=']).as_bytes()
         else {
-            return Err(Flaw::Unfit(format!(
-                "the array holds {kind:.20}, not integers; save the ids with an integer dtype"
+            return Err(Flaw::Unfit(message!(
+                "the array holds {kind:.20}, not integers"; "save the ids with an integer dtype"
             )));
         };
         let (rows, row_len) = match shape[..] {
@@ -149,7 +150,8 @@ impl Array {
             [rows, row_len] => (Some(rows), row_len),
             _ => {
                 let count = shape.len();
-                let message = format!("the array has {count} dimensions; reshape it to one or two");
+                let message =
+                    message!("the array has {count} dimensions"; "reshape it to one or two");
                 return Err(Flaw::Unfit(message));
             }
         };

@@ -4,11 +4,11 @@ use std::io::BufRead;
 
 use crate::text::input::fault::Outcome;
 use crate::text::input::report::Report;
-use crate::text::input::source::Source;
+use crate::text::input::source::ByteReader;
 use crate::{Setting, message};
 
 /// `width` is the bytes of an id, and 1 for text.
-pub(super) fn read(source: &mut Source<'_>, width: usize, report: &mut Report<'_>) -> Outcome {
+pub(super) fn read(source: &mut ByteReader<'_>, width: usize, report: &mut Report<'_>) -> Outcome {
     report.begin_at(None)?;
     while let bytes @ [_, ..] = source.peek(width).map_err(|it| report.unreadable(it))? {
         let len = bytes.len() / width * width;

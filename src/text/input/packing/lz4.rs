@@ -7,7 +7,7 @@ use std::io::{self, BufRead, ErrorKind, Read};
 
 use lz4_flex::frame::FrameDecoder;
 
-use crate::text::input::source::Source;
+use crate::text::input::source::ByteReader;
 
 const MAGIC: &[u8] = b"\x04\x22\x4d\x18";
 const LEGACY_MAGIC: &[u8] = b"\x02\x21\x4c\x18";
@@ -41,19 +41,19 @@ fn has_flag(head: &[u8], flag: u8) -> bool {
 
 /// The text of one frame.
 pub(super) struct Frame<'a> {
-    decoder: FrameDecoder<Source<'a>>,
+    decoder: FrameDecoder<ByteReader<'a>>,
     /// The bytes before the next block, which only the first has.
     header_len: usize,
 }
 
 impl<'a> Frame<'a> {
     /// The header has been peeked at.
-    pub(super) fn new(source: Source<'a>) -> Self {
+    pub(super) fn new(source: ByteReader<'a>) -> Self {
         let length = if has_flag(source.buffered(), HAS_LENGTH) { size_of::<u64>() } else { 0 };
         Self { decoder: FrameDecoder::new(source), header_len: HEADER_BYTES + length }
     }
 
-    pub(super) fn into_inner(self) -> Source<'a> {
+    pub(super) fn into_inner(self) -> ByteReader<'a> {
         self.decoder.into_inner()
     }
 }
@@ -75,19 +75,19 @@ impl Read for Frame<'_> {
 
 /// The text of one frame as `lz4 -l` writes it: blocks after their lengths, and no end mark.
 pub(super) struct LegacyFrame<'a> {
-    source: Source<'a>,
+    source: ByteReader<'a>,
     block: Vec<u8>,
     text: io::Cursor<Vec<u8>>,
 }
 
 impl<'a> LegacyFrame<'a> {
     /// The magic number has been peeked at.
-    pub(super) fn new(mut source: Source<'a>) -> Self {
+    pub(super) fn new(mut source: ByteReader<'a>) -> Self {
         source.consume(LEGACY_MAGIC.len());
         Self { source, block: Vec::new(), text: io::Cursor::default() }
     }
 
-    pub(super) fn into_inner(self) -> Source<'a> {
+    pub(super) fn into_inner(self) -> ByteReader<'a> {
         self.source
     }
 

@@ -8,13 +8,15 @@ use std::rc::Rc;
 
 use liblzma::bufread::XzDecoder;
 use liblzma::stream::Stream;
+use zstd::zstd_safe::{get_error_name, zstd_sys::ZSTD_ErrorCode};
 
 use super::window::{LARGEST_WINDOW_LOG, USUAL_WINDOW, XZ_STATE, needs_dictionary, window};
 use super::{Packing, lz4, skippable_len};
+use crate::message;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::Report;
-use crate::text::input::sink::{Holder, Outlet};
-use crate::text::input::source::Source;
+use crate::text::input::sink::{Holder, SharedSink};
+use crate::text::input::source::ByteReader;
 
 /// Enough for the magic number of each packing, and for the header that gives its window.
 const HEADER_BYTES: usize = 2048;
@@ -36,16 +38,16 @@ pub(in crate::text::input) struct Layer {
 /// The unpacked bytes of the report's current file, and its packing as its first frame has it.
 pub(in crate::text::input) fn unpack<'a, 's: 'a>(
     packing: Packing,
-    mut source: Source<'a>,
+    mut source: ByteReader<'a>,
     layer: Layer,
     report: &Report<'s>,
-) -> Outcome<(Source<'a>, Packing)> {
+) -> Outcome<(ByteReader<'a>, Packing)> {
     let mut unpacker = Unpacker {
         packing,
         state: None,
         path: report.shown().to_owned(),
         layer,
-        outlet: report.outlet().clone(),
+        sink: report.sink().clone(),
         skips_errors: report.skips_errors(),
         has_trailer: report.has_trailer().clone(),
         lacks_end_block: false,
@@ -59,7 +61,7 @@ pub(in crate::text::input) fn unpack<'a, 's: 'a>(
     });
     unpacker.state = started.map_err(|it| unpacker.fault(it))?;
     let packing = unpacker.packing;
-    Ok((Source::new(unpacker, None).piped(is_pipe), packing))
+    Ok((ByteReader::new(unpacker, None).piped(is_pipe), packing))
 }
 
 struct Unpacker<'a, 's> {
@@ -68,7 +70,7 @@ struct Unpacker<'a, 's> {
     state: Option<State<'a>>,
     path: PathBuf,
     layer: Layer,
-    outlet: Rc<Outlet<'s>>,
+    sink: Rc<SharedSink<'s>>,
     skips_errors: bool,
     has_trailer: Rc<Cell<bool>>,
     /// Whether the latest frame is a block of BGZF with text. An empty one ends such a file.
@@ -77,13 +79,19 @@ struct Unpacker<'a, 's> {
 
 enum State<'a> {
     /// With whether it is a block of BGZF.
-    Gzip(Box<flate2::bufread::GzDecoder<Source<'a>>>, bool),
-    Zstd(zstd::Decoder<'static, Source<'a>>),
-    Xz(Box<XzDecoder<Source<'a>>>),
-    Bzip2(bzip2::bufread::BzDecoder<Source<'a>>),
+    Gzip(Box<flate2::bufread::GzDecoder<ByteReader<'a>>>, bool),
+    Zstd(zstd::Decoder<'static, ByteReader<'a>>),
+    Xz(Box<XzDecoder<ByteReader<'a>>>),
+    Bzip2(bzip2::bufread::BzDecoder<ByteReader<'a>>),
     Lz4(Box<lz4::Frame<'a>>),
     LegacyLz4(lz4::LegacyFrame<'a>),
-    Brotli(Box<Brotli<Source<'a>>>),
+    Brotli(Box<Brotli<ByteReader<'a>>>),
+}
+
+/// The `zstd` crate passes on the name of an error's code, and not the code.
+fn is_zstd_corruption(error: &io::Error) -> bool {
+    let code = ZSTD_ErrorCode::ZSTD_error_corruption_detected as usize;
+    error.to_string() == get_error_name(code.wrapping_neg())
 }
 
 impl<'a> Unpacker<'a, '_> {
@@ -96,10 +104,7 @@ impl<'a> Unpacker<'a, '_> {
             return if self.skips_errors { Fault::Cut(error) } else { Fault::File(error) };
         }
         // A frame need not name its dictionary, and then fails in just these ways.
-        let may_lack_dictionary = self.packing == Packing::Zstd
-            && cause.get_ref().is_some_and(|it| !it.is::<Fault>())
-            && cause.to_string().contains("orruption");
-        if may_lack_dictionary {
+        if self.packing == Packing::Zstd && is_zstd_corruption(&cause) {
             let cause = format!("{cause}), or needs a dictionary (as after -D or --patch-from");
             return Fault::damaged(&self.path, name, cause);
         }
@@ -107,7 +112,7 @@ impl<'a> Unpacker<'a, '_> {
     }
 
     /// Passes skippable frames. Tapes, and xz itself, also pad with zeros after a frame.
-    fn skip_padding(&self, source: &mut Source<'_>, is_after_frame: bool) -> io::Result<()> {
+    fn skip_padding(&self, source: &mut ByteReader<'_>, is_after_frame: bool) -> io::Result<()> {
         let is_skippable = matches!(self.packing, Packing::Zstd | Packing::Lz4);
         loop {
             let head = source.peek(HEADER_BYTES)?;
@@ -121,7 +126,7 @@ impl<'a> Unpacker<'a, '_> {
     }
 
     /// The decoder of the frame after one that has ended, if there is one.
-    fn next_frame(&mut self, mut source: Source<'a>) -> io::Result<Option<State<'a>>> {
+    fn next_frame(&mut self, mut source: ByteReader<'a>) -> io::Result<Option<State<'a>>> {
         self.skip_padding(&mut source, true)?;
         let head = source.buffered();
         let next = Packing::of_content(head).map(Packing::name);
@@ -150,7 +155,7 @@ impl<'a> Unpacker<'a, '_> {
     }
 
     /// The decoder of the frame that has been peeked at, if there is one.
-    fn start_frame(&mut self, source: Source<'a>) -> io::Result<Option<State<'a>>> {
+    fn start_frame(&mut self, source: ByteReader<'a>) -> io::Result<Option<State<'a>>> {
         let head = source.buffered();
         if head.is_empty() {
             return Ok(None);
@@ -182,17 +187,17 @@ impl<'a> Unpacker<'a, '_> {
         let name = self.packing.name();
         if needs_dictionary(self.packing, head) {
             let remedy = format!("unpack it into a pipe with `{name} -dc -D DICTIONARY`");
-            let message = format!("the {name} data needs a dictionary; {remedy}");
+            let message = message!("the {name} data needs a dictionary"; remedy);
             return Err(Fault::invalid(&self.path, message));
         }
         let window = window(self.packing, head);
         if window > 1 << LARGEST_WINDOW_LOG {
-            let message = "its window is over 2 GiB, the limit; unpack it into a pipe";
+            let message = message!("its window is over 2 GiB, the limit"; "unpack it into a pipe");
             return Err(Fault::invalid(&self.path, message));
         }
         let Layer { depth, number } = self.layer;
         let is_covered = window == USUAL_WINDOW && depth + number == 0;
-        if !is_covered && !self.outlet.reserve(Holder::Window(depth, number), window)? {
+        if !is_covered && !self.sink.reserve(Holder::Window(depth, number), window)? {
             return Err(Fault::over_budget(&self.path, format_args!("its {name} window"), window));
         }
         Ok(window)
@@ -235,7 +240,7 @@ impl Read for Unpacker<'_, '_> {
 }
 
 /// Whether `wanted` is in what is left of `source`.
-fn holds(source: &mut Source<'_>, wanted: &[u8]) -> io::Result<bool> {
+fn holds(source: &mut ByteReader<'_>, wanted: &[u8]) -> io::Result<bool> {
     loop {
         let bytes = source.peek(wanted.len())?;
         if bytes.len() < wanted.len() || memchr::memmem::find(bytes, wanted).is_some() {

@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 
 use super::rows::{Dialect, Quotes, Rows};
-use crate::text::input::formats::fields::{Selection, columns_named, listed};
+use crate::text::input::formats::fields::{columns_named, listed};
 use crate::text::input::formats::remarks::is_fence;
+use crate::text::input::rules::Rules;
 use crate::{Message, Setting, message};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
@@ -63,21 +64,22 @@ impl Candidate {
 
 /// The rows of `head` that may be the header under each delimiter, up to the first with all the
 /// fields.
-fn candidates(head: &[u8], selection: &Selection) -> Vec<Candidate> {
-    let (mut all, fields) = (Vec::new(), selection.fields_or_default());
-    for &delimiter in selection.delimiter.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref) {
+fn candidates(head: &[u8], rules: &Rules) -> Vec<Candidate> {
+    let (mut all, fields) = (Vec::new(), rules.fields_or_default());
+    for &delimiter in rules.inputs.delimiter.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref)
+    {
         let (mut rows, mut rest) = (Rows::new(Dialect::usual(delimiter)), head);
         let mut found: Vec<Candidate> = Vec::new();
         // Whether the row before is the last of those.
         let (mut is_after_last, mut seen) = (false, 0);
         while seen < MOST_TITLE_ROWS && (rows.advance(&mut rest) || rows.finish()) {
-            if rows.is_blank() || is_fence(&rows.original) && !selection.no_header {
+            if rows.is_blank() || is_fence(&rows.original) && !rules.inputs.no_header {
                 continue;
             }
             seen += 1;
             if let Some(last) = found.last_mut().filter(|_| is_after_last) {
                 last.is_regular = rows.width() > 1 && rows.width() == last.names.len();
-                if selection.no_header || last.count_of(&fields) == fields.len() {
+                if rules.inputs.no_header || last.count_of(&fields) == fields.len() {
                     break;
                 }
             }
@@ -86,11 +88,11 @@ fn candidates(head: &[u8], selection: &Selection) -> Vec<Candidate> {
                 continue;
             }
             let mut later_cells = rows.cells().take(rows.filled_width()).skip(1).peekable();
-            let is_spaced = !selection.no_header
+            let is_spaced = !rules.inputs.no_header
                 && delimiter != b' '
                 && later_cells.peek().is_some()
                 && later_cells.all(|cell| cell.starts_with(b" "));
-            let (names, line, named_width) = match selection.no_header {
+            let (names, line, named_width) = match rules.inputs.no_header {
                 true => {
                     ((1..=rows.width()).map(|it| it.to_string().into()).collect(), 0, rows.width())
                 }
@@ -120,13 +122,13 @@ fn name_of(cell: &[u8]) -> Vec<u8> {
 
 /// Whether a file that starts with `head` is plainly a table with the fields. Below a title, where
 /// prose and code could pass for a header, every row must have the header's width.
-pub(in crate::text::input) fn is_table(head: &[u8], is_whole: bool, selection: &Selection) -> bool {
+pub(in crate::text::input) fn is_table(head: &[u8], is_whole: bool, rules: &Rules) -> bool {
     let start = String::from_utf8_lossy(&head[..head.len().min(PLAIN_HEADER_BYTES)]).to_lowercase();
     let is_mentioned = |field: &&str| start.contains(&field.to_lowercase());
-    if !selection.no_header && !selection.fields_or_default().iter().all(is_mentioned) {
+    if !rules.inputs.no_header && !rules.fields_or_default().iter().all(is_mentioned) {
         return false;
     }
-    let Ok(Some(header)) = Header::find(head, is_whole, selection) else { return false };
+    let Ok(Some(header)) = Header::find(head, is_whole, rules) else { return false };
     let (mut rows, mut rest) = (Rows::new(header.dialect), head);
     let (mut fitting, mut are_all_fitting) = (0, true);
     // A row that the end of the head cuts is left out, unless it is the only one.
@@ -146,16 +148,16 @@ impl Header {
     pub(super) fn find(
         head: &[u8],
         is_whole: bool,
-        selection: &Selection,
+        rules: &Rules,
     ) -> Result<Option<Self>, Message> {
-        let fields = selection.fields_or_default();
+        let fields = rules.fields_or_default();
         let rank = |row: &&Candidate| {
             let count = row.count_of(&fields);
-            let is_unsure = count == 0 || selection.no_header;
+            let is_unsure = count == 0 || rules.inputs.no_header;
             // If no row has a field, the likeliest header is still wanted for the message.
             (count, is_unsure && row.is_regular, Reverse(row.line), row.names.len())
         };
-        let candidates = candidates(head, selection);
+        let candidates = candidates(head, rules);
         let Some(row) = candidates.iter().rev().max_by_key(rank) else { return Ok(None) };
         let column_of = |field: &str, option: Setting| match row.columns_named(field)[..] {
             [column] => Ok(column),
@@ -169,8 +171,9 @@ impl Header {
             _ => Err(message!("several columns are named '{field}'"; "rename all but one")),
         };
         let columns = fields.iter().map(|field| column_of(field, Setting::Fields));
-        let id_column = selection.id_field.as_ref().map(|field| column_of(field, Setting::IdField));
-        let is_undivided = row.names.len() == 1 && selection.delimiter.is_none();
+        let id_column =
+            rules.inputs.id_field.as_ref().map(|field| column_of(field, Setting::IdField));
+        let is_undivided = row.names.len() == 1 && rules.inputs.delimiter.is_none();
         let delimiter = if is_undivided { NO_DELIMITER } else { row.delimiter };
         let dialect = Dialect { is_spaced: row.is_spaced, ..Dialect::usual(delimiter) };
         let quotes = match delimiter {

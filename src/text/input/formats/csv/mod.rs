@@ -4,11 +4,12 @@ mod header;
 mod rows;
 mod write;
 
-use super::fields::{Selection, Values, emit};
+use super::fields::{Values, emit};
 use super::template::Template;
 use crate::text::input::fault::Outcome;
 use crate::text::input::report::Report;
-use crate::text::input::source::Source;
+use crate::text::input::rules::Rules;
+use crate::text::input::source::ByteReader;
 use crate::text::input::splitter::make_room;
 use crate::text::input::stage::Stage;
 use header::Header;
@@ -33,20 +34,15 @@ struct Table {
     after_cr: bool,
 }
 
-pub(super) fn read(
-    source: &mut Source<'_>,
-    selection: &Selection,
-    report: &mut Report<'_>,
-) -> Outcome {
-    report.set_fields(selection.fields_or_default());
+pub(super) fn read(source: &mut ByteReader<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
+    report.set_fields(rules.fields_or_default());
     let start = source.peek(HEAD_BYTES + 1).map_err(|it| report.unreadable(it))?;
     let (head, is_whole) = (&start[..start.len().min(HEAD_BYTES)], start.len() <= HEAD_BYTES);
-    let header = Header::find(head, is_whole, selection).map_err(|it| report.invalid(None, it))?;
+    let header = Header::find(head, is_whole, rules).map_err(|it| report.invalid(None, it))?;
     let Some(header) = header else {
         let is_empty = is_whole && !head.iter().any(u8::is_ascii_alphanumeric);
-        let message = message!(
-            "it has no header row"; "check ", Setting::Format, ", and its quotes"
-        );
+        let message =
+            message!("it has no header row"; "check ", Setting::Format, ", and its quotes");
         return if is_empty { report.gap(head) } else { Err(report.invalid(None, message)) };
     };
     report.set_head(write::head(&header));

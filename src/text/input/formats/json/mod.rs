@@ -8,12 +8,13 @@ mod spelling;
 
 use std::io::BufRead;
 
-use super::fields::{Selection, after_key, emit, listed};
+use super::fields::{after_key, emit, listed};
 use super::remarks::{is_comment, is_fence};
 use crate::text::input::encoding::BYTE_ORDER_MARK;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::Report;
-use crate::text::input::source::Source;
+use crate::text::input::rules::Rules;
+use crate::text::input::source::ByteReader;
 use crate::text::input::splitter::make_room;
 pub(super) use object::Writer;
 pub(crate) use object::field_at;
@@ -45,14 +46,14 @@ pub(in crate::text::input) struct JsonStart {
 pub(in crate::text::input) fn first_object(
     head: &[u8],
     is_whole: bool,
-    selection: &Selection,
+    rules: &Rules,
 ) -> Option<JsonStart> {
     let start = head.trim_ascii_start();
     let in_array = start.strip_prefix(b"[").map(<[u8]>::trim_ascii_start);
     let json = Some(in_array.unwrap_or(start)).filter(|json| json.starts_with(b"{"))?;
-    let (mut start, mut next) = object_at(json, in_array.is_some(), is_whole, selection)?;
+    let (mut start, mut next) = object_at(json, in_array.is_some(), is_whole, rules)?;
     while let Some(json) = next.filter(|_| !start.has_field) {
-        let Some((later, after)) = object_at(json, in_array.is_some(), is_whole, selection) else {
+        let Some((later, after)) = object_at(json, in_array.is_some(), is_whole, rules) else {
             break;
         };
         (start.has_field, start.is_cut, next) = (later.has_field, later.is_cut, after);
@@ -65,13 +66,14 @@ fn object_at<'a>(
     json: &'a [u8],
     is_in_array: bool,
     is_whole: bool,
-    selection: &Selection,
+    rules: &Rules,
 ) -> Option<(JsonStart, Option<&'a [u8]>)> {
-    let (paths, mut has_field, mut is_null) = (selection.fields_or_default(), false, false);
+    let (paths, mut has_field, mut is_null) = (rules.fields_or_default(), false, false);
     let valid = mended(json);
     let parsed = members(&valid, |key, value| {
         let is_named = paths.iter().any(|path| after_key(path, key).is_some());
-        has_field |= is_named && (!selection.fields.is_empty() || matches!(value, [] | [b'"', ..]));
+        has_field |=
+            is_named && (!rules.inputs.fields.is_empty() || matches!(value, [] | [b'"', ..]));
         is_null |= is_named && value == b"null";
     });
     // A cut may fall inside a word or a number, where the parser does not take it for one.
@@ -85,15 +87,11 @@ fn object_at<'a>(
     Some((start, is_null.then(|| after.strip_prefix(b",").unwrap_or(after).trim_ascii_start())))
 }
 
-pub(super) fn read(
-    source: &mut Source<'_>,
-    selection: &Selection,
-    report: &mut Report<'_>,
-) -> Outcome {
-    let (parser, waiting) = (Parser::new(selection), report.outlet().is_query.then(Vec::new));
-    report.set_fields(selection.fields_or_default());
+pub(super) fn read(source: &mut ByteReader<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
+    let (parser, waiting) = (Parser::new(rules), report.sink().is_query.then(Vec::new));
+    report.set_fields(rules.fields_or_default());
     let mut reader =
-        Reader { parser, array: None, line: 1, place: 0, first: None, waiting, waiting_bytes: 0 };
+        Reader { parser, array: None, line: 1, number: 0, first: None, waiting, waiting_bytes: 0 };
     while reader.pass_gap(source, report)? {
         reader.read_object(source, report)?;
     }
@@ -105,11 +103,11 @@ struct Reader<'a> {
     /// If the objects are in an array: whether it is open.
     array: Option<bool>,
     line: u64,
-    /// The number in the name of the last record: its line, or its place in the array.
-    place: u64,
+    /// The number in the name of the last record: its line, or which it is in the array.
+    number: u64,
     /// The line and the keys of the first record, for a message.
-    first: Option<(u64, String)>,
-    /// The records that wait, with their places, while any may. See [`MOST_WAITING`].
+    first: Option<(u64, Vec<Vec<u8>>)>,
+    /// The records that wait, with their numbers, while any may. See [`MOST_WAITING`].
     waiting: Option<Vec<(u64, Vec<u8>)>>,
     waiting_bytes: usize,
 }
@@ -117,7 +115,7 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// Takes what stands before the next record. False at the end of the file.
     #[inline]
-    fn pass_gap(&mut self, source: &mut Source<'_>, report: &mut Report<'_>) -> Outcome<bool> {
+    fn pass_gap(&mut self, source: &mut ByteReader<'_>, report: &mut Report<'_>) -> Outcome<bool> {
         loop {
             let bytes = source.peek(1).map_err(|it| report.unreadable(it))?;
             let len = match (bytes.first(), self.array) {
@@ -131,7 +129,7 @@ impl Reader<'_> {
                     self.array = Some(bracket == b'[');
                     1
                 }
-                (Some(b'['), None) if self.place == 0 => {
+                (Some(b'['), None) if self.number == 0 => {
                     let inside = |bytes: &[u8]| bytes[1..].trim_ascii_start().first().copied();
                     let bytes = source.peek_until(|bytes| inside(bytes).is_some());
                     if !matches!(
@@ -148,7 +146,7 @@ impl Reader<'_> {
                         |bytes: &[u8]| bytes.len() > LONGEST_REMARK || bytes.contains(&b'\n');
                     let bytes = source.peek_until(has_line).map_err(|it| report.unreadable(it))?;
                     let line = bytes.split_inclusive(|&byte| byte == b'\n').next().unwrap_or(bytes);
-                    let is_remark = is_fence(line) || is_comment(line) && self.place == 0;
+                    let is_remark = is_fence(line) || is_comment(line) && self.number == 0;
                     if !is_remark || line.len() > LONGEST_REMARK {
                         return Ok(true);
                     }
@@ -169,7 +167,7 @@ impl Reader<'_> {
     fn take_gap(
         &mut self,
         len: usize,
-        source: &mut Source<'_>,
+        source: &mut ByteReader<'_>,
         report: &mut Report<'_>,
     ) -> Outcome {
         let gap = &source.buffered()[..len];
@@ -180,7 +178,7 @@ impl Reader<'_> {
     }
 
     #[inline]
-    fn read_object(&mut self, source: &mut Source<'_>, report: &mut Report<'_>) -> Outcome {
+    fn read_object(&mut self, source: &mut ByteReader<'_>, report: &mut Report<'_>) -> Outcome {
         let len = loop {
             let (bytes, has_more) = (source.buffered(), !source.has_ended());
             let has_one_line = || !bytes.contains(&b'\n');
@@ -199,8 +197,8 @@ impl Reader<'_> {
             source.peek_more(has_one_line()).map_err(|it| report.unreadable(it))?;
         };
         let record = &source.buffered()[..len];
-        self.place =
-            if self.array.is_some() { self.place + 1 } else { self.line.max(self.place + 1) };
+        self.number =
+            if self.array.is_some() { self.number + 1 } else { self.line.max(self.number + 1) };
         self.first.get_or_insert_with(|| (self.line, keys_of(record)));
         self.give(record, report)?;
         self.line += line_feeds(record);
@@ -212,29 +210,29 @@ impl Reader<'_> {
     #[inline]
     fn give(&mut self, record: &[u8], report: &mut Report<'_>) -> Outcome {
         let Some(mut waiting) = self.waiting.take() else {
-            return self.emit(self.place, record, report);
+            return self.emit(self.number, record, report);
         };
-        waiting.push((self.place, record.to_vec()));
+        waiting.push((self.number, record.to_vec()));
         self.waiting_bytes += record.len();
         if !self.parser.has_seen_text() && self.waiting_bytes < MOST_WAITING {
             self.waiting = Some(waiting);
             return Ok(());
         }
-        waiting.iter().try_for_each(|(place, record)| {
+        waiting.iter().try_for_each(|(number, record)| {
             let _ = self.parser.parse(record);
-            self.emit(*place, record, report)
+            self.emit(*number, record, report)
         })
     }
 
     #[inline]
-    fn emit(&mut self, place: u64, record: &[u8], report: &mut Report<'_>) -> Outcome {
+    fn emit(&mut self, number: u64, record: &[u8], report: &mut Report<'_>) -> Outcome {
         let rest = report.keeps().then_some(&mut report.records.rest);
         if let Err(Flaw { cause, remedy }) = self.parser.collect(record, rest) {
             report.bad_record(self.line, &cause, remedy)?;
             return report.gap(record);
         }
         report.records.keep(record);
-        emit(&self.parser.id.bytes, place, &self.parser.text.bytes, report)
+        emit(&self.parser.id.bytes, number, &self.parser.text.bytes, report)
     }
 
     /// Fails, or skips the rest of the line, where no object stands.
@@ -242,11 +240,13 @@ impl Reader<'_> {
     fn pass_bad_line(
         &mut self,
         error: &serde_json::Error,
-        source: &mut Source<'_>,
+        source: &mut ByteReader<'_>,
         report: &mut Report<'_>,
     ) -> Outcome {
-        let text = error.to_string();
-        let cause = text.rsplit_once(" at line").map_or(&*text, |(cause, _)| cause);
+        // serde_json gives the cause only with its own line and column after it.
+        let (text, position) =
+            (error.to_string(), format!(" at line {} column {}", error.line(), error.column()));
+        let cause = text.strip_suffix(&position).unwrap_or(&text);
         let cause = match (error.line(), error.column()) {
             _ if error.is_data() => "expected `{` at column 1".into(),
             (1, column) => format!("{cause} at column {}", column.max(1)),
@@ -279,11 +279,13 @@ impl Reader<'_> {
             let missing = || {
                 let option = self.parser.option_of(field);
                 // A key that is there and has not been seen holds a list.
-                let (cause, wanted) = match keys.contains(&format!("'{path}'")) {
+                let (cause, wanted) = match keys.iter().any(|key| key == path.as_bytes()) {
                     true => {
                         ("has no items with a 'text'".into(), format!("a key after '{path}.*'"))
                     }
-                    false => (format!("is missing (the line has {keys})"), "another".into()),
+                    false => {
+                        (format!("is missing (the line has {})", listed(keys)), "another".into())
+                    }
                 };
                 let message =
                     message!("the field '{path}' {cause}"; "use ", option, " to name {wanted}");
@@ -293,7 +295,7 @@ impl Reader<'_> {
                 return Err(missing());
             }
             let fault = (!is_seen).then(missing).map(Fault::into_error);
-            report.intake.judge_field(path, fault);
+            report.tally.judge_field(path, fault);
         }
         Ok(())
     }
@@ -312,8 +314,8 @@ fn line_feeds(bytes: &[u8]) -> u64 {
     memchr::memchr_iter(b'\n', bytes).map(|_| 1).sum()
 }
 
-fn keys_of(object: &[u8]) -> String {
+fn keys_of(object: &[u8]) -> Vec<Vec<u8>> {
     let mut keys = Vec::new();
     let _ = members(&mended(object), |key, _| keys.push(key.to_vec()));
-    listed(keys)
+    keys
 }

@@ -8,9 +8,10 @@ use std::ops::Range;
 use super::exact::exact_bytes;
 use super::path::{self, Reach, Step, Wanted, members, mended, offset, unescaped};
 use super::spelling::Speller;
-use crate::text::input::formats::fields::{Selection, Values, id_remedy};
+use crate::text::input::formats::fields::{Values, id_remedy};
 use crate::text::input::formats::template::{self, Template};
 use crate::text::input::formats::writer::{Field, Fields, RecordWriter, damaged_rest};
+use crate::text::input::rules::Rules;
 use crate::{Message, Result, Setting, message};
 
 /// Takes objects apart.
@@ -36,12 +37,12 @@ pub(super) struct Flaw {
 }
 
 impl<'a> Parser<'a> {
-    pub(super) fn new(selection: &'a Selection) -> Self {
-        let mut paths = selection.fields_or_default();
+    pub(super) fn new(rules: &'a Rules) -> Self {
+        let mut paths = rules.fields_or_default();
         let text_fields = paths.len();
-        paths.extend(selection.id_field.as_deref());
+        paths.extend(rules.inputs.id_field.as_deref());
         let (found, text, id, template) = Default::default();
-        let (are_seen, id_width) = (vec![false; paths.len()], selection.id_width);
+        let (are_seen, id_width) = (vec![false; paths.len()], rules.id_width);
         Self {
             paths,
             are_seen,

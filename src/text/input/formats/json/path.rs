@@ -6,7 +6,8 @@ use std::fmt;
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::text::input::formats::fields::{DEFAULT_FIELD, Items, after_items, after_key};
+use crate::text::input::formats::fields::{Items, after_items, after_key};
+use crate::text::input::reading::DEFAULT_FIELD;
 
 /// What must stand at the end of the path.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,8 +80,8 @@ pub(super) fn follow<'a>(
             step.follow(wanted, give)
         }
         (Some(b'['), Some(path)) => match after_items(path) {
-            Some((Items::One(place), rest)) => items(value)
-                .get(place)
+            Some((Items::One(index), rest)) => items(value)
+                .get(index)
                 .map_or(Reach::Nowhere, |item| follow(item, rest, wanted, give)),
             Some((Items::All, rest)) => {
                 each_item(value, give, |it, give| follow(it, rest, wanted, give))
@@ -183,7 +184,7 @@ impl<'de> Visitor<'de> for Bytes {
 }
 
 /// A copy of the object that `json` starts with, which the parser takes although Python or a
-/// crawler wrote it. Every byte keeps its place. `NaN` and `Infinity` become empty strings, and in
+/// crawler wrote it. Every byte keeps its offset. `NaN` and `Infinity` become empty strings, and in
 /// strings a control character or a byte that is not UTF-8 becomes `?`.
 pub(super) fn mended(json: &[u8]) -> Vec<u8> {
     let (mut copy, mut depth, mut is_quoted) = (Vec::new(), 0usize, false);

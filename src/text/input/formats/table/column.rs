@@ -25,7 +25,7 @@ enum Layout {
     Views(Vec<Buffer>),
     List(Spans, Box<Column>),
     Struct(Vec<Column>),
-    /// The code of each value's field, its place there if the union is dense, and the fields.
+    /// The code of each value's field, its index there if the union is dense, and the fields.
     Union(Integers, Option<Integers>, Vec<(i8, Column)>),
     Dictionary(Integers, Box<Column>),
     /// Where each run ends, the number of values before the first that counts, and the runs' values.
@@ -39,9 +39,9 @@ pub(super) enum Value<'a> {
     Number(&'a [u8]),
     Bytes(&'a [u8]),
     List(&'a Column, Range<usize>),
-    /// The fields, and the value's place in each.
+    /// The fields, and the value's index in each.
     Struct(&'a [Column], usize),
-    /// Which field of a union it is, that field, and the value's place in it.
+    /// Which field of a union it is, that field, and the value's index in it.
     Variant(usize, &'a Column, usize),
 }
 
@@ -68,7 +68,7 @@ impl Column {
             }
             (Union(fields, _), _) => Layout::Union(
                 integers(0, &Int8),
-                buffers.get(1).map(|places| Integers::new(places, &Int32)),
+                buffers.get(1).map(|indexes| Integers::new(indexes, &Int32)),
                 fields.iter().map(|(code, _)| code).zip(children.iter().map(Self::new)).collect(),
             ),
             (Boolean, _) => {
@@ -91,34 +91,34 @@ impl Column {
     }
 
     #[inline]
-    pub(super) fn get(&self, place: usize) -> Value<'_> {
-        if self.nulls.as_ref().is_some_and(|nulls| nulls.is_null(place)) {
+    pub(super) fn get(&self, index: usize) -> Value<'_> {
+        if self.nulls.as_ref().is_some_and(|nulls| nulls.is_null(index)) {
             return Value::Null;
         }
         match &self.layout {
             Layout::Null => Value::Null,
-            Layout::Bits(bits) => Value::Integer(bits.value(place).into()),
-            Layout::Integers(integers) => Value::Integer(integers.get(place)),
-            Layout::Numbers(spans, bytes) => Value::Number(&bytes[spans.get(place)]),
-            Layout::Bytes(spans, bytes) => Value::Bytes(&bytes[spans.get(place)]),
-            Layout::Views(buffers) => Value::Bytes(viewed(buffers, place)),
-            Layout::List(spans, items) => Value::List(items, spans.get(place)),
-            Layout::Struct(fields) => Value::Struct(fields, place),
-            Layout::Union(codes, places, fields) => {
-                let number = fields.iter().position(|&(code, _)| codes.get(place) == code.into());
-                let place = places.as_ref().map_or(place, |places| places.place(place));
-                number.map_or(Value::Null, |it| Value::Variant(it, &fields[it].1, place))
+            Layout::Bits(bits) => Value::Integer(bits.value(index).into()),
+            Layout::Integers(integers) => Value::Integer(integers.get(index)),
+            Layout::Numbers(spans, bytes) => Value::Number(&bytes[spans.get(index)]),
+            Layout::Bytes(spans, bytes) => Value::Bytes(&bytes[spans.get(index)]),
+            Layout::Views(buffers) => Value::Bytes(viewed(buffers, index)),
+            Layout::List(spans, items) => Value::List(items, spans.get(index)),
+            Layout::Struct(fields) => Value::Struct(fields, index),
+            Layout::Union(codes, indexes, fields) => {
+                let number = fields.iter().position(|&(code, _)| codes.get(index) == code.into());
+                let index = indexes.as_ref().map_or(index, |indexes| indexes.unsigned(index));
+                number.map_or(Value::Null, |it| Value::Variant(it, &fields[it].1, index))
             }
-            Layout::Dictionary(keys, values) => values.get(keys.place(place)),
-            Layout::Runs(ends, skipped, values) => values.get(ends.count_up_to(skipped + place)),
+            Layout::Dictionary(keys, values) => values.get(keys.unsigned(index)),
+            Layout::Runs(ends, skipped, values) => values.get(ends.count_up_to(skipped + index)),
         }
     }
 }
 
 /// The string that a view stands for. A short one follows its length, in the view itself.
 #[inline]
-fn viewed(buffers: &[Buffer], place: usize) -> &[u8] {
-    let bytes: &[u8; size_of::<u128>()] = &buffers[0].as_chunks().0[place];
+fn viewed(buffers: &[Buffer], index: usize) -> &[u8] {
+    let bytes: &[u8; size_of::<u128>()] = &buffers[0].as_chunks().0[index];
     let ByteView { length, buffer_index, offset, .. } = u128::from_le_bytes(*bytes).into();
     let start = match length {
         ..=MAX_INLINE_VIEW_LEN => &bytes[size_of::<u32>()..],
@@ -141,19 +141,19 @@ impl Integers {
     }
 
     #[inline]
-    fn get(&self, place: usize) -> i128 {
+    fn get(&self, index: usize) -> i128 {
         let signed: i128 = match self.width {
-            1 => self.bytes[place].cast_signed().into(),
-            2 => i16::from_le_bytes(self.bytes.as_chunks().0[place]).into(),
-            4 => i32::from_le_bytes(self.bytes.as_chunks().0[place]).into(),
-            _ => i64::from_le_bytes(self.bytes.as_chunks().0[place]).into(),
+            1 => self.bytes[index].cast_signed().into(),
+            2 => i16::from_le_bytes(self.bytes.as_chunks().0[index]).into(),
+            4 => i32::from_le_bytes(self.bytes.as_chunks().0[index]).into(),
+            _ => i64::from_le_bytes(self.bytes.as_chunks().0[index]).into(),
         };
         if signed < 0 && !self.is_signed { signed + (1 << (8 * self.width)) } else { signed }
     }
 
     #[inline]
-    fn place(&self, place: usize) -> usize {
-        self.get(place) as usize
+    fn unsigned(&self, index: usize) -> usize {
+        self.get(index) as usize
     }
 
     /// How many of these integers, which ascend, are at most `bound`.
@@ -162,7 +162,7 @@ impl Integers {
         while low < high {
             let middle = low.midpoint(high);
             (low, high) =
-                if self.place(middle) <= bound { (middle + 1, high) } else { (low, middle) };
+                if self.unsigned(middle) <= bound { (middle + 1, high) } else { (low, middle) };
         }
         low
     }
@@ -179,12 +179,12 @@ enum Spans {
 
 impl Spans {
     #[inline]
-    fn get(&self, place: usize) -> Range<usize> {
+    fn get(&self, index: usize) -> Range<usize> {
         match self {
-            Self::Equal(len) => place * len..(place + 1) * len,
-            Self::Adjacent(starts) => starts.place(place)..starts.place(place + 1),
+            Self::Equal(len) => index * len..(index + 1) * len,
+            Self::Adjacent(starts) => starts.unsigned(index)..starts.unsigned(index + 1),
             Self::Sized(starts, lens) => {
-                starts.place(place)..starts.place(place) + lens.place(place)
+                starts.unsigned(index)..starts.unsigned(index) + lens.unsigned(index)
             }
         }
     }

@@ -3,9 +3,9 @@
 use arrow_schema::{DataType, Field, FieldRef, Fields};
 
 use super::schema::{DECIMAL, INT96, Leaf, Shape, UUID, extension, leaves, plain, shape};
-use crate::text::input::formats::fields::{
-    DEFAULT_FIELD, Items, Selection, after_items, after_key, listed,
-};
+use crate::text::input::formats::fields::{Items, after_items, after_key, listed};
+use crate::text::input::reading::DEFAULT_FIELD;
+use crate::text::input::rules::Rules;
 use crate::{Message, Setting, message};
 
 /// The field of a chat part that stands for it.
@@ -113,9 +113,9 @@ pub(super) struct Choice {
 }
 
 impl Choice {
-    pub(super) fn new(columns: &Fields, selection: &Selection) -> Result<Self, Message> {
+    pub(super) fn new(columns: &Fields, rules: &Rules) -> Result<Self, Message> {
         let leaves = leaves(columns);
-        let used_as = if selection.id_width.is_some() { Use::Ids } else { Use::Text };
+        let used_as = if rules.id_width.is_some() { Use::Ids } else { Use::Text };
         let refusal = |used_as, fault: String| {
             let option = if used_as == Use::Name { Setting::IdField } else { Setting::Fields };
             let paths = listed(leaves.iter().map(|leaf| &leaf.path));
@@ -124,13 +124,14 @@ impl Choice {
         let find = |name: &str, used_as| {
             find(name, used_as, columns, &leaves).map_err(|fault| refusal(used_as, fault))
         };
-        let names = match &selection.fields[..] {
+        let names = match &rules.inputs.fields[..] {
             [] => vec![usual(columns, used_as).map_err(|fault| refusal(used_as, fault))?],
             given => given.to_vec(),
         };
         let texts = names.iter().map(|name| find(name, used_as).map(|(pick, _)| pick));
         let texts = texts.collect::<Result<_, _>>()?;
-        let name = selection.id_field.as_deref().map(|name| find(name, Use::Name)).transpose()?;
+        let name =
+            rules.inputs.id_field.as_deref().map(|name| find(name, Use::Name)).transpose()?;
         Ok(Self { names, texts, name })
     }
 

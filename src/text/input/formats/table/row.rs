@@ -20,7 +20,7 @@ pub(super) enum Stop {
     Misfit(String),
 }
 
-/// A value of the text: its column, its place there, and its number in the text.
+/// A value of the text: its column, its index there, and its number in the text.
 type Taken = ((*const Column, usize), usize);
 
 #[derive(Default)]
@@ -43,12 +43,12 @@ impl Row {
         Self { id_width, room, ..Self::default() }
     }
 
-    /// Becomes the row at `place` in `columns`. The rest stays empty unless it `is_kept`.
+    /// Becomes the row at `index` in `columns`. The rest stays empty unless it `is_kept`.
     #[inline]
     pub(super) fn read(
         &mut self,
         columns: &[Column],
-        place: usize,
+        index: usize,
         choice: &Choice,
         is_kept: bool,
     ) -> Result<(), Stop> {
@@ -59,18 +59,18 @@ impl Row {
         (self.used, self.next_text) = (0, 0);
         for pick in &choice.texts {
             let before = self.text.len();
-            self.pick_fields(pick, columns, place)?;
+            self.pick_fields(pick, columns, index)?;
             if self.text.len() == before && self.id_width.is_none() && !pick.is_list() {
                 self.text.push_text(b"");
             }
         }
         if let Some((pick, field)) = &choice.name {
-            self.push_name(only(pick, Value::Struct(columns, place)), field);
+            self.push_name(only(pick, Value::Struct(columns, index)), field);
         }
         if is_kept {
             self.text.push_cuts(&mut self.rest);
             self.taken.sort_unstable();
-            columns.iter().try_for_each(|column| self.push_value(column, place))?;
+            columns.iter().try_for_each(|column| self.push_value(column, index))?;
         }
         Ok(())
     }
@@ -82,49 +82,49 @@ impl Row {
     }
 
     #[inline]
-    fn pick_fields(&mut self, pick: &Pick, fields: &[Column], place: usize) -> Result<(), Stop> {
+    fn pick_fields(&mut self, pick: &Pick, fields: &[Column], index: usize) -> Result<(), Stop> {
         let Pick::Fields(picks) = pick else { return Ok(()) };
-        picks.iter().try_for_each(|(number, pick)| self.pick(pick, &fields[*number], place))
+        picks.iter().try_for_each(|(number, pick)| self.pick(pick, &fields[*number], index))
     }
 
     /// Appends to the text what `pick` takes from a value.
-    fn pick(&mut self, pick: &Pick, column: &Column, place: usize) -> Result<(), Stop> {
-        match (pick, column.get(place)) {
+    fn pick(&mut self, pick: &Pick, column: &Column, index: usize) -> Result<(), Stop> {
+        match (pick, column.get(index)) {
             (_, Value::Bytes(text)) => {
                 self.make_room(text.len())?;
                 self.text.push_text(text);
             }
-            (_, Value::Integer(_)) => self.push_ids(column, place..place + 1)?,
-            (_, Value::Struct(fields, place)) => return self.pick_fields(pick, fields, place),
-            (Pick::Fields(picks), Value::Variant(number, field, place)) => {
+            (_, Value::Integer(_)) => self.push_ids(column, index..index + 1)?,
+            (_, Value::Struct(fields, index)) => return self.pick_fields(pick, fields, index),
+            (Pick::Fields(picks), Value::Variant(number, field, index)) => {
                 let found = picks.iter().find(|&&(picked, _)| picked == number);
-                return found.map_or(Ok(()), |(_, pick)| self.pick(pick, field, place));
+                return found.map_or(Ok(()), |(_, pick)| self.pick(pick, field, index));
             }
-            (Pick::Items(Items::One(number), pick), Value::List(items, mut places)) => {
-                return places.nth(*number).map_or(Ok(()), |place| self.pick(pick, items, place));
+            (Pick::Items(Items::One(number), pick), Value::List(items, mut indexes)) => {
+                return indexes.nth(*number).map_or(Ok(()), |index| self.pick(pick, items, index));
             }
-            (Pick::Items(Items::All, pick), Value::List(items, mut places)) => {
-                self.make_room(places.len())?;
-                let is_id = |place| matches!(items.get(place), Value::Integer(_));
+            (Pick::Items(Items::All, pick), Value::List(items, mut indexes)) => {
+                self.make_room(indexes.len())?;
+                let is_id = |index| matches!(items.get(index), Value::Integer(_));
                 // Ids with no null among them are one value, so the rest needs nothing for each.
-                if self.id_width.is_none() || !places.clone().all(is_id) {
-                    return places.try_for_each(|place| self.pick(pick, items, place));
+                if self.id_width.is_none() || !indexes.clone().all(is_id) {
+                    return indexes.try_for_each(|index| self.pick(pick, items, index));
                 }
-                self.push_ids(items, places)?;
+                self.push_ids(items, indexes)?;
             }
             _ => return Ok(()),
         }
         self.make_room(size_of::<Taken>())?;
         column.is_picked.set(true);
-        self.taken.push(((column, place), self.text.len() - 1));
+        self.taken.push(((column, index), self.text.len() - 1));
         Ok(())
     }
 
-    fn push_ids(&mut self, column: &Column, places: Range<usize>) -> Result<(), Stop> {
+    fn push_ids(&mut self, column: &Column, indexes: Range<usize>) -> Result<(), Stop> {
         let width = self.id_width.unwrap_or_default();
-        self.make_room(places.len() * width)?;
-        for place in places {
-            if let Value::Integer(id) = column.get(place) {
+        self.make_room(indexes.len() * width)?;
+        for index in indexes {
+            if let Value::Integer(id) = column.get(index) {
                 self.text.push_id(id, width).map_err(Stop::Misfit)?;
             }
         }
@@ -146,10 +146,10 @@ impl Row {
     }
 
     /// Appends a value to the rest.
-    pub(super) fn push_value(&mut self, column: &Column, place: usize) -> Result<(), Stop> {
+    pub(super) fn push_value(&mut self, column: &Column, index: usize) -> Result<(), Stop> {
         if column.is_picked.get()
             && let Ok(found) =
-                self.taken.binary_search_by_key(&(ptr::from_ref(column), place), |it| it.0)
+                self.taken.binary_search_by_key(&(ptr::from_ref(column), index), |it| it.0)
             && let Some(number) = self.point_to(found)
         {
             self.rest.push(IN_TEXT);
@@ -161,7 +161,7 @@ impl Row {
             return Ok(());
         }
         let before = self.rest.len();
-        match column.get(place) {
+        match column.get(index) {
             Value::Null => self.rest.push(NULL),
             Value::Integer(number) => push_tag(zigzag(number), &mut self.rest),
             Value::Number(bytes) => {
@@ -174,26 +174,26 @@ impl Row {
             Value::Bytes(bytes) => {
                 return self.push_bytes(0, bytes).map(|()| self.rest.push(STRING_END));
             }
-            Value::List(items, mut places) => {
-                push_tag(places.len() as u128, &mut self.rest);
+            Value::List(items, mut indexes) => {
+                push_tag(indexes.len() as u128, &mut self.rest);
                 self.make_room(1)?;
-                return places.try_for_each(|place| self.push_value(items, place));
+                return indexes.try_for_each(|index| self.push_value(items, index));
             }
-            Value::Struct(fields, place) => {
+            Value::Struct(fields, index) => {
                 push_tag(0, &mut self.rest);
                 self.make_room(1)?;
-                return fields.iter().try_for_each(|field| self.push_value(field, place));
+                return fields.iter().try_for_each(|field| self.push_value(field, index));
             }
-            Value::Variant(number, field, place) => {
+            Value::Variant(number, field, index) => {
                 push_tag(number as u128, &mut self.rest);
-                return self.push_value(field, place);
+                return self.push_value(field, index);
             }
         }
         self.make_room(self.rest.len() - before)
     }
 
     /// The number of a value of the text, the first time that it is asked for. A dictionary of lists
-    /// can lead to the same place again, and the value is then stored once more.
+    /// can lead to the same index again, and the value is then stored once more.
     #[inline]
     fn point_to(&mut self, found: usize) -> Option<usize> {
         Some(std::mem::replace(&mut self.taken[found].1, usize::MAX)).filter(|&it| it < usize::MAX)
@@ -212,14 +212,14 @@ impl Row {
 fn only<'a>(pick: &Pick, value: Value<'a>) -> Value<'a> {
     let inner = match (pick, value) {
         (Pick::Whole, value) => return value,
-        (Pick::Fields(picks), Value::Struct(fields, place)) => {
-            picks.first().map(|(number, pick)| (pick, fields[*number].get(place)))
+        (Pick::Fields(picks), Value::Struct(fields, index)) => {
+            picks.first().map(|(number, pick)| (pick, fields[*number].get(index)))
         }
-        (Pick::Fields(picks), Value::Variant(number, field, place)) => {
-            picks.iter().find(|it| it.0 == number).map(|(_, pick)| (pick, field.get(place)))
+        (Pick::Fields(picks), Value::Variant(number, field, index)) => {
+            picks.iter().find(|it| it.0 == number).map(|(_, pick)| (pick, field.get(index)))
         }
-        (Pick::Items(Items::One(number), pick), Value::List(items, mut places)) => {
-            places.nth(*number).map(|place| (&**pick, items.get(place)))
+        (Pick::Items(Items::One(number), pick), Value::List(items, mut indexes)) => {
+            indexes.nth(*number).map(|index| (&**pick, items.get(index)))
         }
         _ => None,
     };

@@ -8,9 +8,11 @@ use super::guarded;
 use super::pick::Choice;
 use super::row::{Row, Stop};
 use crate::cancel;
+use crate::message;
 use crate::text::input::fault::Outcome;
-use crate::text::input::formats::fields::{Selection, emit, id_remedy};
+use crate::text::input::formats::fields::{emit, id_remedy};
 use crate::text::input::report::Report;
+use crate::text::input::rules::Rules;
 
 /// The fixed part of every budget covers so much.
 const USUAL_MEMORY: u64 = 8 << 20;
@@ -41,19 +43,19 @@ impl Rows {
     pub(super) fn new(
         format: &'static str,
         columns: &Fields,
-        selection: &Selection,
+        rules: &Rules,
         report: &mut Report<'_>,
     ) -> Outcome<Self> {
         if report.records.wants_original() {
-            let message = format!(
-                "{format} rows cannot be given as they were read; convert the file to JSON Lines"
+            let message = message!(
+                "{format} rows cannot be given as they were read"; "convert the file to JSON Lines"
             );
             return Err(report.invalid(None, message).into_error().into());
         }
-        let choice = Choice::new(columns, selection).map_err(|it| report.invalid(None, it))?;
+        let choice = Choice::new(columns, rules).map_err(|it| report.invalid(None, it))?;
         report.set_fields(&choice.names);
         let is_decoded = (0..columns.len()).map(|it| report.keeps() || choice.needs(it)).collect();
-        let row = Row::new(selection.id_width, USUAL_ROW_BYTES);
+        let row = Row::new(rules.id_width, USUAL_ROW_BYTES);
         Ok(Self { format, choice, is_decoded, row, held: 0, count: 0 })
     }
 
@@ -80,18 +82,18 @@ impl Rows {
             let columns = self.is_decoded.iter().map(|it| it.then(|| decoded.next()).flatten());
             Ok(columns.map(|column| column.unwrap_or_else(Column::absent)).collect())
         })?;
-        for place in first..batch.num_rows() {
+        for index in first..batch.num_rows() {
             cancel::check()?;
             self.count += 1;
-            self.emit_row(&columns, place, report)?;
+            self.emit_row(&columns, index, report)?;
         }
         Ok(())
     }
 
-    fn emit_row(&mut self, columns: &[Column], place: usize, report: &mut Report<'_>) -> Outcome {
+    fn emit_row(&mut self, columns: &[Column], index: usize, report: &mut Report<'_>) -> Outcome {
         loop {
             let (row, is_kept) = (&mut self.row, report.keeps());
-            let read = || Ok(row.read(columns, place, &self.choice, is_kept));
+            let read = || Ok(row.read(columns, index, &self.choice, is_kept));
             match guarded(self.format, report, read)? {
                 Ok(()) => {
                     report.afford_rest(row.rest.len())?;

@@ -72,10 +72,10 @@ impl Arrays {
             (Dictionary(..), _) => return self.dictionary(kind, cells),
             (RunEndEncoded(ends, values), _) => {
                 let runs = || cells.chunk_by(|a, b| a == b);
-                let places = runs().scan(0, |end, run| Some((*end += run.len(), *end).1));
-                let (kind, places) = (ends.data_type(), vec![counts(places, ends.data_type())?]);
+                let offsets = runs().scan(0, |end, run| Some((*end += run.len(), *end).1));
+                let (kind, offsets) = (ends.data_type(), vec![counts(offsets, ends.data_type())?]);
                 let ends =
-                    ArrayData::try_new(kind.clone(), runs().count(), None, 0, places, vec![])?;
+                    ArrayData::try_new(kind.clone(), runs().count(), None, 0, offsets, vec![])?;
                 let firsts: Vec<_> = runs().map(|run| run[0]).collect();
                 (vec![], vec![ends, self.array(values.data_type(), &firsts)?])
             }
@@ -165,14 +165,14 @@ impl Arrays {
     ) -> Attempt<(Vec<Buffer>, Vec<ArrayData>)> {
         let DataType::Union(fields, mode) = kind else { return Err("it is no union".into()) };
         let field_codes: Vec<_> = fields.iter().map(|(code, _)| code).collect();
-        let (mut codes, mut places, mut values) = (vec![], vec![], vec![vec![]; fields.len()]);
+        let (mut codes, mut offsets, mut values) = (vec![], vec![], vec![vec![]; fields.len()]);
         for cell in cells {
             let (number, value) = match cell {
                 Cell::Variant(number, value) => (*number, &**value),
                 _ => (0, &Cell::Null),
             };
             codes.push(*field_codes.get(number).ok_or("a union has no fields")?);
-            places.push(values[number].len());
+            offsets.push(values[number].len());
             values[number].push(value);
             if *mode == UnionMode::Sparse {
                 values.iter_mut().for_each(|values| values.resize(codes.len(), &Cell::Null));
@@ -180,7 +180,7 @@ impl Arrays {
         }
         let mut buffers = vec![Buffer::from_vec(codes)];
         if *mode == UnionMode::Dense {
-            buffers.push(counts(places.into_iter(), &DataType::Int32)?);
+            buffers.push(counts(offsets.into_iter(), &DataType::Int32)?);
         }
         let children =
             fields.iter().zip(&values).map(|((_, it), cells)| self.array(it.data_type(), cells));

@@ -12,6 +12,7 @@ use arrow_ipc::{Message, RecordBatch};
 use arrow_schema::Schema;
 
 use super::FORMAT;
+use crate::message;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::formats::table::rows::reserve;
 use crate::text::input::formats::table::{Attempt, guarded};
@@ -91,9 +92,8 @@ pub(super) fn footer(input: &mut Seekable, report: &Report<'_>) -> Outcome<(Sche
 fn schema(stored: Option<arrow_ipc::Schema<'_>>, report: &Report<'_>) -> Outcome<Schema> {
     match stored {
         None => Err(Fault::damaged(report.shown(), FORMAT, "it has no schema")),
-        Some(stored) if !stored.endianness().equals_to_target_endianness() => {
-            Err(report.invalid(None, "its numbers are big-endian; write it again with pyarrow"))
-        }
+        Some(stored) if !stored.endianness().equals_to_target_endianness() => Err(report
+            .invalid(None, message!("its numbers are big-endian"; "write it again with pyarrow"))),
         Some(stored) => guarded(FORMAT, report, || Ok(try_fb_to_schema(stored)?)),
     }
 }

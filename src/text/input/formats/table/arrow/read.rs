@@ -12,7 +12,6 @@ use arrow_schema::{DataType, Field, Schema, SchemaRef};
 
 use super::{FORMAT, messages};
 use crate::text::input::fault::{Fault, Outcome};
-use crate::text::input::formats::fields::Selection;
 use crate::text::input::formats::table::column::Column;
 use crate::text::input::formats::table::head::{Container, Head};
 use crate::text::input::formats::table::row::Row;
@@ -20,8 +19,9 @@ use crate::text::input::formats::table::rows::Rows;
 use crate::text::input::formats::table::schema::{Shape, shape};
 use crate::text::input::formats::table::{guarded, unkeepable};
 use crate::text::input::report::Report;
+use crate::text::input::rules::Rules;
 use crate::text::input::seekable::{OnDisk, Seekable};
-use crate::text::input::source::Source;
+use crate::text::input::source::ByteReader;
 use crate::{Setting, message};
 
 const FILE_MAGIC: &[u8] = b"ARROW1";
@@ -32,35 +32,32 @@ const CATEGORY_GROWTH: usize = 2;
 const CATEGORY_COPIES: u64 = 4;
 
 pub(in crate::text::input) fn read_arrow(
-    source: &mut Source<'_>,
+    source: &mut ByteReader<'_>,
     on_disk: Option<OnDisk<'_>>,
-    selection: &Selection,
+    rules: &Rules,
     report: &mut Report<'_>,
 ) -> Outcome {
     match source.peek(FILE_MAGIC.len()).map_err(|it| report.unreadable(it))? {
         start if start.starts_with(FILE_MAGIC) => {
-            let input = Seekable::of(source, on_disk, selection.temp_dir.as_deref(), report)?;
-            read_file(input, selection, report)
+            let input = Seekable::of(source, on_disk, rules.inputs.temp_dir.as_deref(), report)?;
+            read_file(input, rules, report)
         }
         // The oldest streams start with the length of the schema, whose last byte is 0.
         start if start.starts_with(STREAM_MAGIC) || matches!(start, [_, _, _, 0, ..]) => {
-            read_stream(source, selection, report)
+            read_stream(source, rules, report)
         }
-        [b'F', b'E', b'A', b'1', ..] => {
-            Err(report.invalid(None, "it is in version 1 of Feather; write it in version 2"))
-        }
+        [b'F', b'E', b'A', b'1', ..] => Err(report
+            .invalid(None, message!("it is in version 1 of Feather"; "write it in version 2"))),
         _ => Err(report.invalid(
             None,
-            message!(
-                "it is not an Arrow file"; "check ", Setting::Format, " and ", Setting::Globs
-            ),
+            message!("it is not an Arrow file"; "check ", Setting::Format, " and ", Setting::Globs),
         )),
     }
 }
 
-fn read_file(mut input: Seekable, selection: &Selection, report: &mut Report<'_>) -> Outcome {
+fn read_file(mut input: Seekable, rules: &Rules, report: &mut Report<'_>) -> Outcome {
     let (schema, starts) = messages::footer(&mut input, report)?;
-    let mut table = Table::new(Container::ArrowFile, schema, selection, report)?;
+    let mut table = Table::new(Container::ArrowFile, schema, rules, report)?;
     for start in starts {
         guarded(FORMAT, report, || Ok(input.file.seek(SeekFrom::Start(start))?))?;
         let missing = || Fault::damaged(report.shown(), FORMAT, "a batch is missing");
@@ -72,9 +69,9 @@ fn read_file(mut input: Seekable, selection: &Selection, report: &mut Report<'_>
     table.finish(report)
 }
 
-fn read_stream(source: &mut Source<'_>, selection: &Selection, report: &mut Report<'_>) -> Outcome {
+fn read_stream(source: &mut ByteReader<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
     let schema = messages::stream_schema(source, report)?;
-    let mut table = Table::new(Container::ArrowStream, schema, selection, report)?;
+    let mut table = Table::new(Container::ArrowStream, schema, rules, report)?;
     while let Some(header) = messages::take_header(source, report)? {
         table.read_message(&header, source, report)?;
     }
@@ -107,12 +104,12 @@ impl Table {
     fn new(
         container: Container,
         schema: Schema,
-        selection: &Selection,
+        rules: &Rules,
         report: &mut Report<'_>,
     ) -> Outcome<Self> {
         Ok(Self {
             container,
-            rows: Rows::new(FORMAT, schema.fields(), selection, report)?,
+            rows: Rows::new(FORMAT, schema.fields(), rules, report)?,
             schema: Arc::new(schema),
             dictionaries: HashMap::new(),
             dictionary_bytes: HashMap::new(),

@@ -56,10 +56,10 @@ fn take_list(bytes: &mut &[u8], most: usize, mut visit: impl FnMut(u32)) -> Opti
         let least_difference = signed(varint::take(bytes)?);
         for width in bytes.split_off(..parts)?.iter().map(|&width| usize::from(width)) {
             let taken = left.min(part_len);
-            for place in 0..taken {
+            for index in 0..taken {
                 len = len.wrapping_add(least_difference).wrapping_add(bits(
                     bytes,
-                    place * width,
+                    index * width,
                     width,
                 ));
                 visit(len);

@@ -14,14 +14,14 @@ use super::survey::{Costs, Sizes};
 use super::types::Types;
 use super::{CODECS, FORMAT, categories, write};
 use crate::text::input::fault::{Fault, Outcome};
-use crate::text::input::formats::fields::Selection;
 use crate::text::input::formats::table::head::{Container, Head};
 use crate::text::input::formats::table::rows::{GROWTH, Rows, reserve};
 use crate::text::input::formats::table::schema::leaves;
 use crate::text::input::formats::table::{Attempt, attempt, guarded, unkeepable};
 use crate::text::input::report::Report;
+use crate::text::input::rules::Rules;
 use crate::text::input::seekable::{OnDisk, Seekable};
-use crate::text::input::source::Source;
+use crate::text::input::source::ByteReader;
 use crate::{Setting, message};
 
 /// A file ends with the length of its footer, in four bytes, and a magic number of four.
@@ -37,16 +37,16 @@ const MOST_BATCH_ROWS: u64 = 1024;
 const SHRINKING: usize = 4;
 
 pub(in crate::text::input) fn read_parquet(
-    source: &mut Source<'_>,
+    source: &mut ByteReader<'_>,
     on_disk: Option<OnDisk<'_>>,
-    selection: &Selection,
+    rules: &Rules,
     report: &mut Report<'_>,
 ) -> Outcome {
-    let input = Seekable::of(source, on_disk, selection.temp_dir.as_deref(), report)?;
+    let input = Seekable::of(source, on_disk, rules.inputs.temp_dir.as_deref(), report)?;
     let file = Arc::new(input.file.try_clone().map_err(|it| report.unreadable(it))?);
     let (footer, held) = read_footer(&file, report)?;
     let types = guarded(FORMAT, report, || Types::of(footer.file_metadata().schema_descr()))?;
-    let rows = Rows::new(FORMAT, types.schema.fields(), selection, report)?;
+    let rows = Rows::new(FORMAT, types.schema.fields(), rules, report)?;
     let (levels, columns) = guarded(FORMAT, report, || {
         // A group without columns is no field in Arrow.
         let mut roots: Vec<_> = (0..types.stripped.num_columns())
@@ -88,7 +88,9 @@ fn read_footer(file: &File, report: &Report<'_>) -> Outcome<(ParquetMetaData, u6
     let len = match tail.as_deref() {
         Some(&[a, b, c, d, b'P', b'A', b'R', b'1']) => u64::from(u32::from_le_bytes([a, b, c, d])),
         Some([.., b'P', b'A', b'R', b'E']) => {
-            return Err(report.invalid(None, "the Parquet file is encrypted; decrypt it first"));
+            return Err(
+                report.invalid(None, message!("the Parquet file is encrypted"; "decrypt it first"))
+            );
         }
         _ if file.get_bytes(0, 4).is_ok_and(|magic| magic == b"PAR1"[..]) => {
             return Err(Fault::damaged(report.shown(), FORMAT, "it ends without its footer"));
@@ -109,7 +111,7 @@ fn read_footer(file: &File, report: &Report<'_>) -> Outcome<(ParquetMetaData, u6
     let columns = footer.file_metadata().schema_descr().columns();
     if columns.iter().any(|column| column.path().parts().len() > DEEPEST) {
         let message =
-            format!("its columns are nested over {DEEPEST} deep, the limit; flatten them");
+            message!("its columns are nested over {DEEPEST} deep, the limit"; "flatten them");
         return Err(report.invalid(None, message));
     }
     Ok((footer, memory))
@@ -133,7 +135,8 @@ impl Table<'_> {
         let mut chunks =
             groups.flat_map(|it| self.columns.iter().filter_map(|&at| it.columns().get(at)));
         if chunks.any(|chunk| chunk.compression_codec() == CompressionCodec::LZO) {
-            let message = "its pages are packed by LZO; write it with snappy, zstd, gzip or lz4";
+            let message =
+                message!("its pages are packed by LZO"; "write it with snappy, zstd, gzip or lz4");
             return Err(report.invalid(None, message));
         }
         Ok(())

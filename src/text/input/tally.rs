@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::entry::Entry;
 use super::options::Inputs;
 use crate::system::Readers;
-use crate::{Error, ErrorKind, Result, Setting, message};
+use crate::{Error, Result, Setting, message};
 
 /// How many files were read in one way.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,7 +20,7 @@ pub struct ReadAs {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Intake {
+pub(crate) struct Tally {
     /// The files, and members of archives, that were read with nothing skipped.
     pub(crate) files: u64,
     /// Whether an input was a pipe.
@@ -43,7 +43,7 @@ pub(crate) struct Intake {
     missing_fields: BTreeMap<String, Option<Error>>,
 }
 
-impl Intake {
+impl Tally {
     pub(super) fn is_empty(&self) -> bool {
         self.files + self.unchanged == 0
     }
@@ -90,6 +90,6 @@ impl Intake {
         } else {
             return Ok(());
         };
-        Err(Error::new(ErrorKind::Input, message))
+        Err(Error::input(message))
     }
 }
