@@ -53,7 +53,6 @@ struct Details {
 }
 
 /// Ends the advice to rebuild an index with another option, since the text may be gone.
-#[allow(dead_code)]
 pub(crate) fn from_the_index() -> Message {
     message!("which ", Setting::Compact, " can do from the index alone")
 }

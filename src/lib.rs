@@ -75,7 +75,7 @@ pub use fm::Phase;
 pub use fm::suffix_arrays;
 pub use index::{
     Builder, Comparison, Difference, Document, Index, Info, NameSet, Restore, Restoring,
-    SectionInfo, Span, Summary, Writer, is_index_file,
+    SectionInfo, Span, Summary, Writer,
 };
 pub use message::Message;
 pub(crate) use message::message;
@@ -96,7 +96,7 @@ pub use text::input::{Field, Format, Inputs, Normalization, ReadAs, Reading, Rec
 // release may change them.
 #[doc(hidden)]
 pub use {
-    index::is_named_as_index,
+    index::{is_index_file, is_named_as_index},
     store::expect_sound_indexes,
     system::{WriteLock, fit_threads_to_limits, remove_temporary_files},
     system::{return_freed_memory, undo_openmp_binding},

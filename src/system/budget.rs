@@ -1,7 +1,7 @@
 //! The rules that every job with a bound on its memory shares.
 
 use super::memory::free_memory;
-use crate::{Error, ErrorKind, Message, Result, message};
+use crate::{Error, ErrorKind, Result, Setting, message};
 
 const MIB: u64 = 1 << 20;
 /// What any job takes for the program, its buffers and its compressors.
@@ -10,11 +10,11 @@ const LEAST_MEMORY: u64 = 48 * MIB;
 /// Assumed where the system does not say what is free.
 const FALLBACK_MEMORY: u64 = 4096 * MIB;
 
-/// Fails if the caller's bound is too small to work in. `option` is the item that sets it.
-pub(crate) fn check_memory(memory: Option<u64>, option: impl Into<Message>) -> Result<()> {
+/// Fails if the caller's bound is too small to work in. `option` sets it.
+pub(crate) fn check_memory(memory: Option<u64>, option: Setting) -> Result<()> {
     if memory.is_some_and(|memory| memory < LEAST_MEMORY) {
         let least = LEAST_MEMORY / MIB;
-        let message = message!(option.into(), " is too small"; "the least is {least}M");
+        let message = message!(option, " is too small"; "the least is {least}M");
         return Err(Error::new(ErrorKind::Limit, message));
     }
     Ok(())

@@ -25,7 +25,7 @@ const CARRIED_SHARE: usize = 64;
 
 /// Fills one shard's text at a time, and hands each to the queue when it is full.
 ///
-/// A *piece* is as much of a document as one shard holds. The last piece is *open*: it may grow.
+/// A piece is as much of a document as one shard holds. The last one is still open, and may grow.
 pub(super) struct Gatherer<'a> {
     plan: Arc<Plan>,
     queue: Queue<'a>,
@@ -72,7 +72,7 @@ impl<'a> Gatherer<'a> {
         self.first_offset = offset;
     }
 
-    /// Builds the last shard, which may have no document only if it has entries or is the file's first.
+    /// Builds the last shard. It may lack documents only if it has entries or is the file's first.
     pub(super) fn finish(mut self) -> Result<Output<'a>> {
         self.check_whole_units()?;
         if let Some(mut open) = self.open.take() {

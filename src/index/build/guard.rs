@@ -104,9 +104,9 @@ impl Guard {
     }
 
     fn refuse(&self, name: &[u8]) -> Result<()> {
+        let name = String::from_utf8_lossy(name);
         let message = message!(
-            format!("it holds '{}', which is neither among the inputs nor on \
-             disk", String::from_utf8_lossy(name));
+            "it holds '{name}', which is neither among the inputs nor on disk";
             "append with ", Setting::Add, ", or pass ", Setting::Force, " to replace the index"
         );
         Err(Error::input(message).in_file(self.0.as_ref().map_or(Path::new(""), Index::path)))

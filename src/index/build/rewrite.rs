@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::events::Summary;
+use super::events::{Event, Summary};
 use super::gather::Gatherer;
 use super::guard::Guard;
 use super::options::Builder;
@@ -44,7 +44,7 @@ impl<'a> Builder<'a> {
         // New checksums over damaged text would hide the damage for good.
         old.verify()?;
         let mut gatherer = Gatherer::new(plan, out)?;
-        gatherer.event(crate::Event::Expecting(old.info().text_bytes));
+        gatherer.event(Event::Expecting(old.info().text_bytes));
         let entries = old.holdings().map(|it| it.map(|it| (it.documents.end, it.entry)));
         gather(&old, (0..old.document_count()).map(Span::whole), entries, &mut gatherer)?;
         gatherer.finish()?.finish_unless_empty()

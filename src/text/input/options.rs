@@ -107,6 +107,7 @@ pub struct Inputs {
     pub reading: Reading,
     /// With [`Format::Auto`], a file goes by its name alone, and other names and pipes are lines.
     /// That suits patterns, as any line can be one.
+    #[doc(hidden)]
     pub by_name: bool,
     /// Means [`Format::Auto`] as it stands. Otherwise an index that is added to, or compared with,
     /// puts the format that it has recorded in its place.

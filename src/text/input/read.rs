@@ -61,6 +61,7 @@ impl Inputs {
     /// The files that would be read, in order. `note` hears of what is skipped.
     ///
     /// An archive is one file here, as it is not opened.
+    #[doc(hidden)]
     pub fn files(&self, note: &mut dyn FnMut(&Message)) -> Result<Vec<PathBuf>> {
         let files = self.choose(Path::new(""), None, note)?;
         let mut sink = NotesOnly(note);

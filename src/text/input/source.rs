@@ -226,7 +226,7 @@ impl BufRead for ByteReader<'_> {
     }
 }
 
-/// A reader whose bytes count as progress, if it has an sink.
+/// A reader whose bytes count as progress, if it has a sink.
 pub(super) struct Metered<'a, R> {
     pub(super) reader: R,
     pub(super) sink: Option<Rc<SharedSink<'a>>>,

@@ -1,4 +1,4 @@
-//! The *packings*, which are the compression formats: telling them, unpacking and packing again.
+//! The compression formats: telling them apart, unpacking, and packing again.
 
 mod lz4;
 mod read;
