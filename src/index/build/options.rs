@@ -53,7 +53,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Stores text in this Unicode form. The index records it, and gives patterns the same form.
-    /// For files, [`Inputs::normalize`](crate::Inputs::normalize) says the same and goes first.
+    /// For files, [`Reading::normalize`](crate::Reading::normalize) says the same and goes first.
     pub fn normalize(self, form: Normalization) -> Self {
         Self { normalize: Some(form), ..self }
     }
