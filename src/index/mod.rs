@@ -38,7 +38,7 @@ use crate::{Result, Setting};
 pub use build::{Builder, Summary, Writer};
 pub use catalog::Document;
 pub(crate) use collection::{
-    BulkRead, Costs, End, Found, Location, Offset, Piece, Seam, ShardReader, TextForm,
+    BulkRead, Costs, End, Excerpts, Found, Location, Offset, Piece, Seam, ShardReader, TextForm,
     TextPosition, Tokens, row_jobs,
 };
 pub use compare::{Comparison, Difference};

@@ -1,4 +1,4 @@
-//! Deduplication against a table of the first place of each window.
+//! Deduplication against a table of the first start of each window.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;

@@ -12,7 +12,7 @@ use crate::support::{index_of, random_documents, random_text};
 
 /// A text as its tokens, in any form that compares as they should, and the offsets of each.
 type Tokens<T> = (Vec<T>, Vec<Range<u64>>);
-/// Each covered stretch, with the document and offset of its first places.
+/// Each covered stretch, with the document and offset of its first sources.
 type Spans = Vec<(Range<u64>, Vec<(u64, u64)>)>;
 
 fn options(len: usize, sources: usize) -> OverlapOptions {
@@ -34,19 +34,19 @@ fn by_windows<T: Hash + Eq>(
     len: usize,
     sources: usize,
 ) -> Vec<Spans> {
-    let mut places = HashMap::<&[T], Vec<(u64, u64)>>::new();
+    let mut starts = HashMap::<&[T], Vec<(u64, u64)>>::new();
     for (document, (tokens, offsets)) in (0..).zip(documents) {
         for (window, first) in tokens.windows(len).zip(offsets) {
-            places.entry(window).or_default().push((document, first.start));
+            starts.entry(window).or_default().push((document, first.start));
         }
     }
     let of_record = |(tokens, offsets): &Tokens<T>| {
         let windows = tokens.windows(len).zip(offsets.windows(len));
-        let present = windows.filter(|(window, _)| places.contains_key(window));
+        let present = windows.filter(|(window, _)| starts.contains_key(window));
         let merged = stretches(present.map(|(_, it)| it[0].start..it[len - 1].end));
         let with_sources = |stretch: Range<u64>| {
             let first = offsets.partition_point(|token| token.start < stretch.start);
-            (stretch, places[&tokens[first..first + len]].iter().take(sources).copied().collect())
+            (stretch, starts[&tokens[first..first + len]].iter().take(sources).copied().collect())
         };
         merged.into_iter().map(with_sources).collect()
     };
@@ -61,16 +61,16 @@ fn by_default<T: Eq>(
     sources: usize,
 ) -> Vec<Spans> {
     let of_record = |(tokens, offsets): &Tokens<T>| {
-        // Each window that occurs, with a place where it does.
+        // Each window that occurs, with where it does.
         let mut hits = Vec::new();
-        for (number, (document, places)) in (0..).zip(documents) {
+        for (number, (document, bounds)) in (0..).zip(documents) {
             let is_window = 3 * document.len() >= len && document.len() < len;
             let own = len.min(tokens.len()).max(1);
             for len in [own].into_iter().chain(is_window.then_some(document.len())) {
                 for (window, at) in tokens.windows(len).zip(offsets.windows(len)) {
-                    let equal = document.windows(len).zip(places).filter(|it| it.0 == window);
+                    let equal = document.windows(len).zip(bounds).filter(|it| it.0 == window);
                     let covered = (at[0].start, at[len - 1].end);
-                    hits.extend(equal.map(|(_, place)| (covered, (number, place.start))));
+                    hits.extend(equal.map(|(_, bound)| (covered, (number, bound.start))));
                 }
             }
         }
@@ -78,8 +78,8 @@ fn by_default<T: Eq>(
         let with_sources = |stretch: Range<u64>| {
             let later = &hits[hits.partition_point(|hit| hit.0.0 < stretch.start)..];
             let first = later.iter().take_while(|hit| hit.0.0 == stretch.start);
-            let places: BTreeSet<_> = first.map(|hit| hit.1).collect();
-            (stretch, places.into_iter().take(sources).collect())
+            let starts: BTreeSet<_> = first.map(|hit| hit.1).collect();
+            (stretch, starts.into_iter().take(sources).collect())
         };
         stretches(hits.iter().map(|hit| hit.0.0..hit.0.1)).into_iter().map(with_sources).collect()
     };
@@ -247,9 +247,9 @@ fn ignoring_case_agrees_with_the_windows_of_lower_case_text() {
                 Alphabet::Chars => text.split_inclusive(|_| true).collect(),
                 _ => text.split_whitespace().collect(),
             };
-            let place = |part: &str| (part.as_ptr().addr() - text.as_ptr().addr()) as u64;
+            let offset = |part: &str| (part.as_ptr().addr() - text.as_ptr().addr()) as u64;
             let token =
-                |it: &str| (it.to_lowercase().into(), place(it)..place(it) + it.len() as u64);
+                |it: &str| (it.to_lowercase().into(), offset(it)..offset(it) + it.len() as u64);
             parts.into_iter().map(token).unzip()
         };
         let (documents, records) =

@@ -154,7 +154,6 @@ impl Shard {
     }
 
     /// Those of them that it holds whole.
-    #[expect(dead_code)]
     pub(crate) fn whole_documents(&self) -> Range<u64> {
         let first = self.first_document + u64::from(self.documents.continues());
         first..first.max(self.end_document() - u64::from(self.standing.is_cut))

@@ -6,6 +6,9 @@
 //! | `locate` | At which positions, and in which documents, do those rows lie? |
 //! | `text` | What is the text at some positions, whichever shards hold it? |
 //! | `seams` | Which matches run across the cut between two shards? |
+//! | `excerpts` | Which of very many strings do? |
+//! | `whole` | Which strings are whole documents? |
+//! | `bases` | In which case were some bases read? |
 //! | `read`, `bulk` | What is the text at some offsets of one shard? |
 //! | `line_numbers` | On which line is an offset? |
 //! | `cost` | What would each of these take? |
@@ -26,9 +29,11 @@
 //! A method that returns a `Result` fails on damage. The steps of `dawg` are too small for that, so
 //! their callers pass on nothing until [`Shard::vouch`] or [`Index::checked`](super::Index::checked).
 
+mod bases;
 mod bulk;
 mod cost;
 mod dawg;
+mod excerpts;
 mod form;
 mod health;
 mod line_numbers;
@@ -36,6 +41,7 @@ mod locate;
 mod read;
 mod seams;
 mod text;
+mod whole;
 
 use std::sync::{Arc, OnceLock};
 
@@ -45,6 +51,7 @@ use crate::store::FileHealth;
 pub(crate) use bulk::{BulkRead, ShardReader};
 pub(crate) use cost::Costs;
 pub(crate) use dawg::Found;
+pub(crate) use excerpts::Excerpts;
 pub(crate) use form::TextForm;
 pub(crate) use locate::{End, Location, Offset, Piece, row_jobs};
 pub(super) use read::RANGE_COST;

@@ -133,10 +133,7 @@ impl Translation {
     pub(super) fn new(keys: &Keys, shard: &Shard) -> Self {
         let symbols_of_token = |token: &Vec<u8>| -> Vec<Symbol> {
             if keys.ignore_case && keys.alphabet == Alphabet::Words {
-                return words_like(&shard.codec, token)
-                    .into_iter()
-                    .map(|(symbol, _)| symbol)
-                    .collect();
+                return words_like(shard, token).into_iter().map(|(symbol, _)| symbol).collect();
             }
             shard.symbol(token).into_iter().collect()
         };

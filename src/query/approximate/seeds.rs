@@ -2,7 +2,7 @@
 //!
 //! These are the *suffix filters* of Kärkkäinen and Na (2007). Cut a pattern into k + 1 pieces. If
 //! a match has at most k errors, then from some piece on it has none in that piece, at most one in
-//! the first two, at most two in the first three, and so on. A *seed* is the pattern from one piece
+//! the first two, at most two in the first three, and so on. A seed is the pattern from one piece
 //! on, with that staircase of errors. It starts exact and is read forwards, as the index requires.
 //!
 //! Unlike the paper's, a seed ends after four pieces. Any start of a seed is a sound filter too.

@@ -17,7 +17,7 @@ pub(super) struct Block {
     pub(super) alphabet: Alphabet,
     pub(super) text: Vec<u8>,
     /// The first piece's document, and the bytes of it that come before the block.
-    first_document: u64,
+    document: u64,
     skipped: u64,
     /// Where each piece starts.
     piece_starts: Vec<usize>,
@@ -37,7 +37,7 @@ pub(super) struct Piece<'a> {
 impl Block {
     pub(super) fn new(alphabet: Alphabet) -> Self {
         let (text, piece_starts) = Default::default();
-        Self { alphabet, text, first_document: 0, skipped: 0, piece_starts, fresh: 0 }
+        Self { alphabet, text, document: 0, skipped: 0, piece_starts, fresh: 0 }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -56,7 +56,7 @@ impl Block {
 
     /// Appends to `document`, which is the last piece's or the next.
     pub(super) fn push(&mut self, document: u64, text: &[u8]) {
-        if document == self.first_document + self.piece_starts.len() as u64 {
+        if document == self.document + self.piece_starts.len() as u64 {
             self.piece_starts.push(self.text.len());
         }
         self.text.extend_from_slice(text);
@@ -70,7 +70,7 @@ impl Block {
         let start = self.piece_starts[number];
         let end = self.piece_starts.get(number + 1).copied().unwrap_or(self.text.len());
         let skipped = if number == 0 { self.skipped } else { 0 };
-        let document = self.first_document + number as u64;
+        let document = self.document + number as u64;
         Piece { document, text: &self.text[start..end], start, skipped }
     }
 
@@ -105,7 +105,7 @@ impl Block {
     /// Drops the text before the [handover](Self::handover), so that this becomes the next block.
     pub(super) fn restart(&mut self, handover: Range<usize>) {
         let piece = self.last_piece();
-        (self.first_document, self.skipped) = (piece.document, piece.offset(handover.start));
+        (self.document, self.skipped) = (piece.document, piece.offset(handover.start));
         self.text.drain(..handover.start);
         self.piece_starts = vec![0];
         self.fresh = handover.len();

@@ -6,6 +6,7 @@ use super::block::Piece;
 use super::ends;
 use super::json_lines::JsonLines;
 use super::options::{DedupEvent, DedupSummary};
+use crate::index::Location;
 use crate::{Index, Result, Span};
 
 /// The caller's callback.
@@ -15,7 +16,7 @@ pub(super) type Listener<'a> = &'a mut dyn FnMut(DedupEvent) -> Result<()>;
 pub(super) struct Cutter<'a, 'b> {
     index: &'a Index,
     output: Option<JsonLines<'a>>,
-    listener: Listener<'b>,
+    pub(super) listener: Listener<'b>,
     /// The last stretch, while the next block may still lengthen it.
     open: Option<Stretch>,
     /// The text before this offset has been written or removed.
@@ -38,12 +39,6 @@ impl<'a, 'b> Cutter<'a, 'b> {
         listener: Listener<'b>,
     ) -> Self {
         Self { index, output, listener, open: None, done: 0, summary: DedupSummary::default() }
-    }
-
-    /// Passes an event on, unless the index has proved damaged.
-    pub(super) fn tell(&mut self, event: DedupEvent) -> Result<()> {
-        self.index.vouch()?;
-        (self.listener)(event)
     }
 
     /// Removes `stretch` of the block's text, in `piece`, but for what its [`ends`] leave out.
@@ -104,7 +99,7 @@ impl<'a, 'b> Cutter<'a, 'b> {
         let offsets = self.units(removed.start)..self.units(removed.end);
         self.summary.stretches += 1;
         self.summary.removed += offsets.end - offsets.start;
-        self.tell(DedupEvent::Stretch(Span::new(piece.document, offsets)))
+        (self.listener)(DedupEvent::Stretch(Span::new(piece.document, offsets)))
     }
 
     /// Writes the text up to `end`.
@@ -112,9 +107,8 @@ impl<'a, 'b> Cutter<'a, 'b> {
         let kept = self.done..end;
         self.done = self.done.max(end);
         match &mut self.output {
-            Some(output) if !kept.is_empty() => {
-                output.push(piece.document, kept.start, piece.at(kept))
-            }
+            Some(output) if !kept.is_empty() => output
+                .push(Location { document: piece.document, offset: kept.start }, piece.at(kept)),
             _ => Ok(()),
         }
     }

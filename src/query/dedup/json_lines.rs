@@ -4,7 +4,6 @@
 //! with `_base64` after its name has the exact bytes, which a build reads. Token ids are a list of
 //! numbers.
 
-use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
@@ -13,6 +12,7 @@ use base64::write::EncoderWriter;
 
 use super::output::Output;
 use super::spool::{self, Spool};
+use crate::index::Location;
 use crate::{Alphabet, Index, Message, Result, escape_json};
 
 const BUFFER_BYTES: usize = 1 << 17;
@@ -48,9 +48,9 @@ impl<'a> JsonLines<'a> {
         Ok(Self { index, out, id_bytes, line: None, escaped: Vec::new() })
     }
 
-    /// Appends `text`, from `start` of `document`, to its line. It is not cut inside a character.
-    pub(super) fn push(&mut self, document: u64, start: u64, text: &[u8]) -> Result<()> {
-        let mut line = self.take_line(document)?;
+    /// Appends `text`, which lies at `start`, to its line. It is not cut inside a character.
+    pub(super) fn push(&mut self, start: Location, text: &[u8]) -> Result<()> {
+        let mut line = self.take_line(start.document)?;
         if let Some(width) = self.id_bytes {
             for bytes in text.chunks(width) {
                 if std::mem::replace(&mut line.has_ids, true) {
@@ -61,7 +61,7 @@ impl<'a> JsonLines<'a> {
                 serde_json::to_writer(&mut self.out, &id).map_err(io::Error::from)?;
             }
         } else {
-            let mut rest = &self.as_read(document, start, text)[..];
+            let mut rest = &self.index.as_read(start, text)?[..];
             while !rest.is_empty() {
                 let len =
                     rest.get(..BUFFER_BYTES).map_or(rest.len(), |it| Alphabet::Chars.last_cut(it));
@@ -97,21 +97,6 @@ impl<'a> JsonLines<'a> {
     /// Puts the file in place, and returns what the user should know.
     pub(super) fn finish(self) -> Result<Vec<Message>> {
         self.out.into_inner().map_err(io::IntoInnerError::into_error)?.finish()
-    }
-
-    /// `text`, which lies at `start` of `document`, with its bases in the case that was read.
-    fn as_read<'t>(&self, document: u64, start: u64, text: &'t [u8]) -> Cow<'t, [u8]> {
-        let (mut text, mut piece_start) = (Cow::Borrowed(text), 0);
-        for (shard, piece) in self.index.document(document).into_iter().flat_map(|it| it.pieces()) {
-            let piece_end = piece_start + piece.end - piece.start;
-            let (from, to) = (start.max(piece_start), piece_end.min(start + text.len() as u64));
-            if let Some(mask) = shard.mask.as_ref().filter(|_| from < to) {
-                let part = &mut text.to_mut()[(from - start) as usize..(to - start) as usize];
-                mask.apply(piece.start + from - piece_start, part);
-            }
-            piece_start = piece_end;
-        }
-        text
     }
 
     /// Takes the current line, or writes a new one up to its text.

@@ -98,7 +98,7 @@ impl Index {
         self.extract_within(Some(0), &mut documents, &mut |document, text| {
             run.push(document as u64, text)?;
             done += text.len() as u64;
-            run.cutter.tell(DedupEvent::Progress { done, total })
+            (run.cutter.listener)(DedupEvent::Progress { done, total })
         })?;
         run.settle(None)?;
         run.cutter.finish()

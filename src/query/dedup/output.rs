@@ -26,7 +26,10 @@ impl Output {
         refuse_other_formats(path)?;
         // The index may be the only copy of the text that is being removed.
         if index.is_stored_in(path) {
-            let message = message!("that is the index, which even ", Setting::DedupForce, " keeps"; "choose another name");
+            let message = message!(
+                "that is the index, which even ", Setting::DedupForce, " keeps";
+                "choose another name"
+            );
             return Err(Error::new(ErrorKind::Input, message).in_file(path));
         }
         refuse_to_replace(path, may_replace)?;
@@ -102,7 +105,9 @@ fn refuse_other_formats(path: &Path) -> Result<()> {
 fn refuse_to_replace(path: &Path, may_replace: bool) -> Result<()> {
     let is_taken = path.is_file() || (path.is_symlink() && !path.exists());
     if is_taken && !may_replace {
-        let message = message!("the file exists"; "choose another name, or replace it with ", Setting::DedupForce);
+        let message = message!(
+            "the file exists"; "choose another name, or replace it with ", Setting::DedupForce
+        );
         return Err(Error::new(ErrorKind::Input, message).in_file(path));
     }
     Ok(())

@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 use crate::bits::partition_point;
-use crate::text::alphabet::Codec;
+use crate::fm::Symbol;
+use crate::index::Shard;
 use crate::{Alphabet, Error, ErrorKind, Result, Setting, message};
 
 /// No case of a character is more times as long as another. The Kelvin sign is a case of `k`.
@@ -96,14 +97,14 @@ pub(in crate::query) fn cases(letter: char) -> ClassUnicode {
     class
 }
 
-/// The symbol and length of each token of `codec` that is `word` in some mix of cases.
+/// The symbol and length of each token of `shard` that is `word` in some mix of cases.
 ///
 /// Symbols are in token order, so those that share a prefix are an interval, and the intervals
 /// form a trie. Following it visits only the mixes that occur, not all that could.
-pub(in crate::query) fn words_like(codec: &Codec, word: &[u8]) -> Vec<(u32, usize)> {
+pub(in crate::query) fn words_like(shard: &Shard, word: &[u8]) -> Vec<(Symbol, usize)> {
     let mut token = Vec::new();
     // Each interval is of the tokens that start with one mix, which has that many bytes.
-    let mut prefixes = vec![(1..codec.alphabet_size() as usize, 0)];
+    let mut prefixes = vec![(1..shard.alphabet_size() as usize, 0)];
     for letter in letters(word) {
         let spellings = letter.spellings();
         let mut longer = Vec::new();
@@ -112,7 +113,7 @@ pub(in crate::query) fn words_like(codec: &Codec, word: &[u8]) -> Vec<(u32, usiz
                 // How the bytes of a token after the prefix compare with the spelling.
                 let mut order = |symbol: usize| {
                     token.clear();
-                    codec.token(symbol as u32, &mut token);
+                    shard.token(symbol as Symbol, &mut token);
                     token.iter().skip(len).take(spelling.len()).cmp(spelling)
                 };
                 let start = partition_point(symbols.clone(), |symbol| order(symbol).is_lt());
@@ -121,17 +122,17 @@ pub(in crate::query) fn words_like(codec: &Codec, word: &[u8]) -> Vec<(u32, usiz
             }
         }
         // Only a damaged dictionary gives intervals that overlap, and so more of them than tokens.
-        longer.truncate(codec.alphabet_size() as usize);
+        longer.truncate(shard.alphabet_size() as usize);
         prefixes = longer;
         if prefixes.is_empty() {
             break;
         }
     }
     // A token that is the mix itself comes first among those that start with it.
-    let firsts = prefixes.into_iter().map(|(symbols, len)| (symbols.start as u32, len));
-    let is_whole = |&(symbol, len): &(u32, usize)| {
+    let firsts = prefixes.into_iter().map(|(symbols, len)| (symbols.start as Symbol, len));
+    let is_whole = |&(symbol, len): &(Symbol, usize)| {
         token.clear();
-        codec.token(symbol, &mut token);
+        shard.token(symbol, &mut token);
         token.len() == len
     };
     firsts.filter(is_whole).collect()

@@ -3,7 +3,7 @@
 //! The index holds the text as it is, so a pattern is looked up in every mix of cases ([`walk`]).
 
 pub(super) mod cases;
-mod seams;
+mod crossings;
 pub(super) mod vocabulary;
 pub(super) mod walk;
 
@@ -21,7 +21,7 @@ pub(super) struct Folded;
 
 impl Matcher for Folded {
     fn search(&self, shard: &Shard, patterns: &[&[u8]]) -> Result<Vec<Found>> {
-        let alphabet = shard.codec.alphabet();
+        let alphabet = shard.alphabet();
         require_case(alphabet, Setting::IgnoreCase)?;
         let splitter = if alphabet == Alphabet::Words { alphabet } else { Alphabet::Chars };
         let (mut vocabulary, mut strings) = (Vocabulary::new(false), Vec::new());
@@ -30,9 +30,8 @@ impl Matcher for Folded {
             splitter.for_each_token(pattern, |it| numbers.push(vocabulary.number(&pattern[it])));
             strings.push(numbers);
         }
-        let (walk, mut found) =
-            (CaseWalk::new(&shard.fm, &shard.codec, &vocabulary.tokens), Vec::new());
-        walk.run(shard.fm.start(), strings.iter().map(Vec::as_slice), |pattern, branch, rows| {
+        let (walk, mut found) = (CaseWalk::new(shard, &vocabulary.tokens), Vec::new());
+        walk.run(shard.start(), strings.iter().map(Vec::as_slice), |pattern, branch, rows| {
             if branch.tokens as usize == strings[pattern].len() {
                 found.push(Found { pattern, rows, symbols: branch.symbols, units: branch.bytes });
             }
@@ -51,8 +50,8 @@ impl Matcher for Folded {
         patterns: &[&[u8]],
     ) -> Vec<(usize, Range<usize>)> {
         match alphabet {
-            Alphabet::Bytes => seams::in_bytes(seam, patterns),
-            _ => seams::in_tokens(alphabet, seam, patterns),
+            Alphabet::Bytes => crossings::in_bytes(seam, patterns),
+            _ => crossings::in_tokens(alphabet, seam, patterns),
         }
     }
 }

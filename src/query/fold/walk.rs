@@ -1,4 +1,4 @@
-//! Walking strings through an FM-index in every mix of cases.
+//! Walking strings through a shard in every mix of cases.
 //!
 //! A string is read a character at a time (a word at a time, for `words`), and each state reached
 //! so far branches on the spellings of the next. Mixes that the text lacks die at once, so the work
@@ -11,27 +11,27 @@ use std::ops::Range;
 
 use super::cases::{letters, words_like};
 use super::vocabulary::Token;
-use crate::fm::{FmIndex, Rows, SEPARATOR};
+use crate::fm::{Rows, SEPARATOR, Symbol};
+use crate::index::Shard;
 use crate::sequence::Search;
-use crate::text::alphabet::Codec;
 use crate::{Alphabet, Error, Result, cancel};
 
 /// The strings that take a step together: their searches fit in the first-level cache.
 pub(in crate::query) const BATCH: usize = 1024;
 /// Stands for a token that the shard lacks. No token has this symbol.
-pub(in crate::query) const LACKING: u32 = SEPARATOR;
+pub(in crate::query) const LACKING: Symbol = SEPARATOR;
 /// The branches of a string share no row, unless a character is cut at an end of what they have
 /// read. A character has at most four cases, and there are two ends.
 const MOST_BRANCHES_A_ROW: usize = 4 * 4;
 
-/// The spellings that one FM-index has for the tokens of a vocabulary.
+/// The spellings that one shard has for the tokens of a vocabulary.
 pub(in crate::query) struct CaseWalk<'a> {
-    pub(in crate::query) fm: &'a FmIndex,
+    pub(in crate::query) shard: &'a Shard,
     vocabulary: &'a [Token<'a>],
     /// By the number of a token, the spellings of its whole.
     spellings: Vec<Vec<Spelling>>,
     /// The symbols of all the spellings, end to end.
-    symbols: Vec<u32>,
+    symbols: Vec<Symbol>,
     is_words: bool,
 }
 
@@ -64,21 +64,23 @@ struct Front {
 }
 
 impl<'a> CaseWalk<'a> {
-    pub(in crate::query) fn new(
-        fm: &'a FmIndex,
-        codec: &Codec,
-        vocabulary: &'a [Token<'a>],
-    ) -> Self {
+    pub(in crate::query) fn new(shard: &'a Shard, vocabulary: &'a [Token<'a>]) -> Self {
         let mut symbols = Vec::new();
-        let mut store = |(spelling, bytes): (Vec<u32>, usize)| {
+        let mut store = |(spelling, bytes): (Vec<Symbol>, usize)| {
             let start = symbols.len() as u32;
             symbols.extend(spelling);
             Spelling { symbols: start..symbols.len() as u32, bytes: bytes as u32 }
         };
         let of_token =
-            |it: &Token<'_>| spell(codec, it.whole).into_iter().map(&mut store).collect();
+            |it: &Token<'_>| spell(shard, it.whole).into_iter().map(&mut store).collect();
         let spellings = vocabulary.iter().map(of_token).collect();
-        Self { fm, vocabulary, spellings, symbols, is_words: codec.alphabet() == Alphabet::Words }
+        Self {
+            shard,
+            vocabulary,
+            spellings,
+            symbols,
+            is_words: shard.alphabet() == Alphabet::Words,
+        }
     }
 
     /// Reads `strings`, which are numbers of tokens, from the state `root`. `found` gets the number
@@ -102,9 +104,9 @@ impl<'a> CaseWalk<'a> {
             }
             while !front.branches.is_empty() {
                 cancel::check()?;
-                self.fm.step_all(&mut front.searches);
+                self.shard.step_all(&mut front.searches);
                 let living = front.searches.iter().filter(|it| it.start < it.end).count();
-                if living / batch.len() / MOST_BRANCHES_A_ROW > self.fm.len() {
+                if living / batch.len() / MOST_BRANCHES_A_ROW > self.shard.len() {
                     return Err(Error::damaged("a string has more spellings than the text"));
                 }
                 for (branch, search) in front.branches.drain(..).zip(front.searches.drain(..)) {
@@ -168,21 +170,21 @@ impl<'a> CaseWalk<'a> {
 
 /// The step from `rows` by `symbol`, which leads nowhere if the shard lacks it.
 #[inline]
-pub(in crate::query) fn step_by(symbol: u32, rows: Rows) -> Search {
+pub(in crate::query) fn step_by(symbol: Symbol, rows: Rows) -> Search {
     if symbol == LACKING { Search::default() } else { Search::new(symbol, rows) }
 }
 
 /// The symbols and the length of each way to write a character or a word. A spelling is left out
 /// only if the shard lacks all its symbols, because a string may need just a part of it.
-fn spell(codec: &Codec, whole: &[u8]) -> Vec<(Vec<u32>, usize)> {
-    if codec.alphabet() == Alphabet::Words {
-        return words_like(codec, whole).into_iter().map(|(word, len)| (vec![word], len)).collect();
+fn spell(shard: &Shard, whole: &[u8]) -> Vec<(Vec<Symbol>, usize)> {
+    if shard.alphabet() == Alphabet::Words {
+        return words_like(shard, whole).into_iter().map(|(word, len)| (vec![word], len)).collect();
     }
     let with_symbols = |bytes: Vec<u8>| {
         let mut symbols = Vec::new();
         let push =
-            |token: Range<usize>| symbols.push(codec.symbol(&bytes[token]).unwrap_or(LACKING));
-        codec.alphabet().for_each_token(&bytes, push);
+            |token: Range<usize>| symbols.push(shard.symbol(&bytes[token]).unwrap_or(LACKING));
+        shard.alphabet().for_each_token(&bytes, push);
         symbols.iter().any(|&symbol| symbol != LACKING).then_some((symbols, bytes.len()))
     };
     letters(whole).flat_map(|letter| letter.spellings()).filter_map(with_symbols).collect()

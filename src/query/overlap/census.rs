@@ -5,16 +5,16 @@
 //! of the shard. So each is done only once the search has cost about as much without it, and no
 //! answer depends on either.
 //!
-//! 1. The lengths of the documents are *tallied*. If none can be short, the search ends.
-//! 2. Those that can be are read, and a filter of their openings then rules out most positions.
+//! 1. The lengths of the documents are tallied. If none can be short, the search ends.
+//! 2. Those that can be are read, and a filter of their prefixes then rules out most positions.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use super::openings::{Keys, Openings};
-use crate::index::Shard;
-use crate::{Result, cancel};
+use super::prefixes::{Keys, PrefixFilter};
+use crate::index::{Costs, Offset, Piece, Shard};
+use crate::{Index, Result, cancel};
 
 /// What tallying a document costs, in steps of the index, if symbols have one width or several.
 const TALLY_STEPS: u64 = 1;
@@ -27,14 +27,12 @@ pub(super) enum Starts<'a> {
     Nowhere,
     Anywhere,
     /// At the positions whose keys pass this filter.
-    At(&'a Openings),
+    At(&'a PrefixFilter),
 }
 
 /// Shared by all the jobs of a search.
-pub(super) struct Census<'a> {
-    shard: &'a Shard,
-    /// The pieces that are whole documents.
-    pieces: Range<usize>,
+#[derive(Default)]
+pub(super) struct Census {
     /// The symbols in a short document.
     lens: Range<u32>,
     /// The steps that the search has taken so far.
@@ -43,20 +41,19 @@ pub(super) struct Census<'a> {
     /// Whether some thread has begun to make the filter.
     is_claimed: AtomicBool,
     /// It holds nothing if no document has proved to be short.
-    openings: OnceLock<Option<Openings>>,
+    filter: OnceLock<Option<PrefixFilter>>,
 }
 
 /// The documents that may be short, and the steps that it would take to read them.
 #[derive(Default)]
 struct Tally {
-    documents: usize,
+    count: usize,
     steps: u64,
 }
 
-impl<'a> Census<'a> {
-    pub(super) fn new(shard: &'a Shard, pieces: Range<usize>, lens: Range<u32>) -> Self {
-        let (spent, tally, is_claimed, openings) = Default::default();
-        Self { shard, pieces, lens, spent, tally, is_claimed, openings }
+impl Census {
+    pub(super) fn new(lens: Range<u32>) -> Self {
+        Self { lens, ..Self::default() }
     }
 
     pub(super) fn spend(&self, steps: u64) {
@@ -64,83 +61,87 @@ impl<'a> Census<'a> {
     }
 
     /// For a job of so many `positions`, which is taken to cost a step for each.
-    pub(super) fn starts(&self, positions: usize, keys: Keys) -> Result<Starts<'_>> {
+    pub(super) fn starts(
+        &self,
+        index: &Index,
+        shard: &Shard,
+        positions: usize,
+        keys: Keys,
+    ) -> Result<Starts<'_>> {
         let earned = self.spent.load(Relaxed) + positions as u64;
-        let each = if self.shard.has_varied_widths() { VARIED_TALLY_STEPS } else { TALLY_STEPS };
-        if earned < each * self.pieces.len() as u64 {
+        let each = if shard.has_varied_widths() { VARIED_TALLY_STEPS } else { TALLY_STEPS };
+        let documents = shard.whole_documents();
+        if earned < each * (documents.end - documents.start) {
             return Ok(Starts::Anywhere);
         }
-        let tally = self.tally.get_or_init(|| self.tally());
-        if tally.documents == 0 {
+        let tally = self.tally.get_or_init(|| self.tally(shard, index.costs(shard)));
+        if tally.count == 0 {
             return Ok(Starts::Nowhere);
         }
         // Other threads go on without the filter while one makes it.
         if earned >= tally.steps && !self.is_claimed.swap(true, Relaxed) {
-            let openings = self.read_openings(tally.documents, keys)?;
-            self.openings.get_or_init(|| openings);
+            let filter = self.read_filter(shard, tally.count, keys)?;
+            self.filter.get_or_init(|| filter);
         }
-        Ok(match self.openings.get() {
-            Some(Some(openings)) => Starts::At(openings),
+        Ok(match self.filter.get() {
+            Some(Some(filter)) => Starts::At(filter),
             Some(None) => Starts::Nowhere,
             None => Starts::Anywhere,
         })
     }
 
-    fn tally(&self) -> Tally {
-        // A read starts from a sample, or goes on from the document before.
-        let from_sample = self.shard.fm.samples().stride() as u64;
+    fn tally(&self, shard: &Shard, costs: Costs) -> Tally {
         let (mut tally, mut last_end) = (Tally::default(), 0);
-        for range in self.candidates() {
-            let gap = range.start.saturating_sub(last_end);
-            let lead = if gap <= u64::from(self.lens.end) { gap } else { from_sample };
-            tally.steps += lead + range.end - range.start;
-            tally.documents += 1;
-            last_end = range.end;
+        for Range { start, end } in self.candidates(shard) {
+            // A read goes on from the document before, if that is near.
+            let is_near = start.saturating_sub(last_end) <= self.lens.end.into();
+            tally.steps += match is_near {
+                true => end.saturating_sub(last_end),
+                false => costs.read((end - start) as f64) as u64,
+            };
+            (tally.count, last_end) = (tally.count + 1, end);
         }
         tally
     }
 
-    fn read_openings(&self, documents: usize, keys: Keys) -> Result<Option<Openings>> {
-        let (alphabet, mut candidates) = (self.shard.codec.alphabet(), self.candidates());
-        let mut openings = None;
-        loop {
+    fn read_filter(
+        &self,
+        shard: &Shard,
+        documents: usize,
+        keys: Keys,
+    ) -> Result<Option<PrefixFilter>> {
+        let (alphabet, mut candidates) = (shard.alphabet(), self.candidates(shard).peekable());
+        let mut filter = None;
+        while candidates.peek().is_some() {
             cancel::check()?;
             let (mut ranges, mut units) = (Vec::new(), 0);
-            while units < READ_UNITS
-                && let Some(range) = candidates.next()
-            {
+            while let Some(range) = candidates.next_if(|_| units < READ_UNITS) {
                 units += range.end - range.start;
                 ranges.push(range);
             }
-            if ranges.is_empty() {
-                return Ok(openings);
-            }
-            let text = self.shard.read(&ranges)?;
-            let mut rest = &text[..];
+            let mut rest = &shard.read(&ranges)?[..];
             for range in ranges {
                 let bytes = (range.end - range.start) as usize * alphabet.unit_bytes();
                 let (document, mut symbols) = (rest.split_off(..bytes).unwrap_or_default(), 0);
                 alphabet.for_each_token(document, |_| symbols += 1);
                 if self.lens.contains(&symbols) {
-                    let openings = openings.get_or_insert_with(|| Openings::with_room(documents));
-                    openings.insert(keys.of_document(document));
+                    let filter = filter.get_or_insert_with(|| PrefixFilter::with_room(documents));
+                    filter.insert(keys.of_document(document));
                 }
             }
         }
+        Ok(filter)
     }
 
-    /// Where the documents that may be short lie in the joined text.
-    fn candidates(&self) -> impl Iterator<Item = Range<u64>> {
-        let (codec, lens) = (&self.shard.codec, &self.lens);
-        // The anchors inside a document have at most its symbols between them.
-        let fewest_symbols = move |range: &Range<u64>| {
-            let (_, first) = codec.cover(range.start..range.start);
-            codec.cover(range.end..range.end).0.position.saturating_sub(first)
+    /// Where the documents that may be short lie in the shard.
+    fn candidates(&self, shard: &Shard) -> impl Iterator<Item = Range<Offset>> {
+        let Range { start: least, end: limit } = self.lens;
+        let may_be_short = move |piece: &Piece| {
+            let units = piece.end - piece.start;
+            units >= least.into()
+                && (units < limit.into() || shard.fewest_symbols(piece) < limit as usize)
         };
-        self.pieces.clone().map(|piece| self.shard.documents.range(piece)).filter(move |range| {
-            let units = range.end - range.start;
-            units >= lens.start.into()
-                && (units < lens.end.into() || fewest_symbols(range) < lens.end as usize)
-        })
+        let pieces = shard.whole_documents().map(|document| shard.piece(document));
+        pieces.filter(may_be_short).map(|piece| piece.start..piece.end)
     }
 }

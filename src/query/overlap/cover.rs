@@ -9,13 +9,11 @@
 //! So absent text costs less than one step a position, and copied text about one. Only the start of
 //! a copy takes a binary search.
 //!
-//! A *task* is a range of starts that is searched in this way. All the tasks of a text take turns,
+//! A task is a range of starts that is searched in this way. All the tasks of a text take turns,
 //! with one probe each.
 
-use std::ops::Range;
-
 use super::probe::Prober;
-use super::text::Text;
+use super::text::{JobPosition, Positions, Text};
 use crate::Result;
 
 /// A passage is shared among tasks of this many window lengths, so that their probes form a batch.
@@ -28,12 +26,12 @@ pub(super) struct Cover<'a> {
     /// The tokens in a window.
     len: u32,
     /// Unions of windows that occur. They are sorted and do not overlap, but they may touch.
-    stretches: Vec<Range<u32>>,
+    stretches: Vec<Positions>,
 }
 
 /// The starts of windows about which nothing is known yet. There is at least one.
 struct Task {
-    starts: Range<u32>,
+    starts: Positions,
     situation: Situation,
 }
 
@@ -53,7 +51,7 @@ impl<'a> Cover<'a> {
         Self { text, len, stretches: Vec::new() }
     }
 
-    pub(super) fn stretches(&self) -> &[Range<u32>] {
+    pub(super) fn stretches(&self) -> &[Positions] {
         &self.stretches
     }
 
@@ -61,10 +59,10 @@ impl<'a> Cover<'a> {
     pub(super) fn search(&mut self, prober: &dyn Prober) -> Result<()> {
         let mut tasks = self.open_tasks();
         while !tasks.is_empty() {
-            let probes: Vec<u32> = tasks.iter().map(|task| self.next_probe(task)).collect();
+            let probes: Vec<JobPosition> = tasks.iter().map(|task| self.next_probe(task)).collect();
             let absent = prober.probe(&probes, self.len)?;
             let mut later = Vec::with_capacity(tasks.len());
-            let mut leave = |starts: Range<u32>, situation| {
+            let mut leave = |starts: Positions, situation| {
                 if !starts.is_empty() {
                     later.push(Task { starts, situation });
                 }
@@ -94,14 +92,14 @@ impl<'a> Cover<'a> {
     fn open_tasks(&self) -> Vec<Task> {
         let task_len = self.len.saturating_mul(TASK_WINDOWS);
         let mut tasks = Vec::new();
-        let mut add = |starts: Range<u32>| {
+        let mut add = |starts: Positions| {
             for start in starts.clone().step_by(task_len as usize) {
                 let end = starts.end.min(start.saturating_add(task_len));
                 tasks.push(Task { starts: start..end, situation: Situation::Unknown });
             }
         };
         // One more than the start of the last window that lies inside `positions`.
-        let end_of_starts = |positions: &Range<u32>| (positions.end + 1).saturating_sub(self.len);
+        let end_of_starts = |positions: &Positions| (positions.end + 1).saturating_sub(self.len);
         let mut stretches = self.stretches.iter().peekable();
         for passage in &self.text.passages {
             let mut start = passage.start;
@@ -115,7 +113,7 @@ impl<'a> Cover<'a> {
     }
 
     /// The start of the window that a task looks up next.
-    fn next_probe(&self, Task { starts, situation }: &Task) -> u32 {
+    fn next_probe(&self, Task { starts, situation }: &Task) -> JobPosition {
         // Windows that only touch would leave out the white space between two words.
         let stride = (self.len - 1).max(1);
         match situation {
@@ -127,12 +125,12 @@ impl<'a> Cover<'a> {
 
     /// No window occurs that starts between the result and the start of `absent`, which are the
     /// positions of a string that does not occur. Starts before `least` are of no interest.
-    fn first_ruled_out(&self, absent: Range<u32>, least: u32) -> u32 {
+    fn first_ruled_out(&self, absent: Positions, least: JobPosition) -> JobPosition {
         // `holders` windows hold the string. In periodic text the next probe would meet the same
         // string again, that far to the left. So its copies at that distance are passed over too.
         let holders = self.len - absent.len() as u32 + 1;
-        let token = |position: u32| self.text.tokens[position as usize];
-        let repeats = |&position: &u32| token(position) == token(position - holders);
+        let token = |position: JobPosition| self.text.tokens[position as usize];
+        let repeats = |&position: &JobPosition| token(position) == token(position - holders);
         let leftwards = (least.saturating_add(holders)..absent.end).rev();
         let periodic_len = leftwards.take_while(repeats).count();
         let copies = match periodic_len.checked_sub(absent.len()) {

@@ -7,11 +7,10 @@ use super::cover::Cover;
 use super::job::{Ending, Job};
 use super::options::OverlapOptions;
 use super::report::OverlapSource;
-use super::seams::Seams;
 use super::short::{Short, document_lens};
-use super::sources::{Opener, sources};
-use super::target::Target;
-use super::text::Text;
+use super::sources::{FirstWindow, sources};
+use super::target::{Origin, Target};
+use super::text::{JobPosition, Positions, Text};
 use super::window::{Defaults, window_len};
 use crate::query::dawg::reading::Nucleotides;
 use crate::query::fold::cases::{MOST_GROWTH, require_case};
@@ -44,20 +43,17 @@ pub(super) struct Stretch {
 impl<'a> Finder<'a> {
     /// Fails if the index cannot do what `options` ask.
     pub(super) fn new(index: &'a Index, options: &'a OverlapOptions) -> Result<Self> {
-        let (alphabet, shards) = (index.alphabet(), index.shards());
+        let alphabet = index.alphabet();
         let len = window_len(alphabet, options.min_len, DEFAULTS, Setting::OverlapMinLen)?;
         if options.ignore_case {
             require_case(alphabet, Setting::OverlapIgnoreCase)?;
         }
         if options.sources > 0 {
-            shards.iter().try_for_each(|shard| shard.fm.require_samples())?;
+            index.require_samples()?;
         }
         let short_lens = options.min_len.is_none().then(|| document_lens(len as u32));
-        let targets = shards.iter().enumerate().map(|(number, shard)| {
-            let is_cut = shards.get(number + 1).is_some_and(|next| next.documents.continues());
-            Target::of_shard(shard, is_cut, short_lens.clone(), options.sources)
-        });
-        let (shards, seams) = (targets.collect(), OnceLock::new());
+        let target = |shard| Target::new(Origin::Shard(shard), short_lens.clone(), options.sources);
+        let (shards, seams) = (index.shards().iter().map(target).collect(), OnceLock::new());
         Ok(Self { index, options, len, nucleotides: index.nucleotides(), shards, seams })
     }
 
@@ -87,11 +83,15 @@ impl<'a> Finder<'a> {
         let shortest = if self.has_short_windows() { 1 } else { self.len };
         if self.seams.get().is_none() && job.text.len() >= shortest {
             let longest_match = if self.folds_bytes() { MOST_GROWTH * self.len } else { self.len };
-            let mut seams = Vec::from_iter(Seams::around_cuts(self.index, longest_match - 1)?);
+            let mut excerpts = vec![(self.index.around_cuts(longest_match - 1)?, None)];
             if self.has_short_windows() {
-                seams.extend(Seams::of_cut_documents(self.index, document_lens(self.len as u32))?);
+                let lens = document_lens(self.len as u32);
+                excerpts.push((self.index.cut_documents(lens.clone())?, Some(lens)));
             }
-            self.seams.get_or_init(|| seams.into_iter().map(Target::of_seams).collect());
+            let targets = excerpts.into_iter().filter_map(|(excerpts, lens)| {
+                Some(Target::new(Origin::Cuts(excerpts?.into()), lens, self.options.sources))
+            });
+            self.seams.get_or_init(|| targets.collect());
         }
         Ok(())
     }
@@ -109,7 +109,8 @@ impl<'a> Finder<'a> {
             text.read_as_bases(job, (!self.options.one_strand).then_some(nucleotides));
         }
         let mut cover = Cover::new(&text, self.len as u32);
-        let mut short = self.has_short_windows().then(|| Short::new(&text, self.len as u32));
+        let mut short =
+            self.has_short_windows().then(|| Short::new(self.index, &text, self.len as u32));
         for target in self.targets() {
             let prober = target.prober(&text);
             cover.search(&*prober)?;
@@ -128,8 +129,8 @@ impl<'a> Finder<'a> {
         let covered = cover.stretches().iter().chain(&records).chain(&documents);
         let (mut stretches, starts) = joined(&text, covered);
         if !self.options.omits_spans && self.options.sources > 0 {
-            let openers = self.openers(&text, &starts, &documents);
-            let found = sources(self.targets(), &text, &openers, self.options.sources)?;
+            let firsts = self.firsts(&text, &starts, &documents);
+            let found = sources(self.targets(), &text, &firsts, self.options.sources)?;
             for (stretch, sources) in stretches.iter_mut().zip(found) {
                 stretch.sources = sources;
             }
@@ -139,21 +140,30 @@ impl<'a> Finder<'a> {
 
     /// The windows that each stretch may start with. `starts` has the first position of each, and
     /// `documents` the short documents that were found.
-    fn openers(&self, text: &Text<'_>, starts: &[u32], documents: &[Range<u32>]) -> Vec<Opener> {
-        let mut openers = Vec::new();
+    fn firsts(
+        &self,
+        text: &Text<'_>,
+        starts: &[JobPosition],
+        documents: &[Positions],
+    ) -> Vec<FirstWindow> {
+        let mut firsts = Vec::new();
         for (stretch, &start) in starts.iter().enumerate() {
             let passage = &text.passages[text.passage_at(start)];
             let window = start..passage.end.min(start + self.len as u32);
             if window.len() == self.len || window == *passage {
                 let strands = text.other_strand(&window).into_iter().chain([window]);
-                openers.extend(strands.map(|window| Opener { stretch, window, is_whole: false }));
+                firsts.extend(strands.map(|window| FirstWindow {
+                    stretch,
+                    window,
+                    is_whole: false,
+                }));
             }
         }
-        openers.extend(documents.iter().filter_map(|window| {
+        firsts.extend(documents.iter().filter_map(|window| {
             let stretch = starts.binary_search(&text.forward(window).start).ok()?;
-            Some(Opener { stretch, window: window.clone(), is_whole: true })
+            Some(FirstWindow { stretch, window: window.clone(), is_whole: true })
         }));
-        openers
+        firsts
     }
 }
 
@@ -162,8 +172,8 @@ impl<'a> Finder<'a> {
 /// Positions that only touch are joined if their bytes touch too, which those of words need not.
 fn joined<'a>(
     text: &Text<'_>,
-    covered: impl Iterator<Item = &'a Range<u32>>,
-) -> (Vec<Stretch>, Vec<u32>) {
+    covered: impl Iterator<Item = &'a Positions>,
+) -> (Vec<Stretch>, Vec<JobPosition>) {
     let mut covered: Vec<_> = covered.map(|positions| text.forward(positions)).collect();
     covered.sort_by_key(|positions| positions.start);
     let (mut stretches, mut starts) = (Vec::<Stretch>::new(), Vec::new());

@@ -1,6 +1,6 @@
 //! How much of each record the index holds, and where.
 //!
-//! A *window* is a fixed number of neighbouring symbols of one record. A position is *covered* if
+//! A window is a fixed number of neighbouring symbols of one record. A position is covered if
 //! it lies in a window that occurs in the index. Records are gathered into jobs (`stream`), and a
 //! job is searched in each shard (`finder`) by looking up only a few of its windows (`cover`).
 //! Unless the caller chooses the length, short records and documents are windows too (`short`).
@@ -9,20 +9,18 @@ pub(super) mod bloom;
 mod census;
 mod cover;
 mod finder;
-mod first_places;
+mod first_ends;
 mod job;
-mod openings;
 mod options;
+mod prefixes;
 mod probe;
 mod report;
 mod reporter;
-mod seams;
 mod short;
 mod sources;
 mod stream;
 mod target;
 mod text;
-mod whole;
 pub(super) mod window;
 
 pub use options::OverlapOptions;

@@ -1,12 +1,10 @@
-//! Looking up a batch of windows in one FM-index. Each such look-up is a *probe*.
+//! Looking up a batch of windows in one shard. Each such look-up is a probe.
 
-use std::ops::Range;
-
-use super::text::Text;
-use crate::fm::{FmIndex, Rows};
+use super::text::{JobPosition, Positions, Text};
+use crate::fm::{Rows, Symbol};
+use crate::index::Shard;
 use crate::query::fold::walk::{BATCH, CaseWalk, LACKING, step_by};
 use crate::sequence::Search;
-use crate::text::alphabet::Codec;
 use crate::{Result, cancel};
 
 /// A string that matches a prefix of the window of a probe.
@@ -18,39 +16,39 @@ pub(super) struct Hit {
     pub(super) symbols: u32,
 }
 
-/// One way of comparing a job's windows with an FM-index.
+/// One way of comparing a job's windows with a shard.
 pub(super) trait Prober {
     /// For the window of `len` tokens at each of `starts`, the length of a prefix that does not
     /// occur. None if the window occurs.
-    fn probe(&self, starts: &[u32], len: u32) -> Result<Vec<Option<u32>>>;
+    fn probe(&self, starts: &[JobPosition], len: u32) -> Result<Vec<Option<u32>>>;
 
     /// Reads each of `windows`, which are not empty, from the state `root` for as long as it
     /// occurs. `found` gets a hit for each prefix.
-    fn follow(&self, root: Rows, windows: &[Range<u32>], found: &mut dyn FnMut(Hit)) -> Result<()>;
+    fn follow(&self, root: Rows, windows: &[Positions], found: &mut dyn FnMut(Hit)) -> Result<()>;
 }
 
 /// Compares token for token.
 pub(super) struct Exact<'a> {
-    fm: &'a FmIndex,
+    shard: &'a Shard,
     tokens: &'a [u32],
     /// The symbol of each token of the vocabulary.
-    symbols: Vec<u32>,
+    symbols: Vec<Symbol>,
 }
 
 impl<'a> Exact<'a> {
-    pub(super) fn new(fm: &'a FmIndex, codec: &Codec, text: &'a Text<'_>) -> Self {
+    pub(super) fn new(shard: &'a Shard, text: &'a Text<'_>) -> Self {
         let symbols =
-            text.vocabulary.tokens.iter().map(|it| codec.symbol(it.whole).unwrap_or(LACKING));
-        Self { fm, tokens: &text.tokens, symbols: symbols.collect() }
+            text.vocabulary.tokens.iter().map(|it| shard.symbol(it.whole).unwrap_or(LACKING));
+        Self { shard, tokens: &text.tokens, symbols: symbols.collect() }
     }
 
-    fn symbol_at(&self, position: u32) -> u32 {
+    fn symbol_at(&self, position: JobPosition) -> Symbol {
         self.symbols[self.tokens[position as usize] as usize]
     }
 
     /// The first step of each of `windows`. It is taken once for each distinct token.
-    fn first_steps(&self, root: Rows, windows: &[Range<u32>]) -> impl Iterator<Item = Search> {
-        let token = |window: &Range<u32>| self.tokens[window.start as usize] as usize;
+    fn first_steps(&self, root: Rows, windows: &[Positions]) -> impl Iterator<Item = Search> {
+        let token = |window: &Positions| self.tokens[window.start as usize] as usize;
         let (mut slots, mut steps) = (vec![None; self.symbols.len()], Vec::new());
         for token in windows.iter().map(token) {
             slots[token].get_or_insert_with(|| {
@@ -58,17 +56,17 @@ impl<'a> Exact<'a> {
                 steps.len() as u32 - 1
             });
         }
-        steps.chunks_mut(BATCH).for_each(|batch| self.fm.step_all(batch));
+        steps.chunks_mut(BATCH).for_each(|batch| self.shard.step_all(batch));
         windows.iter().filter_map(move |it| slots[token(it)].map(|slot| steps[slot as usize]))
     }
 }
 
 impl Prober for Exact<'_> {
-    fn probe(&self, starts: &[u32], len: u32) -> Result<Vec<Option<u32>>> {
+    fn probe(&self, starts: &[JobPosition], len: u32) -> Result<Vec<Option<u32>>> {
         let mut absent = vec![None; starts.len()];
         for first in (0..starts.len()).step_by(BATCH) {
             let mut alive: Vec<usize> = (first..starts.len()).take(BATCH).collect();
-            let mut searches = vec![Search::new(LACKING, self.fm.start()); alive.len()];
+            let mut searches = vec![Search::new(LACKING, self.shard.start()); alive.len()];
             let mut depth = 0;
             while depth < len && !alive.is_empty() {
                 cancel::check()?;
@@ -76,7 +74,7 @@ impl Prober for Exact<'_> {
                     let symbol = self.symbol_at(starts[probe] + depth);
                     *search = step_by(symbol, search.start..search.end);
                 }
-                self.fm.step_all(&mut searches);
+                self.shard.step_all(&mut searches);
                 depth += 1;
 
                 // Probes die at random, so the living move up without a branch.
@@ -95,7 +93,7 @@ impl Prober for Exact<'_> {
         Ok(absent)
     }
 
-    fn follow(&self, root: Rows, windows: &[Range<u32>], found: &mut dyn FnMut(Hit)) -> Result<()> {
+    fn follow(&self, root: Rows, windows: &[Positions], found: &mut dyn FnMut(Hit)) -> Result<()> {
         let begun = self.first_steps(root, windows).enumerate();
         let mut begun = begun.filter(|(_, step)| step.start < step.end).peekable();
         while begun.peek().is_some() {
@@ -119,7 +117,7 @@ impl Prober for Exact<'_> {
                 }
                 alive.truncate(living);
                 searches.truncate(living);
-                self.fm.step_all(&mut searches);
+                self.shard.step_all(&mut searches);
                 depth += 1;
             }
         }
@@ -134,26 +132,26 @@ pub(super) struct Folded<'a> {
 }
 
 impl<'a> Folded<'a> {
-    pub(super) fn new(fm: &'a FmIndex, codec: &Codec, text: &'a Text<'a>) -> Self {
-        Self { walk: CaseWalk::new(fm, codec, &text.vocabulary.tokens), text }
+    pub(super) fn new(shard: &'a Shard, text: &'a Text<'a>) -> Self {
+        Self { walk: CaseWalk::new(shard, &text.vocabulary.tokens), text }
     }
 }
 
 impl Prober for Folded<'_> {
-    fn probe(&self, starts: &[u32], len: u32) -> Result<Vec<Option<u32>>> {
-        let window = |&start: &u32| self.text.at(&(start..start + len));
+    fn probe(&self, starts: &[JobPosition], len: u32) -> Result<Vec<Option<u32>>> {
+        let window = |&start: &JobPosition| self.text.at(&(start..start + len));
         let mut longest = vec![0; starts.len()];
-        self.walk.run(self.walk.fm.start(), starts.iter().map(window), |probe, branch, _| {
+        self.walk.run(self.walk.shard.start(), starts.iter().map(window), |probe, branch, _| {
             longest[probe] = branch.tokens.max(longest[probe]);
         })?;
         // The longest prefix that occurs is absent with one more character or word.
-        let absent = |(start, found): (&u32, u32)| {
+        let absent = |(start, found): (&JobPosition, u32)| {
             (found < len).then(|| found + self.walk.first_len(&window(start)[found as usize..]))
         };
         Ok(starts.iter().zip(longest).map(absent).collect())
     }
 
-    fn follow(&self, root: Rows, windows: &[Range<u32>], found: &mut dyn FnMut(Hit)) -> Result<()> {
+    fn follow(&self, root: Rows, windows: &[Positions], found: &mut dyn FnMut(Hit)) -> Result<()> {
         self.walk.run(root, windows.iter().map(|it| self.text.at(it)), |probe, branch, rows| {
             found(Hit { probe, rows, tokens: branch.tokens, symbols: branch.symbols });
         })

@@ -23,7 +23,7 @@ impl Overlap {
     }
 }
 
-/// A maximal covered stretch of a record. Its windows need not all come from one place.
+/// A maximal covered stretch of a record. Its windows need not all come from one document.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OverlapSpan {
@@ -31,11 +31,11 @@ pub struct OverlapSpan {
     pub start: u64,
     /// One past the last offset.
     pub end: u64,
-    /// The first places, in index order, of the windows that the stretch starts with.
+    /// The first occurrences, in index order, of the windows that the stretch starts with.
     pub sources: Vec<OverlapSource>,
 }
 
-/// A place in the index where a window starts.
+/// Where a window starts in the index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct OverlapSource {

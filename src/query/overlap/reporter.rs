@@ -23,15 +23,16 @@ impl<'a, 'b> Reporter<'a, 'b> {
         Self { index, lists_spans, listener, overlap: Overlap::default(), covered_to: None }
     }
 
-    /// Passes an event on, unless the search was cancelled or the index has proved damaged.
+    /// Passes an event on, unless the search was cancelled.
     pub(super) fn tell(&mut self, event: OverlapEvent<'_>) -> Result<()> {
         cancel::check()?;
-        self.index.vouch()?;
         (self.listener)(event)
     }
 
     /// Tells of each record that ends in `job`.
     pub(super) fn report(&mut self, job: &Job, stretches: Vec<Stretch>) -> Result<()> {
+        // The job has read every shard.
+        self.index.vouch()?;
         let unit = self.index.alphabet().unit_bytes() as u64;
         let mut stretches = stretches.into_iter().peekable();
         for (number, passage) in job.passages.iter().enumerate() {

@@ -4,12 +4,12 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::census::Starts;
-use super::openings::Keys;
+use super::prefixes::Keys;
 use super::probe::{Hit, Prober};
 use super::target::Target;
-use super::text::Text;
-use crate::Result;
+use super::text::{JobPosition, Positions, Text};
 use crate::query::fold::cases::MOST_GROWTH;
+use crate::{Index, Result};
 
 /// A document counts if it has one in so many of a window's symbols. A shorter one, such as `Yes.`,
 /// is in many texts by chance.
@@ -24,24 +24,26 @@ pub(super) fn document_lens(len: u32) -> Range<u32> {
 
 /// The search of one job for its short windows.
 pub(super) struct Short<'a> {
+    index: &'a Index,
     text: &'a Text<'a>,
     lens: Range<u32>,
     keys: Keys,
     /// The key of each position, once a shard has a filter.
     position_keys: OnceCell<Vec<u64>>,
     /// The short records that have not been found yet.
-    records: Vec<Range<u32>>,
-    pub(super) found_records: Vec<Range<u32>>,
+    records: Vec<Positions>,
+    pub(super) found_records: Vec<Positions>,
     /// The positions that equal a short document. They are sorted.
-    pub(super) found_documents: Vec<Range<u32>>,
+    pub(super) found_documents: Vec<Positions>,
 }
 
 impl<'a> Short<'a> {
     /// `len` is the tokens in any other window. A part of a long record has at least that many.
-    pub(super) fn new(text: &'a Text<'a>, len: u32) -> Self {
-        let is_short = |passage: &&Range<u32>| (1..len as usize).contains(&passage.len());
+    pub(super) fn new(index: &'a Index, text: &'a Text<'a>, len: u32) -> Self {
+        let is_short = |passage: &&Positions| (1..len as usize).contains(&passage.len());
         let lens = document_lens(len);
         Self {
+            index,
             text,
             keys: Keys::new(text.alphabet, text.ignores_case, lens.start),
             lens,
@@ -62,7 +64,7 @@ impl<'a> Short<'a> {
             return Ok(());
         }
         let (records, mut occurs) = (&self.records, vec![false; self.records.len()]);
-        prober.follow(target.fm().start(), records, &mut |hit| {
+        prober.follow(target.shard().start(), records, &mut |hit| {
             occurs[hit.probe] |= hit.tokens as usize == records[hit.probe].len();
         })?;
         let mut occurs = occurs.into_iter();
@@ -72,19 +74,16 @@ impl<'a> Short<'a> {
 
     fn search_documents(&mut self, target: &Target<'_>, prober: &dyn Prober) -> Result<()> {
         let text = self.text;
-        let starts = match &target.census {
-            _ if target.documents.pieces.is_empty() => Starts::Nowhere,
-            Some(census) => census.starts(text.tokens.len(), self.keys)?,
-            None => Starts::Anywhere,
-        };
-        let windows = match starts {
-            Starts::Nowhere => return Ok(()),
-            Starts::Anywhere => self.windows(|_| true),
-            Starts::At(openings) => {
-                let keys = self.position_keys.get_or_init(|| self.keys.of_positions(text));
-                self.windows(|start| openings.may_have(keys[start as usize]))
-            }
-        };
+        let Some(census) = &target.census else { return Ok(()) };
+        let windows =
+            match census.starts(self.index, target.shard(), text.tokens.len(), self.keys)? {
+                Starts::Nowhere => return Ok(()),
+                Starts::Anywhere => self.windows(|_| true),
+                Starts::At(filter) => {
+                    let keys = self.position_keys.get_or_init(|| self.keys.of_positions(text));
+                    self.windows(|start| filter.may_have(keys[start as usize]))
+                }
+            };
         let (lens, found) = (&self.lens, &mut self.found_documents);
         let prefix = |hit: &Hit| windows[hit.probe].start..windows[hit.probe].start + hit.tokens;
         let (known, mut steps) = (found.len(), windows.len() as u64 / WINDOWS_PER_STEP);
@@ -93,8 +92,8 @@ impl<'a> Short<'a> {
             lens.contains(&hit.symbols) && text.is_whole(&prefix(hit))
         };
         let keep = |hit| found.push(prefix(&hit));
-        target.documents.find((target.fm(), prober), &windows, is_short, keep)?;
-        target.census.iter().for_each(|census| census.spend(steps));
+        target.find_documents(prober, &windows, is_short, keep)?;
+        census.spend(steps);
         if found.len() > known {
             found.sort_unstable_by_key(|window| (window.start, window.end));
             found.dedup();
@@ -103,7 +102,7 @@ impl<'a> Short<'a> {
     }
 
     /// From each start that `passes`, the longest text that could be a short document.
-    fn windows(&self, passes: impl Fn(u32) -> bool) -> Vec<Range<u32>> {
+    fn windows(&self, passes: impl Fn(JobPosition) -> bool) -> Vec<Positions> {
         let growth = if self.text.vocabulary.has_parts { MOST_GROWTH as u32 } else { 1 };
         let (least, most) = (self.lens.start.div_ceil(growth), self.lens.end - 1);
         let mut windows = Vec::new();

@@ -1,94 +1,89 @@
-//! One FM-index that jobs are searched in: that of a shard, or of text around the cuts.
+//! One shard that jobs are searched in: one of the index, or that of the text around its cuts.
 
 use std::ops::Range;
 
 use super::census::Census;
-use super::first_places::FirstPlaces;
+use super::first_ends::FirstEnds;
 use super::probe::{Exact, Folded, Hit, Prober};
-use super::seams::Seams;
-use super::text::Text;
-use super::whole::WholeDocuments;
+use super::text::{Positions, Text};
 use crate::Result;
-use crate::fm::FmIndex;
-use crate::index::Shard;
-use crate::text::alphabet::Codec;
+use crate::index::{Excerpts, Location, Shard};
+use crate::query::fold::walk::BATCH;
 
 pub(super) struct Target<'a> {
-    origin: Origin<'a>,
-    pub(super) documents: WholeDocuments,
-    /// For a shard, if short documents count.
-    pub(super) census: Option<Census<'a>>,
-    first: FirstPlaces,
+    pub(super) origin: Origin<'a>,
+    /// Set if its short documents count.
+    pub(super) census: Option<Census>,
+    first: FirstEnds,
 }
 
-enum Origin<'a> {
+pub(super) enum Origin<'a> {
     Shard(&'a Shard),
-    Seams(Box<Seams>),
+    Cuts(Box<Excerpts>),
 }
 
 impl<'a> Target<'a> {
-    /// `is_cut` says that the shard ends inside a document. `short_lens` are the symbols in a short
-    /// document, if those count, and `sources` is how many places a string gets.
-    pub(super) fn of_shard(
-        shard: &'a Shard,
-        is_cut: bool,
-        short_lens: Option<Range<u32>>,
-        sources: usize,
-    ) -> Self {
-        let pieces = &shard.documents;
-        let documents = WholeDocuments::new(pieces.len(), !pieces.continues(), !is_cut);
-        let census = short_lens.map(|lens| Census::new(shard, documents.pieces.clone(), lens));
-        Self { origin: Origin::Shard(shard), documents, census, first: FirstPlaces::new(sources) }
+    /// `short_lens` are the symbols in a short document, if those count, and `sources` is how many
+    /// occurrences of a string are wanted.
+    pub(super) fn new(origin: Origin<'a>, short_lens: Option<Range<u32>>, sources: usize) -> Self {
+        // Excerpts overlap, so their first occurrences need not be those of the index.
+        let wanted = if matches!(origin, Origin::Shard(_)) { sources } else { usize::MAX };
+        Self { origin, census: short_lens.map(Census::new), first: FirstEnds::new(wanted) }
     }
 
-    pub(super) fn of_seams(seams: Seams) -> Self {
-        Self {
-            documents: WholeDocuments::new(seams.whole_documents, true, true),
-            origin: Origin::Seams(Box::new(seams)),
-            census: None,
-            // The order of the seams' own text is not quite that of the index.
-            first: FirstPlaces::new(usize::MAX),
-        }
-    }
-
-    pub(super) fn is_shard(&self) -> bool {
-        matches!(self.origin, Origin::Shard(_))
-    }
-
-    pub(super) fn fm(&self) -> &FmIndex {
-        self.parts().0
-    }
-
-    fn parts(&self) -> (&FmIndex, &Codec) {
+    pub(super) fn shard(&self) -> &Shard {
         match &self.origin {
-            Origin::Shard(shard) => (&shard.fm, &shard.codec),
-            Origin::Seams(seams) => (&seams.fm, &seams.codec),
+            Origin::Shard(shard) => shard,
+            Origin::Cuts(excerpts) => &excerpts.shard,
         }
     }
 
     pub(super) fn prober<'b>(&'b self, text: &'b Text<'b>) -> Box<dyn Prober + 'b> {
-        let (fm, codec) = self.parts();
         match text.ignores_case {
-            true => Box::new(Folded::new(fm, codec, text)),
-            false => Box::new(Exact::new(fm, codec, text)),
+            true => Box::new(Folded::new(self.shard(), text)),
+            false => Box::new(Exact::new(self.shard(), text)),
         }
     }
 
-    /// The first places of each hit: its probe, with a document and an offset.
-    pub(super) fn places(&self, hits: &[Hit]) -> Result<Vec<(usize, (u64, u64))>> {
-        let mut found = self.first.starts(self.fm(), hits)?;
-        // Two spellings of a window can start at the same place.
+    /// Gives `found` the prefixes of `windows` that `is_wanted` accepts and that are documents.
+    /// The rows of a hit end `symbols` after the starts of those documents.
+    pub(super) fn find_documents(
+        &self,
+        prober: &dyn Prober,
+        windows: &[Positions],
+        mut is_wanted: impl FnMut(&Hit) -> bool,
+        mut found: impl FnMut(Hit),
+    ) -> Result<()> {
+        let (shard, mut hits) = (self.shard(), Vec::new());
+        if self.census.is_none() || shard.whole_documents().is_empty() || windows.is_empty() {
+            return Ok(());
+        }
+        let mut close = |hits: &mut Vec<Hit>| {
+            shard.document_ends(hits.iter().map(|hit| hit.rows.clone()), |number, rows, past| {
+                found(Hit { rows, symbols: hits[number].symbols + past, ..hits[number] });
+            });
+            hits.clear();
+        };
+        prober.follow(shard.document_starts(), windows, &mut |hit| {
+            hits.extend(is_wanted(&hit).then_some(hit));
+            if hits.len() == BATCH {
+                close(&mut hits);
+            }
+        })?;
+        close(&mut hits);
+        Ok(())
+    }
+
+    /// The probe of each hit, with where its first occurrences start.
+    pub(super) fn locate(&self, hits: &[Hit]) -> Result<impl Iterator<Item = (usize, Location)>> {
+        let mut found = self.first.starts(self.shard(), hits)?;
+        // Two spellings of a window can start at the same position.
         found.sort_unstable();
         found.dedup();
-        let (probes, positions): (Vec<usize>, Vec<_>) = found.into_iter().unzip();
-        let probes = probes.into_iter();
-        Ok(match &self.origin {
-            Origin::Shard(shard) => probes
-                .zip(shard.locations(&positions)?.into_iter().map(|it| (it.document, it.offset)))
-                .collect(),
-            Origin::Seams(seams) => {
-                probes.zip(positions.iter().map(|&it| seams.place(it.get() as u32))).collect()
-            }
-        })
+        let (probes, positions): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+        Ok(probes.into_iter().zip(match &self.origin {
+            Origin::Shard(shard) => shard.locations(&positions)?,
+            Origin::Cuts(excerpts) => excerpts.locations(&positions)?,
+        }))
     }
 }

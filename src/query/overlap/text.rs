@@ -17,7 +17,12 @@ static ASCII: [u8; 128] = {
     all
 };
 
-/// A job's tokens. A *position* counts them, through all the passages.
+/// A number of tokens, or of bytes, from the start of a job, through all its passages.
+pub(super) type JobPosition = u32;
+type JobOffset = u32;
+pub(super) type Positions = Range<JobPosition>;
+
+/// A job's tokens.
 ///
 /// The other strands of sequences are further passages. They lie in a mirror image of the job,
 /// which follows its own positions.
@@ -28,11 +33,11 @@ pub(super) struct Text<'a> {
     pub(super) tokens: Vec<u32>,
     pub(super) vocabulary: Vocabulary<'a>,
     /// The positions of each passage.
-    pub(super) passages: Vec<Range<u32>>,
+    pub(super) passages: Vec<Positions>,
     /// The first position of the mirror image.
-    mirror: u32,
+    mirror: JobPosition,
     /// By position, where the token starts in the job's text. Empty if all are one unit long.
-    starts: Vec<u32>,
+    starts: Vec<JobOffset>,
 }
 
 /// Whether the symbols are bytes, but must be taken as characters to ignore their case.
@@ -49,10 +54,10 @@ impl<'a> Text<'a> {
         let mut tokens = Vec::with_capacity(job.text.len() / alphabet.unit_bytes());
         let (mut starts, mut passages) = (Vec::new(), Vec::new());
         for passage in &job.passages {
-            let (text, first) = (&job.text[passage.bytes.clone()], tokens.len() as u32);
+            let (text, first) = (&job.text[passage.bytes.clone()], tokens.len() as JobPosition);
             splitter.for_each_token(text, |token| {
                 if has_varied_widths {
-                    starts.push((passage.bytes.start + token.start) as u32);
+                    starts.push((passage.bytes.start + token.start) as JobOffset);
                 }
                 let number = vocabulary.number(&text[token.clone()]);
                 tokens.push(number);
@@ -60,9 +65,9 @@ impl<'a> Text<'a> {
                     tokens.extend(number + 1..number + token.len() as u32);
                 }
             });
-            passages.push(first..tokens.len() as u32);
+            passages.push(first..tokens.len() as JobPosition);
         }
-        let mirror = tokens.len() as u32;
+        let mirror = tokens.len() as JobPosition;
         Self { alphabet, ignores_case, tokens, vocabulary, passages, mirror, starts }
     }
 
@@ -99,40 +104,41 @@ impl<'a> Text<'a> {
         self.passages.extend(mirrored);
     }
 
-    fn mirrored(&self, positions: &Range<u32>) -> Range<u32> {
+    fn mirrored(&self, positions: &Positions) -> Positions {
         2 * self.mirror - positions.end..2 * self.mirror - positions.start
     }
 
     /// The job's own positions for `positions`, at least one, which may lie on another strand.
-    pub(super) fn forward(&self, positions: &Range<u32>) -> Range<u32> {
+    pub(super) fn forward(&self, positions: &Positions) -> Positions {
         if positions.start < self.mirror { positions.clone() } else { self.mirrored(positions) }
     }
 
     /// The positions that pair with `positions`, at least one, if their other strand is searched.
-    pub(super) fn other_strand(&self, positions: &Range<u32>) -> Option<Range<u32>> {
+    pub(super) fn other_strand(&self, positions: &Positions) -> Option<Positions> {
         let other = self.mirrored(positions);
         self.passages.get(self.passage_at(other.start))?.contains(&other.start).then_some(other)
     }
 
     /// The number of the passage that holds `position`.
-    pub(super) fn passage_at(&self, position: u32) -> usize {
+    pub(super) fn passage_at(&self, position: JobPosition) -> usize {
         self.passages.partition_point(|passage| passage.end <= position)
     }
 
     /// The numbers of the tokens at `positions`.
-    pub(super) fn at(&self, positions: &Range<u32>) -> &[u32] {
+    pub(super) fn at(&self, positions: &Positions) -> &[u32] {
         &self.tokens[positions.start as usize..positions.end as usize]
     }
 
     /// Whether `positions`, at least one, neither start nor end among the parts of a character.
-    pub(super) fn is_whole(&self, positions: &Range<u32>) -> bool {
-        let token = |position: u32| self.vocabulary.tokens[self.tokens[position as usize] as usize];
+    pub(super) fn is_whole(&self, positions: &Positions) -> bool {
+        let token =
+            |position: JobPosition| self.vocabulary.tokens[self.tokens[position as usize] as usize];
         let (first, last) = (token(positions.start), token(positions.end - 1));
         first.part == 0 && last.part + 1 == last.parts
     }
 
     /// Where `positions`, at least one, lie in the job's text.
-    pub(super) fn bytes(&self, positions: &Range<u32>) -> Range<usize> {
+    pub(super) fn bytes(&self, positions: &Positions) -> Range<usize> {
         let (first, last) = (positions.start as usize, positions.end as usize - 1);
         if self.starts.is_empty() {
             let unit = self.alphabet.unit_bytes();

@@ -1,4 +1,4 @@
-//! A filter of the ways in which short documents open.
+//! A filter of the prefixes of short documents.
 //!
 //! The key of a text is a gear hash of its first tokens: each token's hash is shifted further
 //! than the one before, so all but the first few are shifted out. Every document that counts has
@@ -87,9 +87,9 @@ fn mix(hash: u64) -> u64 {
 }
 
 /// A Bloom filter of keys, in two bytes each.
-pub(super) struct Openings(Vec<u64>);
+pub(super) struct PrefixFilter(Vec<u64>);
 
-impl Openings {
+impl PrefixFilter {
     pub(super) fn with_room(keys: usize) -> Self {
         Self(vec![0; keys / KEYS_PER_WORD + 1])
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::cases::{Letter, letters};
+use super::cases::{Letter, folded, letters};
 use crate::Alphabet;
 use crate::index::Seam;
 
@@ -12,7 +12,6 @@ pub(super) fn in_tokens(
     seam: &Seam<'_>,
     patterns: &[&[u8]],
 ) -> Vec<(usize, Range<usize>)> {
-    let folded = |token: &[u8]| letters(token).map(Letter::folded).collect::<Vec<_>>();
     let around: Vec<_> =
         (0..seam.tokens.len()).map(|token| folded(seam.tokens.get(token))).collect();
     let mut found = Vec::new();
@@ -27,7 +26,7 @@ pub(super) fn in_tokens(
 
 /// For `bytes`, where the cut may lie inside a character.
 pub(super) fn in_bytes(seam: &Seam<'_>, patterns: &[&[u8]]) -> Vec<(usize, Range<usize>)> {
-    // Each letter is two items, so that there is a place for a cut inside it.
+    // Each letter is two items, so that there is room for a cut inside it.
     let halves = |text| letters(text).flat_map(|it| [Some(it.folded()), None]).collect::<Vec<_>>();
     let around = halves(seam.tokens.bytes());
     // Where each letter starts, and where the last one ends.

@@ -1,6 +1,6 @@
-//! The first places where strings occur in one FM-index.
+//! Where strings first occur in one shard.
 //!
-//! Any few places would be cheaper to find, but they would depend on the shards. To know the first
+//! Any few occurrences would be cheaper to find, but they would depend on the shards. To know the first
 //! ones, all must be located. For a frequent string that is done once, and remembered.
 
 use std::sync::{Mutex, PoisonError};
@@ -8,7 +8,8 @@ use std::sync::{Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::probe::Hit;
-use crate::fm::{FmIndex, Position, Rows};
+use crate::fm::{Position, Rows};
+use crate::index::{Shard, row_jobs};
 use crate::{Result, cancel};
 
 /// A string with this many occurrences is frequent.
@@ -17,20 +18,20 @@ const FREQUENT: usize = 256;
 const BATCH_ROWS: usize = 1 << 16;
 
 /// Finds where hits first occur, for all the jobs of a search.
-pub(super) struct FirstPlaces {
-    /// How many places a hit gets.
+pub(super) struct FirstEnds {
+    /// How many occurrences a hit gets.
     wanted: usize,
     /// The first ends of the frequent strings that have been met.
     remembered: Mutex<FxHashMap<Rows, Vec<Position>>>,
 }
 
-impl FirstPlaces {
+impl FirstEnds {
     pub(super) fn new(wanted: usize) -> Self {
         Self { wanted, remembered: Mutex::default() }
     }
 
     /// The probe and the starting position of the first occurrences of each hit.
-    pub(super) fn starts(&self, fm: &FmIndex, hits: &[Hit]) -> Result<Vec<(usize, Position)>> {
+    pub(super) fn starts(&self, shard: &Shard, hits: &[Hit]) -> Result<Vec<(usize, Position)>> {
         let mut starts = Vec::new();
         let mut add = |hit: &Hit, ends: Vec<Position>| {
             starts.extend(ends.into_iter().map(|end| (hit.probe, end.before(hit.symbols))));
@@ -38,11 +39,11 @@ impl FirstPlaces {
         let (frequent, rare): (Vec<_>, Vec<_>) =
             hits.iter().partition(|hit| hit.rows.len() >= FREQUENT);
         for hit in frequent {
-            add(hit, self.first_ends_of_frequent(fm, &hit.rows)?);
+            add(hit, self.first_ends_of_frequent(shard, &hit.rows)?);
         }
         for batch in rare.chunks(BATCH_ROWS / FREQUENT) {
             cancel::check()?;
-            let mut ends = fm.positions(batch.iter().map(|hit| hit.rows.clone()))?.into_iter();
+            let mut ends = shard.positions(batch.iter().map(|hit| hit.rows.clone()))?.into_iter();
             for hit in batch {
                 add(hit, self.first_of(ends.by_ref().take(hit.rows.len()).collect()));
             }
@@ -50,16 +51,15 @@ impl FirstPlaces {
         Ok(starts)
     }
 
-    fn first_ends_of_frequent(&self, fm: &FmIndex, rows: &Rows) -> Result<Vec<Position>> {
+    fn first_ends_of_frequent(&self, shard: &Shard, rows: &Rows) -> Result<Vec<Position>> {
         let remembered = || self.remembered.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(ends) = remembered().get(rows) {
             return Ok(ends.clone());
         }
         let mut ends = Vec::new();
-        for start in rows.clone().step_by(BATCH_ROWS) {
+        for job in row_jobs([((), rows.clone())], BATCH_ROWS) {
             cancel::check()?;
-            let batch = start..rows.end.min(start + BATCH_ROWS as u32);
-            ends.extend(fm.positions(std::iter::once(batch))?);
+            ends.extend(shard.positions(job.into_iter().map(|((), rows)| rows))?);
             ends = self.first_of(ends);
         }
         remembered().insert(rows.clone(), ends.clone());
