@@ -23,8 +23,8 @@ mod origin;
 mod restore;
 mod shard;
 mod shard_text;
-pub(crate) mod stored_text;
-pub(crate) mod word_relation;
+mod stored_text;
+mod word_relation;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};

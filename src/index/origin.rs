@@ -31,7 +31,8 @@ impl Stored for Readings {
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        input.get().map(Self)
+        // The copy is checked with the opening, so that describing an index cannot fail.
+        Ok(Self(input.get::<Slice<u8>>()?.whole().to_vec().into()))
     }
 }
 

@@ -25,29 +25,29 @@ pub(super) const ENTRIES_SECTION: &str = "files";
 #[derive(Clone, Debug)]
 pub(crate) struct Shard {
     /// The number, in the whole index, of the document of the first piece.
-    pub(crate) first_document: u64,
-    pub(crate) documents: Documents,
+    pub(super) first_document: u64,
+    pub(super) documents: Documents,
     /// Turns bytes into symbols and back.
-    pub(crate) codec: Codec,
-    pub(crate) fm: FmIndex,
+    pub(super) codec: Codec,
+    pub(super) fm: FmIndex,
     /// Absent for token ids.
-    pub(crate) lines: Option<LineTable>,
+    pub(super) lines: Option<LineTable>,
     /// The copy of `Builder::with_text`.
-    pub(crate) text: Option<StoredText>,
+    pub(super) text: Option<StoredText>,
     /// The tree of `Builder::tree`.
-    pub(crate) links: Option<SuffixLinks>,
+    pub(super) links: Option<SuffixLinks>,
     /// For `words`, where there are several pieces.
-    pub(crate) relation: Option<WordRelation>,
+    pub(super) relation: Option<WordRelation>,
     /// For XML.
-    pub(crate) elements: Option<Elements>,
+    pub(super) elements: Option<Elements>,
     /// For bases.
-    pub(crate) mask: Option<Mask>,
+    pub(super) mask: Option<Mask>,
     /// The rest of each piece, unless all are empty.
-    pub(crate) rests: Option<Frames>,
+    pub(super) rests: Option<Frames>,
     /// Absent if the documents are loose.
-    pub(crate) entries: Option<Entries>,
-    pub(crate) normalization: Option<Normalization>,
-    pub(crate) readings: Option<Readings>,
+    pub(super) entries: Option<Entries>,
+    pub(super) normalization: Option<Normalization>,
+    pub(super) readings: Option<Readings>,
     pub(super) standing: Standing,
 }
 
@@ -117,7 +117,7 @@ impl Shard {
     }
 
     /// One more than the number of the last piece's document.
-    pub(crate) fn end_document(&self) -> u64 {
+    pub(super) fn end_document(&self) -> u64 {
         self.first_document + self.documents.len() as u64
     }
 

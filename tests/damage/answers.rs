@@ -81,7 +81,12 @@ fn with_the_file_cut_after_it_was_opened() {
             let index = slot.open(&whole).unwrap();
             fs::File::options().write(true).open(&slot.path).unwrap().set_len(len as u64).unwrap();
             let Outcome { answers, end } = queries::run(&index, query);
-            assert!(end.is_err() && right.answers.starts_with(&answers), "query {query}");
+            // The first query describes the index, from what was read when it was opened.
+            let is_right = query == 0 && right.answers == answers;
+            assert!(
+                is_right || end.is_err() && right.answers.starts_with(&answers),
+                "query {query}"
+            );
         }
     });
 }
@@ -103,4 +108,28 @@ fn no_rewrite_gives_damage_new_checksums() {
         assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Damaged);
     }
     assert!(!output.exists() && fs::read(&slot.path).unwrap() == file);
+}
+
+#[test]
+fn a_call_fails_for_each_file_that_it_reads_and_for_no_other() {
+    sidx::catch_failed_reads();
+    let slot = Slot::new();
+    let parts = ["a", "b", "c"].map(|name| {
+        let path = slot.folder.path().join(name);
+        Builder::new().build_from([(name, "white whale")], &path).unwrap();
+        path
+    });
+    let index = Index::open_all(&parts).unwrap();
+    let listed = index.document_filter().find().unwrap();
+    // A cut inside the last page raises no signal.
+    let last_used = fs::read(&parts[1]).unwrap().iter().rposition(|&byte| byte != 0).unwrap();
+    fs::File::options().write(true).open(&parts[1]).unwrap().set_len(last_used as u64).unwrap();
+
+    for document in index.documents() {
+        let text = index.extract(sidx::Span::whole(document.number()));
+        let are_sound = [document.name().is_ok(), document.len().is_ok(), text.is_ok()];
+        assert_eq!(are_sound, [document.number() != 1; 3]);
+    }
+    assert_eq!(Vec::from_iter(listed.map(|it| it.is_ok())), [true, false]);
+    assert_eq!(index.count("whale").unwrap_err().path(), Some(&*parts[1]));
 }

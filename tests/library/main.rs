@@ -6,6 +6,7 @@ mod dawg;
 mod dedup;
 mod docs;
 mod fold;
+mod forms;
 mod grep;
 mod layouts;
 mod overlap;
