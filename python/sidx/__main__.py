@@ -6,10 +6,14 @@ import sys
 from . import _native
 
 
-def main() -> int:
-    # Python's handler only sets a flag, which the command would never look at.
+def end_on_interrupt() -> None:
+    """Python's handler only sets a flag, which the Rust code would never look at."""
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def main() -> int:
+    end_on_interrupt()
     return _native.run_command(["sidx", *sys.argv[1:]])
 
 

@@ -2,11 +2,14 @@
 
 import sys
 
+from .__main__ import end_on_interrupt
+
 
 def main() -> int:
+    end_on_interrupt()
     try:
-        from .cluster.program import run
+        from .cluster.command import run
     except ModuleNotFoundError as error:
-        print(f"cluster: {error}", file=sys.stderr)
+        print(f"sidx: {error}", file=sys.stderr)
         return 2
-    return run("sidx-cluster")
+    return run(sys.argv[1:])

@@ -1,13 +1,10 @@
 //! The keywords that say which files to read, and how to cut them into records.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 use sidx::{Alphabet, Format, Inputs, Normalization};
 
-use crate::jobs::{self, Runner};
 use crate::keywords::Keywords;
 
 /// `paths`, to be read as the keywords say.
@@ -57,14 +54,4 @@ fn delimiter(keywords: &Keywords<'_>) -> PyResult<Option<u8>> {
         Some(&[byte]) => Ok(Some(byte)),
         Some(_) => Err(Keywords::invalid("delimiter", "one ASCII character")),
     }
-}
-
-/// The files that a build of these inputs would read, in order.
-#[pyfunction]
-pub(crate) fn files(paths: Vec<PathBuf>, options: &Bound<'_, PyDict>) -> PyResult<Vec<OsString>> {
-    let (runner, inputs) = Keywords::parse(options, |keywords| {
-        Ok((Runner::new(keywords)?, described(paths, keywords)?))
-    })?;
-    let files = runner.run(options.py(), move || inputs.files(&mut jobs::note))?;
-    Ok(files.into_iter().map(PathBuf::into_os_string).collect())
 }

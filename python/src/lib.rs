@@ -11,6 +11,7 @@ compile_error!("a panic would end the interpreter; build the module with a profi
 #[allow(dead_code)]
 #[path = "../../src/cli/mod.rs"]
 mod cli;
+mod cluster;
 mod command;
 mod corpus;
 mod documents;
@@ -21,7 +22,6 @@ mod jobs;
 mod keywords;
 mod lock;
 mod messages;
-mod records;
 mod search;
 mod symbols;
 mod write;
@@ -34,14 +34,13 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
+        cluster::{Parts, Request, reply, say},
         command::run_command,
         corpus::{compare, dedup, info, overlap, verify},
         documents::{describe, docs, extract, find, grep, restore},
         fields::{check_fields, fields},
         handle::Handle,
-        inputs::files,
         lock::{Lock, try_lock},
-        records::Records,
         search::{continuations, count, count_many, exists_many, locate_many},
         write::{Writer, merge, remove, write_files},
     };

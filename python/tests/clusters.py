@@ -9,9 +9,12 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+import pytest
 from distributed import Client
 
+from sidx.cluster import command, resident
 from support import PATIENCE_SECONDS, wait_until
 
 ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -31,6 +34,27 @@ class Cluster:
 
     def processes(self) -> dict[str, int]:
         return dict(self.client.run(os.getpid))
+
+
+@dataclass
+class Command:
+    """Runs `sidx-cluster` in this process, which saves loading Dask each time."""
+
+    cluster: Cluster
+    capture: pytest.CaptureFixture[bytes]
+
+    def __call__(self, verb: str, *arguments: str) -> tuple[int, bytes, bytes]:
+        status = command.run([verb, "--scheduler", self.cluster.address, *arguments])
+        return status, *self.capture.readouterr()
+
+
+def on_workers(monkeypatch: pytest.MonkeyPatch, change: Callable[[Any], Any]) -> None:
+    """Has each task of a query pass its question through `change`, which is sent by value."""
+
+    def answer(question: Any, *rest: Any) -> bytes:
+        return resident.answer(change(question), *rest)
+
+    monkeypatch.setattr(resident, "answer", answer)
 
 
 @contextmanager

@@ -1,13 +1,13 @@
-"""`sidx-cluster` and `sidx.cluster` on a real cluster at 127.0.0.1, beside one local index."""
+"""`sidx-cluster` and `sidx.cluster` on a real cluster at 127.0.0.1, beside `sidx` itself."""
 
 import errno
 import gzip
 import json
 import os
 import random
+import shlex
 import signal
 import subprocess
-import sys
 import tarfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -17,8 +17,8 @@ import pytest
 
 import sidx
 import sidx.cluster
-from clusters import Cluster, started_cluster
-from sidx.cluster import program, resident
+from clusters import Cluster, Command, on_workers, started_cluster
+from sidx.cluster import resident
 from sidx.cluster.workers import owners_of
 from support import CLUSTER, PATIENCE_SECONDS, ROOT, SIDX, run, wait_until
 
@@ -33,21 +33,9 @@ def cluster(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Cluster]:
         yield running
 
 
-Command = Callable[..., tuple[int, bytes, bytes]]
-
-
 @pytest.fixture
-def command(
-    cluster: Cluster, monkeypatch: pytest.MonkeyPatch, capsysbinary: pytest.CaptureFixture[bytes]
-) -> Command:
-    """Runs the program in this process, which saves loading Dask each time."""
-
-    def call(*arguments: str) -> tuple[int, bytes, bytes]:
-        address = cluster.client.scheduler_info()["address"]
-        monkeypatch.setattr(sys, "argv", ["", arguments[0], "--scheduler", address, *arguments[1:]])
-        return program.run("sidx-cluster"), *capsysbinary.readouterr()
-
-    return call
+def command(cluster: Cluster, capfdbinary: pytest.CaptureFixture[bytes]) -> Command:
+    return Command(cluster, capfdbinary)
 
 
 def write_records(path: str, texts: list[Any], first: int = 0) -> None:
@@ -73,44 +61,164 @@ def build_both(command: Command, *flags: str) -> None:
     assert list(sidx.Index("parts")) == list(sidx.Index("local.sidx"))
 
 
-def assert_agrees(command: Command, verb: str, *arguments: str, binary: bool = False) -> None:
-    for form in ([], ["--json"]) if "--bed" not in arguments else ([],):
-        local = run(SIDX, verb, "local.sidx", *arguments, *form)
-        assert local.stdout, local.stderr
-        own = ["--batch=4", *(["--sidx", SIDX] if binary else [])]
-        assert command(verb, "parts", *arguments, *form, *own)[:2] == (
-            local.returncode,
-            local.stdout,
-        )
-
-
-def test_text_is_answered_as_by_sidx(command: Command) -> None:
-    write_corpus()
-    build_both(command, *RECORDS)
+def write_text() -> list[str]:
+    rng = random.Random(2)
+    write_corpus(lambda words: "".join(it + rng.choice("   \n") for it in words))
     Path("lines.gz").write_bytes(gzip.compress(b"tide\r\n\nabsent\n\xc3\nlock \xc3\xa9\n\\"))
-    assert_agrees(command, "count", "-f", "lines.gz", "-i")
-    assert_agrees(command, "exists", "-f", "asked.jsonl", *RECORDS)
-    assert_agrees(command, "exists", "absent")
-    assert_agrees(command, "locate", "-f", "lines.gz", "-C", "3")
-    assert_agrees(command, "locate", "GGTT", "--both-strands", "--mismatches=1", "-C1", binary=True)
-    assert_agrees(command, "locate", "weir", "lock", "--edits=1", "--bed")
-    assert_agrees(command, "next", "-f", "lines.gz", "--top=2", "--backoff")
-    assert_agrees(command, "overlap", "asked.jsonl", *RECORDS, "--min-len=12", "--sources=3")
-    assert_agrees(command, "overlap", "asked.jsonl", "asked.jsonl", *RECORDS, "--keep-below=0.5")
+    Path("regexes").write_text("tide weir\n^lock\n")
+    rows = (json.loads(it)["text"] for it in Path("asked.jsonl").read_text().splitlines())
+    Path("asked.csv").write_text(
+        "id,text\n" + "\n".join(f'{n},"{it}"' for n, it in enumerate(rows))
+    )
+    Path("header.csv").write_text("text,other\n")
+    Path("bad.hex").write_text("74\n69\n64\n65\n77\n6\n6c\n")
+    return [*RECORDS, "--tree"]
 
 
-def test_ids_and_words_are_answered_as_by_sidx(command: Command) -> None:
+def write_files() -> list[str]:
+    rng = random.Random(3)
+    for name in ["a/x.c", "a/y.h", "b/data/z.c", "b/zero.c", "c/empty", "c/last.c"]:
+        Path("data", name).parent.mkdir(parents=True, exist_ok=True)
+        lines = [] if "empty" in name else rng.choices([*WORDS, "", "cafe\u0301"], k=30)
+        Path("data", name).write_text("\n".join(lines) + "\0" * ("zero" in name))
+    Path("skipped").write_text("*.h\n")
+    return ["--format=text", "--normalize=nfc", "--tree"]
+
+
+def write_ids() -> list[str]:
     write_corpus(lambda words: [300 * WORDS.index(it) for it in words])
-    build_both(command, *RECORDS, "--alphabet=u16")
-    assert_agrees(command, "locate", "[0, 300]", "600 0", "-C2")
-    assert_agrees(command, "next", "-f", "asked.jsonl", *RECORDS, "--backoff")
-    assert_agrees(command, "overlap", "asked.jsonl", *RECORDS, "--min-len=3", "--sources=2")
-    status, _, error = command("count", "parts", "70000")
-    assert (status, error.count(b"\n")) == (2, 1)
+    return [*RECORDS, "--alphabet=u16", "--tree"]
 
+
+def write_words() -> list[str]:
     write_corpus()
-    build_both(command, *RECORDS, "--alphabet=words")
-    assert_agrees(command, "overlap", "asked.jsonl", *RECORDS, "--min-len=3", "--sources=2")
+    return [*RECORDS, "--alphabet=words", "--tree"]
+
+
+def write_genome() -> list[str]:
+    rng = random.Random(4)
+    Path("data").mkdir()
+    shared, *own = ("".join(rng.choices("ACGT", k=200)) for _ in range(4))
+    for number, bases in enumerate(own):
+        Path(f"data/{number}.fa").write_text(f">c{number} é\n{bases}NNN{shared[number * 20 :]}\n")
+    reverse = own[1][::-1].translate(str.maketrans("ACGT", "TGCA"))
+    reads = [own[0][:70].lower() + reverse[:80], shared, "", own[2][150:] + "NNN" + shared[40:99]]
+    Path("reads.fa").write_text("".join(f">r{n}\n{it}\n" for n, it in enumerate(reads)))
+    Path("reads.txt").write_text(reads[0])
+    return ["--tree"]
+
+
+def write_mixed() -> list[str]:
+    write_genome()
+    Path("data/notes.txt").write_text("acg or ACG")
+    return []
+
+
+def write_xml() -> list[str]:
+    Path("data").mkdir()
+    for number in range(3):
+        Path(f"data/{number}.xml").write_text(f"<r>tide<a>{'tide ' * number}</a></r>")
+    return ["--format=xml"]
+
+
+ASKED = "asked.jsonl --id-field id"
+# For each corpus, the queries that find something, those that find nothing, and those that fail.
+QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] = {
+    write_text: (
+        [
+            "count -f lines.gz -f asked.jsonl -i",
+            f"exists -f {ASKED}",
+            "locate -f lines.gz -C3 --show id --color=always",
+            "locate tide weir 'lock é' --limit 17",
+            "locate weir lock --edits 1 --limit 20 -C1",
+            "locate GGTT --both-strands --mismatches 1",
+            "next -f lines.gz --top 2 --backoff",
+            "next ' ' -i",
+            f"overlap {ASKED} --min-len 12 --sources 3 --show id",
+            "overlap asked.jsonl asked.csv",
+            "overlap asked.jsonl asked.jsonl --keep-below 0.5",
+            f"match {ASKED} --min-len 9",
+            "match asked.csv --coverage",
+            "match regexes --min-len 3",
+            "docs --all 'tide tide' --any 'lock é' --any 'é é' --none 'é weir' --show id",
+            "docs -c -i --all 'TIDE TIDE'",
+            "grep -f regexes -nb -2",
+            "grep -o -A1 'x*|^weir' --group-separator ==",
+            "grep -C0 --no-group-separator -h -m1 tide --color=always",
+            "grep -c -v -m3 lock",
+            "grep -L 'tide tide'",
+            "grep --explain tide",
+        ],
+        ["exists absent", "locate absent", "docs --all absent -c", "grep -c absent", "next xy"],
+        ["count --hex -f bad.hex", "grep '('", "docs --show absent", "match data", "next ''"],
+    ),
+    write_files: (
+        [
+            "docs",
+            "count cafe\u0301",
+            "grep -lZ --include '*.c' --exclude-dir b tide",
+            "grep -T -n --exclude-from skipped -F --edits 1 -e weir",
+            "grep -I -x -B1 café",
+            "grep --binary-files binary -w tide",
+            "match data/a/x.c --coverage",
+        ],
+        [],
+        [],
+    ),
+    write_ids: (
+        [
+            "locate '[0, 300]' '600 0' -C2",
+            f"next -f {ASKED} --backoff",
+            f"overlap {ASKED} --min-len 3 --sources 2",
+            f"match {ASKED} --min-len 3",
+        ],
+        [],
+        ["count 70000", "overlap asked.jsonl -i", "grep 1"],
+    ),
+    write_words: (
+        [f"overlap {ASKED} --min-len 3 --sources 2", "match asked.jsonl --min-len 3", "next tide"],
+        [],
+        [],
+    ),
+    write_genome: (
+        [
+            "locate -f reads.fa --both-strands --mismatches 2 --show description",
+            "grep -ob 'acg[at]'",
+            "overlap reads.fa reads.txt --sources 2",
+            "overlap reads.fa --keep-below 0.6 --one-strand",
+            "match reads.fa",
+            "match reads.fa --one-strand --coverage",
+            "match reads.txt",
+        ],
+        [],
+        [],
+    ),
+    write_mixed: (["count acg ACG"], [], ["match reads.fa"]),
+    write_xml: (["locate tide --within //a --limit 2"], ["count weir --within //a"], []),
+}
+
+
+@pytest.mark.parametrize("write", QUERIES, ids=lambda write: write.__name__)
+def test_output_and_status_are_those_of_sidx(
+    command: Command, write: Callable[[], list[str]]
+) -> None:
+    build_both(command, *write())
+
+    def status_of(query: str, *form: str) -> int:
+        verb, *arguments = [*shlex.split(query), *form]
+        local = run(SIDX, verb, "parts", *arguments)
+        status, out, error = command(verb, "parts", *arguments, "--batch=4")
+        assert (status, out) == (local.returncode, local.stdout), (query, form, error)
+        assert error.count(b"\n") == local.stderr.count(b"\n"), (query, form, error)
+        return status
+
+    for status, queries in enumerate(QUERIES[write]):
+        for query in queries:
+            assert status_of(query) == status_of(query, "-q") == status, query
+            status_of(query, "--json")
+    if write is write_text:
+        assert status_of("locate weir lock --bed") == 0
+        assert status_of("overlap asked.csv header.csv asked.csv --keep-below 0.5") == 0
 
 
 def test_globs_choose_files_and_members(command: Command) -> None:
@@ -127,6 +235,8 @@ def test_errors_name_flags(command: Command) -> None:
     build_both(command, *RECORDS)
     for arguments, named in [
         (["overlap", "parts", "asked.jsonl", *RECORDS, "--min-len=0"], b"--min-len"),
+        (["locate", "parts", "tide", "--unsorted"], b"--unsorted"),
+        (["match", "parts", "asked.jsonl"], b"--tree"),
         (["count", "parts", "--nonsense"], b"--help"),
         (["count", "absent", "tide"], b"absent"),
         (["overlap", "parts", "asked.jsonl", "--field=q"], b"--field"),
@@ -135,15 +245,20 @@ def test_errors_name_flags(command: Command) -> None:
         assert (status, out, error.count(b"\n"), named in error) == (2, b"", 1, True), error
 
 
-def test_retries_cover_queries(command: Command) -> None:
+def test_retries_cover_queries(command: Command, monkeypatch: pytest.MonkeyPatch) -> None:
     sidx.build(["tide"], "t.sidx")
-    failing_once = f'[ "$1" = count ] && rm fail 2>/dev/null && exit 2\nexec "{SIDX}" "$@"'
-    Path("flaky").write_text(f"#!/bin/sh\n{failing_once}\n")
-    Path("flaky").chmod(0o755)
+    mark = Path("fail").absolute()
+
+    def failing_once(question: Any) -> Any:
+        if mark.exists():
+            mark.unlink()
+            raise sidx.Error("it fails once")
+        return question
+
+    on_workers(monkeypatch, failing_once)
     for retries, outcome in [(0, (2, b"")), (1, (0, b"1\n"))]:
-        Path("fail").touch()
-        flags = ["--sidx=./flaky", f"--retries={retries}"]
-        assert command("count", "t.sidx", "tide", *flags)[:2] == outcome
+        mark.touch()
+        assert command("count", "t.sidx", "tide", f"--retries={retries}")[:2] == outcome
 
 
 def open_parts(cluster: Cluster) -> dict[str, set[Path]]:
@@ -162,24 +277,32 @@ def test_parts_stay_on_their_workers_until_one_dies(cluster: Cluster) -> None:
     (doomed, its_parts), (survivor, other_parts) = open_parts(cluster).items()
     assert (len(its_parts), len(other_parts), its_parts & other_parts) == (2, 2, set())
 
-    # A pattern that kills one of the workers as its keeper reads it, in the middle of its task.
     doomed_process = cluster.processes()[doomed]
 
-    class Deadly:
-        def __iter__(self) -> Iterator[int]:
-            if os.getppid() == doomed_process:
-                os.kill(doomed_process, signal.SIGKILL)
-            return iter([1, 2])
+    def killing_one_worker(question: Any) -> Any:
+        if os.getpid() == doomed_process:
+            os.kill(doomed_process, signal.SIGKILL)
+        return question
 
     for number in range(4):
         Path("ids").mkdir(exist_ok=True)
-        sidx.build([[1, 2] * number], f"ids/{number}.sidx", alphabet="u16")
-    assert sidx.cluster.Index("ids", cluster.client, retries=0).count(Deadly()) == 6
+        sidx.build([[1, 300] * number], f"ids/{number}.sidx", alphabet="u16")
+    of_ids = sidx.cluster.Index("ids", cluster.client, retries=0)
+    with pytest.MonkeyPatch.context() as patch:
+        on_workers(patch, killing_one_worker)
+        assert of_ids.count([1, 300]) == 6
+    assert of_ids.next([]) == sidx.Index("ids").next([])
     assert list(cluster.client.nthreads()) == [survivor]
 
     assert index.locate("tide") == local.locate("tide")
     assert index.next("tide", top=3) == local.next("tide", top=3)
     assert index.overlap(patterns, 4, sources=2) == local.overlap(patterns, 4, sources=2)
+    assert index.locate_many(patterns, 20, edits=1) == local.locate_many(patterns, 20, edits=1)
+    assert len(index) == len(local) and index.count_many([]) == []
+    with pytest.raises(sidx.InputError, match="`min_len`"):
+        index.overlap(patterns, 0)
+    with pytest.raises(TypeError, match="nonsense"):
+        index.count("tide", nonsense=True)  # type: ignore[call-arg]
     assert its_parts <= open_parts(cluster)[survivor]
     cluster.add_workers(1, "--no-nanny")
 

@@ -15,7 +15,7 @@ from distributed import get_worker
 
 import sidx
 import sidx.cluster
-from clusters import Cluster, started_cluster
+from clusters import Cluster, on_workers, started_cluster
 from sidx.cluster import lookout
 from sidx.cluster.workers import Task, Workers
 from support import CLUSTER, PATIENCE_SECONDS, run, wait_until
@@ -114,15 +114,18 @@ def test_tasks_leave_a_paused_worker_until_none_is_left(cluster: Cluster) -> Non
 @pytest.mark.usefixtures("impatient")
 def test_the_death_of_a_keeper_or_of_the_last_worker_is_an_error(cluster: Cluster) -> None:
     class Deadly:
-        def __iter__(self) -> Iterator[int]:
-            os.kill(os.getpid(), signal.SIGKILL)
-            return iter([])
+        """It kills the process that it is sent to."""
+
+        def __reduce__(self) -> tuple[Any, ...]:
+            return signal.raise_signal, (signal.SIGKILL,)
 
     cluster.add_workers(1, "--no-nanny")
     sidx.build([[1, 2, 1]], "t.sidx", alphabet="u16")
     index = sidx.cluster.Index("t.sidx", cluster.client)
-    with pytest.raises(sidx.Error, match="ended with status -9"):
-        index.count(Deadly())
+    with pytest.MonkeyPatch.context() as patch:
+        on_workers(patch, lambda _: Deadly())
+        with pytest.raises(sidx.Error, match="ended with status -9"):
+            index.count([1])
     assert index.count([1]) == 2
 
     [process] = cluster.processes().values()

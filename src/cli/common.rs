@@ -9,7 +9,7 @@ use super::read::syntax;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Options for every command", about = None, long_about = None)]
-pub(super) struct Common {
+pub(crate) struct Common {
     /// Print one JSON object a line
     #[arg(long, global = true)]
     pub(super) json: bool,

@@ -3,28 +3,42 @@
 use anyhow::{Result, anyhow};
 use regex_automata::meta::Regex;
 use regex_automata::{MatchKind, PatternSet};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 /// Globs that each match a whole name, or an end of it after a `/`. Only `**` matches a `/`.
-pub(super) struct NameGlobs(Regex);
+#[derive(Serialize)]
+#[serde(transparent)]
+pub(super) struct NameGlobs {
+    globs: Vec<String>,
+    #[serde(skip)]
+    regex: Regex,
+}
 
 impl NameGlobs {
     pub(super) fn new(globs: &[impl AsRef<str>]) -> Result<Self> {
-        let sources = globs.iter().map(|it| regex_of(it.as_ref())).collect::<Result<Vec<_>>>()?;
+        let regexes = globs.iter().map(|it| regex_of(it.as_ref())).collect::<Result<Vec<_>>>()?;
         let config = Regex::config().match_kind(MatchKind::All).nfa_size_limit(None);
-        let built = Regex::builder().configure(config).build_many(&sources);
-        Ok(Self(built.map_err(|cause| anyhow!("bad globs: {cause}; correct them"))?))
+        let built = Regex::builder().configure(config).build_many(&regexes);
+        let regex = built.map_err(|cause| anyhow!("bad globs: {cause}; correct them"))?;
+        Ok(Self { globs: globs.iter().map(|it| it.as_ref().into()).collect(), regex })
     }
 
     pub(super) fn matches(&self, name: &[u8]) -> bool {
-        self.0.is_match(String::from_utf8_lossy(name).as_ref())
+        self.regex.is_match(String::from_utf8_lossy(name).as_ref())
     }
 
     /// The number of the last glob that matches.
     pub(super) fn last_match(&self, name: &[u8]) -> Option<usize> {
         let name = String::from_utf8_lossy(name);
-        let mut found = PatternSet::new(self.0.pattern_len());
-        self.0.which_overlapping_matches(&name.as_ref().into(), &mut found);
+        let mut found = PatternSet::new(self.regex.pattern_len());
+        self.regex.which_overlapping_matches(&name.as_ref().into(), &mut found);
         found.iter().next_back().map(|glob| glob.as_usize())
+    }
+}
+
+impl<'de> Deserialize<'de> for NameGlobs {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        Self::new(&Vec::<String>::deserialize(from)?).map_err(de::Error::custom)
     }
 }
 

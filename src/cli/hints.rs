@@ -20,7 +20,7 @@ const FLAGS_FOR_OPERANDS: [(&str, &str); 4] = [
     ("verify", "name the inputs with --against"),
 ];
 
-/// Advice on an operand that the verb has no place for.
+/// Advice on an operand that the verb does not take.
 pub(super) fn for_extra_operand(line: &Arguments<'_>) -> Option<String> {
     let verb = line.verb?.get_name();
     FLAGS_FOR_OPERANDS.iter().find(|(name, _)| *name == verb).map(|&(_, advice)| advice.into())

@@ -49,7 +49,7 @@ pub(super) fn respell(line: Arguments<'_>) -> Vec<OsString> {
     }
     let takes_only_indexes = verb.get_positionals().count() == 1;
     let reads_inputs = READING_INPUTS.contains(&verb.get_name());
-    for (number, &place) in leading.iter().enumerate().skip(1) {
+    for (number, &slot) in leading.iter().enumerate().skip(1) {
         let (path, is_last) = (Path::new(&operands[number]), number + 1 == operands.len());
         let is_index = match path.metadata() {
             // A mistyped name must fail, but the one pattern may well end in `.sidx`.
@@ -65,8 +65,8 @@ pub(super) fn respell(line: Arguments<'_>) -> Vec<OsString> {
         if !is_index {
             break;
         }
-        words[place] = OsString::from(format!("--{FLAG}="));
-        words[place].push(path);
+        words[slot] = OsString::from(format!("--{FLAG}="));
+        words[slot].push(path);
     }
     words
 }

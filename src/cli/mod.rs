@@ -1,29 +1,30 @@
 //! The command line: arguments in, results and an exit status out.
 
 mod arguments;
-mod common;
+pub(crate) mod cluster;
+pub(crate) mod common;
 pub(crate) mod exhaustion;
 mod globs;
 mod help;
 mod hints;
 mod indexes;
-mod print;
+pub(crate) mod print;
 mod progress;
-mod read;
+pub(crate) mod read;
 mod remedies;
 mod signals;
 mod usage;
-mod verbs;
+pub(crate) mod verbs;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use clap::{Args, Command, CommandFactory, FromArgMatches, Parser};
+use clap::{ArgMatches, Args, Command, CommandFactory, FromArgMatches, Parser};
 
 use arguments::Arguments;
 use common::Common;
-use print::{Output, say};
+use print::{Output, Standard, Writer};
 use verbs::Verb;
 
 const EXAMPLES: &str = "\
@@ -61,7 +62,7 @@ pub(crate) fn status_of(words: Vec<OsString>) -> u8 {
         Ok(true) => 0,
         Ok(false) => 1,
         Err(line) => {
-            say(&line);
+            Standard.message(&line);
             2
         }
     }
@@ -73,40 +74,44 @@ fn command() -> Command {
 }
 
 /// Whether something was found, or the line that says what went wrong.
-fn parse_and_run(mut words: Vec<OsString>) -> Result<bool, String> {
-    if arguments::may_need_respelling(&words) || indexes::may_be_several(&words) {
-        let root = one_verb(&words).unwrap_or_else(command);
-        words = indexes::respell(Arguments::new(&root, &words));
+fn parse_and_run(words: Vec<OsString>) -> Result<bool, String> {
+    let words = respelled(words, |words| one_verb(words).unwrap_or_else(command));
+    // Help and errors come from the whole command.
+    let quick = one_verb(&words).and_then(|root| root.try_get_matches_from(&words).ok());
+    let mut matches = quick.map_or_else(|| parse(command, &words), Ok)?;
+    let cli = Cli::from_arg_matches_mut(&mut matches).map_err(|error| error.to_string())?;
+    run(cli).map_err(|error| failure_line(&error, &command(), &words))
+}
+
+/// `words` as the parser takes them. `root` gives their flags, if those are needed.
+pub(crate) fn respelled(
+    words: Vec<OsString>,
+    root: impl FnOnce(&[OsString]) -> Command,
+) -> Vec<OsString> {
+    match arguments::may_need_respelling(&words) || indexes::may_be_several(&words) {
+        true => indexes::respell(Arguments::new(&root(&words), &words)),
+        false => words,
     }
-    let cli = parse_one_verb(&words).map_or_else(|| parse(&words), Ok)?;
-    run(cli).map_err(|error| {
-        let hint = hints::for_failure(&Arguments::new(&command(), &words));
-        let line = remedies::error_line(&error);
-        match hint {
-            Some(hint) => format!("{line}; {hint}"),
-            None => line,
-        }
+}
+
+/// The error is the line that says what is wrong. If help is asked for, it ends the process.
+pub(crate) fn parse(root: fn() -> Command, words: &[OsString]) -> Result<ArgMatches, String> {
+    root().try_get_matches_from(words).map_err(|error| {
+        let root = root();
+        usage::line_of(error, &root, &Arguments::new(&root, words))
     })
+}
+
+/// The line that says why a command failed.
+pub(crate) fn failure_line(error: &anyhow::Error, root: &Command, words: &[OsString]) -> String {
+    let hint = hints::for_failure(&Arguments::new(root, words));
+    [remedies::error_line(error)].into_iter().chain(hint).collect::<Vec<_>>().join("; ")
 }
 
 /// The command with only the verb of `words`, if that is a query which has to start quickly.
 fn one_verb(words: &[OsString]) -> Option<Command> {
     let verb = Verb::quick_query(words.get(1)?.to_str()?)?;
     Some(Common::augment_args(Command::new("sidx")).args_override_self(true).subcommand(verb))
-}
-
-/// Parses a query with its own verb alone, which is quick. Help and errors come from [`parse`].
-fn parse_one_verb(words: &[OsString]) -> Option<Cli> {
-    let mut matches = one_verb(words)?.try_get_matches_from(words).ok()?;
-    Cli::from_arg_matches_mut(&mut matches).ok()
-}
-
-fn parse(words: &[OsString]) -> Result<Cli, String> {
-    let matches = command().try_get_matches_from(words);
-    matches.and_then(|mut matches| Cli::from_arg_matches_mut(&mut matches)).map_err(|error| {
-        let root = command();
-        usage::line_of(error, &root, &Arguments::new(&root, words))
-    })
 }
 
 /// Whether something was found.
@@ -119,11 +124,5 @@ fn run(Cli { verb, common }: Cli) -> Result<bool> {
         pool.build_global().context("cannot start the threads; lower --threads")?;
     }
     sidx::catch_failed_reads();
-    let mut out = Output::new(&common);
-    let found = verb.run(&mut out);
-    // Answers that came before an error are still answers.
-    let flushed = out.flush();
-    let found = found?;
-    flushed?;
-    Ok(found)
+    Output::print(&common, |out| verb.run(out))
 }

@@ -1,7 +1,6 @@
 //! Progress bars, which appear only on a terminal.
 
 use std::fmt::Write;
-use std::io::{self, IsTerminal};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -9,7 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 use sidx::{Event, Phase};
 
-use super::print::{Output, say_note};
+use super::print::{Notes, Output};
 
 /// The templates of the line. The bar takes what is left of the line, which therefore never wraps.
 const KNOWN_LENGTH: &str =
@@ -33,7 +32,7 @@ pub(super) fn bytes_bar(out: &Output, message: &'static str, total: Option<u64>)
 
 /// For work that cannot be measured. Dropping it clears it.
 pub(super) fn spinner(out: &Output, message: &'static str) -> ProgressBar {
-    if out.is_quiet() || !io::stderr().is_terminal() {
+    if !out.shows_progress() {
         return ProgressBar::hidden();
     }
     let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear).with_message(message);
@@ -50,7 +49,7 @@ fn style(template: &str) -> ProgressStyle {
 /// Shows the events of a build.
 pub(super) struct BuildProgress {
     bar: ProgressBar,
-    quiet: bool,
+    notes: Notes,
     /// The bytes that had been read when the latest shard was started.
     started: AtomicU64,
     /// Shared with the thread that redraws the bar.
@@ -60,7 +59,7 @@ pub(super) struct BuildProgress {
 impl BuildProgress {
     pub(super) fn new(out: &Output) -> Self {
         let forecast = Arc::new(Mutex::new(Forecast { pace: USUAL_PACE, sort: None }));
-        Self { bar: spinner(out, "working"), quiet: out.is_quiet(), started: 0.into(), forecast }
+        Self { bar: spinner(out, "working"), notes: out.notes(), started: 0.into(), forecast }
     }
 
     pub(super) fn show(&self, event: Event<'_>) {
@@ -78,7 +77,7 @@ impl BuildProgress {
                 lock(&self.forecast).sort = Some(Sort { shard, symbols, start: Instant::now() });
             }
             Event::Phase(shard, phase) => self.enter(shard, phase),
-            Event::Note(note) if !self.quiet => self.bar.suspend(|| say_note(note)),
+            Event::Note(note) => self.bar.suspend(|| self.notes.note(note)),
             _ => {}
         }
     }

@@ -1,7 +1,6 @@
 """Builds and queries a folder of indexes on a Dask cluster. docs/cluster.md is the manual.
 
-Only `resident` and `keeper` run on the workers. They need no package where they are given a binary
-to start.
+Only `resident` and `keeper` run on the workers.
 """
 
 from importlib.util import find_spec

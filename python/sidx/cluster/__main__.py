@@ -2,7 +2,7 @@
 
 import sys
 
-from .program import run
+from sidx._cluster_command import main
 
 if __name__ == "__main__":
-    sys.exit(run("python3 -m sidx.cluster"))
+    sys.exit(main())

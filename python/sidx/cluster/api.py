@@ -1,8 +1,8 @@
 """`sidx.cluster`: building and asking on the workers of a Dask client that the program has."""
 
-import itertools
+import functools
+import json
 import os
-import pathlib
 from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
@@ -10,16 +10,13 @@ from distributed import Client
 
 import sidx
 from sidx._arguments import BuildingFiles, Matching, Path, Paths, Size, Text, path_list
-from sidx._index import decoded, overlap_of
+from sidx._index import decoded
 from sidx._messages import warn
+from sidx._native import Request
 
-from . import building, flags, options
-from .folder import Folder
-from .questions import Question
+from . import building
+from .folder import Asker, Folder
 from .workers import Workers
-
-# One task takes at most this many patterns.
-BATCH_PATTERNS = 50_000
 
 
 def build(
@@ -36,17 +33,13 @@ def build(
     A second call builds only the parts that are missing or out of date. The other keywords are
     those of `sidx.build_files`. Without a `client`, Dask's current one is used.
     """
-    known = {*flags.BUILD, *flags.FILES, "files_from", "memory", "threads", "quiet"}
-    if unknown := keywords.keys() - known:
-        raise TypeError(f"unexpected keyword argument '{unknown.pop()}'")
-    path = pathlib.Path(os.fsdecode(folder))
-    plan = building.Plan(path_list(inputs), path, options.size(str(part_size)), keywords)
-
-    def note(line: str) -> None:
-        if line.startswith("note: ") and not keywords.get("quiet"):
-            warn(line.removeprefix("note: "))
-
-    building.fill(Workers(client or Client.current(), retries), plan, None, note)
+    _check(keywords, BuildingFiles)
+    path = os.fsdecode(folder)
+    request = _request(
+        "build", {**keywords, "output": path, "part_size": part_size}, path_list(inputs)
+    )
+    tell = (lambda _: None) if keywords.get("quiet") else _warn_of_note
+    building.fill(Workers(client or Client.current(), retries), building.Plan(request, tell), tell)
     info = sidx.Index(path).info()
     return sidx.Summary(
         info["documents"], info["shards"], info["text_bytes"], info["file_bytes"], 0
@@ -61,11 +54,12 @@ class Index:
 
     def __init__(self, folder: Path, client: Client | None = None, *, retries: int = 2) -> None:
         workers = Workers(client or Client.current(), retries)
-        self._folder = Folder(workers, pathlib.Path(os.fsdecode(folder)))
+        self._path = os.fsdecode(folder)
+        self._folder = Folder(workers, _request("count", {}, [self._path]), _warn_of_note)
 
     def __len__(self) -> int:
         """The number of documents."""
-        return int(self._folder.info["documents"])
+        return self._folder.parts.documents
 
     def count(self, pattern: Text, **matching: Unpack[Matching]) -> int:
         """How often `pattern` occurs."""
@@ -73,20 +67,28 @@ class Index:
 
     def count_many(self, patterns: Iterable[Text], **matching: Unpack[Matching]) -> list[int]:
         """The count of each pattern."""
+        _check(matching, Matching)
         return self._ask("count", patterns, matching)
 
     def locate(
         self, pattern: Text, limit: int | None = None, **matching: Unpack[Matching]
     ) -> list[sidx.Hit]:
-        """Where `pattern` occurs. With `limit`, any so many places."""
+        """Where `pattern` occurs. With `limit`, any so many hits."""
         return self.locate_many([pattern], limit, **matching)[0]
 
     def locate_many(
         self, patterns: Iterable[Text], limit: int | None = None, **matching: Unpack[Matching]
     ) -> list[list[sidx.Hit]]:
         """The hits of each pattern."""
+        _check(matching, Matching)
+        name = functools.cache(self._folder.parts.name)
+
+        def hit(document: int, start: int, end: int, is_reverse: bool, distance: int) -> sidx.Hit:
+            strand = "-" if is_reverse else "+"
+            return sidx.Hit._make((document, name(document), start, end, strand, distance))
+
         found = self._ask("locate", patterns, {**matching, "limit": limit})
-        return [[sidx.Hit._make(fields) for *fields, _context in hits] for hits in found]
+        return [[hit(**fields) for fields, _context in hits] for hits in found]
 
     def next(
         self,
@@ -97,12 +99,12 @@ class Index:
         ignore_case: bool = False,
     ) -> list[tuple[Any, int]]:
         """Each symbol that follows `pattern`, and how often: the `top` most frequent, or all."""
-        if top is not None and top < 0:
-            raise ValueError(f"`top` cannot be {top}: it is negative")
         keywords = {"top": top, "backoff": backoff, "ignore_case": ignore_case}
-        [(_, pairs)] = self._ask("next", [pattern], keywords)
-        is_string = isinstance(pattern, str)
-        return [(decoded(symbol) if is_string else symbol, count) for symbol, count in pairs]
+        [found] = self._ask("next", [pattern], keywords)
+        if self._folder.parts.has_ids:
+            return [(int.from_bytes(it, "little"), count) for it, count in found["symbols"]]
+        pairs = [(bytes(symbol), count) for symbol, count in found["symbols"]]
+        return [(decoded(it), count) for it, count in pairs] if isinstance(pattern, str) else pairs
 
     def overlap(
         self,
@@ -116,12 +118,45 @@ class Index:
         """How much of each text lies in windows of `min_len` symbols that occur in the index."""
         switches = {"ignore_case": ignore_case, "one_strand": one_strand}
         keywords = {"min_len": min_len, "sources": sources, **switches}
-        return [overlap_of(*fields) for fields in self._ask("overlap", texts, keywords)]
+        name = functools.cache(self._folder.parts.name)
 
-    def _ask(self, verb: str, patterns: Iterable[Text], keywords: Mapping[str, Any]) -> list[Any]:
-        if isinstance(patterns, str | bytes):
-            raise TypeError("expected several texts or patterns, but got one; put it in a list")
-        rest = iter(patterns)
-        batches = iter(lambda: list(itertools.islice(rest, BATCH_PATTERNS)), [])
-        started = [self._folder.ask(Question(verb, batch, keywords)) for batch in batches]
-        return [answer for answers in started for answer in answers()]
+        def span(start: int, end: int, sources: list[Any]) -> sidx.Span:
+            found = [
+                sidx.Source(it["document"], name(it["document"]), it["offset"]) for it in sources
+            ]
+            return sidx.Span(start, end, found)
+
+        # The command needs an input, which is not read.
+        found = self._ask("overlap", texts, keywords, "-")
+        return [
+            sidx.Overlap(it["length"], it["covered"], [span(**each) for each in it["spans"]])
+            for it in found
+        ]
+
+    def _ask(
+        self, verb: str, texts: Iterable[Text], keywords: Mapping[str, Any], *operands: str
+    ) -> list[Any]:
+        request = _request(verb, keywords, [self._path, *operands])
+        answers = request.answers(self._folder.parts, Asker(self._folder, request), texts)
+        return list(json.loads(answers))
+
+
+def _request(verb: str, keywords: Mapping[str, Any], operands: Iterable[str]) -> Request:
+    """The command line that says what `keywords` do. A list repeats its flag."""
+    flags = [
+        "--" + name.replace("_", "-") + ("" if value is True else f"={value}")
+        for name, values in keywords.items()
+        for value in (values if isinstance(values, list | tuple) else [values])
+        if value is not None and value is not False
+    ]
+    return Request(["sidx-cluster", verb, *flags, "--", *operands], is_command=False)
+
+
+def _check(keywords: Mapping[str, Any], kind: type) -> None:
+    if unknown := keywords.keys() - kind.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument '{unknown.pop()}'")
+
+
+def _warn_of_note(line: str) -> None:
+    if line.startswith("note: "):
+        warn(line.removeprefix("note: "))

@@ -2,28 +2,32 @@
 
 import math
 import shutil
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from sidx import _native
 
 from . import removals
 from .failure import Failure
-from .flags import BUILD, chosen, flags_of
-from .parts import PART_NAME, Input, Part, find_inputs, split
+from .parts import PART_NAME, Input, Part, inputs_of, split
 from .processes import command_task
 from .workers import Task, Workers
 
-# sidx refuses a folder with an entry of this name. Workers write only inside it, so a sidx that
-# outlives its worker can leave nothing among the finished parts.
+# Workers write only inside one of these two, so a sidx that outlives its worker can leave nothing
+# among the finished parts. sidx refuses a folder that has the first, and does not see the second.
 UNFINISHED = "UNFINISHED"
+REBUILDING = ".rebuilding"
 DISCARDED = ".discarded"
 LOCK = ".lock"
 ANY_INDEX = "*.[sS][iI][dD][xX]"
 # The names of a part's files take at most this much of a command line, which the system limits.
 MOST_ARGUMENT_BYTES = 512 << 10
+# No answer depends on these flags, so a build may resume with others.
+RESOURCES = {"memory", "threads", "temp-dir"}
+# These choose the files, or concern the client. Every other flag shapes the parts.
+OF_THE_CLIENT = {"files-from", "glob", "follow", "output", "part-size", "json", "quiet", "color"}
+OF_DASK = {"scheduler", "workers", "retries", "batch"}
 
 
 @contextmanager
@@ -38,64 +42,81 @@ def _locked(folder: Path) -> Iterator[None]:
 
 
 class Plan:
-    """The parts into which some inputs fall. `options` are the keywords of `sidx.build_files`."""
+    """The parts into which the inputs of a build fall."""
 
-    def __init__(
-        self, names: Sequence[str], folder: Path, part_size: int, options: Mapping[str, Any]
-    ) -> None:
-        self.folder = folder
-        self._flags = flags_of(chosen(BUILD, options))
+    def __init__(self, request: _native.Request, tell: Callable[[str], None]) -> None:
+        given = request.given
+
+        def flags(names: set[str]) -> list[str]:
+            return [
+                word
+                for name in sorted(names & given.keys())
+                for word in [f"--{name}={it}" for it in given[name]] or [f"--{name}"]
+            ]
+
+        self.folder, self.resources = Path(given["output"][0]), flags(RESOURCES)
+        self._flags = flags(given.keys() - RESOURCES - OF_THE_CLIENT - OF_DASK)
         # Globs have chosen the files here, but only sidx can choose the members of an archive.
-        opens_archives = options.get("archives") or options.get("format") in (None, "auto")
-        self._has_globs = bool(opens_archives and options.get("glob"))
+        opens_archives = "archives" in given or given.get("format") in (None, ["auto"])
+        self._has_globs = opens_archives and "glob" in given
         if self._has_globs:
-            self._flags += flags_of({"glob": options["glob"]})
+            self._flags += flags({"glob"})
         # A part that was made under another default is not up to date.
-        facts = self._flags if options.get("format") else [*self._flags, "--format=auto"]
+        facts = self._flags if "format" in given else [*self._flags, "--format=auto"]
         most_name_bytes = MOST_ARGUMENT_BYTES if self._has_globs else math.inf
-        self.parts = split(find_inputs(names, folder, options), part_size, facts, most_name_bytes)
-        # No answer depends on these, so a build may resume with others.
-        self.resources = flags_of(chosen({"memory": "SIZE", "threads": "N"}, options))
+        names, notes = request.files()
+        for note in notes:
+            tell(note)
+        inputs = inputs_of(names, self.folder)
+        self.parts = split(inputs, request.part_size or 0, facts, most_name_bytes)
 
-    def task(self, part: Part, binary: str | None) -> Task:
-        output = (self.folder / UNFINISHED / part.name).absolute()
-        command = ["build", *self._flags, *self.resources, "-o", str(output)]
+    def task(self, part: Part, staging: Path) -> Task:
+        command = [
+            "build",
+            *self._flags,
+            *self.resources,
+            "-o",
+            str(staging.absolute() / part.name),
+        ]
         if self._has_globs:
             # Globs would choose again among the names in a list, but not among arguments.
-            return command_task(binary, [*command, "--", *(it.name for it in part.inputs)])
-        return command_task(binary, [*command, "--files-from", "-"], part.file_list())
+            return command_task([*command, "--", *(it.name for it in part.inputs)])
+        return command_task([*command, "--files-from", "-"], part.file_list())
 
 
-def fill(workers: Workers, plan: Plan, binary: str | None, note: Callable[[str], None]) -> None:
+def fill(workers: Workers, plan: Plan, tell: Callable[[str], None]) -> None:
     """Makes the parts of `plan` the only indexes in its folder."""
     folder, parts = plan.folder, plan.parts
     folder.mkdir(exist_ok=True)
     if foreign := next(_foreign_indexes(folder), None):
         raise Failure(f"{folder}: {foreign} would join the index; move it, or choose another -o")
     with _locked(folder):
-        staging = folder / UNFINISHED
+        is_whole = _parts_in(folder) and not (folder / UNFINISHED).exists()
+        staging = folder / (REBUILDING if is_whole else UNFINISHED)
         staging.mkdir(exist_ok=True)
-        finished = {path.name for place in [folder, staging] for path in place.glob("*.sidx")}
+        finished = _parts_in(folder) | _parts_in(staging)
         missing = [part for part in parts if part.name not in finished]
-        note(f"{len(parts) - len(missing)} of {len(parts)} parts are already built")
+        tell(f"{len(parts) - len(missing)} of {len(parts)} parts are already built")
 
         # With the largest parts first, the workers finish close together.
         missing.sort(key=lambda part: -sum(it.size for it in part.inputs))
-        started = [workers.start(plan.task(part, binary)) for part in missing]
-        for done, process in enumerate(workers.results(started), len(parts) - len(missing) + 1):
-            said = process.stderr.decode(errors="replace")
-            *remarks, _summary = said.splitlines()
-            for remark in remarks:
-                note(remark.removeprefix("sidx: "))
-            note(f"built {done} of {len(parts)} parts")
-
-        staged = [staging / part.name for part in parts if (staging / part.name).exists()]
-        removals.apply(workers, folder, staged, binary, plan.resources)
+        started = [workers.start(plan.task(part, staging)) for part in missing]
+        for done, said in enumerate(workers.results(started), len(parts) - len(missing) + 1):
+            *remarks, _summary = said
+            for line in [*remarks, f"built {done} of {len(parts)} parts"]:
+                tell(line)
 
         for item in (item for part in parts for item in part.inputs):
             if Input.of(item.name) != item:
                 raise Failure(f"{item.name}: it changed during the build; run the build again")
-        _publish(folder, {part.name for part in parts})
+        staged = [staging / part.name for part in parts if (staging / part.name).exists()]
+        limits = [it for it in plan.resources if not it.startswith("--temp-dir")]
+        removals.apply(workers, folder, staged, limits)
+        _publish(folder, staging, {part.name for part in parts})
+
+
+def _parts_in(folder: Path) -> set[str]:
+    return {path.name for path in folder.iterdir() if PART_NAME.fullmatch(path.name)}
 
 
 def _foreign_indexes(folder: Path) -> Iterator[Path]:
@@ -109,12 +130,18 @@ def _foreign_indexes(folder: Path) -> Iterator[Path]:
             yield entry.relative_to(folder)
 
 
-def _publish(folder: Path, names: set[str]) -> None:
-    """Any step can be interrupted and repeated: the folder is refused until the last rename."""
-    for name in names - {path.name for path in folder.glob("*.sidx")}:
-        (folder / UNFINISHED / name).rename(folder / name)
-    for stale in [path for path in folder.glob("*.sidx") if path.name not in names]:
-        stale.unlink()
+def _publish(folder: Path, staging: Path, names: set[str]) -> None:
+    """Exchanges the old parts for the new by renames, during which the folder is refused.
+
+    Any step can be interrupted and repeated.
+    """
     shutil.rmtree(folder / DISCARDED, ignore_errors=True)
-    (folder / UNFINISHED).rename(folder / DISCARDED)
-    shutil.rmtree(folder / DISCARDED, ignore_errors=True)
+    if (present := _parts_in(folder)) != names:
+        staging = staging.rename(folder / UNFINISHED)
+        for name in present - names:
+            (folder / name).rename(staging / name)
+        for name in names - present:
+            (staging / name).rename(folder / name)
+    staging.rename(folder / DISCARDED)
+    for leftover in (DISCARDED, REBUILDING):
+        shutil.rmtree(folder / leftover, ignore_errors=True)

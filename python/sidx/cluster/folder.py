@@ -1,100 +1,84 @@
-"""Putting a question to every part of an index, and joining the answers."""
+"""Sending the messages of a query to the parts of an index. The Rust code makes and reads them."""
 
 import functools
-import itertools
-from collections.abc import Callable, Mapping, Sequence
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, Protocol
 
-from distributed.protocol import pickle
+from sidx import Error
+from sidx._arguments import Opening
+from sidx._native import Parts, Request
 
-import sidx
-from sidx.cluster import resident
-
-from . import joins
-from .processes import ProcessEngine
-from .questions import Question, Version, version_of
+from . import resident
+from .resident import Version, version_of
 from .workers import Task, Workers
 
-
-class Engine(Protocol):
-    """A way to have workers read an index."""
-
-    def describe(self, paths: Sequence[Path]) -> list[Mapping[str, Any]]:
-        """What `sidx info --json` says about each path."""
-
-    def holders(self) -> dict[Path, list[str]]:
-        """The workers that have each part open."""
-
-    def tasks(self, parts: Sequence[Path], question: Question, alphabet: str) -> list[Task]:
-        """A task for each part, whose result is a list with its answer for each pattern."""
-
-
-class ResidentEngine:
-    """Answers inside the workers, which keep their parts open."""
-
-    def __init__(self, workers: Workers) -> None:
-        self._client = workers.client
-        # Answers must not mix a part with one that has replaced it since it was first asked.
-        self._versions: dict[Path, Version] = {}
-
-    def describe(self, paths: Sequence[Path]) -> list[Mapping[str, Any]]:
-        return [sidx.Index(path).info() for path in paths]
-
-    def holders(self) -> dict[Path, list[str]]:
-        holders: dict[Path, list[str]] = {}
-        replies = self._client.run(resident.open_parts, on_error="ignore")
-        for worker, parts in replies.items():
-            for part in parts:
-                holders.setdefault(part, []).append(worker)
-        return holders
-
-    def tasks(self, parts: Sequence[Path], question: Question, alphabet: str) -> list[Task]:
-        self._versions = self._versions or {part: version_of(part) for part in parts}
-        ask = functools.partial(resident.answer, pickle.dumps(question))
-        works = (functools.partial(ask, part, self._versions[part]) for part in parts)
-        return [Task(question.verb, work, lambda it: pickle.loads(it.result())) for work in works]
-
-
-def engine_for(workers: Workers, binary: str | None) -> Engine:
-    return ProcessEngine(workers, binary) if binary else ResidentEngine(workers)
+# A rebuild is given this long between two of the renames that put its parts in place.
+SWITCH_SECONDS = 1.0
+TRIES = 200
 
 
 class Folder:
     """The parts of an index, shared out among the workers. A lone file is one part."""
 
-    def __init__(self, workers: Workers, path: Path, binary: str | None = None) -> None:
-        self._workers, self._engine = workers, engine_for(workers, binary)
-        path = path.absolute()
-        # This is also where sidx refuses an unfinished folder, or parts that do not go together.
-        [self.info] = self._engine.describe([path])
-        self.parts = sidx.Index(path, quiet=True).files
-        workers.share_out(self.parts, self._engine.holders())
+    def __init__(self, workers: Workers, request: Request, tell: Callable[[str], None]) -> None:
+        self.workers = workers
+        # Answers must not mix a part with one that has replaced it since it was opened here.
+        self.parts, self.versions, notes = _open_between_switches(request)
+        for note in notes:
+            tell(note)
+        holders: dict[Path, list[str]] = {}
+        for worker, paths in workers.client.run(resident.open_parts, on_error="ignore").items():
+            for path in paths:
+                holders.setdefault(path, []).append(worker)
+        workers.share_out([path for path, _ in self.versions], holders)
 
-    @functools.cached_property
-    def _firsts(self) -> list[int]:
-        """The number that each part's first document has in the whole."""
-        counts = (info["documents"] for info in self._engine.describe(self.parts[:-1]))
-        return list(itertools.accumulate(counts, initial=0))
 
-    def ask(self, question: Question) -> Callable[[], list[Any]]:
-        """Starts the work. The result waits for it, and gives the answer for each pattern."""
-        self._workers.follow_changes()
-        tasks = self._engine.tasks(self.parts, question, self.info["alphabet"])
-        for part, task in zip(self.parts, tasks, strict=True):
-            task.part = part
-            self._workers.start(task)
-        return lambda: self._join(question, list(map(self._workers.result, tasks)))
+class Asker:
+    """What the Rust code calls to have one request answered."""
 
-    def _join(self, question: Question, by_part: list[list[Any]]) -> list[Any]:
-        by_pattern, option = zip(*by_part, strict=True), question.options.get
-        match question.verb:
-            case "count":
-                return list(map(sum, by_pattern))
-            case "exists":
-                return list(map(any, by_pattern))
-            case "locate":
-                return [joins.hits(it, self._firsts, option("limit")) for it in by_pattern]
-            case "next":
-                return [joins.continuations(it, option("top")) for it in by_pattern]
-        return [joins.overlap(it, self._firsts, option("sources") or 0) for it in by_pattern]
+    def __init__(self, folder: Folder, request: Request) -> None:
+        self._folder, self._request = folder, request
+        self.workers = len(folder.workers.running)
+        self._options: Opening = {"quiet": True}
+        for memory in request.given.get("memory", ()):
+            self._options["memory"] = memory
+        for threads in request.given.get("threads", ()):
+            self._options["threads"] = int(threads)
+
+    def start(self, first: int, end: int, message: bytes) -> list[Callable[[], bytes]]:
+        """Starts a task on each of these parts. Each result waits for the reply of one."""
+        workers, request = self._folder.workers, self._request
+        workers.follow_changes()
+        question = (request.words, request.is_command, message)
+        ask = functools.partial(resident.answer, question, self._options)
+        parts = self._folder.versions[first:end]
+        tasks = (Task("query", functools.partial(ask, *it), part=it[0]) for it in parts)
+        return [functools.partial(workers.result, workers.start(task)) for task in tasks]
+
+
+_Opened = tuple[Parts, list[tuple[Path, Version]], list[str]]
+
+
+def _open(request: Request) -> _Opened:
+    parts, notes = request.open()
+    return parts, [(path.absolute(), version_of(path)) for path in parts.paths], notes
+
+
+def _open_between_switches(request: Request) -> _Opened:
+    """Tries again while a folder is changing, so that it gets all old parts or all new ones."""
+
+    def last_change() -> float:
+        return max((it.stat().st_mtime for it in request.indexes if it.is_dir()), default=0)
+
+    for _ in range(TRIES):
+        before = last_change()
+        with suppress(Error, OSError):
+            opened = _open(request)
+            if last_change() == before:
+                return opened
+        if abs(time.time() - last_change()) > SWITCH_SECONDS:
+            break
+        time.sleep(SWITCH_SECONDS / 20)
+    return _open(request)

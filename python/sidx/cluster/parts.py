@@ -1,4 +1,4 @@
-"""Finding the files to index, and cutting their list into the parts of an index."""
+"""Cutting the list of files into the parts of an index."""
 
 import hashlib
 import itertools
@@ -6,15 +6,11 @@ import math
 import os
 import re
 import stat
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-from sidx import _native
 
 from .failure import Failure
-from .flags import FILES, RECORDS, chosen
 
 # `sidx remove` knows a part by such a name.
 PART_NAME = re.compile(r"part-\d{8}-[0-9a-f]{16}\.sidx")
@@ -58,15 +54,10 @@ class Part:
         return b"".join(os.fsencode(it.name) + b"\0" for it in self.inputs)
 
 
-def find_inputs(names: Sequence[str], output: Path, options: Mapping[str, Any]) -> list[Input]:
-    """The files that `sidx build` would read, in its order. Those in `output` are left out."""
-    listing = options.get("files_from")
-    is_choosy = listing or options.get("glob") or options.get("skip_errors")
-    if is_choosy or any(Path(name).is_dir() for name in names):
-        keywords = {**chosen({**RECORDS, **FILES}, options), "files_from": listing}
-        own_folder = output.resolve()
-        found = _native.files(names, keywords)
-        names = [name for name in found if not Path(name).resolve().is_relative_to(own_folder)]
+def inputs_of(names: Sequence[str], output: Path) -> list[Input]:
+    """The files of these names, but for those in `output`."""
+    own_folder = output.resolve()
+    names = [name for name in names if not Path(name).resolve().is_relative_to(own_folder)]
     if not names:
         raise Failure("there is no input; name files, or give --files-from")
     return list(map(Input.of, names))

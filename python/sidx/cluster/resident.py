@@ -1,31 +1,40 @@
-"""The tasks of a worker that has the package. Its parts stay open between them.
+"""The tasks of a worker. Its parts stay open between them.
 
 Where the worker has a memory limit they are open in its keeper, and otherwise in the worker itself.
 """
 
 import asyncio
-import pickle
 import subprocess
 import sys
-from array import array
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
 import sidx
 from sidx import _native
+from sidx._arguments import Opening
 
 from .keeper import Keeper
-from .questions import ID_CODES, Question, Version, version_of
+
+# The size and the time of a file, which tell it from one that has replaced it.
+Version: TypeAlias = tuple[int, int]
+# The words of a request, whether it is the command's, and one of its messages.
+Question: TypeAlias = tuple[list[str], bool, bytes]
 
 _KEEPER = Keeper()
-# The open parts of this process, each with the version of its file.
-_OPEN: dict[Path, tuple[Version, sidx.Index]] = {}
+# The open parts of this process, each with the version of its file and its options.
+_OPEN: dict[Path, tuple[Version, Opening, sidx.Index]] = {}
 
 
-def run_command(arguments: list[str], **settings: Any) -> subprocess.CompletedProcess[bytes]:
+def version_of(path: Path) -> Version:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
+
+
+def run_command(words: list[str], stdin: bytes, folder: Path) -> subprocess.CompletedProcess[bytes]:
     """Runs this package's `sidx` command, wherever it is installed."""
     # Without -P, a folder named sidx in the working folder would be taken for the package.
-    return subprocess.run([sys.executable, "-P", "-m", "sidx", *arguments], **settings)
+    command = [sys.executable, "-P", "-m", "sidx", *words]
+    return subprocess.run(command, input=stdin, capture_output=True, cwd=folder)
 
 
 async def open_parts() -> list[Path]:
@@ -37,62 +46,35 @@ async def open_parts() -> list[Path]:
 
 
 def _open_parts() -> list[Path]:
-    for path, (version, _) in list(_OPEN.items()):
-        if not path.exists() or version_of(path) != version:
+    for path, (version, *_) in list(_OPEN.items()):
+        if _is_replaced(path, version):
             _OPEN.pop(path, None)
     return list(_OPEN)
 
 
-def answer(question: bytes, part: Path, version: Version) -> bytes:
-    """What one part has to say about each pattern. `joins` describes the answers.
+def _is_replaced(part: Path, version: Version) -> bool:
+    try:
+        return version_of(part) != version
+    except FileNotFoundError:
+        return True
 
-    Both ways a pickle is sent. Dask would send a list item by item, a hundred times more slowly.
-    """
+
+def answer(question: Question, options: Opening, part: Path, version: Version) -> bytes:
+    """The reply of one part."""
     # A keeper imports this module too, and starts faster without Dask.
     from distributed import get_worker
 
     if not get_worker().memory_manager.memory_limit:
-        return _answer(question, part, version)
-    return bytes(_KEEPER.call(_answer, question, part, version))
+        return _answer(question, options, part, version)
+    return bytes(_KEEPER.call(_answer, question, options, part, version))
 
 
-def _answer(question: bytes, part: Path, version: Version) -> bytes:
-    return pickle.dumps(_answers(_opened(part, version), pickle.loads(question)))
-
-
-def _answers(index: sidx.Index, question: Question) -> list[Any]:
-    patterns, options = question.patterns, dict(question.options)
-    match question.verb:
-        case "count":
-            return _native.count_many(index._handle, patterns, options)
-        case "exists":
-            return _native.exists_many(index._handle, patterns, options)
-        case "next":
-            # A symbol that is rare in each part may be frequent in all, so none is left out.
-            return _native.continuations(index._handle, patterns, {**options, "top": None})
-        case "overlap":
-            return _native.overlap(index._handle, patterns, options)
-    reach = options.pop("context", None)
-    found = _native.locate_many(index._handle, patterns, options)
-    return [[(*hit, _context(index, sidx.Hit(*hit), reach)) for hit in hits] for hits in found]
-
-
-def _opened(part: Path, version: Version) -> sidx.Index:
+def _answer(question: Question, options: Opening, part: Path, version: Version) -> bytes:
     known = _OPEN.get(part)
-    if known is None or known[0] != version:
-        index = sidx.Index(part, quiet=True)
-        if version_of(part) != version:
-            raise sidx.Error(f"{part}: it was replaced during the query; ask again")
-        known = _OPEN[part] = version, index
-    return known[1]
-
-
-def _context(index: sidx.Index, hit: sidx.Hit, reach: int | None) -> tuple[int, bytes] | None:
-    """Where the text around a hit starts, and its bytes."""
-    if reach is None:
-        return None
-    start = max(hit.start - reach, 0)
-    text = index.extract(hit.document, start, hit.end + reach)
-    if isinstance(text, list):
-        return start, array(ID_CODES[index.alphabet], text).tobytes()
-    return start, text
+    if known is None or known[:2] != (version, options):
+        index = sidx.Index(part, **options) if part.exists() else None
+        if index is None or _is_replaced(part, version):
+            remedy = "ask again, or check that the workers share this folder"
+            raise sidx.Error(f"{part}: it was replaced during the query, or is missing; {remedy}")
+        known = _OPEN[part] = version, options, index
+    return _native.reply(known[2]._handle, *question)

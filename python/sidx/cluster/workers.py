@@ -58,19 +58,19 @@ class Workers:
     def __init__(self, client: Client, retries: int) -> None:
         self.client = client
         self._retries = retries
-        self._running: list[str] = []
+        self.running: list[str] = []
         self._owners: dict[Path, str | None] = {}
         self._unfinished: WeakSet[Task] = WeakSet()
 
     def share_out(self, parts: Sequence[Path], holders: Mapping[Path, Sequence[str]]) -> None:
         """Gives each part an owner: if it can, one of its `holders`, which have it open."""
-        self._running = lookout.running(lookout.states(self.client))
-        self._owners = owners_of(parts, self._running, holders)
+        self.running = lookout.running(lookout.states(self.client))
+        self._owners = owners_of(parts, self.running, holders)
 
     def follow_changes(self) -> None:
         """Shares the parts out anew if the running workers are others, and moves stranded tasks."""
         workers = lookout.states(self.client)
-        if lookout.running(workers) != self._running:
+        if lookout.running(workers) != self.running:
             holders = {part: [owner] for part, owner in self._owners.items() if owner}
             self.share_out(list(self._owners), holders)
         for task in list(self._unfinished):

@@ -1,9 +1,9 @@
 //! One JSON object on one line.
 
-use std::io::{self, Write};
+use std::io;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use sidx::{Alphabet, Field};
+use sidx::{Alphabet, Field, escape_json, push_json};
 
 use super::numbers::push_ids;
 use super::output::Output;
@@ -40,11 +40,11 @@ impl<'a> Object<'a> {
 
     /// A string. If `bytes` are not UTF-8 it has replacement characters, and `KEY_base64` follows.
     pub(crate) fn bytes(mut self, key: &str, bytes: &[u8]) -> Self {
-        let text = String::from_utf8_lossy(bytes);
-        push_string(&text, &mut self.key(key).buffer);
-        if matches!(text, std::borrow::Cow::Owned(_)) {
-            let encoded = BASE64_STANDARD.encode(bytes);
-            push_string(&encoded, &mut self.key(&format!("{key}_base64")).buffer);
+        let is_utf8 = escape_json(bytes, &mut self.key(key).plain("\"").buffer);
+        self.out.plain("\"");
+        if !is_utf8 {
+            self.key(&format!("{key}_base64")).plain("\"");
+            self.out.plain(&BASE64_STANDARD.encode(bytes)).plain("\"");
         }
         self
     }
@@ -83,16 +83,12 @@ impl<'a> Object<'a> {
     ) -> Self {
         let mut inner = Object::new(self.key(key));
         for (name, value) in fields {
-            let mut quoted = Vec::new();
-            push_string(name, &mut quoted);
-            let name = &String::from_utf8_lossy(&quoted[1..quoted.len() - 1]);
+            let mut escaped = Vec::new();
+            escape_json(name.as_bytes(), &mut escaped);
+            let name = &String::from_utf8_lossy(&escaped);
             match value {
                 Some(Field::Text(text)) => inner = inner.bytes(name, text),
-                Some(Field::Json(json)) => {
-                    let out = &mut inner.key(name).buffer;
-                    // JSON has a bare tab only as a space.
-                    json.chars().filter(|&it| it != '\t').for_each(|next| push_char(next, out));
-                }
+                Some(Field::Json(json)) => push_json(json, &mut inner.key(name).buffer),
                 None => _ = inner.key(name).plain("null"),
             }
         }
@@ -107,27 +103,5 @@ impl<'a> Object<'a> {
     fn key(&mut self, key: &str) -> &mut Output {
         let comma = if std::mem::take(&mut self.is_empty) { "\"" } else { ",\"" };
         self.out.plain(comma).plain(key).plain("\":")
-    }
-}
-
-fn push_string(text: &str, out: &mut Vec<u8>) {
-    out.push(b'"');
-    for next in text.chars() {
-        match next {
-            '"' | '\\' | '\n' | '\r' | '\t' => out.extend((next as u8).escape_ascii()),
-            _ => push_char(next, out),
-        }
-    }
-    out.push(b'"');
-}
-
-/// Beyond what JSON requires, this escapes DEL, the C1 controls and Unicode's line separators:
-/// terminals and line splitters act on those.
-#[inline]
-fn push_char(next: char, out: &mut Vec<u8>) {
-    if next.is_control() || matches!(next, '\u{2028}' | '\u{2029}') {
-        let _ = write!(out, "\\u{:04x}", u32::from(next));
-    } else {
-        out.extend_from_slice(next.encode_utf8(&mut [0; 4]).as_bytes());
     }
 }

@@ -3,16 +3,18 @@
 pub(super) mod escape;
 mod fields;
 mod json;
-mod messages;
 mod names;
 mod numbers;
 mod output;
+mod writer;
 
 pub(super) use fields::{Show, Shown};
 pub(super) use json::Object;
-pub(super) use messages::{say, say_note};
 pub(super) use names::LastName;
-pub(super) use output::{Output, Style};
+pub(crate) use output::{Mode, Output};
+pub(super) use output::{Notes, Style};
+pub(super) use writer::Printed;
+pub(crate) use writer::{Standard, Writer};
 
 /// Prints the one line of `--count`.
 pub(super) fn print_count(count: u64, out: &mut Output) -> std::io::Result<()> {

@@ -1,15 +1,19 @@
-//! Standard output: buffering, columns and colour.
+//! What a verb prints through: buffering, columns and colour.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
+use anyhow::Result;
 use clap::ColorChoice;
-use sidx::Alphabet;
+use serde::{Deserialize, Serialize};
+use sidx::{Alphabet, Message};
 
 use super::escape;
-use super::messages::say;
 use super::numbers::{push_ids, push_number};
+use super::writer::{Printed, Standard, Writer};
 use crate::cli::common::Common;
+use crate::cli::remedies;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -22,24 +26,59 @@ pub(crate) enum Style {
     Separator,
 }
 
-/// Standard output. Only the calls that can fail write; the others fill a buffer.
-pub(crate) struct Output {
-    pub(super) buffer: Vec<u8>,
-    /// The start of a character that the last call of [`Self::raw`] ended in.
-    unfinished: Vec<u8>,
+/// How results are to look.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Mode {
     json: bool,
     /// Whether notes and progress are left out.
     quiet: bool,
-    /// Whether results are thrown away.
-    muted: bool,
-    /// The command has other work than printing, so a closed pipe must not end it.
-    outlives_reader: bool,
     color: bool,
     terminal: bool,
 }
 
+/// Takes notes and summaries on any thread, and under `-q` drops them.
+#[derive(Clone)]
+pub(crate) struct Notes(Option<Arc<dyn Writer>>);
+
+impl Notes {
+    fn say(&self, line: &str) {
+        self.0.iter().for_each(|writer| writer.message(line));
+    }
+
+    pub(crate) fn note(&self, note: impl Into<Message>) {
+        self.say(&format!("note: {}", remedies::worded(note)));
+    }
+}
+
+/// Only the calls that can fail write; the others fill a buffer.
+pub(crate) struct Output {
+    writer: Arc<dyn Writer>,
+    pub(super) buffer: Vec<u8>,
+    /// The start of a character that the last call of [`Self::raw`] ended in.
+    unfinished: Vec<u8>,
+    mode: Mode,
+    /// Whether a progress bar would be seen.
+    has_screen: bool,
+    /// Whether results are thrown away.
+    muted: bool,
+    /// The command has other work than printing, so a closed pipe must not end it.
+    outlives_reader: bool,
+    /// Whether a closed pipe has ended it.
+    is_cut_off: bool,
+}
+
 impl Output {
-    pub(crate) fn new(common: &Common) -> Self {
+    fn new(writer: Arc<dyn Writer>, mode: Mode, has_screen: bool) -> Self {
+        let (buffer, unfinished, outlives_reader, is_cut_off) = Default::default();
+        let muted = mode.quiet;
+        Self { writer, buffer, unfinished, mode, has_screen, muted, outlives_reader, is_cut_off }
+    }
+
+    /// Runs a verb on standard output and standard error. It gives whether something was found.
+    pub(crate) fn print(
+        common: &Common,
+        verb: impl FnOnce(&mut Self) -> Result<bool>,
+    ) -> Result<bool> {
         let terminal = io::stdout().is_terminal();
         let color = match common.color {
             ColorChoice::Always => true,
@@ -50,28 +89,56 @@ impl Output {
                     && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
             }
         };
-        Self {
-            buffer: Vec::new(),
-            unfinished: Vec::new(),
-            json: common.json,
-            quiet: common.quiet,
-            muted: common.quiet,
-            outlives_reader: false,
-            color,
-            terminal,
-        }
+        let mode = Mode { json: common.json, quiet: common.quiet, color, terminal };
+        let mut out = Self::new(Arc::new(Standard), mode, io::stderr().is_terminal());
+        let found = verb(&mut out);
+        // Answers that came before an error are still answers.
+        let flushed = out.flush();
+        // A reader that closes the pipe has all that it wants.
+        if out.is_cut_off { Ok(true) } else { found.and_then(|found| Ok(flushed.map(|()| found)?)) }
+    }
+
+    /// Runs a verb, and keeps what it prints.
+    pub(crate) fn capture<T>(
+        mode: Mode,
+        verb: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<(T, Printed)> {
+        let printed = Arc::new(Mutex::new(Printed::default()));
+        let mut out = Self::new(printed.clone(), mode, false);
+        let value = verb(&mut out)?;
+        out.flush()?;
+        Ok((value, std::mem::take(&mut printed.lock().unwrap_or_else(PoisonError::into_inner))))
+    }
+
+    /// Passes on what was captured in the same mode.
+    pub(crate) fn replay(&mut self, printed: &Printed) -> io::Result<()> {
+        printed.messages.iter().for_each(|line| self.summary(line));
+        self.write_buffer()?;
+        self.write(&printed.results)
+    }
+
+    pub(crate) fn mode(&self) -> Mode {
+        self.mode
     }
 
     pub(crate) fn is_json(&self) -> bool {
-        self.json
+        self.mode.json
     }
 
     pub(crate) fn is_quiet(&self) -> bool {
-        self.quiet
+        self.mode.quiet
     }
 
     pub(crate) fn has_color(&self) -> bool {
-        self.color
+        self.mode.color
+    }
+
+    pub(crate) fn is_terminal(&self) -> bool {
+        self.mode.terminal
+    }
+
+    pub(crate) fn shows_progress(&self) -> bool {
+        self.has_screen && !self.mode.quiet
     }
 
     /// For a verb that is no query: `-q` leaves its results alone.
@@ -86,16 +153,18 @@ impl Output {
         self.outlives_reader = true;
     }
 
-    /// Says on standard error what a command has done, unless `-q` was given.
-    pub(crate) fn summary(&self, line: &str) {
-        if !self.quiet {
-            say(line);
-        }
+    pub(crate) fn notes(&self) -> Notes {
+        Notes((!self.mode.quiet && !self.is_cut_off).then(|| self.writer.clone()))
     }
 
-    /// As [`Self::summary`], for something that the user should know on the way.
-    pub(crate) fn note(&self, note: impl Into<sidx::Message>) {
-        self.summary(&format!("note: {}", crate::cli::remedies::worded(note)));
+    /// Says what a command has done.
+    pub(crate) fn summary(&self, line: &str) {
+        self.notes().say(line);
+    }
+
+    /// Says something that the user should know on the way.
+    pub(crate) fn note(&self, note: impl Into<Message>) {
+        self.notes().note(note);
     }
 
     /// Text of sidx's own, which needs no escaping.
@@ -135,7 +204,7 @@ impl Output {
         bytes: &[u8],
         matched: Range<usize>,
     ) -> &mut Self {
-        if !self.color {
+        if !self.mode.color {
             return self.text(alphabet, bytes);
         }
         let (before, after) = (&bytes[..matched.start], &bytes[matched.end..]);
@@ -152,7 +221,7 @@ impl Output {
         style: Style,
         write: impl FnOnce(&mut Self) -> &mut Self,
     ) -> &mut Self {
-        if !self.color {
+        if !self.mode.color {
             return write(self);
         }
         let code = match style {
@@ -166,7 +235,7 @@ impl Output {
 
     /// Bytes as they are, except that a terminal gets control sequences escaped.
     pub(crate) fn verbatim(&mut self, bytes: &[u8]) -> &mut Self {
-        if self.terminal {
+        if self.mode.terminal {
             escape::for_terminal(bytes, &mut self.buffer);
         } else {
             self.buffer.extend_from_slice(bytes);
@@ -176,7 +245,7 @@ impl Output {
 
     /// As [`Self::verbatim`], for the next piece of a stream that may be cut anywhere.
     pub(crate) fn raw(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if self.terminal {
+        if self.mode.terminal {
             let mut text = std::mem::take(&mut self.unfinished);
             text.extend_from_slice(bytes);
             self.unfinished = text.split_off(text.len() - escape::unfinished_len(&text));
@@ -216,19 +285,12 @@ impl Output {
         if self.muted || bytes.is_empty() {
             return Ok(());
         }
-        let mut stdout = io::stdout().lock();
-        let Err(cause) = stdout.write_all(bytes).and_then(|()| stdout.flush()) else {
-            return Ok(());
-        };
+        let Err(cause) = self.writer.results(bytes) else { return Ok(()) };
         if cause.kind() != io::ErrorKind::BrokenPipe {
             let message = format!("standard output: cannot write: {cause}; write elsewhere");
             return Err(io::Error::new(cause.kind(), message));
         }
-        // The reader has all that it wants.
-        if !self.outlives_reader {
-            std::process::exit(0);
-        }
-        self.muted = true;
-        Ok(())
+        (self.muted, self.is_cut_off) = (true, !self.outlives_reader);
+        if self.is_cut_off { Err(cause) } else { Ok(()) }
     }
 }

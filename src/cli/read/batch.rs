@@ -1,56 +1,103 @@
-//! Patterns that are answered together, with their numbers and names.
+//! Patterns, lines or records that are answered together, with their numbers and names.
+
+use sidx::Format;
 
 use crate::cli::print::{Object, Output};
 
+#[derive(Default)]
 pub(crate) struct Batch {
-    /// The number of its first pattern, from 1.
-    first: u64,
-    /// The patterns end to end, and where each ends.
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
-    /// The name of each pattern, as far as the last that has one.
+    /// The number of texts in the batches before it.
+    before: u64,
+    texts: Strings,
+    /// The name of each text, as far as the last that has one.
     names: Vec<Option<Vec<u8>>>,
+    /// Each record as it was read, if that is asked for.
+    pub(super) originals: Strings,
+    /// The header row of CSV that stands before those.
+    pub(crate) header: Vec<u8>,
+    /// The format of the files that the texts are from.
+    pub(crate) format: Format,
+    /// Whether another batch, which may be empty, follows without a wait for input.
+    pub(super) has_more: bool,
 }
 
 impl Batch {
-    pub(super) fn new() -> Self {
-        Self { first: 1, bytes: Vec::new(), ends: Vec::new(), names: Vec::new() }
+    pub(crate) fn of(texts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+        let mut batch = Self::default();
+        texts.into_iter().for_each(|text| batch.push(text.as_ref(), None));
+        batch
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.texts.ends.len()
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.ends.is_empty()
+        self.len() == 0 && self.header.is_empty()
     }
 
-    /// About the size of a file that holds its patterns.
-    pub(super) fn size(&self) -> usize {
-        self.bytes.len() + self.ends.len()
+    /// About the size of a file that holds it.
+    pub(crate) fn size(&self) -> usize {
+        self.texts.bytes.len() + self.len() + self.originals.bytes.len()
     }
 
     #[inline]
-    pub(super) fn push(&mut self, pattern: &[u8], name: Option<&[u8]>) {
+    pub(super) fn push(&mut self, text: &[u8], name: Option<&[u8]>) {
         if let Some(name) = name {
-            self.names.resize(self.ends.len(), None);
+            self.names.resize(self.len(), None);
             self.names.push(Some(name.to_vec()));
         }
-        self.bytes.extend_from_slice(pattern);
+        self.texts.push(text);
+    }
+
+    /// Gives its texts away, and becomes the empty batch that follows them.
+    pub(super) fn take(&mut self) -> Self {
+        let before = self.before + self.len() as u64;
+        std::mem::replace(self, Self { before, format: self.format, ..Self::default() })
+    }
+
+    pub(crate) fn texts(&self) -> Vec<&[u8]> {
+        self.texts.slices()
+    }
+
+    pub(crate) fn originals(&self) -> Vec<&[u8]> {
+        self.originals.slices()
+    }
+
+    /// Each text after its number, from 1.
+    pub(crate) fn numbered(&self) -> impl Iterator<Item = (u64, &[u8])> {
+        (self.before + 1..).zip(self.texts())
+    }
+
+    /// Whether the texts are those of FASTA or FASTQ, which may have two strands.
+    pub(crate) fn has_sequences(&self) -> bool {
+        matches!(self.format, Format::Fasta | Format::Fastq)
+    }
+
+    /// What the output calls the text at this index in the batch.
+    pub(crate) fn label(&self, index: usize) -> Label<'_> {
+        let name = self.names.get(index).and_then(Option::as_deref);
+        Label { number: self.before + 1 + index as u64, name }
+    }
+}
+
+/// Byte strings end to end, and where each ends.
+#[derive(Default)]
+pub(super) struct Strings {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl Strings {
+    #[inline]
+    pub(super) fn push(&mut self, string: &[u8]) {
+        self.bytes.extend_from_slice(string);
         self.ends.push(self.bytes.len());
     }
 
-    /// Gives its patterns away, and becomes the empty batch that follows them.
-    pub(super) fn take(&mut self) -> Self {
-        let next = Self { first: self.first + self.ends.len() as u64, ..Self::new() };
-        std::mem::replace(self, next)
-    }
-
-    pub(crate) fn patterns(&self) -> Vec<&[u8]> {
+    fn slices(&self) -> Vec<&[u8]> {
         let mut start = 0;
         self.ends.iter().map(|&end| &self.bytes[std::mem::replace(&mut start, end)..end]).collect()
-    }
-
-    /// What the output calls the pattern at this place in the batch.
-    pub(crate) fn label(&self, place: usize) -> Label<'_> {
-        let name = self.names.get(place).and_then(Option::as_deref);
-        Label { number: self.first + place as u64, name }
     }
 }
 

@@ -2,15 +2,18 @@
 
 mod approximation;
 mod batch;
-mod feeder;
 pub(super) mod lines;
 mod notation;
 mod patterns;
+mod reader;
 mod records;
-pub(super) mod syntax;
+pub(crate) mod syntax;
 
 pub(super) use approximation::Approximation;
-pub(super) use batch::{Batch, Label};
+pub(crate) use batch::Batch;
+pub(super) use batch::Label;
 pub(super) use notation::PatternSyntax;
-pub(super) use patterns::Patterns;
-pub(super) use records::{FileOptions, InputOptions, RecordOptions};
+pub(super) use patterns::{Patterns, expect_a_pipe};
+pub(super) use reader::{Reader, Records, Started, pipeline, refuse_folder};
+pub(crate) use records::InputOptions;
+pub(super) use records::{FileOptions, RecordOptions};

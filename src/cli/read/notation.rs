@@ -1,8 +1,8 @@
 //! How a pattern is written: as it is, in hex, or as decimal ids.
 
-use std::ffi::OsStr;
+use std::ffi::OsString;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, ensure};
 use sidx::Alphabet;
 
 use super::syntax;
@@ -15,14 +15,15 @@ pub(crate) struct PatternSyntax {
 }
 
 impl PatternSyntax {
-    /// The bytes that a pattern argument stands for.
-    pub(crate) fn argument(self, alphabet: Alphabet, argument: &OsStr) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.decode(alphabet, argument.as_encoded_bytes(), &mut bytes).map_err(|it| anyhow!(it))?;
-        if bytes.is_empty() {
-            bail!("a pattern argument is empty; give at least one symbol");
-        }
-        Ok(bytes)
+    /// The bytes that each pattern argument stands for.
+    pub(crate) fn arguments(self, alphabet: Alphabet, given: &[OsString]) -> Result<Vec<Vec<u8>>> {
+        let decode = |text: &OsString| {
+            let mut bytes = Vec::new();
+            self.decode(alphabet, text.as_encoded_bytes(), &mut bytes).map_err(|it| anyhow!(it))?;
+            ensure!(!bytes.is_empty(), "a pattern argument is empty; give at least one symbol");
+            Ok(bytes)
+        };
+        given.iter().map(decode).collect()
     }
 
     /// Whether a pattern is the very bytes that are written.

@@ -1,24 +1,21 @@
 //! Patterns, from arguments, files or a pipe.
 
-use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
-use std::thread::ScopedJoinHandle;
 
-use anyhow::{Result, bail, ensure};
-use sidx::{Format, Index, Searcher};
+use anyhow::{Result, ensure};
+use sidx::{Alphabet, Format, Index, MAX_PATTERN_BYTES, Searcher};
 
 use super::batch::Batch;
-use super::feeder::Feeder;
-use super::lines::{BATCH_BYTES, refuse_folder};
 use super::notation::PatternSyntax;
+use super::reader::{Handler, Reader, Rules, Verdict, located, refuse_folder};
 use super::records::RecordOptions;
 use crate::cli::print::Output;
+use crate::cli::remedies::worded;
 
-/// The batches that are started while the oldest is waited for. One is too few: if it overtakes the
-/// oldest, the two end together and the threads have nothing to do.
-const BATCHES_AHEAD: usize = 2;
+/// Hex and decimal ids, with their spaces, are allowed this many characters a byte.
+const CHARACTERS_PER_BYTE: usize = 4;
 
 /// The patterns of `count`, `exists`, `locate` and `next`, and how they match.
 #[derive(clap::Args)]
@@ -59,16 +56,17 @@ impl Patterns {
         })
     }
 
-    /// Passes the patterns to `answer` in batches, and flushes the answers before waiting for more.
-    /// Each pattern has passed the checks of `searcher`.
-    pub(crate) fn for_each_batch(
+    /// Passes the patterns to `answer` in batches, as a [`Reader`] with this `batch_len` does. Those
+    /// of files have passed the checks of `searcher`.
+    pub(crate) fn read(
         &self,
         index: &Index,
         searcher: &Searcher<'_>,
+        batch_len: Option<usize>,
         out: &mut Output,
-        answer: &mut dyn FnMut(Batch, &mut Output) -> Result<()>,
+        answer: Handler,
     ) -> Result<()> {
-        let alphabet = index.alphabet();
+        let (syntax, alphabet) = (self.syntax, index.alphabet());
         // Options that do not suit the index are no fault of the first pattern.
         searcher.check([])?;
         if !self.arguments.is_empty() {
@@ -76,75 +74,78 @@ impl Patterns {
                 self.records.is_empty(),
                 "--format and the other flags for records describe files; give the file with -f"
             );
-            let mut batch = Batch::new();
-            for argument in &self.arguments {
-                batch.push(&self.syntax.argument(alphabet, argument)?, None);
-            }
-            return answer(batch, out);
+            return answer(Batch::of(syntax.arguments(alphabet, &self.arguments)?), out);
         }
-        if self.files.is_empty() && io::stdin().is_terminal() {
-            bail!("there is no pattern; give one as an argument, with -f, or through a pipe");
-        }
-        let paths = if self.files.is_empty() { vec!["-".into()] } else { self.files.clone() };
+        let paths = if self.files.is_empty() { vec![expect_a_pipe()?] } else { self.files.clone() };
         paths.iter().try_for_each(|path| refuse_folder(path))?;
-        let mut inputs = self.records.inputs(paths)?;
+        let inputs = &mut self.records.inputs(paths)?;
         inputs.by_name = !inputs.is_format_given;
         if inputs.raw && inputs.by_name && inputs.separator.is_none() {
             inputs.format = Format::Lines;
         }
-        Feeder::new(searcher, alphabet, self.syntax, out, answer).records(&inputs)
+        let (is_raw, decoded, spaced) = (syntax.is_raw(alphabet), Vec::new(), None);
+        let rules = Checker { searcher, alphabet, syntax, is_raw, decoded, spaced };
+        let longest = MAX_PATTERN_BYTES * if is_raw { 1 } else { CHARACTERS_PER_BYTE };
+        let is_text = syntax.hex || inputs.format.spells_ids_out();
+        let alphabet =
+            if is_text && alphabet.unit_bytes() > 1 { Alphabet::Bytes } else { alphabet };
+        let reader = Reader { inputs, alphabet, longest, wants_originals: false, batch_len };
+        reader.read(rules, out, answer)
     }
+}
 
-    /// As [`Self::for_each_batch`], with the answering split into `search` and `print`. Large files
-    /// never keep us waiting, so there later batches are read and started while one is searched.
-    pub(crate) fn map_batches<T: Send>(
-        &self,
-        index: &Index,
-        searcher: &Searcher<'_>,
-        out: &mut Output,
-        search: impl Fn(&[&[u8]]) -> Result<T> + Sync,
-        mut print: impl FnMut(&Batch, T, &mut Output) -> Result<()>,
-    ) -> Result<()> {
-        if !self.has_large_files() || rayon::current_num_threads() == 1 {
-            return self.for_each_batch(index, searcher, out, &mut |batch, out| {
-                print(&batch, search(&batch.patterns())?, out)
-            });
+/// The path of standard input, for a verb that was given no pattern.
+pub(crate) fn expect_a_pipe() -> Result<PathBuf> {
+    ensure!(
+        !io::stdin().is_terminal(),
+        "there is no pattern; give one as an argument, with -f, or through a pipe"
+    );
+    Ok("-".into())
+}
+
+/// Decodes and checks the patterns of files.
+struct Checker<'a> {
+    searcher: &'a Searcher<'a>,
+    alphabet: Alphabet,
+    syntax: PatternSyntax,
+    /// Whether the records of this file are the patterns' own bytes.
+    is_raw: bool,
+    /// Otherwise, those of the latest pattern.
+    decoded: Vec<u8>,
+    /// The first line of this file and how many there are, for as long as each ends in a space. That
+    /// may be meant, and may as well be a slip that makes searches miss.
+    spaced: Option<(String, u64)>,
+}
+
+impl Rules for Checker<'_> {
+    fn next_file(&mut self, format: Option<&Format>, out: &Output) {
+        if let Some((first, count @ 2..)) = self.spaced.take() {
+            out.note(format!(
+                "{first}: all {count} patterns of the file end in a space, which must match too"
+            ));
         }
-        std::thread::scope(|scope| {
-            let mut running = VecDeque::<ScopedJoinHandle<'_, (Batch, Result<T>)>>::new();
-            // Prints the oldest batches, in order, until only `left` are running.
-            let mut finish = |running: &mut VecDeque<_>, left: usize, out: &mut Output| {
-                while running.len() > left
-                    && let Some(oldest) = running.pop_front()
-                {
-                    let (batch, found): (Batch, Result<T>) = ScopedJoinHandle::join(oldest)
-                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-                    // After a failure, later answers would stand in the wrong lines.
-                    let printed = found.and_then(|found| print(&batch, found, out));
-                    printed.inspect_err(|_| running.clear())?;
-                }
-                anyhow::Ok(())
-            };
-            let search = &search;
-            let outcome = self.for_each_batch(index, searcher, out, &mut |batch, out| {
-                running.push_back(std::thread::Builder::new().spawn_scoped(scope, move || {
-                    let found = search(&batch.patterns());
-                    (batch, found)
-                })?);
-                finish(&mut running, BATCHES_AHEAD, out)
-            });
-            finish(&mut running, 0, out).and(outcome)
-        })
+        if let Some(format) = format {
+            let has_binary_ids = !self.syntax.hex && !format.spells_ids_out();
+            self.is_raw = self.syntax.is_raw(self.alphabet) || has_binary_ids;
+            self.spaced = (self.is_raw && *format == Format::Lines).then(Default::default);
+        }
     }
 
-    /// Whether the patterns are all in regular files, and fill more than one batch.
-    fn has_large_files(&self) -> bool {
-        let size = |path: &PathBuf| {
-            let metadata =
-                path.metadata().ok().filter(|it| it.is_file() && path.as_os_str() != "-");
-            metadata.map(|it| it.len())
-        };
-        let total: Option<u64> = self.files.iter().map(size).sum();
-        total.is_some_and(|bytes| bytes > BATCH_BYTES as u64)
+    #[inline]
+    fn add(&mut self, name: &[u8], is_named: bool, text: &[u8], batch: &mut Batch) -> Verdict {
+        if !self.is_raw {
+            self.decoded.clear();
+            self.syntax.decode(self.alphabet, text, &mut self.decoded)?;
+        }
+        let pattern = if self.is_raw { text } else { &self.decoded };
+        self.searcher.check(pattern).map_err(|error| worded(&error))?;
+        batch.push(pattern, is_named.then_some(name));
+        match (&mut self.spaced, text.last()) {
+            (Some((_, count @ 1..)), Some(b' ')) => *count += 1,
+            (Some(spaced), Some(b' ')) => *spaced = (located(name), 1),
+            (Some(_), Some(_)) => self.spaced = None,
+            _ => {}
+        }
+        Ok(())
     }
 }

@@ -105,12 +105,12 @@ pub(crate) struct FileOptions {
 }
 
 impl FileOptions {
-    pub(crate) fn apply(self, mut inputs: Inputs, out: &Output) -> Inputs {
-        inputs.files_from = self.files_from;
-        inputs.globs = self.globs;
+    pub(crate) fn apply(&self, mut inputs: Inputs, out: &Output) -> Inputs {
+        inputs.files_from = self.files_from.clone();
+        inputs.globs = self.globs.clone();
         inputs.follow_links = self.follow;
         let mut paths = inputs.paths.iter().chain(&inputs.files_from);
-        if paths.any(|path| path.as_os_str() == "-") && io::stdin().is_terminal() {
+        if paths.any(|path| sidx::is_standard_input(path)) && io::stdin().is_terminal() {
             out.note("reading from the terminal; end with Ctrl-D");
         }
         inputs
@@ -131,8 +131,8 @@ pub(crate) struct InputOptions {
 }
 
 impl InputOptions {
-    pub(crate) fn into_inputs(self, out: &Output) -> Result<Inputs> {
-        Ok(self.files.apply(self.records.inputs(self.paths)?, out))
+    pub(crate) fn inputs(&self, out: &Output) -> Result<Inputs> {
+        Ok(self.files.apply(self.records.inputs(self.paths.clone())?, out))
     }
 }
 

@@ -40,10 +40,10 @@ pub(crate) struct Bench {
 
 impl Bench {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let index = self.index.open()?;
-        let (mut places, wanted) = (Places::new(&index, self.seed)?, self.patterns as usize);
+        let index = self.index.open(out)?;
+        let (mut draws, wanted) = (Draws::new(&index, self.seed)?, self.patterns as usize);
         let (mut patterns, alphabet) = (Vec::new(), index.alphabet());
-        each_whole(&index, places.draw(wanted, self.length.into()), |_, text| {
+        each_whole(&index, draws.draw(wanted, self.length.into()), |_, text| {
             patterns.push(whole_tokens(alphabet, text).to_vec());
             Ok(())
         })?;
@@ -72,7 +72,7 @@ impl Bench {
             report("locate", started, hits, "hit", out)?;
         }
 
-        let snippets = places.draw(wanted.div_ceil(PATTERNS_PER_SNIPPET), SNIPPET_LEN);
+        let snippets = draws.draw(wanted.div_ceil(PATTERNS_PER_SNIPPET), SNIPPET_LEN);
         let (mut bytes, started) = (0, Instant::now());
         index.extract_each(snippets, |_, text| {
             bytes += text.len();
@@ -111,15 +111,15 @@ fn whole_tokens(alphabet: Alphabet, text: &[u8]) -> &[u8] {
     }
 }
 
-/// Seeded places in the text, every offset as likely as any other.
-struct Places {
+/// Seeded spans of the text, every offset as likely as any other.
+struct Draws {
     /// Where each document ends, if they were laid end to end.
     ends: Vec<u64>,
     /// A counter, whose hashes are the random numbers.
     state: u64,
 }
 
-impl Places {
+impl Draws {
     fn new(index: &Index, seed: u64) -> Result<Self> {
         let mut ends = Vec::new();
         for document in index.documents() {
@@ -137,9 +137,9 @@ impl Places {
         let total = self.ends[self.ends.len() - 1];
         let one = |_| {
             self.state = self.state.wrapping_add(1);
-            let place = xxhash_rust::xxh3::xxh3_64(&self.state.to_le_bytes()) % total;
-            let document = self.ends.partition_point(|&end| end <= place);
-            let start = place - document.checked_sub(1).map_or(0, |before| self.ends[before]);
+            let offset = xxhash_rust::xxh3::xxh3_64(&self.state.to_le_bytes()) % total;
+            let document = self.ends.partition_point(|&end| end <= offset);
+            let start = offset - document.checked_sub(1).map_or(0, |before| self.ends[before]);
             Span::new(document as u64, start..start + len)
         };
         (0..count).map(one).collect()

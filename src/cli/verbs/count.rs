@@ -1,12 +1,18 @@
 //! `sidx count` and `sidx exists`.
 
-use std::io;
+use std::thread;
 
 use anyhow::Result;
+use sidx::{Index, Searcher};
 
 use super::index_path::IndexPath;
-use crate::cli::print::{Object, Output};
-use crate::cli::read::{Approximation, Batch, Label, Patterns};
+use crate::cli::cluster::{Cluster, Join, Query, Replies, decode, encode};
+use crate::cli::print::Output;
+use crate::cli::read::{Approximation, Batch, Patterns, Started, pipeline};
+
+/// The batches that are started while the oldest is waited for. One is too few: if it overtakes the
+/// oldest, the two end together and the threads have nothing to do.
+const BATCHES_AHEAD: usize = 2;
 
 /// Print how often each pattern occurs
 #[derive(clap::Args)]
@@ -18,13 +24,7 @@ Examples:
   cut -f1 names.tsv | sidx count books.sidx | paste names.tsv -")]
 pub(crate) struct Count {
     #[command(flatten)]
-    question: Question,
-}
-
-impl Count {
-    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        self.question.answer(Answer::Count, out)
-    }
+    pub(crate) query: Counting<true>,
 }
 
 /// Print whether each pattern occurs
@@ -34,44 +34,11 @@ Example:
   sidx exists -q books.sidx 'white whale' && echo found")]
 pub(crate) struct Exists {
     #[command(flatten)]
-    question: Question,
-}
-
-impl Exists {
-    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        self.question.answer(Answer::Exists, out)
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Answer {
-    Count,
-    Exists,
-}
-
-impl Answer {
-    #[inline]
-    fn end_object(self, count: u64, object: Object<'_>) -> io::Result<()> {
-        match self {
-            Self::Count => object.number("count", count).end(),
-            Self::Exists => object.value("exists", count > 0).end(),
-        }
-    }
-
-    #[inline(always)]
-    fn print_line(self, count: u64, label: Label<'_>, out: &mut Output) -> io::Result<()> {
-        if label.name.is_some() {
-            label.column(out);
-        }
-        match self {
-            Self::Count => out.number(count).end_line(),
-            Self::Exists => out.plain(if count > 0 { "true" } else { "false" }).end_line(),
-        }
-    }
+    pub(crate) query: Counting<false>,
 }
 
 #[derive(clap::Args)]
-struct Question {
+pub(crate) struct Counting<const PRINTS_COUNTS: bool> {
     #[command(flatten)]
     index: IndexPath,
     #[command(flatten)]
@@ -80,31 +47,84 @@ struct Question {
     approximation: Approximation,
 }
 
-impl Question {
-    fn answer(&self, answer: Answer, out: &mut Output) -> Result<bool> {
-        let index = self.index.open()?;
-        let searcher = self.approximation.apply(self.patterns.searcher(&index)?);
-        let mut found = false;
-        let needs_counts = matches!(answer, Answer::Count) && !out.is_quiet();
-        let search = |patterns: &[&[u8]]| match needs_counts {
+impl<const PRINTS_COUNTS: bool> Query for Counting<PRINTS_COUNTS> {
+    fn index(&self) -> &IndexPath {
+        &self.index
+    }
+
+    fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
+        let (searcher, mut found) = (&self.searcher(index)?, false);
+        let print = |batch: &Batch, counts: Vec<u64>, out: &mut Output| {
+            found |= counts.iter().any(|&count| count > 0);
+            Self::print(index, batch, &counts, out)
+        };
+        if let Some(cluster) = cluster {
+            cluster.answer_patterns(self, (&self.patterns, searcher), out, print)?;
+        } else {
+            thread::scope(|scope| {
+                let start = |batch: Batch, is_alone| -> Result<Started<_>> {
+                    let search = || self.search(searcher, &batch.texts()).map(|it| (batch, it));
+                    if is_alone || rayon::current_num_threads() == 1 {
+                        let searched = search();
+                        return Ok(Box::new(|| searched));
+                    }
+                    let thread = thread::Builder::new().spawn_scoped(scope, search)?;
+                    Ok(Box::new(|| {
+                        thread.join().unwrap_or_else(|it| std::panic::resume_unwind(it))
+                    }))
+                };
+                let answer = &mut pipeline(BATCHES_AHEAD, start, print);
+                self.patterns.read(index, searcher, None, out, answer)
+            })?;
+        }
+        Ok(found)
+    }
+
+    fn reply(&self, part: &Index, request: &[u8]) -> Result<Vec<u8>> {
+        encode(&self.search(&self.searcher(part)?, &decode::<Vec<_>>(request)?)?)
+    }
+}
+
+impl<const PRINTS_COUNTS: bool> Join for Counting<PRINTS_COUNTS> {
+    type Answer = u64;
+
+    fn join(&self, _: &Batch, replies: Replies<Vec<u64>>) -> Result<Vec<u64>> {
+        replies.gather(|sum, count, _| *sum += count)
+    }
+}
+
+impl<const PRINTS_COUNTS: bool> Counting<PRINTS_COUNTS> {
+    fn searcher<'a>(&self, index: &'a Index) -> Result<Searcher<'a>> {
+        Ok(self.approximation.apply(self.patterns.searcher(index)?))
+    }
+
+    /// The count of each pattern, or where none is printed, 0 or 1.
+    fn search(&self, searcher: &Searcher<'_>, patterns: &[&[u8]]) -> Result<Vec<u64>> {
+        match PRINTS_COUNTS && !self.index.quiet {
             true => Ok(searcher.count(patterns)?),
             false => Ok(searcher.exists(patterns)?.into_iter().map(u64::from).collect()),
-        };
-        let print = |batch: &Batch, counts: Vec<u64>, out: &mut Output| {
-            let patterns = batch.patterns();
-            for (place, (pattern, &count)) in patterns.iter().zip(&counts).enumerate() {
-                found |= count > 0;
-                let label = batch.label(place);
-                if out.is_json() {
-                    let object = label.object(out).text("pattern", index.alphabet(), pattern);
-                    answer.end_object(count, object)?;
-                } else {
-                    answer.print_line(count, label, out)?;
+        }
+    }
+
+    fn print(index: &Index, batch: &Batch, counts: &[u64], out: &mut Output) -> Result<()> {
+        for (number, (pattern, &count)) in batch.texts().iter().zip(counts).enumerate() {
+            let label = batch.label(number);
+            if out.is_json() {
+                let object = label.object(out).text("pattern", index.alphabet(), pattern);
+                match PRINTS_COUNTS {
+                    true => object.number("count", count).end()?,
+                    false => object.value("exists", count > 0).end()?,
                 }
+                continue;
             }
-            Ok(())
-        };
-        self.patterns.map_batches(&index, &searcher, out, search, print)?;
-        Ok(found)
+            if label.name.is_some() {
+                label.column(out);
+            }
+            match PRINTS_COUNTS {
+                true => out.number(count).end_line()?,
+                false => out.plain(if count > 0 { "true" } else { "false" }).end_line()?,
+            }
+        }
+        Ok(())
     }
 }

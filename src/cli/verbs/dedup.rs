@@ -40,7 +40,7 @@ impl Dedup {
             self.to.as_deref() != Some(Path::new("-")),
             "standard output has the stretches; give --to the name of a file"
         );
-        let index = self.index.open()?;
+        let index = self.index.open(out)?;
         sidx::return_freed_memory();
         signals::clean_up_on_interrupt()?;
         if self.to.is_some() {

@@ -3,9 +3,10 @@
 use std::ffi::OsString;
 
 use anyhow::Result;
-use sidx::Document;
+use sidx::{Document, DocumentFilter, Index};
 
 use super::index_path::IndexPath;
+use crate::cli::cluster::{Cluster, Query, encode};
 use crate::cli::print::{Output, Show, Shown, Style, print_count};
 use crate::cli::read::PatternSyntax;
 
@@ -45,28 +46,58 @@ pub(crate) struct Docs {
     by_locate: bool,
 }
 
+impl Query for Docs {
+    fn index(&self) -> &IndexPath {
+        &self.index
+    }
+
+    fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
+        let filter = self.filter(index)?;
+        let (mut shown, mut count) = (self.show.of(index)?, 0);
+        // It returns whether more are wanted.
+        let mut take = |document: Document<'_>| {
+            count += 1;
+            if !self.count && !out.is_quiet() {
+                print(document, &mut shown, out)?;
+            }
+            anyhow::Ok(!out.is_quiet())
+        };
+        if let Some(cluster) = cluster {
+            'parts: for reply in cluster.ask_in_turn::<Vec<u64>>(&())? {
+                let (first, numbers) = reply?;
+                for document in numbers.iter().filter_map(|number| index.document(first + number)) {
+                    if !take(document)? {
+                        break 'parts;
+                    }
+                }
+            }
+        } else {
+            let mut documents = filter.find()?;
+            while let Some(document) = documents.next()
+                && take(document?)?
+            {}
+        }
+        if self.count {
+            print_count(count, out)?;
+        }
+        Ok(count > 0)
+    }
+
+    fn reply(&self, part: &Index, _: &[u8]) -> Result<Vec<u8>> {
+        let filter = self.filter(part)?;
+        let numbers = filter.find()?.map(|document| Ok(document?.number()));
+        encode(&numbers.collect::<Result<Vec<_>>>()?)
+    }
+}
+
 impl Docs {
-    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let index = self.index.open()?;
+    fn filter<'a>(&self, index: &'a Index) -> Result<DocumentFilter<'a>> {
+        let decode = |arguments| self.syntax.arguments(index.alphabet(), arguments);
         let mut filter =
             index.document_filter().ignore_case(self.ignore_case).by_locate(self.by_locate);
-        let decode = |arguments: &[OsString]| -> Result<Vec<Vec<u8>>> {
-            arguments.iter().map(|it| self.syntax.argument(index.alphabet(), it)).collect()
-        };
-        let (all, any, none) = (decode(&self.all)?, decode(&self.any)?, decode(&self.none)?);
-        filter = all.iter().fold(filter, |filter, pattern| filter.all(pattern));
-        filter = any.iter().fold(filter, |filter, pattern| filter.any(pattern));
-        filter = none.iter().fold(filter, |filter, pattern| filter.none(pattern));
-        let mut shown = self.show.of(&index)?;
-        let mut documents = filter.find()?;
-        let first = documents.next().transpose()?;
-        let mut documents = first.map(Ok).into_iter().chain(documents);
-        if self.count && !out.is_quiet() {
-            print_count(documents.try_fold(0, |count, it| it.map(|_| count + 1))?, out)?;
-        } else if !out.is_quiet() {
-            documents.try_for_each(|document| print(document?, &mut shown, out))?;
-        }
-        Ok(first.is_some())
+        filter = decode(&self.all)?.iter().fold(filter, DocumentFilter::all);
+        filter = decode(&self.any)?.iter().fold(filter, DocumentFilter::any);
+        Ok(decode(&self.none)?.iter().fold(filter, DocumentFilter::none))
     }
 }
 

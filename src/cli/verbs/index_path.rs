@@ -6,13 +6,13 @@ use anyhow::Result;
 use sidx::Index;
 
 use crate::cli::indexes;
-use crate::cli::print::say_note;
+use crate::cli::print::Output;
 
 /// More than any buffer that a query uses again and again.
 const LARGE_BLOCK_BYTES: usize = 16 << 20;
 
 #[derive(clap::Args)]
-pub(super) struct IndexPath {
+pub(crate) struct IndexPath {
     /// An index file, or a folder whose *.sidx files act as one index; more may follow
     #[arg(value_name = "INDEX")]
     index: PathBuf,
@@ -22,18 +22,19 @@ pub(super) struct IndexPath {
     #[arg(from_global)]
     memory: Option<u64>,
     #[arg(from_global)]
-    quiet: bool,
+    pub(super) quiet: bool,
 }
 
 impl IndexPath {
-    pub(super) fn open(&self) -> Result<Index> {
+    pub(crate) fn paths(&self) -> Vec<&PathBuf> {
+        [&self.index].into_iter().chain(&self.further_indexes).collect()
+    }
+
+    pub(crate) fn open(&self, out: &Output) -> Result<Index> {
         keep_freed_buffers();
-        let paths: Vec<_> = [&self.index].into_iter().chain(&self.further_indexes).collect();
-        let index = self.memory.into_iter().try_fold(Index::open_all(&paths)?, Index::memory)?;
-        if !self.quiet {
-            index.notes().iter().for_each(say_note);
-        }
-        Ok(index)
+        let index = Index::open_all(&self.paths())?;
+        index.notes().iter().for_each(|note| out.note(note));
+        Ok(self.memory.into_iter().try_fold(index, Index::memory)?)
     }
 }
 

@@ -1,6 +1,6 @@
 //! `sidx info`.
 
-use std::io::{self, IsTerminal};
+use std::io;
 
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -29,7 +29,7 @@ pub(crate) struct Info {
 
 impl Info {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let index = self.index.open()?;
+        let index = self.index.open(out)?;
         let entropies = self
             .entropy
             .then(|| {
@@ -128,7 +128,7 @@ fn print_rows<const N: usize>(
     align: Align,
     out: &mut Output,
 ) -> io::Result<()> {
-    let is_terminal = io::stdout().is_terminal();
+    let is_terminal = out.is_terminal();
     let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
     for row in rows {
         out.column(row[0].as_bytes());

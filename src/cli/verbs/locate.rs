@@ -3,12 +3,14 @@
 use std::io;
 
 use anyhow::{Result, ensure};
-use sidx::{Hit, Index, Span};
+use serde::{Deserialize, Serialize};
+use sidx::{Index, Searcher, Span, Strand};
 
 use super::index_path::IndexPath;
 use super::whole_spans::each_whole;
+use crate::cli::cluster::{Cluster, Join, Query, Replies, decode, encode};
 use crate::cli::print::{LastName, Output, Show, Shown, Style};
-use crate::cli::read::{Approximation, Label, Patterns};
+use crate::cli::read::{Approximation, Batch, Label, Patterns};
 
 /// Hits whose contexts are extracted together.
 const CONTEXT_BATCH: usize = 4096;
@@ -52,38 +54,141 @@ pub(crate) struct Locate {
     approximation: Approximation,
 }
 
-impl Locate {
-    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+/// The library's hit, in a form that a worker can send.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Hit {
+    document: u64,
+    start: u64,
+    end: u64,
+    is_reverse: bool,
+    distance: u32,
+}
+
+impl Hit {
+    fn new(sidx::Hit { span, strand, distance, .. }: sidx::Hit) -> Self {
+        let Span { document, start, end } = span;
+        Self { document, start, end, is_reverse: strand == Strand::Reverse, distance }
+    }
+
+    fn sign(self) -> &'static str {
+        if self.is_reverse { Strand::Reverse } else { Strand::Forward }.sign()
+    }
+
+    fn around(self, reach: u64) -> Span {
+        Span::new(self.document, self.start.saturating_sub(reach)..self.end.saturating_add(reach))
+    }
+}
+
+/// The hits of one pattern, each with its context if that is asked for.
+type Hits = Vec<(Hit, Vec<u8>)>;
+
+impl Query for Locate {
+    fn index(&self) -> &IndexPath {
+        &self.index
+    }
+
+    fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
         ensure!(!(self.bed && out.is_json()), "--bed and --json are two formats; choose one");
-        let index = self.index.open()?;
-        // Under -q only the status counts, and one hit settles that.
-        let most_needed = if out.is_quiet() { 1 } else { u64::MAX };
-        let limit = self.limit.unwrap_or(u64::MAX).min(most_needed);
-        let searcher = self.approximation.apply(self.patterns.searcher(&index)?);
-        let searcher = searcher.limit(limit).sorted(!self.unsorted);
+        let searcher = &self.searcher(index)?.limit(self.limit());
         let named = self.with_filename || self.bed || index.document_count() > 1 || out.is_json();
-        let (name, shown) = (LastName::default(), self.show.of(&index)?);
-        let mut printer = Printer { flags: &self, index: &index, named, name, shown };
-        let batch_len = if self.show.is_empty() { CONTEXT_BATCH } else { FIELD_BATCH };
-        let mut found = false;
-        self.patterns.for_each_batch(&index, &searcher, out, &mut |batch, out| {
-            let (patterns, mut waiting) = (batch.patterns(), Vec::new());
-            searcher.hits(&patterns, |place, hit| {
-                found = true;
-                let line = Line { label: batch.label(place), pattern: patterns[place], hit };
-                if self.context.is_none() && self.show.is_empty() {
-                    return printer.print(&line, None, out);
-                }
-                waiting.push(line);
-                if waiting.len() == batch_len {
-                    printer.print_all(&std::mem::take(&mut waiting), out)?;
-                }
+        let (name, shown) = (LastName::default(), self.show.of(index)?);
+        let mut printer = Printer { flags: self, index, named, name, shown, has_found: false };
+        if let Some(cluster) = cluster {
+            ensure!(
+                !self.unsorted,
+                "a cluster has the hits of each part in order; omit --unsorted"
+            );
+            let print = |batch: &_, hits, out: &mut _| printer.print_joined(batch, hits, out);
+            cluster.answer_patterns(self, (&self.patterns, searcher), out, print)?;
+        } else {
+            let answer = &mut |batch, out: &mut _| printer.search(searcher, &batch, out);
+            self.patterns.read(index, searcher, None, out, answer)?;
+        }
+        Ok(printer.has_found)
+    }
+
+    fn reply(&self, part: &Index, request: &[u8]) -> Result<Vec<u8>> {
+        let (searcher, asked) = (self.searcher(part)?, decode::<Vec<(&[u8], u64)>>(request)?);
+        let mut all = Vec::<Hits>::new();
+        for alike in asked.chunk_by(|a, b| a.1 == b.1) {
+            let (patterns, first) = (Vec::from_iter(alike.iter().map(|it| it.0)), all.len());
+            all.resize(first + alike.len(), Vec::new());
+            searcher.clone().limit(alike[0].1).hits(&patterns, |number, hit| {
+                all[first + number].push((Hit::new(hit), Vec::new()));
                 Ok(())
             })?;
-            printer.print_all(&waiting, out)?;
-            Ok(())
-        })?;
-        Ok(found)
+        }
+        if let Some(reach) = self.context {
+            let (spans, mut contexts): (Vec<_>, Vec<_>) =
+                all.iter_mut().flatten().map(|(hit, text)| (hit.around(reach), text)).unzip();
+            part.extract_each(spans, |number, bytes| {
+                contexts[number].extend_from_slice(bytes);
+                Ok(())
+            })?;
+        }
+        encode(&all)
+    }
+}
+
+impl Join for Locate {
+    type Answer = Hits;
+
+    /// Each pattern, and the most hits that are wanted of it.
+    fn request(&self, batch: &Batch) -> impl Serialize {
+        Vec::from_iter(batch.texts().into_iter().map(|pattern| (pattern, self.limit())))
+    }
+
+    /// Which hits a part gives depends on its limit. So the part in which a pattern passes the limit
+    /// is asked again, for just as many as are missing.
+    fn join(&self, batch: &Batch, replies: Replies<Vec<Hits>>) -> Result<Vec<Hits>> {
+        let (cluster, patterns) = (replies.cluster, batch.texts());
+        let (mut all, mut missing) =
+            (vec![Vec::new(); batch.len()], vec![self.limit(); batch.len()]);
+        let mut add = |number: usize, hits: Hits, first: u64| {
+            let in_whole =
+                |(hit, text): (Hit, _)| (Hit { document: first + hit.document, ..hit }, text);
+            all[number].extend(hits.into_iter().map(in_whole));
+        };
+        let mut asked_again = Vec::new();
+        for (part, reply) in replies.enumerate() {
+            let ((first, answers), mut passing) = (reply?, Vec::new());
+            for (number, (hits, missing)) in answers.into_iter().zip(&mut missing).enumerate() {
+                let count = hits.len() as u64;
+                if count <= *missing {
+                    add(number, hits, first);
+                } else if *missing > 0 {
+                    passing.push((*missing, number));
+                }
+                *missing = missing.saturating_sub(count);
+            }
+            if !passing.is_empty() {
+                passing.sort_unstable();
+                let request =
+                    Vec::from_iter(passing.iter().map(|&(most, it)| (patterns[it], most)));
+                asked_again.push((passing, cluster.ask::<Vec<Hits>>(part..part + 1, &request)?));
+            }
+        }
+        for (passing, replies) in asked_again {
+            for reply in replies {
+                let (first, answers) = reply?;
+                passing
+                    .iter()
+                    .zip(answers)
+                    .for_each(|(&(_, number), hits)| add(number, hits, first));
+            }
+        }
+        Ok(all)
+    }
+}
+
+impl Locate {
+    fn searcher<'a>(&self, index: &'a Index) -> Result<Searcher<'a>> {
+        Ok(self.approximation.apply(self.patterns.searcher(index)?).sorted(!self.unsorted))
+    }
+
+    /// Under -q only the status counts, and one hit settles that.
+    fn limit(&self) -> u64 {
+        self.limit.unwrap_or(u64::MAX).min(if self.index.quiet { 1 } else { u64::MAX })
     }
 }
 
@@ -104,34 +209,56 @@ struct Printer<'a> {
     named: bool,
     name: LastName,
     shown: Shown<'a>,
+    has_found: bool,
 }
 
 impl Printer<'_> {
-    fn print_all(&mut self, lines: &[Line<'_>], out: &mut Output) -> sidx::Result<()> {
-        self.shown.prepare(lines.iter().map(|line| line.hit.span.document))?;
-        let Some(reach) = self.flags.context else {
-            return lines.iter().try_for_each(|line| self.print(line, None, out));
-        };
-        let around = |line: &Line<'_>| {
-            let Span { document, start, end } = line.hit.span;
-            Span::new(document, start.saturating_sub(reach)..end.saturating_add(reach))
-        };
-        each_whole(self.index, lines.iter().map(around), |number, text| {
-            let line = &lines[number];
-            self.print(line, Some((around(line).start, text)), out)
-        })
+    /// Prints the hits as they are found.
+    fn search(&mut self, searcher: &Searcher<'_>, batch: &Batch, out: &mut Output) -> Result<()> {
+        let (patterns, mut waiting) = (batch.texts(), Vec::new());
+        let Locate { context, show, .. } = self.flags;
+        let most_waiting = if show.is_empty() { CONTEXT_BATCH } else { FIELD_BATCH };
+        searcher.hits(&patterns, |number, hit| {
+            let (label, pattern) = (batch.label(number), patterns[number]);
+            let line = Line { label, pattern, hit: Hit::new(hit) };
+            if context.is_none() && show.is_empty() {
+                return self.print(&line, &[], out);
+            }
+            waiting.push(line);
+            if waiting.len() == most_waiting {
+                self.print_all(&std::mem::take(&mut waiting), out)?;
+            }
+            Ok(())
+        })?;
+        Ok(self.print_all(&waiting, out)?)
     }
 
-    fn print(
-        &mut self,
-        line: &Line<'_>,
-        context: Context<'_>,
-        out: &mut Output,
-    ) -> sidx::Result<()> {
-        if self.named {
-            self.name.look_up(self.index, line.hit.span.document)?;
+    fn print_all(&mut self, lines: &[Line<'_>], out: &mut Output) -> sidx::Result<()> {
+        self.shown.prepare(lines.iter().map(|line| line.hit.document))?;
+        let Some(reach) = self.flags.context else {
+            return lines.iter().try_for_each(|line| self.print(line, &[], out));
+        };
+        let spans = lines.iter().map(|line| line.hit.around(reach));
+        each_whole(self.index, spans, |number, text| self.print(&lines[number], text, out))
+    }
+
+    fn print_joined(&mut self, batch: &Batch, all: Vec<Hits>, out: &mut Output) -> Result<()> {
+        self.shown.prepare(all.iter().flatten().map(|(hit, _)| hit.document))?;
+        for (number, (pattern, hits)) in batch.texts().into_iter().zip(all).enumerate() {
+            for (hit, context) in hits {
+                self.print(&Line { label: batch.label(number), pattern, hit }, &context, out)?;
+            }
         }
-        self.shown.look_up(line.hit.span.document)?;
+        Ok(())
+    }
+
+    fn print(&mut self, line: &Line<'_>, context: &[u8], out: &mut Output) -> sidx::Result<()> {
+        self.has_found = true;
+        let context = self.flags.context.map(|reach| (line.hit.around(reach).start, context));
+        if self.named {
+            self.name.look_up(self.index, line.hit.document)?;
+        }
+        self.shown.look_up(line.hit.document)?;
         let printed = if out.is_json() {
             self.json(line, context, out)
         } else if self.flags.bed {
@@ -143,16 +270,16 @@ impl Printer<'_> {
     }
 
     fn json(&self, line: &Line<'_>, context: Context<'_>, out: &mut Output) -> io::Result<()> {
-        let Line { label, hit: Hit { span, strand, distance, .. }, .. } = *line;
+        let Line { label, hit, .. } = *line;
         let object = label.object(out).number("pattern_number", label.number);
         let object =
-            object.bytes("document", self.name.bytes()).number("document_number", span.document);
-        let mut object = object.number("offset", span.start).number("end", span.end);
+            object.bytes("document", self.name.bytes()).number("document_number", hit.document);
+        let mut object = object.number("offset", hit.start).number("end", hit.end);
         if self.flags.approximation.both_strands {
-            object = object.value("strand", strand.sign());
+            object = object.value("strand", hit.sign());
         }
         if self.flags.approximation.has_distance() {
-            object = object.number("distance", distance.into());
+            object = object.number("distance", hit.distance.into());
         }
         if let Some((start, text)) = context {
             object = object.number("text_offset", start).text("text", self.index.alphabet(), text);
@@ -161,36 +288,34 @@ impl Printer<'_> {
     }
 
     fn bed(&self, Line { label, pattern, hit }: &Line<'_>, out: &mut Output) -> io::Result<()> {
-        out.column(self.name.bytes()).tab().number(hit.span.start).tab().number(hit.span.end).tab();
+        out.column(self.name.bytes()).tab().number(hit.start).tab().number(hit.end).tab();
         match label.name {
             Some(name) => out.column(name),
             None => out.text(self.index.alphabet(), pattern),
         };
-        self.shown
-            .columns(out.tab().number(hit.distance.into()).tab().plain(hit.strand.sign()))
-            .end_line()
+        self.shown.columns(out.tab().number(hit.distance.into()).tab().plain(hit.sign())).end_line()
     }
 
     fn columns(&self, line: &Line<'_>, context: Context<'_>, out: &mut Output) -> io::Result<()> {
-        let Line { label, hit: Hit { span, strand, distance, .. }, .. } = *line;
+        let Line { label, hit, .. } = *line;
         if !self.flags.patterns.is_one_argument() {
             label.column(out);
         }
         if self.named {
             out.paint(Style::Name, |out| out.column(self.name.bytes())).tab();
         }
-        out.paint(Style::Number, |out| out.number(span.start));
+        out.paint(Style::Number, |out| out.number(hit.start));
         if self.flags.approximation.both_strands {
-            out.tab().plain(strand.sign());
+            out.tab().plain(hit.sign());
         }
         if self.flags.approximation.has_distance() {
-            out.tab().number(distance.into());
+            out.tab().number(hit.distance.into());
         }
         if let Some((start, text)) = context {
             let alphabet = self.index.alphabet();
             let at =
                 |offset: u64| text.len().min((offset - start) as usize * alphabet.unit_bytes());
-            out.tab().highlighted(alphabet, text, at(span.start)..at(span.end));
+            out.tab().highlighted(alphabet, text, at(hit.start)..at(hit.end));
         }
         self.shown.columns(out).end_line()
     }

@@ -1,16 +1,19 @@
 //! `sidx match`.
 
 use std::cell::{Cell, RefCell};
-use std::io;
+use std::cmp::Reverse;
+use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use anyhow::Result;
-use sidx::{Event, Format};
+use anyhow::{Context, Result};
+use serde::Serialize;
+use sidx::{Coverage, Event, Format, Index, Inputs, MatchStream};
 
 use super::index_path::IndexPath;
 use super::watch::Watch;
+use crate::cli::cluster::{Cluster, Join, Query, Replies, decode, encode};
 use crate::cli::print::{Output, Style};
-use crate::cli::read::RecordOptions;
+use crate::cli::read::{Batch, RecordOptions, refuse_folder, syntax};
 
 /// Print the spans of a file that occur in the index
 #[derive(clap::Args)]
@@ -42,36 +45,20 @@ pub(crate) struct Match {
     records: RecordOptions,
 }
 
-impl Match {
-    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let index = self.index.open()?;
-        let stream = index.match_stream(self.min_len)?.one_strand(self.one_strand);
-        let inputs = self.records.inputs(vec![self.file.clone()])?;
-        // A file that is one text bears its own name. The members of an archive do not, and nor do
-        // the rows that a file of ids is cut into without a format.
-        let (own_name, has_records) = (self.file.as_os_str().as_encoded_bytes(), Cell::new(false));
-        let is_record = |name: &[u8]| has_records.get() || name != own_name;
-        // The reader's events and the matches take turns, so neither finds these in use.
-        let screen = RefCell::new((Watch::new(out, "matching"), &mut *out));
-        let show = |event: Event<'_>| {
-            let (watch, out) = &mut *screen.borrow_mut();
-            match event {
-                Event::Expecting(bytes) => watch.expect(out, bytes),
-                Event::Read(bytes) => watch.advance(bytes),
-                Event::Format(it) => has_records.set(!matches!(it, Format::Text | Format::Xml)),
-                Event::Note(note) => watch.note(out, note),
-                _ => {}
-            }
+/// The start, the end and the count of a span.
+type Span = (u64, u64, u64);
+
+impl Query for Match {
+    fn index(&self) -> &IndexPath {
+        &self.index
+    }
+
+    fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
+        let (stream, inputs) = (self.stream(index)?, self.records.inputs(vec![self.file.clone()])?);
+        let coverage = match cluster {
+            Some(cluster) => self.ask(cluster, &inputs, out)?,
+            None => self.search(stream, &inputs, out)?,
         };
-        let coverage = stream.finish_with_records(&inputs, show, |name, found| {
-            let (watch, out) = &mut *screen.borrow_mut();
-            if !self.coverage {
-                watch.before_result();
-                print(is_record(name).then_some(name), found, out)?;
-            }
-            Ok(())
-        })?;
-        drop(screen);
         if self.coverage && out.is_json() {
             let line = out.object().value("coverage", coverage.share());
             line.number("covered", coverage.covered).number("total", coverage.total).end()?;
@@ -80,10 +67,122 @@ impl Match {
         }
         Ok(coverage.covered > 0)
     }
+
+    fn reply(&self, part: &Index, request: &[u8]) -> Result<Vec<u8>> {
+        let (texts, has_sequences): (Vec<&[u8]>, bool) = decode(request)?;
+        let mut all = vec![Vec::new(); texts.len()];
+        let mut keep = |number: usize, found: sidx::Match| {
+            all[number].push((found.start, found.end, found.count));
+            Ok(())
+        };
+        if has_sequences && part.is_bases() {
+            // The library matches both strands only for the records of a file.
+            let file = as_fasta(&texts).context("cannot write a temporary file; check TMPDIR")?;
+            let mut inputs = Inputs::new([file.path()]);
+            inputs.format = Format::Fasta;
+            let number = |name: &[u8]| syntax::decimal(name).unwrap_or(0) as usize;
+            let keep = |name: &[u8], found| keep(number(name), found);
+            self.stream(part)?.finish_with_records(&inputs, |_| {}, keep)?;
+        } else {
+            for (number, text) in texts.iter().enumerate() {
+                let mut stream = self.stream(part)?;
+                stream.push(text, |found| keep(number, found))?;
+                stream.finish(|found| keep(number, found))?;
+            }
+        }
+        encode(&all)
+    }
 }
 
-fn print(name: Option<&[u8]>, found: sidx::Match, out: &mut Output) -> io::Result<()> {
-    let sidx::Match { start, end, count, .. } = found;
+impl Join for Match {
+    type Answer = Vec<Span>;
+
+    fn request(&self, batch: &Batch) -> impl Serialize {
+        (batch.texts(), batch.has_sequences())
+    }
+
+    /// A span that lies inside no other is a span of every part in which it occurs.
+    fn join(&self, _: &Batch, replies: Replies<Vec<Vec<Span>>>) -> Result<Vec<Vec<Span>>> {
+        replies.gather(|spans: &mut Vec<Span>, more, _| {
+            spans.extend(more);
+            spans.sort_by_key(|&(start, end, _)| (start, Reverse(end)));
+            spans.dedup_by(|(start, end, count), kept| {
+                kept.2 += if (*start, *end) == (kept.0, kept.1) { *count } else { 0 };
+                *end <= kept.1
+            });
+        })
+    }
+}
+
+impl Match {
+    fn stream<'a>(&self, index: &'a Index) -> Result<MatchStream<'a>> {
+        Ok(index.match_stream(self.min_len)?.one_strand(self.one_strand))
+    }
+
+    fn search(&self, stream: MatchStream, inputs: &Inputs, out: &mut Output) -> Result<Coverage> {
+        // The reader's events and the matches take turns, so neither finds these in use.
+        let screen = RefCell::new((Watch::new(out, "matching"), out));
+        let format = Cell::new(Format::Text);
+        let show = |event: Event<'_>| {
+            let (watch, out) = &mut *screen.borrow_mut();
+            match event {
+                Event::Expecting(bytes) => watch.expect(out, bytes),
+                Event::Read(bytes) => watch.advance(bytes),
+                Event::Format(&it) => format.set(it),
+                Event::Note(note) => watch.note(out, note),
+                _ => {}
+            }
+        };
+        Ok(stream.finish_with_records(inputs, show, |name, found| {
+            let (watch, out) = &mut *screen.borrow_mut();
+            if !self.coverage {
+                watch.before_result();
+                print(self.shown(name, format.get()), (found.start, found.end, found.count), out)?;
+            }
+            Ok(())
+        })?)
+    }
+
+    fn ask(&self, cluster: &Cluster, inputs: &Inputs, out: &mut Output) -> Result<Coverage> {
+        refuse_folder(&self.file)?;
+        let (index, mut coverage) = (cluster.index, Coverage::default());
+        let take = |batch: &Batch, all: Vec<Vec<Span>>, out: &mut Output| {
+            for (number, (text, spans)) in batch.texts().into_iter().zip(all).enumerate() {
+                let name = self.shown(batch.label(number).name.unwrap_or_default(), batch.format);
+                let (bytes, mut covered_to) = (index.normal_form(text).len(), 0);
+                coverage.total += (bytes / index.alphabet().unit_bytes()) as u64;
+                for span @ (start, end, _) in spans {
+                    coverage.covered += end - start.max(std::mem::replace(&mut covered_to, end));
+                    if !self.coverage {
+                        print(name, span, out)?;
+                    }
+                }
+            }
+            Ok(())
+        };
+        cluster.answer_records(self, (inputs, false), out, take)?;
+        Ok(coverage)
+    }
+
+    /// The name of a record, unless it is all of the file. The members of an archive are not, and
+    /// nor are the rows that a file of ids is cut into without a format.
+    fn shown<'a>(&self, name: &'a [u8], format: Format) -> Option<&'a [u8]> {
+        let is_whole = matches!(format, Format::Text | Format::Xml)
+            && name == self.file.as_os_str().as_encoded_bytes();
+        (!is_whole).then_some(name)
+    }
+}
+
+/// A temporary file in which each sequence is named by its number.
+fn as_fasta(sequences: &[&[u8]]) -> io::Result<tempfile::NamedTempFile> {
+    let mut file = BufWriter::new(tempfile::NamedTempFile::new()?);
+    for (number, sequence) in sequences.iter().enumerate() {
+        file.write_all(&[format!(">{number}\n").as_bytes(), sequence, b"\n"].concat())?;
+    }
+    Ok(file.into_inner()?)
+}
+
+fn print(name: Option<&[u8]>, (start, end, count): Span, out: &mut Output) -> io::Result<()> {
     if out.is_json() {
         let line = name.into_iter().fold(out.object(), |line, name| line.bytes("name", name));
         return line.number("start", start).number("end", end).number("count", count).end();

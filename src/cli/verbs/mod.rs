@@ -1,19 +1,19 @@
 //! A file for each verb. Its `run` returns whether something was found.
 
 mod bench;
-mod build;
-mod count;
+pub(crate) mod build;
+pub(crate) mod count;
 mod dedup;
-mod docs;
+pub(crate) mod docs;
 mod extract;
-mod grep;
+pub(crate) mod grep;
 mod index_path;
 mod info;
-mod locate;
+pub(crate) mod locate;
 mod manual;
-mod matches;
-mod next;
-mod overlap;
+pub(crate) mod matches;
+pub(crate) mod next;
+pub(crate) mod overlap;
 mod remove;
 mod repeats;
 mod verify;
@@ -24,7 +24,9 @@ mod xpath;
 use anyhow::Result;
 use clap::{Args, Command};
 
+use super::cluster::Query;
 use super::print::Output;
+pub(super) use index_path::IndexPath;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Verb {
@@ -70,16 +72,16 @@ impl Verb {
             Self::Add(verb) => verb.run(out),
             Self::Merge(verb) => verb.run(out),
             Self::Remove(verb) => verb.run(out),
-            Self::Count(verb) => verb.run(out),
-            Self::Exists(verb) => verb.run(out),
-            Self::Locate(verb) => verb.run(out),
+            Self::Count(verb) => run_here(&verb.query, out),
+            Self::Exists(verb) => run_here(&verb.query, out),
+            Self::Locate(verb) => run_here(&verb, out),
             Self::Extract(verb) => verb.run(out),
-            Self::Grep(verb) => verb.run(out),
-            Self::Docs(verb) => verb.run(out),
-            Self::Next(verb) => verb.run(out),
-            Self::Overlap(verb) => verb.run(out),
+            Self::Grep(verb) => run_here(&verb, out),
+            Self::Docs(verb) => run_here(&verb, out),
+            Self::Next(verb) => run_here(&verb, out),
+            Self::Overlap(verb) => run_here(&verb, out),
             Self::Dedup(verb) => verb.run(out),
-            Self::Match(verb) => verb.run(out),
+            Self::Match(verb) => run_here(&verb, out),
             Self::Repeats(verb) => verb.run(out),
             Self::Xpath(verb) => verb.run(out),
             Self::Info(verb) => verb.run(out.unmute()),
@@ -89,4 +91,8 @@ impl Verb {
             Self::Man(verb) => verb.run(out.unmute()),
         }
     }
+}
+
+fn run_here(query: &dyn Query, out: &mut Output) -> Result<bool> {
+    query.run(&query.index().open(out)?, None, out)
 }

@@ -1,15 +1,17 @@
 //! `sidx overlap`.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io;
 
 use anyhow::{Result, ensure};
-use sidx::{Format, Index, OverlapEvent, OverlapOptions, OverlapSource, Strand};
+use serde::{Deserialize, Serialize};
+use sidx::{Format, Index, OverlapEvent, OverlapOptions, Strand};
 
 use super::index_path::IndexPath;
 use super::watch::Watch;
+use crate::cli::cluster::{Cluster, Join, Query, Replies, decode, encode};
 use crate::cli::print::{Object, Output, Show, Shown, Style};
-use crate::cli::read::InputOptions;
+use crate::cli::read::{Batch, InputOptions};
 
 /// Print how much of each record occurs in the index
 #[derive(clap::Args)]
@@ -28,7 +30,7 @@ pub(crate) struct Overlap {
     /// The symbols in a window [default: 50 for bytes and chars, 13 for words and ids]
     #[arg(long, value_name = "N")]
     min_len: Option<u64>,
-    /// List up to K documents that hold the covered text; with --json, K places for each stretch
+    /// List up to K documents that hold the covered text; with --json, K occurrences for each stretch
     #[arg(long, value_name = "K")]
     sources: Option<usize>,
     #[command(flatten)]
@@ -52,93 +54,192 @@ fn share(text: &str) -> Result<f64, &'static str> {
     share.ok_or("a share is a number from 0 to 1, such as 0.2")
 }
 
-impl Overlap {
-    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+/// The library's result for a record, in a form that a worker can send.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Covered {
+    length: u64,
+    covered: u64,
+    spans: Vec<Stretch>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stretch {
+    start: u64,
+    end: u64,
+    sources: Vec<Occurrence>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Occurrence {
+    document: u64,
+    offset: u64,
+    is_reverse: bool,
+}
+
+impl Covered {
+    fn new(overlap: sidx::Overlap) -> Self {
+        let source = |sidx::OverlapSource { document, offset, strand, .. }| Occurrence {
+            document,
+            offset,
+            is_reverse: strand == Strand::Reverse,
+        };
+        let spans =
+            overlap.spans.into_iter().map(|sidx::OverlapSpan { start, end, sources, .. }| {
+                Stretch { start, end, sources: sources.into_iter().map(source).collect() }
+            });
+        Self { length: overlap.length, covered: overlap.covered, spans: spans.collect() }
+    }
+
+    fn share(&self) -> f64 {
+        self.covered as f64 / self.length.max(1) as f64
+    }
+
+    fn sources(&self) -> impl Iterator<Item = u64> {
+        self.spans.iter().flat_map(|span| &span.sources).map(|source| source.document)
+    }
+}
+
+impl Query for Overlap {
+    fn index(&self) -> &IndexPath {
+        &self.index
+    }
+
+    fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
         ensure!(
             self.show.is_empty() || self.sources.is_some(),
             "--show gives a field of each source; add --sources K"
         );
-        let index = self.index.open()?;
-        let inputs = self.inputs.into_inputs(out)?;
-        let options = OverlapOptions::new()
+        let (inputs, keeps) = (self.inputs.inputs(out)?, self.keep_below.is_some());
+        let options = self.options().spans(self.sources.is_some()).originals(keeps);
+        let (shown, watch) = (self.show.of(index)?, Watch::new(out, "comparing"));
+        let (kept, has_found) = Default::default();
+        let mut printer = Printer { flags: self, index, shown, watch, kept, has_found };
+        if let Some(cluster) = cluster {
+            // Options that do not suit the index are an error even without a record.
+            index.overlap([b""; 0], &options)?;
+            let print = |batch: &_, all, out: &mut _| printer.print_joined(batch, all, out);
+            cluster.answer_records(self, (&inputs, keeps), out, print)?;
+        } else {
+            index.overlap_inputs(&inputs, &options, |event| printer.take(event, out))?;
+        }
+        Ok(printer.has_found)
+    }
+
+    fn reply(&self, part: &Index, request: &[u8]) -> Result<Vec<u8>> {
+        let (texts, has_sequences): (Vec<&[u8]>, bool) = decode(request)?;
+        let options = self.options().one_strand(self.one_strand || !has_sequences);
+        encode(&Vec::from_iter(part.overlap(texts, &options)?.into_iter().map(Covered::new)))
+    }
+}
+
+impl Join for Overlap {
+    type Answer = Covered;
+
+    fn request(&self, batch: &Batch) -> impl Serialize {
+        (batch.texts(), batch.has_sequences())
+    }
+
+    /// The union of the parts' spans. A part holds the first window of a joined span exactly if a
+    /// span of its own starts there.
+    fn join(&self, _: &Batch, replies: Replies<Vec<Covered>>) -> Result<Vec<Covered>> {
+        replies.gather(|all: &mut Covered, mut more, first| {
+            let sources = more.spans.iter_mut().flat_map(|span| &mut span.sources);
+            sources.for_each(|source| source.document += first);
+            all.spans.append(&mut more.spans);
+            // The sort is stable, so sources stay in the order of the parts.
+            all.spans.sort_by_key(|span| span.start);
+            all.spans.dedup_by(|span, kept| {
+                if span.start == kept.start {
+                    kept.sources.append(&mut span.sources);
+                    kept.sources.truncate(self.sources.unwrap_or(0));
+                }
+                let touches = span.start <= kept.end;
+                kept.end = if touches { kept.end.max(span.end) } else { kept.end };
+                touches
+            });
+            all.length = more.length;
+            all.covered = all.spans.iter().map(|span| span.end - span.start).sum();
+        })
+    }
+}
+
+impl Overlap {
+    fn options(&self) -> OverlapOptions {
+        OverlapOptions::new()
             .min_len(self.min_len)
             .ignore_case(self.ignore_case)
-            .spans(self.sources.is_some())
             .sources(self.sources.unwrap_or(0))
             .one_strand(self.one_strand)
-            .originals(self.keep_below.is_some());
-
-        let mut report =
-            Report { index: &index, sources: self.sources, shown: self.show.of(&index)? };
-        let (mut kept, mut is_refused) = (Kept::default(), false);
-        let (mut watch, mut found) = (Watch::new(out, "comparing"), false);
-        let outcome = index.overlap_inputs(&inputs, &options, |event| {
-            if self.keep_below.is_some() && out.is_json() && is_other_than_json(&event) {
-                is_refused = true;
-                return Err(sidx::Error::stop());
-            }
-            match (event, self.keep_below) {
-                (OverlapEvent::Record { name, overlap, .. }, None) => {
-                    watch.before_result();
-                    found |= overlap.covered > 0;
-                    report.print(name, &overlap, out)?;
-                }
-                (OverlapEvent::Record { overlap, format, original, .. }, Some(limit))
-                    if overlap.share() < limit =>
-                {
-                    watch.before_result();
-                    found = true;
-                    kept.print(original, format, out)?;
-                }
-                (OverlapEvent::Header(header), _) => kept.print_header(header, out)?,
-                (OverlapEvent::Expecting(bytes), _) => watch.expect(out, bytes),
-                (OverlapEvent::Read(bytes), _) => watch.advance(bytes),
-                (OverlapEvent::Waiting, _) => out.flush()?,
-                (OverlapEvent::Note(note), _) => watch.note(out, note),
-                _ => {}
-            }
-            Ok(())
-        });
-        ensure!(
-            !is_refused,
-            "--keep-below prints records as they were read, and an input is not JSON Lines; leave \
-             out --json"
-        );
-        outcome?;
-        Ok(found)
     }
 }
 
-/// Whether `event` brings bytes of a file that is not JSON Lines.
-fn is_other_than_json(event: &OverlapEvent<'_>) -> bool {
-    match event {
-        OverlapEvent::Record { format, .. } => !matches!(format, Format::Jsonl),
-        other => matches!(other, OverlapEvent::Header(_)),
-    }
-}
-
-/// Prints a line for each record.
-struct Report<'a> {
+struct Printer<'a> {
+    flags: &'a Overlap,
     index: &'a Index,
-    sources: Option<usize>,
     shown: Shown<'a>,
+    watch: Watch,
+    kept: Kept,
+    has_found: bool,
 }
 
-impl Report<'_> {
+impl Printer<'_> {
+    fn take(&mut self, event: OverlapEvent<'_>, out: &mut Output) -> sidx::Result<()> {
+        match event {
+            OverlapEvent::Record { name, format, overlap, original, .. } => {
+                self.print(name, &Covered::new(overlap), (original, format), out)?;
+            }
+            OverlapEvent::Header(header) => self.kept.print_header(header, out)?,
+            OverlapEvent::Expecting(bytes) => self.watch.expect(out, bytes),
+            OverlapEvent::Read(bytes) => self.watch.advance(bytes),
+            OverlapEvent::Waiting => out.flush()?,
+            OverlapEvent::Note(note) => self.watch.note(out, note),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn print_joined(&mut self, batch: &Batch, all: Vec<Covered>, out: &mut Output) -> Result<()> {
+        self.watch.advance(batch.size() as u64);
+        if !batch.header.is_empty() {
+            self.kept.print_header(&batch.header, out)?;
+        }
+        let mut originals = batch.originals().into_iter();
+        for (number, covered) in all.iter().enumerate() {
+            let name = batch.label(number).name.unwrap_or_default();
+            self.print(name, covered, (originals.next().unwrap_or_default(), &batch.format), out)?;
+        }
+        Ok(())
+    }
+
     fn print(
         &mut self,
         name: &[u8],
-        overlap: &sidx::Overlap,
+        covered: &Covered,
+        (original, format): (&[u8], &Format),
         out: &mut Output,
     ) -> sidx::Result<()> {
-        let sources = overlap.spans.iter().flat_map(|span| &span.sources);
-        let name_of = |it: &OverlapSource| Ok((it.document, self.index.name_of(it.document)?));
-        let names: HashMap<_, _> = sources.map(name_of).collect::<sidx::Result<_>>()?;
+        let Some(limit) = self.flags.keep_below else {
+            self.watch.before_result();
+            self.has_found |= covered.covered > 0;
+            return self.report(name, covered, out);
+        };
+        Kept::check(format, out)?;
+        if covered.share() < limit {
+            self.watch.before_result();
+            self.has_found = true;
+            self.kept.print(original, format, out)?;
+        }
+        Ok(())
+    }
+
+    fn report(&mut self, name: &[u8], overlap: &Covered, out: &mut Output) -> sidx::Result<()> {
+        let name_of = |document| Ok((document, self.index.name_of(document)?));
+        let names: HashMap<_, _> = overlap.sources().map(name_of).collect::<sidx::Result<_>>()?;
         if out.is_json() {
             let line = out.object().bytes("name", name).number("length", overlap.length);
             let mut line = line.number("covered", overlap.covered).value("share", overlap.share());
             let mut looked_up = Ok(());
-            if self.sources.is_some() {
+            if self.flags.sources.is_some() {
                 line = line.objects("spans", &overlap.spans, |object, span| {
                     let object = object.number("start", span.start).number("end", span.end);
                     object.objects("sources", &span.sources, |object, source| {
@@ -155,9 +256,11 @@ impl Report<'_> {
         out.paint(Style::Name, |out| out.column(name)).tab();
         out.paint(Style::Number, |out| out.number(overlap.length).tab().number(overlap.covered));
         out.tab().plain(&format!("{:.6}", overlap.share()));
-        if let Some(most) = self.sources {
+        if let Some(most) = self.flags.sources {
             out.tab();
-            let documents = documents(overlap, most);
+            let mut seen = HashSet::new();
+            let documents: Vec<_> =
+                overlap.sources().filter(|&it| seen.insert(it)).take(most).collect();
             for (number, &document) in documents.iter().enumerate() {
                 out.plain(if number > 0 { "," } else { "" });
                 out.paint(Style::Name, |out| out.column(&names[&document]));
@@ -167,21 +270,14 @@ impl Report<'_> {
         Ok(out.end_line()?)
     }
 
-    fn describe<'b>(&self, object: Object<'b>, source: &OverlapSource) -> Object<'b> {
+    fn describe<'b>(&self, object: Object<'b>, source: &Occurrence) -> Object<'b> {
         let object = object.number("document_number", source.document);
         let object = object.number("offset", source.offset);
-        self.shown.meta(match source.strand {
-            Strand::Forward => object,
-            Strand::Reverse => object.value("strand", source.strand.sign()),
+        self.shown.meta(match source.is_reverse {
+            false => object,
+            true => object.value("strand", Strand::Reverse.sign()),
         })
     }
-}
-
-/// The first `most` distinct documents among the sources of a record.
-fn documents(overlap: &sidx::Overlap, most: usize) -> Vec<u64> {
-    let mut seen = std::collections::HashSet::new();
-    let all = overlap.spans.iter().flat_map(|span| &span.sources).map(|source| source.document);
-    all.filter(|&document| seen.insert(document)).take(most).collect()
 }
 
 /// Prints records as they were read, so that those of several files make one file.
@@ -194,6 +290,13 @@ struct Kept {
 }
 
 impl Kept {
+    fn check(format: &Format, out: &Output) -> sidx::Result<()> {
+        const NOT_JSON: &str = "--keep-below prints records as they were read, and an input is not \
+                                JSON Lines; leave out --json";
+        let is_wrong = out.is_json() && *format != Format::Jsonl;
+        if is_wrong { Err(sidx::Error::other(NOT_JSON)) } else { Ok(()) }
+    }
+
     fn print(&mut self, original: &[u8], format: &Format, out: &mut Output) -> io::Result<()> {
         use Format::{Csv, Fasta, Fastq, Jsonl, Lines};
         if self.is_line_open {
@@ -205,11 +308,12 @@ impl Kept {
     }
 
     /// Files with the same columns share one header.
-    fn print_header(&mut self, header: &[u8], out: &mut Output) -> io::Result<()> {
+    fn print_header(&mut self, header: &[u8], out: &mut Output) -> sidx::Result<()> {
+        Self::check(&Format::Csv, out)?;
         if self.header == header.trim_ascii_end() {
             return Ok(());
         }
         self.header = header.trim_ascii_end().to_vec();
-        self.print(header, &Format::Csv, out)
+        Ok(self.print(header, &Format::Csv, out)?)
     }
 }

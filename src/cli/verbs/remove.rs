@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use sidx::{Builder, Document, Index, MAX_PATTERN_BYTES, NameSet};
+use sidx::{Builder, Document, Format, Index, MAX_PATTERN_BYTES, NameSet};
 
 use super::build::report::Job;
 use crate::cli::globs::NameGlobs;
@@ -43,7 +43,7 @@ pub(crate) struct Remove {
 
 impl Remove {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let choice = Choice::new(&self)?;
+        let choice = Choice::new(&self, out)?;
         let builder = self.memory.into_iter().fold(Builder::new(), Builder::memory);
         let job = Job::run(out, builder, &self.index, |builder| {
             builder.remove(&self.index, |document| choice.takes(document))
@@ -63,14 +63,13 @@ impl Remove {
 
     /// Each name that is asked for, in its one or two readings, the likelier first. An argument is
     /// more likely a name as it is, and a line of a list one as `docs` printed it.
-    fn spellings(&self) -> Result<Vec<Vec<Vec<u8>>>> {
+    fn spellings(&self, out: &mut Output) -> Result<Vec<Vec<Vec<u8>>>> {
         let readings = |name: &[u8]| [Some(name.to_vec()), escape::from_column(name)].into_iter();
         let arguments = self.names.iter().map(|name| readings(name.as_encoded_bytes()));
         let mut spellings: Vec<_> = arguments.map(|it| it.flatten().collect()).collect();
         for path in &self.docs_from {
-            lines::for_each_batch(path, MAX_PATTERN_BYTES, &mut |lines| {
-                spellings
-                    .extend(lines.iter().map(|(_, it)| readings(it).rev().flatten().collect()));
+            lines::for_each(path, Format::Lines, MAX_PATTERN_BYTES, out, |line| {
+                spellings.push(readings(line).rev().flatten().collect());
                 Ok(())
             })?;
         }
@@ -90,12 +89,12 @@ struct Choice {
 }
 
 impl Choice {
-    fn new(flags: &Remove) -> Result<Self> {
+    fn new(flags: &Remove, out: &mut Output) -> Result<Self> {
         let globs: Vec<_> =
             flags.globs.iter().map(|glob| glob.strip_prefix('!').unwrap_or(glob)).collect();
         let globs = NameGlobs::new(&globs)?;
         // A list may come from a pipe, and the index is to be judged as it is after that.
-        let spellings = flags.spellings()?;
+        let spellings = flags.spellings(out)?;
         let index = flags.memory.into_iter().try_fold(Index::open(&flags.index)?, Index::memory)?;
         let wanted: NameSet = spellings.iter().flatten().collect();
         let mut stored = HashSet::new();

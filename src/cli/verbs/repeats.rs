@@ -41,7 +41,7 @@ enum By {
 
 impl Repeats {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let index = self.index.open()?;
+        let index = self.index.open(out)?;
         let options = RepeatOptions::new().min_len(self.min_len).min_count(self.min_count);
         let repeats = index.repeats(&options.by_count(self.by == By::Count).top(self.top))?;
         each_whole(&index, repeats.iter().map(|repeat| repeat.span), |number, text| {

@@ -54,7 +54,7 @@ impl Verify {
         }
         // The status is the verdict, so a closed pipe must not turn it into success.
         out.outlive_reader();
-        let index = self.index.open()?;
+        let index = self.index.open(out)?;
         let spinner = spinner(out, "verifying");
         if self.deep { index.verify_deep() } else { index.verify() }?;
         drop(spinner);

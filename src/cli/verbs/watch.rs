@@ -1,7 +1,5 @@
 //! The progress of a query that reads much text and prints results as it goes.
 
-use std::io::{self, IsTerminal};
-
 use indicatif::ProgressBar;
 
 use crate::cli::print::Output;
@@ -16,8 +14,7 @@ pub(super) struct Watch {
 
 impl Watch {
     pub(super) fn new(out: &Output, message: &'static str) -> Self {
-        let shares_terminal = io::stdout().is_terminal();
-        Self { bar: bytes_bar(out, message, None), message, shares_terminal }
+        Self { bar: bytes_bar(out, message, None), message, shares_terminal: out.is_terminal() }
     }
 
     /// Sets the bytes that there are in all.

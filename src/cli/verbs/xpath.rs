@@ -38,7 +38,7 @@ pub(crate) struct Xpath {
 
 impl Xpath {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let index = self.index.open()?;
+        let index = self.index.open(out)?;
         let selection = index.xpath(&self.path)?;
         if self.count {
             print_count(selection.len(), out)?;

@@ -1,6 +1,6 @@
 //! `sidx build`, `sidx add` and `sidx merge`: the verbs that write an index.
 
-mod options;
+pub(crate) mod options;
 pub(super) mod report;
 
 use std::path::{Path, PathBuf};
@@ -36,7 +36,7 @@ pub(crate) struct Build {
 
 impl Build {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let mut inputs = self.inputs.into_inputs(out)?;
+        let mut inputs = self.inputs.inputs(out)?;
         inputs.temp_dir.clone_from(&self.options.temp_dir);
         let output = self.output.map_or_else(|| default_output(&inputs), Ok)?;
         write(out, &self.options, &output, |builder| {
@@ -74,7 +74,7 @@ pub(crate) struct Add {
 
 impl Add {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let mut inputs = self.inputs.into_inputs(out)?;
+        let mut inputs = self.inputs.inputs(out)?;
         inputs.temp_dir.clone_from(&self.options.temp_dir);
         write(out, &self.options, &self.index, |builder| {
             builder

@@ -29,7 +29,7 @@ enum LayoutName {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Index options")]
-pub(super) struct IndexOptions {
+pub(crate) struct IndexOptions {
     /// Keep one suffix position in N: smaller is faster to locate, 0 is count-only [default: 64]
     #[arg(long, value_name = "N")]
     sample: Option<u32>,

@@ -64,7 +64,7 @@ const OTHER_CHOICES: [&str; 5] = ["ranges", "files", "names", "numbers", "to"];
 
 impl Extract {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let index = self.index.open()?;
+        let index = self.index.open(out)?;
         if self.newline && index.alphabet().unit_bytes() > 1 && !out.is_json() {
             let path = index.path().display();
             bail!("{path}: a line feed among ids would shift them; use --json, not --newline");
@@ -122,16 +122,17 @@ impl Extract {
         let spans = spans.map_err(|message| anyhow!("{}: {message}", index.path().display()))?;
         text::print(index, spans.into_iter(), self.newline, out)?;
         for path in &self.files {
-            lines::for_each_batch(path, LONGEST_LINE, &mut |lines| {
+            lines::in_batches(path, LONGEST_LINE, out, &mut |batch, out| {
                 let mut spans = Vec::new();
                 // A bad line is reported after the text of those before it.
-                let mut filled = lines.iter().filter(|(_, line)| !line.trim_ascii().is_empty());
+                let mut filled = batch.numbered().filter(|(_, line)| !line.trim_ascii().is_empty());
                 let outcome = filled.try_for_each(|(number, line)| {
-                    spans.push(span(line).map_err(|message| lines.error_at(number, &message))?);
+                    spans.push(
+                        span(line).map_err(|message| lines::error_at(path, number, &message))?,
+                    );
                     Ok(())
                 });
                 text::print(index, spans.into_iter(), self.newline, out)?;
-                out.flush()?;
                 outcome
             })?;
         }

@@ -1,4 +1,4 @@
-//! `extract --region` and `--bed`: places in a genome as samtools and bedtools name them.
+//! `extract --region` and `--bed`: stretches of a genome as samtools and bedtools name them.
 
 use std::collections::HashMap;
 use std::ffi::OsString;
@@ -152,7 +152,7 @@ impl<'a> Directory<'a> {
 }
 
 fn worded(error: sidx::Error) -> String {
-    error.to_string()
+    crate::cli::remedies::worded(&error)
 }
 
 fn in_braces(text: &[u8]) -> Option<&[u8]> {
@@ -178,27 +178,26 @@ pub(super) fn print_regions(index: &Index, regions: &[OsString], out: &mut Outpu
 
 pub(super) fn print_bed(index: &Index, path: &Path, out: &mut Output) -> Result<()> {
     let (mut directory, mut skipped) = (Directory::new(index)?, 0u64);
-    lines::for_each_batch(path, LONGEST_LINE, &mut |lines| {
+    lines::in_batches(path, LONGEST_LINE, out, &mut |batch, out| {
         let (mut sequences, mut outcome) = (Vec::new(), Ok(()));
-        for (number, line) in lines.iter() {
+        for (number, line) in batch.numbered() {
             match directory.interval(line) {
                 Ok(Some(sequence)) => sequences.push(sequence),
                 Ok(None) => {
                     skipped += 1;
                     if skipped == 1 {
                         let cause = "it is empty or passes its document's end, so it is left out";
-                        out.note(lines.error_at(number, cause).to_string());
+                        out.note(lines::error_at(path, number, cause).to_string());
                     }
                 }
                 Err(_) if is_remark(line) => {}
                 Err(message) => {
-                    outcome = Err(lines.error_at(number, &message));
+                    outcome = Err(lines::error_at(path, number, &message));
                     break;
                 }
             }
         }
         fasta::print(index, &sequences, usize::MAX, out)?;
-        out.flush()?;
         outcome
     })?;
     if skipped > 1 {

@@ -7,13 +7,15 @@ mod patterns;
 mod printer;
 
 use anyhow::Result;
-use sidx::{Document, Index, Regex, Strategy};
+use serde::{Deserialize, Serialize};
+use sidx::{Document, Index, Strategy};
 
 use super::index_path::IndexPath;
-use crate::cli::print::Output;
+use crate::cli::cluster::{Cluster, Query, decode, encode};
+use crate::cli::print::{Mode, Output, Printed};
 use binary::BinaryFlags;
 use columns::Columns;
-use names::Names;
+use names::{NameFilter, Names};
 use patterns::Patterns;
 use printer::Printer;
 
@@ -90,15 +92,62 @@ enum StrategyName {
     Scan,
 }
 
-impl Grep {
-    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let index = self.index.open()?;
-        let regex = self.patterns.compile()?;
-        self.search(&index, regex.for_index(&index)?, out)
+/// What a search needs beside its flags: from files, from a pipe, and from the whole index.
+#[derive(Serialize, Deserialize)]
+struct Request {
+    patterns: Vec<Vec<u8>>,
+    filter: Option<NameFilter>,
+    has_names: bool,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Outcome {
+    has_found: bool,
+    /// Whether a group of lines with context was printed.
+    has_group: bool,
+}
+
+impl Query for Grep {
+    fn index(&self) -> &IndexPath {
+        &self.index
     }
 
-    fn search(&self, index: &Index, regex: &Regex, out: &mut Output) -> Result<bool> {
-        let (filter, binary) = (self.names.compile(index)?, self.binary.find(index)?);
+    /// A cluster has each part print its own lines, and puts those end to end.
+    fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
+        let (patterns, filter) = (self.patterns.read(out)?, self.names.compile(index, out)?);
+        let has_names = self.columns.has_names(index.document_count());
+        let request = Request { patterns, filter, has_names };
+        let Some(cluster) = cluster.filter(|_| !self.explain) else {
+            return Ok(self.search(index, request, out)?.has_found);
+        };
+        let mut all = Outcome::default();
+        for reply in cluster.ask_in_turn::<(Outcome, Printed)>(&(request, out.mode()))? {
+            let (_, (outcome, printed)) = reply?;
+            if all.has_group && outcome.has_group {
+                self.columns.separate(out)?;
+            }
+            out.replay(&printed)?;
+            all.has_group |= outcome.has_group;
+            all.has_found |= outcome.has_found;
+            if all.has_found && out.is_quiet() {
+                break;
+            }
+        }
+        Ok(all.has_found)
+    }
+
+    fn reply(&self, part: &Index, request: &[u8]) -> Result<Vec<u8>> {
+        let (request, mode): (Request, Mode) = decode(request)?;
+        encode(&Output::capture(mode, |out| self.search(part, request, out))?)
+    }
+}
+
+impl Grep {
+    fn search(&self, index: &Index, request: Request, out: &mut Output) -> Result<Outcome> {
+        let Request { patterns, filter, has_names } = request;
+        let regex = self.patterns.compile(&patterns)?;
+        drop(patterns);
+        let (regex, binary) = (regex.for_index(index)?, self.binary.find(index)?);
         let is_chosen = |document: Document<'_>| {
             filter.as_ref().is_none_or(|it| document.name().is_ok_and(|name| it.accepts(&name)))
         };
@@ -121,33 +170,32 @@ impl Grep {
                 StrategyName::Scan => Strategy::Scan,
             });
         }
-        if self.explain {
-            return explain(grep, out);
+        if self.explain || out.is_quiet() {
+            let has_found = if self.explain { explain(grep, out)? } else { grep.exists()? };
+            return Ok(Outcome { has_found, has_group: false });
         }
-        if out.is_quiet() {
-            return Ok(grep.exists()?);
-        }
+        // Context of no lines still makes groups.
         let has_context = before.or(after).is_some();
-        let printer = &mut Printer::new(index, regex, &self.columns, &binary, has_context, out);
+        let printer =
+            &mut Printer::new(index, regex, &self.columns, &binary, has_context, has_names, out);
+        let mut has_found = false;
         if self.count || self.files_with_matches || self.files_without_match {
-            return self.summarize(index, grep, &is_chosen, printer);
-        }
-        let mut found = false;
-        // A line that matches only the empty string is selected, but has no match to show.
-        if self.columns.only_matching && !has_context && !self.invert_match {
+            has_found = self.summarize(index, grep, &is_chosen, printer)?;
+        } else if self.columns.only_matching && !has_context && !self.invert_match {
             grep.matches(|matched| {
-                found = true;
-                Ok(printer.only_match(matched)?)
+                has_found = true;
+                printer.only_match(matched)
             })?;
-            return Ok(found || regex.may_match_empty() && grep.exists()?);
+            // A line that matches only the empty string is selected, but has no match to show.
+            has_found = has_found || regex.may_match_empty() && grep.exists()?;
+        } else {
+            grep.lines(|line| {
+                has_found = true;
+                // Under -v it is the lines of context that match.
+                printer.line(line, line.is_context == self.invert_match)
+            })?;
         }
-        grep.lines(|line| {
-            found = true;
-            // Under -v it is the lines of context that match.
-            let has_matches = line.is_context == self.invert_match;
-            Ok(printer.line(line, has_matches)?)
-        })?;
-        Ok(found)
+        Ok(Outcome { has_found, has_group: printer.has_group() })
     }
 
     fn most_lines(&self) -> u64 {
@@ -181,7 +229,7 @@ impl Grep {
         grep.counts(|document, count| {
             print_unmatched(next..document, printer)?;
             next = document + 1;
-            Ok(print(document, count, printer)?)
+            print(document, count, printer)
         })?;
         print_unmatched(next..index.document_count(), printer)?;
         Ok(next > 0)

@@ -4,9 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use sidx::{Index, MAX_REGEX_BYTES};
+use serde::{Deserialize, Serialize};
+use sidx::{Format, Index, MAX_REGEX_BYTES};
 
 use crate::cli::globs::NameGlobs;
+use crate::cli::print::Output;
 use crate::cli::read::lines;
 
 #[derive(Args)]
@@ -43,12 +45,12 @@ impl FromArgMatches for Names {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let Flags { include, exclude, exclude_from, exclude_dir } =
             Flags::from_arg_matches(matches)?;
-        let places = |id| matches.indices_of(id).into_iter().flatten();
+        let order = |id| matches.indices_of(id).into_iter().flatten();
         let mut rules: Vec<_> =
-            places("include").zip(include.into_iter().map(Rule::Include)).collect();
-        rules.extend(places("exclude").zip(exclude.into_iter().map(Rule::Exclude)));
-        rules.extend(places("exclude_from").zip(exclude_from.into_iter().map(Rule::ExcludeFrom)));
-        rules.sort_by_key(|&(place, _)| place);
+            order("include").zip(include.into_iter().map(Rule::Include)).collect();
+        rules.extend(order("exclude").zip(exclude.into_iter().map(Rule::Exclude)));
+        rules.extend(order("exclude_from").zip(exclude_from.into_iter().map(Rule::ExcludeFrom)));
+        rules.sort_by_key(|&(number, _)| number);
         Ok(Self { rules: rules.into_iter().map(|(_, rule)| rule).collect(), folders: exclude_dir })
     }
 
@@ -68,6 +70,7 @@ impl Args for Names {
 }
 
 /// Which names are searched.
+#[derive(Serialize, Deserialize)]
 pub(super) struct NameFilter {
     globs: NameGlobs,
     /// For each of the globs, whether it includes what it matches.
@@ -79,7 +82,7 @@ pub(super) struct NameFilter {
 
 impl Names {
     /// `None` if every document is searched.
-    pub(super) fn compile(&self, index: &Index) -> Result<Option<NameFilter>> {
+    pub(super) fn compile(&self, index: &Index, out: &mut Output) -> Result<Option<NameFilter>> {
         if self.rules.is_empty() && self.folders.is_empty() {
             return Ok(None);
         }
@@ -89,10 +92,10 @@ impl Names {
             match rule {
                 Rule::Include(glob) | Rule::Exclude(glob) => globs.push(glob.clone()),
                 Rule::ExcludeFrom(path) => {
-                    lines::for_each_batch(path, MAX_REGEX_BYTES, &mut |lines| {
-                        let lines =
-                            lines.iter().map(|(_, line)| line).filter(|line| !line.is_empty());
-                        globs.extend(lines.map(|line| String::from_utf8_lossy(line).into_owned()));
+                    lines::for_each(path, Format::Lines, MAX_REGEX_BYTES, out, |line| {
+                        globs.extend(
+                            (!line.is_empty()).then(|| String::from_utf8_lossy(line).into()),
+                        );
                         Ok(())
                     })?;
                 }

@@ -1,13 +1,13 @@
 //! The patterns of `sidx grep`.
 
 use std::ffi::OsString;
-use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
-use sidx::{MAX_LIST_BYTES, MAX_REGEX_BYTES, Regex, RegexOptions};
+use sidx::{Format, MAX_LIST_BYTES, MAX_REGEX_BYTES, Regex, RegexOptions};
 
-use crate::cli::read::{lines, syntax};
+use crate::cli::print::Output;
+use crate::cli::read::{expect_a_pipe, lines, syntax};
 
 /// Each pattern takes some memory however short it is.
 const MOST_PATTERNS: usize = 1 << 24;
@@ -54,8 +54,9 @@ pub(super) struct Patterns {
 }
 
 impl Patterns {
-    pub(super) fn compile(&self) -> Result<Regex> {
-        let is_fixed = self.fixed_strings || self.hex;
+    /// The patterns of the arguments, of files or of a pipe.
+    pub(super) fn read(&self, out: &mut Output) -> Result<Vec<Vec<u8>>> {
+        let is_fixed = self.is_fixed();
         if self.edits.is_some() && !is_fixed {
             bail!("--edits is for plain text, not for a regular expression; add -F");
         }
@@ -69,35 +70,37 @@ impl Patterns {
                 self.push(line, &mut patterns).map_err(|message| anyhow!(message))?;
             }
         }
-        self.file.iter().try_for_each(|path| self.read(path, &mut patterns))?;
+        self.file.iter().try_for_each(|path| self.read_file(path, &mut patterns, out))?;
         if self.pattern.is_none() && self.regexp.is_empty() && self.file.is_empty() {
-            if io::stdin().is_terminal() {
-                bail!("there is no pattern; give one as an argument, with -f, or through a pipe");
-            }
-            self.read(Path::new("-"), &mut patterns)?;
+            self.read_file(&expect_a_pipe()?, &mut patterns, out)?;
         }
+        Ok(patterns)
+    }
+
+    pub(super) fn compile(&self, patterns: &[Vec<u8>]) -> Result<Regex> {
         let options = RegexOptions::new()
-            .fixed(is_fixed)
+            .fixed(self.is_fixed())
             .basic(self.basic_regexp)
             .edits(self.edits.unwrap_or(0))
             .ignore_case(self.ignore_case)
             .whole_word(self.word_regexp)
             .whole_line(self.line_regexp);
-        Ok(options.compile(&patterns)?)
+        Ok(options.compile(patterns)?)
     }
 
-    fn read(&self, path: &Path, patterns: &mut Vec<Vec<u8>>) -> Result<()> {
-        let mut bytes = 0;
-        lines::for_each_batch_by_name(path, MAX_REGEX_BYTES, &mut |lines| {
-            lines.iter().try_for_each(|(number, line)| {
-                bytes += line.len();
-                if bytes > MAX_LIST_BYTES || number > MOST_PATTERNS as u64 {
-                    let limit = format!("{} MiB or {MOST_PATTERNS} lines", MAX_LIST_BYTES >> 20);
-                    let message = format!("the patterns are over {limit}, the limit; split them");
-                    return Err(lines.error_at(number, &message));
-                }
-                self.push(line, patterns).map_err(|message| lines.error_at(number, &message))
-            })
+    fn is_fixed(&self) -> bool {
+        self.fixed_strings || self.hex
+    }
+
+    fn read_file(&self, path: &Path, patterns: &mut Vec<Vec<u8>>, out: &mut Output) -> Result<()> {
+        let (mut bytes, mut count) = (0, 0);
+        lines::for_each(path, Format::Auto, MAX_REGEX_BYTES, out, |line| {
+            (bytes, count) = (bytes + line.len(), count + 1);
+            if bytes > MAX_LIST_BYTES || count > MOST_PATTERNS {
+                let limit = format!("{} MiB or {MOST_PATTERNS} lines", MAX_LIST_BYTES >> 20);
+                return Err(format!("the patterns are over {limit}, the limit; split them"));
+            }
+            self.push(line, patterns)
         })
     }
 

@@ -1,6 +1,5 @@
 //! Lines, matches, counts and names, as grep prints them or as JSON.
 
-use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
 use sidx::{Index, Line, LineMatch, Regex, Result};
@@ -16,7 +15,7 @@ const LONGEST_WAIT: Duration = Duration::from_millis(50);
 
 /// Where a line or a match starts.
 #[derive(Clone, Copy)]
-struct Place {
+struct Start {
     document: u64,
     /// The line's number, if numbers are printed.
     number: Option<u64>,
@@ -33,6 +32,7 @@ pub(super) struct Printer<'a> {
     out: &'a mut Output,
     /// Whether a separator stands between lines that are not neighbours.
     has_groups: bool,
+    has_names: bool,
     name: LastName,
     document_len: u64,
     /// The document and offset of the line after the last one printed.
@@ -43,17 +43,16 @@ pub(super) struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    /// `has_context` says that context was asked for, even of no lines.
     pub(super) fn new(
         index: &'a Index,
         regex: &'a Regex,
         columns: &'a Columns,
         binary: &'a Binary,
-        has_context: bool,
+        has_groups: bool,
+        has_names: bool,
         out: &'a mut Output,
     ) -> Self {
-        let has_groups = has_context && !columns.no_group_separator && !out.is_json();
-        let is_watched = columns.line_buffered || io::stdout().is_terminal();
+        let is_watched = columns.line_buffered || out.is_terminal();
         let prompt = if is_watched { u64::MAX } else { PROMPT_RESULTS };
         Self {
             index,
@@ -63,6 +62,7 @@ impl<'a> Printer<'a> {
             hidden: None,
             out,
             has_groups,
+            has_names,
             name: LastName::default(),
             document_len: 0,
             next_line: None,
@@ -71,10 +71,15 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// Whether a group has begun, from which the next would have to be separated.
+    pub(super) fn has_group(&self) -> bool {
+        self.has_groups && self.next_line.is_some()
+    }
+
     /// `shows_matches` is false for a line whose matches are of no interest, or that has none.
     pub(super) fn line(&mut self, line: Line<'_>, shows_matches: bool) -> Result<()> {
         let Line { document, number, offset, text, is_context, .. } = line;
-        let place = Place { document, number, offset };
+        let start = Start { document, number, offset };
         self.enter(document)?;
         if !self.columns.only_matching && self.hides(document, text) {
             return Ok(());
@@ -82,25 +87,24 @@ impl<'a> Printer<'a> {
         let after = (document, offset + text.len() as u64 + 1);
         let expected = self.next_line.replace(after);
         if self.has_groups && expected.is_some_and(|it| it != (document, offset)) {
-            let separator = self.columns.group_separator.as_bytes();
-            self.out.paint(Style::Separator, |out| out.verbatim(separator)).end_line()?;
+            self.columns.separate(self.out)?;
         }
         let regex = self.regex;
         let matches = || shows_matches.then(|| regex.find_in(&line)).into_iter().flatten();
         if self.columns.only_matching {
             return matches().try_for_each(|range| {
-                let place = Place { offset: offset + range.start as u64, ..place };
-                self.part(place, &text[range], is_context)
+                let start = Start { offset: offset + range.start as u64, ..start };
+                self.part(start, &text[range], is_context)
             });
         }
         if self.out.is_json() {
             let pair = |it: std::ops::Range<usize>| [it.start, it.end].map(|at| offset + at as u64);
             let matches: Vec<_> = matches().map(|range| pair(range).to_vec()).collect();
-            let object = self.located(place, text);
+            let object = self.located(start, text);
             object.value("context", is_context).value("matches", matches).end()?;
             return self.done();
         }
-        self.prefix(place, is_context, text);
+        self.prefix(start, is_context, text);
         let mut printed = 0;
         if self.out.has_color() {
             for range in matches() {
@@ -121,7 +125,7 @@ impl<'a> Printer<'a> {
     pub(super) fn only_match(&mut self, found: LineMatch<'_>) -> Result<()> {
         let LineMatch { document, line_number, offset, text, .. } = found;
         self.enter(document)?;
-        self.part(Place { document, number: line_number, offset }, text, false)
+        self.part(Start { document, number: line_number, offset }, text, false)
     }
 
     pub(super) fn count(&mut self, document: u64, count: u64) -> Result<()> {
@@ -156,13 +160,13 @@ impl<'a> Printer<'a> {
     }
 
     /// Prints one match, without the rest of its line.
-    fn part(&mut self, place: Place, text: &[u8], is_context: bool) -> Result<()> {
-        if self.hides(place.document, text) {
+    fn part(&mut self, start: Start, text: &[u8], is_context: bool) -> Result<()> {
+        if self.hides(start.document, text) {
             return Ok(());
         } else if self.out.is_json() {
-            self.located(place, text).end()?;
+            self.located(start, text).end()?;
         } else {
-            self.prefix(place, is_context, text);
+            self.prefix(start, is_context, text);
             self.out.paint(Style::Match, |out| out.verbatim(text)).end_line()?;
         }
         self.done()
@@ -179,7 +183,7 @@ impl<'a> Printer<'a> {
     }
 
     /// What stands before `text`.
-    fn prefix(&mut self, Place { number, offset, .. }: Place, is_context: bool, text: &[u8]) {
+    fn prefix(&mut self, Start { number, offset, .. }: Start, is_context: bool, text: &[u8]) {
         let Columns { byte_offset, initial_tab, .. } = *self.columns;
         let separator = if is_context { "-" } else { ":" };
         self.name_column(separator);
@@ -193,18 +197,13 @@ impl<'a> Printer<'a> {
             }
             self.out.paint(Style::Separator, |out| out.plain(separator));
         }
-        if initial_tab && !text.is_empty() && (self.has_names() || number.is_some() || byte_offset)
-        {
+        if initial_tab && !text.is_empty() && (self.has_names || number.is_some() || byte_offset) {
             self.out.tab();
         }
     }
 
-    fn has_names(&self) -> bool {
-        self.columns.with_filename || !self.columns.no_filename && self.index.document_count() > 1
-    }
-
     fn name_column(&mut self, separator: &str) {
-        if self.has_names() {
+        if self.has_names {
             self.print_name();
             if self.columns.null {
                 self.out.plain("\0");
@@ -222,7 +221,7 @@ impl<'a> Printer<'a> {
         self.out.object().bytes("document", self.name.bytes())
     }
 
-    fn located(&mut self, Place { number, offset, .. }: Place, text: &[u8]) -> Object<'_> {
+    fn located(&mut self, Start { number, offset, .. }: Start, text: &[u8]) -> Object<'_> {
         let object = self.object().number("line_number", number.unwrap_or(0));
         object
             .number("offset", offset)
