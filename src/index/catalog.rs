@@ -51,7 +51,7 @@ impl<'a> Document<'a> {
         &self.index.shards[self.first_shard..=self.last_shard]
     }
 
-    /// Each shard that holds a piece of it, and where the piece lies in that shard's joined text.
+    /// Each shard that holds a piece of it, and where the piece lies in that shard's text.
     pub(crate) fn pieces(self) -> impl Iterator<Item = (&'a Shard, Range<u64>)> {
         self.shards().iter().map(move |shard| {
             let piece = shard.piece(self.number);

@@ -13,7 +13,7 @@ const MAX_DOCUMENT_LEN: usize = 1 << 62;
 
 /// The *pieces* of a shard: its documents, or the parts of them that it holds.
 ///
-/// The shard's *joined text* is the pieces with one *unit*, a byte or a token id, between each two.
+/// The shard's text is the pieces with one *unit*, a byte or a token id, between each two.
 /// The offsets of those separators are an Elias-Fano list, so a rank finds the piece of an offset.
 #[derive(Clone, Debug)]
 pub(crate) struct Documents {
@@ -41,7 +41,7 @@ impl Documents {
         self.names.len()
     }
 
-    /// The units in the joined text, separators included.
+    /// The units in the shard's text, separators included.
     pub(crate) fn joined_len(&self) -> u64 {
         self.joined_len
     }
@@ -60,12 +60,12 @@ impl Documents {
         self.names.find(name, from)
     }
 
-    /// The piece that holds the unit at `offset` of the joined text, or ends at it.
+    /// The piece that holds the unit at `offset` of the shard's text, or ends at it.
     pub(crate) fn piece_at(&self, offset: u64) -> usize {
         self.separators.rank(offset)
     }
 
-    /// Where a piece lies in the joined text.
+    /// Where a piece lies in the shard's text.
     pub(crate) fn range(&self, piece: usize) -> Range<u64> {
         let separator = |number: usize| {
             let inside = number < self.separators.len();

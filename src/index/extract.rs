@@ -34,6 +34,14 @@ impl Span {
     }
 }
 
+/// The case in which bases are given.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Case {
+    AsRead,
+    /// Upper case, as searches see them.
+    Indexed,
+}
+
 /// Part of a span, short enough for one job and inside one shard.
 struct Part<'a> {
     /// The number of its span among those asked for.
@@ -68,17 +76,7 @@ impl Index {
         spans: impl IntoIterator<Item = Span>,
         mut sink: impl FnMut(usize, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        self.extract_as_read(None, &mut spans.into_iter(), &mut sink)
-    }
-
-    /// As [`Self::extract_each`], with at most `memory` bytes spent on making a long read faster.
-    pub(crate) fn extract_as_read(
-        &self,
-        memory: Option<u64>,
-        spans: &mut dyn Iterator<Item = Span>,
-        sink: &mut dyn FnMut(usize, &[u8]) -> Result<()>,
-    ) -> Result<()> {
-        self.stream_text(true, memory, spans, sink)
+        self.stream_text(Case::AsRead, None, &mut spans.into_iter(), &mut sink)
     }
 
     /// As [`Self::extract_each`], but bases are in upper case, as searches see them.
@@ -87,22 +85,13 @@ impl Index {
         spans: impl IntoIterator<Item = Span>,
         mut sink: impl FnMut(usize, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        self.extract_within(None, &mut spans.into_iter(), &mut sink)
+        self.stream_text(Case::Indexed, None, &mut spans.into_iter(), &mut sink)
     }
 
-    /// As [`Self::extract_indexed`], with at most `memory` bytes spent on making a long read faster.
-    pub(crate) fn extract_within(
+    /// As [`Self::extract_each`], with at most `memory` bytes spent on making a long read faster.
+    pub(crate) fn stream_text(
         &self,
-        memory: Option<u64>,
-        spans: &mut dyn Iterator<Item = Span>,
-        sink: &mut dyn FnMut(usize, &[u8]) -> Result<()>,
-    ) -> Result<()> {
-        self.stream_text(false, memory, spans, sink)
-    }
-
-    fn stream_text(
-        &self,
-        is_as_read: bool,
+        case: Case,
         memory: Option<u64>,
         spans: &mut dyn Iterator<Item = Span>,
         sink: &mut dyn FnMut(usize, &[u8]) -> Result<()>,
@@ -135,7 +124,7 @@ impl Index {
         let read = |(reader, job): &(ShardReader<'_>, Vec<Part<'_>>)| {
             let ranges: Vec<_> = job.iter().map(|part| part.range.clone()).collect();
             let text = reader.read(&ranges).map(|mut text| {
-                if let Some(mask) = job[0].shard.mask.as_ref().filter(|_| is_as_read) {
+                if let Some(mask) = job[0].shard.mask.as_ref().filter(|_| case == Case::AsRead) {
                     let mut rest = &mut text[..];
                     for Range { start, end } in ranges {
                         mask.apply(

@@ -13,7 +13,7 @@ const SPACING: usize = 1024;
 /// The sparsest table that a file may hold.
 const MAX_SPACING: usize = 1 << 20;
 
-/// The number of line feeds before every `spacing`-th byte of the joined text, and before its end.
+/// The number of line feeds before every `spacing`-th byte of the shard's text, and before its end.
 ///
 /// The count at any other offset comes from reading the text as far as the nearest of those.
 #[derive(Clone, Debug)]

@@ -42,6 +42,7 @@ pub(crate) use collection::{
     TextPosition, Tokens, row_jobs,
 };
 pub use compare::{Comparison, Difference};
+pub(crate) use extract::Case;
 pub use extract::Span;
 pub use folder::{is_index_file, is_named_as_index};
 pub use info::{Info, SectionInfo};

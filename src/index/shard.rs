@@ -1,6 +1,6 @@
 //! One shard: a stretch of the collection with its own FM-index, and the sections it is kept in.
 
-use super::collection::Standing;
+use super::collection::Context;
 use super::documents::Documents;
 use super::elements::Elements;
 use super::kept::{Entries, Frames, Mask};
@@ -48,7 +48,7 @@ pub(crate) struct Shard {
     pub(super) entries: Option<Entries>,
     pub(super) normalization: Option<Normalization>,
     pub(super) readings: Option<Readings>,
-    pub(super) standing: Standing,
+    pub(super) context: Context,
 }
 
 impl Shard {
@@ -74,7 +74,7 @@ impl Shard {
             entries: optional(sections, ENTRIES_SECTION)?,
             normalization: optional(sections, "normalization")?,
             readings: optional(sections, "reading")?,
-            standing: Standing::default(),
+            context: Context::default(),
         };
         let symbols = shard.fm.bwt().steps().alphabet_size();
         ensure(symbols == shard.codec.alphabet_size(), "size of the alphabet")?;

@@ -8,7 +8,7 @@ use crate::text::alphabet::Alphabet;
 /// All that one shard is built from.
 pub(crate) struct ShardText {
     pub(crate) alphabet: Alphabet,
-    /// The joined text: the pieces with one zero unit between neighbours.
+    /// The shard's text: the pieces with one zero unit between neighbours.
     pub(crate) bytes: Scratch<u8>,
     /// The offsets, in units, of those zeros.
     pub(crate) separators: Vec<u32>,

@@ -1,4 +1,4 @@
-//! A seekable zstd copy of the joined text.
+//! A seekable zstd copy of the shard's text.
 
 use std::ops::Range;
 use std::sync::Arc;

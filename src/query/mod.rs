@@ -1,4 +1,4 @@
-//! The questions that an index answers: counts, places, lines, documents, paths and the rest.
+//! The questions that an index answers: counts, hits, lines, documents, paths and the rest.
 //!
 //! Patterns go through `search`, which asks a `matcher` (`exact` or `fold`) for their rows in each
 //! shard and for their matches across each seam. `count`, `locate`, `docs` and `within` build on it.

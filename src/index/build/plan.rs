@@ -186,7 +186,7 @@ impl Plan {
         let lines = lines.map(|table| table.fitted_to(&fm));
         Ok(Shard {
             first_document: 0,
-            standing: Default::default(),
+            context: Default::default(),
             documents,
             codec,
             fm,

@@ -8,6 +8,7 @@ use super::options::Builder;
 use super::output::Output;
 use super::plan::{DocumentsFrom, Plan};
 use crate::Result;
+use crate::index::Case;
 use crate::index::kept::{EntriesBuilder, Holding};
 use crate::index::{Index, Shard, Span};
 use crate::text::input::{Entry, RecordSink, Store};
@@ -142,7 +143,7 @@ pub(super) fn gather(
     // The number of the first document after the current file.
     let mut file_end = 0;
     // All the memory belongs to the build, so none is spent on reading faster.
-    old.extract_as_read(Some(0), &mut spans.into_iter(), &mut |number, bytes| {
+    old.stream_text(Case::AsRead, Some(0), &mut spans.into_iter(), &mut |number, bytes| {
         if let Some((_, span)) = unstarted.next_if(|&(next, _)| next == number)
             && let Some(document) = old.document(span.document)
         {

@@ -98,7 +98,7 @@ impl Index {
         let (fm, _) = FmIndex::build(symbols, codec.alphabet_size(), &OPTIONS, &|_| {})?;
         let shard = Shard {
             first_document: 0,
-            standing: Default::default(),
+            context: Default::default(),
             documents,
             codec,
             fm,

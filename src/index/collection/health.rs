@@ -10,7 +10,7 @@ impl Shard {
     /// Fails if a read of the shard's file has met damage.
     #[inline]
     pub(crate) fn vouch(&self) -> Result<()> {
-        self.standing.health.as_ref().map_or(Ok(()), |health| health.check())
+        self.context.health.as_ref().map_or(Ok(()), |health| health.check())
     }
 }
 

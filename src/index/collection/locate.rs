@@ -156,7 +156,7 @@ impl Shard {
     /// Those of them that it holds whole.
     pub(crate) fn whole_documents(&self) -> Range<u64> {
         let first = self.first_document + u64::from(self.documents.continues());
-        first..first.max(self.end_document() - u64::from(self.standing.is_cut))
+        first..first.max(self.end_document() - u64::from(self.context.is_cut))
     }
 
     /// What it holds of a document, which is one of [`Self::document_numbers`].
@@ -164,7 +164,7 @@ impl Shard {
         let number = (document - self.first_document) as usize;
         let Range { start, end } = self.documents.range(number);
         let first = Location { document, offset: self.documents.offset_in_document(number) };
-        let ends_document = !self.standing.is_cut || document + 1 < self.end_document();
+        let ends_document = !self.context.is_cut || document + 1 < self.end_document();
         Piece { first, start, end, ends_document }
     }
 

@@ -60,7 +60,7 @@ pub(crate) use text::{TextPosition, Tokens};
 
 /// Where a shard stands in an open index. One that has just been built has the default.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Standing {
+pub(super) struct Context {
     /// Its number among the shards of all the files.
     number: usize,
     first_position: TextPosition,
@@ -74,17 +74,17 @@ pub(super) struct Standing {
 impl Shard {
     /// Makes it the shard after `before`, in the file that has this `health`.
     pub(super) fn follow(&mut self, before: Option<&mut Self>, health: &Arc<FileHealth>) {
-        self.standing.health = Some(Arc::clone(health));
+        self.context.health = Some(Arc::clone(health));
         let Some(before) = before else { return };
-        before.standing.is_cut = self.documents.continues();
-        let is_boundary = u64::from(!before.standing.is_cut);
+        before.context.is_cut = self.documents.continues();
+        let is_boundary = u64::from(!before.context.is_cut);
         self.first_document = before.end_document() + is_boundary - 1;
-        self.standing.first_position = before.text_positions().end + is_boundary;
-        self.standing.number = before.number() + 1;
+        self.context.first_position = before.text_positions().end + is_boundary;
+        self.context.number = before.number() + 1;
     }
 
     /// Its number in [`Index::shards`](super::Index::shards).
     pub(crate) fn number(&self) -> usize {
-        self.standing.number
+        self.context.number
     }
 }

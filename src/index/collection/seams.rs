@@ -29,26 +29,26 @@ impl Shard {
     /// If it ends at a cut, the row of its whole text.
     pub(crate) fn cut_row(&self) -> Option<Row> {
         let find = || clamp(self.fm.samples().rows([self.len()])[0], self.len() as Row);
-        self.standing.is_cut.then(|| *self.standing.end_row.get_or_init(find))
+        self.context.is_cut.then(|| *self.context.end_row.get_or_init(find))
     }
 
     /// How many of its first positions start no string of `len` symbols that leaves the shard. A
     /// search of the shard finds all such strings that start there.
     pub(crate) fn positions_clear_of_seam(&self, len: u64) -> u64 {
-        let reach = if self.standing.is_cut { len.saturating_sub(1) } else { 0 };
+        let reach = if self.context.is_cut { len.saturating_sub(1) } else { 0 };
         (self.len() as u64).saturating_sub(reach)
     }
 
     /// An offset that every match holds which starts in the shard and ends beyond it, if any can.
     pub(crate) fn offset_in_seam(&self) -> Option<Offset> {
-        self.units().checked_sub(1).filter(|_| self.standing.is_cut)
+        self.units().checked_sub(1).filter(|_| self.context.is_cut)
     }
 }
 
 impl Index {
     /// The shards that end inside a document.
     pub(crate) fn cut_shards(&self) -> impl Iterator<Item = &Shard> {
-        self.shards.iter().filter(|shard| shard.standing.is_cut)
+        self.shards.iter().filter(|shard| shard.context.is_cut)
     }
 
     /// Up to `reach` tokens on each side of the cut after `shard`, all of one document.

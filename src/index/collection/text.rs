@@ -53,12 +53,12 @@ impl Tokens {
 impl Shard {
     /// Where its text lies in that of all shards.
     pub(crate) fn text_positions(&self) -> Range<TextPosition> {
-        let first = self.standing.first_position;
+        let first = self.context.first_position;
         first..first + self.len() as TextPosition
     }
 
     pub(crate) fn text_position(&self, position: Position) -> TextPosition {
-        self.standing.first_position + position.get() as TextPosition
+        self.context.first_position + position.get() as TextPosition
     }
 }
 
@@ -75,7 +75,7 @@ impl Index {
 
     /// The shard that holds a position. The separator between two shards is the first one's.
     fn shard_at(&self, position: TextPosition) -> &Shard {
-        let later = self.shards[1..].partition_point(|it| it.standing.first_position <= position);
+        let later = self.shards[1..].partition_point(|it| it.context.first_position <= position);
         &self.shards[later]
     }
 
@@ -93,7 +93,7 @@ impl Index {
                 let shard = self.shard_at(start);
                 let own = shard.text_positions();
                 let next = self.shards.get(shard.number() + 1);
-                let last = end.min(next.map_or(own.end, |next| next.standing.first_position));
+                let last = end.min(next.map_or(own.end, |next| next.context.first_position));
                 parts.push((shard, (start - own.start) as usize..(last - own.start) as usize));
                 start = last;
             }

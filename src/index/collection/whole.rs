@@ -30,8 +30,8 @@ impl Shard {
             if step.start == step.end {
                 continue;
             }
-            let end_row = *self.standing.end_row.get_or_init(find);
-            if !self.standing.is_cut && rows.contains(&end_row) {
+            let end_row = *self.context.end_row.get_or_init(find);
+            if !self.context.is_cut && rows.contains(&end_row) {
                 found(number, end_row..end_row + 1, 0);
             }
             // The end of the text counts as a separator, but leads to row 0. So the separators

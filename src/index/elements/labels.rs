@@ -49,7 +49,7 @@ impl Label<'_> {
     }
 }
 
-/// The keys of a shard's labels, sorted. A label's number is its place.
+/// The keys of a shard's labels, sorted. A label's number is its rank among them.
 #[derive(Clone, Debug)]
 pub(super) struct Dictionary {
     keys: Names,
@@ -59,20 +59,20 @@ impl Dictionary {
     pub(super) fn find(&self, label: Label<'_>) -> Option<u32> {
         let mut key = Vec::new();
         label.append_key(&mut key);
-        let place = self.place_of(&key);
-        (place < self.keys.len() && self.keys.get(place) == key).then_some(place as u32)
+        let rank = self.rank_of(&key);
+        (rank < self.keys.len() && self.keys.get(rank) == key).then_some(rank as u32)
     }
 
     pub(super) fn element_names(&self) -> impl Iterator<Item = String> {
-        (self.place_of(NAME_MARK.as_bytes())..self.keys.len()).map_while(|place| {
-            let key = String::from_utf8(self.keys.get(place)).ok()?;
+        (self.rank_of(NAME_MARK.as_bytes())..self.keys.len()).map_while(|rank| {
+            let key = String::from_utf8(self.keys.get(rank)).ok()?;
             key.strip_prefix(NAME_MARK).map(str::to_owned)
         })
     }
 
     /// The number of keys that are less than `key`.
-    fn place_of(&self, key: &[u8]) -> usize {
-        partition_point(0..self.keys.len(), |place| self.keys.get(place).as_slice() < key)
+    fn rank_of(&self, key: &[u8]) -> usize {
+        partition_point(0..self.keys.len(), |rank| self.keys.get(rank).as_slice() < key)
     }
 }
 
@@ -129,12 +129,12 @@ impl Interner {
         self.slots = Vec::new();
         let mut order: Vec<u32> = (0..self.bounds.len() as u32 - 1).collect();
         order.sort_unstable_by_key(|&number| self.key(number));
-        let (mut keys, mut places) = (NamesBuilder::default(), vec![0; order.len()]);
-        for (place, number) in (0..).zip(order) {
+        let (mut keys, mut ranks) = (NamesBuilder::default(), vec![0; order.len()]);
+        for (rank, number) in (0..).zip(order) {
             keys.push(self.key(number));
-            places[number as usize] = place;
+            ranks[number as usize] = rank;
         }
-        (Dictionary { keys: keys.finish() }, places)
+        (Dictionary { keys: keys.finish() }, ranks)
     }
 
     fn key(&self, number: u32) -> &[u8] {

@@ -25,7 +25,7 @@ const FREQUENT: u32 = 32;
 /// bytes. Entities may add this many more.
 const FREE_PAIRS: usize = 1 << 19;
 
-/// A multi-labeled tree, and where each node's source lies in the shard's joined text.
+/// A multi-labeled tree, and where each node's source lies in the shard's text.
 ///
 /// Nodes are numbered in pre-order. Node 0 is the shard and its children are the documents.
 #[derive(Clone, Debug)]
@@ -175,9 +175,9 @@ impl TreeBuilder {
         let offsets = Offsets::new(&shape, &plain_offsets);
         drop(plain_offsets);
         let expansions = EliasFano::new(expansions.iter().map(|&end| end.into()));
-        let (dictionary, places) = interner.finish();
-        lists.permute_labels(&places);
-        drop(places);
+        let (dictionary, ranks) = interner.finish();
+        lists.permute_labels(&ranks);
+        drop(ranks);
         let numbers = lists.put_frequent_last(FREQUENT);
         let tree = LabeledTree::packed(shape, &lists, numbers.rare());
         Elements { dictionary, numbers, tree, offsets, expansions }

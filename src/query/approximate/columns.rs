@@ -2,23 +2,23 @@
 //!
 //! This is the bit-vector algorithm of Myers (1999). The table has a row for each position of the
 //! pattern and a column for each key of the text. A column is kept as the differences between
-//! neighbouring rows, in *blocks* of 64 rows, and blocks whose cells are all too far are left out.
+//! neighbouring rows, in blocks of 64 rows, and blocks whose cells are all too far are left out.
 
 use super::edits::{Aligner, Direction, Distance};
 use super::keys::{Class, Key, Keys};
 
 const BLOCK_ROWS: usize = u64::BITS as usize;
 
-/// For each key, the positions of a pattern that accept it: Myers's Peq. A key's *mask* has a word
+/// For each key, the positions of a pattern that accept it: Myers's Peq. A key's mask has a word
 /// for each block. One value serves many patterns in turn.
 #[derive(Clone, Debug)]
 pub(super) struct Masks {
     /// The symbols in the pattern.
     len: usize,
     /// By key, where its mask starts. The keys that the pattern lacks share the empty mask at 0.
-    places: Vec<u32>,
+    starts: Vec<u32>,
     /// The keys that have a mask of their own.
-    placed: Vec<Key>,
+    used: Vec<Key>,
     /// The masks of the pattern, end to end, and those of the pattern read from its end.
     forwards: Vec<u64>,
     backwards: Vec<u64>,
@@ -26,13 +26,13 @@ pub(super) struct Masks {
 
 impl Masks {
     pub(super) fn new(keys: &Keys) -> Self {
-        let (placed, forwards, backwards) = Default::default();
-        Self { len: 0, places: vec![0; keys.len()], placed, forwards, backwards }
+        let (used, forwards, backwards) = Default::default();
+        Self { len: 0, starts: vec![0; keys.len()], used, forwards, backwards }
     }
 
     /// Takes on another pattern, which is not empty.
     pub(super) fn load(&mut self, keys: &Keys, pattern: &[Class]) {
-        self.placed.drain(..).for_each(|key| self.places[key as usize] = 0);
+        self.used.drain(..).for_each(|key| self.starts[key as usize] = 0);
         self.len = pattern.len();
         let blocks = self.len.div_ceil(BLOCK_ROWS);
         for masks in [&mut self.forwards, &mut self.backwards] {
@@ -41,16 +41,16 @@ impl Masks {
         }
         for (row, class) in pattern.iter().enumerate() {
             for &key in keys.members(class) {
-                let place = &mut self.places[key as usize];
-                if *place == 0 {
-                    *place = self.forwards.len() as u32;
-                    self.placed.push(key);
-                    self.forwards.resize(*place as usize + blocks, 0);
-                    self.backwards.resize(*place as usize + blocks, 0);
+                let start = &mut self.starts[key as usize];
+                if *start == 0 {
+                    *start = self.forwards.len() as u32;
+                    self.used.push(key);
+                    self.forwards.resize(*start as usize + blocks, 0);
+                    self.backwards.resize(*start as usize + blocks, 0);
                 }
-                let (place, mirrored) = (*place as usize, self.len - 1 - row);
-                self.forwards[place + row / BLOCK_ROWS] |= 1 << (row % BLOCK_ROWS);
-                self.backwards[place + mirrored / BLOCK_ROWS] |= 1 << (mirrored % BLOCK_ROWS);
+                let (start, mirrored) = (*start as usize, self.len - 1 - row);
+                self.forwards[start + row / BLOCK_ROWS] |= 1 << (row % BLOCK_ROWS);
+                self.backwards[start + mirrored / BLOCK_ROWS] |= 1 << (mirrored % BLOCK_ROWS);
             }
         }
     }
@@ -67,12 +67,12 @@ impl Masks {
         most: i32,
         out: &mut Vec<Distance>,
     ) {
-        let place = |key: &Key| self.places[*key as usize] as usize;
+        let start = |key: &Key| self.starts[*key as usize] as usize;
         let capped = |cell: i32| cell.min(most + 1) as Distance;
         if self.len <= BLOCK_ROWS {
             let mut block = Block::below(0, self.len);
             return out.extend(text.map(move |key| {
-                block.advance(masks[place(key)], top_change);
+                block.advance(masks[start(key)], top_change);
                 block.last_cell as Distance
             }));
         }
@@ -85,7 +85,7 @@ impl Masks {
                 blocks.push(Block::below(blocks[blocks.len() - 1].last_cell, rows));
             }
             let mut carry = top_change;
-            for (block, &accepting) in blocks.iter_mut().zip(&masks[place(key)..]) {
+            for (block, &accepting) in blocks.iter_mut().zip(&masks[start(key)..]) {
                 carry = block.advance(accepting, carry);
             }
             let last_cell = blocks[blocks.len() - 1].last_cell;

@@ -1,6 +1,6 @@
 //! Reading stretches of the text and comparing queries with them.
 //!
-//! This alone decides what a hit is. The rest of the search only chooses *windows*: the positions at
+//! This alone decides what a hit is. The rest of the search only chooses windows: the positions at
 //! which a query's hits may start. Each hit has one start, so windows that are apart share no hit.
 
 use std::ops::Range;

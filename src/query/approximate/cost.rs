@@ -1,7 +1,7 @@
 //! What a candidate and a scan cost, in the steps of [`crate::index::Costs`].
 
 use super::candidates::Budget;
-use super::confirm::Confirmer;
+use super::verify::Verifier;
 
 /// Comparing one key with a query that allows few errors.
 const COMPARE_STEPS: f64 = 0.1;
@@ -21,15 +21,15 @@ pub(super) struct Costs {
 }
 
 impl Costs {
-    /// The costs of `pattern` in the confirmer's shard.
-    pub(super) fn of(confirmer: &Confirmer<'_>, pattern: usize) -> Self {
-        let Confirmer { shard, comparer, costs, .. } = confirmer;
+    /// The costs of `pattern` in the verifier's shard.
+    pub(super) fn of(verifier: &Verifier<'_>, pattern: usize) -> Self {
+        let Verifier { shard, comparer, costs, .. } = verifier;
         let errors = f64::from(comparer.tolerance.most());
         let compare = COMPARE_STEPS * (1.0 + errors / ERRORS_PER_COMPARISON);
         let window = comparer.needed_len(comparer.queries.of(pattern).start) as f64;
-        let candidate = if confirmer.only_counts_rows(pattern) {
+        let candidate = if verifier.only_counts_rows(pattern) {
             0.0
-        } else if confirmer.is_certain(pattern) {
+        } else if verifier.is_certain(pattern) {
             costs.locate
         } else {
             costs.locate + costs.read_symbols(window) + window * compare

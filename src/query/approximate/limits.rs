@@ -7,7 +7,7 @@ use crate::{Alphabet, Error, ErrorKind, Result, Setting, message};
 
 /// The most mismatches or edits that a search may allow.
 pub const MAX_DISTANCE: u32 = 255;
-/// The most symbols in a pattern that may have edits. Checking one place takes time in the square
+/// The most symbols in a pattern that may have edits. Checking one candidate takes time in the square
 /// of its length.
 pub const MAX_EDIT_PATTERN_SYMBOLS: usize = 1 << 14;
 

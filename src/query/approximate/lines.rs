@@ -34,7 +34,7 @@ impl LineMatcher {
             let characters = starts.windows(2).map(|ends| keys.add(&pattern[ends[0]..ends[1]]));
             spelled.push(characters.collect::<Vec<_>>());
         }
-        // Masks have a place for every key, so they are made once all the keys are known.
+        // Masks have a slot for every key, so they are made once all the keys are known.
         let masks = |pattern: &Vec<Key>| {
             let mut masks = Masks::new(&keys);
             masks.load(&keys, pattern);

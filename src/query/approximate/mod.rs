@@ -1,12 +1,12 @@
 //! Matches with mismatches or edits, on both strands of DNA, and with IUPAC codes.
 //!
-//! The index narrows the text down to *candidates*, by pieces of the pattern of which a match must
+//! The index narrows the text down to candidates, by pieces of the pattern of which a match must
 //! hold one (`seeds`, `walk`). The text around each is read and compared with the whole pattern
-//! (`confirm`, `compare`). So a false candidate costs only time, but no true one may be missed.
-//! Where the candidates would cost more than all the text, that is read instead (`routes`, `cost`,
+//! (`verify`, `compare`). So a false candidate costs only time, but no true one may be missed.
+//! Where the candidates would cost more than all the text, that is read instead (`plan`, `cost`,
 //! `scan`).
 //!
-//! Patterns are searched in *rounds* of some thousands (`ledger`). A *query* is one strand of one
+//! Patterns are searched in rounds of some thousands (`queue`). A *query* is one strand of one
 //! pattern (`queries`). It is compared with the text as *keys* (`keys`), at positions that count
 //! through all the shards (`text`). The *slack* is by how many symbols a hit may be longer or
 //! shorter than its pattern: the number of edits allowed, or 0 for mismatches.
@@ -15,20 +15,20 @@ mod bases;
 mod candidates;
 mod columns;
 mod compare;
-mod confirm;
 mod cost;
 mod edits;
 mod hit;
 mod keys;
-mod ledger;
 mod limits;
 mod lines;
+mod plan;
 mod queries;
-mod routes;
+mod queue;
 mod scan;
 pub(super) mod seeds;
 mod spellings;
 mod text;
+mod verify;
 mod walk;
 
 use std::cell::RefCell;
@@ -37,14 +37,14 @@ use super::Searcher;
 use crate::Result;
 pub use bases::reverse_complement;
 use compare::Comparer;
-use confirm::Confirmer;
 pub use hit::{Hit, Strand};
-use ledger::{Ledger, Sink};
 pub use limits::{MAX_DISTANCE, MAX_EDIT_PATTERN_SYMBOLS};
 pub(crate) use lines::LineMatcher;
+use plan::Plan;
 use queries::Queries;
-use routes::Routes;
+use queue::{HitQueue, Sink};
 use text::Text;
+use verify::Verifier;
 use walk::Walker;
 
 /// The most patterns in a round, and about the most bytes in them.
@@ -98,22 +98,22 @@ impl Searcher<'_> {
         let text = &Text::new(self.index, &queries.keys);
         let needs_starts = keeps_hits || self.regions.is_some();
         let comparer = &Comparer { text, queries, tolerance, needs_starts };
-        let ledger = RefCell::new(Ledger::new(patterns.len(), self.limit, sink));
+        let queue = RefCell::new(HitQueue::new(patterns.len(), self.limit, sink));
         // A pattern is open while more of its hits are wanted. An empty one has none.
         let mut open: Vec<usize> = (0..patterns.len()).collect();
         open.retain(|&pattern| !queries.forward(pattern).classes.is_empty());
         for shard in self.index.shards() {
-            open.retain(|&pattern| ledger.borrow().wanted(pattern) > 0);
+            open.retain(|&pattern| queue.borrow().wanted(pattern) > 0);
             if open.is_empty() {
                 break;
             }
             let walker = Walker::new(shard, text.translation(shard), queries, tolerance);
             let costs = self.index.costs(shard);
-            let confirmer = Confirmer { searcher: self, comparer, shard, costs, keeps_hits };
-            Routes { walker, confirmer }.search(&open, &ledger)?;
+            let verifier = Verifier { searcher: self, comparer, shard, costs, keeps_hits };
+            Plan { walker, verifier }.search(&open, &queue)?;
             shard.vouch()?;
         }
-        ledger.into_inner().finish()
+        queue.into_inner().finish()
     }
 }
 

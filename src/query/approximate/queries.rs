@@ -75,7 +75,7 @@ impl Reader {
         })
     }
 
-    /// Each byte of a character accepts the byte in that place of each case that is as long.
+    /// Each byte of a character accepts the byte at that offset of each case that is as long.
     fn bytes_in_any_case(&mut self, pattern: &[u8]) -> Query {
         let (mut classes, mut characters, mut accepts_more) = (Vec::new(), Vec::new(), false);
         for letter in letters(pattern) {
@@ -86,8 +86,8 @@ impl Reader {
             } else {
                 // The strings of bytes that the classes accept, of which only some may be cases.
                 let mut mixes = 1;
-                for place in 0..letter.len() {
-                    let bytes: Vec<u8> = cases.iter().map(|case| case[place]).collect();
+                for offset in 0..letter.len() {
+                    let bytes: Vec<u8> = cases.iter().map(|case| case[offset]).collect();
                     let class = self.keys.add_any_of(&bytes);
                     mixes *= self.keys.members(&class).len();
                     classes.push(class);

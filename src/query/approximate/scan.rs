@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::confirm::{Checks, Confirmer};
-use super::ledger::Ledger;
+use super::queue::HitQueue;
+use super::verify::{Checks, Verifier};
 use crate::index::{BulkRead, ShardReader};
 use crate::{Result, parallel};
 
@@ -22,16 +22,16 @@ struct Job<'a> {
     reader: ShardReader<'a>,
 }
 
-/// Adds the hits of at most [`SCAN_PATTERNS`] patterns to the ledger, until it wants no more.
+/// Adds the hits of at most [`SCAN_PATTERNS`] patterns to the queue, until it wants no more.
 pub(super) fn scan(
-    confirmer: &Confirmer<'_>,
+    verifier: &Verifier<'_>,
     patterns: &[usize],
-    ledger: &RefCell<Ledger<'_>>,
+    queue: &RefCell<HitQueue<'_>>,
 ) -> Result<()> {
-    let (shard, mut bulk) = (confirmer.shard, BulkRead::new(confirmer.searcher.index, None));
+    let (shard, mut bulk) = (verifier.shard, BulkRead::new(verifier.searcher.index, None));
     let (len, mut start) = (shard.len() as u64, 0);
     let jobs = std::iter::from_fn(|| {
-        let is_wanted = |pattern: &usize| ledger.borrow().wanted(*pattern) > 0;
+        let is_wanted = |pattern: &usize| queue.borrow().wanted(*pattern) > 0;
         let patterns: Vec<usize> = patterns.iter().copied().filter(is_wanted).collect();
         if patterns.is_empty() || start == len {
             return None;
@@ -41,16 +41,16 @@ pub(super) fn scan(
         let positions = start..len.min(start + job_len);
         start = positions.end;
         // With a limit the scan may end at any time, so a faster reading may never pay.
-        let surely_later = if confirmer.searcher.limit == u64::MAX { len - start } else { 0 };
+        let surely_later = if verifier.searcher.limit == u64::MAX { len - start } else { 0 };
         let reader = bulk.reader(shard, positions.end - positions.start, surely_later);
         Some(Job { patterns, positions, reader })
     });
     let check = |Job { patterns, positions, reader }: &Job<'_>| {
         let mut checks = Checks::default();
         for &pattern in patterns {
-            confirmer.add_all(pattern, positions.clone(), &mut checks);
+            verifier.add_all(pattern, positions.clone(), &mut checks);
         }
-        confirmer.findings(checks, Some(reader))
+        verifier.findings(checks, Some(reader))
     };
-    parallel::stream(jobs, check, |_, findings| ledger.borrow_mut().add(findings?))
+    parallel::stream(jobs, check, |_, findings| queue.borrow_mut().add(findings?))
 }

@@ -1,6 +1,6 @@
 //! Ignoring case, byte by byte, where the cases of a character differ in several bytes.
 //!
-//! Cyrillic `р` is D1 80 and `Р` is D0 A0. Classes that accept either byte in each place would
+//! Cyrillic `р` is D1 80 and `Р` is D0 A0. Classes that accept either byte at each offset would
 //! also accept D0 80, which is another character. They still serve to find candidates, but the
 //! distance is that of the nearest mix of whole cases, which a plain dynamic program finds.
 

@@ -1,6 +1,6 @@
 //! Walking the seeds of many patterns through one shard's DAWG together.
 //!
-//! A *branch* is a string of the text that a seed still matches. It ends as a seed hit when the seed
+//! A branch is a string of the text that a seed still matches. It ends as a seed hit when the seed
 //! is complete, or when it has long stopped losing rows and so is most likely a true match.
 
 use super::candidates::{Budget, Candidates, SeedHit};

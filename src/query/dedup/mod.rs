@@ -26,6 +26,7 @@ pub use options::{DedupEvent, DedupOptions, DedupSummary};
 use std::ops::Range;
 
 use super::overlap::window::{Defaults, window_len};
+use crate::index::Case;
 use crate::{Index, Result, Setting, Span};
 use block::Block;
 use budget::Budget;
@@ -95,7 +96,7 @@ impl Index {
         let (mut done, total) = (0, run.budget.text_bytes);
         let mut documents = (0..self.document_count()).map(Span::whole);
         // The memory goes to the blocks, and none to a faster reading.
-        self.extract_within(Some(0), &mut documents, &mut |document, text| {
+        self.stream_text(Case::Indexed, Some(0), &mut documents, &mut |document, text| {
             run.push(document as u64, text)?;
             done += text.len() as u64;
             (run.cutter.listener)(DedupEvent::Progress { done, total })

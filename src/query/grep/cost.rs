@@ -1,14 +1,14 @@
 //! What a scan and a candidate cost, in the steps of [`crate::index::Costs`].
 
-use super::clips;
 use super::request::Grep;
+use super::snippets;
 use crate::Alphabet;
 use crate::index::Shard;
 
 /// Matching the line of a candidate.
 const MATCH_STEPS: f64 = 12.0;
 /// Lines that are shorter on average are read whole.
-const SHORTEST_CLIPPED_LINE: u64 = 256;
+const SHORTEST_LINE_FOR_SNIPPETS: u64 = 256;
 /// So are lines that are not this many times as long as what is read on each side of a candidate.
 const LEAST_LINE_PER_REACH: u64 = 4;
 
@@ -29,9 +29,9 @@ impl Shape {
     }
 
     /// How far around a candidate to look for a match, where that is much less than its line.
-    pub(super) fn clip_reach(&self, grep: &Grep<'_>) -> Option<u64> {
-        let reach = clips::reach(grep.regex.matcher.longest_match()?);
-        let pays = self.line_bytes >= SHORTEST_CLIPPED_LINE
+    pub(super) fn snippet_reach(&self, grep: &Grep<'_>) -> Option<u64> {
+        let reach = snippets::reach(grep.regex.matcher.longest_match()?);
+        let pays = self.line_bytes >= SHORTEST_LINE_FOR_SNIPPETS
             && reach < self.line_bytes / LEAST_LINE_PER_REACH;
         // With `words` a candidate is the start of a word, which may lie far before the match.
         let is_near = grep.index.alphabet() != Alphabet::Words;
@@ -49,7 +49,7 @@ pub(super) struct Costs {
 impl Costs {
     pub(super) fn of(grep: &Grep<'_>, shape: &Shape) -> Self {
         let lines = 1.0 + grep.before as f64 + grep.after as f64;
-        let around = match shape.clip_reach(grep) {
+        let around = match shape.snippet_reach(grep) {
             Some(reach) => 2.0 * reach as f64,
             // A window overshoots its lines by about one more.
             None => (lines + 1.0) * shape.line_bytes as f64 + shape.stride as f64,

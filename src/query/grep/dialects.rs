@@ -94,7 +94,7 @@ struct Basic<'a> {
     /// Where the thing starts that a repetition would apply to. With none, a `*` is itself.
     operand: Option<usize>,
     is_repeated: bool,
-    /// The places in `out` where a `(` is still to be put.
+    /// The offsets in `out` where a `(` is still to be put.
     late_openings: Vec<usize>,
     /// Whether the pattern, a group or an alternative starts here. Only there is `^` an anchor.
     starts_branch: bool,
@@ -186,10 +186,10 @@ impl Basic<'_> {
     fn finish(mut self) -> Vec<u8> {
         self.late_openings.sort_unstable();
         let (mut whole, mut copied) = (Vec::new(), 0);
-        for place in self.late_openings {
-            whole.extend_from_slice(&self.out[copied..place]);
+        for offset in self.late_openings {
+            whole.extend_from_slice(&self.out[copied..offset]);
             whole.push(b'(');
-            copied = place;
+            copied = offset;
         }
         whole.extend_from_slice(&self.out[copied..]);
         whole

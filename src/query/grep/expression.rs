@@ -9,10 +9,10 @@ use regex_automata::{Anchored, Input, MatchKind, meta};
 use regex_syntax::hir::{Hir, Look};
 
 use super::options::RegexOptions;
-use super::sight::Sight;
 use super::strays::StrayMask;
 use super::syntax;
 use super::tree::relax_looks;
+use super::visible::Visible;
 use crate::Result;
 
 /// The states that each thread may cache for a large expression. Memory is taken as it is used.
@@ -25,7 +25,7 @@ const MOST_NODES_FOR_PREFILTER: usize = 2000;
 #[derive(Clone, Debug)]
 pub(super) struct Expression {
     pub(super) hir: Hir,
-    pub(super) sight: Sight,
+    pub(super) visible: Visible,
     /// Decides whether one line matches.
     in_line: meta::Regex,
     /// Runs over many lines at once, and matches in at least those that `in_line` matches.
@@ -38,7 +38,7 @@ pub(super) struct Expression {
 
 impl Expression {
     pub(super) fn new(patterns: &[&[u8]], options: RegexOptions) -> Result<Self> {
-        let (mut hir, sight) = syntax::parse(patterns, options)?;
+        let (mut hir, visible) = syntax::parse(patterns, options)?;
         let looks = hir.properties().look_set();
         let mask = looks.contains_word_unicode().then(|| StrayMask::new(&hir));
         if mask.is_some() && looks.contains_anchor_line() {
@@ -55,7 +55,7 @@ impl Expression {
             longest: (options.basic && !options.fixed).then(OnceLock::new),
             mask,
             hir,
-            sight,
+            visible,
         })
     }
 
@@ -113,7 +113,7 @@ impl Expression {
     fn over_lines(&self) -> Hir {
         relax_looks(&self.hir, |look| match look {
             Look::Start | Look::StartLF => Some(Look::StartLF),
-            Look::End | Look::EndLF if self.sight.cr => Some(Look::EndLF),
+            Look::End | Look::EndLF if self.visible.cr => Some(Look::EndLF),
             Look::End | Look::EndLF => Some(Look::EndCRLF),
             Look::WordAscii | Look::WordAsciiNegate => Some(look),
             _ => None,

@@ -1,7 +1,7 @@
 //! The parts of a regular expression that are worth walking through the DAWG.
 //!
 //! A walk reads from left to right, so its cost is decided by how it starts: `\w+_lock` tries
-//! every letter, and `_lock` one. A *factor* is an expression without assertions that matches
+//! every letter, and `_lock` one. A factor is an expression without assertions that matches
 //! some part of every match, together perhaps with the symbols next to it. In a factor a line
 //! feed also stands for the start or the end of a document.
 

@@ -2,7 +2,7 @@
 //!
 //! As a regular expression, such a list takes long to compile, and `-i` or `-w` would make every
 //! byte of text slow. Here the text is folded to one case. For whole words, the automaton is
-//! followed as a trie from each place where one can start.
+//! followed as a trie from each offset where one can start.
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
@@ -13,9 +13,9 @@ use aho_corasick::nfa::contiguous::NFA;
 use aho_corasick::{Anchored, Input};
 
 use super::options::{MAX_LIST_BYTES, RegexOptions};
-use super::sight::Sight;
 use super::strays::{ends_with_word, starts_with_word};
 use super::syntax;
+use super::visible::Visible;
 use crate::query::fold::cases::{MOST_GROWTH, folded, letters};
 use crate::{Error, ErrorKind, Result, message};
 
@@ -52,10 +52,10 @@ impl List {
         self.strings.split(|&byte| byte == b'\n').filter(|string| !string.is_empty())
     }
 
-    pub(super) fn sight(&self) -> Sight {
-        let mut sight = Sight::default();
-        sight.add_text(&self.strings);
-        sight
+    pub(super) fn visible(&self) -> Visible {
+        let mut visible = Visible::default();
+        visible.add_text(&self.strings);
+        visible
     }
 
     /// The bytes of all the strings, each with its line feed.

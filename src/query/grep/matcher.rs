@@ -8,8 +8,8 @@ use super::expression::Expression;
 use super::list::List;
 use super::near::Near;
 use super::options::{MAX_REGEX_BYTES, RegexOptions};
-use super::sight::Sight;
 use super::syntax::check_bytes;
+use super::visible::Visible;
 use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// More plain strings than this are matched as a list.
@@ -49,11 +49,11 @@ impl Matcher {
         Expression::new(patterns, options).map(|it| Self::Expression(it.into()))
     }
 
-    pub(super) fn sight(&self) -> Sight {
+    pub(super) fn visible(&self) -> Visible {
         match self {
-            Self::Expression(expression) => expression.sight,
-            Self::List(list) => list.sight(),
-            Self::Near(_, pieces) => pieces.sight(),
+            Self::Expression(expression) => expression.visible,
+            Self::List(list) => list.visible(),
+            Self::Near(_, pieces) => pieces.visible(),
         }
     }
 

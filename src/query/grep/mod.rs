@@ -1,6 +1,6 @@
 //! The lines that match a regular expression.
 //!
-//! The index narrows the text down to *candidates*, by the rarest literal that a match must hold
+//! The index narrows the text down to candidates, by the rarest literal that a match must hold
 //! or by walking an automaton through the DAWG, the automaton of all substrings of the text. The
 //! lines around them are read and matched in full, so there may be too many candidates, but never
 //! too few. Where they would cost more than the whole text, that is read instead.
@@ -16,12 +16,12 @@ mod matcher;
 mod near;
 mod options;
 mod regex;
-mod sight;
 mod source;
 mod strays;
 mod syntax;
 mod tree;
 mod trie;
+mod visible;
 
 // Where to look.
 mod automaton;
@@ -35,11 +35,11 @@ mod vocabulary;
 mod walk;
 
 // Reading the lines there.
-mod clips;
 mod line;
 mod run;
 mod scan;
 mod select;
+mod snippets;
 mod windows;
 
 // What is asked, and the calls that answer it.

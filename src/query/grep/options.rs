@@ -36,7 +36,7 @@ impl RegexOptions {
     }
 
     /// Takes each pattern as a basic regular expression, like `grep -G`: `\|`, `\(` and `\+` are
-    /// operators, and of the matches that start at one place the longest counts.
+    /// operators, and of the matches that start at one offset the longest counts.
     pub fn basic(self, basic: bool) -> Self {
         Self { basic, ..self }
     }

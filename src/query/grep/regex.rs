@@ -8,8 +8,8 @@ use memchr::{memchr, memrchr};
 use super::line::Line;
 use super::matcher::Matcher;
 use super::options::RegexOptions;
-use super::sight::Sight;
 use super::tree::BOM;
+use super::visible::Visible;
 use crate::index::TextForm;
 use crate::{Index, Result};
 
@@ -21,7 +21,7 @@ use crate::{Index, Result};
 #[derive(Clone, Debug)]
 pub struct Regex {
     pub(super) matcher: Matcher,
-    sight: Sight,
+    visible: Visible,
     /// `None` for ASCII without small letters, which is the same for every index.
     forms: Option<Arc<Forms>>,
 }
@@ -61,7 +61,7 @@ impl Regex {
 
     fn as_given(patterns: &[&[u8]], options: RegexOptions) -> Result<Self> {
         let matcher = Matcher::new(patterns, options)?;
-        Ok(Self { sight: matcher.sight(), matcher, forms: None })
+        Ok(Self { visible: matcher.visible(), matcher, forms: None })
     }
 
     /// The patterns as a search of `index` uses them: in its Unicode normal form if it has one,
@@ -116,7 +116,7 @@ impl Regex {
         is_first: bool,
         within: Range<usize>,
     ) -> impl Iterator<Item = Range<usize>> + use<> {
-        let Range { start, end } = self.sight.content(line, is_first);
+        let Range { start, end } = self.visible.content(line, is_first);
         let inside = |at: usize| at.clamp(start, end) - start;
         let within = inside(within.start)..inside(within.end.max(within.start));
         let matches = self.matcher.find(&line[start..end], within);
@@ -125,7 +125,7 @@ impl Regex {
 
     /// `line` may have its line feed. `is_first` says that it starts a document.
     pub(super) fn is_match(&self, line: &[u8], is_first: bool) -> bool {
-        self.matcher.is_match(&line[self.sight.content(line, is_first)])
+        self.matcher.is_match(&line[self.visible.content(line, is_first)])
     }
 
     /// Appends the matching lines of `text`, with their line feeds, trying each in turn.

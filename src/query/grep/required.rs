@@ -14,7 +14,7 @@ const LOOK_UP_STEPS_IN_ANY_CASE: f64 = 10.0;
 /// The strings of a list that are looked up together.
 const BATCH_STRINGS: usize = 1 << 13;
 
-/// A condition on a match, over numbered *terms*: things that the index can look up.
+/// A condition on a match, over numbered terms: things that the index can look up.
 pub(super) enum Required {
     /// The match holds this term.
     Term(usize),

@@ -1,11 +1,11 @@
 //! Carrying out a search by the plan that was chosen.
 
 use super::candidates::Located;
-use super::clips::{ClipMatch, Clips};
 use super::line::{Line, LineMatch};
 use super::plan::Choice;
 use super::request::{Grep, Strategy};
 use super::select::{Selector, Wanted};
+use super::snippets::{SnippetMatch, Snippets};
 use super::{scan, windows};
 use crate::Result;
 use crate::index::Location;
@@ -35,9 +35,9 @@ impl<'a> Run<'a> {
         if choice.strategy == Strategy::Scan {
             return scan::scan(grep, wanted, u64::MAX, selector);
         }
-        if let Some(clips) = self.clips() {
-            // Only the lines in which a clip has shown a match are read whole.
-            let starts = &mut clips.map(|found| Ok(found?.start));
+        if let Some(snippets) = self.snippets() {
+            // Only the lines in which a snippet has shown a match are read whole.
+            let starts = &mut snippets.map(|found| Ok(found?.start));
             return windows::check(grep, &choice.shape, wanted, starts, selector);
         }
         if choice.cost() >= LEAST_COST_FOR_HEAD_START {
@@ -48,8 +48,8 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn matches(&self, sink: &mut dyn FnMut(LineMatch<'_>) -> Result<()>) -> Result<()> {
-        if let Some(clips) = self.clips() {
-            return self.clipped(clips, |found, _| {
+        if let Some(snippets) = self.snippets() {
+            return self.in_snippets(snippets, |found, _| {
                 let Location { document, offset } = found.start.at;
                 let line_number = self.grep.line_numbers.then_some(found.line_number);
                 sink(LineMatch { document, line_number, offset, text: &found.text })
@@ -65,8 +65,10 @@ impl<'a> Run<'a> {
 
     /// Passes the document of each selected line to `sink`.
     pub(super) fn documents(&self, sink: &mut dyn FnMut(u64) -> Result<()>) -> Result<()> {
-        let Some(clips) = self.clips() else { return self.lines(&mut |line| sink(line.document)) };
-        self.clipped(clips, |found, is_new_line| match is_new_line {
+        let Some(snippets) = self.snippets() else {
+            return self.lines(&mut |line| sink(line.document));
+        };
+        self.in_snippets(snippets, |found, is_new_line| match is_new_line {
             true => sink(found.start.at.document),
             false => Ok(()),
         })
@@ -77,21 +79,21 @@ impl<'a> Run<'a> {
     }
 
     /// The matches around the candidates, where lines are too long to be read for each.
-    fn clips(&self) -> Option<Clips<'_>> {
-        let reach = self.choice.shape.clip_reach(self.grep)?;
+    fn snippets(&self) -> Option<Snippets<'_>> {
+        let reach = self.choice.shape.snippet_reach(self.grep)?;
         (self.choice.strategy != Strategy::Scan)
-            .then(|| Clips::new(self.grep, self.candidates(), reach))
+            .then(|| Snippets::new(self.grep, self.candidates(), reach))
     }
 
     /// Passes on the matches in each document's first lines, and whether each is its line's first.
-    fn clipped(
+    fn in_snippets(
         &self,
-        clips: Clips<'_>,
-        mut sink: impl FnMut(&ClipMatch, bool) -> Result<()>,
+        snippets: Snippets<'_>,
+        mut sink: impl FnMut(&SnippetMatch, bool) -> Result<()>,
     ) -> Result<()> {
         // The document and line of the last match, and the lines with matches in that document.
         let (mut last, mut lines) = (None, 0);
-        for found in clips {
+        for found in snippets {
             let found = found?;
             let document = found.start.at.document;
             let before = last.replace((document, found.line_number));

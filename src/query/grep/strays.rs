@@ -1,7 +1,7 @@
-//! The edges of words beside *strays*: bytes that are not UTF-8.
+//! The edges of words beside stray bytes, which are not UTF-8.
 //!
-//! A stray is no word character, so a word may start or end beside one. The regex engine refuses
-//! to decide that. So it is shown a line feed in the stray's place, which is no word character
+//! A stray byte is no word character, so a word may start or end beside one. The regex engine refuses
+//! to decide that. So it is shown a line feed instead, which is no word character
 //! either, and which no pattern matches.
 
 use std::borrow::Cow;

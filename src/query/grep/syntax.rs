@@ -6,9 +6,9 @@ use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{Hir, Look};
 
 use super::options::{MAX_REGEX_BYTES, MAX_REGEX_SIZE, RegexOptions};
-use super::sight::Sight;
 use super::source::{source_of_regex, source_of_text};
 use super::tree::{rewrite, size, spells, without_line_feed};
+use super::visible::Visible;
 use super::{classes, dialects, forms, trie};
 use crate::{Error, ErrorKind, Message, Result, Setting, message};
 
@@ -21,20 +21,20 @@ const LARGE_CLASS_SIZE: u64 = 1000;
 
 /// What a line, without its end, must hold to match any of `patterns`, and what they see of it. The
 /// tree has no captures, and nothing in it matches a line feed.
-pub(super) fn parse(patterns: &[&[u8]], options: RegexOptions) -> Result<(Hir, Sight)> {
+pub(super) fn parse(patterns: &[&[u8]], options: RegexOptions) -> Result<(Hir, Visible)> {
     check_bytes(patterns, MAX_REGEX_BYTES)?;
     let mut patterns = patterns.to_vec();
     if options.fixed {
         // The first branch that matches wins, and grep reports the longest string.
         patterns.sort_by_key(|pattern| std::cmp::Reverse(pattern.len()));
     }
-    let (mut branches, mut total, mut sight) = (Vec::new(), 0u64, Sight::default());
+    let (mut branches, mut total, mut visible) = (Vec::new(), 0u64, Visible::default());
     for pattern in patterns {
-        let hir = parse_one(pattern, options, &mut sight)?;
+        let hir = parse_one(pattern, options, &mut visible)?;
         total = total.saturating_add(size(&hir));
         check_size(total)?;
         let branch = if options.fixed { hir } else { rewrite(&hir, &without_line_feed) };
-        sight.add_literals(&branch);
+        visible.add_literals(&branch);
         branches.push(branch);
     }
     let any = trie::any_of(branches);
@@ -43,16 +43,16 @@ pub(super) fn parse(patterns: &[&[u8]], options: RegexOptions) -> Result<(Hir, S
     } else if options.whole_word {
         (Look::WordStartHalfUnicode, Look::WordEndHalfUnicode)
     } else {
-        return Ok((any, sight));
+        return Ok((any, visible));
     };
-    Ok((Hir::concat(vec![Hir::look(before), any, Hir::look(after)]), sight))
+    Ok((Hir::concat(vec![Hir::look(before), any, Hir::look(after)]), visible))
 }
 
-fn parse_one(pattern: &[u8], options: RegexOptions, sight: &mut Sight) -> Result<Hir> {
+fn parse_one(pattern: &[u8], options: RegexOptions, visible: &mut Visible) -> Result<Hir> {
     let mut parse_regex = |regex: &[u8]| -> Result<Hir> {
         let source = source_of_regex(regex);
         let hir = parse_source(pattern, &source, options)?;
-        sight.add_source(&source);
+        visible.add_source(&source);
         Ok(hir)
     };
     let hir = if options.fixed && !options.ignore_case {

@@ -24,7 +24,7 @@ pub(super) fn any_of(patterns: Vec<Hir>) -> Hir {
     trie(patterns.into_iter().map(|pattern| atoms_last_first(&pattern)).collect(), MOST_FORKS)
 }
 
-/// The *atoms* of `pattern`: its parts, with each literal cut into characters. They are in reverse,
+/// The atoms of `pattern`: its parts, with each literal cut into characters. They are in reverse,
 /// so that the next one can be popped.
 fn atoms_last_first(pattern: &Hir) -> Vec<Hir> {
     let mut atoms = Vec::new();

@@ -1,6 +1,6 @@
 //! Walking an automaton and the DAWG in step, as Baeza-Yates and Gonnet walk a suffix trie.
 //!
-//! A *node* is the rows of a string that occurs, and the automaton's state after that string.
+//! A node is the rows of a string that occurs, and the automaton's state after that string.
 //! The walk goes a level at a time, so that its steps are batched, and so that it can stop at any
 //! level: the matches so far and the nodes still alive then cover every match.
 

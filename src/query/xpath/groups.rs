@@ -8,7 +8,7 @@ use super::nodes::Node;
 use super::path::Axis;
 use crate::{Result, cancel};
 
-/// Takes the place of a node in the context, and the places of its group among the candidates, in
+/// Takes the slot of a node in the context, and the slots of its group among the candidates, in
 /// the order of the document.
 pub(super) type Visit<'a> = &'a mut dyn FnMut(usize, &[usize]);
 
@@ -27,10 +27,10 @@ impl Groups<'_> {
             Axis::Descendant | Axis::DescendantOrSelf | Axis::InDocument => {
                 self.descendants(axis, visit)
             }
-            Axis::Itself | Axis::Parent => self.each(&mut |place, node| {
+            Axis::Itself | Axis::Parent => self.each(&mut |slot, node| {
                 let only =
                     if axis == Axis::Parent { Node::Element(self.parent(node)) } else { node };
-                visit(place, self.place_of(only).as_slice());
+                visit(slot, self.slot_of(only).as_slice());
             }),
             Axis::Child | Axis::Attribute | Axis::FollowingSibling | Axis::PrecedingSibling => {
                 self.families(axis, visit)
@@ -42,12 +42,12 @@ impl Groups<'_> {
     fn families(&self, axis: Axis, visit: Visit<'_>) -> Result<()> {
         let parents: Vec<u32> = self.candidates.iter().map(|&node| self.parent(node)).collect();
         let mut by_parent: Vec<usize> = (0..parents.len()).collect();
-        by_parent.sort_by_key(|&place| parents[place]);
+        by_parent.sort_by_key(|&slot| parents[slot]);
         let family = |parent: u32| {
             let rest = &by_parent[by_parent.partition_point(|&it| parents[it] < parent)..];
             &rest[..rest.partition_point(|&it| parents[it] == parent)]
         };
-        self.each(&mut |place, node| {
+        self.each(&mut |slot, node| {
             let order_of = |&candidate: &usize| self.candidates[candidate].order();
             let group = match (axis, node) {
                 (Axis::Child | Axis::Attribute, Node::Element(element)) => family(element),
@@ -62,7 +62,7 @@ impl Groups<'_> {
                     &siblings[..siblings.partition_point(|it| order_of(it) < node.order())]
                 }
             };
-            visit(place, group);
+            visit(slot, group);
         })
     }
 
@@ -70,20 +70,20 @@ impl Groups<'_> {
     fn descendants(&self, axis: Axis, visit: Visit<'_>) -> Result<()> {
         // An attribute is a candidate where the context has it, but it is no element's descendant.
         let may_descend =
-            |&place: &usize| axis == Axis::InDocument || !self.candidates[place].is_attribute();
-        let places: Vec<usize> = (0..self.candidates.len()).filter(may_descend).collect();
-        self.each(&mut |place, node| {
+            |&slot: &usize| axis == Axis::InDocument || !self.candidates[slot].is_attribute();
+        let slots: Vec<usize> = (0..self.candidates.len()).filter(may_descend).collect();
+        self.each(&mut |slot, node| {
             let Node::Element(element) = node else {
-                return visit(place, self.place_of(node).filter(|_| axis.has_self()).as_slice());
+                return visit(slot, self.slot_of(node).filter(|_| axis.has_self()).as_slice());
             };
             let is_earlier = |&other: &usize| {
                 let order = self.candidates[other].order();
                 if axis.has_self() { order < node.order() } else { order <= node.order() }
             };
-            let rest = &places[places.partition_point(is_earlier)..];
+            let rest = &slots[slots.partition_point(is_earlier)..];
             let subtree = element..self.axes.tree.end(element as usize) as u32;
             let is_inside = |&other: &usize| subtree.contains(&self.candidates[other].holder());
-            visit(place, &rest[..rest.partition_point(is_inside)]);
+            visit(slot, &rest[..rest.partition_point(is_inside)]);
         })
     }
 
@@ -92,18 +92,18 @@ impl Groups<'_> {
         // The sweep goes by elements. The sort is stable, so an element stays before its leaves.
         let mut context: Vec<_> = self.context.iter().copied().enumerate().collect();
         context.sort_by_key(|(_, node)| node.holder());
-        let elements = self.candidates.iter().enumerate().filter_map(|(place, node)| match *node {
-            Node::Element(element) => Some((place, element)),
+        let elements = self.candidates.iter().enumerate().filter_map(|(slot, node)| match *node {
+            Node::Element(element) => Some((slot, element)),
             Node::Leaf(_) => None,
         });
         let mut elements = elements.peekable();
-        // The places of the open candidates, outermost first, and where each ends.
+        // The slots of the open candidates, outermost first, and where each ends.
         let (mut open, mut ends) = (Vec::new(), Vec::new());
         let close_before = |element: u32, open: &mut Vec<usize>, ends: &mut Vec<usize>| {
             while ends.pop_if(|end| *end <= element as usize).is_some() {}
             open.truncate(ends.len());
         };
-        for (place, node) in context {
+        for (slot, node) in context {
             cancel::check()?;
             // The holder of a leaf is its ancestor, but an element is not its own.
             let first_too_late = node.holder() + u32::from(matches!(node, Node::Leaf(_)));
@@ -113,22 +113,22 @@ impl Groups<'_> {
                 ends.push(self.axes.tree.end(element as usize));
             }
             close_before(node.holder(), &mut open, &mut ends);
-            open.extend(self.place_of(node).filter(|_| has_self));
-            visit(place, &open);
+            open.extend(self.slot_of(node).filter(|_| has_self));
+            visit(slot, &open);
             open.truncate(ends.len());
         }
         Ok(())
     }
 
     fn each(&self, visit: &mut dyn FnMut(usize, Node)) -> Result<()> {
-        for (place, &node) in self.context.iter().enumerate() {
+        for (slot, &node) in self.context.iter().enumerate() {
             cancel::check()?;
-            visit(place, node);
+            visit(slot, node);
         }
         Ok(())
     }
 
-    fn place_of(&self, node: Node) -> Option<usize> {
+    fn slot_of(&self, node: Node) -> Option<usize> {
         self.candidates.binary_search_by_key(&node.order(), |it| it.order()).ok()
     }
 

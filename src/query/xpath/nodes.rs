@@ -3,7 +3,7 @@
 use super::axes::{Nodes, remove, sorted, union};
 use crate::text::xml::LeafKind;
 
-/// A node's place in the order of the document.
+/// A node's rank in the order of the document.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Order {
     /// The last element that starts at or before the node.

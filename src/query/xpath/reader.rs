@@ -59,7 +59,7 @@ struct Excerpt {
     /// Where it lies in the shard.
     range: Range<Offset>,
     /// It stops before the element's first child, and so lacks an end tag.
-    is_cut: bool,
+    is_start_tag: bool,
 }
 
 /// Excerpts of one document.
@@ -125,12 +125,12 @@ impl XmlReader<'_> {
             // That element may hold the last excerpts.
             while excerpts.pop_if(|excerpt| excerpt.element as usize >= element).is_some() {}
             let end = tree.end(element);
-            let is_cut = extent == Extent::StartTag && element == node && end > element + 1;
-            if is_cut {
+            let is_start_tag = extent == Extent::StartTag && element == node && end > element + 1;
+            if is_start_tag {
                 range.end = self.elements.own_source(element + 1).start.max(range.start);
             }
-            first_unread = if is_cut { element + 1 } else { end };
-            excerpts.push(Excerpt { element: element as u32, range, is_cut });
+            first_unread = if is_start_tag { element + 1 } else { end };
+            excerpts.push(Excerpt { element: element as u32, range, is_start_tag });
         }
         excerpts
     }
@@ -236,7 +236,7 @@ impl Batch {
             let written = take(&excerpt.range);
             starts.push(text.len());
             text.extend_from_slice(written);
-            if excerpt.is_cut {
+            if excerpt.is_start_tag {
                 let is_in_name = |byte: &&u8| **byte != b'>' && !byte.is_ascii_whitespace();
                 let name = written.iter().skip("<".len()).take_while(is_in_name);
                 text.extend(b"</".iter().chain(name).chain(b">"));
@@ -252,7 +252,7 @@ struct Numbering<'a> {
     visit: &'a mut dyn FnMut(Event<'_>),
     /// The elements that are open, outermost first.
     open: Vec<u32>,
-    /// The place of the last node that was passed on.
+    /// The rank of the last node that was passed on.
     last: Order,
     /// Added to an offset in the parsed text, it gives the offset in the shard.
     shift: u64,

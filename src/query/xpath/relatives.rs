@@ -52,7 +52,7 @@ impl Relatives<'_> {
         let found = found.to_vec();
         let mut is_kept = vec![false; found.len()];
         let groups = Groups { axes: self.axes, context: &found, candidates: &siblings };
-        groups.for_each(back, &mut |place, group| is_kept[place] = !group.is_empty())?;
+        groups.for_each(back, &mut |slot, group| is_kept[slot] = !group.is_empty())?;
         Ok(Set::chosen(&found, &is_kept))
     }
 

@@ -82,7 +82,7 @@ impl<'a> Evaluator<'a> {
         let (mut is_kept, mut passed) = (vec![false; candidates.len()], Vec::new());
         self.groups(&context.to_vec(), &candidates).for_each(axis, &mut |_, group| {
             judge_group(&judges, group, axis.is_reverse(), &mut passed);
-            passed.iter().for_each(|&place| is_kept[place] = true);
+            passed.iter().for_each(|&slot| is_kept[slot] = true);
         })?;
         let mut nodes = Set::chosen(&candidates, &is_kept);
         self.filter_all(&mut nodes, &step.later_tests)?;
@@ -153,13 +153,13 @@ impl<'a> Evaluator<'a> {
         };
         let context = nodes.to_vec();
         let (mut is_kept, mut passed) = (vec![false; context.len()], Vec::new());
-        self.groups(&context, &candidates.to_vec()).for_each(step.axis, &mut |place, group| {
+        self.groups(&context, &candidates.to_vec()).for_each(step.axis, &mut |slot, group| {
             let mut count = group.len();
             if !judges.is_empty() {
                 judge_group(&judges, group, step.axis.is_reverse(), &mut passed);
                 count = passed.len();
             }
-            is_kept[place] = is_wanted(count);
+            is_kept[slot] = is_wanted(count);
         })?;
         *nodes = Set::chosen(&context, &is_kept);
         Ok(())

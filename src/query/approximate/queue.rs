@@ -21,7 +21,7 @@ pub(super) struct Finding {
 }
 
 /// The account of one round: how many hits each pattern has, and which of them wait.
-pub(super) struct Ledger<'a> {
+pub(super) struct HitQueue<'a> {
     sink: Sink<'a>,
     /// The most hits that are wanted of one pattern.
     limit: u64,
@@ -31,7 +31,7 @@ pub(super) struct Ledger<'a> {
     waiting_hits: usize,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> HitQueue<'a> {
     pub(super) fn new(patterns: usize, limit: u64, sink: Sink<'a>) -> Self {
         let (counts, waiting) = (vec![0; patterns], vec![Vec::new(); patterns]);
         Self { sink, limit, counts, waiting, waiting_hits: 0 }

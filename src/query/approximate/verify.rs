@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::candidates::{Candidates, SeedHit};
 use super::compare::{Comparer, Match, Window};
 use super::hit::{Hit, Strand};
-use super::ledger::Finding;
+use super::queue::Finding;
 use crate::Result;
 use crate::fm::Position;
 use crate::index::{Costs, Shard, ShardReader};
@@ -35,7 +35,7 @@ impl Mark {
 }
 
 /// Locates the candidates of one shard, and has the text at each compared with its pattern.
-pub(super) struct Confirmer<'a> {
+pub(super) struct Verifier<'a> {
     pub(super) searcher: &'a Searcher<'a>,
     pub(super) comparer: &'a Comparer<'a>,
     pub(super) shard: &'a Shard,
@@ -44,7 +44,7 @@ pub(super) struct Confirmer<'a> {
     pub(super) keeps_hits: bool,
 }
 
-/// Work for [`Confirmer::findings`].
+/// Work for [`Verifier::findings`].
 #[derive(Default)]
 pub(super) struct Checks {
     windows: Vec<Window>,
@@ -52,7 +52,7 @@ pub(super) struct Checks {
     certain: Vec<Match>,
 }
 
-impl Confirmer<'_> {
+impl Verifier<'_> {
     /// Whether the rows of the pattern's seed hits are its hits, one for one. So they are when only
     /// strands or codes make the search approximate.
     pub(super) fn is_certain(&self, pattern: usize) -> bool {
@@ -66,7 +66,7 @@ impl Confirmer<'_> {
     }
 
     /// The hits among the candidates of several patterns, and those that cross the shard's end.
-    pub(super) fn confirm(&self, all: &[Candidates]) -> Result<Vec<Finding>> {
+    pub(super) fn verify(&self, all: &[Candidates]) -> Result<Vec<Finding>> {
         let located = all.iter().filter(|it| !self.only_counts_rows(it.pattern));
         let seed_hits: Vec<SeedHit> = located.flat_map(|it| it.seed_hits.iter().cloned()).collect();
         let (mut marks, mut checks) = (self.marks(&seed_hits)?, Checks::default());

@@ -17,12 +17,12 @@ const SPELLINGS: [&str; 6] = ["\r", "\u{feff}", r"\r", r"\x", r"\u", r"\U"];
 
 /// Whether patterns see a line's CR, and whether they see a byte-order mark.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Sight {
+pub(super) struct Visible {
     pub(super) cr: bool,
     bom: bool,
 }
 
-impl Sight {
+impl Visible {
     /// Adds what plain text holds.
     pub(super) fn add_text(&mut self, text: &[u8]) {
         self.cr |= memchr::memchr(b'\r', text).is_some();
@@ -64,7 +64,7 @@ impl Sight {
     }
 }
 
-impl ast::Visitor for &mut Sight {
+impl ast::Visitor for &mut Visible {
     type Output = ();
     type Err = Infallible;
 

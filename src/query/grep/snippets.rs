@@ -1,7 +1,7 @@
 //! Finding matches in very long lines without reading the lines.
 //!
 //! Where no match is longer than some bound, each lies within that distance of a candidate. The
-//! *clips* of text around the candidates then hold every match, and searching each from left to
+//! snippets of text around the candidates then hold every match, and searching each from left to
 //! right finds the same matches as searching the whole line would.
 
 use std::iter::Peekable;
@@ -11,11 +11,11 @@ use super::request::Grep;
 use crate::index::Location;
 use crate::{Result, Span};
 
-/// Text at each end of a clip that is only there for `^`, `$` and `\b` to look at.
+/// Text at each end of a snippet that is only there for `^`, `$` and `\b` to look at.
 const MARGIN: usize = 8;
 /// A candidate may be the character or the line end after a match.
 const SLACK: usize = 4;
-/// The clips of the first batch, and how many times more each later one has, up to its bytes.
+/// The snippets of the first batch, and how many times more each later one has, up to its bytes.
 const LEAST_BATCH: usize = 32;
 const BATCH_GROWTH: usize = 4;
 const BATCH_BYTES: u64 = 4 << 20;
@@ -25,25 +25,25 @@ pub(super) fn reach(longest: usize) -> u64 {
     (longest as u64).saturating_add((SLACK + MARGIN) as u64)
 }
 
-/// A match that was found in a clip.
-pub(super) struct ClipMatch {
+/// A match that was found in a snippet.
+pub(super) struct SnippetMatch {
     pub(super) start: Candidate,
     pub(super) line_number: u64,
     pub(super) text: Vec<u8>,
 }
 
 /// The matches around `candidates`, in order.
-pub(super) struct Clips<'a> {
+pub(super) struct Snippets<'a> {
     grep: &'a Grep<'a>,
     candidates: Peekable<Located<'a>>,
     reach: u64,
-    /// The most clips in the next batch.
+    /// The most snippets in the next batch.
     batch: usize,
     /// What is left of the matches of the last batch.
-    ready: std::vec::IntoIter<ClipMatch>,
+    ready: std::vec::IntoIter<SnippetMatch>,
 }
 
-impl<'a> Clips<'a> {
+impl<'a> Snippets<'a> {
     pub(super) fn new(grep: &'a Grep<'a>, candidates: Located<'a>, reach: u64) -> Self {
         Self {
             grep,
@@ -54,8 +54,8 @@ impl<'a> Clips<'a> {
         }
     }
 
-    /// The next clip's first candidate and span. Clips that overlap are one.
-    fn next_clip(&mut self) -> Result<Option<(Candidate, Span)>> {
+    /// The next snippet's first candidate and span. Snippets that overlap are one.
+    fn next_snippet(&mut self) -> Result<Option<(Candidate, Span)>> {
         let Some(first) = self.candidates.next().transpose()? else { return Ok(None) };
         let Location { document, offset } = first.at;
         let reach = self.reach;
@@ -70,32 +70,35 @@ impl<'a> Clips<'a> {
         Ok(Some((first, Span::new(document, offset.saturating_sub(reach)..end))))
     }
 
-    fn next_batch(&mut self) -> Result<Vec<ClipMatch>> {
-        let (mut clips, mut bytes) = (Vec::new(), 0);
-        while clips.len() < self.batch && bytes < BATCH_BYTES {
-            let Some((candidate, span)) = self.next_clip()? else { break };
+    fn next_batch(&mut self) -> Result<Vec<SnippetMatch>> {
+        let (mut snippets, mut bytes) = (Vec::new(), 0);
+        while snippets.len() < self.batch && bytes < BATCH_BYTES {
+            let Some((candidate, span)) = self.next_snippet()? else { break };
             bytes += span.end - span.start;
-            clips.push((candidate, span));
+            snippets.push((candidate, span));
         }
-        self.batch = BATCH_GROWTH * clips.len();
+        self.batch = BATCH_GROWTH * snippets.len();
         let (mut found, mut text) = (Vec::new(), Vec::new());
-        self.grep.index.extract_indexed(clips.iter().map(|&(_, span)| span), |number, bytes| {
-            let (candidate, span) = clips[number];
-            text.extend_from_slice(bytes);
-            if text.len() as u64 == span.end - span.start {
-                self.search(candidate, span, &text, &mut found);
-                text.clear();
-            }
-            Ok(())
-        })?;
+        self.grep.index.extract_indexed(
+            snippets.iter().map(|&(_, span)| span),
+            |number, bytes| {
+                let (candidate, span) = snippets[number];
+                text.extend_from_slice(bytes);
+                if text.len() as u64 == span.end - span.start {
+                    self.search(candidate, span, &text, &mut found);
+                    text.clear();
+                }
+                Ok(())
+            },
+        )?;
         let numbers = self.grep.index.line_numbers(found.iter().map(|it| it.start.at))?;
         found.iter_mut().zip(numbers).for_each(|(found, number)| found.line_number = number);
         Ok(found)
     }
 
-    /// Appends the matches in `text`, the clip at `span`. A margin is not searched, but there is none
+    /// Appends the matches in `text`, the snippet at `span`. A margin is not searched, but there is none
     /// at the ends of a document.
-    fn search(&self, candidate: Candidate, span: Span, text: &[u8], found: &mut Vec<ClipMatch>) {
+    fn search(&self, candidate: Candidate, span: Span, text: &[u8], found: &mut Vec<SnippetMatch>) {
         let first = if span.start == 0 { 0 } else { MARGIN };
         let end_margin = if span.end == candidate.document_len { 0 } else { MARGIN };
         let end = text.len().saturating_sub(end_margin);
@@ -105,7 +108,7 @@ impl<'a> Clips<'a> {
             let within = first.saturating_sub(line_start)..end.saturating_sub(line_start);
             found.extend(self.grep.regex.find_within(line, offset == 0, within).map(|range| {
                 let at = Location { offset: offset + range.start as u64, ..candidate.at };
-                ClipMatch {
+                SnippetMatch {
                     start: Candidate { at, ..candidate },
                     line_number: 0,
                     text: line[range].to_vec(),
@@ -116,10 +119,10 @@ impl<'a> Clips<'a> {
     }
 }
 
-impl Iterator for Clips<'_> {
-    type Item = Result<ClipMatch>;
+impl Iterator for Snippets<'_> {
+    type Item = Result<SnippetMatch>;
 
-    fn next(&mut self) -> Option<Result<ClipMatch>> {
+    fn next(&mut self) -> Option<Result<SnippetMatch>> {
         loop {
             if let Some(found) = self.ready.next() {
                 return Some(Ok(found));
