@@ -59,6 +59,7 @@ mod event;
 mod fm;
 mod index;
 mod message;
+mod options;
 mod parallel;
 mod query;
 pub mod sequence;

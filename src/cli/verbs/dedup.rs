@@ -48,7 +48,7 @@ impl Dedup {
         }
         let mut options = DedupOptions::new().min_len(self.min_len).force(self.force);
         if let Some(path) = &self.to {
-            options = options.to(path);
+            options = options.to(path.clone());
         }
 
         let mut watch = Watch::new(out, "finding repeats");

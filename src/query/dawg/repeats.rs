@@ -1,51 +1,31 @@
 //! What the documents repeat.
 
+use crate::options::options;
 use crate::store::clamped_sub;
 use crate::{Index, Result, Span, cancel};
 
 /// The repeats that are located together.
 const BATCH: usize = 1 << 14;
 
-/// Which repeats [`Index::repeats`] gives.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct RepeatOptions {
-    min_len: u64,
-    min_count: u64,
-    by_count: bool,
-    top: usize,
+options! {
+    /// Which repeats [`Index::repeats`] gives.
+    #[derive(Clone, Debug)]
+    pub struct RepeatOptions {
+        /// The fewest symbols. By default 1.
+        pub min_len: u64 = 1,
+        /// The fewest occurrences. By default 2.
+        pub min_count: u64 = 2,
+        /// Whether the most frequent come first. By default the longest do.
+        pub by_count: bool,
+        /// How many to give. By default 20.
+        pub top: usize = 20,
+    }
 }
 
 impl RepeatOptions {
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    /// The fewest symbols. By default 1.
-    pub fn min_len(self, min_len: u64) -> Self {
-        Self { min_len, ..self }
-    }
-
-    /// The fewest occurrences. By default 2.
-    pub fn min_count(self, min_count: u64) -> Self {
-        Self { min_count, ..self }
-    }
-
-    /// Whether the most frequent come first. By default the longest do.
-    pub fn by_count(self, by_count: bool) -> Self {
-        Self { by_count, ..self }
-    }
-
-    /// How many to give. By default 20.
-    pub fn top(self, top: usize) -> Self {
-        Self { top, ..self }
-    }
-}
-
-impl Default for RepeatOptions {
-    fn default() -> Self {
-        Self { min_len: 1, min_count: 2, by_count: false, top: 20 }
     }
 }
 

@@ -2,53 +2,36 @@
 
 use std::path::PathBuf;
 
+use crate::options::options;
 use crate::{Message, Span};
 
-/// What [`Index::dedup`](crate::Index::dedup) removes, and what it may use and write.
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct DedupOptions {
-    pub(super) min_len: Option<u64>,
-    pub(super) memory: Option<u64>,
-    pub(super) block_size: Option<u64>,
-    pub(super) to: Option<PathBuf>,
-    pub(super) force: bool,
+options! {
+    /// What [`Index::dedup`](crate::Index::dedup) removes, and what it may use and write.
+    #[derive(Clone, Debug)]
+    pub struct DedupOptions {
+        /// The symbols in a window. By default 200 for bytes and characters, and 50 for words and
+        /// ids.
+        ///
+        /// With the default, a shorter document is repeated if it equals an earlier one.
+        pub min_len: Option<u64>,
+        /// The most memory to use. By default it follows from what is free.
+        pub memory: Option<u64>,
+        /// The text to compare at a time, if less than the memory allows. It is raised if a few
+        /// windows do not fit. Answers never depend on it, so only tests need it.
+        #[doc(hidden)]
+        pub block_size: Option<u64>,
+        /// A file for every document without its stretches, as JSON Lines with `id` and `text`. It
+        /// appears whole or not at all, and is compressed if its name ends in `.zst` or `.gz`.
+        pub to: Option<PathBuf>,
+        /// Whether that file may replace one that exists. It never replaces a file of the index.
+        pub force: bool,
+    }
 }
 
 impl DedupOptions {
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    /// The symbols in a window. By default 200 for bytes and characters, and 50 for words and ids.
-    ///
-    /// With the default, a shorter document is repeated if it equals an earlier one.
-    pub fn min_len(self, symbols: impl Into<Option<u64>>) -> Self {
-        Self { min_len: symbols.into(), ..self }
-    }
-
-    /// The most memory to use. By default it follows from what is free.
-    pub fn memory(self, bytes: impl Into<Option<u64>>) -> Self {
-        Self { memory: bytes.into(), ..self }
-    }
-
-    /// The text to compare at a time, if less than the memory allows. It is raised if a few windows
-    /// do not fit. Answers never depend on it, so only tests need it.
-    #[doc(hidden)]
-    pub fn block_size(self, bytes: impl Into<Option<u64>>) -> Self {
-        Self { block_size: bytes.into(), ..self }
-    }
-
-    /// A file for every document without its stretches, as JSON Lines with `id` and `text`. It
-    /// appears whole or not at all, and is compressed if its name ends in `.zst` or `.gz`.
-    pub fn to(self, path: impl Into<PathBuf>) -> Self {
-        Self { to: Some(path.into()), ..self }
-    }
-
-    /// Whether that file may replace one that exists. It never replaces a file of the index.
-    pub fn force(self, force: bool) -> Self {
-        Self { force, ..self }
     }
 }
 

@@ -1,5 +1,6 @@
 //! How patterns are read, and the limits on them.
 
+use crate::options::options;
 use crate::text::input::Form;
 
 /// The most bytes in the patterns of one [`Regex`](crate::Regex), unless they are a long list of
@@ -11,54 +12,32 @@ pub const MAX_REGEX_SIZE: u64 = 1 << 22;
 /// The most bytes in a long list of plain strings.
 pub const MAX_LIST_BYTES: usize = 256 << 20;
 
-/// How patterns are read. By default they are case-sensitive regular expressions.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct RegexOptions {
-    pub(super) fixed: bool,
-    pub(super) basic: bool,
-    pub(super) ignore_case: bool,
-    pub(super) whole_word: bool,
-    pub(super) whole_line: bool,
-    pub(super) edits: u32,
-    /// That of the text, for a regular expression. Plain strings are given in it.
-    pub(super) form: Option<Form>,
+options! {
+    /// How patterns are read. By default they are case-sensitive regular expressions.
+    #[derive(Clone, Copy, Debug)]
+    pub struct RegexOptions {
+        /// Takes each pattern as plain text, like `grep -F`.
+        pub fixed: bool,
+        /// Takes each pattern as a basic regular expression, like `grep -G`: `\|`, `\(` and `\+`
+        /// are operators, and of the matches that start at one offset the longest counts.
+        pub basic: bool,
+        /// Ignores case, by Unicode simple case folding.
+        pub ignore_case: bool,
+        /// Allows no word character just before or after a match, like `grep -w`.
+        pub whole_word: bool,
+        /// Matches whole lines only, like `grep -x`.
+        pub whole_line: bool,
+        /// Lets a match differ from its pattern by `most` characters that are replaced, inserted or
+        /// deleted. The patterns must be [`fixed`](Self::fixed), and longer than that.
+        pub edits: u32,
+        /// That of the text, for a regular expression. Plain strings are given in it.
+        pub(super) form: Option<Form>,
+    }
 }
 
 impl RegexOptions {
-    /// Every option off.
+    /// The defaults.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    /// Takes each pattern as plain text, like `grep -F`.
-    pub fn fixed(self, fixed: bool) -> Self {
-        Self { fixed, ..self }
-    }
-
-    /// Takes each pattern as a basic regular expression, like `grep -G`: `\|`, `\(` and `\+` are
-    /// operators, and of the matches that start at one offset the longest counts.
-    pub fn basic(self, basic: bool) -> Self {
-        Self { basic, ..self }
-    }
-
-    /// Ignores case, by Unicode simple case folding.
-    pub fn ignore_case(self, ignore_case: bool) -> Self {
-        Self { ignore_case, ..self }
-    }
-
-    /// Allows no word character just before or after a match, like `grep -w`.
-    pub fn whole_word(self, whole_word: bool) -> Self {
-        Self { whole_word, ..self }
-    }
-
-    /// Matches whole lines only, like `grep -x`.
-    pub fn whole_line(self, whole_line: bool) -> Self {
-        Self { whole_line, ..self }
-    }
-
-    /// Lets a match differ from its pattern by `most` characters that are replaced, inserted or
-    /// deleted. The patterns must be [`fixed`](Self::fixed), and longer than that.
-    pub fn edits(self, most: u32) -> Self {
-        Self { edits: most, ..self }
     }
 }

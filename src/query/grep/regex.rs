@@ -85,8 +85,8 @@ impl Regex {
         if options.fixed {
             patterns.iter_mut().for_each(|it| *it = form.apply(it).into_owned());
         } else {
-            options.form =
-                unicode.filter(|form| patterns.iter().any(|it| form.apply(it) != &it[..]));
+            options = options
+                .form(unicode.filter(|form| patterns.iter().any(|it| form.apply(it) != &it[..])));
             options.ignore_case |= is_bases;
         }
         let is_same = options.form.is_none()

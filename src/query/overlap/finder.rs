@@ -128,7 +128,7 @@ impl<'a> Finder<'a> {
         });
         let covered = cover.stretches().iter().chain(&records).chain(&documents);
         let (mut stretches, starts) = joined(&text, covered);
-        if !self.options.omits_spans && self.options.sources > 0 {
+        if self.options.spans && self.options.sources > 0 {
             let firsts = self.firsts(&text, &starts, &documents);
             let found = sources(self.targets(), &text, &firsts, self.options.sources)?;
             for (stretch, sources) in stretches.iter_mut().zip(found) {

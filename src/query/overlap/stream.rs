@@ -42,7 +42,7 @@ pub(super) fn run(
             is_upper: finder.index.is_bases(),
             name: None,
             skipped: 0,
-            reporter: Reporter::new(finder.index, !finder.options.omits_spans, listener),
+            reporter: Reporter::new(finder.index, finder.options.spans, listener),
             has_failed: false,
             postponed: Ok(()),
         };

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::normalize::Form;
 use super::reading::Reading;
 use crate::Alphabet;
+use crate::options::options;
 
 /// How a file is cut into documents.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -75,48 +76,50 @@ impl Format {
     }
 }
 
-/// The files to index or to look for, and how to read them.
-///
-/// Packed files are unpacked, and UTF-16 with a byte-order mark becomes UTF-8.
-///
-/// ```
-/// # let folder = tempfile::tempdir()?;
-/// # let (logs, output) = (folder.path(), folder.path().join("logs.sidx"));
-/// std::fs::write(logs.join("today.log"), "started\nstopped\n")?;
-/// let mut inputs = sidx::Inputs::new([logs]);
-/// inputs.globs.push("*.log".into());
-/// inputs.format = sidx::Format::Lines;
-/// assert_eq!(sidx::Builder::new().build(&inputs, output)?.documents, 2);
-/// # Ok::<(), sidx::Error>(())
-/// ```
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Inputs {
-    /// Files, folders, or `-` for standard input.
-    pub paths: Vec<PathBuf>,
-    /// A file, or `-`, with more paths: one a line, or each ended by a NUL byte.
-    pub files_from: Option<PathBuf>,
-    /// Chooses among the files of folders, lists and archives. `!` excludes, and the last match
-    /// decides.
-    pub globs: Vec<String>,
-    /// Follows the symbolic links in folders. Those in `paths` are always followed.
-    pub follow_links: bool,
-    /// Leaves out, with a note, a file that cannot be read or a record that cannot be used.
-    pub skip_errors: bool,
-    /// How the files become documents. Its fields can also be set directly, as in `inputs.format`.
-    pub reading: Reading,
-    /// With [`Format::Auto`], a file goes by its name alone, and other names and pipes are lines.
-    /// That suits patterns, as any line can be one.
-    #[doc(hidden)]
-    pub by_name: bool,
-    /// Means [`Format::Auto`] as it stands. Otherwise an index that is added to, or compared with,
-    /// puts the format that it has recorded in its place.
-    pub is_format_given: bool,
-    /// Where a Parquet or zip file that is packed or piped is copied to be read. By default it is
-    /// the system's folder for temporary files.
-    pub temp_dir: Option<PathBuf>,
-    /// Whether the text is for an index of XML, whatever its format.
-    pub(crate) is_for_xml: bool,
+options! {
+    /// The files to index or to look for, and how to read them.
+    ///
+    /// Packed files are unpacked, and UTF-16 with a byte-order mark becomes UTF-8.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let (logs, output) = (folder.path(), folder.path().join("logs.sidx"));
+    /// std::fs::write(logs.join("today.log"), "started\nstopped\n")?;
+    /// let mut inputs = sidx::Inputs::new([logs]);
+    /// inputs.globs.push("*.log".into());
+    /// inputs.format = sidx::Format::Lines;
+    /// assert_eq!(sidx::Builder::new().build(&inputs, output)?.documents, 2);
+    /// # Ok::<(), sidx::Error>(())
+    /// ```
+    #[derive(Clone, Debug)]
+    pub struct Inputs {
+        /// Files, folders, or `-` for standard input.
+        pub paths: Vec<PathBuf>,
+        /// A file, or `-`, with more paths: one a line, or each ended by a NUL byte.
+        pub files_from: Option<PathBuf>,
+        /// Chooses among the files of folders, lists and archives. `!` excludes, and the last match
+        /// decides.
+        pub globs: Vec<String>,
+        /// Follows the symbolic links in folders. Those in `paths` are always followed.
+        pub follow_links: bool,
+        /// Leaves out, with a note, a file that cannot be read or a record that cannot be used.
+        pub skip_errors: bool,
+        /// How the files become documents. Its fields can also be set directly, as in
+        /// `inputs.format`.
+        pub reading: Reading,
+        /// With [`Format::Auto`], a file goes by its name alone, and other names and pipes are
+        /// lines. That suits patterns, as any line can be one.
+        #[doc(hidden)]
+        pub by_name: bool,
+        /// Means [`Format::Auto`] as it stands. Otherwise an index that is added to, or compared
+        /// with, puts the format that it has recorded in its place.
+        pub is_format_given: bool,
+        /// Where a Parquet or zip file that is packed or piped is copied to be read. By default it
+        /// is the system's folder for temporary files.
+        pub temp_dir: Option<PathBuf>,
+        /// Whether the text is for an index of XML, whatever its format.
+        pub(crate) is_for_xml: bool,
+    }
 }
 
 impl Inputs {
@@ -127,9 +130,8 @@ impl Inputs {
 
     /// These inputs, read into the form of an index.
     pub(crate) fn in_form(&self, form: Option<Form>) -> Self {
-        let mut inputs = self.clone();
+        let mut inputs = self.clone().is_for_xml(form.is_some_and(|it| it.is_xml));
         inputs.normalize = form.map(|it| it.normalization);
-        inputs.is_for_xml = form.is_some_and(|it| it.is_xml);
         inputs
     }
 

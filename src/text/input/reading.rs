@@ -4,38 +4,44 @@ use serde_json::Value;
 
 use super::normalize::Normalization;
 use super::options::{Format, Inputs};
+use crate::options::options;
 use crate::{Error, Message, Result, Setting, message};
 
 /// The field that is read where none is named.
 pub(super) const DEFAULT_FIELD: &str = "text";
 
-/// The options of [`Inputs`] that shape documents, without those that choose files.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Reading {
-    /// How each file is cut into documents.
-    pub format: Format,
-    /// The WHATWG label of the encoding from which files without a byte-order mark are converted.
-    pub encoding: Option<String>,
-    /// Neither unpacks nor converts.
-    pub raw: bool,
-    /// The keys or columns whose values, joined by line feeds, make a document; `text` by default.
-    /// `a.b` looks inside `a`, `a.0` takes the first item of a list, and `a.*` takes every item.
-    pub fields: Vec<String>,
-    /// The key or column whose string or number names the document.
-    pub id_field: Option<String>,
-    /// What separates the cells of CSV. By default it is detected.
-    pub delimiter: Option<u8>,
-    /// Takes the first row of CSV as data, and names the columns `1`, `2` and so on.
-    pub no_header: bool,
-    /// Opens tar and zip files for [`Format::Text`] too. A member is a file named `ARCHIVE/MEMBER`.
-    pub archives: bool,
-    /// Drops the case of the bases of FASTA and FASTQ, which an index otherwise keeps beside them.
-    pub upper: bool,
-    /// The Unicode form that all text is given.
-    pub normalize: Option<Normalization>,
-    /// The token id that ends a document, and is left out.
-    pub separator: Option<u32>,
+options! {
+    /// The options of [`Inputs`] that shape documents, without those that choose files.
+    #[derive(Clone, Debug, PartialEq, Eq)]
+    pub struct Reading {
+        /// How each file is cut into documents.
+        pub format: Format,
+        /// The WHATWG label of the encoding from which files without a byte-order mark are
+        /// converted.
+        pub encoding: Option<String>,
+        /// Neither unpacks nor converts.
+        pub raw: bool,
+        /// The keys or columns whose values, joined by line feeds, make a document; `text` by
+        /// default. `a.b` looks inside `a`, `a.0` takes the first item of a list, and `a.*` takes
+        /// every item.
+        pub fields: Vec<String>,
+        /// The key or column whose string or number names the document.
+        pub id_field: Option<String>,
+        /// What separates the cells of CSV. By default it is detected.
+        pub delimiter: Option<u8>,
+        /// Takes the first row of CSV as data, and names the columns `1`, `2` and so on.
+        pub no_header: bool,
+        /// Opens tar and zip files for [`Format::Text`] too. A member is a file named
+        /// `ARCHIVE/MEMBER`.
+        pub archives: bool,
+        /// Drops the case of the bases of FASTA and FASTQ, which an index otherwise keeps beside
+        /// them.
+        pub upper: bool,
+        /// The Unicode form that all text is given.
+        pub normalize: Option<Normalization>,
+        /// The token id that ends a document, and is left out.
+        pub separator: Option<u32>,
+    }
 }
 
 impl Inputs {
