@@ -16,8 +16,8 @@ impl Shard {
         Row::from(self.documents.continues())..(self.documents.len() as Row).min(self.start().end)
     }
 
-    /// Tells `found` of the `states` after which a document ends: the number of the state, some rows,
-    /// and by how many symbols those lie past the end. A state may be told of twice.
+    /// Tells `found` of the `states` after which a document ends: the number of the state, some
+    /// rows, and by how many symbols those lie past the end. A state may be told of twice.
     pub(crate) fn document_ends(
         &self,
         states: impl Iterator<Item = Rows> + Clone,

@@ -105,7 +105,7 @@ impl Block {
     /// Drops the text before the [handover](Self::handover), so that this becomes the next block.
     pub(super) fn restart(&mut self, handover: Range<usize>) {
         let piece = self.last_piece();
-        (self.document, self.skipped) = (piece.document, piece.offset(handover.start));
+        (self.document, self.skipped) = (piece.document, piece.in_document(handover.start));
         self.text.drain(..handover.start);
         self.piece_starts = vec![0];
         self.fresh = handover.len();
@@ -117,8 +117,8 @@ impl Piece<'_> {
         self.start + self.text.len()
     }
 
-    /// The bytes of the document before `offset`.
-    pub(super) fn offset(&self, offset: usize) -> u64 {
+    /// The bytes of the document before `offset` of the block.
+    pub(super) fn in_document(&self, offset: usize) -> u64 {
         self.skipped + (offset - self.start) as u64
     }
 

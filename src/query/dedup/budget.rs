@@ -8,7 +8,8 @@ use crate::{Alphabet, Error, ErrorKind, Index, Result, Setting, message};
 const MIB: u64 = 1 << 20;
 /// The buffers in which each thread reads the index.
 const THREAD_OVERHEAD: u64 = MIB;
-/// However many threads there are, those buffers are given at most this many quarters of the memory.
+/// However many threads there are, those buffers are given at most this many quarters of the
+/// memory.
 const MOST_THREAD_QUARTERS: u64 = 3;
 /// The mapped index may take one in so many bytes of the rest, and so may the earlier text.
 const MAPPED_DIVISOR: u64 = 3;

@@ -46,9 +46,9 @@ impl<'a, 'b> Cutter<'a, 'b> {
         let inside = stretch.start - piece.start..stretch.end - piece.start;
         let removed = ends::moved_inwards(self.index.alphabet(), piece.text, inside);
         let [start, end] = [removed.start, removed.end].map(|it| piece.skipped + it as u64);
-        let reach = piece.offset(stretch.end);
+        let reach = piece.in_document(stretch.end);
         match &mut self.open {
-            Some(open) if piece.offset(stretch.start) <= open.reach => {
+            Some(open) if piece.in_document(stretch.start) <= open.reach => {
                 (open.removed.end, open.reach) = (end, reach);
             }
             _ => {
@@ -62,7 +62,7 @@ impl<'a, 'b> Cutter<'a, 'b> {
 
     /// Ends a piece whose document may go on in the next block, which judges it from `settled` on.
     pub(super) fn pause(&mut self, piece: &Piece<'_>, settled: usize) -> Result<()> {
-        let settled = piece.offset(settled);
+        let settled = piece.in_document(settled);
         if self.open.as_ref().is_some_and(|open| open.reach >= settled) {
             return Ok(());
         }
@@ -72,7 +72,7 @@ impl<'a, 'b> Cutter<'a, 'b> {
 
     /// Ends a piece that is the last of its document.
     pub(super) fn end_document(&mut self, piece: &Piece<'_>) -> Result<()> {
-        let len = piece.offset(piece.end());
+        let len = piece.in_document(piece.end());
         self.close(piece)?;
         self.keep(piece, len)?;
         self.summary.total += self.units(len);

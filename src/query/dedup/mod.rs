@@ -1,9 +1,9 @@
 //! The stretches of the documents that repeat earlier text.
 //!
 //! The text is read once, in blocks that fit in memory. The windows of a block go into a hash
-//! table, where each meets its earlier copies inside the block. The text of the earlier blocks, which
-//! is kept compressed, is then streamed past that table. Hashes only find candidates: two windows
-//! count as equal when their symbols are. Nothing here depends on the shards or the layout.
+//! table, where each meets its earlier copies inside the block. The text of the earlier blocks,
+//! which is kept compressed, is then streamed past that table. Hashes only find candidates: two
+//! windows count as equal when their symbols are. Nothing here depends on the shards or the layout.
 
 mod block;
 mod budget;
@@ -47,8 +47,8 @@ impl Index {
     /// stretch. On text, a stretch shrinks to whole UTF-8 characters, and each end then moves
     /// inwards to a word boundary if there is one within 32 bytes.
     ///
-    /// Any index will do. If earlier text does not fit in memory, it is kept compressed in a file in
-    /// the system's folder for temporary files. If `sink` returns an error, the work ends and
+    /// Any index will do. If earlier text does not fit in memory, it is kept compressed in a file
+    /// in the system's folder for temporary files. If `sink` returns an error, the work ends and
     /// [`DedupOptions::to`] is not written.
     ///
     /// ```

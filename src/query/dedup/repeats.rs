@@ -113,7 +113,8 @@ impl Search<'_> {
         let (tokens, len) = (self.tokens, self.tokens.window_len());
         let mut last: Option<Pair> = None;
         self.visit(tokens, job.iter().cloned(), |(start, hash)| {
-            // A window inside a long copy is not the first of its kind, so the table can do without.
+            // A window inside a long copy is not the first of its kind, so the table can do
+            // without.
             if let Some(copy) = self.follow(last, tokens, start) {
                 self.repeated.insert(start);
                 last = Some(Pair { start, copy });
@@ -144,7 +145,8 @@ impl Search<'_> {
         });
     }
 
-    /// A doubtful window is repeated if its first copy lies wholly before it, or is repeated itself.
+    /// A doubtful window is repeated if its first copy lies wholly before it, or is repeated
+    /// itself.
     fn resolve_doubts(&self, job: &Job) {
         let tokens = self.tokens;
         let doubtful = job.iter().flat_map(|starts| self.doubtful.runs(starts.clone()));

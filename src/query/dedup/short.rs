@@ -1,7 +1,8 @@
 //! The documents that are shorter than a window, and equal an earlier one.
 //!
 //! They are found as windows are: those of a block go into a hash table, and the earlier ones are
-//! streamed past it. They have no windows, so the table fits in the memory that is planned for those.
+//! streamed past it. They have no windows, so the table fits in the memory that is planned for
+//! those.
 
 use xxhash_rust::xxh3::xxh3_64;
 

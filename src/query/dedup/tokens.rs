@@ -1,7 +1,7 @@
 //! Text in a form in which equal windows are equal bytes, and the hashes of its windows.
 //!
-//! The hash is a rolling one, as in Karp and Rabin's search: the tokens of a window are the digits of
-//! a number, modulo 2^64. A step appends one digit and takes off the first.
+//! The hash is a rolling one, as in Karp and Rabin's search: the tokens of a window are the digits
+//! of a number, modulo 2^64. A step appends one digit and takes off the first.
 
 use std::borrow::Cow;
 use std::ops::Range;

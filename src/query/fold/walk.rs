@@ -134,7 +134,8 @@ impl<'a> CaseWalk<'a> {
         (parts - part).min(tokens.len() as u32)
     }
 
-    /// Sends `done`, which has ended a spelling, on by each spelling of what comes next in `string`.
+    /// Sends `done`, which has ended a spelling, on by each spelling of what comes next in
+    /// `string`.
     #[inline]
     fn fork(&self, done: &Branch, rows: Rows, string: &[u32], front: &mut Front) {
         let unread @ &[number, ..] = &string[done.tokens as usize..] else { return };

@@ -9,8 +9,8 @@ use crate::query::approximate::seeds::Seed;
 use crate::query::fold::cases::{Letter, cases, letters};
 use crate::query::matcher::Tolerance;
 
-/// There is a filter for each of these splits, as [`Seed::all_of`] takes them. Which is best depends
-/// on the text.
+/// There is a filter for each of these splits, as [`Seed::all_of`] takes them. Which is best
+/// depends on the text.
 const SPLITS: [usize; 3] = [17, 26, 12];
 /// Only so many characters of a piece may hold its edit. More would narrow the search no further.
 const MOST_EDITED: usize = 12;

@@ -10,7 +10,7 @@ use super::report::OverlapSource;
 use super::short::{Short, document_lens};
 use super::sources::{FirstWindow, sources};
 use super::target::{Origin, Target};
-use super::text::{JobPosition, Positions, Text};
+use super::text::{JobPosition, Positions, Text, splitter};
 use super::window::{Defaults, window_len};
 use crate::query::dawg::reading::Nucleotides;
 use crate::query::fold::cases::{MOST_GROWTH, require_case};
@@ -25,6 +25,8 @@ pub(super) struct Finder<'a> {
     pub(super) options: &'a OverlapOptions,
     /// The symbols in a window.
     len: usize,
+    /// The alphabet whose tokens a record must not be cut inside.
+    pub(super) splitter: Alphabet,
     /// Set if the index holds DNA or RNA.
     pub(super) nucleotides: Option<Nucleotides>,
     shards: Vec<Target<'a>>,
@@ -54,12 +56,8 @@ impl<'a> Finder<'a> {
         let short_lens = options.min_len.is_none().then(|| document_lens(len as u32));
         let target = |shard| Target::new(Origin::Shard(shard), short_lens.clone(), options.sources);
         let (shards, seams) = (index.shards().iter().map(target).collect(), OnceLock::new());
-        Ok(Self { index, options, len, nucleotides: index.nucleotides(), shards, seams })
-    }
-
-    /// The alphabet whose tokens a record must not be cut inside.
-    pub(super) fn splitter(&self) -> Alphabet {
-        if self.folds_bytes() { Alphabet::Chars } else { self.index.alphabet() }
+        let splitter = splitter(alphabet, options.ignore_case);
+        Ok(Self { index, options, len, splitter, nucleotides: index.nucleotides(), shards, seams })
     }
 
     /// The tokens that a part of a long record takes over from the part before. They hold every
@@ -73,17 +71,13 @@ impl<'a> Finder<'a> {
         self.options.min_len.is_none()
     }
 
-    fn folds_bytes(&self) -> bool {
-        super::text::folds_bytes(self.index.alphabet(), self.options.ignore_case)
-    }
-
     /// Reads the text around the cuts, once a job is long enough to hold a window. One thread calls
     /// this for each job, before any thread calls [`Self::find`] for it.
     pub(super) fn prepare(&self, job: &Job) -> Result<()> {
         let shortest = if self.has_short_windows() { 1 } else { self.len };
         if self.seams.get().is_none() && job.text.len() >= shortest {
-            let longest_match = if self.folds_bytes() { MOST_GROWTH * self.len } else { self.len };
-            let mut excerpts = vec![(self.index.around_cuts(longest_match - 1)?, None)];
+            let growth = if self.splitter == self.index.alphabet() { 1 } else { MOST_GROWTH };
+            let mut excerpts = vec![(self.index.around_cuts(growth * self.len - 1)?, None)];
             if self.has_short_windows() {
                 let lens = document_lens(self.len as u32);
                 excerpts.push((self.index.cut_documents(lens.clone())?, Some(lens)));

@@ -1,7 +1,7 @@
 //! Where strings first occur in one shard.
 //!
-//! Any few occurrences would be cheaper to find, but they would depend on the shards. To know the first
-//! ones, all must be located. For a frequent string that is done once, and remembered.
+//! Any few occurrences would be cheaper to find, but they would depend on the shards. To know the
+//! first ones, all must be located. For a frequent string that is done once, and remembered.
 
 use std::sync::{Mutex, PoisonError};
 

@@ -7,7 +7,7 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::bloom::{bits_of, slot_of};
-use super::text::Text;
+use super::text::{Text, splitter};
 use crate::Alphabet;
 use crate::query::fold::cases::{MOST_GROWTH, folded};
 
@@ -27,7 +27,8 @@ pub(super) struct Keys {
 
 impl Keys {
     /// Keys that depend on no more than the first `symbols`.
-    pub(super) fn new(alphabet: Alphabet, ignores_case: bool, symbols: u32) -> Self {
+    pub(super) fn new(text: &Text<'_>, symbols: u32) -> Self {
+        let Text { alphabet, ignores_case, .. } = *text;
         Self { alphabet, ignores_case, shift: u64::BITS.div_ceil(symbols) }
     }
 
@@ -48,19 +49,14 @@ impl Keys {
     }
 
     pub(super) fn of_document(self, text: &[u8]) -> u64 {
-        let splitter = if self.folds_bytes() { Alphabet::Chars } else { self.alphabet };
         let (mut key, mut shifted) = (0_u64, 0);
-        splitter.for_each_token(text, |token| {
+        splitter(self.alphabet, self.ignores_case).for_each_token(text, |token| {
             if shifted < u64::BITS {
                 let (hash, shift) = self.digit(&text[token]);
                 (key, shifted) = (key.wrapping_add(hash << shifted), shifted + shift);
             }
         });
         mix(key)
-    }
-
-    fn folds_bytes(self) -> bool {
-        super::text::folds_bytes(self.alphabet, self.ignores_case)
     }
 
     /// The hash of a token, and by how much it shifts those after it.
@@ -71,7 +67,7 @@ impl Keys {
         let token = folded(token);
         // A character stands for as many bytes as any of its cases may have.
         let symbols = match token[..] {
-            _ if !self.folds_bytes() => 1,
+            _ if self.alphabet != Alphabet::Bytes => 1,
             [b'K' | b'S'] => MOST_GROWTH,
             [_] => 1,
             _ => size_of::<char>(),

@@ -45,7 +45,7 @@ impl<'a> Short<'a> {
         Self {
             index,
             text,
-            keys: Keys::new(text.alphabet, text.ignores_case, lens.start),
+            keys: Keys::new(text, lens.start),
             lens,
             position_keys: OnceCell::new(),
             records: text.passages.iter().filter(is_short).cloned().collect(),

@@ -92,7 +92,7 @@ impl Stream<'_, '_> {
 
     /// Takes the job that is being filled. The next one starts with the end of the current record.
     fn take_job(&mut self) -> Result<Job> {
-        let (splitter, start) = (self.finder.splitter(), self.job.open_start());
+        let (splitter, start) = (self.finder.splitter, self.job.open_start());
         // The current record's text is open. This job searches its whole tokens, up to `end`. The
         // next starts at `passed`, so that it has every window that does not end in this one.
         let open = &self.job.text[start..];

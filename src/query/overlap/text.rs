@@ -40,15 +40,15 @@ pub(super) struct Text<'a> {
     starts: Vec<JobOffset>,
 }
 
-/// Whether the symbols are bytes, but must be taken as characters to ignore their case.
-pub(super) fn folds_bytes(alphabet: Alphabet, ignores_case: bool) -> bool {
-    ignores_case && alphabet == Alphabet::Bytes
+/// The alphabet that cuts a text into tokens. Bytes are taken as characters to ignore their case.
+pub(super) fn splitter(alphabet: Alphabet, ignores_case: bool) -> Alphabet {
+    if ignores_case && alphabet == Alphabet::Bytes { Alphabet::Chars } else { alphabet }
 }
 
 impl<'a> Text<'a> {
     pub(super) fn new(job: &'a Job, alphabet: Alphabet, ignores_case: bool) -> Self {
-        let has_parts = folds_bytes(alphabet, ignores_case);
-        let splitter = if has_parts { Alphabet::Chars } else { alphabet };
+        let splitter = splitter(alphabet, ignores_case);
+        let has_parts = splitter != alphabet;
         let has_varied_widths = matches!(alphabet, Alphabet::Chars | Alphabet::Words);
         let mut vocabulary = Vocabulary::new(has_parts);
         let mut tokens = Vec::with_capacity(job.text.len() / alphabet.unit_bytes());
