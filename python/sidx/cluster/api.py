@@ -35,9 +35,8 @@ def build(
     """
     _check(keywords, BuildingFiles)
     path = os.fsdecode(folder)
-    request = _request(
-        "build", {**keywords, "output": path, "part_size": part_size}, path_list(inputs)
-    )
+    options = {**keywords, "output": path, "part_size": part_size}
+    request = _request("build", options, path_list(inputs))
     tell = (lambda _: None) if keywords.get("quiet") else _warn_of_note
     building.fill(Workers(client or Client.current(), retries), building.Plan(request, tell), tell)
     info = sidx.Index(path).info()

@@ -6,10 +6,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sidx import _native
+from sidx import Error, _native
 
 from . import removals
-from .failure import Failure
 from .parts import PART_NAME, Input, Part, inputs_of, split
 from .processes import command_task
 from .workers import Task, Workers
@@ -34,7 +33,7 @@ OF_DASK = {"scheduler", "workers", "retries", "batch"}
 def _locked(folder: Path) -> Iterator[None]:
     lock = _native.try_lock(str(folder / LOCK))
     if lock is None:
-        raise Failure(f"{folder}: another build is filling it; wait for that one")
+        raise Error(f"{folder}: another build is filling it; wait for that one")
     try:
         yield
     finally:
@@ -71,13 +70,8 @@ class Plan:
         self.parts = split(inputs, request.part_size or 0, facts, most_name_bytes)
 
     def task(self, part: Part, staging: Path) -> Task:
-        command = [
-            "build",
-            *self._flags,
-            *self.resources,
-            "-o",
-            str(staging.absolute() / part.name),
-        ]
+        output = staging.absolute() / part.name
+        command = ["build", *self._flags, *self.resources, f"--output={output}"]
         if self._has_globs:
             # Globs would choose again among the names in a list, but not among arguments.
             return command_task([*command, "--", *(it.name for it in part.inputs)])
@@ -89,7 +83,7 @@ def fill(workers: Workers, plan: Plan, tell: Callable[[str], None]) -> None:
     folder, parts = plan.folder, plan.parts
     folder.mkdir(exist_ok=True)
     if foreign := next(_foreign_indexes(folder), None):
-        raise Failure(f"{folder}: {foreign} would join the index; move it, or choose another -o")
+        raise Error(f"{folder}: {foreign} would join the index; move it, or choose another -o")
     with _locked(folder):
         is_whole = _parts_in(folder) and not (folder / UNFINISHED).exists()
         staging = folder / (REBUILDING if is_whole else UNFINISHED)
@@ -108,7 +102,7 @@ def fill(workers: Workers, plan: Plan, tell: Callable[[str], None]) -> None:
 
         for item in (item for part in parts for item in part.inputs):
             if Input.of(item.name) != item:
-                raise Failure(f"{item.name}: it changed during the build; run the build again")
+                raise Error(f"{item.name}: it changed during the build; run the build again")
         staged = [staging / part.name for part in parts if (staging / part.name).exists()]
         limits = [it for it in plan.resources if not it.startswith("--temp-dir")]
         removals.apply(workers, folder, staged, limits)

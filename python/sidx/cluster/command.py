@@ -25,7 +25,7 @@ def run(arguments: Sequence[str]) -> int:
     except (Error, ValueError) as error:
         say(str(error))
     except OSError as error:
-        say(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        say(f"{error.filename}: {error.strerror}; check the path" if error.filename else str(error))
     except CancelledError:
         say("the scheduler dropped the tasks; run the command again")
     except (ImportError, RuntimeError) as error:

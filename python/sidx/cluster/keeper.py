@@ -15,7 +15,7 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection, Pipe
 from typing import Any
 
-from .failure import Failure
+from sidx import Error
 
 PROGRAM = f"import {__name__} as keeper; keeper.serve()"
 # A socket can pass a connection only together with some byte.
@@ -54,7 +54,7 @@ class Keeper:
                     f"the process that reads a worker's parts ended with status {process.wait()}"
                 )
                 remedy = "if its machine ran out of memory, ask for fewer patterns or hits at once"
-                raise Failure(f"{ending}; {remedy}") from cause
+                raise Error(f"{ending}; {remedy}") from cause
         if error:
             raise error
         return value

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from .failure import Failure
+from sidx import Error
 
 # `sidx remove` knows a part by such a name.
 PART_NAME = re.compile(r"part-\d{8}-[0-9a-f]{16}\.sidx")
@@ -29,13 +29,9 @@ class Input:
 
     @classmethod
     def of(cls, name: str) -> "Input":
-        try:
-            status = Path(name).stat()
-        except OSError as error:
-            raise Failure(f"{name}: {error.strerror}; check the list of files") from error
-        if name == "-" or not stat.S_ISREG(status.st_mode):
+        if name == "-" or not stat.S_ISREG((status := Path(name).stat()).st_mode):
             remedy = "workers can read only files, so save it as one"
-            raise Failure(f"{name}: not a regular file; {remedy}")
+            raise Error(f"{name}: not a regular file; {remedy}")
         return cls(name, status.st_size, status.st_mtime_ns)
 
 
@@ -59,7 +55,7 @@ def inputs_of(names: Sequence[str], output: Path) -> list[Input]:
     own_folder = output.resolve()
     names = [name for name in names if not Path(name).resolve().is_relative_to(own_folder)]
     if not names:
-        raise Failure("there is no input; name files, or give --files-from")
+        raise Error("there is no input; name files, or give --files-from")
     return list(map(Input.of, names))
 
 

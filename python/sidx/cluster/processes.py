@@ -11,8 +11,9 @@ from typing import Any
 
 from distributed import Future
 
+from sidx import Error
+
 from . import resident
-from .failure import Failure
 from .workers import Task
 
 NOTHING_FOUND = 1
@@ -31,12 +32,12 @@ def _messages(future: Future[Any], verb: str) -> list[str]:
         finished: subprocess.CompletedProcess[bytes] = future.result()
     except OSError as error:
         remedy = "check that the workers share this folder"
-        raise Failure(f"a worker cannot start sidx: {error}; {remedy}") from error
+        raise Error(f"a worker cannot start sidx: {error}; {remedy}") from error
     said = finished.stderr.decode(errors="replace")
     lines = [line.removeprefix("sidx: ") for line in said.splitlines()]
     if finished.returncode == 0 or (finished.returncode, verb) == (NOTHING_FOUND, "remove"):
         return lines
     if finished.returncode == ERROR and lines:
-        raise Failure(lines[-1])
+        raise Error(lines[-1])
     remedy = "if the worker ran out of memory, lower --memory"
-    raise Failure(f"sidx ended with status {finished.returncode} on a worker; {remedy}")
+    raise Error(f"sidx ended with status {finished.returncode} on a worker; {remedy}")

@@ -20,10 +20,10 @@ from weakref import WeakSet
 
 from distributed import Client, Future, KilledWorker, LocalCluster, as_completed
 
+from sidx import Error
 from sidx._messages import warn
 
 from . import lookout
-from .failure import Failure
 
 LOOPBACK = "127.0.0.1"
 # While a task is waited for, the scheduler is asked this often how its workers are.
@@ -100,7 +100,7 @@ class Workers:
                     value = task.finish(task.future)
             except CancelledError:
                 if task.dead_end:
-                    raise Failure(task.dead_end) from None
+                    raise Error(task.dead_end) from None
                 moves, lost = task.moves, task.worker
                 self.follow_changes()
                 if task.moves == moves:
@@ -116,7 +116,7 @@ class Workers:
             else:
                 self._unfinished.discard(task)
                 return value
-        raise Failure(lookout.why_workers_died(self.client, lost))
+        raise Error(lookout.why_workers_died(self.client, lost))
 
     def results(self, tasks: Sequence[Task]) -> Iterator[Any]:
         """The `result` of each task, in the order in which their first attempts end."""
@@ -210,9 +210,9 @@ def connect(scheduler: str | None, local_workers: int) -> Iterator[Client]:
             client = stack.enter_context(Client(cluster))
         except (OSError, ValueError) as error:
             if not scheduler:
-                raise Failure(f"the local cluster did not start ({error}); try again") from error
+                raise Error(f"the local cluster did not start ({error}); try again") from error
             remedy = "check --scheduler, and that it is running"
-            raise Failure(f"{scheduler}: cannot reach the scheduler; {remedy}") from error
+            raise Error(f"{scheduler}: cannot reach the scheduler; {remedy}") from error
         if not client.nthreads():
             warn("the scheduler has no worker; waiting for one")
         yield client

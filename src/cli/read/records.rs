@@ -4,20 +4,22 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use sidx::{Format, Inputs, Normalization};
 
+use super::syntax::one_of;
 use crate::cli::print::Output;
 
-const FORMATS: [&str; 10] =
-    ["auto", "text", "lines", "jsonl", "csv", "parquet", "arrow", "fasta", "fastq", "xml"];
+const FORMATS: [Format; 10] = {
+    use Format::*;
+    [Auto, Text, Lines, Jsonl, Csv, Parquet, Arrow, Fasta, Fastq, Xml]
+};
 
 /// How files are cut into records.
 #[derive(clap::Args, Clone, Default, PartialEq)]
 #[command(about = None, long_about = None)]
 pub(crate) struct RecordOptions {
     /// What a record is: a file, a line, a row or a sequence; `auto`, the default, reads each file as what it is
-    #[arg(long, help_heading = HEADING, value_parser = one_of(&FORMATS, Format::from_name))]
+    #[arg(long, help_heading = HEADING, value_parser = one_of(FORMATS.map(|it| (it.name(), it))))]
     format: Option<Format>,
     /// The key or column to read; may be repeated; `a.b`, `a.0` and `a.*` look inside `a` [default: text]
     #[arg(long = "field", help_heading = HEADING, value_name = "KEY")]
@@ -39,7 +41,7 @@ pub(crate) struct RecordOptions {
     upper: bool,
     /// Give all text this Unicode form; an index then gives it to every pattern
     #[arg(long, help_heading = HEADING, value_name = "FORM")]
-    #[arg(value_parser = one_of(&["nfc", "nfkc"], Normalization::from_name))]
+    #[arg(value_parser = one_of([("nfc", Normalization::Nfc), ("nfkc", Normalization::Nfkc)]))]
     normalize: Option<Normalization>,
     /// The token id that ends a record, and is left out
     #[arg(long, help_heading = HEADING, value_name = "ID", allow_negative_numbers = true)]
@@ -134,14 +136,6 @@ impl InputOptions {
     pub(crate) fn inputs(&self, out: &Output) -> Result<Inputs> {
         Ok(self.files.apply(self.records.inputs(self.paths.clone())?, out))
     }
-}
-
-/// Parses one of `names`, which help and completion then list.
-fn one_of<T: Clone + Send + Sync + 'static>(
-    names: &'static [&'static str],
-    from_name: fn(&str) -> Option<T>,
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(names).try_map(move |name| from_name(&name).ok_or("it is unknown"))
 }
 
 fn delimiter(text: &str) -> Result<u8, &'static str> {

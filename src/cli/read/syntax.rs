@@ -2,11 +2,22 @@
 
 use std::ops::Range;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 /// The most of a user's text that a message repeats.
 const QUOTED_BYTES: usize = 40;
 const LARGEST_SIZE: u64 = 1 << 62;
 /// The first letter of a size's suffix, for each power of 1024.
 const SIZE_PREFIXES: [&str; 6] = ["", "k", "m", "g", "t", "p"];
+
+/// Parses the name of one of `choices`, which help and completion then list.
+pub(crate) fn one_of<T: Clone + Send + Sync + 'static, const N: usize>(
+    choices: [(&'static str, T); N],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.each_ref().map(|it| it.0)).try_map(move |name| {
+        choices.iter().find(|it| it.0 == name).map(|it| it.1.clone()).ok_or("it is unknown")
+    })
+}
 
 /// `512M`, `2G`, `2GiB` or `1.5gb`. Every suffix is a power of 1024.
 pub(crate) fn size(text: &str) -> Result<u64, String> {

@@ -1,5 +1,6 @@
 //! `sidx dedup`.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -52,12 +53,13 @@ impl Dedup {
         }
 
         let mut watch = Watch::new(out, "finding repeats");
-        let mut printer = Printer { index: &index, name: LastName::default() };
+        let mut name = LastName::default();
         let summary = index.dedup(&options, |event| {
             match event {
                 DedupEvent::Stretch(span) => {
                     watch.before_result();
-                    printer.print(span, out)?;
+                    name.look_up(&index, span.document)?;
+                    print(name.bytes(), span, out)?;
                 }
                 DedupEvent::Progress { done, total } => {
                     watch.expect(out, total);
@@ -75,23 +77,13 @@ impl Dedup {
     }
 }
 
-/// Prints a line for each stretch.
-struct Printer<'a> {
-    index: &'a Index,
-    name: LastName,
-}
-
-impl Printer<'_> {
-    fn print(&mut self, Span { document, start, end }: Span, out: &mut Output) -> sidx::Result<()> {
-        self.name.look_up(self.index, document)?;
-        let name = self.name.bytes();
-        if out.is_json() {
-            let line = out.object().bytes("document", name).number("document_number", document);
-            return Ok(line.number("start", start).number("end", end).end()?);
-        }
-        out.paint(Style::Name, |out| out.column(name)).tab();
-        Ok(out.paint(Style::Number, |out| out.number(start).tab().number(end)).end_line()?)
+fn print(name: &[u8], Span { document, start, end }: Span, out: &mut Output) -> io::Result<()> {
+    if out.is_json() {
+        let line = out.object().bytes("document", name).number("document_number", document);
+        return line.number("start", start).number("end", end).end();
     }
+    out.paint(Style::Name, |out| out.column(name)).tab();
+    out.paint(Style::Number, |out| out.number(start).tab().number(end)).end_line()
 }
 
 fn describe(summary: &DedupSummary, index: &Index, to: Option<&Path>) -> String {

@@ -30,13 +30,9 @@ pub(crate) struct Info {
 impl Info {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
         let index = self.index.open(out)?;
-        let entropies = self
-            .entropy
-            .then(|| {
-                let _spinner = spinner(out, "measuring entropy");
-                index.entropy(HIGHEST_ORDER)
-            })
-            .transpose()?;
+        let spinner = self.entropy.then(|| spinner(out, "measuring entropy"));
+        let entropies = self.entropy.then(|| index.entropy(HIGHEST_ORDER)).transpose()?;
+        drop(spinner);
         let print = if out.is_json() { print_json } else { print_table };
         print(&index.info(), entropies.as_deref(), out)?;
         Ok(true)

@@ -94,10 +94,7 @@ impl Query for Locate {
         let (name, shown) = (LastName::default(), self.show.of(index)?);
         let mut printer = Printer { flags: self, index, named, name, shown, has_found: false };
         if let Some(cluster) = cluster {
-            ensure!(
-                !self.unsorted,
-                "a cluster has the hits of each part in order; omit --unsorted"
-            );
+            ensure!(!self.unsorted, "a cluster sorts its hits; leave out --unsorted");
             let print = |batch: &_, hits, out: &mut _| printer.print_joined(batch, hits, out);
             cluster.answer_patterns(self, (&self.patterns, searcher), out, print)?;
         } else {
@@ -142,12 +139,11 @@ impl Join for Locate {
     /// is asked again, for just as many as are missing.
     fn join(&self, batch: &Batch, replies: Replies<Vec<Hits>>) -> Result<Vec<Hits>> {
         let (cluster, patterns) = (replies.cluster, batch.texts());
-        let (mut all, mut missing) =
-            (vec![Vec::new(); batch.len()], vec![self.limit(); batch.len()]);
-        let mut add = |number: usize, hits: Hits, first: u64| {
-            let in_whole =
-                |(hit, text): (Hit, _)| (Hit { document: first + hit.document, ..hit }, text);
-            all[number].extend(hits.into_iter().map(in_whole));
+        let mut missing = vec![self.limit(); batch.len()];
+        let mut all = vec![Vec::new(); batch.len()];
+        let mut add = |number: usize, mut hits: Hits, first: u64| {
+            hits.iter_mut().for_each(|(hit, _)| hit.document += first);
+            all[number].append(&mut hits);
         };
         let mut asked_again = Vec::new();
         for (part, reply) in replies.enumerate() {
@@ -162,19 +158,16 @@ impl Join for Locate {
                 *missing = missing.saturating_sub(count);
             }
             if !passing.is_empty() {
+                // Patterns that miss the same number of hits are searched together.
                 passing.sort_unstable();
-                let request =
-                    Vec::from_iter(passing.iter().map(|&(most, it)| (patterns[it], most)));
+                let request = Vec::from_iter(passing.iter().map(|it| (patterns[it.1], it.0)));
                 asked_again.push((passing, cluster.ask::<Vec<Hits>>(part..part + 1, &request)?));
             }
         }
         for (passing, replies) in asked_again {
             for reply in replies {
                 let (first, answers) = reply?;
-                passing
-                    .iter()
-                    .zip(answers)
-                    .for_each(|(&(_, number), hits)| add(number, hits, first));
+                passing.iter().zip(answers).for_each(|(it, hits)| add(it.1, hits, first));
             }
         }
         Ok(all)

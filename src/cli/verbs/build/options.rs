@@ -3,29 +3,20 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use clap::ValueEnum;
 use sidx::{Alphabet, Builder, Layout};
 
-use crate::cli::read::syntax;
+use crate::cli::read::syntax::{self, one_of};
 
-#[derive(Clone, Copy, ValueEnum)]
-enum AlphabetName {
-    Bytes,
-    Chars,
-    Words,
-    U16,
-    U32,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum LayoutName {
-    Auto,
-    Blocks,
-    Gor,
-    Wavelet,
-    Runs,
-    GorB,
-}
+const ALPHABETS: [Alphabet; 5] =
+    [Alphabet::Bytes, Alphabet::Chars, Alphabet::Words, Alphabet::U16, Alphabet::U32];
+const LAYOUTS: [(&str, Layout); 6] = [
+    ("auto", Layout::Auto),
+    ("blocks", Layout::Blocks),
+    ("gor", Layout::Gor),
+    ("wavelet", Layout::Wavelet),
+    ("runs", Layout::Runs),
+    ("gor-b", Layout::GorB),
+];
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Index options")]
@@ -34,11 +25,11 @@ pub(crate) struct IndexOptions {
     #[arg(long, value_name = "N")]
     sample: Option<u32>,
     /// What one symbol is; u16 and u32 are little-endian token ids [default: bytes]
-    #[arg(long)]
-    alphabet: Option<AlphabetName>,
+    #[arg(long, value_parser = one_of(ALPHABETS.map(|it| (it.name(), it))))]
+    alphabet: Option<Alphabet>,
     /// How the BWT is stored; runs suits repetitive text, and answers never depend on it [default: auto]
-    #[arg(long)]
-    layout: Option<LayoutName>,
+    #[arg(long, value_parser = one_of(LAYOUTS))]
+    layout: Option<Layout>,
     /// The Grossi-Orlandi-Raman trade-off: larger is smaller and slower [default: 8]
     #[arg(long, value_name = "T")]
     probes: Option<u32>,
@@ -79,26 +70,11 @@ impl IndexOptions {
         if let Some(folder) = &self.temp_dir {
             ensure!(folder.is_dir(), "{}: not a folder; check --temp-dir", folder.display());
         }
-        let alphabet = self.alphabet.map(|name| match name {
-            AlphabetName::Bytes => Alphabet::Bytes,
-            AlphabetName::Chars => Alphabet::Chars,
-            AlphabetName::Words => Alphabet::Words,
-            AlphabetName::U16 => Alphabet::U16,
-            AlphabetName::U32 => Alphabet::U32,
-        });
-        let layout = self.layout.map(|name| match name {
-            LayoutName::Auto => Layout::Auto,
-            LayoutName::Blocks => Layout::Blocks,
-            LayoutName::Gor => Layout::Gor,
-            LayoutName::Wavelet => Layout::Wavelet,
-            LayoutName::Runs => Layout::Runs,
-            LayoutName::GorB => Layout::GorB,
-        });
         let mut builder =
             Builder::new().tree(self.tree).with_text(self.with_text).text_only(self.text_only);
         builder = self.sample.into_iter().fold(builder, Builder::sample);
-        builder = alphabet.into_iter().fold(builder, Builder::alphabet);
-        builder = layout.into_iter().fold(builder, Builder::layout);
+        builder = self.alphabet.into_iter().fold(builder, Builder::alphabet);
+        builder = self.layout.into_iter().fold(builder, Builder::layout);
         builder = self.probes.into_iter().fold(builder, Builder::probes);
         builder = self.memory.into_iter().fold(builder, Builder::memory);
         Ok(self.shard_size.into_iter().fold(builder, Builder::shard_size))

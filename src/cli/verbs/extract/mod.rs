@@ -127,10 +127,8 @@ impl Extract {
                 // A bad line is reported after the text of those before it.
                 let mut filled = batch.numbered().filter(|(_, line)| !line.trim_ascii().is_empty());
                 let outcome = filled.try_for_each(|(number, line)| {
-                    spans.push(
-                        span(line).map_err(|message| lines::error_at(path, number, &message))?,
-                    );
-                    Ok(())
+                    let span = span(line).map_err(|it| lines::error_at(path, number, &it));
+                    span.map(|span| spans.push(span))
                 });
                 text::print(index, spans.into_iter(), self.newline, out)?;
                 outcome

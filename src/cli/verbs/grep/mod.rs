@@ -13,11 +13,15 @@ use sidx::{Document, Index, Strategy};
 use super::index_path::IndexPath;
 use crate::cli::cluster::{Cluster, Query, decode, encode};
 use crate::cli::print::{Mode, Output, Printed};
+use crate::cli::read::syntax::one_of;
 use binary::BinaryFlags;
 use columns::Columns;
 use names::{NameFilter, Names};
 use patterns::Patterns;
 use printer::Printer;
+
+const STRATEGIES: [(&str, Strategy); 3] =
+    [("literal", Strategy::Literal), ("automaton", Strategy::Automaton), ("scan", Strategy::Scan)];
 
 /// Print the lines that match a regular expression
 #[derive(clap::Args)]
@@ -59,8 +63,8 @@ pub(crate) struct Grep {
     #[arg(short = 'C', long, value_name = "N")]
     context: Option<u64>,
     /// Use this way of searching whatever it costs; the output never depends on it
-    #[arg(long, value_name = "NAME")]
-    strategy: Option<StrategyName>,
+    #[arg(long, value_name = "NAME", value_parser = one_of(STRATEGIES))]
+    strategy: Option<Strategy>,
     /// Print how the search would be done, and stop
     #[arg(long)]
     explain: bool,
@@ -83,13 +87,6 @@ pub(crate) struct Grep {
     names: Names,
     #[command(flatten)]
     binary: BinaryFlags,
-}
-
-#[derive(clap::ValueEnum, Clone, Copy)]
-enum StrategyName {
-    Literal,
-    Automaton,
-    Scan,
 }
 
 /// What a search needs beside its flags: from files, from a pipe, and from the whole index.
@@ -163,13 +160,7 @@ impl Grep {
         if filter.is_some() || binary.skips_any() {
             grep = grep.documents(&is_searched);
         }
-        if let Some(name) = self.strategy {
-            grep = grep.strategy(match name {
-                StrategyName::Literal => Strategy::Literal,
-                StrategyName::Automaton => Strategy::Automaton,
-                StrategyName::Scan => Strategy::Scan,
-            });
-        }
+        grep = self.strategy.into_iter().fold(grep, sidx::Grep::strategy);
         if self.explain || out.is_quiet() {
             let has_found = if self.explain { explain(grep, out)? } else { grep.exists()? };
             return Ok(Outcome { has_found, has_group: false });
