@@ -104,7 +104,7 @@ def write_genome() -> list[str]:
     reverse = own[1][::-1].translate(str.maketrans("ACGT", "TGCA"))
     reads = [own[0][:70].lower() + reverse[:80], shared, "", own[2][150:] + "NNN" + shared[40:99]]
     Path("reads.fa").write_text("".join(f">r{n}\n{it}\n" for n, it in enumerate(reads)))
-    Path("reads.txt").write_text(reads[0])
+    Path("reads.txt").write_text("\n".join(reads))
     return ["--tree"]
 
 
@@ -185,6 +185,7 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
             "locate -f reads.fa --both-strands --mismatches 2 --show description",
             "grep -ob 'acg[at]'",
             "overlap reads.fa reads.txt --sources 2",
+            "overlap reads.txt --format lines --min-len 20 --sources 1",
             "overlap reads.fa --keep-below 0.6 --one-strand",
             "match reads.fa",
             "match reads.fa --one-strand --coverage",

@@ -1,5 +1,6 @@
 """Builds of a folder that are interrupted, fail or are repeated, and queries meanwhile."""
 
+import itertools
 import os
 import random
 import signal
@@ -152,6 +153,25 @@ def test_no_step_of_the_switch_shows_a_mix(command: Command) -> None:
     # sidx refuses the folder between the first rename and the last, and the cluster waits.
     assert (seen[0], set(seen[1:])) == (old, {b""})
     assert found == [sidx.Index("local.sidx").count("ford")]
+
+
+@pytest.mark.parametrize("fatal_step", [0, 2, 6])
+def test_an_interrupted_switch_is_resumed(command: Command, fatal_step: int) -> None:
+    assert command(*BUILD)[0] == 0
+    old, rename, steps = local_answer(), Path.rename, itertools.count()
+    write_inputs(["ford", *WORDS])
+
+    def failing(source: Path, target: Path) -> Path:
+        if next(steps) == fatal_step:
+            raise OSError("the disk has gone")
+        return rename(source, target)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Path, "rename", failing)
+        assert "disk" in refusal(command(*BUILD, "-q"))
+    assert run(SIDX, "locate", "parts", "weir", "ford").stdout == (b"" if fatal_step else old)
+    status, _, progress = command(*BUILD)
+    assert (status, progress.count(b"\n"), answer(command)) == (0, 1, local_answer())
 
 
 def test_changed_inputs_and_options_are_rebuilt(command: Command) -> None:

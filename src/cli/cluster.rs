@@ -6,11 +6,13 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::{fs, io};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use sidx::{Index, Inputs, Searcher};
+use sidx::{Format, Index, Inputs, Searcher};
+use tempfile::TempDir;
 
 use super::print::Output;
 use super::read::{Batch, Patterns, Reader, Records, Started, pipeline};
@@ -152,6 +154,20 @@ impl<T: DeserializeOwned> Replies<'_, Vec<T>> {
         }
         Ok(all)
     }
+}
+
+/// A temporary file for each of `contents`, which lasts as long as the folder does. The library
+/// tells sequences from other text only by the format of a file.
+pub(crate) fn as_files(contents: &[&[u8]], format: Format) -> Result<(TempDir, Inputs)> {
+    let write = || -> io::Result<_> {
+        let folder = tempfile::tempdir()?;
+        let path = |number: usize| folder.path().join(number.to_string());
+        let mut inputs = Inputs::new((0..contents.len()).map(path));
+        inputs.paths.iter().zip(contents).try_for_each(|(path, bytes)| fs::write(path, bytes))?;
+        (inputs.format, inputs.raw) = (format, true);
+        Ok((folder, inputs))
+    };
+    write().map_err(|cause| anyhow!("cannot write a temporary file: {cause}; check TMPDIR"))
 }
 
 pub(crate) fn encode(value: &impl Serialize) -> Result<Vec<u8>> {

@@ -163,7 +163,10 @@ fn overlapping_batches_keep_their_order_and_come_before_a_bad_line() {
     let drawn = (0..20_000).map(|_| cases[rng.usize(..cases.len())]);
     let (lines, counts): (String, String) =
         drawn.map(|(hex, count)| (format!("{hex:997}\n"), count)).unzip();
-    folder.write("p", lines + "zz\n61\n");
+    let lines = lines + "zz\n";
+    let piped = folder.pipe(&lines, &["count", "i", "--hex"]);
+    assert!(piped.stdout == counts.as_bytes());
+    folder.write("p", lines + "61\n");
     for threads in [1, 2, 3] {
         let run = folder.sidx(&format!("count i --hex -f p --threads {threads}"));
         assert!(run.stdout == counts.as_bytes());

@@ -2,16 +2,16 @@
 
 use std::cell::{Cell, RefCell};
 use std::cmp::Reverse;
-use std::io::{self, BufWriter, Write};
+use std::io;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde::Serialize;
 use sidx::{Coverage, Event, Format, Index, Inputs, MatchStream};
 
 use super::index_path::IndexPath;
 use super::watch::Watch;
-use crate::cli::cluster::{Cluster, Join, Query, Replies, decode, encode};
+use crate::cli::cluster::{Cluster, Join, Query, Replies, as_files, decode, encode};
 use crate::cli::print::{Output, Style};
 use crate::cli::read::{Batch, RecordOptions, refuse_folder, syntax};
 
@@ -76,10 +76,10 @@ impl Query for Match {
             Ok(())
         };
         if has_sequences && part.is_bases() {
-            // The library matches both strands only for the records of a file.
-            let file = as_fasta(&texts).context("cannot write a temporary file; check TMPDIR")?;
-            let mut inputs = Inputs::new([file.path()]);
-            inputs.format = Format::Fasta;
+            // Each sequence is named by its number.
+            let record = |(number, text)| [format!(">{number}\n").as_bytes(), text, b"\n"].concat();
+            let fasta = Vec::from_iter(texts.into_iter().enumerate().flat_map(record));
+            let (_folder, inputs) = as_files(&[&fasta], Format::Fasta)?;
             let number = |name: &[u8]| syntax::decimal(name).unwrap_or(0) as usize;
             let keep = |name: &[u8], found| keep(number(name), found);
             self.stream(part)?.finish_with_records(&inputs, |_| {}, keep)?;
@@ -171,15 +171,6 @@ impl Match {
             && name == self.file.as_os_str().as_encoded_bytes();
         (!is_whole).then_some(name)
     }
-}
-
-/// A temporary file in which each sequence is named by its number.
-fn as_fasta(sequences: &[&[u8]]) -> io::Result<tempfile::NamedTempFile> {
-    let mut file = BufWriter::new(tempfile::NamedTempFile::new()?);
-    for (number, sequence) in sequences.iter().enumerate() {
-        file.write_all(&[format!(">{number}\n").as_bytes(), sequence, b"\n"].concat())?;
-    }
-    Ok(file.into_inner()?)
 }
 
 fn print(name: Option<&[u8]>, (start, end, count): Span, out: &mut Output) -> io::Result<()> {

@@ -9,7 +9,7 @@ use sidx::{Format, Index, OverlapEvent, OverlapOptions, Strand};
 
 use super::index_path::IndexPath;
 use super::watch::Watch;
-use crate::cli::cluster::{Cluster, Join, Query, Replies, decode, encode};
+use crate::cli::cluster::{Cluster, Join, Query, Replies, as_files, decode, encode};
 use crate::cli::print::{Object, Output, Show, Shown, Style};
 use crate::cli::read::{Batch, InputOptions};
 
@@ -128,7 +128,24 @@ impl Query for Overlap {
     fn reply(&self, part: &Index, request: &[u8]) -> Result<Vec<u8>> {
         let (texts, has_sequences): (Vec<&[u8]>, bool) = decode(request)?;
         let options = self.options().one_strand(self.one_strand || !has_sequences);
-        encode(&Vec::from_iter(part.overlap(texts, &options)?.into_iter().map(Covered::new)))
+        let mut all = Vec::from_iter(part.overlap(&texts, &options)?.into_iter().map(Covered::new));
+        // They were taken for sequences, in which N matches nothing. In other text it matches itself.
+        if part.is_bases() && !has_sequences {
+            let has_n = |(text, _): &(&[u8], _)| memchr::memchr2(b'N', b'n', text).is_some();
+            let (texts, answers): (Vec<_>, Vec<_>) =
+                texts.into_iter().zip(&mut all).filter(has_n).unzip();
+            let ((_folder, inputs), mut answers) =
+                (as_files(&texts, Format::Text)?, answers.into_iter());
+            part.overlap_inputs(&inputs, &options, |event| {
+                if let OverlapEvent::Record { overlap, .. } = event
+                    && let Some(answer) = answers.next()
+                {
+                    *answer = Covered::new(overlap);
+                }
+                Ok(())
+            })?;
+        }
+        encode(&all)
     }
 }
 
