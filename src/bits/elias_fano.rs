@@ -100,6 +100,11 @@ impl EliasFano {
         start
     }
 
+    /// Whether the list is sorted, and its directories are right.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.highs.is_sound() && (0..self.len()).map(|index| self.get(index)).is_sorted()
+    }
+
     /// How many values have high bits that are at most `high`.
     #[inline(always)]
     fn count_through(&self, high: usize) -> usize {

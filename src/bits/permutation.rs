@@ -83,6 +83,29 @@ impl Shortcuts {
         (piece_start | self.back.get(mark)) as usize
     }
 
+    /// Whether the pointers invert the piece that starts at `first`, in at most `step` evaluations.
+    /// `inverse` is as for [`ShortcutsWriter::push_inverse`].
+    pub(crate) fn fit_inverse(&self, first: usize, inverse: &[u32]) -> bool {
+        let back = |element: usize| self.mark(element).map(|mark| self.back(element, mark));
+        let is_marked =
+            Vec::from_iter((first..).zip(inverse).map(|(it, _)| self.mark(it).is_some()));
+        let mut seen = vec![false; inverse.len()];
+        // What the walks back from the marks leave unseen are the cycles without a mark.
+        let marked = (0..inverse.len()).filter(|&element| is_marked[element]);
+        marked.chain(0..inverse.len()).all(|start| {
+            if seen[start] {
+                return true;
+            }
+            let mut element = start;
+            let ends = (0..self.step).any(|_| {
+                seen[element] = true;
+                element = inverse[element] as usize;
+                element == start || is_marked[element]
+            });
+            ends && back(first + start).is_none_or(|back| back == first + element)
+        })
+    }
+
     /// The element that `forward` maps to each of `values`. All follow their cycles in step, so
     /// that their cache misses overlap.
     pub(crate) fn invert(

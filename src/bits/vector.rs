@@ -124,6 +124,18 @@ impl BitVector {
         if rank < self.len() - self.ones { self.select::<false>(rank) } else { self.len() }
     }
 
+    /// Whether every rank and select agrees with the bits.
+    pub(crate) fn is_sound(&self) -> bool {
+        let mut ones = 0;
+        let agrees = |index: usize| {
+            let (bit, rank) = (self.get(index), ones);
+            ones += usize::from(bit);
+            let selected = if bit { self.select1(rank) } else { self.select0(index - rank) };
+            self.rank1(index) == rank && selected == index
+        };
+        (0..self.len()).all(agrees) && ones == self.ones && ones == self.rank1(self.len())
+    }
+
     /// The first half of a select of a one or a zero, which must exist. The bits start to load.
     #[inline(always)]
     pub(crate) fn start_select<const ONE: bool>(&self, rank: usize) -> Selection {

@@ -1,78 +1,79 @@
-//! The proof that a BWT sorts its text, without sorting that text again.
+//! The proof that an FM-index answers as its text does, without sorting or encoding anything.
+//!
+//! The BWT's structure is shown to answer as some plain sequence does. If the LF mapping of that
+//! sequence leads from row 0 through every row and spells the text, it is the text's BWT. That walk
+//! also gives the position of each row, to which the samples are held.
 
 use rayon::prelude::*;
 
 use super::links::SuffixLinks;
-use super::suffix_arrays::is_suffix_array;
-use super::{FmIndex, FmOptions};
-use crate::sequence::Walk;
-use crate::store::Scratch;
+use super::{FmIndex, SEPARATOR};
+use crate::bits::cpu::prefetch;
+use crate::sequence::{self, Row, Walk};
+use crate::store::{Scratch, ensure};
 use crate::text::alphabet::Symbols;
-use crate::{Error, Result};
+use crate::{Result, cancel};
 
-/// A *lane* is the stretch of text that one walk covers. This many walks move together.
-const LANES: usize = 256;
-/// The length of a lane, before it is rounded up to the stride of the samples.
-const LANE_LEN: usize = 1000;
-/// Stands for the suffix of a row that no walk meets. It is out of range.
-const UNMET: i32 = -1;
+/// The walks that move together, each through its own stretch of the text.
+const WALKS: usize = 256;
+/// The length of such a stretch, before it is rounded up to the stride of the samples.
+const STRETCH_LEN: usize = 1000;
+/// Set in a row's entry once that holds its position. No row has this bit.
+const VISITED: Row = 1 << (Row::BITS - 1);
 
 impl FmIndex {
-    /// The index that a build makes of `text`, with this one's options and encoding.
-    ///
-    /// The order of the rows is read from this index, and must prove to be the suffix array.
-    pub(crate) fn rebuilt(
-        &self,
-        mut text: Symbols,
-        tree: bool,
-    ) -> Result<(Self, Option<SuffixLinks>)> {
-        let suffixes = self.suffixes()?;
-        crate::cancel::check()?;
-        // Row 0 is the empty suffix, which a plain suffix array leaves out.
-        let order = bytemuck::cast_slice::<i32, u32>(&suffixes[1..]);
-        let is_sorted = match &mut text {
-            Symbols::U8 { values, .. } => reverse_and_check(values, order),
-            Symbols::U16(values) => reverse_and_check(values, order),
-            Symbols::I32(values) => reverse_and_check(values, order),
-        };
-        if !is_sorted || suffixes[0] as usize != self.len {
-            return Err(Error::damaged("the BWT and its samples do not sort their text"));
-        }
-        let (layout, probes) = self.bwt.options();
-        let options = FmOptions { sample: self.samples.rate(), layout, probes, tree, threads: 1 };
-        let (alphabet_size, encoding) = (self.steps().alphabet_size(), Some(self.bwt.encoding()));
-        Self::from_sorted(text, suffixes, alphabet_size, &options, encoding, &|_| {})
+    /// Fails unless this is an index of `text`. With `tree`, it gives the text's suffix links.
+    pub(crate) fn audit(&self, mut text: Symbols, tree: bool) -> Result<Option<SuffixLinks>> {
+        ensure(text.len() == self.len, "length of the BWT")?;
+        let mut positions = self.positions_of_rows(&text)?;
+        ensure(self.samples.agree_with(&positions), "sample")?;
+        cancel::check()?;
+        Ok(tree.then(|| {
+            // A prefix of the text is a suffix of the reversed text.
+            positions.par_iter_mut().for_each(|it| *it = self.len as Row - *it);
+            text.reverse();
+            SuffixLinks::new(&text, bytemuck::cast_slice(&positions))
+        }))
     }
 
-    /// Where each row starts in the reversed text, found by walks from the samples.
-    fn suffixes(&self) -> Result<Scratch<i32>> {
-        let lane_len = LANE_LEN.next_multiple_of(self.samples.stride());
-        // First the row of each position, and then the inverse of that.
-        let mut rows = Scratch::<u32>::zeroed(self.len + 1)?;
-        rows.par_chunks_mut(LANES * lane_len).enumerate().for_each(|(job, rows)| {
-            let starts = (job * LANES * lane_len..).step_by(lane_len);
-            let starts = starts.take(rows.len().div_ceil(lane_len));
-            let mut walks: Vec<Walk> =
-                self.samples.rows(starts).into_iter().map(Walk::at).collect();
-            for step in 0..lane_len.min(rows.len()) {
-                let places = rows[step..].iter_mut().step_by(lane_len);
-                places.zip(&walks).for_each(|(row, walk)| *row = walk.position);
-                self.advance(&mut walks);
-            }
-        });
-        let mut suffixes = Scratch::zeroed(self.len + 1)?;
-        suffixes.fill(UNMET);
-        for (position, &row) in rows.iter().enumerate() {
-            if let Some(suffix) = suffixes.get_mut(row as usize) {
-                *suffix = (self.len - position) as i32;
-            }
+    /// The position of each row, if the BWT is that of `text`.
+    fn positions_of_rows(&self, text: &Symbols) -> Result<Scratch<Row>> {
+        // A row's entry is first its symbol, then its extended rank, and in the end its position.
+        let mut entries = sequence::audit(self.steps())?;
+        let smaller = (0..=self.steps().alphabet_size()).map(|it| self.steps().smaller(it));
+        let smaller: Vec<Row> = smaller.collect();
+        let mut ranks = smaller.clone();
+        for entry in entries.iter_mut() {
+            let rank = &mut ranks[*entry as usize];
+            *entry = std::mem::replace(rank, *rank + 1);
         }
-        Ok(suffixes)
-    }
-}
 
-/// Reverses `text`, and says whether `order` is then its suffix array.
-fn reverse_and_check<T: Ord>(text: &mut [T], order: &[u32]) -> bool {
-    text.reverse();
-    is_suffix_array(text, order)
+        let stretch_len = STRETCH_LEN.next_multiple_of(self.samples.stride());
+        for first in (0..=self.len).step_by(WALKS * stretch_len) {
+            cancel::check()?;
+            let end = (self.len + 1).min(first + WALKS * stretch_len);
+            let starts = (first..end).step_by(stretch_len);
+            let mut rows = self.samples.rows(starts.clone());
+            for step in first..end.min(first + stretch_len) {
+                for (position, row) in (step..end).step_by(stretch_len).zip(&mut rows) {
+                    let symbol = if position < self.len { text.get(position) } else { SEPARATOR };
+                    let rank = entries.get(*row as usize).map_or(VISITED, |&rank| rank);
+                    let ranks = smaller[symbol as usize]..smaller[symbol as usize + 1];
+                    ensure(ranks.contains(&rank), "order of the rows")?;
+                    entries[*row as usize] = position as Row | VISITED;
+                    let mut walk = Walk { symbol, ..Walk::at(rank) };
+                    self.pass_separator(&mut walk);
+                    *row = walk.position;
+                    prefetch(&entries, *row as usize);
+                }
+            }
+            // Each walk ends where the next began, and the last where the first began.
+            let ends =
+                starts.map(|it| it + stretch_len).map(|it| if it > self.len { 0 } else { it });
+            ensure(rows == self.samples.rows(ends), "order of the rows")?;
+        }
+        entries.iter_mut().for_each(|entry| *entry &= !VISITED);
+        ensure(entries[0] == 0, "order of the rows")?;
+        Ok(entries)
+    }
 }

@@ -9,8 +9,8 @@ use super::sort::reverse_and_sort;
 use super::{FmIndex, SEPARATOR, Samples};
 use crate::Result;
 use crate::bits::cpu::prefetch;
-use crate::sequence::{AnySequence, Encoding, Layout};
-use crate::store::{Scratch, Stored};
+use crate::sequence::{AnySequence, Layout};
+use crate::store::Stored;
 use crate::text::alphabet::Symbols;
 
 /// Rows that one thread turns into BWT symbols at a time.
@@ -61,20 +61,7 @@ impl FmIndex {
         entering: &dyn Fn(Phase),
     ) -> Result<(Self, Option<SuffixLinks>)> {
         entering(Phase::Sorting);
-        let suffixes = reverse_and_sort(&mut text, options.threads)?;
-        Self::from_sorted(text, suffixes, alphabet_size, options, None, entering)
-    }
-
-    /// Builds from the reversed text and its suffix array, which has the empty suffix first.
-    /// Without an `encoding`, the layout chooses one.
-    pub(super) fn from_sorted(
-        text: Symbols,
-        mut suffixes: Scratch<i32>,
-        alphabet_size: u32,
-        options: &FmOptions,
-        encoding: Option<Encoding>,
-        entering: &dyn Fn(Phase),
-    ) -> Result<(Self, Option<SuffixLinks>)> {
+        let mut suffixes = reverse_and_sort(&mut text, options.threads)?;
         let mut links = None;
         if options.tree {
             entering(Phase::Linking);
@@ -85,10 +72,9 @@ impl FmIndex {
         let FmOptions { sample, layout, probes, .. } = *options;
         let rows = bytemuck::cast_slice_mut::<i32, u32>(&mut suffixes);
         // The samples of `runs` need the suffix array, so they are taken before it is overwritten.
-        let must_be_runs = encoding.map_or(layout == Layout::Runs, |it| it == Encoding::Runs);
-        let may_be_runs = encoding.is_none()
-            && layout == Layout::Auto
-            && Survey::guess_run_len(&text, rows) >= LEAST_RUN_LEN;
+        let must_be_runs = layout == Layout::Runs;
+        let may_be_runs =
+            layout == Layout::Auto && Survey::guess_run_len(&text, rows) >= LEAST_RUN_LEN;
         let survey = (must_be_runs || may_be_runs).then(|| Survey::new(&text, rows, sample));
         let survey = survey.transpose()?;
 
@@ -105,26 +91,24 @@ impl FmIndex {
         drop(text);
         crate::cancel::check()?;
         let bwt = &*rows;
-        let encode = |encoding| match encoding {
-            Some(it) => AnySequence::encoded(it, bwt, alphabet_size, layout, probes),
-            None => AnySequence::new(bwt, alphabet_size, layout, probes),
-        };
 
         let mut by_runs = None;
         if let Some(survey) = survey {
             let (samples, sequence) = rayon::join(
                 || Samples::of_runs(survey, &sampled, bwt),
-                || encode(Some(Encoding::Runs)),
+                || AnySequence::runs(bwt, alphabet_size, layout, probes),
             );
-            let index = Self::from_parts(sequence?, samples)?;
+            let index = Self::from_parts(sequence, samples)?;
             // If `runs` beats the usual samples alone, the usual index need not be built.
             if must_be_runs || index.is_clearly_below(Samples::least_bytes(sample, index.len)) {
                 return Ok((index, links));
             }
             by_runs = Some(index);
         }
-        let (samples, sequence) =
-            rayon::join(|| Samples::new(sample, sampled, bwt), || encode(encoding));
+        let (samples, sequence) = rayon::join(
+            || Samples::new(sample, sampled, bwt),
+            || AnySequence::new(bwt, alphabet_size, layout, probes),
+        );
         let usual = Self::from_parts(sequence?, samples)?;
         let by_runs = by_runs.filter(|index| index.is_clearly_below(usual.stored_bytes()));
         Ok((by_runs.unwrap_or(usual), links))

@@ -43,7 +43,7 @@ impl FmIndex {
         &self.samples
     }
 
-    pub(super) fn steps(&self) -> &(dyn Steps + Sync) {
+    pub(super) fn steps(&self) -> &dyn Steps {
         self.bwt.steps()
     }
 
@@ -124,7 +124,7 @@ impl FmIndex {
             return 0..0;
         }
         self.note_reads(1);
-        self.clamp_rows(steps.smaller(symbol) as u32..steps.smaller(symbol + 1) as u32)
+        self.clamp_rows(steps.smaller(symbol)..steps.smaller(symbol + 1))
     }
 
     /// To be called before so many scattered reads, so that the system reads ahead once that pays.

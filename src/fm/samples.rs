@@ -1,10 +1,14 @@
 //! The rows whose positions are stored, and the way back from a position to its row.
 
+use rayon::prelude::*;
+
 use super::marks::Marks;
 use super::runs::{RunSamples, Survey};
 use super::{CHECKPOINT_SPACING, MAX_LEN, MAX_SAMPLE, SEPARATOR};
 use crate::Result;
+use crate::bits::cpu::with_simd;
 use crate::bits::{PackedInts, Shortcuts, bit_width};
+use crate::sequence::Row;
 use crate::store::{Decoder, Encoder, Stored, ensure};
 
 /// Finding a position's row follows the sample permutation for at most this many steps.
@@ -161,6 +165,40 @@ impl Samples {
                 kept.marks.rows(&marks)
             }
         }
+    }
+
+    /// Whether every way between rows and positions agrees with the `positions` of all rows.
+    pub(super) fn agree_with(&self, positions: &[u32]) -> bool {
+        const BATCH: usize = 1024;
+        let count = sample_count(self.text_len, self.stride);
+        let finds_rows = (0..count).into_par_iter().step_by(BATCH).all(|first| {
+            let sampled = (first..count.min(first + BATCH)).map(|it| self.position(it as u64));
+            let rows = self.rows(sampled.clone().map(|position| position as usize));
+            sampled.zip(rows).all(|(position, row)| positions.get(row as usize) == Some(&position))
+        });
+        finds_rows
+            && match &self.kept {
+                Kept::Checkpoints(_) => true,
+                Kept::Suffixes(kept) => self.count_marks(kept, positions) == Some(count),
+                Kept::Runs(_, samples) => samples.agree_with(positions),
+            }
+    }
+
+    /// How many rows are marked, unless a mark leads to another position than that of its row.
+    fn count_marks(&self, kept: &SampledSuffixes, positions: &[u32]) -> Option<usize> {
+        const ROWS: usize = u64::BITS as usize;
+        let count = |(number, positions): (usize, &[u32])| {
+            let rows = ((number * ROWS) as Row, positions.len() as u32);
+            let (mut marked, mut are_right) = (0u64, true);
+            let visit = |distance: u32, mark: u32| {
+                let position = self.position(kept.numbers.get(mark as usize));
+                are_right &= positions[distance as usize] == position;
+                marked |= 1 << distance;
+            };
+            with_simd!(|simd| kept.marks.find(simd, kept.marks.bucket(rows.0), rows, visit));
+            are_right.then_some(marked.count_ones() as usize)
+        };
+        positions.par_chunks(ROWS).enumerate().map(count).sum()
     }
 }
 

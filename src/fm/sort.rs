@@ -53,10 +53,10 @@ pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scr
         suffixes[1..].par_chunks_mut(JOB_SUFFIXES).for_each(touch);
         threads = able_to_run(threads.min(MOST_THREADS));
     }
+    text.reverse();
     // The three element types give three types of builder, with no trait in common.
     macro_rules! sort {
         ($values:ident, $construct:ident) => {{
-            $values.reverse();
             let job =
                 Construction::$construct(&mut $values[..]).in_borrowed_buffer(&mut suffixes[1..]);
             #[cfg(feature = "openmp")]

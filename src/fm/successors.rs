@@ -41,7 +41,7 @@ impl Successors {
         let parts = entries.par_chunks_mut(PART_ROWS).enumerate();
         let ends: Vec<_> = parts.map(|(number, part)| fill(unpacker, number, part)).collect();
         // The extended rank of each symbol at the start of the next part.
-        let mut ranks: BySymbol = std::array::from_fn(|it| steps.smaller(it as u32) as u32);
+        let mut ranks: BySymbol = std::array::from_fn(|it| steps.smaller(it as u32));
         let shifts_of_part = |ends: BySymbol| {
             std::array::from_fn(|symbol| {
                 let shift = ranks[symbol].wrapping_sub(first_entry(symbol));

@@ -1,13 +1,12 @@
 //! The proof that a structure is the index of the text that it holds.
 //!
-//! A shard's text is read from its BWT. The order of the rows is shown to be the suffix array of
-//! that text. Every section is then made again from the two, and must come out the same.
+//! A shard's text is read from its BWT. The answers of the BWT, the samples and the line table are
+//! checked against that text. The other sections are made again, and must come out the same.
 
 use std::ops::Range;
 
 use super::documents::Documents;
 use super::elements::Elements;
-use super::lines::LineTable;
 use super::shard_text::ShardText;
 use super::word_relation::WordRelation;
 use super::{Index, Shard};
@@ -22,7 +21,7 @@ const JOB_UNITS: u64 = 1 << 18;
 impl Index {
     /// Does what [`Self::verify`] does, and proves that the structure is the index of its text.
     ///
-    /// It takes one shard at a time, in about twice the memory that building the shard took.
+    /// It takes one shard at a time, in about the memory that building the shard took.
     pub fn verify_deep(&self) -> Result<()> {
         self.verify()?;
         let mut shards = self.shards.iter();
@@ -48,17 +47,14 @@ impl Index {
 }
 
 impl Shard {
-    /// Makes each section again from the text, and compares it with the stored one.
+    /// Holds each section to the text.
     fn prove(&self) -> Result<()> {
         self.codec.check_unicode()?;
         self.decode_kept()?;
         let text = self.whole_text()?;
         let is_all_bases = self.mask.as_ref().is_some_and(|mask| mask.is_all_bases);
         ensure(!(is_all_bases && text.bytes.iter().any(u8::is_ascii_lowercase)), "case of bases")?;
-        if let Some(lines) = &self.lines {
-            let rebuilt = LineTable::new(&text).ok_or_else(|| differs("lines"))?;
-            same("lines", lines, &rebuilt.thinned_like(lines))?;
-        }
+        ensure(self.lines.as_ref().is_none_or(|lines| lines.is_of(&text)), "line table")?;
         if let Some(elements) = &self.elements {
             let form = self.form().filter(|it| it.is_xml).map(|it| it.normalization);
             let rebuilt = Elements::again(&text, form).map_err(|error| match error.kind() {
@@ -73,10 +69,7 @@ impl Shard {
             let rebuilt = WordRelation::new(&symbols, codec.alphabet_size(), self.documents.len())?;
             same("relation", &self.relation, &rebuilt)?;
         }
-        let (fm, links) = self.fm.rebuilt(symbols, self.links.is_some())?;
-        same("bwt", self.fm.bwt(), fm.bwt())?;
-        same("samples", self.fm.samples(), fm.samples())?;
-        same("tree", &self.links, &links)
+        same("tree", &self.links, &self.fm.audit(symbols, self.links.is_some())?)
     }
 
     /// Rests and entries have nothing to be checked against, but each must be there.

@@ -53,9 +53,12 @@ impl LineTable {
         }
     }
 
-    /// The table with the spacing of `other`, to compare the two.
-    pub(super) fn thinned_like(self, other: &Self) -> Self {
-        self.thinned((other.spacing as usize / SPACING).max(1))
+    /// Whether every count is that of `text`.
+    pub(super) fn is_of(&self, text: &ShardText) -> bool {
+        let right = Self::with_spacing(&text.bytes, self.spacing as usize).counts;
+        text.alphabet.unit_bytes() == 1
+            && right.len() == self.counts.len()
+            && (0..right.len()).all(|index| right.get(index) == self.counts.get(index))
     }
 
     /// Keeps one count in `factor`, and the last.

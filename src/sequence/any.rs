@@ -1,16 +1,15 @@
 //! A BWT in any of the structures that can hold one.
 
 use super::blocks::Blocks;
-use super::format1::{self, BlocksAndTree};
 use super::layout::{Encoding, Layout};
 use super::letters::Letters;
-use super::partitioned::{Matrix, Partitioned, Shape};
+use super::partitioned::{Matrix, Partitioned, Shape, has_long_tail};
 use super::runs::Runs;
 use super::wavelet::{Digits, Tree};
 use super::{CompressedStore, Gor, GorOptions, GorVariant, Steps};
 use crate::Result;
 use crate::bits::Form;
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{Decoder, Encoder, Stored};
 
 /// A sequence in whichever structure its layout chose.
 #[derive(Clone, Debug)]
@@ -28,7 +27,7 @@ enum Structure {
     Letters(Box<Letters>),
     BlocksAndGor(Box<Partitioned<Gor<CompressedStore>>>),
     BlocksAndMatrix(Box<Partitioned<Matrix>>),
-    BlocksAndTree(Box<BlocksAndTree>),
+    BlocksAndTree(Box<Partitioned<Tree<Blocks>>>),
     Gor(Box<Gor<CompressedStore>>),
     Wavelet(Tree<Digits>),
     Runs(Box<Runs>),
@@ -42,55 +41,53 @@ impl AnySequence {
         layout: Layout,
         probes: Option<u32>,
     ) -> Result<Self> {
-        let encoding = Encoding::choose(layout, symbols, alphabet_size);
-        Self::encoded(encoding, symbols, alphabet_size, layout, probes)
-    }
-
-    /// As [`Self::new`], in this encoding, whichever the layout would choose today.
-    pub(crate) fn encoded(
-        encoding: Encoding,
-        symbols: &[u32],
-        alphabet_size: u32,
-        layout: Layout,
-        probes: Option<u32>,
-    ) -> Result<Self> {
         let options = GorOptions::default().probes(probes.unwrap_or(GorOptions::DEFAULT_PROBES));
-        let lean_gor =
-            |variant| Gor::compress(Form::Lean, symbols, alphabet_size, options.variant(variant));
-        let structure = match encoding {
-            Encoding::Blocks => Structure::Blocks(Blocks::new(symbols, alphabet_size)),
-            Encoding::Letters => {
-                ensure(Letters::can_hold(alphabet_size), "size of the alphabet")?;
-                Structure::Letters(Letters::new(symbols, alphabet_size).into())
+        let lean_gor = |variant| {
+            let gor = Gor::compress(Form::Lean, symbols, alphabet_size, options.variant(variant));
+            gor.map(|gor| Structure::Gor(gor.into()))
+        };
+        let (encoding, structure) = match layout {
+            Layout::Auto | Layout::Blocks if Letters::suits(symbols, alphabet_size) => {
+                (Encoding::Letters, Structure::Letters(Letters::new(symbols, alphabet_size).into()))
             }
-            Encoding::BlocksAndGor => {
+            Layout::Auto | Layout::Blocks if alphabet_size <= Blocks::MAX_ALPHABET => {
+                (Encoding::Blocks, Structure::Blocks(Blocks::new(symbols, alphabet_size)))
+            }
+            Layout::Auto if !has_long_tail(symbols, alphabet_size) => {
                 let tail = |rare: &[u32], size| Gor::compress(Form::Plain, rare, size, options);
                 let parts = Partitioned::new(Shape::WIDE, symbols, alphabet_size, tail)?;
-                Structure::BlocksAndGor(parts.into())
+                (Encoding::BlocksAndGor, Structure::BlocksAndGor(parts.into()))
             }
-            Encoding::BlocksAndMatrix => {
+            Layout::Auto | Layout::Blocks => {
                 let tail = |rare: &[u32], size| Ok(Matrix::new(rare, size));
                 let shape = Shape::smallest(alphabet_size);
                 let parts = Partitioned::new(shape, symbols, alphabet_size, tail)?;
-                Structure::BlocksAndMatrix(parts.into())
+                (Encoding::BlocksAndMatrix, Structure::BlocksAndMatrix(parts.into()))
             }
-            Encoding::LeanGor => Structure::Gor(lean_gor(GorVariant::A)?.into()),
-            Encoding::LeanGorB => Structure::Gor(lean_gor(GorVariant::B)?.into()),
-            Encoding::Wavelet => Structure::Wavelet(Tree::compress(symbols, alphabet_size)),
-            Encoding::Runs => Structure::Runs(Runs::new(symbols, alphabet_size).into()),
-            Encoding::BlocksAndTree => {
-                Structure::BlocksAndTree(format1::blocks_and_tree(symbols, alphabet_size)?.into())
+            Layout::Gor => (Encoding::LeanGor, lean_gor(GorVariant::A)?),
+            Layout::GorB => (Encoding::LeanGorB, lean_gor(GorVariant::B)?),
+            Layout::Wavelet => {
+                (Encoding::Wavelet, Structure::Wavelet(Tree::new(symbols, alphabet_size)))
             }
-            Encoding::PlainGor => {
-                Structure::Gor(format1::plain_gor(symbols, alphabet_size, options)?.into())
-            }
+            Layout::Runs => return Ok(Self::runs(symbols, alphabet_size, layout, probes)),
         };
         Ok(Self { layout, probes, encoding, structure })
     }
 
+    /// As [`Self::new`], but in runs. Whether `Auto` takes those depends on the samples too.
+    pub(crate) fn runs(
+        symbols: &[u32],
+        alphabet_size: u32,
+        layout: Layout,
+        probes: Option<u32>,
+    ) -> Self {
+        let structure = Structure::Runs(Runs::new(symbols, alphabet_size).into());
+        Self { layout, probes, encoding: Encoding::Runs, structure }
+    }
+
     /// The structure, for queries. A batch pays for one dynamic call.
     #[inline]
-    pub(crate) fn steps(&self) -> &(dyn Steps + Sync) {
+    pub(crate) fn steps(&self) -> &dyn Steps {
         match &self.structure {
             Structure::Blocks(it) => it,
             Structure::Letters(it) => &**it,
@@ -101,10 +98,6 @@ impl AnySequence {
             Structure::Wavelet(it) => it,
             Structure::Runs(it) => &**it,
         }
-    }
-
-    pub(crate) fn encoding(&self) -> Encoding {
-        self.encoding
     }
 
     /// The structure's name, as `info` prints it.
@@ -131,7 +124,7 @@ impl AnySequence {
         }
     }
 
-    /// The layout and probes that build this structure again.
+    /// The layout and probes that were asked for.
     pub(crate) fn options(&self) -> (Layout, Option<u32>) {
         (self.layout, self.probes)
     }

@@ -1,8 +1,4 @@
-//! What a user can ask for, and which encoding of the BWT that leads to.
-
-use super::blocks::Blocks;
-use super::letters::Letters;
-use super::partitioned::has_long_tail;
+//! What a user can ask for, and the encodings of the BWT that a file can hold.
 
 /// The rank/select structure of an index. Answers never depend on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,18 +32,15 @@ impl Layout {
     }
 }
 
-/// One exact way to turn a sequence into bytes. Its number is the *tag* that a file holds.
-///
-/// `verify --deep` encodes a sequence again by its tag and compares the bytes. So the bytes of an
-/// encoding never change once it is released, and an improvement is a new encoding.
+/// The structure of a stored sequence. Its number is the tag that a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Encoding {
+pub(super) enum Encoding {
     Blocks = 0,
     /// A wide partition of the alphabet, with a plain Grossi-Orlandi-Raman index for its tail.
     BlocksAndGor = 1,
-    /// Only in format 1.
+    /// The same with a wavelet tree of blocks for its tail. Only format 1 has it.
     BlocksAndTree = 2,
-    /// Only in format 1.
+    /// The Grossi-Orlandi-Raman index in its plain form. Only format 1 has it.
     PlainGor = 3,
     Wavelet = 4,
     /// One cache line for each rank, where nearly all symbols are one of four.
@@ -75,21 +68,4 @@ impl Encoding {
         Self::LeanGor,
         Self::BlocksAndMatrix,
     ];
-
-    /// The encoding that a new index gets. Whether `Auto` takes runs is settled before this, since
-    /// it depends on the samples too.
-    pub(super) fn choose(layout: Layout, symbols: &[u32], alphabet_size: u32) -> Self {
-        match layout {
-            Layout::Auto | Layout::Blocks if Letters::suits(symbols, alphabet_size) => {
-                Self::Letters
-            }
-            Layout::Auto | Layout::Blocks if alphabet_size <= Blocks::MAX_ALPHABET => Self::Blocks,
-            Layout::Auto if !has_long_tail(symbols, alphabet_size) => Self::BlocksAndGor,
-            Layout::Auto | Layout::Blocks => Self::BlocksAndMatrix,
-            Layout::Gor => Self::LeanGor,
-            Layout::Wavelet => Self::Wavelet,
-            Layout::Runs => Self::Runs,
-            Layout::GorB => Self::LeanGorB,
-        }
-    }
 }

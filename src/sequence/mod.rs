@@ -4,12 +4,13 @@
 //! as a [`CompressedStore`] or the caller's own. A [`WaveletTree`] is store and index in one.
 
 // Inside the crate, `steps` adds the batched operations that an FM-index needs. `layout` chooses a
-// structure for a BWT, and `any` holds whichever was chosen. Each folder is one structure.
+// structure for a BWT, and `any` holds whichever was chosen. `audit` checks its answers. Each
+// folder is one structure.
 mod any;
+mod audit;
 mod blocks;
 mod compressed;
 mod counting;
-mod format1;
 pub(crate) mod gor;
 mod interface;
 mod layout;
@@ -22,11 +23,11 @@ mod tests;
 mod wavelet;
 
 pub(crate) use any::AnySequence;
+pub(crate) use audit::audit;
 pub use compressed::CompressedStore;
 pub use gor::{Gor, GorOptions, GorVariant};
 pub(crate) use interface::Plain;
 pub use interface::{Access, Sequence};
-pub(crate) use layout::Encoding;
 pub use layout::Layout;
 pub(crate) use steps::{Row, Rows, Search, Steps, Symbol, UNPACK_ALIGNMENT, Unpack, Walk};
 pub use wavelet::WaveletTree;

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::Sequence;
-use crate::bits::partition_point;
+use crate::Result;
 
 /// A letter of one shard's alphabet, numbered from 0 without gaps.
 pub(crate) type Symbol = u32;
@@ -37,9 +36,15 @@ pub(crate) struct Walk {
 /// sequence plus the symbol's rank. Over a BWT it is the LF mapping. Sequences are shorter than
 /// 2^31. A batch may have any length; a batch of one must be cheap too. Positions past the end
 /// and symbols past the alphabet are harmless. On damaged data the results may be any numbers.
-pub(crate) trait Steps: Sequence {
+pub(crate) trait Steps: Sync {
+    /// The number of symbols.
+    fn len(&self) -> usize;
+
+    /// One more than the largest symbol allowed.
+    fn alphabet_size(&self) -> Symbol;
+
     /// How many symbols of the sequence are smaller than `symbol`.
-    fn smaller(&self, symbol: u32) -> usize;
+    fn smaller(&self, symbol: u32) -> Row;
 
     /// Replaces both ends of each interval by the extended rank of its symbol there. Where the
     /// symbol does not occur in the interval, any empty interval will do.
@@ -96,45 +101,21 @@ pub(crate) trait Steps: Sequence {
         out.extract_if(first.., |search| search.is_empty()).for_each(drop);
     }
 
-    /// [`Sequence::rank`], for a structure whose batches are its fastest way.
-    fn rank_by_narrowing(&self, symbol: u32, end: usize) -> usize {
-        let mut search = [Search::new(symbol, 0..end.min(self.len()) as u32)];
+    /// The extended rank of one symbol of the alphabet at `end`.
+    fn extended_rank(&self, symbol: Symbol, end: Row) -> Row {
+        let mut search = [Search::new(symbol, 0..end)];
         self.narrow(&mut search);
-        search[0].end.saturating_sub(search[0].start) as usize
+        self.smaller(symbol).wrapping_add(search[0].end.saturating_sub(search[0].start))
     }
 
-    /// [`super::Access::access`], likewise.
-    fn access_by_advancing(&self, position: usize) -> u32 {
-        let mut walk = [Walk::at(position as u32)];
-        self.advance(&mut walk);
-        walk[0].symbol
+    /// The sequences that the structure is made of. [`audit`](super::audit()) checks them first.
+    fn parts(&self) -> Vec<&dyn Steps> {
+        Vec::new()
     }
 
-    /// [`Sequence::select`] by a binary search over ranks. `positions_of` gets the extended rank
-    /// of the occurrence, and gives the positions among which it must lie.
-    fn select_by_ranking(
-        &self,
-        symbol: u32,
-        rank: usize,
-        positions_of: impl FnOnce(usize) -> Range<usize>,
-    ) -> Option<usize>
-    where
-        Self: Sized,
-    {
-        let positions = positions_of(self.extended_rank_of(symbol, rank)?);
-        Some(partition_point(positions, |position| self.rank(symbol, position + 1) <= rank))
-    }
-
-    /// The extended rank of the occurrence of `symbol` that has this `rank`, if there is one.
-    fn extended_rank_of(&self, symbol: u32, rank: usize) -> Option<usize> {
-        let extended = self.smaller(symbol).checked_add(rank)?;
-        (extended < self.smaller(symbol.checked_add(1)?)).then_some(extended)
-    }
-
-    /// The position that holds `symbol` and has this extended rank.
-    fn select_extended(&self, symbol: u32, extended: usize) -> Option<usize> {
-        self.select(symbol, extended.checked_sub(self.smaller(symbol))?)
-    }
+    /// Fails unless all that is stored fits `plain`, which is what the structure holds. It may take
+    /// the parts, [`Self::smaller`], [`Self::advance`] and unpacking to be right.
+    fn check_directories(&self, plain: &[Symbol]) -> Result<()>;
 }
 
 /// Decodes long stretches of a sequence over at most 256 symbols.

@@ -5,12 +5,14 @@ use fastrand::Rng;
 use super::blocks::Blocks;
 use super::partitioned::{Matrix, Partitioned, Shape};
 use super::runs::Runs;
-use super::wavelet::{Digits, Tree};
 use super::*;
 use crate::bits::Form;
 use crate::bits::cpu::on_every_path;
 use crate::store::Stored;
 use crate::store::testing::{for_each_damage, round_trip};
+
+const GORS: [(Form, GorVariant); 3] =
+    [(Form::Plain, GorVariant::A), (Form::Lean, GorVariant::A), (Form::Lean, GorVariant::B)];
 
 /// Skewed symbols in runs, with the frequent ones anywhere in the alphabet.
 fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32) -> Vec<u32> {
@@ -27,55 +29,95 @@ fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32) -> Vec<u32> {
     symbols
 }
 
-fn check(rng: &mut Rng, sequence: &dyn Steps, symbols: &[u32], alphabet_size: u32) {
-    let mut sorted: Vec<(u32, u32)> = symbols.iter().copied().zip(0..).collect();
-    sorted.sort_unstable();
-    let extended = |symbol: u32, end: u32| sorted.partition_point(|&it| it < (symbol, end)) as u32;
-    let narrowed = |Search { symbol, start, end }| {
-        Some(Search::new(symbol, extended(symbol, start)..extended(symbol, end)))
-            .filter(|it| !it.is_empty())
-    };
-    assert_eq!((sequence.len(), sequence.alphabet_size()), (symbols.len(), alphabet_size));
+/// Holds every operation of `steps` to a sorted list of its `symbols`, the audit too.
+pub(super) fn check(rng: &mut Rng, steps: &dyn Steps, symbols: &[Symbol]) {
+    assert_eq!(*audit(steps).unwrap(), *symbols);
+    check_answers(rng, steps, symbols, symbols.len() / 10 + 30);
+}
 
-    let walk = |at: u32| Walk { run: 1 + at % 7 * 9, ..Walk::at(at) };
-    let mut walks: Vec<_> = (0..symbols.len() as u32).map(walk).collect();
-    sequence.advance(&mut walks);
+/// Asks about every row, and about so many random `intervals`.
+fn check_answers(rng: &mut Rng, steps: &dyn Steps, symbols: &[Symbol], intervals: usize) {
+    let (len, alphabet_size) = (symbols.len(), steps.alphabet_size());
+    let mut sorted: Vec<(Symbol, Row)> = symbols.iter().copied().zip(0..).collect();
+    sorted.sort();
+    let extended = |symbol, end| sorted.partition_point(|&it| it < (symbol, end)) as Row;
+    let found = |search: Search| Some(search).filter(|it| it.start != it.end);
+    let narrowed = |Search { symbol, start, end }| {
+        found(Search::new(symbol, extended(symbol, start)..extended(symbol, end)))
+    };
+    assert_eq!(steps.len(), len);
+    if let Some(unpacker) = steps.unpacker() {
+        for (start, part) in (0..).step_by(UNPACK_ALIGNMENT).zip(symbols.chunks(UNPACK_ALIGNMENT)) {
+            let mut bytes = vec![u8::MAX; part.len()];
+            unpacker.unpack(start, &mut bytes);
+            assert!(bytes.into_iter().map(Symbol::from).eq(part.iter().copied()));
+        }
+    }
+    let mut walks =
+        Vec::from_iter((0..len as Row).map(|at| Walk { run: 1 + at % 64, ..Walk::at(at) }));
+    steps.advance(&mut walks);
     for (at, walk) in walks.iter().enumerate() {
-        assert_eq!(sorted[walk.position as usize], (walk.symbol, at as u32));
-        assert!(
-            walk.run > 0 && symbols[at..][..walk.run as usize].iter().all(|&it| it == walk.symbol)
-        );
+        assert_eq!(sorted[walk.position as usize], (walk.symbol, at as Row));
+        let run = &symbols[at..][..walk.run as usize];
+        assert!(!run.is_empty() && run.iter().all(|&it| it == walk.symbol));
     }
 
     let random_search = |_| {
-        let (start, reach) =
-            (rng.usize(..=symbols.len()) * usize::from(rng.u8(..9) > 0), rng.u32(..18));
-        let near = symbols.get(start + rng.usize(..20)).filter(|_| rng.u8(..4) > 0);
-        let symbol = near.copied().unwrap_or(rng.u32(..=alphabet_size + 1));
-        Search::new(symbol, start as u32..start as u32 + rng.u32(..1 << reach))
+        let (start, reach) = (rng.usize(..=len), 1 << rng.usize(..20));
+        // Some ends lie where a half of a block does.
+        let ends = [start, start + rng.usize(..reach)];
+        let [start, end] = ends.map(|at| if rng.u8(..4) == 0 { at / 512 * 512 } else { at });
+        let near = symbols.get(start + rng.usize(..30)).filter(|_| rng.u8(..3) > 0);
+        Search::new(
+            near.copied().unwrap_or(rng.u32(..=alphabet_size + 1)),
+            start as Row..end.max(start) as Row,
+        )
     };
-    let asked: Vec<_> = (0..symbols.len() / 10 + 30).map(random_search).collect();
+    let asked: Vec<_> = (0..intervals).map(random_search).collect();
     let mut answers = asked.clone();
-    sequence.narrow(&mut answers);
+    steps.narrow(&mut answers);
     for (&asked, answer) in asked.iter().zip(answers) {
-        assert_eq!(Some(answer).filter(|it| it.start != it.end), narrowed(asked), "{asked:?}");
+        assert_eq!(found(answer), narrowed(asked), "{asked:?}");
+        let next = symbols.get(answer.start as usize).copied().unwrap_or(0);
+        let twice = narrowed(asked).and_then(|it| narrowed(Search { symbol: next, ..it }));
+        let followed = steps.follow(&[asked.symbol, next], asked.start..asked.end);
+        assert_eq!(found(Search::new(next, followed)), twice);
     }
-    for &Search { symbol, start, end } in &asked[..30] {
-        let (smaller, next) = (extended(symbol, 0), extended(symbol, start));
-        let found = sorted.get(next as usize).filter(|it| it.0 == symbol).map(|it| it.1 as usize);
-        assert_eq!(sequence.smaller(symbol), smaller as usize);
-        assert_eq!(sequence.rank(symbol, start as usize), (next - smaller) as usize);
-        assert_eq!(sequence.select(symbol, (next - smaller) as usize), found);
-        let other = (start as usize..symbols.len()).find(|&at| symbols[at] != symbol);
-        assert_eq!(sequence.successor_not(symbol, start as usize), other);
-        if symbol % 4 == 0 {
-            let mut edges = vec![Search::default()];
-            sequence.narrow_all(start..end, &mut edges);
-            let all =
-                (0..alphabet_size).filter_map(|symbol| narrowed(Search { symbol, start, end }));
-            assert_eq!(edges[1..], all.collect::<Vec<_>>());
+    for &Search { symbol, start, end } in asked.iter().step_by(intervals / 12) {
+        assert_eq!(steps.smaller(symbol), extended(symbol, 0));
+        let all = (0..alphabet_size).filter_map(|symbol| narrowed(Search { symbol, start, end }));
+        let (all, mut edges) = (Vec::from_iter(all), vec![Search::default()]);
+        steps.narrow_all(start..end, &mut edges);
+        assert_eq!(edges[1..], all);
+        edges.clear();
+        let bound = steps.narrow_frequent(start..end, 2, &mut edges);
+        assert!(all.iter().all(|edge| edge.end - edge.start <= bound || edges.contains(edge)));
+    }
+}
+
+/// No change of a stored byte makes an operation panic, and what passes the audit answers rightly.
+pub(super) fn check_damage<T: Stored>(sound: &T, steps: impl Fn(&T) -> &dyn Steps) {
+    let rng = &mut Rng::with_seed(9);
+    for_each_damage(sound, |damaged| {
+        let steps = steps(damaged);
+        on_every_path(|| {
+            let rows = || [1, 70].into_iter().chain((0..2400).step_by(150)).chain([Row::MAX]);
+            steps.advance(&mut Vec::from_iter(rows().map(|at| Walk { run: 64, ..Walk::at(at) })));
+            let search = |at: Row| Search::new([at % 41, at / 7][at as usize / 2 % 2], at / 2..at);
+            steps.narrow(&mut Vec::from_iter(rows().map(search)));
+            steps.follow(&[0, 1, 6, 0], 0..2200);
+            for rows in [5..9, 5..25, 5..2100] {
+                steps.narrow_all(rows, &mut Vec::new());
+            }
+            steps.narrow_frequent(0..40, 2, &mut Vec::new());
+            steps.unpacker().inspect(|unpacker| unpacker.unpack(0, &mut [0; 2200]));
+        }); // An index takes the size of its alphabet from elsewhere, and refuses any other.
+        if steps.alphabet_size() < 1000
+            && let Ok(plain) = audit(steps)
+        {
+            check_answers(rng, steps, &plain, 100);
         }
-    }
+    });
 }
 
 #[test]
@@ -88,37 +130,44 @@ fn every_layout_agrees_with_a_sorted_list() {
         for layout in Layout::ALL {
             let probes = [None, Some(1), Some(3), Some(40)][rng.usize(..4)];
             let sequence = round_trip(&AnySequence::new(&symbols, size, layout, probes).unwrap());
-            assert_eq!(sequence.options(), (layout, probes));
-            check(rng, sequence.steps(), &symbols, size);
-        }
-    }
-}
-
-fn encoded(encoding: Encoding, symbols: &[u32], size: u32, probes: Option<u32>) -> AnySequence {
-    AnySequence::encoded(encoding, symbols, size, Layout::Auto, probes).unwrap()
-}
-
-#[test]
-fn the_encodings_of_format_1_agree_with_a_sorted_list() {
-    let rng = &mut Rng::with_seed(6);
-    for (len, size) in [(0, 1), (700, 5), (6000, 900)] {
-        let symbols = random_symbols(rng, len, size);
-        for encoding in [Encoding::PlainGor, Encoding::BlocksAndTree] {
-            let sequence = round_trip(&encoded(encoding, &symbols, size, None));
-            check(rng, sequence.steps(), &symbols, size);
+            assert_eq!(
+                (sequence.options(), sequence.steps().alphabet_size()),
+                ((layout, probes), size)
+            );
+            check(rng, sequence.steps(), &symbols);
         }
     }
 }
 
 #[test]
-fn both_variants_agree_with_a_sorted_list_on_every_cpu() {
+fn every_form_of_gor_agrees_with_a_sorted_list_on_every_cpu() {
     let rng = &mut Rng::with_seed(2);
-    for (size, encoding) in
-        [(3, Encoding::LeanGorB), (900, Encoding::LeanGorB), (900, Encoding::LeanGor)]
-    {
+    for (size, (form, variant)) in [3, 900].into_iter().flat_map(|size| GORS.map(|it| (size, it))) {
         let symbols = random_symbols(rng, 6000, size);
-        let gor = round_trip(&encoded(encoding, &symbols, size, None));
-        on_every_path(|| check(rng, gor.steps(), &symbols, size));
+        let gor = Gor::compress(form, &symbols, size, GorOptions::default().variant(variant));
+        on_every_path(|| check(rng, gor.as_ref().unwrap(), &symbols));
+    }
+}
+
+#[test]
+fn a_wavelet_tree_ranks_and_selects_as_a_scan_does() {
+    let rng = &mut Rng::with_seed(6);
+    for (len, size) in [(0, 1), (63, 2), (1323, 5), (4096, 700)] {
+        let symbols = random_symbols(rng, len, size);
+        let tree = WaveletTree::new(&symbols, size).unwrap();
+        let mut ranks = vec![0; size as usize + 1];
+        for (at, &symbol) in symbols.iter().enumerate() {
+            let rank = &mut ranks[symbol as usize];
+            let answers = (tree.access(at), tree.rank(symbol, at), tree.select(symbol, *rank));
+            assert_eq!(answers, (symbol, *rank, Some(at)));
+            *rank += 1;
+        }
+        for (symbol, count) in (0..).zip(ranks) {
+            assert_eq!((tree.rank(symbol, len + 1), tree.select(symbol, count)), (count, None));
+            let start = rng.usize(..=len);
+            let other = (start..len).find(|&at| symbols[at] != symbol);
+            assert_eq!(tree.successor_not(symbol, start), other);
+        }
     }
 }
 
@@ -127,7 +176,7 @@ fn a_matrix_of_any_height_agrees_with_a_sorted_list() {
     let rng = &mut Rng::with_seed(7);
     for (len, size) in [(0, 1), (50, 128), (900, 129), (2000, 8193)] {
         let symbols = random_symbols(rng, len, size);
-        check(rng, &round_trip(&Matrix::new(&symbols, size)), &symbols, size);
+        check(rng, &round_trip(&Matrix::new(&symbols, size)), &symbols);
     }
 }
 
@@ -160,19 +209,7 @@ fn runs_longer_than_a_block_are_cut_and_counted_once() {
     symbols.splice(100..100, [vec![4; 66_000], vec![9; 3]].concat());
     let runs = round_trip(&Runs::new(&symbols, 10));
     assert_eq!(runs.run_count(), symbols.chunk_by(|a, b| a == b).count());
-    on_every_path(|| check(rng, &runs, &symbols, 10));
-    for (number, part) in symbols.chunks(UNPACK_ALIGNMENT).enumerate() {
-        let mut unpacked = vec![u8::MAX; part.len()];
-        runs.unpacker().unwrap().unpack(number * UNPACK_ALIGNMENT, &mut unpacked);
-        assert!(unpacked.into_iter().map(u32::from).eq(part.iter().copied()));
-    }
-}
-
-#[test]
-fn a_binary_tree_has_the_levels_of_the_dawg_paper() {
-    let tree = Tree::new(&[3, 6, 1, 2, 0, 4, 3, 4, 5, 1, 7], 8, 1, |digits, _| Digits::new(digits));
-    let level = |depth| (0..11).map(|at| tree.level(depth).access(at).to_string()).collect();
-    assert_eq!([0, 1].map::<_, String>(level), ["01000101101", "10101010001"]);
+    on_every_path(|| check(rng, &runs, &symbols));
 }
 
 #[test]
@@ -185,36 +222,30 @@ fn one_symbol_more_than_a_byte_holds_costs_almost_nothing() {
     assert!(sequence.stored_bytes() < plain + plain / 100 + 8000);
 }
 
-fn exercise(sequence: &dyn Steps) {
-    let places = || [0, 1, 70, 150, 333, 900, u32::MAX].into_iter();
-    sequence.advance(&mut places().map(|at| Walk { run: 9, ..Walk::at(at) }).collect::<Vec<_>>());
-    sequence.narrow(&mut places().map(|at| Search::new(at / 7, at / 2..at)).collect::<Vec<_>>());
-    sequence.narrow_all(5..25, &mut Vec::new());
-    if let Some(unpacker) = sequence.unpacker() {
-        unpacker.unpack(0, &mut [0; 100]);
-    }
-    sequence.narrow_frequent(0..40, 2, &mut Vec::new());
-    for symbol in [3, 599] {
-        sequence.select(symbol, sequence.rank(symbol, 100));
-    }
-}
-
 #[test]
-fn damage_gives_wrong_answers_and_nothing_worse() {
+fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
     let symbols = random_symbols(&mut Rng::with_seed(4), 400, 20);
-    for (encoding, probes) in
-        [(Encoding::PlainGor, 3), (Encoding::LeanGor, 5), (Encoding::LeanGorB, 3)]
-    {
-        for_each_damage(&encoded(encoding, &symbols, 20, Some(probes)), |it| exercise(it.steps()));
+    for layout in [Layout::Gor, Layout::GorB, Layout::Wavelet, Layout::Runs] {
+        let probes = if layout == Layout::Gor { 5 } else { 3 };
+        let sequence = AnySequence::new(&symbols, 20, layout, Some(probes)).unwrap();
+        check_damage(&sequence, AnySequence::steps);
     }
-    for_each_damage(&Tree::compress(&symbols, 20), |it| exercise(it));
-    for_each_damage(&Runs::new(&symbols, 20), |it| exercise(it));
-    for_each_damage(&Matrix::new(&symbols[..200], 200), |it| exercise(it));
-    let repeats = CompressedStore::new(&symbols[..8].repeat(100), 20).unwrap();
-    for_each_damage(&repeats, |store| store.access_each(&mut [0, 77, 799, usize::MAX]));
-    let symbols: Vec<u32> = (0..600).step_by(2).collect();
-    let tail = |rare: &[u32], size| Gor::compress(Form::Plain, rare, size, GorOptions::default());
-    for_each_damage(&Partitioned::new(Shape::WIDE, &symbols, 600, tail).unwrap(), |it| {
-        exercise(it)
+    let plain_gor = |symbols: &[Symbol], size| {
+        Gor::compress(Form::Plain, symbols, size, GorOptions::default().probes(3))
+    };
+    check_damage(&plain_gor(&symbols, 20).unwrap(), |it| it);
+    // Here the store has codewords, most of them of no bits.
+    let repeats = [&[3; 2200][..], &symbols[..64], &[3; 1100], &symbols[..8].repeat(8)].concat();
+    for_each_damage(&CompressedStore::new(&repeats, 20).unwrap(), |store| {
+        store.access_each(&mut [0, 77, 799, usize::MAX]);
+        if store.len() == repeats.len() && store.holds(&repeats) {
+            let mut reader = store.readers(&[1500]).remove(0);
+            for (at, &symbol) in repeats.iter().enumerate().skip(1500) {
+                assert_eq!([reader.next_symbol(), store.access(at)], [symbol; 2]);
+            }
+        }
     });
+    check_damage(&Matrix::new(&symbols[..200], 200), |it| it);
+    let symbols: Vec<Symbol> = (0..600).step_by(2).collect();
+    check_damage(&Partitioned::new(Shape::WIDE, &symbols, 600, plain_gor).unwrap(), |it| it);
 }

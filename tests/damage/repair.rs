@@ -37,7 +37,7 @@ fn repair_pages(file: &mut [u8], sums: usize, end: usize) {
     }
 }
 
-/// Takes the places of a table entry and of its body, and gives those of the next.
+/// Takes the offsets of a table entry and of its body, and gives those of the next.
 fn repair_section(file: &mut [u8], entry: usize, body: usize) -> Option<(usize, usize)> {
     let field = |number: usize| word(file, entry.checked_add(8 * number)?);
     let (end, numbers) = (body.checked_add(field(4)?)?, field(6)?);

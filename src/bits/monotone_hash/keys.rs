@@ -26,6 +26,28 @@ impl Spacing {
     pub(super) fn group_bits(self) -> usize {
         self.samples - self.leaves
     }
+
+    /// Whether the first key of `bucket` is stored.
+    #[inline]
+    pub(super) fn is_sampled(self, bucket: Keys) -> bool {
+        bucket.start.is_multiple_of(1 << self.samples)
+    }
+
+    /// The buckets of a `set` whose first key has the index `start`, each with its keys.
+    #[inline]
+    pub(super) fn buckets(
+        self,
+        mut start: u32,
+        mut set: &[u32],
+    ) -> impl Iterator<Item = (Keys, &[u32])> {
+        std::iter::from_fn(move || {
+            let room = (1 << self.samples) - start as usize % (1 << self.samples);
+            let keys = set.split_off(..set.len().min(room)).filter(|keys| !keys.is_empty())?;
+            let bucket = Keys { start, end: start + keys.len() as u32 };
+            start = bucket.end;
+            Some((bucket, keys))
+        })
+    }
 }
 
 /// How many multiples of 2^`bits` are less than `index`.

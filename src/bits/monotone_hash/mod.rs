@@ -45,7 +45,7 @@ use function::BitFunction;
 pub(crate) use keys::Keys;
 use keys::Spacing;
 pub(crate) use ranking::Ranking;
-use trie::{Descent, Trie, field_width};
+use trie::{Descent, Trie, field_width, fields};
 pub(crate) use writer::HashWriter;
 
 /// The hash functions and predecessor structures of many sets. It holds fewer than 2^31 keys.
@@ -155,6 +155,19 @@ impl MonotoneHash {
         };
         let ask = |name, _, _| answers.get(segment_of(bucket), name);
         distribute(&self.trie(bucket), self.spacing, bucket, key, ask)
+    }
+
+    /// Whether the stored keys and the tries are those of `set`, whose first key has the index
+    /// `start`. If each of its keys also has the right hash, every search in it is right.
+    pub(crate) fn has_set(&self, start: u32, set: &[u32]) -> bool {
+        self.spacing.buckets(start, set).all(|(bucket, keys)| {
+            let (trie, is_sampled) = (self.trie(bucket), self.spacing.is_sampled(bucket));
+            let sample = || self.samples.get(bucket.start as usize >> self.spacing.samples);
+            // Nothing reads the field of a key that is stored whole.
+            let fields = fields(self.spacing, self.samples.width(), bucket, keys).enumerate();
+            fields.skip(is_sampled.into()).all(|(leaf, field)| trie.field(leaf) == field)
+                && (!is_sampled || sample() == u64::from(keys[0]))
+        })
     }
 
     /// Writes the hash, but not which form it has.

@@ -8,6 +8,7 @@
 use std::hint::select_unpredictable as choose;
 use std::ops::Range;
 
+use super::keys::{Keys, Spacing};
 use crate::bits::bit_width;
 
 /// The most keys in a trie.
@@ -23,6 +24,22 @@ pub(super) fn split(a: u32, b: u32) -> u32 {
 #[inline(always)]
 pub(super) fn field_width(key_bits: usize) -> usize {
     bit_width(key_bits as u64 - 1).max(1)
+}
+
+/// The fields of the [`Trie`] of `bucket`, whose `keys` have `key_bits`.
+#[inline]
+pub(super) fn fields(
+    spacing: Spacing,
+    key_bits: usize,
+    bucket: Keys,
+    keys: &[u32],
+) -> impl Iterator<Item = u32> {
+    let mut before = None;
+    bucket.multiples(spacing.leaves).map(move |leaf| {
+        let key = keys[(leaf << spacing.leaves) - bucket.start as usize];
+        let top = key >> (key_bits - field_width(key_bits));
+        before.replace(key).map_or(top, |before| split(key, before))
+    })
 }
 
 /// The trie of some sorted keys, its *leaves*, as the [`split`] of each from the one before.

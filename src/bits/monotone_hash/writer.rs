@@ -4,7 +4,7 @@ use super::coded::CodedFields;
 use super::distributor::{distribute, segment_of};
 use super::function::FunctionWriter;
 use super::keys::{Keys, Spacing};
-use super::trie::{Question, Trie, field_width, split};
+use super::trie::{Question, Trie, field_width, fields};
 use super::{Fields, MonotoneHash};
 use crate::bits::{Form, PackedWriter};
 
@@ -35,38 +35,27 @@ impl HashWriter {
 
     /// Adds a set, whose keys increase.
     #[inline]
-    pub(crate) fn push(&mut self, mut set: &[u32]) {
-        let spacing = self.spacing;
-        while !set.is_empty() {
-            let passed = self.len as usize % (1 << spacing.samples);
-            if passed == 0 {
-                self.samples.push(set[0].into());
-            }
-            let bucket;
-            (bucket, set) = set.split_at(set.len().min((1 << spacing.samples) - passed));
-            self.push_bucket(bucket, spacing);
+    pub(crate) fn push(&mut self, set: &[u32]) {
+        for (bucket, keys) in self.spacing.buckets(self.len, set) {
+            self.push_bucket(bucket, keys);
         }
     }
 
     #[inline]
-    fn push_bucket(&mut self, keys: &[u32], spacing: Spacing) {
-        let bucket = Keys { start: self.len, end: self.len + keys.len() as u32 };
+    fn push_bucket(&mut self, bucket: Keys, keys: &[u32]) {
+        let (spacing, mut trie) = (self.spacing, Trie::default());
         self.len = bucket.end;
-        let key_at = |index: usize| keys[index - bucket.start as usize];
-        let mut trie = Trie::default();
-        for leaf in bucket.multiples(spacing.leaves) {
-            let key = key_at(leaf << spacing.leaves);
-            let field = match trie.leaves() {
-                0 => key >> (self.key_bits - field_width(self.key_bits)),
-                _ => split(key, key_at((leaf - 1) << spacing.leaves)),
-            };
+        if spacing.is_sampled(bucket) {
+            self.samples.push(keys[0].into());
+        }
+        for field in fields(spacing, self.key_bits, bucket, keys) {
             self.fields.push(field.into());
             trie.push(field);
         }
         let Some(answers) = &mut self.answers else { return };
         for &key in keys {
             distribute(&trie, spacing, bucket, key, |name, index, question| {
-                let other = key_at(index as usize);
+                let other = keys[(index - bucket.start) as usize];
                 let answer = match question {
                     Question::Enters { split, .. } => (key ^ other) >> split <= 1,
                     Question::Passes { .. } | Question::Reaches { .. } => key >= other,

@@ -125,7 +125,7 @@ impl FmIndex {
                 },
             );
             // Those rows walk all the way to a mark, and their chains then go on.
-            for arrival in self.walk_to_marks(samples, &broken, 0, 2 * samples.rate)? {
+            for arrival in self.walk_to_marks(samples, &broken, 0, samples.longest_walk())? {
                 let Chain { position, slot: number, .. } = arrival.from_mark;
                 broken[number as usize].position = clamped_sub(position, arrival.steps);
             }

@@ -21,9 +21,13 @@ mod survey;
 #[cfg(test)]
 mod tests;
 
+use rayon::prelude::*;
+
 use crate::Result;
-use crate::bits::FloorMap;
+use crate::bits::{Floor, FloorMap};
+use crate::sequence::Row;
 use crate::store::{Decoder, Encoder, Stored, ensure};
+use positions::Positions;
 pub(super) use survey::Survey;
 
 /// Stands for a position that has no entry. Position 0 is that of the first row, so it is never
@@ -45,6 +49,42 @@ pub(super) struct RunSamples {
     /// rate, the last has its head marked. So a walk from a short stretch takes less than twice
     /// the rate. The end of the text is marked too, and so are rows at equal distances.
     marks: FloorMap,
+}
+
+impl RunSamples {
+    /// Whether both maps agree with the `positions` of all rows, and every walk meets a mark.
+    pub(super) fn agree_with(&self, positions: &[u32]) -> bool {
+        // The positions of the marks, and of the rows that must walk to one.
+        let [marked, walking] = [(); 2].map(|()| Positions::empty(positions.len()));
+        let is_right = |(row, &position): (usize, &u32)| {
+            let Floor { distance, value } = self.marks.floor(row as Row);
+            if distance == 0 {
+                marked.insert(position as usize);
+            }
+            let leads_on = positions.get(row + 1).is_none_or(|&next| {
+                let Floor { distance, value } = self.next_positions.floor(position);
+                if value == NO_ENTRY {
+                    walking.insert(next as usize);
+                }
+                value == NO_ENTRY || value.wrapping_add(distance) == next
+            });
+            leads_on && positions[row - distance as usize] == value
+        };
+        // No walk may pass the end of the text, so that must be marked.
+        let mut next_mark = None;
+        let meets_mark = |position: usize| {
+            next_mark = if marked.contains(position) { Some(position) } else { next_mark };
+            next_mark.is_some_and(|mark| {
+                mark - position <= self.longest_walk() as usize || !walking.contains(position)
+            })
+        };
+        positions.par_iter().enumerate().all(is_right) && (0..positions.len()).rev().all(meets_mark)
+    }
+
+    /// The most steps from a row without an entry to a mark.
+    fn longest_walk(&self) -> u32 {
+        2 * self.rate
+    }
 }
 
 impl Stored for RunSamples {

@@ -1,4 +1,4 @@
-//! The positions of the heads, while the samples are being chosen.
+//! A set of positions, for choosing the samples and for checking them.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -19,6 +19,10 @@ impl Positions {
 
     pub(super) fn insert(&self, position: usize) {
         self.0[position / WORD].fetch_or(1 << (position % WORD), Relaxed);
+    }
+
+    pub(super) fn contains(&self, position: usize) -> bool {
+        self.0[position / WORD].load(Relaxed) >> (position % WORD) & 1 == 1
     }
 
     pub(super) fn count(&self) -> usize {

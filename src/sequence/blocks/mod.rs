@@ -41,19 +41,19 @@ mod narrow;
 mod rank;
 mod runs;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 mod tile;
 mod unpack;
 mod view;
 
 use std::ops::Range;
 
-use super::{Access, MAX_LEN, Search, Sequence, Steps, Unpack, Walk};
+use super::audit::check_ranks;
+use super::{MAX_LEN, Row, Search, Steps, Symbol, Unpack, Walk};
 use crate::Result;
 use crate::bits::cpu::with_simd;
-use crate::bits::partition_point;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
-use geometry::{BLOCK, SUPERBLOCK, SYMBOLS};
+use geometry::{BLOCK, SYMBOLS, side_of_centre};
 
 /// Zeros after the last block, so that one bounds check covers all loads from a header or a half.
 const PADDING: usize = header::MOST_BYTES;
@@ -79,47 +79,19 @@ pub(crate) struct Blocks {
 impl Blocks {
     /// The largest alphabet.
     pub(crate) const MAX_ALPHABET: u32 = SYMBOLS as u32;
-
-    /// The positions from one centre to the next, among which `symbol` has this extended rank.
-    fn between_centres(&self, symbol: u32, extended: usize) -> Range<usize> {
-        let is_before = |superblock: usize| {
-            let entry = superblock * self.alphabet_size as usize + symbol as usize;
-            self.centres.at(entry) as usize <= extended
-        };
-        let centres_before = partition_point(0..self.len().div_ceil(SUPERBLOCK), is_before);
-        let end = centres_before * SUPERBLOCK + SUPERBLOCK / 2;
-        end.saturating_sub(SUPERBLOCK).min(self.len())..end.min(self.len())
-    }
 }
 
-impl Access for Blocks {
+impl Steps for Blocks {
     fn len(&self) -> usize {
         self.len as usize
     }
 
-    fn alphabet_size(&self) -> u32 {
+    fn alphabet_size(&self) -> Symbol {
         self.alphabet_size
     }
 
-    fn access(&self, position: usize) -> u32 {
-        self.access_by_advancing(position)
-    }
-}
-
-impl Sequence for Blocks {
-    fn rank(&self, symbol: u32, end: usize) -> usize {
-        self.rank_by_narrowing(symbol, end)
-    }
-
-    /// A binary search over the centres, and then one over ranks.
-    fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
-        self.select_by_ranking(symbol, rank, |extended| self.between_centres(symbol, extended))
-    }
-}
-
-impl Steps for Blocks {
-    fn smaller(&self, symbol: u32) -> usize {
-        self.smaller.at(symbol.min(self.alphabet_size) as usize) as usize
+    fn smaller(&self, symbol: u32) -> Row {
+        self.smaller.at(symbol.min(self.alphabet_size) as usize)
     }
 
     fn narrow(&self, batch: &mut [Search]) {
@@ -146,6 +118,19 @@ impl Steps for Blocks {
 
     fn unpacker(&self) -> Option<&dyn Unpack> {
         Some(self)
+    }
+
+    /// Probes each block for the symbols of its header. The last block on the way to a centre gives
+    /// the rank there for a symbol that it lacks, so it is probed for all.
+    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
+        let (view, blocks) = (self.view(0), self.offsets.len() as u32);
+        let windows = (0..blocks).map(|block| {
+            let is_at_centre = side_of_centre(block.saturating_sub(1)) < side_of_centre(block + 1);
+            let all = if is_at_centre || block + 1 == blocks { self.alphabet_size } else { 0 };
+            let listed = view.header(view.offset(block)).symbols().iter().map(|&it| it.into());
+            ((block as usize + 1) * BLOCK, listed.chain(0..all))
+        });
+        check_ranks(self, plain, windows)
     }
 }
 

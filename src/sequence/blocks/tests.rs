@@ -1,12 +1,12 @@
-//! Blocks against a scan, with checks that the tests of `letters` share.
+//! Blocks against a scan, their size, and damage.
 
 use fastrand::Rng;
 
-use super::geometry::HALF;
+use super::geometry::{HALF, SUPERBLOCK};
 use super::*;
 use crate::bits::cpu::on_every_path;
-use crate::sequence::UNPACK_ALIGNMENT;
-use crate::store::testing::{for_each_damage, round_trip};
+use crate::sequence::{audit, tests};
+use crate::store::testing::round_trip;
 
 /// Stretches that differ in alphabet, skew and run length, as those of a BWT do.
 fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32) -> Vec<u32> {
@@ -25,84 +25,9 @@ fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32) -> Vec<u32> {
     symbols
 }
 
-fn random_range(rng: &mut Rng, len: usize) -> Range<u32> {
-    let round = |rng: &mut Rng, at: usize| if rng.u8(..4) == 0 { at / HALF * HALF } else { at };
-    let (start, reach) = (rng.usize(..=len), 1 << rng.usize(..20));
-    let end = start + rng.usize(..reach);
-    round(rng, start) as u32..round(rng, end) as u32
-}
-
 fn check(rng: &mut Rng, symbols: &[u32], alphabet_size: u32) {
-    check_steps(rng, &round_trip(&Blocks::new(symbols, alphabet_size)), symbols);
-}
-
-/// Holds every operation of a structure to a scan of its `symbols`.
-pub(in crate::sequence) fn check_steps(rng: &mut Rng, blocks: &dyn Steps, symbols: &[u32]) {
-    let alphabet_size = blocks.alphabet_size();
-    if let Some(unpacker) = blocks.unpacker() {
-        let mut bytes = vec![0; symbols.len()];
-        for (start, part) in (0..).step_by(UNPACK_ALIGNMENT).zip(bytes.chunks_mut(UNPACK_ALIGNMENT))
-        {
-            unpacker.unpack(start, part);
-        }
-        assert!(bytes.into_iter().map(u32::from).eq(symbols.iter().copied()));
-    }
-    let mut positions = vec![Vec::new(); alphabet_size as usize + 1];
-    (0..).zip(symbols).for_each(|(at, &symbol): (u32, _)| positions[symbol as usize].push(at));
-    let smaller: Vec<usize> =
-        (0..positions.len()).map(|it| positions[..it].iter().map(Vec::len).sum()).collect();
-    let rank = |symbol: u32, end: u32| positions[symbol as usize].partition_point(|&at| at < end);
-    let extended = |symbol: u32, end: u32| (smaller[symbol as usize] + rank(symbol, end)) as u32;
-    let narrowed = |&Search { symbol, start, end }: &Search| {
-        Some(Search::new(symbol, extended(symbol, start)..extended(symbol, end)))
-            .filter(|it| it.start < it.end)
-    };
-    on_every_path(|| {
-        let mut walks: Vec<_> =
-            (0..symbols.len() as u32).map(|at| Walk { run: 1 + at % 64, ..Walk::at(at) }).collect();
-        blocks.advance(&mut walks);
-        for (at, walk) in walks.iter().enumerate() {
-            assert_eq!(
-                (walk.symbol, walk.position),
-                (symbols[at], extended(symbols[at], at as u32))
-            );
-            assert!(
-                walk.run > 0
-                    && symbols[at..at + walk.run as usize].iter().all(|&it| it == walk.symbol)
-            );
-        }
-        let random_search = |_| {
-            let range = random_range(rng, symbols.len());
-            let near = symbols.get(range.start as usize + rng.usize(..50)).filter(|_| rng.bool());
-            Search::new(near.copied().unwrap_or(rng.u32(..=alphabet_size)), range)
-        };
-        let asked: Vec<_> = (0..symbols.len() / 20 + 20).map(random_search).collect();
-        let mut answers = asked.clone();
-        blocks.narrow(&mut answers);
-        for (asked, answer) in asked.iter().zip(answers) {
-            assert_eq!(Some(answer).filter(|it| it.start != it.end), narrowed(asked), "{asked:?}");
-            let next = symbols.get(answer.start as usize).copied().unwrap_or(0);
-            let twice = narrowed(asked).and_then(|it| narrowed(&Search { symbol: next, ..it }));
-            let followed = blocks.follow(&[asked.symbol, next], asked.start..asked.end);
-            assert_eq!(Some(Search::new(next, followed)).filter(|it| it.start != it.end), twice);
-        }
-        for &Search { symbol, start, end } in asked.iter().step_by(20) {
-            let mut edges = Vec::new();
-            blocks.narrow_all(start..end, &mut edges);
-            let all =
-                (0..alphabet_size).filter_map(|symbol| narrowed(&Search { symbol, start, end }));
-            assert_eq!(edges, all.collect::<Vec<_>>());
-            let before = rank(symbol, start);
-            assert_eq!(
-                (blocks.rank(symbol, start as usize), blocks.smaller(symbol)),
-                (before, smaller[symbol as usize])
-            );
-            assert_eq!(
-                blocks.select(symbol, before),
-                positions[symbol as usize].get(before).map(|&it| it as usize)
-            );
-        }
-    });
+    let blocks = round_trip(&Blocks::new(symbols, alphabet_size));
+    on_every_path(|| tests::check(rng, &blocks, symbols));
 }
 
 #[test]
@@ -139,21 +64,22 @@ fn size_follows_the_local_entropy() {
 }
 
 #[test]
-fn damage_gives_wrong_answers_and_nothing_worse() {
+fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
     let rng = &mut Rng::with_seed(4);
     let mut symbols: Vec<u32> = (0..1200).map(|_| (rng.f64().powi(6) * 40.0) as u32).collect();
     symbols.extend((0..1000).map(|at| at / 9 % 7));
-    on_every_path(|| for_each_damage(&Blocks::new(&symbols, 40), |blocks| exercise(blocks)));
+    tests::check_damage(&Blocks::new(&symbols, 40), |it| it);
 }
 
-/// Runs every operation on a damaged structure of about 2,200 symbols.
-pub(in crate::sequence) fn exercise(steps: &dyn Steps) {
-    let places = || (0..2400).step_by(150).chain([u32::MAX]);
-    steps.advance(&mut Vec::from_iter(places().map(|at| Walk { run: 64, ..Walk::at(at) })));
-    steps.narrow(&mut Vec::from_iter(places().map(|at| Search::new(at % 41, at / 2..at))));
-    steps.follow(&[0, 1, 6, 0], 0..2200);
-    steps.narrow_all(5..2100, &mut Vec::new());
-    steps.narrow_all(5..9, &mut Vec::new());
-    steps.unpacker().inspect(|unpacker| unpacker.unpack(0, &mut [0; 2200]));
-    assert!(steps.select(3, 5).is_none_or(|at| at <= steps.len()));
+#[test]
+fn the_audit_finds_a_wrong_rank_at_a_centre_for_a_symbol_that_is_far_away() {
+    let mut symbols = vec![1u8; 2 * SUPERBLOCK + 9];
+    symbols[..3].copy_from_slice(&[0, 2, 3]);
+    let sound = Blocks::new(&symbols, 5);
+    for (entry, change) in (0..sound.centres.len()).flat_map(|it| [(it, 1), (it, u32::MAX)]) {
+        let mut centres = sound.centres.whole().to_vec();
+        centres[entry] = centres[entry].wrapping_add(change);
+        let forged = Blocks { centres: centres.into(), ..sound.clone() };
+        assert!(audit(&forged).is_err(), "{entry}");
+    }
 }

@@ -7,7 +7,7 @@ use crate::bits::{BYTE_ONES, BitArray, BitWriter, bit_width, low_bits};
 use crate::store::{Decoder, Encoder, Slice, Stored};
 
 /// The blocks from one near pointer to the next, and from one far pointer to the next.
-const NEAR: usize = 32;
+pub(super) const NEAR: usize = 32;
 const FAR: usize = 2048;
 /// The *class* of a codeword is its length, and has this many bits.
 pub(super) const CLASS_BITS: usize = 4;

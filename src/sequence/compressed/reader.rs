@@ -2,7 +2,7 @@
 //! a small part of an access.
 
 use super::CompressedStore;
-use super::ranks::Codeword;
+use super::ranks::{Codeword, NEAR, Ranks};
 
 /// Gives the symbols of a store from some position on. Past the end they mean nothing.
 pub(in crate::sequence) struct SymbolReader<'a> {
@@ -35,6 +35,17 @@ impl CompressedStore {
             readers.push(SymbolReader { store: self, position, block: 0, block_end: 0, codeword });
         }
         readers
+    }
+
+    /// Whether an access and a reader give `symbols`, wherever they start.
+    pub(in crate::sequence) fn holds(&self, symbols: &[u32]) -> bool {
+        let mut reader = self.readers(&[0]).remove(0);
+        let pointers_fit = |ranks: &Ranks| {
+            let mut pointed_at = (NEAR..self.len.div_ceil(1 << self.block_bits)).step_by(NEAR);
+            pointed_at.all(|it| ranks.next(ranks.find(it - 1), it).start == ranks.find(it).start)
+        };
+        symbols.iter().all(|&symbol| reader.next_symbol() == symbol)
+            && self.ranks.as_ref().is_none_or(pointers_fit)
     }
 }
 

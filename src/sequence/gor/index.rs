@@ -1,5 +1,7 @@
 //! The parts of the succinct index, and how they are built.
 
+use std::ops::Range;
+
 use super::counts::{Counts, CountsWriter};
 use super::options::{GorOptions, GorVariant};
 use crate::Result;
@@ -52,6 +54,62 @@ fn stores_both_counts(form: Form, chunks: usize) -> bool {
     form == Form::Plain || chunks > 1
 }
 
+/// The occurrences of one symbol in one chunk.
+struct Cell<'a> {
+    /// Its number in [`SuccinctIndex::by_symbol`], and its items there.
+    by_symbol: usize,
+    ranks: Range<usize>,
+    /// The same for [`SuccinctIndex::by_chunk`].
+    by_chunk: usize,
+    indexes: Range<usize>,
+    places: &'a [u32],
+}
+
+/// Sorts the places of each chunk by symbol. `visit_cell` gets the chunk's cells, and then
+/// `visit_chunk` its first position and its sorted places.
+fn sort_chunks(
+    form: Form,
+    string: &impl Access,
+    mut visit_cell: impl FnMut(Cell<'_>),
+    mut visit_chunk: impl FnMut(usize, &[u32]),
+) {
+    let (len, size) = (string.len(), string.alphabet_size() as usize);
+    let (chunk_bits, chunks) = chunking(form, len, string.alphabet_size());
+    // For each symbol, the extended rank of its first occurrence in the chunks to come.
+    let mut next_rank = vec![0; size];
+    (0..len).for_each(|position| next_rank[string.access(position) as usize] += 1);
+    counts_to_starts(&mut next_rank);
+    let (mut next_index, mut places) = (vec![0; size], Vec::new());
+    for chunk in 0..chunks {
+        let first = chunk << chunk_bits;
+        places.resize((len - first).min(1 << chunk_bits), 0);
+        let symbols = (first..first + places.len()).map(|at| string.access(at) as usize);
+        next_index.fill(0);
+        symbols.clone().for_each(|symbol| next_index[symbol] += 1);
+        counts_to_starts(&mut next_index);
+        for (place, symbol) in (0..).zip(symbols) {
+            places[next_index[symbol] as usize] = place;
+            next_index[symbol] += 1;
+        }
+
+        // The sort has left each symbol's entry at the end of its cell.
+        let mut start = 0;
+        for (symbol, &end) in next_index.iter().enumerate() {
+            let (end, rank) = (end as usize, next_rank[symbol] as usize);
+            visit_cell(Cell {
+                by_symbol: symbol * chunks + chunk,
+                ranks: rank..rank + (end - start),
+                by_chunk: chunk * size + symbol,
+                indexes: first + start..first + end,
+                places: &places[start..end],
+            });
+            next_rank[symbol] += (end - start) as u32;
+            start = end;
+        }
+        visit_chunk(first, &places);
+    }
+}
+
 impl SuccinctIndex {
     /// The plain form, which suits a string in which few symbols repeat.
     pub(crate) fn new(string: &impl Access, options: GorOptions) -> Self {
@@ -65,46 +123,38 @@ impl SuccinctIndex {
     pub(super) fn in_form(form: Form, string: &impl Access, options: GorOptions) -> Self {
         let (len, alphabet_size) = (string.len(), string.alphabet_size());
         let (chunk_bits, chunks) = chunking(form, len, alphabet_size);
-        let size = alphabet_size as usize;
-        // For each symbol, the extended rank of its first occurrence in the chunks to come.
-        let mut next_rank = vec![0; size];
-        (0..len).for_each(|position| next_rank[string.access(position) as usize] += 1);
-        counts_to_starts(&mut next_rank);
-
-        let mut by_symbol = CountsWriter::new(form, (size * chunks, len));
-        let mut by_chunk = CountsWriter::new(form, (size * chunks, len));
+        let sizes = (alphabet_size as usize * chunks, len);
+        let mut by_symbol = CountsWriter::new(form, sizes);
+        let mut by_chunk = CountsWriter::new(form, sizes);
         let mut hash = HashWriter::new(form, chunk_bits, options.variant == GorVariant::B);
         let mut shortcuts = ShortcutsWriter::new(1 << chunk_bits, options.probes.max(1) as usize);
-        let (mut next_index, mut places) = (vec![0; size], Vec::new());
-        for chunk in 0..chunks {
-            // A counting sort of the chunk's places by symbol.
-            let first = chunk << chunk_bits;
-            places.resize((len - first).min(1 << chunk_bits), 0);
-            let symbols = (first..first + places.len()).map(|at| string.access(at) as usize);
-            next_index.fill(0);
-            symbols.clone().for_each(|symbol| next_index[symbol] += 1);
-            counts_to_starts(&mut next_index);
-            for (place, symbol) in (0..).zip(symbols) {
-                places[next_index[symbol] as usize] = place;
-                next_index[symbol] += 1;
-            }
-
-            // The sort has left each symbol's entry at the end of its cell.
-            let mut start = 0;
-            for (symbol, &end) in next_index.iter().enumerate() {
-                let (end, rank) = (end as usize, next_rank[symbol] as usize);
-                by_symbol.set(symbol * chunks + chunk, rank..rank + (end - start));
-                by_chunk.set(chunk * size + symbol, first + start..first + end);
-                hash.push(&places[start..end]);
-                next_rank[symbol] += (end - start) as u32;
-                start = end;
-            }
-            shortcuts.push_inverse(&places);
-        }
-        drop(places);
+        let add_cell = |cell: Cell<'_>| {
+            by_symbol.set(cell.by_symbol, cell.ranks);
+            by_chunk.set(cell.by_chunk, cell.indexes);
+            hash.push(cell.places);
+        };
+        sort_chunks(form, string, add_cell, |_, places| shortcuts.push_inverse(places));
         let (by_symbol, by_chunk) = (by_symbol.finish(), by_chunk.finish());
         let (hash, shortcuts) = (hash.finish(), shortcuts.finish(form));
         Self { form, len, alphabet_size, by_symbol, by_chunk, hash, shortcuts, chunk_bits, chunks }
+    }
+
+    /// Whether every cell has its counts and its trie, and every chunk its shortcuts.
+    pub(super) fn is_index_of(&self, string: &impl Access) -> bool {
+        let (mut has_cells, mut has_shortcuts) = (true, true);
+        let has = |counts: &Counts, cell, items: &Range<usize>| {
+            let found = counts.items(cell);
+            *items == (found.start as usize..found.end as usize)
+        };
+        let check_cell = |cell: Cell<'_>| {
+            has_cells &= has(&self.by_symbol, cell.by_symbol, &cell.ranks)
+                && has(&self.by_chunk, cell.by_chunk, &cell.indexes)
+                && self.hash.has_set(cell.indexes.start as u32, cell.places);
+        };
+        sort_chunks(self.form, string, check_cell, |first, places| {
+            has_shortcuts &= self.shortcuts.fit_inverse(first, places);
+        });
+        has_cells && has_shortcuts
     }
 
     /// [`Stored::read`], for an index that was written in this form.

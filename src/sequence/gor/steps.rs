@@ -9,8 +9,11 @@ use std::ops::Range;
 use super::Gor;
 use super::permutation::{LANES, Probe};
 use super::rank::Rank;
+use crate::Result;
 use crate::bits::cpu::accelerated;
-use crate::sequence::{Access, CompressedStore, Search, Steps, Walk};
+use crate::sequence::audit::check_every_symbol;
+use crate::sequence::{CompressedStore, Plain, Row, Search, Steps, Symbol, Walk};
+use crate::store::ensure;
 
 /// The searches that are sorted into short and long at a time.
 const SEARCHES: usize = 1024;
@@ -109,8 +112,16 @@ impl Gor<CompressedStore> {
 }
 
 impl Steps for Gor<CompressedStore> {
-    fn smaller(&self, symbol: u32) -> usize {
-        self.index.smaller(symbol)
+    fn len(&self) -> usize {
+        self.index.len
+    }
+
+    fn alphabet_size(&self) -> Symbol {
+        self.index.alphabet_size
+    }
+
+    fn smaller(&self, symbol: u32) -> Row {
+        self.index.smaller(symbol) as Row
     }
 
     fn narrow(&self, batch: &mut [Search]) {
@@ -153,5 +164,12 @@ impl Steps for Gor<CompressedStore> {
             Search::new(symbol, start..start + same.len() as u32)
         }));
         out[first..].chunks_mut(SEARCHES).for_each(|edges| self.extend_all(edges));
+    }
+
+    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
+        ensure(self.store.holds(plain), "store of the BWT")?;
+        let string = Plain { symbols: plain, alphabet_size: self.alphabet_size() };
+        ensure(self.index.is_index_of(&string), "index of the BWT")?;
+        check_every_symbol(self, plain)
     }
 }

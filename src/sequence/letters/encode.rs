@@ -33,7 +33,7 @@ impl Letters {
     /// Whether nearly all lines of `symbols` would hold nothing but letters. It looks at a sample.
     pub(crate) fn suits(symbols: &[u32], alphabet_size: u32) -> bool {
         const SAMPLED_LINES: usize = 4096;
-        if !Self::can_hold(alphabet_size) {
+        if !(LETTERS as u32..=Blocks::MAX_ALPHABET).contains(&alphabet_size) {
             return false;
         }
         let lines = symbols.chunks(LINE as usize);
@@ -52,12 +52,7 @@ impl Letters {
         chosen.iter().all(is_common) && has_short_runs && has_few_masks()
     }
 
-    /// Whether the structure works for an alphabet of this size, well or not.
-    pub(crate) fn can_hold(alphabet_size: u32) -> bool {
-        (LETTERS as u32..=Blocks::MAX_ALPHABET).contains(&alphabet_size)
-    }
-
-    /// The alphabet must be one that it [can hold](Self::can_hold).
+    /// The alphabet must have 4 to 256 symbols.
     pub(crate) fn new(sequence: &[u32], alphabet_size: u32) -> Self {
         let smaller = count_smaller(sequence, alphabet_size);
         let symbols = most_frequent(alphabet_size, |it| (smaller[it + 1] - smaller[it]) as usize);

@@ -20,12 +20,9 @@ mod steps;
 mod tests;
 mod unpack;
 
-use std::ops::Range;
-
+use super::Steps;
 use super::blocks::Blocks;
-use super::{Access, Sequence, Steps};
 use crate::Result;
-use crate::bits::partition_point;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 use line::{LETTERS, Line, Mask};
 
@@ -71,47 +68,12 @@ fn letters_by_symbol(symbols: [u8; LETTERS]) -> Box<LetterTable> {
     letters
 }
 
-impl Access for Letters {
-    fn len(&self) -> usize {
-        self.len as usize
-    }
-
-    fn alphabet_size(&self) -> u32 {
-        self.others.alphabet_size()
-    }
-
-    fn access(&self, position: usize) -> u32 {
-        self.access_by_advancing(position)
-    }
-}
-
-impl Sequence for Letters {
-    fn rank(&self, symbol: u32, end: usize) -> usize {
-        self.rank_by_narrowing(symbol, end)
-    }
-
-    /// A binary search over ranks, which for a letter starts with one over the groups.
-    fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
-        self.select_by_ranking(symbol, rank, |extended| match self.letter(symbol) {
-            Some(letter) => self.group_of(letter, extended),
-            None => 0..self.len(),
-        })
-    }
-}
-
 impl Letters {
     /// The number of the letter that `symbol` is, if it is one.
     #[inline(always)]
     fn letter(&self, symbol: u32) -> Option<usize> {
         let letter = usize::from(*self.letters.get(symbol as usize)?);
         (letter < LETTERS).then_some(letter)
-    }
-
-    /// The positions of the group in which a letter has this extended rank.
-    fn group_of(&self, letter: usize, extended: usize) -> Range<usize> {
-        let is_before = |group: usize| self.groups.at(group)[letter] as usize <= extended;
-        let end = partition_point(1..self.groups.len(), is_before) * GROUP_LEN;
-        end - GROUP_LEN..end.min(self.len())
     }
 }
 

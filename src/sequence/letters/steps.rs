@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use super::line::{self, Boundary, LETTERS, Line, SIDE};
 use super::{GROUP, LINE, Letters};
+use crate::Result;
 use crate::bits::cpu::accelerated;
-use crate::sequence::{Search, Steps, Unpack, Walk};
+use crate::sequence::audit::check_ranks;
+use crate::sequence::{Row, Search, Steps, Symbol, Unpack, Walk};
 use crate::store::Reader;
 
 /// How many queries ahead their lines are prefetched.
@@ -29,9 +31,17 @@ struct Spot<'a> {
 }
 
 impl Steps for Letters {
-    fn smaller(&self, symbol: u32) -> usize {
+    fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    fn alphabet_size(&self) -> Symbol {
+        self.others.alphabet_size()
+    }
+
+    fn smaller(&self, symbol: u32) -> Row {
         let last = self.smaller.len().wrapping_sub(1);
-        self.smaller.at((symbol as usize).min(last)) as usize
+        self.smaller.at((symbol as usize).min(last))
     }
 
     fn narrow(&self, batch: &mut [Search]) {
@@ -111,6 +121,16 @@ impl Steps for Letters {
         out.extend(letters.into_iter().filter(|search| !search.is_empty()));
         out[first..].sort_unstable_by_key(|search| search.symbol);
     }
+
+    fn parts(&self) -> Vec<&dyn Steps> {
+        vec![&self.others]
+    }
+
+    /// Each line has a count of each letter.
+    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
+        let ends = (1..=self.lines.len()).map(|lines| lines * LINE as usize);
+        check_ranks(self, plain, ends.map(|end| (end, self.symbols.map(Symbol::from))))
+    }
 }
 
 impl Letters {
@@ -128,7 +148,7 @@ impl Letters {
 
     /// What turns an extended rank of `symbol` among the others into one in the whole sequence.
     fn shift(&self, symbol: u32) -> u32 {
-        (self.smaller(symbol) as u32).wrapping_sub(self.others.smaller(symbol) as u32)
+        self.smaller(symbol).wrapping_sub(self.others.smaller(symbol))
     }
 
     /// The extended ranks at both ends of a search whose symbol is no letter.
@@ -227,7 +247,7 @@ impl<'a> View<'a> {
         // The symbols before the middle of the line, less those of each letter.
         let mut at_middle = spot.line_number * LINE + SIDE;
         for (letter, symbol) in self.whole.symbols.into_iter().enumerate() {
-            let smaller = self.whole.smaller(symbol.into()) as u32;
+            let smaller = self.whole.smaller(symbol.into());
             let letters = self.middle_rank(spot, letter).wrapping_sub(smaller);
             at_middle = at_middle.wrapping_sub(letters);
         }

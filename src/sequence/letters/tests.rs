@@ -3,8 +3,9 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::sequence::blocks::tests::{check_steps, exercise};
-use crate::store::testing::{for_each_damage, round_trip};
+use crate::bits::cpu::on_every_path;
+use crate::sequence::tests::{check, check_damage};
+use crate::store::testing::round_trip;
 
 /// Four letters, and runs of other symbols that start at about one place in `spacing`.
 fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32, spacing: usize) -> Vec<u32> {
@@ -28,7 +29,8 @@ fn agrees_with_a_scan() {
     for len in lens {
         for (alphabet_size, spacing) in [(4, 50), (5, 100_000), (9, 3), (256, 200)] {
             let symbols = random_symbols(rng, len, alphabet_size, spacing);
-            check_steps(rng, &round_trip(&Letters::new(&symbols, alphabet_size)), &symbols);
+            let letters = round_trip(&Letters::new(&symbols, alphabet_size));
+            on_every_path(|| check(rng, &letters, &symbols));
         }
     }
 }
@@ -44,7 +46,7 @@ fn genomes_suit_it_and_take_under_30_percent() {
 }
 
 #[test]
-fn damage_gives_wrong_answers_and_nothing_worse() {
+fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
     let symbols = random_symbols(&mut Rng::with_seed(3), 2200, 9, 100);
-    for_each_damage(&Letters::new(&symbols, 9), |letters| exercise(letters));
+    check_damage(&Letters::new(&symbols, 9), |it| it);
 }

@@ -88,12 +88,11 @@ impl Parts {
 
     /// For each code, its symbol and its shift.
     fn meanings(&self, head: &Blocks, members: &Blocks) -> Vec<[u32; 2]> {
-        let mut ranks: Vec<_> =
-            (0..CLASS_SIZE as u32).map(|it| members.smaller(it) as u32).collect();
+        let mut ranks: Vec<_> = (0..CLASS_SIZE as u32).map(|it| members.smaller(it)).collect();
         let meaning = |(code, coded): (usize, &Coded)| {
             // The extended rank, in its part, of the symbol's first occurrence.
             let first = match code.checked_sub(self.direct) {
-                None => head.smaller(code as u32) as u32,
+                None => head.smaller(code as u32),
                 Some(member) => {
                     let next = &mut ranks[member % CLASS_SIZE];
                     std::mem::replace(next, *next + coded.count)

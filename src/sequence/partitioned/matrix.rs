@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::bits::{bit_width, low_bits};
+use crate::sequence::audit::check_every_symbol;
 use crate::sequence::blocks::Blocks;
 use crate::sequence::counting::counts_to_starts;
-use crate::sequence::{Access, MAX_LEN, Search, Sequence, Steps, Walk};
+use crate::sequence::{MAX_LEN, Row, Search, Steps, Symbol, Walk};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 
 /// The bits of a digit. The highest digit may have one more, which often saves a level.
@@ -57,47 +58,24 @@ impl Matrix {
         };
         Self { levels: (0..height).map(level).collect(), alphabet_size }
     }
-
-    /// Each level with the digit of `symbol` there.
-    fn path(&self, symbol: u32) -> impl DoubleEndedIterator<Item = (&Blocks, u32)> {
-        let levels = self.levels.iter().enumerate();
-        levels.map(move |(depth, level)| (level, digit(symbol, depth, self.levels.len())))
-    }
 }
 
-impl Access for Matrix {
+impl Steps for Matrix {
     fn len(&self) -> usize {
         self.levels[0].len()
     }
 
-    fn alphabet_size(&self) -> u32 {
+    fn alphabet_size(&self) -> Symbol {
         self.alphabet_size
     }
 
-    fn access(&self, position: usize) -> u32 {
-        self.access_by_advancing(position)
-    }
-}
-
-impl Sequence for Matrix {
-    fn rank(&self, symbol: u32, end: usize) -> usize {
-        self.rank_by_narrowing(symbol, end)
-    }
-
-    fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
-        let extended = self.smaller(symbol).checked_add(rank)?;
-        let up = |below, (level, digit): (&Blocks, u32)| level.select_extended(digit, below);
-        self.path(symbol).rev().try_fold(extended, up).filter(|_| symbol < self.alphabet_size)
-    }
-}
-
-impl Steps for Matrix {
-    fn smaller(&self, symbol: u32) -> usize {
+    fn smaller(&self, symbol: u32) -> Row {
         if symbol >= self.alphabet_size {
-            return self.len();
+            return self.len() as Row;
         }
-        self.path(symbol)
-            .fold(0, |end, (level, digit)| level.smaller(digit) + level.rank(digit, end))
+        self.levels.iter().enumerate().fold(0, |end, (depth, level)| {
+            level.extended_rank(digit(symbol, depth, self.levels.len()), end)
+        })
     }
 
     fn narrow(&self, batch: &mut [Search]) {
@@ -151,6 +129,14 @@ impl Steps for Matrix {
         }
         intervals.sort_unstable_by_key(|edge| edge.symbol);
         out.append(&mut intervals);
+    }
+
+    fn parts(&self) -> Vec<&dyn Steps> {
+        self.levels.iter().map(|level| level as &dyn Steps).collect()
+    }
+
+    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
+        check_every_symbol(self, plain)
     }
 }
 

@@ -16,7 +16,7 @@ mod shape;
 mod steps;
 
 use super::blocks::Blocks;
-use super::{Access, Search, Sequence, Steps};
+use super::{Search, Steps};
 use crate::Result;
 use crate::bits::BitVector;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
@@ -99,8 +99,8 @@ impl<T: Steps> Partitioned<T> {
     }
 
     fn starts(&self) -> Starts {
-        let members = self.head.smaller(self.direct) as u32;
-        Starts { members, tail: self.head.smaller(self.rare_byte()) as u32 }
+        let members = self.head.smaller(self.direct);
+        Starts { members, tail: self.head.smaller(self.rare_byte()) }
     }
 
     #[inline(always)]
@@ -145,42 +145,6 @@ impl<T: Steps> Partitioned<T> {
         let symbol = self.is_coded.select0(rare as usize);
         let coded = symbol.wrapping_sub(rare as usize);
         Meaning { symbol: symbol as u32, shift: self.coded_before.at(coded) }
-    }
-}
-
-impl<T: Steps> Access for Partitioned<T> {
-    fn len(&self) -> usize {
-        self.head.len()
-    }
-
-    fn alphabet_size(&self) -> u32 {
-        self.is_coded.len() as u32
-    }
-
-    fn access(&self, position: usize) -> u32 {
-        self.access_by_advancing(position)
-    }
-}
-
-impl<T: Steps> Sequence for Partitioned<T> {
-    fn rank(&self, symbol: u32, end: usize) -> usize {
-        self.rank_by_narrowing(symbol, end)
-    }
-
-    fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
-        match self.home(symbol) {
-            Home::Head { code } => self.head.select(code, rank),
-            Home::Members { code } => {
-                let extended = self.extended_rank_of(symbol, rank)?;
-                let (byte, member) = self.split(code);
-                let extended = (extended as u32).wrapping_sub(self.meaning(code).shift);
-                let position = self.members.select_extended(member, extended as usize)?;
-                self.head.select_extended(byte, position + self.starts().members as usize)
-            }
-            Home::Tail { rare, .. } => {
-                self.head.select(self.rare_byte(), self.tail()?.select(rare, rank)?)
-            }
-        }
     }
 }
 

@@ -5,8 +5,11 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::{Home, Meaning, Partitioned};
+use crate::Result;
 use crate::bits::cpu::accelerated;
-use crate::sequence::{Search, Steps, Walk};
+use crate::sequence::audit::check_every_symbol;
+use crate::sequence::{Row, Search, Steps, Symbol, Walk};
+use crate::store::ensure;
 
 /// The queries of a batch that go on past the head, and for each its place in the batch and
 /// what is needed to finish it.
@@ -165,10 +168,18 @@ impl<T: Steps> Partitioned<T> {
 }
 
 impl<T: Steps> Steps for Partitioned<T> {
-    fn smaller(&self, symbol: u32) -> usize {
+    fn len(&self) -> usize {
+        self.head.len()
+    }
+
+    fn alphabet_size(&self) -> Symbol {
+        self.is_coded.len() as Symbol
+    }
+
+    fn smaller(&self, symbol: u32) -> Row {
         let coded = self.is_coded.rank1(symbol as usize);
         let rare = self.tail().map_or(0, |tail| tail.smaller(symbol - coded as u32));
-        self.coded_before.at(coded) as usize + rare
+        self.coded_before.at(coded).wrapping_add(rare)
     }
 
     fn narrow(&self, batch: &mut [Search]) {
@@ -219,5 +230,24 @@ impl<T: Steps> Steps for Partitioned<T> {
             }
         }
         0
+    }
+
+    fn parts(&self) -> Vec<&dyn Steps> {
+        let mut parts: Vec<&dyn Steps> = vec![&self.head, &self.members];
+        parts.extend(self.tail().map(|tail| tail as &dyn Steps));
+        parts
+    }
+
+    /// Besides the way to each symbol, it checks the bounds on which `narrow_frequent` relies.
+    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
+        ensure(self.is_coded.is_sound(), "directory of the symbols")?;
+        check_every_symbol(self, plain)?;
+        let (mut bytes, mut edges) = (Vec::new(), Vec::new());
+        self.head.narrow_all(0..plain.len() as Row, &mut bytes);
+        bytes.into_iter().try_for_each(|found| {
+            self.expand(found, &mut edges);
+            let most = edges.drain(..).map(|edge| edge.end - edge.start).max();
+            ensure(most <= Some(self.most_of_one_symbol(found)), "order of the codes")
+        })
     }
 }

@@ -3,13 +3,14 @@
 //! A *run* is a stretch of equal symbols. The BWT of a repetitive text has few, and the papers
 //! call their number r.
 
+mod audit;
 mod block;
 mod encode;
 mod steps;
 
 use std::ops::Range;
 
-use super::{Access, MAX_LEN, Sequence, Steps, Unpack};
+use super::{MAX_LEN, Steps, Unpack};
 use crate::Result;
 use crate::bits::{Boundaries, EliasFano};
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
@@ -77,31 +78,6 @@ impl Runs {
     /// One number for a symbol and a block, which sorts by the symbol first.
     fn holder_key(&self, symbol: u32, block: usize) -> u64 {
         u64::from(symbol) * self.blocks.len() as u64 + block as u64
-    }
-}
-
-impl Access for Runs {
-    fn len(&self) -> usize {
-        self.len as usize
-    }
-
-    fn alphabet_size(&self) -> u32 {
-        self.symbols.len() as u32
-    }
-
-    fn access(&self, position: usize) -> u32 {
-        self.access_by_advancing(position)
-    }
-}
-
-impl Sequence for Runs {
-    fn rank(&self, symbol: u32, end: usize) -> usize {
-        self.rank_by_narrowing(symbol, end)
-    }
-
-    /// A binary search over ranks.
-    fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
-        self.select_by_ranking(symbol, rank, |_| 0..self.len())
     }
 }
 

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::Runs;
+use crate::Result;
 use crate::bits::cpu::{CACHE_LINE, accelerated};
-use crate::sequence::{Access, Search, Steps, Unpack, Walk};
+use crate::sequence::{Row, Search, Steps, Symbol, Unpack, Walk};
 
 /// The queries whose loads overlap.
 const LANES: usize = 16;
@@ -161,8 +162,16 @@ impl Runs {
 }
 
 impl Steps for Runs {
-    fn smaller(&self, symbol: u32) -> usize {
-        self.symbols.start(symbol.min(self.alphabet_size()) as usize) as usize
+    fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    fn alphabet_size(&self) -> Symbol {
+        self.symbols.len() as Symbol
+    }
+
+    fn smaller(&self, symbol: u32) -> Row {
+        self.symbols.start(symbol.min(self.alphabet_size()) as usize)
     }
 
     fn narrow(&self, batch: &mut [Search]) {
@@ -221,5 +230,9 @@ impl Steps for Runs {
         let first = out.len();
         out.extend(symbols.into_iter().map(|symbol| Search::new(symbol, range.clone())));
         self.narrow_candidates(out, first);
+    }
+
+    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
+        self.check_blocks(plain)
     }
 }

@@ -5,17 +5,11 @@ mod digits;
 mod tree;
 
 use super::interface::check;
-use super::{Access, Plain, Sequence};
+use super::{Access, Plain, Row, Sequence, Steps, Walk};
 use crate::Result;
 use crate::store::Stored;
 pub(crate) use digits::Digits;
 pub(crate) use tree::Tree;
-
-impl Tree<Digits> {
-    pub(crate) fn compress(symbols: &[u32], alphabet_size: u32) -> Self {
-        Self::new(symbols, alphabet_size, digits::DIGIT_BITS, |digits, _| Digits::new(digits))
-    }
-}
 
 /// A string in its zero-order entropy: Theorem 2 of Ferragina, Manzini, Mäkinen and Navarro,
 /// *Succinct Representation of Sequences*, with r = 4. [`Sequence`] has an example.
@@ -36,13 +30,13 @@ impl WaveletTree {
     /// For the strings that [`CompressedStore::new`](super::CompressedStore::new) refuses.
     pub fn new(symbols: &[u32], alphabet_size: u32) -> Result<Self> {
         check(&Plain { symbols, alphabet_size })?;
-        Ok(Self(Tree::compress(symbols, alphabet_size)))
+        Ok(Self(Tree::new(symbols, alphabet_size)))
     }
 
     /// How many symbols of the whole string are smaller than `symbol`, plus its rank at `end`, in
     /// one descent. Over a BWT it is the LF mapping.
     pub fn extended_rank(&self, symbol: u32, end: usize) -> usize {
-        self.0.extended_rank(symbol, end)
+        self.0.descend(symbol, end) as usize
     }
 
     /// The bytes that the tree takes.
@@ -61,16 +55,18 @@ impl Access for WaveletTree {
     }
 
     fn access(&self, position: usize) -> u32 {
-        self.0.access(position)
+        let mut walk = [Walk::at(position as Row)];
+        self.0.advance(&mut walk);
+        walk[0].symbol
     }
 }
 
 impl Sequence for WaveletTree {
     fn rank(&self, symbol: u32, end: usize) -> usize {
-        self.0.rank(symbol, end)
+        self.0.follow(&[symbol], 0..end.min(self.len()) as Row).len()
     }
 
     fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
-        self.0.select(symbol, rank)
+        self.0.select(symbol, rank).map(|row| row as usize)
     }
 }

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use super::digits::{DIGIT_BITS, Digits};
 use crate::Result;
 use crate::bits::{PackedInts, bit_width, low_bits};
+use crate::sequence::audit::check_every_symbol;
 use crate::sequence::counting::count_smaller;
-use crate::sequence::{Access, MAX_LEN, Search, Sequence, Steps, Walk};
+use crate::sequence::{MAX_LEN, Row, Search, Steps, Symbol, Walk};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 
 /// A symbol is read as digits, highest first. A level holds one digit of every symbol, with the
@@ -36,14 +38,13 @@ impl<D: Steps> Level<D> {
     }
 }
 
-impl<D: Steps> Tree<D> {
-    /// `compress` makes a level from its digits and their alphabet size.
-    pub(crate) fn new(
-        symbols: &[u32],
-        alphabet_size: u32,
-        digit_bits: usize,
-        compress: impl Fn(&[u8], u32) -> D,
-    ) -> Self {
+impl Tree<Digits> {
+    pub(crate) fn new(symbols: &[Symbol], alphabet_size: Symbol) -> Self {
+        Self::with_digits(symbols, alphabet_size, DIGIT_BITS)
+    }
+
+    /// A digit has `digit_bits`, which is at most [`DIGIT_BITS`].
+    fn with_digits(symbols: &[Symbol], alphabet_size: Symbol, digit_bits: usize) -> Self {
         let smaller = count_smaller(symbols, alphabet_size);
         // Where a node starts in its level, if a symbol has so many bits `below` those of the node.
         let start = |node: usize, below: usize| smaller[(node << below).min(smaller.len() - 1)];
@@ -58,9 +59,10 @@ impl<D: Steps> Tree<D> {
                 digits[*place as usize] = ((symbol as usize >> below) % arity) as u8;
                 *place += 1;
             }
-            let digits = compress(&digits, arity as u32);
+            let digits = Digits::new(&digits);
             // For each digit, the extended rank of its first occurrence in the nodes to come.
-            let mut ranks: Vec<usize> = (0..arity as u32).map(|it| digits.smaller(it)).collect();
+            let mut ranks: Vec<usize> =
+                (0..arity as u32).map(|it| digits.smaller(it) as usize).collect();
             let shifts = (0..=last >> below).map(|child| {
                 let shift = symbols.len() + start(child, below) as usize - ranks[child % arity];
                 ranks[child % arity] += (start(child + 1, below) - start(child, below)) as usize;
@@ -72,6 +74,17 @@ impl<D: Steps> Tree<D> {
         Self { levels: (0..height).rev().map(level).collect(), digit_bits, alphabet_size }
     }
 
+    /// The row of the occurrence of `symbol` that has `rank` occurrences before it.
+    pub(super) fn select(&self, symbol: Symbol, rank: usize) -> Option<Row> {
+        let leaf = (self.smaller(symbol)..self.smaller(symbol.checked_add(1)?)).nth(rank)?;
+        Some(self.descent().rev().fold(leaf, |row, (level, below)| {
+            let child = symbol >> below;
+            level.digits.select(self.digit(child), row.wrapping_sub(level.shift(child)))
+        }))
+    }
+}
+
+impl<D: Steps> Tree<D> {
     /// Each level from the root down, with the bits of a symbol that lie below its digit.
     fn descent(&self) -> impl DoubleEndedIterator<Item = (&Level<D>, usize)> {
         self.levels.iter().zip((0..self.levels.len()).rev().map(|it| it * self.digit_bits))
@@ -83,54 +96,28 @@ impl<D: Steps> Tree<D> {
     }
 
     /// The symbols smaller than `symbol`, plus its occurrences before `end`.
-    pub(crate) fn extended_rank(&self, symbol: u32, end: usize) -> usize {
+    pub(super) fn descend(&self, symbol: Symbol, end: usize) -> Row {
         if symbol >= self.alphabet_size {
-            return self.len();
+            return self.len() as Row;
         }
-        self.descent().fold(end.min(self.len()), |position, (level, below)| {
-            let digit = self.digit(symbol >> below);
-            let extended = level.digits.smaller(digit) + level.digits.rank(digit, position);
-            (extended as u32).wrapping_add(level.shift(symbol >> below)) as usize
-        })
-    }
-
-    #[cfg(test)]
-    pub(crate) fn level(&self, depth: usize) -> &D {
-        &self.levels[depth].digits
-    }
-}
-
-impl<D: Steps> Access for Tree<D> {
-    fn len(&self) -> usize {
-        self.levels[0].digits.len()
-    }
-
-    fn alphabet_size(&self) -> u32 {
-        self.alphabet_size
-    }
-
-    fn access(&self, position: usize) -> u32 {
-        self.access_by_advancing(position)
-    }
-}
-
-impl<D: Steps> Sequence for Tree<D> {
-    fn rank(&self, symbol: u32, end: usize) -> usize {
-        self.rank_by_narrowing(symbol, end)
-    }
-
-    fn select(&self, symbol: u32, rank: usize) -> Option<usize> {
-        let leaf = self.extended_rank_of(symbol, rank)?;
-        self.descent().rev().try_fold(leaf, |position, (level, below)| {
-            let extended = (position as u32).wrapping_sub(level.shift(symbol >> below));
-            level.digits.select_extended(self.digit(symbol >> below), extended as usize)
+        self.descent().fold(end.min(self.len()) as Row, |row, (level, below)| {
+            let child = symbol >> below;
+            level.digits.extended_rank(self.digit(child), row).wrapping_add(level.shift(child))
         })
     }
 }
 
 impl<D: Steps> Steps for Tree<D> {
-    fn smaller(&self, symbol: u32) -> usize {
-        self.extended_rank(symbol, 0)
+    fn len(&self) -> usize {
+        self.levels[0].digits.len()
+    }
+
+    fn alphabet_size(&self) -> Symbol {
+        self.alphabet_size
+    }
+
+    fn smaller(&self, symbol: u32) -> Row {
+        self.descend(symbol, 0)
     }
 
     fn narrow(&self, batch: &mut [Search]) {
@@ -189,6 +176,14 @@ impl<D: Steps> Steps for Tree<D> {
         }
         out.append(&mut nodes);
     }
+
+    fn parts(&self) -> Vec<&dyn Steps> {
+        self.levels.iter().map(|level| &level.digits as &dyn Steps).collect()
+    }
+
+    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
+        check_every_symbol(self, plain)
+    }
 }
 
 impl<D: Stored> Stored for Level<D> {
@@ -218,4 +213,12 @@ impl<D: Stored> Stored for Tree<D> {
         ensure(digit_bits > 0 && (levels.len() - 1) * digit_bits < 32, "height of a tree")?;
         Ok(Self { levels, digit_bits, alphabet_size: alphabet_size as u32 })
     }
+}
+
+#[test]
+fn a_binary_tree_has_the_levels_of_the_dawg_paper() {
+    let tree = Tree::with_digits(&[3, 6, 1, 2, 0, 4, 3, 4, 5, 1, 7], 8, 1);
+    let level = |depth: usize| crate::sequence::audit(&tree.levels[depth].digits).unwrap().to_vec();
+    assert_eq!(level(0), [0, 1, 0, 0, 0, 1, 0, 1, 1, 0, 1]);
+    assert_eq!(level(1), [1, 0, 1, 0, 1, 0, 1, 0, 0, 0, 1]);
 }

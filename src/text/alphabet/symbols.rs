@@ -60,6 +60,14 @@ impl Symbols {
         }
     }
 
+    pub(crate) fn reverse(&mut self) {
+        match self {
+            Self::U8 { values, .. } => values.reverse(),
+            Self::U16(values) => values.reverse(),
+            Self::I32(values) => values.reverse(),
+        }
+    }
+
     #[inline]
     pub(crate) fn get(&self, position: usize) -> u32 {
         match self {

@@ -3,49 +3,42 @@
 use std::ops::Range;
 
 use super::{BLOCK, BLOCKS, DIGITS, Digits};
+use crate::Result;
 use crate::bits::partition_point;
-use crate::sequence::{Access, Search, Sequence, Steps, Walk};
+use crate::sequence::audit::check_ranks;
+use crate::sequence::{Row, Search, Steps, Symbol, Walk};
 
 /// The queries whose loads overlap.
 const LANES: usize = 32;
 
-impl Access for Digits {
-    fn len(&self) -> usize {
-        self.len as usize
-    }
-
-    fn alphabet_size(&self) -> u32 {
-        DIGITS
-    }
-
-    fn access(&self, position: usize) -> u32 {
-        self.access_by_advancing(position)
-    }
-}
-
-impl Sequence for Digits {
-    fn rank(&self, symbol: u32, end: usize) -> usize {
-        self.rank_by_narrowing(symbol, end)
-    }
-
-    /// A binary search over the superblocks, one over the blocks, and then one in a block.
-    fn select(&self, digit: u32, rank: usize) -> Option<usize> {
-        let extended = self.extended_rank_of(digit, rank)?;
-        let first_rank = |number: usize| self.block(number as u32).ranks[digit as usize] as usize;
+impl Digits {
+    /// The row that holds `digit` and has this `extended` rank, which must exist. It is a binary
+    /// search over the superblocks, one over the blocks, and then one in a block.
+    pub(in crate::sequence::wavelet) fn select(&self, digit: Symbol, extended: Row) -> Row {
+        let rank = extended - self.smaller(digit);
+        let first_rank = |number: usize| self.block(number as u32).ranks[digit as usize];
         let records = 1..self.records.len();
         let first = BLOCKS * (partition_point(records, |it| first_rank(it * BLOCKS) <= rank) - 1);
         let blocks = first + 1..(first + BLOCKS).min(self.len.div_ceil(BLOCK) as usize);
         let number = partition_point(blocks, |number| first_rank(number) <= rank) - 1;
         let block = self.block(number as u32);
-        let through = |place: usize| self.ranks(&block, digit, [place as u32 + 1])[0] as usize;
+        let through = |place: usize| self.ranks(&block, digit, [place as u32 + 1])[0];
         let place = partition_point(0..BLOCK as usize, |place| through(place) <= extended);
-        Some(number * BLOCK as usize + place)
+        (number * BLOCK as usize + place) as Row
     }
 }
 
 impl Steps for Digits {
-    fn smaller(&self, digit: u32) -> usize {
-        self.smaller[digit.min(DIGITS) as usize] as usize
+    fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    fn alphabet_size(&self) -> Symbol {
+        DIGITS
+    }
+
+    fn smaller(&self, digit: u32) -> Row {
+        self.smaller[digit.min(DIGITS) as usize]
     }
 
     fn narrow(&self, batch: &mut [Search]) {
@@ -94,5 +87,11 @@ impl Steps for Digits {
             return out.push(Search::new(0, 0..1).moved(walk.symbol, walk.position));
         }
         self.narrow_every_symbol(range, out);
+    }
+
+    /// Each block has a count of each digit.
+    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
+        let ends = (1..=plain.len().div_ceil(BLOCK as usize)).map(|it| it * BLOCK as usize);
+        check_ranks(self, plain, ends.map(|end| (end, 0..DIGITS)))
     }
 }
