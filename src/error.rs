@@ -57,10 +57,6 @@ pub(crate) fn from_the_index() -> Message {
     message!("which ", Setting::Compact, " can do from the index alone")
 }
 
-/// As [`from_the_index`], for messages that are still strings.
-#[allow(dead_code)]
-pub(crate) const FROM_THE_INDEX: &str = "which `Builder::compact` can do from the index alone";
-
 impl Error {
     /// What a callback returns to end a query early. The query then returns this same error.
     ///

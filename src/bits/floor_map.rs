@@ -8,7 +8,7 @@ use crate::store::{Decoder, Encoder, Slice, Stored, clamped_sub};
 const WINDOW: usize = 32;
 /// A bucket has from half of this many keys to this many, on average.
 const BUCKET_KEYS: usize = 24;
-/// A key's place in its bucket has 16 bits.
+/// A key's slot in its bucket has 16 bits.
 const MOST_BUCKET_BITS: usize = 16;
 
 /// A key and its value.
@@ -17,14 +17,14 @@ pub(crate) type Entry = (u32, u32);
 /// Keys below some limit, each with a value that is at most that limit.
 ///
 /// The numbers are cut into equal *buckets*, and the first number of every bucket is a key. So a
-/// search never leaves its bucket, and a key is stored as its *place* there. Space: about
+/// search never leaves its bucket, and a key is stored as its *slot* there. Space: about
 /// `21 + log(limit)` bits a key. A search is three cache misses.
 #[derive(Clone, Debug)]
 pub(crate) struct FloorMap {
     /// For each bucket and one more, the keys in the buckets before it.
     keys_before: Slice<u32>,
     /// Padded, so that a window can be loaded at any key.
-    places: Slice<u16>,
+    slots: Slice<u16>,
     values: PackedInts,
     /// A bucket has 2^this numbers.
     bucket_bits: usize,
@@ -52,25 +52,25 @@ impl FloorMap {
     ) -> Self {
         let bucket_len = (BUCKET_KEYS * limit / entries.len().max(1)).min(widest_gap).max(1);
         let bucket_bits = (bucket_len.ilog2() as usize).min(MOST_BUCKET_BITS);
-        let (mut keys_before, mut places) = (vec![0], Vec::new());
+        let (mut keys_before, mut slots) = (vec![0], Vec::new());
         let mut values = PackedWriter::new(bit_width(limit as u64));
         let mut next = 0;
         for start in (0..limit as u32).step_by(1 << bucket_bits) {
             if entries.get(next).is_none_or(|&(key, _)| key > start) {
-                places.push(0);
+                slots.push(0);
                 values.push(fill(start, entries[..next].last().copied()).into());
             }
             let is_inside = |&&(key, _): &&Entry| (key - start) >> bucket_bits == 0;
             for &(key, value) in entries[next..].iter().take_while(is_inside) {
-                places.push((key - start) as u16);
+                slots.push((key - start) as u16);
                 values.push(value.into());
                 next += 1;
             }
-            keys_before.push(places.len() as u32);
+            keys_before.push(slots.len() as u32);
         }
-        places.extend([0; WINDOW]);
-        let (keys_before, places) = (keys_before.into(), places.into());
-        Self { keys_before, places, values: values.finish(), bucket_bits }
+        slots.extend([0; WINDOW]);
+        let (keys_before, slots) = (keys_before.into(), slots.into());
+        Self { keys_before, slots, values: values.finish(), bucket_bits }
     }
 
     /// The nearest key at or below `number`, which is less than the limit. Even on damaged data,
@@ -78,26 +78,26 @@ impl FloorMap {
     #[inline(always)]
     pub(crate) fn floor(&self, number: u32) -> Floor {
         let bucket = number as usize >> self.bucket_bits;
-        let place = (number as usize - (bucket << self.bucket_bits)) as u16;
+        let slot = (number as usize - (bucket << self.bucket_bits)) as u16;
         let [first, end] = self.keys_before.array(bucket).copied().unwrap_or_default();
         let (mut first, mut count) = (first as usize, clamped_sub(end, first) as usize);
         while count > WINDOW {
             let half = count / 2;
-            if self.places.at(first + half) <= place {
+            if self.slots.at(first + half) <= slot {
                 (first, count) = (first + half, count - half);
             } else {
                 count = half;
             }
         }
-        let window = self.places.array(first).unwrap_or(&[0; WINDOW]);
-        // The keys at or below the place are counted without a branch, which becomes vector code.
+        let window = self.slots.array(first).unwrap_or(&[0; WINDOW]);
+        // The keys at or below the slot are counted without a branch, which becomes vector code.
         let mut reached = 0;
         for lane in 0..WINDOW as u16 {
-            reached += u16::from((window[usize::from(lane)] <= place) & (lane < count as u16));
+            reached += u16::from((window[usize::from(lane)] <= slot) & (lane < count as u16));
         }
         let lane = usize::from(clamped_sub(reached, 1));
         Floor {
-            distance: clamped_sub(place, window[lane % WINDOW]).into(),
+            distance: clamped_sub(slot, window[lane % WINDOW]).into(),
             value: self.values.get(first + lane) as u32,
         }
     }
@@ -106,7 +106,7 @@ impl FloorMap {
 impl Stored for FloorMap {
     fn write(&self, out: &mut Encoder) {
         out.put(&self.keys_before);
-        out.put(&self.places);
+        out.put(&self.slots);
         out.put(&self.values);
         out.number(self.bucket_bits);
     }
@@ -114,7 +114,7 @@ impl Stored for FloorMap {
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
         Ok(Self {
             keys_before: input.get()?,
-            places: input.get()?,
+            slots: input.get()?,
             values: input.get()?,
             bucket_bits: input.number_up_to(MOST_BUCKET_BITS)?,
         })

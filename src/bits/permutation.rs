@@ -32,7 +32,7 @@ enum Marked {
 /// One inverse on its way. It starts at its value, and follows that cycle to a marked element. From
 /// there it jumps back once, to before the value, and goes on until the value comes next.
 struct Seeker {
-    /// Its place among the results.
+    /// Its index among the results.
     number: usize,
     value: usize,
     has_jumped: bool,
@@ -78,7 +78,7 @@ impl Shortcuts {
     /// Where the back pointer of `element`, which has this `mark`, leads.
     #[inline(always)]
     pub(crate) fn back(&self, element: usize, mark: usize) -> usize {
-        // A pointer holds only a place in its piece, whose start the element tells.
+        // A pointer holds only an index in its piece, whose start the element tells.
         let piece_start = element as u64 & !low_bits(self.back.width());
         (piece_start | self.back.get(mark)) as usize
     }
@@ -142,7 +142,7 @@ impl Shortcuts {
 }
 
 /// Makes the [`Shortcuts`] of a permutation that falls into pieces, each mapped onto itself. A
-/// pointer then takes only the bits of a place in a piece.
+/// pointer then takes only the bits of an index in a piece.
 pub(crate) struct ShortcutsWriter {
     step: usize,
     marked: BitWriter,

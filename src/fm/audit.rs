@@ -7,9 +7,9 @@
 use rayon::prelude::*;
 
 use super::links::SuffixLinks;
-use super::{FmIndex, SEPARATOR};
+use super::{FmIndex, Position, Row, SEPARATOR};
 use crate::bits::cpu::prefetch;
-use crate::sequence::{self, Row, Walk};
+use crate::sequence::{self, Walk};
 use crate::store::{Scratch, ensure};
 use crate::text::alphabet::Symbols;
 use crate::{Result, cancel};
@@ -19,25 +19,28 @@ const WALKS: usize = 256;
 /// The length of such a stretch, before it is rounded up to the stride of the samples.
 const STRETCH_LEN: usize = 1000;
 /// Set in a row's entry once that holds its position. No row has this bit.
-const VISITED: Row = 1 << (Row::BITS - 1);
+const VISITED: u32 = 1 << (u32::BITS - 1);
 
 impl FmIndex {
     /// Fails unless this is an index of `text`. With `tree`, it gives the text's suffix links.
     pub(crate) fn audit(&self, mut text: Symbols, tree: bool) -> Result<Option<SuffixLinks>> {
         ensure(text.len() == self.len, "length of the BWT")?;
         let mut positions = self.positions_of_rows(&text)?;
-        ensure(self.samples.agree_with(&positions), "sample")?;
+        ensure(
+            self.samples.agree_with(|row| Position::new(positions[row as usize] as usize)),
+            "sample",
+        )?;
         cancel::check()?;
         Ok(tree.then(|| {
             // A prefix of the text is a suffix of the reversed text.
-            positions.par_iter_mut().for_each(|it| *it = self.len as Row - *it);
+            positions.par_iter_mut().for_each(|it| *it = self.len as u32 - *it);
             text.reverse();
             SuffixLinks::new(&text, bytemuck::cast_slice(&positions))
         }))
     }
 
-    /// The position of each row, if the BWT is that of `text`.
-    fn positions_of_rows(&self, text: &Symbols) -> Result<Scratch<Row>> {
+    /// The position of each row, as wide as in a suffix array, if the BWT is that of `text`.
+    fn positions_of_rows(&self, text: &Symbols) -> Result<Scratch<u32>> {
         // A row's entry is first its symbol, then its extended rank, and in the end its position.
         let mut entries = sequence::audit(self.steps())?;
         let smaller = (0..=self.steps().alphabet_size()).map(|it| self.steps().smaller(it));
@@ -60,10 +63,10 @@ impl FmIndex {
                     let rank = entries.get(*row as usize).map_or(VISITED, |&rank| rank);
                     let ranks = smaller[symbol as usize]..smaller[symbol as usize + 1];
                     ensure(ranks.contains(&rank), "order of the rows")?;
-                    entries[*row as usize] = position as Row | VISITED;
+                    entries[*row as usize] = position as u32 | VISITED;
                     let mut walk = Walk { symbol, ..Walk::at(rank) };
                     self.pass_separator(&mut walk);
-                    *row = walk.position;
+                    *row = walk.row;
                     prefetch(&entries, *row as usize);
                 }
             }

@@ -6,7 +6,7 @@ use super::links::SuffixLinks;
 use super::runs::Survey;
 use super::samples::Sample;
 use super::sort::reverse_and_sort;
-use super::{FmIndex, SEPARATOR, Samples};
+use super::{FmIndex, Position, Row, SEPARATOR, Samples, Symbol};
 use crate::Result;
 use crate::bits::cpu::prefetch;
 use crate::sequence::{AnySequence, Layout};
@@ -56,7 +56,7 @@ impl FmIndex {
     /// Indexes `text`, whose symbols are below `alphabet_size`. It calls `entering` at each stage.
     pub(crate) fn build(
         mut text: Symbols,
-        alphabet_size: u32,
+        alphabet_size: Symbol,
         options: &FmOptions,
         entering: &dyn Fn(Phase),
     ) -> Result<(Self, Option<SuffixLinks>)> {
@@ -84,9 +84,11 @@ impl FmIndex {
             _ => Samples::usual_stride(sample),
         };
         let sampled = match &text {
-            Symbols::U8 { values, bias } => transform(rows, values, stride, |v| v as u32 + bias),
-            Symbols::U16(values) => transform(rows, values, stride, u32::from),
-            Symbols::I32(values) => transform(rows, values, stride, |value| value as u32),
+            Symbols::U8 { values, bias } => {
+                transform(rows, values, stride, |v| Symbol::from(v) + bias)
+            }
+            Symbols::U16(values) => transform(rows, values, stride, Symbol::from),
+            Symbols::I32(values) => transform(rows, values, stride, |value| value as Symbol),
         };
         drop(text);
         crate::cancel::check()?;
@@ -127,10 +129,10 @@ impl FmIndex {
 /// Overwrites the suffix array with the BWT. Returns, in row order, the rows whose position is
 /// a multiple of `stride` or the end of the text.
 fn transform<T: Copy + Sync>(
-    rows: &mut [u32],
+    suffixes: &mut [u32],
     reversed: &[T],
     stride: u32,
-    symbol_of: impl Fn(T) -> u32 + Sync,
+    symbol_of: impl Fn(T) -> Symbol + Sync,
 ) -> Vec<Vec<Sample>> {
     let len = reversed.len() as u32;
     // Lemire's divisibility test: a multiplication in place of a division for every row.
@@ -145,8 +147,8 @@ fn transform<T: Copy + Sync>(
             // This suffix of the reversed text is a prefix of the text, `len - suffix` long.
             let suffix = chunk[index];
             if suffix == 0 || is_multiple(len - suffix) {
-                let row = (number * CHUNK_ROWS + index) as u32;
-                sampled.push(Sample { row, position: len - suffix });
+                let row = (number * CHUNK_ROWS + index) as Row;
+                sampled.push(Sample { row, position: Position(len - suffix) });
             }
             let next = reversed.get((suffix as usize).wrapping_sub(1));
             chunk[index] = next.map_or(SEPARATOR, |&value| symbol_of(value));
@@ -154,5 +156,5 @@ fn transform<T: Copy + Sync>(
         sampled.shrink_to_fit();
         sampled
     };
-    rows.par_chunks_mut(CHUNK_ROWS).enumerate().map(of_chunk).collect()
+    suffixes.par_chunks_mut(CHUNK_ROWS).enumerate().map(of_chunk).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{FmIndex, Successors};
+use super::{FmIndex, Successors, Symbol};
 use crate::sequence::Walk;
 
 /// Walks in flight: enough to keep the memory system busy.
@@ -11,29 +11,29 @@ const LANES: usize = 512;
 const PLAIN_LANES: usize = 128;
 /// A longer lane gains nothing: finding its first row already takes no time beside its steps.
 const LONGEST_LANE: usize = 2048;
-/// The lanes take this many steps, a *burst*, before their symbols are put in place. Lanes write
+/// The lanes take this many steps in a round, before their symbols are put in place. Lanes write
 /// far apart, and would otherwise push each other's lines out of the cache.
-const BURST: usize = 16;
+const ROUND: usize = 16;
 /// A lane may walk up to this far past its end, so that lanes need not be dropped at every step.
-const SHORTEST_BURST: usize = 4;
+const SHORTEST_ROUND: usize = 4;
 
-/// A *lane* is a stretch of text that one walk reads. Its fields are places in the output.
+/// A *lane* is a stretch of text that one walk reads. Its fields are slots in the output.
 ///
 /// A walk starts at a sample, which may lie before the wanted text. It then has to catch up, and
-/// its place may even be negative.
+/// its slot may even be negative.
 #[derive(Clone, Copy)]
 struct Lane {
-    /// The place of the first symbol that is wanted.
+    /// The slot of the first symbol that is wanted.
     first: isize,
-    /// The place of the symbol that the walk reads next.
+    /// The slot of the symbol that the walk reads next.
     next: isize,
-    /// The place after the last symbol that is wanted.
+    /// The slot after the last symbol that is wanted.
     end: isize,
 }
 
 impl FmIndex {
     /// Appends the symbols at each of `ranges`, which are cut to the text.
-    pub(crate) fn read(&self, ranges: &[Range<usize>], out: &mut Vec<u32>) {
+    pub(crate) fn read(&self, ranges: &[Range<usize>], out: &mut Vec<Symbol>) {
         self.read_with(None, ranges, out);
     }
 
@@ -42,7 +42,7 @@ impl FmIndex {
         &self,
         successors: Option<&Successors>,
         ranges: &[Range<usize>],
-        out: &mut Vec<u32>,
+        out: &mut Vec<Symbol>,
     ) {
         let most_lanes = if successors.is_some() { PLAIN_LANES } else { LANES };
         let stride = self.samples.stride();
@@ -55,7 +55,7 @@ impl FmIndex {
 
         // The lanes that have not started, each with the position of its sample.
         let mut waiting = ranges.filter(|range| !range.is_empty()).flat_map(|range| {
-            // The place that position 0 would have in the output.
+            // The slot that position 0 would have in the output.
             let origin = written - range.start as isize;
             written += range.len() as isize;
             let first_sample = range.start / stride * stride;
@@ -65,7 +65,7 @@ impl FmIndex {
                 (sample, Lane { first: at(first), next: at(sample), end: at(end) })
             })
         });
-        let (mut lanes, mut walks, mut bursts) = (Vec::<Lane>::new(), Vec::new(), Vec::new());
+        let (mut lanes, mut walks, mut rounds) = (Vec::<Lane>::new(), Vec::new(), Vec::new());
         loop {
             // Lanes start when a quarter have ended, so that finding their rows is a batch too.
             if lanes.len() <= most_lanes / 4 * 3 {
@@ -75,21 +75,21 @@ impl FmIndex {
                 lanes.extend(started);
             }
             let Some(shortest) = lanes.iter().map(Lane::steps_left).min() else { return };
-            let steps = shortest.clamp(SHORTEST_BURST, BURST);
-            bursts.resize(lanes.len(), [0; BURST]);
+            let steps = shortest.clamp(SHORTEST_ROUND, ROUND);
+            rounds.resize(lanes.len(), [0; ROUND]);
             for step in 0..steps {
                 match successors {
                     Some(successors) => successors.advance(&mut walks),
                     None => self.advance_in_bwt(&mut walks),
                 }
-                for (burst, walk) in bursts.iter_mut().zip(&mut walks) {
+                for (round, walk) in rounds.iter_mut().zip(&mut walks) {
                     self.pass_separator(walk);
-                    burst[step] = walk.symbol;
+                    round[step] = walk.symbol;
                 }
             }
             // Backwards, so that the lane which takes the place of a finished one has been written.
             for number in (0..lanes.len()).rev() {
-                lanes[number].write(&bursts[number], steps, out);
+                lanes[number].write(&rounds[number], steps, out);
                 if lanes[number].next >= lanes[number].end {
                     lanes.swap_remove(number);
                     walks.swap_remove(number);
@@ -106,15 +106,15 @@ impl Lane {
 
     /// Puts in place those of the next `steps` symbols that belong to the lane.
     #[inline]
-    fn write(&mut self, burst: &[u32; BURST], steps: usize, out: &mut [u32]) {
+    fn write(&mut self, round: &[Symbol; ROUND], steps: usize, out: &mut [Symbol]) {
         let start = self.next;
         self.next += steps as isize;
-        if start >= self.first && start + BURST as isize <= self.end {
-            // What lies past `steps` is overwritten by the next burst.
-            out[start as usize..].as_chunks_mut().0[0] = *burst;
+        if start >= self.first && start + ROUND as isize <= self.end {
+            // What lies past `steps` is overwritten by the next round.
+            out[start as usize..].as_chunks_mut().0[0] = *round;
         } else if self.next > self.first {
             let (from, to) = (start.max(self.first), self.next.min(self.end));
-            let symbols = &burst[(from - start) as usize..(to - start) as usize];
+            let symbols = &round[(from - start) as usize..(to - start) as usize];
             out[from as usize..to as usize].copy_from_slice(symbols);
         }
     }

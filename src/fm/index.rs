@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::starts::{Automaton, LazyStarts};
-use super::{Rows, SEPARATOR, Samples};
+use super::{Row, Rows, SEPARATOR, Samples, Symbol};
 use crate::Result;
 use crate::sequence::{AnySequence, Search, Steps, Walk};
 use crate::store::{Encoder, Readahead, ensure, only_through_damage};
@@ -49,11 +49,11 @@ impl FmIndex {
 
     /// The state of the empty string.
     pub(crate) fn start(&self) -> Rows {
-        0..self.len as u32 + 1
+        0..self.len as Row + 1
     }
 
     /// The DAWG's transition: the state of a string followed by `symbol`.
-    pub(crate) fn step(&self, rows: Rows, symbol: u32) -> Rows {
+    pub(crate) fn step(&self, rows: Rows, symbol: Symbol) -> Rows {
         let mut batch = [Search::new(symbol, rows)];
         self.step_all(&mut batch);
         batch[0].start..batch[0].end
@@ -76,7 +76,7 @@ impl FmIndex {
 
     /// As [`Self::edges`], in any order, but it may leave out those with fewer rows than each of
     /// the `top` largest. None that is left out has more rows than the number returned.
-    pub(crate) fn frequent_edges(&self, rows: Rows, top: usize, out: &mut Vec<Search>) -> u32 {
+    pub(crate) fn frequent_edges(&self, rows: Rows, top: usize, out: &mut Vec<Search>) -> Row {
         let first = out.len();
         self.note_reads(2);
         // The separator may be among the most frequent, and is no edge.
@@ -111,14 +111,14 @@ impl FmIndex {
     #[inline(always)]
     pub(super) fn pass_separator(&self, walk: &mut Walk) {
         if walk.symbol == SEPARATOR {
-            let (rank, end_rank) = (walk.position, self.samples.end_rank());
-            walk.position = if rank == end_rank { 0 } else { rank + u32::from(rank < end_rank) };
+            let (rank, end_rank) = (walk.row, self.samples.end_rank());
+            walk.row = if rank == end_rank { 0 } else { rank + Row::from(rank < end_rank) };
             walk.run = 1;
         }
     }
 
     /// The state of one symbol, which needs no rank.
-    pub(super) fn rows_of_symbol(&self, symbol: u32) -> Rows {
+    pub(super) fn rows_of_symbol(&self, symbol: Symbol) -> Rows {
         let steps = self.steps();
         if symbol >= steps.alphabet_size() {
             return 0..0;
@@ -147,7 +147,7 @@ impl FmIndex {
     /// Keeps an interval inside the rows. Only damage can put one that is not empty outside them.
     #[inline(always)]
     pub(super) fn clamp_rows(&self, rows: Rows) -> Rows {
-        let row_count = self.len as u32 + 1;
+        let row_count = self.len as Row + 1;
         if rows.start != rows.end && (rows.start > rows.end || rows.end > row_count) {
             only_through_damage();
         }
@@ -157,7 +157,7 @@ impl FmIndex {
 }
 
 impl Automaton for FmIndex {
-    fn alphabet_size(&self) -> u32 {
+    fn alphabet_size(&self) -> Symbol {
         self.steps().alphabet_size()
     }
 
@@ -166,7 +166,7 @@ impl Automaton for FmIndex {
         self.len
     }
 
-    fn count(&self, symbol: u32) -> usize {
+    fn count(&self, symbol: Symbol) -> usize {
         self.rows_of_symbol(symbol).len()
     }
 

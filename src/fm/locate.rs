@@ -4,44 +4,44 @@
 
 use super::marks::{Bucket, Marks};
 use super::order::RowOrder;
-use super::{FmIndex, Position, Rows};
+use super::{FmIndex, Position, Row, Rows, Symbol};
 use crate::bits::cpu::{Simd, prefetch, with_simd};
 use crate::bits::low_bits;
-use crate::error::FROM_THE_INDEX;
+use crate::error::from_the_index;
 use crate::sequence::Walk;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Setting, message};
 
-/// Flocks that take a step together: they fit in the first-level cache.
+/// Groups that take a step together: they fit in the first-level cache.
 const CHUNK: usize = 512;
-/// Flocks whose marks are looked up together.
+/// Groups whose marks are looked up together.
 const LOOKUP_BATCH: usize = 256;
 
-/// The most rows in a flock: a bit of a word for each.
-const FLOCK_ROWS: u32 = u64::BITS;
+/// The most rows in a group: a bit of a word for each.
+const GROUP_ROWS: Row = u64::BITS as Row;
 
-/// A *flock* is up to [`FLOCK_ROWS`] neighbouring rows. While the same symbol follows them all they
+/// A group is up to [`GROUP_ROWS`] neighbouring rows. While the same symbol follows them all they
 /// stay neighbours, and one LF step moves them all. In repetitive text that is most of the time.
 #[derive(Clone, Copy, Default)]
-struct Flock {
+struct Group {
     /// The first row.
-    row: u32,
+    row: Row,
     /// The *slot* of the first row: where its position goes in the result. The others follow it.
-    slot: u32,
+    slot: Row,
     /// A bit for each row that has not met a sample yet. The lowest bit is set.
     walking: u64,
 }
 
-impl Flock {
+impl Group {
     /// The rows from the first to the last that is still walking.
     #[inline(always)]
-    fn len(self) -> u32 {
-        FLOCK_ROWS - self.walking.leading_zeros()
+    fn len(self) -> Row {
+        GROUP_ROWS - self.walking.leading_zeros() as Row
     }
 
-    /// The flock of the rows in `walking`, a subset of its own. It is of no use if there are none.
+    /// The group of the rows in `walking`, a subset of its own. It is of no use if there are none.
     #[inline(always)]
     fn only(self, walking: u64) -> Self {
-        let skipped = walking.trailing_zeros() % FLOCK_ROWS;
+        let skipped = walking.trailing_zeros() as Row % GROUP_ROWS;
         let (row, slot) = (self.row.wrapping_add(skipped), self.slot + skipped);
         Self { row, slot, walking: walking >> skipped }
     }
@@ -62,130 +62,129 @@ impl FmIndex {
         intervals: impl IntoIterator<Item = Rows>,
     ) -> Result<Vec<Position>> {
         if let Some(samples) = self.samples.by_runs() {
-            let positions = self.positions_by_runs(samples, &mut intervals.into_iter())?;
-            return Ok(positions.into_iter().map(Position).collect());
+            return self.positions_by_runs(samples, &mut intervals.into_iter());
         }
         let suffixes = self.samples.suffixes().ok_or_else(count_only)?;
-        let (mut flocks, mut slots) = (Vec::new(), 0);
+        let (mut groups, mut slots) = (Vec::new(), 0);
         for rows in intervals {
-            for row in rows.clone().step_by(FLOCK_ROWS as usize) {
-                let len = (rows.end - row).min(FLOCK_ROWS);
-                flocks.push(Flock { row, slot: slots, walking: low_bits(len as usize) });
+            for row in rows.clone().step_by(GROUP_ROWS as usize) {
+                let len = (rows.end - row).min(GROUP_ROWS);
+                groups.push(Group { row, slot: slots, walking: low_bits(len as usize) });
                 slots += len;
             }
         }
-        flocks.sort_unstable_by_key(|flock| flock.row);
+        groups.sort_unstable_by_key(|group| group.row);
         let mut positions = vec![Position(0); slots as usize];
         let mut order = RowOrder::new(self.steps().alphabet_size());
-        // Of one chunk: the flocks that walk on, and the slot and mark of each row that is done.
+        // Of one chunk: the groups that walk on, and the slot and mark of each row that is done.
         let (mut walking, mut met) = (Vec::new(), Vec::new());
-        // Of all chunks: the flocks after this step, and the symbol that each has read.
+        // Of all chunks: the groups after this step, and the symbol that each has read.
         let (mut moved, mut symbols) = (Vec::new(), Vec::new());
         let (marks, mut walks) = (&suffixes.marks, Vec::new());
         for steps in 0..self.samples.stride().min(self.len + 1) as u32 {
-            for chunk in flocks.chunks(CHUNK) {
+            for chunk in groups.chunks(CHUNK) {
                 with_simd!(|simd| drop_marked(simd, marks, chunk, &mut walking, &mut met));
                 met.iter().for_each(|&(_, mark)| suffixes.numbers.prefetch(mark as usize));
-                self.move_flocks(&mut walking, &mut walks, &mut moved, &mut symbols);
+                self.move_groups(&mut walking, &mut walks, &mut moved, &mut symbols);
                 for (slot, mark) in met.drain(..) {
                     let sample = self.samples.position(suffixes.numbers.get(mark as usize));
-                    positions[slot as usize] = Position(sample).before(steps);
+                    positions[slot as usize] = sample.before(steps);
                 }
             }
             if moved.is_empty() {
                 return Ok(positions);
             }
-            // Put the flocks back in row order for the next step.
+            // Put the groups back in row order for the next step.
             symbols.iter().for_each(|&symbol| order.expect(symbol));
             order.start();
-            for (number, (&flock, &symbol)) in moved.iter().zip(&symbols).enumerate() {
+            for (number, (&group, &symbol)) in moved.iter().zip(&symbols).enumerate() {
                 prefetch(&moved, number + CHUNK);
-                order.push(symbol, flock);
+                order.push(symbol, group);
             }
-            order.finish(&mut flocks);
+            order.finish(&mut groups);
             moved.clear();
             symbols.clear();
         }
         Err(Error::damaged("a walk through the text meets no sample"))
     }
 
-    /// Takes one LF step for every row of `flocks`, which it empties. It appends what they become
-    /// to `moved`, and the symbol that each read to `symbols`. A flock that different symbols
+    /// Takes one LF step for every row of `groups`, which it empties. It appends what they become
+    /// to `moved`, and the symbol that each read to `symbols`. A group that different symbols
     /// follow splits. `walks` is only room to work in.
-    fn move_flocks(
+    fn move_groups(
         &self,
-        flocks: &mut Vec<Flock>,
+        groups: &mut Vec<Group>,
         walks: &mut Vec<Walk>,
-        moved: &mut Vec<Flock>,
-        symbols: &mut Vec<u32>,
+        moved: &mut Vec<Group>,
+        symbols: &mut Vec<Symbol>,
     ) {
-        while !flocks.is_empty() {
+        while !groups.is_empty() {
             walks.clear();
-            walks.extend(flocks.iter().map(|it| Walk { run: it.len(), ..Walk::at(it.row) }));
+            walks.extend(groups.iter().map(|it| Walk { run: it.len(), ..Walk::at(it.row) }));
             self.advance(walks);
             symbols.extend(walks.iter().map(|walk| walk.symbol));
-            // The rows in the run of a flock's first row move. The rest go round again.
+            // The rows in the run of a group's first row move. The rest go round again.
             let mut left = 0;
             moved.extend(walks.iter().enumerate().map(|(number, walk)| {
-                let flock = flocks[number];
+                let group = groups[number];
                 // The first row moves even on damaged data, so the loop ends.
                 let together = low_bits(walk.run as usize) | 1;
-                if flock.walking & !together != 0 {
-                    flocks[left] = flock.only(flock.walking & !together);
+                if group.walking & !together != 0 {
+                    groups[left] = group.only(group.walking & !together);
                     left += 1;
                 }
-                Flock { row: walk.position, walking: flock.walking & together, ..flock }
+                Group { row: walk.row, walking: group.walking & together, ..group }
             }));
-            flocks.truncate(left);
+            groups.truncate(left);
         }
     }
 }
 
-/// Appends the slot and mark of each marked row of `flocks` to `met`, and the rest to `walking`.
+/// Appends the slot and mark of each marked row of `groups` to `met`, and the rest to `walking`.
 #[inline(always)]
 fn drop_marked(
     simd: impl Simd,
     marks: &Marks,
-    flocks: &[Flock],
-    walking: &mut Vec<Flock>,
-    met: &mut Vec<(u32, u32)>,
+    groups: &[Group],
+    walking: &mut Vec<Group>,
+    met: &mut Vec<(Row, u32)>,
 ) {
     let mut buckets = [Bucket::default(); LOOKUP_BATCH];
-    for (number, batch) in flocks.chunks(LOOKUP_BATCH).enumerate() {
-        // Three stages overlap their cache misses: prefetching the groups of the next batch,
+    for (number, batch) in groups.chunks(LOOKUP_BATCH).enumerate() {
+        // Three stages overlap their cache misses: prefetching the counts of the next batch,
         // finding the buckets of this one, and searching those buckets.
-        let mut ahead = flocks.iter().skip((number + 1) * LOOKUP_BATCH);
-        for (bucket, flock) in buckets.iter_mut().zip(batch) {
+        let mut ahead = groups.iter().skip((number + 1) * LOOKUP_BATCH);
+        for (bucket, group) in buckets.iter_mut().zip(batch) {
             if let Some(ahead) = ahead.next() {
                 marks.prefetch(ahead.row);
             }
-            *bucket = marks.bucket(flock.row);
+            *bucket = marks.bucket(group.row);
         }
-        for (number, (&bucket, &flock)) in buckets.iter().zip(batch).enumerate() {
+        for (number, (&bucket, &group)) in buckets.iter().zip(batch).enumerate() {
             prefetch(batch, number + CHUNK);
-            // Most flocks are a single row without a mark.
-            if flock.walking == 1 && marks.surely_lacks(simd, bucket, flock.row) {
-                walking.push(flock);
+            // Most groups are a single row without a mark.
+            if group.walking == 1 && marks.surely_lacks(simd, bucket, group.row) {
+                walking.push(group);
                 continue;
             }
-            let mut rest = flock.walking;
-            marks.find(simd, bucket, (flock.row, flock.len()), |distance, mark| {
+            let mut rest = group.walking;
+            marks.find(simd, bucket, (group.row, group.len()), |distance, mark| {
                 if rest >> distance & 1 == 1 {
                     rest ^= 1 << distance;
-                    met.push((flock.slot + distance, mark));
+                    met.push((group.slot + distance, mark));
                 }
             });
             if rest != 0 {
-                walking.push(flock.only(rest));
+                walking.push(group.only(rest));
             }
         }
     }
 }
 
 fn count_only() -> Error {
-    let message = format!(
-        "the index is count-only (`Builder::sample(0)`); rebuild it with `Builder::sample(64)` to \
-         locate, {FROM_THE_INDEX}"
+    let message = message!(
+        "the index is count-only (", Setting::Sample(0), ")";
+        "rebuild it with ", Setting::Sample(64), " to locate, ", from_the_index()
     );
     Error::new(ErrorKind::Unsupported, message)
 }

@@ -1,7 +1,7 @@
 //! The set of sampled rows, shaped for the question that every step of a locate asks.
 //!
 //! A *mark* is a sampled row. The rows are cut into *buckets*, and a mark is stored as one byte,
-//! its *place* in its bucket. To find a bucket's places among all of them, each *group* of 27
+//! its *slot* in its bucket. To find a bucket's slots among all of them, each *group* of 27
 //! buckets has 32 bytes of counts:
 //!
 //! | bytes | field |
@@ -9,18 +9,19 @@
 //! | 4 | The marks in earlier groups, and [`WRAPS`] in the top bit. |
 //! | 28 | The group's own marks before each bucket and after the last, modulo 256. |
 
+use super::Row;
 use crate::Result;
 use crate::bits::cpu::Simd;
 use crate::bits::low_bits;
 use crate::store::{Decoder, Encoder, Slice, Stored};
 
 /// A bucket has one row less than 256, so that the number of its marks fits a byte.
-const BUCKET_ROWS: u32 = 255;
-const GROUP_BUCKETS: u32 = (GROUP_BYTES - COUNTS_START - 1) as u32;
-const GROUP_ROWS: u32 = BUCKET_ROWS * GROUP_BUCKETS;
+const BUCKET_ROWS: Row = 255;
+const GROUP_BUCKETS: Row = (GROUP_BYTES - COUNTS_START - 1) as Row;
+const GROUP_ROWS: Row = BUCKET_ROWS * GROUP_BUCKETS;
 /// Set in a group's first word if it has over 255 marks, so that its running counts wrap.
 const WRAPS: u32 = 1 << 31;
-/// The places that one vector compare takes.
+/// The slots that one vector compare takes.
 const VECTOR: usize = 32;
 
 /// The counts of a group, as laid out above.
@@ -29,7 +30,7 @@ const GROUP_BYTES: usize = 32;
 /// Where the running counts start in a group.
 const COUNTS_START: usize = size_of::<u32>();
 
-/// A sparse set of rows: a byte for each, its place in its bucket, and 0.04 bits for every row.
+/// A sparse set of rows: a byte for each, its slot in its bucket, and 0.04 bits for every row.
 ///
 /// That is two bits a sample more than Elias-Fano at the default rate, and a lookup needs no
 /// select: two cache misses and one vector compare.
@@ -37,7 +38,7 @@ const COUNTS_START: usize = size_of::<u32>();
 pub(super) struct Marks {
     groups: Slice<Group>,
     /// Padded, so that a vector can be loaded at any mark.
-    places: Slice<u8>,
+    slots: Slice<u8>,
 }
 
 /// The marks of one bucket.
@@ -50,35 +51,35 @@ pub(super) struct Bucket {
 
 impl Marks {
     /// `rows` must increase.
-    pub(super) fn new(row_count: usize, rows: impl Iterator<Item = u32>) -> Self {
+    pub(super) fn new(row_count: usize, rows: impl Iterator<Item = Row>) -> Self {
         let mut rows = rows.peekable();
-        let mut places = Vec::new();
+        let mut slots = Vec::new();
         let mut groups = vec![[0; GROUP_BYTES]; row_count.div_ceil(GROUP_ROWS as usize)];
         for (number, group) in (0..).zip(&mut groups) {
-            let base = places.len();
+            let base = slots.len();
             for bucket in 0..GROUP_BUCKETS {
                 let start = number * GROUP_ROWS + bucket * BUCKET_ROWS;
                 while let Some(row) = rows.next_if(|&row| row < start + BUCKET_ROWS) {
-                    places.push((row - start) as u8);
+                    slots.push((row - start) as u8);
                 }
-                group[COUNTS_START + bucket as usize + 1] = (places.len() - base) as u8;
+                group[COUNTS_START + bucket as usize + 1] = (slots.len() - base) as u8;
             }
-            let wraps = if places.len() - base > u8::MAX.into() { WRAPS } else { 0 };
+            let wraps = if slots.len() - base > u8::MAX.into() { WRAPS } else { 0 };
             group[..COUNTS_START].copy_from_slice(&(base as u32 | wraps).to_le_bytes());
         }
-        places.extend([0; VECTOR]);
-        Self { groups: groups.into(), places: places.into() }
+        slots.extend([0; VECTOR]);
+        Self { groups: groups.into(), slots: slots.into() }
     }
 
     /// Starts loading what [`Self::bucket`] needs.
     #[inline(always)]
-    pub(super) fn prefetch(&self, row: u32) {
+    pub(super) fn prefetch(&self, row: Row) {
         self.groups.prefetch((row / GROUP_ROWS) as usize);
     }
 
     /// The bucket of `row`. It starts loading the bucket's marks.
     #[inline(always)]
-    pub(super) fn bucket(&self, row: u32) -> Bucket {
+    pub(super) fn bucket(&self, row: Row) -> Bucket {
         let Some(group) = self.groups.item((row / GROUP_ROWS) as usize) else {
             return Bucket::default();
         };
@@ -90,17 +91,17 @@ impl Marks {
             counts(group).take(bucket).sum()
         };
         let first = (head & !WRAPS) + before;
-        self.places.prefetch(first as usize);
+        self.slots.prefetch(first as usize);
         Bucket { first, count: running[bucket + 1].wrapping_sub(running[bucket]).into() }
     }
 
     /// A quick test that says true for nearly every row without a mark. `bucket` is that of `row`.
     #[inline(always)]
-    pub(super) fn surely_lacks(&self, simd: impl Simd, bucket: Bucket, row: u32) -> bool {
-        let places = self.places.array(bucket.first as usize);
-        // Any equal byte must lie beyond the bucket's own places.
-        places.is_some_and(|places| {
-            simd.equal_mask(places, (row % BUCKET_ROWS) as u8).trailing_zeros() >= bucket.count
+    pub(super) fn surely_lacks(&self, simd: impl Simd, bucket: Bucket, row: Row) -> bool {
+        let slots = self.slots.array(bucket.first as usize);
+        // Any equal byte must lie beyond the bucket's own slots.
+        slots.is_some_and(|slots| {
+            simd.equal_mask(slots, (row % BUCKET_ROWS) as u8).trailing_zeros() >= bucket.count
         })
     }
 
@@ -111,21 +112,21 @@ impl Marks {
         &self,
         simd: impl Simd,
         mut bucket: Bucket,
-        (row, len): (u32, u32),
-        mut found: impl FnMut(u32, u32),
+        (row, len): (Row, Row),
+        mut found: impl FnMut(Row, u32),
     ) {
-        let (mut place, mut passed) = (row % BUCKET_ROWS, 0);
+        let (mut slot, mut passed) = (row % BUCKET_ROWS, 0);
         // The rows may go on into the next bucket, and a bucket may fill several vectors.
         loop {
-            let here = (len - passed).min(BUCKET_ROWS - place);
+            let here = (len - passed).min(BUCKET_ROWS - slot);
             let Bucket { mut first, mut count } = bucket;
-            while let Some(places) = self.places.array(first as usize) {
-                let mut mask = simd.within_mask(places, place as u8, (here - 1) as u8);
+            while let Some(slots) = self.slots.array(first as usize) {
+                let mut mask = simd.within_mask(slots, slot as u8, (here - 1) as u8);
                 mask &= low_bits(count as usize) as u32;
                 while mask != 0 {
                     let index = mask.trailing_zeros();
-                    let distance = places[index as usize].wrapping_sub(place as u8);
-                    found(passed + u32::from(distance), first + index);
+                    let distance = slots[index as usize].wrapping_sub(slot as u8);
+                    found(passed + Row::from(distance), first + index);
                     mask &= mask - 1;
                 }
                 if count <= VECTOR as u32 {
@@ -137,16 +138,16 @@ impl Marks {
             if passed == len {
                 return;
             }
-            (place, bucket) = (0, self.bucket(row.wrapping_add(passed)));
+            (slot, bucket) = (0, self.bucket(row.wrapping_add(passed)));
         }
     }
 
     /// The row of each of `marks`, which are numbered from 0 in row order.
-    pub(super) fn rows(&self, marks: &[usize]) -> Vec<u32> {
+    pub(super) fn rows(&self, marks: &[usize]) -> Vec<Row> {
         // A binary search finds the number of each mark's group. All of them take each step
         // together, so that their cache misses overlap.
         let (mut numbers, mut left) = (vec![0; marks.len()], self.groups.len());
-        marks.iter().for_each(|&mark| self.places.prefetch(mark));
+        marks.iter().for_each(|&mark| self.slots.prefetch(mark));
         while left > 1 {
             let half = left / 2;
             left -= half;
@@ -160,7 +161,7 @@ impl Marks {
     }
 
     /// The row of a mark of the group with this number.
-    fn row(&self, number: usize, mark: usize) -> u32 {
+    fn row(&self, number: usize, mark: usize) -> Row {
         let group = self.groups.at(number);
         // Pass the buckets whose marks all come before this one.
         let mut through = base(&group);
@@ -169,7 +170,7 @@ impl Marks {
             through <= mark
         });
         let bucket = number * GROUP_BUCKETS as usize + passed.count();
-        (bucket * BUCKET_ROWS as usize + usize::from(self.places.at(mark))) as u32
+        (bucket * BUCKET_ROWS as usize + usize::from(self.slots.at(mark))) as Row
     }
 }
 
@@ -192,11 +193,11 @@ fn counts(group: &Group) -> impl Iterator<Item = u32> {
 impl Stored for Marks {
     fn write(&self, out: &mut Encoder) {
         out.put(&self.groups);
-        out.put(&self.places);
+        out.put(&self.slots);
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { groups: input.get()?, places: input.get()? })
+        Ok(Self { groups: input.get()?, slots: input.get()? })
     }
 }
 
@@ -211,7 +212,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(6);
         on_every_path(|| {
             for density in [0.0, 0.001, 0.016, 0.04, 0.5, 1.0] {
-                let rows: Vec<u32> = (0..30_000).filter(|_| rng.f64() < density).collect();
+                let rows: Vec<Row> = (0..30_000).filter(|_| rng.f64() < density).collect();
                 let marks = round_trip(&Marks::new(30_000, rows.iter().copied()));
                 assert_eq!(marks.rows(&Vec::from_iter(0..rows.len())), rows);
                 for start in (0..30_000).step_by(7) {

@@ -10,7 +10,8 @@
 //! | job | files |
 //! |---|---|
 //! | One step from a state or a row | `index` |
-//! | Building | `sort`, `build`, and `audit` to check the result |
+//! | Building | `sort`, `build` |
+//! | Proving that it is the index of a text | `audit` |
 //! | From strings to states | `search`, `sweep`, with `strings`, `starts` and `order` |
 //! | From rows to positions | `locate`, with `samples` and `marks`; or `runs` |
 //! | From positions to text | `extract`, with `successors` |

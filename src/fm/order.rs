@@ -5,6 +5,7 @@
 //! in row order reads the BWT from front to back, which spares most misses of the TLB and many
 //! of the caches. No result depends on the order.
 
+use super::Symbol;
 use crate::bits::cpu::prefetch;
 
 /// A larger alphabet shares buckets, and its order is only partial.
@@ -31,7 +32,7 @@ pub(super) struct RowOrder<T> {
 }
 
 impl<T: Copy + Default> RowOrder<T> {
-    pub(super) fn new(alphabet_size: u32) -> Self {
+    pub(super) fn new(alphabet_size: Symbol) -> Self {
         let bucket_count = (alphabet_size as usize).next_power_of_two().min(MOST_BUCKETS);
         Self {
             items: Vec::new(),
@@ -43,7 +44,7 @@ impl<T: Copy + Default> RowOrder<T> {
 
     /// Makes room in the next step for an item with this symbol.
     #[inline(always)]
-    pub(super) fn expect(&mut self, symbol: u32) {
+    pub(super) fn expect(&mut self, symbol: Symbol) {
         let bucket = symbol as usize & (self.expected.len() - 1);
         self.expected[bucket] += 1;
     }
@@ -68,7 +69,7 @@ impl<T: Copy + Default> RowOrder<T> {
 
     /// Adds an item that was announced with this symbol.
     #[inline(always)]
-    pub(super) fn push(&mut self, symbol: u32, item: T) {
+    pub(super) fn push(&mut self, symbol: Symbol, item: T) {
         let bucket = symbol as usize & (self.buckets.len() - 1);
         let next = self.buckets[bucket].1 as usize;
         self.buckets[bucket].1 += 1;

@@ -4,11 +4,10 @@ use rayon::prelude::*;
 
 use super::marks::Marks;
 use super::runs::{RunSamples, Survey};
-use super::{CHECKPOINT_SPACING, MAX_LEN, MAX_SAMPLE, SEPARATOR};
+use super::{CHECKPOINT_SPACING, MAX_LEN, MAX_SAMPLE, Position, Row, SEPARATOR, Symbol};
 use crate::Result;
 use crate::bits::cpu::with_simd;
 use crate::bits::{PackedInts, Shortcuts, bit_width};
-use crate::sequence::Row;
 use crate::store::{Decoder, Encoder, Stored, ensure};
 
 /// Finding a position's row follows the sample permutation for at most this many steps.
@@ -17,8 +16,8 @@ const SHORTCUT_STEP: usize = 16;
 /// A row and its position.
 #[derive(Clone, Copy)]
 pub(super) struct Sample {
-    pub(super) row: u32,
-    pub(super) position: u32,
+    pub(super) row: Row,
+    pub(super) position: Position,
 }
 
 /// Samples of the suffix array, taken at every `stride`-th position and at the end of the text.
@@ -31,7 +30,7 @@ pub(crate) struct Samples {
     text_len: usize,
     stride: usize,
     /// How many separators precede the end of the text in the BWT.
-    end_rank: u32,
+    end_rank: Row,
     kept: Kept,
 }
 
@@ -75,7 +74,7 @@ impl Samples {
     }
 
     /// `sampled` has the multiples of the usual stride and the end of the text, in row order.
-    pub(super) fn new(rate: u32, sampled: Vec<Vec<Sample>>, bwt: &[u32]) -> Self {
+    pub(super) fn new(rate: u32, sampled: Vec<Vec<Sample>>, bwt: &[Symbol]) -> Self {
         let (text_len, stride) = (bwt.len() - 1, Self::usual_stride(rate) as usize);
         let end_rank = end_rank(&sampled, bwt);
         let kept = if rate == 0 {
@@ -84,7 +83,7 @@ impl Samples {
             let count = sample_count(text_len, stride);
             let samples = || sampled.iter().flatten();
             let marks = Marks::new(bwt.len(), samples().map(|sample| sample.row));
-            let numbers = samples().map(|sample| sample.position.div_ceil(rate).into());
+            let numbers = samples().map(|sample| sample.position.get().div_ceil(stride) as u64);
             let numbers = PackedInts::with_largest(count as u64 - 1, numbers);
             drop(sampled);
             let inverse = Shortcuts::new(count, SHORTCUT_STEP, |mark| numbers.get(mark) as usize);
@@ -94,7 +93,7 @@ impl Samples {
     }
 
     /// The samples of the `runs` layout. `sampled` has at least the multiples of the stride.
-    pub(super) fn of_runs(survey: Survey, sampled: &[Vec<Sample>], bwt: &[u32]) -> Self {
+    pub(super) fn of_runs(survey: Survey, sampled: &[Vec<Sample>], bwt: &[Symbol]) -> Self {
         let (text_len, stride) = (bwt.len() - 1, survey.stride as usize);
         let rows = checkpoints(sampled, text_len, stride);
         let kept = match survey.samples {
@@ -128,7 +127,7 @@ impl Samples {
         self.text_len
     }
 
-    pub(super) fn end_rank(&self) -> u32 {
+    pub(super) fn end_rank(&self) -> Row {
         self.end_rank
     }
 
@@ -148,17 +147,17 @@ impl Samples {
 
     /// The position of the sample with this number.
     #[inline(always)]
-    pub(super) fn position(&self, number: u64) -> u32 {
-        (number as usize).saturating_mul(self.stride).min(self.text_len) as u32
+    pub(super) fn position(&self, number: u64) -> Position {
+        Position::new((number as usize).saturating_mul(self.stride).min(self.text_len))
     }
 
     /// The row of each position, which is a multiple of the stride or the end of the text. Their
     /// cache misses overlap.
-    pub(crate) fn rows(&self, positions: impl IntoIterator<Item = usize>) -> Vec<u32> {
+    pub(crate) fn rows(&self, positions: impl IntoIterator<Item = usize>) -> Vec<Row> {
         let numbers = positions.into_iter().map(|position| position.div_ceil(self.stride));
         match &self.kept {
             Kept::Checkpoints(rows) | Kept::Runs(rows, _) => {
-                numbers.map(|number| rows.get(number) as u32).collect()
+                numbers.map(|number| rows.get(number) as Row).collect()
             }
             Kept::Suffixes(kept) => {
                 let marks = kept.inverse.invert(numbers, &kept.numbers);
@@ -167,38 +166,44 @@ impl Samples {
         }
     }
 
-    /// Whether every way between rows and positions agrees with the `positions` of all rows.
-    pub(super) fn agree_with(&self, positions: &[u32]) -> bool {
+    /// Whether every way between rows and positions agrees with `position_of` each row.
+    pub(super) fn agree_with(&self, position_of: impl Fn(Row) -> Position + Sync) -> bool {
         const BATCH: usize = 1024;
         let count = sample_count(self.text_len, self.stride);
         let finds_rows = (0..count).into_par_iter().step_by(BATCH).all(|first| {
             let sampled = (first..count.min(first + BATCH)).map(|it| self.position(it as u64));
-            let rows = self.rows(sampled.clone().map(|position| position as usize));
-            sampled.zip(rows).all(|(position, row)| positions.get(row as usize) == Some(&position))
+            let rows = self.rows(sampled.clone().map(Position::get));
+            sampled.zip(rows).all(|(position, row)| {
+                row as usize <= self.text_len && position_of(row) == position
+            })
         });
         finds_rows
             && match &self.kept {
                 Kept::Checkpoints(_) => true,
-                Kept::Suffixes(kept) => self.count_marks(kept, positions) == Some(count),
-                Kept::Runs(_, samples) => samples.agree_with(positions),
+                Kept::Suffixes(kept) => self.count_marks(kept, position_of) == Some(count),
+                Kept::Runs(_, samples) => samples.agree_with(self.text_len, position_of),
             }
     }
 
     /// How many rows are marked, unless a mark leads to another position than that of its row.
-    fn count_marks(&self, kept: &SampledSuffixes, positions: &[u32]) -> Option<usize> {
+    fn count_marks(
+        &self,
+        kept: &SampledSuffixes,
+        position_of: impl Fn(Row) -> Position + Sync,
+    ) -> Option<usize> {
         const ROWS: usize = u64::BITS as usize;
-        let count = |(number, positions): (usize, &[u32])| {
-            let rows = ((number * ROWS) as Row, positions.len() as u32);
-            let (mut marked, mut are_right) = (0u64, true);
-            let visit = |distance: u32, mark: u32| {
+        let count = |first: usize| {
+            let (first, len) = (first as Row, ROWS.min(self.text_len + 1 - first) as Row);
+            let (marks, mut marked, mut are_right) = (&kept.marks, 0u64, true);
+            let visit = |distance: Row, mark: u32| {
                 let position = self.position(kept.numbers.get(mark as usize));
-                are_right &= positions[distance as usize] == position;
+                are_right &= position_of(first + distance) == position;
                 marked |= 1 << distance;
             };
-            with_simd!(|simd| kept.marks.find(simd, kept.marks.bucket(rows.0), rows, visit));
+            with_simd!(|simd| marks.find(simd, marks.bucket(first), (first, len), visit));
             are_right.then_some(marked.count_ones() as usize)
         };
-        positions.par_chunks(ROWS).enumerate().map(count).sum()
+        (0..self.text_len + 1).into_par_iter().step_by(ROWS).map(count).sum()
     }
 }
 
@@ -211,19 +216,19 @@ fn sample_count(text_len: usize, stride: usize) -> usize {
 fn checkpoints(sampled: &[Vec<Sample>], text_len: usize, stride: usize) -> PackedInts {
     let mut rows = vec![0; sample_count(text_len, stride)];
     for sample in sampled.iter().flatten() {
-        let position = sample.position as usize;
+        let position = sample.position.get();
         if position.is_multiple_of(stride) || position == text_len {
             rows[position.div_ceil(stride)] = sample.row;
         }
     }
-    PackedInts::new(rows.iter().map(|&row| row.into()))
+    PackedInts::new(rows.iter().map(|&row: &Row| row as u64))
 }
 
 /// How many separators stand in the BWT before the row of the whole text.
-fn end_rank(sampled: &[Vec<Sample>], bwt: &[u32]) -> u32 {
-    let end = sampled.iter().flatten().find(|sample| sample.position as usize == bwt.len() - 1);
+fn end_rank(sampled: &[Vec<Sample>], bwt: &[Symbol]) -> Row {
+    let end = sampled.iter().flatten().find(|sample| sample.position.get() == bwt.len() - 1);
     let before_end = &bwt[..end.map_or(0, |sample| sample.row as usize)];
-    before_end.iter().map(|&symbol| u32::from(symbol == SEPARATOR)).sum()
+    before_end.iter().map(|&symbol| Row::from(symbol == SEPARATOR)).sum()
 }
 
 impl Stored for Samples {
@@ -253,7 +258,7 @@ impl Stored for Samples {
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
         let text_len = input.number_up_to(MAX_LEN)?;
         let stride = input.number_up_to(MAX_SAMPLE as usize)?;
-        let end_rank = input.number_up_to(text_len)? as u32;
+        let end_rank = input.number_up_to(text_len)? as Row;
         let tags = [Tag::Checkpoints, Tag::Suffixes, Tag::Runs];
         let kept = match input.tag("kind of samples", &tags)? {
             Tag::Checkpoints => Kept::Checkpoints(input.get()?),

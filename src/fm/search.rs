@@ -2,7 +2,7 @@
 
 use super::starts::{Jump, Starts};
 use super::strings::Patterns;
-use super::{FmIndex, Rows, SEPARATOR};
+use super::{FmIndex, Rows, SEPARATOR, Symbol};
 use crate::bits::cpu::prefetch;
 use crate::sequence::Search;
 
@@ -13,7 +13,7 @@ const LEAST_SWEEP: usize = 4096;
 /// The symbols of one string that are looked up at a time.
 const PIECE: usize = 32;
 /// A symbol that is in no alphabet.
-const NOWHERE: u32 = u32::MAX;
+const NOWHERE: Symbol = Symbol::MAX;
 
 /// A *lane* is a string that is being searched for. Its state and its next symbol are in a
 /// [`Search`].
@@ -133,7 +133,7 @@ fn jump<P: Patterns>(starts: Option<&Starts>, strings: &P, string: &[P::Item]) -
 
 /// The symbol to search for. For an item that the shard lacks, it is one that occurs nowhere.
 #[inline]
-fn searched<P: Patterns>(strings: &P, item: P::Item) -> u32 {
+fn searched<P: Patterns>(strings: &P, item: P::Item) -> Symbol {
     match strings.symbol(item) {
         SEPARATOR => NOWHERE,
         symbol => symbol,

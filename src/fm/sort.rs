@@ -7,7 +7,7 @@ use super::FmIndex;
 use crate::store::Scratch;
 use crate::system::openmp;
 use crate::text::alphabet::Symbols;
-use crate::{Error, ErrorKind, Result, cancel, parallel};
+use crate::{Error, ErrorKind, Result, Setting, cancel, message, parallel};
 
 /// Below this many symbols, threads save less than it costs to find out how many can run.
 const PARALLEL_LEN: usize = 1 << 22;
@@ -72,7 +72,7 @@ pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scr
         Symbols::I32(values) => sort!(values, for_text_mut),
     };
     sorted.map_err(|cause| {
-        let message = format!("suffix sorting failed ({cause}); lower `Builder::memory`");
+        let message = message!("suffix sorting failed ({cause})"; "lower ", Setting::Memory);
         Error::new(ErrorKind::Limit, message).caused_by(cause)
     })?;
     cancel::check()?;

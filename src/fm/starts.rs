@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use super::Rows;
+use super::{Row, Rows, Symbol};
 use crate::bits::cpu::prefetch;
 use crate::sequence::Search;
 use crate::store::Scratch;
@@ -24,13 +24,13 @@ const LARGEST_ALPHABET: usize = 512;
 
 /// What a table needs to know of the index that it is made for.
 pub(super) trait Automaton {
-    fn alphabet_size(&self) -> u32;
+    fn alphabet_size(&self) -> Symbol;
 
     /// The symbols in the text.
     fn text_len(&self) -> usize;
 
     /// How often `symbol` occurs in the text.
-    fn count(&self, symbol: u32) -> usize;
+    fn count(&self, symbol: Symbol) -> usize;
 
     /// The state of the empty string.
     fn start(&self) -> Rows;
@@ -58,7 +58,7 @@ pub(super) struct Starts {
     /// The length of the longest strings in the table.
     depth: usize,
     /// The first row and the end of each node's state.
-    states: Scratch<[u32; 2]>,
+    states: Scratch<[Row; 2]>,
 }
 
 /// A node of the trie, and the number of symbols that lead to it.
@@ -104,7 +104,7 @@ impl Starts {
             digits[symbol as usize] = digit;
         }
 
-        let mut states = Scratch::<[u32; 2]>::zeroed(nodes(radix, depth)).ok()?;
+        let mut states = Scratch::<[Row; 2]>::zeroed(nodes(radix, depth)).ok()?;
         let (root, mut edges) = (fm.start(), Vec::new());
         states[0] = [root.start, root.end];
         for node in 0..nodes(radix, depth - 1) {
@@ -123,7 +123,7 @@ impl Starts {
 
     /// The deepest node that a prefix of `symbols` leads to. Its state starts to load.
     #[inline]
-    pub(super) fn jump(&self, symbols: impl Iterator<Item = u32>) -> Jump {
+    pub(super) fn jump(&self, symbols: impl Iterator<Item = Symbol>) -> Jump {
         let mut jump = Jump::default();
         for symbol in symbols.take(self.depth) {
             let Some(&digit @ 1..) = self.digits.get(symbol as usize) else { break };

@@ -1,5 +1,6 @@
 //! The forms in which a batch of patterns can be given to a search.
 
+use super::Symbol;
 use crate::bits::cpu::prefetch;
 
 /// A batch of strings. Their items need not be symbols yet, which spares a copy of them all.
@@ -11,7 +12,7 @@ pub(crate) trait Patterns {
     fn get(&self, number: usize) -> &[Self::Item];
 
     /// The symbol of an item: the separator's if the shard does not have it.
-    fn symbol(&self, item: Self::Item) -> u32;
+    fn symbol(&self, item: Self::Item) -> Symbol;
 
     /// Starts loading what [`Self::get`] needs.
     fn prefetch(&self, number: usize);
@@ -37,7 +38,7 @@ impl Patterns for ByteStrings<'_> {
     }
 
     #[inline]
-    fn symbol(&self, byte: u8) -> u32 {
+    fn symbol(&self, byte: u8) -> Symbol {
         self.symbols[usize::from(byte)].into()
     }
 
@@ -50,7 +51,7 @@ impl Patterns for ByteStrings<'_> {
 /// Strings of symbols, stored end to end.
 #[derive(Default)]
 pub(crate) struct Strings {
-    symbols: Vec<u32>,
+    symbols: Vec<Symbol>,
     ends: Vec<usize>,
 }
 
@@ -60,7 +61,7 @@ impl Strings {
     }
 
     /// Adds the string that `fill` appends, unless `fill` returns false or appends nothing.
-    pub(crate) fn push_with(&mut self, fill: impl FnOnce(&mut Vec<u32>) -> bool) -> bool {
+    pub(crate) fn push_with(&mut self, fill: impl FnOnce(&mut Vec<Symbol>) -> bool) -> bool {
         let start = self.symbols.len();
         let kept = fill(&mut self.symbols) && self.symbols.len() > start;
         if kept {
@@ -76,7 +77,7 @@ impl Strings {
     }
 
     #[inline]
-    pub(crate) fn get(&self, number: usize) -> &[u32] {
+    pub(crate) fn get(&self, number: usize) -> &[Symbol] {
         &self.symbols[self.start(number)..self.ends[number]]
     }
 
@@ -87,19 +88,19 @@ impl Strings {
 }
 
 impl Patterns for Strings {
-    type Item = u32;
+    type Item = Symbol;
 
     fn len(&self) -> usize {
         self.len()
     }
 
     #[inline]
-    fn get(&self, number: usize) -> &[u32] {
+    fn get(&self, number: usize) -> &[Symbol] {
         self.get(number)
     }
 
     #[inline]
-    fn symbol(&self, symbol: u32) -> u32 {
+    fn symbol(&self, symbol: Symbol) -> Symbol {
         symbol
     }
 
@@ -110,22 +111,22 @@ impl Patterns for Strings {
 }
 
 /// One string of symbols.
-pub(crate) struct OneString<'a>(pub(crate) &'a [u32]);
+pub(crate) struct OneString<'a>(pub(crate) &'a [Symbol]);
 
 impl Patterns for OneString<'_> {
-    type Item = u32;
+    type Item = Symbol;
 
     fn len(&self) -> usize {
         1
     }
 
     #[inline]
-    fn get(&self, _: usize) -> &[u32] {
+    fn get(&self, _: usize) -> &[Symbol] {
         self.0
     }
 
     #[inline]
-    fn symbol(&self, symbol: u32) -> u32 {
+    fn symbol(&self, symbol: Symbol) -> Symbol {
         symbol
     }
 

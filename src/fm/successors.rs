@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::FmIndex;
+use super::{FmIndex, Row, Symbol};
 use crate::bits::cpu::prefetch;
 use crate::sequence::{UNPACK_ALIGNMENT, Unpack, Walk};
 use crate::store::Scratch;
@@ -17,7 +17,7 @@ const SYMBOL_AT: u32 = 24;
 const PART_ROWS: usize = 1 << 21;
 
 /// A number for each symbol. Only a layout of at most 256 symbols can be unpacked.
-type BySymbol = [u32; 256];
+type BySymbol = [Row; 256];
 
 /// The symbol of each row, and the row that it leads to.
 pub(crate) struct Successors {
@@ -41,7 +41,7 @@ impl Successors {
         let parts = entries.par_chunks_mut(PART_ROWS).enumerate();
         let ends: Vec<_> = parts.map(|(number, part)| fill(unpacker, number, part)).collect();
         // The extended rank of each symbol at the start of the next part.
-        let mut ranks: BySymbol = std::array::from_fn(|it| steps.smaller(it as u32));
+        let mut ranks: BySymbol = std::array::from_fn(|it| steps.smaller(it as Symbol));
         let shifts_of_part = |ends: BySymbol| {
             std::array::from_fn(|symbol| {
                 let shift = ranks[symbol].wrapping_sub(first_entry(symbol));
@@ -56,15 +56,15 @@ impl Successors {
     pub(super) fn advance(&self, batch: &mut [Walk]) {
         let entries = &self.entries[..];
         for walk in batch {
-            let row = walk.position as usize;
+            let row = walk.row as usize;
             let Some((&entry, shifts)) = entries.get(row).zip(self.shifts.get(row / PART_ROWS))
             else {
                 crate::store::only_through_damage();
                 continue;
             };
             walk.symbol = entry >> SYMBOL_AT;
-            walk.position = entry.wrapping_add(shifts[walk.symbol as usize]);
-            prefetch(entries, walk.position as usize);
+            walk.row = entry.wrapping_add(shifts[walk.symbol as usize]);
+            prefetch(entries, walk.row as usize);
         }
     }
 }

@@ -26,13 +26,13 @@ pub fn is_suffix_array<T: Ord>(text: &[T], permutation: &[u32]) -> bool {
     let Some(order) = Order::new(permutation).filter(|_| text.len() == permutation.len()) else {
         return false;
     };
-    let letter = |place: usize| &text[permutation[place] as usize];
-    (1..text.len()).all(|place| {
-        prefetch(text, permutation.get(place + LOOKAHEAD).map_or(0, |&start| start as usize));
-        if order.must_rise(place) {
-            letter(place - 1) < letter(place)
+    let letter = |index: usize| &text[permutation[index] as usize];
+    (1..text.len()).all(|index| {
+        prefetch(text, permutation.get(index + LOOKAHEAD).map_or(0, |&start| start as usize));
+        if order.must_rise(index) {
+            letter(index - 1) < letter(index)
         } else {
-            letter(place - 1) <= letter(place)
+            letter(index - 1) <= letter(index)
         }
     })
 }
@@ -41,7 +41,7 @@ pub fn is_suffix_array<T: Ord>(text: &[T], permutation: &[u32]) -> bool {
 /// not a permutation of the numbers below its length.
 pub fn fewest_letters(permutation: &[u32]) -> Option<usize> {
     let order = Order::new(permutation)?;
-    Some((0..permutation.len()).filter(|&place| place == 0 || order.must_rise(place)).count())
+    Some((0..permutation.len()).filter(|&index| index == 0 || order.must_rise(index)).count())
 }
 
 /// The one string over the [`fewest_letters`], numbered from 0, whose suffix array is
@@ -49,8 +49,8 @@ pub fn fewest_letters(permutation: &[u32]) -> Option<usize> {
 pub fn smallest_string(permutation: &[u32]) -> Option<Vec<u32>> {
     let order = Order::new(permutation)?;
     let (mut text, mut letter) = (vec![0; permutation.len()], 0);
-    for (place, &start) in permutation.iter().enumerate().skip(1) {
-        letter += u32::from(order.must_rise(place));
+    for (index, &start) in permutation.iter().enumerate().skip(1) {
+        letter += u32::from(order.must_rise(index));
         text[start as usize] = letter;
     }
     Some(text)
@@ -59,7 +59,7 @@ pub fn smallest_string(permutation: &[u32]) -> Option<Vec<u32>> {
 /// A permutation and its inverse.
 struct Order<'a> {
     permutation: &'a [u32],
-    /// For each suffix, one more than its place. The empty suffix comes first, with 0.
+    /// For each suffix, one more than its index. The empty suffix comes first, with 0.
     ranks: Vec<u32>,
 }
 
@@ -77,13 +77,13 @@ impl<'a> Order<'a> {
         Some(Self { permutation, ranks })
     }
 
-    /// Whether the suffix at `place` must start with a greater letter than the one before it.
+    /// Whether the suffix at `index` must start with a greater letter than the one before it.
     #[inline]
-    fn must_rise(&self, place: usize) -> bool {
-        let ahead = self.permutation.get(place + LOOKAHEAD);
+    fn must_rise(&self, index: usize) -> bool {
+        let ahead = self.permutation.get(index + LOOKAHEAD);
         prefetch(&self.ranks, ahead.map_or(0, |&start| start as usize + 1));
-        let rest = |place: usize| self.ranks[self.permutation[place] as usize + 1];
-        rest(place - 1) > rest(place)
+        let rest = |index: usize| self.ranks[self.permutation[index] as usize + 1];
+        rest(index - 1) > rest(index)
     }
 }
 

@@ -6,7 +6,7 @@ use super::letters::Letters;
 use super::partitioned::{Matrix, Partitioned, Shape, has_long_tail};
 use super::runs::Runs;
 use super::wavelet::{Digits, Tree};
-use super::{CompressedStore, Gor, GorOptions, GorVariant, Steps};
+use super::{CompressedStore, Gor, GorOptions, GorVariant, Steps, Symbol};
 use crate::Result;
 use crate::bits::Form;
 use crate::store::{Decoder, Encoder, Stored};
@@ -36,8 +36,8 @@ enum Structure {
 impl AnySequence {
     /// `probes` is the Grossi-Orlandi-Raman trade-off parameter, if the user chose one.
     pub(crate) fn new(
-        symbols: &[u32],
-        alphabet_size: u32,
+        symbols: &[Symbol],
+        alphabet_size: Symbol,
         layout: Layout,
         probes: Option<u32>,
     ) -> Result<Self> {
@@ -54,12 +54,12 @@ impl AnySequence {
                 (Encoding::Blocks, Structure::Blocks(Blocks::new(symbols, alphabet_size)))
             }
             Layout::Auto if !has_long_tail(symbols, alphabet_size) => {
-                let tail = |rare: &[u32], size| Gor::compress(Form::Plain, rare, size, options);
+                let tail = |rare: &[Symbol], size| Gor::compress(Form::Plain, rare, size, options);
                 let parts = Partitioned::new(Shape::WIDE, symbols, alphabet_size, tail)?;
                 (Encoding::BlocksAndGor, Structure::BlocksAndGor(parts.into()))
             }
             Layout::Auto | Layout::Blocks => {
-                let tail = |rare: &[u32], size| Ok(Matrix::new(rare, size));
+                let tail = |rare: &[Symbol], size| Ok(Matrix::new(rare, size));
                 let shape = Shape::smallest(alphabet_size);
                 let parts = Partitioned::new(shape, symbols, alphabet_size, tail)?;
                 (Encoding::BlocksAndMatrix, Structure::BlocksAndMatrix(parts.into()))
@@ -76,8 +76,8 @@ impl AnySequence {
 
     /// As [`Self::new`], but in runs. Whether `Auto` takes those depends on the samples too.
     pub(crate) fn runs(
-        symbols: &[u32],
-        alphabet_size: u32,
+        symbols: &[Symbol],
+        alphabet_size: Symbol,
         layout: Layout,
         probes: Option<u32>,
     ) -> Self {

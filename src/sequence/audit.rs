@@ -48,7 +48,7 @@ fn read_in_order(steps: &dyn Steps) -> Result<Scratch<Symbol>> {
     // The symbol of the row before, and how far a step has claimed that its run reaches.
     let (mut last, mut run_end) = (0, 0);
     parallel::stream((0..len).step_by(UNPACK_ALIGNMENT), read, |&start, walks| {
-        for (row, Walk { position: next, symbol, run }) in (start..).zip(walks?) {
+        for (row, Walk { row: next, symbol, run }) in (start..).zip(walks?) {
             let is_in_order = ranks.get(symbol as usize) == Some(&next) && (next as usize) < len;
             ensure(is_in_order && (symbol == last || run_end <= row), "step in the BWT")?;
             ranks[symbol as usize] += 1;

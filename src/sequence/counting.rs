@@ -2,6 +2,8 @@
 
 use rayon::prelude::*;
 
+use super::{Row, Symbol};
+
 /// A thread counts at least this many symbols, and this many for each entry of its own table.
 const LEAST_PART: usize = 1 << 20;
 const LEAST_PER_ENTRY: usize = 64;
@@ -10,15 +12,15 @@ const LEAST_PER_ENTRY: usize = 64;
 const STRETCHES: usize = 4;
 
 /// For each symbol and one more, how many of `symbols` are smaller.
-pub(super) fn count_smaller(symbols: &[u32], alphabet_size: u32) -> Vec<u32> {
+pub(super) fn count_smaller(symbols: &[Symbol], alphabet_size: Symbol) -> Vec<Row> {
     let size = alphabet_size as usize + 1;
     // A symbol is counted in the entry after its own, as it is smaller from there on.
-    let count = |part: &[u32]| {
+    let count = |part: &[Symbol]| {
         let mut counts = vec![0; size];
         let stretch_len = part.len() / STRETCHES;
-        for place in 0..stretch_len {
+        for index in 0..stretch_len {
             for stretch in 0..STRETCHES {
-                counts[part[stretch * stretch_len + place] as usize + 1] += 1;
+                counts[part[stretch * stretch_len + index] as usize + 1] += 1;
             }
         }
         for &symbol in &part[STRETCHES * stretch_len..] {
@@ -26,7 +28,7 @@ pub(super) fn count_smaller(symbols: &[u32], alphabet_size: u32) -> Vec<u32> {
         }
         counts
     };
-    let add = |a: Vec<u32>, b: Vec<u32>| a.into_iter().zip(b).map(|(a, b)| a + b).collect();
+    let add = |a: Vec<Row>, b: Vec<Row>| a.into_iter().zip(b).map(|(a, b)| a + b).collect();
     let parts = symbols.par_chunks((LEAST_PER_ENTRY * size).max(LEAST_PART));
     let mut smaller = parts.map(count).reduce_with(add).unwrap_or_else(|| vec![0; size]);
     (1..size).for_each(|symbol| smaller[symbol] += smaller[symbol - 1]);

@@ -2,7 +2,7 @@
 
 use super::MAX_LEN;
 use crate::bits::partition_point;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, message};
 
 /// An alphabet may have this many symbols, or as many as its sequence if that is more. Building
 /// takes memory for every symbol, even one that does not occur.
@@ -126,18 +126,19 @@ impl Access for Plain<'_> {
 pub(super) fn check(string: &impl Access) -> Result<()> {
     let (len, size) = (string.len(), string.alphabet_size());
     if len > MAX_LEN {
-        let message = format!("a sequence of {len} symbols is too long; the most is {MAX_LEN}");
+        let message = message!("a sequence of {len} symbols is too long; the most is {MAX_LEN}");
         return Err(Error::new(ErrorKind::Limit, message));
     }
     if size as usize > len.max(LARGEST_SPARSE_ALPHABET) {
-        let message = format!(
-            "an alphabet of {size} is too large for {len} symbols; number those that occur from 0"
+        let message = message!(
+            "an alphabet of {size} is too large for {len} symbols";
+            "number those that occur from 0"
         );
         return Err(Error::new(ErrorKind::Limit, message));
     }
     if let Some(at) = (0..len).find(|&at| string.access(at) >= size) {
         let symbol = string.access(at);
-        let message = format!("symbol {symbol} at {at} is not below the alphabet size, {size}");
+        let message = message!("symbol {symbol} at {at} is not below the alphabet size, {size}");
         return Err(Error::new(ErrorKind::Input, message));
     }
     Ok(())

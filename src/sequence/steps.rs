@@ -14,27 +14,27 @@ pub(crate) type Rows = Range<Row>;
 /// One interval of a batch, and the symbol that narrows it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Search {
-    pub(crate) symbol: u32,
-    pub(crate) start: u32,
-    pub(crate) end: u32,
+    pub(crate) symbol: Symbol,
+    pub(crate) start: Row,
+    pub(crate) end: Row,
 }
 
-/// One position of a batch, and what was found there.
+/// One row of a batch, and what was found there.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Walk {
-    pub(crate) position: u32,
-    pub(crate) symbol: u32,
+    pub(crate) row: Row,
+    pub(crate) symbol: Symbol,
     /// Going in, the longest run that the caller has use for; 1 saves the work of finding one.
-    /// Coming out, at least this many positions, from the old `position` on, hold `symbol`.
+    /// Coming out, at least this many rows, from the old `row` on, hold `symbol`.
     /// Never 0.
-    pub(crate) run: u32,
+    pub(crate) run: Row,
 }
 
 /// Extended rank in batches, so that the cache misses of many queries overlap.
 ///
-/// The *extended rank* of a symbol at a position is the number of smaller symbols in the whole
+/// The *extended rank* of a symbol at a row is the number of smaller symbols in the whole
 /// sequence plus the symbol's rank. Over a BWT it is the LF mapping. Sequences are shorter than
-/// 2^31. A batch may have any length; a batch of one must be cheap too. Positions past the end
+/// 2^31. A batch may have any length; a batch of one must be cheap too. Rows past the end
 /// and symbols past the alphabet are harmless. On damaged data the results may be any numbers.
 pub(crate) trait Steps: Sync {
     /// The number of symbols.
@@ -44,14 +44,14 @@ pub(crate) trait Steps: Sync {
     fn alphabet_size(&self) -> Symbol;
 
     /// How many symbols of the sequence are smaller than `symbol`.
-    fn smaller(&self, symbol: u32) -> Row;
+    fn smaller(&self, symbol: Symbol) -> Row;
 
     /// Replaces both ends of each interval by the extended rank of its symbol there. Where the
     /// symbol does not occur in the interval, any empty interval will do.
     fn narrow(&self, batch: &mut [Search]);
 
     /// Narrows one interval by each of `symbols` in turn, and stops once it is empty.
-    fn follow(&self, symbols: &[u32], rows: Range<u32>) -> Range<u32> {
+    fn follow(&self, symbols: &[Symbol], rows: Rows) -> Rows {
         let mut batch = [Search::new(0, rows)];
         for &symbol in symbols {
             batch[0].symbol = symbol;
@@ -63,7 +63,7 @@ pub(crate) trait Steps: Sync {
         batch[0].start..batch[0].end
     }
 
-    /// Whether a large batch is faster in the order of its positions, by more than sorting costs.
+    /// Whether a large batch is faster in the order of its rows, by more than sorting costs.
     fn gains_from_order(&self) -> bool {
         true
     }
@@ -73,23 +73,23 @@ pub(crate) trait Steps: Sync {
         None
     }
 
-    /// Reads the symbol at each position, and replaces the position by its extended rank.
+    /// Reads the symbol at each row, and replaces the row by its extended rank.
     fn advance(&self, batch: &mut [Walk]);
 
     /// Appends, in symbol order, the narrowed interval of every symbol that occurs in `range`.
     /// These are also called *edges*, as they are the edges that leave a state of the DAWG.
-    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>);
+    fn narrow_all(&self, range: Rows, out: &mut Vec<Search>);
 
     /// As [`Self::narrow_all`], in any order, but it may leave out symbols that occur less often
     /// in `range` than each of the `top` most frequent. No symbol that is left out occurs more
     /// often than the number returned.
-    fn narrow_frequent(&self, range: Range<u32>, _top: usize, out: &mut Vec<Search>) -> u32 {
+    fn narrow_frequent(&self, range: Rows, _top: usize, out: &mut Vec<Search>) -> Row {
         self.narrow_all(range, out);
         0
     }
 
     /// [`Self::narrow_all`] by trying the whole alphabet.
-    fn narrow_every_symbol(&self, range: Range<u32>, out: &mut Vec<Search>) {
+    fn narrow_every_symbol(&self, range: Rows, out: &mut Vec<Search>) {
         let first = out.len();
         out.extend((0..self.alphabet_size()).map(|symbol| Search::new(symbol, range.clone())));
         self.narrow_candidates(out, first);
@@ -129,7 +129,7 @@ pub(crate) const UNPACK_ALIGNMENT: usize = 1 << 16;
 
 impl Search {
     #[inline(always)]
-    pub(crate) fn new(symbol: u32, range: Range<u32>) -> Self {
+    pub(crate) fn new(symbol: Symbol, range: Rows) -> Self {
         Self { symbol, start: range.start, end: range.end }
     }
 
@@ -141,15 +141,15 @@ impl Search {
     /// The interval moved by `shift`, under another symbol. The sum wraps, so a shift can also move
     /// it down.
     #[inline(always)]
-    pub(super) fn moved(self, symbol: u32, shift: u32) -> Self {
+    pub(super) fn moved(self, symbol: Symbol, shift: Row) -> Self {
         Self { symbol, start: self.start.wrapping_add(shift), end: self.end.wrapping_add(shift) }
     }
 }
 
 impl Walk {
-    /// A walk from `position`, whose caller has no use for a run.
+    /// A walk from `row`, whose caller has no use for a run.
     #[inline(always)]
-    pub(crate) fn at(position: u32) -> Self {
-        Self { position, symbol: 0, run: 1 }
+    pub(crate) fn at(row: Row) -> Self {
+        Self { row, symbol: 0, run: 1 }
     }
 }

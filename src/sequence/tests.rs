@@ -57,7 +57,7 @@ fn check_answers(rng: &mut Rng, steps: &dyn Steps, symbols: &[Symbol], intervals
         Vec::from_iter((0..len as Row).map(|at| Walk { run: 1 + at % 64, ..Walk::at(at) }));
     steps.advance(&mut walks);
     for (at, walk) in walks.iter().enumerate() {
-        assert_eq!(sorted[walk.position as usize], (walk.symbol, at as Row));
+        assert_eq!(sorted[walk.row as usize], (walk.symbol, at as Row));
         let run = &symbols[at..][..walk.run as usize];
         assert!(!run.is_empty() && run.iter().all(|&it| it == walk.symbol));
     }

@@ -78,7 +78,7 @@ impl Simd for Avx2 {
         // SAFETY: `self` proves AVX2, and no intrinsic here touches memory.
         unsafe {
             let zero = _mm256_setzero_si256();
-            // A bit for each place that has another code.
+            // A bit for each slot that has another code.
             let mut differs = [zero; 2];
             planes.compare(
                 code,
@@ -90,7 +90,7 @@ impl Simd for Avx2 {
                     }
                 },
             );
-            // The first place in each 32-bit lane.
+            // The first slot in each 32-bit lane.
             let firsts = [
                 _mm256_setr_epi32(0, 32, 64, 96, 128, 160, 192, 224),
                 _mm256_setr_epi32(256, 288, 320, 352, 384, 416, 448, 480),
@@ -100,7 +100,7 @@ impl Simd for Avx2 {
             for end in ends {
                 let (end, mut zeros) = (_mm256_set1_epi32(end as i32), zero);
                 for vector in 0..BYTES / LANES {
-                    // The places from the end on are marked as if they differed.
+                    // The slots from the end on are marked as if they differed.
                     let before_end = _mm256_subs_epu16(end, firsts[vector]);
                     let beyond = _mm256_sllv_epi32(_mm256_set1_epi32(-1), before_end);
                     let left_out = _mm256_or_si256(differs[vector], beyond);
@@ -130,7 +130,7 @@ impl Simd for Avx2 {
                 let matching = _mm256_and_si256(lengths, _mm256_cmpeq_epi8(heads, head));
                 let even = _mm256_and_si256(matching, _mm256_set1_epi16(EVEN_BYTE));
                 let odd = _mm256_srli_epi16::<8>(matching);
-                let Places { even_start, odd_start, total, .. } = self.places(lengths);
+                let Slots { even_start, odd_start, total, .. } = self.slots(lengths);
                 // A matching run adds its length, or as much of it as lies before the end.
                 for (sum, left) in sums.iter_mut().zip(&mut left) {
                     let even = _mm256_min_epu16(even, _mm256_subs_epu16(*left, even_start));
@@ -155,16 +155,16 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn run_at(self, runs: &Window, code: RunCode, place: u32) -> RunAt {
+    fn run_at(self, runs: &Window, code: RunCode, slot: u32) -> RunAt {
         // SAFETY: `self` proves AVX2, and no intrinsic here touches memory.
         unsafe {
             let (vectors, zero) = (runs.as_chunks::<LANES>().0, _mm256_setzero_si256());
-            let (mut left, mut last) = (_mm256_set1_epi16(place as i16), 0);
-            // Finds the first vector with an *unfinished* run: one that ends after the place.
-            // Every run has a place, so the window has more places than `place`.
+            let (mut left, mut last) = (_mm256_set1_epi16(slot as i16), 0);
+            // Finds the first vector with an *unfinished* run: one that ends after the slot.
+            // Every run has a slot, so the window has more slots than `slot`.
             let (heads, lengths, unfinished, mask) = loop {
                 let (heads, lengths) = self.split_runs(&vectors[last % WINDOW_VECTORS], code);
-                let Places { odd_start, odd_end, total, .. } = self.places(lengths);
+                let Slots { odd_start, odd_end, total, .. } = self.slots(lengths);
                 // An even run ends where the odd one starts.
                 let even = _mm256_srli_epi16::<8>(_mm256_cmpgt_epi16(odd_start, left));
                 let odd = _mm256_slli_epi16::<8>(_mm256_cmpgt_epi16(odd_end, left));
@@ -175,7 +175,7 @@ impl Simd for Avx2 {
                 }
                 (left, last) = (_mm256_subs_epu16(left, total), last + 1);
             };
-            // The first unfinished run holds the place.
+            // The first unfinished run holds the slot.
             let byte = vectors[last % WINDOW_VECTORS][mask.trailing_zeros() as usize % LANES];
             let head = _mm256_set1_epi8(code.split(byte).0 as i8);
             let finished = _mm256_andnot_si256(unfinished, lengths);
@@ -196,8 +196,8 @@ impl Simd for Avx2 {
     }
 }
 
-/// The places at which the runs of a vector start and end, counted from the start of its first.
-struct Places {
+/// The slots at which the runs of a vector start and end, counted from the start of its first.
+struct Slots {
     even_start: __m256i,
     odd_start: __m256i,
     odd_end: __m256i,
@@ -250,7 +250,7 @@ impl Avx2 {
     /// Running sums of the lengths. Shifts stay inside each 128-bit half of a vector, so each half
     /// is summed by itself, and then the total of the lower is added to the upper.
     #[inline(always)]
-    fn places(self, lengths: __m256i) -> Places {
+    fn slots(self, lengths: __m256i) -> Slots {
         /// The shuffle that copies the bytes 14 and 15 of a half, its last lane, to all its lanes.
         const LAST_LANE: i16 = 0x0f0e;
         /// The permutation of four 64-bit words to the order 2, 3, 0, 1.
@@ -268,7 +268,7 @@ impl Avx2 {
             let swapped = _mm256_permute4x64_epi64::<SWAP_HALVES>(totals);
             let before_half = _mm256_blend_epi32::<LOWER_HALF>(swapped, _mm256_setzero_si256());
             let odd_end = _mm256_add_epi16(ends, before_half);
-            Places {
+            Slots {
                 even_start: _mm256_sub_epi16(odd_end, pairs),
                 odd_start: _mm256_sub_epi16(odd_end, _mm256_srli_epi16::<8>(lengths)),
                 odd_end,

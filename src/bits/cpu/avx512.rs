@@ -67,7 +67,7 @@ impl Simd for Avx512 {
     ) -> [u32; N] {
         // SAFETY: `self` proves the features, and no intrinsic here touches memory.
         unsafe {
-            // A bit for each place that has another code. Past a short plane, all places have.
+            // A bit for each slot that has another code. Past a short plane, all slots have.
             let mut differs = _mm512_maskz_set1_epi64(!low_bits(BYTES / 8) as u8, -1);
             planes.compare(
                 code,
@@ -81,11 +81,11 @@ impl Simd for Avx512 {
                     differs = _mm512_ternarylogic_epi64::<OR_XOR>(differs, flip, plane);
                 },
             );
-            // The first place in each 64-bit lane.
+            // The first slot in each 64-bit lane.
             let firsts = _mm512_setr_epi64(0, 64, 128, 192, 256, 320, 384, 448);
             let mut counts = [0; N];
             for (count, end) in counts.iter_mut().zip(ends) {
-                // The places from the end on are left out.
+                // The slots from the end on are left out.
                 let before_end = _mm512_subs_epu16(_mm512_set1_epi64(end.into()), firsts);
                 let beyond = _mm512_sllv_epi64(_mm512_set1_epi64(-1), before_end);
                 let equal = _mm512_ternarylogic_epi64::<NOR>(differs, beyond, beyond);
@@ -109,7 +109,7 @@ impl Simd for Avx512 {
                 let matching = _mm512_maskz_mov_epi8(_mm512_cmpeq_epi8_mask(heads, head), lengths);
                 let even = _mm512_and_si512(matching, _mm512_set1_epi16(EVEN_BYTE));
                 let odd = _mm512_srli_epi16::<8>(matching);
-                let Places { even_start, odd_start, odd_end } = self.places(lengths);
+                let Slots { even_start, odd_start, odd_end } = self.slots(lengths);
                 let further_end = _mm512_max_epu16(left[0], left[1]);
                 let passed_pairs = _mm512_cmpgt_epu16_mask(further_end, odd_end);
                 // A matching run adds its length, or as much of it as lies before the end.
@@ -134,16 +134,16 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn run_at(self, runs: &Window, code: RunCode, place: u32) -> RunAt {
+    fn run_at(self, runs: &Window, code: RunCode, slot: u32) -> RunAt {
         // SAFETY: `self` proves the features, and no intrinsic here touches memory.
         unsafe {
             let (vectors, zero) = (runs.as_chunks::<LANES>().0, _mm512_setzero_si512());
-            let (mut left, mut last) = (_mm512_set1_epi16(place as i16), 0);
-            // Finds the first vector with a run that is not *finished*: it ends after the place.
-            // Every run has a place, so the window has more places than `place`.
+            let (mut left, mut last) = (_mm512_set1_epi16(slot as i16), 0);
+            // Finds the first vector with a run that is not *finished*: it ends after the slot.
+            // Every run has a slot, so the window has more slots than `slot`.
             let (heads, lengths, finished) = loop {
                 let (heads, lengths) = self.split_runs(&vectors[last % vectors.len()], code);
-                let Places { odd_start, odd_end, .. } = self.places(lengths);
+                let Slots { odd_start, odd_end, .. } = self.slots(lengths);
                 let finished = _mm512_cmple_epu16_mask(odd_start, left).count_ones()
                     + _mm512_cmple_epu16_mask(odd_end, left).count_ones();
                 if (finished as usize) < LANES {
@@ -151,7 +151,7 @@ impl Simd for Avx512 {
                 }
                 (left, last) = (_mm512_subs_epu16(left, self.last_lane(odd_end)), last + 1);
             };
-            // The run after the finished ones holds the place.
+            // The run after the finished ones holds the slot.
             let byte = vectors[last % vectors.len()][finished];
             let head = _mm512_set1_epi8(code.split(byte).0 as i8);
             let finished = _mm512_maskz_mov_epi8(low_bits(finished), lengths);
@@ -172,8 +172,8 @@ impl Simd for Avx512 {
     }
 }
 
-/// The places at which the runs of a vector start and end, counted from the start of its first.
-struct Places {
+/// The slots at which the runs of a vector start and end, counted from the start of its first.
+struct Slots {
     even_start: __m512i,
     odd_start: __m512i,
     odd_end: __m512i,
@@ -202,7 +202,7 @@ impl Avx512 {
 
     /// Running sums inside each 64-bit word, plus the sums of the words before it.
     #[inline(always)]
-    fn places(self, lengths: __m512i) -> Places {
+    fn slots(self, lengths: __m512i) -> Slots {
         /// A shuffle sees 16 bytes, or two words, at a time. These pick the lowest lane of the
         /// first word, the bytes 0 and 1, and that of the second, the bytes 8 and 9.
         const OF_FIRST: i32 = 0x0100_0100;
@@ -220,7 +220,7 @@ impl Avx512 {
             before = _mm512_add_epi64(before, _mm512_alignr_epi64::<4>(before, zero));
             let lowest_lanes = _mm512_set4_epi32(OF_SECOND, OF_SECOND, OF_FIRST, OF_FIRST);
             let odd_end = _mm512_add_epi16(inside, _mm512_shuffle_epi8(before, lowest_lanes));
-            Places {
+            Slots {
                 even_start: _mm512_sub_epi16(odd_end, pairs),
                 odd_start: _mm512_sub_epi16(odd_end, _mm512_srli_epi16::<8>(lengths)),
                 odd_end,

@@ -2,7 +2,7 @@
 //!
 //! A *kernel* is a small operation that is written once for each set of vector instructions (SIMD).
 //! It is a method of [`Simd`], and most kernels count in a short string that is stored as
-//! [`Planes`] or in a [`RunCode`]. A *place* is a position in such a string, and a *lane* is one of
+//! [`Planes`] or in a [`RunCode`]. A *slot* is an index in such a string, and a *lane* is one of
 //! the numbers in a vector. Read `portable` first: it gives the same results in plain Rust.
 //!
 //! Each implementation is an empty value that can only be made where the CPU has its instructions.

@@ -67,12 +67,12 @@ impl Simd for Neon {
         code: u32,
         ends: [u32; N],
     ) -> [u32; N] {
-        /// The first place in each 32-bit lane of each vector of a plane.
+        /// The first slot in each 32-bit lane of each vector of a plane.
         const FIRSTS: [[u32; 4]; PLANE_VECTORS] =
             [[0, 32, 64, 96], [128, 160, 192, 224], [256, 288, 320, 352], [384, 416, 448, 480]];
         // SAFETY: `self` proves NEON, and no intrinsic here touches memory.
         unsafe {
-            // A bit for each place that has another code.
+            // A bit for each slot that has another code.
             let mut differs = [vdupq_n_u8(0); PLANE_VECTORS];
             planes.compare(
                 code,
@@ -103,7 +103,7 @@ impl Simd for Neon {
     #[inline(always)]
     fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> [u32; 2] {
         let (mut groups, mut counts) = (runs.as_chunks().0, [0; 2]);
-        // The places in the groups that have been passed, and those of them that have the head.
+        // The slots in the groups that have been passed, and those of them that have the head.
         let (mut passed, mut matched) = (0, 0);
         // One scan serves both ends, the nearer first.
         let nearer = usize::from(ends[1] < ends[0]);
@@ -111,11 +111,11 @@ impl Simd for Neon {
             let mut in_last = 0;
             while let [bytes, later @ ..] = groups {
                 let (group, left) = (Group::new(self, bytes, code), ends[which] - passed);
-                if left < group.places() {
+                if left < group.slots() {
                     in_last = group.count_before(head, left);
                     break;
                 }
-                (passed, matched) = (passed + group.places(), matched + group.count(head));
+                (passed, matched) = (passed + group.slots(), matched + group.count(head));
                 groups = later;
             }
             counts[which] = matched + in_last;
@@ -124,11 +124,11 @@ impl Simd for Neon {
     }
 
     #[inline(always)]
-    fn run_at(self, runs: &Window, code: RunCode, place: u32) -> RunAt {
-        let (groups, mut left) = (runs.as_chunks().0, place);
+    fn run_at(self, runs: &Window, code: RunCode, slot: u32) -> RunAt {
+        let (groups, mut left) = (runs.as_chunks().0, slot);
         for (number, bytes) in groups.iter().enumerate() {
             let group = Group::new(self, bytes, code);
-            if let Some(less) = left.checked_sub(group.places()) {
+            if let Some(less) = left.checked_sub(group.slots()) {
                 left = less;
                 continue;
             }
@@ -140,7 +140,7 @@ impl Simd for Neon {
             let earlier = in_earlier.sum::<u32>() + group.count_before(head, start);
             return RunAt { byte, passed: left - start, earlier };
         }
-        // A window has a run for each place that may be asked for.
+        // A window has a run for each slot that may be asked for.
         RunAt::default()
     }
 }
@@ -167,7 +167,7 @@ impl Group {
 
     /// The length of all the runs.
     #[inline(always)]
-    fn places(self) -> u32 {
+    fn slots(self) -> u32 {
         // SAFETY: `self` proves NEON, and the intrinsic touches no memory.
         unsafe { vaddlvq_u8(self.lengths).into() }
     }
@@ -179,7 +179,7 @@ impl Group {
         unsafe { vaddlvq_u8(self.lengths_with(head)).into() }
     }
 
-    /// The places before `end` that lie in runs with `head`.
+    /// The slots before `end` that lie in runs with `head`.
     #[inline(always)]
     fn count_before(self, head: u8, end: u32) -> u32 {
         let (matching, lengths) =
@@ -195,13 +195,13 @@ impl Group {
         }
     }
 
-    /// The lane of the run that holds `place`, and the place at which that run starts.
+    /// The lane of the run that holds `slot`, and the slot at which that run starts.
     #[inline(always)]
-    fn run_holding(self, place: u32) -> (usize, u32) {
+    fn run_holding(self, slot: u32) -> (usize, u32) {
         // SAFETY: `self` proves NEON, and no intrinsic here touches memory.
         unsafe {
             let [low, high] =
-                self.ends().map(|ends| vmovn_u16(vcleq_u16(ends, vdupq_n_u16(place as u16))));
+                self.ends().map(|ends| vmovn_u16(vcleq_u16(ends, vdupq_n_u16(slot as u16))));
             let is_earlier = vcombine_u8(low, high);
             let lane = vaddvq_u8(vandq_u8(is_earlier, vdupq_n_u8(1)));
             (lane.into(), vaddlvq_u8(vandq_u8(is_earlier, self.lengths)).into())
@@ -215,7 +215,7 @@ impl Group {
         unsafe { vandq_u8(self.lengths, vceqq_u8(self.heads, vdupq_n_u8(head))) }
     }
 
-    /// The place at which each run ends: the sums of the lengths so far.
+    /// The slot at which each run ends: the sums of the lengths so far.
     #[inline(always)]
     fn ends(self) -> [uint16x8_t; 2] {
         // SAFETY: `self` proves NEON, and no intrinsic here touches memory.

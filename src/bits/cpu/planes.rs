@@ -37,11 +37,11 @@ pub(super) fn wide_flip(flip: u32) -> u64 {
 /// plane 1   1 0 1 1 0
 /// ```
 ///
-/// To find a code, flip the planes in which it has a one, and join all planes by OR. A place has
-/// the code if its bit is then zero. So a few vector operations compare hundreds of places.
+/// To find a code, flip the planes in which it has a one, and join all planes by OR. A slot has
+/// the code if its bit is then zero. So a few vector operations compare hundreds of slots.
 ///
 /// A plane is always loaded as `BYTES` bytes, which is 32 or 64. It may be shorter, and then the
-/// places past its end hold any code.
+/// slots past its end hold any code.
 #[derive(Clone, Copy)]
 pub(crate) struct Planes<'a, const BYTES: usize> {
     bytes: &'a Window,
@@ -75,10 +75,10 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
         self.stride * self.width
     }
 
-    /// The code at `place`.
+    /// The code at `slot`.
     #[inline(always)]
-    pub(crate) fn get(self, place: u32) -> u32 {
-        let (word, bit) = (place as usize % (8 * BYTES) / 32, place % 32);
+    pub(crate) fn get(self, slot: u32) -> u32 {
+        let (word, bit) = (slot as usize % (8 * BYTES) / 32, slot % 32);
         let mut code = 0;
         self.for_each_plane(
             #[inline(always)]
@@ -90,7 +90,7 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
         code
     }
 
-    /// Writes the code of every place to the start of `out`, a byte each.
+    /// Writes the code of every slot to the start of `out`, a byte each.
     #[inline]
     pub(crate) fn codes(self, out: &mut [u8]) {
         /// Each bit of a byte, as the lowest bit of a byte of its own.
@@ -112,26 +112,26 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
         out[..8 * BYTES].copy_from_slice(bytemuck::cast_slice(&words));
     }
 
-    /// Calls `visit` with each place that holds the largest code. The planes must be `BYTES` long.
+    /// Calls `visit` with each slot that holds the largest code. The planes must be `BYTES` long.
     #[inline]
     pub(crate) fn for_each_top_code(self, mut visit: impl FnMut(usize)) {
         for word in 0..BYTES / 8 {
             let bits = |plane| u64::from_le_bytes(self.plane(plane).as_chunks().0[word]);
-            let mut places = (0..self.width).fold(u64::MAX, |all, plane| all & bits(plane));
-            while places != 0 {
-                visit(64 * word + places.trailing_zeros() as usize);
-                places &= places - 1;
+            let mut slots = (0..self.width).fold(u64::MAX, |all, plane| all & bits(plane));
+            while slots != 0 {
+                visit(64 * word + slots.trailing_zeros() as usize);
+                slots &= slots - 1;
             }
         }
     }
 
-    /// How many places in a row hold `code`, from `place` upwards or downwards. It reads one word
-    /// of each plane, so it sees only 57 to 64 places of a longer run. It may look past the last
-    /// place.
+    /// How many slots in a row hold `code`, from `slot` upwards or downwards. It reads one word
+    /// of each plane, so it sees only 57 to 64 slots of a longer run. It may look past the last
+    /// slot.
     #[inline(always)]
-    pub(crate) fn run(self, code: u32, place: u32, is_upwards: bool) -> u32 {
-        let byte = place as usize % (8 * BYTES) / 8;
-        // The first byte of the word that holds the place and reaches furthest in that direction.
+    pub(crate) fn run(self, code: u32, slot: u32, is_upwards: bool) -> u32 {
+        let byte = slot as usize % (8 * BYTES) / 8;
+        // The first byte of the word that holds the slot and reaches furthest in that direction.
         let first = if is_upwards { byte.min(BYTES - 8) } else { byte.saturating_sub(7) };
         let mut differs = 0;
         self.compare(
@@ -142,7 +142,7 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
                 differs |= word ^ wide_flip(flip);
             },
         );
-        let bit = 8 * (byte - first) as u32 + place % 8;
+        let bit = 8 * (byte - first) as u32 + slot % 8;
         if is_upwards {
             (!differs >> bit).trailing_ones()
         } else {
@@ -151,7 +151,7 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
     }
 
     /// Calls `visit` with each plane and its *flip*: all ones if `code` has the plane's bit, and
-    /// otherwise zero. The XOR of the two marks the places that differ from `code` in this plane. A
+    /// otherwise zero. The XOR of the two marks the slots that differ from `code` in this plane. A
     /// plane may come more than once.
     #[inline(always)]
     pub(super) fn compare(self, code: u32, mut visit: impl FnMut(&[u8; BYTES], u32)) {

@@ -49,7 +49,7 @@ impl Simd for Portable {
         code: u32,
         ends: [u32; N],
     ) -> [u32; N] {
-        // A bit for each place that has the code.
+        // A bit for each slot that has the code.
         let mut equal = [u64::MAX; PLANE_WORDS];
         planes.compare(
             code,
@@ -60,7 +60,7 @@ impl Simd for Portable {
                 }
             },
         );
-        // For each word, how many such places the earlier words have.
+        // For each word, how many such slots the earlier words have.
         let mut before = [0; PLANE_WORDS + 1];
         for word in 0..BYTES / 8 {
             before[word + 1] = before[word] + equal[word].count_ones();
@@ -74,7 +74,7 @@ impl Simd for Portable {
     #[inline(always)]
     fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> [u32; 2] {
         let mut counts = [0; 2];
-        // The run that the scan has come to, its first place, and the count before that place.
+        // The run that the scan has come to, its first slot, and the count before that slot.
         let (mut at, mut start, mut matched) = (0, 0, 0);
         // One scan serves both ends, the nearer first.
         let nearer = usize::from(ends[1] < ends[0]);
@@ -89,8 +89,8 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn run_at(self, runs: &Window, code: RunCode, place: u32) -> RunAt {
-        let (number, passed) = find_run(runs, code, (0, 0), place);
+    fn run_at(self, runs: &Window, code: RunCode, slot: u32) -> RunAt {
+        let (number, passed) = find_run(runs, code, (0, 0), slot);
         let byte = runs[number % runs.len()];
         RunAt { byte, passed, earlier: sum_lengths(runs, 0..number, code, code.split(byte).0) }
     }
@@ -105,17 +105,17 @@ fn length_mask(code: RunCode, byte: u8) -> u8 {
     short ^ ((long ^ short) & if_long)
 }
 
-/// The number of the run that holds `place`, and how many of its places come before that one.
-/// The search begins at run `number`, which starts at place `start`.
+/// The number of the run that holds `slot`, and how many of its slots come before that one.
+/// The search begins at run `number`, which starts at slot `start`.
 #[inline(always)]
 fn find_run(
     runs: &Window,
     code: RunCode,
     (mut number, start): (usize, u32),
-    place: u32,
+    slot: u32,
 ) -> (usize, u32) {
     let length = |byte: &u8| u16::from((byte & length_mask(code, *byte)) + 1);
-    let mut left = (place - start) as u16;
+    let mut left = (slot - start) as u16;
     // Whole groups are passed first, and then single runs.
     while let Some(group) = runs[number..].first_chunk::<GROUP>()
         && let Some(less) = left.checked_sub(group.iter().map(length).sum())

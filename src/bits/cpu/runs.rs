@@ -81,13 +81,13 @@ impl RunCode {
     }
 }
 
-/// The run that holds a place of a string.
+/// The run that holds a slot of a string.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct RunAt {
     /// The run, in its [`RunCode`].
     pub(crate) byte: u8,
-    /// The places of this run before the one asked for.
+    /// The slots of this run before the one asked for.
     pub(crate) passed: u32,
-    /// The places of earlier runs that have this run's symbol.
+    /// The slots of earlier runs that have this run's symbol.
     pub(crate) earlier: u32,
 }

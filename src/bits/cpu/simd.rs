@@ -20,9 +20,9 @@ pub(crate) trait Simd: Copy {
         ends: [u32; N],
     ) -> [u32; N];
 
-    /// How many places before each of `ends`, which are at most 512, lie in runs with this `head`.
+    /// How many slots before each of `ends`, which are at most 512, lie in runs with this `head`.
     fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> [u32; 2];
 
-    /// The run that holds `place`, which is less than 512.
-    fn run_at(self, runs: &Window, code: RunCode, place: u32) -> RunAt;
+    /// The run that holds `slot`, which is less than 512.
+    fn run_at(self, runs: &Window, code: RunCode, slot: u32) -> RunAt;
 }

@@ -1,4 +1,4 @@
-//! Every set of kernels against a count of one place at a time.
+//! Every set of kernels against a count of one slot at a time.
 
 use fastrand::Rng;
 
@@ -32,13 +32,13 @@ fn masks_agree_with_a_scan() {
 fn check_planes<const BYTES: usize>(rng: &mut Rng) {
     let (window, width) = (random_window(rng), rng.usize(1..=8));
     let planes = Planes::<BYTES>::new(&window, BYTES, width);
-    let bit = |plane: usize, place: usize| window[plane * BYTES + place / 8] >> (place % 8) & 1;
-    let code_at = |place| (0..width).map(|plane| u32::from(bit(plane, place)) << plane).sum();
+    let bit = |plane: usize, slot: usize| window[plane * BYTES + slot / 8] >> (slot % 8) & 1;
+    let code_at = |slot| (0..width).map(|plane| u32::from(bit(plane, slot)) << plane).sum();
     let codes: Vec<u32> = (0..8 * BYTES).map(code_at).collect();
-    let place = rng.usize(..codes.len());
-    let (code, ends) = (codes[place], [0, 1].map(|_| rng.u32(..=codes.len() as u32)));
+    let slot = rng.usize(..codes.len());
+    let (code, ends) = (codes[slot], [0, 1].map(|_| rng.u32(..=codes.len() as u32)));
     let count = |end: u32| codes[..end as usize].iter().filter(|&&it| it == code).count() as u32;
-    assert_eq!(planes.get(place as u32), code);
+    assert_eq!(planes.get(slot as u32), code);
     assert_eq!(with_simd!(|simd| simd.count_code(planes, code, ends)), ends.map(count));
 }
 
@@ -61,16 +61,16 @@ fn counts_in_runs_agree_with_a_scan() {
             let runs = random_window(rng);
             let code = RunCode { long_bits: rng.u32(1..8), short_bits: rng.u32(..8) };
             let of_run = |&byte: &u8| (0..code.split(byte).1).map(move |passed| (byte, passed));
-            let places: Vec<_> = runs.iter().flat_map(of_run).take(512).collect();
-            let (place, ends) = (rng.u32(..512), [0, 1].map(|_| rng.u32(..=512)));
-            let (byte, passed) = places[place as usize];
+            let slots: Vec<_> = runs.iter().flat_map(of_run).take(512).collect();
+            let (slot, ends) = (rng.u32(..512), [0, 1].map(|_| rng.u32(..=512)));
+            let (byte, passed) = slots[slot as usize];
             let head = code.split(byte).0;
             let has_head = |it: &&(u8, u32)| code.split(it.0).0 == head;
-            let count = |end: u32| places[..end as usize].iter().filter(has_head).count() as u32;
+            let count = |end: u32| slots[..end as usize].iter().filter(has_head).count() as u32;
             let found = with_simd!(|simd| {
-                (simd.run_at(&runs, code, place), simd.count_head(&runs, code, head, ends))
+                (simd.run_at(&runs, code, slot), simd.count_head(&runs, code, head, ends))
             });
-            let run = RunAt { byte, passed, earlier: count(place - passed) };
+            let run = RunAt { byte, passed, earlier: count(slot - passed) };
             assert_eq!(found, (run, ends.map(count)));
         }
     });

@@ -21,7 +21,7 @@ pub(super) fn segment_of(bucket: Keys) -> usize {
 }
 
 /// The index of a key of `bucket` in the sparse variant: down the trie to a gap between leaves, and
-/// then by halving. Keys that leave the trie at one place share their questions, so there are
+/// then by halving. Keys that leave the trie at one node share their questions, so there are
 /// O(log k) for each key in all.
 ///
 /// `ask` gets a question's name, the index of the key that it compares with, and the question.

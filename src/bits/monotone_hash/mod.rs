@@ -1,10 +1,10 @@
 //! Monotone minimal perfect hashing, and predecessor search, for sets that are not stored.
 //!
-//! Such a hash gives each key of a sorted set its place in that set, in far less space than the
+//! Such a hash gives each key of a sorted set its rank in that set, in far less space than the
 //! keys would take. For a key that is not in the set it gives any number.
 //!
 //! These are Theorem 4 and Lemma 6 of Grossi, Orlandi and Raman. Many sorted sets lie end to end,
-//! and a key's *index* is its place among all their keys. Everything is addressed by index, so a
+//! and a key's *index* is its rank among all their keys. Everything is addressed by index, so a
 //! set needs no header and the caller names it by its range of indexes.
 //!
 //! Evenly spaced keys are stored whole, and cut a set into *buckets*. A binary search among them

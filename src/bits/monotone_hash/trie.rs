@@ -85,7 +85,7 @@ impl Descent {
     }
 }
 
-/// A yes or no that places a key among keys that are not stored.
+/// A yes or no that locates a key among keys that are not stored.
 #[derive(Clone, Copy)]
 pub(super) enum Question {
     /// For the node that tests this leaf's split: whether the key has the same higher bits as the

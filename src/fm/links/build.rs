@@ -100,7 +100,7 @@ struct Notes {
     last_code: u32,
 }
 
-/// The first sweep. The nodes that span its place are *open*, and are a path from the root.
+/// The first sweep. The nodes that span its row are *open*, and are a path from the root.
 #[derive(Default)]
 struct Sweep {
     notes: Notes,

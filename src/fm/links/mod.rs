@@ -20,7 +20,7 @@ mod statistics;
 #[cfg(test)]
 mod tests;
 
-use super::{FmIndex, Rows};
+use super::{FmIndex, Row, Rows};
 use crate::bits::BitVector;
 use crate::sequence::Walk;
 use crate::store::{Decoder, Encoder, Stored, ensure};
@@ -73,8 +73,8 @@ impl SuffixLinks {
         // only the first need step, until they are a state whose length is stored.
         let mut first = [Walk::at(rows.start)];
         for steps in 0..LENGTH_STEP {
-            let row = first[0].position;
-            let node = self.spanning(row, row.saturating_add(rows.len() as u32 - 1))?;
+            let row = first[0].row;
+            let node = self.spanning(row, row.saturating_add(rows.len() as Row - 1))?;
             if let Some(length) = self.length(node) {
                 return length.symbols.checked_sub(steps).ok_or_else(unbalanced);
             }
@@ -86,14 +86,14 @@ impl SuffixLinks {
     /// The length of the common suffix of the prefixes of two different rows. The text must end
     /// after the prefix of `end_row`, which makes that suffix a maximal repeat, with a stored
     /// length.
-    pub(crate) fn shared_with_end(&self, row: u32, end_row: u32) -> Result<u32> {
+    pub(crate) fn shared_with_end(&self, row: Row, end_row: Row) -> Result<u32> {
         let node = self.spanning(row, end_row)?;
         Ok(self.length(node).ok_or_else(unbalanced)?.symbols)
     }
 
     /// The lowest node that has both rows.
-    fn spanning(&self, a: u32, b: u32) -> Result<Node> {
-        let leaf = |row: u32| self.tree.leaf_select(row as usize).ok_or_else(unbalanced);
+    fn spanning(&self, a: Row, b: Row) -> Result<Node> {
+        let leaf = |row: Row| self.tree.leaf_select(row as usize).ok_or_else(unbalanced);
         Ok(self.tree.lowest_common_ancestor(leaf(a)?, leaf(b)?))
     }
 

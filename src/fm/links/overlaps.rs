@@ -52,7 +52,7 @@ pub(super) struct Overlaps<'a, T> {
 
 impl<'a, T: Pod + Eq> Overlaps<'a, T> {
     pub(super) fn new(reversed: &'a [T], suffixes: &'a [i32], has_separators: bool) -> Self {
-        // Each entry is the suffix before the sampled one, until its value takes that place.
+        // Each entry is the suffix before the sampled one, until its value replaces it.
         let mut sampled = vec![reversed.len() as u32; reversed.len() / SPACING + 1];
         for pair in suffixes.windows(2).filter(|pair| (pair[1] as usize).is_multiple_of(SPACING)) {
             sampled[pair[1] as usize / SPACING] = pair[0] as u32;
@@ -108,7 +108,7 @@ impl<'a, T: Pod + Eq> Overlaps<'a, T> {
         boundaries
     }
 
-    /// The symbol at a place of the reversed text; `None` for a separator, and outside the text.
+    /// The symbol at an index of the reversed text; `None` for a separator, and outside the text.
     #[inline(always)]
     fn symbol(&self, at: usize) -> Option<T> {
         self.reversed.get(at).copied().filter(|&it| !(self.has_separators && it == T::zeroed()))

@@ -14,14 +14,14 @@ impl FmIndex {
             return self.positions(rows.iter().map(|&row| row..row.saturating_add(1)));
         }
         let sampled = (0..self.len).step_by(self.samples.stride()).chain([self.len]);
-        let checkpoints: FxHashMap<u32, usize> =
+        let checkpoints: FxHashMap<Row, usize> =
             self.samples.rows(sampled.clone()).into_iter().zip(sampled).collect();
         let mut positions = vec![Position(0); rows.len()];
         let mut slots: Vec<usize> = (0..rows.len()).collect();
         let mut walks: Vec<Walk> = rows.iter().map(|&row| Walk::at(row)).collect();
         for steps in 0..self.samples.stride() {
             for number in (0..walks.len()).rev() {
-                if let Some(position) = checkpoints.get(&walks[number].position) {
+                if let Some(position) = checkpoints.get(&walks[number].row) {
                     positions[slots.swap_remove(number)] =
                         Position::new(position.saturating_sub(steps));
                     walks.swap_remove(number);

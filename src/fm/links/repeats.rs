@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::{SuffixLinks, unbalanced};
 use crate::bits::cpu::accelerated;
+use crate::fm::Row;
 use crate::tree::Node;
 use crate::{Result, cancel};
 
@@ -14,9 +15,9 @@ const NODES_PER_CHECK: usize = 1 << 16;
 /// A maximal repeat, and the row of one of its occurrences.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Repeated {
-    pub(crate) row: u32,
+    pub(crate) row: Row,
     pub(crate) len: u32,
-    pub(crate) count: u32,
+    pub(crate) count: Row,
 }
 
 impl SuffixLinks {
@@ -26,7 +27,7 @@ impl SuffixLinks {
     /// It makes one pass over the inner nodes, and skips each subtree that has too few rows.
     pub(crate) fn repeats(
         &self,
-        least: (u32, u32),
+        least: (u32, Row),
         by_count: bool,
         top: usize,
     ) -> Result<Vec<Repeated>> {
@@ -52,7 +53,7 @@ impl SuffixLinks {
                         continue;
                     }
                     let (rows, end) = self.tree.leaves_and_end(node).ok_or_else(unbalanced)?;
-                    let (row, len, count) = (rows.start as u32, length.symbols, rows.len() as u32);
+                    let (row, len, count) = (rows.start as Row, length.symbols, rows.len() as Row);
                     if count < least_count {
                         // No descendant has more rows, so go on after the subtree.
                         nodes = self.tree.inner_nodes_from(end);

@@ -3,7 +3,7 @@
 //! One walk does that in linear time: it steps by each symbol, after following suffix links
 //! until it can. But each move waits for memory, so the string is cut into *lanes* that move in
 //! batches. A lane first starts from the empty string. It is then walked again from the state in
-//! which the lane before it ended, but only until it meets its own track, which is usually soon.
+//! which the lane before it ended, but only until it meets its own trace, which is usually soon.
 //! A lane is *settled* once it has been walked from the state in which the one before it ends.
 //!
 //! The walks find only the states. The lengths of the matches are worked out afterwards: a step
@@ -17,22 +17,22 @@ use super::layered::Lookup;
 use super::{SuffixLinks, unbalanced};
 use crate::Result;
 use crate::bits::cpu::accelerated;
-use crate::fm::{FmIndex, Rows};
+use crate::fm::{FmIndex, Row, Rows, Symbol};
 use crate::sequence::Search;
 use crate::tree::parentheses::Climb;
 
 /// Stands for a token that the shard lacks.
-pub(crate) const ABSENT: u32 = u32::MAX;
+pub(crate) const ABSENT: Symbol = Symbol::MAX;
 
 /// The lanes that move together: enough to keep the memory system busy.
 const BATCH: usize = 256;
-/// Lane lengths are odd, so that the lanes' places fall in different cache sets.
+/// Lane lengths are odd, so that the lanes' writes fall in different cache sets.
 const LANE_LENS: std::ops::RangeInclusive<usize> = 63..=1023;
 /// Once the lanes have been walked again this many times on average, only the first unsettled one
 /// is walked in each round. That keeps the time linear where every guess is wrong, as in a long run
 /// of one symbol.
 const RETRIES: usize = 3;
-/// The footprints whose lengths are looked up together.
+/// The items whose lengths are looked up together.
 const LOOKUP_BATCH: usize = 512;
 /// The fewest such batches that are worth a thread.
 const BATCHES_PER_JOB: usize = 64;
@@ -44,12 +44,12 @@ pub(crate) struct Longest {
     pub(crate) len: u32,
 }
 
-/// Where a walk was after one symbol. The footprints of a walk are its *track*.
+/// An item of a walk's trace: where it was after one symbol.
 #[derive(Clone, Copy, Default)]
-struct Footprint {
+struct TraceItem {
     /// The rows of its state.
-    start: u32,
-    end: u32,
+    start: Row,
+    end: Row,
     /// The *fork* is the state that links led to before the step. This is its number among the
     /// inner nodes.
     fork: u32,
@@ -64,8 +64,8 @@ const NO_STEP: u32 = u32::MAX - 1;
 
 /// What is left to walk of a lane.
 struct Lane<'a> {
-    symbols: &'a [u32],
-    track: &'a mut [Footprint],
+    symbols: &'a [Symbol],
+    trace: &'a mut [TraceItem],
     state: Climb,
 }
 
@@ -84,56 +84,52 @@ impl SuffixLinks {
         &self,
         fm: &FmIndex,
         before: &Longest,
-        symbols: &[u32],
+        symbols: &[Symbol],
         mut visit: impl FnMut(Longest) -> Result<()>,
     ) -> Result<()> {
         // Beside its retries, a lane is walked once at first and at most once on its own.
         let links_left = ((RETRIES + 2) * symbols.len() + before.len as usize) as isize;
         let walker = Walker { fm, links: self, links_left: links_left.into() };
-        let mut track = walker.settle(before.rows.clone(), symbols)?;
-        track
+        let mut trace = walker.settle(before.rows.clone(), symbols)?;
+        trace
             .par_chunks_mut(LOOKUP_BATCH)
             .with_min_len(BATCHES_PER_JOB)
             .for_each(|it| self.measure(it));
         let mut len = before.len;
-        for footprint in track {
+        for item in trace {
             // `NO_LINK` is larger than any length, so it cuts nothing.
-            len = if footprint.depth == NO_STEP {
-                0
-            } else {
-                len.min(footprint.depth).saturating_add(1)
-            };
-            visit(Longest { rows: footprint.start..footprint.end, len })?;
+            len = if item.depth == NO_STEP { 0 } else { len.min(item.depth).saturating_add(1) };
+            visit(Longest { rows: item.start..item.end, len })?;
         }
         Ok(())
     }
 
     /// Replaces the depth of each fork by its length.
-    fn measure(&self, track: &mut [Footprint]) {
-        let (mut nodes, mut depths) = (Vec::with_capacity(track.len()), [0; LOOKUP_BATCH]);
-        for (slot, footprint) in (0..).zip(track.iter()) {
-            depths[slot as usize] = footprint.depth;
-            if footprint.depth < NO_STEP {
-                nodes.push(Lookup { slot, index: footprint.fork as usize });
+    fn measure(&self, trace: &mut [TraceItem]) {
+        let (mut nodes, mut depths) = (Vec::with_capacity(trace.len()), [0; LOOKUP_BATCH]);
+        for (slot, item) in (0..).zip(trace.iter()) {
+            depths[slot as usize] = item.depth;
+            if item.depth < NO_STEP {
+                nodes.push(Lookup { slot, index: item.fork as usize });
             }
         }
         accelerated(
             #[inline(always)]
             || self.replace_depths(&mut nodes, &mut depths),
         );
-        for (footprint, length) in track.iter_mut().zip(depths) {
-            footprint.depth = if footprint.depth < NO_STEP { length } else { footprint.depth };
+        for (item, length) in trace.iter_mut().zip(depths) {
+            item.depth = if item.depth < NO_STEP { length } else { item.depth };
         }
     }
 }
 
 impl Walker<'_> {
-    /// The track that one walk over all of `symbols` would leave, from the state `first`.
-    fn settle(&self, first: Rows, symbols: &[u32]) -> Result<Vec<Footprint>> {
+    /// The trace that one walk over all of `symbols` would leave, from the state `first`.
+    fn settle(&self, first: Rows, symbols: &[Symbol]) -> Result<Vec<TraceItem>> {
         let threads = rayon::current_num_threads();
         let lane_len = symbols.len() / (BATCH * threads);
         let lane_len = lane_len.clamp(*LANE_LENS.start(), *LANE_LENS.end()) | 1;
-        let mut track = vec![Footprint::default(); symbols.len()];
+        let mut trace = vec![TraceItem::default(); symbols.len()];
         // The state in which each lane is entered. For all but the first, it is a guess.
         let mut entries = vec![self.fm.start(); symbols.len().div_ceil(lane_len)];
         if let Some(entry) = entries.first_mut() {
@@ -142,13 +138,13 @@ impl Walker<'_> {
         let mut unsettled: Vec<usize> = (0..entries.len()).collect();
         let mut retries = RETRIES * entries.len();
         while !unsettled.is_empty() {
-            let (mut rest, mut passed) = (track.chunks_mut(lane_len), 0);
+            let (mut rest, mut passed) = (trace.chunks_mut(lane_len), 0);
             let lanes = unsettled.iter().filter_map(|&lane| {
                 let settled_between = lane - passed;
                 passed = lane + 1;
-                let track = rest.nth(settled_between)?;
-                let symbols = &symbols[lane * lane_len..][..track.len()];
-                Some(Lane { symbols, track, state: Climb::new(entries[lane].clone()) })
+                let trace = rest.nth(settled_between)?;
+                let symbols = &symbols[lane * lane_len..][..trace.len()];
+                Some(Lane { symbols, trace, state: Climb::new(entries[lane].clone()) })
             });
             let lanes: Vec<Lane<'_>> = lanes.collect();
             if threads > 1 && lanes.len() > BATCH {
@@ -159,7 +155,7 @@ impl Walker<'_> {
             }
 
             // A lane should have been entered in the state in which the lane before it now ends.
-            let entry = |lane: usize| track[lane * lane_len - 1].rows();
+            let entry = |lane: usize| trace[lane * lane_len - 1].rows();
             let is_stale = |&lane: &usize| entries[lane] != entry(lane);
             unsettled = (1..entries.len()).filter(is_stale).collect();
             match retries.checked_sub(unsettled.len()) {
@@ -168,10 +164,10 @@ impl Walker<'_> {
             }
             unsettled.iter().for_each(|&lane| entries[lane] = entry(lane));
         }
-        Ok(track)
+        Ok(trace)
     }
 
-    /// Walks each lane to its end, or until it meets the track of an earlier walk.
+    /// Walks each lane to its end, or until it meets the trace of an earlier walk.
     fn walk(&self, lanes: Vec<Lane<'_>>) -> Result<()> {
         let (mut waiting, start) = (lanes.into_iter(), self.fm.start());
         let (mut lanes, mut searches) = (Vec::<Lane<'_>>::new(), Vec::new());
@@ -192,9 +188,9 @@ impl Walker<'_> {
             for (number, (lane, search)) in lanes.iter_mut().zip(&searches).enumerate() {
                 if search.start < search.end {
                     let (fork, depth) = lane.state.reached().unwrap_or((0, NO_LINK));
-                    lane.advance(Footprint { start: search.start, end: search.end, fork, depth });
+                    lane.advance(TraceItem { start: search.start, end: search.end, fork, depth });
                 } else if lane.symbols[0] == ABSENT || lane.state.leaves == start {
-                    lane.advance(Footprint { start: 0, end: start.end, fork: 0, depth: NO_STEP });
+                    lane.advance(TraceItem { start: 0, end: start.end, fork: 0, depth: NO_STEP });
                 } else {
                     stuck.push(number);
                     climbs.push(lane.state.clone());
@@ -216,7 +212,7 @@ impl Walker<'_> {
     }
 }
 
-impl Footprint {
+impl TraceItem {
     #[inline(always)]
     fn rows(self) -> Rows {
         self.start..self.end
@@ -224,13 +220,13 @@ impl Footprint {
 }
 
 impl Lane<'_> {
-    /// Takes one step. If an earlier walk was in the same state here, the rest of its track holds,
+    /// Takes one step. If an earlier walk was in the same state here, the rest of its trace holds,
     /// and the lane ends.
     #[inline(always)]
-    fn advance(&mut self, footprint: Footprint) {
-        let Some(place) = self.track.split_off_first_mut() else { return };
-        let has_met = std::mem::replace(place, footprint).rows() == footprint.rows();
+    fn advance(&mut self, item: TraceItem) {
+        let Some(slot) = self.trace.split_off_first_mut() else { return };
+        let has_met = std::mem::replace(slot, item).rows() == item.rows();
         self.symbols = if has_met { &[] } else { &self.symbols[1..] };
-        self.state = Climb::new(footprint.rows());
+        self.state = Climb::new(item.rows());
     }
 }

@@ -1,15 +1,14 @@
 //! From rows to positions: the first row of an interval walks, and each hit gives the next.
 
-use super::{NO_ENTRY, RunSamples};
-use crate::bits::Floor;
+use super::RunSamples;
 use crate::bits::cpu::accelerated;
-use crate::fm::{FmIndex, Rows};
+use crate::fm::{FmIndex, Position, Row, Rows};
 use crate::sequence::Walk;
-use crate::store::{clamp, clamped_sub};
+use crate::store::clamp;
 use crate::{Error, Result};
 
 /// A step through the text takes about as long as going from hit to hit this many times.
-const HITS_PER_STEP: u32 = 3;
+const HITS_PER_STEP: Row = 3;
 /// No row is further than this after a mark, so a walk to a first hit ends within so many steps.
 const FARTHEST_FROM_MARK: u32 = u16::MAX as u32;
 
@@ -17,12 +16,12 @@ const FARTHEST_FROM_MARK: u32 = u16::MAX as u32;
 #[derive(Clone, Copy)]
 struct Chain {
     /// The first row, and its position once that is known.
-    row: u32,
-    position: u32,
+    row: Row,
+    position: Position,
     /// How many rows follow.
-    left: u32,
+    left: Row,
     /// Where the first row's position goes in the result.
-    slot: u32,
+    slot: Row,
 }
 
 /// Where a walk ended.
@@ -40,18 +39,18 @@ impl FmIndex {
         &self,
         samples: &RunSamples,
         intervals: &mut dyn Iterator<Item = Rows>,
-    ) -> Result<Vec<u32>> {
+    ) -> Result<Vec<Position>> {
         // An interval is cut at its marks. That gives more chains, whose cache misses overlap.
         let (mut marked, mut unmarked, mut slots) = (Vec::new(), Vec::new(), 0);
         for Rows { start, mut end } in intervals {
             let first_slot = slots;
             slots += end.saturating_sub(start);
             while start < end {
-                let Floor { distance, value } = samples.marks.floor(end - 1);
+                let (distance, position) = samples.mark(end - 1);
                 let mark = end - 1 - distance;
                 let row = mark.max(start);
                 let slot = first_slot + (row - start);
-                let chain = Chain { row, position: value, left: end - 1 - row, slot };
+                let chain = Chain { row, position, left: end - 1 - row, slot };
                 if row == mark {
                     marked.push(chain)
                 } else {
@@ -62,7 +61,7 @@ impl FmIndex {
         }
         self.find_first_hits(samples, &mut unmarked)?;
         marked.append(&mut unmarked);
-        let mut positions = vec![0; slots as usize];
+        let mut positions = vec![Position(0); slots as usize];
         self.follow(samples, marked, &mut positions, true)?;
         Ok(positions)
     }
@@ -73,12 +72,12 @@ impl FmIndex {
     /// from the mark before it, hit by hit, costs less than the walk has.
     fn find_first_hits(&self, samples: &RunSamples, chains: &mut [Chain]) -> Result<()> {
         let arrivals = self.walk_to_marks(samples, chains, HITS_PER_STEP, FARTHEST_FROM_MARK)?;
-        let mut reached = vec![0; chains.len()];
+        let mut reached = vec![Position(0); chains.len()];
         let from_marks = arrivals.iter().map(|arrival| arrival.from_mark).collect();
         self.follow(samples, from_marks, &mut reached, false)?;
         for Arrival { steps, from_mark } in arrivals {
             let number = from_mark.slot as usize;
-            chains[number].position = clamped_sub(reached[number], steps);
+            chains[number].position = reached[number].before(steps);
         }
         Ok(())
     }
@@ -89,10 +88,10 @@ impl FmIndex {
         &self,
         samples: &RunSamples,
         mut chains: Vec<Chain>,
-        out: &mut [u32],
+        out: &mut [Position],
         keeps_all: bool,
     ) -> Result<()> {
-        let text_len = self.len as u32;
+        let end = Position::new(self.len);
         // The chains whose next row lies in a stretch without an entry.
         let mut broken = Vec::new();
         while !chains.is_empty() {
@@ -102,20 +101,20 @@ impl FmIndex {
                     // The chains take turns, so that their cache misses overlap.
                     let mut number = 0;
                     while let Some(chain) = chains.get_mut(number) {
-                        let position = clamp(chain.position, text_len);
+                        let position = clamp(chain.position, end);
                         out[chain.slot as usize] = position;
                         if chain.left == 0 {
                             chains.swap_remove(number);
                         } else {
-                            let Floor { distance, value } = samples.next_positions.floor(position);
-                            chain.position = value.wrapping_add(distance);
+                            let next = samples.next_position(position);
                             chain.row += 1;
                             chain.left -= 1;
-                            chain.slot += u32::from(keeps_all);
-                            if value == NO_ENTRY {
-                                broken.push(chains.swap_remove(number));
-                            } else {
+                            chain.slot += Row::from(keeps_all);
+                            if let Some(next) = next {
+                                chain.position = next;
                                 number += 1;
+                            } else {
+                                broken.push(chains.swap_remove(number));
                             }
                         }
                         if number >= chains.len() {
@@ -127,7 +126,7 @@ impl FmIndex {
             // Those rows walk all the way to a mark, and their chains then go on.
             for arrival in self.walk_to_marks(samples, &broken, 0, samples.longest_walk())? {
                 let Chain { position, slot: number, .. } = arrival.from_mark;
-                broken[number as usize].position = clamped_sub(position, arrival.steps);
+                broken[number as usize].position = position.before(arrival.steps);
             }
             std::mem::swap(&mut chains, &mut broken);
         }
@@ -140,21 +139,20 @@ impl FmIndex {
         &self,
         samples: &RunSamples,
         chains: &[Chain],
-        rows_per_step: u32,
+        rows_per_step: Row,
         most_steps: u32,
     ) -> Result<Vec<Arrival>> {
         let mut walks: Vec<Walk> = chains.iter().map(|chain| Walk::at(chain.row)).collect();
-        let mut numbers: Vec<u32> = (0..chains.len() as u32).collect();
+        let mut numbers: Vec<Row> = (0..chains.len() as Row).collect();
         let mut arrivals = Vec::with_capacity(chains.len());
         for steps in 0..=most_steps.min(self.len as u32) {
             accelerated(
                 #[inline(always)]
                 || {
                     for walk in (0..walks.len()).rev() {
-                        let reached = clamp(walks[walk].position, self.len as u32);
-                        let Floor { distance: left, value: position } =
-                            samples.marks.floor(reached);
-                        if left <= rows_per_step * steps {
+                        let reached = clamp(walks[walk].row, self.len as Row);
+                        let (left, position) = samples.mark(reached);
+                        if left <= rows_per_step * steps as Row {
                             walks.swap_remove(walk);
                             let slot = numbers.swap_remove(walk);
                             let from_mark = Chain { row: reached - left, position, left, slot };

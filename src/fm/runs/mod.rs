@@ -23,15 +23,15 @@ mod tests;
 
 use rayon::prelude::*;
 
+use super::{Position, Row};
 use crate::Result;
 use crate::bits::{Floor, FloorMap};
-use crate::sequence::Row;
 use crate::store::{Decoder, Encoder, Stored, ensure};
 use positions::Positions;
 pub(super) use survey::Survey;
 
-/// Stands for a position that has no entry. Position 0 is that of the first row, so it is never
-/// that of a next row.
+/// The stored value for a position that has no entry. Position 0 is that of the first row, so it is
+/// never that of a next row.
 const NO_ENTRY: u32 = 0;
 
 /// The samples of the subsampled r-index.
@@ -52,23 +52,41 @@ pub(super) struct RunSamples {
 }
 
 impl RunSamples {
-    /// Whether both maps agree with the `positions` of all rows, and every walk meets a mark.
-    pub(super) fn agree_with(&self, positions: &[u32]) -> bool {
+    /// How far before `row` the nearest mark is, and the position of that mark.
+    #[inline(always)]
+    fn mark(&self, row: Row) -> (Row, Position) {
+        let Floor { distance, value } = self.marks.floor(row);
+        (distance, Position(value))
+    }
+
+    /// The position of the row after that of `position`, if it has an entry.
+    #[inline(always)]
+    fn next_position(&self, position: Position) -> Option<Position> {
+        let Floor { distance, value } = self.next_positions.floor(position.0);
+        (value != NO_ENTRY).then_some(Position(value.wrapping_add(distance)))
+    }
+
+    /// Whether both maps agree with `position_of` each row, and every walk meets a mark.
+    pub(super) fn agree_with(
+        &self,
+        text_len: usize,
+        position_of: impl Fn(Row) -> Position + Sync,
+    ) -> bool {
         // The positions of the marks, and of the rows that must walk to one.
-        let [marked, walking] = [(); 2].map(|()| Positions::empty(positions.len()));
-        let is_right = |(row, &position): (usize, &u32)| {
-            let Floor { distance, value } = self.marks.floor(row as Row);
+        let [marked, walking] = [(); 2].map(|()| Positions::empty(text_len + 1));
+        let is_right = |row: usize| {
+            let (position, (distance, of_mark)) = (position_of(row as Row), self.mark(row as Row));
             if distance == 0 {
-                marked.insert(position as usize);
+                marked.insert(position.get());
             }
-            let leads_on = positions.get(row + 1).is_none_or(|&next| {
-                let Floor { distance, value } = self.next_positions.floor(position);
-                if value == NO_ENTRY {
-                    walking.insert(next as usize);
+            let leads_on = row == text_len || {
+                let (next, found) = (position_of(row as Row + 1), self.next_position(position));
+                if found.is_none() {
+                    walking.insert(next.get());
                 }
-                value == NO_ENTRY || value.wrapping_add(distance) == next
-            });
-            leads_on && positions[row - distance as usize] == value
+                found.is_none_or(|found| found == next)
+            };
+            leads_on && position_of(row as Row - distance) == of_mark
         };
         // No walk may pass the end of the text, so that must be marked.
         let mut next_mark = None;
@@ -78,7 +96,7 @@ impl RunSamples {
                 mark - position <= self.longest_walk() as usize || !walking.contains(position)
             })
         };
-        positions.par_iter().enumerate().all(is_right) && (0..positions.len()).rev().all(meets_mark)
+        (0..text_len + 1).into_par_iter().all(is_right) && (0..=text_len).rev().all(meets_mark)
     }
 
     /// The most steps from a row without an entry to a mark.

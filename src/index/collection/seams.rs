@@ -102,7 +102,7 @@ impl<'a> Seam<'a> {
             let mut walk = [Walk::at(EMPTY_PREFIX)];
             (0..shard.len()).map(move |_| {
                 shard.advance(&mut walk);
-                (shard, clamp(walk[0].position, shard.len() as Row))
+                (shard, clamp(walk[0].row, shard.len() as Row))
             })
         })
     }

@@ -252,11 +252,11 @@ impl Forest<'_> {
 #[inline]
 fn edges_of_rows(walks: &mut [Walk], row_count: Row, edges: &mut Vec<Search>) {
     edges.clear();
-    walks.sort_unstable_by_key(|walk| walk.position);
+    walks.sort_unstable_by_key(|walk| walk.row);
     for same in walks.chunk_by(|a, b| a.symbol == b.symbol).filter(|it| it[0].symbol != SEPARATOR) {
-        let Walk { symbol, position, .. } = same[0];
-        let end = clamp(position.saturating_add(same.len() as Row), row_count);
-        edges.push(Search::new(symbol, position..end));
+        let Walk { symbol, row, .. } = same[0];
+        let end = clamp(row.saturating_add(same.len() as Row), row_count);
+        edges.push(Search::new(symbol, row..end));
     }
 }
 

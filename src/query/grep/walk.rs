@@ -199,10 +199,8 @@ impl Expansion<'_> {
         }
         *self.steps += singles.len() as f64 + tries.len() as f64 * TRY_STEPS;
         shard.advance(&mut singles);
-        for (sequence::Walk { position, symbol, .. }, state) in
-            singles.into_iter().zip(single_states)
-        {
-            let row = position.min(shard.start().end - 1);
+        for (sequence::Walk { row, symbol, .. }, state) in singles.into_iter().zip(single_states) {
+            let row = row.min(shard.start().end - 1);
             self.follow(state, symbol, row..row + 1, &mut token)?;
         }
         shard.step_all(&mut tries);

@@ -1,38 +1,38 @@
-//! The symbol at many positions, and its extended rank at each, a tile at a time.
+//! The symbol at many rows, and its extended rank at each, a tile at a time.
 //!
-//! A task reads the index at its place, and counts that index between the place and the middle.
+//! A task reads the index at its slot, and counts that index between the slot and the middle.
 //! The header then gives the symbol and the rest of the rank. See [`tile`](super::tile) for why
 //! each step is a loop of its own.
 
 use std::hint::select_unpredictable as choose;
 
 use super::geometry::{HALF, SYMBOLS, block_at, middle_rank, mirrored, side_at};
-use super::header::{Coding, CountPlace, Header, Shape};
+use super::header::{Coding, CountField, Header, Shape};
 use super::levels;
 use super::tile::{Column, TILE, Tasks, in_vectors};
 use super::view::View;
 use crate::bits::cpu::{Planes, Simd};
 use crate::sequence::Walk;
 
-/// A task is one place in a half. After the last level, all is known about its symbol.
+/// A task is one slot in a half. After the last level, all is known about its symbol.
 struct Tile<'a> {
-    /// The position, and in the end its extended rank.
-    positions: Column,
+    /// The row, and in the end its extended rank.
+    rows: Column,
     headers: Column<Header<'a>>,
     shapes: Column<Shape>,
     codings: Column<u8>,
     /// Where the block starts, then the half, and later the next level.
     offsets: Column,
-    /// The sum of the place's codes so far. After the last level, that is its index.
+    /// The sum of the slot's codes so far. After the last level, that is its index.
     index: Column,
-    /// How many places between it and the middle have had the same codes. That is its place in the
+    /// How many slots between it and the middle have had the same codes. That is its slot in the
     /// next level, and after the last the count of its symbol.
     nearer: Column,
-    /// How many positions in a row, from this one on, have had the same codes.
+    /// How many consecutive rows, from this one on, have had the same codes.
     runs: Column,
     /// Whether any task has use for a run of more than one.
     wants_runs: bool,
-    count_places: Column<CountPlace>,
+    count_fields: Column<CountField>,
     symbols: Column,
     /// At first the entry in the table of centres, and then the rank there.
     centres: Column,
@@ -49,7 +49,7 @@ impl View<'_> {
             let walks;
             (walks, batch) = batch.split_at_mut(batch.len().min(TILE));
             tile.read_headers(self, walks);
-            tile.compute_places(self, walks.len());
+            tile.compute_slots(self, walks.len());
             self.prefetch_walks(batch);
             tile.read_halves(simd, self, Tasks::first(walks.len()));
             tile.answer(self, walks);
@@ -60,7 +60,7 @@ impl View<'_> {
     #[inline(always)]
     fn prefetch_walks(self, batch: &[Walk]) {
         for walk in &batch[..batch.len().min(TILE)] {
-            self.prefetch_header(self.offset(block_at(walk.position)));
+            self.prefetch_header(self.offset(block_at(walk.row)));
         }
     }
 }
@@ -69,7 +69,7 @@ impl<'a> Tile<'a> {
     #[inline(always)]
     fn new() -> Self {
         Self {
-            positions: [0; TILE],
+            rows: [0; TILE],
             headers: [Header::NONE; TILE],
             shapes: [Shape::default(); TILE],
             codings: [0; TILE],
@@ -78,7 +78,7 @@ impl<'a> Tile<'a> {
             nearer: [0; TILE],
             runs: [0; TILE],
             wants_runs: false,
-            count_places: [CountPlace::default(); TILE],
+            count_fields: [CountField::default(); TILE],
             symbols: [0; TILE],
             centres: [0; TILE],
             counts: [0; TILE],
@@ -89,9 +89,9 @@ impl<'a> Tile<'a> {
     fn read_headers(&mut self, view: View<'a>, walks: &[Walk]) {
         let mut all_runs = 0;
         for (task, walk) in (0..TILE).zip(walks) {
-            let offset = view.offset(block_at(walk.position));
+            let offset = view.offset(block_at(walk.row));
             let header = view.header(offset);
-            (self.positions[task], self.runs[task]) = (walk.position, walk.run);
+            (self.rows[task], self.runs[task]) = (walk.row, walk.run);
             (self.offsets[task], self.headers[task]) = (offset, header);
             self.shapes[task] = header.shape();
             all_runs |= walk.run;
@@ -99,19 +99,19 @@ impl<'a> Tile<'a> {
         self.wants_runs = all_runs > 1;
     }
 
-    /// Finds each half and the place in it, and prefetches the half.
+    /// Finds each half and the slot in it, and prefetches the half.
     #[inline(always)]
-    fn compute_places(&mut self, view: View<'_>, len: usize) {
+    fn compute_slots(&mut self, view: View<'_>, len: usize) {
         in_vectors(
             len,
             #[inline(always)]
             |task| {
-                let position = self.positions[task];
-                let (start, Coding(coding)) = self.shapes[task].half(side_at(position));
+                let row = self.rows[task];
+                let (start, Coding(coding)) = self.shapes[task].half(side_at(row));
                 self.offsets[task] = self.offsets[task].wrapping_add(start);
                 self.codings[task] = coding;
                 // The lower half is stored backwards.
-                self.nearer[task] = mirrored(side_at(position), position) % HALF as u32;
+                self.nearer[task] = mirrored(side_at(row), row) % HALF as u32;
                 self.index[task] = 0;
             },
         );
@@ -161,13 +161,13 @@ impl<'a> Tile<'a> {
         planes: Planes<'_, BYTES>,
         wants_runs: bool,
     ) -> bool {
-        let place = self.nearer[task];
-        let code = planes.get(place);
+        let slot = self.nearer[task];
+        let code = planes.get(slot);
         if wants_runs && self.runs[task] > 1 {
-            let run = planes.run(code, place, side_at(self.positions[task]) == 1);
+            let run = planes.run(code, slot, side_at(self.rows[task]) == 1);
             self.runs[task] = self.runs[task].min(run);
         }
-        [self.nearer[task]] = simd.count_code(planes, code, [place]);
+        [self.nearer[task]] = simd.count_code(planes, code, [slot]);
         self.index[task] += code;
         levels::is_escape(planes, code, self.index[task] + 1 < self.shapes[task].len())
     }
@@ -180,9 +180,9 @@ impl<'a> Tile<'a> {
         self.index[task] = code.symbol(found.byte);
         self.nearer[task] = found.earlier + found.passed;
         if wants_runs {
-            // Later positions lie further out in the upper half, but not in the lower.
+            // Later rows lie further out in the upper half, but not in the lower.
             let further = code.split(found.byte).1 - found.passed;
-            let run = choose(side_at(self.positions[task]) == 1, further, found.passed + 1);
+            let run = choose(side_at(self.rows[task]) == 1, further, found.passed + 1);
             self.runs[task] = self.runs[task].min(run);
         }
     }
@@ -194,37 +194,33 @@ impl<'a> Tile<'a> {
             walks.len(),
             #[inline(always)]
             |task| {
-                self.count_places[task] =
-                    self.shapes[task].count_place(self.index[task] % SYMBOLS as u32);
-                self.centres[task] = view.centre_entry(block_at(self.positions[task]), 0);
+                self.count_fields[task] =
+                    self.shapes[task].count_field(self.index[task] % SYMBOLS as u32);
+                self.centres[task] = view.centre_entry(block_at(self.rows[task]), 0);
             },
         );
         for task in 0..walks.len().min(TILE) {
             let header = self.headers[task];
             self.symbols[task] = header.symbol(self.index[task] as u8).into();
-            self.counts[task] = header.count(self.count_places[task]);
+            self.counts[task] = header.count(self.count_fields[task]);
             self.centres[task] = view.centre(self.centres[task] + self.symbols[task]);
         }
         in_vectors(
             walks.len(),
             #[inline(always)]
             |task| {
-                let position = self.positions[task];
-                let middle = middle_rank(block_at(position), self.centres[task], self.counts[task]);
-                // In the lower half, the place itself lies between its rank and the middle.
-                let from_middle = mirrored(side_at(position), self.nearer[task]);
-                self.positions[task] = middle.wrapping_add(from_middle);
+                let row = self.rows[task];
+                let middle = middle_rank(block_at(row), self.centres[task], self.counts[task]);
+                // In the lower half, the slot itself lies between its rank and the middle.
+                let from_middle = mirrored(side_at(row), self.nearer[task]);
+                self.rows[task] = middle.wrapping_add(from_middle);
                 // A run may have gone on into what fills up the last block.
-                let to_end = view.len.saturating_sub(position);
+                let to_end = view.len.saturating_sub(row);
                 self.runs[task] = self.runs[task].min(to_end).max(1);
             },
         );
         for (task, walk) in (0..TILE).zip(walks) {
-            *walk = Walk {
-                position: self.positions[task],
-                symbol: self.symbols[task],
-                run: self.runs[task],
-            };
+            *walk = Walk { row: self.rows[task], symbol: self.symbols[task], run: self.runs[task] };
         }
     }
 }

@@ -1,16 +1,16 @@
-//! Counting one index in a half, before two places at once.
+//! Counting one index in a half, before two slots at once.
 
 use super::header::Coding;
 use super::levels;
 use super::view::View;
 use crate::bits::cpu::{Planes, Simd};
 
-/// The count of one index before two places of a half, on its way through the levels.
+/// The count of one index before two slots of a half, on its way through the levels.
 #[derive(Clone, Copy)]
 pub(super) struct Counting {
     /// Where the half starts, and later the next level.
     pub(super) offset: u32,
-    /// The two places. In the end, how often the index occurs before each.
+    /// The two slots. In the end, how often the index occurs before each.
     pub(super) counts: [u32; 2],
     /// The index, less those that the levels so far have served.
     pub(super) index: u32,
@@ -49,7 +49,7 @@ impl Counting {
     }
 
     /// Counts the index if this level has a code for it, and otherwise the escape. The escapes
-    /// before the two places are the places in the next level.
+    /// before the two slots are the slots in the next level.
     #[inline(always)]
     fn read_level<const BYTES: usize>(
         &mut self,
@@ -59,7 +59,7 @@ impl Counting {
         let code = planes.top_code().min(self.index);
         self.counts = simd.count_code(planes, code, self.counts);
         (self.index, self.indexes) = (self.index - code, self.indexes - code);
-        // With no escape before either place, the counts are 0 and there may be no next level.
+        // With no escape before either slot, the counts are 0 and there may be no next level.
         let is_left = self.counts[0] | self.counts[1] != 0;
         levels::is_escape(planes, code, self.indexes > 1) & is_left
     }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::geometry::{BLOCK, HALF, SUPERBLOCK, SYMBOLS};
 use super::header::{Coding, Header};
 use super::{Blocks, PADDING, levels, runs};
-use crate::sequence::MAX_LEN;
+use crate::sequence::{MAX_LEN, Row, Symbol};
 
 /// The superblocks that are encoded before they are appended, which bounds the second copy.
 const WAVE: usize = 32;
@@ -28,14 +28,14 @@ struct Superblock {
 
 impl Blocks {
     /// Every symbol must be less than `alphabet_size`, and there must be fewer than 2^31.
-    pub(crate) fn new<T: Copy + Into<u32> + Sync>(symbols: &[T], alphabet_size: u32) -> Self {
+    pub(crate) fn new<T: Copy + Into<u32> + Sync>(symbols: &[T], alphabet_size: Symbol) -> Self {
         Self::mapped(symbols, alphabet_size, |symbol| symbol.into() as u8)
     }
 
     /// As [`Self::new`], for the byte of each symbol, without a copy of them all.
     pub(crate) fn mapped<T: Copy + Sync>(
         symbols: &[T],
-        alphabet_size: u32,
+        alphabet_size: Symbol,
         byte_of: impl Fn(T) -> u8 + Sync,
     ) -> Self {
         let encode = |part: &[T]| Superblock::new(part.iter().map(|&it| byte_of(it)).collect());
@@ -67,7 +67,7 @@ impl Blocks {
             offsets: offsets.into(),
             centres: centres.into(),
             smaller: smaller.into(),
-            len: symbols.len() as u32,
+            len: symbols.len() as Row,
             alphabet_size,
         }
     }

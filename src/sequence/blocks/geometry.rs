@@ -13,16 +13,16 @@ pub(super) const SUPERBLOCK: usize = SUPERBLOCK_BLOCKS as usize * BLOCK;
 /// The most distinct symbols: a symbol is a byte, and so is its index in a block.
 pub(super) const SYMBOLS: usize = 256;
 
-/// The block that holds `position`.
+/// The block that holds `row`.
 #[inline(always)]
-pub(super) fn block_at(position: u32) -> u32 {
-    position / BLOCK as u32
+pub(super) fn block_at(row: u32) -> u32 {
+    row / BLOCK as u32
 }
 
-/// The half that holds `position`.
+/// The half that holds `row`.
 #[inline(always)]
-pub(super) fn half_at(position: u32) -> u32 {
-    position / HALF as u32
+pub(super) fn half_at(row: u32) -> u32 {
+    row / HALF as u32
 }
 
 /// The block that `half` belongs to.
@@ -37,10 +37,10 @@ pub(super) fn side_of(half: u32) -> u32 {
     half % 2
 }
 
-/// The side of its block's middle that `position` is on.
+/// The side of its block's middle that `row` is on.
 #[inline(always)]
-pub(super) fn side_at(position: u32) -> u32 {
-    side_of(half_at(position))
+pub(super) fn side_at(row: u32) -> u32 {
+    side_of(half_at(row))
 }
 
 /// The side of its superblock's centre that `block` is on.
@@ -57,19 +57,19 @@ pub(super) fn outwards(side: u32, amount: u32) -> u32 {
     (amount ^ if_lower).wrapping_sub(if_lower)
 }
 
-/// `number` on side 1, and `-number - 1` on side 0. It turns a place into its position relative to
-/// the middle, and back: the lower half's place 0 is the position just before the middle.
+/// `number` on side 1, and `-number - 1` on side 0. It turns a slot into its row relative to
+/// the middle, and back: the lower half's slot 0 is the row just before the middle.
 #[inline(always)]
 pub(super) fn mirrored(side: u32, number: u32) -> u32 {
     number ^ side.wrapping_sub(1)
 }
 
-/// How many places of `half` lie between the middle of its block and the start of `position`.
+/// How many slots of `half` lie between the middle of its block and the start of `row`.
 #[inline(always)]
-pub(super) fn distance(half: u32, position: u32) -> u32 {
+pub(super) fn distance(half: u32, row: u32) -> u32 {
     // The middle is where the upper half starts, which has the odd number.
     let middle = (half | 1).wrapping_mul(HALF as u32);
-    outwards(side_of(half), position.wrapping_sub(middle))
+    outwards(side_of(half), row.wrapping_sub(middle))
 }
 
 /// The extended rank at the middle of `block`, from that at the centre and the header's count.

@@ -56,7 +56,7 @@ impl Coding {
         Self(code.long_bits as u8 * WIDTHS + code.short_bits as u8)
     }
 
-    /// The coding as a place in a table of [`CODINGS`] entries.
+    /// The coding as a slot in a table of [`CODINGS`] entries.
     #[inline(always)]
     pub(super) fn number(self) -> usize {
         usize::from(self.0) % CODINGS
@@ -107,12 +107,12 @@ impl Shape {
 
     /// Where in the header the count of the symbol with this index is.
     #[inline(always)]
-    pub(super) fn count_place(self, index: u32) -> CountPlace {
+    pub(super) fn count_field(self, index: u32) -> CountField {
         let wide = self.wide_counts();
         // Each earlier count has a byte, and each wide one among them a second.
         let at = SHAPE_BYTES as u32 + self.len() + index + index.min(wide);
         let mask = choose(index < wide, u32::from(u16::MAX), u32::from(u8::MAX));
-        CountPlace(at | mask << u16::BITS)
+        CountField(at | mask << u16::BITS)
     }
 
     /// How many of the counts have two bytes.
@@ -126,7 +126,7 @@ impl Shape {
 /// Where a count is. The low 16 bits are its offset in the header. Two bytes are always loaded from
 /// there, and the high 16 bits are the mask that keeps one or both.
 #[derive(Clone, Copy, Default)]
-pub(super) struct CountPlace(u32);
+pub(super) struct CountField(u32);
 
 /// A view of a header, and of whatever follows it.
 #[derive(Clone, Copy)]
@@ -213,10 +213,10 @@ impl<'a> Header<'a> {
 
     /// How often a symbol occurs between the middle of the block and the centre of its superblock.
     #[inline(always)]
-    pub(super) fn count(self, CountPlace(place): CountPlace) -> u32 {
+    pub(super) fn count(self, CountField(field): CountField) -> u32 {
         // Only a wide count can take the last two bytes of the longest header.
-        let at = usize::from(place as u16).min(MOST_BYTES - 2);
+        let at = usize::from(field as u16).min(MOST_BYTES - 2);
         let two_bytes = u16::from_le_bytes([self.bytes[at], self.bytes[at + 1]]);
-        u32::from(two_bytes) & (place >> u16::BITS)
+        u32::from(two_bytes) & (field >> u16::BITS)
     }
 }

@@ -1,8 +1,8 @@
 //! A half as levels of bit planes.
 //!
-//! The first level has a code for every place of the half. A code is the index itself, except that
+//! The first level has a code for every slot of the half. A code is the index itself, except that
 //! the largest is an *escape*: it stands for all further indexes. The next level holds only the
-//! escaped places, and numbers the remaining indexes from 0. With widths of 2 and 1:
+//! escaped slots, and numbers the remaining indexes from 0. With widths of 2 and 1:
 //!
 //! ```text
 //! indexes        0 4 1 0 3 2 0 4
@@ -10,9 +10,9 @@
 //! second level     1     0     1
 //! ```
 //!
-//! A level that has a code for every index that is left has no escape. A level with no place is
+//! A level that has a code for every index that is left has no escape. A level with no slot is
 //! left out. This is a prefix code whose lengths follow the frequencies, as Huffman's do, but the
-//! escapes before a place give its place in the next level, so nothing has to be decoded in order.
+//! escapes before a slot give its slot in the next level, so nothing has to be decoded in order.
 //!
 //! The header has the width of the first level. Each later one starts with a byte: its width less
 //! one in the top 3 bits, and its *stride*, the bytes of a plane, less one in the others.
@@ -25,9 +25,9 @@ use crate::bits::lowest_bits;
 pub(super) const FIRST_BYTES: usize = HALF / 8;
 /// The most bytes of a plane of a later level.
 pub(super) const LATER_BYTES: usize = 32;
-/// What reading one more level for every place costs, in the bytes that would be worth as much.
+/// What reading one more level for every slot costs, in the bytes that would be worth as much.
 const LEVEL_COST: usize = 16;
-/// The cost of a later level that has too many places. Adding to it cannot overflow.
+/// The cost of a later level that has too many slots. Adding to it cannot overflow.
 const IMPOSSIBLE: u32 = u32::MAX / 2;
 /// The number of strides that the first byte of a later level can name.
 const STRIDES: u8 = LATER_BYTES as u8;
@@ -52,7 +52,7 @@ pub(super) fn is_escape<const BYTES: usize>(
 /// The cheapest widths for one half.
 pub(super) struct Plan {
     /// For a level that starts with each index: its best width, and the cost of it and all later
-    /// levels. A cost is in bytes times `HALF`, so that one place's share is a whole number.
+    /// levels. A cost is in bytes times `HALF`, so that one slot's share is a whole number.
     best: [(u8, u32); SYMBOLS],
     /// The number of the block's indexes.
     indexes: usize,
@@ -64,20 +64,20 @@ impl Plan {
     /// This is dynamic programming from the last index back. The best level from one index on
     /// depends only on the best levels from later ones.
     pub(super) fn new(counts: &[u16]) -> Self {
-        let (mut best, mut places) = ([(0, 0); SYMBOLS], 0);
+        let (mut best, mut slots) = ([(0, 0); SYMBOLS], 0);
         for first in (0..counts.len()).rev() {
-            places += usize::from(counts[first]);
-            if first > 0 && places > 8 * LATER_BYTES {
+            slots += usize::from(counts[first]);
+            if first > 0 && slots > 8 * LATER_BYTES {
                 best[first] = (0, IMPOSSIBLE);
-            } else if places > 0 {
+            } else if slots > 0 {
                 // A later level pays for its first byte, and for the time that reading it takes.
-                let fixed = if first == 0 { 0 } else { HALF + LEVEL_COST * places };
+                let fixed = if first == 0 { 0 } else { HALF + LEVEL_COST * slots };
                 // The width that needs no escape.
                 let enough = (counts.len() - first).next_power_of_two().ilog2().max(1) as usize;
                 let cost = |width: usize| {
                     let escape = (1 << width) - 1;
                     let later = if width == enough { 0 } else { best[first + escape].1 };
-                    let plane_bytes = places.div_ceil(8) * width;
+                    let plane_bytes = slots.div_ceil(8) * width;
                     (width as u8, (fixed + plane_bytes * HALF) as u32 + later)
                 };
                 best[first] =
@@ -94,7 +94,7 @@ impl Plan {
 
     /// Appends the levels, and returns the width of the first.
     pub(super) fn write(&self, mut indexes: [u8; HALF], out: &mut Vec<u8>) -> usize {
-        // The first index of the level at hand, and the number of its places.
+        // The first index of the level at hand, and the number of its slots.
         let (mut first, mut len) = (0, HALF);
         while len > 0 {
             let (width, stride) = (self.best[first].0, len.div_ceil(8));
@@ -111,10 +111,10 @@ impl Plan {
             if self.indexes - first <= 1 << width {
                 break;
             }
-            // The escaped places move to the front. Each is written, but only those are kept.
+            // The escaped slots move to the front. Each is written, but only those are kept.
             let mut kept = 0;
-            for place in 0..len {
-                let index = indexes[place];
+            for slot in 0..len {
+                let index = indexes[slot];
                 indexes[kept] = index.wrapping_sub(top);
                 kept += usize::from(index >= top);
             }

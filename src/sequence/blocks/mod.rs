@@ -7,7 +7,7 @@
 //! *superblock* is 128 blocks, and a table has every symbol's extended rank at its *centre*.
 //!
 //! ```text
-//!              centre                           middle      position
+//!              centre                           middle      row
 //! ... | block 63 | block 64 | ... | lower half    |    upper half  :    | ...
 //!                |------ the header's count ----->|--- counted --->:
 //! ```
@@ -18,7 +18,7 @@
 //! one header while a rank scans at most 512.
 //!
 //! The header lists the symbols that occur in the block, most frequent first, and a half holds
-//! each symbol's *index* in that list. A *place* in a half is counted outwards from the middle, so
+//! each symbol's *index* in that list. A *slot* in a half is counted outwards from the middle, so
 //! the lower half is stored backwards. Each half is the cheaper of two codes, [`levels`] or
 //! [`runs`].
 //!
@@ -46,10 +46,8 @@ mod tile;
 mod unpack;
 mod view;
 
-use std::ops::Range;
-
 use super::audit::check_ranks;
-use super::{MAX_LEN, Row, Search, Steps, Symbol, Unpack, Walk};
+use super::{MAX_LEN, Row, Rows, Search, Steps, Symbol, Unpack, Walk};
 use crate::Result;
 use crate::bits::cpu::with_simd;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
@@ -72,13 +70,13 @@ pub(crate) struct Blocks {
     centres: Slice<u32>,
     /// For each symbol and one more, how many smaller ones the sequence has.
     smaller: Slice<u32>,
-    len: u32,
-    alphabet_size: u32,
+    len: Row,
+    alphabet_size: Symbol,
 }
 
 impl Blocks {
     /// The largest alphabet.
-    pub(crate) const MAX_ALPHABET: u32 = SYMBOLS as u32;
+    pub(crate) const MAX_ALPHABET: Symbol = SYMBOLS as Symbol;
 }
 
 impl Steps for Blocks {
@@ -90,7 +88,7 @@ impl Steps for Blocks {
         self.alphabet_size
     }
 
-    fn smaller(&self, symbol: u32) -> Row {
+    fn smaller(&self, symbol: Symbol) -> Row {
         self.smaller.at(symbol.min(self.alphabet_size) as usize)
     }
 
@@ -104,7 +102,7 @@ impl Steps for Blocks {
         }
     }
 
-    fn follow(&self, symbols: &[u32], rows: Range<u32>) -> Range<u32> {
+    fn follow(&self, symbols: &[Symbol], rows: Rows) -> Rows {
         with_simd!(|simd| self.view(0).follow(simd, symbols, rows))
     }
 
@@ -112,7 +110,7 @@ impl Steps for Blocks {
         with_simd!(|simd| self.view(batch.len()).advance(simd, batch));
     }
 
-    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+    fn narrow_all(&self, range: Rows, out: &mut Vec<Search>) {
         self.edges(range, out);
     }
 
@@ -146,8 +144,8 @@ impl Stored for Blocks {
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
         let blocks = Self {
-            len: input.number_up_to(MAX_LEN)? as u32,
-            alphabet_size: input.number_up_to(Self::MAX_ALPHABET as usize)? as u32,
+            len: input.number_up_to(MAX_LEN)? as Row,
+            alphabet_size: input.number_up_to(Self::MAX_ALPHABET as usize)? as Symbol,
             smaller: input.get()?,
             centres: input.get()?,
             offsets: input.get()?,

@@ -4,7 +4,7 @@
 
 use super::counting::Counting;
 use super::geometry::{HALF, block_at, block_of, distance, middle_rank, outwards, side_of};
-use super::header::{Coding, CountPlace, Header, Shape};
+use super::header::{Coding, CountField, Header, Shape};
 use super::rank::{Lookup, Part, Site};
 use super::tile::{Column, TILE, Tasks, in_vectors};
 use super::view::View;
@@ -24,7 +24,7 @@ struct Tile<'a> {
     headers: Column<Header<'a>>,
     shapes: Column<Shape>,
     codings: Column<u8>,
-    count_places: Column<CountPlace>,
+    count_fields: Column<CountField>,
     /// At first the entry in the table of centres, and then the rank at the block's middle.
     ranks: Column,
     // The fields of `Counting`. At first, `offsets` and `counts` hold those of `Site`.
@@ -43,7 +43,7 @@ impl View<'_> {
         while !batch.is_empty() {
             let (searches, len) = tile.fill(self, batch);
             tile.find_sites(simd, self, len);
-            tile.compute_places(self, len);
+            tile.compute_slots(self, len);
             let open = Tasks::first(len).without(tile.settled);
             tile.load_middles(self, open);
             let done;
@@ -85,7 +85,7 @@ impl<'a> Tile<'a> {
             headers: [Header::NONE; TILE],
             shapes: [Shape::default(); TILE],
             codings: [0; TILE],
-            count_places: [CountPlace::default(); TILE],
+            count_fields: [CountField::default(); TILE],
             ranks: [0; TILE],
             offsets: [0; TILE],
             counts: [[0; TILE]; 2],
@@ -160,9 +160,9 @@ impl<'a> Tile<'a> {
         true
     }
 
-    /// Works out from each shape where the half and the count are, and turns the ends into places.
+    /// Works out from each shape where the half and the count are, and turns the ends into slots.
     #[inline(always)]
-    fn compute_places(&mut self, view: View<'_>, len: usize) {
+    fn compute_slots(&mut self, view: View<'_>, len: usize) {
         in_vectors(
             len,
             #[inline(always)]
@@ -171,7 +171,7 @@ impl<'a> Tile<'a> {
                 let (start, Coding(coding)) = shape.half(side_of(half));
                 self.offsets[task] = self.offsets[task].wrapping_add(start);
                 self.codings[task] = coding;
-                self.count_places[task] = shape.count_place(self.index[task]);
+                self.count_fields[task] = shape.count_field(self.index[task]);
                 self.ranks[task] = view.centre_entry(block_of(half), self.symbols[task]);
                 self.indexes[task] = shape.len();
                 self.counts[0][task] = distance(half, self.counts[0][task]);
@@ -187,7 +187,7 @@ impl<'a> Tile<'a> {
             #[inline(always)]
             |task| {
                 view.prefetch_half(self.offsets[task], Coding(self.codings[task]));
-                let count = self.headers[task].count(self.count_places[task]);
+                let count = self.headers[task].count(self.count_fields[task]);
                 let centre = view.centre(self.ranks[task]);
                 self.ranks[task] = middle_rank(block_of(self.halves[task]), centre, count);
             },

@@ -4,8 +4,6 @@
 //! looks for its symbol in the header of its block, which leads to a [`Site`]. The rank at the
 //! middle of that block and a [`Counting`] in the half then give the answer.
 
-use std::ops::Range;
-
 use super::counting::Counting;
 use super::geometry::{
     BLOCK, HALF, block_at, block_of, distance, half_at, middle_rank, outwards, side_of,
@@ -14,7 +12,7 @@ use super::geometry::{
 use super::header::Header;
 use super::view::View;
 use crate::bits::cpu::Simd;
-use crate::sequence::Search;
+use crate::sequence::{Row, Rows, Search, Symbol};
 
 /// How many blocks ahead a search for a block with some symbol prefetches.
 const FURTHER_AHEAD: u32 = 4;
@@ -31,7 +29,7 @@ pub(super) struct Part {
 pub(super) struct Site<'a> {
     /// The half's number in the sequence.
     pub(super) half: u32,
-    /// The positions that have the wanted ranks.
+    /// The rows that have the wanted ranks.
     pub(super) ends: [u32; 2],
     /// Where its block starts.
     pub(super) offset: u32,
@@ -45,7 +43,7 @@ pub(super) enum Lookup<'a> {
     Found(Site<'a>),
     /// No half has to be read. This is the rank at both ends, or any number if the interval is
     /// known to become empty.
-    Settled(u32),
+    Settled(Row),
     /// The block lacks the symbol, and the rank is needed all the same.
     Further,
 }
@@ -54,12 +52,7 @@ impl<'a> View<'a> {
     /// Narrows one interval by each of `symbols` in turn. With no other query to wait with, it
     /// asks for all lines of a block at once.
     #[inline(always)]
-    pub(super) fn follow(
-        self,
-        simd: impl Simd,
-        symbols: &[u32],
-        mut rows: Range<u32>,
-    ) -> Range<u32> {
+    pub(super) fn follow(self, simd: impl Simd, symbols: &[Symbol], mut rows: Rows) -> Rows {
         for &symbol in symbols {
             let search = Search::new(symbol, rows);
             let first = self.first_part(search);
@@ -94,7 +87,7 @@ impl<'a> View<'a> {
         Part { search: Search::new(symbol, start..end.min(last_of_half.wrapping_add(1))), is_whole }
     }
 
-    /// The last position of an interval, for one that its first part does not cover.
+    /// The last row of an interval, for one that its first part does not cover.
     #[inline(always)]
     pub(super) fn last_part(self, Search { symbol, end, .. }: Search) -> Part {
         let end = end.min(self.len);
@@ -118,7 +111,7 @@ impl<'a> View<'a> {
         };
         let (shape, side) = (header.shape(), side_of(half));
         let centre = self.centre(self.centre_entry(block_of(half), part.search.symbol));
-        let from_centre = header.count(shape.count_place(index));
+        let from_centre = header.count(shape.count_field(index));
         let middle = middle_rank(block_of(half), centre, from_centre);
         // The next step is most likely in the block of that rank. It loads while this one counts.
         self.prefetch_block(self.offset(block_at(middle)));
@@ -154,7 +147,12 @@ impl<'a> View<'a> {
     /// superblock's centre, or else up to that centre. This looks at the next block, and moves
     /// `block` there.
     #[inline(always)]
-    pub(super) fn look_further(self, simd: impl Simd, block: &mut u32, symbol: u32) -> Lookup<'a> {
+    pub(super) fn look_further(
+        self,
+        simd: impl Simd,
+        block: &mut u32,
+        symbol: Symbol,
+    ) -> Lookup<'a> {
         let side = side_of_centre(*block);
         let next = block.wrapping_sub(step_from_centre(*block));
         if side_of_centre(next) != side || next >= self.len.div_ceil(BLOCK as u32) {
@@ -182,9 +180,9 @@ impl<'a> View<'a> {
         self.prefetch_header(self.offset(further.min(block_at(self.len.saturating_sub(1)))));
     }
 
-    /// The site for two positions of `half`, if its block has `symbol`.
+    /// The site for two rows of `half`, if its block has `symbol`.
     #[inline(always)]
-    fn site(self, simd: impl Simd, half: u32, ends: [u32; 2], symbol: u32) -> Option<Site<'a>> {
+    fn site(self, simd: impl Simd, half: u32, ends: [u32; 2], symbol: Symbol) -> Option<Site<'a>> {
         let offset = self.offset(block_of(half));
         let header = self.header(offset);
         let index = header.find(simd, symbol as u8)?.into();

@@ -27,11 +27,11 @@ impl Plan {
         if !is_cheaper(usize::from(changes.sum::<u16>()) + 1) {
             return None;
         }
-        // Every place is written down as a start, and kept only if it is one. That needs no branch.
+        // Every slot is written down as a start, and kept only if it is one. That needs no branch.
         let (mut starts, mut count) = ([0; HALF + 2], 1);
-        for place in 1..HALF {
-            starts[count] = place as u16;
-            count += usize::from(indexes[place] != indexes[place - 1]);
+        for slot in 1..HALF {
+            starts[count] = slot as u16;
+            count += usize::from(indexes[slot] != indexes[slot - 1]);
         }
         starts[count] = HALF as u16;
 

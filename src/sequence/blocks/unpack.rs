@@ -1,4 +1,4 @@
-//! Decoding whole blocks, which is many times faster than asking for each position.
+//! Decoding whole blocks, which is many times faster than asking for each row.
 
 use super::Blocks;
 use super::geometry::{BLOCK, HALF, block_at};
@@ -8,14 +8,14 @@ use super::view::View;
 use crate::bits::cpu::{RunCode, Window};
 use crate::sequence::{UNPACK_ALIGNMENT, Unpack};
 
-/// A run first writes this many places, whatever its length, since a fixed number is faster. The
+/// A run first writes this many slots, whatever its length, since a fixed number is faster. The
 /// next run overwrites what is too much.
 const RUN_PIECE: usize = 32;
 
 /// Unpacking reads so much that it counts as a batch of this many queries, which is more than any.
 const EVERY_QUERY: usize = usize::MAX / 2;
 
-/// The index at each place of a half, and room for what is written past the last.
+/// The index at each slot of a half, and room for what is written past the last.
 type Indexes = [u8; HALF + RUN_PIECE];
 
 impl Unpack for Blocks {
@@ -53,10 +53,10 @@ impl View<'_> {
         if !levels::is_escape(first, passed, passed as usize + 1 < index_count) {
             return;
         }
-        // The places that have escaped from every level so far.
+        // The slots that have escaped from every level so far.
         let (mut escaped, mut count) = ([0u16; HALF], 0);
-        first.for_each_top_code(|place| {
-            escaped[count % HALF] = place as u16;
+        first.for_each_top_code(|slot| {
+            escaped[count % HALF] = slot as u16;
             count += 1;
         });
         let mut codes = [0; HALF];
@@ -64,12 +64,12 @@ impl View<'_> {
             let planes;
             (planes, next) = self.later_level(next);
             planes.codes(&mut codes);
-            // Every place gets an index. One that escapes again is kept, and gets another later.
+            // Every slot gets an index. One that escapes again is kept, and gets another later.
             let mut kept = 0;
             for (number, &code) in codes.iter().enumerate().take(count) {
-                let place = escaped[number];
-                out[usize::from(place) % HALF] = code.wrapping_add(passed as u8);
-                escaped[kept % HALF] = place;
+                let slot = escaped[number];
+                out[usize::from(slot) % HALF] = code.wrapping_add(passed as u8);
+                escaped[kept % HALF] = slot;
                 kept += usize::from(u32::from(code) == planes.top_code());
             }
             (count, passed) = (kept, passed + planes.top_code());
@@ -78,16 +78,16 @@ impl View<'_> {
 }
 
 fn unpack_runs(runs: &Window, code: RunCode, out: &mut Indexes) {
-    let mut place = 0;
+    let mut slot = 0;
     for &byte in runs {
         let (index, len) = (code.symbol(byte) as u8, code.split(byte).1 as usize);
-        let end = HALF.min(place + len);
-        out[place..][..RUN_PIECE].fill(index);
-        if end > place + RUN_PIECE {
-            out[place..end].fill(index);
+        let end = HALF.min(slot + len);
+        out[slot..][..RUN_PIECE].fill(index);
+        if end > slot + RUN_PIECE {
+            out[slot..end].fill(index);
         }
-        place = end;
-        if place == HALF {
+        slot = end;
+        if slot == HALF {
             return;
         }
     }

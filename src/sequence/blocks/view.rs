@@ -5,6 +5,7 @@ use super::geometry::SUPERBLOCK_BLOCKS;
 use super::header::{CODINGS, Coding, Header, WIDTHS};
 use super::levels::{self, FIRST_BYTES, LATER_BYTES};
 use crate::bits::cpu::{CACHE_LINE, Planes, Window};
+use crate::sequence::{Row, Symbol};
 use crate::store::{Reader, only_through_damage};
 
 /// How far a usual header reaches, in bytes, and a usual block, in cache lines.
@@ -34,8 +35,8 @@ pub(super) struct View<'a> {
     bytes: Reader<'a, u8>,
     offsets: Reader<'a, u32>,
     centres: Reader<'a, u32>,
-    pub(super) len: u32,
-    pub(super) alphabet_size: u32,
+    pub(super) len: Row,
+    pub(super) alphabet_size: Symbol,
 }
 
 impl Blocks {
@@ -88,7 +89,7 @@ impl<'a> View<'a> {
 
     /// Where the table of centres has `symbol` for the superblock of `block`.
     #[inline(always)]
-    pub(super) fn centre_entry(self, block: u32, symbol: u32) -> u32 {
+    pub(super) fn centre_entry(self, block: u32, symbol: Symbol) -> u32 {
         (block / SUPERBLOCK_BLOCKS * self.alphabet_size).wrapping_add(symbol)
     }
 
@@ -99,7 +100,7 @@ impl<'a> View<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn prefetch_centre(self, block: u32, symbol: u32) {
+    pub(super) fn prefetch_centre(self, block: u32, symbol: Symbol) {
         self.centres.prefetch(self.centre_entry(block, symbol) as usize);
     }
 

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::bits::{Form, PackedInts, bit_width, low_bits};
 use crate::sequence::counting::count_smaller;
 use crate::sequence::interface::check;
-use crate::sequence::{Access, Plain};
+use crate::sequence::{Access, Plain, Symbol};
 
 /// Counting the distinct blocks of a length takes memory for each. So the length is given up, with
 /// all longer ones, once more than one block in this many is distinct.
@@ -31,7 +31,7 @@ struct Census {
     bits: usize,
 }
 
-fn symbol_bits(alphabet_size: u32) -> usize {
+fn symbol_bits(alphabet_size: Symbol) -> usize {
     bit_width(alphabet_size.saturating_sub(1).into()).max(1)
 }
 
@@ -42,7 +42,7 @@ fn blocks<'a>(string: &Plain<'a>, block_bits: usize) -> impl ExactSizeIterator<I
     string.symbols.chunks(1 << block_bits).map(pack)
 }
 
-/// Whether an array with a place for every possible block is small beside the string.
+/// Whether an array with a slot for every possible block is small beside the string.
 fn is_dense(string: &Plain<'_>, block_bits: usize) -> bool {
     block_bits == 0 && string.alphabet_size as usize <= string.len() / 4
 }
@@ -117,7 +117,7 @@ impl Census {
 
 impl CompressedStore {
     /// Both forms are read alike. The lean one tries more lengths, and may spell out rare blocks.
-    pub(crate) fn in_form(form: Form, symbols: &[u32], alphabet_size: u32) -> Result<Self> {
+    pub(crate) fn in_form(form: Form, symbols: &[Symbol], alphabet_size: Symbol) -> Result<Self> {
         let (string, width) = (Plain { symbols, alphabet_size }, symbol_bits(alphabet_size));
         check(&string)?;
         let lengths = (0..).take_while(|&block_bits| width << block_bits <= 64);

@@ -1,6 +1,6 @@
 //! Codewords of any length, each found in constant time.
 //!
-//! Here the *rank* of a block is its place in the table of blocks, which is in order of frequency.
+//! Here the *rank* of a block is its index in the table of blocks, which is in order of frequency.
 
 use crate::Result;
 use crate::bits::{BYTE_ONES, BitArray, BitWriter, bit_width, low_bits};
@@ -77,8 +77,8 @@ impl Ranks {
             let class = class_of(rank as usize);
             let word = &mut classes[block / NEAR][block % NEAR / CLASSES_PER_WORD];
             *word |= (class as u64) << (block % CLASSES_PER_WORD * CLASS_BITS);
-            let place_in_class = u64::from(rank) - low_bits(class);
-            codewords.push_field(place_in_class, codeword_width(class, extra_bits));
+            let index_in_class = u64::from(rank) - low_bits(class);
+            codewords.push_field(index_in_class, codeword_width(class, extra_bits));
         }
         let (classes, near, far) = (classes.into(), near.into(), far.into());
         Self { classes, near, far, codewords: codewords.finish(), extra_bits }

@@ -3,6 +3,7 @@
 
 use super::CompressedStore;
 use super::ranks::{Codeword, NEAR, Ranks};
+use crate::sequence::{Row, Symbol};
 
 /// Gives the symbols of a store from some position on. Past the end they mean nothing.
 pub(in crate::sequence) struct SymbolReader<'a> {
@@ -18,7 +19,7 @@ pub(in crate::sequence) struct SymbolReader<'a> {
 impl CompressedStore {
     /// A reader for each of `starts`. Their cache misses overlap.
     #[inline(always)]
-    pub(in crate::sequence) fn readers(&self, starts: &[u32]) -> Vec<SymbolReader<'_>> {
+    pub(in crate::sequence) fn readers(&self, starts: &[Row]) -> Vec<SymbolReader<'_>> {
         for &start in starts {
             match &self.ranks {
                 Some(ranks) => ranks.prefetch(start as usize >> self.block_bits),
@@ -38,7 +39,7 @@ impl CompressedStore {
     }
 
     /// Whether an access and a reader give `symbols`, wherever they start.
-    pub(in crate::sequence) fn holds(&self, symbols: &[u32]) -> bool {
+    pub(in crate::sequence) fn holds(&self, symbols: &[Symbol]) -> bool {
         let mut reader = self.readers(&[0]).remove(0);
         let pointers_fit = |ranks: &Ranks| {
             let mut pointed_at = (NEAR..self.len.div_ceil(1 << self.block_bits)).step_by(NEAR);
@@ -51,7 +52,7 @@ impl CompressedStore {
 
 impl SymbolReader<'_> {
     #[inline(always)]
-    pub(in crate::sequence) fn next_symbol(&mut self) -> u32 {
+    pub(in crate::sequence) fn next_symbol(&mut self) -> Symbol {
         let store = self.store;
         if self.position >= self.block_end {
             let number = self.position >> store.block_bits;

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::bits::monotone_hash::{HashWriter, MonotoneHash};
 use crate::bits::{Form, Shortcuts, ShortcutsWriter, bit_width};
 use crate::sequence::counting::counts_to_starts;
-use crate::sequence::{Access, MAX_LEN};
+use crate::sequence::{Access, MAX_LEN, Symbol};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 
 /// A chunk of the lean form is 2^this times as long as one of the plain form. Its counts then take
@@ -17,7 +17,7 @@ const LEAN_CHUNK_BITS: usize = 5;
 
 /// The index of Theorem 5 without its string, which every query is given.
 ///
-/// The string is cut into *chunks*. A *place* is a position counted from the start of its chunk,
+/// The string is cut into *chunks*. A *slot* is a position counted from the start of its chunk,
 /// and a *cell* is the occurrences of one symbol in one chunk. Sorting each chunk stably by symbol
 /// is a permutation, the paper's π, from positions to *indexes*. It is never stored: a probe gives
 /// the symbol, `by_chunk` the indexes of that symbol in the chunk, and `hash` the one among them.
@@ -25,13 +25,13 @@ const LEAN_CHUNK_BITS: usize = 5;
 pub(crate) struct SuccinctIndex {
     form: Form,
     pub(super) len: usize,
-    pub(super) alphabet_size: u32,
+    pub(super) alphabet_size: Symbol,
     /// The counts of the cells, symbol by symbol. Its items are extended ranks.
     pub(super) by_symbol: Counts,
     /// The same, chunk by chunk: the paper's Z. Its items are indexes. With one chunk the two are
     /// equal, and the lean form stores only the first.
     pub(super) by_chunk: Counts,
-    /// For each cell of `by_chunk`, the set of its places.
+    /// For each cell of `by_chunk`, the set of its slots.
     pub(super) hash: MonotoneHash,
     /// They invert the permutation, which leads from an index back to its position.
     pub(super) shortcuts: Shortcuts,
@@ -41,7 +41,7 @@ pub(crate) struct SuccinctIndex {
 }
 
 /// The logarithm of the length of a chunk, and the number of chunks.
-fn chunking(form: Form, len: usize, alphabet_size: u32) -> (usize, usize) {
+fn chunking(form: Form, len: usize, alphabet_size: Symbol) -> (usize, usize) {
     let bits_below = |limit: usize| bit_width(limit.saturating_sub(1) as u64).max(1);
     let chunk_bits = match form {
         Form::Plain => bits_below(alphabet_size as usize),
@@ -62,11 +62,11 @@ struct Cell<'a> {
     /// The same for [`SuccinctIndex::by_chunk`].
     by_chunk: usize,
     indexes: Range<usize>,
-    places: &'a [u32],
+    slots: &'a [u32],
 }
 
-/// Sorts the places of each chunk by symbol. `visit_cell` gets the chunk's cells, and then
-/// `visit_chunk` its first position and its sorted places.
+/// Sorts the slots of each chunk by symbol. `visit_cell` gets the chunk's cells, and then
+/// `visit_chunk` its first position and its sorted slots.
 fn sort_chunks(
     form: Form,
     string: &impl Access,
@@ -79,16 +79,16 @@ fn sort_chunks(
     let mut next_rank = vec![0; size];
     (0..len).for_each(|position| next_rank[string.access(position) as usize] += 1);
     counts_to_starts(&mut next_rank);
-    let (mut next_index, mut places) = (vec![0; size], Vec::new());
+    let (mut next_index, mut slots) = (vec![0; size], Vec::new());
     for chunk in 0..chunks {
         let first = chunk << chunk_bits;
-        places.resize((len - first).min(1 << chunk_bits), 0);
-        let symbols = (first..first + places.len()).map(|at| string.access(at) as usize);
+        slots.resize((len - first).min(1 << chunk_bits), 0);
+        let symbols = (first..first + slots.len()).map(|at| string.access(at) as usize);
         next_index.fill(0);
         symbols.clone().for_each(|symbol| next_index[symbol] += 1);
         counts_to_starts(&mut next_index);
-        for (place, symbol) in (0..).zip(symbols) {
-            places[next_index[symbol] as usize] = place;
+        for (slot, symbol) in (0..).zip(symbols) {
+            slots[next_index[symbol] as usize] = slot;
             next_index[symbol] += 1;
         }
 
@@ -101,12 +101,12 @@ fn sort_chunks(
                 ranks: rank..rank + (end - start),
                 by_chunk: chunk * size + symbol,
                 indexes: first + start..first + end,
-                places: &places[start..end],
+                slots: &slots[start..end],
             });
             next_rank[symbol] += (end - start) as u32;
             start = end;
         }
-        visit_chunk(first, &places);
+        visit_chunk(first, &slots);
     }
 }
 
@@ -131,9 +131,9 @@ impl SuccinctIndex {
         let add_cell = |cell: Cell<'_>| {
             by_symbol.set(cell.by_symbol, cell.ranks);
             by_chunk.set(cell.by_chunk, cell.indexes);
-            hash.push(cell.places);
+            hash.push(cell.slots);
         };
-        sort_chunks(form, string, add_cell, |_, places| shortcuts.push_inverse(places));
+        sort_chunks(form, string, add_cell, |_, slots| shortcuts.push_inverse(slots));
         let (by_symbol, by_chunk) = (by_symbol.finish(), by_chunk.finish());
         let (hash, shortcuts) = (hash.finish(), shortcuts.finish(form));
         Self { form, len, alphabet_size, by_symbol, by_chunk, hash, shortcuts, chunk_bits, chunks }
@@ -149,10 +149,10 @@ impl SuccinctIndex {
         let check_cell = |cell: Cell<'_>| {
             has_cells &= has(&self.by_symbol, cell.by_symbol, &cell.ranks)
                 && has(&self.by_chunk, cell.by_chunk, &cell.indexes)
-                && self.hash.has_set(cell.indexes.start as u32, cell.places);
+                && self.hash.has_set(cell.indexes.start as u32, cell.slots);
         };
-        sort_chunks(self.form, string, check_cell, |first, places| {
-            has_shortcuts &= self.shortcuts.fit_inverse(first, places);
+        sort_chunks(self.form, string, check_cell, |first, slots| {
+            has_shortcuts &= self.shortcuts.fit_inverse(first, slots);
         });
         has_cells && has_shortcuts
     }

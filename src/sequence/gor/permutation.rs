@@ -7,16 +7,16 @@ use super::index::SuccinctIndex;
 use crate::bits::Selection;
 use crate::bits::cpu::accelerated;
 use crate::bits::monotone_hash::Keys;
-use crate::sequence::Access;
+use crate::sequence::{Access, Symbol};
 
-/// The queries that go through the passes together. The place of one among them is its *lane*.
+/// The queries that go through the passes together. The index of one among them is its *lane*.
 pub(super) const LANES: usize = 64;
 
 /// One evaluation of the permutation.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Probe {
     pub(super) position: u32,
-    pub(super) symbol: u32,
+    pub(super) symbol: Symbol,
     /// How often the symbol is in the chunk before the position.
     pub(super) rank: u32,
     /// The indexes of the symbol in the chunk.
@@ -49,19 +49,19 @@ impl Probe {
 impl SuccinctIndex {
     /// A position, counted from the start of its chunk.
     #[inline(always)]
-    pub(super) fn place(&self, position: u32) -> u32 {
+    pub(super) fn slot(&self, position: u32) -> u32 {
         position & ((1 << self.chunk_bits) - 1)
     }
 
     /// The number of a cell in `by_chunk`.
     #[inline(always)]
-    pub(super) fn chunk_cell(&self, symbol: u32, chunk: u32) -> usize {
+    pub(super) fn chunk_cell(&self, symbol: Symbol, chunk: u32) -> usize {
         chunk as usize * self.alphabet_size as usize + symbol as usize
     }
 
     /// The number of a cell in `by_symbol`.
     #[inline(always)]
-    pub(super) fn symbol_cell(&self, symbol: u32, chunk: u32) -> usize {
+    pub(super) fn symbol_cell(&self, symbol: Symbol, chunk: u32) -> usize {
         symbol as usize * self.chunks + chunk as usize
     }
 
@@ -95,10 +95,10 @@ impl SuccinctIndex {
         if let [probe] = probes {
             probe.symbol = string.access(probe.position as usize);
         } else {
-            let slots = &mut [0; LANES][..probes.len()];
-            slots.iter_mut().zip(&*probes).for_each(|(slot, it)| *slot = it.position as usize);
-            string.access_each(slots);
-            probes.iter_mut().zip(slots).for_each(|(probe, slot)| probe.symbol = *slot as u32);
+            let symbols = &mut [0; LANES][..probes.len()];
+            symbols.iter_mut().zip(&*probes).for_each(|(to, it)| *to = it.position as usize);
+            string.access_each(symbols);
+            probes.iter_mut().zip(symbols).for_each(|(probe, it)| probe.symbol = *it as u32);
         }
         self.hash_all(probes);
     }
@@ -116,10 +116,10 @@ impl SuccinctIndex {
                     probe.set = self.by_chunk.finish(cell(probe), probe.selection);
                     probe.bucket = probe.set;
                 }
-                self.find_buckets(probes, |probe| (&mut probe.bucket, self.place(probe.position)));
+                self.find_buckets(probes, |probe| (&mut probe.bucket, self.slot(probe.position)));
                 self.hash.prefetch_tries(probes.iter().map(|probe| probe.bucket));
                 for probe in probes.iter_mut() {
-                    let index = self.hash.hash(probe.bucket, self.place(probe.position));
+                    let index = self.hash.hash(probe.bucket, self.slot(probe.position));
                     probe.rank = index.wrapping_sub(probe.set.start);
                 }
             },
@@ -146,7 +146,7 @@ impl SuccinctIndex {
     }
 
     /// Moves each of up to [`LANES`] probes to the position of its target, in t evaluations:
-    /// along its cycle to a shortcut, back, and on to the target. The probes change places.
+    /// along its cycle to a shortcut, back, and on to the target. The probes change their order.
     pub(super) fn invert(&self, string: &impl Access, mut probes: &mut [Probe]) {
         probes.iter().for_each(|probe| self.shortcuts.prefetch(probe.position as usize));
         for _ in 0..self.shortcuts.step() {

@@ -5,15 +5,15 @@ use super::permutation::{LANES, Probe};
 use crate::bits::Selection;
 use crate::bits::cpu::accelerated;
 use crate::bits::monotone_hash::{Keys, Ranking};
-use crate::sequence::Access;
+use crate::sequence::{Access, Symbol};
 
 /// One extended rank on its way. It is asked, then *started* without a probe, and then *finished*
 /// by the selects that its predecessor search wants.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Rank {
-    symbol: u32,
+    symbol: Symbol,
     chunk: u32,
-    place: u32,
+    slot: u32,
     /// The extended rank at the start of the chunk.
     base: u32,
     /// The indexes of the symbol in the chunk; none if `base` is the answer.
@@ -38,19 +38,19 @@ impl Rank {
 impl SuccinctIndex {
     /// The query for an extended rank.
     #[inline(always)]
-    pub(super) fn ask(&self, symbol: u32, end: usize) -> Rank {
+    pub(super) fn ask(&self, symbol: Symbol, end: usize) -> Rank {
         // Past its last chunk, a symbol's cell is the first of the next symbol.
-        let (symbol, chunk, place) = match symbol < self.alphabet_size {
-            true if end < self.len => (symbol, end >> self.chunk_bits, self.place(end as u32)),
+        let (symbol, chunk, slot) = match symbol < self.alphabet_size {
+            true if end < self.len => (symbol, end >> self.chunk_bits, self.slot(end as u32)),
             true => (symbol, self.chunks, 0),
             false => (self.alphabet_size, 0, 0),
         };
-        Rank { symbol, chunk: chunk as u32, place, ..Rank::default() }
+        Rank { symbol, chunk: chunk as u32, slot, ..Rank::default() }
     }
 
     /// The symbol and the position of an unfinished rank.
     pub(super) fn question(&self, rank: &Rank) -> (u32, u32) {
-        (rank.symbol, rank.chunk << self.chunk_bits | rank.place)
+        (rank.symbol, rank.chunk << self.chunk_bits | rank.slot)
     }
 
     /// Whether a started rank needs no probe.
@@ -59,7 +59,7 @@ impl SuccinctIndex {
         self.hash.wanted(rank.ranking).is_none()
     }
 
-    /// Finishes started ranks: Lemma 6 on the symbol's places in the chunk, with a select to fetch
+    /// Finishes started ranks: Lemma 6 on the symbol's slots in the chunk, with a select to fetch
     /// each key that it wants.
     pub(super) fn finish_ranks(&self, string: &impl Access, ranks: &mut [Rank]) {
         let mut probes = Vec::new();
@@ -73,7 +73,7 @@ impl SuccinctIndex {
             probes.chunks_mut(LANES).for_each(|lanes| self.invert(string, lanes));
             for probe in probes.drain(..) {
                 let ranking = &mut ranks[probe.owner as usize].ranking;
-                self.hash.supply(ranking, probe.target, self.place(probe.position));
+                self.hash.supply(ranking, probe.target, self.slot(probe.position));
             }
         }
     }
@@ -92,7 +92,7 @@ impl SuccinctIndex {
                     let cell = self.symbol_cell(rank.symbol, rank.chunk);
                     let found = self.by_symbol.finish(cell, rank.selection);
                     rank.base = found.start;
-                    if found.len() > 0 && rank.place > 0 {
+                    if found.len() > 0 && rank.slot > 0 {
                         rank.set = found;
                         rank.selection =
                             self.by_chunk.start(self.chunk_cell(rank.symbol, rank.chunk));
@@ -103,23 +103,23 @@ impl SuccinctIndex {
                     rank.set = self.by_chunk.finish(cell, rank.selection);
                     rank.bucket = rank.set;
                 }
-                self.find_buckets(ranks, |rank| (&mut rank.bucket, rank.place));
+                self.find_buckets(ranks, |rank| (&mut rank.bucket, rank.slot));
                 self.hash.prefetch_tries(ranks.iter().map(|rank| rank.bucket));
                 for rank in ranks.iter_mut().filter(is_open) {
-                    rank.ranking = self.hash.start_ranking(rank.bucket, rank.place);
+                    rank.ranking = self.hash.start_ranking(rank.bucket, rank.slot);
                 }
             },
         );
     }
 
     /// How many symbols of the string are smaller than `symbol`. No probe.
-    pub(crate) fn smaller(&self, symbol: u32) -> usize {
+    pub(crate) fn smaller(&self, symbol: Symbol) -> usize {
         let cell = self.symbol_cell(symbol.min(self.alphabet_size), 0);
         (self.by_symbol.items(cell).start as usize).min(self.len)
     }
 
     /// How often `symbol` occurs in `string` before `end`.
-    pub(crate) fn rank(&self, string: &impl Access, symbol: u32, end: usize) -> usize {
+    pub(crate) fn rank(&self, string: &impl Access, symbol: Symbol, end: usize) -> usize {
         let mut ranks = [self.ask(symbol, end)];
         self.start_ranks(&mut ranks);
         self.finish_ranks(string, &mut ranks);
@@ -127,7 +127,12 @@ impl SuccinctIndex {
     }
 
     /// The position of the occurrence of `symbol` that has `rank` occurrences before it.
-    pub(crate) fn select(&self, string: &impl Access, symbol: u32, rank: usize) -> Option<usize> {
+    pub(crate) fn select(
+        &self,
+        string: &impl Access,
+        symbol: Symbol,
+        rank: usize,
+    ) -> Option<usize> {
         let extended = self.smaller(symbol).checked_add(rank).filter(|&it| it < self.len)?;
         let cell = self.by_symbol.cell_of(extended);
         let chunk = cell.checked_sub(self.symbol_cell(symbol, 0)).filter(|&it| it < self.chunks)?;

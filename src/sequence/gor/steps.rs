@@ -4,25 +4,23 @@
 //! an occurrence, and a BWT has equal symbols close together. So a search first tries to find an
 //! occurrence by reading some positions of the store in a row.
 
-use std::ops::Range;
-
 use super::Gor;
 use super::permutation::{LANES, Probe};
 use super::rank::Rank;
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::sequence::audit::check_every_symbol;
-use crate::sequence::{CompressedStore, Plain, Row, Search, Steps, Symbol, Walk};
+use crate::sequence::{CompressedStore, Plain, Row, Rows, Search, Steps, Symbol, Walk};
 use crate::store::ensure;
 
 /// The searches that are sorted into short and long at a time.
 const SEARCHES: usize = 1024;
 /// An interval of up to this many positions is read, which is cheaper than starting two ranks.
-const SHORT: u32 = 16;
+const SHORT: Row = 16;
 /// So is one of up to this many times t positions, if a rank would need a select.
-const INTERVAL_FACTOR: u32 = 32;
+const INTERVAL_FACTOR: Row = 32;
 /// Before a rank takes a select, it looks for its symbol in this many times t positions.
-const WINDOW_FACTOR: u32 = 8;
+const WINDOW_FACTOR: Row = 8;
 /// A larger t does not lengthen these reads.
 const MOST_PROBES_SPARED: usize = 32;
 /// A range of up to this many times σ positions is read, which is cheaper than 2σ ranks.
@@ -42,9 +40,9 @@ impl Gor<CompressedStore> {
     }
 
     /// Narrows each search by reading its interval, as far as the `most`-th occurrence.
-    fn narrow_by_reading(&self, searches: &mut [Search], most: u32) {
+    fn narrow_by_reading(&self, searches: &mut [Search], most: Row) {
         for lanes in searches.chunks_mut(LANES) {
-            let starts: Vec<u32> = lanes.iter().map(|search| search.start).collect();
+            let starts: Vec<Row> = lanes.iter().map(|search| search.start).collect();
             accelerated(
                 #[inline(always)]
                 || {
@@ -53,9 +51,9 @@ impl Gor<CompressedStore> {
                         while start < end && reader.next_symbol() != symbol {
                             start += 1;
                         }
-                        let (mut count, mut position) = (u32::from(start < end), start + 1);
+                        let (mut count, mut position) = (Row::from(start < end), start + 1);
                         while position < end && count < most {
-                            count += u32::from(reader.next_symbol() == symbol);
+                            count += Row::from(reader.next_symbol() == symbol);
                             position += 1;
                         }
                         *search = Search::new(symbol, start..start + count);
@@ -67,8 +65,8 @@ impl Gor<CompressedStore> {
     }
 
     /// The probes of a select, within a bound. The more there are, the more is worth reading.
-    fn probes_spared(&self) -> u32 {
-        self.index.shortcuts.step().min(MOST_PROBES_SPARED) as u32
+    fn probes_spared(&self) -> Row {
+        self.index.shortcuts.step().min(MOST_PROBES_SPARED) as Row
     }
 
     /// Finishes started ranks. One that is soon followed by its symbol is that of the occurrence.
@@ -77,7 +75,7 @@ impl Gor<CompressedStore> {
         let window = |rank: &&mut Rank| {
             let (symbol, start) = self.index.question(rank);
             let end = start.saturating_add(WINDOW_FACTOR * self.probes_spared());
-            Search::new(symbol, start..end.min(self.len() as u32))
+            Search::new(symbol, start..end.min(self.len() as Row))
         };
         let mut windows: Vec<Search> = open.iter().map(window).collect();
         self.narrow_by_reading(&mut windows, 1);
@@ -90,7 +88,7 @@ impl Gor<CompressedStore> {
     /// Narrows `searches` by a rank at each end. Those that would need a select and are cheaper to
     /// read are added to `short` instead.
     fn narrow_long<'a>(&self, searches: Vec<&'a mut Search>, short: &mut Vec<&'a mut Search>) {
-        let ask = |search: &Search, end: u32| self.index.ask(search.symbol, end as usize);
+        let ask = |search: &Search, end: Row| self.index.ask(search.symbol, end as usize);
         let mut ranks: Vec<_> =
             searches.iter().map(|it| [ask(it, it.start), ask(it, it.end)]).collect();
         ranks.as_flattened_mut().chunks_mut(LANES).for_each(|lanes| self.index.start_ranks(lanes));
@@ -120,39 +118,39 @@ impl Steps for Gor<CompressedStore> {
         self.index.alphabet_size
     }
 
-    fn smaller(&self, symbol: u32) -> Row {
+    fn smaller(&self, symbol: Symbol) -> Row {
         self.index.smaller(symbol) as Row
     }
 
     fn narrow(&self, batch: &mut [Search]) {
         for searches in batch.chunks_mut(SEARCHES) {
             for search in searches.iter_mut() {
-                search.end = search.end.min(self.len() as u32);
+                search.end = search.end.min(self.len() as Row);
                 search.start = search.start.min(search.end);
             }
             let open = searches.iter_mut().filter(|search| !search.is_empty());
             let (mut short, long) = open.partition(|search| search.end - search.start <= SHORT);
             self.narrow_long(long, &mut short);
             let mut narrowed: Vec<Search> = short.iter().map(|search| **search).collect();
-            self.narrow_by_reading(&mut narrowed, u32::MAX);
+            self.narrow_by_reading(&mut narrowed, Row::MAX);
             short.into_iter().zip(narrowed).for_each(|(search, result)| *search = result);
         }
     }
 
     fn advance(&self, batch: &mut [Walk]) {
-        let Some(last) = (self.len() as u32).checked_sub(1) else { return };
+        let Some(last) = (self.len() as Row).checked_sub(1) else { return };
         let mut probes = Vec::with_capacity(batch.len().min(LANES));
         for walks in batch.chunks_mut(LANES) {
-            probes.extend(walks.iter().map(|walk| Probe::at(walk.position.min(last))));
+            probes.extend(walks.iter().map(|walk| Probe::at(walk.row.min(last))));
             self.index.extend(&self.store, &mut probes);
             for (walk, probe) in walks.iter_mut().zip(probes.drain(..)) {
-                *walk = Walk { position: probe.rank, symbol: probe.symbol, run: 1 };
+                *walk = Walk { row: probe.rank, symbol: probe.symbol, run: 1 };
             }
         }
     }
 
-    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
-        let (range, first) = (range.start..range.end.min(self.len() as u32), out.len());
+    fn narrow_all(&self, range: Rows, out: &mut Vec<Search>) {
+        let (range, first) = (range.start..range.end.min(self.len() as Row), out.len());
         if range.len() > EDGES_FACTOR * self.alphabet_size() as usize {
             return self.narrow_every_symbol(range, out);
         }
@@ -161,7 +159,7 @@ impl Steps for Gor<CompressedStore> {
         found.sort_unstable();
         out.extend(found.chunk_by(|a, b| a.0 == b.0).map(|same| {
             let (symbol, start) = same[0];
-            Search::new(symbol, start..start + same.len() as u32)
+            Search::new(symbol, start..start + same.len() as Row)
         }));
         out[first..].chunks_mut(SEARCHES).for_each(|edges| self.extend_all(edges));
     }

@@ -9,6 +9,7 @@ use super::{GROUP, GROUP_LEN, LINE, LetterTable, Letters, OTHER, letters_by_symb
 use crate::bits::lowest_bits;
 use crate::sequence::blocks::Blocks;
 use crate::sequence::counting::count_smaller;
+use crate::sequence::{Row, Symbol};
 
 /// The groups that are packed before they are appended, which bounds the second copy.
 const WAVE: usize = 256;
@@ -31,7 +32,7 @@ struct Group {
 
 impl Letters {
     /// Whether nearly all lines of `symbols` would hold nothing but letters. It looks at a sample.
-    pub(crate) fn suits(symbols: &[u32], alphabet_size: u32) -> bool {
+    pub(crate) fn suits(symbols: &[Symbol], alphabet_size: Symbol) -> bool {
         const SAMPLED_LINES: usize = 4096;
         if !(LETTERS as u32..=Blocks::MAX_ALPHABET).contains(&alphabet_size) {
             return false;
@@ -53,7 +54,7 @@ impl Letters {
     }
 
     /// The alphabet must have 4 to 256 symbols.
-    pub(crate) fn new(sequence: &[u32], alphabet_size: u32) -> Self {
+    pub(crate) fn new(sequence: &[Symbol], alphabet_size: Symbol) -> Self {
         let smaller = count_smaller(sequence, alphabet_size);
         let symbols = most_frequent(alphabet_size, |it| (smaller[it + 1] - smaller[it]) as usize);
         let letters = letters_by_symbol(symbols);
@@ -86,13 +87,13 @@ impl Letters {
             smaller: smaller.into(),
             symbols,
             letters,
-            len: sequence.len() as u32,
+            len: sequence.len() as Row,
         }
     }
 }
 
 /// The symbols that become the letters. Of two with the same count, the smaller comes first.
-fn most_frequent(alphabet_size: u32, count: impl Fn(usize) -> usize) -> [u8; LETTERS] {
+fn most_frequent(alphabet_size: Symbol, count: impl Fn(usize) -> usize) -> [u8; LETTERS] {
     let mut symbols = Vec::from_iter(0..alphabet_size as usize);
     symbols.sort_by_key(|&symbol| Reverse(count(symbol)));
     std::array::from_fn(|letter| symbols[letter] as u8)
@@ -101,7 +102,7 @@ fn most_frequent(alphabet_size: u32, count: impl Fn(usize) -> usize) -> [u8; LET
 impl Group {
     /// Packs so many lines from the start of `symbols`. The last line of all is filled up with the
     /// first letter, which the counts treat as real.
-    fn new(mut symbols: &[u32], line_count: usize, letters: &LetterTable) -> Self {
+    fn new(mut symbols: &[Symbol], line_count: usize, letters: &LetterTable) -> Self {
         let mut group = Self::default();
         for _ in 0..line_count {
             let of_line;

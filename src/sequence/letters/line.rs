@@ -2,7 +2,7 @@
 //!
 //! A line has two *sides* of 112 symbols, and the lower is stored backwards, so that a rank counts
 //! outwards from the middle. A side is two bit planes: the low bits of its letters, and then the
-//! high bits. A set of a side's places is a `u128`, whose lowest bit is nearest the middle.
+//! high bits. A set of a side's slots is a `u128`, whose lowest bit is nearest the middle.
 //!
 //! | bytes | what |
 //! |---|---|
@@ -27,7 +27,7 @@ pub(super) const SIDE: u32 = 112;
 const PLANE_BYTES: usize = SIDE as usize / 8;
 const SIDE_BYTES: usize = 2 * PLANE_BYTES;
 const WORD_AT: usize = 2 * SIDE_BYTES;
-/// The bytes of a set of places, of which a plane fills only [`PLANE_BYTES`].
+/// The bytes of a set of slots, of which a plane fills only [`PLANE_BYTES`].
 pub(super) const SET_BYTES: usize = size_of::<u128>();
 
 /// The bits of a count in the word, and the bits at which its other fields start.
@@ -35,7 +35,7 @@ const COUNT_BITS: usize = 14;
 const HAS_MASK_AT: usize = LETTERS * COUNT_BITS;
 const MASKS_BEFORE_AT: usize = HAS_MASK_AT + 1;
 
-/// `NEAREST[n]` has the bits of the `n` places nearest the middle.
+/// `NEAREST[n]` has the bits of the `n` slots nearest the middle.
 static NEAREST: [u128; 128] = {
     let (mut masks, mut count) = ([0; 128], 0);
     while count < masks.len() {
@@ -47,7 +47,7 @@ static NEAREST: [u128; 128] = {
 
 pub(super) type Line = [u8; CACHE_LINE];
 
-/// For the lower and the upper side, a bit for each place that holds another symbol than a letter.
+/// For the lower and the upper side, a bit for each slot that holds another symbol than a letter.
 pub(super) type Mask = [[u8; SET_BYTES]; 2];
 
 /// The point between two neighbouring symbols of a line, as it is reached from the middle.
@@ -59,10 +59,10 @@ pub(super) struct Boundary {
 }
 
 impl Boundary {
-    /// The boundary before the symbol with this number in its line.
+    /// The boundary before the symbol in this slot of its line.
     #[inline(always)]
-    pub(super) fn before(symbol: u32) -> Self {
-        Self { is_upper: symbol >= SIDE, distance: symbol.abs_diff(SIDE) }
+    pub(super) fn before(slot: u32) -> Self {
+        Self { is_upper: slot >= SIDE, distance: slot.abs_diff(SIDE) }
     }
 
     /// Which bit of its side's planes the symbol after the boundary has.
@@ -71,7 +71,7 @@ impl Boundary {
         self.distance - u32::from(!self.is_upper)
     }
 
-    /// What to add, wrapping, to a count at the middle for the count here. `bits` marks the places
+    /// What to add, wrapping, to a count at the middle for the count here. `bits` marks the slots
     /// of this side that count.
     #[inline(always)]
     pub(super) fn correction(self, bits: u128) -> u32 {
@@ -79,21 +79,21 @@ impl Boundary {
         choose(self.is_upper, count, count.wrapping_neg())
     }
 
-    /// How many symbols in a row, from the one after the boundary on, are among `places` of its
+    /// How many symbols in a row, from the one after the boundary on, are among `slots` of its
     /// side.
     #[inline(always)]
-    pub(super) fn run_among(self, places: u128) -> u32 {
+    pub(super) fn run_among(self, slots: u128) -> u32 {
         if self.is_upper {
-            (places >> self.bit()).trailing_ones().min(SIDE - self.bit())
+            (slots >> self.bit()).trailing_ones().min(SIDE - self.bit())
         } else {
-            (places << (u128::BITS - 1 - self.bit())).leading_ones()
+            (slots << (u128::BITS - 1 - self.bit())).leading_ones()
         }
     }
 
-    /// Whether the symbol after the boundary is among `places` of its side.
+    /// Whether the symbol after the boundary is among `slots` of its side.
     #[inline(always)]
-    pub(super) fn is_among(self, places: u128) -> bool {
-        places >> self.bit() & 1 == 1
+    pub(super) fn is_among(self, slots: u128) -> bool {
+        slots >> self.bit() & 1 == 1
     }
 
     /// The letter after the boundary.
@@ -113,10 +113,10 @@ fn side_start(is_upper: bool) -> usize {
     usize::from(is_upper) * SIDE_BYTES
 }
 
-/// The places of a side that hold `letter`. The bits past the side mean nothing.
+/// The slots of a side that hold `letter`. The bits past the side mean nothing.
 #[inline(always)]
-pub(super) fn places_of(line: &Line, is_upper: bool, letter: usize) -> u128 {
-    // The places that agree with the letter in one bit: the plane, flipped unless that bit is set.
+pub(super) fn slots_of(line: &Line, is_upper: bool, letter: usize) -> u128 {
+    // The slots that agree with the letter in one bit: the plane, flipped unless that bit is set.
     let agreeing = |bit: usize| {
         let start = side_start(is_upper) + bit * PLANE_BYTES;
         let plane: u128 = bytemuck::pod_read_unaligned(&line[start..start + SET_BYTES]);

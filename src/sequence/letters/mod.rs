@@ -6,7 +6,7 @@
 //! 32-bit ranks. The idea of one line a rank is that of QuadRank.
 //!
 //! So the extended rank of a letter is the sum of three numbers: the group's, the line's, and a
-//! count between the middle and the position, which is subtracted below the middle. That takes 2.3
+//! count between the middle and the row, which is subtracted below the middle. That takes 2.3
 //! bits a symbol. The groups are so few that they stay in the caches.
 //!
 //! The *others*, such as `N` and the separator, are kept aside. In their line they stand as the
@@ -20,8 +20,8 @@ mod steps;
 mod tests;
 mod unpack;
 
-use super::Steps;
 use super::blocks::Blocks;
+use super::{Row, Steps, Symbol};
 use crate::Result;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 use line::{LETTERS, Line, Mask};
@@ -32,7 +32,7 @@ const LINE: u32 = 2 * line::SIDE;
 const GROUP: u32 = 64;
 /// The symbols in a group.
 const GROUP_LEN: usize = (GROUP * LINE) as usize;
-/// Stands in place of a letter's number for any other symbol.
+/// The number of any symbol that is no letter.
 const OTHER: u8 = u8::MAX;
 
 /// The letter of each symbol, or [`OTHER`].
@@ -56,7 +56,7 @@ pub(crate) struct Letters {
     /// The symbol of each letter.
     symbols: [u8; LETTERS],
     letters: Box<LetterTable>,
-    len: u32,
+    len: Row,
 }
 
 /// The table that leads back from the symbol of each letter.
@@ -71,7 +71,7 @@ fn letters_by_symbol(symbols: [u8; LETTERS]) -> Box<LetterTable> {
 impl Letters {
     /// The number of the letter that `symbol` is, if it is one.
     #[inline(always)]
-    fn letter(&self, symbol: u32) -> Option<usize> {
+    fn letter(&self, symbol: Symbol) -> Option<usize> {
         let letter = usize::from(*self.letters.get(symbol as usize)?);
         (letter < LETTERS).then_some(letter)
     }
@@ -90,7 +90,7 @@ impl Stored for Letters {
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let len = input.number_up_to(super::MAX_LEN)? as u32;
+        let len = input.number_up_to(super::MAX_LEN)? as Row;
         let symbols = (input.number_up_to(u32::MAX as usize)? as u32).to_le_bytes();
         let letters = Self {
             smaller: input.get()?,

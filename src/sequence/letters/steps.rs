@@ -1,13 +1,11 @@
 //! Ranks and symbols of [`Letters`], in batches.
 
-use std::ops::Range;
-
 use super::line::{self, Boundary, LETTERS, Line, SIDE};
 use super::{GROUP, LINE, Letters};
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::sequence::audit::check_ranks;
-use crate::sequence::{Row, Search, Steps, Symbol, Unpack, Walk};
+use crate::sequence::{Row, Rows, Search, Steps, Symbol, Unpack, Walk};
 use crate::store::Reader;
 
 /// How many queries ahead their lines are prefetched.
@@ -39,7 +37,7 @@ impl Steps for Letters {
         self.others.alphabet_size()
     }
 
-    fn smaller(&self, symbol: u32) -> Row {
+    fn smaller(&self, symbol: Symbol) -> Row {
         let last = self.smaller.len().wrapping_sub(1);
         self.smaller.at((symbol as usize).min(last))
     }
@@ -65,7 +63,7 @@ impl Steps for Letters {
         );
     }
 
-    fn follow(&self, symbols: &[u32], mut rows: Range<u32>) -> Range<u32> {
+    fn follow(&self, symbols: &[Symbol], mut rows: Rows) -> Rows {
         accelerated(
             #[inline(always)]
             || {
@@ -95,10 +93,10 @@ impl Steps for Letters {
             #[inline(always)]
             || {
                 let view = self.view(batch.len());
-                batch.iter().take(LOOKAHEAD).for_each(|walk| view.prefetch(walk.position));
+                batch.iter().take(LOOKAHEAD).for_each(|walk| view.prefetch(walk.row));
                 for number in 0..batch.len() {
                     if let Some(ahead) = batch.get(number + LOOKAHEAD) {
-                        view.prefetch(ahead.position);
+                        view.prefetch(ahead.row);
                     }
                     batch[number] = view.advance(batch[number]);
                 }
@@ -107,7 +105,7 @@ impl Steps for Letters {
     }
 
     /// Asks the others for those that lie in `range`, and tries each of the letters.
-    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+    fn narrow_all(&self, range: Rows, out: &mut Vec<Search>) {
         let (view, first) = (self.view(0), out.len());
         let others = view.others_before(range.start)..view.others_before(range.end);
         if !others.is_empty() {
@@ -141,19 +139,19 @@ impl Letters {
         View { lines, groups, whole: self }
     }
 
-    /// How many of the symbols before `position` are others.
-    pub(super) fn others_before(&self, position: u32) -> u32 {
-        self.view(0).others_before(position)
+    /// How many of the symbols before `row` are others.
+    pub(super) fn others_before(&self, row: Row) -> Row {
+        self.view(0).others_before(row)
     }
 
     /// What turns an extended rank of `symbol` among the others into one in the whole sequence.
-    fn shift(&self, symbol: u32) -> u32 {
+    fn shift(&self, symbol: Symbol) -> Row {
         self.smaller(symbol).wrapping_sub(self.others.smaller(symbol))
     }
 
     /// The extended ranks at both ends of a search whose symbol is no letter.
     #[cold]
-    fn narrow_other(&self, Search { symbol, start, end }: Search) -> [u32; 2] {
+    fn narrow_other(&self, Search { symbol, start, end }: Search) -> [Row; 2] {
         let view = self.view(0);
         let among_others = view.others_before(start)..view.others_before(end);
         let found = Search::new(symbol, self.others.follow(&[symbol], among_others));
@@ -161,13 +159,13 @@ impl Letters {
         if found.is_empty() { [0; 2] } else { [start, end] }
     }
 
-    /// The step from a position that holds no letter.
+    /// The step from a row that holds no letter.
     #[cold]
-    fn advance_other(&self, position: u32) -> Walk {
-        let mut batch = [Walk::at(self.others_before(position))];
+    fn advance_other(&self, row: Row) -> Walk {
+        let mut batch = [Walk::at(self.others_before(row))];
         self.others.advance(&mut batch);
-        let [Walk { position, symbol, .. }] = batch;
-        Walk { position: position.wrapping_add(self.shift(symbol)), symbol, run: 1 }
+        let [Walk { row, symbol, .. }] = batch;
+        Walk { row: row.wrapping_add(self.shift(symbol)), symbol, run: 1 }
     }
 
     /// One side of the mask that has this number in the group of a line.
@@ -180,19 +178,19 @@ impl Letters {
 
 impl<'a> View<'a> {
     #[inline(always)]
-    fn prefetch(self, position: u32) {
-        self.lines.prefetch((position / LINE) as usize);
+    fn prefetch(self, row: Row) {
+        self.lines.prefetch((row / LINE) as usize);
     }
 
-    /// The boundary before `position`, or the end of the sequence.
+    /// The boundary before `row`, or the end of the sequence.
     #[inline(always)]
-    fn spot(self, position: u32) -> Spot<'a> {
-        let position = position.min(self.whole.len);
-        let line = self.lines.item((position / LINE) as usize).unwrap_or(&[0; size_of::<Line>()]);
-        Spot { line, line_number: position / LINE, boundary: Boundary::before(position % LINE) }
+    fn spot(self, row: Row) -> Spot<'a> {
+        let row = row.min(self.whole.len);
+        let line = self.lines.item((row / LINE) as usize).unwrap_or(&[0; size_of::<Line>()]);
+        Spot { line, line_number: row / LINE, boundary: Boundary::before(row % LINE) }
     }
 
-    /// The places on the side of `spot` that hold others.
+    /// The slots on the side of `spot` that hold others.
     #[inline(always)]
     fn others(self, Spot { line, line_number, boundary }: Spot<'_>) -> u128 {
         line::mask_number(line).map_or(0, |it| self.whole.mask(line_number, it, boundary.is_upper))
@@ -200,23 +198,22 @@ impl<'a> View<'a> {
 
     /// The extended rank of a letter at the middle of the line of `spot`.
     #[inline(always)]
-    fn middle_rank(self, spot: Spot<'_>, letter: usize) -> u32 {
+    fn middle_rank(self, spot: Spot<'_>, letter: usize) -> Row {
         let group = self.groups.item((spot.line_number / GROUP) as usize);
         let at_group = group.map_or(0, |ranks| ranks[letter % LETTERS]);
         at_group.wrapping_add(line::count(spot.line, letter))
     }
 
-    /// The extended rank of a letter at `position`.
+    /// The extended rank of a letter at `row`.
     #[inline(always)]
-    fn rank(self, position: u32, letter: usize) -> u32 {
-        let spot = self.spot(position);
-        let places =
-            line::places_of(spot.line, spot.boundary.is_upper, letter) & !self.others(spot);
-        self.middle_rank(spot, letter).wrapping_add(spot.boundary.correction(places))
+    fn rank(self, row: Row, letter: usize) -> Row {
+        let spot = self.spot(row);
+        let slots = line::slots_of(spot.line, spot.boundary.is_upper, letter) & !self.others(spot);
+        self.middle_rank(spot, letter).wrapping_add(spot.boundary.correction(slots))
     }
 
     #[inline(always)]
-    fn narrow(self, search: Search) -> [u32; 2] {
+    fn narrow(self, search: Search) -> [Row; 2] {
         match self.whole.letter(search.symbol) {
             Some(letter) => {
                 [self.rank(search.start.min(search.end), letter), self.rank(search.end, letter)]
@@ -226,24 +223,24 @@ impl<'a> View<'a> {
     }
 
     #[inline(always)]
-    fn advance(self, Walk { position, run, .. }: Walk) -> Walk {
-        let spot = self.spot(position);
+    fn advance(self, Walk { row, run, .. }: Walk) -> Walk {
+        let spot = self.spot(row);
         let (others, letter) = (self.others(spot), spot.boundary.letter(spot.line));
         if others != 0 && spot.boundary.is_among(others) {
-            return self.whole.advance_other(position);
+            return self.whole.advance_other(row);
         }
-        let places = line::places_of(spot.line, spot.boundary.is_upper, letter) & !others;
-        let left = self.whole.len.saturating_sub(position);
+        let slots = line::slots_of(spot.line, spot.boundary.is_upper, letter) & !others;
+        let left = self.whole.len.saturating_sub(row);
         Walk {
-            position: self.middle_rank(spot, letter).wrapping_add(spot.boundary.correction(places)),
+            row: self.middle_rank(spot, letter).wrapping_add(spot.boundary.correction(slots)),
             symbol: self.whole.symbols[letter].into(),
-            run: if run > 1 { spot.boundary.run_among(places).min(left).max(1) } else { 1 },
+            run: if run > 1 { spot.boundary.run_among(slots).min(left).max(1) } else { 1 },
         }
     }
 
-    /// How many of the symbols before `position` are others: all that are no letter.
-    fn others_before(self, position: u32) -> u32 {
-        let spot = self.spot(position);
+    /// How many of the symbols before `row` are others: all that are no letter.
+    fn others_before(self, row: Row) -> Row {
+        let spot = self.spot(row);
         // The symbols before the middle of the line, less those of each letter.
         let mut at_middle = spot.line_number * LINE + SIDE;
         for (letter, symbol) in self.whole.symbols.into_iter().enumerate() {

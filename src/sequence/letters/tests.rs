@@ -7,7 +7,7 @@ use crate::bits::cpu::on_every_path;
 use crate::sequence::tests::{check, check_damage};
 use crate::store::testing::round_trip;
 
-/// Four letters, and runs of other symbols that start at about one place in `spacing`.
+/// Four letters, and runs of other symbols that start at about one slot in `spacing`.
 fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32, spacing: usize) -> Vec<u32> {
     let mut symbols = Vec::new();
     while symbols.len() < len {

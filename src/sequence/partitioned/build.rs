@@ -6,17 +6,17 @@ use super::Partitioned;
 use super::shape::{CLASS_BITS, CLASS_SIZE, Shape};
 use crate::Result;
 use crate::bits::{BitVector, BitWriter};
-use crate::sequence::Steps;
 use crate::sequence::blocks::Blocks;
 use crate::sequence::counting::count_smaller;
+use crate::sequence::{Row, Steps, Symbol};
 
 /// A symbol that has a code.
 #[derive(Clone, Copy)]
 struct Coded {
-    symbol: u32,
+    symbol: Symbol,
     /// How many symbols of the sequence are smaller, and how many are this one.
-    smaller: u32,
-    count: u32,
+    smaller: Row,
+    count: Row,
 }
 
 /// Where each symbol goes.
@@ -32,9 +32,9 @@ struct Parts {
 }
 
 impl Parts {
-    fn new(shape: Shape, symbols: &[u32], alphabet_size: u32) -> Self {
+    fn new(shape: Shape, symbols: &[Symbol], alphabet_size: Symbol) -> Self {
         let smaller = count_smaller(symbols, alphabet_size);
-        let count = |symbol: u32| smaller[symbol as usize + 1] - smaller[symbol as usize];
+        let count = |symbol: Symbol| smaller[symbol as usize + 1] - smaller[symbol as usize];
         let mut order: Vec<u32> = (0..alphabet_size).collect();
         order.sort_unstable_by_key(|&symbol| (Reverse(count(symbol)), symbol));
         let coded = shape.coded_symbols(&order.iter().map(|&it| count(it)).collect::<Vec<_>>());
@@ -59,7 +59,7 @@ impl Parts {
     }
 
     /// The members, class by class, and the rare symbols.
-    fn deal(&self, symbols: &[u32]) -> (Vec<u8>, Vec<u32>) {
+    fn deal(&self, symbols: &[Symbol]) -> (Vec<u8>, Vec<u32>) {
         let total = |coded: &[Coded]| coded.iter().map(|it| it.count as usize).sum::<usize>();
         let mut members = Vec::new();
         let add_class = |class| {
@@ -108,8 +108,8 @@ impl<T> Partitioned<T> {
     /// `make_tail` gets the rare symbols, numbered from 0 in their order, and how many differ.
     pub(crate) fn new(
         shape: Shape,
-        symbols: &[u32],
-        alphabet_size: u32,
+        symbols: &[Symbol],
+        alphabet_size: Symbol,
         make_tail: impl FnOnce(&[u32], u32) -> Result<T>,
     ) -> Result<Self> {
         let parts = Parts::new(shape, symbols, alphabet_size);

@@ -1,50 +1,48 @@
 //! A wavelet matrix whose levels are [`Blocks`], for many symbols that are each rare.
 
-use std::ops::Range;
-
 use crate::Result;
 use crate::bits::{bit_width, low_bits};
 use crate::sequence::audit::check_every_symbol;
 use crate::sequence::blocks::Blocks;
 use crate::sequence::counting::counts_to_starts;
-use crate::sequence::{MAX_LEN, Row, Search, Steps, Symbol, Walk};
+use crate::sequence::{MAX_LEN, Row, Rows, Search, Steps, Symbol, Walk};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 
 /// The bits of a digit. The highest digit may have one more, which often saves a level.
 const DIGIT_BITS: usize = 6;
 
 /// A symbol is read as digits, lowest first, and a level holds one digit of every symbol. The
-/// extended rank in one level is the position in the next.
+/// extended rank in one level is the row in the next.
 ///
 /// That is a radix sort, so the last level gives the extended rank of the whole symbol. Unlike a
 /// wavelet tree it needs no number for each symbol, which for rare symbols is a third of the size.
-/// Space: about 7 bits a position for each level. A query is one query of each level.
+/// Space: about 7 bits a row for each level. A query is one query of each level.
 #[derive(Clone, Debug)]
 pub(crate) struct Matrix {
     levels: Vec<Blocks>,
-    alphabet_size: u32,
+    alphabet_size: Symbol,
 }
 
 /// The number of levels.
-fn height(alphabet_size: u32) -> usize {
+fn height(alphabet_size: Symbol) -> usize {
     let bits = bit_width(alphabet_size.saturating_sub(1).into());
     bits.saturating_sub(1).div_ceil(DIGIT_BITS).max(1)
 }
 
 /// The digit of `symbol` at this depth of a matrix of this height.
 #[inline(always)]
-fn digit(symbol: u32, depth: usize, height: usize) -> u32 {
+fn digit(symbol: Symbol, depth: usize, height: usize) -> Symbol {
     let upper = symbol >> (depth * DIGIT_BITS);
     if depth + 1 == height { upper } else { upper % (1 << DIGIT_BITS) }
 }
 
 impl Matrix {
     /// Every symbol must be less than `alphabet_size`, and there must be fewer than 2^31.
-    pub(crate) fn new(symbols: &[u32], alphabet_size: u32) -> Self {
+    pub(crate) fn new(symbols: &[Symbol], alphabet_size: Symbol) -> Self {
         let (height, mut digits) = (height(alphabet_size), vec![0; symbols.len()]);
         let level = |depth: usize| {
             // The level is in the order of the lower digits.
-            let lower = |symbol: u32| symbol as usize & low_bits(depth * DIGIT_BITS) as usize;
+            let lower = |symbol: Symbol| symbol as usize & low_bits(depth * DIGIT_BITS) as usize;
             let mut next = vec![0u32; 1 << (depth * DIGIT_BITS)];
             symbols.iter().for_each(|&symbol| next[lower(symbol)] += 1);
             counts_to_starts(&mut next);
@@ -69,7 +67,7 @@ impl Steps for Matrix {
         self.alphabet_size
     }
 
-    fn smaller(&self, symbol: u32) -> Row {
+    fn smaller(&self, symbol: Symbol) -> Row {
         if symbol >= self.alphabet_size {
             return self.len() as Row;
         }
@@ -105,14 +103,14 @@ impl Steps for Matrix {
             level.advance(&mut asked);
             for (walk, found) in batch.iter_mut().zip(&mut asked) {
                 walk.symbol |= found.symbol << (depth * DIGIT_BITS);
-                (walk.position, walk.run) = (found.position, walk.run.min(found.run));
+                (walk.row, walk.run) = (found.row, walk.run.min(found.run));
                 *found = *walk;
             }
         }
     }
 
     /// Follows only the digits that the range has.
-    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+    fn narrow_all(&self, range: Rows, out: &mut Vec<Search>) {
         // Damage could make every interval seem to have every digit.
         let most = range.len().min(self.len()).min(self.alphabet_size as usize);
         let (mut intervals, mut next) = (vec![Search::new(0, range)], Vec::new());
@@ -147,7 +145,7 @@ impl Stored for Matrix {
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let alphabet_size = input.number_up_to(MAX_LEN)? as u32;
+        let alphabet_size = input.number_up_to(MAX_LEN)? as Symbol;
         let levels: Vec<Blocks> = input.get()?;
         ensure(levels.len() == height(alphabet_size), "height of a matrix")?;
         Ok(Self { levels, alphabet_size })

@@ -1,10 +1,10 @@
 //! Alphabet partitioning: frequent symbols in [`Blocks`], and the long tail in another structure.
 //!
-//! The *head* has a byte for every position. The most frequent symbols have a byte of their own.
+//! The *head* has a byte for every row. The most frequent symbols have a byte of their own.
 //! The next most frequent form *classes*, which have a byte each; the *members* sequence tells the
 //! symbols of a class apart. One last byte stands for every *rare* symbol, and the *tail* tells
 //! those apart. Members and tail are in the order of the head's extended rank, so one step in the
-//! head gives the position there.
+//! head gives the row there.
 //!
 //! Each of the three *parts* gives extended ranks of its own. All occurrences of a symbol end up
 //! in one part and keep their order, so one number for each symbol, its *shift*, turns those into
@@ -16,7 +16,7 @@ mod shape;
 mod steps;
 
 use super::blocks::Blocks;
-use super::{Search, Steps};
+use super::{Row, Search, Steps, Symbol};
 use crate::Result;
 use crate::bits::BitVector;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
@@ -60,16 +60,16 @@ enum Home {
     },
     /// `rare` is the symbol's number among the rare ones, which is what the tail holds.
     Tail {
-        rare: u32,
-        shift: u32,
+        rare: Symbol,
+        shift: Row,
     },
 }
 
 /// What turns an answer of a part into one of the whole: the true symbol, and its shift.
 #[derive(Clone, Copy)]
 struct Meaning {
-    symbol: u32,
-    shift: u32,
+    symbol: Symbol,
+    shift: Row,
 }
 
 impl Meaning {
@@ -80,11 +80,11 @@ impl Meaning {
     }
 }
 
-/// The head's extended ranks that stand for position 0 of the members, and for that of the tail.
+/// The head's extended ranks that stand for row 0 of the members, and for that of the tail.
 #[derive(Clone, Copy)]
 struct Starts {
-    members: u32,
-    tail: u32,
+    members: Row,
+    tail: Row,
 }
 
 impl<T: Steps> Partitioned<T> {
@@ -104,14 +104,14 @@ impl<T: Steps> Partitioned<T> {
     }
 
     #[inline(always)]
-    fn home(&self, symbol: u32) -> Home {
+    fn home(&self, symbol: Symbol) -> Home {
         // How many smaller symbols have a code. Without a tail all have, which saves a rank.
         let mut coded = symbol as usize;
         if self.tail.is_some() || coded >= self.codes.len() {
             coded = self.is_coded.rank1(coded);
             if !self.is_coded.get(symbol as usize) {
                 let shift = self.coded_before.at(coded);
-                return Home::Tail { rare: symbol - coded as u32, shift };
+                return Home::Tail { rare: symbol - coded as Symbol, shift };
             }
         }
         let code = u32::from(self.codes.at(coded));
@@ -141,10 +141,10 @@ impl<T: Steps> Partitioned<T> {
     /// The meaning of a symbol of the tail. The tail is in symbol order, so its extended ranks lack
     /// only the smaller symbols that have a code.
     #[inline(always)]
-    fn rare_meaning(&self, rare: u32) -> Meaning {
+    fn rare_meaning(&self, rare: Symbol) -> Meaning {
         let symbol = self.is_coded.select0(rare as usize);
         let coded = symbol.wrapping_sub(rare as usize);
-        Meaning { symbol: symbol as u32, shift: self.coded_before.at(coded) }
+        Meaning { symbol: symbol as Symbol, shift: self.coded_before.at(coded) }
     }
 }
 

@@ -1,12 +1,13 @@
 //! How many symbols get a code, and how many bytes the head has.
 
+use crate::sequence::Symbol;
 use crate::sequence::blocks::Blocks;
 use crate::sequence::counting::count_smaller;
 
 /// A class has 2^this symbols. Each costs three bytes in every block that has it.
 pub(super) const CLASS_BITS: u32 = 7;
 pub(super) const CLASS_SIZE: usize = 1 << CLASS_BITS;
-/// The tail has about one position in this many, or more if the classes are full.
+/// The tail has about one row in this many, or more if the classes are full.
 const TAIL_SHARE: usize = 64;
 /// An alphabet up to this size has no tail: so few symbols are not worth a third structure.
 const LARGEST_WITHOUT_TAIL: usize = 2 * Shape::WIDE.head_bytes;
@@ -28,7 +29,7 @@ impl Shape {
     const NARROW: Self = Self { head_bytes: 191, most_classes: 64 };
 
     /// The smaller shape for this alphabet.
-    pub(crate) fn smallest(alphabet_size: u32) -> Self {
+    pub(crate) fn smallest(alphabet_size: Symbol) -> Self {
         if alphabet_size as usize <= LARGEST_WITHOUT_TAIL { Self::WIDE } else { Self::NARROW }
     }
 
@@ -59,7 +60,7 @@ fn common_symbols(counts: &[u32]) -> usize {
 }
 
 /// Whether so many symbols are common that a narrow partition has more in its tail than the share.
-pub(crate) fn has_long_tail(symbols: &[u32], alphabet_size: u32) -> bool {
+pub(crate) fn has_long_tail(symbols: &[Symbol], alphabet_size: Symbol) -> bool {
     if alphabet_size as usize <= Shape::NARROW.capacity() {
         return false;
     }

@@ -8,10 +8,10 @@ use super::{Home, Meaning, Partitioned};
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::sequence::audit::check_every_symbol;
-use crate::sequence::{Row, Search, Steps, Symbol, Walk};
+use crate::sequence::{Row, Rows, Search, Steps, Symbol, Walk};
 use crate::store::ensure;
 
-/// The queries of a batch that go on past the head, and for each its place in the batch and
+/// The queries of a batch that go on past the head, and for each its index in the batch and
 /// what is needed to finish it.
 struct Onward<Q, N> {
     queries: Vec<Q>,
@@ -43,7 +43,7 @@ impl<T: Steps> Partitioned<T> {
             };
         }
         self.head.narrow(batch);
-        // Less the start of the next part, the head's answers are positions in that part.
+        // Less the start of the next part, the head's answers are rows in that part.
         let starts = self.starts();
         members.queries.extend(members.notes.iter().map(|&(index, code)| {
             batch[index].moved(self.split(code).1, starts.members.wrapping_neg())
@@ -73,8 +73,8 @@ impl<T: Steps> Partitioned<T> {
     }
 
     /// One step of one interval, which needs none of the lists of a batch.
-    fn narrow_one(&self, symbol: u32, rows: Range<u32>) -> Option<Range<u32>> {
-        let step = |part: &dyn Steps, symbol: u32, rows: Range<u32>, shift: u32| {
+    fn narrow_one(&self, symbol: Symbol, rows: Rows) -> Option<Rows> {
+        let step = |part: &dyn Steps, symbol: Symbol, rows: Rows, shift: Row| {
             let Range { start, end } = part.follow(&[symbol], rows);
             (start < end).then(|| start.wrapping_add(shift)..end.wrapping_add(shift))
         };
@@ -100,8 +100,8 @@ impl<T: Steps> Partitioned<T> {
         let (mut members, mut tail) = (Onward::new(), Onward::new());
         let (starts, rare_byte) = (self.starts(), self.rare_byte());
         let settle = |walk: &mut Walk, found: Walk, Meaning { symbol, shift }| {
-            let position = found.position.wrapping_add(shift);
-            *walk = Walk { position, symbol, run: walk.run.min(found.run) };
+            let row = found.row.wrapping_add(shift);
+            *walk = Walk { row, symbol, run: walk.run.min(found.run) };
         };
         for (index, walk) in batch.iter_mut().enumerate() {
             if walk.symbol < self.direct {
@@ -112,8 +112,8 @@ impl<T: Steps> Partitioned<T> {
                 true => (&mut members, starts.members),
                 false => (&mut tail, starts.tail),
             };
-            let position = walk.position.wrapping_sub(start);
-            onward.queries.push(Walk { position, ..*walk });
+            let row = walk.row.wrapping_sub(start);
+            onward.queries.push(Walk { row, ..*walk });
             onward.notes.push((index, walk.symbol));
         }
         if !members.queries.is_empty() {
@@ -133,7 +133,7 @@ impl<T: Steps> Partitioned<T> {
     /// Appends the narrowed interval of each symbol that a narrowed byte of the head stands for.
     fn expand(&self, found: Search, out: &mut Vec<Search>) {
         let (byte, first) = (found.symbol, out.len());
-        let from = |start: u32| found.start.wrapping_sub(start)..found.end.wrapping_sub(start);
+        let from = |start: Row| found.start.wrapping_sub(start)..found.end.wrapping_sub(start);
         match self.tail() {
             _ if byte < self.direct => out.push(found),
             Some(tail) if byte == self.rare_byte() => {
@@ -153,7 +153,7 @@ impl<T: Steps> Partitioned<T> {
 
     /// A bound on how often one symbol occurs in a narrowed byte of the head. Codes go by falling
     /// count, so no member outdoes the first of its class, and no rare symbol the last code.
-    fn most_of_one_symbol(&self, found: Search) -> u32 {
+    fn most_of_one_symbol(&self, found: Search) -> Row {
         let rows = found.end.wrapping_sub(found.start);
         let Meaning { symbol, .. } = match found.symbol {
             byte if byte < self.direct => return rows,
@@ -176,9 +176,9 @@ impl<T: Steps> Steps for Partitioned<T> {
         self.is_coded.len() as Symbol
     }
 
-    fn smaller(&self, symbol: u32) -> Row {
+    fn smaller(&self, symbol: Symbol) -> Row {
         let coded = self.is_coded.rank1(symbol as usize);
-        let rare = self.tail().map_or(0, |tail| tail.smaller(symbol - coded as u32));
+        let rare = self.tail().map_or(0, |tail| tail.smaller(symbol - coded as Symbol));
         self.coded_before.at(coded).wrapping_add(rare)
     }
 
@@ -189,7 +189,7 @@ impl<T: Steps> Steps for Partitioned<T> {
         );
     }
 
-    fn follow(&self, symbols: &[u32], rows: Range<u32>) -> Range<u32> {
+    fn follow(&self, symbols: &[Symbol], rows: Rows) -> Rows {
         symbols.iter().try_fold(rows, |rows, &symbol| self.narrow_one(symbol, rows)).unwrap_or(0..0)
     }
 
@@ -200,7 +200,7 @@ impl<T: Steps> Steps for Partitioned<T> {
         );
     }
 
-    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+    fn narrow_all(&self, range: Rows, out: &mut Vec<Search>) {
         let (first, mut bytes) = (out.len(), Vec::new());
         self.head.narrow_all(range, &mut bytes);
         bytes.into_iter().for_each(|found| self.expand(found, out));
@@ -208,7 +208,7 @@ impl<T: Steps> Steps for Partitioned<T> {
     }
 
     /// Expands the bytes of the head in the order of their bounds, until no other can matter.
-    fn narrow_frequent(&self, range: Range<u32>, top: usize, out: &mut Vec<Search>) -> u32 {
+    fn narrow_frequent(&self, range: Rows, top: usize, out: &mut Vec<Search>) -> Row {
         let mut bytes = Vec::new();
         self.head.narrow_all(range, &mut bytes);
         let with_bound = |found: Search| (self.most_of_one_symbol(found), found);

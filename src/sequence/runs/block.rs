@@ -1,6 +1,6 @@
 //! A block of runs, and the ranks inside it.
 //!
-//! A *place* is a position counted from the start of the block. The block's distinct symbols are
+//! A *slot* is a row counted from the start of the block. The block's distinct symbols are
 //! numbered in their order, and such a number is a *code*. The *base* of a code is the extended
 //! rank of its symbol at the start of the block. No symbol is stored, because a base tells it.
 //!
@@ -8,7 +8,7 @@
 //! |---|---|
 //! | 1 | the number of runs |
 //! | 1 | the number of codes |
-//! | 2 a run, and 2 | the place at which each run starts, and the end of the last |
+//! | 2 a run, and 2 | the slot at which each run starts, and the end of the last |
 //! | 1 a run | its code |
 //! | 4 a code | its base |
 //!
@@ -16,28 +16,27 @@
 //! masks those that this block lacks. That leaves it without branches, and lets the compiler use
 //! vector instructions.
 
-use std::ops::Range;
-
+use crate::sequence::{Rows, Symbol};
 use crate::store::clamp;
 
 /// The most runs in a block.
 pub(super) const MOST_RUNS: usize = 32;
-/// The most positions in a block, so that places and counts have 16 bits. A longer run is cut.
+/// The most rows in a block, so that slots and counts have 16 bits. A longer run is cut.
 pub(super) const MOST_LEN: usize = u16::MAX as usize;
 const HEADER_BYTES: usize = 2;
-const PLACE_BYTES: usize = size_of::<u16>();
+const SLOT_BYTES: usize = size_of::<u16>();
 const CODE_BYTES: usize = size_of::<u8>();
 const BASE_BYTES: usize = size_of::<u32>();
 /// The start of the first run stands between the header and the ends of the runs.
-const ENDS_START: usize = HEADER_BYTES + PLACE_BYTES;
+const ENDS_START: usize = HEADER_BYTES + SLOT_BYTES;
 /// The bytes of the largest block, all of which a query may load from any block.
 pub(super) const MOST_BYTES: usize =
-    ENDS_START + (PLACE_BYTES + CODE_BYTES + BASE_BYTES) * MOST_RUNS;
+    ENDS_START + (SLOT_BYTES + CODE_BYTES + BASE_BYTES) * MOST_RUNS;
 
 /// A symbol, and how often it stands in a row.
 #[derive(Clone, Copy)]
 pub(super) struct Run {
-    pub(super) symbol: u32,
+    pub(super) symbol: Symbol,
     pub(super) len: u16,
 }
 
@@ -56,13 +55,13 @@ impl<'a> Block<'a> {
 
     /// Appends a block. `symbols` are those of `runs`, in order and each once, and `ranks` has
     /// the extended rank of every symbol at the start of the block.
-    pub(super) fn write(runs: &[Run], symbols: &[u32], ranks: &[u32], out: &mut Vec<u8>) {
+    pub(super) fn write(runs: &[Run], symbols: &[Symbol], ranks: &[u32], out: &mut Vec<u8>) {
         out.extend([runs.len() as u8, symbols.len() as u8]);
-        let mut place = 0u16;
-        out.extend(place.to_le_bytes());
+        let mut slot = 0u16;
+        out.extend(slot.to_le_bytes());
         for run in runs {
-            place += run.len;
-            out.extend(place.to_le_bytes());
+            slot += run.len;
+            out.extend(slot.to_le_bytes());
         }
         out.extend(runs.iter().map(|run| symbols.partition_point(|&it| it < run.symbol) as u8));
         out.extend(symbols.iter().flat_map(|&symbol| ranks[symbol as usize].to_le_bytes()));
@@ -75,23 +74,23 @@ impl<'a> Block<'a> {
     }
 
     #[inline(always)]
-    fn starts(self) -> &'a [[u8; PLACE_BYTES]] {
+    fn starts(self) -> &'a [[u8; SLOT_BYTES]] {
         self.lanes(HEADER_BYTES)
     }
 
     #[inline(always)]
-    fn ends(self) -> &'a [[u8; PLACE_BYTES]] {
+    fn ends(self) -> &'a [[u8; SLOT_BYTES]] {
         self.lanes(ENDS_START)
     }
 
     #[inline(always)]
     fn codes(self) -> &'a [[u8; CODE_BYTES]] {
-        self.lanes(ENDS_START + PLACE_BYTES * self.runs)
+        self.lanes(ENDS_START + SLOT_BYTES * self.runs)
     }
 
     #[inline(always)]
     fn bases(self) -> &'a [[u8; BASE_BYTES]] {
-        self.lanes(ENDS_START + (PLACE_BYTES + CODE_BYTES) * self.runs)
+        self.lanes(ENDS_START + (SLOT_BYTES + CODE_BYTES) * self.runs)
     }
 
     pub(super) fn run_count(self) -> usize {
@@ -116,27 +115,27 @@ impl<'a> Block<'a> {
         self.codes()[run % MOST_RUNS][0]
     }
 
-    /// The place at which the run with this number ends.
+    /// The slot at which the run with this number ends.
     #[inline(always)]
     pub(super) fn end(self, run: usize) -> u16 {
         u16::from_le_bytes(self.ends()[run % MOST_RUNS])
     }
 
-    /// The number of the run that holds `place`.
+    /// The number of the run that holds `slot`.
     #[inline(always)]
-    pub(super) fn run_at(self, place: u16) -> usize {
+    pub(super) fn run_at(self, slot: u16) -> usize {
         let (ends, runs) = (self.ends(), self.runs as u16);
         let mut passed = 0;
         for lane in 0..MOST_RUNS as u16 {
             let end = u16::from_le_bytes(ends[usize::from(lane)]);
-            passed += u16::from((end <= place) & (lane < runs));
+            passed += u16::from((end <= slot) & (lane < runs));
         }
         passed.into()
     }
 
     /// The code of the symbol whose extended ranks are `ranks`, if the block has that symbol.
     #[inline(always)]
-    pub(super) fn find(self, ranks: &Range<u32>) -> Option<u8> {
+    pub(super) fn find(self, ranks: &Rows) -> Option<u8> {
         let (bases, codes) = (self.bases(), u32::from(self.code_count()));
         let mut smaller = 0;
         for lane in 0..MOST_RUNS as u32 {
@@ -147,16 +146,16 @@ impl<'a> Block<'a> {
         (smaller < codes && self.base(code) < ranks.end).then_some(code)
     }
 
-    /// The extended rank of a code's symbol at `place`, which may lie past the block.
+    /// The extended rank of a code's symbol at `slot`, which may lie past the block.
     #[inline(always)]
-    pub(super) fn rank(self, code: u8, place: u16) -> u32 {
+    pub(super) fn rank(self, code: u8, slot: u16) -> u32 {
         let (starts, ends, codes) = (self.starts(), self.ends(), self.codes());
         let mut count = 0u16;
         for lane in 0..MOST_RUNS {
             let is_wanted = (codes[lane][0] == code) & ((lane as u8) < self.runs as u8);
             let (start, end) = (u16::from_le_bytes(starts[lane]), u16::from_le_bytes(ends[lane]));
-            let before_place = end.min(place).saturating_sub(start);
-            count = count.wrapping_add(before_place & u16::from(is_wanted).wrapping_neg());
+            let before_slot = end.min(slot).saturating_sub(start);
+            count = count.wrapping_add(before_slot & u16::from(is_wanted).wrapping_neg());
         }
         self.base(code).wrapping_add(count.into())
     }

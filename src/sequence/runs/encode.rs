@@ -4,22 +4,23 @@ use super::block::{Block, MOST_BYTES, MOST_LEN, MOST_RUNS, Run};
 use super::{OFFSET_UNIT, Runs};
 use crate::bits::{Boundaries, EliasFano, EliasFanoWriter};
 use crate::sequence::counting::{count_smaller, counts_to_starts};
+use crate::sequence::{Row, Symbol};
 
 impl Runs {
     /// Every symbol must be less than `alphabet_size`, and there must be fewer than 2^31.
-    pub(crate) fn new(symbols: &[u32], alphabet_size: u32) -> Self {
+    pub(crate) fn new(symbols: &[Symbol], alphabet_size: Symbol) -> Self {
         let smaller = count_smaller(symbols, alphabet_size);
         let mut ranks = smaller.clone();
         // For each symbol, how many blocks have it.
         let mut holder_counts = vec![0; alphabet_size as usize];
         let (mut bytes, mut offsets, mut starts) = (Vec::new(), Vec::new(), vec![0]);
         let (mut runs, mut distinct) = (Vec::new(), Vec::new());
-        let (mut position, mut run_count) = (0, 0);
-        while position < symbols.len() {
-            let is_cut_run = position > 0 && symbols[position - 1] == symbols[position];
-            position += take_runs(&symbols[position..], &mut runs);
+        let (mut row, mut run_count) = (0, 0);
+        while row < symbols.len() {
+            let is_cut_run = row > 0 && symbols[row - 1] == symbols[row];
+            row += take_runs(&symbols[row..], &mut runs);
             run_count += runs.len() - usize::from(is_cut_run);
-            starts.push(position as u32);
+            starts.push(row as u32);
 
             distinct.clear();
             distinct.extend(runs.iter().map(|run| run.symbol));
@@ -40,7 +41,7 @@ impl Runs {
             blocks: Boundaries::new(starts),
             symbols: Boundaries::new(smaller),
             holders: EliasFanoWriter::new(0, 0).finish(),
-            len: symbols.len() as u32,
+            len: symbols.len() as Row,
             run_count,
         };
         sequence.holders = sequence.list_holders(holder_counts);
@@ -67,7 +68,7 @@ impl Runs {
 }
 
 /// Replaces `runs` by the first runs of `symbols`, as many as a block holds. Returns their length.
-fn take_runs(symbols: &[u32], runs: &mut Vec<Run>) -> usize {
+fn take_runs(symbols: &[Symbol], runs: &mut Vec<Run>) -> usize {
     let symbols = &symbols[..symbols.len().min(MOST_LEN)];
     let mut rest = symbols;
     runs.clear();

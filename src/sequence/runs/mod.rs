@@ -8,9 +8,7 @@ mod block;
 mod encode;
 mod steps;
 
-use std::ops::Range;
-
-use super::{MAX_LEN, Steps, Unpack};
+use super::{MAX_LEN, Row, Rows, Steps, Symbol, Unpack};
 use crate::Result;
 use crate::bits::{Boundaries, EliasFano};
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
@@ -31,14 +29,14 @@ pub(crate) struct Runs {
     bytes: Slice<u8>,
     /// Where each block starts in `bytes`, in [`OFFSET_UNIT`]s.
     offsets: Slice<u32>,
-    /// The positions of each block.
+    /// The rows of each block.
     blocks: Boundaries,
     /// The extended ranks of each symbol.
     symbols: Boundaries,
     /// The *holders* of a symbol are the blocks that have it. This lists them symbol by symbol,
     /// each as its [`Self::holder_key`].
     holders: EliasFano,
-    len: u32,
+    len: Row,
     run_count: usize,
 }
 
@@ -65,18 +63,18 @@ impl Runs {
 
     /// The symbol of a code: the one among whose extended ranks its base lies.
     #[inline(always)]
-    fn symbol_of(&self, block: Block<'_>, code: u8) -> u32 {
-        self.symbols.find(block.base(code)) as u32
+    fn symbol_of(&self, block: Block<'_>, code: u8) -> Symbol {
+        self.symbols.find(block.base(code)) as Symbol
     }
 
     /// The extended ranks of all occurrences of a symbol of the alphabet.
     #[inline(always)]
-    fn ranks_of(&self, symbol: u32) -> Range<u32> {
+    fn ranks_of(&self, symbol: Symbol) -> Rows {
         self.symbols.start(symbol as usize)..self.symbols.start(symbol as usize + 1)
     }
 
     /// One number for a symbol and a block, which sorts by the symbol first.
-    fn holder_key(&self, symbol: u32, block: usize) -> u64 {
+    fn holder_key(&self, symbol: Symbol, block: usize) -> u64 {
         u64::from(symbol) * self.blocks.len() as u64 + block as u64
     }
 }
@@ -114,7 +112,7 @@ impl Stored for Runs {
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
         let len = input.number_up_to(MAX_LEN)?;
         let runs = Self {
-            len: len as u32,
+            len: len as Row,
             run_count: input.number_up_to(len)?,
             symbols: input.get()?,
             blocks: input.get()?,

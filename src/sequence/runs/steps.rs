@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Runs;
 use crate::Result;
 use crate::bits::cpu::{CACHE_LINE, accelerated};
-use crate::sequence::{Row, Search, Steps, Symbol, Unpack, Walk};
+use crate::sequence::{Row, Rows, Search, Steps, Symbol, Unpack, Walk};
 
 /// The queries whose loads overlap.
 const LANES: usize = 16;
@@ -16,84 +16,84 @@ const CACHED_BYTES: usize = 8 << 20;
 /// The cache lines that a usual block touches.
 const BLOCK_LINES: usize = 3;
 
-/// Where a position lies.
+/// Where a row lies.
 #[derive(Clone, Copy, Default)]
 struct Spot {
     /// The number of its block, and where that starts in the bytes.
     number: usize,
     offset: usize,
-    place: u16,
+    slot: u16,
 }
 
 impl Runs {
-    /// Finds the block of a position of the sequence. The block starts to load.
+    /// Finds the block of a row of the sequence. The block starts to load.
     #[inline(always)]
-    fn spot(&self, position: u32) -> Spot {
-        let number = self.blocks.find(position);
+    fn spot(&self, row: Row) -> Spot {
+        let number = self.blocks.find(row);
         let offset = self.offset(number);
         for line in 0..BLOCK_LINES {
             self.bytes.prefetch(offset + line * CACHE_LINE);
         }
-        Spot { number, offset, place: position.wrapping_sub(self.blocks.start(number)) as u16 }
+        Spot { number, offset, slot: row.wrapping_sub(self.blocks.start(number)) as u16 }
     }
 
-    /// The spots of both ends of a range that is not empty. The end counts as a place in the block
-    /// of the last position.
+    /// The spots of both ends of a range that is not empty. The end counts as a slot in the block
+    /// of the last row.
     #[inline(always)]
-    fn spots(&self, Range { start, end }: Range<u32>) -> [Spot; 2] {
+    fn spots(&self, Range { start, end }: Rows) -> [Spot; 2] {
         let first = self.spot(start);
         let last = if end <= self.blocks.start(first.number + 1) {
-            Spot { place: first.place.wrapping_add((end - 1 - start) as u16), ..first }
+            Spot { slot: first.slot.wrapping_add((end - 1 - start) as u16), ..first }
         } else {
             self.spot(end - 1)
         };
-        [first, Spot { place: last.place.wrapping_add(1), ..last }]
+        [first, Spot { slot: last.slot.wrapping_add(1), ..last }]
     }
 
     /// The extended ranks of `symbol` at both spots. Any empty range says that it is not between.
     #[inline(always)]
-    fn ranks_at(&self, symbol: u32, [start, end]: [Spot; 2]) -> Range<u32> {
+    fn ranks_at(&self, symbol: Symbol, [start, end]: [Spot; 2]) -> Rows {
         let ranks = self.ranks_of(symbol);
         if start.number == end.number {
             let block = self.block_at(start.offset);
             let Some(code) = block.find(&ranks) else { return 0..0 };
-            return block.rank(code, start.place)..block.rank(code, end.place);
+            return block.rank(code, start.slot)..block.rank(code, end.slot);
         }
         // Past a block that lacks the symbol, the rank is that at the near edge of the next block.
         let blocks = start.number..end.number + 1;
-        let (mut lower, mut place) = (None, start.place);
+        let (mut lower, mut slot) = (None, start.slot);
         for number in blocks.clone().take(NEAR_BLOCKS) {
-            lower = self.rank_in(number, &ranks, place);
+            lower = self.rank_in(number, &ranks, slot);
             if lower.is_some() {
                 break;
             }
-            place = 0;
+            slot = 0;
         }
         if lower.is_none() && blocks.len() <= NEAR_BLOCKS {
             return 0..0;
         }
-        let (mut upper, mut place) = (None, end.place);
+        let (mut upper, mut slot) = (None, end.slot);
         for number in blocks.rev().take(NEAR_BLOCKS) {
-            upper = self.rank_in(number, &ranks, place);
+            upper = self.rank_in(number, &ranks, slot);
             if upper.is_some() {
                 break;
             }
-            place = u16::MAX;
+            slot = u16::MAX;
         }
         let lower = lower.unwrap_or_else(|| self.rank_by_holders(symbol, start.number));
         lower..upper.unwrap_or_else(|| self.rank_by_holders(symbol, end.number))
     }
 
-    /// The extended rank at a place of a block, if the block has the symbol with these `ranks`.
+    /// The extended rank at a slot of a block, if the block has the symbol with these `ranks`.
     #[inline(always)]
-    fn rank_in(&self, number: usize, ranks: &Range<u32>, place: u16) -> Option<u32> {
+    fn rank_in(&self, number: usize, ranks: &Rows, slot: u16) -> Option<Row> {
         let block = self.block(number);
-        Some(block.rank(block.find(ranks)?, place))
+        Some(block.rank(block.find(ranks)?, slot))
     }
 
     /// The extended rank of `symbol` in a block that lacks it: its base in its next holder.
     #[inline(never)]
-    fn rank_by_holders(&self, symbol: u32, number: usize) -> u32 {
+    fn rank_by_holders(&self, symbol: Symbol, number: usize) -> Row {
         accelerated(
             #[inline(always)]
             || {
@@ -131,14 +131,14 @@ impl Runs {
     fn advance_lanes(&self, walks: &mut [Walk]) {
         let mut spots = [Spot::default(); LANES];
         for (walk, spot) in walks.iter().zip(&mut spots) {
-            *spot = self.spot(walk.position.min(self.len.saturating_sub(1)));
+            *spot = self.spot(walk.row.min(self.len.saturating_sub(1)));
         }
-        for (walk, &Spot { offset, place, .. }) in walks.iter_mut().zip(&spots) {
+        for (walk, &Spot { offset, slot, .. }) in walks.iter_mut().zip(&spots) {
             let block = self.block_at(offset);
-            let run = block.run_at(place);
-            let (code, left) = (block.code(run), block.end(run).wrapping_sub(place));
+            let run = block.run_at(slot);
+            let (code, left) = (block.code(run), block.end(run).wrapping_sub(slot));
             *walk = Walk {
-                position: block.rank(code, place),
+                row: block.rank(code, slot),
                 symbol: self.symbol_of(block, code),
                 run: walk.run.min(left.into()).max(1),
             };
@@ -149,12 +149,12 @@ impl Runs {
     #[inline(always)]
     fn edges_in_block(&self, [start, end]: [Spot; 2], out: &mut Vec<Search>) {
         let block = self.block_at(start.offset);
-        let runs = block.run_at(start.place)..=block.run_at(end.place.wrapping_sub(1));
+        let runs = block.run_at(start.slot)..=block.run_at(end.slot.wrapping_sub(1));
         // A bit for each code that those runs have.
         let mut codes = runs.fold(0u32, |set, run| set | 1u32.wrapping_shl(block.code(run).into()));
         while codes != 0 {
             let code = codes.trailing_zeros() as u8;
-            let ranks = block.rank(code, start.place)..block.rank(code, end.place);
+            let ranks = block.rank(code, start.slot)..block.rank(code, end.slot);
             out.push(Search::new(self.symbol_of(block, code), ranks));
             codes &= codes - 1;
         }
@@ -170,7 +170,7 @@ impl Steps for Runs {
         self.symbols.len() as Symbol
     }
 
-    fn smaller(&self, symbol: u32) -> Row {
+    fn smaller(&self, symbol: Symbol) -> Row {
         self.symbols.start(symbol.min(self.alphabet_size()) as usize)
     }
 
@@ -205,7 +205,7 @@ impl Steps for Runs {
     }
 
     /// Tries the symbols of the blocks in `range`, or the whole alphabet if that is less work.
-    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+    fn narrow_all(&self, range: Rows, out: &mut Vec<Search>) {
         let range = range.start..range.end.min(self.len);
         if range.is_empty() {
             return;

@@ -1,13 +1,11 @@
 //! The shape of an r-ary wavelet tree, over any structure for its levels.
 
-use std::ops::Range;
-
 use super::digits::{DIGIT_BITS, Digits};
 use crate::Result;
 use crate::bits::{PackedInts, bit_width, low_bits};
 use crate::sequence::audit::check_every_symbol;
 use crate::sequence::counting::count_smaller;
-use crate::sequence::{MAX_LEN, Row, Search, Steps, Symbol, Walk};
+use crate::sequence::{MAX_LEN, Row, Rows, Search, Steps, Symbol, Walk};
 use crate::store::{Decoder, Encoder, Stored, ensure};
 
 /// A symbol is read as digits, highest first. A level holds one digit of every symbol, with the
@@ -20,21 +18,21 @@ use crate::store::{Decoder, Encoder, Stored, ensure};
 pub(crate) struct Tree<D> {
     levels: Vec<Level<D>>,
     digit_bits: usize,
-    alphabet_size: u32,
+    alphabet_size: Symbol,
 }
 
 #[derive(Clone, Debug)]
 struct Level<D> {
     digits: D,
-    /// For each child of the level's nodes, what turns its digit's extended rank into a position
+    /// For each child of the level's nodes, what turns its digit's extended rank into a row
     /// in the next level, plus the length so that it is not negative. The paper's C vectors.
     shifts: PackedInts,
 }
 
 impl<D: Steps> Level<D> {
     #[inline(always)]
-    fn shift(&self, child: u32) -> u32 {
-        (self.shifts.get(child as usize) as u32).wrapping_sub(self.digits.len() as u32)
+    fn shift(&self, child: Symbol) -> Row {
+        (self.shifts.get(child as usize) as Row).wrapping_sub(self.digits.len() as Row)
     }
 }
 
@@ -53,16 +51,16 @@ impl Tree<Digits> {
         let level = |depth_left: usize| {
             // The bits of a symbol that lie below this digit, and below the one before it.
             let (below, above) = (depth_left * digit_bits, (depth_left + 1) * digit_bits);
-            let mut next: Vec<u32> = (0..=last >> above).map(|node| start(node, above)).collect();
+            let mut next: Vec<Row> = (0..=last >> above).map(|node| start(node, above)).collect();
             for &symbol in symbols {
-                let place = &mut next[symbol as usize >> above];
-                digits[*place as usize] = ((symbol as usize >> below) % arity) as u8;
-                *place += 1;
+                let slot = &mut next[symbol as usize >> above];
+                digits[*slot as usize] = ((symbol as usize >> below) % arity) as u8;
+                *slot += 1;
             }
             let digits = Digits::new(&digits);
             // For each digit, the extended rank of its first occurrence in the nodes to come.
             let mut ranks: Vec<usize> =
-                (0..arity as u32).map(|it| digits.smaller(it) as usize).collect();
+                (0..arity as Symbol).map(|it| digits.smaller(it) as usize).collect();
             let shifts = (0..=last >> below).map(|child| {
                 let shift = symbols.len() + start(child, below) as usize - ranks[child % arity];
                 ranks[child % arity] += (start(child + 1, below) - start(child, below)) as usize;
@@ -91,8 +89,8 @@ impl<D: Steps> Tree<D> {
     }
 
     /// The last digit of the number of a node, which says which child of its parent it is.
-    fn digit(&self, child: u32) -> u32 {
-        child & low_bits(self.digit_bits) as u32
+    fn digit(&self, child: Symbol) -> Symbol {
+        child & low_bits(self.digit_bits) as Symbol
     }
 
     /// The symbols smaller than `symbol`, plus its occurrences before `end`.
@@ -116,13 +114,13 @@ impl<D: Steps> Steps for Tree<D> {
         self.alphabet_size
     }
 
-    fn smaller(&self, symbol: u32) -> Row {
+    fn smaller(&self, symbol: Symbol) -> Row {
         self.descend(symbol, 0)
     }
 
     fn narrow(&self, batch: &mut [Search]) {
         for search in batch.iter_mut() {
-            let end = search.end.min(self.len() as u32);
+            let end = search.end.min(self.len() as Row);
             search.end = if search.symbol < self.alphabet_size { end } else { 0 };
         }
         let mut asked = Vec::with_capacity(batch.len());
@@ -150,7 +148,7 @@ impl<D: Steps> Steps for Tree<D> {
                 level.shifts.prefetch(walk.symbol as usize);
             }
             for (walk, found) in batch.iter_mut().zip(&mut asked) {
-                walk.position = found.position.wrapping_add(level.shift(walk.symbol));
+                walk.row = found.row.wrapping_add(level.shift(walk.symbol));
                 walk.run = walk.run.min(found.run);
                 *found = *walk;
             }
@@ -158,7 +156,7 @@ impl<D: Steps> Steps for Tree<D> {
     }
 
     /// Visits only the nodes that the range reaches.
-    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+    fn narrow_all(&self, range: Rows, out: &mut Vec<Search>) {
         // Damage could make every node seem to have every child.
         let most = range.len().min(self.len()).min(self.alphabet_size as usize);
         let (mut nodes, mut children) = (vec![Search::new(0, range)], Vec::new());
@@ -211,7 +209,7 @@ impl<D: Stored> Stored for Tree<D> {
         let leaves = levels.last().map(|level| level.shifts.len());
         ensure(leaves == Some(alphabet_size.max(1)), "number of leaves")?;
         ensure(digit_bits > 0 && (levels.len() - 1) * digit_bits < 32, "height of a tree")?;
-        Ok(Self { levels, digit_bits, alphabet_size: alphabet_size as u32 })
+        Ok(Self { levels, digit_bits, alphabet_size: alphabet_size as Symbol })
     }
 }
 

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::symbols::Symbols;
 use crate::Result;
+use crate::sequence::Symbol;
 use crate::store::{Decoder, Encoder, Scratch, Stored};
 
 /// The bytes that one thread takes at a time.
@@ -53,30 +54,30 @@ impl ByteCodec {
         Ok((codec, Symbols::U8 { values: text, bias: 0 }))
     }
 
-    pub(super) fn alphabet_size(&self) -> u32 {
-        1 + self.present.iter().map(|word| word.count_ones()).sum::<u32>()
+    pub(super) fn alphabet_size(&self) -> Symbol {
+        1 + self.present.iter().map(|word| word.count_ones()).sum::<Symbol>()
     }
 
-    pub(super) fn symbol(&self, token: &[u8]) -> Option<u32> {
+    pub(super) fn symbol(&self, token: &[u8]) -> Option<Symbol> {
         let &[byte] = token else { return None };
-        Some(u32::from(self.symbols[usize::from(byte)])).filter(|&symbol| symbol != 0)
+        Some(Symbol::from(self.symbols[usize::from(byte)])).filter(|&symbol| symbol != 0)
     }
 
     pub(super) fn symbols(&self) -> &[u16; 256] {
         &self.symbols
     }
 
-    pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<u32>) -> bool {
+    pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<Symbol>) -> bool {
         let first = out.len();
-        out.extend(pattern.iter().map(|&byte| u32::from(self.symbols[usize::from(byte)])));
+        out.extend(pattern.iter().map(|&byte| Symbol::from(self.symbols[usize::from(byte)])));
         !out[first..].contains(&0)
     }
 
-    pub(super) fn token(&self, symbol: u32, out: &mut Vec<u8>) {
+    pub(super) fn token(&self, symbol: Symbol, out: &mut Vec<u8>) {
         self.decode(&[symbol], out);
     }
 
-    pub(super) fn decode(&self, symbols: &[u32], out: &mut Vec<u8>) {
+    pub(super) fn decode(&self, symbols: &[Symbol], out: &mut Vec<u8>) {
         out.extend(symbols.iter().map(|&symbol| self.bytes[symbol as usize % SYMBOL_SLOTS]));
     }
 }

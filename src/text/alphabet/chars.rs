@@ -5,6 +5,7 @@ use super::joined::{key_of, pieces};
 use super::symbols::{MAX_SYMBOLS, Symbols};
 use super::utf8::for_each_char;
 use crate::Result;
+use crate::sequence::Symbol;
 use crate::store::{Decoder, Encoder, Scratch, Slice, Stored, ensure};
 
 /// The byte values beyond ASCII, each of which can stand outside any character.
@@ -61,18 +62,18 @@ impl CharCodec {
         Ok((codec, Symbols::renumbered(symbols, by_code)?))
     }
 
-    pub(super) fn alphabet_size(&self) -> u32 {
-        self.keys.len() as u32 + 1
+    pub(super) fn alphabet_size(&self) -> Symbol {
+        self.keys.len() as Symbol + 1
     }
 
-    pub(super) fn symbol(&self, token: &[u8]) -> Option<u32> {
+    pub(super) fn symbol(&self, token: &[u8]) -> Option<Symbol> {
         let key = (1..=size_of::<u32>()).contains(&token.len()).then(|| key_of(token))?;
         let smaller = self.keys.whole().binary_search(&key).ok()?;
         // A token that ends in zero bytes has the key of a shorter one.
-        (width(key) == token.len()).then_some(smaller as u32 + 1)
+        (width(key) == token.len()).then_some(smaller as Symbol + 1)
     }
 
-    pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<u32>) -> bool {
+    pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<Symbol>) -> bool {
         let first = out.len();
         for_each_char(pattern, |token, _| out.push(self.symbol(&pattern[token]).unwrap_or(0)));
         !out[first..].contains(&0)
@@ -80,16 +81,16 @@ impl CharCodec {
 
     /// The separator has the key of a zero byte.
     #[inline(always)]
-    fn key(&self, symbol: u32) -> u32 {
+    fn key(&self, symbol: Symbol) -> u32 {
         self.keys.at((symbol as usize).wrapping_sub(1))
     }
 
-    pub(super) fn token(&self, symbol: u32, out: &mut Vec<u8>) {
+    pub(super) fn token(&self, symbol: Symbol, out: &mut Vec<u8>) {
         let key = self.key(symbol);
         out.extend_from_slice(&key.to_be_bytes()[..width(key)]);
     }
 
-    pub(super) fn text(&self, symbols: &[u32], mut window: Window<'_>) {
+    pub(super) fn text(&self, symbols: &[Symbol], mut window: Window<'_>) {
         for key in symbols.iter().map(|&symbol| self.key(symbol)) {
             window.write(&key.to_be_bytes()[..width(key)]);
         }
@@ -106,7 +107,7 @@ impl CharCodec {
     }
 
     /// The bytes that `symbols` stand for.
-    pub(super) fn width_of(&self, symbols: &[u32]) -> usize {
+    pub(super) fn width_of(&self, symbols: &[Symbol]) -> usize {
         symbols.iter().map(|&symbol| width(self.key(symbol))).sum()
     }
 }

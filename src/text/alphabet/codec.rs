@@ -9,6 +9,7 @@ use super::ids::IdCodec;
 use super::kinds::Alphabet;
 use super::symbols::Symbols;
 use super::words::{UnicodeVersion, WordCodec};
+use crate::sequence::Symbol;
 use crate::store::{Decoder, Encoder, Scratch, Stored};
 use crate::{Error, ErrorKind, Result, Setting, message};
 
@@ -82,12 +83,12 @@ impl Codec {
     }
 
     /// The number of symbols, the separator included.
-    pub(crate) fn alphabet_size(&self) -> u32 {
+    pub(crate) fn alphabet_size(&self) -> Symbol {
         with_codec!(self, codec => codec.alphabet_size())
     }
 
     /// The symbol of a token, if the shard has it.
-    pub(crate) fn symbol(&self, token: &[u8]) -> Option<u32> {
+    pub(crate) fn symbol(&self, token: &[u8]) -> Option<Symbol> {
         with_codec!(self, codec => codec.symbol(token))
     }
 
@@ -98,12 +99,12 @@ impl Codec {
     }
 
     /// Appends the token of a symbol.
-    pub(crate) fn token(&self, symbol: u32, out: &mut Vec<u8>) {
+    pub(crate) fn token(&self, symbol: Symbol, out: &mut Vec<u8>) {
         with_codec!(self, codec => codec.token(symbol, out))
     }
 
     /// Appends the symbols of `pattern`. False, with anything appended, if the shard lacks one.
-    pub(crate) fn pattern(&self, pattern: &[u8], out: &mut Vec<u32>) -> bool {
+    pub(crate) fn pattern(&self, pattern: &[u8], out: &mut Vec<Symbol>) -> bool {
         with_codec!(self, codec => codec.pattern(pattern, out))
     }
 
@@ -124,7 +125,7 @@ impl Codec {
     pub(crate) fn text(
         &self,
         from: Anchor,
-        symbols: &[u32],
+        symbols: &[Symbol],
         offsets: Range<u64>,
         out: &mut Vec<u8>,
     ) {
@@ -149,7 +150,7 @@ impl Codec {
 
     /// Where the token at `position` starts, from the symbols that [`Self::way_to`] names
     /// and any after them.
-    pub(crate) fn offset_of(&self, position: usize, from: Anchor, symbols: &[u32]) -> u64 {
+    pub(crate) fn offset_of(&self, position: usize, from: Anchor, symbols: &[Symbol]) -> u64 {
         let (passed, rest) = symbols.split_at(symbols.len().min(position - from.position));
         from.offset.wrapping_add(match self {
             Self::Chars(codec) => codec.width_of(passed),
@@ -159,7 +160,7 @@ impl Codec {
     }
 }
 
-/// What an alphabet section starts with. A tag is stored as its place in this list.
+/// What an alphabet section starts with. A tag is stored as its index in this list.
 #[derive(Clone, Copy)]
 enum Tag {
     Bytes,

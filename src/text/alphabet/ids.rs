@@ -7,6 +7,7 @@ use super::symbols::{JOB_LEN, MAX_SYMBOLS, Symbols};
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::bits::{BitVector, BitWriter, EliasFano};
+use crate::sequence::Symbol;
 use crate::store::{Decoder, Encoder, Scratch, Stored, ensure};
 
 /// A bit vector is kept while it takes no more than this for each id that occurs, or is small.
@@ -88,13 +89,13 @@ impl<const WIDTH: usize> IdCodec<WIDTH> {
         }
     }
 
-    pub(super) fn alphabet_size(&self) -> u32 {
-        self.len() as u32 + 1
+    pub(super) fn alphabet_size(&self) -> Symbol {
+        self.len() as Symbol + 1
     }
 
     /// Zero for an id that does not occur.
     #[inline(always)]
-    fn symbol_of(&self, id: u32) -> u32 {
+    fn symbol_of(&self, id: u32) -> Symbol {
         let (smaller, occurs) = match self {
             Self::Run { first, .. } => (id.wrapping_sub(*first) as usize, true),
             Self::Dense(present) if present.get(id as usize) => (present.rank1(id as usize), true),
@@ -104,11 +105,11 @@ impl<const WIDTH: usize> IdCodec<WIDTH> {
                 (smaller, ids.get(smaller) == u64::from(id))
             }
         };
-        if occurs && smaller < self.len() { smaller as u32 + 1 } else { 0 }
+        if occurs && smaller < self.len() { smaller as Symbol + 1 } else { 0 }
     }
 
     #[inline(always)]
-    fn id(&self, symbol: u32) -> u32 {
+    fn id(&self, symbol: Symbol) -> u32 {
         match (self, symbol.checked_sub(1)) {
             (_, None) => 0,
             (Self::Run { first, .. }, Some(smaller)) => first.wrapping_add(smaller),
@@ -117,11 +118,11 @@ impl<const WIDTH: usize> IdCodec<WIDTH> {
         }
     }
 
-    pub(super) fn symbol(&self, token: &[u8]) -> Option<u32> {
+    pub(super) fn symbol(&self, token: &[u8]) -> Option<Symbol> {
         Some(self.symbol_of(id_of::<WIDTH>(token.try_into().ok()?))).filter(|&symbol| symbol != 0)
     }
 
-    pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<u32>) -> bool {
+    pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<Symbol>) -> bool {
         let first = out.len();
         accelerated(
             #[inline(always)]
@@ -134,11 +135,11 @@ impl<const WIDTH: usize> IdCodec<WIDTH> {
         !out[first..].contains(&0)
     }
 
-    pub(super) fn token(&self, symbol: u32, out: &mut Vec<u8>) {
+    pub(super) fn token(&self, symbol: Symbol, out: &mut Vec<u8>) {
         self.decode(&[symbol], out);
     }
 
-    pub(super) fn decode(&self, symbols: &[u32], out: &mut Vec<u8>) {
+    pub(super) fn decode(&self, symbols: &[Symbol], out: &mut Vec<u8>) {
         accelerated(
             #[inline(always)]
             || {
@@ -157,7 +158,7 @@ fn id_of<const WIDTH: usize>(unit: &[u8; WIDTH]) -> u32 {
     u32::from_le_bytes(bytes)
 }
 
-/// The kinds of [`IdCodec`]. Each is stored as its place in this list.
+/// The kinds of [`IdCodec`]. Each is stored as its index in this list.
 #[derive(Clone, Copy)]
 enum Tag {
     Run,

@@ -52,7 +52,7 @@ impl Alphabet {
         }
     }
 
-    /// The last place where the start of a longer text can be cut so that the two sides have
+    /// The last offset at which the start of a longer text can be cut so that the two sides have
     /// the tokens of the whole, whatever follows. Zero if there is none.
     pub(crate) fn last_cut(self, text: &[u8]) -> usize {
         match self {

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::Result;
+use crate::sequence::Symbol;
 use crate::store::Scratch;
 
 /// No shard has more distinct tokens than this.
@@ -17,7 +18,7 @@ pub(crate) enum Symbols {
     /// A value plus `bias` is a symbol. A bias of 1 fits 256 symbols where none is a separator.
     U8 {
         values: Scratch<u8>,
-        bias: u32,
+        bias: Symbol,
     },
     U16(Scratch<u16>),
     /// Signed only because the suffix sorter wants that.
@@ -30,10 +31,10 @@ impl Symbols {
         let codes_of_jobs = codes.par_iter_mut().with_min_len(JOB_LEN);
         codes_of_jobs.for_each(|code| *code = table[*code as usize]);
         let largest = table.into_iter().max().unwrap_or(0);
-        Self::narrowest(codes, largest as u32 + 1)
+        Self::narrowest(codes, largest as Symbol + 1)
     }
 
-    pub(super) fn narrowest(symbols: Scratch<i32>, alphabet_size: u32) -> Result<Self> {
+    pub(super) fn narrowest(symbols: Scratch<i32>, alphabet_size: Symbol) -> Result<Self> {
         fn copy<T: bytemuck::Pod + Send>(
             symbols: &[i32],
             narrow: impl Fn(i32) -> T + Sync,
@@ -69,11 +70,11 @@ impl Symbols {
     }
 
     #[inline]
-    pub(crate) fn get(&self, position: usize) -> u32 {
+    pub(crate) fn get(&self, position: usize) -> Symbol {
         match self {
-            Self::U8 { values, bias } => u32::from(values[position]) + bias,
+            Self::U8 { values, bias } => Symbol::from(values[position]) + bias,
             Self::U16(values) => values[position].into(),
-            Self::I32(values) => values[position] as u32,
+            Self::I32(values) => values[position] as Symbol,
         }
     }
 }

@@ -92,16 +92,16 @@ impl Case {
         let (codec, unit) = (&self.codec, self.codec.alphabet().unit_bytes());
         assert_eq!(self.symbols.len(), self.tokens.len());
         let mut distinct = BTreeSet::new();
-        for (position, (&symbol, place)) in self.symbols.iter().zip(&self.tokens).enumerate() {
-            assert_eq!(symbol == 0, place.is_none());
-            let Some(place) = place else { continue };
+        for (position, (&symbol, range)) in self.symbols.iter().zip(&self.tokens).enumerate() {
+            assert_eq!(symbol == 0, range.is_none());
+            let Some(range) = range else { continue };
             let mut token = Vec::new();
             codec.token(symbol, &mut token);
-            assert_eq!(token, self.joined[place.clone()]);
+            assert_eq!(token, self.joined[range.clone()]);
             assert_eq!(codec.symbol(&token), Some(symbol));
             assert_eq!(codec.symbol(&[&token[..], b"\0"].concat()), None);
             if position < 1000 {
-                assert_eq!(self.offset(codec, position), (place.start / unit) as u64);
+                assert_eq!(self.offset(codec, position), (range.start / unit) as u64);
             }
             if unit > 1 {
                 token.reverse();

@@ -104,7 +104,7 @@ impl Dfuds {
         before_part + 1..bits.select0(node)
     }
 
-    /// The node whose part holds `open`, and the place as far from that part's other end.
+    /// The node whose part holds `open`, and the position as far from that part's other end.
     fn mirror(&self, open: usize) -> (usize, usize) {
         let node = self.sequence.bits().rank0(open);
         let part = self.part(node);

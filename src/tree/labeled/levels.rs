@@ -8,7 +8,7 @@ use crate::tree::relation::PlainLists;
 /// The *level* of a node for one of its labels is the number of its ancestors with that label.
 ///
 /// Only *recursive* labels, those with a level above 0, are kept. For each, the table of levels
-/// by nodes is read level by level, and the places of its ones go into one Elias-Fano list:
+/// by nodes is read level by level, and the indexes of its ones go into one Elias-Fano list:
 /// `2 + log ρ` bits a pair, where ρ is the average number of levels.
 #[derive(Clone, Debug)]
 pub(super) struct Levels {
@@ -17,7 +17,7 @@ pub(super) struct Levels {
     /// Where each recursive label's table starts, and where the last ends.
     tables: EliasFano,
     /// A table has a row for each level and a column for each node of its label, with one one in
-    /// each column. These are the places of the ones in all the tables, end to end.
+    /// each column. These are the indexes of the ones in all the tables, end to end.
     ones: EliasFano,
 }
 
@@ -41,7 +41,7 @@ impl Levels {
             tables.push(tables[table] + cells);
         }
 
-        // For each table, the place of the next node's column in its first row.
+        // For each table, the index of the next node's column in its first row.
         let mut next = tables.clone();
         let mut ones = Vec::new();
         if !recursive.is_empty() {

@@ -25,7 +25,7 @@ pub(crate) struct Climb {
     /// The ranks of its leaves.
     pub(crate) leaves: Range<u32>,
     /// The positions of its parentheses, once it has been reached by climbing. Until then, `0..0`.
-    place: Range<usize>,
+    span: Range<usize>,
     /// Its depth, once it has been reached by climbing.
     depth: u32,
 }
@@ -33,7 +33,7 @@ pub(crate) struct Climb {
 impl Climb {
     #[inline(always)]
     pub(crate) fn new(leaves: Range<u32>) -> Self {
-        Self { leaves, place: 0..0, depth: 0 }
+        Self { leaves, span: 0..0, depth: 0 }
     }
 
     /// If the node was reached by climbing, the number of inner nodes before it in pre-order, and
@@ -41,15 +41,15 @@ impl Climb {
     #[inline(always)]
     pub(crate) fn reached(&self) -> Option<(u32, u32)> {
         // Each earlier node has two parentheses before this one, but an ancestor has only one.
-        let nodes_before = (self.place.start + self.depth as usize) / 2;
+        let nodes_before = (self.span.start + self.depth as usize) / 2;
         let inner_before = (nodes_before as u32).wrapping_sub(self.leaves.start);
-        (self.place.end > 0).then_some((inner_before, self.depth))
+        (self.span.end > 0).then_some((inner_before, self.depth))
     }
 }
 
-/// A node whose place is being looked up. The pairs are for its first leaf and its last.
+/// A node whose span is being looked up. The pairs are for its first leaf and its last.
 #[derive(Clone, Copy, Default)]
-struct Unplaced {
+struct Lookup {
     /// The node's number in its batch.
     number: usize,
     ranks: [usize; 2],
@@ -65,7 +65,7 @@ impl OrdinalTree {
             || {
                 let mut is_sound = true;
                 for batch in climbs.chunks_mut(BATCH) {
-                    self.place_all(batch);
+                    self.find_spans(batch);
                     for climb in batch {
                         is_sound &= self.climb(climb).is_some();
                     }
@@ -75,33 +75,33 @@ impl OrdinalTree {
         )
     }
 
-    /// Gives each node that has no place yet the stretch from its first leaf to its last. Each loop
+    /// Gives each node that has no span yet the stretch from its first leaf to its last. Each loop
     /// prefetches what the next one reads.
     #[inline(always)]
-    fn place_all(&self, batch: &mut [Climb]) {
+    fn find_spans(&self, batch: &mut [Climb]) {
         let (leaves, bits) = (&self.leaves, self.bits());
-        let (mut unplaced, mut count) = ([Unplaced::default(); BATCH], 0);
+        let (mut lookups, mut count) = ([Lookup::default(); BATCH], 0);
         for (number, climb) in batch.iter().enumerate() {
             let ranks = [climb.leaves.start as usize, climb.leaves.end.wrapping_sub(1) as usize];
             leaves.prefetch_sample(ranks[0]);
-            // Every node is written, and only those without a place are kept. That needs no branch.
-            unplaced[count] = Unplaced { number, ranks, blocks: [0; 2] };
-            count += usize::from(climb.place.end == 0);
+            // Every node is written, and only those without a span are kept. That needs no branch.
+            lookups[count] = Lookup { number, ranks, blocks: [0; 2] };
+            count += usize::from(climb.span.end == 0);
         }
-        let unplaced = &mut unplaced[..count];
-        for Unplaced { ranks, .. } in unplaced.iter() {
+        let lookups = &mut lookups[..count];
+        for Lookup { ranks, .. } in lookups.iter() {
             leaves.prefetch_counts(ranks[0]);
         }
-        for Unplaced { ranks, blocks, .. } in unplaced.iter_mut() {
+        for Lookup { ranks, blocks, .. } in lookups.iter_mut() {
             *blocks = [leaves.block_of(ranks[0]), leaves.block_of(ranks[1])];
             bits.prefetch(blocks[0] * BLOCK);
             bits.bits().prefetch((blocks[0] + 1) * BLOCK);
             bits.bits().prefetch(blocks[1] * BLOCK);
         }
-        for &Unplaced { number, ranks, blocks } in unplaced.iter() {
+        for &Lookup { number, ranks, blocks } in lookups.iter() {
             let first = leaves.select_in(bits.bits(), blocks[0], ranks[0]);
             let last = leaves.select_in(bits.bits(), blocks[1], ranks[1]);
-            batch[number].place = first..last + LEAF_LEN;
+            batch[number].span = first..last + LEAF_LEN;
         }
     }
 
@@ -113,12 +113,12 @@ impl OrdinalTree {
     #[inline(always)]
     fn climb(&self, climb: &mut Climb) -> Option<()> {
         let (sequence, bits) = (&self.parentheses, self.bits().bits());
-        let opening = word_before(bits, climb.place.start);
-        let closing = bits.field(climb.place.end, WORD);
+        let opening = word_before(bits, climb.span.start);
+        let closing = bits.field(climb.span.end, WORD);
         // Nearly always, each valley is within a word of the node.
         let (left, right) = if opening != u64::MAX && closing != 0 {
-            let left = climb.place.start - opening.leading_ones() as usize;
-            (left, climb.place.end + closing.trailing_zeros() as usize)
+            let left = climb.span.start - opening.leading_ones() as usize;
+            (left, climb.span.end + closing.trailing_zeros() as usize)
         } else {
             self.valleys(&climb.leaves)
         };
@@ -139,7 +139,7 @@ impl OrdinalTree {
         let leaves = self.leaves_within(open..end);
         let has_grown = leaves.len() > climb.leaves.len();
         let leaves = leaves.start as u32..leaves.end as u32;
-        *climb = Climb { leaves, place: open..end, depth: depth as u32 & DEPTH_MASK };
+        *climb = Climb { leaves, span: open..end, depth: depth as u32 & DEPTH_MASK };
         has_grown.then_some(())
     }
 

@@ -1,7 +1,7 @@
 //! Ordinal trees as balanced parentheses.
 //!
 //! A depth-first walk writes `(` when it enters a node and `)` when it leaves it. Every question
-//! about the tree becomes a search for the place where the *excess*, the opening parentheses so
+//! about the tree becomes a search for the position where the *excess*, the opening parentheses so
 //! far less the closing ones, has some value. This is a root with two leaves:
 //!
 //! ```text

@@ -13,7 +13,7 @@ use crate::store::{clamp, clamped_sub};
 /// increases.
 #[derive(Clone)]
 pub(crate) struct Holders<'a> {
-    source: Source<'a>,
+    storage: Storage<'a>,
     /// The number of objects in the whole relation.
     objects: usize,
     len: usize,
@@ -21,7 +21,7 @@ pub(crate) struct Holders<'a> {
 
 /// Where the holders of a label are found.
 #[derive(Clone)]
-pub(super) enum Source<'a> {
+pub(super) enum Storage<'a> {
     /// The relation does not know the label.
     Nobody,
     /// In the label's stored row.
@@ -31,13 +31,13 @@ pub(super) enum Source<'a> {
 }
 
 impl<'a> Holders<'a> {
-    pub(super) fn new(source: Source<'a>, objects: usize) -> Self {
-        let len = match &source {
-            Source::Nobody => 0,
-            Source::Row(row) => row.len,
-            Source::Pairs(pairs, label) => pairs.rank(*label, objects),
+    pub(super) fn new(storage: Storage<'a>, objects: usize) -> Self {
+        let len = match &storage {
+            Storage::Nobody => 0,
+            Storage::Row(row) => row.len,
+            Storage::Pairs(pairs, label) => pairs.rank(*label, objects),
         };
-        Self { source, objects, len: clamp(len, objects) }
+        Self { storage, objects, len: clamp(len, objects) }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -46,9 +46,9 @@ impl<'a> Holders<'a> {
 
     /// How many holders come before the object `end`.
     pub(crate) fn rank(&self, end: usize) -> usize {
-        let rank = match &self.source {
-            Source::Row(row) => row.rank(end),
-            Source::Pairs(pairs, label) if end > 0 => pairs.rank(*label, end),
+        let rank = match &self.storage {
+            Storage::Row(row) => row.rank(end),
+            Storage::Pairs(pairs, label) if end > 0 => pairs.rank(*label, end),
             _ => 0,
         };
         clamp(rank, self.len)
@@ -56,9 +56,9 @@ impl<'a> Holders<'a> {
 
     /// The holder that has `rank` holders before it.
     pub(crate) fn select(&self, rank: usize) -> Option<usize> {
-        let object = match &self.source {
-            Source::Row(row) if rank < self.len => row.select(rank),
-            Source::Pairs(pairs, label) if rank < self.len => pairs.select(*label, rank)?,
+        let object = match &self.storage {
+            Storage::Row(row) if rank < self.len => row.select(rank),
+            Storage::Pairs(pairs, label) if rank < self.len => pairs.select(*label, rank)?,
             _ => return None,
         };
         (object < self.objects).then_some(object)
@@ -116,7 +116,7 @@ impl<'a> Holders<'a> {
             from = part.end;
             visit(part) && from < end
         };
-        if let Source::Row(row) = &self.source {
+        if let Storage::Row(row) = &self.storage {
             return row.visit_runs(range.start, visit_run);
         }
         let mut objects = (self.rank(range.start)..self.len).map_while(|rank| self.select(rank));

@@ -1,7 +1,7 @@
 //! The succinct index of a relation, apart from the store that it reads.
 
 use super::access::ObjectAccess;
-use super::holders::{Holders, Source};
+use super::holders::{Holders, Storage};
 use super::pairs::{PairIndex, Pairs, Permutation};
 use super::rows::Rows;
 use crate::Result;
@@ -45,11 +45,11 @@ impl RelationIndex {
         order: Option<&'a dyn Permutation>,
         label: u32,
     ) -> Holders<'a> {
-        let source = match label.checked_sub(self.pairs.labels) {
-            Some(row) => self.rows.row(row as usize).map_or(Source::Nobody, Source::Row),
-            None => Source::Pairs(Pairs { index: &self.pairs, store, order }, label),
+        let storage = match label.checked_sub(self.pairs.labels) {
+            Some(row) => self.rows.row(row as usize).map_or(Storage::Nobody, Storage::Row),
+            None => Storage::Pairs(Pairs { index: &self.pairs, store, order }, label),
         };
-        Holders::new(source, self.objects())
+        Holders::new(storage, self.objects())
     }
 }
 

@@ -20,14 +20,14 @@ const MOST_CLASSES: u64 = 64;
 /// to end in one Elias-Fano list. So each is coded for its own density, and opening reads a
 /// number of lists that does not grow with the labels.
 ///
-/// To keep that list sorted, a row's *base* is added to each of its objects: the row's place in its
+/// To keep that list sorted, a row's *base* is added to each of its objects: the row's index in its
 /// class, times the number of objects. A run takes about `2 + log(objects / runs)` bits, and a few
 /// more for its length if its row is in runs. Rank and select each query the lists a few times.
 #[derive(Clone, Debug)]
 pub(super) struct Rows {
     objects: usize,
-    /// For each label, its place in its class times `MOST_CLASSES`, plus its class.
-    places: PackedInts,
+    /// For each label, its index in its class times `MOST_CLASSES`, plus its class.
+    addresses: PackedInts,
     classes: Vec<Class>,
 }
 
@@ -73,22 +73,22 @@ impl Rows {
         for number in 0..table.rows() {
             by_kind.entry(Kind::of(table.row(number), objects)).or_default().push(number);
         }
-        let (mut places, mut classes) = (vec![0; table.rows()], Vec::new());
+        let (mut addresses, mut classes) = (vec![0; table.rows()], Vec::new());
         for (kind, members) in by_kind {
-            for (place, &number) in (0..).zip(&members) {
-                places[number] = place * MOST_CLASSES + classes.len() as u64;
+            for (index, &number) in (0..).zip(&members) {
+                addresses[number] = index * MOST_CLASSES + classes.len() as u64;
             }
             let bases = (0..).step_by(objects.max(1));
             let rows = bases.zip(members.iter().map(|&number| table.row(number)));
             classes.push(Class::new(rows, kind.is_in_runs));
         }
-        Self { objects, places: PackedInts::new(places.iter().copied()), classes }
+        Self { objects, addresses: PackedInts::new(addresses.iter().copied()), classes }
     }
 
     pub(super) fn row(&self, number: usize) -> Option<Row<'_>> {
-        let place = (number < self.places.len()).then(|| self.places.get(number))?;
-        let class = self.classes.get((place % MOST_CLASSES) as usize)?;
-        let base = (place / MOST_CLASSES).checked_mul(self.objects as u64)?;
+        let address = (number < self.addresses.len()).then(|| self.addresses.get(number))?;
+        let class = self.classes.get((address % MOST_CLASSES) as usize)?;
+        let base = (address / MOST_CLASSES).checked_mul(self.objects as u64)?;
         let next_base = base.checked_add(self.objects as u64)?;
         let runs = class.starts.rank(base)..class.starts.rank(next_base);
         let first_pair = class.pairs_before(runs.start);
@@ -202,13 +202,13 @@ impl Row<'_> {
 impl Stored for Rows {
     fn write(&self, out: &mut Encoder) {
         out.number(self.objects);
-        out.put(&self.places);
+        out.put(&self.addresses);
         out.put(&self.classes);
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
         let objects = input.number_up_to(LIMIT)?;
-        Ok(Self { objects, places: input.get()?, classes: input.get()? })
+        Ok(Self { objects, addresses: input.get()?, classes: input.get()? })
     }
 }
 

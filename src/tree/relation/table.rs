@@ -21,7 +21,7 @@ impl Table {
         let rows_of = |list: &'a [u32]| {
             list.iter().filter_map(|label| label.checked_sub(labels.start)).map(|row| row as usize)
         };
-        // The length of a row is counted two places on, so the sums put its start one place on.
+        // The length of a row is counted two slots on, so the sums put its start one slot on.
         // Filling the row then moves that number to the row's end, where the next row starts.
         let mut bounds = vec![0_u32; labels.len() + 2];
         lists().flat_map(rows_of).for_each(|row| bounds[row + 2] += 1);

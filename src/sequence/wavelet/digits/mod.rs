@@ -5,7 +5,7 @@ mod queries;
 use super::binomial::{self, Reader, width};
 use crate::Result;
 use crate::bits::{BitArray, BitWriter};
-use crate::sequence::{MAX_LEN, Walk};
+use crate::sequence::{MAX_LEN, Row, Walk};
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 
 pub(super) const DIGIT_BITS: usize = 2;
@@ -41,7 +41,7 @@ const MOST_NUMBER_BITS: usize = 128;
 pub(crate) struct Digits {
     records: Slice<Record>,
     numbers: BitArray,
-    len: u32,
+    len: Row,
     /// For each digit and one more, how many smaller ones there are.
     smaller: [u32; DIGITS as usize + 1],
 }
@@ -113,7 +113,7 @@ impl Digits {
             record
         };
         let records: Vec<_> = (0..=digits.len() / SUPERBLOCK as usize).map(write_record).collect();
-        let len = digits.len() as u32;
+        let len = digits.len() as Row;
         // Counted from the top, because the last block is filled up with zeros.
         let smaller = std::array::from_fn(|digit| match digit {
             0 => 0,
@@ -123,8 +123,8 @@ impl Digits {
     }
 
     #[inline(always)]
-    fn prefetch(&self, position: u32) {
-        self.records.prefetch((position / SUPERBLOCK) as usize);
+    fn prefetch(&self, row: Row) {
+        self.records.prefetch((row / SUPERBLOCK) as usize);
     }
 
     /// Finds the block of this number. Its numbers start to load.
@@ -177,48 +177,48 @@ impl Digits {
         let (mut high, mut low) = (self.high_bits(block), self.low_bits(block, digit / 2));
         let mut rank = self.smaller[digit as usize].wrapping_add(block.ranks[digit as usize]);
         let is_absent = block.composition.counts()[digit as usize] == 0;
-        for slot in &mut stretches {
+        for stretch in &mut stretches {
             if !is_absent {
-                let len = matching(digit / 2, *slot, high.read(*slot));
+                let len = matching(digit / 2, *stretch, high.read(*stretch));
                 rank = rank.wrapping_add(matching(digit % 2, len, low.read(len)));
             }
-            *slot = rank;
+            *stretch = rank;
         }
         stretches
     }
 
-    /// [`crate::sequence::Steps::advance`] for one position of `block`.
+    /// [`crate::sequence::Steps::advance`] for one row of `block`.
     #[inline(always)]
     fn step(&self, block: &Block, walk: Walk) -> Walk {
-        let (place, mut high) = (walk.position % BLOCK, self.high_bits(block));
-        let ones = high.read(place);
+        let (slot, mut high) = (walk.row % BLOCK, self.high_bits(block));
+        let ones = high.read(slot);
         let high_bit = high.read(1);
-        // The earlier digits with the same high bit give the place among the low bits.
-        let before = matching(high_bit, place, ones);
+        // The earlier digits with the same high bit give the slot among the low bits.
+        let before = matching(high_bit, slot, ones);
         let mut low = self.low_bits(block, high_bit);
         let ones = low.read(before);
         let low_bit = low.read(1);
         let digit = (2 * high_bit + low_bit) as usize;
         let rank = block.ranks[digit].wrapping_add(matching(low_bit, before, ones));
         let is_constant = block.composition.counts()[digit] == BLOCK;
-        let run = if is_constant { (BLOCK - place).min(self.len - walk.position) } else { 1 };
-        let position = self.smaller[digit].wrapping_add(rank);
-        Walk { position, symbol: digit as u32, run: run.min(walk.run).max(1) }
+        let run = if is_constant { (BLOCK - slot).min(self.len - walk.row) } else { 1 };
+        let row = self.smaller[digit].wrapping_add(rank);
+        Walk { row, symbol: digit as u32, run: run.min(walk.run).max(1) }
     }
 }
 
 /// How many of `len` bits, `ones` of them set, are `bit`.
 #[inline(always)]
-fn matching(bit: u32, len: u32, ones: u32) -> u32 {
+fn matching(bit: u32, len: Row, ones: u32) -> u32 {
     if bit == 1 { ones } else { len - ones }
 }
 
 /// Appends the three numbers of a block.
 fn write_block(digits: &[u8], out: &mut BitWriter) -> Composition {
     let (mut high, mut low, mut lens) = (0u64, [0u64; 2], [0; 2]);
-    for (place, &digit) in digits.iter().enumerate() {
+    for (slot, &digit) in digits.iter().enumerate() {
         let is_high = u64::from(digit >> 1);
-        high |= is_high << place;
+        high |= is_high << slot;
         low[0] |= u64::from(digit == 1) << lens[0];
         low[1] |= u64::from(digit == 3) << lens[1];
         lens = [lens[0] + 1 - is_high, lens[1] + is_high];

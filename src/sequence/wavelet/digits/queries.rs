@@ -1,12 +1,10 @@
 //! Access, rank and select on digits, singly and in batches.
 
-use std::ops::Range;
-
 use super::{BLOCK, BLOCKS, DIGITS, Digits};
 use crate::Result;
 use crate::bits::partition_point;
 use crate::sequence::audit::check_ranks;
-use crate::sequence::{Row, Search, Steps, Symbol, Walk};
+use crate::sequence::{Row, Rows, Search, Steps, Symbol, Walk};
 
 /// The queries whose loads overlap.
 const LANES: usize = 32;
@@ -22,9 +20,9 @@ impl Digits {
         let blocks = first + 1..(first + BLOCKS).min(self.len.div_ceil(BLOCK) as usize);
         let number = partition_point(blocks, |number| first_rank(number) <= rank) - 1;
         let block = self.block(number as u32);
-        let through = |place: usize| self.ranks(&block, digit, [place as u32 + 1])[0];
-        let place = partition_point(0..BLOCK as usize, |place| through(place) <= extended);
-        (number * BLOCK as usize + place) as Row
+        let through = |slot: usize| self.ranks(&block, digit, [slot as u32 + 1])[0];
+        let slot = partition_point(0..BLOCK as usize, |slot| through(slot) <= extended);
+        (number * BLOCK as usize + slot) as Row
     }
 }
 
@@ -37,7 +35,7 @@ impl Steps for Digits {
         DIGITS
     }
 
-    fn smaller(&self, digit: u32) -> Row {
+    fn smaller(&self, digit: Symbol) -> Row {
         self.smaller[digit.min(DIGITS) as usize]
     }
 
@@ -71,20 +69,20 @@ impl Steps for Digits {
         let mut blocks = Vec::with_capacity(batch.len().min(LANES));
         for walks in batch.chunks_mut(LANES) {
             for walk in walks.iter_mut() {
-                walk.position = walk.position.min(self.len);
-                self.prefetch(walk.position);
+                walk.row = walk.row.min(self.len);
+                self.prefetch(walk.row);
             }
-            blocks.extend(walks.iter().map(|walk| self.block(walk.position / BLOCK)));
+            blocks.extend(walks.iter().map(|walk| self.block(walk.row / BLOCK)));
             for (walk, block) in walks.iter_mut().zip(blocks.drain(..)) {
                 *walk = self.step(&block, *walk);
             }
         }
     }
 
-    fn narrow_all(&self, range: Range<u32>, out: &mut Vec<Search>) {
+    fn narrow_all(&self, range: Rows, out: &mut Vec<Search>) {
         if range.len() == 1 && range.start < self.len {
             let walk = self.step(&self.block(range.start / BLOCK), Walk::at(range.start));
-            return out.push(Search::new(0, 0..1).moved(walk.symbol, walk.position));
+            return out.push(Search::new(0, 0..1).moved(walk.symbol, walk.row));
         }
         self.narrow_every_symbol(range, out);
     }

@@ -28,7 +28,7 @@ pub(super) struct Dictionary {
     entries: Slice<u8>,
 }
 
-/// A string of a [`Dictionary`], and the place of the next.
+/// A string of a [`Dictionary`], and the offset of the next.
 pub(super) struct Entry<'a> {
     /// The first bytes of the string, of which the next string shares some.
     start: [u8; 2 * SHARED],

@@ -83,16 +83,16 @@ impl Context {
 }
 
 impl Gaps {
-    /// `places` are where the gaps lie in `text`: one before each position, and one at the end.
-    pub(super) fn new(text: &[u8], places: impl Iterator<Item = Range<usize>> + Clone) -> Self {
+    /// `ranges` are where the gaps lie in `text`: one before each position, and one at the end.
+    pub(super) fn new(text: &[u8], ranges: impl Iterator<Item = Range<usize>> + Clone) -> Self {
         let mut gaps = Interner::new(text);
         let mut context = Context::default();
-        let mut classify = |position, place: Range<usize>| {
-            let first_byte = text.get(place.end).copied().unwrap_or(0);
-            (context.next(position, first_byte), gaps.number(place) as usize - 1)
+        let mut classify = |position, range: Range<usize>| {
+            let first_byte = text.get(range.end).copied().unwrap_or(0);
+            (context.next(position, first_byte), gaps.number(range) as usize - 1)
         };
         let mut tally = Tally::default();
-        places.clone().enumerate().for_each(|(at, place)| tally.count(classify(at, place)));
+        ranges.clone().enumerate().for_each(|(at, range)| tally.count(classify(at, range)));
         let positions = tally.uses.iter().map(|&uses| uses as usize).sum::<usize>();
         let (predicted, missed) = tally.predict();
 
@@ -106,12 +106,12 @@ impl Gaps {
         (0..).zip(&by_rank).for_each(|(rank, &gap)| ranks[gap as usize] = rank);
 
         let (mut misses, mut starts, mut hits) = (BitWriter::default(), Vec::new(), 0);
-        for (position, place) in places.enumerate() {
+        for (position, range) in ranges.enumerate() {
             if position % BLOCK == 0 {
                 starts.push(misses.len() as u64);
                 hits = 0;
             }
-            let (context, gap) = classify(position, place);
+            let (context, gap) = classify(position, range);
             if gap == predicted[context] {
                 hits += 1;
                 continue;

@@ -15,7 +15,7 @@ const FIRST_SLOTS: usize = 64;
 pub(super) struct Interner<'a> {
     text: &'a [u8],
     /// Where each string first occurs.
-    places: Vec<Range<u32>>,
+    ranges: Vec<Range<u32>>,
     /// A hash table with linear probing, at most three quarters full. A slot holds a number in
     /// the bits that index the table. Above them stands its *tag*: more bits of the hash, which
     /// spare most comparisons. A free slot is zero.
@@ -24,29 +24,29 @@ pub(super) struct Interner<'a> {
 
 impl<'a> Interner<'a> {
     pub(super) fn new(text: &'a [u8]) -> Self {
-        Self { text, places: Vec::new(), slots: vec![0; FIRST_SLOTS] }
+        Self { text, ranges: Vec::new(), slots: vec![0; FIRST_SLOTS] }
     }
 
     pub(super) fn len(&self) -> u32 {
-        self.places.len() as u32
+        self.ranges.len() as u32
     }
 
     #[inline(always)]
     pub(super) fn get(&self, number: u32) -> &'a [u8] {
-        let place = &self.places[number as usize - 1];
-        &self.text[place.start as usize..place.end as usize]
+        let range = &self.ranges[number as usize - 1];
+        &self.text[range.start as usize..range.end as usize]
     }
 
-    /// The number of the string at `place` in the text.
+    /// The number of the string at `range` in the text.
     #[inline(always)]
-    pub(super) fn number(&mut self, place: Range<usize>) -> u32 {
-        let (slot, tag) = self.find(&self.text[place.clone()]);
+    pub(super) fn number(&mut self, range: Range<usize>) -> u32 {
+        let (slot, tag) = self.find(&self.text[range.clone()]);
         if self.slots[slot] != 0 {
             return self.slots[slot] ^ tag;
         }
-        self.places.push(place.start as u32..place.end as u32);
+        self.ranges.push(range.start as u32..range.end as u32);
         self.slots[slot] = tag | self.len();
-        if 4 * self.places.len() > 3 * self.slots.len() {
+        if 4 * self.ranges.len() > 3 * self.slots.len() {
             self.grow();
         }
         self.len()

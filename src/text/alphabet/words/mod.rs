@@ -12,6 +12,7 @@ use super::anchors::{Anchor, Anchors, BLOCK, Window};
 use super::joined::pieces;
 use super::symbols::Symbols;
 use crate::Result;
+use crate::sequence::Symbol;
 use crate::store::{Decoder, Encoder, Scratch, Stored};
 use dictionary::{Dictionary, Entry};
 use gaps::Gaps;
@@ -47,16 +48,16 @@ impl WordCodec {
         symbols.truncate(len);
         let order = words.sorted();
 
-        let places = gap_places(&text, &symbols, &words);
+        let ranges = gap_ranges(&text, &symbols, &words);
         let (gaps, (anchors, dictionary)) = rayon::join(
-            || Gaps::new(&text, places.clone()),
+            || Gaps::new(&text, ranges.clone()),
             || {
-                let offsets = places.clone().step_by(BLOCK).map(|gap| gap.start as u32);
+                let offsets = ranges.clone().step_by(BLOCK).map(|gap| gap.start as u32);
                 let anchors = Anchors::new(&offsets.collect::<Vec<_>>());
                 (anchors, Dictionary::new(order.iter().map(|&number| words.get(number))))
             },
         );
-        drop(places);
+        drop(ranges);
         drop(words);
         drop(text);
         let mut by_number = vec![0; order.len() + 1];
@@ -65,15 +66,15 @@ impl WordCodec {
         Ok((codec, Symbols::renumbered(symbols, by_number)?))
     }
 
-    pub(super) fn alphabet_size(&self) -> u32 {
-        self.dictionary.len() as u32 + 1
+    pub(super) fn alphabet_size(&self) -> Symbol {
+        self.dictionary.len() as Symbol + 1
     }
 
-    pub(super) fn symbol(&self, token: &[u8]) -> Option<u32> {
-        self.dictionary.find(token).map(|smaller| smaller as u32 + 1)
+    pub(super) fn symbol(&self, token: &[u8]) -> Option<Symbol> {
+        self.dictionary.find(token).map(|smaller| smaller as Symbol + 1)
     }
 
-    pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<u32>) -> bool {
+    pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<Symbol>) -> bool {
         let mut are_all_known = true;
         for_each_word(pattern, |word| {
             if are_all_known && let Some(symbol) = self.symbol(&pattern[word]) {
@@ -86,18 +87,18 @@ impl WordCodec {
     }
 
     #[inline(always)]
-    fn word(&self, symbol: u32) -> Entry<'_> {
+    fn word(&self, symbol: Symbol) -> Entry<'_> {
         match symbol.checked_sub(1) {
             Some(smaller) => self.dictionary.get(smaller as usize),
             None => Entry::of(&[0]),
         }
     }
 
-    pub(super) fn token(&self, symbol: u32, out: &mut Vec<u8>) {
+    pub(super) fn token(&self, symbol: Symbol, out: &mut Vec<u8>) {
         self.word(symbol).parts().iter().for_each(|part| out.extend_from_slice(part));
     }
 
-    pub(super) fn text(&self, anchor: Anchor, symbols: &[u32], mut window: Window<'_>) {
+    pub(super) fn text(&self, anchor: Anchor, symbols: &[Symbol], mut window: Window<'_>) {
         let mut gaps = self.gaps.reader(anchor.position);
         for &symbol in symbols {
             let word = self.word(symbol);
@@ -110,7 +111,12 @@ impl WordCodec {
     }
 
     /// The bytes from `anchor` to the word after `passed`: `next`, unless the text ends there.
-    pub(super) fn distance(&self, anchor: Anchor, passed: &[u32], next: Option<u32>) -> usize {
+    pub(super) fn distance(
+        &self,
+        anchor: Anchor,
+        passed: &[Symbol],
+        next: Option<Symbol>,
+    ) -> usize {
         let mut gaps = self.gaps.reader(anchor.position);
         let mut distance = 0;
         for &symbol in passed {
@@ -122,7 +128,7 @@ impl WordCodec {
 }
 
 /// Where the white space before each word, and at the end, lies in `text`.
-fn gap_places<'a>(
+fn gap_ranges<'a>(
     text: &'a [u8],
     numbers: &'a [i32],
     words: &'a Interner<'a>,

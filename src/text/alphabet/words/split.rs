@@ -63,14 +63,17 @@ fn ascii_word_len(text: &[u8]) -> usize {
 }
 
 fn split_unicode(text: &[u8], range: Range<usize>, visit: &mut impl FnMut(Range<usize>)) {
-    let place = |part: &[u8]| {
+    let range_of = |part: &[u8]| {
         let start = part.as_ptr().addr() - text.as_ptr().addr();
         start..start + part.len()
     };
     for chunk in text[range].utf8_chunks() {
         let segments = chunk.valid().split(separates).flat_map(str::split_word_bounds);
         let words = segments.map(str::trim).filter(|word| !word.is_empty());
-        words.map(str::as_bytes).chain(chunk.invalid().chunks(1)).for_each(|it| visit(place(it)));
+        words
+            .map(str::as_bytes)
+            .chain(chunk.invalid().chunks(1))
+            .for_each(|it| visit(range_of(it)));
     }
 }
 
