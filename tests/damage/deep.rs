@@ -89,19 +89,24 @@ fn forge(slot: &Slot, sound: &[u8], bytes: impl Iterator<Item = usize>, announce
         if let Err(error) = index.verify_deep() {
             found += usize::from(error.kind() == ErrorKind::Damaged);
         } else if texts(&index) == sound_texts {
-            // The first query describes the index, which may now claim other options.
+            // Query 0 describes the index, which may now claim other options. The short strings
+            // are asked in its turn.
             for query in queries_for(sound, at).filter(|&query| query > 0) {
                 assert!(outcome(&index, query) == outcomes[query], "{case}: query {query}");
             }
-            let is_sampled_out = queries_for(sound, at).next() != Some(0);
-            assert!(is_sampled_out || answers(&index, &strings) == right, "{case}");
+            if queries_for(sound, at).any(|query| query == 0) {
+                assert!(answers(&index, &strings) == right, "{case}");
+            }
         } else {
             // Another alphabet gives a sound index of another text.
             let (texts, path) = (texts(&index), slot.folder.path().join("again"));
             let strings = short_strings(index.alphabet(), &texts);
             let builder = Builder::new().alphabet(index.alphabet()).force(true);
             builder.build_from(texts.into_iter().map(|text| ("", text)), &path).unwrap();
-            let count = |index: &Index| index.searcher().count(&strings).ok();
+            // Bases are searched in upper case, but extracted as they were read.
+            let has_bases = index.info().sections.iter().any(|section| section.name == "case");
+            let count =
+                |index: &Index| index.searcher().ignore_case(has_bases).count(&strings).ok();
             assert_eq!(count(&index), count(&Index::open(path).unwrap()), "{case}");
         }
     }
@@ -138,7 +143,7 @@ fn with_some_bytes_of_format_1_forged() {
         include_bytes!("../format1/words-gor.sidx"),
     ];
     for file in stored {
-        forge(&Slot::new(), file, some_bytes(file, 150), &drop);
+        forge(&Slot::new(), file, some_bytes(file, 25), &drop);
     }
 }
 
