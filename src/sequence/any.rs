@@ -1,12 +1,13 @@
 //! A BWT in any of the structures that can hold one.
 
 use super::blocks::Blocks;
+use super::gor::CompressedGor;
 use super::layout::{Encoding, Layout};
 use super::letters::Letters;
 use super::partitioned::{Matrix, Partitioned, Shape, has_long_tail};
 use super::runs::Runs;
 use super::wavelet::{Digits, Tree};
-use super::{CompressedStore, Gor, GorOptions, GorVariant, Steps, Symbol};
+use super::{GorOptions, GorVariant, Steps, Symbol};
 use crate::Result;
 use crate::bits::Form;
 use crate::store::{Decoder, Encoder, Stored};
@@ -25,10 +26,10 @@ pub(crate) struct AnySequence {
 enum Structure {
     Blocks(Blocks),
     Letters(Box<Letters>),
-    BlocksAndGor(Box<Partitioned<Gor<CompressedStore>>>),
+    BlocksAndGor(Box<Partitioned<CompressedGor>>),
     BlocksAndMatrix(Box<Partitioned<Matrix>>),
     BlocksAndTree(Box<Partitioned<Tree<Blocks>>>),
-    Gor(Box<Gor<CompressedStore>>),
+    Gor(Box<CompressedGor>),
     Wavelet(Tree<Digits>),
     Runs(Box<Runs>),
 }
@@ -43,7 +44,8 @@ impl AnySequence {
     ) -> Result<Self> {
         let options = GorOptions::default().probes(probes.unwrap_or(GorOptions::DEFAULT_PROBES));
         let lean_gor = |variant| {
-            let gor = Gor::compress(Form::Lean, symbols, alphabet_size, options.variant(variant));
+            let gor =
+                CompressedGor::new(Form::Lean, symbols, alphabet_size, options.variant(variant));
             gor.map(|gor| Structure::Gor(gor.into()))
         };
         let (encoding, structure) = match layout {
@@ -54,7 +56,8 @@ impl AnySequence {
                 (Encoding::Blocks, Structure::Blocks(Blocks::new(symbols, alphabet_size)))
             }
             Layout::Auto if !has_long_tail(symbols, alphabet_size) => {
-                let tail = |rare: &[Symbol], size| Gor::compress(Form::Plain, rare, size, options);
+                let tail =
+                    |rare: &[Symbol], size| CompressedGor::new(Form::Plain, rare, size, options);
                 let parts = Partitioned::new(Shape::WIDE, symbols, alphabet_size, tail)?;
                 (Encoding::BlocksAndGor, Structure::BlocksAndGor(parts.into()))
             }
@@ -131,8 +134,8 @@ impl AnySequence {
 
     /// The name and the stored bytes of each part, where the structure has several.
     pub(crate) fn parts(&self) -> Vec<(&'static str, usize)> {
-        let of_gor = |gor: &Gor<CompressedStore>| {
-            let store = gor.store().stored_bytes();
+        let of_gor = |gor: &CompressedGor| {
+            let store = gor.store.stored_bytes();
             vec![("store", store), ("redundancy", gor.stored_bytes() - store)]
         };
         match &self.structure {
@@ -173,12 +176,14 @@ impl Stored for AnySequence {
             Encoding::BlocksAndGor => Structure::BlocksAndGor(Box::new(input.get()?)),
             Encoding::BlocksAndMatrix => Structure::BlocksAndMatrix(Box::new(input.get()?)),
             Encoding::LeanGor | Encoding::LeanGorB => {
-                Structure::Gor(Gor::read_as(Form::Lean, input)?.into())
+                Structure::Gor(CompressedGor::read_as(Form::Lean, input)?.into())
             }
             Encoding::Wavelet => Structure::Wavelet(input.get()?),
             Encoding::Runs => Structure::Runs(Box::new(input.get()?)),
             Encoding::BlocksAndTree => Structure::BlocksAndTree(Box::new(input.get()?)),
-            Encoding::PlainGor => Structure::Gor(Gor::read_as(Form::Plain, input)?.into()),
+            Encoding::PlainGor => {
+                Structure::Gor(CompressedGor::read_as(Form::Plain, input)?.into())
+            }
         };
         Ok(Self { layout, probes, encoding, structure })
     }

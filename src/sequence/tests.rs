@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::blocks::Blocks;
+use super::gor::CompressedGor;
 use super::partitioned::{Matrix, Partitioned, Shape};
 use super::runs::Runs;
 use super::*;
@@ -144,7 +145,7 @@ fn every_form_of_gor_agrees_with_a_sorted_list_on_every_cpu() {
     let rng = &mut Rng::with_seed(2);
     for (size, (form, variant)) in [3, 900].into_iter().flat_map(|size| GORS.map(|it| (size, it))) {
         let symbols = random_symbols(rng, 6000, size);
-        let gor = Gor::compress(form, &symbols, size, GorOptions::default().variant(variant));
+        let gor = CompressedGor::new(form, &symbols, size, GorOptions::default().variant(variant));
         on_every_path(|| check(rng, gor.as_ref().unwrap(), &symbols));
     }
 }
@@ -231,7 +232,7 @@ fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
         check_damage(&sequence, AnySequence::steps);
     }
     let plain_gor = |symbols: &[Symbol], size| {
-        Gor::compress(Form::Plain, symbols, size, GorOptions::default().probes(3))
+        CompressedGor::new(Form::Plain, symbols, size, GorOptions::default().probes(3))
     };
     check_damage(&plain_gor(&symbols, 20).unwrap(), |it| it);
     // Here the store has codewords, most of them of no bits.

@@ -6,14 +6,16 @@ mod options;
 mod permutation;
 mod rank;
 mod steps;
+mod stored;
 
 use super::interface::check;
-use super::{Access, CompressedStore, Plain, Sequence};
+use super::{Access, Sequence};
 use crate::bits::{BitVector, Form};
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::Stored;
 use crate::{Error, ErrorKind, Result};
 pub(crate) use index::SuccinctIndex;
 pub use options::{GorOptions, GorVariant};
+pub(crate) use stored::CompressedGor;
 
 /// Rank and select over any store, which it reaches only through [`Access`]: Theorem 5 of Grossi,
 /// Orlandi and Raman. Over a [`CompressedStore`] it is their Corollary 2.
@@ -61,12 +63,14 @@ pub use options::{GorOptions, GorVariant};
 /// assert_eq!(stored.successor_not(7, 0), Some(2));
 /// # Ok::<(), sidx::Error>(())
 /// ```
+///
+/// [`CompressedStore`]: super::CompressedStore
 #[derive(Clone, Debug)]
 pub struct Gor<S> {
     store: S,
     index: SuccinctIndex,
-    /// The positions at which a run starts. A BWT goes without, as no query of it needs them.
-    runs: Option<BitVector>,
+    /// The positions at which a run starts.
+    runs: BitVector,
 }
 
 impl<S: Access> Gor<S> {
@@ -74,7 +78,7 @@ impl<S: Access> Gor<S> {
     ///
     /// # Errors
     ///
-    /// If t is 0, and for the strings that [`CompressedStore::new`] refuses.
+    /// If t is 0, and for the strings that [`CompressedStore::new`](super::CompressedStore::new) refuses.
     pub fn new(store: S, options: GorOptions) -> Result<Self> {
         if options.probes == 0 {
             return Err(Error::new(ErrorKind::Input, "0 probes are too few; the least is 1"));
@@ -84,8 +88,7 @@ impl<S: Access> Gor<S> {
         let starts_run = |symbol| last.replace(symbol) != Some(symbol);
         let run_starts = (0..store.len()).map(|at| store.access(at)).map(starts_run).collect();
         let index = SuccinctIndex::in_form(Form::Lean, &store, options);
-        let runs = Some(BitVector::new(run_starts));
-        Ok(Self { store, index, runs })
+        Ok(Self { store, index, runs: BitVector::new(run_starts) })
     }
 
     /// The store.
@@ -100,38 +103,8 @@ impl<S: Access> Gor<S> {
 
     /// The first position of the run that holds `position`, and that of the next run.
     fn run_around(&self, position: usize) -> (usize, usize) {
-        let Some(runs) = &self.runs else {
-            let symbol = self.access(position);
-            let differs = |&at: &usize| self.access(at) != symbol;
-            let start = (0..position).rfind(differs).map_or(0, |before| before + 1);
-            return (start, (position..self.len()).find(differs).unwrap_or(self.len()));
-        };
-        let started = runs.rank1(position + 1);
-        (runs.select1(started - 1), runs.select1(started))
-    }
-}
-
-impl Gor<CompressedStore> {
-    /// Store and index together, as an index file holds them.
-    pub(crate) fn compress(
-        form: Form,
-        symbols: &[u32],
-        alphabet_size: u32,
-        options: GorOptions,
-    ) -> Result<Self> {
-        let (store, index) = rayon::join(
-            || CompressedStore::in_form(form, symbols, alphabet_size),
-            || SuccinctIndex::in_form(form, &Plain { symbols, alphabet_size }, options),
-        );
-        Ok(Self { store: store?, index, runs: None })
-    }
-
-    /// [`Stored::read`], for a structure that was written in this form.
-    pub(crate) fn read_as(form: Form, input: &mut Decoder<'_>) -> Result<Self> {
-        let store: CompressedStore = input.get()?;
-        let index = SuccinctIndex::read_as(form, input)?;
-        ensure(store.len() == index.len, "length of an indexed string")?;
-        Ok(Self { store, index, runs: None })
+        let started = self.runs.rank1(position + 1);
+        (self.runs.select1(started - 1), self.runs.select1(started))
     }
 }
 
@@ -175,17 +148,5 @@ impl<S: Access> Sequence for Gor<S> {
         let is_in_run = start < self.len() && self.access(start) == symbol;
         let found = if is_in_run { self.run_around(start).1 } else { start };
         (found < self.len()).then_some(found)
-    }
-}
-
-/// It writes either form, and reads the plain one. The runs are not written.
-impl Stored for Gor<CompressedStore> {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.store);
-        out.put(&self.index);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Self::read_as(Form::Plain, input)
     }
 }

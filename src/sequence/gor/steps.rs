@@ -4,13 +4,13 @@
 //! an occurrence, and a BWT has equal symbols close together. So a search first tries to find an
 //! occurrence by reading some positions of the store in a row.
 
-use super::Gor;
+use super::CompressedGor;
 use super::permutation::{LANES, Probe};
 use super::rank::Rank;
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::sequence::audit::check_every_symbol;
-use crate::sequence::{CompressedStore, Plain, Row, Rows, Search, Steps, Symbol, Walk};
+use crate::sequence::{Plain, Row, Rows, Search, Steps, Symbol, Walk};
 use crate::store::ensure;
 
 /// The searches that are sorted into short and long at a time.
@@ -26,7 +26,7 @@ const MOST_PROBES_SPARED: usize = 32;
 /// A range of up to this many times σ positions is read, which is cheaper than 2σ ranks.
 const EDGES_FACTOR: usize = 8;
 
-impl Gor<CompressedStore> {
+impl CompressedGor {
     /// Turns what reading has found into extended ranks, at one probe each. A search comes in
     /// starting at the first occurrence of its symbol, and with the number of occurrences for its
     /// length. An empty one stays as it is.
@@ -109,7 +109,7 @@ impl Gor<CompressedStore> {
     }
 }
 
-impl Steps for Gor<CompressedStore> {
+impl Steps for CompressedGor {
     fn len(&self) -> usize {
         self.index.len
     }
