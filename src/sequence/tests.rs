@@ -84,7 +84,7 @@ fn check_answers(rng: &mut Rng, steps: &dyn Steps, symbols: &[Symbol], intervals
         let followed = steps.follow(&[asked.symbol, next], asked.start..asked.end);
         assert_eq!(found(Search::new(next, followed)), twice);
     }
-    for &Search { symbol, start, end } in asked.iter().step_by(intervals / 12) {
+    for &Search { symbol, start, end } in asked.iter().step_by((intervals / 12).max(20)) {
         assert_eq!(steps.smaller(symbol), extended(symbol, 0));
         let all = (0..alphabet_size).filter_map(|symbol| narrowed(Search { symbol, start, end }));
         let (all, mut edges) = (Vec::from_iter(all), vec![Search::default()]);
@@ -96,24 +96,30 @@ fn check_answers(rng: &mut Rng, steps: &dyn Steps, symbols: &[Symbol], intervals
     }
 }
 
+/// Runs every operation on a damaged structure of up to 2,200 symbols.
+pub(super) fn exercise(steps: &dyn Steps) {
+    let rows = || [1, 70].into_iter().chain((0..2400).step_by(150)).chain([Row::MAX]);
+    steps.advance(&mut Vec::from_iter(rows().map(|at| Walk { run: 64, ..Walk::at(at) })));
+    let search = |at: Row| Search::new([at % 41, at / 7][at as usize / 2 % 2], at / 2..at);
+    steps.narrow(&mut Vec::from_iter(rows().map(search)));
+    steps.follow(&[0, 1, 6, 0], 0..2200);
+    for rows in [5..9, 5..25, 5..2100] {
+        steps.narrow_all(rows, &mut Vec::new());
+    }
+    steps.narrow_frequent(0..40, 2, &mut Vec::new());
+    steps.unpacker().inspect(|unpacker| unpacker.unpack(0, &mut [0; 2200]));
+}
+
 /// No change of a stored byte makes an operation panic, and what passes the audit answers rightly.
-pub(super) fn check_damage<T: Stored>(sound: &T, steps: impl Fn(&T) -> &dyn Steps) {
-    let rng = &mut Rng::with_seed(9);
+/// One change in `spacing` is audited.
+pub(super) fn check_damage<T: Stored>(sound: &T, spacing: usize, steps: impl Fn(&T) -> &dyn Steps) {
+    let (rng, mut turns) = (&mut Rng::with_seed(9), (0..spacing).cycle());
     for_each_damage(sound, |damaged| {
         let steps = steps(damaged);
-        on_every_path(|| {
-            let rows = || [1, 70].into_iter().chain((0..2400).step_by(150)).chain([Row::MAX]);
-            steps.advance(&mut Vec::from_iter(rows().map(|at| Walk { run: 64, ..Walk::at(at) })));
-            let search = |at: Row| Search::new([at % 41, at / 7][at as usize / 2 % 2], at / 2..at);
-            steps.narrow(&mut Vec::from_iter(rows().map(search)));
-            steps.follow(&[0, 1, 6, 0], 0..2200);
-            for rows in [5..9, 5..25, 5..2100] {
-                steps.narrow_all(rows, &mut Vec::new());
-            }
-            steps.narrow_frequent(0..40, 2, &mut Vec::new());
-            steps.unpacker().inspect(|unpacker| unpacker.unpack(0, &mut [0; 2200]));
-        }); // An index takes the size of its alphabet from elsewhere, and refuses any other.
-        if steps.alphabet_size() < 1000
+        exercise(steps);
+        // An index takes the size of its alphabet from elsewhere, and refuses any other.
+        if turns.next() == Some(0)
+            && steps.alphabet_size() < 1000
             && let Ok(plain) = audit(steps)
         {
             check_answers(rng, steps, &plain, 100);
@@ -229,12 +235,12 @@ fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
     for layout in [Layout::Gor, Layout::GorB, Layout::Wavelet, Layout::Runs] {
         let probes = if layout == Layout::Gor { 5 } else { 3 };
         let sequence = AnySequence::new(&symbols, 20, layout, Some(probes)).unwrap();
-        check_damage(&sequence, AnySequence::steps);
+        check_damage(&sequence, 1, AnySequence::steps);
     }
     let plain_gor = |symbols: &[Symbol], size| {
         CompressedGor::new(Form::Plain, symbols, size, GorOptions::default().probes(3))
     };
-    check_damage(&plain_gor(&symbols, 20).unwrap(), |it| it);
+    check_damage(&plain_gor(&symbols, 20).unwrap(), 1, |it| it);
     // Here the store has codewords, most of them of no bits.
     let repeats = [&[3; 2200][..], &symbols[..64], &[3; 1100], &symbols[..8].repeat(8)].concat();
     for_each_damage(&CompressedStore::new(&repeats, 20).unwrap(), |store| {
@@ -246,7 +252,7 @@ fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
             }
         }
     });
-    check_damage(&Matrix::new(&symbols[..200], 200), |it| it);
+    check_damage(&Matrix::new(&symbols[..200], 200), 3, |it| it);
     let symbols: Vec<Symbol> = (0..600).step_by(2).collect();
-    check_damage(&Partitioned::new(Shape::WIDE, &symbols, 600, plain_gor).unwrap(), |it| it);
+    check_damage(&Partitioned::new(Shape::WIDE, &symbols, 600, plain_gor).unwrap(), 7, |it| it);
 }

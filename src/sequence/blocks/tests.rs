@@ -6,7 +6,7 @@ use super::geometry::{HALF, SUPERBLOCK};
 use super::*;
 use crate::bits::cpu::on_every_path;
 use crate::sequence::{audit, tests};
-use crate::store::testing::round_trip;
+use crate::store::testing::{for_each_damage, round_trip};
 
 /// Stretches that differ in alphabet, skew and run length, as those of a BWT do.
 fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32) -> Vec<u32> {
@@ -68,7 +68,9 @@ fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
     let rng = &mut Rng::with_seed(4);
     let mut symbols: Vec<u32> = (0..1200).map(|_| (rng.f64().powi(6) * 40.0) as u32).collect();
     symbols.extend((0..1000).map(|at| at / 9 % 7));
-    tests::check_damage(&Blocks::new(&symbols, 40), |it| it);
+    let blocks = Blocks::new(&symbols, 40);
+    on_every_path(|| for_each_damage(&blocks, |it| tests::exercise(it)));
+    tests::check_damage(&blocks, 1, |it| it);
 }
 
 #[test]

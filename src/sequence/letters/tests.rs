@@ -48,5 +48,5 @@ fn genomes_suit_it_and_take_under_30_percent() {
 #[test]
 fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
     let symbols = random_symbols(&mut Rng::with_seed(3), 2200, 9, 100);
-    check_damage(&Letters::new(&symbols, 9), |it| it);
+    check_damage(&Letters::new(&symbols, 9), 1, |it| it);
 }
