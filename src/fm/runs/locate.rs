@@ -145,7 +145,7 @@ impl FmIndex {
         let mut walks: Vec<Walk> = chains.iter().map(|chain| Walk::at(chain.row)).collect();
         let mut numbers: Vec<Row> = (0..chains.len() as Row).collect();
         let mut arrivals = Vec::with_capacity(chains.len());
-        for steps in 0..=most_steps.min(self.len as u32) {
+        for steps in 0..=self.len.min(most_steps as usize) as u32 {
             accelerated(
                 #[inline(always)]
                 || {

@@ -7,7 +7,7 @@
 //! *superblock* is 128 blocks, and a table has every symbol's extended rank at its *centre*.
 //!
 //! ```text
-//!              centre                           middle      row
+//!              centre                           middle         row
 //! ... | block 63 | block 64 | ... | lower half    |    upper half  :    | ...
 //!                |------ the header's count ----->|--- counted --->:
 //! ```
