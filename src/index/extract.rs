@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::collection::RANGE_COST;
 use super::{BulkRead, Index, Shard, ShardReader};
 use crate::{Error, ErrorKind, Result, message, parallel};
@@ -12,7 +14,7 @@ const JOB_UNITS: u64 = 1 << 18;
 /// A stretch of one document: a hit, or something to extract.
 ///
 /// Offsets count bytes from 0, or token ids for `u16` and `u32`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Span {
     /// The document's number.
     pub document: u64,

@@ -10,6 +10,8 @@ use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// An entry of this name in a folder says that a build is still filling the folder.
 const UNFINISHED_MARKER: &str = "UNFINISHED";
+/// A folder that changes during so many listings is taken as it is: something else writes to it.
+const MOST_LISTINGS: usize = 4;
 const EXTENSION: &str = "sidx";
 /// Other programs put files beside ours, and name them after ours: macOS its attributes in
 /// `._NAME`, and Emacs its locks in `.#NAME`.
@@ -55,6 +57,18 @@ pub(super) fn parts(path: &Path) -> Result<Vec<PathBuf>> {
 
 /// Those directly in `folder`, in name order, each with whether it is a folder.
 fn parts_and_subfolders(folder: &Path) -> Result<Vec<(PathBuf, bool)>> {
+    // A listing that a rebuild overtakes could hold old parts and new ones, and miss the marker.
+    let changed = || folder.metadata().and_then(|it| it.modified()).ok();
+    for _ in 1..MOST_LISTINGS {
+        let (before, found) = (changed(), list(folder)?);
+        if before == changed() {
+            return Ok(found);
+        }
+    }
+    list(folder)
+}
+
+fn list(folder: &Path) -> Result<Vec<(PathBuf, bool)>> {
     let mut found = Vec::new();
     for entry in folder.read_dir().map_err(|cause| unlisted(folder, cause))? {
         let entry = entry.map_err(|cause| unlisted(folder, cause))?;

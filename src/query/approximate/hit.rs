@@ -1,9 +1,11 @@
 //! What a search reports.
 
+use serde::{Deserialize, Serialize};
+
 use crate::Span;
 
 /// Which strand of DNA holds a pattern.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Strand {
     /// The stored text matches the pattern as it was given.
     Forward,
@@ -22,7 +24,7 @@ impl Strand {
 }
 
 /// A match of a pattern, from [`Searcher::hits`](crate::Searcher::hits).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Hit {
     /// The text that matches. Its offsets are on the stored strand.

@@ -6,6 +6,8 @@
 
 use std::cmp::Reverse;
 
+use serde::{Deserialize, Serialize};
+
 use super::cursor::{Cursor, token_order};
 use crate::fm::{Row, Rows};
 use crate::index::Shard;
@@ -15,7 +17,7 @@ use crate::sequence::Search;
 const GROWTH: usize = 8;
 
 /// A symbol that follows a pattern.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Continuation {
     /// Its bytes; for `u16` and `u32`, the little-endian id.

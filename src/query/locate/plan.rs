@@ -67,10 +67,13 @@ impl Searcher<'_> {
         if self.regions.is_none() {
             for tasks in tasks.chunk_by_mut(|a, b| a.pattern == b.pattern) {
                 let mut left = self.limit;
-                for Found { rows, .. } in tasks.iter_mut().flat_map(|task| &mut task.found) {
-                    let kept = left.min(rows.len() as u64);
-                    rows.end = rows.start + kept as Row;
-                    left -= kept;
+                for task in tasks {
+                    for Found { rows, .. } in &mut task.found {
+                        let kept = left.min(rows.len() as u64);
+                        rows.end = rows.start + kept as Row;
+                        left -= kept;
+                    }
+                    left = left.saturating_sub(task.crossings.len() as u64);
                 }
             }
         }

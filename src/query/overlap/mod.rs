@@ -57,22 +57,21 @@ impl Index {
         options: &OverlapOptions,
     ) -> Result<Vec<Overlap>> {
         let (mut texts, mut found) = (texts.into_iter(), Vec::new());
-        let mut keep = |event: OverlapEvent<'_>| {
+        let keep = |event: OverlapEvent<'_>| {
             if let OverlapEvent::Record { overlap, .. } = event {
                 found.push(overlap);
             }
             Ok(())
         };
         let form = self.form();
-        let mut feed = |records: &mut dyn RecordSink| {
+        let feed = |records: &mut dyn RecordSink| {
             texts.try_for_each(|text| {
                 let text = text.as_ref();
-                records.begin(b"")?;
-                records.text(&form.map_or(Cow::Borrowed(text), |form| form.apply(text)))?;
-                records.end(b"")
+                let normal = form.map_or(Cow::Borrowed(text), |form| form.apply(text));
+                records.record(b"", false, &normal, b"")
             })
         };
-        self.checked(|| stream::run(&Finder::new(self, options)?, &mut feed, &mut keep))?;
+        self.overlap_records(feed, options, keep)?;
         Ok(found)
     }
 
@@ -82,10 +81,20 @@ impl Index {
         &self,
         inputs: &Inputs,
         options: &OverlapOptions,
-        mut sink: impl FnMut(OverlapEvent<'_>) -> Result<()>,
+        sink: impl FnMut(OverlapEvent<'_>) -> Result<()>,
     ) -> Result<()> {
         let inputs = self.as_query(inputs);
-        let mut feed = |records: &mut dyn RecordSink| inputs.read_records(self.alphabet(), records);
+        self.overlap_records(|records| inputs.read_records(self.alphabet(), records), options, sink)
+    }
+
+    /// As [`Self::overlap_inputs`], for the records that `feed` gives in the index's Unicode form.
+    #[doc(hidden)]
+    pub fn overlap_records(
+        &self,
+        mut feed: impl FnMut(&mut dyn RecordSink) -> Result<()>,
+        options: &OverlapOptions,
+        mut sink: impl FnMut(OverlapEvent<'_>) -> Result<()>,
+    ) -> Result<()> {
         self.checked(|| stream::run(&Finder::new(self, options)?, &mut feed, &mut sink))
     }
 }

@@ -1,11 +1,13 @@
 //! The results of a search for overlap.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Format, Message, Strand};
 
 /// How much of one record occurs in the index.
 ///
 /// Lengths and offsets count bytes, or token ids for `u16` and `u32`.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Overlap {
     /// The length of the record.
@@ -24,7 +26,7 @@ impl Overlap {
 }
 
 /// A maximal covered stretch of a record. Its windows need not all come from one document.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct OverlapSpan {
     /// The first offset.
@@ -36,7 +38,7 @@ pub struct OverlapSpan {
 }
 
 /// Where a window starts in the index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct OverlapSource {
     /// The document's number.

@@ -13,6 +13,8 @@ mod walker;
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::reading::{UNKNOWN_BASE, partial_id};
 use crate::text::input::Normalizer;
 use crate::{Error, ErrorKind, Index, MAX_PATTERN_BYTES, Result, cancel, message};
@@ -29,7 +31,7 @@ const CUT_WORK_PER_BYTE: usize = 4;
 /// A span of a stream that occurs in the index, and lies inside no longer span that does.
 ///
 /// Offsets count bytes from 0, or token ids for `u16` and `u32`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Match {
     /// The first offset.

@@ -48,18 +48,34 @@ impl MatchStream<'_> {
     /// If the index holds DNA or RNA, `N` matches nothing in the records of FASTA and FASTQ. Unless
     /// only [one strand](Self::one_strand) counts, each is held in memory whole.
     pub fn finish_with_records(
-        mut self,
+        self,
         inputs: &Inputs,
-        mut listener: impl FnMut(Event<'_>),
-        mut sink: impl FnMut(&[u8], Match) -> Result<()>,
+        listener: impl FnMut(Event<'_>),
+        sink: impl FnMut(&[u8], Match) -> Result<()>,
     ) -> Result<Coverage> {
         if let Some(folder) = inputs.paths.iter().find(|it| it.as_os_str() != "-" && it.is_dir()) {
             return Err(Error::new(ErrorKind::Input, message!("it is a folder"; "name one file"))
                 .in_file(folder));
         }
+        let (alphabet, query) = (self.index.alphabet(), self.index.as_query(inputs));
+        let outcome = self.finish_with(|to| query.read_records(alphabet, to), listener, sink);
+        outcome.map_err(|error| match (error.kind(), &inputs.paths[..]) {
+            (ErrorKind::Input | ErrorKind::Limit, [path]) => error.in_file(path),
+            _ => error,
+        })
+    }
+
+    /// As [`Self::finish_with_records`], for those that `feed` gives in the index's Unicode form.
+    #[doc(hidden)]
+    pub fn finish_with(
+        mut self,
+        feed: impl FnOnce(&mut dyn RecordSink) -> Result<()>,
+        mut listener: impl FnMut(Event<'_>),
+        mut sink: impl FnMut(&[u8], Match) -> Result<()>,
+    ) -> Result<Coverage> {
         self.end_pushes()?;
         let records = Records { open: VecDeque::new(), sink: &mut sink };
-        let feeder = Feeder {
+        let mut feeder = Feeder {
             nucleotides: self.index.nucleotides(),
             stream: self,
             records,
@@ -69,17 +85,13 @@ impl MatchStream<'_> {
             batch: None,
             listener: &mut listener,
         };
-        feeder.run(inputs).map_err(|error| match (error.kind(), &inputs.paths[..]) {
-            (ErrorKind::Input | ErrorKind::Limit, [path]) => error.in_file(path),
-            _ => error,
-        })
+        feed(&mut feeder)?;
+        feeder.finish()
     }
 }
 
 impl Feeder<'_, '_> {
-    fn run(mut self, inputs: &Inputs) -> Result<Coverage> {
-        let index = self.stream.index;
-        index.as_query(inputs).read_records(index.alphabet(), &mut self)?;
+    fn finish(mut self) -> Result<Coverage> {
         if self.batch.is_some() {
             self.settle()?;
         }
