@@ -38,8 +38,7 @@ impl Steps for Letters {
     }
 
     fn smaller(&self, symbol: Symbol) -> Row {
-        let last = self.smaller.len().wrapping_sub(1);
-        self.smaller.at((symbol as usize).min(last))
+        self.smaller.at(symbol.min(self.alphabet_size()) as usize)
     }
 
     fn narrow(&self, batch: &mut [Search]) {
