@@ -1,6 +1,5 @@
 """Exceptions and warnings. The extension module calls this to make them from the library's."""
 
-import re
 import sys
 import warnings
 
@@ -26,43 +25,8 @@ class Note(UserWarning):
     __module__ = "sidx"
 
 
-# For the messages of the library that are still strings. It goes with the last of them.
-_ITEM = re.compile(r"`([A-Z]\w+)::(\w+)(?:\((\w+)\))?`")
-_OWNERS = {
-    "Builder",
-    "DedupOptions",
-    "Grep",
-    "Inputs",
-    "OverlapOptions",
-    "RegexOptions",
-    "Restore",
-    "Searcher",
-}
-_CHOICES = {
-    "Alphabet": "alphabet",
-    "Format": "format",
-    "Layout": "layout",
-    "Normalization": "normalize",
-}
-_IRREGULAR = {
-    "Builder::add": "sidx.add_files",
-    "Builder::build": "sidx.build",
-    "Builder::compact": "sidx.merge(compact=True)",
-    "Builder::merge": "sidx.merge",
-    "Index::locate": "Index.locate",
-    "Index::memory": "memory",
-    "Inputs::fields": "field",
-    "Inputs::follow_links": "follow",
-    "Inputs::globs": "glob",
-    "Layout::GorB": 'layout="gor-b"',
-    "OverlapOptions::originals": "keep_below",
-    "RegexOptions::fixed": "fixed_strings",
-}
-
-
 def failure(kind: str, message: str, path: str | None, errno: int | None) -> Exception:
     """The exception for an error of the library. `kind` is its `ErrorKind`."""
-    message = _ITEM.sub(_keyword, message)
     if kind != "Io":
         return InputError(message) if kind in ("Input", "Query") else Error(message)
     # With a number, OSError chooses its subclass.
@@ -79,17 +43,4 @@ def warn(note: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and str(frame.f_globals.get("__name__")).startswith("sidx."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(_ITEM.sub(_keyword, note), Note, stacklevel=level)
-
-
-def _keyword(item: re.Match[str]) -> str:
-    owner, member, value = item.groups()
-    if f"{owner}::{member}" in _IRREGULAR:
-        name = _IRREGULAR[f"{owner}::{member}"]
-    elif owner in _CHOICES:
-        name = f'{_CHOICES[owner]}="{member.lower()}"'
-    elif owner in _OWNERS:
-        name = member
-    else:
-        return item[0]
-    return f"`{name}={value}`" if value else f"`{name}`"
+    warnings.warn(note, Note, stacklevel=level)

@@ -217,7 +217,7 @@ fn errors_name_flags_give_their_cause_once_and_leave_the_users_text_alone() {
     assert_eq!(line("build t --probes 0"), too_small);
     assert_eq!(line("build t -o ."), "sidx: .: the output is a folder; name a file with -o\n");
     assert_eq!(line("remove gone --doc t").matches("os error").count(), 1);
-    folder.sidx("remove `Vec::new` --doc t").fails(&["`Vec::new`: "]);
+    folder.sidx("remove `Builder::memory` --doc t").fails(&["`Builder::memory`: "]);
     // The text may be gone, so the advice is to rebuild from the index.
     folder.sidx("locate i x").fails(&["--sample 64", "`sidx merge --compact`"]);
     folder.sidx("repeats i").fails(&["--tree", "`sidx merge --compact`"]);

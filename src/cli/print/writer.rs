@@ -6,7 +6,6 @@ use std::sync::{Mutex, PoisonError};
 use serde::{Deserialize, Serialize};
 
 use super::escape;
-use crate::cli::remedies;
 
 pub(crate) trait Writer: Send + Sync {
     fn results(&self, bytes: &[u8]) -> io::Result<()>;
@@ -26,7 +25,7 @@ impl Writer for Standard {
 
     fn message(&self, line: &str) {
         let mut bytes = b"sidx: ".to_vec();
-        escape::message(&remedies::with_flags(line), &mut bytes);
+        escape::message(line, &mut bytes);
         bytes.push(b'\n');
         let _ = io::stderr().write_all(&bytes);
     }
