@@ -22,6 +22,7 @@ macro_rules! options {
             }
         }
 
+        #[allow(clippy::wrong_self_convention, reason = "a setter has the name of its field")]
         impl $name {
             $(options!(@setter $(#[$doc])* $vis $field: $ty $(<$item>)?);)+
         }

@@ -44,7 +44,7 @@ pub(crate) struct Shard {
     pub(super) mask: Option<Mask>,
     /// The rest of each piece, unless all are empty.
     pub(super) rests: Option<Frames>,
-    /// Absent if the documents are loose.
+    /// Absent if the documents have no files.
     pub(super) entries: Option<Entries>,
     pub(super) normalization: Option<Normalization>,
     pub(super) readings: Option<Readings>,

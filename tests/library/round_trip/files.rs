@@ -31,7 +31,7 @@ impl Sample {
     }
 
     pub fn describe(&self, inputs: &mut Inputs) {
-        (inputs.format, inputs.fields) = (self.format.clone(), self.fields.clone());
+        (inputs.format, inputs.fields) = (self.format, self.fields.clone());
     }
 }
 

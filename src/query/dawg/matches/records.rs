@@ -53,7 +53,9 @@ impl MatchStream<'_> {
         listener: impl FnMut(Event<'_>),
         sink: impl FnMut(&[u8], Match) -> Result<()>,
     ) -> Result<Coverage> {
-        if let Some(folder) = inputs.paths.iter().find(|it| it.as_os_str() != "-" && it.is_dir()) {
+        if let Some(folder) =
+            inputs.paths.iter().find(|it| !crate::is_standard_input(it) && it.is_dir())
+        {
             return Err(Error::new(ErrorKind::Input, message!("it is a folder"; "name one file"))
                 .in_file(folder));
         }
