@@ -55,7 +55,6 @@ compile_error!("sidx maps little-endian files whole, so it needs a 64-bit little
 mod bits;
 mod cancel;
 mod error;
-mod event;
 mod fm;
 mod index;
 mod message;
@@ -71,8 +70,6 @@ pub mod tree;
 
 pub use cancel::Cancel;
 pub use error::{Error, ErrorKind, Result};
-pub use event::Event;
-pub use fm::Phase;
 pub use fm::suffix_arrays;
 pub use index::{
     Builder, Comparison, Difference, Document, Index, Info, NameSet, Restore, Restoring,
@@ -91,6 +88,7 @@ pub use sequence::Layout;
 pub use setting::{Setting, Spelling};
 pub use store::catch_failed_reads;
 pub use text::alphabet::Alphabet;
+pub use text::event::{Event, Phase};
 pub use text::input::{Field, Format, Inputs, Normalization, ReadAs, Reading, RecordSink};
 
 // These serve the command, the Python package and the tests. They are no part of the API, and any

@@ -7,11 +7,11 @@ use super::runs::Survey;
 use super::samples::Sample;
 use super::sort::reverse_and_sort;
 use super::{FmIndex, Position, Row, SEPARATOR, Samples, Symbol};
-use crate::Result;
 use crate::bits::cpu::prefetch;
 use crate::sequence::{AnySequence, Layout};
 use crate::store::Stored;
 use crate::text::alphabet::Symbols;
+use crate::{Phase, Result};
 
 /// Rows that one thread turns into BWT symbols at a time.
 const CHUNK_ROWS: usize = 1 << 18;
@@ -22,22 +22,6 @@ const LEAST_RUN_LEN: usize = 40;
 /// It keeps `runs` if that saves one byte in this many, and also this many bytes.
 const LEAST_SAVED_SHARE: usize = 4;
 const LEAST_SAVED_BYTES: usize = 8 << 10;
-
-/// A stage in the building of one shard.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Phase {
-    /// Turning text into symbols.
-    Encoding,
-    /// Sorting suffixes, which takes most of the time.
-    Sorting,
-    /// Building the suffix-link tree.
-    Linking,
-    /// Compressing the BWT.
-    Compressing,
-    /// Writing the shard to the file.
-    Writing,
-}
 
 /// What shapes an FM-index. `threads` does not change the result.
 #[derive(Clone, Copy, Debug)]

@@ -37,7 +37,6 @@ mod sweep;
 
 pub(crate) use crate::sequence::{Row, Rows, Symbol};
 pub(crate) use build::FmOptions;
-pub use build::Phase;
 pub(crate) use index::FmIndex;
 pub(crate) use samples::Samples;
 pub(crate) use strings::{ByteStrings, OneString, Strings};

@@ -2,6 +2,7 @@
 
 pub(crate) mod alphabet;
 pub(crate) mod escape;
+pub(crate) mod event;
 pub(crate) mod input;
 pub(crate) mod json;
 pub(crate) mod names;

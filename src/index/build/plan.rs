@@ -3,8 +3,9 @@
 use super::budget::Budget;
 use super::events::Event;
 use super::options::Builder;
+use crate::Phase;
 use crate::fm::links::SuffixLinks;
-use crate::fm::{FmIndex, FmOptions, MAX_SAMPLE, Phase};
+use crate::fm::{FmIndex, FmOptions, MAX_SAMPLE};
 use crate::index::Shard;
 use crate::index::elements::Elements;
 use crate::index::lines::LineTable;

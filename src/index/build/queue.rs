@@ -12,11 +12,10 @@ use std::time::Duration;
 use super::events::Event;
 use super::output::Output;
 use super::plan::{Plan, Share};
-use crate::fm::Phase;
 use crate::index::Shard;
 use crate::index::shard_text::ShardText;
 use crate::parallel::InOrder;
-use crate::{Error, ErrorKind, Result, cancel};
+use crate::{Error, ErrorKind, Phase, Result, cancel, message};
 
 /// A lone shard with fewer bytes takes only a moment, so the calling thread builds it.
 const QUICK_BYTES: usize = 4 << 20;
@@ -88,7 +87,7 @@ impl<'a> Queue<'a> {
         let threads = self.plan.threads.div_ceil(share.shards);
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
-                let message = format!("cannot start a thread: {cause}; use fewer threads");
+                let message = message!("cannot start a thread: {cause}"; "use fewer threads");
                 Error::new(ErrorKind::Limit, message).caused_by(cause)
             })?;
         let (plan, sender) = (Arc::clone(&self.plan), self.sender.clone());

@@ -1,6 +1,7 @@
 //! What long work tells its caller on the way.
 
-use crate::{Format, Message, Phase};
+use super::input::Format;
+use crate::Message;
 
 /// News from a build, or from other work that reads files.
 #[derive(Clone, Copy, Debug)]
@@ -23,4 +24,20 @@ pub enum Event<'a> {
         /// Its length in symbols.
         symbols: u64,
     },
+}
+
+/// A stage in the building of one shard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Turning text into symbols.
+    Encoding,
+    /// Sorting suffixes, which takes most of the time.
+    Sorting,
+    /// Building the suffix-link tree.
+    Linking,
+    /// Compressing the BWT.
+    Compressing,
+    /// Writing the shard to the file.
+    Writing,
 }
