@@ -87,6 +87,7 @@ pub use query::{
 pub use sequence::Layout;
 pub use setting::{Setting, Spelling};
 pub use store::catch_failed_reads;
+pub use system::fit_threads_to_limits;
 pub use text::alphabet::Alphabet;
 pub use text::event::{Event, Phase};
 pub use text::input::{Field, Format, Inputs, Normalization, ReadAs, Reading, RecordSink};
@@ -97,7 +98,7 @@ pub use text::input::{Field, Format, Inputs, Normalization, ReadAs, Reading, Rec
 pub use {
     index::{is_index_file, is_named_as_index},
     store::expect_sound_indexes,
-    system::{WriteLock, fit_threads_to_limits, remove_temporary_files},
+    system::{WriteLock, remove_temporary_files},
     system::{return_freed_memory, undo_openmp_binding},
     text::escape::{escape_line, escape_where},
     text::input::{glob_regex, is_standard_input, panic_is_caught, shown_path},

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::map::Mapping;
 use super::pages::Pages;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, message};
 
 /// Tells, in a few loads, whether everything that has been read from one mapped file was sound.
 pub(crate) struct FileHealth {
@@ -60,8 +60,10 @@ impl FileHealth {
 
 #[cold]
 pub(super) fn unreadable() -> Error {
-    let message = "the index was cut or overwritten while in use, or its disk failed; check the \
-                   file, and replace an index only by renaming";
+    let message = message!(
+        "the index was cut or overwritten while in use, or its disk failed";
+        "check the file, and replace an index only by renaming"
+    );
     Error::new(ErrorKind::Damaged, message)
 }
 

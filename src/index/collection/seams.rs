@@ -26,10 +26,15 @@ pub(crate) struct Seam<'a> {
 }
 
 impl Shard {
-    /// If it ends at a cut, the row of its whole text.
-    pub(crate) fn cut_row(&self) -> Option<Row> {
+    /// The row of its whole text.
+    pub(super) fn end_row(&self) -> Row {
         let find = || clamp(self.fm.samples().rows([self.len()])[0], self.len() as Row);
-        self.context.is_cut.then(|| *self.context.end_row.get_or_init(find))
+        *self.context.end_row.get_or_init(find)
+    }
+
+    /// That row, if it ends at a cut.
+    pub(crate) fn cut_row(&self) -> Option<Row> {
+        self.context.is_cut.then(|| self.end_row())
     }
 
     /// How many of its first positions start no string of `len` symbols that leaves the shard. A

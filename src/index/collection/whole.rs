@@ -7,7 +7,6 @@ use super::Piece;
 use crate::fm::{Row, Rows, SEPARATOR};
 use crate::index::Shard;
 use crate::sequence::Search;
-use crate::store::clamp;
 
 impl Shard {
     /// The state from which its documents start. Row 0 is the start of the text, and the next rows
@@ -25,12 +24,11 @@ impl Shard {
     ) {
         let mut steps: Vec<_> = states.clone().map(|rows| Search::new(SEPARATOR, rows)).collect();
         self.step_all(&mut steps);
-        let find = || clamp(self.fm.samples().rows([self.len()])[0], self.len() as Row);
         for (number, (rows, step)) in states.zip(steps).enumerate() {
             if step.start == step.end {
                 continue;
             }
-            let end_row = *self.context.end_row.get_or_init(find);
+            let end_row = self.end_row();
             if !self.context.is_cut && rows.contains(&end_row) {
                 found(number, end_row..end_row + 1, 0);
             }

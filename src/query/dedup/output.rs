@@ -3,21 +3,14 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use flate2::write::GzEncoder;
-
 use crate::system::AtomicFile;
+use crate::text::input::{Packer, Packing};
 use crate::{Error, ErrorKind, Index, Message, Result, Setting, message};
 
 pub(super) struct Output {
-    encoder: Encoder,
+    packer: Packer<AtomicFile>,
     path: PathBuf,
     may_replace: bool,
-}
-
-enum Encoder {
-    Plain(AtomicFile),
-    Gzip(GzEncoder<AtomicFile>),
-    Zstd(zstd::Encoder<'static, AtomicFile>),
 }
 
 impl Output {
@@ -33,54 +26,32 @@ impl Output {
             return Err(Error::new(ErrorKind::Input, message).in_file(path));
         }
         refuse_to_replace(path, may_replace)?;
-        let encoder = Encoder::new(index, path).map_err(|cause| Error::io("write", path, cause))?;
-        Ok(Self { encoder, path: path.to_owned(), may_replace })
+        let failure = |cause| Error::io("write", path, cause);
+        let mut file = AtomicFile::create(path).map_err(failure)?;
+        file.restrict(index.readers(path));
+        let packer = Packer::new(Packing::of_name(path).as_slice(), file).map_err(failure)?;
+        Ok(Self { packer, path: path.to_owned(), may_replace })
     }
 
     /// Puts the file in place, and returns what the user should know.
     pub(super) fn finish(self) -> Result<Vec<Message>> {
         let failure = |cause| Error::io("write", &self.path, cause);
-        let file = match self.encoder {
-            Encoder::Plain(file) => file,
-            Encoder::Gzip(encoder) => encoder.finish().map_err(failure)?,
-            Encoder::Zstd(encoder) => encoder.finish().map_err(failure)?,
-        };
+        let file = self.packer.finish().map_err(failure)?;
         // The work may have taken hours, in which another program can have made the file.
         refuse_to_replace(&self.path, self.may_replace)?;
         file.finish().map_err(failure)
     }
 }
 
-impl Encoder {
-    fn new(index: &Index, path: &Path) -> io::Result<Self> {
-        let mut file = AtomicFile::create(path)?;
-        file.restrict(index.readers(path));
-        let extension = path.extension().unwrap_or_default();
-        if extension.eq_ignore_ascii_case("gz") {
-            return Ok(Self::Gzip(GzEncoder::new(file, flate2::Compression::default())));
-        }
-        if extension.eq_ignore_ascii_case("zst") {
-            let mut encoder = zstd::Encoder::new(file, zstd::DEFAULT_COMPRESSION_LEVEL)?;
-            encoder.include_checksum(true)?;
-            return Ok(Self::Zstd(encoder));
-        }
-        Ok(Self::Plain(file))
-    }
-}
-
 /// Its errors name the file.
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = match &mut self.encoder {
-            Encoder::Plain(file) => file.write_all(bytes),
-            Encoder::Gzip(encoder) => encoder.write_all(bytes),
-            Encoder::Zstd(encoder) => encoder.write_all(bytes),
-        };
+        let written = self.packer.write_all(bytes);
         written.map_err(|cause| io::Error::other(Error::io("write", &self.path, cause)))?;
         Ok(bytes.len())
     }
 
-    /// Only [`Self::finish`] empties an encoder.
+    /// Only [`Self::finish`] empties the packer.
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }

@@ -105,9 +105,9 @@ fn least_size(source: &str) -> u64 {
 pub(super) fn check_bytes(patterns: &[&[u8]], limit: usize) -> Result<()> {
     let bytes: usize = patterns.iter().map(|pattern| pattern.len()).sum();
     if bytes > limit {
-        let message = format!(
-            "the patterns have {bytes} bytes; the limit is {} MiB, so search for fewer at a time",
-            limit >> 20
+        let mib = limit >> 20;
+        let message = message!(
+            "the patterns have {bytes} bytes, and the limit is {mib} MiB"; "search for fewer at a time"
         );
         return Err(Error::new(ErrorKind::Limit, message));
     }

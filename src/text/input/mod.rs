@@ -56,7 +56,7 @@ pub use normalize::Normalization;
 pub(crate) use normalize::{Form, Normalizer, starts_afresh};
 pub(crate) use options::id_width;
 pub use options::{Format, Inputs, is_standard_input, shown_path};
-pub(crate) use packing::Packing;
+pub(crate) use packing::{Packer, Packing};
 pub use panics::panic_is_caught;
 pub(crate) use read::Destination;
 pub use reading::Reading;

@@ -9,7 +9,7 @@ use std::io;
 use std::path::Path;
 
 pub(super) use read::{Layer, unpack};
-pub(super) use write::Packer;
+pub(crate) use write::Packer;
 
 use super::source::{HEAD_BYTES, is_binary};
 

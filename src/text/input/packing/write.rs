@@ -21,7 +21,7 @@ const BGZF_EXTRA: [u8; 6] = *b"BC\x02\0\0\0";
 const BGZF_LENGTH_START: usize = 16;
 
 /// Packs what is written to it, or passes it on as it is.
-pub(in crate::text::input) enum Packer<W: Write> {
+pub(crate) enum Packer<W: Write> {
     Plain(W),
     Gzip(GzEncoder<Box<Self>>),
     /// With the text of the open block.
@@ -36,7 +36,7 @@ pub(in crate::text::input) enum Packer<W: Write> {
 
 impl<W: Write> Packer<W> {
     /// The outermost of `packings` is the first.
-    pub(in crate::text::input) fn new(packings: &[Packing], out: W) -> io::Result<Self> {
+    pub(crate) fn new(packings: &[Packing], out: W) -> io::Result<Self> {
         packings.iter().try_fold(Self::Plain(out), |outer, &it| Self::inside(it, outer.into()))
     }
 
@@ -72,7 +72,7 @@ impl<W: Write> Packer<W> {
         })
     }
 
-    pub(in crate::text::input) fn finish(self) -> io::Result<W> {
+    pub(crate) fn finish(self) -> io::Result<W> {
         let outer = match self {
             Self::Plain(out) => return Ok(out),
             Self::Gzip(encoder) => encoder.finish(),
