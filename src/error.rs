@@ -154,10 +154,11 @@ impl Error {
     /// `action` completes "cannot ...".
     pub(crate) fn io(action: &str, path: impl AsRef<Path>, cause: io::Error) -> Self {
         // One of our own errors, such as a cancellation, may have come through a reader or writer.
-        let cause = match cause.downcast::<Self>() {
-            Ok(ours) => return ours,
-            Err(cause) => cause,
-        };
+        cause.downcast().unwrap_or_else(|cause| Self::cannot(action, cause).in_file(path))
+    }
+
+    /// As [`Self::io`], where the caller names the file.
+    pub(crate) fn cannot(action: &str, cause: io::Error) -> Self {
         let failure = match cause.get_ref().and_then(|inner| inner.downcast_ref::<Message>()) {
             Some(ours) => message!("cannot {action}: ", ours),
             None => message!("cannot {action}: {cause}"),
@@ -171,7 +172,7 @@ impl Error {
             }
             _ => failure,
         };
-        Self::new(ErrorKind::Io, message).caused_by(cause).in_file(path)
+        Self::new(ErrorKind::Io, message).caused_by(cause)
     }
 
     /// Names the file, unless the error already names one.

@@ -24,7 +24,7 @@ enum Piece {
 ///
 /// A literal is a format string. Any other piece is a string, a [`Setting`] or a message.
 macro_rules! message {
-    (@piece $text:literal) => { $crate::Message::from(format_args!($text)) };
+    (@piece $text:literal) => { $crate::Message::from(format!($text)) };
     (@piece $other:expr) => { $crate::Message::from($other) };
     ($($cause:expr),+ ; $($remedy:expr),+ $(,)?) => {
         $crate::message!($($cause),+).with_remedy($crate::message!($($remedy),+))
@@ -93,27 +93,9 @@ impl From<&Message> for Message {
     }
 }
 
-impl From<String> for Message {
-    fn from(text: String) -> Self {
-        Self(vec![Piece::Text(text)])
-    }
-}
-
-impl From<&String> for Message {
-    fn from(text: &String) -> Self {
-        text.clone().into()
-    }
-}
-
-impl From<&str> for Message {
-    fn from(text: &str) -> Self {
-        text.to_owned().into()
-    }
-}
-
-impl From<fmt::Arguments<'_>> for Message {
-    fn from(text: fmt::Arguments<'_>) -> Self {
-        text.to_string().into()
+impl<T: Into<String>> From<T> for Message {
+    fn from(text: T) -> Self {
+        Self(vec![Piece::Text(text.into())])
     }
 }
 

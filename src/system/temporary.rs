@@ -72,21 +72,14 @@ impl Temporary {
         #[cfg(not(unix))]
         let _ = mode;
         let process = std::process::id();
-        loop {
-            let random = RandomState::new().hash_one(process);
-            let path = folder.join(format!("{PREFIX}{random:0RANDOM_DIGITS$x}{SUFFIX}"));
-            let entry = Entry { path: path.clone(), process };
-            let mut entry = LinkedList::from([entry]);
-            let mut files = existing();
-            match options.open(&path) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-                Err(error) => return Err(error),
-                Ok(file) => {
-                    files.append(&mut entry);
-                    return Ok((file, Self { path, process }));
-                }
-            }
-        }
+        // Each call has other random keys, so no name comes twice.
+        let random = RandomState::new().hash_one(process);
+        let path = folder.join(format!("{PREFIX}{random:0RANDOM_DIGITS$x}{SUFFIX}"));
+        let mut entry = LinkedList::from([Entry { path: path.clone(), process }]);
+        let mut files = existing();
+        let file = options.open(&path)?;
+        files.append(&mut entry);
+        Ok((file, Self { path, process }))
     }
 
     pub(crate) fn path(&self) -> &Path {

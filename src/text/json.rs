@@ -59,6 +59,12 @@ pub(crate) struct Style {
     is_special: [bool; 256],
 }
 
+impl Default for Style {
+    fn default() -> Self {
+        Self::new(&[])
+    }
+}
+
 impl Style {
     pub(crate) fn new(stored: &[u8]) -> Self {
         let stored = if stored.is_empty() { vec![0] } else { stored.to_vec() };

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use super::events::Summary;
 use super::gather::Gatherer;
 use super::guard::Guard;
 use super::options::Builder;
 use super::output::Output;
 use super::plan::{DocumentsFrom, Plan};
 use super::replace::Met;
+use super::summary::Summary;
 use super::without::Changes;
 use crate::index::Index;
 use crate::index::earlier::HeldInputs;

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use super::budget::{IdTally, Load};
-use super::events::Event;
 use super::output::Output;
-use super::pieces::{Finished, Open, Pieces};
+use super::pieces::{Open, Pieces};
 use super::plan::Plan;
 use super::queue::Queue;
 use crate::index::documents::Documents;
@@ -14,7 +13,7 @@ use crate::index::shard_text::{Kept, ShardText};
 use crate::store::Scratch;
 use crate::text::alphabet::Alphabet;
 use crate::text::input::{Entry, RecordSink, Store};
-use crate::{Error, ErrorKind, Result, Setting, message};
+use crate::{Error, ErrorKind, Event, Result, Setting, message};
 
 /// The bytes that the buffer starts with, beyond those that the reader expects.
 const FIRST_BUFFER: usize = 1 << 16;
@@ -40,7 +39,7 @@ pub(super) struct Gatherer<'a> {
     /// Whether the documents that are begun from now on are bases.
     are_bases: bool,
     /// Where the shard's first piece starts in its document.
-    first_offset: u64,
+    pub(super) first_offset: u64,
     /// The bytes of all the input, if the reader knows them.
     expected: Option<u64>,
     ids: IdTally,
@@ -65,11 +64,6 @@ impl<'a> Gatherer<'a> {
             ids: IdTally::default(),
             reserved: 0,
         })
-    }
-
-    /// Makes the first document the rest of one whose first `offset` units are in the file already.
-    pub(super) fn resume_at(&mut self, offset: u64) {
-        self.first_offset = offset;
     }
 
     /// Builds the last shard. It may lack documents only if it has entries or is the file's first.
@@ -143,11 +137,11 @@ impl<'a> Gatherer<'a> {
         self.append(&bytes[carried..len])?;
         bytes.truncate(end);
         let separators = std::mem::take(&mut self.separators);
-        let Finished { names, are_bases, rests, entries } =
-            std::mem::take(&mut self.pieces).finish(self.plan.text_only)?;
+        let Pieces { names, are_bases, rests, has_rests, entries } =
+            std::mem::take(&mut self.pieces);
         let first_offset = std::mem::take(&mut self.first_offset);
         let units = self.units_in(end) as u64;
-        let documents = Documents::new(units, first_offset, &separators, names);
+        let documents = Documents::new(units, first_offset, &separators, names.finish());
         let mask = are_bases.contains(&true).then(|| {
             let ends = separators.iter().map(|&it| it as usize).chain([end]);
             let ranges = ends.scan(0, |start, end| Some(std::mem::replace(start, end + 1)..end));
@@ -155,7 +149,10 @@ impl<'a> Gatherer<'a> {
                 ranges.zip(&are_bases).filter_map(|(range, &is_bases)| is_bases.then_some(range));
             Mask::take_from(&mut bytes, ranges, !are_bases.contains(&false))
         });
-        let kept = Kept { mask, rests, entries: self.plan.has_entries.then_some(entries) };
+        let rests = has_rests.then(|| rests.finish()).transpose()?;
+        let entries =
+            self.plan.has_entries.then(|| entries.finish(self.plan.text_only)).transpose()?;
+        let kept = Kept { mask, rests, entries };
         Ok(ShardText { alphabet: self.plan.alphabet, bytes, separators, documents, kept })
     }
 

@@ -6,7 +6,6 @@
 //! [`replace`] and [`without`] say what an old index loses, and [`guard`] whether it may be lost.
 
 mod budget;
-mod events;
 mod files;
 mod gather;
 mod guard;
@@ -18,11 +17,12 @@ mod queue;
 mod removal;
 mod replace;
 mod rewrite;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod without;
 mod writer;
 
-pub use events::Summary;
 pub use options::Builder;
+pub use summary::Summary;
 pub use writer::Writer;

@@ -1,9 +1,11 @@
 //! The options of a build, as the caller sets them.
 
-use super::events::{Event, Listener};
+use crate::Event;
 use crate::sequence::Layout;
 use crate::text::alphabet::Alphabet;
 use crate::text::input::Normalization;
+
+pub(super) type Listener<'a> = &'a (dyn Fn(Event<'_>) + Sync);
 
 /// Writes index files. The same input and options give the same bytes.
 ///

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::events::{Event, Listener, Summary};
-use super::options::Builder;
+use super::options::{Builder, Listener};
+use super::summary::Summary;
 use crate::index::kept::Entries;
 use crate::index::shard::ENTRIES_SECTION;
 use crate::index::{Index, Shard};
 use crate::store::{Encoder, FileWriter, Need, Section, is_index};
 use crate::system::{AtomicFile, Audience, Readers, WriteLock, same_file};
-use crate::{Error, Message, Result, Setting, cancel, message};
+use crate::{Error, Event, Message, Result, Setting, cancel, message};
 
 /// The file being written, and a tally of what it holds. Dropping it leaves the old file.
 pub(super) struct Output<'a> {

@@ -1,8 +1,8 @@
 //! What goes with the pieces of one shard, apart from their text.
 
 use crate::Result;
-use crate::index::kept::{Entries, EntriesBuilder, Frames, FramesBuilder};
-use crate::text::names::{Names, NamesBuilder};
+use crate::index::kept::{EntriesBuilder, FramesBuilder};
+use crate::text::names::NamesBuilder;
 
 /// The document that is being read. All of this stays with its last piece.
 #[derive(Default)]
@@ -17,19 +17,11 @@ pub(super) struct Open {
 /// The pieces of a shard that have ended.
 #[derive(Default)]
 pub(super) struct Pieces {
-    names: NamesBuilder,
-    are_bases: Vec<bool>,
-    rests: FramesBuilder,
-    has_rests: bool,
-    pub(super) entries: EntriesBuilder,
-}
-
-/// The same, in the forms that a shard has.
-pub(super) struct Finished {
-    pub(super) names: Names,
+    pub(super) names: NamesBuilder,
     pub(super) are_bases: Vec<bool>,
-    pub(super) rests: Option<Frames>,
-    pub(super) entries: Entries,
+    pub(super) rests: FramesBuilder,
+    pub(super) has_rests: bool,
+    pub(super) entries: EntriesBuilder,
 }
 
 impl Pieces {
@@ -52,14 +44,5 @@ impl Pieces {
     #[inline]
     pub(super) fn heap_bytes(&self) -> (usize, usize) {
         (self.names.heap_bytes(), self.rests.heap_bytes() + self.entries.heap_bytes())
-    }
-
-    pub(super) fn finish(self, is_text_only: bool) -> Result<Finished> {
-        Ok(Finished {
-            names: self.names.finish(),
-            are_bases: self.are_bases,
-            rests: self.has_rests.then(|| self.rests.finish()).transpose()?,
-            entries: self.entries.finish(is_text_only)?,
-        })
     }
 }

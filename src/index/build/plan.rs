@@ -1,9 +1,7 @@
 //! A build's options with every default filled in, and the building of one shard by them.
 
 use super::budget::Budget;
-use super::events::Event;
 use super::options::Builder;
-use crate::Phase;
 use crate::fm::links::SuffixLinks;
 use crate::fm::{FmIndex, FmOptions, MAX_SAMPLE};
 use crate::index::Shard;
@@ -19,7 +17,7 @@ use crate::store::Stored;
 use crate::system::openmp;
 use crate::text::alphabet::{Alphabet, Codec};
 use crate::text::input::{Form, Format, Normalization, Reading};
-use crate::{Error, ErrorKind, Result, Setting, cancel, message};
+use crate::{Error, ErrorKind, Event, Phase, Result, Setting, cancel, message};
 
 /// What building takes for each sample that is kept.
 const BYTES_PER_SAMPLE: f64 = 14.0;
@@ -84,10 +82,19 @@ impl Plan {
         from: DocumentsFrom<'_>,
     ) -> Result<Self> {
         let invalid = |message| Err(Error::input(message));
-        let alphabet = alphabet_of(builder, old)?;
+        let alphabet =
+            old.first().map(|it| it.codec.alphabet()).or(builder.alphabet).unwrap_or_default();
+        check_same(
+            "alphabet",
+            builder.alphabet.map(Alphabet::name),
+            alphabet.name(),
+            Setting::Alphabet,
+        )?;
         let reading = if let DocumentsFrom::Files(reading) = from { Some(reading) } else { None };
         let asked_form = reading.and_then(|it| it.normalize).or(builder.normalize);
-        let normalization = normalization_of(asked_form, old)?;
+        let normalization = old.first().map_or(asked_form, |shard| shard.normalization);
+        let asked_form = asked_form.map(Normalization::name);
+        check_same("normalization", asked_form, form_name(normalization), Setting::Normalize)?;
         let all_have = |has: fn(&Shard) -> bool| !old.is_empty() && old.iter().all(has);
         let old_sample = old.first().map(|shard| shard.fm.samples().rate());
         let (layout, probes) = old.first().map(|it| it.fm.bwt().options()).unwrap_or_default();
@@ -211,29 +218,11 @@ impl Plan {
     }
 }
 
-/// The alphabet that `builder` asks for, which must be that of the `old` shards.
-fn alphabet_of(builder: &Builder<'_>, old: &[Shard]) -> Result<Alphabet> {
-    match (builder.alphabet, old.first().map(|shard| shard.codec.alphabet())) {
-        (Some(ours), Some(theirs)) if ours != theirs => {
-            let (theirs, ours) = (theirs.name(), ours.name());
-            let message =
-                message!("its alphabet is {theirs}, not {ours}"; "leave out ", Setting::Alphabet);
-            Err(Error::new(ErrorKind::Unsupported, message))
-        }
-        (ours, theirs) => Ok(ours.or(theirs).unwrap_or_default()),
-    }
-}
-
-/// The form that is `asked` for, which must be that of the `old` shards: patterns get only one.
-fn normalization_of(asked: Option<Normalization>, old: &[Shard]) -> Result<Option<Normalization>> {
-    let theirs = old.first().map_or(asked, |shard| shard.normalization);
-    if asked.is_some() && asked != theirs {
-        let (theirs, ours) = (form_name(theirs), form_name(asked));
-        let message =
-            message!("its normalization is {theirs}, not {ours}"; "leave out ", Setting::Normalize);
-        return Err(Error::new(ErrorKind::Unsupported, message));
-    }
-    Ok(theirs)
+/// Fails unless what is `asked` for is what the old shards have, as a pattern gets only one form.
+fn check_same(what: &str, asked: Option<&str>, theirs: &str, option: Setting) -> Result<()> {
+    let Some(ours) = asked.filter(|&ours| ours != theirs) else { return Ok(()) };
+    let message = message!("its {what} is {theirs}, not {ours}"; "leave out ", option);
+    Err(Error::new(ErrorKind::Unsupported, message))
 }
 
 /// The memory that `options` take for each symbol, beyond that of the plainest FM-index.

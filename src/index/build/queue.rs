@@ -9,13 +9,12 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
-use super::events::Event;
 use super::output::Output;
 use super::plan::{Plan, Share};
 use crate::index::Shard;
 use crate::index::shard_text::ShardText;
 use crate::parallel::InOrder;
-use crate::{Error, ErrorKind, Phase, Result, cancel, message};
+use crate::{Error, ErrorKind, Event, Phase, Result, cancel, message};
 
 /// A lone shard with fewer bytes takes only a moment, so the calling thread builds it.
 const QUICK_BYTES: usize = 4 << 20;

@@ -2,17 +2,19 @@
 
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::events::{Event, Summary};
 use super::options::Builder;
+use super::summary::Summary;
+use super::without::Changes;
 use crate::index::{Document, Index, folder};
 use crate::system::{AtomicFile, Audience, FileId};
 use crate::text::escape::escape_line;
-use crate::{Error, ErrorKind, Result, cancel, message};
+use crate::{Error, ErrorKind, Event, Result, cancel, message};
 
 /// `sidx-cluster build` makes its parts again from their inputs. It then drops the documents that
 /// the files of this folder, beside the parts, name.
@@ -69,7 +71,7 @@ impl Builder<'_> {
         if path.is_dir() || path.canonicalize().is_ok_and(|real| is_cluster_part(&real)) {
             return self.remove_from_parts(path, &mut is_unwanted);
         }
-        self.remove_from_file(path, is_unwanted)
+        self.remove_from_file(path, |old| unwanted(old, 0..old.document_count(), &mut is_unwanted))
     }
 
     fn remove_from_parts(
@@ -77,40 +79,65 @@ impl Builder<'_> {
         path: &Path,
         is_unwanted: &mut dyn FnMut(Document<'_>) -> bool,
     ) -> Result<Summary> {
-        let mut losses = choose(path, is_unwanted)?;
         // By file, so that one with two hard links counts once.
         let mut removed = HashMap::new();
-        while let Some(loss) = losses.pop() {
-            match self.drop_documents(&loss) {
-                Ok(count) => removed.insert(loss.version, count),
-                Err(error) => {
-                    if let Some(listener) = self.listener.filter(|_| !removed.is_empty()) {
-                        let count: u64 = removed.values().sum();
-                        let note = message!("{count} of the documents are gone from other files");
-                        listener(Event::Note(&note));
-                    }
-                    return Err(error);
+        for Loss { path, version, numbers } in choose(path, is_unwanted)?.into_iter().rev() {
+            // In another file, the numbers would mean other documents.
+            let outcome = self.remove_from_file(&path, |_| {
+                let message = message!("another writer replaced it meanwhile"; "try again");
+                let is_same = Version::at(&path).is_ok_and(|it| it == version);
+                if is_same {
+                    Ok(numbers)
+                } else {
+                    Err(Error::new(ErrorKind::Io, message).in_file(&path))
                 }
-            };
+            });
+            if let Some(listener) =
+                self.listener.filter(|_| outcome.is_err() && !removed.is_empty())
+            {
+                let count: u64 = removed.values().sum();
+                listener(Event::Note(&message!(
+                    "{count} of the documents are gone from other files"
+                )));
+            }
+            removed.insert(version, outcome?.removed);
         }
         Ok(Summary { removed: removed.values().sum(), ..Summary::of(&Index::open(path)?) })
     }
 
-    /// Rewrites one file, and gives the number of documents that it lost.
-    fn drop_documents(&self, loss: &Loss) -> Result<u64> {
-        // It is asked once the file is locked. In another file, the numbers mean other documents.
-        let mut is_same = None;
-        let summary = self.remove_from_file(&loss.path, |document| {
-            *is_same
-                .get_or_insert_with(|| Version::at(&loss.path).is_ok_and(|it| it == loss.version))
-                && loss.numbers.binary_search(&document.number()).is_ok()
-        })?;
-        if is_same != Some(true) {
-            let message = message!("another writer replaced it meanwhile"; "try again");
-            return Err(Error::new(ErrorKind::Io, message).in_file(&loss.path));
+    /// Drops the documents whose numbers `choose` gives, in order, once the file is locked.
+    fn remove_from_file(
+        &self,
+        path: &Path,
+        choose: impl FnOnce(&Index) -> Result<Vec<u64>>,
+    ) -> Result<Summary> {
+        let (old, out) = self.reopen(path, "remove from it")?;
+        let numbers = choose(&old)?;
+        if numbers.is_empty() {
+            return Ok(Summary::of(&old));
         }
-        Ok(summary.removed)
+        let changes = Changes::dropping(numbers, &old)?;
+        let mut out = old.checked(|| self.write_changed(&old, &changes, out))?;
+        if out.summary.shards == 0 {
+            // An index without documents has one empty shard, which keeps its options.
+            out = self.gatherer_like(&old.shards()[0], out)?.finish()?;
+        }
+        Ok(Summary { removed: changes.documents.len() as u64, ..out.finish()? })
     }
+}
+
+/// Which of the documents with these `numbers` are unwanted, counted from the first of them.
+fn unwanted(
+    index: &Index,
+    numbers: Range<u64>,
+    is_unwanted: &mut dyn FnMut(Document<'_>) -> bool,
+) -> Result<Vec<u64>> {
+    let (first, mut unwanted) = (numbers.start, Vec::new());
+    for document in numbers.filter_map(|number| index.document(number)) {
+        cancel::check()?;
+        unwanted.extend(is_unwanted(document).then_some(document.number() - first));
+    }
+    index.vouch().map(|()| unwanted)
 }
 
 /// Asks about every document of the index `path`, as a query numbers them, and puts on record
@@ -124,12 +151,7 @@ fn choose(path: &Path, is_unwanted: &mut dyn FnMut(Document<'_>) -> bool) -> Res
     let index = Index::open_all(&Vec::from_iter(files.iter().map(|(_, real)| real)))?;
     let mut chosen = HashMap::new();
     for (file, numbers) in index.files_with_documents() {
-        let (first, mut unwanted) = (numbers.start, Vec::new());
-        for document in numbers.filter_map(|number| index.document(number)) {
-            cancel::check()?;
-            unwanted.extend(is_unwanted(document).then_some(document.number() - first));
-        }
-        index.vouch()?;
+        let (first, unwanted) = (numbers.start, unwanted(&index, numbers, is_unwanted)?);
         if !unwanted.is_empty() {
             chosen.insert(file, (first, unwanted));
         }
@@ -144,11 +166,8 @@ fn choose(path: &Path, is_unwanted: &mut dyn FnMut(Document<'_>) -> bool) -> Res
             let documents = numbers.iter().filter_map(|number| index.document(first + number));
             record(real, documents)?;
         }
-        losses.push(Loss {
-            path: real.clone(),
-            version: version.clone(),
-            numbers: numbers.clone(),
-        });
+        let (path, version, numbers) = (real.clone(), version.clone(), numbers.clone());
+        losses.push(Loss { path, version, numbers });
     }
     Ok(losses)
 }

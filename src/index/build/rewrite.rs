@@ -2,17 +2,17 @@
 
 use std::path::Path;
 
-use super::events::{Event, Summary};
 use super::gather::Gatherer;
 use super::guard::Guard;
 use super::options::Builder;
 use super::output::Output;
 use super::plan::{DocumentsFrom, Plan};
-use super::without::{Changes, gather};
-use crate::index::{Document, Index, Shard, Span};
+use super::summary::Summary;
+use super::without::gather;
+use crate::index::{Index, Shard, Span};
 use crate::system::WriteLock;
 use crate::text::input::RecordSink;
-use crate::{Error, ErrorKind, Result, Setting, cancel, message};
+use crate::{Error, ErrorKind, Event, Result, Setting, message};
 
 impl<'a> Builder<'a> {
     /// Joins `indexes`, in order, into the file `output`, without re-sorting.
@@ -48,33 +48,6 @@ impl<'a> Builder<'a> {
         let entries = old.holdings().map(|it| it.map(|it| (it.documents.end, it.entry)));
         gather(&old, (0..old.document_count()).map(Span::whole), entries, &mut gatherer)?;
         gatherer.finish()?.finish_unless_empty()
-    }
-
-    /// [`Self::remove`], for one file.
-    pub(super) fn remove_from_file(
-        &self,
-        index: impl AsRef<Path>,
-        mut is_unwanted: impl FnMut(Document<'_>) -> bool,
-    ) -> Result<Summary> {
-        let (old, out) = self.reopen(index.as_ref(), "remove from it")?;
-        let mut unwanted = Vec::new();
-        for document in old.documents() {
-            cancel::check()?;
-            if is_unwanted(document) {
-                unwanted.push(document.number());
-            }
-        }
-        old.vouch()?;
-        if unwanted.is_empty() {
-            return Ok(Summary::of(&old));
-        }
-        let changes = Changes::dropping(unwanted, &old)?;
-        let mut out = old.checked(|| self.write_changed(&old, &changes, out))?;
-        if out.summary.shards == 0 {
-            // An index without documents has one empty shard, which keeps its options.
-            out = self.gatherer_like(&old.shards()[0], out)?.finish()?;
-        }
-        Ok(Summary { removed: changes.documents.len() as u64, ..out.finish()? })
     }
 
     /// Opens the file `path`, which no other writer may then change, and starts its successor.

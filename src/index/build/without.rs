@@ -2,16 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::events::Event;
 use super::gather::Gatherer;
 use super::options::Builder;
 use super::output::Output;
 use super::plan::{DocumentsFrom, Plan};
-use crate::Result;
 use crate::index::Case;
 use crate::index::kept::{EntriesBuilder, Holding};
 use crate::index::{Index, Shard, Span};
 use crate::text::input::{Entry, RecordSink, Store};
+use crate::{Event, Result};
 
 /// What is to be different in the new index.
 #[derive(Default)]
@@ -90,7 +89,7 @@ impl<'a> Builder<'a> {
                 // New checksums over damaged text would hide the damage for good.
                 sections.iter().try_for_each(|section| section.verify())?;
                 let mut gatherer = self.gatherer_like(shard, out)?;
-                gatherer.resume_at(first.map_or(0, |span| span.start));
+                gatherer.first_offset = first.map_or(0, |span| span.start);
                 gather(old, kept, entries, &mut gatherer)?;
                 out = gatherer.finish()?;
                 continue;

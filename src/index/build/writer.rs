@@ -3,12 +3,12 @@
 use std::fmt;
 use std::path::Path;
 
-use super::events::Summary;
 use super::gather::Gatherer;
 use super::guard::Guard;
 use super::options::Builder;
 use super::output::Output;
 use super::plan::{DocumentsFrom, Plan};
+use super::summary::Summary;
 use crate::text::alphabet::Alphabet;
 use crate::text::input::{Normalizer, RecordSink};
 use crate::{Error, Message, Result, Setting, message};

@@ -3,6 +3,8 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
+use crate::text::input::path_of;
+
 /// Common file systems take 255 bytes.
 const LONGEST_PART: usize = 255;
 /// What a longer part is cut to, which leaves room for the suffix that tells two such apart.
@@ -33,11 +35,7 @@ pub(super) fn plain(part: &[u8], suffix: &str) -> OsString {
         (CUT_PART - 3..=CUT_PART).rfind(starts_character).unwrap_or(CUT_PART)
     };
     let allowed = part[..len].iter().map(|&byte| if is_forbidden(byte) { b'_' } else { byte });
-    let bytes: Vec<u8> = allowed.chain(suffix.bytes()).collect();
-    #[cfg(unix)]
-    return std::os::unix::ffi::OsStringExt::from_vec(bytes);
-    #[cfg(not(unix))]
-    return String::from_utf8_lossy(&bytes).into_owned().into();
+    path_of(allowed.chain(suffix.bytes()).collect()).into()
 }
 
 /// Whether `path` differs from `name` only in ways that go without saying: `.` and spare slashes.

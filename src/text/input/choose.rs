@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::data_sets::{SUCCESS_MARK, SideFile, Sieve, is_hidden};
+use super::data_sets::{SUCCESS_MARK, Sieve, is_hidden};
 use super::detect::{Container, may_be_archive};
-use super::fault::{Fault, Outcome};
+use super::fault::Outcome;
 use super::formats;
-use super::globs::{Globs, Wanted};
+use super::globs::Globs;
 use super::list::{self, path_of};
 use super::options::{Format, Inputs, is_standard_input};
 use super::report::{Remark, Report};
@@ -44,26 +44,37 @@ pub(super) enum Found {
 }
 
 /// What a file is among the inputs.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Role {
     /// The user named it.
+    #[default]
     Named,
     /// It was found in a folder or an archive.
-    Found(Wanted),
-    Side(SideFile),
+    Found,
+    /// It is read only if it is an archive, as the globs may choose its members.
+    ForMembers,
+    /// It is no data. It comes back, but is not searched.
+    SideFile,
+    /// That of a table. It is left out, as it would not fit the file that comes back.
+    Checksum,
+    /// A copy, a draft or a tool's state. It is left out.
+    Scratch,
 }
 
 impl Role {
-    /// Of a file that the globs want, at this path below its folder or archive.
-    pub(super) fn of(wanted: Wanted, sieve: Option<Sieve>, below: &Path) -> Self {
-        let side_file = sieve.filter(|_| wanted == Wanted::Itself).and_then(|it| it.judge(below));
-        side_file.map_or(Self::Found(wanted), Self::Side)
+    /// This role, unless the sieve takes the file at this path below its folder or archive for no data.
+    pub(super) fn sifted(self, sieve: Option<Sieve>, below: &Path) -> Self {
+        sieve.filter(|_| self == Self::Found).and_then(|it| it.judge(below)).unwrap_or(self)
+    }
+
+    pub(super) fn is_left_out(self) -> bool {
+        matches!(self, Self::Checksum | Self::Scratch)
     }
 }
 
 impl Found {
     fn is_read(self) -> bool {
-        matches!(self, Self::File { role: Role::Named | Role::Found(_), .. })
+        matches!(self, Self::File { role: Role::Named | Role::Found | Role::ForMembers, .. })
     }
 }
 
@@ -127,32 +138,23 @@ pub(super) fn files(
                 Ok(chooser.visit(path, true, report)?)
             })
         });
-        listed.map_err(Fault::into_error)?;
+        listed.map_err(|it| report.fatal(it).into_error())?;
     }
     let Chooser { paths, found, bytes, excluded, .. } = chooser;
-    if !found.iter().any(|it| it.is_read()) {
-        if excluded > 0 {
-            let message =
-                message!("none of the {excluded} files is chosen"; "check ", Setting::Globs);
-            return Err(Error::input(message));
-        }
-        if found.contains(&Found::Link) && !inputs.follow_links {
-            let message = message!(
-                "there is nothing but symbolic links"; Setting::FollowLinks, " reads them"
-            );
-            return Err(Error::input(message));
-        }
-        let is_scratch =
-            |it: &Found| matches!(it, Found::File { role: Role::Side(SideFile::Scratch), .. });
-        if found.iter().any(is_scratch) {
-            let message = message!(
-                "there is nothing but the scratch files of a job"; "name them to read them"
-            );
-            return Err(Error::input(message));
-        }
+    let is_scratch = |it: &Found| matches!(it, Found::File { role: Role::Scratch, .. });
+    let message = if found.iter().any(|it| it.is_read()) {
+        None
+    } else if excluded > 0 {
+        Some(message!("none of the {excluded} files is chosen"; "check ", Setting::Globs))
+    } else if found.contains(&Found::Link) && !inputs.follow_links {
+        Some(message!("there is nothing but symbolic links"; Setting::FollowLinks, " reads them"))
+    } else if found.iter().any(is_scratch) {
+        Some(message!("there is nothing but the scratch files of a job"; "name them to read them"))
+    } else {
         report.sink().note("there is no file to read");
-    }
-    Ok(Files { paths: paths.finish(), found, bytes })
+        None
+    };
+    message.map_or(Ok(Files { paths: paths.finish(), found, bytes }), |it| Err(Error::input(it)))
 }
 
 struct Chooser<'a> {
@@ -176,15 +178,13 @@ impl Chooser<'_> {
         }
         let name = Path::new(path.file_name().unwrap_or_default());
         let role = match is_listed {
-            true => self.role(&path, Path::new(""), self.sieve, name),
+            true => self.role(&path, Path::new("")).map(|it| it.sifted(self.sieve, name)),
             // A shell's `*` brings this one along.
-            false if name == Path::new(SUCCESS_MARK) => {
-                Some(Role::of(Wanted::Itself, self.sieve, name))
-            }
+            false if name == Path::new(SUCCESS_MARK) => Some(Role::Found.sifted(self.sieve, name)),
             false => Some(Role::Named),
         };
         let Some(role) = role else { return Ok(()) };
-        let role = if role == Role::Found(Wanted::Itself) { Role::Named } else { role };
+        let role = if role == Role::Found { Role::Named } else { role };
         let outcome =
             self.inspect(report).map(|metadata| self.push(&path, metadata.as_ref(), role));
         report.settle(outcome)
@@ -203,10 +203,7 @@ impl Chooser<'_> {
                         entries.skip_current_dir();
                     } else if is_below && sieve.is_some_and(|it| it.is_scratch(entry.file_name())) {
                         entries.skip_current_dir();
-                        self.note_down(
-                            entry.path(),
-                            Found::File { role: Role::Side(SideFile::Scratch), len: 0 },
-                        );
+                        self.note_down(entry.path(), Found::File { role: Role::Scratch, len: 0 });
                     } else if !self.globs.any_is_choosy() {
                         self.note_down(entry.path(), Found::Folder);
                     }
@@ -248,7 +245,7 @@ impl Chooser<'_> {
             return Ok(());
         }
         let below = path.strip_prefix(root).unwrap_or(path);
-        let Some(role) = self.role(path, root, sieve, below) else { return Ok(()) };
+        let Some(role) = self.role(path, root) else { return Ok(()) };
         report.start(path.to_owned());
         if kind.is_symlink() {
             self.note_down(path, Found::Link);
@@ -257,12 +254,12 @@ impl Chooser<'_> {
                 message!("skipped, as it is not a regular file"; "name it as an input to read it");
             report.remark(SPECIAL_FILES, note);
         } else {
-            let metadata = path.metadata().map_err(|it| report.unreadable(it))?;
+            let metadata = path.metadata()?;
             if self.is_output(&metadata) && (metadata.len() == 0 || is_index(path)) {
                 return Ok(());
             }
             self.refuse_output(&metadata, report)?;
-            self.push(path, Some(&metadata), role);
+            self.push(path, Some(&metadata), role.sifted(sieve, below));
         }
         Ok(())
     }
@@ -271,12 +268,12 @@ impl Chooser<'_> {
         report.start(error.path().unwrap_or(root).to_owned());
         let path = report.path();
         match error.into_io_error() {
-            Some(_) if !path.is_dir() && self.wants(path, root).is_none() => {}
+            Some(_) if !path.is_dir() && self.role(path, root).is_none() => {}
             // A link that leads to no file holds no text to miss.
             Some(cause) if path.is_symlink() && cause.kind() != io::ErrorKind::PermissionDenied => {
                 self.note_down(path, Found::Link);
             }
-            Some(cause) => return Err(report.unreadable(cause)),
+            Some(cause) => return Err(cause.into()),
             None => report.remark(LOOPS, "skipped, as it links to a folder that holds it"),
         }
         Ok(())
@@ -286,7 +283,7 @@ impl Chooser<'_> {
     fn inspect(&self, report: &Report<'_>) -> Outcome<Option<Metadata>> {
         let metadata = match report.path() {
             path if is_standard_input(path) => standard_input().and_then(|it| it.metadata().ok()),
-            path => Some(path.metadata().map_err(|it| report.unreadable(it))?),
+            path => Some(path.metadata()?),
         };
         metadata.iter().try_for_each(|it| self.refuse_output(it, report))?;
         Ok(metadata)
@@ -298,16 +295,17 @@ impl Chooser<'_> {
         }
         let message =
             message!("the output is also an input"; "leave it out, or choose another output");
-        Err(report.invalid(None, message).into_error().into())
+        Err(report.fatal(message.into()))
     }
 
     fn is_output(&self, metadata: &Metadata) -> bool {
         self.output.as_ref().is_some_and(|output| same_file(output, metadata))
     }
 
-    fn wants(&mut self, path: &Path, root: &Path) -> Option<Wanted> {
+    /// None if the globs leave it out.
+    fn role(&mut self, path: &Path, root: &Path) -> Option<Role> {
         if self.globs.choose_file(path, root) {
-            return Some(Wanted::Itself);
+            return Some(Role::Found);
         }
         // To open every other file takes long, so that is done only on request.
         let container = || Container::of(&head_of(path)?, path);
@@ -317,24 +315,13 @@ impl Chooser<'_> {
             && self.globs.open_archive(path, root)
             && (may_be_archive(path) || self.inputs.archives && is_archive());
         self.excluded += u64::from(!is_opened);
-        is_opened.then_some(Wanted::ForMembers)
-    }
-
-    /// None if the globs leave it out. The sieve sees the part `below` of its path.
-    fn role(
-        &mut self,
-        path: &Path,
-        root: &Path,
-        sieve: Option<Sieve>,
-        below: &Path,
-    ) -> Option<Role> {
-        Some(Role::of(self.wants(path, root)?, sieve, below))
+        is_opened.then_some(Role::ForMembers)
     }
 
     fn push(&mut self, path: &Path, metadata: Option<&Metadata>, role: Role) {
-        let is_left_out = matches!(role, Role::Side(SideFile::Checksum | SideFile::Scratch));
-        let len =
-            metadata.filter(|it| it.is_file()).map(|it| if is_left_out { 0 } else { it.len() });
+        let len = metadata
+            .filter(|it| it.is_file())
+            .map(|it| if role.is_left_out() { 0 } else { it.len() });
         self.bytes = self.bytes.zip(len).map(|(sum, len)| sum.saturating_add(len));
         self.note_down(path, Found::File { role, len: len.unwrap_or(0) });
     }

@@ -3,43 +3,33 @@
 use std::io::BufRead;
 
 use super::detect::Container;
-use super::encoding::{self, BYTE_ORDER_MARK, Decoder};
+use super::encoding::{BYTE_ORDER_MARK, decoded};
 use super::fault::Outcome;
 use super::formats::{self, Shape};
 use super::identify;
-use super::options::Format;
 use super::report::{Remark, Report};
 use super::rules::Rules;
-use super::seekable::OnDisk;
 use super::source::{ByteReader, HEAD_BYTES, is_binary};
 use crate::{Setting, message};
 
 /// Gives the sink the records in `source`. `container` is what its first bytes show it to be.
 pub(super) fn read(
     source: &mut ByteReader<'_>,
-    on_disk: Option<OnDisk<'_>>,
     container: Option<Container>,
     rules: &Rules,
     report: &mut Report<'_>,
 ) -> Outcome {
-    let head = source.head(rules.promptness).map_err(|it| report.unreadable(it))?;
-    let is_input = on_disk.is_some_and(|it| it.is_input);
-    if let Some(shape) = identify::binary(head, container, is_input, rules, report)? {
-        return cut(shape, source, on_disk, rules, report);
+    let is_input = source.on_disk.is_some_and(|it| it.is_input);
+    if let Some(shape) = identify::binary(source.head()?, container, is_input, rules, report)? {
+        return formats::read(shape, source, rules, report);
     }
     // Any bytes are valid ids, so one that looks like a mark proves nothing.
     let is_decoded =
         !rules.inputs.raw && container.is_none() && !identify::may_be_ids(rules, report);
-    let encoding = if is_decoded { encoding::of_file(head, rules.encoding, report)? } else { None };
-    let Some((encoding, mark_len)) = encoding else {
-        return read_text(source, on_disk, rules, report);
-    };
-    source.consume(mark_len);
-    (report.entry().encoding, report.entry().has_mark) = (Some(encoding), mark_len > 0);
-    let is_pipe = source.is_pipe();
-    let mut converted =
-        ByteReader::new(Decoder::new(source, encoding, report), None).piped(is_pipe);
-    read_text(&mut converted, None, rules, report)
+    if is_decoded && let Some(mut text) = decoded(source, rules.encoding, report)? {
+        return read_text(&mut text, rules, report);
+    }
+    read_text(source, rules, report)
 }
 
 /// Keeps a side file, as the bytes around no record.
@@ -50,28 +40,19 @@ pub(super) fn keep(source: &mut ByteReader<'_>, rules: &Rules, report: &mut Repo
         return Ok(());
     }
     report.begin_side_file(rules);
-    while let bytes @ [_, ..] = source.peek(1).map_err(|it| report.unreadable(it))? {
-        let len = bytes.len();
-        report.gap(bytes)?;
-        source.consume(len);
-    }
-    report.entry().hash = source.hash().map_err(|it| report.unreadable(it))?;
+    source.pour(|bytes| report.gap(bytes))?;
+    report.file.entry.hash = source.hash()?;
     Ok(())
 }
 
-fn read_text(
-    source: &mut ByteReader<'_>,
-    on_disk: Option<OnDisk<'_>>,
-    rules: &Rules,
-    report: &mut Report<'_>,
-) -> Outcome {
+fn read_text(source: &mut ByteReader<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
     let shape = identify::text(source, rules, report)?;
     // A file that is one document keeps its mark, so that offsets are those of the file.
     let is_whole = shape == Shape::Text && (!report.sink().is_query || rules.inputs.raw);
-    let has_mark = source.buffered().starts_with(BYTE_ORDER_MARK) && !report.entry().has_mark;
+    let has_mark = source.buffered().starts_with(BYTE_ORDER_MARK) && !report.file.entry.has_mark;
     if has_mark && !is_whole && shape != Shape::Ids {
         source.consume(BYTE_ORDER_MARK.len());
-        report.entry().has_mark = true;
+        report.file.entry.has_mark = true;
         report.records.keep(if shape == Shape::Text { BYTE_ORDER_MARK } else { b"" });
     }
     if shape == Shape::Text && !rules.inputs.raw && has_only_cr_line_ends(source.buffered()) {
@@ -82,10 +63,13 @@ fn read_text(
         report.remark(Remark("files have lines that end in CR alone"), note);
     }
     // A dry run has nothing to find in bytes that are neither unpacked, converted nor parsed.
-    if report.is_dry_run() && on_disk.is_some() && matches!(shape, Shape::Text | Shape::Lines) {
+    if report.is_dry_run()
+        && source.on_disk.is_some()
+        && matches!(shape, Shape::Text | Shape::Lines)
+    {
         return Ok(());
     }
-    cut(shape, source, on_disk, rules, report)
+    formats::read(shape, source, rules, report)
 }
 
 /// Whether the start of a file is several lines of text, and has no line feed.
@@ -93,16 +77,4 @@ fn has_only_cr_line_ends(start: &[u8]) -> bool {
     let head = &start[..start.len().min(HEAD_BYTES)];
     let mut lines = head.split(|&byte| byte == b'\r').filter(|line| !line.is_empty());
     !start.contains(&b'\n') && lines.nth(1).is_some() && !is_binary(head)
-}
-
-fn cut(
-    shape: Shape,
-    source: &mut ByteReader<'_>,
-    on_disk: Option<OnDisk<'_>>,
-    rules: &Rules,
-    report: &mut Report<'_>,
-) -> Outcome {
-    let format = if rules.inputs.format == Format::Xml { Format::Xml } else { shape.format() };
-    report.begin_file(shape, &format, rules)?;
-    formats::read(shape, source, on_disk, rules, report)
 }

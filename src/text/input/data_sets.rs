@@ -6,6 +6,7 @@
 use std::ffi::OsStr;
 use std::path::Path;
 
+use super::choose::Role;
 use super::formats::Shape;
 use super::identify::of_name;
 use super::options::{Format, Inputs};
@@ -36,17 +37,6 @@ const CARDS: [&str; 10] = [
 ];
 /// It lists the Arrow files of a data set. Among files of JSON it may be data.
 const ARROW_STATE: &str = "state.json";
-
-/// A file that is no data.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum SideFile {
-    /// It comes back, but is not searched.
-    Kept,
-    /// Of a table. It is left out, as it would not fit the file that comes back.
-    Checksum,
-    /// A copy, a draft or a tool's state. It is left out.
-    Scratch,
-}
 
 /// Tells side files by their paths below one folder or archive.
 #[derive(Clone, Copy)]
@@ -86,28 +76,28 @@ impl Sieve {
     }
 
     /// What the file at this path below the folder is, unless it may be data.
-    pub(super) fn judge(self, path: &Path) -> Option<SideFile> {
+    pub(super) fn judge(self, path: &Path) -> Option<Role> {
         let (name, folders) = (name_of(path), || path.parent().into_iter().flatten());
         let checked = name.strip_prefix('.').and_then(|it| it.strip_suffix(".crc"));
         let is_columnar = || matches!(of_name(path), Some(Shape::Parquet | Shape::Arrow));
         Some(if checked.is_some_and(|it| self.is_data_set || is_data(Path::new(it))) {
-            SideFile::Checksum
+            Role::Checksum
         } else if name == SUCCESS_MARK
             || name.starts_with("._")
             || folders().any(|it| it == "__MACOSX")
         {
-            SideFile::Kept
+            Role::SideFile
         } else if folders().any(|it| self.is_scratch(it) || it == ATTEMPTS && is_data(path)) {
-            SideFile::Scratch
+            Role::Scratch
         } else if !self.is_data_set {
             return None;
         } else if path.iter().any(is_hidden) && is_columnar() {
-            SideFile::Scratch
+            Role::Scratch
         } else if MARKS.iter().any(|mark| name.starts_with(mark))
             || self.is_strict
                 && (self.is_card(name) || name.starts_with('.') && of_name(path).is_none())
         {
-            SideFile::Kept
+            Role::SideFile
         } else {
             return None;
         })

@@ -65,21 +65,15 @@ impl Container {
 
     /// What it is, and the option that opens it.
     pub(super) fn advice(self) -> (&'static str, Message) {
+        let pass = |part: &str, setting: Setting| message!("to read its {part}, pass ", setting);
         match self {
-            Self::Tar => {
-                ("a tar archive", message!("to read its members, pass ", Setting::Archives))
+            Self::Tar => ("a tar archive", pass("members", Setting::Archives)),
+            Self::Zip => ("a zip archive", pass("members", Setting::Archives)),
+            Self::Parquet => ("a Parquet file", pass("rows", Setting::Parquet)),
+            Self::Arrow => ("an Arrow file", pass("rows", Setting::Arrow)),
+            Self::NumPy => {
+                ("a NumPy array", message!(pass("ids", Setting::Alphabet), " u16 or u32"))
             }
-            Self::Zip => {
-                ("a zip archive", message!("to read its members, pass ", Setting::Archives))
-            }
-            Self::Parquet => {
-                ("a Parquet file", message!("to read its rows, pass ", Setting::Parquet))
-            }
-            Self::Arrow => ("an Arrow file", message!("to read its rows, pass ", Setting::Arrow)),
-            Self::NumPy => (
-                "a NumPy array",
-                message!("to read its ids, pass ", Setting::Alphabet, " u16 or u32"),
-            ),
             Self::Index => ("a sidx index", message!("to join indexes, use ", Setting::Merge)),
         }
     }

@@ -38,61 +38,53 @@ pub(super) fn named(label: &str) -> Result<&'static Encoding> {
     )
 }
 
-/// The encoding to convert a file from, and the length of its byte-order mark. The mark decides,
-/// and else the encoding that the user `named`. None if the bytes stay as they are.
-pub(super) fn of_file(
-    head: &[u8],
+/// The text of the report's current file as UTF-8. Its byte-order mark gives its encoding, and else
+/// that is the one that the user `named`. None if the bytes stay as they are.
+pub(super) fn decoded<'a>(
+    source: &'a mut ByteReader<'_>,
     named: Option<&'static Encoding>,
-    report: &Report<'_>,
-) -> Outcome<Option<(&'static Encoding, usize)>> {
+    report: &mut Report<'_>,
+) -> Outcome<Option<ByteReader<'a>>> {
+    let head = source.head()?;
     if UTF_32_MARKS.iter().any(|mark| head.starts_with(mark)) {
         let message = message!(
             "it has the mark of UTF-32";
             "convert it with iconv, or keep the bytes with ", Setting::Raw
         );
-        return Err(report.invalid(None, message));
+        return Err(message.into());
     }
-    Ok(match Encoding::for_bom(head) {
-        Some((marked, _)) if marked == UTF_8 => None,
-        marked => marked.or(named.map(|named| (named, 0))),
-    })
+    let (encoding, mark_len) = match (Encoding::for_bom(head), named) {
+        (Some(marked), _) if marked.0 != UTF_8 => marked,
+        (None, Some(named)) => (named, 0),
+        _ => return Ok(None),
+    };
+    source.consume(mark_len);
+    (report.file.entry.encoding, report.file.entry.has_mark) = (Some(encoding), mark_len > 0);
+    let is_one_to_one = encoding.is_single_byte() || encoding.output_encoding() == UTF_8;
+    let check = (report.keeps() && !is_one_to_one)
+        .then(|| (Encoder::new(Some(encoding), Vec::new()), Default::default()));
+    let (decoder, path) = (encoding.new_decoder_without_bom_handling(), report.shown().into());
+    let (pipe, (converted, has_ended)) = (source.pipe, Default::default());
+    let decoder = Decoder { source, decoder, converted, has_ended, check, path, line: 1 };
+    Ok(Some(ByteReader::new(decoder, None).piped(pipe)))
 }
 
 /// The bytes of a source as UTF-8. It never replaces a byte that it cannot convert, because the
 /// index may become the only copy.
-pub(super) struct Decoder<'a, 's> {
+struct Decoder<'a, 's> {
     source: &'a mut ByteReader<'s>,
     decoder: encoding_rs::Decoder,
     converted: io::Cursor<Vec<u8>>,
     has_ended: bool,
-    /// Where a character has several spellings: the hash of the bytes, and of the text encoded again.
-    check: Option<(Hashing, Encoder<Hashing>)>,
+    /// Where a character has several spellings: an encoder, and the hashes of the bytes and of the
+    /// text encoded again.
+    check: Option<(Encoder<Vec<u8>>, [Xxh3Default; 2])>,
     path: PathBuf,
     /// The number of the line that is being converted.
     line: u64,
 }
 
-impl<'a, 's> Decoder<'a, 's> {
-    pub(super) fn new(
-        source: &'a mut ByteReader<'s>,
-        encoding: &'static Encoding,
-        report: &Report<'_>,
-    ) -> Self {
-        let is_one_to_one = encoding.is_single_byte() || encoding.output_encoding() == UTF_8;
-        let check = (report.keeps() && !is_one_to_one)
-            .then(|| (Hashing::default(), Encoder::new(Some(encoding), Hashing::default())));
-        let (decoder, path) = (encoding.new_decoder_without_bom_handling(), report.shown().into());
-        Self {
-            source,
-            decoder,
-            converted: Default::default(),
-            has_ended: false,
-            check,
-            path,
-            line: 1,
-        }
-    }
-
+impl Decoder<'_, '_> {
     fn convert(&mut self) -> io::Result<()> {
         let bytes = self.source.fill_buf()?;
         let (is_end, name) = (bytes.is_empty(), self.decoder.encoding().name());
@@ -109,20 +101,20 @@ impl<'a, 's> Decoder<'a, 's> {
                 "not valid {name}";
                 "name the right ", Setting::Encoding, ", or keep the bytes with ", Setting::Raw
             );
-            return Err(Fault::invalid(location, message).into());
+            return Err(Fault::from(message).in_file(location).into());
         }
         self.has_ended = is_end && result == DecoderResult::InputEmpty;
-        if let Some((original, again)) = &mut self.check {
-            original.write_all(&bytes[..read])?;
-            let is_same = again.write_all(text).is_ok()
-                && (!self.has_ended || again.finish()?.0.digest() == original.0.digest());
-            if !is_same {
+        if let Some((encoder, [original, again])) = &mut self.check {
+            let is_encoded = encoder.encode(text, self.has_ended).is_ok();
+            original.update(&bytes[..read]);
+            again.update(&std::mem::take(&mut encoder.out));
+            if !is_encoded || self.has_ended && again.digest() != original.digest() {
                 let message = message!(
                     "it has a rare spelling in {name} that would not come back";
                     "keep the bytes with ", Setting::Raw, ", or only the text with ",
                     Setting::TextOnly
                 );
-                return Err(Fault::invalid(&self.path, message).into());
+                return Err(Fault::from(message).into());
             }
         }
         self.source.consume(read);
@@ -139,20 +131,6 @@ impl Read for Decoder<'_, '_> {
     }
 }
 
-#[derive(Default)]
-struct Hashing(Xxh3Default);
-
-impl Write for Hashing {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.update(bytes);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
 /// Writes UTF-8, in pieces that may be cut anywhere, in an encoding. With none, the bytes stay.
 pub(super) struct Encoder<W> {
     encoder: Option<(&'static Encoding, encoding_rs::Encoder)>,
@@ -166,15 +144,11 @@ impl<W: Write> Encoder<W> {
         Self { encoder: encoding.map(|it| (it, it.new_encoder())), held: Vec::new(), out }
     }
 
-    /// Ends the text, which in ISO-2022-JP may take some bytes.
-    pub(super) fn finish(&mut self) -> io::Result<&W> {
-        self.encode(true)?;
-        Ok(&self.out)
-    }
-
-    fn encode(&mut self, is_end: bool) -> io::Result<()> {
+    /// Writes a piece. The end of the text may take some more bytes, as in ISO-2022-JP.
+    pub(super) fn encode(&mut self, piece: &[u8], is_end: bool) -> io::Result<()> {
         const LONGEST_CHARACTER: usize = 4;
-        let Some((encoding, encoder)) = &mut self.encoder else { return Ok(()) };
+        let Some((encoding, encoder)) = &mut self.encoder else { return self.out.write_all(piece) };
+        self.held.extend_from_slice(piece);
         let unfit = || io::Error::other(format!("the text cannot be given in {}", encoding.name()));
         let text = self.held.utf8_chunks().next().map_or("", |chunk| chunk.valid());
         let mut bytes = Vec::new();
@@ -202,11 +176,7 @@ impl<W: Write> Encoder<W> {
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, text: &[u8]) -> io::Result<usize> {
-        if self.encoder.is_none() {
-            return self.out.write(text);
-        }
-        self.held.extend_from_slice(text);
-        self.encode(false).map(|()| text.len())
+        self.encode(text, false).map(|()| text.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -4,10 +4,10 @@ use std::fs::Metadata;
 use std::time::{Duration, SystemTime};
 
 use encoding_rs::Encoding;
+use serde::{Deserialize, Serialize};
 
 use super::formats::Shape;
 use super::packing::Packing;
-use crate::text::varint;
 
 /// The bits of a mode that are permissions, as against the type of the file.
 const PERMISSIONS: u32 = 0o7777;
@@ -47,7 +47,7 @@ pub(crate) struct Entry {
     pub(crate) tail: Vec<u8>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Kind {
     #[default]
     File,
@@ -62,7 +62,7 @@ pub(crate) enum Kind {
 }
 
 /// How much of a file the index holds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Held {
     #[default]
     All,
@@ -93,18 +93,25 @@ impl Stat {
     }
 }
 
-// In a file, each of these is its index in its list. So the lists only grow at their ends.
-const KINDS: [Kind; 6] =
-    [Kind::File, Kind::Folder, Kind::Link, Kind::HardLink, Kind::Archive, Kind::Fileless];
-const AMOUNTS: [Held; 3] = [Held::All, Held::Most, Held::Text];
+/// An entry as postcard stores it, before its path and its hash: the time and the mode, the kinds,
+/// the flags and numbers, the fields, and the strings. An enum is the index of its variant, so each
+/// grows only at its end. What seldom changes from one file to the next stands together, so that it
+/// compresses as one piece.
+type Stored<'a> = (
+    [u64; 4],
+    (Kind, Held, Shape, usize),
+    (bool, bool, u64, usize, bool),
+    Vec<String>,
+    [&'a [u8]; 5],
+);
 
 /// A file's packings are the digits of one number, from 1, and the outermost is the lowest.
 const PACKING_BASE: usize = 32;
 
 /// The sign of a time in a file.
-const NO_TIME: usize = 0;
-const AFTER_1970: usize = 1;
-const BEFORE_1970: usize = 2;
+const NO_TIME: u64 = 0;
+const AFTER_1970: u64 = 1;
+const BEFORE_1970: u64 = 2;
 
 impl Entry {
     /// A folder, a link or an archive.
@@ -140,89 +147,66 @@ impl Entry {
         })
     }
 
-    /// Varints, then strings after their lengths, then the hash. What seldom changes from one file
-    /// to the next stands together, so that it compresses as one piece.
     pub(crate) fn encode(&self) -> Vec<u8> {
-        let optional = |number: Option<usize>| number.map_or(0, |it| it + 1);
+        let optional = |number: Option<u32>| number.map_or(0, |it| u64::from(it) + 1);
         let (sign, time) =
             match self.stat.modified.map(|it| it.duration_since(SystemTime::UNIX_EPOCH)) {
                 None => (NO_TIME, Duration::ZERO),
                 Some(Ok(after)) => (AFTER_1970, after),
                 Some(Err(before)) => (BEFORE_1970, before.duration()),
             };
-        let numbers = [
-            time.subsec_nanos() as usize,
-            time.as_secs() as usize,
-            sign,
-            optional(self.stat.mode.map(|it| it as usize)),
-            self.kind as usize,
-            self.held as usize,
-            self.shape as usize,
-            self.packings.iter().rfold(0, |inner, &it| inner * PACKING_BASE + it as usize + 1),
-            self.has_mark.into(),
-            self.is_normalized.into(),
-            optional(self.separator.map(|it| it as usize)),
-            self.archive_len,
-            self.is_update.into(),
-            self.fields.len(),
-        ];
-        let mut bytes = Vec::new();
-        numbers.into_iter().for_each(|number| varint::push(number, &mut bytes));
+        let digits =
+            self.packings.iter().rfold(0, |inner, &it| inner * PACKING_BASE + it as usize + 1);
         let encoding = self.encoding.map_or("", Encoding::name).as_bytes();
-        let strings = [encoding, &self.reading, &self.head, &self.lead, &self.tail];
-        for string in self.fields.iter().map(String::as_bytes).chain(strings) {
-            varint::push_bytes(string, &mut bytes);
-        }
-        bytes.extend_from_slice(&self.path);
-        bytes.extend_from_slice(&self.hash.to_le_bytes());
+        let Self { has_mark, is_normalized, separator, archive_len, is_update, .. } = *self;
+        let stored: Stored<'_> = (
+            [time.subsec_nanos().into(), time.as_secs(), sign, optional(self.stat.mode)],
+            (self.kind, self.held, self.shape, digits),
+            (has_mark, is_normalized, optional(separator), archive_len, is_update),
+            self.fields.clone(),
+            [encoding, &self.reading, &self.head, &self.lead, &self.tail],
+        );
+        let mut bytes = postcard::to_allocvec(&stored).expect("every part has a known length");
+        bytes.extend(self.path.iter().chain(&self.hash.to_le_bytes()));
         bytes
     }
 
     /// None if the bytes are damaged.
     pub(crate) fn decode(bytes: &[u8]) -> Option<Self> {
-        let (mut bytes, &hash) = bytes.split_last_chunk()?;
-        let bytes = &mut bytes;
-        let mut number = || varint::take(bytes);
-        let nanos = Duration::from_nanos(number()? as u64);
-        let time = Duration::from_secs(number()? as u64).checked_add(nanos)?;
-        let modified = match number()? {
+        let optional = |number: u64| number.checked_sub(1).map(|it| it as u32);
+        let (bytes, &hash) = bytes.split_last_chunk()?;
+        let (stored, path): (Stored<'_>, _) = postcard::take_from_bytes(bytes).ok()?;
+        let ([nanos, seconds, sign, mode], (kind, held, shape, mut digits), flags, fields, strings) =
+            stored;
+        let (has_mark, is_normalized, separator, archive_len, is_update) = flags;
+        let [encoding, reading, head, lead, tail] = strings.map(<[u8]>::to_vec);
+        let time = Duration::from_secs(seconds).checked_add(Duration::from_nanos(nanos))?;
+        let modified = match sign {
             AFTER_1970 => SystemTime::UNIX_EPOCH.checked_add(time),
             BEFORE_1970 => SystemTime::UNIX_EPOCH.checked_sub(time),
             _ => None,
         };
-        let stat = Stat::new(number()?.checked_sub(1).map(|it| it as u32), modified);
-        let (kind, held) = (*KINDS.get(number()?)?, *AMOUNTS.get(number()?)?);
-        let shape = *Shape::ALL.get(number()?)?;
-        let (mut digits, mut packings) = (number()?, Vec::new());
+        let mut packings = Vec::new();
         while digits > 0 {
             packings.push(*Packing::ALL.get((digits % PACKING_BASE).checked_sub(1)?)?);
             digits /= PACKING_BASE;
         }
-        let (has_mark, is_normalized) = (number()? != 0, number()? != 0);
-        let separator = number()?.checked_sub(1).map(|it| it as u32);
-        let (archive_len, is_update, field_count) = (number()?, number()? != 0, number()?);
-        let mut string = || varint::take_bytes(bytes).map(<[u8]>::to_vec);
-        let fields = (0..field_count).map(|_| String::from_utf8(string()?).ok());
-        let fields = fields.collect::<Option<_>>()?;
-        let encoding = Encoding::for_label(&string()?);
-        let (reading, head, lead, tail) = (string()?, string()?, string()?, string()?);
-        let (path, hash) = (bytes.to_vec(), u64::from_le_bytes(hash));
         Some(Self {
             kind,
-            path,
+            path: path.to_vec(),
             archive_len,
             is_update,
-            stat,
-            hash,
+            stat: Stat::new(optional(mode), modified),
+            hash: u64::from_le_bytes(hash),
             held,
             reading,
             shape,
             fields,
             packings,
-            encoding,
+            encoding: Encoding::for_label(&encoding),
             has_mark,
             is_normalized,
-            separator,
+            separator: optional(separator),
             head,
             lead,
             tail,

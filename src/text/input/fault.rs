@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::parallel::Failure;
 use crate::{Error, ErrorKind, Message, Result, Setting, message};
 
-/// Why reading stopped.
+/// Why reading stopped. A fault that names no file is about the one that is being read.
 #[derive(Debug)]
 pub(super) enum Fault {
     /// The fault of one file, which can be skipped.
@@ -21,34 +21,36 @@ pub(super) enum Fault {
 pub(super) type Outcome<T = ()> = Result<T, Fault>;
 
 impl Fault {
-    /// `path` is at fault.
-    pub(super) fn invalid(path: impl AsRef<Path>, message: impl Into<Message>) -> Self {
-        Self::File(Error::input(message).in_file(path))
-    }
-
     /// The budget refused the `bytes` that `what` needs.
-    pub(super) fn over_budget(path: &Path, what: impl Display, bytes: u64) -> Self {
+    pub(super) fn over_budget(what: impl Display, bytes: u64) -> Self {
         let mib = bytes.div_ceil(1 << 20);
         let message =
             message!("{what} needs {mib} MiB, more than can be spared"; "raise ", Setting::Memory);
-        Self::File(Error::new(ErrorKind::Limit, message).in_file(path))
+        Self::File(Error::new(ErrorKind::Limit, message))
     }
 
     /// A decoder failed. If a layer below it is the cause, that layer's fault is kept. Otherwise
     /// the data, which is in the format `what`, is damaged.
-    pub(super) fn of_decoder(path: &Path, what: &str, cause: io::Error) -> Self {
+    pub(super) fn of_decoder(what: &str, cause: io::Error) -> Self {
         match cause.downcast::<Self>() {
             Ok(fault) => fault,
-            Err(cause) if cause.raw_os_error().is_some() => {
-                Self::File(Error::io("read it", path, cause))
-            }
-            Err(cause) => Self::damaged(path, what, cause),
+            Err(cause) if cause.raw_os_error().is_some() => cause.into(),
+            Err(cause) => Self::damaged(what, cause),
         }
     }
 
-    pub(super) fn damaged(path: &Path, what: &str, cause: impl Display) -> Self {
+    pub(super) fn damaged(what: &str, cause: impl Display) -> Self {
         let remedy = message!("get a whole copy, or index it as it is with ", Setting::Raw);
-        Self::invalid(path, message!("the {what} data is damaged ({cause})"; remedy))
+        message!("the {what} data is damaged ({cause})"; remedy).into()
+    }
+
+    /// Names the file, unless the fault names one or is no file's.
+    pub(super) fn in_file(self, path: impl AsRef<Path>) -> Self {
+        match self {
+            Self::File(error) => Self::File(error.in_file(path)),
+            Self::Cut(error) => Self::Cut(error.in_file(path)),
+            fatal => fatal,
+        }
     }
 
     pub(super) fn is_cut(cause: &io::Error) -> bool {
@@ -64,6 +66,18 @@ impl Fault {
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
         Self::Fatal(error)
+    }
+}
+
+impl From<Message> for Fault {
+    fn from(message: Message) -> Self {
+        Self::File(Error::input(message))
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(cause: io::Error) -> Self {
+        cause.downcast().unwrap_or_else(|cause| Self::File(Error::cannot("read it", cause)))
     }
 }
 

@@ -5,16 +5,9 @@ use std::path::Path;
 use globset::GlobBuilder;
 use regex_automata::meta::Regex;
 
+use super::choose::Role;
 use super::detect::may_be_archive;
 use crate::{Error, Result, Setting, message};
-
-/// Why a file is wanted.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Wanted {
-    Itself,
-    /// Only if it is an archive.
-    ForMembers,
-}
 
 /// Globs as in `.gitignore` with the sense reversed: a glob chooses, and `!` excludes.
 pub(super) struct Globs(Vec<Glob>);
@@ -99,9 +92,9 @@ impl Globs {
     }
 
     /// Whether a member of `archive`, which was found in the folder `root`, is wanted.
-    pub(super) fn choose_member(&self, path: &Path, archive: &Path, root: &Path) -> Option<Wanted> {
+    pub(super) fn choose_member(&self, path: &Path, archive: &Path, root: &Path) -> Option<Role> {
         if self.0.is_empty() {
-            return Some(Wanted::Itself);
+            return Some(Role::Found);
         }
         let roots = [archive, root];
         let mut folders = path.ancestors().skip(1).take_while(|&folder| folder != archive);
@@ -109,7 +102,7 @@ impl Globs {
             return None;
         }
         if let Some(is_chosen) = self.verdict(path, &roots) {
-            return is_chosen.then_some(Wanted::Itself);
+            return is_chosen.then_some(Role::Found);
         }
         // A glob that has chosen an archive with some other name does not speak of its members.
         let chooser = self.last_match(archive, &[root]).filter(|glob| glob.chooses);
@@ -119,9 +112,9 @@ impl Globs {
             })
         };
         if !self.any_chooses(|glob| !is_spent(glob)) {
-            return Some(Wanted::Itself);
+            return Some(Role::Found);
         }
-        (may_be_archive(path) && self.open_archive(path, archive)).then_some(Wanted::ForMembers)
+        (may_be_archive(path) && self.open_archive(path, archive)).then_some(Role::ForMembers)
     }
 
     /// Whether a glob chooses files, so that the folders are not wanted for their own sake.

@@ -61,8 +61,9 @@ pub(super) fn binary(
             Some(Shape::Megatron)
         }
         _ if is_auto && has_ids && formats::is_megatron_index(head) => {
-            let message = "it is Megatron's .idx, which needs its .bin beside it, unpacked on disk";
-            return Err(report.invalid(None, message));
+            let message =
+                message!("it is Megatron's .idx, which needs its .bin beside it, unpacked on disk");
+            return Err(message.into());
         }
         (_, Some(Container::NumPy)) if is_auto && formats::numpy_id_size(head).is_some() => {
             report.tally.arrays_as_text += 1;
@@ -70,7 +71,7 @@ pub(super) fn binary(
         }
         (_, Some(container)) if !takes_any_bytes || is_auto && container == Container::Index => {
             let (what, remedy) = container.advice();
-            return Err(report.invalid(None, message!("it is {what}"; remedy)));
+            return Err(message!("it is {what}"; remedy).into());
         }
         _ => None,
     })
@@ -91,7 +92,7 @@ pub(super) fn text(
     report: &mut Report<'_>,
 ) -> Outcome<Shape> {
     let (inputs, has_ids) = (&rules.inputs, rules.id_width.is_some());
-    source.head(rules.promptness).map_err(|it| report.unreadable(it))?;
+    source.head()?;
     let shape = match inputs.format {
         Format::Lines => Shape::Lines,
         Format::Jsonl => Shape::Json,
@@ -107,13 +108,11 @@ pub(super) fn text(
     };
     let is_query = report.sink().is_query && !inputs.raw;
     match shape {
-        Shape::Fasta | Shape::Fastq if has_ids => Err(report.invalid(None, text_for_ids())),
+        Shape::Fasta | Shape::Fastq if has_ids => Err(text_for_ids().into()),
         Shape::Text if has_ids && is_query && is_plain_text(source.buffered()) => {
-            Err(report.invalid(None, text_for_ids()))
+            Err(text_for_ids().into())
         }
-        Shape::Text if has_ids && rules.encoding.is_some() => {
-            Err(report.invalid(None, ids_have_no_encoding()))
-        }
+        Shape::Text if has_ids && rules.encoding.is_some() => Err(ids_have_no_encoding().into()),
         Shape::Text if has_ids => Ok(Shape::Ids),
         shape => Ok(shape),
     }
@@ -137,7 +136,7 @@ fn of_content(
     let wants_rows = !rules.inputs.fields.is_empty() || report.sink().is_query || has_ids;
     let is_named_as_lines = by_name == Some(Shape::Json)
         && inner_extension(report.path()).is_some_and(|it| it != "json");
-    let is_json = match first_object(source, is_named_as_lines, rules, report)? {
+    let is_json = match first_object(source, is_named_as_lines, rules)? {
         // Settings and metadata are often one object.
         Some(start) if start.is_alone && !is_named_as_lines && !report.sink().is_query => {
             start.has_field && (start.is_rows || wants_rows)
@@ -147,7 +146,7 @@ fn of_content(
         Some(start) => start.has_field && start.is_rows,
         None => is_named_as_lines && wants_rows,
     };
-    let (head, is_whole) = start_of(source, HEAD_BYTES, report)?;
+    let (head, is_whole) = start_of(source, HEAD_BYTES)?;
     let has_text = |line| formats::first_object(line, true, rules).is_some_and(|it| it.has_field);
     if is_named_as_lines && !is_json && lines(head).any(has_text) {
         let note = message!(
@@ -171,12 +170,8 @@ fn of_content(
 }
 
 /// The first `len` bytes, less a byte-order mark, and whether that is all of the file.
-fn start_of<'a>(
-    source: &'a mut ByteReader<'_>,
-    len: usize,
-    report: &Report<'_>,
-) -> Outcome<(&'a [u8], bool)> {
-    let bytes = source.peek(len).map_err(|it| report.unreadable(it))?;
+fn start_of<'a>(source: &'a mut ByteReader<'_>, len: usize) -> Outcome<(&'a [u8], bool)> {
+    let bytes = source.peek(len)?;
     let start = &bytes[..bytes.len().min(len)];
     Ok((start.strip_prefix(BYTE_ORDER_MARK).unwrap_or(start), bytes.len() < len))
 }
@@ -186,18 +181,13 @@ fn first_object(
     source: &mut ByteReader<'_>,
     is_named_as_lines: bool,
     rules: &Rules,
-    report: &Report<'_>,
 ) -> Outcome<Option<JsonStart>> {
     let mut len = HEAD_BYTES;
     loop {
-        let (head, is_whole) = start_of(source, len, report)?;
+        let (head, is_whole) = start_of(source, len)?;
         // In such a file a line that is no object is a remark, or an error that must be named.
-        let later_lines = memchr::memchr_iter(b'\n', head).take(if is_named_as_lines {
-            MOST_OTHER_LINES
-        } else {
-            0
-        });
-        let mut starts = [0].into_iter().chain(later_lines);
+        let others = if is_named_as_lines { MOST_OTHER_LINES } else { 0 };
+        let mut starts = [0].into_iter().chain(memchr::memchr_iter(b'\n', head).take(others));
         match starts.find_map(|at| formats::first_object(&head[at..], is_whole, rules)) {
             Some(start) if start.is_cut && !start.has_field && len < LONGEST_LOOK => len *= 4,
             start => return Ok(start),

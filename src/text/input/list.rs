@@ -4,100 +4,77 @@ use std::fs::File;
 use std::io::{self, BufRead};
 use std::path::PathBuf;
 
-use super::encoding::{self, BYTE_ORDER_MARK, Decoder};
+use super::encoding::{BYTE_ORDER_MARK, decoded};
 use super::fault::Outcome;
 use super::options::is_standard_input;
 use super::report::Report;
-use super::source::{ByteReader, Promptness};
-use super::splitter::{LineFormat, Part, Splitter};
-use super::stage::Stage;
+use super::source::ByteReader;
+use super::splitter::{Part, split_lines};
 use crate::message;
 
 /// No system takes a longer path, so a longer entry means that the file is no list.
 const LONGEST_PATH: usize = 1 << 16;
 
-type Each<'a> = &'a mut dyn FnMut(PathBuf, &mut Report<'_>) -> Outcome;
-
 /// Passes each path in the report's current file to `each`.
-pub(super) fn for_each(report: &mut Report<'_>, each: Each<'_>) -> Outcome {
-    let mut source = match report.path() {
-        path if is_standard_input(path) => ByteReader::new(io::stdin().lock(), None),
-        path => ByteReader::new(File::open(path).map_err(|it| report.unreadable(it))?, None),
+pub(super) fn for_each(
+    report: &mut Report<'_>,
+    each: &mut dyn FnMut(PathBuf, &mut Report<'_>) -> Outcome,
+) -> Outcome {
+    let (list, mut entry) = (report.path().to_owned(), Vec::new());
+    let mut source = match is_standard_input(&list) {
+        true => ByteReader::new(io::stdin().lock(), None),
+        false => ByteReader::new(File::open(&list)?, None),
     };
-    let head = source.head(Promptness::Never).map_err(|it| report.unreadable(it))?;
-    let mut entries = Entries { list: report.path().to_owned(), entry: Vec::new(), ended: 0, each };
-    if let Some((encoding, mark_len)) = encoding::of_file(head, None, report)? {
-        source.consume(mark_len);
-        let mut converted = ByteReader::new(Decoder::new(&mut source, encoding, report), None);
-        return converted.pour(&mut Splitter::new(entries), report);
-    }
-    if head.contains(&0) {
-        return source.pour(&mut entries, report);
-    }
-    let mark_len = if head.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
-    source.consume(mark_len);
-    source.pour(&mut Splitter::new(entries), report)
-}
-
-struct Entries<'a> {
-    list: PathBuf,
-    entry: Vec<u8>,
-    /// The entries that NUL bytes have ended.
-    ended: u64,
-    each: Each<'a>,
-}
-
-impl LineFormat for Entries<'_> {
-    fn ends_at_cr(&self) -> bool {
-        true
-    }
-
-    fn part(&mut self, part: Part<'_>, report: &mut Report<'_>) -> Outcome {
-        self.take(part.line, part.text, part.ending.is_some(), report)
-    }
-}
-
-impl Entries<'_> {
-    fn take(&mut self, line: u64, part: &[u8], is_last: bool, report: &mut Report<'_>) -> Outcome {
-        self.entry.extend_from_slice(part);
-        if self.entry.len() > LONGEST_PATH {
+    let mut take = |line, part: &[u8], is_last: bool, report: &mut Report<'_>| {
+        entry.extend_from_slice(part);
+        if entry.len() > LONGEST_PATH {
             let message = message!("a path is over {LONGEST_PATH} bytes"; "list one path a line");
-            return Err(report.invalid(None, message));
+            return Err(message.into());
         }
-        if !is_last {
-            return Ok(());
-        }
-        let mut entry = std::mem::take(&mut self.entry);
-        let is_missing = |entry: &[u8]| path_of(entry.to_vec()).symlink_metadata().is_err();
-        // Spaces around a path are part of it only if a file has them.
-        if entry.trim_ascii() != entry && is_missing(&entry) {
-            entry = entry.trim_ascii().to_vec();
-        }
-        if str::from_utf8(&entry).is_err() && is_missing(&entry) {
-            let cause = "the path is not UTF-8, and names no file";
-            return report.bad_record(line, cause, "use a list that is saved as UTF-8");
-        }
-        if !entry.is_empty() {
-            (self.each)(path_of(entry), report)?;
-            report.start(self.list.clone());
+        if is_last && let Some(path) = path_in(std::mem::take(&mut entry), line, report)? {
+            each(path, report)?;
+            report.start(list.clone());
         }
         Ok(())
+    };
+    if let Some(mut text) = decoded(&mut source, None, report)? {
+        return split_lines(&mut text, true, |it| {
+            take(it.line, it.text, it.ending.is_some(), report)
+        });
     }
+    let head = source.head()?;
+    if !head.contains(&0) {
+        let mark_len = if head.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
+        source.consume(mark_len);
+        let take = |it: Part<'_>| take(it.line, it.text, it.ending.is_some(), report);
+        return split_lines(&mut source, true, take);
+    }
+    // The paths end in NUL bytes, as from `find -print0`.
+    let mut number = 1;
+    source.pour(|bytes| {
+        for part in bytes.split_inclusive(|&byte| byte == 0) {
+            let ended = part.strip_suffix(b"\0");
+            take(number, ended.unwrap_or(part), ended.is_some(), report)?;
+            number += u64::from(ended.is_some());
+        }
+        Ok(())
+    })?;
+    take(number, &[], true, report)
 }
 
-/// As a stage of its own it takes paths that end in NUL bytes, as from `find -print0`.
-impl Stage for Entries<'_> {
-    fn push(&mut self, bytes: &[u8], report: &mut Report<'_>) -> Outcome {
-        bytes.split_inclusive(|&byte| byte == 0).try_for_each(|part| {
-            let (number, ended) = (self.ended + 1, part.strip_suffix(b"\0"));
-            self.ended += u64::from(ended.is_some());
-            self.take(number, ended.unwrap_or(part), ended.is_some(), report)
-        })
+/// The path in one entry of a list. None if that is empty, or is skipped.
+fn path_in(mut entry: Vec<u8>, line: u64, report: &mut Report<'_>) -> Outcome<Option<PathBuf>> {
+    let is_missing = |entry: &[u8]| path_of(entry.to_vec()).symlink_metadata().is_err();
+    // Spaces around a path are part of it only if a file has them.
+    if entry.trim_ascii() != entry && is_missing(&entry) {
+        entry = entry.trim_ascii().to_vec();
     }
-
-    fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
-        self.take(self.ended + 1, &[], true, report)
+    if str::from_utf8(&entry).is_err() && is_missing(&entry) {
+        let cause = "the path is not UTF-8, and names no file";
+        report.bad_record(line, message!(cause; "use a list that is saved as UTF-8"))?;
+        return Ok(None);
     }
+    Ok((!entry.is_empty()).then(|| path_of(entry)))
 }
 
 /// The path that has these bytes.

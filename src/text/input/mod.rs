@@ -43,7 +43,6 @@ mod seekable;
 mod sink;
 mod source;
 mod splitter;
-mod stage;
 mod tally;
 mod write;
 

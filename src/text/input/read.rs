@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::choose::{self, Files, Found, Role};
-use super::data_sets::{SideFile, Sieve};
+use super::data_sets::Sieve;
 use super::file::{Reader, leave_out, remark_on_index};
 use super::globs::Globs;
 use super::options::{Inputs, id_width};
@@ -70,10 +70,8 @@ impl Inputs {
         for (path, found) in files.iter() {
             report.start(path.clone());
             match found {
-                Found::File { role: Role::Side(side), .. } if side != SideFile::Kept => {
-                    leave_out(side, &mut report)
-                }
-                Found::File { role: Role::Found(_), .. } if is_index(&path) => {
+                Found::File { role, .. } if role.is_left_out() => leave_out(role, &mut report),
+                Found::File { role: Role::Found | Role::ForMembers, .. } if is_index(&path) => {
                     remark_on_index(&mut report)
                 }
                 Found::File { .. } => paths.push(path),

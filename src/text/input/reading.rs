@@ -154,24 +154,15 @@ impl Reading {
 
     fn format_conflict(&self) -> Option<Message> {
         let format = &self.format;
+        let against_raw = |verb: &str, other: Setting| message!(Setting::Raw, " {verb} nothing"; "leave out ", Setting::Raw, " or ", other);
         Some(if self.raw && self.encoding.is_some() {
-            message!(
-                Setting::Raw, " converts nothing";
-                "leave out ", Setting::Raw, " or ", Setting::Encoding
-            )
+            against_raw("converts", Setting::Encoding)
         } else if self.raw && self.archives {
+            against_raw("unpacks", Setting::Archives)
+        } else if (!self.fields.is_empty() || self.id_field.is_some()) && !format.has_fields() {
+            let option = if self.fields.is_empty() { Setting::IdField } else { Setting::Fields };
             message!(
-                Setting::Raw, " unpacks nothing";
-                "leave out ", Setting::Raw, " or ", Setting::Archives
-            )
-        } else if !self.fields.is_empty() && !format.has_fields() {
-            message!(
-                Setting::Fields, " chooses a field of records";
-                "add ", Setting::Jsonl, ", ", Setting::Csv, " or ", Setting::Parquet
-            )
-        } else if self.id_field.is_some() && !format.has_fields() {
-            message!(
-                Setting::IdField, " chooses a field of records";
+                option, " chooses a field of records";
                 "add ", Setting::Jsonl, ", ", Setting::Csv, " or ", Setting::Parquet
             )
         } else if self.delimiter.is_some() && !matches!(format, Format::Csv | Format::Auto) {

@@ -3,10 +3,10 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::choose::Role;
 use super::emit::Emitter;
 use super::entry::{Entry, Held, Kind};
 use super::fault::{Fault, Outcome};
@@ -16,7 +16,7 @@ use super::rules::Rules;
 use super::sink::{Earlier, Holder, SharedSink, Sink};
 use super::tally::Tally;
 use crate::text::names::Counter;
-use crate::{Error, Event, Message, Result, Setting, message};
+use crate::{Event, Message, Result, Setting, message};
 
 /// A rest grows by this much at a time. The fixed part of every budget covers the first step.
 const REST_STEP: usize = 1 << 20;
@@ -35,27 +35,31 @@ pub(super) struct Remark(pub(super) &'static str);
 pub(super) struct Report<'a> {
     pub(super) records: Emitter<'a>,
     pub(super) tally: Tally,
-    skip_errors: bool,
-    has_store: bool,
+    pub(super) skip_errors: bool,
+    /// Whether the sink takes entries.
+    pub(super) has_store: bool,
     earlier: Option<&'a dyn Earlier>,
-    file: Current,
+    pub(super) file: Current,
     remarks: BTreeMap<Remark, u64>,
 }
 
 /// The file that is being read.
 #[derive(Default)]
-struct Current {
+pub(super) struct Current {
     path: PathBuf,
+    pub(super) role: Role,
+    /// The number of archives around it.
+    pub(super) depth: usize,
     /// What is known of it so far, but for its path.
-    entry: Entry,
+    pub(super) entry: Entry,
     /// Whether it is being cut into records, so that its entry is due.
     is_begun: bool,
     is_side_file: bool,
     /// The records of all files before it.
     records_before: u64,
-    skipped_records: u64,
+    pub(super) skipped_records: u64,
     /// Whether other bytes follow the end of its packing, or of the archive that it is.
-    has_trailer: Rc<Cell<bool>>,
+    pub(super) has_trailer: Rc<Cell<bool>>,
     /// The number after that of the last record, and the name that a record there would have.
     upcoming: Option<(u64, Counter)>,
 }
@@ -73,15 +77,6 @@ impl<'a> Report<'a> {
     fn around(records: Emitter<'a>, skip_errors: bool) -> Self {
         let (tally, file, remarks) = Default::default();
         Self { records, tally, skip_errors, has_store: false, earlier: None, file, remarks }
-    }
-
-    pub(super) fn skips_errors(&self) -> bool {
-        self.skip_errors
-    }
-
-    /// Whether the sink takes entries.
-    pub(super) fn has_store(&self) -> bool {
-        self.has_store
     }
 
     /// Whether the sink takes what formats leave over.
@@ -103,6 +98,7 @@ impl<'a> Report<'a> {
     pub(super) fn inside<T>(&mut self, member: PathBuf, read: impl FnOnce(&mut Self) -> T) -> T {
         let archive = std::mem::take(&mut self.file);
         self.start(member);
+        self.file.depth = archive.depth + 1;
         self.file.entry.archive_len = match archive.entry.archive_len {
             0 => archive.path.as_os_str().len(),
             outermost => outermost,
@@ -117,6 +113,7 @@ impl<'a> Report<'a> {
     pub(super) fn dry_run(&self, read: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         let mut report = Self::around(Emitter::new(self.sink().clone(), false, false), true);
         report.start(self.file.path.clone());
+        (report.file.role, report.file.depth) = (self.file.role, self.file.depth);
         self.sink().is_muted.set(true);
         let outcome = read(&mut report);
         self.sink().is_muted.set(false);
@@ -142,18 +139,8 @@ impl<'a> Report<'a> {
         shown_path(self.path())
     }
 
-    /// What is known of the current file.
-    pub(super) fn entry(&mut self) -> &mut Entry {
-        &mut self.file.entry
-    }
-
     /// The current file is about to be cut into records.
-    pub(super) fn begin_file(
-        &mut self,
-        shape: Shape,
-        format: &Format,
-        rules: &Rules,
-    ) -> Result<()> {
+    pub(super) fn begin_file(&mut self, shape: Shape, rules: &Rules) {
         let Rules { inputs, id_width, recorded, .. } = rules;
         // Ids that are written in lines or cells are text until the caller has decoded them.
         let id_width = id_width.filter(|_| !shape.format().spells_ids_out());
@@ -162,8 +149,8 @@ impl<'a> Report<'a> {
         (entry.shape, entry.separator) = (shape, inputs.separator);
         (entry.reading, entry.is_normalized) = (recorded.clone(), inputs.normalize.is_some());
         self.file.is_begun = true;
-        self.sink().tell(Event::Format(format));
-        Ok(())
+        let format = if inputs.format == Format::Xml { Format::Xml } else { shape.format() };
+        self.sink().tell(Event::Format(&format));
     }
 
     /// The current file has no records, and is not counted among those that were read.
@@ -171,11 +158,6 @@ impl<'a> Report<'a> {
         self.records.start(&rules.inputs, None);
         self.file.entry.reading = rules.recorded.clone();
         (self.file.is_begun, self.file.is_side_file) = (true, true);
-    }
-
-    /// Keeps what the format needs to write any record of the current file.
-    pub(super) fn set_head(&mut self, head: Vec<u8>) {
-        self.file.entry.head = head;
     }
 
     /// Says which fields make the text of the current file.
@@ -186,11 +168,6 @@ impl<'a> Report<'a> {
     /// Something of the current file is dropped, so it will not come back whole.
     pub(super) fn lose(&mut self) {
         self.file.entry.held = Held::Most;
-    }
-
-    /// Where a reader says that it has passed over bytes after the end of the current file's data.
-    pub(super) fn has_trailer(&self) -> &Rc<Cell<bool>> {
-        &self.file.has_trailer
     }
 
     /// Takes bytes that belong to no record.
@@ -210,7 +187,7 @@ impl<'a> Report<'a> {
         if bytes <= REST_STEP || self.sink().reserve(Holder::Rest, wanted)? {
             return Ok(());
         }
-        Err(Fault::over_budget(self.shown(), "what is kept beside a record", wanted))
+        Err(Fault::over_budget("what is kept beside a record", wanted))
     }
 
     /// Whether the index has something of the current file's path.
@@ -285,14 +262,9 @@ impl<'a> Report<'a> {
         Ok(())
     }
 
-    /// Starts a record named `PATH`, or `PATH:NUMBER`.
-    pub(super) fn begin_at(&mut self, number: Option<u64>) -> Result<()> {
-        self.named(b"", number, Emitter::begin)
-    }
-
-    /// Starts a record named `id`, or `PATH:NUMBER` if that is empty.
-    pub(super) fn begin(&mut self, id: &[u8], number: u64) -> Result<()> {
-        self.named(id, Some(number), Emitter::begin)
+    /// Starts a record named `id`. If that is empty, it is named `PATH` or `PATH:NUMBER`.
+    pub(super) fn begin(&mut self, id: &[u8], number: Option<u64>) -> Result<()> {
+        self.named(id, number, Emitter::begin)
     }
 
     /// As [`Self::begin`], for a whole record.
@@ -311,44 +283,33 @@ impl<'a> Report<'a> {
         if self.sink().reserve(Holder::Record, bytes)? {
             return Ok(());
         }
-        Err(Fault::over_budget(self.shown(), what, bytes))
+        Err(Fault::over_budget(what, bytes))
     }
 
-    pub(super) fn unreadable(&self, cause: io::Error) -> Fault {
-        cause
-            .downcast()
-            .unwrap_or_else(|cause| Fault::File(Error::io("read it", self.shown(), cause)))
-    }
-
-    /// The current file is at fault, in `line` if that is known.
-    pub(super) fn invalid(&self, line: Option<u64>, message: impl Into<Message>) -> Fault {
+    /// The current file is at fault, in this line or row.
+    pub(super) fn invalid(&self, line: u64, message: Message) -> Fault {
         let mut location = self.shown().as_os_str().to_owned();
-        location.push(line.map(|line| format!(":{line}")).unwrap_or_default());
-        Fault::invalid(location, message)
+        location.push(format!(":{line}"));
+        Fault::from(message).in_file(location)
+    }
+
+    /// A fault of the current file that is never skipped.
+    pub(super) fn fatal(&self, fault: Fault) -> Fault {
+        fault.in_file(self.shown()).into_error().into()
     }
 
     /// As [`Self::invalid`], where skipping errors costs only the record in that line or row.
-    pub(super) fn bad_record(
-        &mut self,
-        line: u64,
-        cause: &str,
-        remedy: impl Into<Message>,
-    ) -> Outcome {
+    pub(super) fn bad_record(&mut self, line: u64, message: Message) -> Outcome {
         if !self.skip_errors {
-            let message = message!(cause; remedy.into(), ", or ", Setting::SkipErrors);
-            return Err(self.invalid(Some(line), message));
+            return Err(self.invalid(line, message!(message, ", or ", Setting::SkipErrors)));
         }
         self.records.forget();
         self.file.skipped_records += 1;
         if self.file.skipped_records <= MOST_RECORD_NOTES {
-            self.sink().note(format!("skipped {}:{line}: {cause}", self.shown().display()));
+            let path = self.shown().display();
+            self.sink().note(message!("skipped {path}:{line}: ", message.cause()));
         }
         Ok(())
-    }
-
-    /// The current file has been cut into records to its end.
-    pub(super) fn count_file(&mut self) {
-        self.tally.files += u64::from(self.file.skipped_records == 0);
     }
 
     /// Ends the work on a file. A fault of its own fails the reading, or becomes a note.
@@ -364,7 +325,7 @@ impl<'a> Report<'a> {
             let note = "other bytes follow the end of its data, and are left out";
             self.remark(Remark("files have other bytes after their end"), note);
         }
-        match outcome {
+        match outcome.map_err(|it| it.in_file(self.shown())) {
             Err(Fault::File(error) | Fault::Cut(error)) if self.skip_errors => {
                 let has_begun = self.records.count > self.file.records_before;
                 let part = if has_begun { "the rest of " } else { "" };

@@ -1,13 +1,12 @@
 //! A file for Parquet and zip, whose readers go back and forth.
 
 use std::fs::File;
-use std::io::{self, Seek};
+use std::io::Seek;
 use std::path::Path;
 
 use super::fault::Outcome;
 use super::report::Report;
 use super::source::ByteReader;
-use crate::Event;
 
 /// Progress is reported in steps of at least so many bytes, as a report can cost more than a row.
 const LEAST_PROGRESS: u64 = 1 << 16;
@@ -32,20 +31,11 @@ pub(super) struct Seekable {
 }
 
 impl Seekable {
-    /// `on_disk`, or else a copy of `source` in `temp_dir`.
-    pub(super) fn of(
-        source: &mut ByteReader<'_>,
-        on_disk: Option<OnDisk<'_>>,
-        temp_dir: Option<&Path>,
-        report: &Report<'_>,
-    ) -> Outcome<Self> {
-        match on_disk {
-            Some(on_disk) => Self::sharing(on_disk).map_err(|it| report.unreadable(it)),
-            None => Ok(Self { file: source.spool(temp_dir, report)?, uncounted: 0, read: 0 }),
-        }
-    }
-
-    fn sharing(OnDisk { mut file, len, is_input }: OnDisk<'_>) -> io::Result<Self> {
+    /// The file that `source` is, or else a copy of it in `temp_dir`.
+    pub(super) fn of(source: &mut ByteReader<'_>, temp_dir: Option<&Path>) -> Outcome<Self> {
+        let Some(OnDisk { mut file, len, is_input }) = source.on_disk else {
+            return Ok(Self { file: source.spool(temp_dir)?, uncounted: 0, read: 0 });
+        };
         let unread = len.saturating_sub(file.stream_position()?);
         Ok(Self { file: file.try_clone()?, uncounted: if is_input { unread } else { 0 }, read: 0 })
     }
@@ -56,7 +46,7 @@ impl Seekable {
         if self.read >= LEAST_PROGRESS {
             let bytes = std::mem::take(&mut self.read).min(self.uncounted);
             self.uncounted -= bytes;
-            report.sink().tell(Event::Read(bytes));
+            report.sink().tell_read(bytes);
         }
     }
 }

@@ -187,6 +187,13 @@ impl<'a> SharedSink<'a> {
         }
     }
 
+    /// So many more bytes of the inputs have been read.
+    pub(super) fn tell_read(&self, bytes: u64) {
+        if bytes > 0 {
+            self.tell(Event::Read(bytes));
+        }
+    }
+
     pub(super) fn note(&self, note: impl Into<Message>) {
         self.tell(Event::Note(&note.into()));
     }

@@ -8,10 +8,9 @@ use std::rc::Rc;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::fault::{Fault, Outcome};
-use super::report::Report;
+use super::seekable::OnDisk;
 use super::sink::SharedSink;
-use super::stage::Stage;
-use crate::{Error, Event, cancel};
+use crate::{Error, cancel};
 
 /// The size of a read: large enough to hide the system call, and small enough for the cache.
 const PIECE_BYTES: usize = 1 << 17;
@@ -34,9 +33,12 @@ pub(super) enum Promptness {
     AnyLine,
 }
 
+/// Works as [`Read::read`].
+type ReadFn<'a> = dyn FnMut(&mut [u8]) -> io::Result<usize> + 'a;
+
 /// A buffered reader that can wait for a number of bytes, which a pipe may deliver one by one.
 pub(super) struct ByteReader<'a> {
-    reader: Box<dyn Read + 'a>,
+    read: Box<ReadFn<'a>>,
     buffer: Vec<u8>,
     start: usize,
     end: usize,
@@ -44,39 +46,64 @@ pub(super) struct ByteReader<'a> {
     has_ended: bool,
     /// The error of a file that is cut. It waits until the bytes before the cut have been taken.
     cut: Option<io::Error>,
-    /// Whether a read may wait for another program.
-    is_pipe: bool,
+    /// None unless its bytes come from a pipe in the end, so that a read may wait for a program.
+    pub(super) pipe: Option<Promptness>,
+    /// The regular file that has the same bytes, if there is one.
+    pub(super) on_disk: Option<OnDisk<'a>>,
     /// Of all the bytes so far, if that is wanted.
     hash: Option<Box<Xxh3Default>>,
 }
 
 impl<'a> ByteReader<'a> {
     /// `len` is the number of bytes, if that is known. It only keeps small files cheap.
-    pub(super) fn new(reader: impl Read + 'a, len: Option<u64>) -> Self {
+    pub(super) fn new(mut reader: impl Read + 'a, len: Option<u64>) -> Self {
+        Self::from_fn(len, move |out| reader.read(out))
+    }
+
+    /// As [`Self::new`], with a function that works as [`Read::read`].
+    pub(super) fn from_fn(
+        len: Option<u64>,
+        read: impl FnMut(&mut [u8]) -> io::Result<usize> + 'a,
+    ) -> Self {
         let size = len.map_or(PIECE_BYTES, |len| (len as usize).min(PIECE_BYTES - 1) + 1);
-        let (reader, buffer) = (Box::new(reader), vec![0; size]);
-        let (start, end, has_ended, cut, is_pipe, hash) = Default::default();
-        Self { reader, buffer, start, end, has_ended, cut, is_pipe, hash }
+        let (read, buffer) = (Box::new(read), vec![0; size]);
+        let (start, end, has_ended, cut, pipe, on_disk, hash) = Default::default();
+        Self { read, buffer, start, end, has_ended, cut, pipe, on_disk, hash }
+    }
+
+    /// A file from its start, and as far as it went when it was opened. `sink` hears of the progress.
+    pub(super) fn of_file<'s: 'a>(
+        on_disk: OnDisk<'a>,
+        sink: Rc<SharedSink<'s>>,
+    ) -> io::Result<Self> {
+        let OnDisk { mut file, len, is_input } = on_disk;
+        file.rewind()?;
+        // The files of /proc have text, though their length is 0.
+        let mut file = file.take(if len == 0 { u64::MAX } else { len });
+        let read = move |out: &mut [u8]| {
+            file.read(out).inspect(|&len| sink.tell_read(if is_input { len as u64 } else { 0 }))
+        };
+        Ok(Self { on_disk: Some(on_disk), ..Self::from_fn(Some(len), read) })
     }
 
     /// A pipe or a device. The sink hears of its progress, and whenever it has nothing to give.
     pub(super) fn of_pipe<'s: 'a>(
-        pipe: impl Pipe + 'a,
+        mut pipe: impl Pipe + 'a,
         sink: Rc<SharedSink<'s>>,
         promptness: Promptness,
     ) -> Self {
-        let watched =
-            Watched { pipe, sink: sink.clone(), is_patient: promptness != Promptness::AnyLine };
-        Self::new(Metered { reader: watched, sink: Some(sink) }, None).piped(true)
+        let read = move |out: &mut [u8]| {
+            // Patterns are answered without delay, as a script may ask thousands one by one.
+            if !pipe.has_input(promptness != Promptness::AnyLine) {
+                sink.send(|sink| sink.waiting()).map_err(Fault::Fatal)?;
+            }
+            pipe.read(out).inspect(|&len| sink.tell_read(len as u64))
+        };
+        Self::from_fn(None, read).piped(Some(promptness))
     }
 
-    /// Says whether its bytes come from a pipe in the end.
-    pub(super) fn piped(self, is_pipe: bool) -> Self {
-        Self { is_pipe, ..self }
-    }
-
-    pub(super) fn is_pipe(&self) -> bool {
-        self.is_pipe
+    pub(super) fn piped(self, pipe: Option<Promptness>) -> Self {
+        Self { pipe, ..self }
     }
 
     /// Makes ready for [`Self::hash`]. Nothing may have been consumed.
@@ -87,10 +114,8 @@ impl<'a> ByteReader<'a> {
     }
 
     /// Reads to the end, and gives the hash of all the bytes.
-    pub(super) fn hash(&mut self) -> io::Result<u64> {
-        while !self.peek(1)?.is_empty() {
-            self.start = self.end;
-        }
+    pub(super) fn hash(&mut self) -> Outcome<u64> {
+        self.pour(|_| Ok(()))?;
         Ok(self.hash.as_ref().map_or(0, |hash| hash.digest()))
     }
 
@@ -107,17 +132,14 @@ impl<'a> ByteReader<'a> {
 
     /// Doubles the buffered bytes. With `is_line_enough`, a pipe need only give a line feed.
     pub(super) fn peek_more(&mut self, is_line_enough: bool) -> io::Result<()> {
-        let (wanted, is_line_enough) = (2 * self.buffered().len(), is_line_enough && self.is_pipe);
-        loop {
-            let len = self.buffered().len();
-            let more = &self.peek(len + 1)?[len..];
-            if more.is_empty()
-                || len + more.len() >= wanted
-                || is_line_enough && more.contains(&b'\n')
-            {
-                return Ok(());
-            }
-        }
+        let (mut seen, is_line_enough) =
+            (self.buffered().len(), is_line_enough && self.pipe.is_some());
+        let wanted = (2 * seen).max(1);
+        let peeked = self.peek_until(|bytes| {
+            let new = &bytes[std::mem::replace(&mut seen, bytes.len())..];
+            bytes.len() >= wanted || is_line_enough && new.contains(&b'\n')
+        });
+        peeked.map(drop)
     }
 
     /// The next bytes: at least `len`, unless the file ends first.
@@ -137,7 +159,7 @@ impl<'a> ByteReader<'a> {
                 self.buffer.resize((2 * self.end).max(PIECE_BYTES), 0);
             }
             cancel::check().map_err(Fault::Fatal)?;
-            match self.reader.read(&mut self.buffer[self.end..]) {
+            match (self.read)(&mut self.buffer[self.end..]) {
                 Ok(read) => {
                     self.hash.iter_mut().for_each(|it| it.update(&self.buffer[self.end..][..read]));
                     (self.end, self.has_ended) = (self.end + read, read == 0);
@@ -164,8 +186,8 @@ impl<'a> ByteReader<'a> {
     }
 
     /// The first [`HEAD_BYTES`], or fewer from a pipe.
-    pub(super) fn head(&mut self, promptness: Promptness) -> io::Result<&[u8]> {
-        let promptness = if self.is_pipe { promptness } else { Promptness::Never };
+    pub(super) fn head(&mut self) -> io::Result<&[u8]> {
+        let promptness = self.pipe.unwrap_or(Promptness::Never);
         let is_line = |head: &[u8]| match promptness {
             Promptness::Never => false,
             Promptness::LineOfText => head.contains(&b'\n') && !head.contains(&0),
@@ -176,33 +198,31 @@ impl<'a> ByteReader<'a> {
     }
 
     /// The next bytes, as soon as they are enough or the file has ended.
-    pub(super) fn peek_until(&mut self, are_enough: impl Fn(&[u8]) -> bool) -> io::Result<&[u8]> {
+    pub(super) fn peek_until(
+        &mut self,
+        mut are_enough: impl FnMut(&[u8]) -> bool,
+    ) -> io::Result<&[u8]> {
         while !self.has_ended && !are_enough(&self.buffer[self.start..self.end]) {
             self.peek(self.end - self.start + 1)?;
         }
         self.peek(0)
     }
 
-    /// Pushes all that is left through `next`.
-    pub(super) fn pour(&mut self, next: &mut dyn Stage, report: &mut Report<'_>) -> Outcome {
-        while let piece @ [_, ..] = self.peek(1).map_err(|it| report.unreadable(it))? {
-            let len = piece.len();
-            next.push(piece, report)?;
-            self.consume(len);
+    /// Gives `take` all that is left, in pieces that may be cut anywhere.
+    pub(super) fn pour(&mut self, mut take: impl FnMut(&[u8]) -> Outcome) -> Outcome {
+        while let piece @ [_, ..] = self.peek(1)? {
+            take(piece)?;
+            self.start = self.end;
         }
-        next.finish(report)
+        Ok(())
     }
 
     /// Copies all that is left into a file without a name, for a reader that must go back and forth.
-    pub(super) fn spool(&mut self, folder: Option<&Path>, report: &Report<'_>) -> Outcome<File> {
+    pub(super) fn spool(&mut self, folder: Option<&Path>) -> Outcome<File> {
         let folder = folder.map_or_else(std::env::temp_dir, Path::to_owned);
         let unwritable = |cause| Error::io("write a scratch copy of an input", &folder, cause);
         let mut file = tempfile::tempfile_in(&folder).map_err(unwritable)?;
-        while let piece @ [_, ..] = self.peek(1).map_err(|it| report.unreadable(it))? {
-            let len = piece.len();
-            file.write_all(piece).map_err(unwritable)?;
-            self.consume(len);
-        }
+        self.pour(|piece| Ok(file.write_all(piece).map_err(unwritable)?))?;
         file.rewind().map_err(unwritable)?;
         Ok(file)
     }
@@ -221,22 +241,9 @@ impl BufRead for ByteReader<'_> {
         self.peek(1)
     }
 
+    #[inline]
     fn consume(&mut self, len: usize) {
         self.start += len;
-    }
-}
-
-/// A reader whose bytes count as progress, if it has a sink.
-pub(super) struct Metered<'a, R> {
-    pub(super) reader: R,
-    pub(super) sink: Option<Rc<SharedSink<'a>>>,
-}
-
-impl<R: Read> Read for Metered<'_, R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let len = self.reader.read(out)?;
-        self.sink.iter().filter(|_| len > 0).for_each(|sink| sink.tell(Event::Read(len as u64)));
-        Ok(len)
     }
 }
 
@@ -260,23 +267,6 @@ impl<R: Read + std::os::fd::AsFd> Pipe for R {
 impl<R: Read> Pipe for R {
     fn has_input(&self, _: bool) -> bool {
         false
-    }
-}
-
-/// Tells the sink before it waits.
-struct Watched<'a, P> {
-    pipe: P,
-    sink: Rc<SharedSink<'a>>,
-    /// Patterns are answered without a moment's delay, as a script may ask thousands one by one.
-    is_patient: bool,
-}
-
-impl<P: Pipe> Read for Watched<'_, P> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        if !self.pipe.has_input(self.is_patient) {
-            self.sink.send(|sink| sink.waiting()).map_err(Fault::Fatal)?;
-        }
-        self.pipe.read(out)
     }
 }
 

@@ -49,7 +49,7 @@ impl Tally {
     }
 
     pub(super) fn count(&mut self, file: &Entry) {
-        let (format, fields) = (file.shape.name(), &file.fields);
+        let ((_, format), fields) = (file.shape.facts(), &file.fields);
         match self.read_as.iter_mut().find(|it| it.format == format && it.fields == *fields) {
             Some(alike) => alike.files += 1,
             None => self.read_as.push(ReadAs { format, fields: fields.clone(), files: 1 }),

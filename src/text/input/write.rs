@@ -7,7 +7,7 @@ use std::path::Path;
 use super::emit::Rest;
 use super::encoding::{BYTE_ORDER_MARK, Encoder};
 use super::entry::Entry;
-use super::formats::{self, Field, PieceWriter, damaged_rest};
+use super::formats::{self, Field, FormatWriter, damaged_rest};
 use super::normalize::Undoer;
 use super::packing::Packer;
 use crate::Result;
@@ -17,13 +17,16 @@ const BUFFER_BYTES: usize = 1 << 16;
 /// One file that is being written. Each document is a [`Self::begin`] and any number of
 /// [`Self::text`], which may be cut anywhere but inside an id.
 pub(crate) struct InputWriter<W: Write> {
-    format: Box<dyn PieceWriter>,
+    format: Box<dyn FormatWriter>,
     out: BufWriter<Encoder<Packer<W>>>,
     is_normalized: bool,
     /// The id that ended documents, as it stands among the ids.
     separator: Option<Vec<u8>>,
     tail: Vec<u8>,
     open: Option<Open>,
+    /// The format's part of the open record's rest, and in a table the record's text so far.
+    rest: Vec<u8>,
+    row: Option<Vec<u8>>,
 }
 
 /// The document that is being written.
@@ -51,7 +54,8 @@ impl<W: Write> InputWriter<W> {
         let separator = entry.separator.zip(id_width);
         let separator = separator.map(|(id, width)| id.to_le_bytes()[..width].to_vec());
         let (is_normalized, tail) = (entry.is_normalized, entry.tail.clone());
-        Ok(Self { format, out, is_normalized, separator, tail, open: None })
+        let (rest, row) = (Vec::new(), entry.shape.is_table().then(Vec::new));
+        Ok(Self { format, out, is_normalized, separator, tail, open: None, rest, row })
     }
 
     /// Starts a document, and so ends the one before.
@@ -65,22 +69,29 @@ impl<W: Write> InputWriter<W> {
             self.out.write_all(gap)?;
         }
         self.open = Some(Open { record, has_separator, undoer: Undoer::new(edits) });
-        if goes_on { Ok(()) } else { self.format.begin(name, of_format, &mut self.out) }
+        if goes_on {
+            return Ok(());
+        }
+        of_format.clone_into(&mut self.rest);
+        self.row.iter_mut().for_each(Vec::clear);
+        self.format.begin(name, of_format, &mut self.out)
     }
 
     pub(crate) fn text(&mut self, piece: &[u8]) -> Result<()> {
-        let Self { open: Some(Open { undoer, .. }), format, out, .. } = self else { return Ok(()) };
-        undoer.push(piece, &mut |text| format.text(text, out))
+        let Self { open: Some(open), format, out, row, .. } = self else { return Ok(()) };
+        let out: &mut dyn Write = if let Some(row) = row { row } else { out };
+        open.undoer.push(piece, &mut |text| format.text(text, out))
     }
 
     /// Ends the open document, and its record unless that `goes_on`. False if none was open.
     fn end(&mut self, goes_on: bool) -> Result<bool> {
-        let Some(open) = self.open.take() else { return Ok(false) };
-        if let Some(separator) = self.separator.as_ref().filter(|_| open.has_separator) {
-            self.format.text(separator, &mut self.out)?;
+        let Some(Open { has_separator, .. }) = self.open else { return Ok(false) };
+        // Ids have no edits, so the separator passes as it is.
+        if let Some(separator) = self.separator.clone().filter(|_| has_separator) {
+            self.text(&separator)?;
         }
         if !goes_on {
-            self.format.end(&mut self.out)?;
+            self.format.end(&self.rest, self.row.as_deref().unwrap_or_default(), &mut self.out)?;
         }
         Ok(true)
     }
@@ -91,7 +102,7 @@ impl<W: Write> InputWriter<W> {
         let companion = self.format.finish(&mut self.out)?;
         self.out.write_all(&self.tail)?;
         let mut encoder = self.out.into_inner().map_err(io::IntoInnerError::into_error)?;
-        encoder.finish()?;
+        encoder.encode(b"", true)?;
         Ok((encoder.out.finish()?, companion))
     }
 }

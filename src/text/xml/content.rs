@@ -1,29 +1,28 @@
 //! The elements of a document, and what lies between their tags.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use quick_xml::Reader;
 use quick_xml::errors::{Error, IllFormedError};
 use quick_xml::events::Event;
 
-use super::doctype::AttributeTypes;
-use super::entities::{Entities, Meaning};
+use super::doctype::{BOM, prolog};
+use super::entities::{Dtd, Meaning};
 use super::fault::{Fault, Parsed};
 use super::grammar;
-use super::leaves::{Leaves, inside, with_line_feeds};
-use super::markup::{Attribute, LeafKind, Markup, Purpose, Visit};
-use super::prolog::{BOM, Prolog};
+use super::markup::{Attribute, Leaf, LeafKind, Markup, Purpose, Visit};
 use super::scanner::{Scanner, shown};
 use crate::{Setting, message};
 
 /// Passes all the markup of a document to `visit`.
 pub(super) fn document(text: &str, purpose: Purpose, visit: Visit<'_>) -> Parsed<()> {
-    let Prolog { entities, types, before_doctype, end } = Prolog::read(text, purpose)?;
+    let (dtd, before_doctype, end) = prolog(text, purpose)?;
     let mut parser = Parser {
-        entities: &entities,
-        types: &types,
+        dtd: &dtd,
         visit,
-        leaves: matches!(purpose, Purpose::Query { .. }).then(Leaves::default),
+        wants_leaves: matches!(purpose, Purpose::Query { .. }),
+        text: TextNode::default(),
         depth: 0,
         elements: 0,
         is_empty: false,
@@ -31,7 +30,7 @@ pub(super) fn document(text: &str, purpose: Purpose, visit: Visit<'_>) -> Parsed
     };
     let early = parser.content(&text[..before_doctype.end], before_doctype.start);
     // Nothing before the DOCTYPE bears on the tree.
-    if entities.is_strict {
+    if dtd.is_strict {
         early?;
     }
     parser.content(text, end)?;
@@ -44,17 +43,26 @@ pub(super) fn document(text: &str, purpose: Purpose, visit: Visit<'_>) -> Parsed
 }
 
 struct Parser<'a> {
-    entities: &'a Entities,
-    types: &'a AttributeTypes,
+    dtd: &'a Dtd,
     visit: Visit<'a>,
-    /// `None` unless leaves are wanted.
-    leaves: Option<Leaves>,
+    wants_leaves: bool,
+    text: TextNode,
     depth: usize,
     elements: usize,
     /// Whether the innermost open element has had no child yet.
     is_empty: bool,
     /// Where the outermost reference that is being expanded lies.
     reference: Option<Range<usize>>,
+}
+
+/// A text node is held back until it is whole. Plain characters and references make one node until
+/// other markup comes, and so do CDATA sections that follow each other.
+#[derive(Default)]
+struct TextNode {
+    /// Where it lies so far, if one is open.
+    source: Option<Range<usize>>,
+    is_cdata: bool,
+    value: String,
 }
 
 impl Parser<'_> {
@@ -85,10 +93,8 @@ impl Parser<'_> {
                     open.push(start as u32);
                 }
                 Event::Empty(_) => {
-                    self.open(
-                        Scanner::new(&text[..end - "/>".len()], inside_tag),
-                        &mut attributes,
-                    )?;
+                    let tag = Scanner::new(&text[..end - "/>".len()], inside_tag);
+                    self.open(tag, &mut attributes)?;
                     self.close(end)?;
                 }
                 Event::End(_) => {
@@ -137,10 +143,8 @@ impl Parser<'_> {
     ) -> Parsed<()> {
         let (start, name) = (tag.at - 1, tag.name()?);
         if self.depth == 0 && self.elements > 0 {
-            return Err(Fault::new(
-                start,
-                message!("there is a second root element"; "wrap them in one"),
-            ));
+            let message = message!("there is a second root element"; "wrap them in one");
+            return Err(Fault::new(start, message));
         }
         let mut after_name = tag;
         attributes.clear();
@@ -159,7 +163,7 @@ impl Parser<'_> {
         }
         (self.depth, self.elements, self.is_empty) = (self.depth + 1, self.elements + 1, true);
         self.emit(start, Markup::Open { name, attributes })?;
-        while self.leaves.is_some() && after_name.space() && !after_name.is_done() {
+        while self.wants_leaves && after_name.space() && !after_name.is_done() {
             let start = after_name.at;
             let (name, value) = self.attribute(name, &mut after_name)?;
             self.leaf(start..after_name.at, LeafKind::Attribute, name, &value);
@@ -169,10 +173,12 @@ impl Parser<'_> {
 
     /// Passes one attribute in the start tag of `element`.
     fn attribute<'t>(&self, element: &str, tag: &mut Scanner<'t>) -> Parsed<Attribute<'t>> {
-        let (name, value) = (tag.name()?, self.entities.attribute_value(tag.value()?)?);
-        if !self.types.is_tokens(element, name) {
+        let (name, value) = (tag.name()?, self.dtd.attribute_value(tag.value()?)?);
+        let has_tokens = self.dtd.has_tokens.borrow();
+        if has_tokens.get(element).and_then(|it| it.get(name)) != Some(&true) {
             return Ok((name, value));
         }
+        // Spaces only separate the tokens of such a value.
         let tokens: Vec<_> = value.split(' ').filter(|token| !token.is_empty()).collect();
         Ok((name, tokens.join(" ").into()))
     }
@@ -201,8 +207,8 @@ impl Parser<'_> {
 
     /// A comment or a processing instruction.
     fn remark(&mut self, mut scanner: Scanner<'_>) -> Parsed<()> {
-        if self.entities.is_strict {
-            grammar::markup(scanner)?;
+        if self.dtd.is_strict {
+            grammar::remark(scanner)?;
         }
         self.is_empty = false;
         let source = scanner.at..scanner.at + scanner.rest().len();
@@ -213,7 +219,7 @@ impl Parser<'_> {
         } else {
             (LeafKind::Comment, "", inside(scanner.rest(), "<!--", "-->"))
         };
-        if self.leaves.is_some() {
+        if self.wants_leaves {
             self.leaf(source, kind, name, &with_line_feeds(value));
         }
         Ok(())
@@ -222,7 +228,7 @@ impl Parser<'_> {
     /// Characters as they stand in the document or in an entity, whose line ends were normalised
     /// when it was declared.
     fn written_text(&mut self, source: Range<usize>, value: &str, is_cdata: bool) -> Parsed<()> {
-        if self.leaves.is_some() && self.reference.is_none() {
+        if self.wants_leaves && self.reference.is_none() {
             return self.character_data(source, &with_line_feeds(value), is_cdata);
         }
         self.character_data(source, value, is_cdata)
@@ -237,15 +243,20 @@ impl Parser<'_> {
             return Err(Fault::new(source.start, message));
         }
         self.is_empty = false;
-        if let Some(leaves) = &mut self.leaves {
-            leaves.text(self.reference.clone().unwrap_or(source), value, is_cdata, self.visit);
+        if self.wants_leaves {
+            if std::mem::replace(&mut self.text.is_cdata, is_cdata) != is_cdata {
+                self.end_text();
+            }
+            let source = self.reference.clone().unwrap_or(source);
+            self.text.source.get_or_insert(source.clone()).end = source.end;
+            self.text.value.push_str(value);
         }
         Ok(())
     }
 
     fn reference(&mut self, mut scanner: Scanner<'_>) -> Parsed<()> {
-        let (start, written, entities) = (scanner.at, scanner.rest(), self.entities);
-        let meaning = entities.resolve(&mut scanner, false)?;
+        let (start, written, dtd) = (scanner.at, scanner.rest(), self.dtd);
+        let meaning = dtd.resolve(&mut scanner, false)?;
         let source = start..scanner.at;
         let (name, text) = match meaning {
             Meaning::Text(name, text) if self.depth > 0 => (name, text),
@@ -256,24 +267,31 @@ impl Parser<'_> {
         };
         let (outer, elements) = (self.reference.clone(), self.elements);
         self.reference.get_or_insert(source);
-        entities.expand((start, name, &text), || self.content(&text, 0))?;
+        dtd.expand((start, name, &text), || self.content(&text, 0))?;
         self.reference = outer;
-        if self.reference.is_none() && self.elements > elements && self.leaves.is_none() {
+        if self.reference.is_none() && self.elements > elements && !self.wants_leaves {
             self.emit(scanner.at, Markup::Expanded)?;
         }
         Ok(())
     }
 
-    fn leaf(&mut self, source: Range<usize>, kind: LeafKind, name: &str, value: &str) {
-        if let Some(leaves) = &mut self.leaves {
-            leaves.whole(self.reference.clone().unwrap_or(source), (kind, name, value), self.visit);
+    fn end_text(&mut self) {
+        if let Some(Range { start, end }) = self.text.source.take() {
+            let leaf = Leaf { kind: LeafKind::Text, name: "", value: &self.text.value, end };
+            (self.visit)(start, Markup::Leaf(leaf));
+            self.text.value.clear();
         }
     }
 
+    /// Passes on a leaf that comes in one piece.
+    fn leaf(&mut self, source: Range<usize>, kind: LeafKind, name: &str, value: &str) {
+        self.end_text();
+        let Range { start, end } = self.reference.clone().unwrap_or(source);
+        (self.visit)(start, Markup::Leaf(Leaf { kind, name, value, end }));
+    }
+
     fn emit(&mut self, at: usize, markup: Markup<'_>) -> Parsed<()> {
-        if let Some(leaves) = &mut self.leaves {
-            leaves.end_text(self.visit);
-        }
+        self.end_text();
         if (self.visit)(self.reference.as_ref().map_or(at, |it| it.start), markup) {
             return Ok(());
         }
@@ -295,4 +313,19 @@ fn syntax_fault(at: usize, error: &Error) -> Fault {
         cause => message!("{cause}"; "correct it"),
     };
     Fault::new(at, message)
+}
+
+/// `written` with each CR LF and each lone CR as one LF, as XML reads them.
+fn with_line_feeds(written: &str) -> Cow<'_, str> {
+    if written.contains('\r') {
+        written.replace("\r\n", "\n").replace('\r', "\n").into()
+    } else {
+        written.into()
+    }
+}
+
+/// `markup` without the signs that open and close it.
+fn inside<'a>(markup: &'a str, opening: &str, closing: &str) -> &'a str {
+    let rest = markup.strip_prefix(opening).unwrap_or(markup);
+    rest.strip_suffix(closing).unwrap_or(rest)
 }

@@ -1,43 +1,66 @@
-//! The DOCTYPE. quick-xml finds its end by counting angle brackets, which a quoted value or a
-//! comment in the internal subset defeats.
+//! What comes before the root element: the XML declaration and the DOCTYPE. quick-xml finds the end
+//! of that by counting angle brackets, which a quoted value or a comment inside it defeats.
 
-use std::collections::HashMap;
-use std::rc::Rc;
+use std::ops::Range;
 
-use super::entities::{Entities, Entity};
+use super::entities::{Dtd, Entity};
 use super::fault::{Fault, Parsed};
-use super::grammar;
-use super::scanner::{Reference, Scanner, shown};
+use super::grammar::{self, XmlDeclaration};
+use super::markup::Purpose;
+use super::scanner::{Reference, Scanner, name_len, shown};
 use crate::message;
 
-/// The declared types of attributes, as far as they change values.
-#[derive(Default)]
-pub(super) struct AttributeTypes {
-    /// By element and attribute: whether the type is other than CDATA.
-    is_tokens: HashMap<String, HashMap<String, bool>>,
+pub(super) const BOM: &str = "\u{feff}";
+/// What a public identifier may hold beside ASCII letters and digits.
+const PUBLIC_ID_SIGNS: &str = " \r\n-'()+,./:=?;!*#@$_%";
+
+/// Gives what `text` declares, where the comments and processing instructions before its DOCTYPE
+/// lie, and where that ends, or else the XML declaration.
+pub(super) fn prolog(text: &str, purpose: Purpose) -> Parsed<(Dtd, Range<usize>, usize)> {
+    let (mut scanner, mut declaration) = (Scanner::new(text, 0), XmlDeclaration::default());
+    scanner.eat(BOM);
+    let target = scanner.rest().strip_prefix("<?").map(|rest| &rest[..name_len(rest)]);
+    if target == Some("xml") {
+        scanner.eat("<?xml");
+        if purpose == Purpose::Build {
+            declaration = grammar::xml_declaration(scanner)?;
+        }
+        scanner.skip_past("?>")?;
+    }
+    let (dtd, mut before) = (Dtd::new(text.len(), purpose, declaration), scanner.at..scanner.at);
+    if let Some(doctype) = find_doctype(scanner) {
+        (scanner, before.end) = (doctype, doctype.at);
+        dtd.doctype(&mut scanner)?;
+    }
+    Ok((dtd, before, scanner.at))
 }
 
-impl AttributeTypes {
-    /// Whether spaces only separate the tokens of this attribute's value.
-    pub(super) fn is_tokens(&self, element: &str, attribute: &str) -> bool {
-        self.is_tokens.get(element).and_then(|types| types.get(attribute)) == Some(&true)
+/// A scanner at `<!DOCTYPE`, if only comments and processing instructions come before it.
+fn find_doctype(mut scanner: Scanner<'_>) -> Option<Scanner<'_>> {
+    loop {
+        scanner.space();
+        if scanner.eat("<!--") {
+            scanner.skip_past("-->").ok()?;
+        } else if scanner.eat("<?") {
+            scanner.name().ok().filter(|&target| target != "xml")?;
+            scanner.skip_past("?>").ok()?;
+        } else {
+            return scanner.rest().starts_with("<!DOCTYPE").then_some(scanner);
+        }
     }
 }
 
-pub(super) struct Doctype<'a> {
-    pub(super) entities: &'a Entities,
-    pub(super) types: &'a mut AttributeTypes,
-}
-
-impl Doctype<'_> {
-    /// Reads from after `<!DOCTYPE` to the end of the DOCTYPE.
-    pub(super) fn read(&mut self, scanner: &mut Scanner<'_>) -> Parsed<()> {
-        if self.entities.is_strict {
-            grammar::doctype_start(*scanner)?;
-        }
-        scanner.space();
+impl Dtd {
+    fn doctype(&self, scanner: &mut Scanner<'_>) -> Parsed<()> {
+        scanner.eat("<!DOCTYPE");
+        self.space(scanner)?;
         scanner.name()?;
-        self.entities.is_partial.set(external_id(scanner)?);
+        scanner.space();
+        if !scanner.rest().starts_with(['[', '>']) {
+            self.external_id(scanner, false)?;
+            self.is_partial.set(true);
+            scanner.space();
+        }
         if scanner.eat("[") {
             self.declarations(scanner)?;
             scanner.expect("]")?;
@@ -46,131 +69,166 @@ impl Doctype<'_> {
         scanner.expect(">")
     }
 
-    fn declarations(&mut self, scanner: &mut Scanner<'_>) -> Parsed<()> {
+    /// Passes white space that the grammar asks for.
+    fn space(&self, scanner: &mut Scanner<'_>) -> Parsed<()> {
+        scanner.expect_space().or_else(|fault| if self.is_strict { Err(fault) } else { Ok(()) })
+    }
+
+    fn declarations(&self, scanner: &mut Scanner<'_>) -> Parsed<()> {
         loop {
             scanner.space();
-            if self.entities.is_strict {
-                grammar::markup(*scanner)?;
+            if self.is_strict {
+                grammar::remark(*scanner)?;
             }
+            let keywords = ["<!ELEMENT", "<!ATTLIST", "<!ENTITY", "<!NOTATION"];
             if scanner.is_done() || scanner.rest().starts_with(']') {
                 return Ok(());
             } else if scanner.eat("<!--") {
                 scanner.skip_past("-->")?;
             } else if scanner.eat("<?") {
                 scanner.skip_past("?>")?;
-            } else if scanner.eat("<!ENTITY") {
-                self.entity(scanner)?;
-            } else if scanner.eat("<!ATTLIST") {
-                self.attribute_list(scanner)?;
-            } else if scanner.eat("<!ELEMENT") || scanner.eat("<!NOTATION") {
-                skip_declaration(scanner)?;
+            } else if let Some(keyword) = keywords.into_iter().find(|it| scanner.eat(it)) {
+                self.space(scanner)?;
+                self.declaration(keyword, scanner)?;
             } else if scanner.eat("%") {
                 self.parameter_reference(scanner)?;
             } else {
-                return scanner
-                    .fault("this is no declaration", "end the DOCTYPE with `]>` before it");
+                let remedy = "end the DOCTYPE with `]>` before it";
+                return scanner.fault("this is no declaration", remedy);
             }
         }
     }
 
-    fn parameter_reference(&mut self, scanner: &mut Scanner<'_>) -> Parsed<()> {
-        let (at, name, entities) = (scanner.at - 1, scanner.name()?, self.entities);
+    /// From after the keyword and its space.
+    fn declaration(&self, keyword: &str, scanner: &mut Scanner<'_>) -> Parsed<()> {
+        match keyword {
+            "<!ENTITY" => self.entity(scanner)?,
+            "<!ATTLIST" => self.attribute_list(scanner)?,
+            // The others do not bear on the tree.
+            _ if self.is_strict => {
+                scanner.name()?;
+                scanner.expect_space()?;
+                match keyword {
+                    "<!ELEMENT" => grammar::content_model(scanner)?,
+                    _ => self.external_id(scanner, true)?,
+                }
+            }
+            _ => {}
+        }
+        scanner.space();
+        while !self.is_strict {
+            scanner.until(b"\"'<>");
+            if !scanner.is_at_quote() {
+                break;
+            }
+            scanner.quoted()?;
+        }
+        scanner.expect(">")
+    }
+
+    fn parameter_reference(&self, scanner: &mut Scanner<'_>) -> Parsed<()> {
+        let (at, name) = (scanner.at - 1, scanner.name()?);
         scanner.expect(";")?;
-        match entities.find(&format!("%{name}")) {
-            Some(Entity::Internal(text)) => entities.expand((at, name, &text), || {
+        match self.find(&format!("%{name}")) {
+            Some(Entity::Internal(text)) => self.expand((at, name, &text), || {
                 let mut inside = Scanner::new(&text, 0);
                 self.declarations(&mut inside)?;
-                if entities.is_strict && !inside.is_done() {
+                if self.is_strict && !inside.is_done() {
                     return inside.fault("`]` is no declaration", "remove it");
                 }
                 Ok(())
             }),
-            None if entities.is_strict && !entities.allows_undeclared() => {
+            None if self.is_strict && !self.allows_undeclared() => {
                 let name = shown(name);
                 Err(Fault::new(at, message!("the entity %{name}; is not declared"; "declare it")))
             }
             _ => {
-                entities.is_partial.set(true);
+                self.is_partial.set(true);
                 Ok(())
             }
         }
     }
 
-    fn entity(&mut self, scanner: &mut Scanner<'_>) -> Parsed<()> {
-        scanner.space();
-        let sign = if scanner.eat("%") { "%" } else { "" };
-        scanner.space();
+    fn entity(&self, scanner: &mut Scanner<'_>) -> Parsed<()> {
+        let sign = if scanner.eat("%") { self.space(scanner).map(|()| "%")? } else { "" };
         let name = format!("{sign}{}", scanner.name()?);
-        if external_id(scanner)? {
-            let entity = if scanner.eat("NDATA") { Entity::Unparsed } else { Entity::External };
-            self.entities.declare(name, entity);
-            return skip_declaration(scanner);
-        }
-        let text = replacement_text(self.entities, scanner.quoted()?)?;
-        self.entities.declare(name, Entity::Internal(text));
-        scanner.space();
-        scanner.expect(">")
+        self.space(scanner)?;
+        let entity = if scanner.is_at_quote() {
+            Entity::Internal(self.replacement_text(scanner.quoted()?)?.into())
+        } else {
+            self.external_id(scanner, false)?;
+            if self.is_strict && sign.is_empty() && scanner.space() && scanner.eat("NDATA") {
+                scanner.expect_space()?;
+                scanner.name()?;
+                Entity::Unparsed
+            } else {
+                Entity::External
+            }
+        };
+        // Of two declarations of one name, the first holds.
+        self.declared.borrow_mut().entry(name).or_insert(entity);
+        Ok(())
     }
 
-    fn attribute_list(&mut self, scanner: &mut Scanner<'_>) -> Parsed<()> {
-        scanner.space();
-        let types = self.types.is_tokens.entry(scanner.name()?.to_owned()).or_default();
+    /// Character references are replaced where an entity is declared, the others where it is used.
+    fn replacement_text(&self, mut scanner: Scanner<'_>) -> Parsed<String> {
+        let (mut text, mut ahead) = (String::new(), scanner);
+        ahead.until(b"%");
+        if self.is_strict && !ahead.is_done() {
+            return ahead.fault("an entity holds `%`", "write it as &#37;");
+        }
         loop {
-            scanner.space();
-            if scanner.eat(">") {
-                return Ok(());
-            }
-            let attribute = scanner.name()?.to_owned();
-            scanner.space();
-            types.entry(attribute).or_insert(!scanner.eat("CDATA"));
-            scanner.until(b"#\"'>");
-            if !scanner.eat("#") || scanner.name()? == "FIXED" {
-                scanner.space();
-                let default = scanner.quoted()?;
-                if self.entities.is_strict {
-                    self.entities.attribute_value(default)?;
+            text.push_str(scanner.until(b"&\r"));
+            if scanner.is_done() {
+                return Ok(text);
+            } else if scanner.eat("\r\n") || scanner.eat("\r") {
+                text.push('\n');
+            } else {
+                match self.reference(&mut scanner)? {
+                    Reference::Character(character) => text.push(character),
+                    Reference::Entity(name) => text.extend(["&", name, ";"]),
                 }
             }
         }
     }
-}
 
-/// Passes the address of an external file, if one comes next, and the white space around it.
-fn external_id(scanner: &mut Scanner<'_>) -> Parsed<bool> {
-    scanner.space();
-    let values = if scanner.eat("PUBLIC") { 2 } else { usize::from(scanner.eat("SYSTEM")) };
-    for _ in 0..values {
-        scanner.space();
-        scanner.quoted()?;
-    }
-    scanner.space();
-    Ok(values > 0)
-}
-
-fn skip_declaration(scanner: &mut Scanner<'_>) -> Parsed<()> {
-    loop {
-        scanner.until(b"\"'<>");
-        if !scanner.is_at_quote() {
-            return scanner.expect(">");
-        }
-        scanner.quoted()?;
-    }
-}
-
-/// Character references are replaced where an entity is declared, the others where it is used.
-fn replacement_text(entities: &Entities, mut scanner: Scanner<'_>) -> Parsed<Rc<str>> {
-    let mut text = String::new();
-    loop {
-        text.push_str(scanner.until(b"&\r"));
-        if scanner.is_done() {
-            return Ok(text.into());
-        } else if scanner.eat("\r\n") || scanner.eat("\r") {
-            text.push('\n');
-        } else {
-            match entities.reference(&mut scanner)? {
-                Reference::Character(character) => text.push(character),
-                Reference::Entity(name) => text.extend(["&", name, ";"]),
+    fn attribute_list(&self, scanner: &mut Scanner<'_>) -> Parsed<()> {
+        let mut elements = self.has_tokens.borrow_mut();
+        let has_tokens = elements.entry(scanner.name()?.to_owned()).or_default();
+        while (scanner.space() || !self.is_strict) && !scanner.rest().starts_with('>') {
+            let attribute = scanner.name()?.to_owned();
+            self.space(scanner)?;
+            has_tokens.entry(attribute).or_insert(!scanner.rest().starts_with("CDATA"));
+            if !self.is_strict {
+                scanner.until(b"#\"'>");
+                if !scanner.eat("#") || scanner.name()? == "FIXED" {
+                    scanner.space();
+                    scanner.quoted()?;
+                }
+            } else if let Some(default) = grammar::attribute_definition(scanner)? {
+                self.attribute_value(default)?;
             }
         }
+        Ok(())
+    }
+
+    /// Passes the address of another file. Only a notation may have just a public identifier.
+    fn external_id(&self, scanner: &mut Scanner<'_>, is_notation: bool) -> Parsed<()> {
+        if scanner.eat("PUBLIC") {
+            self.space(scanner)?;
+            let id = scanner.quoted()?;
+            let is_allowed = |it: char| it.is_ascii_alphanumeric() || PUBLIC_ID_SIGNS.contains(it);
+            if self.is_strict && !id.rest().chars().all(is_allowed) {
+                let cause = "a public identifier holds a character that it may not";
+                return id.fault(cause, "remove that");
+            }
+            if is_notation && scanner.rest().trim_ascii_start().starts_with('>') {
+                return Ok(());
+            }
+        } else if !scanner.eat("SYSTEM") {
+            return scanner.fault("SYSTEM or PUBLIC must stand here", "correct the declaration");
+        }
+        self.space(scanner)?;
+        scanner.quoted().map(drop)
     }
 }

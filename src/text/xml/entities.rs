@@ -40,9 +40,13 @@ pub(super) enum Meaning<'a> {
     Unread,
 }
 
-pub(super) struct Entities {
+/// What a document declares, and how far its entities have been expanded.
+#[derive(Default)]
+pub(super) struct Dtd {
+    /// By element and attribute: whether the type is other than CDATA.
+    pub(super) has_tokens: RefCell<HashMap<String, HashMap<String, bool>>>,
     /// The name of a parameter entity starts with `%`.
-    declared: RefCell<HashMap<String, Entity>>,
+    pub(super) declared: RefCell<HashMap<String, Entity>>,
     /// Whether declarations may stand in a file that is not read.
     pub(super) is_partial: Cell<bool>,
     /// Whether the rules that do not bear on the tree apply too.
@@ -52,7 +56,7 @@ pub(super) struct Entities {
     depth: Cell<usize>,
 }
 
-impl Entities {
+impl Dtd {
     pub(super) fn new(len: usize, purpose: Purpose, declaration: XmlDeclaration) -> Self {
         let allowance = |len: usize| FREE_EXPANSION + EXPANSION_PER_BYTE * len;
         let bytes_left = Cell::new(match purpose {
@@ -60,14 +64,8 @@ impl Entities {
             Purpose::Query { document_len } => 2 * allowance(len + document_len),
             Purpose::Build | Purpose::Rebuild => allowance(len),
         });
-        let (declared, is_partial, depth) = Default::default();
         let is_strict = purpose == Purpose::Build;
-        Self { declared, is_partial, is_strict, declaration, bytes_left, depth }
-    }
-
-    /// Of two declarations of one name, the first holds.
-    pub(super) fn declare(&self, name: String, entity: Entity) {
-        self.declared.borrow_mut().entry(name).or_insert(entity);
+        Self { is_strict, declaration, bytes_left, ..Self::default() }
     }
 
     pub(super) fn find(&self, name: &str) -> Option<Entity> {
@@ -132,10 +130,7 @@ impl Entities {
         let (depth, name) = (self.depth.get(), shown(name));
         if depth == MOST_NESTED {
             let cause = format!("entities nest over {MOST_NESTED} deep, the limit");
-            return Err(Fault::limit(
-                at,
-                message!("{cause}"; "see whether {name} refers to itself"),
-            ));
+            return Err(Fault::limit(at, message!(cause; "see whether {name} refers to itself")));
         }
         let Some(left) = self.bytes_left.get().checked_sub(text.len()) else {
             let message = message!(

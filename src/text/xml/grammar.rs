@@ -1,13 +1,11 @@
 //! The grammar of the markup around the elements: declarations, comments and processing
-//! instructions. These functions only check; each takes a copy of the scanner that reads on.
+//! instructions. It applies only to new documents.
 
 use super::fault::Parsed;
 use super::scanner::{Scanner, continues_name};
 
 const ATTRIBUTE_TYPES: [&str; 8] =
     ["CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS"];
-/// What a public identifier may hold beside ASCII letters and digits.
-const PUBLIC_ID_SIGNS: &str = " \r\n-'()+,./:=?;!*#@$_%";
 
 /// What `<?xml ...?>` says that changes which documents are well formed.
 #[derive(Clone, Copy, Default)]
@@ -63,98 +61,26 @@ fn setting<'a>(
     Ok(Some(value.rest()))
 }
 
-/// From after `<!DOCTYPE` to the internal subset.
-pub(super) fn doctype_start(mut scanner: Scanner<'_>) -> Parsed<()> {
-    scanner.expect_space()?;
-    scanner.name()?;
-    scanner.space();
-    if scanner.rest().starts_with(['[', '>']) { Ok(()) } else { external_id(&mut scanner, false) }
-}
-
-/// The comment, processing instruction or declaration that starts here, if one does.
-pub(super) fn markup(mut scanner: Scanner<'_>) -> Parsed<()> {
+/// Checks the comment or the processing instruction that starts here, if one does.
+pub(super) fn remark(mut scanner: Scanner<'_>) -> Parsed<()> {
     if scanner.eat("<!--") {
         scanner.skip_past("--")?;
-        return if scanner.eat(">") {
-            Ok(())
-        } else {
-            scanner.fault("a comment holds `--`", "part them")
-        };
+        if !scanner.eat(">") {
+            return scanner.fault("a comment holds `--`", "part them");
+        }
     } else if scanner.eat("<?") {
-        return instruction(scanner);
-    }
-    let keywords = ["<!ELEMENT", "<!ATTLIST", "<!ENTITY", "<!NOTATION"];
-    let Some(keyword) = keywords.into_iter().find(|it| scanner.eat(it)) else { return Ok(()) };
-    scanner.expect_space()?;
-    let is_parameter = keyword == "<!ENTITY" && scanner.eat("%");
-    if is_parameter {
-        scanner.expect_space()?;
-    }
-    scanner.name()?;
-    if keyword == "<!ATTLIST" {
-        while scanner.space() && !scanner.rest().starts_with('>') {
-            attribute_definition(&mut scanner)?;
+        let start = scanner;
+        if scanner.name()?.eq_ignore_ascii_case("xml") {
+            return start.fault("`xml` is kept for <?xml ...?> at the very start", "correct it");
+        } else if !scanner.eat("?>") {
+            scanner.expect_space()?;
         }
-        return scanner.expect(">");
-    }
-    scanner.expect_space()?;
-    match keyword {
-        "<!ELEMENT" => content_model(&mut scanner)?,
-        "<!ENTITY" => entity_definition(&mut scanner, is_parameter)?,
-        _ => external_id(&mut scanner, true)?,
-    }
-    scanner.space();
-    scanner.expect(">")
-}
-
-fn instruction(mut scanner: Scanner<'_>) -> Parsed<()> {
-    let start = scanner;
-    if scanner.name()?.eq_ignore_ascii_case("xml") {
-        return start.fault("`xml` is kept for <?xml ...?> at the very start", "correct it");
-    }
-    if scanner.eat("?>") { Ok(()) } else { scanner.expect_space() }
-}
-
-/// Only a notation may have a public identifier with no address after it.
-fn external_id(scanner: &mut Scanner<'_>, is_notation: bool) -> Parsed<()> {
-    if scanner.eat("PUBLIC") {
-        scanner.expect_space()?;
-        let id = scanner.quoted()?;
-        if !id.rest().chars().all(|it| it.is_ascii_alphanumeric() || PUBLIC_ID_SIGNS.contains(it)) {
-            return id
-                .fault("a public identifier holds a character that it may not", "remove that");
-        }
-        if is_notation && scanner.rest().trim_ascii_start().starts_with('>') {
-            return Ok(());
-        }
-    } else if !scanner.eat("SYSTEM") {
-        return scanner.fault("SYSTEM or PUBLIC must stand here", "correct the declaration");
-    }
-    scanner.expect_space()?;
-    scanner.quoted().map(drop)
-}
-
-fn entity_definition(scanner: &mut Scanner<'_>, is_parameter: bool) -> Parsed<()> {
-    if scanner.is_at_quote() {
-        let mut value = scanner.quoted()?;
-        value.until(b"%");
-        return if value.is_done() {
-            Ok(())
-        } else {
-            value.fault("an entity holds `%`", "write it as &#37;")
-        };
-    }
-    external_id(scanner, false)?;
-    if !is_parameter && scanner.space() && scanner.eat("NDATA") {
-        scanner.expect_space()?;
-        scanner.name()?;
     }
     Ok(())
 }
 
-fn attribute_definition(scanner: &mut Scanner<'_>) -> Parsed<()> {
-    scanner.name()?;
-    scanner.expect_space()?;
+/// Passes the type and the default of an attribute, and gives the default value if it has one.
+pub(super) fn attribute_definition<'a>(scanner: &mut Scanner<'a>) -> Parsed<Option<Scanner<'a>>> {
     let start = *scanner;
     if scanner.eat("NOTATION") {
         scanner.expect_space()?;
@@ -166,12 +92,12 @@ fn attribute_definition(scanner: &mut Scanner<'_>) -> Parsed<()> {
     }
     scanner.expect_space()?;
     if scanner.eat("#REQUIRED") || scanner.eat("#IMPLIED") {
-        return Ok(());
+        return Ok(None);
     }
     if scanner.eat("#FIXED") {
         scanner.expect_space()?;
     }
-    scanner.quoted().map(drop)
+    scanner.quoted().map(Some)
 }
 
 /// `(a | b | c)`.
@@ -195,7 +121,7 @@ fn name_token(scanner: &mut Scanner<'_>) -> Parsed<()> {
 }
 
 /// What an element may hold: `EMPTY`, `ANY`, `(#PCDATA | a)*` or a form like `(a, (b | c)+)?`.
-fn content_model(scanner: &mut Scanner<'_>) -> Parsed<()> {
+pub(super) fn content_model(scanner: &mut Scanner<'_>) -> Parsed<()> {
     if scanner.eat("EMPTY") || scanner.eat("ANY") {
         return Ok(());
     }

@@ -10,9 +10,7 @@ mod encoding;
 mod entities;
 mod fault;
 mod grammar;
-mod leaves;
 mod markup;
-mod prolog;
 mod scanner;
 #[cfg(test)]
 mod tests;

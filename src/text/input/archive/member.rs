@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashSet;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
@@ -22,8 +22,8 @@ const FREE_NAME_BYTES: u64 = 2 << 20;
 
 /// What is to be done with the members of one archive.
 pub(in crate::text::input) struct Members<'a> {
-    /// The number of archives around them.
-    pub(in crate::text::input) depth: usize,
+    /// The path of the archive.
+    pub(in crate::text::input) archive: &'a Path,
     /// The one that the user has given for their text.
     pub(in crate::text::input) encoding: Option<&'static Encoding>,
     /// The hashes of the paths of those that have been chosen.
@@ -31,14 +31,14 @@ pub(in crate::text::input) struct Members<'a> {
     /// The role of a member, or with `true` of a folder, if it is chosen.
     pub(in crate::text::input) role: &'a dyn Fn(&Path, bool) -> Option<Role>,
     /// Reads the report's current file, from its bytes.
-    pub(in crate::text::input) read: &'a dyn Fn(ByteReader<'_>, Role, &mut Report<'_>) -> Outcome,
+    pub(in crate::text::input) read: &'a dyn Fn(ByteReader<'_>, &mut Report<'_>) -> Outcome,
 }
 
 /// A member that is wanted.
 pub(super) struct Chosen {
     /// `ARCHIVE/MEMBER`.
     pub(super) path: PathBuf,
-    pub(super) role: Role,
+    role: Role,
     is_update: bool,
 }
 
@@ -50,64 +50,51 @@ impl Chosen {
         read: impl FnOnce(&mut Report<'_>) -> T,
     ) -> T {
         report.inside(self.path.clone(), |report| {
-            report.entry().is_update = self.is_update;
+            (report.file.role, report.file.entry.is_update) = (self.role, self.is_update);
             read(report)
         })
     }
 }
 
 impl Members<'_> {
-    pub(super) fn choose(&self, archive: &Path, name: &[u8], is_folder: bool) -> Option<Chosen> {
-        let path = member_path(archive, name);
+    pub(super) fn choose(&self, name: &[u8], is_folder: bool) -> Option<Chosen> {
+        let path = self.path_of(name);
         let role = (self.role)(&path, is_folder)?;
         let is_update =
             !self.names.borrow_mut().insert(xxh3_64(path.as_os_str().as_encoded_bytes()));
         Some(Chosen { path, role, is_update })
     }
 
-    /// Reads the report's current file, which an archive of this kind says has `len` bytes.
+    /// `ARCHIVE/MEMBER`.
+    pub(super) fn path_of(&self, mut name: &[u8]) -> PathBuf {
+        while let Some(rest) = name.strip_prefix(b"./").or(name.strip_prefix(b"/")) {
+            name = rest;
+        }
+        path_of([self.archive.as_os_str().as_encoded_bytes(), b"/", name].concat())
+    }
+
+    /// Reads the report's current file with `read`. An archive of this kind says it has `len` bytes,
+    /// and it is an error if they end early.
     pub(super) fn take(
         &self,
-        bytes: &mut dyn Read,
+        mut read: impl FnMut(&mut [u8]) -> io::Result<usize>,
         len: u64,
-        role: Role,
         kind: &str,
         report: &mut Report<'_>,
     ) -> Outcome {
         let names = (self.names.borrow().capacity() * NAME_BYTES) as u64;
-        if names > FREE_NAME_BYTES && !report.sink().reserve(Holder::Names(self.depth), names)? {
-            return Err(Fault::over_budget(report.path(), "the list of members", names)
-                .into_error()
-                .into());
+        let holder = Holder::Names(report.file.depth);
+        if names > FREE_NAME_BYTES && !report.sink().reserve(holder, names)? {
+            return Err(report.fatal(Fault::over_budget("the list of members", names)));
         }
-        let member = Member { bytes, left: len, kind, path: report.path().to_owned() };
-        (self.read)(ByteReader::new(member, Some(len)), role, report)
-    }
-}
-
-pub(super) fn member_path(archive: &Path, mut name: &[u8]) -> PathBuf {
-    while let Some(rest) = name.strip_prefix(b"./").or(name.strip_prefix(b"/")) {
-        name = rest;
-    }
-    path_of([archive.as_os_str().as_encoded_bytes(), b"/", name].concat())
-}
-
-/// The bytes of a member. It is an error if they end early.
-struct Member<'a> {
-    bytes: &'a mut dyn Read,
-    left: u64,
-    kind: &'a str,
-    path: PathBuf,
-}
-
-impl Read for Member<'_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let len =
-            self.bytes.read(out).map_err(|it| Fault::of_decoder(&self.path, self.kind, it))?;
-        if len == 0 && self.left > 0 {
-            return Err(Fault::damaged(&self.path, self.kind, "it ends inside this member").into());
-        }
-        self.left = self.left.saturating_sub(len as u64);
-        Ok(len)
+        let (path, mut left) = (report.path().to_owned(), len);
+        let source = ByteReader::from_fn(Some(len), |out| {
+            let read = match read(out) {
+                Ok(0) if left > 0 => Err(io::Error::other("it ends inside this member")),
+                read => read.inspect(|&len| left = left.saturating_sub(len as u64)),
+            };
+            read.map_err(|it| Fault::of_decoder(kind, it).in_file(&path).into())
+        });
+        (self.read)(source, report)
     }
 }

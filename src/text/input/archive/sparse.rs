@@ -8,12 +8,14 @@ use tar_core::SparseEntry;
 pub(super) struct Holes {
     /// In reverse, so that the next one is the last.
     stretches: Vec<SparseEntry>,
-    file_len: u64,
+    pub(super) file_len: u64,
+    /// The bytes of the file that have been read.
+    offset: u64,
 }
 
 impl Holes {
     pub(super) fn none(file_len: u64) -> Self {
-        Self { stretches: vec![SparseEntry { offset: 0, length: file_len }], file_len }
+        Self { stretches: vec![SparseEntry { offset: 0, length: file_len }], file_len, offset: 0 }
     }
 
     /// Fails unless the stretches are in order, lie in the file, and are all that is stored.
@@ -30,38 +32,22 @@ impl Holes {
             return Err(io::Error::other("the holes of a sparse file do not fit it"));
         }
         stretches.reverse();
-        Ok(Self { stretches, file_len })
+        Ok(Self { stretches, file_len, offset: 0 })
     }
 
-    pub(super) fn file_len(&self) -> u64 {
-        self.file_len
-    }
-
-    /// The file, with zeros in its holes.
-    pub(super) fn fill(self, stored: impl Read) -> impl Read {
-        Filled { holes: self, stored, position: 0 }
-    }
-}
-
-struct Filled<R> {
-    holes: Holes,
-    stored: R,
-    position: u64,
-}
-
-impl<R: Read> Read for Filled<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let Self { holes: Holes { stretches, file_len }, stored, position } = self;
-        while stretches.pop_if(|it| it.offset + it.length <= *position).is_some() {}
+    /// Reads on in the file, which has zeros in its holes.
+    pub(super) fn read(&mut self, stored: &mut dyn Read, out: &mut [u8]) -> io::Result<usize> {
+        let Self { stretches, file_len, offset } = self;
+        while stretches.pop_if(|it| it.offset + it.length <= *offset).is_some() {}
         let len = match stretches.last() {
-            Some(it) if it.offset <= *position => {
-                stored.take(it.offset + it.length - *position).read(out)?
+            Some(it) if it.offset <= *offset => {
+                stored.take(it.offset + it.length - *offset).read(out)?
             }
             next => {
-                io::repeat(0).take(next.map_or(*file_len, |it| it.offset) - *position).read(out)?
+                io::repeat(0).take(next.map_or(*file_len, |it| it.offset) - *offset).read(out)?
             }
         };
-        *position += len as u64;
+        *offset += len as u64;
         Ok(len)
     }
 }

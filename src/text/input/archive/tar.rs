@@ -2,16 +2,14 @@
 
 use std::cell::Cell;
 use std::io::{self, BufRead, ErrorKind, Read};
-use std::path::Path;
 use std::time::SystemTime;
 
 use tar_core::parse::{Limits, ParseEvent, ParsedEntry, Parser};
 use tar_core::{EntryType, PaxExtensions};
 
-use super::member::{Members, member_path};
+use super::member::Members;
 use super::sparse::Holes;
 use crate::message;
-use crate::text::input::choose::Role;
 use crate::text::input::detect::{TAR_BLOCK_BYTES, has_tar_checksum};
 use crate::text::input::entry::{Entry, Kind, Stat};
 use crate::text::input::fault::{Fault, Outcome};
@@ -44,28 +42,20 @@ pub(in crate::text::input) fn read_tar(
     members: &Members<'_>,
     report: &mut Report<'_>,
 ) -> Outcome {
-    let (own_path, shown) = (report.path().to_owned(), report.shown().to_owned());
-    let damaged = |cause| Fault::of_decoder(&shown, "tar", cause);
-    while find_header(&mut source, report.has_trailer()).map_err(damaged)? {
+    let damaged = |cause| Fault::of_decoder("tar", cause);
+    while find_header(&mut source, &report.file.has_trailer).map_err(damaged)? {
         let Some(member) = read_headers(&mut source).map_err(damaged)? else { continue };
-        if member.kind == GNU_CONTINUED {
-            let message = message!(
-                "it is a later volume of an archive, and starts inside a file";
-                "unpack them all with `tar -xM`"
-            );
-            return Err(report.invalid(None, message));
-        }
         let padding = member.stored_len.wrapping_neg() % TAR_BLOCK_BYTES as u64;
         let mut stored = source.by_ref().take(member.stored_len);
         let is_member = member.kind != GNU_LABEL;
-        let chosen = is_member.then(|| members.choose(&own_path, &member.name, member.is_folder()));
+        let chosen = is_member.then(|| members.choose(&member.name, member.is_folder()));
         if let Some(chosen) = chosen.flatten() {
             chosen.enter(report, |report| {
-                match read_member(member, chosen.role, &mut stored, &own_path, members, report) {
+                match read_member(member, &mut stored, members, report) {
                     // No later member can be reached, so the fault is the whole archive's.
                     Err(fault) if !stored.get_mut().fill_buf().is_ok_and(|it| !it.is_empty()) => {
                         report.close_file(false)?;
-                        Err(fault)
+                        Err(fault.in_file(report.shown()))
                     }
                     outcome => Ok(report.settle(outcome)?),
                 }
@@ -127,10 +117,11 @@ fn read_headers(source: &mut ByteReader<'_>) -> io::Result<Option<Member>> {
                 break (consumed, Some(Member::new(&entry, Some(holes))?));
             }
             ParseEvent::GlobalExtensions { consumed, pax_data } => {
-                let is_continued = PaxExtensions::new(pax_data)
-                    .map_while(Result::ok)
-                    .any(|it| it.key_bytes() == PAX_CONTINUED);
-                break (consumed, is_continued.then(Member::continued));
+                let mut attributes = PaxExtensions::new(pax_data).map_while(Result::ok);
+                if attributes.any(|it| it.key_bytes() == PAX_CONTINUED) {
+                    return Err(later_volume());
+                }
+                break (consumed, None);
             }
             _ if source.has_ended() => return Err(ErrorKind::UnexpectedEof.into()),
             _ if bytes.len() > LONGEST_HEADERS => {
@@ -151,9 +142,17 @@ fn check(header: &[u8]) -> io::Result<()> {
     }
 }
 
+fn later_volume() -> io::Error {
+    let cause = "it is a later volume of an archive, and starts inside a file";
+    Fault::from(message!(cause; "unpack them all with `tar -xM`")).into()
+}
+
 impl Member {
     fn new(entry: &ParsedEntry<'_>, holes: Option<Holes>) -> io::Result<Self> {
         check(entry.header.as_bytes())?;
+        if entry.entry_type == GNU_CONTINUED {
+            return Err(later_volume());
+        }
         // These may give a size, but have no bytes.
         let is_bare = matches!(entry.entry_type, EntryType::Link | EntryType::Directory);
         let stored_len = if is_bare { 0 } else { entry.size };
@@ -171,27 +170,20 @@ impl Member {
     fn is_folder(&self) -> bool {
         matches!(self.kind, EntryType::Directory | GNU_FOLDER) || self.name.ends_with(b"/")
     }
-
-    fn continued() -> Self {
-        let (name, target, stat) = Default::default();
-        Self { kind: GNU_CONTINUED, name, target, stat, stored_len: 0, holes: Holes::none(0) }
-    }
 }
 
 fn read_member(
     member: Member,
-    role: Role,
     stored: &mut dyn Read,
-    archive: &Path,
     members: &Members<'_>,
     report: &mut Report<'_>,
 ) -> Outcome {
-    let (is_folder, Member { kind, target, stat, holes, .. }) = (member.is_folder(), member);
+    let (is_folder, Member { kind, target, stat, mut holes, .. }) = (member.is_folder(), member);
     match kind {
         _ if is_folder => report.other(Entry::other(Kind::Folder, stat.mode, Vec::new())),
         EntryType::Symlink => report.other(Entry::other(Kind::Link, None, target)),
         EntryType::Link => {
-            let first = member_path(archive, &target).into_os_string().into_encoded_bytes();
+            let first = members.path_of(&target).into_os_string().into_encoded_bytes();
             // A file that was given to tar twice is stored as a link to itself.
             if first == report.path().as_os_str().as_encoded_bytes() {
                 return Ok(());
@@ -203,9 +195,9 @@ fn read_member(
             Ok(())
         }
         _ => {
-            report.entry().stat = stat;
-            let len = holes.file_len();
-            members.take(&mut holes.fill(stored), len, role, "tar", report)
+            report.file.entry.stat = stat;
+            let len = holes.file_len;
+            members.take(|out| holes.read(stored, out), len, "tar", report)
         }
     }
 }

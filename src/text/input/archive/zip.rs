@@ -4,7 +4,6 @@
 //! Other threads therefore unpack them ahead, in batches. The records still come in order.
 
 use std::io::{self, Read};
-use std::path::Path;
 
 use flate2::{Decompress, FlushDecompress, Status};
 use rawzip::{CompressionMethod as Method, MAX_CENTRAL_DIRECTORY_RECORD_SIZE};
@@ -13,10 +12,9 @@ use super::directory::{self, Archive, Listing, cause_of};
 use super::member::{Chosen, Members};
 use crate::message;
 use crate::parallel::{self, JOBS_PER_THREAD};
-use crate::text::input::choose::Role;
 use crate::text::input::entry::{Entry, Kind};
 use crate::text::input::fault::{Fault, Outcome};
-use crate::text::input::packing::{self, Layer, MOST_LAYERS, Packing};
+use crate::text::input::packing::{self, MOST_LAYERS, Packing};
 use crate::text::input::report::Report;
 use crate::text::input::seekable::Seekable;
 use crate::text::input::source::ByteReader;
@@ -46,8 +44,6 @@ pub(in crate::text::input) fn read_zip(
     members: &Members<'_>,
     report: &mut Report<'_>,
 ) -> Outcome {
-    let (path, shown) = (report.path().to_owned(), report.shown().to_owned());
-    let damaged = |cause| Fault::of_decoder(&shown, "zip", cause);
     let mut buffer = vec![0; MAX_CENTRAL_DIRECTORY_RECORD_SIZE];
     let archive = directory::open(&input.file, &mut buffer).map_err(damaged)?;
     // The directory is read to its end, as its count of members may have wrapped. Damage to it is
@@ -59,13 +55,22 @@ pub(in crate::text::input) fn read_zip(
     });
 
     let batch_bytes = AHEAD_BYTES / (JOBS_PER_THREAD * rayon::current_num_threads()) as u64;
-    let batches = std::iter::from_fn(|| next_batch(&mut listings, batch_bytes, &path, members));
-    let unpack = |batch: &Batch| unpack_small(batch, batch_bytes, &archive);
+    let batches = std::iter::from_fn(|| next_batch(&mut listings, batch_bytes, members));
+    // The text of each small member that is sound. The others are left to be read in their turn,
+    // which finds their faults again and reports them.
+    let unpack = |batch: &Batch| -> Vec<_> {
+        let mut inflater = Decompress::new(HAS_ZLIB_HEADER);
+        let unpack = |(_, listing): &(Chosen, Listing)| {
+            let is_small = listing.len.max(listing.packed_len) <= batch_bytes;
+            is_small.then(|| unpack_whole(listing, &archive, &mut inflater)).flatten()
+        };
+        batch.members.iter().map(unpack).collect()
+    };
     parallel::stream(batches, unpack, |batch, texts| -> Outcome {
         input.advance(batch.packed_bytes, report);
         for ((member, listing), text) in batch.members.iter().zip(texts) {
             member.enter(report, |report| {
-                let outcome = read_member(listing, member.role, text, &archive, members, report);
+                let outcome = read_member(listing, text, &archive, members, report);
                 report.settle(outcome)
             })?;
         }
@@ -75,17 +80,21 @@ pub(in crate::text::input) fn read_zip(
     damage.map_or(Ok(()), |error| Err(damaged(cause_of(error))))
 }
 
+fn damaged(cause: io::Error) -> Fault {
+    Fault::of_decoder("zip", cause)
+}
+
 /// Takes members until the wanted ones come to `batch_bytes`. None if there are no more.
 fn next_batch(
     listings: &mut dyn Iterator<Item = Listing>,
     batch_bytes: u64,
-    archive: &Path,
+
     members: &Members<'_>,
 ) -> Option<Batch> {
     let (mut batch, mut held) = (Batch::default(), 0);
     for listing in listings {
         batch.packed_bytes = batch.packed_bytes.saturating_add(listing.packed_len);
-        let Some(chosen) = members.choose(archive, &listing.name, listing.is_folder) else {
+        let Some(chosen) = members.choose(&listing.name, listing.is_folder) else {
             continue;
         };
         let names = (chosen.path.as_os_str().len() + listing.name.len()) as u64;
@@ -96,17 +105,6 @@ fn next_batch(
         }
     }
     (!batch.members.is_empty()).then_some(batch)
-}
-
-/// The text of each member that has at most `most_bytes` and is sound. The others are left to be
-/// read in their turn, which finds their faults again and reports them.
-fn unpack_small(batch: &Batch, most_bytes: u64, archive: &Archive) -> Vec<Option<Vec<u8>>> {
-    let mut inflater = Decompress::new(HAS_ZLIB_HEADER);
-    let unpack = |(_, listing): &(Chosen, Listing)| {
-        let is_small = listing.len.max(listing.packed_len) <= most_bytes;
-        is_small.then(|| unpack_whole(listing, archive, &mut inflater)).flatten()
-    };
-    batch.members.iter().map(unpack).collect()
 }
 
 /// The text of a small member, if it is sound. To make a new inflater for each would take a good
@@ -135,7 +133,7 @@ fn unpack_whole(
 /// Reads the report's current file, from its `text` if that was unpacked ahead.
 fn read_member(
     listing: &Listing,
-    role: Role,
+
     text: Option<Vec<u8>>,
     archive: &Archive,
     members: &Members<'_>,
@@ -145,21 +143,20 @@ fn read_member(
         return report.other(Entry::other(Kind::Folder, listing.stat.mode, Vec::new()));
     }
     if listing.is_encrypted {
-        return Err(report
-            .invalid(None, message!("it is encrypted"; "unpack the archive with its password")));
+        return Err(message!("it is encrypted"; "unpack the archive with its password").into());
     }
     let mut bytes = match text {
         Some(text) => Box::new(io::Cursor::new(text)),
-        None => open(listing, archive, members.depth, report)?,
+        None => open(listing, archive, report)?,
     };
     if !listing.is_link {
-        report.entry().stat = listing.stat;
-        return members.take(&mut bytes, listing.len, role, "zip", report);
+        report.file.entry.stat = listing.stat;
+        return members.take(|out| bytes.read(out), listing.len, "zip", report);
     } else if listing.len > LONGEST_LINK {
-        return Err(Fault::damaged(report.path(), "zip", "a link is too long"));
+        return Err(Fault::damaged("zip", "a link is too long"));
     }
     let mut target = Vec::new();
-    bytes.read_to_end(&mut target).map_err(|it| Fault::of_decoder(report.path(), "zip", it))?;
+    bytes.read_to_end(&mut target).map_err(damaged)?;
     report.other(Entry::other(Kind::Link, None, target))
 }
 
@@ -167,15 +164,13 @@ fn read_member(
 fn open<'a, 'r: 'a>(
     listing: &Listing,
     archive: &'a Archive,
-    depth: usize,
+
     report: &Report<'r>,
 ) -> Outcome<Box<dyn Read + 'a>> {
-    let damaged = |cause| Fault::of_decoder(report.path(), "zip", cause);
     let entry = archive.get_entry(listing.wayfinder).map_err(|it| damaged(cause_of(it)))?;
     let mut packed = ByteReader::new(entry.reader(), Some(listing.packed_len));
     let unpacked = |packing, packed| -> Outcome<Box<dyn Read + 'a>> {
-        let layer = Layer { depth, number: MOST_LAYERS };
-        Ok(Box::new(packing::unpack(packing, packed, layer, report)?.0))
+        Ok(Box::new(packing::unpack(packing, packed, MOST_LAYERS, report)?.0))
     };
     let text: Box<dyn Read + 'a> = match listing.method {
         Method::STORE => Box::new(packed),
@@ -194,7 +189,7 @@ fn open<'a, 'r: 'a>(
             let message = message!(
                 "it is packed by zip's method {method}, which is not read"; "unpack the archive"
             );
-            return Err(report.invalid(None, message));
+            return Err(message.into());
         }
     };
     Ok(Box::new(entry.verifying_reader(text)))

@@ -1,23 +1,20 @@
 //! Going through what is around a file's records: its packings, and the archive that it may be.
 
 use std::cell::RefCell;
-use std::io;
 use std::path::Path;
 
-use super::{Location, Reader, leave_out, remark_on_index};
+use super::{Reader, leave_out, remark_on_index};
 use crate::store::starts_as_index;
 use crate::text::input::archive::{self, Members};
 use crate::text::input::choose::Role;
-use crate::text::input::data_sets::{SideFile, Sieve, is_summary};
+use crate::text::input::data_sets::{Sieve, is_summary};
 use crate::text::input::detect::{self, Container};
 use crate::text::input::entry::{Entry, Kind};
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::formats::Shape;
-use crate::text::input::globs::Wanted;
 use crate::text::input::options::Format;
-use crate::text::input::packing::{self, Layer, MOST_LAYERS, Packing};
+use crate::text::input::packing::{self, MOST_LAYERS, Packing};
 use crate::text::input::report::{Remark, Report};
-use crate::text::input::rules::Rules;
 use crate::text::input::seekable::{OnDisk, Seekable};
 use crate::text::input::source::ByteReader;
 use crate::text::input::{content, identify};
@@ -31,14 +28,14 @@ impl Reader<'_> {
     pub(super) fn unpacked<'s, 'r: 's>(
         &self,
         mut source: ByteReader<'s>,
-        Location { role, depth }: Location,
+
         report: &Report<'r>,
     ) -> Outcome<(ByteReader<'s>, Vec<Packing>)> {
         let (mut name, mut packings) = (report.path(), Vec::new());
         let may_be_ids = identify::may_be_ids(&self.rules, report);
-        let is_unpacked = !self.rules.inputs.raw && !matches!(role, Role::Side(_));
+        let is_unpacked = !self.rules.inputs.raw && report.file.role != Role::SideFile;
         loop {
-            let head = source.head(self.rules.promptness).map_err(|it| report.unreadable(it))?;
+            let head = source.head()?;
             let packing = match may_be_ids {
                 // Any bytes are valid ids, so their content proves nothing.
                 true => {
@@ -50,37 +47,29 @@ impl Reader<'_> {
             if packings.len() == MOST_LAYERS {
                 let message =
                     message!("it is packed over {MOST_LAYERS} times, the limit"; "unpack it");
-                return Err(report.invalid(None, message));
+                return Err(message.into());
             }
-            let layer = Layer { depth, number: packings.len() };
-            (source, packing) = packing::unpack(packing, source, layer, report)?;
+            (source, packing) = packing::unpack(packing, source, packings.len(), report)?;
             packings.push(packing);
             name = packing::unpacked_name(name).unwrap_or(name);
         }
-        Ok((if report.has_store() { source.hashed() } else { source }, packings))
+        Ok((if report.has_store { source.hashed() } else { source }, packings))
     }
 
     /// Reads `source` as an archive, or else as records.
-    pub(super) fn read(
-        &self,
-        mut source: ByteReader<'_>,
-        on_disk: Option<OnDisk<'_>>,
-        location: Location,
-        report: &mut Report<'_>,
-    ) -> Outcome {
-        let Rules { inputs, promptness, .. } = &self.rules;
-        let head = source.head(*promptness).map_err(|it| report.unreadable(it))?;
-        if location.role != Role::Named && starts_as_index(head) {
+    pub(super) fn read(&self, mut source: ByteReader<'_>, report: &mut Report<'_>) -> Outcome {
+        let inputs = &self.rules.inputs;
+        if report.file.role != Role::Named && starts_as_index(source.head()?) {
             remark_on_index(report);
             return Ok(());
         }
-        let (mut source, packings) = self.unpacked(source, location, report)?;
-        let on_disk = on_disk.filter(|_| packings.is_empty());
-        report.entry().packings = packings;
-        if let Role::Side(_) = location.role {
+        let (mut source, packings) = self.unpacked(source, report)?;
+        let on_disk = source.on_disk;
+        report.file.entry.packings = packings;
+        if report.file.role == Role::SideFile {
             return content::keep(&mut source, &self.rules, report);
         }
-        let head = source.head(*promptness).map_err(|it| report.unreadable(it))?;
+        let head = source.head()?;
         let is_late_zip =
             |it: OnDisk<'_>| detect::may_be_archive(report.path()) && archive::ends_as_zip(it.file);
         let container = Container::of(head, report.path())
@@ -88,14 +77,14 @@ impl Reader<'_> {
         let is_named_so = detect::is_named_as_archive(report.path());
         if inputs.opens_archives() && (is_named_so || !inputs.goes_by_name() || inputs.archives) {
             if let Some(archive @ (Container::Tar | Container::Zip)) = container {
-                return self.open_archive(archive, source, on_disk, location, report);
-            } else if is_named_so && location.role == Role::Named && !head.is_empty() {
+                return self.open_archive(archive, source, report);
+            } else if is_named_so && report.file.role == Role::Named && !head.is_empty() {
                 let cause = "it starts as no tar or zip does";
-                self.check_packer(head, location, report)?;
-                return Err(Fault::damaged(report.shown(), "archive", cause));
+                self.check_packer(head, report)?;
+                return Err(Fault::damaged("archive", cause));
             }
         }
-        if location.role == Role::Found(Wanted::ForMembers) {
+        if report.file.role == Role::ForMembers {
             self.excluded_members.set(self.excluded_members.get() + 1);
             return Ok(());
         }
@@ -103,34 +92,32 @@ impl Reader<'_> {
         if reads_tables && container == Some(Container::Parquet) && is_summary(report.path()) {
             return Ok(());
         }
-        self.check_packer(head, location, report)?;
-        content::read(&mut source, on_disk, container, &self.rules, report)?;
-        if report.has_store() {
-            report.entry().hash = match (on_disk, report.entry().shape) {
+        self.check_packer(head, report)?;
+        content::read(&mut source, container, &self.rules, report)?;
+        if report.has_store {
+            report.file.entry.hash = match (on_disk, report.file.entry.shape) {
                 // Their readers have moved about in the file.
-                (Some(on_disk), Shape::Parquet | Shape::Arrow) => {
-                    self.hash_of(on_disk, location, report)?
-                }
-                _ => source.hash().map_err(|it| report.unreadable(it))?,
+                (Some(on_disk), Shape::Parquet | Shape::Arrow) => self.hash_of(on_disk, report)?,
+                _ => source.hash()?,
             };
         }
-        report.count_file();
+        report.tally.files += u64::from(report.file.skipped_records == 0);
         Ok(())
     }
 
     /// The text in a file of a packer that is not read cannot be found, which the user must know.
-    fn check_packer(&self, head: &[u8], location: Location, report: &mut Report<'_>) -> Outcome {
+    fn check_packer(&self, head: &[u8], report: &mut Report<'_>) -> Outcome {
         let name = identify::may_be_ids(&self.rules, report).then(|| report.path());
         let packer =
             detect::unread_packer(head, name).filter(|_| self.rules.inputs.opens_archives());
         let Some(packer) = packer else { return Ok(()) };
         let cause = format!("it is packed by {packer}, which is not read");
-        if location.role == Role::Named {
+        if report.file.role == Role::Named {
             let remedy = message!("unpack it, or index it as it is with ", Setting::Raw);
-            return Err(report.invalid(None, message!(cause; remedy)));
+            return Err(message!(cause; remedy).into());
         }
         let remark = Remark("files are indexed as packed bytes");
-        report.remark(remark, format_args!("{cause}, so its bytes are indexed as they are"));
+        report.remark(remark, format!("{cause}, so its bytes are indexed as they are"));
         Ok(())
     }
 
@@ -138,21 +125,17 @@ impl Reader<'_> {
         &self,
         kind: Container,
         mut source: ByteReader<'_>,
-        on_disk: Option<OnDisk<'_>>,
-        location: Location,
         report: &mut Report<'_>,
     ) -> Outcome {
-        if location.depth >= DEEPEST_NESTING {
+        if report.file.depth >= DEEPEST_NESTING {
             let message = message!(
                 "archives nest over {DEEPEST_NESTING} deep, the limit"; "unpack the outer ones"
             );
-            return Err(report.invalid(None, message));
+            return Err(message.into());
         }
         // Each member has a dry run of its own, so only the packing around them is tried here.
         if report.is_dry_run() {
-            let rest =
-                if on_disk.is_some() { Ok(0) } else { io::copy(&mut source, &mut io::sink()) };
-            return rest.map(drop).map_err(|it| report.unreadable(it));
+            return if source.on_disk.is_some() { Ok(()) } else { source.pour(|_| Ok(())) };
         }
         let reading = self.rules.recorded.clone();
         report.other(Entry { reading, ..Entry::other(Kind::Archive, None, Vec::new()) })?;
@@ -161,7 +144,7 @@ impl Reader<'_> {
         let root = root.map_or(Path::new(""), |root| root);
         let sieve = Sieve::new(&self.rules.inputs, self.rules.id_width.is_some());
         let members = Members {
-            depth: location.depth + 1,
+            archive: &path,
             encoding: self.rules.encoding,
             names: RefCell::default(),
             role: &|member, is_folder| {
@@ -170,33 +153,25 @@ impl Reader<'_> {
                     let is_scratch =
                         sieve.is_some_and(|it| below.iter().any(|part| it.is_scratch(part)));
                     let is_kept = !is_scratch && self.globs.keep_folder(member, &path, root);
-                    return is_kept.then_some(Role::Found(Wanted::Itself));
+                    return is_kept.then_some(Role::Found);
                 }
                 let wanted = self.globs.choose_member(member, &path, root);
                 self.excluded_members
                     .set(self.excluded_members.get() + u64::from(wanted.is_none()));
-                Some(Role::of(wanted?, sieve, below))
+                Some(wanted?.sifted(sieve, below))
             },
-            read: &|member, role, report| match role {
-                Role::Side(side) if side != SideFile::Kept => {
-                    leave_out(side, report);
-                    Ok(())
+            read: &|member, report| {
+                if report.file.role.is_left_out() {
+                    leave_out(report.file.role, report);
+                    return Ok(());
                 }
-                _ => {
-                    let needs_copy = self.inputs.skip_errors || report.may_be_held();
-                    self.read_once(
-                        member,
-                        needs_copy,
-                        Location { role, depth: location.depth + 1 },
-                        report,
-                    )
-                }
+                self.read_once(member, self.inputs.skip_errors || report.may_be_held(), report)
             },
         };
         if kind == Container::Tar {
             return archive::read_tar(source, &members, report);
         }
-        let file = Seekable::of(&mut source, on_disk, self.inputs.temp_dir.as_deref(), report)?;
+        let file = Seekable::of(&mut source, self.inputs.temp_dir.as_deref())?;
         archive::read_zip(file, &members, report)
     }
 }

@@ -5,11 +5,10 @@ mod layers;
 
 use std::cell::Cell;
 use std::fs::{self, File, Metadata};
-use std::io::{self, Read, Seek};
+use std::io;
 use std::path::Path;
 
 use super::choose::{Found, Role};
-use super::data_sets::SideFile;
 use super::entry::{Entry, Kind, Stat};
 use super::fault::{Fault, Outcome};
 use super::formats;
@@ -21,17 +20,17 @@ use super::report::{Remark, Report};
 use super::rules::Rules;
 use super::seekable::OnDisk;
 use super::sink::Earlier;
-use super::source::{ByteReader, Metered, Pipe, standard_input};
+use super::source::{ByteReader, Pipe, standard_input};
 use crate::system::Audience;
-use crate::{Event, Result, message};
+use crate::{Result, message};
 
 pub(super) fn remark_on_index(report: &mut Report<'_>) {
     report.remark(Remark("skipped indexes"), "skipped, as it is an index");
 }
 
 /// Passes over a side file that is not kept.
-pub(super) fn leave_out(side: SideFile, report: &mut Report<'_>) {
-    if side == SideFile::Scratch {
+pub(super) fn leave_out(role: Role, report: &mut Report<'_>) {
+    if role == Role::Scratch {
         report.tally.has_left_out = true;
         let note =
             message!("skipped, as it is no part of the data set"; "name it as an input to read it");
@@ -51,14 +50,6 @@ pub(super) struct Reader<'a> {
     pub(super) audience: Audience,
     /// The members of archives that the globs have left out.
     pub(super) excluded_members: Cell<u64>,
-}
-
-/// Where a file lies.
-#[derive(Clone, Copy)]
-struct Location {
-    role: Role,
-    /// The number of archives around it.
-    depth: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -84,28 +75,27 @@ impl<'a> Reader<'a> {
             self.recorded = recorded.clone();
         }
         match found {
-            Found::Folder if !report.has_store() => Ok(()),
+            Found::Folder if !report.has_store => Ok(()),
             Found::Folder => {
-                let folder = path.metadata().map_err(|it| report.unreadable(it))?;
+                let folder = path.metadata()?;
                 report.other(Entry::other(Kind::Folder, Stat::of(&folder).mode, Vec::new()))
             }
             Found::Link => {
-                let target = fs::read_link(&path).map_err(|it| report.unreadable(it))?;
-                report.other(Entry::other(
-                    Kind::Link,
-                    None,
-                    target.into_os_string().into_encoded_bytes(),
-                ))
+                let target = fs::read_link(&path)?.into_os_string().into_encoded_bytes();
+                report.other(Entry::other(Kind::Link, None, target))
             }
             Found::File { .. } if self.is_companion(&path) => {
                 report.tally.companions += 1;
                 Ok(())
             }
-            Found::File { role: Role::Side(side), .. } if side != SideFile::Kept => {
-                leave_out(side, report);
+            Found::File { role, .. } if role.is_left_out() => {
+                leave_out(role, report);
                 Ok(())
             }
-            Found::File { role, len } => self.read_file(Location { role, depth: 0 }, len, report),
+            Found::File { role, len } => {
+                report.file.role = role;
+                self.read_file(len, report)
+            }
         }
     }
 
@@ -120,42 +110,35 @@ impl<'a> Reader<'a> {
     }
 
     /// `listed_len` is its length when the inputs were chosen.
-    fn read_file(
-        &mut self,
-        location: Location,
-        listed_len: u64,
-        report: &mut Report<'_>,
-    ) -> Outcome {
+    fn read_file(&mut self, listed_len: u64, report: &mut Report<'_>) -> Outcome {
         if is_standard_input(report.path()) {
             let redirected =
                 standard_input().filter(|it| it.metadata().is_ok_and(|it| it.is_file()));
-            if let Some(file) = redirected.filter(|_| report.has_store()) {
+            if let Some(file) = redirected.filter(|_| report.has_store) {
                 self.audience.admit(None, &file);
             }
-            return self.read_pipe(io::stdin().lock(), location, report);
+            return self.read_pipe(io::stdin().lock(), report);
         }
-        let file = File::open(report.path()).map_err(|it| report.unreadable(it))?;
-        let before = file.metadata().map_err(|it| report.unreadable(it))?;
+        let file = File::open(report.path())?;
+        let before = file.metadata()?;
         if !before.is_file() {
-            return self.read_pipe(file, location, report);
+            return self.read_pipe(file, report);
         }
         if before.len() < listed_len {
-            return Err(changed(report));
+            return Err(changed());
         }
-        report.entry().stat = Stat::of(&before);
+        report.file.entry.stat = Stat::of(&before);
         let on_disk = OnDisk { file: &file, len: before.len(), is_input: true };
         let given_before = (report.records.count, report.tally.files);
-        let outcome = self.read_from_disk(on_disk, location, report);
+        let outcome = self.read_from_disk(on_disk, report);
         // The permissions of a file that gave nothing protect nothing.
-        if report.has_store() && (report.records.count, report.tally.files) != given_before {
+        if report.has_store && (report.records.count, report.tally.files) != given_before {
             self.audience.admit(Some(report.path()), &file);
         }
         // A change may be the true cause of any other fault of the file.
         match outcome {
             Err(Fault::Fatal(_)) => outcome,
-            _ => self
-                .check_unchanged(on_disk, location, &before, outcome.is_ok(), report)
-                .and(outcome),
+            _ => self.check_unchanged(on_disk, &before, outcome.is_ok(), report).and(outcome),
         }
     }
 
@@ -163,23 +146,21 @@ impl<'a> Reader<'a> {
     fn check_unchanged(
         &self,
         on_disk: OnDisk<'_>,
-        location: Location,
         before: &Metadata,
         is_read: bool,
         report: &mut Report<'_>,
     ) -> Outcome {
-        let now = on_disk.file.metadata().map_err(|it| report.unreadable(it))?;
+        let now = on_disk.file.metadata()?;
         let is_touched = (now.len(), now.modified().ok()) != (before.len(), before.modified().ok());
-        let is_compared = is_touched && is_read && report.has_store() && before.len() > 0;
+        let is_compared = is_touched && is_read && report.has_store && before.len() > 0;
         let is_changed = now.len() < before.len()
-            || is_compared
-                && self.hash_of(on_disk, location, report).ok() != Some(report.entry().hash);
-        if is_changed { Err(changed(report)) } else { Ok(()) }
+            || is_compared && self.hash_of(on_disk, report).ok() != Some(report.file.entry.hash);
+        if is_changed { Err(changed()) } else { Ok(()) }
     }
 
-    fn read_pipe(&self, pipe: impl Pipe, location: Location, report: &mut Report<'_>) -> Outcome {
+    fn read_pipe(&self, pipe: impl Pipe, report: &mut Report<'_>) -> Outcome {
         let source = ByteReader::of_pipe(pipe, report.sink().clone(), self.rules.promptness);
-        self.read_once(source, report.may_be_held(), location, report)
+        self.read_once(source, report.may_be_held(), report)
     }
 
     /// Reads bytes that come only once. With `needs_copy`, they are first copied to disk.
@@ -187,34 +168,27 @@ impl<'a> Reader<'a> {
         &self,
         mut source: ByteReader<'_>,
         needs_copy: bool,
-        location: Location,
         report: &mut Report<'_>,
     ) -> Outcome {
         if !needs_copy {
-            return self.read(source, None, location, report);
+            return self.read(source, report);
         }
-        let file = source.spool(self.inputs.temp_dir.as_deref(), report)?;
-        let len = file.metadata().map_err(|it| report.unreadable(it))?.len();
-        self.read_from_disk(OnDisk { file: &file, len, is_input: false }, location, report)
+        let file = source.spool(self.inputs.temp_dir.as_deref())?;
+        let len = file.metadata()?.len();
+        self.read_from_disk(OnDisk { file: &file, len, is_input: false }, report)
     }
 
     /// Reads a file that can be read twice, which tells beforehand whether it must be skipped.
-    fn read_from_disk(
-        &self,
-        on_disk: OnDisk<'_>,
-        location: Location,
-        report: &mut Report<'_>,
-    ) -> Outcome {
+    fn read_from_disk(&self, on_disk: OnDisk<'_>, report: &mut Report<'_>) -> Outcome {
         if report.may_be_held()
-            && let Ok(hash) = self.hash_of(on_disk, location, report)
+            && let Ok(hash) = self.hash_of(on_disk, report)
             && report.skip_if_held(hash)?
         {
-            report.sink().tell(Event::Read(if on_disk.is_input { on_disk.len } else { 0 }));
+            report.sink().tell_read(if on_disk.is_input { on_disk.len } else { 0 });
             return Ok(());
         }
         let read = |report: &mut Report<'_>| {
-            let source = start(on_disk, on_disk.is_input, report)?;
-            self.read(source, Some(on_disk), location, report)
+            self.read(ByteReader::of_file(on_disk, report.sink().clone())?, report)
         };
         if self.inputs.skip_errors {
             report.dry_run(read)?;
@@ -223,34 +197,13 @@ impl<'a> Reader<'a> {
     }
 
     /// The hash of the file's unpacked bytes.
-    fn hash_of(
-        &self,
-        on_disk: OnDisk<'_>,
-        location: Location,
-        report: &Report<'_>,
-    ) -> Outcome<u64> {
-        let (mut source, _) = self.unpacked(start(on_disk, false, report)?, location, report)?;
-        source.hash().map_err(|it| report.unreadable(it))
+    fn hash_of(&self, on_disk: OnDisk<'_>, report: &Report<'_>) -> Outcome<u64> {
+        // This is no progress, as the file is read for its records too.
+        let on_disk = OnDisk { is_input: false, ..on_disk };
+        self.unpacked(ByteReader::of_file(on_disk, report.sink().clone())?, report)?.0.hash()
     }
 }
 
-/// The file from its start, and as far as it went when it was opened.
-fn start<'s, 'r: 's>(
-    on_disk: OnDisk<'s>,
-    is_progress: bool,
-    report: &Report<'r>,
-) -> Outcome<ByteReader<'s>> {
-    let OnDisk { mut file, len, .. } = on_disk;
-    file.rewind().map_err(|it| report.unreadable(it))?;
-    // The files of /proc have text, though their length is 0.
-    let reader = file.take(if len == 0 { u64::MAX } else { len });
-    let sink = is_progress.then(|| report.sink().clone());
-    Ok(ByteReader::new(Metered { reader, sink }, Some(len)))
-}
-
-fn changed(report: &Report<'_>) -> Fault {
-    report.invalid(
-        None,
-        message!("it was cut or rewritten while it was being read"; "try again, or use a copy"),
-    )
+fn changed() -> Fault {
+    message!("it was cut or rewritten while it was being read"; "try again, or use a copy").into()
 }

@@ -6,7 +6,8 @@ use super::sequences::{Header, Wrapping, drop_case};
 use crate::text::input::encoding::BYTE_ORDER_MARK;
 use crate::text::input::fault::Outcome;
 use crate::text::input::report::Report;
-use crate::text::input::splitter::{LineFormat, Part};
+use crate::text::input::source::ByteReader;
+use crate::text::input::splitter::{Part, split_lines};
 use crate::{Setting, message};
 
 /// Where in its line the next byte is.
@@ -21,7 +22,7 @@ enum State {
 }
 
 #[derive(Default)]
-pub(super) struct Fasta {
+struct Fasta {
     upper: bool,
     state: State,
     before_id: Vec<u8>,
@@ -33,11 +34,13 @@ pub(super) struct Fasta {
     mark_len: usize,
 }
 
-impl Fasta {
-    pub(super) fn new(upper: bool) -> Self {
-        Self { upper, ..Self::default() }
-    }
+pub(super) fn read(source: &mut ByteReader<'_>, upper: bool, report: &mut Report<'_>) -> Outcome {
+    let mut fasta = Fasta { upper, ..Fasta::default() };
+    split_lines(source, true, |part| fasta.take(part, report))?;
+    fasta.finish(report)
+}
 
+impl Fasta {
     /// Takes some of `text`, which is not empty, and tells how much. It may only change the state.
     fn step(&mut self, line: u64, text: &[u8], report: &mut Report<'_>) -> Outcome<usize> {
         let first = text[0];
@@ -80,7 +83,7 @@ impl Fasta {
                 if self.id.len() + len > LONGEST_ID {
                     let message =
                         message!("the id is over {LONGEST_ID} bytes, the limit"; "cut it");
-                    return Err(report.invalid(Some(line), message));
+                    return Err(report.invalid(line, message));
                 }
                 self.id.extend_from_slice(&text[..len]);
                 Ok(len)
@@ -103,7 +106,7 @@ impl Fasta {
 
     fn begin(&mut self, line: u64, report: &mut Report<'_>) -> Outcome {
         (self.state, self.has_record) = (State::Description, true);
-        Ok(report.begin(&self.id, line)?)
+        Ok(report.begin(&self.id, Some(line))?)
     }
 
     /// Takes bytes that are neither header nor bases.
@@ -122,14 +125,12 @@ impl Fasta {
         if !self.has_record {
             let message = match text {
                 [b'@', ..] => message!("this is FASTQ, not FASTA"; "use ", Setting::Fastq),
-                _ => {
-                    message!(
-                        "text stands before the first '>' header";
-                        "remove it, or check ", Setting::Format
-                    )
-                }
+                _ => message!(
+                    "text stands before the first '>' header";
+                    "remove it, or check ", Setting::Format
+                ),
             };
-            return Err(report.invalid(Some(line), message));
+            return Err(report.invalid(line, message));
         }
         self.state = State::Sequence;
         while !text.is_empty() {
@@ -148,18 +149,9 @@ impl Fasta {
         }
         Ok(())
     }
-}
 
-impl LineFormat for Fasta {
-    fn ends_at_cr(&self) -> bool {
-        true
-    }
-
-    fn part(
-        &mut self,
-        Part { line, mut text, ending }: Part<'_>,
-        report: &mut Report<'_>,
-    ) -> Outcome {
+    fn take(&mut self, part: Part<'_>, report: &mut Report<'_>) -> Outcome {
+        let Part { line, mut text, ending, .. } = part;
         while !text.is_empty() {
             let len = self.step(line, text, report)?;
             report.records.keep(&text[..len]);
@@ -177,6 +169,7 @@ impl LineFormat for Fasta {
         report.afford_rest(self.before_id.len() + self.description.len() + self.wrapping.bytes())
     }
 
+    /// Ends the open record, if there is one.
     fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
         if std::mem::take(&mut self.has_record) {
             let (before_id, after_id) = (&self.before_id, &self.description);

@@ -11,10 +11,9 @@ use super::sequences::{Header, Wrapping, drop_case};
 use crate::text::input::encoding::BYTE_ORDER_MARK;
 use crate::text::input::fault::Outcome;
 use crate::text::input::report::Report;
-use crate::text::input::splitter::{Joiner, LineFormat, Part, make_room};
+use crate::text::input::source::ByteReader;
+use crate::text::input::splitter::{Part, make_room, split_lines};
 use crate::{Setting, message};
-
-const REMEDY: &str = "mend the file";
 
 /// What the next line should be.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -25,11 +24,6 @@ enum Expected {
     Qualities,
     /// A header, after a bad read whose other lines are passed over.
     Recovery,
-}
-
-pub(super) struct Fastq {
-    joiner: Joiner,
-    read: Read,
 }
 
 #[derive(Default)]
@@ -49,10 +43,20 @@ struct Read {
     qualities: usize,
 }
 
-impl Fastq {
-    pub(super) fn new(upper: bool) -> Self {
-        Self { joiner: Joiner::default(), read: Read { upper, ..Read::default() } }
-    }
+pub(super) fn read(source: &mut ByteReader<'_>, upper: bool, report: &mut Report<'_>) -> Outcome {
+    let (mut read, mut joined) = (Read { upper, ..Read::default() }, Vec::new());
+    split_lines(source, true, |Part { line, is_first, mut text, ending }| {
+        if is_first {
+            joined.clear();
+        }
+        if !is_first || ending.is_none() {
+            make_room(joined.len() + text.len(), line, report)?;
+            joined.extend_from_slice(text);
+            text = &joined;
+        }
+        ending.map_or(Ok(()), |ending| read.take(line, text, ending, report))
+    })?;
+    read.close(report)
 }
 
 impl Read {
@@ -82,18 +86,13 @@ impl Read {
             }
             (Expected::Header, []) | (Expected::Recovery, _) => self.pass_over(report)?,
             (Expected::Header, [b'>', ..]) if self.line == 0 => {
-                return Err(report.invalid(
-                    Some(line),
-                    message!("this is FASTA, not FASTQ"; "use ", Setting::Fasta),
-                ));
+                let message = message!("this is FASTA, not FASTQ"; "use ", Setting::Fasta);
+                return Err(report.invalid(line, message));
             }
             (Expected::Header, _) => {
                 self.expected = Expected::Recovery;
-                report.bad_record(
-                    line,
-                    "a read must start with '@'",
-                    message!("check ", Setting::Format),
-                )?;
+                let message = message!("a read must start with '@'"; "check ", Setting::Format);
+                report.bad_record(line, message)?;
                 self.pass_over(report)?;
             }
             (Expected::Bases, [b'+', ..]) => {
@@ -142,7 +141,7 @@ impl Read {
         };
         self.expected = Expected::Recovery;
         let id = listed([&self.original[self.id.clone()]]);
-        report.bad_record(self.line, &format!("the read {id} has {fault}"), REMEDY)?;
+        report.bad_record(self.line, message!("the read {id} has {fault}"; "mend the file"))?;
         self.pass_over(report)
     }
 
@@ -161,20 +160,5 @@ impl Read {
         original.clear();
         self.expected = Expected::Header;
         Ok(())
-    }
-}
-
-impl LineFormat for Fastq {
-    fn ends_at_cr(&self) -> bool {
-        true
-    }
-
-    fn part(&mut self, part: Part<'_>, report: &mut Report<'_>) -> Outcome {
-        let Some(whole) = self.joiner.join(part, report)? else { return Ok(()) };
-        self.read.take(part.line, whole, part.ending.unwrap_or_default(), report)
-    }
-
-    fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
-        self.read.close(report)
     }
 }

@@ -35,8 +35,8 @@ impl Values {
         self.ends.push(self.bytes.len());
     }
 
-    /// Fails with the cause, if `id` does not fit in `width` bytes.
-    pub(super) fn push_id(&mut self, id: i128, width: usize) -> Result<(), String> {
+    /// Fails if `id` does not fit in `width` bytes.
+    pub(super) fn push_id(&mut self, id: i128, width: usize) -> Result<(), Message> {
         if id >> (8 * width) != 0 {
             return Err(misfit(id, width));
         }
@@ -91,16 +91,12 @@ impl Values {
 }
 
 #[cold]
-fn misfit(id: i128, width: usize) -> String {
-    match id {
+fn misfit(id: i128, width: usize) -> Message {
+    let cause = match id {
         ..0 => format!("the id {id} is negative"),
         _ => format!("the id {id} is too wide for u{}", 8 * width),
-    }
-}
-
-/// What to do about an id that [`Values::push_id`] refuses.
-pub(super) fn id_remedy() -> Message {
-    message!("check the ids and ", Setting::Alphabet)
+    };
+    message!(cause; "check the ids and ", Setting::Alphabet)
 }
 
 /// Gives the sink a whole record. It is named `id`, or after `number` if that is empty. Its rest
@@ -110,7 +106,7 @@ pub(super) fn emit(id: &[u8], number: u64, text: &[u8], report: &mut Report<'_>)
     if id.len() > LONGEST_ID {
         let cause = format!("the id is over {LONGEST_ID} bytes, the limit");
         report.lose();
-        return report.bad_record(number, &cause, "use a shorter one");
+        return report.bad_record(number, message!(cause; "use a shorter one"));
     }
     Ok(report.record(id, number, text)?)
 }

@@ -1,6 +1,7 @@
 //! Token ids as the integers of an array, which may be narrower or wider than those of the index.
 
 use super::fields::Values;
+use crate::Message;
 
 /// The type of an array's values.
 #[derive(Clone, Copy)]
@@ -12,16 +13,10 @@ pub(super) struct Integer {
 }
 
 impl Integer {
-    /// Makes `ids` those in `values`, each of `width` bytes. An error is the index and the cause.
-    pub(super) fn read(
-        self,
-        values: &[u8],
-        width: usize,
-        ids: &mut Values,
-    ) -> Result<(), (usize, String)> {
+    /// Makes `ids` those in `values`, each of `width` bytes. After an error it has those before.
+    pub(super) fn read(self, values: &[u8], width: usize, ids: &mut Values) -> Result<(), Message> {
         ids.clear();
-        let mut numbered = values.chunks_exact(self.size).enumerate();
-        numbered.try_for_each(|(at, it)| ids.push_id(self.number(it), width).map_err(|it| (at, it)))
+        values.chunks_exact(self.size).try_for_each(|it| ids.push_id(self.number(it), width))
     }
 
     fn number(self, value: &[u8]) -> i128 {

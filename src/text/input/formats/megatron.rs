@@ -10,14 +10,14 @@ use std::fs::{self, File};
 use std::io::{BufRead, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::fields::{Values, id_remedy};
+use super::fields::Values;
 use super::integers::Integer;
-use super::writer::{PieceWriter, damaged_rest};
+use super::writer::{FormatWriter, damaged_rest};
+use crate::Result;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::Report;
 use crate::text::input::source::ByteReader;
 use crate::text::varint;
-use crate::{Result, message};
 
 const MAGIC: &[u8; 17] = b"MMIDIDX\0\0\x01\0\0\0\0\0\0\0";
 
@@ -93,29 +93,29 @@ fn number(bytes: [u8; 8]) -> usize {
 }
 
 pub(super) fn read(source: &mut ByteReader<'_>, width: usize, report: &mut Report<'_>) -> Outcome {
-    let (path, index) = (report.shown().to_owned(), index_of(report.path()));
-    let unreadable = |cause| Fault::File(crate::Error::io("read it", &index, cause));
+    let index = index_of(report.path());
+    let unreadable = |cause| Fault::from(cause).in_file(&index);
     report.reserve(index.metadata().map_err(unreadable)?.len(), "its .idx file")?;
     let file = fs::read(&index).map_err(unreadable)?;
-    let table = Table::parse(&file);
-    let table = table.ok_or_else(|| Fault::damaged(&index, "Megatron", "its parts do not fit"))?;
-    report.set_head(vec![table.code, u8::from(!table.modes.is_empty())]);
+    let table =
+        Table::parse(&file).ok_or_else(|| damaged("its parts do not fit").in_file(&index))?;
+    report.file.entry.head = vec![table.code, u8::from(!table.modes.is_empty())];
     let (size, mut ids) = (table.integer.size, Values::default());
     for (document, ends) in (1..).zip(table.starts.windows(2)) {
         let (first, end, rest) = (number(ends[0]), number(ends[1]), &mut report.records.rest);
         varint::push(end - first, rest);
         (first..end.saturating_sub(1)).for_each(|it| varint::push(table.len(it), rest));
         rest.extend_from_slice(table.modes.get(first..end).unwrap_or_default());
-        report.begin_at(Some(document))?;
+        report.begin(b"", Some(document))?;
         let mut left: usize = (first..end).map(|it| table.len(it)).sum();
         while left > 0 {
-            let bytes = source.peek(size).map_err(|it| report.unreadable(it))?;
+            let bytes = source.peek(size)?;
             let count = left.min(bytes.len() / size);
             if count == 0 {
-                return Err(Fault::damaged(&path, "Megatron", "it is shorter than its .idx says"));
+                return Err(damaged("it is shorter than its .idx says"));
             }
             let read = table.integer.read(&bytes[..count * size], width, &mut ids);
-            read.map_err(|(_, it)| report.invalid(Some(document), message!(it; id_remedy())))?;
+            read.map_err(|it| report.invalid(document, it))?;
             source.consume(count * size);
             left -= count;
             report.records.keep(&ids.bytes);
@@ -123,10 +123,14 @@ pub(super) fn read(source: &mut ByteReader<'_>, width: usize, report: &mut Repor
         }
         report.records.end()?;
     }
-    if !source.peek(1).map_err(|it| report.unreadable(it))?.is_empty() {
-        return Err(Fault::damaged(&path, "Megatron", "it is longer than its .idx says"));
+    if !source.peek(1)?.is_empty() {
+        return Err(damaged("it is longer than its .idx says"));
     }
     Ok(())
+}
+
+fn damaged(cause: &str) -> Fault {
+    Fault::damaged("Megatron", cause)
 }
 
 pub(super) struct Writer {
@@ -136,8 +140,8 @@ pub(super) struct Writer {
     lengths: Vec<u32>,
     starts: Vec<usize>,
     modes: Option<Vec<u8>>,
-    /// The rest of the current document, and its ids so far.
-    open: (Vec<u8>, usize),
+    /// The ids so far of the current document.
+    ids: usize,
 }
 
 impl Writer {
@@ -145,24 +149,18 @@ impl Writer {
         let &[code, has_modes] = head else { return Err(damaged_rest()) };
         let (integer, modes) =
             (integer(code).ok_or_else(damaged_rest)?, (has_modes > 0).then(Vec::new));
-        let (lengths, open) = Default::default();
-        Ok(Self { code, integer, width, lengths, starts: vec![0], modes, open })
+        Ok(Self { code, integer, width, lengths: Vec::new(), starts: vec![0], modes, ids: 0 })
     }
 }
 
-impl PieceWriter for Writer {
-    fn begin(&mut self, _: &[u8], rest: &[u8], _: &mut dyn Write) -> Result<()> {
-        self.open = (rest.to_vec(), 0);
-        Ok(())
-    }
-
+impl FormatWriter for Writer {
     fn text(&mut self, ids: &[u8], out: &mut dyn Write) -> Result<()> {
-        self.open.1 += ids.len() / self.width;
+        self.ids += ids.len() / self.width;
         Ok(out.write_all(&self.integer.write(ids, self.width))?)
     }
 
-    fn end(&mut self, _: &mut dyn Write) -> Result<()> {
-        let (mut rest, mut left) = (&self.open.0[..], self.open.1);
+    fn end(&mut self, mut rest: &[u8], _: &[u8], _: &mut dyn Write) -> Result<()> {
+        let mut left = std::mem::take(&mut self.ids);
         for later in (0..varint::take(&mut rest).ok_or_else(damaged_rest)?).rev() {
             let len = if later > 0 { varint::take(&mut rest) } else { Some(left) };
             let len = len.ok_or_else(damaged_rest)?.min(left);

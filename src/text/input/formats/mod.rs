@@ -20,6 +20,8 @@ mod writer;
 
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 pub(super) use csv::is_table;
 
 pub(crate) use json::field_at;
@@ -27,21 +29,19 @@ pub(super) use json::{JsonStart, first_object};
 pub(super) use megatron::{id_size as megatron_id_size, is_megatron_index};
 pub(super) use numpy::id_size as numpy_id_size;
 pub use writer::Field;
-use writer::Gathering;
-pub(super) use writer::{PieceWriter, damaged_rest};
+pub(super) use writer::{FormatWriter, damaged_rest};
 
 use super::entry::Entry;
 use super::fault::Outcome;
 use super::options::Format;
 use super::report::Report;
 use super::rules::Rules;
-use super::seekable::OnDisk;
 use super::source::ByteReader;
-use super::splitter::Splitter;
 use crate::Result;
 
-/// The format that a file is really in. [`Format`] is what the user asks for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// The format that a file is really in. [`Format`] is what the user asks for. An index stores the
+/// number of the variant.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Shape {
     #[default]
     Text,
@@ -59,50 +59,25 @@ pub(crate) enum Shape {
 }
 
 impl Shape {
-    /// By their number in an index file.
-    pub(super) const ALL: [Self; 11] = [
-        Self::Text,
-        Self::Lines,
-        Self::Json,
-        Self::Csv,
-        Self::Fasta,
-        Self::Fastq,
-        Self::Parquet,
-        Self::Arrow,
-        Self::Ids,
-        Self::NumPy,
-        Self::Megatron,
-    ];
-
-    /// As the summary of a build names it.
-    pub(super) fn name(self) -> &'static str {
+    /// The format that reads a file in this way, and the name in the summary of a build.
+    pub(super) fn facts(self) -> (Format, &'static str) {
         match self {
-            Self::Text => "text",
-            Self::Lines => "lines",
-            Self::Json => "JSON Lines",
-            Self::Csv => "CSV",
-            Self::Fasta => "FASTA",
-            Self::Fastq => "FASTQ",
-            Self::Parquet => "Parquet",
-            Self::Arrow => "Arrow",
-            Self::Ids => "raw ids",
-            Self::NumPy => "NumPy",
-            Self::Megatron => "Megatron",
+            Self::Text => (Format::Text, "text"),
+            Self::Lines => (Format::Lines, "lines"),
+            Self::Json => (Format::Jsonl, "JSON Lines"),
+            Self::Csv => (Format::Csv, "CSV"),
+            Self::Fasta => (Format::Fasta, "FASTA"),
+            Self::Fastq => (Format::Fastq, "FASTQ"),
+            Self::Parquet => (Format::Parquet, "Parquet"),
+            Self::Arrow => (Format::Arrow, "Arrow"),
+            Self::Ids => (Format::Text, "raw ids"),
+            Self::NumPy => (Format::Text, "NumPy"),
+            Self::Megatron => (Format::Text, "Megatron"),
         }
     }
 
-    /// The format that reads a file in this way.
     pub(crate) fn format(self) -> Format {
-        match self {
-            Self::Text | Self::Ids | Self::NumPy | Self::Megatron => Format::Text,
-            Self::Lines => Format::Lines,
-            Self::Json => Format::Jsonl,
-            Self::Csv => Format::Csv,
-            Self::Fasta => Format::Fasta,
-            Self::Fastq => Format::Fastq,
-            Self::Parquet => Format::Parquet,
-            Self::Arrow => Format::Arrow,
-        }
+        self.facts().0
     }
 
     /// Whether its records are made of fields.
@@ -115,33 +90,26 @@ impl Shape {
 pub(super) fn read(
     shape: Shape,
     source: &mut ByteReader<'_>,
-    on_disk: Option<OnDisk<'_>>,
     rules: &Rules,
     report: &mut Report<'_>,
 ) -> Outcome {
+    report.begin_file(shape, rules);
     let width = rules.id_width.unwrap_or(1);
     match shape {
         Shape::Text | Shape::Ids => whole::read(source, width, report),
-        Shape::Lines => source.pour(&mut Splitter::new(lines::Lines::default()), report),
+        Shape::Lines => lines::read(source, report),
         Shape::Json => json::read(source, rules, report),
         Shape::Csv => csv::read(source, rules, report),
-        Shape::Fasta => {
-            source.pour(&mut Splitter::new(fasta::Fasta::new(rules.inputs.upper)), report)
-        }
-        Shape::Fastq => {
-            source.pour(&mut Splitter::new(fastq::Fastq::new(rules.inputs.upper)), report)
-        }
+        Shape::Fasta => fasta::read(source, rules.inputs.upper, report),
+        Shape::Fastq => fastq::read(source, rules.inputs.upper, report),
         Shape::NumPy => numpy::read(source, width, report),
         Shape::Megatron => megatron::read(source, width, report),
         #[cfg(feature = "parquet")]
-        Shape::Parquet => table::read_parquet(source, on_disk, rules, report),
+        Shape::Parquet => table::read_parquet(source, rules, report),
         #[cfg(feature = "parquet")]
-        Shape::Arrow => table::read_arrow(source, on_disk, rules, report),
+        Shape::Arrow => table::read_arrow(source, rules, report),
         #[cfg(not(feature = "parquet"))]
-        Shape::Parquet | Shape::Arrow => {
-            let _ = (on_disk, &rules.inputs.temp_dir);
-            Err(report.invalid(None, without_tables()))
-        }
+        Shape::Parquet | Shape::Arrow => Err(without_tables().into()),
     }
 }
 
@@ -150,17 +118,17 @@ pub(super) fn writer(
     entry: &Entry,
     id_width: Option<usize>,
     folder: &Path,
-) -> Result<Box<dyn PieceWriter>> {
+) -> Result<Box<dyn FormatWriter>> {
     let (head, width) = (&entry.head[..], id_width.unwrap_or(1));
     Ok(match entry.shape {
-        Shape::Text | Shape::Ids | Shape::Lines => Box::new(lines::Writer::default()),
-        Shape::Json => Gathering::boxed(Box::new(json::Writer::new(id_width))),
-        Shape::Csv => Gathering::boxed(Box::new(csv::Writer::new(head)?)),
+        Shape::Text | Shape::Ids | Shape::Lines => Box::new(lines::Writer),
+        Shape::Json => Box::new(json::Writer::new(id_width)),
+        Shape::Csv => Box::new(csv::Writer::new(head)?),
         Shape::Fasta | Shape::Fastq => Box::new(sequences::Writer::default()),
         Shape::NumPy => Box::new(numpy::Writer::new(head, width, folder)?),
         Shape::Megatron => Box::new(megatron::Writer::new(head, width)?),
         #[cfg(feature = "parquet")]
-        Shape::Parquet | Shape::Arrow => Gathering::boxed(table::writer(head, id_width)?),
+        Shape::Parquet | Shape::Arrow => table::writer(head, id_width)?,
         #[cfg(not(feature = "parquet"))]
         Shape::Parquet | Shape::Arrow => {
             return Err(crate::Error::new(crate::ErrorKind::Unsupported, without_tables()));

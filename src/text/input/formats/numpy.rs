@@ -7,14 +7,14 @@ use std::fs::File;
 use std::io::{self, BufRead, BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::fields::{Values, id_remedy};
+use super::fields::Values;
 use super::integers::Integer;
-use super::writer::{PieceWriter, damaged_rest};
+use super::writer::{FormatWriter, damaged_rest};
 use crate::text::input::detect::NUMPY_MAGIC;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::Report;
 use crate::text::input::source::ByteReader;
-use crate::{Message, Result, message};
+use crate::{Result, message};
 
 /// The header of an array of numbers is a hundred bytes or so.
 const LONGEST_HEADER: usize = 1 << 16;
@@ -37,63 +37,58 @@ struct Array {
     head_len: usize,
 }
 
-/// Why a header is refused.
-enum Flaw {
-    Damage(&'static str),
-    Unfit(Message),
-}
-
 /// The bytes of an id that holds the tokens of a file, if it starts as an array of integers.
 pub(in crate::text::input) fn id_size(head: &[u8]) -> Option<usize> {
     Some(Array::parse(head).ok()?.integer.id_size())
 }
 
 pub(super) fn read(source: &mut ByteReader<'_>, width: usize, report: &mut Report<'_>) -> Outcome {
-    let bytes = source.peek(LONGEST_HEADER).map_err(|it| report.unreadable(it))?;
-    let array = Array::parse(bytes).map_err(|flaw| match flaw {
-        Flaw::Damage(cause) => damaged(cause, report),
-        Flaw::Unfit(message) => report.invalid(None, message),
-    })?;
-    report.set_head(bytes[..array.head_len].to_vec());
+    let bytes = source.peek(LONGEST_HEADER)?;
+    let array = Array::parse(bytes)?;
+    report.file.entry.head = bytes[..array.head_len].to_vec();
     source.consume(array.head_len);
     if array.rows.is_some() && report.records.wants_original() {
         let message = message!(
             "the rows of a NumPy matrix cannot be given as they were read";
             "convert it to JSON Lines"
         );
-        return Err(report.invalid(None, message).into_error().into());
+        return Err(report.fatal(message.into()));
     }
     let (rows, size) = (array.rows.unwrap_or(1), array.integer.size);
     let total = rows.checked_mul(array.row_len).and_then(|it| it.checked_mul(size as u64));
     let total = total.filter(|&bytes| bytes > 0 || rows <= MOST_EMPTY_ROWS);
-    let total = total.ok_or_else(|| damaged("its shape is too large", report))?;
+    let total = total.ok_or_else(|| damaged("its shape is too large"))?;
     let mut held = Vec::new();
     if array.is_by_column {
         report.reserve(total, "an array in Fortran order")?;
-        source.take(total).read_to_end(&mut held).map_err(|it| report.unreadable(it))?;
+        source.take(total).read_to_end(&mut held)?;
         if (held.len() as u64) < total {
-            return Err(damaged("it ends early", report));
+            return Err(damaged("it ends early"));
         }
     }
     let mut ids = Values::default();
     for row in 0..rows {
-        report.begin_at(array.rows.map(|_| row + 1))?;
+        report.begin(b"", array.rows.map(|_| row + 1))?;
         let mut column = 0;
         while column < array.row_len {
             let values = if array.is_by_column {
                 &held[(column * rows + row) as usize * size..][..size]
             } else {
-                let bytes = source.peek(size).map_err(|it| report.unreadable(it))?;
+                let bytes = source.peek(size)?;
                 &bytes[..(bytes.len() / size).min((array.row_len - column) as usize) * size]
             };
             if values.is_empty() {
-                return Err(damaged("it ends early", report));
+                return Err(damaged("it ends early"));
             }
-            array.integer.read(values, width, &mut ids).map_err(|(at, cause)| {
-                let message =
-                    message!(format!("{cause}, at index {}", column + at as u64); id_remedy());
-                report.invalid(array.rows.map(|_| row + 1), message)
-            })?;
+            if let Err(misfit) = array.integer.read(values, width, &mut ids) {
+                let at = column + (ids.bytes.len() / width) as u64;
+                let remedy = misfit.remedy().unwrap_or_default();
+                let message = message!(misfit.cause(), ", at index {at}"; remedy);
+                return Err(match array.rows {
+                    Some(_) => report.invalid(row + 1, message),
+                    None => message.into(),
+                });
+            }
             column += (values.len() / size) as u64;
             let taken = if array.is_by_column { 0 } else { values.len() };
             source.consume(taken);
@@ -102,26 +97,26 @@ pub(super) fn read(source: &mut ByteReader<'_>, width: usize, report: &mut Repor
         }
         report.records.end()?;
     }
-    if !source.peek(1).map_err(|it| report.unreadable(it))?.is_empty() {
-        return Err(damaged("more bytes follow the array", report));
+    if !source.peek(1)?.is_empty() {
+        return Err(damaged("more bytes follow the array"));
     }
     Ok(())
 }
 
-fn damaged(cause: &str, report: &Report<'_>) -> Fault {
-    Fault::damaged(report.shown(), "NumPy", cause)
+fn damaged(cause: &str) -> Fault {
+    Fault::damaged("NumPy", cause)
 }
 
 impl Array {
     /// The header at the start of `bytes`.
-    fn parse(bytes: &[u8]) -> Result<Self, Flaw> {
+    fn parse(bytes: &[u8]) -> Outcome<Self> {
         let (len, rest) = match *bytes.strip_prefix(NUMPY_MAGIC).unwrap_or_default() {
             [1, _, a, b, ref rest @ ..] => (u32::from_le_bytes([a, b, 0, 0]), rest),
             [2 | 3, _, a, b, c, d, ref rest @ ..] => (u32::from_le_bytes([a, b, c, d]), rest),
-            _ => return Err(Flaw::Damage("its version is not 1, 2 or 3")),
+            _ => return Err(damaged("its version is not 1, 2 or 3")),
         };
         let header = rest.get(..len as usize).filter(|header| header.len() < LONGEST_HEADER);
-        let header = header.ok_or(Flaw::Damage("its header is cut short or too long"))?;
+        let header = header.ok_or_else(|| damaged("its header is cut short or too long"))?;
         let text =
             String::from_utf8_lossy(header).replace('"', "'").replace(char::is_whitespace, "");
         let value_of = |key: &str| text.split_once(&format!("'{key}':")).map(|(_, after)| after);
@@ -133,16 +128,15 @@ impl Array {
         let (Some(shape), Some(kind), Some(order)) =
             (shape, value_of("descr"), value_of("fortran_order"))
         else {
-            return Err(Flaw::Damage("its header lacks the type, the order or the shape"));
+            return Err(damaged("its header lacks the type, the order or the shape"));
         };
         let kind =
             kind.strip_prefix('\'').and_then(|it| it.split('\'').next()).unwrap_or("records");
         let &[sign @ (b'i' | b'u'), size @ (b'1' | b'2' | b'4' | b'8')] =
             kind.trim_start_matches(['<', '>', '|', '=']).as_bytes()
         else {
-            return Err(Flaw::Unfit(message!(
-                "the array holds {kind:.20}, not integers"; "save the ids with an integer dtype"
-            )));
+            let remedy = "save the ids with an integer dtype";
+            return Err(message!("the array holds {kind:.20}, not integers"; remedy).into());
         };
         let (rows, row_len) = match shape[..] {
             [] => (None, 1),
@@ -152,7 +146,7 @@ impl Array {
                 let count = shape.len();
                 let message =
                     message!("the array has {count} dimensions"; "reshape it to one or two");
-                return Err(Flaw::Unfit(message));
+                return Err(message.into());
             }
         };
         let (size, is_big_endian) = (usize::from(size - b'0'), kind.starts_with('>'));
@@ -192,23 +186,12 @@ pub(super) struct Writer {
 impl Writer {
     pub(super) fn new(head: &[u8], width: usize, folder: &Path) -> Result<Self> {
         let array = Array::parse(head).map_err(|_| damaged_rest())?;
-        Ok(Self {
-            head: head.into(),
-            array,
-            width,
-            folder: folder.into(),
-            values: None,
-            rows: 0,
-            ids: 0,
-        })
+        let (head, folder) = (head.into(), folder.into());
+        Ok(Self { head, array, width, folder, values: None, rows: 0, ids: 0 })
     }
 }
 
-impl PieceWriter for Writer {
-    fn begin(&mut self, _: &[u8], _: &[u8], _: &mut dyn Write) -> Result<()> {
-        Ok(())
-    }
-
+impl FormatWriter for Writer {
     fn text(&mut self, ids: &[u8], _: &mut dyn Write) -> Result<()> {
         let values = match &mut self.values {
             Some(values) => values,
@@ -218,7 +201,7 @@ impl PieceWriter for Writer {
         Ok(values.write_all(&self.array.integer.write(ids, self.width))?)
     }
 
-    fn end(&mut self, _: &mut dyn Write) -> Result<()> {
+    fn end(&mut self, _: &[u8], _: &[u8], _: &mut dyn Write) -> Result<()> {
         self.rows += 1;
         Ok(())
     }

@@ -12,7 +12,7 @@
 use std::collections::VecDeque;
 use std::io::Write;
 
-use super::writer::{Field, Fields, PieceWriter, damaged_rest};
+use super::writer::{Field, Fields, FormatWriter, damaged_rest};
 use crate::Result;
 use crate::text::input::report::Report;
 use crate::text::varint;
@@ -141,7 +141,7 @@ pub(super) struct Writer {
     qualities: Vec<u8>,
 }
 
-impl PieceWriter for Writer {
+impl FormatWriter for Writer {
     fn begin(&mut self, name: &[u8], rest: &[u8], out: &mut dyn Write) -> Result<()> {
         let (runs, header, qualities) = split(rest).ok_or_else(damaged_rest)?;
         *self = Self { runs, column: 0, qualities: qualities.to_vec() };
@@ -166,7 +166,7 @@ impl PieceWriter for Writer {
         Ok(())
     }
 
-    fn end(&mut self, out: &mut dyn Write) -> Result<()> {
+    fn end(&mut self, _: &[u8], _: &[u8], out: &mut dyn Write) -> Result<()> {
         let after = self.runs.back().map_or(&[][..], |run| &run.after);
         Ok([after, &self.qualities].iter().try_for_each(|it| out.write_all(it))?)
     }

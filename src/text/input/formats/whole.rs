@@ -9,8 +9,8 @@ use crate::{Setting, message};
 
 /// `width` is the bytes of an id, and 1 for text.
 pub(super) fn read(source: &mut ByteReader<'_>, width: usize, report: &mut Report<'_>) -> Outcome {
-    report.begin_at(None)?;
-    while let bytes @ [_, ..] = source.peek(width).map_err(|it| report.unreadable(it))? {
+    report.begin(b"", None)?;
+    while let bytes @ [_, ..] = source.peek(width)? {
         let len = bytes.len() / width * width;
         if len == 0 {
             let message = message!(
@@ -18,7 +18,7 @@ pub(super) fn read(source: &mut ByteReader<'_>, width: usize, report: &mut Repor
                  id", 8 * width);
                 "check ", Setting::Alphabet
             );
-            return Err(report.invalid(None, message));
+            return Err(message.into());
         }
         report.records.keep(&bytes[..len]);
         report.records.text(&bytes[..len])?;

@@ -29,75 +29,28 @@ impl Field {
 /// The fields of a record by name. None is a null.
 pub(in crate::text::input) type Fields = Vec<(String, Option<Field>)>;
 
-/// The writer of a format that needs each record whole.
-pub(in crate::text::input) trait RecordWriter {
-    fn record(&mut self, name: &[u8], rest: &[u8], text: &[u8], out: &mut dyn Write) -> Result<()>;
-
-    /// The file has ended.
-    fn finish(&mut self, _out: &mut dyn Write) -> Result<()> {
+/// The writer of one format. Only the records of tables are held whole.
+pub(in crate::text::input) trait FormatWriter {
+    fn begin(&mut self, _name: &[u8], _rest: &[u8], _out: &mut dyn Write) -> Result<()> {
         Ok(())
     }
 
-    /// If the fields that made the text are not wanted, `text` is empty.
-    fn fields(&mut self, name: &[u8], rest: &[u8], text: &[u8]) -> Result<Fields>;
-}
+    /// Takes a piece of the record's text. In a table, `out` gathers the pieces for [`Self::end`].
+    fn text(&mut self, piece: &[u8], out: &mut dyn Write) -> Result<()> {
+        Ok(out.write_all(piece)?)
+    }
 
-/// The writer of a format whose records need not fit in memory.
-pub(in crate::text::input) trait PieceWriter {
-    fn begin(&mut self, name: &[u8], rest: &[u8], out: &mut dyn Write) -> Result<()>;
-
-    fn text(&mut self, piece: &[u8], out: &mut dyn Write) -> Result<()>;
-
-    fn end(&mut self, out: &mut dyn Write) -> Result<()>;
+    /// Ends the record. `text` is empty unless the file is a table.
+    fn end(&mut self, rest: &[u8], text: &[u8], out: &mut dyn Write) -> Result<()>;
 
     /// The file has ended. It gives the bytes of the `.idx` file that goes with it, if one does.
     fn finish(&mut self, _out: &mut dyn Write) -> Result<Option<Vec<u8>>> {
         Ok(None)
     }
 
-    /// As [`RecordWriter::fields`].
+    /// If the fields that made the text are not wanted, `text` is empty.
     fn fields(&mut self, _name: &[u8], _rest: &[u8], _text: &[u8]) -> Result<Fields> {
         Ok(Vec::new())
-    }
-}
-
-/// Gathers the pieces of each record for a [`RecordWriter`].
-pub(super) struct Gathering {
-    writer: Box<dyn RecordWriter>,
-    name: Vec<u8>,
-    rest: Vec<u8>,
-    text: Vec<u8>,
-}
-
-impl Gathering {
-    pub(super) fn boxed(writer: Box<dyn RecordWriter>) -> Box<dyn PieceWriter> {
-        Box::new(Self { writer, name: Vec::new(), rest: Vec::new(), text: Vec::new() })
-    }
-}
-
-impl PieceWriter for Gathering {
-    fn begin(&mut self, name: &[u8], rest: &[u8], _: &mut dyn Write) -> Result<()> {
-        name.clone_into(&mut self.name);
-        rest.clone_into(&mut self.rest);
-        self.text.clear();
-        Ok(())
-    }
-
-    fn text(&mut self, piece: &[u8], _: &mut dyn Write) -> Result<()> {
-        self.text.extend_from_slice(piece);
-        Ok(())
-    }
-
-    fn end(&mut self, out: &mut dyn Write) -> Result<()> {
-        self.writer.record(&self.name, &self.rest, &self.text, out)
-    }
-
-    fn finish(&mut self, out: &mut dyn Write) -> Result<Option<Vec<u8>>> {
-        self.writer.finish(out).map(|()| None)
-    }
-
-    fn fields(&mut self, name: &[u8], rest: &[u8], text: &[u8]) -> Result<Fields> {
-        self.writer.fields(name, rest, text)
     }
 }
 

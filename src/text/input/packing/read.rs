@@ -26,33 +26,25 @@ const GZIP_START: &[u8] = b"\x1f\x8b\x08";
 const BZIP2_START: &[u8] = b"BZh";
 const OTHER_BYTES: &str = "it holds other bytes too";
 
-/// Which of the unpackers that can be at work at once this is.
-#[derive(Clone, Copy)]
-pub(in crate::text::input) struct Layer {
-    /// The number of archives around the file.
-    pub(in crate::text::input) depth: usize,
-    /// The number of the file's packings around this one.
-    pub(in crate::text::input) number: usize,
-}
-
 /// The unpacked bytes of the report's current file, and its packing as its first frame has it.
+/// `layer` is the number of the file's packings around this one.
 pub(in crate::text::input) fn unpack<'a, 's: 'a>(
     packing: Packing,
     mut source: ByteReader<'a>,
-    layer: Layer,
+    layer: usize,
     report: &Report<'s>,
 ) -> Outcome<(ByteReader<'a>, Packing)> {
     let mut unpacker = Unpacker {
         packing,
         state: None,
         path: report.shown().to_owned(),
-        layer,
+        holder: Holder::Window(report.file.depth, layer),
         sink: report.sink().clone(),
-        skips_errors: report.skips_errors(),
-        has_trailer: report.has_trailer().clone(),
+        skips_errors: report.skip_errors,
+        has_trailer: report.file.has_trailer.clone(),
         lacks_end_block: false,
     };
-    let is_pipe = source.is_pipe();
+    let pipe = source.pipe;
     let started = unpacker.skip_padding(&mut source, false).and_then(|()| {
         if packing == Packing::Zstd && lz4::starts_frame(source.buffered()) {
             unpacker.packing = Packing::Lz4;
@@ -61,7 +53,8 @@ pub(in crate::text::input) fn unpack<'a, 's: 'a>(
     });
     unpacker.state = started.map_err(|it| unpacker.fault(it))?;
     let packing = unpacker.packing;
-    Ok((ByteReader::new(unpacker, None).piped(is_pipe), packing))
+    let read = move |out: &mut [u8]| unpacker.unpack(out).map_err(|it| unpacker.fault(it).into());
+    Ok((ByteReader::from_fn(None, read).piped(pipe), packing))
 }
 
 struct Unpacker<'a, 's> {
@@ -69,7 +62,7 @@ struct Unpacker<'a, 's> {
     /// None after the last frame, and after an error.
     state: Option<State<'a>>,
     path: PathBuf,
-    layer: Layer,
+    holder: Holder,
     sink: Rc<SharedSink<'s>>,
     skips_errors: bool,
     has_trailer: Rc<Cell<bool>>,
@@ -95,20 +88,22 @@ fn is_zstd_corruption(error: &io::Error) -> bool {
 }
 
 impl<'a> Unpacker<'a, '_> {
+    /// It names the file, as it may come up while a member of that is being read.
     fn fault(&self, cause: io::Error) -> Fault {
         let name = self.packing.name();
-        if cause.kind() == ErrorKind::UnexpectedEof {
+        let fault = if cause.kind() == ErrorKind::UnexpectedEof {
             let cause =
                 if self.lacks_end_block { "its end block is missing" } else { "it ends early" };
-            let error = Fault::damaged(&self.path, name, cause).into_error();
-            return if self.skips_errors { Fault::Cut(error) } else { Fault::File(error) };
-        }
-        // A frame need not name its dictionary, and then fails in just these ways.
-        if self.packing == Packing::Zstd && is_zstd_corruption(&cause) {
+            let error = Fault::damaged(name, cause).into_error();
+            if self.skips_errors { Fault::Cut(error) } else { Fault::File(error) }
+        } else if self.packing == Packing::Zstd && is_zstd_corruption(&cause) {
+            // A frame need not name its dictionary, and then fails in just these ways.
             let cause = format!("{cause}), or needs a dictionary (as after -D or --patch-from");
-            return Fault::damaged(&self.path, name, cause);
-        }
-        Fault::of_decoder(&self.path, name, cause)
+            Fault::damaged(name, cause)
+        } else {
+            Fault::of_decoder(name, cause)
+        };
+        fault.in_file(&self.path)
     }
 
     /// Passes skippable frames. Tapes, and xz itself, also pad with zeros after a frame.
@@ -188,17 +183,16 @@ impl<'a> Unpacker<'a, '_> {
         if needs_dictionary(self.packing, head) {
             let remedy = format!("unpack it into a pipe with `{name} -dc -D DICTIONARY`");
             let message = message!("the {name} data needs a dictionary"; remedy);
-            return Err(Fault::invalid(&self.path, message));
+            return Err(message.into());
         }
         let window = window(self.packing, head);
         if window > 1 << LARGEST_WINDOW_LOG {
             let message = message!("its window is over 2 GiB, the limit"; "unpack it into a pipe");
-            return Err(Fault::invalid(&self.path, message));
+            return Err(message.into());
         }
-        let Layer { depth, number } = self.layer;
-        let is_covered = window == USUAL_WINDOW && depth + number == 0;
-        if !is_covered && !self.sink.reserve(Holder::Window(depth, number), window)? {
-            return Err(Fault::over_budget(&self.path, format_args!("its {name} window"), window));
+        let is_covered = window == USUAL_WINDOW && self.holder == Holder::Window(0, 0);
+        if !is_covered && !self.sink.reserve(self.holder, window)? {
+            return Err(Fault::over_budget(format_args!("its {name} window"), window));
         }
         Ok(window)
     }
@@ -230,12 +224,6 @@ impl<'a> Unpacker<'a, '_> {
             })?;
         }
         Ok(0)
-    }
-}
-
-impl Read for Unpacker<'_, '_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        if out.is_empty() { Ok(0) } else { self.unpack(out).map_err(|it| self.fault(it).into()) }
     }
 }
 

@@ -4,6 +4,8 @@ mod header;
 mod rows;
 mod write;
 
+use std::io::BufRead;
+
 use super::fields::{Values, emit};
 use super::template::Template;
 use crate::text::input::fault::Outcome;
@@ -11,7 +13,6 @@ use crate::text::input::report::Report;
 use crate::text::input::rules::Rules;
 use crate::text::input::source::ByteReader;
 use crate::text::input::splitter::make_room;
-use crate::text::input::stage::Stage;
 use header::Header;
 pub(in crate::text::input) use header::is_table;
 use rows::{Quotes, Rows};
@@ -30,43 +31,33 @@ struct Table {
     row_count: u64,
     text: Values,
     template: Template,
-    /// Whether the last piece ended in a CR, which was held back as it may be half of a CRLF.
-    after_cr: bool,
 }
 
 pub(super) fn read(source: &mut ByteReader<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
     report.set_fields(rules.fields_or_default());
-    let start = source.peek(HEAD_BYTES + 1).map_err(|it| report.unreadable(it))?;
+    let start = source.peek(HEAD_BYTES + 1)?;
     let (head, is_whole) = (&start[..start.len().min(HEAD_BYTES)], start.len() <= HEAD_BYTES);
-    let header = Header::find(head, is_whole, rules).map_err(|it| report.invalid(None, it))?;
+    let header = Header::find(head, is_whole, rules)?;
     let Some(header) = header else {
         let is_empty = is_whole && !head.iter().any(u8::is_ascii_alphanumeric);
         let message =
             message!("it has no header row"; "check ", Setting::Format, ", and its quotes");
-        return if is_empty { report.gap(head) } else { Err(report.invalid(None, message)) };
+        return if is_empty { report.gap(head) } else { Err(message.into()) };
     };
-    report.set_head(write::head(&header));
+    report.file.entry.head = write::head(&header);
     let (rows, (text, template)) = (Rows::new(header.dialect), Default::default());
-    source.pour(&mut Table { header, rows, row_count: 0, text, template, after_cr: false }, report)
+    let mut table = Table { header, rows, row_count: 0, text, template };
+    while let bytes @ [_, ..] = source.peek(b"\r\n".len())? {
+        // A last CR waits for the next piece, as it may be half of a CRLF.
+        let len = bytes.len() - usize::from(matches!(bytes, [_, .., b'\r']));
+        table.parse(&bytes[..len], report)?;
+        source.consume(len);
+    }
+    table.finish(report)
 }
 
-impl Stage for Table {
-    fn push(&mut self, mut bytes: &[u8], report: &mut Report<'_>) -> Outcome {
-        if !bytes.is_empty() && std::mem::take(&mut self.after_cr) {
-            let rest = bytes.strip_prefix(b"\n");
-            self.parse(if rest.is_some() { b"\r\n" } else { b"\r" }, report)?;
-            bytes = rest.unwrap_or(bytes);
-        }
-        if let Some(rest) = bytes.strip_suffix(b"\r") {
-            (bytes, self.after_cr) = (rest, true);
-        }
-        self.parse(bytes, report)
-    }
-
+impl Table {
     fn finish(&mut self, report: &mut Report<'_>) -> Outcome {
-        if std::mem::take(&mut self.after_cr) {
-            self.parse(b"\r", report)?;
-        }
         let has_row = self.rows.finish();
         if self.drop_quotes_if_stray(report)? {
             return self.finish(report);
@@ -75,14 +66,12 @@ impl Stage for Table {
         }
         if self.rows.is_open() {
             let cause = format!("a quote in row {} is never closed", self.row_count + 1);
-            report.bad_record(self.rows.line, &cause, "mend the file")?;
+            report.bad_record(self.rows.line, message!(cause; "mend the file"))?;
         }
         report.gap(&self.rows.skipped)?;
         report.gap(&self.rows.original)
     }
-}
 
-impl Table {
     fn parse(&mut self, mut bytes: &[u8], report: &mut Report<'_>) -> Outcome {
         while self.rows.advance(&mut bytes) {
             if !self.drop_quotes_if_stray(report)? {
@@ -105,7 +94,7 @@ impl Table {
             return Ok(false);
         }
         header.dialect.has_quotes = false;
-        report.set_head(write::head(header));
+        report.file.entry.head = write::head(header);
         let joined = std::mem::replace(rows, Rows::new(header.dialect));
         rows.line = joined.line;
         report.gap(&joined.skipped)?;
@@ -127,30 +116,22 @@ impl Table {
             return Ok(false);
         }
         self.row_count += 1;
-        let row = self.row_count;
-        if rows.is_misquoted() {
-            let cause = format!("a cell of row {row} goes on after its closing quote");
-            return report
-                .bad_record(
-                    rows.line,
-                    &cause,
-                    "put the whole cell in quotes, and double those inside it",
-                )
-                .map(|()| false);
-        }
-        let (width, expected) = (rows.width(), header.width);
-        if width != expected && !header.admits(rows) {
+        let (row, width, expected) = (self.row_count, rows.width(), header.width);
+        let message = if rows.is_misquoted() {
+            message!(
+                "a cell of row {row} goes on after its closing quote";
+                "put the whole cell in quotes, and double those inside it"
+            )
+        } else if width != expected && !header.admits(rows) {
             let cells = if width == 1 { "cell" } else { "cells" };
-            let cause = format!("row {row} has {width} {cells}, but the header has {expected}");
-            return report
-                .bad_record(
-                    rows.line,
-                    &cause,
-                    message!("check its quotes and ", Setting::Delimiter),
-                )
-                .map(|()| false);
-        }
-        Ok(true)
+            message!(
+                "row {row} has {width} {cells}, but the header has {expected}";
+                "check its quotes and ", Setting::Delimiter
+            )
+        } else {
+            return Ok(true);
+        };
+        report.bad_record(rows.line, message).map(|()| false)
     }
 
     fn give(&mut self, report: &mut Report<'_>) -> Outcome {

@@ -9,7 +9,7 @@ const FIRST_TEXT_BYTES: usize = 1024;
 const FIRST_CELLS: usize = 16;
 
 /// How a table is written.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Dialect {
     pub(super) delimiter: u8,
     /// Whether a cell may stand in quotes. Files with tabs often take quotes as text.
@@ -38,6 +38,7 @@ pub(super) enum Quotes {
 }
 
 /// Gathers one row at a time from pieces of text.
+#[derive(Default)]
 pub(super) struct Rows {
     dialect: Dialect,
     parser: csv_core::Reader,
@@ -64,21 +65,8 @@ impl Rows {
     pub(super) fn new(dialect: Dialect) -> Self {
         let parser =
             ReaderBuilder::new().delimiter(dialect.delimiter).quoting(dialect.has_quotes).build();
-        let (original, text, ends) = (Vec::new(), vec![0; FIRST_TEXT_BYTES], vec![0; FIRST_CELLS]);
-        Self {
-            dialect,
-            parser,
-            original,
-            skipped: Vec::new(),
-            line: 1,
-            line_feeds: 0,
-            text,
-            text_len: 0,
-            ends,
-            cell_count: 0,
-            is_after_cell: false,
-            is_complete: false,
-        }
+        let (text, ends) = (vec![0; FIRST_TEXT_BYTES], vec![0; FIRST_CELLS]);
+        Self { dialect, parser, line: 1, text, ends, ..Self::default() }
     }
 
     /// Takes `bytes` up to the end of a row. False if they ran out first.

@@ -11,7 +11,7 @@ use super::rows::{Dialect, Rows};
 use crate::Result;
 use crate::text::input::formats::fields::Values;
 use crate::text::input::formats::template::{self, Template};
-use crate::text::input::formats::writer::{Field, Fields, RecordWriter, damaged_rest};
+use crate::text::input::formats::writer::{Field, Fields, FormatWriter, damaged_rest};
 use crate::text::varint;
 
 const QUOTE: u8 = b'"';
@@ -92,8 +92,8 @@ impl Writer {
     }
 }
 
-impl RecordWriter for Writer {
-    fn record(&mut self, _: &[u8], rest: &[u8], text: &[u8], out: &mut dyn Write) -> Result<()> {
+impl FormatWriter for Writer {
+    fn end(&mut self, rest: &[u8], text: &[u8], out: &mut dyn Write) -> Result<()> {
         self.fill(rest, text)?;
         Ok(out.write_all(&self.row)?)
     }

@@ -16,9 +16,9 @@ use crate::text::input::report::Report;
 use crate::text::input::rules::Rules;
 use crate::text::input::source::ByteReader;
 use crate::text::input::splitter::make_room;
+use object::Parser;
 pub(super) use object::Writer;
 pub(crate) use object::field_at;
-use object::{Flaw, Parser};
 use path::{members, mended};
 
 use crate::{Setting, message};
@@ -117,7 +117,7 @@ impl Reader<'_> {
     #[inline]
     fn pass_gap(&mut self, source: &mut ByteReader<'_>, report: &mut Report<'_>) -> Outcome<bool> {
         loop {
-            let bytes = source.peek(1).map_err(|it| report.unreadable(it))?;
+            let bytes = source.peek(1)?;
             let len = match (bytes.first(), self.array) {
                 (None, _) => return Ok(false),
                 (Some(b'{'), _) => return Ok(true),
@@ -131,11 +131,8 @@ impl Reader<'_> {
                 }
                 (Some(b'['), None) if self.number == 0 => {
                     let inside = |bytes: &[u8]| bytes[1..].trim_ascii_start().first().copied();
-                    let bytes = source.peek_until(|bytes| inside(bytes).is_some());
-                    if !matches!(
-                        inside(bytes.map_err(|it| report.unreadable(it))?),
-                        Some(b'{' | b']')
-                    ) {
+                    let bytes = source.peek_until(|bytes| inside(bytes).is_some())?;
+                    if !matches!(inside(bytes), Some(b'{' | b']')) {
                         return Ok(true);
                     }
                     self.array = Some(true);
@@ -144,7 +141,7 @@ impl Reader<'_> {
                 (Some(b'/' | b'#' | b'`'), _) => {
                     let has_line =
                         |bytes: &[u8]| bytes.len() > LONGEST_REMARK || bytes.contains(&b'\n');
-                    let bytes = source.peek_until(has_line).map_err(|it| report.unreadable(it))?;
+                    let bytes = source.peek_until(has_line)?;
                     let line = bytes.split_inclusive(|&byte| byte == b'\n').next().unwrap_or(bytes);
                     let is_remark = is_fence(line) || is_comment(line) && self.number == 0;
                     if !is_remark || line.len() > LONGEST_REMARK {
@@ -153,12 +150,10 @@ impl Reader<'_> {
                     line.len()
                 }
                 // Joining files leaves a mark before a line.
-                _ => {
-                    match source.peek(BYTE_ORDER_MARK.len()).map_err(|it| report.unreadable(it))? {
-                        bytes if bytes.starts_with(BYTE_ORDER_MARK) => BYTE_ORDER_MARK.len(),
-                        _ => return Ok(true),
-                    }
-                }
+                _ => match source.peek(BYTE_ORDER_MARK.len())? {
+                    bytes if bytes.starts_with(BYTE_ORDER_MARK) => BYTE_ORDER_MARK.len(),
+                    _ => return Ok(true),
+                },
             };
             self.take_gap(len, source, report)?;
         }
@@ -194,7 +189,7 @@ impl Reader<'_> {
                 Err(error) => return self.pass_bad_line(&error, source, report),
             }
             make_room(2 * bytes.len(), self.line, report)?;
-            source.peek_more(has_one_line()).map_err(|it| report.unreadable(it))?;
+            source.peek_more(has_one_line())?;
         };
         let record = &source.buffered()[..len];
         self.number =
@@ -227,8 +222,8 @@ impl Reader<'_> {
     #[inline]
     fn emit(&mut self, number: u64, record: &[u8], report: &mut Report<'_>) -> Outcome {
         let rest = report.keeps().then_some(&mut report.records.rest);
-        if let Err(Flaw { cause, remedy }) = self.parser.collect(record, rest) {
-            report.bad_record(self.line, &cause, remedy)?;
+        if let Err(message) = self.parser.collect(record, rest) {
+            report.bad_record(self.line, message)?;
             return report.gap(record);
         }
         report.records.keep(record);
@@ -257,10 +252,10 @@ impl Reader<'_> {
             Ok(_) => message!("mend it, or use ", Setting::Text),
             Err(_) => message!("it is not UTF-8, so use ", Setting::Encoding),
         };
-        report.bad_record(self.line, &format!("not a JSON object ({cause})"), remedy)?;
+        report.bad_record(self.line, message!("not a JSON object ({cause})"; remedy))?;
         let line = self.line;
         while self.line == line
-            && let bytes @ [_, ..] = source.peek(1).map_err(|it| report.unreadable(it))?
+            && let bytes @ [_, ..] = source.peek(1)?
         {
             let len = memchr::memchr(b'\n', bytes).map_or(bytes.len(), |at| at + 1);
             self.take_gap(len, source, report)?;
@@ -270,7 +265,8 @@ impl Reader<'_> {
 
     fn finish(self, report: &mut Report<'_>) -> Outcome {
         if self.array == Some(true) {
-            report.bad_record(self.line, "the array is never closed", "get a whole copy")?;
+            report
+                .bad_record(self.line, message!("the array is never closed"; "get a whole copy"))?;
         }
         let Some((line, keys)) = &self.first else { return Ok(()) };
         for (field, (path, &is_seen)) in
@@ -289,7 +285,7 @@ impl Reader<'_> {
                 };
                 let message =
                     message!("the field '{path}' {cause}"; "use ", option, " to name {wanted}");
-                report.invalid(Some(*line), message)
+                report.invalid(*line, message)
             };
             if !self.parser.has_seen_text() {
                 return Err(missing());

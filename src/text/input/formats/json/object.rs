@@ -8,13 +8,14 @@ use std::ops::Range;
 use super::exact::exact_bytes;
 use super::path::{self, Reach, Step, Wanted, members, mended, offset, unescaped};
 use super::spelling::Speller;
-use crate::text::input::formats::fields::{Values, id_remedy};
+use crate::text::input::formats::fields::Values;
 use crate::text::input::formats::template::{self, Template};
-use crate::text::input::formats::writer::{Field, Fields, RecordWriter, damaged_rest};
+use crate::text::input::formats::writer::{Field, Fields, FormatWriter, damaged_rest};
 use crate::text::input::rules::Rules;
 use crate::{Message, Result, Setting, message};
 
 /// Takes objects apart.
+#[derive(Default)]
 pub(super) struct Parser<'a> {
     /// The fields of the text, and then that of the id if there is one.
     pub(super) paths: Vec<&'a str>,
@@ -30,30 +31,13 @@ pub(super) struct Parser<'a> {
     speller: Speller,
 }
 
-/// Why an object cannot be used.
-pub(super) struct Flaw {
-    pub(super) cause: String,
-    pub(super) remedy: Message,
-}
-
 impl<'a> Parser<'a> {
     pub(super) fn new(rules: &'a Rules) -> Self {
         let mut paths = rules.fields_or_default();
         let text_fields = paths.len();
         paths.extend(rules.inputs.id_field.as_deref());
-        let (found, text, id, template) = Default::default();
         let (are_seen, id_width) = (vec![false; paths.len()], rules.id_width);
-        Self {
-            paths,
-            are_seen,
-            text_fields,
-            id_width,
-            found,
-            text,
-            id,
-            template,
-            speller: Speller::new(),
-        }
+        Self { paths, are_seen, text_fields, id_width, ..Self::default() }
     }
 
     pub(super) fn has_seen_text(&self) -> bool {
@@ -99,7 +83,7 @@ impl<'a> Parser<'a> {
         &mut self,
         record: &[u8],
         rest: Option<&mut Vec<u8>>,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), Message> {
         self.text.clear();
         self.id.clear();
         self.template.clear();
@@ -130,7 +114,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn take_id(&mut self, spelled: &[u8]) -> Result<(), Flaw> {
+    fn take_id(&mut self, spelled: &[u8]) -> Result<(), Message> {
         match spelled[0] {
             b'"' => self.id.push_text(&unescaped(spelled).unwrap_or_default()),
             b'-' | b'0'..=b'9' => self.id.push_text(spelled),
@@ -146,14 +130,14 @@ impl<'a> Parser<'a> {
         record: &[u8],
         span: Range<usize>,
         keeps: bool,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), Message> {
         let spelled = &record[span.clone()];
         let Some(text) = spelled.starts_with(b"\"").then(|| unescaped(spelled)).flatten() else {
-            let mut flaw = self.misfit(field, "a string");
-            if spelled[0].is_ascii_digit() {
-                flaw.remedy = message!(flaw.remedy, ", or ", Setting::Alphabet, " u32 for ids");
-            }
-            return Err(flaw);
+            let misfit = self.misfit(field, "a string");
+            return Err(match spelled[0].is_ascii_digit() {
+                true => message!(misfit, ", or ", Setting::Alphabet, " u32 for ids"),
+                false => misfit,
+            });
         };
         if keeps {
             self.template.cut(span, self.text.len(), self.speller.style_of_string(&text, spelled));
@@ -170,24 +154,20 @@ impl<'a> Parser<'a> {
         span: Range<usize>,
         width: usize,
         keeps: bool,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), Message> {
         let is_between = |byte: &u8| b"[],".contains(byte) || byte.is_ascii_whitespace();
         let (before, mut digits) = (self.text.bytes.len(), None);
         for word in record[span].split(is_between).filter(|word| !word.is_empty()) {
             let id = str::from_utf8(word).ok().and_then(|word| word.parse().ok());
             let id = id.ok_or_else(|| self.misfit(field, "a list of token ids"))?;
-            let pushed = self.text.push_id(id, width);
-            pushed.map_err(|cause| Flaw { cause, remedy: id_remedy() })?;
+            self.text.push_id(id, width)?;
             let start = offset(word, record);
             digits.get_or_insert(start..start).end = start + word.len();
         }
         if let Some(digits) = digits.filter(|_| keeps) {
             let (ids, spelled) = (&self.text.bytes[before..], &record[digits.clone()]);
-            self.template.cut(
-                digits,
-                self.text.len(),
-                self.speller.style_of_ids(ids, width, spelled),
-            );
+            let style = self.speller.style_of_ids(ids, width, spelled);
+            self.template.cut(digits, self.text.len(), style);
         }
         self.text.end_ids();
         Ok(())
@@ -199,9 +179,9 @@ impl<'a> Parser<'a> {
     }
 
     #[cold]
-    fn misfit(&self, field: usize, kind: &str) -> Flaw {
+    fn misfit(&self, field: usize, kind: &str) -> Message {
         let cause = format!("the field '{}' is not {kind}", self.paths[field]);
-        Flaw { cause, remedy: message!("use ", self.option_of(field), " to name another") }
+        message!(cause; "use ", self.option_of(field), " to name another")
     }
 }
 
@@ -213,7 +193,7 @@ pub(in crate::text::input::formats) struct Writer {
 
 impl Writer {
     pub(in crate::text::input::formats) fn new(id_width: Option<usize>) -> Self {
-        Self { id_width, speller: Speller::new(), record: Vec::new() }
+        Self { id_width, speller: Speller::default(), record: Vec::new() }
     }
 
     fn fill(&mut self, mut rest: &[u8], text: &[u8]) -> Result<&[u8]> {
@@ -226,8 +206,8 @@ impl Writer {
     }
 }
 
-impl RecordWriter for Writer {
-    fn record(&mut self, _: &[u8], rest: &[u8], text: &[u8], out: &mut dyn Write) -> Result<()> {
+impl FormatWriter for Writer {
+    fn end(&mut self, rest: &[u8], text: &[u8], out: &mut dyn Write) -> Result<()> {
         Ok(out.write_all(self.fill(rest, text)?)?)
     }
 

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, Visitor};
+use serde::Deserialize;
+use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::text::input::formats::fields::{Items, after_items, after_key};
@@ -132,7 +133,7 @@ impl<'de, F: FnMut(&[u8], &'de [u8])> Visitor<'de> for Members<F> {
     #[inline]
     fn visit_map<M: MapAccess<'de>>(mut self, mut object: M) -> Result<Self::Value, M::Error> {
         let mut last = None;
-        while let Some(key) = object.next_key_seed(Bytes)? {
+        while let Some(Bytes(key)) = object.next_key()? {
             let value = object.next_value::<&RawValue>().map(|value| value.get().as_bytes());
             self.0(&key, value.as_ref().copied().unwrap_or_default());
             last = Some(value?);
@@ -150,38 +151,13 @@ pub(super) fn unescaped(spelled: &[u8]) -> Option<Cow<'_, [u8]>> {
     {
         return Some(inside.into());
     }
-    Bytes.deserialize(&mut serde_json::Deserializer::from_slice(spelled)).ok()
+    Some(Bytes::deserialize(&mut serde_json::Deserializer::from_slice(spelled)).ok()?.0)
 }
 
 /// A string, as bytes.
-struct Bytes;
-
-impl<'de> DeserializeSeed<'de> for Bytes {
-    type Value = Cow<'de, [u8]>;
-
-    #[inline]
-    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<Self::Value, D::Error> {
-        json.deserialize_bytes(self)
-    }
-}
-
-impl<'de> Visitor<'de> for Bytes {
-    type Value = Cow<'de, [u8]>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a string")
-    }
-
-    #[inline]
-    fn visit_borrowed_bytes<E: Error>(self, bytes: &'de [u8]) -> Result<Self::Value, E> {
-        Ok(Cow::Borrowed(bytes))
-    }
-
-    #[inline]
-    fn visit_bytes<E: Error>(self, bytes: &[u8]) -> Result<Self::Value, E> {
-        Ok(Cow::Owned(bytes.to_vec()))
-    }
-}
+#[derive(Deserialize)]
+#[serde(transparent)]
+struct Bytes<'a>(#[serde(borrow)] Cow<'a, [u8]>);
 
 /// A copy of the object that `json` starts with, which the parser takes although Python or a
 /// crawler wrote it. Every byte keeps its offset. `NaN` and `Infinity` become empty strings, and in

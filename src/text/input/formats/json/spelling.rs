@@ -10,6 +10,7 @@ const VERBATIM: u8 = 0x80;
 
 /// Finds styles while a file is read, and applies them while it is written. One program wrote the
 /// whole file, so the last style nearly always fits.
+#[derive(Default)]
 pub(super) struct Speller {
     style: Style,
     /// A trial spelling, or a style of its own for one value.
@@ -17,10 +18,6 @@ pub(super) struct Speller {
 }
 
 impl Speller {
-    pub(super) fn new() -> Self {
-        Self { style: Style::new(&[]), scratch: Vec::new() }
-    }
-
     /// The style in which `text` is the string `spelled`.
     #[inline]
     pub(super) fn style_of_string(&mut self, text: &[u8], spelled: &[u8]) -> &[u8] {
@@ -36,7 +33,7 @@ impl Speller {
             self.scratch == spelled
         };
         if !fits(&self.style) {
-            let learned = [&self.style, &Style::new(&[])].map(|it| it.with_habits_of(spelled));
+            let learned = [&self.style, &Style::default()].map(|it| it.with_habits_of(spelled));
             match learned.into_iter().find(|style| fits(style)) {
                 Some(style) => self.style = style,
                 None => return self.verbatim(spelled),

@@ -43,8 +43,8 @@ impl Head {
             let bytes = self.to_bytes();
             Ok(Self::from_bytes(&bytes).is_some_and(|it| it.schema == self.schema).then_some(bytes))
         });
-        let bytes = checked.ok().flatten().ok_or_else(|| unkeepable("its schema", report))?;
-        report.set_head(bytes);
+        let bytes = checked.ok().flatten().ok_or_else(|| unkeepable("its schema"))?;
+        report.file.entry.head = bytes;
         Ok(())
     }
 

@@ -24,7 +24,6 @@ use std::io;
 
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::panics;
-use crate::text::input::report::Report;
 use crate::{Setting, message};
 pub(super) use writer::writer;
 pub(in crate::text::input) use {self::arrow::read_arrow, self::parquet::read_parquet};
@@ -38,20 +37,20 @@ fn attempt<T>(call: impl FnOnce() -> Attempt<T>) -> Attempt<T> {
 }
 
 /// As [`attempt`], where a failure is the fault of the current file, which is in `format`.
-fn guarded<T>(format: &str, report: &Report<'_>, call: impl FnOnce() -> Attempt<T>) -> Outcome<T> {
+fn guarded<T>(format: &str, call: impl FnOnce() -> Attempt<T>) -> Outcome<T> {
     attempt(call).map_err(|cause| match cause.downcast::<io::Error>() {
-        Ok(cause) => Fault::of_decoder(report.shown(), format, *cause),
+        Ok(cause) => Fault::of_decoder(format, *cause),
         Err(cause) => {
             // The crates put the kind of an error before its cause, once for each layer.
             let text = cause.to_string();
             let cause = text.rsplit("error: ").next().and_then(|it| it.lines().next());
-            Fault::damaged(report.shown(), format, cause.unwrap_or_default())
+            Fault::damaged(format, cause.unwrap_or_default())
         }
     })
 }
 
 /// The error for a table that would not come back as it is.
-fn unkeepable(what: impl Display, report: &Report<'_>) -> Fault {
+fn unkeepable(what: impl Display) -> Fault {
     let remedy = message!("index the text alone with ", Setting::TextOnly);
-    report.invalid(None, message!("{what} cannot be kept"; remedy))
+    message!("{what} cannot be kept"; remedy).into()
 }

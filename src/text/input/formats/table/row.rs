@@ -9,15 +9,17 @@ use super::cell::{Cell, IN_TEXT, NULL, STRING_END, push_tag, zigzag};
 use super::column::{Column, Value};
 use super::pick::{Choice, Pick};
 use super::spell::spelled;
+use crate::Message;
 use crate::text::input::formats::fields::{Items, Values};
+use crate::text::varint;
 
 /// Why a row was not made.
 #[derive(Debug)]
 pub(super) enum Stop {
     /// It needs at least so much room.
     Full(usize),
-    /// The cause for which a token id does not fit.
-    Misfit(String),
+    /// A token id does not fit.
+    Misfit(Message),
 }
 
 /// A value of the text: its column, its index there, and its number in the text.
@@ -153,10 +155,7 @@ impl Row {
             && let Some(number) = self.point_to(found)
         {
             self.rest.push(IN_TEXT);
-            crate::text::varint::push_wide(
-                zigzag(number as i128 - self.next_text as i128),
-                &mut self.rest,
-            );
+            varint::push_wide(zigzag(number as i128 - self.next_text as i128), &mut self.rest);
             self.next_text = number + 1;
             return Ok(());
         }

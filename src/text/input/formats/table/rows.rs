@@ -7,12 +7,11 @@ use super::column::Column;
 use super::guarded;
 use super::pick::Choice;
 use super::row::{Row, Stop};
-use crate::cancel;
-use crate::message;
 use crate::text::input::fault::Outcome;
-use crate::text::input::formats::fields::{emit, id_remedy};
+use crate::text::input::formats::fields::emit;
 use crate::text::input::report::Report;
 use crate::text::input::rules::Rules;
+use crate::{cancel, message};
 
 /// The fixed part of every budget covers so much.
 const USUAL_MEMORY: u64 = 8 << 20;
@@ -50,9 +49,9 @@ impl Rows {
             let message = message!(
                 "{format} rows cannot be given as they were read"; "convert the file to JSON Lines"
             );
-            return Err(report.invalid(None, message).into_error().into());
+            return Err(report.fatal(message.into()));
         }
-        let choice = Choice::new(columns, rules).map_err(|it| report.invalid(None, it))?;
+        let choice = Choice::new(columns, rules)?;
         report.set_fields(&choice.names);
         let is_decoded = (0..columns.len()).map(|it| report.keeps() || choice.needs(it)).collect();
         let row = Row::new(rules.id_width, USUAL_ROW_BYTES);
@@ -77,7 +76,7 @@ impl Rows {
         first: usize,
         report: &mut Report<'_>,
     ) -> Outcome {
-        let columns: Vec<_> = guarded(self.format, report, || {
+        let columns: Vec<_> = guarded(self.format, || {
             let mut decoded = batch.columns().iter().map(|array| Column::new(&array.to_data()));
             let columns = self.is_decoded.iter().map(|it| it.then(|| decoded.next()).flatten());
             Ok(columns.map(|column| column.unwrap_or_else(Column::absent)).collect())
@@ -94,15 +93,15 @@ impl Rows {
         loop {
             let (row, is_kept) = (&mut self.row, report.keeps());
             let read = || Ok(row.read(columns, index, &self.choice, is_kept));
-            match guarded(self.format, report, read)? {
+            match guarded(self.format, read)? {
                 Ok(()) => {
                     report.afford_rest(row.rest.len())?;
                     std::mem::swap(&mut row.rest, &mut report.records.rest);
                     return emit(&row.name, self.count, &row.text.bytes, report);
                 }
-                Err(Stop::Misfit(cause)) => {
+                Err(Stop::Misfit(message)) => {
                     report.lose();
-                    return report.bad_record(self.count, &cause, id_remedy());
+                    return report.bad_record(self.count, message);
                 }
                 Err(Stop::Full(needed)) => {
                     row.room = needed.saturating_add(needed / 2);

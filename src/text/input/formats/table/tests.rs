@@ -148,7 +148,7 @@ fn a_damaged_head_or_rest_is_written_or_refused() {
         let write = |head: &[u8], rest: &[u8]| {
             let (mut writer, mut file) = (writer(head, None)?, Vec::new());
             writer.fields(b"", rest, b"")?;
-            writer.record(b"", rest, b"", &mut file)?;
+            writer.end(rest, b"", &mut file)?;
             writer.finish(&mut file)
         };
         write(&head, &rest).unwrap();

@@ -11,7 +11,7 @@ use super::head::{Container, Head};
 use super::spell::{json, spelled};
 use super::{Attempt, arrow, attempt, parquet};
 use crate::text::input::formats::fields::Values;
-use crate::text::input::formats::writer::{Field, Fields, RecordWriter, damaged_rest};
+use crate::text::input::formats::writer::{Field, Fields, FormatWriter, damaged_rest};
 use crate::{Error, Result};
 
 /// Rows are held until they take so much memory, and are then written as a batch or a row group.
@@ -37,7 +37,7 @@ struct Writer {
 pub(in crate::text::input) fn writer(
     head: &[u8],
     id_width: Option<usize>,
-) -> Result<Box<dyn RecordWriter>> {
+) -> Result<Box<dyn FormatWriter>> {
     let head = attempt(|| Ok(Head::from_bytes(head).ok_or("its head cannot be read")?));
     Ok(Box::new(Writer { head: head.map_err(damaged)?, id_width, packer: None }))
 }
@@ -74,14 +74,14 @@ impl Writer {
     }
 }
 
-impl RecordWriter for Writer {
-    fn record(&mut self, _: &[u8], rest: &[u8], text: &[u8], out: &mut dyn Write) -> Result<()> {
+impl FormatWriter for Writer {
+    fn end(&mut self, rest: &[u8], text: &[u8], out: &mut dyn Write) -> Result<()> {
         let row = self.row(rest, text)?;
         self.pack(out, |packer| packer.push(row))
     }
 
-    fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
-        self.pack(out, |packer| packer.finish())
+    fn finish(&mut self, out: &mut dyn Write) -> Result<Option<Vec<u8>>> {
+        self.pack(out, |packer| packer.finish()).map(|()| None)
     }
 
     fn fields(&mut self, _: &[u8], rest: &[u8], text: &[u8]) -> Result<Fields> {

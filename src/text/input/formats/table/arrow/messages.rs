@@ -27,8 +27,8 @@ const TAIL_BYTES: usize = 10;
 const SCHEMA_GROWTH: u64 = 6;
 
 /// The next `len` bytes, for which the budget has been asked.
-pub(super) fn take(reader: &mut dyn Read, len: u64, report: &Report<'_>) -> Outcome<Buffer> {
-    guarded(FORMAT, report, || {
+pub(super) fn take(reader: &mut dyn Read, len: u64) -> Outcome<Buffer> {
+    guarded(FORMAT, || {
         let mut bytes = Vec::new();
         bytes.try_reserve_exact(len.try_into()?)?;
         if reader.take(len).read_to_end(&mut bytes)? as u64 != len {
@@ -40,7 +40,7 @@ pub(super) fn take(reader: &mut dyn Read, len: u64, report: &Report<'_>) -> Outc
 
 /// The part of the next message that describes its body. None at the end of a stream.
 pub(super) fn take_header(reader: &mut dyn Read, report: &Report<'_>) -> Outcome<Option<Buffer>> {
-    let len = guarded(FORMAT, report, || {
+    let len = guarded(FORMAT, || {
         let mut word = [0; size_of::<u32>()];
         // A stream may end without its mark.
         match reader.read_exact(&mut word[..1]) {
@@ -53,7 +53,7 @@ pub(super) fn take_header(reader: &mut dyn Read, report: &Report<'_>) -> Outcome
         Ok(u32::from_le_bytes(word).into())
     })?;
     reserve(SCHEMA_GROWTH * len, "the header of a message", report)?;
-    (len > 0).then(|| take(reader, len, report)).transpose()
+    (len > 0).then(|| take(reader, len)).transpose()
 }
 
 pub(super) fn parse(header: &[u8]) -> Attempt<Message<'_>> {
@@ -63,13 +63,13 @@ pub(super) fn parse(header: &[u8]) -> Attempt<Message<'_>> {
 /// The schema that a stream starts with.
 pub(super) fn stream_schema(reader: &mut dyn Read, report: &Report<'_>) -> Outcome<Schema> {
     let header = take_header(reader, report)?.unwrap_or_default();
-    schema(guarded(FORMAT, report, || Ok(parse(&header)?.header_as_schema()))?, report)
+    schema(guarded(FORMAT, || Ok(parse(&header)?.header_as_schema()))?)
 }
 
 /// The schema of a file, and where its messages start: the dictionaries, and then the batches.
 pub(super) fn footer(input: &mut Seekable, report: &Report<'_>) -> Outcome<(Schema, Vec<u64>)> {
     let file = &mut input.file;
-    let len = guarded(FORMAT, report, || {
+    let len = guarded(FORMAT, || {
         let mut tail = [0; TAIL_BYTES];
         let found = file.seek(SeekFrom::End(-(TAIL_BYTES as i64))).and_then(|end| {
             file.read_exact(&mut tail)?;
@@ -82,19 +82,20 @@ pub(super) fn footer(input: &mut Seekable, report: &Report<'_>) -> Outcome<(Sche
         Ok(len as u64)
     })?;
     reserve(SCHEMA_GROWTH * len, "its footer", report)?;
-    let bytes = take(file, len, report)?;
+    let bytes = take(file, len)?;
     let parse = || Ok(arrow_ipc::root_as_footer(&bytes).map_err(|it| it.to_string())?);
-    let footer = guarded(FORMAT, report, parse)?;
+    let footer = guarded(FORMAT, parse)?;
     let blocks = [footer.dictionaries(), footer.recordBatches()].into_iter().flatten().flatten();
-    Ok((schema(footer.schema(), report)?, blocks.map(|block| block.offset() as u64).collect()))
+    Ok((schema(footer.schema())?, blocks.map(|block| block.offset() as u64).collect()))
 }
 
-fn schema(stored: Option<arrow_ipc::Schema<'_>>, report: &Report<'_>) -> Outcome<Schema> {
+fn schema(stored: Option<arrow_ipc::Schema<'_>>) -> Outcome<Schema> {
     match stored {
-        None => Err(Fault::damaged(report.shown(), FORMAT, "it has no schema")),
-        Some(stored) if !stored.endianness().equals_to_target_endianness() => Err(report
-            .invalid(None, message!("its numbers are big-endian"; "write it again with pyarrow"))),
-        Some(stored) => guarded(FORMAT, report, || Ok(try_fb_to_schema(stored)?)),
+        None => Err(Fault::damaged(FORMAT, "it has no schema")),
+        Some(stored) if !stored.endianness().equals_to_target_endianness() => {
+            Err(message!("its numbers are big-endian"; "write it again with pyarrow").into())
+        }
+        Some(stored) => guarded(FORMAT, || Ok(try_fb_to_schema(stored)?)),
     }
 }
 

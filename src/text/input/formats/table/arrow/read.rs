@@ -20,7 +20,7 @@ use crate::text::input::formats::table::schema::{Shape, shape};
 use crate::text::input::formats::table::{guarded, unkeepable};
 use crate::text::input::report::Report;
 use crate::text::input::rules::Rules;
-use crate::text::input::seekable::{OnDisk, Seekable};
+use crate::text::input::seekable::Seekable;
 use crate::text::input::source::ByteReader;
 use crate::{Setting, message};
 
@@ -33,25 +33,25 @@ const CATEGORY_COPIES: u64 = 4;
 
 pub(in crate::text::input) fn read_arrow(
     source: &mut ByteReader<'_>,
-    on_disk: Option<OnDisk<'_>>,
     rules: &Rules,
     report: &mut Report<'_>,
 ) -> Outcome {
-    match source.peek(FILE_MAGIC.len()).map_err(|it| report.unreadable(it))? {
+    match source.peek(FILE_MAGIC.len())? {
         start if start.starts_with(FILE_MAGIC) => {
-            let input = Seekable::of(source, on_disk, rules.inputs.temp_dir.as_deref(), report)?;
+            let input = Seekable::of(source, rules.inputs.temp_dir.as_deref())?;
             read_file(input, rules, report)
         }
         // The oldest streams start with the length of the schema, whose last byte is 0.
         start if start.starts_with(STREAM_MAGIC) || matches!(start, [_, _, _, 0, ..]) => {
             read_stream(source, rules, report)
         }
-        [b'F', b'E', b'A', b'1', ..] => Err(report
-            .invalid(None, message!("it is in version 1 of Feather"; "write it in version 2"))),
-        _ => Err(report.invalid(
-            None,
-            message!("it is not an Arrow file"; "check ", Setting::Format, " and ", Setting::Globs),
-        )),
+        [b'F', b'E', b'A', b'1', ..] => {
+            Err(message!("it is in version 1 of Feather"; "write it in version 2").into())
+        }
+        _ => Err(
+            message!("it is not an Arrow file"; "check ", Setting::Format, " and ", Setting::Globs)
+                .into(),
+        ),
     }
 }
 
@@ -59,8 +59,8 @@ fn read_file(mut input: Seekable, rules: &Rules, report: &mut Report<'_>) -> Out
     let (schema, starts) = messages::footer(&mut input, report)?;
     let mut table = Table::new(Container::ArrowFile, schema, rules, report)?;
     for start in starts {
-        guarded(FORMAT, report, || Ok(input.file.seek(SeekFrom::Start(start))?))?;
-        let missing = || Fault::damaged(report.shown(), FORMAT, "a batch is missing");
+        guarded(FORMAT, || Ok(input.file.seek(SeekFrom::Start(start))?))?;
+        let missing = || Fault::damaged(FORMAT, "a batch is missing");
         let header = messages::take_header(&mut input.file, report)?.ok_or_else(missing)?;
         let body_len = table.read_message(&header, &mut input.file, report)?;
         input.advance(body_len, report);
@@ -75,8 +75,8 @@ fn read_stream(source: &mut ByteReader<'_>, rules: &Rules, report: &mut Report<'
     while let Some(header) = messages::take_header(source, report)? {
         table.read_message(&header, source, report)?;
     }
-    if !source.peek(1).map_err(|it| report.unreadable(it))?.is_empty() {
-        return Err(Fault::damaged(report.shown(), FORMAT, "more follows the end of the stream"));
+    if !source.peek(1)?.is_empty() {
+        return Err(Fault::damaged(FORMAT, "more follows the end of the stream"));
     }
     table.finish(report)
 }
@@ -130,15 +130,15 @@ impl Table {
         reader: &mut dyn Read,
         report: &mut Report<'_>,
     ) -> Outcome<u64> {
-        let (message, batch) = guarded(FORMAT, report, || {
+        let (message, batch) = guarded(FORMAT, || {
             let message = messages::parse(header)?;
             let values = message.header_as_dictionary_batch().and_then(|it| it.data());
             Ok((message, values.or(message.header_as_record_batch()).ok_or("a batch is missing")?))
         })?;
-        let body_len = guarded(FORMAT, report, || Ok(u64::try_from(message.bodyLength())?))?;
+        let body_len = guarded(FORMAT, || Ok(u64::try_from(message.bodyLength())?))?;
         let held = self.held_by_dictionaries();
         self.rows.reserve(held + body_len, "a batch of its rows", report)?;
-        let body = messages::take(reader, body_len, report)?;
+        let body = messages::take(reader, body_len)?;
         let bytes = body_len.saturating_add(messages::unpacked_len(batch, &body));
         self.rows.reserve(held.saturating_add(bytes), "a batch of its rows", report)?;
 
@@ -150,7 +150,7 @@ impl Table {
             let copy = if dictionary.isDelta() { *size } else { 0 };
             self.rows.reserve(held + bytes + copy, "a dictionary", report)?;
             self.has_new_dictionary = true;
-            guarded(FORMAT, report, || {
+            guarded(FORMAT, || {
                 Ok(read_dictionary(
                     &body,
                     dictionary,
@@ -161,7 +161,7 @@ impl Table {
             })?;
             return Ok(body_len);
         }
-        let decoded = guarded(FORMAT, report, || {
+        let decoded = guarded(FORMAT, || {
             let (schema, columns) = (self.schema.clone(), self.rows.projection());
             Ok(read_record_batch(
                 &body,
@@ -207,8 +207,8 @@ impl Table {
                 self.rows.reserve(copies.saturating_add(held + bytes), "a dictionary", report)?;
                 let column = Column::new(&values);
                 let push = || Ok((0..values.len()).try_for_each(|it| row.push_value(&column, it)));
-                guarded(FORMAT, report, push)?
-                    .map_err(|_| unkeepable("a dictionary that grows so much", report))?;
+                guarded(FORMAT, push)?
+                    .map_err(|_| unkeepable("a dictionary that grows so much"))?;
             }
             categories.push(Category { values: std::mem::take(&mut row.rest), is_ordered });
         }
@@ -220,7 +220,7 @@ impl Table {
         };
         match first.iter().zip(&categories).all(|(first, now)| first.values == now.values) {
             true => Ok(()),
-            false => Err(unkeepable("an ordered dictionary that changes", report)),
+            false => Err(unkeepable("an ordered dictionary that changes")),
         }
     }
 

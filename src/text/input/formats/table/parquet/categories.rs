@@ -53,13 +53,13 @@ pub(super) fn read(
         let groups = footer.row_groups().iter().filter(|group| is_kept && group.num_rows() > 0);
         let mut first = None;
         for group in groups.take(if is_ordered { usize::MAX } else { 1 }) {
-            let sizes = guarded(FORMAT, report, || Ok(Sizes::of(file, group.column(number))?))?;
+            let sizes = guarded(FORMAT, || Ok(Sizes::of(file, group.column(number))?))?;
             let memory = sizes.passing + COPIES * sizes.dictionary;
             rows.reserve(held + memory, "a dictionary", report)?;
-            let page = guarded(FORMAT, report, || dictionary(file, group, number))?;
+            let page = guarded(FORMAT, || dictionary(file, group, number))?;
             if *first.get_or_insert_with(|| page.clone()) != page {
                 let what = format_args!("the changing order of the column '{}'", leaf.path);
-                return Err(unkeepable(what, report));
+                return Err(unkeepable(what));
             }
         }
         let page = first.unwrap_or_default();

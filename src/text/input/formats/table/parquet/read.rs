@@ -20,7 +20,7 @@ use crate::text::input::formats::table::schema::leaves;
 use crate::text::input::formats::table::{Attempt, attempt, guarded, unkeepable};
 use crate::text::input::report::Report;
 use crate::text::input::rules::Rules;
-use crate::text::input::seekable::{OnDisk, Seekable};
+use crate::text::input::seekable::Seekable;
 use crate::text::input::source::ByteReader;
 use crate::{Setting, message};
 
@@ -38,16 +38,15 @@ const SHRINKING: usize = 4;
 
 pub(in crate::text::input) fn read_parquet(
     source: &mut ByteReader<'_>,
-    on_disk: Option<OnDisk<'_>>,
     rules: &Rules,
     report: &mut Report<'_>,
 ) -> Outcome {
-    let input = Seekable::of(source, on_disk, rules.inputs.temp_dir.as_deref(), report)?;
-    let file = Arc::new(input.file.try_clone().map_err(|it| report.unreadable(it))?);
+    let input = Seekable::of(source, rules.inputs.temp_dir.as_deref())?;
+    let file = Arc::new(input.file.try_clone()?);
     let (footer, held) = read_footer(&file, report)?;
-    let types = guarded(FORMAT, report, || Types::of(footer.file_metadata().schema_descr()))?;
+    let types = guarded(FORMAT, || Types::of(footer.file_metadata().schema_descr()))?;
     let rows = Rows::new(FORMAT, types.schema.fields(), rules, report)?;
-    let (levels, columns) = guarded(FORMAT, report, || {
+    let (levels, columns) = guarded(FORMAT, || {
         // A group without columns is no field in Arrow.
         let mut roots: Vec<_> = (0..types.stripped.num_columns())
             .map(|it| types.stripped.get_column_root_idx(it))
@@ -60,7 +59,7 @@ pub(in crate::text::input) fn read_parquet(
         Ok((parquet_to_arrow_field_levels(&types.stripped, mask, Some(&types.decoded))?, columns))
     })?;
     let mut table = Table { input, file, footer: &footer, levels, columns, rows, held };
-    table.check_codecs(report)?;
+    table.check_codecs()?;
     if report.keeps() {
         table.keep_head(types, report)?;
     }
@@ -69,14 +68,14 @@ pub(in crate::text::input) fn read_parquet(
     }
     // Some writers leave the sum at 0.
     if ![0, table.rows.count].contains(&footer.file_metadata().num_rows().cast_unsigned()) {
-        return Err(miscounted(report));
+        return Err(miscounted());
     }
     table.input.advance(u64::MAX, report);
     Ok(())
 }
 
-fn miscounted(report: &Report<'_>) -> Fault {
-    Fault::damaged(report.shown(), FORMAT, "its rows are not as many as it says")
+fn miscounted() -> Fault {
+    Fault::damaged(FORMAT, "its rows are not as many as it says")
 }
 
 /// The footer, and the memory that it takes.
@@ -88,31 +87,26 @@ fn read_footer(file: &File, report: &Report<'_>) -> Outcome<(ParquetMetaData, u6
     let len = match tail.as_deref() {
         Some(&[a, b, c, d, b'P', b'A', b'R', b'1']) => u64::from(u32::from_le_bytes([a, b, c, d])),
         Some([.., b'P', b'A', b'R', b'E']) => {
-            return Err(
-                report.invalid(None, message!("the Parquet file is encrypted"; "decrypt it first"))
-            );
+            return Err(message!("the Parquet file is encrypted"; "decrypt it first").into());
         }
         _ if file.get_bytes(0, 4).is_ok_and(|magic| magic == b"PAR1"[..]) => {
-            return Err(Fault::damaged(report.shown(), FORMAT, "it ends without its footer"));
+            return Err(Fault::damaged(FORMAT, "it ends without its footer"));
         }
         _ => {
-            return Err(report.invalid(
-                None,
-                message!(
-                    "it is not a Parquet file"; "check ", Setting::Format, " and ", Setting::Globs
-                ),
-            ));
+            return Err(message!(
+                "it is not a Parquet file"; "check ", Setting::Format, " and ", Setting::Globs
+            )
+            .into());
         }
     };
     let memory = FOOTER_GROWTH * len.min(file.len());
     reserve(memory, "its footer", report)?;
-    let footer =
-        guarded(FORMAT, report, || Ok(ParquetMetaDataReader::new().parse_and_finish(file)?))?;
+    let footer = guarded(FORMAT, || Ok(ParquetMetaDataReader::new().parse_and_finish(file)?))?;
     let columns = footer.file_metadata().schema_descr().columns();
     if columns.iter().any(|column| column.path().parts().len() > DEEPEST) {
         let message =
             message!("its columns are nested over {DEEPEST} deep, the limit"; "flatten them");
-        return Err(report.invalid(None, message));
+        return Err(message.into());
     }
     Ok((footer, memory))
 }
@@ -130,14 +124,14 @@ struct Table<'a> {
 }
 
 impl Table<'_> {
-    fn check_codecs(&self, report: &Report<'_>) -> Outcome {
+    fn check_codecs(&self) -> Outcome {
         let groups = self.footer.row_groups().iter();
         let mut chunks =
             groups.flat_map(|it| self.columns.iter().filter_map(|&at| it.columns().get(at)));
         if chunks.any(|chunk| chunk.compression_codec() == CompressionCodec::LZO) {
             let message =
                 message!("its pages are packed by LZO"; "write it with snappy, zstd, gzip or lz4");
-            return Err(report.invalid(None, message));
+            return Err(message.into());
         }
         Ok(())
     }
@@ -147,10 +141,7 @@ impl Table<'_> {
         let leaves = leaves(types.schema.fields());
         let mut pairs = leaves.iter().zip(columns);
         if let Some((leaf, _)) = pairs.find(|(leaf, it)| leaf.definition != it.max_def_level()) {
-            return Err(unkeepable(
-                format_args!("the nulls of the column '{}'", leaf.path),
-                report,
-            ));
+            return Err(unkeepable(format_args!("the nulls of the column '{}'", leaf.path)));
         }
         let categories =
             categories::read(&self.file, self.footer, &mut self.rows, self.held, report)?;
@@ -161,7 +152,7 @@ impl Table<'_> {
             largest.and_then(|it| CODECS.iter().position(|&codec| codec == it.compression_codec()));
         let empty_file = attempt(|| write::empty_file(self.footer.file_metadata()));
         let empty_file =
-            empty_file.map_err(|cause| unkeepable(format_args!("its schema ({cause})"), report))?;
+            empty_file.map_err(|cause| unkeepable(format_args!("its schema ({cause})")))?;
         let (container, codec, schema) =
             (Container::Parquet, codec.unwrap_or(0) as u8, types.schema);
         Head { container, codec, schema, empty_file, categories }.keep(report)
@@ -187,7 +178,7 @@ impl Table<'_> {
     }
 
     fn read_group(&mut self, group: &RowGroupMetaData, report: &mut Report<'_>) -> Outcome {
-        let (mut plan, fixed) = guarded(FORMAT, report, || self.plan(group))?;
+        let (mut plan, fixed) = guarded(FORMAT, || self.plan(group))?;
         let first_row = self.rows.count;
         loop {
             let metered = plan.pages.allowed.saturating_add(plan.dictionaries.allowed);
@@ -218,7 +209,7 @@ impl Table<'_> {
         report: &mut Report<'_>,
     ) -> Outcome {
         let pages = Group { file: &self.file, footer: self.footer, group, plan };
-        let mut batches = guarded(FORMAT, report, || {
+        let mut batches = guarded(FORMAT, || {
             Ok(ParquetRecordBatchReader::try_new_with_row_groups(
                 &self.levels,
                 &pages,
@@ -230,7 +221,7 @@ impl Table<'_> {
         let packed = group.columns().iter().map(|it| it.compressed_size() as u64);
         let packed_a_row = packed.fold(0, u64::saturating_add) / rows.max(1);
         let mut decoded = 0;
-        while let Some(batch) = guarded(FORMAT, report, || Ok(batches.next().transpose()?))? {
+        while let Some(batch) = guarded(FORMAT, || Ok(batches.next().transpose()?))? {
             plan.pages.reset();
             let (given, before) = (self.rows.count - first_row, decoded);
             decoded += batch.num_rows() as u64;
@@ -242,6 +233,6 @@ impl Table<'_> {
                 self.input.advance(packed_a_row * (decoded - given), report);
             }
         }
-        if decoded == rows { Ok(()) } else { Err(miscounted(report)) }
+        if decoded == rows { Ok(()) } else { Err(miscounted()) }
     }
 }

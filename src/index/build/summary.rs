@@ -1,6 +1,5 @@
-//! What a build tells its caller, on the way and at the end.
+//! What a build tells its caller at the end.
 
-pub(super) use crate::Event;
 use crate::index::Index;
 use crate::text::input::ReadAs;
 
@@ -40,5 +39,3 @@ impl Summary {
         }
     }
 }
-
-pub(super) type Listener<'a> = &'a (dyn Fn(Event<'_>) + Sync);
