@@ -2,11 +2,7 @@
 
 mod cli;
 
-#[global_allocator]
-static ALLOCATOR: cli::exhaustion::Allocator = cli::exhaustion::Allocator;
-
 fn main() -> std::process::ExitCode {
-    cli::exhaustion::watch_panics();
     sidx::undo_openmp_binding();
-    cli::main()
+    cli::status_of(std::env::args_os().collect()).into()
 }

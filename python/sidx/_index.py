@@ -1,11 +1,12 @@
 """An open index, and the questions that it answers."""
 
 import functools
+import json
 import operator
 import os
 import pathlib
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, AnyStr, Self, TypeVar, Unpack
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, AnyStr, Self, TypeAlias, TypeVar, Unpack, cast
 
 from . import _meta, _native, _writing
 from ._arguments import (
@@ -31,6 +32,8 @@ _DOCUMENTS_AT_ONCE = 256
 _ID_ALPHABETS = ("u16", "u32")
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result", Document, Hit, Source)
+# A function of the extension module that answers each of some texts.
+Query: TypeAlias = Callable[[_native.Handle, Iterable[Text], Mapping[str, object]], list[_Item]]
 
 
 class Index:
@@ -47,9 +50,8 @@ class Index:
 
     def __init__(self, path: Paths, **options: Unpack[Opening]) -> None:
         paths = path_list(path)
-        self._handle = _native.Handle(paths, options)
         self._options = options
-        self._kinds: dict[type, Any] = {}
+        self._open(paths)
         self.paths = [pathlib.Path(it).absolute() for it in paths]
         self.path = self.paths[0]
 
@@ -88,17 +90,17 @@ class Index:
     def count(self, pattern: Text, **matching: Unpack[Matching]) -> int:
         """How often `pattern` occurs. Occurrences may overlap."""
         if matching:
-            return _native.count_many(self._handle, (pattern,), matching)[0]
+            return self._ask(_native.count_many, (pattern,), matching)[0]
         return _native.count(self._handle, pattern)
 
     def count_many(self, patterns: Iterable[Text], **matching: Unpack[Matching]) -> list[int]:
         """The count of each pattern, or of each row of an array. It is far faster than a loop."""
-        return _native.count_many(self._handle, patterns, matching)
+        return self._ask(_native.count_many, patterns, matching)
 
     def exists(self, pattern: Text, **matching: Unpack[Matching]) -> bool:
         """Whether `pattern` occurs."""
         if matching:
-            return _native.exists_many(self._handle, (pattern,), matching)[0]
+            return _native.exists(self._handle, pattern, matching)
         return _native.count(self._handle, pattern) > 0
 
     def __contains__(self, pattern: Text) -> bool:
@@ -126,7 +128,7 @@ class Index:
     ) -> list[list[Hit]]:
         """The hits of each pattern."""
         make = self._kind(Hit, show)._make
-        found = _native.locate_many(self._handle, patterns, {**matching, "limit": limit})
+        found = self._ask(_native.locate_many, patterns, {**matching, "limit": limit})
         return [list(map(make, rows)) for rows in found]
 
     def extract(
@@ -139,7 +141,7 @@ class Index:
         """As `extract`, as a string. A byte that is not UTF-8 becomes a lone surrogate."""
         if self.alphabet in _ID_ALPHABETS:
             raise TypeError("this index holds token ids, not text; use `extract`")
-        return decoded(bytes(self.extract(document, start, end)))
+        return _decoded(bytes(self.extract(document, start, end)))
 
     def restore(
         self,
@@ -170,9 +172,9 @@ class Index:
         empty pattern. `backoff` uses the longest suffix of the pattern that something follows.
         """
         options = {"top": top, "backoff": backoff, "ignore_case": ignore_case}
-        [(_, pairs)] = _native.continuations(self._handle, (pattern,), options)
+        [pairs] = self._ask(_native.next_many, (pattern,), options)
         if isinstance(pattern, str):
-            return [(decoded(symbol), count) for symbol, count in pairs]
+            return [(_decoded(symbol), count) for symbol, count in pairs]
         return pairs
 
     def grep(
@@ -224,8 +226,13 @@ class Index:
         """
         switches = {"ignore_case": ignore_case, "one_strand": one_strand}
         options = {"min_len": min_len, "sources": sources, **switches}
-        kind, rows = self._kind(Source, show), _native.overlap(self._handle, texts, options)
-        return [overlap_of(*row, kind) for row in rows]
+        make = self._kind(Source, show)._make
+        return [
+            Overlap(
+                length, covered, [Span(start, end, [*map(make, it)]) for start, end, it in spans]
+            )
+            for length, covered, spans in self._ask(_native.overlap_many, texts, options)
+        ]
 
     def dedup(
         self,
@@ -252,13 +259,13 @@ class Index:
         if len(self.paths) > 1:
             raise InputError("the index has several paths; name one of them to `sidx.add`")
         summary = _writing.add(self.path, documents, **options)
-        self._handle = _native.Handle([str(self.path)], self._options)
-        self._kinds = {}
+        self._open([str(self.path)])
         return summary
 
     def info(self) -> Info:
         """Describes the index."""
-        return _native.info(self._handle)
+        printed = json.loads(_native.info(self._handle))
+        return cast(Info, {key: printed.get(key) for key in Info.__annotations__})
 
     def verify(
         self, *, deep: bool = False, against: Paths | None = None, **reading: Unpack[Reading]
@@ -281,6 +288,17 @@ class Index:
             if is_text_only and not self._options.get("quiet"):
                 warn(f"{self.path}: ok (text only)")
         return True
+
+    def _open(self, paths: list[str]) -> _native.Handle:
+        self._handle = _native.Handle(paths, self._options)
+        self._kinds: dict[type, Any] = {}
+        return self._handle
+
+    def _ask(
+        self, query: Query[_Item], texts: Iterable[Text], options: Mapping[str, object]
+    ) -> list[_Item]:
+        """`sidx.cluster.Index` sends these queries to its workers."""
+        return query(self._handle, texts, options)
 
     def _kind(self, kind: type[_Result], show: Show = None) -> type[_Result]:
         """The class of this index's results of `kind`."""
@@ -306,16 +324,9 @@ class Index:
         return document
 
 
-def decoded(text: bytes) -> str:
+def _decoded(text: bytes) -> str:
     return text.decode("utf-8", "surrogateescape")
 
 
 def _several(patterns: str | bytes | Iterable[_Item]) -> Iterable[str | bytes | _Item]:
     return [patterns] if isinstance(patterns, str | bytes) else patterns
-
-
-def overlap_of(
-    length: int, covered: int, spans: list[tuple[int, int, list[Any]]], kind: type[Source] = Source
-) -> Overlap:
-    typed = [Span(start, end, list(map(kind._make, sources))) for start, end, sources in spans]
-    return Overlap(length, covered, typed)

@@ -1,4 +1,4 @@
-"""Exceptions and warnings. The extension module calls this to make them from the library's."""
+"""Exceptions and warnings. The extension module makes them from the library's."""
 
 import sys
 import warnings
@@ -23,19 +23,6 @@ class Note(UserWarning):
     """What the command would print as a note: that a file was skipped, for one."""
 
     __module__ = "sidx"
-
-
-def failure(kind: str, message: str, path: str | None, errno: int | None) -> Exception:
-    """The exception for an error of the library. `kind` is its `ErrorKind`."""
-    if kind != "Io":
-        return InputError(message) if kind in ("Input", "Query") else Error(message)
-    # With a number, OSError chooses its subclass.
-    return OSError(message) if errno is None else OSError(errno, message, path)
-
-
-def bug(message: str) -> Exception:
-    """The exception for a panic."""
-    return Error(f"sidx has a bug ({message}); please report it")
 
 
 def warn(note: str) -> None:

@@ -20,17 +20,6 @@ from ._results import Summary
 
 # A longer document is copied in pieces of this length, so that a mapped array can exceed memory.
 _PIECE_LENGTH = 1 << 20
-# The keywords that only a new sort can honour.
-_SHAPING = (
-    "alphabet",
-    "layout",
-    "normalize",
-    "probes",
-    "shard_size",
-    "text_only",
-    "tree",
-    "with_text",
-)
 
 
 def build(documents: Documents, path: Path, **options: Unpack[Building]) -> Summary:
@@ -61,8 +50,6 @@ def merge(
     indexes: Paths, path: Path, *, compact: bool = False, **options: Unpack[Building]
 ) -> Summary:
     """Joins `indexes`, in order, into the file `path`. With `compact`, it sorts them again."""
-    if not compact and (options.get("sample") is not None or any(map(options.get, _SHAPING))):
-        raise InputError("merge copies shards as they are; index options need `compact=True`")
     return Summary(*_native.merge(path_list(indexes), os.fsdecode(path), compact, options))
 
 
@@ -94,9 +81,10 @@ def _write(documents: Documents, path: Path, appends: bool, options: Building) -
     try:
         for number, item in enumerate(items, writer.first_number):
             name, text = _named(item, number)
-            writer.begin(name)
-            for piece in _pieces(text):
-                writer.text(piece)
+            length = len(text) if isinstance(text, Sized) else 0
+            writer.push(name, text if length <= _PIECE_LENGTH else text[:_PIECE_LENGTH])
+            for start in range(_PIECE_LENGTH, length, _PIECE_LENGTH):
+                writer.push(None, text[start : start + _PIECE_LENGTH])
         return Summary(*writer.finish())
     finally:
         writer.discard()
@@ -111,10 +99,3 @@ def _named(item: object, number: int) -> tuple[Name, Any]:
         if isinstance(name, int) and isinstance(text, Iterable):
             return str(name), text
     return str(number), item
-
-
-def _pieces(text: Any) -> Iterable[Any]:
-    length = len(text) if isinstance(text, Sized) else 0
-    if length <= _PIECE_LENGTH:
-        return (text,)
-    return (text[start : start + _PIECE_LENGTH] for start in range(0, length, _PIECE_LENGTH))

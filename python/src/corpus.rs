@@ -4,16 +4,17 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
-use sidx::{DedupEvent, DedupOptions, Index, OverlapOptions};
+use sidx::{DedupEvent, DedupOptions, Index, Overlap, OverlapOptions};
 
+use crate::cli::print::{Mode, Output};
+use crate::cli::verbs::info::print_json;
 use crate::handle::Handle;
+use crate::jobs;
 use crate::keywords::Keywords;
-use crate::symbols::{self, Texts};
-use crate::{inputs, jobs};
+use crate::symbols::{self, AsString};
 
-/// A list of the fields of `sidx.Overlap`.
 #[pyfunction]
-pub(crate) fn overlap<'py>(
+pub(crate) fn overlap_many<'py>(
     handle: &Handle,
     texts: &Bound<'py, PyAny>,
     options: &Bound<'py, PyDict>,
@@ -26,8 +27,16 @@ pub(crate) fn overlap<'py>(
             .ignore_case(keywords.switch("ignore_case")?)
             .one_strand(keywords.switch("one_strand")?))
     })?;
-    let texts = Texts::new(texts, handle.alphabet())?;
-    let found = handle.run(py, move |index| index.overlap(texts.slices(), &options))?;
+    let texts = symbols::texts(texts, handle.alphabet())?;
+    overlap_rows(py, handle, handle.run(py, move |index| index.overlap(texts.slices(), &options))?)
+}
+
+/// A list of the fields of `sidx.Overlap`.
+pub(crate) fn overlap_rows<'py>(
+    py: Python<'py>,
+    handle: &Handle,
+    found: Vec<Overlap>,
+) -> PyResult<Bound<'py, PyList>> {
     let (rows, mut names) = (PyList::empty(py), handle.names(py));
     for overlap in found {
         let spans = PyList::empty(py);
@@ -51,13 +60,11 @@ pub(crate) fn dedup<'py>(
 ) -> PyResult<Bound<'py, PyList>> {
     let py = options.py();
     let options = Keywords::parse(options, |keywords| {
-        let mut options = DedupOptions::new()
+        Ok(DedupOptions::new()
             .min_len(keywords.take::<u64>("min_len")?)
-            .memory(keywords.size("memory")?);
-        if let Some(path) = keywords.take::<std::path::PathBuf>("to")? {
-            options = options.to(path);
-        }
-        Ok(options.force(keywords.switch("force")?))
+            .memory(keywords.size("memory")?)
+            .to(keywords.take::<PathBuf>("to")?)
+            .force(keywords.switch("force")?))
     })?;
     let stretches = handle.run(py, move |index| {
         let mut stretches = Vec::new();
@@ -77,23 +84,13 @@ pub(crate) fn dedup<'py>(
     Ok(rows)
 }
 
-/// The items of `sidx.Info`.
+/// What `sidx info --json` prints.
 #[pyfunction]
-pub(crate) fn info<'py>(py: Python<'py>, handle: &Handle) -> PyResult<Bound<'py, PyDict>> {
-    let (info, items) = (handle.run(py, |index| Ok(index.info()))?, PyDict::new(py));
-    items.set_item("format_version", info.format_version)?;
-    items.set_item("documents", info.documents)?;
-    items.set_item("shards", info.shards)?;
-    items.set_item("text_bytes", info.text_bytes)?;
-    items.set_item("length", info.symbols)?;
-    items.set_item("alphabet", info.alphabet.name())?;
-    items.set_item("distinct_symbols", info.distinct_symbols)?;
-    items.set_item("layout", info.layouts.join(", "))?;
-    items.set_item("sample", info.sample)?;
-    items.set_item("checked", info.is_checked)?;
-    items.set_item("normalization", info.normalization.map(|form| form.name()))?;
-    items.set_item("file_bytes", info.file_bytes)?;
-    Ok(items)
+pub(crate) fn info(py: Python<'_>, handle: &Handle) -> PyResult<Vec<u8>> {
+    handle.run(py, |index| {
+        let print = |out: &mut _| Ok(print_json(&index.info(), None, out)?);
+        Ok(Output::capture(Mode::default(), print).map_err(sidx::Error::other)?.1.results)
+    })
 }
 
 #[pyfunction]
@@ -103,18 +100,17 @@ pub(crate) fn verify(py: Python<'_>, handle: &Handle, deep: bool) -> PyResult<()
 
 /// How many things differ from the inputs, the kind and the name of the first few, and whether the
 /// index holds only text.
+type Comparison = (u64, Vec<(&'static str, AsString)>, bool);
+
 #[pyfunction]
-pub(crate) fn compare<'py>(
+pub(crate) fn compare(
     handle: &Handle,
     paths: Vec<PathBuf>,
-    options: &Bound<'py, PyDict>,
-) -> PyResult<(u64, Bound<'py, PyList>, bool)> {
+    options: &Bound<'_, PyDict>,
+) -> PyResult<Comparison> {
     let py = options.py();
-    let inputs = Keywords::parse(options, |keywords| inputs::described(paths, keywords))?;
+    let inputs = Keywords::parse(options, |keywords| keywords.inputs(paths))?;
     let comparison = handle.run(py, move |index| index.compare(&inputs, &jobs::keep_notes))?;
-    let first = PyList::empty(py);
-    for (kind, name) in &comparison.first {
-        first.append((kind.name(), symbols::string(py, name)?))?;
-    }
-    Ok((comparison.differences, first, comparison.is_text_only))
+    let first = comparison.first.into_iter().map(|(kind, name)| (kind.name(), AsString(name)));
+    Ok((comparison.differences, first.collect(), comparison.is_text_only))
 }

@@ -42,9 +42,9 @@ impl Handle {
             let index = memory.into_iter().try_fold(Index::open_all(&paths)?, Index::memory)?;
             Ok((index.notes(), index))
         };
-        let (notes, index) = messages::settle(py, py.detach(|| messages::attempt(open)))?;
+        let (notes, index) = py.detach(|| messages::attempt(open))?;
         runner.warn(py, notes)?;
-        Ok(Self { index: Arc::new(index), runner, opened: Instant::now(), next_look: 0.into() })
+        Ok(Self::of(index, runner))
     }
 
     #[getter(alphabet)]
@@ -64,6 +64,10 @@ impl Handle {
 }
 
 impl Handle {
+    pub(crate) fn of(index: Index, runner: Runner) -> Self {
+        Self { index: Arc::new(index), runner, opened: Instant::now(), next_look: 0.into() }
+    }
+
     pub(crate) fn alphabet(&self) -> Alphabet {
         self.index.alphabet()
     }
@@ -79,17 +83,13 @@ impl Handle {
     }
 
     /// Runs a query that takes microseconds and starts no thread, on this one.
-    pub(crate) fn run_here<T>(
-        &self,
-        py: Python<'_>,
-        query: impl FnOnce(&Index) -> sidx::Result<T>,
-    ) -> PyResult<T> {
+    pub(crate) fn run_here<T>(&self, query: impl FnOnce(&Index) -> sidx::Result<T>) -> PyResult<T> {
         let now = self.opened.elapsed().as_nanos() as u64;
         if now >= self.next_look.load(Relaxed) {
             sidx::catch_failed_reads();
             self.next_look.store(now + NANOSECONDS_BETWEEN_LOOKS, Relaxed);
         }
-        messages::settle(py, messages::attempt(|| query(&self.index)))
+        messages::attempt(|| query(&self.index))
     }
 
     pub(crate) fn names<'py>(&self, py: Python<'py>) -> Names<'_, 'py> {
@@ -115,8 +115,8 @@ impl<'py> Names<'_, 'py> {
         if let Some(name) = self.known.get(&document) {
             return Ok(name.clone());
         }
-        let bytes = self.handle.run_here(self.py, |index| index.name_of(document))?;
-        let name = symbols::string(self.py, &bytes)?;
+        let bytes = self.handle.run_here(|index| index.name_of(document))?;
+        let name = symbols::AsString(bytes).into_pyobject(self.py)?;
         self.known.insert(document, name.clone());
         Ok(name)
     }

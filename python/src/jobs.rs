@@ -16,6 +16,7 @@ use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use sidx::{Cancel, Event};
 
+use crate::cli::MOST_THREADS;
 use crate::keywords::Keywords;
 use crate::messages;
 
@@ -24,13 +25,11 @@ const TIME_BETWEEN_LOOKS: Duration = Duration::from_millis(20);
 /// such as a read of a silent pipe, is then left to end by itself.
 const TIME_TO_STOP: Duration = Duration::from_secs(1);
 const MOST_IDLE_POOLS: usize = 4;
-/// More threads than this only cost memory.
-const MOST_THREADS: usize = 512;
 /// As much as the command has on its main thread.
 const STACK_BYTES: usize = 8 << 20;
 
 /// How work is run.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Runner {
     /// Zero stands for all cores.
     threads: usize,
@@ -65,10 +64,10 @@ impl Runner {
         });
         let (outcome, notes) = wait(py, &mut receiver).inspect_err(|_| {
             switch.cancel();
-            drop(receive(py, &mut receiver, TIME_TO_STOP));
+            drop(py.detach(move || receiver.recv_timeout(TIME_TO_STOP)));
         })?;
         pool.give_back(py);
-        let value = messages::settle(py, outcome)?;
+        let value = outcome?;
         self.warn(py, notes)?;
         Ok(value)
     }
@@ -96,9 +95,10 @@ pub(crate) fn keep_notes(event: Event<'_>) {
 }
 
 /// The next message, or the exception of a signal handler that runs before it comes.
-pub(crate) fn wait<T: Send>(py: Python<'_>, receiver: &mut Receiver<T>) -> PyResult<T> {
+fn wait<T: Send>(py: Python<'_>, receiver: &mut Receiver<T>) -> PyResult<T> {
     loop {
-        match receive(py, receiver, TIME_BETWEEN_LOOKS) {
+        let receiver = &mut *receiver;
+        match py.detach(move || receiver.recv_timeout(TIME_BETWEEN_LOOKS)) {
             Ok(message) => return Ok(message),
             Err(RecvTimeoutError::Timeout) => py.check_signals()?,
             Err(RecvTimeoutError::Disconnected) => {
@@ -106,23 +106,6 @@ pub(crate) fn wait<T: Send>(py: Python<'_>, receiver: &mut Receiver<T>) -> PyRes
             }
         }
     }
-}
-
-fn receive<T: Send>(
-    py: Python<'_>,
-    receiver: &mut Receiver<T>,
-    patience: Duration,
-) -> Result<T, RecvTimeoutError> {
-    py.detach(move || receiver.recv_timeout(patience))
-}
-
-/// A new pool of `count` threads, or for zero of one for each core.
-pub(crate) fn start_threads(count: usize) -> PyResult<ThreadPool> {
-    let count = sidx::fit_threads_to_limits(count);
-    let built = ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES).build();
-    built.map_err(|cause| {
-        PyOSError::new_err(format!("cannot start the threads ({cause}); lower `threads`"))
-    })
 }
 
 struct Pool {
@@ -143,7 +126,11 @@ impl Pool {
         if let Some(slot) = idle.iter().rposition(|pool| pool.size == size) {
             return Ok(idle.remove(slot));
         }
-        Ok(Self { threads: start_threads(size)?, size, process })
+        let builder = ThreadPoolBuilder::new().num_threads(sidx::fit_threads_to_limits(size));
+        let threads = builder.stack_size(STACK_BYTES).build().map_err(|cause| {
+            PyOSError::new_err(format!("cannot start the threads ({cause}); lower `threads`"))
+        })?;
+        Ok(Self { threads, size, process })
     }
 
     fn give_back(self, py: Python<'_>) {

@@ -1,30 +1,42 @@
 //! The keyword arguments of a call, which are the flags of the command.
 
+use std::any::TypeId;
+use std::error::Error;
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::error::ContextKind;
+use clap::{Arg, ArgAction, Command};
 use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
+use sidx::Inputs;
 
-/// The suffixes of a size. Each is 1024 times the one before.
-const UNITS: [&str; 6] = ["", "k", "m", "g", "t", "p"];
+use crate::cli::read::{FileOptions, syntax};
 
 /// The keywords that nothing has taken yet. One whose value is `None` counts as left out.
 pub(crate) struct Keywords<'py>(Bound<'py, PyDict>);
 
 impl<'py> Keywords<'py> {
-    /// What `take` makes of `given`. A keyword that it leaves is an error.
+    pub(crate) fn new(given: &Bound<'py, PyDict>) -> PyResult<Self> {
+        given.copy().map(Self)
+    }
+
+    /// Fails if a keyword has not been taken.
+    pub(crate) fn end(self) -> PyResult<()> {
+        let Some((name, _)) = self.0.iter().next() else { return Ok(()) };
+        Err(PyTypeError::new_err(format!("unexpected keyword argument '{name}'")))
+    }
+
+    /// What `take` makes of all of `given`.
     pub(crate) fn parse<T>(
         given: &Bound<'py, PyDict>,
         take: impl FnOnce(&Self) -> PyResult<T>,
     ) -> PyResult<T> {
-        let keywords = Self(given.copy()?);
+        let keywords = Self::new(given)?;
         let value = take(&keywords)?;
-        match keywords.0.iter().next() {
-            None => Ok(value),
-            Some((name, _)) => {
-                Err(PyTypeError::new_err(format!("unexpected keyword argument '{name}'")))
-            }
-        }
+        keywords.end().map(|()| value)
     }
 
     /// The error for a keyword whose value is not what it must be.
@@ -32,7 +44,7 @@ impl<'py> Keywords<'py> {
         PyValueError::new_err(format!("`{name}` must be {wanted}"))
     }
 
-    pub(crate) fn object(&self, name: &str) -> PyResult<Option<Bound<'py, PyAny>>> {
+    fn object(&self, name: &str) -> PyResult<Option<Bound<'py, PyAny>>> {
         let Some(value) = self.0.get_item(name)? else { return Ok(None) };
         self.0.del_item(name)?;
         Ok(Some(value).filter(|value| !value.is_none()))
@@ -46,40 +58,66 @@ impl<'py> Keywords<'py> {
         self.object(name)?.map_or(Ok(false), |value| value.is_truthy())
     }
 
-    /// The values of a flag that may be repeated: one string, or a sequence of them.
-    pub(crate) fn strings(&self, name: &str) -> PyResult<Vec<String>> {
-        match self.object(name)? {
-            None => Ok(Vec::new()),
-            Some(one) if one.is_instance_of::<PyString>() => Ok(vec![convert(name, &one)?]),
-            Some(many) => convert(name, &many),
-        }
-    }
-
-    /// The one of `choices` that the keyword names.
-    pub(crate) fn choice<T: Clone>(
-        &self,
-        name: &str,
-        choices: &[(&str, T)],
-    ) -> PyResult<Option<T>> {
-        let Some(given) = self.take::<String>(name)? else { return Ok(None) };
-        match choices.iter().find(|(known, _)| *known == given) {
-            Some((_, value)) => Ok(Some(value.clone())),
-            None => {
-                let names: Vec<_> = choices.iter().map(|&(known, _)| known).collect();
-                Err(Self::invalid(name, &format!("one of {}, not '{given}'", names.join(", "))))
-            }
-        }
-    }
-
     /// A number of bytes, or a string such as `512M`.
     pub(crate) fn size(&self, name: &str) -> PyResult<Option<u64>> {
         match self.object(name)? {
             Some(text) if text.is_instance_of::<PyString>() => {
-                let bytes = parse_size(&convert::<String>(name, &text)?);
-                bytes.map(Some).ok_or_else(|| Self::invalid(name, "a size such as '512M'"))
+                let bytes = syntax::size(&convert::<String>(name, &text)?);
+                bytes.map(Some).map_err(|_| Self::invalid(name, "a size such as '512M'"))
             }
             number => number.map(|number| convert(name, &number)).transpose(),
         }
+    }
+
+    /// `paths`, to be read as the keywords say.
+    pub(crate) fn inputs(&self, paths: Vec<PathBuf>) -> PyResult<Inputs> {
+        let inputs = self.flags::<FileOptions>()?.inputs(paths, |_| {});
+        let wanted = "a name, as must `id_field`, and not empty";
+        Ok(inputs.map_err(|_| Self::invalid("field", wanted))?.temp_dir(self.take("temp_dir")?))
+    }
+
+    /// A group of the command's flags. Each takes the keyword of its name.
+    pub(crate) fn flags<T: clap::Args>(&self) -> PyResult<T> {
+        let (group, mut words) = (T::augment_args(Command::new("")), vec![OsString::new()]);
+        for (flag, long) in group.get_arguments().filter_map(|it| Some((it, it.get_long()?))) {
+            let name = &long.replace('-', "_");
+            if flag.get_action().takes_values() {
+                let word = |value| OsString::from_iter([format!("--{long}=").into(), value]);
+                words.extend(self.values(name, flag)?.into_iter().map(word));
+            } else if self.switch(name)? {
+                words.push(format!("--{long}").into());
+            }
+        }
+        group.try_get_matches_from(words).and_then(|it| T::from_arg_matches(&it)).map_err(refusal)
+    }
+
+    /// The values of `flag`, as a command line has them. One that may be repeated takes a list too.
+    fn values(&self, name: &str, flag: &Arg) -> PyResult<Vec<OsString>> {
+        let kind = flag.get_value_parser().type_id();
+        if kind == TypeId::of::<u64>() {
+            return Ok(Vec::from_iter(self.size(name)?.map(|bytes| bytes.to_string().into())));
+        }
+        let Some(value) = self.object(name)? else { return Ok(Vec::new()) };
+        Ok(match flag.get_action() {
+            ArgAction::Append if !value.is_instance_of::<PyString>() => convert(name, &value)?,
+            _ if kind == TypeId::of::<u32>() => {
+                vec![convert::<u32>(name, &value)?.to_string().into()]
+            }
+            _ if kind == TypeId::of::<PathBuf>() => vec![convert::<PathBuf>(name, &value)?.into()],
+            _ => vec![convert::<String>(name, &value)?.into()],
+        })
+    }
+}
+
+/// The error for a value that the command's parser has refused.
+fn refusal(error: clap::Error) -> PyErr {
+    let detail = |kind| error.get(kind).map(ToString::to_string).unwrap_or_default();
+    let (flag, value) = (detail(ContextKind::InvalidArg), detail(ContextKind::InvalidValue));
+    let name = flag.trim_start_matches('-').split(' ').next().unwrap_or_default().replace('-', "_");
+    let choices = detail(ContextKind::ValidValue);
+    match error.source() {
+        Some(cause) => PyValueError::new_err(format!("`{name}` cannot be '{value}': {cause}")),
+        None => Keywords::invalid(&name, &format!("one of {choices}, not '{value}'")),
     }
 }
 
@@ -100,13 +138,4 @@ pub(crate) fn convert<'py, T: FromPyObjectOwned<'py>>(
             error
         }
     })
-}
-
-fn parse_size(text: &str) -> Option<u64> {
-    let lower = text.trim().to_ascii_lowercase();
-    let bare = lower.strip_suffix("ib").or_else(|| lower.strip_suffix('b')).unwrap_or(&lower);
-    let (number, unit) = bare.split_at(bare.find(char::is_alphabetic).unwrap_or(bare.len()));
-    let power = UNITS.iter().position(|&known| known == unit)?;
-    let bytes = number.trim().parse::<f64>().ok()? * 1024f64.powi(power as i32);
-    (bytes >= 0.0).then_some(bytes as u64)
 }

@@ -7,17 +7,13 @@
 #[cfg(panic = "abort")]
 compile_error!("a panic would end the interpreter; build the module with a profile that unwinds");
 
-// The command's own `main` reads the arguments of the process, which here are Python's.
-#[allow(dead_code)]
+// The `sidx` command is inside the module, so that one wheel holds the library only once.
 #[path = "../../src/cli/mod.rs"]
 mod cli;
 mod cluster;
-mod command;
 mod corpus;
 mod documents;
-mod fields;
 mod handle;
-mod inputs;
 mod jobs;
 mod keywords;
 mod lock;
@@ -34,21 +30,27 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        cluster::{Parts, Request, reply, say},
-        command::run_command,
-        corpus::{compare, dedup, info, overlap, verify},
-        documents::{describe, docs, extract, find, grep, restore},
-        fields::{check_fields, fields},
+        cluster::{Request, parts, say},
+        corpus::{compare, dedup, info, overlap_many, verify},
+        documents::{check_fields, describe, docs, extract, fields, find, grep, restore},
         handle::Handle,
         lock::{Lock, try_lock},
-        search::{continuations, count, count_many, exists_many, locate_many},
+        search::{count, count_many, exists, locate_many, next_many},
         write::{Writer, merge, remove, write_files},
     };
+
+    /// Runs a command line, which takes over the whole process, and returns its exit status.
+    #[pyfunction]
+    fn run_command(py: Python<'_>, words: Vec<std::ffi::OsString>) -> u8 {
+        py.detach(|| crate::cli::status_of(words))
+    }
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
         sidx::undo_openmp_binding();
         crate::messages::hide_expected_panics();
-        module.add("VERSION", env!("CARGO_PKG_VERSION"))
+        module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+        // The module is private, so its stubs need not repeat PyO3's list of public names.
+        module.delattr("__all__")
     }
 }

@@ -13,7 +13,7 @@ pub(crate) struct Lock(Option<WriteLock>);
 
 #[pymethods]
 impl Lock {
-    fn release(&mut self) {
+    fn close(&mut self) {
         self.0 = None;
     }
 }
@@ -21,6 +21,6 @@ impl Lock {
 /// Locks the file `path`, which it may have to make. `None` if another writer has locked it.
 #[pyfunction]
 pub(crate) fn try_lock(py: Python<'_>, path: PathBuf) -> PyResult<Option<Lock>> {
-    let lock = messages::settle(py, py.detach(|| messages::attempt(|| WriteLock::try_new(path))))?;
+    let lock = py.detach(|| messages::attempt(|| WriteLock::try_new(path)))?;
     Ok(lock.map(|lock| Lock(Some(lock))))
 }

@@ -1,54 +1,42 @@
 //! The library's errors, panics and notes, as Python's exceptions and warnings.
-//!
-//! `sidx._messages` chooses the class of each.
 
 use std::panic::{self, AssertUnwindSafe};
 
+use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
-use sidx::{Message, Spelling};
+use sidx::{ErrorKind, Message, Spelling};
 
-const MODULE: &str = "sidx._messages";
+pyo3::import_exception!(sidx._messages, Error);
+pyo3::import_exception!(sidx._messages, InputError);
 
-/// What some work gave, or the panic that ended it.
-pub(crate) type Outcome<T> = std::thread::Result<sidx::Result<T>>;
-
-/// Runs `work`, and keeps any panic from going further.
-pub(crate) fn attempt<T>(work: impl FnOnce() -> sidx::Result<T>) -> Outcome<T> {
+/// Runs `work`, and gives the exception that stands for its failure or its panic.
+pub(crate) fn attempt<T>(work: impl FnOnce() -> sidx::Result<T>) -> PyResult<T> {
     // An index is only read, and a writer is dropped with the work that panicked.
-    panic::catch_unwind(AssertUnwindSafe(work))
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        Error::new_err(format!("sidx has a bug ({text}); please report it"))
+    });
+    outcome?.map_err(exception)
 }
 
-/// The value of `outcome`, or the exception that stands for its failure.
-pub(crate) fn settle<T>(py: Python<'_>, outcome: Outcome<T>) -> PyResult<T> {
-    let exception = match outcome {
-        Ok(Ok(value)) => return Ok(value),
-        Ok(Err(error)) => {
-            let kind = format!("{:?}", error.kind());
-            let path = error.path().map(|path| path.as_os_str());
-            let number = error.io_error().and_then(std::io::Error::raw_os_error);
-            let number = number.filter(|_| error.kind() == sidx::ErrorKind::Io);
-            // An `OSError` with a number shows the number and the path itself.
-            let line = match number {
-                Some(number) => {
-                    worded(error.message()).replace(&format!(" (os error {number})"), "")
-                }
-                None => worded(&error),
-            };
-            py.import(MODULE)?.call_method1("failure", (kind, line, path, number))?
+pub(crate) fn exception(error: sidx::Error) -> PyErr {
+    match (error.kind(), error.io_error().and_then(std::io::Error::raw_os_error)) {
+        // With a number, an `OSError` chooses its subclass, and shows the number and the path itself.
+        (ErrorKind::Io, Some(number)) => {
+            let line = worded(error.message()).replace(&format!(" (os error {number})"), "");
+            PyOSError::new_err((number, line, error.path().map(|it| it.as_os_str().to_owned())))
         }
-        Err(panic) => {
-            let text = panic.downcast_ref::<String>().map(String::as_str);
-            let text = text.or_else(|| panic.downcast_ref::<&str>().copied());
-            py.import(MODULE)?.call_method1("bug", (text.unwrap_or("no message"),))?
-        }
-    };
-    Err(PyErr::from_value(exception))
+        (ErrorKind::Io, None) => PyOSError::new_err(worded(&error)),
+        (ErrorKind::Input | ErrorKind::Query, _) => InputError::new_err(worded(&error)),
+        _ => Error::new_err(worded(&error)),
+    }
 }
 
 /// Issues each note as a warning. It fails if the program turns warnings into errors.
 pub(crate) fn warn(py: Python<'_>, notes: Vec<Message>) -> PyResult<()> {
     for note in notes {
-        py.import(MODULE)?.call_method1("warn", (worded(note),))?;
+        py.import("sidx._messages")?.call_method1("warn", (worded(note),))?;
     }
     Ok(())
 }

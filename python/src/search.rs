@@ -3,11 +3,12 @@
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList};
-use sidx::{Index, Searcher};
+use sidx::{Continuation, Hit, Index, Searcher};
 
+use crate::cli::read::Approximation;
 use crate::handle::Handle;
 use crate::keywords::Keywords;
-use crate::symbols::{self, Texts};
+use crate::symbols;
 
 /// To count a pattern up to this long takes less time than to hand it to another thread.
 const QUICK_PATTERN_BYTES: usize = 1 << 10;
@@ -18,10 +19,7 @@ const ROUND_PATTERNS: usize = 1 << 20;
 struct Matching {
     ignore_case: bool,
     within: Option<String>,
-    mismatches: Option<u32>,
-    edits: Option<u32>,
-    both_strands: bool,
-    iupac: bool,
+    approximation: Approximation,
 }
 
 impl Matching {
@@ -30,21 +28,16 @@ impl Matching {
         if mismatches.and(edits).is_some() {
             return Err(PyValueError::new_err("give `mismatches` or `edits`, not both"));
         }
+        let (both_strands, iupac) = (keywords.switch("both_strands")?, keywords.switch("iupac")?);
         Ok(Self {
             ignore_case: keywords.switch("ignore_case")?,
             within: keywords.take("within")?,
-            mismatches,
-            edits,
-            both_strands: keywords.switch("both_strands")?,
-            iupac: keywords.switch("iupac")?,
+            approximation: Approximation { mismatches, edits, both_strands, iupac },
         })
     }
 
     fn searcher<'a>(&self, index: &'a Index) -> sidx::Result<Searcher<'a>> {
-        let mut searcher = index.searcher().ignore_case(self.ignore_case);
-        searcher = searcher.both_strands(self.both_strands).iupac(self.iupac);
-        searcher = self.mismatches.into_iter().fold(searcher, Searcher::mismatches);
-        searcher = self.edits.into_iter().fold(searcher, Searcher::edits);
+        let searcher = self.approximation.apply(index.searcher().ignore_case(self.ignore_case));
         self.within.iter().try_fold(searcher, |searcher, path| searcher.within(path))
     }
 }
@@ -54,7 +47,7 @@ impl Matching {
 pub(crate) fn count(handle: &Handle, pattern: &Bound<'_, PyAny>) -> PyResult<u64> {
     let (py, pattern) = (pattern.py(), symbols::bytes_of(pattern, handle.alphabet())?);
     if pattern.len() <= QUICK_PATTERN_BYTES {
-        return handle.run_here(py, |index| index.count(pattern));
+        return handle.run_here(|index| index.count(pattern));
     }
     handle.run(py, |index| index.count(pattern))
 }
@@ -65,39 +58,28 @@ pub(crate) fn count_many(
     patterns: &Bound<'_, PyAny>,
     options: &Bound<'_, PyDict>,
 ) -> PyResult<Vec<u64>> {
-    answer_each(handle, patterns, options, |searcher, round| searcher.count(round))
-}
-
-#[pyfunction]
-pub(crate) fn exists_many(
-    handle: &Handle,
-    patterns: &Bound<'_, PyAny>,
-    options: &Bound<'_, PyDict>,
-) -> PyResult<Vec<bool>> {
-    answer_each(handle, patterns, options, |searcher, round| searcher.exists(round))
-}
-
-/// Gives one result for each pattern of a round.
-type Answer<T> = fn(&Searcher<'_>, &[&[u8]]) -> sidx::Result<Vec<T>>;
-
-fn answer_each<T: Send + 'static>(
-    handle: &Handle,
-    patterns: &Bound<'_, PyAny>,
-    options: &Bound<'_, PyDict>,
-    answer: Answer<T>,
-) -> PyResult<Vec<T>> {
     let matching = Keywords::parse(options, Matching::new)?;
-    let patterns = Texts::new(patterns, handle.alphabet())?;
+    let patterns = symbols::texts(patterns, handle.alphabet())?;
     handle.run(options.py(), move |index| {
-        let (searcher, mut answers) = (matching.searcher(index)?, Vec::new());
+        let (searcher, mut counts) = (matching.searcher(index)?, Vec::new());
         for round in patterns.slices().chunks(ROUND_PATTERNS) {
-            answers.append(&mut answer(&searcher, round)?);
+            counts.append(&mut searcher.count(round)?);
         }
-        Ok(answers)
+        Ok(counts)
     })
 }
 
-/// For each pattern, a list of the fields of `sidx.Hit`.
+#[pyfunction]
+pub(crate) fn exists(
+    handle: &Handle,
+    pattern: &Bound<'_, PyAny>,
+    options: &Bound<'_, PyDict>,
+) -> PyResult<bool> {
+    let matching = Keywords::parse(options, Matching::new)?;
+    let pattern = symbols::bytes_of(pattern, handle.alphabet())?;
+    handle.run(options.py(), move |index| Ok(matching.searcher(index)?.exists(&[pattern])?[0]))
+}
+
 #[pyfunction]
 pub(crate) fn locate_many<'py>(
     handle: &Handle,
@@ -108,7 +90,7 @@ pub(crate) fn locate_many<'py>(
     let (matching, limit) = Keywords::parse(options, |keywords| {
         Ok((Matching::new(keywords)?, keywords.take("limit")?.unwrap_or(u64::MAX)))
     })?;
-    let patterns = Texts::new(patterns, handle.alphabet())?;
+    let patterns = symbols::texts(patterns, handle.alphabet())?;
     let found = handle.run(py, move |index| {
         let patterns = patterns.slices();
         let mut found = vec![Vec::new(); patterns.len()];
@@ -118,10 +100,19 @@ pub(crate) fn locate_many<'py>(
         })?;
         Ok(found)
     })?;
+    hit_rows(py, handle, found)
+}
+
+/// For each pattern, a list of the fields of `sidx.Hit`.
+pub(crate) fn hit_rows<'py>(
+    py: Python<'py>,
+    handle: &Handle,
+    found: Vec<Vec<Hit>>,
+) -> PyResult<Vec<Bound<'py, PyList>>> {
     let mut names = handle.names(py);
-    let describe = |hits: Vec<sidx::Hit>| {
+    let describe = |hits: Vec<Hit>| {
         let rows = PyList::empty(py);
-        for sidx::Hit { span, strand, distance, .. } in hits {
+        for Hit { span, strand, distance, .. } in hits {
             let name = names.of(span.document)?;
             rows.append((span.document, name, span.start, span.end, strand.sign(), distance))?;
         }
@@ -130,40 +121,37 @@ pub(crate) fn locate_many<'py>(
     found.into_iter().map(describe).collect()
 }
 
-/// For each pattern, the bytes of the context that was used, and its (symbol, count) pairs.
 #[pyfunction]
-pub(crate) fn continuations<'py>(
+pub(crate) fn next_many<'py>(
     handle: &Handle,
     patterns: &Bound<'py, PyAny>,
     options: &Bound<'py, PyDict>,
-) -> PyResult<Vec<(Vec<u8>, Bound<'py, PyList>)>> {
-    let (py, alphabet) = (options.py(), handle.alphabet());
+) -> PyResult<Vec<Bound<'py, PyList>>> {
     let (top, backoff, ignore_case) = Keywords::parse(options, |keywords| {
         let top = keywords.take("top")?.unwrap_or(usize::MAX);
         Ok((top, keywords.switch("backoff")?, keywords.switch("ignore_case")?))
     })?;
-    let patterns = Texts::new(patterns, alphabet)?;
-    let found = handle.run(py, move |index| {
+    let patterns = symbols::texts(patterns, handle.alphabet())?;
+    let found: Vec<_> = handle.run(options.py(), move |index| {
         let searcher = index.searcher().ignore_case(ignore_case);
         let follow = |pattern: &[u8]| {
-            let context =
-                if backoff { searcher.back_off(pattern)? } else { index.normal_form(pattern) };
-            let context = &*context;
-            Ok((context.to_vec(), searcher.top_continuations(context, top)?))
+            let context = if backoff { searcher.back_off(pattern)? } else { pattern.into() };
+            searcher.top_continuations(context, top)
         };
-        patterns.slices().into_iter().map(follow).collect::<sidx::Result<Vec<_>>>()
+        patterns.slices().into_iter().map(follow).collect()
     })?;
-    let describe = |(context, found): (Vec<u8>, Vec<sidx::Continuation>)| {
-        let pairs = match symbols::has_ids(alphabet) {
-            true => PyList::new(
-                py,
-                found.iter().map(|it| (symbols::little_endian(&it.token), it.count)),
-            ),
-            false => {
-                PyList::new(py, found.iter().map(|it| (PyBytes::new(py, &it.token), it.count)))
-            }
-        };
-        Ok((context, pairs?))
-    };
-    found.into_iter().map(describe).collect()
+    found.iter().map(|it| symbol_rows(options.py(), handle, it)).collect()
+}
+
+/// A list of each symbol, as bytes or as an id, and its count.
+pub(crate) fn symbol_rows<'py>(
+    py: Python<'py>,
+    handle: &Handle,
+    found: &[Continuation],
+) -> PyResult<Bound<'py, PyList>> {
+    let found = found.iter();
+    match symbols::has_ids(handle.alphabet()) {
+        true => PyList::new(py, found.map(|it| (symbols::little_endian(&it.token), it.count))),
+        false => PyList::new(py, found.map(|it| (PyBytes::new(py, &it.token), it.count))),
+    }
 }

@@ -10,47 +10,34 @@ use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes, PyDict, PyList, PyMemoryView, PySet, PyString};
 use sidx::Alphabet;
 
+use crate::cli::read::batch::Strings;
+
 const ENCODING: (&str, &str) = ("utf-8", "surrogateescape");
 /// A loop over a list runs no bytecode, so it looks for Ctrl-C itself, once in so many items.
 pub(crate) const ITEMS_BETWEEN_LOOKS: usize = 1 << 14;
 
-/// Patterns or texts, end to end.
-#[derive(Default)]
-pub(crate) struct Texts {
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
-}
-
-impl Texts {
-    /// The items of an iterable, or the rows of a two-dimensional array of ids.
-    pub(crate) fn new(items: &Bound<'_, PyAny>, alphabet: Alphabet) -> PyResult<Self> {
-        if is_text(items) {
-            let message = "expected several texts or patterns, but got one; put it in a list";
-            return Err(PyTypeError::new_err(message));
-        }
-        let mut texts = Self::default();
-        if has_ids(alphabet)
-            && let Some(array) = Array::of(items)?
-            && let [rows, columns] = array.shape[..]
-        {
-            array.append(alphabet, &mut texts.bytes)?;
-            texts.ends.extend((1..=rows).map(|row| row * columns * alphabet.unit_bytes()));
-            return Ok(texts);
-        }
-        for item in items.try_iter()? {
-            append(&item?, alphabet, &mut texts.bytes)?;
-            texts.ends.push(texts.bytes.len());
-            if texts.ends.len() % ITEMS_BETWEEN_LOOKS == 0 {
-                items.py().check_signals()?;
-            }
-        }
-        Ok(texts)
+/// The items of an iterable, or the rows of a two-dimensional array of ids.
+pub(crate) fn texts(items: &Bound<'_, PyAny>, alphabet: Alphabet) -> PyResult<Strings> {
+    if is_text(items) {
+        let message = "expected several texts or patterns, but got one; put it in a list";
+        return Err(PyTypeError::new_err(message));
     }
-
-    pub(crate) fn slices(&self) -> Vec<&[u8]> {
-        let starts = [0].into_iter().chain(self.ends.iter().copied());
-        starts.zip(&self.ends).map(|(start, &end)| &self.bytes[start..end]).collect()
+    let mut texts = Strings::default();
+    if has_ids(alphabet)
+        && let Some(array) = Array::of(items)?
+        && let [rows, columns] = array.shape[..]
+    {
+        array.append(alphabet, &mut texts.bytes)?;
+        texts.ends.extend((1..=rows).map(|row| row * columns * alphabet.unit_bytes()));
+        return Ok(texts);
     }
+    for item in items.try_iter()? {
+        push(&item?, alphabet, &mut texts)?;
+        if texts.ends.len() % ITEMS_BETWEEN_LOOKS == 0 {
+            items.py().check_signals()?;
+        }
+    }
+    Ok(texts)
 }
 
 pub(crate) fn has_ids(alphabet: Alphabet) -> bool {
@@ -63,20 +50,32 @@ pub(crate) fn bytes_of(value: &Bound<'_, PyAny>, alphabet: Alphabet) -> PyResult
     append(value, alphabet, &mut bytes).map(|()| bytes)
 }
 
-/// Appends the bytes of one pattern or text.
-pub(crate) fn append(
+/// Adds one pattern or text to `texts`.
+pub(crate) fn push(
     value: &Bound<'_, PyAny>,
     alphabet: Alphabet,
-    out: &mut Vec<u8>,
+    texts: &mut Strings,
 ) -> PyResult<()> {
+    append(value, alphabet, &mut texts.bytes).map(|()| texts.ends.push(texts.bytes.len()))
+}
+
+fn append(value: &Bound<'_, PyAny>, alphabet: Alphabet, out: &mut Vec<u8>) -> PyResult<()> {
     if has_ids(alphabet) { append_ids(value, alphabet, out) } else { append_text(value, out) }
 }
 
-/// A name, or other text, as a string from which its bytes can be restored.
-pub(crate) fn string<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyAny>> {
-    match str::from_utf8(bytes) {
-        Ok(text) => Ok(PyString::new(py, text).into_any()),
-        Err(_) => PyBytes::new(py, bytes).call_method1("decode", ENCODING),
+/// A name, or other text, that Python gets as a string from which its bytes can be restored.
+pub(crate) struct AsString(pub(crate) Vec<u8>);
+
+impl<'py> IntoPyObject<'py> for AsString {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        match str::from_utf8(&self.0) {
+            Ok(text) => Ok(PyString::new(py, text).into_any()),
+            Err(_) => PyBytes::new(py, &self.0).call_method1("decode", ENCODING),
+        }
     }
 }
 

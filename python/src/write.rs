@@ -6,24 +6,17 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use sidx::{Alphabet, Builder, Index, Layout, NameSet, Summary};
+use sidx::{Alphabet, Builder, Index, NameSet, Normalization, Summary};
 
-use crate::inputs;
+use crate::cli::read::batch::Strings;
+use crate::cli::verbs::build::options::IndexOptions;
 use crate::jobs::{self, Runner};
 use crate::keywords::Keywords;
-use crate::symbols::{self, Texts};
+use crate::messages::InputError;
+use crate::symbols;
 
 /// A writer gathers about so many bytes of text and names before it hands them to the library.
 const BATCH_BYTES: usize = 1 << 20;
-
-const LAYOUTS: [(&str, Layout); 6] = [
-    ("auto", Layout::Auto),
-    ("blocks", Layout::Blocks),
-    ("gor", Layout::Gor),
-    ("wavelet", Layout::Wavelet),
-    ("runs", Layout::Runs),
-    ("gor-b", Layout::GorB),
-];
 
 /// The fields of `sidx.Summary`.
 type Written = (u64, u64, u64, u64, u64);
@@ -33,22 +26,18 @@ fn written(summary: Summary) -> Written {
     (documents, shards, text_bytes, index_bytes, removed)
 }
 
-/// Takes the keywords that shape an index, and those that bound its build.
-fn builder(keywords: &Keywords<'_>) -> PyResult<(Runner, Builder<'static>)> {
-    let mut builder = Builder::new()
-        .on_event(&jobs::keep_notes)
-        .tree(keywords.switch("tree")?)
-        .with_text(keywords.switch("with_text")?)
-        .text_only(keywords.switch("text_only")?)
-        .force(keywords.switch("force")?);
-    builder = keywords.take("sample")?.into_iter().fold(builder, Builder::sample);
-    builder = inputs::alphabet(keywords)?.into_iter().fold(builder, Builder::alphabet);
-    builder = inputs::normalization(keywords)?.into_iter().fold(builder, Builder::normalize);
-    builder = keywords.choice("layout", &LAYOUTS)?.into_iter().fold(builder, Builder::layout);
-    builder = keywords.take("probes")?.into_iter().fold(builder, Builder::probes);
-    builder = keywords.size("memory")?.into_iter().fold(builder, Builder::memory);
-    builder = keywords.size("shard_size")?.into_iter().fold(builder, Builder::shard_size);
-    Ok((Runner::new(keywords)?, builder))
+/// Takes the keywords that shape an index, and those that bound its build. It also tells whether
+/// there are any of the first kind.
+fn builder(keywords: &Keywords<'_>) -> PyResult<(Runner, Builder<'static>, bool)> {
+    let options: IndexOptions = keywords.flags()?;
+    let form = keywords.take::<String>("normalize")?;
+    let mut builder =
+        options.builder().on_event(&jobs::keep_notes).force(keywords.switch("force")?);
+    if let Some(name) = &form {
+        let unknown = || Keywords::invalid("normalize", &format!("one of nfc, nfkc, not '{name}'"));
+        builder = builder.normalize(Normalization::from_name(name).ok_or_else(unknown)?);
+    }
+    Ok((Runner::new(keywords)?, builder, options.shape_the_index() || form.is_some()))
 }
 
 /// An index in the making. Until `finish`, the old one stays as it is.
@@ -64,35 +53,20 @@ pub(crate) struct Writer {
     batch: Batch,
 }
 
-/// Text that has yet to reach the library.
+/// Pieces of text that have yet to reach the library.
 #[derive(Default)]
 struct Batch {
-    text: Vec<u8>,
-    /// Where in the text each new document starts, and its name.
-    starts: Vec<(usize, Vec<u8>)>,
+    texts: Strings,
+    /// For each piece, the name of the document that it starts, if it starts one.
+    names: Vec<Option<Vec<u8>>>,
     name_bytes: usize,
-}
-
-impl Batch {
-    fn write(self, writer: &mut sidx::Writer<'_>) -> sidx::Result<()> {
-        let mut done = 0;
-        let mut write_until = |writer: &mut sidx::Writer<'_>, end| {
-            let piece = &self.text[std::mem::replace(&mut done, end)..end];
-            if piece.is_empty() { Ok(()) } else { writer.text(piece) }
-        };
-        for (start, name) in &self.starts {
-            write_until(writer, *start)?;
-            writer.begin(name)?;
-        }
-        write_until(writer, self.text.len())
-    }
 }
 
 #[pymethods]
 impl Writer {
     #[new]
     fn new(path: PathBuf, appends: bool, options: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let (runner, builder) = Keywords::parse(options, builder)?;
+        let (runner, builder, _) = Keywords::parse(options, builder)?;
         let (writer, first_number) = runner.run(options.py(), move || match appends {
             // The writer keeps others out, so the count stays true.
             true => Ok((builder.append(&path)?, Index::open(&path)?.document_count())),
@@ -102,29 +76,22 @@ impl Writer {
         Ok(Self { writer: Some(writer).into(), runner, alphabet, first_number, batch })
     }
 
-    /// Starts a document.
-    fn begin(&mut self, name: &Bound<'_, PyAny>) -> PyResult<()> {
-        let name = symbols::bytes_of(name, Alphabet::Bytes)?;
-        self.batch.name_bytes += name.len() + 1;
-        self.batch.starts.push((self.batch.text.len(), name));
-        Ok(())
-    }
-
-    /// Appends to the current document.
-    fn text(&mut self, piece: &Bound<'_, PyAny>) -> PyResult<()> {
-        symbols::append(piece, self.alphabet, &mut self.batch.text)?;
-        if self.batch.text.len() + self.batch.name_bytes >= BATCH_BYTES {
-            let (mut writer, batch) = self.take()?;
-            let work = move || batch.write(&mut writer).map(|()| writer);
-            self.writer = Some(self.runner.run(piece.py(), work)?).into();
+    /// Starts a document with `text`, or without a name appends that to the current one.
+    fn push(&mut self, name: Option<&Bound<'_, PyAny>>, text: &Bound<'_, PyAny>) -> PyResult<()> {
+        let name = name.map(|name| symbols::bytes_of(name, Alphabet::Bytes)).transpose()?;
+        let Batch { texts, names, name_bytes } = &mut self.batch;
+        symbols::push(text, self.alphabet, texts)?;
+        *name_bytes += name.as_ref().map_or(0, Vec::len) + 1;
+        names.push(name);
+        if texts.bytes.len() + *name_bytes >= BATCH_BYTES {
+            self.writer = Some(self.write_batch(text.py())?).into();
         }
         Ok(())
     }
 
     fn finish(&mut self, py: Python<'_>) -> PyResult<Written> {
-        let (mut writer, batch) = self.take()?;
-        let work = move || batch.write(&mut writer).and_then(|()| writer.finish());
-        self.runner.run(py, work).map(written)
+        let writer = self.write_batch(py)?;
+        self.runner.run(py, || writer.finish()).map(written)
     }
 
     /// Gives up an unfinished index now. A traceback may keep this object alive for long.
@@ -134,10 +101,18 @@ impl Writer {
 }
 
 impl Writer {
-    fn take(&mut self) -> PyResult<(sidx::Writer<'static>, Batch)> {
+    /// Takes the library's writer, and gives it back after it has had the batch.
+    fn write_batch(&mut self, py: Python<'_>) -> PyResult<sidx::Writer<'static>> {
         let writer = std::mem::take(&mut self.writer).into_inner().ok().flatten();
-        let writer = writer.ok_or_else(|| PyValueError::new_err("the writer has ended"))?;
-        Ok((writer, std::mem::take(&mut self.batch)))
+        let mut writer = writer.ok_or_else(|| PyValueError::new_err("the writer has ended"))?;
+        let Batch { texts, names, .. } = std::mem::take(&mut self.batch);
+        self.runner.run(py, move || {
+            for (name, text) in names.into_iter().zip(texts.slices()) {
+                name.map_or(Ok(()), |name| writer.begin(&name))?;
+                writer.text(text)?;
+            }
+            Ok(writer)
+        })
     }
 }
 
@@ -150,8 +125,7 @@ pub(crate) fn write_files(
 ) -> PyResult<Written> {
     // The inputs go first, and so get `normalize`.
     let (inputs, runner, builder) = Keywords::parse(options, |keywords| {
-        let (inputs, (runner, mut builder)) =
-            (inputs::described(paths, keywords)?, builder(keywords)?);
+        let (inputs, (runner, mut builder, _)) = (keywords.inputs(paths)?, builder(keywords)?);
         if appends {
             builder =
                 builder.replace(keywords.switch("replace")?).delete(keywords.switch("delete")?);
@@ -172,7 +146,11 @@ pub(crate) fn merge(
     compact: bool,
     options: &Bound<'_, PyDict>,
 ) -> PyResult<Written> {
-    let (runner, builder) = Keywords::parse(options, builder)?;
+    let (runner, builder, is_shaped) = Keywords::parse(options, builder)?;
+    if is_shaped && !compact {
+        let message = "merge copies shards as they are; index options need `compact=True`";
+        return Err(InputError::new_err(message));
+    }
     let work = move || match compact {
         true => builder.compact(&indexes, output),
         false => builder.merge(&indexes, output),
@@ -187,8 +165,8 @@ pub(crate) fn remove(
     numbers: HashSet<u64>,
     options: &Bound<'_, PyDict>,
 ) -> PyResult<Written> {
-    let (runner, builder) = Keywords::parse(options, builder)?;
-    let names = Texts::new(names, Alphabet::Bytes)?;
+    let (runner, builder, _) = Keywords::parse(options, builder)?;
+    let names = symbols::texts(names, Alphabet::Bytes)?;
     let work = move || {
         let names: NameSet = names.slices().into_iter().collect();
         builder

@@ -5,6 +5,7 @@ import gzip
 import json
 import os
 import random
+import re
 import shlex
 import signal
 import subprocess
@@ -114,6 +115,14 @@ def write_mixed() -> list[str]:
     return []
 
 
+def write_cuts() -> list[str]:
+    """Parts of several shards, whose every cut is crossed by matches."""
+    Path("data").mkdir()
+    for number in range(3):
+        Path(f"data/{number}.txt").write_text("AAT" * (800 + number))
+    return ["--shard-size=1K"]
+
+
 def write_xml() -> list[str]:
     Path("data").mkdir()
     for number in range(3):
@@ -195,6 +204,15 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
         [],
     ),
     write_mixed: (["count acg ACG"], [], ["match reads.fa"]),
+    write_cuts: (
+        [
+            f"locate {'AAT' * 30} --limit 400",
+            f"locate {'aat' * 30} {'ata' * 9} -i --limit 1100",
+            f"locate {'ATT' * 30} --both-strands --mismatches 1 --limit 1500",
+        ],
+        [],
+        [],
+    ),
     write_xml: (["locate tide --within //a --limit 2"], ["count weir --within //a"], []),
 }
 
@@ -220,6 +238,12 @@ def test_output_and_status_are_those_of_sidx(
     if write is write_text:
         assert status_of("locate weir lock --bed") == 0
         assert status_of("overlap asked.csv header.csv asked.csv --keep-below 0.5") == 0
+
+
+def test_every_query_of_the_cluster_is_compared() -> None:
+    listed = re.findall(r"^  ([a-z]+)  ", run(CLUSTER, "--help").stdout.decode(), re.MULTILINE)
+    compared = {query.split()[0] for finding, _, _ in QUERIES.values() for query in finding}
+    assert compared == set(listed) - {"build", "help"}
 
 
 def test_globs_choose_files_and_members(command: Command) -> None:
@@ -299,6 +323,7 @@ def test_parts_stay_on_their_workers_until_one_dies(cluster: Cluster) -> None:
     assert index.next("tide", top=3) == local.next("tide", top=3)
     assert index.overlap(patterns, 4, sources=2) == local.overlap(patterns, 4, sources=2)
     assert index.locate_many(patterns, 20, edits=1) == local.locate_many(patterns, 20, edits=1)
+    assert index.locate("weir", show="id")[-1].meta == local.locate("weir", show="id")[-1].meta
     assert len(index) == len(local) and index.count_many([]) == []
     with pytest.raises(sidx.InputError, match="`min_len`"):
         index.overlap(patterns, 0)

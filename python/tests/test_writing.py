@@ -103,6 +103,20 @@ def test_bad_input_leaves_the_old_index() -> None:
         assert (files_here(), sidx.Index("t.sidx").text(0)) == (["t.sidx"], "old")
 
 
+def test_bad_input_options_are_named_as_keywords() -> None:
+    cases: list[tuple[dict[str, Any], type[Exception], str]] = [
+        ({"format": "yaml"}, ValueError, "`format` must be one of auto, text, .*, not 'yaml'"),
+        ({"delimiter": "ab"}, ValueError, "`delimiter` cannot be 'ab'"),
+        ({"field": ["a", ""]}, ValueError, "`field`"),
+        ({"separator": -1}, ValueError, "`separator`"),
+        ({"sample": "4"}, TypeError, "`sample`"),
+        ({"glob": [1]}, TypeError, "`glob`"),
+    ]
+    for options, kind, message in cases:
+        with pytest.raises(kind, match=message):
+            sidx.build_files("absent", "t.sidx", **options)
+
+
 def test_failures_of_the_system_are_os_errors() -> None:
     with pytest.raises(FileNotFoundError) as caught:
         sidx.Index("absent.sidx")

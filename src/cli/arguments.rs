@@ -23,20 +23,10 @@ pub(super) struct Arguments<'a> {
     pub(super) leading: Vec<usize>,
 }
 
-/// Whether [`Arguments`] might respell any of `words`. It is much faster than finding out.
-pub(super) fn may_need_respelling(words: &[OsString]) -> bool {
-    let is_grep = words.iter().any(|word| word == "grep");
-    words.iter().filter_map(|word| word.to_str()).any(|word| {
-        let is_short = word.starts_with('-') && !word.starts_with("--");
-        COLOR_FLAGS.contains(&word)
-            || is_grep && is_short && word.contains(|it: char| it.is_ascii_digit())
-    })
-}
-
 impl<'a> Arguments<'a> {
     /// `root` gives the flags, which tell where a word is a value.
-    pub(super) fn new(root: &'a Command, words: &[OsString]) -> Self {
-        let mut rest = words.iter().cloned().peekable();
+    pub(super) fn new(root: &'a Command, words: Vec<OsString>) -> Self {
+        let mut rest = words.into_iter().peekable();
         let words = Vec::from_iter(rest.next());
         let mut line = Self { root, verb: None, words, operands: Vec::new(), leading: Vec::new() };
         let mut is_leading = true;

@@ -6,17 +6,14 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::{fs, io};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use sidx::{Format, Index, Inputs, Searcher};
-use tempfile::TempDir;
+use sidx::{Event, Format, Index, Inputs, RecordSink, Searcher};
 
 use super::print::Output;
-use super::read::{Batch, Patterns, Reader, Records, Started, pipeline};
-use super::verbs::IndexPath;
+use super::read::{Batch, Patterns, Reader, Started, pipeline};
 
 /// The workers start on the next batch while the answers to one are printed.
 const BATCHES_AHEAD: usize = 1;
@@ -25,8 +22,6 @@ const PARTS_PER_WORKER: usize = 2;
 
 /// A verb that the cluster has too.
 pub(crate) trait Query {
-    fn index(&self) -> &IndexPath;
-
     /// Prints the answers, and returns whether something was found.
     fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool>;
 
@@ -37,17 +32,55 @@ pub(crate) trait Query {
 
 /// A query that has an answer for each text of a batch.
 pub(crate) trait Join {
-    type Answer: Serialize + DeserializeOwned;
+    type Answer: Default + Serialize + DeserializeOwned;
 
     fn request(&self, batch: &Batch) -> impl Serialize {
-        batch.texts()
+        let are_sequences = matches!(batch.format, Format::Fasta | Format::Fastq);
+        Texts { texts: batch.texts(), are_sequences }
     }
 
+    /// Adds the answer of a part, whose `first` document has this number, to that of those before.
+    fn add(&self, all: &mut Self::Answer, more: Self::Answer, first: u64);
+
     /// The answers that the whole index would give.
-    fn join(&self, batch: &Batch, replies: Replies<Vec<Self::Answer>>)
-    -> Result<Vec<Self::Answer>>;
+    fn join(&self, _: &Cluster, _: &Batch, replies: Answers<Self>) -> Result<Vec<Self::Answer>> {
+        self.add_up(replies)
+    }
+
+    /// [`Self::add`] for each part and each text.
+    fn add_up(&self, replies: Answers<Self>) -> Result<Vec<Self::Answer>> {
+        let mut all = Vec::new();
+        for reply in replies {
+            let (first, answers) = reply?;
+            all.resize_with(answers.len(), Default::default);
+            all.iter_mut().zip(answers).for_each(|(all, more)| self.add(all, more, first));
+        }
+        Ok(all)
+    }
 }
 
+/// A batch, as a worker gets it.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Texts<'a> {
+    #[serde(borrow)]
+    pub(crate) texts: Vec<&'a [u8]>,
+    are_sequences: bool,
+}
+
+impl Texts<'_> {
+    /// Passes each to `sink` as a record of a file, with its number for a name.
+    pub(crate) fn feed(&self, part: &Index, sink: &mut dyn RecordSink) -> sidx::Result<()> {
+        sink.event(Event::Format(if self.are_sequences { &Format::Fasta } else { &Format::Text }));
+        self.texts.iter().enumerate().try_for_each(|(number, text)| {
+            sink.record(number.to_string().as_bytes(), false, &part.normal_form(text), b"")
+        })
+    }
+}
+
+/// The reply of each part in order, after the number of its first document.
+type Replies<'a, T> = Box<dyn Iterator<Item = Result<(u64, T)>> + 'a>;
+/// Replies that hold an answer for each text.
+pub(crate) type Answers<'a, J> = Replies<'a, Vec<<J as Join>::Answer>>;
 /// Waits for the reply of one part.
 pub(crate) type Task = Box<dyn FnOnce() -> Result<Vec<u8>>>;
 /// Sends a request to the parts with these numbers.
@@ -64,21 +97,31 @@ pub(crate) struct Cluster<'a> {
 }
 
 impl<'a> Cluster<'a> {
-    /// Asks some parts, all at once.
-    pub(crate) fn ask<T>(
+    /// Asks `at_once` of `parts` now, and one more as each reply is taken.
+    pub(crate) fn ask<T: DeserializeOwned>(
         &'a self,
         parts: Range<usize>,
+        at_once: usize,
         request: &impl Serialize,
     ) -> Result<Replies<'a, T>> {
-        let tasks = (self.send)(parts.clone(), &encode(request)?)?.into();
-        Ok(Replies { cluster: self, parts, tasks, request: Vec::new(), kind: Default::default() })
+        let (request, mut later) =
+            (encode(request)?, parts.end.min(parts.start + at_once)..parts.end);
+        let mut tasks = VecDeque::from((self.send)(parts.start..later.start, &request)?);
+        Ok(Box::new(parts.map(move |part| {
+            let reply = tasks.pop_front().context("a part was not asked")?()?;
+            if let Some(next) = later.next() {
+                tasks.extend((self.send)(next..next + 1, &request)?);
+            }
+            Ok((self.firsts[part], decode(&reply)?))
+        })))
     }
 
     /// Asks every part, but only a few at a time, as their replies may be large or not be needed.
-    pub(crate) fn ask_in_turn<T>(&'a self, request: &impl Serialize) -> Result<Replies<'a, T>> {
-        let parts = 0..self.firsts.len();
-        let first = self.ask(0..parts.end.min(PARTS_PER_WORKER * self.workers.max(1)), request)?;
-        Ok(Replies { parts, request: encode(request)?, ..first })
+    pub(crate) fn ask_in_turn<T: DeserializeOwned>(
+        &'a self,
+        request: &impl Serialize,
+    ) -> Result<Replies<'a, T>> {
+        self.ask(0..self.firsts.len(), PARTS_PER_WORKER * self.workers.max(1), request)
     }
 
     /// Has every part start on `batch`.
@@ -87,8 +130,8 @@ impl<'a> Cluster<'a> {
         query: &'a J,
         batch: Batch,
     ) -> Result<Started<'a, Vec<J::Answer>>> {
-        let replies = self.ask(0..self.firsts.len(), &query.request(&batch))?;
-        Ok(Box::new(move || query.join(&batch, replies).map(|answers| (batch, answers))))
+        let replies = self.ask(0..self.firsts.len(), self.firsts.len(), &query.request(&batch))?;
+        Ok(Box::new(move || query.join(self, &batch, replies).map(|answers| (batch, answers))))
     }
 
     /// Passes each batch of `patterns` to `print` with its answers.
@@ -114,60 +157,12 @@ impl<'a> Cluster<'a> {
         let answer = &mut pipeline(BATCHES_AHEAD, |batch, _| self.start(query, batch), print);
         let (alphabet, batch_len) = (self.index.alphabet(), Some(self.batch_len));
         let reader = Reader { inputs, alphabet, longest: usize::MAX, wants_originals, batch_len };
-        reader.read(Records, out, answer)
+        let keep = |name: &[u8], text: &[u8], batch: &mut Batch| {
+            batch.push(text, Some(name));
+            Ok(())
+        };
+        reader.read(keep, out, answer)
     }
-}
-
-/// The reply of each part in order, after the number of its first document.
-pub(crate) struct Replies<'a, T> {
-    pub(crate) cluster: &'a Cluster<'a>,
-    /// The parts that are left. The first of them have their `tasks`, and the rest get `request`.
-    parts: Range<usize>,
-    tasks: VecDeque<Task>,
-    request: Vec<u8>,
-    kind: std::marker::PhantomData<T>,
-}
-
-impl<T: DeserializeOwned> Iterator for Replies<'_, T> {
-    type Item = Result<(u64, T)>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        let (part, task) = self.parts.next().zip(self.tasks.pop_front())?;
-        let unasked = self.parts.start + self.tasks.len();
-        Some(task().and_then(|reply| {
-            if unasked < self.parts.end {
-                self.tasks.extend((self.cluster.send)(unasked..unasked + 1, &self.request)?);
-            }
-            Ok((self.cluster.firsts[part], decode(&reply)?))
-        }))
-    }
-}
-
-impl<T: DeserializeOwned> Replies<'_, Vec<T>> {
-    /// Gathers the answers to each text with `add`, which also gets the part's first document.
-    pub(crate) fn gather<A: Default>(self, add: impl Fn(&mut A, T, u64)) -> Result<Vec<A>> {
-        let mut all = Vec::new();
-        for reply in self {
-            let (first, answers) = reply?;
-            all.resize_with(answers.len(), A::default);
-            all.iter_mut().zip(answers).for_each(|(all, answer)| add(all, answer, first));
-        }
-        Ok(all)
-    }
-}
-
-/// A temporary file for each of `contents`, which lasts as long as the folder does. The library
-/// tells sequences from other text only by the format of a file.
-pub(crate) fn as_files(contents: &[&[u8]], format: Format) -> Result<(TempDir, Inputs)> {
-    let write = || -> io::Result<_> {
-        let folder = tempfile::tempdir()?;
-        let path = |number: usize| folder.path().join(number.to_string());
-        let mut inputs = Inputs::new((0..contents.len()).map(path));
-        inputs.paths.iter().zip(contents).try_for_each(|(path, bytes)| fs::write(path, bytes))?;
-        (inputs.format, inputs.raw) = (format, true);
-        Ok((folder, inputs))
-    };
-    write().map_err(|cause| anyhow!("cannot write a temporary file: {cause}; check TMPDIR"))
 }
 
 pub(crate) fn encode(value: &impl Serialize) -> Result<Vec<u8>> {

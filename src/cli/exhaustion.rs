@@ -6,6 +6,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const MESSAGE: &str =
     "sidx: out of memory or threads; raise the system's limit, or lower --memory or --threads\n";
@@ -19,8 +20,15 @@ const REFUSALS: [&str; 5] = [
     "returned null pointer",
 ];
 
-/// The system's allocator, except that a refusal ends the process in good order.
-pub(crate) struct Allocator;
+/// Whether this process is the command. In a program that has imported the Python package, the
+/// library reports the refusal of a large array as an error.
+static IS_COMMAND: AtomicBool = AtomicBool::new(false);
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
+
+/// The system's allocator, except that a refusal ends the command in good order.
+struct Allocator;
 
 // SAFETY: every call goes to `System` as it is, and its answer comes back as it is or not at all.
 unsafe impl GlobalAlloc for Allocator {
@@ -47,15 +55,16 @@ unsafe impl GlobalAlloc for Allocator {
 
 #[inline]
 fn granted(block: *mut u8) -> *mut u8 {
-    if block.is_null() {
+    if block.is_null() && IS_COMMAND.load(Relaxed) {
         give_up();
     }
     block
 }
 
-/// From here on, a panic that comes of a refusal ends the process as a failed allocation does.
-/// Any other is a bug and is reported as usual, but it too leaves no temporary file.
-pub(crate) fn watch_panics() {
+/// From here on, a failed allocation ends the process, and so does a panic that comes of a refusal.
+/// Any other panic is a bug and is reported as usual, but it too leaves no temporary file.
+pub(super) fn watch() {
+    IS_COMMAND.store(true, Relaxed);
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if sidx::panic_is_caught() {

@@ -9,36 +9,37 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 #[derive(Serialize)]
 #[serde(transparent)]
 pub(super) struct NameGlobs {
-    globs: Vec<String>,
+    /// Each glob, and whether it chooses what it matches or rejects it.
+    globs: Vec<(String, bool)>,
     #[serde(skip)]
     regex: Regex,
 }
 
 impl NameGlobs {
-    pub(super) fn new(globs: &[impl AsRef<str>]) -> Result<Self> {
-        let regexes = globs.iter().map(|it| regex_of(it.as_ref())).collect::<Result<Vec<_>>>()?;
+    pub(super) fn new(globs: Vec<(String, bool)>) -> Result<Self> {
+        let regexes = globs.iter().map(|it| regex_of(&it.0)).collect::<Result<Vec<_>>>()?;
         let config = Regex::config().match_kind(MatchKind::All).nfa_size_limit(None);
         let built = Regex::builder().configure(config).build_many(&regexes);
         let regex = built.map_err(|cause| anyhow!("bad globs: {cause}; correct them"))?;
-        Ok(Self { globs: globs.iter().map(|it| it.as_ref().into()).collect(), regex })
+        Ok(Self { globs, regex })
     }
 
     pub(super) fn matches(&self, name: &[u8]) -> bool {
         self.regex.is_match(String::from_utf8_lossy(name).as_ref())
     }
 
-    /// The number of the last glob that matches.
-    pub(super) fn last_match(&self, name: &[u8]) -> Option<usize> {
+    /// Whether the last glob that matches chooses the name.
+    pub(super) fn verdict(&self, name: &[u8]) -> Option<bool> {
         let name = String::from_utf8_lossy(name);
         let mut found = PatternSet::new(self.regex.pattern_len());
         self.regex.which_overlapping_matches(&name.as_ref().into(), &mut found);
-        found.iter().next_back().map(|glob| glob.as_usize())
+        found.iter().next_back().map(|glob| self.globs[glob.as_usize()].1)
     }
 }
 
 impl<'de> Deserialize<'de> for NameGlobs {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        Self::new(&Vec::<String>::deserialize(from)?).map_err(de::Error::custom)
+        Self::new(Vec::deserialize(from)?).map_err(de::Error::custom)
     }
 }
 

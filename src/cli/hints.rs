@@ -12,18 +12,15 @@ use super::indexes;
 const QUERIES: [&str; 8] =
     ["count", "exists", "locate", "extract", "grep", "docs", "next", "xpath"];
 
-/// For each verb that takes no further operand, the flag that one was probably meant for.
-const FLAGS_FOR_OPERANDS: [(&str, &str); 4] = [
-    ("grep", "choose documents with --include, or give several patterns with -e"),
-    ("docs", "give a pattern with --all, --any or --none"),
-    ("remove", "name a document with --doc, --docs-from or --glob"),
-    ("verify", "name the inputs with --against"),
-];
-
-/// Advice on an operand that the verb does not take.
-pub(super) fn for_extra_operand(line: &Arguments<'_>) -> Option<String> {
-    let verb = line.verb?.get_name();
-    FLAGS_FOR_OPERANDS.iter().find(|(name, _)| *name == verb).map(|&(_, advice)| advice.into())
+/// Advice on an operand that the verb does not take: the flag that it was probably meant for.
+pub(super) fn for_extra_operand(line: &Arguments<'_>) -> Option<&'static str> {
+    Some(match line.verb?.get_name() {
+        "grep" => "choose documents with --include, or give several patterns with -e",
+        "docs" => "give a pattern with --all, --any or --none",
+        "remove" => "name a document with --doc, --docs-from or --glob",
+        "verify" => "name the inputs with --against",
+        _ => return None,
+    })
 }
 
 /// Advice on the unknown `flag`, which is written with its dashes. `similar` is the parser's guess.

@@ -17,38 +17,13 @@ const READING_INPUTS: [&str; 2] = ["overlap", "match"];
 /// The entry by which `sidx-cluster` marks a folder of indexes that it is still filling.
 const UNFINISHED_MARKER: &str = "UNFINISHED";
 
-/// Whether [`respell`] might change `words`. It looks at a few of them, however many there are.
-pub(super) fn may_be_several(words: &[OsString]) -> bool {
-    // A word after a flag may be its value. The others are the verb, and then operands.
-    const VERB_AND_TWO_OPERANDS: usize = 3;
-    let is_flag = |word: &OsString| word.as_encoded_bytes().starts_with(b"-");
-    let (mut candidates, mut certain) = (Vec::new(), 0);
-    for pair in words.windows(2).take_while(|pair| pair[1] != "--") {
-        if !is_flag(&pair[1]) {
-            candidates.push(Path::new(&pair[1]));
-            certain += usize::from(!is_flag(&pair[0]));
-        }
-        if certain == VERB_AND_TWO_OPERANDS {
-            break;
-        }
-    }
-    let may_be_index =
-        |path: &&Path| is_named_as_index(path) || is_index_file(path) || path.is_dir();
-    // The first index lies between the verb and the second.
-    (2..candidates.len()).any(|second| {
-        may_be_index(&candidates[second]) && candidates[1..second].iter().any(may_be_index)
-    })
-}
-
 /// The words of `line`, with a flag in place of each leading operand that is a further index.
 pub(super) fn respell(line: Arguments<'_>) -> Vec<OsString> {
     let Some(verb) = line.verb.filter(|_| line.long(FLAG).is_some()) else { return line.words };
     let Arguments { mut words, operands, leading, .. } = line;
-    if !operands.first().map(Path::new).is_some_and(|it| it.is_dir() || is_index_file(it)) {
-        return words;
-    }
     let takes_only_indexes = verb.get_positionals().count() == 1;
     let reads_inputs = READING_INPUTS.contains(&verb.get_name());
+    let starts_with_index = || Path::new(&operands[0]).is_dir() || is_index_file(&operands[0]);
     for (number, &slot) in leading.iter().enumerate().skip(1) {
         let (path, is_last) = (Path::new(&operands[number]), number + 1 == operands.len());
         let is_index = match path.metadata() {
@@ -62,7 +37,7 @@ pub(super) fn respell(line: Arguments<'_>) -> Vec<OsString> {
             Ok(_) if path.file_name().is_none() => false,
             Ok(_) => holds_only_indexes(path) || !is_last && !reads_inputs && holds_an_index(path),
         };
-        if !is_index {
+        if !is_index || number == 1 && !starts_with_index() {
             break;
         }
         words[slot] = OsString::from(format!("--{FLAG}="));

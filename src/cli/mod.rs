@@ -3,7 +3,7 @@
 mod arguments;
 pub(crate) mod cluster;
 pub(crate) mod common;
-pub(crate) mod exhaustion;
+mod exhaustion;
 mod globs;
 mod help;
 mod hints;
@@ -11,20 +11,18 @@ mod indexes;
 pub(crate) mod print;
 mod progress;
 pub(crate) mod read;
-mod remedies;
 mod signals;
 mod usage;
 pub(crate) mod verbs;
 
 use std::ffi::OsString;
-use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::{ArgMatches, Args, Command, CommandFactory, FromArgMatches, Parser};
 
 use arguments::Arguments;
 use common::Common;
-use print::{Output, Standard, Writer};
+use print::{Output, error_line, say};
 use verbs::Verb;
 
 const EXAMPLES: &str = "\
@@ -50,19 +48,17 @@ struct Cli {
 }
 
 /// More threads than this only cost memory.
-const MOST_THREADS: usize = 512;
+pub(crate) const MOST_THREADS: usize = 512;
 
-pub(crate) fn main() -> ExitCode {
-    ExitCode::from(status_of(std::env::args_os().collect()))
-}
-
-/// Runs a command line, whose first word names the program, and gives its exit status.
+/// Runs a command line, whose first word names the program, and gives its exit status. It takes over
+/// the whole process: its signals, its threads, and how it ends when memory runs out.
 pub(crate) fn status_of(words: Vec<OsString>) -> u8 {
+    exhaustion::watch();
     match parse_and_run(words) {
         Ok(true) => 0,
         Ok(false) => 1,
         Err(line) => {
-            Standard.message(&line);
+            say(&line);
             2
         }
     }
@@ -75,37 +71,31 @@ fn command() -> Command {
 
 /// Whether something was found, or the line that says what went wrong.
 fn parse_and_run(words: Vec<OsString>) -> Result<bool, String> {
-    let words = respelled(words, |words| one_verb(words).unwrap_or_else(command));
+    let root = one_verb(&words).unwrap_or_else(command);
+    let words = respelled(&root, words);
     // Help and errors come from the whole command.
-    let quick = one_verb(&words).and_then(|root| root.try_get_matches_from(&words).ok());
-    let mut matches = quick.map_or_else(|| parse(command, &words), Ok)?;
+    let mut matches = root.try_get_matches_from(&words).or_else(|_| parse(command, &words))?;
     let cli = Cli::from_arg_matches_mut(&mut matches).map_err(|error| error.to_string())?;
     run(cli).map_err(|error| failure_line(&error, &command(), &words))
 }
 
-/// `words` as the parser takes them. `root` gives their flags, if those are needed.
-pub(crate) fn respelled(
-    words: Vec<OsString>,
-    root: impl FnOnce(&[OsString]) -> Command,
-) -> Vec<OsString> {
-    match arguments::may_need_respelling(&words) || indexes::may_be_several(&words) {
-        true => indexes::respell(Arguments::new(&root(&words), &words)),
-        false => words,
-    }
+/// `words` as the parser of `root` takes them.
+pub(crate) fn respelled(root: &Command, words: Vec<OsString>) -> Vec<OsString> {
+    indexes::respell(Arguments::new(root, words))
 }
 
 /// The error is the line that says what is wrong. If help is asked for, it ends the process.
 pub(crate) fn parse(root: fn() -> Command, words: &[OsString]) -> Result<ArgMatches, String> {
     root().try_get_matches_from(words).map_err(|error| {
         let root = root();
-        usage::line_of(error, &root, &Arguments::new(&root, words))
+        usage::line_of(error, &root, &Arguments::new(&root, words.to_vec()))
     })
 }
 
 /// The line that says why a command failed.
 pub(crate) fn failure_line(error: &anyhow::Error, root: &Command, words: &[OsString]) -> String {
-    let hint = hints::for_failure(&Arguments::new(root, words));
-    [remedies::error_line(error)].into_iter().chain(hint).collect::<Vec<_>>().join("; ")
+    let hint = hints::for_failure(&Arguments::new(root, words.to_vec()));
+    [error_line(error)].into_iter().chain(hint).collect::<Vec<_>>().join("; ")
 }
 
 /// The command with only the verb of `words`, if that is a query which has to start quickly.

@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
-use sidx::{Event, Phase};
+use sidx::{Event, Message, Phase};
 
-use super::print::{Notes, Output};
+use super::print::Output;
 
 /// The templates of the line. The bar takes what is left of the line, which therefore never wraps.
 const KNOWN_LENGTH: &str =
@@ -21,14 +21,6 @@ const REDRAW: Duration = Duration::from_millis(120);
 const USUAL_PACE: f64 = 50e-9;
 /// A shorter sort needs no forecast, and says little about the pace of a long one.
 const LONG_SORT: Duration = Duration::from_secs(1);
-
-/// A bar over `total` bytes, or a count of bytes if that is not known. Dropping it clears it.
-pub(super) fn bytes_bar(out: &Output, message: &'static str, total: Option<u64>) -> ProgressBar {
-    let bar = spinner(out, message);
-    bar.set_style(style(if total.is_some() { KNOWN_LENGTH } else { UNKNOWN_LENGTH }));
-    total.into_iter().for_each(|total| bar.set_length(total));
-    bar
-}
 
 /// For work that cannot be measured. Dropping it clears it.
 pub(super) fn spinner(out: &Output, message: &'static str) -> ProgressBar {
@@ -46,20 +38,52 @@ fn style(template: &str) -> ProgressStyle {
     style.unwrap_or_else(|_| ProgressStyle::default_spinner()).progress_chars("=> ")
 }
 
+/// A bar over the bytes of a query that prints results as it goes. Dropping it clears it.
+pub(super) struct Watch {
+    pub(super) bar: ProgressBar,
+    shares_terminal: bool,
+}
+
+impl Watch {
+    pub(super) fn new(out: &Output, message: &'static str) -> Self {
+        let bar = spinner(out, message).with_style(style(UNKNOWN_LENGTH));
+        Self { bar, shares_terminal: out.is_terminal() }
+    }
+
+    /// Sets the bytes that there are in all.
+    pub(super) fn expect(&self, total: u64) {
+        if self.bar.length().is_none() {
+            self.bar.set_style(style(KNOWN_LENGTH));
+            self.bar.set_length(total);
+        }
+    }
+
+    pub(super) fn note(&self, out: &Output, note: impl Into<Message>) {
+        self.bar.suspend(|| out.note(note));
+    }
+
+    /// Lines that scroll by show the progress, and a bar would be drawn among them.
+    pub(super) fn before_result(&self) {
+        if self.shares_terminal && !self.bar.is_finished() {
+            self.bar.finish_and_clear();
+        }
+    }
+}
+
 /// Shows the events of a build.
-pub(super) struct BuildProgress {
+pub(super) struct BuildProgress<'a> {
     bar: ProgressBar,
-    notes: Notes,
+    out: &'a Output,
     /// The bytes that had been read when the latest shard was started.
     started: AtomicU64,
     /// Shared with the thread that redraws the bar.
     forecast: Arc<Mutex<Forecast>>,
 }
 
-impl BuildProgress {
-    pub(super) fn new(out: &Output) -> Self {
+impl<'a> BuildProgress<'a> {
+    pub(super) fn new(out: &'a Output) -> Self {
         let forecast = Arc::new(Mutex::new(Forecast { pace: USUAL_PACE, sort: None }));
-        Self { bar: spinner(out, "working"), notes: out.notes(), started: 0.into(), forecast }
+        Self { bar: spinner(out, "working"), out, started: 0.into(), forecast }
     }
 
     pub(super) fn show(&self, event: Event<'_>) {
@@ -77,7 +101,7 @@ impl BuildProgress {
                 lock(&self.forecast).sort = Some(Sort { shard, symbols, start: Instant::now() });
             }
             Event::Phase(shard, phase) => self.enter(shard, phase),
-            Event::Note(note) => self.bar.suspend(|| self.notes.note(note)),
+            Event::Note(note) => self.bar.suspend(|| self.out.note(note)),
             _ => {}
         }
     }

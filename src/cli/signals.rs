@@ -1,20 +1,14 @@
 //! Ending a write on Ctrl-C without leaving a temporary file.
 
-/// From here on, passing `ulimit -f` is a failed write and not a kill.
-fn fail_past_file_limit() -> std::io::Result<()> {
-    #[cfg(unix)]
-    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())?;
-    Ok(())
-}
-
 /// From here on, an interrupt removes the temporary files and then ends the process as usual.
 #[cfg(unix)]
 pub(super) fn clean_up_on_interrupt() -> std::io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
     /// A shell adds the number of a signal to this, to give the status of a process that it ended.
     const KILLED_BY_SIGNAL: i32 = 128;
 
-    fail_past_file_limit()?;
+    // To pass `ulimit -f` is then a failed write, and not a kill.
+    signal_hook::flag::register(SIGXFSZ, Default::default())?;
     let ignored = ignored_signals();
     let is_ignored = |signal: i32| ignored & (1 << (signal - 1)) != 0;
     let fatal = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| !is_ignored(signal));

@@ -33,7 +33,8 @@ pub(super) fn line_of(error: clap::Error, root: &Command, line: &Arguments<'_>) 
     }
     let is_extra_operand = error.kind() == ErrorKind::UnknownArgument
         && detail(ContextKind::InvalidArg).is_some_and(|it| !it.starts_with('-'));
-    let for_operand = || hints::for_extra_operand(line).filter(|_| is_extra_operand);
+    let for_operand =
+        || hints::for_extra_operand(line).filter(|_| is_extra_operand).map(Into::into);
     parts.extend(hints::for_failure(line).or_else(for_operand));
     format!("{}; see --help", parts.join("; ").trim_start_matches("error: ").replace("tip: ", ""))
 }

@@ -1,16 +1,16 @@
 """Filling a folder with the parts of an index, so that an interruption loses no finished part."""
 
+import functools
 import math
 import shutil
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
 
 from sidx import Error, _native
 
-from . import removals
+from . import resident
 from .parts import PART_NAME, Input, Part, inputs_of, split
-from .processes import command_task
 from .workers import Task, Workers
 
 # Workers write only inside one of these two, so a sidx that outlives its worker can leave nothing
@@ -18,6 +18,8 @@ from .workers import Task, Workers
 UNFINISHED = "UNFINISHED"
 REBUILDING = ".rebuilding"
 DISCARDED = ".discarded"
+# Before `sidx remove` changes a part, it lists the names in a new file of this folder beside it.
+REMOVED = ".removed"
 LOCK = ".lock"
 ANY_INDEX = "*.[sS][iI][dD][xX]"
 # The names of a part's files take at most this much of a command line, which the system limits.
@@ -27,17 +29,6 @@ RESOURCES = {"memory", "threads", "temp-dir"}
 # These choose the files, or concern the client. Every other flag shapes the parts.
 OF_THE_CLIENT = {"files-from", "glob", "follow", "output", "part-size", "json", "quiet", "color"}
 OF_DASK = {"scheduler", "workers", "retries", "batch"}
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    lock = _native.try_lock(str(folder / LOCK))
-    if lock is None:
-        raise Error(f"{folder}: another build is filling it; wait for that one")
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 class Plan:
@@ -74,8 +65,8 @@ class Plan:
         command = ["build", *self._flags, *self.resources, f"--output={output}"]
         if self._has_globs:
             # Globs would choose again among the names in a list, but not among arguments.
-            return command_task([*command, "--", *(it.name for it in part.inputs)])
-        return command_task([*command, "--files-from", "-"], part.file_list())
+            return _command_task([*command, "--", *(it.name for it in part.inputs)])
+        return _command_task([*command, "--files-from", "-"], part.file_list())
 
 
 def fill(workers: Workers, plan: Plan, tell: Callable[[str], None]) -> None:
@@ -84,7 +75,9 @@ def fill(workers: Workers, plan: Plan, tell: Callable[[str], None]) -> None:
     folder.mkdir(exist_ok=True)
     if foreign := next(_foreign_indexes(folder), None):
         raise Error(f"{folder}: {foreign} would join the index; move it, or choose another -o")
-    with _locked(folder):
+    if (lock := _native.try_lock(str(folder / LOCK))) is None:
+        raise Error(f"{folder}: another build is filling it; wait for that one")
+    with closing(lock):
         is_whole = _parts_in(folder) and not (folder / UNFINISHED).exists()
         staging = folder / (REBUILDING if is_whole else UNFINISHED)
         staging.mkdir(exist_ok=True)
@@ -105,8 +98,28 @@ def fill(workers: Workers, plan: Plan, tell: Callable[[str], None]) -> None:
                 raise Error(f"{item.name}: it changed during the build; run the build again")
         staged = [staging / part.name for part in parts if (staging / part.name).exists()]
         limits = [it for it in plan.resources if not it.startswith("--temp-dir")]
-        removals.apply(workers, folder, staged, limits)
+        _repeat_removals(workers, folder, staged, limits)
         _publish(folder, staging, {part.name for part in parts})
+
+
+def _command_task(words: list[str], stdin: bytes = b"") -> Task:
+    """Runs sidx on a worker, in this process's working folder."""
+    return Task(words[0], functools.partial(resident.run_command, words, stdin, Path.cwd()))
+
+
+def _repeat_removals(
+    workers: Workers, folder: Path, parts: Sequence[Path], flags: list[str]
+) -> None:
+    """Drops from new `parts` what was removed from old ones. To do it twice changes nothing."""
+    applied: set[Path] = set()
+    # More may be removed from an old part meanwhile. A hidden file is a list that is unfinished.
+    while lists := set((folder / REMOVED).glob("[!.]*")) - applied:
+        names = b"".join(path.read_bytes() for path in sorted(lists))
+        command = ["remove", *flags, "--docs-from", "-"]
+        tasks = [_command_task([*command, str(part.absolute())], names) for part in parts]
+        for task in list(map(workers.start, tasks)):
+            workers.result(task)
+        applied |= lists
 
 
 def _parts_in(folder: Path) -> set[str]:

@@ -12,7 +12,7 @@ from sidx import Error
 from sidx._native import Request, say
 
 from . import building
-from .folder import Asker, Folder
+from .folder import Folder
 from .workers import Workers, connect
 
 
@@ -21,7 +21,7 @@ def run(arguments: Sequence[str]) -> int:
     # Every failure is told in one line. Dask would also log connections that close as it ends.
     logging.disable()
     try:
-        return 0 if _has_found(Request(["sidx-cluster", *arguments], is_command=True)) else 1
+        return 0 if _has_found(Request.of_command(["sidx-cluster", *arguments])) else 1
     except (Error, ValueError) as error:
         say(str(error))
     except OSError as error:
@@ -43,8 +43,8 @@ def _has_found(request: Request) -> bool:
 
     if request.part_size is None:
         with connect(scheduler, local_workers) as client:
-            folder = Folder(Workers(client, retries), request, tell)
-            return request.run(folder.parts, Asker(folder, request))
+            folder = Folder(Workers(client, retries), request.indexes, request.open)
+            return request.run(folder)
 
     started = time.monotonic()
     plan = building.Plan(request, tell)

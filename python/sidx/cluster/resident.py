@@ -9,9 +9,7 @@ import sys
 from pathlib import Path
 from typing import TypeAlias
 
-import sidx
-from sidx import _native
-from sidx._arguments import Opening
+from sidx import Error, _native
 
 from .keeper import Keeper
 
@@ -20,9 +18,12 @@ Version: TypeAlias = tuple[int, int]
 # The words of a request, whether it is the command's, and one of its messages.
 Question: TypeAlias = tuple[list[str], bool, bytes]
 
+NOTHING_FOUND = 1
+ERROR = 2
+
 _KEEPER = Keeper()
-# The open parts of this process, each with the version of its file and its options.
-_OPEN: dict[Path, tuple[Version, Opening, sidx.Index]] = {}
+# The open parts of this process, each with the version of its file and the limits of its queries.
+_OPEN: dict[Path, tuple[Version, dict[str, int | None], _native.Handle]] = {}
 
 
 def version_of(path: Path) -> Version:
@@ -30,11 +31,26 @@ def version_of(path: Path) -> Version:
     return status.st_size, status.st_mtime_ns
 
 
-def run_command(words: list[str], stdin: bytes, folder: Path) -> subprocess.CompletedProcess[bytes]:
-    """Runs this package's `sidx` command, wherever it is installed."""
+def run_command(words: list[str], stdin: bytes, folder: Path) -> list[str]:
+    """Runs this package's `sidx` command, and gives the lines of its standard error.
+
+    A sort takes most of a machine's memory, and Dask would kill a worker that held so much itself.
+    """
     # Without -P, a folder named sidx in the working folder would be taken for the package.
     command = [sys.executable, "-P", "-m", "sidx", *words]
-    return subprocess.run(command, input=stdin, capture_output=True, cwd=folder)
+    try:
+        finished = subprocess.run(command, input=stdin, capture_output=True, cwd=folder)
+    except OSError as error:
+        remedy = "check that the workers share this folder"
+        raise Error(f"a worker cannot start sidx: {error}; {remedy}") from error
+    said = finished.stderr.decode(errors="replace")
+    lines = [line.removeprefix("sidx: ") for line in said.splitlines()]
+    if finished.returncode == 0 or (finished.returncode, words[0]) == (NOTHING_FOUND, "remove"):
+        return lines
+    if finished.returncode == ERROR and lines:
+        raise Error(lines[-1])
+    remedy = "if the worker ran out of memory, lower --memory"
+    raise Error(f"sidx ended with status {finished.returncode} on a worker; {remedy}")
 
 
 async def open_parts() -> list[Path]:
@@ -59,22 +75,24 @@ def _is_replaced(part: Path, version: Version) -> bool:
         return True
 
 
-def answer(question: Question, options: Opening, part: Path, version: Version) -> bytes:
+def answer(question: Question, part: Path, version: Version) -> bytes:
     """The reply of one part."""
     # A keeper imports this module too, and starts faster without Dask.
     from distributed import get_worker
 
     if not get_worker().memory_manager.memory_limit:
-        return _answer(question, options, part, version)
-    return bytes(_KEEPER.call(_answer, question, options, part, version))
+        return _answer(question, part, version)
+    return bytes(_KEEPER.call(_answer, question, part, version))
 
 
-def _answer(question: Question, options: Opening, part: Path, version: Version) -> bytes:
-    known = _OPEN.get(part)
-    if known is None or known[:2] != (version, options):
-        index = sidx.Index(part, **options) if part.exists() else None
-        if index is None or _is_replaced(part, version):
+def _answer(question: Question, part: Path, version: Version) -> bytes:
+    words, is_command, message = question
+    request, known = _native.Request(words, is_command), _OPEN.get(part)
+    if known is None or known[:2] != (version, request.limits):
+        options = {**request.limits, "quiet": True}
+        handle = _native.Handle([str(part)], options) if part.exists() else None
+        if handle is None or _is_replaced(part, version):
             remedy = "ask again, or check that the workers share this folder"
-            raise sidx.Error(f"{part}: it was replaced during the query, or is missing; {remedy}")
-        known = _OPEN[part] = version, options, index
-    return _native.reply(known[2]._handle, *question)
+            raise Error(f"{part}: it was replaced during the query, or is missing; {remedy}")
+        known = _OPEN[part] = version, request.limits, handle
+    return request.reply(known[2], message)

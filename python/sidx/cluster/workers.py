@@ -39,8 +39,6 @@ class Task:
     # Dask's dashboard groups tasks by this.
     kind: str
     work: Callable[[], Any]
-    # Gets the future of the work, and returns the task's result or raises its failure.
-    finish: Callable[[Future[Any]], Any] = Future.result
     # With a part, the task goes to that part's owner. Without one, it goes anywhere.
     part: Path | None = None
     future: Future[Any] = field(init=False)
@@ -97,7 +95,7 @@ class Workers:
         while task.moves <= MOST_MOVES:
             try:
                 with self._watching([task]):
-                    value = task.finish(task.future)
+                    value = task.future.result()
             except CancelledError:
                 if task.dead_end:
                     raise Error(task.dead_end) from None

@@ -13,6 +13,7 @@ use crate::cli::cluster::Query;
 use crate::cli::common::Common;
 use crate::cli::read::{InputOptions, syntax};
 use crate::cli::verbs::build::options::IndexOptions;
+use crate::cli::verbs::index_path::{IndexPath, WithIndex};
 use crate::cli::verbs::{count, docs, grep, locate, matches, next, overlap};
 
 const HEADING: &str = "Cluster options";
@@ -42,14 +43,14 @@ pub(super) struct Line {
 #[derive(clap::Subcommand)]
 pub(super) enum Verb {
     Build(Build),
-    Count(count::Count),
-    Exists(count::Exists),
-    Locate(locate::Locate),
-    Grep(grep::Grep),
-    Docs(docs::Docs),
-    Next(next::Next),
-    Overlap(overlap::Overlap),
-    Match(matches::Match),
+    Count(WithIndex<count::Count>),
+    Exists(WithIndex<count::Exists>),
+    Locate(WithIndex<locate::Locate>),
+    Grep(WithIndex<grep::Grep>),
+    Docs(WithIndex<docs::Docs>),
+    Next(WithIndex<next::Next>),
+    Overlap(WithIndex<overlap::Overlap>),
+    Match(WithIndex<matches::Match>),
 }
 
 /// Index files into a folder of parts, or resume doing so
@@ -76,17 +77,17 @@ impl Line {
         Ok((Self::from_arg_matches(&matches)?, given(&matches).unwrap_or_default()))
     }
 
-    pub(super) fn query(&self) -> Result<&dyn Query> {
+    pub(super) fn query(&self) -> Result<(&IndexPath, &dyn Query)> {
         Ok(match &self.verb {
             Verb::Build(_) => bail!("a build is no query"),
-            Verb::Count(verb) => &verb.query,
-            Verb::Exists(verb) => &verb.query,
-            Verb::Locate(verb) => verb,
-            Verb::Grep(verb) => verb,
-            Verb::Docs(verb) => verb,
-            Verb::Next(verb) => verb,
-            Verb::Overlap(verb) => verb,
-            Verb::Match(verb) => verb,
+            Verb::Count(it) => (&it.index, &it.verb.query),
+            Verb::Exists(it) => (&it.index, &it.verb.query),
+            Verb::Locate(it) => (&it.index, &it.verb),
+            Verb::Grep(it) => (&it.index, &it.verb),
+            Verb::Docs(it) => (&it.index, &it.verb),
+            Verb::Next(it) => (&it.index, &it.verb),
+            Verb::Overlap(it) => (&it.index, &it.verb),
+            Verb::Match(it) => (&it.index, &it.verb),
         })
     }
 

@@ -1,39 +1,35 @@
 //! All of `sidx-cluster` and `sidx.cluster` but Dask: the command's parser, readers and printers.
 
 mod line;
-mod parts;
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
 use clap::CommandFactory;
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::PyBytes;
 use sidx::{Format, Index};
 
-use crate::cli;
-use crate::cli::cluster::{Cluster, Join};
-use crate::cli::print::{Mode, Output, Standard, Writer};
-use crate::cli::read::Batch;
+use crate::cli::cluster::{Cluster, Join, Task};
+use crate::cli::common::Common;
+use crate::cli::print::{self, Mode, Output};
+use crate::cli::read::batch::{Batch, Strings};
 use crate::handle::Handle;
 use crate::jobs::Runner;
-use crate::keywords::Keywords;
-use crate::messages;
-use crate::symbols::Texts;
+use crate::messages::{self, InputError};
+use crate::{cli, corpus, search, symbols};
 use line::{Given, Line, Verb};
-pub(crate) use parts::Parts;
-
-pyo3::import_exception!(sidx, InputError);
 
 /// A command line of the cluster. The package's functions make one of their arguments.
 #[pyclass(frozen, module = "sidx._native")]
 pub(crate) struct Request {
-    #[pyo3(get)]
     words: Vec<OsString>,
     /// Whether errors name flags, and not keywords.
-    #[pyo3(get)]
     is_command: bool,
     #[pyo3(get)]
     given: Given,
@@ -44,13 +40,27 @@ pub(crate) struct Request {
 impl Request {
     #[new]
     fn new(words: Vec<OsString>, is_command: bool) -> PyResult<Self> {
-        Self::parse(cli::respelled(words, |_| Line::command()), is_command)
+        let (line, given) = Line::of(&words).map_err(|it| InputError::new_err(it.to_string()))?;
+        Ok(Self { words, is_command, given, line: Arc::new(line) })
+    }
+
+    /// The request of the words that a user has typed.
+    #[staticmethod]
+    fn of_command(words: Vec<OsString>) -> PyResult<Self> {
+        Self::new(cli::respelled(&Line::command(), words), true)
     }
 
     /// `--scheduler`, `--workers` and `--retries`.
     #[getter]
     fn dask(&self) -> (Option<&str>, usize, u32) {
         (self.line.scheduler.as_deref(), self.line.workers.get(), self.line.retries)
+    }
+
+    /// `--memory` and `--threads`, as keywords.
+    #[getter]
+    fn limits(&self) -> BTreeMap<&str, Option<u64>> {
+        let Common { memory, threads, .. } = self.line.common;
+        [("memory", memory), ("threads", threads.map(|it| it.get().into()))].into()
     }
 
     /// `--part-size`, if it is a build.
@@ -62,7 +72,7 @@ impl Request {
     /// The files and folders that a query names as its index.
     #[getter]
     fn indexes(&self) -> Vec<&PathBuf> {
-        self.line.query().map(|query| query.index().paths()).unwrap_or_default()
+        self.line.query().map(|(index, _)| index.paths()).unwrap_or_default()
     }
 
     /// The files that a build reads, in order, and the notes on those that it leaves out.
@@ -71,14 +81,13 @@ impl Request {
         let find = move |out: &mut Output| {
             Ok(line.build()?.inputs.inputs(out)?.files(&mut |note| out.note(note))?)
         };
-        let runner = Keywords::parse(&PyDict::new(py), Runner::new)?;
-        let found = runner.run(py, || Ok(Output::capture(Mode::default(), find)))?;
-        let (files, printed) = self.settle(py, found)?;
+        let found = Runner::default().run(py, || Ok(Output::capture(Mode::default(), find)))?;
+        let (files, printed) = self.settle(found)?;
         Ok((files.into_iter().map(PathBuf::into_os_string).collect(), printed.messages))
     }
 
     /// Prints what `--json` says of a finished build.
-    fn report(&self, py: Python<'_>, seconds: f64) -> PyResult<bool> {
+    fn report(&self, seconds: f64) -> PyResult<bool> {
         let print = |out: &mut Output| {
             let index = Index::open(&self.line.build()?.output)?;
             let (info, path) = (index.info(), index.path().as_os_str().as_encoded_bytes());
@@ -90,99 +99,144 @@ impl Request {
             object.number("parts", index.files().count() as u64).value("seconds", seconds).end()?;
             Ok(true)
         };
-        self.settle(py, Output::print(&self.line.common, print))
+        self.settle(Output::print(&self.line.common, print))
     }
 
-    /// The index of a query, and the notes on it.
-    fn open(&self, py: Python<'_>) -> PyResult<(Parts, Vec<String>)> {
+    /// The index of the command's query. It prints the notes on it.
+    fn open(&self, py: Python<'_>) -> PyResult<Handle> {
         sidx::catch_failed_reads();
-        let open = |out: &mut Output| Parts::new(self.line.query()?.index().open(out)?);
-        let (parts, printed) =
-            self.settle(py, py.detach(|| Output::capture(Mode::default(), open)))?;
-        Ok((parts, printed.messages))
+        let open = || self.line.query()?.0.open(&Output::new(&self.line.common));
+        Ok(Handle::of(self.settle(py.detach(open))?, Runner::default()))
+    }
+
+    /// What a worker's open `part` has to say to one of the query's messages.
+    fn reply(&self, py: Python<'_>, part: &Handle, message: &[u8]) -> PyResult<Vec<u8>> {
+        let (line, message) = (Arc::clone(&self.line), message.to_vec());
+        let reply = move |part: &Index| Ok(line.query().and_then(|it| it.1.reply(part, &message)));
+        self.settle(part.run(py, reply)?)
     }
 
     /// Prints the answers to a query, and returns whether something was found.
-    fn run(&self, parts: &Parts, asker: &Bound<'_, PyAny>) -> PyResult<bool> {
-        let found = parts.with_cluster(asker, self.line.batch.get(), |cluster| {
-            let run = |out: &mut _| self.line.query()?.run(cluster.index, Some(cluster), out);
+    fn run(&self, folder: &Bound<'_, PyAny>) -> PyResult<bool> {
+        self.on_cluster(folder, |cluster| {
+            let run = |out: &mut _| self.line.query()?.1.run(cluster.index, Some(cluster), out);
             Output::print(&self.line.common, run)
-        });
-        self.settle(asker.py(), found)
+        })
     }
 
-    /// The answer to each of `texts`, as a list in JSON.
-    fn answers(
+    /// The answer to each of `texts`, as the function for this verb gives it on one machine.
+    fn answers<'py>(
         &self,
-        parts: &Parts,
-        asker: &Bound<'_, PyAny>,
-        texts: &Bound<'_, PyAny>,
-    ) -> PyResult<String> {
-        let texts = &Texts::new(texts, parts.index.alphabet())?;
-        let json =
-            parts.with_cluster(asker, self.line.batch.get(), |cluster| match &self.line.verb {
-                Verb::Count(verb) => answers(&verb.query, cluster, texts),
-                Verb::Locate(verb) => answers(verb, cluster, texts),
-                Verb::Next(verb) => answers(verb, cluster, texts),
-                Verb::Overlap(verb) => answers(verb, cluster, texts),
-                _ => anyhow::bail!("only the command has this verb"),
-            });
-        self.settle(asker.py(), json)
+        folder: &Bound<'py, PyAny>,
+        texts: &Bound<'py, PyAny>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (py, handle) = (folder.py(), &*folder.getattr("handle")?.extract::<PyRef<Handle>>()?);
+        let texts = &symbols::texts(texts, handle.alphabet())?;
+        match &self.line.verb {
+            Verb::Count(it) => self.ask(folder, &it.verb.query, texts)?.into_bound_py_any(py),
+            Verb::Locate(it) => {
+                let found = self.ask(folder, &it.verb, texts)?.into_iter();
+                let found = found.map(|hits| hits.into_iter().map(|(hit, _context)| hit).collect());
+                search::hit_rows(py, handle, found.collect())?.into_bound_py_any(py)
+            }
+            Verb::Next(it) => {
+                let found = self.ask(folder, &it.verb, texts)?;
+                let rows = found.iter().map(|it| search::symbol_rows(py, handle, &it.symbols));
+                rows.collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)
+            }
+            Verb::Overlap(it) => {
+                let found = self.ask(folder, &it.verb, texts)?;
+                corpus::overlap_rows(py, handle, found)?.into_bound_py_any(py)
+            }
+            _ => Err(InputError::new_err("only the command has this verb")),
+        }
     }
 }
 
 impl Request {
-    fn parse(words: Vec<OsString>, is_command: bool) -> PyResult<Self> {
-        let (line, given) = Line::of(&words).map_err(|it| InputError::new_err(it.to_string()))?;
-        Ok(Self { words, is_command, given, line: Arc::new(line) })
+    /// Runs `work` without the interpreter lock, on the workers of a `sidx.cluster.folder.Folder`.
+    fn on_cluster<T: Send>(
+        &self,
+        folder: &Bound<'_, PyAny>,
+        work: impl FnOnce(&Cluster) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        let index = &*Arc::clone(&folder.getattr("handle")?.cast::<Handle>()?.get().index);
+        let firsts: &Vec<u64> = &folder.getattr("firsts")?.extract()?;
+        let workers = folder.getattr("workers")?.getattr("running")?.len()?;
+        let (py, folder) = (folder.py(), folder.as_unbound());
+        let task = |wait: Py<PyAny>| -> Task {
+            Box::new(|| Ok(Python::attach(|py| wait.into_bound(py).call0()?.extract())?))
+        };
+        let send = &|parts: Range<usize>, message: &[u8]| {
+            let waits: Vec<Py<PyAny>> = Python::attach(|py| {
+                let question = (&self.words, self.is_command, PyBytes::new(py, message));
+                folder.bind(py).call_method1("start", (parts.start, parts.end, question))?.extract()
+            })?;
+            Ok(waits.into_iter().map(task).collect())
+        };
+        let batch_len = self.line.batch.get();
+        self.settle(py.detach(|| work(&Cluster { send, index, firsts, workers, batch_len })))
+    }
+
+    fn ask<J: Join<Answer: Send> + Sync>(
+        &self,
+        folder: &Bound<'_, PyAny>,
+        query: &J,
+        texts: &Strings,
+    ) -> PyResult<Vec<J::Answer>> {
+        self.on_cluster(folder, |cluster| {
+            let start = |texts: &[&[u8]]| {
+                let mut batch = Batch::of(texts);
+                // Against DNA or RNA, texts that come from no file are sequences.
+                batch.format = Format::Fasta;
+                cluster.start(query, batch)
+            };
+            let started: Result<Vec<_>> =
+                texts.slices().chunks(cluster.batch_len).map(start).collect();
+            let mut all = Vec::new();
+            for wait in started? {
+                all.append(&mut wait()?.1);
+            }
+            Ok(all)
+        })
     }
 
     /// The value of `outcome`, or the exception that stands for its failure.
-    fn settle<T>(&self, py: Python<'_>, outcome: Result<T>) -> PyResult<T> {
-        outcome.or_else(|error| {
+    fn settle<T>(&self, outcome: Result<T>) -> PyResult<T> {
+        outcome.map_err(|error| {
             let line = cli::failure_line(&error, &Line::command(), &self.words);
             match error.downcast::<PyErr>().map_err(anyhow::Error::downcast::<sidx::Error>) {
-                Ok(exception) => Err(exception),
-                Err(Ok(error)) if !self.is_command => messages::settle(py, Ok(Err(error))),
-                Err(_) => Err(InputError::new_err(line)),
+                Ok(exception) => exception,
+                Err(Ok(error)) if !self.is_command => messages::exception(error),
+                Err(_) => InputError::new_err(line),
             }
         })
     }
 }
 
-fn answers(query: &impl Join, cluster: &Cluster, texts: &Texts) -> Result<String> {
-    let start = |texts: &[&[u8]]| {
-        let mut batch = Batch::of(texts);
-        // Against DNA or RNA, texts that come from no file are sequences.
-        batch.format = Format::Fasta;
-        cluster.start(query, batch)
-    };
-    let started: Result<Vec<_>> = texts.slices().chunks(cluster.batch_len).map(start).collect();
-    let mut all = Vec::new();
-    for wait in started? {
-        all.append(&mut wait()?.1);
-    }
-    Ok(serde_json::to_string(&all)?)
-}
-
-/// What a worker's open `part` has to say to a message of the [`Request`] with these `words`.
+/// The parts that workers answer from: the path of each, and the number that its first document has
+/// in the whole.
 #[pyfunction]
-pub(crate) fn reply(
-    py: Python<'_>,
-    part: &Handle,
-    words: Vec<OsString>,
-    is_command: bool,
-    message: &[u8],
-) -> PyResult<Vec<u8>> {
-    let request = Request::parse(words, is_command)?;
-    let (line, message) = (Arc::clone(&request.line), message.to_vec());
-    let reply =
-        part.run(py, move |part| Ok(line.query().and_then(|it| it.reply(part, &message))))?;
-    request.settle(py, reply)
+pub(crate) fn parts(py: Python<'_>, whole: &Handle) -> PyResult<Vec<(PathBuf, u64)>> {
+    let parts = whole.run(py, |index| {
+        let (mut parts, mut documents) = (Vec::new(), 0);
+        for path in index.files() {
+            let part = Index::open(path)?;
+            // Alone, such a part would put patterns in upper case. So the whole is one part.
+            if part.is_bases() && !index.is_bases() {
+                return Ok(index.path().is_dir().then(|| vec![(index.path().to_owned(), 0)]));
+            }
+            parts.push((path.to_owned(), documents));
+            documents += part.document_count();
+        }
+        Ok(Some(parts))
+    })?;
+    let problem = "only some of the indexes hold sequences; query them with sidx";
+    parts.ok_or_else(|| InputError::new_err(problem))
 }
 
 /// Writes one line to standard error, as the command does.
 #[pyfunction]
 pub(crate) fn say(line: OsString) {
-    Standard.message(&line.to_string_lossy());
+    print::say(&line.to_string_lossy());
 }

@@ -25,11 +25,6 @@ pub(crate) fn for_terminal(bytes: &[u8], out: &mut Vec<u8>) {
     });
 }
 
-/// For an error or a note: one line.
-pub(crate) fn message(text: &str, out: &mut Vec<u8>) {
-    escape(text.as_bytes(), out, |next, _| next.is_control());
-}
-
 /// How many bytes at the end of `bytes` cannot be judged without those that follow.
 pub(super) fn unfinished_len(bytes: &[u8]) -> usize {
     /// A character of UTF-8 that lacks its end has no more bytes.

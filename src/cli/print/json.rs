@@ -5,7 +5,6 @@ use std::io;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sidx::{Alphabet, Field, escape_json, push_json};
 
-use super::numbers::push_ids;
 use super::output::Output;
 
 /// An object that is being written. Keys are sidx's own and need no escaping.
@@ -54,8 +53,7 @@ impl<'a> Object<'a> {
         if alphabet.unit_bytes() == 1 {
             return self.bytes(key, bytes);
         }
-        push_ids(alphabet, bytes, b',', &mut self.key(key).plain("[").buffer);
-        self.out.plain("]");
+        self.key(key).plain("[").ids(alphabet, bytes, b',').plain("]");
         self
     }
 

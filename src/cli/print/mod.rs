@@ -3,18 +3,15 @@
 pub(super) mod escape;
 mod fields;
 mod json;
+mod messages;
 mod names;
-mod numbers;
 mod output;
-mod writer;
 
 pub(super) use fields::{Show, Shown};
 pub(super) use json::Object;
+pub(crate) use messages::{error_line, say};
 pub(super) use names::LastName;
-pub(crate) use output::{Mode, Output};
-pub(super) use output::{Notes, Style};
-pub(super) use writer::Printed;
-pub(crate) use writer::{Standard, Writer};
+pub(crate) use output::{Mode, Output, Printed, Style};
 
 /// Prints the one line of `--count`.
 pub(super) fn print_count(count: u64, out: &mut Output) -> std::io::Result<()> {

@@ -1,19 +1,16 @@
 //! What a verb prints through: buffering, columns and colour.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
-use clap::ColorChoice;
 use serde::{Deserialize, Serialize};
 use sidx::{Alphabet, Message};
 
 use super::escape;
-use super::numbers::{push_ids, push_number};
-use super::writer::{Printed, Standard, Writer};
-use crate::cli::common::Common;
-use crate::cli::remedies;
+use super::messages::{say, worded};
+use crate::cli::common::{Color, Common};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -36,29 +33,22 @@ pub(crate) struct Mode {
     terminal: bool,
 }
 
-/// Takes notes and summaries on any thread, and under `-q` drops them.
-#[derive(Clone)]
-pub(crate) struct Notes(Option<Arc<dyn Writer>>);
-
-impl Notes {
-    fn say(&self, line: &str) {
-        self.0.iter().for_each(|writer| writer.message(line));
-    }
-
-    pub(crate) fn note(&self, note: impl Into<Message>) {
-        self.say(&format!("note: {}", remedies::worded(note)));
-    }
+/// All that a verb has written.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Printed {
+    pub(crate) results: Vec<u8>,
+    pub(crate) messages: Vec<String>,
 }
 
-/// Only the calls that can fail write; the others fill a buffer.
+/// Only the calls that can fail write; the others fill a buffer. Any thread may pass it notes.
+#[derive(Default)]
 pub(crate) struct Output {
-    writer: Arc<dyn Writer>,
+    /// What takes the place of standard output and standard error, if anything does.
+    captured: Option<Mutex<Printed>>,
     pub(super) buffer: Vec<u8>,
     /// The start of a character that the last call of [`Self::raw`] ended in.
     unfinished: Vec<u8>,
     mode: Mode,
-    /// Whether a progress bar would be seen.
-    has_screen: bool,
     /// Whether results are thrown away.
     muted: bool,
     /// The command has other work than printing, so a closed pipe must not end it.
@@ -68,10 +58,20 @@ pub(crate) struct Output {
 }
 
 impl Output {
-    fn new(writer: Arc<dyn Writer>, mode: Mode, has_screen: bool) -> Self {
-        let (buffer, unfinished, outlives_reader, is_cut_off) = Default::default();
-        let muted = mode.quiet;
-        Self { writer, buffer, unfinished, mode, has_screen, muted, outlives_reader, is_cut_off }
+    /// Standard output and standard error.
+    pub(crate) fn new(common: &Common) -> Self {
+        let terminal = io::stdout().is_terminal();
+        let color = match common.color {
+            Color::Always => true,
+            Color::Never => false,
+            Color::Auto => {
+                terminal
+                    && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+                    && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+            }
+        };
+        let mode = Mode { json: common.json, quiet: common.quiet, color, terminal };
+        Self { mode, muted: mode.quiet, ..Self::default() }
     }
 
     /// Runs a verb on standard output and standard error. It gives whether something was found.
@@ -79,18 +79,7 @@ impl Output {
         common: &Common,
         verb: impl FnOnce(&mut Self) -> Result<bool>,
     ) -> Result<bool> {
-        let terminal = io::stdout().is_terminal();
-        let color = match common.color {
-            ColorChoice::Always => true,
-            ColorChoice::Never => false,
-            ColorChoice::Auto => {
-                terminal
-                    && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-                    && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
-            }
-        };
-        let mode = Mode { json: common.json, quiet: common.quiet, color, terminal };
-        let mut out = Self::new(Arc::new(Standard), mode, io::stderr().is_terminal());
+        let mut out = Self::new(common);
         let found = verb(&mut out);
         // Answers that came before an error are still answers.
         let flushed = out.flush();
@@ -103,11 +92,15 @@ impl Output {
         mode: Mode,
         verb: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<(T, Printed)> {
-        let printed = Arc::new(Mutex::new(Printed::default()));
-        let mut out = Self::new(printed.clone(), mode, false);
+        let captured = Some(Mutex::default());
+        let mut out = Self { captured, mode, muted: mode.quiet, ..Self::default() };
         let value = verb(&mut out)?;
         out.flush()?;
-        Ok((value, std::mem::take(&mut printed.lock().unwrap_or_else(PoisonError::into_inner))))
+        Ok((value, out.captured().map(|mut it| std::mem::take(&mut *it)).unwrap_or_default()))
+    }
+
+    fn captured(&self) -> Option<MutexGuard<'_, Printed>> {
+        Some(self.captured.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// Passes on what was captured in the same mode.
@@ -138,7 +131,7 @@ impl Output {
     }
 
     pub(crate) fn shows_progress(&self) -> bool {
-        self.has_screen && !self.mode.quiet
+        self.captured.is_none() && !self.mode.quiet && io::stderr().is_terminal()
     }
 
     /// For a verb that is no query: `-q` leaves its results alone.
@@ -153,18 +146,18 @@ impl Output {
         self.outlives_reader = true;
     }
 
-    pub(crate) fn notes(&self) -> Notes {
-        Notes((!self.mode.quiet && !self.is_cut_off).then(|| self.writer.clone()))
-    }
-
     /// Says what a command has done.
     pub(crate) fn summary(&self, line: &str) {
-        self.notes().say(line);
+        match self.captured() {
+            _ if self.mode.quiet || self.is_cut_off => {}
+            Some(mut printed) => printed.messages.push(line.into()),
+            None => say(line),
+        }
     }
 
     /// Says something that the user should know on the way.
     pub(crate) fn note(&self, note: impl Into<Message>) {
-        self.notes().note(note);
+        self.summary(&format!("note: {}", worded(note)));
     }
 
     /// Text of sidx's own, which needs no escaping.
@@ -178,7 +171,15 @@ impl Output {
     }
 
     pub(crate) fn number(&mut self, number: u64) -> &mut Self {
-        push_number(number, &mut self.buffer);
+        self.plain(itoa::Buffer::new().format(number))
+    }
+
+    /// The little-endian ids in `bytes`, in decimal.
+    pub(super) fn ids(&mut self, alphabet: Alphabet, bytes: &[u8], separator: u8) -> &mut Self {
+        for (index, id) in bytes.chunks(alphabet.unit_bytes()).enumerate() {
+            self.buffer.extend((index > 0).then_some(separator));
+            self.number(id.iter().rfold(0, |id, &byte| id << 8 | u64::from(byte)));
+        }
         self
     }
 
@@ -191,10 +192,10 @@ impl Output {
     /// Indexed text as a column: escaped, or as decimal ids if the alphabet is one of ids.
     pub(crate) fn text(&mut self, alphabet: Alphabet, bytes: &[u8]) -> &mut Self {
         if alphabet.unit_bytes() == 1 {
-            return self.column(bytes);
+            self.column(bytes)
+        } else {
+            self.ids(alphabet, bytes, b' ')
         }
-        push_ids(alphabet, bytes, b' ', &mut self.buffer);
-        self
     }
 
     /// As [`Self::text`], with the bytes at `matched` in colour.
@@ -285,7 +286,13 @@ impl Output {
         if self.muted || bytes.is_empty() {
             return Ok(());
         }
-        let Err(cause) = self.writer.results(bytes) else { return Ok(()) };
+        if let Some(mut printed) = self.captured() {
+            return printed.results.write_all(bytes);
+        }
+        let mut stdout = io::stdout().lock();
+        let Err(cause) = stdout.write_all(bytes).and_then(|()| stdout.flush()) else {
+            return Ok(());
+        };
         if cause.kind() != io::ErrorKind::BrokenPipe {
             let message = format!("standard output: cannot write: {cause}; write elsewhere");
             return Err(io::Error::new(cause.kind(), message));

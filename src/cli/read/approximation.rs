@@ -7,16 +7,16 @@ use sidx::Searcher;
 pub(crate) struct Approximation {
     /// Allow K symbols to differ
     #[arg(long, value_name = "K", allow_negative_numbers = true, conflicts_with = "edits")]
-    mismatches: Option<u32>,
+    pub(crate) mismatches: Option<u32>,
     /// Allow K symbols to be replaced, inserted or deleted
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
-    edits: Option<u32>,
+    pub(crate) edits: Option<u32>,
     /// Also find the reverse complement; offsets are on the stored strand
     #[arg(long)]
     pub(crate) both_strands: bool,
     /// Let N, R, Y and the other IUPAC codes in a pattern stand for their bases
     #[arg(long)]
-    iupac: bool,
+    pub(crate) iupac: bool,
 }
 
 impl Approximation {

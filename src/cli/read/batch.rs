@@ -12,7 +12,7 @@ pub(crate) struct Batch {
     /// The name of each text, as far as the last that has one.
     names: Vec<Option<Vec<u8>>>,
     /// Each record as it was read, if that is asked for.
-    pub(super) originals: Strings,
+    pub(crate) originals: Strings,
     /// The header row of CSV that stands before those.
     pub(crate) header: Vec<u8>,
     /// The format of the files that the texts are from.
@@ -42,7 +42,7 @@ impl Batch {
     }
 
     #[inline]
-    pub(super) fn push(&mut self, text: &[u8], name: Option<&[u8]>) {
+    pub(crate) fn push(&mut self, text: &[u8], name: Option<&[u8]>) {
         if let Some(name) = name {
             self.names.resize(self.len(), None);
             self.names.push(Some(name.to_vec()));
@@ -60,20 +60,6 @@ impl Batch {
         self.texts.slices()
     }
 
-    pub(crate) fn originals(&self) -> Vec<&[u8]> {
-        self.originals.slices()
-    }
-
-    /// Each text after its number, from 1.
-    pub(crate) fn numbered(&self) -> impl Iterator<Item = (u64, &[u8])> {
-        (self.before + 1..).zip(self.texts())
-    }
-
-    /// Whether the texts are those of FASTA or FASTQ, which may have two strands.
-    pub(crate) fn has_sequences(&self) -> bool {
-        matches!(self.format, Format::Fasta | Format::Fastq)
-    }
-
     /// What the output calls the text at this index in the batch.
     pub(crate) fn label(&self, index: usize) -> Label<'_> {
         let name = self.names.get(index).and_then(Option::as_deref);
@@ -83,9 +69,9 @@ impl Batch {
 
 /// Byte strings end to end, and where each ends.
 #[derive(Default)]
-pub(super) struct Strings {
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
+pub(crate) struct Strings {
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) ends: Vec<usize>,
 }
 
 impl Strings {
@@ -95,7 +81,7 @@ impl Strings {
         self.ends.push(self.bytes.len());
     }
 
-    fn slices(&self) -> Vec<&[u8]> {
+    pub(crate) fn slices(&self) -> Vec<&[u8]> {
         let mut start = 0;
         self.ends.iter().map(|&end| &self.bytes[std::mem::replace(&mut start, end)..end]).collect()
     }

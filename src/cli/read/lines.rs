@@ -2,48 +2,60 @@
 
 use std::path::Path;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result};
 use sidx::{Alphabet, Format, Inputs};
 
 use super::batch::Batch;
-use super::reader::{Handler, Reader, Rules, Verdict, refuse_folder};
+use super::reader::{Handler, Reader, Rules, refuse_folder};
 use crate::cli::print::Output;
 
-/// Passes the lines to `answer` in batches. One over `longest` bytes is an error.
-pub(crate) fn in_batches(
+/// Passes what `parse` makes of the lines to `print`, in batches. `parse` also gets a line's number.
+/// A bad line, such as one over `longest` bytes, is an error after those before it are printed.
+pub(crate) fn in_batches<T>(
     path: &Path,
     longest: usize,
     out: &mut Output,
-    answer: Handler,
+    mut parse: impl FnMut(&[u8], u64, &Output) -> Result<Option<T>>,
+    mut print: impl FnMut(Vec<T>, &mut Output) -> sidx::Result<()>,
 ) -> Result<()> {
-    let keep = |line: &[u8], batch: &mut Batch| {
+    let keep = |_: &[u8], line: &[u8], batch: &mut Batch| {
         batch.push(line, None);
         Ok(())
     };
-    read(path, Format::Lines, longest, keep, out, answer)
+    read(path, Format::Lines, longest, keep, out, &mut |batch, out| {
+        let mut items = Vec::new();
+        let parsed = batch.texts().into_iter().enumerate().try_for_each(|(index, line)| {
+            let number = batch.label(index).number;
+            items.extend(parse(line, number, out).with_context(|| located(path, number))?);
+            Ok(())
+        });
+        print(items, out)?;
+        parsed
+    })
 }
 
-/// Passes them to `take` one by one. With [`Format::Auto`], a name such as `.fa` makes records.
+/// Passes the lines to `take` one by one. With [`Format::Auto`], a name such as `.fa` makes records.
 pub(crate) fn for_each(
     path: &Path,
     format: Format,
     longest: usize,
     out: &mut Output,
-    mut take: impl FnMut(&[u8]) -> Verdict,
+    mut take: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
-    read(path, format, longest, |line, _| take(line), out, &mut |_, _| Ok(()))
+    let add = |_: &[u8], line: &[u8], _: &mut Batch| take(line);
+    read(path, format, longest, add, out, &mut |_, _| Ok(()))
 }
 
-/// An error in the line with this number.
-pub(crate) fn error_at(path: &Path, line: u64, message: &str) -> anyhow::Error {
-    anyhow!("{}:{line}: {message}", sidx::shown_path(path).display())
+/// A line, as messages name it.
+pub(crate) fn located(path: &Path, number: u64) -> String {
+    format!("{}:{number}", sidx::shown_path(path).display())
 }
 
 fn read(
     path: &Path,
     format: Format,
     longest: usize,
-    add: impl FnMut(&[u8], &mut Batch) -> Verdict,
+    add: impl Rules,
     out: &mut Output,
     answer: Handler,
 ) -> Result<()> {
@@ -53,10 +65,4 @@ fn read(
     let alphabet = Alphabet::Bytes;
     let reader = Reader { inputs, alphabet, longest, wants_originals: false, batch_len: None };
     reader.read(add, out, answer)
-}
-
-impl<F: FnMut(&[u8], &mut Batch) -> Verdict> Rules for F {
-    fn add(&mut self, _: &[u8], _: bool, line: &[u8], batch: &mut Batch) -> Verdict {
-        self(line, batch)
-    }
 }

@@ -1,7 +1,7 @@
 //! Reading what the user gives: patterns, ranges, sizes, and files of them.
 
 mod approximation;
-mod batch;
+pub(crate) mod batch;
 pub(super) mod lines;
 mod notation;
 mod patterns;
@@ -9,11 +9,9 @@ mod reader;
 mod records;
 pub(crate) mod syntax;
 
-pub(super) use approximation::Approximation;
-pub(crate) use batch::Batch;
-pub(super) use batch::Label;
+pub(crate) use approximation::Approximation;
+pub(crate) use batch::{Batch, Label};
 pub(super) use notation::PatternSyntax;
 pub(super) use patterns::{Patterns, expect_a_pipe};
-pub(super) use reader::{Reader, Records, Started, pipeline, refuse_folder};
-pub(crate) use records::InputOptions;
-pub(super) use records::{FileOptions, RecordOptions};
+pub(super) use reader::{Reader, Started, pipeline, refuse_folder};
+pub(crate) use records::{FileOptions, InputOptions, RecordOptions};

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use sidx::Alphabet;
 
 use super::syntax;
@@ -19,7 +19,7 @@ impl PatternSyntax {
     pub(crate) fn arguments(self, alphabet: Alphabet, given: &[OsString]) -> Result<Vec<Vec<u8>>> {
         let decode = |text: &OsString| {
             let mut bytes = Vec::new();
-            self.decode(alphabet, text.as_encoded_bytes(), &mut bytes).map_err(|it| anyhow!(it))?;
+            self.decode(alphabet, text.as_encoded_bytes(), &mut bytes)?;
             ensure!(!bytes.is_empty(), "a pattern argument is empty; give at least one symbol");
             Ok(bytes)
         };
@@ -32,12 +32,7 @@ impl PatternSyntax {
     }
 
     /// Appends the bytes that `text` stands for.
-    pub(super) fn decode(
-        self,
-        alphabet: Alphabet,
-        text: &[u8],
-        out: &mut Vec<u8>,
-    ) -> Result<(), String> {
+    pub(super) fn decode(self, alphabet: Alphabet, text: &[u8], out: &mut Vec<u8>) -> Result<()> {
         if self.hex {
             return syntax::hex(text, out);
         }

@@ -9,10 +9,9 @@ use sidx::{Alphabet, Format, Index, MAX_PATTERN_BYTES, Searcher};
 
 use super::batch::Batch;
 use super::notation::PatternSyntax;
-use super::reader::{Handler, Reader, Rules, Verdict, located, refuse_folder};
+use super::reader::{Handler, Reader, Rules, located, refuse_folder};
 use super::records::RecordOptions;
 use crate::cli::print::Output;
-use crate::cli::remedies::worded;
 
 /// Hex and decimal ids, with their spaces, are allowed this many characters a byte.
 const CHARACTERS_PER_BYTE: usize = 4;
@@ -132,13 +131,13 @@ impl Rules for Checker<'_> {
     }
 
     #[inline]
-    fn add(&mut self, name: &[u8], is_named: bool, text: &[u8], batch: &mut Batch) -> Verdict {
+    fn add(&mut self, name: &[u8], is_named: bool, text: &[u8], batch: &mut Batch) -> Result<()> {
         if !self.is_raw {
             self.decoded.clear();
             self.syntax.decode(self.alphabet, text, &mut self.decoded)?;
         }
         let pattern = if self.is_raw { text } else { &self.decoded };
-        self.searcher.check(pattern).map_err(|error| worded(&error))?;
+        self.searcher.check(pattern)?;
         batch.push(pattern, is_named.then_some(name));
         match (&mut self.spaced, text.last()) {
             (Some((_, count @ 1..)), Some(b' ')) => *count += 1,

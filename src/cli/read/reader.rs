@@ -35,19 +35,13 @@ pub(crate) trait Rules {
     fn next_file(&mut self, _: Option<&Format>, _: &Output) {}
 
     /// Unless the record `is_named` by an id, its name only says where it is.
-    fn add(&mut self, name: &[u8], is_named: bool, text: &[u8], batch: &mut Batch) -> Verdict;
+    fn add(&mut self, name: &[u8], is_named: bool, text: &[u8], batch: &mut Batch) -> Result<()>;
 }
 
-/// The error is "cause; remedy".
-pub(crate) type Verdict = Result<(), String>;
-
-/// Takes each record as it is, with its name.
-pub(crate) struct Records;
-
-impl Rules for Records {
-    fn add(&mut self, name: &[u8], _: bool, text: &[u8], batch: &mut Batch) -> Verdict {
-        batch.push(text, Some(name));
-        Ok(())
+/// A function of a record's name and text.
+impl<F: FnMut(&[u8], &[u8], &mut Batch) -> Result<()>> Rules for F {
+    fn add(&mut self, name: &[u8], _: bool, text: &[u8], batch: &mut Batch) -> Result<()> {
+        self(name, text, batch)
     }
 }
 
@@ -93,17 +87,17 @@ impl<R: Rules> Sink<'_, '_, R> {
     }
 
     #[cold]
-    fn refuse(&mut self, name: &[u8], is_named: bool, message: &str) -> sidx::Result<()> {
+    fn refuse(&mut self, name: &[u8], is_named: bool, error: anyhow::Error) -> sidx::Result<()> {
         self.pass_on(false)?;
         let record = if is_named { format!("the record {}", quoted(name)) } else { located(name) };
-        self.failure = Some(anyhow!("{record}: {message}"));
+        self.failure = Some(error.context(record));
         Err(sidx::Error::stop())
     }
 
     #[cold]
     fn refuse_long(&mut self, name: &[u8], is_named: bool) -> sidx::Result<()> {
         let limit = HumanBytes(self.reader.longest as u64);
-        self.refuse(name, is_named, &format!("it is over {limit}, the limit; shorten it"))
+        self.refuse(name, is_named, anyhow!("it is over {limit}, the limit; shorten it"))
     }
 }
 
@@ -119,8 +113,8 @@ impl<R: Rules> RecordSink for Sink<'_, '_, R> {
         if text.len() > self.reader.longest {
             return self.refuse_long(name, is_named);
         }
-        if let Err(message) = self.rules.add(name, is_named, text, &mut self.batch) {
-            return self.refuse(name, is_named, &message);
+        if let Err(error) = self.rules.add(name, is_named, text, &mut self.batch) {
+            return self.refuse(name, is_named, error);
         }
         if self.reader.wants_originals {
             self.batch.originals.push(original);

@@ -91,7 +91,7 @@ impl RecordOptions {
     }
 }
 
-/// Which files are read, beside those that are named.
+/// Which files are read, beside those that are named, and how.
 #[derive(clap::Args, Default, PartialEq)]
 #[command(about = None, long_about = None)]
 pub(crate) struct FileOptions {
@@ -104,18 +104,22 @@ pub(crate) struct FileOptions {
     /// Follow the symbolic links in folders
     #[arg(short = 'L', long, help_heading = HEADING)]
     follow: bool,
+    #[command(flatten)]
+    records: RecordOptions,
 }
 
 impl FileOptions {
-    pub(crate) fn apply(&self, mut inputs: Inputs, out: &Output) -> Inputs {
+    /// `paths`, and the other files that the flags choose. `tell` may get a note.
+    pub(crate) fn inputs(&self, paths: Vec<PathBuf>, tell: impl Fn(&str)) -> Result<Inputs> {
+        let mut inputs = self.records.inputs(paths)?;
         inputs.files_from = self.files_from.clone();
         inputs.globs = self.globs.clone();
         inputs.follow_links = self.follow;
         let mut paths = inputs.paths.iter().chain(&inputs.files_from);
         if paths.any(|path| sidx::is_standard_input(path)) && io::stdin().is_terminal() {
-            out.note("reading from the terminal; end with Ctrl-D");
+            tell("reading from the terminal; end with Ctrl-D");
         }
-        inputs
+        Ok(inputs)
     }
 }
 
@@ -128,13 +132,11 @@ pub(crate) struct InputOptions {
     paths: Vec<PathBuf>,
     #[command(flatten)]
     files: FileOptions,
-    #[command(flatten)]
-    records: RecordOptions,
 }
 
 impl InputOptions {
     pub(crate) fn inputs(&self, out: &Output) -> Result<Inputs> {
-        Ok(self.files.apply(self.records.inputs(self.paths.clone())?, out))
+        self.files.inputs(self.paths.clone(), |note| out.note(note))
     }
 }
 

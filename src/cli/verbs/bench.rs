@@ -5,13 +5,12 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use sidx::{Alphabet, Index, Span};
 
-use super::index_path::IndexPath;
 use super::whole_spans::each_whole;
 use crate::cli::print::Output;
 
 /// Patterns with more hits than this are left out of the locate figure.
 const MOST_HITS: u64 = 1000;
-/// The units in a *snippet*, one of the ranges that are extracted.
+/// The units in each of the ranges that are extracted.
 const SNIPPET_LEN: u64 = 512;
 const PATTERNS_PER_SNIPPET: usize = 25;
 
@@ -23,8 +22,6 @@ Each figure is the time of one batch, in wall-clock nanoseconds, over the work i
 Example:
   sidx bench books.sidx --threads 1 --json")]
 pub(crate) struct Bench {
-    #[command(flatten)]
-    index: IndexPath,
     /// The seed that chooses patterns and ranges
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -39,11 +36,10 @@ pub(crate) struct Bench {
 }
 
 impl Bench {
-    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let index = self.index.open(out)?;
-        let (mut draws, wanted) = (Draws::new(&index, self.seed)?, self.patterns as usize);
+    pub(super) fn run(self, index: &Index, out: &mut Output) -> Result<bool> {
+        let (mut draw, wanted) = (spans(index, self.seed)?, self.patterns as usize);
         let (mut patterns, alphabet) = (Vec::new(), index.alphabet());
-        each_whole(&index, draws.draw(wanted, self.length.into()), |_, text| {
+        each_whole(index, draw(wanted, self.length.into()), |_, text| {
             patterns.push(whole_tokens(alphabet, text).to_vec());
             Ok(())
         })?;
@@ -72,7 +68,7 @@ impl Bench {
             report("locate", started, hits, "hit", out)?;
         }
 
-        let snippets = draws.draw(wanted.div_ceil(PATTERNS_PER_SNIPPET), SNIPPET_LEN);
+        let snippets = draw(wanted.div_ceil(PATTERNS_PER_SNIPPET), SNIPPET_LEN);
         let (mut bytes, started) = (0, Instant::now());
         index.extract_each(snippets, |_, text| {
             bytes += text.len();
@@ -111,37 +107,24 @@ fn whole_tokens(alphabet: Alphabet, text: &[u8]) -> &[u8] {
     }
 }
 
-/// Seeded spans of the text, every offset as likely as any other.
-struct Draws {
-    /// Where each document ends, if they were laid end to end.
-    ends: Vec<u64>,
-    /// A counter, whose hashes are the random numbers.
-    state: u64,
-}
-
-impl Draws {
-    fn new(index: &Index, seed: u64) -> Result<Self> {
-        let mut ends = Vec::new();
-        for document in index.documents() {
-            ends.push(ends.last().unwrap_or(&0) + document.len()?);
-        }
-        ensure!(
-            ends.last() > Some(&0),
-            "{}: it holds no text to time; index some",
-            index.path().display()
-        );
-        Ok(Self { ends, state: seed })
+/// Draws so many spans of a length from the text, every offset as likely as any other.
+fn spans(index: &Index, mut seed: u64) -> Result<impl FnMut(usize, u64) -> Vec<Span>> {
+    // Where each document starts, if they were laid end to end.
+    let (mut starts, mut total) = (Vec::new(), 0);
+    for document in index.documents() {
+        starts.push(total);
+        total += document.len()?;
     }
-
-    fn draw(&mut self, count: usize, len: u64) -> Vec<Span> {
-        let total = self.ends[self.ends.len() - 1];
+    ensure!(total > 0, "{}: it holds no text to time; index some", index.path().display());
+    Ok(move |count, len| {
         let one = |_| {
-            self.state = self.state.wrapping_add(1);
-            let offset = xxhash_rust::xxh3::xxh3_64(&self.state.to_le_bytes()) % total;
-            let document = self.ends.partition_point(|&end| end <= offset);
-            let start = offset - document.checked_sub(1).map_or(0, |before| self.ends[before]);
+            // The hashes of a counter are the random numbers.
+            seed = seed.wrapping_add(1);
+            let offset = xxhash_rust::xxh3::xxh3_64(&seed.to_le_bytes()) % total;
+            let document = starts.partition_point(|&start| start <= offset) - 1;
+            let start = offset - starts[document];
             Span::new(document as u64, start..start + len)
         };
         (0..count).map(one).collect()
-    }
+    })
 }

@@ -5,8 +5,7 @@ use std::thread;
 use anyhow::Result;
 use sidx::{Index, Searcher};
 
-use super::index_path::IndexPath;
-use crate::cli::cluster::{Cluster, Join, Query, Replies, decode, encode};
+use crate::cli::cluster::{Cluster, Join, Query, Texts, decode, encode};
 use crate::cli::print::Output;
 use crate::cli::read::{Approximation, Batch, Patterns, Started, pipeline};
 
@@ -40,18 +39,14 @@ pub(crate) struct Exists {
 #[derive(clap::Args)]
 pub(crate) struct Counting<const PRINTS_COUNTS: bool> {
     #[command(flatten)]
-    index: IndexPath,
-    #[command(flatten)]
     patterns: Patterns,
     #[command(flatten)]
     approximation: Approximation,
+    #[arg(from_global)]
+    quiet: bool,
 }
 
 impl<const PRINTS_COUNTS: bool> Query for Counting<PRINTS_COUNTS> {
-    fn index(&self) -> &IndexPath {
-        &self.index
-    }
-
     fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
         let (searcher, mut found) = (&self.searcher(index)?, false);
         let print = |batch: &Batch, counts: Vec<u64>, out: &mut Output| {
@@ -81,15 +76,15 @@ impl<const PRINTS_COUNTS: bool> Query for Counting<PRINTS_COUNTS> {
     }
 
     fn reply(&self, part: &Index, request: &[u8]) -> Result<Vec<u8>> {
-        encode(&self.search(&self.searcher(part)?, &decode::<Vec<_>>(request)?)?)
+        encode(&self.search(&self.searcher(part)?, &decode::<Texts>(request)?.texts)?)
     }
 }
 
 impl<const PRINTS_COUNTS: bool> Join for Counting<PRINTS_COUNTS> {
     type Answer = u64;
 
-    fn join(&self, _: &Batch, replies: Replies<Vec<u64>>) -> Result<Vec<u64>> {
-        replies.gather(|sum, count, _| *sum += count)
+    fn add(&self, sum: &mut u64, count: u64, _: u64) {
+        *sum += count;
     }
 }
 
@@ -100,7 +95,7 @@ impl<const PRINTS_COUNTS: bool> Counting<PRINTS_COUNTS> {
 
     /// The count of each pattern, or where none is printed, 0 or 1.
     fn search(&self, searcher: &Searcher<'_>, patterns: &[&[u8]]) -> Result<Vec<u64>> {
-        match PRINTS_COUNTS && !self.index.quiet {
+        match PRINTS_COUNTS && !self.quiet {
             true => Ok(searcher.count(patterns)?),
             false => Ok(searcher.exists(patterns)?.into_iter().map(u64::from).collect()),
         }

@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use sidx::{DedupEvent, DedupOptions, DedupSummary, Index, Span};
 
-use super::index_path::IndexPath;
-use super::watch::Watch;
 use crate::cli::print::{LastName, Output, Style};
+use crate::cli::progress::Watch;
 use crate::cli::signals;
 
 /// Print the stretches that repeat earlier text, or write the documents without them
@@ -22,8 +21,6 @@ Examples:
   sidx dedup corpus.sidx --min-len 100
   sidx dedup corpus.sidx --to clean.jsonl.zst --memory 8G > removed.tsv")]
 pub(crate) struct Dedup {
-    #[command(flatten)]
-    index: IndexPath,
     /// The symbols in a window [default: 200 for bytes and chars, 50 for words and ids]
     #[arg(long, value_name = "N")]
     min_len: Option<u64>,
@@ -36,34 +33,31 @@ pub(crate) struct Dedup {
 }
 
 impl Dedup {
-    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
+    pub(super) fn run(self, index: &Index, out: &mut Output) -> Result<bool> {
         ensure!(
             self.to.as_deref() != Some(Path::new("-")),
             "standard output has the stretches; give --to the name of a file"
         );
-        let index = self.index.open(out)?;
         sidx::return_freed_memory();
         signals::clean_up_on_interrupt()?;
         if self.to.is_some() {
             out.outlive_reader();
         }
-        let mut options = DedupOptions::new().min_len(self.min_len).force(self.force);
-        if let Some(path) = &self.to {
-            options = options.to(path.clone());
-        }
+        let options =
+            DedupOptions::new().min_len(self.min_len).to(self.to.clone()).force(self.force);
 
-        let mut watch = Watch::new(out, "finding repeats");
+        let watch = Watch::new(out, "finding repeats");
         let mut name = LastName::default();
         let summary = index.dedup(&options, |event| {
             match event {
                 DedupEvent::Stretch(span) => {
                     watch.before_result();
-                    name.look_up(&index, span.document)?;
+                    name.look_up(index, span.document)?;
                     print(name.bytes(), span, out)?;
                 }
                 DedupEvent::Progress { done, total } => {
-                    watch.expect(out, total);
-                    watch.advance_to(done);
+                    watch.expect(total);
+                    watch.bar.set_position(done);
                 }
                 _ => {}
             }
@@ -72,7 +66,7 @@ impl Dedup {
         drop(watch);
         out.flush()?;
         summary.notes.iter().for_each(|note| out.note(note));
-        out.summary(&describe(&summary, &index, self.to.as_deref()));
+        out.summary(&describe(&summary, index, self.to.as_deref()));
         Ok(summary.stretches > 0 || self.to.is_some())
     }
 }

@@ -5,7 +5,6 @@ use std::ffi::OsString;
 use anyhow::Result;
 use sidx::{Document, DocumentFilter, Index};
 
-use super::index_path::IndexPath;
 use crate::cli::cluster::{Cluster, Query, encode};
 use crate::cli::print::{Output, Show, Shown, Style, print_count};
 use crate::cli::read::PatternSyntax;
@@ -20,8 +19,6 @@ Examples:
   sidx docs books.sidx --all whale --all harpoon --none Ahab
   sidx docs books.sidx -i --any 'sperm whale' --any cachalot --count")]
 pub(crate) struct Docs {
-    #[command(flatten)]
-    index: IndexPath,
     /// A document must hold every such pattern
     #[arg(long, value_name = "PATTERN", allow_hyphen_values = true)]
     all: Vec<OsString>,
@@ -47,10 +44,6 @@ pub(crate) struct Docs {
 }
 
 impl Query for Docs {
-    fn index(&self) -> &IndexPath {
-        &self.index
-    }
-
     fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
         let filter = self.filter(index)?;
         let (mut shown, mut count) = (self.show.of(index)?, 0);

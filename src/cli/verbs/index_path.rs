@@ -11,6 +11,15 @@ use crate::cli::print::Output;
 /// More than any buffer that a query uses again and again.
 const LARGE_BLOCK_BYTES: usize = 16 << 20;
 
+// A verb, and before its operands the index that it asks. A doc comment would replace its help.
+#[derive(clap::Args)]
+pub(crate) struct WithIndex<V: clap::Args> {
+    #[command(flatten)]
+    pub(crate) index: IndexPath,
+    #[command(flatten)]
+    pub(crate) verb: V,
+}
+
 #[derive(clap::Args)]
 pub(crate) struct IndexPath {
     /// An index file, or a folder whose *.sidx files act as one index; more may follow
@@ -21,8 +30,6 @@ pub(crate) struct IndexPath {
     further_indexes: Vec<PathBuf>,
     #[arg(from_global)]
     memory: Option<u64>,
-    #[arg(from_global)]
-    pub(super) quiet: bool,
 }
 
 impl IndexPath {

@@ -4,15 +4,14 @@ use std::io;
 
 use anyhow::Result;
 use serde_json::{Value, json};
-use sidx::Reading;
+use sidx::{Index, Reading};
 
-use super::index_path::IndexPath;
 use crate::cli::print::Output;
 use crate::cli::progress::spinner;
 
 const HIGHEST_ORDER: usize = 5;
-/// The spaces between two columns on a terminal.
-const GAP: usize = 2;
+/// What stands between two columns on a terminal.
+const GAP: &str = "  ";
 
 /// Describe an index, and what each section of it costs
 #[derive(clap::Args)]
@@ -20,16 +19,13 @@ const GAP: usize = 2;
 Example:
   sidx info books.sidx --entropy")]
 pub(crate) struct Info {
-    #[command(flatten)]
-    index: IndexPath,
     /// Also measure H0 to H5 of the text, to set beside the size of the BWT
     #[arg(long)]
     entropy: bool,
 }
 
 impl Info {
-    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let index = self.index.open(out)?;
+    pub(super) fn run(self, index: &Index, out: &mut Output) -> Result<bool> {
         let spinner = self.entropy.then(|| spinner(out, "measuring entropy"));
         let entropies = self.entropy.then(|| index.entropy(HIGHEST_ORDER)).transpose()?;
         drop(spinner);
@@ -44,29 +40,35 @@ fn bits_per_symbol(info: &sidx::Info, bytes: u64) -> f64 {
 }
 
 fn print_table(info: &sidx::Info, entropies: Option<&[f64]>, out: &mut Output) -> io::Result<()> {
-    print_rows(&fact_rows(info), Align::Left, out)?;
+    print_rows(&fact_rows(info), false, out)?;
     out.end_line()?;
-    print_rows(&size_rows(info, entropies), Align::Right, out)
+    print_rows(&size_rows(info, entropies), true, out)
+}
+
+/// The facts that both the table and JSON start with, by their keys in JSON.
+fn first_facts(info: &sidx::Info) -> [(&'static str, Value); 8] {
+    [
+        ("format_version", info.format_version.into()),
+        ("documents", info.documents.into()),
+        ("shards", info.shards.into()),
+        ("text_bytes", info.text_bytes.into()),
+        ("length", info.symbols.into()),
+        ("alphabet", info.alphabet.name().into()),
+        ("distinct_symbols", info.distinct_symbols.into()),
+        ("layout", info.layouts.join(", ").into()),
+    ]
 }
 
 /// The name and the value of each fact about the index.
 fn fact_rows(info: &sidx::Info) -> Vec<[String; 2]> {
-    let mut facts = vec![
-        ("format version", info.format_version.to_string()),
-        ("documents", info.documents.to_string()),
-        ("shards", info.shards.to_string()),
-        ("text bytes", info.text_bytes.to_string()),
-        ("length", info.symbols.to_string()),
-        ("alphabet", info.alphabet.name().into()),
-        ("distinct symbols", info.distinct_symbols.to_string()),
-        ("layout", info.layouts.join(", ")),
-    ];
-    facts.extend(info.runs.map(|runs| ("runs", runs.to_string())));
-    facts.push(("sample", info.sample.to_string()));
+    let mut facts = Vec::from(first_facts(info));
+    facts.extend(info.runs.map(|runs| ("runs", runs.into())));
+    facts.push(("sample", info.sample.into()));
     facts.push(("reads", "checked".into()));
     facts.extend(info.normalization.map(|form| ("normalization", form.name().into())));
-    facts.extend(info.readings.iter().map(|reading| ("built with", flags_of(reading))));
-    facts.into_iter().map(|(name, value)| [name.into(), value]).collect()
+    facts.extend(info.readings.iter().map(|reading| ("built with", flags_of(reading).into())));
+    let text = |value: Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+    facts.into_iter().map(|(key, value)| [key.replace('_', " "), text(value)]).collect()
 }
 
 /// The flags that read inputs in this way.
@@ -111,41 +113,33 @@ fn size_rows(info: &sidx::Info, entropies: Option<&[f64]>) -> Vec<[String; 3]> {
     rows
 }
 
-/// How the cells after the first of a row stand in their columns.
-#[derive(Clone, Copy)]
-enum Align {
-    Left,
-    Right,
-}
-
 /// Prints cells with tabs between them, or on a terminal with the spaces that line them up.
 fn print_rows<const N: usize>(
     rows: &[[String; N]],
-    align: Align,
+    has_numbers: bool,
     out: &mut Output,
 ) -> io::Result<()> {
-    let is_terminal = out.is_terminal();
-    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
     for row in rows {
-        out.column(row[0].as_bytes());
-        // The spaces that the cell before has left in its column.
-        let mut left_over = width(0) - row[0].len();
-        for (column, cell) in row.iter().enumerate().skip(1) {
-            let spare = width(column) - cell.len();
-            let (before, after) = match align {
-                Align::Left => (0, spare),
-                Align::Right => (spare, 0),
+        for (column, cell) in row.iter().enumerate() {
+            let width = rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
+            match (column, out.is_terminal()) {
+                (0, false) => out.column(cell.as_bytes()),
+                (_, false) => out.tab().column(cell.as_bytes()),
+                (0, true) => out.column(format!("{cell:width$}").as_bytes()),
+                _ if has_numbers => out.plain(&format!("{GAP}{cell:>width$}")),
+                _ => out.plain(GAP).column(cell.as_bytes()),
             };
-            let gap = if is_terminal { " ".repeat(left_over + GAP + before) } else { "\t".into() };
-            out.plain(&gap).column(cell.as_bytes());
-            left_over = after;
         }
         out.end_line()?;
     }
     Ok(())
 }
 
-fn print_json(info: &sidx::Info, entropies: Option<&[f64]>, out: &mut Output) -> io::Result<()> {
+pub(crate) fn print_json(
+    info: &sidx::Info,
+    entropies: Option<&[f64]>,
+    out: &mut Output,
+) -> io::Result<()> {
     let sized = |name: &str, bytes: u64| {
         let bits = bits_per_symbol(info, bytes);
         json!({ "name": name, "bytes": bytes, "bits_per_symbol": bits })
@@ -155,16 +149,9 @@ fn print_json(info: &sidx::Info, entropies: Option<&[f64]>, out: &mut Output) ->
         entry["parts"] = section.parts.iter().map(|&(name, bytes)| sized(name, bytes)).collect();
         entry
     });
-    let mut object = out
-        .object()
-        .number("format_version", info.format_version)
-        .number("documents", info.documents)
-        .number("shards", info.shards as u64)
-        .number("text_bytes", info.text_bytes)
-        .number("length", info.symbols)
-        .value("alphabet", info.alphabet.name())
-        .number("distinct_symbols", info.distinct_symbols.into())
-        .value("layout", info.layouts.join(", "))
+    let mut object = first_facts(info)
+        .into_iter()
+        .fold(out.object(), |object, (key, value)| object.value(key, value))
         .number("sample", info.sample.into())
         .value("checked", info.is_checked)
         .number("file_bytes", info.file_bytes)

@@ -3,12 +3,11 @@
 use std::io;
 
 use anyhow::{Result, ensure};
-use serde::{Deserialize, Serialize};
-use sidx::{Index, Searcher, Span, Strand};
+use serde::Serialize;
+use sidx::{Hit, Index, Searcher, Span};
 
-use super::index_path::IndexPath;
 use super::whole_spans::each_whole;
-use crate::cli::cluster::{Cluster, Join, Query, Replies, decode, encode};
+use crate::cli::cluster::{Answers, Cluster, Join, Query, decode, encode};
 use crate::cli::print::{LastName, Output, Show, Shown, Style};
 use crate::cli::read::{Approximation, Batch, Label, Patterns};
 
@@ -29,8 +28,6 @@ Examples:
   sidx locate genome.sidx -f reads.txt --limit 10
   sidx locate genome.sidx -f reads.fq.gz --mismatches 2 --both-strands --bed")]
 pub(crate) struct Locate {
-    #[command(flatten)]
-    index: IndexPath,
     /// Also print the match with N bytes (or token ids) on each side
     #[arg(short = 'C', long, value_name = "N")]
     context: Option<u64>,
@@ -52,41 +49,14 @@ pub(crate) struct Locate {
     patterns: Patterns,
     #[command(flatten)]
     approximation: Approximation,
-}
-
-/// The library's hit, in a form that a worker can send.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct Hit {
-    document: u64,
-    start: u64,
-    end: u64,
-    is_reverse: bool,
-    distance: u32,
-}
-
-impl Hit {
-    fn new(sidx::Hit { span, strand, distance, .. }: sidx::Hit) -> Self {
-        let Span { document, start, end } = span;
-        Self { document, start, end, is_reverse: strand == Strand::Reverse, distance }
-    }
-
-    fn sign(self) -> &'static str {
-        if self.is_reverse { Strand::Reverse } else { Strand::Forward }.sign()
-    }
-
-    fn around(self, reach: u64) -> Span {
-        Span::new(self.document, self.start.saturating_sub(reach)..self.end.saturating_add(reach))
-    }
+    #[arg(from_global)]
+    quiet: bool,
 }
 
 /// The hits of one pattern, each with its context if that is asked for.
 type Hits = Vec<(Hit, Vec<u8>)>;
 
 impl Query for Locate {
-    fn index(&self) -> &IndexPath {
-        &self.index
-    }
-
     fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
         ensure!(!(self.bed && out.is_json()), "--bed and --json are two formats; choose one");
         let searcher = &self.searcher(index)?.limit(self.limit());
@@ -111,13 +81,13 @@ impl Query for Locate {
             let (patterns, first) = (Vec::from_iter(alike.iter().map(|it| it.0)), all.len());
             all.resize(first + alike.len(), Vec::new());
             searcher.clone().limit(alike[0].1).hits(&patterns, |number, hit| {
-                all[first + number].push((Hit::new(hit), Vec::new()));
+                all[first + number].push((hit, Vec::new()));
                 Ok(())
             })?;
         }
         if let Some(reach) = self.context {
             let (spans, mut contexts): (Vec<_>, Vec<_>) =
-                all.iter_mut().flatten().map(|(hit, text)| (hit.around(reach), text)).unzip();
+                all.iter_mut().flatten().map(|(hit, text)| (around(hit.span, reach), text)).unzip();
             part.extract_each(spans, |number, bytes| {
                 contexts[number].extend_from_slice(bytes);
                 Ok(())
@@ -135,23 +105,24 @@ impl Join for Locate {
         Vec::from_iter(batch.texts().into_iter().map(|pattern| (pattern, self.limit())))
     }
 
+    fn add(&self, all: &mut Hits, mut more: Hits, first: u64) {
+        more.iter_mut().for_each(|(hit, _)| hit.span.document += first);
+        all.append(&mut more);
+    }
+
     /// Which hits a part gives depends on its limit. So the part in which a pattern passes the limit
     /// is asked again, for just as many as are missing.
-    fn join(&self, batch: &Batch, replies: Replies<Vec<Hits>>) -> Result<Vec<Hits>> {
-        let (cluster, patterns) = (replies.cluster, batch.texts());
+    fn join(&self, cluster: &Cluster, batch: &Batch, replies: Answers<Self>) -> Result<Vec<Hits>> {
+        let patterns = batch.texts();
         let mut missing = vec![self.limit(); batch.len()];
         let mut all = vec![Vec::new(); batch.len()];
-        let mut add = |number: usize, mut hits: Hits, first: u64| {
-            hits.iter_mut().for_each(|(hit, _)| hit.document += first);
-            all[number].append(&mut hits);
-        };
         let mut asked_again = Vec::new();
         for (part, reply) in replies.enumerate() {
             let ((first, answers), mut passing) = (reply?, Vec::new());
             for (number, (hits, missing)) in answers.into_iter().zip(&mut missing).enumerate() {
                 let count = hits.len() as u64;
                 if count <= *missing {
-                    add(number, hits, first);
+                    self.add(&mut all[number], hits, first);
                 } else if *missing > 0 {
                     passing.push((*missing, number));
                 }
@@ -161,13 +132,15 @@ impl Join for Locate {
                 // Patterns that miss the same number of hits are searched together.
                 passing.sort_unstable();
                 let request = Vec::from_iter(passing.iter().map(|it| (patterns[it.1], it.0)));
-                asked_again.push((passing, cluster.ask::<Vec<Hits>>(part..part + 1, &request)?));
+                asked_again.push((passing, cluster.ask::<Vec<Hits>>(part..part + 1, 1, &request)?));
             }
         }
         for (passing, replies) in asked_again {
             for reply in replies {
                 let (first, answers) = reply?;
-                passing.iter().zip(answers).for_each(|(it, hits)| add(it.1, hits, first));
+                for (&(_, number), hits) in passing.iter().zip(answers) {
+                    self.add(&mut all[number], hits, first);
+                }
             }
         }
         Ok(all)
@@ -181,8 +154,12 @@ impl Locate {
 
     /// Under -q only the status counts, and one hit settles that.
     fn limit(&self) -> u64 {
-        self.limit.unwrap_or(u64::MAX).min(if self.index.quiet { 1 } else { u64::MAX })
+        self.limit.unwrap_or(u64::MAX).min(if self.quiet { 1 } else { u64::MAX })
     }
+}
+
+fn around(Span { document, start, end }: Span, reach: u64) -> Span {
+    Span::new(document, start.saturating_sub(reach)..end.saturating_add(reach))
 }
 
 /// What one line of output is about.
@@ -213,7 +190,7 @@ impl Printer<'_> {
         let most_waiting = if show.is_empty() { CONTEXT_BATCH } else { FIELD_BATCH };
         searcher.hits(&patterns, |number, hit| {
             let (label, pattern) = (batch.label(number), patterns[number]);
-            let line = Line { label, pattern, hit: Hit::new(hit) };
+            let line = Line { label, pattern, hit };
             if context.is_none() && show.is_empty() {
                 return self.print(&line, &[], out);
             }
@@ -227,16 +204,16 @@ impl Printer<'_> {
     }
 
     fn print_all(&mut self, lines: &[Line<'_>], out: &mut Output) -> sidx::Result<()> {
-        self.shown.prepare(lines.iter().map(|line| line.hit.document))?;
+        self.shown.prepare(lines.iter().map(|line| line.hit.span.document))?;
         let Some(reach) = self.flags.context else {
             return lines.iter().try_for_each(|line| self.print(line, &[], out));
         };
-        let spans = lines.iter().map(|line| line.hit.around(reach));
+        let spans = lines.iter().map(|line| around(line.hit.span, reach));
         each_whole(self.index, spans, |number, text| self.print(&lines[number], text, out))
     }
 
     fn print_joined(&mut self, batch: &Batch, all: Vec<Hits>, out: &mut Output) -> Result<()> {
-        self.shown.prepare(all.iter().flatten().map(|(hit, _)| hit.document))?;
+        self.shown.prepare(all.iter().flatten().map(|(hit, _)| hit.span.document))?;
         for (number, (pattern, hits)) in batch.texts().into_iter().zip(all).enumerate() {
             for (hit, context) in hits {
                 self.print(&Line { label: batch.label(number), pattern, hit }, &context, out)?;
@@ -247,11 +224,11 @@ impl Printer<'_> {
 
     fn print(&mut self, line: &Line<'_>, context: &[u8], out: &mut Output) -> sidx::Result<()> {
         self.has_found = true;
-        let context = self.flags.context.map(|reach| (line.hit.around(reach).start, context));
+        let context = self.flags.context.map(|reach| (around(line.hit.span, reach).start, context));
         if self.named {
-            self.name.look_up(self.index, line.hit.document)?;
+            self.name.look_up(self.index, line.hit.span.document)?;
         }
-        self.shown.look_up(line.hit.document)?;
+        self.shown.look_up(line.hit.span.document)?;
         let printed = if out.is_json() {
             self.json(line, context, out)
         } else if self.flags.bed {
@@ -263,13 +240,13 @@ impl Printer<'_> {
     }
 
     fn json(&self, line: &Line<'_>, context: Context<'_>, out: &mut Output) -> io::Result<()> {
-        let Line { label, hit, .. } = *line;
+        let (Line { label, hit, .. }, Span { document, start, end }) = (line, line.hit.span);
         let object = label.object(out).number("pattern_number", label.number);
         let object =
-            object.bytes("document", self.name.bytes()).number("document_number", hit.document);
-        let mut object = object.number("offset", hit.start).number("end", hit.end);
+            object.bytes("document", self.name.bytes()).number("document_number", document);
+        let mut object = object.number("offset", start).number("end", end);
         if self.flags.approximation.both_strands {
-            object = object.value("strand", hit.sign());
+            object = object.value("strand", hit.strand.sign());
         }
         if self.flags.approximation.has_distance() {
             object = object.number("distance", hit.distance.into());
@@ -281,12 +258,13 @@ impl Printer<'_> {
     }
 
     fn bed(&self, Line { label, pattern, hit }: &Line<'_>, out: &mut Output) -> io::Result<()> {
-        out.column(self.name.bytes()).tab().number(hit.start).tab().number(hit.end).tab();
+        out.column(self.name.bytes()).tab().number(hit.span.start).tab().number(hit.span.end).tab();
         match label.name {
             Some(name) => out.column(name),
             None => out.text(self.index.alphabet(), pattern),
         };
-        self.shown.columns(out.tab().number(hit.distance.into()).tab().plain(hit.sign())).end_line()
+        out.tab().number(hit.distance.into()).tab().plain(hit.strand.sign());
+        self.shown.columns(out).end_line()
     }
 
     fn columns(&self, line: &Line<'_>, context: Context<'_>, out: &mut Output) -> io::Result<()> {
@@ -297,9 +275,9 @@ impl Printer<'_> {
         if self.named {
             out.paint(Style::Name, |out| out.column(self.name.bytes())).tab();
         }
-        out.paint(Style::Number, |out| out.number(hit.start));
+        out.paint(Style::Number, |out| out.number(hit.span.start));
         if self.flags.approximation.both_strands {
-            out.tab().plain(hit.sign());
+            out.tab().plain(hit.strand.sign());
         }
         if self.flags.approximation.has_distance() {
             out.tab().number(hit.distance.into());
@@ -308,7 +286,7 @@ impl Printer<'_> {
             let alphabet = self.index.alphabet();
             let at =
                 |offset: u64| text.len().min((offset - start) as usize * alphabet.unit_bytes());
-            out.tab().highlighted(alphabet, text, at(hit.start)..at(hit.end));
+            out.tab().highlighted(alphabet, text, at(hit.span.start)..at(hit.span.end));
         }
         self.shown.columns(out).end_line()
     }

@@ -6,13 +6,11 @@ use std::io;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use serde::Serialize;
 use sidx::{Coverage, Event, Format, Index, Inputs, MatchStream};
 
-use super::index_path::IndexPath;
-use super::watch::Watch;
-use crate::cli::cluster::{Cluster, Join, Query, Replies, as_files, decode, encode};
+use crate::cli::cluster::{Cluster, Join, Query, Texts, decode, encode};
 use crate::cli::print::{Output, Style};
+use crate::cli::progress::Watch;
 use crate::cli::read::{Batch, RecordOptions, refuse_folder, syntax};
 
 /// Print the spans of a file that occur in the index
@@ -28,8 +26,6 @@ Examples:
   sidx match genome.sidx contigs.fa
   git show HEAD:src/main.c | sidx match kernel.sidx -")]
 pub(crate) struct Match {
-    #[command(flatten)]
-    index: IndexPath,
     /// The text to look for; `-` is standard input
     file: PathBuf,
     /// The fewest symbols in a span
@@ -45,14 +41,10 @@ pub(crate) struct Match {
     records: RecordOptions,
 }
 
-/// The start, the end and the count of a span.
-type Span = (u64, u64, u64);
+/// The spans of one record.
+type Spans = Vec<sidx::Match>;
 
 impl Query for Match {
-    fn index(&self) -> &IndexPath {
-        &self.index
-    }
-
     fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
         let (stream, inputs) = (self.stream(index)?, self.records.inputs(vec![self.file.clone()])?);
         let coverage = match cluster {
@@ -69,48 +61,29 @@ impl Query for Match {
     }
 
     fn reply(&self, part: &Index, request: &[u8]) -> Result<Vec<u8>> {
-        let (texts, has_sequences): (Vec<&[u8]>, bool) = decode(request)?;
-        let mut all = vec![Vec::new(); texts.len()];
-        let mut keep = |number: usize, found: sidx::Match| {
-            all[number].push((found.start, found.end, found.count));
+        let asked: Texts = decode(request)?;
+        let mut all = vec![Spans::new(); asked.texts.len()];
+        let keep = |number: &[u8], span| {
+            all[syntax::decimal(number).unwrap_or(0) as usize].push(span);
             Ok(())
         };
-        if has_sequences && part.is_bases() {
-            // Each sequence is named by its number.
-            let record = |(number, text)| [format!(">{number}\n").as_bytes(), text, b"\n"].concat();
-            let fasta = Vec::from_iter(texts.into_iter().enumerate().flat_map(record));
-            let (_folder, inputs) = as_files(&[&fasta], Format::Fasta)?;
-            let number = |name: &[u8]| syntax::decimal(name).unwrap_or(0) as usize;
-            let keep = |name: &[u8], found| keep(number(name), found);
-            self.stream(part)?.finish_with_records(&inputs, |_| {}, keep)?;
-        } else {
-            for (number, text) in texts.iter().enumerate() {
-                let mut stream = self.stream(part)?;
-                stream.push(text, |found| keep(number, found))?;
-                stream.finish(|found| keep(number, found))?;
-            }
-        }
+        self.stream(part)?.finish_with(|sink| asked.feed(part, sink), |_| {}, keep)?;
         encode(&all)
     }
 }
 
 impl Join for Match {
-    type Answer = Vec<Span>;
-
-    fn request(&self, batch: &Batch) -> impl Serialize {
-        (batch.texts(), batch.has_sequences())
-    }
+    type Answer = Spans;
 
     /// A span that lies inside no other is a span of every part in which it occurs.
-    fn join(&self, _: &Batch, replies: Replies<Vec<Vec<Span>>>) -> Result<Vec<Vec<Span>>> {
-        replies.gather(|spans: &mut Vec<Span>, more, _| {
-            spans.extend(more);
-            spans.sort_by_key(|&(start, end, _)| (start, Reverse(end)));
-            spans.dedup_by(|(start, end, count), kept| {
-                kept.2 += if (*start, *end) == (kept.0, kept.1) { *count } else { 0 };
-                *end <= kept.1
-            });
-        })
+    fn add(&self, spans: &mut Spans, more: Spans, _: u64) {
+        spans.extend(more);
+        spans.sort_by_key(|span| (span.start, Reverse(span.end)));
+        spans.dedup_by(|span, kept| {
+            let is_same = (span.start, span.end) == (kept.start, kept.end);
+            kept.count += if is_same { span.count } else { 0 };
+            span.end <= kept.end
+        });
     }
 }
 
@@ -120,24 +93,20 @@ impl Match {
     }
 
     fn search(&self, stream: MatchStream, inputs: &Inputs, out: &mut Output) -> Result<Coverage> {
-        // The reader's events and the matches take turns, so neither finds these in use.
-        let screen = RefCell::new((Watch::new(out, "matching"), out));
-        let format = Cell::new(Format::Text);
-        let show = |event: Event<'_>| {
-            let (watch, out) = &mut *screen.borrow_mut();
-            match event {
-                Event::Expecting(bytes) => watch.expect(out, bytes),
-                Event::Read(bytes) => watch.advance(bytes),
-                Event::Format(&it) => format.set(it),
-                Event::Note(note) => watch.note(out, note),
-                _ => {}
-            }
+        let (watch, format) = (Watch::new(out, "matching"), Cell::new(Format::Text));
+        // The reader's events and the matches take turns, so neither finds this in use.
+        let out = RefCell::new(out);
+        let show = |event: Event<'_>| match event {
+            Event::Expecting(bytes) => watch.expect(bytes),
+            Event::Read(bytes) => watch.bar.inc(bytes),
+            Event::Format(&it) => format.set(it),
+            Event::Note(note) => watch.note(&out.borrow(), note),
+            _ => {}
         };
-        Ok(stream.finish_with_records(inputs, show, |name, found| {
-            let (watch, out) = &mut *screen.borrow_mut();
+        Ok(stream.finish_with_records(inputs, show, |name, span| {
             if !self.coverage {
                 watch.before_result();
-                print(self.shown(name, format.get()), (found.start, found.end, found.count), out)?;
+                print(self.shown(name, format.get()), span, &mut out.borrow_mut())?;
             }
             Ok(())
         })?)
@@ -146,13 +115,14 @@ impl Match {
     fn ask(&self, cluster: &Cluster, inputs: &Inputs, out: &mut Output) -> Result<Coverage> {
         refuse_folder(&self.file)?;
         let (index, mut coverage) = (cluster.index, Coverage::default());
-        let take = |batch: &Batch, all: Vec<Vec<Span>>, out: &mut Output| {
+        let take = |batch: &Batch, all: Vec<Spans>, out: &mut Output| {
             for (number, (text, spans)) in batch.texts().into_iter().zip(all).enumerate() {
                 let name = self.shown(batch.label(number).name.unwrap_or_default(), batch.format);
                 let (bytes, mut covered_to) = (index.normal_form(text).len(), 0);
                 coverage.total += (bytes / index.alphabet().unit_bytes()) as u64;
-                for span @ (start, end, _) in spans {
-                    coverage.covered += end - start.max(std::mem::replace(&mut covered_to, end));
+                for span in spans {
+                    coverage.covered += span.end - span.start.max(covered_to);
+                    covered_to = span.end;
                     if !self.coverage {
                         print(name, span, out)?;
                     }
@@ -173,7 +143,8 @@ impl Match {
     }
 }
 
-fn print(name: Option<&[u8]>, (start, end, count): Span, out: &mut Output) -> io::Result<()> {
+fn print(name: Option<&[u8]>, span: sidx::Match, out: &mut Output) -> io::Result<()> {
+    let sidx::Match { start, end, count, .. } = span;
     if out.is_json() {
         let line = name.into_iter().fold(out.object(), |line, name| line.bytes("name", name));
         return line.number("start", start).number("end", end).number("count", count).end();

@@ -7,8 +7,8 @@ mod dedup;
 pub(crate) mod docs;
 mod extract;
 pub(crate) mod grep;
-mod index_path;
-mod info;
+pub(crate) mod index_path;
+pub(crate) mod info;
 pub(crate) mod locate;
 mod manual;
 pub(crate) mod matches;
@@ -17,7 +17,6 @@ pub(crate) mod overlap;
 mod remove;
 mod repeats;
 mod verify;
-mod watch;
 mod whole_spans;
 mod xpath;
 
@@ -26,7 +25,7 @@ use clap::{Args, Command};
 
 use super::cluster::Query;
 use super::print::Output;
-pub(super) use index_path::IndexPath;
+use index_path::WithIndex;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Verb {
@@ -34,21 +33,21 @@ pub(super) enum Verb {
     Add(build::Add),
     Merge(build::Merge),
     Remove(remove::Remove),
-    Count(count::Count),
-    Exists(count::Exists),
-    Locate(locate::Locate),
-    Extract(extract::Extract),
-    Grep(grep::Grep),
-    Docs(docs::Docs),
-    Next(next::Next),
-    Overlap(overlap::Overlap),
-    Dedup(dedup::Dedup),
-    Match(matches::Match),
-    Repeats(repeats::Repeats),
-    Xpath(xpath::Xpath),
-    Info(info::Info),
+    Count(WithIndex<count::Count>),
+    Exists(WithIndex<count::Exists>),
+    Locate(WithIndex<locate::Locate>),
+    Extract(WithIndex<extract::Extract>),
+    Grep(WithIndex<grep::Grep>),
+    Docs(WithIndex<docs::Docs>),
+    Next(WithIndex<next::Next>),
+    Overlap(WithIndex<overlap::Overlap>),
+    Dedup(WithIndex<dedup::Dedup>),
+    Match(WithIndex<matches::Match>),
+    Repeats(WithIndex<repeats::Repeats>),
+    Xpath(WithIndex<xpath::Xpath>),
+    Info(WithIndex<info::Info>),
     Verify(verify::Verify),
-    Bench(bench::Bench),
+    Bench(WithIndex<bench::Bench>),
     Completions(manual::Completions),
     Man(manual::Man),
 }
@@ -57,11 +56,11 @@ impl Verb {
     /// The flags of the verb with this name, if it is one that scripts call many times.
     pub(super) fn quick_query(name: &str) -> Option<Command> {
         Some(match name {
-            "count" => count::Count::augment_args(Command::new("count")),
-            "exists" => count::Exists::augment_args(Command::new("exists")),
-            "locate" => locate::Locate::augment_args(Command::new("locate")),
-            "extract" => extract::Extract::augment_args(Command::new("extract")),
-            "grep" => grep::Grep::augment_args(Command::new("grep")),
+            "count" => WithIndex::<count::Count>::augment_args(Command::new("count")),
+            "exists" => WithIndex::<count::Exists>::augment_args(Command::new("exists")),
+            "locate" => WithIndex::<locate::Locate>::augment_args(Command::new("locate")),
+            "extract" => WithIndex::<extract::Extract>::augment_args(Command::new("extract")),
+            "grep" => WithIndex::<grep::Grep>::augment_args(Command::new("grep")),
             _ => return None,
         })
     }
@@ -72,27 +71,23 @@ impl Verb {
             Self::Add(verb) => verb.run(out),
             Self::Merge(verb) => verb.run(out),
             Self::Remove(verb) => verb.run(out),
-            Self::Count(verb) => run_here(&verb.query, out),
-            Self::Exists(verb) => run_here(&verb.query, out),
-            Self::Locate(verb) => run_here(&verb, out),
-            Self::Extract(verb) => verb.run(out),
-            Self::Grep(verb) => run_here(&verb, out),
-            Self::Docs(verb) => run_here(&verb, out),
-            Self::Next(verb) => run_here(&verb, out),
-            Self::Overlap(verb) => run_here(&verb, out),
-            Self::Dedup(verb) => verb.run(out),
-            Self::Match(verb) => run_here(&verb, out),
-            Self::Repeats(verb) => verb.run(out),
-            Self::Xpath(verb) => verb.run(out),
-            Self::Info(verb) => verb.run(out.unmute()),
+            Self::Count(it) => it.verb.query.run(&it.index.open(out)?, None, out),
+            Self::Exists(it) => it.verb.query.run(&it.index.open(out)?, None, out),
+            Self::Locate(it) => it.verb.run(&it.index.open(out)?, None, out),
+            Self::Extract(it) => it.verb.run(&it.index.open(out)?, out),
+            Self::Grep(it) => it.verb.run(&it.index.open(out)?, None, out),
+            Self::Docs(it) => it.verb.run(&it.index.open(out)?, None, out),
+            Self::Next(it) => it.verb.run(&it.index.open(out)?, None, out),
+            Self::Overlap(it) => it.verb.run(&it.index.open(out)?, None, out),
+            Self::Dedup(it) => it.verb.run(&it.index.open(out)?, out),
+            Self::Match(it) => it.verb.run(&it.index.open(out)?, None, out),
+            Self::Repeats(it) => it.verb.run(&it.index.open(out)?, out),
+            Self::Xpath(it) => it.verb.run(&it.index.open(out)?, out),
+            Self::Info(it) => it.verb.run(&it.index.open(out)?, out.unmute()),
             Self::Verify(verb) => verb.run(out.unmute()),
-            Self::Bench(verb) => verb.run(out.unmute()),
+            Self::Bench(it) => it.verb.run(&it.index.open(out)?, out.unmute()),
             Self::Completions(verb) => verb.run(out.unmute()),
             Self::Man(verb) => verb.run(out.unmute()),
         }
     }
-}
-
-fn run_here(query: &dyn Query, out: &mut Output) -> Result<bool> {
-    query.run(&query.index().open(out)?, None, out)
 }

@@ -1,14 +1,12 @@
 //! `sidx next`.
 
-use std::cmp::Ordering;
-use std::collections::HashMap;
+use std::cmp::{Ordering, Reverse};
 
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
-use sidx::{Alphabet, Index, Searcher};
+use sidx::{Alphabet, Continuation, Index, Searcher};
 
-use super::index_path::IndexPath;
-use crate::cli::cluster::{Cluster, Join, Query, Replies, decode, encode};
+use crate::cli::cluster::{Answers, Cluster, Join, Query, Texts, decode, encode};
 use crate::cli::print::{Output, Style};
 use crate::cli::read::{Batch, Label, Patterns};
 
@@ -22,8 +20,6 @@ Examples:
   sidx next words.sidx 'call me' --top 5
   sidx next tokens.sidx '464 3290 318' --backoff --json")]
 pub(crate) struct Next {
-    #[command(flatten)]
-    index: IndexPath,
     #[command(flatten)]
     patterns: Patterns,
     /// Print only the K most frequent symbols
@@ -39,15 +35,10 @@ pub(crate) struct Next {
 pub(crate) struct Following {
     /// With `--backoff`, the suffix of the pattern that was used.
     context: Vec<u8>,
-    /// Each symbol and its count.
-    symbols: Vec<(Vec<u8>, u64)>,
+    pub(crate) symbols: Vec<Continuation>,
 }
 
 impl Query for Next {
-    fn index(&self) -> &IndexPath {
-        &self.index
-    }
-
     fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
         ensure!(
             !self.patterns.has_within(),
@@ -79,39 +70,40 @@ impl Query for Next {
 
     /// A symbol that is rare in each part may be frequent in all, so none is left out.
     fn reply(&self, part: &Index, request: &[u8]) -> Result<Vec<u8>> {
-        let searcher = self.patterns.searcher(part)?;
+        let (searcher, asked) = (self.patterns.searcher(part)?, decode::<Texts>(request)?);
         let follow = |pattern| self.follow(&searcher, pattern, usize::MAX);
-        encode(&decode::<Vec<_>>(request)?.into_iter().map(follow).collect::<Result<Vec<_>>>()?)
+        encode(&asked.texts.into_iter().map(follow).collect::<Result<Vec<_>>>()?)
     }
 }
 
 impl Join for Next {
     type Answer = Following;
 
-    fn join(&self, _: &Batch, replies: Replies<Vec<Following>>) -> Result<Vec<Following>> {
-        let has_ids = replies.cluster.index.alphabet().unit_bytes() > 1;
-        let add = |(context, counts): &mut (Vec<u8>, HashMap<_, u64>), more: Following, _| {
-            // A part that had to back off further than another has nothing to add.
-            match more.context.len().cmp(&context.len()) {
-                Ordering::Less => return,
-                Ordering::Equal => {}
-                Ordering::Greater => (*context, *counts) = (more.context, HashMap::new()),
+    fn add(&self, all: &mut Following, more: Following, _: u64) {
+        // A part that had to back off further than another has nothing to add.
+        match more.context.len().cmp(&all.context.len()) {
+            Ordering::Less => return,
+            Ordering::Equal => all.symbols.extend(more.symbols),
+            Ordering::Greater => *all = more,
+        }
+        all.symbols.sort_by(|a, b| a.token.cmp(&b.token));
+        all.symbols.dedup_by(|it, kept| {
+            kept.count += if it.token == kept.token { it.count } else { 0 };
+            it.token == kept.token
+        });
+    }
+
+    fn join(&self, cluster: &Cluster, _: &Batch, replies: Answers<Self>) -> Result<Vec<Following>> {
+        let mut all = self.add_up(replies)?;
+        for Following { symbols, .. } in &mut all {
+            // Ties stay in symbol order, and ids are little-endian.
+            if cluster.index.alphabet().unit_bytes() > 1 {
+                symbols.sort_by(|a, b| a.token.iter().rev().cmp(b.token.iter().rev()));
             }
-            for (symbol, count) in more.symbols {
-                *counts.entry(symbol).or_default() += count;
-            }
-        };
-        let rank = |(context, counts): (_, HashMap<Vec<u8>, u64>)| {
-            let mut symbols = Vec::from_iter(counts);
-            // Ties are in symbol order, and ids are little-endian.
-            symbols.sort_unstable_by(|(a, a_count), (b, b_count)| {
-                let tie = || if has_ids { a.iter().rev().cmp(b.iter().rev()) } else { a.cmp(b) };
-                b_count.cmp(a_count).then_with(tie)
-            });
+            symbols.sort_by_key(|it| Reverse(it.count));
             symbols.truncate(self.top());
-            Following { context, symbols }
-        };
-        Ok(replies.gather(add)?.into_iter().map(rank).collect())
+        }
+        Ok(all)
     }
 }
 
@@ -122,8 +114,7 @@ impl Next {
 
     fn follow(&self, searcher: &Searcher<'_>, pattern: &[u8], top: usize) -> Result<Following> {
         let context = if self.backoff { searcher.back_off(pattern)? } else { pattern.into() };
-        let found = searcher.top_continuations(&context, top)?;
-        let symbols = found.into_iter().map(|it| (it.token, it.count)).collect();
+        let symbols = searcher.top_continuations(&context, top)?;
         Ok(Following { context: if self.backoff { context.into() } else { Vec::new() }, symbols })
     }
 
@@ -134,7 +125,7 @@ impl Next {
         alphabet: Alphabet,
         out: &mut Output,
     ) -> Result<()> {
-        for (symbol, count) in &following.symbols {
+        for Continuation { token: symbol, count, .. } in &following.symbols {
             if out.is_json() {
                 let line = label.object(out).number("pattern_number", label.number);
                 let mut line = line.number("count", *count).text("symbol", alphabet, symbol);

@@ -4,13 +4,13 @@ use std::collections::{HashMap, HashSet};
 use std::io;
 
 use anyhow::{Result, ensure};
-use serde::{Deserialize, Serialize};
-use sidx::{Format, Index, OverlapEvent, OverlapOptions, Strand};
+use sidx::{
+    Format, Index, Overlap as Covered, OverlapEvent, OverlapOptions, OverlapSource, Strand,
+};
 
-use super::index_path::IndexPath;
-use super::watch::Watch;
-use crate::cli::cluster::{Cluster, Join, Query, Replies, as_files, decode, encode};
+use crate::cli::cluster::{Cluster, Join, Query, Texts, decode, encode};
 use crate::cli::print::{Object, Output, Show, Shown, Style};
+use crate::cli::progress::Watch;
 use crate::cli::read::{Batch, InputOptions};
 
 /// Print how much of each record occurs in the index
@@ -25,8 +25,6 @@ Examples:
   sidx overlap tests.sidx crawl.jsonl.zst --keep-below 0.1 > clean.jsonl
   sidx overlap host.sidx reads.fq.gz --keep-below 0.5 > clean.fq")]
 pub(crate) struct Overlap {
-    #[command(flatten)]
-    index: IndexPath,
     /// The symbols in a window [default: 50 for bytes and chars, 13 for words and ids]
     #[arg(long, value_name = "N")]
     min_len: Option<u64>,
@@ -54,56 +52,7 @@ fn share(text: &str) -> Result<f64, &'static str> {
     share.ok_or("a share is a number from 0 to 1, such as 0.2")
 }
 
-/// The library's result for a record, in a form that a worker can send.
-#[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Covered {
-    length: u64,
-    covered: u64,
-    spans: Vec<Stretch>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Stretch {
-    start: u64,
-    end: u64,
-    sources: Vec<Occurrence>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Occurrence {
-    document: u64,
-    offset: u64,
-    is_reverse: bool,
-}
-
-impl Covered {
-    fn new(overlap: sidx::Overlap) -> Self {
-        let source = |sidx::OverlapSource { document, offset, strand, .. }| Occurrence {
-            document,
-            offset,
-            is_reverse: strand == Strand::Reverse,
-        };
-        let spans =
-            overlap.spans.into_iter().map(|sidx::OverlapSpan { start, end, sources, .. }| {
-                Stretch { start, end, sources: sources.into_iter().map(source).collect() }
-            });
-        Self { length: overlap.length, covered: overlap.covered, spans: spans.collect() }
-    }
-
-    fn share(&self) -> f64 {
-        self.covered as f64 / self.length.max(1) as f64
-    }
-
-    fn sources(&self) -> impl Iterator<Item = u64> {
-        self.spans.iter().flat_map(|span| &span.sources).map(|source| source.document)
-    }
-}
-
 impl Query for Overlap {
-    fn index(&self) -> &IndexPath {
-        &self.index
-    }
-
     fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
         ensure!(
             self.show.is_empty() || self.sources.is_some(),
@@ -126,25 +75,14 @@ impl Query for Overlap {
     }
 
     fn reply(&self, part: &Index, request: &[u8]) -> Result<Vec<u8>> {
-        let (texts, has_sequences): (Vec<&[u8]>, bool) = decode(request)?;
-        let options = self.options().one_strand(self.one_strand || !has_sequences);
-        let mut all = Vec::from_iter(part.overlap(&texts, &options)?.into_iter().map(Covered::new));
-        // They were taken for sequences, in which N matches nothing. In other text it matches itself.
-        if part.is_bases() && !has_sequences {
-            let has_n = |(text, _): &(&[u8], _)| memchr::memchr2(b'N', b'n', text).is_some();
-            let (texts, answers): (Vec<_>, Vec<_>) =
-                texts.into_iter().zip(&mut all).filter(has_n).unzip();
-            let ((_folder, inputs), mut answers) =
-                (as_files(&texts, Format::Text)?, answers.into_iter());
-            part.overlap_inputs(&inputs, &options, |event| {
-                if let OverlapEvent::Record { overlap, .. } = event
-                    && let Some(answer) = answers.next()
-                {
-                    *answer = Covered::new(overlap);
-                }
-                Ok(())
-            })?;
-        }
+        let (asked, mut all) = (decode::<Texts>(request)?, Vec::new());
+        let keep = |event: OverlapEvent<'_>| {
+            if let OverlapEvent::Record { overlap, .. } = event {
+                all.push(overlap);
+            }
+            Ok(())
+        };
+        part.overlap_records(|sink| asked.feed(part, sink), &self.options(), keep)?;
         encode(&all)
     }
 }
@@ -152,31 +90,25 @@ impl Query for Overlap {
 impl Join for Overlap {
     type Answer = Covered;
 
-    fn request(&self, batch: &Batch) -> impl Serialize {
-        (batch.texts(), batch.has_sequences())
-    }
-
     /// The union of the parts' spans. A part holds the first window of a joined span exactly if a
     /// span of its own starts there.
-    fn join(&self, _: &Batch, replies: Replies<Vec<Covered>>) -> Result<Vec<Covered>> {
-        replies.gather(|all: &mut Covered, mut more, first| {
-            let sources = more.spans.iter_mut().flat_map(|span| &mut span.sources);
-            sources.for_each(|source| source.document += first);
-            all.spans.append(&mut more.spans);
-            // The sort is stable, so sources stay in the order of the parts.
-            all.spans.sort_by_key(|span| span.start);
-            all.spans.dedup_by(|span, kept| {
-                if span.start == kept.start {
-                    kept.sources.append(&mut span.sources);
-                    kept.sources.truncate(self.sources.unwrap_or(0));
-                }
-                let touches = span.start <= kept.end;
-                kept.end = if touches { kept.end.max(span.end) } else { kept.end };
-                touches
-            });
-            all.length = more.length;
-            all.covered = all.spans.iter().map(|span| span.end - span.start).sum();
-        })
+    fn add(&self, all: &mut Covered, mut more: Covered, first: u64) {
+        let sources = more.spans.iter_mut().flat_map(|span| &mut span.sources);
+        sources.for_each(|source| source.document += first);
+        all.spans.append(&mut more.spans);
+        // The sort is stable, so sources stay in the order of the parts.
+        all.spans.sort_by_key(|span| span.start);
+        all.spans.dedup_by(|span, kept| {
+            if span.start == kept.start {
+                kept.sources.append(&mut span.sources);
+                kept.sources.truncate(self.sources.unwrap_or(0));
+            }
+            let touches = span.start <= kept.end;
+            kept.end = if touches { kept.end.max(span.end) } else { kept.end };
+            touches
+        });
+        all.length = more.length;
+        all.covered = all.spans.iter().map(|span| span.end - span.start).sum();
     }
 }
 
@@ -203,11 +135,11 @@ impl Printer<'_> {
     fn take(&mut self, event: OverlapEvent<'_>, out: &mut Output) -> sidx::Result<()> {
         match event {
             OverlapEvent::Record { name, format, overlap, original, .. } => {
-                self.print(name, &Covered::new(overlap), (original, format), out)?;
+                self.print(name, &overlap, (original, format), out)?;
             }
             OverlapEvent::Header(header) => self.kept.print_header(header, out)?,
-            OverlapEvent::Expecting(bytes) => self.watch.expect(out, bytes),
-            OverlapEvent::Read(bytes) => self.watch.advance(bytes),
+            OverlapEvent::Expecting(bytes) => self.watch.expect(bytes),
+            OverlapEvent::Read(bytes) => self.watch.bar.inc(bytes),
             OverlapEvent::Waiting => out.flush()?,
             OverlapEvent::Note(note) => self.watch.note(out, note),
             _ => {}
@@ -216,11 +148,11 @@ impl Printer<'_> {
     }
 
     fn print_joined(&mut self, batch: &Batch, all: Vec<Covered>, out: &mut Output) -> Result<()> {
-        self.watch.advance(batch.size() as u64);
+        self.watch.bar.inc(batch.size() as u64);
         if !batch.header.is_empty() {
             self.kept.print_header(&batch.header, out)?;
         }
-        let mut originals = batch.originals().into_iter();
+        let mut originals = batch.originals.slices().into_iter();
         for (number, covered) in all.iter().enumerate() {
             let name = batch.label(number).name.unwrap_or_default();
             self.print(name, covered, (originals.next().unwrap_or_default(), &batch.format), out)?;
@@ -250,8 +182,9 @@ impl Printer<'_> {
     }
 
     fn report(&mut self, name: &[u8], overlap: &Covered, out: &mut Output) -> sidx::Result<()> {
+        let sources = || overlap.spans.iter().flat_map(|span| &span.sources).map(|it| it.document);
         let name_of = |document| Ok((document, self.index.name_of(document)?));
-        let names: HashMap<_, _> = overlap.sources().map(name_of).collect::<sidx::Result<_>>()?;
+        let names: HashMap<_, _> = sources().map(name_of).collect::<sidx::Result<_>>()?;
         if out.is_json() {
             let line = out.object().bytes("name", name).number("length", overlap.length);
             let mut line = line.number("covered", overlap.covered).value("share", overlap.share());
@@ -276,8 +209,7 @@ impl Printer<'_> {
         if let Some(most) = self.flags.sources {
             out.tab();
             let mut seen = HashSet::new();
-            let documents: Vec<_> =
-                overlap.sources().filter(|&it| seen.insert(it)).take(most).collect();
+            let documents: Vec<_> = sources().filter(|&it| seen.insert(it)).take(most).collect();
             for (number, &document) in documents.iter().enumerate() {
                 out.plain(if number > 0 { "," } else { "" });
                 out.paint(Style::Name, |out| out.column(&names[&document]));
@@ -287,12 +219,12 @@ impl Printer<'_> {
         Ok(out.end_line()?)
     }
 
-    fn describe<'b>(&self, object: Object<'b>, source: &Occurrence) -> Object<'b> {
+    fn describe<'b>(&self, object: Object<'b>, source: &OverlapSource) -> Object<'b> {
         let object = object.number("document_number", source.document);
         let object = object.number("offset", source.offset);
-        self.shown.meta(match source.is_reverse {
-            false => object,
-            true => object.value("strand", Strand::Reverse.sign()),
+        self.shown.meta(match source.strand {
+            Strand::Forward => object,
+            Strand::Reverse => object.value("strand", source.strand.sign()),
         })
     }
 }

@@ -43,13 +43,23 @@ pub(crate) struct Remove {
 
 impl Remove {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let choice = Choice::new(&self, out)?;
+        let drops = |glob: &String| match glob.strip_prefix('!') {
+            Some(spared) => (spared.into(), false),
+            None => (glob.clone(), true),
+        };
+        let globs = NameGlobs::new(self.globs.iter().map(drops).collect())?;
+        let (names, missing) = self.look_up(out)?;
+        let numbers: HashSet<_> = self.numbers.iter().collect();
+        let is_dropped = |document: Document<'_>| {
+            let by_glob = |name: Vec<u8>| globs.verdict(&name) == Some(true);
+            numbers.contains(&document.number())
+                || names.has(document).is_ok_and(|it| it)
+                || !self.globs.is_empty() && document.name().is_ok_and(by_glob)
+        };
         let builder = self.memory.into_iter().fold(Builder::new(), Builder::memory);
-        let job = Job::run(out, builder, &self.index, |builder| {
-            builder.remove(&self.index, |document| choice.takes(document))
-        })?;
-        if let Some(first) = choice.missing.first() {
-            let more = choice.missing.len() - 1;
+        let job = Job::run(out, builder, &self.index, |it| it.remove(&self.index, is_dropped))?;
+        if let Some(first) = missing.first() {
+            let more = missing.len() - 1;
             let more = if more > 0 { format!(" (and {more} more)") } else { String::new() };
             out.note(format!("no document {first}{more}"));
         }
@@ -75,27 +85,13 @@ impl Remove {
         }
         Ok(spellings)
     }
-}
 
-/// What the flags choose.
-struct Choice {
-    names: NameSet,
-    numbers: HashSet<u64>,
-    globs: NameGlobs,
-    /// Whether each glob drops what it matches, or spares it.
-    glob_drops: Vec<bool>,
-    /// What is asked for and is not there. Each completes "no document ...".
-    missing: Vec<String>,
-}
-
-impl Choice {
-    fn new(flags: &Remove, out: &mut Output) -> Result<Self> {
-        let globs: Vec<_> =
-            flags.globs.iter().map(|glob| glob.strip_prefix('!').unwrap_or(glob)).collect();
-        let globs = NameGlobs::new(&globs)?;
+    /// The names that are asked for and are there. And for each name or number that is not, what
+    /// completes "no document ...".
+    fn look_up(&self, out: &mut Output) -> Result<(NameSet, Vec<String>)> {
         // A list may come from a pipe, and the index is to be judged as it is after that.
-        let spellings = flags.spellings(out)?;
-        let index = flags.memory.into_iter().try_fold(Index::open(&flags.index)?, Index::memory)?;
+        let spellings = self.spellings(out)?;
+        let index = self.memory.into_iter().try_fold(Index::open(&self.index)?, Index::memory)?;
         let wanted: NameSet = spellings.iter().flatten().collect();
         let mut stored = HashSet::new();
         index.documents().try_for_each(|it| wanted.names_of(it).map(|it| stored.extend(it)))?;
@@ -103,27 +99,12 @@ impl Choice {
         for readings in &spellings {
             match readings.iter().find(|name| stored.contains(&name[..])) {
                 Some(name) => names.push(name),
-                None if readings[0].is_empty() && !flags.docs_from.is_empty() => {}
+                None if readings[0].is_empty() && !self.docs_from.is_empty() => {}
                 None => missing.push(format!("is named {}", String::from_utf8_lossy(&readings[0]))),
             }
         }
-        let too_large = flags.numbers.iter().filter(|&&number| number >= index.document_count());
+        let too_large = self.numbers.iter().filter(|&&number| number >= index.document_count());
         missing.extend(too_large.map(|number| format!("has the number {number}")));
-        Ok(Self {
-            names: names.into_iter().collect(),
-            numbers: flags.numbers.iter().copied().collect(),
-            globs,
-            glob_drops: flags.globs.iter().map(|glob| !glob.starts_with('!')).collect(),
-            missing,
-        })
-    }
-
-    /// Whether `document` is dropped.
-    fn takes(&self, document: Document<'_>) -> bool {
-        let by_glob =
-            |name: Vec<u8>| self.globs.last_match(&name).is_some_and(|it| self.glob_drops[it]);
-        self.numbers.contains(&document.number())
-            || self.names.has(document).is_ok_and(|it| it)
-            || !self.glob_drops.is_empty() && document.name().is_ok_and(by_glob)
+        Ok((names.into_iter().collect(), missing))
     }
 }

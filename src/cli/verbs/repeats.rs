@@ -1,9 +1,8 @@
 //! `sidx repeats`.
 
 use anyhow::Result;
-use sidx::{Alphabet, Repeat, RepeatOptions};
+use sidx::{Alphabet, Index, Repeat, RepeatOptions};
 
-use super::index_path::IndexPath;
 use super::whole_spans::each_whole;
 use crate::cli::print::{Output, Style};
 
@@ -17,8 +16,6 @@ Examples:
   sidx repeats books.sidx
   sidx repeats logs.sidx --by count --min-len 40 --top 10")]
 pub(crate) struct Repeats {
-    #[command(flatten)]
-    index: IndexPath,
     /// What comes first: the longest, or the most frequent
     #[arg(long, value_enum, default_value_t = By::Length)]
     by: By,
@@ -40,11 +37,10 @@ enum By {
 }
 
 impl Repeats {
-    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let index = self.index.open(out)?;
+    pub(super) fn run(self, index: &Index, out: &mut Output) -> Result<bool> {
         let options = RepeatOptions::new().min_len(self.min_len).min_count(self.min_count);
         let repeats = index.repeats(&options.by_count(self.by == By::Count).top(self.top))?;
-        each_whole(&index, repeats.iter().map(|repeat| repeat.span), |number, text| {
+        each_whole(index, repeats.iter().map(|repeat| repeat.span), |number, text| {
             Ok(print(&repeats[number], index.alphabet(), text, out)?)
         })?;
         Ok(!repeats.is_empty())

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
-use sidx::{Comparison, Index, Inputs};
+use anyhow::{Result, bail};
+use sidx::Comparison;
 
 use super::index_path::IndexPath;
 use crate::cli::print::Output;
 use crate::cli::progress::{BuildProgress, spinner};
-use crate::cli::read::{FileOptions, RecordOptions};
+use crate::cli::read::FileOptions;
 
 /// Check every byte of an index against its checksum, and all that it keeps against its inputs
 #[derive(clap::Args)]
@@ -31,26 +31,17 @@ pub(crate) struct Verify {
     against: Option<Vec<PathBuf>>,
     #[command(flatten)]
     files: FileOptions,
-    #[command(flatten)]
-    records: RecordOptions,
 }
 
 impl Verify {
     pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let has_input_options = !self.records.is_empty() || self.files != FileOptions::default();
-        let inputs = match self.against {
-            Some(paths) => Some(self.files.apply(self.records.inputs(paths)?, out)),
-            None => None,
-        };
-        match &inputs {
-            None => ensure!(
-                !has_input_options,
-                "input options describe files; name them with --against"
-            ),
-            Some(Inputs { paths, files_from, .. }) => ensure!(
-                !paths.is_empty() || files_from.is_some(),
-                "--against needs an input; give a path, or --files-from"
-            ),
+        if self.against.is_none() && self.files != FileOptions::default() {
+            bail!("input options describe files; name them with --against");
+        }
+        let inputs = self.against.map(|paths| self.files.inputs(paths, |note| out.note(note)));
+        let inputs = inputs.transpose()?;
+        if inputs.as_ref().is_some_and(|it| it.paths.is_empty() && it.files_from.is_none()) {
+            bail!("--against needs an input; give a path, or --files-from");
         }
         // The status is the verdict, so a closed pipe must not turn it into success.
         out.outlive_reader();
@@ -58,7 +49,11 @@ impl Verify {
         let spinner = spinner(out, "verifying");
         if self.deep { index.verify_deep() } else { index.verify() }?;
         drop(spinner);
-        let comparison = inputs.map(|inputs| compare(&index, &inputs, out)).transpose()?;
+        let compare = |inputs| {
+            let progress = BuildProgress::new(out);
+            index.compare(&inputs, &|event| progress.show(event))
+        };
+        let comparison = inputs.map(compare).transpose()?;
         let differences = comparison.as_ref().map(|it| it.differences);
         let is_ok = differences.is_none_or(|count| count == 0);
         if out.is_json() {
@@ -88,9 +83,4 @@ impl Verify {
         out.summary(&format!("{}: {verdict}", index.path().display()));
         Ok(is_ok)
     }
-}
-
-fn compare(index: &Index, inputs: &Inputs, out: &Output) -> Result<Comparison> {
-    let progress = BuildProgress::new(out);
-    Ok(index.compare(inputs, &|event| progress.show(event))?)
 }

@@ -3,7 +3,6 @@
 use anyhow::Result;
 use sidx::{Index, Span};
 
-use super::index_path::IndexPath;
 use super::whole_spans::each_whole;
 use crate::cli::print::{Output, Style, print_count};
 
@@ -21,8 +20,6 @@ Examples:
   sidx xpath cldr.sidx \"//language[.='Deutsch']/@type\"
   sidx locate cldr.sidx Deutsch --within '//languages'")]
 pub(crate) struct Xpath {
-    #[command(flatten)]
-    index: IndexPath,
     /// Which nodes to select
     path: String,
     /// Print only how many nodes there are
@@ -37,16 +34,15 @@ pub(crate) struct Xpath {
 }
 
 impl Xpath {
-    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let index = self.index.open(out)?;
+    pub(super) fn run(self, index: &Index, out: &mut Output) -> Result<bool> {
         let selection = index.xpath(&self.path)?;
         if self.count {
             print_count(selection.len(), out)?;
         } else if !out.is_quiet() {
             let mut spans = selection.spans();
             // An error that ends the spans is met again after the last text.
-            each_whole(&index, selection.spans().map_while(Result::ok), |_, text| {
-                spans.next().map_or(Ok(()), |span| self.print(&index, span?, text, out))
+            each_whole(index, selection.spans().map_while(Result::ok), |_, text| {
+                spans.next().map_or(Ok(()), |span| self.print(index, span?, text, out))
             })?;
             spans.next().transpose()?;
         }

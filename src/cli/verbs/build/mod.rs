@@ -5,7 +5,7 @@ pub(super) mod report;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use sidx::{Builder, Inputs, Summary};
 
 use crate::cli::print::Output;
@@ -77,11 +77,8 @@ impl Add {
         let mut inputs = self.inputs.inputs(out)?;
         inputs.temp_dir.clone_from(&self.options.temp_dir);
         write(out, &self.options, &self.index, |builder| {
-            builder
-                .replace(self.replace)
-                .delete(self.delete)
-                .force(self.force)
-                .add(&self.index, &inputs)
+            let builder = builder.replace(self.replace).delete(self.delete).force(self.force);
+            builder.add(&self.index, &inputs)
         })
     }
 }
@@ -147,6 +144,9 @@ fn write(
     path: &Path,
     work: impl FnOnce(Builder<'_>) -> sidx::Result<Summary>,
 ) -> Result<bool> {
-    Job::run(out, options.builder()?, path, work)?.report(out);
+    if let Some(folder) = &options.temp_dir {
+        ensure!(folder.is_dir(), "{}: not a folder; check --temp-dir", folder.display());
+    }
+    Job::run(out, options.builder(), path, work)?.report(out);
     Ok(true)
 }

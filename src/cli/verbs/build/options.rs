@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
 use sidx::{Alphabet, Builder, Layout};
 
 use crate::cli::read::syntax::{self, one_of};
@@ -18,7 +17,7 @@ const LAYOUTS: [(&str, Layout); 6] = [
     ("gor-b", Layout::GorB),
 ];
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Index options")]
 pub(crate) struct IndexOptions {
     /// Keep one suffix position in N: smaller is faster to locate, 0 is count-only [default: 64]
@@ -55,21 +54,12 @@ pub(crate) struct IndexOptions {
 }
 
 impl IndexOptions {
-    /// Whether a flag was given that only a new sort can honour.
-    pub(super) fn shape_the_index(&self) -> bool {
-        let numbers = self.sample.is_some() || self.probes.is_some() || self.shard_size.is_some();
-        numbers
-            || self.alphabet.is_some()
-            || self.layout.is_some()
-            || self.tree
-            || self.with_text
-            || self.text_only
+    /// Whether a flag was given that only a new sort can honour: any but those for resources.
+    pub(crate) fn shape_the_index(&self) -> bool {
+        *self != Self { memory: self.memory, temp_dir: self.temp_dir.clone(), ..Self::default() }
     }
 
-    pub(super) fn builder<'a>(&self) -> Result<Builder<'a>> {
-        if let Some(folder) = &self.temp_dir {
-            ensure!(folder.is_dir(), "{}: not a folder; check --temp-dir", folder.display());
-        }
+    pub(crate) fn builder<'a>(&self) -> Builder<'a> {
         let mut builder =
             Builder::new().tree(self.tree).with_text(self.with_text).text_only(self.text_only);
         builder = self.sample.into_iter().fold(builder, Builder::sample);
@@ -77,6 +67,6 @@ impl IndexOptions {
         builder = self.layout.into_iter().fold(builder, Builder::layout);
         builder = self.probes.into_iter().fold(builder, Builder::probes);
         builder = self.memory.into_iter().fold(builder, Builder::memory);
-        Ok(self.shard_size.into_iter().fold(builder, Builder::shard_size))
+        self.shard_size.into_iter().fold(builder, Builder::shard_size)
     }
 }

@@ -74,45 +74,38 @@ impl<'a> Job<'a> {
     }
 
     fn sentence(&self) -> String {
-        let Summary { documents, text_bytes, index_bytes, shards, removed, .. } = self.summary;
-        let removal = (removed > 0).then(|| format!("removed {}, ", counted(removed, "document")));
-        let share = (text_bytes > 0)
-            .then(|| format!(" ({:.1}%)", 100.0 * index_bytes as f64 / text_bytes as f64));
-        format!(
-            "{}wrote {}: {} of text in {}{}, {}, {}, {:.1} s{}",
-            removal.unwrap_or_default(),
-            self.path.display(),
-            HumanBytes(text_bytes),
-            HumanBytes(index_bytes),
-            share.unwrap_or_default(),
-            counted(documents, "document"),
-            counted(shards, "shard"),
-            self.seconds,
-            self.what_was_read(),
-        )
-    }
-
-    /// As in `; read 3 files as JSON Lines (text), 40 as text`.
-    fn what_was_read(&self) -> String {
-        let Summary { read_as, unchanged, links, .. } = &self.summary;
-        let ways =
-            read_as.iter().enumerate().map(|(number, ReadAs { format, fields, files, .. })| {
-                let files = if number == 0 { counted(*files, "file") } else { files.to_string() };
-                let fields = if fields.is_empty() {
-                    String::new()
-                } else {
-                    format!(" ({})", fields.join(", "))
-                };
-                format!("{files} as {format}{fields}")
-            });
-        let clauses = [
-            (!read_as.is_empty())
-                .then(|| format!("; read {}", ways.collect::<Vec<_>>().join(", "))),
-            (*links > 0).then(|| format!("; kept {}", counted(*links, "link"))),
-            (*unchanged > 0)
-                .then(|| format!("; skipped {}", counted(*unchanged, "unchanged file"))),
-        ];
-        clauses.into_iter().flatten().collect()
+        let Summary { documents, text_bytes, index_bytes, shards, .. } = self.summary;
+        let Summary { removed, links, unchanged, .. } = self.summary;
+        let (path, text, index) =
+            (self.path.display(), HumanBytes(text_bytes), HumanBytes(index_bytes));
+        let mut line = format!("wrote {path}: {text} of text in {index}");
+        if removed > 0 {
+            line = format!("removed {}, {line}", counted(removed, "document"));
+        }
+        if text_bytes > 0 {
+            line += &format!(" ({:.1}%)", 100.0 * index_bytes as f64 / text_bytes as f64);
+        }
+        let (documents, shards) = (counted(documents, "document"), counted(shards, "shard"));
+        line += &format!(", {documents}, {shards}, {:.1} s", self.seconds);
+        // As in `; read 3 files as JSON Lines (text), 40 as text`.
+        for (number, ReadAs { format, fields, files, .. }) in
+            self.summary.read_as.iter().enumerate()
+        {
+            line += &match number {
+                0 => format!("; read {} as {format}", counted(*files, "file")),
+                _ => format!(", {files} as {format}"),
+            };
+            if !fields.is_empty() {
+                line += &format!(" ({})", fields.join(", "));
+            }
+        }
+        if links > 0 {
+            line += &format!("; kept {}", counted(links, "link"));
+        }
+        if unchanged > 0 {
+            line += &format!("; skipped {}", counted(unchanged, "unchanged file"));
+        }
+        line
     }
 }
 

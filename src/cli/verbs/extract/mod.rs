@@ -6,12 +6,12 @@ mod restore;
 mod text;
 
 use std::ffi::OsString;
+use std::ops::Range;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail, ensure};
 use sidx::{Document, Index, Span};
 
-use super::index_path::IndexPath;
 use crate::cli::print::Output;
 use crate::cli::read::{lines, syntax};
 
@@ -28,8 +28,6 @@ Examples:
   sidx extract books.sidx --doc books/moby.txt | less
   sidx extract books.sidx --to restored/")]
 pub(crate) struct Extract {
-    #[command(flatten)]
-    index: IndexPath,
     /// START+LEN, START..END or START.. [default: the whole document, or all of them]
     #[arg(value_name = "RANGE")]
     ranges: Vec<OsString>,
@@ -63,29 +61,28 @@ pub(crate) struct Extract {
 const OTHER_CHOICES: [&str; 5] = ["ranges", "files", "names", "numbers", "to"];
 
 impl Extract {
-    pub(super) fn run(self, out: &mut Output) -> Result<bool> {
-        let index = self.index.open(out)?;
+    pub(super) fn run(self, index: &Index, out: &mut Output) -> Result<bool> {
         if self.newline && index.alphabet().unit_bytes() > 1 && !out.is_json() {
             let path = index.path().display();
             bail!("{path}: a line feed among ids would shift them; use --json, not --newline");
         }
         if !self.regions.is_empty() {
-            return regions::print_regions(&index, &self.regions, out).map(|()| true);
+            return regions::print_regions(index, &self.regions, out).map(|()| true);
         }
         if let Some(path) = &self.bed {
-            return regions::print_bed(&index, path, out).map(|()| true);
+            return regions::print_bed(index, path, out).map(|()| true);
         }
-        let chosen = self.chosen(&index)?;
+        let chosen = self.chosen(index)?;
         // If the flags choose no document, all are meant. One of these two lists is empty.
         let all = if chosen.is_empty() { 0..index.document_count() } else { 0..0 };
         let count = all.end + chosen.len() as u64;
         let mut numbers = all.chain(chosen.iter().map(Document::number));
         if let Some(folder) = &self.to {
-            restore::write_files(&index, &chosen, folder, self.force, out)?;
+            restore::write_files(index, &chosen, folder, self.force, out)?;
         } else if self.ranges.is_empty() && self.files.is_empty() {
-            text::print(&index, numbers.map(Span::whole), self.newline, out)?;
+            text::print(index, numbers.map(Span::whole), self.newline, out)?;
         } else if let (Some(number), 1) = (numbers.next(), count) {
-            self.print_ranges(&index, number, out)?;
+            self.print_ranges(index, number, out)?;
         } else {
             let path = index.path().display();
             bail!("{path}: a range needs one document, not {count}; choose one with --doc NAME");
@@ -110,29 +107,23 @@ impl Extract {
 
     fn print_ranges(&self, index: &Index, document: u64, out: &mut Output) -> Result<()> {
         let len = index.document(document).map_or(Ok(0), |it| it.len())?;
-        let span = |text: &[u8]| match syntax::range(text)? {
-            range if range.start <= len => Ok(Span::new(document, range)),
-            range => Err(format!(
-                "the range starts at {}, past the end; start at {len} or before",
-                range.start
-            )),
+        let span = |text: &[u8]| {
+            let range @ Range { start, .. } = syntax::range(text)?;
+            ensure!(
+                start <= len,
+                "the range starts at {start}, past the end; start at {len} or before"
+            );
+            Ok(Span::new(document, range))
         };
-        let spans: Result<Vec<_>, _> =
-            self.ranges.iter().map(|range| span(range.as_encoded_bytes())).collect();
-        let spans = spans.map_err(|message| anyhow!("{}: {message}", index.path().display()))?;
-        text::print(index, spans.into_iter(), self.newline, out)?;
+        let print =
+            |spans: Vec<_>, out: &mut _| text::print(index, spans.into_iter(), self.newline, out);
+        let spans: Result<_> = self.ranges.iter().map(|it| span(it.as_encoded_bytes())).collect();
+        print(spans.with_context(|| index.path().display().to_string())?, out)?;
         for path in &self.files {
-            lines::in_batches(path, LONGEST_LINE, out, &mut |batch, out| {
-                let mut spans = Vec::new();
-                // A bad line is reported after the text of those before it.
-                let mut filled = batch.numbered().filter(|(_, line)| !line.trim_ascii().is_empty());
-                let outcome = filled.try_for_each(|(number, line)| {
-                    let span = span(line).map_err(|it| lines::error_at(path, number, &it));
-                    span.map(|span| spans.push(span))
-                });
-                text::print(index, spans.into_iter(), self.newline, out)?;
-                outcome
-            })?;
+            let parse = |line: &[u8], _, _: &_| {
+                (!line.trim_ascii().is_empty()).then(|| span(line)).transpose()
+            };
+            lines::in_batches(path, LONGEST_LINE, out, parse, print)?;
         }
         Ok(())
     }

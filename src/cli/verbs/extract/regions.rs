@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::ops::Range;
 use std::path::Path;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use sidx::{Document, Index, Span, Strand};
 
 use super::LONGEST_LINE;
@@ -49,15 +49,12 @@ impl<'a> Directory<'a> {
         Ok(Self { index, known: HashMap::new(), searches: 0 })
     }
 
-    fn find(&mut self, name: &[u8]) -> Result<Option<Document<'a>>, String> {
+    fn find(&mut self, name: &[u8]) -> Result<Option<Document<'a>>> {
         self.searches += usize::from(!self.known.contains_key(name));
         if self.searches == SEARCHES_BEFORE_TABLE {
             let mut table = HashMap::new();
             for document in self.index.documents() {
-                table
-                    .entry(document.name().map_err(worded)?)
-                    .and_modify(|it| *it = None)
-                    .or_insert(Some(document));
+                table.entry(document.name()?).and_modify(|it| *it = None).or_insert(Some(document));
             }
             self.known.extend(table);
             self.searches += 1;
@@ -74,19 +71,19 @@ impl<'a> Directory<'a> {
         if !may_be_found {
             return Ok(None);
         }
-        let found = find_document(self.index, name).map_err(worded)?;
+        let found = find_document(self.index, name)?;
         self.known.extend(found.map(|document| (name.to_vec(), Some(document))));
         Ok(found)
     }
 
-    fn require(&mut self, name: &[u8]) -> Result<Document<'a>, String> {
+    fn require(&mut self, name: &[u8]) -> Result<Document<'a>> {
         let missing = || format!("no document is named {}; `sidx docs` lists them", quoted(name));
-        self.find(name)?.ok_or_else(missing)
+        self.find(name)?.with_context(missing)
     }
 
     /// The document and offsets of `NAME`, `NAME:START-END` or `{NAME}:START-END`. A name may hold
     /// colons, so all of the text is tried as one too.
-    fn region(&mut self, text: &[u8]) -> Result<(Document<'a>, Range<u64>), String> {
+    fn region(&mut self, text: &[u8]) -> Result<(Document<'a>, Range<u64>)> {
         let colon = text.iter().rposition(|&byte| byte == b':').unwrap_or(text.len());
         let (name, ends) = (&text[..colon], text.get(colon + 1..).unwrap_or_default());
         for whole in [Some(text), in_braces(text)].into_iter().flatten() {
@@ -94,12 +91,10 @@ impl<'a> Directory<'a> {
             let is_range = !ends.is_empty() && ends.iter().all(|it| b"0123456789,-".contains(it));
             if whole == text && is_range && !matches!(self.find(name), Ok(None)) {
                 let [name, ends] = [name, ends].map(String::from_utf8_lossy);
-                return Err(format!(
-                    "{} is both a name and a region; write {{{name}:{ends}}} or {{{name}}}:{ends}",
-                    quoted(text)
-                ));
+                let remedy = format!("write {{{name}:{ends}}} or {{{name}}}:{ends}");
+                bail!("{} is both a name and a region; {remedy}", quoted(text));
             }
-            return Ok((document, 0..document.len().map_err(worded)?));
+            return Ok((document, 0..document.len()?));
         }
         let document = self.require(in_braces(name).unwrap_or(name))?;
         let ends: Vec<u8> = ends.iter().copied().filter(|&byte| byte != b',').collect();
@@ -108,23 +103,18 @@ impl<'a> Directory<'a> {
             None | Some([]) => Some(missing),
             Some(digits) => decimal(digits),
         };
-        let (first, last) = (next_or(1), next_or(u64::MAX));
         let text = quoted(text);
-        match first.zip(last) {
-            None => Err(format!("{text} is not a region; write NAME or NAME:START-END")),
-            Some((0, _)) => Err(format!("the region {text} starts at 0; regions count from 1")),
-            Some((first, last)) if first > last => {
-                Err(format!("the region {text} ends before it starts; swap its ends"))
-            }
-            Some((first, u64::MAX)) => {
-                Ok((document, first - 1..first.max(document.len().map_err(worded)?)))
-            }
-            Some((first, last)) => Ok((document, first - 1..last)),
-        }
+        let Some((first, last)) = next_or(1).zip(next_or(u64::MAX)) else {
+            bail!("{text} is not a region; write NAME or NAME:START-END");
+        };
+        ensure!(first > 0, "the region {text} starts at 0; regions count from 1");
+        ensure!(first <= last, "the region {text} ends before it starts; swap its ends");
+        let end = if last == u64::MAX { first.max(document.len()?) } else { last };
+        Ok((document, first - 1..end))
     }
 
     /// The interval in a line of BED. `None` if it has no bases, or passes its document's end.
-    fn interval(&mut self, line: &[u8]) -> Result<Option<Sequence>, String> {
+    fn interval(&mut self, line: &[u8]) -> Result<Option<Sequence>> {
         const NAME: usize = 0;
         const START: usize = 1;
         const END: usize = 2;
@@ -135,24 +125,18 @@ impl<'a> Directory<'a> {
         };
         let number = |column: usize| decimal(fields.get(column)?.trim_ascii());
         let Some((start, end)) = number(START).zip(number(END)) else {
-            return Err(format!("{} is not BED; give a name, a start and an end", quoted(line)));
+            bail!("{} is not BED; give a name, a start and an end", quoted(line));
         };
-        if start > end {
-            return Err(format!("the interval {start}-{end} ends before it starts; swap its ends"));
-        }
+        ensure!(start <= end, "the interval {start}-{end} ends before it starts; swap its ends");
         let name = fields[NAME];
         let sign = fields.get(STRAND).map_or(&[][..], |it| it.trim_ascii());
         let document = self.require(name)?;
         let strand = if sign == b"-" { Strand::Reverse } else { Strand::Forward };
         let header = [name, format!(":{start}-{end}(").as_bytes(), sign, b")"].concat();
         let span = Span::new(document.number(), start..end);
-        let is_inside = start < end && end <= document.len().map_err(worded)?;
+        let is_inside = start < end && end <= document.len()?;
         Ok(is_inside.then_some(Sequence { header, span, strand }))
     }
-}
-
-fn worded(error: sidx::Error) -> String {
-    crate::cli::remedies::worded(&error)
 }
 
 fn in_braces(text: &[u8]) -> Option<&[u8]> {
@@ -163,8 +147,8 @@ pub(super) fn print_regions(index: &Index, regions: &[OsString], out: &mut Outpu
     let mut directory = Directory::new(index)?;
     let (mut sequences, mut notes) = (Vec::new(), Vec::new());
     for text in regions.iter().map(|region| region.as_encoded_bytes()) {
-        let named = |message| anyhow!("{}: {message}", index.path().display());
-        let (document, Range { start, end }) = directory.region(text).map_err(named)?;
+        let path = || index.path().display().to_string();
+        let (document, Range { start, end }) = directory.region(text).with_context(path)?;
         let len = document.len()?;
         if end > len {
             notes.push(format!("the region {} is cut at the last base, {len}", quoted(text)));
@@ -178,28 +162,20 @@ pub(super) fn print_regions(index: &Index, regions: &[OsString], out: &mut Outpu
 
 pub(super) fn print_bed(index: &Index, path: &Path, out: &mut Output) -> Result<()> {
     let (mut directory, mut skipped) = (Directory::new(index)?, 0u64);
-    lines::in_batches(path, LONGEST_LINE, out, &mut |batch, out| {
-        let (mut sequences, mut outcome) = (Vec::new(), Ok(()));
-        for (number, line) in batch.numbered() {
-            match directory.interval(line) {
-                Ok(Some(sequence)) => sequences.push(sequence),
-                Ok(None) => {
-                    skipped += 1;
-                    if skipped == 1 {
-                        let cause = "it is empty or passes its document's end, so it is left out";
-                        out.note(lines::error_at(path, number, cause).to_string());
-                    }
-                }
-                Err(_) if is_remark(line) => {}
-                Err(message) => {
-                    outcome = Err(lines::error_at(path, number, &message));
-                    break;
-                }
+    let parse = |line: &[u8], number, out: &Output| match directory.interval(line) {
+        Ok(None) => {
+            skipped += 1;
+            if skipped == 1 {
+                let cause = "it is empty or passes its document's end, so it is left out";
+                out.note(format!("{}: {cause}", lines::located(path, number)));
             }
+            Ok(None)
         }
-        fasta::print(index, &sequences, usize::MAX, out)?;
-        outcome
-    })?;
+        Err(_) if is_remark(line) => Ok(None),
+        other => other,
+    };
+    let print = |sequences: Vec<_>, out: &mut _| fasta::print(index, &sequences, usize::MAX, out);
+    lines::in_batches(path, LONGEST_LINE, out, parse, print)?;
     if skipped > 1 {
         out.note(format!("{skipped} intervals were left out in all"));
     }

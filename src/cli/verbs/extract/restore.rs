@@ -6,7 +6,8 @@ use anyhow::Result;
 use sidx::{Document, Index, Restoring};
 
 use crate::cli::print::Output;
-use crate::cli::{progress, signals};
+use crate::cli::progress::Watch;
+use crate::cli::signals;
 
 /// Writes the chosen documents, or all if none is chosen, under `folder`.
 pub(super) fn write_files(
@@ -24,12 +25,12 @@ pub(super) fn write_files(
         [] => (all, index.documents().try_fold(0, add)?),
         _ => (all.documents(chosen), chosen.iter().copied().try_fold(0, add)?),
     };
-    let bytes = units.saturating_mul(index.alphabet().unit_bytes() as u64);
-    let bar = progress::bytes_bar(out, "writing", Some(bytes));
+    let watch = Watch::new(out, "writing");
+    watch.expect(units.saturating_mul(index.alphabet().unit_bytes() as u64));
     let mut renamed = 0u64;
     let outcome = restore.write(|step| {
         if let Restoring::Bytes(bytes) = step {
-            bar.inc(bytes);
+            watch.bar.inc(bytes);
         }
         let Restoring::File { name, path, is_renamed, .. } = step else {
             return Ok(());
@@ -37,7 +38,7 @@ pub(super) fn write_files(
         renamed += u64::from(is_renamed);
         if is_renamed && renamed == 1 {
             let (name, path) = (String::from_utf8_lossy(name), path.display());
-            bar.suspend(|| out.note(format!("'{name}' is written as {path}")));
+            watch.note(out, format!("'{name}' is written as {path}"));
         }
         if out.is_json() {
             let object = out.object().bytes("document", name);
@@ -45,7 +46,7 @@ pub(super) fn write_files(
         }
         Ok(())
     });
-    drop(bar);
+    drop(watch);
     if renamed > 1 {
         out.note(format!("{renamed} names were changed in all; --json lists the paths"));
     }

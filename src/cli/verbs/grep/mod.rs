@@ -10,7 +10,6 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use sidx::{Document, Index, Strategy};
 
-use super::index_path::IndexPath;
 use crate::cli::cluster::{Cluster, Query, decode, encode};
 use crate::cli::print::{Mode, Output, Printed};
 use crate::cli::read::syntax::one_of;
@@ -36,8 +35,6 @@ Examples:
   sidx grep books.sidx -F --edits 2 'Call me Ishmael'
   sidx grep genome.sidx -ob 'GAATTC[AT]{4}GG'")]
 pub(crate) struct Grep {
-    #[command(flatten)]
-    index: IndexPath,
     /// Select the lines that do not match
     #[arg(short = 'v', long)]
     invert_match: bool,
@@ -105,10 +102,6 @@ struct Outcome {
 }
 
 impl Query for Grep {
-    fn index(&self) -> &IndexPath {
-        &self.index
-    }
-
     /// A cluster has each part print its own lines, and puts those end to end.
     fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
         let (patterns, filter) = (self.patterns.read(out)?, self.names.compile(index, out)?);
@@ -166,13 +159,14 @@ impl Grep {
             return Ok(Outcome { has_found, has_group: false });
         }
         // Context of no lines still makes groups.
-        let has_context = before.or(after).is_some();
+        let has_groups = before.or(after).is_some();
+        let (columns, binary, past) = (&self.columns, &binary, Default::default());
         let printer =
-            &mut Printer::new(index, regex, &self.columns, &binary, has_context, has_names, out);
+            &mut Printer { index, regex, columns, binary, out, has_groups, has_names, past };
         let mut has_found = false;
         if self.count || self.files_with_matches || self.files_without_match {
             has_found = self.summarize(index, grep, &is_chosen, printer)?;
-        } else if self.columns.only_matching && !has_context && !self.invert_match {
+        } else if self.columns.only_matching && !has_groups && !self.invert_match {
             grep.matches(|matched| {
                 has_found = true;
                 printer.only_match(matched)

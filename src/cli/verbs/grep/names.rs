@@ -73,8 +73,8 @@ impl Args for Names {
 #[derive(Serialize, Deserialize)]
 pub(super) struct NameFilter {
     globs: NameGlobs,
-    /// For each of the globs, whether it includes what it matches.
-    includes: Vec<bool>,
+    /// Whether a name that no glob matches is searched.
+    by_default: bool,
     folders: Option<NameGlobs>,
     /// The bytes at the start of every name that only lead to the folder that holds them all.
     above_top: usize,
@@ -87,25 +87,25 @@ impl Names {
             return Ok(None);
         }
         let mut globs = Vec::new();
-        let mut includes = Vec::new();
         for rule in &self.rules {
             match rule {
-                Rule::Include(glob) | Rule::Exclude(glob) => globs.push(glob.clone()),
+                Rule::Include(glob) => globs.push((glob.clone(), true)),
+                Rule::Exclude(glob) => globs.push((glob.clone(), false)),
                 Rule::ExcludeFrom(path) => {
                     lines::for_each(path, Format::Lines, MAX_REGEX_BYTES, out, |line| {
-                        globs.extend(
-                            (!line.is_empty()).then(|| String::from_utf8_lossy(line).into()),
-                        );
+                        if !line.is_empty() {
+                            globs.push((String::from_utf8_lossy(line).into(), false));
+                        }
                         Ok(())
                     })?;
                 }
             }
-            includes.resize(globs.len(), matches!(rule, Rule::Include(_)));
         }
-        let folders: Vec<_> = self.folders.iter().map(|it| it.trim_end_matches('/')).collect();
-        let folders = (!folders.is_empty()).then(|| NameGlobs::new(&folders)).transpose()?;
+        let by_default = !matches!(globs.first(), Some((_, true)));
+        let folders = self.folders.iter().map(|it| (it.trim_end_matches('/').into(), false));
+        let folders = (folders.len() > 0).then(|| NameGlobs::new(folders.collect())).transpose()?;
         let mut filter =
-            NameFilter { globs: NameGlobs::new(&globs)?, includes, folders, above_top: 0 };
+            NameFilter { globs: NameGlobs::new(globs)?, by_default, folders, above_top: 0 };
         // A glob that matches above the top folder matches for the first document too.
         if index.document_count() > 0 && filter.is_in_excluded_folder(&index.name_of(0)?) {
             filter.above_top = above_top(index)?;
@@ -116,9 +116,7 @@ impl Names {
 
 impl NameFilter {
     pub(super) fn accepts(&self, name: &[u8]) -> bool {
-        let by_default = self.includes.first() != Some(&true);
-        self.globs.last_match(name).map_or(by_default, |glob| self.includes[glob])
-            && !self.is_in_excluded_folder(name)
+        self.globs.verdict(name).unwrap_or(self.by_default) && !self.is_in_excluded_folder(name)
     }
 
     fn is_in_excluded_folder(&self, name: &[u8]) -> bool {

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, bail};
 use sidx::{Format, MAX_LIST_BYTES, MAX_REGEX_BYTES, Regex, RegexOptions};
 
 use crate::cli::print::Output;
@@ -67,7 +67,7 @@ impl Patterns {
                 bail!("a pattern argument is empty; give '^'{how} to match every line");
             }
             for line in argument.as_encoded_bytes().split(|&byte| byte == b'\n') {
-                self.push(line, &mut patterns).map_err(|message| anyhow!(message))?;
+                self.push(line, &mut patterns)?;
             }
         }
         self.file.iter().try_for_each(|path| self.read_file(path, &mut patterns, out))?;
@@ -98,14 +98,14 @@ impl Patterns {
             (bytes, count) = (bytes + line.len(), count + 1);
             if bytes > MAX_LIST_BYTES || count > MOST_PATTERNS {
                 let limit = format!("{} MiB or {MOST_PATTERNS} lines", MAX_LIST_BYTES >> 20);
-                return Err(format!("the patterns are over {limit}, the limit; split them"));
+                bail!("the patterns are over {limit}, the limit; split them");
             }
             self.push(line, patterns)
         })
     }
 
     /// A blank line matches nothing.
-    fn push(&self, line: &[u8], patterns: &mut Vec<Vec<u8>>) -> Result<(), String> {
+    fn push(&self, line: &[u8], patterns: &mut Vec<Vec<u8>>) -> Result<()> {
         let mut pattern = Vec::new();
         if self.hex {
             syntax::hex(line, &mut pattern)?;

@@ -23,57 +23,34 @@ struct Start {
 }
 
 pub(super) struct Printer<'a> {
-    index: &'a Index,
-    regex: &'a Regex,
-    columns: &'a Columns,
-    binary: &'a Binary,
-    /// The last document of which some text was not printed.
-    hidden: Option<u64>,
-    out: &'a mut Output,
+    pub(super) index: &'a Index,
+    pub(super) regex: &'a Regex,
+    pub(super) columns: &'a Columns,
+    pub(super) binary: &'a Binary,
+    pub(super) out: &'a mut Output,
     /// Whether a separator stands between lines that are not neighbours.
-    has_groups: bool,
-    has_names: bool,
-    name: LastName,
-    document_len: u64,
-    /// The document and offset of the line after the last one printed.
-    next_line: Option<(u64, u64)>,
-    /// How many more results are written one by one.
-    prompt: u64,
-    flushed: Instant,
+    pub(super) has_groups: bool,
+    pub(super) has_names: bool,
+    pub(super) past: Past,
 }
 
-impl<'a> Printer<'a> {
-    pub(super) fn new(
-        index: &'a Index,
-        regex: &'a Regex,
-        columns: &'a Columns,
-        binary: &'a Binary,
-        has_groups: bool,
-        has_names: bool,
-        out: &'a mut Output,
-    ) -> Self {
-        let is_watched = columns.line_buffered || out.is_terminal();
-        let prompt = if is_watched { u64::MAX } else { PROMPT_RESULTS };
-        Self {
-            index,
-            regex,
-            columns,
-            binary,
-            hidden: None,
-            out,
-            has_groups,
-            has_names,
-            name: LastName::default(),
-            document_len: 0,
-            next_line: None,
-            prompt,
-            flushed: Instant::now(),
-        }
-    }
+/// What a printer remembers of the results so far.
+#[derive(Default)]
+pub(super) struct Past {
+    results: u64,
+    flushed: Option<Instant>,
+    name: LastName,
+    document_len: u64,
+    /// The last document of which some text was not printed.
+    hidden: Option<u64>,
+    /// The document and offset of the line after the last one printed.
+    next_line: Option<(u64, u64)>,
+}
 
+impl Printer<'_> {
     /// Whether a group has begun, from which the next would have to be separated.
     pub(super) fn has_group(&self) -> bool {
-        self.has_groups && self.next_line.is_some()
+        self.has_groups && self.past.next_line.is_some()
     }
 
     /// `shows_matches` is false for a line whose matches are of no interest, or that has none.
@@ -85,7 +62,7 @@ impl<'a> Printer<'a> {
             return Ok(());
         }
         let after = (document, offset + text.len() as u64 + 1);
-        let expected = self.next_line.replace(after);
+        let expected = self.past.next_line.replace(after);
         if self.has_groups && expected.is_some_and(|it| it != (document, offset)) {
             self.columns.separate(self.out)?;
         }
@@ -154,9 +131,9 @@ impl<'a> Printer<'a> {
     #[inline]
     fn enter(&mut self, document: u64) -> Result<()> {
         if self.columns.initial_tab {
-            self.document_len = self.index.document(document).map_or(Ok(0), |it| it.len())?;
+            self.past.document_len = self.index.document(document).map_or(Ok(0), |it| it.len())?;
         }
-        self.name.look_up(self.index, document)
+        self.past.name.look_up(self.index, document)
     }
 
     /// Prints one match, without the rest of its line.
@@ -175,8 +152,8 @@ impl<'a> Printer<'a> {
     /// Whether `text` is binary data that is not to be printed. A note says so, once a document.
     fn hides(&mut self, document: u64, text: &[u8]) -> bool {
         let is_hidden = self.binary.hides(document, text);
-        if is_hidden && self.hidden.replace(document) != Some(document) {
-            let name = String::from_utf8_lossy(self.name.bytes());
+        if is_hidden && self.past.hidden.replace(document) != Some(document) {
+            let name = String::from_utf8_lossy(self.past.name.bytes());
             self.out.note(format!("{name}: binary file matches; pass -a to print its lines"));
         }
         is_hidden
@@ -190,7 +167,8 @@ impl<'a> Printer<'a> {
         for shown in number.into_iter().chain(byte_offset.then_some(offset)) {
             if initial_tab {
                 // As wide as the largest number that a document of this length could have.
-                let width = (self.document_len + u64::from(number.is_some())).to_string().len();
+                let width =
+                    (self.past.document_len + u64::from(number.is_some())).to_string().len();
                 self.out.paint(Style::Number, |out| out.plain(&format!("{shown:width$}")));
             } else {
                 self.out.paint(Style::Number, |out| out.number(shown));
@@ -214,11 +192,11 @@ impl<'a> Printer<'a> {
     }
 
     fn print_name(&mut self) {
-        self.out.paint(Style::Name, |out| out.verbatim(self.name.bytes()));
+        self.out.paint(Style::Name, |out| out.verbatim(self.past.name.bytes()));
     }
 
     fn object(&mut self) -> Object<'_> {
-        self.out.object().bytes("document", self.name.bytes())
+        self.out.object().bytes("document", self.past.name.bytes())
     }
 
     fn located(&mut self, Start { number, offset, .. }: Start, text: &[u8]) -> Object<'_> {
@@ -231,10 +209,12 @@ impl<'a> Printer<'a> {
 
     /// Ends a result, and writes what has been buffered if it is time to.
     fn done(&mut self) -> Result<()> {
-        if self.prompt > 0 || self.flushed.elapsed() >= LONGEST_WAIT {
+        self.past.results += 1;
+        let is_watched = self.columns.line_buffered || self.out.is_terminal();
+        let has_waited = || self.past.flushed.is_some_and(|it| it.elapsed() >= LONGEST_WAIT);
+        if is_watched || self.past.results <= PROMPT_RESULTS || has_waited() {
             self.out.flush()?;
-            self.prompt = self.prompt.saturating_sub(1);
-            self.flushed = Instant::now();
+            self.past.flushed = Some(Instant::now());
         }
         Ok(())
     }

@@ -1,6 +1,16 @@
-//! The library's messages in the terms of the command line.
+//! Errors and notes, in the terms of the command line.
+
+use std::io::{self, Write};
 
 use sidx::{Message, Spelling};
+
+/// Writes one line to standard error. If that fails, there is nobody to tell.
+pub(crate) fn say(line: &str) {
+    let mut bytes = b"sidx: ".to_vec();
+    sidx::escape_where(line.as_bytes(), &mut bytes, |next, _| next.is_control());
+    bytes.push(b'\n');
+    let _ = io::stderr().write_all(&bytes);
+}
 
 /// An error or a note of the library, with flags for the options that it names.
 pub(super) fn worded(message: impl Into<Message>) -> String {
@@ -8,7 +18,7 @@ pub(super) fn worded(message: impl Into<Message>) -> String {
 }
 
 /// An error and its causes, in one line.
-pub(super) fn error_line(error: &anyhow::Error) -> String {
+pub(crate) fn error_line(error: &anyhow::Error) -> String {
     let mut parts = Vec::new();
     for cause in error.chain() {
         if let Some(error) = cause.downcast_ref::<sidx::Error>() {
