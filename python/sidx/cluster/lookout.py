@@ -24,11 +24,17 @@ def running(workers: Mapping[str, Mapping[str, Any]]) -> list[str]:
     return sorted(address for address, it in workers.items() if it["status"] in ("init", "running"))
 
 
-def why_workers_died(client: Client, last: str | None) -> str:
+def why_workers_died(client: Client, key: Key, last: str | None) -> str:
     """The message for a task that several workers have died on, of which `last` is one."""
-    if any(event["worker"] == last for _, event in client.get_events("worker-restart-memory")):
+    # A nanny that kills a worker just after its start may report the address of the one before.
+    lost = {last, *(it["worker"] for it in _removals(client) if key in it["processing-tasks"])}
+    if any(event["worker"] in lost for _, event in client.get_events("worker-restart-memory")):
         return f"Dask killed the workers of one task for their memory; {RAISE_THE_LIMIT}"
     return "several workers died or paused on one task; look at their logs"
+
+
+def _removals(client: Client) -> list[Mapping[str, Any]]:
+    return [it for _, it in client.get_events("all") if it.get("action") == "remove-worker"]
 
 
 class Lookout:
@@ -73,8 +79,7 @@ class Lookout:
                 return (
                     f"Dask has paused the workers for their memory ({example}); {RAISE_THE_LIMIT}"
                 )
-        events = (event for _, event in self._client.get_events("all"))
-        removals = [it for it in events if it.get("action") == "remove-worker"]
+        removals = _removals(self._client)
         if removals and not removals[-1]["expected"]:
             return "the workers have died or left; look at their logs, and start new ones"
         return None

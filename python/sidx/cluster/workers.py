@@ -114,7 +114,7 @@ class Workers:
             else:
                 self._unfinished.discard(task)
                 return value
-        raise Error(lookout.why_workers_died(self.client, lost))
+        raise Error(lookout.why_workers_died(self.client, task.future.key, lost))
 
     def results(self, tasks: Sequence[Task]) -> Iterator[Any]:
         """The `result` of each task, in the order in which their first attempts end."""
