@@ -35,15 +35,15 @@ impl ShardReader<'_> {
     }
 
     /// Appends the symbols at the positions `ranges`, each changed by `convert`.
-    pub(super) fn read_symbols<T>(
+    pub(super) fn read_symbols<T: Copy>(
         &self,
         ranges: &[Range<usize>],
         convert: impl Fn(Symbol) -> T,
         out: &mut Vec<T>,
     ) -> Result<()> {
         let Self { shard, successors } = self;
-        // The stored copy can serve only where positions are offsets of bytes.
-        let Some(symbol_of) = shard.codec.byte_symbols().filter(|_| shard.text.is_some()) else {
+        // Where positions are offsets of bytes, the stored copy can serve.
+        let Some(symbol_of) = shard.codec.byte_symbols() else {
             let mut symbols = Vec::new();
             shard.fm.read_with(successors.as_deref(), ranges, &mut symbols);
             out.extend(symbols.into_iter().map(convert));
@@ -51,16 +51,21 @@ impl ShardReader<'_> {
         };
         let ranges = Vec::from_iter(ranges.iter().map(|it| it.start as Offset..it.end as Offset));
         let (text, mut piece_at) = (self.read(&ranges)?, shard.piece_finder());
-        let mut rest = &text[..];
+        let (converted, mut rest) = (symbol_of.map(|symbol| convert(symbol.into())), &text[..]);
         for Range { start, end } in ranges {
             let bytes = rest.split_off(..(end - start) as usize).unwrap_or_default();
             let first = out.len();
-            out.extend(bytes.iter().map(|&byte| convert(symbol_of[usize::from(byte)].into())));
-            // A separator reads as a zero byte, but a document may hold zeros too.
-            for zero in memchr::memchr_iter(0, bytes) {
-                if piece_at(start + zero as Offset).end == start + zero as Offset {
-                    out[first + zero] = convert(SEPARATOR);
+            out.extend(bytes.iter().map(|&byte| converted[usize::from(byte)]));
+            // A separator reads as a zero byte, but a document may hold zeros too. So a zero only
+            // tells which piece to look up, and the separator is at the end of that.
+            let mut passed = 0;
+            while let Some(zero) = bytes.get(passed..).and_then(|rest| memchr::memchr(0, rest)) {
+                let piece = piece_at(start + (passed + zero) as Offset);
+                let end = piece.end.saturating_sub(start) as usize;
+                if let Some(symbol) = out[first..].get_mut(end) {
+                    *symbol = convert(SEPARATOR);
                 }
+                passed = end.max(passed + zero) + 1;
             }
         }
         shard.vouch()

@@ -81,7 +81,7 @@ impl Index {
 
     /// The symbols at `ranges`, end to end, each changed by what `converter` gives for its shard.
     /// The ranges are in order and apart, and are cut to the string. `bulk` serves its own shard.
-    pub(crate) fn read_symbols<'a, T, F: Fn(Symbol) -> T>(
+    pub(crate) fn read_symbols<'a, T: Copy, F: Fn(Symbol) -> T>(
         &'a self,
         ranges: &[Range<TextPosition>],
         bulk: Option<&ShardReader<'a>>,

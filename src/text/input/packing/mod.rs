@@ -8,8 +8,8 @@ mod write;
 use std::io;
 use std::path::Path;
 
-pub(crate) use write::Packer;
 pub(super) use read::unpack;
+pub(crate) use write::Packer;
 
 use super::source::{HEAD_BYTES, is_binary};
 
