@@ -1,8 +1,7 @@
 //! Plain arrays of bits, read and written in fields of up to 64.
 
 use super::low_bits;
-use crate::Result;
-use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use crate::store::{Slice, ensure, stored};
 
 /// Bits, lowest first in each word. A read is one cache miss, and past the end it gives zeros.
 #[derive(Clone, Debug, Default)]
@@ -44,17 +43,9 @@ impl BitArray {
     }
 }
 
-impl Stored for BitArray {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.len);
-        out.put(&self.words);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let array = Self { len: input.number()?, words: input.get()? };
-        ensure(array.len.div_ceil(64) == array.words.len(), "length of a bit array")?;
-        Ok(array)
-    }
+stored! {
+    BitArray { len, words }
+    ensure(len.div_ceil(64) == words.len(), "length of a bit array")?;
 }
 
 /// Makes a [`BitArray`].

@@ -1,8 +1,7 @@
 //! Which of many neighbouring ranges holds a number.
 
 use super::bit_width;
-use crate::Result;
-use crate::store::{Decoder, Encoder, Slice, Stored};
+use crate::store::{Slice, stored};
 
 /// A search ends by comparing this many boundaries at once.
 const WINDOW: usize = 4;
@@ -72,21 +71,7 @@ impl Boundaries {
     }
 }
 
-impl Stored for Boundaries {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.starts);
-        out.put(&self.first_ranges);
-        out.number(self.bucket_bits);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self {
-            starts: input.get()?,
-            first_ranges: input.get()?,
-            bucket_bits: input.number_up_to(u32::BITS as usize - 1)?,
-        })
-    }
-}
+stored!(Boundaries { starts, first_ranges, bucket_bits <= u32::BITS as usize - 1 });
 
 #[cfg(test)]
 mod tests {

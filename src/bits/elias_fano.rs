@@ -1,8 +1,7 @@
 //! Sorted lists of integers in the Elias-Fano code.
 
 use super::{BitArray, BitVector, BitWriter, Selection, bit_width, low_bits};
-use crate::Result;
-use crate::store::{Decoder, Encoder, Stored, clamp, clamped_sub};
+use crate::store::{clamp, clamped_sub, stored};
 
 /// A non-decreasing list of `m` integers up to `u` in about `m (2 + log(u / m))` bits.
 ///
@@ -145,17 +144,7 @@ impl EliasFanoWriter {
     }
 }
 
-impl Stored for EliasFano {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.low_width);
-        out.put(&self.highs);
-        out.put(&self.lows);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { low_width: input.number_up_to(63)?, highs: input.get()?, lows: input.get()? })
-    }
-}
+stored!(EliasFano { low_width <= 63, highs, lows });
 
 #[cfg(test)]
 mod tests {

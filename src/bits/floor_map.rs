@@ -1,8 +1,7 @@
 //! A sparse map that finds the nearest key at or below any number.
 
 use super::{PackedInts, PackedWriter, bit_width};
-use crate::Result;
-use crate::store::{Decoder, Encoder, Slice, Stored, clamped_sub};
+use crate::store::{Slice, clamped_sub, stored};
 
 /// A search ends by comparing this many keys at once.
 const WINDOW: usize = 32;
@@ -103,23 +102,7 @@ impl FloorMap {
     }
 }
 
-impl Stored for FloorMap {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.keys_before);
-        out.put(&self.slots);
-        out.put(&self.values);
-        out.number(self.bucket_bits);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self {
-            keys_before: input.get()?,
-            slots: input.get()?,
-            values: input.get()?,
-            bucket_bits: input.number_up_to(MOST_BUCKET_BITS)?,
-        })
-    }
-}
+stored!(FloorMap { keys_before, slots, values, bucket_bits <= MOST_BUCKET_BITS });
 
 #[cfg(test)]
 mod tests {

@@ -1,8 +1,7 @@
 //! Arrays of integers of one width.
 
 use super::{BitArray, BitWriter, bit_width};
-use crate::Result;
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{ensure, stored};
 
 /// Integers stored in the bits that the largest needs, and at least one bit each, so that the
 /// size of the file bounds their number. One cache miss a read. Past the end it reads zeros.
@@ -77,18 +76,9 @@ impl PackedWriter {
     }
 }
 
-impl Stored for PackedInts {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.width);
-        out.put(&self.bits);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let width = input.number_up_to(64)?;
-        ensure(width > 0, "width of packed integers")?;
-        let bits: BitArray = input.get()?;
-        Ok(Self { len: bits.len() / width, bits, width })
-    }
+stored! {
+    PackedInts { width <= 64, bits; len = bits.len() / width }
+    ensure(width > 0, "width of packed integers")?;
 }
 
 #[cfg(test)]

@@ -1,8 +1,7 @@
 //! Bit vectors with rank and select.
 
 use super::{BitArray, low_bits, select_in_word};
-use crate::Result;
-use crate::store::{Decoder, Encoder, Slice, Stored, clamp, clamped_sub, ensure};
+use crate::store::{Slice, clamp, clamped_sub, ensure, stored};
 
 /// The bits are counted in *blocks* of this many, each of which has four *quarters*.
 const BLOCK_BITS: usize = 1024;
@@ -211,21 +210,9 @@ fn ones_before(entry: u64, quarter: usize) -> usize {
     ((entry & low_bits(BASE_BITS)) + within) as usize
 }
 
-impl Stored for BitVector {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.bits);
-        out.number(self.ones);
-        out.put(&self.directory);
-        self.select_blocks.iter().for_each(|blocks| out.put(blocks));
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let bits: BitArray = input.get()?;
-        let ones = input.number_up_to(bits.len())?;
-        let directory: Slice<u64> = input.get()?;
-        ensure(directory.len() == bits.len() / BLOCK_BITS + 1, "rank directory")?;
-        Ok(Self { bits, ones, directory, select_blocks: [input.get()?, input.get()?] })
-    }
+stored! {
+    BitVector { bits, ones <= bits.len(), directory, select_blocks }
+    ensure(directory.len() == bits.len() / BLOCK_BITS + 1, "rank directory")?;
 }
 
 #[cfg(test)]

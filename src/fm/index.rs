@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::starts::{Automaton, LazyStarts};
+use super::starts::LazyStarts;
 use super::{Row, Rows, SEPARATOR, Samples, Symbol};
 use crate::Result;
 use crate::sequence::{AnySequence, Search, Steps, Walk};
@@ -153,28 +153,5 @@ impl FmIndex {
         }
         let end = rows.end.min(row_count);
         rows.start.min(end)..end
-    }
-}
-
-impl Automaton for FmIndex {
-    fn alphabet_size(&self) -> Symbol {
-        self.steps().alphabet_size()
-    }
-
-    #[inline]
-    fn text_len(&self) -> usize {
-        self.len
-    }
-
-    fn count(&self, symbol: Symbol) -> usize {
-        self.rows_of_symbol(symbol).len()
-    }
-
-    fn start(&self) -> Rows {
-        self.start()
-    }
-
-    fn edges(&self, rows: Rows, out: &mut Vec<Search>) {
-        self.edges(rows, out);
     }
 }

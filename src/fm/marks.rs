@@ -10,10 +10,9 @@
 //! | 28 | The group's own marks before each bucket and after the last, modulo 256. |
 
 use super::Row;
-use crate::Result;
 use crate::bits::cpu::Simd;
 use crate::bits::low_bits;
-use crate::store::{Decoder, Encoder, Slice, Stored};
+use crate::store::{Slice, stored};
 
 /// A bucket has one row less than 256, so that the number of its marks fits a byte.
 const BUCKET_ROWS: Row = 255;
@@ -190,16 +189,7 @@ fn counts(group: &Group) -> impl Iterator<Item = u32> {
     group[COUNTS_START..].windows(2).map(|pair| u32::from(pair[1].wrapping_sub(pair[0])))
 }
 
-impl Stored for Marks {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.groups);
-        out.put(&self.slots);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { groups: input.get()?, slots: input.get()? })
-    }
-}
+stored!(Marks { groups, slots });
 
 #[cfg(test)]
 mod tests {

@@ -8,7 +8,7 @@ use super::{CHECKPOINT_SPACING, MAX_LEN, MAX_SAMPLE, Position, Row, SEPARATOR, S
 use crate::Result;
 use crate::bits::cpu::with_simd;
 use crate::bits::{PackedInts, Shortcuts, bit_width};
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{Decoder, Encoder, Stored, ensure, stored, unknown_tag};
 
 /// Finding a position's row follows the sample permutation for at most this many steps.
 const SHORTCUT_STEP: usize = 16;
@@ -45,13 +45,10 @@ enum Kept {
     Runs(PackedInts, Box<RunSamples>),
 }
 
-/// Which of the forms of [`Kept`] a file holds.
-#[derive(Clone, Copy)]
-enum Tag {
-    Checkpoints = 0,
-    Suffixes = 1,
-    Runs = 2,
-}
+/// The tags of the forms of [`Kept`].
+const CHECKPOINTS: usize = 0;
+const SUFFIXES: usize = 1;
+const RUNS: usize = 2;
 
 /// Both ways between rows and positions, in about `log(n / stride) + 13` bits a sample.
 ///
@@ -231,50 +228,38 @@ fn end_rank(sampled: &[Vec<Sample>], bwt: &[Symbol]) -> Row {
     before_end.iter().map(|&symbol| Row::from(symbol == SEPARATOR)).sum()
 }
 
-impl Stored for Samples {
+stored! {
+    Samples { text_len <= MAX_LEN, stride <= MAX_SAMPLE as usize, end_rank <= text_len, kept }
+    let count = match &kept {
+        Kept::Checkpoints(rows) | Kept::Runs(rows, _) => rows.len(),
+        Kept::Suffixes(suffixes) => suffixes.numbers.len(),
+    };
+    ensure(stride > 0 && count == sample_count(text_len, stride), "number of samples")?;
+}
+
+stored! {
+    SampledSuffixes { marks, numbers, inverse }
+    ensure(inverse.step() <= SHORTCUT_STEP, "shortcuts of the samples")?;
+}
+
+impl Stored for Kept {
     fn write(&self, out: &mut Encoder) {
-        out.number(self.text_len);
-        out.number(self.stride);
-        out.number(self.end_rank as usize);
-        match &self.kept {
-            Kept::Checkpoints(rows) => {
-                out.number(Tag::Checkpoints as usize);
-                out.put(rows);
-            }
-            Kept::Suffixes(suffixes) => {
-                out.number(Tag::Suffixes as usize);
-                out.put(&suffixes.marks);
-                out.put(&suffixes.numbers);
-                out.put(&suffixes.inverse);
-            }
-            Kept::Runs(rows, samples) => {
-                out.number(Tag::Runs as usize);
-                out.put(rows);
+        match self {
+            Self::Checkpoints(rows) => out.tagged(CHECKPOINTS, rows),
+            Self::Suffixes(suffixes) => out.tagged(SUFFIXES, &**suffixes),
+            Self::Runs(rows, samples) => {
+                out.tagged(RUNS, rows);
                 out.put(&**samples);
             }
         }
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let text_len = input.number_up_to(MAX_LEN)?;
-        let stride = input.number_up_to(MAX_SAMPLE as usize)?;
-        let end_rank = input.number_up_to(text_len)? as Row;
-        let tags = [Tag::Checkpoints, Tag::Suffixes, Tag::Runs];
-        let kept = match input.tag("kind of samples", &tags)? {
-            Tag::Checkpoints => Kept::Checkpoints(input.get()?),
-            Tag::Suffixes => {
-                let (marks, numbers, inverse) = (input.get()?, input.get()?, input.get()?);
-                let suffixes = SampledSuffixes { marks, numbers, inverse };
-                ensure(suffixes.inverse.step() <= SHORTCUT_STEP, "shortcuts of the samples")?;
-                Kept::Suffixes(Box::new(suffixes))
-            }
-            Tag::Runs => Kept::Runs(input.get()?, Box::new(input.get()?)),
-        };
-        let count = match &kept {
-            Kept::Checkpoints(rows) | Kept::Runs(rows, _) => rows.len(),
-            Kept::Suffixes(suffixes) => suffixes.numbers.len(),
-        };
-        ensure(stride > 0 && count == sample_count(text_len, stride), "number of samples")?;
-        Ok(Self { text_len, stride, end_rank, kept })
+        Ok(match input.number()? {
+            CHECKPOINTS => Self::Checkpoints(input.get()?),
+            SUFFIXES => Self::Suffixes(Box::new(input.get()?)),
+            RUNS => Self::Runs(input.get()?, Box::new(input.get()?)),
+            tag => return Err(unknown_tag("kind of samples", tag)),
+        })
     }
 }

@@ -8,9 +8,8 @@ use std::cmp::Reverse;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use super::{Row, Rows, Symbol};
+use super::{FmIndex, Row, Rows, Symbol};
 use crate::bits::cpu::prefetch;
-use crate::sequence::Search;
 use crate::store::Scratch;
 
 /// The most entries in a table. Each takes 8 bytes.
@@ -21,23 +20,6 @@ const SYMBOLS_PER_ENTRY: usize = 32;
 const STEPS_PER_ENTRY: usize = 4;
 /// A larger alphabet gets no table: the prefixes of its patterns are too rarely the same.
 const LARGEST_ALPHABET: usize = 512;
-
-/// What a table needs to know of the index that it is made for.
-pub(super) trait Automaton {
-    fn alphabet_size(&self) -> Symbol;
-
-    /// The symbols in the text.
-    fn text_len(&self) -> usize;
-
-    /// How often `symbol` occurs in the text.
-    fn count(&self, symbol: Symbol) -> usize;
-
-    /// The state of the empty string.
-    fn start(&self) -> Rows;
-
-    /// Appends the transitions out of a state.
-    fn edges(&self, rows: Rows, out: &mut Vec<Search>);
-}
 
 /// The table of one shard, and the count of steps that earns it.
 #[derive(Default)]
@@ -71,14 +53,14 @@ pub(super) struct Jump {
 impl LazyStarts {
     /// The table, if the steps so far have earned it. The caller is about to take `steps` more.
     #[inline]
-    pub(super) fn after_steps(&self, fm: &impl Automaton, steps: usize) -> Option<&Starts> {
+    pub(super) fn after_steps(&self, fm: &FmIndex, steps: usize) -> Option<&Starts> {
         if let Some(table) = self.table.get() {
             return table.as_ref();
         }
         // Threads may lose each other's counts, which only puts off the table.
         let taken = self.steps.load(Relaxed);
         self.steps.store(taken + steps, Relaxed);
-        let entries = MOST_ENTRIES.min(fm.text_len() / SYMBOLS_PER_ENTRY);
+        let entries = MOST_ENTRIES.min(fm.len() / SYMBOLS_PER_ENTRY);
         // Other threads go on without the table while one makes it.
         if taken >= STEPS_PER_ENTRY * entries && !self.is_claimed.swap(true, Relaxed) {
             return self.table.get_or_init(|| Starts::new(fm, entries)).as_ref();
@@ -90,14 +72,15 @@ impl LazyStarts {
 impl Starts {
     /// `None` where a table of at most `entries` would not reach past the first symbol.
     #[cold]
-    fn new(fm: &impl Automaton, entries: usize) -> Option<Self> {
-        let alphabet_size = fm.alphabet_size();
+    fn new(fm: &FmIndex, entries: usize) -> Option<Self> {
+        let alphabet_size = fm.steps().alphabet_size();
         if alphabet_size as usize > LARGEST_ALPHABET {
             return None;
         }
+        let count = |symbol| fm.rows_of_symbol(symbol).len();
         let mut symbols = Vec::from_iter(1..alphabet_size);
-        symbols.sort_by_cached_key(|&symbol| Reverse(fm.count(symbol)));
-        let shares = symbols.iter().map(|&symbol| fm.count(symbol) as f64 / fm.text_len() as f64);
+        symbols.sort_by_cached_key(|&symbol| Reverse(count(symbol)));
+        let shares = symbols.iter().map(|&symbol| count(symbol) as f64 / fm.len() as f64);
         let (radix, depth) = best_shape(shares, entries)?;
         let mut digits = [0; LARGEST_ALPHABET];
         for (digit, &symbol) in (1..).zip(&symbols[..radix]) {

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use crate::Result;
 use crate::bits::EliasFano;
 use crate::fm::MAX_LEN;
-use crate::store::{Decoder, Encoder, Stored, clamp, ensure};
+use crate::store::{clamp, ensure, stored};
 use crate::text::names::Names;
 
 /// No document is longer, so the sums of offsets cannot overflow.
@@ -86,26 +85,11 @@ impl Documents {
     }
 }
 
-impl Stored for Documents {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.joined_len as usize);
-        out.number(self.first_offset as usize);
-        out.put(&self.separators);
-        out.put(&self.names);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let documents = Self {
-            joined_len: input.number_up_to(MAX_LEN)? as u64,
-            first_offset: input.number_up_to(MAX_DOCUMENT_LEN)? as u64,
-            separators: input.get()?,
-            names: input.get()?,
-        };
-        let agrees = match documents.len() {
-            0 => documents.joined_len == 0 && !documents.continues(),
-            pieces => pieces - 1 == documents.separators.len(),
-        };
-        ensure(agrees, "number of documents")?;
-        Ok(documents)
-    }
+stored! {
+    Documents { joined_len <= MAX_LEN, first_offset <= MAX_DOCUMENT_LEN, separators, names }
+    let agrees = match names.len() {
+        0 => joined_len == 0 && first_offset == 0,
+        pieces => pieces - 1 == separators.len(),
+    };
+    ensure(agrees, "number of documents")?;
 }

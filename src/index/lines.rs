@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use super::shard_text::ShardText;
-use crate::Result;
 use crate::bits::EliasFano;
 use crate::fm::FmIndex;
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{ensure, stored};
 
 /// With lines of 35 bytes the table is 0.09% of the text, and a look-up reads 256 bytes of it.
 const SPACING: usize = 1024;
@@ -125,22 +124,15 @@ pub(crate) fn line_feeds(text: &[u8]) -> u64 {
     memchr::memchr_iter(b'\n', text).count() as u64
 }
 
-impl Stored for LineTable {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.spacing as usize);
-        out.put(&self.counts);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let table = Self { spacing: input.number_up_to(MAX_SPACING)? as u64, counts: input.get()? };
-        ensure(table.spacing > 0 && table.counts.len() > 0, "line table")?;
-        Ok(table)
-    }
+stored! {
+    LineTable { spacing <= MAX_SPACING, counts }
+    ensure(spacing > 0 && counts.len() > 0, "line table")?;
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::store::Stored;
     use crate::store::testing::{for_each_damage, round_trip};
 
     fn count(table: &LineTable, text: &[u8], offset: usize) -> u64 {

@@ -8,7 +8,7 @@ use zstd::bulk::{Compressor, Decompressor};
 
 use super::shard_text::ShardText;
 use crate::bits::PackedInts;
-use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use crate::store::{Slice, ensure, stored};
 use crate::{Error, Result, parallel};
 
 /// Larger frames are a few percent smaller, and make every short read dearer.
@@ -126,24 +126,15 @@ impl StoredText {
     }
 }
 
-impl Stored for StoredText {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.frame_bytes);
-        out.put(&self.starts);
-        out.put(&self.frames);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let frame_bytes = input.number_up_to(MAX_FRAME_BYTES)?;
-        ensure(frame_bytes > 0, "size of a frame")?;
-        let (starts, frames) = (input.get()?, input.get()?);
-        Ok(Self { frame_bytes, starts, frames, cold_frames: Arc::default() })
-    }
+stored! {
+    StoredText { frame_bytes <= MAX_FRAME_BYTES, starts, frames; cold_frames = Arc::default() }
+    ensure(frame_bytes > 0, "size of a frame")?;
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::store::Stored;
     use crate::store::testing::{for_each_damage, round_trip};
 
     #[test]

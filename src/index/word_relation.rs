@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::fm::SEPARATOR;
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::stored;
 use crate::text::alphabet::Symbols;
 use crate::tree::relation::{Holders, PackedLists, PlainLists, Relation, Renumbering};
 
@@ -53,13 +53,4 @@ impl WordRelation {
     }
 }
 
-impl Stored for WordRelation {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.numbers);
-        out.put(&self.relation);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { numbers: input.get()?, relation: input.get()? })
-    }
-}
+stored!(WordRelation { numbers, relation });

@@ -1,16 +1,38 @@
 //! A BWT in any of the structures that can hold one.
 
+use std::any::Any;
+use std::fmt::Debug;
+use std::sync::Arc;
+
 use super::blocks::Blocks;
 use super::gor::CompressedGor;
-use super::layout::{Encoding, Layout};
 use super::letters::Letters;
 use super::partitioned::{Matrix, Partitioned, Shape, has_long_tail};
 use super::runs::Runs;
 use super::wavelet::{Digits, Tree};
-use super::{GorOptions, GorVariant, Steps, Symbol};
+use super::{GorOptions, GorVariant, Layout, Steps, Symbol};
 use crate::Result;
 use crate::bits::Form;
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::{Decoder, Encoder, Stored, unknown_tag};
+
+// The *encodings*: the tags by which a file says which structure it holds.
+const BLOCKS: usize = 0;
+/// A wide partition of the alphabet, with a plain Grossi-Orlandi-Raman index for its tail.
+const BLOCKS_AND_GOR: usize = 1;
+/// The same with a wavelet tree of blocks for its tail. Only format 1 has it.
+const BLOCKS_AND_TREE: usize = 2;
+/// The Grossi-Orlandi-Raman index in its plain form. Only format 1 has it.
+const PLAIN_GOR: usize = 3;
+const WAVELET: usize = 4;
+/// One cache line for each rank, where nearly all symbols are one of four.
+const LETTERS: usize = 5;
+const RUNS: usize = 6;
+/// The Grossi-Orlandi-Raman index in its [lean form](Form), variant (b).
+const LEAN_GOR_B: usize = 7;
+/// The same in variant (a).
+const LEAN_GOR: usize = 8;
+/// The smallest partition of the alphabet, with a wavelet matrix for its tail.
+const BLOCKS_AND_MATRIX: usize = 9;
 
 /// A sequence in whichever structure its layout chose.
 #[derive(Clone, Debug)]
@@ -18,21 +40,14 @@ pub(crate) struct AnySequence {
     /// What was asked for, so that a shard added later, with other symbols, gets the same.
     layout: Layout,
     probes: Option<u32>,
-    encoding: Encoding,
-    structure: Structure,
+    encoding: usize,
+    structure: Arc<dyn Structure>,
 }
 
-#[derive(Clone, Debug)]
-enum Structure {
-    Blocks(Blocks),
-    Letters(Box<Letters>),
-    BlocksAndGor(Box<Partitioned<CompressedGor>>),
-    BlocksAndMatrix(Box<Partitioned<Matrix>>),
-    BlocksAndTree(Box<Partitioned<Tree<Blocks>>>),
-    Gor(Box<CompressedGor>),
-    Wavelet(Tree<Digits>),
-    Runs(Box<Runs>),
-}
+/// Whatever can hold a BWT.
+trait Structure: Steps + Stored + Any + Debug + Send {}
+
+impl<T: Steps + Stored + Any + Debug + Send> Structure for T {}
 
 impl AnySequence {
     /// `probes` is the Grossi-Orlandi-Raman trade-off parameter, if the user chose one.
@@ -44,34 +59,29 @@ impl AnySequence {
     ) -> Result<Self> {
         let options = GorOptions::default().probes(probes.unwrap_or(GorOptions::DEFAULT_PROBES));
         let lean_gor = |variant| {
-            let gor =
-                CompressedGor::new(Form::Lean, symbols, alphabet_size, options.variant(variant));
-            gor.map(|gor| Structure::Gor(gor.into()))
+            CompressedGor::new(Form::Lean, symbols, alphabet_size, options.variant(variant))
         };
-        let (encoding, structure) = match layout {
+        let (encoding, structure): (_, Arc<dyn Structure>) = match layout {
             Layout::Auto | Layout::Blocks if Letters::suits(symbols, alphabet_size) => {
-                (Encoding::Letters, Structure::Letters(Letters::new(symbols, alphabet_size).into()))
+                (LETTERS, Arc::new(Letters::new(symbols, alphabet_size)))
             }
             Layout::Auto | Layout::Blocks if alphabet_size <= Blocks::MAX_ALPHABET => {
-                (Encoding::Blocks, Structure::Blocks(Blocks::new(symbols, alphabet_size)))
+                (BLOCKS, Arc::new(Blocks::new(symbols, alphabet_size)))
             }
             Layout::Auto if !has_long_tail(symbols, alphabet_size) => {
-                let tail =
-                    |rare: &[Symbol], size| CompressedGor::new(Form::Plain, rare, size, options);
+                let tail = |rare: &_, size| CompressedGor::new(Form::Plain, rare, size, options);
                 let parts = Partitioned::new(Shape::WIDE, symbols, alphabet_size, tail)?;
-                (Encoding::BlocksAndGor, Structure::BlocksAndGor(parts.into()))
+                (BLOCKS_AND_GOR, Arc::new(parts))
             }
             Layout::Auto | Layout::Blocks => {
-                let tail = |rare: &[Symbol], size| Ok(Matrix::new(rare, size));
+                let tail = |rare: &_, size| Ok(Matrix::new(rare, size));
                 let shape = Shape::smallest(alphabet_size);
                 let parts = Partitioned::new(shape, symbols, alphabet_size, tail)?;
-                (Encoding::BlocksAndMatrix, Structure::BlocksAndMatrix(parts.into()))
+                (BLOCKS_AND_MATRIX, Arc::new(parts))
             }
-            Layout::Gor => (Encoding::LeanGor, lean_gor(GorVariant::A)?),
-            Layout::GorB => (Encoding::LeanGorB, lean_gor(GorVariant::B)?),
-            Layout::Wavelet => {
-                (Encoding::Wavelet, Structure::Wavelet(Tree::new(symbols, alphabet_size)))
-            }
+            Layout::Gor => (LEAN_GOR, Arc::new(lean_gor(GorVariant::A)?)),
+            Layout::GorB => (LEAN_GOR_B, Arc::new(lean_gor(GorVariant::B)?)),
+            Layout::Wavelet => (WAVELET, Arc::new(Tree::new(symbols, alphabet_size))),
             Layout::Runs => return Ok(Self::runs(symbols, alphabet_size, layout, probes)),
         };
         Ok(Self { layout, probes, encoding, structure })
@@ -84,47 +94,41 @@ impl AnySequence {
         layout: Layout,
         probes: Option<u32>,
     ) -> Self {
-        let structure = Structure::Runs(Runs::new(symbols, alphabet_size).into());
-        Self { layout, probes, encoding: Encoding::Runs, structure }
+        let structure = Arc::new(Runs::new(symbols, alphabet_size));
+        Self { layout, probes, encoding: RUNS, structure }
     }
 
     /// The structure, for queries. A batch pays for one dynamic call.
     #[inline]
     pub(crate) fn steps(&self) -> &dyn Steps {
-        match &self.structure {
-            Structure::Blocks(it) => it,
-            Structure::Letters(it) => &**it,
-            Structure::BlocksAndGor(it) => &**it,
-            Structure::BlocksAndMatrix(it) => &**it,
-            Structure::BlocksAndTree(it) => &**it,
-            Structure::Gor(it) => &**it,
-            Structure::Wavelet(it) => it,
-            Structure::Runs(it) => &**it,
-        }
+        &*self.structure
+    }
+
+    /// The structure, if it has this type.
+    fn as_a<T: Any>(&self) -> Option<&T> {
+        (&*self.structure as &dyn Any).downcast_ref()
+    }
+
+    /// The tail of a partition, if that is a Grossi-Orlandi-Raman index.
+    fn gor_tail(&self) -> Option<&CompressedGor> {
+        self.as_a::<Partitioned<CompressedGor>>()?.tail()
     }
 
     /// The structure's name, as `info` prints it.
     pub(crate) fn name(&self) -> &'static str {
-        match &self.structure {
-            Structure::BlocksAndGor(it) if it.tail().is_some() => "blocks+gor",
-            Structure::Blocks(_)
-            | Structure::Letters(_)
-            | Structure::BlocksAndGor(_)
-            | Structure::BlocksAndMatrix(_)
-            | Structure::BlocksAndTree(_) => "blocks",
-            Structure::Gor(_) if self.encoding == Encoding::LeanGorB => "gor-b",
-            Structure::Gor(_) => "gor",
-            Structure::Wavelet(_) => "wavelet",
-            Structure::Runs(_) => "runs",
+        match self.encoding {
+            PLAIN_GOR | LEAN_GOR => "gor",
+            LEAN_GOR_B => "gor-b",
+            WAVELET => "wavelet",
+            RUNS => "runs",
+            _ if self.gor_tail().is_some() => "blocks+gor",
+            _ => "blocks",
         }
     }
 
     /// The number of runs, if the sequence is kept as runs.
     pub(crate) fn run_count(&self) -> Option<usize> {
-        match &self.structure {
-            Structure::Runs(runs) => Some(runs.run_count()),
-            _ => None,
-        }
+        self.as_a().map(Runs::run_count)
     }
 
     /// The layout and probes that were asked for.
@@ -134,56 +138,37 @@ impl AnySequence {
 
     /// The name and the stored bytes of each part, where the structure has several.
     pub(crate) fn parts(&self) -> Vec<(&'static str, usize)> {
-        let of_gor = |gor: &CompressedGor| {
-            let store = gor.store.stored_bytes();
-            vec![("store", store), ("redundancy", gor.stored_bytes() - store)]
-        };
-        match &self.structure {
-            Structure::BlocksAndGor(it) => it.tail().map_or(Vec::new(), |tail| {
-                [vec![("blocks", it.stored_bytes() - tail.stored_bytes())], of_gor(tail)].concat()
-            }),
-            Structure::Gor(gor) => of_gor(gor),
-            _ => Vec::new(),
-        }
+        let Some(gor) = self.gor_tail().or(self.as_a()) else { return Vec::new() };
+        let (all, of_gor) = (self.structure.stored_bytes(), gor.stored_bytes());
+        let store = gor.store.stored_bytes();
+        let blocks = self.gor_tail().map(|_| ("blocks", all - of_gor));
+        blocks.into_iter().chain([("store", store), ("redundancy", of_gor - store)]).collect()
     }
 }
 
 impl Stored for AnySequence {
     fn write(&self, out: &mut Encoder) {
-        out.number(self.layout.number());
+        out.number(self.layout as usize);
         // No index has 0 probes, so that number says that the user chose none.
-        out.number(self.probes.unwrap_or(0) as usize);
-        out.number(self.encoding as usize);
-        match &self.structure {
-            Structure::Blocks(it) => out.put(it),
-            Structure::Letters(it) => out.put(&**it),
-            Structure::BlocksAndGor(it) => out.put(&**it),
-            Structure::BlocksAndMatrix(it) => out.put(&**it),
-            Structure::BlocksAndTree(it) => out.put(&**it),
-            Structure::Gor(it) => out.put(&**it),
-            Structure::Wavelet(it) => out.put(it),
-            Structure::Runs(it) => out.put(&**it),
-        }
+        out.put(&self.probes.unwrap_or(0));
+        out.tagged(self.encoding, &*self.structure);
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
         let layout = input.tag("layout", &Layout::ALL)?;
-        let probes = Some(input.number_up_to(u32::MAX as usize)? as u32).filter(|&it| it > 0);
-        let encoding = input.tag("encoding", &Encoding::ALL)?;
-        let structure = match encoding {
-            Encoding::Blocks => Structure::Blocks(input.get()?),
-            Encoding::Letters => Structure::Letters(Box::new(input.get()?)),
-            Encoding::BlocksAndGor => Structure::BlocksAndGor(Box::new(input.get()?)),
-            Encoding::BlocksAndMatrix => Structure::BlocksAndMatrix(Box::new(input.get()?)),
-            Encoding::LeanGor | Encoding::LeanGorB => {
-                Structure::Gor(CompressedGor::read_as(Form::Lean, input)?.into())
-            }
-            Encoding::Wavelet => Structure::Wavelet(input.get()?),
-            Encoding::Runs => Structure::Runs(Box::new(input.get()?)),
-            Encoding::BlocksAndTree => Structure::BlocksAndTree(Box::new(input.get()?)),
-            Encoding::PlainGor => {
-                Structure::Gor(CompressedGor::read_as(Form::Plain, input)?.into())
-            }
+        let probes = Some(input.get()?).filter(|&it| it > 0);
+        let encoding = input.number()?;
+        let structure: Arc<dyn Structure> = match encoding {
+            BLOCKS => Arc::new(input.get::<Blocks>()?),
+            BLOCKS_AND_GOR => Arc::new(input.get::<Partitioned<CompressedGor>>()?),
+            BLOCKS_AND_TREE => Arc::new(input.get::<Partitioned<Tree<Blocks>>>()?),
+            PLAIN_GOR => Arc::new(CompressedGor::read_as(Form::Plain, input)?),
+            WAVELET => Arc::new(input.get::<Tree<Digits>>()?),
+            LETTERS => Arc::new(input.get::<Letters>()?),
+            RUNS => Arc::new(input.get::<Runs>()?),
+            LEAN_GOR | LEAN_GOR_B => Arc::new(CompressedGor::read_as(Form::Lean, input)?),
+            BLOCKS_AND_MATRIX => Arc::new(input.get::<Partitioned<Matrix>>()?),
+            tag => return Err(unknown_tag("encoding", tag)),
         };
         Ok(Self { layout, probes, encoding, structure })
     }

@@ -18,16 +18,61 @@ pub(super) const ALIGNMENT: usize = 64;
 /// `read` takes constant time and looks inside no array. Whatever it accepts, no later
 /// operation on the value may panic, loop without bound or allocate by an unchecked number:
 /// on damaged data a structure gives wrong answers and nothing worse.
-pub(crate) trait Stored: Sized {
+pub(crate) trait Stored {
     fn write(&self, out: &mut Encoder);
 
-    fn read(input: &mut Decoder<'_>) -> Result<Self>;
+    fn read(input: &mut Decoder<'_>) -> Result<Self>
+    where
+        Self: Sized;
 
     /// The bytes that the structure takes in a file.
     fn stored_bytes(&self) -> usize {
         let encoder = Encoder::of(self);
         encoder.body_len + size_of_val(&encoder.numbers[..])
     }
+}
+
+/// Implements [`Stored`] for a struct from one list of its fields, in their order in a file.
+///
+/// `field <= most` bounds a number. The fields after a `;` are not stored but computed. The
+/// statements after the list check what was read, and have each stored field as a variable.
+macro_rules! stored {
+    (
+        $name:ident $(<$parameter:ident $(: $bound:path)?>)? {
+            $($field:ident $(<= $most:expr)?),+ $(,)? $(; $($computed:ident = $value:expr),+)?
+        }
+        $($checks:tt)*
+    ) => {
+        impl<$($($parameter: $bound)?)?> $crate::store::Stored for $name $(<$parameter>)? {
+            fn write(&self, out: &mut $crate::store::Encoder) {
+                $(out.put(&self.$field);)+
+            }
+
+            fn read(input: &mut $crate::store::Decoder<'_>) -> $crate::Result<Self> {
+                $(
+                    let $field = input.field(|it: &Self| &it.$field)?;
+                    $($crate::store::at_most($field as usize, $most)?;)?
+                )+
+                $($checks)*
+                $($(let $computed = $value;)+)?
+                Ok(Self { $($field,)+ $($($computed),+)? })
+            }
+        }
+    };
+}
+pub(crate) use stored;
+
+/// Fails as damage if `number` exceeds `most`.
+pub(crate) fn at_most(number: usize, most: usize) -> Result<usize> {
+    if number > most {
+        return Err(Error::damaged(format_args!("{number} where at most {most} can stand")));
+    }
+    Ok(number)
+}
+
+/// The error for a number that stands for no `what`. It is from a later release.
+pub(crate) fn unknown_tag(what: &str, tag: usize) -> Error {
+    too_new(format_args!("{what} {tag} is too new for this sidx"))
 }
 
 /// Fails as damage, naming `what`, unless `condition` holds.
@@ -44,7 +89,7 @@ pub(crate) struct Encoder {
 }
 
 impl Encoder {
-    pub(crate) fn of(value: &impl Stored) -> Self {
+    pub(crate) fn of(value: &(impl Stored + ?Sized)) -> Self {
         let mut encoder = Self::default();
         value.write(&mut encoder);
         encoder
@@ -55,6 +100,12 @@ impl Encoder {
     }
 
     pub(crate) fn put(&mut self, value: &impl Stored) {
+        value.write(self);
+    }
+
+    /// Writes which of several kinds of value follows, and then `value`.
+    pub(crate) fn tagged(&mut self, tag: usize, value: &(impl Stored + ?Sized)) {
+        self.number(tag);
         value.write(self);
     }
 }
@@ -92,22 +143,49 @@ impl<'a> Decoder<'a> {
 
     /// A number that must not exceed `most`.
     pub(crate) fn number_up_to(&mut self, most: usize) -> Result<usize> {
-        let number = self.number()?;
-        if number > most {
-            return Err(Error::damaged(format_args!("{number} where at most {most} can stand")));
-        }
-        Ok(number)
+        at_most(self.number()?, most)
     }
 
     /// One of `choices`, by its index among them. Any other number is from a later release.
     pub(crate) fn tag<T: Copy>(&mut self, what: &str, choices: &[T]) -> Result<T> {
         let tag = self.number()?;
-        let unknown = || too_new(format_args!("{what} {tag} is too new for this sidx"));
-        choices.get(tag).copied().ok_or_else(unknown)
+        choices.get(tag).copied().ok_or_else(|| unknown_tag(what, tag))
     }
 
     pub(crate) fn get<T: Stored>(&mut self) -> Result<T> {
         T::read(self)
+    }
+
+    /// As [`Self::get`], with the type of a struct's field.
+    pub(crate) fn field<S, T: Stored>(&mut self, _field: fn(&S) -> &T) -> Result<T> {
+        self.get()
+    }
+}
+
+macro_rules! stored_numbers {
+    ($($type:ty),+) => {$(
+        impl Stored for $type {
+            fn write(&self, out: &mut Encoder) {
+                out.number(*self as usize);
+            }
+
+            fn read(input: &mut Decoder<'_>) -> Result<Self> {
+                Ok(input.number_up_to(Self::MAX as usize)? as Self)
+            }
+        }
+    )+};
+}
+stored_numbers!(u32, u64, usize);
+
+impl<T: Stored + Default, const N: usize> Stored for [T; N] {
+    fn write(&self, out: &mut Encoder) {
+        self.iter().for_each(|item| item.write(out));
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        let mut items = std::array::from_fn(|_| T::default());
+        items.iter_mut().try_for_each(|item| input.get().map(|read| *item = read))?;
+        Ok(items)
     }
 }
 

@@ -24,7 +24,7 @@ mod writer;
 
 pub use clamp::expect_sound_indexes;
 pub(crate) use clamp::{clamp, clamped_sub, only_through_damage};
-pub(crate) use coding::{Decoder, Encoder, Stored, ensure};
+pub(crate) use coding::{Decoder, Encoder, Stored, at_most, ensure, stored, unknown_tag};
 pub use faults::catch_failed_reads;
 pub(crate) use header::{is_index, resembles_index, starts_as_index, too_new};
 pub(crate) use health::FileHealth;

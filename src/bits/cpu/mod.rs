@@ -76,12 +76,22 @@ macro_rules! with_simd {
 }
 pub(crate) use with_simd;
 
-/// Runs `work` compiled for the best features that this CPU has, hardware popcount above all.
+/// Evaluates `$work` compiled for the best features that this CPU has, hardware popcount above all.
 ///
-/// Only code that is inlined into `work` gains, so mark the closure and what it calls
-/// `#[inline(always)]`, and enter once a batch.
+/// Only inlined code gains, so mark what it calls `#[inline(always)]`, and enter once a batch.
+macro_rules! accelerated {
+    (|| $work:expr) => {
+        $crate::bits::cpu::run_accelerated(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(crate) use accelerated;
+
+/// The call that [`accelerated`] makes.
 #[inline(always)]
-pub(crate) fn accelerated<T>(work: impl FnOnce() -> T) -> T {
+pub(crate) fn run_accelerated<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = Avx2::detect() {
         return avx2.enter(work);

@@ -3,9 +3,8 @@
 //! Over a BWT most splits are small, and one tells much about the next: in a run they go 0, 1, 0,
 //! 2. So they take 2 to 3 bits here, where a fixed field has 4 or 5.
 
-use crate::Result;
 use crate::bits::{BitArray, BitWriter, PackedInts};
-use crate::store::{Decoder, Encoder, Slice, Stored};
+use crate::store::{Slice, stored};
 
 /// A field has at most this many bits.
 const FIELD_BITS: usize = 5;
@@ -151,22 +150,4 @@ fn table(codewords: &[Codeword; FIELD_VALUES]) -> [u8; 1 << CODE_BITS] {
     table
 }
 
-impl Stored for CodedFields {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.tables);
-        out.put(&self.codes);
-        out.put(&self.far);
-        out.put(&self.near);
-        out.number(self.group_bits);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self {
-            tables: input.get()?,
-            codes: input.get()?,
-            far: input.get()?,
-            near: input.get()?,
-            group_bits: input.number_up_to(MOST_GROUP_BITS)?,
-        })
-    }
-}
+stored!(CodedFields { tables, codes, far, near, group_bits <= MOST_GROUP_BITS });

@@ -2,9 +2,8 @@
 
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
-use crate::Result;
 use crate::bits::{BitArray, BitWriter, PackedInts};
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::stored;
 
 /// A segment is first tried with one spare bit for this many keys.
 const SPARE_SHARE: usize = 32;
@@ -109,13 +108,4 @@ fn solve(keys: &[(u64, bool)], words: usize) -> Option<Vec<u64>> {
     Some(solution)
 }
 
-impl Stored for BitFunction {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.solutions);
-        out.put(&self.starts);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { solutions: input.get()?, starts: input.get()? })
-    }
-}
+stored!(BitFunction { solutions, starts });

@@ -1,8 +1,7 @@
 //! Integers of varied size with direct access: the codes of Brisaboa, Ladra and Navarro.
 
-use crate::Result;
 use crate::bits::{BitArray, BitVector, BitWriter, bit_width};
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{ensure, stored};
 
 /// The most bits in a value.
 const WIDEST: usize = u32::BITS as usize;
@@ -136,29 +135,12 @@ fn best_widths(of_width: &[u64; WIDEST + 1]) -> Vec<usize> {
     widths
 }
 
-impl Stored for Layer {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.width);
-        out.put(&self.fields);
-        out.put(&self.goes_on);
-    }
+stored!(Layer { width <= WIDEST, fields, goes_on });
 
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { width: input.number_up_to(WIDEST)?, fields: input.get()?, goes_on: input.get()? })
-    }
-}
-
-impl Stored for LayeredInts {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.layers);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let layers: Vec<Layer> = input.get()?;
-        let widths = || layers.iter().map(|layer| layer.width);
-        ensure(widths().all(|width| width > 0) && widths().sum::<usize>() <= WIDEST, "layers")?;
-        Ok(Self { layers })
-    }
+stored! {
+    LayeredInts { layers }
+    let widths = || layers.iter().map(|layer| layer.width);
+    ensure(widths().all(|width| width > 0) && widths().sum::<usize>() <= WIDEST, "layers")?;
 }
 
 #[cfg(test)]

@@ -23,7 +23,7 @@ mod tests;
 use super::{FmIndex, Row, Rows};
 use crate::bits::BitVector;
 use crate::sequence::Walk;
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{ensure, stored};
 use crate::tree::parentheses::{Climb, Node, OrdinalTree};
 use crate::{Error, Result};
 use layered::{LayeredInts, Lookup};
@@ -124,17 +124,8 @@ impl SuffixLinks {
     }
 }
 
-impl Stored for SuffixLinks {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.tree);
-        out.put(&self.has_length);
-        out.put(&self.lengths);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let links = Self { tree: input.get()?, has_length: input.get()?, lengths: input.get()? };
-        let inner = links.tree.node_count() - links.tree.leaf_count();
-        ensure(links.has_length.len() == inner, "number of lengths in the suffix-link tree")?;
-        Ok(links)
-    }
+stored! {
+    SuffixLinks { tree, has_length, lengths }
+    let inner = tree.node_count() - tree.leaf_count();
+    ensure(has_length.len() == inner, "number of lengths in the suffix-link tree")?;
 }

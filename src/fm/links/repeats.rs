@@ -37,43 +37,40 @@ impl SuffixLinks {
         let mut nodes = self.tree.inner_nodes();
         // The inner nodes that have been met or skipped.
         let mut passed = 0;
-        accelerated(
-            #[inline(always)]
-            || {
-                while let Some((node, depth)) = nodes.next() {
-                    passed += 1;
-                    if passed % NODES_PER_CHECK == 0 {
-                        cancel::check()?;
-                    }
-                    if !self.has_length.get(passed - 1) {
-                        continue;
-                    }
-                    let length = self.stored_length(passed - 1, depth);
-                    if !length.is_maximal || length.symbols < least_len {
-                        continue;
-                    }
-                    let (rows, end) = self.tree.leaves_and_end(node).ok_or_else(unbalanced)?;
-                    let (row, len, count) = (rows.start as Row, length.symbols, rows.len() as Row);
-                    if count < least_count {
-                        // No descendant has more rows, so go on after the subtree.
-                        nodes = self.tree.inner_nodes_from(end);
-                        passed = self.tree.pre_order_rank(Node(end)).saturating_sub(rows.end);
-                        continue;
-                    }
-                    let key = if by_count { (count, len) } else { (len, count) };
-                    best.push((Reverse(key), Repeated { row, len, count }));
-                    if best.len() > top
-                        && let Some((Reverse((worst, _)), _)) = best.pop()
-                    {
-                        // A later repeat must be at least as good as the one that was dropped.
-                        match by_count {
-                            true => least_count = worst,
-                            false => least_len = worst,
-                        }
+        accelerated!(|| {
+            while let Some((node, depth)) = nodes.next() {
+                passed += 1;
+                if passed % NODES_PER_CHECK == 0 {
+                    cancel::check()?;
+                }
+                if !self.has_length.get(passed - 1) {
+                    continue;
+                }
+                let length = self.stored_length(passed - 1, depth);
+                if !length.is_maximal || length.symbols < least_len {
+                    continue;
+                }
+                let (rows, end) = self.tree.leaves_and_end(node).ok_or_else(unbalanced)?;
+                let (row, len, count) = (rows.start as Row, length.symbols, rows.len() as Row);
+                if count < least_count {
+                    // No descendant has more rows, so go on after the subtree.
+                    nodes = self.tree.inner_nodes_from(end);
+                    passed = self.tree.pre_order_rank(Node(end)).saturating_sub(rows.end);
+                    continue;
+                }
+                let key = if by_count { (count, len) } else { (len, count) };
+                best.push((Reverse(key), Repeated { row, len, count }));
+                if best.len() > top
+                    && let Some((Reverse((worst, _)), _)) = best.pop()
+                {
+                    // A later repeat must be at least as good as the one that was dropped.
+                    match by_count {
+                        true => least_count = worst,
+                        false => least_len = worst,
                     }
                 }
-                Ok(best.into_sorted_vec().into_iter().map(|(_, repeated)| repeated).collect())
-            },
-        )
+            }
+            Ok(best.into_sorted_vec().into_iter().map(|(_, repeated)| repeated).collect())
+        })
     }
 }

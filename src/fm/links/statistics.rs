@@ -113,10 +113,7 @@ impl SuffixLinks {
                 nodes.push(Lookup { slot, index: item.fork as usize });
             }
         }
-        accelerated(
-            #[inline(always)]
-            || self.replace_depths(&mut nodes, &mut depths),
-        );
+        accelerated!(|| self.replace_depths(&mut nodes, &mut depths));
         for (item, length) in trace.iter_mut().zip(depths) {
             item.depth = if item.depth < NO_STEP { length } else { item.depth };
         }

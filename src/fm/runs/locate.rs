@@ -95,34 +95,31 @@ impl FmIndex {
         // The chains whose next row lies in a stretch without an entry.
         let mut broken = Vec::new();
         while !chains.is_empty() {
-            accelerated(
-                #[inline(always)]
-                || {
-                    // The chains take turns, so that their cache misses overlap.
-                    let mut number = 0;
-                    while let Some(chain) = chains.get_mut(number) {
-                        let position = clamp(chain.position, end);
-                        out[chain.slot as usize] = position;
-                        if chain.left == 0 {
-                            chains.swap_remove(number);
+            accelerated!(|| {
+                // The chains take turns, so that their cache misses overlap.
+                let mut number = 0;
+                while let Some(chain) = chains.get_mut(number) {
+                    let position = clamp(chain.position, end);
+                    out[chain.slot as usize] = position;
+                    if chain.left == 0 {
+                        chains.swap_remove(number);
+                    } else {
+                        let next = samples.next_position(position);
+                        chain.row += 1;
+                        chain.left -= 1;
+                        chain.slot += Row::from(keeps_all);
+                        if let Some(next) = next {
+                            chain.position = next;
+                            number += 1;
                         } else {
-                            let next = samples.next_position(position);
-                            chain.row += 1;
-                            chain.left -= 1;
-                            chain.slot += Row::from(keeps_all);
-                            if let Some(next) = next {
-                                chain.position = next;
-                                number += 1;
-                            } else {
-                                broken.push(chains.swap_remove(number));
-                            }
-                        }
-                        if number >= chains.len() {
-                            number = 0;
+                            broken.push(chains.swap_remove(number));
                         }
                     }
-                },
-            );
+                    if number >= chains.len() {
+                        number = 0;
+                    }
+                }
+            });
             // Those rows walk all the way to a mark, and their chains then go on.
             for arrival in self.walk_to_marks(samples, &broken, 0, samples.longest_walk())? {
                 let Chain { position, slot: number, .. } = arrival.from_mark;
@@ -146,21 +143,18 @@ impl FmIndex {
         let mut numbers: Vec<Row> = (0..chains.len() as Row).collect();
         let mut arrivals = Vec::with_capacity(chains.len());
         for steps in 0..=self.len.min(most_steps as usize) as u32 {
-            accelerated(
-                #[inline(always)]
-                || {
-                    for walk in (0..walks.len()).rev() {
-                        let reached = clamp(walks[walk].row, self.len as Row);
-                        let (left, position) = samples.mark(reached);
-                        if left <= rows_per_step * steps as Row {
-                            walks.swap_remove(walk);
-                            let slot = numbers.swap_remove(walk);
-                            let from_mark = Chain { row: reached - left, position, left, slot };
-                            arrivals.push(Arrival { steps, from_mark });
-                        }
+            accelerated!(|| {
+                for walk in (0..walks.len()).rev() {
+                    let reached = clamp(walks[walk].row, self.len as Row);
+                    let (left, position) = samples.mark(reached);
+                    if left <= rows_per_step * steps as Row {
+                        walks.swap_remove(walk);
+                        let slot = numbers.swap_remove(walk);
+                        let from_mark = Chain { row: reached - left, position, left, slot };
+                        arrivals.push(Arrival { steps, from_mark });
                     }
-                },
-            );
+                }
+            });
             if walks.is_empty() {
                 return Ok(arrivals);
             }

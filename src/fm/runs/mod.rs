@@ -24,9 +24,8 @@ mod tests;
 use rayon::prelude::*;
 
 use super::{Position, Row};
-use crate::Result;
 use crate::bits::{Floor, FloorMap};
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{ensure, stored};
 use positions::Positions;
 pub(super) use survey::Survey;
 
@@ -105,16 +104,7 @@ impl RunSamples {
     }
 }
 
-impl Stored for RunSamples {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.rate as usize);
-        out.put(&self.next_positions);
-        out.put(&self.marks);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let rate = input.number_up_to(super::MAX_SAMPLE as usize)? as u32;
-        ensure(rate > 0, "sampling rate")?;
-        Ok(Self { rate, next_positions: input.get()?, marks: input.get()? })
-    }
+stored! {
+    RunSamples { rate <= super::MAX_SAMPLE as usize, next_positions, marks }
+    ensure(rate > 0, "sampling rate")?;
 }

@@ -4,9 +4,8 @@ use std::hash::{BuildHasher, RandomState};
 
 use xxhash_rust::xxh3::{xxh3_64_with_seed, xxh3_128};
 
-use crate::Result;
 use crate::bits::partition_point;
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::stored;
 use crate::text::names::{Names, NamesBuilder};
 
 /// A longer key is replaced by its 128-bit hash, so that long values are not stored twice.
@@ -76,15 +75,7 @@ impl Dictionary {
     }
 }
 
-impl Stored for Dictionary {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.keys);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { keys: input.get()? })
-    }
-}
+stored!(Dictionary { keys });
 
 /// Numbers labels as they come. Where every element has an id, a map with a boxed key each
 /// would take many times the memory of the text, so the keys lie end to end.

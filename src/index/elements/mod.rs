@@ -9,7 +9,7 @@ use super::shard_text::ShardText;
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::bits::{BitWriter, EliasFano};
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::stored;
 use crate::text::input::Normalization;
 use crate::text::xml::{self, Markup, Purpose};
 use crate::tree::labeled::{Labeled, LabeledTree};
@@ -110,10 +110,7 @@ impl Elements {
 
     /// Where a node's source lies. An element of an entity has none, so its range is empty.
     pub(crate) fn own_source(&self, node: usize) -> Range<u64> {
-        accelerated(
-            #[inline(always)]
-            || self.offsets.of(self.tree.shape(), node),
-        )
+        accelerated!(|| self.offsets.of(self.tree.shape(), node))
     }
 }
 
@@ -184,22 +181,4 @@ impl TreeBuilder {
     }
 }
 
-impl Stored for Elements {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.dictionary);
-        out.put(&self.numbers);
-        out.put(&self.tree);
-        out.put(&self.offsets);
-        out.put(&self.expansions);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self {
-            dictionary: input.get()?,
-            numbers: input.get()?,
-            tree: input.get()?,
-            offsets: input.get()?,
-            expansions: input.get()?,
-        })
-    }
-}
+stored!(Elements { dictionary, numbers, tree, offsets, expansions });

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use crate::Result;
 use crate::bits::{BitVector, EliasFano};
-use crate::store::{Decoder, Encoder, Slice, Stored, clamped_sub};
+use crate::store::{Slice, clamped_sub, stored};
 use crate::tree::parentheses::Parentheses;
 
 /// Deeper elements share the usual gap of this depth.
@@ -82,14 +81,4 @@ impl Offsets {
     }
 }
 
-impl Stored for Offsets {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.usual_gaps);
-        out.put(&self.is_implied);
-        out.put(&self.stored);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { usual_gaps: input.get()?, is_implied: input.get()?, stored: input.get()? })
-    }
-}
+stored!(Offsets { usual_gaps, is_implied, stored });

@@ -50,7 +50,7 @@ use super::audit::check_ranks;
 use super::{MAX_LEN, Row, Rows, Search, Steps, Symbol, Unpack, Walk};
 use crate::Result;
 use crate::bits::cpu::with_simd;
-use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use crate::store::{Slice, ensure, stored};
 use geometry::{BLOCK, SYMBOLS, side_of_centre};
 
 /// Zeros after the last block, so that one bounds check covers all loads from a header or a half.
@@ -132,26 +132,7 @@ impl Steps for Blocks {
     }
 }
 
-impl Stored for Blocks {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.len());
-        out.number(self.alphabet_size as usize);
-        out.put(&self.smaller);
-        out.put(&self.centres);
-        out.put(&self.offsets);
-        out.put(&self.bytes);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let blocks = Self {
-            len: input.number_up_to(MAX_LEN)? as Row,
-            alphabet_size: input.number_up_to(Self::MAX_ALPHABET as usize)? as Symbol,
-            smaller: input.get()?,
-            centres: input.get()?,
-            offsets: input.get()?,
-            bytes: input.get()?,
-        };
-        ensure(blocks.offsets.len() == blocks.len().div_ceil(BLOCK), "number of blocks")?;
-        Ok(blocks)
-    }
+stored! {
+    Blocks { len <= MAX_LEN, alphabet_size <= SYMBOLS, smaller, centres, offsets, bytes }
+    ensure(offsets.len() == (len as usize).div_ceil(BLOCK), "number of blocks")?;
 }

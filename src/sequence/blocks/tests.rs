@@ -6,6 +6,7 @@ use super::geometry::{HALF, SUPERBLOCK};
 use super::*;
 use crate::bits::cpu::on_every_path;
 use crate::sequence::{audit, tests};
+use crate::store::Stored;
 use crate::store::testing::{for_each_damage, round_trip};
 
 /// Stretches that differ in alphabet, skew and run length, as those of a BWT do.

@@ -8,7 +8,7 @@ use super::{Access, MAX_LEN};
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::bits::{Form, PackedInts, low_bits};
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{Stored, ensure, stored};
 use ranks::{CLASS_BITS, Codeword, Ranks};
 
 /// A block has at most 64 bits, and so at most 2^this symbols.
@@ -120,32 +120,14 @@ impl Access for CompressedStore {
     }
 
     fn access_each(&self, positions: &mut [usize]) {
-        accelerated(
-            #[inline(always)]
-            || self.access_in_passes(positions),
-        );
+        accelerated!(|| self.access_in_passes(positions));
     }
 }
 
-impl Stored for CompressedStore {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.table);
-        out.put(&self.ranks);
-        out.number(self.block_bits);
-        out.number(self.len);
-        out.number(self.alphabet_size as usize);
+stored! {
+    CompressedStore {
+        table, ranks, block_bits <= MOST_BLOCK_BITS, len <= MAX_LEN, alphabet_size <= MAX_LEN
     }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let store = Self {
-            table: input.get()?,
-            ranks: input.get()?,
-            block_bits: input.number_up_to(MOST_BLOCK_BITS)?,
-            len: input.number_up_to(MAX_LEN)?,
-            alphabet_size: input.number_up_to(MAX_LEN)? as u32,
-        };
-        let blocks = store.ranks.as_ref().map_or(store.table.len(), Ranks::capacity);
-        ensure(store.len <= blocks << store.block_bits, "length of a compressed string")?;
-        Ok(store)
-    }
+    let blocks = ranks.as_ref().map_or(table.len(), Ranks::capacity);
+    ensure(len <= blocks << block_bits, "length of a compressed string")?;
 }

@@ -2,9 +2,8 @@
 //!
 //! Here the *rank* of a block is its index in the table of blocks, which is in order of frequency.
 
-use crate::Result;
 use crate::bits::{BYTE_ONES, BitArray, BitWriter, bit_width, low_bits};
-use crate::store::{Decoder, Encoder, Slice, Stored};
+use crate::store::{Slice, stored};
 
 /// The blocks from one near pointer to the next, and from one far pointer to the next.
 pub(super) const NEAR: usize = 32;
@@ -141,22 +140,4 @@ impl Ranks {
     }
 }
 
-impl Stored for Ranks {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.classes);
-        out.put(&self.near);
-        out.put(&self.far);
-        out.put(&self.codewords);
-        out.number(self.extra_bits);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self {
-            classes: input.get()?,
-            near: input.get()?,
-            far: input.get()?,
-            codewords: input.get()?,
-            extra_bits: input.number_up_to(MOST_CODEWORD_BITS - LAST_CLASS)?,
-        })
-    }
-}
+stored!(Ranks { classes, near, far, codewords, extra_bits <= MOST_CODEWORD_BITS - LAST_CLASS });

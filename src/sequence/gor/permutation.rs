@@ -106,24 +106,21 @@ impl SuccinctIndex {
     /// Fills in the rank of each probe, whose symbol is known.
     fn hash_all(&self, probes: &mut [Probe]) {
         let cell = |it: &Probe| self.chunk_cell(it.symbol, it.position >> self.chunk_bits);
-        accelerated(
-            #[inline(always)]
-            || {
-                for probe in probes.iter_mut() {
-                    probe.selection = self.by_chunk.start(cell(probe));
-                }
-                for probe in probes.iter_mut() {
-                    probe.set = self.by_chunk.finish(cell(probe), probe.selection);
-                    probe.bucket = probe.set;
-                }
-                self.find_buckets(probes, |probe| (&mut probe.bucket, self.slot(probe.position)));
-                self.hash.prefetch_tries(probes.iter().map(|probe| probe.bucket));
-                for probe in probes.iter_mut() {
-                    let index = self.hash.hash(probe.bucket, self.slot(probe.position));
-                    probe.rank = index.wrapping_sub(probe.set.start);
-                }
-            },
-        );
+        accelerated!(|| {
+            for probe in probes.iter_mut() {
+                probe.selection = self.by_chunk.start(cell(probe));
+            }
+            for probe in probes.iter_mut() {
+                probe.set = self.by_chunk.finish(cell(probe), probe.selection);
+                probe.bucket = probe.set;
+            }
+            self.find_buckets(probes, |probe| (&mut probe.bucket, self.slot(probe.position)));
+            self.hash.prefetch_tries(probes.iter().map(|probe| probe.bucket));
+            for probe in probes.iter_mut() {
+                let index = self.hash.hash(probe.bucket, self.slot(probe.position));
+                probe.rank = index.wrapping_sub(probe.set.start);
+            }
+        });
     }
 
     /// Fills in the symbol at each of up to [`LANES`] positions, and makes its rank the extended
@@ -131,18 +128,15 @@ impl SuccinctIndex {
     pub(super) fn extend(&self, string: &impl Access, probes: &mut [Probe]) {
         self.evaluate(string, probes);
         let cell = |it: &Probe| self.symbol_cell(it.symbol, it.position >> self.chunk_bits);
-        accelerated(
-            #[inline(always)]
-            || {
-                for probe in probes.iter_mut() {
-                    probe.selection = self.by_symbol.start(cell(probe));
-                }
-                for probe in probes.iter_mut() {
-                    let base = self.by_symbol.finish(cell(probe), probe.selection).start;
-                    probe.rank = probe.rank.wrapping_add(base);
-                }
-            },
-        );
+        accelerated!(|| {
+            for probe in probes.iter_mut() {
+                probe.selection = self.by_symbol.start(cell(probe));
+            }
+            for probe in probes.iter_mut() {
+                let base = self.by_symbol.finish(cell(probe), probe.selection).start;
+                probe.rank = probe.rank.wrapping_add(base);
+            }
+        });
     }
 
     /// Moves each of up to [`LANES`] probes to the position of its target, in t evaluations:
@@ -177,22 +171,19 @@ impl SuccinctIndex {
     /// Moves back each probe that stands at a shortcut and has not taken one yet.
     fn take_shortcuts(&self, probes: &mut [Probe]) {
         let last = self.len.saturating_sub(1);
-        accelerated(
-            #[inline(always)]
-            || {
-                for probe in probes.iter_mut().filter(|probe| !probe.has_jumped) {
-                    probe.mark = self.shortcuts.mark(probe.position as usize).map(|it| it as u32);
+        accelerated!(|| {
+            for probe in probes.iter_mut().filter(|probe| !probe.has_jumped) {
+                probe.mark = self.shortcuts.mark(probe.position as usize).map(|it| it as u32);
+            }
+            for probe in probes.iter_mut() {
+                let mut position = probe.position as usize;
+                if let Some(mark) = probe.mark.take() {
+                    position = self.shortcuts.back(position, mark as usize);
+                    probe.has_jumped = true;
                 }
-                for probe in probes.iter_mut() {
-                    let mut position = probe.position as usize;
-                    if let Some(mark) = probe.mark.take() {
-                        position = self.shortcuts.back(position, mark as usize);
-                        probe.has_jumped = true;
-                    }
-                    // Even a damaged index asks its string only for positions that it has.
-                    probe.position = position.min(last) as u32;
-                }
-            },
-        );
+                // Even a damaged index asks its string only for positions that it has.
+                probe.position = position.min(last) as u32;
+            }
+        });
     }
 }

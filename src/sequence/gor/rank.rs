@@ -81,35 +81,30 @@ impl SuccinctIndex {
     /// Takes up to [`LANES`] ranks as far as they go without a probe.
     pub(super) fn start_ranks(&self, ranks: &mut [Rank]) {
         let is_open = |rank: &&mut Rank| rank.set.len() > 0;
-        accelerated(
-            #[inline(always)]
-            || {
-                for rank in ranks.iter_mut() {
-                    rank.selection =
-                        self.by_symbol.start(self.symbol_cell(rank.symbol, rank.chunk));
+        accelerated!(|| {
+            for rank in ranks.iter_mut() {
+                rank.selection = self.by_symbol.start(self.symbol_cell(rank.symbol, rank.chunk));
+            }
+            for rank in ranks.iter_mut() {
+                let cell = self.symbol_cell(rank.symbol, rank.chunk);
+                let found = self.by_symbol.finish(cell, rank.selection);
+                rank.base = found.start;
+                if found.len() > 0 && rank.slot > 0 {
+                    rank.set = found;
+                    rank.selection = self.by_chunk.start(self.chunk_cell(rank.symbol, rank.chunk));
                 }
-                for rank in ranks.iter_mut() {
-                    let cell = self.symbol_cell(rank.symbol, rank.chunk);
-                    let found = self.by_symbol.finish(cell, rank.selection);
-                    rank.base = found.start;
-                    if found.len() > 0 && rank.slot > 0 {
-                        rank.set = found;
-                        rank.selection =
-                            self.by_chunk.start(self.chunk_cell(rank.symbol, rank.chunk));
-                    }
-                }
-                for rank in ranks.iter_mut().filter(is_open) {
-                    let cell = self.chunk_cell(rank.symbol, rank.chunk);
-                    rank.set = self.by_chunk.finish(cell, rank.selection);
-                    rank.bucket = rank.set;
-                }
-                self.find_buckets(ranks, |rank| (&mut rank.bucket, rank.slot));
-                self.hash.prefetch_tries(ranks.iter().map(|rank| rank.bucket));
-                for rank in ranks.iter_mut().filter(is_open) {
-                    rank.ranking = self.hash.start_ranking(rank.bucket, rank.slot);
-                }
-            },
-        );
+            }
+            for rank in ranks.iter_mut().filter(is_open) {
+                let cell = self.chunk_cell(rank.symbol, rank.chunk);
+                rank.set = self.by_chunk.finish(cell, rank.selection);
+                rank.bucket = rank.set;
+            }
+            self.find_buckets(ranks, |rank| (&mut rank.bucket, rank.slot));
+            self.hash.prefetch_tries(ranks.iter().map(|rank| rank.bucket));
+            for rank in ranks.iter_mut().filter(is_open) {
+                rank.ranking = self.hash.start_ranking(rank.bucket, rank.slot);
+            }
+        });
     }
 
     /// How many symbols of the string are smaller than `symbol`. No probe.

@@ -43,23 +43,20 @@ impl CompressedGor {
     fn narrow_by_reading(&self, searches: &mut [Search], most: Row) {
         for lanes in searches.chunks_mut(LANES) {
             let starts: Vec<Row> = lanes.iter().map(|search| search.start).collect();
-            accelerated(
-                #[inline(always)]
-                || {
-                    for (search, mut reader) in lanes.iter_mut().zip(self.store.readers(&starts)) {
-                        let Search { symbol, mut start, end } = *search;
-                        while start < end && reader.next_symbol() != symbol {
-                            start += 1;
-                        }
-                        let (mut count, mut position) = (Row::from(start < end), start + 1);
-                        while position < end && count < most {
-                            count += Row::from(reader.next_symbol() == symbol);
-                            position += 1;
-                        }
-                        *search = Search::new(symbol, start..start + count);
+            accelerated!(|| {
+                for (search, mut reader) in lanes.iter_mut().zip(self.store.readers(&starts)) {
+                    let Search { symbol, mut start, end } = *search;
+                    while start < end && reader.next_symbol() != symbol {
+                        start += 1;
                     }
-                },
-            );
+                    let (mut count, mut position) = (Row::from(start < end), start + 1);
+                    while position < end && count < most {
+                        count += Row::from(reader.next_symbol() == symbol);
+                        position += 1;
+                    }
+                    *search = Search::new(symbol, start..start + count);
+                }
+            });
         }
         self.extend_all(searches);
     }

@@ -21,9 +21,8 @@ mod tests;
 mod unpack;
 
 use super::blocks::Blocks;
-use super::{Row, Steps, Symbol};
-use crate::Result;
-use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use super::{MAX_LEN, Row, Symbol};
+use crate::store::{Slice, ensure, stored};
 use line::{LETTERS, Line, Mask};
 
 /// The symbols in a line.
@@ -53,8 +52,8 @@ pub(crate) struct Letters {
     others: Blocks,
     /// For each symbol and one more, how many smaller ones the sequence has.
     smaller: Slice<u32>,
-    /// The symbol of each letter.
-    symbols: [u8; LETTERS],
+    /// The symbol of each letter, a byte each, lowest first.
+    symbol_bytes: u32,
     letters: Box<LetterTable>,
     len: Row,
 }
@@ -69,6 +68,12 @@ fn letters_by_symbol(symbols: [u8; LETTERS]) -> Box<LetterTable> {
 }
 
 impl Letters {
+    /// The symbol of each letter.
+    #[inline(always)]
+    fn symbols(&self) -> [u8; LETTERS] {
+        self.symbol_bytes.to_le_bytes()
+    }
+
     /// The number of the letter that `symbol` is, if it is one.
     #[inline(always)]
     fn letter(&self, symbol: Symbol) -> Option<usize> {
@@ -77,35 +82,11 @@ impl Letters {
     }
 }
 
-impl Stored for Letters {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.len());
-        out.number(u32::from_le_bytes(self.symbols) as usize);
-        out.put(&self.smaller);
-        out.put(&self.groups);
-        out.put(&self.lines);
-        out.put(&self.masks_before);
-        out.put(&self.masks);
-        out.put(&self.others);
+stored! {
+    Letters {
+        len <= MAX_LEN, symbol_bytes, smaller, groups, lines, masks_before, masks, others;
+        letters = letters_by_symbol(symbol_bytes.to_le_bytes())
     }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let len = input.number_up_to(super::MAX_LEN)? as Row;
-        let symbols = (input.number_up_to(u32::MAX as usize)? as u32).to_le_bytes();
-        let letters = Self {
-            smaller: input.get()?,
-            groups: input.get()?,
-            lines: input.get()?,
-            masks_before: input.get()?,
-            masks: input.get()?,
-            others: input.get()?,
-            symbols,
-            letters: letters_by_symbol(symbols),
-            len,
-        };
-        let lines = (len / LINE + 1) as usize;
-        let groups = lines.div_ceil(GROUP as usize);
-        ensure(letters.lines.len() == lines && letters.groups.len() == groups, "number of lines")?;
-        Ok(letters)
-    }
+    ensure(lines.len() == (len / LINE + 1) as usize, "number of lines")?;
+    ensure(groups.len() == lines.len().div_ceil(GROUP as usize), "number of lines")?;
 }

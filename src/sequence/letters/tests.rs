@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::*;
 use crate::bits::cpu::on_every_path;
 use crate::sequence::tests::{check, check_damage};
+use crate::store::Stored;
 use crate::store::testing::round_trip;
 
 /// Four letters, and runs of other symbols that start at about one slot in `spacing`.

@@ -6,7 +6,7 @@ use crate::sequence::audit::check_every_symbol;
 use crate::sequence::blocks::Blocks;
 use crate::sequence::counting::counts_to_starts;
 use crate::sequence::{MAX_LEN, Row, Rows, Search, Steps, Symbol, Walk};
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{ensure, stored};
 
 /// The bits of a digit. The highest digit may have one more, which often saves a level.
 const DIGIT_BITS: usize = 6;
@@ -138,16 +138,7 @@ impl Steps for Matrix {
     }
 }
 
-impl Stored for Matrix {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.alphabet_size as usize);
-        out.put(&self.levels);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let alphabet_size = input.number_up_to(MAX_LEN)? as Symbol;
-        let levels: Vec<Blocks> = input.get()?;
-        ensure(levels.len() == height(alphabet_size), "height of a matrix")?;
-        Ok(Self { levels, alphabet_size })
-    }
+stored! {
+    Matrix { alphabet_size <= MAX_LEN, levels }
+    ensure(levels.len() == height(alphabet_size), "height of a matrix")?;
 }

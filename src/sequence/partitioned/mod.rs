@@ -17,9 +17,8 @@ mod steps;
 
 use super::blocks::Blocks;
 use super::{Row, Search, Steps, Symbol};
-use crate::Result;
 use crate::bits::BitVector;
-use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use crate::store::{Slice, Stored, ensure, stored};
 pub(super) use matrix::Matrix;
 pub(super) use shape::{Shape, has_long_tail};
 
@@ -148,32 +147,11 @@ impl<T: Steps> Partitioned<T> {
     }
 }
 
-impl<T: Stored> Stored for Partitioned<T> {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.head);
-        out.put(&self.members);
-        out.put(&self.tail);
-        out.number(self.direct as usize);
-        out.number(self.class_bits as usize);
-        out.put(&self.is_coded);
-        out.put(&self.codes);
-        out.put(&self.coded_before);
-        out.put(&self.meanings);
+stored! {
+    Partitioned<T: Stored> {
+        head, members, tail,
+        direct <= Blocks::MAX_ALPHABET as usize, class_bits <= u8::BITS as usize,
+        is_coded, codes, coded_before, meanings
     }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let sequence = Self {
-            head: input.get()?,
-            members: input.get()?,
-            tail: input.get()?,
-            direct: input.number_up_to(Blocks::MAX_ALPHABET as usize)? as u32,
-            class_bits: input.number_up_to(u8::BITS as usize)? as u32,
-            is_coded: input.get()?,
-            codes: input.get()?,
-            coded_before: input.get()?,
-            meanings: input.get()?,
-        };
-        ensure(sequence.is_coded.len() <= super::MAX_LEN, "alphabet size")?;
-        Ok(sequence)
-    }
+    ensure(is_coded.len() <= super::MAX_LEN, "alphabet size")?;
 }

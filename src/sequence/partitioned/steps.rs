@@ -183,10 +183,7 @@ impl<T: Steps> Steps for Partitioned<T> {
     }
 
     fn narrow(&self, batch: &mut [Search]) {
-        accelerated(
-            #[inline(always)]
-            || self.narrow_inlined(batch),
-        );
+        accelerated!(|| self.narrow_inlined(batch));
     }
 
     fn follow(&self, symbols: &[Symbol], rows: Rows) -> Rows {
@@ -194,10 +191,7 @@ impl<T: Steps> Steps for Partitioned<T> {
     }
 
     fn advance(&self, batch: &mut [Walk]) {
-        accelerated(
-            #[inline(always)]
-            || self.advance_inlined(batch),
-        );
+        accelerated!(|| self.advance_inlined(batch));
     }
 
     fn narrow_all(&self, range: Rows, out: &mut Vec<Search>) {

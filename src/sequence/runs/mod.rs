@@ -8,11 +8,10 @@ mod block;
 mod encode;
 mod steps;
 
-use super::{MAX_LEN, Row, Rows, Steps, Symbol, Unpack};
-use crate::Result;
+use super::{MAX_LEN, Row, Rows, Symbol, Unpack};
 use crate::bits::{Boundaries, EliasFano};
-use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
-use block::{Block, MOST_BYTES};
+use crate::store::{Slice, ensure, stored};
+use block::{Block, MOST_BYTES, MOST_LEN};
 
 /// Blocks start at multiples of this many bytes, so that 32 bits can name any of them.
 const OFFSET_UNIT: usize = 4;
@@ -98,32 +97,9 @@ impl Unpack for Runs {
     }
 }
 
-impl Stored for Runs {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.len());
-        out.number(self.run_count);
-        out.put(&self.symbols);
-        out.put(&self.blocks);
-        out.put(&self.offsets);
-        out.put(&self.holders);
-        out.put(&self.bytes);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let len = input.number_up_to(MAX_LEN)?;
-        let runs = Self {
-            len: len as Row,
-            run_count: input.number_up_to(len)?,
-            symbols: input.get()?,
-            blocks: input.get()?,
-            offsets: input.get()?,
-            holders: input.get()?,
-            bytes: input.get()?,
-        };
-        let block_count = runs.blocks.len();
-        let can_hold = len.div_ceil(block::MOST_LEN) <= block_count && block_count <= len;
-        ensure(can_hold && runs.offsets.len() == block_count, "number of blocks")?;
-        ensure(runs.symbols.len() <= MAX_LEN, "alphabet size")?;
-        Ok(runs)
-    }
+stored! {
+    Runs { len <= MAX_LEN, run_count <= len as usize, symbols, blocks, offsets, holders, bytes }
+    let can_hold = ((len as usize).div_ceil(MOST_LEN)..=len as usize).contains(&blocks.len());
+    ensure(can_hold && offsets.len() == blocks.len(), "number of blocks")?;
+    ensure(symbols.len() <= MAX_LEN, "alphabet size")?;
 }

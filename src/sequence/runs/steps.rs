@@ -94,19 +94,16 @@ impl Runs {
     /// The extended rank of `symbol` in a block that lacks it: its base in its next holder.
     #[inline(never)]
     fn rank_by_holders(&self, symbol: Symbol, number: usize) -> Row {
-        accelerated(
-            #[inline(always)]
-            || {
-                let ranks = self.ranks_of(symbol);
-                let index = self.holders.rank(self.holder_key(symbol, number));
-                let next = self.holders.get(index).wrapping_sub(self.holder_key(symbol, 0));
-                if index == self.holders.len() || next >= self.blocks.len() as u64 {
-                    return ranks.end;
-                }
-                let block = self.block(next as usize);
-                block.find(&ranks).map_or(ranks.end, |code| block.base(code))
-            },
-        )
+        accelerated!(|| {
+            let ranks = self.ranks_of(symbol);
+            let index = self.holders.rank(self.holder_key(symbol, number));
+            let next = self.holders.get(index).wrapping_sub(self.holder_key(symbol, 0));
+            if index == self.holders.len() || next >= self.blocks.len() as u64 {
+                return ranks.end;
+            }
+            let block = self.block(next as usize);
+            block.find(&ranks).map_or(ranks.end, |code| block.base(code))
+        })
     }
 
     #[inline(always)]
@@ -175,14 +172,11 @@ impl Steps for Runs {
     }
 
     fn narrow(&self, batch: &mut [Search]) {
-        accelerated(
-            #[inline(always)]
-            || {
-                for searches in batch.chunks_mut(LANES) {
-                    self.narrow_lanes(searches);
-                }
-            },
-        );
+        accelerated!(|| {
+            for searches in batch.chunks_mut(LANES) {
+                self.narrow_lanes(searches);
+            }
+        });
     }
 
     fn gains_from_order(&self) -> bool {
@@ -194,14 +188,11 @@ impl Steps for Runs {
     }
 
     fn advance(&self, batch: &mut [Walk]) {
-        accelerated(
-            #[inline(always)]
-            || {
-                for walks in batch.chunks_mut(LANES) {
-                    self.advance_lanes(walks);
-                }
-            },
-        );
+        accelerated!(|| {
+            for walks in batch.chunks_mut(LANES) {
+                self.advance_lanes(walks);
+            }
+        });
     }
 
     /// Tries the symbols of the blocks in `range`, or the whole alphabet if that is less work.
@@ -213,10 +204,7 @@ impl Steps for Runs {
         let [start, end] = self.spots(range.clone());
         let blocks = start.number..end.number + 1;
         if blocks.len() == 1 {
-            return accelerated(
-                #[inline(always)]
-                || self.edges_in_block([start, end], out),
-            );
+            return accelerated!(|| self.edges_in_block([start, end], out));
         }
         if blocks.len() > self.alphabet_size() as usize / 2 {
             return self.narrow_every_symbol(range, out);

@@ -6,7 +6,7 @@ use crate::bits::{PackedInts, bit_width, low_bits};
 use crate::sequence::audit::check_every_symbol;
 use crate::sequence::counting::count_smaller;
 use crate::sequence::{MAX_LEN, Row, Rows, Search, Steps, Symbol, Walk};
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{Stored, ensure, stored};
 
 /// A symbol is read as digits, highest first. A level holds one digit of every symbol, with the
 /// symbols sorted stably by their earlier digits, so a node is a stretch of its level.
@@ -184,33 +184,13 @@ impl<D: Steps> Steps for Tree<D> {
     }
 }
 
-impl<D: Stored> Stored for Level<D> {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.digits);
-        out.put(&self.shifts);
-    }
+stored!(Level<D: Stored> { digits, shifts });
 
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { digits: input.get()?, shifts: input.get()? })
-    }
-}
-
-impl<D: Stored> Stored for Tree<D> {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.alphabet_size as usize);
-        out.number(self.digit_bits);
-        out.put(&self.levels);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let alphabet_size = input.number_up_to(MAX_LEN)?;
-        let (digit_bits, levels): (_, Vec<Level<D>>) =
-            (input.number_up_to(u8::BITS as usize)?, input.get()?);
-        let leaves = levels.last().map(|level| level.shifts.len());
-        ensure(leaves == Some(alphabet_size.max(1)), "number of leaves")?;
-        ensure(digit_bits > 0 && (levels.len() - 1) * digit_bits < 32, "height of a tree")?;
-        Ok(Self { levels, digit_bits, alphabet_size: alphabet_size as Symbol })
-    }
+stored! {
+    Tree<D: Stored> { alphabet_size <= MAX_LEN, digit_bits <= u8::BITS as usize, levels }
+    let leaves = levels.last().map(|level| level.shifts.len());
+    ensure(leaves == Some(alphabet_size.max(1) as usize), "number of leaves")?;
+    ensure(digit_bits > 0 && (levels.len() - 1) * digit_bits < 32, "height of a tree")?;
 }
 
 #[test]

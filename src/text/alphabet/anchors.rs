@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use crate::Result;
 use crate::bits::EliasFano;
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::stored;
 
 /// The positions from one stored anchor to the next. It is the default distance between suffix
 /// samples, so the walk that reads a position passes its anchor anyway.
@@ -20,43 +19,37 @@ pub(crate) struct Anchor {
 
 /// The anchor of every multiple of [`BLOCK`] up to the number of positions.
 #[derive(Clone, Debug)]
-pub(super) struct Anchors(EliasFano);
+pub(super) struct Anchors {
+    offsets: EliasFano,
+}
 
 impl Anchors {
     pub(super) fn new(offsets: &[u32]) -> Self {
-        Self(EliasFano::new(offsets.iter().map(|&offset| offset.into())))
+        Self { offsets: EliasFano::new(offsets.iter().map(|&offset| offset.into())) }
     }
 
     /// The last anchor at or before `position`.
     pub(super) fn before(&self, position: usize) -> Anchor {
-        Anchor { position: position / BLOCK * BLOCK, offset: self.0.get(position / BLOCK) }
+        Anchor { position: position / BLOCK * BLOCK, offset: self.offsets.get(position / BLOCK) }
     }
 
     /// Whether each token in the block of `position` is known to be one byte.
     pub(super) fn is_narrow(&self, position: usize) -> bool {
         let block = position / BLOCK;
-        block + 1 < self.0.len()
-            && self.0.get(block + 1).wrapping_sub(self.0.get(block)) == BLOCK as u64
+        block + 1 < self.offsets.len()
+            && self.offsets.get(block + 1).wrapping_sub(self.offsets.get(block)) == BLOCK as u64
     }
 
     /// As [`Codec::cover`](super::Codec::cover).
     pub(super) fn cover(&self, offsets: Range<u64>) -> (Anchor, usize) {
-        let anchor = self.before(self.0.rank(offsets.start + 1).saturating_sub(1) * BLOCK);
+        let anchor = self.before(self.offsets.rank(offsets.start + 1).saturating_sub(1) * BLOCK);
         // Every token has at least one byte.
         let most = offsets.end.saturating_sub(anchor.offset) as usize;
-        (anchor, (self.0.rank(offsets.end) * BLOCK).min(anchor.position + most))
+        (anchor, (self.offsets.rank(offsets.end) * BLOCK).min(anchor.position + most))
     }
 }
 
-impl Stored for Anchors {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.0);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        input.get().map(Self)
-    }
-}
+stored!(Anchors { offsets });
 
 /// Takes the joined text from an anchor on, and keeps the part of it that is wanted.
 pub(super) struct Window<'a> {

@@ -97,11 +97,10 @@ fn present_bytes(text: &[u8], separators: usize) -> [u64; 4] {
 
 impl Stored for ByteCodec {
     fn write(&self, out: &mut Encoder) {
-        self.present.iter().for_each(|&word| out.number(word as usize));
+        out.put(&self.present);
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let mut word = || input.number().map(|word| word as u64);
-        Ok(Self::new([word()?, word()?, word()?, word()?]))
+        input.get().map(Self::new)
     }
 }

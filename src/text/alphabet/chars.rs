@@ -6,7 +6,7 @@ use super::symbols::{MAX_SYMBOLS, Symbols};
 use super::utf8::for_each_char;
 use crate::Result;
 use crate::sequence::Symbol;
-use crate::store::{Decoder, Encoder, Scratch, Slice, Stored, ensure};
+use crate::store::{Scratch, Slice, ensure, stored};
 
 /// The byte values beyond ASCII, each of which can stand outside any character.
 const STRAY_BYTES: usize = 128;
@@ -119,15 +119,7 @@ fn width(key: u32) -> usize {
     size_of::<u32>() - (key | IN_FIRST_BYTE).trailing_zeros() as usize / 8
 }
 
-impl Stored for CharCodec {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.keys);
-        out.put(&self.anchors);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let codec = Self { keys: input.get()?, anchors: input.get()? };
-        ensure(codec.keys.len() <= MAX_SYMBOLS, "number of characters")?;
-        Ok(codec)
-    }
+stored! {
+    CharCodec { keys, anchors }
+    ensure(keys.len() <= MAX_SYMBOLS, "number of characters")?;
 }

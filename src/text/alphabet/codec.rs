@@ -10,7 +10,7 @@ use super::kinds::Alphabet;
 use super::symbols::Symbols;
 use super::words::{UnicodeVersion, WordCodec};
 use crate::sequence::Symbol;
-use crate::store::{Decoder, Encoder, Scratch, Stored};
+use crate::store::{Decoder, Encoder, Scratch, Stored, unknown_tag};
 use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// One shard's mapping between its joined text and its symbols.
@@ -19,7 +19,8 @@ use crate::{Error, ErrorKind, Result, Setting, message};
 pub(crate) enum Codec {
     Bytes(ByteCodec),
     Chars(CharCodec),
-    Words(WordCodec),
+    /// With the rules that cut the words.
+    Words(UnicodeVersion, WordCodec),
     U16(IdCodec<2>),
     U32(IdCodec<4>),
 }
@@ -30,7 +31,7 @@ macro_rules! with_codec {
         match $any {
             Codec::Bytes($codec) => $body,
             Codec::Chars($codec) => $body,
-            Codec::Words($codec) => $body,
+            Codec::Words(_, $codec) => $body,
             Codec::U16($codec) => $body,
             Codec::U32($codec) => $body,
         }
@@ -47,10 +48,11 @@ impl Codec {
         fn any<C>(wrap: fn(C) -> Codec, (codec, symbols): (C, Symbols)) -> (Codec, Symbols) {
             (wrap(codec), symbols)
         }
+        let words = |codec| Self::Words(UnicodeVersion::CURRENT, codec);
         Ok(match alphabet {
             Alphabet::Bytes => any(Self::Bytes, ByteCodec::encode(text, separators)?),
             Alphabet::Chars => any(Self::Chars, CharCodec::encode(text, separators)?),
-            Alphabet::Words => any(Self::Words, WordCodec::encode(text, separators)?),
+            Alphabet::Words => any(words, WordCodec::encode(text, separators)?),
             Alphabet::U16 => any(Self::U16, IdCodec::encode(text, separators)?),
             Alphabet::U32 => any(Self::U32, IdCodec::encode(text, separators)?),
         })
@@ -60,7 +62,7 @@ impl Codec {
         match self {
             Self::Bytes(_) => Alphabet::Bytes,
             Self::Chars(_) => Alphabet::Chars,
-            Self::Words(_) => Alphabet::Words,
+            Self::Words(..) => Alphabet::Words,
             Self::U16(_) => Alphabet::U16,
             Self::U32(_) => Alphabet::U32,
         }
@@ -70,7 +72,7 @@ impl Codec {
     pub(crate) fn check_unicode(&self) -> Result<()> {
         let ours = UnicodeVersion::CURRENT;
         match self {
-            Self::Words(WordCodec { unicode: theirs, .. }) if *theirs != ours => {
+            Self::Words(theirs, _) if *theirs != ours => {
                 let message = message!(
                     "its words were cut by Unicode {theirs} and this sidx has {ours}, so a few \
                      patterns may be missed";
@@ -113,7 +115,7 @@ impl Codec {
     pub(crate) fn cover(&self, offsets: Range<u64>) -> (Anchor, usize) {
         match self {
             Self::Chars(codec) => codec.anchors.cover(offsets),
-            Self::Words(codec) => codec.anchors.cover(offsets),
+            Self::Words(_, codec) => codec.anchors.cover(offsets),
             _ => {
                 let anchor = Anchor { position: offsets.start as usize, offset: offsets.start };
                 (anchor, offsets.end as usize)
@@ -132,7 +134,7 @@ impl Codec {
         match self {
             Self::Bytes(codec) => codec.decode(symbols, out),
             Self::Chars(codec) => codec.text(symbols, Window::new(from, offsets, out)),
-            Self::Words(codec) => codec.text(from, symbols, Window::new(from, offsets, out)),
+            Self::Words(_, codec) => codec.text(from, symbols, Window::new(from, offsets, out)),
             Self::U16(codec) => codec.decode(symbols, out),
             Self::U32(codec) => codec.decode(symbols, out),
         }
@@ -143,7 +145,7 @@ impl Codec {
         match self {
             Self::Chars(codec) => codec.way_to(position),
             // The white space before a word is predicted from that word.
-            Self::Words(codec) => (codec.anchors.before(position), position + 1),
+            Self::Words(_, codec) => (codec.anchors.before(position), position + 1),
             _ => (Anchor { position, offset: position as u64 }, position),
         }
     }
@@ -154,48 +156,44 @@ impl Codec {
         let (passed, rest) = symbols.split_at(symbols.len().min(position - from.position));
         from.offset.wrapping_add(match self {
             Self::Chars(codec) => codec.width_of(passed),
-            Self::Words(codec) => codec.distance(from, passed, rest.first().copied()),
+            Self::Words(_, codec) => codec.distance(from, passed, rest.first().copied()),
             _ => passed.len(),
         } as u64)
     }
 }
 
-/// What an alphabet section starts with. A tag is stored as its index in this list.
-#[derive(Clone, Copy)]
-enum Tag {
-    Bytes,
-    Chars,
-    /// Words without their version of Unicode, as format 1 has them.
-    UnversionedWords,
-    U16,
-    U32,
-    Words,
-}
+/// The tags that an alphabet section starts with.
+const BYTES: usize = 0;
+const CHARS: usize = 1;
+/// Words without their version of Unicode, as format 1 has them.
+const UNVERSIONED_WORDS: usize = 2;
+const U16: usize = 3;
+const U32: usize = 4;
+const WORDS: usize = 5;
 
 impl Stored for Codec {
     fn write(&self, out: &mut Encoder) {
-        let tag = match self {
-            Self::Bytes(_) => Tag::Bytes,
-            Self::Chars(_) => Tag::Chars,
-            Self::Words(_) => Tag::Words,
-            Self::U16(_) => Tag::U16,
-            Self::U32(_) => Tag::U32,
-        };
-        out.number(tag as usize);
-        with_codec!(self, codec => out.put(codec));
+        match self {
+            Self::Bytes(codec) => out.tagged(BYTES, codec),
+            Self::Chars(codec) => out.tagged(CHARS, codec),
+            Self::Words(unicode, codec) => {
+                out.tagged(WORDS, &unicode.0);
+                out.put(codec);
+            }
+            Self::U16(codec) => out.tagged(U16, codec),
+            Self::U32(codec) => out.tagged(U32, codec),
+        }
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let tags = [Tag::Bytes, Tag::Chars, Tag::UnversionedWords, Tag::U16, Tag::U32, Tag::Words];
-        Ok(match input.tag("alphabet", &tags)? {
-            Tag::Bytes => Self::Bytes(input.get()?),
-            Tag::Chars => Self::Chars(input.get()?),
-            Tag::UnversionedWords => {
-                Self::Words(WordCodec::read_after(UnicodeVersion::OF_FORMAT_1, input)?)
-            }
-            Tag::Words => Self::Words(input.get()?),
-            Tag::U16 => Self::U16(input.get()?),
-            Tag::U32 => Self::U32(input.get()?),
+        Ok(match input.number()? {
+            BYTES => Self::Bytes(input.get()?),
+            CHARS => Self::Chars(input.get()?),
+            UNVERSIONED_WORDS => Self::Words(UnicodeVersion::OF_FORMAT_1, input.get()?),
+            WORDS => Self::Words(UnicodeVersion(input.get()?), input.get()?),
+            U16 => Self::U16(input.get()?),
+            U32 => Self::U32(input.get()?),
+            tag => return Err(unknown_tag("alphabet", tag)),
         })
     }
 }

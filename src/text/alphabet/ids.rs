@@ -8,7 +8,7 @@ use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::bits::{BitVector, BitWriter, EliasFano};
 use crate::sequence::Symbol;
-use crate::store::{Decoder, Encoder, Scratch, Stored, ensure};
+use crate::store::{Decoder, Encoder, Scratch, Stored, ensure, unknown_tag};
 
 /// A bit vector is kept while it takes no more than this for each id that occurs, or is small.
 const MOST_BITS_PER_ID: usize = 16;
@@ -32,14 +32,11 @@ impl<const WIDTH: usize> IdCodec<WIDTH> {
         let ids = pieces(units.len(), separators).flat_map(|piece| &units[piece]).map(id_of);
         let codec = Self::of(ids, bytemuck::cast_slice_mut(&mut symbols));
         symbols.par_chunks_mut(JOB_LEN).zip(units.par_chunks(JOB_LEN)).for_each(|(out, units)| {
-            accelerated(
-                #[inline(always)]
-                || {
-                    for (symbol, unit) in out.iter_mut().zip(units) {
-                        *symbol = codec.symbol_of(id_of(unit)) as i32;
-                    }
-                },
-            );
+            accelerated!(|| {
+                for (symbol, unit) in out.iter_mut().zip(units) {
+                    *symbol = codec.symbol_of(id_of(unit)) as i32;
+                }
+            });
         });
         separators.iter().for_each(|&at| symbols[at as usize] = 0);
         drop(text);
@@ -124,14 +121,11 @@ impl<const WIDTH: usize> IdCodec<WIDTH> {
 
     pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<Symbol>) -> bool {
         let first = out.len();
-        accelerated(
-            #[inline(always)]
-            || {
-                for unit in pattern.as_chunks::<WIDTH>().0 {
-                    out.push(self.symbol_of(id_of(unit)));
-                }
-            },
-        );
+        accelerated!(|| {
+            for unit in pattern.as_chunks::<WIDTH>().0 {
+                out.push(self.symbol_of(id_of(unit)));
+            }
+        });
         !out[first..].contains(&0)
     }
 
@@ -140,14 +134,11 @@ impl<const WIDTH: usize> IdCodec<WIDTH> {
     }
 
     pub(super) fn decode(&self, symbols: &[Symbol], out: &mut Vec<u8>) {
-        accelerated(
-            #[inline(always)]
-            || {
-                for &symbol in symbols {
-                    out.extend_from_slice(&self.id(symbol).to_le_bytes()[..WIDTH]);
-                }
-            },
-        );
+        accelerated!(|| {
+            for &symbol in symbols {
+                out.extend_from_slice(&self.id(symbol).to_le_bytes()[..WIDTH]);
+            }
+        });
     }
 }
 
@@ -158,41 +149,26 @@ fn id_of<const WIDTH: usize>(unit: &[u8; WIDTH]) -> u32 {
     u32::from_le_bytes(bytes)
 }
 
-/// The kinds of [`IdCodec`]. Each is stored as its index in this list.
-#[derive(Clone, Copy)]
-enum Tag {
-    Run,
-    Dense,
-    Sparse,
-}
+/// The tags of the kinds of [`IdCodec`].
+const RUN: usize = 0;
+const DENSE: usize = 1;
+const SPARSE: usize = 2;
 
 impl<const WIDTH: usize> Stored for IdCodec<WIDTH> {
     fn write(&self, out: &mut Encoder) {
         match self {
-            Self::Run { first, len } => {
-                out.number(Tag::Run as usize);
-                out.number(*first as usize);
-                out.number(*len as usize);
-            }
-            Self::Dense(present) => {
-                out.number(Tag::Dense as usize);
-                out.put(present);
-            }
-            Self::Sparse(ids) => {
-                out.number(Tag::Sparse as usize);
-                out.put(ids);
-            }
+            Self::Run { first, len } => out.tagged(RUN, &[*first, *len]),
+            Self::Dense(present) => out.tagged(DENSE, present),
+            Self::Sparse(ids) => out.tagged(SPARSE, ids),
         }
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let codec = match input.tag("coding of ids", &[Tag::Run, Tag::Dense, Tag::Sparse])? {
-            Tag::Run => {
-                let mut number = || input.number_up_to(u32::MAX as usize).map(|it| it as u32);
-                Self::Run { first: number()?, len: number()? }
-            }
-            Tag::Dense => Self::Dense(input.get()?),
-            Tag::Sparse => Self::Sparse(input.get()?),
+        let codec = match input.number()? {
+            RUN => Self::Run { first: input.get()?, len: input.get()? },
+            DENSE => Self::Dense(input.get()?),
+            SPARSE => Self::Sparse(input.get()?),
+            tag => return Err(unknown_tag("coding of ids", tag)),
         };
         ensure(codec.len() <= MAX_SYMBOLS, "number of token ids")?;
         Ok(codec)

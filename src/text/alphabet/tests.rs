@@ -244,9 +244,9 @@ fn damage_gives_wrong_answers_and_nothing_worse() {
 fn words_remember_the_unicode_that_cut_them() {
     let Case { codec, .. } = Case::new(Alphabet::Words, &[b"one two".to_vec()]);
     assert!(codec.check_unicode().is_ok());
-    let Codec::Words(mut words) = codec else { unreachable!() };
-    words.unicode = UnicodeVersion([15, 1, 0]);
-    let error = round_trip(&Codec::Words(words)).check_unicode().unwrap_err();
+    let Codec::Words(_, words) = codec else { unreachable!() };
+    let older = Codec::Words(UnicodeVersion([15, 1, 0]), words);
+    let error = round_trip(&older).check_unicode().unwrap_err();
     assert_eq!(error.kind(), crate::ErrorKind::Unsupported);
     assert!(error.to_string().contains("Unicode 15.1.0"), "{error}");
 }

@@ -5,9 +5,8 @@ mod counter;
 use std::ops::Range;
 
 use super::varint;
-use crate::Result;
 use crate::bits::PackedInts;
-use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use crate::store::{Slice, ensure, stored};
 pub(super) use counter::Counter;
 use counter::{advance, last_number};
 
@@ -122,20 +121,9 @@ impl Runs<'_> {
     }
 }
 
-impl Stored for Names {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.len);
-        out.put(&self.bytes);
-        out.put(&self.offsets);
-        out.put(&self.firsts);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let len = input.number_up_to(u32::MAX as usize)?;
-        let names = Self { len, bytes: input.get()?, offsets: input.get()?, firsts: input.get()? };
-        ensure(names.offsets.len() == names.firsts.len(), "buckets of names")?;
-        Ok(names)
-    }
+stored! {
+    Names { len <= u32::MAX as usize, bytes, offsets, firsts }
+    ensure(offsets.len() == firsts.len(), "buckets of names")?;
 }
 
 /// Collects names in document order.
@@ -224,6 +212,7 @@ fn common_len<'a>(a: impl Iterator<Item = &'a u8>, b: impl Iterator<Item = &'a u
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::store::Stored;
     use crate::store::testing::{for_each_damage, round_trip};
 
     fn stored(names: &[Vec<u8>]) -> Names {

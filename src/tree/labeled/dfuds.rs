@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use crate::Result;
 use crate::bits::BitWriter;
-use crate::store::{Decoder, Encoder, Stored, clamped_sub};
+use crate::store::{clamped_sub, stored};
 use crate::tree::parentheses::Parentheses;
 use crate::tree::relation::Permutation;
 
@@ -134,12 +133,4 @@ impl Permutation for Dfuds {
     }
 }
 
-impl Stored for Dfuds {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.sequence);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { sequence: input.get()? })
-    }
-}
+stored!(Dfuds { sequence });

@@ -1,8 +1,7 @@
 //! How many ancestors of each node share a label with it: the paper's strings S_α.
 
-use crate::Result;
 use crate::bits::EliasFano;
-use crate::store::{Decoder, Encoder, Stored, clamp, clamped_sub};
+use crate::store::{clamp, clamped_sub, stored};
 use crate::tree::relation::PlainLists;
 
 /// The *level* of a node for one of its labels is the number of its ancestors with that label.
@@ -120,12 +119,4 @@ impl LabelLevels<'_> {
     }
 }
 
-impl Stored for Levels {
-    fn write(&self, out: &mut Encoder) {
-        [&self.recursive, &self.tables, &self.ones].into_iter().for_each(|list| out.put(list));
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { recursive: input.get()?, tables: input.get()?, ones: input.get()? })
-    }
-}
+stored!(Levels { recursive, tables, ones });

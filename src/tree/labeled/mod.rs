@@ -13,7 +13,7 @@ mod tests;
 use super::parentheses::{OrdinalTree, Parentheses};
 use super::relation::{ObjectAccess, PackedLists, PlainLists, RelationIndex};
 use crate::bits::cpu::accelerated;
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{ensure, stored};
 use crate::{Error, ErrorKind, Result};
 use dfuds::{Dfuds, parents};
 pub(crate) use label::Labeled;
@@ -124,14 +124,11 @@ impl<S: ObjectAccess> LabeledTree<S> {
 
     /// One more than the last node in the subtree of `node`.
     pub(crate) fn end(&self, node: usize) -> usize {
-        let size = accelerated(
-            #[inline(always)]
-            || {
-                let open = self.shape.bits().select1(node);
-                let parentheses = (self.shape.find_close(open) + 1).saturating_sub(open);
-                parentheses / 2
-            },
-        );
+        let size = accelerated!(|| {
+            let open = self.shape.bits().select1(node);
+            let parentheses = (self.shape.find_close(open) + 1).saturating_sub(open);
+            parentheses / 2
+        });
         node.saturating_add(size.max(1)).min(self.len())
     }
 
@@ -143,31 +140,25 @@ impl<S: ObjectAccess> LabeledTree<S> {
     /// The ancestor `levels` edges above `node`. `levels` must not be 0.
     fn level_ancestor(&self, node: usize, levels: usize) -> Option<usize> {
         let bits = self.shape.bits();
-        let found = accelerated(
-            #[inline(always)]
-            || {
-                let open = self.shape.backward(bits.select1(node), levels)?;
-                Some(bits.rank1(open))
-            },
-        );
+        let found = accelerated!(|| {
+            let open = self.shape.backward(bits.select1(node), levels)?;
+            Some(bits.rank1(open))
+        });
         found.filter(|&ancestor| ancestor < node)
     }
 
     /// Appends the children of `node`, whatever their labels.
     pub(crate) fn append_children(&self, node: usize, out: &mut Vec<u32>) {
         let bits = self.shape.bits();
-        accelerated(
-            #[inline(always)]
-            || {
-                let (mut child, mut open) = (node + 1, bits.select1(node) + 1);
-                while bits.get(open) && child < self.len() {
-                    out.push(child as u32);
-                    // A subtree has two parentheses for each of its nodes.
-                    let len = (self.shape.find_close(open) + 1).saturating_sub(open).max(2);
-                    (child, open) = (child + len / 2, open + len);
-                }
-            },
-        );
+        accelerated!(|| {
+            let (mut child, mut open) = (node + 1, bits.select1(node) + 1);
+            while bits.get(open) && child < self.len() {
+                out.push(child as u32);
+                // A subtree has two parentheses for each of its nodes.
+                let len = (self.shape.find_close(open) + 1).saturating_sub(open).max(2);
+                (child, open) = (child + len / 2, open + len);
+            }
+        });
     }
 }
 
@@ -178,27 +169,8 @@ impl LabeledTree<PackedLists> {
     }
 }
 
-impl Stored for LabeledTree<PackedLists> {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.store);
-        out.put(&self.shape);
-        out.put(&self.dfuds);
-        out.put(&self.in_pre_order);
-        out.put(&self.in_dfuds_order);
-        out.put(&self.levels);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let tree = Self {
-            store: input.get()?,
-            shape: input.get()?,
-            dfuds: input.get()?,
-            in_pre_order: input.get()?,
-            in_dfuds_order: input.get()?,
-            levels: input.get()?,
-        };
-        let nodes = [tree.in_pre_order.objects(), tree.in_dfuds_order.objects()];
-        ensure(nodes == [tree.shape.bits().ones(); 2], "number of nodes")?;
-        Ok(tree)
-    }
+stored! {
+    LabeledTree<PackedLists> { store, shape, dfuds, in_pre_order, in_dfuds_order, levels }
+    let nodes = [in_pre_order.objects(), in_dfuds_order.objects()];
+    ensure(nodes == [shape.bits().ones(); 2], "number of nodes")?;
 }

@@ -60,19 +60,16 @@ impl OrdinalTree {
     /// Moves each node to its parent, in stages so that the cache misses overlap. Returns false if
     /// one of them gains no leaves by that, as happens at the root and in a damaged tree.
     pub(crate) fn climb_all(&self, climbs: &mut [Climb]) -> bool {
-        accelerated(
-            #[inline(always)]
-            || {
-                let mut is_sound = true;
-                for batch in climbs.chunks_mut(BATCH) {
-                    self.find_spans(batch);
-                    for climb in batch {
-                        is_sound &= self.climb(climb).is_some();
-                    }
+        accelerated!(|| {
+            let mut is_sound = true;
+            for batch in climbs.chunks_mut(BATCH) {
+                self.find_spans(batch);
+                for climb in batch {
+                    is_sound &= self.climb(climb).is_some();
                 }
-                is_sound
-            },
-        )
+            }
+            is_sound
+        })
     }
 
     /// Gives each node that has no span yet the stretch from its first leaf to its last. Each loop

@@ -6,9 +6,8 @@
 use std::ops::{ControlFlow, Range};
 
 use super::scan::Extremes;
-use crate::Result;
 use crate::bits::{BitArray, PackedInts};
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{ensure, stored};
 
 /// The parentheses in a block.
 pub(super) const BLOCK: usize = 512;
@@ -168,26 +167,11 @@ impl Directory {
     }
 }
 
-impl Stored for Level {
-    fn write(&self, out: &mut Encoder) {
-        [&self.lows, &self.low_counts, &self.highs].into_iter().for_each(|field| out.put(field));
-    }
+stored!(Level { lows, low_counts, highs });
 
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { lows: input.get()?, low_counts: input.get()?, highs: input.get()? })
-    }
-}
-
-impl Stored for Directory {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.levels);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let levels: Vec<Level> = input.get()?;
-        let narrows = |pair: &[Level]| pair[0].lows.len().div_ceil(FAN_OUT) == pair[1].lows.len();
-        let has_top = levels.last().is_some_and(|top| top.lows.len() <= FAN_OUT);
-        ensure(has_top && levels.windows(2).all(narrows), "directory of parentheses")?;
-        Ok(Self { levels })
-    }
+stored! {
+    Directory { levels }
+    let narrows = |pair: &[Level]| pair[0].lows.len().div_ceil(FAN_OUT) == pair[1].lows.len();
+    let has_top = levels.last().is_some_and(|top| top.lows.len() <= FAN_OUT);
+    ensure(has_top && levels.windows(2).all(narrows), "directory of parentheses")?;
 }

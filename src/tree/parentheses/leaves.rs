@@ -2,9 +2,8 @@
 
 use super::directory::BLOCK;
 use super::scan::WORD;
-use crate::Result;
 use crate::bits::{BitArray, low_bits, select_in_word};
-use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use crate::store::{Slice, ensure, stored};
 
 const BLOCK_WORDS: usize = BLOCK / WORD;
 /// One leaf in this many has its block recorded for select.
@@ -103,17 +102,7 @@ impl Leaves {
     }
 }
 
-impl Stored for Leaves {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.len);
-        out.put(&self.before);
-        out.put(&self.select_blocks);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let len = input.number_up_to(u32::MAX as usize)?;
-        let leaves = Self { len, before: input.get()?, select_blocks: input.get()? };
-        ensure(!leaves.before.is_empty(), "directory of leaves")?;
-        Ok(leaves)
-    }
+stored! {
+    Leaves { len <= u32::MAX as usize, before, select_blocks }
+    ensure(!before.is_empty(), "directory of leaves")?;
 }

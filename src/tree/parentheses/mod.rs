@@ -35,7 +35,7 @@ mod tests;
 use std::ops::Range;
 
 use crate::bits::{BitArray, BitVector, BitWriter};
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{Stored, ensure, stored};
 use crate::{Error, ErrorKind, Result};
 pub(crate) use climb::Climb;
 use leaves::Leaves;
@@ -153,15 +153,7 @@ impl OrdinalTree {
     }
 }
 
-impl Stored for OrdinalTree {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.parentheses);
-        out.put(&self.leaves);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let tree = Self { parentheses: input.get()?, leaves: input.get()? };
-        ensure((1..=tree.node_count()).contains(&tree.leaf_count()), "number of leaves")?;
-        Ok(tree)
-    }
+stored! {
+    OrdinalTree { parentheses, leaves }
+    ensure((1..=parentheses.bits().ones()).contains(&leaves.len()), "number of leaves")?;
 }

@@ -3,16 +3,6 @@
 use super::{Node, OrdinalTree};
 use crate::bits::cpu::accelerated;
 
-/// Runs an operation that counts bits with the CPU's instruction for that.
-macro_rules! counting {
-    ($work:expr) => {
-        accelerated(
-            #[inline(always)]
-            || $work,
-        )
-    };
-}
-
 impl OrdinalTree {
     /// Whether `node` has no children.
     #[inline]
@@ -30,7 +20,7 @@ impl OrdinalTree {
         if levels == 0 {
             return Some(node);
         }
-        counting!(self.parentheses.backward(node.0, levels).map(Node))
+        accelerated!(|| self.parentheses.backward(node.0, levels).map(Node))
     }
 
     /// The first child of any node but a leaf.
@@ -41,30 +31,30 @@ impl OrdinalTree {
 
     /// The child of the same parent that comes after `node`.
     pub fn next_sibling(&self, node: Node) -> Option<Node> {
-        counting!(self.node_at(self.close(node) + 1))
+        accelerated!(|| self.node_at(self.close(node) + 1))
     }
 
     /// The number of edges between the root and `node`.
     pub fn depth(&self, node: Node) -> usize {
-        counting!(self.parentheses.excess(node.0).max(0) as usize)
+        accelerated!(|| self.parentheses.excess(node.0).max(0) as usize)
     }
 
     /// The number of children.
     pub fn degree(&self, node: Node) -> usize {
         // Inside a node, the excess is at its lowest just after each child closes.
-        counting!(self.parentheses.extremes(node.0 + 1..self.close(node)).low_count)
+        accelerated!(|| self.parentheses.extremes(node.0 + 1..self.close(node)).low_count)
     }
 
     /// The number of siblings before `node`.
     pub fn child_rank(&self, node: Node) -> usize {
         let Some(parent) = self.parent(node) else { return 0 };
-        counting!(self.parentheses.extremes(parent.0 + 1..node.0).low_count)
+        accelerated!(|| self.parentheses.extremes(parent.0 + 1..node.0).low_count)
     }
 
     /// The child of `node` that has `rank` siblings before it.
     pub fn child_select(&self, node: Node, rank: usize) -> Option<Node> {
         // The excess is at this floor after the node opens, and after each of its children closes.
-        let position = counting!({
+        let position = accelerated!(|| {
             let floor = self.parentheses.excess(node.0 + 1);
             self.parentheses.select_floor(node.0..self.close(node), floor, rank)
         });
@@ -73,17 +63,17 @@ impl OrdinalTree {
 
     /// The number of nodes before `node` in pre-order.
     pub fn pre_order_rank(&self, node: Node) -> usize {
-        counting!(self.bits().rank1(node.0))
+        accelerated!(|| self.bits().rank1(node.0))
     }
 
     /// The node that has `rank` nodes before it in pre-order.
     pub fn pre_order_select(&self, rank: usize) -> Option<Node> {
-        (rank < self.node_count()).then(|| Node(counting!(self.bits().select1(rank))))
+        (rank < self.node_count()).then(|| Node(accelerated!(|| self.bits().select1(rank))))
     }
 
     /// The number of nodes before `node` in post-order.
     pub fn post_order_rank(&self, node: Node) -> usize {
-        counting!(self.bits().rank0(self.close(node)))
+        accelerated!(|| self.bits().rank0(self.close(node)))
     }
 
     /// The node that has `rank` nodes before it in post-order.
@@ -91,7 +81,7 @@ impl OrdinalTree {
         if rank >= self.node_count() {
             return None;
         }
-        counting!({
+        accelerated!(|| {
             let close = self.bits().select0(rank);
             Some(Node(self.parentheses.find_open(close)))
         })
@@ -99,7 +89,7 @@ impl OrdinalTree {
 
     /// The number of leaves before `node` in pre-order.
     pub fn leaf_rank(&self, node: Node) -> usize {
-        counting!(self.leaves_before(node.0))
+        accelerated!(|| self.leaves_before(node.0))
     }
 
     /// The leaf that has `rank` leaves before it.
@@ -108,7 +98,7 @@ impl OrdinalTree {
         if rank >= leaves.len() {
             return None;
         }
-        counting!({
+        accelerated!(|| {
             let block = leaves.block_of(rank);
             Some(Node(leaves.select_in(bits, block, rank)))
         })
@@ -116,17 +106,17 @@ impl OrdinalTree {
 
     /// The number of leaves in the subtree of `node`.
     pub fn leaf_size(&self, node: Node) -> usize {
-        counting!(self.leaves_within(node.0..self.close(node)).len())
+        accelerated!(|| self.leaves_within(node.0..self.close(node)).len())
     }
 
     /// The number of nodes in the subtree of `node`, itself included.
     pub fn subtree_size(&self, node: Node) -> usize {
-        counting!((self.close(node) + 1).saturating_sub(node.0) / 2)
+        accelerated!(|| (self.close(node) + 1).saturating_sub(node.0) / 2)
     }
 
     /// The number of edges between `node` and its deepest descendant.
     pub fn subtree_height(&self, node: Node) -> usize {
-        counting!({
+        accelerated!(|| {
             let deepest = self.parentheses.extremes(node.0..self.close(node)).high;
             deepest.saturating_sub(self.parentheses.excess(node.0 + 1)).max(0) as usize
         })
@@ -148,7 +138,7 @@ impl OrdinalTree {
     /// The depth of the lowest common ancestor of two nodes, of which `first` is not the later. The
     /// walk from one to the other stays inside that ancestor, so its lowest excess is one more.
     fn common_depth(&self, first: Node, second: Node) -> usize {
-        let low = counting!(self.parentheses.extremes(first.0..second.0 + 1).low);
+        let low = accelerated!(|| self.parentheses.extremes(first.0..second.0 + 1).low);
         low.clamp(1, u32::MAX as isize) as usize - 1
     }
 

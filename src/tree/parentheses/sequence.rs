@@ -4,9 +4,8 @@ use std::ops::Range;
 
 use super::directory::{BLOCK, Directory};
 use super::scan::{self, Extremes};
-use crate::Result;
 use crate::bits::{BitArray, BitVector};
-use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::store::{ensure, stored};
 
 /// A balanced sequence, in which a one opens and a zero closes.
 ///
@@ -155,16 +154,8 @@ fn excess(bits: &BitVector, position: usize) -> isize {
     2 * bits.rank1(position) as isize - position as isize
 }
 
-impl Stored for Parentheses {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.bits);
-        out.put(&self.directory);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let (bits, directory): (BitVector, Directory) = (input.get()?, input.get()?);
-        ensure(2 * bits.ones() == bits.len(), "balance of parentheses")?;
-        ensure(directory.blocks() == bits.len().div_ceil(BLOCK), "directory of parentheses")?;
-        Ok(Self { bits, directory })
-    }
+stored! {
+    Parentheses { bits, directory }
+    ensure(2 * bits.ones() == bits.len(), "balance of parentheses")?;
+    ensure(directory.blocks() == bits.len().div_ceil(BLOCK), "directory of parentheses")?;
 }

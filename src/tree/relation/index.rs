@@ -4,8 +4,7 @@ use super::access::ObjectAccess;
 use super::holders::{Holders, Storage};
 use super::pairs::{PairIndex, Pairs, Permutation};
 use super::rows::Rows;
-use crate::Result;
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::stored;
 
 /// Rank and select for each label of a relation.
 ///
@@ -53,13 +52,4 @@ impl RelationIndex {
     }
 }
 
-impl Stored for RelationIndex {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.pairs);
-        out.put(&self.rows);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { pairs: input.get()?, rows: input.get()? })
-    }
-}
+stored!(RelationIndex { pairs, rows });

@@ -2,7 +2,7 @@
 
 use super::access::ObjectAccess;
 use crate::bits::{BitVector, EliasFano, PackedInts};
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::stored;
 use crate::{Error, ErrorKind, Result};
 
 /// Objects, pairs and labels all number fewer than this.
@@ -135,15 +135,7 @@ impl Renumbering {
     }
 }
 
-impl Stored for Renumbering {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.is_frequent);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { is_frequent: input.get()? })
-    }
-}
+stored!(Renumbering { is_frequent });
 
 /// The part of a sorted list that is below `end`.
 pub(super) fn below(end: u32, list: &[u32]) -> &[u32] {
@@ -188,14 +180,4 @@ impl ObjectAccess for PackedLists {
     }
 }
 
-impl Stored for PackedLists {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.objects);
-        out.put(&self.columns);
-        out.put(&self.pairs);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { objects: input.number_up_to(LIMIT)?, columns: input.get()?, pairs: input.get()? })
-    }
-}
+stored!(PackedLists { objects <= LIMIT, columns, pairs });

@@ -18,7 +18,7 @@ mod table;
 pub(super) mod tests;
 
 use crate::Result;
-use crate::store::{Decoder, Encoder, Stored};
+use crate::store::stored;
 pub use access::ObjectAccess;
 pub(crate) use holders::Holders;
 pub(crate) use index::RelationIndex;
@@ -119,13 +119,4 @@ impl Relation<PackedLists> {
     }
 }
 
-impl Stored for Relation<PackedLists> {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.store);
-        out.put(&self.index);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { store: input.get()?, index: input.get()? })
-    }
-}
+stored!(Relation<PackedLists> { store, index });

@@ -6,11 +6,10 @@
 
 use super::access::ObjectAccess;
 use super::lists::{LIMIT, below, columns};
-use crate::Result;
 use crate::bits::EliasFano;
 use crate::sequence::gor::{GorOptions, SuccinctIndex};
 use crate::sequence::{Access, Plain};
-use crate::store::{Decoder, Encoder, Stored, clamp, clamped_sub};
+use crate::store::{clamp, clamped_sub, stored};
 
 /// Another order of a store's objects, so that one store serves two indexes (Lemma 5).
 pub(crate) trait Permutation {
@@ -87,20 +86,4 @@ impl Access for Pairs<'_> {
     }
 }
 
-impl Stored for PairIndex {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.objects);
-        out.number(self.labels as usize);
-        out.put(&self.columns);
-        out.put(&self.string);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self {
-            objects: input.number_up_to(LIMIT)?,
-            labels: input.number_up_to(LIMIT)? as u32,
-            columns: input.get()?,
-            string: input.get()?,
-        })
-    }
-}
+stored!(PairIndex { objects <= LIMIT, labels <= LIMIT, columns, string });

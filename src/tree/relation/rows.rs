@@ -5,10 +5,9 @@ use std::ops::Range;
 
 use super::lists::LIMIT;
 use super::table::Table;
-use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::bits::{EliasFano, PackedInts, bit_width};
-use crate::store::{Decoder, Encoder, Stored, clamp, clamped_sub};
+use crate::store::{clamp, clamped_sub, stored};
 
 /// More than there can be classes: two for each power of two.
 const MOST_CLASSES: u64 = 64;
@@ -165,16 +164,13 @@ impl Row<'_> {
     /// Passes the runs, from the last that starts at or before `object` on, to `visit` for as long
     /// as that returns true.
     pub(super) fn visit_runs(&self, object: usize, mut visit: impl FnMut(Range<usize>) -> bool) {
-        accelerated(
-            #[inline(always)]
-            || {
-                let last = self.last_run_before(object.saturating_add(1));
-                let mut run = last.unwrap_or(self.runs.start);
-                while run < self.runs.end && visit(self.run(run)) {
-                    run += 1;
-                }
-            },
-        );
+        accelerated!(|| {
+            let last = self.last_run_before(object.saturating_add(1));
+            let mut run = last.unwrap_or(self.runs.start);
+            while run < self.runs.end && visit(self.run(run)) {
+                run += 1;
+            }
+        });
     }
 
     /// The last of the row's runs that starts before the object `end`.
@@ -199,26 +195,6 @@ impl Row<'_> {
     }
 }
 
-impl Stored for Rows {
-    fn write(&self, out: &mut Encoder) {
-        out.number(self.objects);
-        out.put(&self.addresses);
-        out.put(&self.classes);
-    }
+stored!(Rows { objects <= LIMIT, addresses, classes });
 
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let objects = input.number_up_to(LIMIT)?;
-        Ok(Self { objects, addresses: input.get()?, classes: input.get()? })
-    }
-}
-
-impl Stored for Class {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.starts);
-        out.put(&self.sums);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self { starts: input.get()?, sums: input.get()? })
-    }
-}
+stored!(Class { starts, sums });

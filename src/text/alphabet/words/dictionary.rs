@@ -1,8 +1,7 @@
 //! The distinct words of a shard, in order, each stored as what it adds to the one before.
 
-use crate::Result;
 use crate::bits::PackedInts;
-use crate::store::{Decoder, Encoder, Slice, Stored};
+use crate::store::{Slice, stored};
 use crate::text::alphabet::symbols::MAX_SYMBOLS;
 use crate::text::varint;
 
@@ -141,19 +140,4 @@ impl<'a> Entry<'a> {
     }
 }
 
-impl Stored for Dictionary {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.bucket_starts);
-        out.put(&self.entries);
-        out.number(self.len);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let (bucket_starts, entries): (_, Slice<u8>) = (input.get()?, input.get()?);
-        Ok(Self {
-            len: input.number_up_to(entries.len().min(MAX_SYMBOLS))?,
-            bucket_starts,
-            entries,
-        })
-    }
-}
+stored!(Dictionary { bucket_starts, entries, len <= entries.len().min(MAX_SYMBOLS) });

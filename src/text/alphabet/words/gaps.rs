@@ -6,9 +6,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::interner::Interner;
-use crate::Result;
 use crate::bits::{BitArray, BitWriter, EliasFano, PackedInts, bit_width};
-use crate::store::{Decoder, Encoder, Slice, Stored, clamp};
+use crate::store::{Slice, clamp, stored};
 use crate::text::alphabet::anchors::BLOCK;
 
 /// Each ASCII punctuation mark is a class of its own, after these.
@@ -242,24 +241,6 @@ impl<'a> GapReader<'a> {
     }
 }
 
-impl Stored for Gaps {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.bytes);
-        out.put(&self.bounds);
-        out.put(&self.predictions);
-        out.number(self.rice_width);
-        out.put(&self.misses);
-        out.put(&self.block_starts);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self {
-            bytes: input.get()?,
-            bounds: input.get()?,
-            predictions: input.get()?,
-            rice_width: input.number_up_to(BLOCK.ilog2() as usize)?,
-            misses: input.get()?,
-            block_starts: input.get()?,
-        })
-    }
+stored! {
+    Gaps { bytes, bounds, predictions, rice_width <= BLOCK.ilog2() as usize, misses, block_starts }
 }

@@ -13,7 +13,7 @@ use super::joined::pieces;
 use super::symbols::Symbols;
 use crate::Result;
 use crate::sequence::Symbol;
-use crate::store::{Decoder, Encoder, Scratch, Stored};
+use crate::store::{Scratch, stored};
 use dictionary::{Dictionary, Entry};
 use gaps::Gaps;
 use interner::Interner;
@@ -28,7 +28,6 @@ pub(crate) struct WordCodec {
     dictionary: Dictionary,
     gaps: Gaps,
     pub(super) anchors: Anchors,
-    pub(super) unicode: UnicodeVersion,
 }
 
 impl WordCodec {
@@ -62,8 +61,7 @@ impl WordCodec {
         drop(text);
         let mut by_number = vec![0; order.len() + 1];
         (1..).zip(order).for_each(|(symbol, number)| by_number[number as usize] = symbol);
-        let codec = Self { len, dictionary, gaps, anchors, unicode: UnicodeVersion::CURRENT };
-        Ok((codec, Symbols::renumbered(symbols, by_number)?))
+        Ok((Self { len, dictionary, gaps, anchors }, Symbols::renumbered(symbols, by_number)?))
     }
 
     pub(super) fn alphabet_size(&self) -> Symbol {
@@ -141,30 +139,4 @@ fn gap_ranges<'a>(
     })
 }
 
-impl Stored for WordCodec {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.unicode);
-        out.number(self.len);
-        out.put(&self.dictionary);
-        out.put(&self.gaps);
-        out.put(&self.anchors);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        let unicode = input.get()?;
-        Self::read_after(unicode, input)
-    }
-}
-
-impl WordCodec {
-    /// Reads all that follows the version of Unicode, which is all that format 1 has.
-    pub(super) fn read_after(unicode: UnicodeVersion, input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self {
-            unicode,
-            len: input.number()?,
-            dictionary: input.get()?,
-            gaps: input.get()?,
-            anchors: input.get()?,
-        })
-    }
-}
+stored!(WordCodec { len, dictionary, gaps, anchors });

@@ -5,36 +5,23 @@
 
 use std::fmt;
 
-use crate::Result;
-use crate::store::{Decoder, Encoder, Stored};
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::text::alphabet) struct UnicodeVersion(pub(in crate::text::alphabet) [usize; 3]);
+pub(crate) struct UnicodeVersion(pub(crate) [usize; 3]);
 
 impl UnicodeVersion {
     /// The rules of this program.
-    pub(in crate::text::alphabet) const CURRENT: Self = {
+    pub(crate) const CURRENT: Self = {
         let (major, minor, update) = unicode_segmentation::UNICODE_VERSION;
         Self([major as usize, minor as usize, update as usize])
     };
 
     /// The rules of the release that wrote format 1, which does not record them.
-    pub(in crate::text::alphabet) const OF_FORMAT_1: Self = Self([18, 0, 0]);
+    pub(crate) const OF_FORMAT_1: Self = Self([18, 0, 0]);
 }
 
 impl fmt::Display for UnicodeVersion {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [major, minor, update] = self.0;
         write!(f, "{major}.{minor}.{update}")
-    }
-}
-
-impl Stored for UnicodeVersion {
-    fn write(&self, out: &mut Encoder) {
-        self.0.into_iter().for_each(|number| out.number(number));
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        Ok(Self([input.number()?, input.number()?, input.number()?]))
     }
 }
