@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 /// The first number of `range` that is not `is_before`, or its end. All that are must come first.
+#[inline(always)]
 pub(crate) fn partition_point(
     mut range: Range<usize>,
     mut is_before: impl FnMut(usize) -> bool,

@@ -1,6 +1,6 @@
 //! Sorted lists of integers in the Elias-Fano code.
 
-use super::{BitArray, BitVector, BitWriter, Selection, bit_width, low_bits};
+use super::{BitArray, BitVector, BitWriter, Selection, bit_width, low_bits, partition_point};
 use crate::store::{clamp, clamped_sub, stored};
 
 /// A non-decreasing list of `m` integers up to `u` in about `m (2 + log(u / m))` bits.
@@ -86,17 +86,9 @@ impl EliasFano {
         if high >= self.highs.len() - self.len() {
             return self.len();
         }
-        let mut start = if high == 0 { 0 } else { self.count_through(high - 1) };
-        let mut end = self.count_through(high);
-        while start < end {
-            let middle = (start + end) / 2;
-            if self.low(middle) < bound & low_bits(self.low_width) {
-                start = middle + 1;
-            } else {
-                end = middle;
-            }
-        }
-        start
+        let start = if high == 0 { 0 } else { self.count_through(high - 1) };
+        let low = bound & low_bits(self.low_width);
+        partition_point(start..self.count_through(high), |index| self.low(index) < low)
     }
 
     /// Whether the list is sorted, and its directories are right.

@@ -25,7 +25,7 @@ pub(crate) struct FmIndex {
 
 impl FmIndex {
     pub(crate) fn from_parts(bwt: AnySequence, samples: Samples) -> Result<Self> {
-        let len = samples.text_len();
+        let len = samples.text_len;
         ensure(bwt.steps().len() == len + 1, "length of the BWT")?;
         Ok(Self { bwt, samples, len, readahead: Arc::default(), starts: Arc::default() })
     }
@@ -111,7 +111,7 @@ impl FmIndex {
     #[inline(always)]
     pub(super) fn pass_separator(&self, walk: &mut Walk) {
         if walk.symbol == SEPARATOR {
-            let (rank, end_rank) = (walk.row, self.samples.end_rank());
+            let (rank, end_rank) = (walk.row, self.samples.end_rank);
             walk.row = if rank == end_rank { 0 } else { rank + Row::from(rank < end_rank) };
             walk.run = 1;
         }

@@ -4,6 +4,7 @@
 
 use super::marks::{Bucket, Marks};
 use super::order::RowOrder;
+use super::samples::Kept;
 use super::{FmIndex, Position, Row, Rows, Symbol};
 use crate::bits::cpu::{Simd, prefetch, with_simd};
 use crate::bits::low_bits;
@@ -61,10 +62,13 @@ impl FmIndex {
         &self,
         intervals: impl IntoIterator<Item = Rows>,
     ) -> Result<Vec<Position>> {
-        if let Some(samples) = self.samples.by_runs() {
-            return self.positions_by_runs(samples, &mut intervals.into_iter());
-        }
-        let suffixes = self.samples.suffixes().ok_or_else(count_only)?;
+        let suffixes = match &self.samples.kept {
+            Kept::Suffixes(suffixes) => suffixes,
+            Kept::Runs(_, samples) => {
+                return self.positions_by_runs(samples, &mut intervals.into_iter());
+            }
+            Kept::Checkpoints(_) => return Err(count_only()),
+        };
         let (mut groups, mut slots) = (Vec::new(), 0);
         for rows in intervals {
             for row in rows.clone().step_by(GROUP_ROWS as usize) {

@@ -27,16 +27,16 @@ pub(super) struct Sample {
 /// the `--sample` of the build, except in a count-only index and in the `runs` layout.
 #[derive(Clone, Debug)]
 pub(crate) struct Samples {
-    text_len: usize,
+    pub(super) text_len: usize,
     stride: usize,
     /// How many separators precede the end of the text in the BWT.
-    end_rank: Row,
-    kept: Kept,
+    pub(super) end_rank: Row,
+    pub(super) kept: Kept,
 }
 
 /// The ways between rows and positions that an index has.
 #[derive(Clone, Debug)]
-enum Kept {
+pub(super) enum Kept {
     /// Both ways, in one structure. This is the usual kind.
     Suffixes(Box<SampledSuffixes>),
     /// Only the row of each sampled position, in a count-only index.
@@ -118,28 +118,6 @@ impl Samples {
     /// The distance between the positions from which text can be read.
     pub(crate) fn stride(&self) -> usize {
         self.stride
-    }
-
-    pub(super) fn text_len(&self) -> usize {
-        self.text_len
-    }
-
-    pub(super) fn end_rank(&self) -> Row {
-        self.end_rank
-    }
-
-    pub(super) fn suffixes(&self) -> Option<&SampledSuffixes> {
-        match &self.kept {
-            Kept::Suffixes(suffixes) => Some(suffixes),
-            _ => None,
-        }
-    }
-
-    pub(super) fn by_runs(&self) -> Option<&RunSamples> {
-        match &self.kept {
-            Kept::Runs(_, samples) => Some(samples),
-            _ => None,
-        }
     }
 
     /// The position of the sample with this number.

@@ -72,18 +72,10 @@ impl Strings {
         kept
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.ends.len()
-    }
-
     #[inline]
     pub(crate) fn get(&self, number: usize) -> &[Symbol] {
-        &self.symbols[self.start(number)..self.ends[number]]
-    }
-
-    #[inline]
-    fn start(&self, number: usize) -> usize {
-        number.checked_sub(1).map_or(0, |before| self.ends[before])
+        let start = number.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.symbols[start..self.ends[number]]
     }
 }
 
@@ -91,7 +83,7 @@ impl Patterns for Strings {
     type Item = Symbol;
 
     fn len(&self) -> usize {
-        self.len()
+        self.ends.len()
     }
 
     #[inline]

@@ -37,7 +37,7 @@ pub(super) fn count_smaller(symbols: &[Symbol], alphabet_size: Symbol) -> Vec<Ro
 
 /// Replaces each count by the sum of those before it, and returns the sum of all.
 #[inline]
-pub(super) fn counts_to_starts(counts: &mut [u32]) -> u32 {
+pub(crate) fn counts_to_starts(counts: &mut [u32]) -> u32 {
     let mut sum = 0;
     for count in counts {
         sum += std::mem::replace(count, sum);

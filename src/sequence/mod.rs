@@ -25,6 +25,7 @@ mod wavelet;
 pub(crate) use any::AnySequence;
 pub(crate) use audit::audit;
 pub use compressed::CompressedStore;
+pub(crate) use counting::counts_to_starts;
 pub use gor::{Gor, GorOptions, GorVariant};
 pub(crate) use interface::Plain;
 pub use interface::{Access, Sequence};

@@ -4,6 +4,20 @@
 //! fit. So a number that came from an array is forced into range before it is used.
 //! On a sound index that never changes it, and the tests on sound indexes panic if it does.
 
+use std::cell::Cell;
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+static EXPECTS_SOUND: LazyLock<AtomicBool> = LazyLock::new(|| {
+    let is_asked = std::env::var_os("SIDX_EXPECT_SOUND").is_some_and(|value| value == "1");
+    (cfg!(test) || is_asked).into()
+});
+
+thread_local! {
+    /// Set by a unit test while it works on a structure that it has damaged.
+    pub(super) static IS_DAMAGING: Cell<bool> = const { Cell::new(false) };
+}
+
 /// `value`, which only damage can make larger than `most`.
 #[inline(always)]
 #[track_caller]
@@ -25,33 +39,14 @@ pub(crate) fn clamped_sub<T: Copy + Ord + std::ops::Sub<Output = T>>(value: T, l
 #[inline(always)]
 #[track_caller]
 pub(crate) fn only_through_damage() {
-    debug_assert!(!expectation::is_sound(), "a number from a sound index was out of range");
+    let is_sound = || EXPECTS_SOUND.load(Relaxed) && !IS_DAMAGING.get();
+    debug_assert!(!is_sound(), "a number from a sound index was out of range");
 }
 
 /// Makes a debug build panic whenever it has to force a stored number into range. For tests in
 /// which no index is damaged. `SIDX_EXPECT_SOUND=1` in the environment does the same.
 pub fn expect_sound_indexes() {
-    expectation::IS_SOUND.store(true, std::sync::atomic::Ordering::Relaxed);
-}
-
-pub(super) mod expectation {
-    use std::cell::Cell;
-    use std::sync::LazyLock;
-    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-    pub(super) static IS_SOUND: LazyLock<AtomicBool> = LazyLock::new(|| {
-        let is_asked = std::env::var_os("SIDX_EXPECT_SOUND").is_some_and(|value| value == "1");
-        (cfg!(test) || is_asked).into()
-    });
-
-    thread_local! {
-        /// Set by a unit test while it works on a structure that it has damaged.
-        pub(in crate::store) static IS_DAMAGING: Cell<bool> = const { Cell::new(false) };
-    }
-
-    pub(super) fn is_sound() -> bool {
-        IS_SOUND.load(Relaxed) && !IS_DAMAGING.get()
-    }
+    EXPECTS_SOUND.store(true, Relaxed);
 }
 
 #[cfg(test)]
@@ -67,7 +62,7 @@ mod tests {
 
     #[test]
     fn damage_is_forced_into_range() {
-        expectation::IS_DAMAGING.set(true);
+        IS_DAMAGING.set(true);
         assert_eq!([clamp(3, 2), clamp(1, 2), clamped_sub(2, 3), clamped_sub(3, 2)], [2, 1, 0, 1]);
     }
 }

@@ -1,6 +1,6 @@
 //! What the tests of every stored structure share.
 
-use super::clamp::expectation::IS_DAMAGING;
+use super::clamp::IS_DAMAGING;
 use super::coding::ALIGNMENT;
 use super::map::Shared;
 use super::{Decoder, Encoder, Stored};

@@ -15,7 +15,7 @@ mod length;
 mod overlaps;
 mod positions;
 mod repeats;
-mod stacks;
+mod stack;
 mod statistics;
 #[cfg(test)]
 mod tests;

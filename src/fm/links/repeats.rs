@@ -34,7 +34,7 @@ impl SuffixLinks {
         let (mut least_len, mut least_count) = (least.0.max(1), least.1.max(2));
         // The best repeats so far, with the worst of them on top.
         let mut best = BinaryHeap::new();
-        let mut nodes = self.tree.inner_nodes();
+        let mut nodes = self.tree.inner_nodes_from(0);
         // The inner nodes that have been met or skipped.
         let mut passed = 0;
         accelerated!(|| {

@@ -29,7 +29,7 @@ impl Counts {
     /// The second half of [`Self::items`].
     #[inline(always)]
     pub(super) fn finish(&self, cell: usize, selection: Selection) -> Keys {
-        match self {
+        let [start, end] = match self {
             Self::Unary(bits) => {
                 let zero = bits.finish_select::<false>(selection);
                 // The next zero is usually within a word, which saves a second select.
@@ -37,14 +37,11 @@ impl Counts {
                     64 => bits.select0(cell + 1),
                     count => zero + 1 + count as usize,
                 };
-                let (start, end) = (zero.wrapping_sub(cell), next.wrapping_sub(cell + 1));
-                Keys { start: start as u32, end: end as u32 }
+                [zero.wrapping_sub(cell) as u64, next.wrapping_sub(cell + 1) as u64]
             }
-            Self::Sums(sums) => {
-                let [start, end] = sums.finish_pair(cell, selection);
-                Keys { start: start as u32, end: end as u32 }
-            }
-        }
+            Self::Sums(sums) => sums.finish_pair(cell, selection),
+        };
+        Keys { start: start as u32, end: end as u32 }
     }
 
     /// The numbers of a cell's items. After the last cell, only their start means anything.

@@ -111,16 +111,12 @@ fn sort_chunks(
 }
 
 impl SuccinctIndex {
-    /// The plain form, which suits a string in which few symbols repeat.
-    pub(crate) fn new(string: &impl Access, options: GorOptions) -> Self {
-        Self::in_form(Form::Plain, string, options)
-    }
-
     /// Reads `string` three times. It must be one that [`super::Gor::new`] accepts.
+    /// The plain form suits a string in which few symbols repeat.
     ///
     /// Memory beyond the result is 8 bytes for each symbol of the alphabet, and `4 + 8 / t` for
     /// each position of one chunk.
-    pub(super) fn in_form(form: Form, string: &impl Access, options: GorOptions) -> Self {
+    pub(crate) fn new(form: Form, string: &impl Access, options: GorOptions) -> Self {
         let (len, alphabet_size) = (string.len(), string.alphabet_size());
         let (chunk_bits, chunks) = chunking(form, len, alphabet_size);
         let sizes = (alphabet_size as usize * chunks, len);

@@ -87,7 +87,7 @@ impl<S: Access> Gor<S> {
         let mut last = None;
         let starts_run = |symbol| last.replace(symbol) != Some(symbol);
         let run_starts = (0..store.len()).map(|at| store.access(at)).map(starts_run).collect();
-        let index = SuccinctIndex::in_form(Form::Lean, &store, options);
+        let index = SuccinctIndex::new(Form::Lean, &store, options);
         Ok(Self { store, index, runs: BitVector::new(run_starts) })
     }
 

@@ -22,7 +22,7 @@ impl CompressedGor {
     ) -> Result<Self> {
         let (store, index) = rayon::join(
             || CompressedStore::in_form(form, symbols, alphabet_size),
-            || SuccinctIndex::in_form(form, &Plain { symbols, alphabet_size }, options),
+            || SuccinctIndex::new(form, &Plain { symbols, alphabet_size }, options),
         );
         Ok(Self { store: store?, index })
     }

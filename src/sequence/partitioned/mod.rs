@@ -65,7 +65,7 @@ enum Home {
 }
 
 /// What turns an answer of a part into one of the whole: the true symbol, and its shift.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Meaning {
     symbol: Symbol,
     shift: Row,

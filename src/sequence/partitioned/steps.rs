@@ -13,22 +13,17 @@ use crate::store::ensure;
 
 /// The queries of a batch that go on past the head, and for each its index in the batch and
 /// what is needed to finish it.
+#[derive(Default)]
 struct Onward<Q, N> {
     queries: Vec<Q>,
     notes: Vec<(usize, N)>,
-}
-
-impl<Q, N> Onward<Q, N> {
-    fn new() -> Self {
-        Self { queries: Vec::new(), notes: Vec::new() }
-    }
 }
 
 impl<T: Steps> Partitioned<T> {
     #[inline(always)]
     fn narrow_inlined(&self, batch: &mut [Search]) {
         // Each symbol is replaced by its byte in the head.
-        let (mut members, mut tail) = (Onward::new(), Onward::new());
+        let (mut members, mut tail) = (Onward::default(), Onward::default());
         for (index, search) in batch.iter_mut().enumerate() {
             search.symbol = match self.home(search.symbol) {
                 Home::Head { code } => code,
@@ -97,7 +92,7 @@ impl<T: Steps> Partitioned<T> {
     #[inline(always)]
     fn advance_inlined(&self, batch: &mut [Walk]) {
         self.head.advance(batch);
-        let (mut members, mut tail) = (Onward::new(), Onward::new());
+        let (mut members, mut tail) = (Onward::default(), Onward::default());
         let (starts, rare_byte) = (self.starts(), self.rare_byte());
         let settle = |walk: &mut Walk, found: Walk, Meaning { symbol, shift }| {
             let row = found.row.wrapping_add(shift);

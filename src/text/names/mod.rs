@@ -5,7 +5,7 @@ mod counter;
 use std::ops::Range;
 
 use super::varint;
-use crate::bits::PackedInts;
+use crate::bits::{PackedInts, partition_point};
 use crate::store::{Slice, ensure, stored};
 pub(super) use counter::Counter;
 use counter::{advance, last_number};
@@ -72,16 +72,7 @@ impl Names {
     }
 
     fn bucket_of(&self, number: usize) -> usize {
-        let (mut bucket, mut end) = (0, self.firsts.len());
-        while bucket + 1 < end {
-            let middle = (bucket + end) / 2;
-            if self.firsts.get(middle) <= number as u64 {
-                bucket = middle;
-            } else {
-                end = middle;
-            }
-        }
-        bucket
+        partition_point(1..self.firsts.len(), |it| self.firsts.get(it) <= number as u64) - 1
     }
 
     /// The length of the start that a bucket's names share, and its runs.

@@ -32,12 +32,12 @@ pub(super) struct Dfuds {
 impl Dfuds {
     /// `parents` gives the parent of each node but the root, in pre-order. The result comes with
     /// the pre-order numbers of the nodes in DFUDS order.
-    pub(super) fn new<P: Iterator<Item = usize>>(
+    pub(super) fn new(
         nodes: usize,
-        parents: impl Fn() -> P,
+        parents: impl Iterator<Item = usize> + Clone,
     ) -> (Self, Vec<u32>) {
         let mut degrees = vec![0_u32; nodes];
-        parents().for_each(|parent| degrees[parent] += 1);
+        parents.clone().for_each(|parent| degrees[parent] += 1);
         let (mut bits, mut opened) = (BitWriter::default(), 1);
         bits.push(true);
         // The array is used again: each degree becomes the DFUDS number of the node's first child.
@@ -49,7 +49,7 @@ impl Dfuds {
             opened += degree;
         }
         let mut order = vec![0; nodes];
-        for (node, parent) in (1..).zip(parents()) {
+        for (node, parent) in (1..).zip(parents) {
             order[next_child[parent] as usize] = node;
             next_child[parent] += 1;
         }
@@ -112,7 +112,9 @@ impl Dfuds {
 }
 
 /// The parent of each node but the root, in pre-order.
-pub(super) fn parents(parentheses: impl Iterator<Item = bool>) -> impl Iterator<Item = usize> {
+pub(super) fn parents(
+    parentheses: impl Iterator<Item = bool> + Clone,
+) -> impl Iterator<Item = usize> + Clone {
     // The nodes that have been entered and not yet left, and the number of the next.
     let (mut open, mut next) = (Vec::<u32>::new(), 0);
     parentheses.filter_map(move |is_opening| {

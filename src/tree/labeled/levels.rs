@@ -22,14 +22,11 @@ pub(super) struct Levels {
 
 impl Levels {
     /// `parentheses` gives the tree's shape, with true for an opening one.
-    pub(super) fn new<P: Iterator<Item = bool>>(
-        parentheses: impl Fn() -> P,
-        lists: &PlainLists,
-    ) -> Self {
+    pub(super) fn new(parentheses: impl Iterator<Item = bool> + Clone, lists: &PlainLists) -> Self {
         // The table of a label has as many rows as it has levels, and a column for each node.
         let labels = lists.labels() as usize;
         let (mut rows, mut columns) = (vec![0; labels], vec![0_u32; labels]);
-        for_each_level(parentheses(), lists, |label, level| {
+        for_each_level(parentheses.clone(), lists, |label, level| {
             rows[label] = rows[label].max(level + 1);
             columns[label] += 1;
         });
@@ -44,7 +41,7 @@ impl Levels {
         let mut next = tables.clone();
         let mut ones = Vec::new();
         if !recursive.is_empty() {
-            for_each_level(parentheses(), lists, |label, level| {
+            for_each_level(parentheses, lists, |label, level| {
                 if let Ok(table) = recursive.binary_search(&label) {
                     ones.push(next[table] + u64::from(level) * u64::from(columns[label]));
                     next[table] += 1;

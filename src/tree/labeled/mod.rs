@@ -83,18 +83,17 @@ impl<S: ObjectAccess> LabeledTree<S> {
 
     /// Indexes `lists`, which `store` also holds. The labels from `first_row` on get stored rows.
     fn index(shape: Parentheses, lists: &PlainLists, first_row: u32, store: S) -> Self {
-        let parentheses = || (0..shape.bits().len()).map(|position| shape.bits().get(position));
-        let levels = Levels::new(parentheses, lists);
-        let in_pre_order = RelationIndex::new(|| lists.iter(), first_row, lists.labels());
-        let (dfuds, mut order) = Dfuds::new(lists.objects(), || parents(parentheses()));
+        let parentheses = (0..shape.bits().len()).map(|position| shape.bits().get(position));
+        let levels = Levels::new(parentheses.clone(), lists);
+        let in_pre_order = RelationIndex::new(lists.iter(), first_row, lists.labels());
+        let (dfuds, mut order) = Dfuds::new(lists.objects(), parents(parentheses));
         // Only the members of wide families need their labels in DFUDS order. The root is in no
         // family, so its number stands for a node whose labels are left out.
         for family in dfuds.families().filter(|family| family.len() <= NARROW) {
             order[family].fill(ROOT);
         }
         let list = |&node: &u32| if node == ROOT { &[] } else { lists.of(node as usize) };
-        let permuted = || order.iter().map(list);
-        let in_dfuds_order = RelationIndex::new(permuted, first_row, lists.labels());
+        let in_dfuds_order = RelationIndex::new(order.iter().map(list), first_row, lists.labels());
         Self { store, shape, dfuds, in_pre_order, in_dfuds_order, levels }
     }
 

@@ -45,12 +45,6 @@ impl Iterator for InnerNodes<'_> {
 }
 
 impl OrdinalTree {
-    /// All the inner nodes.
-    #[inline(always)]
-    pub(crate) fn inner_nodes(&self) -> InnerNodes<'_> {
-        self.inner_nodes_from(0)
-    }
-
     /// The inner nodes that open at `position` or later.
     #[inline(always)]
     pub(crate) fn inner_nodes_from(&self, position: usize) -> InnerNodes<'_> {

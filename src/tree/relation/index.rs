@@ -21,13 +21,13 @@ pub(crate) struct RelationIndex {
 impl RelationIndex {
     /// `lists` gives the sorted labels of each object, all of them less than `labels`. Those from
     /// `first_row` on get rows.
-    pub(crate) fn new<'a, L: Iterator<Item = &'a [u32]> + Clone>(
-        lists: impl Fn() -> L,
+    pub(crate) fn new<'a>(
+        lists: impl Iterator<Item = &'a [u32]> + Clone,
         first_row: u32,
         labels: u32,
     ) -> Self {
         Self {
-            pairs: PairIndex::new(lists(), first_row),
+            pairs: PairIndex::new(lists.clone(), first_row),
             rows: Rows::new(lists, first_row..labels),
         }
     }

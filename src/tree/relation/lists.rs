@@ -1,7 +1,10 @@
 //! Relations as a list of labels for each object: while building, and in a file.
 
+use std::ops::Range;
+
 use super::access::ObjectAccess;
 use crate::bits::{BitVector, EliasFano, PackedInts};
+use crate::sequence::counts_to_starts;
 use crate::store::stored;
 use crate::{Error, ErrorKind, Result};
 
@@ -48,6 +51,29 @@ impl PlainLists {
         Ok(lists)
     }
 
+    /// The converse of `lists`, by a counting sort: a list of objects for each of `labels`, which
+    /// are numbered from 0. No list may have a larger label.
+    pub(super) fn converse<'a>(
+        lists: impl Iterator<Item = &'a [u32]> + Clone,
+        labels: Range<u32>,
+    ) -> Self {
+        let rows_of = |list: &'a [u32]| list.iter().filter_map(|it| it.checked_sub(labels.start));
+        // Filling a row moves its entry to the row's end, so it is kept where the next one starts.
+        let mut starts = vec![0; labels.len() + 1];
+        let ends = &mut starts[1..];
+        lists.clone().flat_map(rows_of).for_each(|row| ends[row as usize] += 1);
+        let (mut pairs, mut objects) = (vec![0; counts_to_starts(ends) as usize], 0);
+        for list in lists {
+            for row in rows_of(list) {
+                pairs[ends[row as usize] as usize] = objects;
+                ends[row as usize] += 1;
+            }
+            objects += 1;
+        }
+        starts.pop();
+        Self { starts, pairs, labels: objects }
+    }
+
     /// Starts the next object.
     pub(crate) fn begin(&mut self) {
         self.starts.push(self.pairs.len() as u32);
@@ -67,7 +93,7 @@ impl PlainLists {
         self.pairs.len()
     }
 
-    /// One more than the largest label.
+    /// A bound that every label is below.
     pub(crate) fn labels(&self) -> u32 {
         self.labels
     }
@@ -104,7 +130,7 @@ impl PlainLists {
         renumbering
     }
 
-    fn range(&self, object: usize) -> std::ops::Range<usize> {
+    fn range(&self, object: usize) -> Range<usize> {
         let end = self.starts.get(object + 1).map_or(self.pairs.len(), |&end| end as usize);
         self.starts[object] as usize..end
     }

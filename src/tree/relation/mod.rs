@@ -13,7 +13,6 @@ mod index;
 mod lists;
 mod pairs;
 mod rows;
-mod table;
 #[cfg(test)]
 pub(super) mod tests;
 
@@ -67,7 +66,7 @@ impl<S: ObjectAccess> Relation<S> {
     /// objects, pairs or labels. Space grows with the largest label, so number them densely.
     pub fn new(store: S) -> Result<Self> {
         let lists = PlainLists::read(&store)?;
-        let index = RelationIndex::new(|| lists.iter(), lists.labels(), lists.labels());
+        let index = RelationIndex::new(lists.iter(), lists.labels(), lists.labels());
         Ok(Self { store, index })
     }
 
@@ -114,7 +113,7 @@ impl<S: ObjectAccess> Relation<S> {
 impl Relation<PackedLists> {
     /// Indexes `lists`, with a row of its own for each label from `first_row` on.
     pub(crate) fn packed(lists: &PlainLists, first_row: u32) -> Self {
-        let index = RelationIndex::new(|| lists.iter(), first_row, lists.labels());
+        let index = RelationIndex::new(lists.iter(), first_row, lists.labels());
         Self { store: PackedLists::new(lists, first_row), index }
     }
 }

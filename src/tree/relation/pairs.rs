@@ -6,7 +6,7 @@
 
 use super::access::ObjectAccess;
 use super::lists::{LIMIT, below, columns};
-use crate::bits::EliasFano;
+use crate::bits::{EliasFano, Form};
 use crate::sequence::gor::{GorOptions, SuccinctIndex};
 use crate::sequence::{Access, Plain};
 use crate::store::{clamp, clamped_sub, stored};
@@ -34,7 +34,7 @@ impl PairIndex {
         let symbols: Vec<u32> =
             lists.clone().flat_map(|list| below(labels, list)).copied().collect();
         let plain = Plain { symbols: &symbols, alphabet_size: labels.max(1) };
-        let string = SuccinctIndex::new(&plain, GorOptions::default());
+        let string = SuccinctIndex::new(Form::Plain, &plain, GorOptions::default());
         drop(symbols);
         Self { objects: lists.clone().count(), labels, columns: columns(lists, labels), string }
     }

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::lists::LIMIT;
-use super::table::Table;
+use super::lists::{LIMIT, PlainLists};
 use crate::bits::cpu::accelerated;
 use crate::bits::{EliasFano, PackedInts, bit_width};
 use crate::store::{clamp, clamped_sub, stored};
@@ -62,24 +61,24 @@ impl Kind {
 impl Rows {
     /// Stores a row for each of `labels`, and numbers those rows from 0. `lists` gives each
     /// object's labels.
-    pub(super) fn new<'a, L: Iterator<Item = &'a [u32]>>(
-        lists: impl Fn() -> L,
+    pub(super) fn new<'a>(
+        lists: impl Iterator<Item = &'a [u32]> + Clone,
         labels: Range<u32>,
     ) -> Self {
-        let table = Table::new(lists, labels);
-        let objects = table.objects;
+        let (count, rows) = (labels.len(), PlainLists::converse(lists, labels));
+        let objects = rows.labels() as usize;
         let mut by_kind = BTreeMap::<Kind, Vec<usize>>::new();
-        for number in 0..table.rows() {
-            by_kind.entry(Kind::of(table.row(number), objects)).or_default().push(number);
+        for number in 0..count {
+            by_kind.entry(Kind::of(rows.of(number), objects)).or_default().push(number);
         }
-        let (mut addresses, mut classes) = (vec![0; table.rows()], Vec::new());
+        let (mut addresses, mut classes) = (vec![0; count], Vec::new());
         for (kind, members) in by_kind {
             for (index, &number) in (0..).zip(&members) {
                 addresses[number] = index * MOST_CLASSES + classes.len() as u64;
             }
             let bases = (0..).step_by(objects.max(1));
-            let rows = bases.zip(members.iter().map(|&number| table.row(number)));
-            classes.push(Class::new(rows, kind.is_in_runs));
+            let members = bases.zip(members.iter().map(|&number| rows.of(number)));
+            classes.push(Class::new(members, kind.is_in_runs));
         }
         Self { objects, addresses: PackedInts::new(addresses.iter().copied()), classes }
     }

@@ -1,6 +1,6 @@
 //! The distinct words of a shard, in order, each stored as what it adds to the one before.
 
-use crate::bits::PackedInts;
+use crate::bits::{PackedInts, partition_point};
 use crate::store::{Slice, stored};
 use crate::text::alphabet::symbols::MAX_SYMBOLS;
 use crate::text::varint;
@@ -73,12 +73,8 @@ impl Dictionary {
     }
 
     pub(super) fn find(&self, string: &[u8]) -> Option<usize> {
-        let (mut bucket, mut candidates) = (0, self.len.div_ceil(BUCKET));
-        while candidates > 1 {
-            let half = candidates / 2;
-            bucket += half * usize::from(self.first_of(bucket + half).rest <= string);
-            candidates -= half;
-        }
+        let later_buckets = 1..self.len.div_ceil(BUCKET);
+        let bucket = partition_point(later_buckets, |it| self.first_of(it).rest <= string) - 1;
         let mut entry = self.first_of(bucket);
         (bucket * BUCKET..self.len).take(BUCKET).find(|_| {
             let [start, rest] = entry.parts();
