@@ -85,7 +85,8 @@ impl Letters {
             masks_before: masks_before.into(),
             others: Blocks::new(&others, alphabet_size),
             smaller: smaller.into(),
-            symbol_bytes: u32::from_le_bytes(symbols),
+            symbols,
+            symbols_word: u32::from_le_bytes(symbols),
             letters,
             len: sequence.len() as Row,
         }

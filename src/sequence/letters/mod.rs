@@ -52,8 +52,9 @@ pub(crate) struct Letters {
     others: Blocks,
     /// For each symbol and one more, how many smaller ones the sequence has.
     smaller: Slice<u32>,
-    /// The symbol of each letter, a byte each, lowest first.
-    symbol_bytes: u32,
+    /// The symbol of each letter, and the same as the one number that a file holds.
+    symbols: [u8; LETTERS],
+    symbols_word: u32,
     letters: Box<LetterTable>,
     len: Row,
 }
@@ -68,12 +69,6 @@ fn letters_by_symbol(symbols: [u8; LETTERS]) -> Box<LetterTable> {
 }
 
 impl Letters {
-    /// The symbol of each letter.
-    #[inline(always)]
-    fn symbols(&self) -> [u8; LETTERS] {
-        self.symbol_bytes.to_le_bytes()
-    }
-
     /// The number of the letter that `symbol` is, if it is one.
     #[inline(always)]
     fn letter(&self, symbol: Symbol) -> Option<usize> {
@@ -84,8 +79,8 @@ impl Letters {
 
 stored! {
     Letters {
-        len <= MAX_LEN, symbol_bytes, smaller, groups, lines, masks_before, masks, others;
-        letters = letters_by_symbol(symbol_bytes.to_le_bytes())
+        len <= MAX_LEN, symbols_word, smaller, groups, lines, masks_before, masks, others;
+        symbols = symbols_word.to_le_bytes(), letters = letters_by_symbol(symbols)
     }
     ensure(lines.len() == (len / LINE + 1) as usize, "number of lines")?;
     ensure(groups.len() == lines.len().div_ceil(GROUP as usize), "number of lines")?;

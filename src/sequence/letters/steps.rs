@@ -104,7 +104,7 @@ impl Steps for Letters {
                 *edge = edge.moved(edge.symbol, self.shift(edge.symbol));
             }
         }
-        let mut letters = self.symbols().map(|symbol| Search::new(symbol.into(), range.clone()));
+        let mut letters = self.symbols.map(|symbol| Search::new(symbol.into(), range.clone()));
         self.narrow(&mut letters);
         out.extend(letters.into_iter().filter(|search| !search.is_empty()));
         out[first..].sort_unstable_by_key(|search| search.symbol);
@@ -117,7 +117,7 @@ impl Steps for Letters {
     /// Each line has a count of each letter.
     fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
         let ends = (1..=self.lines.len()).map(|lines| lines * LINE as usize);
-        check_ranks(self, plain, ends.map(|end| (end, self.symbols().map(Symbol::from))))
+        check_ranks(self, plain, ends.map(|end| (end, self.symbols.map(Symbol::from))))
     }
 }
 
@@ -223,7 +223,7 @@ impl<'a> View<'a> {
         let left = self.whole.len.saturating_sub(row);
         Walk {
             row: self.middle_rank(spot, letter).wrapping_add(spot.boundary.correction(slots)),
-            symbol: self.whole.symbols()[letter].into(),
+            symbol: self.whole.symbols[letter].into(),
             run: if run > 1 { spot.boundary.run_among(slots).min(left).max(1) } else { 1 },
         }
     }
@@ -233,7 +233,7 @@ impl<'a> View<'a> {
         let spot = self.spot(row);
         // The symbols before the middle of the line, less those of each letter.
         let mut at_middle = spot.line_number * LINE + SIDE;
-        for (letter, symbol) in self.whole.symbols().into_iter().enumerate() {
+        for (letter, symbol) in self.whole.symbols.into_iter().enumerate() {
             let smaller = self.whole.smaller(symbol.into());
             let letters = self.middle_rank(spot, letter).wrapping_sub(smaller);
             at_middle = at_middle.wrapping_sub(letters);

@@ -12,8 +12,8 @@ impl Unpack for Letters {
         let (first_line, end_line) = (start / LINE as usize, end.div_ceil(LINE as usize));
         for (number, line) in lines.iter().enumerate().take(end_line).skip(first_line) {
             let (lower, upper) = symbols.split_at_mut(SIDE as usize);
-            line::unpack_side(line, false, self.symbols(), lower);
-            line::unpack_side(line, true, self.symbols(), upper);
+            line::unpack_side(line, false, self.symbols, lower);
+            line::unpack_side(line, true, self.symbols, upper);
             lower.reverse();
             // The first and the last line may reach outside what is wanted.
             let first = number * LINE as usize;
