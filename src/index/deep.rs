@@ -28,7 +28,7 @@ impl Index {
         // The units so far of the document that the shard before ended in.
         let mut document_len = 0;
         for file in &self.files {
-            file.verify_pages()?;
+            file.health.check_every_page()?;
             for shard in shards.by_ref().take(file.shards().count()) {
                 let documents = &shard.documents;
                 let goes_on =

@@ -36,7 +36,8 @@ impl FileHealth {
         }
     }
 
-    pub(super) fn check_every_page(&self) -> Result<()> {
+    /// Compares every page with its checksum, which shows that those were written correctly.
+    pub(crate) fn check_every_page(&self) -> Result<()> {
         self.pages.check_all();
         self.check()
     }

@@ -44,11 +44,12 @@ impl PageSums {
         }
     }
 
-    pub(super) fn finish(mut self) -> Vec<u32> {
+    /// Takes the checksums of all pages so far.
+    pub(super) fn finish(&mut self) -> Vec<u32> {
         if !self.offset.is_multiple_of(PAGE) {
-            self.sums.push(self.current.finalize());
+            self.sums.push(self.current.clone().finalize());
         }
-        self.sums
+        std::mem::take(&mut self.sums)
     }
 }
 

@@ -68,11 +68,6 @@ impl IndexFile {
         results.into_iter().collect::<Result<()>>().map_err(|error| error.in_file(&self.path))
     }
 
-    /// Compares every page with its checksum too, which shows that those were written correctly.
-    pub(crate) fn verify_pages(&self) -> Result<()> {
-        self.health.check_every_page()
-    }
-
     fn parse(path: &Path, mapping: &Arc<Mapping>) -> Result<Self> {
         let bytes = &mapping.bytes();
         let header = Header::parse(bytes)?;

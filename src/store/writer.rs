@@ -24,27 +24,19 @@ pub(crate) struct FileWriter {
     offset: usize,
     table: Vec<u64>,
     last_shard: u64,
-    /// `None` before the first section and after the last that it covers.
-    page_sums: Option<PageSums>,
+    page_sums: PageSums,
 }
 
 impl FileWriter {
     pub(crate) fn create(path: &Path) -> Result<Self> {
         let file = AtomicFile::create(path);
         let file = file.map_err(|cause| Error::io("create the index", path, cause))?;
-        let file = BufWriter::with_capacity(HUGE_PAGE, file);
-        let mut writer = Self {
-            path: path.to_owned(),
-            file,
-            offset: 0,
-            table: Vec::new(),
-            last_shard: 0,
-            page_sums: None,
-        };
+        let mut file = BufWriter::with_capacity(HUGE_PAGE, file);
         // The header comes last, so a file left by a killed build does not pass for an index.
-        writer.write(&[0; HEADER_LEN])?;
-        writer.page_sums = Some(PageSums::after_header());
-        Ok(writer)
+        file.write_all(&[0; HEADER_LEN])
+            .map_err(|cause| Error::io("write the index", path, cause))?;
+        let (path, page_sums) = (path.to_owned(), PageSums::after_header());
+        Ok(Self { path, file, offset: HEADER_LEN, table: Vec::new(), last_shard: 0, page_sums })
     }
 
     /// Writes the section that `of` has collected.
@@ -80,8 +72,7 @@ impl FileWriter {
     /// Writes the checksums, the table and the header. It gives the complete file, which is not
     /// yet in place, and its length.
     pub(crate) fn seal(mut self) -> Result<(AtomicFile, u64)> {
-        let sums = self.page_sums.take().map(PageSums::finish);
-        let sums = Slice::from(sums.unwrap_or_default());
+        let sums = Slice::from(self.page_sums.finish());
         self.section(self.last_shard, pages::SECTION, Need::Required, &Encoder::of(&sums))?;
         let table = std::mem::take(&mut self.table);
         let (table, table_offset) = (bytemuck::cast_slice(&table), self.offset as u64);
@@ -109,7 +100,7 @@ impl FileWriter {
         self.offset += bytes.len();
         let mut pieces = std::iter::once(head).chain(rest.chunks(HUGE_PAGE));
         let written = pieces.try_for_each(|piece| {
-            self.page_sums.iter_mut().for_each(|sums| sums.update(piece));
+            self.page_sums.update(piece);
             self.file.write_all(piece)
         });
         written.map_err(|cause| Error::io("write the index", &self.path, cause))
