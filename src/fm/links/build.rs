@@ -2,8 +2,8 @@
 //!
 //! The first goes from the last row to the first. It meets the inner nodes in reverse pre-order,
 //! and notes where each starts and where its last child starts. The second reads those notes
-//! backwards and writes the parentheses. Their stacks take about a byte a node, because a run of
-//! one symbol makes a tree as deep as the run is long.
+//! backwards and writes the parentheses. Both keep their stacks compressed, because a run of one
+//! symbol makes a tree as deep as the run is long.
 //!
 //! A node's *length* is that of its longest string, which all its rows end in. It *forks* if the
 //! text does not go on alike after all those rows, and its string is then a maximal repeat.
@@ -16,7 +16,7 @@ use super::SuffixLinks;
 use super::layered::LayeredInts;
 use super::length::Length;
 use super::overlaps::{Boundary, Overlaps};
-use super::stack::NumberStack;
+use super::stacks::{BitStack, NumberStack};
 use crate::bits::{BitArray, BitVector, BitWriter};
 use crate::parallel;
 use crate::text::alphabet::Symbols;
@@ -171,20 +171,18 @@ fn parentheses(shape: &BitArray) -> BitArray {
     let mut notes = (0..shape.len()).rev().map(|at| shape.get(at));
     let mut bits = BitWriter::default();
     // For each open node, whether its last child has started.
-    let mut is_ending = Vec::new();
+    let mut is_ending = BitStack::new();
     loop {
         while notes.next() == Some(true) {
             bits.push(true);
-            is_ending.push(false);
+            is_ending.push_zero();
         }
         bits.push_field(LEAF, LEAF_BITS);
-        while is_ending.pop_if(|is_ending| *is_ending).is_some() {
+        while is_ending.pop_if_one() {
             bits.push(false);
         }
         let Some(is_last_child) = notes.next() else { break };
-        if let Some(deepest) = is_ending.last_mut() {
-            *deepest |= is_last_child;
-        }
+        is_ending.set_top_if(is_last_child);
     }
     // No note marks the last child of the root.
     bits.push(false);

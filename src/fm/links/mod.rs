@@ -15,7 +15,7 @@ mod length;
 mod overlaps;
 mod positions;
 mod repeats;
-mod stack;
+mod stacks;
 mod statistics;
 #[cfg(test)]
 mod tests;

@@ -1,4 +1,47 @@
-//! A stack that stays small while a very deep tree is built.
+//! Stacks that stay small while a very deep tree is built.
+
+/// The bits in a word.
+const WORD: usize = u64::BITS as usize;
+
+/// A stack of bits. Below them lies a zero, which is the top of an empty stack.
+pub(super) struct BitStack {
+    /// Every bit above the top is zero.
+    words: Vec<u64>,
+    top: usize,
+}
+
+impl BitStack {
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        Self { words: vec![0], top: 0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn push_zero(&mut self) {
+        self.top += 1;
+        if self.top / WORD == self.words.len() {
+            self.words.push(0);
+        }
+    }
+
+    /// Makes the top a one if `condition` holds, without a branch.
+    #[inline(always)]
+    pub(super) fn set_top_if(&mut self, condition: bool) {
+        self.words[self.top / WORD] |= u64::from(condition) << (self.top % WORD);
+    }
+
+    /// Removes the top if it is a one, and says whether it was.
+    #[inline(always)]
+    pub(super) fn pop_if_one(&mut self) -> bool {
+        let (word, bit) = (&mut self.words[self.top / WORD], self.top % WORD);
+        let is_one = *word >> bit & 1 == 1;
+        if is_one {
+            *word ^= 1 << bit;
+            self.top -= 1;
+        }
+        is_one
+    }
+}
 
 /// A stack of numbers at seven bits a byte. The high bit says that the byte below belongs too.
 #[derive(Default)]
