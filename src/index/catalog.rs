@@ -107,7 +107,7 @@ impl Index {
     /// The first document with this name.
     pub fn find_document(&self, name: impl AsRef<[u8]>) -> Result<Option<Document<'_>>> {
         let found = self.documents_named(name.as_ref()).next();
-        self.vouch().map(|()| found)
+        self.check_reads().map(|()| found)
     }
 
     /// Every document with this name. If there is none, `name` may be `FILE:NAME`, for those of
@@ -123,7 +123,7 @@ impl Index {
                 }
             }
         }
-        self.vouch().map(|()| found)
+        self.check_reads().map(|()| found)
     }
 
     /// The one document that [`Self::find_documents`] gives, if any. Several are an error.

@@ -35,7 +35,7 @@ impl Index {
                     !documents.continues() || documents.offset_in_document(0) == document_len;
                 let proof =
                     ensure(goes_on, "offset of a cut document").and_then(|()| shard.prove());
-                self.vouch()?;
+                self.check_reads()?;
                 proof.map_err(|error| error.in_file(&file.path))?;
                 let last = documents.len().saturating_sub(1);
                 let Range { start, end } = documents.range(last);
@@ -83,7 +83,7 @@ impl Shard {
 
     /// The text that the BWT holds, checked against the documents and the stored copy.
     fn whole_text(&self) -> Result<ShardText> {
-        let (alphabet, len) = (self.codec.alphabet(), self.documents.joined_len());
+        let (alphabet, len) = (self.codec.alphabet(), self.documents.units());
         let unit = alphabet.unit_bytes();
         let mut bytes = Scratch::<u8>::zeroed(len as usize * unit)?;
         let without_copy = Self { text: None, ..self.clone() };
@@ -127,7 +127,7 @@ impl Shard {
         let (documents, mut names) = (&self.documents, NamesBuilder::default());
         (0..documents.len()).for_each(|piece| names.push(&documents.name(piece)));
         let first_offset = documents.offset_in_document(0);
-        Documents::new(documents.joined_len(), first_offset, separators, names.finish())
+        Documents::new(documents.units(), first_offset, separators, names.finish())
     }
 }
 

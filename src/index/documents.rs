@@ -16,7 +16,7 @@ const MAX_DOCUMENT_LEN: usize = 1 << 62;
 /// The offsets of those separators are an Elias-Fano list, so a rank finds the piece of an offset.
 #[derive(Clone, Debug)]
 pub(crate) struct Documents {
-    joined_len: u64,
+    units: u64,
     /// Where the first piece starts in its document. Not zero only if an earlier shard has the rest.
     first_offset: u64,
     /// The offsets of the units between pieces.
@@ -25,14 +25,9 @@ pub(crate) struct Documents {
 }
 
 impl Documents {
-    pub(super) fn new(
-        joined_len: u64,
-        first_offset: u64,
-        separators: &[u32],
-        names: Names,
-    ) -> Self {
+    pub(super) fn new(units: u64, first_offset: u64, separators: &[u32], names: Names) -> Self {
         let separators = EliasFano::new(separators.iter().map(|&offset| offset.into()));
-        Self { joined_len, first_offset, separators, names }
+        Self { units, first_offset, separators, names }
     }
 
     /// The number of pieces.
@@ -41,8 +36,8 @@ impl Documents {
     }
 
     /// The units in the shard's text, separators included.
-    pub(crate) fn joined_len(&self) -> u64 {
-        self.joined_len
+    pub(crate) fn units(&self) -> u64 {
+        self.units
     }
 
     /// Whether the first piece goes on from the last of the shard before.
@@ -68,11 +63,7 @@ impl Documents {
     pub(crate) fn range(&self, piece: usize) -> Range<u64> {
         let separator = |number: usize| {
             let inside = number < self.separators.len();
-            if inside {
-                clamp(self.separators.get(number), self.joined_len)
-            } else {
-                self.joined_len
-            }
+            if inside { clamp(self.separators.get(number), self.units) } else { self.units }
         };
         let end = separator(piece);
         let start = piece.checked_sub(1).map_or(0, |before| separator(before) + 1);
@@ -86,9 +77,9 @@ impl Documents {
 }
 
 stored! {
-    Documents { joined_len <= MAX_LEN, first_offset <= MAX_DOCUMENT_LEN, separators, names }
+    Documents { units <= MAX_LEN, first_offset <= MAX_DOCUMENT_LEN, separators, names }
     let agrees = match names.len() {
-        0 => joined_len == 0 && first_offset == 0,
+        0 => units == 0 && first_offset == 0,
         pieces => pieces - 1 == separators.len(),
     };
     ensure(agrees, "number of documents")?;

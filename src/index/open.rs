@@ -68,7 +68,7 @@ impl Index {
         for path in files {
             index.append(IndexFile::open(&path)?).map_err(|error| error.in_file(path))?;
         }
-        index.vouch()?;
+        index.check_reads()?;
         Ok(index)
     }
 

@@ -78,7 +78,7 @@ impl Shard {
         };
         let symbols = shard.fm.bwt().steps().alphabet_size();
         ensure(symbols == shard.codec.alphabet_size(), "size of the alphabet")?;
-        let (units, positions) = (shard.documents.joined_len(), shard.fm.len() as u64);
+        let (units, positions) = (shard.documents.units(), shard.fm.len() as u64);
         ensure(units == positions || shard.has_varied_widths(), "length of the text")?;
         ensure(
             shard.rests.as_ref().is_none_or(|it| it.len() == shard.documents.len()),
@@ -128,7 +128,7 @@ impl Shard {
 
     /// The bytes of its pieces.
     pub(super) fn text_bytes(&self) -> u64 {
-        let units = self.documents.joined_len().saturating_sub(self.separator_count());
+        let units = self.documents.units().saturating_sub(self.separator_count());
         units * self.codec.alphabet().unit_bytes() as u64
     }
 }

@@ -37,7 +37,7 @@ impl Searcher<'_> {
             count += found.len() as u64;
             Ok(())
         })?;
-        self.index.vouch().map(|()| count)
+        self.index.check_reads().map(|()| count)
     }
 
     /// A count may stop at `enough`, where that saves work.

@@ -26,7 +26,7 @@ impl Index {
             for part in parallel::map(&groups, |group| below(shard, group, max_order)) {
                 bits.iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
             }
-            shard.vouch()?;
+            shard.check_reads()?;
         }
         let symbols = self.info().symbols.max(1) as f64;
         Ok(bits.into_iter().map(|bits| bits / symbols).collect())

@@ -137,7 +137,7 @@ fn unwanted(
         cancel::check()?;
         unwanted.extend(is_unwanted(document).then_some(document.number() - first));
     }
-    index.vouch().map(|()| unwanted)
+    index.check_reads().map(|()| unwanted)
 }
 
 /// Asks about every document of the index `path`, as a query numbers them, and puts on record

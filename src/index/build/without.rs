@@ -101,7 +101,7 @@ impl<'a> Builder<'a> {
                     let (end, entry) = entry?;
                     after.push(end - shard.first_document, &entry.encode())?;
                 }
-                old.vouch().and_then(|()| after.finish(before.is_text_only))
+                old.check_reads().and_then(|()| after.finish(before.is_text_only))
             });
             out.copy_shard(shard, sections, changed.transpose()?.as_ref())?;
         }
@@ -161,5 +161,5 @@ pub(super) fn gather(
         gatherer.text(bytes)
     })?;
     give_entries(u64::MAX, gatherer)?;
-    old.vouch()
+    old.check_reads()
 }

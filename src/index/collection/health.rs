@@ -9,7 +9,7 @@ use crate::{ErrorKind, Result};
 impl Shard {
     /// Fails if a read of the shard's file has met damage.
     #[inline]
-    pub(crate) fn vouch(&self) -> Result<()> {
+    pub(crate) fn check_reads(&self) -> Result<()> {
         self.context.health.as_ref().map_or(Ok(()), |health| health.check())
     }
 }
@@ -17,7 +17,7 @@ impl Shard {
 impl Index {
     /// Fails if a read of any file has met damage.
     #[inline]
-    pub(crate) fn vouch(&self) -> Result<()> {
+    pub(crate) fn check_reads(&self) -> Result<()> {
         self.files.iter().try_for_each(|file| file.health.check())
     }
 
@@ -25,12 +25,12 @@ impl Index {
     /// that is the error, whatever `query` made of the damaged bytes.
     pub(crate) fn checked<T>(&self, query: impl FnOnce() -> Result<T>) -> Result<T> {
         let outcome = query();
-        self.vouch().and(self.blame(outcome))
+        self.check_reads().and(self.blame(outcome))
     }
 
     /// As [`Self::checked`], for the `outcome` of a query that has read only `shard`.
     pub(crate) fn checked_in<T>(&self, shard: &Shard, outcome: Result<T>) -> Result<T> {
-        shard.vouch().and(self.blame(outcome))
+        shard.check_reads().and(self.blame(outcome))
     }
 
     fn blame<T>(&self, outcome: Result<T>) -> Result<T> {
@@ -41,7 +41,7 @@ impl Index {
     }
 
     /// `results` of a lazy walk through the documents, in order. The first damage is the last item.
-    pub(crate) fn vouch_each<T>(
+    pub(crate) fn checking_each<T>(
         &self,
         mut results: impl Iterator<Item = T>,
         document_of: impl Fn(&T) -> u64,
@@ -53,7 +53,7 @@ impl Index {
             let document = result.as_ref().map_or(u64::MAX, &document_of);
             let later = self.shards[first + 1..].iter();
             let last = first + later.take_while(|it| it.first_document <= document).count();
-            if let Err(error) = self.shards[first..=last].iter().try_for_each(Shard::vouch) {
+            if let Err(error) = self.shards[first..=last].iter().try_for_each(Shard::check_reads) {
                 return Some(Err(error));
             }
             result.inspect(|_| reached = Some(last)).map(Ok)

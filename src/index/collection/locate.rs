@@ -78,13 +78,13 @@ impl Shard {
         intervals: impl IntoIterator<Item = Rows>,
     ) -> Result<Vec<Position>> {
         let positions = self.fm.positions(intervals);
-        self.vouch().and(positions)
+        self.check_reads().and(positions)
     }
 
     /// As [`Self::positions`], for a few rows. It works in a count-only shard too, but slowly.
     pub(crate) fn positions_of(&self, rows: &[Row]) -> Result<Vec<Position>> {
         let positions = self.fm.positions_of(rows);
-        self.vouch().and(positions)
+        self.check_reads().and(positions)
     }
 
     /// Locates every row of `found`, in that order.
@@ -114,13 +114,13 @@ impl Shard {
             piece_at(start).span(start..last.saturating_add(end.units.into()))
         });
         let spans = spans.collect();
-        self.vouch().map(|()| spans)
+        self.check_reads().map(|()| spans)
     }
 
     /// Where the token at each of `positions` starts in its document.
     pub(crate) fn locations(&self, positions: &[Position]) -> Result<Vec<Location>> {
         let locations = self.locations_of(positions, Side::Start);
-        self.vouch().map(|()| locations)
+        self.check_reads().map(|()| locations)
     }
 
     pub(super) fn locations_of(&self, positions: &[Position], side: Side) -> Vec<Location> {
@@ -136,7 +136,7 @@ impl Shard {
         let mut positions = self.positions(intervals)?;
         positions.iter_mut().for_each(|end| *end = Position::new(end.get().saturating_sub(1)));
         let offsets = self.offsets(&positions, Side::Start);
-        self.vouch().map(|()| offsets)
+        self.check_reads().map(|()| offsets)
     }
 
     /// How many symbols of its own piece lie before `position`. There must be at least one.

@@ -13,7 +13,7 @@ pub(in crate::index) const RANGE_COST: u64 = 64;
 impl Shard {
     /// The bytes or ids in its text, separators included.
     pub(crate) fn units(&self) -> Offset {
-        self.documents.joined_len()
+        self.documents.units()
     }
 
     /// A read that starts at a multiple of this wastes no steps on the way from a sample.
@@ -31,7 +31,7 @@ impl ShardReader<'_> {
     /// As [`Shard::read`].
     pub(crate) fn read(&self, ranges: &[Range<Offset>]) -> Result<Vec<u8>> {
         let text = self.decode(ranges);
-        self.shard.vouch().and(text)
+        self.shard.check_reads().and(text)
     }
 
     /// Appends the symbols at the positions `ranges`, each changed by `convert`.
@@ -47,7 +47,7 @@ impl ShardReader<'_> {
             let mut symbols = Vec::new();
             shard.fm.read_with(successors.as_deref(), ranges, &mut symbols);
             out.extend(symbols.into_iter().map(convert));
-            return shard.vouch();
+            return shard.check_reads();
         };
         let ranges = Vec::from_iter(ranges.iter().map(|it| it.start as Offset..it.end as Offset));
         let (text, mut piece_at) = (self.read(&ranges)?, shard.piece_finder());
@@ -68,7 +68,7 @@ impl ShardReader<'_> {
                 passed = end.max(passed + zero) + 1;
             }
         }
-        shard.vouch()
+        shard.check_reads()
     }
 
     fn decode(&self, ranges: &[Range<Offset>]) -> Result<Vec<u8>> {

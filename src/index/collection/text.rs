@@ -133,7 +133,7 @@ impl Index {
             tokens.push_with(|out| shard.token(symbol, out));
         }
         // Shards that share a document are in one file.
-        self.shard_at(inside).vouch().map(|()| (tokens, earlier))
+        self.shard_at(inside).check_reads().map(|()| (tokens, earlier))
     }
 
     /// Where `ranges` lie in their documents. Each is inside one document, and none is empty.
@@ -148,7 +148,7 @@ impl Index {
                     |it: &TextPosition| Position::new((clamp(*it, own.end) - own.start) as usize);
                 let positions = rest.split_off(..count).unwrap_or_default().iter().map(within);
                 found.append(&mut shard.locations_of(&Vec::from_iter(positions), side));
-                shard.vouch()?;
+                shard.check_reads()?;
             }
             Ok(found)
         };

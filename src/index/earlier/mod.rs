@@ -88,7 +88,7 @@ impl<'a> HeldInputs<'a> {
                 });
             }
         }
-        index.vouch().map(|()| all)
+        index.check_reads().map(|()| all)
     }
 
     fn number_of(&mut self, reading: Reading) -> usize {
@@ -138,7 +138,7 @@ impl Index {
         if self.shards.iter().all(|shard| shard.elements.is_some()) {
             reading.format = Format::Xml;
         }
-        self.vouch().map(|()| reading)
+        self.check_reads().map(|()| reading)
     }
 
     /// What an entry would have as the hash of a file that is this document.

@@ -111,7 +111,7 @@ impl Searcher<'_> {
             let costs = self.index.costs(shard);
             let verifier = Verifier { searcher: self, comparer, shard, costs, keeps_hits };
             Plan { walker, verifier }.search(&open, &queue)?;
-            shard.vouch()?;
+            shard.check_reads()?;
         }
         queue.into_inner().finish()
     }

@@ -173,7 +173,7 @@ impl Verifier<'_> {
             spans = self.searcher.index.spans(&stretches)?;
         }
         // The walk that chose the candidates has read the shard too.
-        self.shard.vouch()?;
+        self.shard.check_reads()?;
         let mut spans = spans.into_iter();
         let hit = |(found, span): (&Match, _)| {
             let strand = [Strand::Forward, Strand::Reverse][found.query % strands];

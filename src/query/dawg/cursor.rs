@@ -96,7 +96,7 @@ impl<'a> Cursor<'a> {
                 shard.token(edge.symbol, &mut token);
                 (token, Interval { shard: shard.number(), rows: edge.start..edge.end })
             }));
-            shard.vouch()?;
+            shard.check_reads()?;
         }
         let alphabet = self.index.alphabet();
         found.sort_by(|a, b| token_order(alphabet, &a.0, &b.0));
@@ -167,7 +167,7 @@ impl<'a> Cursor<'a> {
     fn after(&self, token: &[u8]) -> Result<Option<Self>> {
         let step = |(shard, rows): (&Shard, Rows)| {
             let rows = shard.step(rows, token);
-            shard.vouch().map(|()| Interval { shard: shard.number(), rows })
+            shard.check_reads().map(|()| Interval { shard: shard.number(), rows })
         };
         Ok(self.at(self.onward().map(step).collect::<Result<_>>()?))
     }

@@ -82,7 +82,7 @@ impl<'a, 'b> Cutter<'a, 'b> {
 
     /// Puts the file in place, if there is one.
     pub(super) fn finish(mut self) -> Result<DedupSummary> {
-        self.index.vouch()?;
+        self.index.check_reads()?;
         if let Some(output) = self.output {
             self.summary.notes = output.finish()?;
         }

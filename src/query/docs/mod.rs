@@ -102,7 +102,7 @@ impl<'a> DocumentFilter<'a> {
                 }
             }
         });
-        Ok(index.vouch_each(found, Document::number))
+        Ok(index.checking_each(found, Document::number))
     }
 
     /// The terms that a document must be in, rarest first, and the one that it must not be in.

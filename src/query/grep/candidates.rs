@@ -86,7 +86,7 @@ impl<'a> Located<'a> {
         let at = piece.location(offset).min(Location { document, offset: last_byte });
         let skew = piece.start.wrapping_sub(piece.first.offset);
         let is_new = self.last.is_none_or(|last| last.at < at);
-        shard.vouch().map(|()| is_new.then_some(Candidate { at, document_len, skew }))
+        shard.check_reads().map(|()| is_new.then_some(Candidate { at, document_len, skew }))
     }
 
     fn find_next(&mut self) -> Result<Option<Candidate>> {

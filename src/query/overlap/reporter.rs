@@ -32,7 +32,7 @@ impl<'a, 'b> Reporter<'a, 'b> {
     /// Tells of each record that ends in `job`.
     pub(super) fn report(&mut self, job: &Job, stretches: Vec<Stretch>) -> Result<()> {
         // The job has read every shard.
-        self.index.vouch()?;
+        self.index.check_reads()?;
         let unit = self.index.alphabet().unit_bytes() as u64;
         let mut stretches = stretches.into_iter().peekable();
         for (number, passage) in job.passages.iter().enumerate() {

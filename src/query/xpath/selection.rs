@@ -116,7 +116,7 @@ impl Selection<'_> {
     pub fn spans(&self) -> impl Iterator<Item = Result<Span>> {
         let of_shards = self.index.shards().iter().zip(&self.selected);
         let spans = of_shards.flat_map(|(shard, selected)| selected.spans(shard));
-        self.index.vouch_each(spans, |span| span.document)
+        self.index.checking_each(spans, |span| span.document)
     }
 
     /// How many of the index's documents were not built as XML, and so were not searched.

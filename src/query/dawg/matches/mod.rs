@@ -151,7 +151,7 @@ impl MatchStream<'_> {
         if !self.pending.is_empty() {
             return Err(partial_id(alphabet));
         }
-        self.index.vouch().map(|()| self.coverage)
+        self.index.check_reads().map(|()| self.coverage)
     }
 
     /// Makes pending what the normalizer has held back.
