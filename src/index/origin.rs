@@ -1,7 +1,7 @@
 //! What an index records of how its text was read and changed on the way in.
 
 use crate::Result;
-use crate::store::{Decoder, Encoder, Slice, Stored};
+use crate::store::{Decoder, Encoder, Slice, Stored, stored};
 use crate::text::input::{Normalization, Reading};
 
 /// The ways in which the inputs of a shard were read: a line of JSON for each. A shard has several
@@ -9,31 +9,28 @@ use crate::text::input::{Normalization, Reading};
 ///
 /// Queries do not depend on it. The form of the text, on which they do, has a section of its own.
 #[derive(Clone, Debug)]
-pub(crate) struct Readings(Slice<u8>);
+pub(crate) struct Readings {
+    lines: Slice<u8>,
+}
 
 impl Readings {
     /// `None` if no file was read.
     pub(super) fn new(readings: impl IntoIterator<Item = Reading>) -> Option<Self> {
         let without_form = readings.into_iter().map(|it| Reading { normalize: None, ..it });
         let lines: Vec<_> = without_form.map(|reading| reading.encode()).collect();
-        (!lines.is_empty()).then(|| Self(lines.join(&b'\n').into()))
+        (!lines.is_empty()).then(|| Self { lines: lines.join(&b'\n').into() })
     }
 
     /// A reading that only a later release knows is left out.
     fn decoded(&self) -> impl Iterator<Item = Reading> {
-        self.0.whole().split(|&byte| byte == b'\n').filter_map(Reading::decode)
+        self.lines.whole().split(|&byte| byte == b'\n').filter_map(Reading::decode)
     }
 }
 
-impl Stored for Readings {
-    fn write(&self, out: &mut Encoder) {
-        out.put(&self.0);
-    }
-
-    fn read(input: &mut Decoder<'_>) -> Result<Self> {
-        // The copy is checked with the opening, so that describing an index cannot fail.
-        Ok(Self(input.get::<Slice<u8>>()?.whole().to_vec().into()))
-    }
+stored! {
+    Readings { lines }
+    // The copy is checked with the opening, so that describing an index cannot fail.
+    let lines = lines.whole().to_vec().into();
 }
 
 /// The forms, by their number in a file.

@@ -156,12 +156,13 @@ impl<'a> Decoder<'a> {
         T::read(self)
     }
 
-    /// As [`Self::get`], with the type of a struct's field.
+    /// As [`Self::get`]. The argument only tells the type, which [`stored`] cannot name.
     pub(crate) fn field<S, T: Stored>(&mut self, _field: fn(&S) -> &T) -> Result<T> {
         self.get()
     }
 }
 
+/// An integer of any width is one number of its section.
 macro_rules! stored_numbers {
     ($($type:ty),+) => {$(
         impl Stored for $type {
