@@ -4,7 +4,7 @@
 //! into the section's body, so opening an index reads only the table and the small sections.
 //!
 //! Arrays are read through a [`Slice`], which compares each page with its checksum at first use.
-//! A failure does not stop the read. It is kept in the file's [`Health`], which a query asks
+//! A failure does not stop the read. It is kept in the [`FileHealth`], which a query asks
 //! before it gives an answer. So no structure has to pass errors along.
 
 mod clamp;
