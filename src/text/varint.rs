@@ -53,3 +53,8 @@ pub(crate) fn take_bytes<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
     let len = take(bytes)?;
     bytes.split_off(..len)
 }
+
+/// The strings that `bytes` consist of, each after its length.
+pub(crate) fn all_bytes(mut bytes: &[u8]) -> Option<Vec<&[u8]>> {
+    std::iter::from_fn(|| (!bytes.is_empty()).then(|| take_bytes(&mut bytes))).collect()
+}

@@ -14,7 +14,7 @@ use crate::index::Index;
 use crate::index::earlier::HeldInputs;
 use crate::index::open::check_alike;
 use crate::system::{WriteLock, same_file};
-use crate::text::input::{Destination, Earlier, Inputs, Sink, Tally};
+use crate::text::input::{Earlier, Inputs, Sink, Tally};
 use crate::{Error, Result, Setting, message};
 
 impl<'a> Builder<'a> {
@@ -121,10 +121,9 @@ impl<'a> Builder<'a> {
                 Plan::new(&Self { alphabet, ..*self }, &[], from)?
             }
         };
-        let inputs = inputs.in_form(plan.form());
-        let destination = Destination { index: path, alphabet: plan.alphabet, earlier };
+        let (inputs, alphabet) = (inputs.in_form(plan.form()), plan.alphabet);
         let mut gatherer = Gatherer::new(plan, out)?;
-        let tally = inputs.feed(&files, &destination, Sink::Store(&mut gatherer))?;
+        let tally = inputs.feed(&files, alphabet, earlier, Sink::Store(&mut gatherer))?;
         out = gatherer.finish()?;
         out.restrict(tally.readers);
         Ok((out, tally))

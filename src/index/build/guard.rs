@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::io::ErrorKind::OutOfMemory;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -34,13 +34,8 @@ impl Guard {
 
     /// Fails if the old index holds a file that is gone from disk, and so can be no new input.
     /// A pipe is never on disk, but may be read again.
-    pub(super) fn check_files(&self, inputs: &[impl AsRef<Path>]) -> Result<()> {
-        let is_input = |name: &[u8]| {
-            inputs.iter().any(|input| input.as_ref().as_os_str().as_encoded_bytes() == name)
-        };
-        self.for_each_gone(false, &mut |name| {
-            if is_input(name) { Ok(()) } else { self.refuse(name) }
-        })
+    pub(super) fn check_files(&self, inputs: &[PathBuf]) -> Result<()> {
+        self.check(false, |name| inputs.iter().all(|it| it.as_os_str().as_encoded_bytes() != name))
     }
 
     /// Whether the old index has fileless documents, of which only the new index can tell.
@@ -53,9 +48,9 @@ impl Guard {
     pub(super) fn check_against(&self, new: &Index) -> Result<()> {
         let key = |name: &[u8]| xxh3_64(plain_path(name).as_os_str().as_encoded_bytes());
         let mut gone = HashSet::new();
-        self.for_each_gone(true, &mut |name| {
+        self.check(true, |name| {
             gone.insert(key(name));
-            Ok(())
+            false
         })?;
         if gone.is_empty() {
             return Ok(());
@@ -66,17 +61,11 @@ impl Guard {
         for document in new.documents() {
             gone.remove(&key(&document.name()?));
         }
-        self.for_each_gone(true, &mut |name| {
-            if gone.contains(&key(name)) { self.refuse(name) } else { Ok(()) }
-        })
+        self.check(true, |name| gone.contains(&key(name)))
     }
 
-    /// Calls `each` with every input that is not on disk, and perhaps each fileless document.
-    fn for_each_gone(
-        &self,
-        with_fileless: bool,
-        each: &mut dyn FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
+    /// Fails if an input that is not on disk `is_lost`. Fileless documents may count as inputs.
+    fn check(&self, with_fileless: bool, mut is_lost: impl FnMut(&[u8]) -> bool) -> Result<()> {
         let Some(old) = &self.0 else { return Ok(()) };
         // Neighbours mostly share their file, so the system is asked once for it.
         let mut last = (Vec::new(), false);
@@ -90,25 +79,27 @@ impl Guard {
         // What a damaged index holds cannot be told.
         for Holding { entry, documents, .. } in old.holdings().map_while(Result::ok) {
             cancel::check()?;
-            if entry.kind == Kind::File && !is_on_disk(entry.input()) {
-                each(entry.input())?;
+            if entry.kind == Kind::File && !is_on_disk(entry.input()) && is_lost(entry.input()) {
+                return Err(refusal(entry.input(), old));
             }
             let fileless = documents.take_while(|_| with_fileless && entry.kind == Kind::Fileless);
             for document in fileless.filter_map(|number| old.document(number)) {
-                if document.file().is_ok_and(|file| !is_on_disk(&file)) {
-                    each(&document.name()?)?;
+                if document.file().is_ok_and(|file| !is_on_disk(&file))
+                    && is_lost(&document.name()?)
+                {
+                    return Err(refusal(&document.name()?, old));
                 }
             }
         }
         Ok(())
     }
+}
 
-    fn refuse(&self, name: &[u8]) -> Result<()> {
-        let name = String::from_utf8_lossy(name);
-        let message = message!(
-            "it holds '{name}', which is neither among the inputs nor on disk";
-            "append with ", Setting::Add, ", or pass ", Setting::Force, " to replace the index"
-        );
-        Err(Error::input(message).in_file(self.0.as_ref().map_or(Path::new(""), Index::path)))
-    }
+fn refusal(name: &[u8], old: &Index) -> Error {
+    let name = String::from_utf8_lossy(name);
+    let message = message!(
+        "it holds '{name}', which is neither among the inputs nor on disk";
+        "append with ", Setting::Add, ", or pass ", Setting::Force, " to replace the index"
+    );
+    Error::input(message).in_file(old.path())
 }

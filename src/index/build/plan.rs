@@ -84,12 +84,8 @@ impl Plan {
         let invalid = |message| Err(Error::input(message));
         let alphabet =
             old.first().map(|it| it.codec.alphabet()).or(builder.alphabet).unwrap_or_default();
-        check_same(
-            "alphabet",
-            builder.alphabet.map(Alphabet::name),
-            alphabet.name(),
-            Setting::Alphabet,
-        )?;
+        let asked = builder.alphabet.map(Alphabet::name);
+        check_same("alphabet", asked, alphabet.name(), Setting::Alphabet)?;
         let reading = if let DocumentsFrom::Files(reading) = from { Some(reading) } else { None };
         let asked_form = reading.and_then(|it| it.normalize).or(builder.normalize);
         let normalization = old.first().map_or(asked_form, |shard| shard.normalization);

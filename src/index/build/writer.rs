@@ -67,7 +67,7 @@ impl<'a> Builder<'a> {
     /// Starts an index that will be the file `output`.
     pub fn create(&self, output: impl AsRef<Path>) -> Result<Writer<'a>> {
         let plan = Plan::new(self, &[], DocumentsFrom::Caller)?;
-        Guard::new(output.as_ref(), self.force)?.check_files(&[] as &[&Path])?;
+        Guard::new(output.as_ref(), self.force)?.check_files(&[])?;
         Writer::new(plan, Output::create(self, output.as_ref(), None)?)
     }
 

@@ -12,7 +12,7 @@ use xxhash_rust::xxh3::{Xxh3Default, xxh3_64, xxh3_128};
 
 use super::earlier::HeldInputs;
 use super::{Index, Span};
-use crate::text::input::{Destination, Earlier, Entry, Sink, Store};
+use crate::text::input::{Earlier, Entry, Sink, Store};
 use crate::{Event, Inputs, RecordSink, Result};
 use entries::EntryMatcher;
 
@@ -93,17 +93,14 @@ impl Index {
             listener,
             stored: None,
             open: None,
-            unmatched: Unmatched::default(),
+            by_name: HashMap::new(),
+            first: Vec::new(),
             is_file_reported: false,
             entries: EntryMatcher::new(self)?,
         };
-        let (index, alphabet) = (Path::new(""), self.alphabet());
-        let destination = Destination { index, alphabet, earlier: Some(&earlier) };
-        let tally = inputs.feed(&files, &destination, Sink::Store(&mut matcher))?;
-        matcher.stored()?;
-        let Matcher { stored, unmatched, entries, .. } = matcher;
-        let mut comparison =
-            self.checked(|| self.differences(&stored.unwrap_or_default(), unmatched, entries))?;
+        let tally =
+            inputs.feed(&files, self.alphabet(), Some(&earlier), Sink::Store(&mut matcher))?;
+        let mut comparison = self.checked(|| matcher.finish())?;
         comparison.is_text_only |= tally.has_left_out;
         Ok(comparison)
     }
@@ -119,11 +116,8 @@ impl Index {
                     (document.name()?, with_rests.partition_point(|it| it.end <= number as u64));
                 let has_rest = with_rests.get(file).is_some_and(|it| it.contains(&(number as u64)));
                 let rest = if has_rest { xxh3_64(&document.rest()?) } else { NO_REST };
-                stored.push(Stored {
-                    key: Key { name: xxh3_128(&name), text: 0, rest },
-                    number: number as u64,
-                    matched: 0,
-                });
+                let key = Key { name: xxh3_128(&name), text: 0, rest };
+                stored.push(Stored { key, number: number as u64, matched: 0 });
                 text.reset();
             }
             text.update(bytes);
@@ -133,51 +127,6 @@ impl Index {
         stored.sort_unstable_by_key(|it| (it.key, it.number));
         Ok(stored)
     }
-
-    /// Pairs what is left on the two sides by name.
-    fn differences(
-        &self,
-        stored: &[Stored],
-        unmatched: Unmatched,
-        entries: EntryMatcher,
-    ) -> Result<Comparison> {
-        let Unmatched { mut by_name, first } = unmatched;
-        let mut differences: u64 = by_name.values().map(|it| it.records).sum();
-        let (mut extra, mut reported) = (Vec::new(), Vec::new());
-        let equal_documents = stored.chunk_by(|a, b| a.key == b.key);
-        for document in equal_documents.flat_map(|equal| &equal[equal[0].matched..]) {
-            reported.push(document.number);
-            match by_name.get_mut(&document.key.name).filter(|it| it.changed < it.records) {
-                Some(namesakes) => namesakes.changed += 1,
-                None => extra.push(document.number),
-            }
-        }
-        reported.sort_unstable();
-        let (is_text_only, of_files) = (entries.is_text_only, entries.finish(&reported));
-        differences += (extra.len() + of_files.len()) as u64;
-        extra.sort_unstable();
-        let of_inputs = first.into_iter().map(|name| match by_name.get_mut(&xxh3_128(&name)) {
-            Some(namesakes) if namesakes.changed > 0 => {
-                namesakes.changed -= 1;
-                (Difference::Changed, name)
-            }
-            _ => (Difference::Missing, name),
-        });
-        let extra = extra.into_iter().take(MOST_NAMED).filter_map(|number| self.document(number));
-        let of_index = extra.map(|it| Ok((Difference::Extra, it.name()?)));
-        let first = of_inputs.map(Ok).chain(of_index).chain(of_files.into_iter().map(Ok));
-        let first = first.take(MOST_NAMED).collect::<Result<_>>()?;
-        Ok(Comparison { differences, first, is_text_only })
-    }
-}
-
-/// The records of the inputs that no document equals.
-#[derive(Default)]
-struct Unmatched {
-    /// By the hash of their name.
-    by_name: HashMap<u128, Namesakes>,
-    /// The names of the first few.
-    first: Vec<Vec<u8>>,
 }
 
 /// The unmatched records of one name.
@@ -196,7 +145,9 @@ struct Matcher<'a> {
     stored: Option<Vec<Stored>>,
     /// The name of the record that is being read, its text so far, and the hash of its rest.
     open: Option<(Vec<u8>, Xxh3Default, u64)>,
-    unmatched: Unmatched,
+    /// The records that no document equals, by the hash of their name, and the names of the first few.
+    by_name: HashMap<u128, Namesakes>,
+    first: Vec<Vec<u8>>,
     /// Whether a record of the current file is among those.
     is_file_reported: bool,
     entries: EntryMatcher,
@@ -224,11 +175,43 @@ impl Matcher<'_> {
             }
         }
         self.is_file_reported = true;
-        self.unmatched.by_name.entry(key.name).or_default().records += 1;
-        if self.unmatched.first.len() < MOST_NAMED {
-            self.unmatched.first.push(name);
+        self.by_name.entry(key.name).or_default().records += 1;
+        if self.first.len() < MOST_NAMED {
+            self.first.push(name);
         }
         Ok(())
+    }
+
+    /// Pairs what is left on the two sides by name.
+    fn finish(mut self) -> Result<Comparison> {
+        self.stored()?;
+        let Self { index, stored, mut by_name, first, entries, .. } = self;
+        let mut differences: u64 = by_name.values().map(|it| it.records).sum();
+        let (mut extra, mut reported) = (Vec::new(), Vec::new());
+        let equal_documents = stored.as_deref().unwrap_or_default().chunk_by(|a, b| a.key == b.key);
+        for document in equal_documents.flat_map(|equal| &equal[equal[0].matched..]) {
+            reported.push(document.number);
+            match by_name.get_mut(&document.key.name).filter(|it| it.changed < it.records) {
+                Some(namesakes) => namesakes.changed += 1,
+                None => extra.push(document.number),
+            }
+        }
+        reported.sort_unstable();
+        let (is_text_only, of_files) = (entries.is_text_only, entries.finish(&reported));
+        differences += (extra.len() + of_files.len()) as u64;
+        extra.sort_unstable();
+        let of_inputs = first.into_iter().map(|name| match by_name.get_mut(&xxh3_128(&name)) {
+            Some(namesakes) if namesakes.changed > 0 => {
+                namesakes.changed -= 1;
+                (Difference::Changed, name)
+            }
+            _ => (Difference::Missing, name),
+        });
+        let extra = extra.into_iter().take(MOST_NAMED).filter_map(|number| index.document(number));
+        let of_index = extra.map(|it| Ok((Difference::Extra, it.name()?)));
+        let first = of_inputs.map(Ok).chain(of_index).chain(of_files.into_iter().map(Ok));
+        let first = first.take(MOST_NAMED).collect::<Result<_>>()?;
+        Ok(Comparison { differences, first, is_text_only })
     }
 }
 

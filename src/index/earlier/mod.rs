@@ -81,11 +81,8 @@ impl<'a> HeldInputs<'a> {
                     last_recorded = (entry.reading, number);
                 }
                 let (content, reading) = (Content::Hash(entry.hash), last_recorded.1);
-                all.versions.entry(path).or_default().push(Version {
-                    kind: entry.kind,
-                    content,
-                    reading,
-                });
+                let version = Version { kind: entry.kind, content, reading };
+                all.versions.entry(path).or_default().push(version);
             }
         }
         index.check_reads().map(|()| all)
@@ -171,11 +168,8 @@ impl Earlier for HeldInputs<'_> {
                 Content::Text(document) => self.index.hash_of(document)?,
             };
             if hash == entry.hash {
-                skipped
-                    .borrow_mut()
-                    .entry(plain_path(&entry.path))
-                    .or_default()
-                    .push((hash, entry.stat));
+                let path = plain_path(&entry.path);
+                skipped.borrow_mut().entry(path).or_default().push((hash, entry.stat));
                 return Ok(true);
             }
         }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use xxhash_rust::xxh3::Xxh3Default;
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
 
 use crate::index::{Index, Span};
 use crate::{Error, Inputs, RecordSink, Result};
@@ -25,7 +25,7 @@ pub(super) fn are_held(index: &Index, fileless: &[Range<u64>], inputs: &Inputs) 
             name.is_some_and(|it| matches!(it.strip_prefix(path), Some([b':' | b'/', ..])));
         if !has_more
             && numbers.end <= index.document_count()
-            && digest_of(index, numbers)? == read.digest.finish()
+            && digest_of(index, numbers)? == read.digest.digest128()
         {
             return Ok(true);
         }
@@ -33,42 +33,18 @@ pub(super) fn are_held(index: &Index, fileless: &[Range<u64>], inputs: &Inputs) 
     Ok(false)
 }
 
-/// A hash of names and texts.
-#[derive(Default)]
-struct Digest {
-    /// Of each name, after the length of all the text before it.
-    names: Xxh3Default,
-    texts: Xxh3Default,
-    len: u64,
-}
-
-impl Digest {
-    fn begin(&mut self, name: &[u8]) {
-        self.names.update(&self.len.to_le_bytes());
-        self.names.update(name);
-    }
-
-    fn text(&mut self, piece: &[u8]) {
-        self.texts.update(piece);
-        self.len += piece.len() as u64;
-    }
-
-    fn finish(&self) -> (u64, u64) {
-        (self.names.digest(), self.texts.digest())
-    }
-}
-
-fn digest_of(index: &Index, numbers: Range<u64>) -> Result<(u64, u64)> {
-    let (mut digest, mut begun) = (Digest::default(), 0);
+/// The hash of these documents: of the hash of each name, and then the text.
+fn digest_of(index: &Index, numbers: Range<u64>) -> Result<u128> {
+    let (mut digest, mut begun) = (Xxh3Default::new(), 0);
     index.extract_each(numbers.clone().map(Span::whole), |span, piece| {
         if span == begun {
-            digest.begin(&index.name_of(numbers.start + span as u64)?);
+            digest.update(&xxh3_128(&index.name_of(numbers.start + span as u64)?).to_le_bytes());
             begun += 1;
         }
-        digest.text(piece);
+        digest.update(piece);
         Ok(())
     })?;
-    Ok(digest.finish())
+    Ok(digest.digest128())
 }
 
 /// The records of the file so far.
@@ -79,7 +55,8 @@ struct Read<'a> {
     /// The fileless documents with the name of the first.
     starts: Vec<u64>,
     count: u64,
-    digest: Digest,
+    /// As [`digest_of`].
+    digest: Xxh3Default,
 }
 
 impl RecordSink for Read<'_> {
@@ -91,12 +68,12 @@ impl RecordSink for Read<'_> {
                 named.filter(|it| self.fileless.iter().any(|all| all.contains(it))).collect();
         }
         self.count += 1;
-        self.digest.begin(name);
+        self.digest.update(&xxh3_128(name).to_le_bytes());
         if self.starts.is_empty() { Err(Error::stop()) } else { Ok(()) }
     }
 
     fn text(&mut self, piece: &[u8]) -> Result<()> {
-        self.digest.text(piece);
+        self.digest.update(piece);
         Ok(())
     }
 }

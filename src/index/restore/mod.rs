@@ -176,7 +176,7 @@ impl Job<'_> {
 
     fn write(&mut self, step: impl FnOnce(&mut InputWriter<File>) -> Result<()>) -> Result<()> {
         let Some(Unfinished { target, writer, .. }) = &mut self.file else { return Ok(()) };
-        step(writer).map_err(|error| blame(error, target.path(), self.restore.index))
+        step(writer).map_err(|error| blame(error, &target.path, self.restore.index))
     }
 
     /// `number` is that of its first document, and is its suffix if its path is taken.
@@ -184,7 +184,7 @@ impl Job<'_> {
         let (index, (target, file)) = (self.restore.index, self.tree.create(&entry, number)?);
         let writer =
             InputWriter::new(&entry, id_width(index.alphabet()), &self.restore.folder, file);
-        let writer = writer.map_err(|error| blame(error, target.path(), index))?;
+        let writer = writer.map_err(|error| blame(error, &target.path, index))?;
         self.file = Some(Unfinished { entry, target, writer });
         Ok(())
     }
@@ -192,13 +192,13 @@ impl Job<'_> {
     fn finish_file(&mut self) -> Result<()> {
         let Some(Unfinished { entry, target, writer }) = self.file.take() else { return Ok(()) };
         let (file, companion) =
-            writer.finish().map_err(|it| blame(it, target.path(), self.restore.index))?;
+            writer.finish().map_err(|it| blame(it, &target.path, self.restore.index))?;
         let path = self.publish(&entry.path, target, file)?;
         let Some(bytes) = companion else { return Ok(()) };
         let inside = path.strip_prefix(&self.restore.folder).unwrap_or(&path).with_extension("idx");
         let name = inside.as_os_str().as_encoded_bytes();
         let (target, mut file) = self.tree.create(&Entry { path: name.into(), ..entry }, 1)?;
-        file.write_all(&bytes).map_err(|cause| failed("write it", target.path(), cause))?;
+        file.write_all(&bytes).map_err(|cause| failed("write it", &target.path, cause))?;
         self.publish(name, target, file).map(drop)
     }
 

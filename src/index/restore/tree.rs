@@ -41,14 +41,8 @@ pub(super) struct Tree<'a> {
 /// A file under a temporary name, and what it is to become. Dropping it removes the file.
 pub(super) struct NewFile {
     temporary: Temporary,
-    path: PathBuf,
+    pub(super) path: PathBuf,
     stat: Stat,
-}
-
-impl NewFile {
-    pub(super) fn path(&self) -> &Path {
-        &self.path
-    }
 }
 
 impl<'a> Tree<'a> {

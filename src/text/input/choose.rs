@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::data_sets::{SUCCESS_MARK, Sieve, is_hidden};
 use super::detect::{Container, may_be_archive};
-use super::fault::Outcome;
+use super::fault::{Outcome, refuse};
 use super::formats;
 use super::globs::Globs;
 use super::list::{self, path_of};
@@ -18,7 +18,7 @@ use super::source::{HEAD_BYTES, standard_input};
 use crate::store::is_index;
 use crate::system::{is_temporary, same_file};
 use crate::text::names::{Names, NamesBuilder};
-use crate::{Alphabet, Error, Result, Setting, message};
+use crate::{Alphabet, Result, Setting, message};
 
 const LOOPS: Remark = Remark("skipped links that make a loop");
 const SPECIAL_FILES: Remark = Remark("skipped pipes, sockets and devices");
@@ -26,27 +26,19 @@ const SPECIAL_FILES: Remark = Remark("skipped pipes, sockets and devices");
 /// The chosen inputs. Their paths are compressed as names are, so millions take little memory.
 pub(crate) struct Files {
     paths: Names,
-    found: Vec<Found>,
+    /// The role and the length of each.
+    found: Vec<(Role, u64)>,
     /// Their size, unless one is a pipe.
     pub(super) bytes: Option<u64>,
+    pub(super) globs: Globs,
+    /// The index that is being written, or nothing.
+    pub(super) output: PathBuf,
 }
 
-/// What a path is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Found {
-    File {
-        role: Role,
-        len: u64,
-    },
-    Folder,
-    /// A symbolic link that is not followed.
-    Link,
-}
-
-/// What a file is among the inputs.
+/// What a path is among the inputs.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Role {
-    /// The user named it.
+    /// A file that the user named.
     #[default]
     Named,
     /// It was found in a folder or an archive.
@@ -59,6 +51,9 @@ pub(super) enum Role {
     Checksum,
     /// A copy, a draft or a tool's state. It is left out.
     Scratch,
+    Folder,
+    /// A symbolic link that is not followed.
+    Link,
 }
 
 impl Role {
@@ -70,18 +65,16 @@ impl Role {
     pub(super) fn is_left_out(self) -> bool {
         matches!(self, Self::Checksum | Self::Scratch)
     }
-}
 
-impl Found {
     fn is_read(self) -> bool {
-        matches!(self, Self::File { role: Role::Named | Role::Found | Role::ForMembers, .. })
+        matches!(self, Self::Named | Self::Found | Self::ForMembers)
     }
 }
 
 impl Files {
-    pub(super) fn iter(&self) -> impl Iterator<Item = (PathBuf, Found)> {
+    pub(super) fn iter(&self) -> impl Iterator<Item = (PathBuf, Role, u64)> {
         let numbered = self.found.iter().enumerate();
-        numbered.map(|(number, &found)| (path_of(self.paths.get(number)), found))
+        numbered.map(|(number, &(role, len))| (path_of(self.paths.get(number)), role, len))
     }
 
     /// The alphabet of token ids, if the inputs are nothing but NumPy's and Megatron's files of them.
@@ -93,8 +86,8 @@ impl Files {
             _ => None,
         };
         self.bytes.filter(|_| inputs.format == Format::Auto && !inputs.raw)?;
-        let mut files = self.iter().filter(|(_, found)| found.is_read());
-        let widest = files.try_fold(0, |widest, (path, _)| Some(id_size(&path)?.max(widest)))?;
+        let mut files = self.iter().filter(|(_, role, _)| role.is_read());
+        let widest = files.try_fold(0, |widest, (path, ..)| Some(id_size(&path)?.max(widest)))?;
         [Alphabet::U16, Alphabet::U32].into_iter().find(|it| it.unit_bytes() == widest)
     }
 }
@@ -108,18 +101,16 @@ fn head_of(path: &Path) -> Option<Vec<u8>> {
 pub(super) fn files(
     inputs: &Inputs,
     sieve: Option<Sieve>,
-    globs: &Globs,
     output: &Path,
     report: &mut Report<'_>,
-) -> Result<Files> {
+) -> Outcome<Files> {
+    let globs = Globs::new(&inputs.globs)?;
     let from_stdin = inputs.paths.iter().chain(&inputs.files_from);
     if from_stdin.filter(|path| is_standard_input(path)).count() > 1 {
-        let message =
-            message!("standard input is named twice, but can be read only once"; "remove one `-`");
-        return Err(Error::input(message));
+        refuse!("standard input is named twice, but can be read only once"; "remove one `-`");
     }
     let mut chooser = Chooser {
-        globs,
+        globs: &globs,
         inputs,
         sieve,
         output: output.metadata().ok(),
@@ -138,23 +129,22 @@ pub(super) fn files(
                 Ok(chooser.visit(path, true, report)?)
             })
         });
-        listed.map_err(|it| report.fatal(it).into_error())?;
+        listed.map_err(|it| report.fatal(it))?;
     }
     let Chooser { paths, found, bytes, excluded, .. } = chooser;
-    let is_scratch = |it: &Found| matches!(it, Found::File { role: Role::Scratch, .. });
-    let message = if found.iter().any(|it| it.is_read()) {
-        None
-    } else if excluded > 0 {
-        Some(message!("none of the {excluded} files is chosen"; "check ", Setting::Globs))
-    } else if found.contains(&Found::Link) && !inputs.follow_links {
-        Some(message!("there is nothing but symbolic links"; Setting::FollowLinks, " reads them"))
-    } else if found.iter().any(is_scratch) {
-        Some(message!("there is nothing but the scratch files of a job"; "name them to read them"))
-    } else {
-        report.sink().note("there is no file to read");
-        None
-    };
-    message.map_or(Ok(Files { paths: paths.finish(), found, bytes }), |it| Err(Error::input(it)))
+    let has = |role| found.iter().any(|it| it.0 == role);
+    if !found.iter().any(|(role, _)| role.is_read()) {
+        if excluded > 0 {
+            refuse!("none of the {excluded} files is chosen"; "check ", Setting::Globs);
+        } else if has(Role::Link) && !inputs.follow_links {
+            refuse!("there is nothing but symbolic links"; Setting::FollowLinks, " reads them");
+        } else if has(Role::Scratch) {
+            refuse!("there is nothing but the scratch files of a job"; "name them to read them");
+        } else {
+            report.sink().note("there is no file to read");
+        }
+    }
+    Ok(Files { paths: paths.finish(), found, bytes, globs, output: output.into() })
 }
 
 struct Chooser<'a> {
@@ -163,7 +153,7 @@ struct Chooser<'a> {
     sieve: Option<Sieve>,
     output: Option<Metadata>,
     paths: NamesBuilder,
-    found: Vec<Found>,
+    found: Vec<(Role, u64)>,
     bytes: Option<u64>,
     /// The files that the globs left out.
     excluded: u64,
@@ -203,9 +193,9 @@ impl Chooser<'_> {
                         entries.skip_current_dir();
                     } else if is_below && sieve.is_some_and(|it| it.is_scratch(entry.file_name())) {
                         entries.skip_current_dir();
-                        self.note_down(entry.path(), Found::File { role: Role::Scratch, len: 0 });
+                        self.note_down(entry.path(), Role::Scratch, 0);
                     } else if !self.globs.any_is_choosy() {
-                        self.note_down(entry.path(), Found::Folder);
+                        self.note_down(entry.path(), Role::Folder, 0);
                     }
                     Ok(())
                 }
@@ -248,7 +238,7 @@ impl Chooser<'_> {
         let Some(role) = self.role(path, root) else { return Ok(()) };
         report.start(path.to_owned());
         if kind.is_symlink() {
-            self.note_down(path, Found::Link);
+            self.note_down(path, Role::Link, 0);
         } else if !kind.is_file() {
             let note =
                 message!("skipped, as it is not a regular file"; "name it as an input to read it");
@@ -271,7 +261,7 @@ impl Chooser<'_> {
             Some(_) if !path.is_dir() && self.role(path, root).is_none() => {}
             // A link that leads to no file holds no text to miss.
             Some(cause) if path.is_symlink() && cause.kind() != io::ErrorKind::PermissionDenied => {
-                self.note_down(path, Found::Link);
+                self.note_down(path, Role::Link, 0);
             }
             Some(cause) => return Err(cause.into()),
             None => report.remark(LOOPS, "skipped, as it links to a folder that holds it"),
@@ -323,11 +313,11 @@ impl Chooser<'_> {
             .filter(|it| it.is_file())
             .map(|it| if role.is_left_out() { 0 } else { it.len() });
         self.bytes = self.bytes.zip(len).map(|(sum, len)| sum.saturating_add(len));
-        self.note_down(path, Found::File { role, len: len.unwrap_or(0) });
+        self.note_down(path, role, len.unwrap_or(0));
     }
 
-    fn note_down(&mut self, path: &Path, found: Found) {
+    fn note_down(&mut self, path: &Path, role: Role, len: u64) {
         self.paths.push(path.as_os_str().as_encoded_bytes());
-        self.found.push(found);
+        self.found.push((role, len));
     }
 }

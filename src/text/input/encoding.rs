@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use encoding_rs::{DecoderResult, EncoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::fault::{Fault, Outcome};
+use super::fault::{Fault, Outcome, refuse};
 use super::report::Report;
 use super::source::ByteReader;
 use crate::{Error, Result, Setting, message};
@@ -47,11 +47,10 @@ pub(super) fn decoded<'a>(
 ) -> Outcome<Option<ByteReader<'a>>> {
     let head = source.head()?;
     if UTF_32_MARKS.iter().any(|mark| head.starts_with(mark)) {
-        let message = message!(
+        refuse!(
             "it has the mark of UTF-32";
             "convert it with iconv, or keep the bytes with ", Setting::Raw
         );
-        return Err(message.into());
     }
     let (encoding, mark_len) = match (Encoding::for_bom(head), named) {
         (Some(marked), _) if marked.0 != UTF_8 => marked,

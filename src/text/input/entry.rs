@@ -7,7 +7,7 @@ use encoding_rs::Encoding;
 use serde::{Deserialize, Serialize};
 
 use super::formats::Shape;
-use super::packing::Packing;
+use super::packing::{PACKINGS, Packing};
 
 /// The bits of a mode that are permissions, as against the type of the file.
 const PERMISSIONS: u32 = 0o7777;
@@ -114,12 +114,6 @@ const AFTER_1970: u64 = 1;
 const BEFORE_1970: u64 = 2;
 
 impl Entry {
-    /// A folder, a link or an archive.
-    pub(super) fn other(kind: Kind, mode: Option<u32>, target: Vec<u8>) -> Self {
-        let hash = if target.is_empty() { 0 } else { xxhash_rust::xxh3::xxh3_64(&target) };
-        Self { kind, stat: Stat::new(mode, None), hash, head: target, ..Self::default() }
-    }
-
     /// The path of the input that it is, or lies in.
     pub(crate) fn input(&self) -> &[u8] {
         self.path.get(..self.archive_len).filter(|it| !it.is_empty()).unwrap_or(&self.path)
@@ -188,7 +182,7 @@ impl Entry {
         };
         let mut packings = Vec::new();
         while digits > 0 {
-            packings.push(*Packing::ALL.get((digits % PACKING_BASE).checked_sub(1)?)?);
+            packings.push(PACKINGS.get((digits % PACKING_BASE).checked_sub(1)?)?.0);
             digits /= PACKING_BASE;
         }
         Some(Self {

@@ -20,6 +20,12 @@ pub(super) enum Fault {
 
 pub(super) type Outcome<T = ()> = Result<T, Fault>;
 
+/// Returns the fault of the current file. It takes what `message!` does.
+macro_rules! refuse {
+    ($($pieces:tt)+) => { return Err($crate::message!($($pieces)+).into()) };
+}
+pub(super) use refuse;
+
 impl Fault {
     /// The budget refused the `bytes` that `what` needs.
     pub(super) fn over_budget(what: impl Display, bytes: u64) -> Self {

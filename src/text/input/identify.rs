@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::detect::{Container, inner_extension, is_named_as_arrow};
 use super::encoding::BYTE_ORDER_MARK;
-use super::fault::Outcome;
+use super::fault::{Outcome, refuse};
 use super::formats::{self, JsonStart, Shape};
 use super::options::Format;
 use super::reading::ids_have_no_encoding;
@@ -61,9 +61,7 @@ pub(super) fn binary(
             Some(Shape::Megatron)
         }
         _ if is_auto && has_ids && formats::is_megatron_index(head) => {
-            let message =
-                message!("it is Megatron's .idx, which needs its .bin beside it, unpacked on disk");
-            return Err(message.into());
+            refuse!("it is Megatron's .idx, which needs its .bin beside it, unpacked on disk");
         }
         (_, Some(Container::NumPy)) if is_auto && formats::numpy_id_size(head).is_some() => {
             report.tally.arrays_as_text += 1;
@@ -71,7 +69,7 @@ pub(super) fn binary(
         }
         (_, Some(container)) if !takes_any_bytes || is_auto && container == Container::Index => {
             let (what, remedy) = container.advice();
-            return Err(message!("it is {what}"; remedy).into());
+            refuse!("it is {what}"; remedy);
         }
         _ => None,
     })

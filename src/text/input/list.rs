@@ -5,7 +5,7 @@ use std::io::{self, BufRead};
 use std::path::PathBuf;
 
 use super::encoding::{BYTE_ORDER_MARK, decoded};
-use super::fault::Outcome;
+use super::fault::{Outcome, refuse};
 use super::options::is_standard_input;
 use super::report::Report;
 use super::source::ByteReader;
@@ -28,8 +28,7 @@ pub(super) fn for_each(
     let mut take = |line, part: &[u8], is_last: bool, report: &mut Report<'_>| {
         entry.extend_from_slice(part);
         if entry.len() > LONGEST_PATH {
-            let message = message!("a path is over {LONGEST_PATH} bytes"; "list one path a line");
-            return Err(message.into());
+            refuse!("a path is over {LONGEST_PATH} bytes"; "list one path a line");
         }
         if is_last && let Some(path) = path_in(std::mem::take(&mut entry), line, report)? {
             each(path, report)?;

@@ -57,7 +57,6 @@ pub(crate) use options::id_width;
 pub use options::{Format, Inputs, is_standard_input, shown_path};
 pub(crate) use packing::{Packer, Packing};
 pub use panics::panic_is_caught;
-pub(crate) use read::Destination;
 pub use reading::Reading;
 pub use sink::RecordSink;
 pub(crate) use sink::{Earlier, Sink, Store};

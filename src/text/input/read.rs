@@ -2,25 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use super::choose::{self, Files, Found, Role};
+use super::choose::{self, Files, Role};
 use super::data_sets::Sieve;
-use super::file::{Reader, leave_out, remark_on_index};
-use super::globs::Globs;
+use super::fault::Fault;
+use super::file::{Reader, is_left_out, remark_on_index};
 use super::options::{Inputs, id_width};
 use super::report::Report;
 use super::sink::{Earlier, NotesOnly, RecordSink, Sink};
 use super::tally::Tally;
 use crate::store::is_index;
 use crate::{Alphabet, Error, Event, Message, Result, Setting, message};
-
-/// What the reader must know about the index that it feeds, or that it is compared with.
-pub(crate) struct Destination<'a> {
-    /// The index being written, or nothing.
-    pub(crate) index: &'a Path,
-    pub(crate) alphabet: Alphabet,
-    /// What the index holds already.
-    pub(crate) earlier: Option<&'a dyn Earlier>,
-}
 
 impl Inputs {
     /// Gives `sink` every record, as a build with this alphabet would read it.
@@ -52,10 +43,9 @@ impl Inputs {
     /// # Ok::<(), sidx::Error>(())
     /// ```
     pub fn read_records(&self, alphabet: Alphabet, sink: &mut dyn RecordSink) -> Result<()> {
-        let destination = Destination { index: Path::new(""), alphabet, earlier: None };
-        let files = self
-            .choose(destination.index, Some(alphabet), &mut |note| sink.event(Event::Note(note)))?;
-        self.feed(&files, &destination, Sink::Records(sink)).map(drop)
+        let note = &mut |note: &Message| sink.event(Event::Note(note));
+        let files = self.choose(Path::new(""), Some(alphabet), note)?;
+        self.feed(&files, alphabet, None, Sink::Records(sink)).map(drop)
     }
 
     /// The files that would be read, in order. `note` hears of what is skipped.
@@ -67,16 +57,14 @@ impl Inputs {
         let mut sink = NotesOnly(note);
         let mut report = Report::new(Sink::Records(&mut sink), self.skip_errors, None);
         let mut paths = Vec::new();
-        for (path, found) in files.iter() {
+        for (path, role, _) in files.iter() {
             report.start(path.clone());
-            match found {
-                Found::File { role, .. } if role.is_left_out() => leave_out(role, &mut report),
-                Found::File { role: Role::Found | Role::ForMembers, .. } if is_index(&path) => {
-                    remark_on_index(&mut report)
-                }
-                Found::File { .. } => paths.push(path),
-                Found::Link => report.remark_on_link(),
-                Found::Folder => {}
+            match role {
+                _ if is_left_out(role, &mut report) => {}
+                Role::Folder => {}
+                Role::Link => report.remark_on_link(),
+                Role::Found | Role::ForMembers if is_index(&path) => remark_on_index(&mut report),
+                _ => paths.push(path),
             }
         }
         report.finish();
@@ -94,27 +82,28 @@ impl Inputs {
         let mut sink = NotesOnly(note);
         let mut report = Report::new(Sink::Records(&mut sink), self.skip_errors, None);
         let sieve = Sieve::new(self, alphabet.and_then(id_width).is_some());
-        let files = choose::files(self, sieve, &Globs::new(&self.globs)?, output, &mut report)?;
+        let files = choose::files(self, sieve, output, &mut report).map_err(Fault::into_error)?;
         report.finish();
         Ok(files)
     }
 
-    /// Gives `sink` every record of `files`, and tells what was read.
+    /// Gives `sink` every record of `files`, and tells what was read. `earlier` is what the
+    /// index holds already.
     pub(crate) fn feed<'a>(
         &self,
         files: &Files,
-        destination: &Destination<'a>,
+        alphabet: Alphabet,
+        earlier: Option<&'a dyn Earlier>,
         sink: Sink<'a>,
     ) -> Result<Tally> {
-        let globs = Globs::new(&self.globs)?;
-        let mut reader = Reader::new(self, &globs, destination, id_width(destination.alphabet))?;
-        let mut report = Report::new(sink, self.skip_errors, destination.earlier);
+        let mut reader = Reader::new(self, files, earlier, id_width(alphabet))?;
+        let mut report = Report::new(sink, self.skip_errors, earlier);
         if let Some(bytes) = files.bytes {
             report.sink().tell(Event::Expecting(bytes));
         }
-        for (path, found) in files.iter() {
+        for (path, role, len) in files.iter() {
             report.start(path);
-            let outcome = reader.read_input(found, &mut report);
+            let outcome = reader.read_input(role, len, &mut report);
             report.settle(outcome)?;
         }
         let mut tally = report.finish();

@@ -6,9 +6,10 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::archive::Chosen;
 use super::choose::Role;
 use super::emit::Emitter;
-use super::entry::{Entry, Held, Kind};
+use super::entry::{Entry, Held, Kind, Stat};
 use super::fault::{Fault, Outcome};
 use super::formats::Shape;
 use super::options::{Format, shown_path};
@@ -54,7 +55,6 @@ pub(super) struct Current {
     pub(super) entry: Entry,
     /// Whether it is being cut into records, so that its entry is due.
     is_begun: bool,
-    is_side_file: bool,
     /// The records of all files before it.
     records_before: u64,
     pub(super) skipped_records: u64,
@@ -95,10 +95,11 @@ impl<'a> Report<'a> {
     }
 
     /// Makes a member of the current file the current one while `read` runs.
-    pub(super) fn inside<T>(&mut self, member: PathBuf, read: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn inside<T>(&mut self, member: &Chosen, read: impl FnOnce(&mut Self) -> T) -> T {
         let archive = std::mem::take(&mut self.file);
-        self.start(member);
-        self.file.depth = archive.depth + 1;
+        self.start(member.path.clone());
+        (self.file.role, self.file.depth) = (member.role, archive.depth + 1);
+        self.file.entry.is_update = member.is_update;
         self.file.entry.archive_len = match archive.entry.archive_len {
             0 => archive.path.as_os_str().len(),
             outermost => outermost,
@@ -157,7 +158,7 @@ impl<'a> Report<'a> {
     pub(super) fn begin_side_file(&mut self, rules: &Rules) {
         self.records.start(&rules.inputs, None);
         self.file.entry.reading = rules.recorded.clone();
-        (self.file.is_begun, self.file.is_side_file) = (true, true);
+        self.file.is_begun = true;
     }
 
     /// Says which fields make the text of the current file.
@@ -205,12 +206,15 @@ impl<'a> Report<'a> {
     }
 
     /// The current path is a folder, a link or an archive.
-    pub(super) fn other(&mut self, entry: Entry) -> Outcome {
-        let is_link = matches!(entry.kind, Kind::Link | Kind::HardLink);
+    pub(super) fn other(&mut self, kind: Kind, mode: Option<u32>, target: &[u8]) -> Outcome {
+        let is_link = matches!(kind, Kind::Link | Kind::HardLink);
         if is_link && !self.keeps() {
             self.remark_on_link();
         }
-        let entry = self.with_path(entry);
+        let hash = if target.is_empty() { 0 } else { xxhash_rust::xxh3::xxh3_64(target) };
+        let (stat, head, reading) =
+            (Stat::new(mode, None), target.into(), self.file.entry.reading.clone());
+        let entry = self.with_path(Entry { kind, stat, hash, head, reading, ..Entry::default() });
         if !self.earlier.map_or(Ok(false), |earlier| earlier.holds(&entry))? {
             self.tally.links += u64::from(is_link && self.keeps());
             self.sink().store(|store| store.entry(entry))?;
@@ -345,7 +349,7 @@ impl<'a> Report<'a> {
         }
         self.records.flush()?;
         let mut entry = self.with_path(self.file.entry.clone());
-        if !self.file.is_side_file {
+        if self.file.role != Role::SideFile {
             self.tally.count(&entry);
         }
         entry.lead = self.records.lead.take().unwrap_or_default();

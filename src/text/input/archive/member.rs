@@ -35,25 +35,11 @@ pub(in crate::text::input) struct Members<'a> {
 }
 
 /// A member that is wanted.
-pub(super) struct Chosen {
+pub(in crate::text::input) struct Chosen {
     /// `ARCHIVE/MEMBER`.
-    pub(super) path: PathBuf,
-    role: Role,
-    is_update: bool,
-}
-
-impl Chosen {
-    /// Makes it the report's current file while `read` runs.
-    pub(super) fn enter<T>(
-        &self,
-        report: &mut Report<'_>,
-        read: impl FnOnce(&mut Report<'_>) -> T,
-    ) -> T {
-        report.inside(self.path.clone(), |report| {
-            (report.file.role, report.file.entry.is_update) = (self.role, self.is_update);
-            read(report)
-        })
-    }
+    pub(in crate::text::input) path: PathBuf,
+    pub(in crate::text::input) role: Role,
+    pub(in crate::text::input) is_update: bool,
 }
 
 impl Members<'_> {

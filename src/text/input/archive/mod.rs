@@ -7,6 +7,6 @@ mod tar;
 mod zip;
 
 pub(super) use directory::ends_as_zip;
-pub(super) use member::Members;
+pub(super) use member::{Chosen, Members};
 pub(super) use tar::read_tar;
 pub(super) use zip::read_zip;

@@ -11,7 +11,7 @@ use super::member::Members;
 use super::sparse::Holes;
 use crate::message;
 use crate::text::input::detect::{TAR_BLOCK_BYTES, has_tar_checksum};
-use crate::text::input::entry::{Entry, Kind, Stat};
+use crate::text::input::entry::{Kind, Stat};
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::{Remark, Report};
 use crate::text::input::source::ByteReader;
@@ -50,7 +50,7 @@ pub(in crate::text::input) fn read_tar(
         let is_member = member.kind != GNU_LABEL;
         let chosen = is_member.then(|| members.choose(&member.name, member.is_folder()));
         if let Some(chosen) = chosen.flatten() {
-            chosen.enter(report, |report| {
+            report.inside(&chosen, |report| {
                 match read_member(member, &mut stored, members, report) {
                     // No later member can be reached, so the fault is the whole archive's.
                     Err(fault) if !stored.get_mut().fill_buf().is_ok_and(|it| !it.is_empty()) => {
@@ -180,15 +180,15 @@ fn read_member(
 ) -> Outcome {
     let (is_folder, Member { kind, target, stat, mut holes, .. }) = (member.is_folder(), member);
     match kind {
-        _ if is_folder => report.other(Entry::other(Kind::Folder, stat.mode, Vec::new())),
-        EntryType::Symlink => report.other(Entry::other(Kind::Link, None, target)),
+        _ if is_folder => report.other(Kind::Folder, stat.mode, b""),
+        EntryType::Symlink => report.other(Kind::Link, None, &target),
         EntryType::Link => {
             let first = members.path_of(&target).into_os_string().into_encoded_bytes();
             // A file that was given to tar twice is stored as a link to itself.
             if first == report.path().as_os_str().as_encoded_bytes() {
                 return Ok(());
             }
-            report.other(Entry::other(Kind::HardLink, None, first))
+            report.other(Kind::HardLink, None, &first)
         }
         EntryType::Char | EntryType::Block | EntryType::Fifo => {
             report.remark(DEVICES, "skipped, as it is not a regular file");

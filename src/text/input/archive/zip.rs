@@ -10,10 +10,9 @@ use rawzip::{CompressionMethod as Method, MAX_CENTRAL_DIRECTORY_RECORD_SIZE};
 
 use super::directory::{self, Archive, Listing, cause_of};
 use super::member::{Chosen, Members};
-use crate::message;
 use crate::parallel::{self, JOBS_PER_THREAD};
-use crate::text::input::entry::{Entry, Kind};
-use crate::text::input::fault::{Fault, Outcome};
+use crate::text::input::entry::Kind;
+use crate::text::input::fault::{Fault, Outcome, refuse};
 use crate::text::input::packing::{self, MOST_LAYERS, Packing};
 use crate::text::input::report::Report;
 use crate::text::input::seekable::Seekable;
@@ -69,7 +68,7 @@ pub(in crate::text::input) fn read_zip(
     parallel::stream(batches, unpack, |batch, texts| -> Outcome {
         input.advance(batch.packed_bytes, report);
         for ((member, listing), text) in batch.members.iter().zip(texts) {
-            member.enter(report, |report| {
+            report.inside(member, |report| {
                 let outcome = read_member(listing, text, &archive, members, report);
                 report.settle(outcome)
             })?;
@@ -140,10 +139,10 @@ fn read_member(
     report: &mut Report<'_>,
 ) -> Outcome {
     if listing.is_folder {
-        return report.other(Entry::other(Kind::Folder, listing.stat.mode, Vec::new()));
+        return report.other(Kind::Folder, listing.stat.mode, b"");
     }
     if listing.is_encrypted {
-        return Err(message!("it is encrypted"; "unpack the archive with its password").into());
+        refuse!("it is encrypted"; "unpack the archive with its password");
     }
     let mut bytes = match text {
         Some(text) => Box::new(io::Cursor::new(text)),
@@ -157,7 +156,7 @@ fn read_member(
     }
     let mut target = Vec::new();
     bytes.read_to_end(&mut target).map_err(damaged)?;
-    report.other(Entry::other(Kind::Link, None, target))
+    report.other(Kind::Link, None, &target)
 }
 
 /// The text of a member. Its length and its checksum are checked at its end.
@@ -186,10 +185,9 @@ fn open<'a, 'r: 'a>(
             unpacked(Packing::Lzma, ByteReader::new(io::Cursor::new(header).chain(packed), None))?
         }
         method => {
-            let message = message!(
+            refuse!(
                 "it is packed by zip's method {method}, which is not read"; "unpack the archive"
             );
-            return Err(message.into());
         }
     };
     Ok(Box::new(entry.verifying_reader(text)))

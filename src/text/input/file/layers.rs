@@ -3,14 +3,14 @@
 use std::cell::RefCell;
 use std::path::Path;
 
-use super::{Reader, leave_out, remark_on_index};
+use super::{Reader, is_left_out, remark_on_index};
 use crate::store::starts_as_index;
 use crate::text::input::archive::{self, Members};
 use crate::text::input::choose::Role;
 use crate::text::input::data_sets::{Sieve, is_summary};
 use crate::text::input::detect::{self, Container};
-use crate::text::input::entry::{Entry, Kind};
-use crate::text::input::fault::{Fault, Outcome};
+use crate::text::input::entry::Kind;
+use crate::text::input::fault::{Fault, Outcome, refuse};
 use crate::text::input::formats::Shape;
 use crate::text::input::options::Format;
 use crate::text::input::packing::{self, MOST_LAYERS, Packing};
@@ -28,7 +28,6 @@ impl Reader<'_> {
     pub(super) fn unpacked<'s, 'r: 's>(
         &self,
         mut source: ByteReader<'s>,
-
         report: &Report<'r>,
     ) -> Outcome<(ByteReader<'s>, Vec<Packing>)> {
         let (mut name, mut packings) = (report.path(), Vec::new());
@@ -45,9 +44,7 @@ impl Reader<'_> {
             };
             let Some(mut packing) = packing.filter(|_| is_unpacked) else { break };
             if packings.len() == MOST_LAYERS {
-                let message =
-                    message!("it is packed over {MOST_LAYERS} times, the limit"; "unpack it");
-                return Err(message.into());
+                refuse!("it is packed over {MOST_LAYERS} times, the limit"; "unpack it");
             }
             (source, packing) = packing::unpack(packing, source, packings.len(), report)?;
             packings.push(packing);
@@ -79,9 +76,8 @@ impl Reader<'_> {
             if let Some(archive @ (Container::Tar | Container::Zip)) = container {
                 return self.open_archive(archive, source, report);
             } else if is_named_so && report.file.role == Role::Named && !head.is_empty() {
-                let cause = "it starts as no tar or zip does";
                 self.check_packer(head, report)?;
-                return Err(Fault::damaged("archive", cause));
+                return Err(Fault::damaged("archive", "it starts as no tar or zip does"));
             }
         }
         if report.file.role == Role::ForMembers {
@@ -114,7 +110,7 @@ impl Reader<'_> {
         let cause = format!("it is packed by {packer}, which is not read");
         if report.file.role == Role::Named {
             let remedy = message!("unpack it, or index it as it is with ", Setting::Raw);
-            return Err(message!(cause; remedy).into());
+            refuse!(cause; remedy);
         }
         let remark = Remark("files are indexed as packed bytes");
         report.remark(remark, format!("{cause}, so its bytes are indexed as they are"));
@@ -128,17 +124,16 @@ impl Reader<'_> {
         report: &mut Report<'_>,
     ) -> Outcome {
         if report.file.depth >= DEEPEST_NESTING {
-            let message = message!(
+            refuse!(
                 "archives nest over {DEEPEST_NESTING} deep, the limit"; "unpack the outer ones"
             );
-            return Err(message.into());
         }
         // Each member has a dry run of its own, so only the packing around them is tried here.
         if report.is_dry_run() {
             return if source.on_disk.is_some() { Ok(()) } else { source.pour(|_| Ok(())) };
         }
-        let reading = self.rules.recorded.clone();
-        report.other(Entry { reading, ..Entry::other(Kind::Archive, None, Vec::new()) })?;
+        report.file.entry.reading = self.rules.recorded.clone();
+        report.other(Kind::Archive, None, b"")?;
         let path = report.path().to_owned();
         let root = self.inputs.paths.iter().find(|&root| *root != path && path.starts_with(root));
         let root = root.map_or(Path::new(""), |root| root);
@@ -161,8 +156,7 @@ impl Reader<'_> {
                 Some(wanted?.sifted(sieve, below))
             },
             read: &|member, report| {
-                if report.file.role.is_left_out() {
-                    leave_out(report.file.role, report);
+                if is_left_out(report.file.role, report) {
                     return Ok(());
                 }
                 self.read_once(member, self.inputs.skip_errors || report.may_be_held(), report)

@@ -8,13 +8,12 @@ use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::Path;
 
-use super::choose::{Found, Role};
-use super::entry::{Entry, Kind, Stat};
+use super::choose::{Files, Role};
+use super::entry::{Kind, Stat};
 use super::fault::{Fault, Outcome};
 use super::formats;
 use super::globs::Globs;
 use super::options::{Format, Inputs, is_standard_input};
-use super::read::Destination;
 use super::reading::Reading;
 use super::report::{Remark, Report};
 use super::rules::Rules;
@@ -28,14 +27,15 @@ pub(super) fn remark_on_index(report: &mut Report<'_>) {
     report.remark(Remark("skipped indexes"), "skipped, as it is an index");
 }
 
-/// Passes over a side file that is not kept.
-pub(super) fn leave_out(role: Role, report: &mut Report<'_>) {
+/// Whether a file of this role is passed over. A scratch file gets a note.
+pub(super) fn is_left_out(role: Role, report: &mut Report<'_>) -> bool {
     if role == Role::Scratch {
         report.tally.has_left_out = true;
         let note =
             message!("skipped, as it is no part of the data set"; "name it as an input to read it");
         report.remark(Remark("files and folders are no part of their data set"), note);
     }
+    role.is_left_out()
 }
 
 /// Reads each of the chosen files, and each chosen member inside one.
@@ -55,47 +55,50 @@ pub(super) struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub(super) fn new(
         inputs: &'a Inputs,
-        globs: &'a Globs,
-        destination: &Destination<'a>,
+        files: &'a Files,
+        earlier: Option<&'a dyn Earlier>,
         id_width: Option<usize>,
     ) -> Result<Self> {
-        let earlier = destination.earlier;
         let recorded = earlier.map(|it| it.reading_of(b"").clone()).unwrap_or_default();
         let rules = Rules::new(inputs.with_recorded(&recorded), id_width)?;
-        let (audience, excluded_members) = (Audience::new(destination.index), Cell::new(0));
-        Ok(Self { inputs, earlier, recorded, rules, globs, audience, excluded_members })
+        let (audience, excluded_members) = (Audience::new(&files.output), Cell::new(0));
+        Ok(Self {
+            inputs,
+            earlier,
+            recorded,
+            rules,
+            globs: &files.globs,
+            audience,
+            excluded_members,
+        })
     }
 
     /// Gives the sink all that there is to the report's current input.
-    pub(super) fn read_input(&mut self, found: Found, report: &mut Report<'_>) -> Outcome {
+    pub(super) fn read_input(
+        &mut self,
+        role: Role,
+        listed_len: u64,
+        report: &mut Report<'_>,
+    ) -> Outcome {
         let path = report.path().to_owned();
         let recorded = self.earlier.map(|it| it.reading_of(path.as_os_str().as_encoded_bytes()));
         if let Some(recorded) = recorded.filter(|&it| *it != self.recorded) {
             self.rules = Rules::new(self.inputs.with_recorded(recorded), self.rules.id_width)?;
             self.recorded = recorded.clone();
         }
-        match found {
-            Found::Folder if !report.has_store => Ok(()),
-            Found::Folder => {
-                let folder = path.metadata()?;
-                report.other(Entry::other(Kind::Folder, Stat::of(&folder).mode, Vec::new()))
+        report.file.role = role;
+        match role {
+            Role::Folder if !report.has_store => Ok(()),
+            Role::Folder => report.other(Kind::Folder, Stat::of(&path.metadata()?).mode, b""),
+            Role::Link => {
+                report.other(Kind::Link, None, fs::read_link(&path)?.as_os_str().as_encoded_bytes())
             }
-            Found::Link => {
-                let target = fs::read_link(&path)?.into_os_string().into_encoded_bytes();
-                report.other(Entry::other(Kind::Link, None, target))
-            }
-            Found::File { .. } if self.is_companion(&path) => {
+            _ if self.is_companion(&path) => {
                 report.tally.companions += 1;
                 Ok(())
             }
-            Found::File { role, .. } if role.is_left_out() => {
-                leave_out(role, report);
-                Ok(())
-            }
-            Found::File { role, len } => {
-                report.file.role = role;
-                self.read_file(len, report)
-            }
+            _ if is_left_out(role, report) => Ok(()),
+            _ => self.read_file(listed_len, report),
         }
     }
 

@@ -11,7 +11,7 @@ use super::fields::Values;
 use super::integers::Integer;
 use super::writer::{FormatWriter, damaged_rest};
 use crate::text::input::detect::NUMPY_MAGIC;
-use crate::text::input::fault::{Fault, Outcome};
+use crate::text::input::fault::{Fault, Outcome, refuse};
 use crate::text::input::report::Report;
 use crate::text::input::source::ByteReader;
 use crate::{Result, message};
@@ -136,7 +136,7 @@ impl Array {
             kind.trim_start_matches(['<', '>', '|', '=']).as_bytes()
         else {
             let remedy = "save the ids with an integer dtype";
-            return Err(message!("the array holds {kind:.20}, not integers"; remedy).into());
+            refuse!("the array holds {kind:.20}, not integers"; remedy);
         };
         let (rows, row_len) = match shape[..] {
             [] => (None, 1),
@@ -144,9 +144,7 @@ impl Array {
             [rows, row_len] => (Some(rows), row_len),
             _ => {
                 let count = shape.len();
-                let message =
-                    message!("the array has {count} dimensions"; "reshape it to one or two");
-                return Err(message.into());
+                refuse!("the array has {count} dimensions"; "reshape it to one or two");
             }
         };
         let (size, is_big_endian) = (usize::from(size - b'0'), kind.starts_with('>'));

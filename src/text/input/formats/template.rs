@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::fields::Values;
 use super::writer::damaged_rest;
 use crate::Result;
 use crate::text::varint;
@@ -68,13 +69,17 @@ fn push_literal(mut bytes: &[u8], rest: &mut Vec<u8>) {
     rest.extend_from_slice(bytes);
 }
 
-/// Appends the record to `out`. `spell` appends a value, which it gets after its style.
+/// Makes `out` the record of `text`, whose cuts stand before the `template`. `spell` appends a value,
+/// which it gets after its style.
 pub(super) fn fill(
     mut template: &[u8],
-    values: &[&[u8]],
+    text: &[u8],
+    id_width: Option<usize>,
     out: &mut Vec<u8>,
     mut spell: impl FnMut(&[u8], &[u8], &mut Vec<u8>),
 ) -> Result<()> {
+    let values = Values::split(&mut template, text, id_width).ok_or_else(damaged_rest)?;
+    out.clear();
     while let Some(at) = memchr::memchr(MARK, template) {
         out.extend_from_slice(&template[..at]);
         template = &template[at + 1..];

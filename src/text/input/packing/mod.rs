@@ -38,13 +38,19 @@ pub(crate) enum Packing {
     Brotli,
 }
 
-impl Packing {
-    /// By their number in an index file.
-    pub(super) const ALL: [Self; 8] = {
-        use Packing::{Bgzf, Brotli, Bzip2, Gzip, Lz4, Lzma, Xz, Zstd};
-        [Gzip, Zstd, Xz, Bzip2, Lz4, Bgzf, Lzma, Brotli]
-    };
+/// By their number in an index file: each packing, its name, and the extensions of its files.
+pub(super) const PACKINGS: [(Packing, &str, &[&str]); 8] = [
+    (Packing::Gzip, "gzip", &["gz", "bgz", "tgz"]),
+    (Packing::Zstd, "zstd", &["zst", "zstd", "tzst"]),
+    (Packing::Xz, "xz", &["xz", "txz"]),
+    (Packing::Bzip2, "bzip2", &["bz2", "tbz", "tbz2"]),
+    (Packing::Lz4, "lz4", &["lz4"]),
+    (Packing::Bgzf, "gzip", &[]),
+    (Packing::Lzma, "lzma", &["lzma", "tlz"]),
+    (Packing::Brotli, "brotli", &["br", "brotli"]),
+];
 
+impl Packing {
     /// The packing of the file at `path`, which starts with `head`.
     pub(crate) fn of(head: &[u8], path: &Path) -> Option<Self> {
         let is_so = |named: &Self| match named {
@@ -77,28 +83,12 @@ impl Packing {
     }
 
     pub(crate) fn of_name(path: &Path) -> Option<Self> {
-        match &*path.extension()?.to_str()?.to_ascii_lowercase() {
-            "gz" | "bgz" | "tgz" => Some(Self::Gzip),
-            "zst" | "zstd" | "tzst" => Some(Self::Zstd),
-            "xz" | "txz" => Some(Self::Xz),
-            "bz2" | "tbz" | "tbz2" => Some(Self::Bzip2),
-            "lz4" => Some(Self::Lz4),
-            "lzma" | "tlz" => Some(Self::Lzma),
-            "br" | "brotli" => Some(Self::Brotli),
-            _ => None,
-        }
+        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+        PACKINGS.iter().find(|(.., extensions)| extensions.contains(&&*extension)).map(|it| it.0)
     }
 
     fn name(self) -> &'static str {
-        match self {
-            Self::Gzip | Self::Bgzf => "gzip",
-            Self::Zstd => "zstd",
-            Self::Xz => "xz",
-            Self::Bzip2 => "bzip2",
-            Self::Lz4 => "lz4",
-            Self::Lzma => "lzma",
-            Self::Brotli => "brotli",
-        }
+        PACKINGS[self as usize].1
     }
 }
 

@@ -6,14 +6,15 @@ use std::io::{self, BufRead, ErrorKind, Read};
 use std::path::PathBuf;
 use std::rc::Rc;
 
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::GzDecoder;
 use liblzma::bufread::XzDecoder;
 use liblzma::stream::Stream;
 use zstd::zstd_safe::{get_error_name, zstd_sys::ZSTD_ErrorCode};
 
 use super::window::{LARGEST_WINDOW_LOG, USUAL_WINDOW, XZ_STATE, needs_dictionary, window};
 use super::{Packing, lz4, skippable_len};
-use crate::message;
-use crate::text::input::fault::{Fault, Outcome};
+use crate::text::input::fault::{Fault, Outcome, refuse};
 use crate::text::input::report::Report;
 use crate::text::input::sink::{Holder, SharedSink};
 use crate::text::input::source::ByteReader;
@@ -36,7 +37,8 @@ pub(in crate::text::input) fn unpack<'a, 's: 'a>(
 ) -> Outcome<(ByteReader<'a>, Packing)> {
     let mut unpacker = Unpacker {
         packing,
-        state: None,
+        frame: None,
+        is_block: false,
         path: report.shown().to_owned(),
         holder: Holder::Window(report.file.depth, layer),
         sink: report.sink().clone(),
@@ -51,7 +53,7 @@ pub(in crate::text::input) fn unpack<'a, 's: 'a>(
         }
         unpacker.start_frame(source)
     });
-    unpacker.state = started.map_err(|it| unpacker.fault(it))?;
+    started.map_err(|it| unpacker.fault(it))?;
     let packing = unpacker.packing;
     let read = move |out: &mut [u8]| unpacker.unpack(out).map_err(|it| unpacker.fault(it).into());
     Ok((ByteReader::from_fn(None, read).piped(pipe), packing))
@@ -60,7 +62,9 @@ pub(in crate::text::input) fn unpack<'a, 's: 'a>(
 struct Unpacker<'a, 's> {
     packing: Packing,
     /// None after the last frame, and after an error.
-    state: Option<State<'a>>,
+    frame: Option<Box<dyn Frame<'a> + 'a>>,
+    /// Whether that is a block of BGZF.
+    is_block: bool,
     path: PathBuf,
     holder: Holder,
     sink: Rc<SharedSink<'s>>,
@@ -70,15 +74,23 @@ struct Unpacker<'a, 's> {
     lacks_end_block: bool,
 }
 
-enum State<'a> {
-    /// With whether it is a block of BGZF.
-    Gzip(Box<flate2::bufread::GzDecoder<ByteReader<'a>>>, bool),
-    Zstd(zstd::Decoder<'static, ByteReader<'a>>),
-    Xz(Box<XzDecoder<ByteReader<'a>>>),
-    Bzip2(bzip2::bufread::BzDecoder<ByteReader<'a>>),
-    Lz4(Box<lz4::Frame<'a>>),
-    LegacyLz4(lz4::LegacyFrame<'a>),
-    Brotli(Box<Brotli<ByteReader<'a>>>),
+/// The decoder of one frame.
+trait Frame<'a> {
+    fn text(&mut self) -> &mut dyn Read;
+
+    /// The bytes after the frame.
+    fn into_source(self: Box<Self>) -> ByteReader<'a>;
+}
+
+/// A decoder, and the function that takes its source back.
+impl<'a, D: Read, F: FnOnce(D) -> ByteReader<'a>> Frame<'a> for (D, F) {
+    fn text(&mut self) -> &mut dyn Read {
+        &mut self.0
+    }
+
+    fn into_source(self: Box<Self>) -> ByteReader<'a> {
+        self.1(self.0)
+    }
 }
 
 /// The `zstd` crate passes on the name of an error's code, and not the code.
@@ -120,8 +132,8 @@ impl<'a> Unpacker<'a, '_> {
         }
     }
 
-    /// The decoder of the frame after one that has ended, if there is one.
-    fn next_frame(&mut self, mut source: ByteReader<'a>) -> io::Result<Option<State<'a>>> {
+    /// Starts on the frame after one that has ended, if there is one.
+    fn next_frame(&mut self, mut source: ByteReader<'a>) -> io::Result<()> {
         self.skip_padding(&mut source, true)?;
         let head = source.buffered();
         let next = Packing::of_content(head).map(Packing::name);
@@ -137,44 +149,49 @@ impl<'a> Unpacker<'a, '_> {
         if self.lacks_end_block || start.is_some_and(is_cut) {
             return Err(ErrorKind::UnexpectedEof.into());
         } else if head.is_empty() {
-            return Ok(None);
+            return Ok(());
         }
         // What looks like a frame among the other bytes is text that would be missed.
         match start {
             Some(start) if next.is_none() && !holds(&mut source, start)? => {
                 self.has_trailer.set(true);
-                Ok(None)
+                Ok(())
             }
             _ => Err(io::Error::other(OTHER_BYTES)),
         }
     }
 
-    /// The decoder of the frame that has been peeked at, if there is one.
-    fn start_frame(&mut self, source: ByteReader<'a>) -> io::Result<Option<State<'a>>> {
+    /// Starts on the frame that has been peeked at, if there is one.
+    fn start_frame(&mut self, source: ByteReader<'a>) -> io::Result<()> {
         let head = source.buffered();
         if head.is_empty() {
-            return Ok(None);
+            return Ok(());
         }
         let memory = self.admit(head)? + XZ_STATE;
-        let xz = |source, stream| State::Xz(Box::new(XzDecoder::new_stream(source, stream)));
         self.lacks_end_block = false;
-        Ok(Some(match self.packing {
+        self.is_block = Packing::of_content(head) == Some(Packing::Bgzf);
+        let xz = |source, stream| (XzDecoder::new_stream(source, stream), XzDecoder::into_inner);
+        self.frame = Some(match self.packing {
             Packing::Gzip | Packing::Bgzf => {
-                let is_block = Packing::of_content(head) == Some(Packing::Bgzf);
-                State::Gzip(Box::new(flate2::bufread::GzDecoder::new(source)), is_block)
+                Box::new((GzDecoder::new(source), GzDecoder::into_inner))
             }
             Packing::Zstd => {
                 let mut decoder = zstd::Decoder::with_buffer(source)?.single_frame();
                 decoder.window_log_max(LARGEST_WINDOW_LOG)?;
-                State::Zstd(decoder)
+                Box::new((decoder, zstd::Decoder::finish))
             }
-            Packing::Xz => xz(source, Stream::new_stream_decoder(memory, 0)?),
-            Packing::Lzma => xz(source, Stream::new_lzma_decoder(memory)?),
-            Packing::Bzip2 => State::Bzip2(bzip2::bufread::BzDecoder::new(source)),
-            Packing::Lz4 if lz4::is_legacy(head) => State::LegacyLz4(lz4::LegacyFrame::new(source)),
-            Packing::Lz4 => State::Lz4(Box::new(lz4::Frame::new(source))),
-            Packing::Brotli => State::Brotli(Box::new(Brotli::new(source))),
-        }))
+            Packing::Xz => Box::new(xz(source, Stream::new_stream_decoder(memory, 0)?)),
+            Packing::Lzma => Box::new(xz(source, Stream::new_lzma_decoder(memory)?)),
+            Packing::Bzip2 => Box::new((BzDecoder::new(source), BzDecoder::into_inner)),
+            Packing::Lz4 if lz4::is_legacy(head) => {
+                Box::new((lz4::LegacyFrame::new(source), lz4::LegacyFrame::into_inner))
+            }
+            Packing::Lz4 => Box::new((lz4::Frame::new(source), lz4::Frame::into_inner)),
+            Packing::Brotli => {
+                Box::new((Brotli::new(source), |it: Brotli<_>| it.0.into_inner().into_inner().0))
+            }
+        });
+        Ok(())
     }
 
     /// Checks that the frame that starts with `head` can be unpacked, and gives its window.
@@ -182,13 +199,11 @@ impl<'a> Unpacker<'a, '_> {
         let name = self.packing.name();
         if needs_dictionary(self.packing, head) {
             let remedy = format!("unpack it into a pipe with `{name} -dc -D DICTIONARY`");
-            let message = message!("the {name} data needs a dictionary"; remedy);
-            return Err(message.into());
+            refuse!("the {name} data needs a dictionary"; remedy);
         }
         let window = window(self.packing, head);
         if window > 1 << LARGEST_WINDOW_LOG {
-            let message = message!("its window is over 2 GiB, the limit"; "unpack it into a pipe");
-            return Err(message.into());
+            refuse!("its window is over 2 GiB, the limit"; "unpack it into a pipe");
         }
         let is_covered = window == USUAL_WINDOW && self.holder == Holder::Window(0, 0);
         if !is_covered && !self.sink.reserve(self.holder, window)? {
@@ -198,30 +213,12 @@ impl<'a> Unpacker<'a, '_> {
     }
 
     fn unpack(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        while let Some(mut state) = self.state.take() {
-            let len = match &mut state {
-                State::Gzip(decoder, _) => decoder.read(out)?,
-                State::Zstd(decoder) => decoder.read(out)?,
-                State::Xz(decoder) => decoder.read(out)?,
-                State::Bzip2(decoder) => decoder.read(out)?,
-                State::Lz4(decoder) => decoder.read(out)?,
-                State::LegacyLz4(decoder) => decoder.read(out)?,
-                State::Brotli(decoder) => decoder.read(out)?,
-            };
-            if len > 0 {
-                self.lacks_end_block = matches!(state, State::Gzip(_, true));
-                self.state = Some(state);
+        while let Some(mut frame) = self.frame.take() {
+            if let len @ 1.. = frame.text().read(out)? {
+                (self.frame, self.lacks_end_block) = (Some(frame), self.is_block);
                 return Ok(len);
             }
-            self.state = self.next_frame(match state {
-                State::Gzip(decoder, _) => decoder.into_inner(),
-                State::Zstd(decoder) => decoder.finish(),
-                State::Xz(decoder) => decoder.into_inner(),
-                State::Bzip2(decoder) => decoder.into_inner(),
-                State::Lz4(decoder) => decoder.into_inner(),
-                State::LegacyLz4(decoder) => decoder.into_inner(),
-                State::Brotli(decoder) => decoder.0.into_inner().into_inner().0,
-            })?;
+            self.next_frame(frame.into_source())?;
         }
         Ok(0)
     }

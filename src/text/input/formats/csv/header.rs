@@ -24,7 +24,6 @@ pub(super) struct Header {
     /// The header's line, which is the last one before the data. 0 if there is no header.
     pub(super) line: u64,
     pub(super) names: Vec<Vec<u8>>,
-    pub(super) width: usize,
     /// The width without the unnamed columns at the end.
     pub(super) named_width: usize,
     pub(super) columns: Vec<usize>,
@@ -92,20 +91,13 @@ fn candidates(head: &[u8], rules: &Rules) -> Vec<Candidate> {
                 && delimiter != b' '
                 && later_cells.peek().is_some()
                 && later_cells.all(|cell| cell.starts_with(b" "));
-            let (names, line, named_width) = match rules.inputs.no_header {
-                true => {
-                    ((1..=rows.width()).map(|it| it.to_string().into()).collect(), 0, rows.width())
-                }
-                false => (rows.cells().map(name_of).collect(), rows.line, rows.filled_width()),
+            let (names, line, named_width) = if rules.inputs.no_header {
+                ((1..=rows.width()).map(|it| it.to_string().into()).collect(), 0, rows.width())
+            } else {
+                (rows.cells().map(name_of).collect(), rows.line, rows.filled_width())
             };
-            found.push(Candidate {
-                delimiter,
-                line,
-                names,
-                named_width,
-                is_regular: false,
-                is_spaced,
-            });
+            let is_regular = false;
+            found.push(Candidate { delimiter, line, names, named_width, is_regular, is_spaced });
         }
         all.append(&mut found);
     }
@@ -134,7 +126,7 @@ pub(in crate::text::input) fn is_table(head: &[u8], is_whole: bool, rules: &Rule
     // A row that the end of the head cuts is left out, unless it is the only one.
     while are_all_fitting && (rows.advance(&mut rest) || fitting == 0 && rows.finish()) {
         if rows.line > header.line && !rows.is_blank() && !header.is_fenced_by(&rows) {
-            are_all_fitting = rows.width() == header.width
+            are_all_fitting = rows.width() == header.names.len()
                 || header.line == 1 && rows.width() > 1 && header.admits(&rows);
             fitting += usize::from(are_all_fitting);
         }
@@ -143,8 +135,7 @@ pub(in crate::text::input) fn is_table(head: &[u8], is_whole: bool, rules: &Rule
 }
 
 impl Header {
-    /// The first row of `head` that has the fields. None if there is no row, and an error as
-    /// "cause; remedy".
+    /// The first row of `head` that has the fields.  None if there is no row.
     pub(super) fn find(
         head: &[u8],
         is_whole: bool,
@@ -186,7 +177,6 @@ impl Header {
             doubts_quotes: quotes == Quotes::Unknown,
             line: row.line,
             names: row.names.clone(),
-            width: row.names.len(),
             named_width: row.named_width,
             columns: columns.collect::<Result<_, _>>()?,
             id_column: id_column.transpose()?,
@@ -206,7 +196,7 @@ impl Header {
         let has_wanted =
             || self.columns.iter().chain(&self.id_column).all(|&column| column < width);
         let is_long_enough = width + 1 >= self.named_width || width > 1 && has_wanted();
-        is_long_enough && (width <= self.width || rows.filled_width() <= self.width)
+        is_long_enough && (width <= self.names.len() || rows.filled_width() <= self.names.len())
     }
 }
 

@@ -88,7 +88,7 @@ impl Table {
         if !header.doubts_quotes || rows.line <= header.line {
             return Ok(false);
         }
-        let quotes = rows.quotes(header.width);
+        let quotes = rows.quotes(header.names.len());
         header.doubts_quotes = quotes == Quotes::Unknown;
         if matches!(quotes, Quotes::Unknown | Quotes::Needed) {
             return Ok(false);
@@ -116,7 +116,7 @@ impl Table {
             return Ok(false);
         }
         self.row_count += 1;
-        let (row, width, expected) = (self.row_count, rows.width(), header.width);
+        let (row, width, expected) = (self.row_count, rows.width(), header.names.len());
         let message = if rows.is_misquoted() {
             message!(
                 "a cell of row {row} goes on after its closing quote";

@@ -9,7 +9,6 @@ use std::io::Write;
 use super::header::Header;
 use super::rows::{Dialect, Rows};
 use crate::Result;
-use crate::text::input::formats::fields::Values;
 use crate::text::input::formats::template::{self, Template};
 use crate::text::input::formats::writer::{Field, Fields, FormatWriter, damaged_rest};
 use crate::text::varint;
@@ -57,27 +56,15 @@ pub(in crate::text::input::formats) struct Writer {
 impl Writer {
     pub(in crate::text::input::formats) fn new(head: &[u8]) -> Result<Self> {
         // A file without rows has no head.
-        let (&[delimiter, flags], mut rest) = head.split_first_chunk().unwrap_or((&[0; 2], &[]));
-        let mut names = Vec::new();
-        while !rest.is_empty() {
-            let name = varint::take_bytes(&mut rest).ok_or_else(damaged_rest)?;
-            names.push(String::from_utf8_lossy(name).into_owned());
-        }
-        Ok(Self {
-            dialect: Dialect {
-                delimiter,
-                has_quotes: flags & HAS_QUOTES != 0,
-                is_spaced: flags & IS_SPACED != 0,
-            },
-            names,
-            row: Vec::new(),
-        })
+        let (&[delimiter, flags], rest) = head.split_first_chunk().unwrap_or((&[0; 2], &[]));
+        let names = varint::all_bytes(rest).ok_or_else(damaged_rest)?.into_iter();
+        let names = names.map(|name| String::from_utf8_lossy(name).into_owned()).collect();
+        let (has_quotes, is_spaced) = (flags & HAS_QUOTES != 0, flags & IS_SPACED != 0);
+        Ok(Self { dialect: Dialect { delimiter, has_quotes, is_spaced }, names, row: Vec::new() })
     }
 
-    fn fill(&mut self, mut rest: &[u8], text: &[u8]) -> Result<()> {
-        let values = Values::split(&mut rest, text, None).ok_or_else(damaged_rest)?;
-        self.row.clear();
-        template::fill(rest, &values, &mut self.row, |style, cell, out| {
+    fn fill(&mut self, rest: &[u8], text: &[u8]) -> Result<()> {
+        template::fill(rest, text, None, &mut self.row, |style, cell, out| {
             // Only a text that has been changed can start with a quote, and have had none.
             if style.is_empty() && !(self.dialect.has_quotes && cell.starts_with(&[QUOTE])) {
                 return out.extend_from_slice(cell);

@@ -10,7 +10,7 @@ use super::path::{self, Reach, Step, Wanted, members, mended, offset, unescaped}
 use super::spelling::Speller;
 use crate::text::input::formats::fields::Values;
 use crate::text::input::formats::template::{self, Template};
-use crate::text::input::formats::writer::{Field, Fields, FormatWriter, damaged_rest};
+use crate::text::input::formats::writer::{Field, Fields, FormatWriter};
 use crate::text::input::rules::Rules;
 use crate::{Message, Result, Setting, message};
 
@@ -96,11 +96,10 @@ impl<'a> Parser<'a> {
                 if is_id { &mut self.id } else { &mut self.text }.push_text(&exact);
                 continue;
             }
-            let is_null =
-                matches!(record[span.clone()], [] | [b'n' | b'N' | b'I', ..] | [b'-', b'I', ..]);
+            let is_null = is_null(&record[span.clone()]);
             match self.id_width {
-                _ if field == self.text_fields && is_null => {}
-                _ if field == self.text_fields => self.take_id(&record[span])?,
+                _ if is_id && is_null => {}
+                _ if is_id => self.take_id(&record[span])?,
                 Some(_) if is_null => self.text.end_ids(),
                 Some(width) => self.take_ids(field, record, span, width, rest.is_some())?,
                 None if is_null => self.text.push_text(b""),
@@ -196,10 +195,8 @@ impl Writer {
         Self { id_width, speller: Speller::default(), record: Vec::new() }
     }
 
-    fn fill(&mut self, mut rest: &[u8], text: &[u8]) -> Result<&[u8]> {
-        let values = Values::split(&mut rest, text, self.id_width).ok_or_else(damaged_rest)?;
-        self.record.clear();
-        template::fill(rest, &values, &mut self.record, |style, value, out| {
+    fn fill(&mut self, rest: &[u8], text: &[u8]) -> Result<&[u8]> {
+        template::fill(rest, text, self.id_width, &mut self.record, |style, value, out| {
             self.speller.spell(style, value, self.id_width, out);
         })?;
         Ok(&self.record)
@@ -228,11 +225,16 @@ impl FormatWriter for Writer {
     }
 }
 
+/// Whether a value is absent or null, or is Python's `NaN` or `Infinity`.
+fn is_null(json: &[u8]) -> bool {
+    matches!(json, [] | [b'n' | b'N' | b'I', ..] | [b'-', b'I', ..])
+}
+
 /// None for a null.
 fn field_of(json: &[u8]) -> Option<Field> {
     match json {
         [b'"', ..] => unescaped(json).map(|text| Field::Text(text.into_owned())),
-        [b'n' | b'N' | b'I', ..] | [b'-', b'I', ..] => None,
+        _ if is_null(json) => None,
         _ => {
             let lines = json.split(|byte| b"\r\n".contains(byte)).flat_map(<[u8]>::trim_ascii);
             String::from_utf8(lines.copied().collect()).ok().map(Field::Json)

@@ -64,11 +64,8 @@ impl Head {
     /// None if the bytes are damaged.
     pub(super) fn from_bytes(bytes: &[u8]) -> Option<Self> {
         use Container::{ArrowFile, ArrowStream, Parquet};
-        let (&[container, codec], mut bytes) = bytes.split_first_chunk()?;
-        let mut parts = Vec::new();
-        while !bytes.is_empty() {
-            parts.push(varint::take_bytes(&mut bytes)?);
-        }
+        let (&[container, codec], bytes) = bytes.split_first_chunk()?;
+        let parts = varint::all_bytes(bytes)?;
         let [schema, empty_file, categories @ ..] = &parts[..] else { return None };
         Some(Self {
             container: *[Parquet, ArrowStream, ArrowFile].get(usize::from(container))?,

@@ -8,9 +8,6 @@ use crate::text::input::reading::DEFAULT_FIELD;
 use crate::text::input::rules::Rules;
 use crate::{Message, Setting, message};
 
-/// The field of a chat part that stands for it.
-const PART_TEXT: &str = "text";
-
 /// The way from a value to some of those inside it.
 pub(super) enum Pick {
     Whole,
@@ -54,7 +51,7 @@ impl Pick {
             Shape::List(item) => {
                 let (items, rest) = match path {
                     Some(path) => after_items(path)?,
-                    None => (Items::All, is_chat_part(item).then_some(PART_TEXT)),
+                    None => (Items::All, is_chat_part(item).then_some(DEFAULT_FIELD)),
                 };
                 Some(Self::Items(items, Self::inside(item, rest)?.into()))
             }
@@ -86,7 +83,7 @@ impl Pick {
 
 fn is_chat_part(item: &Field) -> bool {
     matches!(shape(item.data_type()), Shape::Struct(fields)
-        if fields.find(PART_TEXT).is_some_and(|(_, text)| is_text(text)))
+        if fields.find(DEFAULT_FIELD).is_some_and(|(_, text)| is_text(text)))
 }
 
 fn is_text(field: &Field) -> bool {

@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 use arrow_array::builder::make_view;
 use arrow_buffer::{BooleanBuffer, Buffer};
 use arrow_data::ArrayData;
-use arrow_schema::{DataType, UnionMode};
+use arrow_schema::{DataType, UnionFields, UnionMode};
 
 use crate::text::input::formats::table::Attempt;
 use crate::text::input::formats::table::cell::{Cell, Decoder};
@@ -79,7 +79,7 @@ impl Arrays {
                 let firsts: Vec<_> = runs().map(|run| run[0]).collect();
                 (vec![], vec![ends, self.array(values.data_type(), &firsts)?])
             }
-            (Union(..), _) => self.union(kind, cells)?,
+            (Union(fields, mode), _) => self.union(fields, *mode, cells)?,
             (Boolean, _) => {
                 let bits: BooleanBuffer = cells.iter().map(|cell| cell.integer() != 0).collect();
                 (vec![bits.into_inner()], vec![])
@@ -160,10 +160,10 @@ impl Arrays {
 
     fn union(
         &mut self,
-        kind: &DataType,
+        fields: &UnionFields,
+        mode: UnionMode,
         cells: &[&Cell],
     ) -> Attempt<(Vec<Buffer>, Vec<ArrayData>)> {
-        let DataType::Union(fields, mode) = kind else { return Err("it is no union".into()) };
         let field_codes: Vec<_> = fields.iter().map(|(code, _)| code).collect();
         let (mut codes, mut offsets, mut values) = (vec![], vec![], vec![vec![]; fields.len()]);
         for cell in cells {
@@ -174,12 +174,12 @@ impl Arrays {
             codes.push(*field_codes.get(number).ok_or("a union has no fields")?);
             offsets.push(values[number].len());
             values[number].push(value);
-            if *mode == UnionMode::Sparse {
+            if mode == UnionMode::Sparse {
                 values.iter_mut().for_each(|values| values.resize(codes.len(), &Cell::Null));
             }
         }
         let mut buffers = vec![Buffer::from_vec(codes)];
-        if *mode == UnionMode::Dense {
+        if mode == UnionMode::Dense {
             buffers.push(counts(offsets.into_iter(), &DataType::Int32)?);
         }
         let children =

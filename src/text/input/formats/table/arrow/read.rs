@@ -11,7 +11,8 @@ use arrow_ipc::reader::{read_dictionary, read_record_batch};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 
 use super::{FORMAT, messages};
-use crate::text::input::fault::{Fault, Outcome};
+use crate::Setting;
+use crate::text::input::fault::{Fault, Outcome, refuse};
 use crate::text::input::formats::table::column::Column;
 use crate::text::input::formats::table::head::{Container, Head};
 use crate::text::input::formats::table::row::Row;
@@ -22,7 +23,6 @@ use crate::text::input::report::Report;
 use crate::text::input::rules::Rules;
 use crate::text::input::seekable::Seekable;
 use crate::text::input::source::ByteReader;
-use crate::{Setting, message};
 
 const FILE_MAGIC: &[u8] = b"ARROW1";
 const STREAM_MAGIC: &[u8] = b"\xff\xff\xff\xff";
@@ -46,12 +46,9 @@ pub(in crate::text::input) fn read_arrow(
             read_stream(source, rules, report)
         }
         [b'F', b'E', b'A', b'1', ..] => {
-            Err(message!("it is in version 1 of Feather"; "write it in version 2").into())
+            refuse!("it is in version 1 of Feather"; "write it in version 2")
         }
-        _ => Err(
-            message!("it is not an Arrow file"; "check ", Setting::Format, " and ", Setting::Globs)
-                .into(),
-        ),
+        _ => refuse!("it is not an Arrow file"; "check ", Setting::Format, " and ", Setting::Globs),
     }
 }
 
@@ -150,27 +147,14 @@ impl Table {
             let copy = if dictionary.isDelta() { *size } else { 0 };
             self.rows.reserve(held + bytes + copy, "a dictionary", report)?;
             self.has_new_dictionary = true;
-            guarded(FORMAT, || {
-                Ok(read_dictionary(
-                    &body,
-                    dictionary,
-                    &self.schema,
-                    &mut self.dictionaries,
-                    &version,
-                )?)
-            })?;
+            let (schema, all) = (&self.schema, &mut self.dictionaries);
+            guarded(FORMAT, || Ok(read_dictionary(&body, dictionary, schema, all, &version)?))?;
             return Ok(body_len);
         }
         let decoded = guarded(FORMAT, || {
-            let (schema, columns) = (self.schema.clone(), self.rows.projection());
-            Ok(read_record_batch(
-                &body,
-                batch,
-                schema,
-                &self.dictionaries,
-                Some(&columns),
-                &version,
-            )?)
+            let (schema, all, columns) =
+                (self.schema.clone(), &self.dictionaries, self.rows.projection());
+            Ok(read_record_batch(&body, batch, schema, all, Some(&columns), &version)?)
         })?;
         let is_new = std::mem::take(&mut self.has_new_dictionary) || self.categories.is_none();
         if is_new && report.keeps() {
@@ -249,11 +233,8 @@ fn find_dictionaries(
     let children = data.child_data();
     let fields = match (data.data_type(), shape(data.data_type())) {
         (DataType::Dictionary(..), _) => {
-            found.push((
-                steps.to_vec(),
-                children[0].clone(),
-                field.dict_is_ordered() == Some(true),
-            ));
+            let is_ordered = field.dict_is_ordered() == Some(true);
+            found.push((steps.to_vec(), children[0].clone(), is_ordered));
             return find_dictionaries(field, &children[0], steps, found);
         }
         (DataType::RunEndEncoded(_, values), _) => {

@@ -57,11 +57,8 @@ fn take_list(bytes: &mut &[u8], most: usize, mut visit: impl FnMut(u32)) -> Opti
         for width in bytes.split_off(..parts)?.iter().map(|&width| usize::from(width)) {
             let taken = left.min(part_len);
             for index in 0..taken {
-                len = len.wrapping_add(least_difference).wrapping_add(bits(
-                    bytes,
-                    index * width,
-                    width,
-                ));
+                let difference = least_difference.wrapping_add(bits(bytes, index * width, width));
+                len = len.wrapping_add(difference);
                 visit(len);
             }
             let part_bytes = if taken > 0 { part_len.checked_mul(width)? / 8 } else { 0 };

@@ -13,7 +13,8 @@ use super::pages::{Group, Meter, Plan};
 use super::survey::{Costs, Sizes};
 use super::types::Types;
 use super::{CODECS, FORMAT, categories, write};
-use crate::text::input::fault::{Fault, Outcome};
+use crate::Setting;
+use crate::text::input::fault::{Fault, Outcome, refuse};
 use crate::text::input::formats::table::head::{Container, Head};
 use crate::text::input::formats::table::rows::{GROWTH, Rows, reserve};
 use crate::text::input::formats::table::schema::leaves;
@@ -22,7 +23,6 @@ use crate::text::input::report::Report;
 use crate::text::input::rules::Rules;
 use crate::text::input::seekable::Seekable;
 use crate::text::input::source::ByteReader;
-use crate::{Setting, message};
 
 /// A file ends with the length of its footer, in four bytes, and a magic number of four.
 const TAIL_BYTES: usize = 8;
@@ -87,16 +87,13 @@ fn read_footer(file: &File, report: &Report<'_>) -> Outcome<(ParquetMetaData, u6
     let len = match tail.as_deref() {
         Some(&[a, b, c, d, b'P', b'A', b'R', b'1']) => u64::from(u32::from_le_bytes([a, b, c, d])),
         Some([.., b'P', b'A', b'R', b'E']) => {
-            return Err(message!("the Parquet file is encrypted"; "decrypt it first").into());
+            refuse!("the Parquet file is encrypted"; "decrypt it first");
         }
         _ if file.get_bytes(0, 4).is_ok_and(|magic| magic == b"PAR1"[..]) => {
             return Err(Fault::damaged(FORMAT, "it ends without its footer"));
         }
         _ => {
-            return Err(message!(
-                "it is not a Parquet file"; "check ", Setting::Format, " and ", Setting::Globs
-            )
-            .into());
+            refuse!("it is not a Parquet file"; "check ", Setting::Format, " and ", Setting::Globs);
         }
     };
     let memory = FOOTER_GROWTH * len.min(file.len());
@@ -104,9 +101,7 @@ fn read_footer(file: &File, report: &Report<'_>) -> Outcome<(ParquetMetaData, u6
     let footer = guarded(FORMAT, || Ok(ParquetMetaDataReader::new().parse_and_finish(file)?))?;
     let columns = footer.file_metadata().schema_descr().columns();
     if columns.iter().any(|column| column.path().parts().len() > DEEPEST) {
-        let message =
-            message!("its columns are nested over {DEEPEST} deep, the limit"; "flatten them");
-        return Err(message.into());
+        refuse!("its columns are nested over {DEEPEST} deep, the limit"; "flatten them");
     }
     Ok((footer, memory))
 }
@@ -129,9 +124,7 @@ impl Table<'_> {
         let mut chunks =
             groups.flat_map(|it| self.columns.iter().filter_map(|&at| it.columns().get(at)));
         if chunks.any(|chunk| chunk.compression_codec() == CompressionCodec::LZO) {
-            let message =
-                message!("its pages are packed by LZO"; "write it with snappy, zstd, gzip or lz4");
-            return Err(message.into());
+            refuse!("its pages are packed by LZO"; "write it with snappy, zstd, gzip or lz4");
         }
         Ok(())
     }
@@ -182,11 +175,8 @@ impl Table<'_> {
         let first_row = self.rows.count;
         loop {
             let metered = plan.pages.allowed.saturating_add(plan.dictionaries.allowed);
-            self.rows.reserve(
-                fixed.saturating_add(metered),
-                "reading its largest pages",
-                report,
-            )?;
+            let memory = fixed.saturating_add(metered);
+            self.rows.reserve(memory, "reading its largest pages", report)?;
             let outcome = self.read_batches(group, first_row, &plan, report);
             // A decoder that was refused a page cannot go on, so the group is read again.
             match (plan.dictionaries.is_exceeded(), plan.pages.is_exceeded(), plan.batch_rows) {
@@ -210,12 +200,8 @@ impl Table<'_> {
     ) -> Outcome {
         let pages = Group { file: &self.file, footer: self.footer, group, plan };
         let mut batches = guarded(FORMAT, || {
-            Ok(ParquetRecordBatchReader::try_new_with_row_groups(
-                &self.levels,
-                &pages,
-                plan.batch_rows,
-                None,
-            )?)
+            let (levels, rows) = (&self.levels, plan.batch_rows);
+            Ok(ParquetRecordBatchReader::try_new_with_row_groups(levels, &pages, rows, None)?)
         })?;
         let rows = group.num_rows() as u64;
         let packed = group.columns().iter().map(|it| it.compressed_size() as u64);

@@ -63,18 +63,15 @@ pub(in crate::text::input::formats::table) fn packer(head: &Head) -> Attempt<Box
     let codec = *CODECS.get(usize::from(head.codec)).ok_or("its codec is unknown")?;
     let properties = WriterProperties::builder()
         .set_compression(Compression::from(codec))
-        .set_key_value_metadata(facts.key_value_metadata().cloned());
+        .set_key_value_metadata(facts.key_value_metadata().cloned())
+        .build();
     let schema = facts.schema_descr();
     let levels = leaves(head.schema.fields()).into_iter().map(|leaf| leaf.definition);
     if !levels.eq(schema.columns().iter().map(|column| column.max_def_level())) {
         return Err("its two schemas differ".into());
     }
     Ok(Box::new(Groups {
-        file: SerializedFileWriter::new(
-            Vec::new(),
-            schema.root_schema_ptr(),
-            properties.build().into(),
-        )?,
+        file: SerializedFileWriter::new(Vec::new(), schema.root_schema_ptr(), properties.into())?,
         fields: head.schema.fields.clone(),
         categories: head.categories.clone(),
         chunks: schema.columns().iter().map(|_| Chunk::default()).collect(),
