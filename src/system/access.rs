@@ -35,6 +35,13 @@ impl Audience {
         }
     }
 
+    /// The users who may read all of `paths`.
+    pub(crate) fn of<'a>(paths: impl IntoIterator<Item = &'a Path>, output: &Path) -> Readers {
+        let mut audience = Self::new(output);
+        paths.into_iter().for_each(|path| audience.admit_path(path));
+        audience.readers
+    }
+
     /// Keeps the users who may also read the regular file `file`, which was opened as `path`.
     /// `None` stands for a standard input that is redirected from a file.
     pub(crate) fn admit(&mut self, path: Option<&Path>, file: &File) {

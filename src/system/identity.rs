@@ -24,3 +24,8 @@ impl FileId {
         path.canonicalize().map(|real_path| Self { real_path })
     }
 }
+
+/// Whether two paths lead to one file.
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    FileId::at(a).is_ok_and(|a| FileId::at(b).is_ok_and(|b| a == b))
+}

@@ -15,7 +15,7 @@ mod temporary;
 
 pub(crate) use access::Audience;
 pub(crate) use atomic::AtomicFile;
-pub(crate) use identity::FileId;
+pub(crate) use identity::{FileId, is_same_file};
 pub use limits::fit_threads_to_limits;
 pub use lock::WriteLock;
 pub(crate) use lock::same_file;

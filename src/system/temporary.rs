@@ -18,17 +18,13 @@ const RANDOM_DIGITS: usize = 16;
 /// thread that runs out of memory does not hold the lock that the cleaning needs.
 static EXISTING: Mutex<LinkedList<Entry>> = Mutex::new(LinkedList::new());
 
-struct Entry {
-    path: PathBuf,
-    /// The process that made the file. A forked child leaves its parent's files alone.
-    process: u32,
-}
+/// A file, and the process that made it.
+type Entry = (PathBuf, u32);
 
-impl Entry {
-    fn remove_file(self) {
-        if self.process == std::process::id() {
-            let _ = fs::remove_file(&self.path);
-        }
+/// A forked child leaves its parent's files alone.
+fn remove_file((path, process): Entry) {
+    if process == std::process::id() {
+        let _ = fs::remove_file(path);
     }
 }
 
@@ -42,7 +38,7 @@ fn existing() -> MutexGuard<'static, LinkedList<Entry>> {
 /// Until `exit` returns, no build can start a file or put one in place.
 pub fn remove_temporary_files<T>(exit: impl FnOnce() -> T) -> T {
     let mut files = existing();
-    std::mem::take(&mut *files).into_iter().for_each(Entry::remove_file);
+    std::mem::take(&mut *files).into_iter().for_each(remove_file);
     exit()
 }
 
@@ -75,7 +71,7 @@ impl Temporary {
         // Each call has other random keys, so no name comes twice.
         let random = RandomState::new().hash_one(process);
         let path = folder.join(format!("{PREFIX}{random:0RANDOM_DIGITS$x}{SUFFIX}"));
-        let mut entry = LinkedList::from([Entry { path: path.clone(), process }]);
+        let mut entry = LinkedList::from([(path.clone(), process)]);
         let mut files = existing();
         let file = options.open(&path)?;
         files.append(&mut entry);
@@ -100,13 +96,13 @@ impl Temporary {
     pub(crate) fn rename(self, target: &Path) -> io::Result<()> {
         let mut files = existing();
         fs::rename(&self.path, target)?;
-        files.extract_if(|entry| entry.path == self.path).for_each(drop);
+        files.extract_if(|(path, _)| *path == self.path).for_each(drop);
         Ok(())
     }
 }
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        existing().extract_if(|entry| entry.path == self.path).for_each(Entry::remove_file);
+        existing().extract_if(|(path, _)| *path == self.path).for_each(remove_file);
     }
 }

@@ -13,7 +13,7 @@ use super::without::Changes;
 use crate::index::Index;
 use crate::index::earlier::HeldInputs;
 use crate::index::open::check_alike;
-use crate::system::{WriteLock, same_file};
+use crate::system::{WriteLock, is_same_file};
 use crate::text::input::{Earlier, Inputs, Sink, Tally};
 use crate::{Error, Result, Setting, message};
 
@@ -24,11 +24,7 @@ impl<'a> Builder<'a> {
     /// replaced only with [`Self::force`].
     pub fn build(&self, inputs: &Inputs, output: impl AsRef<Path>) -> Result<Summary> {
         let output = output.as_ref();
-        let is_output = |input: &Path| match (input.metadata(), output.metadata()) {
-            (Ok(input), Ok(output)) => same_file(&input, &output),
-            _ => false,
-        };
-        if inputs.paths.iter().any(|input| is_output(input)) {
+        if inputs.paths.iter().any(|input| is_same_file(input, output)) {
             let message =
                 message!("the output is also an input"; "choose another with ", Setting::Output);
             return Err(Error::input(message).in_file(output));

@@ -8,13 +8,15 @@ use crate::index::kept::Entries;
 use crate::index::shard::ENTRIES_SECTION;
 use crate::index::{Index, Shard};
 use crate::store::{Encoder, FileWriter, Need, Section, is_index};
-use crate::system::{AtomicFile, Audience, Readers, WriteLock, same_file};
+use crate::system::{AtomicFile, Audience, Readers, WriteLock, is_same_file};
 use crate::{Error, Event, Message, Result, Setting, cancel, message};
 
 /// The file being written, and a tally of what it holds. Dropping it leaves the old file.
-pub(super) struct Output<'a> {
+///
+/// Once it is sealed, `F` is [`AtomicFile`]: it is complete, but still has a temporary name.
+pub(super) struct Output<'a, F = FileWriter> {
     path: PathBuf,
-    file: FileWriter,
+    file: F,
     /// Held from the start by a writer that reads the file which it will replace.
     lock: Option<WriteLock>,
     force: bool,
@@ -65,16 +67,10 @@ impl<'a> Output<'a> {
 
     /// Makes the finished file no more readable than the files of `index`.
     pub(super) fn restrict_as(&mut self, index: &Index) {
-        let replaced = self.path.metadata().ok();
-        let is_replaced = |path: &Path| {
-            path.metadata().is_ok_and(|it| replaced.as_ref().is_some_and(|old| same_file(old, &it)))
-        };
-        let mut audience = Audience::new(&self.path);
+        let is_replaced = |path: &Path| is_same_file(path, &self.path);
         // The file that is replaced passes its permissions on as they are.
-        for file in index.files.iter().filter(|file| !is_replaced(&file.path)) {
-            audience.admit_path(&file.path);
-        }
-        self.restrict(audience.readers());
+        let others = index.files.iter().map(|file| &*file.path).filter(|path| !is_replaced(path));
+        self.restrict(Audience::of(others, &self.path));
     }
 
     /// Appends every shard of `index` as it is.
@@ -134,11 +130,11 @@ impl<'a> Output<'a> {
     }
 
     /// Completes the file, without putting it in place.
-    pub(super) fn seal(self) -> Result<Sealed<'a>> {
-        let (mut file, index_bytes) = self.file.seal()?;
-        file.restrict(self.readers);
-        let Self { path, lock, listener, summary, .. } = self;
-        Ok(Sealed { path, file, lock, listener, summary: Summary { index_bytes, ..summary } })
+    pub(super) fn seal(self) -> Result<Output<'a, AtomicFile>> {
+        let Self { path, file, lock, force, readers, listener, summary } = self;
+        let (file, index_bytes) = file.seal()?;
+        let summary = Summary { index_bytes, ..summary };
+        Ok(Output { path, file, lock, force, readers, listener, summary })
     }
 
     /// Puts the file in place. After an error, the old one is still there.
@@ -163,16 +159,7 @@ impl<'a> Output<'a> {
     }
 }
 
-/// A complete index under a temporary name. Dropping it removes it.
-pub(super) struct Sealed<'a> {
-    path: PathBuf,
-    file: AtomicFile,
-    lock: Option<WriteLock>,
-    listener: Listener<'a>,
-    summary: Summary,
-}
-
-impl Sealed<'_> {
+impl Output<'_, AtomicFile> {
     pub(super) fn open(&self) -> Result<Index> {
         Index::open(self.file.temporary_path())
     }
@@ -181,8 +168,8 @@ impl Sealed<'_> {
         self.file.temporary_path().parent().unwrap_or(Path::new("."))
     }
 
-    /// As [`Output::finish`].
-    pub(super) fn finish(self) -> Result<Summary> {
+    pub(super) fn finish(mut self) -> Result<Summary> {
+        self.file.restrict(self.readers);
         let notes = self.file.finish_locked(self.lock);
         let notes = notes.map_err(|cause| Error::io("write the index", &self.path, cause))?;
         notes.iter().for_each(|note| (self.listener)(Event::Note(note)));

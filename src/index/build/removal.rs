@@ -194,9 +194,7 @@ fn record<'a>(part: &Path, documents: impl Iterator<Item = Document<'a>>) -> Res
     let write = || -> io::Result<()> {
         std::fs::create_dir_all(&folder)?;
         let mut file = AtomicFile::create(&path)?;
-        let mut audience = Audience::new(&path);
-        audience.admit_path(part);
-        file.restrict(audience.readers());
+        file.restrict(Audience::of([part], &path));
         file.write_all(&list)?;
         file.finish().map(drop)
     };

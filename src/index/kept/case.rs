@@ -27,13 +27,10 @@ impl Mask {
         let mut edges: Vec<u32> = Vec::new();
         for range in ranges {
             let mut is_lower = false;
-            for (start, chunk) in
-                range.clone().step_by(CHUNK).zip(text[range.clone()].chunks_mut(CHUNK))
-            {
-                if chunk
-                    .iter()
-                    .fold(false, |differs, it| differs | (it.is_ascii_lowercase() != is_lower))
-                {
+            let starts = range.clone().step_by(CHUNK);
+            for (start, chunk) in starts.zip(text[range.clone()].chunks_mut(CHUNK)) {
+                let differs = |any, it: &u8| any | (it.is_ascii_lowercase() != is_lower);
+                if chunk.iter().fold(false, differs) {
                     for (offset, byte) in (start as u32..).zip(&*chunk) {
                         if byte.is_ascii_lowercase() != is_lower {
                             edges.push(offset);

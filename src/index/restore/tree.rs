@@ -57,7 +57,9 @@ impl<'a> Tree<'a> {
         let made =
             made.and_then(|()| if is_new && is_private { set_mode(root, OWNER) } else { Ok(()) });
         made.map_err(|cause| failed("create the folder", root, cause))?;
-        let is_exposed = is_private && is_open_to_others(root) && !has_private_modes(index)?;
+        let is_open_to_others =
+            || Audience::of([root], Path::new(std::path::MAIN_SEPARATOR_STR)) != Readers::Owner;
+        let is_exposed = is_private && is_open_to_others() && !has_private_modes(index)?;
         let allowed =
             [is_exposed, is_private].map(|is_so| if is_so { OWNER } else { OF_FILES }).into();
         let (written, suffixed, modes, made, last_folder) = Default::default();
@@ -160,7 +162,7 @@ impl<'a> Tree<'a> {
         let mut folder = self.root.to_owned();
         for (depth, part) in parts.iter().enumerate() {
             folder = self.claim(&folder, part, 1, true)?;
-            if is_folder(&folder) {
+            if folder.symlink_metadata().is_ok_and(|it| it.is_dir()) {
                 continue;
             }
             let cleared = folder.symlink_metadata().map_or(Ok(()), |_| fs::remove_file(&folder));
@@ -201,12 +203,6 @@ impl<'a> Tree<'a> {
     }
 }
 
-fn is_open_to_others(folder: &Path) -> bool {
-    let mut audience = Audience::new(Path::new(std::path::MAIN_SEPARATOR_STR));
-    audience.admit_path(folder);
-    audience.readers() != Readers::Owner
-}
-
 /// Whether the modes that the index keeps explain why it is private. If they do not, the cause was
 /// something that does not come back, such as a closed folder above the inputs.
 fn has_private_modes(index: &Index) -> Result<bool> {
@@ -231,10 +227,6 @@ fn identity(path: &Path) -> u64 {
     return path.symlink_metadata().map_or(0, |it| std::os::unix::fs::MetadataExt::ino(&it));
     #[cfg(not(unix))]
     return xxhash_rust::xxh3::xxh3_64(path.to_string_lossy().to_lowercase().as_bytes());
-}
-
-fn is_folder(path: &Path) -> bool {
-    path.symlink_metadata().is_ok_and(|metadata| metadata.is_dir())
 }
 
 /// `action` completes "cannot ...".

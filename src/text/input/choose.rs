@@ -13,15 +13,12 @@ use super::formats;
 use super::globs::Globs;
 use super::list::{self, path_of};
 use super::options::{Format, Inputs, is_standard_input};
-use super::report::{Remark, Report};
+use super::report::Report;
 use super::source::{HEAD_BYTES, standard_input};
 use crate::store::is_index;
 use crate::system::{is_temporary, same_file};
 use crate::text::names::{Names, NamesBuilder};
 use crate::{Alphabet, Result, Setting, message};
-
-const LOOPS: Remark = Remark("skipped links that make a loop");
-const SPECIAL_FILES: Remark = Remark("skipped pipes, sockets and devices");
 
 /// The chosen inputs. Their paths are compressed as names are, so millions take little memory.
 pub(crate) struct Files {
@@ -47,7 +44,7 @@ pub(super) enum Role {
     ForMembers,
     /// It is no data. It comes back, but is not searched.
     SideFile,
-    /// That of a table. It is left out, as it would not fit the file that comes back.
+    /// The checksum of a table. It is left out, as it would not fit the file that comes back.
     Checksum,
     /// A copy, a draft or a tool's state. It is left out.
     Scratch,
@@ -57,7 +54,7 @@ pub(super) enum Role {
 }
 
 impl Role {
-    /// This role, unless the sieve takes the file at this path below its folder or archive for no data.
+    /// This role, unless the sieve takes the file for no data. It sees the path `below` the input.
     pub(super) fn sifted(self, sieve: Option<Sieve>, below: &Path) -> Self {
         sieve.filter(|_| self == Self::Found).and_then(|it| it.judge(below)).unwrap_or(self)
     }
@@ -242,7 +239,7 @@ impl Chooser<'_> {
         } else if !kind.is_file() {
             let note =
                 message!("skipped, as it is not a regular file"; "name it as an input to read it");
-            report.remark(SPECIAL_FILES, note);
+            report.remark("skipped pipes, sockets and devices", note);
         } else {
             let metadata = path.metadata()?;
             if self.is_output(&metadata) && (metadata.len() == 0 || is_index(path)) {
@@ -264,7 +261,10 @@ impl Chooser<'_> {
                 self.note_down(path, Role::Link, 0);
             }
             Some(cause) => return Err(cause.into()),
-            None => report.remark(LOOPS, "skipped, as it links to a folder that holds it"),
+            None => {
+                let note = "skipped, as it links to a folder that holds it";
+                report.remark("skipped links that make a loop", note);
+            }
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use super::encoding::{BYTE_ORDER_MARK, decoded};
 use super::fault::Outcome;
 use super::formats::{self, Shape};
 use super::identify;
-use super::report::{Remark, Report};
+use super::report::Report;
 use super::rules::Rules;
 use super::source::{ByteReader, HEAD_BYTES, is_binary};
 use crate::{Setting, message};
@@ -35,7 +35,7 @@ pub(super) fn read(
 /// Keeps a side file, as the bytes around no record.
 pub(super) fn keep(source: &mut ByteReader<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
     let note = message!("not searched, as it is no data"; Setting::Text, " reads every file");
-    report.remark(Remark("files are no data"), note);
+    report.remark("files are no data", note);
     if !report.keeps() {
         return Ok(());
     }
@@ -60,7 +60,7 @@ fn read_text(source: &mut ByteReader<'_>, rules: &Rules, report: &mut Report<'_>
             "its lines end in CR alone, so `sidx grep` sees one line";
             Setting::Lines, " parts them"
         );
-        report.remark(Remark("files have lines that end in CR alone"), note);
+        report.remark("files have lines that end in CR alone", note);
     }
     // A dry run has nothing to find in bytes that are neither unpacked, converted nor parsed.
     if report.is_dry_run()

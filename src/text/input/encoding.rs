@@ -30,12 +30,9 @@ pub(super) fn named(label: &str) -> Result<&'static Encoding> {
         other => other,
     };
     let spellings = [label, &label.replace('_', "-"), usual];
-    spellings.iter().find_map(|it| Encoding::for_label_no_replacement(it.as_bytes())).ok_or_else(
-        || {
-            let remedy = "use a WHATWG label such as latin1, utf-16le, shift_jis or gb18030";
-            Error::input(message!("the encoding '{label}' is unknown"; remedy))
-        },
-    )
+    let found = spellings.iter().find_map(|it| Encoding::for_label_no_replacement(it.as_bytes()));
+    let remedy = "use a WHATWG label such as latin1, utf-16le, shift_jis or gb18030";
+    found.ok_or_else(|| Error::input(message!("the encoding '{label}' is unknown"; remedy)))
 }
 
 /// The text of the report's current file as UTF-8. Its byte-order mark gives its encoding, and else

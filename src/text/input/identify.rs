@@ -8,10 +8,10 @@ use super::fault::{Outcome, refuse};
 use super::formats::{self, JsonStart, Shape};
 use super::options::Format;
 use super::reading::ids_have_no_encoding;
-use super::report::{Remark, Report};
+use super::report::Report;
 use super::rules::Rules;
 use super::source::{ByteReader, HEAD_BYTES, is_binary};
-use crate::{Message, Setting, message};
+use crate::{Setting, message};
 
 /// To see whether a file's first JSON object has the field, so much of it is looked at.
 const LONGEST_LOOK: usize = 4 << 20;
@@ -105,22 +105,16 @@ pub(super) fn text(
         _ => Shape::Text,
     };
     let is_query = report.sink().is_query && !inputs.raw;
+    let is_plain = || shape == Shape::Text && is_query && is_plain_text(source.buffered());
     match shape {
-        Shape::Fasta | Shape::Fastq if has_ids => Err(text_for_ids().into()),
-        Shape::Text if has_ids && is_query && is_plain_text(source.buffered()) => {
-            Err(text_for_ids().into())
-        }
+        _ if has_ids && (shape.format().has_sequences() || is_plain()) => refuse!(
+            "it is text, but the index holds ids";
+            "tokenize it first, or pass ", Setting::Raw, " if these are ids"
+        ),
         Shape::Text if has_ids && rules.encoding.is_some() => Err(ids_have_no_encoding().into()),
         Shape::Text if has_ids => Ok(Shape::Ids),
         shape => Ok(shape),
     }
-}
-
-fn text_for_ids() -> Message {
-    message!(
-        "it is text, but the index holds ids";
-        "tokenize it first, or pass ", Setting::Raw, " if these are ids"
-    )
 }
 
 fn of_content(
@@ -150,7 +144,7 @@ fn of_content(
         let note = message!(
             "read as text, as its first record has no 'text'"; Setting::Fields, " makes it rows"
         );
-        report.remark(Remark("files of JSON Lines are read as text"), note);
+        report.remark("files of JSON Lines are read as text", note);
     }
     let is_table = || by_name == Some(Shape::Csv) || formats::is_table(head, is_whole, rules);
     Ok(match head.trim_ascii_start() {

@@ -1,6 +1,7 @@
 //! The normalization forms of Unicode (UAX #15), for text that need not be UTF-8.
 
 use std::borrow::Cow;
+use std::collections::VecDeque;
 use std::iter::once;
 
 use unicode_normalization::char::{canonical_combining_class, decompose_compatible};
@@ -200,8 +201,8 @@ impl Normalizer {
 
 /// Gives text that comes in pieces the spelling that it had before it was normalized.
 pub(super) struct Undoer {
-    /// The edits that are still to come, the next one last.
-    edits: Vec<Edit>,
+    /// The edits that are still to come.
+    edits: VecDeque<Edit>,
 }
 
 struct Edit {
@@ -216,13 +217,11 @@ impl Undoer {
             let (unchanged, made) = (varint::take(&mut stored)?, varint::take(&mut stored)?);
             Some(Edit { unchanged, made, replaced: varint::take_bytes(&mut stored)?.to_vec() })
         });
-        let mut edits: Vec<_> = edits.collect();
-        edits.reverse();
-        Self { edits }
+        Self { edits: edits.collect() }
     }
 
     pub(super) fn push(&mut self, mut piece: &[u8], give: Give<'_>) -> Result<()> {
-        while let Some(edit) = self.edits.last_mut() {
+        while let Some(edit) = self.edits.front_mut() {
             let mut take = |left: &mut usize| {
                 let taken = piece.split_off(..piece.len().min(*left)).unwrap_or_default();
                 *left -= taken.len();
@@ -234,7 +233,7 @@ impl Undoer {
                 break;
             }
             give(&edit.replaced)?;
-            self.edits.pop();
+            self.edits.pop_front();
         }
         give(piece)
     }

@@ -96,8 +96,8 @@ impl Inputs {
         earlier: Option<&'a dyn Earlier>,
         sink: Sink<'a>,
     ) -> Result<Tally> {
-        let mut reader = Reader::new(self, files, earlier, id_width(alphabet))?;
         let mut report = Report::new(sink, self.skip_errors, earlier);
+        let mut reader = Reader::new(self, files, &report, id_width(alphabet))?;
         if let Some(bytes) = files.bytes {
             report.sink().tell(Event::Expecting(bytes));
         }

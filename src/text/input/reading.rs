@@ -1,7 +1,5 @@
 //! How files become documents: the options, their conflicts, and how an index records them.
 
-use serde_json::Value;
-
 use super::normalize::Normalization;
 use super::options::{Format, Inputs};
 use crate::options::options;
@@ -48,32 +46,24 @@ impl Inputs {
     /// These inputs, with each option that they leave out as `recorded` has it, where that goes
     /// with the others.
     pub(crate) fn with_recorded(&self, recorded: &Reading) -> Self {
-        let steps: [fn(&mut Self, Reading); 10] = [
-            |it, from| {
-                if it.format == Format::Auto && !it.is_format_given {
-                    it.format = from.format;
-                }
-            },
-            |it, from| {
-                if it.fields.is_empty() {
-                    it.fields = from.fields;
-                }
-            },
-            |it, from| it.id_field = it.id_field.take().or(from.id_field),
-            |it, from| it.delimiter = it.delimiter.or(from.delimiter),
-            |it, from| it.no_header |= from.no_header,
-            |it, from| it.archives |= from.archives,
-            |it, from| it.upper |= from.upper,
-            |it, from| it.separator = it.separator.or(from.separator),
-            |it, from| it.encoding = it.encoding.take().or(from.encoding),
-            // To name a format is to ask that the file be read as that.
-            |it, from| it.raw |= from.raw && it.format == from.format,
-        ];
-        steps.into_iter().fold(self.clone(), |inputs, step| {
-            let mut changed = inputs.clone();
-            step(&mut changed, recorded.clone());
-            if changed.format_conflict().is_none() { changed } else { inputs }
-        })
+        let (given, mut inputs) = (self.settings(), self.clone());
+        for (name, value) in recorded.settings() {
+            let is_left_out = match name {
+                "format" => self.format == Format::Auto && !self.is_format_given,
+                "normalize" => false,
+                // To name a format is to ask that the file be read as that.
+                "raw" => inputs.format == recorded.format,
+                _ => given.iter().all(|it| it.0 != name),
+            };
+            let mut changed = inputs.reading.clone();
+            if is_left_out
+                && changed.set(name, &value).is_some()
+                && changed.format_conflict().is_none()
+            {
+                inputs.reading = changed;
+            }
+        }
+        inputs
     }
 }
 
@@ -102,31 +92,33 @@ impl Reading {
 
     /// The settings, as a JSON list of pairs.
     pub(crate) fn encode(&self) -> Vec<u8> {
-        let pairs = self.settings().into_iter().map(|(name, value)| vec![name.to_owned(), value]);
-        Value::from_iter(pairs).to_string().into_bytes()
+        serde_json::json!(self.settings()).to_string().into_bytes()
     }
 
     /// None if it names a format or a form that this release lacks. Unknown options are left out.
     pub(crate) fn decode(bytes: &[u8]) -> Option<Self> {
+        let pairs: Vec<(String, String)> = serde_json::from_slice(bytes).ok()?;
         let mut reading = Self::default();
-        for pair in serde_json::from_slice::<Value>(bytes).ok()?.as_array()? {
-            let value = pair[1].as_str()?;
-            match pair[0].as_str()? {
-                "format" => reading.format = Format::from_name(value)?,
-                "field" => reading.fields.push(value.into()),
-                "id-field" => reading.id_field = Some(value.into()),
-                "delimiter" => reading.delimiter = Some(value.chars().next()?.try_into().ok()?),
-                "no-header" => reading.no_header = true,
-                "archives" => reading.archives = true,
-                "upper" => reading.upper = true,
-                "normalize" => reading.normalize = Some(Normalization::from_name(value)?),
-                "separator" => reading.separator = Some(value.parse().ok()?),
-                "encoding" => reading.encoding = Some(value.into()),
-                "raw" => reading.raw = true,
-                _ => {}
-            }
+        pairs.iter().try_for_each(|(name, value)| reading.set(name, value)).map(|()| reading)
+    }
+
+    /// Takes over one of [`Self::settings`].
+    fn set(&mut self, name: &str, value: &str) -> Option<()> {
+        match name {
+            "format" => self.format = Format::from_name(value)?,
+            "field" => self.fields.push(value.into()),
+            "id-field" => self.id_field = Some(value.into()),
+            "delimiter" => self.delimiter = Some(value.chars().next()?.try_into().ok()?),
+            "no-header" => self.no_header = true,
+            "archives" => self.archives = true,
+            "upper" => self.upper = true,
+            "normalize" => self.normalize = Some(Normalization::from_name(value)?),
+            "separator" => self.separator = Some(value.parse().ok()?),
+            "encoding" => self.encoding = Some(value.into()),
+            "raw" => self.raw = true,
+            _ => {}
         }
-        Some(reading)
+        Some(())
     }
 
     /// These options, with the field that JSON Lines and CSV take where none is named.

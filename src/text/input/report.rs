@@ -1,4 +1,4 @@
-//! What the stages of reading share: the current file, its records, and its errors and notes.
+//! What the steps of reading share: the current file, its records, and its errors and notes.
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -26,22 +26,18 @@ const REST_COPIES: usize = 4;
 /// The unusable records of one file that get a note each. The rest are counted.
 const MOST_RECORD_NOTES: u64 = 20;
 
-/// Something that may be true of thousands of files, by the words that count them. The first such
-/// file is named, and the rest are counted.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Remark(pub(super) &'static str);
-
-/// The state of a reading, which every stage is given. A stage names its records through it, and
-/// words its errors and notes, so that they name the current file.
+/// The state of a reading, which every step is given. A step names its records through it, and
+/// words its notes, so that they name the current file.
 pub(super) struct Report<'a> {
     pub(super) records: Emitter<'a>,
     pub(super) tally: Tally,
     pub(super) skip_errors: bool,
     /// Whether the sink takes entries.
     pub(super) has_store: bool,
-    earlier: Option<&'a dyn Earlier>,
+    pub(super) earlier: Option<&'a dyn Earlier>,
     pub(super) file: Current,
-    remarks: BTreeMap<Remark, u64>,
+    /// How often each remark has been made.
+    remarks: BTreeMap<&'static str, u64>,
 }
 
 /// The file that is being read.
@@ -227,7 +223,7 @@ impl<'a> Report<'a> {
             0 => message!("skipped, as it is a link"; Setting::FollowLinks, " reads it"),
             _ => message!("skipped, as it is a link"),
         };
-        self.remark(Remark("skipped links"), note);
+        self.remark("skipped links", note);
     }
 
     fn with_path(&self, entry: Entry) -> Entry {
@@ -327,7 +323,7 @@ impl<'a> Report<'a> {
         if self.file.has_trailer.take() && outcome.is_ok() {
             self.tally.has_left_out = true;
             let note = "other bytes follow the end of its data, and are left out";
-            self.remark(Remark("files have other bytes after their end"), note);
+            self.remark("files have other bytes after their end", note);
         }
         match outcome.map_err(|it| it.in_file(self.shown())) {
             Err(Fault::File(error) | Fault::Cut(error)) if self.skip_errors => {
@@ -360,8 +356,9 @@ impl<'a> Report<'a> {
         self.sink().store(|store| store.entry(entry))
     }
 
-    /// Notes something about the current file, if it is the first of its kind.
-    pub(super) fn remark(&mut self, kind: Remark, text: impl Into<Message>) {
+    /// Notes something that may be true of thousands of files. The first is named, and the rest are
+    /// counted in the words of `kind`.
+    pub(super) fn remark(&mut self, kind: &'static str, text: impl Into<Message>) {
         let count = self.remarks.entry(kind).or_default();
         *count += 1;
         if *count == 1 {
@@ -370,7 +367,7 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn finish(self) -> Tally {
-        for (Remark(subject), count) in self.remarks.iter().filter(|&(_, &count)| count > 1) {
+        for (subject, count) in self.remarks.iter().filter(|&(_, &count)| count > 1) {
             self.sink().note(format!("in all, {count} {subject}"));
         }
         self.tally

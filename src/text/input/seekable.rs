@@ -8,9 +8,6 @@ use super::fault::Outcome;
 use super::report::Report;
 use super::source::ByteReader;
 
-/// Progress is reported in steps of at least so many bytes, as a report can cost more than a row.
-const LEAST_PROGRESS: u64 = 1 << 16;
-
 /// A regular file that has the same bytes as a source.
 #[derive(Clone, Copy)]
 pub(super) struct OnDisk<'a> {
@@ -26,27 +23,22 @@ pub(super) struct Seekable {
     pub(super) file: File,
     /// The bytes of it that have not counted as progress yet.
     uncounted: u64,
-    /// Those of them that have been read.
-    read: u64,
 }
 
 impl Seekable {
     /// The file that `source` is, or else a copy of it in `temp_dir`.
     pub(super) fn of(source: &mut ByteReader<'_>, temp_dir: Option<&Path>) -> Outcome<Self> {
         let Some(OnDisk { mut file, len, is_input }) = source.on_disk else {
-            return Ok(Self { file: source.spool(temp_dir)?, uncounted: 0, read: 0 });
+            return Ok(Self { file: source.spool(temp_dir)?, uncounted: 0 });
         };
         let unread = len.saturating_sub(file.stream_position()?);
-        Ok(Self { file: file.try_clone()?, uncounted: if is_input { unread } else { 0 }, read: 0 })
+        Ok(Self { file: file.try_clone()?, uncounted: if is_input { unread } else { 0 } })
     }
 
     /// About so many more bytes have been read.
     pub(super) fn advance(&mut self, bytes: u64, report: &Report<'_>) {
-        self.read = self.read.saturating_add(bytes);
-        if self.read >= LEAST_PROGRESS {
-            let bytes = std::mem::take(&mut self.read).min(self.uncounted);
-            self.uncounted -= bytes;
-            report.sink().tell_read(bytes);
-        }
+        let bytes = bytes.min(self.uncounted);
+        self.uncounted -= bytes;
+        report.sink().tell_read(bytes);
     }
 }

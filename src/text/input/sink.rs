@@ -149,7 +149,7 @@ pub(super) enum Holder {
     Rest,
 }
 
-/// The sink, shared between the layers that read a file and the stages that cut it up. They take
+/// The sink, shared between the layers that read a file and the formats that cut it up. They take
 /// turns, so it is never in use twice.
 pub(super) struct SharedSink<'a> {
     sink: RefCell<Sink<'a>>,

@@ -116,14 +116,7 @@ impl Dtd {
             _ => {}
         }
         scanner.space();
-        while !self.is_strict {
-            scanner.until(b"\"'<>");
-            if !scanner.is_at_quote() {
-                break;
-            }
-            scanner.quoted()?;
-        }
-        scanner.expect(">")
+        if self.is_strict { scanner.expect(">") } else { skip_declaration(scanner) }
     }
 
     fn parameter_reference(&self, scanner: &mut Scanner<'_>) -> Parsed<()> {
@@ -230,5 +223,15 @@ impl Dtd {
         }
         self.space(scanner)?;
         scanner.quoted().map(drop)
+    }
+}
+
+fn skip_declaration(scanner: &mut Scanner<'_>) -> Parsed<()> {
+    loop {
+        scanner.until(b"\"'<>");
+        if !scanner.is_at_quote() {
+            return scanner.expect(">");
+        }
+        scanner.quoted()?;
     }
 }

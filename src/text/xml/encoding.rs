@@ -93,10 +93,8 @@ fn forbidden_character(text: &str) -> Option<Fault> {
         }
         _ => message!("remove it"),
     };
-    Some(Fault::new(
-        at,
-        message!(format!("XML has no character U+{:04X}", u32::from(found)); remedy),
-    ))
+    let code = u32::from(found);
+    Some(Fault::new(at, message!("XML has no character U+{code:04X}"; remedy)))
 }
 
 /// Decodes the document a second time, in step with the parser.

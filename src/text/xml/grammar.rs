@@ -52,10 +52,8 @@ fn setting<'a>(
     }
     let value = ahead.value()?;
     if !is_valid(value.rest()) {
-        return value.fault(
-            format!("{name} cannot have this value"),
-            format!("write one like \"{example}\""),
-        );
+        let remedy = format!("write one like \"{example}\"");
+        return value.fault(format!("{name} cannot have this value"), remedy);
     }
     *scanner = ahead;
     Ok(Some(value.rest()))

@@ -13,12 +13,11 @@ use crate::message;
 use crate::text::input::detect::{TAR_BLOCK_BYTES, has_tar_checksum};
 use crate::text::input::entry::{Kind, Stat};
 use crate::text::input::fault::{Fault, Outcome};
-use crate::text::input::report::{Remark, Report};
+use crate::text::input::report::Report;
 use crate::text::input::source::ByteReader;
 
 /// The most that a member's name, attributes and list of holes may take.
 const LONGEST_HEADERS: usize = 8 << 20;
-const DEVICES: Remark = Remark("skipped pipes and devices in archives");
 /// The types of GNU tar's entries for the name of a volume, for a folder with its listing, and for
 /// the end of a file that the volume before has begun. In the pax format, an attribute says that.
 const GNU_LABEL: EntryType = EntryType::Other(b'V');
@@ -191,7 +190,8 @@ fn read_member(
             report.other(Kind::HardLink, None, &first)
         }
         EntryType::Char | EntryType::Block | EntryType::Fifo => {
-            report.remark(DEVICES, "skipped, as it is not a regular file");
+            let note = "skipped, as it is not a regular file";
+            report.remark("skipped pipes and devices in archives", note);
             Ok(())
         }
         _ => {

@@ -14,7 +14,7 @@ use crate::text::input::fault::{Fault, Outcome, refuse};
 use crate::text::input::formats::Shape;
 use crate::text::input::options::Format;
 use crate::text::input::packing::{self, MOST_LAYERS, Packing};
-use crate::text::input::report::{Remark, Report};
+use crate::text::input::report::Report;
 use crate::text::input::seekable::{OnDisk, Seekable};
 use crate::text::input::source::ByteReader;
 use crate::text::input::{content, identify};
@@ -112,8 +112,8 @@ impl Reader<'_> {
             let remedy = message!("unpack it, or index it as it is with ", Setting::Raw);
             refuse!(cause; remedy);
         }
-        let remark = Remark("files are indexed as packed bytes");
-        report.remark(remark, format!("{cause}, so its bytes are indexed as they are"));
+        let note = format!("{cause}, so its bytes are indexed as they are");
+        report.remark("files are indexed as packed bytes", note);
         Ok(())
     }
 

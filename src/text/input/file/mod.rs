@@ -4,7 +4,7 @@
 mod layers;
 
 use std::cell::Cell;
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io;
 use std::path::Path;
 
@@ -15,16 +15,15 @@ use super::formats;
 use super::globs::Globs;
 use super::options::{Format, Inputs, is_standard_input};
 use super::reading::Reading;
-use super::report::{Remark, Report};
+use super::report::Report;
 use super::rules::Rules;
 use super::seekable::OnDisk;
-use super::sink::Earlier;
 use super::source::{ByteReader, Pipe, standard_input};
 use crate::system::Audience;
 use crate::{Result, message};
 
 pub(super) fn remark_on_index(report: &mut Report<'_>) {
-    report.remark(Remark("skipped indexes"), "skipped, as it is an index");
+    report.remark("skipped indexes", "skipped, as it is an index");
 }
 
 /// Whether a file of this role is passed over. A scratch file gets a note.
@@ -33,7 +32,7 @@ pub(super) fn is_left_out(role: Role, report: &mut Report<'_>) -> bool {
         report.tally.has_left_out = true;
         let note =
             message!("skipped, as it is no part of the data set"; "name it as an input to read it");
-        report.remark(Remark("files and folders are no part of their data set"), note);
+        report.remark("files and folders are no part of their data set", note);
     }
     role.is_left_out()
 }
@@ -42,7 +41,6 @@ pub(super) fn is_left_out(role: Role, report: &mut Report<'_>) -> bool {
 pub(super) struct Reader<'a> {
     /// The options as they were given.
     inputs: &'a Inputs,
-    earlier: Option<&'a dyn Earlier>,
     /// What the index has recorded for the current input, and the options with that filled in.
     recorded: Reading,
     rules: Rules,
@@ -56,21 +54,13 @@ impl<'a> Reader<'a> {
     pub(super) fn new(
         inputs: &'a Inputs,
         files: &'a Files,
-        earlier: Option<&'a dyn Earlier>,
+        report: &Report<'_>,
         id_width: Option<usize>,
     ) -> Result<Self> {
-        let recorded = earlier.map(|it| it.reading_of(b"").clone()).unwrap_or_default();
+        let recorded = report.earlier.map(|it| it.reading_of(b"").clone()).unwrap_or_default();
         let rules = Rules::new(inputs.with_recorded(&recorded), id_width)?;
         let (audience, excluded_members) = (Audience::new(&files.output), Cell::new(0));
-        Ok(Self {
-            inputs,
-            earlier,
-            recorded,
-            rules,
-            globs: &files.globs,
-            audience,
-            excluded_members,
-        })
+        Ok(Self { inputs, recorded, rules, globs: &files.globs, audience, excluded_members })
     }
 
     /// Gives the sink all that there is to the report's current input.
@@ -81,7 +71,7 @@ impl<'a> Reader<'a> {
         report: &mut Report<'_>,
     ) -> Outcome {
         let path = report.path().to_owned();
-        let recorded = self.earlier.map(|it| it.reading_of(path.as_os_str().as_encoded_bytes()));
+        let recorded = report.earlier.map(|it| it.reading_of(path.as_os_str().as_encoded_bytes()));
         if let Some(recorded) = recorded.filter(|&it| *it != self.recorded) {
             self.rules = Rules::new(self.inputs.with_recorded(recorded), self.rules.id_width)?;
             self.recorded = recorded.clone();
@@ -138,27 +128,16 @@ impl<'a> Reader<'a> {
         if report.has_store && (report.records.count, report.tally.files) != given_before {
             self.audience.admit(Some(report.path()), &file);
         }
-        // A change may be the true cause of any other fault of the file.
-        match outcome {
-            Err(Fault::Fatal(_)) => outcome,
-            _ => self.check_unchanged(on_disk, &before, outcome.is_ok(), report).and(outcome),
+        if let Err(Fault::Fatal(_)) = outcome {
+            return outcome;
         }
-    }
-
-    /// Fails if the file is no longer what was read. It may have grown.
-    fn check_unchanged(
-        &self,
-        on_disk: OnDisk<'_>,
-        before: &Metadata,
-        is_read: bool,
-        report: &mut Report<'_>,
-    ) -> Outcome {
-        let now = on_disk.file.metadata()?;
+        // A change may be the true cause of any other fault of the file. It may have grown.
+        let now = file.metadata()?;
         let is_touched = (now.len(), now.modified().ok()) != (before.len(), before.modified().ok());
-        let is_compared = is_touched && is_read && report.has_store && before.len() > 0;
+        let is_compared = is_touched && outcome.is_ok() && report.has_store && before.len() > 0;
         let is_changed = now.len() < before.len()
             || is_compared && self.hash_of(on_disk, report).ok() != Some(report.file.entry.hash);
-        if is_changed { Err(changed()) } else { Ok(()) }
+        if is_changed { Err(changed()) } else { outcome }
     }
 
     fn read_pipe(&self, pipe: impl Pipe, report: &mut Report<'_>) -> Outcome {

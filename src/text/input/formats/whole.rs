@@ -2,10 +2,10 @@
 
 use std::io::BufRead;
 
-use crate::text::input::fault::Outcome;
+use crate::Setting;
+use crate::text::input::fault::{Outcome, refuse};
 use crate::text::input::report::Report;
 use crate::text::input::source::ByteReader;
-use crate::{Setting, message};
 
 /// `width` is the bytes of an id, and 1 for text.
 pub(super) fn read(source: &mut ByteReader<'_>, width: usize, report: &mut Report<'_>) -> Outcome {
@@ -13,12 +13,11 @@ pub(super) fn read(source: &mut ByteReader<'_>, width: usize, report: &mut Repor
     while let bytes @ [_, ..] = source.peek(width)? {
         let len = bytes.len() / width * width;
         if len == 0 {
-            let message = message!(
-                format!("its length is not a multiple of {width} bytes, the width of a u{} \
-                 id", 8 * width);
+            let bits = 8 * width;
+            refuse!(
+                "its length is not a multiple of {width} bytes, the width of a u{bits} id";
                 "check ", Setting::Alphabet
             );
-            return Err(message.into());
         }
         report.records.keep(&bytes[..len]);
         report.records.text(&bytes[..len])?;

@@ -16,7 +16,9 @@ const MOST_TITLE_ROWS: usize = 100;
 /// A file is told to be a table only by a header within so many bytes.
 const PLAIN_HEADER_BYTES: usize = 1024;
 
-/// Where the wanted values are in a table.
+/// A row that may be the header, as one delimiter cuts it. The one that is found also says where the
+/// wanted values are.
+#[derive(Default)]
 pub(super) struct Header {
     pub(super) dialect: Dialect,
     /// Whether a later row may yet show that quotes are plain text.
@@ -28,20 +30,11 @@ pub(super) struct Header {
     pub(super) named_width: usize,
     pub(super) columns: Vec<usize>,
     pub(super) id_column: Option<usize>,
-}
-
-/// One of the first rows, as one delimiter cuts it.
-struct Candidate {
-    delimiter: u8,
-    line: u64,
-    names: Vec<Vec<u8>>,
-    named_width: usize,
     /// Whether it has several cells, and the row after it has as many.
     is_regular: bool,
-    is_spaced: bool,
 }
 
-impl Candidate {
+impl Header {
     fn columns_named(&self, field: &str) -> Vec<usize> {
         columns_named(self.names.iter().map(Vec::as_slice), field)
     }
@@ -63,12 +56,12 @@ impl Candidate {
 
 /// The rows of `head` that may be the header under each delimiter, up to the first with all the
 /// fields.
-fn candidates(head: &[u8], rules: &Rules) -> Vec<Candidate> {
+fn candidates(head: &[u8], rules: &Rules) -> Vec<Header> {
     let (mut all, fields) = (Vec::new(), rules.fields_or_default());
     for &delimiter in rules.inputs.delimiter.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref)
     {
         let (mut rows, mut rest) = (Rows::new(Dialect::usual(delimiter)), head);
-        let mut found: Vec<Candidate> = Vec::new();
+        let mut found: Vec<Header> = Vec::new();
         // Whether the row before is the last of those.
         let (mut is_after_last, mut seen) = (false, 0);
         while seen < MOST_TITLE_ROWS && (rows.advance(&mut rest) || rows.finish()) {
@@ -96,8 +89,8 @@ fn candidates(head: &[u8], rules: &Rules) -> Vec<Candidate> {
             } else {
                 (rows.cells().map(name_of).collect(), rows.line, rows.filled_width())
             };
-            let is_regular = false;
-            found.push(Candidate { delimiter, line, names, named_width, is_regular, is_spaced });
+            let dialect = Dialect { is_spaced, ..Dialect::usual(delimiter) };
+            found.push(Header { dialect, line, names, named_width, ..Header::default() });
         }
         all.append(&mut found);
     }
@@ -142,14 +135,15 @@ impl Header {
         rules: &Rules,
     ) -> Result<Option<Self>, Message> {
         let fields = rules.fields_or_default();
-        let rank = |row: &&Candidate| {
+        let rank = |row: &Header| {
             let count = row.count_of(&fields);
             let is_unsure = count == 0 || rules.inputs.no_header;
             // If no row has a field, the likeliest header is still wanted for the message.
             (count, is_unsure && row.is_regular, Reverse(row.line), row.names.len())
         };
-        let candidates = candidates(head, rules);
-        let Some(row) = candidates.iter().rev().max_by_key(rank) else { return Ok(None) };
+        let Some(mut row) = candidates(head, rules).into_iter().rev().max_by_key(rank) else {
+            return Ok(None);
+        };
         let column_of = |field: &str, option: Setting| match row.columns_named(field)[..] {
             [column] => Ok(column),
             [] => {
@@ -162,25 +156,17 @@ impl Header {
             _ => Err(message!("several columns are named '{field}'"; "rename all but one")),
         };
         let columns = fields.iter().map(|field| column_of(field, Setting::Fields));
-        let id_column =
-            rules.inputs.id_field.as_ref().map(|field| column_of(field, Setting::IdField));
-        let is_undivided = row.names.len() == 1 && rules.inputs.delimiter.is_none();
-        let delimiter = if is_undivided { NO_DELIMITER } else { row.delimiter };
-        let dialect = Dialect { is_spaced: row.is_spaced, ..Dialect::usual(delimiter) };
-        let quotes = match delimiter {
-            b'\t' => quotes_of(head, is_whole, dialect, row),
-            _ => Quotes::Needed,
-        };
-        let has_quotes = matches!(quotes, Quotes::Unknown | Quotes::Needed);
-        Ok(Some(Self {
-            dialect: Dialect { has_quotes, ..dialect },
-            doubts_quotes: quotes == Quotes::Unknown,
-            line: row.line,
-            names: row.names.clone(),
-            named_width: row.named_width,
-            columns: columns.collect::<Result<_, _>>()?,
-            id_column: id_column.transpose()?,
-        }))
+        let columns = columns.collect::<Result<_, _>>()?;
+        let id_column = rules.inputs.id_field.as_ref().map(|it| column_of(it, Setting::IdField));
+        (row.columns, row.id_column) = (columns, id_column.transpose()?);
+        if row.names.len() == 1 && rules.inputs.delimiter.is_none() {
+            row.dialect.delimiter = NO_DELIMITER;
+        } else if row.dialect.delimiter == b'\t' {
+            let quotes = quotes_of(head, is_whole, &row);
+            row.dialect.has_quotes = matches!(quotes, Quotes::Unknown | Quotes::Needed);
+            row.doubts_quotes = quotes == Quotes::Unknown;
+        }
+        Ok(Some(row))
     }
 
     /// Whether the current row ends a block of Markdown that began above the header.
@@ -201,8 +187,8 @@ impl Header {
 }
 
 /// What the rows in `head` show of the quotes, taken together.
-fn quotes_of(mut head: &[u8], is_whole: bool, dialect: Dialect, header: &Candidate) -> Quotes {
-    let (mut rows, mut verdict) = (Rows::new(dialect), Quotes::Unknown);
+fn quotes_of(mut head: &[u8], is_whole: bool, header: &Header) -> Quotes {
+    let (mut rows, mut verdict) = (Rows::new(header.dialect), Quotes::Unknown);
     while rows.advance(&mut head) || is_whole && rows.finish() {
         verdict = match rows.quotes(header.names.len()) {
             _ if rows.line < header.line => verdict,

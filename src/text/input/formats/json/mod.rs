@@ -88,7 +88,8 @@ fn object_at<'a>(
 }
 
 pub(super) fn read(source: &mut ByteReader<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
-    let (parser, waiting) = (Parser::new(rules), report.sink().is_query.then(Vec::new));
+    let (parser, waiting) =
+        (Parser::new(rules, report.keeps()), report.sink().is_query.then(Vec::new));
     report.set_fields(rules.fields_or_default());
     let mut reader =
         Reader { parser, array: None, line: 1, number: 0, first: None, waiting, waiting_bytes: 0 };
@@ -221,8 +222,7 @@ impl Reader<'_> {
 
     #[inline]
     fn emit(&mut self, number: u64, record: &[u8], report: &mut Report<'_>) -> Outcome {
-        let rest = report.keeps().then_some(&mut report.records.rest);
-        if let Err(message) = self.parser.collect(record, rest) {
+        if let Err(message) = self.parser.collect(record, &mut report.records.rest) {
             report.bad_record(self.line, message)?;
             return report.gap(record);
         }

@@ -23,6 +23,8 @@ pub(super) struct Parser<'a> {
     pub(super) are_seen: Vec<bool>,
     text_fields: usize,
     id_width: Option<usize>,
+    /// Whether rests are wanted.
+    keeps: bool,
     /// The number of a field, and where one of its values is spelled. An absent field has no bytes.
     found: Vec<(usize, Range<usize>)>,
     pub(super) text: Values,
@@ -32,12 +34,12 @@ pub(super) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub(super) fn new(rules: &'a Rules) -> Self {
+    pub(super) fn new(rules: &'a Rules, keeps: bool) -> Self {
         let mut paths = rules.fields_or_default();
         let text_fields = paths.len();
         paths.extend(rules.inputs.id_field.as_deref());
         let (are_seen, id_width) = (vec![false; paths.len()], rules.id_width);
-        Self { paths, are_seen, text_fields, id_width, ..Self::default() }
+        Self { paths, are_seen, text_fields, id_width, keeps, ..Self::default() }
     }
 
     pub(super) fn has_seen_text(&self) -> bool {
@@ -79,11 +81,7 @@ impl<'a> Parser<'a> {
 
     /// Makes the text and the id of the object that was parsed last, which `record` starts with.
     #[inline]
-    pub(super) fn collect(
-        &mut self,
-        record: &[u8],
-        rest: Option<&mut Vec<u8>>,
-    ) -> Result<(), Message> {
+    pub(super) fn collect(&mut self, record: &[u8], rest: &mut Vec<u8>) -> Result<(), Message> {
         self.text.clear();
         self.id.clear();
         self.template.clear();
@@ -101,12 +99,12 @@ impl<'a> Parser<'a> {
                 _ if is_id && is_null => {}
                 _ if is_id => self.take_id(&record[span])?,
                 Some(_) if is_null => self.text.end_ids(),
-                Some(width) => self.take_ids(field, record, span, width, rest.is_some())?,
+                Some(width) => self.take_ids(field, record, span, width)?,
                 None if is_null => self.text.push_text(b""),
-                None => self.take_string(field, record, span, rest.is_some())?,
+                None => self.take_string(field, record, span)?,
             }
         }
-        if let Some(rest) = rest {
+        if self.keeps {
             self.text.push_cuts(rest);
             self.template.write(record, rest);
         }
@@ -128,7 +126,6 @@ impl<'a> Parser<'a> {
         field: usize,
         record: &[u8],
         span: Range<usize>,
-        keeps: bool,
     ) -> Result<(), Message> {
         let spelled = &record[span.clone()];
         let Some(text) = spelled.starts_with(b"\"").then(|| unescaped(spelled)).flatten() else {
@@ -138,7 +135,7 @@ impl<'a> Parser<'a> {
                 false => misfit,
             });
         };
-        if keeps {
+        if self.keeps {
             self.template.cut(span, self.text.len(), self.speller.style_of_string(&text, spelled));
         }
         self.text.push_text(&text);
@@ -152,7 +149,6 @@ impl<'a> Parser<'a> {
         record: &[u8],
         span: Range<usize>,
         width: usize,
-        keeps: bool,
     ) -> Result<(), Message> {
         let is_between = |byte: &u8| b"[],".contains(byte) || byte.is_ascii_whitespace();
         let (before, mut digits) = (self.text.bytes.len(), None);
@@ -163,7 +159,7 @@ impl<'a> Parser<'a> {
             let start = offset(word, record);
             digits.get_or_insert(start..start).end = start + word.len();
         }
-        if let Some(digits) = digits.filter(|_| keeps) {
+        if let Some(digits) = digits.filter(|_| self.keeps) {
             let (ids, spelled) = (&self.text.bytes[before..], &record[digits.clone()]);
             let style = self.speller.style_of_ids(ids, width, spelled);
             self.template.cut(digits, self.text.len(), style);

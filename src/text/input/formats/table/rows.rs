@@ -39,12 +39,8 @@ pub(super) struct Rows {
 }
 
 impl Rows {
-    pub(super) fn new(
-        format: &'static str,
-        columns: &Fields,
-        rules: &Rules,
-        report: &mut Report<'_>,
-    ) -> Outcome<Self> {
+    pub(super) fn new(columns: &Fields, rules: &Rules, report: &mut Report<'_>) -> Outcome<Self> {
+        let (_, format) = report.file.entry.shape.facts();
         if report.records.wants_original() {
             let message = message!(
                 "{format} rows cannot be given as they were read"; "convert the file to JSON Lines"

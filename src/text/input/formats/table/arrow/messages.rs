@@ -12,10 +12,9 @@ use arrow_ipc::{Message, RecordBatch};
 use arrow_schema::Schema;
 
 use super::FORMAT;
-use crate::message;
-use crate::text::input::fault::{Fault, Outcome};
+use crate::text::input::fault::{Fault, Outcome, refuse};
 use crate::text::input::formats::table::rows::reserve;
-use crate::text::input::formats::table::{Attempt, guarded};
+use crate::text::input::formats::table::{Attempt, attempt, guarded};
 use crate::text::input::report::Report;
 use crate::text::input::seekable::Seekable;
 
@@ -69,18 +68,15 @@ pub(super) fn stream_schema(reader: &mut dyn Read, report: &Report<'_>) -> Outco
 /// The schema of a file, and where its messages start: the dictionaries, and then the batches.
 pub(super) fn footer(input: &mut Seekable, report: &Report<'_>) -> Outcome<(Schema, Vec<u64>)> {
     let file = &mut input.file;
-    let len = guarded(FORMAT, || {
+    let found = attempt(|| {
         let mut tail = [0; TAIL_BYTES];
-        let found = file.seek(SeekFrom::End(-(TAIL_BYTES as i64))).and_then(|end| {
-            file.read_exact(&mut tail)?;
-            Ok(read_footer_length(tail)
-                .ok()
-                .and_then(|len| Some((end.checked_sub(len as u64)?, len))))
-        });
-        let (start, len) = found.ok().flatten().ok_or("it ends without its footer")?;
-        file.seek(SeekFrom::Start(start))?;
+        file.seek(SeekFrom::End(-(TAIL_BYTES as i64)))?;
+        file.read_exact(&mut tail)?;
+        let len = read_footer_length(tail)?;
+        file.seek(SeekFrom::End(-((len + TAIL_BYTES) as i64)))?;
         Ok(len as u64)
-    })?;
+    });
+    let len = found.map_err(|_| Fault::damaged(FORMAT, "it ends without its footer"))?;
     reserve(SCHEMA_GROWTH * len, "its footer", report)?;
     let bytes = take(file, len)?;
     let parse = || Ok(arrow_ipc::root_as_footer(&bytes).map_err(|it| it.to_string())?);
@@ -93,7 +89,7 @@ fn schema(stored: Option<arrow_ipc::Schema<'_>>) -> Outcome<Schema> {
     match stored {
         None => Err(Fault::damaged(FORMAT, "it has no schema")),
         Some(stored) if !stored.endianness().equals_to_target_endianness() => {
-            Err(message!("its numbers are big-endian"; "write it again with pyarrow").into())
+            refuse!("its numbers are big-endian"; "write it again with pyarrow")
         }
         Some(stored) => guarded(FORMAT, || Ok(try_fb_to_schema(stored)?)),
     }

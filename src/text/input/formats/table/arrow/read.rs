@@ -106,7 +106,7 @@ impl Table {
     ) -> Outcome<Self> {
         Ok(Self {
             container,
-            rows: Rows::new(FORMAT, schema.fields(), rules, report)?,
+            rows: Rows::new(schema.fields(), rules, report)?,
             schema: Arc::new(schema),
             dictionaries: HashMap::new(),
             dictionary_bytes: HashMap::new(),

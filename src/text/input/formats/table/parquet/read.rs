@@ -45,7 +45,7 @@ pub(in crate::text::input) fn read_parquet(
     let file = Arc::new(input.file.try_clone()?);
     let (footer, held) = read_footer(&file, report)?;
     let types = guarded(FORMAT, || Types::of(footer.file_metadata().schema_descr()))?;
-    let rows = Rows::new(FORMAT, types.schema.fields(), rules, report)?;
+    let rows = Rows::new(types.schema.fields(), rules, report)?;
     let (levels, columns) = guarded(FORMAT, || {
         // A group without columns is no field in Arrow.
         let mut roots: Vec<_> = (0..types.stripped.num_columns())
