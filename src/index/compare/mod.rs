@@ -145,7 +145,7 @@ struct Matcher<'a> {
     stored: Option<Vec<Stored>>,
     /// The name of the record that is being read, its text so far, and the hash of its rest.
     open: Option<(Vec<u8>, Xxh3Default, u64)>,
-    /// The records that no document equals, by the hash of their name, and the names of the first few.
+    /// The records that no document equals, by the hash of their name, and the first few names.
     by_name: HashMap<u128, Namesakes>,
     first: Vec<Vec<u8>>,
     /// Whether a record of the current file is among those.

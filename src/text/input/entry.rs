@@ -170,8 +170,8 @@ impl Entry {
         let optional = |number: u64| number.checked_sub(1).map(|it| it as u32);
         let (bytes, &hash) = bytes.split_last_chunk()?;
         let (stored, path): (Stored<'_>, _) = postcard::take_from_bytes(bytes).ok()?;
-        let ([nanos, seconds, sign, mode], (kind, held, shape, mut digits), flags, fields, strings) =
-            stored;
+        let ([nanos, seconds, sign, mode], kinds, flags, fields, strings) = stored;
+        let (kind, held, shape, mut digits) = kinds;
         let (has_mark, is_normalized, separator, archive_len, is_update) = flags;
         let [encoding, reading, head, lead, tail] = strings.map(<[u8]>::to_vec);
         let time = Duration::from_secs(seconds).checked_add(Duration::from_nanos(nanos))?;

@@ -145,12 +145,11 @@ impl Reading {
     }
 
     fn format_conflict(&self) -> Option<Message> {
-        let format = &self.format;
-        let against_raw = |verb: &str, other: Setting| message!(Setting::Raw, " {verb} nothing"; "leave out ", Setting::Raw, " or ", other);
+        let (format, raw) = (&self.format, Setting::Raw);
         Some(if self.raw && self.encoding.is_some() {
-            against_raw("converts", Setting::Encoding)
+            message!(raw, " converts nothing"; "leave out ", raw, " or ", Setting::Encoding)
         } else if self.raw && self.archives {
-            against_raw("unpacks", Setting::Archives)
+            message!(raw, " unpacks nothing"; "leave out ", raw, " or ", Setting::Archives)
         } else if (!self.fields.is_empty() || self.id_field.is_some()) && !format.has_fields() {
             let option = if self.fields.is_empty() { Setting::IdField } else { Setting::Fields };
             message!(

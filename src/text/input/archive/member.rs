@@ -59,8 +59,8 @@ impl Members<'_> {
         path_of([self.archive.as_os_str().as_encoded_bytes(), b"/", name].concat())
     }
 
-    /// Reads the report's current file with `read`. An archive of this kind says it has `len` bytes,
-    /// and it is an error if they end early.
+    /// Reads the report's current file with `read`. It is an error if that ends before the `len`
+    /// bytes that an archive of this kind gives it.
     pub(super) fn take(
         &self,
         mut read: impl FnMut(&mut [u8]) -> io::Result<usize>,

@@ -69,8 +69,8 @@ fn push_literal(mut bytes: &[u8], rest: &mut Vec<u8>) {
     rest.extend_from_slice(bytes);
 }
 
-/// Makes `out` the record of `text`, whose cuts stand before the `template`. `spell` appends a value,
-/// which it gets after its style.
+/// Makes `out` the record of `text`, whose cuts stand before the `template`. `spell` appends a
+/// value, which it gets after its style.
 pub(super) fn fill(
     mut template: &[u8],
     text: &[u8],

@@ -16,8 +16,8 @@ const MOST_TITLE_ROWS: usize = 100;
 /// A file is told to be a table only by a header within so many bytes.
 const PLAIN_HEADER_BYTES: usize = 1024;
 
-/// A row that may be the header, as one delimiter cuts it. The one that is found also says where the
-/// wanted values are.
+/// A row that may be the header, as one delimiter cuts it. The one that is found also says where
+/// the wanted values are.
 #[derive(Default)]
 pub(super) struct Header {
     pub(super) dialect: Dialect,
