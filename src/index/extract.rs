@@ -81,13 +81,23 @@ impl Index {
         self.stream_text(Case::AsRead, None, &mut spans.into_iter(), &mut sink)
     }
 
-    /// As [`Self::extract_each`], but bases are in upper case, as searches see them.
+    /// Passes the number and the whole text of each span to `sink`. Bases are in upper case, as
+    /// searches see them.
     pub(crate) fn extract_indexed(
         &self,
-        spans: impl IntoIterator<Item = Span>,
-        mut sink: impl FnMut(usize, &[u8]) -> Result<()>,
+        mut spans: impl Iterator<Item = Span>,
+        mut sink: impl FnMut(usize, Vec<u8>) -> Result<()>,
     ) -> Result<()> {
-        self.stream_text(Case::Indexed, None, &mut spans.into_iter(), &mut sink)
+        // A span comes in parts, and is whole when the next one starts.
+        let (mut current, mut text) = (None, Vec::new());
+        self.stream_text(Case::Indexed, None, &mut spans, &mut |number, bytes| {
+            if let Some(finished) = current.replace(number).filter(|&it| it != number) {
+                sink(finished, std::mem::take(&mut text))?;
+            }
+            text.extend_from_slice(bytes);
+            Ok(())
+        })?;
+        current.map_or(Ok(()), |last| sink(last, text))
     }
 
     /// As [`Self::extract_each`], with at most `memory` bytes spent on making a long read faster.
@@ -125,19 +135,16 @@ impl Index {
         });
         let read = |(reader, job): &(ShardReader<'_>, Vec<Part<'_>>)| {
             let ranges: Vec<_> = job.iter().map(|part| part.range.clone()).collect();
-            let text = reader.read(&ranges).map(|mut text| {
-                if let Some(mask) = job[0].shard.mask.as_ref().filter(|_| case == Case::AsRead) {
-                    let mut rest = &mut text[..];
-                    for Range { start, end } in ranges {
-                        mask.apply(
-                            start,
-                            rest.split_off_mut(..(end - start) as usize).unwrap_or_default(),
-                        );
-                    }
+            let shard = job[0].shard;
+            let mut text = self.checked_in(shard, reader.read(&ranges))?;
+            if let Some(mask) = shard.mask.as_ref().filter(|_| case == Case::AsRead) {
+                let mut rest = &mut text[..];
+                for Range { start, end } in ranges {
+                    let bases = rest.split_off_mut(..(end - start) as usize);
+                    mask.apply(start, bases.unwrap_or_default());
                 }
-                text
-            });
-            self.checked_in(job[0].shard, text)
+            }
+            self.checked_in(shard, Ok(text))
         };
         let unit = self.alphabet().unit_bytes();
         parallel::stream(jobs, read, |(_, job), text| {

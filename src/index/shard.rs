@@ -15,8 +15,8 @@ use crate::text::alphabet::Codec;
 use crate::text::input::{Normalization, Reading};
 use crate::{Error, Result};
 
-/// The sections that a reader must know, in the order of the file. A shard has the last two only
-/// if its text is normalized, or has bases: a reader that passed over them would not find that text.
+/// The sections that a reader must know. A shard has the last two only if its text is
+/// normalized, or has bases: a reader that passed over them would not find that text.
 const REQUIRED_SECTIONS: [&str; 6] =
     ["documents", "alphabet", "bwt", "samples", "normalization", "case"];
 pub(super) const ENTRIES_SECTION: &str = "files";
@@ -88,20 +88,13 @@ impl Shard {
     }
 
     pub(super) fn write(&self, file: &mut FileWriter, number: u64) -> Result<()> {
-        let required = [
-            Encoder::of(&self.documents),
-            Encoder::of(&self.codec),
-            Encoder::of(self.fm.bwt()),
-            Encoder::of(self.fm.samples()),
-        ];
-        let if_there =
-            [self.normalization.as_ref().map(Encoder::of), self.mask.as_ref().map(Encoder::of)];
-        for (name, section) in
-            REQUIRED_SECTIONS.iter().zip(required.map(Some).into_iter().chain(if_there))
-        {
-            section.iter().try_for_each(|it| file.section(number, name, Need::Required, it))?;
-        }
-        let optional = [
+        let sections = [
+            ("documents", Some(Encoder::of(&self.documents))),
+            ("alphabet", Some(Encoder::of(&self.codec))),
+            ("bwt", Some(Encoder::of(self.fm.bwt()))),
+            ("samples", Some(Encoder::of(self.fm.samples()))),
+            ("normalization", self.normalization.as_ref().map(Encoder::of)),
+            ("case", self.mask.as_ref().map(Encoder::of)),
             ("lines", self.lines.as_ref().map(Encoder::of)),
             ("text", self.text.as_ref().map(Encoder::of)),
             ("tree", self.links.as_ref().map(Encoder::of)),
@@ -111,8 +104,10 @@ impl Shard {
             (ENTRIES_SECTION, self.entries.as_ref().map(Encoder::of)),
             ("reading", self.readings.as_ref().map(Encoder::of)),
         ];
-        optional.iter().try_for_each(|(name, section)| {
-            section.iter().try_for_each(|it| file.section(number, name, Need::Optional, it))
+        sections.iter().try_for_each(|(name, section)| {
+            let need =
+                if REQUIRED_SECTIONS.contains(name) { Need::Required } else { Need::Optional };
+            section.iter().try_for_each(|it| file.section(number, name, need, it))
         })
     }
 

@@ -1,7 +1,7 @@
 //! How often patterns occur.
 
 use super::Searcher;
-use super::matcher::Found;
+use crate::index::Found;
 use crate::{Index, Result};
 
 impl Index {

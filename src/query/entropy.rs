@@ -28,7 +28,7 @@ impl Index {
             }
             shard.check_reads()?;
         }
-        let symbols = self.info().symbols.max(1) as f64;
+        let symbols = self.symbol_count().max(1) as f64;
         Ok(bits.into_iter().map(|bits| bits / symbols).collect())
     }
 }

@@ -1,22 +1,22 @@
 //! The questions that an index answers: counts, hits, lines, documents, paths and the rest.
 //!
-//! Patterns go through `search`, which asks a `matcher` (`exact` or `fold`) for their rows in each
-//! shard and for their matches across each seam. `count`, `locate`, `docs` and `within` build on it.
+//! Patterns go through `search`, which finds their rows in each shard (`fold` does if case is
+//! ignored) and their `crossings` of each seam. `count`, `locate`, `docs` and `within` build on it.
 
 mod approximate;
 mod count;
+mod crossings;
 mod dawg;
 mod dedup;
 mod docs;
 mod entropy;
-mod exact;
 mod fold;
 mod grep;
 mod locate;
-mod matcher;
 mod overlap;
 mod regions;
 mod search;
+mod tolerance;
 mod within;
 mod xpath;
 

@@ -1,13 +1,11 @@
 //! From a batch of patterns to the rows and the seams where they occur.
 
-use std::ops::Range;
-
-use super::exact::Exact;
-use super::fold::Folded;
-use super::matcher::{Found, Matcher, Tolerance};
+use super::crossings::{self, Crossings};
+use super::fold::{self, cases::MOST_GROWTH};
 use super::regions::Regions;
-use crate::index::Seam;
-use crate::{Error, ErrorKind, Index, Result, message, parallel};
+use super::tolerance::Tolerance;
+use crate::index::{Found, Seam};
+use crate::{Alphabet, Error, ErrorKind, Index, Result, message, parallel};
 
 /// The longest pattern.
 pub const MAX_PATTERN_BYTES: usize = 64 << 20;
@@ -123,10 +121,6 @@ impl<'a> Searcher<'a> {
         self.tolerance.most() == 0 && !self.both_strands && !self.iupac
     }
 
-    fn matcher(&self) -> &'static dyn Matcher {
-        if self.ignore_case { &Folded } else { &Exact }
-    }
-
     /// Passes each shard's number, and what is found inside it, to `keep`, in no fixed order.
     pub(super) fn search_shards(
         &self,
@@ -154,8 +148,9 @@ impl<'a> Searcher<'a> {
             (0..shards.len()).flat_map(|shard| firsts.clone().map(move |first| (shard, first)));
         let search = |&(shard, first): &(usize, usize)| {
             let patterns = &patterns[first..patterns.len().min(first + job_len)];
-            self.index.in_normal_form(patterns, |patterns| {
-                self.matcher().search(&shards[shard], patterns)
+            self.index.in_normal_form(patterns, |patterns| match self.ignore_case {
+                true => fold::search(&shards[shard], patterns),
+                false => Ok(shards[shard].search(patterns)),
             })
         };
         let mut emit = |&(shard, first): &(usize, usize), found: Result<Vec<Found>>| {
@@ -175,30 +170,30 @@ impl<'a> Searcher<'a> {
     pub(super) fn search_seams(
         &self,
         patterns: &[&[u8]],
-        mut keep: impl FnMut(&Seam<'a>, Vec<(usize, Range<usize>)>) -> Result<()>,
+        mut keep: impl FnMut(&Seam<'a>, Crossings) -> Result<()>,
     ) -> Result<()> {
-        let (alphabet, matcher) = (self.index.alphabet(), self.matcher());
         let mut shards = self.index.cut_shards().peekable();
         if shards.peek().is_none() {
             return Ok(());
         }
-        let longest =
-            patterns.iter().map(|it| matcher.reach(alphabet, &self.index.normal_form(it))).max();
+        let alphabet = self.index.alphabet();
+        let growth = if self.ignore_case && alphabet == Alphabet::Bytes { MOST_GROWTH } else { 1 };
+        let longest = patterns.iter().map(|it| self.index.normal_form(it).len()).max().unwrap_or(0);
         // A match across a cut has a token on each side, so it reaches one less into either.
-        let reach = longest.unwrap_or(0).saturating_sub(1);
+        let reach = (growth * longest / alphabet.unit_bytes()).saturating_sub(1);
         let chunks: Vec<_> =
             (0..).step_by(SEAM_PATTERNS).zip(patterns.chunks(SEAM_PATTERNS)).collect();
         for shard in shards.filter(|_| reach > 0) {
             let seam = self.index.seam(shard, reach)?;
+            let find = |patterns: &[&[u8]]| crossings::find(&seam, patterns, self.ignore_case);
             let found = parallel::map(&chunks, |&(first, chunk)| {
-                let mut found =
-                    self.index.in_normal_form(chunk, |it| matcher.crossings(alphabet, &seam, it));
+                let mut found = self.index.in_normal_form(chunk, find);
                 found.iter_mut().for_each(|(pattern, _)| *pattern += first);
                 found
             });
-            Some(found.concat())
-                .filter(|it| !it.is_empty())
-                .map_or(Ok(()), |it| keep(&seam, it))?;
+            if found.iter().any(|it| !it.is_empty()) {
+                keep(&seam, found.concat())?;
+            }
         }
         Ok(())
     }

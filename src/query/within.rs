@@ -91,16 +91,15 @@ impl Searcher<'_> {
         let margin = if self.index.alphabet() == Alphabet::Words { WORD_MARGIN } else { 0 };
         let comparable = patterns.iter().map(|pattern| self.comparable(pattern, 0..pattern.len()));
         let finder = AhoCorasick::new(comparable).map_err(|cause| {
-            Error::new(
-                ErrorKind::Limit,
-                message!("the patterns are too many ({cause})"; "give fewer"),
-            )
+            let message = message!("the patterns are too many ({cause})"; "give fewer");
+            Error::new(ErrorKind::Limit, message)
         })?;
         let (mut counts, mut unfinished) = (vec![0; patterns.len()], patterns.len());
-        let mut search = |region: &Span, text: &[u8]| {
+        let search = |number: usize, text: Vec<u8>| {
+            let region = regions.spans[number];
             let start = region.start.min(margin) as usize;
             let inside = start..start + region.end.saturating_sub(region.start) as usize;
-            for found in finder.find_overlapping_iter(&self.comparable(text, inside)) {
+            for found in finder.find_overlapping_iter(&self.comparable(&text, inside)) {
                 let count = &mut counts[found.pattern().as_usize()];
                 *count += 1;
                 unfinished -= usize::from(*count == most);
@@ -109,20 +108,9 @@ impl Searcher<'_> {
         };
         let widened =
             |it: &Span| Span::new(it.document, it.start.saturating_sub(margin)..it.end + margin);
-        // A region comes in parts, and is whole when the next one starts.
-        let (mut current, mut text) = (0, Vec::new());
-        let read =
-            self.index.extract_indexed(regions.spans.iter().map(widened), |number, bytes| {
-                if number != current {
-                    search(&regions.spans[current], &text)?;
-                    text.clear();
-                    current = number;
-                }
-                text.extend_from_slice(bytes);
-                Ok(())
-            });
-        let search_last = |()| regions.spans.last().map_or(Ok(()), |last| search(last, &text));
-        read.and_then(search_last).or_else(Error::unless_stopped)?;
+        self.index
+            .extract_indexed(regions.spans.iter().map(widened), search)
+            .or_else(Error::unless_stopped)?;
         Ok(counts)
     }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::Location;
 use crate::fm::{FmIndex, FmOptions, MAX_LEN, Position};
 use crate::index::documents::Documents;
-use crate::index::{Index, Shard, Span};
+use crate::index::{Case, Index, Shard, Span};
 use crate::store::Scratch;
 use crate::text::alphabet::Codec;
 use crate::text::names::NamesBuilder;
@@ -71,7 +71,7 @@ impl Index {
     fn excerpts(&self, spans: Vec<Span>) -> Result<Option<Excerpts>> {
         let (alphabet, unit) = (self.alphabet(), self.alphabet().unit_bytes());
         let (mut joined, mut separators) = (Vec::new(), Vec::new());
-        self.extract_indexed(spans.iter().copied(), |number, bytes| {
+        self.stream_text(Case::Indexed, None, &mut spans.iter().copied(), &mut |number, bytes| {
             if number > separators.len() {
                 separators.push((joined.len() / unit) as u32);
                 joined.resize(joined.len() + unit, 0);

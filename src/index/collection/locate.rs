@@ -129,11 +129,8 @@ impl Shard {
     }
 
     /// For the string that ends at each row of `intervals`, where its last symbol starts.
-    pub(crate) fn last_offsets(
-        &self,
-        intervals: impl IntoIterator<Item = Rows>,
-    ) -> Result<Vec<Offset>> {
-        let mut positions = self.positions(intervals)?;
+    pub(crate) fn last_offsets(&self, intervals: &[Rows]) -> Result<Vec<Offset>> {
+        let mut positions = self.positions(intervals.iter().cloned())?;
         positions.iter_mut().for_each(|end| *end = Position::new(end.get().saturating_sub(1)));
         let offsets = self.offsets(&positions, Side::Start);
         self.check_reads().map(|()| offsets)
@@ -235,19 +232,24 @@ impl Shard {
 }
 
 /// Cuts long intervals and joins short ones, so that each job but the last has `job_rows` rows.
-/// Each part of an interval keeps its label.
+/// An interval is the `rows_of` an item, and each of its parts is a copy of that item.
 pub(crate) fn row_jobs<T: Clone>(
-    intervals: impl IntoIterator<Item = (T, Rows)>,
+    items: impl IntoIterator<Item = T>,
+    rows_of: impl Fn(&mut T) -> &mut Rows,
     job_rows: usize,
-) -> impl Iterator<Item = Vec<(T, Rows)>> {
-    let mut intervals = intervals.into_iter().peekable();
+) -> impl Iterator<Item = Vec<T>> {
+    let mut items = items.into_iter().peekable();
     std::iter::from_fn(move || {
         let (mut job, mut room) = (Vec::new(), job_rows);
-        while let Some((label, rows)) = intervals.peek_mut().filter(|_| room > 0) {
-            let taken = rows.start..rows.start + rows.len().min(room) as Row;
-            (rows.start, room) = (taken.end, room - taken.len());
-            job.push((label.clone(), taken));
-            intervals.next_if(|(_, rows)| rows.is_empty());
+        while let Some(item) = items.peek_mut().filter(|_| room > 0) {
+            let mut part = item.clone();
+            let (taken, left) = (rows_of(&mut part), rows_of(item));
+            taken.end = taken.start + taken.len().min(room) as Row;
+            (left.start, room) = (taken.end, room - taken.len());
+            if left.start >= left.end {
+                items.next();
+            }
+            job.push(part);
         }
         (room < job_rows).then_some(job)
     })

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use crate::fm::{Row, Rows};
+use crate::fm::Rows;
 use crate::index::row_jobs;
 
 /// The rows of one string that a seed matches. Each row is a candidate.
@@ -45,21 +45,7 @@ impl Candidates {
         }
         let mut seed_hits = self.seed_hits.clone();
         seed_hits.sort_by_key(|seed_hit| Reverse(seed_hit.depth));
-        let mut left = rows;
-        seed_hits.retain_mut(|seed_hit| {
-            let kept = left.min(seed_hit.rows.len() as u64);
-            seed_hit.rows.end = seed_hit.rows.start + kept as Row;
-            left -= kept;
-            kept > 0
-        });
+        let seed_hits = row_jobs(seed_hits, |it| &mut it.rows, rows as usize).next()?;
         Some(Self { pattern: self.pattern, seed_hits, rows, steps: 0 })
-    }
-
-    /// The seed hits in groups of about `group_rows` rows. A seed hit with more rows is divided.
-    pub(super) fn into_groups(self, group_rows: usize) -> impl Iterator<Item = Vec<SeedHit>> {
-        let seed_hits =
-            self.seed_hits.into_iter().map(|seed_hit| (seed_hit.clone(), seed_hit.rows));
-        row_jobs(seed_hits, group_rows)
-            .map(|job| job.into_iter().map(|(it, rows)| SeedHit { rows, ..it }).collect())
     }
 }

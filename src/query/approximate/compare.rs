@@ -4,16 +4,16 @@
 //! which a query's hits may start. Each hit has one start, so windows that are apart share no hit.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::columns::Masks;
 use super::edits::{Aligner, Direction, Distance, Valley, valleys};
-use super::keys::{BOUNDARY, Key};
+use super::keys::{BOUNDARY, Key, Translation};
 use super::queries::{Queries, Query};
 use super::spellings::SpelledAligner;
-use super::text::Text;
-use crate::index::{ShardReader, TextPosition};
-use crate::query::matcher::Tolerance;
-use crate::{Result, cancel};
+use crate::index::{Shard, ShardReader, TextPosition};
+use crate::query::tolerance::Tolerance;
+use crate::{Index, Result, cancel};
 
 /// About this many keys are held at a time.
 const READ_KEYS: u64 = 1 << 19;
@@ -40,8 +40,10 @@ pub(super) struct Match {
 
 /// Compares the queries of one round with the text.
 pub(super) struct Comparer<'a> {
-    pub(super) text: &'a Text<'a>,
+    pub(super) index: &'a Index,
     pub(super) queries: &'a Queries,
+    /// By shard. Each is made when it is first needed.
+    pub(super) translations: Vec<OnceLock<Translation>>,
     pub(super) tolerance: Tolerance,
     /// If false, the matches will only be counted, and their starts may be a little off.
     pub(super) needs_starts: bool,
@@ -65,6 +67,19 @@ struct Scratch {
 }
 
 impl Comparer<'_> {
+    pub(super) fn translation(&self, shard: &Shard) -> &Translation {
+        self.translations[shard.number()]
+            .get_or_init(|| Translation::new(&self.queries.keys, shard))
+    }
+
+    /// The keys at `ranges`, end to end. The ranges are in order and apart.
+    fn read(&self, ranges: &[Range<u64>], bulk: Option<&ShardReader<'_>>) -> Result<Vec<Key>> {
+        self.index.read_symbols(ranges, bulk, |shard| {
+            let translation = self.translation(shard);
+            |symbol| translation.key(symbol)
+        })
+    }
+
     /// The hits that start in `windows`. Text that several windows need is read once.
     pub(super) fn matches(
         &self,
@@ -77,7 +92,7 @@ impl Comparer<'_> {
         let mut scratch = Scratch { masks, distances: Vec::new(), lengths: Vec::new() };
         while !rest.is_empty() {
             let (ranges, firsts) = self.next_reads(rest);
-            let keys = self.text.read(&ranges, bulk)?;
+            let keys = self.read(&ranges, bulk)?;
             for (window, first) in rest.iter().zip(&firsts) {
                 cancel::check()?;
                 let Range { start, end } = self.needed(window);
@@ -130,7 +145,7 @@ impl Comparer<'_> {
     /// The text that decides on a window's hits.
     fn needed(&self, Window { query, starts }: &Window) -> Range<TextPosition> {
         let (before, after) = self.margins(*query);
-        starts.start.saturating_sub(before)..self.text.index.text_len().min(starts.end + after)
+        starts.start.saturating_sub(before)..self.index.text_len().min(starts.end + after)
     }
 
     /// The keys that are read for one candidate of a query.
@@ -164,11 +179,8 @@ impl Comparer<'_> {
                 if count <= most {
                     let start = excerpt.first + start as u64;
                     let positions = start..start + classes.len() as u64;
-                    found.push(Match {
-                        query: window.query,
-                        positions,
-                        distance: count as Distance,
-                    });
+                    let distance = count as Distance;
+                    found.push(Match { query: window.query, positions, distance });
                 }
             }
         }
@@ -230,7 +242,7 @@ impl Comparer<'_> {
         loop {
             cancel::check()?;
             let range = end.saturating_sub(step + reach)..end;
-            let keys = self.text.read(std::slice::from_ref(&range), None)?;
+            let keys = self.read(std::slice::from_ref(&range), None)?;
             let Some(excerpt) = excerpts(range.start, &keys).last() else { return Ok(true) };
             aligner.distances(excerpt.keys, Direction::Forwards, distance, &mut distances);
             let first = excerpt.first_exact_end(aligner.len(), distance);

@@ -2,7 +2,8 @@
 
 use super::bases::complement;
 use crate::query::Searcher;
-use crate::query::matcher::Tolerance;
+use crate::query::fold::cases::require_case;
+use crate::query::tolerance::Tolerance;
 use crate::{Alphabet, Error, ErrorKind, Result, Setting, message};
 
 /// The most mismatches or edits that a search may allow.
@@ -15,17 +16,20 @@ impl Searcher<'_> {
     /// Fails if the options do not suit the index, whatever the patterns are.
     pub(super) fn check_options(&self) -> Result<()> {
         let alphabet = self.index.alphabet();
-        let name = alphabet.name();
-        let has_letters = matches!(alphabet, Alphabet::Bytes | Alphabet::Chars);
-        let message = if (self.both_strands || self.iupac) && !has_letters {
+        let in_index = |error: Error| error.in_file(self.index.path());
+        if (self.both_strands || self.iupac)
+            && !matches!(alphabet, Alphabet::Bytes | Alphabet::Chars)
+        {
             let option = if self.both_strands { Setting::BothStrands } else { Setting::Iupac };
-            message!(option, " needs an index of bytes or chars, not {name}"; "leave it out")
-        } else if self.ignore_case && alphabet.unit_bytes() > 1 {
-            message!("{name} ids have no case"; "leave out ", Setting::IgnoreCase)
-        } else {
-            return check_distance(self.tolerance.most());
-        };
-        Err(Error::new(ErrorKind::Unsupported, message).in_file(self.index.path()))
+            let name = alphabet.name();
+            let message =
+                message!(option, " needs an index of bytes or chars, not {name}"; "leave it out");
+            return Err(in_index(Error::new(ErrorKind::Unsupported, message)));
+        }
+        if self.ignore_case {
+            require_case(alphabet, Setting::IgnoreCase).map_err(in_index)?;
+        }
+        check_distance(self.tolerance.most())
     }
 
     /// Fails if the options do not suit `pattern`, which is in the index's normal form.

@@ -13,24 +13,16 @@ use crate::{Alphabet, Result};
 pub(crate) struct LineMatcher {
     keys: Keys,
     patterns: Vec<Masks>,
-    pieces: Vec<Vec<u8>>,
     edits: Distance,
 }
 
 impl LineMatcher {
     pub(crate) fn new(patterns: &[&[u8]], edits: u32, ignore_case: bool) -> Result<Self> {
         let mut keys = Keys::new(Alphabet::Chars, ignore_case);
-        let (mut spelled, mut pieces) = (Vec::new(), Vec::new());
+        let mut spelled = Vec::new();
         for pattern in patterns {
             let starts = character_starts(pattern);
-            let len = starts.len() - 1;
-            check_edits(edits, len, "characters")?;
-
-            let piece_count = edits as usize + 1;
-            let start_of = |piece: usize| starts[piece * len / piece_count];
-            for piece in 0..piece_count {
-                pieces.push(pattern[start_of(piece)..start_of(piece + 1)].to_vec());
-            }
+            check_edits(edits, starts.len() - 1, "characters")?;
             let characters = starts.windows(2).map(|ends| keys.add(&pattern[ends[0]..ends[1]]));
             spelled.push(characters.collect::<Vec<_>>());
         }
@@ -41,13 +33,15 @@ impl LineMatcher {
             masks
         };
         let patterns = spelled.iter().map(masks).collect();
-        Ok(Self { keys, patterns, pieces, edits: edits as Distance })
+        Ok(Self { keys, patterns, edits: edits as Distance })
     }
 
-    /// Each pattern cut into one more piece than there are edits. So a line that matches holds one
+    /// `pattern` cut into one more piece than there are `edits`. So a line that matches holds one
     /// of them unchanged, but for a case that is ignored.
-    pub(crate) fn pieces(&self) -> &[Vec<u8>] {
-        &self.pieces
+    pub(crate) fn pieces(pattern: &[u8], edits: u32) -> impl Iterator<Item = &[u8]> {
+        let (starts, count) = (character_starts(pattern), edits as usize + 1);
+        let start_of = move |piece: usize| starts[piece * (starts.len() - 1) / count];
+        (0..count).map(move |piece| &pattern[start_of(piece)..start_of(piece + 1)])
     }
 
     /// Whether some stretch of `line` is near enough to a pattern.
@@ -69,27 +63,18 @@ impl LineMatcher {
         })
     }
 
-    /// The bytes of the hits in `line`, in order. Of hits that overlap, the nearest is kept.
-    pub(crate) fn find(&self, line: &[u8]) -> Vec<Range<usize>> {
+    /// The distance and the bytes of each hit in `line`. They may overlap.
+    pub(crate) fn hits(&self, line: &[u8]) -> Vec<(Distance, Range<usize>)> {
         let (text, starts) = (self.keys_of(line), character_starts(line));
         let (mut hits, mut distances, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
         for pattern in &self.patterns {
             pattern.distances(&text, Direction::Forwards, self.edits, &mut distances);
             for valley in valleys(&distances, 0, self.edits) {
                 let len = pattern.stretch_len(&text[..valley.end], valley.distance, &mut scratch);
-                hits.push((valley.distance, valley.end - len..valley.end));
+                hits.push((valley.distance, starts[valley.end - len]..starts[valley.end]));
             }
         }
-        hits.sort_by_key(|(distance, hit)| (*distance, hit.start, std::cmp::Reverse(hit.end)));
-        let (mut is_taken, mut kept) = (vec![false; text.len()], Vec::new());
-        for (_, hit) in hits {
-            if !is_taken[hit.clone()].contains(&true) {
-                kept.push(starts[hit.start]..starts[hit.end]);
-                is_taken[hit].fill(true);
-            }
-        }
-        kept.sort_unstable_by_key(|hit| hit.start);
-        kept
+        hits
     }
 
     fn keys_of(&self, text: &[u8]) -> Vec<Key> {

@@ -8,7 +8,7 @@
 //!
 //! Patterns are searched in rounds of some thousands (`queue`). A *query* is one strand of one
 //! pattern (`queries`). It is compared with the text as *keys* (`keys`), at positions that count
-//! through all the shards (`text`). The *slack* is by how many symbols a hit may be longer or
+//! through all the shards. The *slack* is by how many symbols a hit may be longer or
 //! shorter than its pattern: the number of edits allowed, or 0 for mismatches.
 
 mod bases;
@@ -27,7 +27,6 @@ mod queue;
 mod scan;
 pub(super) mod seeds;
 mod spellings;
-mod text;
 mod verify;
 mod walk;
 
@@ -43,7 +42,6 @@ pub(crate) use lines::LineMatcher;
 use plan::Plan;
 use queries::Queries;
 use queue::{HitQueue, Sink};
-use text::Text;
 use verify::Verifier;
 use walk::Walker;
 
@@ -94,10 +92,10 @@ impl Searcher<'_> {
     /// Searches for at least the first of `patterns`, and returns the counts of those it finished.
     fn round(&self, patterns: &[&[u8]], keeps_hits: bool, sink: Sink<'_>) -> Result<Vec<u64>> {
         let queries = &self.index.in_normal_form(patterns, |patterns| Queries::new(self, patterns));
-        let tolerance = self.tolerance;
-        let text = &Text::new(self.index, &queries.keys);
+        let (index, tolerance) = (self.index, self.tolerance);
+        let translations = index.shards().iter().map(|_| Default::default()).collect();
         let needs_starts = keeps_hits || self.regions.is_some();
-        let comparer = &Comparer { text, queries, tolerance, needs_starts };
+        let comparer = &Comparer { index, queries, translations, tolerance, needs_starts };
         let queue = RefCell::new(HitQueue::new(patterns.len(), self.limit, sink));
         // A pattern is open while more of its hits are wanted. An empty one has none.
         let mut open: Vec<usize> = (0..patterns.len()).collect();
@@ -107,7 +105,7 @@ impl Searcher<'_> {
             if open.is_empty() {
                 break;
             }
-            let walker = Walker::new(shard, text.translation(shard), queries, tolerance);
+            let walker = Walker::new(shard, comparer);
             let costs = self.index.costs(shard);
             let verifier = Verifier { searcher: self, comparer, shard, costs, keeps_hits };
             Plan { walker, verifier }.search(&open, &queue)?;

@@ -18,6 +18,7 @@ use super::scan::{SCAN_PATTERNS, scan};
 use super::seeds::SPLITS;
 use super::verify::{Checks, Mark, Verifier};
 use super::walk::Walker;
+use crate::index::row_jobs;
 use crate::{Result, parallel};
 
 /// The cheap patterns in one job, and the most rows that each may have.
@@ -186,7 +187,8 @@ impl Plan<'_> {
     fn sorted_marks(&self, candidates: Candidates) -> Result<Vec<Mark>> {
         let mut marks = Vec::with_capacity(candidates.rows as usize);
         let keep = |_: &_, located: Result<Vec<Mark>>| located.map(|it| marks.extend(it));
-        parallel::stream(candidates.into_groups(JOB_ROWS), |it| self.verifier.marks(it), keep)?;
+        let jobs = row_jobs(candidates.seed_hits, |it| &mut it.rows, JOB_ROWS);
+        parallel::stream(jobs, |it| self.verifier.marks(it), keep)?;
         // Work that fitted one job has started no thread, and sorting should not either.
         match marks.len() > JOB_ROWS {
             true => marks.par_sort_unstable(),

@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use crate::query::matcher::Tolerance;
+use crate::query::tolerance::Tolerance;
 
 /// The most errors in a seed.
 const MOST_ERRORS: usize = 3;

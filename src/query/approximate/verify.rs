@@ -70,20 +70,21 @@ impl Verifier<'_> {
         let located = all.iter().filter(|it| !self.only_counts_rows(it.pattern));
         let seed_hits: Vec<SeedHit> = located.flat_map(|it| it.seed_hits.iter().cloned()).collect();
         let (mut marks, mut checks) = (self.marks(&seed_hits)?, Checks::default());
-        let mut rest = &mut marks[..];
-        for Candidates { pattern, rows, .. } in all {
-            let count = if self.only_counts_rows(*pattern) { 0 } else { *rows as usize };
-            let marks = rest.split_off_mut(..count).unwrap_or_default();
+        let (mut rest, mut counted) = (&mut marks[..], Vec::new());
+        for &Candidates { pattern, mut rows, .. } in all {
+            if self.only_counts_rows(pattern) {
+                counted.push(Finding {
+                    pattern,
+                    count: std::mem::take(&mut rows),
+                    hits: Vec::new(),
+                });
+            }
+            let marks = rest.split_off_mut(..rows as usize).unwrap_or_default();
             marks.sort_unstable();
-            self.add_marks(*pattern, marks, 0..self.shard.len() as u64, &mut checks);
+            self.add_marks(pattern, marks, 0..self.shard.len() as u64, &mut checks);
         }
         let mut findings = self.findings(checks, None)?;
-        let counted = all.iter().filter(|it| self.only_counts_rows(it.pattern));
-        findings.extend(counted.map(|it| Finding {
-            pattern: it.pattern,
-            count: it.rows,
-            hits: Vec::new(),
-        }));
+        findings.append(&mut counted);
         Ok(findings)
     }
 
@@ -129,11 +130,8 @@ impl Verifier<'_> {
                 let start = first + mark.position().max(positions.start);
                 let end = first + seam.min(mark.position() + width);
                 if self.is_certain(pattern) {
-                    checks.certain.push(Match {
-                        query,
-                        positions: start..start + len,
-                        distance: 0,
-                    });
+                    let positions = start..start + len;
+                    checks.certain.push(Match { query, positions, distance: 0 });
                 } else if let Some(last) = checks.windows[first_window..].last_mut()
                     && start <= last.starts.end + len
                 {

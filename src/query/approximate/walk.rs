@@ -4,12 +4,13 @@
 //! is complete, or when it has long stopped losing rows and so is most likely a true match.
 
 use super::candidates::{Budget, Candidates, SeedHit};
+use super::compare::Comparer;
 use super::keys::Translation;
 use super::queries::Queries;
 use super::seeds::{Band, Seed};
 use crate::fm::{Row, Rows, SEPARATOR, Symbol};
 use crate::index::Shard;
-use crate::query::matcher::Tolerance;
+use crate::query::tolerance::Tolerance;
 use crate::sequence::{Search, Walk};
 use crate::store::clamp;
 use crate::{Result, cancel};
@@ -60,12 +61,9 @@ pub(super) struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub(super) fn new(
-        shard: &'a Shard,
-        translation: &'a Translation,
-        queries: &'a Queries,
-        tolerance: Tolerance,
-    ) -> Self {
+    pub(super) fn new(shard: &'a Shard, comparer: &'a Comparer<'_>) -> Self {
+        let Comparer { queries, tolerance, .. } = *comparer;
+        let translation = comparer.translation(shard);
         Self { shard, translation, queries, tolerance, usual_symbols: usual_symbols(shard) }
     }
 

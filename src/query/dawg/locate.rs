@@ -1,7 +1,6 @@
 //! Where the string that led to a cursor occurs.
 
-use super::cursor::Cursor;
-use crate::fm::Rows;
+use super::cursor::{Cursor, Interval};
 use crate::index::row_jobs;
 use crate::store::clamped_sub;
 use crate::{Result, Span, parallel};
@@ -39,17 +38,17 @@ impl Cursor<'_> {
         let index = self.index;
         index.require_samples()?;
         let len = index.checked(|| self.string_len())?;
-        let locate = |job: &Vec<(usize, Rows)>| {
+        let locate = |job: &Vec<Interval>| {
             let mut ends = Vec::new();
-            for same in job.chunk_by(|a, b| a.0 == b.0) {
-                let shard = &index.shards()[same[0].0];
-                let positions = shard.positions(same.iter().map(|(_, rows)| rows.clone()))?;
+            for same in job.chunk_by(|a, b| a.shard == b.shard) {
+                let shard = &index.shards()[same[0].shard];
+                let positions = shard.positions(same.iter().map(|it| it.rows.clone()))?;
                 ends.extend(positions.into_iter().map(|it| shard.text_position(it)));
             }
             ends.sort_unstable();
             index.spans(&Vec::from_iter(ends.into_iter().map(|end| clamped_sub(end, len)..end)))
         };
-        let jobs = row_jobs(self.ends().iter().map(|it| (it.shard, it.rows.clone())), JOB_ROWS);
+        let jobs = row_jobs(self.ends().iter().cloned(), |it| &mut it.rows, JOB_ROWS);
         index.checked(|| {
             parallel::stream(jobs, locate, |_, spans| spans?.into_iter().try_for_each(&mut sink))
         })

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::cursor::{Cursor, Interval};
 use super::frequent::Continuation;
-use crate::query::matcher::Found;
+use crate::index::Found;
 use crate::{Alphabet, Error, ErrorKind, Result, Searcher, Setting, message};
 
 impl<'a> Searcher<'a> {

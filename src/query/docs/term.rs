@@ -121,9 +121,10 @@ fn documents_at(shard: &Shard, matches: &[(usize, Rows)]) -> Result<impl Iterato
     let count = (end - start) as usize;
     let (mut seen, unseen) = (BitWriter::zeros(count), Cell::new(count));
     // A common pattern is soon seen in every document, and the rest of its rows add nothing.
-    let jobs = row_jobs(matches.iter().cloned(), JOB_ROWS).take_while(|_| unseen.get() > 0);
-    let locate = |job: &Vec<(usize, Rows)>| -> Result<Vec<usize>> {
-        let lasts = shard.last_offsets(job.iter().map(|(_, rows)| rows.clone()))?;
+    let jobs = row_jobs(matches.iter().map(|it| it.1.clone()), |rows| rows, JOB_ROWS);
+    let jobs = jobs.take_while(|_| unseen.get() > 0);
+    let locate = |job: &Vec<Rows>| -> Result<Vec<usize>> {
+        let lasts = shard.last_offsets(job)?;
         Ok(lasts.into_iter().map(|offset| (shard.document_at(offset) - start) as usize).collect())
     };
     parallel::stream(jobs, locate, |_, found| -> Result<()> {

@@ -3,7 +3,7 @@
 use super::select::Wanted;
 use crate::fm::Rows;
 use crate::index::{Location, Offset, Shard, row_jobs};
-use crate::{Index, Result, parallel};
+use crate::{Result, parallel};
 
 /// The rows that walk together in one job.
 const JOB_ROWS: usize = 4096;
@@ -28,14 +28,40 @@ impl Candidates {
 
     /// Their offsets in `shard`, in order.
     fn offsets(&self, shard: &Shard) -> Result<Vec<Offset>> {
-        let jobs =
-            row_jobs(self.rows[shard.number()].iter().map(|rows| ((), rows.clone())), JOB_ROWS);
-        let locate = |job: &Vec<((), Rows)>| shard.last_offsets(job.iter().map(|it| it.1.clone()));
+        let jobs = row_jobs(self.rows[shard.number()].iter().cloned(), |rows| rows, JOB_ROWS);
+        let locate = |job: &Vec<Rows>| shard.last_offsets(job);
         let mut offsets = Vec::from_iter(shard.offset_in_seam());
         offsets.extend(shard.units().checked_sub(1).filter(|_| self.has_shard_ends));
         parallel::stream(jobs, locate, |_, found| found.map(|found| offsets.extend(found)))?;
         offsets.sort_unstable();
         Ok(offsets)
+    }
+
+    /// Those in wanted documents, in order, each once. A shard's are located when the first of them
+    /// is asked for.
+    pub(super) fn located(&self, wanted: &Wanted<'_>) -> impl Iterator<Item = Result<Candidate>> {
+        let index = wanted.grep.index;
+        let mut shards =
+            index.shards().iter().filter(|it| it.document_numbers().end > wanted.first());
+        // The last shard that has been located, and what is left of its offsets.
+        let (mut shard, mut offsets) = (&index.shards()[0], Vec::new().into_iter());
+        let mut last = None;
+        let mut find_next = move || {
+            while wanted.first() < index.document_count() {
+                let Some(offset) = offsets.next() else {
+                    // Damage may have made a candidate seem unwanted.
+                    shard.check_reads()?;
+                    let Some(next) = shards.next() else { break };
+                    (shard, offsets) = (next, self.offsets(next)?.into_iter());
+                    continue;
+                };
+                if let Some(candidate) = Candidate::new(shard, offset, last, wanted)? {
+                    return Ok(Some(*last.insert(candidate)));
+                }
+            }
+            Ok(None)
+        };
+        std::iter::from_fn(move || find_next().transpose())
     }
 }
 
@@ -49,35 +75,19 @@ pub(super) struct Candidate {
     pub(super) skew: u64,
 }
 
-/// The candidates in wanted documents, in order, each once. A shard's are located when the
-/// first of them is asked for.
-pub(super) struct Located<'a> {
-    index: &'a Index,
-    candidates: &'a Candidates,
-    wanted: &'a Wanted<'a>,
-    /// The shards that have been located, and what is left of the last of them.
-    located: usize,
-    offsets: std::vec::IntoIter<Offset>,
-    last: Option<Candidate>,
-}
-
-impl<'a> Located<'a> {
-    pub(super) fn new(
-        index: &'a Index,
-        candidates: &'a Candidates,
-        wanted: &'a Wanted<'a>,
-    ) -> Self {
-        Self { index, candidates, wanted, located: 0, offsets: Default::default(), last: None }
-    }
-
-    /// The candidate at an offset in the last located shard, unless it is unwanted or not new.
-    fn candidate(&self, offset: Offset) -> Result<Option<Candidate>> {
-        let shard = &self.index.shards()[self.located - 1];
+impl Candidate {
+    /// The one at an offset in `shard`, unless it is unwanted or no later than the `last`.
+    fn new(
+        shard: &Shard,
+        offset: Offset,
+        last: Option<Self>,
+        wanted: &Wanted<'_>,
+    ) -> Result<Option<Self>> {
         let document = shard.document_at(offset);
-        let document_len = match self.last {
-            _ if document < self.wanted.first() => return Ok(None),
+        let document_len = match last {
+            _ if document < wanted.first() => return Ok(None),
             Some(last) if last.at.document == document => last.document_len,
-            _ if self.wanted.has(document) => self.index.existing(document)?.len()?,
+            _ if wanted.has(document) => wanted.grep.index.existing(document)?.len()?,
             _ => return Ok(None),
         };
         let Some(last_byte) = document_len.checked_sub(1) else { return Ok(None) };
@@ -85,30 +95,7 @@ impl<'a> Located<'a> {
         // The separator after a document stands for the end of its last line.
         let at = piece.location(offset).min(Location { document, offset: last_byte });
         let skew = piece.start.wrapping_sub(piece.first.offset);
-        let is_new = self.last.is_none_or(|last| last.at < at);
-        shard.check_reads().map(|()| is_new.then_some(Candidate { at, document_len, skew }))
-    }
-
-    fn find_next(&mut self) -> Result<Option<Candidate>> {
-        while self.wanted.first() < self.index.document_count() {
-            if let Some(offset) = self.offsets.next() {
-                let Some(candidate) = self.candidate(offset)? else { continue };
-                return Ok(Some(*self.last.insert(candidate)));
-            }
-            let Some(shard) = self.index.shards().get(self.located) else { break };
-            self.located += 1;
-            if shard.document_numbers().end > self.wanted.first() {
-                self.offsets = self.candidates.offsets(shard)?.into_iter();
-            }
-        }
-        Ok(None)
-    }
-}
-
-impl Iterator for Located<'_> {
-    type Item = Result<Candidate>;
-
-    fn next(&mut self) -> Option<Result<Candidate>> {
-        self.find_next().transpose()
+        let is_new = last.is_none_or(|last| last.at < at);
+        shard.check_reads().map(|()| is_new.then_some(Self { at, document_len, skew }))
     }
 }

@@ -7,7 +7,7 @@ use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Dot, Hir};
 use super::options::RegexOptions;
 use crate::query::approximate::seeds::Seed;
 use crate::query::fold::cases::{Letter, cases, letters};
-use crate::query::matcher::Tolerance;
+use crate::query::tolerance::Tolerance;
 
 /// There is a filter for each of these splits, as [`Seed::all_of`] takes them. Which is best
 /// depends on the text.

@@ -10,6 +10,7 @@ use super::near::Near;
 use super::options::{MAX_REGEX_BYTES, RegexOptions};
 use super::syntax::check_bytes;
 use super::visible::Visible;
+use crate::query::approximate::LineMatcher;
 use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// More plain strings than this are matched as a list.
@@ -37,7 +38,8 @@ impl Matcher {
             check_bytes(patterns, MAX_REGEX_BYTES)?;
             let near = Near::new(patterns, options)?;
             let exact = RegexOptions::new().fixed(true).ignore_case(options.ignore_case);
-            let pieces = Self::new(&near.pieces(), exact)?;
+            let pieces = patterns.iter().flat_map(|it| LineMatcher::pieces(it, options.edits));
+            let pieces = Self::new(&Vec::from_iter(pieces), exact)?;
             return Ok(Self::Near(near.into(), pieces.into()));
         }
         if is_list(patterns, options) {

@@ -33,11 +33,6 @@ impl Near {
         Ok(Self { matcher, filters: filters(patterns, options), lengths, options })
     }
 
-    /// Strings of which every match holds one.
-    pub(super) fn pieces(&self) -> Vec<&[u8]> {
-        self.matcher.pieces().iter().map(Vec::as_slice).collect()
-    }
-
     pub(super) fn is_match(&self, line: &[u8]) -> bool {
         if self.options.whole_line {
             return self.matcher.is_whole_match(line);
@@ -50,26 +45,27 @@ impl Near {
     pub(super) fn find(&self, line: &[u8]) -> Vec<Range<usize>> {
         if self.options.whole_line {
             return Vec::from_iter(self.is_match(line).then_some(0..line.len()));
-        } else if !self.options.whole_word {
-            return self.matcher.find(line);
         }
         // A word is shown without the signs around it, which could pass for edits.
         let signs = |hit: &Range<usize>| {
             let text = &line[hit.clone()];
-            u8::from(!starts_with_word(text)) + u8::from(!ends_with_word(text))
+            u16::from(!starts_with_word(text)) + u16::from(!ends_with_word(text))
         };
-        let mut hits: Vec<_> = self.between_words(line).collect();
-        hits.sort_unstable_by_key(|hit| (signs(hit), hit.start, Reverse(hit.end)));
-        let mut is_taken = vec![false; line.len()];
-        hits.retain(|hit| {
-            let is_free = !is_taken[hit.clone()].contains(&true);
-            if is_free {
+        let mut hits = match self.options.whole_word {
+            true => self.between_words(line).map(|hit| (signs(&hit), hit)).collect(),
+            false => self.matcher.hits(line),
+        };
+        // Of hits that overlap, the one with the fewest signs, or edits, is kept.
+        hits.sort_unstable_by_key(|(flaws, hit)| (*flaws, hit.start, Reverse(hit.end)));
+        let (mut is_taken, mut kept) = (vec![false; line.len()], Vec::new());
+        for (_, hit) in hits {
+            if !is_taken[hit.clone()].contains(&true) {
                 is_taken[hit.clone()].fill(true);
+                kept.push(hit);
             }
-            is_free
-        });
-        hits.sort_unstable_by_key(|hit| hit.start);
-        hits
+        }
+        kept.sort_unstable_by_key(|hit| hit.start);
+        kept
     }
 
     /// Every stretch that is near a pattern and has no word character just before or after it.

@@ -1,11 +1,10 @@
 //! Carrying out a search by the plan that was chosen.
 
-use super::candidates::Located;
 use super::line::{Line, LineMatch};
 use super::plan::Choice;
 use super::request::{Grep, Strategy};
 use super::select::{Selector, Wanted};
-use super::snippets::{SnippetMatch, Snippets};
+use super::snippets::{self, SnippetMatch};
 use super::{scan, windows};
 use crate::Result;
 use crate::index::Location;
@@ -30,21 +29,21 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn lines(&self, sink: &mut dyn FnMut(Line<'_>) -> Result<()>) -> Result<()> {
-        let Self { grep, choice, wanted } = self;
-        let selector = &mut Selector::new(grep, wanted, sink);
+        let Self { choice, wanted, .. } = self;
+        let selector = &mut Selector::new(wanted, sink);
         if choice.strategy == Strategy::Scan {
-            return scan::scan(grep, wanted, u64::MAX, selector);
+            return scan::scan(u64::MAX, selector);
         }
         if let Some(snippets) = self.snippets() {
             // Only the lines in which a snippet has shown a match are read whole.
             let starts = &mut snippets.map(|found| Ok(found?.start));
-            return windows::check(grep, &choice.shape, wanted, starts, selector);
+            return windows::check(&choice.shape, starts, selector);
         }
         if choice.cost() >= LEAST_COST_FOR_HEAD_START {
             let share = HEAD_START_SHARE * choice.cost() / choice.costs.scan;
-            scan::scan(grep, wanted, (share * choice.shape.bytes as f64) as u64, selector)?;
+            scan::scan((share * choice.shape.bytes as f64) as u64, selector)?;
         }
-        windows::check(grep, &choice.shape, wanted, &mut self.candidates(), selector)
+        windows::check(&choice.shape, &mut choice.candidates.located(wanted), selector)
     }
 
     pub(super) fn matches(&self, sink: &mut dyn FnMut(LineMatch<'_>) -> Result<()>) -> Result<()> {
@@ -74,21 +73,18 @@ impl<'a> Run<'a> {
         })
     }
 
-    fn candidates(&self) -> Located<'_> {
-        Located::new(self.grep.index, &self.choice.candidates, &self.wanted)
-    }
-
     /// The matches around the candidates, where lines are too long to be read for each.
-    fn snippets(&self) -> Option<Snippets<'_>> {
-        let reach = self.choice.shape.snippet_reach(self.grep)?;
-        (self.choice.strategy != Strategy::Scan)
-            .then(|| Snippets::new(self.grep, self.candidates(), reach))
+    fn snippets(&self) -> Option<impl Iterator<Item = Result<SnippetMatch>>> {
+        let Self { grep, choice, wanted } = self;
+        let reach =
+            choice.shape.snippet_reach(grep).filter(|_| choice.strategy != Strategy::Scan)?;
+        Some(snippets::matches(grep, choice.candidates.located(wanted), reach))
     }
 
     /// Passes on the matches in each document's first lines, and whether each is its line's first.
     fn in_snippets(
         &self,
-        snippets: Snippets<'_>,
+        snippets: impl Iterator<Item = Result<SnippetMatch>>,
         mut sink: impl FnMut(&SnippetMatch, bool) -> Result<()>,
     ) -> Result<()> {
         // The document and line of the last match, and the lines with matches in that document.

@@ -6,7 +6,6 @@ use std::ops::Range;
 use memchr::{memchr, memrchr};
 
 use super::regex::Regex;
-use super::request::Grep;
 use super::select::{Block, Selector, Wanted};
 use crate::index::{BulkRead, Location, Offset, Shard, ShardReader};
 use crate::{Result, parallel};
@@ -43,22 +42,10 @@ struct Scanned {
 }
 
 /// Passes the lines in about the first `most_bytes` of the wanted documents to `selector`.
-pub(super) fn scan(
-    grep: &Grep<'_>,
-    wanted: &Wanted<'_>,
-    most_bytes: u64,
-    selector: &mut Selector<'_>,
-) -> Result<()> {
-    let regex = grep.regex;
-    let jobs = Jobs {
-        shards: grep.index.shards(),
-        wanted,
-        document: 0,
-        done: 0,
-        read: 0,
-        most_bytes,
-        bulk: BulkRead::new(grep.index, None),
-    };
+pub(super) fn scan(most_bytes: u64, selector: &mut Selector<'_>) -> Result<()> {
+    let Selector { grep, wanted, .. } = *selector;
+    let (regex, shards, bulk) = (grep.regex, grep.index.shards(), BulkRead::new(grep.index, None));
+    let jobs = Jobs { shards, wanted, document: 0, done: 0, read: 0, most_bytes, bulk };
     // The line that the last part ended in, as far as it has been read.
     let (mut open, mut open_start) = (Vec::new(), Location::default());
     let read = |job: &Job<'_>| job.run(regex);

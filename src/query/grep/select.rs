@@ -12,7 +12,7 @@ use crate::index::lines::line_feeds;
 
 /// The documents that can still add to the answer. Whoever reads text skips the others.
 pub(super) struct Wanted<'a> {
-    grep: &'a Grep<'a>,
+    pub(super) grep: &'a Grep<'a>,
     /// The search ends when any document has its last line.
     pub(super) ends_with_first: bool,
     first: Cell<u64>,
@@ -51,8 +51,8 @@ pub(super) struct Block<'a> {
 
 /// Applies inversion, the most lines a document and context, to blocks in index order.
 pub(super) struct Selector<'a> {
-    grep: &'a Grep<'a>,
-    wanted: &'a Wanted<'a>,
+    pub(super) grep: &'a Grep<'a>,
+    pub(super) wanted: &'a Wanted<'a>,
     sink: &'a mut dyn FnMut(Line<'_>) -> Result<()>,
     /// The location and number of the line after the last that was seen.
     next: Location,
@@ -67,12 +67,11 @@ pub(super) struct Selector<'a> {
 
 impl<'a> Selector<'a> {
     pub(super) fn new(
-        grep: &'a Grep<'a>,
         wanted: &'a Wanted<'a>,
         sink: &'a mut dyn FnMut(Line<'_>) -> Result<()>,
     ) -> Self {
         let (next, recent) = (Location::default(), VecDeque::new());
-        Self { grep, wanted, sink, next, number: 1, selected: 0, owed: 0, recent }
+        Self { grep: wanted.grep, wanted, sink, next, number: 1, selected: 0, owed: 0, recent }
     }
 
     /// Where the text that has been seen ends. That is the start of a line, or a document's end.

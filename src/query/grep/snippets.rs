@@ -6,7 +6,7 @@
 
 use std::iter::Peekable;
 
-use super::candidates::{Candidate, Located};
+use super::candidates::Candidate;
 use super::request::Grep;
 use crate::index::Location;
 use crate::{Result, Span};
@@ -32,106 +32,82 @@ pub(super) struct SnippetMatch {
     pub(super) text: Vec<u8>,
 }
 
-/// The matches around `candidates`, in order.
-pub(super) struct Snippets<'a> {
-    grep: &'a Grep<'a>,
-    candidates: Peekable<Located<'a>>,
+/// The matches within `reach` of `candidates`, in order.
+pub(super) fn matches(
+    grep: &Grep<'_>,
+    candidates: impl Iterator<Item = Result<Candidate>>,
     reach: u64,
-    /// The most snippets in the next batch.
-    batch: usize,
-    /// What is left of the matches of the last batch.
-    ready: std::vec::IntoIter<SnippetMatch>,
+) -> impl Iterator<Item = Result<SnippetMatch>> {
+    let (mut candidates, mut batch) = (candidates.peekable(), LEAST_BATCH);
+    // What is left of the matches of the last batch.
+    let mut ready = Vec::new().into_iter();
+    let mut find_next = move || {
+        while ready.len() == 0 && candidates.peek().is_some() {
+            let snippets = next_snippets(&mut candidates, reach, batch)?;
+            batch = BATCH_GROWTH * snippets.len();
+            ready = matches_in(grep, &snippets)?.into_iter();
+        }
+        Ok(ready.next())
+    };
+    std::iter::from_fn(move || find_next().transpose())
 }
 
-impl<'a> Snippets<'a> {
-    pub(super) fn new(grep: &'a Grep<'a>, candidates: Located<'a>, reach: u64) -> Self {
-        Self {
-            grep,
-            candidates: candidates.peekable(),
-            reach,
-            batch: LEAST_BATCH,
-            ready: Default::default(),
-        }
-    }
-
-    /// The next snippet's first candidate and span. Snippets that overlap are one.
-    fn next_snippet(&mut self) -> Result<Option<(Candidate, Span)>> {
-        let Some(first) = self.candidates.next().transpose()? else { return Ok(None) };
+/// The first candidate and the span of up to `most` snippets. Those that overlap are one.
+fn next_snippets(
+    candidates: &mut Peekable<impl Iterator<Item = Result<Candidate>>>,
+    reach: u64,
+    most: usize,
+) -> Result<Vec<(Candidate, Span)>> {
+    let (mut snippets, mut bytes) = (Vec::new(), 0);
+    while snippets.len() < most && bytes < BATCH_BYTES {
+        let Some(first) = candidates.next().transpose()? else { break };
         let Location { document, offset } = first.at;
-        let reach = self.reach;
         let end_for = |offset: u64| first.document_len.min(offset + reach + 1);
         let mut end = end_for(offset);
         let is_near = |next: &Result<Candidate>, end: u64| {
             next.as_ref().is_ok_and(|it| it.at < Location { document, offset: end + reach })
         };
-        while let Some(Ok(next)) = self.candidates.next_if(|next| is_near(next, end)) {
+        while let Some(Ok(next)) = candidates.next_if(|next| is_near(next, end)) {
             end = end_for(next.at.offset);
         }
-        Ok(Some((first, Span::new(document, offset.saturating_sub(reach)..end))))
+        let start = offset.saturating_sub(reach);
+        bytes += end - start;
+        snippets.push((first, Span::new(document, start..end)));
     }
-
-    fn next_batch(&mut self) -> Result<Vec<SnippetMatch>> {
-        let (mut snippets, mut bytes) = (Vec::new(), 0);
-        while snippets.len() < self.batch && bytes < BATCH_BYTES {
-            let Some((candidate, span)) = self.next_snippet()? else { break };
-            bytes += span.end - span.start;
-            snippets.push((candidate, span));
-        }
-        self.batch = BATCH_GROWTH * snippets.len();
-        let (mut found, mut text) = (Vec::new(), Vec::new());
-        self.grep.index.extract_indexed(
-            snippets.iter().map(|&(_, span)| span),
-            |number, bytes| {
-                let (candidate, span) = snippets[number];
-                text.extend_from_slice(bytes);
-                if text.len() as u64 == span.end - span.start {
-                    self.search(candidate, span, &text, &mut found);
-                    text.clear();
-                }
-                Ok(())
-            },
-        )?;
-        let numbers = self.grep.index.line_numbers(found.iter().map(|it| it.start.at))?;
-        found.iter_mut().zip(numbers).for_each(|(found, number)| found.line_number = number);
-        Ok(found)
-    }
-
-    /// Appends the matches in `text`, the snippet at `span`. A margin is not searched, but there is none
-    /// at the ends of a document.
-    fn search(&self, candidate: Candidate, span: Span, text: &[u8], found: &mut Vec<SnippetMatch>) {
-        let first = if span.start == 0 { 0 } else { MARGIN };
-        let end_margin = if span.end == candidate.document_len { 0 } else { MARGIN };
-        let end = text.len().saturating_sub(end_margin);
-        let mut line_start = 0;
-        for line_end in memchr::memchr_iter(b'\n', text).chain([text.len()]) {
-            let (line, offset) = (&text[line_start..line_end], span.start + line_start as u64);
-            let within = first.saturating_sub(line_start)..end.saturating_sub(line_start);
-            found.extend(self.grep.regex.find_within(line, offset == 0, within).map(|range| {
-                let at = Location { offset: offset + range.start as u64, ..candidate.at };
-                SnippetMatch {
-                    start: Candidate { at, ..candidate },
-                    line_number: 0,
-                    text: line[range].to_vec(),
-                }
-            }));
-            line_start = line_end + 1;
-        }
-    }
+    Ok(snippets)
 }
 
-impl Iterator for Snippets<'_> {
-    type Item = Result<SnippetMatch>;
+fn matches_in(grep: &Grep<'_>, snippets: &[(Candidate, Span)]) -> Result<Vec<SnippetMatch>> {
+    let mut found = Vec::new();
+    grep.index.extract_indexed(snippets.iter().map(|&(_, span)| span), |number, text| {
+        search(grep, snippets[number], &text, &mut found);
+        Ok(())
+    })?;
+    let numbers = grep.index.line_numbers(found.iter().map(|it| it.start.at))?;
+    found.iter_mut().zip(numbers).for_each(|(found, number)| found.line_number = number);
+    Ok(found)
+}
 
-    fn next(&mut self) -> Option<Result<SnippetMatch>> {
-        loop {
-            if let Some(found) = self.ready.next() {
-                return Some(Ok(found));
-            }
-            self.candidates.peek()?;
-            match self.next_batch() {
-                Ok(found) => self.ready = found.into_iter(),
-                Err(error) => return Some(Err(error)),
-            }
+/// Appends the matches in `text`, the snippet at `span`. A margin is not searched, but there is none
+/// at the ends of a document.
+fn search(
+    grep: &Grep<'_>,
+    (candidate, span): (Candidate, Span),
+    text: &[u8],
+    found: &mut Vec<SnippetMatch>,
+) {
+    let first = if span.start == 0 { 0 } else { MARGIN };
+    let end_margin = if span.end == candidate.document_len { 0 } else { MARGIN };
+    let end = text.len().saturating_sub(end_margin);
+    let mut line_start = 0;
+    for line_end in memchr::memchr_iter(b'\n', text).chain([text.len()]) {
+        let (line, offset) = (&text[line_start..line_end], span.start + line_start as u64);
+        let within = first.saturating_sub(line_start)..end.saturating_sub(line_start);
+        for range in grep.regex.find_within(line, offset == 0, within) {
+            let at = Location { offset: offset + range.start as u64, ..candidate.at };
+            let start = Candidate { at, ..candidate };
+            found.push(SnippetMatch { start, line_number: 0, text: line[range].to_vec() });
         }
+        line_start = line_end + 1;
     }
 }

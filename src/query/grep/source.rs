@@ -6,10 +6,7 @@ use super::brackets::next_class;
 /// The source that matches plain text.
 pub(super) fn source_of_text(text: &[u8]) -> String {
     let mut source = String::new();
-    for chunk in text.utf8_chunks() {
-        regex_syntax::escape_into(chunk.valid(), &mut source);
-        push_strays(chunk.invalid(), &mut source);
-    }
+    push_outside_classes(text, regex_syntax::escape_into, &mut source);
     source
 }
 
@@ -18,25 +15,21 @@ pub(super) fn source_of_regex(mut regex: &[u8]) -> String {
     if let Ok(source) = str::from_utf8(regex) {
         return source.into();
     }
-    let mut source = String::new();
+    let (mut source, as_it_is) = (String::new(), |text: &str, out: &mut String| out.push_str(text));
     while let Some(class) = next_class(regex) {
-        push_outside_classes(&regex[..class.start], &mut source);
+        push_outside_classes(&regex[..class.start], as_it_is, &mut source);
         push_class(&regex[class.clone()], &mut source);
         regex = &regex[class.end..];
     }
-    push_outside_classes(regex, &mut source);
+    push_outside_classes(regex, as_it_is, &mut source);
     source
 }
 
-fn push_outside_classes(regex: &[u8], source: &mut String) {
-    for chunk in regex.utf8_chunks() {
-        source.push_str(chunk.valid());
-        push_strays(chunk.invalid(), source);
+fn push_outside_classes(bytes: &[u8], push_utf8: fn(&str, &mut String), source: &mut String) {
+    for chunk in bytes.utf8_chunks() {
+        push_utf8(chunk.valid(), source);
+        source.extend(chunk.invalid().iter().map(|byte| format!(r"(?-u:\x{byte:02x})")));
     }
-}
-
-fn push_strays(strays: &[u8], source: &mut String) {
-    source.extend(strays.iter().map(|byte| format!(r"(?-u:\x{byte:02x})")));
 }
 
 /// No group can stand inside a class. So one with a byte outside UTF-8 becomes a class of bytes as

@@ -127,19 +127,14 @@ pub(super) fn too_large() -> Error {
 }
 
 pub(super) fn holds_line_feed(pattern: &[u8]) -> Error {
-    invalid(
-        pattern,
-        &"no line holds a line feed",
-        message!("use $, or ", Setting::Locate, " across lines"),
-    )
+    let remedy = message!("use $, or ", Setting::Locate, " across lines");
+    invalid(pattern, &"no line holds a line feed", remedy)
 }
 
 fn malformed(pattern: &[u8], cause: &dyn Display) -> Error {
-    invalid(
-        pattern,
-        cause,
-        message!("correct it, or use ", Setting::Fixed, " to search for the text as it is"),
-    )
+    let remedy =
+        message!("correct it, or use ", Setting::Fixed, " to search for the text as it is");
+    invalid(pattern, cause, remedy)
 }
 
 fn invalid(pattern: &[u8], cause: &dyn Display, remedy: Message) -> Error {

@@ -43,12 +43,10 @@ struct Level {
 
 pub(super) struct Walk<'a> {
     shards: &'a [Shard],
-    automaton: Automaton,
+    expander: Expander,
     levels: Vec<Level>,
     depth: usize,
     matched_rows: u64,
-    /// The steps spent on the index.
-    steps: f64,
     /// A level has cost too much, so the walk goes no deeper.
     is_stuck: bool,
 }
@@ -62,19 +60,13 @@ impl<'a> Walk<'a> {
             matched: Vec::new(),
         };
         let levels = shards.iter().map(root).collect();
-        Some(Self {
-            shards,
-            automaton,
-            levels,
-            depth: 0,
-            matched_rows: 0,
-            steps: 0.0,
-            is_stuck: false,
-        })
+        let expander =
+            Expander { automaton, steps: 0.0, next: Level::default(), token: Vec::new() };
+        Some(Self { shards, expander, levels, depth: 0, matched_rows: 0, is_stuck: false })
     }
 
     pub(super) fn spent(&self) -> f64 {
-        with_building(self.steps, &self.automaton)
+        self.expander.spent()
     }
 
     /// The candidates that no further level can take away.
@@ -108,14 +100,14 @@ impl<'a> Walk<'a> {
         let matched: usize = self.levels.iter().map(|level| level.matched.len()).sum();
         let (mut deeper, mut room) = (Vec::new(), MOST_NODES.saturating_sub(matched));
         for (shard, level) in self.shards.iter().zip(&self.levels) {
-            let (automaton, steps) = (&mut self.automaton, &mut self.steps);
-            let mut expansion = Expansion { shard, automaton, steps, next: Level::default() };
-            if expansion.run(&level.nodes, limit, room).is_none() {
+            let outcome = self.expander.run(shard, &level.nodes, limit, room);
+            let next = std::mem::take(&mut self.expander.next);
+            if outcome.is_none() {
                 self.is_stuck = true;
                 return;
             }
-            room = room.saturating_sub(expansion.next.nodes.len() + expansion.next.matched.len());
-            deeper.push(expansion.next);
+            room = room.saturating_sub(next.nodes.len() + next.matched.len());
+            deeper.push(next);
         }
         for (level, next) in self.levels.iter_mut().zip(deeper) {
             self.matched_rows += next.matched.iter().map(|rows| rows.len() as u64).sum::<u64>();
@@ -130,26 +122,26 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// The steps that were taken in the index, and those for building `automaton` so far.
-fn with_building(steps: f64, automaton: &Automaton) -> f64 {
-    steps + automaton.memory() as f64 * MEMORY_STEPS
-}
-
-/// The making of one shard's next level.
-struct Expansion<'a> {
-    shard: &'a Shard,
-    automaton: &'a mut Automaton,
-    steps: &'a mut f64,
+/// Makes the next level of one shard at a time.
+struct Expander {
+    automaton: Automaton,
+    /// The steps spent on the index.
+    steps: f64,
     next: Level,
+    token: Vec<u8>,
 }
 
-impl Expansion<'_> {
+impl Expander {
+    /// The steps that were taken in the index, and those for building the automaton so far.
+    fn spent(&self) -> f64 {
+        self.steps + self.automaton.memory() as f64 * MEMORY_STEPS
+    }
+
     /// `None` once the walk has cost `limit`, or the level has over `room` intervals.
-    fn run(&mut self, nodes: &[Node], limit: f64, room: usize) -> Option<()> {
+    fn run(&mut self, shard: &Shard, nodes: &[Node], limit: f64, room: usize) -> Option<()> {
         for nodes in nodes.chunks(BATCH_NODES) {
-            self.expand(nodes)?;
-            let spent = with_building(*self.steps, self.automaton);
-            if spent > limit || self.next.nodes.len() + self.next.matched.len() > room {
+            self.expand(shard, nodes)?;
+            if self.spent() > limit || self.next.nodes.len() + self.next.matched.len() > room {
                 return None;
             }
         }
@@ -167,11 +159,9 @@ impl Expansion<'_> {
 
     /// Follows each node by every symbol that can come next. A single row has only one, which is
     /// read. Where the automaton allows few symbols, each is tried. Otherwise the edges are listed.
-    fn expand(&mut self, nodes: &[Node]) -> Option<()> {
-        let shard = self.shard;
+    fn expand(&mut self, shard: &Shard, nodes: &[Node]) -> Option<()> {
         let (mut singles, mut single_states) = (Vec::new(), Vec::new());
         let (mut tries, mut tried_states, mut edges) = (Vec::new(), Vec::new(), Vec::new());
-        let mut token = Vec::new();
         for Node { rows, state } in nodes {
             if rows.len() == 1 {
                 singles.push(sequence::Walk::at(rows.start));
@@ -192,50 +182,43 @@ impl Expansion<'_> {
                 continue;
             }
             shard.edges(rows.clone(), &mut edges);
-            *self.steps += LIST_STEPS + edges.len() as f64 * TRY_STEPS;
+            self.steps += LIST_STEPS + edges.len() as f64 * TRY_STEPS;
             for Search { symbol, start, end } in edges.drain(..) {
-                self.follow(*state, symbol, start..end, &mut token)?;
+                self.follow(shard, *state, symbol, start..end)?;
             }
         }
-        *self.steps += singles.len() as f64 + tries.len() as f64 * TRY_STEPS;
+        self.steps += singles.len() as f64 + tries.len() as f64 * TRY_STEPS;
         shard.advance(&mut singles);
         for (sequence::Walk { row, symbol, .. }, state) in singles.into_iter().zip(single_states) {
             let row = row.min(shard.start().end - 1);
-            self.follow(state, symbol, row..row + 1, &mut token)?;
+            self.follow(shard, state, symbol, row..row + 1)?;
         }
         shard.step_all(&mut tries);
         for (Search { symbol, start, end }, state) in tries.into_iter().zip(tried_states) {
-            if start < end {
-                let rows = if symbol == SEPARATOR {
-                    shard.after_separator(start..end)
-                } else {
-                    start..end
-                };
-                self.follow(state, symbol, rows, &mut token)?;
+            match symbol {
+                _ if start >= end => {}
+                SEPARATOR => {
+                    self.follow(shard, state, symbol, shard.after_separator(start..end))?
+                }
+                _ => self.follow(shard, state, symbol, start..end)?,
             }
         }
         Some(())
     }
 
     /// Keeps `rows`, to which `symbol` led from a node in `state`, if the automaton agrees.
-    fn follow(
-        &mut self,
-        state: State,
-        symbol: Symbol,
-        rows: Rows,
-        token: &mut Vec<u8>,
-    ) -> Option<()> {
-        token.clear();
+    fn follow(&mut self, shard: &Shard, state: State, symbol: Symbol, rows: Rows) -> Option<()> {
+        self.token.clear();
         match symbol {
-            SEPARATOR => token.push(b'\n'),
-            _ => self.shard.token(symbol, token),
+            SEPARATOR => self.token.push(b'\n'),
+            _ => shard.token(symbol, &mut self.token),
         }
-        match self.automaton.read(state, token)? {
+        match self.automaton.read(state, &self.token)? {
             Outcome::Dead => return Some(()),
             Outcome::Alive(state) => self.next.nodes.push(Node { rows, state }),
             Outcome::Matched => self.next.matched.push(rows),
         }
-        *self.steps += NODE_STEPS;
+        self.steps += NODE_STEPS;
         Some(())
     }
 }

@@ -12,7 +12,7 @@ use memchr::{memchr_iter, memrchr_iter};
 use super::candidates::Candidate;
 use super::cost::Shape;
 use super::request::Grep;
-use super::select::{Block, Selector, Wanted};
+use super::select::{Block, Selector};
 use crate::index::Location;
 use crate::index::lines::reads_per_job;
 use crate::{Index, Result, Span, cancel, parallel};
@@ -40,12 +40,11 @@ struct Window {
 
 /// Passes the lines that hold `candidates`, and their context, to `selector`, from where it stands.
 pub(super) fn check(
-    grep: &Grep<'_>,
     shape: &Shape,
-    wanted: &Wanted<'_>,
     candidates: &mut dyn Iterator<Item = Result<Candidate>>,
     selector: &mut Selector<'_>,
 ) -> Result<()> {
+    let Selector { grep, wanted, .. } = *selector;
     let (mut queue, mut batch) = (VecDeque::new(), LEAST_BATCH);
     // Every candidate before this location has been dealt with.
     let mut checked = selector.next();
@@ -127,9 +126,9 @@ fn grow(grep: &Grep<'_>, shape: &Shape, windows: &mut Vec<Window>) -> Result<boo
 fn read(index: &Index, spans: &[(usize, Span)]) -> Result<impl Iterator<Item = Vec<u8>> + use<>> {
     let jobs: Vec<_> = spans.chunks(reads_per_job(spans.len())).collect();
     let texts = parallel::map(&jobs, |spans| {
-        let mut texts = vec![Vec::new(); spans.len()];
-        index.extract_indexed(spans.iter().map(|&(_, span)| span), |number, bytes| {
-            texts[number].extend_from_slice(bytes);
+        let mut texts = Vec::with_capacity(spans.len());
+        index.extract_indexed(spans.iter().map(|&(_, span)| span), |_, text| {
+            texts.push(text);
             Ok(())
         })?;
         Ok(texts)

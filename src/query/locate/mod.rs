@@ -74,7 +74,8 @@ impl Searcher<'_> {
         // A job gives hits that are ready to pass on, or else ends that have to wait.
         let work = |job: &Job<'_>| match job {
             Job::Whole(tasks) => self.whole_tasks(tasks).map(|hits| (hits, Vec::new())),
-            Job::Part { task, rows, .. } => {
+            Job::End(_) => Ok(Default::default()),
+            Job::Part(task, rows) => {
                 let shard = &shards[task.shard];
                 let ends = shard.ends(rows)?;
                 if self.sorted {
@@ -87,21 +88,23 @@ impl Searcher<'_> {
         parallel::stream(plan::jobs(tasks), work, |job, result| {
             let (hits, ends) = result?;
             hits.into_iter().try_for_each(|(pattern, hit)| sink(pattern, hit))?;
-            let Job::Part { task, is_last, .. } = job else { return Ok(()) };
-            let shard = &shards[task.shard];
-            if self.sorted {
-                waiting.get_or_insert_with(|| EndSet::new(shard.len(), &task.found)).extend(ends);
+            match *job {
+                Job::Part(task, _) if self.sorted => {
+                    let new = || EndSet::new(shards[task.shard].len(), &task.found);
+                    waiting.get_or_insert_with(new).extend(ends);
+                }
+                Job::End(task) => {
+                    let mut pass_on =
+                        |hits: &[Span]| hits.iter().try_for_each(|&it| sink(task.pattern, it));
+                    if let Some(mut set) = waiting.take() {
+                        let to_spans = |ends: &Vec<End>| shards[task.shard].spans(ends);
+                        parallel::stream(set.sorted_chunks(), to_spans, |_, hits| pass_on(&hits?))?;
+                    }
+                    pass_on(&task.crossings)?;
+                }
+                _ => {}
             }
-            if !is_last {
-                return Ok(());
-            }
-            if let Some(mut set) = waiting.take() {
-                let to_spans = |ends: &Vec<End>| shard.spans(ends);
-                parallel::stream(set.sorted_chunks(), to_spans, |_, hits| {
-                    hits?.into_iter().try_for_each(|hit| sink(task.pattern, hit))
-                })?;
-            }
-            task.crossings.iter().try_for_each(|&hit| sink(task.pattern, hit))
+            Ok(())
         })
     }
 

@@ -1,8 +1,8 @@
 //! The work of a locate, cut into jobs of a size that suits one thread.
 
 use crate::fm::Row;
+use crate::index::{Found, row_jobs};
 use crate::query::Searcher;
-use crate::query::matcher::Found;
 use crate::{Result, Span};
 
 /// The bounds on the rows that walk together in one job. The more there are, the less each costs.
@@ -30,7 +30,9 @@ pub(super) enum Job<'a> {
     /// Tasks that are small enough to go together.
     Whole(&'a [Task]),
     /// Some rows of a task that has too many for one job.
-    Part { task: &'a Task, rows: Vec<Found>, is_last: bool },
+    Part(&'a Task, Vec<Found>),
+    /// It follows the last part of such a task.
+    End(&'a Task),
 }
 
 impl Searcher<'_> {
@@ -87,32 +89,20 @@ pub(super) fn jobs(mut tasks: &[Task]) -> impl Iterator<Item = Job<'_>> {
     let rows: usize = tasks.iter().map(Task::rows).sum();
     let job_count = rows.div_ceil(MOST_JOB_ROWS).max(1).next_multiple_of(JOB_MULTIPLE);
     let job_rows = rows.div_ceil(job_count).max(LEAST_JOB_ROWS);
-    // What is left of a large task, last first.
-    let mut left: Vec<Found> = Vec::new();
-    std::iter::from_fn(move || {
-        let task = tasks.first()?;
-        if left.is_empty() {
-            let mut rows = 0;
-            let fitting = tasks.iter().take_while(|task| {
-                rows += task.rows().max(1);
-                rows <= job_rows
-            });
-            match fitting.count() {
-                0 => left.extend(task.found.iter().rev().cloned()),
-                count => return tasks.split_off(..count).map(Job::Whole),
-            }
-        }
-        let (mut rows, mut room) = (Vec::new(), job_rows as Row);
-        while let Some(found) = left.last_mut().filter(|_| room > 0) {
-            let taken = found.rows.start..found.rows.end.min(found.rows.start + room);
-            room -= taken.len() as Row;
-            found.rows.start = taken.end;
-            rows.push(Found { rows: taken, ..*found });
-            left.pop_if(|found| found.rows.is_empty());
-        }
-        if left.is_empty() {
-            tasks = &tasks[1..];
-        }
-        Some(Job::Part { task, rows, is_last: left.is_empty() })
+    // A group is as many tasks as fit in a job, or else one that is too large.
+    let groups = std::iter::from_fn(move || {
+        let mut rows = 0;
+        let fitting = tasks.iter().take_while(|task| {
+            rows += task.rows().max(1);
+            rows <= job_rows
+        });
+        tasks.split_off(..fitting.count().max(1))
+    });
+    groups.flat_map(move |group| {
+        let task = &group[0];
+        let is_large = task.rows() > job_rows;
+        let found = task.found.iter().filter(move |_| is_large).cloned();
+        let parts = row_jobs(found, |it| &mut it.rows, job_rows).map(|it| Job::Part(task, it));
+        parts.chain([if is_large { Job::End(task) } else { Job::Whole(group) }])
     })
 }

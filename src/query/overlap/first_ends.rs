@@ -57,9 +57,9 @@ impl FirstEnds {
             return Ok(ends.clone());
         }
         let mut ends = Vec::new();
-        for job in row_jobs([((), rows.clone())], BATCH_ROWS) {
+        for job in row_jobs([rows.clone()], |rows| rows, BATCH_ROWS) {
             cancel::check()?;
-            ends.extend(shard.positions(job.into_iter().map(|((), rows)| rows))?);
+            ends.extend(shard.positions(job)?);
             ends = self.first_of(ends);
         }
         remembered().insert(rows.clone(), ends.clone());

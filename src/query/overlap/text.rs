@@ -7,15 +7,8 @@ use crate::Alphabet;
 use crate::query::dawg::reading::{Nucleotides, UNKNOWN_BASE};
 use crate::query::fold::vocabulary::Vocabulary;
 
-/// Each ASCII character, for the bases that a job has only on its other strand.
-static ASCII: [u8; 128] = {
-    let (mut all, mut byte) = ([0; 128], 0);
-    while byte < all.len() {
-        all[byte] = byte as u8;
-        byte += 1;
-    }
-    all
-};
+/// For the bases that a job has only on its other strand.
+const LETTERS: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZ";
 
 /// A number of tokens, or of bytes, from the start of a job, through all its passages.
 pub(super) type JobPosition = u32;
@@ -87,12 +80,14 @@ impl<'a> Text<'a> {
         let Some(pairing) = pairing.filter(|_| !sequences.is_empty()) else { return };
         let known = self.vocabulary.tokens.len();
         let complement = |number: usize| match self.vocabulary.tokens[number].whole {
-            &[base] if base.is_ascii() => {
+            // The job is in upper case, as the index is.
+            &[base] if base.is_ascii_uppercase() => {
                 let mut other = [base];
                 pairing.reverse_complement(&mut other);
-                let other = usize::from(other[0]);
-                Some(self.vocabulary.number(&ASCII[other..=other])).filter(|&it| it != unknown)
+                let other = usize::from(other[0] - b'A');
+                Some(self.vocabulary.number(&LETTERS[other..=other])).filter(|&it| it != unknown)
             }
+            &[other] if other.is_ascii() => Some(number as u32),
             _ => None,
         };
         let complements: Vec<_> = (0..known).map(complement).collect();

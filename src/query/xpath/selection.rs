@@ -123,8 +123,8 @@ impl Selection<'_> {
     pub fn skipped_documents(&self) -> u64 {
         // XML is never cut, so each such document is in one shard.
         let xml = self.index.shards().iter().filter(|shard| shard.xml().is_some());
-        self.index.document_count()
-            - xml.map(|it| it.document_numbers().count() as u64).sum::<u64>()
+        let searched = xml.map(|it| it.document_numbers().count() as u64).sum();
+        self.index.document_count().saturating_sub(searched)
     }
 }
 

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::block::{Block, Ends};
+use super::block::Block;
 use super::tokens::common_prefixes;
 use crate::fm::links::{Longest, SuffixLinks};
 use crate::fm::{Row, Rows};
@@ -54,8 +54,8 @@ impl<'a> Cut<'a> {
 
     /// Takes the open matches through `block`. Returns, for each of its positions, how many tokens
     /// from there on agree with those beyond the cut.
-    pub(super) fn enter(&mut self, block: &Block, ends: &mut Ends) -> Result<Vec<usize>> {
-        self.follow_open(block, ends)?;
+    pub(super) fn enter(&mut self, block: &mut Block) -> Result<Vec<usize>> {
+        self.follow_open(block)?;
         let (tokens, mut reach) = (&block.tokens, FIRST_REACH);
         let mut lengths = common_prefixes(tokens, &self.first_tokens, reach);
         while reach < tokens.len() && lengths.contains(&reach) {
@@ -67,27 +67,26 @@ impl<'a> Cut<'a> {
     }
 
     /// Lengthens each open match by as many of the first tokens of `block` as agree with it.
-    fn follow_open(&mut self, block: &Block, ends: &mut Ends) -> Result<()> {
-        let (tokens, mut open) = (&block.tokens, std::mem::take(&mut self.open));
+    fn follow_open(&mut self, block: &mut Block) -> Result<()> {
+        let (block_len, mut open) = (block.tokens.len(), std::mem::take(&mut self.open));
         open.sort_by_key(|it| it.beyond);
         self.work = 0;
         // Matches that are close together, as in periodic text, share one reading.
-        for group in open.chunk_by(|a, b| b.beyond - a.beyond <= tokens.len()) {
+        for group in open.chunk_by(|a, b| b.beyond - a.beyond <= block_len) {
             let (first, last) = (group[0].beyond, group[group.len() - 1].beyond);
             let mut reach = FIRST_REACH;
             let lengths = loop {
-                let text =
-                    self.index.beyond_cut(self.shard, first..last + reach.min(tokens.len()))?;
-                let lengths = common_prefixes(&text, tokens, reach);
+                let text = self.index.beyond_cut(self.shard, first..last + reach.min(block_len))?;
+                let lengths = common_prefixes(&text, &block.tokens, reach);
                 let length = |it: &Open| lengths.get(it.beyond - first).copied().unwrap_or(0);
-                if reach >= tokens.len() || group.iter().all(|it| length(it) < reach) {
+                if reach >= block_len || group.iter().all(|it| length(it) < reach) {
                     self.work += text.len();
                     break group.iter().map(length).collect::<Vec<_>>();
                 }
                 reach *= GROWTH;
             };
             for (&it, len) in group.iter().zip(lengths) {
-                self.extend(it, 0..len, block, ends);
+                self.extend(it, 0..len, block);
             }
         }
         Ok(())
@@ -100,12 +99,11 @@ impl<'a> Cut<'a> {
         links: &SuffixLinks,
         before: &Longest,
         agreeing: Range<usize>,
-        block: &Block,
-        ends: &mut Ends,
+        block: &mut Block,
     ) -> Result<()> {
         // Most positions are ruled out without the tree: by the symbol before them, or because even
         // the whole of `before` would make a match that is too short and cannot grow.
-        let is_short = u64::from(before.len) + (agreeing.len() as u64) < ends.min_len;
+        let is_short = u64::from(before.len) + (agreeing.len() as u64) < block.min_len;
         if before.len == 0
             || !self.last_symbol_rows.contains(&before.rows.start)
             || (is_short && agreeing.end < block.tokens.len())
@@ -118,13 +116,13 @@ impl<'a> Cut<'a> {
             false => links.shared_with_end(before.rows.start, self.end_row)?.min(before.len),
         };
         let start = (block.first + agreeing.start as u64).saturating_sub(behind.into());
-        self.extend(Open { start, beyond: 0 }, agreeing, block, ends);
+        self.extend(Open { start, beyond: 0 }, agreeing, block);
         Ok(())
     }
 
     /// Lengthens a match by the tokens `agreeing` of `block`. It stays open if it reaches the end.
-    fn extend(&mut self, it: Open, agreeing: Range<usize>, block: &Block, ends: &mut Ends) {
-        ends.add(it.start, agreeing.end, 1);
+    fn extend(&mut self, it: Open, agreeing: Range<usize>, block: &mut Block) {
+        block.add(it.start, agreeing.end, 1);
         if agreeing.end == block.tokens.len() {
             self.open.push(Open { beyond: it.beyond + agreeing.len(), ..it });
         }

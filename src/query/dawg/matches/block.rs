@@ -2,17 +2,13 @@
 
 use crate::index::Tokens;
 
-/// The tokens of the stream that are being matched.
+/// The tokens of the stream that are being matched, and the longest match at each end among them.
+/// One that ends with the block is *open*, because the next block may lengthen it.
 #[derive(Default)]
 pub(super) struct Block {
     /// The number of its first token in the stream.
     pub(super) first: u64,
     pub(super) tokens: Tokens,
-}
-
-/// The longest match at each end in a block. One that ends with the block is *open*, because the
-/// next block may lengthen it.
-pub(super) struct Ends {
     /// The fewest tokens in a match that is reported.
     pub(super) min_len: u64,
     /// Entry n is the longest of the matches that end after n of the block's tokens.
@@ -28,11 +24,11 @@ pub(super) struct Candidate {
     pub(super) count: u64,
 }
 
-impl Ends {
-    /// Starts a block of so many tokens.
-    pub(super) fn reset(&mut self, tokens: usize) {
+impl Block {
+    /// Forgets the matches of the block before.
+    pub(super) fn reset(&mut self) {
         self.longest.clear();
-        self.longest.resize(tokens + 1, Candidate { start: u64::MAX, count: 0 });
+        self.longest.resize(self.tokens.len() + 1, Candidate { start: u64::MAX, count: 0 });
     }
 
     /// Notes `count` occurrences of the match from token `start` of the stream to `end` in the block.

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 use super::reading::{UNKNOWN_BASE, partial_id};
 use crate::text::input::Normalizer;
 use crate::{Error, ErrorKind, Index, MAX_PATTERN_BYTES, Result, cancel, message};
-use block::{Block, Candidate, Ends};
+use block::{Block, Candidate};
 use tokens::Offsets;
 use walker::Walker;
 
@@ -90,7 +90,6 @@ pub struct MatchStream<'a> {
     /// through one.
     gaps: Vec<usize>,
     block: Block,
-    ends: Ends,
     /// None if every token is one unit wide, so that its number is its offset.
     offsets: Option<Offsets>,
     /// Its `total` counts only what has been matched, and not what is pending.
@@ -114,8 +113,7 @@ impl Index {
             pending: Vec::new(),
             wanted: 0,
             gaps: Vec::new(),
-            block: Block::default(),
-            ends: Ends { min_len: min_len.max(1), longest: Vec::new() },
+            block: Block { min_len: min_len.max(1), ..Block::default() },
             offsets: self.shards()[0].has_varied_widths().then(Offsets::default),
             coverage: Coverage::default(),
             covered_to: 0,
@@ -168,7 +166,7 @@ impl MatchStream<'_> {
 
     /// A stream like this one that has had no bytes yet.
     fn another(&self) -> Result<Self> {
-        Ok(self.index.match_stream(self.ends.min_len)?.one_strand(self.is_one_strand))
+        Ok(self.index.match_stream(self.block.min_len)?.one_strand(self.is_one_strand))
     }
 
     /// Matches the whole tokens that are pending, if there are enough.
@@ -202,19 +200,19 @@ impl MatchStream<'_> {
     ) -> Result<()> {
         cancel::check()?;
         self.read_tokens(len);
-        let (block, ends) = (&self.block, &mut self.ends);
+        let block = &mut self.block;
         if block.tokens.len() == 0 && !is_last {
             return Ok(());
         }
-        ends.reset(block.tokens.len());
-        self.index.checked(|| self.walkers.iter_mut().try_for_each(|it| it.walk(block, ends)))?;
+        block.reset();
+        self.index.checked(|| self.walkers.iter_mut().try_for_each(|it| it.walk(block)))?;
 
         // The match that reaches the end of the block is reported by a later one.
-        let first_open = if is_last { None } else { ends.longest.pop().map(|open| open.start) };
-        ends.keep_maximal(first_open);
-        for (tokens, &Candidate { start, count }) in ends.longest.iter().enumerate() {
+        let first_open = if is_last { None } else { block.longest.pop().map(|open| open.start) };
+        block.keep_maximal(first_open);
+        for (tokens, &Candidate { start, count }) in block.longest.iter().enumerate() {
             let end = block.first + tokens as u64;
-            if count == 0 || end.saturating_sub(start) < ends.min_len {
+            if count == 0 || end.saturating_sub(start) < block.min_len {
                 continue;
             }
             let (start, end) = match &mut self.offsets {
@@ -238,7 +236,7 @@ impl MatchStream<'_> {
             self.pending[..len].make_ascii_uppercase();
         }
         let (alphabet, text, base) = (self.index.alphabet(), &self.pending, self.coverage.total);
-        let Block { first, tokens } = &mut self.block;
+        let Block { first, tokens, .. } = &mut self.block;
         *first += tokens.len() as u64;
         tokens.clear();
         self.offsets.iter_mut().for_each(Offsets::start_block);

@@ -29,12 +29,29 @@ pub(super) fn match_both(
         reverse.push(Match { start: total - found.end, end: total - found.start, ..found });
         Ok(())
     })?;
-    let mut merger = Merger { reverse, covered: 0, covered_to: 0, sink };
-    match_strand(model, bases.chunks(BLOCK_BYTES), &mut |found| merger.forward(found))?;
-    while let Some(found) = merger.reverse.pop() {
-        merger.pass(found)?;
-    }
-    Ok(Coverage { covered: merger.covered, total })
+    // The two strands are merged into one order: by their starts, and the longer first. A match
+    // that lies inside the one before is dropped.
+    let order = |it: &Match| (it.start, Reverse(it.end));
+    let (mut covered, mut covered_to) = (0, 0);
+    let mut pass = |found: Match| {
+        if found.end <= covered_to {
+            return Ok(());
+        }
+        covered += found.end.saturating_sub(found.start.max(covered_to));
+        covered_to = found.end;
+        sink(found)
+    };
+    match_strand(model, bases.chunks(BLOCK_BYTES), &mut |mut found| {
+        while let Some(other) = reverse.pop_if(|other| order(other) <= order(&found)) {
+            match order(&other) == order(&found) {
+                true => found.count += other.count,
+                false => pass(other)?,
+            }
+        }
+        pass(found)
+    })?;
+    reverse.into_iter().rev().try_for_each(pass)?;
+    Ok(Coverage { covered, total })
 }
 
 fn match_strand(
@@ -48,38 +65,4 @@ fn match_strand(
         stream.take_pending(sink)?;
     }
     stream.finish(sink).map(drop)
-}
-
-/// Puts the matches of two strands in one order: by their starts, and the longer first.
-struct Merger<'a> {
-    /// Those of the other strand that are still to come. The next is the last.
-    reverse: Vec<Match>,
-    covered: u64,
-    /// Where the last match ended.
-    covered_to: u64,
-    sink: Sink<'a>,
-}
-
-impl Merger<'_> {
-    /// Takes the next match of the first strand.
-    fn forward(&mut self, mut found: Match) -> Result<()> {
-        let order = |it: &Match| (it.start, Reverse(it.end));
-        while let Some(other) = self.reverse.pop_if(|other| order(other) <= order(&found)) {
-            match order(&other) == order(&found) {
-                true => found.count += other.count,
-                false => self.pass(other)?,
-            }
-        }
-        self.pass(found)
-    }
-
-    /// Passes a match on, unless it lies inside the one before.
-    fn pass(&mut self, found: Match) -> Result<()> {
-        if found.end <= self.covered_to {
-            return Ok(());
-        }
-        self.covered += found.end.saturating_sub(found.start.max(self.covered_to));
-        self.covered_to = found.end;
-        (self.sink)(found)
-    }
 }

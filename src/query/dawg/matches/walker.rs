@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::across::Cut;
-use super::block::{Block, Ends};
+use super::block::Block;
 use crate::fm::Symbol;
 use crate::fm::links::{ABSENT, Longest, SuffixLinks};
 use crate::index::Shard;
@@ -30,33 +30,32 @@ impl<'a> Walker<'a> {
     }
 
     /// Adds the matches that end in `block`, or reach its end.
-    pub(super) fn walk(&mut self, block: &Block, ends: &mut Ends) -> Result<()> {
+    pub(super) fn walk(&mut self, block: &mut Block) -> Result<()> {
         let Self { shard, links, longest, cut } = self;
         let symbol = |number| shard.symbol(block.tokens.get(number)).unwrap_or(ABSENT);
         let numbers = (0..block.tokens.len()).into_par_iter().with_min_len(JOB_TOKENS);
         let symbols: Vec<Symbol> = numbers.map(symbol).collect();
-        let agreeing =
-            cut.as_mut().map(|cut| cut.enter(block, ends)).transpose()?.unwrap_or_default();
-        let add = |ends: &mut Ends, it: &Longest, end: usize| {
+        let agreeing = cut.as_mut().map(|cut| cut.enter(block)).transpose()?.unwrap_or_default();
+        let add = |block: &mut Block, it: &Longest, end: usize| {
             let start = (block.first + end as u64).saturating_sub(it.len.into());
-            ends.add(start, end, it.rows.len() as u64);
+            block.add(start, end, it.rows.len() as u64);
         };
         let mut at = 0;
         shard.match_all(&longest.clone(), &symbols, |next| {
             // A match ends where the next token does not lengthen it.
-            if next.len <= longest.len && u64::from(longest.len) >= ends.min_len {
-                add(ends, longest, at);
+            if next.len <= longest.len && u64::from(longest.len) >= block.min_len {
+                add(block, longest, at);
             }
             if let Some(cut) = cut.as_mut()
                 && let Some(&len) = agreeing.get(at)
                 && len > 0
             {
-                cut.lay(links, longest, at..at + len, block, ends)?;
+                cut.lay(links, longest, at..at + len, block)?;
             }
             (*longest, at) = (next, at + 1);
             Ok(())
         })?;
-        add(ends, longest, at);
+        add(block, longest, at);
         Ok(())
     }
 }

@@ -1,31 +1,51 @@
-//! Matches in any case across the cut between two shards.
+//! Matches without errors that start before the cut of a seam and end after it.
 
 use std::ops::Range;
 
-use super::cases::{Letter, folded, letters};
+use super::fold::cases::{Letter, folded, letters};
 use crate::Alphabet;
 use crate::index::Seam;
 
-/// For `chars` and `words`: tokens are compared in their folded form.
-pub(super) fn in_tokens(
-    alphabet: Alphabet,
-    seam: &Seam<'_>,
-    patterns: &[&[u8]],
-) -> Vec<(usize, Range<usize>)> {
-    let around: Vec<_> =
-        (0..seam.tokens.len()).map(|token| folded(seam.tokens.get(token))).collect();
+/// The number of each match's pattern and its range of the seam's tokens, in that order.
+pub(super) type Crossings = Vec<(usize, Range<usize>)>;
+
+pub(super) fn find(seam: &Seam<'_>, patterns: &[&[u8]], ignore_case: bool) -> Crossings {
+    match (seam.shard.alphabet(), ignore_case) {
+        (Alphabet::Bytes, false) => in_bytes(seam, patterns),
+        (Alphabet::Bytes, true) => in_letters(seam, patterns),
+        (_, false) => in_tokens(seam, patterns, |token| token),
+        (_, true) => in_tokens(seam, patterns, folded),
+    }
+}
+
+fn in_bytes(seam: &Seam<'_>, patterns: &[&[u8]]) -> Crossings {
     let mut found = Vec::new();
     for (number, pattern) in patterns.iter().enumerate() {
-        let mut tokens = Vec::new();
-        alphabet.for_each_token(pattern, |token| tokens.push(folded(&pattern[token])));
-        let keep = |start| found.push((number, start..start + tokens.len()));
-        Seam::crossings(&tokens, (&around, seam.cut), keep);
+        let keep = |start| found.push((number, start..start + pattern.len()));
+        Seam::crossings(pattern, (seam.tokens.bytes(), seam.cut), keep);
     }
     found
 }
 
-/// For `bytes`, where the cut may lie inside a character.
-pub(super) fn in_bytes(seam: &Seam<'_>, patterns: &[&[u8]]) -> Vec<(usize, Range<usize>)> {
+/// Two tokens match if they have the same `key`.
+fn in_tokens<'a, K: PartialEq>(
+    seam: &'a Seam<'_>,
+    patterns: &[&'a [u8]],
+    key: impl Fn(&'a [u8]) -> K,
+) -> Crossings {
+    let around: Vec<_> = (0..seam.tokens.len()).map(|token| key(seam.tokens.get(token))).collect();
+    let (mut found, mut keys) = (Vec::new(), Vec::new());
+    for (number, pattern) in patterns.iter().enumerate() {
+        keys.clear();
+        seam.shard.alphabet().for_each_token(pattern, |token| keys.push(key(&pattern[token])));
+        let keep = |start| found.push((number, start..start + keys.len()));
+        Seam::crossings(&keys, (&around, seam.cut), keep);
+    }
+    found
+}
+
+/// For `bytes` in any case, where the cut may lie inside a character.
+fn in_letters(seam: &Seam<'_>, patterns: &[&[u8]]) -> Crossings {
     // Each letter is two items, so that there is room for a cut inside it.
     let halves = |text| letters(text).flat_map(|it| [Some(it.folded()), None]).collect::<Vec<_>>();
     let around = halves(seam.tokens.bytes());
