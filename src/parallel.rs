@@ -76,6 +76,25 @@ pub(crate) fn stream<J: Send, T: Send, E: Failure>(
     })
 }
 
+/// Gathers `items` into jobs. Each but the last ends with the item that brings its weight to `full`.
+pub(crate) fn batches<T>(
+    items: impl Iterator<Item = T>,
+    weight_of: impl Fn(&T) -> usize,
+    full: usize,
+) -> impl Iterator<Item = Vec<T>> {
+    let mut items = items.fuse();
+    std::iter::from_fn(move || {
+        let (mut job, mut weight) = (Vec::new(), 0);
+        while weight < full
+            && let Some(item) = items.next()
+        {
+            weight += weight_of(&item);
+            job.push(item);
+        }
+        (!job.is_empty()).then_some(job)
+    })
+}
+
 /// Jobs on other threads, whose results are taken in the order in which they were started.
 ///
 /// A job runs under the cancel switch of the thread that starts it, and its panic goes on in the

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::kept::plain_path;
-use super::{Index, Shard};
+use super::{Index, Piece, Shard};
 use crate::{Error, ErrorKind, Result, message};
 
 /// A message lists so many documents of one name.
@@ -34,7 +34,7 @@ impl<'a> Document<'a> {
 
     /// Its length in bytes, or in token ids for `u16` and `u32`.
     pub fn len(&self) -> Result<u64> {
-        self.checked(Ok(self.pieces().map(|(_, range)| range.end - range.start).sum()))
+        self.checked(Ok(self.pieces(0..u64::MAX).map(|(_, range)| range.end - range.start).sum()))
     }
 
     /// Whether it has no text.
@@ -51,11 +51,20 @@ impl<'a> Document<'a> {
         &self.index.shards[self.first_shard..=self.last_shard]
     }
 
-    /// Each shard that holds a piece of it, and where the piece lies in that shard's text.
-    pub(crate) fn pieces(self) -> impl Iterator<Item = (&'a Shard, Range<u64>)> {
+    /// Each shard that holds a piece of it, and where the part of `offsets` in that piece, which may
+    /// be empty, lies in the shard's text.
+    pub(super) fn pieces(
+        self,
+        offsets: Range<u64>,
+    ) -> impl Iterator<Item = (&'a Shard, Range<u64>)> {
+        // The units of the document in the pieces before this one.
+        let mut passed = 0;
         self.shards().iter().map(move |shard| {
-            let piece = shard.piece(self.number);
-            (shard, piece.start..piece.end)
+            let Piece { start, end, .. } = shard.piece(self.number);
+            let in_shard = |offset: u64| start + offset.saturating_sub(passed).min(end - start);
+            let range = in_shard(offsets.start)..in_shard(offsets.end);
+            passed += end - start;
+            (shard, range)
         })
     }
 }

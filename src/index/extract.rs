@@ -148,8 +148,7 @@ impl Index {
         };
         let unit = self.alphabet().unit_bytes();
         parallel::stream(jobs, read, |(_, job), text| {
-            let text = text?;
-            let mut rest = &text[..];
+            let mut rest = &text?[..];
             job.iter().try_for_each(|Part { span, range, .. }| {
                 let bytes = rest.split_off(..(range.end - range.start) as usize * unit);
                 sink(*span, bytes.unwrap_or_default())
@@ -177,12 +176,8 @@ impl Index {
         let end = end.min(len);
         let empty =
             Part { span: number, shard: &document.shards()[0], range: 0..0, later_units: 0 };
-        // The units of the document in the pieces before this one.
-        let mut passed = 0;
-        let parts = document.pieces().flat_map(move |(shard, piece)| {
-            let in_shard = |offset: u64| piece.end.min(piece.start + offset.saturating_sub(passed));
-            let (first, last) = (in_shard(start), in_shard(end));
-            passed += piece.end - piece.start;
+        let parts = document.pieces(start..end).flat_map(move |(shard, range)| {
+            let Range { start: first, end: last } = range;
             // Cutting at multiples keeps each job on the samples and on the frames of stored text.
             let cut = move |from: u64| last.min((from / JOB_UNITS + 1) * JOB_UNITS);
             let starts = std::iter::successors(Some(first), move |&from| Some(cut(from)));

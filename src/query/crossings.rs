@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::fold::cases::{Letter, folded, letters};
+use super::fold::cases::{Letter, character_starts, folded, letters};
 use crate::Alphabet;
 use crate::index::Seam;
 
@@ -49,11 +49,7 @@ fn in_letters(seam: &Seam<'_>, patterns: &[&[u8]]) -> Crossings {
     // Each letter is two items, so that there is room for a cut inside it.
     let halves = |text| letters(text).flat_map(|it| [Some(it.folded()), None]).collect::<Vec<_>>();
     let around = halves(seam.tokens.bytes());
-    // Where each letter starts, and where the last one ends.
-    let mut starts = vec![0];
-    for letter in letters(seam.tokens.bytes()) {
-        starts.push(starts[starts.len() - 1] + letter.len());
-    }
+    let starts = character_starts(seam.tokens.bytes());
     let cut = match starts.binary_search(&seam.cut) {
         Ok(letter) => 2 * letter,
         Err(next) => 2 * next - 1,

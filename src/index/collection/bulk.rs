@@ -23,11 +23,11 @@ pub(crate) struct BulkRead<'a> {
     index: &'a Index,
     /// The most memory to spend, if the caller has a budget.
     memory: Option<u64>,
-    current: Option<ShardReader<'a>>,
-    /// The units of the current shard that earlier jobs have read.
+    /// The number of the current shard, and the units of it that earlier jobs have read.
+    shard: usize,
     done: u64,
-    /// Whether the successors of the current shard have been made, or found not to fit.
-    is_decided: bool,
+    /// Set once its successors have been made, or found not to fit.
+    successors: Option<Option<Arc<Successors>>>,
 }
 
 /// The text of one shard, as one job reads it.
@@ -40,7 +40,7 @@ pub(crate) struct ShardReader<'a> {
 impl<'a> BulkRead<'a> {
     /// Spends no more than `memory` bytes; by default, a share of what `index` can spare.
     pub(crate) fn new(index: &'a Index, memory: Option<u64>) -> Self {
-        Self { index, memory, current: None, done: 0, is_decided: false }
+        Self { index, memory, shard: 0, done: 0, successors: None }
     }
 
     /// The reader for a job that reads `units` of `shard`. About `later_units` more will follow.
@@ -50,21 +50,18 @@ impl<'a> BulkRead<'a> {
         units: u64,
         later_units: u64,
     ) -> ShardReader<'a> {
-        let mut reader = self.current.take().filter(|it| std::ptr::eq(it.shard, shard));
-        let reader = reader.get_or_insert_with(|| {
-            (self.done, self.is_decided) = (0, false);
-            shard.reader()
-        });
+        if self.shard != shard.number() {
+            (self.shard, self.done, self.successors) = (shard.number(), 0, None);
+        }
         let len = shard.units();
         // With no better guess, a read goes on for half as long as it has lasted.
         let ahead = later_units.min(len.saturating_sub(self.done)).max(self.done / 2);
         let would_pay = self.done >= len / FIRST_SHARE && ahead > len / BREAK_EVEN_SHARE;
-        if would_pay && !self.is_decided {
-            self.is_decided = true;
-            reader.successors = self.successors(shard).map(Arc::new);
+        if would_pay && self.successors.is_none() {
+            self.successors = Some(self.successors(shard).map(Arc::new));
         }
         self.done += units;
-        self.current.insert(reader.clone()).clone()
+        ShardReader { shard, successors: self.successors.clone().flatten() }
     }
 
     fn successors(&self, shard: &Shard) -> Option<Successors> {

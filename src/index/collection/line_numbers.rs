@@ -51,14 +51,9 @@ impl Index {
     ) -> Result<Vec<u64>> {
         let mut numbers = vec![1u64; locations.len()];
         let mut stretches = Vec::new();
-        for (asked, Location { document, offset: mut left }) in locations.enumerate() {
-            for (shard, piece) in self.document(document).into_iter().flat_map(|it| it.pieces()) {
-                let len = left.min(piece.end - piece.start);
-                if len > 0 {
-                    stretches.push(Stretch { shard, asked, range: piece.start..piece.start + len });
-                }
-                left -= len;
-            }
+        for (asked, Location { document, offset }) in locations.enumerate() {
+            let pieces = self.existing(document)?.pieces(0..offset).filter(|it| !it.1.is_empty());
+            stretches.extend(pieces.map(|(shard, range)| Stretch { shard, asked, range }));
         }
         // Each shard answers for both ends of all its stretches in one batch.
         stretches.sort_by_key(|stretch| stretch.shard.number());

@@ -6,6 +6,7 @@ use super::columns::Masks;
 use super::edits::{Aligner, Direction, Distance, valleys};
 use super::keys::{Key, Keys};
 use super::limits::check_edits;
+use crate::query::fold::cases::character_starts;
 use crate::{Alphabet, Result};
 
 /// Compares lines with patterns, character by character. A byte outside UTF-8 is one character.
@@ -85,11 +86,4 @@ impl LineMatcher {
         Alphabet::Chars.for_each_token(text, |token| keys.push(self.keys.get(&text[token])));
         keys
     }
-}
-
-/// Where each character starts, and where the last one ends.
-fn character_starts(text: &[u8]) -> Vec<usize> {
-    let mut starts = vec![0];
-    Alphabet::Chars.for_each_token(text, |token| starts.push(token.end));
-    starts
 }

@@ -33,7 +33,7 @@ mod walk;
 use std::cell::RefCell;
 
 use super::Searcher;
-use crate::Result;
+use crate::{Result, parallel};
 pub use bases::reverse_complement;
 use compare::Comparer;
 pub use hit::{Hit, Strand};
@@ -76,12 +76,15 @@ impl Searcher<'_> {
         let mut most_patterns = ROUND_PATTERNS;
         while counts.len() < patterns.len() {
             let first = counts.len();
-            let round = next_round(&patterns[first..], most_patterns);
+            let left = patterns[first..].iter().copied().take(most_patterns);
+            let Some(round) = parallel::batches(left, |it| it.len(), ROUND_BYTES).next() else {
+                break;
+            };
             let keeps_hits = sink.is_some();
             let mut pass_on = |pattern: usize, hits: &[Hit]| {
                 sink.as_mut().map_or(Ok(()), |sink| sink(first + pattern, hits))
             };
-            let done = self.index.checked(|| self.round(round, keeps_hits, &mut pass_on))?;
+            let done = self.index.checked(|| self.round(&round, keeps_hits, &mut pass_on))?;
             // The work on the patterns that left this round was lost, so the next takes fewer.
             most_patterns = ROUND_PATTERNS.min(2 * done.len());
             counts.extend(done);
@@ -113,14 +116,4 @@ impl Searcher<'_> {
         }
         queue.into_inner().finish()
     }
-}
-
-/// The first of `patterns` that fit into a round. It takes at least one, however long that is.
-fn next_round<'a, 'p>(patterns: &'a [&'p [u8]], most_patterns: usize) -> &'a [&'p [u8]] {
-    let (mut count, mut bytes) = (0, 0);
-    while count < patterns.len().min(most_patterns) && bytes < ROUND_BYTES {
-        bytes += patterns[count].len();
-        count += 1;
-    }
-    &patterns[..count]
 }

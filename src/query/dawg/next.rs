@@ -21,13 +21,8 @@ impl<'a> Searcher<'a> {
         pattern: impl AsRef<[u8]>,
         top: usize,
     ) -> Result<Vec<Continuation>> {
-        self.follow(pattern.as_ref(), top)
-    }
-
-    /// [`Self::top_continuations`], compiled once for every type of pattern.
-    fn follow(&self, pattern: &[u8], top: usize) -> Result<Vec<Continuation>> {
         self.index.checked(|| {
-            let state = self.state(pattern)?;
+            let state = self.state(pattern.as_ref())?;
             Ok(state.map(|state| state.most_frequent(top)).unwrap_or_default())
         })
     }
@@ -42,7 +37,8 @@ impl<'a> Searcher<'a> {
     }
 
     fn followed_suffix<'p>(&self, pattern: &'p [u8]) -> Result<&'p [u8]> {
-        let is_followed = |suffix: &[u8]| self.follow(suffix, 1).map(|found| !found.is_empty());
+        let is_followed =
+            |suffix: &[u8]| self.top_continuations(suffix, 1).map(|it| !it.is_empty());
         if is_followed(pattern)? {
             return Ok(pattern);
         }

@@ -32,7 +32,6 @@ use block::Block;
 use budget::Budget;
 use cutter::{Cutter, Listener};
 use json_lines::JsonLines;
-use short::ShortDocuments;
 use spelled::Spelled;
 use spool::Spool;
 
@@ -89,7 +88,7 @@ impl Index {
             len,
             block: Block::new(self.alphabet()),
             earlier: Spool::new(budget.spool_bytes - for_short.unwrap_or(0)),
-            short: for_short.map(ShortDocuments::new),
+            short: for_short.map(Spool::new),
             cutter: Cutter::new(self, output.transpose()?, listener),
             budget,
         };
@@ -114,8 +113,8 @@ struct Run<'a, 'b> {
     block: Block,
     /// The windows that start before `block`.
     earlier: Spool,
-    /// Set if documents that are shorter than a window count.
-    short: Option<ShortDocuments>,
+    /// The earlier documents that are shorter than a window, if those count.
+    short: Option<Spool>,
     cutter: Cutter<'a, 'b>,
 }
 
@@ -142,21 +141,21 @@ impl Run<'_, '_> {
     /// Reports the stretches of the block. If it is not the last, `handover` is its
     /// [`Block::handover`], and the next block takes its place.
     fn settle(&mut self, handover: Option<Range<usize>>) -> Result<()> {
-        let spelled = Spelled::new(&self.block, self.len, handover.is_none());
+        let is_last = handover.is_none();
+        let spelled = Spelled::new(&self.block, self.len, is_last);
         let repeated = repeats::find(&spelled.tokens, &spelled.starts(), &mut self.earlier)?;
         let copies =
-            self.short.as_mut().map(|it| it.find(&spelled, handover.is_none())).transpose()?;
+            self.short.as_mut().map(|it| short::find(&spelled, is_last, it)).transpose()?;
         // This block judges the windows that start before this offset.
         let settled = handover.as_ref().map_or(usize::MAX, |handover| handover.end);
-        let mut pieces = self.block.pieces().enumerate().peekable();
-        while let Some((number, piece)) = pieces.next() {
+        for (number, piece) in self.block.pieces().enumerate() {
             for stretch in spelled.stretches(number, &repeated, self.block.fresh()..settled) {
                 self.cutter.cut(&piece, stretch)?;
             }
             if copies.as_ref().is_some_and(|copies| copies.contains(number)) {
                 self.cutter.cut(&piece, piece.start..piece.end())?;
             }
-            let may_go_on = handover.is_some() && pieces.peek().is_none();
+            let may_go_on = !is_last && number + 1 == spelled.pieces.len();
             match may_go_on {
                 true => self.cutter.pause(&piece, settled)?,
                 false => self.cutter.end_document(&piece)?,
@@ -165,7 +164,6 @@ impl Run<'_, '_> {
         let Some(handover) = handover else { return Ok(()) };
         let passed = spelled.starts_before(handover.start);
         repeats::remember(&spelled.tokens, &passed, &mut self.earlier)?;
-        drop(pieces);
         self.block.restart(handover);
         Ok(())
     }

@@ -65,20 +65,10 @@ pub(super) fn remember(
 /// Divides `starts` into jobs that each cover about the same number of tokens.
 fn jobs(tokens: &Tokens<'_>, starts: &[Range<usize>]) -> Vec<Job> {
     let job_tokens = JOB_TOKENS.max(LEAST_JOB_WINDOWS * tokens.window_len());
-    let (mut jobs, mut job, mut weight) = (Vec::new(), Job::new(), 0);
-    for run in starts {
-        for start in run.clone().step_by(job_tokens) {
-            let part = start..run.end.min(start + job_tokens);
-            weight += tokens.covered_by(&part).len();
-            job.push(part);
-            if weight >= job_tokens {
-                jobs.push(std::mem::take(&mut job));
-                weight = 0;
-            }
-        }
-    }
-    jobs.extend((!job.is_empty()).then_some(job));
-    jobs
+    let parts = starts.iter().flat_map(|run| {
+        run.clone().step_by(job_tokens).map(|start| start..run.end.min(start + job_tokens))
+    });
+    parallel::batches(parts, |part| tokens.covered_by(part).len(), job_tokens).collect()
 }
 
 /// Jobs start in order, so a window usually finds its earlier copy in the table already.

@@ -14,54 +14,43 @@ use super::table::{Table, visit_prefetched};
 use crate::store::Scratch;
 use crate::{Result, cancel, parallel};
 
-/// The first copy of each short document of the earlier blocks.
-pub(super) struct ShortDocuments(Spool);
-
-impl ShortDocuments {
-    pub(super) fn new(most_in_memory: usize) -> Self {
-        Self(Spool::new(most_in_memory))
+/// Marks the numbers of the pieces of `block` that are short documents and copies. `earlier` keeps
+/// the first copy of each short document for the later blocks.
+pub(super) fn find(block: &Spelled<'_>, is_last: bool, earlier: &mut Spool) -> Result<Marks> {
+    let Spelled { tokens, pieces, .. } = block;
+    // The last piece may go on. If it is short so far, the next block has all of it. What a
+    // block takes over of a longer document has a window.
+    let ended = if is_last { pieces.len() } else { pieces.len().saturating_sub(1) };
+    let is_short = |&piece: &usize| (1..tokens.window_len()).contains(&pieces[piece].len());
+    let short = || (0..ended).filter(is_short);
+    let text = |piece: usize| tokens.bytes(pieces[piece].clone());
+    let (copies, count) = (Marks::new(pieces.len()), short().count());
+    if count == 0 {
+        return Ok(copies);
     }
-
-    /// Marks the numbers of the pieces of `block` that are short documents and copies.
-    pub(super) fn find(&mut self, block: &Spelled<'_>, is_last: bool) -> Result<Marks> {
-        let Spelled { tokens, pieces, .. } = block;
-        // The last piece may go on. If it is short so far, the next block has all of it. What a
-        // block takes over of a longer document has a window.
-        let ended = if is_last { pieces.len() } else { pieces.len().saturating_sub(1) };
-        let is_short = |&piece: &usize| (1..tokens.window_len()).contains(&pieces[piece].len());
-        let short = || (0..ended).filter(is_short);
-        let text = |piece: usize| tokens.bytes(pieces[piece].clone());
-        let (copies, count) = (Marks::new(pieces.len()), short().count());
-        if count == 0 {
-            return Ok(copies);
+    cancel::check()?;
+    let mut slots = Scratch::zeroed(Table::slots_for(count))?;
+    let table = Table::new(slots.atomics());
+    let prefetch = |hash| table.prefetch(hash);
+    visit_prefetched(short().map(|it| (it, xxh3_64(text(it)))), prefetch, |(piece, hash)| {
+        if table.insert((piece, hash), |other| text(other) == text(piece)).is_some() {
+            copies.insert(piece);
         }
-        cancel::check()?;
-        let mut slots = Scratch::zeroed(Table::slots_for(count))?;
-        let table = Table::new(slots.atomics());
-        let prefetch = |hash| table.prefetch(hash);
-        visit_prefetched(short().map(|it| (it, xxh3_64(text(it)))), prefetch, |(piece, hash)| {
-            if table.insert((piece, hash), |other| text(other) == text(piece)).is_some() {
+    });
+    earlier.visit_in_parallel(&|frame| {
+        let earlier: Vec<_> = spool::strings(frame).collect();
+        let hashes = earlier.iter().map(|document| xxh3_64(document)).enumerate();
+        visit_prefetched(hashes, prefetch, |(number, hash)| {
+            if let Some(piece) = table.find(hash, |piece| text(piece) == earlier[number]) {
                 copies.insert(piece);
             }
         });
-        self.0.visit_in_parallel(&|frame| {
-            let earlier: Vec<_> = spool::strings(frame).collect();
-            let hashes = earlier.iter().map(|document| xxh3_64(document)).enumerate();
-            visit_prefetched(hashes, prefetch, |(number, hash)| {
-                if let Some(piece) = table.find(hash, |piece| text(piece) == earlier[number]) {
-                    copies.insert(piece);
-                }
-            });
-        })?;
-        if !is_last {
-            let mut firsts = short().filter(|&piece| !copies.contains(piece)).peekable();
-            let frames = std::iter::from_fn(|| {
-                firsts.peek()?;
-                Some(firsts.by_ref().take(JOB_TOKENS / tokens.window_len()).collect::<Vec<_>>())
-            });
-            let pack = |frame: &Vec<usize>| spool::pack(frame.iter().map(|&piece| text(piece)));
-            parallel::stream(frames, pack, |_, packed| self.0.push(&packed?))?;
-        }
-        Ok(copies)
+    })?;
+    if !is_last {
+        let firsts = short().filter(|&piece| !copies.contains(piece));
+        let frames = parallel::batches(firsts, |_| tokens.window_len(), JOB_TOKENS);
+        let pack = |frame: &Vec<usize>| spool::pack(frame.iter().map(|&piece| text(piece)));
+        parallel::stream(frames, pack, |_, packed| earlier.push(&packed?))?;
     }
+    Ok(copies)
 }

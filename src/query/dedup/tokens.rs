@@ -9,16 +9,15 @@ use std::ops::Range;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::Alphabet;
+use crate::query::overlap::bloom::mix;
 
 /// A character is padded with zeros to this many bytes.
 const CHARACTER_BYTES: usize = 4;
 /// This byte, which no word holds, follows each word in place of its own white space.
 const WORD_END: u8 = b' ';
 
-/// Odd numbers with well-mixed bits: the base of the rolling hash, and a multiplier to finish it.
+/// The base of the rolling hash: an odd number with well-mixed bits.
 const BASE: u64 = 0x9e37_79b9_7f4a_7c15;
-const MIXER: u64 = 0xd6e8_feb8_6659_fd93;
-const HALF_BITS: u32 = u64::BITS / 2;
 
 /// An offset in the text or the tokens of a block, where many are kept.
 pub(super) type BlockOffset = u32;
@@ -152,12 +151,4 @@ impl<'a> Tokens<'a> {
     pub(super) fn hash_of(&self, positions: Range<usize>) -> u64 {
         xxh3_64(self.bytes(positions))
     }
-}
-
-/// Spreads every bit of a rolling hash over all the bits. Without this, its low bits would depend
-/// only on the low bits of the tokens.
-#[inline(always)]
-fn mix(hash: u64) -> u64 {
-    let mixed = (hash ^ (hash >> HALF_BITS)).wrapping_mul(MIXER);
-    mixed ^ (mixed >> HALF_BITS)
 }

@@ -35,6 +35,13 @@ pub(in crate::query) fn letters(text: &[u8]) -> impl Iterator<Item = Letter> {
     })
 }
 
+/// Where each of the [`letters`] starts, and where the last one ends.
+pub(in crate::query) fn character_starts(text: &[u8]) -> Vec<usize> {
+    let mut starts = vec![0];
+    Alphabet::Chars.for_each_token(text, |token| starts.push(token.end));
+    starts
+}
+
 impl Letter {
     pub(in crate::query) fn len(self) -> usize {
         match self {

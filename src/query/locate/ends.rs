@@ -4,6 +4,7 @@ use rayon::slice::ParallelSliceMut;
 
 use crate::fm::Position;
 use crate::index::{End, Found};
+use crate::parallel;
 
 /// The sorted ends that one job turns into spans.
 const CHUNK_ENDS: usize = 1 << 14;
@@ -89,16 +90,13 @@ impl EndSet {
             words.flat_map(|(base, &word)| ones(word).map(move |bit| Position::new(base + bit)));
         let set_bits = positions.map(move |position| End { position, symbols, units });
         let (mut usual, mut others) = (set_bits.peekable(), self.list.iter().copied().peekable());
-        let mut merged = std::iter::from_fn(move || {
+        let merged = std::iter::from_fn(move || {
             let next = usual.peek().map(key);
             others
                 .next_if(|other| next.is_none_or(|next| key(other) < next))
                 .or_else(|| usual.next())
         });
-        std::iter::from_fn(move || {
-            let chunk: Vec<_> = merged.by_ref().take(CHUNK_ENDS).collect();
-            (!chunk.is_empty()).then_some(chunk)
-        })
+        parallel::batches(merged, |_| 1, CHUNK_ENDS)
     }
 }
 

@@ -2,6 +2,17 @@
 //! one cache miss. It may pass a hash that it lacks, but never the reverse.
 
 const BITS_PER_HASH: u32 = 4;
+/// An odd number with well-mixed bits.
+const MIXER: u64 = 0xd6e8_feb8_6659_fd93;
+const HALF_BITS: u32 = u64::BITS / 2;
+
+/// Spreads every bit of a rolling hash over all the bits. Without this, its low bits would depend
+/// only on a part of its tokens.
+#[inline(always)]
+pub(in crate::query) fn mix(hash: u64) -> u64 {
+    let mixed = (hash ^ (hash >> HALF_BITS)).wrapping_mul(MIXER);
+    mixed ^ (mixed >> HALF_BITS)
+}
 
 /// One of `len` slots, chosen by the high bits of `hash`.
 #[inline]

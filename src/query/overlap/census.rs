@@ -14,13 +14,13 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::prefixes::{Keys, PrefixFilter};
 use crate::index::{Costs, Offset, Piece, Shard};
-use crate::{Index, Result, cancel};
+use crate::{Index, Result, cancel, parallel};
 
 /// What tallying a document costs, in steps of the index, if symbols have one width or several.
 const TALLY_STEPS: u64 = 1;
 const VARIED_TALLY_STEPS: u64 = 8;
 /// The units that are read at a time.
-const READ_UNITS: u64 = 1 << 18;
+const READ_UNITS: usize = 1 << 18;
 
 /// Where a short document of the shard may start in a job.
 pub(super) enum Starts<'a> {
@@ -110,18 +110,13 @@ impl Census {
         documents: usize,
         keys: Keys,
     ) -> Result<Option<PrefixFilter>> {
-        let (alphabet, mut candidates) = (shard.alphabet(), self.candidates(shard).peekable());
-        let mut filter = None;
-        while candidates.peek().is_some() {
+        let (alphabet, mut filter) = (shard.alphabet(), None);
+        let units = |range: &Range<Offset>| (range.end - range.start) as usize;
+        for ranges in parallel::batches(self.candidates(shard), units, READ_UNITS) {
             cancel::check()?;
-            let (mut ranges, mut units) = (Vec::new(), 0);
-            while let Some(range) = candidates.next_if(|_| units < READ_UNITS) {
-                units += range.end - range.start;
-                ranges.push(range);
-            }
             let mut rest = &shard.read(&ranges)?[..];
             for range in ranges {
-                let bytes = (range.end - range.start) as usize * alphabet.unit_bytes();
+                let bytes = units(&range) * alphabet.unit_bytes();
                 let (document, mut symbols) = (rest.split_off(..bytes).unwrap_or_default(), 0);
                 alphabet.for_each_token(document, |_| symbols += 1);
                 if self.lens.contains(&symbols) {

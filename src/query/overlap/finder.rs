@@ -37,7 +37,8 @@ pub(super) struct Finder<'a> {
 /// A maximal covered stretch of one passage.
 pub(super) struct Stretch {
     pub(super) passage: usize,
-    /// Where it lies in the job's text.
+    /// Its first position, and where it lies in the job's text.
+    start: JobPosition,
     pub(super) bytes: Range<usize>,
     pub(super) sources: Vec<OverlapSource>,
 }
@@ -121,9 +122,9 @@ impl<'a> Finder<'a> {
                 || start as usize + self.len <= text.passages[passage].end as usize
         });
         let covered = cover.stretches().iter().chain(&records).chain(&documents);
-        let (mut stretches, starts) = joined(&text, covered);
+        let mut stretches = joined(&text, covered);
         if self.options.spans && self.options.sources > 0 {
-            let firsts = self.firsts(&text, &starts, &documents);
+            let firsts = self.firsts(&text, &stretches, &documents);
             let found = sources(self.targets(), &text, &firsts, self.options.sources)?;
             for (stretch, sources) in stretches.iter_mut().zip(found) {
                 stretch.sources = sources;
@@ -132,45 +133,40 @@ impl<'a> Finder<'a> {
         Ok(stretches)
     }
 
-    /// The windows that each stretch may start with. `starts` has the first position of each, and
-    /// `documents` the short documents that were found.
+    /// The windows that each stretch may start with. `documents` are the short documents that
+    /// were found.
     fn firsts(
         &self,
         text: &Text<'_>,
-        starts: &[JobPosition],
+        stretches: &[Stretch],
         documents: &[Positions],
     ) -> Vec<FirstWindow> {
         let mut firsts = Vec::new();
-        for (stretch, &start) in starts.iter().enumerate() {
+        for (stretch, &Stretch { start, .. }) in stretches.iter().enumerate() {
             let passage = &text.passages[text.passage_at(start)];
             let window = start..passage.end.min(start + self.len as u32);
             if window.len() == self.len || window == *passage {
-                let strands = text.other_strand(&window).into_iter().chain([window]);
-                firsts.extend(strands.map(|window| FirstWindow {
-                    stretch,
-                    window,
-                    is_whole: false,
-                }));
+                for window in text.other_strand(&window).into_iter().chain([window]) {
+                    firsts.push(FirstWindow { stretch, window, is_whole: false });
+                }
             }
         }
         firsts.extend(documents.iter().filter_map(|window| {
-            let stretch = starts.binary_search(&text.forward(window).start).ok()?;
+            let start = text.forward(window).start;
+            let stretch = stretches.binary_search_by_key(&start, |it| it.start).ok()?;
             Some(FirstWindow { stretch, window: window.clone(), is_whole: true })
         }));
         firsts
     }
 }
 
-/// The maximal stretches that `covered` positions make, and the first position of each.
+/// The maximal stretches that `covered` positions make.
 ///
 /// Positions that only touch are joined if their bytes touch too, which those of words need not.
-fn joined<'a>(
-    text: &Text<'_>,
-    covered: impl Iterator<Item = &'a Positions>,
-) -> (Vec<Stretch>, Vec<JobPosition>) {
+fn joined<'a>(text: &Text<'_>, covered: impl Iterator<Item = &'a Positions>) -> Vec<Stretch> {
     let mut covered: Vec<_> = covered.map(|positions| text.forward(positions)).collect();
     covered.sort_by_key(|positions| positions.start);
-    let (mut stretches, mut starts) = (Vec::<Stretch>::new(), Vec::new());
+    let mut stretches = Vec::<Stretch>::new();
     for positions in covered {
         let (passage, bytes) = (text.passage_at(positions.start), text.bytes(&positions));
         match stretches.last_mut() {
@@ -178,10 +174,9 @@ fn joined<'a>(
                 last.bytes.end = last.bytes.end.max(bytes.end);
             }
             _ => {
-                stretches.push(Stretch { passage, bytes, sources: Vec::new() });
-                starts.push(positions.start);
+                stretches.push(Stretch { passage, start: positions.start, bytes, sources: vec![] })
             }
         }
     }
-    (stretches, starts)
+    stretches
 }

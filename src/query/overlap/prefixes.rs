@@ -6,15 +6,13 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::bloom::{bits_of, slot_of};
+use super::bloom::{bits_of, mix, slot_of};
 use super::text::{Text, splitter};
 use crate::Alphabet;
 use crate::query::fold::cases::{MOST_GROWTH, folded};
 
 /// With so many, about one key in 200 that the filter lacks is passed.
 const KEYS_PER_WORD: usize = 4;
-/// An odd number with well-mixed bits.
-const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// How keys are made.
 #[derive(Clone, Copy)]
@@ -74,12 +72,6 @@ impl Keys {
         };
         (xxh3_64(&token), self.shift * symbols as u32)
     }
-}
-
-/// Spreads the high bits of a hash, which alone depend on all its tokens, over the rest.
-fn mix(hash: u64) -> u64 {
-    let product = u128::from(hash) * u128::from(MIXER);
-    (product >> u64::BITS) as u64 ^ product as u64
 }
 
 /// A Bloom filter of keys, in two bytes each.

@@ -39,7 +39,6 @@ pub(super) fn run(
             format: Format::Text,
             // Texts that come from no file are what the index holds.
             is_sequence: finder.nucleotides.is_some(),
-            is_upper: finder.index.is_bases(),
             name: None,
             skipped: 0,
             reporter: Reporter::new(finder.index, finder.options.spans, listener),
@@ -68,8 +67,6 @@ struct Stream<'a, 'b> {
     /// The format of the file that is being read, and whether its records have strands.
     format: Format,
     is_sequence: bool,
-    /// Whether the index holds its text in upper case.
-    is_upper: bool,
     /// The name of the record that is being read, and its bytes before those in `job`.
     name: Option<Vec<u8>>,
     skipped: u64,
@@ -196,7 +193,7 @@ impl RecordSink for Stream<'_, '_> {
 
     fn text(&mut self, piece: &[u8]) -> Result<()> {
         piece.chunks(JOB_BYTES).try_for_each(|chunk| {
-            match self.is_upper {
+            match self.finder.index.is_bases() {
                 true => self.job.text.extend(chunk.iter().map(u8::to_ascii_uppercase)),
                 false => self.job.text.extend_from_slice(chunk),
             }

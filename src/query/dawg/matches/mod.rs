@@ -77,8 +77,6 @@ impl Coverage {
 /// ```
 pub struct MatchStream<'a> {
     index: &'a Index,
-    /// Whether the index holds its text in upper case.
-    is_upper: bool,
     is_one_strand: bool,
     walkers: Vec<Walker<'a>>,
     /// Holds back the end of what was pushed, which what follows may still change.
@@ -106,7 +104,6 @@ impl Index {
             self.checked(|| self.shards().iter().map(|it| Walker::new(self, it)).collect())?;
         Ok(MatchStream {
             index: self,
-            is_upper: self.is_bases(),
             is_one_strand: false,
             walkers,
             normalizer: self.form().map(|form| Normalizer::new(form, false)),
@@ -232,7 +229,7 @@ impl MatchStream<'_> {
 
     /// Makes the first `len` pending bytes the block.
     fn read_tokens(&mut self, len: usize) {
-        if self.is_upper {
+        if self.index.is_bases() {
             self.pending[..len].make_ascii_uppercase();
         }
         let (alphabet, text, base) = (self.index.alphabet(), &self.pending, self.coverage.total);
