@@ -76,7 +76,7 @@ pub(crate) fn stream<J: Send, T: Send, E: Failure>(
     })
 }
 
-/// Gathers `items` into jobs. Each but the last ends with the item that brings its weight to `full`.
+/// Gathers `items` into jobs. A job ends with the item that brings its weight to `full`.
 pub(crate) fn batches<T>(
     items: impl Iterator<Item = T>,
     weight_of: impl Fn(&T) -> usize,

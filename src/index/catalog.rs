@@ -51,8 +51,8 @@ impl<'a> Document<'a> {
         &self.index.shards[self.first_shard..=self.last_shard]
     }
 
-    /// Each shard that holds a piece of it, and where the part of `offsets` in that piece, which may
-    /// be empty, lies in the shard's text.
+    /// Each shard that holds a piece of it, and where the part of `offsets` in that piece, which
+    /// may be empty, lies in the shard's text.
     pub(super) fn pieces(
         self,
         offsets: Range<u64>,

@@ -27,7 +27,8 @@
 //! | [`Location`], [`Span`](super::Span) | bytes, or token ids | a document |
 //!
 //! A method that returns a `Result` fails on damage. The steps of `dawg` are too small for that, so
-//! their callers pass on nothing until [`Shard::check_reads`] or [`Index::checked`](super::Index::checked).
+//! their callers pass on nothing until [`Shard::check_reads`] or
+//! [`Index::checked`](super::Index::checked).
 
 mod bases;
 mod bulk;

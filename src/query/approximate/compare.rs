@@ -73,7 +73,11 @@ impl Comparer<'_> {
     }
 
     /// The keys at `ranges`, end to end. The ranges are in order and apart.
-    fn read(&self, ranges: &[Range<u64>], bulk: Option<&ShardReader<'_>>) -> Result<Vec<Key>> {
+    fn read(
+        &self,
+        ranges: &[Range<TextPosition>],
+        bulk: Option<&ShardReader<'_>>,
+    ) -> Result<Vec<Key>> {
         self.index.read_symbols(ranges, bulk, |shard| {
             let translation = self.translation(shard);
             |symbol| translation.key(symbol)

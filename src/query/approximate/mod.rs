@@ -8,8 +8,8 @@
 //!
 //! Patterns are searched in rounds of some thousands (`queue`). A *query* is one strand of one
 //! pattern (`queries`). It is compared with the text as *keys* (`keys`), at positions that count
-//! through all the shards. The *slack* is by how many symbols a hit may be longer or
-//! shorter than its pattern: the number of edits allowed, or 0 for mismatches.
+//! through all the shards. The *slack* is by how many symbols a hit may be longer or shorter than
+//! its pattern: the number of edits allowed, or 0 for mismatches.
 
 mod bases;
 mod candidates;

@@ -79,15 +79,15 @@ impl<'a> Text<'a> {
         }
         let Some(pairing) = pairing.filter(|_| !sequences.is_empty()) else { return };
         let known = self.vocabulary.tokens.len();
-        let complement = |number: usize| match self.vocabulary.tokens[number].whole {
+        let complement = |number: usize| match *self.vocabulary.tokens[number].whole {
             // The job is in upper case, as the index is.
-            &[base] if base.is_ascii_uppercase() => {
+            [base] if base.is_ascii_uppercase() => {
                 let mut other = [base];
                 pairing.reverse_complement(&mut other);
                 let other = usize::from(other[0] - b'A');
                 Some(self.vocabulary.number(&LETTERS[other..=other])).filter(|&it| it != unknown)
             }
-            &[other] if other.is_ascii() => Some(number as u32),
+            [other] if other.is_ascii() => Some(number as u32),
             _ => None,
         };
         let complements: Vec<_> = (0..known).map(complement).collect();
