@@ -110,9 +110,9 @@ fn faults_name_the_line_and_column() {
         (b"<\0a\0/\0>\0", "1:2", "UTF-16"),
         (b"<!DOCTYPE a [<!ENTITY e '<b>'>]><a>&e;</a>", "1:36", "in the entity e"),
     ];
-    for (text, place, cause) in cases {
+    for (text, location, cause) in cases {
         let error = outline(text);
-        assert!(error.starts_with(&format!("f:{place}: ")) && error.contains(cause), "{error}");
+        assert!(error.starts_with(&format!("f:{location}: ")) && error.contains(cause), "{error}");
     }
 }
 

@@ -88,9 +88,9 @@ fn random_cell(rng: &mut Rng, kind: &DataType) -> Cell {
 fn stored(kind: &DataType, cells: &[Cell], first: usize) -> Vec<Vec<u8>> {
     let array = make_array(Arrays::default().batch(kind, cells).unwrap());
     let column = Column::new(&array.slice(first, cells.len() - first).to_data());
-    let store = |place| {
+    let store = |slot| {
         let mut row = Row::new(None, usize::MAX);
-        row.push_value(&column, place).unwrap();
+        row.push_value(&column, slot).unwrap();
         row.rest
     };
     (0..cells.len() - first).map(store).collect()
