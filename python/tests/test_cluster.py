@@ -115,6 +115,12 @@ def write_mixed() -> list[str]:
     return []
 
 
+def write_proteins_beside_dna() -> list[str]:
+    flags = write_genome()
+    Path("data/proteins.fa").write_text(">p\n" + "MKVLEDFH" * 50 + "\n")
+    return flags
+
+
 def write_cuts() -> list[str]:
     """Parts of several shards, whose every cut is crossed by matches."""
     Path("data").mkdir()
@@ -203,6 +209,7 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
         [],
         [],
     ),
+    write_proteins_beside_dna: (["match reads.fa", "overlap reads.fa"], [], []),
     write_mixed: (["count acg ACG"], [], ["match reads.fa"]),
     write_cuts: (
         [

@@ -222,8 +222,8 @@ pub(crate) fn parts(py: Python<'_>, whole: &Handle) -> PyResult<Vec<(PathBuf, u6
         let (mut parts, mut documents) = (Vec::new(), 0);
         for path in index.files() {
             let part = Index::open(path)?;
-            // Alone, such a part would put patterns in upper case. So the whole is one part.
-            if part.is_bases() && !index.is_bases() {
+            // Alone, such a part would answer another question. So the whole is one part.
+            if part.document_count() > 0 && !part.reads_queries_like(index) {
                 return Ok(index.path().is_dir().then(|| vec![(index.path().to_owned(), 0)]));
             }
             parts.push((path.to_owned(), documents));
@@ -231,7 +231,7 @@ pub(crate) fn parts(py: Python<'_>, whole: &Handle) -> PyResult<Vec<(PathBuf, u6
         }
         Ok(Some(parts))
     })?;
-    let problem = "only some of the indexes hold sequences; query them with sidx";
+    let problem = "the indexes hold different kinds of sequences or text; query them with sidx";
     parts.ok_or_else(|| InputError::new_err(problem))
 }
 

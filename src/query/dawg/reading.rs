@@ -9,7 +9,7 @@ const LEAST_NUCLEOTIDE_SHARE: f64 = 0.9;
 pub(in crate::query) const UNKNOWN_BASE: u8 = b'N';
 
 /// How the records that are compared with an index of DNA or RNA pair their bases.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::query) struct Nucleotides {
     /// The base that pairs with `A`, and the one that takes its place in the other kind.
     partner: u8,
@@ -27,6 +27,12 @@ impl Nucleotides {
 }
 
 impl Index {
+    /// Whether `other` would give every pattern and record the same form and strands as this does.
+    #[doc(hidden)]
+    pub fn reads_queries_like(&self, other: &Self) -> bool {
+        self.text_form() == other.text_form() && self.nucleotides() == other.nucleotides()
+    }
+
     /// None unless the index holds DNA or RNA, with a symbol for each base.
     pub(in crate::query) fn nucleotides(&self) -> Option<Nucleotides> {
         if !self.is_bases() || !matches!(self.alphabet(), Alphabet::Bytes | Alphabet::Chars) {
