@@ -5,18 +5,26 @@
 
 use crate::index::Shard;
 use crate::sequence::Search;
-use crate::{Index, Result, parallel};
+use crate::{Error, ErrorKind, Index, Result, message, parallel};
 
 /// The first symbols of the contexts are shared out in about this many jobs.
 const JOBS: usize = 256;
+/// Each job has a sum for every order.
+const HIGHEST_ORDER: usize = 1 << 16;
 
 impl Index {
     /// H0 to H`max_order` of the text, in bits a symbol.
     ///
     /// H`k` is the least that a code can spend on a symbol if it knows the `k` symbols before it.
     /// Contexts stay inside a document. Each shard is measured alone and weighted by its length.
-    /// The time follows the number of distinct strings of `max_order` symbols.
+    /// The time follows the number of distinct strings of `max_order` symbols, which may be up
+    /// to 65,536.
     pub fn entropy(&self, max_order: usize) -> Result<Vec<f64>> {
+        if max_order > HIGHEST_ORDER {
+            let message =
+                message!("order {max_order} is too high"; "ask for at most {HIGHEST_ORDER}");
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
         let mut bits = vec![0.0; max_order + 1];
         for shard in self.shards() {
             let mut firsts = Vec::new();

@@ -94,3 +94,9 @@ fn entropy_is_that_of_the_contexts_in_the_text() {
         }
     }
 }
+
+#[test]
+fn an_absurd_order_of_entropy_is_refused() {
+    let error = index_of(Builder::new(), &["banana"]).entropy(usize::MAX).unwrap_err();
+    assert_eq!(error.kind(), sidx::ErrorKind::Limit);
+}
