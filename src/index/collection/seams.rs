@@ -59,7 +59,8 @@ impl Index {
     /// Up to `reach` tokens on each side of the cut after `shard`, all of one document.
     pub(crate) fn seam<'a>(&'a self, shard: &'a Shard, reach: usize) -> Result<Seam<'a>> {
         let (own, reach) = (shard.text_positions(), reach as TextPosition);
-        let around = own.start.max(own.end.saturating_sub(reach))..own.end + reach;
+        let around =
+            own.start.max(own.end.saturating_sub(reach))..self.reachable(shard, own.end + reach);
         let (tokens, cut) = self.read_tokens(around, own.end)?;
         Ok(Seam { index: self, shard, tokens, cut })
     }
@@ -68,7 +69,16 @@ impl Index {
     /// or at its end, and they go no further.
     pub(crate) fn beyond_cut(&self, shard: &Shard, range: Range<usize>) -> Result<Tokens> {
         let at = |tokens: usize| shard.text_positions().end + tokens as TextPosition;
-        Ok(self.read_tokens(at(range.start)..at(range.end), at(range.start))?.0)
+        let (start, end) = (at(range.start), self.reachable(shard, at(range.end)));
+        Ok(self.read_tokens(start..end, start)?.0)
+    }
+
+    /// `end`, or if that is sooner, the end of the last shard of the document that `shard` ends in.
+    fn reachable(&self, shard: &Shard, end: TextPosition) -> TextPosition {
+        let goes_on = |it: &&Shard| it.documents.len() == 1 && it.context.is_cut;
+        let mut later = self.shards[shard.number() + 1..].iter();
+        let last = later.find(|it| it.text_positions().end >= end || !goes_on(it));
+        last.map_or(end, |last| end.min(last.text_positions().end))
     }
 
     /// The rows from which the symbols after `rows` of `shard` are read: those rows, and the start
