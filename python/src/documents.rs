@@ -72,9 +72,9 @@ pub(crate) fn docs<'py>(
     let (all, any, none) = (patterns(all)?, patterns(any)?, patterns(none)?);
     handle.run(py, move |index| {
         let mut filter = index.document_filter().ignore_case(ignore_case);
-        filter = all.slices().into_iter().fold(filter, |filter, pattern| filter.all(pattern));
-        filter = any.slices().into_iter().fold(filter, |filter, pattern| filter.any(pattern));
-        filter = none.slices().into_iter().fold(filter, |filter, pattern| filter.none(pattern));
+        filter = all.iter().fold(filter, |filter, pattern| filter.all(pattern));
+        filter = any.iter().fold(filter, |filter, pattern| filter.any(pattern));
+        filter = none.iter().fold(filter, |filter, pattern| filter.none(pattern));
         filter.find()?.map(|document| description(document?)).collect()
     })
 }

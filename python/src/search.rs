@@ -138,7 +138,7 @@ pub(crate) fn next_many<'py>(
             let context = if backoff { searcher.back_off(pattern)? } else { pattern.into() };
             searcher.top_continuations(context, top)
         };
-        patterns.slices().into_iter().map(follow).collect()
+        patterns.iter().map(follow).collect()
     })?;
     found.iter().map(|it| symbol_rows(options.py(), handle, it)).collect()
 }

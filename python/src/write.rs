@@ -168,7 +168,7 @@ pub(crate) fn remove(
     let (runner, builder, _) = Keywords::parse(options, builder)?;
     let names = symbols::texts(names, Alphabet::Bytes)?;
     let work = move || {
-        let names: NameSet = names.slices().into_iter().collect();
+        let names: NameSet = names.iter().collect();
         builder
             .remove(index, |it| numbers.contains(&it.number()) || names.has(it).is_ok_and(|it| it))
     };

@@ -142,7 +142,7 @@ impl<'a> Cluster<'a> {
         out: &mut Output,
         print: impl FnMut(&Batch, Vec<J::Answer>, &mut Output) -> Result<()>,
     ) -> Result<()> {
-        let answer = &mut pipeline(BATCHES_AHEAD, |batch, _| self.start(query, batch), print);
+        let answer = &mut pipeline(|| BATCHES_AHEAD, |batch, _| self.start(query, batch), print);
         patterns.read(self.index, searcher, Some(self.batch_len), out, answer)
     }
 
@@ -154,7 +154,7 @@ impl<'a> Cluster<'a> {
         out: &mut Output,
         print: impl FnMut(&Batch, Vec<J::Answer>, &mut Output) -> Result<()>,
     ) -> Result<()> {
-        let answer = &mut pipeline(BATCHES_AHEAD, |batch, _| self.start(query, batch), print);
+        let answer = &mut pipeline(|| BATCHES_AHEAD, |batch, _| self.start(query, batch), print);
         let (alphabet, batch_len) = (self.index.alphabet(), Some(self.batch_len));
         let reader = Reader { inputs, alphabet, longest: usize::MAX, wants_originals, batch_len };
         let keep = |name: &[u8], text: &[u8], batch: &mut Batch| {

@@ -60,6 +60,10 @@ impl Batch {
         self.texts.slices()
     }
 
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[u8]> {
+        self.texts.iter()
+    }
+
     /// What the output calls the text at this index in the batch.
     pub(crate) fn label(&self, index: usize) -> Label<'_> {
         let name = self.names.get(index).and_then(Option::as_deref);
@@ -82,8 +86,12 @@ impl Strings {
     }
 
     pub(crate) fn slices(&self) -> Vec<&[u8]> {
+        self.iter().collect()
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[u8]> {
         let mut start = 0;
-        self.ends.iter().map(|&end| &self.bytes[std::mem::replace(&mut start, end)..end]).collect()
+        self.ends.iter().map(move |&end| &self.bytes[std::mem::replace(&mut start, end)..end])
     }
 }
 

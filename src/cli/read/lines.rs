@@ -24,7 +24,7 @@ pub(crate) fn in_batches<T>(
     };
     read(path, Format::Lines, longest, keep, out, &mut |batch, out| {
         let mut items = Vec::new();
-        let parsed = batch.texts().into_iter().enumerate().try_for_each(|(index, line)| {
+        let parsed = batch.iter().enumerate().try_for_each(|(index, line)| {
             let number = batch.label(index).number;
             items.extend(parse(line, number, out).with_context(|| located(path, number))?);
             Ok(())

@@ -191,13 +191,13 @@ pub(crate) type Started<'a, T> = Box<dyn FnOnce() -> Result<(Batch, T)> + 'a>;
 /// A [`Handler`] that starts up to `ahead` later batches before it waits for one and prints it.
 /// `start` also hears whether its batch is the only one in hand.
 pub(crate) fn pipeline<'a, T>(
-    ahead: usize,
+    ahead: fn() -> usize,
     mut start: impl FnMut(Batch, bool) -> Result<Started<'a, T>>,
     mut print: impl FnMut(&Batch, T, &mut Output) -> Result<()>,
 ) -> impl FnMut(Batch, &mut Output) -> Result<()> {
     let mut started = VecDeque::new();
     move |batch, out| {
-        let left = if batch.has_more { ahead } else { 0 };
+        let left = if batch.has_more { ahead() } else { 0 };
         if !batch.is_empty() {
             started.push_back(start(batch, left == 0 && started.is_empty())?);
         }

@@ -59,7 +59,7 @@ impl<const PRINTS_COUNTS: bool> Query for Counting<PRINTS_COUNTS> {
             thread::scope(|scope| {
                 let start = |batch: Batch, is_alone| -> Result<Started<_>> {
                     let search = || self.search(searcher, &batch.texts()).map(|it| (batch, it));
-                    if is_alone || rayon::current_num_threads() == 1 {
+                    if is_alone {
                         let searched = search();
                         return Ok(Box::new(|| searched));
                     }
@@ -68,7 +68,9 @@ impl<const PRINTS_COUNTS: bool> Query for Counting<PRINTS_COUNTS> {
                         thread.join().unwrap_or_else(|it| std::panic::resume_unwind(it))
                     }))
                 };
-                let answer = &mut pipeline(BATCHES_AHEAD, start, print);
+                // Asking starts the threads, which a single batch may not need.
+                let ahead = || if rayon::current_num_threads() > 1 { BATCHES_AHEAD } else { 0 };
+                let answer = &mut pipeline(ahead, start, print);
                 self.patterns.read(index, searcher, None, out, answer)
             })?;
         }
@@ -102,7 +104,7 @@ impl<const PRINTS_COUNTS: bool> Counting<PRINTS_COUNTS> {
     }
 
     fn print(index: &Index, batch: &Batch, counts: &[u64], out: &mut Output) -> Result<()> {
-        for (number, (pattern, &count)) in batch.texts().iter().zip(counts).enumerate() {
+        for (number, (pattern, &count)) in batch.iter().zip(counts).enumerate() {
             let label = batch.label(number);
             if out.is_json() {
                 let object = label.object(out).text("pattern", index.alphabet(), pattern);

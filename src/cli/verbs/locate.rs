@@ -102,7 +102,7 @@ impl Join for Locate {
 
     /// Each pattern, and the most hits that are wanted of it.
     fn request(&self, batch: &Batch) -> impl Serialize {
-        Vec::from_iter(batch.texts().into_iter().map(|pattern| (pattern, self.limit())))
+        Vec::from_iter(batch.iter().map(|pattern| (pattern, self.limit())))
     }
 
     fn add(&self, all: &mut Hits, mut more: Hits, first: u64) {
@@ -214,7 +214,7 @@ impl Printer<'_> {
 
     fn print_joined(&mut self, batch: &Batch, all: Vec<Hits>, out: &mut Output) -> Result<()> {
         self.shown.prepare(all.iter().flatten().map(|(hit, _)| hit.span.document))?;
-        for (number, (pattern, hits)) in batch.texts().into_iter().zip(all).enumerate() {
+        for (number, (pattern, hits)) in batch.iter().zip(all).enumerate() {
             for (hit, context) in hits {
                 self.print(&Line { label: batch.label(number), pattern, hit }, &context, out)?;
             }

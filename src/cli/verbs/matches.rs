@@ -116,7 +116,7 @@ impl Match {
         refuse_folder(&self.file)?;
         let (index, mut coverage) = (cluster.index, Coverage::default());
         let take = |batch: &Batch, all: Vec<Spans>, out: &mut Output| {
-            for (number, (text, spans)) in batch.texts().into_iter().zip(all).enumerate() {
+            for (number, (text, spans)) in batch.iter().zip(all).enumerate() {
                 let name = self.shown(batch.label(number).name.unwrap_or_default(), batch.format);
                 let (bytes, mut covered_to) = (index.normal_form(text).len(), 0);
                 coverage.total += (bytes / index.alphabet().unit_bytes()) as u64;

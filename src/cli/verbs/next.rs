@@ -48,8 +48,7 @@ impl Query for Next {
         // Without `answers`, each is found just before it is printed.
         let mut print = |batch: &Batch, mut answers: Vec<Following>, out: &mut Output| {
             // Every symbol follows the empty pattern, but an empty line is no question.
-            for (number, pattern) in batch.texts().iter().enumerate().filter(|it| !it.1.is_empty())
-            {
+            for (number, pattern) in batch.iter().enumerate().filter(|it| !it.1.is_empty()) {
                 let following = match answers.get_mut(number) {
                     Some(answer) => std::mem::take(answer),
                     None => self.follow(searcher, pattern, self.top())?,

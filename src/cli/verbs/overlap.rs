@@ -152,7 +152,7 @@ impl Printer<'_> {
         if !batch.header.is_empty() {
             self.kept.print_header(&batch.header, out)?;
         }
-        let mut originals = batch.originals.slices().into_iter();
+        let mut originals = batch.originals.iter();
         for (number, covered) in all.iter().enumerate() {
             let name = batch.label(number).name.unwrap_or_default();
             self.print(name, covered, (originals.next().unwrap_or_default(), &batch.format), out)?;
