@@ -7,6 +7,15 @@ use std::path::{Component, Path};
 #[path = "../../src/index/restore/paths.rs"]
 mod paths;
 
+/// What that file needs of the library, as it is on Unix.
+mod text {
+    pub(crate) mod input {
+        pub(crate) fn path_of(bytes: Vec<u8>) -> std::path::PathBuf {
+            <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into()
+        }
+    }
+}
+
 libfuzzer_sys::fuzz_target!(|name: &[u8]| {
     let parts = paths::parts(name);
     assert!(!parts.is_empty());
