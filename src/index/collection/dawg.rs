@@ -117,9 +117,10 @@ impl Shard {
 
     /// Those of `patterns` that occur as they are written, in order.
     pub(crate) fn search(&self, patterns: &[&[u8]]) -> Vec<Found> {
-        let mut all = Vec::with_capacity(patterns.len());
         if let Some(symbols) = self.codec.byte_symbols() {
             let states = self.fm.search(&ByteStrings { strings: patterns, symbols });
+            // Made after the search, it gets the memory that the search has freed.
+            let mut all = Vec::with_capacity(patterns.len());
             for (pattern, rows) in states.into_iter().enumerate().filter(|it| !it.1.is_empty()) {
                 let len = patterns[pattern].len() as u32;
                 all.push(Found { pattern, rows, symbols: len, units: len });
@@ -133,6 +134,7 @@ impl Shard {
         let known: Vec<usize> = (0..patterns.len()).filter(is_known).collect();
         let (alphabet, mut word) = (self.alphabet(), Vec::new());
         let states = self.fm.search(&strings).into_iter().zip(known).enumerate();
+        let mut all = Vec::with_capacity(patterns.len());
         for (string, (rows, pattern)) in states.filter(|(_, (rows, _))| !rows.is_empty()) {
             let symbols = strings.get(string);
             let mut units = patterns[pattern].len() / alphabet.unit_bytes();
