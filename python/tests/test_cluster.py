@@ -10,7 +10,7 @@ import shlex
 import signal
 import subprocess
 import tarfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -18,20 +18,13 @@ import pytest
 
 import sidx
 import sidx.cluster
-from clusters import Cluster, Command, on_workers, started_cluster
+from clusters import Cluster, Command, on_workers
 from sidx.cluster import resident
 from sidx.cluster.workers import owners_of
 from support import CLUSTER, PATIENCE_SECONDS, ROOT, SIDX, run, wait_until
 
 WORDS = ["tide", "Tide", "weir", "lock", "é", "\t", "\\", "\x1b", "ACGT", "AACC"]
 RECORDS = ["--format", "jsonl", "--id-field", "id"]
-
-
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Cluster]:
-    with started_cluster(tmp_path_factory.mktemp("cluster")) as running:
-        running.add_workers(2, "--no-nanny")
-        yield running
 
 
 @pytest.fixture

@@ -15,20 +15,13 @@ import pytest
 
 import sidx
 import sidx.cluster
-from clusters import Cluster, Command, started_cluster
+from clusters import Cluster, Command
 from sidx.cluster.parts import FILE_COST, Input, split
 from support import CLUSTER, SIDX, run, wait_until
 
 WORDS = ["tide", "Tide", "weir", "lock", "sluice", "$(id)", "é", "\t", "\n"]
 NAMES = ["b", "./a", "-c", "$(touch x); y", "two\nlines", os.fsdecode(b"\xff"), "*", "z", "y"]
 BUILD = ["build", "--files-from", "list", "-o", "parts", "--part-size", "4K"]
-
-
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Cluster]:
-    with started_cluster(tmp_path_factory.mktemp("cluster")) as running:
-        running.add_workers(2, "--no-nanny")
-        yield running
 
 
 @pytest.fixture

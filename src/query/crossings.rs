@@ -22,7 +22,7 @@ fn in_bytes(seam: &Seam<'_>, patterns: &[&[u8]]) -> Crossings {
     let mut found = Vec::new();
     for (number, pattern) in patterns.iter().enumerate() {
         let keep = |start| found.push((number, start..start + pattern.len()));
-        Seam::crossings(pattern, (seam.tokens.bytes(), seam.cut), keep);
+        across_cut(pattern, (seam.tokens.bytes(), seam.cut), keep);
     }
     found
 }
@@ -39,7 +39,7 @@ fn in_tokens<'a, K: PartialEq>(
         keys.clear();
         seam.shard.alphabet().for_each_token(pattern, |token| keys.push(key(&pattern[token])));
         let keep = |start| found.push((number, start..start + keys.len()));
-        Seam::crossings(&keys, (&around, seam.cut), keep);
+        across_cut(&keys, (&around, seam.cut), keep);
     }
     found
 }
@@ -62,7 +62,7 @@ fn in_letters(seam: &Seam<'_>, patterns: &[&[u8]]) -> Crossings {
         }
         let items = halves(pattern);
         let keep = |at: usize| found.push((number, starts[at / 2]..starts[(at + items.len()) / 2]));
-        Seam::crossings(&items, (&around, cut), keep);
+        across_cut(&items, (&around, cut), keep);
     }
     found
 }
@@ -84,4 +84,38 @@ fn from_every_start(seam: &Seam<'_>, pattern: &[u8]) -> Vec<Range<usize>> {
         (end > seam.cut).then_some(start..end)
     };
     (0..seam.cut).filter_map(matched).collect()
+}
+
+/// Calls `found` with the first item of each occurrence of `pattern` in `items` that starts
+/// before item `cut` and ends after it. Knuth-Morris-Pratt keeps periodic text linear.
+fn across_cut<T: PartialEq>(
+    pattern: &[T],
+    (items, cut): (&[T], usize),
+    mut found: impl FnMut(usize),
+) {
+    // Most patterns lack the two items that meet at the cut, and need no more work.
+    let around = items.get(cut.wrapping_sub(1)..cut + 1);
+    if !pattern.windows(2).any(|pair| Some(pair) == around) {
+        return;
+    }
+    // How much of the pattern is matched after `item`, if `matched` items were before it.
+    let extend = |borders: &[usize], mut matched: usize, item: &T| {
+        while matched > 0 && pattern.get(matched) != Some(item) {
+            matched = borders[matched - 1];
+        }
+        matched + usize::from(pattern[matched] == *item)
+    };
+    // For each prefix of the pattern, its longest suffix that is also a shorter prefix.
+    let mut borders = vec![0];
+    for item in &pattern[1..] {
+        borders.push(extend(&borders, borders[borders.len() - 1], item));
+    }
+    let mut matched = 0;
+    let first = (cut + 1).saturating_sub(pattern.len());
+    for (index, item) in items.iter().enumerate().take(cut + pattern.len() - 1).skip(first) {
+        matched = extend(&borders, matched, item);
+        if matched == pattern.len() {
+            found(index + 1 - matched);
+        }
+    }
 }

@@ -214,7 +214,9 @@ pub(crate) fn pipeline<'a, T>(
 /// The name of a record that has no id, as messages give it.
 pub(super) fn located(name: &[u8]) -> String {
     match name.strip_prefix(b"-:") {
-        Some(line) => format!("standard input:{}", line.escape_ascii()),
+        Some(line) => {
+            format!("{}:{}", sidx::shown_path("-".as_ref()).display(), line.escape_ascii())
+        }
         None => String::from_utf8_lossy(name).into_owned(),
     }
 }

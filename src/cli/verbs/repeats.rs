@@ -20,13 +20,13 @@ pub(crate) struct Repeats {
     #[arg(long, value_enum, default_value_t = By::Length)]
     by: By,
     /// The fewest symbols in a repeat
-    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(long, value_name = "N", default_value_t = RepeatOptions::new().min_len)]
     min_len: u64,
     /// The fewest occurrences of a repeat
-    #[arg(long, value_name = "N", default_value_t = 2)]
+    #[arg(long, value_name = "N", default_value_t = RepeatOptions::new().min_count)]
     min_count: u64,
     /// How many repeats to print
-    #[arg(long, value_name = "K", default_value_t = 20)]
+    #[arg(long, value_name = "K", default_value_t = RepeatOptions::new().top)]
     top: usize,
 }
 

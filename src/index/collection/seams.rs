@@ -121,38 +121,4 @@ impl<'a> Seam<'a> {
             })
         })
     }
-
-    /// Calls `found` with the first item of each occurrence of `pattern` in `items` that starts
-    /// before item `cut` and ends after it. Knuth-Morris-Pratt keeps periodic text linear.
-    pub(crate) fn crossings<T: PartialEq>(
-        pattern: &[T],
-        (items, cut): (&[T], usize),
-        mut found: impl FnMut(usize),
-    ) {
-        // Most patterns lack the two items that meet at the cut, and need no more work.
-        let around = items.get(cut.wrapping_sub(1)..cut + 1);
-        if !pattern.windows(2).any(|pair| Some(pair) == around) {
-            return;
-        }
-        // How much of the pattern is matched after `item`, if `matched` items were before it.
-        let extend = |borders: &[usize], mut matched: usize, item: &T| {
-            while matched > 0 && pattern.get(matched) != Some(item) {
-                matched = borders[matched - 1];
-            }
-            matched + usize::from(pattern[matched] == *item)
-        };
-        // For each prefix of the pattern, its longest suffix that is also a shorter prefix.
-        let mut borders = vec![0];
-        for item in &pattern[1..] {
-            borders.push(extend(&borders, borders[borders.len() - 1], item));
-        }
-        let mut matched = 0;
-        let first = (cut + 1).saturating_sub(pattern.len());
-        for (index, item) in items.iter().enumerate().take(cut + pattern.len() - 1).skip(first) {
-            matched = extend(&borders, matched, item);
-            if matched == pattern.len() {
-                found(index + 1 - matched);
-            }
-        }
-    }
 }

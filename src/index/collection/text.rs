@@ -142,7 +142,8 @@ impl Index {
             let mut found = Vec::with_capacity(positions.len());
             let mut rest = &positions[..];
             while let Some(&first) = rest.first() {
-                let (shard, own) = (self.shard_at(first), self.shard_at(first).text_positions());
+                let shard = self.shard_at(first);
+                let own = shard.text_positions();
                 let count = 1 + rest[1..].iter().take_while(|it| own.contains(it)).count();
                 let within =
                     |it: &TextPosition| Position::new((clamp(*it, own.end) - own.start) as usize);
