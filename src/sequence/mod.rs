@@ -17,6 +17,7 @@ mod layout;
 mod letters;
 mod partitioned;
 mod runs;
+mod source;
 mod steps;
 #[cfg(test)]
 mod tests;
@@ -30,6 +31,7 @@ pub use gor::{Gor, GorOptions, GorVariant};
 pub(crate) use interface::Plain;
 pub use interface::{Access, Sequence};
 pub use layout::Layout;
+pub(crate) use source::{Run, Source};
 pub(crate) use steps::{Row, Rows, Search, Steps, Symbol, UNPACK_ALIGNMENT, Unpack, Walk};
 pub use wavelet::WaveletTree;
 
