@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 
 use super::links::SuffixLinks;
-use super::{FmIndex, Position, Row, SEPARATOR};
+use super::{FmIndex, Position, SEPARATOR};
 use crate::bits::cpu::prefetch;
 use crate::sequence::{self, Walk};
 use crate::store::{Scratch, ensure};
@@ -44,7 +44,7 @@ impl FmIndex {
         // A row's entry is first its symbol, then its extended rank, and in the end its position.
         let mut entries = sequence::audit(self.steps())?;
         let smaller = (0..=self.steps().alphabet_size()).map(|it| self.steps().smaller(it));
-        let smaller: Vec<Row> = smaller.collect();
+        let smaller: Vec<u32> = smaller.map(|it| it as u32).collect();
         let mut ranks = smaller.clone();
         for entry in entries.iter_mut() {
             let rank = &mut ranks[*entry as usize];
@@ -64,7 +64,7 @@ impl FmIndex {
                     let ranks = smaller[symbol as usize]..smaller[symbol as usize + 1];
                     ensure(ranks.contains(&rank), "order of the rows")?;
                     entries[*row as usize] = position as u32 | VISITED;
-                    let mut walk = Walk { symbol, ..Walk::at(rank) };
+                    let mut walk = Walk { symbol, ..Walk::at(rank.into()) };
                     self.pass_separator(&mut walk);
                     *row = walk.row;
                     prefetch(&entries, *row as usize);

@@ -132,7 +132,7 @@ fn transform<T: Copy + Sync>(
             let suffix = chunk[index];
             if suffix == 0 || is_multiple(len - suffix) {
                 let row = (number * CHUNK_ROWS + index) as Row;
-                sampled.push(Sample { row, position: Position(len - suffix) });
+                sampled.push(Sample { row, position: Position((len - suffix).into()) });
             }
             let next = reversed.get((suffix as usize).wrapping_sub(1));
             chunk[index] = next.map_or(SEPARATOR, |&value| symbol_of(value));

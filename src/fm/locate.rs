@@ -18,7 +18,7 @@ const CHUNK: usize = 512;
 const LOOKUP_BATCH: usize = 256;
 
 /// The most rows in a group: a bit of a word for each.
-const GROUP_ROWS: Row = u64::BITS as Row;
+const GROUP_ROWS: u32 = u64::BITS;
 
 /// A group is up to [`GROUP_ROWS`] neighbouring rows. While the same symbol follows them all they
 /// stay neighbours, and one LF step moves them all. In repetitive text that is most of the time.
@@ -27,7 +27,7 @@ struct Group {
     /// The first row.
     row: Row,
     /// The *slot* of the first row: where its position goes in the result. The others follow it.
-    slot: Row,
+    slot: u32,
     /// A bit for each row that has not met a sample yet. The lowest bit is set.
     walking: u64,
 }
@@ -35,15 +35,15 @@ struct Group {
 impl Group {
     /// The rows from the first to the last that is still walking.
     #[inline(always)]
-    fn len(self) -> Row {
-        GROUP_ROWS - self.walking.leading_zeros() as Row
+    fn len(self) -> u32 {
+        GROUP_ROWS - self.walking.leading_zeros()
     }
 
     /// The group of the rows in `walking`, a subset of its own. It is of no use if there are none.
     #[inline(always)]
     fn only(self, walking: u64) -> Self {
-        let skipped = walking.trailing_zeros() as Row % GROUP_ROWS;
-        let (row, slot) = (self.row.wrapping_add(skipped), self.slot + skipped);
+        let skipped = walking.trailing_zeros() % GROUP_ROWS;
+        let (row, slot) = (self.row.wrapping_add(skipped.into()), self.slot + skipped);
         Self { row, slot, walking: walking >> skipped }
     }
 }
@@ -72,7 +72,7 @@ impl FmIndex {
         let (mut groups, mut slots) = (Vec::new(), 0);
         for rows in intervals {
             for row in rows.clone().step_by(GROUP_ROWS as usize) {
-                let len = (rows.end - row).min(GROUP_ROWS);
+                let len = (rows.end - row).min(GROUP_ROWS.into()) as u32;
                 groups.push(Group { row, slot: slots, walking: low_bits(len as usize) });
                 slots += len;
             }
@@ -151,7 +151,7 @@ fn drop_marked(
     marks: &Marks,
     groups: &[Group],
     walking: &mut Vec<Group>,
-    met: &mut Vec<(Row, u32)>,
+    met: &mut Vec<(u32, u32)>,
 ) {
     let mut buckets = [Bucket::default(); LOOKUP_BATCH];
     for (number, batch) in groups.chunks(LOOKUP_BATCH).enumerate() {

@@ -111,13 +111,13 @@ impl Marks {
         &self,
         simd: impl Simd,
         mut bucket: Bucket,
-        (row, len): (Row, Row),
-        mut found: impl FnMut(Row, u32),
+        (row, len): (Row, u32),
+        mut found: impl FnMut(u32, u32),
     ) {
-        let (mut slot, mut passed) = (row % BUCKET_ROWS, 0);
+        let (mut slot, mut passed) = ((row % BUCKET_ROWS) as u32, 0);
         // The rows may go on into the next bucket, and a bucket may fill several vectors.
         loop {
-            let here = (len - passed).min(BUCKET_ROWS - slot);
+            let here = (len - passed).min(BUCKET_ROWS as u32 - slot);
             let Bucket { mut first, mut count } = bucket;
             while let Some(slots) = self.slots.array(first as usize) {
                 let mut mask = simd.within_mask(slots, slot as u8, (here - 1) as u8);
@@ -125,7 +125,7 @@ impl Marks {
                 while mask != 0 {
                     let index = mask.trailing_zeros();
                     let distance = slots[index as usize].wrapping_sub(slot as u8);
-                    found(passed + Row::from(distance), first + index);
+                    found(passed + u32::from(distance), first + index);
                     mask &= mask - 1;
                 }
                 if count <= VECTOR as u32 {
@@ -137,7 +137,7 @@ impl Marks {
             if passed == len {
                 return;
             }
-            (slot, bucket) = (0, self.bucket(row.wrapping_add(passed)));
+            (slot, bucket) = (0, self.bucket(row.wrapping_add(passed.into())));
         }
     }
 
@@ -207,7 +207,7 @@ mod tests {
                 assert_eq!(marks.rows(&Vec::from_iter(0..rows.len())), rows);
                 for start in (0..30_000).step_by(7) {
                     let (len, mut found) = (rng.u32(1..=64), Vec::new());
-                    let mut keep = |distance, mark| found.push((mark, start + distance));
+                    let mut keep = |distance, mark| found.push((mark, start + Row::from(distance)));
                     with_simd!(|simd| marks.find(
                         simd,
                         marks.bucket(start),
@@ -216,7 +216,7 @@ mod tests {
                     ));
                     let first = rows.partition_point(|&row| row < start);
                     let expected = (first as u32..).zip(rows[first..].iter().copied());
-                    let expected = expected.take_while(|&(_, row)| row < start + len);
+                    let expected = expected.take_while(|&(_, row)| row < start + Row::from(len));
                     assert_eq!(found, expected.collect::<Vec<_>>());
                 }
             }

@@ -35,7 +35,7 @@ mod successors;
 pub mod suffix_arrays;
 mod sweep;
 
-pub(crate) use crate::sequence::{Row, Rows, Symbol};
+pub(crate) use crate::sequence::{Row, RowCount, Rows, Symbol};
 pub(crate) use build::FmOptions;
 pub(crate) use index::FmIndex;
 pub(crate) use samples::Samples;
@@ -44,8 +44,10 @@ pub(crate) use successors::Successors;
 
 /// The symbol between documents, and the one that the BWT holds for the end of the text.
 pub(crate) const SEPARATOR: Symbol = 0;
-/// The most symbols in a shard: suffix sorting uses 32-bit signed offsets.
-pub(crate) const MAX_LEN: usize = (1 << 31) - (1 << 16);
+/// The most symbols in a shard.
+pub(crate) const MAX_LEN: usize = 1 << 40;
+/// The most symbols that one sort takes: it uses 32-bit signed offsets.
+pub(crate) const MAX_SORT_LEN: usize = (1 << 31) - (1 << 16);
 
 /// The sparsest sampling.
 pub(crate) const MAX_SAMPLE: u32 = 1 << 20;
@@ -54,12 +56,12 @@ const CHECKPOINT_SPACING: u32 = 4096;
 
 /// A number of symbols from the start of one shard's text, separators included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Position(u32);
+pub(crate) struct Position(u64);
 
 impl Position {
     #[inline(always)]
     pub(crate) fn new(symbols: usize) -> Self {
-        Self(symbols as u32)
+        Self(symbols as u64)
     }
 
     #[inline(always)]
@@ -70,6 +72,6 @@ impl Position {
     /// The position so many symbols earlier, which a sound index has.
     #[inline(always)]
     pub(crate) fn before(self, symbols: u32) -> Self {
-        Self(crate::store::clamped_sub(self.0, symbols))
+        Self(crate::store::clamped_sub(self.0, symbols.into()))
     }
 }

@@ -132,7 +132,7 @@ impl Samples {
         let numbers = positions.into_iter().map(|position| position.div_ceil(self.stride));
         match &self.kept {
             Kept::Checkpoints(rows) | Kept::Runs(rows, _) => {
-                numbers.map(|number| rows.get(number) as Row).collect()
+                numbers.map(|number| rows.get(number)).collect()
             }
             Kept::Suffixes(kept) => {
                 let marks = kept.inverse.invert(numbers, &kept.numbers);
@@ -168,11 +168,11 @@ impl Samples {
     ) -> Option<usize> {
         const ROWS: usize = u64::BITS as usize;
         let count = |first: usize| {
-            let (first, len) = (first as Row, ROWS.min(self.text_len + 1 - first) as Row);
+            let (first, len) = (first as Row, ROWS.min(self.text_len + 1 - first) as u32);
             let (marks, mut marked, mut are_right) = (&kept.marks, 0u64, true);
-            let visit = |distance: Row, mark: u32| {
+            let visit = |distance: u32, mark: u32| {
                 let position = self.position(kept.numbers.get(mark as usize));
-                are_right &= position_of(first + distance) == position;
+                are_right &= position_of(first + Row::from(distance)) == position;
                 marked |= 1 << distance;
             };
             with_simd!(|simd| marks.find(simd, marks.bucket(first), (first, len), visit));
@@ -196,7 +196,7 @@ fn checkpoints(sampled: &[Vec<Sample>], text_len: usize, stride: usize) -> Packe
             rows[position.div_ceil(stride)] = sample.row;
         }
     }
-    PackedInts::new(rows.iter().map(|&row: &Row| row as u64))
+    PackedInts::new(rows.iter().copied())
 }
 
 /// How many separators stand in the BWT before the row of the whole text.

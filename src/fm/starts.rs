@@ -8,11 +8,11 @@ use std::cmp::Reverse;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use super::{FmIndex, Row, Rows, Symbol};
+use super::{FmIndex, Row, RowCount, Rows, Symbol};
 use crate::bits::cpu::prefetch;
 use crate::store::Scratch;
 
-/// The most entries in a table. Each takes 8 bytes.
+/// The most entries in a table. Each takes 16 bytes.
 const MOST_ENTRIES: usize = 1 << 19;
 /// A table has at most one entry for this many symbols of text.
 const SYMBOLS_PER_ENTRY: usize = 32;

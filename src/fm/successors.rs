@@ -17,7 +17,7 @@ const SYMBOL_AT: u32 = 24;
 const PART_ROWS: usize = 1 << 21;
 
 /// A number for each symbol. Only a layout of at most 256 symbols can be unpacked.
-type BySymbol = [Row; 256];
+type BySymbol<T = Row> = [T; 256];
 
 /// The symbol of each row, and the row that it leads to.
 pub(crate) struct Successors {
@@ -42,10 +42,10 @@ impl Successors {
         let ends: Vec<_> = parts.map(|(number, part)| fill(unpacker, number, part)).collect();
         // The extended rank of each symbol at the start of the next part.
         let mut ranks: BySymbol = std::array::from_fn(|it| steps.smaller(it as Symbol));
-        let shifts_of_part = |ends: BySymbol| {
+        let shifts_of_part = |ends: BySymbol<u32>| {
             std::array::from_fn(|symbol| {
-                let shift = ranks[symbol].wrapping_sub(first_entry(symbol));
-                ranks[symbol] = shift.wrapping_add(ends[symbol]);
+                let shift = ranks[symbol].wrapping_sub(first_entry(symbol).into());
+                ranks[symbol] = shift.wrapping_add(ends[symbol].into());
                 shift
             })
         };
@@ -63,7 +63,7 @@ impl Successors {
                 continue;
             };
             walk.symbol = entry >> SYMBOL_AT;
-            walk.row = entry.wrapping_add(shifts[walk.symbol as usize]);
+            walk.row = Row::from(entry).wrapping_add(shifts[walk.symbol as usize]);
             prefetch(entries, walk.row as usize);
         }
     }
@@ -75,7 +75,7 @@ fn first_entry(symbol: usize) -> u32 {
 }
 
 /// Fills the part with this number, and gives the entry that each symbol would get next.
-fn fill(unpacker: &dyn Unpack, number: usize, part: &mut [u32]) -> BySymbol {
+fn fill(unpacker: &dyn Unpack, number: usize, part: &mut [u32]) -> BySymbol<u32> {
     let (mut next, mut symbols) = (std::array::from_fn(first_entry), vec![0; UNPACK_ALIGNMENT]);
     let starts = (number * PART_ROWS..).step_by(UNPACK_ALIGNMENT);
     for (start, entries) in starts.zip(part.chunks_mut(UNPACK_ALIGNMENT)) {

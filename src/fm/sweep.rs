@@ -139,11 +139,11 @@ struct SharedSteps {
     chunk: u32,
 }
 
-/// A step that was asked for, in two words that are quick to compare.
+/// A step that was asked for, in words that are quick to compare.
 #[derive(Clone, Copy, Default)]
 struct Asked {
-    /// The start and the end of its interval.
-    rows: u64,
+    start: Row,
+    end: Row,
     /// Its symbol and the number of its chunk, so that no step of an earlier chunk is equal.
     symbol_and_chunk: u64,
     /// Its slot in `distinct`.
@@ -184,11 +184,14 @@ impl SharedSteps {
         let mut len = 0;
         for (slot, search) in self.slots.iter_mut().zip(asked) {
             let latest = &mut self.latest[search.symbol as usize % MOST_BUCKETS];
-            let rows = pair(search.start, search.end);
+            let Search { start, end, .. } = search;
             let symbol_and_chunk = pair(search.symbol, self.chunk);
-            let is_new = (latest.rows ^ rows) | (latest.symbol_and_chunk ^ symbol_and_chunk) != 0;
+            let is_new = (latest.start ^ start)
+                | (latest.end ^ end)
+                | (latest.symbol_and_chunk ^ symbol_and_chunk)
+                != 0;
             *slot = choose(is_new, len as u16, latest.slot);
-            *latest = Asked { rows, symbol_and_chunk, slot: *slot };
+            *latest = Asked { start, end, symbol_and_chunk, slot: *slot };
             self.distinct[len % CHUNK] = search;
             len += usize::from(is_new);
         }

@@ -1,6 +1,7 @@
 //! How often patterns occur.
 
 use super::Searcher;
+use crate::fm::RowCount;
 use crate::index::Found;
 use crate::{Index, Result};
 

@@ -3,6 +3,7 @@
 //! A *context* is a string that occurs, and its *order* is its length. The edges out of its rows
 //! say which symbols follow it, and how often.
 
+use crate::fm::RowCount;
 use crate::index::Shard;
 use crate::sequence::Search;
 use crate::{Error, ErrorKind, Index, Result, message, parallel};
@@ -63,7 +64,7 @@ fn below(shard: &Shard, firsts: &[Search], max_order: usize) -> Vec<f64> {
 }
 
 fn occurrences(edge: &Search) -> f64 {
-    f64::from(edge.end - edge.start)
+    (edge.end - edge.start) as f64
 }
 
 /// The zero-order code length of the symbols that follow one context.

@@ -33,7 +33,7 @@ fn read_in_order(steps: &dyn Steps) -> Result<Scratch<Symbol>> {
     let (len, size) = (steps.len(), steps.alphabet_size());
     let read = |&start: &usize| {
         let rows = start as Row..len.min(start + UNPACK_ALIGNMENT) as Row;
-        let mut walks = Vec::from_iter(rows.map(|row| Walk { run: Row::MAX, ..Walk::at(row) }));
+        let mut walks = Vec::from_iter(rows.map(|row| Walk { run: u32::MAX, ..Walk::at(row) }));
         walks.chunks_mut(BATCH).for_each(|batch| steps.advance(batch));
         let unpacks_alike = steps.unpacker().is_none_or(|unpacker| {
             let mut bytes = vec![0; walks.len()];
@@ -56,8 +56,13 @@ fn read_in_order(steps: &dyn Steps) -> Result<Scratch<Symbol>> {
         }
         Ok::<(), crate::Error>(())
     })?;
-    ensure(run_end <= len && smaller == count_smaller(&plain, size), "counts of the BWT")?;
+    ensure(run_end <= len && smaller == wide_counts(&plain, size), "counts of the BWT")?;
     Ok(plain)
+}
+
+/// [`count_smaller`] as rows.
+fn wide_counts(plain: &[Symbol], alphabet_size: Symbol) -> Vec<Row> {
+    count_smaller(plain, alphabet_size).into_iter().map(Row::from).collect()
 }
 
 /// The right answers about some neighbouring rows.
@@ -79,7 +84,7 @@ pub(super) fn check_ranks(
     plain: &[Symbol],
     windows: impl Iterator<Item = (usize, impl IntoIterator<Item = Symbol>)>,
 ) -> Result<()> {
-    let smaller = count_smaller(plain, steps.alphabet_size());
+    let smaller = wide_counts(plain, steps.alphabet_size());
     let mut ranks = smaller.clone();
     // For each symbol, the row after its latest occurrence.
     let mut seen_to: Vec<Row> = vec![0; steps.alphabet_size() as usize];

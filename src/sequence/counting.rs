@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Row, Symbol};
+use super::{ShortRow, Symbol};
 
 /// A thread counts at least this many symbols, and this many for each entry of its own table.
 const LEAST_PART: usize = 1 << 20;
@@ -12,7 +12,7 @@ const LEAST_PER_ENTRY: usize = 64;
 const STRETCHES: usize = 4;
 
 /// For each symbol and one more, how many of `symbols` are smaller.
-pub(super) fn count_smaller(symbols: &[Symbol], alphabet_size: Symbol) -> Vec<Row> {
+pub(super) fn count_smaller(symbols: &[Symbol], alphabet_size: Symbol) -> Vec<ShortRow> {
     let size = alphabet_size as usize + 1;
     // A symbol is counted in the entry after its own, as it is smaller from there on.
     let count = |part: &[Symbol]| {
@@ -28,7 +28,8 @@ pub(super) fn count_smaller(symbols: &[Symbol], alphabet_size: Symbol) -> Vec<Ro
         }
         counts
     };
-    let add = |a: Vec<Row>, b: Vec<Row>| a.into_iter().zip(b).map(|(a, b)| a + b).collect();
+    let add =
+        |a: Vec<ShortRow>, b: Vec<ShortRow>| a.into_iter().zip(b).map(|(a, b)| a + b).collect();
     let parts = symbols.par_chunks((LEAST_PER_ENTRY * size).max(LEAST_PART));
     let mut smaller = parts.map(count).reduce_with(add).unwrap_or_else(|| vec![0; size]);
     (1..size).for_each(|symbol| smaller[symbol] += smaller[symbol - 1]);

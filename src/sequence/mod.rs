@@ -32,8 +32,11 @@ pub(crate) use interface::Plain;
 pub use interface::{Access, Sequence};
 pub use layout::Layout;
 pub(crate) use source::{Run, Source};
-pub(crate) use steps::{Row, Rows, Search, Steps, Symbol, UNPACK_ALIGNMENT, Unpack, Walk};
+pub(crate) use steps::{
+    Row, RowCount, Rows, Search, ShortRow, Steps, Symbol, UNPACK_ALIGNMENT, Unpack, Walk,
+};
+use steps::{ShortSearch, shifted};
 pub use wavelet::WaveletTree;
 
-/// The most symbols in a sequence, and in its alphabet.
+/// The most symbols in one structure, and in its alphabet.
 const MAX_LEN: usize = (1 << 31) - 1;

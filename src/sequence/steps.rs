@@ -7,9 +7,25 @@ use crate::Result;
 /// A letter of one shard's alphabet, numbered from 0 without gaps.
 pub(crate) type Symbol = u32;
 /// An index into the BWT of one shard, which is a row of its sorted matrix.
-pub(crate) type Row = u32;
+pub(crate) type Row = u64;
+/// A row inside one structure, which has fewer than 2^31. A [`Row`] is cut to these bits on its way
+/// in, so a row far past the end may act as any other. Sums of them wrap.
+pub(crate) type ShortRow = u32;
 /// An interval of rows: the ends of the occurrences of some string, which is a DAWG state.
 pub(crate) type Rows = Range<Row>;
+
+/// The length of an interval, which the standard library gives only for narrower ranges.
+pub(crate) trait RowCount {
+    /// The number of rows: 0 if the end is before the start.
+    fn len(&self) -> usize;
+}
+
+impl RowCount for Rows {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.end.saturating_sub(self.start) as usize
+    }
+}
 
 /// One interval of a batch, and the symbol that narrows it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,6 +33,14 @@ pub(crate) struct Search {
     pub(crate) symbol: Symbol,
     pub(crate) start: Row,
     pub(crate) end: Row,
+}
+
+/// A [`Search`] inside one structure.
+#[derive(Clone, Copy, Default)]
+pub(super) struct ShortSearch {
+    pub(super) symbol: Symbol,
+    pub(super) start: ShortRow,
+    pub(super) end: ShortRow,
 }
 
 /// One row of a batch, and what was found there.
@@ -27,14 +51,14 @@ pub(crate) struct Walk {
     /// Going in, the longest run that the caller has use for; 1 saves the work of finding one.
     /// Coming out, at least this many rows, from the old `row` on, hold `symbol`.
     /// Never 0.
-    pub(crate) run: Row,
+    pub(crate) run: u32,
 }
 
 /// Extended rank in batches, so that the cache misses of many queries overlap.
 ///
 /// The *extended rank* of a symbol at a row is the number of smaller symbols in the whole
-/// sequence plus the symbol's rank. Over a BWT it is the LF mapping. Sequences are shorter than
-/// 2^31. A batch may have any length; a batch of one must be cheap too. Rows past the end
+/// sequence plus the symbol's rank. Over a BWT it is the LF mapping. A batch may have any
+/// length; a batch of one must be cheap too. Rows past the end
 /// and symbols past the alphabet are harmless. On damaged data the results may be any numbers.
 pub(crate) trait Steps: Sync {
     /// The number of symbols.
@@ -138,12 +162,26 @@ impl Search {
         self.start >= self.end
     }
 
-    /// The interval moved by `shift`, under another symbol. The sum wraps, so a shift can also move
-    /// it down.
     #[inline(always)]
-    pub(super) fn moved(self, symbol: Symbol, shift: Row) -> Self {
-        Self { symbol, start: self.start.wrapping_add(shift), end: self.end.wrapping_add(shift) }
+    pub(super) fn short(self) -> ShortSearch {
+        ShortSearch {
+            symbol: self.symbol,
+            start: self.start as ShortRow,
+            end: self.end as ShortRow,
+        }
     }
+
+    /// The interval moved by `shift` inside one structure, under another symbol.
+    #[inline(always)]
+    pub(super) fn moved(self, symbol: Symbol, shift: ShortRow) -> Self {
+        Self { symbol, start: shifted(self.start, shift), end: shifted(self.end, shift) }
+    }
+}
+
+/// A row moved inside one structure. The sum wraps at 32 bits, so a shift can also move it down.
+#[inline(always)]
+pub(super) fn shifted(row: Row, shift: ShortRow) -> Row {
+    (row as ShortRow).wrapping_add(shift).into()
 }
 
 impl Walk {

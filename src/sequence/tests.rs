@@ -55,7 +55,7 @@ fn check_answers(rng: &mut Rng, steps: &dyn Steps, symbols: &[Symbol], intervals
         }
     }
     let mut walks =
-        Vec::from_iter((0..len as Row).map(|at| Walk { run: 1 + at % 64, ..Walk::at(at) }));
+        Vec::from_iter((0..len as Row).map(|at| Walk { run: 1 + at as u32 % 64, ..Walk::at(at) }));
     steps.advance(&mut walks);
     for (at, walk) in walks.iter().enumerate() {
         assert_eq!(sorted[walk.row as usize], (walk.symbol, at as Row));
@@ -98,9 +98,16 @@ fn check_answers(rng: &mut Rng, steps: &dyn Steps, symbols: &[Symbol], intervals
 
 /// Runs every operation on a damaged structure of up to 2,200 symbols.
 pub(super) fn exercise(steps: &dyn Steps) {
-    let rows = || [1, 70].into_iter().chain((0..2400).step_by(150)).chain([Row::MAX]);
+    let rows = || {
+        [1, 70].into_iter().chain((0..2400).step_by(150)).chain([
+            u32::MAX.into(),
+            1 << 32,
+            Row::MAX,
+        ])
+    };
     steps.advance(&mut Vec::from_iter(rows().map(|at| Walk { run: 64, ..Walk::at(at) })));
-    let search = |at: Row| Search::new([at % 41, at / 7][at as usize / 2 % 2], at / 2..at);
+    let search =
+        |at: Row| Search::new([at % 41, at / 7][at as usize / 2 % 2] as Symbol, at / 2..at);
     steps.narrow(&mut Vec::from_iter(rows().map(search)));
     steps.follow(&[0, 1, 6, 0], 0..2200);
     for rows in [5..9, 5..25, 5..2100] {
@@ -194,8 +201,8 @@ fn the_frequent_symbols_of_a_partition_are_never_left_out() {
     let sequence = AnySequence::new(&symbols, 3000, Layout::Blocks, None).unwrap();
     let (count, mut left_out) = (|edge: &Search| edge.end - edge.start, 0);
     for _ in 0..30 {
-        let (start, top) = (rng.u32(..10_000), rng.usize(1..20));
-        let range = start..start + rng.u32(..10_000);
+        let (start, top) = (rng.u64(..10_000), rng.usize(1..20));
+        let range = start..start + rng.u64(..10_000);
         let (mut all, mut kept) = (Vec::new(), Vec::new());
         sequence.steps().narrow_all(range.clone(), &mut all);
         let bound = sequence.steps().narrow_frequent(range, top, &mut kept);

@@ -20,9 +20,9 @@ mod statistics;
 #[cfg(test)]
 mod tests;
 
-use super::{FmIndex, Row, Rows};
+use super::{FmIndex, Row, RowCount, Rows};
 use crate::bits::BitVector;
-use crate::sequence::Walk;
+use crate::sequence::{ShortRow, Walk};
 use crate::store::{ensure, stored};
 use crate::tree::parentheses::{Climb, Node, OrdinalTree};
 use crate::{Error, Result};
@@ -43,6 +43,18 @@ pub(crate) struct SuffixLinks {
     lengths: LayeredInts,
 }
 
+/// A climb from the node that has these rows. A shard with a tree is one sort, so its rows are short.
+#[inline(always)]
+fn climb_from(rows: Rows) -> Climb {
+    Climb::new(rows.start as ShortRow..rows.end as ShortRow)
+}
+
+/// The rows of the node that a climb has reached.
+#[inline(always)]
+fn rows_of(climb: &Climb) -> Rows {
+    climb.leaves.start.into()..climb.leaves.end.into()
+}
+
 /// The error for any sign that the tree is damaged.
 fn unbalanced() -> Error {
     Error::damaged("the suffix-link tree is unbalanced or does not fit the text")
@@ -59,12 +71,12 @@ impl SuffixLinks {
 
     /// The suffix link of any state but the start.
     pub(crate) fn link(&self, rows: Rows) -> Result<Rows> {
-        let mut climbs = [Climb::new(rows)];
+        let mut climbs = [climb_from(rows)];
         if !self.tree.climb_all(&mut climbs) {
             return Err(unbalanced());
         }
         let [climb] = climbs;
-        Ok(climb.leaves)
+        Ok(rows_of(&climb))
     }
 
     /// The length of the longest string of a state with several rows.

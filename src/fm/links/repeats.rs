@@ -17,7 +17,7 @@ const NODES_PER_CHECK: usize = 1 << 16;
 pub(crate) struct Repeated {
     pub(crate) row: Row,
     pub(crate) len: u32,
-    pub(crate) count: Row,
+    pub(crate) count: u32,
 }
 
 impl SuffixLinks {
@@ -27,7 +27,7 @@ impl SuffixLinks {
     /// It makes one pass over the inner nodes, and skips each subtree that has too few rows.
     pub(crate) fn repeats(
         &self,
-        least: (u32, Row),
+        least: (u32, u32),
         by_count: bool,
         top: usize,
     ) -> Result<Vec<Repeated>> {
@@ -51,7 +51,7 @@ impl SuffixLinks {
                     continue;
                 }
                 let (rows, end) = self.tree.leaves_and_end(node).ok_or_else(unbalanced)?;
-                let (row, len, count) = (rows.start as Row, length.symbols, rows.len() as Row);
+                let (row, len, count) = (rows.start as Row, length.symbols, rows.len() as u32);
                 if count < least_count {
                     // No descendant has more rows, so go on after the subtree.
                     nodes = self.tree.inner_nodes_from(end);

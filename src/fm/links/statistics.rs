@@ -15,10 +15,11 @@ use rayon::prelude::*;
 
 use super::layered::Lookup;
 use super::{SuffixLinks, unbalanced};
+use super::{climb_from, rows_of};
 use crate::Result;
 use crate::bits::cpu::accelerated;
-use crate::fm::{FmIndex, Row, Rows, Symbol};
-use crate::sequence::Search;
+use crate::fm::{FmIndex, Rows, Symbol};
+use crate::sequence::{Search, ShortRow};
 use crate::tree::parentheses::Climb;
 
 /// Stands for a token that the shard lacks.
@@ -48,8 +49,8 @@ pub(crate) struct Longest {
 #[derive(Clone, Copy, Default)]
 struct TraceItem {
     /// The rows of its state.
-    start: Row,
-    end: Row,
+    start: ShortRow,
+    end: ShortRow,
     /// The *fork* is the state that links led to before the step. This is its number among the
     /// inner nodes.
     fork: u32,
@@ -99,7 +100,7 @@ impl SuffixLinks {
         for item in trace {
             // `NO_LINK` is larger than any length, so it cuts nothing.
             len = if item.depth == NO_STEP { 0 } else { len.min(item.depth).saturating_add(1) };
-            visit(Longest { rows: item.start..item.end, len })?;
+            visit(Longest { rows: item.rows(), len })?;
         }
         Ok(())
     }
@@ -141,7 +142,7 @@ impl Walker<'_> {
                 passed = lane + 1;
                 let trace = rest.nth(settled_between)?;
                 let symbols = &symbols[lane * lane_len..][..trace.len()];
-                Some(Lane { symbols, trace, state: Climb::new(entries[lane].clone()) })
+                Some(Lane { symbols, trace, state: climb_from(entries[lane].clone()) })
             });
             let lanes: Vec<Lane<'_>> = lanes.collect();
             if threads > 1 && lanes.len() > BATCH {
@@ -179,15 +180,25 @@ impl Walker<'_> {
             searches.clear();
             searches.extend(lanes.iter().map(|lane| match lane.symbols[0] {
                 ABSENT => Search::default(),
-                symbol => Search::new(symbol, lane.state.leaves.clone()),
+                symbol => Search::new(symbol, rows_of(&lane.state)),
             }));
             self.fm.step_all(&mut searches);
             for (number, (lane, search)) in lanes.iter_mut().zip(&searches).enumerate() {
                 if search.start < search.end {
                     let (fork, depth) = lane.state.reached().unwrap_or((0, NO_LINK));
-                    lane.advance(TraceItem { start: search.start, end: search.end, fork, depth });
-                } else if lane.symbols[0] == ABSENT || lane.state.leaves == start {
-                    lane.advance(TraceItem { start: 0, end: start.end, fork: 0, depth: NO_STEP });
+                    lane.advance(TraceItem {
+                        start: search.start as ShortRow,
+                        end: search.end as ShortRow,
+                        fork,
+                        depth,
+                    });
+                } else if lane.symbols[0] == ABSENT || rows_of(&lane.state) == start {
+                    lane.advance(TraceItem {
+                        start: 0,
+                        end: start.end as ShortRow,
+                        fork: 0,
+                        depth: NO_STEP,
+                    });
                 } else {
                     stuck.push(number);
                     climbs.push(lane.state.clone());
@@ -212,7 +223,7 @@ impl Walker<'_> {
 impl TraceItem {
     #[inline(always)]
     fn rows(self) -> Rows {
-        self.start..self.end
+        self.start.into()..self.end.into()
     }
 }
 
@@ -224,6 +235,6 @@ impl Lane<'_> {
         let Some(slot) = self.trace.split_off_first_mut() else { return };
         let has_met = std::mem::replace(slot, item).rows() == item.rows();
         self.symbols = if has_met { &[] } else { &self.symbols[1..] };
-        self.state = Climb::new(item.rows());
+        self.state = Climb::new(item.start..item.end);
     }
 }

@@ -1,7 +1,7 @@
 //! What the public tests cannot reach: damage, and lanes that all guess wrong.
 
 use super::*;
-use crate::fm::FmOptions;
+use crate::fm::{FmOptions, RowCount};
 use crate::sequence::Layout;
 use crate::store::Scratch;
 use crate::store::testing::for_each_damage;

@@ -54,15 +54,15 @@ impl RunSamples {
     /// How far before `row` the nearest mark is, and the position of that mark.
     #[inline(always)]
     fn mark(&self, row: Row) -> (Row, Position) {
-        let Floor { distance, value } = self.marks.floor(row);
-        (distance, Position(value))
+        let Floor { distance, value } = self.marks.floor(row as u32);
+        (distance.into(), Position(value.into()))
     }
 
     /// The position of the row after that of `position`, if it has an entry.
     #[inline(always)]
     fn next_position(&self, position: Position) -> Option<Position> {
-        let Floor { distance, value } = self.next_positions.floor(position.0);
-        (value != NO_ENTRY).then_some(Position(value.wrapping_add(distance)))
+        let Floor { distance, value } = self.next_positions.floor(position.0 as u32);
+        (value != NO_ENTRY).then_some(Position(value.wrapping_add(distance).into()))
     }
 
     /// Whether both maps agree with `position_of` each row, and every walk meets a mark.

@@ -7,7 +7,7 @@ use super::{NO_ENTRY, RunSamples};
 use crate::Result;
 use crate::bits::cpu::prefetch;
 use crate::bits::{Entry, FloorMap};
-use crate::fm::{CHECKPOINT_SPACING, MAX_SAMPLE, Position, Row};
+use crate::fm::{CHECKPOINT_SPACING, MAX_SAMPLE};
 use crate::text::alphabet::Symbols;
 
 /// Rows that one thread takes at a time.
@@ -43,9 +43,9 @@ pub(in crate::fm) struct Survey {
 struct Stretch {
     /// Each position of the stretch has a row, and the row before that has a position too. Those
     /// positions are consecutive as well, and this is the first.
-    before: Position,
+    before: u32,
     /// The first position of the stretch itself.
-    first: Position,
+    first: u32,
     len: u32,
 }
 
@@ -141,14 +141,13 @@ fn choose_samples(suffixes: &[u32], heads: Positions, rate: u32, stride: u32) ->
             let last = position(row);
             let len = last - heads.last_before(last);
             if len >= least_len {
-                let [before, first] =
-                    [position(row - 1), last].map(|it| Position::new(it + 1 - len));
+                let [before, first] = [position(row - 1), last].map(|it| (it + 1 - len) as u32);
                 stretches.push(Stretch { before, first, len: len as u32 });
             }
             // A short stretch gets a mark unless another ends before the next multiple of the rate.
             let later = last + 1..(last + 1).next_multiple_of(least_len).min(row_count);
             if last == text_len || (len < least_len && !heads.has_any(later)) {
-                marks.push((row as Row, Position::new(last).0));
+                marks.push((row as u32, last as u32));
             }
         }
         (marks, stretches)
@@ -159,9 +158,8 @@ fn choose_samples(suffixes: &[u32], heads: Positions, rate: u32, stride: u32) ->
 
     let marks: Vec<Entry> = marks.into_iter().flatten().collect();
     let widest_gap = STRIDES_PER_MARK * stride as usize;
-    let marks = FloorMap::new(row_count, &marks, widest_gap, |row, _| {
-        Position::new(position(row as usize)).0
-    });
+    let marks =
+        FloorMap::new(row_count, &marks, widest_gap, |row, _| position(row as usize) as u32);
     let stretches = stretches.into_iter().flatten().collect();
     RunSamples { rate, next_positions: next_positions(row_count, stretches), marks }
 }
@@ -170,7 +168,7 @@ fn choose_samples(suffixes: &[u32], heads: Positions, rate: u32, stride: u32) ->
 fn next_positions(row_count: usize, mut stretches: Vec<Stretch>) -> FloorMap {
     stretches.par_sort_unstable_by_key(|stretch| stretch.before);
     let mut entries: Vec<Entry> = Vec::new();
-    for Stretch { before: Position(key), first: Position(first), len } in stretches {
+    for Stretch { before: key, first, len } in stretches {
         // Each stretch is followed by a gap without an entry, unless the next stretch starts there.
         entries.pop_if(|&mut (gap_start, _)| gap_start == key);
         entries.extend([(key, first), (key + len, NO_ENTRY)]);

@@ -39,16 +39,18 @@ fn any_rows_are_located_and_any_text_is_read() {
         positions.sort_by_key(|&position| &reversed[text.len() - position as usize..]);
         for sample in [1, 2, 7, 64, 1 << 20] {
             let fm = build(&text, sample);
-            assert!(fm.samples().agree_with(|row| crate::fm::Position(positions[row as usize])));
+            assert!(
+                fm.samples().agree_with(|row| crate::fm::Position(positions[row as usize].into()))
+            );
             let mut interval = |_| {
-                let start = rng.u32(fm.start());
-                start..fm.start().end.min(start + rng.u32(..12))
+                let start = rng.u64(fm.start());
+                start..fm.start().end.min(start + rng.u64(..12))
             };
             let mut intervals: Vec<_> = (0..8).map(&mut interval).collect();
             intervals.extend((sample <= 64).then(|| fm.start()));
             let rows = intervals.iter().cloned().flatten();
             let expected: Vec<_> =
-                rows.map(|row| crate::fm::Position(positions[row as usize])).collect();
+                rows.map(|row| crate::fm::Position(positions[row as usize].into())).collect();
             assert_eq!(fm.positions(intervals).unwrap(), expected, "{len} {copies} {sample}");
 
             let (start, mut read) = (rng.usize(..=text.len()), Vec::new());

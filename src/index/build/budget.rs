@@ -1,6 +1,6 @@
 //! How much text a shard may hold, and how many shards may be in memory at once.
 
-use crate::fm::MAX_LEN;
+use crate::fm::MAX_SORT_LEN;
 use crate::system::budget::{OVERHEAD, check_memory, default_memory};
 use crate::{Alphabet, Error, ErrorKind, Result, Setting, message};
 
@@ -86,7 +86,7 @@ impl Budget {
             return Err(Error::new(ErrorKind::Limit, message));
         }
         let memory = memory.unwrap_or_else(|| rounded_down(default_memory()));
-        let shard_size = shard_size.map_or(MAX_LEN, |size| MAX_LEN.min(size as usize));
+        let shard_size = shard_size.map_or(MAX_SORT_LEN, |size| MAX_SORT_LEN.min(size as usize));
         let usable = (memory - OVERHEAD) / MARGIN * (MARGIN - 1);
         let whole_bytes_per_byte = bytes_per_byte.ceil() as u64;
         Ok(Self { usable, alphabet, bytes_per_byte, whole_bytes_per_byte, shard_size })

@@ -3,7 +3,7 @@
 use crate::bits::partition_point;
 use crate::error::from_the_index;
 use crate::fm::links::{Longest, SuffixLinks};
-use crate::fm::{ByteStrings, OneString, Row, Rows, Strings, Symbol};
+use crate::fm::{ByteStrings, OneString, Row, RowCount, Rows, Strings, Symbol};
 use crate::index::elements::Elements;
 use crate::index::{Index, Shard};
 use crate::sequence::{Search, Walk};

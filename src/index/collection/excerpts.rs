@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::Location;
-use crate::fm::{FmIndex, FmOptions, MAX_LEN, Position};
+use crate::fm::{FmIndex, FmOptions, MAX_SORT_LEN, Position};
 use crate::index::documents::Documents;
 use crate::index::{Case, Index, Shard, Span};
 use crate::store::Scratch;
@@ -77,7 +77,7 @@ impl Index {
                 joined.resize(joined.len() + unit, 0);
             }
             joined.extend_from_slice(bytes);
-            if joined.len() > MAX_LEN {
+            if joined.len() > MAX_SORT_LEN {
                 let message = message!(
                     "windows so long take too much text around the cuts between shards";
                     "lower ", Setting::OverlapMinLen

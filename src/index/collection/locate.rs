@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Found;
 use crate::bits::partition_point;
-use crate::fm::{Position, Row, Rows};
+use crate::fm::{Position, Row, RowCount, Rows};
 use crate::index::{Index, Shard, Span};
 use crate::store::{clamp, clamped_sub};
 use crate::text::alphabet::Anchor;

@@ -7,7 +7,7 @@ use super::compare::{Comparer, Match, Window};
 use super::hit::{Hit, Strand};
 use super::queue::Finding;
 use crate::Result;
-use crate::fm::Position;
+use crate::fm::{Position, RowCount};
 use crate::index::{Costs, Shard, ShardReader};
 use crate::query::Searcher;
 

@@ -8,7 +8,7 @@ use super::compare::Comparer;
 use super::keys::Translation;
 use super::queries::Queries;
 use super::seeds::{Band, Seed};
-use crate::fm::{Row, Rows, SEPARATOR, Symbol};
+use crate::fm::{Row, RowCount, Rows, SEPARATOR, Symbol};
 use crate::index::Shard;
 use crate::query::tolerance::Tolerance;
 use crate::sequence::{Search, Walk};
@@ -267,7 +267,7 @@ fn usual_symbols(shard: &Shard) -> Vec<Symbol> {
     edges.sort_by_key(|edge| std::cmp::Reverse(edge.end - edge.start));
     let mut covered = 0.0;
     let last = edges.iter().take(MOST_USUAL_SYMBOLS).position(|edge| {
-        covered += f64::from(edge.end - edge.start);
+        covered += (edge.end - edge.start) as f64;
         covered >= USUAL_SHARE * shard.len() as f64
     });
     last.map_or(Vec::new(), |last| edges[..=last].iter().map(|edge| edge.symbol).collect())

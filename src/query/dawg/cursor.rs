@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::fm::Rows;
+use crate::fm::{RowCount, Rows};
 use crate::index::Shard;
 use crate::{Alphabet, Index, Result};
 

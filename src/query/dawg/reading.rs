@@ -1,5 +1,6 @@
 //! Reading a text that is to be compared with an index.
 
+use crate::fm::RowCount;
 use crate::{Alphabet, Error, ErrorKind, Index, message, reverse_complement};
 
 /// An index of bases holds nucleotides, and not amino acids, if this share of its symbols are.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::bits::BitWriter;
-use crate::fm::Rows;
+use crate::fm::{RowCount, Rows};
 use crate::index::{Shard, row_jobs};
 use crate::query::Searcher;
 use crate::tree::relation::Holders;

@@ -1,7 +1,7 @@
 //! The locations that the index points at: every match is at one of them.
 
 use super::select::Wanted;
-use crate::fm::Rows;
+use crate::fm::{RowCount, Rows};
 use crate::index::{Location, Offset, Shard, row_jobs};
 use crate::{Result, parallel};
 

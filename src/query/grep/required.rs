@@ -5,6 +5,7 @@ use regex_syntax::hir::{Hir, HirKind};
 use super::candidates::Candidates;
 use super::list::List;
 use super::tree::parts;
+use crate::fm::RowCount;
 use crate::index::{Found, Shard};
 use crate::{Alphabet, Index};
 

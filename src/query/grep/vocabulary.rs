@@ -12,7 +12,7 @@ use super::expression::compile;
 use super::required::Required;
 use super::tree::relax_looks;
 use crate::Index;
-use crate::fm::{Rows, Symbol};
+use crate::fm::{RowCount, Rows, Symbol};
 use crate::index::Shard;
 use crate::sequence::Search;
 

@@ -9,7 +9,7 @@ use regex_syntax::hir::Hir;
 use super::automaton::{Automaton, Outcome, State};
 use super::candidates::Candidates;
 use crate::Alphabet;
-use crate::fm::{Rows, SEPARATOR, Symbol};
+use crate::fm::{RowCount, Rows, SEPARATOR, Symbol};
 use crate::index::Shard;
 use crate::sequence::{self, Search};
 

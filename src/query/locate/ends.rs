@@ -2,7 +2,7 @@
 
 use rayon::slice::ParallelSliceMut;
 
-use crate::fm::Position;
+use crate::fm::{Position, RowCount};
 use crate::index::{End, Found};
 use crate::parallel;
 
@@ -11,6 +11,8 @@ const CHUNK_ENDS: usize = 1 << 14;
 /// Fewer ends than this are sorted faster by comparing them.
 const LEAST_RADIX_SORT: usize = 96;
 const BYTE_VALUES: usize = 1 << u8::BITS;
+/// An even number of bytes that holds any position.
+const POSITION_BYTES: usize = 6;
 const WORD_BITS: usize = u64::BITS as usize;
 
 /// The matches of one pattern end in the order in which they start.
@@ -25,7 +27,7 @@ pub(super) fn sort(ends: &mut [End], spare: &mut Vec<End>) {
     }
     let byte = |end: &End, number: usize| end.position.get() >> (u8::BITS as usize * number) & 0xff;
     // For each byte of a position: first how many ends have each value, then where those go.
-    let mut starts = [[0u32; BYTE_VALUES]; size_of::<Position>()];
+    let mut starts = [[0u32; BYTE_VALUES]; POSITION_BYTES];
     for end in &*ends {
         starts.iter_mut().enumerate().for_each(|(number, counts)| counts[byte(end, number)] += 1);
     }

@@ -1,6 +1,6 @@
 //! The work of a locate, cut into jobs of a size that suits one thread.
 
-use crate::fm::Row;
+use crate::fm::{Row, RowCount};
 use crate::index::{Found, row_jobs};
 use crate::query::Searcher;
 use crate::{Result, Span};

@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::probe::Hit;
-use crate::fm::{Position, Rows};
+use crate::fm::{Position, RowCount, Rows};
 use crate::index::{Shard, row_jobs};
 use crate::{Result, cancel};
 

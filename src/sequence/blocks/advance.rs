@@ -12,7 +12,7 @@ use super::levels;
 use super::tile::{Column, TILE, Tasks, in_vectors};
 use super::view::View;
 use crate::bits::cpu::{Planes, Simd};
-use crate::sequence::Walk;
+use crate::sequence::{ShortRow, Walk};
 
 /// A task is one slot in a half. After the last level, all is known about its symbol.
 struct Tile<'a> {
@@ -60,7 +60,7 @@ impl View<'_> {
     #[inline(always)]
     fn prefetch_walks(self, batch: &[Walk]) {
         for walk in &batch[..batch.len().min(TILE)] {
-            self.prefetch_header(self.offset(block_at(walk.row)));
+            self.prefetch_header(self.offset(block_at(walk.row as ShortRow)));
         }
     }
 }
@@ -89,9 +89,9 @@ impl<'a> Tile<'a> {
     fn read_headers(&mut self, view: View<'a>, walks: &[Walk]) {
         let mut all_runs = 0;
         for (task, walk) in (0..TILE).zip(walks) {
-            let offset = view.offset(block_at(walk.row));
+            let offset = view.offset(block_at(walk.row as ShortRow));
             let header = view.header(offset);
-            (self.rows[task], self.runs[task]) = (walk.row, walk.run);
+            (self.rows[task], self.runs[task]) = (walk.row as ShortRow, walk.run);
             (self.offsets[task], self.headers[task]) = (offset, header);
             self.shapes[task] = header.shape();
             all_runs |= walk.run;
@@ -220,7 +220,11 @@ impl<'a> Tile<'a> {
             },
         );
         for (task, walk) in (0..TILE).zip(walks) {
-            *walk = Walk { row: self.rows[task], symbol: self.symbols[task], run: self.runs[task] };
+            *walk = Walk {
+                row: self.rows[task].into(),
+                symbol: self.symbols[task],
+                run: self.runs[task],
+            };
         }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Blocks;
 use super::geometry::{BLOCK, SUPERBLOCK, SYMBOLS};
-use crate::sequence::{Row, Rows, Search, Steps, Walk};
+use crate::sequence::{Row, RowCount, Rows, Search, Steps, Walk};
 
 /// Up to this many rows are read one by one.
 const FEW: usize = 12;
@@ -17,7 +17,7 @@ impl Blocks {
     /// interval needs only the headers outside its first and its last centre, as a rank at a centre
     /// is quick for any symbol.
     pub(super) fn edges(&self, range: Rows, out: &mut Vec<Search>) {
-        let (range, first) = (range.start..range.end.min(self.len), out.len());
+        let (range, first) = (range.start..range.end.min(self.len.into()), out.len());
         if range.len() <= FEW {
             return self.edges_of_few(range, out);
         }

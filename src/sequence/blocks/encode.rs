@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::geometry::{BLOCK, HALF, SUPERBLOCK, SYMBOLS};
 use super::header::{Coding, Header};
 use super::{Blocks, PADDING, levels, runs};
-use crate::sequence::{MAX_LEN, Row, Symbol};
+use crate::sequence::{MAX_LEN, ShortRow, Symbol};
 
 /// The superblocks that are encoded before they are appended, which bounds the second copy.
 const WAVE: usize = 32;
@@ -67,7 +67,7 @@ impl Blocks {
             offsets: offsets.into(),
             centres: centres.into(),
             smaller: smaller.into(),
-            len: symbols.len() as Row,
+            len: symbols.len() as ShortRow,
             alphabet_size,
         }
     }

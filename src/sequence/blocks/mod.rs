@@ -47,7 +47,7 @@ mod unpack;
 mod view;
 
 use super::audit::check_ranks;
-use super::{MAX_LEN, Row, Rows, Search, Steps, Symbol, Unpack, Walk};
+use super::{MAX_LEN, Row, Rows, Search, ShortRow, Steps, Symbol, Unpack, Walk};
 use crate::Result;
 use crate::bits::cpu::with_simd;
 use crate::store::{Slice, ensure, stored};
@@ -70,7 +70,7 @@ pub(crate) struct Blocks {
     centres: Slice<u32>,
     /// For each symbol and one more, how many smaller ones the sequence has.
     smaller: Slice<u32>,
-    len: Row,
+    len: ShortRow,
     alphabet_size: Symbol,
 }
 
@@ -89,7 +89,7 @@ impl Steps for Blocks {
     }
 
     fn smaller(&self, symbol: Symbol) -> Row {
-        self.smaller.at(symbol.min(self.alphabet_size) as usize)
+        self.smaller.at(symbol.min(self.alphabet_size) as usize).into()
     }
 
     fn narrow(&self, batch: &mut [Search]) {

@@ -9,7 +9,7 @@ use super::rank::{Lookup, Part, Site};
 use super::tile::{Column, TILE, Tasks, in_vectors};
 use super::view::View;
 use crate::bits::cpu::Simd;
-use crate::sequence::Search;
+use crate::sequence::{Search, ShortSearch};
 
 /// A task is one [`Part`]: an interval has one, or two if it ends in another half than it starts.
 struct Tile<'a> {
@@ -65,7 +65,7 @@ impl View<'_> {
     #[inline(always)]
     fn prefetch_searches(self, batch: &[Search], prefetched: usize) -> usize {
         let end = batch.len().min(TILE);
-        for search in &batch[prefetched.min(end)..end] {
+        for search in batch[prefetched.min(end)..end].iter().map(|search| search.short()) {
             self.prefetch_header(self.offset(block_at(search.start)));
             self.prefetch_header(self.offset(block_at(search.end.wrapping_sub(1))));
         }
@@ -100,9 +100,9 @@ impl<'a> Tile<'a> {
         let (mut searches, mut len) = (0, 0);
         while searches < batch.len().min(TILE) && len + 1 < TILE {
             // The last part is always written, and is kept only if the first is not the whole.
-            let first = view.first_part(batch[searches]);
+            let first = view.first_part(batch[searches].short());
             let last = len + usize::from(!first.is_whole);
-            self.parts[len + 1] = view.last_part(batch[searches]);
+            self.parts[len + 1] = view.last_part(batch[searches].short());
             self.parts[len] = first;
             self.tasks[searches] = [len as u8, last as u8];
             (searches, len) = (searches + 1, last + 1);
@@ -127,7 +127,7 @@ impl<'a> Tile<'a> {
         further.for_each(
             #[inline(always)]
             |task| {
-                let Search { symbol, start, .. } = self.parts[task].search;
+                let ShortSearch { symbol, start, .. } = self.parts[task].search;
                 let mut block = block_at(start);
                 while !self.take(view, task, view.look_further(simd, &mut block, symbol)) {}
             },
@@ -256,8 +256,8 @@ impl<'a> Tile<'a> {
             },
         );
         for (search, [first, last]) in searches.iter_mut().zip(&self.tasks) {
-            search.start = self.counts[0][usize::from(*first) % TILE];
-            search.end = self.counts[1][usize::from(*last) % TILE];
+            search.start = self.counts[0][usize::from(*first) % TILE].into();
+            search.end = self.counts[1][usize::from(*last) % TILE].into();
         }
     }
 }

@@ -12,7 +12,7 @@ use super::geometry::{
 use super::header::Header;
 use super::view::View;
 use crate::bits::cpu::Simd;
-use crate::sequence::{Row, Rows, Search, Symbol};
+use crate::sequence::{Rows, Search, ShortRow, ShortSearch, Symbol};
 
 /// How many blocks ahead a search for a block with some symbol prefetches.
 const FURTHER_AHEAD: u32 = 4;
@@ -20,7 +20,7 @@ const FURTHER_AHEAD: u32 = 4;
 /// The part of an interval that lies in one half.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Part {
-    pub(super) search: Search,
+    pub(super) search: ShortSearch,
     /// Whether it is all of the interval. Then a block that lacks the symbol settles the answer.
     pub(super) is_whole: bool,
 }
@@ -43,7 +43,7 @@ pub(super) enum Lookup<'a> {
     Found(Site<'a>),
     /// No half has to be read. This is the rank at both ends, or any number if the interval is
     /// known to become empty.
-    Settled(Row),
+    Settled(ShortRow),
     /// The block lacks the symbol, and the rank is needed all the same.
     Further,
 }
@@ -54,7 +54,7 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub(super) fn follow(self, simd: impl Simd, symbols: &[Symbol], mut rows: Rows) -> Rows {
         for &symbol in symbols {
-            let search = Search::new(symbol, rows);
+            let search = Search::new(symbol, rows).short();
             let first = self.first_part(search);
             self.prefetch_part(first);
             let [start, end] = if first.is_whole {
@@ -64,7 +64,7 @@ impl<'a> View<'a> {
                 self.prefetch_part(last);
                 [self.ranks(simd, first)[0], self.ranks(simd, last)[1]]
             };
-            rows = start..end;
+            rows = start.into()..end.into();
             if start >= end {
                 break;
             }
@@ -80,18 +80,19 @@ impl<'a> View<'a> {
 
     /// An interval, as far as it lies in the half in which it starts.
     #[inline(always)]
-    pub(super) fn first_part(self, Search { symbol, start, end }: Search) -> Part {
+    pub(super) fn first_part(self, ShortSearch { symbol, start, end }: ShortSearch) -> Part {
         let end = end.min(self.len);
         let last_of_half = start | (HALF as u32 - 1);
         let is_whole = end.saturating_sub(1) <= last_of_half;
-        Part { search: Search::new(symbol, start..end.min(last_of_half.wrapping_add(1))), is_whole }
+        let end = end.min(last_of_half.wrapping_add(1));
+        Part { search: ShortSearch { symbol, start, end }, is_whole }
     }
 
     /// The last row of an interval, for one that its first part does not cover.
     #[inline(always)]
-    pub(super) fn last_part(self, Search { symbol, end, .. }: Search) -> Part {
+    pub(super) fn last_part(self, ShortSearch { symbol, end, .. }: ShortSearch) -> Part {
         let end = end.min(self.len);
-        Part { search: Search::new(symbol, end.wrapping_sub(1)..end), is_whole: false }
+        Part { search: ShortSearch { symbol, start: end.wrapping_sub(1), end }, is_whole: false }
     }
 
     /// The extended ranks at both ends of a part.
@@ -130,7 +131,7 @@ impl<'a> View<'a> {
     /// Finds a part's symbol in the header of its block.
     #[inline(always)]
     pub(super) fn look_up(self, simd: impl Simd, part: Part) -> Lookup<'a> {
-        let Search { symbol, start, end } = part.search;
+        let ShortSearch { symbol, start, end } = part.search;
         if start >= end || symbol >= self.alphabet_size {
             return Lookup::Settled(0);
         }

@@ -5,7 +5,7 @@ use super::geometry::SUPERBLOCK_BLOCKS;
 use super::header::{CODINGS, Coding, Header, WIDTHS};
 use super::levels::{self, FIRST_BYTES, LATER_BYTES};
 use crate::bits::cpu::{CACHE_LINE, Planes, Window};
-use crate::sequence::{Row, Symbol};
+use crate::sequence::{ShortRow, Symbol};
 use crate::store::{Reader, only_through_damage};
 
 /// How far a usual header reaches, in bytes, and a usual block, in cache lines.
@@ -35,7 +35,7 @@ pub(super) struct View<'a> {
     bytes: Reader<'a, u8>,
     offsets: Reader<'a, u32>,
     centres: Reader<'a, u32>,
-    pub(super) len: Row,
+    pub(super) len: ShortRow,
     pub(super) alphabet_size: Symbol,
 }
 

@@ -3,7 +3,7 @@
 
 use super::CompressedStore;
 use super::ranks::{Codeword, NEAR, Ranks};
-use crate::sequence::{Row, Symbol};
+use crate::sequence::{ShortRow, Symbol};
 
 /// Gives the symbols of a store from some position on. Past the end they mean nothing.
 pub(in crate::sequence) struct SymbolReader<'a> {
@@ -19,7 +19,7 @@ pub(in crate::sequence) struct SymbolReader<'a> {
 impl CompressedStore {
     /// A reader for each of `starts`. Their cache misses overlap.
     #[inline(always)]
-    pub(in crate::sequence) fn readers(&self, starts: &[Row]) -> Vec<SymbolReader<'_>> {
+    pub(in crate::sequence) fn readers(&self, starts: &[ShortRow]) -> Vec<SymbolReader<'_>> {
         for &start in starts {
             match &self.ranks {
                 Some(ranks) => ranks.prefetch(start as usize >> self.block_bits),

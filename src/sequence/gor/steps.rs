@@ -10,7 +10,7 @@ use super::rank::Rank;
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::sequence::audit::check_every_symbol;
-use crate::sequence::{Plain, Row, Rows, Search, Steps, Symbol, Walk};
+use crate::sequence::{Plain, Row, RowCount, Rows, Search, ShortRow, Steps, Symbol, Walk};
 use crate::store::ensure;
 
 /// The searches that are sorted into short and long at a time.
@@ -32,17 +32,19 @@ impl CompressedGor {
     /// length. An empty one stays as it is.
     fn extend_all(&self, searches: &mut [Search]) {
         let mut found: Vec<_> = searches.iter_mut().filter(|search| !search.is_empty()).collect();
-        let mut probes: Vec<_> = found.iter().map(|search| Probe::at(search.start)).collect();
+        let mut probes: Vec<_> =
+            found.iter().map(|search| Probe::at(search.start as ShortRow)).collect();
         probes.chunks_mut(LANES).for_each(|lanes| self.index.extend(&self.store, lanes));
         for (search, probe) in found.iter_mut().zip(probes) {
-            **search = search.moved(search.symbol, probe.rank.wrapping_sub(search.start));
+            **search =
+                search.moved(search.symbol, probe.rank.wrapping_sub(search.start as ShortRow));
         }
     }
 
     /// Narrows each search by reading its interval, as far as the `most`-th occurrence.
     fn narrow_by_reading(&self, searches: &mut [Search], most: Row) {
         for lanes in searches.chunks_mut(LANES) {
-            let starts: Vec<Row> = lanes.iter().map(|search| search.start).collect();
+            let starts: Vec<_> = lanes.iter().map(|search| search.start as ShortRow).collect();
             accelerated!(|| {
                 for (search, mut reader) in lanes.iter_mut().zip(self.store.readers(&starts)) {
                     let Search { symbol, mut start, end } = *search;
@@ -71,13 +73,14 @@ impl CompressedGor {
         let mut open: Vec<_> = ranks.iter_mut().filter(|it| !self.index.is_finished(it)).collect();
         let window = |rank: &&mut Rank| {
             let (symbol, start) = self.index.question(rank);
-            let end = start.saturating_add(WINDOW_FACTOR * self.probes_spared());
+            let start = Row::from(start);
+            let end = start + WINDOW_FACTOR * self.probes_spared();
             Search::new(symbol, start..end.min(self.len() as Row))
         };
         let mut windows: Vec<Search> = open.iter().map(window).collect();
         self.narrow_by_reading(&mut windows, 1);
         for (rank, found) in open.iter_mut().zip(windows).filter(|(_, found)| !found.is_empty()) {
-            **rank = Rank::known(found.start);
+            **rank = Rank::known(found.start as ShortRow);
         }
         self.index.finish_ranks(&self.store, ranks);
     }
@@ -101,7 +104,7 @@ impl CompressedGor {
         }
         self.finish_ranks(ranks[..long.len()].as_flattened_mut());
         for (search, [start, end]) in long.into_iter().zip(ranks) {
-            (search.start, search.end) = (start.result(), end.result());
+            (search.start, search.end) = (start.result().into(), end.result().into());
         }
     }
 }
@@ -138,10 +141,10 @@ impl Steps for CompressedGor {
         let Some(last) = (self.len() as Row).checked_sub(1) else { return };
         let mut probes = Vec::with_capacity(batch.len().min(LANES));
         for walks in batch.chunks_mut(LANES) {
-            probes.extend(walks.iter().map(|walk| Probe::at(walk.row.min(last))));
+            probes.extend(walks.iter().map(|walk| Probe::at(walk.row.min(last) as ShortRow)));
             self.index.extend(&self.store, &mut probes);
             for (walk, probe) in walks.iter_mut().zip(probes.drain(..)) {
-                *walk = Walk { row: probe.rank, symbol: probe.symbol, run: 1 };
+                *walk = Walk { row: probe.rank.into(), symbol: probe.symbol, run: 1 };
             }
         }
     }
@@ -151,7 +154,7 @@ impl Steps for CompressedGor {
         if range.len() > EDGES_FACTOR * self.alphabet_size() as usize {
             return self.narrow_every_symbol(range, out);
         }
-        let mut reader = self.store.readers(&[range.start]).remove(0);
+        let mut reader = self.store.readers(&[range.start as ShortRow]).remove(0);
         let mut found: Vec<_> = range.map(|position| (reader.next_symbol(), position)).collect();
         found.sort_unstable();
         out.extend(found.chunk_by(|a, b| a.0 == b.0).map(|same| {

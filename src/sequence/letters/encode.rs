@@ -9,7 +9,7 @@ use super::{GROUP, GROUP_LEN, LINE, LetterTable, Letters, OTHER, letters_by_symb
 use crate::bits::lowest_bits;
 use crate::sequence::blocks::Blocks;
 use crate::sequence::counting::count_smaller;
-use crate::sequence::{Row, Symbol};
+use crate::sequence::{ShortRow, Symbol};
 
 /// The groups that are packed before they are appended, which bounds the second copy.
 const WAVE: usize = 256;
@@ -88,7 +88,7 @@ impl Letters {
             symbols,
             symbols_word: u32::from_le_bytes(symbols),
             letters,
-            len: sequence.len() as Row,
+            len: sequence.len() as ShortRow,
         }
     }
 }

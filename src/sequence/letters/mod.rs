@@ -21,7 +21,7 @@ mod tests;
 mod unpack;
 
 use super::blocks::Blocks;
-use super::{MAX_LEN, Row, Symbol};
+use super::{MAX_LEN, ShortRow, Symbol};
 use crate::store::{Slice, ensure, stored};
 use line::{LETTERS, Line, Mask};
 
@@ -56,7 +56,7 @@ pub(crate) struct Letters {
     symbols: [u8; LETTERS],
     symbols_word: u32,
     letters: Box<LetterTable>,
-    len: Row,
+    len: ShortRow,
 }
 
 /// The table that leads back from the symbol of each letter.

@@ -5,7 +5,9 @@ use super::{GROUP, LINE, Letters};
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::sequence::audit::check_ranks;
-use crate::sequence::{Row, Rows, Search, Steps, Symbol, Unpack, Walk};
+use crate::sequence::{
+    Row, Rows, Search, ShortRow, ShortSearch, Steps, Symbol, Unpack, Walk, shifted,
+};
 use crate::store::Reader;
 
 /// How many queries ahead their lines are prefetched.
@@ -38,7 +40,7 @@ impl Steps for Letters {
     }
 
     fn smaller(&self, symbol: Symbol) -> Row {
-        self.smaller.at(symbol.min(self.alphabet_size()) as usize)
+        self.smaller.at(symbol.min(self.alphabet_size()) as usize).into()
     }
 
     fn narrow(&self, batch: &mut [Search]) {
@@ -54,7 +56,7 @@ impl Steps for Letters {
                     prefetch(ahead);
                 }
                 let search = &mut batch[number];
-                [search.start, search.end] = view.narrow(*search);
+                [search.start, search.end] = view.narrow(search.short()).map(Row::from);
             }
         });
     }
@@ -63,7 +65,8 @@ impl Steps for Letters {
         accelerated!(|| {
             let view = self.view(0);
             for &symbol in symbols {
-                [rows.start, rows.end] = view.narrow(Search::new(symbol, rows.clone()));
+                [rows.start, rows.end] =
+                    view.narrow(Search::new(symbol, rows.clone()).short()).map(Row::from);
                 if rows.is_empty() {
                     break;
                 }
@@ -97,7 +100,7 @@ impl Steps for Letters {
     /// Asks the others for those that lie in `range`, and tries each of the letters.
     fn narrow_all(&self, range: Rows, out: &mut Vec<Search>) {
         let (view, first) = (self.view(0), out.len());
-        let others = view.others_before(range.start)..view.others_before(range.end);
+        let others = view.others_in(range.start as ShortRow, range.end as ShortRow);
         if !others.is_empty() {
             self.others.narrow_all(others, out);
             for edge in &mut out[first..] {
@@ -130,32 +133,32 @@ impl Letters {
     }
 
     /// How many of the symbols before `row` are others.
-    pub(super) fn others_before(&self, row: Row) -> Row {
+    pub(super) fn others_before(&self, row: ShortRow) -> ShortRow {
         self.view(0).others_before(row)
     }
 
     /// What turns an extended rank of `symbol` among the others into one in the whole sequence.
-    fn shift(&self, symbol: Symbol) -> Row {
-        self.smaller(symbol).wrapping_sub(self.others.smaller(symbol))
+    fn shift(&self, symbol: Symbol) -> ShortRow {
+        self.smaller(symbol).wrapping_sub(self.others.smaller(symbol)) as ShortRow
     }
 
     /// The extended ranks at both ends of a search whose symbol is no letter.
     #[cold]
-    fn narrow_other(&self, Search { symbol, start, end }: Search) -> [Row; 2] {
+    fn narrow_other(&self, ShortSearch { symbol, start, end }: ShortSearch) -> [ShortRow; 2] {
         let view = self.view(0);
-        let among_others = view.others_before(start)..view.others_before(end);
+        let among_others = view.others_in(start, end);
         let found = Search::new(symbol, self.others.follow(&[symbol], among_others));
-        let Search { start, end, .. } = found.moved(symbol, self.shift(symbol));
+        let ShortSearch { start, end, .. } = found.moved(symbol, self.shift(symbol)).short();
         if found.is_empty() { [0; 2] } else { [start, end] }
     }
 
     /// The step from a row that holds no letter.
     #[cold]
-    fn advance_other(&self, row: Row) -> Walk {
-        let mut batch = [Walk::at(self.others_before(row))];
+    fn advance_other(&self, row: ShortRow) -> Walk {
+        let mut batch = [Walk::at(self.others_before(row).into())];
         self.others.advance(&mut batch);
         let [Walk { row, symbol, .. }] = batch;
-        Walk { row: row.wrapping_add(self.shift(symbol)), symbol, run: 1 }
+        Walk { row: shifted(row, self.shift(symbol)), symbol, run: 1 }
     }
 
     /// One side of the mask that has this number in the group of a line.
@@ -169,12 +172,12 @@ impl Letters {
 impl<'a> View<'a> {
     #[inline(always)]
     fn prefetch(self, row: Row) {
-        self.lines.prefetch((row / LINE) as usize);
+        self.lines.prefetch((row as ShortRow / LINE) as usize);
     }
 
     /// The boundary before `row`, or the end of the sequence.
     #[inline(always)]
-    fn spot(self, row: Row) -> Spot<'a> {
+    fn spot(self, row: ShortRow) -> Spot<'a> {
         let row = row.min(self.whole.len);
         let line = self.lines.item((row / LINE) as usize).unwrap_or(&[0; size_of::<Line>()]);
         Spot { line, line_number: row / LINE, boundary: Boundary::before(row % LINE) }
@@ -188,7 +191,7 @@ impl<'a> View<'a> {
 
     /// The extended rank of a letter at the middle of the line of `spot`.
     #[inline(always)]
-    fn middle_rank(self, spot: Spot<'_>, letter: usize) -> Row {
+    fn middle_rank(self, spot: Spot<'_>, letter: usize) -> ShortRow {
         let group = self.groups.item((spot.line_number / GROUP) as usize);
         let at_group = group.map_or(0, |ranks| ranks[letter % LETTERS]);
         at_group.wrapping_add(line::count(spot.line, letter))
@@ -196,14 +199,14 @@ impl<'a> View<'a> {
 
     /// The extended rank of a letter at `row`.
     #[inline(always)]
-    fn rank(self, row: Row, letter: usize) -> Row {
+    fn rank(self, row: ShortRow, letter: usize) -> ShortRow {
         let spot = self.spot(row);
         let slots = line::slots_of(spot.line, spot.boundary.is_upper, letter) & !self.others(spot);
         self.middle_rank(spot, letter).wrapping_add(spot.boundary.correction(slots))
     }
 
     #[inline(always)]
-    fn narrow(self, search: Search) -> [Row; 2] {
+    fn narrow(self, search: ShortSearch) -> [ShortRow; 2] {
         match self.whole.letter(search.symbol) {
             Some(letter) => {
                 [self.rank(search.start.min(search.end), letter), self.rank(search.end, letter)]
@@ -214,6 +217,7 @@ impl<'a> View<'a> {
 
     #[inline(always)]
     fn advance(self, Walk { row, run, .. }: Walk) -> Walk {
+        let row = row as ShortRow;
         let spot = self.spot(row);
         let (others, letter) = (self.others(spot), spot.boundary.letter(spot.line));
         if others != 0 && spot.boundary.is_among(others) {
@@ -222,19 +226,27 @@ impl<'a> View<'a> {
         let slots = line::slots_of(spot.line, spot.boundary.is_upper, letter) & !others;
         let left = self.whole.len.saturating_sub(row);
         Walk {
-            row: self.middle_rank(spot, letter).wrapping_add(spot.boundary.correction(slots)),
+            row: self
+                .middle_rank(spot, letter)
+                .wrapping_add(spot.boundary.correction(slots))
+                .into(),
             symbol: self.whole.symbols[letter].into(),
             run: if run > 1 { spot.boundary.run_among(slots).min(left).max(1) } else { 1 },
         }
     }
 
+    /// The rows among the others of those from `start` to `end`.
+    fn others_in(self, start: ShortRow, end: ShortRow) -> Rows {
+        self.others_before(start).into()..self.others_before(end).into()
+    }
+
     /// How many of the symbols before `row` are others: all that are no letter.
-    fn others_before(self, row: Row) -> Row {
+    fn others_before(self, row: ShortRow) -> ShortRow {
         let spot = self.spot(row);
         // The symbols before the middle of the line, less those of each letter.
         let mut at_middle = spot.line_number * LINE + SIDE;
         for (letter, symbol) in self.whole.symbols.into_iter().enumerate() {
-            let smaller = self.whole.smaller(symbol.into());
+            let smaller = self.whole.smaller(symbol.into()) as ShortRow;
             let letters = self.middle_rank(spot, letter).wrapping_sub(smaller);
             at_middle = at_middle.wrapping_sub(letters);
         }

@@ -2,7 +2,7 @@
 
 use super::line::{self, Boundary, SIDE};
 use super::{LINE, Letters};
-use crate::sequence::{Row, Steps, Unpack, Walk};
+use crate::sequence::{Row, ShortRow, Steps, Unpack, Walk};
 
 impl Unpack for Letters {
     /// Writes a letter at every row, and then the others over theirs.
@@ -28,7 +28,7 @@ impl Unpack for Letters {
             }
         }
         // These others are neighbours in their own sequence.
-        let first_other = self.others_before(start as Row);
+        let first_other = Row::from(self.others_before(start as ShortRow));
         let others = (0..other_rows.len() as Row).map(|it| first_other.wrapping_add(it));
         let mut others = Vec::from_iter(others.map(Walk::at));
         self.others.advance(&mut others);

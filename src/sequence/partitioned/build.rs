@@ -8,15 +8,15 @@ use crate::Result;
 use crate::bits::{BitVector, BitWriter};
 use crate::sequence::blocks::Blocks;
 use crate::sequence::counting::count_smaller;
-use crate::sequence::{Row, Steps, Symbol};
+use crate::sequence::{ShortRow, Steps, Symbol};
 
 /// A symbol that has a code.
 #[derive(Clone, Copy)]
 struct Coded {
     symbol: Symbol,
     /// How many symbols of the sequence are smaller, and how many are this one.
-    smaller: Row,
-    count: Row,
+    smaller: ShortRow,
+    count: ShortRow,
 }
 
 /// Where each symbol goes.
@@ -88,11 +88,12 @@ impl Parts {
 
     /// For each code, its symbol and its shift.
     fn meanings(&self, head: &Blocks, members: &Blocks) -> Vec<[u32; 2]> {
-        let mut ranks: Vec<_> = (0..CLASS_SIZE as u32).map(|it| members.smaller(it)).collect();
+        let mut ranks: Vec<_> =
+            (0..CLASS_SIZE as u32).map(|it| members.smaller(it) as ShortRow).collect();
         let meaning = |(code, coded): (usize, &Coded)| {
             // The extended rank, in its part, of the symbol's first occurrence.
             let first = match code.checked_sub(self.direct) {
-                None => head.smaller(code as u32),
+                None => head.smaller(code as u32) as ShortRow,
                 Some(member) => {
                     let next = &mut ranks[member % CLASS_SIZE];
                     std::mem::replace(next, *next + coded.count)

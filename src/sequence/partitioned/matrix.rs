@@ -5,7 +5,7 @@ use crate::bits::{bit_width, low_bits};
 use crate::sequence::audit::check_every_symbol;
 use crate::sequence::blocks::Blocks;
 use crate::sequence::counting::counts_to_starts;
-use crate::sequence::{MAX_LEN, Row, Rows, Search, Steps, Symbol, Walk};
+use crate::sequence::{MAX_LEN, Row, RowCount, Rows, Search, Steps, Symbol, Walk};
 use crate::store::{ensure, stored};
 
 /// The bits of a digit. The highest digit may have one more, which often saves a level.

@@ -16,7 +16,7 @@ mod shape;
 mod steps;
 
 use super::blocks::Blocks;
-use super::{Row, Search, Steps, Symbol};
+use super::{Search, ShortRow, Steps, Symbol};
 use crate::bits::BitVector;
 use crate::store::{Slice, Stored, ensure, stored};
 pub(super) use matrix::Matrix;
@@ -60,7 +60,7 @@ enum Home {
     /// `rare` is the symbol's number among the rare ones, which is what the tail holds.
     Tail {
         rare: Symbol,
-        shift: Row,
+        shift: ShortRow,
     },
 }
 
@@ -68,7 +68,7 @@ enum Home {
 #[derive(Clone, Copy, Default)]
 struct Meaning {
     symbol: Symbol,
-    shift: Row,
+    shift: ShortRow,
 }
 
 impl Meaning {
@@ -82,8 +82,8 @@ impl Meaning {
 /// The head's extended ranks that stand for row 0 of the members, and for that of the tail.
 #[derive(Clone, Copy)]
 struct Starts {
-    members: Row,
-    tail: Row,
+    members: ShortRow,
+    tail: ShortRow,
 }
 
 impl<T: Steps> Partitioned<T> {
@@ -98,8 +98,8 @@ impl<T: Steps> Partitioned<T> {
     }
 
     fn starts(&self) -> Starts {
-        let members = self.head.smaller(self.direct);
-        Starts { members, tail: self.head.smaller(self.rare_byte()) }
+        let members = self.head.smaller(self.direct) as ShortRow;
+        Starts { members, tail: self.head.smaller(self.rare_byte()) as ShortRow }
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use super::{Home, Meaning, Partitioned};
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::sequence::audit::check_every_symbol;
-use crate::sequence::{Row, Rows, Search, Steps, Symbol, Walk};
+use crate::sequence::{Row, Rows, Search, ShortRow, Steps, Symbol, Walk, shifted};
 use crate::store::ensure;
 
 /// The queries of a batch that go on past the head, and for each its index in the batch and
@@ -69,9 +69,9 @@ impl<T: Steps> Partitioned<T> {
 
     /// One step of one interval, which needs none of the lists of a batch.
     fn narrow_one(&self, symbol: Symbol, rows: Rows) -> Option<Rows> {
-        let step = |part: &dyn Steps, symbol: Symbol, rows: Rows, shift: Row| {
+        let step = |part: &dyn Steps, symbol: Symbol, rows: Rows, shift: ShortRow| {
             let Range { start, end } = part.follow(&[symbol], rows);
-            (start < end).then(|| start.wrapping_add(shift)..end.wrapping_add(shift))
+            (start < end).then(|| shifted(start, shift)..shifted(end, shift))
         };
         let shift_of = |code: u32| self.meaning(code).shift;
         let starts = self.starts();
@@ -95,7 +95,7 @@ impl<T: Steps> Partitioned<T> {
         let (mut members, mut tail) = (Onward::default(), Onward::default());
         let (starts, rare_byte) = (self.starts(), self.rare_byte());
         let settle = |walk: &mut Walk, found: Walk, Meaning { symbol, shift }| {
-            let row = found.row.wrapping_add(shift);
+            let row = shifted(found.row, shift);
             *walk = Walk { row, symbol, run: walk.run.min(found.run) };
         };
         for (index, walk) in batch.iter_mut().enumerate() {
@@ -107,7 +107,7 @@ impl<T: Steps> Partitioned<T> {
                 true => (&mut members, starts.members),
                 false => (&mut tail, starts.tail),
             };
-            let row = walk.row.wrapping_sub(start);
+            let row = shifted(walk.row, start.wrapping_neg());
             onward.queries.push(Walk { row, ..*walk });
             onward.notes.push((index, walk.symbol));
         }
@@ -128,7 +128,10 @@ impl<T: Steps> Partitioned<T> {
     /// Appends the narrowed interval of each symbol that a narrowed byte of the head stands for.
     fn expand(&self, found: Search, out: &mut Vec<Search>) {
         let (byte, first) = (found.symbol, out.len());
-        let from = |start: Row| found.start.wrapping_sub(start)..found.end.wrapping_sub(start);
+        let from = |start: ShortRow| {
+            let Search { start, end, .. } = found.moved(byte, start.wrapping_neg());
+            start..end
+        };
         match self.tail() {
             _ if byte < self.direct => out.push(found),
             Some(tail) if byte == self.rare_byte() => {
@@ -158,7 +161,7 @@ impl<T: Steps> Partitioned<T> {
             byte => self.member_meaning(byte, 0),
         };
         let coded = self.is_coded.rank1(symbol as usize);
-        rows.min(self.coded_before.at(coded + 1).wrapping_sub(self.coded_before.at(coded)))
+        rows.min(self.coded_before.at(coded + 1).wrapping_sub(self.coded_before.at(coded)).into())
     }
 }
 
@@ -174,7 +177,7 @@ impl<T: Steps> Steps for Partitioned<T> {
     fn smaller(&self, symbol: Symbol) -> Row {
         let coded = self.is_coded.rank1(symbol as usize);
         let rare = self.tail().map_or(0, |tail| tail.smaller(symbol - coded as Symbol));
-        self.coded_before.at(coded).wrapping_add(rare)
+        shifted(rare, self.coded_before.at(coded))
     }
 
     fn narrow(&self, batch: &mut [Search]) {

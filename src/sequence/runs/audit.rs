@@ -3,7 +3,7 @@
 use super::Runs;
 use crate::Result;
 use crate::sequence::audit::check_ranks;
-use crate::sequence::{Row, Symbol};
+use crate::sequence::{ShortRow, Symbol};
 use crate::store::ensure;
 
 impl Runs {
@@ -34,7 +34,7 @@ impl Runs {
             ensure(is_right, "block of runs")?;
             (end, holders) = (rows.end, holders + symbols.len());
         }
-        let totals = (plain.len() as Row, self.holders.len(), self.run_count);
+        let totals = (plain.len() as ShortRow, self.holders.len(), self.run_count);
         ensure(totals == (end, holders, plain.chunk_by(|a, b| a == b).count()), "number of runs")?;
         let ends = (1..=self.blocks.len()).map(|number| self.blocks.start(number) as usize);
         check_ranks(self, plain, ends.map(|end| (end, None)))

@@ -16,7 +16,9 @@
 //! masks those that this block lacks. That leaves it without branches, and lets the compiler use
 //! vector instructions.
 
-use crate::sequence::{Rows, Symbol};
+use std::ops::Range;
+
+use crate::sequence::{ShortRow, Symbol};
 use crate::store::clamp;
 
 /// The most runs in a block.
@@ -135,7 +137,7 @@ impl<'a> Block<'a> {
 
     /// The code of the symbol whose extended ranks are `ranks`, if the block has that symbol.
     #[inline(always)]
-    pub(super) fn find(self, ranks: &Rows) -> Option<u8> {
+    pub(super) fn find(self, ranks: &Range<ShortRow>) -> Option<u8> {
         let (bases, codes) = (self.bases(), u32::from(self.code_count()));
         let mut smaller = 0;
         for lane in 0..MOST_RUNS as u32 {

@@ -4,7 +4,7 @@ use super::block::{Block, MOST_BYTES, MOST_LEN, MOST_RUNS, Run};
 use super::{OFFSET_UNIT, Runs};
 use crate::bits::{Boundaries, EliasFano, EliasFanoWriter};
 use crate::sequence::counting::{count_smaller, counts_to_starts};
-use crate::sequence::{Row, Symbol};
+use crate::sequence::{ShortRow, Symbol};
 
 impl Runs {
     /// Every symbol must be less than `alphabet_size`, and there must be fewer than 2^31.
@@ -41,7 +41,7 @@ impl Runs {
             blocks: Boundaries::new(starts),
             symbols: Boundaries::new(smaller),
             holders: EliasFanoWriter::new(0, 0).finish(),
-            len: symbols.len() as Row,
+            len: symbols.len() as ShortRow,
             run_count,
         };
         sequence.holders = sequence.list_holders(holder_counts);

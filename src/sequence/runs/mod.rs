@@ -8,7 +8,9 @@ mod block;
 mod encode;
 mod steps;
 
-use super::{MAX_LEN, Row, Rows, Symbol, Unpack};
+use std::ops::Range;
+
+use super::{MAX_LEN, ShortRow, Symbol, Unpack};
 use crate::bits::{Boundaries, EliasFano};
 use crate::store::{Slice, ensure, stored};
 use block::{Block, MOST_BYTES, MOST_LEN};
@@ -35,7 +37,7 @@ pub(crate) struct Runs {
     /// The *holders* of a symbol are the blocks that have it. This lists them symbol by symbol,
     /// each as its [`Self::holder_key`].
     holders: EliasFano,
-    len: Row,
+    len: ShortRow,
     run_count: usize,
 }
 
@@ -68,7 +70,7 @@ impl Runs {
 
     /// The extended ranks of all occurrences of a symbol of the alphabet.
     #[inline(always)]
-    fn ranks_of(&self, symbol: Symbol) -> Rows {
+    fn ranks_of(&self, symbol: Symbol) -> Range<ShortRow> {
         self.symbols.start(symbol as usize)..self.symbols.start(symbol as usize + 1)
     }
 

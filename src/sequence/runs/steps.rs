@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Runs;
 use crate::Result;
 use crate::bits::cpu::{CACHE_LINE, accelerated};
-use crate::sequence::{Row, Rows, Search, Steps, Symbol, Unpack, Walk};
+use crate::sequence::{Row, Rows, Search, ShortRow, Steps, Symbol, Unpack, Walk};
 
 /// The queries whose loads overlap.
 const LANES: usize = 16;
@@ -28,7 +28,7 @@ struct Spot {
 impl Runs {
     /// Finds the block of a row of the sequence. The block starts to load.
     #[inline(always)]
-    fn spot(&self, row: Row) -> Spot {
+    fn spot(&self, row: ShortRow) -> Spot {
         let number = self.blocks.find(row);
         let offset = self.offset(number);
         for line in 0..BLOCK_LINES {
@@ -40,7 +40,8 @@ impl Runs {
     /// The spots of both ends of a range that is not empty. The end counts as a slot in the block
     /// of the last row.
     #[inline(always)]
-    fn spots(&self, Range { start, end }: Rows) -> [Spot; 2] {
+    fn spots(&self, rows: Rows) -> [Spot; 2] {
+        let (start, end) = (rows.start as ShortRow, rows.end as ShortRow);
         let first = self.spot(start);
         let last = if end <= self.blocks.start(first.number + 1) {
             Spot { slot: first.slot.wrapping_add((end - 1 - start) as u16), ..first }
@@ -52,7 +53,7 @@ impl Runs {
 
     /// The extended ranks of `symbol` at both spots. Any empty range says that it is not between.
     #[inline(always)]
-    fn ranks_at(&self, symbol: Symbol, [start, end]: [Spot; 2]) -> Rows {
+    fn ranks_at(&self, symbol: Symbol, [start, end]: [Spot; 2]) -> Range<ShortRow> {
         let ranks = self.ranks_of(symbol);
         if start.number == end.number {
             let block = self.block_at(start.offset);
@@ -86,14 +87,14 @@ impl Runs {
 
     /// The extended rank at a slot of a block, if the block has the symbol with these `ranks`.
     #[inline(always)]
-    fn rank_in(&self, number: usize, ranks: &Rows, slot: u16) -> Option<Row> {
+    fn rank_in(&self, number: usize, ranks: &Range<ShortRow>, slot: u16) -> Option<ShortRow> {
         let block = self.block(number);
         Some(block.rank(block.find(ranks)?, slot))
     }
 
     /// The extended rank of `symbol` in a block that lacks it: its base in its next holder.
     #[inline(never)]
-    fn rank_by_holders(&self, symbol: Symbol, number: usize) -> Row {
+    fn rank_by_holders(&self, symbol: Symbol, number: usize) -> ShortRow {
         accelerated!(|| {
             let ranks = self.ranks_of(symbol);
             let index = self.holders.rank(self.holder_key(symbol, number));
@@ -111,7 +112,7 @@ impl Runs {
         let mut spots = [[Spot::default(); 2]; LANES];
         for (search, spots) in searches.iter_mut().zip(&mut spots) {
             let is_known = search.symbol < self.alphabet_size();
-            search.end = if is_known { search.end.min(self.len) } else { 0 };
+            search.end = if is_known { search.end.min(self.len.into()) } else { 0 };
             search.start = search.start.min(search.end);
             if !search.is_empty() {
                 *spots = self.spots(search.start..search.end);
@@ -119,7 +120,8 @@ impl Runs {
         }
         for (search, &spots) in searches.iter_mut().zip(&spots) {
             if !search.is_empty() {
-                *search = Search::new(search.symbol, self.ranks_at(search.symbol, spots));
+                let Range { start, end } = self.ranks_at(search.symbol, spots);
+                (search.start, search.end) = (start.into(), end.into());
             }
         }
     }
@@ -128,14 +130,14 @@ impl Runs {
     fn advance_lanes(&self, walks: &mut [Walk]) {
         let mut spots = [Spot::default(); LANES];
         for (walk, spot) in walks.iter().zip(&mut spots) {
-            *spot = self.spot(walk.row.min(self.len.saturating_sub(1)));
+            *spot = self.spot((walk.row as ShortRow).min(self.len.saturating_sub(1)));
         }
         for (walk, &Spot { offset, slot, .. }) in walks.iter_mut().zip(&spots) {
             let block = self.block_at(offset);
             let run = block.run_at(slot);
             let (code, left) = (block.code(run), block.end(run).wrapping_sub(slot));
             *walk = Walk {
-                row: block.rank(code, slot),
+                row: block.rank(code, slot).into(),
                 symbol: self.symbol_of(block, code),
                 run: walk.run.min(left.into()).max(1),
             };
@@ -151,7 +153,7 @@ impl Runs {
         let mut codes = runs.fold(0u32, |set, run| set | 1u32.wrapping_shl(block.code(run).into()));
         while codes != 0 {
             let code = codes.trailing_zeros() as u8;
-            let ranks = block.rank(code, start.slot)..block.rank(code, end.slot);
+            let ranks = block.rank(code, start.slot).into()..block.rank(code, end.slot).into();
             out.push(Search::new(self.symbol_of(block, code), ranks));
             codes &= codes - 1;
         }
@@ -168,7 +170,7 @@ impl Steps for Runs {
     }
 
     fn smaller(&self, symbol: Symbol) -> Row {
-        self.symbols.start(symbol.min(self.alphabet_size()) as usize)
+        self.symbols.start(symbol.min(self.alphabet_size()) as usize).into()
     }
 
     fn narrow(&self, batch: &mut [Search]) {
@@ -197,7 +199,7 @@ impl Steps for Runs {
 
     /// Tries the symbols of the blocks in `range`, or the whole alphabet if that is less work.
     fn narrow_all(&self, range: Rows, out: &mut Vec<Search>) {
-        let range = range.start..range.end.min(self.len);
+        let range = range.start..range.end.min(self.len.into());
         if range.is_empty() {
             return;
         }

@@ -5,7 +5,7 @@ mod digits;
 mod tree;
 
 use super::interface::check;
-use super::{Access, Plain, Row, Sequence, Steps, Walk};
+use super::{Access, Plain, Row, RowCount, Sequence, Steps, Walk};
 use crate::Result;
 use crate::store::Stored;
 pub(crate) use digits::Digits;

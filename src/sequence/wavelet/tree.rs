@@ -5,7 +5,9 @@ use crate::Result;
 use crate::bits::{PackedInts, bit_width, low_bits};
 use crate::sequence::audit::check_every_symbol;
 use crate::sequence::counting::count_smaller;
-use crate::sequence::{MAX_LEN, Row, Rows, Search, Steps, Symbol, Walk};
+use crate::sequence::{
+    MAX_LEN, Row, RowCount, Rows, Search, ShortRow, Steps, Symbol, Walk, shifted,
+};
 use crate::store::{Stored, ensure, stored};
 
 /// A symbol is read as digits, highest first. A level holds one digit of every symbol, with the
@@ -31,8 +33,8 @@ struct Level<D> {
 
 impl<D: Steps> Level<D> {
     #[inline(always)]
-    fn shift(&self, child: Symbol) -> Row {
-        (self.shifts.get(child as usize) as Row).wrapping_sub(self.digits.len() as Row)
+    fn shift(&self, child: Symbol) -> ShortRow {
+        (self.shifts.get(child as usize) as ShortRow).wrapping_sub(self.digits.len() as ShortRow)
     }
 }
 
@@ -51,7 +53,7 @@ impl Tree<Digits> {
         let level = |depth_left: usize| {
             // The bits of a symbol that lie below this digit, and below the one before it.
             let (below, above) = (depth_left * digit_bits, (depth_left + 1) * digit_bits);
-            let mut next: Vec<Row> = (0..=last >> above).map(|node| start(node, above)).collect();
+            let mut next: Vec<_> = (0..=last >> above).map(|node| start(node, above)).collect();
             for &symbol in symbols {
                 let slot = &mut next[symbol as usize >> above];
                 digits[*slot as usize] = ((symbol as usize >> below) % arity) as u8;
@@ -77,7 +79,7 @@ impl Tree<Digits> {
         let leaf = (self.smaller(symbol)..self.smaller(symbol.checked_add(1)?)).nth(rank)?;
         Some(self.descent().rev().fold(leaf, |row, (level, below)| {
             let child = symbol >> below;
-            level.digits.select(self.digit(child), row.wrapping_sub(level.shift(child)))
+            level.digits.select(self.digit(child), shifted(row, level.shift(child).wrapping_neg()))
         }))
     }
 }
@@ -100,7 +102,7 @@ impl<D: Steps> Tree<D> {
         }
         self.descent().fold(end.min(self.len()) as Row, |row, (level, below)| {
             let child = symbol >> below;
-            level.digits.extended_rank(self.digit(child), row).wrapping_add(level.shift(child))
+            shifted(level.digits.extended_rank(self.digit(child), row), level.shift(child))
         })
     }
 }
@@ -148,7 +150,7 @@ impl<D: Steps> Steps for Tree<D> {
                 level.shifts.prefetch(walk.symbol as usize);
             }
             for (walk, found) in batch.iter_mut().zip(&mut asked) {
-                walk.row = found.row.wrapping_add(level.shift(walk.symbol));
+                walk.row = shifted(found.row, level.shift(walk.symbol));
                 walk.run = walk.run.min(found.run);
                 *found = *walk;
             }

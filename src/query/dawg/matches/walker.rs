@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::across::Cut;
 use super::block::Block;
-use crate::fm::Symbol;
 use crate::fm::links::{ABSENT, Longest, SuffixLinks};
+use crate::fm::{RowCount, Symbol};
 use crate::index::Shard;
 use crate::{Index, Result};
 

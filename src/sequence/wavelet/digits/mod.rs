@@ -5,7 +5,7 @@ mod queries;
 use super::binomial::{self, Reader, width};
 use crate::Result;
 use crate::bits::{BitArray, BitWriter};
-use crate::sequence::{MAX_LEN, Row, Walk};
+use crate::sequence::{MAX_LEN, ShortRow, Walk};
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
 
 pub(super) const DIGIT_BITS: usize = 2;
@@ -41,7 +41,7 @@ const MOST_NUMBER_BITS: usize = 128;
 pub(crate) struct Digits {
     records: Slice<Record>,
     numbers: BitArray,
-    len: Row,
+    len: ShortRow,
     /// For each digit and one more, how many smaller ones there are.
     smaller: [u32; DIGITS as usize + 1],
 }
@@ -113,7 +113,7 @@ impl Digits {
             record
         };
         let records: Vec<_> = (0..=digits.len() / SUPERBLOCK as usize).map(write_record).collect();
-        let len = digits.len() as Row;
+        let len = digits.len() as ShortRow;
         // Counted from the top, because the last block is filled up with zeros.
         let smaller = std::array::from_fn(|digit| match digit {
             0 => 0,
@@ -123,7 +123,7 @@ impl Digits {
     }
 
     #[inline(always)]
-    fn prefetch(&self, row: Row) {
+    fn prefetch(&self, row: ShortRow) {
         self.records.prefetch((row / SUPERBLOCK) as usize);
     }
 
@@ -190,7 +190,8 @@ impl Digits {
     /// [`crate::sequence::Steps::advance`] for one row of `block`.
     #[inline(always)]
     fn step(&self, block: &Block, walk: Walk) -> Walk {
-        let (slot, mut high) = (walk.row % BLOCK, self.high_bits(block));
+        let row = walk.row as ShortRow;
+        let (slot, mut high) = (row % BLOCK, self.high_bits(block));
         let ones = high.read(slot);
         let high_bit = high.read(1);
         // The earlier digits with the same high bit give the slot among the low bits.
@@ -201,15 +202,15 @@ impl Digits {
         let digit = (2 * high_bit + low_bit) as usize;
         let rank = block.ranks[digit].wrapping_add(matching(low_bit, before, ones));
         let is_constant = block.composition.counts()[digit] == BLOCK;
-        let run = if is_constant { (BLOCK - slot).min(self.len - walk.row) } else { 1 };
-        let row = self.smaller[digit].wrapping_add(rank);
+        let run = if is_constant { (BLOCK - slot).min(self.len - row) } else { 1 };
+        let row = self.smaller[digit].wrapping_add(rank).into();
         Walk { row, symbol: digit as u32, run: run.min(walk.run).max(1) }
     }
 }
 
 /// How many of `len` bits, `ones` of them set, are `bit`.
 #[inline(always)]
-fn matching(bit: u32, len: Row, ones: u32) -> u32 {
+fn matching(bit: u32, len: ShortRow, ones: u32) -> u32 {
     if bit == 1 { ones } else { len - ones }
 }
 

@@ -4,7 +4,7 @@ use super::{BLOCK, BLOCKS, DIGITS, Digits};
 use crate::Result;
 use crate::bits::partition_point;
 use crate::sequence::audit::check_ranks;
-use crate::sequence::{Row, Rows, Search, Steps, Symbol, Walk};
+use crate::sequence::{Row, RowCount, Rows, Search, ShortRow, ShortSearch, Steps, Symbol, Walk};
 
 /// The queries whose loads overlap.
 const LANES: usize = 32;
@@ -13,7 +13,7 @@ impl Digits {
     /// The row that holds `digit` and has this `extended` rank, which must exist. It is a binary
     /// search over the superblocks, one over the blocks, and then one in a block.
     pub(in crate::sequence::wavelet) fn select(&self, digit: Symbol, extended: Row) -> Row {
-        let rank = extended - self.smaller(digit);
+        let (rank, extended) = ((extended - self.smaller(digit)) as ShortRow, extended as ShortRow);
         let first_rank = |number: usize| self.block(number as u32).ranks[digit as usize];
         let records = 1..self.records.len();
         let first = BLOCKS * (partition_point(records, |it| first_rank(it * BLOCKS) <= rank) - 1);
@@ -36,31 +36,33 @@ impl Steps for Digits {
     }
 
     fn smaller(&self, digit: Symbol) -> Row {
-        self.smaller[digit.min(DIGITS) as usize]
+        self.smaller[digit.min(DIGITS) as usize].into()
     }
 
     fn narrow(&self, batch: &mut [Search]) {
         let mut blocks = Vec::with_capacity(batch.len().min(LANES));
         for searches in batch.chunks_mut(LANES) {
             for search in searches.iter_mut() {
-                search.end = if search.symbol < DIGITS { search.end.min(self.len) } else { 0 };
+                search.end =
+                    if search.symbol < DIGITS { search.end.min(self.len.into()) } else { 0 };
                 search.start = search.start.min(search.end);
-                self.prefetch(search.start);
-                self.prefetch(search.end);
+                self.prefetch(search.start as ShortRow);
+                self.prefetch(search.end as ShortRow);
             }
-            blocks.extend(searches.iter().map(|search| {
+            blocks.extend(searches.iter().map(|search| search.short()).map(|search| {
                 let (first, last) = (search.start / BLOCK, search.end / BLOCK);
                 (self.block(first), (first != last).then(|| self.block(last)))
             }));
             for (search, (first, last)) in searches.iter_mut().zip(blocks.drain(..)) {
-                let (digit, start, end) =
-                    (search.symbol % DIGITS, search.start % BLOCK, search.end % BLOCK);
-                [search.start, search.end] = match last {
+                let ShortSearch { symbol, start, end } = search.short();
+                let (digit, start, end) = (symbol % DIGITS, start % BLOCK, end % BLOCK);
+                let ranks = match last {
                     None => self.ranks(&first, digit, [start, end - start]),
                     Some(last) => {
                         [self.ranks(&first, digit, [start])[0], self.ranks(&last, digit, [end])[0]]
                     }
                 };
+                [search.start, search.end] = ranks.map(Row::from);
             }
         }
     }
@@ -69,10 +71,10 @@ impl Steps for Digits {
         let mut blocks = Vec::with_capacity(batch.len().min(LANES));
         for walks in batch.chunks_mut(LANES) {
             for walk in walks.iter_mut() {
-                walk.row = walk.row.min(self.len);
-                self.prefetch(walk.row);
+                walk.row = walk.row.min(self.len.into());
+                self.prefetch(walk.row as ShortRow);
             }
-            blocks.extend(walks.iter().map(|walk| self.block(walk.row / BLOCK)));
+            blocks.extend(walks.iter().map(|walk| self.block(walk.row as ShortRow / BLOCK)));
             for (walk, block) in walks.iter_mut().zip(blocks.drain(..)) {
                 *walk = self.step(&block, *walk);
             }
@@ -80,9 +82,10 @@ impl Steps for Digits {
     }
 
     fn narrow_all(&self, range: Rows, out: &mut Vec<Search>) {
-        if range.len() == 1 && range.start < self.len {
-            let walk = self.step(&self.block(range.start / BLOCK), Walk::at(range.start));
-            return out.push(Search::new(0, 0..1).moved(walk.symbol, walk.row));
+        if range.len() == 1 && range.start < self.len.into() {
+            let walk =
+                self.step(&self.block(range.start as ShortRow / BLOCK), Walk::at(range.start));
+            return out.push(Search::new(walk.symbol, walk.row..walk.row + 1));
         }
         self.narrow_every_symbol(range, out);
     }
