@@ -7,11 +7,10 @@ use std::ops::Range;
 
 use super::documents::Documents;
 use super::elements::Elements;
+use super::joined::JoinedText;
 use super::shard_text::ShardText;
-use super::word_relation::WordRelation;
 use super::{Index, Shard};
 use crate::store::{Encoder, Scratch, Stored, ensure};
-use crate::text::alphabet::Codec;
 use crate::text::names::NamesBuilder;
 use crate::{Error, ErrorKind, Result, parallel};
 
@@ -63,11 +62,12 @@ impl Shard {
             })?;
             same("xml", elements, &rebuilt)?;
         }
-        let (codec, symbols) = Codec::encode(text.alphabet, text.bytes, &text.separators)?;
-        same("alphabet", &self.codec, &codec)?;
+        let mut joined = JoinedText::new(text.alphabet, false);
+        let symbols = joined.push(text)?.symbols;
+        let rebuilt = joined.finish()?;
+        same("alphabet", &self.codec, &rebuilt.codec)?;
         if self.relation.is_some() {
-            let rebuilt = WordRelation::new(&symbols, codec.alphabet_size(), self.documents.len())?;
-            same("relation", &self.relation, &rebuilt)?;
+            same("relation", &self.relation, &rebuilt.relation)?;
         }
         same("tree", &self.links, &self.fm.audit(symbols, self.links.is_some())?)
     }

@@ -5,7 +5,9 @@ use std::ops::Range;
 use crate::bits::EliasFano;
 use crate::fm::MAX_LEN;
 use crate::store::{clamp, ensure, stored};
-use crate::text::names::Names;
+use crate::text::footprint::Footprint;
+use crate::text::names::{Names, NamesBuilder};
+use crate::text::offsets::Offsets;
 
 /// No document is longer, so the sums of offsets cannot overflow.
 const MAX_DOCUMENT_LEN: usize = 1 << 62;
@@ -73,6 +75,55 @@ impl Documents {
     /// Where a piece starts in its document.
     pub(crate) fn offset_in_document(&self, piece: usize) -> u64 {
         if piece == 0 { self.first_offset } else { 0 }
+    }
+}
+
+/// Where a batch of text lies in its shard.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Placement {
+    /// The offset of its first unit, and the number of its first piece.
+    pub(super) offset: u64,
+    pub(super) piece: usize,
+    /// Whether that piece is the last of the batch before.
+    pub(super) goes_on: bool,
+    pub(super) follows_separator: bool,
+}
+
+/// Joins the [`Documents`] of batches.
+#[derive(Default)]
+pub(super) struct DocumentsBuilder {
+    units: u64,
+    first_offset: u64,
+    separators: Offsets,
+    names: NamesBuilder,
+}
+
+impl DocumentsBuilder {
+    pub(super) fn push(&mut self, batch: &Documents, at: Placement) {
+        if at.follows_separator {
+            self.separators.push(at.offset - 1);
+        } else if at.piece == 0 && !at.goes_on {
+            self.first_offset = batch.first_offset;
+        }
+        for number in 0..batch.separators.len() {
+            self.separators.push(at.offset + batch.separators.get(number));
+        }
+        let mut is_known = at.goes_on;
+        batch.names.for_each(|name| {
+            if !std::mem::take(&mut is_known) {
+                self.names.push(name);
+            }
+        });
+        self.units = at.offset + batch.units;
+    }
+
+    pub(super) fn footprint(&self) -> Footprint {
+        self.separators.footprint() + self.names.footprint()
+    }
+
+    pub(super) fn finish(self) -> Documents {
+        let Self { units, first_offset, separators, names } = self;
+        Documents { units, first_offset, separators: separators.finish(), names: names.finish() }
     }
 }
 

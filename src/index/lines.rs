@@ -6,6 +6,9 @@ use super::shard_text::ShardText;
 use crate::bits::EliasFano;
 use crate::fm::FmIndex;
 use crate::store::{ensure, stored};
+use crate::text::alphabet::Alphabet;
+use crate::text::footprint::Footprint;
+use crate::text::offsets::Offsets;
 
 /// With lines of 35 bytes the table is 0.09% of the text, and a look-up reads 256 bytes of it.
 const SPACING: usize = 1024;
@@ -29,18 +32,10 @@ pub(super) struct Lookup {
 }
 
 impl LineTable {
-    /// `None` for token ids, which have no lines.
-    pub(super) fn new(text: &ShardText) -> Option<Self> {
-        (text.alphabet.unit_bytes() == 1).then(|| Self::with_spacing(&text.bytes, SPACING))
-    }
-
     fn with_spacing(text: &[u8], spacing: usize) -> Self {
-        let mut counts = vec![0];
-        for block in text.chunks(spacing) {
-            counts.push(counts[counts.len() - 1] + line_feeds(block) as u32);
-        }
-        let counts = EliasFano::new(counts.iter().map(|&count| count.into()));
-        Self { spacing: spacing as u64, counts }
+        let mut lines = LinesBuilder::with_spacing(spacing);
+        lines.push(text);
+        lines.finish()
     }
 
     /// The table for this FM-index. Under `runs` it has no more counts than that has checkpoints,
@@ -94,6 +89,47 @@ impl LineTable {
         } else {
             Lookup { known: after, between: offset..end, is_known_after: true }
         }
+    }
+}
+
+/// Collects a [`LineTable`].
+pub(super) struct LinesBuilder {
+    spacing: usize,
+    counts: Offsets,
+    line_feeds: u64,
+    /// The bytes since the last count.
+    uncounted: usize,
+}
+
+impl LinesBuilder {
+    /// `None` for token ids, which have no lines.
+    pub(super) fn new(alphabet: Alphabet) -> Option<Self> {
+        (alphabet.unit_bytes() == 1).then(|| Self::with_spacing(SPACING))
+    }
+
+    fn with_spacing(spacing: usize) -> Self {
+        Self { spacing, counts: Offsets::starting_with(0), line_feeds: 0, uncounted: 0 }
+    }
+
+    pub(super) fn push(&mut self, mut text: &[u8]) {
+        while let Some(block) = text.split_off(..self.spacing - self.uncounted) {
+            self.line_feeds += line_feeds(block);
+            self.counts.push(self.line_feeds);
+            self.uncounted = 0;
+        }
+        self.line_feeds += line_feeds(text);
+        self.uncounted += text.len();
+    }
+
+    pub(super) fn footprint(&self) -> Footprint {
+        self.counts.footprint()
+    }
+
+    pub(super) fn finish(mut self) -> LineTable {
+        if self.uncounted > 0 {
+            self.counts.push(self.line_feeds);
+        }
+        LineTable { spacing: self.spacing as u64, counts: self.counts.finish() }
     }
 }
 

@@ -15,6 +15,7 @@ pub(crate) mod elements;
 mod extract;
 mod folder;
 mod info;
+mod joined;
 mod kept;
 pub(crate) mod lines;
 mod name_set;

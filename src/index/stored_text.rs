@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use zstd::bulk::{Compressor, Decompressor};
 
-use super::shard_text::ShardText;
 use crate::bits::PackedInts;
 use crate::store::{Slice, ensure, stored};
+use crate::text::footprint::Footprint;
 use crate::{Error, Result, parallel};
 
 /// Larger frames are a few percent smaller, and make every short read dearer.
@@ -42,31 +42,6 @@ impl StoredText {
     pub(super) const BUILD_BYTES_PER_BYTE: f64 = 1.01;
     /// The bytes that zstd decodes while the FM-index reads one symbol.
     pub(crate) const BYTES_PER_STEP: u64 = 100;
-
-    pub(super) fn new(text: &ShardText) -> Result<Self> {
-        Self::with_frames(&text.bytes, FRAME_BYTES)
-    }
-
-    fn with_frames(text: &[u8], frame_bytes: usize) -> Result<Self> {
-        // Pages that are never written cost no memory, whereas growing could hold two copies.
-        let most_growth = text.len() / 128 + 64;
-        let mut frames = Vec::with_capacity(text.len() + most_growth);
-        let mut starts = vec![0];
-        let compress = |job: &&[u8]| -> std::io::Result<Vec<Vec<u8>>> {
-            let mut compressor = Compressor::new(LEVEL)?;
-            job.chunks(frame_bytes).map(|frame| compressor.compress(frame)).collect()
-        };
-        parallel::stream(text.chunks(JOB_FRAMES * frame_bytes), compress, |_, compressed| {
-            for frame in compressed? {
-                frames.extend_from_slice(&frame);
-                starts.push(frames.len() as u64);
-            }
-            Ok::<(), Error>(())
-        })?;
-        frames.shrink_to_fit();
-        let starts = PackedInts::new(starts.iter().copied());
-        Ok(Self { frame_bytes, starts, frames: frames.into(), cold_frames: Arc::default() })
-    }
 
     /// What decoding one frame costs, in symbols read from the FM-index.
     pub(crate) fn frame_steps(&self) -> u64 {
@@ -126,6 +101,69 @@ impl StoredText {
     }
 }
 
+/// Collects a [`StoredText`].
+pub(super) struct StoredTextBuilder {
+    frame_bytes: usize,
+    starts: Vec<u64>,
+    frames: Vec<u8>,
+    /// The text after that of the frames, which does not fill one.
+    open: Vec<u8>,
+}
+
+impl StoredTextBuilder {
+    pub(super) fn new() -> Self {
+        Self::with_frames(FRAME_BYTES)
+    }
+
+    fn with_frames(frame_bytes: usize) -> Self {
+        Self { frame_bytes, starts: vec![0], frames: Vec::new(), open: Vec::new() }
+    }
+
+    pub(super) fn push(&mut self, text: &[u8]) -> Result<()> {
+        let Some((head, text)) = text.split_at_checked(self.frame_bytes - self.open.len()) else {
+            self.open.extend_from_slice(text);
+            return Ok(());
+        };
+        let (whole, rest) = text.split_at(text.len() - text.len() % self.frame_bytes);
+        let mut first = std::mem::replace(&mut self.open, rest.to_vec());
+        first.extend_from_slice(head);
+        // Pages that are never written cost no memory, whereas growing could hold two copies.
+        let most_bytes = text.len() + 2 * self.frame_bytes;
+        self.frames.reserve(most_bytes + most_bytes / 128 + 64);
+        let jobs = whole.chunks(JOB_FRAMES * self.frame_bytes);
+        self.append(std::iter::once(&first[..]).chain(jobs))
+    }
+
+    fn append<'a>(&mut self, jobs: impl Iterator<Item = &'a [u8]>) -> Result<()> {
+        let frame_bytes = self.frame_bytes;
+        let compress = |job: &&[u8]| -> std::io::Result<Vec<Vec<u8>>> {
+            let mut compressor = Compressor::new(LEVEL)?;
+            job.chunks(frame_bytes).map(|frame| compressor.compress(frame)).collect()
+        };
+        parallel::stream(jobs, compress, |_, compressed| {
+            for frame in compressed? {
+                self.frames.extend_from_slice(&frame);
+                self.starts.push(self.frames.len() as u64);
+            }
+            Ok::<(), Error>(())
+        })
+    }
+
+    pub(super) fn footprint(&self) -> Footprint {
+        let small = size_of_val(&self.starts[..]) + self.open.len();
+        Footprint::copied(self.frames.len() + small, small)
+    }
+
+    pub(super) fn finish(mut self) -> Result<StoredText> {
+        let last = std::mem::take(&mut self.open);
+        self.append(last.chunks(self.frame_bytes))?;
+        let Self { frame_bytes, starts, mut frames, .. } = self;
+        frames.shrink_to_fit();
+        let starts = PackedInts::new(starts.iter().copied());
+        Ok(StoredText { frame_bytes, starts, frames: frames.into(), cold_frames: Arc::default() })
+    }
+}
+
 stored! {
     StoredText { frame_bytes <= MAX_FRAME_BYTES, starts, frames; cold_frames = Arc::default() }
     ensure(frame_bytes > 0, "size of a frame")?;
@@ -137,12 +175,22 @@ mod tests {
     use crate::store::Stored;
     use crate::store::testing::{for_each_damage, round_trip};
 
+    /// Pushes the text in parts of many lengths.
+    fn in_frames(mut text: &[u8], frame_bytes: usize) -> StoredText {
+        let rng = &mut fastrand::Rng::with_seed(text.len() as u64);
+        let mut builder = StoredTextBuilder::with_frames(frame_bytes);
+        while !text.is_empty() {
+            builder.push(text.split_off(..rng.usize(..=text.len())).unwrap()).unwrap();
+        }
+        builder.finish().unwrap()
+    }
+
     #[test]
     fn any_ranges_read_as_the_text() {
         let rng = &mut fastrand::Rng::with_seed(1);
         for len in (0..600).step_by(7) {
             let text: Vec<u8> = (0..len).map(|_| rng.u8(..4)).collect();
-            let stored = round_trip(&StoredText::with_frames(&text, rng.usize(16..100)).unwrap());
+            let stored = round_trip(&in_frames(&text, rng.usize(16..100)));
             let mut range = |_| {
                 let start = rng.usize(..=len);
                 start..rng.usize(start..=len)
@@ -156,7 +204,7 @@ mod tests {
 
     #[test]
     fn scattered_short_ranges_are_left_to_the_fm_index() {
-        let stored = StoredText::with_frames(&vec![7; 4 * FRAME_BYTES], FRAME_BYTES).unwrap();
+        let stored = in_frames(&vec![7; 4 * FRAME_BYTES], FRAME_BYTES);
         let scattered: Vec<_> = (0..400).map(|at| at % 4 * FRAME_BYTES as u64).collect();
         let scattered: Vec<_> = scattered.into_iter().map(|start| start..start + 9).collect();
         assert_eq!(stored.read(&scattered, 1).unwrap(), None);
@@ -167,14 +215,14 @@ mod tests {
     fn text_that_does_not_compress_stays_within_the_build_budget() {
         let mut text = vec![0; 8 * FRAME_BYTES];
         fastrand::Rng::with_seed(2).fill(&mut text);
-        let bytes = StoredText::with_frames(&text, FRAME_BYTES).unwrap().stored_bytes();
+        let bytes = in_frames(&text, FRAME_BYTES).stored_bytes();
         assert!(bytes as f64 <= text.len() as f64 * StoredText::BUILD_BYTES_PER_BYTE);
     }
 
     #[test]
     fn damage_gives_an_error_or_text_of_the_right_length() {
         let text = b"one two three, one two three four, ".repeat(6);
-        for_each_damage(&StoredText::with_frames(&text, 80).unwrap(), |stored| {
+        for_each_damage(&in_frames(&text, 80), |stored| {
             let read = stored.decode([3..170, 200..210].into_iter());
             assert!(read.is_err() || read.is_ok_and(|text| text.len() == 177));
         });

@@ -6,16 +6,15 @@ use crate::fm::links::SuffixLinks;
 use crate::fm::{FmIndex, FmOptions, MAX_SAMPLE};
 use crate::index::Shard;
 use crate::index::elements::Elements;
-use crate::index::lines::LineTable;
+use crate::index::joined::{JoinedText, Sections};
 use crate::index::origin::{Readings, form_name};
 use crate::index::shard::readings_of;
-use crate::index::shard_text::{Kept, ShardText};
+use crate::index::shard_text::ShardText;
 use crate::index::stored_text::StoredText;
-use crate::index::word_relation::WordRelation;
 use crate::sequence::Layout;
 use crate::store::Stored;
 use crate::system::openmp;
-use crate::text::alphabet::{Alphabet, Codec};
+use crate::text::alphabet::Alphabet;
 use crate::text::input::{Form, Format, Normalization, Reading};
 use crate::{Error, ErrorKind, Event, Phase, Result, Setting, cancel, message};
 
@@ -161,16 +160,10 @@ impl Plan {
         entering(Phase::Encoding);
         let parse = if self.is_rebuild { Elements::again } else { Elements::new };
         let elements = self.xml.then(|| parse(&text, self.normalization)).transpose()?;
-        let stored = self.with_text.then(|| StoredText::new(&text)).transpose()?;
-        let lines = LineTable::new(&text);
-        let ShardText { bytes, separators, documents, kept: Kept { mask, rests, entries }, .. } =
-            text;
-        let (codec, symbols) = Codec::encode(self.alphabet, bytes, &separators)?;
-        drop(separators);
-        let relation = match self.alphabet {
-            Alphabet::Words => WordRelation::new(&symbols, codec.alphabet_size(), documents.len())?,
-            _ => None,
-        };
+        let mut joined = JoinedText::new(self.alphabet, self.with_text);
+        let symbols = joined.push(text)?.symbols;
+        let Sections { documents, codec, lines, text: stored, relation, mask, rests, entries } =
+            joined.finish()?;
         cancel::check()?;
 
         let held = documents.stored_bytes()

@@ -5,6 +5,8 @@ use std::ops::Range;
 use crate::Result;
 use crate::bits::EliasFano;
 use crate::store::{Decoder, Encoder, Stored};
+use crate::text::footprint::Footprint;
+use crate::text::offsets::Offsets;
 
 /// The *mask*: the stretches of a shard's joined text that were read in lower case.
 #[derive(Clone, Debug)]
@@ -61,6 +63,41 @@ impl Mask {
                 .unwrap_or_default()
                 .make_ascii_lowercase();
         }
+    }
+}
+
+/// Joins the masks of batches.
+#[derive(Default)]
+pub(crate) struct MaskBuilder {
+    has_bases: bool,
+    has_others: bool,
+    edges: Offsets,
+    /// The edge after those. It is dropped if the next batch goes on with its stretch.
+    last_edge: Option<u64>,
+}
+
+impl MaskBuilder {
+    /// Appends the mask, if it has one, of a batch of documents that starts at `offset`.
+    pub(crate) fn push(&mut self, mask: Option<&Mask>, offset: u64) {
+        self.has_others |= !mask.is_some_and(|mask| mask.is_all_bases);
+        let Some(Mask { edges, .. }) = mask else { return };
+        self.has_bases = true;
+        for edge in (0..edges.len()).map(|number| offset + edges.get(number)) {
+            match self.last_edge.replace(edge) {
+                Some(last) if last == edge => self.last_edge = None,
+                Some(last) => self.edges.push(last),
+                None => {}
+            }
+        }
+    }
+
+    pub(crate) fn footprint(&self) -> Footprint {
+        self.edges.footprint()
+    }
+
+    pub(crate) fn finish(mut self) -> Option<Mask> {
+        self.last_edge.into_iter().for_each(|edge| self.edges.push(edge));
+        self.has_bases.then(|| Mask { is_all_bases: !self.has_others, edges: self.edges.finish() })
     }
 }
 

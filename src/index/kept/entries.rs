@@ -3,7 +3,9 @@
 use super::frames::{Frames, FramesBuilder};
 use crate::bits::EliasFano;
 use crate::store::{Decoder, Encoder, Stored, ensure};
+use crate::text::footprint::Footprint;
 use crate::text::input::Entry;
+use crate::text::offsets::Offsets;
 use crate::{Error, Result};
 
 /// Entries in the order in which they were read.
@@ -53,7 +55,7 @@ impl Stored for Entries {
 
 #[derive(Default)]
 pub(crate) struct EntriesBuilder {
-    ends: Vec<u64>,
+    ends: Offsets,
     frames: FramesBuilder,
 }
 
@@ -64,17 +66,28 @@ impl EntriesBuilder {
         self.frames.push(entry)
     }
 
+    /// Appends the entries of a batch whose first piece has the number `first_piece`.
+    pub(crate) fn extend(&mut self, batch: &Entries, first_piece: usize) -> Result<()> {
+        batch.frames.for_each(0..batch.len(), |number, entry| {
+            self.push(first_piece as u64 + batch.ends.get(number), entry)
+        })
+    }
+
+    pub(crate) fn footprint(&self) -> Footprint {
+        self.ends.footprint() + self.frames.footprint()
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
-        self.ends.is_empty()
+        self.ends.len() == 0
     }
 
     #[inline]
     pub(crate) fn heap_bytes(&self) -> usize {
-        self.frames.heap_bytes() + size_of_val(&self.ends[..])
+        self.frames.heap_bytes() + size_of::<u64>() * self.ends.len()
     }
 
     pub(crate) fn finish(self, is_text_only: bool) -> Result<Entries> {
-        let ends = EliasFano::new(self.ends.iter().copied());
+        let ends = self.ends.finish();
         Ok(Entries { is_text_only, ends, frames: self.frames.finish()? })
     }
 }

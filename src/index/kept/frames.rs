@@ -1,11 +1,13 @@
 //! A list of byte strings in zstd frames.
 
 use std::io;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::bits::{EliasFano, PackedInts};
 use crate::parallel::InOrder;
 use crate::store::{Decoder, Encoder, Slice, Stored, ensure};
+use crate::text::footprint::Footprint;
 use crate::{Error, Result, parallel};
 
 /// A frame ends with the string that brings it to this size. Larger ones are a few percent smaller,
@@ -58,12 +60,25 @@ impl Frames {
 
     pub(crate) fn get(&self, number: usize) -> Result<Vec<u8>> {
         let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
-        if last.get(number).is_none() {
-            *last = self.frame_of(number).unwrap_or_default();
+        self.get_with(number, &mut last).map(<[u8]>::to_vec)
+    }
+
+    /// Visits the strings with these `numbers`, in order.
+    pub(crate) fn for_each(
+        &self,
+        numbers: Range<usize>,
+        mut visit: impl FnMut(usize, &[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let mut frame = Frame::default();
+        numbers.into_iter().try_for_each(|it| visit(it, self.get_with(it, &mut frame)?))
+    }
+
+    /// A string, from `frame`, which is replaced first if it lacks it.
+    fn get_with<'a>(&self, number: usize, frame: &'a mut Frame) -> Result<&'a [u8]> {
+        if frame.get(number).is_none() {
+            *frame = self.frame_of(number).unwrap_or_default();
         }
-        last.get(number)
-            .map(<[u8]>::to_vec)
-            .ok_or_else(|| Error::damaged("a frame does not decode"))
+        frame.get(number).ok_or_else(|| Error::damaged("a frame does not decode"))
     }
 
     fn frame_of(&self, number: usize) -> Option<Frame> {
@@ -173,6 +188,18 @@ impl FramesBuilder {
     #[inline]
     pub(crate) fn heap_bytes(&self) -> usize {
         self.bytes.len()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// As [`Self::heap_bytes`], with the frames that are still on their way.
+    pub(crate) fn footprint(&self) -> Footprint {
+        let waiting = self.waiting.iter().map(Vec::len).sum::<usize>();
+        let tables = size_of_val(&self.firsts[..]) + size_of_val(&self.ends[..]);
+        let passing = waiting + tables + self.running.len() * 2 * BATCH_BYTES;
+        Footprint::copied(self.bytes.len() + passing, 2 * passing)
     }
 
     pub(crate) fn finish(mut self) -> Result<Frames> {

@@ -16,7 +16,7 @@ use super::shard::readings_of;
 use super::{Document, Index, Shard};
 use crate::Result;
 use crate::text::input::{Entry, Format, Held, Kind, Reading, path_of};
-pub(crate) use case::Mask;
+pub(crate) use case::{Mask, MaskBuilder};
 pub(crate) use entries::{Entries, EntriesBuilder};
 pub(crate) use frames::{Frames, FramesBuilder};
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::bits::EliasFano;
 use crate::store::stored;
+use crate::text::offsets::Offsets;
 
 /// The positions from one stored anchor to the next. It is the default distance between suffix
 /// samples, so the walk that reads a position passes its anchor anyway.
@@ -24,8 +25,8 @@ pub(super) struct Anchors {
 }
 
 impl Anchors {
-    pub(super) fn new(offsets: &[u32]) -> Self {
-        Self { offsets: EliasFano::new(offsets.iter().map(|&offset| offset.into())) }
+    pub(super) fn new(offsets: Offsets) -> Self {
+        Self { offsets: offsets.finish() }
     }
 
     /// The last anchor at or before `position`.

@@ -1,8 +1,11 @@
 //! The `bytes` alphabet.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use rayon::prelude::*;
 
 use super::symbols::Symbols;
+use super::union::Union;
 use crate::Result;
 use crate::sequence::Symbol;
 use crate::store::{Decoder, Encoder, Scratch, Stored};
@@ -33,13 +36,23 @@ impl ByteCodec {
         Self { present, symbols, bytes }
     }
 
+    pub(super) fn empty() -> Self {
+        Self::new([0; 4])
+    }
+
+    pub(super) fn of(text: &[u8], separators: &[u32]) -> Self {
+        Self::new(present_bytes(text, separators.len()))
+    }
+
     pub(super) fn encode(mut text: Scratch<u8>, separators: &[u32]) -> Result<(Self, Symbols)> {
-        let codec = Self::new(present_bytes(&text, separators.len()));
+        let codec = Self::of(&text, separators);
         // All 256 values and the separator do not fit in a byte.
         let has_all_values = codec.alphabet_size() > 256;
         if has_all_values && !separators.is_empty() {
             let mut wide = Scratch::<u16>::zeroed(text.len())?;
-            wide.iter_mut().zip(text.iter()).for_each(|(wide, &byte)| *wide = u16::from(byte) + 1);
+            wide.par_chunks_mut(CHUNK).zip(text.par_chunks(CHUNK)).for_each(|(wide, bytes)| {
+                wide.iter_mut().zip(bytes).for_each(|(wide, &byte)| *wide = u16::from(byte) + 1);
+            });
             separators.iter().for_each(|&at| wide[at as usize] = 0);
             return Ok((codec, Symbols::U16(wide)));
         }
@@ -52,6 +65,18 @@ impl ByteCodec {
         });
         separators.iter().for_each(|&at| text[at as usize] = 0);
         Ok((codec, Symbols::U8 { values: text, bias: 0 }))
+    }
+
+    /// Adds the bytes of `own`.
+    pub(super) fn join(&mut self, own: &Self) -> Union {
+        let union = Union::new(self.iter(), own.iter(), drop);
+        *self = Self::new(std::array::from_fn(|word| self.present[word] | own.present[word]));
+        union
+    }
+
+    /// The bytes that occur, in order.
+    pub(super) fn iter(&self) -> impl Iterator<Item = u8> {
+        self.bytes[1..self.alphabet_size() as usize].iter().copied()
     }
 
     pub(super) fn alphabet_size(&self) -> Symbol {
@@ -84,14 +109,19 @@ impl ByteCodec {
 
 /// The set of bytes in `text`, not counting the `separators` zeros that stand between documents.
 fn present_bytes(text: &[u8], separators: usize) -> [u64; 4] {
-    let of_chunk = |chunk: &[u8]| {
-        let mut seen = [false; 256];
-        chunk.iter().for_each(|&byte| seen[usize::from(byte)] = true);
-        seen
+    // The table is the same for all chunks, so once it is full no thread has to add to it.
+    let seen = [const { AtomicBool::new(false) }; 256];
+    let zeros_in = |chunk: &[u8]| {
+        if !seen[1..].iter().all(|it| it.load(Relaxed)) {
+            let mut here = [false; 256];
+            chunk.iter().for_each(|&byte| here[usize::from(byte)] = true);
+            seen.iter().zip(here).filter(|it| it.1).for_each(|it| it.0.store(true, Relaxed));
+        }
+        memchr::memchr_iter(0, chunk).count()
     };
-    let either = |a: [bool; 256], b: [bool; 256]| std::array::from_fn(|byte| a[byte] | b[byte]);
-    let mut seen = text.par_chunks(CHUNK).map(of_chunk).reduce(|| [false; 256], either);
-    seen[0] = seen[0] && memchr::memchr_iter(0, text).count() > separators;
+    let zeros: usize = text.par_chunks(CHUNK).map(zeros_in).sum();
+    let mut seen = seen.map(AtomicBool::into_inner);
+    seen[0] = zeros > separators;
     std::array::from_fn(|word| (0..64).map(|bit| u64::from(seen[word * 64 + bit]) << bit).sum())
 }
 

@@ -3,10 +3,13 @@
 use super::anchors::{Anchor, Anchors, BLOCK, Window};
 use super::joined::{key_of, pieces};
 use super::symbols::{MAX_SYMBOLS, Symbols};
+use super::union::Union;
 use super::utf8::for_each_char;
 use crate::Result;
 use crate::sequence::Symbol;
 use crate::store::{Scratch, Slice, ensure, stored};
+use crate::text::footprint::Footprint;
+use crate::text::offsets::Offsets;
 
 /// The byte values beyond ASCII, each of which can stand outside any character.
 const STRAY_BYTES: usize = 128;
@@ -19,31 +22,85 @@ pub(crate) struct CharCodec {
     pub(super) anchors: Anchors,
 }
 
-impl CharCodec {
-    pub(super) fn encode(text: Scratch<u8>, separators: &[u32]) -> Result<(Self, Symbols)> {
-        // The symbols start as codes: 0 for a separator, then the bytes, then the other characters.
-        let mut symbols = Scratch::<i32>::zeroed(text.len() + 1)?;
+/// Collects a [`CharCodec`].
+pub(super) struct CharsBuilder {
+    keys: Vec<u32>,
+    anchors: Offsets,
+    /// The positions and the bytes so far.
+    len: usize,
+    bytes: u64,
+}
+
+impl CharsBuilder {
+    pub(super) fn new() -> Self {
+        Self { keys: Vec::new(), anchors: Offsets::starting_with(0), len: 0, bytes: 0 }
+    }
+
+    pub(super) fn push(
+        &mut self,
+        text: Scratch<u8>,
+        separators: &[u32],
+        follows_separator: bool,
+    ) -> Result<(Symbols, Union)> {
+        let mut symbols = Scratch::<i32>::zeroed(text.len())?;
         let (codes, mut len) = (&mut *symbols, 0);
-        // Whether each code has occurred, and the key and the code of each one that has.
-        let (mut seen, mut found) = (vec![false], Vec::new());
-        let mut offsets = vec![0];
-        let mut push = |code: usize, end: usize| {
+        let found = self.scan(&text, separators, follows_separator, |code| {
             codes[len] = code as i32;
             len += 1;
-            if len % BLOCK == 0 {
-                offsets.push(end as u32);
+        });
+        drop(text);
+        symbols.truncate(len);
+        let last_code = found.iter().map(|&(_, code)| code as usize).max().unwrap_or(0);
+        let mut by_code = vec![0; last_code + 1];
+        (1..).zip(&found).for_each(|(symbol, &(_, code))| by_code[code as usize] = symbol);
+        let union = self.join(found);
+        Ok((Symbols::renumbered(symbols, by_code)?, union))
+    }
+
+    pub(super) fn push_unsorted(
+        &mut self,
+        text: &[u8],
+        separators: &[u32],
+        follows_separator: bool,
+    ) -> Union {
+        let found = self.scan(text, separators, follows_separator, drop);
+        self.join(found)
+    }
+
+    /// Takes the anchors of `text`, and passes the *code* of each position to `visit`: 0 for a
+    /// separator, then the bytes, then the other characters. Gives the key and the code of each
+    /// distinct token, in order.
+    fn scan(
+        &mut self,
+        text: &[u8],
+        separators: &[u32],
+        follows_separator: bool,
+        mut visit: impl FnMut(usize),
+    ) -> Vec<(u32, u32)> {
+        let (mut len, base) = (self.len, self.bytes + u64::from(follows_separator));
+        let mut end_token = |end: usize| {
+            len += 1;
+            if len.is_multiple_of(BLOCK) {
+                self.anchors.push(base + end as u64);
             }
         };
+        if follows_separator {
+            end_token(0);
+        }
+        // Whether each code has occurred.
+        let (mut seen, mut found) = (vec![false], Vec::new());
         for piece in pieces(text.len(), separators) {
             if piece.start > 0 {
-                push(0, piece.start);
+                visit(0);
+                end_token(piece.start);
             }
             let (start, piece) = (piece.start, &text[piece]);
             for_each_char(piece, |token, character| {
                 let wide = character.filter(|character| !character.is_ascii());
                 let byte = usize::from(piece[token.start]);
                 let code = 1 + wide.map_or(byte, |it| it as usize + STRAY_BYTES);
-                push(code, start + token.end);
+                visit(code);
+                end_token(start + token.end);
                 if code >= seen.len() {
                     seen.resize(code + 1, false);
                 }
@@ -52,14 +109,29 @@ impl CharCodec {
                 }
             });
         }
-        drop(text);
-        symbols.truncate(len);
+        (self.len, self.bytes) = (len, base + text.len() as u64);
         found.sort_unstable();
-        let mut by_code = vec![0; seen.len()];
-        (1..).zip(&found).for_each(|(symbol, &(_, code))| by_code[code as usize] = symbol);
-        let keys = found.into_iter().map(|(key, _)| key).collect::<Vec<_>>().into();
-        let codec = Self { keys, anchors: Anchors::new(&offsets) };
-        Ok((codec, Symbols::renumbered(symbols, by_code)?))
+        found
+    }
+
+    fn join(&mut self, found: Vec<(u32, u32)>) -> Union {
+        let (earlier, own) = (std::mem::take(&mut self.keys), found.into_iter().map(|it| it.0));
+        Union::new(earlier.into_iter(), own, |key| self.keys.push(key))
+    }
+
+    pub(super) fn footprint(&self) -> Footprint {
+        Footprint::kept(size_of_val(&self.keys[..])) + self.anchors.footprint()
+    }
+
+    pub(super) fn finish(self) -> CharCodec {
+        CharCodec { keys: self.keys.into(), anchors: Anchors::new(self.anchors) }
+    }
+}
+
+impl CharCodec {
+    /// The keys of the tokens, in order.
+    pub(super) fn iter(&self) -> impl Iterator<Item = u32> {
+        self.keys.whole().iter().copied()
     }
 
     pub(super) fn alphabet_size(&self) -> Symbol {

@@ -7,10 +7,10 @@ use super::bytes::ByteCodec;
 use super::chars::CharCodec;
 use super::ids::IdCodec;
 use super::kinds::Alphabet;
-use super::symbols::Symbols;
+use super::union::symbols_among;
 use super::words::{UnicodeVersion, WordCodec};
 use crate::sequence::Symbol;
-use crate::store::{Decoder, Encoder, Scratch, Stored, unknown_tag};
+use crate::store::{Decoder, Encoder, Stored, unknown_tag};
 use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// One shard's mapping between its joined text and its symbols.
@@ -39,25 +39,6 @@ macro_rules! with_codec {
 }
 
 impl Codec {
-    /// `separators` are the offsets of the units between documents, in order.
-    pub(crate) fn encode(
-        alphabet: Alphabet,
-        text: Scratch<u8>,
-        separators: &[u32],
-    ) -> Result<(Self, Symbols)> {
-        fn any<C>(wrap: fn(C) -> Codec, (codec, symbols): (C, Symbols)) -> (Codec, Symbols) {
-            (wrap(codec), symbols)
-        }
-        let words = |codec| Self::Words(UnicodeVersion::CURRENT, codec);
-        Ok(match alphabet {
-            Alphabet::Bytes => any(Self::Bytes, ByteCodec::encode(text, separators)?),
-            Alphabet::Chars => any(Self::Chars, CharCodec::encode(text, separators)?),
-            Alphabet::Words => any(words, WordCodec::encode(text, separators)?),
-            Alphabet::U16 => any(Self::U16, IdCodec::encode(text, separators)?),
-            Alphabet::U32 => any(Self::U32, IdCodec::encode(text, separators)?),
-        })
-    }
-
     pub(crate) fn alphabet(&self) -> Alphabet {
         match self {
             Self::Bytes(_) => Alphabet::Bytes,
@@ -92,6 +73,18 @@ impl Codec {
     /// The symbol of a token, if the shard has it.
     pub(crate) fn symbol(&self, token: &[u8]) -> Option<Symbol> {
         with_codec!(self, codec => codec.symbol(token))
+    }
+
+    /// For each symbol of `other`, this codec's symbol for the same token. The separator stays 0.
+    pub(crate) fn symbols_of(&self, other: &Self) -> Vec<Option<Symbol>> {
+        match (self, other) {
+            (Self::Bytes(ours), Self::Bytes(theirs)) => symbols_among(ours.iter(), theirs.iter()),
+            (Self::Chars(ours), Self::Chars(theirs)) => symbols_among(ours.iter(), theirs.iter()),
+            (Self::Words(_, ours), Self::Words(_, theirs)) => ours.symbols_of(theirs),
+            (Self::U16(ours), Self::U16(theirs)) => symbols_among(ours.iter(), theirs.iter()),
+            (Self::U32(ours), Self::U32(theirs)) => symbols_among(ours.iter(), theirs.iter()),
+            _ => symbols_among(0..0, 1..other.alphabet_size()),
+        }
     }
 
     /// If every byte is a token: the symbol of each, or 0 for one that the shard lacks.

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::joined::pieces;
 use super::symbols::{JOB_LEN, MAX_SYMBOLS, Symbols};
+use super::union::Union;
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::bits::{BitVector, BitWriter, EliasFano};
@@ -26,11 +27,11 @@ pub(crate) enum IdCodec<const WIDTH: usize> {
 }
 
 impl<const WIDTH: usize> IdCodec<WIDTH> {
+    pub(super) const EMPTY: Self = Self::Run { first: 0, len: 0 };
+
     pub(super) fn encode(text: Scratch<u8>, separators: &[u32]) -> Result<(Self, Symbols)> {
         let (units, _) = text.as_chunks::<WIDTH>();
-        let mut symbols = Scratch::<i32>::zeroed(units.len())?;
-        let ids = pieces(units.len(), separators).flat_map(|piece| &units[piece]).map(id_of);
-        let codec = Self::of(ids, bytemuck::cast_slice_mut(&mut symbols));
+        let (codec, mut symbols) = Self::of(&text, separators)?;
         symbols.par_chunks_mut(JOB_LEN).zip(units.par_chunks(JOB_LEN)).for_each(|(out, units)| {
             accelerated!(|| {
                 for (symbol, unit) in out.iter_mut().zip(units) {
@@ -44,8 +45,12 @@ impl<const WIDTH: usize> IdCodec<WIDTH> {
         Ok((codec, symbols))
     }
 
-    /// The codec that suits these ids. `work` is scratch space, with room for all of them.
-    fn of(ids: impl Iterator<Item = u32> + Clone, work: &mut [u32]) -> Self {
+    /// The codec of `text`, and its work array, which has an item for each unit.
+    pub(super) fn of(text: &[u8], separators: &[u32]) -> Result<(Self, Scratch<i32>)> {
+        let (units, _) = text.as_chunks::<WIDTH>();
+        let ids = pieces(units.len(), separators).flat_map(|piece| &units[piece]).map(id_of);
+        let mut array = Scratch::<i32>::zeroed(units.len())?;
+        let work: &mut [u32] = bytemuck::cast_slice_mut(&mut array);
         let universe = ids.clone().max().map_or(0, |largest| largest as usize + 1);
         let mut len = 0;
         let mut keep = |id| {
@@ -66,6 +71,11 @@ impl<const WIDTH: usize> IdCodec<WIDTH> {
         }
         work[..len].par_sort_unstable();
         let distinct = work[..len].chunk_by(u32::eq).map(|equal| equal[0]);
+        Ok((Self::of_distinct(distinct, universe), array))
+    }
+
+    /// The codec that suits these increasing ids, the last of which is one below `universe`.
+    fn of_distinct(distinct: impl Iterator<Item = u32> + Clone, universe: usize) -> Self {
         let (first, len) = (distinct.clone().next().unwrap_or(0), distinct.clone().count());
         if first as usize + len == universe {
             return Self::Run { first, len: len as u32 };
@@ -76,6 +86,24 @@ impl<const WIDTH: usize> IdCodec<WIDTH> {
         let mut present = BitWriter::zeros(universe);
         distinct.for_each(|id| present.set(id as usize));
         Self::Dense(BitVector::new(present.finish()))
+    }
+
+    /// Adds the ids of `own`.
+    pub(super) fn join(&mut self, own: Self) -> Union {
+        if self.len() == 0 {
+            *self = own;
+            return Union::of_own(self.alphabet_size());
+        }
+        let mut ids = Vec::with_capacity(self.len() + own.len());
+        let union = Union::new(self.iter(), own.iter(), |id| ids.push(id));
+        let universe = ids.last().map_or(0, |&largest| largest as usize + 1);
+        *self = Self::of_distinct(ids.iter().copied(), universe);
+        union
+    }
+
+    /// The ids that occur, in order.
+    pub(super) fn iter(&self) -> impl Iterator<Item = u32> {
+        (1..self.alphabet_size()).map(|symbol| self.id(symbol))
     }
 
     fn len(&self) -> usize {

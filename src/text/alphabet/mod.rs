@@ -7,6 +7,7 @@
 //! included. A *codec* is the mapping of one shard.
 
 mod anchors;
+mod builder;
 mod bytes;
 mod chars;
 mod codec;
@@ -15,11 +16,13 @@ mod joined;
 mod kinds;
 mod symbols;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
+mod union;
 mod utf8;
 mod words;
 
 pub(crate) use anchors::Anchor;
+pub(crate) use builder::{Batch, CodecBuilder};
 pub(crate) use codec::Codec;
 pub use kinds::Alphabet;
 pub(crate) use symbols::Symbols;

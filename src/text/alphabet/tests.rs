@@ -11,7 +11,7 @@ use super::*;
 use crate::store::testing::{for_each_damage, round_trip};
 use crate::store::{Scratch, Stored};
 
-const ALL: [Alphabet; 5] =
+pub(crate) const ALL: [Alphabet; 5] =
     [Alphabet::Bytes, Alphabet::Chars, Alphabet::Words, Alphabet::U16, Alphabet::U32];
 
 /// A character of each word break class, white space of each width, and broken UTF-8.
@@ -26,7 +26,7 @@ fn tricky_text(rng: &mut Rng, len: usize) -> Vec<u8> {
     (0..len).flat_map(|_| pieces[rng.usize(..pieces.len())].clone()).collect()
 }
 
-fn random_text(rng: &mut Rng, alphabet: Alphabet, len: usize) -> Vec<u8> {
+pub(crate) fn random_text(rng: &mut Rng, alphabet: Alphabet, len: usize) -> Vec<u8> {
     let unit = alphabet.unit_bytes();
     if unit == 1 {
         return tricky_text(rng, len);

@@ -4,6 +4,7 @@ mod counter;
 
 use std::ops::Range;
 
+use super::footprint::Footprint;
 use super::varint;
 use crate::bits::{PackedInts, partition_point};
 use crate::store::{Slice, ensure, stored};
@@ -69,6 +70,25 @@ impl Names {
             }
             None
         })
+    }
+
+    /// Visits every name, in order.
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(&[u8])) {
+        let mut first = Vec::new();
+        for bucket in 0..self.firsts.len() {
+            let mut runs = self.bucket(bucket).1;
+            while let Some(numbers) = runs.next(&mut first) {
+                visit(&first);
+                let later = (numbers.start + 1..numbers.end.min(self.len)).len();
+                let Some(mut counter) = (later > 0).then(|| Counter::new(&first)).flatten() else {
+                    continue;
+                };
+                for _ in 0..later {
+                    counter.count_up();
+                    visit(counter.name());
+                }
+            }
+        }
     }
 
     fn bucket_of(&self, number: usize) -> usize {
@@ -166,6 +186,12 @@ impl NamesBuilder {
         self.bytes.len() + size_of::<u64>() * (self.offsets.len() + self.firsts.len())
     }
 
+    pub(crate) fn footprint(&self) -> Footprint {
+        let open: usize = self.runs.iter().map(|(name, _)| name.len()).sum();
+        let held = self.heap_bytes() + open;
+        Footprint::copied(held, held - self.bytes.len())
+    }
+
     pub(crate) fn finish(mut self) -> Names {
         if !self.runs.is_empty() {
             self.close_bucket();
@@ -231,6 +257,9 @@ mod tests {
             let list = random_names(&mut rng, runs);
             let names = stored(&list);
             assert_eq!((0..names.len()).map(|it| names.get(it)).collect::<Vec<_>>(), list);
+            let mut visited = Vec::new();
+            names.for_each(|name| visited.push(name.to_vec()));
+            assert_eq!(visited, list);
             for name in list.iter().chain(&random_names(&mut rng, 5)) {
                 let from = rng.usize(..=list.len()) * rng.usize(..2);
                 let expected = (from..list.len()).find(|&number| list[number] == *name);

@@ -9,7 +9,7 @@ use crate::store::stored;
 use crate::{Error, ErrorKind, Result};
 
 /// Objects, pairs and labels all number fewer than this.
-pub(super) const LIMIT: usize = 1 << 31;
+pub(crate) const LIMIT: usize = 1 << 31;
 
 /// The lists end to end in memory. A *pair* is an object and one of its labels.
 #[derive(Debug, Default)]

@@ -21,7 +21,7 @@ use crate::store::stored;
 pub use access::ObjectAccess;
 pub(crate) use holders::Holders;
 pub(crate) use index::RelationIndex;
-pub(crate) use lists::{PackedLists, PlainLists, Renumbering};
+pub(crate) use lists::{LIMIT, PackedLists, PlainLists, Renumbering};
 pub(crate) use pairs::Permutation;
 
 /// A label or its negation.

@@ -1,5 +1,7 @@
 //! The distinct words of a shard, in order, each stored as what it adds to the one before.
 
+use std::cmp::Ordering;
+
 use crate::bits::{PackedInts, partition_point};
 use crate::store::{Slice, stored};
 use crate::text::alphabet::symbols::MAX_SYMBOLS;
@@ -28,6 +30,7 @@ pub(super) struct Dictionary {
 }
 
 /// A string of a [`Dictionary`], and the offset of the next.
+#[derive(Clone)]
 pub(super) struct Entry<'a> {
     /// The first bytes of the string, of which the next string shares some.
     start: [u8; 2 * SHARED],
@@ -37,27 +40,60 @@ pub(super) struct Entry<'a> {
     later: &'a [u8],
 }
 
-impl Dictionary {
-    pub(super) fn new<'a>(sorted: impl ExactSizeIterator<Item = &'a [u8]>) -> Self {
-        let (len, mut starts, mut entries) = (sorted.len(), Vec::new(), Vec::new());
-        let mut before: &[u8] = &[];
-        for (number, string) in sorted.enumerate() {
-            if number % BUCKET == 0 {
-                starts.push(entries.len() as u64);
-                before = &[];
-            }
-            let pairs = before.iter().zip(string).take(SHARED - 1);
-            let (shared, rest) = string.split_at(pairs.take_while(|(a, b)| a == b).count());
-            entries.push((shared.len() << REST_BITS | rest.len().min(LONG)) as u8);
-            if let Some(more) = rest.len().checked_sub(LONG) {
-                varint::push(more, &mut entries);
-            }
-            entries.extend_from_slice(rest);
-            before = string;
+/// Collects strings in order.
+#[derive(Default)]
+pub(super) struct DictionaryBuilder {
+    len: usize,
+    bucket_starts: Vec<u64>,
+    entries: Vec<u8>,
+    /// As much of the last string as the next can share, and room for the same of the next.
+    before: Vec<u8>,
+    head: Vec<u8>,
+}
+
+impl DictionaryBuilder {
+    pub(super) fn push(&mut self, string: &Entry<'_>) {
+        let Self { len, bucket_starts, entries, before, head } = self;
+        if len.is_multiple_of(BUCKET) {
+            bucket_starts.push(entries.len() as u64);
+            before.clear();
         }
+        let [start, rest] = string.parts();
+        let (middle, tail) = rest.split_at(rest.len().min(SHARED - 1 - start.len()));
+        start.clone_into(head);
+        head.extend_from_slice(middle);
+        let shared = before.iter().zip(&*head).take_while(|(a, b)| a == b).count();
+        let rest_len = string.len() - shared;
+        entries.push((shared << REST_BITS | rest_len.min(LONG)) as u8);
+        if let Some(more) = rest_len.checked_sub(LONG) {
+            varint::push(more, entries);
+        }
+        entries.extend_from_slice(&head[shared..]);
+        entries.extend_from_slice(tail);
+        std::mem::swap(before, head);
+        *len += 1;
+    }
+
+    pub(super) fn finish(self) -> Dictionary {
+        let Self { len, bucket_starts, mut entries, .. } = self;
         entries.extend([0; SHARED]);
         entries.shrink_to_fit();
-        Self { len, bucket_starts: PackedInts::new(starts.into_iter()), entries: entries.into() }
+        let bucket_starts = PackedInts::new(bucket_starts.iter().copied());
+        Dictionary { len, bucket_starts, entries: entries.into() }
+    }
+}
+
+impl Dictionary {
+    /// The strings, in order.
+    pub(super) fn iter(&self) -> impl Iterator<Item = Entry<'_>> {
+        let mut entry = Entry::of(&[]);
+        (0..self.len).map(move |number| {
+            match number % BUCKET {
+                0 => entry = self.first_of(number / BUCKET),
+                _ => entry.advance(),
+            }
+            entry.clone()
+        })
     }
 
     pub(super) fn len(&self) -> usize {
@@ -99,7 +135,7 @@ impl Dictionary {
 }
 
 impl<'a> Entry<'a> {
-    /// A string that is in no dictionary, and whose first byte is zero.
+    /// A string that is in no dictionary. Its [`Self::first_byte`] reads as zero.
     #[inline(always)]
     pub(super) fn of(rest: &'a [u8]) -> Self {
         Self { start: [0; 2 * SHARED], shared: 0, rest, later: &[] }
@@ -135,5 +171,33 @@ impl<'a> Entry<'a> {
         self.rest = self.later.split_off(..len).unwrap_or_default();
     }
 }
+
+/// Entries compare as their strings do.
+impl Ord for Entry<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if self.shared > other.shared {
+            return other.cmp(self).reverse();
+        }
+        // Both are cut where either has its two parts meet.
+        let ([our_start, ours], [theirs, their_end]) = (self.parts(), other.parts());
+        let (their_start, their_middle) = theirs.split_at(our_start.len());
+        let (our_middle, our_end) = ours.split_at(ours.len().min(their_middle.len()));
+        (our_start, our_middle, our_end).cmp(&(their_start, their_middle, their_end))
+    }
+}
+
+impl PartialOrd for Entry<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Entry<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Entry<'_> {}
 
 stored!(Dictionary { bucket_starts, entries, len <= entries.len().min(MAX_SYMBOLS) });

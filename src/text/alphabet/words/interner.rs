@@ -1,4 +1,4 @@
-//! Numbering the distinct strings of a text without copying them.
+//! Numbering the distinct strings.
 
 use std::hash::Hasher;
 use std::ops::Range;
@@ -11,42 +11,111 @@ use crate::text::alphabet::joined::key_of;
 /// The slots of a new table, which is a power of two.
 const FIRST_SLOTS: usize = 64;
 
-/// Numbers strings from 1 in the order of their first occurrence, in under 20 bytes each.
-pub(super) struct Interner<'a> {
+/// Where an [`Interner`] keeps its strings.
+pub(super) trait Strings: Sync {
+    fn len(&self) -> usize;
+    fn get(&self, index: usize) -> &[u8];
+    fn push(&mut self, string: &[u8]);
+}
+
+/// Strings that are parts of one text, and so need no copy.
+pub(super) struct InText<'a> {
     text: &'a [u8],
-    /// Where each string first occurs.
     ranges: Vec<Range<u32>>,
+}
+
+impl<'a> InText<'a> {
+    pub(super) fn new(text: &'a [u8]) -> Self {
+        Self { text, ranges: Vec::new() }
+    }
+}
+
+impl Strings for InText<'_> {
+    fn len(&self) -> usize {
+        self.ranges.len()
+    }
+
+    #[inline(always)]
+    fn get(&self, index: usize) -> &[u8] {
+        let range = &self.ranges[index];
+        &self.text[range.start as usize..range.end as usize]
+    }
+
+    fn push(&mut self, string: &[u8]) {
+        let start = string.as_ptr().addr() - self.text.as_ptr().addr();
+        self.ranges.push(start as u32..(start + string.len()) as u32);
+    }
+}
+
+/// Copies of strings, end to end.
+pub(super) struct Copies {
+    bytes: Vec<u8>,
+    /// Where each starts, and the last ends.
+    bounds: Vec<usize>,
+}
+
+impl Strings for Copies {
+    fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    #[inline(always)]
+    fn get(&self, index: usize) -> &[u8] {
+        &self.bytes[self.bounds[index]..self.bounds[index + 1]]
+    }
+
+    fn push(&mut self, string: &[u8]) {
+        self.bytes.extend_from_slice(string);
+        self.bounds.push(self.bytes.len());
+    }
+}
+
+/// Numbers strings from 1 in the order of their first occurrence, in under 20 bytes each beside
+/// any copy.
+pub(super) struct Interner<S> {
+    strings: S,
     /// A hash table with linear probing, at most three quarters full. A slot holds a number in
     /// the bits that index the table. Above them stands its *tag*: more bits of the hash, which
     /// spare most comparisons. A free slot is zero.
     slots: Vec<u32>,
 }
 
-impl<'a> Interner<'a> {
-    pub(super) fn new(text: &'a [u8]) -> Self {
-        Self { text, ranges: Vec::new(), slots: vec![0; FIRST_SLOTS] }
+impl Default for Interner<Copies> {
+    fn default() -> Self {
+        Self::new(Copies { bytes: Vec::new(), bounds: vec![0] })
+    }
+}
+
+impl Interner<Copies> {
+    pub(super) fn heap_bytes(&self) -> usize {
+        let Copies { bytes, bounds } = &self.strings;
+        bytes.len() + size_of_val(&bounds[..]) + size_of_val(&self.slots[..])
+    }
+}
+
+impl<S: Strings> Interner<S> {
+    pub(super) fn new(strings: S) -> Self {
+        Self { strings, slots: vec![0; FIRST_SLOTS] }
     }
 
     pub(super) fn len(&self) -> u32 {
-        self.ranges.len() as u32
+        self.strings.len() as u32
     }
 
     #[inline(always)]
-    pub(super) fn get(&self, number: u32) -> &'a [u8] {
-        let range = &self.ranges[number as usize - 1];
-        &self.text[range.start as usize..range.end as usize]
+    pub(super) fn get(&self, number: u32) -> &[u8] {
+        self.strings.get(number as usize - 1)
     }
 
-    /// The number of the string at `range` in the text.
     #[inline(always)]
-    pub(super) fn number(&mut self, range: Range<usize>) -> u32 {
-        let (slot, tag) = self.find(&self.text[range.clone()]);
+    pub(super) fn number(&mut self, string: &[u8]) -> u32 {
+        let (slot, tag) = self.find(string);
         if self.slots[slot] != 0 {
             return self.slots[slot] ^ tag;
         }
-        self.ranges.push(range.start as u32..range.end as u32);
+        self.strings.push(string);
         self.slots[slot] = tag | self.len();
-        if 4 * self.ranges.len() > 3 * self.slots.len() {
+        if 4 * self.strings.len() > 3 * self.slots.len() {
             self.grow();
         }
         self.len()

@@ -1,22 +1,19 @@
 //! The `words` alphabet.
 
+mod builder;
 mod dictionary;
 mod gaps;
 mod interner;
 mod split;
 mod version;
 
-use std::ops::Range;
-
-use super::anchors::{Anchor, Anchors, BLOCK, Window};
-use super::joined::pieces;
-use super::symbols::Symbols;
-use crate::Result;
+use super::anchors::{Anchor, Anchors, Window};
+use super::union::symbols_among;
 use crate::sequence::Symbol;
-use crate::store::{Scratch, stored};
+use crate::store::stored;
+pub(super) use builder::WordsBuilder;
 use dictionary::{Dictionary, Entry};
 use gaps::Gaps;
-use interner::Interner;
 pub(super) use split::{for_each_word, last_cut};
 pub(super) use version::UnicodeVersion;
 
@@ -31,37 +28,9 @@ pub(crate) struct WordCodec {
 }
 
 impl WordCodec {
-    pub(super) fn encode(text: Scratch<u8>, separators: &[u32]) -> Result<(Self, Symbols)> {
-        // The symbols start as the numbers of the interner, and a separator stays zero.
-        let mut symbols = Scratch::<i32>::zeroed(text.len())?;
-        let (numbers, mut len) = (&mut *symbols, 0);
-        let mut words = Interner::new(&text);
-        for piece in pieces(text.len(), separators) {
-            let start = piece.start;
-            len += usize::from(start > 0);
-            for_each_word(&text[piece], |word| {
-                numbers[len] = words.number(start + word.start..start + word.end) as i32;
-                len += 1;
-            });
-        }
-        symbols.truncate(len);
-        let order = words.sorted();
-
-        let ranges = gap_ranges(&text, &symbols, &words);
-        let (gaps, (anchors, dictionary)) = rayon::join(
-            || Gaps::new(&text, ranges.clone()),
-            || {
-                let offsets = ranges.clone().step_by(BLOCK).map(|gap| gap.start as u32);
-                let anchors = Anchors::new(&offsets.collect::<Vec<_>>());
-                (anchors, Dictionary::new(order.iter().map(|&number| words.get(number))))
-            },
-        );
-        drop(ranges);
-        drop(words);
-        drop(text);
-        let mut by_number = vec![0; order.len() + 1];
-        (1..).zip(order).for_each(|(symbol, number)| by_number[number as usize] = symbol);
-        Ok((Self { len, dictionary, gaps, anchors }, Symbols::renumbered(symbols, by_number)?))
+    /// As [`Codec::symbols_of`](super::Codec::symbols_of).
+    pub(super) fn symbols_of(&self, other: &Self) -> Vec<Option<Symbol>> {
+        symbols_among(self.dictionary.iter(), other.dictionary.iter())
     }
 
     pub(super) fn alphabet_size(&self) -> Symbol {
@@ -123,20 +92,6 @@ impl WordCodec {
         }
         distance + gaps.next(next.map_or(0, |symbol| self.word(symbol).first_byte())).len()
     }
-}
-
-/// Where the white space before each word, and at the end, lies in `text`.
-fn gap_ranges<'a>(
-    text: &'a [u8],
-    numbers: &'a [i32],
-    words: &'a Interner<'a>,
-) -> impl Iterator<Item = Range<usize>> + Clone {
-    let width = |&number: &i32| if number == 0 { 1 } else { words.get(number as u32).len() };
-    numbers.iter().map(width).chain([0]).scan(0, |start: &mut usize, width| {
-        let gap = *start..*start + split::space_len(&text[*start..]);
-        *start = gap.end + width;
-        Some(gap)
-    })
 }
 
 stored!(WordCodec { len, dictionary, gaps, anchors });
