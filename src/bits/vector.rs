@@ -37,6 +37,9 @@ pub(crate) struct Selection {
 }
 
 impl BitVector {
+    /// A vector has fewer ones than this.
+    pub(crate) const ONES_LIMIT: usize = 1 << BASE_BITS;
+
     pub(crate) fn new(bits: BitArray) -> Self {
         let blocks = bits.len() / BLOCK_BITS + 1;
         let mut directory = Vec::with_capacity(blocks);

@@ -2,7 +2,8 @@
 
 use super::footprint::Footprint;
 use super::varint;
-use crate::bits::{EliasFano, EliasFanoWriter, bit_width};
+use crate::bits::{BitVector, EliasFano, EliasFanoWriter, bit_width};
+use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// Collects an [`EliasFano`] list in about its own size, as the steps from each value to the next.
 #[derive(Default)]
@@ -34,6 +35,15 @@ impl Offsets {
 
     pub(crate) fn footprint(&self) -> Footprint {
         Footprint::copied(self.steps.len(), list_bytes(self.len, self.last))
+    }
+
+    /// As [`Self::finish`], for a list that the longest texts can make too long.
+    pub(crate) fn try_finish(self) -> Result<EliasFano> {
+        if self.len >= BitVector::ONES_LIMIT {
+            let message = message!("a table of a shard is too long"; "lower ", Setting::ShardSize);
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        Ok(self.finish())
     }
 
     pub(crate) fn finish(self) -> EliasFano {

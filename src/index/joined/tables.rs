@@ -99,6 +99,6 @@ impl Builders {
             self.rests.map(|mut rests| rests.push(&self.last_rest).and_then(|()| rests.finish()));
         let entries = self.entries.map(|(entries, is_text_only)| entries.finish(is_text_only));
         let (rests, entries) = (rests.transpose()?, entries.transpose()?);
-        Ok((self.documents.finish(), Kept { mask: self.mask.finish(), rests, entries }))
+        Ok((self.documents.finish(), Kept { mask: self.mask.finish()?, rests, entries }))
     }
 }

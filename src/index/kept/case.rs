@@ -95,9 +95,10 @@ impl MaskBuilder {
         self.edges.footprint()
     }
 
-    pub(crate) fn finish(mut self) -> Option<Mask> {
+    pub(crate) fn finish(mut self) -> Result<Option<Mask>> {
         self.last_edge.into_iter().for_each(|edge| self.edges.push(edge));
-        self.has_bases.then(|| Mask { is_all_bases: !self.has_others, edges: self.edges.finish() })
+        let mask = Mask { is_all_bases: !self.has_others, edges: self.edges.try_finish()? };
+        Ok(self.has_bases.then_some(mask))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::Result;
 use crate::bits::EliasFano;
 use crate::store::stored;
 use crate::text::offsets::Offsets;
@@ -25,8 +26,8 @@ pub(super) struct Anchors {
 }
 
 impl Anchors {
-    pub(super) fn new(offsets: Offsets) -> Self {
-        Self { offsets: offsets.finish() }
+    pub(super) fn new(offsets: Offsets) -> Result<Self> {
+        Ok(Self { offsets: offsets.try_finish()? })
     }
 
     /// The last anchor at or before `position`.

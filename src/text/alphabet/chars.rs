@@ -123,8 +123,8 @@ impl CharsBuilder {
         Footprint::kept(size_of_val(&self.keys[..])) + self.anchors.footprint()
     }
 
-    pub(super) fn finish(self) -> CharCodec {
-        CharCodec { keys: self.keys.into(), anchors: Anchors::new(self.anchors) }
+    pub(super) fn finish(self) -> Result<CharCodec> {
+        Ok(CharCodec { keys: self.keys.into(), anchors: Anchors::new(self.anchors)? })
     }
 }
 

@@ -26,10 +26,16 @@ impl RelationIndex {
         first_row: u32,
         labels: u32,
     ) -> Self {
-        Self {
-            pairs: PairIndex::new(lists.clone(), first_row),
-            rows: Rows::new(lists, first_row..labels),
-        }
+        Self::with_rows(lists.clone(), first_row, Rows::new(lists, first_row..labels))
+    }
+
+    /// The same, where the `rows` have been made, so that `lists` may lack their labels.
+    pub(super) fn with_rows<'a>(
+        lists: impl Iterator<Item = &'a [u32]> + Clone,
+        first_row: u32,
+        rows: Rows,
+    ) -> Self {
+        Self { pairs: PairIndex::new(lists, first_row), rows }
     }
 
     pub(crate) fn objects(&self) -> usize {

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::access::ObjectAccess;
 use crate::bits::{BitVector, EliasFano, PackedInts};
-use crate::sequence::counts_to_starts;
 use crate::store::stored;
 use crate::{Error, ErrorKind, Result};
 
@@ -51,29 +50,6 @@ impl PlainLists {
         Ok(lists)
     }
 
-    /// The converse of `lists`, by a counting sort: a list of objects for each of `labels`, which
-    /// are numbered from 0. No list may have a larger label.
-    pub(super) fn converse<'a>(
-        lists: impl Iterator<Item = &'a [u32]> + Clone,
-        labels: Range<u32>,
-    ) -> Self {
-        let rows_of = |list: &'a [u32]| list.iter().filter_map(|it| it.checked_sub(labels.start));
-        // Filling a row moves its entry to the row's end, so it is kept where the next one starts.
-        let mut starts = vec![0; labels.len() + 1];
-        let ends = &mut starts[1..];
-        lists.clone().flat_map(rows_of).for_each(|row| ends[row as usize] += 1);
-        let (mut pairs, mut objects) = (vec![0; counts_to_starts(ends) as usize], 0);
-        for list in lists {
-            for row in rows_of(list) {
-                pairs[ends[row as usize] as usize] = objects;
-                ends[row as usize] += 1;
-            }
-            objects += 1;
-        }
-        starts.pop();
-        Self { starts, pairs, labels: objects }
-    }
-
     /// Starts the next object.
     pub(crate) fn begin(&mut self) {
         self.starts.push(self.pairs.len() as u32);
@@ -116,8 +92,7 @@ impl PlainLists {
     pub(crate) fn put_frequent_last(&mut self, frequent: u32) -> Renumbering {
         let mut counts = vec![0; self.labels as usize];
         self.pairs.iter().for_each(|&label| counts[label as usize] += 1);
-        let is_frequent = BitVector::new(counts.iter().map(|&count| count >= frequent).collect());
-        let renumbering = Renumbering { is_frequent };
+        let renumbering = Renumbering::new(&counts, frequent);
         let mut numbers = counts;
         for (label, number) in (0..).zip(&mut numbers) {
             *number = renumbering.number(label);
@@ -143,6 +118,13 @@ pub(crate) struct Renumbering {
 }
 
 impl Renumbering {
+    /// `counts` are the objects of each label, of which a `frequent` one has at least so many.
+    pub(crate) fn new(counts: &[u32], frequent: u32) -> Self {
+        Self {
+            is_frequent: BitVector::new(counts.iter().map(|&count| count >= frequent).collect()),
+        }
+    }
+
     /// The number of rare labels, which is the new number of the first frequent one.
     pub(crate) fn rare(&self) -> u32 {
         (self.is_frequent.len() - self.is_frequent.ones()) as u32

@@ -23,6 +23,7 @@ pub(crate) use holders::Holders;
 pub(crate) use index::RelationIndex;
 pub(crate) use lists::{LIMIT, PackedLists, PlainLists, Renumbering};
 pub(crate) use pairs::Permutation;
+pub(crate) use rows::{Rows, RowsSurvey};
 
 /// A label or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,9 +112,9 @@ impl<S: ObjectAccess> Relation<S> {
 }
 
 impl Relation<PackedLists> {
-    /// Indexes `lists`, with a row of its own for each label from `first_row` on.
-    pub(crate) fn packed(lists: &PlainLists, first_row: u32) -> Self {
-        let index = RelationIndex::new(lists.iter(), first_row, lists.labels());
+    /// Indexes the labels of `lists` below `first_row`. The others are those of `rows`.
+    pub(crate) fn packed(lists: &PlainLists, first_row: u32, rows: Rows) -> Self {
+        let index = RelationIndex::with_rows(lists.iter(), first_row, rows);
         Self { store: PackedLists::new(lists, first_row), index }
     }
 }

@@ -91,6 +91,10 @@ fn check(relation: &Relation<impl ObjectAccess>, lists: &[Vec<u32>], labels: u32
 }
 
 /// The paper counts objects and labels from 1.
+fn packed(lists: &PlainLists, first_row: u32) -> Relation<PackedLists> {
+    Relation::packed(lists, first_row, Rows::new(lists.iter(), first_row..lists.labels()))
+}
+
 #[test]
 fn figure_1() {
     let table = [[0, 1, 0, 1, 0], [0, 0, 0, 1, 0], [1, 0, 1, 1, 0], [1, 1, 0, 0, 1]];
@@ -115,7 +119,7 @@ fn agrees_with_the_lists() {
         let lists = random_lists(&mut rng, objects, labels);
         check(&Relation::new(lists.clone()).unwrap(), &lists, labels);
         let plain = PlainLists::read(&lists).unwrap();
-        let packed = Relation::packed(&plain, rng.u32(..=plain.labels()));
+        let packed = packed(&plain, rng.u32(..=plain.labels()));
         check(&round_trip(&packed), &lists, labels);
     }
 }
@@ -153,7 +157,7 @@ fn bad_lists_are_refused() {
 #[test]
 fn damage_keeps_objects_in_range_and_in_order() {
     let lists = PlainLists::read(&random_lists(&mut Rng::with_seed(2), 60, 6)).unwrap();
-    for_each_damage(&Relation::packed(&lists, 2), |relation| {
+    for_each_damage(&packed(&lists, 2), |relation| {
         for label in 0..6 {
             let (holders, mut found) = (relation.holders(label), Vec::new());
             holders.append(3..60, &mut found);

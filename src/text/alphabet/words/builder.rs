@@ -90,7 +90,7 @@ impl WordsBuilder {
         let Self { dictionary, mut spacing } = self;
         let len = spacing.gaps.len();
         spacing.close_gap(b"", 0, 0)?;
-        let (gaps, anchors) = (spacing.gaps.finish()?, Anchors::new(spacing.anchors));
+        let (gaps, anchors) = (spacing.gaps.finish()?, Anchors::new(spacing.anchors)?);
         Ok(WordCodec { len, dictionary, gaps, anchors })
     }
 }

@@ -102,7 +102,7 @@ impl GapsBuilder {
             predictions: PackedInts::new(predicted.iter().map(|&gap| ranks[gap])),
             rice_width,
             misses: misses.finish(),
-            block_starts: starts.finish(),
+            block_starts: starts.try_finish()?,
         })
     }
 }

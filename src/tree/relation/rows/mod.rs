@@ -1,12 +1,14 @@
 //! Rows of a relation's table that are stored, as in the paper's Lemma 7, and not indexed.
 
-use std::collections::BTreeMap;
+mod build;
+
 use std::ops::Range;
 
-use super::lists::{LIMIT, PlainLists};
+use super::lists::LIMIT;
 use crate::bits::cpu::accelerated;
-use crate::bits::{EliasFano, PackedInts, bit_width};
+use crate::bits::{EliasFano, PackedInts};
 use crate::store::{clamp, clamped_sub, stored};
+pub(crate) use build::RowsSurvey;
 
 /// More than there can be classes: two for each power of two.
 const MOST_CLASSES: u64 = 64;
@@ -22,7 +24,7 @@ const MOST_CLASSES: u64 = 64;
 /// class, times the number of objects. A run takes about `2 + log(objects / runs)` bits, and a few
 /// more for its length if its row is in runs. Rank and select each query the lists a few times.
 #[derive(Clone, Debug)]
-pub(super) struct Rows {
+pub(crate) struct Rows {
     objects: usize,
     /// For each label, its index in its class times `MOST_CLASSES`, plus its class.
     addresses: PackedInts,
@@ -39,25 +41,6 @@ struct Class {
     sums: Option<EliasFano>,
 }
 
-/// What the rows of one class share. Classes are stored in this order.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Kind {
-    /// The bits that it takes to write a row's number of runs.
-    len_bits: usize,
-    is_in_runs: bool,
-}
-
-impl Kind {
-    fn of(row: &[u32], objects: usize) -> Self {
-        // About the size of an Elias-Fano list of `len` numbers below `end`.
-        let bits = |len: usize, end: usize| len * (1 + bit_width((end / len.max(1)) as u64));
-        let (pairs, runs) = (row.len(), runs_of(row).count());
-        let is_in_runs = bits(runs, objects) + bits(runs, pairs) < bits(pairs, objects);
-        let len = if is_in_runs { runs } else { pairs };
-        Self { len_bits: bit_width(len as u64), is_in_runs }
-    }
-}
-
 impl Rows {
     /// Stores a row for each of `labels`, and numbers those rows from 0. `lists` gives each
     /// object's labels.
@@ -65,22 +48,12 @@ impl Rows {
         lists: impl Iterator<Item = &'a [u32]> + Clone,
         labels: Range<u32>,
     ) -> Self {
-        let (count, rows) = (labels.len(), PlainLists::converse(lists, labels));
-        let objects = rows.labels() as usize;
-        let mut by_kind = BTreeMap::<Kind, Vec<usize>>::new();
-        for number in 0..count {
-            by_kind.entry(Kind::of(rows.of(number), objects)).or_default().push(number);
-        }
-        let (mut addresses, mut classes) = (vec![0; count], Vec::new());
-        for (kind, members) in by_kind {
-            for (index, &number) in (0..).zip(&members) {
-                addresses[number] = index * MOST_CLASSES + classes.len() as u64;
-            }
-            let bases = (0..).step_by(objects.max(1));
-            let members = bases.zip(members.iter().map(|&number| rows.of(number)));
-            classes.push(Class::new(members, kind.is_in_runs));
-        }
-        Self { objects, addresses: PackedInts::new(addresses.iter().copied()), classes }
+        let rows_of = |list: &'a [u32]| list.iter().filter_map(|it| it.checked_sub(labels.start));
+        let mut survey = RowsSurvey::new(labels.len());
+        lists.clone().for_each(|list| survey.push(rows_of(list)));
+        let mut writer = survey.into_writer();
+        lists.for_each(|list| writer.push(rows_of(list)));
+        writer.finish()
     }
 
     pub(super) fn row(&self, number: usize) -> Option<Row<'_>> {
@@ -95,30 +68,7 @@ impl Rows {
     }
 }
 
-/// The stretches of consecutive objects in a row.
-fn runs_of(row: &[u32]) -> impl Iterator<Item = &[u32]> + Clone {
-    row.chunk_by(|&object, &next| object + 1 == next)
-}
-
 impl Class {
-    /// Each of `rows` comes with its base.
-    fn new<'a>(rows: impl Iterator<Item = (u64, &'a [u32])> + Clone, in_runs: bool) -> Self {
-        if !in_runs {
-            let objects =
-                rows.flat_map(|(base, row)| row.iter().map(move |&it| base + u64::from(it)));
-            return Self { starts: EliasFano::new(objects), sums: None };
-        }
-        let runs = rows.flat_map(|(base, row)| runs_of(row).map(move |run| (base, run)));
-        let sums = runs.clone().scan(0, |sum, (_, run)| {
-            *sum += run.len() as u64;
-            Some(*sum)
-        });
-        Self {
-            starts: EliasFano::new(runs.map(|(base, run)| base + u64::from(run[0]))),
-            sums: Some(EliasFano::new([0].into_iter().chain(sums))),
-        }
-    }
-
     /// The objects in the class's runs before this one.
     #[inline(always)]
     fn pairs_before(&self, run: usize) -> usize {
