@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::convert::Infallible;
+use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
@@ -10,7 +11,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use rayon::{ScopeFifo, ThreadPool};
 
-use crate::{Cancel, Error, cancel};
+use crate::{Cancel, Error, ErrorKind, cancel, message};
 
 /// Enough jobs in hand that no thread is idle while a slow one holds up the order.
 pub(crate) const JOBS_PER_THREAD: usize = 4;
@@ -74,6 +75,42 @@ pub(crate) fn stream<J: Send, T: Send, E: Failure>(
             emit(&job, result)?;
         }
     })
+}
+
+/// A new pool of so many `threads`.
+pub(crate) fn pool_of(threads: usize) -> Result<ThreadPool, Error> {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
+        let message = message!("cannot start a thread: {cause}"; "use fewer threads");
+        Error::new(ErrorKind::Limit, message).caused_by(cause)
+    })
+}
+
+/// Runs `work` so that it uses no more than so many `threads`.
+pub(crate) fn on_at_most<T: Send>(
+    threads: usize,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    if threads >= rayon::current_num_threads() {
+        return work();
+    }
+    let (pool, switch) = (pool_of(threads)?, cancel::current());
+    // While it waits, this thread may take up jobs of other callers.
+    cancel::under(None, || pool.install(|| cancel::under(switch.as_ref(), work)))
+}
+
+/// Cuts `range` into jobs of `len` numbers. The last may have fewer.
+pub(crate) fn stretches(range: Range<usize>, len: usize) -> impl Iterator<Item = Range<usize>> {
+    let end = range.end;
+    range.step_by(len).map(move |start| start..end.min(start + len))
+}
+
+/// Runs `check` on each of the [`stretches`] below `end`, and gives the first error.
+pub(crate) fn check_stretches(
+    end: usize,
+    len: usize,
+    check: impl Fn(Range<usize>) -> Result<(), Error> + Sync + Send,
+) -> Result<(), Error> {
+    stream(stretches(0..end, len), |stretch| check(stretch.clone()), |_, outcome| outcome)
 }
 
 /// Gathers `items` into jobs. A job ends with the item that brings its weight to `full`.

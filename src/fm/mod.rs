@@ -36,6 +36,7 @@ pub mod suffix_arrays;
 mod sweep;
 
 pub(crate) use crate::sequence::{Row, RowCount, Rows, Symbol};
+pub(crate) use audit::AuditPlan;
 pub(crate) use build::FmOptions;
 pub(crate) use index::FmIndex;
 pub(crate) use samples::Samples;

@@ -1,12 +1,9 @@
 //! The rows whose positions are stored, and the way back from a position to its row.
 
-use rayon::prelude::*;
-
 use super::marks::Marks;
 use super::runs::{RunSamples, Survey};
 use super::{CHECKPOINT_SPACING, MAX_LEN, MAX_SAMPLE, Position, Row, SEPARATOR, Symbol};
 use crate::Result;
-use crate::bits::cpu::with_simd;
 use crate::bits::{PackedInts, Shortcuts, bit_width};
 use crate::store::{Decoder, Encoder, Stored, ensure, stored, unknown_tag};
 
@@ -139,46 +136,6 @@ impl Samples {
                 kept.marks.rows(&marks)
             }
         }
-    }
-
-    /// Whether every way between rows and positions agrees with `position_of` each row.
-    pub(super) fn agree_with(&self, position_of: impl Fn(Row) -> Position + Sync) -> bool {
-        const BATCH: usize = 1024;
-        let count = sample_count(self.text_len, self.stride);
-        let finds_rows = (0..count).into_par_iter().step_by(BATCH).all(|first| {
-            let sampled = (first..count.min(first + BATCH)).map(|it| self.position(it as u64));
-            let rows = self.rows(sampled.clone().map(Position::get));
-            sampled.zip(rows).all(|(position, row)| {
-                row as usize <= self.text_len && position_of(row) == position
-            })
-        });
-        finds_rows
-            && match &self.kept {
-                Kept::Checkpoints(_) => true,
-                Kept::Suffixes(kept) => self.count_marks(kept, position_of) == Some(count),
-                Kept::Runs(_, samples) => samples.agree_with(self.text_len, position_of),
-            }
-    }
-
-    /// How many rows are marked, unless a mark leads to another position than that of its row.
-    fn count_marks(
-        &self,
-        kept: &SampledSuffixes,
-        position_of: impl Fn(Row) -> Position + Sync,
-    ) -> Option<usize> {
-        const ROWS: usize = u64::BITS as usize;
-        let count = |first: usize| {
-            let (first, len) = (first as Row, ROWS.min(self.text_len + 1 - first) as u32);
-            let (marks, mut marked, mut are_right) = (&kept.marks, 0u64, true);
-            let visit = |distance: u32, mark: u32| {
-                let position = self.position(kept.numbers.get(mark as usize));
-                are_right &= position_of(first + Row::from(distance)) == position;
-                marked |= 1 << distance;
-            };
-            with_simd!(|simd| marks.find(simd, marks.bucket(first), (first, len), visit));
-            are_right.then_some(marked.count_ones() as usize)
-        };
-        (0..self.text_len + 1).into_par_iter().step_by(ROWS).map(count).sum()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::Result;
 use crate::bits::EliasFano;
 use crate::fm::MAX_LEN;
 use crate::store::{clamp, ensure, stored};
@@ -70,6 +71,12 @@ impl Documents {
         let end = separator(piece);
         let start = piece.checked_sub(1).map_or(0, |before| separator(before) + 1);
         clamp(start, end)..end
+    }
+
+    /// Fails unless the separators and the names are found where they are read.
+    pub(super) fn audit(&self) -> Result<()> {
+        ensure(self.separators.is_sound(), "ends of the documents")?;
+        self.names.audit()
     }
 
     /// Where a piece starts in its document.

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::shard_text::ShardText;
 use crate::bits::EliasFano;
 use crate::fm::FmIndex;
 use crate::store::{ensure, stored};
@@ -32,12 +31,6 @@ pub(super) struct Lookup {
 }
 
 impl LineTable {
-    fn with_spacing(text: &[u8], spacing: usize) -> Self {
-        let mut lines = LinesBuilder::with_spacing(spacing);
-        lines.push(text);
-        lines.finish()
-    }
-
     /// The table for this FM-index. Under `runs` it has no more counts than that has checkpoints,
     /// because it would otherwise grow with the text where little else does.
     pub(super) fn fitted_to(self, fm: &FmIndex) -> Self {
@@ -47,12 +40,11 @@ impl LineTable {
         }
     }
 
-    /// Whether every count is that of `text`.
-    pub(super) fn is_of(&self, text: &ShardText) -> bool {
-        let right = Self::with_spacing(&text.bytes, self.spacing as usize).counts;
-        text.alphabet.unit_bytes() == 1
-            && right.len() == self.counts.len()
-            && (0..right.len()).all(|index| right.get(index) == self.counts.get(index))
+    /// Whether every count is that of a text of `len` bytes, all of which `lines` has passed.
+    pub(super) fn has_all(&self, len: u64, mut lines: LineCount) -> bool {
+        self.counts.len() as u64 == len.div_ceil(self.spacing) + 1
+            && (self.counts.get(0), self.total()) == (0, lines.inside)
+            && lines.starts_after(0)
     }
 
     /// Keeps one count in `factor`, and the last.
@@ -89,6 +81,42 @@ impl LineTable {
         } else {
             Lookup { known: after, between: offset..end, is_known_after: true }
         }
+    }
+}
+
+/// The line feeds of a stretch of text that is being held to a table.
+#[derive(Clone, Copy, Default)]
+pub(super) struct LineCount {
+    /// Those before the stretch, if the table has had a count in it to tell them.
+    before: Option<u64>,
+    inside: u64,
+}
+
+impl LineCount {
+    /// Adds the `text` at offset `start`. False if the counts of `table` do not fit the stretch.
+    pub(super) fn pass(&mut self, table: &LineTable, start: u64, mut text: &[u8]) -> bool {
+        let (mut number, mut is_right) = (start / table.spacing + 1, true);
+        let mut to_count = number * table.spacing - start;
+        while let Some(block) = text.split_off(..to_count as usize) {
+            self.inside += line_feeds(block);
+            is_right &=
+                self.starts_after(table.counts.get(number as usize).wrapping_sub(self.inside));
+            (number, to_count) = (number + 1, table.spacing);
+        }
+        self.inside += line_feeds(text);
+        is_right
+    }
+
+    /// Adds the stretch that follows. False if the table's counts do not fit both.
+    pub(super) fn append(&mut self, next: Self) -> bool {
+        let is_right = next.before.is_none_or(|it| self.starts_after(it.wrapping_sub(self.inside)));
+        self.inside += next.inside;
+        is_right
+    }
+
+    /// Notes the line feeds before the stretch. False if there was another number.
+    fn starts_after(&mut self, line_feeds: u64) -> bool {
+        *self.before.get_or_insert(line_feeds) == line_feeds
     }
 }
 
@@ -168,8 +196,14 @@ stored! {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::store::Stored;
     use crate::store::testing::{for_each_damage, round_trip};
+    use crate::store::{Encoder, Stored};
+
+    fn table_of(text: &[u8], spacing: usize) -> LineTable {
+        let mut lines = LinesBuilder::with_spacing(spacing);
+        lines.push(text);
+        lines.finish()
+    }
 
     fn count(table: &LineTable, text: &[u8], offset: usize) -> u64 {
         let lookup = table.lookup(offset as u64, text.len() as u64, 1 + offset as u64 % 5);
@@ -185,7 +219,7 @@ mod tests {
         let rng = &mut fastrand::Rng::with_seed(1);
         for len in 0..200 {
             let text = random_text(rng, len, [1, 3, 40][len % 3]);
-            let table = LineTable::with_spacing(&text, rng.usize(1..40));
+            let table = table_of(&text, rng.usize(1..40));
             let table = round_trip(&table.thinned(1 + len % 4));
             assert_eq!(table.total(), line_feeds(&text));
             for offset in 0..=len {
@@ -195,11 +229,30 @@ mod tests {
     }
 
     #[test]
+    fn a_text_in_stretches_fits_just_its_own_table() {
+        let rng = &mut fastrand::Rng::with_seed(4);
+        for len in 0..500 {
+            let (mut text, spacing) = (random_text(rng, len / 5, 4), rng.usize(1..20));
+            let table = table_of(&text, spacing);
+            if len > 5 {
+                text.swap(rng.usize(..len / 5), rng.usize(..len / 5));
+            }
+            let (mut all, mut fits, cut) = (LineCount::default(), true, rng.usize(1..30));
+            for (start, stretch) in (0..).step_by(cut).zip(text.chunks(cut)) {
+                let mut count = LineCount::default();
+                fits &= count.pass(&table, start, stretch) && all.append(count);
+            }
+            let is_own = Encoder::of(&table) == Encoder::of(&table_of(&text, spacing));
+            assert_eq!(fits && table.has_all(text.len() as u64, all), is_own);
+        }
+    }
+
+    #[test]
     fn is_tiny_even_if_every_byte_ends_a_line() {
         let rng = &mut fastrand::Rng::with_seed(2);
         for (line, most) in [(35, 0.0011), (1, 0.0017)] {
             let text = random_text(rng, 1 << 22, line);
-            let share = LineTable::with_spacing(&text, SPACING).stored_bytes() as f64 / 4194304.0;
+            let share = table_of(&text, SPACING).stored_bytes() as f64 / 4194304.0;
             assert!(share < most, "{share} for lines of {line}");
         }
     }
@@ -207,7 +260,7 @@ mod tests {
     #[test]
     fn damage_keeps_reads_inside_the_text() {
         let text = random_text(&mut fastrand::Rng::with_seed(3), 200, 4);
-        for_each_damage(&LineTable::with_spacing(&text, 8), |table| {
+        for_each_damage(&table_of(&text, 8), |table| {
             (0..=text.len()).step_by(5).for_each(|offset| _ = count(table, &text, offset));
         });
     }

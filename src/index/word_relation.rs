@@ -1,10 +1,10 @@
 //! The relation of documents to the words in them.
 
 use crate::Result;
-use crate::bits::BitVector;
+use crate::bits::{BitVector, Fingerprint};
 use crate::fm::SEPARATOR;
 use crate::sequence::Symbol;
-use crate::store::stored;
+use crate::store::{ensure, stored};
 use crate::text::alphabet::Batch;
 use crate::text::footprint::Footprint;
 use crate::text::offsets::list_bytes;
@@ -34,6 +34,45 @@ impl WordRelation {
     /// The pieces that hold a word.
     pub(crate) fn pieces_with(&self, symbol: u32) -> Holders<'_> {
         self.relation.holders(self.numbers.number(symbol))
+    }
+
+    /// Fails unless it has just the pairs of the whole text, within `memory` bytes.
+    pub(super) fn audit(&self, met: PairsMet, memory: usize) -> Result<()> {
+        ensure(self.numbers.is_sound(), "numbers of the words")?;
+        self.relation.audit(met.piece + 1, met.alphabet_size, &met.pairs, memory)
+    }
+}
+
+/// The pairs of a piece and a word in a text so far. It takes two bits a word of the alphabet.
+pub(super) struct PairsMet {
+    /// With the numbers that the relation gives the words.
+    pairs: Fingerprint,
+    alphabet_size: Symbol,
+    piece: usize,
+    /// A bit for each word that the piece has had, and which items of that are not zero.
+    seen: Vec<u32>,
+    used: Vec<u32>,
+}
+
+impl PairsMet {
+    pub(super) fn new(alphabet_size: Symbol) -> Self {
+        let seen = vec![0; alphabet_size.div_ceil(u32::BITS) as usize];
+        Self { pairs: Fingerprint::default(), alphabet_size, piece: 0, seen, used: Vec::new() }
+    }
+
+    pub(super) fn add(&mut self, relation: &WordRelation, symbols: &[Symbol]) {
+        for &symbol in symbols {
+            let (item, bit) = (symbol / u32::BITS, 1 << (symbol % u32::BITS));
+            let seen = &mut self.seen[item as usize];
+            if symbol == SEPARATOR {
+                self.piece += 1;
+                self.used.drain(..).for_each(|item| self.seen[item as usize] = 0);
+            } else if *seen & bit == 0 {
+                self.used.extend((*seen == 0).then_some(item));
+                *seen |= bit;
+                self.pairs.insert(self.piece as u64, relation.numbers.number(symbol).into());
+            }
+        }
     }
 }
 

@@ -15,18 +15,17 @@
 //! step of the search. Here the search is that of every layout, and the first row walks until it
 //! is near a mark. So any rows can be located, and a count pays nothing.
 
+mod audit;
 mod locate;
 mod positions;
 mod survey;
 #[cfg(test)]
 mod tests;
 
-use rayon::prelude::*;
-
 use super::{Position, Row};
 use crate::bits::{Floor, FloorMap};
 use crate::store::{ensure, stored};
-use positions::Positions;
+pub(super) use audit::{RunAudit, Tally};
 pub(super) use survey::Survey;
 
 /// The stored value for a position that has no entry. Position 0 is that of the first row, so it is
@@ -63,39 +62,6 @@ impl RunSamples {
     fn next_position(&self, position: Position) -> Option<Position> {
         let Floor { distance, value } = self.next_positions.floor(position.0 as u32);
         (value != NO_ENTRY).then_some(Position(value.wrapping_add(distance).into()))
-    }
-
-    /// Whether both maps agree with `position_of` each row, and every walk meets a mark.
-    pub(super) fn agree_with(
-        &self,
-        text_len: usize,
-        position_of: impl Fn(Row) -> Position + Sync,
-    ) -> bool {
-        // The positions of the marks, and of the rows that must walk to one.
-        let [marked, walking] = [(); 2].map(|()| Positions::empty(text_len + 1));
-        let is_right = |row: usize| {
-            let (position, (distance, of_mark)) = (position_of(row as Row), self.mark(row as Row));
-            if distance == 0 {
-                marked.insert(position.get());
-            }
-            let leads_on = row == text_len || {
-                let (next, found) = (position_of(row as Row + 1), self.next_position(position));
-                if found.is_none() {
-                    walking.insert(next.get());
-                }
-                found.is_none_or(|found| found == next)
-            };
-            leads_on && position_of(row as Row - distance) == of_mark
-        };
-        // No walk may pass the end of the text, so that must be marked.
-        let mut next_mark = None;
-        let meets_mark = |position: usize| {
-            next_mark = if marked.contains(position) { Some(position) } else { next_mark };
-            next_mark.is_some_and(|mark| {
-                mark - position <= self.longest_walk() as usize || !walking.contains(position)
-            })
-        };
-        (0..text_len + 1).into_par_iter().all(is_right) && (0..=text_len).rev().all(meets_mark)
     }
 
     /// The most steps from a row without an entry to a mark.

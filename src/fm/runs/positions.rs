@@ -1,4 +1,4 @@
-//! A set of positions, for choosing the samples and for checking them.
+//! A set of positions, for choosing the samples.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -19,10 +19,6 @@ impl Positions {
 
     pub(super) fn insert(&self, position: usize) {
         self.0[position / WORD].fetch_or(1 << (position % WORD), Relaxed);
-    }
-
-    pub(super) fn contains(&self, position: usize) -> bool {
-        self.0[position / WORD].load(Relaxed) >> (position % WORD) & 1 == 1
     }
 
     pub(super) fn count(&self) -> usize {

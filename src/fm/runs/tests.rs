@@ -39,9 +39,6 @@ fn any_rows_are_located_and_any_text_is_read() {
         positions.sort_by_key(|&position| &reversed[text.len() - position as usize..]);
         for sample in [1, 2, 7, 64, 1 << 20] {
             let fm = build(&text, sample);
-            assert!(
-                fm.samples().agree_with(|row| crate::fm::Position(positions[row as usize].into()))
-            );
             let mut interval = |_| {
                 let start = rng.u64(fm.start());
                 start..fm.start().end.min(start + rng.u64(..12))

@@ -14,7 +14,7 @@ use super::plan::{Plan, Share};
 use crate::index::Shard;
 use crate::index::shard_text::ShardText;
 use crate::parallel::InOrder;
-use crate::{Error, ErrorKind, Event, Phase, Result, cancel, message};
+use crate::{Event, Phase, Result, cancel};
 
 /// A lone shard with fewer bytes takes only a moment, so the calling thread builds it.
 const QUICK_BYTES: usize = 4 << 20;
@@ -84,11 +84,7 @@ impl<'a> Queue<'a> {
 
     fn start(&mut self, text: ShardText, share: Share) -> Result<()> {
         let threads = self.plan.threads.div_ceil(share.shards);
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
-                let message = message!("cannot start a thread: {cause}"; "use fewer threads");
-                Error::new(ErrorKind::Limit, message).caused_by(cause)
-            })?;
+        let pool = crate::parallel::pool_of(threads)?;
         let (plan, sender) = (Arc::clone(&self.plan), self.sender.clone());
         let report = move |event| _ = sender.send(event);
         self.pending.start_apart(pool, move || plan.build_shard(text, share, &report));

@@ -58,6 +58,14 @@ impl Counts {
         }
     }
 
+    /// Whether [`Self::cell_of`] agrees with [`Self::items`].
+    pub(super) fn is_sound(&self) -> bool {
+        match self {
+            Self::Unary(bits) => bits.is_sound(),
+            Self::Sums(sums) => sums.is_sound(),
+        }
+    }
+
     pub(super) fn write(&self, out: &mut Encoder) {
         match self {
             Self::Unary(bits) => out.put(bits),

@@ -135,24 +135,6 @@ impl SuccinctIndex {
         Self { form, len, alphabet_size, by_symbol, by_chunk, hash, shortcuts, chunk_bits, chunks }
     }
 
-    /// Whether every cell has its counts and its trie, and every chunk its shortcuts.
-    pub(super) fn is_index_of(&self, string: &impl Access) -> bool {
-        let (mut has_cells, mut has_shortcuts) = (true, true);
-        let has = |counts: &Counts, cell, items: &Range<usize>| {
-            let found = counts.items(cell);
-            *items == (found.start as usize..found.end as usize)
-        };
-        let check_cell = |cell: Cell<'_>| {
-            has_cells &= has(&self.by_symbol, cell.by_symbol, &cell.ranks)
-                && has(&self.by_chunk, cell.by_chunk, &cell.indexes)
-                && self.hash.has_set(cell.indexes.start as u32, cell.slots);
-        };
-        sort_chunks(self.form, string, check_cell, |first, slots| {
-            has_shortcuts &= self.shortcuts.fit_inverse(first, slots);
-        });
-        has_cells && has_shortcuts
-    }
-
     /// [`Stored::read`], for an index that was written in this form.
     pub(super) fn read_as(form: Form, input: &mut Decoder<'_>) -> Result<Self> {
         let (len, size) = (input.number_up_to(MAX_LEN)?, input.number_up_to(MAX_LEN)?);

@@ -1,5 +1,6 @@
 //! The index of Grossi, Orlandi and Raman, *Optimal Trade-Off for Succinct String Indexes*.
 
+mod audit;
 mod counts;
 mod index;
 mod options;

@@ -20,7 +20,7 @@ pub(super) struct Probe {
     /// How often the symbol is in the chunk before the position.
     pub(super) rank: u32,
     /// The indexes of the symbol in the chunk.
-    set: Keys,
+    pub(super) set: Keys,
     /// The part of them that holds the position.
     bucket: Keys,
     selection: Selection,
@@ -104,7 +104,7 @@ impl SuccinctIndex {
     }
 
     /// Fills in the rank of each probe, whose symbol is known.
-    fn hash_all(&self, probes: &mut [Probe]) {
+    pub(super) fn hash_all(&self, probes: &mut [Probe]) {
         let cell = |it: &Probe| self.chunk_cell(it.symbol, it.position >> self.chunk_bits);
         accelerated!(|| {
             for probe in probes.iter_mut() {

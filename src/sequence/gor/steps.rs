@@ -10,7 +10,7 @@ use super::rank::Rank;
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::sequence::audit::check_every_symbol;
-use crate::sequence::{Plain, Row, RowCount, Rows, Search, ShortRow, Steps, Symbol, Walk};
+use crate::sequence::{Row, RowCount, Rows, Search, ShortRow, Steps, Symbol, Walk};
 use crate::store::ensure;
 
 /// The searches that are sorted into short and long at a time.
@@ -166,8 +166,7 @@ impl Steps for CompressedGor {
 
     fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
         ensure(self.store.holds(plain), "store of the BWT")?;
-        let string = Plain { symbols: plain, alphabet_size: self.alphabet_size() };
-        ensure(self.index.is_index_of(&string), "index of the BWT")?;
+        self.index.audit(&self.store, 1 << 23)?;
         check_every_symbol(self, plain)
     }
 }

@@ -30,6 +30,11 @@ impl Anchors {
         Ok(Self { offsets: offsets.try_finish()? })
     }
 
+    /// Whether these can be searched, and are as many as a text of `len` positions has.
+    pub(super) fn suit(&self, len: usize) -> bool {
+        self.offsets.len() == len / BLOCK + 1 && self.offsets.get(0) == 0 && self.offsets.is_sound()
+    }
+
     /// The last anchor at or before `position`.
     pub(super) fn before(&self, position: usize) -> Anchor {
         Anchor { position: position / BLOCK * BLOCK, offset: self.offsets.get(position / BLOCK) }

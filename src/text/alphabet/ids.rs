@@ -114,6 +114,15 @@ impl<const WIDTH: usize> IdCodec<WIDTH> {
         }
     }
 
+    /// Whether the ids are found where they are read.
+    pub(super) fn is_sound(&self) -> bool {
+        match self {
+            Self::Run { first, len } => u64::from(*first) + u64::from(*len) <= 1 << (8 * WIDTH),
+            Self::Dense(present) => present.is_sound(),
+            Self::Sparse(ids) => ids.is_sound(),
+        }
+    }
+
     pub(super) fn alphabet_size(&self) -> Symbol {
         self.len() as Symbol + 1
     }

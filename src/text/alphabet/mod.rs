@@ -7,6 +7,7 @@
 //! included. A *codec* is the mapping of one shard.
 
 mod anchors;
+mod audit;
 mod builder;
 mod bytes;
 mod chars;
@@ -22,6 +23,7 @@ mod utf8;
 mod words;
 
 pub(crate) use anchors::Anchor;
+pub(crate) use audit::Passage;
 pub(crate) use builder::{Batch, CodecBuilder};
 pub(crate) use codec::Codec;
 pub use kinds::Alphabet;

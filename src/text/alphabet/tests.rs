@@ -88,7 +88,27 @@ impl Case {
         codec.offset_of(position, way.0, self.read(way))
     }
 
+    /// The text, if the audit passes `codec` in stretches of so many positions.
+    fn audited(&self, codec: &Codec, stretch_len: usize) -> crate::Result<Vec<u8>> {
+        let (len, unit, mut text) = (self.symbols.len(), codec.alphabet().unit_bytes(), Vec::new());
+        codec.audit_tables(len)?;
+        let mut separators = Vec::new();
+        for positions in crate::parallel::stretches(0..len + 1, stretch_len) {
+            let symbols = &self.symbols[positions.start..len.min(positions.end + codec.overlap())];
+            codec.spell(positions, len, symbols, |passage| {
+                assert_eq!(passage.start as usize * unit, text.len());
+                text.extend_from_slice(passage.text);
+                separators.extend_from_slice(passage.separators);
+                Ok(())
+            })?;
+        }
+        let at = (0..len).filter(|&position| self.symbols[position] == 0);
+        assert!(at.map(|position| self.offset(codec, position)).eq(separators));
+        Ok(text)
+    }
+
     fn check(&self, rng: &mut Rng) {
+        assert_eq!(self.audited(&self.codec, 1 << rng.u8(..20)).unwrap(), self.joined);
         let (codec, unit) = (&self.codec, self.codec.alphabet().unit_bytes());
         assert_eq!(self.symbols.len(), self.tokens.len());
         let mut distinct = BTreeSet::new();
@@ -116,6 +136,29 @@ impl Case {
             let start = rng.usize(..=units);
             let end = units.min(start + rng.usize(..300));
             assert_eq!(self.text(codec, start..end), self.joined[start * unit..end * unit]);
+        }
+    }
+}
+
+#[test]
+fn the_audit_refuses_symbols_that_spell_other_tokens() {
+    let swapped = [(Alphabet::Words, &b"a.,b"[..]), (Alphabet::Chars, b"\xc3ax\xa9")];
+    for (before, (alphabet, tokens)) in (55..70).flat_map(|before| swapped.map(|it| (before, it))) {
+        let mut case = Case::new(alphabet, &[[&b"!".repeat(before), tokens, &[b'!'; 99]].concat()]);
+        assert!(case.audited(&case.codec, 64).is_ok());
+        // The widths stay the same, but the first token now joins the next.
+        case.symbols.swap(before + 1, before + 3);
+        assert!(case.audited(&case.codec, 64).is_err(), "{before}");
+    }
+}
+
+#[test]
+fn the_audit_passes_text_of_many_passages() {
+    for seed in 0..40 {
+        let (rng, alphabet) = (&mut Rng::with_seed(seed), ALL[1 + seed as usize % 2]);
+        let case = Case::new(alphabet, &[(); 2].map(|()| tricky_text(rng, 20_000)));
+        for stretch_len in [50, 1 << 20] {
+            assert!(case.audited(&case.codec, stretch_len).unwrap() == case.joined);
         }
     }
 }

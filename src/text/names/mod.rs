@@ -1,5 +1,6 @@
 //! The names of a shard's documents.
 
+mod audit;
 mod counter;
 
 use std::ops::Range;
@@ -95,11 +96,15 @@ impl Names {
         partition_point(1..self.firsts.len(), |it| self.firsts.get(it) <= number as u64) - 1
     }
 
-    /// The length of the start that a bucket's names share, and its runs.
-    fn bucket(&self, bucket: usize) -> (usize, Runs<'_>) {
+    fn bytes_of(&self, bucket: usize) -> &[u8] {
         let is_last = bucket + 1 >= self.offsets.len();
         let end = if is_last { self.bytes.len() } else { self.offsets.get(bucket + 1) as usize };
-        let mut bytes = self.bytes.get(self.offsets.get(bucket) as usize..end).unwrap_or_default();
+        self.bytes.get(self.offsets.get(bucket) as usize..end).unwrap_or_default()
+    }
+
+    /// The length of the start that a bucket's names share, and its runs.
+    fn bucket(&self, bucket: usize) -> (usize, Runs<'_>) {
+        let mut bytes = self.bytes_of(bucket);
         let shared = varint::take(&mut bytes).unwrap_or(0);
         (shared, Runs { bytes, number: self.firsts.get(bucket) as usize, left: RUNS_PER_BUCKET })
     }

@@ -15,7 +15,7 @@ use crate::store::stored;
 #[derive(Clone, Debug)]
 pub(crate) struct RelationIndex {
     pub(super) pairs: PairIndex,
-    rows: Rows,
+    pub(super) rows: Rows,
 }
 
 impl RelationIndex {

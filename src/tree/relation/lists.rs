@@ -130,6 +130,11 @@ impl Renumbering {
         (self.is_frequent.len() - self.is_frequent.ones()) as u32
     }
 
+    /// Whether no two labels get the same number.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.is_frequent.is_sound()
+    }
+
     /// The new number of `label`. One beyond those that were counted keeps its number.
     pub(crate) fn number(&self, label: u32) -> u32 {
         let at = label as usize;

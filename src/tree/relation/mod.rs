@@ -8,6 +8,7 @@
 //! `index` chooses between them.
 
 mod access;
+mod audit;
 mod holders;
 mod index;
 mod lists;

@@ -23,9 +23,9 @@ pub(super) struct PairIndex {
     pub(super) objects: usize,
     pub(super) labels: u32,
     /// The object of each pair.
-    columns: EliasFano,
+    pub(super) columns: EliasFano,
     /// Rank and select in the string of labels, which it reads through [`Pairs`].
-    string: SuccinctIndex,
+    pub(super) string: SuccinctIndex,
 }
 
 impl PairIndex {

@@ -33,6 +33,11 @@ impl WordCodec {
         symbols_among(self.dictionary.iter(), other.dictionary.iter())
     }
 
+    /// The number of positions.
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
     pub(super) fn alphabet_size(&self) -> Symbol {
         self.dictionary.len() as Symbol + 1
     }
@@ -74,6 +79,22 @@ impl WordCodec {
         }
         if anchor.position + symbols.len() == self.len {
             window.write(gaps.next(0));
+        }
+    }
+
+    /// Appends the gap and the word of each symbol from the anchor at `position` on, or for `None`
+    /// the last gap. It returns the length of the gap.
+    pub(super) fn speller(
+        &self,
+        position: usize,
+    ) -> impl FnMut(Option<Symbol>, &mut Vec<u8>) -> usize {
+        let mut gaps = self.gaps.reader(position);
+        move |symbol, out| {
+            let word = symbol.map_or(Entry::of(&[]), |symbol| self.word(symbol));
+            let gap = gaps.next(word.first_byte());
+            out.extend_from_slice(gap);
+            word.parts().iter().for_each(|part| out.extend_from_slice(part));
+            gap.len()
         }
     }
 

@@ -56,6 +56,19 @@ impl Rows {
         writer.finish()
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.addresses.len()
+    }
+
+    /// Whether the rows are over so many `objects`, and their lists can be searched.
+    pub(super) fn is_sound(&self, objects: usize) -> bool {
+        let is_sound = |Class { starts, sums }: &Class| {
+            let fit = |sums: &EliasFano| sums.len() == starts.len() + 1 && sums.is_sound();
+            starts.is_sound() && sums.as_ref().is_none_or(fit)
+        };
+        self.objects == objects && self.classes.iter().all(is_sound)
+    }
+
     pub(super) fn row(&self, number: usize) -> Option<Row<'_>> {
         let address = (number < self.addresses.len()).then(|| self.addresses.get(number))?;
         let class = self.classes.get((address % MOST_CLASSES) as usize)?;
@@ -120,6 +133,19 @@ impl Row<'_> {
                 run += 1;
             }
         });
+    }
+
+    /// Passes each run to `visit`, unless one is empty, overlaps another, or has been clamped.
+    pub(super) fn audit(&self, mut visit: impl FnMut(Range<usize>)) -> bool {
+        let mut end = 0;
+        self.runs.clone().all(|run| {
+            let objects = self.run(run);
+            let len = self.class.pairs_before(run + 1).wrapping_sub(self.class.pairs_before(run));
+            let is_right = end <= objects.start && objects.len() == len && len > 0;
+            end = objects.end;
+            visit(objects);
+            is_right
+        })
     }
 
     /// The last of the row's runs that starts before the object `end`.
