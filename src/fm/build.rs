@@ -82,9 +82,9 @@ impl FmIndex {
         if let Some(survey) = survey {
             let (samples, sequence) = rayon::join(
                 || Samples::of_runs(survey, &sampled, bwt),
-                || AnySequence::runs(bwt, alphabet_size, layout, probes),
+                || AnySequence::runs(&bwt, alphabet_size, layout, probes),
             );
-            let index = Self::from_parts(sequence, samples)?;
+            let index = Self::from_parts(sequence?, samples)?;
             // If `runs` beats the usual samples alone, the usual index need not be built.
             if must_be_runs || index.is_clearly_below(Samples::least_bytes(sample, index.len)) {
                 return Ok((index, links));
@@ -93,7 +93,7 @@ impl FmIndex {
         }
         let (samples, sequence) = rayon::join(
             || Samples::new(sample, sampled, bwt),
-            || AnySequence::new(bwt, alphabet_size, layout, probes),
+            || AnySequence::new(&bwt, alphabet_size, layout, probes),
         );
         let usual = Self::from_parts(sequence?, samples)?;
         let by_runs = by_runs.filter(|index| index.is_clearly_below(usual.stored_bytes()));

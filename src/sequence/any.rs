@@ -6,11 +6,14 @@ use std::sync::Arc;
 
 use super::blocks::Blocks;
 use super::gor::CompressedGor;
+use super::interface::LARGEST_SPARSE_ALPHABET;
 use super::letters::Letters;
+use super::paired::Paired;
 use super::partitioned::{Matrix, Partitioned, Shape, has_long_tail};
+use super::pieces::Pieces;
 use super::runs::Runs;
 use super::wavelet::{Digits, Tree};
-use super::{GorOptions, GorVariant, Layout, Steps, Symbol};
+use super::{GorOptions, GorVariant, Layout, Source, Steps, Symbol};
 use crate::Result;
 use crate::bits::Form;
 use crate::store::{Decoder, Encoder, Stored, unknown_tag};
@@ -33,6 +36,8 @@ const LEAN_GOR_B: usize = 7;
 const LEAN_GOR: usize = 8;
 /// The smallest partition of the alphabet, with a wavelet matrix for its tail.
 const BLOCKS_AND_MATRIX: usize = 9;
+/// Blocks over 257 symbols, two of which share a byte.
+const PAIRED_BLOCKS: usize = 11;
 
 /// A sequence in whichever structure its layout chose.
 #[derive(Clone, Debug)]
@@ -51,51 +56,32 @@ impl<T: Steps + Stored + Any + Debug + Send> Structure for T {}
 
 impl AnySequence {
     /// `probes` is the Grossi-Orlandi-Raman trade-off parameter, if the user chose one.
+    ///
+    /// Up to 257 symbols, it reads a sample of `source` and then all of it once. A larger alphabet
+    /// takes two passes. Only `gor` and `wavelet` hold the plain sequence.
     pub(crate) fn new(
-        symbols: &[Symbol],
+        source: &dyn Source,
         alphabet_size: Symbol,
         layout: Layout,
         probes: Option<u32>,
     ) -> Result<Self> {
-        let options = GorOptions::default().probes(probes.unwrap_or(GorOptions::DEFAULT_PROBES));
-        let lean_gor = |variant| {
-            CompressedGor::new(Form::Lean, symbols, alphabet_size, options.variant(variant))
-        };
-        let (encoding, structure): (_, Arc<dyn Structure>) = match layout {
-            Layout::Auto | Layout::Blocks if Letters::suits(symbols, alphabet_size) => {
-                (LETTERS, Arc::new(Letters::new(symbols, alphabet_size)))
-            }
-            Layout::Auto | Layout::Blocks if alphabet_size <= Blocks::MAX_ALPHABET => {
-                (BLOCKS, Arc::new(Blocks::new(symbols, alphabet_size)))
-            }
-            Layout::Auto if !has_long_tail(symbols, alphabet_size) => {
-                let tail = |rare: &_, size| CompressedGor::new(Form::Plain, rare, size, options);
-                let parts = Partitioned::new(Shape::WIDE, symbols, alphabet_size, tail)?;
-                (BLOCKS_AND_GOR, Arc::new(parts))
-            }
-            Layout::Auto | Layout::Blocks => {
-                let tail = |rare: &_, size| Ok(Matrix::new(rare, size));
-                let shape = Shape::smallest(alphabet_size);
-                let parts = Partitioned::new(shape, symbols, alphabet_size, tail)?;
-                (BLOCKS_AND_MATRIX, Arc::new(parts))
-            }
-            Layout::Gor => (LEAN_GOR, Arc::new(lean_gor(GorVariant::A)?)),
-            Layout::GorB => (LEAN_GOR_B, Arc::new(lean_gor(GorVariant::B)?)),
-            Layout::Wavelet => (WAVELET, Arc::new(Tree::new(symbols, alphabet_size))),
-            Layout::Runs => return Ok(Self::runs(symbols, alphabet_size, layout, probes)),
-        };
+        let (encoding, structure) = encode(Pieces::new(source, alphabet_size), layout, probes)?;
         Ok(Self { layout, probes, encoding, structure })
     }
 
     /// As [`Self::new`], but in runs. Whether `Auto` takes those depends on the samples too.
     pub(crate) fn runs(
-        symbols: &[Symbol],
+        source: &dyn Source,
         alphabet_size: Symbol,
         layout: Layout,
         probes: Option<u32>,
-    ) -> Self {
-        let structure = Arc::new(Runs::new(symbols, alphabet_size));
-        Self { layout, probes, encoding: RUNS, structure }
+    ) -> Result<Self> {
+        Ok(Self { layout, ..Self::new(source, alphabet_size, Layout::Runs, probes)? })
+    }
+
+    /// Whether decoding a long stretch is many times faster than a step from each of its rows.
+    pub(crate) fn decodes_quickly(&self) -> bool {
+        matches!(self.layout, Layout::Auto | Layout::Blocks | Layout::Runs)
     }
 
     /// The structure, for queries. A batch pays for one dynamic call.
@@ -146,6 +132,53 @@ impl AnySequence {
     }
 }
 
+/// The structure that `layout` chooses for a sequence, and its encoding.
+fn encode(
+    pieces: Pieces<'_>,
+    layout: Layout,
+    probes: Option<u32>,
+) -> Result<(usize, Arc<dyn Structure>)> {
+    let Pieces { source, alphabet_size } = pieces;
+    let options = GorOptions::default().probes(probes.unwrap_or(GorOptions::DEFAULT_PROBES));
+    let gor = |pieces: Pieces<'_>, form, options| {
+        pieces.with_all(|all| CompressedGor::new(form, all, pieces.alphabet_size, options))
+    };
+    let lean_gor = |variant| gor(pieces, Form::Lean, options.variant(variant));
+    Ok(match layout {
+        Layout::Auto | Layout::Blocks if alphabet_size <= Blocks::MAX_ALPHABET => {
+            match Letters::suiting(source, alphabet_size)? {
+                Some(four) => (LETTERS, Arc::new(Letters::new(source, alphabet_size, four)?)),
+                None => (BLOCKS, Arc::new(Blocks::new(source, alphabet_size)?)),
+            }
+        }
+        Layout::Auto | Layout::Blocks if alphabet_size == Paired::ALPHABET_SIZE => {
+            (PAIRED_BLOCKS, Arc::new(Paired::new(source)?))
+        }
+        Layout::Auto | Layout::Blocks => {
+            let smaller = pieces.count_smaller()?;
+            // A Grossi-Orlandi-Raman index refuses a huge alphabet that has few occurrences.
+            let can_be_gor = alphabet_size as usize <= LARGEST_SPARSE_ALPHABET;
+            if layout == Layout::Auto && can_be_gor && !has_long_tail(&smaller) {
+                let tail =
+                    |rare: &dyn Source, size| gor(Pieces::new(rare, size), Form::Plain, options);
+                (BLOCKS_AND_GOR, Arc::new(Partitioned::new(Shape::WIDE, source, smaller, tail)?))
+            } else {
+                let shape = Shape::smallest(alphabet_size);
+                (
+                    BLOCKS_AND_MATRIX,
+                    Arc::new(Partitioned::new(shape, source, smaller, Matrix::new)?),
+                )
+            }
+        }
+        Layout::Gor => (LEAN_GOR, Arc::new(lean_gor(GorVariant::A)?)),
+        Layout::GorB => (LEAN_GOR_B, Arc::new(lean_gor(GorVariant::B)?)),
+        Layout::Wavelet => {
+            (WAVELET, Arc::new(pieces.with_all(|all| Ok(Tree::new(all, alphabet_size)))?))
+        }
+        Layout::Runs => (RUNS, Arc::new(Runs::new(source, alphabet_size)?)),
+    })
+}
+
 impl Stored for AnySequence {
     fn write(&self, out: &mut Encoder) {
         out.number(self.layout as usize);
@@ -168,6 +201,7 @@ impl Stored for AnySequence {
             RUNS => Arc::new(input.get::<Runs>()?),
             LEAN_GOR | LEAN_GOR_B => Arc::new(CompressedGor::read_as(Form::Lean, input)?),
             BLOCKS_AND_MATRIX => Arc::new(input.get::<Partitioned<Matrix>>()?),
+            PAIRED_BLOCKS => Arc::new(input.get::<Paired>()?),
             tag => return Err(unknown_tag("encoding", tag)),
         };
         Ok(Self { layout, probes, encoding, structure })

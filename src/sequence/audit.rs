@@ -6,7 +6,8 @@
 
 use super::blocks::Blocks;
 use super::counting::count_smaller;
-use super::{Row, Search, Steps, Symbol, UNPACK_ALIGNMENT, Walk};
+use super::pieces::PIECE;
+use super::{Row, Search, Steps, Symbol, Walk};
 use crate::store::{Scratch, ensure};
 use crate::{Result, parallel};
 
@@ -32,14 +33,12 @@ pub(crate) fn audit(steps: &dyn Steps) -> Result<Scratch<Symbol>> {
 fn read_in_order(steps: &dyn Steps) -> Result<Scratch<Symbol>> {
     let (len, size) = (steps.len(), steps.alphabet_size());
     let read = |&start: &usize| {
-        let rows = start as Row..len.min(start + UNPACK_ALIGNMENT) as Row;
+        let rows = start as Row..len.min(start + PIECE) as Row;
         let mut walks = Vec::from_iter(rows.map(|row| Walk { run: u32::MAX, ..Walk::at(row) }));
         walks.chunks_mut(BATCH).for_each(|batch| steps.advance(batch));
-        let unpacks_alike = steps.unpacker().is_none_or(|unpacker| {
-            let mut bytes = vec![0; walks.len()];
-            unpacker.unpack(start, &mut bytes);
-            bytes.into_iter().map(Symbol::from).eq(walks.iter().map(|walk| walk.symbol))
-        });
+        let mut symbols = vec![0; walks.len()];
+        steps.read(start, &mut symbols);
+        let unpacks_alike = symbols.into_iter().eq(walks.iter().map(|walk| walk.symbol));
         ensure(unpacks_alike, "block of the BWT").map(|()| walks)
     };
     let smaller = Vec::from_iter((0..=size).map(|symbol| steps.smaller(symbol)));
@@ -47,7 +46,7 @@ fn read_in_order(steps: &dyn Steps) -> Result<Scratch<Symbol>> {
     let mut plain = Scratch::zeroed(len)?;
     // The symbol of the row before, and how far a step has claimed that its run reaches.
     let (mut last, mut run_end) = (0, 0);
-    parallel::stream((0..len).step_by(UNPACK_ALIGNMENT), read, |&start, walks| {
+    parallel::stream((0..len).step_by(PIECE), read, |&start, walks| {
         for (row, Walk { row: next, symbol, run }) in (start..).zip(walks?) {
             let is_in_order = ranks.get(symbol as usize) == Some(&next) && (next as usize) < len;
             ensure(is_in_order && (symbol == last || run_end <= row), "step in the BWT")?;
@@ -136,6 +135,14 @@ impl Window {
         found.iter_mut().for_each(|it| *it = Search::new(it.symbol, self.start..self.end));
         found.extend(self.absent.iter().map(|&[asked, _]| asked));
         found.chunks_mut(BATCH).for_each(|batch| steps.narrow(batch));
+        // Only `ranks` tells the rank of a symbol that occurs nowhere.
+        let unused = self.absent.iter().map(|&[_, answer]| answer);
+        let unused = unused.filter(|it| it.is_empty() && it.symbol < steps.alphabet_size());
+        let mut walks = Vec::from_iter(unused.clone().map(|it| Walk::of(it.symbol, self.end)));
+        walks.chunks_mut(BATCH).for_each(|batch| steps.ranks(batch));
+        if !walks.iter().map(|walk| walk.row).eq(unused.map(|answer| answer.start)) {
+            return false;
+        }
         let right = self.edges.iter().chain(self.absent.iter().map(|[_, answer]| answer));
         found
             .iter()

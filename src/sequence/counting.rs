@@ -1,8 +1,12 @@
 //! The two halves of a counting sort, with which most structures begin their build.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::{ShortRow, Symbol};
+use super::Symbol;
+use super::pieces::{PIECE, Pieces, cut};
+use crate::{Result, cancel, parallel};
 
 /// A thread counts at least this many symbols, and this many for each entry of its own table.
 const LEAST_PART: usize = 1 << 20;
@@ -12,28 +16,59 @@ const LEAST_PER_ENTRY: usize = 64;
 const STRETCHES: usize = 4;
 
 /// For each symbol and one more, how many of `symbols` are smaller.
-pub(super) fn count_smaller(symbols: &[Symbol], alphabet_size: Symbol) -> Vec<ShortRow> {
-    let size = alphabet_size as usize + 1;
-    // A symbol is counted in the entry after its own, as it is smaller from there on.
+pub(super) fn count_smaller(symbols: &[Symbol], alphabet_size: Symbol) -> Vec<u32> {
     let count = |part: &[Symbol]| {
-        let mut counts = vec![0; size];
-        let stretch_len = part.len() / STRETCHES;
-        for index in 0..stretch_len {
-            for stretch in 0..STRETCHES {
-                counts[part[stretch * stretch_len + index] as usize + 1] += 1;
-            }
-        }
-        for &symbol in &part[STRETCHES * stretch_len..] {
-            counts[symbol as usize + 1] += 1;
-        }
+        let mut counts = vec![0; alphabet_size as usize + 1];
+        tally(part, &mut counts);
         counts
     };
-    let add =
-        |a: Vec<ShortRow>, b: Vec<ShortRow>| a.into_iter().zip(b).map(|(a, b)| a + b).collect();
-    let parts = symbols.par_chunks((LEAST_PER_ENTRY * size).max(LEAST_PART));
-    let mut smaller = parts.map(count).reduce_with(add).unwrap_or_else(|| vec![0; size]);
-    (1..size).for_each(|symbol| smaller[symbol] += smaller[symbol - 1]);
-    smaller
+    let parts = symbols.par_chunks(part_len(symbols.len(), alphabet_size));
+    sum_up(parts.map(count).collect(), alphabet_size)
+}
+
+impl Pieces<'_> {
+    /// As [`count_smaller`], in one pass over the source.
+    pub(super) fn count_smaller(self) -> Result<Vec<u32>> {
+        let count = |part: &Range<usize>| {
+            let (mut counts, mut buffer) = (vec![0; self.alphabet_size as usize + 1], Vec::new());
+            for rows in cut(part.clone(), PIECE) {
+                cancel::check()?;
+                tally(self.read(rows, &mut buffer)?, &mut counts);
+            }
+            Ok(counts)
+        };
+        let parts = Vec::from_iter(cut(0..self.len(), part_len(self.len(), self.alphabet_size)));
+        let tables = parallel::map(&parts, count).into_iter().collect::<Result<_>>()?;
+        Ok(sum_up(tables, self.alphabet_size))
+    }
+}
+
+/// The symbols that one thread counts.
+fn part_len(len: usize, alphabet_size: Symbol) -> usize {
+    let least = (LEAST_PER_ENTRY * alphabet_size as usize).max(LEAST_PART);
+    len.div_ceil(rayon::current_num_threads()).max(least)
+}
+
+/// Adds each of `symbols` to its count.
+pub(super) fn tally(symbols: &[Symbol], counts: &mut [u32]) {
+    let stretch_len = symbols.len() / STRETCHES;
+    for index in 0..stretch_len {
+        for stretch in 0..STRETCHES {
+            counts[symbols[stretch * stretch_len + index] as usize] += 1;
+        }
+    }
+    for &symbol in &symbols[STRETCHES * stretch_len..] {
+        counts[symbol as usize] += 1;
+    }
+}
+
+/// The counts of smaller symbols, from the counts of each part.
+fn sum_up(tables: Vec<Vec<u32>>, alphabet_size: Symbol) -> Vec<u32> {
+    let add = |a: Vec<u32>, b: Vec<u32>| a.into_iter().zip(b).map(|(a, b)| a + b).collect();
+    let sums = tables.into_iter().reduce(add);
+    let mut counts = sums.unwrap_or_else(|| vec![0; alphabet_size as usize + 1]);
+    counts_to_starts(&mut counts);
+    counts
 }
 
 /// Replaces each count by the sum of those before it, and returns the sum of all.

@@ -6,7 +6,7 @@ use crate::{Error, ErrorKind, Result, message};
 
 /// An alphabet may have this many symbols, or as many as its sequence if that is more. Building
 /// takes memory for every symbol, even one that does not occur.
-const LARGEST_SPARSE_ALPHABET: usize = 1 << 26;
+pub(super) const LARGEST_SPARSE_ALPHABET: usize = 1 << 26;
 
 /// A read-only string of symbols, each less than [`Self::alphabet_size`].
 pub trait Access {

@@ -15,7 +15,10 @@ pub(crate) mod gor;
 mod interface;
 mod layout;
 mod letters;
+mod paired;
 mod partitioned;
+mod pieces;
+mod query;
 mod runs;
 mod source;
 mod steps;
@@ -32,9 +35,7 @@ pub(crate) use interface::Plain;
 pub use interface::{Access, Sequence};
 pub use layout::Layout;
 pub(crate) use source::{Run, Source};
-pub(crate) use steps::{
-    Row, RowCount, Rows, Search, ShortRow, Steps, Symbol, UNPACK_ALIGNMENT, Unpack, Walk,
-};
+pub(crate) use steps::{Row, RowCount, Rows, Search, ShortRow, Steps, Symbol, Walk};
 use steps::{ShortSearch, shifted};
 pub use wavelet::WaveletTree;
 

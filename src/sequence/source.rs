@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use super::Symbol;
 
+/// The symbols that are read at a time to find their runs.
+const PIECE: usize = 1 << 16;
+
 /// A symbol, and how often it stands in a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Run {
@@ -24,23 +27,43 @@ pub(crate) trait Source: Sync {
     /// Appends the symbols of `rows` as runs, none of which is empty. Neighbours may have the same
     /// symbol. A source that is kept as runs does this in a time that follows their number.
     fn read_runs(&self, rows: Range<usize>, out: &mut Vec<Run>) {
-        const PIECE: usize = 1 << 16;
+        if let Some(symbols) = self.in_memory() {
+            return append_runs(&symbols[rows], out);
+        }
         let mut symbols = vec![0; rows.len().min(PIECE)];
         for start in rows.clone().step_by(PIECE) {
             let symbols = &mut symbols[..PIECE.min(rows.end - start)];
             self.read(start, symbols);
-            let runs = symbols.chunk_by(|a, b| a == b);
-            out.extend(runs.map(|run| Run { symbol: run[0], len: run.len() }));
+            append_runs(symbols, out);
         }
     }
-}
 
-impl Source for &[Symbol] {
-    fn symbol_count(&self) -> usize {
-        self.len()
-    }
-
-    fn read(&self, start: usize, out: &mut [Symbol]) {
-        out.copy_from_slice(&self[start..start + out.len()]);
+    /// All symbols, if they are in memory as they are. Then nothing has to be copied.
+    fn in_memory(&self) -> Option<&[Symbol]> {
+        None
     }
 }
+
+fn append_runs(symbols: &[Symbol], out: &mut Vec<Run>) {
+    out.extend(symbols.chunk_by(|a, b| a == b).map(|run| Run { symbol: run[0], len: run.len() }));
+}
+
+/// A slice or a vector of symbols is a source.
+macro_rules! plain_sources {
+    ($($type:ty),+) => {$(
+        impl Source for $type {
+            fn symbol_count(&self) -> usize {
+                self.len()
+            }
+
+            fn read(&self, start: usize, out: &mut [Symbol]) {
+                out.copy_from_slice(&self[start..start + out.len()]);
+            }
+
+            fn in_memory(&self) -> Option<&[Symbol]> {
+                Some(self)
+            }
+        }
+    )+};
+}
+plain_sources!(&[Symbol], Vec<Symbol>);

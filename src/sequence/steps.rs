@@ -2,7 +2,11 @@
 
 use std::ops::Range;
 
+use super::Source;
 use crate::Result;
+
+/// The rows that [`read_by_advancing`] takes at a time.
+const ADVANCED_ROWS: usize = 1024;
 
 /// A letter of one shard's alphabet, numbered from 0 without gaps.
 pub(crate) type Symbol = u32;
@@ -60,9 +64,13 @@ pub(crate) struct Walk {
 /// sequence plus the symbol's rank. Over a BWT it is the LF mapping. A batch may have any
 /// length; a batch of one must be cheap too. Rows past the end
 /// and symbols past the alphabet are harmless. On damaged data the results may be any numbers.
-pub(crate) trait Steps: Sync {
+///
+/// As a [`Source`] it decodes any stretch. Rows past the end are harmless there too.
+pub(crate) trait Steps: Source {
     /// The number of symbols.
-    fn len(&self) -> usize;
+    fn len(&self) -> usize {
+        self.symbol_count()
+    }
 
     /// One more than the largest symbol allowed.
     fn alphabet_size(&self) -> Symbol;
@@ -92,9 +100,14 @@ pub(crate) trait Steps: Sync {
         true
     }
 
-    /// The way to decode long stretches, if the structure has one that beats [`Self::advance`].
-    fn unpacker(&self) -> Option<&dyn Unpack> {
-        None
+    /// Replaces each row, from 0 to the length, by the extended rank of the walk's symbol there. It
+    /// is exact for any symbol, wherever that occurs. The other fields stay as they are.
+    fn ranks(&self, batch: &mut [Walk]) {
+        let mut searches = Vec::from_iter(batch.iter().map(|it| Search::new(it.symbol, 0..it.row)));
+        self.narrow(&mut searches);
+        for (walk, Search { start, end, .. }) in batch.iter_mut().zip(searches) {
+            walk.row = self.smaller(walk.symbol).wrapping_add(end.saturating_sub(start));
+        }
     }
 
     /// Reads the symbol at each row, and replaces the row by its extended rank.
@@ -138,18 +151,19 @@ pub(crate) trait Steps: Sync {
     }
 
     /// Fails unless all that is stored fits `plain`, which is what the structure holds. It may take
-    /// the parts, [`Self::smaller`], [`Self::advance`] and unpacking to be right.
+    /// the parts, [`Self::smaller`], [`Self::advance`] and [`Source::read`] to be right.
     fn check_directories(&self, plain: &[Symbol]) -> Result<()>;
 }
 
-/// Decodes long stretches of a sequence over at most 256 symbols.
-pub(crate) trait Unpack: Sync {
-    /// Fills `out` with the symbols from `start` on, which is a multiple of [`UNPACK_ALIGNMENT`].
-    fn unpack(&self, start: usize, out: &mut [u8]);
+/// [`Source::read`] for a structure that has no faster way than a step from each row.
+pub(super) fn read_by_advancing(steps: &dyn Steps, start: usize, out: &mut [Symbol]) {
+    let mut walks = Vec::with_capacity(out.len().min(ADVANCED_ROWS));
+    for (first, out) in (start as Row..).step_by(ADVANCED_ROWS).zip(out.chunks_mut(ADVANCED_ROWS)) {
+        walks.extend((first..).take(out.len()).map(Walk::at));
+        steps.advance(&mut walks);
+        out.iter_mut().zip(walks.drain(..)).for_each(|(symbol, walk)| *symbol = walk.symbol);
+    }
 }
-
-/// Unpacking starts at a multiple of this.
-pub(crate) const UNPACK_ALIGNMENT: usize = 1 << 16;
 
 impl Search {
     #[inline(always)]
@@ -188,6 +202,12 @@ impl Walk {
     /// A walk from `row`, whose caller has no use for a run.
     #[inline(always)]
     pub(crate) fn at(row: Row) -> Self {
-        Self { row, symbol: 0, run: 1 }
+        Self::of(0, row)
+    }
+
+    /// What asks [`Steps::ranks`] about `symbol` at `row`.
+    #[inline(always)]
+    pub(crate) fn of(symbol: Symbol, row: Row) -> Self {
+        Self { row, symbol, run: 1 }
     }
 }

@@ -1,16 +1,21 @@
 //! Every layout against a naive model, and under damage.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 
 use super::blocks::Blocks;
+use super::counting::count_smaller;
 use super::gor::CompressedGor;
+use super::paired::Paired;
 use super::partitioned::{Matrix, Partitioned, Shape};
+use super::pieces::Pieces;
 use super::runs::Runs;
 use super::*;
 use crate::bits::Form;
 use crate::bits::cpu::on_every_path;
-use crate::store::Stored;
 use crate::store::testing::{for_each_damage, round_trip};
+use crate::store::{Encoder, Stored};
 
 const GORS: [(Form, GorVariant); 3] =
     [(Form::Plain, GorVariant::A), (Form::Lean, GorVariant::A), (Form::Lean, GorVariant::B)];
@@ -30,6 +35,11 @@ fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32) -> Vec<u32> {
     symbols
 }
 
+fn random_rows(rng: &mut Rng, len: usize) -> Range<usize> {
+    let (start, reach) = (rng.usize(..=len), 1 << rng.usize(..14));
+    start..len.min(start + rng.usize(..reach))
+}
+
 /// Holds every operation of `steps` to a sorted list of its `symbols`, the audit too.
 pub(super) fn check(rng: &mut Rng, steps: &dyn Steps, symbols: &[Symbol]) {
     assert_eq!(*audit(steps).unwrap(), *symbols);
@@ -47,12 +57,12 @@ fn check_answers(rng: &mut Rng, steps: &dyn Steps, symbols: &[Symbol], intervals
         found(Search::new(symbol, extended(symbol, start)..extended(symbol, end)))
     };
     assert_eq!(steps.len(), len);
-    if let Some(unpacker) = steps.unpacker() {
-        for (start, part) in (0..).step_by(UNPACK_ALIGNMENT).zip(symbols.chunks(UNPACK_ALIGNMENT)) {
-            let mut bytes = vec![u8::MAX; part.len()];
-            unpacker.unpack(start, &mut bytes);
-            assert!(bytes.into_iter().map(Symbol::from).eq(part.iter().copied()));
-        }
+    for rows in [0..len].into_iter().chain((0..6).map(|_| random_rows(rng, len))) {
+        let (mut read, mut runs) = (vec![Symbol::MAX; rows.len()], Vec::new());
+        steps.read(rows.start, &mut read);
+        steps.read_runs(rows.clone(), &mut runs);
+        assert!(read == symbols[rows] && runs.iter().all(|run| run.len > 0));
+        assert!(runs.iter().flat_map(|run| std::iter::repeat_n(run.symbol, run.len)).eq(read));
     }
     let mut walks =
         Vec::from_iter((0..len as Row).map(|at| Walk { run: 1 + at as u32 % 64, ..Walk::at(at) }));
@@ -75,6 +85,12 @@ fn check_answers(rng: &mut Rng, steps: &dyn Steps, symbols: &[Symbol], intervals
         )
     };
     let asked: Vec<_> = (0..intervals).map(random_search).collect();
+    let ends = |it: &Search| [it.start, it.end.min(len as Row)].map(|row| Walk::of(it.symbol, row));
+    let mut ranks = Vec::from_iter(asked.iter().flat_map(ends));
+    let right = ranks.iter().map(|it| Walk::of(it.symbol, extended(it.symbol, it.row)));
+    let right = Vec::from_iter(right);
+    steps.ranks(&mut ranks);
+    ranks.into_iter().zip(right).for_each(|(found, right)| assert_eq!(found, right));
     let mut answers = asked.clone();
     steps.narrow(&mut answers);
     for (&asked, answer) in asked.iter().zip(answers) {
@@ -114,7 +130,9 @@ pub(super) fn exercise(steps: &dyn Steps) {
         steps.narrow_all(rows, &mut Vec::new());
     }
     steps.narrow_frequent(0..40, 2, &mut Vec::new());
-    steps.unpacker().inspect(|unpacker| unpacker.unpack(0, &mut [0; 2200]));
+    steps.ranks(&mut Vec::from_iter(rows().map(search).map(|it| Walk::of(it.symbol, it.end))));
+    steps.read(3, &mut vec![0; steps.len().min(2200) + 9]);
+    steps.read_runs(70..99, &mut Vec::new());
 }
 
 /// No change of a stored byte makes an operation panic, and what passes the audit answers rightly.
@@ -153,6 +171,70 @@ fn every_layout_agrees_with_a_sorted_list() {
     }
 }
 
+/// A source that is nowhere whole, and cuts its runs at every third row.
+struct Choppy<'a>(&'a [Symbol]);
+
+impl Source for Choppy<'_> {
+    fn symbol_count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn read(&self, start: usize, out: &mut [Symbol]) {
+        self.0.read(start, out);
+    }
+
+    fn read_runs(&self, rows: Range<usize>, out: &mut Vec<Run>) {
+        pieces::cut(rows, 3).for_each(|rows| self.0.read_runs(rows, out));
+    }
+}
+
+#[test]
+fn the_bytes_depend_on_neither_the_source_nor_the_threads() {
+    let rng = &mut Rng::with_seed(10);
+    let pools = [1, 3].map(|it| rayon::ThreadPoolBuilder::new().num_threads(it).build().unwrap());
+    let genome = (0..280_000).map(|at| if at % 5000 < 3 { 5 } else { rng.u32(..4) }).collect();
+    let others = [40, 257, 9000].map(|size| (random_symbols(rng, 280_000, size), size));
+    for (symbols, size) in others.into_iter().chain([(genome, 7)]) {
+        for layout in [Layout::Auto, Layout::Blocks, Layout::Runs] {
+            let encode = |pool: &rayon::ThreadPool, source: &dyn Source| {
+                pool.install(|| AnySequence::new(source, size, layout, None)).unwrap()
+            };
+            let first = encode(&pools[0], &symbols);
+            for source in [&Choppy(&symbols), first.steps() as &dyn Source] {
+                assert!(Encoder::of(&encode(&pools[1], source)) == Encoder::of(&first));
+            }
+        }
+    }
+}
+
+#[test]
+fn an_encoder_can_be_cancelled_and_refuses_a_symbol_past_the_alphabet() {
+    let switch = crate::Cancel::new();
+    switch.cancel();
+    for (layout, size) in Layout::ALL.into_iter().flat_map(|it| [3, 9, 257, 600].map(|n| (it, n))) {
+        let failure = |symbols: &[Symbol]| {
+            AnySequence::new(&Choppy(symbols), size, layout, None).unwrap_err().kind()
+        };
+        assert_eq!(failure(&[0, size, 1]), crate::ErrorKind::Damaged);
+        assert_eq!(switch.run(|| failure(&[0, 2, 1])), crate::ErrorKind::Cancelled);
+    }
+}
+
+#[test]
+fn any_pair_of_symbols_may_share_a_byte() {
+    let rng = &mut Rng::with_seed(11);
+    for first in [0, 1, 100, 255] {
+        let is_kept = |&symbol: &Symbol| !(first..first + 2).contains(&symbol);
+        let mut symbols = Vec::from_iter((0..257).cycle().take(12_000).filter(is_kept));
+        symbols.extend([first, first + 1].repeat(9));
+        rng.shuffle(&mut symbols);
+        symbols.splice(700..700, [first, first, first + 1, first + 1]);
+        let paired = round_trip(&Paired::new(&symbols).unwrap());
+        assert_eq!(paired.parts()[1].len(), 22);
+        check(rng, &paired, &symbols);
+    }
+}
+
 #[test]
 fn every_form_of_gor_agrees_with_a_sorted_list_on_every_cpu() {
     let rng = &mut Rng::with_seed(2);
@@ -188,9 +270,9 @@ fn a_wavelet_tree_ranks_and_selects_as_a_scan_does() {
 #[test]
 fn a_matrix_of_any_height_agrees_with_a_sorted_list() {
     let rng = &mut Rng::with_seed(7);
-    for (len, size) in [(0, 1), (50, 128), (900, 129), (2000, 8193)] {
+    for (len, size) in [(0, 1), (50, 128), (900, 129), (2000, 8193), (60_000, 8193)] {
         let symbols = random_symbols(rng, len, size);
-        check(rng, &round_trip(&Matrix::new(&symbols, size)), &symbols);
+        check(rng, &round_trip(&Matrix::new(&symbols, size).unwrap()), &symbols);
     }
 }
 
@@ -221,7 +303,7 @@ fn runs_longer_than_a_block_are_cut_and_counted_once() {
     let rng = &mut Rng::with_seed(5);
     let mut symbols = random_symbols(rng, 300, 9);
     symbols.splice(100..100, [vec![4; 66_000], vec![9; 3]].concat());
-    let runs = round_trip(&Runs::new(&symbols, 10));
+    let runs = round_trip(&Runs::new(&symbols, 10).unwrap());
     assert_eq!(runs.run_count(), symbols.chunk_by(|a, b| a == b).count());
     on_every_path(|| check(rng, &runs, &symbols));
 }
@@ -229,7 +311,7 @@ fn runs_longer_than_a_block_are_cut_and_counted_once() {
 #[test]
 fn one_symbol_more_than_a_byte_holds_costs_almost_nothing() {
     let mut symbols = random_symbols(&mut Rng::with_seed(3), 300_000, 256);
-    let plain = Blocks::new(&symbols, 256).stored_bytes();
+    let plain = Blocks::new(&symbols, 256).unwrap().stored_bytes();
     symbols[1000] = 256;
     let sequence = AnySequence::new(&symbols, 257, Layout::Auto, None).unwrap();
     assert_eq!(sequence.name(), "blocks");
@@ -244,8 +326,10 @@ fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
         let sequence = AnySequence::new(&symbols, 20, layout, Some(probes)).unwrap();
         check_damage(&sequence, 1, AnySequence::steps);
     }
-    let plain_gor = |symbols: &[Symbol], size| {
-        CompressedGor::new(Form::Plain, symbols, size, GorOptions::default().probes(3))
+    let plain_gor = |source: &dyn Source, size| {
+        let options = GorOptions::default().probes(3);
+        Pieces::new(source, size)
+            .with_all(|all| CompressedGor::new(Form::Plain, all, size, options))
     };
     check_damage(&plain_gor(&symbols, 20).unwrap(), 1, |it| it);
     // Here the store has codewords, most of them of no bits.
@@ -259,7 +343,10 @@ fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
             }
         }
     });
-    check_damage(&Matrix::new(&symbols[..200], 200), 3, |it| it);
+    check_damage(&Matrix::new(&&symbols[..200], 200).unwrap(), 3, |it| it);
     let symbols: Vec<Symbol> = (0..600).step_by(2).collect();
-    check_damage(&Partitioned::new(Shape::WIDE, &symbols, 600, plain_gor).unwrap(), 7, |it| it);
+    let parts = Partitioned::new(Shape::WIDE, &symbols, count_smaller(&symbols, 600), plain_gor);
+    check_damage(&parts.unwrap(), 7, |it| it);
+    let symbols = Vec::from_iter((0..300).map(|it| it % 257));
+    check_damage(&Paired::new(&symbols).unwrap(), 5, |it| it);
 }

@@ -118,6 +118,13 @@ impl<T: Pod + Send + Sync> From<Vec<T>> for Shared<T> {
     }
 }
 
+impl<T: Pod + Send + Sync> From<Scratch<T>> for Shared<T> {
+    fn from(items: Scratch<T>) -> Self {
+        let owner = Arc::new(items);
+        Self { items: NonNull::from(&owner[..]), owner }
+    }
+}
+
 impl<T: Pod> Default for Shared<T> {
     fn default() -> Self {
         Self { items: NonNull::from(&[][..]), owner: Arc::new(()) }
@@ -136,21 +143,44 @@ pub(crate) struct Scratch<T> {
 impl<T: Pod> Scratch<T> {
     pub(crate) fn zeroed(len: usize) -> crate::Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
-        let map = MmapMut::map_anon(bytes.max(1)).map_err(|cause| {
-            let message =
-                message!("cannot get {bytes} bytes of memory: {cause}"; "lower ", Setting::Memory);
-            crate::Error::new(crate::ErrorKind::Limit, message)
-        })?;
+        let map = MmapMut::map_anon(bytes.max(1)).map_err(|cause| no_memory(bytes, cause))?;
         // Only a hint: the array works the same without it.
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
         Ok(Self { map, len, item: PhantomData })
     }
 
+    /// Changes the length, and takes or returns the memory. On Linux nothing is copied.
+    pub(super) fn resize(&mut self, len: usize) -> crate::Result<()> {
+        #[cfg(target_os = "linux")]
+        {
+            let (bytes, options) = (len * size_of::<T>(), memmap2::RemapOptions::new());
+            // SAFETY: no file lies behind the mapping, so all of the new length can be used, and
+            // the exclusive borrow shows that nothing points into the old addresses.
+            unsafe { self.map.remap(bytes.max(1), options.may_move(true)) }
+                .map_err(|cause| no_memory(bytes, cause))?;
+        }
+        #[cfg(not(target_os = "linux"))]
+        if len * size_of::<T>() > self.map.len() {
+            // Doubling makes the copies few, and the pages that are never written cost nothing.
+            let mut larger = Self::zeroed(2 * len)?;
+            larger[..self.len].copy_from_slice(self);
+            *self = larger;
+        }
+        self.len = len;
+        Ok(())
+    }
+
     /// Shortens the array. Pages that were never written cost no memory.
     pub(crate) fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);
     }
+}
+
+fn no_memory(bytes: usize, cause: io::Error) -> crate::Error {
+    let message =
+        message!("cannot get {bytes} bytes of memory: {cause}"; "lower ", Setting::Memory);
+    crate::Error::new(crate::ErrorKind::Limit, message)
 }
 
 impl Scratch<u64> {

@@ -10,6 +10,7 @@
 mod clamp;
 mod coding;
 mod faults;
+mod growing;
 mod header;
 mod health;
 mod map;
@@ -26,6 +27,7 @@ pub use clamp::expect_sound_indexes;
 pub(crate) use clamp::{clamp, clamped_sub, only_through_damage};
 pub(crate) use coding::{Decoder, Encoder, Stored, at_most, ensure, stored, unknown_tag};
 pub use faults::catch_failed_reads;
+pub(crate) use growing::Growing;
 pub(crate) use header::{is_index, resembles_index, starts_as_index, too_new};
 pub(crate) use health::FileHealth;
 pub(crate) use map::Scratch;

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use bytemuck::Pod;
 
-use super::map::Shared;
+use super::map::{Scratch, Shared};
 use super::pages::{PAGE, Pages};
 
 /// Once an array has had this many reads for each of its pages, checking the rest of it costs less
@@ -196,6 +196,12 @@ impl<T: Clone> Clone for Slice<T> {
 
 impl<T: Pod + Send + Sync> From<Vec<T>> for Slice<T> {
     fn from(items: Vec<T>) -> Self {
+        Self::new(items.into(), None)
+    }
+}
+
+impl<T: Pod + Send + Sync> From<Scratch<T>> for Slice<T> {
+    fn from(items: Scratch<T>) -> Self {
         Self::new(items.into(), None)
     }
 }

@@ -19,7 +19,7 @@ const EVEN_BYTE: i16 = 0xff;
 const OR_XOR: i32 = 0xf6;
 const NOR: i32 = 0x03;
 
-/// Proof that this CPU has AVX-512 F, BW, VL, VBMI and VPOPCNTDQ, and all that `Avx2` proves.
+/// Proof that this CPU has AVX-512 F, BW, VL, VBMI, VBMI2 and VPOPCNTDQ, and all that `Avx2` proves.
 #[derive(Clone, Copy)]
 pub(crate) struct Avx512(());
 
@@ -33,7 +33,9 @@ impl Avx512 {
     #[inline(always)]
     pub(crate) fn enter<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vpopcntdq")]
+        #[target_feature(
+            enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq"
+        )]
         fn with_features<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
@@ -181,7 +183,7 @@ struct Slots {
 
 impl Avx512 {
     #[inline(always)]
-    fn load(self, bytes: &[u8; LANES]) -> __m512i {
+    pub(super) fn load(self, bytes: &[u8; LANES]) -> __m512i {
         // SAFETY: `self` proves the features, and the load reads just `bytes`.
         unsafe { _mm512_loadu_si512(bytes.as_ptr().cast()) }
     }

@@ -4,6 +4,7 @@
 //! It is a method of [`Simd`], and most kernels count in a short string that is stored as
 //! [`Planes`] or in a [`RunCode`]. A *slot* is an index in such a string, and a *lane* is one of
 //! the numbers in a vector. Read `portable` first: it gives the same results in plain Rust.
+//! The kernels that encode and decode whole strings are the methods of [`Shuffles`].
 //!
 //! Each implementation is an empty value that can only be made where the CPU has its instructions.
 //! So to hold one is the proof that its `unsafe` blocks need. A hot loop is generic over `Simd`,
@@ -20,6 +21,7 @@ mod neon;
 mod planes;
 mod portable;
 mod runs;
+mod shuffles;
 mod simd;
 #[cfg(test)]
 mod tests;
@@ -35,6 +37,7 @@ pub(crate) use neon::Neon;
 pub(crate) use planes::{Planes, Window};
 pub(crate) use portable::Portable;
 pub(crate) use runs::RunCode;
+pub(crate) use shuffles::{LANES, Shuffles, Vector, vector_at, vector_at_mut};
 pub(crate) use simd::Simd;
 
 /// The bytes that one cache miss loads.

@@ -1,5 +1,7 @@
 //! A short string as bit planes.
 
+use super::shuffles::{LANES, Shuffles, Vector};
+
 /// The bytes of a string, and whatever follows them. No kernel reads more, so one bounds check
 /// gets a window, and nothing in it needs another.
 pub(crate) type Window = [u8; 512];
@@ -91,36 +93,13 @@ impl<'a, const BYTES: usize> Planes<'a, BYTES> {
     }
 
     /// Writes the code of every slot to the start of `out`, a byte each.
-    #[inline]
-    pub(crate) fn codes(self, out: &mut [u8]) {
-        /// Each bit of a byte, as the lowest bit of a byte of its own.
-        const SPREAD: [u64; 256] = {
-            let (mut spread, mut byte) = ([0; 256], 1);
-            while byte < 256 {
-                spread[byte] = spread[byte / 2] << 8 | (byte % 2) as u64;
-                byte += 1;
-            }
-            spread
-        };
-        // A word holds eight codes. Each plane, from the highest down, shifts a bit into all eight.
-        let mut words = [0u64; BYTES];
+    #[inline(always)]
+    pub(crate) fn codes(self, simd: impl Shuffles, out: &mut [Vector]) {
+        let out = &mut out[..8 * BYTES / LANES];
+        out.fill([0; LANES]);
         for plane in (0..self.width).rev() {
-            for (word, &bits) in words.iter_mut().zip(self.plane(plane)).take(self.stride) {
-                *word = *word * 2 + SPREAD[usize::from(bits)];
-            }
-        }
-        out[..8 * BYTES].copy_from_slice(bytemuck::cast_slice(&words));
-    }
-
-    /// Calls `visit` with each slot that holds the largest code. The planes must be `BYTES` long.
-    #[inline]
-    pub(crate) fn for_each_top_code(self, mut visit: impl FnMut(usize)) {
-        for word in 0..BYTES / 8 {
-            let bits = |plane| u64::from_le_bytes(self.plane(plane).as_chunks().0[word]);
-            let mut slots = (0..self.width).fold(u64::MAX, |all, plane| all & bits(plane));
-            while slots != 0 {
-                visit(64 * word + slots.trailing_zeros() as usize);
-                slots &= slots - 1;
+            for (codes, &bits) in out.iter_mut().zip(self.plane(plane).as_chunks().0) {
+                simd.shift_in(codes, u64::from_le_bytes(bits));
             }
         }
     }

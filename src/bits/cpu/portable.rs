@@ -96,15 +96,6 @@ impl Simd for Portable {
     }
 }
 
-/// The length bits of a run. Unlike [`RunCode::split`], this vectorises.
-#[inline(always)]
-fn length_mask(code: RunCode, byte: u8) -> u8 {
-    let (long, short) = code.masks();
-    // A signed shift copies the highest bit to all eight.
-    let if_long = (byte as i8 >> RunCode::SHARED_BITS) as u8;
-    short ^ ((long ^ short) & if_long)
-}
-
 /// The number of the run that holds `slot`, and how many of its slots come before that one.
 /// The search begins at run `number`, which starts at slot `start`.
 #[inline(always)]
@@ -114,7 +105,7 @@ fn find_run(
     (mut number, start): (usize, u32),
     slot: u32,
 ) -> (usize, u32) {
-    let length = |byte: &u8| u16::from((byte & length_mask(code, *byte)) + 1);
+    let length = |byte: &u8| u16::from((byte & code.length_mask(*byte)) + 1);
     let mut left = (slot - start) as u16;
     // Whole groups are passed first, and then single runs.
     while let Some(group) = runs[number..].first_chunk::<GROUP>()
@@ -132,7 +123,7 @@ fn find_run(
 #[inline(always)]
 fn sum_lengths(runs: &Window, numbers: std::ops::Range<usize>, code: RunCode, head: u8) -> u32 {
     let length = |&byte: &u8| {
-        let mask = length_mask(code, byte);
+        let mask = code.length_mask(byte);
         let length = (byte & mask) + 1;
         let if_matching = 0u8.wrapping_sub(u8::from(byte & !mask == head));
         u16::from(length & if_matching)

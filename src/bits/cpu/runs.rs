@@ -54,6 +54,15 @@ impl RunCode {
         )
     }
 
+    /// The length bits of a byte, or of a head. Unlike [`Self::split`], this vectorises.
+    #[inline(always)]
+    pub(crate) fn length_mask(self, byte: u8) -> u8 {
+        let (long, short) = self.masks();
+        // A signed shift copies the highest bit to all eight.
+        let if_long = (byte as i8 >> Self::SHARED_BITS) as u8;
+        short ^ ((long ^ short) & if_long)
+    }
+
     /// The head of a symbol, or [`Self::NO_HEAD`].
     #[inline(always)]
     pub(crate) fn head(self, symbol: u32) -> u8 {

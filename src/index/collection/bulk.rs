@@ -66,7 +66,7 @@ impl<'a> BulkRead<'a> {
 
     fn successors(&self, shard: &Shard) -> Option<Successors> {
         let fits = shard.fits_successors(|| self.memory.or_else(|| self.index.bulk_memory()));
-        if fits { Successors::new(&shard.fm) } else { None }
+        if fits { shard.fm.successors() } else { None }
     }
 }
 
@@ -86,7 +86,7 @@ impl Shard {
     /// Whether a long read would make its successors. `memory` is asked only if that decides.
     pub(super) fn fits_successors(&self, memory: impl FnOnce() -> Option<u64>) -> bool {
         let would_gain = self.text.is_none() && self.units() >= LEAST_UNITS;
-        let needed = Successors::bytes_for(&self.fm).filter(|_| would_gain);
+        let needed = self.fm.successors_bytes().filter(|_| would_gain);
         needed.is_some_and(|needed| memory().is_some_and(|memory| needed <= memory))
     }
 }

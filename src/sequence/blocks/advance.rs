@@ -58,7 +58,7 @@ impl View<'_> {
 
     /// Prefetches the headers for the next tile of `batch`.
     #[inline(always)]
-    fn prefetch_walks(self, batch: &[Walk]) {
+    pub(super) fn prefetch_walks(self, batch: &[Walk]) {
         for walk in &batch[..batch.len().min(TILE)] {
             self.prefetch_header(self.offset(block_at(walk.row as ShortRow)));
         }

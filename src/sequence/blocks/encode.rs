@@ -1,174 +1,113 @@
 //! Compressing a sequence into blocks, a superblock to a thread.
 
-use rayon::prelude::*;
-
-use super::geometry::{BLOCK, HALF, SUPERBLOCK, SYMBOLS};
-use super::header::{Coding, Header};
-use super::{Blocks, PADDING, levels, runs};
-use crate::sequence::{MAX_LEN, ShortRow, Symbol};
-
-/// The superblocks that are encoded before they are appended, which bounds the second copy.
-const WAVE: usize = 32;
-
-/// A symbol's key for sorting has the symbol in its lowest byte, its count for the header from
-/// this bit on, and its frequency in the block from that one.
-const COUNT_AT: u32 = u8::BITS;
-const FREQUENCY_AT: u32 = COUNT_AT + u16::BITS;
-
-/// A number for each symbol.
-type Counts<T> = [T; SYMBOLS];
-
-/// A superblock's blocks, and the count of each symbol before its centre and in all of it.
-struct Superblock {
-    bytes: Vec<u8>,
-    offsets: Vec<u32>,
-    before_centre: Counts<u32>,
-    total: Counts<u32>,
-}
+use super::geometry::{SUPERBLOCK, SYMBOLS};
+use super::superblock::Superblock;
+use super::{Blocks, PADDING};
+use crate::sequence::counting::counts_to_starts;
+use crate::sequence::pieces::{Pieces, to_bytes};
+use crate::sequence::{MAX_LEN, Source, Symbol};
+use crate::store::Growing;
+use crate::{Result, parallel};
 
 impl Blocks {
-    /// Every symbol must be less than `alphabet_size`, and there must be fewer than 2^31.
-    pub(crate) fn new<T: Copy + Into<u32> + Sync>(symbols: &[T], alphabet_size: Symbol) -> Self {
-        Self::mapped(symbols, alphabet_size, |symbol| symbol.into() as u8)
+    /// Reads `source` once. It must have fewer than 2^31 symbols.
+    pub(crate) fn new(source: &dyn Source, alphabet_size: Symbol) -> Result<Self> {
+        let split = |symbols: &[Symbol]| (to_bytes(symbols, |symbol| symbol as u8), ());
+        Self::split_off(Pieces::new(source, alphabet_size), alphabet_size, split, |()| Ok(()))
     }
 
-    /// As [`Self::new`], for the byte of each symbol, without a copy of them all.
-    pub(crate) fn mapped<T: Copy + Sync>(
-        symbols: &[T],
+    /// The blocks of a byte for each symbol of `pieces`. `split` gives the bytes of a piece and
+    /// what they leave untold, and that goes to `keep` in order.
+    pub(in crate::sequence) fn split_off<T: Send>(
+        pieces: Pieces<'_>,
         alphabet_size: Symbol,
-        byte_of: impl Fn(T) -> u8 + Sync,
-    ) -> Self {
-        let encode = |part: &[T]| Superblock::new(part.iter().map(|&it| byte_of(it)).collect());
-        assert!(alphabet_size <= Self::MAX_ALPHABET && symbols.len() <= MAX_LEN);
-        let alphabet = 0..alphabet_size as usize;
-        // Pages that are never written cost nothing, and growing might copy.
-        let mut bytes = Vec::with_capacity(symbols.len() * 3 / 2 + PADDING);
-        let (mut offsets, mut centres) = (Vec::new(), Vec::new());
-        // The count of each symbol in the superblocks so far.
-        let mut passed = [0; SYMBOLS];
-        for wave in symbols.chunks(WAVE * SUPERBLOCK) {
-            for part in wave.par_chunks(SUPERBLOCK).map(encode).collect::<Vec<_>>() {
-                offsets.extend(part.offsets.iter().map(|offset| offset + bytes.len() as u32));
-                bytes.extend_from_slice(&part.bytes);
-                centres.extend(alphabet.clone().map(|it| passed[it] + part.before_centre[it]));
-                alphabet.clone().for_each(|symbol| passed[symbol] += part.total[symbol]);
-            }
-        }
-        // Only now are the totals known, which turn the ranks at the centres into extended ones.
-        let mut smaller = vec![0];
-        alphabet.clone().for_each(|symbol| smaller.push(smaller[symbol] + passed[symbol]));
-        for (rank, symbol) in centres.iter_mut().zip(alphabet.cycle()) {
-            *rank += smaller[symbol];
-        }
-        bytes.resize(bytes.len() + PADDING, 0);
-        bytes.shrink_to_fit();
+        split: impl Fn(&[Symbol]) -> (Vec<u8>, T) + Sync + Send,
+        mut keep: impl FnMut(T) -> Result<()>,
+    ) -> Result<Self> {
+        let mut writer = BlocksWriter::new(alphabet_size);
+        let encode = |symbols: &[Symbol]| {
+            let (bytes, rest) = split(symbols);
+            (Superblock::new(&bytes), rest)
+        };
+        pieces.stream(SUPERBLOCK, encode, |(part, rest)| writer.append(&part).and(keep(rest)))?;
+        writer.finish()
+    }
+
+    /// As [`Self::new`], for bytes that are all in the alphabet.
+    pub(in crate::sequence) fn of_bytes(bytes: &[u8], alphabet_size: Symbol) -> Result<Self> {
+        let mut writer = BlocksWriter::new(alphabet_size);
+        let encode = |part: &&[u8]| Superblock::new(part);
+        parallel::stream(bytes.chunks(SUPERBLOCK), encode, |_, part| writer.append(&part))?;
+        writer.finish()
+    }
+}
+
+/// Makes [`Blocks`] from start to end.
+pub(in crate::sequence) struct BlocksWriter {
+    bytes: Growing<u8>,
+    offsets: Growing<u32>,
+    /// Plain ranks, as the counts of smaller symbols are known only at the end.
+    centres: Growing<u32>,
+    /// For each symbol and one more, its count in the superblocks so far.
+    passed: Vec<u32>,
+    /// The symbols that do not fill a superblock yet.
+    pending: Vec<u8>,
+}
+
+impl BlocksWriter {
+    pub(in crate::sequence) fn new(alphabet_size: Symbol) -> Self {
+        assert!(alphabet_size <= Blocks::MAX_ALPHABET);
         Self {
-            bytes: bytes.into(),
-            offsets: offsets.into(),
-            centres: centres.into(),
+            bytes: Growing::default(),
+            offsets: Growing::default(),
+            centres: Growing::default(),
+            passed: vec![0; alphabet_size as usize + 1],
+            pending: Vec::new(),
+        }
+    }
+
+    /// Encodes on this thread, so it is for a sequence that is short beside some other.
+    pub(in crate::sequence) fn extend(&mut self, mut symbols: &[u8]) -> Result<()> {
+        while let Some(filling) = symbols.split_off(..SUPERBLOCK - self.pending.len()) {
+            self.pending.extend_from_slice(filling);
+            self.append(&Superblock::new(&self.pending))?;
+            self.pending.clear();
+        }
+        self.pending.extend_from_slice(symbols);
+        Ok(())
+    }
+
+    fn append(&mut self, part: &Superblock) -> Result<()> {
+        let start = self.bytes.len() as u32;
+        part.offsets.iter().try_for_each(|offset| self.offsets.push(start + offset))?;
+        self.bytes.extend(&part.bytes)?;
+        let (alphabet_size, mut ranks) = (self.passed.len() - 1, [0; SYMBOLS]);
+        for (symbol, passed) in self.passed[..alphabet_size].iter_mut().enumerate() {
+            ranks[symbol] = *passed + part.before_centre[symbol];
+            *passed += part.total[symbol];
+        }
+        self.centres.extend(&ranks[..alphabet_size])
+    }
+
+    pub(in crate::sequence) fn finish(mut self) -> Result<Blocks> {
+        if !self.pending.is_empty() {
+            self.append(&Superblock::new(&self.pending))?;
+        }
+        let (alphabet_size, mut smaller) = (self.passed.len() - 1, self.passed);
+        let len = counts_to_starts(&mut smaller);
+        assert!(len as usize <= MAX_LEN);
+        for (rank, smaller) in self.centres.iter_mut().zip(smaller[..alphabet_size].iter().cycle())
+        {
+            *rank += smaller;
+        }
+        self.bytes.extend(&[0; PADDING])?;
+        Ok(Blocks {
+            bytes: self.bytes.finish()?,
+            offsets: self.offsets.finish()?,
+            centres: self.centres.finish()?,
             smaller: smaller.into(),
-            len: symbols.len() as ShortRow,
-            alphabet_size,
-        }
-    }
-}
-
-impl Superblock {
-    fn new(mut symbols: Vec<u8>) -> Self {
-        // The last block is filled up with its last symbol, which the counts treat as real.
-        let (len, filler) = (symbols.len(), symbols[symbols.len() - 1]);
-        symbols.resize(len.next_multiple_of(BLOCK), filler);
-        let halves = symbols.as_chunks::<HALF>().0;
-        let counts: Vec<_> = halves.iter().map(histogram).collect();
-        let add = |sums: Counts<u32>, counts: &Counts<u16>| {
-            std::array::from_fn(|it| sums[it] + u32::from(counts[it]))
-        };
-        let before_centre = counts.iter().take(SUPERBLOCK / 2 / HALF).fold([0; SYMBOLS], add);
-
-        let (mut bytes, mut offsets, mut total) = (Vec::new(), Vec::new(), [0; SYMBOLS]);
-        let mut encoder = BlockEncoder::default();
-        for (halves, counts) in halves.as_chunks().0.iter().zip(counts.as_chunks::<2>().0) {
-            // Between the two additions, `total` is the count before the block's middle.
-            total = add(total, &counts[0]);
-            offsets.push(bytes.len() as u32);
-            let from_centre = |symbol: usize| total[symbol].abs_diff(before_centre[symbol]) as u16;
-            encoder.write(halves, counts, from_centre, &mut bytes);
-            total = add(total, &counts[1]);
-        }
-        total[usize::from(filler)] -= (symbols.len() - len) as u32;
-        Self { bytes, offsets, before_centre, total }
-    }
-}
-
-/// How often `half` has each symbol.
-fn histogram(half: &[u8; HALF]) -> Counts<u16> {
-    // With one table, each step through a run would wait for the store before it.
-    let mut tables = [[0u8; SYMBOLS]; 4];
-    for four in half.as_chunks::<4>().0 {
-        tables.iter_mut().zip(four).for_each(|(table, &symbol)| table[usize::from(symbol)] += 1);
-    }
-    std::array::from_fn(|symbol| tables.iter().map(|table| u16::from(table[symbol])).sum())
-}
-
-/// Buffers that one block leaves to the next.
-#[derive(Default)]
-struct BlockEncoder {
-    /// The key of each symbol of the block.
-    order: Vec<u64>,
-    /// For each index, its symbol and its count for the header.
-    entries: Vec<(u8, u16)>,
-    /// For each index, how often one half has it.
-    counts: Vec<u16>,
-    /// The coded halves, which wait for the header that describes them.
-    halves: Vec<u8>,
-}
-
-impl BlockEncoder {
-    /// Appends a block. `from_centre` gives a symbol's count between the block's middle and the
-    /// superblock's centre.
-    fn write(
-        &mut self,
-        halves: &[[u8; HALF]; 2],
-        counts: &[Counts<u16>; 2],
-        from_centre: impl Fn(usize) -> u16,
-        out: &mut Vec<u8>,
-    ) {
-        // Among equally frequent symbols, those whose count needs no high byte go last.
-        let frequency = |symbol: usize| u64::from(counts[0][symbol] + counts[1][symbol]);
-        let key = |symbol| {
-            let count = u64::from(from_centre(symbol));
-            frequency(symbol) << FREQUENCY_AT | count << COUNT_AT | symbol as u64
-        };
-        self.order.clear();
-        self.order.extend((0..SYMBOLS).filter(|&symbol| frequency(symbol) > 0).map(key));
-        self.order.sort_unstable();
-        self.entries.clear();
-        let entry = |&key: &u64| (key as u8, (key >> COUNT_AT) as u16);
-        self.entries.extend(self.order.iter().rev().map(entry));
-        let mut index_of = [0; SYMBOLS];
-        for (index, &(symbol, _)) in self.entries.iter().enumerate() {
-            index_of[usize::from(symbol)] = index as u8;
-        }
-
-        let [mut lower, upper] =
-            halves.map(|half| half.map(|symbol| index_of[usize::from(symbol)]));
-        lower.reverse();
-        self.halves.clear();
-        let lower_coding = self.write_half(lower, &counts[0]);
-        let lower_bytes = self.halves.len();
-        let codings = [lower_coding, self.write_half(upper, &counts[1])];
-        Header::write(&self.entries, codings, lower_bytes, out);
-        out.extend_from_slice(&self.halves);
-    }
-
-    /// Appends a half to `self.halves`, in the cheaper of the two codes.
-    fn write_half(&mut self, indexes: [u8; HALF], counts: &Counts<u16>) -> Coding {
-        self.counts.clear();
-        self.counts.extend(self.entries.iter().map(|entry| counts[usize::from(entry.0)]));
-        let levels = levels::Plan::new(&self.counts);
-        match runs::Plan::new(&indexes, levels.cost()) {
-            Some(runs) => Coding::runs(runs.write(&indexes, &mut self.halves)),
-            None => Coding::levels(levels.write(indexes, &mut self.halves)),
-        }
+            len,
+            alphabet_size: alphabet_size as Symbol,
+        })
     }
 }

@@ -148,27 +148,29 @@ impl<'a> Header<'a> {
         Shape(u32::from_le_bytes(self.bytes.as_chunks().0[0]))
     }
 
-    /// Appends a header. `entries` are the symbols and their counts.
+    /// Appends a header.
+    #[inline(always)]
     pub(super) fn write(
-        entries: &[(u8, u16)],
+        symbols: &[u8],
+        counts: &[u16],
         codings: [Coding; 2],
         lower_bytes: usize,
         out: &mut Vec<u8>,
     ) {
-        let len = entries.len();
+        let len = symbols.len();
         // The counts at the end that fit a byte are narrow, as far as whole eighths cover them.
-        let small = entries.iter().rev().take_while(|entry| entry.1 <= u8::MAX.into()).count();
-        let eighths = (0..8).rfind(|eighths| len * eighths / 8 <= small).unwrap_or(0);
+        let small = counts.iter().rev().take_while(|&&count| count <= u8::MAX.into()).count();
+        let eighths = ((8 * small + 7) / len).min(7);
         let shape = (len - 1)
             | codings[0].number() << LOWER_CODING_AT
             | codings[1].number() << UPPER_CODING_AT
             | (lower_bytes - 1) << LOWER_BYTES_AT
             | eighths << EIGHTHS_AT;
         out.extend((shape as u32).to_le_bytes());
-        out.extend(entries.iter().map(|&(symbol, _)| symbol));
-        let (wide, narrow) = entries.split_at(len - len * eighths / 8);
-        out.extend(wide.iter().flat_map(|&(_, count)| count.to_le_bytes()));
-        out.extend(narrow.iter().map(|&(_, count)| count as u8));
+        out.extend_from_slice(symbols);
+        let (wide, narrow) = counts.split_at(len - len * eighths / 8);
+        out.extend_from_slice(bytemuck::cast_slice(wide));
+        out.extend(narrow.iter().map(|&count| count as u8));
     }
 
     /// The number of symbols.
@@ -180,6 +182,12 @@ impl<'a> Header<'a> {
     #[inline(always)]
     pub(super) fn symbols(self) -> &'a [u8] {
         &self.bytes[SHAPE_BYTES..][..self.len()]
+    }
+
+    /// The symbol of each index, and past the last any bytes.
+    #[inline(always)]
+    pub(super) fn symbol_table(self) -> &'a [u8; SYMBOLS] {
+        &self.bytes[SHAPE_BYTES..].as_chunks().0[0]
     }
 
     /// The symbol that has this index.

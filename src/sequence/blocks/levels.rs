@@ -18,8 +18,10 @@
 //! one in the top 3 bits, and its *stride*, the bytes of a plane, less one in the others.
 
 use super::geometry::{HALF, SYMBOLS};
-use crate::bits::cpu::Planes;
-use crate::bits::lowest_bits;
+use super::half::{Bytes, Coded, Sums, VECTORS};
+use super::header::WIDTHS;
+use crate::bits::cpu::{LANES, Planes, Shuffles, vector_at, vector_at_mut};
+use crate::bits::low_bits;
 
 /// The bytes of a plane of the first level.
 pub(super) const FIRST_BYTES: usize = HALF / 8;
@@ -28,7 +30,7 @@ pub(super) const LATER_BYTES: usize = 32;
 /// What reading one more level for every slot costs, in the bytes that would be worth as much.
 const LEVEL_COST: usize = 16;
 /// The cost of a later level that has too many slots. Adding to it cannot overflow.
-const IMPOSSIBLE: u32 = u32::MAX / 2;
+const IMPOSSIBLE: u32 = 1 << 24;
 /// The number of strides that the first byte of a later level can name.
 const STRIDES: u8 = LATER_BYTES as u8;
 
@@ -50,76 +52,85 @@ pub(super) fn is_escape<const BYTES: usize>(
 }
 
 /// The cheapest widths for one half.
+///
+/// A level can start at any index below the *limit*. From there on, the half has no slot, or the
+/// block has just one index, which needs no escape. A cost is in bytes times `HALF`, so that one
+/// slot's share is a whole number.
 pub(super) struct Plan {
-    /// For a level that starts with each index: its best width, and the cost of it and all later
-    /// levels. A cost is in bytes times `HALF`, so that one slot's share is a whole number.
-    best: [(u8, u32); SYMBOLS],
-    /// The number of the block's indexes.
-    indexes: usize,
+    /// For a level that starts with each index, its best width.
+    widths: [u8; SYMBOLS],
+    /// The cost of that level and all later ones, backwards from the limit, which is at `SYMBOLS`.
+    /// The entries up to there stay zero.
+    costs: [u32; 2 * SYMBOLS + 1],
+    limit: usize,
 }
 
 impl Plan {
-    /// `counts` says how often the half has each index of its block.
+    pub(super) fn new() -> Self {
+        Self { widths: [0; SYMBOLS], costs: [0; 2 * SYMBOLS + 1], limit: 0 }
+    }
+
+    /// Plans a half of a block with so many `indexes`, and gives its bytes, with the time of later
+    /// levels counted as bytes too. `before` is as for [`runs::Plan`](super::runs::Plan::new).
     ///
     /// This is dynamic programming from the last index back. The best level from one index on
     /// depends only on the best levels from later ones.
-    pub(super) fn new(counts: &[u16]) -> Self {
-        let (mut best, mut slots) = ([(0, 0); SYMBOLS], 0);
-        for first in (0..counts.len()).rev() {
-            slots += usize::from(counts[first]);
-            if first > 0 && slots > 8 * LATER_BYTES {
-                best[first] = (0, IMPOSSIBLE);
-            } else if slots > 0 {
-                // A later level pays for its first byte, and for the time that reading it takes.
-                let fixed = if first == 0 { 0 } else { HALF + LEVEL_COST * slots };
-                // The width that needs no escape.
-                let enough = (counts.len() - first).next_power_of_two().ilog2().max(1) as usize;
-                let cost = |width: usize| {
-                    let escape = (1 << width) - 1;
-                    let later = if width == enough { 0 } else { best[first + escape].1 };
-                    let plane_bytes = slots.div_ceil(8) * width;
-                    (width as u8, (fixed + plane_bytes * HALF) as u32 + later)
-                };
-                best[first] =
-                    (1..=enough).map(cost).min_by_key(|&(_, cost)| cost).unwrap_or_default();
+    #[inline(always)]
+    pub(super) fn choose(&mut self, before: &[Sums], indexes: usize) -> usize {
+        self.limit = (before.len() - 1).min(indexes - 1).clamp(1, SYMBOLS);
+        for (first, before) in before[..self.limit].iter().enumerate().rev() {
+            let slots = HALF - usize::from(before.slots());
+            let entry = SYMBOLS + 1 + (self.limit - 1 - first) % SYMBOLS;
+            // The low bits hold the width less one, so that the narrowest wins a tie.
+            let (plane, mut best) = ((slots.div_ceil(8) * HALF) as u32, u32::MAX);
+            for width in (1..=u32::from(WIDTHS)).rev() {
+                let later = self.costs[entry + 1 - (1 << width)];
+                best = best.min((width * plane + later) * u32::from(WIDTHS) + width - 1);
             }
+            self.widths[first] = best as u8 % WIDTHS + 1;
+            // A later level pays for its first byte, and for the time that reading it takes.
+            self.costs[entry] = best / u32::from(WIDTHS)
+                + match first {
+                    0 => 0,
+                    _ if slots > 8 * LATER_BYTES => IMPOSSIBLE,
+                    _ => (HALF + LEVEL_COST * slots) as u32,
+                };
         }
-        Self { best, indexes: counts.len() }
+        self.costs[SYMBOLS + self.limit] as usize / HALF
     }
 
-    /// The bytes, with the time of later levels counted as bytes too.
-    pub(super) fn cost(&self) -> usize {
-        self.best[0].1 as usize / HALF
-    }
-
-    /// Appends the levels, and returns the width of the first.
-    pub(super) fn write(&self, mut indexes: [u8; HALF], out: &mut Vec<u8>) -> usize {
+    /// Appends the levels of `indexes`, which it overwrites, and returns the width of the first.
+    #[inline(always)]
+    pub(super) fn write(&self, simd: impl Shuffles, indexes: &mut Bytes, out: &mut Coded) -> usize {
         // The first index of the level at hand, and the number of its slots.
         let (mut first, mut len) = (0, HALF);
-        while len > 0 {
-            let (width, stride) = (self.best[first].0, len.div_ceil(8));
+        while len > 0 && first < self.limit {
+            let (width, stride) = (self.widths[first], len.div_ceil(8));
             if first > 0 {
-                out.push((width - 1) * STRIDES + (stride - 1) as u8);
+                out.put(&[(width - 1) * STRIDES + (stride - 1) as u8], 1);
             }
-            indexes[len..8 * stride].fill(0);
-            let top = u8::MAX >> (8 - width);
-            let codes = indexes.map(|index| index.min(top));
-            for plane in 0..width {
-                let gather = |eight: &[u8; 8]| lowest_bits(u64::from_le_bytes(*eight) >> plane);
-                out.extend(codes.as_chunks().0[..stride].iter().map(gather));
+            let (top, mut kept) = (u8::MAX >> (8 - width), 0);
+            let mut planes = [[0u64; VECTORS]; WIDTHS as usize];
+            for number in 0..len.div_ceil(LANES).min(VECTORS) {
+                let (codes, slots) =
+                    (*vector_at(indexes, number * LANES), low_bits(len - number * LANES));
+                // An escape has every bit.
+                let escapes = simd.at_least(&codes, top) & slots;
+                for (bit, plane) in planes.iter_mut().enumerate().take(width.into()) {
+                    plane[number] = simd.plane(&codes, bit) & slots | escapes;
+                }
+                // The escaped slots move to the front.
+                simd.compress(&codes, escapes, vector_at_mut(indexes, kept));
+                kept += escapes.count_ones() as usize;
             }
-            if self.indexes - first <= 1 << width {
-                break;
+            for &plane in &planes[..width.into()] {
+                out.put(&bytemuck::cast::<_, [u8; FIRST_BYTES]>(plane), stride);
             }
-            // The escaped slots move to the front. Each is written, but only those are kept.
-            let mut kept = 0;
-            for slot in 0..len {
-                let index = indexes[slot];
-                indexes[kept] = index.wrapping_sub(top);
-                kept += usize::from(index >= top);
+            for index in &mut indexes[..8 * LATER_BYTES] {
+                *index = index.wrapping_sub(top);
             }
             (first, len) = (first + usize::from(top), kept);
         }
-        self.best[0].0.into()
+        self.widths[0].into()
     }
 }

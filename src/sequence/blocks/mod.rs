@@ -28,18 +28,21 @@
 //! through up to 63 more headers.
 //!
 //! [`header`], [`levels`] and [`runs`] give the bytes, and [`rank`] takes one query through them.
-//! [`tile`] says how [`narrow`] and [`advance`] do the same for a batch.
+//! [`tile`] says how [`narrow`] and [`advance`] do the same for a batch. [`superblock`] encodes,
+//! and [`unpack`] decodes.
 
 mod advance;
 mod counting;
 mod edges;
 mod encode;
 mod geometry;
+mod half;
 mod header;
 mod levels;
 mod narrow;
 mod rank;
 mod runs;
+mod superblock;
 #[cfg(test)]
 mod tests;
 mod tile;
@@ -47,10 +50,11 @@ mod unpack;
 mod view;
 
 use super::audit::check_ranks;
-use super::{MAX_LEN, Row, Rows, Search, ShortRow, Steps, Symbol, Unpack, Walk};
+use super::{MAX_LEN, Row, Rows, Search, ShortRow, Steps, Symbol, Walk};
 use crate::Result;
 use crate::bits::cpu::with_simd;
 use crate::store::{Slice, ensure, stored};
+pub(super) use encode::BlocksWriter;
 use geometry::{BLOCK, SYMBOLS, side_of_centre};
 
 /// Zeros after the last block, so that one bounds check covers all loads from a header or a half.
@@ -80,10 +84,6 @@ impl Blocks {
 }
 
 impl Steps for Blocks {
-    fn len(&self) -> usize {
-        self.len as usize
-    }
-
     fn alphabet_size(&self) -> Symbol {
         self.alphabet_size
     }
@@ -102,6 +102,10 @@ impl Steps for Blocks {
         }
     }
 
+    fn ranks(&self, batch: &mut [Walk]) {
+        with_simd!(|simd| self.view(batch.len()).rank_each(simd, batch, |it| self.smaller(it)));
+    }
+
     fn follow(&self, symbols: &[Symbol], rows: Rows) -> Rows {
         with_simd!(|simd| self.view(0).follow(simd, symbols, rows))
     }
@@ -112,10 +116,6 @@ impl Steps for Blocks {
 
     fn narrow_all(&self, range: Rows, out: &mut Vec<Search>) {
         self.edges(range, out);
-    }
-
-    fn unpacker(&self) -> Option<&dyn Unpack> {
-        Some(self)
     }
 
     /// Probes each block for the symbols of its header. The last block on the way to a centre gives

@@ -1,4 +1,4 @@
-//! The extended rank of given symbols at both ends of many intervals, a tile at a time.
+//! The extended rank of given symbols at both ends of many intervals, or at many rows.
 //!
 //! These are the steps of [`rank`](super::rank), each as a loop over a [`tile`](super::tile).
 
@@ -9,10 +9,11 @@ use super::rank::{Lookup, Part, Site};
 use super::tile::{Column, TILE, Tasks, in_vectors};
 use super::view::View;
 use crate::bits::cpu::Simd;
-use crate::sequence::{Search, ShortSearch};
+use crate::sequence::{Row, Search, ShortRow, ShortSearch, Symbol, Walk};
 
 /// A task is one [`Part`]: an interval has one, or two if it ends in another half than it starts.
-struct Tile<'a> {
+/// It counts before the last `ENDS` of the part's two ends.
+struct Tile<'a, const ENDS: usize> {
     parts: Column<Part>,
     /// For each interval, its first and its last task.
     tasks: Column<[u8; 2]>,
@@ -29,7 +30,7 @@ struct Tile<'a> {
     ranks: Column,
     // The fields of `Counting`. At first, `offsets` and `counts` hold those of `Site`.
     offsets: Column,
-    counts: [Column; 2],
+    counts: [Column; ENDS],
     index: Column,
     indexes: Column,
 }
@@ -37,15 +38,12 @@ struct Tile<'a> {
 impl View<'_> {
     #[inline(always)]
     pub(super) fn narrow(self, simd: impl Simd, mut batch: &mut [Search]) {
-        let mut tile = Tile::new();
+        let mut tile = Tile::<2>::new();
         let mut prefetched = self.prefetch_searches(batch, 0);
         let is_small = batch.len() <= TILE;
         while !batch.is_empty() {
             let (searches, len) = tile.fill(self, batch);
-            tile.find_sites(simd, self, len);
-            tile.compute_slots(self, len);
-            let open = Tasks::first(len).without(tile.settled);
-            tile.load_middles(self, open);
+            let open = tile.find_middles(simd, self, len);
             let done;
             (done, batch) = batch.split_at_mut(searches);
             prefetched = self.prefetch_searches(batch, prefetched - searches);
@@ -56,7 +54,41 @@ impl View<'_> {
                 }
             }
             tile.count(simd, self, open);
-            tile.answer(len, done);
+            tile.add_up(len);
+            // An interval takes its start from its first task, and its end from its last.
+            for (search, [first, last]) in done.iter_mut().zip(&tile.tasks) {
+                search.start = tile.counts[0][usize::from(*first) % TILE].into();
+                search.end = tile.counts[1][usize::from(*last) % TILE].into();
+            }
+        }
+    }
+
+    /// The rank at a row is that at the end of the row before it. `smaller` answers where there is
+    /// no such row, or no such symbol.
+    #[inline(always)]
+    pub(super) fn rank_each(
+        self,
+        simd: impl Simd,
+        mut batch: &mut [Walk],
+        smaller: impl Fn(Symbol) -> Row,
+    ) {
+        let mut tile = Tile::<1>::new();
+        self.prefetch_walks(batch);
+        while !batch.is_empty() {
+            let walks;
+            (walks, batch) = batch.split_at_mut(batch.len().min(TILE));
+            for (part, walk) in tile.parts.iter_mut().zip(&*walks) {
+                let (symbol, end) = (walk.symbol, walk.row as ShortRow);
+                *part = self.last_part(ShortSearch { symbol, start: 0, end });
+            }
+            let open = tile.find_middles(simd, self, walks.len());
+            self.prefetch_walks(batch);
+            tile.count(simd, self, open);
+            tile.add_up(walks.len());
+            for ((walk, &rank), part) in walks.iter_mut().zip(&tile.counts[0]).zip(&tile.parts) {
+                let is_outside = part.search.end == 0 || walk.symbol >= self.alphabet_size;
+                walk.row = if is_outside { smaller(walk.symbol) } else { rank.into() };
+            }
         }
     }
 
@@ -73,7 +105,7 @@ impl View<'_> {
     }
 }
 
-impl<'a> Tile<'a> {
+impl<'a, const ENDS: usize> Tile<'a, ENDS> {
     #[inline(always)]
     fn new() -> Self {
         Self {
@@ -88,7 +120,7 @@ impl<'a> Tile<'a> {
             count_fields: [CountField::default(); TILE],
             ranks: [0; TILE],
             offsets: [0; TILE],
-            counts: [[0; TILE]; 2],
+            counts: [[0; TILE]; ENDS],
             index: [0; TILE],
             indexes: [0; TILE],
         }
@@ -108,6 +140,17 @@ impl<'a> Tile<'a> {
             (searches, len) = (searches + 1, last + 1);
         }
         (searches, len)
+    }
+
+    /// Takes the first `len` parts as far as the ranks at their middles. Gives the tasks that have
+    /// something to count, whose halves are loading by then.
+    #[inline(always)]
+    fn find_middles(&mut self, simd: impl Simd, view: View<'a>, len: usize) -> Tasks {
+        self.find_sites(simd, view, len);
+        self.compute_slots(view, len);
+        let open = Tasks::first(len).without(self.settled);
+        self.load_middles(view, open);
+        open
     }
 
     /// Reads the headers. The tasks that need more of them wait until those have been prefetched.
@@ -142,7 +185,7 @@ impl<'a> Tile<'a> {
                 let symbol = self.parts[task].search.symbol;
                 view.prefetch_centre(block_of(half), symbol);
                 (self.halves[task], self.offsets[task]) = (half, offset);
-                [self.counts[0][task], self.counts[1][task]] = ends;
+                self.set_counts(task, &ends[2 - ENDS..]);
                 (self.headers[task], self.shapes[task]) = (header, header.shape());
                 (self.index[task], self.symbols[task]) = (index, symbol);
             }
@@ -152,7 +195,7 @@ impl<'a> Tile<'a> {
                 // as the rank at the middle. Both ends lie at that middle, so nothing is added to
                 // it.
                 (self.halves[task], self.symbols[task]) = (0, rank);
-                [self.counts[0][task], self.counts[1][task]] = [HALF as u32; 2];
+                self.set_counts(task, &[HALF as u32; ENDS]);
                 self.settled.insert(task);
             }
             Lookup::Further => return false,
@@ -174,8 +217,9 @@ impl<'a> Tile<'a> {
                 self.count_fields[task] = shape.count_field(self.index[task]);
                 self.ranks[task] = view.centre_entry(block_of(half), self.symbols[task]);
                 self.indexes[task] = shape.len();
-                self.counts[0][task] = distance(half, self.counts[0][task]);
-                self.counts[1][task] = distance(half, self.counts[1][task]);
+                for counts in &mut self.counts {
+                    counts[task] = distance(half, counts[task]);
+                }
             },
         );
     }
@@ -215,7 +259,7 @@ impl<'a> Tile<'a> {
             |task| {
                 let mut counting = self.counting(task);
                 counting.read_runs(simd, view, Coding(codings[task]));
-                [self.counts[0][task], self.counts[1][task]] = counting.counts;
+                self.set_counts(task, &counting.counts);
             },
         );
         later.repeat(
@@ -230,34 +274,38 @@ impl<'a> Tile<'a> {
     }
 
     #[inline(always)]
-    fn counting(&self, task: usize) -> Counting {
-        let (offset, counts) = (self.offsets[task], [self.counts[0][task], self.counts[1][task]]);
+    fn counting(&self, task: usize) -> Counting<ENDS> {
+        let (offset, counts) =
+            (self.offsets[task], std::array::from_fn(|it| self.counts[it][task]));
         Counting { offset, counts, index: self.index[task], indexes: self.indexes[task] }
     }
 
     #[inline(always)]
-    fn set_counting(&mut self, task: usize, counting: Counting) {
-        [self.counts[0][task], self.counts[1][task]] = counting.counts;
+    fn set_counting(&mut self, task: usize, counting: Counting<ENDS>) {
+        self.set_counts(task, &counting.counts);
         self.offsets[task] = counting.offset;
         (self.index[task], self.indexes[task]) = (counting.index, counting.indexes);
     }
 
-    /// Adds the counts to the ranks at the middles. An interval takes its start from its first
-    /// task, and its end from its last.
     #[inline(always)]
-    fn answer(&mut self, len: usize, searches: &mut [Search]) {
+    fn set_counts(&mut self, task: usize, counts: &[u32]) {
+        for (column, &count) in self.counts.iter_mut().zip(counts) {
+            column[task] = count;
+        }
+    }
+
+    /// Turns the counts into extended ranks, by adding those at the middles.
+    #[inline(always)]
+    fn add_up(&mut self, len: usize) {
         in_vectors(
             len,
             #[inline(always)]
             |task| {
                 let (middle, side) = (self.ranks[task], side_of(self.halves[task]));
-                self.counts[0][task] = middle.wrapping_add(outwards(side, self.counts[0][task]));
-                self.counts[1][task] = middle.wrapping_add(outwards(side, self.counts[1][task]));
+                for counts in &mut self.counts {
+                    counts[task] = middle.wrapping_add(outwards(side, counts[task]));
+                }
             },
         );
-        for (search, [first, last]) in searches.iter_mut().zip(&self.tasks) {
-            search.start = self.counts[0][usize::from(*first) % TILE].into();
-            search.end = self.counts[1][usize::from(*last) % TILE].into();
-        }
     }
 }

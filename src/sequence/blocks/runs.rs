@@ -1,81 +1,75 @@
 //! A half as runs, a byte each, in a [`RunCode`].
 
-use super::geometry::{HALF, SYMBOLS};
-use crate::bits::cpu::RunCode;
+use super::half::{Coded, Half, LENGTH_WIDTHS, Sums};
+use crate::bits::cpu::{LANES, RunCode, Shuffles, vector_at};
 
 /// A long scan takes time, which counts as one more byte for this many.
 const SCAN_COST_SHARE: usize = 16;
-/// A kind of run gives from 0 to all of its shared bits to the length.
-const LENGTH_WIDTHS: usize = RunCode::SHARED_BITS as usize + 1;
+/// The bytes of a long run that are written at a time.
+const REPEATS: usize = 32;
 
-/// A half's runs, and the code that writes them in the fewest bytes.
+/// The code that writes a half's runs in the fewest bytes.
 pub(super) struct Plan {
-    /// Where each run starts, and then `HALF`.
-    starts: [u16; HALF + 2],
-    /// The number of runs.
-    count: usize,
     code: RunCode,
-    bytes: usize,
+    /// More than any levels take, if no code has room for all indexes.
+    bytes: u16,
 }
 
 impl Plan {
-    /// `None` unless runs cost less than `rival`, which is the cost of levels.
-    pub(super) fn new(indexes: &[u8; HALF], rival: usize) -> Option<Self> {
-        let is_cheaper = |bytes: usize| bytes + bytes / SCAN_COST_SHARE < rival;
-        // A run takes at least a byte, so their number alone often rules them out.
-        let changes = indexes.iter().zip(&indexes[1..]).map(|(a, b)| u16::from(a != b));
-        if !is_cheaper(usize::from(changes.sum::<u16>()) + 1) {
-            return None;
-        }
-        // Every slot is written down as a start, and kept only if it is one. That needs no branch.
-        let (mut starts, mut count) = ([0; HALF + 2], 1);
-        for slot in 1..HALF {
-            starts[count] = slot as u16;
-            count += usize::from(indexes[slot] != indexes[slot - 1]);
-        }
-        starts[count] = HALF as u16;
-
-        // `before[index][bits]` is the bytes that the runs of all smaller indexes take, if their
-        // lengths have that many bits.
-        let used = usize::from(*indexes.iter().max()?) + 1;
-        let mut before = [[0u16; LENGTH_WIDTHS]; SYMBOLS + 1];
-        for run in starts[..=count].windows(2) {
-            let (index, len) = (indexes[usize::from(run[0])], run[1] - run[0]);
-            let sums = &mut before[usize::from(index) + 1];
-            (0..LENGTH_WIDTHS).for_each(|bits| sums[bits] += ((len - 1) >> bits) + 1);
-        }
-        for index in 0..used {
-            before[index + 1] =
-                std::array::from_fn(|bits| before[index][bits] + before[index + 1][bits]);
-        }
+    /// `before` has the sums of the runs with smaller indexes, for each index up to the last that
+    /// the half has and for one more.
+    #[inline(always)]
+    pub(super) fn new(before: &[Sums]) -> Self {
+        let used = before.len() - 1;
+        let mut best = Self { code: RunCode { long_bits: 1, short_bits: 0 }, bytes: u16::MAX };
         // The long runs serve as many indexes as they can. The short ones need bits to tell the
         // others apart, and give what is left to the length.
-        let with = |long_bits: u32| {
+        for long_bits in 1..LENGTH_WIDTHS as u32 {
             let long = used.min(RunCode::capacity(long_bits) as usize);
-            let index_bits = (used - long).next_power_of_two().ilog2();
-            let short_bits = RunCode::SHARED_BITS.checked_sub(index_bits)?;
-            let short_bytes = before[used][short_bits as usize] - before[long][short_bits as usize];
-            let bytes = usize::from(before[long][long_bits as usize] + short_bytes);
-            Some((bytes, RunCode { long_bits, short_bits }))
-        };
-        let codes = (1..LENGTH_WIDTHS as u32).filter_map(with);
-        let (bytes, code) = codes.min_by_key(|&(bytes, _)| bytes)?;
-        is_cheaper(bytes).then_some(Self { starts, count, code, bytes })
+            let index_bits = usize::BITS - (used - long).saturating_sub(1).leading_zeros();
+            let Some(short_bits) = RunCode::SHARED_BITS.checked_sub(index_bits) else { continue };
+            let ([all, longs], short) = ([&before[used].0, &before[long].0], short_bits as usize);
+            let bytes = longs[long_bits as usize] + all[short] - longs[short];
+            let plan = Self { code: RunCode { long_bits, short_bits }, bytes };
+            best = std::hint::select_unpredictable(bytes < best.bytes, plan, best);
+        }
+        best
     }
 
-    /// Appends the runs, and returns their code.
-    pub(super) fn write(&self, indexes: &[u8; HALF], out: &mut Vec<u8>) -> RunCode {
-        out.reserve(self.bytes);
-        for run in self.starts[..=self.count].windows(2) {
-            let head = self.code.head(indexes[usize::from(run[0])].into());
-            let bits =
-                if RunCode::is_long(head) { self.code.long_bits } else { self.code.short_bits };
-            let mut left = run[1] - run[0];
-            while left > 1 << bits {
-                out.push(head | ((1 << bits) - 1) as u8);
-                left -= 1 << bits;
+    /// The bytes, with the time of a scan counted as bytes too.
+    #[inline(always)]
+    pub(super) fn cost(&self) -> usize {
+        usize::from(self.bytes) + usize::from(self.bytes) / SCAN_COST_SHARE
+    }
+
+    /// Appends the runs of `half`, which have indexes by now, and returns their code.
+    #[inline(always)]
+    pub(super) fn write(&self, simd: impl Shuffles, half: &Half, out: &mut Coded) -> RunCode {
+        let (mut bytes, mut is_cut) = ([0; 2 * LANES], [0; LANES]);
+        for first in (0..half.run_count).step_by(LANES) {
+            let indexes = vector_at(&half.run_symbols, first);
+            let (lens, count) =
+                (&half.run_lens[first..][..LANES], LANES.min(half.run_count - first));
+            // The last byte of each run, and whether full bytes go before it.
+            for lane in 0..LANES {
+                let head = self.code.head(indexes[lane].into());
+                let mask = self.code.length_mask(head);
+                bytes[lane] = head | lens[lane] as u8 & mask;
+                is_cut[lane] = u8::from(lens[lane] > mask.into());
             }
-            out.push(head | (left - 1) as u8);
+            let (mut cut, mut done) = (simd.at_least(&is_cut, 1) & u64::MAX >> (LANES - count), 0);
+            while cut != 0 {
+                let lane = cut.trailing_zeros() as usize;
+                out.put(vector_at(&bytes, done), lane - done);
+                let mask = self.code.length_mask(bytes[lane]);
+                let mut full_bytes = usize::from(lens[lane] >> mask.count_ones());
+                while full_bytes > 0 {
+                    out.put(&[bytes[lane] | mask; REPEATS], full_bytes.min(REPEATS));
+                    full_bytes = full_bytes.saturating_sub(REPEATS);
+                }
+                (cut, done) = (cut & (cut - 1), lane);
+            }
+            out.put(vector_at(&bytes, done), count - done);
         }
         self.code
     }

@@ -6,8 +6,8 @@ use super::geometry::{HALF, SUPERBLOCK};
 use super::*;
 use crate::bits::cpu::on_every_path;
 use crate::sequence::{audit, tests};
-use crate::store::Stored;
 use crate::store::testing::{for_each_damage, round_trip};
+use crate::store::{Encoder, Stored};
 
 /// Stretches that differ in alphabet, skew and run length, as those of a BWT do.
 fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32) -> Vec<u32> {
@@ -27,8 +27,16 @@ fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32) -> Vec<u32> {
 }
 
 fn check(rng: &mut Rng, symbols: &[u32], alphabet_size: u32) {
-    let blocks = round_trip(&Blocks::new(symbols, alphabet_size));
-    on_every_path(|| tests::check(rng, &blocks, symbols));
+    let blocks = round_trip(&Blocks::new(&symbols, alphabet_size).unwrap());
+    on_every_path(|| {
+        tests::check(rng, &blocks, symbols);
+        // A writer encodes on this thread, and so on its path.
+        let mut writer = BlocksWriter::new(alphabet_size);
+        for part in symbols.chunks(rng.usize(1..3 * SUPERBLOCK)) {
+            writer.extend(&Vec::from_iter(part.iter().map(|&it| it as u8))).unwrap();
+        }
+        assert!(Encoder::of(&writer.finish().unwrap()) == Encoder::of(&blocks));
+    });
 }
 
 #[test]
@@ -59,9 +67,9 @@ fn several_superblocks_agree_with_a_scan() {
 fn size_follows_the_local_entropy() {
     let rng = &mut Rng::with_seed(3);
     let two_bits: Vec<u32> = (0..100_000).map(|at| at / 10_240 * 4 + rng.u32(..4)).collect();
-    assert!(Blocks::new(&two_bits, 40).stored_bytes() < 100_000 * 29 / 100);
+    assert!(Blocks::new(&two_bits, 40).unwrap().stored_bytes() < 100_000 * 29 / 100);
     let long_runs: Vec<u32> = (0..100_000).map(|at| at / 100 % 40).collect();
-    assert!(Blocks::new(&long_runs, 40).stored_bytes() < 100_000 * 12 / 100);
+    assert!(Blocks::new(&long_runs, 40).unwrap().stored_bytes() < 100_000 * 12 / 100);
 }
 
 #[test]
@@ -69,16 +77,16 @@ fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
     let rng = &mut Rng::with_seed(4);
     let mut symbols: Vec<u32> = (0..1200).map(|_| (rng.f64().powi(6) * 40.0) as u32).collect();
     symbols.extend((0..1000).map(|at| at / 9 % 7));
-    let blocks = Blocks::new(&symbols, 40);
+    let blocks = Blocks::new(&symbols, 40).unwrap();
     on_every_path(|| for_each_damage(&blocks, |it| tests::exercise(it)));
     tests::check_damage(&blocks, 1, |it| it);
 }
 
 #[test]
 fn the_audit_finds_a_wrong_rank_at_a_centre_for_a_symbol_that_is_far_away() {
-    let mut symbols = vec![1u8; 2 * SUPERBLOCK + 9];
+    let mut symbols = vec![1; 2 * SUPERBLOCK + 9];
     symbols[..3].copy_from_slice(&[0, 2, 3]);
-    let sound = Blocks::new(&symbols, 5);
+    let sound = Blocks::new(&symbols, 5).unwrap();
     for (entry, change) in (0..sound.centres.len()).flat_map(|it| [(it, 1), (it, u32::MAX)]) {
         let mut centres = sound.centres.whole().to_vec();
         centres[entry] = centres[entry].wrapping_add(change);

@@ -1,94 +1,128 @@
-//! Decoding whole blocks, which is many times faster than asking for each row.
+//! Decoding whole halves, which is many times faster than asking for each row.
 
 use super::Blocks;
-use super::geometry::{BLOCK, HALF, block_at};
-use super::header::Coding;
-use super::levels;
+use super::geometry::{HALF, block_of, side_of};
+use super::half::VECTORS;
+use super::levels::LATER_BYTES;
 use super::view::View;
-use crate::bits::cpu::{RunCode, Window};
-use crate::sequence::{UNPACK_ALIGNMENT, Unpack};
+use crate::bits::cpu::{LANES, RunCode, Shuffles, Vector, Window, vector_at, with_simd};
+use crate::sequence::{Source, Symbol};
 
 /// A run first writes this many slots, whatever its length, since a fixed number is faster. The
 /// next run overwrites what is too much.
 const RUN_PIECE: usize = 32;
-
-/// Unpacking reads so much that it counts as a batch of this many queries, which is more than any.
-const EVERY_QUERY: usize = usize::MAX / 2;
+const LONGEST_RUN: usize = 1 << RunCode::SHARED_BITS;
+/// Decoding this many rows reads about as much as a query does.
+const ROWS_PER_QUERY: usize = 64;
 
 /// The index at each slot of a half, and room for what is written past the last.
-type Indexes = [u8; HALF + RUN_PIECE];
+#[repr(align(64))]
+struct Indexes([Vector; (HALF + LONGEST_RUN) / LANES]);
 
-impl Unpack for Blocks {
-    fn unpack(&self, start: usize, out: &mut [u8]) {
-        const { assert!(UNPACK_ALIGNMENT.is_multiple_of(BLOCK)) };
-        let view = self.view(EVERY_QUERY);
-        let (mut indexes, mut symbols) = ([0; HALF + RUN_PIECE], [0; BLOCK]);
-        for (block, out) in (block_at(start as u32)..).zip(out.chunks_mut(BLOCK)) {
-            let offset = view.offset(block);
-            let header = view.header(offset);
-            for (side, symbols) in (0..).zip(symbols.chunks_mut(HALF)) {
-                let (start, coding) = header.shape().half(side);
-                view.unpack_half(offset.wrapping_add(start), coding, header.len(), &mut indexes);
-                for (symbol, &index) in symbols.iter_mut().zip(&indexes) {
-                    *symbol = header.symbol(index);
-                }
-            }
-            // The lower half is stored backwards.
-            symbols[..HALF].reverse();
-            out.copy_from_slice(&symbols[..out.len()]);
-        }
+impl Source for Blocks {
+    fn symbol_count(&self) -> usize {
+        self.len as usize
+    }
+
+    fn read(&self, start: usize, out: &mut [Symbol]) {
+        let view = self.view(out.len() / ROWS_PER_QUERY);
+        with_simd!(|simd| view.read(simd, start, out));
     }
 }
 
 impl View<'_> {
-    /// Decodes the half at `offset`, of a block with `index_count` symbols.
-    fn unpack_half(self, offset: u32, coding: Coding, index_count: usize, out: &mut Indexes) {
-        if coding.is_runs() {
-            return unpack_runs(self.window(offset), coding.run_code(), out);
-        }
-        let (first, mut next) = self.first_level(offset, coding.width());
-        first.codes(&mut out[..HALF]);
-        // The indexes that the levels so far have served.
-        let mut passed = first.top_code();
-        if !levels::is_escape(first, passed, passed as usize + 1 < index_count) {
-            return;
-        }
-        // The slots that have escaped from every level so far.
-        let (mut escaped, mut count) = ([0u16; HALF], 0);
-        first.for_each_top_code(|slot| {
-            escaped[count % HALF] = slot as u16;
-            count += 1;
-        });
-        let mut codes = [0; HALF];
-        while count > 0 && passed as usize + 1 < index_count {
-            let planes;
-            (planes, next) = self.later_level(next);
-            planes.codes(&mut codes);
-            // Every slot gets an index. One that escapes again is kept, and gets another later.
-            let mut kept = 0;
-            for (number, &code) in codes.iter().enumerate().take(count) {
-                let slot = escaped[number];
-                out[usize::from(slot) % HALF] = code.wrapping_add(passed as u8);
-                escaped[kept % HALF] = slot;
-                kept += usize::from(u32::from(code) == planes.top_code());
+    #[inline(always)]
+    fn read(self, simd: impl Shuffles, mut row: usize, mut out: &mut [Symbol]) {
+        let mut indexes = Indexes([[0; LANES]; (HALF + LONGEST_RUN) / LANES]);
+        while !out.is_empty() {
+            let (half, skipped) = ((row / HALF) as u32, row % HALF);
+            let wanted;
+            (wanted, out) = out.split_at_mut(out.len().min(HALF - skipped));
+            row += wanted.len();
+            let slots = self.unpack_half(simd, half, &mut indexes);
+            // The lower half is stored backwards.
+            if side_of(half) == 0 {
+                for (symbol, &byte) in wanted.iter_mut().zip(slots[..HALF - skipped].iter().rev()) {
+                    *symbol = byte.into();
+                }
+            } else {
+                for (symbol, &byte) in wanted.iter_mut().zip(&slots[skipped..]) {
+                    *symbol = byte.into();
+                }
             }
-            (count, passed) = (kept, passed + planes.top_code());
+        }
+    }
+
+    /// The symbol at each slot of a half.
+    #[inline(always)]
+    fn unpack_half(self, simd: impl Shuffles, half: u32, out: &mut Indexes) -> &[u8] {
+        let offset = self.offset(block_of(half));
+        let header = self.header(offset);
+        let (start, coding) = header.shape().half(side_of(half));
+        let offset = offset.wrapping_add(start);
+        if coding.is_runs() {
+            unpack_runs(self.window(offset), coding.run_code(), out);
+        } else {
+            self.unpack_levels(simd, offset, coding.width(), header.len(), &mut out.0[..VECTORS]);
+        }
+        simd.look_up(header.symbol_table(), header.len(), &mut out.0[..VECTORS]);
+        out.0[..VECTORS].as_flattened()
+    }
+
+    /// Decodes the levels at `offset`, of a block with `index_count` symbols. An index is the sum
+    /// of its codes.
+    #[inline(always)]
+    fn unpack_levels(
+        self,
+        simd: impl Shuffles,
+        offset: u32,
+        width: usize,
+        index_count: usize,
+        out: &mut [Vector],
+    ) {
+        let (first, mut next) = self.first_level(offset, width);
+        first.codes(simd, out);
+        // The indexes that the levels so far have served.
+        let mut passed = first.top_code() as usize;
+        let (mut escaped, mut codes) = ([0; VECTORS], [[0; LANES]; 8 * LATER_BYTES / LANES + 1]);
+        while passed + 1 < index_count {
+            for (escaped, sums) in escaped.iter_mut().zip(&*out) {
+                *escaped = simd.at_least(sums, passed as u8);
+            }
+            if escaped.iter().fold(0, |all, it| all | it) == 0 {
+                return;
+            }
+            let (planes, mut used);
+            ((planes, next), used) = (self.later_level(next), 0);
+            planes.codes(simd, &mut codes);
+            for (&escaped, sums) in escaped.iter().zip(&mut *out) {
+                let codes = vector_at(codes.as_flattened(), used.min(8 * LATER_BYTES));
+                simd.add_expanded(codes, escaped, sums);
+                used += escaped.count_ones() as usize;
+            }
+            passed += planes.top_code() as usize;
         }
     }
 }
 
+#[inline(always)]
 fn unpack_runs(runs: &Window, code: RunCode, out: &mut Indexes) {
-    let mut slot = 0;
-    for &byte in runs {
-        let (index, len) = (code.symbol(byte) as u8, code.split(byte).1 as usize);
-        let end = HALF.min(slot + len);
-        out[slot..][..RUN_PIECE].fill(index);
-        if end > slot + RUN_PIECE {
-            out[slot..end].fill(index);
+    let (out, mut slot) = (out.0.as_flattened_mut(), 0);
+    let (mut indexes, mut lens) = ([0; LANES], [0; LANES]);
+    for bytes in runs.as_chunks::<LANES>().0 {
+        for lane in 0..LANES {
+            indexes[lane] = code.symbol(bytes[lane]) as u8;
+            lens[lane] = (bytes[lane] & code.length_mask(bytes[lane])) + 1;
         }
-        slot = end;
-        if slot == HALF {
-            return;
+        for (&index, &len) in indexes.iter().zip(&lens) {
+            if slot >= HALF {
+                return;
+            }
+            out[slot..slot + RUN_PIECE].fill(index);
+            if usize::from(len) > RUN_PIECE {
+                out[slot + RUN_PIECE..slot + LONGEST_RUN].fill(index);
+            }
+            slot += usize::from(len);
         }
     }
 }

@@ -10,7 +10,8 @@ use super::rank::Rank;
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::sequence::audit::check_every_symbol;
-use crate::sequence::{Row, RowCount, Rows, Search, ShortRow, Steps, Symbol, Walk};
+use crate::sequence::steps::read_by_advancing;
+use crate::sequence::{Row, RowCount, Rows, Search, ShortRow, Source, Steps, Symbol, Walk};
 use crate::store::ensure;
 
 /// The searches that are sorted into short and long at a time.
@@ -109,11 +110,17 @@ impl CompressedGor {
     }
 }
 
-impl Steps for CompressedGor {
-    fn len(&self) -> usize {
+impl Source for CompressedGor {
+    fn symbol_count(&self) -> usize {
         self.index.len
     }
 
+    fn read(&self, start: usize, out: &mut [Symbol]) {
+        read_by_advancing(self, start, out);
+    }
+}
+
+impl Steps for CompressedGor {
     fn alphabet_size(&self) -> Symbol {
         self.index.alphabet_size
     }

@@ -1,18 +1,16 @@
-//! Packing a sequence into lines, a group to a thread.
+//! Packing a sequence into lines, a few groups to a thread.
 
 use std::cmp::Reverse;
 
-use rayon::prelude::*;
-
-use super::line::{self, LETTERS, Line, Mask, SET_BYTES, SIDE};
-use super::{GROUP, GROUP_LEN, LINE, LetterTable, Letters, OTHER, letters_by_symbol};
-use crate::bits::lowest_bits;
-use crate::sequence::blocks::Blocks;
-use crate::sequence::counting::count_smaller;
-use crate::sequence::{ShortRow, Symbol};
-
-/// The groups that are packed before they are appended, which bounds the second copy.
-const WAVE: usize = 256;
+use super::line::{self, LETTERS, Line, Mask, SIDE};
+use super::{GROUP, GROUP_LEN, LINE, Letters, OTHER, letters_by_symbol};
+use crate::Result;
+use crate::bits::cpu::{Simd, with_simd};
+use crate::sequence::blocks::{Blocks, BlocksWriter};
+use crate::sequence::counting::{counts_to_starts, tally};
+use crate::sequence::pieces::{PIECE, Pieces, SAMPLED_LEN};
+use crate::sequence::{MAX_LEN, Source, Steps, Symbol};
+use crate::store::Growing;
 
 /// In a sequence that suits, each letter is at least one symbol in this many,
 const RAREST_LETTER: usize = 16;
@@ -20,6 +18,10 @@ const RAREST_LETTER: usize = 16;
 const LONGEST_MEAN_RUN: usize = 4;
 /// and at most one line in this many has other symbols. Such a line costs a second cache miss.
 const LINES_PER_MASK: usize = 5;
+
+/// The symbols of a side as bytes, going outwards. They start with a few of the other side, so that
+/// they fill whole vectors.
+type Side = [u8; u128::BITS as usize];
 
 /// What one group adds to the sequence.
 #[derive(Default)]
@@ -31,121 +33,132 @@ struct Group {
 }
 
 impl Letters {
-    /// Whether nearly all lines of `symbols` would hold nothing but letters. It looks at a sample.
-    pub(crate) fn suits(symbols: &[Symbol], alphabet_size: Symbol) -> bool {
-        const SAMPLED_LINES: usize = 4096;
+    /// The symbols of the letters, if nearly all lines of `source` would hold nothing else. It
+    /// looks at a sample.
+    pub(crate) fn suiting(
+        source: &dyn Source,
+        alphabet_size: Symbol,
+    ) -> Result<Option<[u8; LETTERS]>> {
+        const { assert!(SAMPLED_LEN == LINE as usize) };
         if !(LETTERS as u32..=Blocks::MAX_ALPHABET).contains(&alphabet_size) {
-            return false;
+            return Ok(None);
         }
-        let lines = symbols.chunks(LINE as usize);
-        let sample = lines.clone().step_by(lines.len() / SAMPLED_LINES + 1);
-        let mut counts = [0; Blocks::MAX_ALPHABET as usize];
-        sample.clone().flatten().for_each(|&symbol| counts[symbol as usize] += 1);
-        let chosen = most_frequent(alphabet_size, |symbol| counts[symbol]);
-        let letters = letters_by_symbol(chosen);
+        let sample = Pieces::new(source, alphabet_size).sample()?;
+        let mut counts = vec![0; alphabet_size as usize];
+        tally(&sample, &mut counts);
+        // Of two symbols with the same count, the smaller comes first.
+        let mut order = Vec::from_iter(0..counts.len());
+        order.sort_by_key(|&symbol| Reverse(counts[symbol]));
+        let chosen = std::array::from_fn(|letter| order[letter] as u8);
+        let (letters, lines) = (letters_by_symbol(chosen), || sample.chunks(LINE as usize));
         let has_others = |line: &&[u32]| line.iter().any(|&it| letters[it as usize] == OTHER);
-        let total: usize = counts.iter().sum();
-        let runs: usize = sample.clone().map(|line| line.chunk_by(|a, b| a == b).count()).sum();
-        let is_common = |&symbol: &u8| counts[usize::from(symbol)] * RAREST_LETTER >= total;
-        let has_short_runs = runs * LONGEST_MEAN_RUN >= total;
-        let has_few_masks =
-            || sample.clone().filter(has_others).count() * LINES_PER_MASK <= sample.clone().count();
-        chosen.iter().all(is_common) && has_short_runs && has_few_masks()
+        let runs = |line: &[u32]| 1 + line.iter().zip(&line[1..]).filter(|(a, b)| a != b).count();
+        let suits = counts[order[LETTERS - 1]] as usize * RAREST_LETTER >= sample.len()
+            && lines().map(runs).sum::<usize>() * LONGEST_MEAN_RUN >= sample.len()
+            && lines().filter(has_others).count() * LINES_PER_MASK <= lines().len();
+        Ok(suits.then_some(chosen))
     }
 
-    /// The alphabet must have 4 to 256 symbols.
-    pub(crate) fn new(sequence: &[Symbol], alphabet_size: Symbol) -> Self {
-        let smaller = count_smaller(sequence, alphabet_size);
-        let symbols = most_frequent(alphabet_size, |it| (smaller[it + 1] - smaller[it]) as usize);
-        let letters = letters_by_symbol(symbols);
-        let line_count = sequence.len() / LINE as usize + 1;
-        let pack = |group: &usize| {
-            let rest = &sequence[group * GROUP_LEN..];
-            let lines_left = line_count - group * GROUP as usize;
-            Group::new(rest, lines_left.min(GROUP as usize), &letters)
+    /// Reads `source` once. `symbols` are those of the letters: four of an alphabet of up to 256.
+    pub(crate) fn new(
+        source: &dyn Source,
+        alphabet_size: Symbol,
+        symbols: [u8; LETTERS],
+    ) -> Result<Self> {
+        let len = source.symbol_count();
+        assert!(len <= MAX_LEN);
+        let (mut lines, mut masks) = (Growing::default(), Growing::default());
+        let (mut groups, mut masks_before) = (Vec::new(), Vec::new());
+        let (mut others, mut ranks) = (BlocksWriter::new(alphabet_size), [0; LETTERS]);
+        let mut append = |group: Group| {
+            groups.push(ranks);
+            masks_before.push(masks.len() as u32);
+            (0..LETTERS).for_each(|letter| ranks[letter] += group.counts[letter]);
+            lines.extend(&group.lines)?;
+            masks.extend(&group.masks)?;
+            others.extend(&group.others)
         };
-        let (mut lines, mut groups) = (Vec::with_capacity(line_count), Vec::new());
-        let (mut masks, mut masks_before, mut others) = (Vec::new(), Vec::new(), Vec::new());
-        let mut ranks = symbols.map(|symbol| smaller[usize::from(symbol)]);
-        let group_numbers = Vec::from_iter(0..line_count.div_ceil(GROUP as usize));
-        for wave in group_numbers.chunks(WAVE) {
-            for mut group in wave.par_iter().map(pack).collect::<Vec<_>>() {
-                groups.push(ranks);
-                masks_before.push(masks.len() as u32);
-                (0..LETTERS).for_each(|letter| ranks[letter] += group.counts[letter]);
-                lines.append(&mut group.lines);
-                masks.append(&mut group.masks);
-                others.append(&mut group.others);
-            }
+        let pack = |part: &[Symbol]| with_simd!(|simd| Group::new(simd, part, symbols));
+        Pieces::new(source, alphabet_size).stream(
+            PIECE.next_multiple_of(GROUP_LEN),
+            |piece| Vec::from_iter(piece.chunks(GROUP_LEN).map(pack)),
+            |packed| packed.into_iter().try_for_each(&mut append),
+        )?;
+        if len.is_multiple_of(GROUP_LEN) {
+            append(pack(&[]))?;
         }
-        Self {
-            lines: lines.into(),
+        ranks[0] -= LINE - len as u32 % LINE;
+
+        // Only now are the totals known, which turn the ranks of the groups into extended ones.
+        let others = others.finish()?;
+        let count = |symbol| (others.smaller(symbol + 1) - others.smaller(symbol)) as u32;
+        let mut smaller = Vec::from_iter((0..=alphabet_size).map(count));
+        (0..LETTERS).for_each(|letter| smaller[usize::from(symbols[letter])] = ranks[letter]);
+        counts_to_starts(&mut smaller);
+        for (rank, &symbol) in groups.as_flattened_mut().iter_mut().zip(symbols.iter().cycle()) {
+            *rank += smaller[usize::from(symbol)];
+        }
+        Ok(Self {
+            lines: lines.finish()?,
             groups: groups.into(),
-            masks: masks.into(),
+            masks: masks.finish()?,
             masks_before: masks_before.into(),
-            others: Blocks::new(&others, alphabet_size),
+            others,
             smaller: smaller.into(),
             symbols,
             symbols_word: u32::from_le_bytes(symbols),
-            letters,
-            len: sequence.len() as ShortRow,
-        }
+            letters: letters_by_symbol(symbols),
+            len: len as u32,
+        })
     }
 }
 
-/// The symbols that become the letters. Of two with the same count, the smaller comes first.
-fn most_frequent(alphabet_size: Symbol, count: impl Fn(usize) -> usize) -> [u8; LETTERS] {
-    let mut symbols = Vec::from_iter(0..alphabet_size as usize);
-    symbols.sort_by_key(|&symbol| Reverse(count(symbol)));
-    std::array::from_fn(|letter| symbols[letter] as u8)
-}
-
 impl Group {
-    /// Packs so many lines from the start of `symbols`. The last line of all is filled up with the
-    /// first letter, which the counts treat as real.
-    fn new(mut symbols: &[Symbol], line_count: usize, letters: &LetterTable) -> Self {
-        let mut group = Self::default();
-        for _ in 0..line_count {
-            let of_line;
-            (of_line, symbols) = symbols.split_at(symbols.len().min(LINE as usize));
-            // A code is the number of a letter, or `OTHER`.
-            let mut codes = [0; LINE as usize];
-            for (code, &symbol) in codes.iter_mut().zip(of_line) {
-                *code = letters[symbol as usize % letters.len()];
+    /// Packs at most a group of symbols. A shorter one is the last, and ends in a line that is
+    /// filled up with the first letter, which the counts treat as real.
+    #[inline(always)]
+    fn new(simd: impl Simd, sequence: &[Symbol], symbols: [u8; LETTERS]) -> Self {
+        let mut group = Self { lines: Vec::with_capacity(GROUP as usize), ..Self::default() };
+        let (whole, rest) = sequence.as_chunks();
+        let mut last = [symbols[0].into(); LINE as usize];
+        last[..rest.len()].copy_from_slice(rest);
+        for of_line in whole.iter().chain([&last]).take(GROUP as usize) {
+            let [mut lower, mut upper] = [[0; size_of::<Side>()]; 2];
+            for slot in 0..size_of::<Side>() {
+                lower[slot] = of_line[size_of::<Side>() - 1 - slot] as u8;
+                upper[slot] = of_line[LINE as usize - size_of::<Side>() + slot] as u8;
             }
-            let has_others = codes.contains(&OTHER);
-            if has_others {
-                let others = of_line.iter().zip(codes).filter(|&(_, code)| code == OTHER);
-                group.others.extend(others.map(|(&symbol, _)| symbol as u8));
-            }
-            let (lower, upper) = codes.split_at_mut(SIDE as usize);
-            lower.reverse();
-            let (lower_planes, lower_mask) = group.count_side(lower);
+            let (lower_planes, lower_mask) = group.count_side(simd, &lower, symbols);
             let at_middle = group.counts;
-            let (upper_planes, upper_mask) = group.count_side(upper);
-            let mask_number = has_others.then_some(group.masks.len());
+            let (upper_planes, upper_mask) = group.count_side(simd, &upper, symbols);
+            let mask_number = (lower_mask | upper_mask != 0).then_some(group.masks.len());
             group.lines.push(line::pack([lower_planes, upper_planes], at_middle, mask_number));
-            group.masks.extend(has_others.then(|| [lower_mask, upper_mask].map(u128::to_le_bytes)));
+            if mask_number.is_some() {
+                group.masks.push([lower_mask, upper_mask].map(u128::to_le_bytes));
+                let bytes = of_line.iter().map(|&symbol| symbol as u8);
+                group.others.extend(bytes.filter(|byte| !symbols.contains(byte)));
+            }
         }
         group
     }
 
     /// Counts the letters of one side, and gives its two planes and its mask.
-    fn count_side(&mut self, codes: &[u8]) -> ([u128; 2], u128) {
-        let plane = |bit: u32| {
-            let mut bytes = [0; SET_BYTES];
-            for (byte, eight) in bytes.iter_mut().zip(codes.as_chunks().0) {
-                *byte = lowest_bits(u64::from_le_bytes(*eight) >> bit);
+    #[inline(always)]
+    fn count_side(
+        &mut self,
+        simd: impl Simd,
+        side: &Side,
+        symbols: [u8; LETTERS],
+    ) -> ([u128; 2], u128) {
+        let mut slots = [0; LETTERS];
+        for (letter, slots) in slots.iter_mut().enumerate() {
+            for (first, bytes) in (0u32..).step_by(u32::BITS as usize).zip(side.as_chunks().0) {
+                *slots |= u128::from(simd.equal_mask(bytes, symbols[letter])) << first;
             }
-            u128::from_le_bytes(bytes)
-        };
-        // Only the code of an other has its highest bit set.
-        let mask = plane(OTHER.ilog2());
-        let (low, high) = (plane(0) & !mask, plane(1) & !mask);
-        // The letters 1, 2 and 3 are counted. Letter 0 has the rest, but for the others.
-        let later = [low & !high, high & !low, low & high].map(u128::count_ones);
-        self.counts[0] += SIDE - mask.count_ones() - later.iter().sum::<u32>();
-        self.counts[1..].iter_mut().zip(later).for_each(|(count, more)| *count += more);
-        ([low, high], mask)
+            *slots >>= u128::BITS - SIDE;
+            self.counts[letter] += slots.count_ones();
+        }
+        let (low, high) = (slots[1] | slots[3], slots[2] | slots[3]);
+        ([low, high], !(slots[0] | low | high) % (1 << SIDE))
     }
 }

@@ -126,14 +126,23 @@ pub(super) fn slots_of(line: &Line, is_upper: bool, letter: usize) -> u128 {
     agreeing(0) & agreeing(1)
 }
 
-/// Writes the symbols of a side to `out`, from the middle outwards. `symbols` has that of each
-/// letter.
-pub(super) fn unpack_side(line: &Line, is_upper: bool, symbols: [u8; LETTERS], out: &mut [u8]) {
-    let (lows, highs) = line[side_start(is_upper)..].split_at(PLANE_BYTES);
-    for ((eight, low), high) in out.as_chunks_mut::<8>().0.iter_mut().zip(lows).zip(highs) {
-        *eight = std::array::from_fn(|bit| {
-            symbols[usize::from((low >> bit & 1) + 2 * (high >> bit & 1))]
-        });
+/// Writes the symbols of a line in their order. `symbols` has that of each letter as a byte.
+#[inline(always)]
+pub(super) fn unpack(line: &Line, symbols: u32, out: &mut [u32; 2 * SIDE as usize]) {
+    /// The slots that are decoded at once, which are two bytes of a plane.
+    const SLOTS: usize = u16::BITS as usize;
+    let (words, per_plane) = (line.as_chunks().0, SIDE as usize / SLOTS);
+    for (number, out) in out.as_chunks_mut::<SLOTS>().0.iter_mut().enumerate() {
+        let is_upper = number >= per_plane;
+        let word = if is_upper { per_plane + number } else { per_plane - 1 - number };
+        let [low, high] =
+            [word, word + per_plane].map(|it| u32::from(u16::from_le_bytes(words[it])));
+        let backwards = if is_upper { 0 } else { u16::BITS - 1 };
+        for (slot, symbol) in (0..).zip(out) {
+            let bit = slot ^ backwards;
+            let letter = (low >> bit & 1) + 2 * (high >> bit & 1);
+            *symbol = symbols >> (u8::BITS * letter) & u32::from(u8::MAX);
+        }
     }
 }
 
@@ -157,6 +166,7 @@ pub(super) fn mask_number(line: &Line) -> Option<usize> {
 }
 
 /// A line from the low and high plane of each side, its counts and its mask's number.
+#[inline(always)]
 pub(super) fn pack(planes: [[u128; 2]; 2], counts: [u32; LETTERS], mask: Option<usize>) -> Line {
     let mut line = [0; CACHE_LINE];
     for (bytes, plane) in line.chunks_mut(PLANE_BYTES).zip(planes.as_flattened()) {

@@ -5,9 +5,7 @@ use super::{GROUP, LINE, Letters};
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::sequence::audit::check_ranks;
-use crate::sequence::{
-    Row, Rows, Search, ShortRow, ShortSearch, Steps, Symbol, Unpack, Walk, shifted,
-};
+use crate::sequence::{Row, Rows, Search, ShortRow, ShortSearch, Steps, Symbol, Walk, shifted};
 use crate::store::Reader;
 
 /// How many queries ahead their lines are prefetched.
@@ -31,10 +29,6 @@ struct Spot<'a> {
 }
 
 impl Steps for Letters {
-    fn len(&self) -> usize {
-        self.len as usize
-    }
-
     fn alphabet_size(&self) -> Symbol {
         self.others.alphabet_size()
     }
@@ -75,26 +69,31 @@ impl Steps for Letters {
         })
     }
 
-    fn unpacker(&self) -> Option<&dyn Unpack> {
-        Some(self)
-    }
-
     /// A rank is one prefetched line wherever it lies, so sorting would only cost time.
     fn gains_from_order(&self) -> bool {
         false
     }
 
+    fn ranks(&self, batch: &mut [Walk]) {
+        self.replace_each(
+            batch,
+            #[inline(always)]
+            |view, walk| {
+                let row = match self.letter(walk.symbol) {
+                    Some(letter) => view.rank(walk.row as ShortRow, letter).into(),
+                    None => self.rank_other(walk),
+                };
+                Walk { row, ..walk }
+            },
+        );
+    }
+
     fn advance(&self, batch: &mut [Walk]) {
-        accelerated!(|| {
-            let view = self.view(batch.len());
-            batch.iter().take(LOOKAHEAD).for_each(|walk| view.prefetch(walk.row));
-            for number in 0..batch.len() {
-                if let Some(ahead) = batch.get(number + LOOKAHEAD) {
-                    view.prefetch(ahead.row);
-                }
-                batch[number] = view.advance(batch[number]);
-            }
-        });
+        self.replace_each(
+            batch,
+            #[inline(always)]
+            |view, walk| view.advance(walk),
+        );
     }
 
     /// Asks the others for those that lie in `range`, and tries each of the letters.
@@ -132,6 +131,21 @@ impl Letters {
         View { lines, groups, whole: self }
     }
 
+    /// Replaces each walk by its `answer`, while the lines of later ones load.
+    #[inline(always)]
+    fn replace_each(&self, batch: &mut [Walk], answer: impl Fn(View<'_>, Walk) -> Walk) {
+        accelerated!(|| {
+            let view = self.view(batch.len());
+            batch.iter().take(LOOKAHEAD).for_each(|walk| view.prefetch(walk.row));
+            for number in 0..batch.len() {
+                if let Some(ahead) = batch.get(number + LOOKAHEAD) {
+                    view.prefetch(ahead.row);
+                }
+                batch[number] = answer(view, batch[number]);
+            }
+        });
+    }
+
     /// How many of the symbols before `row` are others.
     pub(super) fn others_before(&self, row: ShortRow) -> ShortRow {
         self.view(0).others_before(row)
@@ -150,6 +164,14 @@ impl Letters {
         let found = Search::new(symbol, self.others.follow(&[symbol], among_others));
         let ShortSearch { start, end, .. } = found.moved(symbol, self.shift(symbol)).short();
         if found.is_empty() { [0; 2] } else { [start, end] }
+    }
+
+    /// The extended rank of a symbol that is no letter.
+    #[cold]
+    fn rank_other(&self, Walk { row, symbol, .. }: Walk) -> Row {
+        let mut batch = [Walk::of(symbol, self.others_before(row as ShortRow).into())];
+        self.others.ranks(&mut batch);
+        shifted(batch[0].row, self.shift(symbol))
     }
 
     /// The step from a row that holds no letter.

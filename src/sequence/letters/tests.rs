@@ -22,6 +22,16 @@ fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32, spacing: usize)
     symbols
 }
 
+/// The structure whose letters are the last four symbols.
+fn encode(symbols: &[u32], alphabet_size: u32) -> Letters {
+    let letters = [2, 4, 1, 3].map(|it| (alphabet_size - it) as u8);
+    Letters::new(&symbols, alphabet_size, letters).unwrap()
+}
+
+fn suits(symbols: &[u32], alphabet_size: u32) -> bool {
+    Letters::suiting(&symbols, alphabet_size).unwrap().is_some()
+}
+
 #[test]
 fn agrees_with_a_scan() {
     let (rng, group) = (&mut Rng::with_seed(1), GROUP_LEN);
@@ -30,7 +40,7 @@ fn agrees_with_a_scan() {
     for len in lens {
         for (alphabet_size, spacing) in [(4, 50), (5, 100_000), (9, 3), (256, 200)] {
             let symbols = random_symbols(rng, len, alphabet_size, spacing);
-            let letters = round_trip(&Letters::new(&symbols, alphabet_size));
+            let letters = round_trip(&encode(&symbols, alphabet_size));
             on_every_path(|| check(rng, &letters, &symbols));
         }
     }
@@ -40,14 +50,14 @@ fn agrees_with_a_scan() {
 fn genomes_suit_it_and_take_under_30_percent() {
     let rng = &mut Rng::with_seed(2);
     let genome = random_symbols(rng, 200_000, 12, 5000);
-    assert!(Letters::suits(&genome, 12));
-    assert!(Letters::new(&genome, 12).stored_bytes() < 200_000 * 30 / 100);
-    assert!(!Letters::suits(&random_symbols(rng, 200_000, 12, 20), 12));
-    assert!(!Letters::suits(&Vec::from_iter((0..9000).map(|it| it % 2)), 12));
+    assert!(suits(&genome, 12));
+    assert!(encode(&genome, 12).stored_bytes() < 200_000 * 30 / 100);
+    assert!(!suits(&random_symbols(rng, 200_000, 12, 20), 12));
+    assert!(!suits(&Vec::from_iter((0..9000).map(|it| it % 2)), 12));
 }
 
 #[test]
 fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
     let symbols = random_symbols(&mut Rng::with_seed(3), 2200, 9, 100);
-    check_damage(&Letters::new(&symbols, 9), 1, |it| it);
+    check_damage(&encode(&symbols, 9), 1, |it| it);
 }

@@ -3,12 +3,14 @@
 use std::cmp::Reverse;
 
 use super::Partitioned;
+use super::narrow_symbols::NarrowSymbols;
 use super::shape::{CLASS_BITS, CLASS_SIZE, Shape};
 use crate::Result;
 use crate::bits::{BitVector, BitWriter};
 use crate::sequence::blocks::Blocks;
-use crate::sequence::counting::count_smaller;
-use crate::sequence::{ShortRow, Steps, Symbol};
+use crate::sequence::pieces::{Pieces, to_bytes};
+use crate::sequence::{ShortRow, Source, Steps, Symbol};
+use crate::store::Scratch;
 
 /// A symbol that has a code.
 #[derive(Clone, Copy)]
@@ -31,9 +33,16 @@ struct Parts {
     numbers: Vec<u32>,
 }
 
+/// What the head leaves untold of one piece.
+struct Dealt {
+    /// The members of each class.
+    members: Vec<Vec<u8>>,
+    rare: Vec<Symbol>,
+}
+
 impl Parts {
-    fn new(shape: Shape, symbols: &[Symbol], alphabet_size: Symbol) -> Self {
-        let smaller = count_smaller(symbols, alphabet_size);
+    fn new(shape: Shape, smaller: Vec<ShortRow>) -> Self {
+        let alphabet_size = smaller.len() as Symbol - 1;
         let count = |symbol: Symbol| smaller[symbol as usize + 1] - smaller[symbol as usize];
         let mut order: Vec<u32> = (0..alphabet_size).collect();
         order.sort_unstable_by_key(|&symbol| (Reverse(count(symbol)), symbol));
@@ -58,32 +67,45 @@ impl Parts {
         Self { by_code, direct, classes, bytes, numbers }
     }
 
-    /// The members, class by class, and the rare symbols.
-    fn deal(&self, symbols: &[Symbol]) -> (Vec<u8>, Vec<u32>) {
-        let total = |coded: &[Coded]| coded.iter().map(|it| it.count as usize).sum::<usize>();
-        let mut members = Vec::new();
-        let add_class = |class| {
-            let start = members.len();
-            members.resize(start + total(class), 0);
-            start
-        };
-        let mut next: Vec<_> =
-            self.by_code[self.direct..].chunks(CLASS_SIZE).map(add_class).collect();
-        let mut rare = Vec::with_capacity(symbols.len() - total(&self.by_code));
-        for &symbol in symbols {
-            let byte = usize::from(self.bytes[symbol as usize]);
-            let Some(class) = byte.checked_sub(self.direct) else { continue };
+    /// The head's bytes of one piece, and the rest of it.
+    fn deal(&self, symbols: &[Symbol]) -> (Vec<u8>, Dealt) {
+        let bytes = to_bytes(symbols, |symbol| self.bytes[symbol as usize]);
+        let mut dealt = Dealt { members: vec![Vec::new(); self.classes], rare: Vec::new() };
+        for (&symbol, &byte) in symbols.iter().zip(&bytes) {
+            let Some(class) = usize::from(byte).checked_sub(self.direct) else { continue };
             let number = self.numbers[symbol as usize];
-            match next.get_mut(class) {
-                Some(next) => {
-                    members[*next] = ((number as usize - self.direct) % CLASS_SIZE) as u8;
-                    *next += 1;
-                }
+            match dealt.members.get_mut(class) {
+                Some(members) => members.push(((number as usize - self.direct) % CLASS_SIZE) as u8),
                 // The byte after those of the classes is that of the rare symbols.
-                None => rare.push(number),
+                None => dealt.rare.push(number),
             }
         }
-        (members, rare)
+        (bytes, dealt)
+    }
+
+    /// The head, the members and the rare symbols, in one pass. The members wait as bytes, because
+    /// they are stored class by class.
+    fn encode(&self, pieces: Pieces<'_>) -> Result<(Blocks, Blocks, NarrowSymbols)> {
+        let total = |coded: &[Coded]| coded.iter().map(|it| it.count as usize).sum::<usize>();
+        let mut members = Scratch::zeroed(total(&self.by_code[self.direct..]))?;
+        let mut rest = &mut members[..];
+        let room_for = |class| rest.split_off_mut(..total(class)).unwrap_or_default();
+        let mut rooms =
+            Vec::from_iter(self.by_code[self.direct..].chunks(CLASS_SIZE).map(room_for));
+        let rare_symbols = pieces.alphabet_size - self.by_code.len() as Symbol;
+        let mut rare =
+            NarrowSymbols::with_capacity(pieces.len() - total(&self.by_code), rare_symbols)?;
+        let keep = |dealt: Dealt| {
+            for (room, members) in rooms.iter_mut().zip(dealt.members) {
+                room[..members.len()].copy_from_slice(&members);
+                *room = &mut std::mem::take(room)[members.len()..];
+            }
+            rare.extend(&dealt.rare);
+            Ok(())
+        };
+        let head_size = (self.direct + self.classes) as Symbol + Symbol::from(rare_symbols > 0);
+        let head = Blocks::split_off(pieces, head_size, |symbols| self.deal(symbols), keep)?;
+        Ok((head, Blocks::of_bytes(&members, CLASS_SIZE as Symbol)?, rare))
     }
 
     /// For each code, its symbol and its shift.
@@ -106,23 +128,18 @@ impl Parts {
 }
 
 impl<T> Partitioned<T> {
+    /// Reads `source` once. `smaller` has, for each symbol and one more, how many there are smaller.
     /// `make_tail` gets the rare symbols, numbered from 0 in their order, and how many differ.
     pub(crate) fn new(
         shape: Shape,
-        symbols: &[Symbol],
-        alphabet_size: Symbol,
-        make_tail: impl FnOnce(&[u32], u32) -> Result<T>,
+        source: &dyn Source,
+        smaller: Vec<ShortRow>,
+        make_tail: impl FnOnce(&dyn Source, Symbol) -> Result<T>,
     ) -> Result<Self> {
-        let parts = Parts::new(shape, symbols, alphabet_size);
+        let parts = Parts::new(shape, smaller);
+        let alphabet_size = parts.bytes.len() as Symbol;
         let rare_symbols = alphabet_size - parts.by_code.len() as u32;
-        let head_size = (parts.direct + parts.classes) as u32 + u32::from(rare_symbols > 0);
-        let (head, (members, rare)) = rayon::join(
-            || Blocks::mapped(symbols, head_size, |symbol| parts.bytes[symbol as usize]),
-            || {
-                let (members, rare) = parts.deal(symbols);
-                (Blocks::new(&members, CLASS_SIZE as u32), rare)
-            },
-        );
+        let (head, members, rare) = parts.encode(Pieces::new(source, alphabet_size))?;
         let mut codes: Vec<u16> = (0..parts.by_code.len() as u16).collect();
         codes.sort_unstable_by_key(|&code| parts.by_code[usize::from(code)].symbol);
         let (mut is_coded, mut coded_before) = (BitWriter::zeros(alphabet_size as usize), vec![0]);

@@ -1,15 +1,19 @@
 //! A wavelet matrix whose levels are [`Blocks`], for many symbols that are each rare.
 
+use super::unpack::read_through;
 use crate::Result;
 use crate::bits::{bit_width, low_bits};
 use crate::sequence::audit::check_every_symbol;
 use crate::sequence::blocks::Blocks;
 use crate::sequence::counting::counts_to_starts;
-use crate::sequence::{MAX_LEN, Row, RowCount, Rows, Search, Steps, Symbol, Walk};
-use crate::store::{ensure, stored};
+use crate::sequence::pieces::Pieces;
+use crate::sequence::{MAX_LEN, Row, RowCount, Rows, Search, Source, Steps, Symbol, Walk};
+use crate::store::{Scratch, ensure, stored};
 
 /// The bits of a digit. The highest digit may have one more, which often saves a level.
 const DIGIT_BITS: usize = 6;
+/// A shorter stretch has so few rows for each digit that it is quicker to step from each.
+const LEAST_DECODED: usize = 8 << DIGIT_BITS;
 
 /// A symbol is read as digits, lowest first, and a level holds one digit of every symbol. The
 /// extended rank in one level is the row in the next.
@@ -37,32 +41,74 @@ fn digit(symbol: Symbol, depth: usize, height: usize) -> Symbol {
 }
 
 impl Matrix {
-    /// Every symbol must be less than `alphabet_size`, and there must be fewer than 2^31.
-    pub(crate) fn new(symbols: &[Symbol], alphabet_size: Symbol) -> Self {
-        let (height, mut digits) = (height(alphabet_size), vec![0; symbols.len()]);
+    /// Reads `source` twice for each level but the first, and holds one level as bytes.
+    pub(crate) fn new(source: &dyn Source, alphabet_size: Symbol) -> Result<Self> {
+        let (pieces, height) = (Pieces::new(source, alphabet_size), height(alphabet_size));
+        let mut digits = Scratch::zeroed(pieces.len())?;
         let level = |depth: usize| {
             // The level is in the order of the lower digits.
             let lower = |symbol: Symbol| symbol as usize & low_bits(depth * DIGIT_BITS) as usize;
             let mut next = vec![0u32; 1 << (depth * DIGIT_BITS)];
-            symbols.iter().for_each(|&symbol| next[lower(symbol)] += 1);
-            counts_to_starts(&mut next);
-            for &symbol in symbols {
+            if depth > 0 {
+                pieces.for_each(|symbol| next[lower(symbol)] += 1)?;
+                counts_to_starts(&mut next);
+            }
+            let digits = &mut digits[..];
+            pieces.for_each(|symbol| {
                 digits[next[lower(symbol)] as usize] = digit(symbol, depth, height) as u8;
                 next[lower(symbol)] += 1;
-            }
+            })?;
             let highest = digit(alphabet_size.saturating_sub(1), depth, height);
             let size = if depth + 1 == height { highest + 1 } else { 1 << DIGIT_BITS };
-            Blocks::new(&digits, size)
+            Blocks::of_bytes(digits, size)
         };
-        Self { levels: (0..height).map(level).collect(), alphabet_size }
+        Ok(Self { levels: (0..height).map(level).collect::<Result<_>>()?, alphabet_size })
+    }
+
+    /// Decodes the digits from `depth` on, of a stretch of that level. Its rows that share a digit
+    /// are a stretch of the next level.
+    fn read_from(&self, depth: usize, start: usize, out: &mut [Symbol]) {
+        let level = &self.levels[depth];
+        if depth + 1 == self.levels.len() {
+            return level.read(start, out);
+        }
+        if out.len() < LEAST_DECODED {
+            let mut walks = Vec::from_iter((start as Row..).take(out.len()).map(Walk::at));
+            self.advance_from(depth, &mut walks);
+            return out.iter_mut().zip(walks).for_each(|(symbol, walk)| *symbol = walk.symbol);
+        }
+        read_through(level, start, out, &[], |digit, first, symbols| {
+            self.read_from(depth + 1, first as usize, symbols);
+            symbols.iter_mut().for_each(|higher| *higher = *higher << DIGIT_BITS | digit);
+        });
+    }
+
+    /// [`Steps::advance`] through the levels from `depth` on.
+    fn advance_from(&self, depth: usize, batch: &mut [Walk]) {
+        batch.iter_mut().for_each(|walk| walk.symbol = 0);
+        let mut asked = batch.to_vec();
+        for (passed, level) in self.levels[depth..].iter().enumerate() {
+            level.advance(&mut asked);
+            for (walk, found) in batch.iter_mut().zip(&mut asked) {
+                walk.symbol |= found.symbol << (passed * DIGIT_BITS);
+                (walk.row, walk.run) = (found.row, walk.run.min(found.run));
+                *found = *walk;
+            }
+        }
+    }
+}
+
+impl Source for Matrix {
+    fn symbol_count(&self) -> usize {
+        self.levels[0].len()
+    }
+
+    fn read(&self, start: usize, out: &mut [Symbol]) {
+        self.read_from(0, start, out);
     }
 }
 
 impl Steps for Matrix {
-    fn len(&self) -> usize {
-        self.levels[0].len()
-    }
-
     fn alphabet_size(&self) -> Symbol {
         self.alphabet_size
     }
@@ -96,17 +142,21 @@ impl Steps for Matrix {
         batch.iter_mut().for_each(|search| search.start = search.start.min(search.end));
     }
 
-    fn advance(&self, batch: &mut [Walk]) {
-        batch.iter_mut().for_each(|walk| walk.symbol = 0);
+    fn ranks(&self, batch: &mut [Walk]) {
         let mut asked = batch.to_vec();
         for (depth, level) in self.levels.iter().enumerate() {
-            level.advance(&mut asked);
-            for (walk, found) in batch.iter_mut().zip(&mut asked) {
-                walk.symbol |= found.symbol << (depth * DIGIT_BITS);
-                (walk.row, walk.run) = (found.row, walk.run.min(found.run));
-                *found = *walk;
+            for (asked, walk) in asked.iter_mut().zip(&*batch) {
+                asked.symbol = digit(walk.symbol, depth, self.levels.len());
             }
+            level.ranks(&mut asked);
         }
+        for (walk, found) in batch.iter_mut().zip(asked) {
+            walk.row = if walk.symbol < self.alphabet_size { found.row } else { self.len() as Row };
+        }
+    }
+
+    fn advance(&self, batch: &mut [Walk]) {
+        self.advance_from(0, batch);
     }
 
     /// Follows only the digits that the range has.

@@ -12,11 +12,14 @@
 
 mod build;
 mod matrix;
+mod narrow_symbols;
 mod shape;
 mod steps;
+mod unpack;
 
 use super::blocks::Blocks;
-use super::{Search, ShortRow, Steps, Symbol};
+use super::query::Query;
+use super::{ShortRow, Steps, Symbol};
 use crate::bits::BitVector;
 use crate::store::{Slice, Stored, ensure, stored};
 pub(super) use matrix::Matrix;
@@ -72,9 +75,9 @@ struct Meaning {
 }
 
 impl Meaning {
-    /// The narrowed interval in the whole, from that in the symbol's part.
+    /// The answer in the whole, from that in the symbol's part.
     #[inline(always)]
-    fn interval(self, found: Search) -> Search {
+    fn answer<Q: Query>(self, found: Q) -> Q {
         found.moved(self.symbol, self.shift)
     }
 }

@@ -2,7 +2,6 @@
 
 use crate::sequence::Symbol;
 use crate::sequence::blocks::Blocks;
-use crate::sequence::counting::count_smaller;
 
 /// A class has 2^this symbols. Each costs three bytes in every block that has it.
 pub(super) const CLASS_BITS: u32 = 7;
@@ -60,11 +59,11 @@ fn common_symbols(counts: &[u32]) -> usize {
 }
 
 /// Whether so many symbols are common that a narrow partition has more in its tail than the share.
-pub(crate) fn has_long_tail(symbols: &[Symbol], alphabet_size: Symbol) -> bool {
-    if alphabet_size as usize <= Shape::NARROW.capacity() {
+/// `smaller` has the counts of smaller symbols.
+pub(crate) fn has_long_tail(smaller: &[u32]) -> bool {
+    if smaller.len() - 1 <= Shape::NARROW.capacity() {
         return false;
     }
-    let smaller = count_smaller(symbols, alphabet_size);
     let mut counts: Vec<u32> = smaller.windows(2).map(|pair| pair[1] - pair[0]).collect();
     counts.sort_unstable_by(|a, b| b.cmp(a));
     common_symbols(&counts) > Shape::NARROW.capacity()

@@ -8,6 +8,7 @@ use super::{Home, Meaning, Partitioned};
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::sequence::audit::check_every_symbol;
+use crate::sequence::query::Query;
 use crate::sequence::{Row, Rows, Search, ShortRow, Steps, Symbol, Walk, shifted};
 use crate::store::ensure;
 
@@ -20,24 +21,26 @@ struct Onward<Q, N> {
 }
 
 impl<T: Steps> Partitioned<T> {
+    /// [`Steps::narrow`] or [`Steps::ranks`].
     #[inline(always)]
-    fn narrow_inlined(&self, batch: &mut [Search]) {
+    fn ask<Q: Query>(&self, batch: &mut [Q]) {
         // Each symbol is replaced by its byte in the head.
         let (mut members, mut tail) = (Onward::default(), Onward::default());
-        for (index, search) in batch.iter_mut().enumerate() {
-            search.symbol = match self.home(search.symbol) {
+        for (index, query) in batch.iter_mut().enumerate() {
+            let symbol = *query.symbol();
+            *query.symbol() = match self.home(symbol) {
                 Home::Head { code } => code,
                 Home::Members { code } => {
                     members.notes.push((index, code));
                     self.split(code).0
                 }
                 Home::Tail { rare, shift } => {
-                    tail.notes.push((index, (rare, Meaning { symbol: search.symbol, shift })));
+                    tail.notes.push((index, (rare, Meaning { symbol, shift })));
                     self.rare_byte()
                 }
             };
         }
-        self.head.narrow(batch);
+        Q::ask(&self.head, batch);
         // Less the start of the next part, the head's answers are rows in that part.
         let starts = self.starts();
         members.queries.extend(members.notes.iter().map(|&(index, code)| {
@@ -50,20 +53,21 @@ impl<T: Steps> Partitioned<T> {
         );
         // This is right for the direct symbols. The others are overwritten below, which is cheaper
         // than a test.
-        for search in batch.iter_mut() {
-            *search = self.meaning(search.symbol).interval(*search);
+        for query in batch.iter_mut() {
+            *query = self.meaning(*query.symbol()).answer(*query);
         }
         if !members.queries.is_empty() {
-            self.members.narrow(&mut members.queries);
+            Q::ask(&self.members, &mut members.queries);
         }
         for (found, (index, code)) in members.queries.into_iter().zip(members.notes) {
-            batch[index] = self.meaning(code).interval(found);
+            batch[index] = self.meaning(code).answer(found);
         }
+        // Without a tail these symbols are past the alphabet, and their rows in it are 0.
         if let Some(part) = self.tail.as_ref().filter(|_| !tail.queries.is_empty()) {
-            part.narrow(&mut tail.queries);
+            Q::ask(part, &mut tail.queries);
         }
         for (found, (index, (_, meaning))) in tail.queries.into_iter().zip(tail.notes) {
-            batch[index] = meaning.interval(found);
+            batch[index] = meaning.answer(found);
         }
     }
 
@@ -145,7 +149,7 @@ impl<T: Steps> Partitioned<T> {
                 _ if byte == self.rare_byte() => self.rare_meaning(edge.symbol),
                 _ => self.member_meaning(byte, edge.symbol),
             };
-            *edge = meaning.interval(*edge);
+            *edge = meaning.answer(*edge);
         }
     }
 
@@ -166,10 +170,6 @@ impl<T: Steps> Partitioned<T> {
 }
 
 impl<T: Steps> Steps for Partitioned<T> {
-    fn len(&self) -> usize {
-        self.head.len()
-    }
-
     fn alphabet_size(&self) -> Symbol {
         self.is_coded.len() as Symbol
     }
@@ -181,7 +181,11 @@ impl<T: Steps> Steps for Partitioned<T> {
     }
 
     fn narrow(&self, batch: &mut [Search]) {
-        accelerated!(|| self.narrow_inlined(batch));
+        accelerated!(|| self.ask(batch));
+    }
+
+    fn ranks(&self, batch: &mut [Walk]) {
+        accelerated!(|| self.ask(batch));
     }
 
     fn follow(&self, symbols: &[Symbol], rows: Rows) -> Rows {

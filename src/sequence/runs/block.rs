@@ -18,7 +18,7 @@
 
 use std::ops::Range;
 
-use crate::sequence::{ShortRow, Symbol};
+use crate::sequence::{Run, ShortRow, Symbol};
 use crate::store::clamp;
 
 /// The most runs in a block.
@@ -35,11 +35,10 @@ const ENDS_START: usize = HEADER_BYTES + SLOT_BYTES;
 pub(super) const MOST_BYTES: usize =
     ENDS_START + (SLOT_BYTES + CODE_BYTES + BASE_BYTES) * MOST_RUNS;
 
-/// A symbol, and how often it stands in a row.
-#[derive(Clone, Copy)]
-pub(super) struct Run {
-    pub(super) symbol: Symbol,
-    pub(super) len: u16,
+/// Where the bases start in a block of so many runs.
+#[inline(always)]
+fn bases_start(runs: usize) -> usize {
+    ENDS_START + (SLOT_BYTES + CODE_BYTES) * runs
 }
 
 /// A view of one block.
@@ -55,18 +54,37 @@ impl<'a> Block<'a> {
         Self { bytes, runs: clamp(bytes[0].into(), MOST_RUNS) }
     }
 
-    /// Appends a block. `symbols` are those of `runs`, in order and each once, and `ranks` has
-    /// the extended rank of every symbol at the start of the block.
-    pub(super) fn write(runs: &[Run], symbols: &[Symbol], ranks: &[u32], out: &mut Vec<u8>) {
-        out.extend([runs.len() as u8, symbols.len() as u8]);
-        let mut slot = 0u16;
-        out.extend(slot.to_le_bytes());
-        for run in runs {
-            slot += run.len;
-            out.extend(slot.to_le_bytes());
+    /// Writes a block with its symbols in place of their bases, and gives its bytes. `symbols` are
+    /// those of `runs`, in order and each once.
+    pub(super) fn write(
+        runs: &[Run],
+        symbols: &[Symbol],
+        code_of: impl Fn(Symbol) -> u8,
+        out: &mut [u8; MOST_BYTES],
+    ) -> usize {
+        out[..ENDS_START].copy_from_slice(&[runs.len() as u8, symbols.len() as u8, 0, 0]);
+        let (ends, rest) = out[ENDS_START..].split_at_mut(SLOT_BYTES * runs.len());
+        let ((codes, bases), mut slot) = (rest.split_at_mut(runs.len()), 0);
+        for ((run, end), code) in runs.iter().zip(ends.as_chunks_mut().0).zip(codes) {
+            slot += run.len as u16;
+            (*end, *code) = (slot.to_le_bytes(), code_of(run.symbol));
         }
-        out.extend(runs.iter().map(|run| symbols.partition_point(|&it| it < run.symbol) as u8));
-        out.extend(symbols.iter().flat_map(|&symbol| ranks[symbol as usize].to_le_bytes()));
+        for (base, symbol) in bases.as_chunks_mut().0.iter_mut().zip(symbols) {
+            *base = symbol.to_le_bytes();
+        }
+        bases_start(runs.len()) + BASE_BYTES * symbols.len()
+    }
+
+    /// Replaces each symbol that [`Self::write`] has left at the start of `bytes` by its base.
+    /// `base_of` also gets the symbol's rows in the block.
+    #[inline(always)]
+    pub(super) fn set_bases(bytes: &mut [u8], mut base_of: impl FnMut(Symbol, u32) -> u32) {
+        for code in 0..bytes[1] {
+            let block = Block::new(&bytes.as_chunks().0[0]);
+            let (symbol, at) = (block.base(code), bases_start(block.runs));
+            let base = base_of(symbol, block.rank(code, u16::MAX).wrapping_sub(symbol));
+            bytes[at..].as_chunks_mut().0[usize::from(code)] = base.to_le_bytes();
+        }
     }
 
     /// A field of `BYTES` for every lane, from `start` on.
@@ -92,7 +110,7 @@ impl<'a> Block<'a> {
 
     #[inline(always)]
     fn bases(self) -> &'a [[u8; BASE_BYTES]] {
-        self.lanes(ENDS_START + (SLOT_BYTES + CODE_BYTES) * self.runs)
+        self.lanes(bases_start(self.runs))
     }
 
     pub(super) fn run_count(self) -> usize {

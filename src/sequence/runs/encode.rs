@@ -1,81 +1,140 @@
-//! Cutting a sequence into blocks of runs.
+//! Cutting a sequence into blocks of runs, in one pass whose time follows the number of runs.
 
-use super::block::{Block, MOST_BYTES, MOST_LEN, MOST_RUNS, Run};
-use super::{OFFSET_UNIT, Runs};
-use crate::bits::{Boundaries, EliasFano, EliasFanoWriter};
-use crate::sequence::counting::{count_smaller, counts_to_starts};
-use crate::sequence::{ShortRow, Symbol};
+use std::ops::Range;
+
+use super::block::{Block, MOST_BYTES, MOST_LEN, MOST_RUNS};
+use super::{OFFSET_UNIT, Runs, holder_key};
+use crate::bits::{Boundaries, EliasFanoWriter};
+use crate::sequence::counting::counts_to_starts;
+use crate::sequence::pieces::{PIECE, cut};
+use crate::sequence::{MAX_LEN, Run, Source, Symbol};
+use crate::store::{Growing, ensure};
+use crate::{Result, cancel, parallel};
+
+/// What is known of a symbol from the runs so far.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    rows: u32,
+    holders: u32,
+    /// Whether the open block has it, and its code in the last block that did.
+    is_in_block: bool,
+    code: u8,
+}
+
+/// The blocks so far. The totals are not known yet, so each has its symbols in place of bases.
+#[derive(Default)]
+struct Writer {
+    bytes: Growing<u8>,
+    offsets: Growing<u32>,
+    starts: Vec<u32>,
+    tallies: Vec<Tally>,
+    run_count: usize,
+    /// The runs of the open block, its distinct symbols, and its rows.
+    runs: Vec<Run>,
+    symbols: Vec<Symbol>,
+    rows: usize,
+}
 
 impl Runs {
-    /// Every symbol must be less than `alphabet_size`, and there must be fewer than 2^31.
-    pub(crate) fn new(symbols: &[Symbol], alphabet_size: Symbol) -> Self {
-        let smaller = count_smaller(symbols, alphabet_size);
-        let mut ranks = smaller.clone();
-        // For each symbol, how many blocks have it.
-        let mut holder_counts = vec![0; alphabet_size as usize];
-        let (mut bytes, mut offsets, mut starts) = (Vec::new(), Vec::new(), vec![0]);
-        let (mut runs, mut distinct) = (Vec::new(), Vec::new());
-        let (mut row, mut run_count) = (0, 0);
-        while row < symbols.len() {
-            let is_cut_run = row > 0 && symbols[row - 1] == symbols[row];
-            row += take_runs(&symbols[row..], &mut runs);
-            run_count += runs.len() - usize::from(is_cut_run);
-            starts.push(row as u32);
-
-            distinct.clear();
-            distinct.extend(runs.iter().map(|run| run.symbol));
-            distinct.sort_unstable();
-            distinct.dedup();
-            offsets.push((bytes.len() / OFFSET_UNIT) as u32);
-            Block::write(&runs, &distinct, &ranks, &mut bytes);
-            bytes.resize(bytes.len().next_multiple_of(OFFSET_UNIT), 0);
-            runs.iter().for_each(|run| ranks[run.symbol as usize] += u32::from(run.len));
-            distinct.iter().for_each(|&symbol| holder_counts[symbol as usize] += 1);
-        }
-        drop(ranks);
-        bytes.resize(bytes.len() + MOST_BYTES, 0);
-        bytes.shrink_to_fit();
-        let mut sequence = Self {
-            bytes: bytes.into(),
-            offsets: offsets.into(),
-            blocks: Boundaries::new(starts),
-            symbols: Boundaries::new(smaller),
-            holders: EliasFanoWriter::new(0, 0).finish(),
-            len: symbols.len() as ShortRow,
-            run_count,
+    /// Reads the runs of `source` once. It must have fewer than 2^31 symbols.
+    pub(crate) fn new(source: &dyn Source, alphabet_size: Symbol) -> Result<Self> {
+        assert!(source.symbol_count() <= MAX_LEN);
+        let tallies = vec![Tally::default(); alphabet_size as usize];
+        let mut writer = Writer { starts: vec![0], tallies, ..Writer::default() };
+        let read = |rows: &Range<usize>| {
+            let mut runs = Vec::new();
+            source.read_runs(rows.clone(), &mut runs);
+            let is_sound = runs.iter().all(|run| run.symbol < alphabet_size)
+                && runs.iter().map(|run| run.len).sum::<usize>() == rows.len();
+            ensure(is_sound, "run").map(|()| runs)
         };
-        sequence.holders = sequence.list_holders(holder_counts);
-        sequence
-    }
-
-    /// The list of which blocks have which symbol, given how many have each.
-    fn list_holders(&self, mut counts: Vec<u32>) -> EliasFano {
-        let total = counts_to_starts(&mut counts);
-        let mut next_index = counts;
-        let largest = self.holder_key(next_index.len() as u32, 0);
-        let mut holders = EliasFanoWriter::new(total as usize, largest);
-        for number in 0..self.blocks.len() {
-            let block = self.block(number);
-            for code in 0..block.code_count() {
-                let symbol = self.symbol_of(block, code);
-                let index = &mut next_index[symbol as usize];
-                holders.set(*index as usize, self.holder_key(symbol, number));
-                *index += 1;
+        // The last run so far, which the next may lengthen.
+        let mut open = Run { symbol: 0, len: 0 };
+        parallel::stream(cut(0..source.symbol_count(), PIECE), read, |_, runs| {
+            for run in runs? {
+                if run.symbol == open.symbol {
+                    open.len += run.len;
+                } else {
+                    writer.push(std::mem::replace(&mut open, run))?;
+                }
             }
-        }
-        holders.finish()
+            Ok::<(), crate::Error>(())
+        })?;
+        writer.push(open)?;
+        writer.finish()
     }
 }
 
-/// Replaces `runs` by the first runs of `symbols`, as many as a block holds. Returns their length.
-fn take_runs(symbols: &[Symbol], runs: &mut Vec<Run>) -> usize {
-    let symbols = &symbols[..symbols.len().min(MOST_LEN)];
-    let mut rest = symbols;
-    runs.clear();
-    while let Some(&symbol) = rest.first().filter(|_| runs.len() < MOST_RUNS) {
-        let len = rest.iter().position(|&other| other != symbol).unwrap_or(rest.len());
-        runs.push(Run { symbol, len: len as u16 });
-        rest = &rest[len..];
+impl Writer {
+    /// Takes a whole run, and cuts it where a block is full.
+    #[inline(always)]
+    fn push(&mut self, Run { symbol, len: mut left }: Run) -> Result<()> {
+        self.run_count += usize::from(left > 0);
+        while left > 0 {
+            let (len, tally) = (left.min(MOST_LEN - self.rows), &mut self.tallies[symbol as usize]);
+            tally.rows += len as u32;
+            if !std::mem::replace(&mut tally.is_in_block, true) {
+                self.symbols.push(symbol);
+            }
+            self.runs.push(Run { symbol, len });
+            (self.rows, left) = (self.rows + len, left - len);
+            if self.rows == MOST_LEN || self.runs.len() == MOST_RUNS {
+                self.close_block()?;
+            }
+        }
+        Ok(())
     }
-    symbols.len() - rest.len()
+
+    fn close_block(&mut self) -> Result<()> {
+        self.symbols.sort_unstable();
+        for (code, &symbol) in (0..).zip(&self.symbols) {
+            let tally = &mut self.tallies[symbol as usize];
+            *tally = Tally { holders: tally.holders + 1, is_in_block: false, code, ..*tally };
+        }
+        let (code_of, mut block) = (|it: Symbol| self.tallies[it as usize].code, [0; MOST_BYTES]);
+        let len = Block::write(&self.runs, &self.symbols, code_of, &mut block);
+        self.offsets.push((self.bytes.len() / OFFSET_UNIT) as u32)?;
+        self.bytes.extend(&block[..len.next_multiple_of(OFFSET_UNIT)])?;
+        self.starts.push(self.starts[self.starts.len() - 1] + self.rows as u32);
+        self.runs.clear();
+        self.symbols.clear();
+        self.rows = 0;
+        Ok(())
+    }
+
+    /// Goes through the blocks once more, to give them their bases and to list the holders.
+    fn finish(mut self) -> Result<Runs> {
+        if self.rows > 0 {
+            self.close_block()?;
+        }
+        self.bytes.extend(&[0; MOST_BYTES])?;
+        let mut smaller = Vec::from_iter(self.tallies.iter().map(|it| it.rows).chain([0]));
+        let mut next_holder = Vec::from_iter(self.tallies.iter().map(|it| it.holders));
+        drop(self.tallies);
+        let (len, total) = (counts_to_starts(&mut smaller), counts_to_starts(&mut next_holder));
+        let key = |symbol, number| holder_key(symbol, number, self.offsets.len());
+        let mut holders = EliasFanoWriter::new(total as usize, key(next_holder.len() as Symbol, 0));
+        let mut ranks = smaller.clone();
+        for (number, &offset) in self.offsets.iter().enumerate() {
+            cancel::check()?;
+            let block = &mut self.bytes[offset as usize * OFFSET_UNIT..];
+            Block::set_bases(block, |symbol, rows| {
+                let (index, rank) =
+                    (&mut next_holder[symbol as usize], &mut ranks[symbol as usize]);
+                holders.set(*index as usize, key(symbol, number));
+                *index += 1;
+                std::mem::replace(rank, *rank + rows)
+            });
+        }
+        drop((ranks, next_holder));
+        Ok(Runs {
+            bytes: self.bytes.finish()?,
+            offsets: self.offsets.finish()?,
+            blocks: Boundaries::new(self.starts),
+            symbols: Boundaries::new(smaller),
+            holders: holders.finish(),
+            len,
+            run_count: self.run_count,
+        })
+    }
 }

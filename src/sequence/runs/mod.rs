@@ -7,10 +7,11 @@ mod audit;
 mod block;
 mod encode;
 mod steps;
+mod unpack;
 
 use std::ops::Range;
 
-use super::{MAX_LEN, ShortRow, Symbol, Unpack};
+use super::{MAX_LEN, ShortRow, Symbol};
 use crate::bits::{Boundaries, EliasFano};
 use crate::store::{Slice, ensure, stored};
 use block::{Block, MOST_BYTES, MOST_LEN};
@@ -35,7 +36,7 @@ pub(crate) struct Runs {
     /// The extended ranks of each symbol.
     symbols: Boundaries,
     /// The *holders* of a symbol are the blocks that have it. This lists them symbol by symbol,
-    /// each as its [`Self::holder_key`].
+    /// each as its [`holder_key`].
     holders: EliasFano,
     len: ShortRow,
     run_count: usize,
@@ -74,29 +75,14 @@ impl Runs {
         self.symbols.start(symbol as usize)..self.symbols.start(symbol as usize + 1)
     }
 
-    /// One number for a symbol and a block, which sorts by the symbol first.
     fn holder_key(&self, symbol: Symbol, block: usize) -> u64 {
-        u64::from(symbol) * self.blocks.len() as u64 + block as u64
+        holder_key(symbol, block, self.blocks.len())
     }
 }
 
-impl Unpack for Runs {
-    fn unpack(&self, start: usize, out: &mut [u8]) {
-        let mut filled = 0;
-        for number in self.blocks.find(start as u32)..self.blocks.len() {
-            let (block, first) = (self.block(number), self.blocks.start(number) as usize);
-            for run in 0..block.run_count() {
-                // A run that ends before `start` fills nothing.
-                let end = first + usize::from(block.end(run));
-                let end = end.saturating_sub(start).clamp(filled, out.len());
-                out[filled..end].fill(self.symbol_of(block, block.code(run)) as u8);
-                filled = end;
-            }
-            if filled == out.len() {
-                return;
-            }
-        }
-    }
+/// One number for a symbol and one of so many `blocks`, which sorts by the symbol first.
+fn holder_key(symbol: Symbol, block: usize, blocks: usize) -> u64 {
+    u64::from(symbol) * blocks as u64 + block as u64
 }
 
 stored! {

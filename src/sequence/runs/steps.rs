@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Runs;
 use crate::Result;
 use crate::bits::cpu::{CACHE_LINE, accelerated};
-use crate::sequence::{Row, Rows, Search, ShortRow, Steps, Symbol, Unpack, Walk};
+use crate::sequence::{Row, Rows, Search, ShortRow, Steps, Symbol, Walk};
 
 /// The queries whose loads overlap.
 const LANES: usize = 16;
@@ -126,12 +126,35 @@ impl Runs {
         }
     }
 
+    /// The spot of each walk's row, or of the last row of all.
     #[inline(always)]
-    fn advance_lanes(&self, walks: &mut [Walk]) {
+    fn spots_of(&self, walks: &[Walk]) -> [Spot; LANES] {
         let mut spots = [Spot::default(); LANES];
         for (walk, spot) in walks.iter().zip(&mut spots) {
             *spot = self.spot((walk.row as ShortRow).min(self.len.saturating_sub(1)));
         }
+        spots
+    }
+
+    #[inline(always)]
+    fn rank_lanes(&self, walks: &mut [Walk]) {
+        let spots = self.spots_of(walks);
+        for (walk, &Spot { number, offset, slot }) in walks.iter_mut().zip(&spots) {
+            if walk.symbol >= self.alphabet_size() || walk.row >= self.len.into() {
+                walk.row = self.smaller(walk.symbol.saturating_add(1));
+                continue;
+            }
+            let (block, ranks) = (self.block_at(offset), self.ranks_of(walk.symbol));
+            walk.row = Row::from(match block.find(&ranks) {
+                Some(code) => block.rank(code, slot),
+                None => self.rank_by_holders(walk.symbol, number),
+            });
+        }
+    }
+
+    #[inline(always)]
+    fn advance_lanes(&self, walks: &mut [Walk]) {
+        let spots = self.spots_of(walks);
         for (walk, &Spot { offset, slot, .. }) in walks.iter_mut().zip(&spots) {
             let block = self.block_at(offset);
             let run = block.run_at(slot);
@@ -161,10 +184,6 @@ impl Runs {
 }
 
 impl Steps for Runs {
-    fn len(&self) -> usize {
-        self.len as usize
-    }
-
     fn alphabet_size(&self) -> Symbol {
         self.symbols.len() as Symbol
     }
@@ -181,12 +200,16 @@ impl Steps for Runs {
         });
     }
 
-    fn gains_from_order(&self) -> bool {
-        self.bytes.len() > CACHED_BYTES
+    fn ranks(&self, batch: &mut [Walk]) {
+        accelerated!(|| {
+            for walks in batch.chunks_mut(LANES) {
+                self.rank_lanes(walks);
+            }
+        });
     }
 
-    fn unpacker(&self) -> Option<&dyn Unpack> {
-        (self.alphabet_size() <= 1 << u8::BITS).then_some(self)
+    fn gains_from_order(&self) -> bool {
+        self.bytes.len() > CACHED_BYTES
     }
 
     fn advance(&self, batch: &mut [Walk]) {

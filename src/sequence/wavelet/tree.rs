@@ -5,8 +5,9 @@ use crate::Result;
 use crate::bits::{PackedInts, bit_width, low_bits};
 use crate::sequence::audit::check_every_symbol;
 use crate::sequence::counting::count_smaller;
+use crate::sequence::steps::read_by_advancing;
 use crate::sequence::{
-    MAX_LEN, Row, RowCount, Rows, Search, ShortRow, Steps, Symbol, Walk, shifted,
+    MAX_LEN, Row, RowCount, Rows, Search, ShortRow, Source, Steps, Symbol, Walk, shifted,
 };
 use crate::store::{Stored, ensure, stored};
 
@@ -107,11 +108,17 @@ impl<D: Steps> Tree<D> {
     }
 }
 
-impl<D: Steps> Steps for Tree<D> {
-    fn len(&self) -> usize {
+impl<D: Steps> Source for Tree<D> {
+    fn symbol_count(&self) -> usize {
         self.levels[0].digits.len()
     }
 
+    fn read(&self, start: usize, out: &mut [Symbol]) {
+        read_by_advancing(self, start, out);
+    }
+}
+
+impl<D: Steps> Steps for Tree<D> {
     fn alphabet_size(&self) -> Symbol {
         self.alphabet_size
     }

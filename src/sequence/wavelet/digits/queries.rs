@@ -4,7 +4,10 @@ use super::{BLOCK, BLOCKS, DIGITS, Digits};
 use crate::Result;
 use crate::bits::partition_point;
 use crate::sequence::audit::check_ranks;
-use crate::sequence::{Row, RowCount, Rows, Search, ShortRow, ShortSearch, Steps, Symbol, Walk};
+use crate::sequence::steps::read_by_advancing;
+use crate::sequence::{
+    Row, RowCount, Rows, Search, ShortRow, ShortSearch, Source, Steps, Symbol, Walk,
+};
 
 /// The queries whose loads overlap.
 const LANES: usize = 32;
@@ -26,11 +29,17 @@ impl Digits {
     }
 }
 
-impl Steps for Digits {
-    fn len(&self) -> usize {
+impl Source for Digits {
+    fn symbol_count(&self) -> usize {
         self.len as usize
     }
 
+    fn read(&self, start: usize, out: &mut [Symbol]) {
+        read_by_advancing(self, start, out);
+    }
+}
+
+impl Steps for Digits {
     fn alphabet_size(&self) -> Symbol {
         DIGITS
     }
