@@ -81,7 +81,8 @@ impl Index {
     }
 
     /// Bounds, in bytes, the memory of the queries that would otherwise go by what is free: long
-    /// reads, which can do without, [`Self::dedup`] and [`Self::compare`]. No answer depends on it.
+    /// reads, which can do without, the sorting of hits, [`Self::dedup`] and [`Self::compare`]. No
+    /// answer depends on it.
     pub fn memory(self, bytes: u64) -> Result<Self> {
         check_memory(Some(bytes), Setting::IndexMemory)?;
         Ok(Self { memory: Some(bytes), first_spare_memory: OnceLock::new(), ..self })
@@ -90,6 +91,13 @@ impl Index {
     /// The bytes that a query may take beyond its buffers, if anything tells.
     pub(crate) fn spare_memory(&self) -> Option<u64> {
         free_memory().into_iter().chain(self.memory.map(|bound| bound - OVERHEAD)).min()
+    }
+
+    /// How many items a list of a query may have: `most`, or what fits in one part in `share` of
+    /// the caller's bound.
+    pub(crate) fn room_for<T>(&self, most: usize, share: u64) -> usize {
+        let fitting = |bound: u64| ((bound - OVERHEAD) / share) as usize / size_of::<T>();
+        self.memory.map_or(most, |bound| most.min(fitting(bound)))
     }
 
     /// What counts as one symbol.

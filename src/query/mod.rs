@@ -16,6 +16,7 @@ mod locate;
 mod overlap;
 mod regions;
 mod search;
+mod sorter;
 mod tolerance;
 mod within;
 mod xpath;

@@ -21,6 +21,8 @@ pub(super) struct SeedHit {
 pub(super) struct Budget {
     pub(super) steps: u64,
     pub(super) rows: u64,
+    /// The most intervals that those rows may lie in, which bounds the memory.
+    pub(super) seed_hits: usize,
 }
 
 /// The seed hits of one pattern. They cover all its hits inside the shard unless the budget ran out.
@@ -35,7 +37,9 @@ pub(super) struct Candidates {
 
 impl Candidates {
     pub(super) fn is_within(&self, budget: Budget) -> bool {
-        self.steps <= budget.steps && self.rows <= budget.rows
+        self.steps <= budget.steps
+            && self.rows <= budget.rows
+            && self.seed_hits.len() <= budget.seed_hits
     }
 
     /// The `rows` candidates that have matched the most text, if there are more than that.

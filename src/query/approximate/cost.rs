@@ -1,6 +1,6 @@
 //! What a candidate and a scan cost, in the steps of [`crate::index::Costs`].
 
-use super::candidates::Budget;
+use super::candidates::{Budget, SeedHit};
 use super::verify::Verifier;
 
 /// Comparing one key with a query that allows few errors.
@@ -9,6 +9,8 @@ const COMPARE_STEPS: f64 = 0.1;
 const ERRORS_PER_COMPARISON: f64 = 16.0;
 /// A walk may take this share of a budget, which bounds what is lost if it fails.
 const WALK_SHARE: f64 = 1.0 / 16.0;
+/// Under a bound on memory, the seed hits of a pattern take at most one part in this many of it.
+const SEED_HITS_SHARE: u64 = 8;
 
 /// The costs of one pattern in one shard.
 #[derive(Clone, Copy)]
@@ -18,6 +20,7 @@ pub(super) struct Costs {
     /// Reading all the text, which the patterns of a scan share, and comparing the pattern with it.
     read: f64,
     compare: f64,
+    most_seed_hits: usize,
 }
 
 impl Costs {
@@ -35,7 +38,9 @@ impl Costs {
             costs.locate + costs.read_symbols(window) + window * compare
         };
         let comparisons = (shard.len() * comparer.queries.strands) as f64;
-        Self { candidate, read: costs.symbol_scan, compare: comparisons * compare }
+        let most_seed_hits =
+            verifier.searcher.index.room_for::<SeedHit>(usize::MAX, SEED_HITS_SHARE);
+        Self { candidate, read: costs.symbol_scan, compare: comparisons * compare, most_seed_hits }
     }
 
     /// The pattern's part of a scan that serves so many patterns.
@@ -45,6 +50,10 @@ impl Costs {
 
     /// What a walk may do if the pattern is to cost about `steps` in all.
     pub(super) fn budget(self, steps: f64) -> Budget {
-        Budget { steps: (steps * WALK_SHARE) as u64, rows: (steps / self.candidate) as u64 }
+        Budget {
+            steps: (steps * WALK_SHARE) as u64,
+            rows: (steps / self.candidate) as u64,
+            seed_hits: self.most_seed_hits,
+        }
     }
 }

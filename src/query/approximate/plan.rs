@@ -8,8 +8,7 @@
 //! others there are. If it finds too few hits, they are dropped and the search goes on.
 
 use std::cell::RefCell;
-
-use rayon::slice::ParallelSliceMut;
+use std::ops::Range;
 
 use super::candidates::{Budget, Candidates};
 use super::cost::Costs;
@@ -19,6 +18,7 @@ use super::seeds::SPLITS;
 use super::verify::{Checks, Mark, Verifier};
 use super::walk::Walker;
 use crate::index::row_jobs;
+use crate::query::sorter::{Sorted, Sorter};
 use crate::{Result, parallel};
 
 /// The cheap patterns in one job, and the most rows that each may have.
@@ -137,8 +137,11 @@ impl Plan<'_> {
                     // Another split must halve the rows, and its walk may cost half of what that
                     // spares.
                     let spared = candidates.rows.saturating_mul(costs.candidate as u64) / 2;
-                    budget =
-                        Budget { steps: budget.steps.min(spared / 2), rows: candidates.rows / 2 };
+                    budget = Budget {
+                        steps: budget.steps.min(spared / 2),
+                        rows: candidates.rows / 2,
+                        ..budget
+                    };
                     best = Some(candidates);
                 }
             }
@@ -170,31 +173,47 @@ impl Plan<'_> {
             rows *= TRIAL_GROWTH;
         }
 
-        let marks = self.sorted_marks(candidates)?;
-        // Each job checks the starts between two neighbouring bounds.
-        let mut bounds = vec![0];
-        bounds.extend(marks.iter().step_by(JOB_MARKS).skip(1).map(|it| it.position()));
-        bounds.push(verifier.shard.len() as u64);
-        let jobs = bounds.windows(2).take_while(|_| queue.borrow().wanted(pattern) > 0);
-        let check = |ends: &&[u64]| {
+        let mut sorted = self.sorted_marks(candidates)?;
+        let jobs = self.jobs(sorted.by_ref().map(Mark));
+        let jobs = jobs.take_while(|_| queue.borrow().wanted(pattern) > 0);
+        let check = |(marks, starts): &(Vec<Mark>, Range<u64>)| {
             let mut checks = Checks::default();
-            verifier.add_marks(pattern, &marks, ends[0]..ends[1], &mut checks);
+            verifier.add_marks(pattern, marks, starts.clone(), &mut checks);
             verifier.findings(checks, None)
         };
-        parallel::stream(jobs, check, |_, findings| queue.borrow_mut().add(findings?))
+        parallel::stream(jobs, check, |_, findings| queue.borrow_mut().add(findings?))?;
+        sorted.finish()
     }
 
-    fn sorted_marks(&self, candidates: Candidates) -> Result<Vec<Mark>> {
-        let mut marks = Vec::with_capacity(candidates.rows as usize);
-        let keep = |_: &_, located: Result<Vec<Mark>>| located.map(|it| marks.extend(it));
+    fn sorted_marks(&self, candidates: Candidates) -> Result<Sorted> {
+        let Verifier { searcher, shard, .. } = self.verifier;
+        let Mark(largest) = Mark::new(shard.len() as u64 + 1, 0);
+        let mut marks = Sorter::new(searcher.index, candidates.rows, largest);
+        let keep = |_: &_, located: Result<Vec<Mark>>| marks.extend(located?.iter().map(|it| it.0));
         let jobs = row_jobs(candidates.seed_hits, |it| &mut it.rows, JOB_ROWS);
         parallel::stream(jobs, |it| self.verifier.marks(it), keep)?;
-        // Work that fitted one job has started no thread, and sorting should not either.
-        match marks.len() > JOB_ROWS {
-            true => marks.par_sort_unstable(),
-            false => marks.sort_unstable(),
-        }
-        Ok(marks)
+        marks.into_sorted()
+    }
+
+    /// Cuts the shard into stretches of starts, each with those of the sorted `marks` that reach it.
+    fn jobs(
+        &self,
+        marks: impl Iterator<Item = Mark>,
+    ) -> impl Iterator<Item = (Vec<Mark>, Range<u64>)> {
+        let width = self.verifier.searcher.tolerance.starts_per_candidate();
+        let len = self.verifier.shard.len() as u64;
+        let mut marks = marks.peekable();
+        // The start of the next job, and the marks of earlier jobs that reach it.
+        let mut next = Some((0, Vec::new()));
+        std::iter::from_fn(move || {
+            let (start, mut job) = next.take()?;
+            job.extend(marks.by_ref().take(JOB_MARKS));
+            let end = marks.peek().map(|mark| mark.position());
+            next = end.map(|end| {
+                (end, job.iter().copied().filter(|it| it.position() + width > end).collect())
+            });
+            Some((job, start..end.unwrap_or(len)))
+        })
     }
 }
 

@@ -14,14 +14,14 @@ use crate::query::Searcher;
 /// A candidate that has been located: the first position at which its hit may start, and below
 /// that its strand. So marks sort by position.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Mark(u64);
+pub(super) struct Mark(pub(super) u64);
 
 impl Mark {
     const STRAND_BITS: u32 = 1;
 
     /// `strand` is 0 for the pattern as it was given, and 1 for its reverse complement.
     #[inline(always)]
-    fn new(position: u64, strand: u32) -> Self {
+    pub(super) fn new(position: u64, strand: u32) -> Self {
         Self((position << Self::STRAND_BITS) | u64::from(strand))
     }
 

@@ -48,7 +48,7 @@ impl Cursor<'_> {
             asked = asked.saturating_mul(GROWTH);
             let shortlists: Vec<_> =
                 onward.iter().map(|(shard, rows)| Shortlist::new(shard, rows, asked)).collect();
-            let bound: u64 = shortlists.iter().map(|it| u64::from(it.bound)).sum();
+            let bound: u64 = shortlists.iter().map(|it| it.bound).sum();
             let mut totals = self.totals(shortlists);
             totals.sort_by_key(|it| Reverse(it.count));
             totals.truncate(top);
@@ -86,7 +86,7 @@ impl Cursor<'_> {
             let mut steps: Vec<Search> = totals.iter().map(step).collect();
             shard.step_all(&mut steps);
             for (total, step) in totals.iter_mut().zip(steps) {
-                total.count += u64::from(count(&step));
+                total.count += count(&step);
             }
         }
         totals
@@ -108,7 +108,7 @@ impl<'a> Shortlist<'a> {
         let describe = |edge: Search| {
             let mut token = Vec::new();
             shard.token(edge.symbol, &mut token);
-            Continuation { token, count: count(&edge).into() }
+            Continuation { token, count: count(&edge) }
         };
         Self { shard, rows: rows.clone(), found: edges.into_iter().map(describe).collect(), bound }
     }

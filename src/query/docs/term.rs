@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::bits::BitWriter;
+use crate::bits::low_bits;
 use crate::fm::{RowCount, Rows};
 use crate::index::{Shard, row_jobs};
 use crate::query::Searcher;
@@ -13,25 +13,33 @@ use crate::{Index, Result, parallel};
 
 /// The rows that walk together in one job.
 const JOB_ROWS: usize = 4096;
+const WORD_BITS: usize = u64::BITS as usize;
 
 /// The documents that hold any of some patterns, as a set that is read in increasing order.
 pub(super) struct Term<'a> {
     index: &'a Index,
     /// In shard order. Those of shards that have been passed are dropped.
-    words: VecDeque<Word<'a>>,
+    sets: VecDeque<Set<'a>>,
     /// A shard's number, and the ends of matches in it whose documents are not known yet.
     unlocated: Vec<(usize, Rows)>,
-    /// The documents that were found without the relation. Sorted once all are located.
+    /// The documents that the search itself has shown. [`Self::locate`] sorts them.
     listed: VecDeque<u64>,
 }
 
-/// One word of one shard's relation.
-struct Word<'a> {
-    /// The shard's documents, and which of them hold the word.
+/// Some documents of one shard.
+struct Set<'a> {
+    /// The shard's documents, and which of them are in the set.
     documents: Range<u64>,
-    pieces: Holders<'a>,
+    pieces: Pieces<'a>,
     /// The result of the last search, which holds until it is passed.
     ahead: Option<u64>,
+}
+
+enum Pieces<'a> {
+    /// Those that hold one word, by the shard's relation.
+    OfWord(Holders<'a>),
+    /// A bit for each, set where a match has been located.
+    Located(Vec<u64>),
 }
 
 impl<'a> Term<'a> {
@@ -46,14 +54,14 @@ impl<'a> Term<'a> {
         searcher.search_shards(&patterns, |shard, found| matches.push((shard, found)))?;
         matches.sort_by_key(|&(shard, _)| shard);
         let mut term =
-            Self { index, words: VecDeque::new(), unlocated: Vec::new(), listed: VecDeque::new() };
+            Self { index, sets: VecDeque::new(), unlocated: Vec::new(), listed: VecDeque::new() };
         for (number, found) in matches {
             let shard = &index.shards()[number];
             let (documents, is_word) = (shard.document_numbers(), found.symbols == 1 && !by_locate);
             if documents.end - documents.start == 1 {
                 term.listed.push_back(documents.start);
             } else if is_word && let Some(pieces) = shard.documents_with_word(found.rows.start) {
-                term.words.push_back(Word { documents, pieces, ahead: None });
+                term.sets.push_back(Set { documents, pieces: Pieces::OfWord(pieces), ahead: None });
             } else {
                 term.unlocated.push((number, found.rows));
             }
@@ -67,17 +75,19 @@ impl<'a> Term<'a> {
 
     /// At least the number of documents, and 0 only if there are none.
     pub(super) fn weight(&self) -> usize {
-        let in_relations: usize = self.words.iter().map(|word| word.pieces.len()).sum();
+        let in_sets: usize = self.sets.iter().map(|set| set.pieces.len()).sum();
         let unlocated: usize = self.unlocated.iter().map(|(_, rows)| rows.len()).sum();
-        in_relations + unlocated + self.listed.len()
+        in_sets + unlocated + self.listed.len()
     }
 
     /// Finds the documents of the matches that the search left as rows.
     pub(super) fn locate(&mut self) -> Result<()> {
         for matches in std::mem::take(&mut self.unlocated).chunk_by(|a, b| a.0 == b.0) {
             let shard = &self.index.shards()[matches[0].0];
-            self.listed.extend(documents_at(shard, matches)?);
+            let (documents, pieces) = (shard.document_numbers(), pieces_at(shard, matches)?);
+            self.sets.push_back(Set { documents, pieces, ahead: None });
         }
+        self.sets.make_contiguous().sort_by_key(|set| set.documents.start);
         self.listed.make_contiguous().sort_unstable();
         Ok(())
     }
@@ -87,21 +97,21 @@ impl<'a> Term<'a> {
         while self.listed.front().is_some_and(|&document| document < from) {
             self.listed.pop_front();
         }
-        while self.words.front().is_some_and(|word| word.documents.end <= from) {
-            self.words.pop_front();
+        while self.sets.front().is_some_and(|set| set.documents.end <= from) {
+            self.sets.pop_front();
         }
         let mut first = self.listed.front().copied().unwrap_or(u64::MAX);
-        for word in &mut self.words {
-            if word.documents.start >= first {
+        for set in &mut self.sets {
+            if set.documents.start >= first {
                 break;
             }
-            first = first.min(word.first_from(from));
+            first = first.min(set.first_from(from));
         }
         (first < u64::MAX).then_some(first)
     }
 }
 
-impl Word<'_> {
+impl Set<'_> {
     /// `u64::MAX` if there is none.
     fn first_from(&mut self, from: u64) -> u64 {
         let Range { start, end } = self.documents;
@@ -115,11 +125,32 @@ impl Word<'_> {
     }
 }
 
-/// The documents in which `matches` of `shard` lie, each once.
-fn documents_at(shard: &Shard, matches: &[(usize, Rows)]) -> Result<impl Iterator<Item = u64>> {
+impl Pieces<'_> {
+    fn len(&self) -> usize {
+        match self {
+            Self::OfWord(holders) => holders.len(),
+            Self::Located(words) => words.iter().map(|word| word.count_ones() as usize).sum(),
+        }
+    }
+
+    /// The first of `pieces`, which reach to the shard's last.
+    fn first_in(&self, pieces: Range<usize>) -> Option<usize> {
+        let words = match self {
+            Self::OfWord(holders) => return holders.first_in(pieces),
+            Self::Located(words) => words,
+        };
+        (pieces.start / WORD_BITS..words.len()).find_map(|word| {
+            let bits = words[word] & !low_bits(pieces.start.saturating_sub(word * WORD_BITS));
+            (bits != 0).then(|| word * WORD_BITS + bits.trailing_zeros() as usize)
+        })
+    }
+}
+
+/// The pieces in which `matches` of `shard` lie.
+fn pieces_at<'a>(shard: &Shard, matches: &[(usize, Rows)]) -> Result<Pieces<'a>> {
     let Range { start, end } = shard.document_numbers();
     let count = (end - start) as usize;
-    let (mut seen, unseen) = (BitWriter::zeros(count), Cell::new(count));
+    let (mut seen, unseen) = (vec![0; count.div_ceil(WORD_BITS)], Cell::new(count));
     // A common pattern is soon seen in every document, and the rest of its rows add nothing.
     let jobs = row_jobs(matches.iter().map(|it| it.1.clone()), |rows| rows, JOB_ROWS);
     let jobs = jobs.take_while(|_| unseen.get() > 0);
@@ -129,10 +160,11 @@ fn documents_at(shard: &Shard, matches: &[(usize, Rows)]) -> Result<impl Iterato
     };
     parallel::stream(jobs, locate, |_, found| -> Result<()> {
         for piece in found?.into_iter().filter(|&piece| piece < count) {
-            unseen.set(unseen.get() - usize::from(!seen.get(piece)));
-            seen.set(piece);
+            let (word, bit) = (&mut seen[piece / WORD_BITS], 1 << (piece % WORD_BITS));
+            unseen.set(unseen.get() - usize::from(*word & bit == 0));
+            *word |= bit;
         }
         Ok(())
     })?;
-    Ok((start..end).filter(move |document| seen.get((document - start) as usize)))
+    Ok(Pieces::Located(seen))
 }

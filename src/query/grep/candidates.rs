@@ -3,7 +3,8 @@
 use super::select::Wanted;
 use crate::fm::{RowCount, Rows};
 use crate::index::{Location, Offset, Shard, row_jobs};
-use crate::{Result, parallel};
+use crate::query::sorter::{Sorted, Sorter};
+use crate::{Index, Result, parallel};
 
 /// The rows that walk together in one job.
 const JOB_ROWS: usize = 4096;
@@ -27,14 +28,17 @@ impl Candidates {
     }
 
     /// Their offsets in `shard`, in order.
-    fn offsets(&self, shard: &Shard) -> Result<Vec<Offset>> {
-        let jobs = row_jobs(self.rows[shard.number()].iter().cloned(), |rows| rows, JOB_ROWS);
+    fn offsets(&self, index: &Index, shard: &Shard) -> Result<Sorted> {
+        let rows = &self.rows[shard.number()];
+        let jobs = row_jobs(rows.iter().cloned(), |rows| rows, JOB_ROWS);
         let locate = |job: &Vec<Rows>| shard.last_offsets(job);
-        let mut offsets = Vec::from_iter(shard.offset_in_seam());
-        offsets.extend(shard.units().checked_sub(1).filter(|_| self.has_shard_ends));
-        parallel::stream(jobs, locate, |_, found| found.map(|found| offsets.extend(found)))?;
-        offsets.sort_unstable();
-        Ok(offsets)
+        let last = shard.units().checked_sub(1).filter(|_| self.has_shard_ends);
+        let at_end = shard.offset_in_seam().or(last);
+        let count = rows.iter().map(|rows| rows.len() as u64).sum::<u64>() + 1;
+        let mut offsets = Sorter::new(index, count, shard.units());
+        offsets.extend(at_end)?;
+        parallel::stream(jobs, locate, |_, found| offsets.extend(found?))?;
+        offsets.into_sorted()
     }
 
     /// Those in wanted documents, in order, each once. A shard's are located when the first of them
@@ -44,15 +48,16 @@ impl Candidates {
         let mut shards =
             index.shards().iter().filter(|it| it.document_numbers().end > wanted.first());
         // The last shard that has been located, and what is left of its offsets.
-        let (mut shard, mut offsets) = (&index.shards()[0], Vec::new().into_iter());
+        let (mut shard, mut offsets) = (&index.shards()[0], Sorted::default());
         let mut last = None;
         let mut find_next = move || {
             while wanted.first() < index.document_count() {
                 let Some(offset) = offsets.next() else {
+                    offsets.finish()?;
                     // Damage may have made a candidate seem unwanted.
                     shard.check_reads()?;
                     let Some(next) = shards.next() else { break };
-                    (shard, offsets) = (next, self.offsets(next)?.into_iter());
+                    (shard, offsets) = (next, self.offsets(index, next)?);
                     continue;
                 };
                 if let Some(candidate) = Candidate::new(shard, offset, last, wanted)? {

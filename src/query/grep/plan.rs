@@ -74,7 +74,7 @@ impl Choice {
         }
         if may(Strategy::Automaton) {
             let factors = walkable(index.alphabet(), matcher, best);
-            let walks = factors.iter().filter_map(|it| Walk::new(index.shards(), it)).collect();
+            let walks = factors.iter().filter_map(|it| Walk::new(index, it)).collect();
             if let Some(found) = race(walks, self.costs, best) {
                 (self.strategy, self.candidates) = (Strategy::Automaton, found);
             }

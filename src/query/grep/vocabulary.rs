@@ -21,6 +21,8 @@ const MOST_RUNS: usize = 256;
 /// Reading one word of a dictionary and matching one run against it, in steps.
 const WORD_STEPS: f64 = 1.0;
 const RUN_STEPS: f64 = 0.05;
+/// The words of a dictionary that are held at a time.
+const WORDS_AT_ONCE: usize = 1 << 16;
 
 /// The occurrences of the words that hold the rarest runs, unless finding them costs over `budget`.
 pub(super) fn rarest_words(index: &Index, hir: &Hir, budget: f64) -> Option<Candidates> {
@@ -46,25 +48,31 @@ pub(super) fn rarest_words(index: &Index, hir: &Hir, budget: f64) -> Option<Cand
 
 /// For each of `runs`, the rows of the words in which it matches.
 fn search(shard: &Shard, runs: &[meta::Regex]) -> Vec<Vec<Rows>> {
-    // The dictionary as one text with a word on each line, and where each line ends.
+    let mut found = vec![Vec::new(); runs.len()];
+    // A part of the dictionary as one text with a word on each line, and where each line ends.
     let (mut words, mut ends) = (Vec::new(), Vec::new());
-    for symbol in 1..shard.alphabet_size() {
-        shard.token(symbol, &mut words);
-        words.push(b'\n');
-        ends.push(words.len());
-    }
-    let of_run = |run: &meta::Regex| {
-        let (mut batch, mut from) = (Vec::new(), 0);
-        while let Some(found) = run.search_half(&Input::new(&words).range(from..).earliest(true)) {
-            let word = ends.partition_point(|&end| end < found.offset());
-            // Symbol 0 is the separator, and the words follow it.
-            batch.push(Search::new(word as Symbol + 1, shard.start()));
-            from = ends[word];
+    // Symbol 0 is the separator, and the words follow it.
+    for first in (1..shard.alphabet_size()).step_by(WORDS_AT_ONCE) {
+        words.clear();
+        ends.clear();
+        for symbol in (first..shard.alphabet_size()).take(WORDS_AT_ONCE) {
+            shard.token(symbol, &mut words);
+            words.push(b'\n');
+            ends.push(words.len());
         }
-        shard.step_all(&mut batch);
-        batch.into_iter().map(|search| search.start..search.end).collect()
-    };
-    runs.iter().map(of_run).collect()
+        for (run, found) in runs.iter().zip(&mut found) {
+            let (mut batch, mut from) = (Vec::new(), 0);
+            while let Some(half) = run.search_half(&Input::new(&words).range(from..).earliest(true))
+            {
+                let word = ends.partition_point(|&end| end < half.offset());
+                batch.push(Search::new(first + word as Symbol, shard.start()));
+                from = ends[word];
+            }
+            shard.step_all(&mut batch);
+            found.extend(batch.into_iter().map(|search| search.start..search.end));
+        }
+    }
+    found
 }
 
 /// The longest stretches of a concatenation whose matches are not empty and lie inside a word.

@@ -8,10 +8,10 @@ use regex_syntax::hir::Hir;
 
 use super::automaton::{Automaton, Outcome, State};
 use super::candidates::Candidates;
-use crate::Alphabet;
 use crate::fm::{RowCount, Rows, SEPARATOR, Symbol};
 use crate::index::Shard;
 use crate::sequence::{self, Search};
+use crate::{Alphabet, Index};
 
 /// Up to this many symbols are tried one by one, in a batch. For more, the edges are listed.
 const FEW_SYMBOLS: usize = 12;
@@ -19,6 +19,8 @@ const FEW_SYMBOLS: usize = 12;
 const BATCH_NODES: usize = 256;
 /// The most nodes in a level, and the most intervals of matches.
 const MOST_NODES: usize = 1 << 21;
+/// Under a bound on memory they take one part in this many, as several walks have two levels each.
+const NODES_SHARE: u64 = 8;
 /// The steps, as [`super::cost`] counts them, for trying one symbol on an interval.
 const TRY_STEPS: f64 = 2.0;
 /// For keeping a node for the next level.
@@ -46,6 +48,7 @@ pub(super) struct Walk<'a> {
     expander: Expander,
     levels: Vec<Level>,
     depth: usize,
+    most_nodes: usize,
     matched_rows: u64,
     /// A level has cost too much, so the walk goes no deeper.
     is_stuck: bool,
@@ -53,7 +56,9 @@ pub(super) struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     /// `factor` is such as [`super::factors::factors`] gives.
-    pub(super) fn new(shards: &'a [Shard], factor: &Hir) -> Option<Self> {
+    pub(super) fn new(index: &'a Index, factor: &Hir) -> Option<Self> {
+        let (shards, most_nodes) =
+            (index.shards(), index.room_for::<Node>(MOST_NODES, NODES_SHARE));
         let (automaton, state) = Automaton::new(factor)?;
         let root = |shard: &Shard| Level {
             nodes: vec![Node { rows: shard.start(), state }],
@@ -62,7 +67,15 @@ impl<'a> Walk<'a> {
         let levels = shards.iter().map(root).collect();
         let expander =
             Expander { automaton, steps: 0.0, next: Level::default(), token: Vec::new() };
-        Some(Self { shards, expander, levels, depth: 0, matched_rows: 0, is_stuck: false })
+        Some(Self {
+            shards,
+            expander,
+            levels,
+            depth: 0,
+            most_nodes,
+            matched_rows: 0,
+            is_stuck: false,
+        })
     }
 
     pub(super) fn spent(&self) -> f64 {
@@ -98,7 +111,7 @@ impl<'a> Walk<'a> {
     pub(super) fn advance(&mut self, budget: f64) {
         let limit = self.spent() + budget;
         let matched: usize = self.levels.iter().map(|level| level.matched.len()).sum();
-        let (mut deeper, mut room) = (Vec::new(), MOST_NODES.saturating_sub(matched));
+        let (mut deeper, mut room) = (Vec::new(), self.most_nodes.saturating_sub(matched));
         for (shard, level) in self.shards.iter().zip(&self.levels) {
             let outcome = self.expander.run(shard, &level.nodes, limit, room);
             let next = std::mem::take(&mut self.expander.next);

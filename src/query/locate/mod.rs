@@ -8,7 +8,6 @@ mod plan;
 
 use super::Searcher;
 use super::approximate::{Hit, Strand};
-use crate::index::End;
 use crate::{Index, Result, Span, parallel};
 use ends::EndSet;
 use plan::{Job, Task};
@@ -27,8 +26,9 @@ impl Index {
 
 impl Searcher<'_> {
     /// Passes the number of the pattern and the span of each occurrence to `sink`, in pattern
-    /// order. However many there are, sorting them takes no more than a bit for each symbol of
-    /// one shard. The sink ends the search early by returning [`Error::stop`](crate::Error::stop).
+    /// order. However many there are, sorting them takes about a bit for each symbol of one shard
+    /// at most, or a temporary file where [`Index::memory`] has no room for that. The sink ends the
+    /// search early by returning [`Error::stop`](crate::Error::stop).
     pub fn locate(
         &self,
         patterns: &[impl AsRef<[u8]>],
@@ -70,7 +70,7 @@ impl Searcher<'_> {
     fn run(&self, tasks: &[Task], sink: &mut dyn FnMut(usize, Span) -> Result<()>) -> Result<()> {
         let shards = self.index.shards();
         // The ends of a task that takes several jobs wait here until they can be sorted.
-        let mut waiting: Option<EndSet> = None;
+        let mut waiting: Option<EndSet<'_>> = None;
         // A job gives hits that are ready to pass on, or else ends that have to wait.
         let work = |job: &Job<'_>| match job {
             Job::Whole(tasks) => self.whole_tasks(tasks).map(|hits| (hits, Vec::new())),
@@ -90,15 +90,14 @@ impl Searcher<'_> {
             hits.into_iter().try_for_each(|(pattern, hit)| sink(pattern, hit))?;
             match *job {
                 Job::Part(task, _) if self.sorted => {
-                    let new = || EndSet::new(shards[task.shard].len(), &task.found);
-                    waiting.get_or_insert_with(new).extend(ends);
+                    let new = || EndSet::new(self.index, &shards[task.shard], &task.found);
+                    waiting.get_or_insert_with(new).extend(ends)?;
                 }
                 Job::End(task) => {
                     let mut pass_on =
                         |hits: &[Span]| hits.iter().try_for_each(|&it| sink(task.pattern, it));
-                    if let Some(mut set) = waiting.take() {
-                        let to_spans = |ends: &Vec<End>| shards[task.shard].spans(ends);
-                        parallel::stream(set.sorted_chunks(), to_spans, |_, hits| pass_on(&hits?))?;
+                    if let Some(set) = waiting.take() {
+                        set.pass_on(&mut pass_on)?;
                     }
                     pass_on(&task.crossings)?;
                 }

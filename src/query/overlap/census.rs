@@ -12,7 +12,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use super::prefixes::{Keys, PrefixFilter};
+use super::prefixes::{KeyRoom, Keys, PrefixFilter};
 use crate::index::{Costs, Offset, Piece, Shard};
 use crate::{Index, Result, cancel, parallel};
 
@@ -21,6 +21,8 @@ const TALLY_STEPS: u64 = 1;
 const VARIED_TALLY_STEPS: u64 = 8;
 /// The units that are read at a time.
 const READ_UNITS: usize = 1 << 18;
+/// Under a bound on memory, no filter is made that takes more than one part in this many of it.
+const FILTER_SHARE: u64 = 4;
 
 /// Where a short document of the shard may start in a job.
 pub(super) enum Starts<'a> {
@@ -78,8 +80,9 @@ impl Census {
         if tally.count == 0 {
             return Ok(Starts::Nowhere);
         }
+        let fits = tally.count <= index.room_for::<KeyRoom>(usize::MAX, FILTER_SHARE);
         // Other threads go on without the filter while one makes it.
-        if earned >= tally.steps && !self.is_claimed.swap(true, Relaxed) {
+        if fits && earned >= tally.steps && !self.is_claimed.swap(true, Relaxed) {
             let filter = self.read_filter(shard, tally.count, keys)?;
             self.filter.get_or_init(|| filter);
         }

@@ -74,6 +74,9 @@ impl Keys {
     }
 }
 
+/// What one key takes of a filter.
+pub(super) type KeyRoom = [u8; size_of::<u64>() / KEYS_PER_WORD];
+
 /// A Bloom filter of keys, in two bytes each.
 pub(super) struct PrefixFilter(Vec<u64>);
 
