@@ -2,9 +2,11 @@
 //!
 //! The `runs` layout has samples of another kind, and its own way in `runs/locate.rs`.
 
+use std::mem::take;
+
 use super::marks::{Bucket, Marks};
 use super::order::RowOrder;
-use super::samples::Kept;
+use super::samples::{Kept, SampledSuffixes};
 use super::{FmIndex, Position, Row, Rows, Symbol};
 use crate::bits::cpu::{Simd, prefetch, with_simd};
 use crate::bits::low_bits;
@@ -19,20 +21,36 @@ const LOOKUP_BATCH: usize = 256;
 
 /// The most rows in a group: a bit of a word for each.
 const GROUP_ROWS: u32 = u64::BITS;
+/// The bits of a slot. They bound the rows that walk together.
+const SLOT_BITS: usize = 20;
 
 /// A group is up to [`GROUP_ROWS`] neighbouring rows. While the same symbol follows them all they
 /// stay neighbours, and one LF step moves them all. In repetitive text that is most of the time.
 #[derive(Clone, Copy, Default)]
 struct Group {
-    /// The first row.
-    row: Row,
-    /// The *slot* of the first row: where its position goes in the result. The others follow it.
-    slot: u32,
+    /// The first row, and in the low bits its *slot*: where its position goes in the result. The
+    /// slots of the others follow it.
+    first: u64,
     /// A bit for each row that has not met a sample yet. The lowest bit is set.
     walking: u64,
 }
 
 impl Group {
+    #[inline(always)]
+    fn new(row: Row, slot: u32, walking: u64) -> Self {
+        Self { first: row << SLOT_BITS | u64::from(slot), walking }
+    }
+
+    #[inline(always)]
+    fn row(self) -> Row {
+        self.first >> SLOT_BITS
+    }
+
+    #[inline(always)]
+    fn slot(self) -> u32 {
+        (self.first & low_bits(SLOT_BITS)) as u32
+    }
+
     /// The rows from the first to the last that is still walking.
     #[inline(always)]
     fn len(self) -> u32 {
@@ -43,8 +61,8 @@ impl Group {
     #[inline(always)]
     fn only(self, walking: u64) -> Self {
         let skipped = walking.trailing_zeros() % GROUP_ROWS;
-        let (row, slot) = (self.row.wrapping_add(skipped.into()), self.slot + skipped);
-        Self { row, slot, walking: walking >> skipped }
+        let first = self.first.wrapping_add(u64::from(skipped) * (1 << SLOT_BITS | 1));
+        Self { first, walking: walking >> skipped }
     }
 }
 
@@ -69,16 +87,27 @@ impl FmIndex {
             }
             Kept::Checkpoints(_) => return Err(count_only()),
         };
-        let (mut groups, mut slots) = (Vec::new(), 0);
+        let (mut positions, mut groups, mut slots) = (Vec::new(), Vec::new(), 0);
         for rows in intervals {
             for row in rows.clone().step_by(GROUP_ROWS as usize) {
                 let len = (rows.end - row).min(GROUP_ROWS.into()) as u32;
-                groups.push(Group { row, slot: slots, walking: low_bits(len as usize) });
+                if slots + len > 1 << SLOT_BITS {
+self.walk_to_samples(suffixes, take(&mut groups), take(&mut slots), &mut positions)?;
+}
+groups.push(Group::new(row, slots, low_bits(len as usize)));
                 slots += len;
             }
         }
-        groups.sort_unstable_by_key(|group| group.row);
-        let mut positions = vec![Position(0); slots as usize];
+self.walk_to_samples(suffixes, groups, slots, &mut positions)?;
+Ok(positions)
+}
+
+/// Appends the positions of the rows of `groups`, which have so many `slots`.
+fn walk_to_samples(&self, suffixes: &SampledSuffixes, mut groups: Vec<Group>, slots: u32, out: &mut Vec<Position>) -> Result<()> {
+groups.sort_unstable_by_key(|group| group.first);
+let first = out.len();
+out.resize(first + slots as usize, Position(0));
+let positions = &mut out[first..];
         let mut order = RowOrder::new(self.steps().alphabet_size());
         // Of one chunk: the groups that walk on, and the slot and mark of each row that is done.
         let (mut walking, mut met) = (Vec::new(), Vec::new());
@@ -96,7 +125,7 @@ impl FmIndex {
                 }
             }
             if moved.is_empty() {
-                return Ok(positions);
+                return Ok(());
             }
             // Put the groups back in row order for the next step.
             symbols.iter().for_each(|&symbol| order.expect(symbol));
@@ -124,7 +153,7 @@ impl FmIndex {
     ) {
         while !groups.is_empty() {
             walks.clear();
-            walks.extend(groups.iter().map(|it| Walk { run: it.len(), ..Walk::at(it.row) }));
+            walks.extend(groups.iter().map(|it| Walk { run: it.len(), ..Walk::at(it.row()) }));
             self.advance(walks);
             symbols.extend(walks.iter().map(|walk| walk.symbol));
             // The rows in the run of a group's first row move. The rest go round again.
@@ -137,7 +166,7 @@ impl FmIndex {
                     groups[left] = group.only(group.walking & !together);
                     left += 1;
                 }
-                Group { row: walk.row, walking: group.walking & together, ..group }
+                Group::new(walk.row, group.slot(), group.walking & together)
             }));
             groups.truncate(left);
         }
@@ -160,22 +189,22 @@ fn drop_marked(
         let mut ahead = groups.iter().skip((number + 1) * LOOKUP_BATCH);
         for (bucket, group) in buckets.iter_mut().zip(batch) {
             if let Some(ahead) = ahead.next() {
-                marks.prefetch(ahead.row);
+                marks.prefetch(ahead.row());
             }
-            *bucket = marks.bucket(group.row);
+            *bucket = marks.bucket(group.row());
         }
         for (number, (&bucket, &group)) in buckets.iter().zip(batch).enumerate() {
             prefetch(batch, number + CHUNK);
             // Most groups are a single row without a mark.
-            if group.walking == 1 && marks.surely_lacks(simd, bucket, group.row) {
+            if group.walking == 1 && marks.surely_lacks(simd, bucket, group.row()) {
                 walking.push(group);
                 continue;
             }
             let mut rest = group.walking;
-            marks.find(simd, bucket, (group.row, group.len()), |distance, mark| {
+            marks.find(simd, bucket, (group.row(), group.len()), |distance, mark| {
                 if rest >> distance & 1 == 1 {
                     rest ^= 1 << distance;
-                    met.push((group.slot + distance, mark));
+                    met.push((group.slot() + distance, mark));
                 }
             });
             if rest != 0 {
