@@ -34,6 +34,8 @@ pub(crate) struct FmOptions {
     /// Whether to build the suffix-link tree too.
     pub(crate) tree: bool,
     pub(crate) threads: usize,
+    /// A BWT of more rows is kept in chunks. Only tests have it below the structures' own limit.
+    pub(crate) narrow_len: usize,
 }
 
 impl FmIndex {
@@ -53,7 +55,7 @@ impl FmIndex {
         }
 
         entering(Phase::Compressing);
-        let FmOptions { sample, layout, probes, .. } = *options;
+        let FmOptions { sample, layout, probes, narrow_len, .. } = *options;
         let rows = bytemuck::cast_slice_mut::<i32, u32>(&mut suffixes);
         // The samples of `runs` need the suffix array, so they are taken before it is overwritten.
         let must_be_runs = layout == Layout::Runs;
@@ -82,7 +84,7 @@ impl FmIndex {
         if let Some(survey) = survey {
             let (samples, sequence) = rayon::join(
                 || Samples::of_runs(survey, &sampled, bwt),
-                || AnySequence::runs(&bwt, alphabet_size, layout, probes),
+                || AnySequence::runs(&bwt, alphabet_size, layout, probes, narrow_len),
             );
             let index = Self::from_parts(sequence?, samples)?;
             // If `runs` beats the usual samples alone, the usual index need not be built.
@@ -93,7 +95,7 @@ impl FmIndex {
         }
         let (samples, sequence) = rayon::join(
             || Samples::new(sample, sampled, bwt),
-            || AnySequence::new(&bwt, alphabet_size, layout, probes),
+            || AnySequence::new(&bwt, alphabet_size, layout, probes, narrow_len),
         );
         let usual = Self::from_parts(sequence?, samples)?;
         let by_runs = by_runs.filter(|index| index.is_clearly_below(usual.stored_bytes()));

@@ -92,22 +92,33 @@ impl FmIndex {
             for row in rows.clone().step_by(GROUP_ROWS as usize) {
                 let len = (rows.end - row).min(GROUP_ROWS.into()) as u32;
                 if slots + len > 1 << SLOT_BITS {
-self.walk_to_samples(suffixes, take(&mut groups), take(&mut slots), &mut positions)?;
-}
-groups.push(Group::new(row, slots, low_bits(len as usize)));
+                    self.walk_to_samples(
+                        suffixes,
+                        take(&mut groups),
+                        take(&mut slots),
+                        &mut positions,
+                    )?;
+                }
+                groups.push(Group::new(row, slots, low_bits(len as usize)));
                 slots += len;
             }
         }
-self.walk_to_samples(suffixes, groups, slots, &mut positions)?;
-Ok(positions)
-}
+        self.walk_to_samples(suffixes, groups, slots, &mut positions)?;
+        Ok(positions)
+    }
 
-/// Appends the positions of the rows of `groups`, which have so many `slots`.
-fn walk_to_samples(&self, suffixes: &SampledSuffixes, mut groups: Vec<Group>, slots: u32, out: &mut Vec<Position>) -> Result<()> {
-groups.sort_unstable_by_key(|group| group.first);
-let first = out.len();
-out.resize(first + slots as usize, Position(0));
-let positions = &mut out[first..];
+    /// Appends the positions of the rows of `groups`, which have so many `slots`.
+    fn walk_to_samples(
+        &self,
+        suffixes: &SampledSuffixes,
+        mut groups: Vec<Group>,
+        slots: u32,
+        out: &mut Vec<Position>,
+    ) -> Result<()> {
+        groups.sort_unstable_by_key(|group| group.first);
+        let first = out.len();
+        out.resize(first + slots as usize, Position(0));
+        let positions = &mut out[first..];
         let mut order = RowOrder::new(self.steps().alphabet_size());
         // Of one chunk: the groups that walk on, and the slot and mark of each row that is done.
         let (mut walking, mut met) = (Vec::new(), Vec::new());

@@ -118,7 +118,9 @@ mod tests {
         for (len, size) in [(0, 1), (PART_ROWS + 900, 257), (9000, MOST_SYMBOLS as Symbol)] {
             let symbols =
                 Vec::from_iter((0..len as Symbol).map(|it| (it / 9 + rng.u32(..2)) % size));
-            let bwt = AnySequence::new(&symbols, size, Layout::Auto, None).unwrap();
+            let bwt =
+                AnySequence::new(&symbols, size, Layout::Auto, None, crate::sequence::NARROW_LEN)
+                    .unwrap();
             let mut walks = Vec::from_iter((0..len as Row).step_by(7).map(Walk::at));
             let mut right = walks.clone();
             bwt.steps().advance(&mut right);

@@ -13,10 +13,11 @@ use super::partitioned::{Matrix, Partitioned, Shape, has_long_tail};
 use super::pieces::Pieces;
 use super::runs::Runs;
 use super::wavelet::{Digits, Tree};
-use super::{GorOptions, GorVariant, Layout, Source, Steps, Symbol};
+use super::wide::{self, Wide};
+use super::{GorOptions, GorVariant, Layout, NARROW_LEN, Source, Steps, Symbol};
 use crate::Result;
 use crate::bits::Form;
-use crate::store::{Decoder, Encoder, Stored, unknown_tag};
+use crate::store::{Decoder, Encoder, Stored, ensure, unknown_tag};
 
 // The *encodings*: the tags by which a file says which structure it holds.
 const BLOCKS: usize = 0;
@@ -36,6 +37,8 @@ const LEAN_GOR_B: usize = 7;
 const LEAN_GOR: usize = 8;
 /// The smallest partition of the alphabet, with a wavelet matrix for its tail.
 const BLOCKS_AND_MATRIX: usize = 9;
+/// Chunks, each of which has any other encoding.
+const WIDE: usize = 10;
 /// Blocks over 257 symbols, two of which share a byte.
 const PAIRED_BLOCKS: usize = 11;
 
@@ -49,6 +52,10 @@ pub(crate) struct AnySequence {
     structure: Arc<dyn Structure>,
 }
 
+/// One chunk of a wide sequence, which is never wide itself.
+#[derive(Debug)]
+struct Chunk(AnySequence);
+
 /// Whatever can hold a BWT.
 trait Structure: Steps + Stored + Any + Debug + Send {}
 
@@ -59,14 +66,26 @@ impl AnySequence {
     ///
     /// Up to 257 symbols, it reads a sample of `source` and then all of it once. A larger alphabet
     /// takes two passes. Only `gor` and `wavelet` hold the plain sequence.
+    ///
+    /// The other layouts cut a source that is longer than `narrow_len` into chunks, and read each in
+    /// that way.
     pub(crate) fn new(
         source: &dyn Source,
         alphabet_size: Symbol,
         layout: Layout,
         probes: Option<u32>,
+        narrow_len: usize,
     ) -> Result<Self> {
-        let (encoding, structure) = encode(Pieces::new(source, alphabet_size), layout, probes)?;
-        Ok(Self { layout, probes, encoding, structure })
+        let whole = |source: &dyn Source| {
+            let (encoding, structure) = encode(Pieces::new(source, alphabet_size), layout, probes)?;
+            Ok(Self { layout, probes, encoding, structure })
+        };
+        let can_be_wide = matches!(layout, Layout::Auto | Layout::Blocks | Layout::Runs);
+        if !can_be_wide || source.symbol_count() <= narrow_len.min(NARROW_LEN) {
+            return whole(source);
+        }
+        let wide = Wide::new(source, narrow_len, |chunk| whole(chunk).map(Chunk))?;
+        Ok(Self { layout, probes, encoding: WIDE, structure: Arc::new(wide) })
     }
 
     /// As [`Self::new`], but in runs. Whether `Auto` takes those depends on the samples too.
@@ -75,8 +94,9 @@ impl AnySequence {
         alphabet_size: Symbol,
         layout: Layout,
         probes: Option<u32>,
+        narrow_len: usize,
     ) -> Result<Self> {
-        Ok(Self { layout, ..Self::new(source, alphabet_size, Layout::Runs, probes)? })
+        Ok(Self { layout, ..Self::new(source, alphabet_size, Layout::Runs, probes, narrow_len)? })
     }
 
     /// Whether decoding a long stretch is many times faster than a step from each of its rows.
@@ -95,9 +115,24 @@ impl AnySequence {
         (&*self.structure as &dyn Any).downcast_ref()
     }
 
+    /// Its chunks, or itself if it is not wide.
+    fn chunks(&self) -> impl Iterator<Item = &Self> {
+        let chunks = self.as_a::<Wide<Chunk>>().map_or(&[][..], Wide::chunks);
+        chunks.iter().map(|chunk| &chunk.0).chain(chunks.is_empty().then_some(self))
+    }
+
     /// The tail of a partition, if that is a Grossi-Orlandi-Raman index.
     fn gor_tail(&self) -> Option<&CompressedGor> {
         self.as_a::<Partitioned<CompressedGor>>()?.tail()
+    }
+
+    fn has_gor_tail(&self) -> bool {
+        self.chunks().any(|chunk| chunk.gor_tail().is_some())
+    }
+
+    /// Whether the sequence is kept as runs.
+    pub(crate) fn is_runs(&self) -> bool {
+        self.chunks().all(|chunk| chunk.encoding == RUNS)
     }
 
     /// The structure's name, as `info` prints it.
@@ -106,15 +141,17 @@ impl AnySequence {
             PLAIN_GOR | LEAN_GOR => "gor",
             LEAN_GOR_B => "gor-b",
             WAVELET => "wavelet",
-            RUNS => "runs",
-            _ if self.gor_tail().is_some() => "blocks+gor",
+            _ if self.is_runs() => "runs",
+            _ if self.has_gor_tail() => "blocks+gor",
             _ => "blocks",
         }
     }
 
     /// The number of runs, if the sequence is kept as runs.
     pub(crate) fn run_count(&self) -> Option<usize> {
-        self.as_a().map(Runs::run_count)
+        let all =
+            self.chunks().map(|chunk| chunk.as_a().map(Runs::run_count)).sum::<Option<usize>>()?;
+        Some(all.saturating_sub(self.as_a().map_or(0, Wide::<Chunk>::joined_runs)))
     }
 
     /// The layout and probes that were asked for.
@@ -124,10 +161,14 @@ impl AnySequence {
 
     /// The name and the stored bytes of each part, where the structure has several.
     pub(crate) fn parts(&self) -> Vec<(&'static str, usize)> {
-        let Some(gor) = self.gor_tail().or(self.as_a()) else { return Vec::new() };
-        let (all, of_gor) = (self.structure.stored_bytes(), gor.stored_bytes());
-        let store = gor.store.stored_bytes();
-        let blocks = self.gor_tail().map(|_| ("blocks", all - of_gor));
+        let gors = Vec::from_iter(self.chunks().filter_map(|it| it.gor_tail().or(it.as_a())));
+        if gors.is_empty() {
+            return Vec::new();
+        }
+        let of_gor: usize = gors.iter().map(|gor| gor.stored_bytes()).sum();
+        let store: usize = gors.iter().map(|gor| gor.store.stored_bytes()).sum();
+        let blocks =
+            self.has_gor_tail().then(|| ("blocks", self.structure.stored_bytes() - of_gor));
         blocks.into_iter().chain([("store", store), ("redundancy", of_gor - store)]).collect()
     }
 }
@@ -188,9 +229,32 @@ impl Stored for AnySequence {
     }
 
     fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        Self::read_as(true, input)
+    }
+}
+
+impl wide::Chunk for Chunk {
+    fn steps(&self) -> &dyn Steps {
+        self.0.steps()
+    }
+}
+
+impl Stored for Chunk {
+    fn write(&self, out: &mut Encoder) {
+        out.put(&self.0);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        AnySequence::read_as(false, input).map(Self)
+    }
+}
+
+impl AnySequence {
+    fn read_as(may_be_wide: bool, input: &mut Decoder<'_>) -> Result<Self> {
         let layout = input.tag("layout", &Layout::ALL)?;
         let probes = Some(input.get()?).filter(|&it| it > 0);
         let encoding = input.number()?;
+        ensure(may_be_wide || encoding != WIDE, "encoding of a chunk")?;
         let structure: Arc<dyn Structure> = match encoding {
             BLOCKS => Arc::new(input.get::<Blocks>()?),
             BLOCKS_AND_GOR => Arc::new(input.get::<Partitioned<CompressedGor>>()?),
@@ -201,6 +265,7 @@ impl Stored for AnySequence {
             RUNS => Arc::new(input.get::<Runs>()?),
             LEAN_GOR | LEAN_GOR_B => Arc::new(CompressedGor::read_as(Form::Lean, input)?),
             BLOCKS_AND_MATRIX => Arc::new(input.get::<Partitioned<Matrix>>()?),
+            WIDE => Arc::new(input.get::<Wide<Chunk>>()?),
             PAIRED_BLOCKS => Arc::new(input.get::<Paired>()?),
             tag => return Err(unknown_tag("encoding", tag)),
         };

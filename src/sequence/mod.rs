@@ -25,6 +25,7 @@ mod steps;
 #[cfg(test)]
 mod tests;
 mod wavelet;
+mod wide;
 
 pub(crate) use any::AnySequence;
 pub(crate) use audit::audit;
@@ -41,3 +42,5 @@ pub use wavelet::WaveletTree;
 
 /// The most symbols in one structure, and in its alphabet.
 const MAX_LEN: usize = (1 << 31) - 1;
+/// A longer BWT is kept in chunks, unless a test lowers the limit.
+pub(crate) const NARROW_LEN: usize = MAX_LEN;

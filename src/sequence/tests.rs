@@ -21,7 +21,7 @@ const GORS: [(Form, GorVariant); 3] =
     [(Form::Plain, GorVariant::A), (Form::Lean, GorVariant::A), (Form::Lean, GorVariant::B)];
 
 /// Skewed symbols in runs, with the frequent ones anywhere in the alphabet.
-fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32) -> Vec<u32> {
+pub(super) fn random_symbols(rng: &mut Rng, len: usize, alphabet_size: u32) -> Vec<u32> {
     let (mut symbols, mut names) = (Vec::new(), Vec::from_iter(0..alphabet_size));
     rng.shuffle(&mut names);
     while symbols.len() < len {
@@ -161,7 +161,8 @@ fn every_layout_agrees_with_a_sorted_list() {
         let symbols = random_symbols(rng, len, size);
         for layout in Layout::ALL {
             let probes = [None, Some(1), Some(3), Some(40)][rng.usize(..4)];
-            let sequence = round_trip(&AnySequence::new(&symbols, size, layout, probes).unwrap());
+            let sequence =
+                round_trip(&AnySequence::new(&symbols, size, layout, probes, NARROW_LEN).unwrap());
             assert_eq!(
                 (sequence.options(), sequence.steps().alphabet_size()),
                 ((layout, probes), size)
@@ -197,7 +198,7 @@ fn the_bytes_depend_on_neither_the_source_nor_the_threads() {
     for (symbols, size) in others.into_iter().chain([(genome, 7)]) {
         for layout in [Layout::Auto, Layout::Blocks, Layout::Runs] {
             let encode = |pool: &rayon::ThreadPool, source: &dyn Source| {
-                pool.install(|| AnySequence::new(source, size, layout, None)).unwrap()
+                pool.install(|| AnySequence::new(source, size, layout, None, NARROW_LEN)).unwrap()
             };
             let first = encode(&pools[0], &symbols);
             for source in [&Choppy(&symbols), first.steps() as &dyn Source] {
@@ -213,7 +214,7 @@ fn an_encoder_can_be_cancelled_and_refuses_a_symbol_past_the_alphabet() {
     switch.cancel();
     for (layout, size) in Layout::ALL.into_iter().flat_map(|it| [3, 9, 257, 600].map(|n| (it, n))) {
         let failure = |symbols: &[Symbol]| {
-            AnySequence::new(&Choppy(symbols), size, layout, None).unwrap_err().kind()
+            AnySequence::new(&Choppy(symbols), size, layout, None, NARROW_LEN).unwrap_err().kind()
         };
         assert_eq!(failure(&[0, size, 1]), crate::ErrorKind::Damaged);
         assert_eq!(switch.run(|| failure(&[0, 2, 1])), crate::ErrorKind::Cancelled);
@@ -280,7 +281,7 @@ fn a_matrix_of_any_height_agrees_with_a_sorted_list() {
 fn the_frequent_symbols_of_a_partition_are_never_left_out() {
     let rng = &mut Rng::with_seed(8);
     let symbols = random_symbols(rng, 20_000, 3000);
-    let sequence = AnySequence::new(&symbols, 3000, Layout::Blocks, None).unwrap();
+    let sequence = AnySequence::new(&symbols, 3000, Layout::Blocks, None, NARROW_LEN).unwrap();
     let (count, mut left_out) = (|edge: &Search| edge.end - edge.start, 0);
     for _ in 0..30 {
         let (start, top) = (rng.u64(..10_000), rng.usize(1..20));
@@ -313,7 +314,7 @@ fn one_symbol_more_than_a_byte_holds_costs_almost_nothing() {
     let mut symbols = random_symbols(&mut Rng::with_seed(3), 300_000, 256);
     let plain = Blocks::new(&symbols, 256).unwrap().stored_bytes();
     symbols[1000] = 256;
-    let sequence = AnySequence::new(&symbols, 257, Layout::Auto, None).unwrap();
+    let sequence = AnySequence::new(&symbols, 257, Layout::Auto, None, NARROW_LEN).unwrap();
     assert_eq!(sequence.name(), "blocks");
     assert!(sequence.stored_bytes() < plain + plain / 100 + 8000);
 }
@@ -323,7 +324,7 @@ fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
     let symbols = random_symbols(&mut Rng::with_seed(4), 400, 20);
     for layout in [Layout::Gor, Layout::GorB, Layout::Wavelet, Layout::Runs] {
         let probes = if layout == Layout::Gor { 5 } else { 3 };
-        let sequence = AnySequence::new(&symbols, 20, layout, Some(probes)).unwrap();
+        let sequence = AnySequence::new(&symbols, 20, layout, Some(probes), NARROW_LEN).unwrap();
         check_damage(&sequence, 1, AnySequence::steps);
     }
     let plain_gor = |source: &dyn Source, size| {

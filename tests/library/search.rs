@@ -1,7 +1,7 @@
 //! Count, locate and extract over arbitrary bytes, sample rates and shard sizes.
 
 use fastrand::Rng;
-use sidx::{Builder, Index, Span};
+use sidx::{Builder, Index, Layout, Span};
 
 use crate::support::{index_of, locate_all, random_documents, random_text, scan};
 
@@ -54,6 +54,20 @@ fn one_shard_agrees_with_a_scan() {
         let documents = random_documents(rng, &bytes, [3, 100, 3000][seed as usize % 3]);
         let builder = Builder::new().sample([0, 1, 2, 7, 64, 1000][rng.usize(..6)]);
         check(rng, &index_of(builder, &documents), &documents, &bytes);
+    }
+}
+
+#[test]
+fn a_shard_in_chunks_agrees_with_a_scan() {
+    for seed in 0..90 {
+        let rng = &mut Rng::with_seed(seed);
+        let bytes = random_bytes(rng);
+        let documents = random_documents(rng, &bytes, 2000);
+        let layout = [Layout::Auto, Layout::Blocks, Layout::Runs][seed as usize % 3];
+        let builder = Builder::new().layout(layout).sample([0, 1, 7, 64][rng.usize(..4)]);
+        let index = index_of(builder.narrow_len([16, 64, 1000][rng.usize(..3)]), &documents);
+        check(rng, &index, &documents, &bytes);
+        index.verify_deep().unwrap();
     }
 }
 

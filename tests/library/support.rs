@@ -8,8 +8,12 @@ pub const LAYOUTS: [Layout; 6] =
     [Layout::Auto, Layout::Blocks, Layout::Gor, Layout::Wavelet, Layout::Runs, Layout::GorB];
 
 /// An index of `documents`, named `0`, `1` and so on. Its mapping outlives its file.
+///
+/// For one input in three, the BWT is cut into a few chunks, as that of a very large shard is.
 pub fn index_of(builder: Builder<'_>, documents: &[impl AsRef<[u8]>]) -> Index {
     sidx::expect_sound_indexes();
+    let len: usize = documents.iter().map(|text| text.as_ref().len()).sum();
+    let builder = if len % 3 == 1 { builder.narrow_len(8.max(len / 5)) } else { builder };
     let folder = scratch_folder();
     let named = documents.iter().enumerate().map(|(number, text)| (number.to_string(), text));
     builder.build_from(named, folder.path().join("i")).unwrap();

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::*;
 use crate::fm::{FmOptions, Samples};
 use crate::sequence::Layout;
+use crate::sequence::NARROW_LEN;
 use crate::store::Scratch;
 use crate::store::testing::for_each_damage;
 use crate::text::alphabet::Symbols;
@@ -17,7 +18,8 @@ fn sample(rng: &mut Rng, len: usize, sample: u32, layout: Layout) -> (Vec<Symbol
             if at < period || rng.u8(..20) == 0 { rng.u8(..4) } else { values[at - period] };
     }
     let text = Vec::from_iter(values.iter().map(|&it| Symbol::from(it)));
-    let options = FmOptions { sample, layout, probes: None, tree: false, threads: 1 };
+    let options =
+        FmOptions { sample, layout, probes: None, tree: false, threads: 1, narrow_len: NARROW_LEN };
     (text, FmIndex::build(Symbols::U8 { values, bias: 0 }, 4, &options, &|_| {}).unwrap().0)
 }
 

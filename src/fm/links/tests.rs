@@ -3,6 +3,7 @@
 use super::*;
 use crate::fm::{FmOptions, RowCount};
 use crate::sequence::Layout;
+use crate::sequence::NARROW_LEN;
 use crate::store::Scratch;
 use crate::store::testing::for_each_damage;
 use crate::text::alphabet::Symbols;
@@ -10,8 +11,14 @@ use crate::text::alphabet::Symbols;
 fn index_of(text: &[u8]) -> (FmIndex, SuffixLinks) {
     let mut values = Scratch::zeroed(text.len()).unwrap();
     values.copy_from_slice(text);
-    let options =
-        FmOptions { sample: 8, layout: Layout::Auto, probes: None, tree: true, threads: 1 };
+    let options = FmOptions {
+        sample: 8,
+        layout: Layout::Auto,
+        probes: None,
+        tree: true,
+        threads: 1,
+        narrow_len: NARROW_LEN,
+    };
     let (fm, links) =
         FmIndex::build(Symbols::U8 { values, bias: 0 }, 4, &options, &|_| {}).unwrap();
     (fm, links.unwrap())

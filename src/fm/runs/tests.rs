@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use crate::fm::{FmIndex, FmOptions};
 use crate::sequence::Layout;
+use crate::sequence::NARROW_LEN;
 use crate::store::Scratch;
 use crate::store::testing::{for_each_damage, round_trip};
 use crate::text::alphabet::Symbols;
@@ -24,7 +25,14 @@ fn versions(rng: &mut Rng, len: usize, copies: usize) -> Vec<u8> {
 fn build(text: &[u8], sample: u32) -> FmIndex {
     let mut values = Scratch::zeroed(text.len()).unwrap();
     values.copy_from_slice(text);
-    let options = FmOptions { sample, layout: Layout::Runs, probes: None, tree: false, threads: 1 };
+    let options = FmOptions {
+        sample,
+        layout: Layout::Runs,
+        probes: None,
+        tree: false,
+        threads: 1,
+        narrow_len: NARROW_LEN,
+    };
     let (fm, _) = FmIndex::build(Symbols::U8 { values, bias: 0 }, 5, &options, &|_| {}).unwrap();
     FmIndex::from_parts(round_trip(fm.bwt()), round_trip(fm.samples())).unwrap()
 }

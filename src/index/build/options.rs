@@ -28,6 +28,7 @@ pub struct Builder<'a> {
     pub(super) with_text: bool,
     pub(super) memory: Option<u64>,
     pub(super) shard_size: Option<u64>,
+    pub(super) narrow_len: Option<usize>,
     pub(super) text_only: bool,
     pub(super) force: bool,
     pub(super) replace: bool,
@@ -90,6 +91,12 @@ impl<'a> Builder<'a> {
     /// The most bytes of text in a shard. Shards that fit in memory together are built together.
     pub fn shard_size(self, bytes: u64) -> Self {
         Self { shard_size: Some(bytes), ..self }
+    }
+
+    /// For tests: keeps a BWT of more than `rows` in chunks, as is otherwise done from 2^31 on.
+    #[doc(hidden)]
+    pub fn narrow_len(self, rows: usize) -> Self {
+        Self { narrow_len: Some(rows), ..self }
     }
 
     /// Leaves out what formats leave over: other fields, headers, qualities, modes and links.

@@ -12,6 +12,7 @@ use crate::index::shard::readings_of;
 use crate::index::shard_text::ShardText;
 use crate::index::stored_text::StoredText;
 use crate::sequence::Layout;
+use crate::sequence::NARROW_LEN;
 use crate::store::Stored;
 use crate::system::openmp;
 use crate::text::alphabet::Alphabet;
@@ -100,6 +101,7 @@ impl Plan {
             probes: builder.probes.or(probes),
             tree: builder.tree || all_have(|shard| shard.links.is_some()),
             threads,
+            narrow_len: builder.narrow_len.unwrap_or(NARROW_LEN),
         };
         let with_text = builder.with_text || all_have(|shard| shard.text.is_some());
         let xml = reading.is_some_and(|it| it.format == Format::Xml)

@@ -42,10 +42,10 @@ impl Index {
         let (symbols, units) = (shard.len() as f64, shard.units() as f64);
         // On average a row is half a stride from a sample.
         let to_sample = shard.fm.samples().stride() as f64 / 2.0;
-        let walk = match shard.fm.bwt().run_count() {
-            _ if shard.fm.samples().rate() == 0 => f64::INFINITY,
-            Some(_) => LOCATE_STEPS_IN_RUNS,
-            None => to_sample,
+        let walk = match shard.fm.samples().rate() {
+            0 => f64::INFINITY,
+            _ if shard.fm.bwt().is_runs() => LOCATE_STEPS_IN_RUNS,
+            _ => to_sample,
         };
         let spare = || *self.first_spare_memory.get_or_init(|| self.bulk_memory());
         let of_index = symbols * if shard.fits_successors(spare) { BULK_STEPS } else { 1.0 };

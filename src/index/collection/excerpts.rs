@@ -8,14 +8,21 @@ use super::Location;
 use crate::fm::{FmIndex, FmOptions, MAX_SORT_LEN, Position};
 use crate::index::documents::Documents;
 use crate::index::{Case, Index, Shard, Span};
+use crate::sequence::NARROW_LEN;
 use crate::store::Scratch;
 use crate::text::alphabet::Codec;
 use crate::text::names::NamesBuilder;
 use crate::{Error, ErrorKind, Layout, Result, Setting, message};
 
 /// The shard is small, so dense samples cost little.
-const OPTIONS: FmOptions =
-    FmOptions { sample: 8, layout: Layout::Blocks, probes: None, tree: false, threads: 1 };
+const OPTIONS: FmOptions = FmOptions {
+    sample: 8,
+    layout: Layout::Blocks,
+    probes: None,
+    tree: false,
+    threads: 1,
+    narrow_len: NARROW_LEN,
+};
 
 /// Spans of an index, which may overlap.
 pub(crate) struct Excerpts {
