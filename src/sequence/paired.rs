@@ -201,8 +201,8 @@ impl Steps for Paired {
         vec![&self.head, &self.side]
     }
 
-    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
-        check_every_symbol(self, plain)
+    fn check_directories(&self, _memory: usize) -> Result<()> {
+        check_every_symbol(self)
     }
 }
 

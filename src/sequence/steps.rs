@@ -150,9 +150,9 @@ pub(crate) trait Steps: Source {
         Vec::new()
     }
 
-    /// Fails unless all that is stored fits `plain`, which is what the structure holds. It may take
-    /// the parts, [`Self::smaller`], [`Self::advance`] and [`Source::read`] to be right.
-    fn check_directories(&self, plain: &[Symbol]) -> Result<()>;
+    /// Fails unless all that is stored fits the sequence, within `memory` bytes. It may take the
+    /// parts, [`Self::smaller`], [`Self::advance`] and [`Source::read`] to be right.
+    fn check_directories(&self, memory: usize) -> Result<()>;
 }
 
 /// [`Source::read`] for a structure that has no faster way than a step from each row.

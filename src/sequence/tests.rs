@@ -40,9 +40,18 @@ fn random_rows(rng: &mut Rng, len: usize) -> Range<usize> {
     start..len.min(start + rng.usize(..reach))
 }
 
+/// The symbols of `steps`, if it passes an audit that may have too little memory for one pass.
+pub(super) fn audited(rng: &mut Rng, steps: &dyn Steps) -> crate::Result<Vec<Symbol>> {
+    let memory = if rng.bool() { 1 << 30 } else { 8 + 5 * steps.alphabet_size() as usize };
+    audit(steps, memory)?;
+    let mut symbols = vec![0; steps.len()];
+    steps.read(0, &mut symbols);
+    Ok(symbols)
+}
+
 /// Holds every operation of `steps` to a sorted list of its `symbols`, the audit too.
 pub(super) fn check(rng: &mut Rng, steps: &dyn Steps, symbols: &[Symbol]) {
-    assert_eq!(*audit(steps).unwrap(), *symbols);
+    assert_eq!(audited(rng, steps).unwrap(), symbols);
     check_answers(rng, steps, symbols, symbols.len() / 10 + 30);
 }
 
@@ -145,7 +154,7 @@ pub(super) fn check_damage<T: Stored>(sound: &T, spacing: usize, steps: impl Fn(
         // An index takes the size of its alphabet from elsewhere, and refuses any other.
         if turns.next() == Some(0)
             && steps.alphabet_size() < 1000
-            && let Ok(plain) = audit(steps)
+            && let Ok(plain) = audited(rng, steps)
         {
             check_answers(rng, steps, &plain, 100);
         }
@@ -337,7 +346,11 @@ fn damage_gives_wrong_answers_only_where_the_audit_finds_it() {
     let repeats = [&[3; 2200][..], &symbols[..64], &[3; 1100], &symbols[..8].repeat(8)].concat();
     for_each_damage(&CompressedStore::new(&repeats, 20).unwrap(), |store| {
         store.access_each(&mut [0, 77, 799, usize::MAX]);
-        if store.len() == repeats.len() && store.holds(&repeats) {
+        let mut from_start = store.readers(&[0]).remove(0);
+        if store.len() == repeats.len()
+            && repeats.iter().all(|&symbol| from_start.next_symbol() == symbol)
+            && store.has_sound_pointers()
+        {
             let mut reader = store.readers(&[1500]).remove(0);
             for (at, &symbol) in repeats.iter().enumerate().skip(1500) {
                 assert_eq!([reader.next_symbol(), store.access(at)], [symbol; 2]);

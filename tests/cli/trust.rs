@@ -137,3 +137,24 @@ fn a_flipped_bit_in_a_format_1_file_gives_the_right_answer_or_an_error() {
     // A section that a query does not read is not checked.
     assert!(answered > 0 && refused > 0);
 }
+
+#[test]
+fn deep_verification_passes_in_the_least_memory_on_any_threads() {
+    // A shard of several jobs, with documents and characters across their ends.
+    let text = String::from_utf8_lossy(&prose(700_000)).replace('o', "ö");
+    let folder = Folder::new();
+    folder.write("t", text);
+    for flags in [
+        "--with-text",
+        "--layout runs",
+        "--alphabet chars --sample 7",
+        "--alphabet words --format lines --with-text",
+    ] {
+        folder.sidx(&format!("build t -o i --force {flags}")).ok();
+        for threads in [1, 16] {
+            folder
+                .sidx(&format!("verify i --deep --memory 48M --threads {threads}"))
+                .notes(&["ok"]);
+        }
+    }
+}

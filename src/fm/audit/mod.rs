@@ -51,7 +51,7 @@ impl FmIndex {
         mut take: impl FnMut(T) -> Result<()>,
     ) -> Result<Vec<u32>> {
         let row_count = self.len + 1;
-        sequence::audit(self.steps())?;
+        sequence::audit(self.steps(), memory)?;
         ensure(self.samples.rows([0]) == [0], "first row")?;
         let mut runs = match &self.samples.kept {
             Kept::Checkpoints(_) => None,

@@ -120,15 +120,15 @@ impl Steps for Blocks {
 
     /// Probes each block for the symbols of its header. The last block on the way to a centre gives
     /// the rank there for a symbol that it lacks, so it is probed for all.
-    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
+    fn check_directories(&self, _memory: usize) -> Result<()> {
         let (view, blocks) = (self.view(0), self.offsets.len() as u32);
-        let windows = (0..blocks).map(|block| {
+        check_ranks(self, (blocks as usize, BLOCK), |block| {
+            let block = block as u32;
             let is_at_centre = side_of_centre(block.saturating_sub(1)) < side_of_centre(block + 1);
             let all = if is_at_centre || block + 1 == blocks { self.alphabet_size } else { 0 };
             let listed = view.header(view.offset(block)).symbols().iter().map(|&it| it.into());
-            ((block as usize + 1) * BLOCK, listed.chain(0..all))
-        });
-        check_ranks(self, plain, windows)
+            listed.chain(0..all)
+        })
     }
 }
 

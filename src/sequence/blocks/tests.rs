@@ -91,6 +91,6 @@ fn the_audit_finds_a_wrong_rank_at_a_centre_for_a_symbol_that_is_far_away() {
         let mut centres = sound.centres.whole().to_vec();
         centres[entry] = centres[entry].wrapping_add(change);
         let forged = Blocks { centres: centres.into(), ..sound.clone() };
-        assert!(audit(&forged).is_err(), "{entry}");
+        assert!(audit(&forged, 1 << 20).is_err(), "{entry}");
     }
 }

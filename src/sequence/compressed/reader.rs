@@ -38,15 +38,13 @@ impl CompressedStore {
         readers
     }
 
-    /// Whether an access and a reader give `symbols`, wherever they start.
-    pub(in crate::sequence) fn holds(&self, symbols: &[Symbol]) -> bool {
-        let mut reader = self.readers(&[0]).remove(0);
+    /// Whether a reader gives the same symbols, wherever it has started.
+    pub(in crate::sequence) fn has_sound_pointers(&self) -> bool {
         let pointers_fit = |ranks: &Ranks| {
             let mut pointed_at = (NEAR..self.len.div_ceil(1 << self.block_bits)).step_by(NEAR);
             pointed_at.all(|it| ranks.next(ranks.find(it - 1), it).start == ranks.find(it).start)
         };
-        symbols.iter().all(|&symbol| reader.next_symbol() == symbol)
-            && self.ranks.as_ref().is_none_or(pointers_fit)
+        self.ranks.as_ref().is_none_or(pointers_fit)
     }
 }
 

@@ -10,7 +10,6 @@ use super::rank::Rank;
 use crate::Result;
 use crate::bits::cpu::accelerated;
 use crate::sequence::audit::check_every_symbol;
-use crate::sequence::steps::read_by_advancing;
 use crate::sequence::{Row, RowCount, Rows, Search, ShortRow, Source, Steps, Symbol, Walk};
 use crate::store::ensure;
 
@@ -116,7 +115,11 @@ impl Source for CompressedGor {
     }
 
     fn read(&self, start: usize, out: &mut [Symbol]) {
-        read_by_advancing(self, start, out);
+        let len = out.len().min(self.len().saturating_sub(start));
+        if len > 0 {
+            let mut reader = self.store.readers(&[start as ShortRow]).remove(0);
+            accelerated!(|| out[..len].fill_with(|| reader.next_symbol()));
+        }
     }
 }
 
@@ -171,9 +174,9 @@ impl Steps for CompressedGor {
         out[first..].chunks_mut(SEARCHES).for_each(|edges| self.extend_all(edges));
     }
 
-    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
-        ensure(self.store.holds(plain), "store of the BWT")?;
-        self.index.audit(&self.store, 1 << 23)?;
-        check_every_symbol(self, plain)
+    fn check_directories(&self, memory: usize) -> Result<()> {
+        ensure(self.store.has_sound_pointers(), "store of the BWT")?;
+        self.index.audit(&self.store, memory)?;
+        check_every_symbol(self)
     }
 }

@@ -117,9 +117,8 @@ impl Steps for Letters {
     }
 
     /// Each line has a count of each letter.
-    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
-        let ends = (1..=self.lines.len()).map(|lines| lines * LINE as usize);
-        check_ranks(self, plain, ends.map(|end| (end, self.symbols.map(Symbol::from))))
+    fn check_directories(&self, _memory: usize) -> Result<()> {
+        check_ranks(self, (self.lines.len(), LINE as usize), |_| self.symbols.map(Symbol::from))
     }
 }
 

@@ -183,8 +183,8 @@ impl Steps for Matrix {
         self.levels.iter().map(|level| level as &dyn Steps).collect()
     }
 
-    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
-        check_every_symbol(self, plain)
+    fn check_directories(&self, _memory: usize) -> Result<()> {
+        check_every_symbol(self)
     }
 }
 

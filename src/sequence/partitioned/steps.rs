@@ -235,14 +235,21 @@ impl<T: Steps> Steps for Partitioned<T> {
     }
 
     /// Besides the way to each symbol, it checks the bounds on which `narrow_frequent` relies.
-    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
+    fn check_directories(&self, _memory: usize) -> Result<()> {
         ensure(self.is_coded.is_sound(), "directory of the symbols")?;
-        check_every_symbol(self, plain)?;
+        check_every_symbol(self)?;
         let (mut bytes, mut edges) = (Vec::new(), Vec::new());
-        self.head.narrow_all(0..plain.len() as Row, &mut bytes);
+        self.head.narrow_all(0..self.len() as Row, &mut bytes);
         bytes.into_iter().try_for_each(|found| {
-            self.expand(found, &mut edges);
-            let most = edges.drain(..).map(|edge| edge.end - edge.start).max();
+            // The edges of the tail would take memory for each of its symbols.
+            let most = if let Some(tail) = self.tail().filter(|_| found.symbol == self.rare_byte())
+            {
+                let count = |rare: Symbol| tail.smaller(rare + 1) - tail.smaller(rare);
+                (0..tail.alphabet_size()).map(count).max()
+            } else {
+                self.expand(found, &mut edges);
+                edges.drain(..).map(|edge| edge.end - edge.start).max()
+            };
             ensure(most <= Some(self.most_of_one_symbol(found)), "order of the codes")
         })
     }

@@ -245,7 +245,7 @@ impl Steps for Runs {
         self.narrow_candidates(out, first);
     }
 
-    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
-        self.check_blocks(plain)
+    fn check_directories(&self, _memory: usize) -> Result<()> {
+        self.check_blocks()
     }
 }

@@ -188,8 +188,8 @@ impl<D: Steps> Steps for Tree<D> {
         self.levels.iter().map(|level| &level.digits as &dyn Steps).collect()
     }
 
-    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
-        check_every_symbol(self, plain)
+    fn check_directories(&self, _memory: usize) -> Result<()> {
+        check_every_symbol(self)
     }
 }
 
@@ -205,7 +205,13 @@ stored! {
 #[test]
 fn a_binary_tree_has_the_levels_of_the_dawg_paper() {
     let tree = Tree::with_digits(&[3, 6, 1, 2, 0, 4, 3, 4, 5, 1, 7], 8, 1);
-    let level = |depth: usize| crate::sequence::audit(&tree.levels[depth].digits).unwrap().to_vec();
+    let level = |depth: usize| {
+        crate::sequence::tests::audited(
+            &mut fastrand::Rng::with_seed(1),
+            &tree.levels[depth].digits,
+        )
+        .unwrap()
+    };
     assert_eq!(level(0), [0, 1, 0, 0, 0, 1, 0, 1, 1, 0, 1]);
     assert_eq!(level(1), [1, 0, 1, 0, 1, 0, 1, 0, 0, 0, 1]);
 }

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use super::{MAX_LEN, Row, ShortRow, Source, Steps, Symbol, Walk};
 use crate::store::{Stored, ensure, stored};
-use crate::{Result, cancel};
+use crate::{Result, cancel, parallel};
 use shifts::Shifts;
 use source::Window;
 
@@ -88,11 +88,22 @@ impl<C: Chunk> Wide<C> {
         ((row >> self.chunk_bits) as usize).min(self.chunks.len() - 1)
     }
 
-    /// Fails unless the shifts fit the counts of the chunks.
+    /// Fails unless the shifts fit the counts of the chunks. It holds nothing for each symbol.
     fn check_shifts(&self) -> Result<()> {
-        for_each_shifts(&self.chunks, |chunk, right| {
-            let is_right = |(symbol, &shift)| self.shifts[chunk].get(symbol as Symbol) == shift;
-            ensure(right.iter().enumerate().all(is_right), "shifts of a chunk of the BWT")
+        /// The symbols that one thread checks at a time.
+        const JOB_SYMBOLS: usize = 1 << 10;
+        let is_right = |symbol: Symbol| {
+            let smaller =
+                |chunk: &C, symbol: Symbol| chunk.steps().smaller(symbol.min(self.alphabet_size));
+            let mut shift: Row = self.chunks.iter().map(|chunk| smaller(chunk, symbol)).sum();
+            self.chunks.iter().zip(&self.shifts).all(|(chunk, shifts)| {
+                let own = shift - smaller(chunk, symbol);
+                shift = own + smaller(chunk, symbol + 1);
+                shifts.get(symbol) == own
+            })
+        };
+        parallel::check_stretches(self.alphabet_size as usize + 1, JOB_SYMBOLS, |mut symbols| {
+            ensure(symbols.all(|it| is_right(it as Symbol)), "shifts of a chunk of the BWT")
         })
     }
 }

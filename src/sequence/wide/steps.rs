@@ -167,7 +167,7 @@ impl<C: Chunk> Steps for Wide<C> {
         self.chunks.iter().map(C::steps).collect()
     }
 
-    fn check_directories(&self, _: &[Symbol]) -> Result<()> {
+    fn check_directories(&self, _memory: usize) -> Result<()> {
         self.check_shifts()
     }
 }

@@ -100,8 +100,7 @@ impl Steps for Digits {
     }
 
     /// Each block has a count of each digit.
-    fn check_directories(&self, plain: &[Symbol]) -> Result<()> {
-        let ends = (1..=plain.len().div_ceil(BLOCK as usize)).map(|it| it * BLOCK as usize);
-        check_ranks(self, plain, ends.map(|end| (end, 0..DIGITS)))
+    fn check_directories(&self, _memory: usize) -> Result<()> {
+        check_ranks(self, (self.len.div_ceil(BLOCK) as usize, BLOCK as usize), |_| 0..DIGITS)
     }
 }
