@@ -82,7 +82,9 @@ pub(super) struct Interner<S> {
 
 impl Default for Interner<Copies> {
     fn default() -> Self {
-        Self::new(Copies { bytes: Vec::new(), bounds: vec![0] })
+        // The first byte is no string's. Without it the empty string would have no valid address,
+        // and comparing it would take some processors a hundred times as long.
+        Self::new(Copies { bytes: vec![0], bounds: vec![1] })
     }
 }
 
