@@ -69,8 +69,9 @@ impl JoinedText {
     pub(super) fn push(&mut self, text: ShardText) -> Result<Batch> {
         let (bytes, separators, at) = self.push_bytes(text)?;
         let batch = self.codec.push(bytes, &separators, at.follows_separator)?;
-        let separators = { separators }.len();
-        self.relation.iter_mut().try_for_each(|relation| relation.push(&batch, separators))?;
+        let count = separators.len();
+        drop(separators);
+        self.relation.iter_mut().try_for_each(|relation| relation.push(&batch, count))?;
         Ok(batch)
     }
 
@@ -85,7 +86,8 @@ impl JoinedText {
 
     /// Feeds the sections that need no symbols, and gives back what the others need.
     fn push_bytes(&mut self, text: ShardText) -> Result<(Scratch<u8>, Vec<u32>, Placement)> {
-        let ShardText { bytes, separators, documents, kept, .. } = text;
+        let ShardText { alphabet, bytes, separators, documents, kept } = text;
+        debug_assert_eq!(alphabet, self.alphabet);
         let at = self.place(&documents)?;
         self.tables.push(documents, kept, at)?;
         let separator = &[0; 4][..usize::from(at.follows_separator) * self.alphabet.unit_bytes()];

@@ -35,7 +35,6 @@ pub(crate) struct CodecBuilder {
     kind: Kind,
 }
 
-#[expect(clippy::large_enum_variant, reason = "there is one for each shard")]
 enum Kind {
     Bytes(ByteCodec),
     Chars(CharsBuilder),
