@@ -1,6 +1,6 @@
 //! A sparse map that finds the nearest key at or below any number.
 
-use super::{PackedInts, PackedWriter, bit_width};
+use super::{PackedInts, PackedWriter, bit_width, low_bits};
 use crate::store::{Slice, clamped_sub, stored};
 
 /// A search ends by comparing this many keys at once.
@@ -11,7 +11,7 @@ const BUCKET_KEYS: usize = 24;
 const MOST_BUCKET_BITS: usize = 16;
 
 /// A key and its value.
-pub(crate) type Entry = (u32, u32);
+pub(crate) type Entry = (u64, u64);
 
 /// Keys below some limit, each with a value that is at most that limit.
 ///
@@ -34,48 +34,83 @@ pub(crate) struct FloorMap {
 pub(crate) struct Floor {
     /// How far below the number the key is.
     pub(crate) distance: u32,
-    pub(crate) value: u32,
+    pub(crate) value: u64,
+}
+
+/// Makes a [`FloorMap`] from entries whose keys increase.
+pub(crate) struct FloorMapWriter<F> {
+    keys_before: Vec<u32>,
+    slots: Vec<u16>,
+    values: PackedWriter,
+    bucket_bits: usize,
+    limit: u64,
+    last: Option<Entry>,
+    fill: F,
+}
+
+impl<F: Fn(u64, Option<Entry>) -> u64> FloorMapWriter<F> {
+    /// For `count` entries. No two keys of the map are more than `widest_gap` apart.
+    ///
+    /// `fill` gives the value of a key that is added at the start of a bucket. It gets that key,
+    /// and the last entry before it.
+    pub(crate) fn new(limit: usize, count: usize, widest_gap: usize, fill: F) -> Self {
+        let bucket_bits = FloorMap::bucket_bits(limit, count, widest_gap);
+        let buckets = limit.div_ceil(1 << bucket_bits);
+        Self {
+            keys_before: Vec::with_capacity(buckets + 1),
+            slots: Vec::with_capacity(count + buckets + WINDOW),
+            values: PackedWriter::new(bit_width(limit as u64)),
+            bucket_bits,
+            limit: limit as u64,
+            last: None,
+            fill,
+        }
+    }
+
+    pub(crate) fn push(&mut self, (key, value): Entry) {
+        self.fill_before(key);
+        let slot = key & low_bits(self.bucket_bits);
+        self.add(slot as u16, value);
+        self.last = Some((key, value));
+    }
+
+    pub(crate) fn finish(mut self) -> FloorMap {
+        self.fill_before(self.limit);
+        let Self { mut keys_before, mut slots, values, bucket_bits, .. } = self;
+        keys_before.push(slots.len() as u32);
+        slots.extend([0; WINDOW]);
+        let (keys_before, slots) = (keys_before.into(), slots.into());
+        FloorMap { keys_before, slots, values: values.finish(), bucket_bits }
+    }
+
+    /// Adds the first key of each bucket that starts before `end` and has none.
+    fn fill_before(&mut self, end: u64) {
+        for bucket in self.keys_before.len() as u64..end.div_ceil(1 << self.bucket_bits) {
+            self.add(0, (self.fill)(bucket << self.bucket_bits, self.last));
+        }
+    }
+
+    /// The first slot starts the next bucket.
+    fn add(&mut self, slot: u16, value: u64) {
+        if slot == 0 {
+            self.keys_before.push(self.slots.len() as u32);
+        }
+        self.slots.push(slot);
+        self.values.push(value);
+    }
 }
 
 impl FloorMap {
-    /// The keys of `entries` must increase. No two keys of the map are more than `widest_gap`
-    /// apart.
-    ///
-    /// `fill` gives the value of a key that is added at the start of a bucket. It gets that key,
-    /// and the last of `entries` before it.
-    pub(crate) fn new(
-        limit: usize,
-        entries: &[Entry],
-        widest_gap: usize,
-        fill: impl Fn(u32, Option<Entry>) -> u32,
-    ) -> Self {
-        let bucket_len = (BUCKET_KEYS * limit / entries.len().max(1)).min(widest_gap).max(1);
-        let bucket_bits = (bucket_len.ilog2() as usize).min(MOST_BUCKET_BITS);
-        let (mut keys_before, mut slots) = (vec![0], Vec::new());
-        let mut values = PackedWriter::new(bit_width(limit as u64));
-        let mut next = 0;
-        for start in (0..limit as u32).step_by(1 << bucket_bits) {
-            if entries.get(next).is_none_or(|&(key, _)| key > start) {
-                slots.push(0);
-                values.push(fill(start, entries[..next].last().copied()).into());
-            }
-            let is_inside = |&&(key, _): &&Entry| (key - start) >> bucket_bits == 0;
-            for &(key, value) in entries[next..].iter().take_while(is_inside) {
-                slots.push((key - start) as u16);
-                values.push(value.into());
-                next += 1;
-            }
-            keys_before.push(slots.len() as u32);
-        }
-        slots.extend([0; WINDOW]);
-        let (keys_before, slots) = (keys_before.into(), slots.into());
-        Self { keys_before, slots, values: values.finish(), bucket_bits }
+    /// A bucket has 2^this numbers in a map of `count` entries, and no fewer in one of less.
+    pub(crate) fn bucket_bits(limit: usize, count: usize, widest_gap: usize) -> usize {
+        let bucket_len = (BUCKET_KEYS * limit / count.max(1)).min(widest_gap).max(1);
+        (bucket_len.ilog2() as usize).min(MOST_BUCKET_BITS)
     }
 
     /// The nearest key at or below `number`, which is less than the limit. Even on damaged data,
     /// the distance is at most `number` and less than 2^16.
     #[inline(always)]
-    pub(crate) fn floor(&self, number: u32) -> Floor {
+    pub(crate) fn floor(&self, number: u64) -> Floor {
         let bucket = number as usize >> self.bucket_bits;
         let slot = (number as usize - (bucket << self.bucket_bits)) as u16;
         let [first, end] = self.keys_before.array(bucket).copied().unwrap_or_default();
@@ -97,7 +132,7 @@ impl FloorMap {
         let lane = usize::from(clamped_sub(reached, 1));
         Floor {
             distance: clamped_sub(slot, window[lane % WINDOW]).into(),
-            value: self.values.get(first + lane) as u32,
+            value: self.values.get(first + lane),
         }
     }
 }
@@ -110,22 +145,34 @@ mod tests {
     use crate::store::testing::{for_each_damage, round_trip};
 
     /// A map in which the value of every key is the limit less the key.
-    fn mirror(limit: u32, keys: &[u32], widest_gap: usize) -> FloorMap {
-        let entries: Vec<Entry> = keys.iter().map(|&key| (key, limit - key)).collect();
-        FloorMap::new(limit as usize, &entries, widest_gap, |key, _| limit - key)
+    fn mirror(limit: u64, keys: &[u64], widest_gap: usize) -> FloorMap {
+        let mut map = FloorMapWriter::new(limit as usize, keys.len(), widest_gap, |key, _| limit - key);
+        keys.iter().for_each(|&key| map.push((key, limit - key)));
+        map.finish()
+    }
+
+    #[test]
+    fn keys_and_values_pass_32_bits() {
+        let (limit, key) = (1 << 34, (1 << 33) + 5);
+        let map = round_trip(&mirror(limit, &[9, key], usize::MAX));
+        for (number, nearest) in [(11, 9), (key - 1, key - 5), (key + 7, key)] {
+            let Floor { distance, value } = map.floor(number);
+            assert_eq!((u64::from(distance), value), (number - nearest, limit - nearest));
+        }
     }
 
     #[test]
     fn finds_a_key_that_is_no_further_than_the_nearest_one_given() {
         let mut rng = fastrand::Rng::with_seed(8);
         for (limit, density) in [(1, 0.0), (900, 1.0), (9000, 0.05), (140_000, 0.0001)] {
-            let is_key = |&it: &u32| (500..700).contains(&it) || rng.f64() < density;
-            let keys: Vec<u32> = (0..limit).filter(is_key).collect();
+            let is_key = |&it: &u64| (500..700).contains(&it) || rng.f64() < density;
+            let keys: Vec<u64> = (0..limit).filter(is_key).collect();
             for widest_gap in [1, 100, usize::MAX] {
                 let map = round_trip(&mirror(limit, &keys, widest_gap));
                 for number in 0..limit {
                     let Floor { distance, value } = map.floor(number);
-                    assert_eq!(value, limit - (number - distance));
+                    let distance = u64::from(distance);
+ assert_eq!(value, limit - (number - distance));
                     let given = keys[..keys.partition_point(|&it| it <= number)].last();
                     assert!(given <= Some(&(number - distance)));
                     assert!((distance as usize) < widest_gap);
@@ -137,7 +184,7 @@ mod tests {
     #[test]
     fn damage_keeps_the_distance_in_range() {
         for_each_damage(&mirror(3000, &Vec::from_iter(900..980), 1024), |map| {
-            (0..3100).step_by(190).for_each(|it| assert!(map.floor(it).distance <= it));
+            (0..3100).step_by(190).for_each(|it| assert!(u64::from(map.floor(it).distance) <= it));
         });
     }
 }

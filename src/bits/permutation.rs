@@ -1,5 +1,8 @@
 //! The inverse of a permutation without a second copy of it.
 
+use rayon::prelude::*;
+
+use super::cycles::{self, Pointer};
 use super::{
     BitVector, BitWriter, EliasFano, EliasFanoWriter, Form, PackedInts, PackedWriter, bit_width,
     low_bits,
@@ -9,8 +12,8 @@ use crate::store::{Decoder, Encoder, Stored};
 
 /// Back pointers on the cycles of a permutation (Munro, Raman, Raman and Rao).
 ///
-/// Every `step`-th element of a cycle longer than `step` is *marked*, and points to the marked
-/// element before it. Space: `log(n) / step` bits an element, and those of [`Marked`]. The inverse
+/// At least every `step`-th element of a cycle longer than `step` is *marked*, and points to the
+/// marked one before it. Space: `log(n) / step` bits an element, and those of [`Marked`]. The inverse
 /// evaluates the permutation at most `step` times. Each time costs one more cache miss until it
 /// meets a mark, and the pointer costs two.
 #[derive(Clone, Debug)]
@@ -42,11 +45,13 @@ struct Seeker {
 const LEAST_LISTED_STEP: usize = 5;
 
 impl Shortcuts {
-    /// `forward` must be a permutation of `0..len`, and `step` at least 1.
-    pub(crate) fn new(len: usize, step: usize, forward: impl Fn(usize) -> usize) -> Self {
-        let mut writer = ShortcutsWriter::new(len, step);
-        writer.push_pointers(len, writer.cut_cycles(len, forward));
-        writer.finish(Form::Plain)
+    /// `forward` must be a permutation, and `step` at least 1.
+    pub(crate) fn new(forward: &PackedInts, step: usize) -> Result<Self> {
+        let mut writer = ShortcutsWriter::new(forward.len(), step);
+        let mut pointers = cycles::cut_in_lanes(forward, writer.step)?;
+        pointers.par_sort_unstable();
+        writer.push_pointers(forward.len(), pointers);
+        Ok(writer.finish(Form::Plain))
     }
 
     /// The most evaluations that an inverse takes.
@@ -159,36 +164,15 @@ impl ShortcutsWriter {
 
     /// Adds the next piece, given as the inverse of its permutation of `0..inverse.len()`.
     pub(crate) fn push_inverse(&mut self, inverse: &[u32]) {
-        let mut pointers = self.cut_cycles(inverse.len(), |element| inverse[element] as usize);
+        let mut pointers = cycles::cut(inverse.len(), self.step, |element| inverse[element] as usize);
         // The cycles of the inverse run the other way, so every pointer is turned round.
         pointers.iter_mut().for_each(|pointer| *pointer = (pointer.1, pointer.0));
+        pointers.sort_unstable();
         self.push_pointers(inverse.len(), pointers);
     }
 
-    /// Every marked element, with the marked one before it on its cycle.
-    fn cut_cycles(&self, len: usize, forward: impl Fn(usize) -> usize) -> Vec<(u32, u32)> {
-        let (mut seen, mut pointers) = (BitWriter::zeros(len), Vec::<(u32, u32)>::new());
-        for first in 0..len {
-            let (mut element, mut last_mark, mut steps) = (first, first, 0);
-            while !seen.get(element) {
-                seen.set(element);
-                if steps == self.step {
-                    pointers.push((element as u32, last_mark as u32));
-                    (last_mark, steps) = (element, 0);
-                }
-                element = forward(element);
-                steps += 1;
-            }
-            // A cycle that got a mark is closed by one at its first element.
-            if last_mark != first {
-                pointers.push((first as u32, last_mark as u32));
-            }
-        }
-        pointers
-    }
-
-    fn push_pointers(&mut self, len: usize, mut pointers: Vec<(u32, u32)>) {
-        pointers.sort_unstable();
+    /// Adds a piece of `len` elements, whose `pointers` are sorted.
+    fn push_pointers(&mut self, len: usize, pointers: Vec<Pointer>) {
         let start = self.marked.len();
         self.marked.push_run(false, len);
         for (element, back) in pointers {
@@ -259,19 +243,23 @@ mod tests {
     use super::*;
     use crate::store::testing::round_trip;
 
+    fn check(forward: &[usize], step: usize) {
+        let packed = PackedInts::new(forward.iter().map(|&value| value as u64));
+        let shortcuts = round_trip(&Shortcuts::new(&packed, step).unwrap());
+        let inverse = shortcuts.invert(0..forward.len(), &packed);
+        assert!(forward.iter().map(|&value| inverse[value]).eq(0..forward.len()));
+        assert!(shortcuts.fit_inverse(0, &Vec::from_iter(inverse.iter().map(|&it| it as u32))));
+    }
+
     #[test]
-    fn inverts_random_permutations() {
+    fn inverts_permutations_with_cycles_of_any_length() {
         let mut rng = fastrand::Rng::with_seed(5);
-        for len in 0..200 {
+        let long = [1, 3, 40, 3000, 20_000].map(|piece_len| (20_000, piece_len));
+        for (len, piece_len) in (0..200).map(|len| (len, 200)).chain(long) {
             let mut forward: Vec<usize> = (0..len).collect();
-            rng.shuffle(&mut forward);
+            forward.chunks_mut(piece_len).for_each(|piece| rng.shuffle(piece));
             for step in [1, 2, 3, 16, 500] {
-                let shortcuts = round_trip(&Shortcuts::new(len, step, |i| forward[i]));
-                let packed = PackedInts::new(forward.iter().map(|&value| value as u64));
-                assert_eq!(
-                    shortcuts.invert(forward.iter().copied(), &packed),
-                    Vec::from_iter(0..len)
-                );
+                check(&forward, step);
             }
         }
     }

@@ -104,17 +104,10 @@ impl FmIndex {
         self.steps().advance(batch);
     }
 
-    /// Corrects the step of a walk that has read a separator.
-    ///
-    /// The end of the text shares the separator's symbol but leads to row 0, the empty prefix. The
-    /// separators before it in the BWT therefore lead one row further than their rank.
+    /// [`pass_separator`] in this index.
     #[inline(always)]
     pub(super) fn pass_separator(&self, walk: &mut Walk) {
-        if walk.symbol == SEPARATOR {
-            let (rank, end_rank) = (walk.row, self.samples.end_rank);
-            walk.row = if rank == end_rank { 0 } else { rank + Row::from(rank < end_rank) };
-            walk.run = 1;
-        }
+        pass_separator(walk, self.samples.end_rank);
     }
 
     /// The state of one symbol, which needs no rank.
@@ -153,5 +146,19 @@ impl FmIndex {
         }
         let end = rows.end.min(row_count);
         rows.start.min(end)..end
+    }
+}
+
+/// Corrects the step of a walk that has read a separator. `end_rank` of them precede the end of the
+/// text in the BWT.
+///
+/// The end of the text shares the separator's symbol but leads to row 0, the empty prefix. The
+/// separators before it in the BWT therefore lead one row further than their rank.
+#[inline(always)]
+pub(super) fn pass_separator(walk: &mut Walk, end_rank: Row) {
+    if walk.symbol == SEPARATOR {
+        let rank = walk.row;
+        walk.row = if rank == end_rank { 0 } else { rank + Row::from(rank < end_rank) };
+        walk.run = 1;
     }
 }

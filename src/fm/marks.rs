@@ -48,28 +48,50 @@ pub(super) struct Bucket {
     count: u32,
 }
 
-impl Marks {
-    /// `rows` must increase.
-    pub(super) fn new(row_count: usize, rows: impl Iterator<Item = Row>) -> Self {
-        let mut rows = rows.peekable();
-        let mut slots = Vec::new();
-        let mut groups = vec![[0; GROUP_BYTES]; row_count.div_ceil(GROUP_ROWS as usize)];
-        for (number, group) in (0..).zip(&mut groups) {
-            let base = slots.len();
-            for bucket in 0..GROUP_BUCKETS {
-                let start = number * GROUP_ROWS + bucket * BUCKET_ROWS;
-                while let Some(row) = rows.next_if(|&row| row < start + BUCKET_ROWS) {
-                    slots.push((row - start) as u8);
-                }
-                group[COUNTS_START + bucket as usize + 1] = (slots.len() - base) as u8;
-            }
-            let wraps = if slots.len() - base > u8::MAX.into() { WRAPS } else { 0 };
-            group[..COUNTS_START].copy_from_slice(&(base as u32 | wraps).to_le_bytes());
-        }
-        slots.extend([0; VECTOR]);
-        Self { groups: groups.into(), slots: slots.into() }
+/// Makes [`Marks`] from rows that increase.
+pub(super) struct MarksWriter {
+    /// Each has the number of marks in a bucket where the running count after it will be.
+    groups: Vec<Group>,
+    slots: Vec<u8>,
+}
+
+impl MarksWriter {
+    /// For `count` marks among `row_count` rows.
+    pub(super) fn new(row_count: usize, count: usize) -> Self {
+        let groups = vec![[0; GROUP_BYTES]; row_count.div_ceil(GROUP_ROWS as usize)];
+        Self { groups, slots: Vec::with_capacity(count + VECTOR) }
     }
 
+    /// The memory of such a writer, and of its result.
+    pub(super) fn bytes(row_count: usize, count: usize) -> usize {
+        row_count.div_ceil(GROUP_ROWS as usize) * GROUP_BYTES + count + VECTOR
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, row: Row) {
+        let bucket = (row % GROUP_ROWS / BUCKET_ROWS) as usize;
+        self.groups[(row / GROUP_ROWS) as usize][COUNTS_START + bucket + 1] += 1;
+        self.slots.push((row % BUCKET_ROWS) as u8);
+    }
+
+    pub(super) fn finish(mut self) -> Marks {
+        let mut base = 0;
+        for group in &mut self.groups {
+            let mut own = 0;
+            for count in &mut group[COUNTS_START..] {
+                own += u32::from(*count);
+                *count = own as u8;
+            }
+            let wraps = if own > u8::MAX.into() { WRAPS } else { 0 };
+            group[..COUNTS_START].copy_from_slice(&(base | wraps).to_le_bytes());
+            base += own;
+        }
+        self.slots.extend([0; VECTOR]);
+        Marks { groups: self.groups.into(), slots: self.slots.into() }
+    }
+}
+
+impl Marks {
     /// Starts loading what [`Self::bucket`] needs.
     #[inline(always)]
     pub(super) fn prefetch(&self, row: Row) {
@@ -203,7 +225,9 @@ mod tests {
         on_every_path(|| {
             for density in [0.0, 0.001, 0.016, 0.04, 0.5, 1.0] {
                 let rows: Vec<Row> = (0..30_000).filter(|_| rng.f64() < density).collect();
-                let marks = round_trip(&Marks::new(30_000, rows.iter().copied()));
+                let mut writer = MarksWriter::new(30_000, rows.len());
+                rows.iter().for_each(|&row| writer.push(row));
+                let marks = round_trip(&writer.finish());
                 assert_eq!(marks.rows(&Vec::from_iter(0..rows.len())), rows);
                 for start in (0..30_000).step_by(7) {
                     let (len, mut found) = (rng.u32(1..=64), Vec::new());

@@ -10,7 +10,8 @@
 //! | job | files |
 //! |---|---|
 //! | One step from a state or a row | `index` |
-//! | Building | `sort`, `build` |
+//! | Building | `sort`, `build`, with `choice` and `stride` |
+//! | Building from a BWT alone | `walk`, with `walker` and `gathered` |
 //! | Proving that it is the index of a text | `audit` |
 //! | From strings to states | `search`, `sweep`, with `strings`, `starts` and `order` |
 //! | From rows to positions | `locate`, with `samples` and `marks`; or `runs` |
@@ -19,7 +20,9 @@
 
 mod audit;
 mod build;
+mod choice;
 mod extract;
+mod gathered;
 mod index;
 pub(crate) mod links;
 mod locate;
@@ -30,10 +33,13 @@ mod samples;
 mod search;
 mod sort;
 mod starts;
+mod stride;
 mod strings;
 mod successors;
 pub mod suffix_arrays;
 mod sweep;
+mod walk;
+mod walker;
 
 pub(crate) use crate::sequence::{Row, RowCount, Rows, Symbol};
 pub(crate) use audit::AuditPlan;

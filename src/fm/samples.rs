@@ -1,17 +1,19 @@
 //! The rows whose positions are stored, and the way back from a position to its row.
 
-use super::marks::Marks;
-use super::runs::{RunSamples, Survey};
-use super::{CHECKPOINT_SPACING, MAX_LEN, MAX_SAMPLE, Position, Row, SEPARATOR, Symbol};
+use super::marks::{Marks, MarksWriter};
+use super::runs::RunSamples;
+use super::{CHECKPOINT_SPACING, MAX_LEN, MAX_SAMPLE, Position, Row, SEPARATOR};
 use crate::Result;
-use crate::bits::{PackedInts, Shortcuts, bit_width};
+use crate::bits::cpu::with_simd;
+use crate::bits::{PackedInts, PackedWriter, Shortcuts, bit_width};
+use crate::sequence::Steps;
 use crate::store::{Decoder, Encoder, Stored, ensure, stored, unknown_tag};
 
 /// Finding a position's row follows the sample permutation for at most this many steps.
 const SHORTCUT_STEP: usize = 16;
 
 /// A row and its position.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Sample {
     pub(super) row: Row,
     pub(super) position: Position,
@@ -62,42 +64,18 @@ pub(super) struct SampledSuffixes {
 }
 
 impl Samples {
-    /// The stride that [`Self::new`] has at this rate.
+    /// The stride at this rate, in every layout but `runs`.
     pub(super) fn usual_stride(rate: u32) -> u32 {
         if rate == 0 { CHECKPOINT_SPACING } else { rate }
     }
 
-    /// `sampled` has the multiples of the usual stride and the end of the text, in row order.
-    pub(super) fn new(rate: u32, sampled: Vec<Vec<Sample>>, bwt: &[Symbol]) -> Self {
-        let (text_len, stride) = (bwt.len() - 1, Self::usual_stride(rate) as usize);
-        let end_rank = end_rank(&sampled, bwt);
-        let kept = if rate == 0 {
-            Kept::Checkpoints(checkpoints(&sampled, text_len, stride))
-        } else {
-            let count = sample_count(text_len, stride);
-            let samples = || sampled.iter().flatten();
-            let marks = Marks::new(bwt.len(), samples().map(|sample| sample.row));
-            let numbers = samples().map(|sample| sample.position.get().div_ceil(stride) as u64);
-            let numbers = PackedInts::with_largest(count as u64 - 1, numbers);
-            drop(sampled);
-            let inverse = Shortcuts::new(count, SHORTCUT_STEP, |mark| numbers.get(mark) as usize);
-            Kept::Suffixes(Box::new(SampledSuffixes { marks, numbers, inverse }))
-        };
-        Self { text_len, stride, end_rank, kept }
+    /// The samples of `bwt`, in which the whole text has `end_row`.
+    pub(super) fn new(bwt: &dyn Steps, end_row: Row, stride: u32, kept: Kept) -> Self {
+        let end_rank = bwt.extended_rank(SEPARATOR, end_row);
+        Self { text_len: bwt.len() - 1, stride: stride as usize, end_rank, kept }
     }
 
-    /// The samples of the `runs` layout. `sampled` has at least the multiples of the stride.
-    pub(super) fn of_runs(survey: Survey, sampled: &[Vec<Sample>], bwt: &[Symbol]) -> Self {
-        let (text_len, stride) = (bwt.len() - 1, survey.stride as usize);
-        let rows = checkpoints(sampled, text_len, stride);
-        let kept = match survey.samples {
-            Some(samples) => Kept::Runs(rows, Box::new(samples)),
-            None => Kept::Checkpoints(rows),
-        };
-        Self { text_len, stride, end_rank: end_rank(sampled, bwt), kept }
-    }
-
-    /// What [`Self::new`] takes at least: a byte and a number for each sample.
+    /// What the usual samples take at least: a byte and a number for each sample.
     pub(super) fn least_bytes(rate: u32, text_len: usize) -> usize {
         let count = if rate == 0 { 0 } else { text_len / rate as usize };
         count + count * bit_width(count as u64) / u8::BITS as usize
@@ -140,27 +118,50 @@ impl Samples {
 }
 
 /// The multiples of `stride` before the end of the text, and that end.
-fn sample_count(text_len: usize, stride: usize) -> usize {
+pub(super) fn sample_count(text_len: usize, stride: usize) -> usize {
     text_len.div_ceil(stride) + 1
 }
 
-/// The row of each multiple of `stride`, and of the end of the text.
-fn checkpoints(sampled: &[Vec<Sample>], text_len: usize, stride: usize) -> PackedInts {
-    let mut rows = vec![0; sample_count(text_len, stride)];
-    for sample in sampled.iter().flatten() {
-        let position = sample.position.get();
-        if position.is_multiple_of(stride) || position == text_len {
-            rows[position.div_ceil(stride)] = sample.row;
+impl Kept {
+    /// The samples of the `runs` layout. A count-only index has only the `checkpoints`.
+    pub(super) fn of_runs(checkpoints: PackedInts, samples: Option<RunSamples>) -> Self {
+        match samples {
+            Some(samples) => Self::Runs(checkpoints, Box::new(samples)),
+            None => Self::Checkpoints(checkpoints),
         }
     }
-    PackedInts::new(rows.iter().copied())
 }
 
-/// How many separators stand in the BWT before the row of the whole text.
-fn end_rank(sampled: &[Vec<Sample>], bwt: &[Symbol]) -> Row {
-    let end = sampled.iter().flatten().find(|sample| sample.position.get() == bwt.len() - 1);
-    let before_end = &bwt[..end.map_or(0, |sample| sample.row as usize)];
-    before_end.iter().map(|&symbol| Row::from(symbol == SEPARATOR)).sum()
+/// Makes the usual samples from the sampled rows, in their order.
+pub(super) struct SuffixesWriter {
+    marks: MarksWriter,
+    numbers: PackedWriter,
+}
+
+impl SuffixesWriter {
+    pub(super) fn new(text_len: usize, stride: u32) -> Self {
+        let count = sample_count(text_len, stride as usize);
+        let numbers = PackedWriter::new(bit_width(count as u64 - 1));
+        Self { marks: MarksWriter::new(text_len + 1, count), numbers }
+    }
+
+    /// The memory of a writer that has got all `count` samples. Its finish adds about a byte each.
+    pub(super) fn bytes(text_len: usize, count: usize) -> usize {
+        MarksWriter::bytes(text_len + 1, count) + count * bit_width(count as u64) / u8::BITS as usize
+    }
+
+    /// Adds a row, and the number of its sample.
+    #[inline]
+    pub(super) fn push(&mut self, row: Row, number: usize) {
+        self.marks.push(row);
+        self.numbers.push(number as u64);
+    }
+
+    pub(super) fn finish(self) -> Result<Kept> {
+        let (marks, numbers) = (self.marks.finish(), self.numbers.finish());
+        let inverse = Shortcuts::new(&numbers, SHORTCUT_STEP)?;
+        Ok(Kept::Suffixes(Box::new(SampledSuffixes { marks, numbers, inverse })))
+    }
 }
 
 stored! {

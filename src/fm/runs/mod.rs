@@ -16,6 +16,8 @@
 //! is near a mark. So any rows can be located, and a count pays nothing.
 
 mod audit;
+mod choose;
+mod heads;
 mod locate;
 mod positions;
 mod survey;
@@ -26,11 +28,12 @@ use super::{Position, Row};
 use crate::bits::{Floor, FloorMap};
 use crate::store::{ensure, stored};
 pub(super) use audit::{RunAudit, Tally};
+pub(super) use heads::Heads;
 pub(super) use survey::Survey;
 
 /// The stored value for a position that has no entry. Position 0 is that of the first row, so it is
 /// never that of a next row.
-const NO_ENTRY: u32 = 0;
+const NO_ENTRY: u64 = 0;
 
 /// The samples of the subsampled r-index.
 ///
@@ -53,15 +56,15 @@ impl RunSamples {
     /// How far before `row` the nearest mark is, and the position of that mark.
     #[inline(always)]
     fn mark(&self, row: Row) -> (Row, Position) {
-        let Floor { distance, value } = self.marks.floor(row as u32);
-        (distance.into(), Position(value.into()))
+        let Floor { distance, value } = self.marks.floor(row);
+        (distance.into(), Position(value))
     }
 
     /// The position of the row after that of `position`, if it has an entry.
     #[inline(always)]
     fn next_position(&self, position: Position) -> Option<Position> {
-        let Floor { distance, value } = self.next_positions.floor(position.0 as u32);
-        (value != NO_ENTRY).then_some(Position(value.wrapping_add(distance).into()))
+        let Floor { distance, value } = self.next_positions.floor(position.0);
+        (value != NO_ENTRY).then_some(Position(value.wrapping_add(distance.into())))
     }
 
     /// The most steps from a row without an entry to a mark.
