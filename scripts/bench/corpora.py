@@ -22,6 +22,9 @@ from .places import ROOT, cached, is_fresh
 STANDARD = ["english", "sources", "xml", "dna", "proteins", "cjk"]
 SOURCES_BYTES = 200_000_000
 GENOMES, GENOME_BASES, MUTATIONS = 2000, 50_000, 4
+PANGENOME, PANGENOME_BASES, PANGENOME_CHANGES, RECENT_PARENTS = 200, 5_000_000, 500, 10
+BIG_PACKAGES = "linux-source-6.1 gcc-11-source glibc-source binutils-source linux-source-6.12 gcc-12-source"
+LEAST_BIG_ARCHIVE = 5 << 20
 HISTORY_END = "36db8ce"
 
 
@@ -98,6 +101,26 @@ def _genomes() -> Iterator[bytes]:
     return (genome + b"\n" for genome in family)
 
 
+def _pangenome() -> Iterator[bytes]:
+    """FASTA of a seeded family. Each genome is a recent one with some bases drawn anew."""
+    rng, family = random.Random(1), [corpus("acgt").read_bytes()[:PANGENOME_BASES]]
+    for number in range(PANGENOME):
+        child = bytearray(rng.choice(family[-RECENT_PARENTS:]))
+        for _ in range(PANGENOME_CHANGES):
+            child[rng.randrange(len(child))] = rng.choice(b"ACGT")
+        family = [*family[-RECENT_PARENTS:], bytes(child)]
+        yield b">s%d\n%s\n" % (number, child)
+
+
+def _big() -> Iterator[bytes]:
+    """Every file of the source archives in some packages, binary ones too."""
+    archives = (it for name in BIG_PACKAGES.split() for it in files(name, "**/*.tar.xz"))
+    for archive in (it for it in archives if it.stat().st_size > LEAST_BIG_ARCHIVE):
+        with tarfile.open(archive, "r|xz") as members:
+            sources = (members.extractfile(member) for member in members if member.isfile())
+            yield from (source.read() for source in sources if source)
+
+
 def _git(*arguments: str) -> bytes:
     try:
         return subprocess.check_output(["git", *arguments], cwd=ROOT)
@@ -124,7 +147,9 @@ RECIPES: dict[str, Callable[[], Iterable[bytes]]] = {
     "cjk": _manuals,
     "acgt": lambda: [re.sub(b"[^ACGT]+", b"", corpus("dna").read_bytes())],
     "kernel": _kernel,
+    "big": _big,
     "genomes": _genomes,
+    "pangenome": _pangenome,
     "history": _history,
 }
 

@@ -36,6 +36,11 @@ def drawn(alphabet: bytes, size: int) -> bytes:
     return noise(size).translate(bytes(itertools.islice(itertools.cycle(alphabet), 256)))
 
 
+def repeats_then_noise(size: int) -> bytes:
+    """The BWT is kept as a few runs until the noise comes."""
+    return drawn(b"ACGT", size // 400) * 200 + noise(size // 2)
+
+
 def every_character(size: int) -> bytes:
     """Over 65,536 distinct symbols, which sort as 32 bits, and then a symbol in every byte."""
     rare = "".join(map(chr, range(0x10000, 0x110000))).encode()[: size // 16 // 4 * 4]
@@ -76,6 +81,7 @@ CASES: dict[str, tuple[Text, str]] = {
     "bytes": (repeated("sources"), ""),
     "bytes-pipe": (repeated("sources"), "-"),
     "bytes-noise": (noise, "--raw"),
+    "repeats-then-noise": (repeats_then_noise, "--raw"),
     "bytes-line-breaks": (lambda size: drawn(b"\n\n\na", size), ""),
     "tiny-documents": (lambda size: spaced(size // 2, 3, b"abcdefgh", b"\n"), "--format lines"),
     "noise-documents": (noise, "--format lines --raw"),
@@ -107,8 +113,9 @@ def build(sidx: Path, case: str, memory: int, work: Path) -> tuple[int, int]:
     """The number of shards and the peak memory."""
     make, flags = CASES[case]
     text = work / "text"
-    # A shard holds about a quarter of the budget at most, so at least one is full.
-    text.write_bytes(make(memory // 4))
+    # One sort takes about a quarter of this at most. So batches are merged, and a shard of text
+    # that does not compress is filled.
+    text.write_bytes(make(memory * 3 // 4))
     command = [str(sidx), "build", "-q", "--json", f"--memory={memory}", "-o", str(work / "index")]
     if flags == "-":
         with subprocess.Popen(["cat", text], stdout=subprocess.PIPE) as pipe:

@@ -6,7 +6,7 @@
 # Each script leaves its tables in FOLDER, as Markdown and as JSON. FORMAT_1_BINARY is a release
 # build of commit 36db8ce, and TOKENIZER is the tokenizer.json of GPT-2. First run
 # `cargo build --release`, and install what `inputs`, `kept`, `ngrams` and `workers` ask for. With the peers
-# and their indexes in the cache, it takes about twenty minutes on two cores.
+# and their indexes in the cache, it takes about an hour on two cores.
 set -uo pipefail
 if (($# != 3)); then
     echo "usage: scripts/bench/page.sh FOLDER FORMAT_1_BINARY TOKENIZER" >&2
@@ -31,6 +31,7 @@ measure whole whole --rounds 1
 measure checks checks english xml proteins cjk --old "$FORMAT_1_BINARY"
 measure grep grep --corpus sources
 measure shards scale --only shards --sizes 100 --shards 1 4 16
+measure large large
 measure alphabets alphabets
 measure repetitive repetitive
 measure tokens tokens --layouts auto gor gor-b

@@ -74,7 +74,7 @@ impl Watch {
 pub(super) struct BuildProgress<'a> {
     bar: ProgressBar,
     out: &'a Output,
-    /// The bytes that had been read when the latest shard was started.
+    /// The bytes that had been read when the latest shard or merge was started.
     started: AtomicU64,
     /// Shared with the thread that redraws the bar.
     forecast: Arc<Mutex<Forecast>>,
@@ -82,7 +82,7 @@ pub(super) struct BuildProgress<'a> {
 
 impl<'a> BuildProgress<'a> {
     pub(super) fn new(out: &'a Output) -> Self {
-        let forecast = Arc::new(Mutex::new(Forecast { pace: USUAL_PACE, sort: None }));
+        let forecast = Arc::new(Mutex::new(Forecast { pace: USUAL_PACE, sort: None, measured: None }));
         Self { bar: spinner(out, "working"), out, started: 0.into(), forecast }
     }
 
@@ -100,6 +100,9 @@ impl<'a> BuildProgress<'a> {
             Event::WillSort { shard, symbols } => {
                 lock(&self.forecast).sort = Some(Sort { shard, symbols, start: Instant::now() });
             }
+            Event::Progress { done, total, .. } => {
+                lock(&self.forecast).measured = Some(done as f64 / total.max(1) as f64);
+            }
             Event::Phase(shard, phase) => self.enter(shard, phase),
             Event::Note(note) => self.bar.suspend(|| self.out.note(note)),
             _ => {}
@@ -107,6 +110,7 @@ impl<'a> BuildProgress<'a> {
     }
 
     fn enter(&self, shard: u64, phase: Phase) {
+        lock(&self.forecast).measured = None;
         if phase != Phase::Sorting {
             lock(&self.forecast).leave_sort(shard);
         }
@@ -115,6 +119,8 @@ impl<'a> BuildProgress<'a> {
             Phase::Sorting => "sorting",
             Phase::Linking => "linking",
             Phase::Compressing => "compressing",
+            Phase::Merging => "merging",
+            Phase::Sampling => "sampling",
             _ => "writing",
         };
         self.bar.set_message(format!("shard {}: {doing}", shard + 1));
@@ -122,8 +128,8 @@ impl<'a> BuildProgress<'a> {
         if self.bar.length().is_some_and(|total| self.bar.position() >= total) {
             self.set_template(NO_MEASURE);
         }
-        // Reading runs a shard ahead of sorting, so the pace is that of the shards before this one.
-        if phase == Phase::Encoding {
+        // Reading runs a batch ahead of sorting, so the pace is that of the text before this batch.
+        if matches!(phase, Phase::Encoding | Phase::Merging) {
             let done = self.started.swap(self.bar.position(), Relaxed);
             if let Some(total) = self.bar.length().filter(|_| done > 0) {
                 let share_left = total.saturating_sub(done) as f64 / done as f64;
@@ -150,6 +156,8 @@ struct Forecast {
     pace: f64,
     /// The latest sort, while it runs.
     sort: Option<Sort>,
+    /// How far the phase is, if it tells.
+    measured: Option<f64>,
 }
 
 struct Sort {
@@ -169,6 +177,9 @@ impl Forecast {
     }
 
     fn text(&self) -> Option<String> {
+        if let Some(share) = self.measured {
+            return Some(format!(" ({:.0}%)", 100.0 * share));
+        }
         let sort = self.sort.as_ref()?;
         let expected = Duration::from_secs_f64(self.pace * sort.symbols as f64);
         let share = sort.start.elapsed().div_duration_f64(expected);

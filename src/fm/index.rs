@@ -52,6 +52,11 @@ impl FmIndex {
         0..self.len as Row + 1
     }
 
+    /// The row of the whole text.
+    pub(crate) fn end_row(&self) -> Row {
+        crate::store::clamp(self.samples.rows([self.len])[0], self.len as Row)
+    }
+
     /// The DAWG's transition: the state of a string followed by `symbol`.
     pub(crate) fn step(&self, rows: Rows, symbol: Symbol) -> Rows {
         let mut batch = [Search::new(symbol, rows)];

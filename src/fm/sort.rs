@@ -36,9 +36,46 @@ impl FmIndex {
     }
 }
 
-/// Reverses `text` and returns its suffix array, the empty suffix first.
+/// A text as the sorter borrows it. It changes one of 32-bit symbols while it works.
+pub(super) enum Lent<'a> {
+    U8(&'a [u8]),
+    U16(&'a [u16]),
+    I32(&'a mut [i32]),
+}
+
+impl<'a> Lent<'a> {
+    pub(super) fn of(text: &'a mut Symbols) -> Self {
+        match text {
+            Symbols::U8 { values, .. } => Self::U8(values),
+            Symbols::U16(values) => Self::U16(values),
+            Symbols::I32(values) => Self::I32(values),
+        }
+    }
+
+    /// `text`, if other threads can read it while it is sorted.
+    pub(super) fn shared(text: &'a Symbols) -> Option<Self> {
+        match text {
+            Symbols::U8 { values, .. } => Some(Self::U8(values)),
+            Symbols::U16(values) => Some(Self::U16(values)),
+            Symbols::I32(_) => None,
+        }
+    }
+}
+
+/// Reverses `text` and returns its suffix array.
 pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scratch<i32>> {
-    let len = text.len();
+    text.reverse();
+    let suffixes = sort(Lent::of(text), threads)?;
+    cancel::check().map(|()| suffixes)
+}
+
+/// The suffix array of `text`, the empty suffix first.
+pub(super) fn sort(text: Lent<'_>, threads: usize) -> Result<Scratch<i32>> {
+    let len = match &text {
+        Lent::U8(values) => values.len(),
+        Lent::U16(values) => values.len(),
+        Lent::I32(values) => values.len(),
+    };
     let mut suffixes = Scratch::zeroed(len + 1)?;
     suffixes[0] = len as i32;
     if len == 0 {
@@ -53,12 +90,11 @@ pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scr
         suffixes[1..].par_chunks_mut(JOB_SUFFIXES).for_each(touch);
         threads = able_to_run(threads.min(MOST_THREADS));
     }
-    text.reverse();
     // The three element types give three types of builder, with no trait in common.
     macro_rules! sort {
         ($values:ident, $construct:ident) => {{
             let job =
-                Construction::$construct(&mut $values[..]).in_borrowed_buffer(&mut suffixes[1..]);
+                Construction::$construct($values).in_borrowed_buffer(&mut suffixes[1..]);
             #[cfg(feature = "openmp")]
             let job = job.multi_threaded(libsais::ThreadCount::fixed(threads as u16));
             #[cfg(not(feature = "openmp"))]
@@ -67,15 +103,14 @@ pub(super) fn reverse_and_sort(text: &mut Symbols, threads: usize) -> Result<Scr
         }};
     }
     let sorted = match text {
-        Symbols::U8 { values, .. } => sort!(values, for_text),
-        Symbols::U16(values) => sort!(values, for_text),
-        Symbols::I32(values) => sort!(values, for_text_mut),
+        Lent::U8(values) => sort!(values, for_text),
+        Lent::U16(values) => sort!(values, for_text),
+        Lent::I32(values) => sort!(values, for_text_mut),
     };
     sorted.map_err(|cause| {
         let message = message!("suffix sorting failed ({cause})"; "lower ", Setting::Memory);
         Error::new(ErrorKind::Limit, message).caused_by(cause)
     })?;
-    cancel::check()?;
     Ok(suffixes)
 }
 

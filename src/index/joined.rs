@@ -15,14 +15,14 @@ use super::shard_text::{Kept, ShardText};
 use super::stored_text::{StoredText, StoredTextBuilder};
 use super::word_relation::{WordRelation, WordRelationBuilder};
 use crate::fm::MAX_LEN;
-use crate::store::Scratch;
+use crate::store::{Scratch, Stored};
 use crate::text::alphabet::{Alphabet, Batch, Codec, CodecBuilder};
 use crate::text::footprint::Footprint;
 use crate::{Error, ErrorKind, Result, Setting, cancel, message};
 use tables::Tables;
 
 /// A shard has fewer pieces than this.
-const PIECE_LIMIT: usize = 1 << 31;
+pub(super) const PIECE_LIMIT: usize = 1 << 31;
 /// What finishing takes whatever the text: zstd's state, a frame of each tape, and small tables.
 const FIXED_FINISHING_BYTES: u64 = 4 << 20;
 
@@ -49,6 +49,14 @@ pub(super) struct Sections {
     pub(super) mask: Option<Mask>,
     pub(super) rests: Option<Frames>,
     pub(super) entries: Option<Entries>,
+}
+
+impl Sections {
+    pub(super) fn stored_bytes(&self) -> u64 {
+        let Self { documents, codec, lines, text, relation, mask, rests, entries } = self;
+        let all: [&dyn Stored; 8] = [documents, codec, lines, text, relation, mask, rests, entries];
+        all.iter().map(|section| section.stored_bytes() as u64).sum()
+    }
 }
 
 impl JoinedText {
@@ -112,6 +120,15 @@ impl JoinedText {
             return Err(Error::new(ErrorKind::Limit, message));
         }
         Ok(Placement { offset, piece, goes_on, follows_separator })
+    }
+
+    /// The units so far, separators included.
+    pub(super) fn units(&self) -> u64 {
+        self.units
+    }
+
+    pub(super) fn can_take_pieces(&self, more: usize) -> bool {
+        self.pieces + more < PIECE_LIMIT
     }
 
     /// The memory that is held now.

@@ -1,5 +1,7 @@
 //! What long work tells its caller on the way.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use super::input::Format;
 use crate::Message;
 
@@ -24,6 +26,15 @@ pub enum Event<'a> {
         /// Its length in symbols.
         symbols: u64,
     },
+    /// A shard has come further in a phase that can be measured.
+    Progress {
+        /// The shard's number, from 0.
+        shard: u64,
+        /// The symbols that the phase has passed.
+        done: u64,
+        /// Those that it has in all.
+        total: u64,
+    },
 }
 
 /// A stage in the building of one shard.
@@ -40,4 +51,43 @@ pub enum Phase {
     Compressing,
     /// Writing the shard to the file.
     Writing,
+    /// Finding where more text belongs in the BWT so far.
+    Merging,
+    /// Walking through a merged BWT to take its samples.
+    Sampling,
+}
+
+/// Tells how far one shard is, from any of its threads.
+pub(crate) struct Progress<'a> {
+    shard: u64,
+    report: &'a (dyn Fn(Event<'static>) + Sync),
+    done: AtomicU64,
+    total: AtomicU64,
+}
+
+impl<'a> Progress<'a> {
+    pub(crate) fn new(shard: u64, report: &'a (dyn Fn(Event<'static>) + Sync)) -> Self {
+        Self { shard, report, done: 0.into(), total: 0.into() }
+    }
+
+    pub(crate) fn enter(&self, phase: Phase) {
+        (self.report)(Event::Phase(self.shard, phase));
+    }
+
+    pub(crate) fn will_sort(&self, symbols: usize) {
+        (self.report)(Event::WillSort { shard: self.shard, symbols: symbols as u64 });
+    }
+
+    /// Enters a phase that will [advance](Self::advance) by `total` symbols.
+    pub(crate) fn begin(&self, phase: Phase, total: u64) {
+        self.done.store(0, Relaxed);
+        self.total.store(total, Relaxed);
+        self.enter(phase);
+    }
+
+    pub(crate) fn advance(&self, symbols: u64) {
+        let total = self.total.load(Relaxed);
+        let done = total.min(self.done.fetch_add(symbols, Relaxed) + symbols);
+        (self.report)(Event::Progress { shard: self.shard, done, total });
+    }
 }

@@ -9,6 +9,7 @@ mod fold;
 mod forms;
 mod grep;
 mod layouts;
+mod merging;
 mod overlap;
 mod records;
 mod restore;

@@ -1,6 +1,7 @@
-//! How much text a shard may hold, and how many shards may be in memory at once.
+//! How much text a batch may hold, and how many shards may be in memory at once.
 
-use crate::fm::MAX_SORT_LEN;
+use super::options::Builder;
+use crate::fm::{MAX_LEN, MAX_SORT_LEN};
 use crate::system::budget::{OVERHEAD, check_memory, default_memory};
 use crate::{Alphabet, Error, ErrorKind, Result, Setting, message};
 
@@ -32,8 +33,15 @@ pub(super) struct Load {
     /// The bytes of their rests and entries, compressed.
     pub(super) kept: usize,
     pub(super) ids: IdTally,
-    /// The bytes that the reader holds meanwhile.
-    pub(super) reserved: u64,
+}
+
+/// What the text that is being gathered may take.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    /// The bytes of memory for it, and for all that is built from it.
+    pub(super) memory: u64,
+    /// The most bytes of text.
+    pub(super) len: usize,
 }
 
 /// A bound on the distinct ids in `u32` text.
@@ -60,6 +68,16 @@ impl IdTally {
     }
 }
 
+impl Room {
+    /// The bytes of memory that this load leaves for building the text.
+    #[inline]
+    fn left_for_text(self, load: Load) -> u64 {
+        let tables = BYTES_PER_NAME_BYTE * load.names + BYTES_PER_PIECE * load.pieces;
+        let ids = BYTES_PER_DISTINCT_ID * load.ids.most_distinct();
+        self.memory.saturating_sub((tables + ids + load.kept) as u64)
+    }
+}
+
 /// The memory of a build. Shard sizes follow from it and never from the number of threads.
 pub(super) struct Budget {
     /// The bytes that are left for shards and the reader, after the overhead and the margin.
@@ -68,17 +86,19 @@ pub(super) struct Budget {
     bytes_per_byte: f64,
     /// The same, rounded up.
     whole_bytes_per_byte: u64,
-    shard_size: usize,
+    /// The most bytes of text in a shard, and in one sort.
+    pub(super) shard_size: usize,
+    pub(super) sort_len: usize,
 }
 
 impl Budget {
     /// `bytes_per_byte` is the peak memory for each byte of a shard's text.
     pub(super) fn new(
-        memory: Option<u64>,
-        shard_size: Option<u64>,
+        builder: &Builder<'_>,
         alphabet: Alphabet,
         bytes_per_byte: f64,
     ) -> Result<Self> {
+        let Builder { memory, shard_size, .. } = *builder;
         check_memory(memory, Setting::Memory)?;
         if shard_size.is_some_and(|size| size < LEAST_SHARD) {
             let message =
@@ -86,39 +106,32 @@ impl Budget {
             return Err(Error::new(ErrorKind::Limit, message));
         }
         let memory = memory.unwrap_or_else(|| rounded_down(default_memory()));
-        let shard_size = shard_size.map_or(MAX_SORT_LEN, |size| MAX_SORT_LEN.min(size as usize));
+        let shard_size = shard_size.map_or(MAX_LEN, |size| MAX_LEN.min(size as usize));
+        let sort_len = builder.sort_len.unwrap_or(MAX_SORT_LEN).min(shard_size);
         let usable = (memory - OVERHEAD) / MARGIN * (MARGIN - 1);
         let whole_bytes_per_byte = bytes_per_byte.ceil() as u64;
-        Ok(Self { usable, alphabet, bytes_per_byte, whole_bytes_per_byte, shard_size })
+        Ok(Self { usable, alphabet, bytes_per_byte, whole_bytes_per_byte, shard_size, sort_len })
     }
 
-    /// The most bytes of text in a shard with this load.
-    pub(super) fn capacity(&self, load: Load) -> usize {
-        self.shard_size.min((self.left_for_text(load) as f64 / self.bytes_per_byte) as usize)
+    /// The room for one sort, beside the `reserved` bytes of the reader.
+    pub(super) fn room(&self, reserved: u64) -> Room {
+        Room { memory: self.usable.saturating_sub(reserved), len: self.sort_len }
     }
 
-    /// How many of `len` bytes of text fit in a shard with this load.
+    /// The most bytes of text that fit in `room` with this load.
+    pub(super) fn capacity(&self, room: Room, load: Load) -> usize {
+        room.len.min((room.left_for_text(load) as f64 / self.bytes_per_byte) as usize)
+    }
+
+    /// How many of `len` bytes of text fit in `room` with this load.
     ///
-    /// This is asked twice for each record. Most of the time the shard is far from full, which
+    /// This is asked twice for each record. Most of the time the room is far from full, which
     /// shows without the slow division of [`Self::capacity`].
     #[inline]
-    pub(super) fn fitting(&self, len: usize, load: Load) -> usize {
-        let surely_fits = len <= self.shard_size
-            && len as u64 * self.whole_bytes_per_byte <= self.left_for_text(load);
-        if surely_fits { len } else { len.min(self.capacity(load)) }
-    }
-
-    /// The bytes of memory that this load leaves for building the text.
-    #[inline]
-    fn left_for_text(&self, load: Load) -> u64 {
-        let tables = BYTES_PER_NAME_BYTE * load.names + BYTES_PER_PIECE * load.pieces;
-        let ids = BYTES_PER_DISTINCT_ID * load.ids.most_distinct();
-        self.usable.saturating_sub((tables + ids + load.kept) as u64 + load.reserved)
-    }
-
-    /// The bytes for each of `shards` that are built at once, beside the reader's `reserved`.
-    pub(super) fn for_each_of(&self, shards: usize, reserved: u64) -> u64 {
-        self.usable.saturating_sub(reserved) / shards as u64
+    pub(super) fn fitting(&self, len: usize, room: Room, load: Load) -> usize {
+        let surely_fits = len <= room.len
+            && len as u64 * self.whole_bytes_per_byte <= room.left_for_text(load);
+        if surely_fits { len } else { len.min(self.capacity(room, load)) }
     }
 
     /// Whether a quarter of the memory is left for shards, beside `bytes` that the reader holds.
@@ -134,7 +147,7 @@ impl Budget {
             0
         };
         let bytes_per_byte = self.bytes_per_byte + TABLE_BYTES_PER_BYTE + ids as f64;
-        let each = self.shard_size as f64 * bytes_per_byte + SHARD_OVERHEAD as f64;
+        let each = self.sort_len as f64 * bytes_per_byte + SHARD_OVERHEAD as f64;
         let fitting = self.usable.saturating_sub(reserved) as f64 / each;
         (fitting as usize).max(1)
     }
@@ -157,13 +170,12 @@ mod tests {
         for _ in 0..1000 {
             let (memory, shard_size) = (rng.u64(100 * MIB..900 * MIB), rng.u64(4..200 * MIB));
             let bytes_per_byte = f64::from(rng.u32(4..80)) / 4.0;
-            let budget =
-                Budget::new(Some(memory), Some(shard_size), Alphabet::Bytes, bytes_per_byte)
-                    .unwrap();
+            let builder = Builder::new().memory(memory).shard_size(shard_size);
+            let budget = Budget::new(&builder, Alphabet::Bytes, bytes_per_byte).unwrap();
             let load = Load { pieces: rng.usize(..1 << 24), ..Load::default() };
-            let capacity = budget.capacity(load);
+            let capacity = budget.capacity(budget.room(0), load);
             for len in [0, capacity / 2, capacity, capacity + 1, 2 * capacity] {
-                assert_eq!(budget.fitting(len, load), len.min(capacity));
+                assert_eq!(budget.fitting(len, budget.room(0), load), len.min(capacity));
             }
         }
     }

@@ -44,7 +44,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Appends `inputs` to the file `index` as new shards, or makes that file. The old shards are
-    /// copied, not re-sorted.
+    /// copied, except that those of earlier adds are merged as they pile up.
     ///
     /// An option that `inputs` leave out is as the index has recorded it. A file that the index
     /// holds with the same path and content is skipped; for a changed one see [`Self::replace`].
@@ -83,9 +83,10 @@ impl<'a> Builder<'a> {
             return Ok(with_tally(Summary::of(&old), tally));
         }
         out.restrict(tally.readers);
-        let mut out = old.checked(|| self.write_changed(&old, &changes, out))?;
+        let mut out = old.checked(|| self.write_changed(&old, &changes, !is_new_empty, out))?;
         if !is_new_empty || out.summary.shards == 0 {
             out.copy(&new)?;
+            out.mark_as_added()?;
         }
         // A folder whose disk is not mounted looks as if all its files were gone.
         if tally.is_piped || tally.files == 0 {

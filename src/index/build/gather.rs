@@ -1,12 +1,13 @@
-//! Cutting a stream of documents into the texts of shards.
+//! Cutting a stream of documents into batches, each of which is a shard or goes on with one.
 
 use std::sync::Arc;
 
-use super::budget::{IdTally, Load};
+use super::budget::{IdTally, Load, Room};
+use super::merger::Merger;
 use super::output::Output;
 use super::pieces::{Open, Pieces};
 use super::plan::Plan;
-use super::queue::Queue;
+use super::queue::{Cut, Queue};
 use crate::index::documents::Documents;
 use crate::index::kept::Mask;
 use crate::index::shard_text::{Kept, ShardText};
@@ -19,12 +20,12 @@ use crate::{Error, ErrorKind, Event, Result, Setting, message};
 const FIRST_BUFFER: usize = 1 << 16;
 /// The room is measured again after this many bytes, because new ids take some of it.
 const LONGEST_APPEND: usize = 1 << 16;
-/// To end a shard between documents or lines, up to one part in this many moves to the next.
+/// To end a batch between documents or lines, up to one part in this many moves to the next.
 const CARRIED_SHARE: usize = 64;
 
-/// Fills one shard's text at a time, and hands each to the queue when it is full.
+/// Fills one batch at a time, and hands each to the queue when it is full.
 ///
-/// A piece is as much of a document as one shard holds. The last one is still open, and may grow.
+/// A piece is as much of a document as one batch holds. The last one is still open, and may grow.
 pub(super) struct Gatherer<'a> {
     plan: Arc<Plan>,
     queue: Queue<'a>,
@@ -38,20 +39,22 @@ pub(super) struct Gatherer<'a> {
     open: Option<Open>,
     /// Whether the documents that are begun from now on are bases.
     are_bases: bool,
-    /// Where the shard's first piece starts in its document.
+    /// Where the batch's first piece starts in its document.
     pub(super) first_offset: u64,
     /// The bytes of all the input, if the reader knows them.
     expected: Option<u64>,
     ids: IdTally,
-    /// The bytes of memory that the reader holds.
-    reserved: u64,
 }
 
 impl<'a> Gatherer<'a> {
     pub(super) fn new(plan: Plan, out: Output<'a>) -> Result<Self> {
-        let plan = Arc::new(plan);
+        Self::for_shard(Arc::new(plan), out, None)
+    }
+
+    /// As [`Self::new`], where the text goes to the `open` shard if there is one.
+    pub(super) fn for_shard(plan: Arc<Plan>, out: Output<'a>, open: Option<Merger>) -> Result<Self> {
         Ok(Self {
-            queue: Queue::new(Arc::clone(&plan), out),
+            queue: Queue::new(Arc::clone(&plan), out, open),
             plan,
             buffer: Scratch::zeroed(0)?,
             len: 0,
@@ -62,7 +65,6 @@ impl<'a> Gatherer<'a> {
             first_offset: 0,
             expected: None,
             ids: IdTally::default(),
-            reserved: 0,
         })
     }
 
@@ -74,8 +76,8 @@ impl<'a> Gatherer<'a> {
         } else if !self.queue.is_first() && self.pieces.entries.is_empty() {
             return self.queue.finish();
         }
-        let text = self.take_shard(self.len, self.len)?;
-        self.queue.push(text, true)?;
+        let text = self.take_batch(self.len, self.len)?;
+        self.queue.push(text, Cut::EndOfInput)?;
         self.queue.finish()
     }
 
@@ -94,13 +96,13 @@ impl<'a> Gatherer<'a> {
         self.separators.last().map_or(0, |&separator| (separator as usize + 1) * self.unit())
     }
 
-    /// How many of `len` bytes the shard may hold, if it gets `more_pieces` after the open one.
+    /// How many of `len` bytes fit in `room`, if the batch gets `more_pieces` after the open one.
     #[inline]
-    fn fitting(&self, len: usize, more_pieces: usize) -> usize {
+    fn fitting(&self, len: usize, room: Room, more_pieces: usize) -> usize {
         let (pieces, (names, kept)) =
             (self.separators.len() + 1 + more_pieces, self.pieces.heap_bytes());
-        let load = Load { pieces, names, kept, ids: self.ids, reserved: self.reserved };
-        self.plan.budget.fitting(len, load)
+        let load = Load { pieces, names, kept, ids: self.ids };
+        self.plan.budget.fitting(len, room, load)
     }
 
     /// Moves the text to a buffer of at least `len` bytes.
@@ -108,7 +110,7 @@ impl<'a> Gatherer<'a> {
     fn grow(&mut self, len: usize) -> Result<()> {
         let expected = (self.expected.unwrap_or(0) as usize).saturating_add(FIRST_BUFFER);
         let wanted = expected.max(2 * len);
-        let most = self.plan.budget.capacity(Load::default());
+        let most = self.plan.budget.capacity(self.queue.room, Load::default());
         let mut larger = Scratch::zeroed(wanted.min(most).max(len))?;
         larger[..self.len].copy_from_slice(&self.buffer[..self.len]);
         self.buffer = larger;
@@ -129,8 +131,8 @@ impl<'a> Gatherer<'a> {
         Ok(())
     }
 
-    /// The text before `end` as a shard. The text from `carried` on starts the next.
-    fn take_shard(&mut self, end: usize, carried: usize) -> Result<ShardText> {
+    /// The text before `end` as a batch. The text from `carried` on starts the next.
+    fn take_batch(&mut self, end: usize, carried: usize) -> Result<ShardText> {
         let mut bytes = std::mem::replace(&mut self.buffer, Scratch::zeroed(0)?);
         let len = std::mem::take(&mut self.len);
         self.ids = IdTally::default();
@@ -156,28 +158,29 @@ impl<'a> Gatherer<'a> {
         Ok(ShardText { alphabet: self.plan.alphabet, bytes, separators, documents, kept })
     }
 
-    /// Ends a full shard in the middle of the open document: before it if little of it has
+    /// Ends a full batch in the middle of the open document: before it if little of it has
     /// been read, or else inside it, at the end of a line if one is near.
     fn overflow(&mut self) -> Result<()> {
         let (start, most_carried) = (self.open_start(), self.len / CARRIED_SHARE);
-        let is_only_piece = start == 0;
+        let (is_only_piece, why) = (start == 0, self.queue.cut_before(self.len + 1));
         let is_long = self.len - start > most_carried;
         let text = match self.cut_in_open_piece(most_carried) {
             Some(cut) if is_only_piece || is_long => {
                 let offset = if is_only_piece { self.first_offset } else { 0 };
                 self.open.iter_mut().try_for_each(|open| self.pieces.push(open, true))?;
-                let text = self.take_shard(start + cut, start + cut)?;
+                let text = self.take_batch(start + cut, start + cut)?;
                 self.first_offset = offset + self.units_in(cut) as u64;
                 text
             }
+            None if is_only_piece && self.queue.widen()? => return Ok(()),
             None if is_only_piece => return Err(self.cannot_cut()),
             _ => {
                 // The whole piece moves on, and the separator before it is dropped.
                 self.separators.pop();
-                self.take_shard(start - self.unit(), start)?
+                self.take_batch(start - self.unit(), start)?
             }
         };
-        self.queue.push(text, false)
+        self.queue.push(text, why)
     }
 
     /// How many bytes of the open piece can stay if it is cut between two symbols. A cut after a
@@ -260,9 +263,8 @@ impl RecordSink for Gatherer<'_> {
         if !self.plan.budget.can_reserve(bytes) {
             return Ok(false);
         }
-        self.reserved = bytes;
         // Text that no longer fits is sorted now, while the memory is still free.
-        while self.fitting(self.len, 0) < self.len {
+        while self.fitting(self.len, self.queue.room_beside(bytes), 0) < self.len {
             self.overflow()?;
         }
         self.queue.reserve(bytes)?;
@@ -281,9 +283,9 @@ impl RecordSink for Gatherer<'_> {
         name.clone_into(&mut open.name);
         open.is_bases = is_bases;
         let with_separator = self.len + self.unit();
-        if self.fitting(with_separator, 1) < with_separator {
-            let text = self.take_shard(self.len, self.len)?;
-            return self.queue.push(text, false);
+        if self.fitting(with_separator, self.queue.room, 1) < with_separator {
+            let text = self.take_batch(self.len, self.len)?;
+            return self.queue.push(text, self.queue.cut_before(with_separator));
         }
         self.separators.push(self.units_in(self.len) as u32);
         self.append(&[0; 4][..self.unit()])
@@ -293,7 +295,7 @@ impl RecordSink for Gatherer<'_> {
         while !bytes.is_empty() {
             self.queue.poll()?;
             let wanted = self.len + bytes.len().min(LONGEST_APPEND);
-            match self.fitting(wanted, 0).saturating_sub(self.len) {
+            match self.fitting(wanted, self.queue.room, 0).saturating_sub(self.len) {
                 0 => self.overflow()?,
                 fitting => self.append(bytes.split_off(..fitting).unwrap_or_default())?,
             }

@@ -1,21 +1,27 @@
 //! Making indexes: from documents or files, and from other indexes.
 //!
 //! Every way in ([`writer`], [`files`], [`rewrite`]) turns the [`options`] into a [`plan`], and
-//! feeds documents to [`gather`]. That cuts them into the texts of shards, as the [`budget`]
-//! allows. The [`queue`] builds those and writes them, in order, to the [`output`].
+//! feeds documents to [`gather`]. That cuts them into batches, as the [`budget`] allows. The
+//! [`queue`] builds a shard from one batch, or through a [`merger`] from many, and writes the shards
+//! in order to the [`output`].
+//!
 //! [`replace`] and [`without`] say what an old index loses, and [`guard`] whether it may be lost.
+//! [`reuse`] spares its text another sort, and [`pile`] says which of its shards an add merges.
 
 mod budget;
 mod files;
 mod gather;
 mod guard;
+mod merger;
 mod options;
 mod output;
 mod pieces;
+mod pile;
 mod plan;
 mod queue;
 mod removal;
 mod replace;
+mod reuse;
 mod rewrite;
 mod summary;
 #[cfg(test)]

@@ -29,6 +29,7 @@ pub struct Builder<'a> {
     pub(super) memory: Option<u64>,
     pub(super) shard_size: Option<u64>,
     pub(super) narrow_len: Option<usize>,
+    pub(super) sort_len: Option<usize>,
     pub(super) text_only: bool,
     pub(super) force: bool,
     pub(super) replace: bool,
@@ -81,7 +82,8 @@ impl<'a> Builder<'a> {
         Self { with_text, ..self }
     }
 
-    /// The peak memory in bytes; by default it follows what is free. Larger input is sharded.
+    /// The peak memory in bytes; by default it follows what is free. Input that does not fit
+    /// one sort is sorted in batches, which are merged into one shard for as long as that fits.
     ///
     /// With glibc, see [`return_freed_memory`](crate::return_freed_memory).
     pub fn memory(self, bytes: u64) -> Self {
@@ -97,6 +99,12 @@ impl<'a> Builder<'a> {
     #[doc(hidden)]
     pub fn narrow_len(self, rows: usize) -> Self {
         Self { narrow_len: Some(rows), ..self }
+    }
+
+    /// For tests: sorts at most so many `bytes` at once, so that tiny batches are merged.
+    #[doc(hidden)]
+    pub fn sort_len(self, bytes: usize) -> Self {
+        Self { sort_len: Some(bytes.clamp(size_of::<u32>(), crate::fm::MAX_SORT_LEN)), ..self }
     }
 
     /// Leaves out what formats leave over: other fields, headers, qualities, modes and links.

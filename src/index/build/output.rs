@@ -11,6 +11,13 @@ use crate::store::{Encoder, FileWriter, Need, Section, is_index};
 use crate::system::{AtomicFile, Audience, Readers, WriteLock, is_same_file};
 use crate::{Error, Event, Message, Result, Setting, cancel, message};
 
+/// An empty section, which says that an add made its shard. Only such shards are merged unasked.
+const ADDED_SECTION: &str = "added";
+
+pub(super) fn is_added(sections: &[Section]) -> bool {
+    sections.iter().any(|section| section.name == ADDED_SECTION)
+}
+
 /// The file being written, and a tally of what it holds. Dropping it leaves the old file.
 ///
 /// Once it is sealed, `F` is [`AtomicFile`]: it is complete, but still has a temporary name.
@@ -107,6 +114,12 @@ impl<'a> Output<'a> {
         shard.write(&mut self.file, self.summary.shards)?;
         self.count(shard);
         Ok(())
+    }
+
+    /// Says of the last shard that an add made it.
+    pub(super) fn mark_as_added(&mut self) -> Result<()> {
+        let last = self.summary.shards.saturating_sub(1);
+        self.file.section(last, ADDED_SECTION, Need::Optional, &Encoder::default())
     }
 
     /// Fails if this file has no text, and would take the place of an index that holds more.

@@ -15,9 +15,10 @@ use crate::sequence::Layout;
 use crate::sequence::NARROW_LEN;
 use crate::store::Stored;
 use crate::system::openmp;
-use crate::text::alphabet::Alphabet;
+use crate::text::alphabet::{Alphabet, Symbols};
+use crate::text::event::Progress;
 use crate::text::input::{Form, Format, Normalization, Reading};
-use crate::{Error, ErrorKind, Event, Phase, Result, Setting, cancel, message};
+use crate::{Error, ErrorKind, Phase, Result, Setting, cancel, message};
 
 /// What building takes for each sample that is kept.
 const BYTES_PER_SAMPLE: f64 = 14.0;
@@ -42,8 +43,10 @@ pub(super) struct Plan {
     pub(super) budget: Budget,
     /// The threads of the whole build.
     pub(super) threads: usize,
-    with_text: bool,
-    fm: FmOptions,
+    /// Whether a shard can be merged from batches, or from old shards.
+    pub(super) merges: bool,
+    pub(super) with_text: bool,
+    pub(super) fm: FmOptions,
     readings: Option<Readings>,
     /// Whether an index holds the documents already, so that they cannot be refused.
     is_rebuild: bool,
@@ -63,7 +66,6 @@ pub(super) enum DocumentsFrom<'a> {
 /// One shard's share of a build.
 #[derive(Clone, Copy)]
 pub(super) struct Share {
-    pub(super) number: u64,
     /// How many shards are being built at once, and so divide the threads and the memory.
     pub(super) shards: usize,
     /// The bytes of memory that the reader holds meanwhile.
@@ -134,7 +136,7 @@ impl Plan {
             + extra_bytes_per_symbol(&fm, alphabet) / alphabet.unit_bytes() as f64
             + only_if(with_text, StoredText::BUILD_BYTES_PER_BYTE)
             + only_if(xml, Elements::BUILD_BYTES_PER_BYTE);
-        let budget = Budget::new(builder.memory, builder.shard_size, alphabet, per_byte)?;
+        let budget = Budget::new(builder, alphabet, per_byte)?;
         Ok(Self {
             alphabet,
             normalization,
@@ -143,6 +145,7 @@ impl Plan {
             has_entries,
             budget,
             threads,
+            merges: !xml && !fm.tree && matches!(fm.layout, Layout::Auto | Layout::Blocks | Layout::Runs),
             with_text,
             fm,
             readings: Readings::new(readings),
@@ -150,62 +153,58 @@ impl Plan {
         })
     }
 
-    /// Makes every section of a shard. Those that need the bytes come first, because encoding and
-    /// sorting use the text up.
-    pub(super) fn build_shard(
-        &self,
-        text: ShardText,
-        share: Share,
-        report: &dyn Fn(Event<'static>),
-    ) -> Result<Shard> {
-        let entering = |phase| report(Event::Phase(share.number, phase));
-        entering(Phase::Encoding);
+    /// Makes every section of a shard from one sort. Those that need the bytes come first, because
+    /// encoding and sorting use the text up.
+    pub(super) fn build_shard(&self, text: ShardText, share: Share, progress: &Progress<'_>) -> Result<Shard> {
+        progress.enter(Phase::Encoding);
         let parse = if self.is_rebuild { Elements::again } else { Elements::new };
         let elements = self.xml.then(|| parse(&text, self.normalization)).transpose()?;
-        let mut joined = JoinedText::new(self.alphabet, self.with_text);
+        let mut joined = self.joined_text();
         let symbols = joined.push(text)?.symbols;
-        let Sections { documents, codec, lines, text: stored, relation, mask, rests, entries } =
-            joined.finish()?;
+        let sections = joined.finish()?;
         cancel::check()?;
 
-        let held = documents.stored_bytes()
-            + codec.stored_bytes()
-            + lines.stored_bytes()
-            + stored.stored_bytes()
-            + relation.stored_bytes()
-            + elements.stored_bytes()
-            + mask.stored_bytes()
-            + rests.stored_bytes()
-            + entries.stored_bytes();
-        let memory = self.budget.for_each_of(share.shards, share.reserved);
-        let affordable = FmIndex::sort_threads_within(&symbols, memory.saturating_sub(held as u64));
-        let options = FmOptions { threads: self.sort_threads(share).min(affordable), ..self.fm };
-        report(Event::WillSort { shard: share.number, symbols: symbols.len() as u64 });
-        let (fm, links) = FmIndex::build(symbols, codec.alphabet_size(), &options, &entering)?;
-        let lines = lines.map(|table| table.fitted_to(&fm));
-        Ok(Shard {
+        let held = sections.stored_bytes() + elements.stored_bytes() as u64;
+        let (options, size) = (self.sort_options(&symbols, held, share), sections.codec.alphabet_size());
+        progress.will_sort(symbols.len());
+        let (fm, links) = FmIndex::build(symbols, size, &options, &|phase| progress.enter(phase))?;
+        Ok(Shard { links, elements, ..self.shard(sections, fm) })
+    }
+
+    pub(super) fn joined_text(&self) -> JoinedText {
+        JoinedText::new(self.alphabet, self.with_text)
+    }
+
+    /// The options for sorting `text`, beside `held` bytes of other sections.
+    pub(super) fn sort_options(&self, text: &Symbols, held: u64, share: Share) -> FmOptions {
+        let memory = self.budget.room(share.reserved).memory / share.shards as u64;
+        let affordable = FmIndex::sort_threads_within(text, memory.saturating_sub(held));
+        // Bound threads of two sorts would fight for the same cores.
+        let is_alone = share.shards > 1 && openmp::binds_threads();
+        let threads = if is_alone { 1 } else { self.threads / share.shards };
+        FmOptions { threads: threads.min(affordable), ..self.fm }
+    }
+
+    /// A shard without trees.
+    pub(super) fn shard(&self, sections: Sections, fm: FmIndex) -> Shard {
+        let Sections { documents, codec, lines, text, relation, mask, rests, entries } = sections;
+        Shard {
             first_document: 0,
             context: Default::default(),
             documents,
             codec,
+            lines: lines.map(|table| table.fitted_to(&fm)),
             fm,
-            lines,
-            text: stored,
-            links,
+            text,
+            links: None,
             relation,
-            elements,
+            elements: None,
             mask,
             rests,
             entries,
             normalization: self.normalization,
             readings: self.readings.clone(),
-        })
-    }
-
-    /// One shard's share of the threads.
-    fn sort_threads(&self, share: Share) -> usize {
-        // Bound threads of two sorts would fight for the same cores.
-        if share.shards > 1 && openmp::binds_threads() { 1 } else { self.threads / share.shards }
+        }
     }
 }
 

@@ -8,7 +8,9 @@ use std::time::SystemTime;
 
 use xxhash_rust::xxh3::xxh3_128;
 
+use super::gather::Gatherer;
 use super::options::Builder;
+use super::plan::{DocumentsFrom, Plan};
 use super::summary::Summary;
 use super::without::Changes;
 use crate::index::{Document, Index, folder};
@@ -45,7 +47,7 @@ impl Builder<'_> {
     /// Drops from `index`, a file or a folder, each document for which `is_unwanted` is true.
     /// If that meets damage, the removal fails, whatever it answers.
     ///
-    /// Only the shards that held one are sorted again, each with the options that it had, and the
+    /// Only the shards that held one are made again, each with the options that it had, and the
     /// others are copied. Later documents get lower numbers. [`Summary::removed`] counts those
     /// dropped; if it is 0, nothing has been touched.
     ///
@@ -117,10 +119,11 @@ impl Builder<'_> {
             return Ok(Summary::of(&old));
         }
         let changes = Changes::dropping(numbers, &old)?;
-        let mut out = old.checked(|| self.write_changed(&old, &changes, out))?;
+        let mut out = old.checked(|| self.write_changed(&old, &changes, false, out))?;
         if out.summary.shards == 0 {
             // An index without documents has one empty shard, which keeps its options.
-            out = self.gatherer_like(&old.shards()[0], out)?.finish()?;
+            let plan = Plan::new(self, &old.shards()[..1], DocumentsFrom::OldShards)?;
+            out = Gatherer::new(plan, out)?.finish()?;
         }
         Ok(Summary { removed: changes.documents.len() as u64, ..out.finish()? })
     }

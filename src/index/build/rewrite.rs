@@ -1,17 +1,17 @@
-//! Making an index from indexes: joining them, sorting them anew, and dropping documents.
+//! Making an index from indexes: joining them, and making fewer shards of them.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use super::gather::Gatherer;
 use super::guard::Guard;
 use super::options::Builder;
 use super::output::Output;
 use super::plan::{DocumentsFrom, Plan};
 use super::summary::Summary;
-use super::without::gather;
-use crate::index::{Index, Shard, Span};
+use super::reuse::Sizes;
+use super::without::{Changes, write_again};
+use crate::index::{Index, Shard};
 use crate::system::WriteLock;
-use crate::text::input::RecordSink;
 use crate::{Error, ErrorKind, Event, Result, Setting, message};
 
 impl<'a> Builder<'a> {
@@ -22,13 +22,14 @@ impl<'a> Builder<'a> {
         out.finish_unless_empty()
     }
 
-    /// Joins `indexes`, in order, and re-sorts them into as few shards as memory allows.
+    /// Joins `indexes`, in order, into as few shards as memory allows. Their BWTs are merged where
+    /// the options allow it, and otherwise their text is sorted again.
     pub fn compact(
         &self,
         indexes: &[impl AsRef<Path>],
         output: impl AsRef<Path>,
     ) -> Result<Summary> {
-        let (old, out) = self.open_to_join(indexes, output.as_ref())?;
+        let (old, mut out) = self.open_to_join(indexes, output.as_ref())?;
         let has = |has: fn(&Shard) -> bool| old.shards().iter().any(has);
         if has(|it| it.elements.is_some())
             && has(|it| it.elements.is_none() && it.documents.len() > 0)
@@ -43,11 +44,12 @@ impl<'a> Builder<'a> {
         let plan = old.checked(|| Plan::new(&builder, old.shards(), DocumentsFrom::OldShards))?;
         // New checksums over damaged text would hide the damage for good.
         old.verify()?;
-        let mut gatherer = Gatherer::new(plan, out)?;
-        gatherer.event(Event::Expecting(old.info().text_bytes));
-        let entries = old.holdings().map(|it| it.map(|it| (it.documents.end, it.entry)));
-        gather(&old, (0..old.document_count()).map(Span::whole), entries, &mut gatherer)?;
-        gatherer.finish()?.finish_unless_empty()
+        (out.listener)(Event::Expecting(old.info().text_bytes));
+        let plan = Arc::new(plan);
+        for group in groups(old.shards(), &plan) {
+            out = write_again(&old, group, &Changes::default(), &plan, out)?;
+        }
+        out.finish_unless_empty()
     }
 
     /// Opens the file `path`, which no other writer may then change, and starts its successor.
@@ -72,4 +74,21 @@ impl<'a> Builder<'a> {
         out.restrict_as(&old);
         Ok((old, out))
     }
+}
+
+/// The neighbours among `shards` that can each become one. If some shard is too large even alone,
+/// all are one group, which is sorted again.
+fn groups<'a>(shards: &'a [Shard], plan: &Plan) -> Vec<&'a [Shard]> {
+    let (mut groups, mut left) = (Vec::new(), shards);
+    while !left.is_empty() {
+        let sums = left.iter().scan(Sizes::default(), |sizes, shard| {
+            *sizes = sizes.and(shard, plan);
+            sizes.fit(plan).then_some(())
+        });
+        match sums.count() {
+            0 => return vec![shards],
+            count => groups.extend(left.split_off(..count)),
+        }
+    }
+    groups
 }

@@ -1,14 +1,19 @@
 //! Writing an index again without some of its documents, and feeding old documents to a build.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::gather::Gatherer;
+use super::merger::Merger;
 use super::options::Builder;
-use super::output::Output;
+use super::output::{Output, is_added};
+use super::pile::last_to_merge;
+use super::reuse::{OldText, Sizes};
 use super::plan::{DocumentsFrom, Plan};
 use crate::index::Case;
 use crate::index::kept::{EntriesBuilder, Holding};
 use crate::index::{Index, Shard, Span};
+use crate::store::Section;
 use crate::text::input::{Entry, RecordSink, Store};
 use crate::{Event, Result};
 
@@ -46,13 +51,23 @@ impl Changes {
         below(numbers.end) - below(numbers.start)
     }
 
-    /// The entries of the shard with this number, as they will be.
-    fn entries_of(
-        &self,
-        number: usize,
-        shard: &Shard,
-    ) -> impl Iterator<Item = Result<(u64, Entry)>> {
-        let own = shard.numbered_entries().take_while(|_| shard.entries.is_some());
+    /// What `shards`, which are neighbours, hold of each document that stays.
+    fn spans_of(&self, shards: &[Shard]) -> impl Iterator<Item = Span> + Clone {
+        let pieces = shards.iter().flat_map(|it| it.document_numbers().map(|number| it.piece(number)));
+        let mut spans = pieces.map(|piece| piece.span(piece.start..piece.end)).peekable();
+        let joined = std::iter::from_fn(move || {
+            let mut span = spans.next()?;
+            while let Some(next) = spans.next_if(|next| next.document == span.document) {
+                span.end = next.end;
+            }
+            Some(span)
+        });
+        joined.filter(|span| self.documents.binary_search(&span.document).is_err())
+    }
+
+    /// The entries of `shard`, as they will be.
+    fn entries_of(&self, shard: &Shard) -> impl Iterator<Item = Result<(u64, Entry)>> {
+        let (number, own) = (shard.number(), shard.numbered_entries());
         own.enumerate().filter_map(move |(slot, entry)| {
             match (entry, self.entries.get(&(number, slot))) {
                 (Ok((end, _)), Some(changed)) => Some(Ok((end, changed.clone()?))),
@@ -63,35 +78,38 @@ impl Changes {
 }
 
 impl<'a> Builder<'a> {
-    /// Writes `old` to `out` with `changes`. Only the shards that lose a document are sorted again.
+    /// Writes `old` to `out` with `changes`. Only the shards that lose a document are made again,
+    /// and with `merges_pile` those that adds have piled up at its end.
     pub(super) fn write_changed(
         &self,
         old: &Index,
         changes: &Changes,
+        merges_pile: bool,
         mut out: Output<'a>,
     ) -> Result<Output<'a>> {
-        let has_losses = |it: &Shard| changes.among(it.first_document..it.end_document()) > 0;
-        let is_kept = |span: &Span| changes.documents.binary_search(&span.document).is_err();
-        let spans =
-            old.shards().iter().filter(|it| has_losses(it)).flat_map(spans_of).filter(is_kept);
-        let units: u64 = spans.map(|span| span.end - span.start).sum();
+        let shards = Vec::from_iter(old.shards_with_sections());
+        let pile_start = shards.len() - if merges_pile { self.pile_len(old)? } else { 0 };
+        let is_made_again = |it: &Shard| it.number() >= pile_start || changes.among(it.document_numbers()) > 0;
+        let again = old.shards().iter().filter(|it| is_made_again(it));
+        let units: u64 = again.flat_map(|it| changes.spans_of(std::slice::from_ref(it))).map(|span| span.end - span.start).sum();
         if units > 0 {
             (out.listener)(Event::Expecting(units * old.alphabet().unit_bytes() as u64));
         }
-        for (number, (shard, sections)) in old.shards_with_sections().enumerate() {
-            let mut kept = spans_of(shard).filter(is_kept).peekable();
-            let (first, mut entries) =
-                (kept.peek().copied(), changes.entries_of(number, shard).peekable());
-            if first.is_none() && entries.peek().is_none() {
+        for (number, &(shard, sections)) in shards.iter().enumerate().take(pile_start + 1) {
+            let group = number..if number == pile_start { shards.len() } else { number + 1 };
+            let mut entries = changes.entries_of(shard).take_while(|_| shard.entries.is_some()).peekable();
+            if changes.spans_of(&old.shards()[group.clone()]).next().is_none() && entries.peek().is_none() && group.len() == 1 {
                 continue;
             }
-            if has_losses(shard) {
+            if is_made_again(shard) {
                 // New checksums over damaged text would hide the damage for good.
-                sections.iter().try_for_each(|section| section.verify())?;
-                let mut gatherer = self.gatherer_like(shard, out)?;
-                gatherer.first_offset = first.map_or(0, |span| span.start);
-                gather(old, kept, entries, &mut gatherer)?;
-                out = gatherer.finish()?;
+                shards[group.clone()].iter().flat_map(|it| it.1).try_for_each(Section::verify)?;
+                let group = &old.shards()[group];
+                let plan = Plan::new(self, group, DocumentsFrom::OldShards)?;
+                out = write_again(old, group, changes, &Arc::new(plan), out)?;
+                if is_added(sections) {
+                    out.mark_as_added()?;
+                }
                 continue;
             }
             let is_changed = changes.entries.range((number, 0)..(number + 1, 0)).next().is_some();
@@ -108,26 +126,57 @@ impl<'a> Builder<'a> {
         Ok(out)
     }
 
-    pub(super) fn gatherer_like(&self, shard: &Shard, out: Output<'a>) -> Result<Gatherer<'a>> {
-        Gatherer::new(Plan::new(self, std::slice::from_ref(shard), DocumentsFrom::OldShards)?, out)
+    /// How many shards at the end of `old` are to be merged: none, or several that adds have left
+    /// with the same options.
+    fn pile_len(&self, old: &Index) -> Result<usize> {
+        let options = |shard: &Shard| {
+            let (fm, is_text_only) = (&shard.fm, shard.entries.as_ref().map(|it| it.is_text_only));
+            let extras = [shard.text.is_some(), shard.links.is_some(), shard.elements.is_some()];
+            (fm.samples().rate(), fm.bwt().options(), extras, is_text_only)
+        };
+        let (shards, mut sizes) = (old.shards(), Vec::new());
+        for (shard, sections) in old.shards_with_sections() {
+            if !is_added(sections) || options(shard) != options(&shards[shards.len() - 1]) {
+                sizes.clear();
+            } else {
+                sizes.push(shard.text_bytes());
+            }
+        }
+        let plan = Plan::new(self, &shards[shards.len() - 1..], DocumentsFrom::OldShards)?;
+        let fit = |count: usize| Sizes::of(&shards[shards.len() - count..], &plan).fit(&plan);
+        Ok(Some(last_to_merge(&sizes, fit)).filter(|&count| count > 1).unwrap_or(0))
     }
 }
 
-/// What each piece of `shard` is of its document.
-fn spans_of(shard: &Shard) -> impl Iterator<Item = Span> + Clone {
-    (0..shard.documents.len()).map(|piece| {
-        let start = shard.documents.offset_in_document(piece);
-        let range = shard.documents.range(piece);
-        Span::new(shard.first_document + piece as u64, start..start + (range.end - range.start))
-    })
+/// Makes the neighbouring `shards` of `old` again with `changes`, by merging their BWTs if it can.
+pub(super) fn write_again<'a>(
+    old: &Index,
+    shards: &[Shard],
+    changes: &Changes,
+    plan: &Arc<Plan>,
+    out: Output<'a>,
+) -> Result<Output<'a>> {
+    let sizes = Sizes::of(shards, plan);
+    let reused = sizes.fit(plan).then(|| OldText::of(shards, &changes.documents)).flatten();
+    // A sort has all the memory, so none is then spent on reading faster.
+    let memory = if reused.is_some() { sizes.spare_memory(plan) } else { 0 };
+    let open = reused.map(|texts| Merger::new(plan, Some(texts)));
+    let mut gatherer = Gatherer::for_shard(Arc::clone(plan), out, open)?;
+    let spans = changes.spans_of(shards);
+    gatherer.first_offset = spans.clone().next().map_or(0, |span| span.start);
+    let entries = shards.iter().flat_map(|shard| changes.entries_of(shard));
+    gather(old, spans, entries, memory, &mut gatherer)?;
+    let out = gatherer.finish();
+    old.check_reads().and(out)
 }
 
 /// Gives `gatherer` each of `spans` as a document, with all that `old` keeps of it. Each of
-/// `entries` comes before the document whose number it has.
-pub(super) fn gather(
+/// `entries` comes before the document whose number it has. Reading may take `memory` bytes.
+fn gather(
     old: &Index,
     spans: impl Iterator<Item = Span> + Clone,
     entries: impl Iterator<Item = Result<(u64, Entry)>>,
+    memory: u64,
     gatherer: &mut Gatherer<'_>,
 ) -> Result<()> {
     let (mut unstarted, mut entries) = (spans.clone().enumerate().peekable(), entries.peekable());
@@ -141,8 +190,7 @@ pub(super) fn gather(
     };
     // The number of the first document after the current file.
     let mut file_end = 0;
-    // All the memory belongs to the build, so none is spent on reading faster.
-    old.stream_text(Case::AsRead, Some(0), &mut spans.into_iter(), &mut |number, bytes| {
+    old.stream_text(Case::AsRead, Some(memory), &mut spans.into_iter(), &mut |number, bytes| {
         if let Some((_, span)) = unstarted.next_if(|&(next, _)| next == number)
             && let Some(document) = old.document(span.document)
         {

@@ -9,6 +9,7 @@ use super::options::Builder;
 use super::output::Output;
 use super::plan::{DocumentsFrom, Plan};
 use super::summary::Summary;
+use super::without::Changes;
 use crate::text::alphabet::Alphabet;
 use crate::text::input::{Normalizer, RecordSink};
 use crate::{Error, Message, Result, Setting, message};
@@ -22,7 +23,7 @@ const BATCH_BYTES: usize = 1 << 16;
 /// `?` in the caller's own reading loses nothing. After any error of the writer's, every further
 /// call fails too: an index never lacks part of its text in silence.
 ///
-/// A call that fills a shard sorts it before it returns, so now and then one takes long.
+/// A call that fills the memory sorts the text so far before it returns, so now and then one takes long.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -42,6 +43,8 @@ pub struct Writer<'a> {
     /// `None` after an error.
     inlet: Option<Inlet<'a>>,
     has_begun: bool,
+    /// How many shards the index had, if the writer appends.
+    old_shards: Option<u64>,
 }
 
 /// The way of a writer's text into its shards.
@@ -74,10 +77,10 @@ impl<'a> Builder<'a> {
     /// Starts to append to the file `index`, as [`Self::add`] does. Other writers of that file
     /// wait until this one is finished or dropped.
     pub fn append(&self, index: impl AsRef<Path>) -> Result<Writer<'a>> {
-        let (old, mut out) = self.reopen(index.as_ref(), "add to it")?;
+        let (old, out) = self.reopen(index.as_ref(), "add to it")?;
         let plan = old.checked(|| Plan::new(self, old.shards(), DocumentsFrom::Caller))?;
-        out.copy(&old)?;
-        Writer::new(plan, out)
+        let out = old.checked(|| self.write_changed(&old, &Changes::default(), true, out))?;
+        Ok(Writer { old_shards: Some(out.summary.shards), ..Writer::new(plan, out)? })
     }
 
     /// Indexes named documents from memory into the file `output`.
@@ -99,7 +102,7 @@ impl<'a> Writer<'a> {
         let (alphabet, normalizer) =
             (plan.alphabet, plan.form().map(|form| Normalizer::new(form, false)));
         let inlet = Inlet { normalizer, gatherer: Gatherer::new(plan, out)? };
-        Ok(Self { alphabet, inlet: Some(inlet), has_begun: false })
+        Ok(Self { alphabet, inlet: Some(inlet), has_begun: false, old_shards: None })
     }
 
     /// What counts as one symbol of the index.
@@ -165,7 +168,11 @@ impl<'a> Writer<'a> {
     pub fn finish(self) -> Result<Summary> {
         let mut inlet = self.inlet.ok_or_else(failed_before)?;
         inlet.end_document()?;
-        inlet.gatherer.finish()?.finish_unless_empty()
+        let mut out = inlet.gatherer.finish()?;
+        if self.old_shards.is_some_and(|old| out.summary.shards > old.max(1)) {
+            out.mark_as_added()?;
+        }
+        out.finish_unless_empty()
     }
 
     /// Runs `step`, and gives the index up if it fails.

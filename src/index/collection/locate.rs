@@ -145,6 +145,21 @@ impl Shard {
         (position.get() - first) as u64
     }
 
+    /// The positions from the start of the first of these `documents` to the end of the last, as
+    /// far as it holds them. They are some of [`Self::document_numbers`].
+    pub(in crate::index) fn positions_of_documents(&self, documents: Range<u64>) -> Range<usize> {
+        let separator_after = |document: u64| {
+            let end = self.piece(document).end;
+            let (anchor, far) = self.codec.cover(end..end + 1);
+            let is_before = |at: usize| self.offsets(&[Position::new(at)], Side::Start)[0] < end;
+            partition_point(anchor.position.min(self.len())..far.min(self.len()), is_before)
+        };
+        let before = documents.start.checked_sub(1).filter(|&it| it >= self.first_document);
+        let is_last = documents.end == self.end_document();
+        let end = if is_last { self.len() } else { separator_after(documents.end - 1) };
+        before.map_or(0, |it| separator_after(it) + 1).min(end)..end
+    }
+
     /// The numbers of the documents of which it holds a piece.
     pub(crate) fn document_numbers(&self) -> Range<u64> {
         self.first_document..self.end_document()

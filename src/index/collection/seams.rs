@@ -28,8 +28,7 @@ pub(crate) struct Seam<'a> {
 impl Shard {
     /// The row of its whole text.
     pub(super) fn end_row(&self) -> Row {
-        let find = || clamp(self.fm.samples().rows([self.len()])[0], self.len() as Row);
-        *self.context.end_row.get_or_init(find)
+        *self.context.end_row.get_or_init(|| self.fm.end_row())
     }
 
     /// That row, if it ends at a cut.

@@ -61,6 +61,14 @@ impl Symbols {
         }
     }
 
+    pub(crate) fn has_separators(&self) -> bool {
+        match self {
+            Self::U8 { values, bias } => *bias == 0 && values.contains(&0),
+            Self::U16(values) => values.contains(&0),
+            Self::I32(values) => values.contains(&0),
+        }
+    }
+
     pub(crate) fn reverse(&mut self) {
         match self {
             Self::U8 { values, .. } => values.reverse(),

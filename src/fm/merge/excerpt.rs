@@ -1,0 +1,79 @@
+//! What a merge takes of an old index: some stretches of its text, or all of it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::fm::{FmIndex, SEPARATOR, Successors, Symbol};
+use crate::sequence::Source;
+
+/// Stretches of the text of an index, end to end. It reads in the alphabet of that index.
+#[derive(Clone)]
+pub(crate) struct Excerpt {
+    pub(super) fm: FmIndex,
+    /// Where each stretch starts in the excerpt, and its positions in the index.
+    pub(super) stretches: Vec<(usize, Range<usize>)>,
+    len: usize,
+    successors: Option<Arc<Successors>>,
+}
+
+impl Excerpt {
+    /// There is at least one stretch. They are in order, and no two touch.
+    pub(crate) fn new(fm: &FmIndex, stretches: impl IntoIterator<Item = Range<usize>>) -> Self {
+        let mut len = 0;
+        let stretches = Vec::from_iter(stretches.into_iter().map(|stretch| {
+            len += stretch.len();
+            (len - stretch.len(), stretch)
+        }));
+        Self { fm: fm.clone(), stretches, len, successors: None }
+    }
+
+    /// The same, read through a plain array if that fits in `memory` and would pay.
+    pub(super) fn fast_within(&self, memory: u64) -> Self {
+        let would_pay = 2 * self.len > self.fm.len();
+        let fits = self.fm.successors_bytes().is_some_and(|bytes| bytes <= memory);
+        let successors = (would_pay && fits).then(|| self.fm.successors()).flatten();
+        Self { successors: successors.map(Arc::new), ..self.clone() }
+    }
+
+    /// Whether the index has any. The end of its text counts as one in the BWT.
+    pub(super) fn has_separators(&self) -> bool {
+        self.fm.steps().smaller(SEPARATOR + 1) > 1
+    }
+
+    /// The symbols at `range` of this excerpt, as another.
+    pub(super) fn part(&self, range: Range<usize>) -> Self {
+        Self::new(&self.fm, self.positions(range))
+    }
+
+    /// The position in the index of the symbol at `at`, or of the end.
+    pub(super) fn position(&self, at: usize) -> usize {
+        let (start, stretch) = &self.stretches[self.stretch_at(at)];
+        stretch.start + (at - start)
+    }
+
+    fn stretch_at(&self, at: usize) -> usize {
+        self.stretches.partition_point(|&(start, _)| start <= at) - 1
+    }
+
+    /// The positions in the index of the symbols at `range`.
+    pub(super) fn positions(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let later = self.stretches[self.stretch_at(range.start)..].iter();
+        later.take_while(move |(start, _)| *start < range.end).map(move |(start, stretch)| {
+            let end = stretch.end.min(stretch.start + (range.end - start));
+            stretch.start + range.start.saturating_sub(*start)..end
+        })
+    }
+}
+
+impl Source for Excerpt {
+    fn symbol_count(&self) -> usize {
+        self.len
+    }
+
+    fn read(&self, start: usize, out: &mut [Symbol]) {
+        let ranges = Vec::from_iter(self.positions(start..start + out.len()));
+        let mut symbols = Vec::new();
+        self.fm.read_with(self.successors.as_deref(), &ranges, &mut symbols);
+        out.iter_mut().zip(symbols).for_each(|(to, symbol)| *to = symbol);
+    }
+}

@@ -1,0 +1,298 @@
+//! One FM-index for a text that is too long for one sort, built in little more than its own size.
+//!
+//! Rows are prefixes, so more text leaves the order of the old rows as it is. A *batch* of new text
+//! is sorted on its own, and its prefixes are ranked in the BWT so far. Those ranks say how the two
+//! BWTs interleave, and the encoders read that as they read any sequence. The result has the same
+//! bytes as one sort of all the text.
+//!
+//! A merge costs in proportion to the compressed BWT, which must fit in memory twice, and a batch
+//! takes the rest of that memory. So the merges cost a bounded amount for each symbol.
+//!
+//! | job | files |
+//! |---|---|
+//! | The text that waits | `pending`, `text`, `excerpt` |
+//! | Its ranks in the old BWT | `ranks`, with `tally` and `row_set` |
+//! | Its own order, by sorting | `batch` |
+//! | Or from an old index, less what is removed | `splice`, with `dropped` |
+//! | The new BWT | `edits` |
+//! | How much text fits | `memory` |
+
+mod batch;
+mod dropped;
+mod edits;
+mod excerpt;
+mod memory;
+mod pending;
+mod ranks;
+mod row_set;
+mod splice;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use rayon::prelude::*;
+
+use super::samples::Sample;
+use super::walk::Walkable;
+use super::{FmIndex, FmOptions, Position, Row, SEPARATOR, Symbol};
+use crate::sequence::{AnySequence, Layout, Source};
+use crate::text::alphabet::{Batch, Symbols};
+use crate::text::event::Progress;
+use crate::{Error, Phase, Result};
+use edits::{Interleaved, Renamed, Without, rename_all};
+pub(crate) use excerpt::Excerpt;
+pub(crate) use memory::Sizes as OldSizes;
+use pending::Pending;
+use row_set::RowSet;
+use splice::{Splice, Spliced};
+use text::Text;
+
+/// An old index is merged as it is if it has one part in this many of the text so far. Smaller ones
+/// are sorted together, which costs less than a merge for each.
+const LEAST_MERGED_SHARE: usize = 32;
+
+/// The FM-index of a shard to which text is still being added.
+pub(crate) struct GrowingIndex {
+    options: FmOptions,
+    /// The BWT of the text that has been merged, and the length of that text.
+    walkable: Walkable,
+    len: usize,
+    /// The shard's symbol for each of the BWT's. The pending text may have brought new ones.
+    symbols: Vec<Symbol>,
+    alphabet_size: Symbol,
+    /// The end of the merged text.
+    tail: Vec<Symbol>,
+    pending: Pending,
+    /// About how many runs the pending text will add to the BWT.
+    pending_runs: usize,
+}
+
+/// What a step of the build may take, and where it tells how far it is.
+#[derive(Clone, Copy)]
+pub(crate) struct Work<'a> {
+    /// In bytes, with all that the index holds already.
+    pub(crate) memory: u64,
+    pub(crate) progress: &'a Progress<'a>,
+}
+
+/// The rows of new text, to be put among those of the old.
+struct Insertion<'a> {
+    /// Its BWT, in the shard's alphabet.
+    bwt: &'a dyn Source,
+    ranks: &'a RowSet,
+    /// Some of its rows, the last prefix among them, with their distances from the old text's end.
+    starts: &'a [Sample],
+    /// Its first symbol, and its last ones.
+    first: Symbol,
+    tail: Vec<Symbol>,
+}
+
+impl GrowingIndex {
+    /// Sorts a shard's first batch.
+    pub(crate) fn new(batch: Batch, options: &FmOptions, work: Work<'_>) -> Result<Self> {
+        let Batch { symbols: text, alphabet_size, .. } = batch;
+        let tail = tail_of(&text, work);
+        work.progress.enter(Phase::Sorting);
+        let walkable = Walkable::sorted(text, alphabet_size, options)?;
+        Ok(Self::from_parts(walkable, tail, options))
+    }
+
+    /// Starts a shard with text of an old index. `symbols` has the shard's symbol for each of that
+    /// index. One that the shard lacks has the value of the one before it.
+    pub(crate) fn of_excerpt(
+        excerpt: &Excerpt,
+        (symbols, alphabet_size): (&[Symbol], Symbol),
+        options: &FmOptions,
+        work: Work<'_>,
+    ) -> Result<Self> {
+        let empty = Symbols::I32(crate::store::Scratch::zeroed(0)?);
+        let mut this = Self::from_parts(Walkable::sorted(empty, alphabet_size, options)?, Vec::new(), options);
+        work.progress.enter(Phase::Merging);
+        let splice = Splice { before: &[], is_whole: true, known: 0, excerpt, symbols };
+        let Some(spliced) = splice.run(work.memory)? else {
+            return this.sort_excerpt(excerpt, symbols, work).map(|()| this);
+        };
+        let bwt = with_spliced(excerpt, symbols, &spliced, |bwt| this.encode(bwt, 0, work))?;
+        let tail = tail_of(&Renamed::new(excerpt, symbols), work);
+        Ok(Self::from_parts(walkable(bwt, spliced.starts)?, tail, options))
+    }
+
+    fn from_parts(walkable: Walkable, tail: Vec<Symbol>, options: &FmOptions) -> Self {
+        let (len, alphabet_size) = (walkable.bwt.steps().len() - 1, walkable.bwt.steps().alphabet_size());
+        let (symbols, pending) = ((0..alphabet_size).collect(), Pending::default());
+        Self { options: *options, walkable, len, symbols, alphabet_size, tail, pending, pending_runs: 0 }
+    }
+
+    /// The rows of the BWT so far.
+    fn rows(&self) -> Row {
+        self.len as Row + 1
+    }
+
+    /// The symbols that wait for [`Self::merge`].
+    pub(crate) fn pending_len(&self) -> usize {
+        self.pending.symbol_count()
+    }
+
+    /// Takes more text, which waits for the next merge.
+    pub(crate) fn push(&mut self, batch: Batch) {
+        let Batch { symbols: text, follows_separator, own, earlier, alphabet_size } = batch;
+        if alphabet_size != self.alphabet_size {
+            rename_all(&mut self.symbols, &earlier);
+            rename_all(&mut self.tail, &earlier);
+            self.pending.rename(&earlier);
+            self.alphabet_size = alphabet_size;
+        }
+        if follows_separator {
+            self.pending.push_separator();
+        }
+        self.pending_runs += self.new_runs(&Renamed::new(&text, &own));
+        let has_separators = text.has_separators();
+        self.pending.push(text, own, has_separators);
+    }
+
+    /// Adds text of an old index, which is not sorted again where its BWT can serve. `symbols` is
+    /// as for [`Self::of_excerpt`].
+    pub(crate) fn push_excerpt(
+        &mut self,
+        follows_separator: bool,
+        excerpt: &Excerpt,
+        symbols: &[Symbol],
+        work: Work<'_>,
+    ) -> Result<()> {
+        let len = usize::from(follows_separator) + excerpt.symbol_count();
+        if excerpt.symbol_count() * LEAST_MERGED_SHARE > self.len + self.pending_len() {
+            self.merge(work)?;
+            let before = [&self.tail[..], &[SEPARATOR][..follows_separator.into()]].concat();
+            let (is_whole, known) = (self.tail.len() == self.len, self.tail.len() + 1);
+            let splice = Splice { before: &before, is_whole, known, excerpt, symbols };
+            if let Some(free) = self.free_beside_excerpt(len, work.memory)
+                && let Some(spliced) = splice.run(free)?
+            {
+                return self.merge_spliced(&splice, spliced, free, work);
+            }
+        }
+        if follows_separator {
+            self.pending.push_separator();
+        }
+        self.sort_excerpt(excerpt, symbols, work)
+    }
+
+    fn merge_spliced(&mut self, splice: &Splice<'_>, mut spliced: Spliced, free: u64, work: Work<'_>) -> Result<()> {
+        let Splice { before, excerpt, symbols, .. } = *splice;
+        let separator = &before[self.tail.len()..];
+        work.progress.begin(Phase::Merging, excerpt.symbol_count() as u64);
+        let used = symbols.iter().copied().filter(|&it| it != SEPARATOR || excerpt.has_separators());
+        let text = Text::new(
+            &[&separator, &Renamed::new(&excerpt.fast_within(free), symbols)],
+            used.chain(separator.iter().copied()),
+        )?;
+        let (len, first) = (text.len(), text.symbol(0));
+        let ranks = tally::collect(len, self.rows(), |tally| self.rank(&{ text }, len, tally, |_, _| (), work))?;
+        let mut tail = separator.to_vec();
+        tail.extend(tail_of(&Renamed::new(excerpt, symbols), work));
+        let mut starts = std::mem::take(&mut spliced.starts);
+        starts.iter_mut().for_each(|it| it.position = Position::new(it.position.get() - self.tail.len()));
+        with_spliced(excerpt, symbols, &spliced, |bwt| {
+            self.insert(Insertion { bwt, ranks: &ranks, starts: &starts, first, tail }, work)
+        })
+    }
+
+    /// Adds text of an old index as any other, in batches that fit.
+    fn sort_excerpt(&mut self, excerpt: &Excerpt, symbols: &[Symbol], work: Work<'_>) -> Result<()> {
+        let mut left = 0..excerpt.symbol_count();
+        while !left.is_empty() {
+            let part = excerpt.part(left.start..left.end.min(left.start + self.room(work.memory)));
+            left.start += part.symbol_count();
+            self.pending_runs += self.new_runs(&Renamed::new(&part, symbols));
+            self.pending.push(part, symbols.into(), excerpt.has_separators());
+            if !left.is_empty() {
+                self.merge(work)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Sorts the pending text, and merges it into the BWT.
+    pub(crate) fn merge(&mut self, work: Work<'_>) -> Result<()> {
+        let batch = std::mem::take(&mut self.pending);
+        if batch.symbol_count() == 0 {
+            return Ok(());
+        }
+        let (mut first, tail) = ([SEPARATOR], tail_of(&batch, work));
+        batch.read(0, &mut first);
+        let (sorted, ranks) = self.sort_and_rank(batch, work)?;
+        let bwt = Without { source: &sorted.bwt(), dropped: &sorted.context_rows };
+        let bwt = &Renamed::new(&bwt, &sorted.symbols);
+        self.insert(Insertion { bwt, ranks: &ranks, starts: &sorted.starts, first: first[0], tail }, work)
+    }
+
+    fn insert(&mut self, new: Insertion<'_>, work: Work<'_>) -> Result<()> {
+        let Walkable { bwt, end_row, starts } = &self.walkable;
+        let added = new.bwt.symbol_count();
+        crate::store::ensure(new.ranks.len() == added, "length of the BWT")?;
+        let old = Renamed::new(bwt.steps(), &self.symbols).with(*end_row, new.first);
+        let both = Interleaved { old: &old, new: new.bwt, ranks: new.ranks };
+        let of_old = starts.par_iter().map(|it| Sample { row: both.row_of_old(it.row), ..*it });
+        let of_new = new.starts.par_iter().map(|it| Sample {
+            row: both.row_of_new(it.row),
+            position: Position::new(self.len + it.position.get()),
+        });
+        let starts = of_old.chain(of_new).collect();
+        let walkable = walkable(self.encode(&both, added, work)?, starts)?;
+        let mut tail = std::mem::take(&mut self.tail);
+        tail.drain(..tail.len().saturating_sub(memory::tail_len(work.memory).saturating_sub(added)));
+        if new.tail.len() < added {
+            tail.clear();
+        }
+        tail.extend(new.tail);
+        *self = Self::from_parts(walkable, tail, &self.options);
+        Ok(())
+    }
+
+    /// Encodes the next BWT, which has `added` more rows.
+    fn encode(&self, bwt: &dyn Source, added: usize, work: Work<'_>) -> Result<AnySequence> {
+        work.progress.enter(Phase::Compressing);
+        let FmOptions { layout, probes, narrow_len, .. } = self.options;
+        let is_runs = layout == Layout::Runs || self.suits_runs(bwt, added, work.memory);
+        let encode = if is_runs { AnySequence::runs } else { AnySequence::new };
+        encode(bwt, self.alphabet_size, layout, probes, narrow_len)
+    }
+
+    /// Merges what is pending, and takes the samples.
+    pub(crate) fn finish(mut self, work: Work<'_>) -> Result<FmIndex> {
+        self.merge(work)?;
+        let Self { walkable, options, len, .. } = { self };
+        work.progress.begin(Phase::Sampling, len as u64);
+        walkable.finish(&options, work.memory, &|symbols| work.progress.advance(symbols))
+    }
+}
+
+/// `starts` may be in any order, and have a position twice. The end of the text is among them.
+fn walkable(bwt: AnySequence, mut starts: Vec<Sample>) -> Result<Walkable> {
+    starts.par_sort_unstable_by_key(|start| start.position);
+    starts.dedup_by_key(|start| start.position);
+    let end = starts.last().filter(|it| it.position.get() + 1 == bwt.steps().len());
+    let end_row = end.ok_or_else(|| Error::damaged("bad end of the text"))?.row;
+    Ok(Walkable { bwt, end_row, starts })
+}
+
+/// As much of the end of `text` as a shard keeps.
+fn tail_of(text: &dyn Source, work: Work<'_>) -> Vec<Symbol> {
+    let mut tail = vec![SEPARATOR; text.symbol_count().min(memory::tail_len(work.memory))];
+    text.read(text.symbol_count() - tail.len(), &mut tail);
+    tail
+}
+
+/// Calls `read` with the BWT that `spliced` makes of that of `excerpt`.
+fn with_spliced<T>(
+    excerpt: &Excerpt,
+    symbols: &[Symbol],
+    spliced: &Spliced,
+    read: impl FnOnce(&dyn Source) -> T,
+) -> T {
+    excerpt.fm.note_reads(excerpt.fm.len());
+    let kept = Without { source: excerpt.fm.steps(), dropped: &spliced.dropped };
+    let (old, new) = (&Renamed::new(&kept, symbols), &&spliced.moved[..]);
+    read(&Interleaved { old, new, ranks: &spliced.ranks })
+}
