@@ -59,7 +59,12 @@ pub(super) fn cut_in_lanes(forward: &PackedInts, step: usize) -> Result<Vec<Poin
 }
 
 /// The pointers between each of `sources` and the next source. It stops once it is cancelled.
-fn follow(forward: &PackedInts, step: usize, sources: &[usize], seen: &[AtomicU64]) -> Vec<Pointer> {
+fn follow(
+    forward: &PackedInts,
+    step: usize,
+    sources: &[usize],
+    seen: &[AtomicU64],
+) -> Vec<Pointer> {
     let (mut waiting, mut lanes, mut pointers) = (sources.iter(), Vec::new(), Vec::new());
     loop {
         lanes.extend(waiting.by_ref().take(LANES - lanes.len()).map(|&source| Lane::at(source)));

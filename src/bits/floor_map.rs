@@ -146,7 +146,8 @@ mod tests {
 
     /// A map in which the value of every key is the limit less the key.
     fn mirror(limit: u64, keys: &[u64], widest_gap: usize) -> FloorMap {
-        let mut map = FloorMapWriter::new(limit as usize, keys.len(), widest_gap, |key, _| limit - key);
+        let mut map =
+            FloorMapWriter::new(limit as usize, keys.len(), widest_gap, |key, _| limit - key);
         keys.iter().for_each(|&key| map.push((key, limit - key)));
         map.finish()
     }
@@ -172,7 +173,7 @@ mod tests {
                 for number in 0..limit {
                     let Floor { distance, value } = map.floor(number);
                     let distance = u64::from(distance);
- assert_eq!(value, limit - (number - distance));
+                    assert_eq!(value, limit - (number - distance));
                     let given = keys[..keys.partition_point(|&it| it <= number)].last();
                     assert!(given <= Some(&(number - distance)));
                     assert!((distance as usize) < widest_gap);

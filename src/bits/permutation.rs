@@ -164,7 +164,8 @@ impl ShortcutsWriter {
 
     /// Adds the next piece, given as the inverse of its permutation of `0..inverse.len()`.
     pub(crate) fn push_inverse(&mut self, inverse: &[u32]) {
-        let mut pointers = cycles::cut(inverse.len(), self.step, |element| inverse[element] as usize);
+        let mut pointers =
+            cycles::cut(inverse.len(), self.step, |element| inverse[element] as usize);
         // The cycles of the inverse run the other way, so every pointer is turned round.
         pointers.iter_mut().for_each(|pointer| *pointer = (pointer.1, pointer.0));
         pointers.sort_unstable();

@@ -82,7 +82,8 @@ pub(super) struct BuildProgress<'a> {
 
 impl<'a> BuildProgress<'a> {
     pub(super) fn new(out: &'a Output) -> Self {
-        let forecast = Arc::new(Mutex::new(Forecast { pace: USUAL_PACE, sort: None, measured: None }));
+        let forecast =
+            Arc::new(Mutex::new(Forecast { pace: USUAL_PACE, sort: None, measured: None }));
         Self { bar: spinner(out, "working"), out, started: 0.into(), forecast }
     }
 

@@ -38,7 +38,12 @@ pub(crate) struct FmOptions {
 
 impl FmOptions {
     /// Encodes `bwt` as runs, or else in the structure of the layout.
-    pub(super) fn encode(&self, bwt: &dyn Source, alphabet_size: Symbol, as_runs: bool) -> Result<AnySequence> {
+    pub(super) fn encode(
+        &self,
+        bwt: &dyn Source,
+        alphabet_size: Symbol,
+        as_runs: bool,
+    ) -> Result<AnySequence> {
         let encode = if as_runs { AnySequence::runs } else { AnySequence::new };
         encode(bwt, alphabet_size, self.layout, self.probes, self.narrow_len)
     }

@@ -84,7 +84,10 @@ impl Gathered {
                 continue;
             };
             keys.par_sort_unstable();
-            ensure(keys.is_sorted_by(|a, b| a >> index_bits < b >> index_bits), "order of the rows")?;
+            ensure(
+                keys.is_sorted_by(|a, b| a >> index_bits < b >> index_bits),
+                "order of the rows",
+            )?;
             for &key in &*keys {
                 visit(start + (key >> index_bits), (key & low_bits(index_bits)) as usize);
             }

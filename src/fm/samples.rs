@@ -4,7 +4,6 @@ use super::marks::{Marks, MarksWriter};
 use super::runs::RunSamples;
 use super::{CHECKPOINT_SPACING, MAX_LEN, MAX_SAMPLE, Position, Row, SEPARATOR};
 use crate::Result;
-use crate::bits::cpu::with_simd;
 use crate::bits::{PackedInts, PackedWriter, Shortcuts, bit_width};
 use crate::sequence::Steps;
 use crate::store::{Decoder, Encoder, Stored, ensure, stored, unknown_tag};
@@ -147,7 +146,8 @@ impl SuffixesWriter {
 
     /// The memory of a writer that has got all `count` samples. Its finish adds about a byte each.
     pub(super) fn bytes(text_len: usize, count: usize) -> usize {
-        MarksWriter::bytes(text_len + 1, count) + count * bit_width(count as u64) / u8::BITS as usize
+        MarksWriter::bytes(text_len + 1, count)
+            + count * bit_width(count as u64) / u8::BITS as usize
     }
 
     /// Adds a row, and the number of its sample.

@@ -93,8 +93,7 @@ pub(super) fn sort(text: Lent<'_>, threads: usize) -> Result<Scratch<i32>> {
     // The three element types give three types of builder, with no trait in common.
     macro_rules! sort {
         ($values:ident, $construct:ident) => {{
-            let job =
-                Construction::$construct($values).in_borrowed_buffer(&mut suffixes[1..]);
+            let job = Construction::$construct($values).in_borrowed_buffer(&mut suffixes[1..]);
             #[cfg(feature = "openmp")]
             let job = job.multi_threaded(libsais::ThreadCount::fixed(threads as u16));
             #[cfg(not(feature = "openmp"))]

@@ -50,8 +50,7 @@ impl FmIndex {
         let positions = (0..=self.len).step_by(spacing);
         let start = |(row, position)| Sample { row, position: Position::new(position) };
         let starts = self.samples.rows(positions.clone()).into_iter().zip(positions).map(start);
-        let end_row = self.samples.rows([self.len])[0].min(self.len as Row);
-        Walkable { bwt: self.bwt.clone(), end_row, starts: starts.collect() }
+        Walkable { bwt: self.bwt.clone(), end_row: self.end_row(), starts: starts.collect() }
     }
 }
 
@@ -138,7 +137,8 @@ impl Walkable {
         let bwt_bytes = self.bwt.stored_bytes();
         let held = bwt_bytes + usual_bytes(len, sample);
         let held = held + by_runs.as_ref().map_or(0, FmIndex::stored_bytes);
-        if let Some(index) = by_runs.take_if(|it| it.beats_usual(bwt_bytes) || was_runs && !fits(held))
+        if let Some(index) =
+            by_runs.take_if(|it| it.beats_usual(bwt_bytes) || was_runs && !fits(held))
         {
             return Ok(index);
         }
@@ -178,7 +178,8 @@ impl Walkable {
             steps.read(start, &mut symbols[filled..]);
         }
         let bytes_of = |symbols: &[Symbol]| {
-            options.encode(&symbols, steps.alphabet_size(), false)
+            options
+                .encode(&symbols, steps.alphabet_size(), false)
                 .map(|sequence| sequence.stored_bytes())
         };
         // The tables of the alphabet do not grow with the text.

@@ -38,9 +38,8 @@ impl Visits<'_> {
     /// The positions, each with its row. Even on damaged data, that is a row of the BWT.
     #[inline(always)]
     pub(super) fn iter(&self) -> impl Iterator<Item = (Position, Row)> {
-        let visit = |(&position, walk): (&usize, &Walk)| {
-            (Position::new(position + self.steps), walk.row)
-        };
+        let visit =
+            |(&position, walk): (&usize, &Walk)| (Position::new(position + self.steps), walk.row);
         self.positions.iter().zip(self.walks).map(visit)
     }
 }

@@ -59,7 +59,12 @@ impl Sorted {
             row: it.row - context_rows.count_below(it.row) as Row,
             position: Position::new(it.position.get() - context),
         });
-        Self { starts: starts.collect(), bwt: suffixes, symbols: text.symbols().into(), context_rows }
+        Self {
+            starts: starts.collect(),
+            bwt: suffixes,
+            symbols: text.symbols().into(),
+            context_rows,
+        }
     }
 
     pub(super) fn bwt(&self) -> &[Symbol] {
@@ -85,7 +90,11 @@ impl GrowingIndex {
                 let (text, switch) = (text, cancel::current());
                 let (suffixes, ranked) = rayon::join(
                     || Lent::shared(&text.reversed).map(|it| sort(it, 1)).transpose(),
-                    || cancel::under(switch.as_ref(), || self.rank(&text, len, tally, |_, _| (), work)),
+                    || {
+                        cancel::under(switch.as_ref(), || {
+                            self.rank(&text, len, tally, |_, _| (), work)
+                        })
+                    },
                 );
                 sorted = suffixes?.map(|suffixes| Sorted::new(&text, suffixes, context));
                 ranked
@@ -93,18 +102,23 @@ impl GrowingIndex {
             return Ok((sorted.expect("the text was lent"), ranks));
         }
 
-        let mut larger = Scratch::<u64>::zeroed(if is_decided { 0 } else { text.len() / WORD + 1 })?;
+        let mut larger =
+            Scratch::<u64>::zeroed(if is_decided { 0 } else { text.len() / WORD + 1 })?;
         let (words, end_row) = (larger.atomics(), self.walkable.end_row);
         let note = |end: usize, rank: Row| {
-            if rank > end_row && let Some(word) = words.get(end / WORD) {
+            if rank > end_row
+                && let Some(word) = words.get(end / WORD)
+            {
                 word.fetch_or(1 << (end % WORD), Relaxed);
             }
         };
-        let ranks = tally::collect(len, self.rows(), |tally| self.rank(&text, len, tally, note, work))?;
+        let ranks =
+            tally::collect(len, self.rows(), |tally| self.rank(&text, len, tally, note, work))?;
         let last = self.tail.last().copied().filter(|_| !is_decided);
         if let Some(last) = last {
             let split = Split { text: &text, context, last, larger: &larger };
-            let used = text.symbols()[1..].iter().map(|&it| if it > last { it + SPLIT } else { it });
+            let used =
+                text.symbols()[1..].iter().map(|&it| if it > last { it + SPLIT } else { it });
             text = Text::new(&[&&[last + 1][..], &split], used.chain(last..=last + SPLIT))?;
             context = 1;
         }
@@ -153,7 +167,8 @@ impl Source for Split<'_> {
         for (end, to) in (self.context + start + 1..).zip(out) {
             let symbol = self.text.symbol(end - 1);
             let is_larger = self.larger[end / WORD] >> (end % WORD) & 1 == 1;
-            *to = symbol + SPLIT * Symbol::from(symbol > self.last || symbol == self.last && is_larger);
+            *to = symbol
+                + SPLIT * Symbol::from(symbol > self.last || symbol == self.last && is_larger);
         }
     }
 }

@@ -28,7 +28,11 @@ pub(super) fn rows_of(fm: &FmIndex, positions: Vec<Range<usize>>) -> Result<RowS
     };
     let stretches = Vec::from_iter(walked.iter().flat_map(cut));
     let rows = fm.samples.rows(stretches.iter().map(|stretch| stretch.start));
-    let lane = |(it, row): (Range<usize>, Row)| Lane { row, position: Position::new(it.start), len: it.len() };
+    let lane = |(it, row): (Range<usize>, Row)| Lane {
+        row,
+        position: Position::new(it.start),
+        len: it.len(),
+    };
     let lanes = Vec::from_iter(stretches.into_iter().zip(rows).map(lane));
 
     let is_dropped = |&(position, _): &(Position, Row)| {
@@ -39,9 +43,13 @@ pub(super) fn rows_of(fm: &FmIndex, positions: Vec<Range<usize>>) -> Result<RowS
     fm.note_reads(count);
     tally::collect(count, fm.len() as Row, |tally| {
         let walker = Walker::new(fm.bwt(), fm.end_row(), 0, &|_| ());
-        let hands = walker.walk(&lanes, || tally.hand(), |hand, visits| {
-            hand.extend(visits.iter().filter(is_dropped).map(|(_, row)| row));
-        });
+        let hands = walker.walk(
+            &lanes,
+            || tally.hand(),
+            |hand, visits| {
+                hand.extend(visits.iter().filter(is_dropped).map(|(_, row)| row));
+            },
+        );
         hands.map(drop)
     })
 }

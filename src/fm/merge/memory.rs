@@ -81,12 +81,14 @@ impl Sizes {
     /// Whether the BWT can be made from one as large, and then finished, in `memory`.
     pub(crate) fn fit(&self, options: &FmOptions, memory: u64) -> bool {
         let for_batch = memory / LEAST_BATCH_SHARE;
-        self.can_finish(options, memory) && self.bytes + self.encoding_bytes(options) + for_batch <= memory
+        self.can_finish(options, memory)
+            && self.bytes + self.encoding_bytes(options) + for_batch <= memory
     }
 
     /// A bound on the runs, if the BWT is kept as runs.
     fn run_count(&self, options: &FmOptions) -> Option<usize> {
-        (options.layout == Layout::Runs || self.uncounted == 0).then_some(self.runs + self.uncounted)
+        (options.layout == Layout::Runs || self.uncounted == 0)
+            .then_some(self.runs + self.uncounted)
     }
 
     fn encoded_bytes(&self, options: &FmOptions) -> u64 {
@@ -95,16 +97,23 @@ impl Sizes {
 
     /// What encoding it takes, with the result.
     fn encoding_bytes(&self, options: &FmOptions) -> u64 {
-        let is_large = self.alphabet_size > LARGEST_SMALL_ALPHABET && self.run_count(options).is_none();
-        (self.encoded_bytes(options) as f64 * if is_large { LARGE_ALPHABET_FACTOR } else { 1.0 }) as u64
+        let is_large =
+            self.alphabet_size > LARGEST_SMALL_ALPHABET && self.run_count(options).is_none();
+        (self.encoded_bytes(options) as f64 * if is_large { LARGE_ALPHABET_FACTOR } else { 1.0 })
+            as u64
     }
 
     fn can_finish(&self, options: &FmOptions, memory: u64) -> bool {
         let runs = self.run_count(options);
-        let counts = [self.len / (options.sample as usize).max(1) * usize::from(options.sample > 0), runs.unwrap_or(0), self.alphabet_size as usize];
+        let counts = [
+            self.len / (options.sample as usize).max(1) * usize::from(options.sample > 0),
+            runs.unwrap_or(0),
+            self.alphabet_size as usize,
+        ];
         self.len < MAX_LEN
             && counts.iter().all(|&count| count < COUNT_LIMIT)
-            && Walkable::finishing_bytes(self.len, runs, self.encoded_bytes(options), options) <= memory
+            && Walkable::finishing_bytes(self.len, runs, self.encoded_bytes(options), options)
+                <= memory
     }
 }
 
@@ -126,13 +135,15 @@ impl GrowingIndex {
 
     /// How many more symbols to push before a merge, whatever they are.
     pub(super) fn room(&self, memory: u64) -> usize {
-        let fitting = crate::bits::partition_point(0..MAX_SORT_LEN, |more| self.can_take(more, memory));
+        let fitting =
+            crate::bits::partition_point(0..MAX_SORT_LEN, |more| self.can_take(more, memory));
         fitting.saturating_sub(1).max(LEAST_BATCH)
     }
 
     /// The memory that is left while `len` symbols of an old index are ranked and merged, if any is.
     pub(super) fn free_beside_excerpt(&self, len: usize, memory: u64) -> Option<u64> {
-        let text = if self.alphabet_size > u16::MAX.into() { size_of::<i32>() } else { size_of::<u16>() };
+        let text =
+            if self.alphabet_size > u16::MAX.into() { size_of::<i32>() } else { size_of::<u16>() };
         let ranking = len as f64 * (text as f64 + RANK_BYTES);
         memory.checked_sub(self.held_bytes() + ranking as u64).filter(|_| len < u32::MAX as usize)
     }
@@ -141,8 +152,10 @@ impl GrowingIndex {
     pub(super) fn held_bytes(&self) -> u64 {
         // The starts are there twice while they are moved.
         let starts = 2 * size_of::<Sample>() * (self.len / START_SPACING as usize);
-        let tables = BYTES_PER_LETTER * self.alphabet_size as usize + size_of::<Symbol>() * self.pending.table_len();
-        (self.walkable.bwt.stored_bytes() + starts + tables + 2 * size_of_val(&self.tail[..])) as u64
+        let tables = BYTES_PER_LETTER * self.alphabet_size as usize
+            + size_of::<Symbol>() * self.pending.table_len();
+        (self.walkable.bwt.stored_bytes() + starts + tables + 2 * size_of_val(&self.tail[..]))
+            as u64
     }
 
     /// What it holds beside the next BWT, while `added` symbols are merged.
@@ -199,7 +212,10 @@ impl GrowingIndex {
         let mut searches = vec![Search::new(0, 0..self.rows()); probes];
         for step in 0..PROBE_LEN {
             for (search, string) in searches.iter_mut().zip(&strings) {
-                search.symbol = self.symbols.binary_search(&string[step]).map_or(Symbol::MAX, |it| it as Symbol);
+                search.symbol = self
+                    .symbols
+                    .binary_search(&string[step])
+                    .map_or(Symbol::MAX, |it| it as Symbol);
             }
             bwt.steps().narrow(&mut searches);
         }

@@ -107,7 +107,8 @@ impl GrowingIndex {
         work: Work<'_>,
     ) -> Result<Self> {
         let empty = Symbols::I32(crate::store::Scratch::zeroed(0)?);
-        let mut this = Self::from_parts(Walkable::sorted(empty, alphabet_size, options)?, Vec::new(), options);
+        let mut this =
+            Self::from_parts(Walkable::sorted(empty, alphabet_size, options)?, Vec::new(), options);
         work.progress.enter(Phase::Merging);
         let splice = Splice { before: &[], is_whole: true, known: 0, excerpt, symbols };
         let Some(spliced) = splice.run(work.memory)? else {
@@ -119,9 +120,19 @@ impl GrowingIndex {
     }
 
     fn from_parts(walkable: Walkable, tail: Vec<Symbol>, options: &FmOptions) -> Self {
-        let (len, alphabet_size) = (walkable.bwt.steps().len() - 1, walkable.bwt.steps().alphabet_size());
+        let (len, alphabet_size) =
+            (walkable.bwt.steps().len() - 1, walkable.bwt.steps().alphabet_size());
         let (symbols, pending) = ((0..alphabet_size).collect(), Pending::default());
-        Self { options: *options, walkable, len, symbols, alphabet_size, tail, pending, pending_runs: 0 }
+        Self {
+            options: *options,
+            walkable,
+            len,
+            symbols,
+            alphabet_size,
+            tail,
+            pending,
+            pending_runs: 0,
+        }
     }
 
     /// The rows of the BWT so far.
@@ -178,28 +189,44 @@ impl GrowingIndex {
         self.sort_excerpt(excerpt, symbols, work)
     }
 
-    fn merge_spliced(&mut self, splice: &Splice<'_>, mut spliced: Spliced, free: u64, work: Work<'_>) -> Result<()> {
+    fn merge_spliced(
+        &mut self,
+        splice: &Splice<'_>,
+        mut spliced: Spliced,
+        free: u64,
+        work: Work<'_>,
+    ) -> Result<()> {
         let Splice { before, excerpt, symbols, .. } = *splice;
         let separator = &before[self.tail.len()..];
         work.progress.begin(Phase::Merging, excerpt.symbol_count() as u64);
-        let used = symbols.iter().copied().filter(|&it| it != SEPARATOR || excerpt.has_separators());
+        let used =
+            symbols.iter().copied().filter(|&it| it != SEPARATOR || excerpt.has_separators());
         let text = Text::new(
             &[&separator, &Renamed::new(&excerpt.fast_within(free), symbols)],
             used.chain(separator.iter().copied()),
         )?;
         let (len, first) = (text.len(), text.symbol(0));
-        let ranks = tally::collect(len, self.rows(), |tally| self.rank(&{ text }, len, tally, |_, _| (), work))?;
+        let ranks = tally::collect(len, self.rows(), |tally| {
+            self.rank(&{ text }, len, tally, |_, _| (), work)
+        })?;
         let mut tail = separator.to_vec();
         tail.extend(tail_of(&Renamed::new(excerpt, symbols), work));
         let mut starts = std::mem::take(&mut spliced.starts);
-        starts.iter_mut().for_each(|it| it.position = Position::new(it.position.get() - self.tail.len()));
+        starts
+            .iter_mut()
+            .for_each(|it| it.position = Position::new(it.position.get() - self.tail.len()));
         with_spliced(excerpt, symbols, &spliced, |bwt| {
             self.insert(Insertion { bwt, ranks: &ranks, starts: &starts, first, tail }, work)
         })
     }
 
     /// Adds text of an old index as any other, in batches that fit.
-    fn sort_excerpt(&mut self, excerpt: &Excerpt, symbols: &[Symbol], work: Work<'_>) -> Result<()> {
+    fn sort_excerpt(
+        &mut self,
+        excerpt: &Excerpt,
+        symbols: &[Symbol],
+        work: Work<'_>,
+    ) -> Result<()> {
         let mut left = 0..excerpt.symbol_count();
         while !left.is_empty() {
             let part = excerpt.part(left.start..left.end.min(left.start + self.room(work.memory)));
@@ -224,7 +251,10 @@ impl GrowingIndex {
         let (sorted, ranks) = self.sort_and_rank(batch, work)?;
         let bwt = Without { source: &sorted.bwt(), dropped: &sorted.context_rows };
         let bwt = &Renamed::new(&bwt, &sorted.symbols);
-        self.insert(Insertion { bwt, ranks: &ranks, starts: &sorted.starts, first: first[0], tail }, work)
+        self.insert(
+            Insertion { bwt, ranks: &ranks, starts: &sorted.starts, first: first[0], tail },
+            work,
+        )
     }
 
     fn insert(&mut self, new: Insertion<'_>, work: Work<'_>) -> Result<()> {
@@ -241,7 +271,9 @@ impl GrowingIndex {
         let starts = of_old.chain(of_new).collect();
         let walkable = walkable(self.encode(&both, added, work)?, starts)?;
         let mut tail = std::mem::take(&mut self.tail);
-        tail.drain(..tail.len().saturating_sub(memory::tail_len(work.memory).saturating_sub(added)));
+        tail.drain(
+            ..tail.len().saturating_sub(memory::tail_len(work.memory).saturating_sub(added)),
+        );
         if new.tail.len() < added {
             tail.clear();
         }
@@ -253,10 +285,9 @@ impl GrowingIndex {
     /// Encodes the next BWT, which has `added` more rows.
     fn encode(&self, bwt: &dyn Source, added: usize, work: Work<'_>) -> Result<AnySequence> {
         work.progress.enter(Phase::Compressing);
-        let FmOptions { layout, probes, narrow_len, .. } = self.options;
-        let is_runs = layout == Layout::Runs || self.suits_runs(bwt, added, work.memory);
-        let encode = if is_runs { AnySequence::runs } else { AnySequence::new };
-        encode(bwt, self.alphabet_size, layout, probes, narrow_len)
+        let is_runs =
+            self.options.layout == Layout::Runs || self.suits_runs(bwt, added, work.memory);
+        self.options.encode(bwt, self.alphabet_size, is_runs)
     }
 
     /// Merges what is pending, and takes the samples.

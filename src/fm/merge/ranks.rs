@@ -96,7 +96,12 @@ impl Segment {
 impl<'a> Ranker<'a> {
     /// `end_row` is that of the whole old text, and `symbols` has each old symbol in the alphabet
     /// of `text`. One that this alphabet lacks has the value of the one before it.
-    pub(super) fn new(old: &'a dyn Steps, end_row: Row, symbols: &[Symbol], text: &'a Text) -> Self {
+    pub(super) fn new(
+        old: &'a dyn Steps,
+        end_row: Row,
+        symbols: &[Symbol],
+        text: &'a Text,
+    ) -> Self {
         let step = |symbol: &Symbol| match symbols.partition_point(|it| it < symbol) {
             found if symbols.get(found) == Some(symbol) => (found as Symbol, 0),
             larger => (larger.saturating_sub(1) as Symbol, old.len() as Row),
@@ -131,36 +136,36 @@ impl<'a> Ranker<'a> {
             tried: None,
             end: self.any_rank(),
         }));
-            let run = |numbers: &[usize], segments: &[Segment]| -> Result<Vec<Segment>> {
-                let mut ran = Vec::from_iter(numbers.iter().map(|&it| segments[it].clone()));
-                let (mut hand, mut ranked) = (tally.hand(), 0);
-                self.run_segments(&mut ran, |lanes, steps, walks| {
-                    hand.extend(walks.iter().map(|walk| walk.row));
-                    let each = lanes.iter().zip(walks);
-                    each.for_each(|(lane, walk)| visit(lane.position + steps, walk.row));
-                    ranked += walks.len();
-                })?;
-                progress.advance(ranked as u64);
-                Ok(ran)
-            };
-            for pass in 0.. {
-                let mut bounds = [first; 2];
-                for segment in &mut segments {
-                    segment.start = bounds;
-                    bounds = segment.best_end();
-                }
-                let due = (0..segments.len()).filter(|&number| segments[number].is_due(pass));
-                let due = Vec::from_iter(due);
-                if due.is_empty() {
-                    break;
-                }
-                let jobs = due.len().div_ceil(LANES).next_multiple_of(threads);
-                let jobs = Vec::from_iter(due.chunks(due.len().div_ceil(jobs)));
-                for (job, ran) in jobs.iter().zip(parallel::map(&jobs, |it| run(it, &segments))) {
-                    job.iter().zip(ran?).for_each(|(&number, ran)| segments[number] = ran);
-                }
+        let run = |numbers: &[usize], segments: &[Segment]| -> Result<Vec<Segment>> {
+            let mut ran = Vec::from_iter(numbers.iter().map(|&it| segments[it].clone()));
+            let (mut hand, mut ranked) = (tally.hand(), 0);
+            self.run_segments(&mut ran, |lanes, steps, walks| {
+                hand.extend(walks.iter().map(|walk| walk.row));
+                let each = lanes.iter().zip(walks);
+                each.for_each(|(lane, walk)| visit(lane.position + steps, walk.row));
+                ranked += walks.len();
+            })?;
+            progress.advance(ranked as u64);
+            Ok(ran)
+        };
+        for pass in 0.. {
+            let mut bounds = [first; 2];
+            for segment in &mut segments {
+                segment.start = bounds;
+                bounds = segment.best_end();
             }
-            Ok(())
+            let due = (0..segments.len()).filter(|&number| segments[number].is_due(pass));
+            let due = Vec::from_iter(due);
+            if due.is_empty() {
+                break;
+            }
+            let jobs = due.len().div_ceil(LANES).next_multiple_of(threads);
+            let jobs = Vec::from_iter(due.chunks(due.len().div_ceil(jobs)));
+            for (job, ran) in jobs.iter().zip(parallel::map(&jobs, |it| run(it, &segments))) {
+                job.iter().zip(ran?).for_each(|(&number, ran)| segments[number] = ran);
+            }
+        }
+        Ok(())
     }
 
     /// Runs a lane through the head of each segment. `visit` is as for [`Self::follow`].
@@ -169,7 +174,8 @@ impl<'a> Ranker<'a> {
         segments: &mut [Segment],
         visit: impl FnMut(&[Lane], usize, &[Walk]),
     ) -> Result<()> {
-        let lane = |it: &Segment| Lane { position: it.head.start, end: it.head.end, bounds: it.start };
+        let lane =
+            |it: &Segment| Lane { position: it.head.start, end: it.head.end, bounds: it.start };
         let mut lanes = Vec::from_iter(segments.iter().map(lane));
         self.close_in(&mut lanes)?;
         segments.iter_mut().zip(&lanes).for_each(|(it, lane)| it.head.end = lane.position);

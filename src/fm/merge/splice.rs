@@ -80,7 +80,8 @@ impl Splice<'_> {
     /// `None` if the text repeats too much around its junctions, or too much of it is dropped.
     pub(super) fn run(&self, memory: u64) -> Result<Option<Spliced>> {
         let for_dropped = self.excerpt.fm.len() - self.excerpt.symbol_count();
-        let for_dropped = for_dropped as f64 * (tally::BYTES_PER_ROW + super::row_set::BYTES_PER_ROW);
+        let for_dropped =
+            for_dropped as f64 * (tally::BYTES_PER_ROW + super::row_set::BYTES_PER_ROW);
         let Some(memory) = memory.checked_sub(for_dropped as u64) else { return Ok(None) };
         let most = (self.len() / LARGEST_SHARE).max(SHORT).min(memory as usize / BYTES_PER_SYMBOL);
         let around = |at| Window { first: at, last: at, radius: FIRST_RADIUS };
@@ -111,7 +112,8 @@ impl Splice<'_> {
     fn junctions(&self) -> impl Iterator<Item = usize> {
         let Excerpt { stretches, fm, .. } = self.excerpt;
         let goes_as_before = self.known == 0 && stretches[0].1.start == 0;
-        let starts = stretches.iter().skip(goes_as_before.into()).map(|it| self.before.len() + it.0);
+        let starts =
+            stretches.iter().skip(goes_as_before.into()).map(|it| self.before.len() + it.0);
         let ends_early = self.excerpt.position(self.excerpt.symbol_count()) < fm.len();
         self.known.checked_sub(1).into_iter().chain(starts).chain(ends_early.then(|| self.len()))
     }
@@ -130,8 +132,14 @@ impl Splice<'_> {
     fn joined(&self, windows: Vec<Window>) -> Vec<Window> {
         let mut joined = Vec::<Window>::new();
         for mut window in windows {
-            while let Some(before) = joined.pop_if(|it| self.moved(it).end > self.range(&window).start) {
-                window = Window { first: before.first, radius: before.radius.max(window.radius), ..window };
+            while let Some(before) =
+                joined.pop_if(|it| self.moved(it).end > self.range(&window).start)
+            {
+                window = Window {
+                    first: before.first,
+                    radius: before.radius.max(window.radius),
+                    ..window
+                };
             }
             joined.push(window);
         }
@@ -169,14 +177,18 @@ impl Splice<'_> {
 
         let fm = &self.excerpt.fm;
         let ranker = Ranker::new(fm.steps(), fm.end_row(), self.symbols, &text);
-        let lane = |range: Range<usize>, bounds| Lane { position: range.start, end: range.end, bounds };
+        let lane =
+            |range: Range<usize>, bounds| Lane { position: range.start, end: range.end, bounds };
         // For each window, what turns a position of the new text into one of `text`.
         let (mut shifts, mut leads, mut start) = (Vec::new(), Vec::new(), 0);
         for window in windows {
             let range = self.range(window);
             let shift = range.start - start;
             let is_first = range.start == 0 && self.is_whole;
-            leads.push(lane(start..window.first - shift, if is_first { [0; 2] } else { ranker.any_rank() }));
+            leads.push(lane(
+                start..window.first - shift,
+                if is_first { [0; 2] } else { ranker.any_rank() },
+            ));
             leads.push(lane(window.last - shift..range.end - shift, ranker.any_rank()));
             shifts.push(shift);
             start += range.len();
@@ -189,7 +201,8 @@ impl Splice<'_> {
         };
         let too_small = Vec::from_iter((0..windows.len()).filter(|&number| {
             let (range, is_old) = (self.range(&windows[number]), number > 0 || self.known == 0);
-            let leads_in = range.start == 0 && self.is_whole || occurs_once(2 * number, is_old.into());
+            let leads_in =
+                range.start == 0 && self.is_whole || occurs_once(2 * number, is_old.into());
             !(leads_in && (range.end == self.len() || occurs_once(2 * number + 1, 1)))
         }));
         if !too_small.is_empty() {
@@ -197,11 +210,15 @@ impl Splice<'_> {
         }
 
         let mut ranks = vec![0; text.len() + 1];
-        let onward = |pair: &[Lane]| Lane { end: pair[1].end, bounds: [pair[0].bounds[0]; 2], ..pair[0] };
+        let onward =
+            |pair: &[Lane]| Lane { end: pair[1].end, bounds: [pair[0].bounds[0]; 2], ..pair[0] };
         let mut lanes = Vec::from_iter(leads.chunks(2).map(onward));
         lanes.iter().for_each(|lane| ranks[lane.position] = lane.bounds[0]);
         ranker.follow(&mut lanes, |lanes, steps, walks| {
-            lanes.iter().zip(walks).for_each(|(lane, walk)| ranks[lane.position + steps] = walk.row);
+            lanes
+                .iter()
+                .zip(walks)
+                .for_each(|(lane, walk)| ranks[lane.position + steps] = walk.row);
         })?;
         let mut moved = Vec::new();
         for (window, shift) in windows.iter().zip(shifts) {
@@ -239,7 +256,8 @@ impl Splice<'_> {
         let is_start = |at: usize| at.is_multiple_of(START_SPACING as usize) || at == self.len();
         let sample = |row, position| Sample { row, position: Position::new(position) };
         let of_moved = (0..).zip(&moved).zip(&ranks).filter(|((_, it), _)| is_start(it.position));
-        let mut starts = Vec::from_iter(of_moved.map(|((row, it), rank)| sample(row + rank, it.position)));
+        let mut starts =
+            Vec::from_iter(of_moved.map(|((row, it), rank)| sample(row + rank, it.position)));
         let end = sample(fm.end_row(), fm.len());
         for Sample { row, position } in fm.walkable().starts.into_iter().chain([end]) {
             let stretch = kept.partition_point(|it| it.0 <= position.get()).checked_sub(1);

@@ -88,7 +88,8 @@ fn joining_excerpts_of_old_indexes_gives_the_bytes_of_one_sort() {
             ends.sort_unstable();
             ends.dedup();
             let stretches = ends.chunks(2).map(|pair| pair[0]..pair[pair.len() - 1]);
-            let stretches = stretches.enumerate().filter(|(number, it)| *number == 0 || !it.is_empty());
+            let stretches =
+                stretches.enumerate().filter(|(number, it)| *number == 0 || !it.is_empty());
             let stretches = stretches.map(|it| it.1);
             let excerpt = Excerpt::new(&sorted(old, alphabet_size, &options), stretches.clone());
             if let Some(growing) = &mut growing {
@@ -96,7 +97,8 @@ fn joining_excerpts_of_old_indexes_gives_the_bytes_of_one_sort() {
                 text.extend(follows_separator.then_some(SEPARATOR));
                 growing.push_excerpt(follows_separator, &excerpt, &same, work).unwrap();
             } else {
-                let first = GrowingIndex::of_excerpt(&excerpt, (&same, alphabet_size), &options, work);
+                let first =
+                    GrowingIndex::of_excerpt(&excerpt, (&same, alphabet_size), &options, work);
                 growing = Some(first.unwrap());
             }
             text.extend(stretches.flat_map(|stretch| &old[stretch]));
@@ -111,7 +113,8 @@ fn a_splice_moves_only_the_rows_near_its_junctions() {
     let text = Vec::from_iter((0..20_000).map(|_| rng.u32(1..5)));
     let options = FmOptions { sample: 8, ..random_options(rng).1 };
     let excerpt = &Excerpt::new(&sorted(&text, 5, &options), [0..900, 1000..5000, 5003..19_000]);
-    let splice = Splice { before: &[], is_whole: true, known: 0, excerpt, symbols: &[0, 1, 2, 3, 4] };
+    let splice =
+        Splice { before: &[], is_whole: true, known: 0, excerpt, symbols: &[0, 1, 2, 3, 4] };
     let spliced = splice.run(MEMORY).unwrap().unwrap();
     assert!(spliced.moved.len() < 50 && spliced.dropped.len() == 1103 + spliced.moved.len());
 }

@@ -66,7 +66,8 @@ impl Rules {
         has_head: impl FnOnce(Range<usize>) -> bool,
     ) -> bool {
         // A short stretch gets a mark unless another ends before the next multiple of the rate.
-        let later = || last + 1..(last + 1).next_multiple_of(self.rate as usize).min(self.row_count);
+        let later =
+            || last + 1..(last + 1).next_multiple_of(self.rate as usize).min(self.row_count);
         last == self.row_count - 1 || (!self.has_entry(len) && !has_head(later()))
     }
 

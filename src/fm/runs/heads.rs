@@ -92,7 +92,10 @@ impl Heads {
         let checkpoints = 2 * width * (row_count / rules.stride() as usize);
         let (per_head, filled) = match rate {
             0 => (width, 0),
-            _ => (NUMBERS_PER_HEAD * width + MORE_BITS_PER_HEAD, row_count >> rules.filled_row_bits()),
+            _ => (
+                NUMBERS_PER_HEAD * width + MORE_BITS_PER_HEAD,
+                row_count >> rules.filled_row_bits(),
+            ),
         };
         let per_filled = NUMBERS_PER_FILLED_ROW * width + MORE_BITS_PER_FILLED_ROW;
         (checkpoints + rules.head_count * per_head + filled * per_filled) / u8::BITS as usize

@@ -99,7 +99,8 @@ fn choose_samples(suffixes: &[u32], heads: Positions, rules: Rules) -> Result<Ru
     let (marks, stretches): (Vec<_>, Vec<_>) = chunk_starts.map(of_chunk).unzip();
     drop(heads);
 
-    let (count, position_of) = (marks.iter().map(Vec::len).sum(), |row| position(row as usize) as u64);
+    let (count, position_of) =
+        (marks.iter().map(Vec::len).sum(), |row| position(row as usize) as u64);
     let entries = marks.into_iter().flatten().map(|row| (row.into(), position_of(row.into())));
     let marks = rules.marks(count, entries, position_of);
     let mut stretches: Vec<_> = stretches.into_iter().flatten().collect();

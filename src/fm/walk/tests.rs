@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use fastrand::Rng;
 
 use super::*;
-use crate::store::Scratch;
-use crate::store::testing::{bytes_of, for_each_damage};
+use crate::sequence::NARROW_LEN;
+use crate::store::testing::for_each_damage;
+use crate::store::{Encoder, Scratch};
 use crate::{Cancel, ErrorKind};
 
 const LAYOUTS: [Layout; 3] = [Layout::Auto, Layout::Blocks, Layout::Runs];
@@ -31,7 +32,7 @@ fn symbols(text: &[Symbol]) -> Symbols {
 }
 
 fn options(sample: u32, layout: Layout) -> FmOptions {
-    FmOptions { sample, layout, probes: None, tree: false, threads: 1 }
+    FmOptions { sample, layout, probes: None, tree: false, threads: 1, narrow_len: NARROW_LEN }
 }
 
 fn one_sort(text: &[Symbol], alphabet_size: Symbol, options: &FmOptions) -> FmIndex {
@@ -47,8 +48,11 @@ fn rows_of(text: &[Symbol]) -> Vec<Row> {
 }
 
 fn assert_same(found: &FmIndex, expected: &FmIndex, case: &str) {
-    assert!(bytes_of(found.bwt()) == bytes_of(expected.bwt()), "the BWT of {case}");
-    assert!(bytes_of(found.samples()) == bytes_of(expected.samples()), "the samples of {case}");
+    assert!(Encoder::of(found.bwt()) == Encoder::of(expected.bwt()), "the BWT of {case}");
+    assert!(
+        Encoder::of(found.samples()) == Encoder::of(expected.samples()),
+        "the samples of {case}"
+    );
 }
 
 #[test]
@@ -69,7 +73,9 @@ fn a_finish_from_any_starts_gives_the_bytes_of_one_sort() {
     ] {
         let text = versions(rng, len, copies, alphabet_size);
         let rows = rows_of(&text);
-        for (sample, layout) in [0, 1, 6, 64, 1 << 20].iter().flat_map(|&it| LAYOUTS.map(|l| (it, l))) {
+        for (sample, layout) in
+            [0, 1, 6, 64, 1 << 20].iter().flat_map(|&it| LAYOUTS.map(|l| (it, l)))
+        {
             let options = options(sample, layout);
             let expected = one_sort(&text, alphabet_size, &options);
             kinds_of_auto.extend((layout == Layout::Auto).then(|| expected.bwt().name()));
@@ -79,7 +85,7 @@ fn a_finish_from_any_starts_gives_the_bytes_of_one_sort() {
             let start = |it: usize| Sample { row: rows[it], position: Position::new(it) };
             let starts = positions.map(start).collect();
             let encode = if rng.bool() { AnySequence::runs } else { AnySequence::new };
-            let bwt = encode(expected.steps(), alphabet_size, layout, None).unwrap();
+            let bwt = encode(expected.steps(), alphabet_size, layout, None, NARROW_LEN).unwrap();
             let walkable = Walkable { bwt, end_row: rows[text.len()], starts };
 
             let (memory, walked) = (if rng.bool() { 0 } else { u64::MAX }, AtomicU64::new(0));
@@ -101,7 +107,8 @@ fn a_sorted_text_and_any_index_can_be_finished() {
             let old = one_sort(&text, 9, &options(sample, layout));
             let options = options(rng.u32(..40), LAYOUTS[rng.usize(..LAYOUTS.len())]);
             let expected = one_sort(&text, 9, &options);
-            for walkable in [old.walkable(), Walkable::sorted(symbols(&text), 9, &options).unwrap()] {
+            for walkable in [old.walkable(), Walkable::sorted(symbols(&text), 9, &options).unwrap()]
+            {
                 let found = walkable.finish(&options, 0, &|_| {}).unwrap();
                 assert_same(&found, &expected, &format!("{len} {options:?}"));
             }
@@ -120,7 +127,8 @@ fn a_walker_visits_each_position_of_its_lanes_once() {
         Lane { row: rows[start], position: Position::new(start), len }
     };
     let lanes = Vec::from_iter((0..3000).map(lane));
-    let positions = lanes.iter().flat_map(|lane| lane.position.get()..lane.position.get() + lane.len);
+    let positions =
+        lanes.iter().flat_map(|lane| lane.position.get()..lane.position.get() + lane.len);
     let mut expected = Vec::from_iter(positions.map(|it| (Position::new(it), rows[it])));
     expected.sort_unstable();
     for spare_bytes in [0, u64::MAX] {

@@ -129,8 +129,8 @@ impl Budget {
     /// shows without the slow division of [`Self::capacity`].
     #[inline]
     pub(super) fn fitting(&self, len: usize, room: Room, load: Load) -> usize {
-        let surely_fits = len <= room.len
-            && len as u64 * self.whole_bytes_per_byte <= room.left_for_text(load);
+        let surely_fits =
+            len <= room.len && len as u64 * self.whole_bytes_per_byte <= room.left_for_text(load);
         if surely_fits { len } else { len.min(self.capacity(room, load)) }
     }
 

@@ -52,7 +52,11 @@ impl<'a> Gatherer<'a> {
     }
 
     /// As [`Self::new`], where the text goes to the `open` shard if there is one.
-    pub(super) fn for_shard(plan: Arc<Plan>, out: Output<'a>, open: Option<Merger>) -> Result<Self> {
+    pub(super) fn for_shard(
+        plan: Arc<Plan>,
+        out: Output<'a>,
+        open: Option<Merger>,
+    ) -> Result<Self> {
         Ok(Self {
             queue: Queue::new(Arc::clone(&plan), out, open),
             plan,

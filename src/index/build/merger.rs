@@ -67,13 +67,20 @@ impl Merger {
     pub(super) fn can_take_batch(&self, plan: &Plan, reserved: u64) -> bool {
         let most = self.room(plan, reserved).len / plan.alphabet.unit_bytes() + 1;
         self.fm.as_ref().is_none_or(|fm| {
-            (fm.pending_len() + most) * plan.alphabet.unit_bytes() <= plan.budget.sort_len.max(most * size_of::<u64>())
+            (fm.pending_len() + most) * plan.alphabet.unit_bytes()
+                <= plan.budget.sort_len.max(most * size_of::<u64>())
                 && self.joined.can_take_pieces(most)
                 && fm.can_take(most, self.memory(plan, reserved))
         })
     }
 
-    pub(super) fn push(&mut self, text: ShardText, plan: &Plan, share: Share, progress: &Progress<'_>) -> Result<()> {
+    pub(super) fn push(
+        &mut self,
+        text: ShardText,
+        plan: &Plan,
+        share: Share,
+        progress: &Progress<'_>,
+    ) -> Result<()> {
         if self.is_reusing() {
             return self.joined.push_unsorted(text);
         }
@@ -92,20 +99,36 @@ impl Merger {
 
     /// Merges the text that waits if the next batch needs its memory, with the reader then holding
     /// `reserved` bytes. Says whether the shard can go on.
-    pub(super) fn make_room(&mut self, reserved: u64, plan: &Plan, share: Share, progress: &Progress<'_>) -> Result<bool> {
+    pub(super) fn make_room(
+        &mut self,
+        reserved: u64,
+        plan: &Plan,
+        share: Share,
+        progress: &Progress<'_>,
+    ) -> Result<bool> {
         if self.can_take_batch(plan, reserved) {
             return Ok(true);
         }
-        let (work, memory) = (Work { memory: self.memory(plan, share.reserved), progress }, self.memory(plan, reserved));
+        let (work, memory) = (
+            Work { memory: self.memory(plan, share.reserved), progress },
+            self.memory(plan, reserved),
+        );
         self.fm.iter_mut().try_for_each(|fm| fm.merge(work))?;
-        Ok(self.can_take_batch(plan, reserved) && self.fm.iter().all(|fm| fm.is_worth_growing(memory)))
+        Ok(self.can_take_batch(plan, reserved)
+            && self.fm.iter().all(|fm| fm.is_worth_growing(memory)))
     }
 
-    pub(super) fn finish(mut self, plan: &Plan, share: Share, progress: &Progress<'_>) -> Result<Shard> {
+    pub(super) fn finish(
+        mut self,
+        plan: &Plan,
+        share: Share,
+        progress: &Progress<'_>,
+    ) -> Result<Shard> {
         let work = Work { memory: self.memory(plan, share.reserved), progress };
         self.fm.iter_mut().try_for_each(|fm| fm.merge(work))?;
         let sections = self.joined.finish()?;
-        let memory = plan.budget.room(share.reserved).memory.saturating_sub(sections.stored_bytes());
+        let memory =
+            plan.budget.room(share.reserved).memory.saturating_sub(sections.stored_bytes());
         let work = Work { memory, progress };
         let fm = match self.fm {
             Some(fm) => fm,

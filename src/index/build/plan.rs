@@ -145,7 +145,9 @@ impl Plan {
             has_entries,
             budget,
             threads,
-            merges: !xml && !fm.tree && matches!(fm.layout, Layout::Auto | Layout::Blocks | Layout::Runs),
+            merges: !xml
+                && !fm.tree
+                && matches!(fm.layout, Layout::Auto | Layout::Blocks | Layout::Runs),
             with_text,
             fm,
             readings: Readings::new(readings),
@@ -155,7 +157,12 @@ impl Plan {
 
     /// Makes every section of a shard from one sort. Those that need the bytes come first, because
     /// encoding and sorting use the text up.
-    pub(super) fn build_shard(&self, text: ShardText, share: Share, progress: &Progress<'_>) -> Result<Shard> {
+    pub(super) fn build_shard(
+        &self,
+        text: ShardText,
+        share: Share,
+        progress: &Progress<'_>,
+    ) -> Result<Shard> {
         progress.enter(Phase::Encoding);
         let parse = if self.is_rebuild { Elements::again } else { Elements::new };
         let elements = self.xml.then(|| parse(&text, self.normalization)).transpose()?;
@@ -165,7 +172,8 @@ impl Plan {
         cancel::check()?;
 
         let held = sections.stored_bytes() + elements.stored_bytes() as u64;
-        let (options, size) = (self.sort_options(&symbols, held, share), sections.codec.alphabet_size());
+        let (options, size) =
+            (self.sort_options(&symbols, held, share), sections.codec.alphabet_size());
         progress.will_sort(symbols.len());
         let (fm, links) = FmIndex::build(symbols, size, &options, &|phase| progress.enter(phase))?;
         Ok(Shard { links, elements, ..self.shard(sections, fm) })

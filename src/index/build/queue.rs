@@ -95,7 +95,9 @@ impl<'a> Queue<'a> {
             let shard = self.plan.build_shard(text, share, &progress)?;
             return self.write(&shard);
         }
-        self.start(share, move |plan, progress| Ok(Built::Shard(plan.build_shard(text, share, progress)?.into())))?;
+        self.start(share, move |plan, progress| {
+            Ok(Built::Shard(plan.build_shard(text, share, progress)?.into()))
+        })?;
         self.wait_until(self.at_once - 1)
     }
 
@@ -135,7 +137,9 @@ impl<'a> Queue<'a> {
         self.start(share, move |plan, progress| {
             text.into_iter().try_for_each(|text| open.push(text, plan, share, progress))?;
             match next_beside {
-                Some(bytes) if open.make_room(bytes, plan, share, progress)? => Ok(Built::Open(open)),
+                Some(bytes) if open.make_room(bytes, plan, share, progress)? => {
+                    Ok(Built::Open(open))
+                }
                 _ => Ok(Built::Shard(open.finish(plan, share, progress)?.into())),
             }
         })?;
@@ -164,7 +168,11 @@ impl<'a> Queue<'a> {
         self.out.summary.shards + self.pending.len() as u64
     }
 
-    fn start(&mut self, share: Share, job: impl FnOnce(&Plan, &Progress<'_>) -> Result<Built> + Send + 'static) -> Result<()> {
+    fn start(
+        &mut self,
+        share: Share,
+        job: impl FnOnce(&Plan, &Progress<'_>) -> Result<Built> + Send + 'static,
+    ) -> Result<()> {
         let threads = self.plan.threads.div_ceil(share.shards);
         let pool = crate::parallel::pool_of(threads)?;
         let (plan, sender) = (Arc::clone(&self.plan), self.sender.clone());

@@ -55,7 +55,9 @@ impl Sizes {
             fm: self.fm.and(&shard.fm),
             units: self.units + shard.units() + 1,
             pieces: self.pieces + shard.documents.len() as u64,
-            others: self.others + SECTIONS_FACTOR * tables as u64 + if plan.with_text { copy } else { 0 },
+            others: self.others
+                + SECTIONS_FACTOR * tables as u64
+                + if plan.with_text { copy } else { 0 },
             is_outdated: self.is_outdated || shard.codec.check_unicode().is_err(),
         }
     }
@@ -97,7 +99,9 @@ impl OldText {
                 let Range { start, end } = shard.positions_of_documents(run.clone());
                 start.saturating_sub(usize::from(number > 0))..end
             }));
-            if !stretches.is_sorted_by(|before, after| before.start <= before.end && before.end < after.start) {
+            if !stretches.is_sorted_by(|before, after| {
+                before.start <= before.end && before.end < after.start
+            }) {
                 return None;
             }
             kept_len += stretches.iter().map(Range::len).sum::<usize>();
@@ -109,7 +113,12 @@ impl OldText {
     }
 
     /// The FM-index of `texts` end to end, whose other sections have been made.
-    pub(super) fn join(texts: Vec<Self>, sections: &Sections, options: &FmOptions, work: Work<'_>) -> Result<GrowingIndex> {
+    pub(super) fn join(
+        texts: Vec<Self>,
+        sections: &Sections,
+        options: &FmOptions,
+        work: Work<'_>,
+    ) -> Result<GrowingIndex> {
         let mut fm: Option<GrowingIndex> = None;
         for Self { excerpt, codec, follows_separator } in texts {
             let found = sections.codec.symbols_of(&codec).into_iter();

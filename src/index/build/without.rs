@@ -8,8 +8,8 @@ use super::merger::Merger;
 use super::options::Builder;
 use super::output::{Output, is_added};
 use super::pile::last_to_merge;
-use super::reuse::{OldText, Sizes};
 use super::plan::{DocumentsFrom, Plan};
+use super::reuse::{OldText, Sizes};
 use crate::index::Case;
 use crate::index::kept::{EntriesBuilder, Holding};
 use crate::index::{Index, Shard, Span};
@@ -53,7 +53,8 @@ impl Changes {
 
     /// What `shards`, which are neighbours, hold of each document that stays.
     fn spans_of(&self, shards: &[Shard]) -> impl Iterator<Item = Span> + Clone {
-        let pieces = shards.iter().flat_map(|it| it.document_numbers().map(|number| it.piece(number)));
+        let pieces =
+            shards.iter().flat_map(|it| it.document_numbers().map(|number| it.piece(number)));
         let mut spans = pieces.map(|piece| piece.span(piece.start..piece.end)).peekable();
         let joined = std::iter::from_fn(move || {
             let mut span = spans.next()?;
@@ -89,16 +90,24 @@ impl<'a> Builder<'a> {
     ) -> Result<Output<'a>> {
         let shards = Vec::from_iter(old.shards_with_sections());
         let pile_start = shards.len() - if merges_pile { self.pile_len(old)? } else { 0 };
-        let is_made_again = |it: &Shard| it.number() >= pile_start || changes.among(it.document_numbers()) > 0;
+        let is_made_again =
+            |it: &Shard| it.number() >= pile_start || changes.among(it.document_numbers()) > 0;
         let again = old.shards().iter().filter(|it| is_made_again(it));
-        let units: u64 = again.flat_map(|it| changes.spans_of(std::slice::from_ref(it))).map(|span| span.end - span.start).sum();
+        let units: u64 = again
+            .flat_map(|it| changes.spans_of(std::slice::from_ref(it)))
+            .map(|span| span.end - span.start)
+            .sum();
         if units > 0 {
             (out.listener)(Event::Expecting(units * old.alphabet().unit_bytes() as u64));
         }
         for (number, &(shard, sections)) in shards.iter().enumerate().take(pile_start + 1) {
             let group = number..if number == pile_start { shards.len() } else { number + 1 };
-            let mut entries = changes.entries_of(shard).take_while(|_| shard.entries.is_some()).peekable();
-            if changes.spans_of(&old.shards()[group.clone()]).next().is_none() && entries.peek().is_none() && group.len() == 1 {
+            let mut entries =
+                changes.entries_of(shard).take_while(|_| shard.entries.is_some()).peekable();
+            if changes.spans_of(&old.shards()[group.clone()]).next().is_none()
+                && entries.peek().is_none()
+                && group.len() == 1
+            {
                 continue;
             }
             if is_made_again(shard) {
