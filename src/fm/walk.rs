@@ -21,11 +21,8 @@ use crate::{Result, cancel};
 
 /// The usual distance between the starts of a [`Walkable`].
 pub(super) const START_SPACING: u32 = 1 << 14;
-/// The memory of a finish that does not grow with the text, and that of each thread.
-const FIXED_BYTES: usize = 8 << 20;
-const THREAD_BYTES: usize = 1 << 20;
 /// Work that takes no more memory than this is never left out for want of it.
-const ALWAYS_FITS: u64 = 32 << 20;
+const ALWAYS_FITS: u64 = 4 << 20;
 /// The size of a BWT in another structure is guessed from so many stretches of this length.
 const TRIAL_STRETCHES: usize = 32;
 const TRIAL_STRETCH_LEN: usize = 1 << 14;
@@ -92,7 +89,7 @@ impl Walkable {
             (Layout::Auto, Some(count)) => by_runs(count),
             (_, Some(_)) => encoded_again,
         };
-        bwt_bytes + fixed_bytes(len) + work
+        bwt_bytes + lane_bytes(len) + work
     }
 
     /// Takes the samples. `progress` gets the numbers of symbols walked since its last call.
@@ -108,7 +105,7 @@ impl Walkable {
     ) -> Result<FmIndex> {
         let (len, FmOptions { sample, layout, .. }) = (self.len(), *options);
         let was_runs = self.bwt.run_count().is_some();
-        let spare = |held: usize| memory.saturating_sub(fixed_bytes(len) + held as u64);
+        let spare = |held: usize| memory.saturating_sub(lane_bytes(len) + held as u64);
         let fits = |held: usize| held as u64 <= ALWAYS_FITS || spare(held) > 0;
         let tries_runs = layout == Layout::Runs
             || layout == Layout::Auto && {
@@ -262,10 +259,9 @@ impl Walkable {
     }
 }
 
-/// The memory of any finish: its buffers, its starts and its lanes.
-fn fixed_bytes(len: usize) -> u64 {
-    let lanes = len / START_SPACING as usize * (size_of::<Sample>() + size_of::<Lane>());
-    (FIXED_BYTES + rayon::current_num_threads() * THREAD_BYTES + lanes) as u64
+/// The memory of the starts and the lanes.
+fn lane_bytes(len: usize) -> u64 {
+    (len / START_SPACING as usize * (size_of::<Sample>() + size_of::<Lane>())) as u64
 }
 
 /// The most memory that the usual samples take, from the walk to the result.

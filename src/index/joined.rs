@@ -23,8 +23,6 @@ use tables::Tables;
 
 /// A shard has fewer pieces than this.
 pub(super) const PIECE_LIMIT: usize = 1 << 31;
-/// What finishing takes whatever the text: zstd's state, a frame of each tape, and small tables.
-const FIXED_FINISHING_BYTES: u64 = 4 << 20;
 
 /// The text of a shard so far, as what its sections need of it.
 pub(super) struct JoinedText {
@@ -139,7 +137,7 @@ impl JoinedText {
     /// A bound on the peak of [`Self::finish`], with what is held now and with its result.
     pub(super) fn finishing_bytes(&self) -> u64 {
         let Footprint { held, to_finish } = self.footprint();
-        held + to_finish + FIXED_FINISHING_BYTES
+        held + to_finish
     }
 
     fn footprint(&self) -> Footprint {
