@@ -56,7 +56,7 @@ impl Paired {
         let pairs = (0..).zip(counts.windows(2));
         let first = pairs.min_by_key(|(_, pair)| pair[0] + pair[1]).map_or(0, |(first, _)| first);
         let split = |symbols: &[Symbol]| {
-            let bytes = to_bytes(symbols, |symbol| byte_of(symbol, first) as u8);
+            let bytes = to_bytes(symbols, move |symbol| byte_of(symbol, first) as u8);
             let rows = memchr::memchr_iter(first as u8, &bytes);
             let bits = Vec::from_iter(rows.map(|row| u8::from(symbols[row] > first)));
             (bytes, bits)
@@ -108,8 +108,9 @@ impl Source for Paired {
 
     fn read(&self, start: usize, out: &mut [Symbol]) {
         self.head.read(start, out);
-        let (first, mut rows) = (self.first, Vec::new());
+        let mut rows = Vec::new();
         accelerated!(|| {
+            let first = self.first;
             for (number, chunk) in out.chunks_mut(CHUNK).enumerate() {
                 if has(chunk, |byte| byte == first) {
                     let lanes = (0..chunk.len()).filter(|&lane| chunk[lane] == first);
@@ -119,7 +120,8 @@ impl Source for Paired {
             }
         });
         if !rows.is_empty() {
-            let (mut before, mut bits) = ([Walk::of(first, start as Row)], vec![0; rows.len()]);
+            let (mut before, mut bits) =
+                ([Walk::of(self.first, start as Row)], vec![0; rows.len()]);
             self.head.ranks(&mut before);
             self.side.read(self.side_row(before[0].row) as usize, &mut bits);
             rows.into_iter().zip(bits).for_each(|(row, bit)| out[row] += bit);

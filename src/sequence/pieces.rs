@@ -40,13 +40,11 @@ impl<'a> Pieces<'a> {
         work: impl Fn(&[Symbol]) -> T + Sync + Send,
         mut emit: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
-        // The pages of a fresh buffer would cost more than most reads do.
-        let spare = Mutex::new(Vec::new());
-        let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = Spare::default();
         let of_piece = |rows: &Range<usize>| {
-            let mut buffer = spare().pop().unwrap_or_default();
+            let mut buffer = spare.take();
             let result = self.read(rows.clone(), &mut buffer).map(&work);
-            spare().push(buffer);
+            spare.put(buffer);
             result
         };
         parallel::stream(cut(0..self.len(), piece_len), of_piece, |_, result| emit(result?))
@@ -110,6 +108,26 @@ impl<'a> Pieces<'a> {
     }
 }
 
+/// Buffers that one job leaves to the next. The pages of a fresh one cost more than most reads do.
+pub(super) struct Spare<T>(Mutex<Vec<Vec<T>>>);
+
+impl<T> Spare<T> {
+    /// A buffer, with whatever it last held.
+    pub(super) fn take(&self) -> Vec<T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default()
+    }
+
+    pub(super) fn put(&self, buffer: Vec<T>) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(buffer);
+    }
+}
+
+impl<T> Default for Spare<T> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
 /// `rows` in parts of `len`, of which the last may be shorter.
 pub(super) fn cut(rows: Range<usize>, len: usize) -> impl Iterator<Item = Range<usize>> {
     rows.clone().step_by(len).map(move |start| start..rows.end.min(start + len))
@@ -119,10 +137,14 @@ pub(super) fn cut(rows: Range<usize>, len: usize) -> impl Iterator<Item = Range<
 #[inline(always)]
 pub(super) fn to_bytes(symbols: &[Symbol], byte_of: impl Fn(Symbol) -> u8) -> Vec<u8> {
     let mut bytes = vec![0; symbols.len()];
-    accelerated!(|| {
-        for (byte, &symbol) in bytes.iter_mut().zip(symbols) {
-            *byte = byte_of(symbol);
-        }
-    });
+    accelerated!(|| map_into(symbols, byte_of, &mut bytes));
     bytes
+}
+
+/// A function of its own, whose arguments tell the compiler that no store changes what is read.
+#[inline(always)]
+fn map_into(symbols: &[Symbol], byte_of: impl Fn(Symbol) -> u8, bytes: &mut [u8]) {
+    for (byte, &symbol) in bytes.iter_mut().zip(symbols) {
+        *byte = byte_of(symbol);
+    }
 }

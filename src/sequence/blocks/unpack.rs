@@ -10,7 +10,7 @@ use crate::sequence::{Source, Symbol};
 
 /// A run first writes this many slots, whatever its length, since a fixed number is faster. The
 /// next run overwrites what is too much.
-const RUN_PIECE: usize = 32;
+const RUN_PIECE: usize = 64;
 const LONGEST_RUN: usize = 1 << RunCode::SHARED_BITS;
 /// Decoding this many rows reads about as much as a query does.
 const ROWS_PER_QUERY: usize = 64;
@@ -40,22 +40,19 @@ impl View<'_> {
             (wanted, out) = out.split_at_mut(out.len().min(HALF - skipped));
             row += wanted.len();
             let slots = self.unpack_half(simd, half, &mut indexes);
-            // The lower half is stored backwards.
-            if side_of(half) == 0 {
-                for (symbol, &byte) in wanted.iter_mut().zip(slots[..HALF - skipped].iter().rev()) {
-                    *symbol = byte.into();
-                }
+            if let Some(whole) = wanted.first_chunk_mut() {
+                widen(slots, side_of(half), whole);
             } else {
-                for (symbol, &byte) in wanted.iter_mut().zip(&slots[skipped..]) {
-                    *symbol = byte.into();
-                }
+                let mut symbols = [0; HALF];
+                widen(slots, side_of(half), &mut symbols);
+                wanted.copy_from_slice(&symbols[skipped..][..wanted.len()]);
             }
         }
     }
 
     /// The symbol at each slot of a half.
     #[inline(always)]
-    fn unpack_half(self, simd: impl Shuffles, half: u32, out: &mut Indexes) -> &[u8] {
+    fn unpack_half(self, simd: impl Shuffles, half: u32, out: &mut Indexes) -> &[u8; HALF] {
         let offset = self.offset(block_of(half));
         let header = self.header(offset);
         let (start, coding) = header.shape().half(side_of(half));
@@ -66,7 +63,7 @@ impl View<'_> {
             self.unpack_levels(simd, offset, coding.width(), header.len(), &mut out.0[..VECTORS]);
         }
         simd.look_up(header.symbol_table(), header.len(), &mut out.0[..VECTORS]);
-        out.0[..VECTORS].as_flattened()
+        &out.0.as_flattened().as_chunks().0[0]
     }
 
     /// Decodes the levels at `offset`, of a block with `index_count` symbols. An index is the sum
@@ -101,6 +98,20 @@ impl View<'_> {
                 used += escaped.count_ones() as usize;
             }
             passed += planes.top_code() as usize;
+        }
+    }
+}
+
+/// Writes the symbols of a half in the order of their rows. The lower half is stored backwards.
+#[inline(always)]
+fn widen(slots: &[u8; HALF], side: u32, out: &mut [Symbol; HALF]) {
+    if side == 0 {
+        for row in 0..HALF {
+            out[row] = slots[HALF - 1 - row].into();
+        }
+    } else {
+        for row in 0..HALF {
+            out[row] = slots[row].into();
         }
     }
 }

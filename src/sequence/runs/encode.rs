@@ -6,7 +6,7 @@ use super::block::{Block, MOST_BYTES, MOST_LEN, MOST_RUNS};
 use super::{OFFSET_UNIT, Runs, holder_key};
 use crate::bits::{Boundaries, EliasFanoWriter};
 use crate::sequence::counting::counts_to_starts;
-use crate::sequence::pieces::{PIECE, cut};
+use crate::sequence::pieces::{PIECE, Spare, cut};
 use crate::sequence::{MAX_LEN, Run, Source, Symbol};
 use crate::store::{Growing, ensure};
 use crate::{Result, cancel, parallel};
@@ -41,8 +41,9 @@ impl Runs {
         assert!(source.symbol_count() <= MAX_LEN);
         let tallies = vec![Tally::default(); alphabet_size as usize];
         let mut writer = Writer { starts: vec![0], tallies, ..Writer::default() };
+        let spare = Spare::default();
         let read = |rows: &Range<usize>| {
-            let mut runs = Vec::new();
+            let mut runs = spare.take();
             source.read_runs(rows.clone(), &mut runs);
             let is_sound = runs.iter().all(|run| run.symbol < alphabet_size)
                 && runs.iter().map(|run| run.len).sum::<usize>() == rows.len();
@@ -51,13 +52,15 @@ impl Runs {
         // The last run so far, which the next may lengthen.
         let mut open = Run { symbol: 0, len: 0 };
         parallel::stream(cut(0..source.symbol_count(), PIECE), read, |_, runs| {
-            for run in runs? {
+            let mut runs = runs?;
+            for run in runs.drain(..) {
                 if run.symbol == open.symbol {
                     open.len += run.len;
                 } else {
                     writer.push(std::mem::replace(&mut open, run))?;
                 }
             }
+            spare.put(runs);
             Ok::<(), crate::Error>(())
         })?;
         writer.push(open)?;

@@ -147,7 +147,12 @@ impl Runs {
             let (block, ranks) = (self.block_at(offset), self.ranks_of(walk.symbol));
             walk.row = Row::from(match block.find(&ranks) {
                 Some(code) => block.rank(code, slot),
-                None => self.rank_by_holders(walk.symbol, number),
+                None => (number + 1..self.blocks.len().min(number + NEAR_BLOCKS))
+                    .find_map(
+                        #[inline(always)]
+                        |next| self.rank_in(next, &ranks, 0),
+                    )
+                    .unwrap_or_else(|| self.rank_by_holders(walk.symbol, number)),
             });
         }
     }

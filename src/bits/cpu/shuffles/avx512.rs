@@ -58,14 +58,22 @@ impl Shuffles for Avx512 {
 
     #[inline(always)]
     fn look_up(self, table: &[u8; 256], _len: usize, vectors: &mut [Vector]) {
-        let quarters = [0, 1, 2, 3].map(|it| self.load(&table.as_chunks().0[it]));
+        let quarters = table.as_chunks().0;
         for vector in vectors {
             let bytes = self.load(vector);
             // SAFETY: `self` proves the features, and no intrinsic here touches memory.
             *vector = self.bytes(unsafe {
                 // The low 7 bits choose an entry in each half of the table, and the highest a half.
-                let low = _mm512_permutex2var_epi8(quarters[0], bytes, quarters[1]);
-                let high = _mm512_permutex2var_epi8(quarters[2], bytes, quarters[3]);
+                let low = _mm512_permutex2var_epi8(
+                    self.load(&quarters[0]),
+                    bytes,
+                    self.load(&quarters[1]),
+                );
+                let high = _mm512_permutex2var_epi8(
+                    self.load(&quarters[2]),
+                    bytes,
+                    self.load(&quarters[3]),
+                );
                 _mm512_mask_blend_epi8(_mm512_movepi8_mask(bytes), low, high)
             });
         }
