@@ -171,7 +171,7 @@ fn the_memory_of_a_finish_follows_the_samples_or_the_runs() {
     const MILLION: usize = 1_000_000;
     let options = options(64, Layout::Auto);
     let bytes = |len, run_count| {
-        (Walkable::finishing_bytes(len, run_count, 0, &options) - fixed_bytes(len)) as usize
+        (Walkable::finishing_bytes(len, run_count, 0, &options) - lane_bytes(len)) as usize
     };
     assert!(bytes(4500 * MILLION, None) < 10 * 4500 * MILLION / 64);
     for len in [1000 * MILLION, 10_000 * MILLION] {
