@@ -18,8 +18,9 @@ use crate::{Phase, Result, cancel};
 
 /// Rows that one thread turns into BWT symbols at a time.
 const CHUNK_ROWS: usize = 1 << 18;
-/// How many rows ahead the text is prefetched.
-const LOOKAHEAD: usize = 48;
+/// How many rows ahead the text is prefetched. A row takes so little time that 48 would not cover
+/// the wait for memory.
+const LOOKAHEAD: usize = 160;
 
 /// What shapes an FM-index. `threads` does not change the result.
 #[derive(Clone, Copy, Debug)]

@@ -95,8 +95,8 @@ impl Walkable {
     /// Takes the samples. `progress` gets the numbers of symbols walked since its last call.
     ///
     /// `memory` is what it may take in all, and what is left of that makes the walk faster. Where
-    /// `auto` has to build both kinds of index to compare them, and they do not fit, it keeps the
-    /// kind that the BWT has. Only there can the result differ from that of one sort.
+    /// `auto` has to build the other kind of index, and that does not fit, it keeps the kind that
+    /// the BWT has. Only there can the result differ from that of one sort.
     pub(crate) fn finish(
         mut self,
         options: &FmOptions,
@@ -107,13 +107,29 @@ impl Walkable {
         let was_runs = self.bwt.run_count().is_some();
         let spare = |held: usize| memory.saturating_sub(lane_bytes(len) + held as u64);
         let fits = |held: usize| held as u64 <= ALWAYS_FITS || spare(held) > 0;
-        let tries_runs = layout == Layout::Runs
-            || layout == Layout::Auto && {
-                let run_len = self.guess_run_len();
-                let bytes = Heads::bytes(len, len / run_len, sample);
+        let tries_runs = match layout {
+            Layout::Auto => match self.guess_run_len() {
+                LEAST_RUN_LEN.. if was_runs => true,
                 // The runs themselves take less than their heads.
-                run_len >= LEAST_RUN_LEN && (was_runs || fits(self.bwt.stored_bytes() + 2 * bytes))
-            };
+                run_len @ LEAST_RUN_LEN.. => {
+                    fits(self.bwt.stored_bytes() + 2 * Heads::bytes(len, len / run_len, sample))
+                }
+                // Short runs are kept only if the usual index cannot be made beside them.
+                _ => {
+                    let beside = self.bwt.stored_bytes().max(usual_bytes(len, sample));
+                    if was_runs && !fits(beside + self.guess_usual_bytes(options)?) {
+                        return self.index_by_runs(
+                            self.encoded(true, options)?,
+                            sample,
+                            0,
+                            progress,
+                        );
+                    }
+                    false
+                }
+            },
+            _ => layout == Layout::Runs,
+        };
 
         let mut by_runs = None;
         if tries_runs {

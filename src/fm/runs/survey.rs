@@ -12,7 +12,7 @@ use crate::text::alphabet::Symbols;
 /// Rows that one thread takes at a time.
 const CHUNK_ROWS: usize = 1 << 18;
 /// How many rows ahead the text is prefetched.
-const LOOKAHEAD: usize = 48;
+const LOOKAHEAD: usize = 160;
 /// Set in the suffix array at each head, between the two passes. No suffix uses this bit.
 const HEAD: u32 = 1 << 31;
 

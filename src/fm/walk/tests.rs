@@ -117,6 +117,19 @@ fn a_sorted_text_and_any_index_can_be_finished() {
 }
 
 #[test]
+fn short_runs_stay_where_the_usual_index_does_not_fit() {
+    let text = versions(&mut Rng::with_seed(6), 50_000, 14, 5);
+    let options = options(1, Layout::Auto);
+    let by_runs = one_sort(&text, 5, &FmOptions { layout: Layout::Runs, ..options });
+    for (memory, name) in [(0, "runs"), (u64::MAX, "blocks")] {
+        assert_eq!(
+            by_runs.walkable().finish(&options, memory, &|_| {}).unwrap().bwt().name(),
+            name
+        );
+    }
+}
+
+#[test]
 fn a_walker_visits_each_position_of_its_lanes_once() {
     let rng = &mut Rng::with_seed(3);
     let text = versions(rng, 500, 4, 6);
@@ -170,11 +183,9 @@ fn a_damaged_index_gives_an_error_or_some_index() {
 fn the_memory_of_a_finish_follows_the_samples_or_the_runs() {
     const MILLION: usize = 1_000_000;
     let options = options(64, Layout::Auto);
-    let bytes = |len, run_count| {
-        (Walkable::finishing_bytes(len, run_count, 0, &options) - lane_bytes(len)) as usize
-    };
+    let bytes = |len, run_count| Walkable::finishing_bytes(len, run_count, 0, &options) as usize;
     assert!(bytes(4500 * MILLION, None) < 10 * 4500 * MILLION / 64);
     for len in [1000 * MILLION, 10_000 * MILLION] {
-        assert!(bytes(len, Some(5 * MILLION)) < 120 * MILLION);
+        assert!(bytes(len, Some(5 * MILLION)) < 150 * MILLION);
     }
 }
