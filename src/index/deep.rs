@@ -25,7 +25,7 @@ const LEAST_JOB_LEN: usize = 1 << 17;
 /// Where memory allows, it walks from so many samples at once.
 const JOB_SAMPLES: usize = 256;
 /// What a thread takes beside the symbols of its jobs, in any part of the proof.
-const THREAD_BYTES: usize = 3 << 20;
+const THREAD_BYTES: usize = 5 << 20;
 /// Tables get this much even if less is free.
 const LEAST_TABLE_BYTES: usize = 4 << 20;
 
@@ -77,7 +77,7 @@ struct Stretch {
 impl Shard {
     /// How to work in `memory` spare bytes, and on how many threads.
     fn plan(&self, memory: usize) -> (AuditPlan, usize) {
-        // The threads are also all that a proof has in the way of buffers.
+        // A proof has no other buffers, so its threads get half of the overhead too.
         let for_threads = memory / 2 + OVERHEAD as usize / 2;
         let held_jobs = if self.relation.is_some() { JOBS_PER_THREAD + 1 } else { 1 };
         let (symbol_bytes, stride) = (held_jobs * size_of::<Symbol>(), self.fm.samples().stride());

@@ -14,18 +14,18 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::runs::{RunAudit, Tally};
 use super::samples::{Kept, SampledSuffixes};
-use super::{FmIndex, Position, Row, SEPARATOR, Symbol};
+use super::{FmIndex, Row, SEPARATOR, Symbol};
 use crate::bits::cpu::{accelerated, with_simd};
 use crate::sequence::{self, Walk};
 use crate::store::ensure;
-use crate::{Result, cancel, parallel};
+use crate::{Error, Result, cancel, parallel};
 
 /// The most walks that move together, each through its own stretch of the text.
 const LANES: usize = 256;
 /// The walks take this many steps before their symbols are put in place, which is far apart.
 const ROUND: usize = 16;
-/// The rows whose marks one thread checks at a time.
-const JOB_ROWS: usize = 1 << 14;
+/// The rows whose marks one thread counts at a time.
+const JOB_ROWS: usize = 1 << 18;
 
 /// How an audit divides its work.
 #[derive(Clone, Copy)]
@@ -55,7 +55,7 @@ impl FmIndex {
         ensure(self.samples.rows([0]) == [0], "first row")?;
         let mut runs = match &self.samples.kept {
             Kept::Checkpoints(_) => None,
-            Kept::Suffixes(kept) => self.check_marks(kept).map(|()| None)?,
+            Kept::Suffixes(kept) => self.count_marks(kept).map(|()| None)?,
             Kept::Runs(_, samples) => Some(RunAudit::new(samples, row_count)?),
         };
 
@@ -109,10 +109,14 @@ impl FmIndex {
         for round in parallel::stretches(0..lane_len.min(symbols.len()), ROUND) {
             cancel::check()?;
             for step in round.clone() {
-                accelerated!(|| {
-                    let positions = (start + step..).step_by(lane_len);
-                    walks.iter().zip(positions).for_each(|(walk, it)| visit(walk.row, it));
-                });
+                let positions = (start + step..).step_by(lane_len);
+                if step.is_multiple_of(stride) {
+                    ensure(self.are_marked(&walks, positions.clone()), "sample")?;
+                }
+                accelerated!(|| walks
+                    .iter()
+                    .zip(positions)
+                    .for_each(|(walk, it)| visit(walk.row, it)));
                 self.advance_in_bwt(&mut walks);
                 for (walk, round) in walks.iter_mut().zip(&mut rounds) {
                     self.pass_separator(walk);
@@ -120,11 +124,7 @@ impl FmIndex {
                     is_right &= (walk.row != 0) & (walk.symbol < size);
                 }
                 // Only the last walk can be shorter than the others.
-                if walks
-                    .len()
-                    .checked_sub(1)
-                    .is_some_and(|it| it * lane_len + step + 1 == end - start)
-                {
+                if walks.len().saturating_sub(1) * lane_len + step + 1 == end - start {
                     is_right &= walks.pop().map(|walk| walk.row) == self.samples.rows([end]).pop();
                 }
                 if (step + 1).is_multiple_of(stride) {
@@ -140,6 +140,7 @@ impl FmIndex {
         }
         if positions.end > self.len {
             let mut last = [Walk::at(self.samples.rows([self.len])[0])];
+            ensure(self.are_marked(&last, [self.len].into_iter()), "sample")?;
             visit(last[0].row, self.len);
             self.advance(&mut last);
             ensure((last[0].symbol, last[0].row) == (SEPARATOR, 0), "end of the text")?;
@@ -147,28 +148,35 @@ impl FmIndex {
         Ok(symbols)
     }
 
-    /// Fails unless just the rows of the samples are marked, and lead back to their positions.
-    fn check_marks(&self, kept: &SampledSuffixes) -> Result<()> {
+    /// Whether the rows of `walks`, which are at `positions` of samples, lead back to those.
+    fn are_marked(&self, walks: &[Walk], positions: impl Iterator<Item = usize>) -> bool {
+        let Kept::Suffixes(kept) = &self.samples.kept else { return true };
+        let buckets = Vec::from_iter(walks.iter().map(|walk| kept.marks.bucket(walk.row)));
+        walks.iter().zip(buckets).zip(positions).all(|((walk, bucket), position)| {
+            let mut found = None;
+            let visit = |_, mark: u32| found = Some(kept.numbers.get(mark as usize));
+            with_simd!(|simd| kept.marks.find(simd, bucket, (walk.row, 1), visit));
+            found.is_some_and(|number| self.samples.position(number).get() == position)
+        })
+    }
+
+    /// Fails unless there are as many marks as samples. The walks find one for each.
+    fn count_marks(&self, kept: &SampledSuffixes) -> Result<()> {
         /// The most rows that are searched at once.
         const ROWS: usize = u64::BITS as usize;
         let count = |job: &Range<usize>| {
-            let (marks, mut rows, mut positions) = (&kept.marks, Vec::new(), Vec::new());
-            let mut count = 0;
+            let (marks, mut count) = (&kept.marks, 0);
             for part in parallel::stretches(job.clone(), ROWS) {
-                let (first, len, mut marked) = (part.start as Row, part.len() as u32, 0u64);
-                let visit = |distance: u32, mark: u32| {
-                    rows.push(first + Row::from(distance));
-                    positions.push(self.samples.position(kept.numbers.get(mark as usize)));
-                    marked |= 1 << distance;
-                };
+                let (first, len, visit) = (part.start as Row, part.len() as u32, |_, _| count += 1);
                 with_simd!(|simd| marks.find(simd, marks.bucket(first), (first, len), visit));
-                count += marked.count_ones() as usize;
             }
-            let found = self.samples.rows(positions.into_iter().map(Position::get));
-            ensure(found == rows, "sample").map(|()| count)
+            count
         };
         let (jobs, mut total) = (parallel::stretches(0..self.len + 1, JOB_ROWS), 0);
-        parallel::stream(jobs, count, |_, count| count.map(|count| total += count))?;
+        parallel::stream(jobs, count, |_, count: usize| {
+            total += count;
+            Ok::<(), Error>(())
+        })?;
         ensure(total == kept.numbers.len(), "number of marks")
     }
 }

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::fm::{FmOptions, Samples};
+use crate::fm::{FmOptions, Position, Samples};
 use crate::sequence::Layout;
 use crate::sequence::NARROW_LEN;
 use crate::store::Scratch;

@@ -4,7 +4,6 @@ use super::{BLOCK, BLOCKS, DIGITS, Digits};
 use crate::Result;
 use crate::bits::partition_point;
 use crate::sequence::audit::check_ranks;
-use crate::sequence::steps::read_by_advancing;
 use crate::sequence::{
     Row, RowCount, Rows, Search, ShortRow, ShortSearch, Source, Steps, Symbol, Walk,
 };
@@ -35,7 +34,19 @@ impl Source for Digits {
     }
 
     fn read(&self, start: usize, out: &mut [Symbol]) {
-        read_by_advancing(self, start, out);
+        let (block_len, end) = (BLOCK as usize, self.len().min(start.saturating_add(out.len())));
+        for first in (start / block_len * block_len..end).step_by(block_len) {
+            let block = self.block((first / block_len) as u32);
+            let (mut high, mut low) =
+                (self.high_bits(&block), [0, 1].map(|it| self.low_bits(&block, it)));
+            for row in first..end.min(first + block_len) {
+                let high_bit = high.read(1);
+                let digit = 2 * high_bit + low[high_bit as usize].read(1);
+                if row >= start {
+                    out[row - start] = digit;
+                }
+            }
+        }
     }
 }
 
