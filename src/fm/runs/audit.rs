@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::RunSamples;
 use crate::bits::cpu::accelerated;
 use crate::bits::{Fingerprint, low_bits};
-use crate::fm::{Position, Row};
+use crate::fm::{MAX_LEN, Position, Row};
 use crate::store::{Scratch, ensure};
 use crate::{Result, parallel};
 
@@ -59,7 +59,7 @@ impl<'a> RunAudit<'a> {
                 for row in rows.start as Row..rows.end as Row {
                     let (distance, position) = samples.mark(row);
                     match distance.checked_sub(1) {
-                        None => claims.insert(row, position.get() as u64),
+                        None => claims.insert(row, claimed(position)),
                         Some(less) => is_right &= before == (less, position),
                     }
                     before = (distance, position);
@@ -93,7 +93,7 @@ impl<'a> RunAudit<'a> {
             }
             end = job.end;
             while end > job.start {
-                let distance = samples.next_positions.floor((end - 1) as _).distance as usize;
+                let distance = samples.next_positions.floor(end as u64 - 1).distance as usize;
                 let key = (end - 1).saturating_sub(distance);
                 if let Some(next) = samples.next_position(Position::new(key)) {
                     claim(of_entries, &positions, next, end - key);
@@ -124,6 +124,12 @@ impl<'a> RunAudit<'a> {
     }
 }
 
+/// A stored position for a fingerprint, in which a huge number could pass for a small one.
+#[inline(always)]
+fn claimed(position: Position) -> u64 {
+    position.0.min(MAX_LEN as u64 + 1)
+}
+
 /// Sets the bits of `len` positions from `first` on, as far as they lie in the `window`.
 fn claim(bits: &[AtomicU64], window: &Range<usize>, first: Position, len: usize) {
     let [start, end] = [first.get(), first.get().saturating_add(len)]
@@ -149,7 +155,7 @@ impl Window<'_> {
     #[inline(always)]
     pub(in crate::fm) fn note(&self, row: Row, position: usize, tally: &mut Tally) {
         if let Some(next) = self.samples.next_position(Position::new(position)) {
-            tally.entries.insert(row.wrapping_add(1), next.get() as u64);
+            tally.entries.insert(row.wrapping_add(1), claimed(next));
         }
         let [by_mark, by_entry] = self.is_claimed(position);
         if by_mark {
