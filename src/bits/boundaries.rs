@@ -52,6 +52,20 @@ impl Boundaries {
         self.starts.at(range)
     }
 
+    /// Starts loading what [`Self::near`] needs.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, number: u32) {
+        self.first_ranges.prefetch(number as usize >> self.bucket_bits);
+    }
+
+    /// A range that is seldom far before that of `number`. What [`Self::find`] needs starts to load.
+    #[inline(always)]
+    pub(crate) fn near(&self, number: u32) -> usize {
+        let range = self.first_ranges.at(number as usize >> self.bucket_bits) as usize;
+        self.starts.prefetch(range + 1);
+        range
+    }
+
     /// The range that holds `number`. Past the last range the result means nothing.
     #[inline(always)]
     pub(crate) fn find(&self, number: u32) -> usize {

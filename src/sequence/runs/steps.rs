@@ -8,7 +8,7 @@ use crate::bits::cpu::{CACHE_LINE, accelerated};
 use crate::sequence::{Row, Rows, Search, ShortRow, Steps, Symbol, Walk};
 
 /// The queries whose loads overlap.
-const LANES: usize = 16;
+const LANES: usize = 32;
 /// From each end of an interval, this many blocks are tried before the list of holders.
 const NEAR_BLOCKS: usize = 3;
 /// Blocks of this many bytes in all stay in the caches, in whatever order they are read.
@@ -129,9 +129,12 @@ impl Runs {
     /// The spot of each walk's row, or of the last row of all.
     #[inline(always)]
     fn spots_of(&self, walks: &[Walk]) -> [Spot; LANES] {
+        let rows = walks.iter().map(|walk| (walk.row as ShortRow).min(self.len.saturating_sub(1)));
+        rows.clone().for_each(|row| self.blocks.prefetch(row));
+        rows.clone().for_each(|row| self.offsets.prefetch(self.blocks.near(row)));
         let mut spots = [Spot::default(); LANES];
-        for (walk, spot) in walks.iter().zip(&mut spots) {
-            *spot = self.spot((walk.row as ShortRow).min(self.len.saturating_sub(1)));
+        for (row, spot) in rows.zip(&mut spots) {
+            *spot = self.spot(row);
         }
         spots
     }
