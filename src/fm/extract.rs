@@ -44,7 +44,7 @@ impl FmIndex {
         ranges: &[Range<usize>],
         out: &mut Vec<Symbol>,
     ) {
-        let most_lanes = if successors.is_some() { PLAIN_LANES } else { LANES };
+        let most_lanes = if successors.is_some() { PLAIN_LANES } else { self.bwt.lanes(LANES) };
         let stride = self.samples.stride();
         let ranges = ranges.iter().map(|range| range.start..range.end.min(self.len));
         let total: usize = ranges.clone().map(|range| range.len()).sum();

@@ -55,13 +55,15 @@ impl FmIndex {
     /// All lanes take each step together, so that their cache misses overlap.
     fn search_in_step<P: Patterns>(&self, strings: &P) -> Vec<Rows> {
         let mut states = vec![0..0; strings.len()];
-        let room = strings.len().min(LANES);
+        let most_lanes = self.bwt.lanes(LANES);
+        let room = strings.len().min(most_lanes);
         let (mut lanes, mut searches) = (Vec::with_capacity(room), Vec::with_capacity(room));
         let (mut jumps, mut waiting) = (Vec::with_capacity(room), 0..strings.len());
         while !lanes.is_empty() || !waiting.is_empty() {
             // Strings start when half of the lanes are free, so that their lookups overlap too.
-            if lanes.len() <= LANES / 2 && !waiting.is_empty() {
-                let starting = waiting.start..waiting.end.min(waiting.start + LANES - lanes.len());
+            if lanes.len() <= most_lanes / 2 && !waiting.is_empty() {
+                let starting =
+                    waiting.start..waiting.end.min(waiting.start + most_lanes - lanes.len());
                 waiting.start = starting.end;
                 let mut steps = 0;
                 for string in starting.clone().map(|number| strings.get(number)) {

@@ -126,6 +126,12 @@ impl AnySequence {
         self.as_a::<Partitioned<CompressedGor>>()?.tail()
     }
 
+    /// How many queries in no order to ask together, where one structure would get `lanes`. The
+    /// chunks of a wide sequence each get only a part of them.
+    pub(crate) fn lanes(&self, lanes: usize) -> usize {
+        if self.encoding == WIDE { lanes.max(wide::HAND) } else { lanes }
+    }
+
     fn has_gor_tail(&self) -> bool {
         self.chunks().any(|chunk| chunk.gor_tail().is_some())
     }

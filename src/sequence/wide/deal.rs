@@ -1,15 +1,14 @@
 //! Dealing the queries of a batch to the chunks that answer them.
 
-use crate::sequence::counts_to_starts;
-
 /// So many neighbours for one chunk are answered where they stand.
 const LEAST_STRETCH: usize = 64;
 /// So are all queries of a batch that is no longer than this.
 const FEW: usize = 4;
-/// Other queries are sorted by chunk, this many at a time. They stay in the first-level cache.
-const HAND: usize = 512;
-/// Chunks beyond this number share the buckets of that sort, whose order is then only partial.
-const BUCKETS: usize = 64;
+/// Other queries are sorted by chunk, this many at a time. A small hand has less room to clear.
+pub(in crate::sequence) const HAND: usize = 1024;
+const SMALL_HAND: usize = 128;
+/// The last bucket of that sort takes all chunks from its number on, in no order.
+const BUCKETS: usize = 256;
 
 /// Passes every query of `batch` to `answer`, in groups that have the same `chunk_of`.
 ///
@@ -28,30 +27,48 @@ pub(super) fn deal<Q: Copy + Default>(
             answer(chunk, taken);
         } else {
             (taken, batch) = batch.split_at_mut(HAND.min(batch.len()));
-            deal_sorted(taken, chunk_of, &mut answer);
+            match taken.len() <= SMALL_HAND {
+                true => deal_sorted::<Q, SMALL_HAND>(taken, chunk_of, &mut answer),
+                false => deal_sorted::<Q, HAND>(taken, chunk_of, &mut answer),
+            }
         }
     }
 }
 
-/// Has up to [`HAND`] queries answered in the order of their chunks.
+/// Has up to `ROOM` queries answered in the order of their chunks.
 #[inline(never)]
-fn deal_sorted<Q: Copy + Default>(
+fn deal_sorted<Q: Copy + Default, const ROOM: usize>(
     hand: &mut [Q],
     chunk_of: impl Fn(&Q) -> usize,
     answer: &mut impl FnMut(usize, &mut [Q]),
 ) {
-    let mut next = [0; BUCKETS];
-    hand.iter().for_each(|query| next[chunk_of(query) % BUCKETS] += 1);
-    counts_to_starts(&mut next);
-    // The remainders by `HAND` only spare bounds checks.
-    let (mut sorted, mut slots) = ([Q::default(); HAND], [0; HAND]);
-    for (query, slot) in hand.iter().zip(&mut slots) {
-        let next = &mut next[chunk_of(query) % BUCKETS];
-        (sorted[*next as usize % HAND], *slot) = (*query, *next as u16);
-        *next += 1;
+    // A query's slot is at first counted from the start of its bucket.
+    let (mut buckets, mut slots, mut counts) = ([0u8; ROOM], [0u16; ROOM], [0u16; BUCKETS]);
+    for ((query, bucket), slot) in hand.iter().zip(&mut buckets).zip(&mut slots) {
+        *bucket = chunk_of(query).min(BUCKETS - 1) as u8;
+        *slot = counts[usize::from(*bucket)];
+        counts[usize::from(*bucket)] = *slot + 1;
     }
-    for group in sorted[..hand.len()].chunk_by_mut(|a, b| chunk_of(a) == chunk_of(b)) {
-        answer(chunk_of(&group[0]), group);
+    let used = usize::from(buckets.iter().fold(0, |last, &bucket| last.max(bucket))) + 1;
+    let mut starts = [0; BUCKETS];
+    (1..used).for_each(|bucket| starts[bucket] = starts[bucket - 1] + counts[bucket - 1]);
+    // The remainders only spare bounds checks.
+    let mut sorted = [Q::default(); ROOM];
+    for ((query, bucket), slot) in hand.iter().zip(&buckets).zip(&mut slots) {
+        *slot += starts[usize::from(*bucket)];
+        sorted[usize::from(*slot) % ROOM] = *query;
     }
-    hand.iter_mut().zip(slots).for_each(|(query, slot)| *query = sorted[usize::from(slot) % HAND]);
+    for bucket in (0..used).filter(|&bucket| counts[bucket] > 0) {
+        let group = &mut sorted[starts[bucket].into()..][..counts[bucket].into()];
+        if bucket + 1 < BUCKETS {
+            answer(bucket, group);
+            continue;
+        }
+        for group in group.chunk_by_mut(|a, b| chunk_of(a) == chunk_of(b)) {
+            answer(chunk_of(&group[0]), group);
+        }
+    }
+    for (query, &slot) in hand.iter_mut().zip(&slots) {
+        *query = sorted[usize::from(slot) % ROOM];
+    }
 }

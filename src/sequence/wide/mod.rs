@@ -16,6 +16,7 @@ use rayon::prelude::*;
 use super::{MAX_LEN, Row, ShortRow, Source, Steps, Symbol, Walk};
 use crate::store::{Stored, ensure, stored};
 use crate::{Result, cancel, parallel};
+pub(super) use deal::HAND;
 use shifts::Shifts;
 use source::Window;
 

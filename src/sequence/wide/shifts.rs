@@ -51,6 +51,7 @@ impl Shifts {
             Self::Plain(shifts) => (Some(shifts.reader()), None),
             Self::Coded(shifts) => (None, Some(shifts)),
         };
+        #[inline(always)]
         move |symbol| {
             let index = last.min(symbol as usize);
             match plain {

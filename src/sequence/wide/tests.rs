@@ -14,7 +14,7 @@ fn wide(symbols: &[Symbol], size: Symbol, layout: Layout, narrow_len: usize) -> 
 #[test]
 fn chunks_of_any_size_agree_with_a_sorted_list() {
     let rng = &mut Rng::with_seed(1);
-    let shapes = [(2, 1), (65, 64), (128, 64), (700, 3), (4097, 1000), (9000, 5000)];
+    let shapes = [(2, 1), (65, 64), (128, 64), (700, 2), (4097, 1000), (9000, 5000)];
     for (len, narrow_len) in shapes {
         for size in [1, 5, 64, 257, 700] {
             let symbols = random_symbols(rng, len, size);
