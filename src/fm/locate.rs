@@ -232,3 +232,18 @@ fn count_only() -> Error {
     );
     Error::new(ErrorKind::Unsupported, message)
 }
+
+#[test]
+fn more_rows_than_walk_together_are_located_in_turns() {
+    use crate::sequence::{Layout, NARROW_LEN};
+    let mut values = crate::store::Scratch::zeroed(1000).unwrap();
+    values.iter_mut().zip(0..).for_each(|(value, at): (&mut u8, u32)| *value = (at % 3) as u8);
+    let text = crate::text::alphabet::Symbols::U8 { values, bias: 1 };
+    let (layout, narrow_len) = (Layout::Blocks, NARROW_LEN);
+    let options =
+        super::FmOptions { sample: 2, layout, probes: None, tree: false, threads: 1, narrow_len };
+    let (fm, _) = FmIndex::build(text, 4, &options, &|_| {}).unwrap();
+    let once = fm.positions([fm.start()]).unwrap();
+    let times = (1 << SLOT_BITS) / once.len() + 2;
+    assert!(fm.positions(vec![fm.start(); times]).unwrap() == once.repeat(times));
+}
