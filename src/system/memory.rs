@@ -39,7 +39,9 @@ pub fn return_freed_memory() {
         const LARGE_BLOCK: libc::c_int = 1 << 20;
         // Without a margin, each job's buffers would go back to the system and be faulted in again.
         const KEPT_FREE: libc::c_int = 2 * LARGE_BLOCK;
-        for (option, bytes) in [(libc::M_MMAP_THRESHOLD, LARGE_BLOCK), (libc::M_TRIM_THRESHOLD, KEPT_FREE)] {
+        for (option, bytes) in
+            [(libc::M_MMAP_THRESHOLD, LARGE_BLOCK), (libc::M_TRIM_THRESHOLD, KEPT_FREE)]
+        {
             // SAFETY: the call takes two integers, and locks the allocator while it sets the one.
             unsafe { libc::mallopt(option, bytes) };
         }

@@ -44,14 +44,22 @@ impl View<'_> {
     #[inline(always)]
     pub(super) fn advance(self, simd: impl Simd, mut batch: &mut [Walk]) {
         let mut tile = Tile::new();
-        self.prefetch_walks(batch);
+        if self.is_large {
+            let blocks = batch.iter().map(|walk| block_at(walk.row as ShortRow));
+            blocks.clone().take(2 * TILE).for_each(|block| self.prefetch_offset(block));
+            blocks.take(TILE).for_each(|block| self.prefetch_early(block));
+        } else {
+            self.prefetch_walks(batch);
+        }
         while !batch.is_empty() {
             let walks;
             (walks, batch) = batch.split_at_mut(batch.len().min(TILE));
             tile.read_headers(self, walks);
             tile.compute_slots(self, walks.len());
-            self.prefetch_walks(batch);
-            tile.read_halves(simd, self, Tasks::first(walks.len()));
+            if !self.is_large {
+                self.prefetch_walks(batch);
+            }
+            tile.read_halves(simd, self, Tasks::first(walks.len()), batch);
             tile.answer(self, walks);
         }
     }
@@ -120,9 +128,9 @@ impl<'a> Tile<'a> {
         }
     }
 
-    /// Reads all first levels, then all runs, and then the later levels.
+    /// Reads all first levels, then all runs, and then the later levels. The `next` walks wait.
     #[inline(always)]
-    fn read_halves(&mut self, simd: impl Simd, view: View<'_>, all: Tasks) {
+    fn read_halves(&mut self, simd: impl Simd, view: View<'_>, all: Tasks, next: &[Walk]) {
         let (codings, wants_runs) = (self.codings, self.wants_runs);
         let later = all.keep_levels(
             simd,
@@ -133,6 +141,7 @@ impl<'a> Tile<'a> {
                 (planes, self.offsets[task]) = view.first_level(self.offsets[task], width);
                 let goes_on = self.read_level(simd, task, planes, wants_runs);
                 view.prefetch_level(self.offsets[task], goes_on);
+                self.prefetch_after(view, task, next);
                 goes_on
             },
         );
@@ -140,6 +149,7 @@ impl<'a> Tile<'a> {
             #[inline(always)]
             |task| {
                 self.read_runs(simd, view, task, wants_runs);
+                self.prefetch_after(view, task, next);
             },
         );
         later.repeat(
@@ -150,6 +160,24 @@ impl<'a> Tile<'a> {
                 self.read_level(simd, task, planes, wants_runs)
             },
         );
+    }
+
+    /// In a large sequence, prefetches the rank at the centre for the index that `task` has so far,
+    /// and for one task of each of the two tiles that come `next`.
+    #[inline(always)]
+    fn prefetch_after(&self, view: View<'_>, task: usize, next: &[Walk]) {
+        if !view.is_large {
+            return;
+        }
+        let block = |task: usize| next.get(task).map(|walk| block_at(walk.row as ShortRow));
+        if let Some(block) = block(task) {
+            view.prefetch_early(block);
+        }
+        if let Some(block) = block(task + TILE) {
+            view.prefetch_offset(block);
+        }
+        let symbol = self.headers[task].symbol(self.index[task] as u8);
+        view.prefetch_centre(block_at(self.rows[task]), symbol.into());
     }
 
     /// Reads one level, and says whether another follows.

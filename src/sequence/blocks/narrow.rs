@@ -83,6 +83,10 @@ impl View<'_> {
             }
             let open = tile.find_middles(simd, self, walks.len());
             self.prefetch_walks(batch);
+            if self.is_large {
+                let later = batch.iter().skip(TILE).take(TILE);
+                later.for_each(|walk| self.prefetch_offset(block_at(walk.row as ShortRow)));
+            }
             tile.count(simd, self, open);
             tile.add_up(walks.len());
             for ((walk, &rank), part) in walks.iter_mut().zip(&tile.counts[0]).zip(&tile.parts) {

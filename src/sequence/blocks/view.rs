@@ -14,6 +14,12 @@ const USUAL_BLOCK_LINES: usize = 7;
 /// The bytes of runs that are prefetched.
 const USUAL_RUN_BYTES: usize = 112;
 
+/// Of a later query's block, this many lines' worth are prefetched. That is all of most blocks of
+/// repetitive text, whose halves need not then wait for their header.
+const EARLY_LINES: u32 = 3;
+/// The blocks of a sequence with more bytes are seldom in the caches.
+const CACHED_BYTES: usize = 64 << 20;
+
 /// A half is prefetched at its start and after each of this many equal steps. A fixed number needs
 /// no branch, and a short half only names some lines twice.
 const PREFETCH_STEPS: usize = 4;
@@ -37,6 +43,9 @@ pub(super) struct View<'a> {
     centres: Reader<'a, u32>,
     pub(super) len: ShortRow,
     pub(super) alphabet_size: Symbol,
+    /// Whether queries wait for memory more than they compute. A tile of walks then prefetches for
+    /// the next between its own tasks, and not all at once, so that the two overlap.
+    pub(super) is_large: bool,
 }
 
 impl Blocks {
@@ -50,6 +59,7 @@ impl Blocks {
             centres: self.centres.reader_for(queries),
             len: self.len,
             alphabet_size: self.alphabet_size,
+            is_large: self.bytes.len() > CACHED_BYTES,
         }
     }
 }
@@ -108,6 +118,21 @@ impl<'a> View<'a> {
     pub(super) fn prefetch_header(self, offset: u32) {
         self.bytes.prefetch(offset as usize);
         self.bytes.prefetch(offset as usize + USUAL_HEADER_BYTES);
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_offset(self, block: u32) {
+        self.offsets.prefetch(block as usize);
+    }
+
+    /// Prefetches the start of a block, and no line after it.
+    #[inline(always)]
+    pub(super) fn prefetch_early(self, block: u32) {
+        let [start, end] = self.offsets.array(block as usize).copied().unwrap_or_default();
+        let step = end.wrapping_sub(start).wrapping_sub(1).min(EARLY_LINES * CACHE_LINE as u32)
+            / EARLY_LINES;
+        (0..=EARLY_LINES)
+            .for_each(|line| self.bytes.prefetch(start as usize + (line * step) as usize));
     }
 
     /// Prefetches all of a usual block, for a query that has no others to wait with.
