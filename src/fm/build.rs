@@ -87,7 +87,7 @@ impl FmIndex {
             Some(survey) if must_be_runs => survey.stride,
             _ => Samples::usual_stride(sample),
         };
-        let sampled = transform(&text, rows, stride);
+        let sampled = transform(&text, rows, stride, 0);
         drop(text);
         cancel::check()?;
         let (bwt, end_row) = (&*rows, sampled.end_row());
@@ -167,8 +167,14 @@ impl Sampled {
 }
 
 /// Overwrites the suffix array of the `reversed` text with the BWT, and samples it at `stride`.
-pub(super) fn transform(reversed: &Symbols, suffixes: &mut [u32], stride: u32) -> Sampled {
-    let stride = Stride::new(stride);
+/// The multiples count from `origin` symbols before the text.
+pub(super) fn transform(
+    reversed: &Symbols,
+    suffixes: &mut [u32],
+    stride: u32,
+    origin: usize,
+) -> Sampled {
+    let stride = (Stride::new(stride), origin);
     let chunks = match reversed {
         Symbols::U8 { values, bias } => {
             transform_values(values, suffixes, stride, |value| Symbol::from(value) + bias)
@@ -182,7 +188,7 @@ pub(super) fn transform(reversed: &Symbols, suffixes: &mut [u32], stride: u32) -
 fn transform_values<T: Copy + Sync>(
     reversed: &[T],
     suffixes: &mut [u32],
-    stride: Stride,
+    (stride, origin): (Stride, usize),
     symbol_of: impl Fn(T) -> Symbol + Sync,
 ) -> Vec<Vec<[u32; 2]>> {
     let len = reversed.len() as u32;
@@ -194,7 +200,7 @@ fn transform_values<T: Copy + Sync>(
             }
             // This suffix of the reversed text is a prefix of the text, `len - suffix` long.
             let suffix = chunk[index];
-            if suffix == 0 || stride.number_of((len - suffix) as usize).is_some() {
+            if suffix == 0 || stride.number_of(origin + (len - suffix) as usize).is_some() {
                 sampled.push([(number * CHUNK_ROWS + index) as u32, len - suffix]);
             }
             let next = reversed.get((suffix as usize).wrapping_sub(1));

@@ -5,7 +5,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::build::transform;
+use super::build::{Sampled, transform};
 use super::choice::{LEAST_RUN_LEN, guess_run_len, suggests_runs};
 use super::gathered::Gathered;
 use super::runs::Heads;
@@ -39,6 +39,11 @@ pub(crate) struct Walkable {
     pub(super) starts: Vec<Sample>,
 }
 
+/// Whether one of the samples at `stride` serves as a start.
+pub(super) fn is_start(sample: &Sample, stride: u32) -> bool {
+    sample.position.get() % (START_SPACING as usize) < stride as usize
+}
+
 impl FmIndex {
     /// The BWT of this index, which it shares, with starts from its samples.
     pub(crate) fn walkable(&self) -> Walkable {
@@ -53,22 +58,25 @@ impl FmIndex {
 
 impl Walkable {
     /// Sorts `text`. The BWT is kept as runs if that is the layout, or if `auto` would try them.
-    pub(crate) fn sorted(
+    /// It also gives the samples at `stride`, unless they are of no use for runs.
+    pub(super) fn sorted(
         mut text: Symbols,
         alphabet_size: Symbol,
         options: &FmOptions,
-    ) -> Result<Self> {
+        stride: u32,
+    ) -> Result<(Self, Option<Sampled>)> {
         let FmOptions { layout, threads, .. } = *options;
         let mut suffixes = reverse_and_sort(&mut text, threads)?;
         let rows = bytemuck::cast_slice_mut::<i32, u32>(&mut suffixes);
         let is_runs = layout == Layout::Runs || suggests_runs(&text, rows);
-        let sampled = transform(&text, rows, START_SPACING);
+        let stride = if is_runs { START_SPACING } else { stride };
+        let sampled = transform(&text, rows, stride, 0);
         drop(text);
         cancel::check()?;
         let bwt = options.encode(&&*rows, alphabet_size, is_runs)?;
-        let mut starts = Vec::from_iter(sampled.iter());
+        let mut starts = Vec::from_iter(sampled.iter().filter(|it| is_start(it, stride)));
         starts.sort_unstable_by_key(|start| start.position);
-        Ok(Self { bwt, end_row: sampled.end_row(), starts })
+        Ok((Self { bwt, end_row: sampled.end_row(), starts }, (!is_runs).then_some(sampled)))
     }
 
     /// The most memory that [`Self::finish`] needs for `len` symbols, with the `bwt_bytes` that it is
@@ -163,7 +171,7 @@ impl Walkable {
         self.bwt.steps().len() - 1
     }
 
-    fn guess_run_len(&self) -> usize {
+    pub(super) fn guess_run_len(&self) -> usize {
         guess_run_len(self.len() + 1, |row| {
             let mut walk = [Walk::at(row as Row)];
             self.bwt.steps().advance(&mut walk);

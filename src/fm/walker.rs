@@ -91,7 +91,8 @@ impl<'a> Walker<'a> {
 
     /// Walks the first `count` of `lanes`.
     fn run(&self, lanes: &[Lane], count: usize, visit: &mut dyn FnMut(Visits<'_>)) -> Result<()> {
-        let most_lanes = if self.successors.is_some() { PLAIN_LANES } else { LANES };
+        let most_lanes =
+            if self.successors.is_some() { PLAIN_LANES } else { self.bwt.lanes(LANES) };
         let last_row = self.bwt.steps().len() as Row - 1;
         let end_of = |number: usize| lanes[number].position.get() + lanes[number].len;
         let mut waiting = (0..count.min(lanes.len())).filter(|&number| lanes[number].len > 0);

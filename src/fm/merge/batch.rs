@@ -20,7 +20,6 @@ use super::{GrowingIndex, Work, tally};
 use crate::fm::build::transform;
 use crate::fm::samples::Sample;
 use crate::fm::sort::{Lent, sort};
-use crate::fm::walk::START_SPACING;
 use crate::fm::{FmIndex, Position, Row, Symbol};
 use crate::sequence::Source;
 use crate::store::Scratch;
@@ -34,6 +33,8 @@ const LEAST_CONTEXT: usize = if cfg!(test) { 4 } else { 1 << 10 };
 const MOST_THREADS_AT_ONCE: usize = 4;
 /// Splitting a symbol in three adds this many.
 const SPLIT: Symbol = 2;
+/// The rows that one thread searches at a time for those of the context.
+const CHUNK_ROWS: usize = 1 << 18;
 const WORD: usize = u64::BITS as usize;
 
 /// The sorted prefixes of a batch and its context.
@@ -43,30 +44,12 @@ pub(super) struct Sorted {
     pub(super) symbols: Vec<Symbol>,
     /// The rows of the context, which the old BWT has already.
     pub(super) context_rows: RowSet,
-    /// Some of the other rows, the last prefix among them, as they are without the context.
-    pub(super) starts: Vec<Sample>,
+    /// The other rows that are sampled, in order and as they are without the context, each with its
+    /// position in the shard. The last prefix is among them.
+    pub(super) samples: Vec<Sample>,
 }
 
 impl Sorted {
-    /// `suffixes` are those of the reversed `text`, of which the first `context` symbols are old.
-    fn new(text: &Text, mut suffixes: Scratch<i32>, context: usize) -> Self {
-        let rows = bytemuck::cast_slice_mut::<i32, u32>(&mut suffixes);
-        let is_context = |(_, suffix): &(usize, &u32)| **suffix as usize >= text.len() - context;
-        let of_context = rows.par_iter().enumerate().filter(is_context).map(|it| it.0 as Row);
-        let context_rows = RowSet::of_sorted(&of_context.collect::<Vec<_>>());
-        let sampled = transform(&text.reversed, rows, START_SPACING);
-        let starts = sampled.iter().filter(|it| it.position.get() > context).map(|it| Sample {
-            row: it.row - context_rows.count_below(it.row) as Row,
-            position: Position::new(it.position.get() - context),
-        });
-        Self {
-            starts: starts.collect(),
-            bwt: suffixes,
-            symbols: text.symbols().into(),
-            context_rows,
-        }
-    }
-
     pub(super) fn bwt(&self) -> &[Symbol] {
         bytemuck::cast_slice(&self.bwt)
     }
@@ -96,7 +79,7 @@ impl GrowingIndex {
                         })
                     },
                 );
-                sorted = suffixes?.map(|suffixes| Sorted::new(&text, suffixes, context));
+                sorted = suffixes?.map(|suffixes| self.transform(&text, suffixes, context));
                 ranked
             })?;
             return Ok((sorted.expect("the text was lent"), ranks));
@@ -126,12 +109,33 @@ impl GrowingIndex {
         let threads = threads.min(FmIndex::sort_threads_within(&text.reversed, free));
         work.progress.enter(Phase::Sorting);
         let suffixes = sort(Lent::of(&mut text.reversed), threads)?;
-        let mut sorted = Sorted::new(&text, suffixes, context);
+        let mut sorted = self.transform(&text, suffixes, context);
         if let Some(last) = last {
             let unsplit = |symbol: Symbol| symbol.min(last).max(symbol.saturating_sub(SPLIT));
             sorted.symbols.iter_mut().for_each(|symbol| *symbol = unsplit(*symbol));
         }
         Ok((sorted, ranks))
+    }
+
+    /// `suffixes` are those of the reversed `text`, of which the first `context` symbols are old.
+    fn transform(&self, text: &Text, mut suffixes: Scratch<i32>, context: usize) -> Sorted {
+        let (rows, origin) =
+            (bytemuck::cast_slice_mut::<i32, u32>(&mut suffixes), self.len - context);
+        let in_chunk = |(number, chunk): (usize, &[u32])| {
+            let rows = ((number * CHUNK_ROWS) as Row..).zip(chunk);
+            Vec::from_iter(rows.filter(|it| *it.1 as usize >= text.len() - context).map(|it| it.0))
+        };
+        let of_context: Vec<_> = rows.par_chunks(CHUNK_ROWS).enumerate().map(in_chunk).collect();
+        let context_rows = RowSet::of_sorted(&of_context.concat());
+        let sampled = transform(&text.reversed, rows, self.stride(), origin);
+        let mut count_below = context_rows.counter();
+        let samples = Vec::from_iter(sampled.iter().filter(|it| it.position.get() > context).map(
+            move |it| Sample {
+                row: it.row - count_below(it.row) as Row,
+                position: Position::new(origin + it.position.get()),
+            },
+        ));
+        Sorted { samples, bwt: suffixes, symbols: text.symbols().into(), context_rows }
     }
 
     /// Ranks the prefixes that end in the last `len` symbols of `text`, which follow the old text.
@@ -143,7 +147,7 @@ impl GrowingIndex {
         visit: impl Fn(usize, Row) + Sync,
         work: Work<'_>,
     ) -> Result<()> {
-        let (old, end_row) = (self.walkable.bwt.steps(), self.walkable.end_row);
+        let (old, end_row) = (&self.walkable.bwt, self.walkable.end_row);
         let ranker = Ranker::new(old, end_row, &self.symbols, text);
         ranker.rank_all(text.len() - len..text.len(), end_row, tally, visit, work.progress)
     }

@@ -3,6 +3,7 @@
 //! The text must fit three times over: while it is sorted, while it is merged, and when the samples
 //! are taken at the end. Nothing can be taken back, so each is a bound and not a guess.
 
+use super::carried::Carried;
 use super::{GrowingIndex, row_set, tally};
 use crate::bits::bit_width;
 use crate::fm::choice::guess_run_len;
@@ -12,11 +13,14 @@ use crate::fm::{FmIndex, FmOptions, MAX_LEN, MAX_SORT_LEN, Symbol};
 use crate::sequence::{Layout, Search, Source};
 use crate::store::Stored;
 
+/// What the samples of a batch take for each symbol, at the densest that are carried.
+const SAMPLE_BYTES: f64 = 0.75;
 /// What a batch takes for each symbol while it is sorted: two bytes of text, the suffix array and
 /// the tally. Text of four bytes is ranked before it is sorted, which takes no more.
-const SORT_BYTES: f64 = (size_of::<u16>() + size_of::<i32>()) as f64 + tally::BYTES_PER_ROW + 0.25;
-/// What it takes while it is merged: its BWT and its ranks.
-const MERGE_BYTES: f64 = size_of::<Symbol>() as f64 + row_set::BYTES_PER_ROW;
+const SORT_BYTES: f64 =
+    (size_of::<u16>() + size_of::<i32>()) as f64 + tally::BYTES_PER_ROW + SAMPLE_BYTES;
+/// What it takes while it is merged: its BWT, its ranks and its samples.
+const MERGE_BYTES: f64 = size_of::<Symbol>() as f64 + row_set::BYTES_PER_ROW + SAMPLE_BYTES;
 /// What the text of an old index takes while it is ranked, beside its own bytes.
 const RANK_BYTES: f64 = tally::BYTES_PER_ROW + row_set::BYTES_PER_ROW;
 /// What a symbol that does not compress adds to the BWT: so much for each of its bits, and for the
@@ -36,6 +40,8 @@ const BYTES_PER_LETTER: usize = 40;
 /// A shard has fewer samples, runs and distinct symbols than this.
 const COUNT_LIMIT: usize = (1 << 31) - (1 << 20);
 
+/// Samples are carried while they and the BWT take no more than this share of the memory.
+const MOST_CARRYING_SHARE: f64 = 0.3;
 /// A shard ends when a batch could have only one part in this many of the memory.
 const LEAST_BATCH_SHARE: u64 = 12;
 /// No batch is shorter than this, unless the text is.
@@ -148,6 +154,20 @@ impl GrowingIndex {
         memory.checked_sub(self.held_bytes() + ranking as u64).filter(|_| len < u32::MAX as usize)
     }
 
+    /// Keeps `carried` if the BWT has use for it, and if the two leave a good part of `memory`.
+    pub(super) fn carrying(self, carried: Option<Carried>, memory: u64) -> Self {
+        let bwt = &self.walkable.bwt;
+        let fits = |it: &Carried| {
+            (it.heap_bytes() + bwt.stored_bytes() as u64) as f64
+                <= MOST_CARRYING_SHARE * memory as f64
+        };
+        Self { carried: carried.filter(|it| !bwt.is_runs() && fits(it)), ..self }
+    }
+
+    fn carried_bytes(&self) -> u64 {
+        self.carried.as_ref().map_or(0, Carried::heap_bytes)
+    }
+
     /// What it holds between merges, apart from the pending text.
     pub(super) fn held_bytes(&self) -> u64 {
         // The starts are there twice while they are moved.
@@ -156,11 +176,12 @@ impl GrowingIndex {
             + size_of::<Symbol>() * self.pending.table_len();
         (self.walkable.bwt.stored_bytes() + starts + tables + 2 * size_of_val(&self.tail[..]))
             as u64
+            + self.carried_bytes()
     }
 
     /// What it holds beside the next BWT, while `added` symbols are merged.
     pub(super) fn bytes_while_encoding(&self, added: usize) -> u64 {
-        self.held_bytes() + (added as f64 * MERGE_BYTES) as u64
+        self.held_bytes() + self.carried_bytes() + (added as f64 * MERGE_BYTES) as u64
     }
 
     /// Whether the next `bwt`, with `added` more rows, has long runs, and they fit.

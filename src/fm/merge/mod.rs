@@ -14,10 +14,11 @@
 //! | Its ranks in the old BWT | `ranks`, with `tally` and `row_set` |
 //! | Its own order, by sorting | `batch` |
 //! | Or from an old index, less what is removed | `splice`, with `dropped` |
-//! | The new BWT | `edits` |
+//! | The new BWT, and its samples | `edits`, `carried` |
 //! | How much text fits | `memory` |
 
 mod batch;
+mod carried;
 mod dropped;
 mod edits;
 mod excerpt;
@@ -33,13 +34,15 @@ mod text;
 
 use rayon::prelude::*;
 
+use super::choice::LEAST_RUN_LEN;
 use super::samples::Sample;
-use super::walk::Walkable;
-use super::{FmIndex, FmOptions, Position, Row, SEPARATOR, Symbol};
+use super::walk::{START_SPACING, Walkable, is_start};
+use super::{FmIndex, FmOptions, Position, Row, SEPARATOR, Samples, Symbol};
 use crate::sequence::{AnySequence, Layout, Source};
 use crate::text::alphabet::{Batch, Symbols};
 use crate::text::event::Progress;
-use crate::{Error, Phase, Result};
+use crate::{Error, Phase, Result, cancel};
+use carried::Carried;
 use edits::{Interleaved, Renamed, Without, rename_all};
 pub(crate) use excerpt::Excerpt;
 pub(crate) use memory::Sizes as OldSizes;
@@ -52,6 +55,9 @@ use text::Text;
 /// are sorted together, which costs less than a merge for each.
 const LEAST_MERGED_SHARE: usize = 32;
 
+/// Denser samples would take too much of the memory of a batch.
+const LEAST_CARRIED_STRIDE: u32 = if cfg!(test) { 2 } else { 32 };
+
 /// The FM-index of a shard to which text is still being added.
 pub(crate) struct GrowingIndex {
     options: FmOptions,
@@ -63,6 +69,8 @@ pub(crate) struct GrowingIndex {
     alphabet_size: Symbol,
     /// The end of the merged text.
     tail: Vec<Symbol>,
+    /// The samples, for as long as they are of use and there is memory for them.
+    carried: Option<Carried>,
     pending: Pending,
     /// About how many runs the pending text will add to the BWT.
     pending_runs: usize,
@@ -81,8 +89,9 @@ struct Insertion<'a> {
     /// Its BWT, in the shard's alphabet.
     bwt: &'a dyn Source,
     ranks: &'a RowSet,
-    /// Some of its rows, the last prefix among them, with their distances from the old text's end.
-    starts: &'a [Sample],
+    /// Some of its rows, the last prefix among them, with their positions in the shard. Where
+    /// samples are carried, it has those, in order.
+    samples: &'a [Sample],
     /// Its first symbol, and its last ones.
     first: Symbol,
     tail: Vec<Symbol>,
@@ -94,8 +103,13 @@ impl GrowingIndex {
         let Batch { symbols: text, alphabet_size, .. } = batch;
         let tail = tail_of(&text, work);
         work.progress.enter(Phase::Sorting);
-        let walkable = Walkable::sorted(text, alphabet_size, options)?;
-        Ok(Self::from_parts(walkable, tail, options))
+        let stride =
+            Some(Samples::usual_stride(options.sample)).filter(|&it| it >= LEAST_CARRIED_STRIDE);
+        let (walkable, sampled) =
+            Walkable::sorted(text, alphabet_size, options, stride.unwrap_or(START_SPACING))?;
+        let carried =
+            sampled.zip(stride).map(|(sampled, stride)| Carried::new(sampled.iter(), stride));
+        Ok(Self::from_parts(walkable, tail, options).carrying(carried, work.memory))
     }
 
     /// Starts a shard with text of an old index. `symbols` has the shard's symbol for each of that
@@ -107,8 +121,11 @@ impl GrowingIndex {
         work: Work<'_>,
     ) -> Result<Self> {
         let empty = Symbols::I32(crate::store::Scratch::zeroed(0)?);
-        let mut this =
-            Self::from_parts(Walkable::sorted(empty, alphabet_size, options)?, Vec::new(), options);
+        let mut this = Self::from_parts(
+            Walkable::sorted(empty, alphabet_size, options, START_SPACING)?.0,
+            Vec::new(),
+            options,
+        );
         work.progress.enter(Phase::Merging);
         let splice = Splice { before: &[], is_whole: true, known: 0, excerpt, symbols };
         let Some(spliced) = splice.run(work.memory)? else {
@@ -130,9 +147,15 @@ impl GrowingIndex {
             symbols,
             alphabet_size,
             tail,
+            carried: None,
             pending,
             pending_runs: 0,
         }
+    }
+
+    /// The distance between the positions at which a batch is sampled.
+    fn stride(&self) -> u32 {
+        self.carried.as_ref().map_or(START_SPACING, |carried| carried.stride)
     }
 
     /// The rows of the BWT so far.
@@ -198,6 +221,8 @@ impl GrowingIndex {
     ) -> Result<()> {
         let Splice { before, excerpt, symbols, .. } = *splice;
         let separator = &before[self.tail.len()..];
+        // An old index has its samples at other positions.
+        self.carried = None;
         work.progress.begin(Phase::Merging, excerpt.symbol_count() as u64);
         let used =
             symbols.iter().copied().filter(|&it| it != SEPARATOR || excerpt.has_separators());
@@ -212,11 +237,11 @@ impl GrowingIndex {
         let mut tail = separator.to_vec();
         tail.extend(tail_of(&Renamed::new(excerpt, symbols), work));
         let mut starts = std::mem::take(&mut spliced.starts);
-        starts
-            .iter_mut()
-            .for_each(|it| it.position = Position::new(it.position.get() - self.tail.len()));
+        starts.iter_mut().for_each(|it| {
+            it.position = Position::new(it.position.get() + (self.len - self.tail.len()))
+        });
         with_spliced(excerpt, symbols, &spliced, |bwt| {
-            self.insert(Insertion { bwt, ranks: &ranks, starts: &starts, first, tail }, work)
+            self.insert(Insertion { bwt, ranks: &ranks, samples: &starts, first, tail }, work)
         })
     }
 
@@ -252,7 +277,7 @@ impl GrowingIndex {
         let bwt = Without { source: &sorted.bwt(), dropped: &sorted.context_rows };
         let bwt = &Renamed::new(&bwt, &sorted.symbols);
         self.insert(
-            Insertion { bwt, ranks: &ranks, starts: &sorted.starts, first: first[0], tail },
+            Insertion { bwt, ranks: &ranks, samples: &sorted.samples, first: first[0], tail },
             work,
         )
     }
@@ -264,12 +289,17 @@ impl GrowingIndex {
         let old = Renamed::new(bwt.steps(), &self.symbols).with(*end_row, new.first);
         let both = Interleaved { old: &old, new: new.bwt, ranks: new.ranks };
         let of_old = starts.par_iter().map(|it| Sample { row: both.row_of_old(it.row), ..*it });
-        let of_new = new.starts.par_iter().map(|it| Sample {
-            row: both.row_of_new(it.row),
-            position: Position::new(self.len + it.position.get()),
-        });
-        let starts = of_old.chain(of_new).collect();
-        let walkable = walkable(self.encode(&both, added, work)?, starts)?;
+        let is_kept =
+            |it: &&Sample| is_start(it, self.stride()) || it.position.get() == self.len + added;
+        let of_new = new.samples.par_iter().filter(is_kept);
+        let starts =
+            of_old.chain(of_new.map(|it| Sample { row: both.row_of_new(it.row), ..*it })).collect();
+        let switch = cancel::current();
+        let (carried, bwt) = rayon::join(
+            || self.carried.as_ref().map(|carried| carried.merged(new.samples, new.ranks)),
+            || cancel::under(switch.as_ref(), || self.encode(&both, added, work)),
+        );
+        let walkable = walkable(bwt?, starts)?;
         let mut tail = std::mem::take(&mut self.tail);
         tail.drain(
             ..tail.len().saturating_sub(memory::tail_len(work.memory).saturating_sub(added)),
@@ -278,7 +308,7 @@ impl GrowingIndex {
             tail.clear();
         }
         tail.extend(new.tail);
-        *self = Self::from_parts(walkable, tail, &self.options);
+        *self = Self::from_parts(walkable, tail, &self.options).carrying(carried, work.memory);
         Ok(())
     }
 
@@ -293,8 +323,19 @@ impl GrowingIndex {
     /// Merges what is pending, and takes the samples.
     pub(crate) fn finish(mut self, work: Work<'_>) -> Result<FmIndex> {
         self.merge(work)?;
-        let Self { walkable, options, len, .. } = { self };
+        let Self { walkable, options, len, carried, .. } = { self };
         work.progress.begin(Phase::Sampling, len as u64);
+        let may_be_runs =
+            options.layout == Layout::Auto && walkable.guess_run_len() >= LEAST_RUN_LEN;
+        if let Some(carried) = carried.filter(|_| !may_be_runs) {
+            let (stride, Walkable { bwt, end_row, .. }) = (carried.stride, walkable);
+            return FmIndex::with_samples(
+                bwt,
+                end_row,
+                stride,
+                carried.finish(options.sample, len, end_row)?,
+            );
+        }
         walkable.finish(&options, work.memory, &|symbols| work.progress.advance(symbols))
     }
 }

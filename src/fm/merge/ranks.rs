@@ -14,7 +14,7 @@ use std::ops::Range;
 use super::tally::Tally;
 use super::text::Text;
 use crate::fm::{Row, SEPARATOR, Symbol};
-use crate::sequence::{Steps, Walk};
+use crate::sequence::{AnySequence, Steps, Walk};
 use crate::text::event::Progress;
 use crate::{Result, cancel, parallel};
 
@@ -33,6 +33,8 @@ pub(super) type Bounds = [Row; 2];
 /// An old BWT, and a text to rank in it.
 pub(super) struct Ranker<'a> {
     old: &'a dyn Steps,
+    /// How many lanes a thread runs together.
+    lanes: usize,
     text: &'a Text,
     /// How many separators precede the end of the old text in its BWT.
     end_rank: Row,
@@ -97,18 +99,25 @@ impl<'a> Ranker<'a> {
     /// `end_row` is that of the whole old text, and `symbols` has each old symbol in the alphabet
     /// of `text`. One that this alphabet lacks has the value of the one before it.
     pub(super) fn new(
-        old: &'a dyn Steps,
+        bwt: &'a AnySequence,
         end_row: Row,
         symbols: &[Symbol],
         text: &'a Text,
     ) -> Self {
+        let (old, lanes) = (bwt.steps(), bwt.lanes(LANES));
         let step = |symbol: &Symbol| match symbols.partition_point(|it| it < symbol) {
             found if symbols.get(found) == Some(symbol) => (found as Symbol, 0),
             larger => (larger.saturating_sub(1) as Symbol, old.len() as Row),
         };
-        let mut end = [Walk { symbol: SEPARATOR, ..Walk::at(end_row) }];
+        let mut end = [Walk::of(SEPARATOR, end_row)];
         old.ranks(&mut end);
-        Self { old, text, end_rank: end[0].row, steps: text.symbols().iter().map(step).collect() }
+        Self {
+            old,
+            lanes,
+            text,
+            end_rank: end[0].row,
+            steps: text.symbols().iter().map(step).collect(),
+        }
     }
 
     /// The bounds of a rank of which nothing is known.
@@ -127,7 +136,8 @@ impl<'a> Ranker<'a> {
         progress: &Progress<'_>,
     ) -> Result<()> {
         let threads = rayon::current_num_threads();
-        let len = (positions.len() / (LANES * threads)).clamp(SEGMENT_LENS.start, SEGMENT_LENS.end);
+        let len =
+            (positions.len() / (self.lanes * threads)).clamp(SEGMENT_LENS.start, SEGMENT_LENS.end);
         // Lanes that are a power of two apart would push each other's text out of the cache.
         let len = len + len / 100;
         let mut segments = Vec::from_iter(positions.clone().step_by(len).map(|start| Segment {
@@ -159,7 +169,7 @@ impl<'a> Ranker<'a> {
             if due.is_empty() {
                 break;
             }
-            let jobs = due.len().div_ceil(LANES).next_multiple_of(threads);
+            let jobs = due.len().div_ceil(self.lanes).next_multiple_of(threads);
             let jobs = Vec::from_iter(due.chunks(due.len().div_ceil(jobs)));
             for (job, ran) in jobs.iter().zip(parallel::map(&jobs, |it| run(it, &segments))) {
                 job.iter().zip(ran?).for_each(|(&number, ran)| segments[number] = ran);
@@ -239,7 +249,7 @@ impl<'a> Ranker<'a> {
     #[inline(always)]
     fn walk(&self, code: Symbol, rank: Row) -> Walk {
         let (symbol, least) = self.steps[code as usize];
-        Walk { symbol, ..Walk::at(rank.max(least)) }
+        Walk::of(symbol, rank.max(least))
     }
 
     /// The end of the old text stands as a separator in its BWT, but leads to row 0, which is below

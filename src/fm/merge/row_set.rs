@@ -67,6 +67,19 @@ impl RowSet {
         self.len += later.len;
     }
 
+    pub(super) fn groups(&self) -> Groups<'_> {
+        self.groups_from(|_| false)
+    }
+
+    /// [`Self::count_below`] for rows that do not decrease, in one pass over the set.
+    pub(super) fn counter(&self) -> impl FnMut(Row) -> usize {
+        let mut groups = self.groups().peekable();
+        move |row| {
+            while groups.next_if(|group| group.row < row).is_some() {}
+            groups.peek().map_or(self.len, |group| group.before)
+        }
+    }
+
     /// The groups from the first that is not passed. `is_passed` must hold for a prefix of them.
     pub(super) fn groups_from(&self, is_passed: impl Fn(Group) -> bool) -> Groups<'_> {
         let next_skip = self.skips.partition_point(|it| is_passed(it.0)).saturating_sub(1);

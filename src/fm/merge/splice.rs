@@ -176,7 +176,7 @@ impl Splice<'_> {
         };
 
         let fm = &self.excerpt.fm;
-        let ranker = Ranker::new(fm.steps(), fm.end_row(), self.symbols, &text);
+        let ranker = Ranker::new(fm.bwt(), fm.end_row(), self.symbols, &text);
         let lane =
             |range: Range<usize>, bounds| Lane { position: range.start, end: range.end, bounds };
         // For each window, what turns a position of the new text into one of `text`.

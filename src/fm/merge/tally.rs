@@ -175,7 +175,7 @@ mod tests {
             });
             rows.sort_unstable();
             let set = set.unwrap();
-            let listed = set.groups_from(|_| false).flat_map(|it| vec![it.row; it.count]);
+            let listed = set.groups().flat_map(|it| vec![it.row; it.count]);
             assert_eq!(listed.collect::<Vec<_>>(), rows);
             for (index, &row) in rows.iter().enumerate().step_by(17) {
                 assert_eq!(set.get(index), row);

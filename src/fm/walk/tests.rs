@@ -107,7 +107,8 @@ fn a_sorted_text_and_any_index_can_be_finished() {
             let old = one_sort(&text, 9, &options(sample, layout));
             let options = options(rng.u32(..40), LAYOUTS[rng.usize(..LAYOUTS.len())]);
             let expected = one_sort(&text, 9, &options);
-            for walkable in [old.walkable(), Walkable::sorted(symbols(&text), 9, &options).unwrap()]
+            for walkable in
+                [old.walkable(), Walkable::sorted(symbols(&text), 9, &options, 64).unwrap().0]
             {
                 let found = walkable.finish(&options, 0, &|_| {}).unwrap();
                 assert_same(&found, &expected, &format!("{len} {options:?}"));
