@@ -45,14 +45,13 @@ pub(super) fn is_start(sample: &Sample, stride: u32) -> bool {
 }
 
 impl FmIndex {
-    /// The BWT of this index, which it shares, with starts from its samples.
-    pub(crate) fn walkable(&self) -> Walkable {
+    /// Those of its samples that serve as starts.
+    pub(super) fn starts(&self) -> Vec<Sample> {
         self.note_reads(self.len);
         let spacing = (START_SPACING as usize).next_multiple_of(self.samples.stride());
         let positions = (0..=self.len).step_by(spacing);
         let start = |(row, position)| Sample { row, position: Position::new(position) };
-        let starts = self.samples.rows(positions.clone()).into_iter().zip(positions).map(start);
-        Walkable { bwt: self.bwt.clone(), end_row: self.end_row(), starts: starts.collect() }
+        self.samples.rows(positions.clone()).into_iter().zip(positions).map(start).collect()
     }
 }
 

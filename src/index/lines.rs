@@ -34,10 +34,24 @@ impl LineTable {
     /// The table for this FM-index. Under `runs` it has no more counts than that has checkpoints,
     /// because it would otherwise grow with the text where little else does.
     pub(super) fn fitted_to(self, fm: &FmIndex) -> Self {
-        match fm.bwt().run_count() {
-            Some(_) => self.thinned((fm.samples().stride() / SPACING).max(1)),
-            None => self,
+        match Self::spacing_for(fm) / self.spacing as usize {
+            factor @ 2.. => self.thinned(factor),
+            _ => self,
         }
+    }
+
+    /// The spacing of a table that is [fitted](Self::fitted_to) to `fm`.
+    pub(super) fn spacing_for(fm: &FmIndex) -> usize {
+        SPACING * if fm.bwt().is_runs() { (fm.samples().stride() / SPACING).max(1) } else { 1 }
+    }
+
+    /// A table of `counts` that were read from other tables.
+    pub(super) fn of_counts(spacing: usize, counts: &[u64]) -> crate::Result<Self> {
+        ensure(
+            counts.is_sorted_by(|a, b| b.wrapping_sub(*a) <= spacing as u64) && counts[0] == 0,
+            "line table",
+        )?;
+        Ok(Self { spacing: spacing as u64, counts: EliasFano::new(counts.iter().copied()) })
     }
 
     /// Whether every count is that of a text of `len` bytes, all of which `lines` has passed.

@@ -3,8 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::fm::{FmIndex, SEPARATOR, Successors, Symbol};
+use crate::fm::{FmIndex, RowCount, SEPARATOR, Successors, Symbol};
 use crate::sequence::Source;
+use crate::{Error, Result, parallel};
+
+/// The symbols that one thread reads at a time.
+const JOB_LEN: usize = 1 << 17;
 
 /// Stretches of the text of an index, end to end. It reads in the alphabet of that index.
 #[derive(Clone)]
@@ -25,6 +29,35 @@ impl Excerpt {
             (len - stretch.len(), stretch)
         }));
         Self { fm: fm.clone(), stretches, len, successors: None }
+    }
+
+    /// The positions of each stretch in the index.
+    pub(crate) fn stretches(&self) -> impl Iterator<Item = Range<usize>> {
+        self.stretches.iter().map(|(_, stretch)| stretch.clone())
+    }
+
+    /// The symbols that occur in it, in order. Finding them reads only the text that it lacks.
+    pub(crate) fn symbols(&self) -> Result<impl Iterator<Item = Symbol> + use<>> {
+        let all = 0..self.fm.steps().alphabet_size();
+        let mut counts = Vec::from_iter(all.clone().map(|it| self.fm.rows_of_symbol(it).len()));
+        let starts = [0].into_iter().chain(self.stretches().map(|stretch| stretch.end));
+        let ends = self.stretches().map(|stretch| stretch.start).chain([self.fm.len()]);
+        let gaps = Self::new(&self.fm, starts.zip(ends).map(|(start, end)| start..end));
+        let read = |job: &Range<usize>| {
+            let mut symbols = vec![SEPARATOR; job.len()];
+            gaps.read(job.start, &mut symbols);
+            symbols
+        };
+        parallel::stream(parallel::stretches(0..gaps.len, JOB_LEN), read, |_, symbols| {
+            for symbol in symbols {
+                counts
+                    .get_mut(symbol as usize)
+                    .into_iter()
+                    .for_each(|it| *it = it.saturating_sub(1));
+            }
+            Ok::<(), Error>(())
+        })?;
+        Ok(all.zip(counts).filter(|&(_, count)| count > 0).map(|(symbol, _)| symbol))
     }
 
     /// The same, read through a plain array if that fits in `memory` and would pay.

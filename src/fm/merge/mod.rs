@@ -13,18 +13,19 @@
 //! | The text that waits | `pending`, `text`, `excerpt` |
 //! | Its ranks in the old BWT | `ranks`, with `tally` and `row_set` |
 //! | Its own order, by sorting | `batch` |
-//! | Or from an old index, less what is removed | `splice`, with `dropped` |
+//! | Or from an old index, less what is removed | `reuse`, `splice`, `old_rows` |
 //! | The new BWT, and its samples | `edits`, `carried` |
 //! | How much text fits | `memory` |
 
 mod batch;
 mod carried;
-mod dropped;
 mod edits;
 mod excerpt;
 mod memory;
+mod old_rows;
 mod pending;
 mod ranks;
+mod reuse;
 mod row_set;
 mod splice;
 mod tally;
@@ -37,9 +38,9 @@ use rayon::prelude::*;
 use super::choice::LEAST_RUN_LEN;
 use super::samples::Sample;
 use super::walk::{START_SPACING, Walkable, is_start};
-use super::{FmIndex, FmOptions, Position, Row, SEPARATOR, Samples, Symbol};
+use super::{FmIndex, FmOptions, Row, SEPARATOR, Samples, Symbol};
 use crate::sequence::{AnySequence, Layout, Source};
-use crate::text::alphabet::{Batch, Symbols};
+use crate::text::alphabet::Batch;
 use crate::text::event::Progress;
 use crate::{Error, Phase, Result, cancel};
 use carried::Carried;
@@ -48,12 +49,6 @@ pub(crate) use excerpt::Excerpt;
 pub(crate) use memory::Sizes as OldSizes;
 use pending::Pending;
 use row_set::RowSet;
-use splice::{Splice, Spliced};
-use text::Text;
-
-/// An old index is merged as it is if it has one part in this many of the text so far. Smaller ones
-/// are sorted together, which costs less than a merge for each.
-const LEAST_MERGED_SHARE: usize = 32;
 
 /// Denser samples would take too much of the memory of a batch.
 const LEAST_CARRIED_STRIDE: u32 = if cfg!(test) { 2 } else { 32 };
@@ -103,37 +98,12 @@ impl GrowingIndex {
         let Batch { symbols: text, alphabet_size, .. } = batch;
         let tail = tail_of(&text, work);
         work.progress.enter(Phase::Sorting);
-        let stride =
-            Some(Samples::usual_stride(options.sample)).filter(|&it| it >= LEAST_CARRIED_STRIDE);
+        let stride = carried_stride(options);
         let (walkable, sampled) =
             Walkable::sorted(text, alphabet_size, options, stride.unwrap_or(START_SPACING))?;
         let carried =
             sampled.zip(stride).map(|(sampled, stride)| Carried::new(sampled.iter(), stride));
         Ok(Self::from_parts(walkable, tail, options).carrying(carried, work.memory))
-    }
-
-    /// Starts a shard with text of an old index. `symbols` has the shard's symbol for each of that
-    /// index. One that the shard lacks has the value of the one before it.
-    pub(crate) fn of_excerpt(
-        excerpt: &Excerpt,
-        (symbols, alphabet_size): (&[Symbol], Symbol),
-        options: &FmOptions,
-        work: Work<'_>,
-    ) -> Result<Self> {
-        let empty = Symbols::I32(crate::store::Scratch::zeroed(0)?);
-        let mut this = Self::from_parts(
-            Walkable::sorted(empty, alphabet_size, options, START_SPACING)?.0,
-            Vec::new(),
-            options,
-        );
-        work.progress.enter(Phase::Merging);
-        let splice = Splice { before: &[], is_whole: true, known: 0, excerpt, symbols };
-        let Some(spliced) = splice.run(work.memory)? else {
-            return this.sort_excerpt(excerpt, symbols, work).map(|()| this);
-        };
-        let bwt = with_spliced(excerpt, symbols, &spliced, |bwt| this.encode(bwt, 0, work))?;
-        let tail = tail_of(&Renamed::new(excerpt, symbols), work);
-        Ok(Self::from_parts(walkable(bwt, spliced.starts)?, tail, options))
     }
 
     fn from_parts(walkable: Walkable, tail: Vec<Symbol>, options: &FmOptions) -> Self {
@@ -183,86 +153,6 @@ impl GrowingIndex {
         self.pending_runs += self.new_runs(&Renamed::new(&text, &own));
         let has_separators = text.has_separators();
         self.pending.push(text, own, has_separators);
-    }
-
-    /// Adds text of an old index, which is not sorted again where its BWT can serve. `symbols` is
-    /// as for [`Self::of_excerpt`].
-    pub(crate) fn push_excerpt(
-        &mut self,
-        follows_separator: bool,
-        excerpt: &Excerpt,
-        symbols: &[Symbol],
-        work: Work<'_>,
-    ) -> Result<()> {
-        let len = usize::from(follows_separator) + excerpt.symbol_count();
-        if excerpt.symbol_count() * LEAST_MERGED_SHARE > self.len + self.pending_len() {
-            self.merge(work)?;
-            let before = [&self.tail[..], &[SEPARATOR][..follows_separator.into()]].concat();
-            let (is_whole, known) = (self.tail.len() == self.len, self.tail.len() + 1);
-            let splice = Splice { before: &before, is_whole, known, excerpt, symbols };
-            if let Some(free) = self.free_beside_excerpt(len, work.memory)
-                && let Some(spliced) = splice.run(free)?
-            {
-                return self.merge_spliced(&splice, spliced, free, work);
-            }
-        }
-        if follows_separator {
-            self.pending.push_separator();
-        }
-        self.sort_excerpt(excerpt, symbols, work)
-    }
-
-    fn merge_spliced(
-        &mut self,
-        splice: &Splice<'_>,
-        mut spliced: Spliced,
-        free: u64,
-        work: Work<'_>,
-    ) -> Result<()> {
-        let Splice { before, excerpt, symbols, .. } = *splice;
-        let separator = &before[self.tail.len()..];
-        // An old index has its samples at other positions.
-        self.carried = None;
-        work.progress.begin(Phase::Merging, excerpt.symbol_count() as u64);
-        let used =
-            symbols.iter().copied().filter(|&it| it != SEPARATOR || excerpt.has_separators());
-        let text = Text::new(
-            &[&separator, &Renamed::new(&excerpt.fast_within(free), symbols)],
-            used.chain(separator.iter().copied()),
-        )?;
-        let (len, first) = (text.len(), text.symbol(0));
-        let ranks = tally::collect(len, self.rows(), |tally| {
-            self.rank(&{ text }, len, tally, |_, _| (), work)
-        })?;
-        let mut tail = separator.to_vec();
-        tail.extend(tail_of(&Renamed::new(excerpt, symbols), work));
-        let mut starts = std::mem::take(&mut spliced.starts);
-        starts.iter_mut().for_each(|it| {
-            it.position = Position::new(it.position.get() + (self.len - self.tail.len()))
-        });
-        with_spliced(excerpt, symbols, &spliced, |bwt| {
-            self.insert(Insertion { bwt, ranks: &ranks, samples: &starts, first, tail }, work)
-        })
-    }
-
-    /// Adds text of an old index as any other, in batches that fit.
-    fn sort_excerpt(
-        &mut self,
-        excerpt: &Excerpt,
-        symbols: &[Symbol],
-        work: Work<'_>,
-    ) -> Result<()> {
-        let mut left = 0..excerpt.symbol_count();
-        while !left.is_empty() {
-            let part = excerpt.part(left.start..left.end.min(left.start + self.room(work.memory)));
-            left.start += part.symbol_count();
-            self.pending_runs += self.new_runs(&Renamed::new(&part, symbols));
-            self.pending.push(part, symbols.into(), excerpt.has_separators());
-            if !left.is_empty() {
-                self.merge(work)?;
-            }
-        }
-        Ok(())
     }
 
     /// Sorts the pending text, and merges it into the BWT.
@@ -356,15 +246,7 @@ fn tail_of(text: &dyn Source, work: Work<'_>) -> Vec<Symbol> {
     tail
 }
 
-/// Calls `read` with the BWT that `spliced` makes of that of `excerpt`.
-fn with_spliced<T>(
-    excerpt: &Excerpt,
-    symbols: &[Symbol],
-    spliced: &Spliced,
-    read: impl FnOnce(&dyn Source) -> T,
-) -> T {
-    excerpt.fm.note_reads(excerpt.fm.len());
-    let kept = Without { source: excerpt.fm.steps(), dropped: &spliced.dropped };
-    let (old, new) = (&Renamed::new(&kept, symbols), &&spliced.moved[..]);
-    read(&Interleaved { old, new, ranks: &spliced.ranks })
+/// The stride of the samples, if they can be carried.
+fn carried_stride(options: &FmOptions) -> Option<u32> {
+    Some(Samples::usual_stride(options.sample)).filter(|&stride| stride >= LEAST_CARRIED_STRIDE)
 }

@@ -11,10 +11,14 @@
 //! windows. Then no comparison of two prefixes reaches past one. So sorting the windows orders the
 //! moved rows, and walking them through the old BWT places those among the kept ones.
 
+use std::iter::once;
 use std::ops::Range;
+
+use rayon::prelude::*;
 
 use super::edits::rename_all;
 use super::excerpt::Excerpt;
+use super::old_rows::{find_rows, rows_of};
 use super::ranks::{Lane, Ranker};
 use super::row_set::RowSet;
 use super::tally;
@@ -36,17 +40,21 @@ const LARGEST_SHARE: usize = 16;
 const SHORT: usize = if cfg!(test) { 200 } else { 1 << 12 };
 /// The memory for each symbol of the windows.
 const BYTES_PER_SYMBOL: usize = 64;
+/// The memory for each sample, while they are sorted and then kept.
+const BYTES_PER_SAMPLE: usize = 2 * size_of::<Sample>();
 
 /// A new text: the end of what a shard has so far, and then an excerpt of an old index.
 pub(super) struct Splice<'a> {
     pub(super) before: &'a [Symbol],
-    /// Whether `before` is all that the shard has.
-    pub(super) is_whole: bool,
+    /// Where `before` starts in the shard.
+    pub(super) origin: usize,
     /// How many of the first prefixes have their rows already, and get none here.
     pub(super) known: usize,
     pub(super) excerpt: &'a Excerpt,
     /// The shard's symbol for each of the old index, as for [`Ranker::new`].
     pub(super) symbols: &'a [Symbol],
+    /// The stride of the samples that the shard carries, if it does.
+    pub(super) stride: Option<u32>,
 }
 
 /// How the BWT of the old index becomes that of the new text.
@@ -55,8 +63,10 @@ pub(super) struct Spliced {
     /// The BWT's symbols for the moved rows, and how many kept rows precede each.
     pub(super) moved: Vec<Symbol>,
     pub(super) ranks: RowSet,
-    /// Some rows of the result, the last prefix among them, with their positions in the new text.
-    pub(super) starts: Vec<Sample>,
+    /// Some rows of the result in order, the last prefix among them, with their positions in the
+    /// shard. If there is a `stride`, they have all its multiples.
+    pub(super) samples: Vec<Sample>,
+    pub(super) stride: Option<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -93,7 +103,7 @@ impl Splice<'_> {
                 return Ok(None);
             }
             match self.place(&windows)? {
-                Ok(moved) => return self.finish(&windows, moved).map(Some),
+                Ok(moved) => return self.finish(&windows, moved, memory).map(Some),
                 Err(too_small) => {
                     // A window that has all the text there is gains nothing by growing.
                     if too_small.iter().any(|&it| windows[it].radius > self.len()) {
@@ -184,7 +194,7 @@ impl Splice<'_> {
         for window in windows {
             let range = self.range(window);
             let shift = range.start - start;
-            let is_first = range.start == 0 && self.is_whole;
+            let is_first = self.origin + range.start == 0;
             leads.push(lane(
                 start..window.first - shift,
                 if is_first { [0; 2] } else { ranker.any_rank() },
@@ -201,8 +211,7 @@ impl Splice<'_> {
         };
         let too_small = Vec::from_iter((0..windows.len()).filter(|&number| {
             let (range, is_old) = (self.range(&windows[number]), number > 0 || self.known == 0);
-            let leads_in =
-                range.start == 0 && self.is_whole || occurs_once(2 * number, is_old.into());
+            let leads_in = self.origin + range.start == 0 || occurs_once(2 * number, is_old.into());
             !(leads_in && (range.end == self.len() || occurs_once(2 * number + 1, 1)))
         }));
         if !too_small.is_empty() {
@@ -231,10 +240,10 @@ impl Splice<'_> {
         Ok(Ok(moved))
     }
 
-    fn finish(&self, windows: &[Window], mut moved: Vec<Moved>) -> Result<Spliced> {
+    fn finish(&self, windows: &[Window], mut moved: Vec<Moved>, memory: u64) -> Result<Spliced> {
         // The prefixes between the windows, each with its first position in the old text.
         let (mut kept, mut start) = (Vec::new(), 0);
-        for next in windows.iter().map(|it| self.moved(it)).chain([self.len() + 1..0]) {
+        for next in windows.iter().map(|it| self.moved(it)).chain(once(self.len() + 1..0)) {
             let between = start.max(self.known)..next.start;
             if !between.is_empty() {
                 kept.push((self.excerpt.position(between.start - self.before.len()), between));
@@ -244,31 +253,68 @@ impl Splice<'_> {
         let fm = &self.excerpt.fm;
         let ends = [0].into_iter().chain(kept.iter().map(|(old, new)| old + new.len()));
         let gaps = ends.zip(kept.iter().map(|it| it.0).chain([fm.len() + 1]));
-        let dropped = super::dropped::rows_of(fm, gaps.map(|(start, end)| start..end).collect())?;
-        let among_kept = |row: Row| row - dropped.count_below(row) as Row;
+        let dropped = rows_of(fm, gaps.map(|(start, end)| start..end).collect())?;
 
         moved.sort_unstable_by_key(|it| it.order);
-        let ranks = Vec::from_iter(moved.iter().map(|it| among_kept(it.rank)));
+        let ranks =
+            Vec::from_iter(moved.iter().map(|it| it.rank - dropped.count_below(it.rank) as Row));
         let kept_rows = kept.iter().map(|it| it.1.len()).sum::<usize>();
         let fits = ranks.is_sorted() && ranks.last().is_none_or(|&last| last <= kept_rows as Row);
         ensure(fits && dropped.len() + kept_rows == fm.len() + 1, "order of the rows")?;
 
-        let is_start = |at: usize| at.is_multiple_of(START_SPACING as usize) || at == self.len();
-        let sample = |row, position| Sample { row, position: Position::new(position) };
-        let of_moved = (0..).zip(&moved).zip(&ranks).filter(|((_, it), _)| is_start(it.position));
-        let mut starts =
-            Vec::from_iter(of_moved.map(|((row, it), rank)| sample(row + rank, it.position)));
-        let end = sample(fm.end_row(), fm.len());
-        for Sample { row, position } in fm.walkable().starts.into_iter().chain([end]) {
-            let stretch = kept.partition_point(|it| it.0 <= position.get()).checked_sub(1);
-            let Some((old, new)) = stretch.map(|number| &kept[number]) else { continue };
-            if position.get() - old < new.len() {
-                let row = among_kept(row);
-                let moved_before = ranks.partition_point(|&rank| rank <= row) as Row;
-                starts.push(sample(row + moved_before, new.start + (position.get() - old)));
+        // From sparser samples, a walk to each new one would pass the same text many times.
+        let fits = |stride: usize| (self.len() / stride * BYTES_PER_SAMPLE) as u64 <= memory;
+        let stride =
+            self.stride.filter(|&it| it as usize >= fm.samples.stride() && fits(it as usize));
+        let mut samples = self.kept_samples(&kept, stride)?;
+        samples.par_sort_unstable_by_key(|sample| sample.row);
+        let ranks = RowSet::of_sorted(&ranks);
+        {
+            let (mut dropped_below, mut moved_below) = (dropped.counter(), ranks.counter());
+            for Sample { row, .. } in &mut samples {
+                *row = row.saturating_sub(dropped_below(*row) as Row);
+                *row += moved_below(*row + 1) as Row;
             }
         }
+        let spacing = stride.unwrap_or(START_SPACING) as usize;
+        let is_sampled = |at: usize| (self.origin + at).is_multiple_of(spacing) || at == self.len();
+        for (row, moved) in moved.iter().enumerate().filter(|(_, it)| is_sampled(it.position)) {
+            let position = Position::new(self.origin + moved.position);
+            samples.push(Sample { row: row as Row + ranks.get(row), position });
+        }
+        samples.sort_by_key(|sample| sample.row);
+        ensure(samples.is_sorted_by(|a, b| a.row < b.row), "sample")?;
         let moved = moved.into_iter().map(|it| it.symbol).collect();
-        Ok(Spliced { dropped, moved, ranks: RowSet::of_sorted(&ranks), starts })
+        Ok(Spliced { dropped, moved, ranks, samples, stride })
+    }
+
+    /// The old rows of some `kept` prefixes, with their positions in the shard: the multiples of
+    /// `stride`, or else any that the old index has at hand. The last prefix is there if it is kept.
+    fn kept_samples(
+        &self,
+        kept: &[(usize, Range<usize>)],
+        stride: Option<u32>,
+    ) -> Result<Vec<Sample>> {
+        let (fm, mut samples) = (&self.excerpt.fm, Vec::new());
+        if let Some(stride) = stride.map(|it| it as usize) {
+            for (old, new) in kept {
+                let first = (self.origin + new.start).next_multiple_of(stride) - self.origin;
+                let positions = (first..new.end).step_by(stride).map(|at| old + (at - new.start));
+                samples.extend(positions.map(|at| Sample { row: 0, position: Position::new(at) }));
+            }
+            find_rows(fm, &mut samples)?;
+        } else {
+            samples = fm.starts();
+        }
+        samples.retain(|sample| sample.position.get() < fm.len());
+        samples.push(Sample { row: fm.end_row(), position: Position::new(fm.len()) });
+        samples.retain_mut(|Sample { position, .. }| {
+            let stretch = kept.partition_point(|it| it.0 <= position.get()).checked_sub(1);
+            let Some((old, new)) = stretch.map(|number| &kept[number]) else { return false };
+            let at = new.start + (position.get() - old);
+            *position = Position::new(self.origin + at);
+            at < new.end
+        });
+        Ok(samples)
     }
 }

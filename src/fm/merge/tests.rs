@@ -2,9 +2,11 @@
 
 use fastrand::Rng;
 
+use super::splice::Splice;
 use super::*;
 use crate::sequence::NARROW_LEN;
 use crate::store::{Encoder, Scratch};
+use crate::text::alphabet::Symbols;
 
 const MEMORY: u64 = 1 << 30;
 
@@ -113,8 +115,14 @@ fn a_splice_moves_only_the_rows_near_its_junctions() {
     let text = Vec::from_iter((0..20_000).map(|_| rng.u32(1..5)));
     let options = FmOptions { sample: 8, ..random_options(rng).1 };
     let excerpt = &Excerpt::new(&sorted(&text, 5, &options), [0..900, 1000..5000, 5003..19_000]);
-    let splice =
-        Splice { before: &[], is_whole: true, known: 0, excerpt, symbols: &[0, 1, 2, 3, 4] };
+    let splice = Splice {
+        before: &[],
+        origin: 0,
+        known: 0,
+        stride: None,
+        excerpt,
+        symbols: &[0, 1, 2, 3, 4],
+    };
     let spliced = splice.run(MEMORY).unwrap().unwrap();
     assert!(spliced.moved.len() < 50 && spliced.dropped.len() == 1103 + spliced.moved.len());
 }

@@ -31,6 +31,12 @@ fn symbols(text: &[Symbol]) -> Symbols {
     Symbols::I32(values)
 }
 
+impl FmIndex {
+    fn walkable(&self) -> Walkable {
+        Walkable { bwt: self.bwt.clone(), end_row: self.end_row(), starts: self.starts() }
+    }
+}
+
 fn options(sample: u32, layout: Layout) -> FmOptions {
     FmOptions { sample, layout, probes: None, tree: false, threads: 1, narrow_len: NARROW_LEN }
 }

@@ -126,14 +126,14 @@ impl Merger {
     ) -> Result<Shard> {
         let work = Work { memory: self.memory(plan, share.reserved), progress };
         self.fm.iter_mut().try_for_each(|fm| fm.merge(work))?;
-        let sections = self.joined.finish()?;
+        let mut sections = self.joined.finish()?;
         let memory =
             plan.budget.room(share.reserved).memory.saturating_sub(sections.stored_bytes());
         let work = Work { memory, progress };
         let fm = match self.fm {
-            Some(fm) => fm,
-            None => OldText::join(self.reused.unwrap_or_default(), &sections, &plan.fm, work)?,
+            Some(fm) => fm.finish(work)?,
+            None => OldText::join(&self.reused.unwrap_or_default(), &mut sections, plan, work)?,
         };
-        Ok(plan.shard(sections, fm.finish(work)?))
+        Ok(plan.shard(sections, fm))
     }
 }

@@ -6,7 +6,8 @@
 //! in order to the [`output`].
 //!
 //! [`replace`] and [`without`] say what an old index loses, and [`guard`] whether it may be lost.
-//! [`reuse`] spares its text another sort, and [`pile`] says which of its shards an add merges.
+//! [`reuse`] spares its text another sort, and [`unread`] even a read. [`pile`] says
+//! which of its shards an add merges.
 
 mod budget;
 mod files;
@@ -26,6 +27,7 @@ mod rewrite;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod unread;
 mod without;
 mod writer;
 

@@ -1,15 +1,15 @@
 //! Making one shard from old ones by merging their BWTs, less the rows of what is dropped.
 //!
-//! Their text is still read, for the other sections, but it is not sorted.
+//! Their text is not sorted, but the other sections need it unless [`unread`] can do without.
 
 use std::ops::Range;
 
 use super::plan::Plan;
-use crate::fm::{Excerpt, FmOptions, GrowingIndex, OldSizes, SEPARATOR, Work};
+use super::unread;
+use crate::fm::{Excerpt, FmIndex, GrowingIndex, OldSizes, SEPARATOR, Work};
 use crate::index::Shard;
 use crate::index::joined::Sections;
 use crate::store::{Stored, ensure};
-use crate::text::alphabet::Codec;
 use crate::{Error, Result};
 
 /// Collecting the other sections takes up to this many times their size in a file.
@@ -21,9 +21,9 @@ const LEAST_KEPT_SHARE: usize = 3;
 
 /// What a new shard takes of an old one.
 pub(super) struct OldText {
-    excerpt: Excerpt,
-    codec: Codec,
-    follows_separator: bool,
+    pub(super) shard: Shard,
+    pub(super) excerpt: Excerpt,
+    pub(super) follows_separator: bool,
 }
 
 /// What decides whether some old shards can become one.
@@ -105,37 +105,46 @@ impl OldText {
                 return None;
             }
             kept_len += stretches.iter().map(Range::len).sum::<usize>();
-            let (excerpt, codec) = (Excerpt::new(&shard.fm, stretches), shard.codec.clone());
-            texts.push(Self { excerpt, codec, follows_separator: !texts.is_empty() && !goes_on });
+            let (excerpt, shard) = (Excerpt::new(&shard.fm, stretches), shard.clone());
+            texts.push(Self { shard, excerpt, follows_separator: !texts.is_empty() && !goes_on });
         }
         let len: usize = shards.iter().map(Shard::len).sum();
         (!texts.is_empty() && kept_len * LEAST_KEPT_SHARE >= len).then_some(texts)
     }
 
-    /// The FM-index of `texts` end to end, whose other sections have been made.
+    /// The FM-index of `texts` end to end. The other `sections` have been made, perhaps from filler,
+    /// and are then completed.
     pub(super) fn join(
-        texts: Vec<Self>,
-        sections: &Sections,
-        options: &FmOptions,
+        texts: &[Self],
+        sections: &mut Sections,
+        plan: &Plan,
         work: Work<'_>,
-    ) -> Result<GrowingIndex> {
-        let mut fm: Option<GrowingIndex> = None;
-        for Self { excerpt, codec, follows_separator } in texts {
-            let found = sections.codec.symbols_of(&codec).into_iter();
+    ) -> Result<FmIndex> {
+        let (options, mut fm) = (&plan.fm, None::<GrowingIndex>);
+        let is_unread = unread::suits(texts, plan);
+        if is_unread {
+            sections.codec = unread::codec(texts, plan.alphabet)?;
+        }
+        for &Self { ref shard, ref excerpt, follows_separator } in texts {
+            let found = sections.codec.symbols_of(&shard.codec).into_iter();
             let symbols = Vec::from_iter(found.scan(SEPARATOR, |last, symbol| {
                 *last = symbol.unwrap_or(*last);
                 Some(*last)
             }));
             ensure(symbols.is_sorted(), "order of the alphabet")?;
             match &mut fm {
-                Some(fm) => fm.push_excerpt(follows_separator, &excerpt, &symbols, work)?,
+                Some(fm) => fm.push_excerpt(follows_separator, excerpt, &symbols, work)?,
                 None => {
                     let alphabet = (&symbols[..], sections.codec.alphabet_size());
-                    fm = Some(GrowingIndex::of_excerpt(&excerpt, alphabet, options, work)?);
+                    fm = Some(GrowingIndex::of_excerpt(excerpt, alphabet, options, work)?);
                 }
             }
         }
-        fm.ok_or_else(|| Error::damaged("a shard has no text"))
+        let fm = fm.ok_or_else(|| Error::damaged("a shard has no text"))?.finish(work)?;
+        if is_unread && sections.lines.is_some() {
+            sections.lines = Some(unread::lines(texts, &fm)?);
+        }
+        Ok(fm)
     }
 }
 

@@ -10,6 +10,7 @@ use super::output::{Output, is_added};
 use super::pile::last_to_merge;
 use super::plan::{DocumentsFrom, Plan};
 use super::reuse::{OldText, Sizes};
+use super::unread;
 use crate::index::Case;
 use crate::index::kept::{EntriesBuilder, Holding};
 use crate::index::{Index, Shard, Span};
@@ -167,8 +168,12 @@ pub(super) fn write_again<'a>(
 ) -> Result<Output<'a>> {
     let sizes = Sizes::of(shards, plan);
     let reused = sizes.fit(plan).then(|| OldText::of(shards, &changes.documents)).flatten();
-    // A sort has all the memory, so none is then spent on reading faster.
-    let memory = if reused.is_some() { sizes.spare_memory(plan) } else { 0 };
+    let memory = match &reused {
+        Some(texts) if unread::suits(texts, plan) => None,
+        Some(_) => Some(sizes.spare_memory(plan)),
+        // A sort has all the memory, so none is spent on reading faster.
+        None => Some(0),
+    };
     let open = reused.map(|texts| Merger::new(plan, Some(texts)));
     let mut gatherer = Gatherer::for_shard(Arc::clone(plan), out, open)?;
     let spans = changes.spans_of(shards);
@@ -181,11 +186,12 @@ pub(super) fn write_again<'a>(
 
 /// Gives `gatherer` each of `spans` as a document, with all that `old` keeps of it. Each of
 /// `entries` comes before the document whose number it has. Reading may take `memory` bytes.
+/// Without any, the text is filler.
 fn gather(
     old: &Index,
     spans: impl Iterator<Item = Span> + Clone,
     entries: impl Iterator<Item = Result<(u64, Entry)>>,
-    memory: u64,
+    memory: Option<u64>,
     gatherer: &mut Gatherer<'_>,
 ) -> Result<()> {
     let (mut unstarted, mut entries) = (spans.clone().enumerate().peekable(), entries.peekable());
@@ -199,7 +205,7 @@ fn gather(
     };
     // The number of the first document after the current file.
     let mut file_end = 0;
-    old.stream_text(Case::AsRead, Some(memory), &mut spans.into_iter(), &mut |number, bytes| {
+    let mut give = |number: usize, bytes: &[u8]| {
         if let Some((_, span)) = unstarted.next_if(|&(next, _)| next == number)
             && let Some(document) = old.document(span.document)
         {
@@ -216,7 +222,11 @@ fn gather(
         }
         gatherer.event(Event::Read(bytes.len() as u64));
         gatherer.text(bytes)
-    })?;
+    };
+    match memory {
+        Some(_) => old.stream_text(Case::AsRead, memory, &mut spans.into_iter(), &mut give)?,
+        None => unread::stream_filler(old, spans, &mut give)?,
+    }
     give_entries(u64::MAX, gatherer)?;
     old.check_reads()
 }

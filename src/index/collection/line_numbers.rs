@@ -23,7 +23,7 @@ impl Shard {
     }
 
     /// The line feeds before each of `offsets`, which are in order.
-    fn line_feeds_before(&self, offsets: &[Offset]) -> Result<Vec<u64>> {
+    pub(in crate::index) fn line_feeds_before(&self, offsets: &[Offset]) -> Result<Vec<u64>> {
         let table = self.lines.as_ref().ok_or_else(|| Error::damaged("no line table"))?;
         let (len, stride) =
             (self.units(), if self.text.is_some() { 1 } else { self.read_alignment() });

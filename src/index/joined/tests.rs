@@ -31,6 +31,9 @@ struct Input {
 }
 
 /// Up to so many random strings.
+/// What the sections of an empty text take, and no bound counts.
+const SMALL_TABLES: u64 = 16 << 10;
+
 fn strings(rng: &mut Rng, most: usize, longest: usize) -> Vec<Vec<u8>> {
     let string = |rng: &mut Rng| (0..rng.usize(..=longest)).map(|_| rng.u8(250..)).collect();
     (0..rng.usize(..=most)).map(|_| string(rng)).collect()
@@ -140,7 +143,10 @@ fn finished(joined: JoinedText) -> (Sections, [(&'static str, Encoder); 8]) {
         ("records", Encoder::of(&all.rests)),
         ("files", Encoder::of(&all.entries)),
     ];
-    assert!(held + (all.codec.stored_bytes() + all.relation.stored_bytes()) as u64 <= bound);
+    assert!(
+        held + (all.codec.stored_bytes() + all.relation.stored_bytes()) as u64
+            <= bound + SMALL_TABLES
+    );
     (all, encoded)
 }
 

@@ -1,13 +1,19 @@
-//! The rows of the text that an old index loses.
+//! The rows of some positions of an old index: of the text that it loses, and of new samples.
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::row_set::RowSet;
 use super::tally;
-use crate::Result;
+use crate::fm::samples::Sample;
 use crate::fm::walker::{Lane, Walker};
 use crate::fm::{FmIndex, Position, Row};
+use crate::sequence::Walk;
+use crate::{Result, cancel};
 
+/// The walks that one thread takes together.
+const LANES: usize = 512;
 /// The length of a lane, before it is rounded up to the stride of the samples.
 const LANE_LEN: usize = 1 << 11;
 
@@ -51,5 +57,21 @@ pub(super) fn rows_of(fm: &FmIndex, positions: Vec<Range<usize>>) -> Result<RowS
             },
         );
         hands.map(drop)
+    })
+}
+
+/// Gives each of `samples` the row of its position, which walks from the sample of `fm` before it.
+pub(super) fn find_rows(fm: &FmIndex, samples: &mut [Sample]) -> Result<()> {
+    let (stride, switch) = (fm.samples.stride(), cancel::current());
+    let steps = |sample: &Sample| sample.position.get() % stride;
+    samples.par_chunks_mut(fm.bwt().lanes(LANES)).try_for_each(|samples| {
+        samples.sort_by_key(steps);
+        let rows = fm.samples.rows(samples.iter().map(|it| it.position.get() - steps(it)));
+        let mut walks = Vec::from_iter(rows.into_iter().map(Walk::at));
+        for step in 0..samples.last().map_or(0, steps) {
+            fm.advance(&mut walks[samples.partition_point(|it| steps(it) <= step)..]);
+        }
+        samples.iter_mut().zip(walks).for_each(|(sample, walk)| sample.row = walk.row);
+        cancel::under(switch.as_ref(), cancel::check)
     })
 }
