@@ -23,7 +23,9 @@ STANDARD = ["english", "sources", "xml", "dna", "proteins", "cjk"]
 SOURCES_BYTES = 200_000_000
 GENOMES, GENOME_BASES, MUTATIONS = 2000, 50_000, 4
 PANGENOME, PANGENOME_BASES, PANGENOME_CHANGES, RECENT_PARENTS = 200, 5_000_000, 500, 10
-BIG_PACKAGES = "linux-source-6.1 gcc-11-source glibc-source binutils-source linux-source-6.12 gcc-12-source"
+BIG_PACKAGES = (
+    "linux-source-6.1 gcc-11-source glibc-source binutils-source linux-source-6.12 gcc-12-source"
+)
 LEAST_BIG_ARCHIVE = 5 << 20
 HISTORY_END = "36db8ce"
 

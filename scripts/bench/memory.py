@@ -116,6 +116,7 @@ def build(sidx: Path, case: str, memory: int, work: Path) -> tuple[int, int]:
     # One sort takes about a quarter of this at most. So batches are merged, and a shard of text
     # that does not compress is filled.
     text.write_bytes(make(memory * 3 // 4))
+    (work / "index").unlink(missing_ok=True)
     command = [str(sidx), "build", "-q", "--json", f"--memory={memory}", "-o", str(work / "index")]
     if flags == "-":
         with subprocess.Popen(["cat", text], stdout=subprocess.PIPE) as pipe:

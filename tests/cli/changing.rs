@@ -110,3 +110,38 @@ fn indexes_of_earlier_formats_can_be_added_to() {
         folder.sidx("build a b d e f.jsonl -o i").fails(&["'c'", "--force"]);
     }
 }
+
+#[test]
+fn a_pipe_that_is_too_long_for_one_sort_gives_the_same_index() {
+    let folder = Folder::new();
+    folder.write("t", crate::support::prose(4_000_000));
+    folder.shell("cat t | sidx build - -o whole && cat t | sidx build - --memory 48M -o i").ok();
+    assert!(folder.read("i") == folder.read("whole"));
+}
+
+#[test]
+fn a_removal_keeps_the_lines_and_the_case_of_what_stays() {
+    let bases = |name: &str, line: &str| format!(">{name}\n{}", format!("{line}\n").repeat(150));
+    let fasta = [bases("one", "ACgtNNacGT"), bases("two", "ttRYA"), bases("three", "GAttaCA")];
+    let files = [
+        ("a.txt", "a line\n".repeat(500)),
+        ("b.fa", fasta.concat()),
+        ("c.txt", "more\n".repeat(900) + "end\n"),
+    ];
+    let folder = Folder::indexed_files(&files, &[]);
+    folder.sidx("remove i --doc two").ok();
+    folder.sidx("verify i --deep").ok();
+    assert_eq!(folder.sidx("extract i --doc three").ok(), "GAttaCA".repeat(150));
+    assert_eq!(folder.sidx("grep i -hn end").ok(), "901:end\n");
+}
+
+#[test]
+fn the_shards_of_many_adds_are_merged() {
+    let folder = Folder::indexed("first", &[]);
+    for number in 0..9 {
+        folder.write(number.to_string(), format!("line {number}\n"));
+        folder.sidx(&format!("add i {number}")).ok();
+    }
+    assert_eq!(folder.sidx("info i --json").json()[0]["shards"], 4);
+    folder.sidx("verify i --deep --against t 0 1 2 3 4 5 6 7 8").ok();
+}

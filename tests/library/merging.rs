@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use fastrand::Rng;
-use sidx::{Alphabet, Builder, Index, Layout};
+use sidx::{Alphabet, Builder, Cancel, ErrorKind, Event, Index, Layout, Phase};
 
 use crate::support::{random_text, scratch_folder};
 
@@ -105,6 +105,24 @@ fn a_shard_size_beyond_one_sort_is_reached_by_merging() {
         let (shards, bytes) = (index.info().shards as u64, index.info().text_bytes);
         assert!((bytes.div_ceil(1000)..=bytes / 850 + 1).contains(&shards), "{shards}, {bytes}");
     });
+}
+
+#[test]
+fn a_merge_tells_how_far_it_is_and_can_be_cancelled() {
+    let folder = scratch_folder();
+    let (path, text) =
+        (folder.path().join("i"), random_text(&mut Rng::with_seed(1), &["a", "b"], 9000));
+    Builder::new().build_from([("old", "text")], &path).unwrap();
+    let switch = Cancel::new();
+    let listener = |event: Event<'_>| match event {
+        Event::Progress { done, total, .. } if done == total => switch.cancel(),
+        Event::Phase(_, phase) => assert_ne!(phase, Phase::Writing),
+        _ => {}
+    };
+    let builder = Builder::new().sort_len(1000).force(true).on_event(&listener);
+    let error = switch.run(|| builder.build_from([("new", &text)], &path)).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Cancelled);
+    assert_eq!(Index::open(&path).unwrap().count("text").unwrap(), 1);
 }
 
 #[test]

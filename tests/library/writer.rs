@@ -122,19 +122,19 @@ fn removing_documents_leaves_the_index_of_the_others() {
 }
 
 #[test]
-fn only_the_shards_of_removed_documents_are_sorted() {
+fn only_the_shards_of_removed_documents_are_made_again_and_none_is_sorted() {
     let folder = scratch_folder();
     let path = folder.path().join("i");
     let documents = ["a", "b", "c", "d", "e", "f"].map(|name| (name, name.repeat(10)));
     assert_eq!(Builder::new().shard_size(21).build_from(documents, &path).unwrap().shards, 3);
-    let sorted = Mutex::new(Vec::new());
+    let phases = Mutex::new(Vec::new());
     let listener = |event: Event<'_>| {
-        if let Event::WillSort { shard, symbols } = event {
-            sorted.lock().unwrap().push((shard, symbols));
+        if let Event::Phase(shard, phase @ (Phase::Sorting | Phase::Merging)) = event {
+            phases.lock().unwrap().push((shard, phase));
         }
     };
     Builder::new().on_event(&listener).remove(&path, |it| it.name().unwrap() == b"c").unwrap();
-    assert_eq!(sorted.into_inner().unwrap(), [(1, 10)]);
+    assert_eq!(phases.into_inner().unwrap(), [(1, Phase::Merging)]);
 }
 
 #[test]

@@ -14,7 +14,7 @@ use std::ops::Range;
 use super::tally::Tally;
 use super::text::Text;
 use crate::fm::{Row, SEPARATOR, Symbol};
-use crate::sequence::{AnySequence, Steps, Walk};
+use crate::sequence::{AnySequence, Search, Steps, Walk};
 use crate::text::event::Progress;
 use crate::{Result, cancel, parallel};
 
@@ -23,7 +23,7 @@ const LANES: usize = 256;
 /// The length of a segment. A long one is seldom inside a copy, and short ones fill the lanes.
 const SEGMENT_LENS: Range<usize> = if cfg!(test) { 3..40 } else { 1 << 10..1 << 16 };
 /// The passes in which lanes run without knowing their rank. Later ones wait until they do.
-const BOUNDING_PASSES: usize = 4;
+const BOUNDING_PASSES: usize = 3;
 /// The steps between two looks for a cancellation.
 const ROUND: usize = 1 << 10;
 
@@ -199,21 +199,33 @@ impl<'a> Ranker<'a> {
 
     /// Moves each lane on until its bounds meet, or to its end.
     pub(super) fn close_in(&self, lanes: &mut [Lane]) -> Result<()> {
-        let (mut open, mut walks) = (Vec::from_iter(lanes.iter_mut()), Vec::new());
+        let mut open = Vec::from_iter(lanes.iter_mut());
+        let (mut searches, mut walks) = (Vec::new(), Vec::new());
         loop {
             cancel::check()?;
             open.retain(|lane| !lane.is_exact() && lane.position < lane.end);
             if open.is_empty() {
                 return Ok(());
             }
+            let from =
+                |lane: &Lane| lane.bounds.map(|it| self.walk(self.text.code(lane.position), it));
+            searches.clear();
+            let pairs = open.iter().map(|lane| from(lane));
+            searches.extend(pairs.map(|[low, high]| Search::new(low.symbol, low.row..high.row)));
+            self.old.narrow(&mut searches);
+            // A search that comes out empty does not tell where, so that takes a rank of its own.
+            let met = open.iter().zip(&searches).filter(|(_, search)| search.start >= search.end);
             walks.clear();
-            for lane in &open {
-                let code = self.text.code(lane.position);
-                walks.extend(lane.bounds.map(|rank| self.walk(code, rank)));
+            walks.extend(met.map(|(lane, _)| from(lane)[0]));
+            if !walks.is_empty() {
+                self.old.ranks(&mut walks);
             }
-            self.step(&mut walks);
-            for (lane, pair) in open.iter_mut().zip(walks.as_chunks::<2>().0) {
-                (lane.position, lane.bounds) = (lane.position + 1, pair.map(|walk| walk.row));
+            let mut ranks = walks.iter().map(|walk| [walk.row; 2]);
+            for (lane, &Search { start, end, .. }) in open.iter_mut().zip(&searches) {
+                let bounds =
+                    if start < end { [start, end] } else { ranks.next().unwrap_or_default() };
+                (lane.position, lane.bounds) =
+                    (lane.position + 1, bounds.map(|it| self.corrected(it)));
             }
         }
     }
@@ -237,7 +249,8 @@ impl<'a> Ranker<'a> {
                 for (walk, lane) in walks.iter_mut().zip(&running) {
                     *walk = self.walk(self.text.code(lane.position + steps), walk.row);
                 }
-                self.step(&mut walks);
+                self.old.ranks(&mut walks);
+                walks.iter_mut().for_each(|walk| walk.row = self.corrected(walk.row));
                 visit(&running, steps + 1, &walks);
             }
             for (lane, walk) in lanes.iter_mut().filter(|it| is_running(it)).zip(walks) {
@@ -255,8 +268,7 @@ impl<'a> Ranker<'a> {
     /// The end of the old text stands as a separator in its BWT, but leads to row 0, which is below
     /// every new prefix. A rank that has not counted it must do so.
     #[inline(always)]
-    fn step(&self, walks: &mut [Walk]) {
-        self.old.ranks(walks);
-        walks.iter_mut().for_each(|walk| walk.row += Row::from(walk.row <= self.end_rank));
+    fn corrected(&self, rank: Row) -> Row {
+        rank + Row::from(rank <= self.end_rank)
     }
 }

@@ -14,6 +14,10 @@ const LEAST_SHARD: u64 = 4;
 /// One part in this many is left for the allocator, and for huge pages that are only partly used.
 const MARGIN: u64 = 32;
 
+/// The overhead covers the buffers of this many threads, and the margin of so much memory one more.
+const FIRST_THREADS: usize = 2;
+const MEMORY_PER_THREAD: u64 = 64 * MIB;
+
 /// What building takes for each piece of a document, and for each byte of their names.
 const BYTES_PER_PIECE: usize = 13;
 const BYTES_PER_NAME_BYTE: usize = 2;
@@ -132,6 +136,11 @@ impl Budget {
         let surely_fits =
             len <= room.len && len as u64 * self.whole_bytes_per_byte <= room.left_for_text(load);
         if surely_fits { len } else { len.min(self.capacity(room, load)) }
+    }
+
+    /// The most threads for one shard, whose buffers must fit in the overhead and the margin.
+    pub(super) fn most_threads(&self) -> usize {
+        FIRST_THREADS + (self.usable / MEMORY_PER_THREAD) as usize
     }
 
     /// Whether a quarter of the memory is left for shards, beside `bytes` that the reader holds.

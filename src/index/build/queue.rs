@@ -173,7 +173,7 @@ impl<'a> Queue<'a> {
         share: Share,
         job: impl FnOnce(&Plan, &Progress<'_>) -> Result<Built> + Send + 'static,
     ) -> Result<()> {
-        let threads = self.plan.threads.div_ceil(share.shards);
+        let threads = self.plan.threads.div_ceil(share.shards).min(self.plan.budget.most_threads());
         let pool = crate::parallel::pool_of(threads)?;
         let (plan, sender) = (Arc::clone(&self.plan), self.sender.clone());
         let (number, report) = (self.next_number(), move |event| _ = sender.send(event));
