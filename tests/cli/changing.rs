@@ -138,10 +138,14 @@ fn a_removal_keeps_the_lines_and_the_case_of_what_stays() {
 #[test]
 fn the_shards_of_many_adds_are_merged() {
     let folder = Folder::indexed("first", &[]);
-    for number in 0..9 {
+    for number in 0..8 {
         folder.write(number.to_string(), format!("line {number}\n"));
-        folder.sidx(&format!("add i {number}")).ok();
+        // The last add merges those before it, which keep the options that they have.
+        let flags = if number == 7 { " --text-only --sample 0" } else { "" };
+        folder.sidx(&format!("add i {number}{flags}")).ok();
     }
-    assert_eq!(folder.sidx("info i --json").json()[0]["shards"], 4);
-    folder.sidx("verify i --deep --against t 0 1 2 3 4 5 6 7 8").ok();
+    assert_eq!(folder.sidx("info i --json").json()[0]["shards"], 3);
+    folder.sidx("remove i --doc 7").ok();
+    folder.sidx("verify i --deep --against t 0 1 2 3 4 5 6").ok();
+    assert_eq!(folder.sidx("locate i 6").ok(), "6\t5\n");
 }

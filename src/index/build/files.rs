@@ -83,7 +83,8 @@ impl<'a> Builder<'a> {
             return Ok(with_tally(Summary::of(&old), tally));
         }
         out.restrict(tally.readers);
-        let mut out = old.checked(|| self.write_changed(&old, &changes, !is_new_empty, out))?;
+        let piled = if is_new_empty { 0 } else { old.checked(|| self.piled(&old))? };
+        let mut out = old.checked(|| self.write_changed(&old, &changes, piled, out))?;
         if !is_new_empty || out.summary.shards == 0 {
             out.copy(&new)?;
             out.mark_as_added()?;

@@ -3,12 +3,12 @@
 use super::budget::Room;
 use super::plan::{Plan, Share};
 use super::reuse::OldText;
-use crate::Result;
 use crate::fm::{GrowingIndex, Work};
 use crate::index::Shard;
 use crate::index::joined::JoinedText;
 use crate::index::shard_text::ShardText;
 use crate::text::event::Progress;
+use crate::{Phase, Result};
 
 /// A batch after the first gets one part in this many of the memory, and waits with others for the
 /// next merge. So a shard can be filled closely, whatever its text turns out to take.
@@ -65,10 +65,10 @@ impl Merger {
 
     /// Whether the next batch can wait for a merge, whatever its text.
     pub(super) fn can_take_batch(&self, plan: &Plan, reserved: u64) -> bool {
+        // A separator may come before it.
         let most = self.room(plan, reserved).len / plan.alphabet.unit_bytes() + 1;
         self.fm.as_ref().is_none_or(|fm| {
-            (fm.pending_len() + most) * plan.alphabet.unit_bytes()
-                <= plan.budget.sort_len.max(most * size_of::<u64>())
+            (fm.pending_len() == 0 || fm.pending_len() + most <= plan.budget.sort_len)
                 && self.joined.can_take_pieces(most)
                 && fm.can_take(most, self.memory(plan, reserved))
         })
@@ -85,7 +85,7 @@ impl Merger {
             return self.joined.push_unsorted(text);
         }
         let Some(fm) = &mut self.fm else {
-            progress.enter(crate::Phase::Encoding);
+            progress.enter(Phase::Encoding);
             let batch = self.joined.push(text)?;
             let options = plan.sort_options(&batch.symbols, self.joined.heap_bytes(), share);
             progress.will_sort(batch.symbols.len());
@@ -109,11 +109,9 @@ impl Merger {
         if self.can_take_batch(plan, reserved) {
             return Ok(true);
         }
-        let (work, memory) = (
-            Work { memory: self.memory(plan, share.reserved), progress },
-            self.memory(plan, reserved),
-        );
+        let work = Work { memory: self.memory(plan, share.reserved), progress };
         self.fm.iter_mut().try_for_each(|fm| fm.merge(work))?;
+        let memory = self.memory(plan, reserved);
         Ok(self.can_take_batch(plan, reserved)
             && self.fm.iter().all(|fm| fm.is_worth_growing(memory)))
     }

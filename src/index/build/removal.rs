@@ -10,7 +10,6 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::gather::Gatherer;
 use super::options::Builder;
-use super::plan::{DocumentsFrom, Plan};
 use super::summary::Summary;
 use super::without::Changes;
 use crate::index::{Document, Index, folder};
@@ -119,11 +118,10 @@ impl Builder<'_> {
             return Ok(Summary::of(&old));
         }
         let changes = Changes::dropping(numbers, &old)?;
-        let mut out = old.checked(|| self.write_changed(&old, &changes, false, out))?;
+        let mut out = old.checked(|| self.write_changed(&old, &changes, 0, out))?;
         if out.summary.shards == 0 {
             // An index without documents has one empty shard, which keeps its options.
-            let plan = Plan::new(self, &old.shards()[..1], DocumentsFrom::OldShards)?;
-            out = Gatherer::new(plan, out)?.finish()?;
+            out = Gatherer::new(self.plan_like(&old.shards()[..1])?, out)?.finish()?;
         }
         Ok(Summary { removed: changes.documents.len() as u64, ..out.finish()? })
     }

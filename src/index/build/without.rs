@@ -7,12 +7,11 @@ use super::gather::Gatherer;
 use super::merger::Merger;
 use super::options::Builder;
 use super::output::{Output, is_added};
-use super::pile::last_to_merge;
 use super::plan::{DocumentsFrom, Plan};
 use super::reuse::{OldText, Sizes};
 use super::unread;
 use crate::index::Case;
-use crate::index::kept::{EntriesBuilder, Holding};
+use crate::index::kept::{Entries, EntriesBuilder, Holding};
 use crate::index::{Index, Shard, Span};
 use crate::store::Section;
 use crate::text::input::{Entry, RecordSink, Store};
@@ -67,6 +66,24 @@ impl Changes {
         joined.filter(|span| self.documents.binary_search(&span.document).is_err())
     }
 
+    /// Whether some document or entry of `shards` stays.
+    fn leaves_any_of(&self, shards: &[Shard]) -> bool {
+        let has_entries = |it: &Shard| it.entries.is_some() && self.entries_of(it).next().is_some();
+        self.spans_of(shards).next().is_some() || shards.iter().any(has_entries)
+    }
+
+    /// The new section of entries for `shard`, if any of its own change.
+    fn changed_entries(&self, shard: &Shard) -> Result<Option<Entries>> {
+        let mut own = self.entries.range((shard.number(), 0)..(shard.number() + 1, 0));
+        let Some(before) = own.next().and(shard.entries.as_ref()) else { return Ok(None) };
+        let mut after = EntriesBuilder::default();
+        for entry in self.entries_of(shard) {
+            let (end, entry) = entry?;
+            after.push(end - shard.first_document, &entry.encode())?;
+        }
+        after.finish(before.is_text_only).map(Some)
+    }
+
     /// The entries of `shard`, as they will be.
     fn entries_of(&self, shard: &Shard) -> impl Iterator<Item = Result<(u64, Entry)>> {
         let (number, own) = (shard.number(), shard.numbered_entries());
@@ -81,80 +98,47 @@ impl Changes {
 
 impl<'a> Builder<'a> {
     /// Writes `old` to `out` with `changes`. Only the shards that lose a document are made again,
-    /// and with `merges_pile` those that adds have piled up at its end.
+    /// and the last `piled`, which become one.
     pub(super) fn write_changed(
         &self,
         old: &Index,
         changes: &Changes,
-        merges_pile: bool,
+        piled: usize,
         mut out: Output<'a>,
     ) -> Result<Output<'a>> {
-        let shards = Vec::from_iter(old.shards_with_sections());
-        let pile_start = shards.len() - if merges_pile { self.pile_len(old)? } else { 0 };
+        let (apart, pile) = old.shards().split_at(old.shards().len() - piled);
+        let groups = apart.chunks(1).chain(Some(pile).filter(|pile| !pile.is_empty()));
         let is_made_again =
-            |it: &Shard| it.number() >= pile_start || changes.among(it.document_numbers()) > 0;
-        let again = old.shards().iter().filter(|it| is_made_again(it));
-        let units: u64 = again
-            .flat_map(|it| changes.spans_of(std::slice::from_ref(it)))
-            .map(|span| span.end - span.start)
-            .sum();
-        if units > 0 {
+            |group: &[Shard]| group.len() > 1 || changes.among(group[0].document_numbers()) > 0;
+        let spans =
+            groups.clone().filter(|it| is_made_again(it)).flat_map(|it| changes.spans_of(it));
+        if let units @ 1.. = spans.map(|span| span.end - span.start).sum::<u64>() {
             (out.listener)(Event::Expecting(units * old.alphabet().unit_bytes() as u64));
         }
-        for (number, &(shard, sections)) in shards.iter().enumerate().take(pile_start + 1) {
-            let group = number..if number == pile_start { shards.len() } else { number + 1 };
-            let mut entries =
-                changes.entries_of(shard).take_while(|_| shard.entries.is_some()).peekable();
-            if changes.spans_of(&old.shards()[group.clone()]).next().is_none()
-                && entries.peek().is_none()
-                && group.len() == 1
-            {
+        let sections = Vec::from_iter(old.shards_with_sections().map(|(_, sections)| sections));
+        for group in groups.filter(|group| changes.leaves_any_of(group)) {
+            let sections = &sections[group[0].number()..][..group.len()];
+            if !is_made_again(group) {
+                let entries = old.checked(|| changes.changed_entries(&group[0]))?;
+                out.copy_shard(&group[0], sections[0], entries.as_ref())?;
                 continue;
             }
-            if is_made_again(shard) {
-                // New checksums over damaged text would hide the damage for good.
-                shards[group.clone()].iter().flat_map(|it| it.1).try_for_each(Section::verify)?;
-                let group = &old.shards()[group];
-                let plan = Plan::new(self, group, DocumentsFrom::OldShards)?;
-                out = write_again(old, group, changes, &Arc::new(plan), out)?;
-                if is_added(sections) {
-                    out.mark_as_added()?;
-                }
-                continue;
+            // New checksums over damaged text would hide the damage for good.
+            sections.iter().copied().flatten().try_for_each(Section::verify)?;
+            let (plan, written) = (Arc::new(self.plan_like(group)?), out.summary.shards);
+            out = write_again(old, group, changes, &plan, out)?;
+            if is_added(sections[0]) && out.summary.shards > written {
+                out.mark_as_added()?;
             }
-            let is_changed = changes.entries.range((number, 0)..(number + 1, 0)).next().is_some();
-            let changed = shard.entries.as_ref().filter(|_| is_changed).map(|before| {
-                let mut after = EntriesBuilder::default();
-                for entry in entries {
-                    let (end, entry) = entry?;
-                    after.push(end - shard.first_document, &entry.encode())?;
-                }
-                old.check_reads().and_then(|()| after.finish(before.is_text_only))
-            });
-            out.copy_shard(shard, sections, changed.transpose()?.as_ref())?;
         }
         Ok(out)
     }
 
-    /// How many shards at the end of `old` are to be merged: none, or several that adds have left
-    /// with the same options.
-    fn pile_len(&self, old: &Index) -> Result<usize> {
-        let options = |shard: &Shard| {
-            let (fm, is_text_only) = (&shard.fm, shard.entries.as_ref().map(|it| it.is_text_only));
-            let extras = [shard.text.is_some(), shard.links.is_some(), shard.elements.is_some()];
-            (fm.samples().rate(), fm.bwt().options(), extras, is_text_only)
-        };
-        let (shards, mut sizes) = (old.shards(), Vec::new());
-        for (shard, sections) in old.shards_with_sections() {
-            if !is_added(sections) || options(shard) != options(&shards[shards.len() - 1]) {
-                sizes.clear();
-            } else {
-                sizes.push(shard.text_bytes());
-            }
-        }
-        let plan = Plan::new(self, &shards[shards.len() - 1..], DocumentsFrom::OldShards)?;
-        let fit = |count: usize| Sizes::of(&shards[shards.len() - count..], &plan).fit(&plan);
-        Ok(Some(last_to_merge(&sizes, fit)).filter(|&count| count > 1).unwrap_or(0))
+    /// The plan for making `shards` again with the options that they have, within these limits.
+    pub(super) fn plan_like(&self, shards: &[Shard]) -> Result<Plan> {
+        let Self { memory, shard_size, narrow_len, sort_len, .. } = *self;
+        let limits = Self { memory, shard_size, narrow_len, sort_len, ..Self::default() };
+        Plan::new(&limits, shards, DocumentsFrom::OldShards)
     }
 }
 

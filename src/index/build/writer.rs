@@ -79,7 +79,8 @@ impl<'a> Builder<'a> {
     pub fn append(&self, index: impl AsRef<Path>) -> Result<Writer<'a>> {
         let (old, out) = self.reopen(index.as_ref(), "add to it")?;
         let plan = old.checked(|| Plan::new(self, old.shards(), DocumentsFrom::Caller))?;
-        let out = old.checked(|| self.write_changed(&old, &Changes::default(), true, out))?;
+        let out =
+            old.checked(|| self.write_changed(&old, &Changes::default(), self.piled(&old)?, out))?;
         Ok(Writer { old_shards: Some(out.summary.shards), ..Writer::new(plan, out)? })
     }
 
