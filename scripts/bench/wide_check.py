@@ -1,7 +1,8 @@
 """Builds one shard of over 2^32 symbols, and checks every verb near its end against a scan.
 
-The text is a large document of seeded lines and two small ones. It needs 8 GB of disk, and about
-a quarter of an hour on two cores. The verbs that need a tree are left out: such shards are smaller.
+The text is a large document of seeded lines and two small ones. It needs 8 GB of disk, 16 GB of
+memory for `dedup`, and about half an hour on two cores. The verbs that need a tree are left out:
+such shards are smaller.
 """
 
 import json
