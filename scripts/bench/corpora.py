@@ -27,6 +27,7 @@ BIG_PACKAGES = (
     "linux-source-6.1 gcc-11-source glibc-source binutils-source linux-source-6.12 gcc-12-source"
 )
 LEAST_BIG_ARCHIVE = 5 << 20
+BINARY_BYTES = 1_000_000
 HISTORY_END = "36db8ce"
 
 
@@ -148,6 +149,7 @@ RECIPES: dict[str, Callable[[], Iterable[bytes]]] = {
     "proteins": lambda: _residues(files("mmseqs2-examples", "**/example-data/DB.fasta.gz")),
     "cjk": _manuals,
     "acgt": lambda: [re.sub(b"[^ACGT]+", b"", corpus("dna").read_bytes())],
+    "all-bytes": lambda: [corpus("english").read_bytes(), random.Random(1).randbytes(BINARY_BYTES)],
     "kernel": _kernel,
     "big": _big,
     "genomes": _genomes,
@@ -182,6 +184,17 @@ def default_index(sidx: Path, text: Path) -> Path:
     if not is_fresh(index, sidx, text):
         subprocess.run([sidx, "build", "-q", text, "-o", index], check=True)
     return index
+
+
+def packed(text: Path, program: str, extension: str) -> Path:
+    """`text` as `program` compresses it with no options, from the cache if it is there."""
+    path = cached("indexes", f"{text.name}.{extension}")
+    if not is_fresh(path, text):
+        partial = path.with_name(f"{path.name}.partial")
+        with text.open("rb") as plain, partial.open("wb") as out:
+            subprocess.run([program], stdin=plain, stdout=out, check=True)
+        partial.rename(path)
+    return path
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""`sidx count` and `sidx grep` beside ripgrep, and `sidx extract` beside `zstd -d`.
+"""`sidx count` and `sidx grep` beside ripgrep and `rg -z`, and `sidx extract` beside `zstd -d`.
 
 Times are of whole processes on all cores, with the file cache warm. Outputs must agree.
 
@@ -7,8 +7,13 @@ selective  Words drawn from it that have up to 20 hits, and regular expressions 
 hits       Words with more and more hits, by each way of searching.
 scans      Reading a fiftieth of each index, times 50, and the hits at which sidx turns to a scan.
 extract    The whole of an index built --with-text.
+sizes      The text, its index, and the file of `zstd -3`.
+packed     `grep` with its usual flags beside `rg -z` on that file: wall time, CPU time and peak
+           memory. The words are those of --words, or a rare, a middling and a common one. Both
+           write to a file. The memory of `rg -z` is that of the larger of its two processes.
 
-`--only` with no name just builds the indexes.
+An index is built when a table first needs it. `sizes` and `packed` need only the default one, for
+which --index may stand.
 
 Both programs depend on the size of the pages in which their file is cached, so the script sets it.
 By default the text is in small pages, as unpacking it leaves it, and the index is in huge pages, as
@@ -16,25 +21,25 @@ By default the text is in small pages, as unpacking it leaves it, and the index 
 """
 
 import argparse
+import functools
 import json
 import mmap
 import os
 import random
 import re
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
 
 from . import corpora, places, report, workload
-from .timing import Command, race, run
+from .timing import Command, costs, race, run
 
 Row = list[str | float | None]
 
 DRAWN, FEW_HITS = 4000, 20
+PACKED_FLAGS = ["-n", "-ci", "-C3", "-cv", "-o"]
 LONG_LITERALS = [40, 160]
 REGEXES = [
     r"spin_(un)?lock_bh\(&\w+->tx_queue_lock",
@@ -52,9 +57,33 @@ class Bench:
     sidx: Path
     text: Path
     rounds: int
-    index: Path
-    with_text: Path
-    packed: Path
+    flags: argparse.Namespace
+
+    @functools.cached_property
+    def index(self) -> Path:
+        return self.loaded(self.flags.index or self.built())
+
+    @functools.cached_property
+    def with_text(self) -> Path:
+        return self.loaded(self.built("--with-text"))
+
+    @functools.cached_property
+    def plain(self) -> Path:
+        return load(self.text, small_pages="text" in self.flags.small_pages)
+
+    @functools.cached_property
+    def zstd(self) -> Path:
+        return corpora.packed(self.text, "zstd", "zst")
+
+    def built(self, *flags: str) -> Path:
+        index = places.cached("indexes", ".".join([self.text.name, *flags, "sidx"]))
+        is_kept = self.flags.reuse and index.exists()
+        if not (is_kept or places.is_fresh(index, self.sidx, self.text)):
+            run([self.sidx, "build", "-q", self.text, *flags, "-o", index], cores=None)
+        return index
+
+    def loaded(self, index: Path) -> Path:
+        return load(index, small_pages="index" in self.flags.small_pages)
 
     def words(self, seed: int) -> dict[str, int]:
         """Words from random places in the text, and their numbers of hits."""
@@ -76,7 +105,7 @@ class Bench:
         return [1e3 * it.seconds for it in runs.values()], runs[str(len(commands) - 1)].output
 
     def ripgrep(self, *flags: str) -> Command:
-        return ["rg", "--no-config", "--text", *flags, self.text]
+        return ["rg", "--no-config", "--text", *flags, self.plain]
 
     def stretch(self, length: int, rng: random.Random) -> str:
         """Printable text from a random line, with no overlap."""
@@ -136,17 +165,36 @@ class Bench:
     def extract(self) -> Iterator[Row]:
         commands: list[Command] = [
             [self.sidx, "extract", self.with_text],
-            ["zstd", "-dc", self.packed],
+            ["zstd", "-dc", self.zstd],
         ]
-        with subprocess.Popen(commands[0], stdout=subprocess.PIPE) as extracting:
-            subprocess.run(["cmp", "-", self.text], stdin=extracting.stdout, check=True)
+        costs(commands, 1, same_output=True)
         for cores in (1, None):
-            turns = [
-                [run(command, cores, keep_output=False).seconds for command in commands]
-                for _ in range(self.rounds)
+            ours, zstd = costs(commands, self.rounds, cores, same_output=False)
+            yield [
+                cores or "all",
+                1e3 * ours.seconds,
+                1e3 * zstd.seconds,
+                ours.seconds / zstd.seconds,
             ]
-            ours, zstd = (1e3 * median(times) for times in zip(*turns, strict=True))
-            yield [cores or "all", ours, zstd, ours / zstd]
+
+    def sizes(self) -> Iterator[Row]:
+        for name, file in [("text", self.text), ("sidx", self.index), ("zstd -3", self.zstd)]:
+            size = file.stat().st_size
+            yield [name, size / 1e6, 100 * size / self.text.stat().st_size]
+
+    def packed(self, words: dict[str, int]) -> Iterator[Row]:
+        most = max(words.values())
+        drawn = [nearest(words, hits) for hits in (FEW_HITS, max(most // 100, 1), most)]
+        rg: Command = ["rg", "--no-config", "--text", "--include-zero", "-z"]
+        for word in self.flags.words or drawn:
+            hits = int(run([self.sidx, "count", self.index, "--", word]).output)
+            for flag in self.flags.flags.split():
+                query = [flag, "-F", "--", word]
+                commands = [[self.sidx, "grep", self.index, *query], [*rg, *query, self.zstd]]
+                ours, theirs = costs(commands, self.rounds, same_output=True)
+                times = [ours.seconds, theirs.seconds, ours.cpu_seconds, theirs.cpu_seconds]
+                figures = [*(1e3 * it for it in times), ours.peak / 1e6, theirs.peak / 1e6]
+                yield [f"`{flag} {word}`", hits, *figures, ours.cpu_seconds / theirs.cpu_seconds]
 
 
 def can_overlap(literal: str) -> bool:
@@ -159,7 +207,7 @@ def nearest(words: dict[str, int], hits: int, most: int | None = None) -> str:
     return min(able, key=lambda word: max(words[word] / hits, hits / words[word]))
 
 
-def load(path: Path, *, small_pages: bool) -> None:
+def load(path: Path, *, small_pages: bool) -> Path:
     """Reads a file into the cache afresh, in pages of 4 KiB or, where Linux can, of 2 MiB."""
     with path.open("rb", buffering=0) as file:
         os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
@@ -167,43 +215,33 @@ def load(path: Path, *, small_pages: bool) -> None:
             os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_RANDOM)
             while file.read(1 << 22):
                 pass
-            return
+            return path
         with mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as mapped:
             mapped.madvise(mmap.MADV_HUGEPAGE)
             for offset in range(0, len(mapped), mmap.PAGESIZE):
                 _ = mapped[offset]
-
-
-def prepare(flags: argparse.Namespace) -> Bench:
-    text = corpora.corpus(flags.corpus)
-    indexes = []
-    for build_flags in [[], ["--with-text"]]:
-        index = places.cached("indexes", ".".join([text.name, *build_flags, "sidx"]))
-        if not ((flags.reuse and index.exists()) or places.is_fresh(index, flags.sidx, text)):
-            run([flags.sidx, "build", "-q", text, *build_flags, "-o", index], cores=None)
-        load(index, small_pages="index" in flags.small_pages)
-        indexes.append(index)
-    load(text, small_pages="text" in flags.small_pages)
-    packed = places.cached("indexes", f"{text.name}.zst")
-    if not places.is_fresh(packed, text):
-        run(["zstd", "-qf", text, "-o", packed], cores=None)
-    return Bench(flags.sidx, text, flags.rounds, indexes[0], indexes[1], packed)
+    return path
 
 
 def main() -> None:
-    names = ["count", "selective", "hits", "scans", "extract"]
+    names = ["count", "selective", "hits", "scans", "extract", "sizes", "packed"]
     parser = places.parser(__doc__)
     parser.add_argument("--corpus", default="kernel", help="a name or a file")
-    parser.add_argument("--only", nargs="*", choices=names, default=names)
+    parser.add_argument("--index", type=Path, help="an index of it, in place of the default one")
+    parser.add_argument("--words", nargs="+", help="the words of `packed`")
+    parser.add_argument("--flags", default=" ".join(PACKED_FLAGS), help="as in --flags='-n -o'")
+    parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument("--reuse", action="store_true", help="keep indexes of an older binary")
     parser.add_argument("--small-pages", nargs="*", choices=["text", "index"], default=["text"])
     parser.add_argument("--seed", type=int, default=1)
     flags = parser.parse_args()
 
-    bench = prepare(flags)
+    bench = Bench(flags.sidx, corpora.corpus(flags.corpus), flags.rounds, flags)
     words = bench.words(flags.seed)
     versus = ["sidx (ms)", "rg (ms)", "x"]
     strategies = ["index (ms)", "index, with text (ms)", "scan, with text (ms)", "rg (ms)"]
+    figures = ["wall (ms)", "CPU (ms)", "peak (MB)"]
+    beside = [f"{tool}, {figure}" for figure in figures for tool in ["sidx", "rg -z"]]
     tables = {
         "count": (["literal", "hits", *versus], bench.count(words, flags.seed)),
         "selective": (
@@ -213,6 +251,8 @@ def main() -> None:
         "hits": (["word", "hits", *strategies], bench.hits(words)),
         "scans": (["index", "% of text", "scan (ms)", "break-even"], bench.scans(words)),
         "extract": (["cores", "sidx (ms)", "zstd -d (ms)", "ratio"], bench.extract()),
+        "sizes": (["file", "MB", "% of text"], bench.sizes()),
+        "packed": (["query", "hits", *beside, "CPU, over rg -z"], bench.packed(words)),
     }
     print(report.hardware())
     results = {}

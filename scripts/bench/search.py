@@ -1,17 +1,19 @@
 """The main benchmark: sidx beside sdsl-lite and genedex. It stops if two answers differ.
 
 size     The whole index file.
-build    One whole process on all cores.
+build    A whole process on all cores.
 memory   The peak resident memory of that process.
 first    A whole process that counts one pattern, with the file cache warm, less a run of `true`.
 count    100,000 patterns of 20 bytes drawn from the text.
 locate   About 100,000 hits of those that have at most 1,000 each, sorted and printed.
 extract  4,000 stretches of 512 bytes. genedex cannot extract.
 
-The last three run on one core, less the start-up of a run with one pattern or byte.
+The last three run on one core, less the start-up of a run with one pattern or byte. The tools take
+turns, in builds too, and each time is the median of --rounds.
 """
 
 import argparse
+import os
 import random
 import shlex
 import sys
@@ -21,7 +23,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import compilers, corpora, places, report, workload
-from .timing import Command, race, run, run_with_peak
+from .timing import Command, Run, median_cost, race, run, run_with_peak
 
 UNITS = {
     "size": "% of text",
@@ -52,17 +54,22 @@ class Tool:
     build_flags: list[str]
     figures: dict[str, float] = field(default_factory=dict)
 
-    def build(self, text: Path, *, reuse: bool) -> None:
-        size = text.stat().st_size
-        if not (reuse and places.is_fresh(self.index, self.binary, text)):
-            output = ["-q", *self.build_flags, "-o"] if self.name == "sidx" else []
-            self.index.unlink(missing_ok=True)
-            built, peak = run_with_peak([self.binary, "build", text, *output, self.index])
-            self.figures.update(build=1e9 * built.seconds / size, memory=peak / size)
-        self.figures["size"] = 100 * self.index.stat().st_size / size
+    def build(self, text: Path) -> tuple[Run, int]:
+        output = ["-q", *self.build_flags, "-o"] if self.name == "sidx" else []
+        self.index.unlink(missing_ok=True)
+        # Otherwise the system writes out the last tool's index during this build.
+        os.sync()
+        return run_with_peak([self.binary, "build", text, *output, self.index])
 
     def query(self, verb: str, file: Path) -> Command:
         return [self.binary, verb, self.index, *(["-f"] if "sidx" in self.name else []), file]
+
+
+def time_builds(tools: list[Tool], text: Path, rounds: int) -> None:
+    size = text.stat().st_size
+    turns = [[tool.build(text) for tool in tools] for _ in range(rounds)]
+    for tool, cost in zip(tools, map(median_cost, zip(*turns, strict=True)), strict=True):
+        tool.figures.update(build=1e9 * cost.seconds / size, memory=cost.peak / size)
 
 
 def time_queries(tools: list[Tool], text: bytes, flags: argparse.Namespace, work: Path) -> None:
@@ -105,7 +112,12 @@ def measure(text: Path, binaries: dict[str, Path], flags: argparse.Namespace) ->
         build_flags = shlex.split(flags.build_flags) if name == "sidx" else []
         index = places.cached("indexes", ".".join([text.name, *build_flags, name]))
         tools.append(Tool(name, binary, index, build_flags))
-        tools[-1].build(text, reuse=not {"build", "memory"} & set(flags.only))
+    if {"build", "memory"} & set(flags.only):
+        time_builds(tools, text, flags.rounds)
+    for tool in tools:
+        if not places.is_fresh(tool.index, tool.binary, text):
+            tool.build(text)
+        tool.figures["size"] = 100 * tool.index.stat().st_size / text.stat().st_size
     with tempfile.TemporaryDirectory() as work:
         time_queries(tools, text.read_bytes(), flags, Path(work))
     return tools

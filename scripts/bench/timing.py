@@ -1,6 +1,8 @@
 """Timing whole processes. It needs Linux, and GNU time for peak memory."""
 
+import hashlib
 import os
+import resource
 import shlex
 import statistics
 import subprocess
@@ -9,7 +11,7 @@ import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO
 
@@ -20,6 +22,22 @@ Command = Sequence[str | Path]
 class Run:
     seconds: float
     output: bytes
+    cpu_seconds: float
+
+
+@dataclass(frozen=True)
+class Cost:
+    """What a process takes. The peak is that of resident memory, in bytes."""
+
+    seconds: float
+    cpu_seconds: float
+    peak: float
+
+
+def cpu_seconds(who: int) -> float:
+    """The time in user and system mode so far. `who` is one of `resource.RUSAGE_*`."""
+    used = resource.getrusage(who)
+    return used.ru_utime + used.ru_stime
 
 
 @contextmanager
@@ -39,17 +57,22 @@ def run(
     *,
     stdin: IO[bytes] | None = None,
     keep_output: bool = True,
+    digest: bool = False,
 ) -> Run:
-    """Runs a process on `cores` processors, or all. Status 1 is "nothing found"; more is fatal."""
+    """Runs a process on `cores` processors, or all. Status 1 is "nothing found"; more is fatal.
+
+    With `digest`, a hash stands for the output, which may then be larger than memory.
+    """
     with tempfile.TemporaryFile() as out, _pinned(cores):
         stdout = out if keep_output else subprocess.DEVNULL
-        start = time.perf_counter()
+        cpu_start, start = cpu_seconds(resource.RUSAGE_CHILDREN), time.perf_counter()
         status = subprocess.call(command, stdin=stdin or subprocess.DEVNULL, stdout=stdout)
         seconds = time.perf_counter() - start
         if status not in (0, 1):
             sys.exit(f"status {status} from {shlex.join(map(str, command))}")
         out.seek(0)
-        return Run(seconds, out.read())
+        output = hashlib.file_digest(out, "sha256").digest() if digest else out.read()
+        return Run(seconds, output, cpu_seconds(resource.RUSAGE_CHILDREN) - cpu_start)
 
 
 def run_with_peak(
@@ -58,12 +81,36 @@ def run_with_peak(
     *,
     stdin: IO[bytes] | None = None,
     keep_output: bool = True,
+    digest: bool = False,
 ) -> tuple[Run, int]:
     """As `run`, with the peak resident memory in bytes."""
     # What the kernel reports for a child of Python is never less than Python's own memory.
     with tempfile.NamedTemporaryFile("r") as report:
         watched = ["time", "--quiet", "--format=%M", f"--output={report.name}", *command]
-        return run(watched, cores, stdin=stdin, keep_output=keep_output), 1024 * int(report.read())
+        done = run(watched, cores, stdin=stdin, keep_output=keep_output, digest=digest)
+        return done, 1024 * int(report.read())
+
+
+def median_cost(runs: Sequence[tuple[Run, int]]) -> Cost:
+    """The median of each figure of some results of `run_with_peak`."""
+    figures = ((done.seconds, done.cpu_seconds, peak) for done, peak in runs)
+    return Cost(*map(statistics.median, zip(*figures, strict=True)))
+
+
+def costs(
+    commands: Sequence[Command], rounds: int, cores: int | None = None, *, same_output: bool
+) -> list[Cost]:
+    """The median cost of each command. They take turns, so that drift hits all.
+
+    With `same_output` they write to files, which must be equal. Otherwise output is thrown away.
+    """
+    turns = [
+        [run_with_peak(it, cores, keep_output=same_output, digest=True) for it in commands]
+        for _ in range(rounds)
+    ]
+    if len({done.output for turn in turns for done, _ in turn}) > 1:
+        sys.exit("outputs differ: " + "; ".join(shlex.join(map(str, it)) for it in commands))
+    return list(map(median_cost, zip(*turns, strict=True)))
 
 
 def _start_up_seconds(command: Command, cores: int | None) -> float:
@@ -87,17 +134,16 @@ def race(
     Outputs that differ are fatal, unless `same_output` is false.
     """
     times: dict[str, list[float]] = {name: [] for name in commands}
-    outputs = {}
+    last = {}
     for _ in range(rounds):
         for name, command in commands.items():
             start_up = _start_up_seconds(start_ups[name], cores) if start_ups else 0
-            whole = run(command, cores)
-            times[name].append(whole.seconds - start_up)
-            outputs[name] = whole.output
-    first = next(iter(outputs))
-    if same_output and (odd := [name for name in outputs if outputs[name] != outputs[first]]):
+            last[name] = run(command, cores)
+            times[name].append(last[name].seconds - start_up)
+    first = next(iter(last))
+    if same_output and (odd := [name for name in last if last[name].output != last[first].output]):
         sys.exit(f"{', '.join(odd)}: not the answers of {shlex.join(map(str, commands[first]))}")
-    runs = {name: Run(statistics.median(times[name]), outputs[name]) for name in commands}
+    runs = {name: replace(last[name], seconds=statistics.median(times[name])) for name in last}
     if lost := [name for name in runs if runs[name].seconds <= 0]:
         sys.exit(f"{', '.join(lost)}: the time is lost in the noise of starting; use more --rounds")
     return runs

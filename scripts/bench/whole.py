@@ -1,42 +1,47 @@
-"""Reading all of the text from an index that has no stored copy, beside `gzip -dc`.
+"""Reading all of the text from the default index, beside `gzip -dc`.
 
-Each figure is a whole process on two cores, in nanoseconds a byte of text. The scan is a `grep -c`
-that is told not to use the index.
+Each figure is a whole process on two cores. Times are nanoseconds a byte of text, and peak memory
+is over the size of the text; it includes the mapped pages of the index. The scan is a `grep -c`
+that is told not to use the index. In `all-bytes`, all 256 byte values occur.
 """
 
-import gzip
-import statistics
 import sys
 
 from . import corpora, places, report
-from .timing import Command, run
+from .timing import Command, costs, run
 
-COLUMNS = ["extract", "grep that scans", "gzip -dc"]
+COLUMNS = [
+    "extract",
+    "grep that scans",
+    "gzip -dc",
+    "extract, CPU",
+    "extract, memory (x text)",
+    "grep, memory (x text)",
+]
+CORES = 2
 
 
 def main() -> None:
     parser = places.parser(__doc__)
-    parser.add_argument("corpora", nargs="*", default=corpora.STANDARD, help="names or files")
+    default = [*corpora.STANDARD, "all-bytes"]
+    parser.add_argument("corpora", nargs="*", default=default, help="names or files")
     flags = parser.parse_args()
     results = {}
 
     def measure(name: str) -> list[str | float]:
         text = corpora.corpus(name)
-        index, content = corpora.default_index(flags.sidx, text), text.read_bytes()
-        packed = corpora.made(f"{text.name}.gz", lambda: [gzip.compress(content, 6)])
+        index, size = corpora.default_index(flags.sidx, text), text.stat().st_size
         commands: list[Command] = [
             [flags.sidx, "extract", index],
             [flags.sidx, "grep", index, "-c", "--strategy", "scan", "zqj"],
-            ["gzip", "-dc", packed],
+            ["gzip", "-dc", corpora.packed(text, "gzip", "gz")],
         ]
-        if run(commands[0], 2).output != content:
+        if run(commands[0], CORES, digest=True).output != run(["cat", text], digest=True).output:
             sys.exit("extract does not give the text back")
-        rounds = [
-            [run(command, 2, keep_output=False).seconds for command in commands]
-            for _ in range(flags.rounds)
-        ]
-        medians = map(statistics.median, zip(*rounds, strict=True))
-        results[text.name] = [1e9 * seconds / len(content) for seconds in medians]
+        extract, scan, gzip = costs(commands, flags.rounds, CORES, same_output=False)
+        times = [extract.seconds, scan.seconds, gzip.seconds, extract.cpu_seconds]
+        figures = [*(1e9 * seconds for seconds in times), extract.peak, scan.peak]
+        results[text.name] = [figure / size for figure in figures]
         return [text.name, *results[text.name]]
 
     report.print_table(report.hardware(), ["corpus", *COLUMNS], map(measure, flags.corpora))
