@@ -64,7 +64,7 @@ pub(super) struct SampledSuffixes {
 
 impl Samples {
     /// The stride at this rate, in every layout but `runs`.
-    pub(super) fn usual_stride(rate: u32) -> u32 {
+    pub(crate) fn usual_stride(rate: u32) -> u32 {
         if rate == 0 { CHECKPOINT_SPACING } else { rate }
     }
 

@@ -58,14 +58,15 @@ impl Sections {
 }
 
 impl JoinedText {
-    pub(super) fn new(alphabet: Alphabet, with_text: bool) -> Self {
+    /// `stride` is the distance between the samples that the shard is expected to get.
+    pub(super) fn new(alphabet: Alphabet, stride: usize, with_text: bool) -> Self {
         Self {
             alphabet,
             units: 0,
             pieces: 0,
             tables: Tables::default(),
             codec: CodecBuilder::new(alphabet),
-            lines: LinesBuilder::new(alphabet),
+            lines: LinesBuilder::new(alphabet, stride),
             text: with_text.then(StoredTextBuilder::new),
             relation: (alphabet == Alphabet::Words).then(WordRelationBuilder::default),
         }

@@ -3,20 +3,24 @@
 use std::ops::Range;
 
 use crate::bits::EliasFano;
-use crate::fm::FmIndex;
 use crate::store::{ensure, stored};
 use crate::text::alphabet::Alphabet;
 use crate::text::footprint::Footprint;
 use crate::text::offsets::Offsets;
 
-/// With lines of 35 bytes the table is 0.09% of the text, and a look-up reads 256 bytes of it.
-const SPACING: usize = 1024;
+/// The densest table. With lines of 35 bytes it is 0.6% of the text.
+const LEAST_SPACING: usize = 64;
+/// About the most bytes in a character, and in a word. There offsets do not tell where the samples
+/// are, so a count for each would gain little.
+const CHAR_BYTES: usize = 4;
+const WORD_BYTES: usize = 16;
 /// The sparsest table that a file may hold.
 const MAX_SPACING: usize = 1 << 20;
 
 /// The number of line feeds before every `spacing`-th byte of the shard's text, and before its end.
 ///
-/// The count at any other offset comes from reading the text as far as the nearest of those.
+/// A text of bytes has a count at each sample, so whoever reads from there knows the line. The count
+/// at any other offset comes from reading the text as far as the nearest of those.
 #[derive(Clone, Debug)]
 pub(crate) struct LineTable {
     spacing: u64,
@@ -31,18 +35,22 @@ pub(super) struct Lookup {
 }
 
 impl LineTable {
-    /// The table for this FM-index. Under `runs` it has no more counts than that has checkpoints,
-    /// because it would otherwise grow with the text where little else does.
-    pub(super) fn fitted_to(self, fm: &FmIndex) -> Self {
-        match Self::spacing_for(fm) / self.spacing as usize {
+    /// The table for samples that have turned out to be `stride` symbols apart.
+    pub(super) fn fitted_to(self, alphabet: Alphabet, stride: usize) -> Self {
+        match Self::spacing_for(alphabet, stride) / self.spacing as usize {
             factor @ 2.. => self.thinned(factor),
             _ => self,
         }
     }
 
-    /// The spacing of a table that is [fitted](Self::fitted_to) to `fm`.
-    pub(super) fn spacing_for(fm: &FmIndex) -> usize {
-        SPACING * if fm.bwt().is_runs() { (fm.samples().stride() / SPACING).max(1) } else { 1 }
+    /// The spacing of a table for samples that are `stride` symbols apart.
+    pub(super) fn spacing_for(alphabet: Alphabet, stride: usize) -> usize {
+        let symbol_bytes = match alphabet {
+            Alphabet::Chars => CHAR_BYTES,
+            Alphabet::Words => WORD_BYTES,
+            _ => 1,
+        };
+        (LEAST_SPACING.next_multiple_of(stride) * symbol_bytes).min(MAX_SPACING)
     }
 
     /// A table of `counts` that were read from other tables.
@@ -144,9 +152,10 @@ pub(super) struct LinesBuilder {
 }
 
 impl LinesBuilder {
-    /// `None` for token ids, which have no lines.
-    pub(super) fn new(alphabet: Alphabet) -> Option<Self> {
-        (alphabet.unit_bytes() == 1).then(|| Self::with_spacing(SPACING))
+    /// For a text with samples `stride` symbols apart. `None` for token ids, which have no lines.
+    pub(super) fn new(alphabet: Alphabet, stride: usize) -> Option<Self> {
+        let spacing = LineTable::spacing_for(alphabet, stride);
+        (alphabet.unit_bytes() == 1).then(|| Self::with_spacing(spacing))
     }
 
     fn with_spacing(spacing: usize) -> Self {
@@ -262,11 +271,11 @@ mod tests {
     }
 
     #[test]
-    fn is_tiny_even_if_every_byte_ends_a_line() {
+    fn is_small_even_if_every_byte_ends_a_line() {
         let rng = &mut fastrand::Rng::with_seed(2);
-        for (line, most) in [(35, 0.0011), (1, 0.0017)] {
+        for (line, most) in [(35, 0.0065), (1, 0.017)] {
             let text = random_text(rng, 1 << 22, line);
-            let share = table_of(&text, SPACING).stored_bytes() as f64 / 4194304.0;
+            let share = table_of(&text, LEAST_SPACING).stored_bytes() as f64 / 4194304.0;
             assert!(share < most, "{share} for lines of {line}");
         }
     }

@@ -3,7 +3,7 @@
 use super::budget::Budget;
 use super::options::Builder;
 use crate::fm::links::SuffixLinks;
-use crate::fm::{FmIndex, FmOptions, MAX_SAMPLE};
+use crate::fm::{FmIndex, FmOptions, MAX_SAMPLE, Samples};
 use crate::index::Shard;
 use crate::index::elements::Elements;
 use crate::index::joined::{JoinedText, Sections};
@@ -180,7 +180,11 @@ impl Plan {
     }
 
     pub(super) fn joined_text(&self) -> JoinedText {
-        JoinedText::new(self.alphabet, self.with_text)
+        JoinedText::new(
+            self.alphabet,
+            Samples::usual_stride(self.fm.sample) as usize,
+            self.with_text,
+        )
     }
 
     /// The options for sorting `text`, beside `held` bytes of other sections.
@@ -201,7 +205,7 @@ impl Plan {
             context: Default::default(),
             documents,
             codec,
-            lines: lines.map(|table| table.fitted_to(&fm)),
+            lines: lines.map(|table| table.fitted_to(self.alphabet, fm.samples().stride())),
             fm,
             text,
             links: None,

@@ -69,7 +69,7 @@ pub(super) fn codec(texts: &[OldText], alphabet: Alphabet) -> Result<Codec> {
 
 /// The line table of `texts` end to end, whose index is `fm`.
 pub(super) fn lines(texts: &[OldText], fm: &FmIndex) -> Result<LineTable> {
-    let spacing = LineTable::spacing_for(fm);
+    let spacing = LineTable::spacing_for(Alphabet::Bytes, fm.samples().stride());
     // The bytes and the line feeds of the new text so far.
     let (mut counts, mut len, mut line_feeds) = (Vec::new(), 0, 0u64);
     for OldText { shard, excerpt, follows_separator } in texts {
