@@ -30,7 +30,7 @@ def main() -> None:
         built, unchecked, checked = (
             places.cached("indexes", f"{text.name}.{kind}") for kind in ["old", "copy", "merged"]
         )
-        Tool("sidx", flags.old.absolute(), built, []).build(text, reuse=True)
+        Tool("sidx", flags.old.absolute(), built, []).build_if_stale(text)
         # Large writes leave a file cached in huge pages, as sidx's own do.
         run(["dd", f"if={built}", f"of={unchecked}", "bs=2M", "conv=fsync", "status=none"])
         run([flags.sidx, "merge", "-q", built, "-o", checked])

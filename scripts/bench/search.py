@@ -61,6 +61,10 @@ class Tool:
         os.sync()
         return run_with_peak([self.binary, "build", text, *output, self.index])
 
+    def build_if_stale(self, text: Path) -> None:
+        if not places.is_fresh(self.index, self.binary, text):
+            self.build(text)
+
     def query(self, verb: str, file: Path) -> Command:
         return [self.binary, verb, self.index, *(["-f"] if "sidx" in self.name else []), file]
 
@@ -115,8 +119,7 @@ def measure(text: Path, binaries: dict[str, Path], flags: argparse.Namespace) ->
     if {"build", "memory"} & set(flags.only):
         time_builds(tools, text, flags.rounds)
     for tool in tools:
-        if not places.is_fresh(tool.index, tool.binary, text):
-            tool.build(text)
+        tool.build_if_stale(text)
         tool.figures["size"] = 100 * tool.index.stat().st_size / text.stat().st_size
     with tempfile.TemporaryDirectory() as work:
         time_queries(tools, text.read_bytes(), flags, Path(work))

@@ -58,6 +58,7 @@ def run(
     stdin: IO[bytes] | None = None,
     keep_output: bool = True,
     digest: bool = False,
+    show_notes: bool = True,
 ) -> Run:
     """Runs a process on `cores` processors, or all. Status 1 is "nothing found"; more is fatal.
 
@@ -65,8 +66,11 @@ def run(
     """
     with tempfile.TemporaryFile() as out, _pinned(cores):
         stdout = out if keep_output else subprocess.DEVNULL
+        stderr = None if show_notes else subprocess.DEVNULL
         cpu_start, start = cpu_seconds(resource.RUSAGE_CHILDREN), time.perf_counter()
-        status = subprocess.call(command, stdin=stdin or subprocess.DEVNULL, stdout=stdout)
+        status = subprocess.call(
+            command, stdin=stdin or subprocess.DEVNULL, stdout=stdout, stderr=stderr
+        )
         seconds = time.perf_counter() - start
         if status not in (0, 1):
             sys.exit(f"status {status} from {shlex.join(map(str, command))}")
@@ -82,12 +86,20 @@ def run_with_peak(
     stdin: IO[bytes] | None = None,
     keep_output: bool = True,
     digest: bool = False,
+    show_notes: bool = True,
 ) -> tuple[Run, int]:
     """As `run`, with the peak resident memory in bytes."""
     # What the kernel reports for a child of Python is never less than Python's own memory.
     with tempfile.NamedTemporaryFile("r") as report:
         watched = ["time", "--quiet", "--format=%M", f"--output={report.name}", *command]
-        done = run(watched, cores, stdin=stdin, keep_output=keep_output, digest=digest)
+        done = run(
+            watched,
+            cores,
+            stdin=stdin,
+            keep_output=keep_output,
+            digest=digest,
+            show_notes=show_notes,
+        )
         return done, 1024 * int(report.read())
 
 
