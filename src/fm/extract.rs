@@ -17,6 +17,16 @@ const ROUND: usize = 16;
 /// A lane may walk up to this far past its end, so that lanes need not be dropped at every step.
 const SHORTEST_ROUND: usize = 4;
 
+/// Lets the read of each range end early, as at the end of a line. What it leaves out means nothing.
+#[derive(Clone, Copy)]
+pub(crate) struct Stops<'a, T> {
+    /// A read may end once it has met this value so many `times`.
+    pub(crate) value: T,
+    pub(crate) times: u64,
+    /// For each range, the position from which that is counted. One walk reads all after it.
+    pub(crate) from: &'a [usize],
+}
+
 /// A *lane* is a stretch of text that one walk reads. Its fields are slots in the output.
 ///
 /// A walk starts at a sample, which may lie before the wanted text. It then has to catch up, and
@@ -29,6 +39,9 @@ struct Lane {
     next: isize,
     /// The slot after the last symbol that is wanted.
     end: isize,
+    /// The slot from which it counts for [`Stops`], and its count.
+    counts_from: isize,
+    count: u64,
 }
 
 impl FmIndex {
@@ -44,6 +57,18 @@ impl FmIndex {
         ranges: &[Range<usize>],
         out: &mut Vec<Symbol>,
     ) {
+        self.read_as(successors, ranges, None, |symbol| symbol, out);
+    }
+
+    /// As [`Self::read_with`], with each symbol changed by `convert`.
+    pub(crate) fn read_as<T: Copy + Default + PartialEq>(
+        &self,
+        successors: Option<&Successors>,
+        ranges: &[Range<usize>],
+        stops: Option<Stops<'_, T>>,
+        convert: impl Fn(Symbol) -> T,
+        out: &mut Vec<T>,
+    ) {
         let most_lanes = if successors.is_some() { PLAIN_LANES } else { self.bwt.lanes(LANES) };
         let stride = self.samples.stride();
         let ranges = ranges.iter().map(|range| range.start..range.end.min(self.len));
@@ -51,20 +76,24 @@ impl FmIndex {
         let lane_len = (total / most_lanes).clamp(1, LONGEST_LANE).next_multiple_of(stride);
         self.note_reads(ranges.len());
         let mut written = out.len() as isize;
-        out.resize(out.len() + total, 0);
+        out.resize(out.len() + total, T::default());
 
         // The lanes that have not started, each with the position of its sample.
-        let mut waiting = ranges.filter(|range| !range.is_empty()).flat_map(|range| {
+        let ranges = ranges.enumerate().filter(|(_, range)| !range.is_empty());
+        let mut waiting = ranges.flat_map(|(number, range)| {
             // The slot that position 0 would have in the output.
             let origin = written - range.start as isize;
             written += range.len() as isize;
-            let first_sample = range.start / stride * stride;
-            (first_sample..range.end).step_by(lane_len).map(move |sample| {
+            let from = stops.map_or(range.end, |it| it.from[number].clamp(range.start, range.end));
+            let samples = range.start / stride * stride..range.end.min(from + 1);
+            samples.step_by(lane_len).map(move |sample| {
                 let at = |position: usize| origin + position as isize;
-                let (first, end) = (range.start.max(sample), range.end.min(sample + lane_len));
-                (sample, Lane { first: at(first), next: at(sample), end: at(end) })
+                let end = if sample + lane_len > from { range.end } else { sample + lane_len };
+                let (first, counts_from) = (at(range.start.max(sample)), at(from));
+                (sample, Lane { first, next: at(sample), end: at(end), counts_from, count: 0 })
             })
         });
+        let longest_round = if stops.is_some() { SHORTEST_ROUND } else { ROUND };
         let (mut lanes, mut walks, mut rounds) = (Vec::<Lane>::new(), Vec::new(), Vec::new());
         loop {
             // Lanes start when a quarter have ended, so that finding their rows is a batch too.
@@ -75,8 +104,8 @@ impl FmIndex {
                 lanes.extend(started);
             }
             let Some(shortest) = lanes.iter().map(Lane::steps_left).min() else { return };
-            let steps = shortest.clamp(SHORTEST_ROUND, ROUND);
-            rounds.resize(lanes.len(), [0; ROUND]);
+            let steps = shortest.clamp(SHORTEST_ROUND, longest_round);
+            rounds.resize(lanes.len(), [T::default(); ROUND]);
             for step in 0..steps {
                 match successors {
                     Some(successors) => successors.advance(&mut walks),
@@ -84,13 +113,15 @@ impl FmIndex {
                 }
                 for (round, walk) in rounds.iter_mut().zip(&mut walks) {
                     self.pass_separator(walk);
-                    round[step] = walk.symbol;
+                    round[step] = convert(walk.symbol);
                 }
             }
             // Backwards, so that the lane which takes the place of a finished one has been written.
             for number in (0..lanes.len()).rev() {
-                lanes[number].write(&rounds[number], steps, out);
-                if lanes[number].next >= lanes[number].end {
+                let (lane, round) = (&mut lanes[number], &rounds[number]);
+                let stops_here = stops.is_some_and(|it| lane.meets(&round[..SHORTEST_ROUND], it));
+                lane.write(round, steps, out);
+                if stops_here || lane.next >= lane.end {
                     lanes.swap_remove(number);
                     walks.swap_remove(number);
                 }
@@ -104,9 +135,18 @@ impl Lane {
         (self.end - self.next) as usize
     }
 
+    /// Counts in the symbols that come `next`, and says whether the lane may end with them.
+    #[inline]
+    fn meets<T: PartialEq>(&mut self, next: &[T], stops: Stops<'_, T>) -> bool {
+        for (slot, value) in (self.next..).zip(next) {
+            self.count += u64::from((*value == stops.value) & (slot >= self.counts_from));
+        }
+        self.count >= stops.times
+    }
+
     /// Puts in place those of the next `steps` symbols that belong to the lane.
     #[inline]
-    fn write(&mut self, round: &[Symbol; ROUND], steps: usize, out: &mut [Symbol]) {
+    fn write<T: Copy>(&mut self, round: &[T; ROUND], steps: usize, out: &mut [T]) {
         let start = self.next;
         self.next += steps as isize;
         if start >= self.first && start + ROUND as isize <= self.end {

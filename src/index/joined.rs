@@ -12,7 +12,7 @@ use super::documents::{Documents, Placement};
 use super::kept::{Entries, Frames, Mask};
 use super::lines::{LineTable, LinesBuilder};
 use super::shard_text::{Kept, ShardText};
-use super::stored_text::{StoredText, StoredTextBuilder};
+use super::stored_text::{CopyWish, StoredText, StoredTextBuilder};
 use super::word_relation::{WordRelation, WordRelationBuilder};
 use crate::fm::MAX_LEN;
 use crate::store::{Scratch, Stored};
@@ -59,7 +59,7 @@ impl Sections {
 
 impl JoinedText {
     /// `stride` is the distance between the samples that the shard is expected to get.
-    pub(super) fn new(alphabet: Alphabet, stride: usize, with_text: bool) -> Self {
+    pub(super) fn new(alphabet: Alphabet, stride: usize, copy: CopyWish) -> Self {
         Self {
             alphabet,
             units: 0,
@@ -67,7 +67,7 @@ impl JoinedText {
             tables: Tables::default(),
             codec: CodecBuilder::new(alphabet),
             lines: LinesBuilder::new(alphabet, stride),
-            text: with_text.then(StoredTextBuilder::new),
+            text: StoredTextBuilder::new(copy),
             relation: (alphabet == Alphabet::Words).then(WordRelationBuilder::default),
         }
     }
@@ -100,7 +100,11 @@ impl JoinedText {
         let separator = &[0; 4][..usize::from(at.follows_separator) * self.alphabet.unit_bytes()];
         for part in [separator, &bytes] {
             self.lines.iter_mut().for_each(|lines| lines.push(part));
-            self.text.iter_mut().try_for_each(|text| text.push(part))?;
+            if let Some(text) = &mut self.text
+                && !text.push(part)?
+            {
+                self.text = None;
+            }
         }
         cancel::check()?;
         Ok((bytes, separators, at))
@@ -156,7 +160,7 @@ impl JoinedText {
             documents,
             codec: self.codec.finish()?,
             lines: self.lines.map(LinesBuilder::finish),
-            text: self.text.map(StoredTextBuilder::finish).transpose()?,
+            text: self.text.map_or(Ok(None), StoredTextBuilder::finish)?,
             relation: self.relation.map_or(Ok(None), WordRelationBuilder::finish)?,
             mask,
             rests,

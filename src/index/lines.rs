@@ -82,6 +82,11 @@ impl LineTable {
         self.counts.get(self.counts.len() - 1)
     }
 
+    /// Whether it has the count at every multiple of `stride`.
+    pub(super) fn has_counts_at(&self, stride: u64) -> bool {
+        stride.is_multiple_of(self.spacing)
+    }
+
     /// The bytes that one look-up reads, on average: a block has a known count at each end.
     pub(crate) fn mean_read(&self) -> u64 {
         self.spacing / 4
@@ -93,8 +98,8 @@ impl LineTable {
     pub(super) fn lookup(&self, offset: u64, text_len: u64, stride: u64) -> Lookup {
         let block = offset / self.spacing;
         let count = |block: u64| self.counts.get((self.counts.len() - 1).min(block as usize));
-        let (before, after) = (count(block), count(block + 1));
-        let start = block * self.spacing;
+        let (before, start) = (count(block), block * self.spacing);
+        let after = if offset == start { before } else { count(block + 1) };
         let end = text_len.min(start + self.spacing).max(offset);
         if before == after {
             Lookup { known: before, between: 0..0, is_known_after: false }

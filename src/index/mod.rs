@@ -39,8 +39,8 @@ use crate::{Result, Setting};
 pub use build::{Builder, Summary, Writer};
 pub use catalog::Document;
 pub(crate) use collection::{
-    BulkRead, Costs, End, Excerpts, Found, Location, Offset, Piece, Seam, ShardReader, TextForm,
-    TextPosition, Tokens, row_jobs,
+    BulkRead, CopySearch, Costs, End, Excerpts, Found, Location, Offset, Piece, RANGE_COST, Seam,
+    ShardReader, TextForm, TextPosition, Tokens, row_jobs, rows_per_job,
 };
 pub use compare::{Comparison, Difference};
 pub(crate) use extract::Case;

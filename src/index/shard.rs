@@ -32,7 +32,7 @@ pub(crate) struct Shard {
     pub(super) fm: FmIndex,
     /// Absent for token ids.
     pub(super) lines: Option<LineTable>,
-    /// The copy of `Builder::with_text`.
+    /// The copy of `Builder::with_text`, or one that the build chose.
     pub(super) text: Option<StoredText>,
     /// The tree of `Builder::tree`.
     pub(super) links: Option<SuffixLinks>,
@@ -52,6 +52,9 @@ pub(crate) struct Shard {
 }
 
 impl Shard {
+    /// A shard whose build chose a copy of the text keeps one sample in this many.
+    pub(super) const SPARSENESS_WITH_COPY: u32 = 16;
+
     pub(super) fn open(sections: &[Section]) -> Result<Self> {
         let unknown = |section: &&Section| {
             section.need == Need::Required && !REQUIRED_SECTIONS.contains(&section.name.as_str())
@@ -109,6 +112,17 @@ impl Shard {
                 if REQUIRED_SECTIONS.contains(name) { Need::Required } else { Need::Optional };
             section.iter().try_for_each(|it| file.section(number, name, need, it))
         })
+    }
+
+    /// The sampling rate that its build was given.
+    pub(super) fn asked_rate(&self) -> u32 {
+        let rate = self.fm.samples().rate();
+        let is_thinned = self.text.as_ref().is_some_and(StoredText::is_chosen);
+        if is_thinned { rate.div_ceil(Self::SPARSENESS_WITH_COPY) } else { rate }
+    }
+
+    pub(super) fn was_asked_for_copy(&self) -> bool {
+        self.text.as_ref().is_some_and(|copy| !copy.is_chosen())
     }
 
     /// One more than the number of the last piece's document.

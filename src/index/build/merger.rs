@@ -132,6 +132,6 @@ impl Merger {
             Some(fm) => fm.finish(work)?,
             None => OldText::join(&self.reused.unwrap_or_default(), &mut sections, plan, work)?,
         };
-        Ok(plan.shard(sections, fm))
+        plan.shard(sections, fm)
     }
 }

@@ -47,6 +47,9 @@ impl<'a> Builder<'a> {
     }
 
     /// Keeps one suffix position in `rate`: smaller is faster to locate. 0 is count-only.
+    ///
+    /// If it is left unset under [`Layout::Auto`], a shard of bytes that compress very well, such as
+    /// logs, keeps a copy of its text and one position in 1,024, where that is clearly smaller.
     pub fn sample(self, rate: u32) -> Self {
         Self { sample: Some(rate), ..self }
     }

@@ -21,8 +21,9 @@ impl Builder<'_> {
     pub(super) fn piled(&self, old: &Index) -> Result<usize> {
         let options = |shard: &Shard| {
             let (fm, is_text_only) = (&shard.fm, shard.entries.as_ref().map(|it| it.is_text_only));
-            let extras = [shard.text.is_some(), shard.links.is_some(), shard.elements.is_some()];
-            (fm.samples().rate(), fm.bwt().options(), extras, is_text_only)
+            let extras =
+                [shard.was_asked_for_copy(), shard.links.is_some(), shard.elements.is_some()];
+            (shard.asked_rate(), fm.bwt().options(), extras, is_text_only)
         };
         let last = |count: usize| &old.shards()[old.shards().len() - count..];
         let mut sizes = Vec::new();

@@ -10,7 +10,7 @@ use crate::index::joined::{JoinedText, Sections};
 use crate::index::origin::{Readings, form_name};
 use crate::index::shard::readings_of;
 use crate::index::shard_text::ShardText;
-use crate::index::stored_text::StoredText;
+use crate::index::stored_text::{CopyWish, LEAST_TRIAL_BYTES, StoredText};
 use crate::sequence::Layout;
 use crate::sequence::NARROW_LEN;
 use crate::store::Stored;
@@ -32,6 +32,10 @@ const RUNS_BYTES_PER_SAMPLE: f64 = 50.0;
 /// What the shortcuts of the `gor` layout take for each symbol, at one probe.
 const SHORTCUT_BYTES_PER_SYMBOL: f64 = 10.0;
 
+/// A copy takes the place of most samples if it is at most this share of them. It has to save
+/// something, because a few hits then take longer to locate.
+const MOST_COPY_SHARE: f64 = 0.75;
+
 /// What every shard of one build is made by.
 pub(super) struct Plan {
     pub(super) alphabet: Alphabet,
@@ -45,7 +49,7 @@ pub(super) struct Plan {
     pub(super) threads: usize,
     /// Whether a shard can be merged from batches, or from old shards.
     pub(super) merges: bool,
-    pub(super) with_text: bool,
+    pub(super) copy: CopyWish,
     pub(super) fm: FmOptions,
     readings: Option<Readings>,
     /// Whether an index holds the documents already, so that they cannot be refused.
@@ -94,7 +98,7 @@ impl Plan {
         let asked_form = asked_form.map(Normalization::name);
         check_same("normalization", asked_form, form_name(normalization), Setting::Normalize)?;
         let all_have = |has: fn(&Shard) -> bool| !old.is_empty() && old.iter().all(has);
-        let old_sample = old.first().map(|shard| shard.fm.samples().rate());
+        let old_sample = old.first().map(Shard::asked_rate);
         let (layout, probes) = old.first().map(|it| it.fm.bwt().options()).unwrap_or_default();
         let threads = rayon::current_num_threads();
         let fm = FmOptions {
@@ -105,7 +109,17 @@ impl Plan {
             threads,
             narrow_len: builder.narrow_len.unwrap_or(NARROW_LEN),
         };
-        let with_text = builder.with_text || all_have(|shard| shard.text.is_some());
+        let is_rebuild = matches!(from, DocumentsFrom::OldShards);
+        let is_left_open = builder.sample.is_none()
+            && (fm.sample, fm.layout, alphabet)
+                == (Builder::DEFAULT_SAMPLE, Layout::Auto, Alphabet::Bytes);
+        let copy = if builder.with_text || all_have(Shard::was_asked_for_copy) {
+            CopyWish::Always
+        } else if is_left_open && (!is_rebuild || may_gain_from_copy(old)) {
+            CopyWish::OnTrial
+        } else {
+            CopyWish::None
+        };
         let xml = reading.is_some_and(|it| it.format == Format::Xml)
             || all_have(|shard| shard.elements.is_some());
         if fm.sample > MAX_SAMPLE {
@@ -126,7 +140,6 @@ impl Plan {
                 message!("token ids have no Unicode form"; "leave out ", Setting::Normalize),
             );
         }
-        let is_rebuild = matches!(from, DocumentsFrom::OldShards);
         let readings = if is_rebuild { readings_of(old) } else { Vec::from_iter(reading.cloned()) };
         let text_only = builder.text_only
             || all_have(|shard| shard.entries.as_ref().is_some_and(|it| it.is_text_only));
@@ -134,7 +147,7 @@ impl Plan {
             reading.is_some() || is_rebuild && old.iter().any(|it| it.entries.is_some());
         let per_byte = alphabet.build_bytes_per_byte()
             + extra_bytes_per_symbol(&fm, alphabet) / alphabet.unit_bytes() as f64
-            + only_if(with_text, StoredText::BUILD_BYTES_PER_BYTE)
+            + copy.build_bytes_per_byte()
             + only_if(xml, Elements::BUILD_BYTES_PER_BYTE);
         let budget = Budget::new(builder, alphabet, per_byte)?;
         Ok(Self {
@@ -148,7 +161,7 @@ impl Plan {
             merges: !xml
                 && !fm.tree
                 && matches!(fm.layout, Layout::Auto | Layout::Blocks | Layout::Runs),
-            with_text,
+            copy,
             fm,
             readings: Readings::new(readings),
             is_rebuild,
@@ -176,15 +189,11 @@ impl Plan {
             (self.sort_options(&symbols, held, share), sections.codec.alphabet_size());
         progress.will_sort(symbols.len());
         let (fm, links) = FmIndex::build(symbols, size, &options, &|phase| progress.enter(phase))?;
-        Ok(Shard { links, elements, ..self.shard(sections, fm) })
+        Ok(Shard { links, elements, ..self.shard(sections, fm)? })
     }
 
     pub(super) fn joined_text(&self) -> JoinedText {
-        JoinedText::new(
-            self.alphabet,
-            Samples::usual_stride(self.fm.sample) as usize,
-            self.with_text,
-        )
+        JoinedText::new(self.alphabet, Samples::usual_stride(self.fm.sample) as usize, self.copy)
     }
 
     /// The options for sorting `text`, beside `held` bytes of other sections.
@@ -198,9 +207,18 @@ impl Plan {
     }
 
     /// A shard without trees.
-    pub(super) fn shard(&self, sections: Sections, fm: FmIndex) -> Shard {
-        let Sections { documents, codec, lines, text, relation, mask, rests, entries } = sections;
-        Shard {
+    pub(super) fn shard(&self, sections: Sections, mut fm: FmIndex) -> Result<Shard> {
+        let Sections { documents, codec, lines, mut text, relation, mask, rests, entries } =
+            sections;
+        if self.copy == CopyWish::OnTrial {
+            let samples = fm.samples().stored_bytes() as f64;
+            let pays = |it: &StoredText| it.stored_bytes() as f64 <= samples * MOST_COPY_SHARE;
+            text = text.filter(|copy| !fm.bwt().is_runs() && pays(copy));
+            if text.is_some() {
+                fm.thin_samples(Shard::SPARSENESS_WITH_COPY)?;
+            }
+        }
+        Ok(Shard {
             first_document: 0,
             context: Default::default(),
             documents,
@@ -216,8 +234,15 @@ impl Plan {
             entries,
             normalization: self.normalization,
             readings: self.readings.clone(),
-        }
+        })
     }
+}
+
+/// False if the text of `old` has had its trial, and so need not be read for another.
+fn may_gain_from_copy(old: &[Shard]) -> bool {
+    let is_untried = |shard: &Shard| shard.text_bytes() < LEAST_TRIAL_BYTES;
+    old.iter().map(Shard::text_bytes).sum::<u64>() >= LEAST_TRIAL_BYTES
+        && old.iter().any(|shard| shard.text.is_some() || is_untried(shard))
 }
 
 /// Fails unless what is `asked` for is what the old shards have, as a pattern gets only one form.

@@ -42,7 +42,7 @@ impl Sizes {
     pub(super) fn and(self, shard: &Shard, plan: &Plan) -> Self {
         let copy = match &shard.text {
             Some(copy) => copy.stored_bytes() as u64,
-            None => shard.text_bytes(),
+            None => (shard.text_bytes() as f64 * plan.copy.build_bytes_per_byte()) as u64,
         };
         let tables = shard.documents.stored_bytes()
             + shard.codec.stored_bytes()
@@ -55,9 +55,7 @@ impl Sizes {
             fm: self.fm.and(&shard.fm),
             units: self.units + shard.units() + 1,
             pieces: self.pieces + shard.documents.len() as u64,
-            others: self.others
-                + SECTIONS_FACTOR * tables as u64
-                + if plan.with_text { copy } else { 0 },
+            others: self.others + SECTIONS_FACTOR * tables as u64 + copy,
             is_outdated: self.is_outdated || shard.codec.check_unicode().is_err(),
         }
     }

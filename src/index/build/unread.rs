@@ -9,6 +9,7 @@ use super::reuse::OldText;
 use crate::Result;
 use crate::fm::{FmIndex, SEPARATOR};
 use crate::index::lines::LineTable;
+use crate::index::stored_text::CopyWish;
 use crate::index::{Index, Offset, Shard, Span};
 use crate::store::Scratch;
 use crate::text::alphabet::{Alphabet, Codec, CodecBuilder};
@@ -23,7 +24,7 @@ const COUNTS_AT_ONCE: usize = 1 << 14;
 /// Whether `plan` can make one shard of `texts` without reading them.
 pub(super) fn suits(texts: &[OldText], plan: &Plan) -> bool {
     let has_lines = |shard: &Shard| shard.lines.is_some() || plan.alphabet != Alphabet::Bytes;
-    !plan.with_text
+    plan.copy == CopyWish::None
         && texts.iter().all(|OldText { shard, .. }| !shard.has_varied_widths() && has_lines(shard))
 }
 

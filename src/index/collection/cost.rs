@@ -23,11 +23,13 @@ pub(crate) struct Costs {
     pub(crate) locate: f64,
     /// From a position to its offset.
     pub(crate) offset: f64,
-    /// From an offset to the number of its line.
+    /// From an offset at which a read starts to the number of its line.
     pub(crate) line_number: f64,
     /// Reading all the text, and all the symbols.
     pub(crate) scan: f64,
     pub(crate) symbol_scan: f64,
+    /// Reading all the text with nothing made beforehand.
+    plain_scan: f64,
     /// Starting a read of the FM-index.
     first_symbol: f64,
     symbols_per_unit: f64,
@@ -59,17 +61,24 @@ impl Index {
             line_number: 0.0,
             scan,
             symbol_scan: if is_bytes { scan } else { of_index },
+            plain_scan: if shard.text.is_some() { scan } else { symbols },
             first_symbol,
             symbols_per_unit: symbols / units.max(1.0),
             first_frame: shard.text.as_ref().map_or(f64::INFINITY, |it| it.frame_steps() as f64),
             is_bytes,
         };
-        let line_number = shard.lines.as_ref().map_or(0.0, |it| costs.read(it.mean_read() as f64));
+        let coarse = shard.lines.as_ref().filter(|it| !it.has_counts_at(shard.read_alignment()));
+        let line_number = coarse.map_or(0.0, |it| costs.read(it.mean_read() as f64));
         Costs { line_number, ..costs }
     }
 }
 
 impl Costs {
+    /// Reading this share of the text, in long stretches.
+    pub(crate) fn scan_of(&self, share: f64) -> f64 {
+        self.scan.min(share * self.plain_scan)
+    }
+
     /// Reading so many bytes or ids in one stretch, from the index or from the stored copy.
     pub(crate) fn read(&self, units: f64) -> f64 {
         let of_copy = self.first_frame + units / StoredText::BYTES_PER_STEP as f64;

@@ -12,6 +12,11 @@ use crate::{Alphabet, Result};
 
 /// The positions whose offsets are found in one batch of reads.
 const POSITIONS_AT_ONCE: usize = 1024;
+/// The bounds on the rows that walk together in one job. The more there are, the less each costs.
+const LEAST_JOB_ROWS: usize = 512;
+const MOST_JOB_ROWS: usize = 1 << 15;
+/// The number of jobs is a multiple of this, so that two or four threads end together.
+const JOB_MULTIPLE: usize = 4;
 
 /// A number of bytes, or of token ids, from the start of one shard's text. A separator counts one.
 pub(crate) type Offset = u64;
@@ -244,6 +249,13 @@ impl Shard {
         }
         offsets
     }
+}
+
+/// How many of all these `rows` one job locates. The number of threads must not show in the order
+/// of unsorted hits, so it has no say.
+pub(crate) fn rows_per_job(rows: usize) -> usize {
+    let job_count = rows.div_ceil(MOST_JOB_ROWS).max(1).next_multiple_of(JOB_MULTIPLE);
+    rows.div_ceil(job_count).max(LEAST_JOB_ROWS)
 }
 
 /// Cuts long intervals and joins short ones, so that each job but the last has `job_rows` rows.

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `dawg` | At which rows of a shard does a string end, and what follows it? |
 //! | `locate` | At which positions, and in which documents, do those rows lie? |
+//! | `copy_search` | Where do they lie, if there are so many that a scan finds them sooner? |
 //! | `text` | What is the text at some positions, whichever shards hold it? |
 //! | `seams` | Which matches run across the cut between two shards? |
 //! | `excerpts` | Which of very many strings do? |
@@ -32,6 +33,7 @@
 
 mod bases;
 mod bulk;
+mod copy_search;
 mod cost;
 mod dawg;
 mod excerpts;
@@ -50,12 +52,13 @@ use super::Shard;
 use crate::fm::Row;
 use crate::store::FileHealth;
 pub(crate) use bulk::{BulkRead, ShardReader};
+pub(crate) use copy_search::CopySearch;
 pub(crate) use cost::Costs;
 pub(crate) use dawg::Found;
 pub(crate) use excerpts::Excerpts;
 pub(crate) use form::TextForm;
-pub(crate) use locate::{End, Location, Offset, Piece, row_jobs};
-pub(super) use read::RANGE_COST;
+pub(crate) use locate::{End, Location, Offset, Piece, row_jobs, rows_per_job};
+pub(crate) use read::RANGE_COST;
 pub(crate) use seams::Seam;
 pub(crate) use text::{TextPosition, Tokens};
 

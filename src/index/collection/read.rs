@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::{Offset, ShardReader};
-use crate::fm::{SEPARATOR, Symbol};
+use crate::Result;
+use crate::fm::{SEPARATOR, Stops, Symbol};
 use crate::index::Shard;
-use crate::{Error, Result};
+use crate::store::ensure;
 
 /// What starting on another range costs, counted in units read.
-pub(in crate::index) const RANGE_COST: u64 = 64;
+pub(crate) const RANGE_COST: u64 = 64;
 
 impl Shard {
     /// The bytes or ids in its text, separators included.
@@ -24,6 +25,31 @@ impl Shard {
     /// The bytes at `ranges`, end to end. They must lie inside its text.
     pub(crate) fn read(&self, ranges: &[Range<Offset>]) -> Result<Vec<u8>> {
         self.reader().read(ranges)
+    }
+
+    /// As [`Self::read`], but of each range only so many `lines` are wanted, from its offset in
+    /// `from` on. The bytes after the last of their line feeds mean nothing.
+    pub(crate) fn read_lines(
+        &self,
+        ranges: &[Range<Offset>],
+        from: &[usize],
+        lines: u64,
+    ) -> Result<Vec<u8>> {
+        let Some(byte_of) = self.codec.byte_decoder() else { return self.read(ranges) };
+        let text = self.read_copy(ranges).map(|copy| {
+            copy.unwrap_or_else(|| {
+                let (stops, mut text) = (Stops { value: b'\n', times: lines, from }, Vec::new());
+                self.fm.read_as(None, &as_positions(ranges), Some(stops), byte_of, &mut text);
+                text
+            })
+        });
+        self.check_reads().and(text)
+    }
+
+    /// The bytes at `ranges` from the stored copy, if there is one and it is the faster way.
+    fn read_copy(&self, ranges: &[Range<Offset>]) -> Result<Option<Vec<u8>>> {
+        let (unit, stride) = (self.alphabet().unit_bytes(), self.fm.samples().stride() as u64);
+        self.text.as_ref().map_or(Ok(None), |copy| copy.read(ranges, unit, stride))
     }
 }
 
@@ -72,11 +98,7 @@ impl ShardReader<'_> {
     }
 
     fn decode(&self, ranges: &[Range<Offset>]) -> Result<Vec<u8>> {
-        let Self { shard, successors } = self;
-        let unit = shard.alphabet().unit_bytes();
-        if let Some(stored) = &shard.text
-            && let Some(text) = stored.read(ranges, unit)?
-        {
+        if let Some(text) = self.shard.read_copy(ranges)? {
             return Ok(text);
         }
         // Neighbouring ranges, such as consecutive documents, are read as one stretch.
@@ -85,25 +107,50 @@ impl ShardReader<'_> {
             a.start <= b.start && a.end <= b.end && b.start <= a.end + RANGE_COST
         };
         let stretch = |group: &[&Range<Offset>]| group[0].start..group[group.len() - 1].end;
-        let cover = |group: &[&Range<Offset>]| {
-            let (anchor, end) = shard.codec.cover(stretch(group));
-            (anchor, anchor.position..end.min(shard.fm.len()))
-        };
-        let (anchors, positions): (Vec<_>, Vec<_>) = ranges.chunk_by(near).map(cover).unzip();
-        let mut symbols = Vec::new();
-        shard.fm.read_with(successors.as_deref(), &positions, &mut symbols);
-
-        let (mut text, mut decoded, mut rest) = (Vec::new(), Vec::new(), &symbols[..]);
-        for ((group, anchor), positions) in ranges.chunk_by(near).zip(anchors).zip(positions) {
-            decoded.clear();
-            let symbols = rest.split_off(..positions.len()).unwrap_or_default();
-            shard.codec.text(anchor, symbols, stretch(group), &mut decoded);
+        let stretches = Vec::from_iter(ranges.chunk_by(near).map(stretch));
+        let (decoded, unit) = (self.decode_each(&stretches), self.shard.alphabet().unit_bytes());
+        let bytes = |start: Offset, end: Offset| (end - start) as usize * unit;
+        let expected: usize = stretches.iter().map(|it| bytes(it.start, it.end)).sum();
+        ensure(decoded.len() == expected, "length of some text")?;
+        if stretches.len() == ranges.len() {
+            return Ok(decoded);
+        }
+        let (mut text, mut rest) = (Vec::with_capacity(expected), &decoded[..]);
+        for (group, Range { start, end }) in ranges.chunk_by(near).zip(stretches) {
+            let stretch = rest.split_off(..bytes(start, end)).unwrap_or_default();
             for range in group {
-                let at = |offset: Offset| (offset - group[0].start) as usize * unit;
-                let bytes = decoded.get(at(range.start)..at(range.end));
-                text.extend_from_slice(bytes.ok_or_else(|| Error::damaged("text is missing"))?);
+                text.extend_from_slice(
+                    &stretch[bytes(start, range.start)..bytes(start, range.end)],
+                );
             }
         }
         Ok(text)
     }
+
+    /// The bytes at `ranges` from the BWT, end to end. Damage may leave some out.
+    fn decode_each(&self, ranges: &[Range<Offset>]) -> Vec<u8> {
+        let (Shard { codec, fm, .. }, successors) = (self.shard, self.successors.as_deref());
+        let (mut text, mut symbols) = (Vec::new(), Vec::new());
+        if let Some(byte_of) = codec.byte_decoder() {
+            fm.read_as(successors, &as_positions(ranges), None, byte_of, &mut text);
+            return text;
+        }
+        let cover = |range: &Range<Offset>| {
+            let (anchor, end) = codec.cover(range.clone());
+            (anchor, anchor.position..end.min(fm.len()))
+        };
+        let (anchors, positions): (Vec<_>, Vec<_>) = ranges.iter().map(cover).unzip();
+        fm.read_with(successors, &positions, &mut symbols);
+        let mut rest = &symbols[..];
+        for ((range, anchor), positions) in ranges.iter().zip(anchors).zip(positions) {
+            let symbols = rest.split_off(..positions.len()).unwrap_or_default();
+            codec.text(anchor, symbols, range.clone(), &mut text);
+        }
+        text
+    }
+}
+
+/// For a text of bytes.
+fn as_positions(ranges: &[Range<Offset>]) -> Vec<Range<usize>> {
+    ranges.iter().map(|range| range.start as usize..range.end as usize).collect()
 }

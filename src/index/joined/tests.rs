@@ -154,11 +154,12 @@ fn check(seed: u64, scale: usize, longest: usize) {
     let (rng, alphabet) = (&mut Rng::with_seed(seed), ALL[seed as usize % 5]);
     let (input, with_text, has_entries) =
         (random_input(rng, alphabet, scale), rng.bool(), rng.bool());
-    let mut joined = JoinedText::new(alphabet, 64, with_text);
+    let copy = if with_text { CopyWish::Always } else { CopyWish::None };
+    let mut joined = JoinedText::new(alphabet, 64, copy);
     let whole = joined.push(shard_text(alphabet, &input, has_entries)).unwrap();
     let (all, expected) = finished(joined);
 
-    let [mut sorted, mut unsorted] = [(); 2].map(|()| JoinedText::new(alphabet, 64, with_text));
+    let [mut sorted, mut unsorted] = [(); 2].map(|()| JoinedText::new(alphabet, 64, copy));
     let (mut symbols, mut alphabet_size) = (Vec::new(), 0);
     for input in cut(rng, alphabet, &input, longest) {
         let text = || shard_text(alphabet, &input, has_entries);
@@ -229,8 +230,8 @@ fn frames_run_across_batches() {
 #[test]
 fn no_batch_is_an_empty_shard() {
     for alphabet in ALL {
-        let mut joined = JoinedText::new(alphabet, 64, true);
+        let mut joined = JoinedText::new(alphabet, 64, CopyWish::Always);
         joined.push(shard_text(alphabet, &Input::default(), false)).unwrap();
-        assert!(finished(joined).1 == finished(JoinedText::new(alphabet, 64, true)).1);
+        assert!(finished(joined).1 == finished(JoinedText::new(alphabet, 64, CopyWish::Always)).1);
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::bits::low_bits;
 use crate::fm::{RowCount, Rows};
-use crate::index::{Shard, row_jobs};
+use crate::index::{Found, Shard, row_jobs};
 use crate::query::Searcher;
 use crate::tree::relation::Holders;
 use crate::{Index, Result, parallel};
@@ -21,7 +21,7 @@ pub(super) struct Term<'a> {
     /// In shard order. Those of shards that have been passed are dropped.
     sets: VecDeque<Set<'a>>,
     /// A shard's number, and the ends of matches in it whose documents are not known yet.
-    unlocated: Vec<(usize, Rows)>,
+    unlocated: Vec<(usize, Found)>,
     /// The documents that the search itself has shown. [`Self::locate`] sorts them.
     listed: VecDeque<u64>,
 }
@@ -63,7 +63,7 @@ impl<'a> Term<'a> {
             } else if is_word && let Some(pieces) = shard.documents_with_word(found.rows.start) {
                 term.sets.push_back(Set { documents, pieces: Pieces::OfWord(pieces), ahead: None });
             } else {
-                term.unlocated.push((number, found.rows));
+                term.unlocated.push((number, found));
             }
         }
         searcher.search_seams(&patterns, |seam, _| {
@@ -76,7 +76,7 @@ impl<'a> Term<'a> {
     /// At least the number of documents, and 0 only if there are none.
     pub(super) fn weight(&self) -> usize {
         let in_sets: usize = self.sets.iter().map(|set| set.pieces.len()).sum();
-        let unlocated: usize = self.unlocated.iter().map(|(_, rows)| rows.len()).sum();
+        let unlocated: usize = self.unlocated.iter().map(|(_, found)| found.rows.len()).sum();
         in_sets + unlocated + self.listed.len()
     }
 
@@ -84,7 +84,8 @@ impl<'a> Term<'a> {
     pub(super) fn locate(&mut self) -> Result<()> {
         for matches in std::mem::take(&mut self.unlocated).chunk_by(|a, b| a.0 == b.0) {
             let shard = &self.index.shards()[matches[0].0];
-            let (documents, pieces) = (shard.document_numbers(), pieces_at(shard, matches)?);
+            let (documents, pieces) =
+                (shard.document_numbers(), pieces_at(self.index, shard, matches)?);
             self.sets.push_back(Set { documents, pieces, ahead: None });
         }
         self.sets.make_contiguous().sort_by_key(|set| set.documents.start);
@@ -147,24 +148,30 @@ impl Pieces<'_> {
 }
 
 /// The pieces in which `matches` of `shard` lie.
-fn pieces_at<'a>(shard: &Shard, matches: &[(usize, Rows)]) -> Result<Pieces<'a>> {
+fn pieces_at<'a>(index: &Index, shard: &Shard, matches: &[(usize, Found)]) -> Result<Pieces<'a>> {
     let Range { start, end } = shard.document_numbers();
     let count = (end - start) as usize;
     let (mut seen, unseen) = (vec![0; count.div_ceil(WORD_BITS)], Cell::new(count));
-    // A common pattern is soon seen in every document, and the rest of its rows add nothing.
-    let jobs = row_jobs(matches.iter().map(|it| it.1.clone()), |rows| rows, JOB_ROWS);
-    let jobs = jobs.take_while(|_| unseen.get() > 0);
-    let locate = |job: &Vec<Rows>| -> Result<Vec<usize>> {
-        let lasts = shard.last_offsets(job)?;
-        Ok(lasts.into_iter().map(|offset| (shard.document_at(offset) - start) as usize).collect())
-    };
-    parallel::stream(jobs, locate, |_, found| -> Result<()> {
-        for piece in found?.into_iter().filter(|&piece| piece < count) {
+    let mut note = |documents: Result<Vec<u64>>| -> Result<()> {
+        let pieces = documents?.into_iter().map(|document| (document - start) as usize);
+        for piece in pieces.filter(|&piece| piece < count) {
             let (word, bit) = (&mut seen[piece / WORD_BITS], 1 << (piece % WORD_BITS));
             unseen.set(unseen.get() - usize::from(*word & bit == 0));
             *word |= bit;
         }
         Ok(())
-    })?;
+    };
+    let found = Vec::from_iter(matches.iter().map(|it| it.1.clone()));
+    // A common pattern is soon seen in every document, and the rest of its matches add nothing.
+    if let Some(search) = index.copy_search(shard, &found)? {
+        let scan = |job: &_| Ok(search.spans(job)?.iter().map(|span| span.document).collect());
+        parallel::stream(search.jobs().take_while(|_| unseen.get() > 0), scan, |_, it| note(it))?;
+    } else {
+        let jobs = row_jobs(found.into_iter().map(|it| it.rows), |rows| rows, JOB_ROWS);
+        let locate = |job: &Vec<Rows>| {
+            Ok(shard.last_offsets(job)?.into_iter().map(|it| shard.document_at(it)).collect())
+        };
+        parallel::stream(jobs.take_while(|_| unseen.get() > 0), locate, |_, it| note(it))?;
+    }
     Ok(Pieces::Located(seen))
 }

@@ -1,13 +1,12 @@
 //! The locations that the index points at: every match is at one of them.
 
+use std::ops::Range;
+
 use super::select::Wanted;
 use crate::fm::{RowCount, Rows};
-use crate::index::{Location, Offset, Shard, row_jobs};
+use crate::index::{Location, Offset, Piece, Shard, row_jobs, rows_per_job};
 use crate::query::sorter::{Sorted, Sorter};
 use crate::{Index, Result, parallel};
-
-/// The rows that walk together in one job.
-const JOB_ROWS: usize = 4096;
 
 /// The rows of some strings. Each match holds the end of one of them, or is followed by the last
 /// symbol of one, such as its line feed.
@@ -30,12 +29,12 @@ impl Candidates {
     /// Their offsets in `shard`, in order.
     fn offsets(&self, index: &Index, shard: &Shard) -> Result<Sorted> {
         let rows = &self.rows[shard.number()];
-        let jobs = row_jobs(rows.iter().cloned(), |rows| rows, JOB_ROWS);
+        let count = rows.iter().map(|rows| rows.len()).sum();
+        let jobs = row_jobs(rows.iter().cloned(), |rows| rows, rows_per_job(count));
         let locate = |job: &Vec<Rows>| shard.last_offsets(job);
         let last = shard.units().checked_sub(1).filter(|_| self.has_shard_ends);
         let at_end = shard.offset_in_seam().or(last);
-        let count = rows.iter().map(|rows| rows.len() as u64).sum::<u64>() + 1;
-        let mut offsets = Sorter::new(index, count, shard.units());
+        let mut offsets = Sorter::new(index, count as u64 + 1, shard.units());
         offsets.extend(at_end)?;
         parallel::stream(jobs, locate, |_, found| offsets.extend(found?))?;
         offsets.into_sorted()
@@ -76,8 +75,9 @@ pub(super) struct Candidate {
     pub(super) at: Location,
     /// More than the location's offset.
     pub(super) document_len: u64,
-    /// Added to an offset, it gives the offset in the shard, whose samples reads start at.
-    pub(super) skew: u64,
+    /// The number of the shard that pointed at it, and what that holds of the document.
+    pub(super) shard: usize,
+    pub(super) piece: Piece,
 }
 
 impl Candidate {
@@ -88,7 +88,9 @@ impl Candidate {
         last: Option<Self>,
         wanted: &Wanted<'_>,
     ) -> Result<Option<Self>> {
-        let document = shard.document_at(offset);
+        let holds = |it: &Self| it.shard == shard.number() && offset < it.piece.end;
+        let piece = last.filter(holds).map(|last| last.piece);
+        let document = piece.map_or_else(|| shard.document_at(offset), |it| it.first.document);
         let document_len = match last {
             _ if document < wanted.first() => return Ok(None),
             Some(last) if last.at.document == document => last.document_len,
@@ -96,11 +98,22 @@ impl Candidate {
             _ => return Ok(None),
         };
         let Some(last_byte) = document_len.checked_sub(1) else { return Ok(None) };
-        let piece = shard.piece(document);
+        let piece = piece.unwrap_or_else(|| shard.piece(document));
         // The separator after a document stands for the end of its last line.
         let at = piece.location(offset).min(Location { document, offset: last_byte });
-        let skew = piece.start.wrapping_sub(piece.first.offset);
         let is_new = last.is_none_or(|last| last.at < at);
-        shard.check_reads().map(|()| is_new.then_some(Self { at, document_len, skew }))
+        shard.check_reads()?;
+        Ok(is_new.then_some(Self { at, document_len, shard: shard.number(), piece }))
+    }
+
+    /// The offsets of its document that its shard holds.
+    pub(super) fn piece_offsets(&self) -> Range<u64> {
+        let Piece { first, start, end, .. } = self.piece;
+        first.offset..first.offset.saturating_add(end - start).min(self.document_len)
+    }
+
+    /// Where an offset of its document lies in its shard, or would if the piece went on.
+    pub(super) fn in_shard(&self, offset: u64) -> Offset {
+        offset.wrapping_add(self.piece.start).wrapping_sub(self.piece.first.offset)
     }
 }

@@ -35,6 +35,7 @@ mod vocabulary;
 mod walk;
 
 // Reading the lines there.
+mod around;
 mod line;
 mod run;
 mod scan;

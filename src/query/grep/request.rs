@@ -78,7 +78,7 @@ impl<'a> Grep<'a> {
         Self { invert, ..self }
     }
 
-    /// Finds the number of each line, which about doubles its cost.
+    /// Finds the number of each line.
     pub fn line_numbers(self, line_numbers: bool) -> Self {
         Self { line_numbers, ..self }
     }

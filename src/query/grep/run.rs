@@ -5,7 +5,7 @@ use super::plan::Choice;
 use super::request::{Grep, Strategy};
 use super::select::{Selector, Wanted};
 use super::snippets::{self, SnippetMatch};
-use super::{scan, windows};
+use super::{around, scan};
 use crate::Result;
 use crate::index::Location;
 
@@ -37,13 +37,13 @@ impl<'a> Run<'a> {
         if let Some(snippets) = self.snippets() {
             // Only the lines in which a snippet has shown a match are read whole.
             let starts = &mut snippets.map(|found| Ok(found?.start));
-            return windows::check(&choice.shape, starts, selector);
+            return around::check(&choice.shape, starts, selector);
         }
         if choice.cost() >= LEAST_COST_FOR_HEAD_START {
             let share = HEAD_START_SHARE * choice.cost() / choice.costs.scan;
             scan::scan((share * choice.shape.bytes as f64) as u64, selector)?;
         }
-        windows::check(&choice.shape, &mut choice.candidates.located(wanted), selector)
+        around::check(&choice.shape, &mut choice.candidates.located(wanted), selector)
     }
 
     pub(super) fn matches(&self, sink: &mut dyn FnMut(LineMatch<'_>) -> Result<()>) -> Result<()> {

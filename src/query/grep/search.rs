@@ -4,7 +4,7 @@ use super::line::{Line, LineMatch};
 use super::plan::Choice;
 use super::request::{Grep, Strategy};
 use super::run::Run;
-use crate::{Error, ErrorKind, Result, Setting, cancel, message};
+use crate::{Document, Error, ErrorKind, Result, Setting, cancel, message};
 
 /// What a [`Grep`] would do.
 #[derive(Clone, Copy, Debug)]
@@ -21,9 +21,10 @@ pub struct GrepPlan {
 impl Grep<'_> {
     /// Passes each selected line, and each line of context, to `sink`, once.
     pub fn lines(&self, mut sink: impl FnMut(Line<'_>) -> Result<()>) -> Result<()> {
+        let mut may_report = self.guard();
         self.run(|grep| {
             Run::new(grep, false)?.lines(&mut |line| {
-                self.may_report(line.document)?;
+                may_report(line.document)?;
                 sink(line)
             })
         })
@@ -31,9 +32,10 @@ impl Grep<'_> {
 
     /// Passes each match in the selected lines to `sink`. They do not overlap, and none is empty.
     pub fn matches(&self, mut sink: impl FnMut(LineMatch<'_>) -> Result<()>) -> Result<()> {
+        let mut may_report = self.guard();
         self.context(0, 0).run(|grep| {
             Run::new(grep, false)?.matches(&mut |found| {
-                self.may_report(found.document)?;
+                may_report(found.document)?;
                 sink(found)
             })
         })
@@ -42,9 +44,9 @@ impl Grep<'_> {
     /// Passes each document that has selected lines, and how many, to `sink`.
     pub fn counts(&self, mut sink: impl FnMut(u64, u64) -> Result<()>) -> Result<()> {
         // A count is passed on as soon as it is final: at the next document, or at the most lines.
-        let (mut current, mut count) = (0, 0);
+        let (mut current, mut count, mut may_report) = (0, 0, self.guard());
         let mut add = |document| {
-            self.may_report(document)?;
+            may_report(document)?;
             let finished = std::mem::replace(&mut current, document);
             if finished != document && count > 0 {
                 sink(finished, std::mem::take(&mut count))?;
@@ -80,9 +82,15 @@ impl Grep<'_> {
         Ok(GrepPlan { strategy, candidates: candidates.len(), break_even })
     }
 
-    /// Fails if what has been read of `document` may be wrong, or if the search has been cancelled.
-    fn may_report(&self, document: u64) -> Result<()> {
-        self.index.existing(document)?.checked(cancel::check())
+    /// What is asked before each result. It fails if what has been read of the result's document
+    /// may be wrong, or if the search has been cancelled.
+    fn guard(&self) -> impl FnMut(u64) -> Result<()> {
+        let mut last: Option<Document<'_>> = None;
+        move |number| {
+            let known = last.filter(|document| document.number() == number);
+            let document = known.map_or_else(|| self.index.existing(number), Ok)?;
+            last.insert(document).checked(cancel::check())
+        }
     }
 
     /// Runs `search` with the patterns in the index's normal form, if the index has lines at all.

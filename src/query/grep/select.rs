@@ -7,8 +7,8 @@ use std::ops::Range;
 use super::line::Line;
 use super::request::Grep;
 use crate::Result;
-use crate::index::Location;
 use crate::index::lines::line_feeds;
+use crate::index::{Location, TextForm};
 
 /// The documents that can still add to the answer. Whoever reads text skips the others.
 pub(super) struct Wanted<'a> {
@@ -49,7 +49,8 @@ pub(super) struct Block<'a> {
     pub(super) matching: &'a [Range<usize>],
 }
 
-/// Applies inversion, the most lines a document and context, to blocks in index order.
+/// Applies inversion, the most lines a document and context, to blocks in index order. A block may
+/// start with lines that an earlier one had.
 pub(super) struct Selector<'a> {
     pub(super) grep: &'a Grep<'a>,
     pub(super) wanted: &'a Wanted<'a>,
@@ -63,6 +64,7 @@ pub(super) struct Selector<'a> {
     owed: u64,
     /// The last lines before `next` that were not reported: they may become context.
     recent: VecDeque<Vec<u8>>,
+    form: TextForm,
 }
 
 impl<'a> Selector<'a> {
@@ -71,7 +73,8 @@ impl<'a> Selector<'a> {
         sink: &'a mut dyn FnMut(Line<'_>) -> Result<()>,
     ) -> Self {
         let (next, recent) = (Location::default(), VecDeque::new());
-        Self { grep: wanted.grep, wanted, sink, next, number: 1, selected: 0, owed: 0, recent }
+        let (grep, form) = (wanted.grep, wanted.grep.index.text_form());
+        Self { grep, wanted, sink, next, number: 1, selected: 0, owed: 0, recent, form }
     }
 
     /// Where the text that has been seen ends. That is the start of a line, or a document's end.
@@ -88,15 +91,21 @@ impl<'a> Selector<'a> {
         if block.start.document < self.wanted.first() {
             return Ok(());
         }
-        if block.start != self.next {
+        let mut done = 0;
+        if block.start <= self.next {
+            if block.start.document < self.next.document {
+                return Ok(());
+            }
+            done = block.text.len().min((self.next.offset - block.start.offset) as usize);
+        } else {
             if block.start.document != self.next.document {
                 self.selected = 0;
             }
             (self.next, self.number, self.owed) = (block.start, block.number, 0);
             self.recent.clear();
         }
-        let mut done = 0;
-        for line in block.matching {
+        let seen = block.matching.partition_point(|line| line.start < done);
+        for line in &block.matching[seen..] {
             self.take_alike(&block.text[done..line.start], self.grep.invert)?;
             self.take_alike(&block.text[line.clone()], !self.grep.invert)?;
             done = line.end;
@@ -158,7 +167,7 @@ impl<'a> Selector<'a> {
         let text = line.strip_suffix(b"\n").unwrap_or(line);
         self.next.offset += line.len() as u64;
         self.number = self.number.wrapping_add(1);
-        let form = self.grep.index.text_form();
+        let form = self.form;
         (self.sink)(Line { document, number, offset, text, is_context, form })
     }
 }

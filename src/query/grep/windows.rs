@@ -1,165 +1,158 @@
 //! Reading the lines around candidates.
 //!
-//! Where a line starts and ends is not known until it has been read. So a window around each
-//! candidate grows, in doubling steps and together with many others, until it holds the line and
-//! its context. Windows that meet become one, so a long line with many candidates is read once.
+//! Where a line starts and ends is not known until it has been read. A window around each candidate
+//! is first read from the sample before it to the end of its line. Where that is not enough it
+//! grows, together with many others, until it holds the line and its context. Windows that meet
+//! become one, so a long line with many candidates is read once.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
-use memchr::{memchr_iter, memrchr_iter};
+use memchr::{memchr, memchr_iter, memrchr_iter};
 
 use super::candidates::Candidate;
 use super::cost::Shape;
 use super::request::Grep;
-use super::select::{Block, Selector};
 use crate::index::Location;
-use crate::index::lines::reads_per_job;
-use crate::{Index, Result, Span, cancel, parallel};
+use crate::store::ensure;
+use crate::{Alphabet, Result, Span, cancel};
 
-/// Batches grow from the least size to the most, so that the first lines come early.
-const LEAST_BATCH: usize = 128;
-const MOST_BATCH: usize = 1 << 15;
-const BATCH_GROWTH: usize = 4;
-/// Past this, the later windows of a batch wait for the next.
-const BATCH_BYTES: usize = 32 << 20;
-/// The most bytes by which a window first grows on each side.
-const LONGEST_FIRST_STEP: u64 = 256;
+/// Past this, the later windows of a batch are given up.
+pub(super) const BATCH_BYTES: usize = 4 << 20;
+/// The most bytes that the first read takes on each side of a candidate.
+const LONGEST_FIRST_STEP: u64 = 1024;
+/// A read that can stop at a line feed leaves room for lines this many times as long as usual.
+const ROOM_TO_STOP: u64 = 4;
 
 /// The text that has been read around one candidate, or around several that are close.
-struct Window {
+pub(super) struct Window {
     /// The first candidate in it, and the offset of the last.
     first: Candidate,
     last: u64,
-    /// The start of a line, before which the window need not look.
-    floor: u64,
     /// The offset of `text` in the document.
     start: u64,
-    text: Vec<u8>,
+    pub(super) text: Vec<u8>,
 }
 
-/// Passes the lines that hold `candidates`, and their context, to `selector`, from where it stands.
-pub(super) fn check(
+/// The windows of the first `candidates`: of all, unless they take over [`BATCH_BYTES`]. With
+/// `needs_one`, there is at least one.
+pub(super) fn read(
+    grep: &Grep<'_>,
     shape: &Shape,
-    candidates: &mut dyn Iterator<Item = Result<Candidate>>,
-    selector: &mut Selector<'_>,
-) -> Result<()> {
-    let Selector { grep, wanted, .. } = *selector;
-    let (mut queue, mut batch) = (VecDeque::new(), LEAST_BATCH);
-    // Every candidate before this location has been dealt with.
-    let mut checked = selector.next();
+    candidates: &[Candidate],
+    needs_one: bool,
+) -> Result<Vec<Window>> {
+    let mut windows = open(grep, shape, candidates);
+    read_first(grep, shape, &mut windows)?;
     loop {
         cancel::check()?;
-        let is_open = |candidate: &Candidate| {
-            candidate.at >= checked && candidate.at.document >= wanted.first()
-        };
-        queue.retain(is_open);
-        while queue.len() < batch {
-            let Some(candidate) = candidates.next().transpose()? else { break };
-            queue.extend(Some(candidate).filter(is_open));
-        }
-        let floor = selector.next();
-        // Context that the last batch still owes gets a window, unless a candidate starts there.
-        let owed = owed_candidate(grep, selector)?.filter(|_| floor >= checked);
-        let owed = owed.filter(|_| queue.front().is_none_or(|candidate| candidate.at > floor));
-        let candidates = owed.iter().chain(queue.iter().take(batch));
-        let mut windows: Vec<_> =
-            candidates.map(|&candidate| Window::at(candidate, floor)).collect();
-        let is_whole = grow(grep, shape, &mut windows)?;
-        let Some(last) = windows.last() else { return Ok(()) };
-        let past_candidates = last.index(last.last) + 1;
-        checked = last.location(last.lines(grep).end.max(past_candidates));
-        batch = if is_whole {
-            MOST_BATCH.min(BATCH_GROWTH * batch)
-        } else {
-            batch.div_ceil(BATCH_GROWTH)
-        };
-        report(grep, &windows, selector)?;
-    }
-}
-
-/// The start of the line after the last that `selector` saw, if it needs that as context.
-fn owed_candidate(grep: &Grep<'_>, selector: &Selector<'_>) -> Result<Option<Candidate>> {
-    let Some(at) = selector.owes_context().then(|| selector.next()) else { return Ok(None) };
-    let document_len = grep.index.existing(at.document)?.len()?;
-    Ok((at.offset < document_len).then_some(Candidate { at, document_len, skew: 0 }))
-}
-
-/// Reads until every window has its lines. False if some were dropped to save memory.
-fn grow(grep: &Grep<'_>, shape: &Shape, windows: &mut Vec<Window>) -> Result<bool> {
-    let first_step = |lines: u64| {
-        (shape.line_bytes.saturating_mul(lines).saturating_add(shape.line_bytes / 2))
-            .clamp(1, LONGEST_FIRST_STEP)
-    };
-    let (mut back, mut forward) = (first_step(grep.before), first_step(grep.after));
-    let mut is_whole = true;
-    loop {
-        cancel::check()?;
-        let spans = missing(grep, windows, (back, forward), shape.stride);
-        if spans.is_empty() {
-            return Ok(is_whole);
-        }
-        let texts = read(grep.index, &spans)?;
-        for ((number, span), mut text) in spans.into_iter().zip(texts) {
-            let window = &mut windows[number];
-            // Text from before the window is swapped with it, and so ends up in front.
-            if span.start < window.start {
-                std::mem::swap(&mut window.text, &mut text);
-                window.start = span.start;
-            }
-            window.text.append(&mut text);
-        }
         windows.dedup_by(|later, window| window.absorb(later));
         let mut bytes = 0;
         let fitting = windows.iter().take_while(|window| {
             bytes += window.text.len();
             bytes <= BATCH_BYTES
         });
-        let kept = fitting.count().max(1);
-        is_whole &= kept >= windows.len();
-        windows.truncate(kept);
-        (back, forward) = (back.saturating_mul(2), forward.saturating_mul(2));
+        windows.truncate(fitting.count().max(needs_one.into()));
+        let spans = missing(grep, shape, &windows);
+        if spans.is_empty() {
+            return Ok(windows);
+        }
+        grep.index.extract_indexed(spans.iter().map(|it| it.1), |number, mut text| {
+            let (window, span) = (&mut windows[spans[number].0], spans[number].1);
+            ensure(text.len() as u64 == span.end - span.start, "length of a document")?;
+            // Text from before the window is swapped with it, and so ends up in front.
+            if span.start < window.start {
+                std::mem::swap(&mut window.text, &mut text);
+                window.start = span.start;
+            }
+            window.text.append(&mut text);
+            Ok(())
+        })?;
     }
 }
 
-/// The text of each span, in order.
-fn read(index: &Index, spans: &[(usize, Span)]) -> Result<impl Iterator<Item = Vec<u8>> + use<>> {
-    let jobs: Vec<_> = spans.chunks(reads_per_job(spans.len())).collect();
-    let texts = parallel::map(&jobs, |spans| {
-        let mut texts = Vec::with_capacity(spans.len());
-        index.extract_indexed(spans.iter().map(|&(_, span)| span), |_, text| {
-            texts.push(text);
-            Ok(())
-        })?;
-        Ok(texts)
-    });
-    Ok(texts.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten())
+/// Windows without text, each at the start of its first read. Candidates share one where the read
+/// for the earlier would pass the sample of the later.
+fn open(grep: &Grep<'_>, shape: &Shape, candidates: &[Candidate]) -> Vec<Window> {
+    let ahead = shape.reach(grep.after).min(LONGEST_FIRST_STEP);
+    let mut windows = Vec::<Window>::with_capacity(candidates.len());
+    for &first in candidates {
+        // A second read, from an earlier sample, costs little more than starting there. So the first
+        // goes back only as far as it most likely has to.
+        let back = shape.reach(grep.before).saturating_sub(shape.stride(&first) / 2);
+        let (offset, back) = (first.at.offset, back.min(LONGEST_FIRST_STEP));
+        let start = match first.piece_offsets() {
+            held if held.contains(&offset) => {
+                shape.sample_before(&first, offset.saturating_sub(back)).max(held.start)
+            }
+            _ => offset,
+        };
+        match windows.last_mut().filter(|it| it.first.at.document == first.at.document) {
+            Some(it) if start <= it.last + ahead && it.first.piece_offsets().contains(&offset) => {
+                it.last = offset;
+            }
+            before => {
+                let start = before.map_or(start, |before| start.max(before.last + 1));
+                windows.push(Window { first, last: offset, start, text: Vec::new() });
+            }
+        }
+    }
+    windows
 }
 
-/// The next text to read for each window that lacks some, and the window's number. The spans
-/// end at samples, from which reading is cheapest, and overlap no window and no other span.
-fn missing(
-    grep: &Grep<'_>,
-    windows: &[Window],
-    (back, forward): (u64, u64),
-    stride: u64,
-) -> Vec<(usize, Span)> {
+/// Reads each window as far as the lines after its last candidate end, or are likely to, and no
+/// further than its shard has it.
+fn read_first(grep: &Grep<'_>, shape: &Shape, windows: &mut [Window]) -> Result<()> {
+    let can_stop = grep.index.alphabet() == Alphabet::Bytes;
+    let usual = shape.reach(grep.after).min(LONGEST_FIRST_STEP);
+    let ahead = if can_stop { LONGEST_FIRST_STEP.min(ROOM_TO_STOP * usual) } else { usual };
+    let range_of = |(number, window): (usize, &Window)| {
+        let Window { first, last, start, .. } = window;
+        let held = Some(first.piece_offsets()).filter(|it| it.contains(start) && it.contains(last));
+        let end = shape.sample_after(first, last + ahead + 1).min(limit(windows, number));
+        held.map_or(0..0, |held| first.in_shard(*start)..first.in_shard(end.min(held.end)))
+    };
+    let ranges = Vec::from_iter(windows.iter().enumerate().map(range_of));
+    let mut ranges = &ranges[..];
+    for windows in windows.chunk_by_mut(|a, b| a.first.shard == b.first.shard) {
+        let ranges = ranges.split_off(..windows.len()).unwrap_or_default();
+        let from = Vec::from_iter(windows.iter().map(|it| it.first.in_shard(it.last) as usize));
+        let shard = &grep.index.shards()[windows[0].first.shard];
+        let text = shard.read_lines(ranges, &from, grep.after.saturating_add(1))?;
+        let mut rest = &text[..];
+        for (window, range) in windows.iter_mut().zip(ranges) {
+            let text = rest.split_off(..(range.end - range.start) as usize).unwrap_or_default();
+            let end = window.past_lines_in(text, grep.after).unwrap_or(text.len());
+            window.text = text[..end].to_vec();
+        }
+    }
+    Ok(())
+}
+
+/// The offset past which the window with this number must not grow.
+fn limit(windows: &[Window], number: usize) -> u64 {
+    let Candidate { at, document_len, .. } = windows[number].first;
+    let next = windows.get(number + 1).filter(|next| next.first.at.document == at.document);
+    next.map_or(document_len, |next| next.start)
+}
+
+/// The next text to read for each window that lacks some, and the window's number. A side grows by
+/// half. The spans end at samples, from which reading is cheapest, and overlap no window and no
+/// other span.
+fn missing(grep: &Grep<'_>, shape: &Shape, windows: &[Window]) -> Vec<(usize, Span)> {
     // `taken` is where the window before will end.
     let (mut spans, mut taken) = (Vec::new(), Location::default());
     for (number, window) in windows.iter().enumerate() {
-        let Candidate { at: Location { document, .. }, document_len, skew } = window.first;
-        let past_sample = |offset: u64| offset.wrapping_add(skew) % stride;
+        let (first, document) = (&window.first, window.first.at.document);
         let (mut start, mut end) = (window.start, window.end());
+        let step = |read: u64| (read / 2).max(shape.least_growth(first));
         if window.lines_start(grep).is_none() {
             let least = if taken.document == document { taken.offset } else { 0 };
-            start = start.saturating_sub(back);
-            start = start.saturating_sub(past_sample(start)).max(least).max(window.floor);
+            let back = start.saturating_sub(step(first.at.offset - start));
+            start = shape.sample_before(first, back).max(least);
         }
         if window.lines_end(grep).is_none() {
-            let next = windows.get(number + 1).filter(|next| next.first.at.document == document);
-            // Round up to a sample, but stop at the next window.
-            end = end.saturating_add(forward).min(document_len) + stride - 1;
-            end = (end - past_sample(end)).min(next.map_or(document_len, |next| next.start));
+            let ahead = end.max(window.last) + step(end.saturating_sub(window.last));
+            end = shape.sample_after(first, ahead).min(limit(windows, number));
         }
         let sides = [start..window.start, window.end()..end].into_iter();
         spans.extend(sides.filter(|it| !it.is_empty()).map(|it| (number, Span::new(document, it))));
@@ -168,33 +161,7 @@ fn missing(
     spans
 }
 
-/// Passes on the windows in which something matches. Only those get a line number.
-fn report(grep: &Grep<'_>, windows: &[Window], selector: &mut Selector<'_>) -> Result<()> {
-    let (mut blocks, mut matching) = (Vec::new(), Vec::new());
-    for window in windows {
-        let (lines, before) = (window.lines(grep), matching.len());
-        let (start, text) = (window.location(lines.start), &window.text[lines]);
-        grep.regex.try_lines(text, start.offset == 0, &mut matching);
-        if matching.len() > before || start == selector.next() {
-            blocks.push((start, text, before..matching.len()));
-        }
-    }
-    let starts = blocks.iter().map(|&(start, ..)| start);
-    let numbers = if grep.line_numbers { grep.index.line_numbers(starts)? } else { Vec::new() };
-    for (index, (start, text, range)) in blocks.into_iter().enumerate() {
-        let number = numbers.get(index).copied().unwrap_or(1);
-        selector.take(Block { start, number, text, matching: &matching[range] })?;
-    }
-    Ok(())
-}
-
 impl Window {
-    fn at(first: Candidate, floor: Location) -> Self {
-        let Location { document, offset } = first.at;
-        let floor = if floor.document == document { floor.offset } else { 0 };
-        Self { first, last: offset, floor, start: offset, text: Vec::new() }
-    }
-
     fn end(&self) -> u64 {
         self.start + self.text.len() as u64
     }
@@ -204,27 +171,39 @@ impl Window {
         (offset - self.start) as usize
     }
 
-    fn location(&self, index: usize) -> Location {
+    pub(super) fn location(&self, index: usize) -> Location {
         Location { offset: self.start + index as u64, ..self.first.at }
     }
 
     /// Where the first candidate's context starts in the text, once that has been read.
     fn lines_start(&self, grep: &Grep<'_>) -> Option<usize> {
-        let earlier = &self.text[..self.index(self.first.at.offset)];
+        let earlier = self.text.get(..self.index(self.first.at.offset))?;
         let feed = memrchr_iter(b'\n', earlier).nth(grep.before as usize);
-        feed.map(|feed| feed + 1).or((self.start <= self.floor).then_some(0))
+        feed.map(|feed| feed + 1).or((self.start == 0).then_some(0))
     }
 
     /// Where the last candidate's context ends in the text, once that has been read.
     fn lines_end(&self, grep: &Grep<'_>) -> Option<usize> {
-        let last = self.index(self.last);
-        let feed = memchr_iter(b'\n', &self.text[last..]).nth(grep.after as usize);
         let ends_document = self.end() >= self.first.document_len;
-        feed.map(|feed| last + feed + 1).or(ends_document.then_some(self.text.len()))
+        self.past_lines_in(&self.text, grep.after).or(ends_document.then_some(self.text.len()))
     }
 
-    fn lines(&self, grep: &Grep<'_>) -> Range<usize> {
+    /// Where the last candidate's line and so many `after` it end, if the window had this `text`.
+    fn past_lines_in(&self, text: &[u8], after: u64) -> Option<usize> {
+        let last = self.index(self.last);
+        Some(last + memchr_iter(b'\n', text.get(last..)?).nth(after as usize)? + 1)
+    }
+
+    /// Where its candidates' lines and their context lie in the text.
+    pub(super) fn lines(&self, grep: &Grep<'_>) -> Range<usize> {
         self.lines_start(grep).unwrap_or(0)..self.lines_end(grep).unwrap_or(self.text.len())
+    }
+
+    /// The end of the last candidate's line.
+    pub(super) fn past_candidates(&self) -> Location {
+        let last = self.index(self.last);
+        let rest = self.text.get(last..).unwrap_or_default();
+        self.location(last + memchr(b'\n', rest).map_or(rest.len().max(1), |feed| feed + 1))
     }
 
     /// Takes in the next window, if the two meet.

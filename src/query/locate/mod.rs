@@ -1,7 +1,8 @@
 //! Where patterns occur.
 //!
 //! The search gives rows, which `plan` cuts into jobs. A job walks its rows to samples, and so
-//! learns the position at which each match ends. `ends` sorts those, and they become spans.
+//! learns the position at which each match ends. `ends` sorts those, and they become spans. Where a
+//! shard has a copy of its text and the rows are very many, the jobs scan that instead.
 
 mod ends;
 mod plan;
@@ -67,7 +68,11 @@ impl Searcher<'_> {
         self.index.checked(|| self.run(&tasks, &mut filtered))
     }
 
-    fn run(&self, tasks: &[Task], sink: &mut dyn FnMut(usize, Span) -> Result<()>) -> Result<()> {
+    fn run(
+        &self,
+        tasks: &[Task<'_>],
+        sink: &mut dyn FnMut(usize, Span) -> Result<()>,
+    ) -> Result<()> {
         let shards = self.index.shards();
         // The ends of a task that takes several jobs wait here until they can be sorted.
         let mut waiting: Option<EndSet<'_>> = None;
@@ -75,6 +80,10 @@ impl Searcher<'_> {
         let work = |job: &Job<'_>| match job {
             Job::Whole(tasks) => self.whole_tasks(tasks).map(|hits| (hits, Vec::new())),
             Job::End(_) => Ok(Default::default()),
+            Job::Scan(task, scan, stretch) => {
+                let hits = scan.spans(stretch)?.into_iter().map(|hit| (task.pattern, hit));
+                Ok((hits.collect(), Vec::new()))
+            }
             Job::Part(task, rows) => {
                 let shard = &shards[task.shard];
                 let ends = shard.ends(rows)?;
@@ -108,8 +117,8 @@ impl Searcher<'_> {
     }
 
     /// The hits of small tasks, in order. Those in one shard walk together.
-    fn whole_tasks(&self, tasks: &[Task]) -> Result<Vec<(usize, Span)>> {
-        let mut by_shard: Vec<&Task> = tasks.iter().collect();
+    fn whole_tasks(&self, tasks: &[Task<'_>]) -> Result<Vec<(usize, Span)>> {
+        let mut by_shard: Vec<&Task<'_>> = tasks.iter().collect();
         by_shard.sort_by_key(|task| task.shard);
         let mut hits = Vec::with_capacity(tasks.iter().map(Task::rows).sum());
         for tasks in by_shard.chunk_by(|a, b| a.shard == b.shard) {

@@ -1,26 +1,24 @@
 //! The work of a locate, cut into jobs of a size that suits one thread.
 
+use std::ops::Range;
+
 use crate::fm::{Row, RowCount};
-use crate::index::{Found, row_jobs};
+use crate::index::{CopySearch, Found, row_jobs, rows_per_job};
 use crate::query::Searcher;
 use crate::{Result, Span};
 
-/// The bounds on the rows that walk together in one job. The more there are, the less each costs.
-const LEAST_JOB_ROWS: usize = 512;
-const MOST_JOB_ROWS: usize = 1 << 15;
-/// The number of jobs is a multiple of this, so that two or four threads end together.
-const JOB_MULTIPLE: usize = 4;
-
 /// The matches of one pattern that start in one shard.
-pub(super) struct Task {
+pub(super) struct Task<'a> {
     pub(super) pattern: usize,
     pub(super) shard: usize,
     pub(super) found: Vec<Found>,
+    /// What takes the place of those, if a scan is cheaper.
+    scan: Option<Box<CopySearch<'a>>>,
     /// The matches that go on into the next shard. They start after all the others.
     pub(super) crossings: Vec<Span>,
 }
 
-impl Task {
+impl Task<'_> {
     pub(super) fn rows(&self) -> usize {
         self.found.iter().map(|found| found.rows.len()).sum()
     }
@@ -28,22 +26,25 @@ impl Task {
 
 pub(super) enum Job<'a> {
     /// Tasks that are small enough to go together.
-    Whole(&'a [Task]),
+    Whole(&'a [Task<'a>]),
     /// Some rows of a task that has too many for one job.
-    Part(&'a Task, Vec<Found>),
-    /// It follows the last part of such a task.
-    End(&'a Task),
+    Part(&'a Task<'a>, Vec<Found>),
+    /// A stretch of the text, for a task that scans.
+    Scan(&'a Task<'a>, &'a CopySearch<'a>, Range<usize>),
+    /// It follows the last part or stretch of a task.
+    End(&'a Task<'a>),
 }
 
-impl Searcher<'_> {
+impl<'a> Searcher<'a> {
     /// The tasks by pattern and then shard, with no more rows than the limit needs.
-    pub(super) fn plan(&self, patterns: &[&[u8]]) -> Result<Vec<Task>> {
+    pub(super) fn plan(&self, patterns: &[&[u8]]) -> Result<Vec<Task<'a>>> {
         let mut tasks = Vec::new();
         self.search_shards(patterns, |shard, found| {
             tasks.push(Task {
                 pattern: found.pattern,
                 shard,
                 found: vec![found],
+                scan: None,
                 crossings: Vec::new(),
             });
         })?;
@@ -51,7 +52,13 @@ impl Searcher<'_> {
             let (spans, shard) =
                 (seam.spans(found.iter().map(|it| it.1.clone()))?, seam.shard.number());
             for ((pattern, _), span) in found.into_iter().zip(spans) {
-                tasks.push(Task { pattern, shard, found: Vec::new(), crossings: vec![span] });
+                tasks.push(Task {
+                    pattern,
+                    shard,
+                    found: Vec::new(),
+                    scan: None,
+                    crossings: vec![span],
+                });
             }
             Ok(())
         })?;
@@ -79,22 +86,25 @@ impl Searcher<'_> {
                 }
             }
         }
+        for task in &mut tasks {
+            let shard = &self.index.shards()[task.shard];
+            if let Some(search) = self.index.copy_search(shard, &task.found)? {
+                (task.scan, task.found) = (Some(search.into()), Vec::new());
+            }
+        }
         Ok(tasks)
     }
 }
 
 /// Cuts `tasks` into jobs of about equal numbers of rows, in order.
-pub(super) fn jobs(mut tasks: &[Task]) -> impl Iterator<Item = Job<'_>> {
-    // The number of threads must not show in the order of unsorted hits, so it has no say here.
-    let rows: usize = tasks.iter().map(Task::rows).sum();
-    let job_count = rows.div_ceil(MOST_JOB_ROWS).max(1).next_multiple_of(JOB_MULTIPLE);
-    let job_rows = rows.div_ceil(job_count).max(LEAST_JOB_ROWS);
+pub(super) fn jobs<'a>(mut tasks: &'a [Task<'a>]) -> impl Iterator<Item = Job<'a>> {
+    let job_rows = rows_per_job(tasks.iter().map(Task::rows).sum());
     // A group is as many tasks as fit in a job, or else one that is too large.
     let groups = std::iter::from_fn(move || {
         let mut rows = 0;
         let fitting = tasks.iter().take_while(|task| {
             rows += task.rows().max(1);
-            rows <= job_rows
+            rows <= job_rows && task.scan.is_none()
         });
         tasks.split_off(..fitting.count().max(1))
     });
@@ -103,6 +113,11 @@ pub(super) fn jobs(mut tasks: &[Task]) -> impl Iterator<Item = Job<'_>> {
         let is_large = task.rows() > job_rows;
         let found = task.found.iter().filter(move |_| is_large).cloned();
         let parts = row_jobs(found, |it| &mut it.rows, job_rows).map(|it| Job::Part(task, it));
-        parts.chain([if is_large { Job::End(task) } else { Job::Whole(group) }])
+        let scans = task
+            .scan
+            .iter()
+            .flat_map(move |scan| scan.jobs().map(move |stretch| Job::Scan(task, scan, stretch)));
+        let is_apart = is_large || task.scan.is_some();
+        parts.chain(scans).chain([if is_apart { Job::End(task) } else { Job::Whole(group) }])
     })
 }

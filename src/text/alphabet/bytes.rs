@@ -103,7 +103,12 @@ impl ByteCodec {
     }
 
     pub(super) fn decode(&self, symbols: &[Symbol], out: &mut Vec<u8>) {
-        out.extend(symbols.iter().map(|&symbol| self.bytes[symbol as usize % SYMBOL_SLOTS]));
+        out.extend(symbols.iter().copied().map(self.decoder()));
+    }
+
+    pub(super) fn decoder(&self) -> impl Fn(Symbol) -> u8 {
+        let bytes = &*self.bytes;
+        |symbol| bytes[symbol as usize % SYMBOL_SLOTS]
     }
 }
 

@@ -93,6 +93,11 @@ impl Codec {
         if let Self::Bytes(codec) = self { Some(codec.symbols()) } else { None }
     }
 
+    /// If every byte is a token: the way from a symbol to its byte.
+    pub(crate) fn byte_decoder(&self) -> Option<impl Fn(Symbol) -> u8> {
+        if let Self::Bytes(codec) = self { Some(codec.decoder()) } else { None }
+    }
+
     /// Appends the token of a symbol.
     pub(crate) fn token(&self, symbol: Symbol, out: &mut Vec<u8>) {
         with_codec!(self, codec => codec.token(symbol, out))

@@ -20,7 +20,8 @@ const LAYOUTS: [(&str, Layout); 6] = [
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Index options")]
 pub(crate) struct IndexOptions {
-    /// Keep one suffix position in N: smaller is faster to locate, 0 is count-only [default: 64]
+    /// Keep one suffix position in N: smaller is faster to locate, 0 is count-only
+    /// [default: 64, or 1024 and a copy of the text where that is smaller, as for logs]
     #[arg(long, value_name = "N")]
     sample: Option<u32>,
     /// What one symbol is; u16 and u32 are little-endian token ids [default: bytes]
