@@ -18,6 +18,7 @@ mod indexes;
 mod inputs;
 mod kept;
 mod layouts;
+mod logs;
 mod manual;
 mod named_queries;
 mod overlap;

@@ -47,6 +47,19 @@ fn check(rng: &mut Rng, index: &Index, documents: &[Vec<u8>], bytes: &[[u8; 1]])
 }
 
 #[test]
+fn a_scan_of_the_copy_finds_what_a_walk_does() {
+    let rng = &mut Rng::with_seed(7);
+    let pieces = ["a", "aa", "b", "\0"];
+    let documents = [300_000, 0, 5, 100_000].map(|len| random_text(rng, &pieces, len));
+    let patterns = ["a", "aaaa", "\0", "\0\0", "b\0a", "ba"];
+    for builder in [Builder::new(), Builder::new().shard_size(300_000)] {
+        let index = index_of(builder.with_text(true), &documents);
+        let expected = patterns.map(|pattern| scan(&documents, pattern.as_bytes()));
+        assert!(locate_all(&index.searcher(), &patterns) == expected);
+    }
+}
+
+#[test]
 fn one_shard_agrees_with_a_scan() {
     for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);

@@ -212,6 +212,27 @@ fn a_text_of_many_jobs_and_batches_agrees_with_the_regex_crate() {
 }
 
 #[test]
+fn lines_too_long_for_a_job_are_read_in_their_turn() {
+    let rng = &mut Rng::with_seed(3);
+    let mut short = || random_text(rng, &PIECES, 3000);
+    let long = ("xyz".repeat(9000) + "ab c").repeat(170).into_bytes();
+    let documents = [[short(), long, short()].concat(), short()];
+    let index = index_of(Builder::new().layout(sidx::Layout::Blocks), &documents);
+    check((&index, &documents), &both("ab c.?"), Options { before: 1, after: 2, ..PLAIN });
+}
+
+#[test]
+fn a_filter_that_leaves_little_text_makes_a_scan_cheap() {
+    let rng = &mut Rng::with_seed(4);
+    let documents = [100, 100_000].map(|len| random_text(rng, &PIECES, len));
+    let (index, regex) = (index_of(Builder::new(), &documents), both("K1é").0);
+    let (grep, is_first) = (index.grep(&regex), |it: Document<'_>| it.number() == 0);
+    assert_eq!(grep.plan().unwrap().strategy, Strategy::Literal);
+    let [all, few] = [grep, grep.documents(&is_first)].map(|it| it.plan().unwrap().break_even);
+    assert!(few * 10 < all, "{few} of {all}");
+}
+
+#[test]
 fn the_cheapest_strategy_is_chosen() {
     let rng = &mut Rng::with_seed(2);
     let mut text = random_text(rng, &["alpha ", "beta ", "gamma ", "7 ", "x\n"], 60_000);
