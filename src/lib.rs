@@ -101,6 +101,6 @@ pub use {
     system::{WriteLock, remove_temporary_files},
     system::{return_freed_memory, undo_openmp_binding},
     text::escape::{escape_line, escape_where},
-    text::input::{glob_regex, is_standard_input, panic_is_caught, shown_path},
+    text::input::{GlobSet, is_standard_input, panic_is_caught, shown_path},
     text::json::{escape_json, push_json},
 };

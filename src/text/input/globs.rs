@@ -2,18 +2,18 @@
 
 use std::path::Path;
 
-use globset::GlobBuilder;
-use regex_automata::meta::Regex;
-
 use super::choose::Role;
 use super::detect::may_be_archive;
+use super::glob_set::GlobSet;
 use crate::{Error, Result, Setting, message};
 
 /// Globs as in `.gitignore` with the sense reversed: a glob chooses, and `!` excludes.
-pub(super) struct Globs(Vec<Glob>);
+pub(super) struct Globs {
+    all: Vec<Glob>,
+    set: GlobSet,
+}
 
 struct Glob {
-    regex: Regex,
     /// Whether it chooses what it matches.
     chooses: bool,
     /// Whether it ends as the name of an archive does.
@@ -21,57 +21,27 @@ struct Glob {
 }
 
 impl Glob {
-    fn new(glob: &str) -> Result<Self> {
+    /// It comes with its spelling for whole paths.
+    fn new(glob: &str) -> (Self, String) {
         let bare = glob.strip_prefix('!').unwrap_or(glob);
         let bare = bare.strip_prefix("./").unwrap_or(bare);
         let depth = if bare.trim_end_matches('/').contains('/') { "" } else { "**/" };
         let inside = if bare.ends_with('/') { "**" } else { "" };
-        let regex =
-            glob_regex(&format!("{depth}{bare}{inside}")).map_err(|error| error.to_string());
-        let regex = regex.and_then(|source| Regex::new(&source).map_err(|error| error.to_string()));
-        let regex = regex.map_err(|cause| {
-            let message =
-                message!("the glob '{glob}' is not valid ({cause})"; "check ", Setting::Globs);
-            Error::input(message)
-        })?;
-        Ok(Self {
-            regex,
-            chooses: !glob.starts_with('!'),
-            names_archives: may_be_archive(Path::new(bare)),
-        })
+        let (chooses, names_archives) = (!glob.starts_with('!'), may_be_archive(Path::new(bare)));
+        (Self { chooses, names_archives }, format!("{depth}{bare}{inside}"))
     }
-}
-
-/// A regular expression that matches the paths that `glob` does. An error is only the cause.
-///
-/// `*` stops at a slash and `**` does not. `?` and `[é]` each match a whole character.
-pub fn glob_regex(glob: &str) -> Result<String> {
-    let parsed = GlobBuilder::new(glob).literal_separator(true).build();
-    let parsed = parsed.map_err(|error| Error::input(error.kind().to_string()))?;
-    // globset writes an expression over bytes, with an escape for each one beyond ASCII.
-    let (mut rest, mut bytes) = (parsed.regex().trim_start_matches("(?-u)"), b"(?s)".to_vec());
-    while let Some((before, escape)) = rest.split_once('\\') {
-        bytes.extend_from_slice(before.as_bytes());
-        let digits = escape.strip_prefix('x').and_then(|after| after.get(..2));
-        match digits.and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
-            Some(byte) if !byte.is_ascii() => {
-                bytes.push(byte);
-                rest = &escape["x00".len()..];
-            }
-            _ => {
-                let escaped;
-                (escaped, rest) = escape.split_at_checked(1).unwrap_or(("", escape));
-                bytes.push(b'\\');
-                bytes.extend_from_slice(escaped.as_bytes());
-            }
-        }
-    }
-    Ok(String::from_utf8_lossy(&bytes).into_owned() + rest)
 }
 
 impl Globs {
     pub(super) fn new(globs: &[String]) -> Result<Self> {
-        Ok(Self(globs.iter().map(|glob| Glob::new(glob)).collect::<Result<_>>()?))
+        let (all, spellings): (_, Vec<_>) = globs.iter().map(|glob| Glob::new(glob)).unzip();
+        let set = GlobSet::new(spellings).map_err(|(number, cause)| {
+            let glob = &globs[number];
+            let message =
+                message!("the glob '{glob}' is not valid ({cause})"; "check ", Setting::Globs);
+            Error::input(message)
+        })?;
+        Ok(Self { all, set })
     }
 
     /// Whether a file is wanted. `root` is the folder in which it was found.
@@ -93,7 +63,7 @@ impl Globs {
 
     /// Whether a member of `archive`, which was found in the folder `root`, is wanted.
     pub(super) fn choose_member(&self, path: &Path, archive: &Path, root: &Path) -> Option<Role> {
-        if self.0.is_empty() {
+        if self.all.is_empty() {
             return Some(Role::Found);
         }
         let roots = [archive, root];
@@ -129,7 +99,7 @@ impl Globs {
     }
 
     fn any_chooses(&self, counts: impl Fn(&Glob) -> bool) -> bool {
-        self.0.iter().any(|glob| glob.chooses && counts(glob))
+        self.all.iter().any(|glob| glob.chooses && counts(glob))
     }
 
     /// What the last glob says that matches the path, as given or from one of `roots` on.
@@ -138,15 +108,13 @@ impl Globs {
     }
 
     fn last_match(&self, path: &Path, roots: &[&Path]) -> Option<&Glob> {
-        if self.0.is_empty() {
+        if self.all.is_empty() {
             return None;
         }
         let starts = roots.iter().copied().chain([Path::new(".")]);
-        let forms: Vec<String> = starts
+        let forms = starts
             .map(|start| path.strip_prefix(start).unwrap_or(path).to_string_lossy())
-            .map(|form| form.replace(std::path::MAIN_SEPARATOR, "/"))
-            .collect();
-        let matches = |glob: &&Glob| forms.iter().any(|form| glob.regex.is_match(form));
-        self.0.iter().rfind(matches)
+            .map(|form| form.replace(std::path::MAIN_SEPARATOR, "/"));
+        forms.filter_map(|form| self.set.last_match(&form)).max().map(|number| &self.all[number])
     }
 }

@@ -10,7 +10,7 @@
 //! | step | reading | writing |
 //! |---|---|---|
 //! | the options, and the way in | `options`, `reading`, `rules`, `read` | `write` |
-//! | choosing files | `choose`, `list`, `globs`, `data_sets` | |
+//! | choosing files | `choose`, `list`, `globs`, `glob_set`, `data_sets` | |
 //! | packing, and archives | `file`, `packing`, `archive` | `packing` |
 //! | telling what a file is | `detect`, `identify` | `entry` |
 //! | encodings and normal forms | `content`, `encoding`, `normalize` | the same |
@@ -28,6 +28,7 @@ mod entry;
 mod fault;
 mod file;
 mod formats;
+mod glob_set;
 mod globs;
 mod identify;
 mod list;
@@ -49,7 +50,7 @@ mod write;
 pub(crate) use entry::{Entry, Held, Kind, Stat};
 pub use formats::Field;
 pub(crate) use formats::{Shape, field_at};
-pub use globs::glob_regex;
+pub use glob_set::GlobSet;
 pub(crate) use list::path_of;
 pub use normalize::Normalization;
 pub(crate) use normalize::{Form, Normalizer, starts_afresh};
