@@ -195,7 +195,7 @@ impl Shard {
         let pieces = 0..documents.len().saturating_sub(1);
         let separators = pieces.map(|piece| documents.range(piece).end as u32).collect();
         let text = ShardText { alphabet, bytes, separators, documents, kept: Default::default() };
-        if let Some(elements) = &self.elements {
+        if let Some(elements) = self.elements.as_deref() {
             let form = self.form().filter(|it| it.is_xml).map(|it| it.normalization);
             let rebuilt = Elements::again(&text, form).map_err(|error| match error.kind() {
                 ErrorKind::Input => differs("xml"),
@@ -203,7 +203,7 @@ impl Shard {
             })?;
             same("xml", elements, &rebuilt)?;
         }
-        let Some(links) = &self.links else { return Ok(()) };
+        let Some(links) = self.links.as_deref() else { return Ok(()) };
         let (_, mut symbols) = Codec::encode(alphabet, text.bytes, &text.separators)?;
         ensure(symbols.len() == self.fm.len(), "length of the text")?;
         cancel::check()?;

@@ -22,6 +22,8 @@ const REQUIRED_SECTIONS: [&str; 6] =
 pub(super) const ENTRIES_SECTION: &str = "files";
 
 /// Whole documents, except that the first and the last may go on in the neighbouring shards.
+///
+/// An index may have many thousands, so the large structures that few of them have are boxed.
 #[derive(Clone, Debug)]
 pub(crate) struct Shard {
     /// The number, in the whole index, of the document of the first piece.
@@ -35,11 +37,11 @@ pub(crate) struct Shard {
     /// The copy of `Builder::with_text`, or one that the build chose.
     pub(super) text: Option<StoredText>,
     /// The tree of `Builder::tree`.
-    pub(super) links: Option<SuffixLinks>,
+    pub(super) links: Option<Box<SuffixLinks>>,
     /// For `words`, where there are several pieces.
-    pub(super) relation: Option<WordRelation>,
+    pub(super) relation: Option<Box<WordRelation>>,
     /// For XML.
-    pub(super) elements: Option<Elements>,
+    pub(super) elements: Option<Box<Elements>>,
     /// For bases.
     pub(super) mask: Option<Mask>,
     /// The rest of each piece, unless all are empty.
@@ -153,4 +155,9 @@ fn optional<T: Stored>(sections: &[Section], name: &str) -> Result<Option<T>> {
 
 fn required<T: Stored>(sections: &[Section], name: &str) -> Result<T> {
     optional(sections, name)?.ok_or_else(|| Error::damaged(format_args!("no section {name}")))
+}
+
+#[test]
+fn a_shard_takes_less_memory_than_a_page_of_its_file() {
+    assert!(size_of::<Shard>() < 4096, "{}", size_of::<Shard>());
 }

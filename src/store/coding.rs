@@ -208,6 +208,16 @@ impl<T: Pod> Stored for Slice<T> {
     }
 }
 
+impl<T: Stored> Stored for Box<T> {
+    fn write(&self, out: &mut Encoder) {
+        T::write(self, out);
+    }
+
+    fn read(input: &mut Decoder<'_>) -> Result<Self> {
+        input.get().map(Self::new)
+    }
+}
+
 impl<T: Stored> Stored for Option<T> {
     fn write(&self, out: &mut Encoder) {
         out.number(usize::from(self.is_some()));

@@ -5,15 +5,14 @@
 //! then runs on, as it would on any damaged bytes, and fails when it asks for the file's health.
 #![allow(unsafe_code)]
 
-use std::sync::OnceLock;
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 /// The addresses of one mapped file. A signal handler may take no lock, so the entries are a
 /// list that only grows, and an entry that has become free is used again.
 #[derive(Default)]
 struct Entry {
-    is_taken: AtomicBool,
     start: AtomicUsize,
     /// Zero while the entry stands for no file.
     len: AtomicUsize,
@@ -23,15 +22,25 @@ struct Entry {
 
 static FIRST_ENTRY: OnceLock<Box<Entry>> = OnceLock::new();
 
+/// What spares a new watch the walk down the list. The handler does not use it.
+struct Stock {
+    free: Vec<&'static Entry>,
+    end_of_list: &'static OnceLock<Box<Entry>>,
+}
+
+static STOCK: Mutex<Stock> = Mutex::new(Stock { free: Vec::new(), end_of_list: &FIRST_ENTRY });
+
 /// Marks some memory as that of an index file, for as long as it lives.
 pub(super) struct Watch(&'static Entry);
 
 impl Watch {
     pub(super) fn new(map: &[u8]) -> Self {
-        let mut entry = FIRST_ENTRY.get_or_init(Box::default);
-        while entry.is_taken.load(Relaxed) || entry.is_taken.swap(true, AcqRel) {
-            entry = entry.next.get_or_init(Box::default);
-        }
+        let mut stock = STOCK.lock().unwrap_or_else(PoisonError::into_inner);
+        let entry = stock.free.pop().unwrap_or_else(|| {
+            let entry = stock.end_of_list.get_or_init(Box::default);
+            stock.end_of_list = &entry.next;
+            entry
+        });
         entry.has_fired.store(false, Relaxed);
         entry.start.store(map.as_ptr().addr(), Release);
         entry.len.store(map.len(), Release);
@@ -48,7 +57,7 @@ impl Watch {
 impl Drop for Watch {
     fn drop(&mut self) {
         self.0.len.store(0, Release);
-        self.0.is_taken.store(false, Release);
+        STOCK.lock().unwrap_or_else(PoisonError::into_inner).free.push(self.0);
     }
 }
 

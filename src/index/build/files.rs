@@ -29,8 +29,8 @@ impl<'a> Builder<'a> {
                 message!("the output is also an input"; "choose another with ", Setting::Output);
             return Err(Error::input(message).in_file(output));
         }
-        let guard = Guard::new(output, self.force)?;
-        let (out, tally) = self.read(inputs, output, None, &guard)?;
+        let mut guard = Guard::new(output, self.force)?;
+        let (out, tally) = self.read(inputs, output, None, &mut guard)?;
         // The pipe from a failed command, and a file that is damaged at its start, may each have
         // made an empty document.
         if tally.is_piped || tally.files == 0 || out.summary.documents == 0 {
@@ -58,7 +58,7 @@ impl<'a> Builder<'a> {
         let old = reopened.as_ref().map(|(old, _)| old);
         let held = old.map(|old| HeldInputs::new(old, inputs, true)).transpose()?;
         let (new, tally) =
-            self.read(inputs, path, old.zip(held.as_ref()), &Guard::new(path, true)?)?;
+            self.read(inputs, path, old.zip(held.as_ref()), &mut Guard::new(path, true)?)?;
         let skipped = held.and_then(|it| it.skipped).unwrap_or_default().into_inner();
         let sealed = new.seal()?;
         let (old, mut out) = match reopened {
@@ -102,7 +102,7 @@ impl<'a> Builder<'a> {
         inputs: &Inputs,
         path: &Path,
         old: Option<(&Index, &HeldInputs<'_>)>,
-        guard: &Guard,
+        guard: &mut Guard,
     ) -> Result<(Output<'a>, Tally)> {
         let earlier = old.map(|(_, held)| held as &dyn Earlier);
         let usual =

@@ -34,8 +34,16 @@ impl Guard {
 
     /// Fails if the old index holds a file that is gone from disk, and so can be no new input.
     /// A pipe is never on disk, but may be read again.
-    pub(super) fn check_files(&self, inputs: &[PathBuf]) -> Result<()> {
-        self.check(false, |name| inputs.iter().all(|it| it.as_os_str().as_encoded_bytes() != name))
+    ///
+    /// The old index then gives up its memory, unless it [has fileless](Self::has_fileless) documents.
+    pub(super) fn check_files(&mut self, inputs: &[PathBuf]) -> Result<()> {
+        self.check(false, |name| {
+            inputs.iter().all(|it| it.as_os_str().as_encoded_bytes() != name)
+        })?;
+        if !self.has_fileless() {
+            self.0 = None;
+        }
+        Ok(())
     }
 
     /// Whether the old index has fileless documents, of which only the new index can tell.

@@ -189,6 +189,7 @@ impl Plan {
             (self.sort_options(&symbols, held, share), sections.codec.alphabet_size());
         progress.will_sort(symbols.len());
         let (fm, links) = FmIndex::build(symbols, size, &options, &|phase| progress.enter(phase))?;
+        let (links, elements) = (links.map(Box::new), elements.map(Box::new));
         Ok(Shard { links, elements, ..self.shard(sections, fm)? })
     }
 
@@ -227,7 +228,7 @@ impl Plan {
             fm,
             text,
             links: None,
-            relation,
+            relation: relation.map(Box::new),
             elements: None,
             mask,
             rests,

@@ -162,7 +162,7 @@ impl Shard {
 
     /// The element tree, if it was built as XML.
     pub(crate) fn xml(&self) -> Option<&Elements> {
-        self.elements.as_ref()
+        self.elements.as_deref()
     }
 
     /// Fails, with the remedy, if the shard was built without the suffix-link tree.
@@ -174,7 +174,7 @@ impl Shard {
             );
             return Err(Error::new(ErrorKind::Unsupported, message));
         };
-        links.check_size(&self.fm).map(|()| links)
+        links.check_size(&self.fm).map(|()| &**links)
     }
 
     /// The symbols in the longest string of a state. It needs the tree.

@@ -94,8 +94,8 @@ impl Restore<'_> {
                 let number = number_at(slot);
                 while current.as_ref().is_none_or(|it| it.documents.end <= number) {
                     job.finish_file()?;
-                    let next = holdings.next().ok_or_else(|| Error::damaged("a file has no entry"));
-                    job.pass(current.insert(index.checked(|| next?)?))?;
+                    let lacking = || index.checked(|| Err(Error::damaged("a file has no entry")));
+                    job.pass(current.insert(holdings.next().unwrap_or_else(lacking)?))?;
                 }
                 if let Some((document, holding)) = index.document(number).zip(current.as_ref()) {
                     job.begin(document, &holding.entry, text)?;

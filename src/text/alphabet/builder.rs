@@ -117,8 +117,8 @@ impl CodecBuilder {
     pub(crate) fn finish(self) -> Result<Codec> {
         Ok(match self.kind {
             Kind::Bytes(codec) => Codec::Bytes(codec),
-            Kind::Chars(builder) => Codec::Chars(builder.finish()?),
-            Kind::Words(builder) => Codec::Words(UnicodeVersion::CURRENT, builder.finish()?),
+            Kind::Chars(builder) => Codec::Chars(builder.finish()?.into()),
+            Kind::Words(builder) => Codec::Words(UnicodeVersion::CURRENT, builder.finish()?.into()),
             Kind::U16(codec) => Codec::U16(codec),
             Kind::U32(codec) => Codec::U32(codec),
         })

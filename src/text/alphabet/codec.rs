@@ -15,12 +15,11 @@ use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// One shard's mapping between its joined text and its symbols.
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "there is one for each shard")]
 pub(crate) enum Codec {
     Bytes(ByteCodec),
-    Chars(CharCodec),
+    Chars(Box<CharCodec>),
     /// With the rules that cut the words.
-    Words(UnicodeVersion, WordCodec),
+    Words(UnicodeVersion, Box<WordCodec>),
     U16(IdCodec<2>),
     U32(IdCodec<4>),
 }
