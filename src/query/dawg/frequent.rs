@@ -1,11 +1,13 @@
 //! The symbols that most often follow a state, without looking at all that do.
 //!
-//! Each shard gives its own most frequent symbols, and a bound on those that it leaves out. The
-//! candidates are then counted in every shard. If the last one wanted beats the sum of the bounds,
-//! no other symbol can; otherwise the shards are asked for more.
+//! Each shard gives its own most frequent symbols, and a bound on those that it leaves out. So
+//! each symbol has a least and a greatest total. If the last one wanted surely beats the sum of the
+//! bounds, no symbol that was left out everywhere can; otherwise the shards are asked for more. Only
+//! the few symbols that can still win are then counted in the shards that left them out.
 
 use std::cmp::Reverse;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::cursor::{Cursor, token_order};
@@ -14,7 +16,7 @@ use crate::index::Shard;
 use crate::sequence::Search;
 
 /// A shard that is asked again gives this many times as many symbols.
-const GROWTH: usize = 8;
+const GROWTH: usize = 4;
 
 /// A symbol that follows a pattern.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,6 +37,14 @@ struct Shortlist<'a> {
     bound: Row,
 }
 
+/// What the shortlists that have a symbol say of it.
+#[derive(Clone, Copy, Default)]
+struct Listed {
+    count: u64,
+    /// The sum of their bounds, which it cannot gain from the other shards.
+    bounds: u64,
+}
+
 impl Cursor<'_> {
     /// The `top` symbols that follow most often: most frequent first, and ties in symbol order.
     pub(super) fn most_frequent(&self, top: usize) -> Vec<Continuation> {
@@ -48,49 +58,48 @@ impl Cursor<'_> {
             asked = asked.saturating_mul(GROWTH);
             let shortlists: Vec<_> =
                 onward.iter().map(|(shard, rows)| Shortlist::new(shard, rows, asked)).collect();
-            let bound: u64 = shortlists.iter().map(|it| it.bound).sum();
-            let mut totals = self.totals(shortlists);
-            totals.sort_by_key(|it| Reverse(it.count));
+            let Some(mut totals) = totals(&shortlists, top, asked == usize::MAX) else { continue };
+            let alphabet = self.index.alphabet();
+            totals.sort_unstable_by(|a, b| {
+                b.count.cmp(&a.count).then_with(|| token_order(alphabet, &a.token, &b.token))
+            });
             totals.truncate(top);
-            let is_certain = totals.len() == top && totals.iter().all(|it| it.count > bound);
-            if is_certain || bound == 0 || asked == usize::MAX {
-                return totals;
-            }
+            return totals;
         }
     }
+}
 
-    /// Each symbol of any shortlist, in symbol order, with its count in all of them.
-    fn totals(&self, shortlists: Vec<Shortlist<'_>>) -> Vec<Continuation> {
-        // A complete list has every count of its shard. The other shards count each symbol anew.
-        let (mut totals, mut partial) = (Vec::new(), Vec::new());
-        for Shortlist { shard, rows, found, bound } in shortlists {
-            if bound == 0 {
-                totals.extend(found);
-            } else {
-                totals.extend(found.into_iter().map(|it| Continuation { count: 0, ..it }));
-                partial.push((shard, rows));
-            }
+/// Some symbols with their counts in all the shards, among which are the `top` most frequent.
+/// `None` if the lists are too short to tell, unless there will be no longer ones.
+fn totals(shortlists: &[Shortlist<'_>], top: usize, is_last: bool) -> Option<Vec<Continuation>> {
+    let mut all = FxHashMap::<&[u8], Listed>::default();
+    for Shortlist { found, bound, .. } in shortlists {
+        for Continuation { token, count } in found {
+            let listed = all.entry(token).or_default();
+            *listed = Listed { count: listed.count + count, bounds: listed.bounds + bound };
         }
-        let alphabet = self.index.alphabet();
-        totals.sort_unstable_by(|a, b| token_order(alphabet, &a.token, &b.token));
-        totals.dedup_by(|later, kept| {
-            let is_same = later.token == kept.token;
-            kept.count += if is_same { later.count } else { 0 };
-            is_same
-        });
-        for (shard, rows) in partial {
-            let step = |it: &Continuation| match shard.symbol(&it.token) {
-                Some(symbol) => Search::new(symbol, rows.clone()),
-                None => Search::default(),
-            };
-            let mut steps: Vec<Search> = totals.iter().map(step).collect();
-            shard.step_all(&mut steps);
-            for (total, step) in totals.iter_mut().zip(steps) {
-                total.count += count(&step);
-            }
-        }
-        totals
     }
+    let mut counts = Vec::from_iter(all.values().map(|it| Reverse(it.count)));
+    let last = top.saturating_sub(1);
+    let least = if last < counts.len() { counts.select_nth_unstable(last).1.0 } else { 0 };
+    let bounds: u64 = shortlists.iter().map(|it| it.bound).sum();
+    if least <= bounds && bounds > 0 && !is_last {
+        return None;
+    }
+    all.retain(|_, it| it.count + (bounds - it.bounds) >= least);
+    // A complete list has every count of its shard.
+    for Shortlist { shard, rows, found, .. } in shortlists.iter().filter(|it| it.bound > 0) {
+        let own = FxHashSet::from_iter(found.iter().map(|it| &it.token[..]));
+        let left_out = all.iter_mut().filter(|(token, _)| !own.contains(*token));
+        let (mut steps, totals): (Vec<_>, Vec<_>) = left_out
+            .filter_map(|(token, it)| Some((Search::new(shard.symbol(token)?, rows.clone()), it)))
+            .unzip();
+        shard.step_all(&mut steps);
+        totals.into_iter().zip(steps).for_each(|(total, step)| total.count += count(&step));
+    }
+    let total =
+        |(token, it): (&[u8], Listed)| Continuation { token: token.into(), count: it.count };
+    Some(all.into_iter().map(total).collect())
 }
 
 impl<'a> Shortlist<'a> {
