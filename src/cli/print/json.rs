@@ -5,7 +5,11 @@ use std::io;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sidx::{Alphabet, Field, escape_json, push_json};
 
-use super::output::Output;
+use super::escape::unfinished_len;
+use super::output::{BUFFER_BYTES, Output};
+
+/// The bytes that Base64 spells together.
+const BASE64_GROUP: usize = 3;
 
 /// An object that is being written. Keys are sidx's own and need no escaping.
 #[must_use = "`end` finishes the line"]
@@ -46,6 +50,41 @@ impl<'a> Object<'a> {
             self.out.plain(&BASE64_STANDARD.encode(bytes)).plain("\"");
         }
         self
+    }
+
+    /// As [`Self::bytes`], for what may be too long to hold a second time.
+    pub(crate) fn long_bytes(mut self, key: &str, bytes: &[u8]) -> io::Result<Self> {
+        let (out, mut rest, mut is_utf8) = (self.key(key).plain("\""), bytes, true);
+        while rest.len() > BUFFER_BYTES {
+            let len = BUFFER_BYTES - unfinished_len(&rest[..BUFFER_BYTES]);
+            is_utf8 &= escape_json(rest.split_off(..len).unwrap_or_default(), &mut out.buffer);
+            out.write_if_full()?;
+        }
+        is_utf8 &= escape_json(rest, &mut out.buffer);
+        out.plain("\"");
+        if !is_utf8 {
+            let out = self.key(&format!("{key}_base64")).plain("\"");
+            for piece in bytes.chunks(BASE64_GROUP * BUFFER_BYTES) {
+                out.plain(&BASE64_STANDARD.encode(piece)).write_if_full()?;
+            }
+            out.plain("\"");
+        }
+        Ok(self)
+    }
+
+    /// An array of pairs of numbers, of which there may be too many to hold.
+    pub(crate) fn pairs(
+        mut self,
+        key: &str,
+        pairs: impl Iterator<Item = [u64; 2]>,
+    ) -> io::Result<Self> {
+        let out = self.key(key).plain("[");
+        for (number, [first, second]) in pairs.enumerate() {
+            out.plain(if number > 0 { ",[" } else { "[" }).number(first);
+            out.plain(",").number(second).plain("]").write_if_full()?;
+        }
+        out.plain("]");
+        Ok(self)
     }
 
     /// Indexed text: as [`Self::bytes`], or an array if the alphabet is one of ids.

@@ -12,7 +12,7 @@ use super::escape;
 use super::messages::{say, worded};
 use crate::cli::common::{Color, Common};
 
-const BUFFER_BYTES: usize = 1 << 16;
+pub(super) const BUFFER_BYTES: usize = 1 << 16;
 
 /// What a piece of output is, which decides its colour. The colours are grep's.
 #[derive(Clone, Copy)]
@@ -270,7 +270,8 @@ impl Output {
         self.write_buffer()
     }
 
-    fn write_if_full(&mut self) -> io::Result<()> {
+    /// Keeps a very long result from filling the memory.
+    pub(crate) fn write_if_full(&mut self) -> io::Result<()> {
         if self.buffer.len() < BUFFER_BYTES { Ok(()) } else { self.write_buffer() }
     }
 

@@ -1,5 +1,6 @@
 //! The characters and tokens that differ only in case.
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
@@ -11,6 +12,9 @@ use crate::{Alphabet, Error, ErrorKind, Result, Setting, message};
 
 /// No case of a character is more times as long as another. The Kelvin sign is a case of `k`.
 pub(in crate::query) const MOST_GROWTH: usize = 3;
+
+/// The most bytes in a character.
+pub(in crate::query) const LONGEST_CHARACTER: usize = 4;
 
 /// Fails for token ids, where `option` has asked to ignore case.
 pub(in crate::query) fn require_case(alphabet: Alphabet, option: Setting) -> Result<()> {
@@ -40,6 +44,13 @@ pub(in crate::query) fn character_starts(text: &[u8]) -> Vec<usize> {
     let mut starts = vec![0];
     Alphabet::Chars.for_each_token(text, |token| starts.push(token.end));
     starts
+}
+
+/// An offset, at most three bytes before `at` or else the end of `text`, that cuts no character.
+pub(in crate::query) fn character_start(text: &[u8], at: usize) -> usize {
+    let at = at.min(text.len());
+    let starts = |&it: &usize| text.get(it).is_none_or(|byte| !(0x80..0xc0).contains(byte));
+    (at.saturating_sub(LONGEST_CHARACTER - 1)..=at).rfind(starts).unwrap_or(at)
 }
 
 impl Letter {
@@ -74,6 +85,9 @@ impl Letter {
 
 /// `text` with each character in the case that stands for all its cases.
 pub(in crate::query) fn folded(text: &[u8]) -> Vec<u8> {
+    if text.is_ascii() {
+        return text.to_ascii_uppercase();
+    }
     let mut bytes = Vec::with_capacity(text.len());
     for letter in letters(text) {
         match letter.folded() {
@@ -82,6 +96,11 @@ pub(in crate::query) fn folded(text: &[u8]) -> Vec<u8> {
         }
     }
     bytes
+}
+
+/// `text`, [`folded`] if case is ignored.
+pub(in crate::query) fn in_one_case(text: &[u8], ignore_case: bool) -> Cow<'_, [u8]> {
+    if ignore_case { folded(text).into() } else { text.into() }
 }
 
 /// Finding the cases of a character is slow, so those of the basic plane are remembered.

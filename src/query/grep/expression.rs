@@ -64,26 +64,26 @@ impl Expression {
     }
 
     /// The matches that lie inside `within` and are not empty. The rest of `line` is their context.
-    pub(super) fn find(&self, line: &[u8], within: Range<usize>) -> Vec<Range<usize>> {
-        let line = self.masked(line);
-        let input = Input::new(&*line).span(within);
-        let Some(longest) = self.longest() else {
-            let matches = self.in_line.find_iter(input).filter(|found| !found.is_empty());
-            return matches.map(|found| found.range()).collect();
-        };
-        let (mut matches, mut rest) = (Vec::new(), input);
-        while let Some(first) = self.in_line.search(&rest) {
-            rest.set_start(first.start());
-            let end = longest.search_half(&rest.clone().anchored(Anchored::Yes));
-            let found = first.start()..end.map_or(first.end(), |end| end.offset());
-            if found.is_empty() {
-                rest.set_start(found.end + 1);
-            } else {
-                rest.set_start(found.end);
-                matches.push(found);
+    pub(super) fn find<'a>(
+        &'a self,
+        line: &'a [u8],
+        mut within: Range<usize>,
+    ) -> impl Iterator<Item = Range<usize>> {
+        let (line, longest) = (self.masked(line), self.longest());
+        std::iter::from_fn(move || {
+            while !within.is_empty() {
+                let rest = Input::new(&*line).span(within.clone());
+                let first = self.in_line.search(&rest)?;
+                let from_first = || rest.span(first.start()..within.end).anchored(Anchored::Yes);
+                let end = longest.and_then(|it| it.search_half(&from_first()));
+                let found = first.start()..end.map_or(first.end(), |end| end.offset());
+                within.start = found.end + usize::from(found.is_empty());
+                if !found.is_empty() {
+                    return Some(found);
+                }
             }
-        }
-        matches
+            None
+        })
     }
 
     /// An offset in the first line of `text`, from the line that starts at `from` on, that may

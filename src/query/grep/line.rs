@@ -2,6 +2,9 @@
 
 use crate::index::TextForm;
 
+/// The matches in a line, which are found as they are asked for.
+pub(super) type Matches<'a> = Box<dyn Iterator<Item = std::ops::Range<usize>> + Send + Sync + 'a>;
+
 /// A line that a [`Grep`](crate::Grep) reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -4,7 +4,6 @@
 //! byte of text slow. Here the text is folded to one case. For whole words, the automaton is
 //! followed as a trie from each offset where one can start.
 
-use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::ops::Range;
 
@@ -16,8 +15,13 @@ use super::options::{MAX_LIST_BYTES, RegexOptions};
 use super::strays::{ends_with_word, starts_with_word};
 use super::syntax;
 use super::visible::Visible;
-use crate::query::fold::cases::{MOST_GROWTH, folded, letters};
+use crate::query::fold::cases::{
+    LONGEST_CHARACTER, MOST_GROWTH, character_start, in_one_case, letters,
+};
 use crate::{Error, ErrorKind, Result, message};
+
+/// The bytes of a long line whose matches are found at a time.
+const STEP: usize = if cfg!(test) { 3 } else { 1 << 14 };
 
 #[derive(Clone, Debug)]
 pub(super) struct List {
@@ -35,7 +39,8 @@ impl List {
             return Err(syntax::holds_line_feed(string));
         }
         // In order, each string shares its start with the last, whose states are still cached.
-        let mut keys: Vec<_> = strings.iter().map(|it| in_one_case(it, options)).collect();
+        let mut keys: Vec<_> =
+            strings.iter().map(|it| in_one_case(it, options.ignore_case)).collect();
         keys.sort_unstable();
         keys.dedup();
         let automaton = NFA::builder().prefilter(false).build(keys).map_err(|cause| {
@@ -69,14 +74,38 @@ impl List {
     }
 
     pub(super) fn is_match(&self, line: &[u8]) -> bool {
-        self.any_hit(&in_one_case(line, self.options), &mut |_| true)
+        self.any_hit(&in_one_case(line, self.options.ignore_case), &mut |_| true)
     }
 
     /// The matches inside `within`, from left to right. Of those that start together, the longest.
-    pub(super) fn find(&self, line: &[u8], within: Range<usize>) -> Vec<Range<usize>> {
+    pub(super) fn find<'a>(
+        &'a self,
+        line: &'a [u8],
+        mut within: Range<usize>,
+    ) -> impl Iterator<Item = Range<usize>> {
+        // A window holds the hits that start in its step, and a character on each side of them.
+        let (reach, step) = (self.longest() + 2 * LONGEST_CHARACTER, self.longest().max(STEP));
+        if self.options.whole_line && line.len() > self.longest() {
+            within.end = 0;
+        }
+        let windows = std::iter::from_fn(move || {
+            let (first, next) = (within.clone().next()?, within.start + step);
+            let start = character_start(line, first.saturating_sub(LONGEST_CHARACTER));
+            let window = &line[start..character_start(line, next + reach)];
+            let mut hits = self.find_all(window, first - start..within.end - start);
+            hits.iter_mut().for_each(|hit| *hit = start + hit.start..start + hit.end);
+            hits.retain(|hit| hit.start < next);
+            within.start = hits.last().map_or(next, |last| next.max(last.end));
+            Some(hits)
+        });
+        windows.flatten()
+    }
+
+    /// As [`Self::find`], with memory for every occurrence in `line`.
+    fn find_all(&self, line: &[u8], within: Range<usize>) -> Vec<Range<usize>> {
         // No hit is accepted, so the search goes on through them all.
         let mut hits = Vec::new();
-        self.any_hit(&in_one_case(line, self.options), &mut |hit| {
+        self.any_hit(&in_one_case(line, self.options.ignore_case), &mut |hit| {
             hits.push(hit);
             false
         });
@@ -134,15 +163,6 @@ impl List {
     }
 }
 
-fn in_one_case(text: &[u8], options: RegexOptions) -> Cow<'_, [u8]> {
-    match options.ignore_case {
-        false => text.into(),
-        // The same as folding, and much faster.
-        true if text.is_ascii() => text.to_ascii_uppercase().into(),
-        true => folded(text).into(),
-    }
-}
-
 /// For each offset in the folded form of `line`, and for its end, the offset in `line`.
 fn unfolded_offsets(line: &[u8]) -> Vec<usize> {
     let (mut offsets, mut start) = (Vec::with_capacity(line.len() + 1), 0);
@@ -152,4 +172,20 @@ fn unfolded_offsets(line: &[u8]) -> Vec<usize> {
     }
     offsets.push(start);
     offsets
+}
+
+#[test]
+fn a_line_has_the_same_matches_in_windows() {
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let pieces = ["a", "A", "é", "É", " ", "k", "\u{212a}"].map(str::as_bytes);
+    let mut text =
+        |len| Vec::from_iter((0..rng.usize(len)).flat_map(|_| pieces[rng.usize(..7)]).copied());
+    for round in 0..400 {
+        let (strings, line) = ([(); 6].map(|()| text(1..4)), text(0..[4, 60][round % 2]));
+        let options = RegexOptions::new().ignore_case(round % 3 == 0).whole_word(round % 5 < 2);
+        let options = options.whole_line(round % 7 == 0);
+        let list = List::new(&strings.each_ref().map(Vec::as_slice), options).unwrap();
+        let all = 0..line.len();
+        assert_eq!(Vec::from_iter(list.find(&line, all.clone())), list.find_all(&line, all));
+    }
 }

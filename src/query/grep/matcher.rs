@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::dialects::OPERATORS;
 use super::expression::Expression;
+use super::line::Matches;
 use super::list::List;
 use super::near::Near;
 use super::options::{MAX_REGEX_BYTES, RegexOptions};
@@ -84,10 +85,10 @@ impl Matcher {
 
     /// The matches in order, not overlapping and not empty. `within` is all of `line` unless there
     /// is a [`Self::longest_match`].
-    pub(super) fn find(&self, line: &[u8], within: Range<usize>) -> Vec<Range<usize>> {
+    pub(super) fn find<'a>(&'a self, line: &'a [u8], within: Range<usize>) -> Matches<'a> {
         match self {
-            Self::Expression(expression) => expression.find(line, within),
-            Self::List(list) => list.find(line, within),
+            Self::Expression(expression) => Box::new(expression.find(line, within)),
+            Self::List(list) => Box::new(list.find(line, within)),
             Self::Near(near, _) => near.find(line),
         }
     }

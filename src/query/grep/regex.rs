@@ -110,17 +110,17 @@ impl Regex {
     }
 
     /// The matches inside `within`. The rest of `line`, which has no line feed, is their context.
-    pub(super) fn find_within(
-        &self,
-        line: &[u8],
+    pub(super) fn find_within<'a>(
+        &'a self,
+        line: &'a [u8],
         is_first: bool,
         within: Range<usize>,
-    ) -> impl Iterator<Item = Range<usize>> + use<> {
+    ) -> impl Iterator<Item = Range<usize>> + use<'a> {
         let Range { start, end } = self.visible.content(line, is_first);
         let inside = |at: usize| at.clamp(start, end) - start;
         let within = inside(within.start)..inside(within.end.max(within.start));
         let matches = self.matcher.find(&line[start..end], within);
-        matches.into_iter().map(move |found| start + found.start..start + found.end)
+        matches.map(move |found| start + found.start..start + found.end)
     }
 
     /// `line` may have its line feed. `is_first` says that it starts a document.

@@ -8,10 +8,7 @@ use std::borrow::Cow;
 
 use regex_syntax::hir::{Class, Hir, HirKind};
 
-use crate::query::fold::cases::{Letter, letters};
-
-/// The most bytes in a character.
-pub(super) const LONGEST_CHARACTER: usize = 4;
+use crate::query::fold::cases::{LONGEST_CHARACTER, Letter, letters};
 
 /// Hides the strays that an expression cannot match.
 #[derive(Clone, Debug)]

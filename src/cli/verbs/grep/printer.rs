@@ -76,9 +76,8 @@ impl Printer<'_> {
         }
         if self.out.is_json() {
             let pair = |it: std::ops::Range<usize>| [it.start, it.end].map(|at| offset + at as u64);
-            let matches: Vec<_> = matches().map(|range| pair(range).to_vec()).collect();
-            let object = self.located(start, text);
-            object.value("context", is_context).value("matches", matches).end()?;
+            let object = self.located(start, text)?.value("context", is_context);
+            object.pairs("matches", matches().map(pair))?.end()?;
             return self.done();
         }
         self.prefix(start, is_context, text);
@@ -87,6 +86,7 @@ impl Printer<'_> {
             for range in matches() {
                 self.out.verbatim(&text[printed..range.start]);
                 self.out.paint(Style::Match, |out| out.verbatim(&text[range.clone()]));
+                self.out.write_if_full()?;
                 printed = range.end;
             }
         }
@@ -141,7 +141,7 @@ impl Printer<'_> {
         if self.hides(start.document, text) {
             return Ok(());
         } else if self.out.is_json() {
-            self.located(start, text).end()?;
+            self.located(start, text)?.end()?;
         } else {
             self.prefix(start, is_context, text);
             self.out.paint(Style::Match, |out| out.verbatim(text)).end_line()?;
@@ -199,12 +199,10 @@ impl Printer<'_> {
         self.out.object().bytes("document", self.past.name.bytes())
     }
 
-    fn located(&mut self, Start { number, offset, .. }: Start, text: &[u8]) -> Object<'_> {
+    fn located(&mut self, Start { number, offset, .. }: Start, text: &[u8]) -> Result<Object<'_>> {
         let object = self.object().number("line_number", number.unwrap_or(0));
-        object
-            .number("offset", offset)
-            .number("end", offset + text.len() as u64)
-            .bytes("text", text)
+        let object = object.number("offset", offset).number("end", offset + text.len() as u64);
+        Ok(object.long_bytes("text", text)?)
     }
 
     /// Ends a result, and writes what has been buffered if it is time to.
