@@ -50,13 +50,13 @@ pub fn reverse_complement(bases: &mut [u8]) {
     bases.iter_mut().for_each(|letter| *letter = complement(*letter).unwrap_or(*letter));
 }
 
-/// The reverse complement of a pattern. One that has `U` and no `T` is RNA, and stays RNA.
-pub(super) fn other_strand(pattern: &[u8]) -> Vec<u8> {
+/// Appends the reverse complement of a pattern. One that has `U` and no `T` is RNA, and stays RNA.
+pub(super) fn add_other_strand(pattern: &[u8], out: &mut Vec<u8>) {
     let has = |upper: u8| memchr::memchr2(upper, upper.to_ascii_lowercase(), pattern).is_some();
-    let mut other = pattern.to_vec();
-    reverse_complement(&mut other);
+    let start = out.len();
+    out.extend(pattern.iter().rev().map(|&letter| complement(letter).unwrap_or(letter)));
     if has(b'U') && !has(b'T') {
-        for letter in &mut other {
+        for letter in &mut out[start..] {
             *letter = match *letter {
                 b'T' => b'U',
                 b't' => b'u',
@@ -64,7 +64,6 @@ pub(super) fn other_strand(pattern: &[u8]) -> Vec<u8> {
             };
         }
     }
-    other
 }
 
 /// The bases that an IUPAC code stands for, in the code's case. Any other byte stands for itself.

@@ -44,6 +44,9 @@ impl Searcher<'_> {
             );
             return Err(Error::new(ErrorKind::Query, message));
         }
+        if self.tolerance.most() == 0 {
+            return Ok(());
+        }
         let (alphabet, mut len) = (self.index.alphabet(), 0);
         alphabet.for_each_token(pattern, |_| len += 1);
         let symbols = match alphabet {
@@ -53,10 +56,10 @@ impl Searcher<'_> {
             Alphabet::U16 | Alphabet::U32 => "ids",
         };
         match self.tolerance {
-            Tolerance::Mismatches(most @ 1..) if len > 0 => {
+            Tolerance::Mismatches(most) if len > 0 => {
                 check_length(most, "mismatches", len, symbols)
             }
-            Tolerance::Edits(most @ 1..) if len > 0 => check_edits(most, len, symbols),
+            Tolerance::Edits(most) if len > 0 => check_edits(most, len, symbols),
             _ => Ok(()),
         }
     }

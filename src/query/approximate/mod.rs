@@ -4,7 +4,7 @@
 //! hold one (`seeds`, `walk`). The text around each is read and compared with the whole pattern
 //! (`verify`, `compare`). So a false candidate costs only time, but no true one may be missed.
 //! Where the candidates would cost more than all the text, that is read instead (`plan`, `cost`,
-//! `scan`).
+//! `scan`). An exact search of both strands needs none of that (`strands`).
 //!
 //! Patterns are searched in rounds of some thousands (`queue`). A *query* is one strand of one
 //! pattern (`queries`). It is compared with the text as *keys* (`keys`), at positions that count
@@ -27,6 +27,7 @@ mod queue;
 mod scan;
 pub(super) mod seeds;
 mod spellings;
+mod strands;
 mod verify;
 mod walk;
 
@@ -68,10 +69,17 @@ impl Searcher<'_> {
     pub(super) fn search_approximately(
         &self,
         patterns: &[&[u8]],
-        mut sink: Option<Sink<'_>>,
+        sink: Option<Sink<'_>>,
     ) -> Result<Vec<u64>> {
         self.check_options()?;
         patterns.iter().try_for_each(|pattern| self.check(pattern))?;
+        if self.both_strands && self.is_exact() {
+            return self.index.in_normal_form(patterns, |all| self.search_strands(all, sink));
+        }
+        self.search_in_rounds(patterns, sink)
+    }
+
+    fn search_in_rounds(&self, patterns: &[&[u8]], mut sink: Option<Sink<'_>>) -> Result<Vec<u64>> {
         let mut counts = Vec::with_capacity(patterns.len());
         let mut most_patterns = ROUND_PATTERNS;
         while counts.len() < patterns.len() {

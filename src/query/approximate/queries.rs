@@ -36,11 +36,13 @@ impl Queries {
             alphabet.for_each_token(pattern, |token| classes.push(reader.class(&pattern[token])));
             Query { classes, spellings: None }
         };
-        let mut all = Vec::new();
+        let (mut all, mut other) = (Vec::new(), Vec::new());
         for pattern in patterns {
             all.push(query(pattern));
             if searcher.both_strands {
-                all.push(query(&bases::other_strand(pattern)));
+                other.clear();
+                bases::add_other_strand(pattern, &mut other);
+                all.push(query(&other));
             }
         }
         Self { keys: reader.keys, all, strands: 1 + usize::from(searcher.both_strands) }
