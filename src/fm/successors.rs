@@ -38,6 +38,18 @@ impl FmIndex {
         self.note_reads(self.steps().len());
         Successors::new(&self.bwt)
     }
+
+    /// [`Self::successors`], if they fit in `memory` bytes.
+    pub(super) fn successors_within(&self, memory: u64) -> Option<Successors> {
+        self.successors_bytes().filter(|&bytes| bytes <= memory).and_then(|_| self.successors())
+    }
+
+    /// As [`Self::advance`], through the `successors` of this index if there are any.
+    pub(super) fn advance_with(&self, successors: Option<&Successors>, walks: &mut [Walk]) {
+        let Some(successors) = successors else { return self.advance(walks) };
+        successors.advance(walks);
+        walks.iter_mut().for_each(|walk| self.pass_separator(walk));
+    }
 }
 
 impl Successors {

@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::runs::{RunAudit, Tally};
 use super::samples::{Kept, SampledSuffixes};
-use super::{FmIndex, Row, SEPARATOR, Symbol};
+use super::{FmIndex, Row, SEPARATOR, Successors, Symbol};
 use crate::bits::cpu::{accelerated, with_simd};
 use crate::sequence::{self, Walk};
 use crate::store::ensure;
@@ -62,20 +62,23 @@ impl FmIndex {
         let suffix_count = if with_suffixes { row_count } else { 0 };
         let suffixes = Vec::from_iter((0..suffix_count).map(|_| AtomicU32::new(0)));
         let window_len = RunAudit::window_len(memory).min(row_count).next_multiple_of(job_len);
+        // The BWT has been shown to step as its symbols say, and so as a table of those does.
+        let successors = runs.is_none().then(|| self.successors_within(memory as u64)).flatten();
         let mut tally = Tally::default();
         for positions in parallel::stretches(0..row_count, window_len) {
             let window = runs.as_mut().map(|runs| runs.window(positions.clone())).transpose()?;
             let walk = |job: &Range<usize>| {
                 let mut tally = Tally::default();
-                let symbols = self.walk_checked(job.clone(), |row, position| {
-                    if let Some(window) = &window {
-                        window.note(row, position, &mut tally);
-                    }
-                    // A prefix of the text is a suffix of the reversed text.
-                    if let Some(suffix) = suffixes.get(row as usize) {
-                        suffix.store((self.len - position) as u32, Relaxed);
-                    }
-                })?;
+                let symbols =
+                    self.walk_checked(successors.as_ref(), job.clone(), |row, position| {
+                        if let Some(window) = &window {
+                            window.note(row, position, &mut tally);
+                        }
+                        // A prefix of the text is a suffix of the reversed text.
+                        if let Some(suffix) = suffixes.get(row as usize) {
+                            suffix.store((self.len - position) as u32, Relaxed);
+                        }
+                    })?;
                 read(job.clone(), symbols).map(|result| (result, tally))
             };
             parallel::stream(parallel::stretches(positions, job_len), walk, |_, outcome| {
@@ -92,6 +95,7 @@ impl FmIndex {
     /// row and never return to row 0. `visit` gets the row of each position.
     fn walk_checked(
         &self,
+        successors: Option<&Successors>,
         positions: Range<usize>,
         mut visit: impl FnMut(Row, usize),
     ) -> Result<Vec<Symbol>> {
@@ -117,9 +121,8 @@ impl FmIndex {
                     .iter()
                     .zip(positions)
                     .for_each(|(walk, it)| visit(walk.row, it)));
-                self.advance_in_bwt(&mut walks);
-                for (walk, round) in walks.iter_mut().zip(&mut rounds) {
-                    self.pass_separator(walk);
+                self.advance_with(successors, &mut walks);
+                for (walk, round) in walks.iter().zip(&mut rounds) {
                     round[step % ROUND] = walk.symbol;
                     is_right &= (walk.row != 0) & (walk.symbol < size);
                 }
