@@ -181,6 +181,15 @@ impl Marks {
         numbers.into_iter().zip(marks).map(|(number, &mark)| self.row(number, mark)).collect()
     }
 
+    /// The row of every mark, in order.
+    pub(super) fn iter(&self) -> impl Iterator<Item = Row> {
+        let buckets = (0..).zip(self.groups.whole().iter().flat_map(counts));
+        let starts = buckets.flat_map(|(bucket, count): (Row, _)| {
+            std::iter::repeat_n(bucket * BUCKET_ROWS, count as usize)
+        });
+        starts.zip(self.slots.whole()).map(|(start, &slot)| start + Row::from(slot))
+    }
+
     /// The row of a mark of the group with this number.
     fn row(&self, number: usize, mark: usize) -> Row {
         let group = self.groups.at(number);

@@ -116,6 +116,21 @@ impl Samples {
             }
         }
     }
+
+    /// The same as checkpoints, if those fit in `memory` bytes. That makes [`Self::rows`] many
+    /// times as fast, for one pass over all the samples.
+    pub(super) fn as_checkpoints(&self, memory: u64) -> Option<Self> {
+        let Kept::Suffixes(kept) = &self.kept else { return None };
+        let count = kept.numbers.len();
+        // The rows are held twice while they are packed.
+        (2 * count * size_of::<Row>() <= memory as usize).then(|| {
+            let mut rows = vec![0; count];
+            for (mark, row) in (0..count).zip(kept.marks.iter()) {
+                rows.get_mut(kept.numbers.get(mark) as usize).into_iter().for_each(|it| *it = row);
+            }
+            Self { kept: Kept::Checkpoints(PackedInts::new(rows.iter().copied())), ..*self }
+        })
+    }
 }
 
 impl FmIndex {

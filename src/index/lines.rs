@@ -53,15 +53,6 @@ impl LineTable {
         (LEAST_SPACING.next_multiple_of(stride) * symbol_bytes).min(MAX_SPACING)
     }
 
-    /// A table of `counts` that were read from other tables.
-    pub(super) fn of_counts(spacing: usize, counts: &[u64]) -> crate::Result<Self> {
-        ensure(
-            counts.is_sorted_by(|a, b| b.wrapping_sub(*a) <= spacing as u64) && counts[0] == 0,
-            "line table",
-        )?;
-        Ok(Self { spacing: spacing as u64, counts: EliasFano::new(counts.iter().copied()) })
-    }
-
     /// Whether every count is that of a text of `len` bytes, all of which `lines` has passed.
     pub(super) fn has_all(&self, len: u64, mut lines: LineCount) -> bool {
         self.counts.len() as u64 == len.div_ceil(self.spacing) + 1
@@ -163,7 +154,7 @@ impl LinesBuilder {
         (alphabet.unit_bytes() == 1).then(|| Self::with_spacing(spacing))
     }
 
-    fn with_spacing(spacing: usize) -> Self {
+    pub(super) fn with_spacing(spacing: usize) -> Self {
         Self { spacing, counts: Offsets::starting_with(0), line_feeds: 0, uncounted: 0 }
     }
 
@@ -175,6 +166,18 @@ impl LinesBuilder {
         }
         self.line_feeds += line_feeds(text);
         self.uncounted += text.len();
+    }
+
+    /// Adds `len` bytes that reach no further than the next count, by what another table says of them.
+    pub(super) fn push_counted(&mut self, len: usize, line_feeds: u64) -> crate::Result<()> {
+        ensure(line_feeds <= len as u64, "line table")?;
+        self.line_feeds += line_feeds;
+        self.uncounted += len;
+        if self.uncounted == self.spacing {
+            self.counts.push(self.line_feeds);
+            self.uncounted = 0;
+        }
+        Ok(())
     }
 
     pub(super) fn footprint(&self) -> Footprint {

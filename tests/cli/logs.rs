@@ -7,7 +7,8 @@ fn log(seed: u64) -> String {
     let mut rng = fastrand::Rng::with_seed(seed);
     let line = |number: u32| {
         let (level, block) = (["INFO", "INFO", "Info", "WARN"][rng.usize(..4)], rng.u32(..));
-        let path = "org.example.storage.server.BlockReceiver.PacketResponder".repeat(rng.usize(3..5));
+        let path =
+            "org.example.storage.server.BlockReceiver.PacketResponder".repeat(rng.usize(3..5));
         format!("12:{:05} {level} {path}: sent block {block} to ====\0 replica\n", number / 9)
     };
     (0..12_000).map(line).collect()

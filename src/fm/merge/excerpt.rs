@@ -1,7 +1,7 @@
 //! What a merge takes of an old index: some stretches of its text, or all of it.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::fm::{FmIndex, RowCount, SEPARATOR, Successors, Symbol};
 use crate::sequence::Source;
@@ -18,6 +18,18 @@ pub(crate) struct Excerpt {
     pub(super) stretches: Vec<(usize, Range<usize>)>,
     len: usize,
     successors: Option<Arc<Successors>>,
+    /// The symbol that a merge counts on its way from the old samples to the new ones.
+    pub(super) counted: Option<Symbol>,
+    counts: Arc<OnceLock<Counts>>,
+}
+
+/// How often the counted symbol lies between each new sample and the old one before it.
+struct Counts {
+    /// Where the first new sample would lie in the excerpt, and how far apart they are.
+    first: usize,
+    stride: usize,
+    /// [`u8::MAX`] where it is not known.
+    each: Vec<u8>,
 }
 
 impl Excerpt {
@@ -28,7 +40,35 @@ impl Excerpt {
             len += stretch.len();
             (len - stretch.len(), stretch)
         }));
-        Self { fm: fm.clone(), stretches, len, successors: None }
+        Self {
+            fm: fm.clone(),
+            stretches,
+            len,
+            successors: None,
+            counted: None,
+            counts: Arc::default(),
+        }
+    }
+
+    /// Has a merge count `symbol` as it moves the samples, for [`Self::count_since_sample`].
+    pub(crate) fn counting(self, symbol: Option<Symbol>) -> Self {
+        Self { counted: symbol, ..self }
+    }
+
+    /// Keeps the count at each of some positions of the excerpt, which are multiples of `stride` apart.
+    pub(super) fn note_counts(&self, stride: usize, counts: impl Iterator<Item = (usize, u8)>) {
+        let (mut first, mut each) = (0, vec![u8::MAX; self.len / stride + 1]);
+        counts.for_each(|(at, count)| (first, each[at / stride]) = (at % stride, count));
+        self.counts.get_or_init(|| Counts { first, stride, each });
+    }
+
+    /// If a merge has walked to the symbol `at` of the excerpt: the position in the index where
+    /// that walk began, and how often it passed the [counted](Self::counting) symbol.
+    pub(crate) fn count_since_sample(&self, at: usize) -> Option<(usize, u8)> {
+        let Counts { first, stride, each } = self.counts.get()?;
+        let count = *each.get(at / stride).filter(|&&it| it < u8::MAX && at % stride == *first)?;
+        let position = self.position(at);
+        Some((position - position % self.fm.samples.stride(), count))
     }
 
     /// The positions of each stretch in the index.

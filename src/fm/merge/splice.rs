@@ -266,7 +266,7 @@ impl Splice<'_> {
         let fits = |stride: usize| (self.len() / stride * BYTES_PER_SAMPLE) as u64 <= memory;
         let stride =
             self.stride.filter(|&it| it as usize >= fm.samples.stride() && fits(it as usize));
-        let mut samples = self.kept_samples(&kept, stride)?;
+        let mut samples = self.kept_samples(&kept, stride, memory)?;
         samples.par_sort_unstable_by_key(|sample| sample.row);
         let ranks = RowSet::of_sorted(&ranks);
         {
@@ -294,15 +294,22 @@ impl Splice<'_> {
         &self,
         kept: &[(usize, Range<usize>)],
         stride: Option<u32>,
+        memory: u64,
     ) -> Result<Vec<Sample>> {
         let (fm, mut samples) = (&self.excerpt.fm, Vec::new());
         if let Some(stride) = stride.map(|it| it as usize) {
-            for (old, new) in kept {
+            // Each multiple among the kept prefixes, as a position of the new text and of the old.
+            let multiples = kept.iter().flat_map(|(old, new)| {
                 let first = (self.origin + new.start).next_multiple_of(stride) - self.origin;
-                let positions = (first..new.end).step_by(stride).map(|at| old + (at - new.start));
-                samples.extend(positions.map(|at| Sample { row: 0, position: Position::new(at) }));
-            }
-            find_rows(fm, &mut samples)?;
+                (first..new.end).step_by(stride).map(move |at| (at, old + (at - new.start)))
+            });
+            samples.extend(
+                multiples.clone().map(|it| Sample { row: 0, position: Position::new(it.1) }),
+            );
+            let memory = memory.saturating_sub((samples.len() * (size_of::<Sample>() + 1)) as u64);
+            let counts = find_rows(fm, &mut samples, self.excerpt.counted, memory)?;
+            self.excerpt
+                .note_counts(stride, multiples.map(|it| it.0 - self.before.len()).zip(counts));
         } else {
             samples = fm.starts();
         }

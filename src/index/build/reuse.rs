@@ -103,7 +103,8 @@ impl OldText {
                 return None;
             }
             kept_len += stretches.iter().map(Range::len).sum::<usize>();
-            let (excerpt, shard) = (Excerpt::new(&shard.fm, stretches), shard.clone());
+            let excerpt = Excerpt::new(&shard.fm, stretches).counting(unread::line_feed(shard));
+            let shard = shard.clone();
             texts.push(Self { shard, excerpt, follows_separator: !texts.is_empty() && !goes_on });
         }
         let len: usize = shards.iter().map(Shard::len).sum();

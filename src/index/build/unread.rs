@@ -7,8 +7,8 @@
 use super::plan::Plan;
 use super::reuse::OldText;
 use crate::Result;
-use crate::fm::{FmIndex, SEPARATOR};
-use crate::index::lines::LineTable;
+use crate::fm::{FmIndex, SEPARATOR, Symbol};
+use crate::index::lines::{LineTable, LinesBuilder};
 use crate::index::stored_text::CopyWish;
 use crate::index::{Index, Offset, Shard, Span};
 use crate::store::Scratch;
@@ -68,44 +68,47 @@ pub(super) fn codec(texts: &[OldText], alphabet: Alphabet) -> Result<Codec> {
     builder.finish()
 }
 
+/// The symbol that [`lines`] needs to have counted.
+pub(super) fn line_feed(shard: &Shard) -> Option<Symbol> {
+    (shard.alphabet() == Alphabet::Bytes).then(|| shard.symbol(b"\n")).flatten()
+}
+
 /// The line table of `texts` end to end, whose index is `fm`.
+///
+/// A count lies at a new sample, and the merge has counted the line feeds from an old sample to
+/// there. So hardly any text is read.
 pub(super) fn lines(texts: &[OldText], fm: &FmIndex) -> Result<LineTable> {
     let spacing = LineTable::spacing_for(Alphabet::Bytes, fm.samples().stride());
-    // The bytes and the line feeds of the new text so far.
-    let (mut counts, mut len, mut line_feeds) = (Vec::new(), 0, 0u64);
+    let (mut table, mut len) = (LinesBuilder::with_spacing(spacing), 0);
     for OldText { shard, excerpt, follows_separator } in texts {
+        table.push_counted(usize::from(*follows_separator), 0)?;
         len += usize::from(*follows_separator);
-        counts.resize(len.div_ceil(spacing), line_feeds);
-        // Both ends of each stretch, and between them the offsets that get a count.
-        let mut asked = Vec::new();
-        for stretch in excerpt.stretches() {
-            let first = stretch.start + (len.next_multiple_of(spacing) - len);
-            asked.push((stretch.start, Asked::Start));
-            asked.extend((first..stretch.end).step_by(spacing).map(|at| (at, Asked::Count)));
-            asked.push((stretch.end, Asked::End));
-            len += stretch.len();
-        }
-        let mut at_start = 0;
-        for asked in asked.chunks(COUNTS_AT_ONCE) {
+        let origin = len;
+        // Each stretch is cut at its ends and where a count lies. A cut is the bytes since the one
+        // before, an old offset, and the line feeds from that offset to the cut.
+        let mut cuts = excerpt.stretches().flat_map(|stretch| {
+            let (start, end) = (len, len + stretch.len());
+            len = end;
+            let inner = ((start + 1).next_multiple_of(spacing)..end).step_by(spacing);
+            let later = inner.chain([end]).map(move |at| {
+                let walked = excerpt.count_since_sample(at - origin).filter(|_| at < end);
+                let (offset, since) = walked.unwrap_or((stretch.start + (at - start), 0));
+                (Some(at - start.max(at.saturating_sub(1) / spacing * spacing)), offset, since)
+            });
+            [(None, stretch.start, 0)].into_iter().chain(later)
+        });
+        let mut earlier = 0;
+        while let cuts @ [_, ..] = &Vec::from_iter(cuts.by_ref().take(COUNTS_AT_ONCE))[..] {
             crate::cancel::check()?;
-            let offsets = Vec::from_iter(asked.iter().map(|it| it.0 as Offset));
-            for (before, (_, what)) in shard.line_feeds_before(&offsets)?.into_iter().zip(asked) {
-                let so_far = line_feeds.wrapping_add(before.wrapping_sub(at_start));
-                match what {
-                    Asked::Start => at_start = before,
-                    Asked::Count => counts.push(so_far),
-                    Asked::End => line_feeds = so_far,
-                }
+            let offsets = Vec::from_iter(cuts.iter().map(|it| it.1 as Offset));
+            for (before, &(bytes, _, since)) in
+                shard.line_feeds_before(&offsets)?.into_iter().zip(cuts)
+            {
+                let before = before.wrapping_add(since.into());
+                bytes.map_or(Ok(()), |it| table.push_counted(it, before.wrapping_sub(earlier)))?;
+                earlier = before;
             }
         }
     }
-    counts.push(line_feeds);
-    LineTable::of_counts(spacing, &counts)
-}
-
-/// Why the line feeds before an old offset are wanted.
-enum Asked {
-    Start,
-    Count,
-    End,
+    Ok(table.finish())
 }

@@ -1,4 +1,3 @@
-
 use super::builder::FRAME_BYTES;
 use super::*;
 use crate::store::Stored;
