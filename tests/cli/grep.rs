@@ -238,3 +238,13 @@ fn stored_text_changes_no_answer() {
     assert!(folder.run(&["locate", "i", "29999", "-C", "3"]).ok().ends_with("\tne 29999\\n\n"));
     assert_eq!(grep(&folder, &["-n", "e 2999[9]|end"]).ok(), "t:30000:line 29999\nu:1:end\n");
 }
+
+#[test]
+fn json_of_a_line_that_is_longer_than_the_buffer_is_whole() {
+    use base64::prelude::{BASE64_STANDARD, Engine};
+    let line = ["é\"中".repeat(50_000).as_bytes(), b"\xff"].concat();
+    let found = grep(&Folder::indexed(&line, &["--raw"]), &["-a", "--json", "中"]).json().remove(0);
+    assert_eq!(found["text"], *String::from_utf8_lossy(&line));
+    assert_eq!(found["text_base64"], BASE64_STANDARD.encode(&line));
+    assert_eq!(found["matches"], json!(Vec::from_iter((0..50_000).map(|it| [6 * it + 3, 6 * it + 6]))));
+}
