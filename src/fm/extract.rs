@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{FmIndex, Successors, Symbol};
+use super::{FmIndex, Row, Successors, Symbol};
 use crate::sequence::Walk;
 
 /// Walks in flight: enough to keep the memory system busy.
@@ -23,8 +23,19 @@ pub(crate) struct Stops<'a, T> {
     /// A read may end once it has met this value so many `times`.
     pub(crate) value: T,
     pub(crate) times: u64,
-    /// For each range, the position from which that is counted. One walk reads all after it.
-    pub(crate) from: &'a [usize],
+    /// One for each range.
+    pub(crate) hints: &'a [Hint],
+}
+
+/// What is known and wanted of a range that has [`Stops`].
+#[derive(Clone, Copy)]
+pub(crate) struct Hint {
+    /// The row of its start, which saves the way there from a sample.
+    pub(crate) first_row: Option<Row>,
+    /// The position from which the value is counted. One walk reads all after it.
+    pub(crate) counts_from: usize,
+    /// The read does not end early before this position.
+    pub(crate) least_end: usize,
 }
 
 /// A *lane* is a stretch of text that one walk reads. Its fields are slots in the output.
@@ -39,8 +50,9 @@ struct Lane {
     next: isize,
     /// The slot after the last symbol that is wanted.
     end: isize,
-    /// The slot from which it counts for [`Stops`], and its count.
+    /// Those of its [`Hint`], and its count so far.
     counts_from: isize,
+    least_end: isize,
     count: u64,
 }
 
@@ -78,19 +90,24 @@ impl FmIndex {
         let mut written = out.len() as isize;
         out.resize(out.len() + total, T::default());
 
-        // The lanes that have not started, each with the position of its sample.
+        // The lanes that have not started, each with its row or else the position of its sample.
         let ranges = ranges.enumerate().filter(|(_, range)| !range.is_empty());
         let mut waiting = ranges.flat_map(|(number, range)| {
             // The slot that position 0 would have in the output.
             let origin = written - range.start as isize;
             written += range.len() as isize;
-            let from = stops.map_or(range.end, |it| it.from[number].clamp(range.start, range.end));
+            let plain = Hint { first_row: None, counts_from: range.end, least_end: range.end };
+            let hint = stops.map_or(plain, |it| it.hints[number]);
+            let from = hint.counts_from.clamp(range.start, range.end);
             let samples = range.start / stride * stride..range.end.min(from + 1);
             samples.step_by(lane_len).map(move |sample| {
                 let at = |position: usize| origin + position as isize;
                 let end = if sample + lane_len > from { range.end } else { sample + lane_len };
-                let (first, counts_from) = (at(range.start.max(sample)), at(from));
-                (sample, Lane { first, next: at(sample), end: at(end), counts_from, count: 0 })
+                let (first, end) = (at(range.start.max(sample)), at(end));
+                let (counts_from, least_end) = (at(from), at(hint.least_end));
+                let row = hint.first_row.filter(|_| sample <= range.start);
+                let next = if row.is_some() { first } else { at(sample) };
+                (row.ok_or(sample), Lane { first, next, end, counts_from, least_end, count: 0 })
             })
         });
         let longest_round = if stops.is_some() { SHORTEST_ROUND } else { ROUND };
@@ -99,8 +116,12 @@ impl FmIndex {
             // Lanes start when a quarter have ended, so that finding their rows is a batch too.
             if lanes.len() <= most_lanes / 4 * 3 {
                 let starting = waiting.by_ref().take(most_lanes - lanes.len());
-                let (samples, started): (Vec<usize>, Vec<Lane>) = starting.unzip();
-                walks.extend(self.samples.rows(samples).into_iter().map(Walk::at));
+                let (starts, started): (Vec<Result<Row, usize>>, Vec<Lane>) = starting.unzip();
+                let mut rows =
+                    self.samples.rows(starts.iter().filter_map(|it| it.err())).into_iter();
+                walks.extend(
+                    starts.iter().filter_map(|it| it.ok().or_else(|| rows.next())).map(Walk::at),
+                );
                 lanes.extend(started);
             }
             let Some(shortest) = lanes.iter().map(Lane::steps_left).min() else { return };
@@ -141,7 +162,7 @@ impl Lane {
         for (slot, value) in (self.next..).zip(next) {
             self.count += u64::from((*value == stops.value) & (slot >= self.counts_from));
         }
-        self.count >= stops.times
+        self.count >= stops.times && self.next + next.len() as isize >= self.least_end
     }
 
     /// Puts in place those of the next `steps` symbols that belong to the lane.

@@ -45,7 +45,7 @@ mod walker;
 pub(crate) use crate::sequence::{Row, RowCount, Rows, Symbol};
 pub(crate) use audit::AuditPlan;
 pub(crate) use build::FmOptions;
-pub(crate) use extract::Stops;
+pub(crate) use extract::{Hint, Stops};
 pub(crate) use index::FmIndex;
 pub(crate) use merge::{Excerpt, GrowingIndex, OldSizes, Work};
 pub(crate) use samples::Samples;

@@ -10,6 +10,8 @@ use crate::{Result, parallel};
 
 /// Finding a position's row follows the sample permutation for at most this many steps.
 const SHORTCUT_STEP: usize = 16;
+/// With so many samples each step waits for memory, and half as many steps are worth 4% more space.
+const MANY_SAMPLES: usize = 1 << 23;
 /// The marks whose rows are looked up together.
 const MARKS_AT_ONCE: usize = 1024;
 
@@ -195,7 +197,8 @@ impl SuffixesWriter {
 
     pub(super) fn finish(self) -> Result<Kept> {
         let (marks, numbers) = (self.marks.finish(), self.numbers.finish());
-        let inverse = Shortcuts::new(&numbers, SHORTCUT_STEP)?;
+        let step = if numbers.len() < MANY_SAMPLES { SHORTCUT_STEP } else { SHORTCUT_STEP / 2 };
+        let inverse = Shortcuts::new(&numbers, step)?;
         Ok(Kept::Suffixes(Box::new(SampledSuffixes { marks, numbers, inverse })))
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Offset, ShardReader};
 use crate::Result;
-use crate::fm::{SEPARATOR, Stops, Symbol};
+use crate::fm::{Hint, SEPARATOR, Stops, Symbol};
 use crate::index::Shard;
 use crate::store::ensure;
 
@@ -27,18 +27,18 @@ impl Shard {
         self.reader().read(ranges)
     }
 
-    /// As [`Self::read`], but of each range only so many `lines` are wanted, from its offset in
-    /// `from` on. The bytes after the last of their line feeds mean nothing.
+    /// As [`Self::read`], but of each range only so many `lines` are wanted, as its
+    /// [`Hint`] says. The bytes after the last of their line feeds mean nothing.
     pub(crate) fn read_lines(
         &self,
         ranges: &[Range<Offset>],
-        from: &[usize],
+        hints: &[Hint],
         lines: u64,
     ) -> Result<Vec<u8>> {
         let Some(byte_of) = self.codec.byte_decoder() else { return self.read(ranges) };
         let text = self.read_copy(ranges).map(|copy| {
             copy.unwrap_or_else(|| {
-                let (stops, mut text) = (Stops { value: b'\n', times: lines, from }, Vec::new());
+                let (stops, mut text) = (Stops { value: b'\n', times: lines, hints }, Vec::new());
                 self.fm.read_as(None, &as_positions(ranges), Some(stops), byte_of, &mut text);
                 text
             })

@@ -16,7 +16,9 @@ use crate::{Error, Result, parallel};
 /// candidates before it.
 const FIRST_CANDIDATES: usize = 128;
 const JOB_GROWTH: usize = 4;
-const MOST_JOB_CANDIDATES: usize = 1 << 12;
+const MOST_JOB_CANDIDATES: usize = 1 << 13;
+/// The windows of all jobs, without their text, take at most this share of a bound on memory.
+const MEMORY_SHARE: u64 = 8;
 /// The usual text of a job, which leaves room for longer lines.
 const JOB_BYTES: u64 = BATCH_BYTES as u64 / 4;
 
@@ -57,7 +59,10 @@ pub(super) fn check(
     let candidates = candidates.map_while(|it| it.map_err(|error| outcome = Err(error)).ok());
     let later = candidates.fuse().filter(|it| owed_at != Some(it.at));
     let window_bytes = shape.window_bytes(grep);
-    let jobs = jobs(owed.into_iter().chain(later).filter(is_open), window_bytes);
+    let jobs_in_hand = parallel::JOBS_PER_THREAD * rayon::current_num_threads();
+    let most =
+        grep.index.room_for::<Matched>(MOST_JOB_CANDIDATES, MEMORY_SHARE * jobs_in_hand as u64);
+    let jobs = jobs(owed.into_iter().chain(later).filter(is_open), window_bytes, most);
 
     let find = |job: &[Candidate], is_due| Found::around(job, grep, shape, owed_at, is_due);
     parallel::stream(
@@ -85,13 +90,20 @@ pub(super) fn check(
 fn owed_candidate(grep: &Grep<'_>, selector: &Selector<'_>) -> Result<Option<Candidate>> {
     let Some(at) = selector.owes_context().then(|| selector.next()) else { return Ok(None) };
     let (document_len, piece) = (grep.index.existing(at.document)?.len()?, Piece::default());
-    Ok((at.offset < document_len).then_some(Candidate { at, document_len, shard: 0, piece }))
+    Ok((at.offset < document_len).then_some(Candidate {
+        at,
+        document_len,
+        shard: 0,
+        piece,
+        head: None,
+    }))
 }
 
-/// Cuts `candidates` into jobs. Those that are close stay together, as they may share a line.
+/// Cuts `candidates` into jobs of at most so many. Those that are close stay together, as they may share a line.
 fn jobs(
     mut candidates: impl Iterator<Item = Candidate>,
     window_bytes: u64,
+    most: usize,
 ) -> impl Iterator<Item = Vec<Candidate>> {
     let first = Vec::from_iter(candidates.by_ref().take(FIRST_CANDIDATES));
     let (least, mut taken) = (reads_per_job(first.len()), 0);
@@ -99,7 +111,7 @@ fn jobs(
     std::iter::from_fn(move || {
         let len = (taken / JOB_GROWTH).max(least).min((JOB_BYTES / window_bytes) as usize);
         let mut job = vec![candidates.next()?];
-        while job.len() < MOST_JOB_CANDIDATES {
+        while job.len() < most {
             let last = job[job.len() - 1].at;
             let near = Location { offset: last.offset.saturating_add(window_bytes), ..last };
             let Some(next) = candidates.next_if(|it| job.len() < len || it.at < near) else {
@@ -135,11 +147,15 @@ impl Found {
             }
         }
         if grep.line_numbers {
-            // A window starts at a sample, where the number is known.
-            let starts = found.matched.iter().map(|it| it.window.location(0));
-            let numbers = grep.index.line_numbers(starts)?;
+            let known = found.matched.iter().map(|it| it.window.location(it.window.sample(shape)));
+            let numbers = grep.index.line_numbers(known)?;
             for (it, number) in found.matched.iter_mut().zip(numbers) {
-                it.number = number.wrapping_add(line_feeds(&it.window.text[..it.lines.start]));
+                let (text, known, first) =
+                    (&it.window.text, it.window.sample(shape), it.lines.start);
+                it.number = match known <= first {
+                    true => number.wrapping_add(line_feeds(&text[known..first])),
+                    false => number.wrapping_sub(line_feeds(&text[first..known])),
+                };
             }
         }
         Ok(found)

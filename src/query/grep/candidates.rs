@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
+use super::heads::{Head, Heads};
 use super::select::Wanted;
+use crate::bits::low_bits;
 use crate::fm::{RowCount, Rows};
 use crate::index::{Location, Offset, Piece, Shard, row_jobs, rows_per_job};
 use crate::query::sorter::{Sorted, Sorter};
@@ -26,41 +28,53 @@ impl Candidates {
         self.rows.iter().flatten().map(|rows| rows.len() as u64).sum()
     }
 
-    /// Their offsets in `shard`, in order.
-    fn offsets(&self, index: &Index, shard: &Shard) -> Result<Sorted> {
-        let rows = &self.rows[shard.number()];
+    /// Their offsets in `shard`, in order. Below each stands its tag among the `heads`.
+    fn offsets(&self, index: &Index, shard: &Shard, heads: &Heads) -> Result<Sorted> {
+        let (rows, tag_bits) = (&self.rows[shard.number()], heads.tag_bits());
         let count = rows.iter().map(|rows| rows.len()).sum();
         let jobs = row_jobs(rows.iter().cloned(), |rows| rows, rows_per_job(count));
-        let locate = |job: &Vec<Rows>| shard.last_offsets(job);
+        let locate = |job: &Vec<Rows>| -> Result<Vec<u64>> {
+            let offsets = shard.last_offsets(job)?.into_iter().zip(job.iter().cloned().flatten());
+            Ok(offsets.map(|(offset, row)| offset << tag_bits | heads.tag(row)).collect())
+        };
         let last = shard.units().checked_sub(1).filter(|_| self.has_shard_ends);
         let at_end = shard.offset_in_seam().or(last);
-        let mut offsets = Sorter::new(index, count as u64 + 1, shard.units());
-        offsets.extend(at_end)?;
+        let mut offsets = Sorter::new(index, count as u64 + 1, (shard.units() + 1) << tag_bits);
+        offsets.extend(at_end.map(|offset| offset << tag_bits))?;
         parallel::stream(jobs, locate, |_, found| offsets.extend(found?))?;
         offsets.into_sorted()
     }
 
     /// Those in wanted documents, in order, each once. A shard's are located when the first of them
-    /// is asked for.
-    pub(super) fn located(&self, wanted: &Wanted<'_>) -> impl Iterator<Item = Result<Candidate>> {
+    /// is asked for. `wants_heads` says that their own lines will be read, and none before those.
+    pub(super) fn located(
+        &self,
+        wanted: &Wanted<'_>,
+        wants_heads: bool,
+    ) -> impl Iterator<Item = Result<Candidate>> {
         let index = wanted.grep.index;
         let mut shards =
             index.shards().iter().filter(|it| it.document_numbers().end > wanted.first());
         // The last shard that has been located, and what is left of its offsets.
         let (mut shard, mut offsets) = (&index.shards()[0], Sorted::default());
-        let mut last = None;
+        let (mut last, mut heads) = (None, Heads::default());
         let mut find_next = move || {
             while wanted.first() < index.document_count() {
-                let Some(offset) = offsets.next() else {
+                let Some(number) = offsets.next() else {
                     offsets.finish()?;
                     // Damage may have made a candidate seem unwanted.
                     shard.check_reads()?;
                     let Some(next) = shards.next() else { break };
-                    (shard, offsets) = (next, self.offsets(index, next)?);
+                    if wants_heads {
+                        heads = Heads::of(next, &self.rows[next.number()])?;
+                    }
+                    (shard, offsets) = (next, self.offsets(index, next, &heads)?);
                     continue;
                 };
-                if let Some(candidate) = Candidate::new(shard, offset, last, wanted)? {
-                    return Ok(Some(*last.insert(candidate)));
+                let (offset, tag) =
+                    (number >> heads.tag_bits(), number & low_bits(heads.tag_bits()));
+                if let Some(candidate) = Candidate::new(shard, offset, last.as_ref(), wanted)? {
+                    return Ok(Some(*last.insert(Candidate { head: heads.get(tag), ..candidate })));
                 }
             }
             Ok(None)
@@ -78,6 +92,8 @@ pub(super) struct Candidate {
     /// The number of the shard that pointed at it, and what that holds of the document.
     pub(super) shard: usize,
     pub(super) piece: Piece,
+    /// Its line so far, if that is known.
+    pub(super) head: Option<Head>,
 }
 
 impl Candidate {
@@ -85,10 +101,10 @@ impl Candidate {
     fn new(
         shard: &Shard,
         offset: Offset,
-        last: Option<Self>,
+        last: Option<&Self>,
         wanted: &Wanted<'_>,
     ) -> Result<Option<Self>> {
-        let holds = |it: &Self| it.shard == shard.number() && offset < it.piece.end;
+        let holds = |it: &&Self| it.shard == shard.number() && offset < it.piece.end;
         let piece = last.filter(holds).map(|last| last.piece);
         let document = piece.map_or_else(|| shard.document_at(offset), |it| it.first.document);
         let document_len = match last {
@@ -103,7 +119,7 @@ impl Candidate {
         let at = piece.location(offset).min(Location { document, offset: last_byte });
         let is_new = last.is_none_or(|last| last.at < at);
         shard.check_reads()?;
-        Ok(is_new.then_some(Self { at, document_len, shard: shard.number(), piece }))
+        Ok(is_new.then_some(Self { at, document_len, shard: shard.number(), piece, head: None }))
     }
 
     /// The offsets of its document that its shard holds.

@@ -36,6 +36,7 @@ mod walk;
 
 // Reading the lines there.
 mod around;
+mod heads;
 mod line;
 mod run;
 mod scan;

@@ -43,7 +43,8 @@ impl<'a> Run<'a> {
             let share = HEAD_START_SHARE * choice.cost() / choice.costs.scan;
             scan::scan((share * choice.shape.bytes as f64) as u64, selector)?;
         }
-        around::check(&choice.shape, &mut choice.candidates.located(wanted), selector)
+        let candidates = &mut choice.candidates.located(wanted, self.grep.before == 0);
+        around::check(&choice.shape, candidates, selector)
     }
 
     pub(super) fn matches(&self, sink: &mut dyn FnMut(LineMatch<'_>) -> Result<()>) -> Result<()> {
@@ -78,7 +79,7 @@ impl<'a> Run<'a> {
         let Self { grep, choice, wanted } = self;
         let reach =
             choice.shape.snippet_reach(grep).filter(|_| choice.strategy != Strategy::Scan)?;
-        Some(snippets::matches(grep, choice.candidates.located(wanted), reach))
+        Some(snippets::matches(grep, choice.candidates.located(wanted, false), reach))
     }
 
     /// Passes on the matches in each document's first lines, and whether each is its line's first.

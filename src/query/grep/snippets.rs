@@ -105,7 +105,7 @@ fn search(
         let within = first.saturating_sub(line_start)..end.saturating_sub(line_start);
         for range in grep.regex.find_within(line, offset == 0, within) {
             let at = Location { offset: offset + range.start as u64, ..candidate.at };
-            let start = Candidate { at, ..candidate };
+            let start = Candidate { at, head: None, ..candidate };
             found.push(SnippetMatch { start, line_number: 0, text: line[range].to_vec() });
         }
         line_start = line_end + 1;

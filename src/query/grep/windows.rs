@@ -1,7 +1,7 @@
 //! Reading the lines around candidates.
 //!
 //! Where a line starts and ends is not known until it has been read. A window around each candidate
-//! is first read from the sample before it to the end of its line. Where that is not enough it
+//! is first read to the end of its line: from the sample before it, or from its [head](super::heads). Where that is not enough it
 //! grows, together with many others, until it holds the line and its context. Windows that meet
 //! become one, so a long line with many candidates is read once.
 
@@ -11,7 +11,9 @@ use memchr::{memchr, memchr_iter, memrchr_iter};
 
 use super::candidates::Candidate;
 use super::cost::Shape;
+use super::heads::Head;
 use super::request::Grep;
+use crate::fm::Hint;
 use crate::index::Location;
 use crate::store::ensure;
 use crate::{Alphabet, Result, Span, cancel};
@@ -80,11 +82,14 @@ fn open(grep: &Grep<'_>, shape: &Shape, candidates: &[Candidate]) -> Vec<Window>
         // goes back only as far as it most likely has to.
         let back = shape.reach(grep.before).saturating_sub(shape.stride(&first) / 2);
         let (offset, back) = (first.at.offset, back.min(LONGEST_FIRST_STEP));
-        let start = match first.piece_offsets() {
-            held if held.contains(&offset) => {
+        let start = match (first.piece_offsets(), first.head) {
+            (held, _) if !held.contains(&offset) => offset,
+            (held, Some(head)) => {
+                (offset + 1).saturating_sub(head.text().len() as u64).max(held.start)
+            }
+            (held, None) => {
                 shape.sample_before(&first, offset.saturating_sub(back)).max(held.start)
             }
-            _ => offset,
         };
         match windows.last_mut().filter(|it| it.first.at.document == first.at.document) {
             Some(it) if start <= it.last + ahead && it.first.piece_offsets().contains(&offset) => {
@@ -109,20 +114,37 @@ fn read_first(grep: &Grep<'_>, shape: &Shape, windows: &mut [Window]) -> Result<
         let Window { first, last, start, .. } = window;
         let held = Some(first.piece_offsets()).filter(|it| it.contains(start) && it.contains(last));
         let end = shape.sample_after(first, last + ahead + 1).min(limit(windows, number));
-        held.map_or(0..0, |held| first.in_shard(*start)..first.in_shard(end.min(held.end)))
+        let start = if first.head.is_some() { first.at.offset + 1 } else { *start };
+        held.map_or(0..0, |held| first.in_shard(start)..first.in_shard(end.min(held.end)))
+    };
+    // Line numbers are known at samples, so a window takes one in.
+    let least_end = |Window { first, start, .. }: &Window| match grep.line_numbers {
+        true => shape.sample_after(first, *start),
+        false => *start,
+    };
+    let hint_of = |window: &Window| Hint {
+        first_row: window.first.head.map(|head| head.row),
+        counts_from: window.first.in_shard(window.last) as usize,
+        least_end: window.first.in_shard(least_end(window)) as usize,
     };
     let ranges = Vec::from_iter(windows.iter().enumerate().map(range_of));
-    let mut ranges = &ranges[..];
+    let (mut ranges, mut joined) = (&ranges[..], Vec::new());
     for windows in windows.chunk_by_mut(|a, b| a.first.shard == b.first.shard) {
         let ranges = ranges.split_off(..windows.len()).unwrap_or_default();
-        let from = Vec::from_iter(windows.iter().map(|it| it.first.in_shard(it.last) as usize));
+        let hints = Vec::from_iter(windows.iter().map(hint_of));
         let shard = &grep.index.shards()[windows[0].first.shard];
-        let text = shard.read_lines(ranges, &from, grep.after.saturating_add(1))?;
+        let text = shard.read_lines(ranges, &hints, grep.after.saturating_add(1))?;
         let mut rest = &text[..];
         for (window, range) in windows.iter_mut().zip(ranges) {
             let text = rest.split_off(..(range.end - range.start) as usize).unwrap_or_default();
-            let end = window.past_lines_in(text, grep.after).unwrap_or(text.len());
-            window.text = text[..end].to_vec();
+            let head = window.first.head.as_ref().map_or(&[][..], Head::text);
+            let head_len = head.len().min(window.index(window.first.at.offset) + 1);
+            joined.clear();
+            joined.extend_from_slice(&head[head.len() - head_len..]);
+            joined.extend_from_slice(text);
+            let end = window.past_lines_in(&joined, grep.after).unwrap_or(usize::MAX);
+            window.text =
+                joined[..end.max(window.index(least_end(window))).min(joined.len())].to_vec();
         }
     }
     Ok(())
@@ -173,6 +195,12 @@ impl Window {
 
     pub(super) fn location(&self, index: usize) -> Location {
         Location { offset: self.start + index as u64, ..self.first.at }
+    }
+
+    /// Where in its text the number of a line is found most easily: at a sample, if it has one.
+    pub(super) fn sample(&self, shape: &Shape) -> usize {
+        let sample = shape.sample_after(&self.first, self.start);
+        if self.start > 0 && sample <= self.end() { self.index(sample) } else { 0 }
     }
 
     /// Where the first candidate's context starts in the text, once that has been read.

@@ -212,6 +212,19 @@ fn a_text_of_many_jobs_and_batches_agrees_with_the_regex_crate() {
 }
 
 #[test]
+fn many_lines_that_begin_alike_agree_with_the_regex_crate() {
+    let rng = &mut Rng::with_seed(5);
+    let pieces = ["\n\tab", "\n\tab", "\n  ab", "\n\n", "ab", "c", "\0", "0123456789 K", " "];
+    let documents = [30_000, 1, 9000].map(|len| random_text(rng, &pieces, len));
+    for builder in [Builder::new(), Builder::new().sample(5).shard_size(60_000)] {
+        let index = index_of(builder, &documents);
+        check((&index, &documents), &both("ab"), PLAIN);
+        check((&index, &documents), &both("ab$"), Options { numbers: false, ..PLAIN });
+        check((&index, &documents), &both(r"^\tab"), Options { after: 1, ..PLAIN });
+    }
+}
+
+#[test]
 fn lines_too_long_for_a_job_are_read_in_their_turn() {
     let rng = &mut Rng::with_seed(3);
     let mut short = || random_text(rng, &PIECES, 3000);
