@@ -7,6 +7,7 @@ mod builder;
 #[cfg(test)]
 mod tests;
 
+use std::cell::Cell;
 use std::io::Cursor;
 use std::ops::Range;
 use std::sync::Arc;
@@ -29,6 +30,11 @@ const SAMPLE_SYMBOLS: u64 = 32;
 /// In a new process each step through the FM-index faults a page in, which costs more than a
 /// frame saves. So this much is decoded even for short ranges, before that cost is paid.
 const BYTES_WHILE_COLD: u64 = 16 << 20;
+
+thread_local! {
+    /// A new one asks the processor for its features, which in a virtual machine takes as long as a frame.
+    static DECOMPRESSOR: Cell<Option<Decompressor<'static>>> = const { Cell::new(None) };
+}
 
 /// The text in zstd frames of `frame_bytes` each, which can be read on their own.
 #[derive(Clone, Debug)]
@@ -91,7 +97,7 @@ impl StoredText {
     ) -> Result<Vec<u8>> {
         let damaged = || Error::damaged("the stored text does not decode");
         let mut text = Vec::with_capacity(ranges.clone().map(|range| range.len()).sum());
-        let mut decompressor = Decompressor::new()?;
+        let mut decompressor = DECOMPRESSOR.take().map_or_else(Decompressor::new, Ok)?;
         let (mut frame, mut held) = (Vec::new(), None);
         for Range { mut start, end } in ranges {
             while start < end {
@@ -116,6 +122,7 @@ impl StoredText {
                 start += len;
             }
         }
+        DECOMPRESSOR.set(Some(decompressor));
         Ok(text)
     }
 

@@ -89,11 +89,19 @@ impl Expression {
     /// An offset in the first line of `text`, from the line that starts at `from` on, that may
     /// match. Over much text this is much faster than trying each line.
     pub(super) fn skip(&self, text: &[u8], from: usize) -> Option<usize> {
-        let is_short = self.hir.properties().minimum_len().is_none_or(|len| len < LONG_MATCH);
-        let build = || is_short.then(|| compile(&self.over_lines())).flatten();
-        let Some(in_text) = self.in_text.get_or_init(build) else { return Some(from) };
+        let Some(in_text) = self.in_text() else { return Some(from) };
         let input = Input::new(text).span(from..text.len()).earliest(true);
         Some(in_text.search_half(&input)?.offset())
+    }
+
+    /// Whether [`Self::skip`] stops only at lines that match, as long as all of each is seen.
+    pub(super) fn skips_exactly(&self) -> bool {
+        self.hir.properties().look_set().is_empty() && self.in_text().is_some()
+    }
+
+    fn in_text(&self) -> Option<&meta::Regex> {
+        let is_short = || self.hir.properties().minimum_len().is_none_or(|len| len < LONG_MATCH);
+        self.in_text.get_or_init(|| is_short().then(|| compile(&self.over_lines()))?).as_ref()
     }
 
     fn longest(&self) -> Option<&meta::Regex> {

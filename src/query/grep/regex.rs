@@ -130,7 +130,7 @@ impl Regex {
 
     /// Appends the matching lines of `text`, with their line feeds, trying each in turn.
     pub(super) fn try_lines(&self, text: &[u8], is_first: bool, out: &mut Vec<Range<usize>>) {
-        self.lines_by(text, is_first, Some, out);
+        self.lines_by(text, is_first, Some, false, out);
     }
 
     /// As [`Self::try_lines`], but much faster over much text.
@@ -140,15 +140,18 @@ impl Regex {
         let next = |from: usize| {
             if from == 0 && has_bom { Some(0) } else { self.matcher.skip(text, from) }
         };
-        self.lines_by(text, is_first, next, out);
+        let is_exact = matches!(&self.matcher, Matcher::Expression(it) if it.skips_exactly());
+        self.lines_by(text, is_first, next, is_exact && !has_bom, out);
     }
 
-    /// `next` gives an offset in the first line, from a line's start on, that may match.
+    /// `next` gives an offset in the first line, from a line's start on, that may match. If it
+    /// `is_exact`, a match ends there, which counts unless it ends in a CR that is not seen.
     fn lines_by(
         &self,
         text: &[u8],
         is_first: bool,
         next: impl Fn(usize) -> Option<usize>,
+        is_exact: bool,
         out: &mut Vec<Range<usize>>,
     ) {
         let mut from = 0;
@@ -156,7 +159,10 @@ impl Regex {
             let Some(at) = next(from) else { return };
             let start = memrchr(b'\n', &text[from..at]).map_or(from, |feed| from + feed + 1);
             from = memchr(b'\n', &text[at..]).map_or(text.len(), |feed| at + feed + 1);
-            if start < from && self.is_match(&text[start..from], is_first && start == 0) {
+            let is_sure = is_exact && !text[start..at].ends_with(b"\r");
+            if start < from
+                && (is_sure || self.is_match(&text[start..from], is_first && start == 0))
+            {
                 out.push(start..from);
             }
         }

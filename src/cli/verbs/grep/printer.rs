@@ -12,6 +12,9 @@ use crate::cli::print::{LastName, Object, Output, Style};
 /// before the search has gone far. Later ones wait in the buffer, but not for long.
 const PROMPT_RESULTS: u64 = 16;
 const LONGEST_WAIT: Duration = Duration::from_millis(50);
+/// After so many results, only one in so many looks at the clock.
+const TIMED_RESULTS: u64 = 1024;
+const RESULTS_PER_LOOK: u64 = 32;
 
 /// Where a line or a match starts.
 #[derive(Clone, Copy)]
@@ -209,8 +212,10 @@ impl Printer<'_> {
     fn done(&mut self) -> Result<()> {
         self.past.results += 1;
         let is_watched = self.columns.line_buffered || self.out.is_terminal();
-        let has_waited = || self.past.flushed.is_some_and(|it| it.elapsed() >= LONGEST_WAIT);
-        if is_watched || self.past.results <= PROMPT_RESULTS || has_waited() {
+        let Past { results, flushed, .. } = self.past;
+        let looks = results <= TIMED_RESULTS || results.is_multiple_of(RESULTS_PER_LOOK);
+        let has_waited = looks && flushed.is_some_and(|it| it.elapsed() >= LONGEST_WAIT);
+        if is_watched || results <= PROMPT_RESULTS || has_waited {
             self.out.flush()?;
             self.past.flushed = Some(Instant::now());
         }
