@@ -6,10 +6,11 @@ use super::cpu::prefetch_address;
 use crate::store::{Reader, Slice};
 
 impl<T: Pod> Slice<T> {
-    /// Starts loading the cache line of the item at `index`. Any index is harmless.
+    /// Starts loading the cache line of the item at `index`, and its page in a cold file. Any
+    /// index is harmless.
     #[inline(always)]
     pub(crate) fn prefetch(&self, index: usize) {
-        prefetch_address(self.address(index));
+        prefetch_address(self.announce(index));
     }
 }
 
@@ -17,6 +18,6 @@ impl<T: Pod> Reader<'_, T> {
     /// As [`Slice::prefetch`].
     #[inline(always)]
     pub(crate) fn prefetch(self, index: usize) {
-        prefetch_address(self.address(index));
+        prefetch_address(self.announce(index));
     }
 }

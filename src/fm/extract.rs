@@ -7,13 +7,13 @@ use crate::sequence::Walk;
 
 /// Walks in flight: enough to keep the memory system busy.
 const LANES: usize = 512;
-/// The same for walks through [`Successors`], whose steps are one cache miss each.
-const PLAIN_LANES: usize = 128;
 /// A longer lane gains nothing: finding its first row already takes no time beside its steps.
 const LONGEST_LANE: usize = 2048;
 /// The lanes take this many steps in a round, before their symbols are put in place. Lanes write
 /// far apart, and would otherwise push each other's lines out of the cache.
-const ROUND: usize = 16;
+const BWT_ROUND: usize = 16;
+/// The same through [`Successors`], where the end of a round costs as much as several steps.
+const TABLE_ROUND: usize = 64;
 /// A lane may walk up to this far past its end, so that lanes need not be dropped at every step.
 const SHORTEST_ROUND: usize = 4;
 
@@ -81,11 +81,43 @@ impl FmIndex {
         convert: impl Fn(Symbol) -> T,
         out: &mut Vec<T>,
     ) {
-        let most_lanes = if successors.is_some() { PLAIN_LANES } else { self.bwt.lanes(LANES) };
+        if let Some(successors) = successors {
+            let advance = |steps, walks: &mut [Walk], rounds: &mut [[T; TABLE_ROUND]]| {
+                successors.advance_by(steps, walks, |step, first, symbols| {
+                    for (round, &symbol) in rounds[first..].iter_mut().zip(symbols) {
+                        round[step % TABLE_ROUND] = convert(symbol);
+                    }
+                });
+            };
+            return self.read_in_rounds(ranges, stops, Successors::LANES, advance, out);
+        }
+        let advance = |steps, walks: &mut [Walk], rounds: &mut [[T; BWT_ROUND]]| {
+            for step in 0..steps {
+                self.advance_in_bwt(walks);
+                for (round, walk) in rounds.iter_mut().zip(&mut *walks) {
+                    self.pass_separator(walk);
+                    round[step] = convert(walk.symbol);
+                }
+            }
+        };
+        self.read_in_rounds(ranges, stops, self.bwt.lanes(LANES), advance, out);
+    }
+
+    /// `advance` takes so many steps with each walk, and puts what it reads in that walk's round.
+    fn read_in_rounds<T: Copy + Default + PartialEq, const ROUND: usize>(
+        &self,
+        ranges: &[Range<usize>],
+        stops: Option<Stops<'_, T>>,
+        most_lanes: usize,
+        advance: impl Fn(usize, &mut [Walk], &mut [[T; ROUND]]),
+        out: &mut Vec<T>,
+    ) {
         let stride = self.samples.stride();
         let ranges = ranges.iter().map(|range| range.start..range.end.min(self.len));
         let total: usize = ranges.clone().map(|range| range.len()).sum();
-        let lane_len = (total / most_lanes).clamp(1, LONGEST_LANE).next_multiple_of(stride);
+        // One long range fills the lanes once, so that none is left to walk alone at the end.
+        let walked = total + ranges.clone().next().map_or(0, |first| first.start % stride);
+        let lane_len = walked.div_ceil(most_lanes).clamp(1, LONGEST_LANE).next_multiple_of(stride);
         self.note_reads(ranges.len());
         let mut written = out.len() as isize;
         out.resize(out.len() + total, T::default());
@@ -127,16 +159,7 @@ impl FmIndex {
             let Some(shortest) = lanes.iter().map(Lane::steps_left).min() else { return };
             let steps = shortest.clamp(SHORTEST_ROUND, longest_round);
             rounds.resize(lanes.len(), [T::default(); ROUND]);
-            for step in 0..steps {
-                match successors {
-                    Some(successors) => successors.advance(&mut walks),
-                    None => self.advance_in_bwt(&mut walks),
-                }
-                for (round, walk) in rounds.iter_mut().zip(&mut walks) {
-                    self.pass_separator(walk);
-                    round[step] = convert(walk.symbol);
-                }
-            }
+            advance(steps, &mut walks, &mut rounds);
             // Backwards, so that the lane which takes the place of a finished one has been written.
             for number in (0..lanes.len()).rev() {
                 let (lane, round) = (&mut lanes[number], &rounds[number]);
@@ -167,7 +190,12 @@ impl Lane {
 
     /// Puts in place those of the next `steps` symbols that belong to the lane.
     #[inline]
-    fn write<T: Copy>(&mut self, round: &[T; ROUND], steps: usize, out: &mut [T]) {
+    fn write<T: Copy, const ROUND: usize>(
+        &mut self,
+        round: &[T; ROUND],
+        steps: usize,
+        out: &mut [T],
+    ) {
         let start = self.next;
         self.next += steps as isize;
         if start >= self.first && start + ROUND as isize <= self.end {

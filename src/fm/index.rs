@@ -162,8 +162,12 @@ impl FmIndex {
 #[inline(always)]
 pub(super) fn pass_separator(walk: &mut Walk, end_rank: Row) {
     if walk.symbol == SEPARATOR {
-        let rank = walk.row;
-        walk.row = if rank == end_rank { 0 } else { rank + Row::from(rank < end_rank) };
-        walk.run = 1;
+        (walk.row, walk.run) = (after_separator(walk.row, end_rank), 1);
     }
+}
+
+/// The row that the separator with this `rank` leads to. See [`pass_separator`].
+#[inline(always)]
+pub(super) fn after_separator(rank: Row, end_rank: Row) -> Row {
+    if rank == end_rank { 0 } else { rank + Row::from(rank < end_rank) }
 }

@@ -9,10 +9,8 @@ use crate::{Result, cancel};
 
 /// The walks that one thread has in flight: enough to keep the memory system busy.
 const LANES: usize = 512;
-/// The same for walks through [`Successors`], whose steps are one cache miss each.
-const PLAIN_LANES: usize = 128;
 /// The lanes of a job. With fewer, its cache misses would not overlap.
-const JOB_LANES: std::ops::RangeInclusive<usize> = 64..=2 * LANES;
+const JOB_LANES: std::ops::RangeInclusive<usize> = Successors::LANES..=2 * LANES;
 /// The lanes take at most this many steps between two looks for a cancellation.
 const LONGEST_ROUND: usize = 1 << 10;
 
@@ -62,9 +60,8 @@ impl<'a> Walker<'a> {
         spare_bytes: u64,
         progress: &'a (dyn Fn(u64) + Sync),
     ) -> Self {
-        let fits = Successors::bytes_for(bwt).is_some_and(|bytes| bytes <= spare_bytes);
-        let successors = if fits { Successors::new(bwt) } else { None };
         let end_rank = bwt.steps().extended_rank(SEPARATOR, end_row);
+        let successors = Successors::new(bwt, end_rank, spare_bytes);
         Self { bwt, end_rank, successors, progress }
     }
 
@@ -92,7 +89,7 @@ impl<'a> Walker<'a> {
     /// Walks the first `count` of `lanes`.
     fn run(&self, lanes: &[Lane], count: usize, visit: &mut dyn FnMut(Visits<'_>)) -> Result<()> {
         let most_lanes =
-            if self.successors.is_some() { PLAIN_LANES } else { self.bwt.lanes(LANES) };
+            if self.successors.is_some() { Successors::LANES } else { self.bwt.lanes(LANES) };
         let last_row = self.bwt.steps().len() as Row - 1;
         let end_of = |number: usize| lanes[number].position.get() + lanes[number].len;
         let mut waiting = (0..count.min(lanes.len())).filter(|&number| lanes[number].len > 0);
@@ -108,14 +105,13 @@ impl<'a> Walker<'a> {
             let Some(round) = left.min().map(|left| left.min(LONGEST_ROUND)) else { return Ok(()) };
             for steps in 0..round {
                 visit(Visits { positions: &positions, steps, walks: &walks });
-                match &self.successors {
-                    Some(successors) => successors.advance(&mut walks),
-                    None => self.bwt.steps().advance(&mut walks),
+                if let Some(successors) = &self.successors {
+                    successors.advance(&mut walks);
+                } else {
+                    self.bwt.steps().advance(&mut walks);
+                    walks.iter_mut().for_each(|walk| pass_separator(walk, self.end_rank));
                 }
-                for walk in &mut walks {
-                    pass_separator(walk, self.end_rank);
-                    walk.row = walk.row.min(last_row);
-                }
+                walks.iter_mut().for_each(|walk| walk.row = walk.row.min(last_row));
             }
             (self.progress)((round * walks.len()) as u64);
             for slot in (0..numbers.len()).rev() {

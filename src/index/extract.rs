@@ -67,9 +67,9 @@ impl Index {
 
     /// Streams the bytes of many spans, much faster than one by one, in bounded memory.
     ///
-    /// To read over a quarter of a shard it takes four bytes for each of the shard's symbols, and
-    /// is then several times faster, if that is at most a third of the free memory, and of
-    /// what [`Self::memory`] allows.
+    /// To read over a quarter of a shard it takes about 0.8 bytes for each symbol of a text, and is
+    /// then two to four times as fast. It does so if that is at most a third of the free memory,
+    /// and of what [`Self::memory`] allows.
     ///
     /// `sink` gets a span's number and its next bytes, in order, and at least once for each span.
     /// A bad span is reported after the text of those before it.

@@ -85,19 +85,46 @@ impl Mapping {
     }
 }
 
-impl Shared<u8> {
-    /// Turns the system's read-ahead on or off, from this array to the end of `last`, which lies
-    /// in the same map. It is only a hint, and does nothing on the heap.
-    pub(super) fn read_ahead(&self, last: &Self, is_on: bool) {
+/// What the system is told about some pages of a mapped file.
+#[derive(Clone, Copy)]
+pub(super) enum Hint {
+    /// Whether to read their neighbours with those that it must fetch.
+    ReadAhead(bool),
+    /// To start fetching them.
+    Fetch,
+    /// That this process can do without them. They stay in the file cache.
+    Release,
+}
+
+impl<T: Pod> Shared<T> {
+    /// Gives `hint` for the pages at `addresses`, as far as they lie in the same map as this array.
+    /// It does nothing on the heap.
+    pub(super) fn hint(&self, hint: Hint, addresses: Range<*const u8>) {
         #[cfg(unix)]
         if let Some(Mapping { map, .. }) = self.owner.downcast_ref() {
-            let advice = if is_on { memmap2::Advice::Normal } else { memmap2::Advice::Random };
-            let offset = self.as_ptr().addr() - map.as_ptr().addr();
-            let len = last.as_ptr_range().end.addr().saturating_sub(self.as_ptr().addr());
-            let _ = map.advise_range(advice, offset, len.min(map.len() - offset));
+            use memmap2::{Advice, UncheckedAdvice};
+            let offset = addresses.start.addr().wrapping_sub(map.as_ptr().addr());
+            let Some(rest) = map.len().checked_sub(offset) else { return };
+            let len = rest.min(addresses.end.addr().saturating_sub(addresses.start.addr()));
+            let _ = match hint {
+                Hint::ReadAhead(true) => map.advise_range(Advice::Normal, offset, len),
+                Hint::ReadAhead(false) => map.advise_range(Advice::Random, offset, len),
+                Hint::Fetch => map.advise_range(Advice::WillNeed, offset, len),
+                // SAFETY: nothing writes to the map, so the next read finds the same bytes.
+                Hint::Release => unsafe {
+                    map.unchecked_advise_range(UncheckedAdvice::DontNeed, offset, len)
+                },
+            };
         }
         #[cfg(not(unix))]
-        let _ = (last, is_on);
+        let _ = (hint, addresses);
+    }
+}
+
+impl Shared<u8> {
+    /// Turns the system's read-ahead on or off, from this array to the end of `last`.
+    pub(super) fn read_ahead(&self, last: &Self, is_on: bool) {
+        self.hint(Hint::ReadAhead(is_on), self.as_ptr()..last.as_ptr_range().end);
     }
 }
 

@@ -9,6 +9,7 @@
 
 mod clamp;
 mod coding;
+mod cold;
 mod faults;
 mod growing;
 mod header;
@@ -31,7 +32,7 @@ pub(crate) use growing::Growing;
 pub(crate) use header::{is_index, resembles_index, starts_as_index, too_new};
 pub(crate) use health::FileHealth;
 pub(crate) use map::Scratch;
-pub(crate) use readahead::Readahead;
+pub(crate) use readahead::{Readahead, release};
 pub(crate) use reader::IndexFile;
 pub(crate) use section::{Need, Section};
 pub(crate) use slice::{Reader, Slice};

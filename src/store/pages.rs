@@ -12,8 +12,9 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::cold::Coldness;
 use super::header::HEADER_LEN;
-use super::map::Shared;
+use super::map::{Hint, Shared};
 
 /// The bytes under one checksum.
 pub(super) const PAGE: usize = 4096;
@@ -65,6 +66,7 @@ pub(super) struct Pages {
     sound: Box<[AtomicU64]>,
     /// The first page that failed, or [`NONE_FAILED`].
     failed: AtomicUsize,
+    pub(super) coldness: Coldness,
 }
 
 enum Sums {
@@ -91,7 +93,13 @@ impl Pages {
 
     fn of(bytes: Shared<u8>, sums: Sums, count: usize) -> Self {
         let sound = (0..count.div_ceil(PAGES_PER_WORD)).map(|_| AtomicU64::new(0)).collect();
-        Self { bytes, sums, sound, failed: AtomicUsize::new(NONE_FAILED) }
+        Self {
+            bytes,
+            sums,
+            sound,
+            failed: AtomicUsize::new(NONE_FAILED),
+            coldness: Coldness::default(),
+        }
     }
 
     /// Whether every page that holds a byte of `part`, which lies in this file, is sound.
@@ -110,6 +118,39 @@ impl Pages {
             }
         };
         pages.all(|page| self.is_known_sound(page) || self.compare(page))
+    }
+
+    /// As [`Self::check`], for one of many scattered reads. They show whether the file is cold.
+    #[inline]
+    pub(super) fn check_scattered(&self, part: &[u8]) {
+        if let Some((_, sums)) = self.unread_page(part.as_ptr()) {
+            // The checksums are the last pages of the file.
+            self.coldness.note_new_page(self.page_of(sums.as_ptr_range().end.cast()) + 1);
+        }
+        self.check(part);
+    }
+
+    /// In a cold file, starts fetching the page that has `byte`, and that which has its checksum.
+    pub(super) fn fetch(&self, byte: &u8) {
+        let Some((page, sums)) = self.unread_page(byte) else { return };
+        for page in [page, self.page_of(sums[page..].as_ptr().cast())] {
+            if let Some(pages) = self.coldness.ask(page) {
+                let start = self.bytes.as_ptr().wrapping_add(pages.start * PAGE);
+                self.bytes.hint(Hint::Fetch, start..start.wrapping_add(pages.len() * PAGE));
+            }
+        }
+    }
+
+    /// The page at `address` and the checksums of all, unless it has been read or they are not kept.
+    #[inline]
+    fn unread_page(&self, address: *const u8) -> Option<(usize, &[u32])> {
+        let (Sums::OfPages(sums), page) = (&self.sums, self.page_of(address)) else { return None };
+        (page < sums.len() && !self.is_known_sound(page)).then_some((page, sums))
+    }
+
+    #[inline]
+    fn page_of(&self, address: *const u8) -> usize {
+        address.addr().wrapping_sub(self.bytes.as_ptr().addr()) / PAGE
     }
 
     pub(super) fn check_all(&self) {

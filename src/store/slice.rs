@@ -7,12 +7,14 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use bytemuck::Pod;
 
-use super::map::{Scratch, Shared};
+use super::map::{Hint, Scratch, Shared};
 use super::pages::{PAGE, Pages};
 
 /// Once an array has had this many reads for each of its pages, checking the rest of it costs less
 /// than looking up the page of every further read.
 const READS_PER_PAGE: usize = 2;
+/// The same in a cold file, where the rest must be fetched too. Most pages have been by then.
+const READS_PER_COLD_PAGE: usize = 16;
 /// More reads than a small query makes. It therefore never checks a page that it does not need.
 const FEW_READS: usize = 2048;
 
@@ -27,13 +29,15 @@ pub(crate) struct Slice<T> {
     sound_len: AtomicUsize,
     /// The reads so far, roughly, until the whole array is checked.
     reads: AtomicUsize,
+    /// The bytes of the longest of them, which tell whether the next may reach into another page.
+    longest_read: AtomicUsize,
     pages: Option<Arc<Pages>>,
 }
 
 impl<T: Pod> Slice<T> {
     pub(super) fn new(items: Shared<T>, pages: Option<Arc<Pages>>) -> Self {
         let sound_len = if pages.is_some() { 0 } else { items.len() };
-        Self { items, sound_len: sound_len.into(), reads: 0.into(), pages }
+        Self { items, sound_len: sound_len.into(), reads: 0.into(), longest_read: 0.into(), pages }
     }
 
     #[inline(always)]
@@ -95,10 +99,23 @@ impl<T: Pod> Slice<T> {
         self.reader()
     }
 
-    /// Where the item at `index` would be, for a prefetch.
+    /// Where the item at `index` would be, for a prefetch. If it is on the disk, it starts to load.
     #[inline(always)]
-    pub(crate) fn address(&self, index: usize) -> *const T {
+    pub(crate) fn announce(&self, index: usize) -> *const T {
+        if self.sound_len.load(Relaxed) == 0 {
+            self.fetch(index);
+        }
         self.items.as_ptr().wrapping_add(index)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn fetch(&self, index: usize) {
+        if let Some(pages) = self.pages.as_ref().filter(|pages| pages.coldness.is_cold()) {
+            let bytes: &[u8] = bytemuck::cast_slice(self.items.get(index..).unwrap_or_default());
+            let read = &bytes[..bytes.len().min(self.longest_read.load(Relaxed).clamp(1, PAGE))];
+            read.first().into_iter().chain(read.last()).for_each(|byte| pages.fetch(byte));
+        }
     }
 
     pub(super) fn bytes(&self) -> Slice<u8> {
@@ -116,7 +133,10 @@ impl<T: Pod> Slice<T> {
     fn checked(&self, start: usize, end: usize) -> Option<&[T]> {
         let items = self.items.get(start..end)?;
         if let Some(pages) = &self.pages {
-            pages.check(bytemuck::cast_slice(items));
+            pages.check_scattered(bytemuck::cast_slice(items));
+            if size_of_val(items) > self.longest_read.load(Relaxed) {
+                self.longest_read.store(size_of_val(items), Relaxed);
+            }
             // Threads may lose each other's counts, which only puts off the whole check.
             self.reads.store(self.reads.load(Relaxed) + 1, Relaxed);
             if self.sound_len.load(Relaxed) == 0 && self.pays_to_check_whole(0) {
@@ -128,7 +148,9 @@ impl<T: Pod> Slice<T> {
 
     fn pays_to_check_whole(&self, coming_reads: usize) -> bool {
         let page_count = size_of_val(&self.items[..]) / PAGE;
-        self.reads.load(Relaxed) + coming_reads > FEW_READS.max(READS_PER_PAGE * page_count)
+        let is_cold = self.pages.as_ref().is_some_and(|pages| pages.coldness.is_cold());
+        let per_page = if is_cold { READS_PER_COLD_PAGE } else { READS_PER_PAGE };
+        self.reads.load(Relaxed) + coming_reads > FEW_READS.max(per_page * page_count)
     }
 
     /// Checks every page, and if all are sound no later read does.
@@ -136,7 +158,11 @@ impl<T: Pod> Slice<T> {
     #[inline(never)]
     fn check_whole(&self) {
         let Some(pages) = &self.pages else { return };
-        if pages.failure().is_none() && pages.check(bytemuck::cast_slice(&self.items)) {
+        let bytes = bytemuck::cast_slice(&self.items);
+        if pages.coldness.is_cold() && bytes.len() > PAGE {
+            self.items.hint(Hint::ReadAhead(true), bytes.as_ptr_range());
+        }
+        if pages.failure().is_none() && pages.check(bytes) {
             self.sound_len.store(self.len(), Relaxed);
         }
     }
@@ -176,9 +202,12 @@ impl<'a, T: Pod> Reader<'a, T> {
         }
     }
 
-    /// As [`Slice::address`].
+    /// As [`Slice::announce`].
     #[inline(always)]
-    pub(crate) fn address(self, index: usize) -> *const T {
+    pub(crate) fn announce(self, index: usize) -> *const T {
+        if self.sound.is_empty() {
+            self.slice.fetch(index);
+        }
         self.sound.as_ptr().wrapping_add(index)
     }
 }
@@ -189,6 +218,7 @@ impl<T: Clone> Clone for Slice<T> {
             items: self.items.clone(),
             sound_len: self.sound_len.load(Relaxed).into(),
             reads: self.reads.load(Relaxed).into(),
+            longest_read: self.longest_read.load(Relaxed).into(),
             pages: self.pages.clone(),
         }
     }

@@ -1,4 +1,4 @@
-//! How much memory is free, and how the C allocator hands it back.
+//! How much memory is free, how often a page was not in it, and how the C allocator hands it back.
 #![allow(unsafe_code)]
 
 use std::fs;
@@ -52,6 +52,19 @@ pub fn return_freed_memory() {
 pub(crate) fn free_memory() -> Option<u64> {
     let in_machine = bytes_in("/proc/meminfo", "MemAvailable:");
     [in_machine, free_in_groups(), free_under_limits()].into_iter().flatten().min()
+}
+
+/// How often this process has had to wait for a page from the disk. 0 if the system does not say.
+pub(crate) fn waits_for_the_disk() -> u64 {
+    #[cfg(unix)]
+    // SAFETY: zeros are a valid `rusage`, and the call writes only to that.
+    unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+        usage.ru_majflt as u64
+    }
+    #[cfg(not(unix))]
+    0
 }
 
 /// The figure `name` of one of the system's tables, which count in KiB.

@@ -246,5 +246,8 @@ fn json_of_a_line_that_is_longer_than_the_buffer_is_whole() {
     let found = grep(&Folder::indexed(&line, &["--raw"]), &["-a", "--json", "中"]).json().remove(0);
     assert_eq!(found["text"], *String::from_utf8_lossy(&line));
     assert_eq!(found["text_base64"], BASE64_STANDARD.encode(&line));
-    assert_eq!(found["matches"], json!(Vec::from_iter((0..50_000).map(|it| [6 * it + 3, 6 * it + 6]))));
+    assert_eq!(
+        found["matches"],
+        json!(Vec::from_iter((0..50_000).map(|it| [6 * it + 3, 6 * it + 6])))
+    );
 }

@@ -63,7 +63,7 @@ impl FmIndex {
         let suffixes = Vec::from_iter((0..suffix_count).map(|_| AtomicU32::new(0)));
         let window_len = RunAudit::window_len(memory).min(row_count).next_multiple_of(job_len);
         // The BWT has been shown to step as its symbols say, and so as a table of those does.
-        let successors = runs.is_none().then(|| self.successors_within(memory as u64)).flatten();
+        let successors = runs.is_none().then(|| self.successors(memory as u64)).flatten();
         let mut tally = Tally::default();
         for positions in parallel::stretches(0..row_count, window_len) {
             let window = runs.as_mut().map(|runs| runs.window(positions.clone())).transpose()?;

@@ -100,11 +100,10 @@ impl Excerpt {
         Ok(all.zip(counts).filter(|&(_, count)| count > 0).map(|(symbol, _)| symbol))
     }
 
-    /// The same, read through a plain array if that fits in `memory` and would pay.
+    /// The same, read through [`Successors`] if they fit in `memory` and would pay.
     pub(super) fn fast_within(&self, memory: u64) -> Self {
         let would_pay = 2 * self.len > self.fm.len();
-        let fits = self.fm.successors_bytes().is_some_and(|bytes| bytes <= memory);
-        let successors = (would_pay && fits).then(|| self.fm.successors()).flatten();
+        let successors = would_pay.then(|| self.fm.successors(memory)).flatten();
         Self { successors: successors.map(Arc::new), ..self.clone() }
     }
 

@@ -83,8 +83,7 @@ pub(super) fn find_rows(
     });
     drop(checkpoints);
 
-    let successors =
-        pays(samples.iter().map(steps).sum()).then(|| fm.successors_within(memory)).flatten();
+    let successors = pays(samples.iter().map(steps).sum()).then(|| fm.successors(memory)).flatten();
     let (mut counts, lanes) = (vec![0; samples.len()], fm.bwt().lanes(LANES));
     let jobs = samples.par_chunks_mut(lanes).zip(counts.par_chunks_mut(lanes));
     jobs.try_for_each(|(samples, counts)| {

@@ -1,6 +1,6 @@
 //! Reading most of a shard's text faster, where there is memory to spare.
 //!
-//! The [`Successors`] of a shard are its LF mapping as a plain array. They make each step one load,
+//! The [`Successors`] of a shard are its LF mapping as a table. They make most steps one cache miss,
 //! but take a pass over the whole BWT to make.
 
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use crate::index::{Index, Shard};
 /// Making a shard's [`Successors`] takes as long as they save on one part in this many of its text.
 const BREAK_EVEN_SHARE: u64 = 4;
 /// One part in this many is read without them, so that a reader who stops early pays little.
-const FIRST_SHARE: u64 = 64;
+const FIRST_SHARE: u64 = 128;
 /// A shard of fewer units is read in a moment either way.
 const LEAST_UNITS: u64 = 1 << 20;
 /// They take at most one part in this many of the spare memory, because those of two shards can
@@ -65,8 +65,8 @@ impl<'a> BulkRead<'a> {
     }
 
     fn successors(&self, shard: &Shard) -> Option<Successors> {
-        let fits = shard.fits_successors(|| self.memory.or_else(|| self.index.bulk_memory()));
-        if fits { shard.fm.successors() } else { None }
+        shard.useful_successors_bytes()?;
+        shard.fm.successors(self.memory.or_else(|| self.index.bulk_memory())?)
     }
 }
 
@@ -85,9 +85,14 @@ impl Shard {
 
     /// Whether a long read would make its successors. `memory` is asked only if that decides.
     pub(super) fn fits_successors(&self, memory: impl FnOnce() -> Option<u64>) -> bool {
-        let would_gain = self.text.is_none() && self.units() >= LEAST_UNITS;
-        let needed = self.fm.successors_bytes().filter(|_| would_gain);
+        let needed = self.useful_successors_bytes();
         needed.is_some_and(|needed| memory().is_some_and(|memory| needed <= memory))
+    }
+
+    /// About what its successors take, if a long read would gain from them.
+    fn useful_successors_bytes(&self) -> Option<u64> {
+        let would_gain = self.text.is_none() && self.units() >= LEAST_UNITS;
+        would_gain.then(|| self.fm.successors_bytes())?
     }
 }
 
@@ -100,8 +105,8 @@ mod tests {
     fn the_bound_of_the_index_decides_whether_the_table_is_made() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("i");
-        // The table takes 6 MiB, which is over a third of what 48 MiB leave to spare.
-        Builder::new().build_from([("t", "abc".repeat(1 << 19))], &path).unwrap();
+        // The table takes 5.6 MiB, which is over a third of what 48 MiB leave to spare.
+        Builder::new().build_from([("t", "abc".repeat(3 << 20))], &path).unwrap();
         for (mebibytes, is_made) in [(48, false), (64, true)] {
             let index = Index::open(&path).unwrap().memory(mebibytes << 20).unwrap();
             let table = BulkRead::new(&index, None).successors(&index.shards()[0]);
