@@ -51,11 +51,14 @@ fn a_scan_of_the_copy_finds_what_a_walk_does() {
     let rng = &mut Rng::with_seed(7);
     let pieces = ["a", "aa", "b", "\0"];
     let documents = [300_000, 0, 5, 100_000].map(|len| random_text(rng, &pieces, len));
-    let patterns = ["a", "aaaa", "\0", "\0\0", "b\0a", "ba"];
+    let mut patterns = Vec::from(["a", "aaaa", "\0", "\0\0", "b\0a", "a"].map(Vec::from));
+    patterns.extend((0..40).map(|_| random_text(rng, &pieces, 4)));
+    let expected = Vec::from_iter(patterns.iter().map(|pattern| scan(&documents, pattern)));
     for builder in [Builder::new(), Builder::new().shard_size(300_000)] {
         let index = index_of(builder.with_text(true), &documents);
-        let expected = patterns.map(|pattern| scan(&documents, pattern.as_bytes()));
-        assert!(locate_all(&index.searcher(), &patterns) == expected);
+        for some in [0..1, 1..6, 0..patterns.len()] {
+            assert!(locate_all(&index.searcher(), &patterns[some.clone()]) == expected[some]);
+        }
     }
 }
 

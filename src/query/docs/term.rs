@@ -164,7 +164,7 @@ fn pieces_at<'a>(index: &Index, shard: &Shard, matches: &[(usize, Found)]) -> Re
     let found = Vec::from_iter(matches.iter().map(|it| it.1.clone()));
     // A common pattern is soon seen in every document, and the rest of its matches add nothing.
     if let Some(search) = index.copy_search(shard, &found)? {
-        let scan = |job: &_| Ok(search.spans(job)?.iter().map(|span| span.document).collect());
+        let scan = |job: &_| Ok(search.matches(job)?.iter().map(|it| it.0.document).collect());
         parallel::stream(search.jobs().take_while(|_| unseen.get() > 0), scan, |_, it| note(it))?;
     } else {
         let jobs = row_jobs(found.into_iter().map(|it| it.rows), |rows| rows, JOB_ROWS);

@@ -2,8 +2,9 @@
 //!
 //! The search gives rows, which `plan` cuts into jobs. A job walks its rows to samples, and so
 //! learns the position at which each match ends. `ends` sorts those, and they become spans. Where a
-//! shard has a copy of its text and the rows are very many, the jobs scan that instead.
+//! shard has a copy of its text and the rows are very many, `copies` scans that instead.
 
+mod copies;
 mod ends;
 mod plan;
 
@@ -64,8 +65,9 @@ impl Searcher<'_> {
             passed += 1;
             sink(pattern, Hit { span: hit, strand: Strand::Forward, distance: 0 })
         };
-        let tasks = self.index.checked(|| self.plan(&patterns))?;
-        self.index.checked(|| self.run(&tasks, &mut filtered))
+        let mut tasks = self.index.checked(|| self.plan(&patterns))?;
+        self.index
+            .checked(|| self.in_scanned_batches(&mut tasks, |tasks| self.run(tasks, &mut filtered)))
     }
 
     fn run(
@@ -81,7 +83,7 @@ impl Searcher<'_> {
             Job::Whole(tasks) => self.whole_tasks(tasks).map(|hits| (hits, Vec::new())),
             Job::End(_) => Ok(Default::default()),
             Job::Scan(task, scan, stretch) => {
-                let hits = scan.spans(stretch)?.into_iter().map(|hit| (task.pattern, hit));
+                let hits = scan.matches(stretch)?.into_iter().map(|it| (task.pattern, it.0));
                 Ok((hits.collect(), Vec::new()))
             }
             Job::Part(task, rows) => {
@@ -108,7 +110,7 @@ impl Searcher<'_> {
                     if let Some(set) = waiting.take() {
                         set.pass_on(&mut pass_on)?;
                     }
-                    pass_on(&task.crossings)?;
+                    pass_on(&task.known)?;
                 }
                 _ => {}
             }
@@ -132,7 +134,7 @@ impl Searcher<'_> {
             let mut spans = shard.spans(&ends)?.into_iter();
             for task in tasks {
                 hits.extend(spans.by_ref().take(task.rows()).map(|hit| (task.pattern, hit)));
-                hits.extend(task.crossings.iter().map(|&hit| (task.pattern, hit)));
+                hits.extend(task.known.iter().map(|&hit| (task.pattern, hit)));
             }
         }
         // The sort is stable, so each pattern's hits stay in shard order.

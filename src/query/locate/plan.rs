@@ -13,9 +13,10 @@ pub(super) struct Task<'a> {
     pub(super) shard: usize,
     pub(super) found: Vec<Found>,
     /// What takes the place of those, if a scan is cheaper.
-    scan: Option<Box<CopySearch<'a>>>,
-    /// The matches that go on into the next shard. They start after all the others.
-    pub(super) crossings: Vec<Span>,
+    pub(super) scan: Option<Box<CopySearch<'a>>>,
+    /// The matches whose spans are known: those that a scan for many patterns has found, and those
+    /// that go on into the next shard. They start after all the others.
+    pub(super) known: Vec<Span>,
 }
 
 impl Task<'_> {
@@ -45,7 +46,7 @@ impl<'a> Searcher<'a> {
                 shard,
                 found: vec![found],
                 scan: None,
-                crossings: Vec::new(),
+                known: Vec::new(),
             });
         })?;
         self.search_seams(patterns, |seam, found| {
@@ -57,18 +58,18 @@ impl<'a> Searcher<'a> {
                     shard,
                     found: Vec::new(),
                     scan: None,
-                    crossings: vec![span],
+                    known: vec![span],
                 });
             }
             Ok(())
         })?;
         tasks.sort_by_key(|task| (task.pattern, task.shard));
-        // The strings and crossings of one pattern in one shard become one task.
+        // The strings and known spans of one pattern in one shard become one task.
         tasks.dedup_by(|later, task| {
             let same = (later.pattern, later.shard) == (task.pattern, task.shard);
             if same {
                 task.found.append(&mut later.found);
-                task.crossings.append(&mut later.crossings);
+                task.known.append(&mut later.known);
             }
             same
         });
@@ -82,14 +83,8 @@ impl<'a> Searcher<'a> {
                         rows.end = rows.start + kept as Row;
                         left -= kept;
                     }
-                    left = left.saturating_sub(task.crossings.len() as u64);
+                    left = left.saturating_sub(task.known.len() as u64);
                 }
-            }
-        }
-        for task in &mut tasks {
-            let shard = &self.index.shards()[task.shard];
-            if let Some(search) = self.index.copy_search(shard, &task.found)? {
-                (task.scan, task.found) = (Some(search.into()), Vec::new());
             }
         }
         Ok(tasks)
