@@ -239,6 +239,23 @@ fn every_route_through_a_larger_genome_agrees_with_the_dynamic_program() {
     }
 }
 
+/// A few words are very common, so patterns differ in where they are best cut into pieces.
+#[test]
+fn short_phrases_of_common_and_rare_words_agree_with_the_dynamic_program() {
+    let rng = &mut Rng::with_seed(3);
+    let words: Vec<String> =
+        (0..200).map(|it| format!("{}{}", ["w", "W"][it % 2], it / 2)).collect();
+    let text = (0..20_000).map(|_| 200f64.powf(rng.f64()) as u8 - 1).collect();
+    let tokens: Vec<&str> = words.iter().map(String::as_str).collect();
+    let corpus = Corpus::new(Alphabet::Words, &tokens, vec![text]);
+    let index = corpus.index(Builder::new().sample(4));
+    for (most, edits, ignore_case) in [(1, false, false), (1, true, true), (2, true, false)] {
+        let patterns: Vec<_> = (0..16).map(|it| corpus.pattern(rng, 3 + it / 2, most)).collect();
+        let options = Options { most, edits, ignore_case, ..Options::default() };
+        corpus.check(&index, &patterns, options, 3);
+    }
+}
+
 /// These are too many for one job, and still cheaper than a scan.
 #[test]
 fn a_thousand_candidates_agree_with_the_dynamic_program() {

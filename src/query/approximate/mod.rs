@@ -1,8 +1,8 @@
 //! Matches with mismatches or edits, on both strands of DNA, and with IUPAC codes.
 //!
 //! The index narrows the text down to candidates, by pieces of the pattern of which a match must
-//! hold one (`seeds`, `walk`). The text around each is read and compared with the whole pattern
-//! (`verify`, `compare`). So a false candidate costs only time, but no true one may be missed.
+//! hold one (`seeds`, `splits`, `walk`). The text around each is read and compared with the whole
+//! pattern (`verify`, `compare`). So a false candidate costs only time, but none may be missed.
 //! Where the candidates would cost more than all the text, that is read instead (`plan`, `cost`,
 //! `scan`). An exact search of both strands needs none of that (`strands`).
 //!
@@ -27,6 +27,7 @@ mod queue;
 mod scan;
 pub(super) mod seeds;
 mod spellings;
+mod splits;
 mod strands;
 mod verify;
 mod walk;

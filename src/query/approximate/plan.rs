@@ -14,7 +14,8 @@ use super::candidates::{Budget, Candidates};
 use super::cost::Costs;
 use super::queue::{Finding, HitQueue};
 use super::scan::{SCAN_PATTERNS, scan};
-use super::seeds::SPLITS;
+use super::seeds::{EVEN_SPLITS, SPLITS};
+use super::splits::{best_splits, ranked_splits};
 use super::verify::{Checks, Mark, Verifier};
 use super::walk::Walker;
 use crate::index::row_jobs;
@@ -89,6 +90,14 @@ impl Plan<'_> {
         Budget { rows: budget.rows.min(most_rows), ..budget }
     }
 
+    /// The split with which each pattern is tried first.
+    fn splits(&self, requests: &[Request]) -> Result<Vec<usize>> {
+        if self.verifier.searcher.tolerance.most() == 0 || self.walker.has_few_symbols() {
+            return Ok(vec![SPLITS[0]; requests.len()]);
+        }
+        best_splits(&self.verifier, &Vec::from_iter(requests.iter().map(|it| it.pattern)))
+    }
+
     /// Returns the hits of the cheap patterns, and the numbers of the costly ones.
     fn cheap(&self, requests: &[Request]) -> Result<(Vec<Finding>, Vec<usize>)> {
         let has_trial = |request: &Request| {
@@ -101,7 +110,7 @@ impl Plan<'_> {
             (request.pattern, Budget { rows, ..budget })
         };
         let allowances: Vec<_> = requests.iter().map(allowance).collect();
-        let walked = self.walker.walk(&allowances, SPLITS[0])?;
+        let walked = self.walker.walk(&allowances, &self.splits(requests)?)?;
 
         let tried = walked.iter().zip(requests).filter(|(_, request)| has_trial(request));
         let trials: Vec<_> =
@@ -121,22 +130,30 @@ impl Plan<'_> {
 
     /// The fewest candidates of a costly pattern; none if a scan among `sharing` patterns is cheaper.
     ///
-    /// What a walk costs is not known beforehand. So every split gets the same budget, which
+    /// What a walk costs is only roughly known beforehand. So every split gets the same budget, which
     /// grows until one fits it.
     fn best_candidates(&self, pattern: usize, sharing: usize) -> Result<Option<Candidates>> {
         let costs = Costs::of(&self.verifier, pattern);
-        // With no errors the pattern is one piece, and all the splits are the same.
-        let is_one_piece = self.verifier.searcher.tolerance.most() == 0;
-        let splits = if is_one_piece { &SPLITS[..1] } else { &SPLITS };
+        let unranked = |count: usize| SPLITS[..count].iter().map(|&split| (0.0, split)).collect();
+        let splits = match self.verifier.searcher.tolerance.most() {
+            // The pattern is one piece, and all the splits are the same.
+            0 => unranked(1),
+            _ if self.walker.has_few_symbols() => unranked(EVEN_SPLITS),
+            _ => ranked_splits(&self.verifier, pattern)?,
+        };
         let (scan, mut steps) = (costs.scan(sharing), MOST_CHEAP_STEPS);
         loop {
             let (mut best, mut budget) = (None, costs.budget(steps.min(scan)));
-            for &split in splits {
-                let walked = self.walker.walk(&[(pattern, budget)], split)?.pop();
+            let mut spared = u64::MAX;
+            for &(likely_steps, split) in &splits {
+                if likely_steps as u64 > spared {
+                    break;
+                }
+                let walked = self.walker.walk(&[(pattern, budget)], &[split])?.pop();
                 if let Some(candidates) = walked.filter(|it| it.is_within(budget)) {
                     // Another split must halve the rows, and its walk may cost half of what that
                     // spares.
-                    let spared = candidates.rows.saturating_mul(costs.candidate as u64) / 2;
+                    spared = candidates.rows.saturating_mul(costs.candidate as u64) / 2;
                     budget = Budget {
                         steps: budget.steps.min(spared / 2),
                         rows: candidates.rows / 2,

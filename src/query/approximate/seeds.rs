@@ -21,7 +21,9 @@ const DIAGONAL: u32 = MOST_ERRORS as u32;
 ///
 /// No piece follows the last to narrow its seed down, so it is usually best a little longer, as in
 /// the first split. The others serve patterns of which some part is common in the text.
-pub(super) const SPLITS: [usize; 4] = [15, 30, 10, 60];
+pub(super) const SPLITS: [usize; 6] = [15, 30, 10, 60, 5, 2];
+/// The splits after so many have a very short last piece, which only a large alphabet can make rare.
+pub(super) const EVEN_SPLITS: usize = 4;
 const PIECE_SHARES: usize = 10;
 
 /// The query from one of its pieces on, and where errors are allowed in that.

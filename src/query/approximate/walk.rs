@@ -67,16 +67,21 @@ impl<'a> Walker<'a> {
         Self { shard, translation, queries, tolerance, usual_symbols: usual_symbols(shard) }
     }
 
-    /// The candidates of each of `patterns`, none of which is empty, from the seeds of one split.
+    /// Whether a few symbols make up the text, so that strings of one length are about as common.
+    pub(super) fn has_few_symbols(&self) -> bool {
+        !self.usual_symbols.is_empty()
+    }
+
+    /// The candidates of each of `patterns`, none of which is empty, from the seeds of its split.
     pub(super) fn walk(
         &self,
         patterns: &[(usize, Budget)],
-        split: usize,
+        splits: &[usize],
     ) -> Result<Vec<Candidates>> {
         let (seeds, waiting, found) = Default::default();
         let mut forest = Forest { walker: self, patterns, seeds, waiting, found };
         let Rows { start, end } = self.shard.start();
-        for (owner, &(pattern, _)) in (0..).zip(patterns) {
+        for ((owner, &(pattern, _)), &split) in (0..).zip(patterns).zip(splits) {
             forest.found.push(Candidates { pattern, ..Candidates::default() });
             let len = self.queries.forward(pattern).classes.len();
             let queries = self.queries.of(pattern);
