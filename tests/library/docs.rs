@@ -1,7 +1,7 @@
 //! Boolean document search against a scan.
 
 use fastrand::Rng;
-use sidx::{Alphabet, Builder, Index};
+use sidx::{Alphabet, Builder, Index, Layout};
 
 use crate::support::{index_of, random_text};
 
@@ -51,7 +51,7 @@ fn agrees_with_a_scan() {
         let documents: Vec<String> = (0..rng.usize(..150)).map(|_| document(&mut rng)).collect();
         let alphabet =
             [Alphabet::Words, Alphabet::Words, Alphabet::Bytes, Alphabet::Chars][round % 4];
-        let builder = Builder::new().alphabet(alphabet).sample(4);
+        let builder = Builder::new().alphabet(alphabet).sample([4, 64][round / 4 % 2]);
         let index = index_of(builder.shard_size([1 << 20, 1500, 200][round % 3]), &documents);
         for _ in 0..40 {
             let pattern = |rng: &mut Rng| {
@@ -74,6 +74,28 @@ fn agrees_with_a_scan() {
         }
     }
     assert!(passed > 10_000);
+}
+
+/// The common phrase has so many hits that the two documents with the rare one are read instead.
+/// They are long, and the phrase lies across the end of the first stretch that is read.
+#[test]
+fn a_common_pattern_is_found_by_reading_the_few_documents_in_doubt() {
+    const STRETCH_BYTES: usize = 1 << 18;
+    let filler = |bytes: usize| "z ".repeat(bytes / 2);
+    let documents = [
+        "A b ".repeat(30_000),
+        format!("rare  {}a B z", filler(STRETCH_BYTES - 8)),
+        format!("b rare {} a", filler(1000)),
+        "b a".into(),
+    ];
+    for alphabet in [Alphabet::Bytes, Alphabet::Chars, Alphabet::Words] {
+        let index = index_of(Builder::new().alphabet(alphabet).layout(Layout::Blocks), &documents);
+        let [rare, common] = ["rare", "a b"].map(String::from);
+        let both = [vec![common.clone(), rare.clone()], vec![], vec![]];
+        assert_eq!(found(&index, &both, true, true), [1]);
+        assert_eq!(found(&index, &[vec![rare], vec![], vec![common.clone()]], true, true), [2]);
+        assert_eq!(found(&index, &[vec![common], vec![], vec![]], true, true), [0, 1]);
+    }
 }
 
 #[test]

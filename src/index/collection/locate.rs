@@ -152,7 +152,7 @@ impl Shard {
 
     /// The positions from the start of the first of these `documents` to the end of the last, as
     /// far as it holds them. They are some of [`Self::document_numbers`].
-    pub(in crate::index) fn positions_of_documents(&self, documents: Range<u64>) -> Range<usize> {
+    pub(crate) fn positions_of_documents(&self, documents: Range<u64>) -> Range<usize> {
         let separator_after = |document: u64| {
             let end = self.piece(document).end;
             let (anchor, far) = self.codec.cover(end..end + 1);

@@ -1,15 +1,20 @@
 //! Boolean search for documents.
 
+mod pieces;
 mod term;
 
 use crate::{Document, Index, Result, cancel};
 use term::Term;
 
+/// The most documents of the rarest term that are listed, for the other terms to look only at those.
+const MOST_CANDIDATES: usize = 1 << 20;
+
 /// Finds the documents that hold some patterns and lack others. [`Index::document_filter`]
 /// makes one.
 ///
 /// In a `words` index, a pattern of one word is answered from the relation of documents to
-/// words, at a cost that follows the documents inspected. Any other pattern is located.
+/// words, at a cost that follows the documents inspected. Any other pattern is located, unless
+/// it is cheaper to read the documents that may still pass.
 ///
 /// ```
 /// use sidx::{Alphabet, Builder, Index};
@@ -121,8 +126,16 @@ impl<'a> DocumentFilter<'a> {
         if required.first().is_some_and(|rarest| rarest.weight() == 0) {
             // No document passes, so nothing needs to be located.
             required.truncate(1);
-        } else {
-            required.iter_mut().chain([&mut excluded]).try_for_each(Term::locate)?;
+            return Ok((required, excluded));
+        }
+        let mut candidates = None;
+        if let [rarest, others @ ..] = &mut required[..] {
+            rarest.locate(None)?;
+            let rows: usize = others.iter().chain([&excluded]).map(Term::unlocated_rows).sum();
+            candidates = (rarest.weight() < rows.min(MOST_CANDIDATES)).then(|| rarest.list());
+        }
+        for term in required.iter_mut().chain([&mut excluded]) {
+            term.locate(candidates.as_deref())?;
         }
         Ok((required, excluded))
     }

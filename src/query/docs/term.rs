@@ -1,27 +1,23 @@
 //! The documents that hold at least one of some patterns.
 
-use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use super::pieces::{PieceSearch, WORD_BITS};
 use crate::bits::low_bits;
-use crate::fm::{RowCount, Rows};
-use crate::index::{Found, Shard, row_jobs};
+use crate::fm::RowCount;
+use crate::index::Found;
 use crate::query::Searcher;
 use crate::tree::relation::Holders;
-use crate::{Index, Result, parallel};
-
-/// The rows that walk together in one job.
-const JOB_ROWS: usize = 4096;
-const WORD_BITS: usize = u64::BITS as usize;
+use crate::{Index, Result};
 
 /// The documents that hold any of some patterns, as a set that is read in increasing order.
 pub(super) struct Term<'a> {
     index: &'a Index,
     /// In shard order. Those of shards that have been passed are dropped.
     sets: VecDeque<Set<'a>>,
-    /// A shard's number, and the ends of matches in it whose documents are not known yet.
-    unlocated: Vec<(usize, Found)>,
+    /// A shard's number, and the matches in it whose documents are not known yet.
+    unlocated: Vec<(usize, Vec<Found>)>,
     /// The documents that the search itself has shown. [`Self::locate`] sorts them.
     listed: VecDeque<u64>,
 }
@@ -62,8 +58,10 @@ impl<'a> Term<'a> {
                 term.listed.push_back(documents.start);
             } else if is_word && let Some(pieces) = shard.documents_with_word(found.rows.start) {
                 term.sets.push_back(Set { documents, pieces: Pieces::OfWord(pieces), ahead: None });
+            } else if let Some((_, all)) = term.unlocated.last_mut().filter(|it| it.0 == number) {
+                all.push(found);
             } else {
-                term.unlocated.push((number, found));
+                term.unlocated.push((number, vec![found]));
             }
         }
         searcher.search_seams(&patterns, |seam, _| {
@@ -76,21 +74,33 @@ impl<'a> Term<'a> {
     /// At least the number of documents, and 0 only if there are none.
     pub(super) fn weight(&self) -> usize {
         let in_sets: usize = self.sets.iter().map(|set| set.pieces.len()).sum();
-        let unlocated: usize = self.unlocated.iter().map(|(_, found)| found.rows.len()).sum();
-        in_sets + unlocated + self.listed.len()
+        in_sets + self.unlocated_rows() + self.listed.len()
     }
 
-    /// Finds the documents of the matches that the search left as rows.
-    pub(super) fn locate(&mut self) -> Result<()> {
-        for matches in std::mem::take(&mut self.unlocated).chunk_by(|a, b| a.0 == b.0) {
-            let shard = &self.index.shards()[matches[0].0];
-            let (documents, pieces) =
-                (shard.document_numbers(), pieces_at(self.index, shard, matches)?);
-            self.sets.push_back(Set { documents, pieces, ahead: None });
+    pub(super) fn unlocated_rows(&self) -> usize {
+        self.unlocated.iter().flat_map(|(_, all)| all).map(|found| found.rows.len()).sum()
+    }
+
+    /// Finds the documents of the matches that the search left as rows. With `among`, which is in
+    /// order, any others may be left out.
+    pub(super) fn locate(&mut self, among: Option<&[u64]>) -> Result<()> {
+        for (number, matches) in &std::mem::take(&mut self.unlocated) {
+            let (index, shard) = (self.index, &self.index.shards()[*number]);
+            let pieces = Pieces::Located(PieceSearch { index, shard, matches, among }.run()?);
+            self.sets.push_back(Set { documents: shard.document_numbers(), pieces, ahead: None });
         }
         self.sets.make_contiguous().sort_by_key(|set| set.documents.start);
         self.listed.make_contiguous().sort_unstable();
         Ok(())
+    }
+
+    /// All its documents, once it has been located.
+    pub(super) fn list(&mut self) -> Vec<u64> {
+        let first = self.first_from(0);
+        let all = Vec::from_iter(std::iter::successors(first, |last| self.first_from(last + 1)));
+        self.sets.clear();
+        self.listed = all.clone().into();
+        all
     }
 
     /// The first document from number `from` on. `from` must not decrease between calls.
@@ -145,33 +155,4 @@ impl Pieces<'_> {
             (bits != 0).then(|| word * WORD_BITS + bits.trailing_zeros() as usize)
         })
     }
-}
-
-/// The pieces in which `matches` of `shard` lie.
-fn pieces_at<'a>(index: &Index, shard: &Shard, matches: &[(usize, Found)]) -> Result<Pieces<'a>> {
-    let Range { start, end } = shard.document_numbers();
-    let count = (end - start) as usize;
-    let (mut seen, unseen) = (vec![0; count.div_ceil(WORD_BITS)], Cell::new(count));
-    let mut note = |documents: Result<Vec<u64>>| -> Result<()> {
-        let pieces = documents?.into_iter().map(|document| (document - start) as usize);
-        for piece in pieces.filter(|&piece| piece < count) {
-            let (word, bit) = (&mut seen[piece / WORD_BITS], 1 << (piece % WORD_BITS));
-            unseen.set(unseen.get() - usize::from(*word & bit == 0));
-            *word |= bit;
-        }
-        Ok(())
-    };
-    let found = Vec::from_iter(matches.iter().map(|it| it.1.clone()));
-    // A common pattern is soon seen in every document, and the rest of its matches add nothing.
-    if let Some(search) = index.copy_search(shard, &found)? {
-        let scan = |job: &_| Ok(search.matches(job)?.iter().map(|it| it.0.document).collect());
-        parallel::stream(search.jobs().take_while(|_| unseen.get() > 0), scan, |_, it| note(it))?;
-    } else {
-        let jobs = row_jobs(found.into_iter().map(|it| it.rows), |rows| rows, JOB_ROWS);
-        let locate = |job: &Vec<Rows>| {
-            Ok(shard.last_offsets(job)?.into_iter().map(|it| shard.document_at(it)).collect())
-        };
-        parallel::stream(jobs.take_while(|_| unseen.get() > 0), locate, |_, it| note(it))?;
-    }
-    Ok(Pieces::Located(seen))
 }
