@@ -40,6 +40,11 @@ impl Shard {
         self.codec.symbol(token)
     }
 
+    /// In a `words` index, the symbol of the first word that is not less than `bytes`.
+    pub(crate) fn first_word_from(&self, bytes: &[u8]) -> Option<Symbol> {
+        self.codec.first_word_from(bytes)
+    }
+
     /// Appends the symbols of `text`. False, with anything appended, if the shard lacks one.
     #[inline]
     pub(crate) fn symbols(&self, text: &[u8], out: &mut Vec<Symbol>) -> bool {

@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
-use crate::bits::partition_point;
 use crate::fm::Symbol;
 use crate::index::Shard;
 use crate::{Alphabet, Error, ErrorKind, Result, Setting, message};
@@ -64,6 +63,12 @@ impl Letter {
     /// The bytes of each of its cases, itself included.
     pub(in crate::query) fn spellings(self) -> Vec<Vec<u8>> {
         match self {
+            // Finding cases is slow, and of ASCII only these two have one beyond it.
+            Self::Char(letter) if letter.is_ascii() && !"KSks".contains(letter) => {
+                let mut both = vec![letter.to_ascii_uppercase(), letter.to_ascii_lowercase()];
+                both.dedup();
+                both.into_iter().map(|case| vec![case as u8]).collect()
+            }
             Self::Char(letter) => {
                 let class = cases(letter);
                 let all = class.iter().flat_map(|range| range.start()..=range.end());
@@ -125,41 +130,51 @@ pub(in crate::query) fn cases(letter: char) -> ClassUnicode {
 
 /// The symbol and length of each token of `shard` that is `word` in some mix of cases.
 ///
-/// Symbols are in token order, so those that share a prefix are an interval, and the intervals
-/// form a trie. Following it visits only the mixes that occur, not all that could.
+/// A mix is made longer only while some word starts with it, so this visits only the mixes that
+/// occur, and not all that could.
 pub(in crate::query) fn words_like(shard: &Shard, word: &[u8]) -> Vec<(Symbol, usize)> {
-    let mut token = Vec::new();
-    // Each interval is of the tokens that start with one mix, which has that many bytes.
-    let mut prefixes = vec![(1..shard.alphabet_size() as usize, 0)];
+    let first_from = |bytes: &[u8]| {
+        let (symbol, mut token) = (shard.first_word_from(bytes)?, Vec::new());
+        shard.token(symbol, &mut token);
+        Some((symbol, token))
+    };
+    // The length of each mix, and the first word that starts with it.
+    let mut mixes = Vec::from_iter(first_from(&[]).map(|first| (0, first)));
+    let (mut longer, mut mix) = (Vec::new(), Vec::new());
     for letter in letters(word) {
         let spellings = letter.spellings();
-        let mut longer = Vec::new();
-        for (symbols, len) in prefixes {
+        for (len, (symbol, token)) in mixes.drain(..) {
             for spelling in &spellings {
-                // How the bytes of a token after the prefix compare with the spelling.
-                let mut order = |symbol: usize| {
-                    token.clear();
-                    shard.token(symbol as Symbol, &mut token);
-                    token.iter().skip(len).take(spelling.len()).cmp(spelling)
+                token[..len].clone_into(&mut mix);
+                mix.extend_from_slice(spelling);
+                let first = match token < mix {
+                    true => first_from(&mix),
+                    false => token.starts_with(&mix).then(|| (symbol, token.clone())),
                 };
-                let start = partition_point(symbols.clone(), |symbol| order(symbol).is_lt());
-                let end = partition_point(start..symbols.end, |symbol| order(symbol).is_le());
-                longer.extend((start < end).then(|| (start..end, len + spelling.len())));
+                longer.extend(first.filter(|it| it.1.starts_with(&mix)).map(|it| (mix.len(), it)));
             }
         }
-        // Only a damaged dictionary gives intervals that overlap, and so more of them than tokens.
-        longer.truncate(shard.alphabet_size() as usize);
-        prefixes = longer;
-        if prefixes.is_empty() {
-            break;
+        if longer.is_empty() {
+            return Vec::new();
+        }
+        std::mem::swap(&mut mixes, &mut longer);
+    }
+    // A word that is the mix itself comes first among those that start with it.
+    mixes.retain(|(len, (_, token))| token.len() == *len);
+    mixes.into_iter().map(|(len, (symbol, _))| (symbol, len)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ascii_has_the_cases_that_unicode_gives_it() {
+        for letter in '\0'..='\x7f' {
+            let class = cases(letter);
+            let all = class.iter().flat_map(|range| range.start()..=range.end());
+            let expected = Vec::from_iter(all.map(|case| case.to_string().into_bytes()));
+            assert_eq!(Letter::Char(letter).spellings(), expected);
         }
     }
-    // A token that is the mix itself comes first among those that start with it.
-    let firsts = prefixes.into_iter().map(|(symbols, len)| (symbols.start as Symbol, len));
-    let is_whole = |&(symbol, len): &(Symbol, usize)| {
-        token.clear();
-        shard.token(symbol, &mut token);
-        token.len() == len
-    };
-    firsts.filter(is_whole).collect()
 }

@@ -74,6 +74,12 @@ impl Codec {
         with_codec!(self, codec => codec.symbol(token))
     }
 
+    /// The symbol of the first word that is not less than `bytes`. Only `words` has any.
+    pub(crate) fn first_word_from(&self, bytes: &[u8]) -> Option<Symbol> {
+        let Self::Words(_, codec) = self else { return None };
+        Some(codec.first_from(bytes)).filter(|&symbol| symbol < codec.alphabet_size())
+    }
+
     /// For each symbol of `other`, this codec's symbol for the same token. The separator stays 0.
     pub(crate) fn symbols_of(&self, other: &Self) -> Vec<Option<Symbol>> {
         match (self, other) {

@@ -233,6 +233,25 @@ fn words_are_trimmed_unicode_segments() {
     }
 }
 
+/// There are more words than a thread remembers, and each number is another word in the two.
+#[test]
+fn two_dictionaries_read_in_turns_give_their_own_words() {
+    let codecs = ["a", "a_long_first_part"].map(|start| {
+        let words = Vec::from_iter((0..40_000).map(|it| format!("{start}{:05}", 2 * it)));
+        (Case::new(Alphabet::Words, &[words.join(" ").into_bytes()]).codec, words)
+    });
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..100_000 {
+        let ((codec, words), number) = (&codecs[rng.usize(..2)], rng.usize(..40_000));
+        let (word, symbol, mut token) = (words[number].as_bytes(), number as u32 + 1, Vec::new());
+        codec.token(symbol, &mut token);
+        assert_eq!((&token[..], codec.symbol(word)), (word, Some(symbol)));
+        assert_eq!(codec.first_word_from(word), Some(symbol));
+        token.push(0);
+        assert_eq!(codec.first_word_from(&token), Some(symbol + 1).filter(|&it| it <= 40_000));
+    }
+}
+
 #[test]
 fn a_cut_changes_no_token() {
     for seed in 0..4000 {

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::recent::Recent;
 use crate::bits::{PackedInts, partition_point};
 use crate::store::{Slice, stored};
 use crate::text::alphabet::symbols::MAX_SYMBOLS;
@@ -27,6 +28,7 @@ pub(super) struct Dictionary {
     bucket_starts: PackedInts,
     /// With [`SHARED`] zeros at the end.
     entries: Slice<u8>,
+    recent: Recent,
 }
 
 /// A string of a [`Dictionary`], and the offset of the next.
@@ -79,7 +81,7 @@ impl DictionaryBuilder {
         entries.extend([0; SHARED]);
         entries.shrink_to_fit();
         let bucket_starts = PackedInts::new(bucket_starts.iter().copied());
-        Dictionary { len, bucket_starts, entries: entries.into() }
+        Dictionary { len, bucket_starts, entries: entries.into(), recent: Recent::new() }
     }
 }
 
@@ -100,25 +102,40 @@ impl Dictionary {
         self.len
     }
 
-    /// The string with this number. Past the end the result means nothing.
+    /// Passes the string with this number to `visit`. Past the end the string means nothing.
     #[inline(always)]
-    pub(super) fn get(&self, number: usize) -> Entry<'_> {
-        let mut entry = self.first_of(number / BUCKET);
-        (0..number % BUCKET).for_each(|_| entry.advance());
-        entry
+    pub(super) fn with_string<T>(&self, number: u32, visit: impl FnOnce(&[u8]) -> T) -> T {
+        self.recent.with_word(number, |out| self.read(number as usize, out), visit)
     }
 
-    pub(super) fn find(&self, string: &[u8]) -> Option<usize> {
-        let later_buckets = 1..self.len.div_ceil(BUCKET);
-        let bucket = partition_point(later_buckets, |it| self.first_of(it).rest <= string) - 1;
-        let mut entry = self.first_of(bucket);
-        (bucket * BUCKET..self.len).take(BUCKET).find(|_| {
-            let [start, rest] = entry.parts();
-            let found =
-                entry.len() == string.len() && string.split_at(start.len()) == (start, rest);
-            entry.advance();
-            found
-        })
+    #[inline(never)]
+    fn read(&self, number: usize, out: &mut Vec<u8>) {
+        let mut entry = self.first_of(number / BUCKET);
+        (0..number % BUCKET).for_each(|_| entry.advance());
+        entry.parts().iter().for_each(|part| out.extend_from_slice(part));
+    }
+
+    /// How many strings are less than `string`, and whether the next is equal to it.
+    pub(super) fn find(&self, string: &[u8]) -> (u32, bool) {
+        let both = self.recent.number(string, || {
+            let (less, is_there) = self.search(string);
+            2 * less as u32 + u32::from(is_there)
+        });
+        (both / 2, both % 2 == 1)
+    }
+
+    fn search(&self, string: &[u8]) -> (usize, bool) {
+        let (later_buckets, head) = (1..self.len.div_ceil(BUCKET), head(string));
+        let is_before = |bucket: usize| self.first_of(bucket).order(string, head).is_le();
+        let bucket = partition_point(later_buckets, is_before) - 1;
+        let (mut entry, end) = (self.first_of(bucket), self.len.min((bucket + 1) * BUCKET));
+        for number in bucket * BUCKET..end {
+            match entry.order(string, head) {
+                Ordering::Less => entry.advance(),
+                order => return (number, order.is_eq()),
+            }
+        }
+        (end, false)
     }
 
     #[inline(always)]
@@ -135,7 +152,7 @@ impl Dictionary {
 }
 
 impl<'a> Entry<'a> {
-    /// A string that is in no dictionary. Its [`Self::first_byte`] reads as zero.
+    /// A string that is in no dictionary.
     #[inline(always)]
     pub(super) fn of(rest: &'a [u8]) -> Self {
         Self { start: [0; 2 * SHARED], shared: 0, rest, later: &[] }
@@ -152,9 +169,11 @@ impl<'a> Entry<'a> {
         self.shared + self.rest.len()
     }
 
+    /// How a string of a dictionary compares with `string`, which has this [`head`].
     #[inline(always)]
-    pub(super) fn first_byte(&self) -> u8 {
-        self.start[0]
+    fn order(&self, string: &[u8], its_head: u64) -> Ordering {
+        let beyond = u64::MAX.unbounded_shr(u8::BITS * self.len().min(size_of::<u64>()) as u32);
+        (head(&self.start) & !beyond).cmp(&its_head).then_with(|| self.cmp(&Entry::of(string)))
     }
 
     #[inline(always)]
@@ -170,6 +189,14 @@ impl<'a> Entry<'a> {
         }
         self.rest = self.later.split_off(..len).unwrap_or_default();
     }
+}
+
+/// The first eight bytes, filled up with zeros, as a number that sorts as they do.
+#[inline(always)]
+fn head(string: &[u8]) -> u64 {
+    let (mut bytes, len) = ([0; size_of::<u64>()], string.len().min(size_of::<u64>()));
+    bytes[..len].copy_from_slice(&string[..len]);
+    u64::from_be_bytes(bytes)
 }
 
 /// Entries compare as their strings do.
@@ -200,4 +227,4 @@ impl PartialEq for Entry<'_> {
 
 impl Eq for Entry<'_> {}
 
-stored!(Dictionary { bucket_starts, entries, len <= entries.len().min(MAX_SYMBOLS) });
+stored!(Dictionary { bucket_starts, entries, len <= entries.len().min(MAX_SYMBOLS); recent = Recent::new() });

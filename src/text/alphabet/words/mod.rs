@@ -4,6 +4,7 @@ mod builder;
 mod dictionary;
 mod gaps;
 mod interner;
+mod recent;
 mod split;
 mod version;
 
@@ -12,7 +13,7 @@ use super::union::symbols_among;
 use crate::sequence::Symbol;
 use crate::store::stored;
 pub(super) use builder::WordsBuilder;
-use dictionary::{Dictionary, Entry};
+use dictionary::Dictionary;
 use gaps::Gaps;
 pub(super) use split::{for_each_word, last_cut};
 pub(super) use version::UnicodeVersion;
@@ -43,7 +44,13 @@ impl WordCodec {
     }
 
     pub(super) fn symbol(&self, token: &[u8]) -> Option<Symbol> {
-        self.dictionary.find(token).map(|smaller| smaller as Symbol + 1)
+        let (smaller, is_there) = self.dictionary.find(token);
+        is_there.then_some(smaller + 1)
+    }
+
+    /// The symbol of the first word that is not less than `bytes`, or the alphabet's size.
+    pub(super) fn first_from(&self, bytes: &[u8]) -> Symbol {
+        self.dictionary.find(bytes).0 + 1
     }
 
     pub(super) fn pattern(&self, pattern: &[u8], out: &mut Vec<Symbol>) -> bool {
@@ -59,26 +66,27 @@ impl WordCodec {
     }
 
     #[inline(always)]
-    fn word(&self, symbol: Symbol) -> Entry<'_> {
+    fn with_word<T>(&self, symbol: Symbol, visit: impl FnOnce(&[u8]) -> T) -> T {
         match symbol.checked_sub(1) {
-            Some(smaller) => self.dictionary.get(smaller as usize),
-            None => Entry::of(&[0]),
+            Some(smaller) => self.dictionary.with_string(smaller, visit),
+            None => visit(&[0]),
         }
     }
 
     pub(super) fn token(&self, symbol: Symbol, out: &mut Vec<u8>) {
-        self.word(symbol).parts().iter().for_each(|part| out.extend_from_slice(part));
+        self.with_word(symbol, |word| out.extend_from_slice(word));
     }
 
     pub(super) fn text(&self, anchor: Anchor, symbols: &[Symbol], mut window: Window<'_>) {
         let mut gaps = self.gaps.reader(anchor.position);
         for &symbol in symbols {
-            let word = self.word(symbol);
-            window.write(gaps.next(word.first_byte()));
-            word.parts().iter().for_each(|part| window.write(part));
+            self.with_word(symbol, |word| {
+                window.write(gaps.before(word));
+                window.write(word);
+            });
         }
         if anchor.position + symbols.len() == self.len {
-            window.write(gaps.next(0));
+            window.write(gaps.before(&[]));
         }
     }
 
@@ -90,11 +98,16 @@ impl WordCodec {
     ) -> impl FnMut(Option<Symbol>, &mut Vec<u8>) -> usize {
         let mut gaps = self.gaps.reader(position);
         move |symbol, out| {
-            let word = symbol.map_or(Entry::of(&[]), |symbol| self.word(symbol));
-            let gap = gaps.next(word.first_byte());
-            out.extend_from_slice(gap);
-            word.parts().iter().for_each(|part| out.extend_from_slice(part));
-            gap.len()
+            let mut spell = |word: &[u8]| {
+                let gap = gaps.before(word);
+                out.extend_from_slice(gap);
+                out.extend_from_slice(word);
+                gap.len()
+            };
+            match symbol {
+                Some(symbol) => self.with_word(symbol, spell),
+                None => spell(&[]),
+            }
         }
     }
 
@@ -108,10 +121,10 @@ impl WordCodec {
         let mut gaps = self.gaps.reader(anchor.position);
         let mut distance = 0;
         for &symbol in passed {
-            let word = self.word(symbol);
-            distance += gaps.next(word.first_byte()).len() + word.len();
+            distance += self.with_word(symbol, |word| gaps.before(word).len() + word.len());
         }
-        distance + gaps.next(next.map_or(0, |symbol| self.word(symbol).first_byte())).len()
+        // The end of the text has the gap that a separator would.
+        distance + self.with_word(next.unwrap_or(0), |word| gaps.before(word).len())
     }
 }
 

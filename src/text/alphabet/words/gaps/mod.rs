@@ -101,16 +101,17 @@ pub(super) struct GapReader<'a> {
 }
 
 impl<'a> GapReader<'a> {
-    /// The gap before the next word, which starts with `first_byte`; at the end of the text, zero.
+    /// The gap before the next word. At the end of the text, `word` is empty.
     #[inline(always)]
-    pub(super) fn next(&mut self, first_byte: u8) -> &'a [u8] {
+    pub(super) fn before(&mut self, word: &[u8]) -> &'a [u8] {
         let Gaps { bytes, bounds, predictions, block_starts, .. } = self.gaps;
         if self.position.is_multiple_of(BLOCK) {
             let block = self.position / BLOCK;
             self.bits = block_starts.get(block) as usize..block_starts.get(block + 1) as usize;
             self.read_hits();
         }
-        let context = self.context.next(self.position, class_of(first_byte));
+        let context =
+            self.context.next(self.position, class_of(word.first().copied().unwrap_or(0)));
         self.position += 1;
         let rank = if self.hits > 0 {
             self.hits -= 1;
