@@ -59,7 +59,8 @@ class Figure(NamedTuple):
 
 def spelled(command: str, job: Job) -> list[str]:
     """The arguments of a command of the table."""
-    first = {name: shlex.quote(Path(name).read_text().strip()) for name in ["common", "word"]}
+    files = {"common": "common", "word": "word", "phrase": "few"}
+    first = {it: shlex.quote(Path(files[it]).read_text().partition("\n")[0]) for it in files}
     form = (
         f"--alphabet {job.kind}" if job.kind in ALPHABETS else "--format xml" * (job.kind == "xml")
     )
@@ -82,7 +83,9 @@ def prepare(row: Row, job: Job, sidx: Path) -> None:
 def in_process(command: Command) -> Figure:
     """What a process takes, with the lines that it prints for units."""
     done, peak = run_with_peak(command, 1, show_notes=False)
-    return Figure(done.cpu_seconds, peak, max(done.output.count(b"\n"), len(done.output) // LINE_BYTES))
+    return Figure(
+        done.cpu_seconds, peak, max(done.output.count(b"\n"), len(done.output) // LINE_BYTES)
+    )
 
 
 def in_python(row: str, job: Job) -> Figure:
@@ -173,12 +176,14 @@ def print_worst(figures: dict[Key, Figure], top: int) -> None:
             return f"{report.cell(figure.peak / 1e6)} MB"
         return f"{report.cell(1e9 * figure.seconds / figure.units)} ns"
 
+    def both(key: Key, other: Key, what: str) -> tuple[str, str]:
+        return shown(figures[key], what), shown(figures[other], what)
+
     def table(title: str, chosen: list[tuple[float, str, str, Key, Key]]) -> None:
         # Each row is listed once for a sort, with its worst alphabet and way.
         worst = {(it[1], it[2], it[3].row): it for it in sorted(chosen)}
-        lines: list[list[str | float]] = [
-            [f"`{key.row}`", key.kind, key.way, f"{sort}, {what}", ratio]
-            + [shown(figures[it], what) for it in (key, other)]
+        lines = [
+            (f"`{key.row}`", key.kind, key.way, f"{sort}, {what}", ratio, *both(key, other, what))
             for ratio, sort, what, key, other in sorted(worst.values(), reverse=True)[:top]
         ]
         columns = ["row", "text", "way", "sort", "ratio", "this", "the other"]

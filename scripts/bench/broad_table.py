@@ -40,14 +40,11 @@ def verb(
     """
     yield Row(name, name, command, unit, kinds)
     for flag, its_kinds in ((it, kinds) if isinstance(it, str) else it for it in flags):
-        words, _, file = flag.partition(" <")
-        words, _, index = words.partition("@")
-        changed = command.replace("plain.sidx", f"{index or 'plain'}.sidx").replace(
-            unit, file or unit
-        )
-        yield Row(
-            f"{name} {flag.partition(' <')[0]}", name, f"{changed} {words}", file or unit, its_kinds
-        )
+        shown, _, file = flag.partition(" <")
+        words, _, index = shown.partition("@")
+        its_unit, its_index = file or unit, f"{index or 'plain'}.sidx"
+        changed = command.replace("plain.sidx", its_index).replace(unit, its_unit)
+        yield Row(f"{name} {shown}", name, f"{changed} {words}", its_unit, its_kinds)
 
 
 # fmt: off
@@ -82,6 +79,8 @@ ROWS = [
           "-v", "-i", "-F --edits 1", ("@stored", TEXT), ("@runs", BYTES)),
     *verb("docs", "docs plain.sidx --all {common}", "output", PLAIN,
           ("-i", TEXT), "--none {word}", "--json"),
+    *verb("docs rare", "docs plain.sidx --all={phrase}", "output", PLAIN,
+          "--all {common}", "--none {common}"),
     *verb("xpath", "xpath plain.sidx //language[@type]", "output", XML, "-c", "--json"),
     *verb("extract", "extract plain.sidx", "text", KINDS,
           "--to out", "--json", ("@stored", TEXT), ("@runs", BYTES)),
