@@ -118,7 +118,7 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> [u32; 2] {
+    fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> ([u32; 2], u32) {
         // SAFETY: `self` proves AVX2, and no intrinsic here touches memory.
         unsafe {
             let (head, zero) = (_mm256_set1_epi8(head as i8), _mm256_setzero_si256());
@@ -150,7 +150,7 @@ impl Simd for Avx2 {
             let both = _mm256_or_si256(_mm256_madd_epi16(sums[0], ones), second);
             let sum = self.add_words(both);
             let sum = (sum >> u32::BITS) as u32 + sum as u32;
-            [u32::from(sum as u16), sum >> u16::BITS]
+            ([u32::from(sum as u16), sum >> u16::BITS], u32::MAX)
         }
     }
 
@@ -191,7 +191,12 @@ impl Simd for Avx2 {
             }
             let sum = self.add_words(sums);
             let left = u32::from(_mm256_cvtsi256_si32(left) as u16);
-            RunAt { byte, passed: left - (sum >> u32::BITS) as u32, earlier: sum as u32 }
+            RunAt {
+                byte,
+                passed: left - (sum >> u32::BITS) as u32,
+                earlier: sum as u32,
+                is_later: false,
+            }
         }
     }
 }

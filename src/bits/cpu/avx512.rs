@@ -4,6 +4,7 @@
 //! gives a *mask*, a bit for each lane, and `maskz` zeroes the lanes that a mask leaves out.
 
 use std::arch::x86_64::*;
+use std::hint::select_unpredictable as choose;
 
 use super::choice::{Level, level};
 use super::planes::{Planes, Window};
@@ -13,13 +14,17 @@ use crate::bits::low_bits;
 
 /// The bytes of a vector.
 const LANES: usize = 64;
-/// The byte of the even run in a 16-bit lane.
-const EVEN_BYTE: i16 = 0xff;
+/// What picks the even bytes of every 16, and the odd ones.
+const EVEN_PICKS: i64 = 0x0e0c_0a08_0604_0200;
+const ODD_PICKS: i64 = 0x0f0d_0b09_0705_0301;
+/// For each 16-bit lane, the last lane of its 64-bit word.
+const LAST_OF_WORD: [[u16; 4]; 8] =
+    [[3; 4], [7; 4], [11; 4], [15; 4], [19; 4], [23; 4], [27; 4], [31; 4]];
 /// The truth table of `a | (b ^ c)`, and that of `!(a | b)`.
 const OR_XOR: i32 = 0xf6;
 const NOR: i32 = 0x03;
 
-/// Proof that this CPU has AVX-512 F, BW, VL, VBMI, VBMI2 and VPOPCNTDQ, and all that `Avx2` proves.
+/// Proof that this CPU has AVX-512 F, BW, DQ, VL, VBMI, VBMI2 and VPOPCNTDQ, and all that `Avx2` proves.
 #[derive(Clone, Copy)]
 pub(crate) struct Avx512(());
 
@@ -34,7 +39,7 @@ impl Avx512 {
     pub(crate) fn enter<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
         #[target_feature(
-            enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq"
+            enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq"
         )]
         fn with_features<T>(work: impl FnOnce() -> T) -> T {
             work()
@@ -45,6 +50,8 @@ impl Avx512 {
 }
 
 impl Simd for Avx512 {
+    const SCANNED_RUNS: usize = LANES;
+
     #[inline(always)]
     fn equal_mask(self, bytes: &[u8; 32], value: u8) -> u32 {
         // SAFETY: `self` proves the features, and no intrinsic here touches memory.
@@ -99,83 +106,59 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> [u32; 2] {
+    fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> ([u32; 2], u32) {
+        let Runs { heads, lengths, even_start, odd_start, odd_end } = self.runs(runs, code);
         // SAFETY: `self` proves the features, and no intrinsic here touches memory.
         unsafe {
-            let head = _mm512_set1_epi8(head as i8);
-            // For each end, how far it is from the start of the vector at hand.
-            let mut left = [_mm512_set1_epi16(ends[0] as i16), _mm512_set1_epi16(ends[1] as i16)];
-            let mut sums = [_mm512_setzero_si512(); 2];
-            for bytes in runs.as_chunks().0 {
-                let (heads, lengths) = self.split_runs(bytes, code);
-                let matching = _mm512_maskz_mov_epi8(_mm512_cmpeq_epi8_mask(heads, head), lengths);
-                let even = _mm512_and_si512(matching, _mm512_set1_epi16(EVEN_BYTE));
-                let odd = _mm512_srli_epi16::<8>(matching);
-                let Slots { even_start, odd_start, odd_end } = self.slots(lengths);
-                let further_end = _mm512_max_epu16(left[0], left[1]);
-                let passed_pairs = _mm512_cmpgt_epu16_mask(further_end, odd_end);
-                // A matching run adds its length, or as much of it as lies before the end.
-                for (sum, left) in sums.iter_mut().zip(left) {
-                    let even = _mm512_min_epu16(even, _mm512_subs_epu16(left, even_start));
-                    let odd = _mm512_min_epu16(odd, _mm512_subs_epu16(left, odd_start));
-                    *sum = _mm512_add_epi16(*sum, _mm512_add_epi16(even, odd));
-                }
-                if passed_pairs != u32::MAX {
-                    break;
-                }
-                let total = self.last_lane(odd_end);
-                left = [_mm512_subs_epu16(left[0], total), _mm512_subs_epu16(left[1], total)];
+            let has_head = _mm512_cmpeq_epi8_mask(heads, _mm512_set1_epi8(head as i8));
+            let matching = _mm512_maskz_mov_epi8(has_head, lengths);
+            let ends = [_mm512_set1_epi16(ends[0] as i16), _mm512_set1_epi16(ends[1] as i16)];
+            // A matching run adds its length, or as much of it as lies before the end. Packing
+            // leaves 8 runs for the first end, and then the same 8 for the second, in every 16 bytes.
+            let mut sums = _mm512_setzero_si512();
+            for (start, picks) in [(even_start, EVEN_PICKS), (odd_start, ODD_PICKS)] {
+                let before = _mm512_packus_epi16(
+                    _mm512_subs_epu16(ends[0], start),
+                    _mm512_subs_epu16(ends[1], start),
+                );
+                let lengths = _mm512_shuffle_epi8(matching, _mm512_set1_epi64(picks));
+                let counted = _mm512_min_epu8(lengths, before);
+                sums = _mm512_add_epi64(sums, _mm512_sad_epu8(counted, _mm512_setzero_si512()));
             }
-            // Each end's count takes 16 bits of every 32, so that one reduction serves both.
-            let ones = _mm512_set1_epi16(1);
-            let second = _mm512_slli_epi32::<16>(_mm512_madd_epi16(sums[1], ones));
-            let both = _mm512_or_si512(_mm512_madd_epi16(sums[0], ones), second);
-            let sum = _mm512_reduce_add_epi32(both) as u32;
-            [u32::from(sum as u16), sum >> u16::BITS]
+            let [first, _, second, _]: [u32; 4] = bytemuck::cast(self.add_quarters(sums));
+            ([first, second], self.last_lane(odd_end))
         }
     }
 
     #[inline(always)]
     fn run_at(self, runs: &Window, code: RunCode, slot: u32) -> RunAt {
+        let Runs { heads, lengths, odd_start, odd_end, .. } = self.runs(runs, code);
         // SAFETY: `self` proves the features, and no intrinsic here touches memory.
         unsafe {
-            let (vectors, zero) = (runs.as_chunks::<LANES>().0, _mm512_setzero_si512());
-            let (mut left, mut last) = (_mm512_set1_epi16(slot as i16), 0);
-            // Finds the first vector with a run that is not *finished*: it ends after the slot.
-            // Every run has a slot, so the window has more slots than `slot`.
-            let (heads, lengths, finished) = loop {
-                let (heads, lengths) = self.split_runs(&vectors[last % vectors.len()], code);
-                let Slots { odd_start, odd_end, .. } = self.slots(lengths);
-                let finished = _mm512_cmple_epu16_mask(odd_start, left).count_ones()
-                    + _mm512_cmple_epu16_mask(odd_end, left).count_ones();
-                if (finished as usize) < LANES {
-                    break (heads, lengths, finished as usize);
-                }
-                (left, last) = (_mm512_subs_epu16(left, self.last_lane(odd_end)), last + 1);
-            };
-            // The run after the finished ones holds the slot.
-            let byte = vectors[last % vectors.len()][finished];
-            let head = _mm512_set1_epi8(code.split(byte).0 as i8);
-            let finished = _mm512_maskz_mov_epi8(low_bits(finished), lengths);
+            // The run that holds the slot comes after the *finished* ones, which end before it.
+            let (end, zero) = (_mm512_set1_epi16(slot as i16), _mm512_setzero_si512());
+            let finished = _mm512_cmple_epu16_mask(odd_start, end).count_ones()
+                + _mm512_cmple_epu16_mask(odd_end, end).count_ones();
+            let (byte, is_later) = (runs[finished as usize], finished as usize == LANES);
+            let head = _mm512_permutexvar_epi8(_mm512_set1_epi8(finished as i8), heads);
+            let finished = _mm512_maskz_mov_epi8(_bzhi_u64(u64::MAX, finished), lengths);
             let matching = _mm512_maskz_mov_epi8(_mm512_cmpeq_epi8_mask(heads, head), finished);
-            // One reduction gives two sums. The high 32 bits have the finished runs of this vector,
-            // and the low 32 the runs with the same head, here and in the earlier vectors.
-            let passed = _mm512_slli_epi64::<32>(_mm512_sad_epu8(finished, zero));
-            let mut sums = _mm512_or_si512(passed, _mm512_sad_epu8(matching, zero));
-            for bytes in &vectors[..last % vectors.len()] {
-                let (heads, lengths) = self.split_runs(bytes, code);
-                let matching = _mm512_maskz_mov_epi8(_mm512_cmpeq_epi8_mask(heads, head), lengths);
-                sums = _mm512_add_epi64(sums, _mm512_sad_epu8(matching, zero));
-            }
-            let sum = _mm512_reduce_add_epi64(sums) as u64;
-            let left = u32::from(_mm512_cvtsi512_si32(left) as u16);
-            RunAt { byte, passed: left - (sum >> u32::BITS) as u32, earlier: sum as u32 }
+            // One reduction gives the slots of both, in the low 16 bits and in the next.
+            let sums = _mm512_or_si512(
+                _mm512_sad_epu8(finished, zero),
+                _mm512_slli_epi64::<16>(_mm512_sad_epu8(matching, zero)),
+            );
+            let sum = _mm512_reduce_add_epi64(sums) as u32;
+            let earlier = choose(is_later, 0, sum >> u16::BITS);
+            RunAt { byte, passed: slot - u32::from(sum as u16), earlier, is_later }
         }
     }
 }
 
-/// The slots at which the runs of a vector start and end, counted from the start of its first.
-struct Slots {
+/// The first 64 runs of a window. The slots at which they start and end take 16 bits.
+struct Runs {
+    heads: __m512i,
+    lengths: __m512i,
     even_start: __m512i,
     odd_start: __m512i,
     odd_end: __m512i,
@@ -188,41 +171,28 @@ impl Avx512 {
         unsafe { _mm512_loadu_si512(bytes.as_ptr().cast()) }
     }
 
-    /// The heads and the lengths of 64 runs.
     #[inline(always)]
-    fn split_runs(self, bytes: &[u8; LANES], code: RunCode) -> (__m512i, __m512i) {
-        let (bytes, (long, short)) = (self.load(bytes), code.masks());
+    fn runs(self, runs: &Window, code: RunCode) -> Runs {
+        let (bytes, (long, short)) = (self.load(&runs.as_chunks().0[0]), code.masks());
         // SAFETY: `self` proves the features, and no intrinsic here touches memory.
         unsafe {
             let (short, long) = (_mm512_set1_epi8(short as i8), _mm512_set1_epi8(long as i8));
             // The highest bit of each byte chooses the mask of its length.
             let masks = _mm512_mask_blend_epi8(_mm512_movepi8_mask(bytes), short, long);
             let lengths = _mm512_add_epi8(_mm512_and_si512(bytes, masks), _mm512_set1_epi8(1));
-            (_mm512_andnot_si512(masks, bytes), lengths)
-        }
-    }
-
-    /// Running sums inside each 64-bit word, plus the sums of the words before it.
-    #[inline(always)]
-    fn slots(self, lengths: __m512i) -> Slots {
-        /// A shuffle sees 16 bytes, or two words, at a time. These pick the lowest lane of the
-        /// first word, the bytes 0 and 1, and that of the second, the bytes 8 and 9.
-        const OF_FIRST: i32 = 0x0100_0100;
-        const OF_SECOND: i32 = 0x0908_0908;
-        // SAFETY: `self` proves the features, and no intrinsic here touches memory.
-        unsafe {
-            let zero = _mm512_setzero_si512();
             let pairs = _mm512_maddubs_epi16(lengths, _mm512_set1_epi8(1));
-            let mut inside = _mm512_add_epi16(pairs, _mm512_slli_epi64::<16>(pairs));
-            inside = _mm512_add_epi16(inside, _mm512_slli_epi64::<32>(inside));
-            // Aligning by 7, 6 and 4 moves the eight words up by one, two and four.
-            let mut before = _mm512_alignr_epi64::<7>(_mm512_sad_epu8(lengths, zero), zero);
-            before = _mm512_add_epi64(before, _mm512_alignr_epi64::<7>(before, zero));
-            before = _mm512_add_epi64(before, _mm512_alignr_epi64::<6>(before, zero));
-            before = _mm512_add_epi64(before, _mm512_alignr_epi64::<4>(before, zero));
-            let lowest_lanes = _mm512_set4_epi32(OF_SECOND, OF_SECOND, OF_FIRST, OF_FIRST);
-            let odd_end = _mm512_add_epi16(inside, _mm512_shuffle_epi8(before, lowest_lanes));
-            Slots {
+            // A product gives the running sums inside each 64-bit word. Each word then adds the
+            // last sum of the word that is 1 before it, then 2 and then 4.
+            let mut odd_end = _mm512_mullo_epi64(pairs, _mm512_set1_epi16(1));
+            for words in [1, 2, 4] {
+                let lanes = _mm512_set1_epi16(4 * words);
+                let lanes = _mm512_sub_epi16(self.load(bytemuck::cast_ref(&LAST_OF_WORD)), lanes);
+                let before = _mm512_permutexvar_epi16(lanes, odd_end);
+                odd_end = _mm512_mask_add_epi16(odd_end, u32::MAX << (4 * words), odd_end, before);
+            }
+            Runs {
+                heads: _mm512_andnot_si512(masks, bytes),
+                lengths,
                 even_start: _mm512_sub_epi16(odd_end, pairs),
                 odd_start: _mm512_sub_epi16(odd_end, _mm512_srli_epi16::<8>(lengths)),
                 odd_end,
@@ -230,11 +200,21 @@ impl Avx512 {
         }
     }
 
-    /// The last 16-bit lane, in every lane.
+    /// The sum of the four quarters of a vector, as two 64-bit words.
     #[inline(always)]
-    fn last_lane(self, lanes: __m512i) -> __m512i {
-        const LAST: i16 = LANES as i16 / 2 - 1;
+    fn add_quarters(self, words: __m512i) -> __m128i {
         // SAFETY: `self` proves the features, and no intrinsic here touches memory.
-        unsafe { _mm512_permutexvar_epi16(_mm512_set1_epi16(LAST), lanes) }
+        unsafe {
+            let high = _mm512_extracti64x4_epi64::<1>(words);
+            let two = _mm256_add_epi64(_mm512_castsi512_si256(words), high);
+            _mm_add_epi64(_mm256_castsi256_si128(two), _mm256_extracti128_si256::<1>(two))
+        }
+    }
+
+    /// The last 16-bit lane.
+    #[inline(always)]
+    fn last_lane(self, lanes: __m512i) -> u32 {
+        // SAFETY: `self` proves the features, and no intrinsic here touches memory.
+        unsafe { _mm_extract_epi16::<7>(_mm512_extracti32x4_epi32::<3>(lanes)) as u32 }
     }
 }

@@ -101,7 +101,7 @@ impl Simd for Neon {
     }
 
     #[inline(always)]
-    fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> [u32; 2] {
+    fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> ([u32; 2], u32) {
         let (mut groups, mut counts) = (runs.as_chunks().0, [0; 2]);
         // The slots in the groups that have been passed, and those of them that have the head.
         let (mut passed, mut matched) = (0, 0);
@@ -120,7 +120,7 @@ impl Simd for Neon {
             }
             counts[which] = matched + in_last;
         }
-        counts
+        (counts, u32::MAX)
     }
 
     #[inline(always)]
@@ -138,7 +138,7 @@ impl Simd for Neon {
             let in_earlier =
                 groups[..number].iter().map(|it| Group::new(self, it, code).count(head));
             let earlier = in_earlier.sum::<u32>() + group.count_before(head, start);
-            return RunAt { byte, passed: left - start, earlier };
+            return RunAt { byte, passed: left - start, earlier, is_later: false };
         }
         // A window has a run for each slot that may be asked for.
         RunAt::default()

@@ -3,7 +3,7 @@
 use super::planes::{Planes, Window, wide_flip};
 use super::runs::{RunAt, RunCode};
 use super::simd::Simd;
-use crate::bits::{low_bits, lowest_bits};
+use crate::bits::{BYTE_ONES, low_bits, lowest_bits};
 
 /// The most 64-bit words in a plane.
 const PLANE_WORDS: usize = 8;
@@ -23,23 +23,40 @@ impl Portable {
     }
 }
 
-/// Gathers one bit for each byte, a word at a time.
+/// The highest bit of each byte of a word.
+const HIGHS: u64 = BYTE_ONES << 7;
+
+/// A bit for each byte. `test` takes a word of them, and gives each answer in the highest bit.
 #[inline(always)]
-fn mask_where(bytes: &[u8; 32], test: impl Fn(u8) -> bool) -> u32 {
-    let flags: [u8; 32] = std::array::from_fn(|index| u8::from(test(bytes[index])));
-    let words: [u64; 4] = bytemuck::cast(flags);
-    u32::from_le_bytes(words.map(lowest_bits))
+fn mask_where(bytes: &[u8; 32], test: impl Fn(u64) -> u64) -> u32 {
+    let words: [u64; 4] = bytemuck::cast(*bytes);
+    u32::from_le_bytes(words.map(|word| lowest_bits(test(word) >> 7)))
+}
+
+/// Subtracts byte by byte, wrapping.
+#[inline(always)]
+fn subtract_bytes(bytes: u64, less: u64) -> u64 {
+    ((bytes | HIGHS) - (less & !HIGHS)) ^ ((bytes ^ !less) & HIGHS)
 }
 
 impl Simd for Portable {
     #[inline(always)]
     fn equal_mask(self, bytes: &[u8; 32], value: u8) -> u32 {
-        mask_where(bytes, |byte| byte == value)
+        mask_where(bytes, |word| {
+            // Any low bit that differs carries into the highest.
+            let differs = word ^ (u64::from(value) * BYTE_ONES);
+            !(((differs & !HIGHS) + !HIGHS) | differs)
+        })
     }
 
     #[inline(always)]
     fn within_mask(self, bytes: &[u8; 32], first: u8, span: u8) -> u32 {
-        mask_where(bytes, |byte| byte.wrapping_sub(first) <= span)
+        let [first, span] = [first, span].map(|byte| u64::from(byte) * BYTE_ONES);
+        mask_where(bytes, |word| {
+            // A byte is within the span unless subtracting it from that borrows.
+            let above = subtract_bytes(word, first);
+            !(!span & above | !(span ^ above) & subtract_bytes(span, above))
+        })
     }
 
     #[inline(always)]
@@ -72,7 +89,7 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> [u32; 2] {
+    fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> ([u32; 2], u32) {
         let mut counts = [0; 2];
         // The run that the scan has come to, its first slot, and the count before that slot.
         let (mut at, mut start, mut matched) = (0, 0, 0);
@@ -80,19 +97,20 @@ impl Simd for Portable {
         let nearer = usize::from(ends[1] < ends[0]);
         for which in [nearer, 1 - nearer] {
             let (number, passed) = find_run(runs, code, (at, start), ends[which]);
-            matched += sum_lengths(runs, at..number, code, head);
+            matched += code.slots_with(head, &runs[at..number]);
             (at, start) = (number, ends[which] - passed);
             let is_match = runs.get(number).is_some_and(|&byte| code.split(byte).0 == head);
             counts[which] = matched + if is_match { passed } else { 0 };
         }
-        counts
+        (counts, u32::MAX)
     }
 
     #[inline(always)]
     fn run_at(self, runs: &Window, code: RunCode, slot: u32) -> RunAt {
         let (number, passed) = find_run(runs, code, (0, 0), slot);
         let byte = runs[number % runs.len()];
-        RunAt { byte, passed, earlier: sum_lengths(runs, 0..number, code, code.split(byte).0) }
+        let earlier = code.slots_with(code.split(byte).0, &runs[..number]);
+        RunAt { byte, passed, earlier, is_later: false }
     }
 }
 
@@ -117,16 +135,4 @@ fn find_run(
         (number, left) = (number + 1, less);
     }
     (number, left.into())
-}
-
-/// The total length of those of the runs `numbers` that have this `head`.
-#[inline(always)]
-fn sum_lengths(runs: &Window, numbers: std::ops::Range<usize>, code: RunCode, head: u8) -> u32 {
-    let length = |&byte: &u8| {
-        let mask = code.length_mask(byte);
-        let length = (byte & mask) + 1;
-        let if_matching = 0u8.wrapping_sub(u8::from(byte & !mask == head));
-        u16::from(length & if_matching)
-    };
-    runs[numbers].iter().map(length).sum::<u16>().into()
 }

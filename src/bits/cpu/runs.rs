@@ -65,12 +65,12 @@ impl RunCode {
 
     /// The head of a symbol, or [`Self::NO_HEAD`].
     #[inline(always)]
-    pub(crate) fn head(self, symbol: u32) -> u8 {
+    pub(crate) fn head(self, symbol: u32) -> u32 {
         let long_symbols = Self::capacity(self.long_bits);
         let short = symbol.wrapping_sub(long_symbols) << self.short_bits;
         let short = choose(short < Self::LONG, short, Self::NO_HEAD.into());
         let long = Self::LONG | symbol << self.long_bits;
-        choose(symbol < long_symbols, long, short) as u8
+        choose(symbol < long_symbols, long, short)
     }
 
     /// The symbol of a byte.
@@ -88,6 +88,18 @@ impl RunCode {
         let mask = choose(Self::is_long(byte), long, short);
         (byte & !mask, u32::from(byte & mask) + 1)
     }
+
+    /// The total length of those of `runs` that have this `head`. It must fit 16 bits.
+    #[inline(always)]
+    pub(crate) fn slots_with(self, head: u8, runs: &[u8]) -> u32 {
+        let length = |&byte: &u8| {
+            let mask = self.length_mask(byte);
+            let length = (byte & mask) + 1;
+            let if_matching = 0u8.wrapping_sub(u8::from(byte & !mask == head));
+            u16::from(length & if_matching)
+        };
+        runs.iter().map(length).sum::<u16>().into()
+    }
 }
 
 /// The run that holds a slot of a string.
@@ -99,4 +111,7 @@ pub(crate) struct RunAt {
     pub(crate) passed: u32,
     /// The slots of earlier runs that have this run's symbol.
     pub(crate) earlier: u32,
+    /// Whether the slot lies after the scanned runs. Then `passed` counts the slots between them
+    /// and it, `earlier` is 0, and the byte means nothing.
+    pub(crate) is_later: bool,
 }

@@ -6,6 +6,10 @@ use super::runs::{RunAt, RunCode};
 /// The vector operations that the hot loops are written in. [`super::Portable`] defines each
 /// result.
 pub(crate) trait Simd: Copy {
+    /// The runs of a window that a kernel looks at. Each has a slot, so all of a window reaches any
+    /// end. A kernel that takes fewer needs no loop, and is called again for the next.
+    const SCANNED_RUNS: usize = size_of::<Window>();
+
     /// Bit `i` says whether `bytes[i]` is `value`.
     fn equal_mask(self, bytes: &[u8; 32], value: u8) -> u32;
 
@@ -20,8 +24,10 @@ pub(crate) trait Simd: Copy {
         ends: [u32; N],
     ) -> [u32; N];
 
-    /// How many slots before each of `ends`, which are at most 512, lie in runs with this `head`.
-    fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> [u32; 2];
+    /// How many slots before each of `ends`, which are at most 512, lie in runs with this `head`,
+    /// as far as those are scanned. With them comes the number of slots in the scanned runs, or any
+    /// that reaches both ends.
+    fn count_head(self, runs: &Window, code: RunCode, head: u8, ends: [u32; 2]) -> ([u32; 2], u32);
 
     /// The run that holds `slot`, which is less than 512.
     fn run_at(self, runs: &Window, code: RunCode, slot: u32) -> RunAt;

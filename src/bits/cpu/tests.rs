@@ -53,6 +53,10 @@ fn counts_in_planes_agree_with_a_scan() {
     });
 }
 
+fn scanned_slots<S: Simd>(_: S, runs: &Window, code: RunCode) -> u32 {
+    runs[..S::SCANNED_RUNS].iter().map(|&byte| code.split(byte).1).sum()
+}
+
 #[test]
 fn counts_in_runs_agree_with_a_scan() {
     let rng = &mut Rng::with_seed(3);
@@ -67,11 +71,21 @@ fn counts_in_runs_agree_with_a_scan() {
             let head = code.split(byte).0;
             let has_head = |it: &&(u8, u32)| code.split(it.0).0 == head;
             let count = |end: u32| slots[..end as usize].iter().filter(has_head).count() as u32;
-            let found = with_simd!(|simd| {
-                (simd.run_at(&runs, code, slot), simd.count_head(&runs, code, head, ends))
+            let run = RunAt { byte, passed, earlier: count(slot - passed), is_later: false };
+            with_simd!(|simd| {
+                let scanned = scanned_slots(simd, &runs, code);
+                let found = simd.run_at(&runs, code, slot);
+                let later = RunAt {
+                    passed: slot.wrapping_sub(scanned),
+                    earlier: 0,
+                    is_later: true,
+                    ..found
+                };
+                assert_eq!(found, if slot < scanned { run } else { later });
+                let (counts, passed) = simd.count_head(&runs, code, head, ends);
+                assert_eq!(counts, ends.map(|end| count(end.min(scanned))));
+                assert_eq!(ends.map(|end| end.min(passed)), ends.map(|end| end.min(scanned)));
             });
-            let run = RunAt { byte, passed, earlier: count(slot - passed) };
-            assert_eq!(found, (run, ends.map(count)));
         }
     });
 }

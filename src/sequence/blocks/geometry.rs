@@ -64,12 +64,14 @@ pub(super) fn mirrored(side: u32, number: u32) -> u32 {
     number ^ side.wrapping_sub(1)
 }
 
-/// How many slots of `half` lie between the middle of its block and the start of `row`.
+/// How many slots of the half of `row` lie between the middle of its block and the start of `end`.
+/// It is 0 for an end outside the half, so that no time goes into a count that nobody wants.
 #[inline(always)]
-pub(super) fn distance(half: u32, row: u32) -> u32 {
+pub(super) fn distance(row: u32, end: u32) -> u32 {
     // The middle is where the upper half starts, which has the odd number.
-    let middle = (half | 1).wrapping_mul(HALF as u32);
-    outwards(side_of(half), row.wrapping_sub(middle))
+    let middle = (half_at(row) | 1).wrapping_mul(HALF as u32);
+    let slots = outwards(side_at(row), end.wrapping_sub(middle));
+    if slots <= HALF as u32 { slots } else { 0 }
 }
 
 /// The extended rank at the middle of `block`, from that at the centre and the header's count.

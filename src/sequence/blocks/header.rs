@@ -19,6 +19,7 @@
 //! | 3 | how many eighths of the counts are narrow |
 
 use std::hint::select_unpredictable as choose;
+use std::ops::Range;
 
 use super::geometry::SYMBOLS;
 use crate::bits::cpu::{RunCode, Simd};
@@ -40,26 +41,27 @@ const SEARCHED: usize = 32;
 pub(super) const CODINGS: usize = 64;
 /// The codings below this are levels, with a first level of 1 to 8 planes. The others are runs,
 /// with `long_bits * 8 + short_bits` for a number.
-pub(super) const WIDTHS: u8 = 8;
+pub(super) const WIDTHS: u32 = 8;
+pub(super) const RUN_CODINGS: Range<u32> = WIDTHS..CODINGS as u32;
 
 /// How one half is coded, in 6 bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Coding(pub(super) u8);
+pub(super) struct Coding(pub(super) u32);
 
 impl Coding {
     /// Levels of bit planes, the first with `width` planes.
     pub(super) fn levels(width: usize) -> Self {
-        Self(width as u8 - 1)
+        Self(width as u32 - 1)
     }
 
     pub(super) fn runs(code: RunCode) -> Self {
-        Self(code.long_bits as u8 * WIDTHS + code.short_bits as u8)
+        Self(code.long_bits * WIDTHS + code.short_bits)
     }
 
     /// The coding as a slot in a table of [`CODINGS`] entries.
     #[inline(always)]
     pub(super) fn number(self) -> usize {
-        usize::from(self.0) % CODINGS
+        self.0 as usize % CODINGS
     }
 
     #[inline(always)]
@@ -70,23 +72,24 @@ impl Coding {
     /// The planes of the first level, if the half is levels.
     #[inline(always)]
     pub(super) fn width(self) -> usize {
-        usize::from(self.0 % WIDTHS) + 1
+        (self.0 % WIDTHS + 1) as usize
     }
 
     /// The code of the runs, if the half is runs.
     #[inline(always)]
     pub(super) fn run_code(self) -> RunCode {
-        let (long_bits, short_bits) = (self.0 / WIDTHS % WIDTHS, self.0 % WIDTHS);
-        RunCode { long_bits: long_bits.into(), short_bits: short_bits.into() }
+        RunCode { long_bits: self.0 / WIDTHS % WIDTHS, short_bits: self.0 % WIDTHS }
     }
 }
 
 /// The first word of a header. What follows from it is plain arithmetic, so that a loop over a
 /// tile of words becomes vector code.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Shape(u32);
 
 impl Shape {
+    pub(super) const NONE: Self = Self(0);
+
     /// The number of symbols.
     #[inline(always)]
     pub(super) fn len(self) -> u32 {
@@ -102,7 +105,7 @@ impl Shape {
         let lower_bytes = (self.0 >> LOWER_BYTES_AT) % MOST_HALF_BYTES + 1;
         let if_upper = side.wrapping_neg();
         let coding = self.0 >> (LOWER_CODING_AT + side * (UPPER_CODING_AT - LOWER_CODING_AT));
-        (header_bytes + (lower_bytes & if_upper), Coding(coding as u8 % CODINGS as u8))
+        (header_bytes + (lower_bytes & if_upper), Coding(coding % CODINGS as u32))
     }
 
     /// Where in the header the count of the symbol with this index is.
@@ -125,8 +128,12 @@ impl Shape {
 
 /// Where a count is. The low 16 bits are its offset in the header. Two bytes are always loaded from
 /// there, and the high 16 bits are the mask that keeps one or both.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct CountField(u32);
+
+impl CountField {
+    pub(super) const NONE: Self = Self(0);
+}
 
 /// A view of a header, and of whatever follows it.
 #[derive(Clone, Copy)]
@@ -135,9 +142,6 @@ pub(super) struct Header<'a> {
 }
 
 impl<'a> Header<'a> {
-    /// Stands in where there is no block.
-    pub(super) const NONE: Self = Self { bytes: &[0; MOST_BYTES] };
-
     #[inline(always)]
     pub(super) fn new(bytes: &'a [u8; MOST_BYTES]) -> Self {
         Self { bytes }
@@ -196,27 +200,29 @@ impl<'a> Header<'a> {
         self.bytes[SHAPE_BYTES + usize::from(index)]
     }
 
+    /// The index of `symbol`, and whether it is right: whether the symbol is among the first.
+    /// The symbols are in order of frequency, so few searches need more.
+    #[inline(always)]
+    pub(super) fn find_early(self, simd: impl Simd, symbol: u8) -> (u32, bool) {
+        // A match past the last symbol is in some other field, and does not count.
+        let index = simd.equal_mask(&self.symbol_table().as_chunks().0[0], symbol).trailing_zeros();
+        (index, (index < self.shape().len()) & (index < SEARCHED as u32))
+    }
+
     /// The index of `symbol`, if the block has it.
     #[inline(always)]
     pub(super) fn find(self, simd: impl Simd, symbol: u8) -> Option<u8> {
-        let vectors = self.bytes[SHAPE_BYTES..][..SYMBOLS].as_chunks().0;
-        // A match past the last symbol is in some other field, and does not count.
-        let mut index = simd.equal_mask(&vectors[0], symbol).trailing_zeros() as usize;
-        if index >= self.len().min(SEARCHED) {
-            // The symbols are in order of frequency, so few searches get here.
-            index = self.len();
-            let used = self.len().div_ceil(SEARCHED);
-            for (number, vector) in vectors.iter().enumerate().take(used).skip(1) {
-                if let mask @ 1.. = simd.equal_mask(vector, symbol) {
-                    index = SEARCHED * number + mask.trailing_zeros() as usize;
-                    break;
-                }
-            }
-            if index >= self.len() {
-                return None;
+        if let (index, true) = self.find_early(simd, symbol) {
+            return Some(index as u8);
+        }
+        let vectors = self.symbol_table().as_chunks().0.iter().enumerate();
+        for (number, vector) in vectors.take(self.len().div_ceil(SEARCHED)).skip(1) {
+            if let mask @ 1.. = simd.equal_mask(vector, symbol) {
+                let index = SEARCHED * number + mask.trailing_zeros() as usize;
+                return (index < self.len()).then_some(index as u8);
             }
         }
-        Some(index as u8)
+        None
     }
 
     /// How often a symbol occurs between the middle of the block and the centre of its superblock.

@@ -20,7 +20,7 @@
 use super::geometry::{HALF, SYMBOLS};
 use super::half::{Bytes, Coded, Sums, VECTORS};
 use super::header::WIDTHS;
-use crate::bits::cpu::{LANES, Planes, Shuffles, vector_at, vector_at_mut};
+use crate::bits::cpu::{LANES, Shuffles, vector_at, vector_at_mut};
 use crate::bits::low_bits;
 
 /// The bytes of a plane of the first level.
@@ -43,12 +43,14 @@ pub(super) fn shape(byte: u8) -> (usize, usize) {
 /// Whether `code` leads to the next level. `has_more` says whether the block has any index after
 /// the one that the code would stand for.
 #[inline(always)]
-pub(super) fn is_escape<const BYTES: usize>(
-    planes: Planes<'_, BYTES>,
-    code: u32,
-    has_more: bool,
-) -> bool {
-    (code == planes.top_code()) & has_more
+pub(super) fn is_escape(top_code: u32, code: u32, has_more: bool) -> bool {
+    (code == top_code) & has_more
+}
+
+/// The largest code in a level of this width.
+#[inline(always)]
+pub(super) fn top_code(width: usize) -> u32 {
+    (1 << width as u32) - 1
 }
 
 /// The cheapest widths for one half.
@@ -83,13 +85,13 @@ impl Plan {
             let entry = SYMBOLS + 1 + (self.limit - 1 - first) % SYMBOLS;
             // The low bits hold the width less one, so that the narrowest wins a tie.
             let (plane, mut best) = ((slots.div_ceil(8) * HALF) as u32, u32::MAX);
-            for width in (1..=u32::from(WIDTHS)).rev() {
+            for width in (1..=WIDTHS).rev() {
                 let later = self.costs[entry + 1 - (1 << width)];
-                best = best.min((width * plane + later) * u32::from(WIDTHS) + width - 1);
+                best = best.min((width * plane + later) * WIDTHS + width - 1);
             }
-            self.widths[first] = best as u8 % WIDTHS + 1;
+            self.widths[first] = (best % WIDTHS) as u8 + 1;
             // A later level pays for its first byte, and for the time that reading it takes.
-            self.costs[entry] = best / u32::from(WIDTHS)
+            self.costs[entry] = best / WIDTHS
                 + match first {
                     0 => 0,
                     _ if slots > 8 * LATER_BYTES => IMPOSSIBLE,

@@ -25,22 +25,25 @@
 //! Space: the halves, 2 or 3 bytes for each distinct symbol of a block, and 8 more for the block.
 //! A query reads an offset, a header, a rank in the table and part of a half: about four cache
 //! misses, which the queries of a batch overlap. A rank of a symbol that its block lacks goes
-//! through up to 63 more headers.
+//! through up to 64 more headers.
 //!
 //! [`header`], [`levels`] and [`runs`] give the bytes, and [`rank`] takes one query through them.
-//! [`tile`] says how [`narrow`] and [`advance`] do the same for a batch. [`superblock`] encodes,
-//! and [`unpack`] decodes.
+//! [`tile`] says how [`narrow`] and [`advance`] do the same for a batch, whose memory [`fetch`] loads
+//! ahead. [`superblock`] encodes, and [`unpack`] decodes.
 
 mod advance;
 mod counting;
 mod edges;
 mod encode;
+mod fetch;
 mod geometry;
 mod half;
 mod header;
 mod levels;
 mod narrow;
+mod parts;
 mod rank;
+mod ranking;
 mod runs;
 mod superblock;
 #[cfg(test)]

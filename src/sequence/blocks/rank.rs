@@ -3,10 +3,16 @@
 //! An interval has one [`Part`] if it lies in one half, and otherwise one for each end. A part
 //! looks for its symbol in the header of its block, which leads to a [`Site`]. The rank at the
 //! middle of that block and a [`Counting`] in the half then give the answer.
+//!
+//! If the block lacks the symbol, the rank stays the same up to the next block that has it, in
+//! either direction. A short interval looks for that block inside itself, and is empty if there is
+//! none. A long one looks towards the superblock's centre, where the table has every rank.
+
+use std::hint::select_unpredictable as choose;
 
 use super::counting::Counting;
 use super::geometry::{
-    BLOCK, HALF, block_at, block_of, distance, half_at, middle_rank, outwards, side_of,
+    BLOCK, SUPERBLOCK_BLOCKS, block_at, distance, half_at, middle_rank, outwards, side_at,
     side_of_centre,
 };
 use super::header::Header;
@@ -16,21 +22,26 @@ use crate::sequence::{Rows, Search, ShortRow, ShortSearch, Symbol};
 
 /// How many blocks ahead a search for a block with some symbol prefetches.
 const FURTHER_AHEAD: u32 = 4;
+/// The blocks on one side of a centre. An interval that spans no more is short.
+const SIDE_BLOCKS: u32 = SUPERBLOCK_BLOCKS / 2;
 
 /// The part of an interval that lies in one half.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Part {
+    /// All of the interval, as [`View::within`] gives it.
     pub(super) search: ShortSearch,
-    /// Whether it is all of the interval. Then a block that lacks the symbol settles the answer.
-    pub(super) is_whole: bool,
+    /// Its first or its last row, which is in that half.
+    pub(super) row: ShortRow,
+    /// Whether the rank is needed even if the interval lacks the symbol.
+    pub(super) is_exact: bool,
 }
 
 /// The half in which the two ranks of a part can be counted.
 pub(super) struct Site<'a> {
-    /// The half's number in the sequence.
-    pub(super) half: u32,
-    /// The rows that have the wanted ranks.
-    pub(super) ends: [u32; 2],
+    /// A row of the half.
+    pub(super) row: ShortRow,
+    /// The rows that have the wanted ranks. One that lies outside the half is not wanted.
+    pub(super) ends: [ShortRow; 2],
     /// Where its block starts.
     pub(super) offset: u32,
     pub(super) header: Header<'a>,
@@ -38,14 +49,21 @@ pub(super) struct Site<'a> {
     pub(super) index: u32,
 }
 
-/// What a header tells of a part.
+/// What the headers tell of a part.
 pub(super) enum Lookup<'a> {
     Found(Site<'a>),
-    /// No half has to be read. This is the rank at both ends, or any number if the interval is
-    /// known to become empty.
+    /// No half has to be read. This is the rank at both ends, or 0 if the interval becomes empty.
     Settled(ShortRow),
-    /// The block lacks the symbol, and the rank is needed all the same.
-    Further,
+}
+
+/// The blocks in which a part looks for its symbol after its own.
+#[derive(Clone, Copy)]
+struct Further {
+    /// What to add, wrapping, to a block for the next: 1 or -1.
+    step: u32,
+    blocks: u32,
+    /// Whether they lead to the centre, and not to the other end of the interval.
+    is_to_centre: bool,
 }
 
 impl<'a> View<'a> {
@@ -55,12 +73,17 @@ impl<'a> View<'a> {
     pub(super) fn follow(self, simd: impl Simd, symbols: &[Symbol], mut rows: Rows) -> Rows {
         for &symbol in symbols {
             let search = Search::new(symbol, rows).short();
-            let first = self.first_part(search);
+            let end = search.end.min(self.len);
+            if search.start >= end || symbol >= self.alphabet_size {
+                return 0..0;
+            }
+            let search = ShortSearch { end, ..search };
+            let first = Part { search, row: search.start, is_exact: false };
+            let last = Part { row: end - 1, ..first };
             self.prefetch_part(first);
-            let [start, end] = if first.is_whole {
+            let [start, end] = if half_at(first.row) == half_at(last.row) {
                 self.ranks(simd, first)
             } else {
-                let last = self.last_part(search);
                 self.prefetch_part(last);
                 [self.ranks(simd, first)[0], self.ranks(simd, last)[1]]
             };
@@ -73,126 +96,94 @@ impl<'a> View<'a> {
     }
 
     #[inline(always)]
-    fn prefetch_part(self, Part { search, .. }: Part) {
-        self.prefetch_block(self.offset(block_at(search.start)));
-        self.prefetch_centre(block_at(search.start), search.symbol);
+    fn prefetch_part(self, Part { search, row, .. }: Part) {
+        self.prefetch_block(self.offset(block_at(row)));
+        self.prefetch_centre(block_at(row), search.symbol);
     }
 
-    /// An interval, as far as it lies in the half in which it starts.
+    /// A search, cut to the sequence. If it has no row there or no such symbol, it is all zeros.
     #[inline(always)]
-    pub(super) fn first_part(self, ShortSearch { symbol, start, end }: ShortSearch) -> Part {
+    pub(super) fn within(self, ShortSearch { symbol, start, end }: ShortSearch) -> ShortSearch {
         let end = end.min(self.len);
-        let last_of_half = start | (HALF as u32 - 1);
-        let is_whole = end.saturating_sub(1) <= last_of_half;
-        let end = end.min(last_of_half.wrapping_add(1));
-        Part { search: ShortSearch { symbol, start, end }, is_whole }
-    }
-
-    /// The last row of an interval, for one that its first part does not cover.
-    #[inline(always)]
-    pub(super) fn last_part(self, ShortSearch { symbol, end, .. }: ShortSearch) -> Part {
-        let end = end.min(self.len);
-        Part { search: ShortSearch { symbol, start: end.wrapping_sub(1), end }, is_whole: false }
+        let kept = choose((start < end) & (symbol < self.alphabet_size), u32::MAX, 0);
+        ShortSearch { symbol: symbol & kept, start: start & kept, end: end & kept }
     }
 
     /// The extended ranks at both ends of a part.
     #[inline(always)]
     fn ranks(self, simd: impl Simd, part: Part) -> [u32; 2] {
-        let mut lookup = self.look_up(simd, part);
-        let mut block = block_at(part.search.start);
-        if let Lookup::Further = lookup {
-            self.prefetch_first_further(block);
-        }
-        let Site { half, ends, offset, header, index } = loop {
-            match lookup {
-                Lookup::Found(site) => break site,
-                Lookup::Settled(rank) => return [rank; 2],
-                Lookup::Further => lookup = self.look_further(simd, &mut block, part.search.symbol),
-            }
+        let Site { row, ends, offset, header, index } = match self.look_up(simd, part) {
+            Lookup::Found(site) => site,
+            Lookup::Settled(rank) => return [rank; 2],
         };
-        let (shape, side) = (header.shape(), side_of(half));
-        let centre = self.centre(self.centre_entry(block_of(half), part.search.symbol));
-        let from_centre = header.count(shape.count_field(index));
-        let middle = middle_rank(block_of(half), centre, from_centre);
+        let (shape, block, side) = (header.shape(), block_at(row), side_at(row));
+        let centre = self.centre(self.centre_entry(block, part.search.symbol));
+        let middle = middle_rank(block, centre, header.count(shape.count_field(index)));
         // The next step is most likely in the block of that rank. It loads while this one counts.
         self.prefetch_block(self.offset(block_at(middle)));
         let (start, coding) = shape.half(side);
-        let offset = offset.wrapping_add(start);
-        let counts = ends.map(|end| distance(half, end));
-        let mut counting = Counting { offset, counts, index, indexes: shape.len() };
-        if coding.is_runs() {
-            counting.read_runs(simd, self, coding);
-        } else if counting.read_first_level(simd, self, coding.width()) {
-            while counting.read_later_level(simd, self) {}
-        }
-        counting.counts.map(|count| middle.wrapping_add(outwards(side, count)))
+        let (offset, slots) = (offset.wrapping_add(start), ends.map(|it| distance(row, it)));
+        let counting = Counting { offset, slots, counts: [0; 2], index, indexes: shape.len() };
+        counting.read_all(simd, self, coding).map(|it| middle.wrapping_add(outwards(side, it)))
     }
 
-    /// Finds a part's symbol in the header of its block.
+    /// Finds a part's symbol in the header of its block, or in a further one.
     #[inline(always)]
     pub(super) fn look_up(self, simd: impl Simd, part: Part) -> Lookup<'a> {
         let ShortSearch { symbol, start, end } = part.search;
-        if start >= end || symbol >= self.alphabet_size {
-            return Lookup::Settled(0);
+        if let Some(site) = self.site(simd, part.row, [start, end], symbol) {
+            return Lookup::Found(site);
         }
-        match self.site(simd, half_at(start), [start, end], symbol) {
-            Some(site) => Lookup::Found(site),
-            None if part.is_whole => Lookup::Settled(0),
-            None => Lookup::Further,
+        let Further { step, blocks, is_to_centre } = self.further(part);
+        let mut block = block_at(part.row);
+        for left in (0..blocks).rev() {
+            block = block.wrapping_add(step);
+            let ahead = block.wrapping_add(step.wrapping_mul(left.min(FURTHER_AHEAD)));
+            self.prefetch_header(self.offset(ahead));
+            // The wanted rank is that at the edge by which the block is entered.
+            let is_downwards = u32::from(step != 1);
+            let edge = (block + is_downwards) * BLOCK as u32;
+            if let Some(site) = self.site(simd, edge - is_downwards, [edge; 2], symbol) {
+                return Lookup::Found(site);
+            }
         }
+        Lookup::Settled(if is_to_centre {
+            self.centre(self.centre_entry(block, symbol))
+        } else {
+            0
+        })
     }
 
-    /// One step of the search for a symbol that `block` lacks.
-    ///
-    /// The symbol's rank stays the same up to the next block that has it on the way to the
-    /// superblock's centre, or else up to that centre. This looks at the next block, and moves
-    /// `block` there.
+    /// Prefetches the first headers that [`Self::look_up`] may read after the part's own.
     #[inline(always)]
-    pub(super) fn look_further(
-        self,
-        simd: impl Simd,
-        block: &mut u32,
-        symbol: Symbol,
-    ) -> Lookup<'a> {
-        let side = side_of_centre(*block);
-        let next = block.wrapping_sub(step_from_centre(*block));
-        if side_of_centre(next) != side || next >= self.len.div_ceil(BLOCK as u32) {
-            return Lookup::Settled(self.centre(self.centre_entry(*block, symbol)));
-        }
-        *block = next;
-        self.prefetch_further(next, FURTHER_AHEAD);
-        // The wanted rank is that at the edge of `next` which faces away from the centre.
-        let (half, edge) = (2 * next + side, (next + side) * BLOCK as u32);
-        self.site(simd, half, [edge; 2], symbol).map_or(Lookup::Further, Lookup::Found)
-    }
-
-    /// Prefetches the first headers that [`Self::look_further`] will read after that of `block`.
-    #[inline(always)]
-    pub(super) fn prefetch_first_further(self, block: u32) {
-        for blocks in 1..=FURTHER_AHEAD {
-            self.prefetch_further(block, blocks);
+    pub(super) fn prefetch_further(self, part: Part) {
+        let Further { step, blocks, .. } = self.further(part);
+        for passed in 1..=FURTHER_AHEAD {
+            let block = block_at(part.row).wrapping_add(step.wrapping_mul(passed.min(blocks)));
+            self.prefetch_header(self.offset(block));
         }
     }
 
-    /// Prefetches the header that is so many `blocks` nearer the centre than that of `block`.
+    /// Both parts of an interval choose alike, so if one finds it empty the other does too.
     #[inline(always)]
-    fn prefetch_further(self, block: u32, blocks: u32) {
-        let further = block.wrapping_sub(step_from_centre(block).wrapping_mul(blocks));
-        self.prefetch_header(self.offset(further.min(block_at(self.len.saturating_sub(1)))));
+    fn further(self, Part { search, row, is_exact }: Part) -> Further {
+        let (block, last_block) = (block_at(row), block_at(self.len.saturating_sub(1)));
+        let span = block_at(search.end.saturating_sub(1)) - block_at(search.start);
+        let is_to_centre = is_exact | (span > SIDE_BLOCKS);
+        let is_below = side_of_centre(block) == 0;
+        let above = (block | (SIDE_BLOCKS - 1)).min(last_block) - block;
+        let to_centre = choose(is_below, above, block % SIDE_BLOCKS);
+        let is_upwards = choose(is_to_centre, is_below, row == search.start);
+        let step = outwards(is_upwards.into(), 1);
+        Further { step, blocks: choose(is_to_centre, to_centre, span), is_to_centre }
     }
 
-    /// The site for two rows of `half`, if its block has `symbol`.
+    /// The site for the half of `row`, if its block has `symbol`.
     #[inline(always)]
-    fn site(self, simd: impl Simd, half: u32, ends: [u32; 2], symbol: Symbol) -> Option<Site<'a>> {
-        let offset = self.offset(block_of(half));
+    fn site(self, simd: impl Simd, row: u32, ends: [u32; 2], symbol: Symbol) -> Option<Site<'a>> {
+        let offset = self.offset(block_at(row));
         let header = self.header(offset);
         let index = header.find(simd, symbol as u8)?.into();
-        Some(Site { half, ends, offset, header, index })
+        Some(Site { row, ends, offset, header, index })
     }
-}
-
-/// What to add, wrapping, to `block` for the next block away from its superblock's centre.
-#[inline(always)]
-fn step_from_centre(block: u32) -> u32 {
-    outwards(side_of_centre(block), 1)
 }

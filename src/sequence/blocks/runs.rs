@@ -52,7 +52,7 @@ impl Plan {
                 (&half.run_lens[first..][..LANES], LANES.min(half.run_count - first));
             // The last byte of each run, and whether full bytes go before it.
             for lane in 0..LANES {
-                let head = self.code.head(indexes[lane].into());
+                let head = self.code.head(indexes[lane].into()) as u8;
                 let mask = self.code.length_mask(head);
                 bytes[lane] = head | lens[lane] as u8 & mask;
                 is_cut[lane] = u8::from(lens[lane] > mask.into());

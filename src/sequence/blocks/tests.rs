@@ -64,6 +64,36 @@ fn several_superblocks_agree_with_a_scan() {
 }
 
 #[test]
+fn a_symbol_is_found_in_any_interval_whose_ends_lack_it() {
+    let rng = &mut Rng::with_seed(5);
+    let len = 3 * SUPERBLOCK - 900;
+    let mut symbols = vec![0; len];
+    // Each symbol is four times as rare as the one before it.
+    for symbol in 1..5 {
+        (0..512 >> (2 * symbol)).for_each(|_| symbols[rng.usize(..len)] = symbol);
+    }
+    let blocks = Blocks::new(&symbols, 6).unwrap();
+    let rows_of =
+        |symbol| Vec::from_iter((0..len as Row).filter(|&it| symbols[it as usize] == symbol));
+    let rows = [0, 1, 2, 3, 4, 5].map(rows_of);
+    let searches = Vec::from_iter((0..2000).map(|_| {
+        let (start, most) = (rng.u64(..len as Row), 1 << rng.u32(8..20));
+        Search::new(rng.u32(1..6), start..(start + rng.u64(..most)).min(len as Row))
+    }));
+    on_every_path(|| {
+        let mut batch = searches.clone();
+        blocks.narrow(&mut batch);
+        for (&Search { symbol, start, end }, found) in searches.iter().zip(batch) {
+            let before = |row| rows[symbol as usize].partition_point(|&it| it < row) as Row;
+            let [first, last] = [start, end].map(|row| blocks.smaller(symbol) + before(row));
+            for found in [found.start..found.end, blocks.follow(&[symbol], start..end)] {
+                assert!(found == (first..last) || first == last && found.start == found.end);
+            }
+        }
+    });
+}
+
+#[test]
 fn size_follows_the_local_entropy() {
     let rng = &mut Rng::with_seed(3);
     let two_bits: Vec<u32> = (0..100_000).map(|at| at / 10_240 * 4 + rng.u32(..4)).collect();

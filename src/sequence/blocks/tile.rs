@@ -4,12 +4,16 @@
 //! batch is cut into *tiles* of 64 *tasks*, each field of which is a *column*, and a tile goes
 //! through many short loops. Some only load, so that their cache misses overlap. Some only
 //! compute, so that the compiler turns them into vector code. And the halves are read in one loop
-//! for each kind of coding, which then needs no branch.
+//! for each kind of coding, which then needs no branch. A task that has more to read is kept
+//! for another round.
 //!
 //! Every closure is marked `#[inline(always)]`, because only inlined code is compiled for the
 //! chosen CPU. A `% TILE` or a `min(TILE)` changes no value, but spares a bounds check.
 
-use super::header::{CODINGS, Coding, WIDTHS};
+use std::num::NonZero;
+use std::ops::Range;
+
+use super::header::{Coding, WIDTHS};
 use crate::bits::cpu::Simd;
 use crate::bits::low_bits;
 
@@ -30,48 +34,32 @@ pub(super) fn in_vectors(len: usize, mut compute: impl FnMut(usize)) {
 }
 
 /// Some tasks of a tile, a bit for each.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Tasks(u64);
 
 impl Tasks {
+    pub(super) const NONE: Self = Self(0);
+
     /// The first `len` tasks.
     #[inline(always)]
     pub(super) fn first(len: usize) -> Self {
         Self(low_bits(len))
     }
 
+    /// Adds a task if it `is_wanted`.
     #[inline(always)]
-    pub(super) fn insert(&mut self, task: usize) {
-        self.0 |= 1 << task;
-    }
-
-    #[inline(always)]
-    pub(super) fn without(self, others: Self) -> Self {
-        Self(self.0 & !others.0)
+    pub(super) fn insert(&mut self, task: usize, is_wanted: bool) {
+        self.0 |= u64::from(is_wanted) << (task % TILE);
     }
 
     /// Calls `visit` with each task, and gives those for which it said true.
     #[inline(always)]
     pub(super) fn keep(self, mut visit: impl FnMut(usize) -> bool) -> Self {
-        let (mut left, mut kept) = (self.0, 0);
-        while left != 0 {
-            let task = left.trailing_zeros() as usize % TILE;
-            kept |= u64::from(visit(task)) << task;
-            left &= left - 1;
+        let mut kept = Self::NONE;
+        for task in self {
+            kept.insert(task, visit(task));
         }
-        Self(kept)
-    }
-
-    /// Calls `visit` with each task.
-    #[inline(always)]
-    pub(super) fn for_each(self, mut visit: impl FnMut(usize)) {
-        self.keep(
-            #[inline(always)]
-            |task| {
-                visit(task);
-                false
-            },
-        );
+        kept
     }
 
     /// Calls `goes_on` with each task again and again, until it says no.
@@ -85,45 +73,69 @@ impl Tasks {
             );
         }
     }
+}
 
-    /// Those whose halves are runs.
+impl Iterator for Tasks {
+    type Item = usize;
+
     #[inline(always)]
-    pub(super) fn with_runs(self, simd: impl Simd, codings: &Column<u8>) -> Self {
-        self.with_codings(simd, codings, WIDTHS, CODINGS as u8)
+    fn next(&mut self) -> Option<usize> {
+        let task = NonZero::new(self.0)?.trailing_zeros() as usize % TILE;
+        self.0 &= self.0 - 1;
+        Some(task)
+    }
+}
+
+/// A *kind* for each of some tasks, by which they are taken in groups.
+#[derive(Clone, Copy)]
+pub(super) struct Kinds {
+    bytes: Column<u8>,
+    tasks: Tasks,
+}
+
+impl Kinds {
+    /// Those of the first `len` tasks. They come in 32 bits, because a loop that writes bytes is
+    /// made into vector code for 64 tasks at a time, and into slow code for fewer.
+    #[inline(always)]
+    pub(super) fn new(kinds: &Column, len: usize) -> Self {
+        let mut bytes = [0; TILE];
+        for task in 0..TILE {
+            bytes[task] = kinds[task] as u8;
+        }
+        Self { bytes, tasks: Tasks::first(len) }
     }
 
-    /// As [`Self::keep`], for those whose halves are levels. `visit` also gets the width of the
-    /// first level, which is a constant for each of the usual ones.
+    /// The tasks that are of these `kinds`.
+    #[inline(always)]
+    pub(super) fn among(&self, simd: impl Simd, kinds: Range<u32>) -> Tasks {
+        let [low, high]: &[[u8; 32]; 2] = bytemuck::cast_ref(&self.bytes);
+        let (first, span) = (kinds.start as u8, kinds.len() as u8 - 1);
+        let (low, high) = (simd.within_mask(low, first, span), simd.within_mask(high, first, span));
+        Tasks(self.tasks.0 & (u64::from(high) << 32 | u64::from(low)))
+    }
+
+    /// As [`Tasks::keep`], for those whose kind is a coding by levels. `visit` also gets the width
+    /// of the first level, which is a constant for each of the usual ones.
     #[inline(always)]
     pub(super) fn keep_levels(
-        self,
+        &self,
         simd: impl Simd,
-        codings: &Column<u8>,
         mut visit: impl FnMut(usize, usize) -> bool,
-    ) -> Self {
+    ) -> Tasks {
         // A loop for each usual width lets the compiler unroll the planes. Its coding is one less.
         macro_rules! of_width {
             ($width:literal) => {
-                self.with_codings(simd, codings, $width - 1, $width).keep(
+                self.among(simd, $width - 1..$width).keep(
                     #[inline(always)]
                     |task| visit(task, $width),
                 )
             };
         }
         let usual = of_width!(1).0 | of_width!(2).0 | of_width!(3).0 | of_width!(4).0;
-        let wide = self.with_codings(simd, codings, 4, WIDTHS).keep(
+        let wide = self.among(simd, 4..WIDTHS).keep(
             #[inline(always)]
-            |task| visit(task, Coding(codings[task]).width()),
+            |task| visit(task, Coding(self.bytes[task].into()).width()),
         );
-        Self(usual | wide.0)
-    }
-
-    /// Those whose coding is in `first..end`.
-    #[inline(always)]
-    fn with_codings(self, simd: impl Simd, codings: &Column<u8>, first: u8, end: u8) -> Self {
-        let [low, high]: &[[u8; 32]; 2] = bytemuck::cast_ref(codings);
-        let span = end - first - 1;
-        let (low, high) = (simd.within_mask(low, first, span), simd.within_mask(high, first, span));
-        Self(self.0 & (u64::from(high) << 32 | u64::from(low)))
+        Tasks(usual | wide.0)
     }
 }

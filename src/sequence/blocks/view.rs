@@ -2,38 +2,17 @@
 
 use super::Blocks;
 use super::geometry::SUPERBLOCK_BLOCKS;
-use super::header::{CODINGS, Coding, Header, WIDTHS};
+use super::header::Header;
 use super::levels::{self, FIRST_BYTES, LATER_BYTES};
 use crate::bits::cpu::{CACHE_LINE, Planes, Window};
 use crate::sequence::{ShortRow, Symbol};
 use crate::store::{Reader, only_through_damage};
 
 /// How far a usual header reaches, in bytes, and a usual block, in cache lines.
-const USUAL_HEADER_BYTES: usize = 56;
+pub(super) const USUAL_HEADER_BYTES: usize = 56;
 const USUAL_BLOCK_LINES: usize = 7;
-/// The bytes of runs that are prefetched.
-const USUAL_RUN_BYTES: usize = 112;
-
-/// Of a later query's block, this many lines' worth are prefetched. That is all of most blocks of
-/// repetitive text, whose halves need not then wait for their header.
-const EARLY_LINES: u32 = 3;
-/// The blocks of a sequence with more bytes are seldom in the caches.
+/// The bytes of a sequence that is not large.
 const CACHED_BYTES: usize = 64 << 20;
-
-/// A half is prefetched at its start and after each of this many equal steps. A fixed number needs
-/// no branch, and a short half only names some lines twice.
-const PREFETCH_STEPS: usize = 4;
-/// For each coding, the bytes of such a step. It is at most a cache line, so that none is skipped.
-const STEP_BYTES: [u8; CODINGS] = {
-    let mut steps = [(USUAL_RUN_BYTES / PREFETCH_STEPS) as u8; CODINGS];
-    let mut width = 1;
-    while width <= WIDTHS as usize {
-        let step = width * FIRST_BYTES / PREFETCH_STEPS;
-        steps[width - 1] = if step < CACHE_LINE { step as u8 } else { CACHE_LINE as u8 };
-        width += 1;
-    }
-    steps
-};
 
 /// The arrays, in a form that a hot loop keeps at hand.
 #[derive(Clone, Copy)]
@@ -43,8 +22,7 @@ pub(super) struct View<'a> {
     centres: Reader<'a, u32>,
     pub(super) len: ShortRow,
     pub(super) alphabet_size: Symbol,
-    /// Whether queries wait for memory more than they compute. A tile of walks then prefetches for
-    /// the next between its own tasks, and not all at once, so that the two overlap.
+    /// Whether even the offsets and the ranks at the centres are seldom in the caches.
     pub(super) is_large: bool,
 }
 
@@ -69,6 +47,15 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub(super) fn offset(self, block: u32) -> u32 {
         self.offsets.at(block as usize)
+    }
+
+    /// Where a block starts and ends. The last one has its start for both.
+    #[inline(always)]
+    pub(super) fn bounds(self, block: u32) -> [u32; 2] {
+        match self.offsets.array(block as usize) {
+            Some(&bounds) => bounds,
+            None => [self.offset(block); 2],
+        }
     }
 
     /// The header of the block that starts at `offset`.
@@ -125,16 +112,6 @@ impl<'a> View<'a> {
         self.offsets.prefetch(block as usize);
     }
 
-    /// Prefetches the start of a block, and no line after it.
-    #[inline(always)]
-    pub(super) fn prefetch_early(self, block: u32) {
-        let [start, end] = self.offsets.array(block as usize).copied().unwrap_or_default();
-        let step = end.wrapping_sub(start).wrapping_sub(1).min(EARLY_LINES * CACHE_LINE as u32)
-            / EARLY_LINES;
-        (0..=EARLY_LINES)
-            .for_each(|line| self.bytes.prefetch(start as usize + (line * step) as usize));
-    }
-
     /// Prefetches all of a usual block, for a query that has no others to wait with.
     #[inline(always)]
     pub(super) fn prefetch_block(self, offset: u32) {
@@ -142,18 +119,9 @@ impl<'a> View<'a> {
             .for_each(|line| self.bytes.prefetch(offset as usize + line * CACHE_LINE));
     }
 
-    /// Prefetches the first level of a half, or its first runs.
     #[inline(always)]
-    pub(super) fn prefetch_half(self, offset: u32, coding: Coding) {
-        let bytes = usize::from(STEP_BYTES[coding.number()]);
-        (0..PREFETCH_STEPS + 1)
-            .for_each(|step| self.bytes.prefetch(offset as usize + step * bytes));
-    }
-
-    /// Prefetches the later level at `offset` if it `is_wanted`. Its first line is there already.
-    #[inline(always)]
-    pub(super) fn prefetch_level(self, offset: u32, is_wanted: bool) {
-        self.bytes.prefetch(offset as usize + CACHE_LINE * usize::from(is_wanted));
+    pub(super) fn prefetch(self, offset: usize) {
+        self.bytes.prefetch(offset);
     }
 
     /// The bytes from `offset` on. Only damage leads outside the array, and then they are zeros.
