@@ -65,6 +65,13 @@ impl Boundary {
         Self { is_upper: slot >= SIDE, distance: slot.abs_diff(SIDE) }
     }
 
+    /// The boundary so many `symbols` later, which is on the same side.
+    #[inline(always)]
+    pub(super) fn after(self, symbols: u32) -> Self {
+        let outwards = choose(self.is_upper, symbols, symbols.wrapping_neg());
+        Self { distance: self.distance.wrapping_add(outwards), ..self }
+    }
+
     /// Which bit of its side's planes the symbol after the boundary has.
     #[inline(always)]
     pub(super) fn bit(self) -> u32 {
@@ -110,7 +117,7 @@ impl Boundary {
 /// The byte of a line at which a side starts.
 #[inline(always)]
 fn side_start(is_upper: bool) -> usize {
-    usize::from(is_upper) * SIDE_BYTES
+    choose(is_upper, SIDE_BYTES, 0)
 }
 
 /// The slots of a side that hold `letter`. The bits past the side mean nothing.

@@ -222,18 +222,38 @@ impl<'a> View<'a> {
     #[inline(always)]
     fn rank(self, row: ShortRow, letter: usize) -> ShortRow {
         let spot = self.spot(row);
+        self.ranks(spot, [spot.boundary], letter)[0]
+    }
+
+    /// The extended ranks of a letter at `boundaries`, which are on the side of `spot`.
+    #[inline(always)]
+    fn ranks<const N: usize>(
+        self,
+        spot: Spot<'_>,
+        boundaries: [Boundary; N],
+        letter: usize,
+    ) -> [ShortRow; N] {
         let slots = line::slots_of(spot.line, spot.boundary.is_upper, letter) & !self.others(spot);
-        self.middle_rank(spot, letter).wrapping_add(spot.boundary.correction(slots))
+        let mut ranks = [self.middle_rank(spot, letter); N];
+        for (rank, boundary) in ranks.iter_mut().zip(boundaries) {
+            *rank = rank.wrapping_add(boundary.correction(slots));
+        }
+        ranks
     }
 
     #[inline(always)]
     fn narrow(self, search: ShortSearch) -> [ShortRow; 2] {
-        match self.whole.letter(search.symbol) {
-            Some(letter) => {
-                [self.rank(search.start.min(search.end), letter), self.rank(search.end, letter)]
-            }
-            None => self.whole.narrow_other(search),
+        let Some(letter) = self.whole.letter(search.symbol) else {
+            return self.whole.narrow_other(search);
+        };
+        let end = search.end.min(self.whole.len);
+        let start = search.start.min(end);
+        // After the first steps of a search, most intervals lie on one side of one line.
+        if start / SIDE != end / SIDE {
+            return [self.rank(start, letter), self.rank(end, letter)];
         }
+        let spot = self.spot(start);
+        self.ranks(spot, [spot.boundary, spot.boundary.after(end - start)], letter)
     }
 
     #[inline(always)]
