@@ -66,9 +66,15 @@ impl FmIndex {
 
     /// Many transitions at once. Each result lies inside [`Self::start`], even on damaged data.
     pub(crate) fn step_all(&self, batch: &mut [Search]) {
+        self.narrow_in_bwt(batch);
+        self.clamp(batch);
+    }
+
+    /// As [`Self::step_all`], but a state must go through [`Self::clamp_rows`] before any other use
+    /// than a further step.
+    pub(super) fn narrow_in_bwt(&self, batch: &mut [Search]) {
         self.note_reads(batch.len());
         self.steps().narrow(batch);
-        self.clamp(batch);
     }
 
     /// Appends the transitions out of a state, in symbol order. Document ends are not among them.

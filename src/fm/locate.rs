@@ -7,15 +7,15 @@ use std::mem::take;
 use super::marks::{Bucket, Marks};
 use super::order::RowOrder;
 use super::samples::{Kept, SampledSuffixes};
-use super::{FmIndex, Position, Row, Rows, Symbol};
-use crate::bits::cpu::{Simd, prefetch, with_simd};
+use super::{FmIndex, Position, Row, Rows};
+use crate::bits::cpu::{Simd, with_simd};
 use crate::bits::low_bits;
 use crate::error::from_the_index;
 use crate::sequence::Walk;
 use crate::{Error, ErrorKind, Result, Setting, message};
 
-/// Groups that take a step together: they fit in the first-level cache.
-const CHUNK: usize = 512;
+/// Groups that take a step together. Each such batch waits for memory once, at its start.
+const CHUNK: usize = 2048;
 /// Groups whose marks are looked up together.
 const LOOKUP_BATCH: usize = 256;
 
@@ -119,57 +119,44 @@ impl FmIndex {
         let first = out.len();
         out.resize(first + slots as usize, Position(0));
         let positions = &mut out[first..];
-        let mut order = RowOrder::new(self.steps().alphabet_size());
+        let mut order = RowOrder::with_capacity(groups.len());
+        groups.into_iter().for_each(|group| order.push(0, group));
         // Of one chunk: the groups that walk on, and the slot and mark of each row that is done.
-        let (mut walking, mut met) = (Vec::new(), Vec::new());
-        // Of all chunks: the groups after this step, and the symbol that each has read.
-        let (mut moved, mut symbols) = (Vec::new(), Vec::new());
+        let (mut chunk, mut walking, mut met) = (Vec::new(), Vec::new(), Vec::new());
         let (marks, mut walks) = (&suffixes.marks, Vec::new());
+        order.turn();
         for steps in 0..self.samples.stride().min(self.len + 1) as u32 {
-            for chunk in groups.chunks(CHUNK) {
-                with_simd!(|simd| drop_marked(simd, marks, chunk, &mut walking, &mut met));
+            while order.take(CHUNK, &mut chunk) {
+                with_simd!(|simd| drop_marked(simd, marks, &chunk, &mut walking, &mut met));
                 met.iter().for_each(|&(_, mark)| suffixes.numbers.prefetch(mark as usize));
-                self.move_groups(&mut walking, &mut walks, &mut moved, &mut symbols);
+                self.move_groups(&mut walking, &mut walks, &mut order);
                 for (slot, mark) in met.drain(..) {
                     let sample = self.samples.position(suffixes.numbers.get(mark as usize));
                     positions[slot as usize] = sample.before(steps);
                 }
             }
-            if moved.is_empty() {
+            if !order.turn() {
                 return Ok(());
             }
-            // Put the groups back in row order for the next step.
-            symbols.iter().for_each(|&symbol| order.expect(symbol));
-            order.start();
-            for (number, (&group, &symbol)) in moved.iter().zip(&symbols).enumerate() {
-                prefetch(&moved, number + CHUNK);
-                order.push(symbol, group);
-            }
-            order.finish(&mut groups);
-            moved.clear();
-            symbols.clear();
         }
         Err(Error::damaged("a walk through the text meets no sample"))
     }
 
-    /// Takes one LF step for every row of `groups`, which it empties. It appends what they become
-    /// to `moved`, and the symbol that each read to `symbols`. A group that different symbols
-    /// follow splits. `walks` is only room to work in.
+    /// Takes one LF step for every row of `groups`, which it empties. What they become goes into
+    /// `order`. A group that different symbols follow splits. `walks` is only room to work in.
     fn move_groups(
         &self,
         groups: &mut Vec<Group>,
         walks: &mut Vec<Walk>,
-        moved: &mut Vec<Group>,
-        symbols: &mut Vec<Symbol>,
+        order: &mut RowOrder<Group>,
     ) {
         while !groups.is_empty() {
             walks.clear();
             walks.extend(groups.iter().map(|it| Walk { run: it.len(), ..Walk::at(it.row()) }));
             self.advance(walks);
-            symbols.extend(walks.iter().map(|walk| walk.symbol));
             // The rows in the run of a group's first row move. The rest go round again.
             let mut left = 0;
-            moved.extend(walks.iter().enumerate().map(|(number, walk)| {
+            for (number, walk) in walks.iter().enumerate() {
                 let group = groups[number];
                 // The first row moves even on damaged data, so the loop ends.
                 let together = low_bits(walk.run as usize) | 1;
@@ -177,8 +164,9 @@ impl FmIndex {
                     groups[left] = group.only(group.walking & !together);
                     left += 1;
                 }
-                Group::new(walk.row, group.slot(), group.walking & together)
-            }));
+                let moved = Group::new(walk.row, group.slot(), group.walking & together);
+                order.push(walk.symbol, moved);
+            }
             groups.truncate(left);
         }
     }
@@ -204,8 +192,7 @@ fn drop_marked(
             }
             *bucket = marks.bucket(group.row());
         }
-        for (number, (&bucket, &group)) in buckets.iter().zip(batch).enumerate() {
-            prefetch(batch, number + CHUNK);
+        for (&bucket, &group) in buckets.iter().zip(batch) {
             // Most groups are a single row without a mark.
             if group.walking == 1 && marks.surely_lacks(simd, bucket, group.row()) {
                 walking.push(group);

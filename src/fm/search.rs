@@ -1,13 +1,13 @@
 //! Strings through the DAWG: one alone, some in step, or very many in row order.
 
-use super::starts::{Jump, Starts};
+use super::starts::{Jump, Starts, counted_steps};
 use super::strings::Patterns;
 use super::{FmIndex, Rows, SEPARATOR, Symbol};
 use crate::bits::cpu::prefetch;
 use crate::sequence::Search;
 
 /// Strings that take a step together: enough to keep the memory system busy.
-const LANES: usize = 256;
+const LANES: usize = 1024;
 /// From this many strings on, keeping them in row order saves more than it costs.
 const LEAST_SWEEP: usize = 4096;
 /// The symbols of one string that are looked up at a time.
@@ -37,7 +37,7 @@ impl FmIndex {
     /// The state of one of `strings`. It allocates nothing.
     pub(crate) fn search_one(&self, strings: &impl Patterns, number: usize) -> Rows {
         let string = strings.get(number);
-        let starts = self.starts.after_steps(self, string.len());
+        let starts = self.starts.for_steps(self, counted_steps(string));
         let jump = jump(starts, strings, string);
         let (mut rows, rest) = self.land(starts, jump, strings, string);
         self.note_reads(rest.len());
@@ -59,19 +59,18 @@ impl FmIndex {
         let room = strings.len().min(most_lanes);
         let (mut lanes, mut searches) = (Vec::with_capacity(room), Vec::with_capacity(room));
         let (mut jumps, mut waiting) = (Vec::with_capacity(room), 0..strings.len());
+        let steps = waiting.clone().map(|number| counted_steps(strings.get(number))).sum();
+        let starts = self.starts.for_steps(self, steps);
         while !lanes.is_empty() || !waiting.is_empty() {
             // Strings start when half of the lanes are free, so that their lookups overlap too.
             if lanes.len() <= most_lanes / 2 && !waiting.is_empty() {
                 let starting =
                     waiting.start..waiting.end.min(waiting.start + most_lanes - lanes.len());
                 waiting.start = starting.end;
-                let mut steps = 0;
                 for string in starting.clone().map(|number| strings.get(number)) {
                     prefetch(string, 0);
                     prefetch(string, string.len().wrapping_sub(1));
-                    steps += string.len();
                 }
-                let starts = self.starts.after_steps(self, steps);
                 jumps.extend(starting.clone().map(|it| jump(starts, strings, strings.get(it))));
                 for (string, jump) in starting.zip(jumps.drain(..)) {
                     let (rows, rest) = self.land(starts, jump, strings, strings.get(string));
@@ -84,7 +83,7 @@ impl FmIndex {
                     }
                 }
             }
-            self.step_all(&mut searches);
+            self.narrow_in_bwt(&mut searches);
             // A lane ends with its string or with an empty state. The others move up.
             let mut kept = 0;
             for number in 0..lanes.len().min(searches.len()) {
@@ -96,7 +95,7 @@ impl FmIndex {
                         searches[kept] = Search { symbol: searched(strings, item), start, end };
                         kept += 1;
                     }
-                    None => states[*string] = start..end,
+                    None => states[*string] = self.clamp_rows(start..end),
                 }
             }
             lanes.truncate(kept);
@@ -139,5 +138,53 @@ fn searched<P: Patterns>(strings: &P, item: P::Item) -> Symbol {
     match strings.symbol(item) {
         SEPARATOR => NOWHERE,
         symbol => symbol,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{ByteStrings, FmOptions};
+    use super::*;
+    use crate::sequence::{Layout, NARROW_LEN};
+
+    #[test]
+    fn every_path_and_every_table_of_starts_gives_the_states_of_single_steps() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        let text = Vec::from_iter((0..400_000).map(|_| rng.u8(..6).min(rng.u8(..6))));
+        let mut values = crate::store::Scratch::zeroed(text.len()).unwrap();
+        values.copy_from_slice(&text);
+        let (layout, narrow_len) = (Layout::Blocks, NARROW_LEN);
+        let options =
+            FmOptions { sample: 0, layout, probes: None, tree: false, threads: 1, narrow_len };
+        let values = crate::text::alphabet::Symbols::U8 { values, bias: 1 };
+        let (fm, _) = FmIndex::build(values, 7, &options, &|_| {}).unwrap();
+        let symbols = &std::array::from_fn(|byte| if byte < 6 { byte as u16 + 1 } else { 0 });
+        let patterns = Vec::from_iter((0..1000).map(|_| {
+            let mut pattern = text[rng.usize(..text.len() - 50)..][..rng.usize(..50)].to_vec();
+            // Some stop occurring, and some get a byte that the text lacks.
+            if let Some(byte) = pattern.get_mut(rng.usize(..100)) {
+                *byte = rng.u8(..7);
+            }
+            pattern
+        }));
+        let state = |pattern: &Vec<u8>| {
+            let step = |rows, &byte: &u8| fm.step(rows, Symbol::from(byte) + 1);
+            (!pattern.is_empty()).then(|| pattern.iter().fold(fm.start(), step))
+        };
+        let states = Vec::from_iter(patterns.iter().map(state).map(Option::unwrap_or_default));
+        let check = |strings: &[&[u8]], first: usize| {
+            let found = fm.search(&ByteStrings { strings, symbols });
+            for (found, state) in found[first..].iter().zip(states.iter().cycle()) {
+                assert!(found == state || found.is_empty() && state.is_empty());
+            }
+        };
+        let strings = Vec::from_iter(patterns.iter().map(Vec::as_slice));
+        for _ in 0..12 {
+            check(&strings, 0);
+            check(&strings[..1], 0);
+        }
+        // One sweep ends among these strings, and another begins.
+        let empty = vec![&[][..]; (1 << 20) - LEAST_SWEEP];
+        check(&[&empty[..], &strings.repeat(8)].concat(), empty.len());
     }
 }

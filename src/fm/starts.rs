@@ -2,32 +2,34 @@
 //!
 //! The first steps of a search are its dearest: the two ends of a wide interval lie in different
 //! blocks. The table replaces them by one lookup. It is not stored. A process makes it in memory,
-//! in some tens of milliseconds, once it has spent several times that on small batches.
+//! and then larger ones, each when its searches cost several times as much as that.
 
 use std::cmp::Reverse;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::{FmIndex, Row, RowCount, Rows, Symbol};
 use crate::bits::cpu::prefetch;
 use crate::store::Scratch;
 
-/// The most entries in a table. Each takes 16 bytes.
-const MOST_ENTRIES: usize = 1 << 19;
+/// The most entries in each table. An entry takes 16 bytes.
+const ENTRIES: [usize; 4] = [1 << 13, 1 << 15, 1 << 17, 1 << 19];
 /// A table has at most one entry for this many symbols of text.
 const SYMBOLS_PER_ENTRY: usize = 32;
-/// A table is made after this many steps for each entry that it may have.
-const STEPS_PER_ENTRY: usize = 4;
+/// A table is earned by this many steps for each entry that it may have.
+const STEPS_PER_ENTRY: usize = 16;
+/// The steps of one string that count for that. A long one gains no more, and may end early.
+const MOST_COUNTED_STEPS: usize = 32;
 /// A larger alphabet gets no table: the prefixes of its patterns are too rarely the same.
 const LARGEST_ALPHABET: usize = 512;
 
-/// The table of one shard, and the count of steps that earns it.
+/// The tables of one shard, and the count of steps that earns them.
 #[derive(Default)]
 pub(super) struct LazyStarts {
     steps: AtomicUsize,
-    /// Whether some thread has begun to make the table.
-    is_claimed: AtomicBool,
-    table: OnceLock<Option<Starts>>,
+    /// The entries of the largest table that some thread has begun to make.
+    claimed: AtomicUsize,
+    tables: [OnceLock<Option<Box<Starts>>>; ENTRIES.len()],
 }
 
 /// A complete trie over the frequent symbols. The child of node `n` by the symbol with the
@@ -50,22 +52,31 @@ pub(super) struct Jump {
     pub(super) symbols: usize,
 }
 
+/// What a search for `string` adds to the steps that earn a table.
+#[inline]
+pub(super) fn counted_steps<T>(string: &[T]) -> usize {
+    string.len().min(MOST_COUNTED_STEPS)
+}
+
 impl LazyStarts {
-    /// The table, if the steps so far have earned it. The caller is about to take `steps` more.
+    /// The best table that has been earned, with the `steps` that the caller is about to take.
     #[inline]
-    pub(super) fn after_steps(&self, fm: &FmIndex, steps: usize) -> Option<&Starts> {
-        if let Some(table) = self.table.get() {
-            return table.as_ref();
+    pub(super) fn for_steps(&self, fm: &FmIndex, steps: usize) -> Option<&Starts> {
+        let (most, claimed) = (fm.len() / SYMBOLS_PER_ENTRY, self.claimed.load(Relaxed));
+        if claimed < most.min(ENTRIES[ENTRIES.len() - 1]) {
+            // Threads may lose each other's counts, which only puts off a table.
+            let steps = self.steps.load(Relaxed) + steps;
+            self.steps.store(steps, Relaxed);
+            let mut sizes = ENTRIES.iter().map(|&entries| entries.min(most)).zip(&self.tables);
+            // Other threads go on without a table while one makes it.
+            if let Some((entries, table)) = sizes.rfind(|it| steps >= STEPS_PER_ENTRY * it.0)
+                && entries > claimed
+                && self.claimed.fetch_max(entries, Relaxed) < entries
+            {
+                table.get_or_init(|| Starts::new(fm, entries).map(Box::new));
+            }
         }
-        // Threads may lose each other's counts, which only puts off the table.
-        let taken = self.steps.load(Relaxed);
-        self.steps.store(taken + steps, Relaxed);
-        let entries = MOST_ENTRIES.min(fm.len() / SYMBOLS_PER_ENTRY);
-        // Other threads go on without the table while one makes it.
-        if taken >= STEPS_PER_ENTRY * entries && !self.is_claimed.swap(true, Relaxed) {
-            return self.table.get_or_init(|| Starts::new(fm, entries)).as_ref();
-        }
-        None
+        self.tables.iter().rev().find_map(|table| table.get()?.as_deref())
     }
 }
 

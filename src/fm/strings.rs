@@ -1,7 +1,6 @@
 //! The forms in which a batch of patterns can be given to a search.
 
 use super::Symbol;
-use crate::bits::cpu::prefetch;
 
 /// A batch of strings. Their items need not be symbols yet, which spares a copy of them all.
 pub(crate) trait Patterns {
@@ -13,9 +12,6 @@ pub(crate) trait Patterns {
 
     /// The symbol of an item: the separator's if the shard does not have it.
     fn symbol(&self, item: Self::Item) -> Symbol;
-
-    /// Starts loading what [`Self::get`] needs.
-    fn prefetch(&self, number: usize);
 }
 
 /// Strings of bytes, each byte a symbol.
@@ -40,11 +36,6 @@ impl Patterns for ByteStrings<'_> {
     #[inline]
     fn symbol(&self, byte: u8) -> Symbol {
         self.symbols[usize::from(byte)].into()
-    }
-
-    #[inline]
-    fn prefetch(&self, number: usize) {
-        prefetch(self.strings, number);
     }
 }
 
@@ -95,11 +86,6 @@ impl Patterns for Strings {
     fn symbol(&self, symbol: Symbol) -> Symbol {
         symbol
     }
-
-    #[inline]
-    fn prefetch(&self, number: usize) {
-        prefetch(&self.ends, number);
-    }
 }
 
 /// One string of symbols.
@@ -121,6 +107,4 @@ impl Patterns for OneString<'_> {
     fn symbol(&self, symbol: Symbol) -> Symbol {
         symbol
     }
-
-    fn prefetch(&self, _: usize) {}
 }
