@@ -1,8 +1,7 @@
 //! How often patterns occur.
 
-use super::Searcher;
-use crate::fm::RowCount;
-use crate::index::Found;
+use super::{Searcher, fold};
+use crate::index::{Found, Shard};
 use crate::{Index, Result};
 
 impl Index {
@@ -41,8 +40,10 @@ impl Searcher<'_> {
         self.index.check_reads().map(|()| count)
     }
 
-    /// A count may stop at `enough`, where that saves work.
-    fn count_slices(&self, patterns: &[&[u8]], enough: u64) -> Result<Vec<u64>> {
+    /// A count may stop at `enough`, where that saves work. The command calls this to spare a copy
+    /// of its slices.
+    #[doc(hidden)]
+    pub fn count_slices(&self, patterns: &[&[u8]], enough: u64) -> Result<Vec<u64>> {
         if !self.is_plain() {
             return self.clone().limit(enough).search_approximately(patterns, None);
         }
@@ -53,8 +54,12 @@ impl Searcher<'_> {
         }
         let mut counts = vec![0; patterns.len()];
         self.index.checked(|| {
-            self.search_shards(patterns, |_, it: Found| {
-                counts[it.pattern] += it.rows.len() as u64
+            let count = |shard: &Shard, patterns: &[&[u8]]| match self.ignore_case {
+                true => Ok(Found::counts(fold::search(shard, patterns)?, patterns.len())),
+                false => Ok(shard.count_each(patterns)),
+            };
+            self.in_jobs(patterns, count, |_, first, more| {
+                counts[first..].iter_mut().zip(more).for_each(|(count, more)| *count += more);
             })?;
             self.search_seams(patterns, |_, found| {
                 found.into_iter().for_each(|(pattern, _)| counts[pattern] += 1);

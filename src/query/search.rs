@@ -4,7 +4,7 @@ use super::crossings::{self, Crossings};
 use super::fold::{self, cases::MOST_GROWTH};
 use super::regions::Regions;
 use super::tolerance::Tolerance;
-use crate::index::{Found, Seam};
+use crate::index::{Found, Seam, Shard};
 use crate::{Alphabet, Error, ErrorKind, Index, Result, message, parallel};
 
 /// The longest pattern.
@@ -127,6 +127,25 @@ impl<'a> Searcher<'a> {
         patterns: &[&[u8]],
         mut keep: impl FnMut(usize, Found),
     ) -> Result<()> {
+        let search = |shard: &Shard, patterns: &[&[u8]]| match self.ignore_case {
+            true => fold::search(shard, patterns),
+            false => Ok(shard.search(patterns)),
+        };
+        self.in_jobs(patterns, search, |shard, first, all| {
+            for found in all {
+                keep(shard, Found { pattern: first + found.pattern, ..found });
+            }
+        })
+    }
+
+    /// Has each shard `search` for some patterns at a time, in normal form. Each result goes to
+    /// `keep`, after the number of its shard and that of its first pattern.
+    pub(super) fn in_jobs<T: Send>(
+        &self,
+        patterns: &[&[u8]],
+        search: impl Fn(&Shard, &[&[u8]]) -> Result<T> + Sync,
+        mut keep: impl FnMut(usize, usize, T),
+    ) -> Result<()> {
         if !self.is_plain() {
             let message =
                 message!("only counting and locating can be approximate"; "use a plain searcher");
@@ -148,16 +167,10 @@ impl<'a> Searcher<'a> {
             (0..shards.len()).flat_map(|shard| firsts.clone().map(move |first| (shard, first)));
         let search = |&(shard, first): &(usize, usize)| {
             let patterns = &patterns[first..patterns.len().min(first + job_len)];
-            self.index.in_normal_form(patterns, |patterns| match self.ignore_case {
-                true => fold::search(&shards[shard], patterns),
-                false => Ok(shards[shard].search(patterns)),
-            })
+            self.index.in_normal_form(patterns, |patterns| search(&shards[shard], patterns))
         };
-        let mut emit = |&(shard, first): &(usize, usize), found: Result<Vec<Found>>| {
-            for found in found? {
-                keep(shard, Found { pattern: first + found.pattern, ..found });
-            }
-            Ok(())
+        let mut emit = |&(shard, first): &(usize, usize), result: Result<T>| {
+            result.map(|result| keep(shard, first, result))
         };
         if threaded {
             parallel::stream(jobs, search, emit)

@@ -97,10 +97,9 @@ impl<const PRINTS_COUNTS: bool> Counting<PRINTS_COUNTS> {
 
     /// The count of each pattern, or where none is printed, 0 or 1.
     fn search(&self, searcher: &Searcher<'_>, patterns: &[&[u8]]) -> Result<Vec<u64>> {
-        match PRINTS_COUNTS && !self.quiet {
-            true => Ok(searcher.count(patterns)?),
-            false => Ok(searcher.exists(patterns)?.into_iter().map(u64::from).collect()),
-        }
+        let enough = if PRINTS_COUNTS && !self.quiet { u64::MAX } else { 1 };
+        let counts = searcher.count_slices(patterns, enough)?;
+        Ok(counts.into_iter().map(|count| count.min(enough)).collect())
     }
 
     fn print(index: &Index, batch: &Batch, counts: &[u64], out: &mut Output) -> Result<()> {

@@ -23,6 +23,15 @@ pub(crate) struct Found {
     pub(crate) units: u32,
 }
 
+impl Found {
+    /// The rows that were found for each of so many `patterns`.
+    pub(crate) fn counts(all: Vec<Self>, patterns: usize) -> Vec<u64> {
+        let mut counts = vec![0; patterns];
+        all.into_iter().for_each(|found| counts[found.pattern] += found.rows.len() as u64);
+        counts
+    }
+}
+
 /// Its alphabet. Each shard numbers its symbols in its own way.
 impl Shard {
     pub(crate) fn alphabet(&self) -> Alphabet {
@@ -118,6 +127,15 @@ impl Shard {
             return 0;
         }
         self.fm.search_one(&OneString(&symbols), 0).len()
+    }
+
+    /// How often each of `patterns` occurs as it is written.
+    pub(crate) fn count_each(&self, patterns: &[&[u8]]) -> Vec<u64> {
+        let Some(symbols) = self.codec.byte_symbols() else {
+            return Found::counts(self.search(patterns), patterns.len());
+        };
+        let states = self.fm.search(&ByteStrings { strings: patterns, symbols });
+        states.into_iter().map(|rows| rows.len() as u64).collect()
     }
 
     /// Those of `patterns` that occur as they are written, in order.
