@@ -94,11 +94,13 @@ impl Printer<'_> {
             }
         }
         match text[printed..].strip_suffix(b"\r") {
+            // A long line is not copied into the buffer.
+            _ if !self.out.is_terminal() => self.out.raw(&text[printed..])?,
             // A terminal is not sent a CR on its own, but this one is followed by a line feed.
-            Some(rest) => self.out.verbatim(rest).plain("\r"),
-            None => self.out.verbatim(&text[printed..]),
+            Some(rest) => _ = self.out.verbatim(rest).plain("\r"),
+            None => _ = self.out.verbatim(&text[printed..]),
         }
-        .end_line()?;
+        self.out.end_line()?;
         self.done()
     }
 
