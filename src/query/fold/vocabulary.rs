@@ -13,6 +13,13 @@ pub(in crate::query) struct Token<'a> {
     pub(in crate::query) parts: u32,
 }
 
+impl Token<'_> {
+    /// The bytes of this part alone.
+    pub(in crate::query) fn own(&self) -> &[u8] {
+        if self.parts > 1 { &self.whole[self.part as usize..][..1] } else { self.whole }
+    }
+}
+
 /// Gives each distinct token a number.
 pub(in crate::query) struct Vocabulary<'a> {
     /// By number.

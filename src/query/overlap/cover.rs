@@ -60,7 +60,9 @@ impl<'a> Cover<'a> {
         let mut tasks = self.open_tasks();
         while !tasks.is_empty() {
             let probes: Vec<JobPosition> = tasks.iter().map(|task| self.next_probe(task)).collect();
-            let absent = prober.probe(&probes, self.len)?;
+            let is_in_copy = |&it: &usize| matches!(tasks[it].situation, Situation::InCopy);
+            let likely = Vec::from_iter((0..tasks.len()).filter(is_in_copy));
+            let absent = prober.probe(&probes, self.len, &likely)?;
             let mut later = Vec::with_capacity(tasks.len());
             let mut leave = |starts: Positions, situation| {
                 if !starts.is_empty() {

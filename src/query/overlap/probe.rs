@@ -19,8 +19,9 @@ pub(super) struct Hit {
 /// One way of comparing a job's windows with a shard.
 pub(super) trait Prober {
     /// For the window of `len` tokens at each of `starts`, the length of a prefix that does not
-    /// occur. None if the window occurs.
-    fn probe(&self, starts: &[JobPosition], len: u32) -> Result<Vec<Option<u32>>>;
+    /// occur. None if the window occurs, as those with the numbers in `likely` are expected to.
+    fn probe(&self, starts: &[JobPosition], len: u32, likely: &[usize])
+    -> Result<Vec<Option<u32>>>;
 
     /// Reads each of `windows`, which are not empty, from the state `root` for as long as it
     /// occurs. `found` gets a hit for each prefix.
@@ -38,7 +39,7 @@ pub(super) struct Exact<'a> {
 impl<'a> Exact<'a> {
     pub(super) fn new(shard: &'a Shard, text: &'a Text<'_>) -> Self {
         let symbols =
-            text.vocabulary.tokens.iter().map(|it| shard.symbol(it.whole).unwrap_or(LACKING));
+            text.vocabulary.tokens.iter().map(|it| shard.symbol(it.own()).unwrap_or(LACKING));
         Self { shard, tokens: &text.tokens, symbols: symbols.collect() }
     }
 
@@ -62,7 +63,7 @@ impl<'a> Exact<'a> {
 }
 
 impl Prober for Exact<'_> {
-    fn probe(&self, starts: &[JobPosition], len: u32) -> Result<Vec<Option<u32>>> {
+    fn probe(&self, starts: &[JobPosition], len: u32, _: &[usize]) -> Result<Vec<Option<u32>>> {
         let mut absent = vec![None; starts.len()];
         for first in (0..starts.len()).step_by(BATCH) {
             let mut alive: Vec<usize> = (first..starts.len()).take(BATCH).collect();
@@ -128,21 +129,37 @@ impl Prober for Exact<'_> {
 /// Compares by Unicode simple case folding.
 pub(super) struct Folded<'a> {
     walk: CaseWalk<'a>,
+    exact: Exact<'a>,
     text: &'a Text<'a>,
 }
 
 impl<'a> Folded<'a> {
     pub(super) fn new(shard: &'a Shard, text: &'a Text<'a>) -> Self {
-        Self { walk: CaseWalk::new(shard, &text.vocabulary.tokens), text }
+        Self {
+            walk: CaseWalk::new(shard, &text.vocabulary.tokens),
+            exact: Exact::new(shard, text),
+            text,
+        }
     }
 }
 
 impl Prober for Folded<'_> {
-    fn probe(&self, starts: &[JobPosition], len: u32) -> Result<Vec<Option<u32>>> {
+    fn probe(
+        &self,
+        starts: &[JobPosition],
+        len: u32,
+        likely: &[usize],
+    ) -> Result<Vec<Option<u32>>> {
         let window = |&start: &JobPosition| self.text.at(&(start..start + len));
         let mut longest = vec![0; starts.len()];
-        self.walk.run(self.walk.shard.start(), starts.iter().map(window), |probe, branch, _| {
-            longest[probe] = branch.tokens.max(longest[probe]);
+        // Most copies keep their case, and one spelling takes a fraction of the steps of all.
+        let as_given =
+            self.exact.probe(&Vec::from_iter(likely.iter().map(|&it| starts[it])), len, &[])?;
+        likely.iter().zip(as_given).filter(|it| it.1.is_none()).for_each(|it| longest[*it.0] = len);
+        let open = Vec::from_iter((0..starts.len()).filter(|&it| longest[it] < len));
+        let windows = open.iter().map(|&it| window(&starts[it]));
+        self.walk.run(self.walk.shard.start(), windows, |number, branch, _| {
+            longest[open[number]] = branch.tokens.max(longest[open[number]]);
         })?;
         // The longest prefix that occurs is absent with one more character or word.
         let absent = |(start, found): (&JobPosition, u32)| {
