@@ -14,6 +14,8 @@ use crate::bits::cpu::CACHE_LINE;
 /// A half is prefetched at so many equal steps. A fixed number needs no branch, and a short half
 /// only names some lines twice.
 const STEPS: u32 = 4;
+/// The bytes of the shortest step. A kernel loads a whole vector, however short the half is.
+const LEAST_STEP: u32 = 24;
 
 /// A row for each task of a tile, and where to find it.
 pub(super) struct Fetches {
@@ -43,7 +45,7 @@ impl Fetches {
             |task| {
                 let start = self.offsets[task];
                 let half_bytes = self.firsts[task].wrapping_sub(start) / 2;
-                let step = (half_bytes / STEPS).min(CACHE_LINE as u32);
+                let step = (half_bytes / STEPS).clamp(LEAST_STEP, CACHE_LINE as u32);
                 let lower = (USUAL_HEADER_BYTES as u32).min(half_bytes) + step;
                 let upper = half_bytes + step / 2;
                 let first = choose(side_at(self.rows[task]) == 1, upper, lower);
