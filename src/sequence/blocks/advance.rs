@@ -12,7 +12,7 @@ use super::header::{Coding, CountField, RUN_CODINGS, Shape};
 use super::levels;
 use super::tile::{Column, Kinds, TILE, in_vectors};
 use super::view::View;
-use crate::bits::cpu::{Planes, Simd};
+use crate::bits::cpu::{CACHE_LINE, Planes, Simd};
 use crate::sequence::{ShortRow, Walk};
 
 /// A task is one slot in a half. After the last level, all is known about its symbol.
@@ -114,6 +114,13 @@ impl Tile {
                 self.counts[task] = slots.offsets[task];
             },
         );
+        if view.is_large {
+            // The guess misses a half that is much longer or shorter than the other.
+            for &offset in &slots.offsets[..walks.len().min(TILE)] {
+                view.prefetch(offset as usize);
+                view.prefetch(offset as usize + CACHE_LINE - 1);
+            }
+        }
         all_runs > 1
     }
 
