@@ -69,8 +69,9 @@ impl View<'_> {
         fetches.len = batch.len().min(TILE);
         fetches.find_blocks(self);
         if self.is_large {
-            let later = batch.iter().skip(TILE).take(TILE);
-            later.for_each(|walk| self.prefetch_offset(block_at(walk.row as ShortRow)));
+            for walk in batch.iter().skip(TILE).take(TILE) {
+                self.prefetch_offset(block_at(walk.row as ShortRow));
+            }
         }
     }
 }

@@ -59,12 +59,16 @@ impl Fetches {
     pub(super) fn prefetch(&self, view: View<'_>, task: usize) {
         view.prefetch_header(self.offsets[task]);
         let (first, step) = (self.firsts[task] as usize, self.steps[task] as usize);
-        (0..STEPS as usize).for_each(|number| view.prefetch(first + number * step));
+        for number in 0..STEPS as usize {
+            view.prefetch(first + number * step);
+        }
     }
 
     /// Prefetches for the tasks from `first` on, for which no earlier tile has done so.
     #[inline(always)]
     pub(super) fn prefetch_from(&self, view: View<'_>, first: usize) {
-        (first..self.len.min(TILE)).for_each(|task| self.prefetch(view, task));
+        for task in first..self.len.min(TILE) {
+            self.prefetch(view, task);
+        }
     }
 }

@@ -115,8 +115,9 @@ impl<'a> View<'a> {
     /// Prefetches all of a usual block, for a query that has no others to wait with.
     #[inline(always)]
     pub(super) fn prefetch_block(self, offset: u32) {
-        (0..USUAL_BLOCK_LINES)
-            .for_each(|line| self.bytes.prefetch(offset as usize + line * CACHE_LINE));
+        for line in 0..USUAL_BLOCK_LINES {
+            self.bytes.prefetch(offset as usize + line * CACHE_LINE);
+        }
     }
 
     #[inline(always)]
