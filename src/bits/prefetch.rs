@@ -20,4 +20,10 @@ impl<T: Pod> Reader<'_, T> {
     pub(crate) fn prefetch(self, index: usize) {
         prefetch_address(self.announce(index));
     }
+
+    /// Starts loading only the cache line. It saves a test where an item just before was prefetched.
+    #[inline(always)]
+    pub(crate) fn prefetch_near(self, index: usize) {
+        prefetch_address(self.address(index));
+    }
 }

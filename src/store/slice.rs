@@ -208,6 +208,12 @@ impl<'a, T: Pod> Reader<'a, T> {
         if self.sound.is_empty() {
             self.slice.fetch(index);
         }
+        self.address(index)
+    }
+
+    /// Where the item at `index` would be.
+    #[inline(always)]
+    pub(crate) fn address(self, index: usize) -> *const T {
         self.sound.as_ptr().wrapping_add(index)
     }
 }

@@ -161,12 +161,12 @@ impl Tile {
         loads.start_some();
         let (all, group_bits, end_rank) = (&table.groups[..], table.group_bits, table.end_rank);
         let mut groups = [0; TILE];
-        for walk in 0..TILE {
-            let group = all.get((self.keys[walk] >> group_bits) as usize);
-            groups[walk] = *group.unwrap_or_else(|| missing(&0));
+        for (group, key) in groups.iter_mut().zip(&self.keys) {
+            *group = *all.get((key >> group_bits) as usize).unwrap_or_else(|| missing(&0));
         }
         black_box(&mut groups);
         loads.start_some();
+        #[expect(clippy::needless_range_loop, reason = "the number is that of five columns")]
         for walk in 0..TILE {
             let symbol = groups[walk] % (1 << SYMBOL_BITS);
             let rank = (self.keys[walk] << SYMBOL_BITS).wrapping_add(groups[walk]) >> SYMBOL_BITS;

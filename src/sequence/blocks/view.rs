@@ -104,7 +104,7 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub(super) fn prefetch_header(self, offset: u32) {
         self.bytes.prefetch(offset as usize);
-        self.bytes.prefetch(offset as usize + USUAL_HEADER_BYTES);
+        self.bytes.prefetch_near(offset as usize + USUAL_HEADER_BYTES);
     }
 
     #[inline(always)]
@@ -122,7 +122,7 @@ impl<'a> View<'a> {
 
     #[inline(always)]
     pub(super) fn prefetch(self, offset: usize) {
-        self.bytes.prefetch(offset);
+        self.bytes.prefetch_near(offset);
     }
 
     /// The bytes from `offset` on. Only damage leads outside the array, and then they are zeros.
