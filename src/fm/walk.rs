@@ -111,7 +111,7 @@ impl Walkable {
         mut progress: &(dyn Fn(u64) + Sync),
     ) -> Result<FmIndex> {
         let (len, FmOptions { sample, layout, .. }) = (self.len(), *options);
-        let was_runs = self.bwt.run_count().is_some();
+        let was_runs = self.bwt.is_runs();
         let spare = |held: usize| memory.saturating_sub(lane_bytes(len) + held as u64);
         let fits = |held: usize| held as u64 <= ALWAYS_FITS || spare(held) > 0;
         let tries_runs = match layout {
@@ -181,7 +181,7 @@ impl Walkable {
     /// The BWT as runs, or in the structure of the layout. It is shared if it is that already.
     fn encoded(&self, as_runs: bool, options: &FmOptions) -> Result<AnySequence> {
         let (bwt, FmOptions { layout, probes, .. }) = (&self.bwt, *options);
-        if bwt.run_count().is_some() == as_runs && bwt.options() == (layout, probes) {
+        if bwt.is_runs() == as_runs && bwt.options() == (layout, probes) {
             return Ok(bwt.clone());
         }
         options.encode(bwt.steps(), bwt.steps().alphabet_size(), as_runs)

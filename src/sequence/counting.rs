@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Symbol;
-use super::pieces::{PIECE, Pieces, cut};
+use super::pieces::{PIECE, Pieces};
 use crate::{Result, cancel, parallel};
 
 /// A thread counts at least this many symbols, and this many for each entry of its own table.
@@ -31,13 +31,16 @@ impl Pieces<'_> {
     pub(super) fn count_smaller(self) -> Result<Vec<u32>> {
         let count = |part: &Range<usize>| {
             let (mut counts, mut buffer) = (vec![0; self.alphabet_size as usize + 1], Vec::new());
-            for rows in cut(part.clone(), PIECE) {
+            for rows in parallel::stretches(part.clone(), PIECE) {
                 cancel::check()?;
                 tally(self.read(rows, &mut buffer)?, &mut counts);
             }
             Ok(counts)
         };
-        let parts = Vec::from_iter(cut(0..self.len(), part_len(self.len(), self.alphabet_size)));
+        let parts = Vec::from_iter(parallel::stretches(
+            0..self.len(),
+            part_len(self.len(), self.alphabet_size),
+        ));
         let tables = parallel::map(&parts, count).into_iter().collect::<Result<_>>()?;
         Ok(sum_up(tables, self.alphabet_size))
     }

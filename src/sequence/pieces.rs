@@ -47,13 +47,15 @@ impl<'a> Pieces<'a> {
             spare.put(buffer);
             result
         };
-        parallel::stream(cut(0..self.len(), piece_len), of_piece, |_, result| emit(result?))
+        parallel::stream(parallel::stretches(0..self.len(), piece_len), of_piece, |_, result| {
+            emit(result?)
+        })
     }
 
     /// Calls `visit` with every symbol in order, on this thread.
     pub(super) fn for_each(self, mut visit: impl FnMut(Symbol)) -> Result<()> {
         let mut buffer = Vec::new();
-        for rows in cut(0..self.len(), PIECE) {
+        for rows in parallel::stretches(0..self.len(), PIECE) {
             cancel::check()?;
             self.read(rows, &mut buffer)?.iter().for_each(|&symbol| visit(symbol));
         }
@@ -82,7 +84,7 @@ impl<'a> Pieces<'a> {
         let step = self.len().div_ceil(SAMPLED_LEN) / SAMPLED_STRETCHES + 1;
         let stretch_len = if step == 1 { PIECE } else { SAMPLED_LEN };
         let (mut sample, mut buffer) = (Vec::new(), Vec::new());
-        for rows in cut(0..self.len(), stretch_len).step_by(step) {
+        for rows in parallel::stretches(0..self.len(), stretch_len).step_by(step) {
             sample.extend_from_slice(self.read(rows, &mut buffer)?);
         }
         Ok(sample)
@@ -126,11 +128,6 @@ impl<T> Default for Spare<T> {
     fn default() -> Self {
         Self(Mutex::default())
     }
-}
-
-/// `rows` in parts of `len`, of which the last may be shorter.
-pub(super) fn cut(rows: Range<usize>, len: usize) -> impl Iterator<Item = Range<usize>> {
-    rows.clone().step_by(len).map(move |start| start..rows.end.min(start + len))
 }
 
 /// The byte of each symbol.

@@ -199,7 +199,7 @@ impl GrowingIndex {
             self.bytes_while_encoding(added) + sizes.encoding_bytes(&self.options) <= memory
                 && sizes.can_finish(&self.options, memory)
         };
-        run_len >= LEAST_MERGED_RUN_LEN && (self.walkable.bwt.run_count().is_some() || fits())
+        run_len >= LEAST_MERGED_RUN_LEN && (self.walkable.bwt.is_runs() || fits())
     }
 
     /// Whether `more` symbols can be pushed, which add up to `more_runs`.
@@ -211,7 +211,7 @@ impl GrowingIndex {
             alphabet_size: self.alphabet_size,
             bytes: bwt.stored_bytes() as u64 + (added as f64 * each) as u64,
             runs: bwt.run_count().unwrap_or(0) + self.pending_runs + more_runs,
-            uncounted: if bwt.run_count().is_some() { 0 } else { self.len },
+            uncounted: if bwt.is_runs() { 0 } else { self.len },
         };
         let sorted = added + self.tail.len();
         sorted < MAX_SORT_LEN

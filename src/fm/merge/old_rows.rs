@@ -30,11 +30,9 @@ pub(super) fn rows_of(fm: &FmIndex, positions: Vec<Range<usize>>) -> Result<RowS
         let start = walked.pop_if(|last| last.end > start).map_or(start, |last| last.start);
         walked.push(start..range.end);
     }
-    let cut = |it: &Range<usize>| {
-        let end = it.end;
-        it.clone().step_by(lane_len).map(move |start| start..end.min(start + lane_len))
-    };
-    let stretches = Vec::from_iter(walked.iter().flat_map(cut));
+    let stretches = Vec::from_iter(
+        walked.iter().flat_map(|it| crate::parallel::stretches(it.clone(), lane_len)),
+    );
     let rows = fm.samples.rows(stretches.iter().map(|stretch| stretch.start));
     let lane = |(it, row): (Range<usize>, Row)| Lane {
         row,

@@ -6,7 +6,7 @@ use super::block::{Block, MOST_BYTES, MOST_LEN, MOST_RUNS};
 use super::{OFFSET_UNIT, Runs, holder_key};
 use crate::bits::{Boundaries, EliasFanoWriter};
 use crate::sequence::counting::counts_to_starts;
-use crate::sequence::pieces::{PIECE, Spare, cut};
+use crate::sequence::pieces::{PIECE, Spare};
 use crate::sequence::{MAX_LEN, Run, Source, Symbol};
 use crate::store::{Growing, ensure};
 use crate::{Result, cancel, parallel};
@@ -51,7 +51,7 @@ impl Runs {
         };
         // The last run so far, which the next may lengthen.
         let mut open = Run { symbol: 0, len: 0 };
-        parallel::stream(cut(0..source.symbol_count(), PIECE), read, |_, runs| {
+        parallel::stream(parallel::stretches(0..source.symbol_count(), PIECE), read, |_, runs| {
             let mut runs = runs?;
             for run in runs.drain(..) {
                 if run.symbol == open.symbol {

@@ -16,7 +16,7 @@ impl Source for Choppy<'_> {
     }
 
     fn read_runs(&self, rows: Range<usize>, out: &mut Vec<Run>) {
-        pieces::cut(rows, 3).for_each(|rows| self.0.read_runs(rows, out));
+        crate::parallel::stretches(rows, 3).for_each(|rows| self.0.read_runs(rows, out));
     }
 }
 
