@@ -32,7 +32,7 @@ fn a_copy_makes_logs_smaller_and_changes_no_answer() {
     let queries = [
         "locate INDEX -f patterns",
         "locate INDEX -i info",
-        "docs INDEX WARN",
+        "docs INDEX --all WARN",
         "grep INDEX -n -C1 block.12345?",
         "grep INDEX -ci info",
         "extract INDEX",
