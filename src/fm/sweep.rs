@@ -8,6 +8,7 @@ use std::hint::select_unpredictable as choose;
 use super::order::{MOST_BUCKETS, RowOrder};
 use super::strings::Patterns;
 use super::{FmIndex, Row, Rows, SEPARATOR, Symbol};
+use crate::bits::cpu::prefetch;
 use crate::bits::{bit_width, low_bits};
 use crate::sequence::Search;
 
@@ -19,6 +20,8 @@ const LEAST_SHARED: usize = 8;
 const SYMBOL_BITS: usize = 63;
 /// The bits of a string's number. They bound the strings that are searched for together.
 const STRING_BITS: usize = 20;
+/// How many strings ahead their symbols are prefetched.
+const LOOKAHEAD: usize = 16;
 
 /// A string that is being searched for. It carries its next symbols with it, because
 /// queries are soon out of the order of their strings, and each look at one is a cache miss.
@@ -55,13 +58,15 @@ impl FmIndex {
         let mut states = vec![0..0; strings.len()];
         for (number, states) in states.chunks_mut(1 << STRING_BITS).enumerate() {
             let mut open = Vec::from_iter(0..states.len() as u32);
-            // The strings are read in their own order, in which they lie in memory.
+            // The strings are read in their own order. They often lie in memory so, but need not.
             self.sweep_with(states, &mut |words, depth, bits| {
                 open.retain(|&string| {
                     let word = &mut words[string as usize];
                     if *word != 0 {
-                        let string = strings.get((number << STRING_BITS) + string as usize);
-                        *word = pack(strings, string.get(depth..).unwrap_or_default(), bits);
+                        let string = (number << STRING_BITS) + string as usize;
+                        prefetch(strings.get((string + LOOKAHEAD).min(strings.len() - 1)), depth);
+                        let rest = strings.get(string).get(depth..).unwrap_or_default();
+                        *word = pack(strings, rest, bits);
                     }
                     *word != 0
                 });
