@@ -32,7 +32,8 @@ const SAMPLE_SYMBOLS: u64 = 32;
 const BYTES_WHILE_COLD: u64 = 16 << 20;
 
 thread_local! {
-    /// A new one asks the processor for its features, which in a virtual machine takes as long as a frame.
+    /// A new one asks the processor for its features, which in a virtual machine takes as long as
+    /// decoding a frame.
     static DECOMPRESSOR: Cell<Option<Decompressor<'static>>> = const { Cell::new(None) };
 }
 

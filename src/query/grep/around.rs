@@ -99,7 +99,8 @@ fn owed_candidate(grep: &Grep<'_>, selector: &Selector<'_>) -> Result<Option<Can
     }))
 }
 
-/// Cuts `candidates` into jobs of at most so many. Those that are close stay together, as they may share a line.
+/// Cuts `candidates` into jobs of at most so many. Those that are close stay together, as they may
+/// share a line.
 fn jobs(
     mut candidates: impl Iterator<Item = Candidate>,
     window_bytes: u64,

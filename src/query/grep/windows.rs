@@ -1,9 +1,10 @@
 //! Reading the lines around candidates.
 //!
 //! Where a line starts and ends is not known until it has been read. A window around each candidate
-//! is first read to the end of its line: from the sample before it, or from its [head](super::heads). Where that is not enough it
-//! grows, together with many others, until it holds the line and its context. Windows that meet
-//! become one, so a long line with many candidates is read once.
+//! is first read to the end of its line: from the sample before it, or from its
+//! [head](super::heads). Where that is not enough it grows, together with many others, until it
+//! holds the line and its context. Windows that meet become one, so a long line with many
+//! candidates is read once.
 
 use std::ops::Range;
 
