@@ -106,7 +106,7 @@ impl Costs {
 }
 
 /// About how much of the text is in documents that are searched.
-fn wanted_share(grep: &Grep<'_>) -> f64 {
+pub(super) fn wanted_share(grep: &Grep<'_>) -> f64 {
     if grep.filter.is_none() {
         return 1.0;
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
+use super::cost::wanted_share;
 use super::regex::Regex;
 use super::select::{Block, Selector, Wanted};
 use crate::index::{BulkRead, Location, Offset, Shard, ShardReader};
@@ -45,7 +46,11 @@ struct Scanned {
 pub(super) fn scan(most_bytes: u64, selector: &mut Selector<'_>) -> Result<()> {
     let Selector { grep, wanted, .. } = *selector;
     let (regex, shards, bulk) = (grep.regex, grep.index.shards(), BulkRead::new(grep.index, None));
-    let jobs = Jobs { shards, wanted, document: 0, done: 0, read: 0, most_bytes, bulk };
+    // Without a filter, or where a document may end early, what has been read tells more.
+    let is_known = grep.filter.is_some() && grep.max_count == u64::MAX;
+    let least_share = if is_known { wanted_share(grep) } else { 0.0 };
+    let jobs =
+        Jobs { shards, wanted, document: 0, done: 0, read: 0, most_bytes, least_share, bulk };
     // The line that the last part ended in, as far as it has been read.
     let (mut open, mut open_start) = (Vec::new(), Location::default());
     let read = |job: &Job<'_>| job.run(regex);
@@ -132,6 +137,8 @@ struct Jobs<'a> {
     /// The bytes of all the jobs so far, with the cost of their parts.
     read: u64,
     most_bytes: u64,
+    /// About how much of each shard is sure to be read.
+    least_share: f64,
     bulk: BulkRead<'a>,
 }
 
@@ -148,7 +155,8 @@ impl<'a> Iterator for Jobs<'a> {
                 let rest = shard.units() - last.range.end;
                 let share = (self.read as f64 / last.range.end as f64).min(1.0);
                 let allowed = self.most_bytes.saturating_sub(self.read);
-                let bytes_to_come = allowed.min((rest as f64 * share) as u64);
+                let likely = (rest as f64 * share).max(shard.units() as f64 * self.least_share);
+                let bytes_to_come = allowed.min(likely as u64);
                 return Some(Job { reader: self.bulk.reader(shard, bytes, bytes_to_come), parts });
             }
             (self.shards, self.document, self.done) = (later, 0, 0);
