@@ -3,17 +3,15 @@
 use super::marks::{Marks, MarksWriter};
 use super::runs::RunSamples;
 use super::{CHECKPOINT_SPACING, FmIndex, MAX_LEN, MAX_SAMPLE, Position, Row, SEPARATOR};
+use crate::Result;
 use crate::bits::{PackedInts, PackedWriter, Shortcuts, bit_width};
 use crate::sequence::Steps;
 use crate::store::{Decoder, Encoder, Stored, ensure, stored, unknown_tag};
-use crate::{Result, parallel};
 
 /// Finding a position's row follows the sample permutation for at most this many steps.
 const SHORTCUT_STEP: usize = 16;
 /// With so many samples each step waits for memory, and half as many steps are worth 4% more space.
 const MANY_SAMPLES: usize = 1 << 23;
-/// The marks whose rows are looked up together.
-const MARKS_AT_ONCE: usize = 1024;
 
 /// A row and its position.
 #[derive(Clone, Copy, Debug)]
@@ -141,12 +139,12 @@ impl FmIndex {
         let samples = &mut self.samples;
         let Kept::Suffixes(old) = &samples.kept else { return Ok(()) };
         let (stride, factor) = (samples.stride as u32 * factor, factor as usize);
-        let (number, count) = (|mark: usize| old.numbers.get(mark) as usize, old.numbers.len());
-        let is_kept = |&mark: &usize| number(mark) % factor == 0 || number(mark) + 1 == count;
-        let mut writer = SuffixesWriter::new(samples.text_len, stride);
-        for marks in parallel::batches((0..count).filter(is_kept), |_| 1, MARKS_AT_ONCE) {
-            for (row, &mark) in old.marks.rows(&marks).into_iter().zip(&marks) {
-                writer.push(row, number(mark).div_ceil(factor));
+        let (mut writer, count) =
+            (SuffixesWriter::new(samples.text_len, stride), old.numbers.len());
+        for (mark, row) in (0..count).zip(old.marks.iter()) {
+            let number = old.numbers.get(mark) as usize;
+            if number.is_multiple_of(factor) || number + 1 == count {
+                writer.push(row, number.div_ceil(factor));
             }
         }
         (samples.stride, samples.kept) = (stride as usize, writer.finish()?);

@@ -78,6 +78,8 @@ pub(super) struct Costs {
     pub(super) scan: f64,
     /// Locating one candidate and checking it. Infinite if a shard is count-only.
     pub(super) candidate: f64,
+    /// The [`wanted_share`] of the text.
+    pub(super) share: f64,
 }
 
 impl Costs {
@@ -87,7 +89,8 @@ impl Costs {
             // A match is more likely to lie in a long line than in a short one.
             None => (1.5 + grep.before as f64 + grep.after as f64) * shape.line_bytes as f64,
         };
-        let (mut total, share) = (Self { scan: 0.0, candidate: MATCH_STEPS }, wanted_share(grep));
+        let share = wanted_share(grep);
+        let mut total = Self { scan: 0.0, candidate: MATCH_STEPS, share };
         for shard in grep.index.shards().iter().filter(|shard| shard.units() > 0) {
             let (costs, bytes) = (grep.index.costs(shard), shard.units() as f64);
             let numbering = if grep.line_numbers { costs.line_number } else { 0.0 };
@@ -106,7 +109,7 @@ impl Costs {
 }
 
 /// About how much of the text is in documents that are searched.
-pub(super) fn wanted_share(grep: &Grep<'_>) -> f64 {
+fn wanted_share(grep: &Grep<'_>) -> f64 {
     if grep.filter.is_none() {
         return 1.0;
     }

@@ -32,7 +32,7 @@ impl<'a> Run<'a> {
         let Self { choice, wanted, .. } = self;
         let selector = &mut Selector::new(wanted, sink);
         if choice.strategy == Strategy::Scan {
-            return scan::scan(u64::MAX, selector);
+            return scan::scan(u64::MAX, choice.costs.share, selector);
         }
         if let Some(snippets) = self.snippets() {
             // Only the lines in which a snippet has shown a match are read whole.
@@ -41,7 +41,7 @@ impl<'a> Run<'a> {
         }
         if choice.cost() >= LEAST_COST_FOR_HEAD_START {
             let share = HEAD_START_SHARE * choice.cost() / choice.costs.scan;
-            scan::scan((share * choice.shape.bytes as f64) as u64, selector)?;
+            scan::scan((share * choice.shape.bytes as f64) as u64, choice.costs.share, selector)?;
         }
         let candidates = &mut choice.candidates.located(wanted, self.grep.before == 0);
         around::check(&choice.shape, candidates, selector)

@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
-use super::cost::wanted_share;
 use super::regex::Regex;
 use super::select::{Block, Selector, Wanted};
 use crate::index::{BulkRead, Location, Offset, Shard, ShardReader};
@@ -42,13 +41,14 @@ struct Scanned {
     matching: Vec<Range<usize>>,
 }
 
-/// Passes the lines in about the first `most_bytes` of the wanted documents to `selector`.
-pub(super) fn scan(most_bytes: u64, selector: &mut Selector<'_>) -> Result<()> {
+/// Passes the lines in about the first `most_bytes` of the wanted documents to `selector`. Those
+/// documents are about `wanted_share` of the text.
+pub(super) fn scan(most_bytes: u64, wanted_share: f64, selector: &mut Selector<'_>) -> Result<()> {
     let Selector { grep, wanted, .. } = *selector;
     let (regex, shards, bulk) = (grep.regex, grep.index.shards(), BulkRead::new(grep.index, None));
     // Without a filter, or where a document may end early, what has been read tells more.
     let is_known = grep.filter.is_some() && grep.max_count == u64::MAX;
-    let least_share = if is_known { wanted_share(grep) } else { 0.0 };
+    let least_share = if is_known { wanted_share } else { 0.0 };
     let jobs =
         Jobs { shards, wanted, document: 0, done: 0, read: 0, most_bytes, least_share, bulk };
     // The line that the last part ended in, as far as it has been read.
