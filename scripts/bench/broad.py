@@ -124,7 +124,7 @@ def measure(
     def least(row: Row, way: str) -> Figure:
         once: Callable[[], Figure] = {
             "command": lambda: in_process([flags.sidx, *spelled(row.command, job)]),
-            "library": lambda: in_process([flags.library, row.name, job.kind]),
+            "library": lambda: in_process([flags.example, row.name, job.kind]),
             "python": lambda: in_python(row.name, job),
         }[way]
         runs: list[Figure] = []
@@ -201,7 +201,7 @@ def main() -> None:
     parser.add_argument("--only", default="", metavar="REGEX", help="rows whose names match")
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--ways", nargs="+", choices=WAYS, default=WAYS)
-    parser.add_argument("--library", type=lambda it: Path(it).absolute(), default=library)
+    parser.add_argument("--example", type=lambda it: Path(it).absolute(), default=library)
     parser.add_argument("--small", type=float, default=1, metavar="MB", help="the small input")
     parser.add_argument(
         "--enough",
@@ -218,8 +218,8 @@ def main() -> None:
         saved = json.loads(flags.read.read_text())["figures"]
         print_worst({Key(*it[:4]): Figure(*it[4:]) for it in saved}, flags.top)
         return
-    if "library" in flags.ways and not flags.library.exists():
-        sys.exit(f"{flags.library} is missing; run `cargo build --release --example broad`")
+    if "library" in flags.ways and not flags.example.exists():
+        sys.exit(f"{flags.example} is missing; run `cargo build --release --example broad`")
     wanted = [row for row in ROWS if re.search(flags.only, row.name)]
     rows = [row for row in ROWS if row in wanted or row.name in {it.plain for it in wanted}]
     figures = {}
