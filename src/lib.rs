@@ -97,6 +97,7 @@ pub use text::input::{Field, Format, Inputs, Normalization, ReadAs, Reading, Rec
 #[doc(hidden)]
 pub use {
     index::{is_index_file, is_named_as_index},
+    query::{AwaitedOverlaps, OverlapWorkers},
     store::expect_sound_indexes,
     system::{WriteLock, remove_temporary_files},
     system::{return_freed_memory, undo_openmp_binding},

@@ -4,13 +4,16 @@
 //! and prints, as it does alone. Only the searches go to the workers, each of which gets the command
 //! line and a request. No document lies in two parts, so no match does.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use sidx::{Event, Format, Index, Inputs, RecordSink, Searcher};
+use sidx::{
+    AwaitedOverlaps, Event, Format, Index, Inputs, Overlap, OverlapWorkers, RecordSink, Searcher,
+};
 
 use super::print::Output;
 use super::read::{Batch, Patterns, Reader, Started, pipeline};
@@ -150,18 +153,41 @@ impl<'a> Cluster<'a> {
     pub(crate) fn answer_records<J: Join>(
         &self,
         query: &J,
-        (inputs, wants_originals): (&Inputs, bool),
+        inputs: &Inputs,
         out: &mut Output,
         print: impl FnMut(&Batch, Vec<J::Answer>, &mut Output) -> Result<()>,
     ) -> Result<()> {
         let answer = &mut pipeline(|| BATCHES_AHEAD, |batch, _| self.start(query, batch), print);
         let (alphabet, batch_len) = (self.index.alphabet(), Some(self.batch_len));
-        let reader = Reader { inputs, alphabet, longest: usize::MAX, wants_originals, batch_len };
+        let reader = Reader { inputs, alphabet, longest: usize::MAX, batch_len };
         let keep = |name: &[u8], text: &[u8], batch: &mut Batch| {
             batch.push(text, Some(name));
             Ok(())
         };
         reader.read(keep, out, answer)
+    }
+
+    /// Runs `work` with the workers of `cluster`, if there is one, as the library takes them.
+    pub(crate) fn lend<T>(
+        cluster: Option<&'a Self>,
+        query: &'a impl Join<Answer = Overlap>,
+        work: impl FnOnce(Option<OverlapWorkers<'_>>) -> sidx::Result<T>,
+    ) -> Result<T> {
+        let Some(cluster) = cluster else { return Ok(work(None)?) };
+        // The library has errors of its own, so one of the cluster goes around it.
+        let failure = Cell::new(None);
+        let stop = |error| {
+            failure.set(Some(error));
+            sidx::Error::stop()
+        };
+        let ask = &|texts: &[&[u8]], are_sequences: bool| {
+            let mut batch = Batch::of(texts);
+            batch.format = if are_sequences { Format::Fasta } else { Format::Text };
+            let wait = cluster.start(query, batch).map_err(stop)?;
+            Ok(Box::new(move || Ok(wait().map_err(stop)?.1)) as AwaitedOverlaps<'_>)
+        };
+        let outcome = work(Some(OverlapWorkers { ask, batch_len: cluster.batch_len }));
+        outcome.map_err(|error| failure.take().unwrap_or_else(|| error.into()))
     }
 }
 

@@ -29,6 +29,9 @@ pub use grep::{
     Grep, GrepPlan, Line, LineMatch, MAX_LIST_BYTES, MAX_REGEX_BYTES, MAX_REGEX_SIZE, Regex,
     RegexOptions, Strategy,
 };
-pub use overlap::{Overlap, OverlapEvent, OverlapOptions, OverlapSource, OverlapSpan};
+pub use overlap::{
+    AwaitedOverlaps, Overlap, OverlapEvent, OverlapOptions, OverlapSource, OverlapSpan,
+    OverlapWorkers,
+};
 pub use search::{MAX_PATTERN_BYTES, Searcher};
 pub use xpath::Selection;

@@ -1,5 +1,6 @@
 //! What long work tells its caller on the way.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::input::Format;
@@ -13,6 +14,8 @@ pub enum Event<'a> {
     Expecting(u64),
     /// This many more were read, before any unpacking.
     Read(u64),
+    /// The records that come next are of this file, or of the member `ARCHIVE/MEMBER`.
+    File(&'a Path),
     /// The records that come next are of a file in this format.
     Format(&'a Format),
     /// The shard with this number, from 0, entered a phase.

@@ -11,10 +11,6 @@ pub(crate) struct Batch {
     texts: Strings,
     /// The name of each text, as far as the last that has one.
     names: Vec<Option<Vec<u8>>>,
-    /// Each record as it was read, if that is asked for.
-    pub(crate) originals: Strings,
-    /// The header row of CSV that stands before those.
-    pub(crate) header: Vec<u8>,
     /// The format of the files that the texts are from.
     pub(crate) format: Format,
     /// Whether another batch, which may be empty, follows without a wait for input.
@@ -33,12 +29,12 @@ impl Batch {
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.len() == 0 && self.header.is_empty()
+        self.len() == 0
     }
 
     /// About the size of a file that holds it.
     pub(crate) fn size(&self) -> usize {
-        self.texts.bytes.len() + self.len() + self.originals.bytes.len()
+        self.texts.bytes.len() + self.len()
     }
 
     #[inline]

@@ -63,6 +63,6 @@ fn read(
     let inputs = &mut Inputs::new([path]);
     (inputs.format, inputs.by_name) = (format, true);
     let alphabet = Alphabet::Bytes;
-    let reader = Reader { inputs, alphabet, longest, wants_originals: false, batch_len: None };
+    let reader = Reader { inputs, alphabet, longest, batch_len: None };
     reader.read(add, out, answer)
 }

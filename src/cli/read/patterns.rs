@@ -88,7 +88,7 @@ impl Patterns {
         let is_text = syntax.hex || inputs.format.spells_ids_out();
         let alphabet =
             if is_text && alphabet.unit_bytes() > 1 { Alphabet::Bytes } else { alphabet };
-        let reader = Reader { inputs, alphabet, longest, wants_originals: false, batch_len };
+        let reader = Reader { inputs, alphabet, longest, batch_len };
         reader.read(rules, out, answer)
     }
 }

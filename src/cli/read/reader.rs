@@ -24,7 +24,6 @@ pub(crate) struct Reader<'a> {
     pub(crate) alphabet: Alphabet,
     /// The most bytes in the text of a record.
     pub(crate) longest: usize,
-    pub(crate) wants_originals: bool,
     /// The records that a batch waits for. Without it, one ends when a pipe has no more for now.
     pub(crate) batch_len: Option<usize>,
 }
@@ -103,21 +102,12 @@ impl<R: Rules> Sink<'_, '_, R> {
 
 impl<R: Rules> RecordSink for Sink<'_, '_, R> {
     #[inline]
-    fn record(
-        &mut self,
-        name: &[u8],
-        is_named: bool,
-        text: &[u8],
-        original: &[u8],
-    ) -> sidx::Result<()> {
+    fn record(&mut self, name: &[u8], is_named: bool, text: &[u8], _: &[u8]) -> sidx::Result<()> {
         if text.len() > self.reader.longest {
             return self.refuse_long(name, is_named);
         }
         if let Err(error) = self.rules.add(name, is_named, text, &mut self.batch) {
             return self.refuse(name, is_named, error);
-        }
-        if self.reader.wants_originals {
-            self.batch.originals.push(original);
         }
         let is_full =
             self.batch.size() >= BATCH_BYTES || self.reader.batch_len == Some(self.batch.len());
@@ -149,20 +139,8 @@ impl<R: Rules> RecordSink for Sink<'_, '_, R> {
         self.record(&name, is_named, &text, original)
     }
 
-    fn wants_original(&self) -> bool {
-        self.reader.wants_originals
-    }
-
     fn is_query(&self) -> bool {
         true
-    }
-
-    fn header(&mut self, original: &[u8]) -> sidx::Result<()> {
-        if self.reader.wants_originals {
-            self.pass_on(true)?;
-            self.batch.header = original.to_vec();
-        }
-        Ok(())
     }
 
     fn event(&mut self, event: Event<'_>) {

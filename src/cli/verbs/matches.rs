@@ -130,7 +130,7 @@ impl Match {
             }
             Ok(())
         };
-        cluster.answer_records(self, (inputs, false), out, take)?;
+        cluster.answer_records(self, inputs, out, take)?;
         Ok(coverage)
     }
 

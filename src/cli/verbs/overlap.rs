@@ -11,7 +11,7 @@ use sidx::{
 use crate::cli::cluster::{Cluster, Join, Query, Texts, decode, encode};
 use crate::cli::print::{Object, Output, Show, Shown, Style};
 use crate::cli::progress::Watch;
-use crate::cli::read::{Batch, InputOptions};
+use crate::cli::read::InputOptions;
 
 /// Print how much of each record occurs in the index
 #[derive(clap::Args)]
@@ -63,14 +63,9 @@ impl Query for Overlap {
         let (shown, watch) = (self.show.of(index)?, Watch::new(out, "comparing"));
         let (kept, has_found) = Default::default();
         let mut printer = Printer { flags: self, index, shown, watch, kept, has_found };
-        if let Some(cluster) = cluster {
-            // Options that do not suit the index are an error even without a record.
-            index.overlap([b""; 0], &options)?;
-            let print = |batch: &_, all, out: &mut _| printer.print_joined(batch, all, out);
-            cluster.answer_records(self, (&inputs, keeps), out, print)?;
-        } else {
-            index.overlap_inputs(&inputs, &options, |event| printer.take(event, out))?;
-        }
+        Cluster::lend(cluster, self, |workers| {
+            index.overlap_inputs_on(workers, &inputs, &options, |event| printer.take(event, out))
+        })?;
         Ok(printer.has_found)
     }
 
@@ -143,19 +138,6 @@ impl Printer<'_> {
             OverlapEvent::Waiting => out.flush()?,
             OverlapEvent::Note(note) => self.watch.note(out, note),
             _ => {}
-        }
-        Ok(())
-    }
-
-    fn print_joined(&mut self, batch: &Batch, all: Vec<Covered>, out: &mut Output) -> Result<()> {
-        self.watch.bar.inc(batch.size() as u64);
-        if !batch.header.is_empty() {
-            self.kept.print_header(&batch.header, out)?;
-        }
-        let mut originals = batch.originals.iter();
-        for (number, covered) in all.iter().enumerate() {
-            let name = batch.label(number).name.unwrap_or_default();
-            self.print(name, covered, (originals.next().unwrap_or_default(), &batch.format), out)?;
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! The records that one thread searches at a time.
 
 use std::ops::Range;
+use std::path::PathBuf;
 
 use crate::Format;
 
@@ -34,7 +35,9 @@ pub(super) enum Ending {
     /// More of the same record.
     More,
     /// The end of a record.
-    Complete { name: Vec<u8>, format: Format, original: Vec<u8> },
+    Complete { name: Vec<u8>, format: Format, original: Vec<u8>, text: Vec<u8> },
+    /// The start of a file. The passage is empty.
+    File(PathBuf),
     /// The reader gave up on the record, so it is not reported.
     Abandoned,
 }
@@ -53,8 +56,8 @@ impl Job {
     /// Makes a passage of that text.
     pub(super) fn close_passage(&mut self, skipped: u64, is_sequence: bool, ending: Ending) {
         self.other_bytes += size_of::<Passage>();
-        if let Ending::Complete { name, original, .. } = &ending {
-            self.other_bytes += name.len() + original.len();
+        if let Ending::Complete { name, original, text, .. } = &ending {
+            self.other_bytes += name.len() + original.len() + text.len();
         }
         let bytes = self.open_start()..self.text.len();
         self.passages.push(Passage { bytes, skipped, is_sequence, ending });

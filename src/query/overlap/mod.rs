@@ -16,6 +16,7 @@ mod prefixes;
 mod probe;
 mod report;
 mod reporter;
+mod runner;
 mod short;
 mod sources;
 mod stream;
@@ -25,11 +26,13 @@ pub(super) mod window;
 
 pub use options::OverlapOptions;
 pub use report::{Overlap, OverlapEvent, OverlapSource, OverlapSpan};
+pub use runner::{AwaitedOverlaps, OverlapWorkers};
 
 use std::borrow::Cow;
 
 use crate::{Index, Inputs, RecordSink, Result};
 use finder::Finder;
+use stream::Stream;
 
 impl Index {
     /// How much of each of `texts` lies in windows that occur in the index. For `u16` and `u32`, a
@@ -83,8 +86,21 @@ impl Index {
         options: &OverlapOptions,
         sink: impl FnMut(OverlapEvent<'_>) -> Result<()>,
     ) -> Result<()> {
+        self.overlap_inputs_on(None, inputs, options, sink)
+    }
+
+    /// As [`Self::overlap_inputs`], where `workers` may do the searching.
+    #[doc(hidden)]
+    pub fn overlap_inputs_on(
+        &self,
+        workers: Option<OverlapWorkers<'_>>,
+        inputs: &Inputs,
+        options: &OverlapOptions,
+        mut sink: impl FnMut(OverlapEvent<'_>) -> Result<()>,
+    ) -> Result<()> {
         let inputs = self.as_query(inputs);
-        self.overlap_records(|records| inputs.read_records(self.alphabet(), records), options, sink)
+        let feed = &mut |stream: &mut Stream<'_, '_>| inputs.read_records(self.alphabet(), stream);
+        self.checked(|| stream::run(&Finder::new(self, options)?, workers, feed, &mut sink))
     }
 
     /// As [`Self::overlap_inputs`], for the records that `feed` gives in the index's Unicode form.
@@ -95,6 +111,7 @@ impl Index {
         options: &OverlapOptions,
         mut sink: impl FnMut(OverlapEvent<'_>) -> Result<()>,
     ) -> Result<()> {
-        self.checked(|| stream::run(&Finder::new(self, options)?, &mut feed, &mut sink))
+        let feed = &mut |stream: &mut Stream<'_, '_>| feed(stream);
+        self.checked(|| stream::run(&Finder::new(self, options)?, None, feed, &mut sink))
     }
 }

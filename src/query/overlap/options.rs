@@ -25,6 +25,8 @@ options! {
         /// Whether a record of a file comes with its bytes as they were read. Each record is then
         /// held in memory whole. Parquet has no such bytes.
         pub originals: bool,
+        /// Whether a record of a file comes with its text. Each text is then held in memory whole.
+        pub texts: bool,
     }
 }
 

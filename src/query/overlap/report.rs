@@ -1,5 +1,7 @@
 //! The results of a search for overlap.
 
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{Format, Message, Strand};
@@ -64,7 +66,11 @@ pub enum OverlapEvent<'a> {
         overlap: Overlap,
         /// Its bytes as they were read, if the options ask for them.
         original: &'a [u8],
+        /// The text that the offsets refer to, if the options ask for it.
+        text: &'a [u8],
     },
+    /// The records that follow, if any do, are of this file, or of the member `ARCHIVE/MEMBER`.
+    File(&'a Path),
     /// The header row of the CSV records that follow, if the options ask for originals.
     Header(&'a [u8]),
     /// So many bytes will be read from disk in all.

@@ -47,11 +47,20 @@ impl<'a, 'b> Reporter<'a, 'b> {
             self.overlap.length = offset(passage.bytes.end);
             self.covered_to = None;
             let overlap = std::mem::take(&mut self.overlap);
-            if let Ending::Complete { name, format, original } = &passage.ending {
-                self.tell(OverlapEvent::Record { name, format, overlap, original })?;
-            }
+            self.end(&passage.ending, overlap)?;
         }
         Ok(())
+    }
+
+    /// Tells of what has ended with this `overlap`.
+    pub(super) fn end(&mut self, ending: &Ending, overlap: Overlap) -> Result<()> {
+        match ending {
+            Ending::Complete { name, format, original, text } => {
+                self.tell(OverlapEvent::Record { name, format, overlap, original, text })
+            }
+            Ending::File(path) => self.tell(OverlapEvent::File(path)),
+            Ending::More | Ending::Abandoned => Ok(()),
+        }
     }
 
     /// Passages overlap, so a stretch may repeat or lengthen what the passage before it gave.

@@ -1,11 +1,11 @@
 //! From records that arrive in pieces, through jobs on all threads, to results in order.
 
-use super::finder::{Finder, Stretch};
+use super::finder::Finder;
 use super::job::{Ending, Job};
 use super::report::OverlapEvent;
 use super::reporter::{Listener, Reporter};
+use super::runner::{OverlapWorkers, Requests, Runner, Threads};
 use super::window::cut_before;
-use crate::parallel::InOrder;
 use crate::query::dawg::reading::partial_id;
 use crate::{
     Error, ErrorKind, Event, Format, MAX_PATTERN_BYTES, RecordSink, Result, Setting, message,
@@ -16,31 +16,32 @@ const JOB_BYTES: usize = 1 << 18;
 /// What a job takes over from the one before is searched twice. So for each such byte, the job may
 /// grow by this many, which bounds the share of the work that is repeated.
 const ROOM_PER_CARRIED_BYTE: usize = 3;
+/// The text of a job for workers, which must be worth its messages.
+const REQUEST_BYTES: usize = 4 << 20;
 
-/// The jobs that have been started and not yet reported. Each gives its covered stretches.
-type Running = InOrder<Result<(Job, Vec<Stretch>)>>;
+/// Gives a sink the records that are to be searched.
+pub(super) type Feed<'a> = &'a mut dyn FnMut(&mut Stream<'_, '_>) -> Result<()>;
 
 /// Searches the records that `feed` passes on, and tells `listener` the results.
 pub(super) fn run(
     finder: &Finder<'_>,
-    feed: &mut dyn FnMut(&mut dyn RecordSink) -> Result<()>,
+    workers: Option<OverlapWorkers<'_>>,
+    feed: Feed<'_>,
     listener: Listener<'_>,
 ) -> Result<()> {
-    rayon::in_place_scope_fifo(|scope| {
-        let start = |running: &mut Running, job| {
-            running.start_in(scope, move || finder.find(&job).map(|found| (job, found)));
-        };
+    let mut run_on = |runner: &mut dyn Runner| {
         let mut stream = Stream {
             finder,
-            start: &start,
-            running: InOrder::default(),
+            runner,
             job: Job::default(),
             full: JOB_BYTES,
+            batch_len: workers.map(|it| it.batch_len),
             format: Format::Text,
             // Texts that come from no file are what the index holds.
             is_sequence: finder.nucleotides.is_some(),
             name: None,
             skipped: 0,
+            whole: Vec::new(),
             reporter: Reporter::new(finder.index, finder.options.spans, listener),
             has_failed: false,
             postponed: Ok(()),
@@ -52,24 +53,30 @@ pub(super) fn run(
             stream.flush()?;
         }
         stream.postponed.and(read)
-    })
+    };
+    match workers {
+        Some(workers) => run_on(&mut Requests::new(workers)),
+        None => rayon::in_place_scope_fifo(|scope| run_on(&mut Threads::new(finder, scope))),
+    }
 }
 
 /// Takes records from the reader, gathers them into jobs, and has the results reported in order.
-struct Stream<'a, 'b> {
+pub(super) struct Stream<'a, 'b> {
     finder: &'a Finder<'a>,
-    /// Starts a job on some thread.
-    start: &'a dyn Fn(&mut Running, Job),
-    running: Running,
+    runner: &'a mut dyn Runner,
     /// The job that is being filled, and the weight at which it is started.
     job: Job,
     full: usize,
+    /// For workers, the most records in a job. None of them is then cut.
+    batch_len: Option<usize>,
     /// The format of the file that is being read, and whether its records have strands.
     format: Format,
     is_sequence: bool,
     /// The name of the record that is being read, and its bytes before those in `job`.
     name: Option<Vec<u8>>,
     skipped: u64,
+    /// All its text so far, if the options ask for that.
+    whole: Vec<u8>,
     reporter: Reporter<'a, 'b>,
     /// Whether a job or the listener has failed. After that nothing may be reported.
     has_failed: bool,
@@ -83,6 +90,7 @@ impl Stream<'_, '_> {
     fn abandon_record(&mut self) {
         if self.name.take().is_some() {
             self.job.text.truncate(self.job.open_start());
+            self.whole.clear();
             self.job.close_passage(std::mem::take(&mut self.skipped), false, Ending::Abandoned);
         }
     }
@@ -111,45 +119,30 @@ impl Stream<'_, '_> {
         }
         self.skipped += passed as u64;
         self.full = JOB_BYTES + ROOM_PER_CARRIED_BYTE * self.job.text.len();
-        self.finder.prepare(&job)?;
         Ok(job)
     }
 
     fn start_job_if_full(&mut self) -> Result<()> {
-        if self.job.weight() < self.full {
+        let is_full = match self.batch_len {
+            None => self.job.weight() >= self.full,
+            Some(_) if self.name.is_some() => false,
+            Some(len) => self.job.passages.len() >= len || self.job.weight() >= REQUEST_BYTES,
+        };
+        if !is_full {
             return Ok(());
         }
         self.guarded(|stream| {
             let job = stream.take_job()?;
-            (stream.start)(&mut stream.running, job);
-            stream.report_while(Running::is_full)
+            stream.runner.start(job, &mut stream.reporter)
         })
     }
 
     /// Reports every complete record.
     fn flush(&mut self) -> Result<()> {
         self.guarded(|stream| {
-            if !stream.job.passages.is_empty() {
-                let job = stream.take_job()?;
-                // A lone job is searched here, and waits for no other thread.
-                if stream.running.len() == 0 {
-                    return stream.reporter.report(&job, stream.finder.find(&job)?);
-                }
-                (stream.start)(&mut stream.running, job);
-            }
-            stream.report_while(|_| true)
+            let last = (!stream.job.passages.is_empty()).then(|| stream.take_job()).transpose()?;
+            stream.runner.finish(last, &mut stream.reporter)
         })
-    }
-
-    /// Reports the oldest jobs, for as long as there are any and `must_wait` holds.
-    fn report_while(&mut self, must_wait: fn(&Running) -> bool) -> Result<()> {
-        while must_wait(&self.running)
-            && let Some(searched) = self.running.pop()
-        {
-            let (job, found) = searched?;
-            self.reporter.report(&job, found)?;
-        }
-        Ok(())
     }
 
     /// Does `work` that may report, unless an error is waiting, and notes a failure.
@@ -162,11 +155,15 @@ impl Stream<'_, '_> {
         self.guarded(|stream| stream.reporter.tell(event))
     }
 
-    /// As [`Self::tell`], where the reader takes no error. One is kept for the next chance.
-    fn mention(&mut self, event: OverlapEvent<'_>) {
+    /// Does `work` where the reader takes no error. One is kept for the next chance.
+    fn postponing(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) {
         if !self.has_failed {
-            self.postponed = self.tell(event);
+            self.postponed = work(self);
         }
+    }
+
+    fn mention(&mut self, event: OverlapEvent<'_>) {
+        self.postponing(|stream| stream.tell(event));
     }
 }
 
@@ -176,8 +173,13 @@ impl RecordSink for Stream<'_, '_> {
             Event::Format(format) => {
                 self.abandon_record();
                 self.format = *format;
-                self.is_sequence = self.finder.nucleotides.is_some() && format.has_sequences();
+                let is_sequence = self.finder.nucleotides.is_some() && format.has_sequences();
+                if self.batch_len.is_some() && is_sequence != self.is_sequence {
+                    self.postponing(Self::flush);
+                }
+                self.is_sequence = is_sequence;
             }
+            Event::File(path) => self.job.close_passage(0, false, Ending::File(path.into())),
             Event::Expecting(bytes) => self.mention(OverlapEvent::Expecting(bytes)),
             Event::Read(bytes) => self.mention(OverlapEvent::Read(bytes)),
             Event::Note(note) => self.mention(OverlapEvent::Note(note)),
@@ -192,6 +194,9 @@ impl RecordSink for Stream<'_, '_> {
     }
 
     fn text(&mut self, piece: &[u8]) -> Result<()> {
+        if self.finder.options.texts {
+            self.whole.extend_from_slice(piece);
+        }
         piece.chunks(JOB_BYTES).try_for_each(|chunk| {
             match self.finder.index.is_bases() {
                 true => self.job.text.extend(chunk.iter().map(u8::to_ascii_uppercase)),
@@ -207,7 +212,8 @@ impl RecordSink for Stream<'_, '_> {
             return Err(partial_id(alphabet));
         }
         let name = self.name.take().unwrap_or_default();
-        let ending = Ending::Complete { name, format: self.format, original: original.to_vec() };
+        let (original, text) = (original.to_vec(), std::mem::take(&mut self.whole));
+        let ending = Ending::Complete { name, format: self.format, original, text };
         self.job.close_passage(std::mem::take(&mut self.skipped), self.is_sequence, ending);
         self.start_job_if_full()
     }
@@ -229,6 +235,9 @@ impl RecordSink for Stream<'_, '_> {
     }
 
     fn waiting(&mut self) -> Result<()> {
+        if self.batch_len.is_some() {
+            return Ok(());
+        }
         self.flush()?;
         self.tell(OverlapEvent::Waiting)
     }

@@ -148,6 +148,7 @@ impl<'a> Report<'a> {
         self.file.is_begun = true;
         let format = if inputs.format == Format::Xml { Format::Xml } else { shape.format() };
         self.sink().tell(Event::Format(&format));
+        self.sink().tell(Event::File(self.path()));
     }
 
     /// The current file has no records, and is not counted among those that were read.
