@@ -7,11 +7,12 @@
 from ._index import Index
 from ._messages import Error, InputError, Note
 from ._native import VERSION
-from ._results import Document, Hit, Info, Line, Overlap, Source, Span, Stretch, Summary
+from ._results import Continuations, Document, Hit, Info, Line, Overlap, Source, Span, Stretch, Summary
 from ._writing import add, add_files, build, build_files, merge, remove
 
 __version__ = VERSION
 __all__ = [
+    "Continuations",
     "Document",
     "Error",
     "Hit",

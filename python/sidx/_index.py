@@ -25,7 +25,7 @@ from ._arguments import (
     path_list,
 )
 from ._messages import Error, InputError, warn
-from ._results import Document, Hit, Info, Line, Overlap, Source, Span, Stretch, Summary
+from ._results import Continuations, Document, Hit, Info, Line, Overlap, Source, Span, Stretch, Summary
 
 # Iteration fetches this many documents at a time.
 _DOCUMENTS_AT_ONCE = 256
@@ -112,23 +112,33 @@ class Index:
         pattern: Text,
         limit: int | None = None,
         *,
+        random: int | None = None,
+        seed: int | None = None,
         show: Show = None,
         **matching: Unpack[Matching],
     ) -> list[Hit]:
-        """Where `pattern` occurs, by document and offset. With `limit`, any so many hits."""
-        return self.locate_many((pattern,), limit, show=show, **matching)[0]
+        """Where `pattern` occurs, by document and offset.
+
+        `limit` gives any so many hits, and `random` so many that are drawn uniformly. With a
+        `seed`, those are the same in every call.
+        """
+        found = self.locate_many((pattern,), limit, random=random, seed=seed, show=show, **matching)
+        return found[0]
 
     def locate_many(
         self,
         patterns: Iterable[Text],
         limit: int | None = None,
         *,
+        random: int | None = None,
+        seed: int | None = None,
         show: Show = None,
         **matching: Unpack[Matching],
     ) -> list[list[Hit]]:
         """The hits of each pattern."""
         make = self._kind(Hit, show)._make
-        found = self._ask(_native.locate_many, patterns, {**matching, "limit": limit})
+        options = {**matching, "limit": limit, "random": random, "seed": seed}
+        found = self._ask(_native.locate_many, patterns, options)
         return [list(map(make, rows)) for rows in found]
 
     def extract(
@@ -165,17 +175,22 @@ class Index:
         *,
         backoff: bool = False,
         ignore_case: bool = False,
-    ) -> list[tuple[Any, int]]:
+        with_end: bool = False,
+    ) -> Continuations:
         """Each symbol that follows `pattern`, and how often: the `top` most frequent, or all.
 
         A symbol is an id, or else a string or bytes as the pattern is. Every symbol follows the
-        empty pattern. `backoff` uses the longest suffix of the pattern that something follows.
+        empty pattern. `backoff` uses the longest suffix of the pattern that something follows,
+        and the result's `context` is its length in symbols. `with_end` also counts the occurrences
+        at the end of a document, as the symbol `None`.
         """
-        options = {"top": top, "backoff": backoff, "ignore_case": ignore_case}
-        [pairs] = self._ask(_native.next_many, (pattern,), options)
+        options = {"top": top, "backoff": backoff, "ignore_case": ignore_case, "with_end": with_end}
+        [(context, pairs)] = self._ask(_native.next_many, (pattern,), options)
         if isinstance(pattern, str):
-            return [(_decoded(symbol), count) for symbol, count in pairs]
-        return pairs
+            pairs = [(symbol and _decoded(symbol), count) for symbol, count in pairs]
+        found = Continuations(pairs)
+        found.context = context
+        return found
 
     def grep(
         self,

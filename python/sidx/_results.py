@@ -45,6 +45,13 @@ class Hit(NamedTuple):
         return _meta(self, self.document)
 
 
+class Continuations(list[tuple[Any, int]]):
+    """Pairs of a symbol and its count. The end of a document is the symbol `None`."""
+
+    context: int
+    """The symbols that they follow: all of the pattern's, or those of the suffix with `backoff`."""
+
+
 class Line(NamedTuple, Generic[_Text]):
     """A line without its line feed, or with `only_matching` one match. Numbers start at 1."""
 

@@ -2,10 +2,11 @@
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyList};
-use sidx::{Continuation, Hit, Index, Searcher};
+use pyo3::types::{PyDict, PyList};
+use sidx::{Hit, Index, Searcher};
 
 use crate::cli::read::Approximation;
+use crate::cli::verbs::next::Following;
 use crate::handle::Handle;
 use crate::keywords::Keywords;
 use crate::symbols;
@@ -87,14 +88,25 @@ pub(crate) fn locate_many<'py>(
     options: &Bound<'py, PyDict>,
 ) -> PyResult<Vec<Bound<'py, PyList>>> {
     let py = options.py();
-    let (matching, limit) = Keywords::parse(options, |keywords| {
-        Ok((Matching::new(keywords)?, keywords.take("limit")?.unwrap_or(u64::MAX)))
+    let (matching, limit, random, seed) = Keywords::parse(options, |keywords| {
+        let count = |name| keywords.take::<u64>(name);
+        Ok((Matching::new(keywords)?, count("limit")?, count("random")?, count("seed")?))
     })?;
+    if limit.and(random).is_some() {
+        return Err(PyValueError::new_err("give `limit` or `random`, not both"));
+    }
+    if seed.is_some() && random.is_none() {
+        return Err(PyValueError::new_err("`seed` chooses random hits; add `random`"));
+    }
     let patterns = symbols::texts(patterns, handle.alphabet())?;
     let found = handle.run(py, move |index| {
         let patterns = patterns.slices();
         let mut found = vec![Vec::new(); patterns.len()];
-        matching.searcher(index)?.limit(limit).hits(&patterns, |pattern, hit| {
+        let searcher = match random {
+            Some(hits) => matching.searcher(index)?.random(hits).seed(seed),
+            None => matching.searcher(index)?.limit(limit.unwrap_or(u64::MAX)),
+        };
+        searcher.hits(&patterns, |pattern, hit| {
             found[pattern].push(hit);
             Ok(())
         })?;
@@ -126,32 +138,31 @@ pub(crate) fn next_many<'py>(
     handle: &Handle,
     patterns: &Bound<'py, PyAny>,
     options: &Bound<'py, PyDict>,
-) -> PyResult<Vec<Bound<'py, PyList>>> {
-    let (top, backoff, ignore_case) = Keywords::parse(options, |keywords| {
-        let top = keywords.take("top")?.unwrap_or(usize::MAX);
-        Ok((top, keywords.switch("backoff")?, keywords.switch("ignore_case")?))
+) -> PyResult<Vec<(u64, Bound<'py, PyList>)>> {
+    let (top, backoff, ignore_case, with_end) = Keywords::parse(options, |keywords| {
+        let (top, on) = (keywords.take("top")?.unwrap_or(usize::MAX), |it| keywords.switch(it));
+        Ok((top, on("backoff")?, on("ignore_case")?, on("with_end")?))
     })?;
     let patterns = symbols::texts(patterns, handle.alphabet())?;
     let found: Vec<_> = handle.run(options.py(), move |index| {
-        let searcher = index.searcher().ignore_case(ignore_case);
-        let follow = |pattern: &[u8]| {
-            let context = if backoff { searcher.back_off(pattern)? } else { pattern.into() };
-            searcher.top_continuations(context, top)
-        };
-        patterns.iter().map(follow).collect()
+        let searcher = &index.searcher().ignore_case(ignore_case).with_end(with_end);
+        patterns.iter().map(|it| Following::of((index, searcher), it, top, backoff)).collect()
     })?;
     found.iter().map(|it| symbol_rows(options.py(), handle, it)).collect()
 }
 
-/// A list of each symbol, as bytes or as an id, and its count.
+/// The length of the context, and a list of each symbol and its count. A symbol is bytes or an id,
+/// and the end of a document is `None`.
 pub(crate) fn symbol_rows<'py>(
     py: Python<'py>,
     handle: &Handle,
-    found: &[Continuation],
-) -> PyResult<Bound<'py, PyList>> {
-    let found = found.iter();
-    match symbols::has_ids(handle.alphabet()) {
-        true => PyList::new(py, found.map(|it| (symbols::little_endian(&it.token), it.count))),
-        false => PyList::new(py, found.map(|it| (PyBytes::new(py, &it.token), it.count))),
-    }
+    following: &Following,
+) -> PyResult<(u64, Bound<'py, PyList>)> {
+    let found = following.symbols.iter();
+    let found = found.map(|it| (Some(&it.token[..]).filter(|it| !it.is_empty()), it.count));
+    let rows = match symbols::has_ids(handle.alphabet()) {
+        true => PyList::new(py, found.map(|(it, count)| (it.map(symbols::little_endian), count))),
+        false => PyList::new(py, found),
+    };
+    Ok((following.context_len, rows?))
 }

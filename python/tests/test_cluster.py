@@ -142,6 +142,9 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
             "locate GGTT --both-strands --mismatches 1",
             "next -f lines.gz --top 2 --backoff",
             "next ' ' -i",
+            "next -f lines.gz --top 2 --backoff --with-end --json",
+            "locate tide WEIR absent -i --random 9 --seed 4 -C1",
+            "locate weir lock --edits 1 --random 20 --seed 5",
             f"overlap {ASKED} --min-len 12 --sources 3 --show id",
             "overlap asked.jsonl asked.csv",
             "overlap asked.jsonl asked.jsonl --keep-below 0.5",
@@ -207,6 +210,7 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
     write_cuts: (
         [
             f"locate {'AAT' * 30} --limit 400",
+            f"locate {'aat' * 30} AT -i --both-strands --random 700 --seed 1",
             f"locate {'aat' * 30} {'ata' * 9} -i --limit 1100",
             f"locate {'ATT' * 30} --both-strands --mismatches 1 --limit 1500",
         ],
@@ -321,6 +325,8 @@ def test_parts_stay_on_their_workers_until_one_dies(cluster: Cluster) -> None:
 
     assert index.locate("tide") == local.locate("tide")
     assert index.next("tide", top=3) == local.next("tide", top=3)
+    assert index.next("tide").context == index.next("?tide", backoff=True).context == 4
+    assert index.locate("tide", random=5, seed=0) == local.locate("tide", random=5, seed=0)
     assert index.overlap(patterns, 4, sources=2) == local.overlap(patterns, 4, sources=2)
     assert index.locate_many(patterns, 20, edits=1) == local.locate_many(patterns, 20, edits=1)
     assert index.locate("weir", show="id")[-1].meta == local.locate("weir", show="id")[-1].meta

@@ -45,6 +45,10 @@ def test_answers_are_those_of_a_naive_search(alphabet: str) -> None:
         hits = index.locate(pattern)
         assert [it[:4] for it in hits] == [(n, str(n), at, at + length) for n, at in expected]
         assert len(index.locate(pattern, limit=2)) == min(2, len(expected))
+        drawn = index.locate(pattern, random=2, seed=7)
+        assert len({*drawn} & {*index.locate(pattern)}) == min(2, len(expected))
+        assert index.locate_many([pattern], random=2, seed=7) == [drawn]
+        assert sum(count for _, count in index.next(pattern, with_end=True)) == len(expected)
         after = (documents[number][at + length : at + length + 1] for number, at in expected)
         counts = Counter(it if alphabet == "bytes" else it[0] for it in after if it)
         ranked = sorted(counts.items(), key=lambda pair: (-pair[1], pair[0]))
@@ -66,6 +70,8 @@ def test_strings_are_utf8_and_keep_any_bytes() -> None:
     ]
     assert (index.next("first "), index.next(b"first ")) == ([("t", 1)], [(b"t", 1)])
     assert (index.next("no first"), index.next("no first", backoff=True)) == ([], [(" ", 1)])
+    assert (index.next("no first").context, index.next("no first", backoff=True).context) == (8, 5)
+    assert index.next("first text", with_end=True) == [(None, 1)]
 
 
 @pytest.mark.parametrize("dtype", ["i1", "u1", "<u2", ">u2", ">i4", "<u4", "<i8", ">u8"])
@@ -103,6 +109,8 @@ def test_bad_arguments_are_named() -> None:
     index: Any = indexed(["text"])
     cases: list[tuple[Callable[[], object], str]] = [
         (lambda: index.locate("t", limit=-1), "`limit`"),
+        (lambda: index.locate("t", limit=1, random=1), "not both"),
+        (lambda: index.locate("t", seed=1), "`random`"),
         (lambda: index.extract(1), "no document 1"),
         (lambda: index.extract("other"), "no document is named"),
         (lambda: index.extract(0, -1), "`start`"),

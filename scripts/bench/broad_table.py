@@ -69,6 +69,8 @@ ROWS = [
           ("@shards", BYTES), ("@runs", BYTES)),
     *verb("locate common", "locate plain.sidx -f common", "output", KINDS,
           "--unsorted", "--context 30", ("--within //units", XML), ("@runs", BYTES)),
+    *verb("locate random", "locate plain.sidx -f common --random 1000 --seed 1", "output", PLAIN,
+          ("-i", TEXT), ("--both-strands", DNA), ("@shards", BYTES), ("@runs", BYTES)),
     *verb("next", "next plain.sidx -f few", "few", PLAIN,
           "--top 5", "--backoff", ("-i", TEXT), ("@shards", PLAIN)),
     *verb("grep", "grep plain.sidx -f word", "output", (*TEXT, "dna"),

@@ -24,7 +24,8 @@ const PARALLEL_WORK: usize = 1 << 13;
 /// If the index stores a Unicode normal form, each pattern is given that form.
 /// A large batch is many times faster than its patterns one by one.
 ///
-/// The options all combine, except that mismatches and edits replace each other.
+/// The options all combine, except that mismatches and edits replace each other, and so do a limit
+/// and a random draw.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -46,11 +47,15 @@ pub struct Searcher<'a> {
     pub(super) index: &'a Index,
     pub(super) ignore_case: bool,
     pub(super) limit: u64,
+    /// Whether the hits within the limit are drawn at random.
+    pub(super) is_random: bool,
+    pub(super) seed: Option<u64>,
     pub(super) sorted: bool,
     pub(super) regions: Option<Regions>,
     pub(super) tolerance: Tolerance,
     pub(super) both_strands: bool,
     pub(super) iupac: bool,
+    pub(super) with_end: bool,
 }
 
 impl Index {
@@ -60,11 +65,14 @@ impl Index {
             index: self,
             ignore_case: false,
             limit: u64::MAX,
+            is_random: false,
+            seed: None,
             sorted: true,
             regions: None,
             tolerance: Tolerance::Mismatches(0),
             both_strands: false,
             iupac: false,
+            with_end: false,
         }
     }
 }
@@ -108,7 +116,26 @@ impl<'a> Searcher<'a> {
 
     /// Locates any `hits` occurrences of each pattern, at the cost of that many.
     pub fn limit(self, hits: u64) -> Self {
-        Self { limit: hits, ..self }
+        Self { limit: hits, is_random: false, ..self }
+    }
+
+    /// Locates `hits` different occurrences of each pattern, drawn uniformly, or all if there are
+    /// fewer. That costs only so many, except [within](Self::within) elements and with mismatches,
+    /// edits or IUPAC codes, where all are counted and then located.
+    pub fn random(self, hits: u64) -> Self {
+        Self { limit: hits, is_random: true, ..self }
+    }
+
+    /// With a seed, the [random](Self::random) hits of a pattern in one index are always the same,
+    /// in any batch and on any threads. By default each search draws anew.
+    pub fn seed(self, seed: impl Into<Option<u64>>) -> Self {
+        Self { seed: seed.into(), ..self }
+    }
+
+    /// Counts the end of a document among the [continuations](Self::continuations), as an empty
+    /// token. Their counts then add up to that of the pattern.
+    pub fn with_end(self, with_end: bool) -> Self {
+        Self { with_end, ..self }
     }
 
     /// Whether a pattern's hits come by document and offset, as by default, or as they are found.

@@ -32,6 +32,15 @@ fn next_backs_off_by_words_and_by_ids() {
 }
 
 #[test]
+fn next_counts_the_end_of_a_document_as_an_empty_symbol() {
+    let folder = Folder::indexed_files(&[("a", "abab"), ("b", "abcab"), ("c", "xy")], &[]);
+    assert_eq!(folder.sidx("next i ab --with-end").ok(), "2\t\n1\ta\n1\tc\n");
+    assert_eq!(folder.sidx("next i axy --with-end --backoff").ok(), "1\t\n");
+    let top = serde_json::json!({"pattern_number": 1, "count": 2, "symbol": null});
+    assert_eq!(folder.sidx("next i ab --with-end --top 1 --json").json(), [top]);
+}
+
+#[test]
 fn next_names_the_records_of_a_pattern_file() {
     let folder = Folder::indexed("GATTACA", &[]);
     folder.write("p", ">first one\nGA\nT\n>second\nAC\n");

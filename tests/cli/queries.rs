@@ -33,6 +33,23 @@ fn locate_has_the_columns_that_it_needs() {
 }
 
 #[test]
+fn random_hits_follow_the_seed_and_nothing_else() {
+    let folder = Folder::indexed(prose(200_000), &["--shard-size", "50K"]);
+    let hits = |flags: &str| folder.sidx(&format!("locate i e --random {flags}")).ok();
+    let (all, some) = (folder.sidx("locate i e").ok(), hits("2000 --seed 1"));
+    let mut rest = all.lines();
+    assert_eq!(some.lines().filter(|&hit| rest.any(|it| it == hit)).count(), 2000);
+    assert_eq!(hits("2000 --seed 1 --threads 1"), some);
+    assert_ne!(hits("2000 --seed 2"), some);
+    assert_ne!(hits("20"), hits("20"));
+    assert_eq!(hits("18446744073709551615"), all);
+    assert_eq!(hits("3 -q"), "");
+    assert_eq!(folder.sidx("locate i e --random 0").not_found(), "");
+    folder.sidx("locate i e --random 2 --limit 2").fails(&["--random", "--limit"]);
+    folder.sidx("locate i e --seed 2").fails(&["--random"]);
+}
+
+#[test]
 fn limit_and_unsorted_give_true_hits() {
     let folder = Folder::indexed(prose(20_000), &["--shard-size", "5K"]);
     let hits = |flags: &str| {

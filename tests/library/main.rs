@@ -11,6 +11,7 @@ mod grep;
 mod layouts;
 mod merging;
 mod overlap;
+mod random;
 mod records;
 mod restore;
 mod round_trip;

@@ -136,12 +136,13 @@ impl Request {
             Verb::Count(it) => self.ask(folder, &it.verb.query, texts)?.into_bound_py_any(py),
             Verb::Locate(it) => {
                 let found = self.ask(folder, &it.verb, texts)?.into_iter();
-                let found = found.map(|hits| hits.into_iter().map(|(hit, _context)| hit).collect());
+                let found =
+                    found.map(|it| it.hits.into_iter().map(|(hit, _context)| hit).collect());
                 search::hit_rows(py, handle, found.collect())?.into_bound_py_any(py)
             }
             Verb::Next(it) => {
                 let found = self.ask(folder, &it.verb, texts)?;
-                let rows = found.iter().map(|it| search::symbol_rows(py, handle, &it.symbols));
+                let rows = found.iter().map(|it| search::symbol_rows(py, handle, it));
                 rows.collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)
             }
             Verb::Overlap(it) => {

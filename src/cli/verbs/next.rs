@@ -28,6 +28,9 @@ pub(crate) struct Next {
     /// Use the longest suffix of the pattern that something follows
     #[arg(long)]
     backoff: bool,
+    /// Also count the occurrences at a document's end, as an empty symbol
+    #[arg(long)]
+    with_end: bool,
 }
 
 /// What follows one pattern.
@@ -35,7 +38,26 @@ pub(crate) struct Next {
 pub(crate) struct Following {
     /// With `--backoff`, the suffix of the pattern that was used.
     context: Vec<u8>,
+    /// The symbols in that suffix, or else in the pattern.
+    pub(crate) context_len: u64,
     pub(crate) symbols: Vec<Continuation>,
+}
+
+impl Following {
+    /// The `top` symbols after `pattern`, or with `backoff` after its longest suffix that has any.
+    pub(crate) fn of(
+        (index, searcher): (&Index, &Searcher<'_>),
+        pattern: &[u8],
+        top: usize,
+        backoff: bool,
+    ) -> sidx::Result<Self> {
+        let context = if backoff { searcher.back_off(pattern)? } else { pattern.into() };
+        Ok(Self {
+            symbols: searcher.top_continuations(&context, top)?,
+            context_len: index.symbols_in(&context),
+            context: if backoff { context.into() } else { Vec::new() },
+        })
+    }
 }
 
 impl Query for Next {
@@ -44,14 +66,14 @@ impl Query for Next {
             !self.patterns.has_within(),
             "--within is for count, exists and locate; leave it out"
         );
-        let (searcher, mut found) = (&self.patterns.searcher(index)?, false);
+        let (searcher, mut found) = (&self.searcher(index)?, false);
         // Without `answers`, each is found just before it is printed.
         let mut print = |batch: &Batch, mut answers: Vec<Following>, out: &mut Output| {
             // Every symbol follows the empty pattern, but an empty line is no question.
             for (number, pattern) in batch.iter().enumerate().filter(|it| !it.1.is_empty()) {
                 let following = match answers.get_mut(number) {
                     Some(answer) => std::mem::take(answer),
-                    None => self.follow(searcher, pattern, self.top())?,
+                    None => Following::of((index, searcher), pattern, self.top(), self.backoff)?,
                 };
                 found |= !following.symbols.is_empty();
                 self.print(batch.label(number), &following, index.alphabet(), out)?;
@@ -69,9 +91,9 @@ impl Query for Next {
 
     /// A symbol that is rare in each part may be frequent in all, so none is left out.
     fn reply(&self, part: &Index, request: &[u8]) -> Result<Vec<u8>> {
-        let (searcher, asked) = (self.patterns.searcher(part)?, decode::<Texts>(request)?);
-        let follow = |pattern| self.follow(&searcher, pattern, usize::MAX);
-        encode(&asked.texts.into_iter().map(follow).collect::<Result<Vec<_>>>()?)
+        let (searcher, asked) = (&self.searcher(part)?, decode::<Texts>(request)?);
+        let follow = |pattern| Following::of((part, searcher), pattern, usize::MAX, self.backoff);
+        encode(&asked.texts.into_iter().map(follow).collect::<sidx::Result<Vec<_>>>()?)
     }
 }
 
@@ -82,7 +104,10 @@ impl Join for Next {
         // A part that had to back off further than another has nothing to add.
         match more.context.len().cmp(&all.context.len()) {
             Ordering::Less => return,
-            Ordering::Equal => all.symbols.extend(more.symbols),
+            Ordering::Equal => {
+                all.context_len = more.context_len;
+                all.symbols.extend(more.symbols);
+            }
             Ordering::Greater => *all = more,
         }
         all.symbols.sort_by(|a, b| a.token.cmp(&b.token));
@@ -111,10 +136,8 @@ impl Next {
         self.top.unwrap_or(usize::MAX)
     }
 
-    fn follow(&self, searcher: &Searcher<'_>, pattern: &[u8], top: usize) -> Result<Following> {
-        let context = if self.backoff { searcher.back_off(pattern)? } else { pattern.into() };
-        let symbols = searcher.top_continuations(&context, top)?;
-        Ok(Following { context: if self.backoff { context.into() } else { Vec::new() }, symbols })
+    fn searcher<'a>(&self, index: &'a Index) -> Result<Searcher<'a>> {
+        Ok(self.patterns.searcher(index)?.with_end(self.with_end))
     }
 
     fn print(
@@ -127,7 +150,11 @@ impl Next {
         for Continuation { token: symbol, count, .. } in &following.symbols {
             if out.is_json() {
                 let line = label.object(out).number("pattern_number", label.number);
-                let mut line = line.number("count", *count).text("symbol", alphabet, symbol);
+                let line = line.number("count", *count);
+                let mut line = match symbol.is_empty() {
+                    true => line.value("symbol", ()),
+                    false => line.text("symbol", alphabet, symbol),
+                };
                 if self.backoff {
                     line = line.text("context", alphabet, &following.context);
                 }

@@ -3,7 +3,7 @@
 use crate::bits::partition_point;
 use crate::error::from_the_index;
 use crate::fm::links::{Longest, SuffixLinks};
-use crate::fm::{ByteStrings, OneString, Row, RowCount, Rows, Strings, Symbol};
+use crate::fm::{ByteStrings, OneString, Row, RowCount, Rows, SEPARATOR, Strings, Symbol};
 use crate::index::elements::Elements;
 use crate::index::{Index, Shard};
 use crate::sequence::{Search, Walk};
@@ -108,6 +108,13 @@ impl Shard {
     /// the `top` largest. None that is left out has more rows than the number returned.
     pub(crate) fn frequent_edges(&self, rows: Rows, top: usize, out: &mut Vec<Search>) -> Row {
         self.fm.frequent_edges(rows, top, out)
+    }
+
+    /// How many of `rows` lie at the end of a document. A cut is none.
+    pub(crate) fn count_document_ends(&self, rows: Rows) -> u64 {
+        let has_cut = self.cut_row().is_some_and(|row| rows.contains(&row));
+        // The end of the text shares the separator's symbol.
+        (self.fm.step(rows, SEPARATOR).len() as u64).saturating_sub(has_cut.into())
     }
 
     /// Rows that hold all those after the ends of documents, given what a step by the separator

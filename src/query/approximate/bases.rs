@@ -51,7 +51,7 @@ pub fn reverse_complement(bases: &mut [u8]) {
 }
 
 /// Appends the reverse complement of a pattern. One that has `U` and no `T` is RNA, and stays RNA.
-pub(super) fn add_other_strand(pattern: &[u8], out: &mut Vec<u8>) {
+pub(in crate::query) fn add_other_strand(pattern: &[u8], out: &mut Vec<u8>) {
     let has = |upper: u8| memchr::memchr2(upper, upper.to_ascii_lowercase(), pattern).is_some();
     let start = out.len();
     out.extend(pattern.iter().rev().map(|&letter| complement(letter).unwrap_or(letter)));

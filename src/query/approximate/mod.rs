@@ -36,6 +36,7 @@ use std::cell::RefCell;
 
 use super::Searcher;
 use crate::{Result, parallel};
+pub(super) use bases::add_other_strand;
 pub use bases::reverse_complement;
 use compare::Comparer;
 pub use hit::{Hit, Strand};

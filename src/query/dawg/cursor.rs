@@ -134,6 +134,14 @@ impl<'a> Cursor<'a> {
         Ok(self.index.sole_tree("suffix links")?.longest_len(rows)? + self.steps)
     }
 
+    /// How many of the state's occurrences end a document.
+    pub(super) fn document_ends(&self) -> u64 {
+        match self.ends {
+            Some(_) => self.onward().map(|(shard, rows)| shard.count_document_ends(rows)).sum(),
+            None => self.index.document_count(),
+        }
+    }
+
     /// The rows of the state, in an index of one shard. None for the start.
     fn sole_rows(&self) -> Option<Rows> {
         Some(self.ends().first()?.rows.clone())

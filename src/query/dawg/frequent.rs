@@ -22,7 +22,8 @@ const GROWTH: usize = 4;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Continuation {
-    /// Its bytes; for `u16` and `u32`, the little-endian id.
+    /// Its bytes; for `u16` and `u32`, the little-endian id. It is empty for
+    /// [the end of a document](crate::Searcher::with_end).
     pub token: Vec<u8>,
     /// How often it follows.
     pub count: u64,

@@ -5,7 +5,16 @@ use std::borrow::Cow;
 use super::cursor::{Cursor, Interval};
 use super::frequent::Continuation;
 use crate::index::Found;
-use crate::{Alphabet, Error, ErrorKind, Result, Searcher, Setting, message};
+use crate::{Alphabet, Error, ErrorKind, Index, Result, Searcher, Setting, message};
+
+impl Index {
+    /// How many symbols `pattern` has in the index's alphabet and normal form.
+    pub fn symbols_in(&self, pattern: impl AsRef<[u8]>) -> u64 {
+        let mut symbols = 0;
+        self.alphabet().for_each_token(&self.normal_form(pattern.as_ref()), |_| symbols += 1);
+        symbols
+    }
+}
 
 impl<'a> Searcher<'a> {
     /// The symbols that follow `pattern` in a document: most frequent first, and ties in symbol
@@ -22,8 +31,16 @@ impl<'a> Searcher<'a> {
         top: usize,
     ) -> Result<Vec<Continuation>> {
         self.index.checked(|| {
-            let state = self.state(pattern.as_ref())?;
-            Ok(state.map(|state| state.most_frequent(top)).unwrap_or_default())
+            let Some(state) = self.state(pattern.as_ref())? else { return Ok(Vec::new()) };
+            let mut found = state.most_frequent(top);
+            let count = if self.with_end { state.document_ends() } else { 0 };
+            if count > 0 {
+                // The empty token is the first in symbol order.
+                let rank = found.partition_point(|it| it.count > count);
+                found.insert(rank, Continuation { token: Vec::new(), count });
+                found.truncate(top);
+            }
+            Ok(found)
         })
     }
 

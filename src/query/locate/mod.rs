@@ -2,11 +2,13 @@
 //!
 //! The search gives rows, which `plan` cuts into jobs. A job walks its rows to samples, and so
 //! learns the position at which each match ends. `ends` sorts those, and they become spans. Where a
-//! shard has a copy of its text and the rows are very many, `copies` scans that instead.
+//! shard has a copy of its text and the rows are very many, `copies` scans that instead. `random`
+//! keeps only some of the rows.
 
 mod copies;
 mod ends;
 mod plan;
+mod random;
 
 use super::Searcher;
 use super::approximate::{Hit, Strand};
@@ -48,6 +50,9 @@ impl Searcher<'_> {
     ) -> Result<()> {
         let patterns: Vec<&[u8]> = patterns.iter().map(AsRef::as_ref).collect();
         self.index.require_samples()?;
+        if self.is_random {
+            return self.random_hits(&patterns, &mut sink);
+        }
         if !self.is_plain() {
             let mut each =
                 |pattern, hits: &[Hit]| hits.iter().try_for_each(|&it| sink(pattern, it));

@@ -13,11 +13,13 @@ fn found(searcher: &Searcher<'_>, pattern: &[u8]) -> Vec<(u64, Vec<u8>)> {
     searcher.continuations(pattern).unwrap().into_iter().map(|it| (it.count, it.token)).collect()
 }
 
-fn scan(model: &Model, pattern: &[u8]) -> Vec<(u64, Vec<u8>)> {
+fn scan(model: &Model, pattern: &[u8], with_end: bool) -> Vec<(u64, Vec<u8>)> {
     let windows = || model.documents.iter().flat_map(|it| it.windows(pattern.len() + 1));
     let count = |symbol| windows().filter(|it| it.split_last() == Some((&symbol, pattern))).count();
     let mut counts: Vec<_> =
         (0..5).map(|it| (count(it) as u64, model.token(it).to_vec())).collect();
+    let ends = model.documents.iter().filter(|it| with_end && it.ends_with(pattern));
+    counts.insert(0, (ends.count() as u64, Vec::new()));
     counts.retain(|&(count, _)| count > 0);
     counts.sort_by_key(|&(count, _)| Reverse(count));
     counts
@@ -29,15 +31,23 @@ fn continuations_and_backing_off_agree_with_a_scan() {
     for round in 0..60 {
         let model = Model::random(&mut rng, round, 80);
         let index = model.index(&mut rng, round % 3 > 0);
-        let searcher = index.searcher();
-        for len in [0, 1, 1, 2, 3, 5, 9, 20, 50] {
-            let pattern = model.query(&mut rng, len);
+        let lens = [0, 1, 1, 2, 3, 5, 9, 20, 50].into_iter();
+        for (len, with_end) in lens.flat_map(|len| [(len, false), (len, true)]) {
+            let searcher = index.searcher().with_end(with_end);
+            let mut pattern = model.query(&mut rng, len);
+            if rng.bool() {
+                let document = &model.documents[rng.usize(..model.documents.len())];
+                pattern.truncate(rng.usize(..2));
+                pattern.extend(&document[document.len().saturating_sub(len)..]);
+            }
             let text = model.text(&pattern);
-            assert_eq!(found(&searcher, &text), scan(&model, &pattern));
+            assert_eq!(found(&searcher, &text), scan(&model, &pattern, with_end));
+            assert_eq!(index.symbols_in(&text), pattern.len() as u64);
             let (top, all) = (rng.usize(..4), searcher.continuations(&text).unwrap());
             assert_eq!(searcher.top_continuations(&text, top).unwrap(), all[..top.min(all.len())]);
             let mut suffixes = (0..pattern.len()).map(|start| &pattern[start..]);
-            let suffix = suffixes.find(|it| !scan(&model, it).is_empty()).unwrap_or_default();
+            let suffix =
+                suffixes.find(|it| !scan(&model, it, with_end).is_empty()).unwrap_or_default();
             assert_eq!(searcher.back_off(&text).unwrap(), model.text(suffix));
         }
     }
@@ -50,6 +60,8 @@ fn ignoring_case_sums_over_the_spellings_in_any_shards() {
         let searcher = index.searcher().ignore_case(true);
         assert_eq!(found(&searcher, "éTé".as_bytes()), [(2, b"s".into()), (1, b"S".into())]);
         assert_eq!(searcher.back_off("xéTé".as_bytes()).unwrap(), "éTé".as_bytes());
+        let all = found(&searcher.with_end(true), "éTéS".as_bytes());
+        assert_eq!(all, [(2, b" ".into()), (1, Vec::new())]);
     }
 }
 

@@ -1,15 +1,17 @@
 //! `sidx locate`.
 
+mod parts;
+
 use std::io;
 
 use anyhow::{Result, ensure};
-use serde::Serialize;
 use sidx::{Hit, Index, Searcher, Span};
 
 use super::whole_spans::each_whole;
-use crate::cli::cluster::{Answers, Cluster, Join, Query, decode, encode};
+use crate::cli::cluster::{Cluster, Query, decode, encode};
 use crate::cli::print::{LastName, Output, Show, Shown, Style};
 use crate::cli::read::{Approximation, Batch, Label, Patterns};
+use parts::Located;
 
 /// Hits whose contexts are extracted together.
 const CONTEXT_BATCH: usize = 4096;
@@ -26,6 +28,7 @@ strand, the distance, the context and the fields of --show, separated by tabs.
 Examples:
   sidx locate books.sidx 'white whale' --context 30
   sidx locate genome.sidx -f reads.txt --limit 10
+  sidx locate crawl.sidx 'click here' --random 20 --seed 1 --context 80
   sidx locate genome.sidx -f reads.fq.gz --mismatches 2 --both-strands --bed")]
 pub(crate) struct Locate {
     /// Also print the match with N bytes (or token ids) on each side
@@ -37,6 +40,12 @@ pub(crate) struct Locate {
     /// Print any N hits of each pattern, at the cost of N
     #[arg(long, value_name = "N")]
     limit: Option<u64>,
+    /// Print N hits of each pattern, drawn uniformly, at the cost of N
+    #[arg(long, value_name = "N", conflicts_with = "limit")]
+    random: Option<u64>,
+    /// With --random, draw the same hits in every run
+    #[arg(long, value_name = "S", requires = "random")]
+    seed: Option<u64>,
     /// Print each pattern's hits as they are found
     #[arg(long)]
     unsorted: bool,
@@ -53,13 +62,10 @@ pub(crate) struct Locate {
     quiet: bool,
 }
 
-/// The hits of one pattern, each with its context if that is asked for.
-type Hits = Vec<(Hit, Vec<u8>)>;
-
 impl Query for Locate {
     fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
         ensure!(!(self.bed && out.is_json()), "--bed and --json are two formats; choose one");
-        let searcher = &self.searcher(index)?.limit(self.limit());
+        let searcher = &self.searcher(index)?;
         let named = self.with_filename || self.bed || index.document_count() > 1 || out.is_json();
         let (name, shown) = (LastName::default(), self.show.of(index)?);
         let mut printer = Printer { flags: self, index, named, name, shown, has_found: false };
@@ -75,86 +81,31 @@ impl Query for Locate {
     }
 
     fn reply(&self, part: &Index, request: &[u8]) -> Result<Vec<u8>> {
-        let (searcher, asked) = (self.searcher(part)?, decode::<Vec<(&[u8], u64)>>(request)?);
-        let mut all = Vec::<Hits>::new();
-        for alike in asked.chunk_by(|a, b| a.1 == b.1) {
-            let (patterns, first) = (Vec::from_iter(alike.iter().map(|it| it.0)), all.len());
-            all.resize(first + alike.len(), Vec::new());
-            searcher.clone().limit(alike[0].1).hits(&patterns, |number, hit| {
-                all[first + number].push((hit, Vec::new()));
-                Ok(())
-            })?;
-        }
-        if let Some(reach) = self.context {
-            let (spans, mut contexts): (Vec<_>, Vec<_>) =
-                all.iter_mut().flatten().map(|(hit, text)| (around(hit.span, reach), text)).unzip();
-            part.extract_each(spans, |number, bytes| {
-                contexts[number].extend_from_slice(bytes);
-                Ok(())
-            })?;
-        }
-        encode(&all)
-    }
-}
-
-impl Join for Locate {
-    type Answer = Hits;
-
-    /// Each pattern, and the most hits that are wanted of it.
-    fn request(&self, batch: &Batch) -> impl Serialize {
-        Vec::from_iter(batch.iter().map(|pattern| (pattern, self.limit())))
-    }
-
-    fn add(&self, all: &mut Hits, mut more: Hits, first: u64) {
-        more.iter_mut().for_each(|(hit, _)| hit.span.document += first);
-        all.append(&mut more);
-    }
-
-    /// Which hits a part gives depends on its limit. So the part in which a pattern passes the limit
-    /// is asked again, for just as many as are missing.
-    fn join(&self, cluster: &Cluster, batch: &Batch, replies: Answers<Self>) -> Result<Vec<Hits>> {
-        let patterns = batch.texts();
-        let mut missing = vec![self.limit(); batch.len()];
-        let mut all = vec![Vec::new(); batch.len()];
-        let mut asked_again = Vec::new();
-        for (part, reply) in replies.enumerate() {
-            let ((first, answers), mut passing) = (reply?, Vec::new());
-            for (number, (hits, missing)) in answers.into_iter().zip(&mut missing).enumerate() {
-                let count = hits.len() as u64;
-                if count <= *missing {
-                    self.add(&mut all[number], hits, first);
-                } else if *missing > 0 {
-                    passing.push((*missing, number));
-                }
-                *missing = missing.saturating_sub(count);
-            }
-            if !passing.is_empty() {
-                // Patterns that miss the same number of hits are searched together.
-                passing.sort_unstable();
-                let request = Vec::from_iter(passing.iter().map(|it| (patterns[it.1], it.0)));
-                asked_again.push((passing, cluster.ask::<Vec<Hits>>(part..part + 1, 1, &request)?));
-            }
-        }
-        for (passing, replies) in asked_again {
-            for reply in replies {
-                let (first, answers) = reply?;
-                for (&(_, number), hits) in passing.iter().zip(answers) {
-                    self.add(&mut all[number], hits, first);
-                }
-            }
-        }
-        Ok(all)
+        encode(&self.answer(part, decode(request)?)?)
     }
 }
 
 impl Locate {
     fn searcher<'a>(&self, index: &'a Index) -> Result<Searcher<'a>> {
-        Ok(self.approximation.apply(self.patterns.searcher(index)?).sorted(!self.unsorted))
+        let searcher = self.approximation.apply(self.patterns.searcher(index)?);
+        Ok(self.narrowed(searcher.sorted(!self.unsorted)))
+    }
+
+    /// `searcher`, giving only the hits that are wanted.
+    fn narrowed<'a>(&self, searcher: Searcher<'a>) -> Searcher<'a> {
+        match self.is_random() {
+            true => searcher.random(self.limit()).seed(self.seed),
+            false => searcher.limit(self.limit()),
+        }
+    }
+
+    fn is_random(&self) -> bool {
+        self.random.is_some() && !self.quiet
     }
 
     /// Under -q only the status counts, and one hit settles that.
     fn limit(&self) -> u64 {
-        self.limit.unwrap_or(u64::MAX).min(if self.quiet { 1 } else { u64::MAX })
+        self.limit.or(self.random).unwrap_or(u64::MAX).min(if self.quiet { 1 } else { u64::MAX })
     }
 }
 
@@ -212,10 +163,10 @@ impl Printer<'_> {
         each_whole(self.index, spans, |number, text| self.print(&lines[number], text, out))
     }
 
-    fn print_joined(&mut self, batch: &Batch, all: Vec<Hits>, out: &mut Output) -> Result<()> {
-        self.shown.prepare(all.iter().flatten().map(|(hit, _)| hit.span.document))?;
-        for (number, (pattern, hits)) in batch.iter().zip(all).enumerate() {
-            for (hit, context) in hits {
+    fn print_joined(&mut self, batch: &Batch, all: Vec<Located>, out: &mut Output) -> Result<()> {
+        self.shown.prepare(all.iter().flat_map(|it| &it.hits).map(|(hit, _)| hit.span.document))?;
+        for (number, (pattern, located)) in batch.iter().zip(all).enumerate() {
+            for (hit, context) in located.hits {
                 self.print(&Line { label: batch.label(number), pattern, hit }, &context, out)?;
             }
         }
