@@ -38,7 +38,7 @@ class Opening(Running, total=False):
 class Building(Running, total=False):
     """The index options of `sidx build`."""
 
-    alphabet: Literal["bytes", "chars", "words", "u16", "u32"] | None
+    alphabet: Literal["bytes", "chars", "words", "terms", "u16", "u32"] | None
     normalize: Literal["nfc", "nfkc"] | None
     layout: Literal["auto", "blocks", "gor", "gor-b", "wavelet", "runs"] | None
     sample: int | None

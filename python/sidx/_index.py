@@ -84,7 +84,7 @@ class Index:
 
     @property
     def alphabet(self) -> str:
-        """What one symbol is: "bytes", "chars", "words", "u16" or "u32"."""
+        """What one symbol is: "bytes", "chars", "words", "terms", "u16" or "u32"."""
         return self._handle.alphabet
 
     def count(self, pattern: Text, **matching: Unpack[Matching]) -> int:

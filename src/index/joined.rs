@@ -68,7 +68,7 @@ impl JoinedText {
             codec: CodecBuilder::new(alphabet),
             lines: LinesBuilder::new(alphabet, stride),
             text: StoredTextBuilder::new(copy),
-            relation: (alphabet == Alphabet::Words).then(WordRelationBuilder::default),
+            relation: alphabet.has_gaps().then(WordRelationBuilder::default),
         }
     }
 

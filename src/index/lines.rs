@@ -47,7 +47,7 @@ impl LineTable {
     pub(super) fn spacing_for(alphabet: Alphabet, stride: usize) -> usize {
         let symbol_bytes = match alphabet {
             Alphabet::Chars => CHAR_BYTES,
-            Alphabet::Words => WORD_BYTES,
+            Alphabet::Words | Alphabet::Terms => WORD_BYTES,
             _ => 1,
         };
         (LEAST_SPACING.next_multiple_of(stride) * symbol_bytes).min(MAX_SPACING)

@@ -38,7 +38,7 @@ pub(crate) struct Shard {
     pub(super) text: Option<StoredText>,
     /// The tree of `Builder::tree`.
     pub(super) links: Option<Box<SuffixLinks>>,
-    /// For `words`, where there are several pieces.
+    /// For `words` and `terms`, where there are several pieces.
     pub(super) relation: Option<Box<WordRelation>>,
     /// For XML.
     pub(super) elements: Option<Box<Elements>>,

@@ -13,6 +13,9 @@ pub(super) fn find(seam: &Seam<'_>, patterns: &[&[u8]], ignore_case: bool) -> Cr
     match (seam.shard.alphabet(), ignore_case) {
         (Alphabet::Bytes, false) => in_bytes(seam, patterns),
         (Alphabet::Bytes, true) => in_letters(seam, patterns),
+        (Alphabet::Terms, _) => {
+            in_tokens(seam, patterns, |term| Alphabet::Terms.key(term, &mut Vec::new()).to_vec())
+        }
         (_, false) => in_tokens(seam, patterns, |token| token),
         (_, true) => in_tokens(seam, patterns, folded),
     }

@@ -78,8 +78,9 @@ impl Index {
 }
 
 impl<'a> Searcher<'a> {
-    /// Ignores case, by Unicode simple case folding.
+    /// Ignores case, by Unicode simple case folding. An index of `terms` has none to ignore.
     pub fn ignore_case(self, ignore_case: bool) -> Self {
+        let ignore_case = ignore_case && self.index.alphabet() != Alphabet::Terms;
         Self { ignore_case, ..self }
     }
 

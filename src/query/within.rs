@@ -88,7 +88,7 @@ impl Searcher<'_> {
         patterns: &[&[u8]],
         most: u64,
     ) -> Result<Vec<u64>> {
-        let margin = if self.index.alphabet() == Alphabet::Words { WORD_MARGIN } else { 0 };
+        let margin = if self.index.alphabet().has_gaps() { WORD_MARGIN } else { 0 };
         let comparable = patterns.iter().map(|pattern| self.comparable(pattern, 0..pattern.len()));
         let finder = AhoCorasick::new(comparable).map_err(|cause| {
             let message = message!("the patterns are too many ({cause})"; "give fewer");
@@ -121,15 +121,15 @@ impl Searcher<'_> {
             true => form.extend(folded(part)),
             false => form.extend_from_slice(part),
         };
-        if self.index.alphabet() != Alphabet::Words {
+        if !self.index.alphabet().has_gaps() {
             append(text, &mut form);
             return form;
         }
         // No word holds a space, so one on each side makes words match only as a whole.
         form.push(b' ');
-        Alphabet::Words.for_each_token(text, |word| {
+        self.index.alphabet().for_each_key(text, |word, key| {
             if inside.start <= word.start && word.end <= inside.end {
-                append(&text[word], &mut form);
+                append(key, &mut form);
                 form.push(b' ');
             }
         });

@@ -30,6 +30,7 @@ mod rules;
 mod safety;
 mod stored;
 mod support;
+mod terms;
 mod trust;
 mod usage;
 mod xml;

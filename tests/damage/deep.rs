@@ -37,7 +37,9 @@ fn short_strings(alphabet: Alphabet, texts: &[Vec<u8>]) -> Vec<Vec<u8>> {
     let mut strings = BTreeSet::new();
     for text in texts {
         let (symbols, gap): (Vec<&[u8]>, &[u8]) = match alphabet {
-            Alphabet::Words => (text.split(u8::is_ascii_whitespace).collect(), b" "),
+            Alphabet::Words | Alphabet::Terms => {
+                (text.split(u8::is_ascii_whitespace).collect(), b" ")
+            }
             Alphabet::Chars => (text.chunk_by(|_, next| next >> 6 == 0b10).collect(), b""),
             _ => (text.chunks(alphabet.unit_bytes()).collect(), b""),
         };

@@ -194,9 +194,13 @@ fn links(asking: &mut Asking<'_>) -> Result<()> {
     asking.keep((state.longest_len()?, state.suffix_link()?.map(|link| link.count())))
 }
 
+fn has_gaps(index: &Index) -> bool {
+    matches!(index.alphabet(), Alphabet::Words | Alphabet::Terms)
+}
+
 fn matches(asking: &mut Asking<'_>) -> Result<()> {
     let mut stream = asking.index.match_stream(1)?;
-    let gap = if asking.index.alphabet() == Alphabet::Words { &b" "[..] } else { b"" };
+    let gap = if has_gaps(asking.index) { &b" "[..] } else { b"" };
     stream.push(&asking.patterns.join(gap), |found| asking.keep(found))?;
     let coverage = stream.finish(|found| asking.keep(found))?;
     asking.keep(coverage)
@@ -262,6 +266,6 @@ fn verify(Asking { index, patterns, .. }: &mut Asking<'_>) -> Result<()> {
         text.windows(pattern.len()).step_by(unit).filter(|window| window == pattern).count() as u64
     };
     let (scanned, counted) = (texts.map(scan).sum::<u64>(), index.searcher().count(&[pattern]));
-    assert!(counted.unwrap() == [scanned] || index.alphabet() == Alphabet::Words);
+    assert!(counted.unwrap() == [scanned] || has_gaps(index));
     Ok(())
 }

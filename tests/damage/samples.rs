@@ -6,7 +6,7 @@ use std::path::Path;
 use fastrand::Rng;
 use sidx::{Alphabet, Builder, Format, Inputs, Layout, Normalization};
 
-pub const NAMES: [&str; 16] = [
+pub const NAMES: [&str; 17] = [
     "bytes",
     "count_only",
     "shards",
@@ -16,6 +16,7 @@ pub const NAMES: [&str; 16] = [
     "wavelet",
     "chars",
     "words",
+    "terms",
     "u16",
     "u32",
     "all_bytes",
@@ -81,6 +82,10 @@ fn build_with(name: &str, folder: &Path, filler: usize) -> Vec<u8> {
         "wavelet" => plain.layout(Layout::Wavelet),
         "chars" => plain.alphabet(Alphabet::Chars).normalize(Normalization::Nfc),
         "words" => plain.alphabet(Alphabet::Words).tree(true),
+        "terms" => {
+            texts.push("“ÉCOLE, McCat” THE ﬁn".into());
+            plain.alphabet(Alphabet::Terms)
+        }
         "u16" => {
             // Over 256 distinct ids, so that the alphabet is partitioned.
             let ids = (0..300u16).chain([0, 1, 2, 0, 1, 0, 1, 2]).chain(more_ids);

@@ -1,4 +1,4 @@
-//! Count, locate and extract by character, word and token id, in one shard and in tiny ones.
+//! Count, locate and extract by character, word, term and token id, in one shard and in tiny ones.
 
 use std::ops::Range;
 
@@ -7,11 +7,16 @@ use sidx::{Alphabet, Builder, ErrorKind, Index, Span};
 use unicode_segmentation::UnicodeSegmentation;
 
 use crate::support::{index_of, locate_all, random_documents, random_text, scratch_folder};
+use crate::terms;
 
-const ALPHABETS: [Alphabet; 4] = [Alphabet::Chars, Alphabet::Words, Alphabet::U16, Alphabet::U32];
+const ALPHABETS: [Alphabet; 5] =
+    [Alphabet::Chars, Alphabet::Words, Alphabet::Terms, Alphabet::U16, Alphabet::U32];
 
 /// Where the tokens of `text` lie, by the definitions in the manual.
 fn tokens(alphabet: Alphabet, text: &[u8]) -> Vec<Range<usize>> {
+    if alphabet == Alphabet::Terms {
+        return terms::terms(text);
+    }
     let mut tokens: Vec<&[u8]> = Vec::new();
     if alphabet.unit_bytes() > 1 {
         tokens.extend(text.chunks(alphabet.unit_bytes()));
@@ -38,6 +43,7 @@ fn pieces(rng: &mut Rng, alphabet: Alphabet) -> Vec<Vec<u8>> {
     } else {
         let text =
             "a |a\n|cat |Cat,| it's|3.14;| é|e\u{301}-|日|本|。|😀|\0| |    |\r\n|\u{a0}|\u{3000}";
+        let text = if alphabet == Alphabet::Terms { terms::PIECES } else { text };
         let broken = [&b"\xff"[..], b"\xe6\x97", b"\xa5"];
         text.split('|').map(str::as_bytes).chain(broken).map(Vec::from).collect()
     };
@@ -55,14 +61,17 @@ fn check(rng: &mut Rng, index: &Index, documents: &[Vec<u8>], mut patterns: Vec<
         let last = (first + rng.usize(..most)).min(all.len() - 1);
         patterns.push(joined[all[first].start..all[last].end].to_vec());
     }
+    let key = |it: &[u8]| if alphabet == Alphabet::Terms { terms::key(it) } else { it.to_vec() };
     let mut expected = vec![Vec::new(); patterns.len()];
     for (number, text) in (0..).zip(documents) {
         let places = tokens(alphabet, text);
+        let keys = Vec::from_iter(places.iter().map(|it| key(&text[it.clone()])));
         for (pattern, hits) in patterns.iter().zip(&mut expected) {
             let wanted: Vec<_> =
-                tokens(alphabet, pattern).into_iter().map(|it| &pattern[it]).collect();
-            for run in places.windows(wanted.len().max(1)) {
-                if run.iter().map(|it| &text[it.clone()]).eq(wanted.iter().copied()) {
+                tokens(alphabet, pattern).into_iter().map(|it| key(&pattern[it])).collect();
+            let len = wanted.len().max(1);
+            for (run, keys) in places.windows(len).zip(keys.windows(len)) {
+                if keys == wanted {
                     let (start, end) = (run[0].start / unit, run[run.len() - 1].end / unit);
                     hits.push(Span::new(number, start as u64..end as u64));
                 }
@@ -82,7 +91,7 @@ fn check(rng: &mut Rng, index: &Index, documents: &[Vec<u8>], mut patterns: Vec<
 }
 
 fn check_random(seed: u64, most_pieces: usize, builder: impl Fn(&mut Rng) -> Builder<'static>) {
-    let (rng, alphabet) = (&mut Rng::with_seed(seed), ALPHABETS[seed as usize % 4]);
+    let (rng, alphabet) = (&mut Rng::with_seed(seed), ALPHABETS[seed as usize % ALPHABETS.len()]);
     let pieces = pieces(rng, alphabet);
     let documents = random_documents(rng, &pieces, most_pieces);
     let patterns = (0..5).map(|len| random_text(rng, &pieces, len)).collect();
@@ -112,6 +121,7 @@ fn many_distinct_symbols_agree_with_a_scan_of_tokens() {
         let piece = |number: u32| match alphabet {
             Alphabet::Chars => char::from_u32(0x10000 + number).unwrap().to_string().into_bytes(),
             Alphabet::Words => format!("w{number:x} ").into_bytes(),
+            Alphabet::Terms => format!("W{number:x}_").into_bytes(),
             _ => (number * 40_503).to_le_bytes()[..alphabet.unit_bytes()].to_vec(),
         };
         let mut pieces: Vec<_> = (0..70_000).map(piece).collect();

@@ -50,7 +50,7 @@ fn agrees_with_a_scan() {
         };
         let documents: Vec<String> = (0..rng.usize(..150)).map(|_| document(&mut rng)).collect();
         let alphabet =
-            [Alphabet::Words, Alphabet::Words, Alphabet::Bytes, Alphabet::Chars][round % 4];
+            [Alphabet::Words, Alphabet::Terms, Alphabet::Bytes, Alphabet::Chars][round % 4];
         let builder = Builder::new().alphabet(alphabet).sample([4, 64][round / 4 % 2]);
         let index = index_of(builder.shard_size([1 << 20, 1500, 200][round % 3]), &documents);
         for _ in 0..40 {
@@ -62,9 +62,14 @@ fn agrees_with_a_scan() {
                 [3, 4, 2].map(|most| (0..rng.usize(..most)).map(|_| pattern(&mut rng)).collect());
             let ignore_case = rng.bool();
             let expected = scanned(&documents, &conditions, |text| {
-                let text = if ignore_case { text.to_lowercase() } else { text.to_owned() };
+                let is_folded = ignore_case || alphabet == Alphabet::Terms;
+                let text = if is_folded { text.to_lowercase() } else { text.to_owned() };
                 let spaced = text.split_whitespace().map(|word| format!(" {word} "));
-                if alphabet == Alphabet::Words { spaced.collect() } else { text }
+                if matches!(alphabet, Alphabet::Words | Alphabet::Terms) {
+                    spaced.collect()
+                } else {
+                    text
+                }
             });
             passed += expected.len();
             for by_locate in [false, true] {
@@ -88,7 +93,7 @@ fn a_common_pattern_is_found_by_reading_the_few_documents_in_doubt() {
         format!("b rare {} a", filler(1000)),
         "b a".into(),
     ];
-    for alphabet in [Alphabet::Bytes, Alphabet::Chars, Alphabet::Words] {
+    for alphabet in [Alphabet::Bytes, Alphabet::Chars, Alphabet::Words, Alphabet::Terms] {
         let index = index_of(Builder::new().alphabet(alphabet).layout(Layout::Blocks), &documents);
         let [rare, common] = ["rare", "a b"].map(String::from);
         let both = [vec![common.clone(), rare.clone()], vec![], vec![]];

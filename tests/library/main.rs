@@ -18,5 +18,6 @@ mod round_trip;
 mod search;
 mod strands;
 mod support;
+mod terms;
 mod writer;
 mod xml;

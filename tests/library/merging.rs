@@ -9,15 +9,21 @@ use crate::support::{random_text, scratch_folder};
 
 type Documents = Vec<(String, Vec<u8>)>;
 
-const ALPHABETS: [Alphabet; 5] =
-    [Alphabet::Bytes, Alphabet::Chars, Alphabet::Words, Alphabet::U16, Alphabet::U32];
+const ALPHABETS: [Alphabet; 6] = [
+    Alphabet::Bytes,
+    Alphabet::Chars,
+    Alphabet::Words,
+    Alphabet::Terms,
+    Alphabet::U16,
+    Alphabet::U32,
+];
 
 /// Documents that are empty, periodic, random or the same as an earlier one.
 fn random_documents(rng: &mut Rng, alphabet: Alphabet) -> Documents {
     let pieces: Vec<Vec<u8>> = match alphabet {
         Alphabet::Bytes => (0..=[1, 3, 255][rng.usize(..3)]).map(|byte| vec![byte]).collect(),
-        Alphabet::Chars | Alphabet::Words => {
-            let words = ["a", "b ", " ", "\n", "é", "語", "to be", ", ", "\0", "  \t"];
+        Alphabet::Chars | Alphabet::Words | Alphabet::Terms => {
+            let words = ["a", "B ", " ", "\n", "é", "語", "to be", ", ", "\0", "  \t"];
             words.map(Vec::from).into_iter().chain([vec![0xe8]]).collect()
         }
         _ => {
@@ -31,7 +37,9 @@ fn random_documents(rng: &mut Rng, alphabet: Alphabet) -> Documents {
         let text = match rng.u8(..6) {
             0 => Vec::new(),
             1 if number > 0 => documents[rng.usize(..number)].1.clone(),
-            2 if alphabet != Alphabet::Words => random_text(rng, &pieces, 3).repeat(len / 3),
+            2 if !matches!(alphabet, Alphabet::Words | Alphabet::Terms) => {
+                random_text(rng, &pieces, 3).repeat(len / 3)
+            }
             _ => random_text(rng, &pieces, len),
         };
         documents.push((number.to_string(), text));

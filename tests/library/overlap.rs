@@ -21,7 +21,7 @@ fn options(len: usize, sources: usize) -> OverlapOptions {
 
 fn spans_of(overlap: &Overlap) -> Spans {
     let covered: u64 = overlap.spans.iter().map(|span| span.end - span.start).sum();
-    assert_eq!(overlap.covered, covered);
+    assert_eq!(overlap.covered, covered + overlap.margins.iter().sum::<u64>());
     let sources =
         |span: &sidx::OverlapSpan| span.sources.iter().map(|it| (it.document, it.offset)).collect();
     overlap.spans.iter().map(|span| (span.start..span.end, sources(span))).collect()

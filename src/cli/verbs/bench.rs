@@ -99,7 +99,7 @@ fn whole_tokens(alphabet: Alphabet, text: &[u8]) -> &[u8] {
     let characters = characters.unwrap_or_default();
     match alphabet {
         Alphabet::Chars => characters.as_bytes(),
-        Alphabet::Words => {
+        Alphabet::Words | Alphabet::Terms => {
             let inner = characters.split_once(' ').and_then(|(_, rest)| rest.rsplit_once(' '));
             inner.map_or(characters, |(inner, _)| inner).as_bytes()
         }

@@ -103,7 +103,8 @@ impl Join for Overlap {
             touches
         });
         all.length = more.length;
-        all.covered = all.spans.iter().map(|span| span.end - span.start).sum();
+        all.margins = [0, 1].map(|side| all.margins[side].max(more.margins[side]));
+        all.covered = all.spans.iter().map(|span| span.end - span.start).chain(all.margins).sum();
     }
 }
 

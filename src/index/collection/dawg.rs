@@ -18,8 +18,7 @@ pub(crate) struct Found {
     pub(crate) rows: Rows,
     /// The string's length in symbols.
     pub(crate) symbols: u32,
-    /// Its length in bytes, or ids. For `words`, whose white space varies, it is the length of its
-    /// last token.
+    /// Its length in bytes, or ids. It means nothing for `words` and `terms`, whose gaps vary.
     pub(crate) units: u32,
 }
 
@@ -43,13 +42,13 @@ impl Shard {
         self.codec.alphabet_size()
     }
 
-    /// The symbol of a token, if the shard has it.
+    /// The symbol of a token, in any spelling, if the shard has it.
     #[inline]
     pub(crate) fn symbol(&self, token: &[u8]) -> Option<Symbol> {
         self.codec.symbol(token)
     }
 
-    /// In a `words` index, the symbol of the first word that is not less than `bytes`.
+    /// In a `words` or `terms` index, the symbol of the first word that is not less than `bytes`.
     pub(crate) fn first_word_from(&self, bytes: &[u8]) -> Option<Symbol> {
         self.codec.first_word_from(bytes)
     }
@@ -60,7 +59,7 @@ impl Shard {
         self.codec.pattern(text, out)
     }
 
-    /// Appends the token of a symbol.
+    /// Appends the token of a symbol, which for `terms` is a key.
     #[inline]
     pub(crate) fn token(&self, symbol: Symbol, out: &mut Vec<u8>) {
         self.codec.token(symbol, out);
@@ -162,17 +161,12 @@ impl Shard {
         // A pattern with a token that the shard lacks cannot occur, and gets no string.
         let is_known = |&it: &usize| strings.push_with(|out| self.symbols(patterns[it], out));
         let known: Vec<usize> = (0..patterns.len()).filter(is_known).collect();
-        let (alphabet, mut word) = (self.alphabet(), Vec::new());
+        let unit = self.alphabet().unit_bytes();
         let states = self.fm.search(&strings).into_iter().zip(known).enumerate();
         let mut all = Vec::with_capacity(patterns.len());
         for (string, (rows, pattern)) in states.filter(|(_, (rows, _))| !rows.is_empty()) {
             let symbols = strings.get(string);
-            let mut units = patterns[pattern].len() / alphabet.unit_bytes();
-            if let (Alphabet::Words, Some(&last)) = (alphabet, symbols.last()) {
-                word.clear();
-                self.token(last, &mut word);
-                units = word.len();
-            }
+            let units = patterns[pattern].len() / unit;
             all.push(Found { pattern, rows, symbols: symbols.len() as u32, units: units as u32 });
         }
         all

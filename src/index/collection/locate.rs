@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::Found;
+use crate::Result;
 use crate::bits::partition_point;
 use crate::fm::{Position, Row, RowCount, Rows};
 use crate::index::{Index, Shard, Span};
 use crate::store::{clamp, clamped_sub};
 use crate::text::alphabet::Anchor;
-use crate::{Alphabet, Result};
 
 /// The positions whose offsets are found in one batch of reads.
 const POSITIONS_AT_ONCE: usize = 1024;
@@ -102,21 +102,28 @@ impl Shard {
 
     /// Where the matches that end at `ends` lie in their documents.
     pub(crate) fn spans(&self, ends: &[End]) -> Result<Vec<Span>> {
-        // A phrase ends where its last word does, whatever white space it holds. That word's
-        // position follows the first one's, so that one walk usually finds both offsets.
-        let is_words = self.alphabet() == Alphabet::Words;
-        let is_phrase = move |end: &End| is_words && end.symbols > 1;
+        // A phrase ends where its last word does, whatever gaps it holds. That word's position
+        // follows the first one's, so that one walk usually finds both.
+        let has_gaps = self.alphabet().has_gaps();
+        let is_phrase = move |end: &End| has_gaps && end.symbols > 1;
         let mut positions = Vec::with_capacity(ends.len());
         for end in ends {
             positions.push(end.position.before(end.symbols));
             positions.extend(is_phrase(end).then(|| end.position.before(1)));
         }
-        let mut offsets = self.offsets(&positions, Side::Start).into_iter();
         let mut piece_at = self.piece_finder();
+        if !has_gaps {
+            let starts = self.offsets(&positions, Side::Start).into_iter().zip(ends);
+            let spans =
+                starts.map(|(it, end)| piece_at(it).span(it..it.saturating_add(end.units.into())));
+            let spans = spans.collect();
+            return self.check_reads().map(|()| spans);
+        }
+        let mut words = self.extents(&positions, 0).into_iter();
         let spans = ends.iter().map(|end| {
-            let start = offsets.next().unwrap_or_default();
-            let last = if is_phrase(end) { offsets.next().unwrap_or(start) } else { start };
-            piece_at(start).span(start..last.saturating_add(end.units.into()))
+            let first = words.next().unwrap_or_default();
+            let last = if is_phrase(end) { words.next() } else { None };
+            piece_at(first.start).span(first.start..last.map_or(first.end, |it| it.end))
         });
         let spans = spans.collect();
         self.check_reads().map(|()| spans)
@@ -203,21 +210,26 @@ impl Shard {
 
     /// Whether tokens differ in width, so that positions are not offsets.
     pub(crate) fn has_varied_widths(&self) -> bool {
-        matches!(self.alphabet(), Alphabet::Chars | Alphabet::Words)
+        self.alphabet().has_varied_widths()
     }
 
     /// The offset of one side of the token at each position.
-    ///
-    /// Only anchors have their offsets stored. The symbols from the anchor before a position are
-    /// read, and their widths are added up.
     fn offsets(&self, positions: &[Position], side: Side) -> Vec<Offset> {
-        // White space may follow a word. Any other token ends where the next one starts.
-        let ends_word = side == Side::End && self.alphabet() == Alphabet::Words;
-        let onward = usize::from(side == Side::End && !ends_word);
+        // A gap may follow a word. Any other token ends where the next one starts.
+        let onward = usize::from(side == Side::End && !self.alphabet().has_gaps());
         if !self.has_varied_widths() {
             return positions.iter().map(|position| (position.get() + onward) as Offset).collect();
         }
-        let (len, mut offsets, mut word) = (self.len(), Vec::new(), Vec::new());
+        let extents = self.extents(positions, onward).into_iter();
+        extents.map(|it| if side == Side::End { it.end } else { it.start }).collect()
+    }
+
+    /// Where the token lies that is so far `onward` from each position. Only a word has a length.
+    ///
+    /// Only anchors have their offsets stored. The symbols from the anchor before a position are
+    /// read, and their widths are added up.
+    fn extents(&self, positions: &[Position], onward: usize) -> Vec<Range<Offset>> {
+        let (len, mut extents) = (self.len(), Vec::new());
         let inside = |position: &Position| len.min(position.get() + onward);
         for positions in positions.chunks(POSITIONS_AT_ONCE) {
             // Positions with one anchor, such as the hits of a common word, share one read.
@@ -238,16 +250,10 @@ impl Shard {
             let symbols: Vec<_> =
                 ranges.iter().map(|it| rest.split_off(..it.len()).unwrap_or_default()).collect();
             for (position, read) in positions.iter().map(inside).zip(read_numbers) {
-                let (anchor, symbols) = (reads[read].0, symbols[read]);
-                word.clear();
-                if ends_word && let Some(&symbol) = symbols.get(position - anchor.position) {
-                    self.token(symbol, &mut word);
-                }
-                let start = self.codec.offset_of(position, anchor, symbols);
-                offsets.push(start.saturating_add(word.len() as Offset));
+                extents.push(self.codec.extent_of(position, reads[read].0, symbols[read]));
             }
         }
-        offsets
+        extents
     }
 }
 

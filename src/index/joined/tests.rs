@@ -151,7 +151,7 @@ fn finished(joined: JoinedText) -> (Sections, [(&'static str, Encoder); 8]) {
 }
 
 fn check(seed: u64, scale: usize, longest: usize) {
-    let (rng, alphabet) = (&mut Rng::with_seed(seed), ALL[seed as usize % 5]);
+    let (rng, alphabet) = (&mut Rng::with_seed(seed), ALL[seed as usize % ALL.len()]);
     let (input, with_text, has_entries) =
         (random_input(rng, alphabet, scale), rng.bool(), rng.bool());
     let copy = if with_text { CopyWish::Always } else { CopyWish::None };
@@ -188,7 +188,7 @@ fn check(seed: u64, scale: usize, longest: usize) {
             assert!(ours == theirs, "{}, seed {seed}", ours.0);
         }
     }
-    assert_eq!(all.relation.is_some(), alphabet == Alphabet::Words && input.pieces.len() > 1);
+    assert_eq!(all.relation.is_some(), alphabet.has_gaps() && input.pieces.len() > 1);
     all.relation.inspect(|relation| check_relation(relation, &symbols, alphabet_size));
 }
 

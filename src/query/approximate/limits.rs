@@ -53,6 +53,7 @@ impl Searcher<'_> {
             Alphabet::Bytes => "bytes",
             Alphabet::Chars => "characters",
             Alphabet::Words => "words",
+            Alphabet::Terms => "terms",
             Alphabet::U16 | Alphabet::U32 => "ids",
         };
         match self.tolerance {

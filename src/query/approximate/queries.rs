@@ -33,7 +33,7 @@ impl Queries {
                 return reader.bytes_in_any_case(pattern);
             }
             let mut classes = Vec::with_capacity(pattern.len());
-            alphabet.for_each_token(pattern, |token| classes.push(reader.class(&pattern[token])));
+            alphabet.for_each_key(pattern, |_, key| classes.push(reader.class(key)));
             Query { classes, spellings: None }
         };
         let (mut all, mut other) = (Vec::new(), Vec::new());

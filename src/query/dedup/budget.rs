@@ -90,7 +90,7 @@ fn bytes_per_byte(alphabet: Alphabet) -> u64 {
     const WORD: u64 = 10;
     match alphabet {
         Alphabet::Chars => 1 + CHARACTER + WINDOW,
-        Alphabet::Words => 1 + WORD + WINDOW,
+        Alphabet::Words | Alphabet::Terms => 1 + WORD + WINDOW,
         _ => 1 + WINDOW.div_ceil(alphabet.unit_bytes() as u64),
     }
 }

@@ -17,6 +17,8 @@ pub(super) struct Spelled<'a> {
     pub(super) pieces: Vec<Range<usize>>,
     /// By position, where the token starts in the block's text. None if all are one unit long.
     offsets: Option<Vec<BlockOffset>>,
+    /// For terms, whose keys do not tell, where each ends there.
+    ends: Vec<BlockOffset>,
     unit_bytes: usize,
 }
 
@@ -24,25 +26,34 @@ impl<'a> Spelled<'a> {
     /// Unless the block is the last, it may end inside a token, which is then left out.
     pub(super) fn new(block: &'a Block, window_len: usize, is_last: bool) -> Self {
         let (alphabet, unit_bytes) = (block.alphabet, block.alphabet.unit_bytes());
-        if !matches!(alphabet, Alphabet::Chars | Alphabet::Words) {
+        if !alphabet.has_varied_widths() {
             let pieces = block.pieces().map(|it| it.start / unit_bytes..it.end() / unit_bytes);
             let tokens = Tokens::new(alphabet, Cow::Borrowed(&block.text), window_len);
-            return Self { tokens, pieces: pieces.collect(), offsets: None, unit_bytes };
+            return Self {
+                tokens,
+                pieces: pieces.collect(),
+                offsets: None,
+                ends: Vec::new(),
+                unit_bytes,
+            };
         }
         let (mut bytes, mut offsets, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
-        let mut all = block.pieces().peekable();
+        let (mut all, mut ends) = (block.pieces().peekable(), Vec::new());
         while let Some(piece) = all.next() {
             let is_whole = is_last || all.peek().is_some();
             let len = if is_whole { piece.text.len() } else { alphabet.last_cut(piece.text) };
             let first = offsets.len();
-            alphabet.for_each_token(&piece.text[..len], |token| {
+            alphabet.for_each_key(&piece.text[..len], |token, key| {
                 offsets.push((piece.start + token.start) as BlockOffset);
-                tokens::spell(alphabet, &piece.text[token], &mut bytes);
+                if alphabet == Alphabet::Terms {
+                    ends.push((piece.start + token.end) as BlockOffset);
+                }
+                tokens::spell(alphabet, key, &mut bytes);
             });
             pieces.push(first..offsets.len());
         }
         let tokens = Tokens::new(alphabet, bytes.into(), window_len);
-        Self { tokens, pieces, offsets: Some(offsets), unit_bytes }
+        Self { tokens, pieces, offsets: Some(offsets), ends, unit_bytes }
     }
 
     /// The starts of all windows. None runs from one piece into the next.
@@ -91,6 +102,9 @@ impl<'a> Spelled<'a> {
     fn window(&self, start: usize) -> Range<usize> {
         let last = start + self.tokens.window_len() - 1;
         match &self.offsets {
+            Some(offsets) if !self.ends.is_empty() => {
+                offsets[start] as usize..self.ends[last] as usize
+            }
             Some(offsets) => {
                 offsets[start] as usize..offsets[last] as usize + self.tokens.token_len(last)
             }

@@ -40,7 +40,7 @@ pub(super) struct Tokens<'a> {
 pub(super) fn spell(alphabet: Alphabet, token: &[u8], out: &mut Vec<u8>) {
     out.extend_from_slice(token);
     match alphabet {
-        Alphabet::Words => out.push(WORD_END),
+        Alphabet::Words | Alphabet::Terms => out.push(WORD_END),
         _ => out.resize(out.len() + CHARACTER_BYTES - token.len(), 0),
     }
 }
@@ -49,7 +49,7 @@ impl<'a> Tokens<'a> {
     /// Bytes and ids are given as they are, and other tokens as [`spell`] writes them.
     pub(super) fn new(alphabet: Alphabet, bytes: Cow<'a, [u8]>, window_len: usize) -> Self {
         let mut bounds = Vec::new();
-        if alphabet == Alphabet::Words {
+        if alphabet.has_gaps() {
             bounds.push(0);
             bounds.extend(memchr::memchr_iter(WORD_END, &bytes).map(|end| end as BlockOffset + 1));
         }
@@ -86,7 +86,7 @@ impl<'a> Tokens<'a> {
 
     #[inline]
     pub(super) fn bytes(&self, positions: Range<usize>) -> &[u8] {
-        if self.alphabet == Alphabet::Words {
+        if self.alphabet.has_gaps() {
             let (start, end) = (self.bounds[positions.start], self.bounds[positions.end]);
             return &self.bytes[start as usize..end as usize];
         }
@@ -102,7 +102,7 @@ impl<'a> Tokens<'a> {
     pub(super) fn token_len(&self, position: usize) -> usize {
         let token = self.bytes(position..position + 1);
         match self.alphabet {
-            Alphabet::Words => token.len() - 1,
+            Alphabet::Words | Alphabet::Terms => token.len() - 1,
             // Only the first byte of a character can be zero.
             _ => 1 + token[1..].iter().take_while(|&&byte| byte != 0).count(),
         }
@@ -113,7 +113,7 @@ impl<'a> Tokens<'a> {
     pub(super) fn ends_alike(&self, start: usize, other: &Tokens<'_>, other_start: usize) -> bool {
         let (last, other_last) = (start + self.window_len - 1, other_start + self.window_len - 1);
         match self.alphabet {
-            Alphabet::Words => {
+            Alphabet::Words | Alphabet::Terms => {
                 self.bytes(last..last + 1) == other.bytes(other_last..other_last + 1)
             }
             _ => self.value(last) == other.value(other_last),
@@ -140,7 +140,7 @@ impl<'a> Tokens<'a> {
         match self.alphabet {
             Alphabet::Bytes => self.bytes[position].into(),
             Alphabet::U16 => u16::from_le_bytes(self.bytes.as_chunks().0[position]).into(),
-            Alphabet::Words => self.hash_of(position..position + 1),
+            Alphabet::Words | Alphabet::Terms => self.hash_of(position..position + 1),
             Alphabet::Chars | Alphabet::U32 => {
                 u32::from_le_bytes(self.bytes.as_chunks().0[position]).into()
             }

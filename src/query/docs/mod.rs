@@ -12,7 +12,7 @@ const MOST_CANDIDATES: usize = 1 << 20;
 /// Finds the documents that hold some patterns and lack others. [`Index::document_filter`]
 /// makes one.
 ///
-/// In a `words` index, a pattern of one word is answered from the relation of documents to
+/// In a `words` or `terms` index, a pattern of one word is answered from the relation of documents to
 /// words, at a cost that follows the documents inspected. Any other pattern is located, unless
 /// it is cheaper to read the documents that may still pass.
 ///

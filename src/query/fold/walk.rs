@@ -32,7 +32,6 @@ pub(in crate::query) struct CaseWalk<'a> {
     spellings: Vec<Vec<Spelling>>,
     /// The symbols of all the spellings, end to end.
     symbols: Vec<Symbol>,
-    is_words: bool,
 }
 
 /// One way to write a character or a word: a range of [`CaseWalk::symbols`], and its bytes.
@@ -50,7 +49,7 @@ pub(in crate::query) struct Branch {
     /// cases have different lengths.
     pub(in crate::query) tokens: u32,
     pub(in crate::query) symbols: u32,
-    /// The bytes of its characters, or of its last word.
+    /// The bytes of its characters.
     pub(in crate::query) bytes: u32,
     /// What is left of its spelling, in [`CaseWalk::symbols`].
     rest: Range<u32>,
@@ -74,13 +73,7 @@ impl<'a> CaseWalk<'a> {
         let of_token =
             |it: &Token<'_>| spell(shard, it.whole).into_iter().map(&mut store).collect();
         let spellings = vocabulary.iter().map(of_token).collect();
-        Self {
-            shard,
-            vocabulary,
-            spellings,
-            symbols,
-            is_words: shard.alphabet() == Alphabet::Words,
-        }
+        Self { shard, vocabulary, spellings, symbols }
     }
 
     /// Reads `strings`, which are numbers of tokens, from the state `root`. `found` gets the number
@@ -153,7 +146,7 @@ impl<'a> CaseWalk<'a> {
                 string: done.string,
                 tokens: done.tokens + taken,
                 symbols: done.symbols + end - start,
-                bytes: if self.is_words { *bytes } else { done.bytes + bytes },
+                bytes: done.bytes + bytes,
                 rest: start..end,
             };
             self.go_on(branch, rows.clone(), front);
@@ -180,6 +173,9 @@ pub(in crate::query) fn step_by(symbol: Symbol, rows: Rows) -> Search {
 fn spell(shard: &Shard, whole: &[u8]) -> Vec<(Vec<Symbol>, usize)> {
     if shard.alphabet() == Alphabet::Words {
         return words_like(shard, whole).into_iter().map(|(word, len)| (vec![word], len)).collect();
+    }
+    if shard.alphabet() == Alphabet::Terms {
+        return Vec::from_iter(shard.symbol(whole).map(|term| (vec![term], whole.len())));
     }
     let with_symbols = |bytes: Vec<u8>| {
         let mut symbols = Vec::new();

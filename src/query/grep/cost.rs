@@ -3,7 +3,6 @@
 use super::candidates::Candidate;
 use super::request::Grep;
 use super::snippets;
-use crate::Alphabet;
 use crate::index::{RANGE_COST, Shard};
 
 /// Matching the line of a candidate.
@@ -67,8 +66,8 @@ impl Shape {
         let reach = snippets::reach(grep.regex.matcher.longest_match()?);
         let pays = self.line_bytes >= SHORTEST_LINE_FOR_SNIPPETS
             && reach < self.line_bytes / LEAST_LINE_PER_REACH;
-        // With `words` a candidate is the start of a word, which may lie far before the match.
-        let is_near = grep.index.alphabet() != Alphabet::Words;
+        // With gaps a candidate is the start of a word, which may lie far before the match.
+        let is_near = !grep.index.alphabet().has_gaps();
         (pays && is_near).then_some(reach)
     }
 }

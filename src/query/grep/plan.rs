@@ -103,7 +103,9 @@ fn literals(index: &Index, matcher: &Matcher, costs: Costs, rival: f64) -> Optio
     let most_candidates = (rival / costs.candidate) as u64;
     match (matcher, index.alphabet()) {
         (Matcher::Near(_, pieces), _) => literals(index, pieces, costs, rival),
-        (Matcher::Expression(it), Alphabet::Words) => rarest_words(index, &it.hir, budget),
+        (Matcher::Expression(it), Alphabet::Words | Alphabet::Terms) => {
+            rarest_words(index, &it.hir, budget)
+        }
         (Matcher::Expression(it), _) => rarest_literals(index, &it.hir),
         (Matcher::List(list), _) => occurrences(index, list, budget, most_candidates),
     }

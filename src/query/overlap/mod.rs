@@ -11,6 +11,7 @@ mod cover;
 mod finder;
 mod first_ends;
 mod job;
+mod margins;
 mod options;
 mod prefixes;
 mod probe;

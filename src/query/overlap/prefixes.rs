@@ -60,7 +60,7 @@ impl Keys {
     /// The hash of a token, and by how much it shifts those after it.
     fn digit(self, token: &[u8]) -> (u64, u32) {
         if !self.ignores_case {
-            return (xxh3_64(token), self.shift);
+            return (xxh3_64(self.alphabet.key(token, &mut Vec::new())), self.shift);
         }
         let token = folded(token);
         // A character stands for as many bytes as any of its cases may have.

@@ -14,8 +14,11 @@ use crate::{Format, Message, Strand};
 pub struct Overlap {
     /// The length of the record.
     pub length: u64,
-    /// How much of it lies in windows that occur in the index.
+    /// How much of it lies in windows that occur in the index, or in the margins.
     pub covered: u64,
+    /// For `terms`, the punctuation and spacing before the record's first term and after its last,
+    /// each if that term is covered. They are in no span.
+    pub margins: [u64; 2],
     /// The maximal covered stretches, in order, unless the options leave them out.
     pub spans: Vec<OverlapSpan>,
 }

@@ -2,8 +2,9 @@
 
 use super::finder::Stretch;
 use super::job::{Ending, Job};
+use super::margins::Margins;
 use super::report::{Overlap, OverlapEvent, OverlapSource, OverlapSpan};
-use crate::{Index, Result, cancel};
+use crate::{Alphabet, Index, Result, cancel};
 
 /// The caller's callback.
 pub(super) type Listener<'a> = &'a mut dyn FnMut(OverlapEvent<'_>) -> Result<()>;
@@ -16,11 +17,13 @@ pub(super) struct Reporter<'a, 'b> {
     /// What is known of the current record, and where its last stretch ends.
     overlap: Overlap,
     covered_to: Option<u64>,
+    margins: Margins,
 }
 
 impl<'a, 'b> Reporter<'a, 'b> {
     pub(super) fn new(index: &'a Index, lists_spans: bool, listener: Listener<'b>) -> Self {
-        Self { index, lists_spans, listener, overlap: Overlap::default(), covered_to: None }
+        let (overlap, margins) = Default::default();
+        Self { index, lists_spans, listener, overlap, covered_to: None, margins }
     }
 
     /// Passes an event on, unless the search was cancelled.
@@ -38,13 +41,21 @@ impl<'a, 'b> Reporter<'a, 'b> {
         for (number, passage) in job.passages.iter().enumerate() {
             let offset =
                 |byte: usize| (passage.skipped + (byte - passage.bytes.start) as u64) / unit;
+            let first = stretches.peek().filter(|it| it.passage == number);
+            let first = first.map(|it| offset(it.bytes.start));
             while let Some(stretch) = stretches.next_if(|stretch| stretch.passage == number) {
                 self.add(offset(stretch.bytes.start), offset(stretch.bytes.end), stretch.sources);
+            }
+            if self.index.alphabet() == Alphabet::Terms {
+                let text = &job.text[passage.bytes.clone()];
+                self.margins.pass(text, passage.skipped, first.zip(self.covered_to));
             }
             if matches!(passage.ending, Ending::More) {
                 continue;
             }
             self.overlap.length = offset(passage.bytes.end);
+            self.overlap.margins = std::mem::take(&mut self.margins).finish(self.overlap.length);
+            self.overlap.covered += self.overlap.margins.iter().sum::<u64>();
             self.covered_to = None;
             let overlap = std::mem::take(&mut self.overlap);
             self.end(&passage.ending, overlap)?;

@@ -40,9 +40,11 @@ pub(super) fn splitter(alphabet: Alphabet, ignores_case: bool) -> Alphabet {
 
 impl<'a> Text<'a> {
     pub(super) fn new(job: &'a Job, alphabet: Alphabet, ignores_case: bool) -> Self {
+        // Terms have no case.
+        let ignores_case = ignores_case && alphabet != Alphabet::Terms;
         let splitter = splitter(alphabet, ignores_case);
         let has_parts = splitter != alphabet;
-        let has_varied_widths = matches!(alphabet, Alphabet::Chars | Alphabet::Words);
+        let has_varied_widths = alphabet.has_varied_widths();
         let mut vocabulary = Vocabulary::new(has_parts);
         let mut tokens = Vec::with_capacity(job.text.len() / alphabet.unit_bytes());
         let (mut starts, mut passages) = (Vec::new(), Vec::new());

@@ -108,7 +108,7 @@ impl Codec {
         }
         let mut spelled = Spelled::new(self.alphabet(), anchors.before(first).offset);
         let mut words = if let Self::Words(_, it) = self { Some(it.speller(first)) } else { None };
-        let mut checked_to = first;
+        let (mut checked_to, mut token, mut room) = (first, Vec::new(), Vec::new());
         for position in first..(end + LOOKAHEAD).min(len + 1) {
             if position.is_multiple_of(BLOCK) {
                 let offset = spelled.start.wrapping_add(spelled.text.len() as u64);
@@ -117,9 +117,19 @@ impl Codec {
             let symbol = (position < len).then(|| symbols[position - positions.start]);
             let mut start = spelled.text.len();
             match (&mut words, symbol) {
-                (Some(spell), _) => start += spell(symbol, &mut spelled.text),
+                (Some(speller), _) => speller.next(symbol, |gap, word| {
+                    start += gap.len();
+                    spelled.text.extend_from_slice(gap);
+                    spelled.text.extend_from_slice(word);
+                }),
                 (None, Some(symbol)) => self.token(symbol, &mut spelled.text),
                 (None, None) => {}
+            }
+            if self.alphabet() == Alphabet::Terms {
+                token.clear();
+                symbol.into_iter().for_each(|symbol| self.token(symbol, &mut token));
+                let key = Alphabet::Terms.key(&spelled.text[start..], &mut room);
+                ensure(key == token, "spelling of a term")?;
             }
             if symbol.is_none_or(|symbol| symbol == 0) {
                 spelled.piece_ends.push(spelled.tokens.len());

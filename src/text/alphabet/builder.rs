@@ -48,7 +48,9 @@ impl CodecBuilder {
         let kind = match alphabet {
             Alphabet::Bytes => Kind::Bytes(ByteCodec::empty()),
             Alphabet::Chars => Kind::Chars(CharsBuilder::new()),
-            Alphabet::Words => Kind::Words(WordsBuilder::new()),
+            Alphabet::Words | Alphabet::Terms => {
+                Kind::Words(WordsBuilder::new(alphabet == Alphabet::Terms))
+            }
             Alphabet::U16 => Kind::U16(IdCodec::EMPTY),
             Alphabet::U32 => Kind::U32(IdCodec::EMPTY),
         };

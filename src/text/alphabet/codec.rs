@@ -18,7 +18,7 @@ use crate::{Error, ErrorKind, Result, Setting, message};
 pub(crate) enum Codec {
     Bytes(ByteCodec),
     Chars(Box<CharCodec>),
-    /// With the rules that cut the words.
+    /// `words` or `terms`, with the rules that cut them.
     Words(UnicodeVersion, Box<WordCodec>),
     U16(IdCodec<2>),
     U32(IdCodec<4>),
@@ -42,7 +42,7 @@ impl Codec {
         match self {
             Self::Bytes(_) => Alphabet::Bytes,
             Self::Chars(_) => Alphabet::Chars,
-            Self::Words(..) => Alphabet::Words,
+            Self::Words(_, codec) => codec.alphabet(),
             Self::U16(_) => Alphabet::U16,
             Self::U32(_) => Alphabet::U32,
         }
@@ -69,12 +69,13 @@ impl Codec {
         with_codec!(self, codec => codec.alphabet_size())
     }
 
-    /// The symbol of a token, if the shard has it.
+    /// The symbol of a token, in any spelling, if the shard has it.
     pub(crate) fn symbol(&self, token: &[u8]) -> Option<Symbol> {
         with_codec!(self, codec => codec.symbol(token))
     }
 
-    /// The symbol of the first word that is not less than `bytes`. Only `words` has any.
+    /// The symbol of the first word that is not less than `bytes`. Others than `words` and
+    /// `terms` have none.
     pub(crate) fn first_word_from(&self, bytes: &[u8]) -> Option<Symbol> {
         let Self::Words(_, codec) = self else { return None };
         Some(codec.first_from(bytes)).filter(|&symbol| symbol < codec.alphabet_size())
@@ -103,7 +104,7 @@ impl Codec {
         if let Self::Bytes(codec) = self { Some(codec.decoder()) } else { None }
     }
 
-    /// Appends the token of a symbol.
+    /// Appends the token of a symbol, which for `terms` is a key.
     pub(crate) fn token(&self, symbol: Symbol, out: &mut Vec<u8>) {
         with_codec!(self, codec => codec.token(symbol, out))
     }
@@ -143,25 +144,32 @@ impl Codec {
         }
     }
 
-    /// The positions to read for [`Self::offset_of`], as [`Self::cover`] gives them.
+    /// The positions to read for [`Self::extent_of`], as [`Self::cover`] gives them.
     pub(crate) fn way_to(&self, position: usize) -> (Anchor, usize) {
         match self {
             Self::Chars(codec) => codec.way_to(position),
-            // The white space before a word is predicted from that word.
+            // The gap before a word is predicted from that word.
             Self::Words(_, codec) => (codec.anchors.before(position), position + 1),
             _ => (Anchor { position, offset: position as u64 }, position),
         }
     }
 
-    /// Where the token at `position` starts, from the symbols that [`Self::way_to`] names
-    /// and any after them.
-    pub(crate) fn offset_of(&self, position: usize, from: Anchor, symbols: &[Symbol]) -> u64 {
+    /// Where the token at `position` starts, from the symbols that [`Self::way_to`] names and any
+    /// after them. The range of a word ends where that does, and any other is empty.
+    pub(crate) fn extent_of(
+        &self,
+        position: usize,
+        from: Anchor,
+        symbols: &[Symbol],
+    ) -> Range<u64> {
         let (passed, rest) = symbols.split_at(symbols.len().min(position - from.position));
-        from.offset.wrapping_add(match self {
-            Self::Chars(codec) => codec.width_of(passed),
-            Self::Words(_, codec) => codec.distance(from, passed, rest.first().copied()),
-            _ => passed.len(),
-        } as u64)
+        let empty = |distance: usize| distance..distance;
+        let Range { start, end } = match self {
+            Self::Chars(codec) => empty(codec.width_of(passed)),
+            Self::Words(_, codec) => codec.extent(from, passed, rest.first().copied()),
+            _ => empty(passed.len()),
+        };
+        from.offset.wrapping_add(start as u64)..from.offset.wrapping_add(end as u64)
     }
 }
 
@@ -173,6 +181,7 @@ const UNVERSIONED_WORDS: usize = 2;
 const U16: usize = 3;
 const U32: usize = 4;
 const WORDS: usize = 5;
+const TERMS: usize = 6;
 
 impl Stored for Codec {
     fn write(&self, out: &mut Encoder) {
@@ -180,8 +189,10 @@ impl Stored for Codec {
             Self::Bytes(codec) => out.tagged(BYTES, codec),
             Self::Chars(codec) => out.tagged(CHARS, codec),
             Self::Words(unicode, codec) => {
-                out.tagged(WORDS, &unicode.0);
+                let tag = if codec.alphabet() == Alphabet::Terms { TERMS } else { WORDS };
+                out.tagged(tag, &unicode.0);
                 out.put(codec);
+                codec.write_extension(out);
             }
             Self::U16(codec) => out.tagged(U16, codec),
             Self::U32(codec) => out.tagged(U32, codec),
@@ -194,6 +205,9 @@ impl Stored for Codec {
             CHARS => Self::Chars(input.get()?),
             UNVERSIONED_WORDS => Self::Words(UnicodeVersion::OF_FORMAT_1, input.get()?),
             WORDS => Self::Words(UnicodeVersion(input.get()?), input.get()?),
+            TERMS => {
+                Self::Words(UnicodeVersion(input.get()?), WordCodec::read_terms(input)?.into())
+            }
             U16 => Self::U16(input.get()?),
             U32 => Self::U32(input.get()?),
             tag => return Err(unknown_tag("alphabet", tag)),

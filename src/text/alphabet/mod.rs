@@ -4,7 +4,8 @@
 //! what offsets count: a byte, or a token id for `u16` and `u32`. A *token* is the bytes that one
 //! symbol stands for. Symbols are numbered from 1 in the order of their tokens' bytes, or of their
 //! ids; 0 is the separator, which is outside the alphabet. A *position* counts symbols, separators
-//! included. A *codec* is the mapping of one shard.
+//! included. A token's *key* is what it is compared by: itself, or for `terms` its folded form.
+//! A *codec* is the mapping of one shard.
 
 mod anchors;
 mod audit;
@@ -28,3 +29,4 @@ pub(crate) use builder::{Batch, CodecBuilder};
 pub(crate) use codec::Codec;
 pub use kinds::Alphabet;
 pub(crate) use symbols::Symbols;
+pub(crate) use words::terms::{next_term, push_bare};

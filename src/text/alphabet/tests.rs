@@ -11,12 +11,18 @@ use super::*;
 use crate::store::testing::{for_each_damage, round_trip};
 use crate::store::{Scratch, Stored};
 
-pub(crate) const ALL: [Alphabet; 5] =
-    [Alphabet::Bytes, Alphabet::Chars, Alphabet::Words, Alphabet::U16, Alphabet::U32];
+pub(crate) const ALL: [Alphabet; 6] = [
+    Alphabet::Bytes,
+    Alphabet::Chars,
+    Alphabet::Words,
+    Alphabet::Terms,
+    Alphabet::U16,
+    Alphabet::U32,
+];
 
 /// A character of each word break class, white space of each width, and broken UTF-8.
 fn tricky_text(rng: &mut Rng, len: usize) -> Vec<u8> {
-    let characters = "aaZ09_.,;:'\"-\0  \t\r\n\x0bé日カא١·’．😀🇩🇪\
+    let characters = "aaZ09_.,;:'\"-\0  \t\r\n\x0bé日カא١·’．😀🇩🇪ÉßﬁＡİЯ½\
         \u{85}\u{a0}\u{ad}\u{301}\u{200d}\u{202f}\u{2028}\u{3000}";
     let mut pieces: Vec<Vec<u8>> = characters.chars().map(|it| it.to_string().into()).collect();
     pieces.extend([&b"\xff"[..], b"\xe2\x80", b"\x83", b"\xc2"].map(Vec::from));
@@ -85,7 +91,7 @@ impl Case {
 
     fn offset(&self, codec: &Codec, position: usize) -> u64 {
         let way = codec.way_to(position);
-        codec.offset_of(position, way.0, self.read(way))
+        codec.extent_of(position, way.0, self.read(way)).start
     }
 
     /// The text, if the audit passes `codec` in stretches of so many positions.
@@ -117,7 +123,9 @@ impl Case {
             let Some(range) = range else { continue };
             let mut token = Vec::new();
             codec.token(symbol, &mut token);
-            assert_eq!(token, self.joined[range.clone()]);
+            let written = &self.joined[range.clone()];
+            assert_eq!(token, codec.alphabet().key(written, &mut Vec::new()));
+            assert_eq!(codec.symbol(written), Some(symbol));
             assert_eq!(codec.symbol(&token), Some(symbol));
             assert_eq!(codec.symbol(&[&token[..], b"\0"].concat()), None);
             if position < 1000 {
@@ -153,9 +161,17 @@ fn the_audit_refuses_symbols_that_spell_other_tokens() {
 }
 
 #[test]
+fn the_audit_refuses_a_spelling_that_has_another_key() {
+    let mut case = Case::new(Alphabet::Terms, &["Ωa ωa яa".into()]);
+    assert!(case.audited(&case.codec, 64).is_ok());
+    case.symbols.swap(0, 2);
+    assert!(case.audited(&case.codec, 64).is_err());
+}
+
+#[test]
 fn the_audit_passes_text_of_many_passages() {
     for seed in 0..40 {
-        let (rng, alphabet) = (&mut Rng::with_seed(seed), ALL[1 + seed as usize % 2]);
+        let (rng, alphabet) = (&mut Rng::with_seed(seed), ALL[1 + seed as usize % 3]);
         let case = Case::new(alphabet, &[(); 2].map(|()| tricky_text(rng, 20_000)));
         for stretch_len in [50, 1 << 20] {
             assert!(case.audited(&case.codec, stretch_len).unwrap() == case.joined);
@@ -166,7 +182,7 @@ fn the_audit_passes_text_of_many_passages() {
 #[test]
 fn codecs_give_back_tokens_offsets_and_text() {
     for seed in 0..500 {
-        let (rng, alphabet) = (&mut Rng::with_seed(seed), ALL[seed as usize % 5]);
+        let (rng, alphabet) = (&mut Rng::with_seed(seed), ALL[seed as usize % ALL.len()]);
         let lengths: Vec<_> =
             (0..rng.usize(1..4)).map(|_| rng.usize(..600) >> rng.u8(..9)).collect();
         let documents: Vec<_> =
@@ -174,10 +190,12 @@ fn codecs_give_back_tokens_offsets_and_text() {
         let case = Case::new(alphabet, &documents);
         case.check(rng);
 
+        let key = |token: &[u8]| alphabet.key(token, &mut Vec::new()).to_vec();
         let known: BTreeSet<_> =
-            case.tokens.iter().flatten().map(|it| &case.joined[it.clone()]).collect();
+            case.tokens.iter().flatten().map(|it| key(&case.joined[it.clone()])).collect();
         let (other, mut symbols) = (random_text(rng, alphabet, 2), Vec::new());
-        let is_known = tokens(alphabet, &other).into_iter().all(|it| known.contains(&other[it]));
+        let is_known =
+            tokens(alphabet, &other).into_iter().all(|it| known.contains(&key(&other[it])));
         assert_eq!(case.codec.pattern(&other, &mut Vec::new()), is_known);
         assert!(case.codec.pattern(&documents[0], &mut symbols));
         assert_eq!(Some(&symbols[..]), case.symbols.split(|&symbol| symbol == 0).next());
@@ -256,7 +274,8 @@ fn two_dictionaries_read_in_turns_give_their_own_words() {
 fn a_cut_changes_no_token() {
     for seed in 0..4000 {
         let rng = &mut Rng::with_seed(seed);
-        let alphabet = if seed % 8 < 5 { Alphabet::Words } else { ALL[rng.usize(..5)] };
+        let alphabet =
+            [Alphabet::Words, Alphabet::Terms, ALL[rng.usize(..ALL.len())]][seed as usize % 3];
         let text = random_text(rng, alphabet, 8);
         let cuts: BTreeSet<_> = (0..=text.len()).map(|it| alphabet.last_cut(&text[..it])).collect();
         for cut in cuts {
@@ -275,8 +294,10 @@ fn a_cut_changes_no_token() {
 
 #[test]
 fn predictable_white_space_takes_almost_no_room() {
-    let case = Case::new(Alphabet::Words, &["One, two (three).\n".repeat(10_000).into()]);
-    assert!(8 * case.codec.stored_bytes() < case.symbols.len() * 3 / 4);
+    for (alphabet, quarter_bits) in [(Alphabet::Words, 3), (Alphabet::Terms, 4)] {
+        let case = Case::new(alphabet, &["One, two (three).\n".repeat(10_000).into()]);
+        assert!(8 * case.codec.stored_bytes() < case.symbols.len() * quarter_bits / 4);
+    }
 }
 
 #[test]
@@ -304,11 +325,21 @@ fn damage_gives_wrong_answers_and_nothing_worse() {
 
 #[test]
 fn words_remember_the_unicode_that_cut_them() {
-    let Case { codec, .. } = Case::new(Alphabet::Words, &[b"one two".to_vec()]);
-    assert!(codec.check_unicode().is_ok());
-    let Codec::Words(_, words) = codec else { unreachable!() };
-    let older = Codec::Words(UnicodeVersion([15, 1, 0]), words);
-    let error = round_trip(&older).check_unicode().unwrap_err();
-    assert_eq!(error.kind(), crate::ErrorKind::Unsupported);
-    assert!(error.to_string().contains("Unicode 15.1.0"), "{error}");
+    for alphabet in [Alphabet::Words, Alphabet::Terms] {
+        let Case { codec, .. } = Case::new(alphabet, &[b"one two".to_vec()]);
+        assert!(codec.check_unicode().is_ok());
+        let Codec::Words(_, words) = codec else { unreachable!() };
+        let older = Codec::Words(UnicodeVersion([15, 1, 0]), words);
+        let error = round_trip(&older).check_unicode().unwrap_err();
+        assert_eq!(error.kind(), crate::ErrorKind::Unsupported);
+        assert!(error.to_string().contains("Unicode 15.1.0"), "{error}");
+    }
+}
+
+/// One number is recorded, so a new release of one of these crates must not pass unnoticed.
+#[test]
+fn the_recorded_unicode_stands_for_the_tables_that_fold_terms() {
+    assert_eq!(UnicodeVersion::CURRENT, UnicodeVersion([18, 0, 0]));
+    assert_eq!(unicode_normalization::UNICODE_VERSION, (18, 0, 0));
+    assert_eq!(caseless::UNICODE_VERSION, (16, 0, 0));
 }

@@ -19,8 +19,22 @@ pub(super) fn for_each_char(text: &[u8], mut visit: impl FnMut(Range<usize>, Opt
 }
 
 /// The character that `text` starts with, if it starts with one.
+#[inline(always)]
 pub(super) fn first_char(text: &[u8]) -> Option<char> {
-    text[..text.len().min(4)].utf8_chunks().next()?.valid().chars().next()
+    let &first = text.first()?;
+    let width = first.leading_ones() as usize;
+    // The least value that needs so many bytes.
+    let least = match width {
+        0 => return Some(first.into()),
+        2 => 0x80,
+        3 => 0x800,
+        4 => 0x1_0000,
+        _ => return None,
+    };
+    let append =
+        |value, &byte: &u8| (byte >> 6 == 0b10).then(|| value << 6 | u32::from(byte & 0x3f));
+    let value = text.get(1..width)?.iter().try_fold(u32::from(first & 0x7f >> width), append)?;
+    char::from_u32(value).filter(|_| value >= least)
 }
 
 /// The length of `text` without the bytes at its end that more bytes could make a character.

@@ -35,13 +35,14 @@ impl Model {
     /// Up to four documents of up to `most` symbols. `round` chooses the alphabet.
     pub fn random(rng: &mut Rng, round: usize, most: usize) -> Self {
         use Alphabet::*;
-        let alphabet = [Bytes, Chars, Words, U16, U32][round % 5];
+        let alphabet = [Bytes, Chars, [Words, Terms][round / 5 % 2], U16, U32][round % 5];
         let text = |tokens: [&str; 5]| tokens.map(Vec::from).to_vec();
         let id = |id: u32| id.to_le_bytes()[..alphabet.unit_bytes()].to_vec();
         let tokens = match alphabet {
             Bytes => [0, 1, b'a', b'b', 255].map(|byte| vec![byte]).to_vec(),
             Chars => text(["\0", "a", "é", "日", "😀"]),
             Words => text(["!", "a", "an", "cat", "é"]),
+            Terms => text(["1", "a", "fin", "ss", "é"]),
             _ => [0, 1, 255, 256, 65_535].map(id).to_vec(),
         };
         let mut pieces = [[0], [1], [2], [3], [4]];
@@ -86,21 +87,33 @@ impl Model {
 
     /// The text of `symbols`, with one space between words.
     pub fn text(&self, symbols: &[u8]) -> Vec<u8> {
-        let gap = if self.alphabet == Alphabet::Words { &b" "[..] } else { b"" };
+        let gap = if matches!(self.alphabet, Alphabet::Words | Alphabet::Terms) {
+            &b" "[..]
+        } else {
+            b""
+        };
         symbols.iter().map(|&symbol| self.token(symbol)).collect::<Vec<_>>().join(gap)
     }
 
-    /// The text of `symbols` with any white space around words, and the offsets of its tokens.
+    /// The text of `symbols` with any gaps and spellings, and the offsets of its tokens.
     pub fn spaced(&self, rng: &mut Rng, symbols: &[u8]) -> (Vec<u8>, Vec<Range<u64>>) {
         let (mut text, mut places) = (Vec::new(), Vec::new());
         let offset = |text: &[u8]| (text.len() / self.alphabet.unit_bytes()) as u64;
         for &symbol in symbols {
-            if self.alphabet == Alphabet::Words {
+            let (is_term, mut token) = (self.alphabet == Alphabet::Terms, self.token(symbol));
+            if is_term && rng.bool() {
+                token = ["１", "A", "ﬁN", "ß", "E\u{301}"][usize::from(symbol)].as_bytes();
+            }
+            if is_term || self.alphabet == Alphabet::Words {
                 let gaps = if rng.u8(..200) == 0 { rng.usize(250..260) } else { 1 };
-                text.extend([" ", " ", "\n", "\r\n  "][rng.usize(..4)].repeat(gaps).bytes());
+                text.extend(
+                    [" ", if is_term { "’_" } else { " " }, "\n", "\r\n  "][rng.usize(..4)]
+                        .repeat(gaps)
+                        .bytes(),
+                );
             }
             let start = offset(&text);
-            text.extend_from_slice(self.token(symbol));
+            text.extend_from_slice(token);
             places.push(start..offset(&text));
         }
         (text, places)

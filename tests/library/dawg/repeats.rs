@@ -42,6 +42,12 @@ fn repeats_agree_with_brute_force() {
             for (repeat, (len, count, string)) in found.into_iter().zip(expected) {
                 assert_eq!((repeat.len, repeat.count), (len, count));
                 let text = index.extract(repeat.span).unwrap();
+                if model.alphabet == sidx::Alphabet::Terms {
+                    let [written, folded] =
+                        [&text, &model.text(string)].map(|it| index.cursor().walk(it).unwrap());
+                    assert!(written.is_some() && written == folded);
+                    continue;
+                }
                 let is_space = |byte: &u8| byte.is_ascii_whitespace();
                 let words: Vec<_> = text.split(is_space).collect();
                 assert!(words[0].len().min(words[words.len() - 1].len()) > 0);

@@ -96,10 +96,11 @@ fn random_options(rng: &mut Rng) -> Options {
 }
 
 fn random_builder(rng: &mut Rng, seed: u64, shard_sizes: std::ops::Range<u64>) -> Builder<'static> {
-    let alphabet = [Alphabet::Bytes, Alphabet::Bytes, Alphabet::Chars, Alphabet::Words];
-    let alphabet = alphabet[seed as usize % 4];
+    let alphabet =
+        [Alphabet::Bytes, Alphabet::Bytes, Alphabet::Chars, Alphabet::Words, Alphabet::Terms];
+    let alphabet = alphabet[seed as usize % alphabet.len()];
     // A shard must hold the longest word.
-    let least = if alphabet == Alphabet::Words { 150 } else { 0 };
+    let least = if matches!(alphabet, Alphabet::Words | Alphabet::Terms) { 150 } else { 0 };
     Builder::new()
         .alphabet(alphabet)
         .sample([0, 1, 3, 8, 8, 16, 32][rng.usize(..7)])

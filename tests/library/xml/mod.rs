@@ -22,7 +22,8 @@ fn paths_and_within_agree_with_a_naive_tree() {
             let depth = rng.usize(..7);
             forest.add_document(&mut rng, depth);
         }
-        let alphabet = [Alphabet::Bytes, Alphabet::Words, Alphabet::Chars][round % 3];
+        let alphabet =
+            [Alphabet::Bytes, Alphabet::Words, Alphabet::Chars, Alphabet::Terms][round / 2 % 4];
         let longest = forest.texts.iter().map(String::len).max().unwrap() as u64;
         let builder = Builder::new().alphabet(alphabet).sample(4);
         let index = forest.index(builder.shard_size([1 << 20, longest + 1][round % 2]));

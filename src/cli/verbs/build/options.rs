@@ -6,8 +6,14 @@ use sidx::{Alphabet, Builder, Layout};
 
 use crate::cli::read::syntax::{self, one_of};
 
-const ALPHABETS: [Alphabet; 5] =
-    [Alphabet::Bytes, Alphabet::Chars, Alphabet::Words, Alphabet::U16, Alphabet::U32];
+const ALPHABETS: [Alphabet; 6] = [
+    Alphabet::Bytes,
+    Alphabet::Chars,
+    Alphabet::Words,
+    Alphabet::Terms,
+    Alphabet::U16,
+    Alphabet::U32,
+];
 const LAYOUTS: [(&str, Layout); 6] = [
     ("auto", Layout::Auto),
     ("blocks", Layout::Blocks),
@@ -24,7 +30,7 @@ pub(crate) struct IndexOptions {
     /// [default: 64, or 1024 and a copy of the text where that is smaller, as for logs]
     #[arg(long, value_name = "N")]
     sample: Option<u32>,
-    /// What one symbol is; u16 and u32 are little-endian token ids [default: bytes]
+    /// What one symbol is; terms are words without case or punctuation, and u16 and u32 are little-endian token ids [default: bytes]
     #[arg(long, value_parser = one_of(ALPHABETS.map(|it| (it.name(), it))))]
     alphabet: Option<Alphabet>,
     /// How the BWT is stored; runs suits repetitive text, and answers never depend on it [default: auto]

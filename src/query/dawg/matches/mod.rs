@@ -246,8 +246,8 @@ impl MatchStream<'_> {
         let mut start = 0;
         for end in self.gaps.drain(..).chain([len]) {
             let record = &text[start..end];
-            alphabet.for_each_token(record, |token| {
-                add(start + token.start..start + token.end, &record[token]);
+            alphabet.for_each_key(record, |token, key| {
+                add(start + token.start..start + token.end, key);
             });
             start = end + alphabet.unit_bytes();
             if end < len {

@@ -1,12 +1,14 @@
-//! Making the codec of `words` from batches of text.
+//! Making the codec of `words` or `terms` from batches of text.
 
 use std::ops::Range;
 
 use super::WordCodec;
 use super::dictionary::{Dictionary, DictionaryBuilder, Entry};
 use super::gaps::GapsBuilder;
-use super::interner::{InText, Interner};
+use super::interner::{InText, Interner, Strings};
 use super::split::{for_each_word, space_len};
+use super::terms::spelling::NoteWriter;
+use super::terms::{for_each_term, key};
 use crate::Result;
 use crate::store::{Scratch, Stored};
 use crate::text::alphabet::anchors::{Anchors, BLOCK};
@@ -21,6 +23,7 @@ pub(in super::super) struct WordsBuilder {
     /// The words so far. Each batch makes it anew.
     dictionary: Dictionary,
     spacing: Spacing,
+    is_terms: bool,
 }
 
 /// What lies between the words, and where.
@@ -30,13 +33,15 @@ struct Spacing {
     anchors: Offsets,
     /// Where the last token ends.
     offset: u64,
-    /// The white space since then, which the next batch may add to.
+    /// The gap since then, which the next batch may add to.
     open_gap: Vec<u8>,
+    notes: NoteWriter,
 }
 
 impl WordsBuilder {
-    pub(in super::super) fn new() -> Self {
-        Self { dictionary: DictionaryBuilder::default().finish(), spacing: Spacing::default() }
+    pub(in super::super) fn new(is_terms: bool) -> Self {
+        let spacing = Spacing { gaps: GapsBuilder::new(is_terms), ..Spacing::default() };
+        Self { dictionary: DictionaryBuilder::default().finish(), spacing, is_terms }
     }
 
     pub(in super::super) fn push(
@@ -45,10 +50,29 @@ impl WordsBuilder {
         separators: &[u32],
         follows_separator: bool,
     ) -> Result<(Symbols, Union)> {
-        // The symbols start as the numbers of the interner, and a separator stays zero.
+        self.spacing.gaps.check_room()?;
+        // The symbols start as the numbers of an interner, and a separator stays zero.
         let mut symbols = Scratch::<i32>::zeroed(text.len())?;
-        let (numbers, mut len) = (&mut *symbols, 0);
-        let mut words = Interner::new(InText::new(&text));
+        let (order, union) = match self.is_terms {
+            true => self.push_terms(&text, separators, follows_separator, &mut symbols)?,
+            false => self.push_words(&text, separators, follows_separator, &mut symbols)?,
+        };
+        drop(text);
+        let mut by_number = vec![0; order.len() + 1];
+        (1..).zip(order).for_each(|(symbol, number)| by_number[number as usize] = symbol);
+        Ok((Symbols::renumbered(symbols, by_number)?, union))
+    }
+
+    /// Numbers the words into `symbols`, and returns the numbers in the order of their words.
+    fn push_words(
+        &mut self,
+        text: &[u8],
+        separators: &[u32],
+        follows_separator: bool,
+        symbols: &mut Scratch<i32>,
+    ) -> Result<(Vec<u32>, Union)> {
+        let (numbers, mut len) = (&mut **symbols, 0);
+        let mut words = Interner::new(InText::new(text));
         for piece in pieces(text.len(), separators) {
             len += usize::from(piece.start > 0);
             let piece = &text[piece];
@@ -61,21 +85,46 @@ impl WordsBuilder {
         let order = words.sorted();
 
         let width = |&number: &i32| if number == 0 { 1 } else { words.get(number as u32).len() };
-        let mut joined = DictionaryBuilder::default();
         let (spaced, union) = rayon::join(
-            || self.spacing.push(&text, symbols.iter().map(width), follows_separator),
-            || {
-                let own = order.iter().map(|&number| Entry::of(words.get(number)));
-                Union::new(self.dictionary.iter(), own, |word| joined.push(&word))
-            },
+            || self.spacing.push(text, symbols.iter().map(width), follows_separator),
+            || join(&mut self.dictionary, &words, &order),
         );
-        spaced?;
-        self.dictionary = joined.finish();
-        drop(words);
-        drop(text);
-        let mut by_number = vec![0; order.len() + 1];
-        (1..).zip(order).for_each(|(symbol, number)| by_number[number as usize] = symbol);
-        Ok((Symbols::renumbered(symbols, by_number)?, union))
+        spaced.map(|()| (order, union))
+    }
+
+    /// The same for the keys of terms. A key does not tell where its term lies, so the gaps are
+    /// taken in the same pass.
+    fn push_terms(
+        &mut self,
+        text: &[u8],
+        separators: &[u32],
+        follows_separator: bool,
+        symbols: &mut Scratch<i32>,
+    ) -> Result<(Vec<u32>, Union)> {
+        let (numbers, mut len) = (&mut **symbols, 0);
+        let (mut keys, mut room) = (Interner::default(), Vec::new());
+        for piece in pieces(text.len(), separators) {
+            len += usize::from(piece.start > 0);
+            if piece.start > 0 || follows_separator {
+                self.spacing.push_term(b"", &[0], &[0])?;
+            }
+            let (piece, mut end, mut pushed) = (&text[piece], 0, Ok(()));
+            for_each_term(piece, |range| {
+                let (gap, term) = (&piece[end..range.start], &piece[range.clone()]);
+                let key = key(term, &mut room);
+                numbers[len] = keys.number(key) as i32;
+                (len, end) = (len + 1, range.end);
+                if pushed.is_ok() {
+                    pushed = self.spacing.push_term(gap, term, key);
+                }
+            });
+            pushed?;
+            self.spacing.open_gap.extend_from_slice(&piece[end..]);
+        }
+        symbols.truncate(len);
+        let order = keys.sorted();
+        let union = join(&mut self.dictionary, &keys, &order);
+        Ok((order, union))
     }
 
     pub(in super::super) fn footprint(&self) -> Footprint {
@@ -87,12 +136,24 @@ impl WordsBuilder {
     }
 
     pub(in super::super) fn finish(self) -> Result<WordCodec> {
-        let Self { dictionary, mut spacing } = self;
+        let Self { dictionary, mut spacing, is_terms } = self;
         let len = spacing.gaps.len();
-        spacing.close_gap(b"", 0, 0)?;
+        match is_terms {
+            true => spacing.push_term(b"", b"", b"")?,
+            false => spacing.close_gap(b"", 0, 0)?,
+        }
         let (gaps, anchors) = (spacing.gaps.finish()?, Anchors::new(spacing.anchors)?);
-        Ok(WordCodec { len, dictionary, gaps, anchors })
+        Ok(WordCodec { len, dictionary, gaps, anchors, is_terms })
     }
+}
+
+/// Adds the `words` of a batch, whose numbers have this `order`, to `dictionary`.
+fn join(dictionary: &mut Dictionary, words: &Interner<impl Strings>, order: &[u32]) -> Union {
+    let own = order.iter().map(|&number| Entry::of(words.get(number)));
+    let mut joined = DictionaryBuilder::default();
+    let union = Union::new(dictionary.iter(), own, |word| joined.push(&word));
+    *dictionary = joined.finish();
+    union
 }
 
 impl Spacing {
@@ -103,7 +164,6 @@ impl Spacing {
         mut widths: impl Iterator<Item = usize>,
         follows_separator: bool,
     ) -> Result<()> {
-        self.gaps.check_room()?;
         if follows_separator {
             self.close_gap(b"", 0, 1)?;
         }
@@ -135,10 +195,29 @@ impl Spacing {
     /// Appends a gap and the token after it. The end of the text counts as a token of no bytes.
     #[inline(always)]
     fn push_token(&mut self, gap: &[u8], first_byte: u8, width: usize) -> Result<()> {
+        self.advance(gap.len() + width);
+        self.gaps.push(gap, first_byte)
+    }
+
+    /// Appends the open gap, the `rest` of it, and a `term` with this `key`.
+    #[inline(always)]
+    fn push_term(&mut self, rest: &[u8], term: &[u8], key: &[u8]) -> Result<()> {
+        self.advance(self.open_gap.len() + rest.len() + term.len());
+        if self.open_gap.is_empty() {
+            return self.gaps.push_note(self.notes.note(rest, term, key), key);
+        }
+        let mut gap = std::mem::take(&mut self.open_gap);
+        gap.extend_from_slice(rest);
+        // A gap of many batches would leave its room behind in `notes`.
+        self.gaps.push_note(NoteWriter::default().note(&gap, term, key), key)
+    }
+
+    /// Passes the `bytes` of the next position.
+    #[inline(always)]
+    fn advance(&mut self, bytes: usize) {
         if self.gaps.len().is_multiple_of(BLOCK) {
             self.anchors.push(self.offset);
         }
-        self.offset += (gap.len() + width) as u64;
-        self.gaps.push(gap, first_byte)
+        self.offset += bytes as u64;
     }
 }

@@ -1,10 +1,8 @@
-//! Choosing the predictions for gaps, and coding the misses.
+//! Collecting the gaps of a text, and writing the misses.
 
-use std::cmp::Reverse;
-
-use rustc_hash::FxHashMap;
-
-use super::{CLASSES, Context, Gaps, class_of};
+use super::Gaps;
+use super::coding::{Coding, Tally};
+use super::context::{CLASSES, Context, TERM_CONTEXTS, class_of};
 use crate::bits::{BitWriter, PackedInts, bit_width};
 use crate::text::alphabet::anchors::BLOCK;
 use crate::text::alphabet::words::interner::{Copies, Interner};
@@ -13,23 +11,27 @@ use crate::text::offsets::{Offsets, list_bytes};
 use crate::text::tape::Tape;
 use crate::{Error, ErrorKind, Result, Setting, message};
 
-/// Only this many pairs of context and gap are counted, whatever the text.
-const MOST_PAIRS: usize = 1 << 16;
 /// With more distinct gaps, those of another batch might not fit the interner's table.
 const MOST_GAPS: u32 = 1 << 30;
 
 /// Collects [`Gaps`]. The predictions depend on all of them, so they wait on a tape.
 #[derive(Default)]
 pub(in super::super) struct GapsBuilder {
+    is_terms: bool,
     len: usize,
     distinct: Interner<Copies>,
     context: Context,
     tally: Tally,
-    /// For each gap, its number times [`CLASSES`], plus the class of the word after it.
+    /// For each gap, its number times [`CLASSES`], plus the class of the word after it. For
+    /// a note, its number times [`TERM_CONTEXTS`], plus its context.
     tape: Tape,
 }
 
 impl GapsBuilder {
+    pub(in super::super) fn new(is_terms: bool) -> Self {
+        Self { is_terms, ..Self::default() }
+    }
+
     pub(in super::super) fn len(&self) -> usize {
         self.len
     }
@@ -40,7 +42,7 @@ impl GapsBuilder {
             return Ok(());
         }
         let message = message!(
-            "a shard has 2^30 distinct stretches of white space"; "lower ", Setting::ShardSize
+            "a shard has 2^30 distinct stretches between words"; "lower ", Setting::ShardSize
         );
         Err(Error::new(ErrorKind::Limit, message))
     }
@@ -49,17 +51,25 @@ impl GapsBuilder {
     #[inline(always)]
     pub(in super::super) fn push(&mut self, gap: &[u8], first_byte: u8) -> Result<()> {
         let (gap, class) = (self.distinct.number(gap) as usize - 1, class_of(first_byte));
-        self.tally.count(self.context.next(self.len, class), gap);
+        self.tally.count(self.context.of_word(self.len, class), gap);
         self.len += 1;
         self.tape.push(gap * CLASSES + class)
     }
 
+    /// Appends the note of a term with this `key`.
+    #[inline(always)]
+    pub(in super::super) fn push_note(&mut self, note: &[u8], key: &[u8]) -> Result<()> {
+        let context = self.context.of_term(self.len, key);
+        self.context.pass_note(note);
+        let note = self.distinct.number(note) as usize - 1;
+        self.tally.count(context, note);
+        self.len += 1;
+        self.tape.push(note * TERM_CONTEXTS + context)
+    }
+
     pub(in super::super) fn footprint(&self) -> Footprint {
-        let Tally { uses, pairs } = &self.tally;
-        let tables = self.distinct.heap_bytes()
-            + size_of_val(&uses[..])
-            + 2 * pairs.capacity() * size_of::<((u32, u32), u64)>();
-        let coding = Coding::new(self.tally.clone(), self.len);
+        let tables = self.distinct.heap_bytes() + self.tally.heap_bytes();
+        let coding = Coding::new(&self.tally, self.len, self.is_terms);
         let (bits, blocks) = (coding.most_bits, self.len / BLOCK + 2);
         // The starts of the blocks are made in two steps, of about the same size.
         let coded = bits / 8 + 3 * list_bytes(blocks, bits as u64) + blocks;
@@ -67,8 +77,9 @@ impl GapsBuilder {
     }
 
     pub(in super::super) fn finish(self) -> Result<Gaps> {
-        let Coding { predicted, by_rank, ranks, rice_width, .. } =
-            Coding::new(self.tally, self.len);
+        let Coding { predicted, by_rank, ranks, rice_width, rank_width, .. } =
+            Coding::new(&self.tally, self.len, self.is_terms);
+        drop(self.tally);
         let (mut tape, mut context) = (self.tape.reader(), Context::default());
         let (mut misses, mut starts, mut hits) = (BitWriter::default(), Offsets::default(), 0);
         for position in 0..self.len {
@@ -77,16 +88,19 @@ impl GapsBuilder {
                 hits = 0;
             }
             let both = tape.next()?;
-            let (gap, class) = (both / CLASSES, both % CLASSES);
-            if gap == predicted[context.next(position, class)] {
+            let (gap, context) = match self.is_terms {
+                true => (both / TERM_CONTEXTS, both & (predicted.len() - 1)),
+                false => (both / CLASSES, context.of_word(position, both % CLASSES)),
+            };
+            if gap == predicted[context] {
                 hits += 1;
                 continue;
             }
             push_code(&mut misses, hits >> rice_width, hits as u64, rice_width);
-            // The gamma code has no zero, and leaves out the highest one of a value.
-            let value = ranks[gap] + 1;
+            // The Golomb code has no zero, and leaves out the highest one of a value.
+            let value = ranks[gap] + (1 << rank_width);
             let low_bits = bit_width(value) - 1;
-            push_code(&mut misses, low_bits, value, low_bits);
+            push_code(&mut misses, low_bits - rank_width, value, low_bits);
             hits = 0;
         }
         starts.push(misses.len() as u64);
@@ -103,37 +117,8 @@ impl GapsBuilder {
             rice_width,
             misses: misses.finish(),
             block_starts: starts.try_finish()?,
+            rank_width,
         })
-    }
-}
-
-/// How the gaps of a text are written.
-struct Coding {
-    /// A gap for each context.
-    predicted: Vec<usize>,
-    /// The gaps, the most often missed first, and the place of each among those.
-    by_rank: Vec<u32>,
-    ranks: Vec<u64>,
-    rice_width: usize,
-    /// A bound on the bits of all misses.
-    most_bits: usize,
-}
-
-impl Coding {
-    fn new(tally: Tally, positions: usize) -> Self {
-        let (predicted, missed) = tally.predict();
-        let mut by_rank: Vec<u32> = (0..missed.len() as u32).collect();
-        by_rank.sort_unstable_by_key(|&gap| (Reverse(missed[gap as usize]), gap));
-        let miss_count = missed.iter().sum::<u64>() as usize;
-        // A Rice code is shortest when its divisor is about two thirds (ln 2) of the mean.
-        let mean_hits = positions / miss_count.max(1);
-        let rice_width = (mean_hits * 2 / 3).clamp(1, BLOCK / 2).ilog2() as usize;
-        let (mut ranks, mut most_bits) = (missed, (positions - miss_count) >> rice_width);
-        for (rank, &gap) in (0..).zip(&by_rank) {
-            let misses = std::mem::replace(&mut ranks[gap as usize], rank);
-            most_bits += misses as usize * (rice_width + 2 * bit_width(rank + 1));
-        }
-        Self { predicted, by_rank, ranks, rice_width, most_bits }
     }
 }
 
@@ -141,37 +126,4 @@ impl Coding {
 fn push_code(out: &mut BitWriter, zeros: usize, value: u64, width: usize) {
     out.push_field(1 << zeros, zeros + 1);
     out.push_field(value, width);
-}
-
-/// How often each gap occurs, in all and in each context.
-#[derive(Clone, Default)]
-struct Tally {
-    uses: Vec<u64>,
-    pairs: FxHashMap<(u32, u32), u64>,
-}
-
-impl Tally {
-    #[inline(always)]
-    fn count(&mut self, context: usize, gap: usize) {
-        if gap == self.uses.len() {
-            self.uses.push(0);
-        }
-        self.uses[gap] += 1;
-        let pair = (context as u32, gap as u32);
-        if let Some(count) = self.pairs.get_mut(&pair) {
-            *count += 1;
-        } else if self.pairs.len() < MOST_PAIRS {
-            self.pairs.insert(pair, 1);
-        }
-    }
-
-    /// The commonest gap of each context, and how often each gap then goes unpredicted.
-    fn predict(mut self) -> (Vec<usize>, Vec<u64>) {
-        let mut best = vec![(0, 0); CLASSES * CLASSES];
-        for ((context, gap), count) in self.pairs {
-            best[context as usize] = best[context as usize].max((count, gap as usize));
-        }
-        best.iter().filter(|it| it.0 > 0).for_each(|&(count, gap)| self.uses[gap] -= count);
-        (best.into_iter().map(|(_, gap)| gap).collect(), self.uses)
-    }
 }

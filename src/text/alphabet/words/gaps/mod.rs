@@ -1,6 +1,10 @@
-//! The white space between words, which matching ignores and extraction needs.
+//! What lies between words, which matching ignores and extraction needs.
+//!
+//! For `terms`, the string that is kept here as a gap is a note, which also has the next spelling.
 
 mod builder;
+mod coding;
+mod context;
 
 use std::ops::Range;
 
@@ -8,51 +12,16 @@ use crate::bits::{BitArray, EliasFano, PackedInts};
 use crate::store::{Slice, clamp, stored};
 use crate::text::alphabet::anchors::BLOCK;
 pub(super) use builder::GapsBuilder;
+use context::{Context, class_of};
 
-/// Each ASCII punctuation mark is a class of its own, after these.
-const BROAD_CLASSES: usize = 10;
-const ASCII_PUNCTUATION_MARKS: usize = 32;
-const CLASSES: usize = BROAD_CLASSES + ASCII_PUNCTUATION_MARKS;
-/// Stands for the word before a block, which a reader does not know.
-const UNKNOWN: usize = 0;
-
-/// The class of a word, by its first byte.
-static CLASS: [u8; 256] = {
-    let (mut table, mut byte, mut next) = ([0; 256], 0, BROAD_CLASSES as u8);
-    while byte < 256 {
-        table[byte] = match byte as u8 {
-            // A separator, or the end of the text.
-            0 => 1,
-            b'a'..=b'z' => 2,
-            b'A'..=b'Z' => 3,
-            b'0'..=b'9' => 4,
-            b'!'..=b'~' => {
-                next += 1;
-                next - 1
-            }
-            // Latin-1 signs, general punctuation, kana and CJK marks, and Han.
-            0xc2 => 5,
-            0xe2 => 6,
-            0xe3 | 0xef => 7,
-            0xe4..=0xe9 => 8,
-            _ => 9,
-        };
-        byte += 1;
-    }
-    table
-};
-
-#[inline(always)]
-fn class_of(first_byte: u8) -> usize {
-    CLASS[usize::from(first_byte)].into()
-}
+/// The most low bits of a rank that are stored as they are.
+pub(super) const MOST_RANK_WIDTH: usize = 8;
 
 /// The *gap*, often empty, before each position and at the end of the text.
 ///
-/// The classes of the two words around a gap predict it: a space between two names, nothing
-/// before a comma. Such a pair of classes is a *context*, and a gap is a *hit* if it is the one
-/// predicted. Only the misses are stored, each as the number of hits before it in its block
-/// (Rice code) and the rank of its gap among the misses (Elias gamma code).
+/// Its context predicts it: a space between two names, nothing before a comma. A gap is a *hit* if
+/// it is the one predicted. Only the misses are stored, each as the number of hits before it in
+/// its block (Rice code) and the rank of its gap among the misses (exponential Golomb code).
 #[derive(Clone, Debug)]
 pub(super) struct Gaps {
     /// The distinct gaps by rank, end to end, and where each starts and the last ends.
@@ -64,22 +33,8 @@ pub(super) struct Gaps {
     misses: BitArray,
     /// Where the misses of each block start, and those of the last end.
     block_starts: EliasFano,
-}
-
-/// The classes of the words around a gap.
-#[derive(Default)]
-struct Context {
-    before: usize,
-}
-
-impl Context {
-    /// The number of the context before the word at `position`, which is of the class `after`.
-    #[inline(always)]
-    fn next(&mut self, position: usize, after: usize) -> usize {
-        let before = std::mem::replace(&mut self.before, after);
-        let before = if position.is_multiple_of(BLOCK) { UNKNOWN } else { before };
-        before * CLASSES + after
-    }
+    /// The order of the Golomb code. It is 0 for `words`, and stored apart for `terms`.
+    pub(super) rank_width: usize,
 }
 
 impl Gaps {
@@ -104,23 +59,37 @@ impl<'a> GapReader<'a> {
     /// The gap before the next word. At the end of the text, `word` is empty.
     #[inline(always)]
     pub(super) fn before(&mut self, word: &[u8]) -> &'a [u8] {
-        let Gaps { bytes, bounds, predictions, block_starts, .. } = self.gaps;
+        let class = class_of(word.first().copied().unwrap_or(0));
+        let context = self.context.of_word(self.position, class);
+        self.next(context)
+    }
+
+    /// The note of the next term, which has this `key`. At the end of the text that is empty.
+    #[inline(always)]
+    pub(super) fn note(&mut self, key: &[u8]) -> &'a [u8] {
+        let mask = self.gaps.predictions.len().wrapping_sub(1);
+        let note = self.next(self.context.of_term(self.position, key) & mask);
+        self.context.pass_note(note);
+        note
+    }
+
+    #[inline(always)]
+    fn next(&mut self, context: usize) -> &'a [u8] {
+        let Gaps { bytes, bounds, predictions, block_starts, rank_width, .. } = self.gaps;
         if self.position.is_multiple_of(BLOCK) {
             let block = self.position / BLOCK;
             self.bits = block_starts.get(block) as usize..block_starts.get(block + 1) as usize;
             self.read_hits();
         }
-        let context =
-            self.context.next(self.position, class_of(word.first().copied().unwrap_or(0)));
         self.position += 1;
         let rank = if self.hits > 0 {
             self.hits -= 1;
             predictions.get(context) as u32 as usize
         } else {
-            let width = clamp(self.unary(), u32::BITS as usize);
+            let width = clamp(self.unary(), u32::BITS as usize) + rank_width;
             let value = 1 << width | self.field(width);
             self.read_hits();
-            value - 1
+            value - (1 << rank_width)
         };
         bytes.get(bounds.get(rank) as usize..bounds.get(rank + 1) as usize).unwrap_or_default()
     }
@@ -148,5 +117,6 @@ impl<'a> GapReader<'a> {
 }
 
 stored! {
-    Gaps { bytes, bounds, predictions, rice_width <= BLOCK.ilog2() as usize, misses, block_starts }
+    Gaps { bytes, bounds, predictions, rice_width <= BLOCK.ilog2() as usize, misses, block_starts;
+        rank_width = 0 }
 }
