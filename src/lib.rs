@@ -81,8 +81,8 @@ pub use query::{
     Continuation, Coverage, Cursor, DedupEvent, DedupOptions, DedupSummary, DocumentFilter, Grep,
     GrepPlan, Hit, Line, LineMatch, MAX_DISTANCE, MAX_EDIT_PATTERN_SYMBOLS, MAX_LIST_BYTES,
     MAX_PATTERN_BYTES, MAX_REGEX_BYTES, MAX_REGEX_SIZE, Match, MatchStream, Overlap, OverlapEvent,
-    OverlapOptions, OverlapSource, OverlapSpan, Regex, RegexOptions, Repeat, RepeatOptions,
-    Searcher, Selection, Strand, Strategy, reverse_complement,
+    OverlapOptions, OverlapSource, OverlapSpan, OverlapSummary, Regex, RegexOptions, Repeat,
+    RepeatOptions, Searcher, Selection, Strand, Strategy, reverse_complement,
 };
 pub use sequence::Layout;
 pub use setting::{Setting, Spelling};

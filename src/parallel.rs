@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::mpsc::{self, Receiver};
-use std::thread;
+use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -79,10 +79,26 @@ pub(crate) fn stream<J: Send, T: Send, E: Failure>(
 
 /// A new pool of so many `threads`.
 pub(crate) fn pool_of(threads: usize) -> Result<ThreadPool, Error> {
-    rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
-        let message = message!("cannot start a thread: {cause}"; "use fewer threads");
-        Error::new(ErrorKind::Limit, message).caused_by(cause)
-    })
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(no_thread)
+}
+
+/// Starts `work`, which waits for other threads and so must not take one of the pool.
+pub(crate) fn thread<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<JoinHandle<T>, Error> {
+    /// As much as a main thread has.
+    const STACK_BYTES: usize = 8 << 20;
+    thread::Builder::new().stack_size(STACK_BYTES).spawn(work).map_err(no_thread)
+}
+
+/// The result of a [`thread()`]. Its panic goes on here.
+pub(crate) fn join<T>(thread: JoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic))
+}
+
+fn no_thread(cause: impl std::error::Error + Send + Sync + 'static) -> Error {
+    let message = message!("cannot start a thread: {cause}"; "use fewer threads");
+    Error::new(ErrorKind::Limit, message).caused_by(cause)
 }
 
 /// Runs `work` so that it uses no more than so many `threads`.

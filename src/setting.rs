@@ -92,8 +92,12 @@ settings! {
     IgnoreCase => "Searcher::ignore_case", "-i", "ignore_case";
     IndexMemory => "Index::memory", "--memory", "memory";
     Iupac => "Searcher::iupac", "--iupac", "iupac";
+    OverlapForce => "OverlapOptions::force", "--force", "force";
     OverlapIgnoreCase => "OverlapOptions::ignore_case", "-i", "ignore_case";
+    OverlapKeepBelow => "OverlapOptions::keep_below", "--keep-below", "keep_below";
     OverlapMinLen => "OverlapOptions::min_len", "--min-len", "min_len";
+    OverlapPaired => "OverlapOptions::paired", "--paired", "paired";
+    OverlapTo => "OverlapOptions::to", "--to", "to";
     RestoreForce => "Restore::force", "--force", "force";
     Within => "Searcher::within", "--within", "within";
 }

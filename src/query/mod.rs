@@ -31,7 +31,7 @@ pub use grep::{
 };
 pub use overlap::{
     AwaitedOverlaps, Overlap, OverlapEvent, OverlapOptions, OverlapSource, OverlapSpan,
-    OverlapWorkers,
+    OverlapSummary, OverlapWorkers,
 };
 pub use search::{MAX_PATTERN_BYTES, Searcher};
 pub use xpath::Selection;

@@ -93,16 +93,20 @@ impl Temporary {
     }
 
     /// Renames the file to `target`, in place of whatever has that name.
-    pub(crate) fn rename(self, target: &Path) -> io::Result<()> {
+    pub(crate) fn rename(mut self, target: &Path) -> io::Result<()> {
         let mut files = existing();
         fs::rename(&self.path, target)?;
-        files.extract_if(|(path, _)| *path == self.path).for_each(drop);
+        // The oldest comes first, so any number of files are renamed in turn in linear time.
+        files.extract_if(|(path, _)| *path == self.path).next();
+        self.path.clear();
         Ok(())
     }
 }
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        existing().extract_if(|(path, _)| *path == self.path).for_each(remove_file);
+        if !self.path.as_os_str().is_empty() {
+            existing().extract_if(|(path, _)| *path == self.path).take(1).for_each(remove_file);
+        }
     }
 }

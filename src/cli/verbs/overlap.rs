@@ -2,18 +2,21 @@
 
 use std::collections::{HashMap, HashSet};
 use std::io;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use sidx::{
-    Format, Index, Overlap as Covered, OverlapEvent, OverlapOptions, OverlapSource, Strand,
+    Format, Index, Overlap as Covered, OverlapEvent, OverlapOptions, OverlapSource, OverlapSummary,
+    Strand,
 };
 
 use crate::cli::cluster::{Cluster, Join, Query, Texts, decode, encode};
 use crate::cli::print::{Object, Output, Show, Shown, Style};
 use crate::cli::progress::Watch;
 use crate::cli::read::InputOptions;
+use crate::cli::signals;
 
-/// Print how much of each record occurs in the index
+/// Print how much of each record occurs in the index, or keep only the clean records
 #[derive(clap::Args)]
 #[command(after_help = "\
 A line is: name, length, covered, share. A position is covered if it lies in a window of N symbols
@@ -22,8 +25,9 @@ is a shorter document of the index that has at least a third of a window's symbo
 
 Examples:
   sidx overlap train.sidx test.jsonl --field question --sources 3
+  sidx overlap tests.sidx crawl/ --keep-clean --to clean > dropped.tsv
   sidx overlap tests.sidx crawl.jsonl.zst --keep-below 0.1 > clean.jsonl
-  sidx overlap host.sidx reads.fq.gz --keep-below 0.5 > clean.fq")]
+  sidx overlap host.sidx a_1.fq.gz a_2.fq.gz --paired --keep-below 0.5 --to clean -q")]
 pub(crate) struct Overlap {
     /// The symbols in a window [default: 50 for bytes and chars, 13 for words and ids]
     #[arg(long, value_name = "N")]
@@ -35,8 +39,19 @@ pub(crate) struct Overlap {
     show: Show,
     /// In place of the report, print the records whose share is less than SHARE, as they were read
     #[arg(long, value_name = "SHARE", value_parser = share, allow_negative_numbers = true)]
-    #[arg(conflicts_with = "sources")]
     keep_below: Option<f64>,
+    /// As --keep-below, for the records of which nothing is covered
+    #[arg(long, conflicts_with = "keep_below")]
+    keep_clean: bool,
+    /// The inputs are pairs of mate files; a pair of records is dropped if either fails
+    #[arg(long)]
+    paired: bool,
+    /// Write the kept records, by default the clean ones, as the input's files under DIR; report the others
+    #[arg(long, value_name = "DIR")]
+    to: Option<PathBuf>,
+    /// Replace files that exist, but never an input
+    #[arg(long, requires = "to")]
+    force: bool,
     /// Ignore case, by Unicode simple case folding
     #[arg(short, long)]
     ignore_case: bool,
@@ -58,15 +73,35 @@ impl Query for Overlap {
             self.show.is_empty() || self.sources.is_some(),
             "--show gives a field of each source; add --sources K"
         );
-        let (inputs, keeps) = (self.inputs.inputs(out)?, self.keep_below.is_some());
-        let options = self.options().spans(self.sources.is_some()).originals(keeps);
+        ensure!(
+            !self.prints_kept() || self.sources.is_none(),
+            "--sources adds to the report, in whose place the kept records are printed; add --to DIR"
+        );
+        ensure!(
+            self.to.as_deref() != Some(Path::new("-")),
+            "--to takes a folder; leave it out to print the kept records"
+        );
+        let inputs = self.inputs.inputs(out)?;
+        let options = self.options().spans(self.sources.is_some()).originals(self.prints_kept());
+        let options = options.keep_below(self.keep_below).keep_clean(self.keep_clean);
+        let options = options.paired(self.paired).to(self.to.clone()).force(self.force);
+        if self.to.is_some() {
+            signals::clean_up_on_interrupt()?;
+            out.outlive_reader();
+        }
         let (shown, watch) = (self.show.of(index)?, Watch::new(out, "comparing"));
         let (kept, has_found) = Default::default();
         let mut printer = Printer { flags: self, index, shown, watch, kept, has_found };
-        Cluster::lend(cluster, self, |workers| {
+        let summary = Cluster::lend(cluster, self, |workers| {
             index.overlap_inputs_on(workers, &inputs, &options, |event| printer.take(event, out))
         })?;
-        Ok(printer.has_found)
+        let has_found = printer.has_found || self.to.is_some();
+        drop(printer);
+        if options.has_test() {
+            out.flush()?;
+            out.summary(&self.describe(&summary));
+        }
+        Ok(has_found)
     }
 
     fn reply(&self, part: &Index, request: &[u8]) -> Result<Vec<u8>> {
@@ -109,6 +144,24 @@ impl Join for Overlap {
 }
 
 impl Overlap {
+    fn prints_kept(&self) -> bool {
+        (self.keep_clean || self.keep_below.is_some()) && self.to.is_none()
+    }
+
+    fn describe(&self, summary: &OverlapSummary) -> String {
+        let plural = |count: u64| if count == 1 { "" } else { "s" };
+        let (each, unit) = if self.paired { (2, "pair") } else { (1, "record") };
+        let (kept, all, files) = (summary.kept / each, summary.records / each, summary.files.len());
+        let figures = format!("kept {kept} of {all} {unit}{}", plural(all));
+        match &self.to {
+            Some(to) => {
+                format!("{}: {figures} in {files} file{}", to.display(), plural(files as u64))
+            }
+            None => figures,
+        }
+    }
+
+    /// The options that decide what is covered.
     fn options(&self) -> OverlapOptions {
         OverlapOptions::new()
             .min_len(self.min_len)
@@ -130,8 +183,8 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn take(&mut self, event: OverlapEvent<'_>, out: &mut Output) -> sidx::Result<()> {
         match event {
-            OverlapEvent::Record { name, format, overlap, original, .. } => {
-                self.print(name, &overlap, (original, format), out)?;
+            OverlapEvent::Record { name, format, overlap, is_kept, original, .. } => {
+                self.print(name, (&overlap, is_kept), (original, format), out)?;
             }
             OverlapEvent::Header(header) => self.kept.print_header(header, out)?,
             OverlapEvent::Expecting(bytes) => self.watch.expect(bytes),
@@ -146,17 +199,20 @@ impl Printer<'_> {
     fn print(
         &mut self,
         name: &[u8],
-        covered: &Covered,
+        (covered, is_kept): (&Covered, bool),
         (original, format): (&[u8], &Format),
         out: &mut Output,
     ) -> sidx::Result<()> {
-        let Some(limit) = self.flags.keep_below else {
+        if self.flags.to.is_some() && is_kept {
+            return Ok(());
+        }
+        if !self.flags.prints_kept() {
             self.watch.before_result();
             self.has_found |= covered.covered > 0;
             return self.report(name, covered, out);
-        };
+        }
         Kept::check(format, out)?;
-        if covered.share() < limit {
+        if is_kept {
             self.watch.before_result();
             self.has_found = true;
             self.kept.print(original, format, out)?;
@@ -223,7 +279,7 @@ struct Kept {
 
 impl Kept {
     fn check(format: &Format, out: &Output) -> sidx::Result<()> {
-        const NOT_JSON: &str = "--keep-below prints records as they were read, and an input is not \
+        const NOT_JSON: &str = "kept records are printed as they were read, and an input is not \
                                 JSON Lines; leave out --json";
         let is_wrong = out.is_json() && *format != Format::Jsonl;
         if is_wrong { Err(sidx::Error::other(NOT_JSON)) } else { Ok(()) }

@@ -1,5 +1,6 @@
 //! Writing the files of an index again, never outside the chosen folder.
 
+mod inputs;
 mod paths;
 mod tree;
 
@@ -11,7 +12,7 @@ use super::kept::Holding;
 use super::{Document, Index, Span};
 use crate::text::input::{Entry, Held, InputWriter, Kind, Packing, id_width, path_of};
 use crate::{Error, Result};
-use tree::{NewFile, Tree, failed};
+pub(crate) use tree::{NewFile, Tree, failed};
 
 /// Writes the files of an index under a folder. [`Index::restore`] makes one.
 ///
@@ -195,8 +196,7 @@ impl Job<'_> {
             writer.finish().map_err(|it| blame(it, &target.path, self.restore.index))?;
         let path = self.publish(&entry.path, target, file)?;
         let Some(bytes) = companion else { return Ok(()) };
-        let inside = path.strip_prefix(&self.restore.folder).unwrap_or(&path).with_extension("idx");
-        let name = inside.as_os_str().as_encoded_bytes();
+        let name = &self.tree.companion_name(&path)[..];
         let (target, mut file) = self.tree.create(&Entry { path: name.into(), ..entry }, 1)?;
         file.write_all(&bytes).map_err(|cause| failed("write it", &target.path, cause))?;
         self.publish(name, target, file).map(drop)
@@ -213,8 +213,13 @@ impl Job<'_> {
 
 /// Names the file that a writer's error is about: the one at `path`, or the index.
 fn blame(error: Error, path: &Path, index: &Index) -> Error {
+    blame_output(error, path, index.path())
+}
+
+/// As [`blame`], where the records come from `source`.
+pub(crate) fn blame_output(error: Error, path: &Path, source: &Path) -> Error {
     if error.io_error().is_none() {
-        return error.in_file(index.path());
+        return error.in_file(source);
     }
     let cause = error.into_source().and_then(|cause| cause.downcast().ok());
     failed("write it", path, cause.map_or_else(|| std::io::ErrorKind::Other.into(), |it| *it))

@@ -7,9 +7,9 @@ use std::io;
 use std::io::ErrorKind::{AlreadyExists, FileTooLarge, QuotaExceeded, StorageFull};
 use std::path::{Path, PathBuf};
 
-use super::paths;
-use crate::system::{Audience, Readers, Temporary};
-use crate::text::input::{Entry, Stat, path_of};
+use super::{inputs, paths};
+use crate::system::{Audience, FileId, Readers, Temporary};
+use crate::text::input::{Entry, Files, Stat, path_of};
 use crate::{Error, ErrorKind, Index, Result, Setting, message};
 
 /// Permission bits. An archive may come from anyone, so no file is made set-user-id.
@@ -20,15 +20,20 @@ const ORDINARY: u32 = 0o666;
 const ALL_READ: u32 = 0o044;
 
 /// The folder that is being filled. No symbolic link below its root is followed.
-pub(super) struct Tree<'a> {
+pub(crate) struct Tree<'a> {
     root: &'a Path,
     force: bool,
+    /// The option that sets `force`.
+    forcing: Setting,
     /// Where the text comes from. Not even `force` replaces its files.
     index: &'a Index,
+    inputs: HashSet<FileId>,
     /// The permission bits that a file may have: if it has a mode of its own, and if not.
     allowed: (u32, u32),
     /// The identities of this run's files, which not even `force` replaces.
     written: HashSet<u64>,
+    /// The paths of the files that do not have their names yet.
+    reserved: HashSet<PathBuf>,
     /// The path of the latest file of a name, where that has a suffix.
     suffixed: HashMap<Vec<u8>, PathBuf>,
     /// The modes of the index's folders, and the folders that this run has made, by their parts.
@@ -39,67 +44,156 @@ pub(super) struct Tree<'a> {
 }
 
 /// A file under a temporary name, and what it is to become. Dropping it removes the file.
-pub(super) struct NewFile {
+pub(crate) struct NewFile {
     temporary: Temporary,
-    pub(super) path: PathBuf,
+    pub(crate) path: PathBuf,
     stat: Stat,
+    is_update: bool,
 }
 
 impl<'a> Tree<'a> {
     /// Makes the folder `root` if it is missing. With `force`, files that are there are replaced.
     pub(super) fn new(root: &'a Path, force: bool, index: &'a Index) -> Result<Self> {
+        let mut tree = Self::unmade(root, force, Setting::RestoreForce, index);
+        tree.make_root(index.readers(root), || has_private_modes(index))?;
+        Ok(tree)
+    }
+
+    /// As [`Self::new`], for files that are made from `files` and have their names. It makes
+    /// nothing if it can tell that one of them has no place.
+    pub(crate) fn for_inputs(
+        root: &'a Path,
+        force: bool,
+        index: &'a Index,
+        files: &Files,
+    ) -> Result<Self> {
+        let real = inputs::real_path_outside(root, files)?;
+        let mut tree = Self::unmade(root, force, Setting::OverlapForce, index);
+        tree.inputs = inputs::identities(files);
+        for input in files.read_paths() {
+            let inside = PathBuf::from_iter(paths::parts(input.as_os_str().as_encoded_bytes()));
+            let path = real.join(&inside);
+            // A folder may be that of an archive, whose members are not known yet.
+            if path.symlink_metadata().is_ok_and(|it| !it.is_dir()) {
+                tree.check_replacing(&path).map_err(|it| it.in_file(root.join(inside)))?;
+            }
+        }
+        tree.make_root(inputs::readers(files, &real), || Ok(false))?;
+        Ok(tree)
+    }
+
+    fn unmade(root: &'a Path, force: bool, forcing: Setting, index: &'a Index) -> Self {
+        let (inputs, allowed, written, reserved) = Default::default();
+        let (suffixed, modes, made, last_folder) = Default::default();
+        Self {
+            root,
+            force,
+            forcing,
+            index,
+            inputs,
+            allowed,
+            written,
+            reserved,
+            suffixed,
+            modes,
+            made,
+            last_folder,
+        }
+    }
+
+    /// Makes the root for text that only `readers` may see. `do_modes_guard` tells whether the
+    /// modes of the files see to that.
+    fn make_root(
+        &mut self,
+        readers: Readers,
+        do_modes_guard: impl FnOnce() -> Result<bool>,
+    ) -> Result<()> {
+        let root = self.root;
         if root.exists() && !root.is_dir() {
             let message = message!("not a folder"; "choose one to write the files in");
             return Err(Error::input(message).in_file(root));
         }
-        let (is_new, is_private) = (!root.exists(), index.readers(root) != Readers::Everyone);
+        let (is_new, is_private) = (!root.exists(), readers != Readers::Everyone);
         let made = fs::create_dir_all(root);
         let made =
             made.and_then(|()| if is_new && is_private { set_mode(root, OWNER) } else { Ok(()) });
         made.map_err(|cause| failed("create the folder", root, cause))?;
         let is_open_to_others =
             || Audience::of([root], Path::new(std::path::MAIN_SEPARATOR_STR)) != Readers::Owner;
-        let is_exposed = is_private && is_open_to_others() && !has_private_modes(index)?;
-        let allowed =
+        let is_exposed = is_private && is_open_to_others() && !do_modes_guard()?;
+        self.allowed =
             [is_exposed, is_private].map(|is_so| if is_so { OWNER } else { OF_FILES }).into();
-        let (written, suffixed, modes, made, last_folder) = Default::default();
-        Ok(Self { root, force, index, allowed, written, suffixed, modes, made, last_folder })
+        Ok(())
     }
 
     /// The folder with this name gets `mode`, if it is made.
-    pub(super) fn expect_folder(&mut self, name: &[u8], mode: Option<u32>) {
+    pub(crate) fn expect_folder(&mut self, name: &[u8], mode: Option<u32>) {
         self.modes.extend(mode.map(|mode| (paths::folder_parts(name), mode & OF_FOLDERS)));
     }
 
-    pub(super) fn folder(&mut self, name: &[u8]) -> Result<()> {
+    pub(crate) fn folder(&mut self, name: &[u8]) -> Result<()> {
         self.enter(paths::folder_parts(name)).map(drop)
     }
 
     /// A new file for `entry`. If its path is taken by this run, `number` is its suffix.
-    pub(super) fn create(&mut self, entry: &Entry, number: u64) -> Result<(NewFile, File)> {
+    pub(crate) fn create(&mut self, entry: &Entry, number: u64) -> Result<(NewFile, File)> {
         let (path, stat) = (self.free_path(entry, number)?, entry.stat);
         // A file stays private until it has the mode that it is to have.
         let mode = ORDINARY & if stat.mode.is_some() { OWNER } else { self.allowed.1 };
         let created = Temporary::create(path.parent().unwrap_or(self.root), mode);
         let (file, temporary) = created.map_err(|cause| failed("create it", &path, cause))?;
-        Ok((NewFile { temporary, path, stat }, file))
+        self.reserved.insert(path.clone());
+        Ok((NewFile { temporary, path, stat, is_update: entry.is_update }, file))
     }
 
     /// Gives a file that is whole its mode, its time and its name.
-    pub(super) fn publish(
-        &mut self,
-        NewFile { temporary, path, stat }: NewFile,
-        file: File,
-    ) -> Result<PathBuf> {
+    pub(super) fn publish(&mut self, new: NewFile, file: File) -> Result<PathBuf> {
+        self.seal(&new, file).and_then(|()| self.name(new))
+    }
+
+    /// Gives a file that is whole its mode and its time.
+    pub(crate) fn seal(&self, new: &NewFile, file: File) -> Result<()> {
+        let NewFile { temporary, path, stat, .. } = new;
         // Some file systems have neither modes nor times.
         let _ = stat.mode.map(|mode| set_mode(temporary.path(), mode & self.allowed.0));
         let _ = stat.modified.map(|time| file.set_modified(time));
         // A crash must not cost a good file. To sync new ones too would take far longer than writing.
         let synced = if path.symlink_metadata().is_ok() { file.sync_all() } else { Ok(()) };
-        let renamed = synced.and_then(|()| temporary.rename(&path));
+        synced.map_err(|cause| failed("write it", path, cause))
+    }
+
+    fn name(&mut self, NewFile { temporary, path, is_update, .. }: NewFile) -> Result<PathBuf> {
+        self.reserved.remove(&path);
+        // A file system that folds case may have made one name of two that were reserved.
+        let is_taken = !is_update && self.has_taken(&path);
+        let renamed = if is_taken { Err(AlreadyExists.into()) } else { temporary.rename(&path) };
         renamed.map_err(|cause| failed("write it", &path, cause))?;
         self.written.insert(identity(&path));
         Ok(path)
+    }
+
+    /// Gives sealed `files` their names. If they `are_paired`, a failure leaves none alone.
+    pub(crate) fn name_all(
+        &mut self,
+        files: Vec<NewFile>,
+        are_paired: bool,
+    ) -> Result<Vec<PathBuf>> {
+        // Another program may have taken a name since it was found free.
+        for NewFile { path, .. } in files.iter().filter(|it| it.path.symlink_metadata().is_ok()) {
+            self.check_replacing(path).map_err(|it| it.in_file(path))?;
+        }
+        let mut paths = Vec::new();
+        let named = files.into_iter().try_for_each(|it| self.name(it).map(|path| paths.push(path)));
+        if named.is_err() && are_paired && paths.len() % 2 == 1 {
+            let _ = paths.pop().map(fs::remove_file);
+        }
+        named.map(|()| paths)
+    }
+
+    /// The name of the `.idx` file that Megatron has beside the file at `path`.
+    pub(crate) fn companion_name(&self, path: &Path) -> Vec<u8> {
+        let inside = path.strip_prefix(self.root).unwrap_or(path);
+        inside.with_extension("idx").into_os_string().into_encoded_bytes()
     }
 
     pub(super) fn link(&mut self, entry: &Entry) -> Result<()> {
@@ -131,7 +225,7 @@ impl<'a> Tree<'a> {
     }
 
     /// Gives the folders their modes, which may forbid writing in them.
-    pub(super) fn finish(self) {
+    pub(crate) fn finish(self) {
         for (parts, path) in self.made.iter().rev() {
             let _ = self.modes.get(parts).map(|&mode| set_mode(path, mode));
         }
@@ -144,7 +238,7 @@ impl<'a> Tree<'a> {
         let folder = self.enter(parts)?;
         let plain = folder.join(&leaf);
         let earlier = self.suffixed.get(&entry.path).unwrap_or(&plain);
-        if entry.is_update && self.written.contains(&identity(earlier)) {
+        if entry.is_update && self.has_taken(earlier) {
             return Ok(earlier.clone());
         }
         let path = self.claim(&folder, &leaf, number, false)?;
@@ -152,6 +246,30 @@ impl<'a> Tree<'a> {
             self.suffixed.insert(entry.path.clone(), path.clone());
         }
         Ok(path)
+    }
+
+    /// Whether a file of this run has `path`, or is to get it.
+    fn has_taken(&self, path: &Path) -> bool {
+        self.reserved.contains(path) || self.written.contains(&identity(path))
+    }
+
+    /// Fails unless what is at `path` may be replaced. The caller names the file.
+    fn check_replacing(&self, path: &Path) -> Result<()> {
+        let cause = if self.index.is_stored_in(path) {
+            "it is the index that is being read"
+        } else if FileId::at(path).is_ok_and(|it| self.inputs.contains(&it)) {
+            "it is one of the inputs"
+        } else if self.force {
+            return Ok(());
+        } else {
+            let cause = io::Error::from(AlreadyExists);
+            let message = message!(
+                "cannot create it: {cause}";
+                "choose an empty folder, or pass ", self.forcing, " to replace it"
+            );
+            return Err(Error::new(ErrorKind::Io, message).caused_by(cause));
+        };
+        Err(Error::input(message!(cause; "choose another folder")))
     }
 
     /// The folder with these parts, made if it is not there.
@@ -185,17 +303,15 @@ impl<'a> Tree<'a> {
         let mut path = folder.join(name);
         for suffix in first.. {
             match path.symlink_metadata() {
+                _ if self.reserved.contains(&path) => {}
                 Err(_) => break,
                 Ok(there) if there.is_dir() && is_for_folder => break,
                 Ok(there) if there.is_dir() || self.written.contains(&identity(&path)) => {}
-                Ok(_) if self.index.is_stored_in(&path) => {
-                    let message =
-                        message!("it is the index that is being read"; "choose another folder");
-                    return Err(Error::input(message).in_file(path));
-                }
                 // Renaming over it, as against truncating, leaves alone what a link shares.
-                Ok(_) if self.force => break,
-                Ok(_) => return Err(failed("create it", &path, AlreadyExists.into())),
+                Ok(_) => {
+                    self.check_replacing(&path).map_err(|it| it.in_file(&path))?;
+                    break;
+                }
             }
             path = folder.join(paths::plain(name.as_encoded_bytes(), &format!("~{suffix}")));
         }
@@ -230,13 +346,10 @@ fn identity(path: &Path) -> u64 {
 }
 
 /// `action` completes "cannot ...".
-pub(super) fn failed(action: &str, path: &Path, cause: io::Error) -> Error {
+pub(crate) fn failed(action: &str, path: &Path, cause: io::Error) -> Error {
     let remedy = match cause.kind() {
-        AlreadyExists => {
-            message!("choose an empty folder, or pass ", Setting::RestoreForce, " to replace it")
-        }
-        StorageFull | QuotaExceeded | FileTooLarge => "free some space or write elsewhere".into(),
-        _ => "choose another folder".into(),
+        StorageFull | QuotaExceeded | FileTooLarge => "free some space or write elsewhere",
+        _ => "choose another folder",
     };
     let message = message!("cannot {action}: {cause}"; remedy);
     Error::new(ErrorKind::Io, message).caused_by(cause).in_file(path)

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use crate::Format;
+use crate::text::input::Entry;
 
 /// A job also holds bytes that it does not search, such as names. So many of those count as one
 /// byte of text towards its weight.
@@ -35,11 +36,27 @@ pub(super) enum Ending {
     /// More of the same record.
     More,
     /// The end of a record.
-    Complete { name: Vec<u8>, format: Format, original: Vec<u8>, text: Vec<u8> },
-    /// The start of a file. The passage is empty.
-    File(PathBuf),
+    Complete(Record),
+    /// The start of a file. For this and the next two, the passage is empty, and the number is
+    /// [`Record::mate`].
+    File(usize, PathBuf),
+    /// What a writer needs before the first record of a file, and what it needs after the last.
+    Opening(usize, Box<Entry>),
+    Entry(usize, Box<Entry>),
     /// The reader gave up on the record, so it is not reported.
     Abandoned,
+}
+
+/// All of a record that is passed on with its result.
+#[derive(Clone)]
+pub(super) struct Record {
+    pub(super) name: Vec<u8>,
+    pub(super) format: Format,
+    /// 1 if it is from the second file of a pair, and otherwise 0.
+    pub(super) mate: usize,
+    /// These are empty unless they are needed. If the record may be written, `original` is its rest.
+    pub(super) original: Vec<u8>,
+    pub(super) text: Vec<u8>,
 }
 
 impl Job {
@@ -56,9 +73,13 @@ impl Job {
     /// Makes a passage of that text.
     pub(super) fn close_passage(&mut self, skipped: u64, is_sequence: bool, ending: Ending) {
         self.other_bytes += size_of::<Passage>();
-        if let Ending::Complete { name, original, text, .. } = &ending {
-            self.other_bytes += name.len() + original.len() + text.len();
-        }
+        self.other_bytes += match &ending {
+            Ending::Complete(it) => it.name.len() + it.original.len() + it.text.len(),
+            Ending::Opening(_, it) | Ending::Entry(_, it) => {
+                size_of::<Entry>() + it.head.len() + it.lead.len() + it.tail.len()
+            }
+            _ => 0,
+        };
         let bytes = self.open_start()..self.text.len();
         self.passages.push(Passage { bytes, skipped, is_sequence, ending });
     }

@@ -4,13 +4,16 @@
 //! it lies in a window that occurs in the index. Records are gathered into jobs (`stream`), and a
 //! job is searched in each shard (`finder`) by looking up only a few of its windows (`cover`).
 //! Unless the caller chooses the length, short records and documents are windows too (`short`).
+//! Each result then goes to the `keeper`, which may write its record in a `folder`.
 
 pub(super) mod bloom;
 mod census;
 mod cover;
 mod finder;
 mod first_ends;
+mod folder;
 mod job;
+mod keeper;
 mod margins;
 mod options;
 mod prefixes;
@@ -26,13 +29,18 @@ mod text;
 pub(super) mod window;
 
 pub use options::OverlapOptions;
-pub use report::{Overlap, OverlapEvent, OverlapSource, OverlapSpan};
+pub use report::{Overlap, OverlapEvent, OverlapSource, OverlapSpan, OverlapSummary};
 pub use runner::{AwaitedOverlaps, OverlapWorkers};
 
 use std::borrow::Cow;
+use std::path::Path;
+use std::sync::Arc;
 
-use crate::{Index, Inputs, RecordSink, Result};
+use crate::text::input::Sink;
+use crate::{Index, Inputs, Message, RecordSink, Result};
 use finder::Finder;
+use folder::Folder;
+use keeper::Keeper;
 use stream::Stream;
 
 impl Index {
@@ -80,13 +88,27 @@ impl Index {
     }
 
     /// As [`Self::overlap`], for the records of files, which may be of any size. `sink` hears of
-    /// each record in order, and may end the work with an error.
+    /// each record in order, and may end the work with an error. Only this call heeds the options
+    /// that keep, pair and write records.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let [path, crawl, clean] = ["tests.sidx", "crawl.jsonl", "clean"].map(|it| folder.path().join(it));
+    /// sidx::Builder::new().build_from([("question", "Who wrote Carmen?")], &path)?;
+    /// std::fs::write(&crawl, "{\"text\":\"Who wrote Carmen?\"}\n{\"text\":\"Rain.\"}\n")?;
+    /// let (index, inputs) = (sidx::Index::open(&path)?, sidx::Inputs::new([crawl]));
+    /// let options = sidx::OverlapOptions::new().keep_clean(true).to(clean);
+    /// let summary = index.overlap_inputs(&inputs, &options, |_| Ok(()))?;
+    /// assert_eq!((summary.kept, summary.records), (1, 2));
+    /// assert_eq!(std::fs::read(&summary.files[0])?, b"{\"text\":\"Rain.\"}\n");
+    /// # Ok::<(), sidx::Error>(())
+    /// ```
     pub fn overlap_inputs(
         &self,
         inputs: &Inputs,
         options: &OverlapOptions,
         sink: impl FnMut(OverlapEvent<'_>) -> Result<()>,
-    ) -> Result<()> {
+    ) -> Result<OverlapSummary> {
         self.overlap_inputs_on(None, inputs, options, sink)
     }
 
@@ -98,13 +120,45 @@ impl Index {
         inputs: &Inputs,
         options: &OverlapOptions,
         mut sink: impl FnMut(OverlapEvent<'_>) -> Result<()>,
-    ) -> Result<()> {
-        let inputs = self.as_query(inputs);
-        let feed = &mut |stream: &mut Stream<'_, '_>| inputs.read_records(self.alphabet(), stream);
-        self.checked(|| stream::run(&Finder::new(self, options)?, workers, feed, &mut sink))
+    ) -> Result<OverlapSummary> {
+        self.overlap_files(workers, &self.as_query(inputs), options, &mut sink)
     }
 
-    /// As [`Self::overlap_inputs`], for the records that `feed` gives in the index's Unicode form.
+    fn overlap_files(
+        &self,
+        workers: Option<OverlapWorkers<'_>>,
+        inputs: &Inputs,
+        options: &OverlapOptions,
+        sink: &mut dyn FnMut(OverlapEvent<'_>) -> Result<()>,
+    ) -> Result<OverlapSummary> {
+        options.check_share()?;
+        let (finder, alphabet) = (self.checked(|| Finder::new(self, options))?, self.alphabet());
+        let mut told = Ok(());
+        let note = &mut |note: &Message| {
+            if told.is_ok() {
+                told = sink(OverlapEvent::Note(note));
+            }
+        };
+        let files = inputs.choose(Path::new(""), Some(alphabet), note);
+        let files = Arc::new(told.and(files)?);
+        if options.paired {
+            inputs.mates(&files)?;
+        }
+        let folder = options.to.as_ref().map(|it| Folder::new(it, options.force, self, &files));
+        let mut keeper = Keeper::new(options, folder.transpose()?, sink);
+        let feed = &mut |stream: &mut Stream<'_, '_>| {
+            let sink = match options.to {
+                _ if options.paired => return inputs.feed_mates(&files, alphabet, stream),
+                Some(_) => Sink::Store(stream),
+                None => Sink::Records(stream),
+            };
+            inputs.feed(&files, alphabet, None, sink).map(drop)
+        };
+        self.checked(|| stream::run(&finder, workers, feed, &mut keeper))?;
+        keeper.finish()
+    }
+
+    /// As [`Self::overlap`], for the records that `feed` gives in the index's Unicode form.
     #[doc(hidden)]
     pub fn overlap_records(
         &self,
@@ -112,7 +166,9 @@ impl Index {
         options: &OverlapOptions,
         mut sink: impl FnMut(OverlapEvent<'_>) -> Result<()>,
     ) -> Result<()> {
+        let options = &options.clone().paired(false);
         let feed = &mut |stream: &mut Stream<'_, '_>| feed(stream);
-        self.checked(|| stream::run(&Finder::new(self, options)?, None, feed, &mut sink))
+        let keeper = &mut Keeper::new(options, None, &mut sink);
+        self.checked(|| stream::run(&Finder::new(self, options)?, None, feed, keeper))
     }
 }

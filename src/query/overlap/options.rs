@@ -1,6 +1,10 @@
 //! What a caller can choose about a search for overlap.
 
+use std::path::PathBuf;
+
+use super::report::Overlap;
 use crate::options::options;
+use crate::{Error, Result, Setting, message};
 
 options! {
     /// How [`Index::overlap`](crate::Index::overlap) compares, and what it reports.
@@ -23,10 +27,21 @@ options! {
         /// number needs an index that can locate.
         pub sources: usize,
         /// Whether a record of a file comes with its bytes as they were read. Each record is then
-        /// held in memory whole. Parquet has no such bytes.
+        /// held in memory whole. Parquet has no such bytes, and with `to` nothing has.
         pub originals: bool,
         /// Whether a record of a file comes with its text. Each text is then held in memory whole.
         pub texts: bool,
+        /// Keeps only the records of which nothing is covered.
+        pub keep_clean: bool,
+        /// Keeps only the records whose [share](Overlap::share) is less.
+        pub keep_below: Option<f64>,
+        /// Takes the inputs as pairs of mate files, and keeps a record only with its mate.
+        pub paired: bool,
+        /// The folder in which the kept records are written as the files that they came from.
+        /// Without `keep_below`, the clean ones are kept. No file appears before all are whole.
+        pub to: Option<PathBuf>,
+        /// Lets those files replace others, but never an input or the index.
+        pub force: bool,
     }
 }
 
@@ -34,5 +49,24 @@ impl OverlapOptions {
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Whether some records may not be kept.
+    pub fn has_test(&self) -> bool {
+        self.keep_clean || self.keep_below.is_some() || self.to.is_some()
+    }
+
+    pub(super) fn keeps(&self, overlap: &Overlap) -> bool {
+        let must_be_clean = self.keep_clean || self.to.is_some() && self.keep_below.is_none();
+        !(must_be_clean && overlap.covered > 0)
+            && self.keep_below.is_none_or(|limit| overlap.share() < limit)
+    }
+
+    pub(super) fn check_share(&self) -> Result<()> {
+        if self.keep_below.is_none_or(|share| (0.0..=1.0).contains(&share)) {
+            return Ok(());
+        }
+        let cause = "a share is a number from 0 to 1, such as 0.2";
+        Err(Error::input(message!(cause; "change ", Setting::OverlapKeepBelow)))
     }
 }

@@ -1,6 +1,6 @@
 //! The results of a search for overlap.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -54,6 +54,18 @@ pub struct OverlapSource {
     pub strand: Strand,
 }
 
+/// What [`Index::overlap_inputs`](crate::Index::overlap_inputs) has done.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OverlapSummary {
+    /// The records that were compared. A pair of mates is two.
+    pub records: u64,
+    /// Those that were kept.
+    pub kept: u64,
+    /// The files that were written.
+    pub files: Vec<PathBuf>,
+}
+
 /// What [`Index::overlap_inputs`](crate::Index::overlap_inputs) tells its caller.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -67,6 +79,8 @@ pub enum OverlapEvent<'a> {
         format: &'a Format,
         /// How much of it occurs in the index.
         overlap: Overlap,
+        /// Whether it passes the options' test, as does its mate. Without a test, all do.
+        is_kept: bool,
         /// Its bytes as they were read, if the options ask for them.
         original: &'a [u8],
         /// The text that the offsets refer to, if the options ask for it.
@@ -74,6 +88,8 @@ pub enum OverlapEvent<'a> {
     },
     /// The records that follow, if any do, are of this file, or of the member `ARCHIVE/MEMBER`.
     File(&'a Path),
+    /// That file is the first of a pair, and this is the second. Their records come in turns.
+    Mate(&'a Path),
     /// The header row of the CSV records that follow, if the options ask for originals.
     Header(&'a [u8]),
     /// So many bytes will be read from disk in all.

@@ -2,18 +2,16 @@
 
 use super::finder::Stretch;
 use super::job::{Ending, Job};
+use super::keeper::Keeper;
 use super::margins::Margins;
-use super::report::{Overlap, OverlapEvent, OverlapSource, OverlapSpan};
-use crate::{Alphabet, Index, Result, cancel};
-
-/// The caller's callback.
-pub(super) type Listener<'a> = &'a mut dyn FnMut(OverlapEvent<'_>) -> Result<()>;
+use super::report::{Overlap, OverlapSource, OverlapSpan};
+use crate::{Alphabet, Index, Result};
 
 /// Takes searched jobs in order.
 pub(super) struct Reporter<'a, 'b> {
     index: &'a Index,
     lists_spans: bool,
-    listener: Listener<'b>,
+    pub(super) keeper: &'a mut Keeper<'b>,
     /// What is known of the current record, and where its last stretch ends.
     overlap: Overlap,
     covered_to: Option<u64>,
@@ -21,15 +19,9 @@ pub(super) struct Reporter<'a, 'b> {
 }
 
 impl<'a, 'b> Reporter<'a, 'b> {
-    pub(super) fn new(index: &'a Index, lists_spans: bool, listener: Listener<'b>) -> Self {
+    pub(super) fn new(index: &'a Index, lists_spans: bool, keeper: &'a mut Keeper<'b>) -> Self {
         let (overlap, margins) = Default::default();
-        Self { index, lists_spans, listener, overlap, covered_to: None, margins }
-    }
-
-    /// Passes an event on, unless the search was cancelled.
-    pub(super) fn tell(&mut self, event: OverlapEvent<'_>) -> Result<()> {
-        cancel::check()?;
-        (self.listener)(event)
+        Self { index, lists_spans, keeper, overlap, covered_to: None, margins }
     }
 
     /// Tells of each record that ends in `job`.
@@ -58,20 +50,9 @@ impl<'a, 'b> Reporter<'a, 'b> {
             self.overlap.covered += self.overlap.margins.iter().sum::<u64>();
             self.covered_to = None;
             let overlap = std::mem::take(&mut self.overlap);
-            self.end(&passage.ending, overlap)?;
+            self.keeper.end(&passage.ending, overlap)?;
         }
         Ok(())
-    }
-
-    /// Tells of what has ended with this `overlap`.
-    pub(super) fn end(&mut self, ending: &Ending, overlap: Overlap) -> Result<()> {
-        match ending {
-            Ending::Complete { name, format, original, text } => {
-                self.tell(OverlapEvent::Record { name, format, overlap, original, text })
-            }
-            Ending::File(path) => self.tell(OverlapEvent::File(path)),
-            Ending::More | Ending::Abandoned => Ok(()),
-        }
     }
 
     /// Passages overlap, so a stretch may repeat or lengthen what the passage before it gave.

@@ -96,7 +96,7 @@ impl<'a> Requests<'a> {
             let mut found = wait()?.into_iter();
             for passage in &job.passages {
                 let overlap = if is_record(&passage) { found.next() } else { None };
-                reporter.end(&passage.ending, overlap.unwrap_or_default())?;
+                reporter.keeper.end(&passage.ending, overlap.unwrap_or_default())?;
             }
         }
         Ok(())
@@ -104,7 +104,7 @@ impl<'a> Requests<'a> {
 }
 
 fn is_record(passage: &&Passage) -> bool {
-    matches!(passage.ending, Ending::Complete { .. })
+    matches!(passage.ending, Ending::Complete(_))
 }
 
 impl Runner for Requests<'_> {

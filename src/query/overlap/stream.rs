@@ -1,12 +1,14 @@
 //! From records that arrive in pieces, through jobs on all threads, to results in order.
 
 use super::finder::Finder;
-use super::job::{Ending, Job};
+use super::job::{Ending, Job, Record};
+use super::keeper::Keeper;
 use super::report::OverlapEvent;
-use super::reporter::{Listener, Reporter};
+use super::reporter::Reporter;
 use super::runner::{OverlapWorkers, Requests, Runner, Threads};
 use super::window::cut_before;
 use crate::query::dawg::reading::partial_id;
+use crate::text::input::{Entry, MateSink, Store};
 use crate::{
     Error, ErrorKind, Event, Format, MAX_PATTERN_BYTES, RecordSink, Result, Setting, message,
 };
@@ -22,12 +24,12 @@ const REQUEST_BYTES: usize = 4 << 20;
 /// Gives a sink the records that are to be searched.
 pub(super) type Feed<'a> = &'a mut dyn FnMut(&mut Stream<'_, '_>) -> Result<()>;
 
-/// Searches the records that `feed` passes on, and tells `listener` the results.
+/// Searches the records that `feed` passes on, and gives `keeper` the results.
 pub(super) fn run(
     finder: &Finder<'_>,
     workers: Option<OverlapWorkers<'_>>,
     feed: Feed<'_>,
-    listener: Listener<'_>,
+    keeper: &mut Keeper<'_>,
 ) -> Result<()> {
     let mut run_on = |runner: &mut dyn Runner| {
         let mut stream = Stream {
@@ -42,7 +44,9 @@ pub(super) fn run(
             name: None,
             skipped: 0,
             whole: Vec::new(),
-            reporter: Reporter::new(finder.index, finder.options.spans, listener),
+            mate: 0,
+            needs_text: [finder.options.texts; 2],
+            reporter: Reporter::new(finder.index, finder.options.spans, keeper),
             has_failed: false,
             postponed: Ok(()),
         };
@@ -75,8 +79,11 @@ pub(super) struct Stream<'a, 'b> {
     /// The name of the record that is being read, and its bytes before those in `job`.
     name: Option<Vec<u8>>,
     skipped: u64,
-    /// All its text so far, if the options ask for that.
+    /// All its text so far, if that is needed.
     whole: Vec<u8>,
+    /// Which file of a pair it is from, and for each whether the caller or the writer needs texts.
+    mate: usize,
+    needs_text: [bool; 2],
     reporter: Reporter<'a, 'b>,
     /// Whether a job or the listener has failed. After that nothing may be reported.
     has_failed: bool,
@@ -152,7 +159,7 @@ impl Stream<'_, '_> {
     }
 
     fn tell(&mut self, event: OverlapEvent<'_>) -> Result<()> {
-        self.guarded(|stream| stream.reporter.tell(event))
+        self.guarded(|stream| stream.reporter.keeper.tell(event))
     }
 
     /// Does `work` where the reader takes no error. One is kept for the next chance.
@@ -179,7 +186,9 @@ impl RecordSink for Stream<'_, '_> {
                 }
                 self.is_sequence = is_sequence;
             }
-            Event::File(path) => self.job.close_passage(0, false, Ending::File(path.into())),
+            Event::File(path) => {
+                self.job.close_passage(0, false, Ending::File(self.mate, path.into()))
+            }
             Event::Expecting(bytes) => self.mention(OverlapEvent::Expecting(bytes)),
             Event::Read(bytes) => self.mention(OverlapEvent::Read(bytes)),
             Event::Note(note) => self.mention(OverlapEvent::Note(note)),
@@ -194,7 +203,7 @@ impl RecordSink for Stream<'_, '_> {
     }
 
     fn text(&mut self, piece: &[u8]) -> Result<()> {
-        if self.finder.options.texts {
+        if self.needs_text[self.mate] {
             self.whole.extend_from_slice(piece);
         }
         piece.chunks(JOB_BYTES).try_for_each(|chunk| {
@@ -213,7 +222,8 @@ impl RecordSink for Stream<'_, '_> {
         }
         let name = self.name.take().unwrap_or_default();
         let (original, text) = (original.to_vec(), std::mem::take(&mut self.whole));
-        let ending = Ending::Complete { name, format: self.format, original, text };
+        let ending =
+            Ending::Complete(Record { name, format: self.format, mate: self.mate, original, text });
         self.job.close_passage(std::mem::take(&mut self.skipped), self.is_sequence, ending);
         self.start_job_if_full()
     }
@@ -240,5 +250,29 @@ impl RecordSink for Stream<'_, '_> {
         }
         self.flush()?;
         self.tell(OverlapEvent::Waiting)
+    }
+}
+
+impl Store for Stream<'_, '_> {
+    fn filters(&self) -> bool {
+        self.finder.options.to.is_some()
+    }
+
+    fn opening(&mut self, entry: Entry) -> Result<()> {
+        self.needs_text[self.mate] = self.finder.options.texts || !entry.is_verbatim();
+        self.job.close_passage(0, false, Ending::Opening(self.mate, entry.into()));
+        Ok(())
+    }
+
+    fn entry(&mut self, entry: Entry) -> Result<()> {
+        self.abandon_record();
+        self.job.close_passage(0, false, Ending::Entry(self.mate, entry.into()));
+        self.start_job_if_full()
+    }
+}
+
+impl MateSink for Stream<'_, '_> {
+    fn turn_to(&mut self, mate: usize) {
+        self.mate = mate;
     }
 }

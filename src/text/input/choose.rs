@@ -30,6 +30,10 @@ pub(crate) struct Files {
     pub(super) globs: Globs,
     /// The index that is being written, or nothing.
     pub(super) output: PathBuf,
+    /// The folders that were named or linked to. All the others lie in these.
+    pub(crate) roots: Vec<PathBuf>,
+    /// The file that has listed some of them.
+    pub(crate) list: Option<PathBuf>,
 }
 
 /// What a path is among the inputs.
@@ -63,7 +67,7 @@ impl Role {
         matches!(self, Self::Checksum | Self::Scratch)
     }
 
-    fn is_read(self) -> bool {
+    pub(super) fn is_read(self) -> bool {
         matches!(self, Self::Named | Self::Found | Self::ForMembers)
     }
 }
@@ -72,6 +76,16 @@ impl Files {
     pub(super) fn iter(&self) -> impl Iterator<Item = (PathBuf, Role, u64)> {
         let numbered = self.found.iter().enumerate();
         numbered.map(|(number, &(role, len))| (path_of(self.paths.get(number)), role, len))
+    }
+
+    /// The paths of the files, whether or not they are read.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = PathBuf> {
+        self.iter().filter(|it| it.1 != Role::Folder).map(|(path, ..)| path)
+    }
+
+    /// The paths of the files whose records are read.
+    pub(crate) fn read_paths(&self) -> impl Iterator<Item = PathBuf> {
+        self.iter().filter(|it| it.1.is_read()).map(|(path, ..)| path)
     }
 
     /// The alphabet of token ids, if the inputs are nothing but NumPy's and Megatron's files of them.
@@ -113,6 +127,7 @@ pub(super) fn files(
         output: output.metadata().ok(),
         paths: NamesBuilder::default(),
         found: Vec::new(),
+        roots: Vec::new(),
         bytes: Some(0),
         excluded: 0,
     };
@@ -128,7 +143,7 @@ pub(super) fn files(
         });
         listed.map_err(|it| report.fatal(it))?;
     }
-    let Chooser { paths, found, bytes, excluded, .. } = chooser;
+    let Chooser { paths, found, roots, bytes, excluded, .. } = chooser;
     let has = |role| found.iter().any(|it| it.0 == role);
     if !found.iter().any(|(role, _)| role.is_read()) {
         if excluded > 0 {
@@ -141,7 +156,8 @@ pub(super) fn files(
             report.sink().note("there is no file to read");
         }
     }
-    Ok(Files { paths: paths.finish(), found, bytes, globs, output: output.into() })
+    let (paths, output, list) = (paths.finish(), output.into(), inputs.files_from.clone());
+    Ok(Files { paths, found, bytes, globs, output, roots, list })
 }
 
 struct Chooser<'a> {
@@ -151,6 +167,7 @@ struct Chooser<'a> {
     output: Option<Metadata>,
     paths: NamesBuilder,
     found: Vec<(Role, u64)>,
+    roots: Vec<PathBuf>,
     bytes: Option<u64>,
     /// The files that the globs left out.
     excluded: u64,
@@ -186,6 +203,9 @@ impl Chooser<'_> {
             let outcome = match entry {
                 Ok(entry) if entry.depth() == 0 || entry.file_type().is_dir() => {
                     let is_below = entry.depth() > 0;
+                    if !is_below || entry.path_is_symlink() {
+                        self.roots.push(entry.path().into());
+                    }
                     if is_below && self.globs.exclude_folder(entry.path(), root) {
                         entries.skip_current_dir();
                     } else if is_below && sieve.is_some_and(|it| it.is_scratch(entry.file_name())) {

@@ -36,7 +36,7 @@ pub(super) fn read(
 pub(super) fn keep(source: &mut ByteReader<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
     let note = message!("not searched, as it is no data"; Setting::Text, " reads every file");
     report.remark("files are no data", note);
-    if !report.keeps() {
+    if !report.keeps() || report.filters() {
         return Ok(());
     }
     report.begin_side_file(rules);

@@ -9,13 +9,18 @@
 //! 4. What the format itself needs to write the record.
 //!
 //! The last two are left out if both are empty, so a plain file has an empty rest.
+//!
+//! A filter changes no text. So where a record is a stretch of its file, the last part is all of
+//! that stretch, and the record is not taken apart.
 
 use std::io::Write;
 use std::rc::Rc;
 
+use super::entry::Entry;
+use super::formats::Shape;
 use super::normalize::Normalizer;
 use super::options::Inputs;
-use super::sink::SharedSink;
+use super::sink::{RecordSink, SharedSink};
 use crate::Result;
 use crate::text::varint;
 
@@ -26,6 +31,11 @@ pub(super) struct Emitter<'a> {
     pub(super) count: u64,
     /// Whether the sink wants rests.
     pub(super) keeps: bool,
+    /// Whether the sink is a filter, and whether it gets the current file's records verbatim.
+    pub(super) filters: bool,
+    is_verbatim: bool,
+    /// Whether a filter is kept from the gap, as a record has been skipped since the last one.
+    pub(super) is_skipping: bool,
     /// The format's part of the current record's rest. For ids, it must come before the text.
     pub(super) rest: Vec<u8>,
     /// The bytes since the last record.
@@ -59,19 +69,43 @@ impl<'a> Emitter<'a> {
     pub(super) fn new(sink: Rc<SharedSink<'a>>, keeps: bool, wants_original: bool) -> Self {
         let (rest, gap, lead, stored, normalizer, cutter) = Default::default();
         let original = wants_original.then(Vec::new);
-        Self { sink, count: 0, keeps, rest, gap, lead, stored, normalizer, cutter, original }
+        let (count, filters, is_verbatim, is_skipping) = Default::default();
+        Self {
+            sink,
+            count,
+            keeps,
+            filters,
+            is_verbatim,
+            is_skipping,
+            rest,
+            gap,
+            lead,
+            stored,
+            normalizer,
+            cutter,
+            original,
+        }
     }
 
     /// Starts on a file, and makes the changes that `inputs` ask for.
-    pub(super) fn start(&mut self, inputs: &Inputs, id_width: Option<usize>) {
+    pub(super) fn start(&mut self, shape: Shape, inputs: &Inputs, id_width: Option<usize>) {
         self.cutter = inputs.separator.zip(id_width).map(|(id, width)| Cutter {
             separator: id.to_le_bytes()[..width].to_vec(),
             ..Cutter::default()
         });
+        if self.filters {
+            self.is_verbatim = shape.has_originals() && self.cutter.is_none();
+            (self.keeps, self.original) = (!self.is_verbatim, self.is_verbatim.then(Vec::new));
+        }
         self.normalizer =
             inputs.normalize.map(|it| Normalizer::new(it.form(inputs.is_for_xml), self.keeps));
-        (self.lead, self.gap) = (None, Vec::new());
+        (self.lead, self.gap, self.is_skipping) = (None, Vec::new(), false);
         self.forget();
+    }
+
+    /// The current file's entry, as it fits the rests.
+    pub(super) fn shaped(&self, entry: Entry) -> Entry {
+        if self.is_verbatim { entry.verbatim() } else { entry }
     }
 
     pub(super) fn wants_original(&self) -> bool {
@@ -87,11 +121,7 @@ impl<'a> Emitter<'a> {
             return self.end();
         }
         self.count += 1;
-        let original = self.original.as_deref().unwrap_or_default();
-        self.sink.send(|sink| sink.record(name, is_own_name, text, original))?;
-        if self.keeps {
-            self.send_rest(false)?;
-        }
+        self.hand_over(false, |sink, original| sink.record(name, is_own_name, text, original))?;
         self.forget();
         Ok(())
     }
@@ -194,32 +224,55 @@ impl<'a> Emitter<'a> {
     fn close(&mut self, has_separator: bool) -> Result<()> {
         self.cutter.iter_mut().for_each(|cutter| cutter.is_open = false);
         self.flush()?;
-        self.sink.send(|sink| sink.end(self.original.as_deref().unwrap_or_default()))?;
+        self.hand_over(has_separator, |sink, original| sink.end(original))?;
         self.original.iter_mut().for_each(Vec::clear);
-        if self.keeps { self.send_rest(has_separator) } else { Ok(()) }
+        Ok(())
+    }
+
+    /// Has `end` end a document, and passes on what the sink wants beside its text.
+    #[inline(always)]
+    fn hand_over(
+        &mut self,
+        has_separator: bool,
+        end: impl FnOnce(&mut dyn RecordSink, &[u8]) -> Result<()>,
+    ) -> Result<()> {
+        if self.keeps || self.filters {
+            self.make_rest(has_separator);
+        }
+        let original = self.original.as_deref().unwrap_or_default();
+        self.sink.send(|sink| end(sink, if self.filters { &self.stored } else { original }))?;
+        let is_stored = self.keeps && !self.filters;
+        if is_stored { self.sink.store(|store| store.rest(&self.stored)) } else { Ok(()) }
+    }
+
+    /// The gap before the file's first record.
+    pub(super) fn lead(&mut self) -> &[u8] {
+        self.lead.get_or_insert_with(|| std::mem::take(&mut self.gap))
     }
 
     #[inline]
-    fn send_rest(&mut self, has_separator: bool) -> Result<()> {
+    fn make_rest(&mut self, has_separator: bool) {
+        self.lead();
+        self.is_skipping = false;
         let stored = &mut self.stored;
         stored.clear();
         if let Some(cutter) = &self.cutter {
             varint::push(2 * cutter.records + usize::from(has_separator), stored);
         }
-        if let Some(normalizer) = &mut self.normalizer {
+        if let Some(normalizer) = self.normalizer.as_mut().filter(|_| self.keeps) {
             varint::push_bytes(&normalizer.take_edits(), stored);
         }
-        self.lead.get_or_insert_with(|| std::mem::take(&mut self.gap));
-        if !(self.gap.is_empty() && self.rest.is_empty()) {
+        let rest = self.original.as_ref().unwrap_or(&self.rest);
+        if !(self.gap.is_empty() && rest.is_empty()) {
             varint::push_bytes(&self.gap, stored);
             self.gap.clear();
-            stored.extend_from_slice(&self.rest);
+            stored.extend_from_slice(rest);
         }
-        self.sink.store(|store| store.rest(stored))
     }
 
     pub(super) fn header(&self, original: &[u8]) -> Result<()> {
-        if self.wants_original() { self.sink.send(|sink| sink.header(original)) } else { Ok(()) }
+        let is_wanted = self.wants_original() && !self.filters;
+        if is_wanted { self.sink.send(|sink| sink.header(original)) } else { Ok(()) }
     }
 }
 

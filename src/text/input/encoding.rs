@@ -57,7 +57,7 @@ pub(super) fn decoded<'a>(
     source.consume(mark_len);
     (report.file.entry.encoding, report.file.entry.has_mark) = (Some(encoding), mark_len > 0);
     let is_one_to_one = encoding.is_single_byte() || encoding.output_encoding() == UTF_8;
-    let check = (report.keeps() && !is_one_to_one)
+    let check = ((report.keeps() || report.filters()) && !is_one_to_one)
         .then(|| (Encoder::new(Some(encoding), Vec::new()), Default::default()));
     let (decoder, path) = (encoding.new_decoder_without_bom_handling(), report.shown().into());
     let (pipe, (converted, has_ended)) = (source.pipe, Default::default());

@@ -124,6 +124,16 @@ impl Entry {
         self.kind == Kind::File && self.held == Held::Text && self.hash == 0
     }
 
+    /// This entry for a filter that has each record whole as its rest.
+    pub(super) fn verbatim(self) -> Self {
+        Self { shape: Shape::Text, is_normalized: false, separator: None, ..self }
+    }
+
+    /// Whether the entry that a filter has got is [`Self::verbatim`]. No text is then written.
+    pub(crate) fn is_verbatim(&self) -> bool {
+        self.shape == Shape::Text
+    }
+
     /// The entry of an index that holds only text. Folders and links have none.
     pub(crate) fn for_text_only(self) -> Option<Self> {
         let Self { kind, path, archive_len, is_update, hash, reading, shape, fields, .. } = self;

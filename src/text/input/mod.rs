@@ -9,7 +9,7 @@
 //!
 //! | step | reading | writing |
 //! |---|---|---|
-//! | the options, and the way in | `options`, `reading`, `rules`, `read` | `write` |
+//! | the options, and the way in | `options`, `reading`, `rules`, `read`, `mates` | `write`, `background` |
 //! | choosing files | `choose`, `list`, `globs`, `glob_set`, `data_sets` | |
 //! | packing, and archives | `file`, `packing`, `archive` | `packing` |
 //! | telling what a file is | `detect`, `identify` | `entry` |
@@ -18,6 +18,7 @@
 //! | handing on records, notes and errors | `emit`, `sink`, `report`, `fault`, `tally` | |
 
 mod archive;
+mod background;
 mod choose;
 mod content;
 mod data_sets;
@@ -32,6 +33,7 @@ mod glob_set;
 mod globs;
 mod identify;
 mod list;
+mod mates;
 mod normalize;
 mod options;
 mod packing;
@@ -47,11 +49,14 @@ mod splitter;
 mod tally;
 mod write;
 
+pub(crate) use background::BackgroundWriter;
+pub(crate) use choose::Files;
 pub(crate) use entry::{Entry, Held, Kind, Stat};
 pub use formats::Field;
 pub(crate) use formats::{Shape, field_at};
 pub use glob_set::GlobSet;
 pub(crate) use list::path_of;
+pub(crate) use mates::MateSink;
 pub use normalize::Normalization;
 pub(crate) use normalize::{Form, Normalizer, starts_afresh};
 pub(crate) use options::id_width;

@@ -96,12 +96,24 @@ impl Inputs {
         earlier: Option<&'a dyn Earlier>,
         sink: Sink<'a>,
     ) -> Result<Tally> {
+        self.feed_some(files, files.iter(), alphabet, earlier, sink)
+    }
+
+    /// As [`Self::feed`], for the `chosen` ones of `files`.
+    pub(super) fn feed_some<'a>(
+        &self,
+        files: &Files,
+        chosen: impl Iterator<Item = (PathBuf, Role, u64)>,
+        alphabet: Alphabet,
+        earlier: Option<&'a dyn Earlier>,
+        sink: Sink<'a>,
+    ) -> Result<Tally> {
         let mut report = Report::new(sink, self.skip_errors, earlier);
         let mut reader = Reader::new(self, files, &report, id_width(alphabet))?;
         if let Some(bytes) = files.bytes {
             report.sink().tell(Event::Expecting(bytes));
         }
-        for (path, role, len) in files.iter() {
+        for (path, role, len) in chosen {
             report.start(path);
             let outcome = reader.read_input(role, len, &mut report);
             report.settle(outcome)?;

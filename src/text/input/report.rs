@@ -66,7 +66,9 @@ impl<'a> Report<'a> {
             Sink::Records(sink) => (false, false, sink.wants_original()),
             Sink::Store(store) => (true, store.keeps(), false),
         };
-        let records = Emitter::new(Rc::new(SharedSink::new(sink)), keeps, wants_original);
+        let filters = matches!(&sink, Sink::Store(store) if store.filters());
+        let mut records = Emitter::new(Rc::new(SharedSink::new(sink)), keeps, wants_original);
+        records.filters = filters;
         Self { has_store, earlier, ..Self::around(records, skip_errors) }
     }
 
@@ -79,6 +81,12 @@ impl<'a> Report<'a> {
     #[inline]
     pub(super) fn keeps(&self) -> bool {
         self.records.keeps
+    }
+
+    /// As [`Store::filters`](super::Store::filters).
+    #[inline]
+    pub(super) fn filters(&self) -> bool {
+        self.records.filters
     }
 
     pub(super) fn sink(&self) -> &Rc<SharedSink<'a>> {
@@ -141,7 +149,7 @@ impl<'a> Report<'a> {
         let Rules { inputs, id_width, recorded, .. } = rules;
         // Ids that are written in lines or cells are text until the caller has decoded them.
         let id_width = id_width.filter(|_| !shape.format().spells_ids_out());
-        self.records.start(inputs, id_width);
+        self.records.start(shape, inputs, id_width);
         let entry = &mut self.file.entry;
         (entry.shape, entry.separator) = (shape, inputs.separator);
         (entry.reading, entry.is_normalized) = (recorded.clone(), inputs.normalize.is_some());
@@ -153,7 +161,7 @@ impl<'a> Report<'a> {
 
     /// The current file has no records, and is not counted among those that were read.
     pub(super) fn begin_side_file(&mut self, rules: &Rules) {
-        self.records.start(&rules.inputs, None);
+        self.records.start(Shape::Text, &rules.inputs, None);
         self.file.entry.reading = rules.recorded.clone();
         self.file.is_begun = true;
     }
@@ -171,7 +179,7 @@ impl<'a> Report<'a> {
     /// Takes bytes that belong to no record.
     #[inline]
     pub(super) fn gap(&mut self, bytes: &[u8]) -> Outcome {
-        if self.keeps() {
+        if (self.keeps() || self.filters()) && !self.records.is_skipping {
             self.records.gap.extend_from_slice(bytes);
         }
         self.afford_rest(0)
@@ -205,7 +213,7 @@ impl<'a> Report<'a> {
     /// The current path is a folder, a link or an archive.
     pub(super) fn other(&mut self, kind: Kind, mode: Option<u32>, target: &[u8]) -> Outcome {
         let is_link = matches!(kind, Kind::Link | Kind::HardLink);
-        if is_link && !self.keeps() {
+        if is_link && (!self.keeps() || self.filters()) {
             self.remark_on_link();
         }
         let hash = if target.is_empty() { 0 } else { xxhash_rust::xxh3::xxh3_64(target) };
@@ -233,6 +241,14 @@ impl<'a> Report<'a> {
         Entry { path, archive_len, is_update, ..entry }
     }
 
+    /// Tells a filter of the current file, before its first record.
+    #[cold]
+    fn announce(&mut self) -> Result<()> {
+        let lead = self.records.lead().to_vec();
+        let entry = self.with_path(Entry { lead, ..self.file.entry.clone() });
+        self.sink().store(|store| store.opening(self.records.shaped(entry)))
+    }
+
     /// Calls `use_name` with `id`. If that is empty, the name is `PATH`, or `PATH:NUMBER` after the
     /// record's line or row.
     #[inline(always)]
@@ -242,6 +258,9 @@ impl<'a> Report<'a> {
         number: Option<u64>,
         use_name: impl FnOnce(&mut Emitter<'a>, &[u8], bool) -> Result<()>,
     ) -> Result<()> {
+        if self.filters() && self.records.lead.is_none() {
+            self.announce()?;
+        }
         let path = self.file.path.as_os_str().as_encoded_bytes();
         let number = match number {
             _ if !id.is_empty() => return use_name(&mut self.records, id, true),
@@ -305,6 +324,7 @@ impl<'a> Report<'a> {
             return Err(self.invalid(line, message!(message, ", or ", Setting::SkipErrors)));
         }
         self.records.forget();
+        self.records.is_skipping = self.filters();
         self.file.skipped_records += 1;
         if self.file.skipped_records <= MOST_RECORD_NOTES {
             let path = self.shown().display();
@@ -354,7 +374,7 @@ impl<'a> Report<'a> {
         if !is_whole {
             (entry.held, entry.hash) = (Held::Text, 0);
         }
-        self.sink().store(|store| store.entry(entry))
+        self.sink().store(|store| store.entry(self.records.shaped(entry)))
     }
 
     /// Notes something that may be true of thousands of files. The first is named, and the rest are

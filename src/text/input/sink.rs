@@ -82,10 +82,26 @@ pub trait RecordSink {
 /// A sink that also takes what the formats leave over: an index, or a comparison with one.
 pub(crate) trait Store: RecordSink {
     /// Whether it wants rests, heads and gaps. Entries come in any case.
-    fn keeps(&self) -> bool;
+    fn keeps(&self) -> bool {
+        true
+    }
+
+    /// Whether it writes some of the records again at once, each as it is. It then gets
+    /// [`Self::opening`], and each rest in place of the original. It never gets the bytes of a
+    /// skipped record or of a side file, as nobody has looked at those.
+    fn filters(&self) -> bool {
+        false
+    }
+
+    /// The entry of the file whose first record comes next. It lacks its tail and its hash.
+    fn opening(&mut self, _: Entry) -> Result<()> {
+        Ok(())
+    }
 
     /// The rest of the record that has just ended.
-    fn rest(&mut self, rest: &[u8]) -> Result<()>;
+    fn rest(&mut self, _: &[u8]) -> Result<()> {
+        Ok(())
+    }
 
     fn entry(&mut self, entry: Entry) -> Result<()>;
 }

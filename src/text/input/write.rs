@@ -9,7 +9,7 @@ use super::encoding::{BYTE_ORDER_MARK, Encoder};
 use super::entry::Entry;
 use super::formats::{self, Field, FormatWriter, damaged_rest};
 use super::normalize::Undoer;
-use super::packing::Packer;
+use super::packing::{Effort, Packer};
 use crate::Result;
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -44,8 +44,19 @@ impl<W: Write> InputWriter<W> {
         folder: &Path,
         out: W,
     ) -> Result<Self> {
+        Self::with_effort(entry, id_width, folder, Effort::Usual, out)
+    }
+
+    pub(super) fn with_effort(
+        entry: &Entry,
+        id_width: Option<usize>,
+        folder: &Path,
+        effort: Effort,
+        out: W,
+    ) -> Result<Self> {
         let format = formats::writer(entry, id_width, folder)?;
-        let encoder = Encoder::new(entry.encoding, Packer::new(&entry.packings, out)?);
+        let packer = Packer::with_effort(&entry.packings, effort, out)?;
+        let encoder = Encoder::new(entry.encoding, packer);
         let mut out = BufWriter::with_capacity(BUFFER_BYTES, encoder);
         if entry.has_mark {
             out.write_all(BYTE_ORDER_MARK)?;
@@ -94,6 +105,11 @@ impl<W: Write> InputWriter<W> {
             self.format.end(&self.rest, self.row.as_deref().unwrap_or_default(), &mut self.out)?;
         }
         Ok(true)
+    }
+
+    /// As [`Self::finish`], for an entry that did not have its `tail` yet.
+    pub(super) fn finish_with(self, tail: Vec<u8>) -> Result<(W, Option<Vec<u8>>)> {
+        Self { tail, ..self }.finish()
     }
 
     /// Ends the file. It gives the output back, and the `.idx` file that Megatron has beside it.

@@ -80,6 +80,11 @@ impl Shape {
         self.facts().0
     }
 
+    /// Whether each of its records is a stretch of the file.
+    pub(super) fn has_originals(self) -> bool {
+        !matches!(self, Self::Parquet | Self::Arrow | Self::NumPy | Self::Megatron)
+    }
+
     /// Whether its records are made of fields.
     pub(crate) fn is_table(self) -> bool {
         matches!(self, Self::Json | Self::Csv | Self::Parquet | Self::Arrow)

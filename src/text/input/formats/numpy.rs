@@ -50,7 +50,7 @@ pub(super) fn read(source: &mut ByteReader<'_>, width: usize, report: &mut Repor
     if array.rows.is_some() && report.records.wants_original() {
         let message = message!(
             "the rows of a NumPy matrix cannot be given as they were read";
-            "convert it to JSON Lines"
+            "write them with ", Setting::OverlapTo, ", or convert it to JSON Lines"
         );
         return Err(report.fatal(message.into()));
     }

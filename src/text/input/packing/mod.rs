@@ -9,7 +9,7 @@ use std::io;
 use std::path::Path;
 
 pub(super) use read::unpack;
-pub(crate) use write::Packer;
+pub(crate) use write::{Effort, Packer};
 
 use super::source::{HEAD_BYTES, is_binary};
 

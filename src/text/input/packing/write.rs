@@ -1,4 +1,4 @@
-//! Packing a file again, at the usual level of each tool.
+//! Packing a file again, at the usual level of each tool or at a quick one.
 
 use std::io::{self, Write};
 
@@ -9,6 +9,9 @@ use liblzma::write::XzEncoder;
 
 use super::Packing;
 
+/// These take about half the time of the usual levels, for about a tenth more room.
+const QUICK_ZSTD_LEVEL: i32 = 1;
+const QUICK_GZIP_LEVEL: u32 = 2;
 const XZ_LEVEL: u32 = 6;
 /// The program's own level, 11, would take a hundred times as long.
 const BROTLI_LEVEL: u32 = 5;
@@ -20,12 +23,19 @@ const BGZF_TEXT_BYTES: usize = 0xff00;
 const BGZF_EXTRA: [u8; 6] = *b"BC\x02\0\0\0";
 const BGZF_LENGTH_START: usize = 16;
 
+/// How hard gzip and zstd try.
+#[derive(Clone, Copy)]
+pub(crate) enum Effort {
+    Usual,
+    Quick,
+}
+
 /// Packs what is written to it, or passes it on as it is.
 pub(crate) enum Packer<W: Write> {
     Plain(W),
     Gzip(GzEncoder<Box<Self>>),
     /// With the text of the open block.
-    Bgzf(Box<Self>, Vec<u8>),
+    Bgzf(Box<Self>, Vec<u8>, Compression),
     Zstd(zstd::Encoder<'static, Box<Self>>),
     Xz(XzEncoder<Box<Self>>),
     Bzip2(bzip2::write::BzEncoder<Box<Self>>),
@@ -37,15 +47,24 @@ pub(crate) enum Packer<W: Write> {
 impl<W: Write> Packer<W> {
     /// The outermost of `packings` is the first.
     pub(crate) fn new(packings: &[Packing], out: W) -> io::Result<Self> {
-        packings.iter().try_fold(Self::Plain(out), |outer, &it| Self::inside(it, outer.into()))
+        Self::with_effort(packings, Effort::Usual, out)
     }
 
-    fn inside(packing: Packing, out: Box<Self>) -> io::Result<Self> {
+    pub(crate) fn with_effort(packings: &[Packing], effort: Effort, out: W) -> io::Result<Self> {
+        let inside = |outer: Self, &packing| Self::inside(packing, effort, outer.into());
+        packings.iter().try_fold(Self::Plain(out), inside)
+    }
+
+    fn inside(packing: Packing, effort: Effort, out: Box<Self>) -> io::Result<Self> {
+        let (gzip_level, zstd_level) = match effort {
+            Effort::Usual => (Compression::default(), zstd::DEFAULT_COMPRESSION_LEVEL),
+            Effort::Quick => (Compression::new(QUICK_GZIP_LEVEL), QUICK_ZSTD_LEVEL),
+        };
         Ok(match packing {
-            Packing::Gzip => Self::Gzip(GzEncoder::new(out, Compression::default())),
-            Packing::Bgzf => Self::Bgzf(out, Vec::new()),
+            Packing::Gzip => Self::Gzip(GzEncoder::new(out, gzip_level)),
+            Packing::Bgzf => Self::Bgzf(out, Vec::new(), gzip_level),
             Packing::Zstd => {
-                let mut encoder = zstd::Encoder::new(out, zstd::DEFAULT_COMPRESSION_LEVEL)?;
+                let mut encoder = zstd::Encoder::new(out, zstd_level)?;
                 encoder.include_checksum(true)?;
                 Self::Zstd(encoder)
             }
@@ -76,12 +95,12 @@ impl<W: Write> Packer<W> {
         let outer = match self {
             Self::Plain(out) => return Ok(out),
             Self::Gzip(encoder) => encoder.finish(),
-            Self::Bgzf(mut out, text) => {
+            Self::Bgzf(mut out, text, level) => {
                 if !text.is_empty() {
-                    write_bgzf_block(&text, &mut out)?;
+                    write_bgzf_block(&text, level, &mut out)?;
                 }
                 // An empty block marks the end.
-                write_bgzf_block(&[], &mut out).map(|()| out)
+                write_bgzf_block(&[], level, &mut out).map(|()| out)
             }
             Self::Zstd(encoder) => encoder.finish(),
             Self::Xz(encoder) => encoder.finish(),
@@ -98,9 +117,9 @@ impl<W: Write> Write for Packer<W> {
         match self {
             Self::Plain(out) => out.write(bytes),
             Self::Gzip(encoder) => encoder.write(bytes),
-            Self::Bgzf(out, text) => {
+            Self::Bgzf(out, text, level) => {
                 if text.len() == BGZF_TEXT_BYTES {
-                    write_bgzf_block(text, out)?;
+                    write_bgzf_block(text, *level, out)?;
                     text.clear();
                 }
                 let len = bytes.len().min(BGZF_TEXT_BYTES - text.len());
@@ -124,8 +143,8 @@ impl<W: Write> Write for Packer<W> {
 }
 
 /// A block of BGZF is a gzip file whose header gives its length.
-fn write_bgzf_block(text: &[u8], out: &mut impl Write) -> io::Result<()> {
-    let mut encoder = GzBuilder::new().extra(BGZF_EXTRA).write(Vec::new(), Compression::default());
+fn write_bgzf_block(text: &[u8], level: Compression, out: &mut impl Write) -> io::Result<()> {
+    let mut encoder = GzBuilder::new().extra(BGZF_EXTRA).write(Vec::new(), level);
     encoder.write_all(text)?;
     let mut block = encoder.finish()?;
     let len = u16::try_from(block.len() - 1).map_err(io::Error::other)?.to_le_bytes();

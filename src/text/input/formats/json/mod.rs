@@ -88,15 +88,18 @@ fn object_at<'a>(
 }
 
 pub(super) fn read(source: &mut ByteReader<'_>, rules: &Rules, report: &mut Report<'_>) -> Outcome {
-    let (parser, waiting) =
-        (Parser::new(rules, report.keeps()), report.sink().is_query.then(Vec::new));
+    // A filter must have each gap in its turn, and writes nothing for good before the end.
+    let waiting = (report.sink().is_query && !report.filters()).then(Vec::new);
+    let parser = Parser::new(rules, report.keeps());
     report.set_fields(rules.fields_or_default());
     let mut reader =
         Reader { parser, array: None, line: 1, number: 0, first: None, waiting, waiting_bytes: 0 };
-    while reader.pass_gap(source, report)? {
-        reader.read_object(source, report)?;
+    let outcome = reader.read_all(source, report);
+    if report.filters() && reader.array.is_some_and(|open| open || report.records.is_skipping) {
+        let start = if report.records.lead.is_none() { "[" } else { "" };
+        report.records.gap = [start, "\n]\n"].concat().into();
     }
-    reader.finish(report)
+    outcome.and_then(|()| reader.finish(report))
 }
 
 struct Reader<'a> {
@@ -114,6 +117,13 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    fn read_all(&mut self, source: &mut ByteReader<'_>, report: &mut Report<'_>) -> Outcome {
+        while self.pass_gap(source, report)? {
+            self.read_object(source, report)?;
+        }
+        Ok(())
+    }
+
     /// Takes what stands before the next record. False at the end of the file.
     #[inline]
     fn pass_gap(&mut self, source: &mut ByteReader<'_>, report: &mut Report<'_>) -> Outcome<bool> {
@@ -225,6 +235,10 @@ impl Reader<'_> {
         if let Err(message) = self.parser.collect(record, &mut report.records.rest) {
             report.bad_record(self.line, message)?;
             return report.gap(record);
+        }
+        // The commas around a skipped item have gone with it.
+        if report.records.is_skipping && self.array.is_some() {
+            report.records.gap = if report.records.lead.is_none() { "[\n" } else { ",\n" }.into();
         }
         report.records.keep(record);
         emit(&self.parser.id.bytes, number, &self.parser.text.bytes, report)

@@ -69,7 +69,13 @@ impl Speller {
         out: &mut Vec<u8>,
     ) {
         match (style, id_width) {
-            ([VERBATIM, spelled @ ..], Some(_)) => out.extend_from_slice(spelled),
+            // Ids are only ever taken out, so as many as before are the same.
+            ([VERBATIM, spelled @ ..], Some(width))
+                if count_ids(spelled) * width == value.len() =>
+            {
+                out.extend_from_slice(spelled);
+            }
+            ([VERBATIM, ..], Some(width)) => spell_ids(value, width, b",", out),
             ([VERBATIM, spelled @ ..], None)
                 if unescaped(spelled).is_some_and(|it| it == value) =>
             {
@@ -85,6 +91,10 @@ impl Speller {
             }
         }
     }
+}
+
+fn count_ids(spelled: &[u8]) -> usize {
+    spelled.split(|byte| !byte.is_ascii_digit()).filter(|digits| !digits.is_empty()).count()
 }
 
 fn spell_ids(ids: &[u8], width: usize, between: &[u8], out: &mut Vec<u8>) {

@@ -11,7 +11,7 @@ use crate::text::input::fault::Outcome;
 use crate::text::input::formats::fields::emit;
 use crate::text::input::report::Report;
 use crate::text::input::rules::Rules;
-use crate::{cancel, message};
+use crate::{Setting, cancel, message};
 
 /// The fixed part of every budget covers so much.
 const USUAL_MEMORY: u64 = 8 << 20;
@@ -43,7 +43,7 @@ impl Rows {
         let (_, format) = report.file.entry.shape.facts();
         if report.records.wants_original() {
             let message = message!(
-                "{format} rows cannot be given as they were read"; "convert the file to JSON Lines"
+                "{format} rows cannot be given as they were read"; "write them with ", Setting::OverlapTo, ", or convert the file to JSON Lines"
             );
             return Err(report.fatal(message.into()));
         }

@@ -184,7 +184,9 @@ impl Table {
         }
         for (steps, values, is_ordered) in dictionaries {
             // The text must be in the rows alone, or it would stay when they are removed.
-            if is_ordered || self.categories.is_none() && !self.rows.choice.is_text(&steps) {
+            let is_text = self.rows.choice.is_text(&steps);
+            let is_ordered = is_ordered && !(is_text && report.filters());
+            if is_ordered || self.categories.is_none() && !is_text {
                 let size = values.get_slice_memory_size().unwrap_or(0).saturating_add(values.len());
                 row.room = row.room.saturating_add(size.saturating_mul(CATEGORY_GROWTH));
                 let copies = CATEGORY_COPIES.saturating_mul(row.room as u64);

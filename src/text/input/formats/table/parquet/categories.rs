@@ -49,7 +49,7 @@ pub(super) fn read(
         // The text must be in the rows alone, or it would stay when they are removed.
         let is_kept = matches!(leaf.field.data_type(), DataType::Dictionary(..))
             && facts.schema_descr().column(number).physical_type() == Physical::BYTE_ARRAY
-            && (is_ordered || !rows.choice.is_text(&leaf.steps));
+            && (is_ordered && !report.filters() || !rows.choice.is_text(&leaf.steps));
         let groups = footer.row_groups().iter().filter(|group| is_kept && group.num_rows() > 0);
         let mut first = None;
         for group in groups.take(if is_ordered { usize::MAX } else { 1 }) {
