@@ -14,7 +14,7 @@ use crate::text::input::detect::NUMPY_MAGIC;
 use crate::text::input::fault::{Fault, Outcome, refuse};
 use crate::text::input::report::Report;
 use crate::text::input::source::ByteReader;
-use crate::{Result, message};
+use crate::{Result, Setting, message};
 
 /// The header of an array of numbers is a hundred bytes or so.
 const LONGEST_HEADER: usize = 1 << 16;
