@@ -7,7 +7,20 @@
 from ._index import Index
 from ._messages import Error, InputError, Note
 from ._native import VERSION
-from ._results import Continuations, Document, Hit, Info, Line, Overlap, Source, Span, Stretch, Summary
+from ._results import (
+    Continuations,
+    Document,
+    Hit,
+    Info,
+    Line,
+    Overlap,
+    OverlapSummary,
+    Record,
+    Source,
+    Span,
+    Stretch,
+    Summary,
+)
 from ._writing import add, add_files, build, build_files, merge, remove
 
 __version__ = VERSION
@@ -22,6 +35,8 @@ __all__ = [
     "Line",
     "Note",
     "Overlap",
+    "OverlapSummary",
+    "Record",
     "Source",
     "Span",
     "Stretch",

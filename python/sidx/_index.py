@@ -25,7 +25,20 @@ from ._arguments import (
     path_list,
 )
 from ._messages import Error, InputError, warn
-from ._results import Continuations, Document, Hit, Info, Line, Overlap, Source, Span, Stretch, Summary
+from ._results import (
+    Continuations,
+    Document,
+    Hit,
+    Info,
+    Line,
+    Overlap,
+    OverlapSummary,
+    Record,
+    Source,
+    Span,
+    Stretch,
+    Summary,
+)
 
 # Iteration fetches this many documents at a time.
 _DOCUMENTS_AT_ONCE = 256
@@ -241,13 +254,54 @@ class Index:
         """
         switches = {"ignore_case": ignore_case, "one_strand": one_strand}
         options = {"min_len": min_len, "sources": sources, **switches}
-        make = self._kind(Source, show)._make
-        return [
-            Overlap(
-                length, covered, [Span(start, end, [*map(make, it)]) for start, end, it in spans]
-            )
-            for length, covered, spans in self._ask(_native.overlap_many, texts, options)
-        ]
+        source = self._kind(Source, show)
+        return _overlaps(self._ask(_native.overlap_many, texts, options), source)
+
+    def overlap_files(
+        self,
+        inputs: Paths,
+        min_len: int | None = None,
+        *,
+        sources: int = 0,
+        ignore_case: bool = False,
+        one_strand: bool = False,
+        show: Show = None,
+        keep_clean: bool = False,
+        keep_below: float | None = None,
+        paired: bool = False,
+        to: Path | None = None,
+        force: bool = False,
+        **reading: Unpack[Reading],
+    ) -> OverlapSummary:
+        """As `overlap`, for the records of files and folders of any size, as `sidx overlap` does.
+
+        `keep_clean` keeps the records of which nothing is covered, and `keep_below` those whose
+        share is less. With `paired`, the inputs are pairs of mate files, and a pair of records is
+        dropped if either fails.
+
+        `to` names a folder for the kept records, by default the clean ones. They are written as the
+        input's files, and `force` lets those replace others. `found` is then empty, unless
+        `sources` is given.
+        """
+        options = {
+            "min_len": min_len,
+            "sources": sources,
+            "ignore_case": ignore_case,
+            "one_strand": one_strand,
+            "keep_clean": keep_clean,
+            "keep_below": keep_below,
+            "paired": paired,
+            "to": None if to is None else os.fsdecode(to),
+            "force": force,
+            **reading,
+        }
+        # A field that the index lacks is refused before the work.
+        source = self._kind(Source, show)
+        done = _native.overlap_files(self._handle, path_list(inputs), options)
+        records, kept, labels, rows, files = done
+        pairs = zip(labels, _overlaps(rows, source), strict=True)
+        found = [Record(file, name, it, is_kept) for (file, name, is_kept), it in pairs]
+        return OverlapSummary(records, kept, found, files)
 
     def dedup(
         self,
@@ -345,3 +399,11 @@ def _decoded(text: bytes) -> str:
 
 def _several(patterns: str | bytes | Iterable[_Item]) -> Iterable[str | bytes | _Item]:
     return [patterns] if isinstance(patterns, str | bytes) else patterns
+
+
+def _overlaps(rows: Iterable[tuple[int, int, list[Any]]], source: type[Source]) -> list[Overlap]:
+    make = source._make
+    return [
+        Overlap(length, covered, [Span(start, end, [*map(make, it)]) for start, end, it in spans])
+        for length, covered, spans in rows
+    ]

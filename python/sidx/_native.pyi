@@ -89,6 +89,11 @@ def extract(handle: Handle, document: int, start: int, end: int | None) -> bytes
 def grep(
     handle: Handle, patterns: _Texts, as_strings: bool, options: _Options
 ) -> list[tuple[int, str, int | None, int, Any, bool]]: ...
+def overlap_files(
+    handle: Handle, paths: list[str], options: _Options
+) -> tuple[
+    int, int, list[tuple[str, str, bool]], list[tuple[int, int, list[_Span]]], list[Path]
+]: ...
 def overlap_many(
     handle: Handle, texts: _Texts, options: _Options
 ) -> list[tuple[int, int, list[_Span]]]: ...

@@ -4,6 +4,7 @@ Offsets and lengths count bytes of UTF-8, or token ids. They start at 0, and a r
 end. `document` is always a document's number, and `name` its name.
 """
 
+from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypedDict, TypeVar
 
 _Text = TypeVar("_Text", str, bytes)
@@ -104,6 +105,24 @@ class Overlap(NamedTuple):
     def share(self) -> float:
         """The part that is covered, from 0 to 1. It is 0 for an empty text."""
         return self.covered / max(self.length, 1)
+
+
+class Record(NamedTuple):
+    """A record of a file, some of which occurs in the index."""
+
+    file: str
+    name: str
+    overlap: Overlap
+    is_kept: bool
+
+
+class OverlapSummary(NamedTuple):
+    """How many records were compared and kept, those with any overlap, and the written files."""
+
+    records: int
+    kept: int
+    found: list[Record]
+    files: list[Path]
 
 
 class Summary(NamedTuple):

@@ -1,10 +1,11 @@
 //! Questions about the indexed text as a whole: what it holds, repeats, and shares with others.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
-use sidx::{DedupEvent, DedupOptions, Index, Overlap, OverlapOptions};
+use sidx::{DedupEvent, DedupOptions, Index, Overlap, OverlapEvent, OverlapOptions};
 
 use crate::cli::print::{Mode, Output};
 use crate::cli::verbs::info::print_json;
@@ -20,15 +21,68 @@ pub(crate) fn overlap_many<'py>(
     options: &Bound<'py, PyDict>,
 ) -> PyResult<Bound<'py, PyList>> {
     let py = options.py();
-    let options = Keywords::parse(options, |keywords| {
-        Ok(OverlapOptions::new()
-            .min_len(keywords.take::<u64>("min_len")?)
-            .sources(keywords.take("sources")?.unwrap_or(0))
-            .ignore_case(keywords.switch("ignore_case")?)
-            .one_strand(keywords.switch("one_strand")?))
-    })?;
+    let options = Keywords::parse(options, comparing)?;
     let texts = symbols::texts(texts, handle.alphabet())?;
     overlap_rows(py, handle, handle.run(py, move |index| index.overlap(texts.slices(), &options))?)
+}
+
+/// The keywords that decide what is covered.
+fn comparing(keywords: &Keywords<'_>) -> PyResult<OverlapOptions> {
+    Ok(OverlapOptions::new()
+        .min_len(keywords.take::<u64>("min_len")?)
+        .sources(keywords.take("sources")?.unwrap_or(0))
+        .ignore_case(keywords.switch("ignore_case")?)
+        .one_strand(keywords.switch("one_strand")?))
+}
+
+/// The file and the name of a record, and whether it is kept.
+type Label = (OsString, AsString, bool);
+
+/// The numbers of records and of kept ones, the labels and the overlaps of those that are listed,
+/// and the written files.
+type Checked<'py> = (u64, u64, Vec<Label>, Bound<'py, PyList>, Vec<PathBuf>);
+
+#[pyfunction]
+pub(crate) fn overlap_files<'py>(
+    handle: &Handle,
+    paths: Vec<PathBuf>,
+    options: &Bound<'py, PyDict>,
+) -> PyResult<Checked<'py>> {
+    let py = options.py();
+    let (inputs, options) = Keywords::parse(options, |keywords| {
+        let options = comparing(keywords)?
+            .keep_clean(keywords.switch("keep_clean")?)
+            .keep_below(keywords.take::<f64>("keep_below")?)
+            .paired(keywords.switch("paired")?)
+            .to(keywords.take::<PathBuf>("to")?)
+            .force(keywords.switch("force")?);
+        Ok((keywords.inputs(paths)?, options))
+    })?;
+    // Most of what is filtered may be dropped, as a host's reads are, and need not fit in memory.
+    let lists = options.to.is_none() || options.sources > 0;
+    let (summary, labels, found) = handle.run(py, move |index| {
+        let (mut labels, mut found) = (Vec::new(), Vec::new());
+        // The file of the next record, and that of the one after it.
+        let mut files: [OsString; 2] = Default::default();
+        let summary = index.overlap_inputs(&inputs, &options, |event| {
+            match event {
+                OverlapEvent::File(path) => files = [path.into(), path.into()],
+                OverlapEvent::Mate(path) => files[1] = path.into(),
+                OverlapEvent::Record { name, overlap, is_kept, .. } => {
+                    if lists && overlap.covered > 0 {
+                        labels.push((files[0].clone(), AsString(name.into()), is_kept));
+                        found.push(overlap);
+                    }
+                    files.reverse();
+                }
+                OverlapEvent::Note(note) => jobs::note(note),
+                _ => {}
+            }
+            Ok(())
+        })?;
+        Ok((summary, labels, found))
+    })?;
+    Ok((summary.records, summary.kept, labels, overlap_rows(py, handle, found)?, summary.files))
 }
 
 /// A list of the fields of `sidx.Overlap`.

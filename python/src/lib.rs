@@ -31,7 +31,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         cluster::{Request, parts, say},
-        corpus::{compare, dedup, info, overlap_many, verify},
+        corpus::{compare, dedup, info, overlap_files, overlap_many, verify},
         documents::{check_fields, describe, docs, extract, fields, find, grep, restore},
         handle::Handle,
         lock::{Lock, try_lock},

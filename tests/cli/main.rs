@@ -5,6 +5,8 @@ mod approximate;
 mod build;
 mod cases;
 mod changing;
+#[cfg(unix)]
+mod clean;
 mod dawg;
 mod dedup;
 mod defaults;

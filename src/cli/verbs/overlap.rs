@@ -27,7 +27,7 @@ Examples:
   sidx overlap train.sidx test.jsonl --field question --sources 3
   sidx overlap tests.sidx crawl/ --keep-clean --to clean > dropped.tsv
   sidx overlap tests.sidx crawl.jsonl.zst --keep-below 0.1 > clean.jsonl
-  sidx overlap host.sidx a_1.fq.gz a_2.fq.gz --paired --keep-below 0.5 --to clean -q")]
+  sidx overlap host.sidx a_1.fq.gz a_2.fq.gz --paired --keep-below 0.5 --to clean > host.tsv")]
 pub(crate) struct Overlap {
     /// The symbols in a window [default: 50 for bytes and chars, 13 for words and ids]
     #[arg(long, value_name = "N")]
@@ -86,7 +86,8 @@ impl Query for Overlap {
         let options = options.keep_below(self.keep_below).keep_clean(self.keep_clean);
         let options = options.paired(self.paired).to(self.to.clone()).force(self.force);
         if self.to.is_some() {
-            signals::clean_up_on_interrupt()?;
+            // On the cluster, an interrupt comes from Python as an error.
+            cluster.map_or_else(signals::clean_up_on_interrupt, |_| Ok(()))?;
             out.outlive_reader();
         }
         let (shown, watch) = (self.show.of(index)?, Watch::new(out, "comparing"));

@@ -2,6 +2,7 @@
 //! The Python tests do the same for Parquet and Arrow, and `tests/cli/inputs` for token ids.
 
 mod files;
+mod filter;
 mod storage;
 
 use std::fs;
