@@ -24,6 +24,17 @@ struct Chain {
     slot: Row,
 }
 
+/// A chain that shares its mark with the interval before it, as the hits of a random draw often do.
+/// It goes on from there, so that all of them cost no more than the rows between them.
+#[derive(Clone, Copy)]
+struct Trailer {
+    chain: Chain,
+    /// How many trailers must be followed before it.
+    turn: usize,
+    /// The last row of that interval, and its slot.
+    after: (Row, Row),
+}
+
 /// Where a walk ended.
 #[derive(Clone, Copy)]
 struct Arrival {
@@ -42,9 +53,10 @@ impl FmIndex {
     ) -> Result<Vec<Position>> {
         // An interval is cut at its marks. That gives more chains, whose cache misses overlap.
         let (mut marked, mut unmarked, mut slots) = (Vec::new(), Vec::new(), 0);
-        for Rows { start, mut end } in intervals {
-            let first_slot = slots;
-            slots += end.saturating_sub(start);
+        let (mut trailers, mut last_row) = (Vec::<Trailer>::new(), Row::MAX);
+        for Rows { start, mut end } in intervals.filter(|it| !it.is_empty()) {
+            let (first_slot, row_before) = (slots, std::mem::replace(&mut last_row, end - 1));
+            slots += end - start;
             while start < end {
                 let (distance, position) = samples.mark(end - 1);
                 let mark = end - 1 - distance;
@@ -53,6 +65,11 @@ impl FmIndex {
                 let chain = Chain { row, position, left: end - 1 - row, slot };
                 if row == mark {
                     marked.push(chain)
+                } else if (mark..row).contains(&row_before) {
+                    let leader =
+                        trailers.last().filter(|it| it.chain.slot + it.chain.left + 1 == slot);
+                    let turn = leader.map_or(0, |it| it.turn + 1);
+                    trailers.push(Trailer { chain, turn, after: (row_before, slot - 1) })
                 } else {
                     unmarked.push(chain)
                 }
@@ -63,7 +80,30 @@ impl FmIndex {
         marked.append(&mut unmarked);
         let mut positions = vec![Position(0); slots as usize];
         self.follow(samples, marked, &mut positions, true)?;
+        trailers.sort_unstable_by_key(|it| it.turn);
+        for together in trailers.chunk_by(|a, b| a.turn == b.turn) {
+            self.follow_trailers(samples, together, &mut positions)?;
+        }
         Ok(positions)
+    }
+
+    /// Fills in the positions of `trailers`, given those of the rows that they come after.
+    fn follow_trailers(
+        &self,
+        samples: &RunSamples,
+        trailers: &[Trailer],
+        positions: &mut [Position],
+    ) -> Result<()> {
+        let bridge = |&Trailer { chain, after: (row, slot), .. }| Chain {
+            row,
+            position: positions[slot as usize],
+            left: chain.row - row,
+            ..chain
+        };
+        self.follow(samples, trailers.iter().map(bridge).collect(), positions, false)?;
+        let reached =
+            |it: &Trailer| Chain { position: positions[it.chain.slot as usize], ..it.chain };
+        self.follow(samples, trailers.iter().map(reached).collect(), positions, true)
     }
 
     /// Fills in the position of each chain, wherever its row is.

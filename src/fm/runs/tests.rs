@@ -52,6 +52,9 @@ fn any_rows_are_located_and_any_text_is_read() {
                 start..fm.start().end.min(start + rng.u64(..12))
             };
             let mut intervals: Vec<_> = (0..8).map(&mut interval).collect();
+            // Those that come in order go on from each other.
+            intervals.extend((0..30).map(&mut interval));
+            intervals[8..].sort_by_key(|it| it.start);
             intervals.extend((sample <= 64).then(|| fm.start()));
             let rows = intervals.iter().cloned().flatten();
             let expected: Vec<_> =
