@@ -270,6 +270,7 @@ class Index:
         keep_below: float | None = None,
         paired: bool = False,
         to: Path | None = None,
+        html: Path | None = None,
         force: bool = False,
         **reading: Unpack[Reading],
     ) -> OverlapSummary:
@@ -282,7 +283,11 @@ class Index:
         `to` names a folder for the kept records, by default the clean ones. They are written as the
         input's files, and `force` lets those replace others. `found` is then empty, unless
         `sources` is given.
+
+        `html` names a file for a page with the totals of each input, and the worst records with
+        their sources.
         """
+        show = None if show is None else list(map(str, _several(show)))
         options = {
             "min_len": min_len,
             "sources": sources,
@@ -292,6 +297,8 @@ class Index:
             "keep_below": keep_below,
             "paired": paired,
             "to": None if to is None else os.fsdecode(to),
+            "html": None if html is None else os.fsdecode(html),
+            "show": show,
             "force": force,
             **reading,
         }

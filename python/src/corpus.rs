@@ -55,6 +55,8 @@ pub(crate) fn overlap_files<'py>(
             .keep_below(keywords.take::<f64>("keep_below")?)
             .paired(keywords.switch("paired")?)
             .to(keywords.take::<PathBuf>("to")?)
+            .html(keywords.take::<PathBuf>("html")?)
+            .show(keywords.take("show")?.unwrap_or_default())
             .force(keywords.switch("force")?);
         Ok((keywords.inputs(paths)?, options))
     })?;

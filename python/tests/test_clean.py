@@ -41,6 +41,12 @@ def test_files_are_reported_or_written() -> None:
         index.overlap_files("a.jsonl", keep_below=50)
 
 
+def test_a_page_is_written() -> None:
+    Path("a.jsonl").write_text(DOG + FOX)
+    index_of("red fox").overlap_files("a.jsonl", 7, html=Path("p.html"), show="file")
+    assert "<mark>red fox</mark>" in Path("p.html").read_text()
+
+
 @pytest.mark.parametrize("writer", WRITERS)
 def test_a_table_keeps_every_column(writer: str) -> None:
     WRITERS[writer](every_type(writer.startswith(("stream", "file"))), "t")
@@ -76,8 +82,10 @@ def test_the_cluster_writes_the_same_files(
     pq.write_table(pa.table({"text": texts[::-1], "n": range(15)}), "data/b.parquet")
     for flags, kept in [([], 9), (["--paired"], 6)]:
         line = ["parts", "data", "--min-len=7", "--keep-clean", "--force", *flags]
-        local = run(SIDX, "overlap", *line, "--to=local")
-        status, out, _ = Command(cluster, capfdbinary)("overlap", *line, "--to=far", "--batch=3")
+        local = run(SIDX, "overlap", *line, "--to=local", "--html=local.html")
+        line += ["--to=far", "--html=far.html", "--batch=3"]
+        status, out, _ = Command(cluster, capfdbinary)("overlap", *line)
+        assert Path("far.html").read_bytes() == Path("local.html").read_bytes()
         assert (status, out) == (0, local.stdout)
         for name in ["data/a.jsonl.gz", "data/b.parquet"]:
             assert Path("far", name).read_bytes() == Path("local", name).read_bytes()

@@ -90,7 +90,7 @@ ROWS = [
           ("@stored", BYTES), ("@runs", BYTES)),
     *verb("overlap", "overlap plain.sidx query", "query", PLAIN,
           ("-i", TEXT), "--sources 3", "--min-len 20", ("--format lines", TEXT),
-          ("--format lines --keep-clean --to out", TEXT),
+          ("--format lines --keep-clean --to out", TEXT), ("--format lines --html out.html", TEXT),
           ("@shards", PLAIN)),
     *verb("match", "match tree.sidx query", "query", PLAIN, "--coverage"),
     *verb("dedup", "dedup plain.sidx", "text", PLAIN, "--to out", ("--min-len 20", BYTES)),

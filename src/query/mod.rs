@@ -13,6 +13,7 @@ mod entropy;
 mod fold;
 mod grep;
 mod locate;
+mod output;
 mod overlap;
 mod regions;
 mod search;

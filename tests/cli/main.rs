@@ -24,6 +24,7 @@ mod logs;
 mod manual;
 mod named_queries;
 mod overlap;
+mod page;
 mod permissions;
 mod queries;
 mod remove;

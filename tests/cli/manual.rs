@@ -94,6 +94,11 @@ fn the_page_on_alphabets_shows_what_its_commands_print() {
 }
 
 #[test]
+fn the_example_of_a_report_runs() {
+    assert!(run_examples(&page("docs/report.md")) > 0);
+}
+
+#[test]
 fn the_reference_names_every_verb_and_flag() {
     let (folder, reference) = (Folder::new(), page("docs/cli.md"));
     let names =

@@ -24,6 +24,10 @@ impl Show {
         self.names.is_empty()
     }
 
+    pub(crate) fn names(&self) -> &[String] {
+        &self.names
+    }
+
     /// Fails if the index lacks one of the fields.
     pub(crate) fn of<'a>(&'a self, index: &'a Index) -> sidx::Result<Shown<'a>> {
         self.names.iter().try_for_each(|name| index.check_field(name))?;

@@ -18,13 +18,14 @@ use crate::cli::signals;
 
 /// Print how much of each record occurs in the index, or keep only the clean records
 #[derive(clap::Args)]
-#[command(after_help = "\
+#[command(group = clap::ArgGroup::new("written").multiple(true), after_help = "\
 A line is: name, length, covered, share. A position is covered if it lies in a window of N symbols
 of its record that occurs in the index. Without --min-len, a shorter record is one window, and so
 is a shorter document of the index that has at least a third of a window's symbols.
 
 Examples:
   sidx overlap train.sidx test.jsonl --field question --sources 3
+  sidx overlap train.sidx tests/ --html report.html --show url > shares.tsv
   sidx overlap tests.sidx crawl/ --keep-clean --to clean > dropped.tsv
   sidx overlap tests.sidx crawl.jsonl.zst --keep-below 0.1 > clean.jsonl
   sidx overlap host.sidx a_1.fq.gz a_2.fq.gz --paired --keep-below 0.5 --to clean > host.tsv")]
@@ -47,10 +48,13 @@ pub(crate) struct Overlap {
     #[arg(long)]
     paired: bool,
     /// Write the kept records, by default the clean ones, as the input's files under DIR; report the others
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", group = "written")]
     to: Option<PathBuf>,
+    /// Also write a page with the totals of each file, and the worst records with their sources
+    #[arg(long, value_name = "FILE", group = "written")]
+    html: Option<PathBuf>,
     /// Replace files that exist, but never an input
-    #[arg(long, requires = "to")]
+    #[arg(long, requires = "written")]
     force: bool,
     /// Ignore case, by Unicode simple case folding
     #[arg(short, long)]
@@ -70,7 +74,7 @@ fn share(text: &str) -> Result<f64, &'static str> {
 impl Query for Overlap {
     fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
         ensure!(
-            self.show.is_empty() || self.sources.is_some(),
+            self.show.is_empty() || self.sources.is_some() || self.html.is_some(),
             "--show gives a field of each source; add --sources K"
         );
         ensure!(
@@ -85,7 +89,8 @@ impl Query for Overlap {
         let options = self.options().spans(self.sources.is_some()).originals(self.prints_kept());
         let options = options.keep_below(self.keep_below).keep_clean(self.keep_clean);
         let options = options.paired(self.paired).to(self.to.clone()).force(self.force);
-        if self.to.is_some() {
+        let options = options.html(self.html.clone()).show(self.show.names().to_vec());
+        if self.to.is_some() || self.html.is_some() {
             // On the cluster, an interrupt comes from Python as an error.
             cluster.map_or_else(signals::clean_up_on_interrupt, |_| Ok(()))?;
             out.outlive_reader();

@@ -8,13 +8,13 @@ use crate::text::input::{Files, is_standard_input};
 use crate::{Error, Result, message};
 
 /// The files that no output may replace.
-pub(super) fn identities(inputs: &Files) -> HashSet<FileId> {
+pub(crate) fn identities(inputs: &Files) -> HashSet<FileId> {
     let paths = inputs.paths().chain(inputs.list.clone());
     paths.filter_map(|path| FileId::at(on_disk(&path)).ok()).collect()
 }
 
 /// The users who may read all the inputs. A pipe tells nothing of that.
-pub(super) fn readers(inputs: &Files, root: &Path) -> Readers {
+pub(crate) fn readers(inputs: &Files, root: &Path) -> Readers {
     let mut audience = Audience::new(root);
     let files = inputs.read_paths().filter(|path| on_disk(path).is_file());
     files.for_each(|path| audience.admit_path(on_disk(&path)));

@@ -1,6 +1,6 @@
 //! Writing the files of an index again, never outside the chosen folder.
 
-mod inputs;
+pub(crate) mod inputs;
 mod paths;
 mod tree;
 

@@ -10,12 +10,19 @@ use std::path::Path;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use base64::write::EncoderWriter;
 
-use super::output::Output;
 use super::spool::{self, Spool};
 use crate::index::Location;
-use crate::{Alphabet, Index, Message, Result, escape_json};
+use crate::query::output::{Output, Purpose};
+use crate::system::Readers;
+use crate::{Alphabet, Index, Message, Result, Setting, escape_json};
 
 const BUFFER_BYTES: usize = 1 << 17;
+const PURPOSE: Purpose = Purpose {
+    force: Setting::DedupForce,
+    endings: ".zst, .gz or .jsonl",
+    is_own: |_| false,
+    readers: Readers::Everyone,
+};
 /// The text of a document is put aside in frames of this size, of which a few stay in memory.
 const FRAME_BYTES: usize = 1 << 20;
 const SPOOL_BYTES: usize = 2 << 20;
@@ -43,7 +50,10 @@ struct Line {
 impl<'a> JsonLines<'a> {
     /// Starts the file for the documents of `index`.
     pub(super) fn create(index: &'a Index, path: &Path, may_replace: bool) -> Result<Self> {
-        let out = BufWriter::with_capacity(BUFFER_BYTES, Output::create(index, path, may_replace)?);
+        let out = BufWriter::with_capacity(
+            BUFFER_BYTES,
+            Output::create(index, path, may_replace, PURPOSE)?,
+        );
         let id_bytes = Some(index.alphabet().unit_bytes()).filter(|&bytes| bytes > 1);
         Ok(Self { index, out, id_bytes, line: None, escaped: Vec::new() })
     }

@@ -13,7 +13,6 @@ mod filter;
 mod json_lines;
 mod marks;
 mod options;
-mod output;
 mod repeats;
 mod short;
 mod spelled;

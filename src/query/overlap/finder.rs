@@ -24,7 +24,7 @@ pub(super) struct Finder<'a> {
     pub(super) index: &'a Index,
     pub(super) options: &'a OverlapOptions,
     /// The symbols in a window.
-    len: usize,
+    pub(super) len: usize,
     /// The alphabet whose tokens a record must not be cut inside.
     pub(super) splitter: Alphabet,
     /// Set if the index holds DNA or RNA.

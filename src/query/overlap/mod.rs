@@ -16,6 +16,7 @@ mod job;
 mod keeper;
 mod margins;
 mod options;
+mod page;
 mod prefixes;
 mod probe;
 mod report;
@@ -41,6 +42,7 @@ use crate::{Index, Inputs, Message, RecordSink, Result};
 use finder::Finder;
 use folder::Folder;
 use keeper::Keeper;
+use page::Page;
 use stream::Stream;
 
 impl Index {
@@ -89,7 +91,7 @@ impl Index {
 
     /// As [`Self::overlap`], for the records of files, which may be of any size. `sink` hears of
     /// each record in order, and may end the work with an error. Only this call heeds the options
-    /// that keep, pair and write records.
+    /// that keep, pair and write records, or make a page.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -132,6 +134,7 @@ impl Index {
         sink: &mut dyn FnMut(OverlapEvent<'_>) -> Result<()>,
     ) -> Result<OverlapSummary> {
         options.check_share()?;
+        let options = &options.for_page();
         let (finder, alphabet) = (self.checked(|| Finder::new(self, options))?, self.alphabet());
         let mut told = Ok(());
         let note = &mut |note: &Message| {
@@ -145,7 +148,14 @@ impl Index {
             inputs.mates(&files)?;
         }
         let folder = options.to.as_ref().map(|it| Folder::new(it, options.force, self, &files));
-        let mut keeper = Keeper::new(options, folder.transpose()?, sink);
+        let folder = folder.transpose()?;
+        let page = options.html.as_ref().map(|it| Page::create(it, &finder, inputs, &files));
+        let mut page = page.transpose()?;
+        let tell = &mut |event: OverlapEvent<'_>| {
+            page.iter_mut().for_each(|page| page.take(&event));
+            sink(event)
+        };
+        let mut keeper = Keeper::new(options, folder, tell);
         let feed = &mut |stream: &mut Stream<'_, '_>| {
             let sink = match options.to {
                 _ if options.paired => return inputs.feed_mates(&files, alphabet, stream),
@@ -155,7 +165,11 @@ impl Index {
             inputs.feed(&files, alphabet, None, sink).map(drop)
         };
         self.checked(|| stream::run(&finder, workers, feed, &mut keeper))?;
-        keeper.finish()
+        let summary = keeper.finish()?;
+        for note in page.map(|it| it.finish(&summary.files)).transpose()?.iter().flatten() {
+            sink(OverlapEvent::Note(note))?;
+        }
+        Ok(summary)
     }
 
     /// As [`Self::overlap`], for the records that `feed` gives in the index's Unicode form.

@@ -40,7 +40,13 @@ options! {
         /// The folder in which the kept records are written as the files that they came from.
         /// Without `keep_below`, the clean ones are kept. No file appears before all are whole.
         pub to: Option<PathBuf>,
-        /// Lets those files replace others, but never an input or the index.
+        /// The file for one self-contained page of HTML: the totals of each input, and then the worst
+        /// records with their covered text and its sources. It implies `texts` and `spans`. The page
+        /// has a bounded size, is as private as the index and the inputs, and replaces an earlier one.
+        pub html: Option<PathBuf>,
+        /// The [fields](crate::Document::field) that the page shows with each source.
+        pub show: Vec<String>,
+        /// Lets the written files replace others, but never an input or the index.
         pub force: bool,
     }
 }
@@ -54,6 +60,12 @@ impl OverlapOptions {
     /// Whether some records may not be kept.
     pub fn has_test(&self) -> bool {
         self.keep_clean || self.keep_below.is_some() || self.to.is_some()
+    }
+
+    /// These options with what their page needs, if they have one.
+    pub(super) fn for_page(&self) -> Self {
+        let has_page = self.html.is_some();
+        self.clone().texts(self.texts || has_page).spans(self.spans || has_page)
     }
 
     pub(super) fn keeps(&self, overlap: &Overlap) -> bool {
