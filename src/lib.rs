@@ -39,6 +39,7 @@
 //! | read many stretches of text, or restore files | [`Index::extract_each`], [`Index::restore`] |
 //! | read the other fields of a document's record | [`Document::field`] |
 //! | find copied or repeated text | [`Index::overlap`], [`Index::dedup`] |
+//! | find a text's longest matches, or score it | [`Index::match_stream`], [`Index::score`] |
 //! | stop long work | [`Cancel`], [`Error::stop`] |
 //! | find the lines that a regular expression matches | [`Index::grep`] |
 //! | walk the text's DAWG a symbol at a time | [`Cursor`] |
@@ -82,7 +83,7 @@ pub use query::{
     GrepPlan, Hit, Line, LineMatch, MAX_DISTANCE, MAX_EDIT_PATTERN_SYMBOLS, MAX_LIST_BYTES,
     MAX_PATTERN_BYTES, MAX_REGEX_BYTES, MAX_REGEX_SIZE, Match, MatchStream, Overlap, OverlapEvent,
     OverlapOptions, OverlapSource, OverlapSpan, OverlapSummary, Regex, RegexOptions, Repeat,
-    RepeatOptions, Searcher, Selection, Strand, Strategy, reverse_complement,
+    RepeatOptions, Score, Searcher, Selection, SourcedMatch, Strand, Strategy, reverse_complement,
 };
 pub use sequence::Layout;
 pub use setting::{Setting, Spelling};

@@ -1,6 +1,7 @@
 """An open index, and the questions that it answers."""
 
 import functools
+import itertools
 import json
 import operator
 import os
@@ -31,9 +32,12 @@ from ._results import (
     Hit,
     Info,
     Line,
+    Match,
     Overlap,
     OverlapSummary,
+    Place,
     Record,
+    Score,
     Source,
     Span,
     Stretch,
@@ -44,7 +48,7 @@ from ._results import (
 _DOCUMENTS_AT_ONCE = 256
 _ID_ALPHABETS = ("u16", "u32")
 _Item = TypeVar("_Item")
-_Result = TypeVar("_Result", Document, Hit, Source)
+_Result = TypeVar("_Result", Document, Hit, Place, Source)
 # A function of the extension module that answers each of some texts.
 Query: TypeAlias = Callable[[_native.Handle, Iterable[Text], Mapping[str, object]], list[_Item]]
 
@@ -247,7 +251,7 @@ class Index:
 
         By default a window has 50 bytes or characters, or 13 words or ids. A shorter text is then
         one window, and so is a shorter document that has at least a third of a window. Each covered
-        span comes with up to `sources` occurrences of its first window.
+        span comes with up to `sources` places that hold all of it, and is split where none does.
 
         If the index holds DNA or RNA, `N` matches nothing, and both strands count unless
         `one_strand` is set.
@@ -309,6 +313,56 @@ class Index:
         pairs = zip(labels, _overlaps(rows, source), strict=True)
         found = [Record(file, name, it, is_kept) for (file, name, is_kept), it in pairs]
         return OverlapSummary(records, kept, found, files)
+
+    def match(
+        self,
+        text: Text,
+        min_len: int = 20,
+        *,
+        sources: int = 0,
+        one_strand: bool = False,
+        show: Show = None,
+    ) -> list[Match]:
+        """The spans of `text` that occur, have `min_len` symbols, and lie inside no longer one.
+
+        Each comes with up to `sources` places. Strands and `N` are as in `overlap`.
+        """
+        return self.match_many([text], min_len, sources=sources, one_strand=one_strand, show=show)[
+            0
+        ]
+
+    def match_many(
+        self,
+        texts: Iterable[Text],
+        min_len: int = 20,
+        *,
+        sources: int = 0,
+        one_strand: bool = False,
+        show: Show = None,
+    ) -> list[list[Match]]:
+        """`match` for each text. It is far faster than a loop."""
+        options = {"min_len": min_len, "sources": sources, "one_strand": one_strand}
+        make = self._kind(Place, show)._make
+        return [
+            [Match(start, end, count, [*map(make, it)]) for start, end, count, it in spans]
+            for spans in self._ask(_native.match_many, texts, options)
+        ]
+
+    def score(self, text: Text, max_context: int | None = None) -> list[Score]:
+        """How often each symbol of `text` follows the longest context that the index has seen.
+
+        No context has more than `max_context` symbols.
+        """
+        return self.score_many([text], max_context)[0]
+
+    def score_many(
+        self, texts: Iterable[Text], max_context: int | None = None
+    ) -> list[list[Score]]:
+        """`score` for each text, or for each row of an array."""
+        found = self._ask(_native.score_many, texts, {"max_context": max_context})
+        # This is `Score._make` without a call of Python code for each symbol.
+        kinds = itertools.repeat(Score)
+        return [list(map(tuple.__new__, kinds, zip(*columns, strict=True))) for columns in found]
 
     def dedup(
         self,

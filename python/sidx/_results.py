@@ -74,7 +74,7 @@ class Stretch(NamedTuple):
 
 
 class Source(NamedTuple):
-    """An occurrence in the index of the first window of a span."""
+    """A place in the index that holds the whole of a span."""
 
     document: int
     name: str
@@ -87,7 +87,10 @@ class Source(NamedTuple):
 
 
 class Span(NamedTuple):
-    """A longest stretch of a text that is covered by windows which occur in the index."""
+    """A stretch of a text that is covered by windows which occur in the index.
+
+    It is a longest one, unless it was split so that each of its sources holds all of it.
+    """
 
     start: int
     end: int
@@ -123,6 +126,47 @@ class OverlapSummary(NamedTuple):
     kept: int
     found: list[Record]
     files: list[Path]
+
+
+class Place(NamedTuple):
+    """Where the index holds a match: as it is, or on strand "-" as its reverse complement."""
+
+    document: int
+    name: str
+    offset: int
+    strand: str
+
+    @property
+    def meta(self) -> dict[str, Any]:
+        """The other fields of the document's record: those that `show` named, or else all."""
+        return _meta(self, self.document)
+
+
+class Match(NamedTuple):
+    """A span of a text that occurs `count` times, and lies inside no longer span that occurs."""
+
+    start: int
+    end: int
+    count: int  # type: ignore[assignment]
+    sources: list[Place]
+
+
+class Score(NamedTuple):
+    """What the index knows of the symbol that starts at `offset`.
+
+    The longest suffix before it that occurs has `context` symbols. That suffix occurs `total`
+    times, and `count` times with the symbol after it.
+    """
+
+    offset: int
+    context: int
+    count: int  # type: ignore[assignment]
+    total: int
+
+    @property
+    def probability(self) -> float:
+        """The symbol's ∞-gram probability, from 0 to 1."""
+        return self.count / max(self.total, 1)
 
 
 class Summary(NamedTuple):

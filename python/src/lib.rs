@@ -17,6 +17,7 @@ mod handle;
 mod jobs;
 mod keywords;
 mod lock;
+mod longest;
 mod messages;
 mod search;
 mod symbols;
@@ -35,6 +36,7 @@ mod _native {
         documents::{check_fields, describe, docs, extract, fields, find, grep, restore},
         handle::Handle,
         lock::{Lock, try_lock},
+        longest::{match_many, score_many},
         search::{count, count_many, exists, locate_many, next_many},
         write::{Writer, merge, remove, write_files},
     };

@@ -11,7 +11,10 @@ const TASKS: [(&str, &[&str]); 5] = [
         "locate patterns and read text",
         &["count", "exists", "locate", "grep", "docs", "xpath", "extract"],
     ),
-    ("match texts, and find what repeats", &["overlap", "match", "dedup", "repeats", "next"]),
+    (
+        "match texts, and find what repeats",
+        &["overlap", "match", "dedup", "repeats", "next", "score"],
+    ),
     ("verify and measure an index", &["info", "verify", "bench"]),
     ("help and set-up", &["completions", "man", "help"]),
 ];

@@ -13,7 +13,7 @@ use super::arguments::Arguments;
 /// The flag that each becomes.
 pub(super) const FLAG: &str = "and-index";
 /// The verbs whose later operands are files to read, which a folder may be too.
-const READING_INPUTS: [&str; 2] = ["overlap", "match"];
+const READING_INPUTS: [&str; 3] = ["overlap", "match", "score"];
 /// The entry by which `sidx-cluster` marks a folder of indexes that it is still filling.
 const UNFINISHED_MARKER: &str = "UNFINISHED";
 

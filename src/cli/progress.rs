@@ -58,6 +58,16 @@ impl Watch {
         }
     }
 
+    /// Shows the progress or the note that a reader tells of.
+    pub(super) fn show(&self, event: Event<'_>, out: &Output) {
+        match event {
+            Event::Expecting(bytes) => self.expect(bytes),
+            Event::Read(bytes) => self.bar.inc(bytes),
+            Event::Note(note) => self.note(out, note),
+            _ => {}
+        }
+    }
+
     pub(super) fn note(&self, out: &Output, note: impl Into<Message>) {
         self.bar.suspend(|| out.note(note));
     }

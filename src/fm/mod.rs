@@ -14,6 +14,7 @@
 //! | Building from a BWT alone | `walk`, with `walker` and `gathered` |
 //! | Proving that it is the index of a text | `audit` |
 //! | From strings to states | `search`, `sweep`, with `strings`, `starts` and `order` |
+//! | From a string to its longest matches | `longest` |
 //! | From rows to positions | `locate`, with `samples` and `marks`; or `runs` |
 //! | From positions to text | `extract`, with `successors` |
 //! | From a state to that of a shorter string | `links` |
@@ -26,6 +27,7 @@ mod gathered;
 mod index;
 pub(crate) mod links;
 mod locate;
+mod longest;
 mod marks;
 mod merge;
 mod order;
@@ -47,9 +49,10 @@ pub(crate) use audit::AuditPlan;
 pub(crate) use build::FmOptions;
 pub(crate) use extract::{Hint, Stops};
 pub(crate) use index::FmIndex;
+pub(crate) use longest::{Longest, Passage};
 pub(crate) use merge::{Excerpt, GrowingIndex, OldSizes, Work};
 pub(crate) use samples::Samples;
-pub(crate) use strings::{ByteStrings, OneString, Strings};
+pub(crate) use strings::{ByteStrings, OneString, Patterns, Strings};
 pub(crate) use successors::Successors;
 
 /// The symbol between documents, and the one that the BWT holds for the end of the text.

@@ -107,7 +107,7 @@ impl FmIndex {
     /// Where a search begins: the state of a prefix of `string` that needs no rank, and the rest of
     /// the string. The prefix is that of the [`jump`], or else one symbol.
     #[inline]
-    fn land<'a, P: Patterns>(
+    pub(super) fn land<'a, P: Patterns>(
         &self,
         starts: Option<&Starts>,
         jump: Jump,
@@ -127,7 +127,7 @@ impl FmIndex {
 /// Finds the longest prefix of `string` in the table of starts, if there is a table, and prefetches
 /// its state for [`FmIndex::land`].
 #[inline]
-fn jump<P: Patterns>(starts: Option<&Starts>, strings: &P, string: &[P::Item]) -> Jump {
+pub(super) fn jump<P: Patterns>(starts: Option<&Starts>, strings: &P, string: &[P::Item]) -> Jump {
     let symbols = string.iter().map(|&item| strings.symbol(item));
     starts.map_or(Jump::default(), |starts| starts.jump(symbols))
 }

@@ -39,7 +39,7 @@ use crate::{Result, Setting};
 pub use build::{Builder, Summary, Writer};
 pub use catalog::Document;
 pub(crate) use collection::{
-    BulkRead, CopySearch, Costs, End, Excerpts, Found, Location, Offset, Piece, RANGE_COST, Seam,
+    BulkRead, CopySearch, Costs, End, Found, Location, Offset, Piece, RANGE_COST, Seam,
     ShardReader, TextForm, TextPosition, Tokens, row_jobs, rows_per_job,
 };
 pub use compare::{Comparison, Difference};

@@ -23,7 +23,10 @@ mod within;
 mod xpath;
 
 pub use approximate::{Hit, MAX_DISTANCE, MAX_EDIT_PATTERN_SYMBOLS, Strand, reverse_complement};
-pub use dawg::{Continuation, Coverage, Cursor, Match, MatchStream, Repeat, RepeatOptions};
+pub use dawg::{
+    Continuation, Coverage, Cursor, Match, MatchStream, OverlapSource, Repeat, RepeatOptions,
+    Score, SourcedMatch,
+};
 pub use dedup::{DedupEvent, DedupOptions, DedupSummary};
 pub use docs::DocumentFilter;
 pub use grep::{
@@ -31,8 +34,8 @@ pub use grep::{
     RegexOptions, Strategy,
 };
 pub use overlap::{
-    AwaitedOverlaps, Overlap, OverlapEvent, OverlapOptions, OverlapSource, OverlapSpan,
-    OverlapSummary, OverlapWorkers,
+    AwaitedOverlaps, Overlap, OverlapEvent, OverlapOptions, OverlapSpan, OverlapSummary,
+    OverlapWorkers,
 };
 pub use search::{MAX_PATTERN_BYTES, Searcher};
 pub use xpath::Selection;

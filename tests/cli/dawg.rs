@@ -1,4 +1,4 @@
-//! `next`, `match`, `repeats` and `verify --deep`.
+//! `next`, `match`, `score`, `repeats` and `verify --deep`.
 
 use serde_json::json;
 
@@ -81,6 +81,44 @@ fn match_counts_symbols_but_prints_byte_offsets() {
         |min_len| folder.pipe("là  est\nle café.", &["match", "i", "-", "--min-len", min_len]);
     assert_eq!(run("3").ok(), "5\t17\t1\n");
     assert_eq!(run("4").not_found(), "");
+}
+
+#[test]
+fn match_gives_the_places_of_each_span_with_their_strands() {
+    let folder = Folder::new();
+    folder.write("g.fa", ">one the first\nCCGATTACAGG\n>two the second\nATGTAATCT\n");
+    folder.write("r.fq", "@r\nNGATTACAN\n+\nIIIIIIIII\n");
+    folder.sidx("build g.fa -o i").ok();
+    let run = |flags: &str| folder.sidx(&format!("match i r.fq --min-len 5 {flags}"));
+    assert_eq!(run("--sources 1").ok(), "r\t1\t8\t2\tone:2:+\n");
+    assert_eq!(
+        run("--sources 9 --show description").ok(),
+        "r\t1\t8\t2\tone:2:+,two:1:-\tthe first,the second\n"
+    );
+    let source = json!({"document": "one", "document_number": 0, "offset": 2, "strand": "+"});
+    assert_eq!(
+        run("--sources 2 --one-strand --json").json(),
+        [json!({"name": "r", "start": 1, "end": 8, "count": 1, "sources": [source]})]
+    );
+    run("--show description").fails(&["--sources"]);
+    run("--sources 1 --show url").fails(&["url"]);
+    run("--sources 1 --coverage").fails(&["--coverage"]);
+    folder.sidx("build g.fa -o i --sample 0").ok();
+    run("--sources 1").fails(&["--sample"]);
+}
+
+#[test]
+fn score_prints_a_line_for_each_symbol() {
+    let folder = Folder::indexed("the tide is high, the tide is low", &["--alphabet", "words"]);
+    folder.write("q.jsonl", "{\"id\":\"q\",\"text\":\"tide  is out\"}\n{\"text\":\"\"}\n");
+    let run = |flags: &str| folder.sidx(&format!("score i q.jsonl {flags}"));
+    assert_eq!(run("--id-field id").ok(), "q\t0\t0\t2\t9\nq\t6\t1\t2\t2\nq\t9\t2\t0\t2\n");
+    assert_eq!(
+        run("--max-context 0 --json").json()[1],
+        json!({"name": "q.jsonl:1", "offset": 6, "context": 0, "count": 2, "total": 9})
+    );
+    assert_eq!(folder.pipe("ebb", &["score", "i", "-"]).not_found(), "-\t0\t0\t0\t9\n");
+    folder.sidx("score i missing").fails(&["missing"]);
 }
 
 #[test]
@@ -168,10 +206,9 @@ fn repeats_are_maximal_and_stay_inside_documents() {
 }
 
 #[test]
-fn the_tree_verbs_name_the_remedy_for_an_index_that_cannot_serve() {
+fn repeats_names_the_remedy_for_an_index_that_cannot_serve() {
     let plain = Folder::indexed("banana bandana", &[]);
-    plain.run(&["match", "i", "t"]).fails(&["i: ", "--tree", "merge --compact"]);
-    plain.run(&["repeats", "i"]).fails(&["i: ", "--tree"]);
+    plain.run(&["repeats", "i"]).fails(&["i: ", "--tree", "merge --compact"]);
 
     let sharded = Folder::indexed("banana bandana", &["--tree", "--shard-size", "5"]);
     sharded.run(&["repeats", "i"]).fails(&["i: ", "merge --compact"]);

@@ -203,7 +203,8 @@ fn matches(asking: &mut Asking<'_>) -> Result<()> {
     let gap = if has_gaps(asking.index) { &b" "[..] } else { b"" };
     stream.push(&asking.patterns.join(gap), |found| asking.keep(found))?;
     let coverage = stream.finish(|found| asking.keep(found))?;
-    asking.keep(coverage)
+    asking.keep(coverage)?;
+    asking.keep(asking.index.score_many(asking.patterns, Some(2))?)
 }
 
 fn repeats(asking: &mut Asking<'_>) -> Result<()> {

@@ -1,4 +1,4 @@
-//! The cursor against an explicit DAWG, and next, match and repeats against brute force.
+//! The cursor against an explicit DAWG, and next, match, score and repeats against brute force.
 
 mod cursor;
 mod deep;
@@ -6,3 +6,4 @@ mod matches;
 pub mod model;
 mod next;
 mod repeats;
+mod score;

@@ -16,6 +16,7 @@ mod records;
 mod restore;
 mod round_trip;
 mod search;
+mod split;
 mod strands;
 mod support;
 mod terms;

@@ -1,6 +1,6 @@
 //! Overlap against the set of an index's windows.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashSet;
 use std::hash::Hash;
 use std::ops::Range;
 
@@ -8,82 +8,92 @@ use fastrand::Rng;
 use sidx::{Alphabet, Builder, Cancel, ErrorKind, Index, Overlap, OverlapOptions};
 
 use crate::dawg::model::{Model, stretches};
+use crate::split::check_split;
 use crate::support::{index_of, random_documents, random_text};
 
 /// A text as its tokens, in any form that compares as they should, and the offsets of each.
 type Tokens<T> = (Vec<T>, Vec<Range<u64>>);
-/// Each covered stretch, with the document and offset of its first sources.
+/// Each span, with the document and offset of its sources.
 type Spans = Vec<(Range<u64>, Vec<(u64, u64)>)>;
+type Stretches = Vec<Range<u64>>;
 
 fn options(len: usize, sources: usize) -> OverlapOptions {
     default_options(sources).min_len(len as u64)
 }
 
 fn spans_of(overlap: &Overlap) -> Spans {
-    let covered: u64 = overlap.spans.iter().map(|span| span.end - span.start).sum();
-    assert_eq!(overlap.covered, covered + overlap.margins.iter().sum::<u64>());
     let sources =
         |span: &sidx::OverlapSpan| span.sources.iter().map(|it| (it.document, it.offset)).collect();
     overlap.spans.iter().map(|span| (span.start..span.end, sources(span))).collect()
 }
 
-/// The spans of each of `records`, from a table of all the windows of `documents`.
+/// The covered stretches of each of `records`, from a set of all the windows of `documents`.
 fn by_windows<T: Hash + Eq>(
     documents: &[Tokens<T>],
     records: &[Tokens<T>],
     len: usize,
-    sources: usize,
-) -> Vec<Spans> {
-    let mut starts = HashMap::<&[T], Vec<(u64, u64)>>::new();
-    for (document, (tokens, offsets)) in (0..).zip(documents) {
-        for (window, first) in tokens.windows(len).zip(offsets) {
-            starts.entry(window).or_default().push((document, first.start));
-        }
-    }
+) -> Vec<Stretches> {
+    let known: HashSet<_> = documents.iter().flat_map(|(tokens, _)| tokens.windows(len)).collect();
     let of_record = |(tokens, offsets): &Tokens<T>| {
         let windows = tokens.windows(len).zip(offsets.windows(len));
-        let present = windows.filter(|(window, _)| starts.contains_key(window));
-        let merged = stretches(present.map(|(_, it)| it[0].start..it[len - 1].end));
-        let with_sources = |stretch: Range<u64>| {
-            let first = offsets.partition_point(|token| token.start < stretch.start);
-            (stretch, starts[&tokens[first..first + len]].iter().take(sources).copied().collect())
-        };
-        merged.into_iter().map(with_sources).collect()
+        let present = windows.filter(|(window, _)| known.contains(window));
+        stretches(present.map(|(_, it)| it[0].start..it[len - 1].end))
     };
     records.iter().map(of_record).collect()
 }
 
 /// The same for the default window of `len` symbols, by a scan for each window that there is.
-fn by_default<T: Eq>(
-    documents: &[Tokens<T>],
-    records: &[Tokens<T>],
-    len: usize,
-    sources: usize,
-) -> Vec<Spans> {
+fn by_default<T: Eq>(documents: &[Tokens<T>], records: &[Tokens<T>], len: usize) -> Vec<Stretches> {
     let of_record = |(tokens, offsets): &Tokens<T>| {
-        // Each window that occurs, with where it does.
         let mut hits = Vec::new();
-        for (number, (document, bounds)) in (0..).zip(documents) {
+        for (document, _) in documents {
             let is_window = 3 * document.len() >= len && document.len() < len;
             let own = len.min(tokens.len()).max(1);
             for len in [own].into_iter().chain(is_window.then_some(document.len())) {
                 for (window, at) in tokens.windows(len).zip(offsets.windows(len)) {
-                    let equal = document.windows(len).zip(bounds).filter(|it| it.0 == window);
-                    let covered = (at[0].start, at[len - 1].end);
-                    hits.extend(equal.map(|(_, bound)| (covered, (number, bound.start))));
+                    let occurs = document.windows(len).any(|it| it == window);
+                    hits.extend(occurs.then(|| at[0].start..at[len - 1].end));
                 }
             }
         }
-        hits.sort_unstable();
-        let with_sources = |stretch: Range<u64>| {
-            let later = &hits[hits.partition_point(|hit| hit.0.0 < stretch.start)..];
-            let first = later.iter().take_while(|hit| hit.0.0 == stretch.start);
-            let starts: BTreeSet<_> = first.map(|hit| hit.1).collect();
-            (stretch, starts.into_iter().take(sources).collect())
-        };
-        stretches(hits.iter().map(|hit| hit.0.0..hit.0.1)).into_iter().map(with_sources).collect()
+        hits.sort_unstable_by_key(|hit| hit.start);
+        stretches(hits)
     };
     records.iter().map(of_record).collect()
+}
+
+/// Compares the spans of `texts` with the model, first without their sources and then with them.
+fn check<T: Hash + Eq>(
+    index: &Index,
+    (texts, options): (&[Vec<u8>], &OverlapOptions),
+    documents: &[Tokens<T>],
+    records: &[Tokens<T>],
+) {
+    let len = options.min_len.map_or(default_len(index.alphabet()), |len| len as usize);
+    let by_model = if options.min_len.is_some() { by_windows } else { by_default };
+    let expected = by_model(documents, records, len);
+    let [whole, split] =
+        [&options.clone().sources(0), options].map(|it| index.overlap(texts, it).unwrap());
+    for (number, (tokens, offsets)) in records.iter().enumerate() {
+        let (whole, split, expected) = (&whole[number], &split[number], &expected[number]);
+        assert!(whole.spans.iter().map(|it| it.start..it.end).eq(expected.iter().cloned()));
+        let covered: u64 = expected.iter().map(|it| it.end - it.start).chain(whole.margins).sum();
+        assert_eq!([whole.covered, split.covered], [covered; 2]);
+        let places = |range: Range<usize>| {
+            let (string, mut places) = (&tokens[range], Vec::new());
+            for (number, (document, bounds)) in (0..).zip(documents) {
+                let equal = document.windows(string.len()).zip(bounds).filter(|it| it.0 == string);
+                places.extend(equal.map(|(_, bound)| (number, bound.start, sidx::Strand::Forward)));
+            }
+            places
+        };
+        // Part of a character has no case, so the model does not speak for a stretch that has one.
+        let is_inside = |at: u64| texts[number].get(at as usize).is_some_and(|it| it >> 6 == 0b10);
+        let has_parts = expected.iter().any(|it| is_inside(it.start) || is_inside(it.end));
+        if options.sources > 0 && !(options.ignore_case && has_parts) {
+            check_split((&split.spans, expected), offsets, (len, options.sources), places);
+        }
+    }
 }
 
 fn default_len(alphabet: Alphabet) -> usize {
@@ -134,12 +144,7 @@ fn spans_and_sources_agree_with_a_set_of_windows() {
             );
             queries.push(model.documents.concat());
             let (texts, records) = written(&model, &mut rng, &queries);
-            let expected = by_windows(&documents, &records, len, sources);
-            assert_eq!(
-                found(&index, &texts, &options(len, sources)),
-                expected,
-                "round {round}, {len}"
-            );
+            check(&index, (&texts, &options(len, sources)), &documents, &records);
         }
     }
 }
@@ -165,12 +170,11 @@ fn short_records_and_short_documents_are_windows_by_default() {
         queries.extend([0, 1, len / 2, len, 4 * len].map(|it| model.query(&mut rng, it)));
         queries.push(model.documents.concat());
         let (texts, records) = written(&model, &mut rng, &queries);
-        let (expected, options) =
-            (by_default(&documents, &records, len, sources), default_options(sources));
+        let options = default_options(sources);
         // Much text earns the filter of short documents, which one short record does not.
-        assert_eq!(found(&index, &texts, &options), expected, "round {round}");
-        for (text, expected) in texts.chunks(1).zip(expected).rev().take(8) {
-            assert_eq!(found(&index, text, &options), [expected], "round {round}");
+        check(&index, (&texts, &options), &documents, &records);
+        for (text, record) in texts.chunks(1).zip(records.chunks(1)).rev().take(4) {
+            check(&index, (text, &options), &documents, record);
         }
     }
 }
@@ -193,8 +197,7 @@ fn no_short_document_is_lost_between_the_jobs_of_a_long_record() {
             long.extend(&period[rng.usize(..4)..]);
         }
         let (texts, records) = written(&model, &mut rng, &[long]);
-        let spans = found(&index, &texts, &default_options(2));
-        assert!(spans == by_default(&documents, &records, len, 2), "round {round}");
+        check(&index, (&texts, &default_options(2)), &documents, &records);
     }
 }
 
@@ -222,8 +225,7 @@ fn a_record_of_several_jobs_loses_no_window_on_any_number_of_threads() {
         let queries = [model.query(&mut rng, 50), long, model.query(&mut rng, 50)];
         let (texts, records) = written(&model, &mut rng, &queries);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1 + round % 3).build().unwrap();
-        let spans = pool.install(|| found(&index, &texts, &options(20, 2)));
-        assert!(spans == by_windows(&documents, &records, 20, 2), "round {round}");
+        pool.install(|| check(&index, (&texts, &options(20, 2)), &documents, &records));
     }
 }
 
@@ -259,11 +261,7 @@ fn ignoring_case_agrees_with_the_windows_of_lower_case_text() {
         let options = options(len, 3).ignore_case(true);
         let [known, asked] =
             [&documents, &records].map(|all| all.iter().map(tokens).collect::<Vec<_>>());
-        assert_eq!(
-            found(&index, &records, &options),
-            by_windows(&known, &asked, len, 3),
-            "round {round}"
-        );
+        check(&index, (&records, &options), &known, &asked);
 
         // The documents in another case, alone and among other text.
         let upper = |text: &Vec<u8>| str::from_utf8(text).unwrap().to_uppercase().into_bytes();
@@ -276,8 +274,7 @@ fn ignoring_case_agrees_with_the_windows_of_lower_case_text() {
         let options = options.min_len(None);
         let [known, asked] =
             [&documents, &records].map(|all| all.iter().map(tokens).collect::<Vec<_>>());
-        let expected = by_default(&known, &asked, len, 3);
-        assert_eq!(found(&index, &records, &options), expected, "round {round}");
+        check(&index, (&records, &options), &known, &asked);
     }
 }
 
@@ -311,8 +308,8 @@ fn a_word_that_its_white_space_holds_together_stays_one_word_at_a_cut() {
     for shard_size in 16..32 {
         let builder = Builder::new().alphabet(Alphabet::Words).shard_size(shard_size);
         let texts = ["a two".into(), "\u{202f}\u{301}a two".into()];
-        let spans = found(&index_of(builder, &[&text]), &texts, &options(2, 0));
-        assert_eq!(spans, [vec![], vec![(3..10, vec![])]]);
+        let spans = found(&index_of(builder, &[&text]), &texts, &options(2, 1));
+        assert_eq!(spans, [vec![], vec![(3..10, vec![(0, 7)])]]);
     }
 }
 
@@ -324,6 +321,24 @@ fn long_windows_cost_no_more_than_short_ones() {
     let index = index_of(Builder::new(), &[copied.clone(), b"ab".repeat(len / 2)[1..].to_vec()]);
     let spans = found(&index, &[copied, absent, b"ab".repeat(100_000)], &options(len, 0));
     assert_eq!(spans, [vec![(0..200_000, vec![])], vec![], vec![]]);
+}
+
+#[test]
+fn a_short_span_has_the_source_that_it_was_copied_from() {
+    let index = index_of(Builder::new(), &["xyz", "abcdefgh", "cdefghxyz"]);
+    for ignore_case in [false, true] {
+        let spans = found(&index, &["abcdefghxyz".into()], &options(6, 2).ignore_case(ignore_case));
+        assert_eq!(spans, [[(0..8, vec![(1, 0)]), (8..11, vec![(2, 6)])]]);
+    }
+}
+
+#[test]
+fn a_long_run_is_split_into_few_spans() {
+    let index = index_of(Builder::new(), &[vec![b' '; 30_000]]);
+    for ignore_case in [false, true] {
+        let spans = found(&index, &[vec![b' '; 90_000]], &options(50, 1).ignore_case(ignore_case));
+        assert_eq!(spans, [[0, 30_000, 60_000].map(|it| (it..it + 30_000, vec![(0, 0)]))]);
+    }
 }
 
 #[test]

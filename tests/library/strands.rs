@@ -7,10 +7,8 @@ use fastrand::Rng;
 use sidx::{Alphabet, Builder, Index, Inputs, Match, OverlapEvent, OverlapOptions, Strand};
 
 use crate::dawg::model::stretches;
+use crate::split::{Place, check_split};
 use crate::support::{random_text, scan, scratch_folder};
-
-/// The document, the offset and the strand of an occurrence.
-type Place = (u64, u64, Strand);
 
 struct Genome {
     /// In upper case.
@@ -45,7 +43,7 @@ impl Genome {
         }
         rng.shuffle(&mut sequences);
         let alphabet = [Alphabet::Bytes, Alphabet::Chars][round % 2];
-        let builder = Builder::new().alphabet(alphabet).tree(true).shard_size(rng.u64(30..600));
+        let builder = Builder::new().alphabet(alphabet).shard_size(rng.u64(30..600));
         let path = folder.join(format!("{round}.sidx"));
         builder.sample(4).build(&fasta(rng, &folder.join("g.fa"), &sequences), &path).unwrap();
         Self { sequences, bases, index: Index::open(path).unwrap() }
@@ -75,16 +73,13 @@ impl Genome {
         let on_strand = |(text, strand): (Vec<u8>, Strand)| {
             scan(&self.sequences, &text).into_iter().map(move |it| (it.document, it.start, strand))
         };
-        strands.into_iter().take(count).flat_map(on_strand).collect()
+        let mut places = Vec::from_iter(strands.into_iter().take(count).flat_map(on_strand));
+        places.sort_unstable();
+        places
     }
 
-    /// Each covered stretch of `read`, with its first three places.
-    fn overlap(
-        &self,
-        read: &[u8],
-        min_len: Option<u64>,
-        one_strand: bool,
-    ) -> Vec<(Range<u64>, Vec<Place>)> {
+    /// Each covered stretch of `read`.
+    fn overlap(&self, read: &[u8], min_len: Option<u64>, one_strand: bool) -> Vec<Range<u64>> {
         let is_default = min_len.is_none();
         let own = min_len.map_or(read.len().min(50), |len| len as usize);
         let short =
@@ -98,14 +93,7 @@ impl Genome {
             }
         }
         hits.sort_unstable();
-        let with_places = |stretch: Range<u64>| {
-            let first = hits.iter().filter(|hit| hit.0 == stretch.start);
-            let mut places: Vec<_> = first.map(|hit| hit.1).collect();
-            places.dedup();
-            places.truncate(3);
-            (stretch, places)
-        };
-        stretches(hits.iter().map(|hit| hit.0..hit.2)).into_iter().map(with_places).collect()
+        stretches(hits.iter().map(|hit| hit.0..hit.2))
     }
 
     /// The start, end and count of each longest span of `read`.
@@ -167,15 +155,10 @@ fn overlap_agrees_with_a_scan_of_both_strands() {
             let texts = reads.iter().map(|read| read.to_ascii_lowercase());
             assert_eq!(genome.index.overlap(texts, &options).unwrap(), found);
             for (read, found) in reads.iter().zip(found) {
-                let spans = found.spans.iter().map(|span| {
-                    let places = span.sources.iter().map(|it| (it.document, it.offset, it.strand));
-                    (span.start..span.end, places.collect())
-                });
-                assert_eq!(
-                    Vec::from_iter(spans),
-                    genome.overlap(read, min_len, one_strand),
-                    "round {round}"
-                );
+                let offsets = Vec::from_iter((0..read.len() as u64).map(|at| at..at + 1));
+                let spans = (&found.spans[..], &genome.overlap(read, min_len, one_strand)[..]);
+                let places = |bases| genome.places(&read[bases], one_strand);
+                check_split(spans, &offsets, (min_len.unwrap_or(50) as usize, 3), places);
             }
         }
     }
@@ -196,16 +179,31 @@ fn matches_agree_with_a_scan_of_both_strands() {
         let lengths = [covered.map(|it| it.end - it.start).sum(), reads.concat().len() as u64];
         let found = matched(&genome.index, (&inputs, reads.len()), min_len, is_one_strand);
         assert_eq!(found, (expected, lengths), "round {round}");
+
+        let stream = genome.index.match_stream(min_len as u64).unwrap().one_strand(is_one_strand);
+        for (read, spans) in reads.iter().zip(stream.finish_with_texts(&reads, 3).unwrap()) {
+            for (span, sources) in spans {
+                let all =
+                    genome.places(&read[span.start as usize..span.end as usize], is_one_strand);
+                assert!(sources.is_sorted_by(|a, b| (a.strand, a) < (b.strand, b)));
+                assert!(sources.iter().all(|it| all.contains(&(
+                    it.document,
+                    it.offset,
+                    it.strand
+                ))));
+                assert_eq!(sources.len(), all.len().min(3));
+            }
+        }
     }
 }
 
 #[test]
 fn a_long_sequence_is_found_whole_on_the_other_strand() {
     let (mut rng, folder) = (Rng::with_seed(183), scratch_folder());
-    let (len, path) = (600_000, folder.path().join("i"));
+    let (len, path) = (1_600_000, folder.path().join("i"));
     let mut sequence: Vec<u8> = (0..len).map(|_| b"ACGT"[rng.usize(..4)]).collect();
     let inputs = fasta(&mut rng, &folder.path().join("g.fa"), std::slice::from_ref(&sequence));
-    Builder::new().tree(true).build(&inputs, &path).unwrap();
+    Builder::new().build(&inputs, &path).unwrap();
     let (index, start) = (Index::open(path).unwrap(), sequence[..40].to_vec());
     sidx::reverse_complement(&mut sequence);
     assert_eq!(index.overlap([&sequence], &OverlapOptions::default()).unwrap()[0].covered, len);

@@ -50,7 +50,8 @@ def build(
 class Index(sidx.Index):
     """A folder of parts, each kept open by one worker. Answers are those of `sidx.Index`.
 
-    The workers answer `count`, `locate`, `next` and `overlap`, and this process the rest.
+    The workers answer `count`, `locate`, `next`, `overlap`, `match` and `score`, and this process
+    the rest.
     Every call waits for a round of tasks, so ask for many patterns at once. Use it from one thread.
     """
 
@@ -72,8 +73,8 @@ class Index(sidx.Index):
         # Without texts, or elements to look for, this only checks the keywords.
         query(self._handle, (), {**options, "within": None} if "within" in options else options)
         verb = query.__name__.removesuffix("_many")
-        # The command's `overlap` needs an input, which is not read.
-        operands = [str(self.path), "-"] if verb == "overlap" else [str(self.path)]
+        # These commands need an input, which is not read.
+        operands = [str(self.path), *(["-"] if verb in ("overlap", "match", "score") else [])]
         return _request(verb, options, operands).answers(self._folder, texts)
 
 

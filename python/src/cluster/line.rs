@@ -14,7 +14,7 @@ use crate::cli::common::Common;
 use crate::cli::read::{InputOptions, syntax};
 use crate::cli::verbs::build::options::IndexOptions;
 use crate::cli::verbs::index_path::{IndexPath, WithIndex};
-use crate::cli::verbs::{count, docs, grep, locate, matches, next, overlap};
+use crate::cli::verbs::{count, docs, grep, locate, matches, next, overlap, score};
 
 const HEADING: &str = "Cluster options";
 
@@ -49,6 +49,7 @@ pub(super) enum Verb {
     Grep(WithIndex<grep::Grep>),
     Docs(WithIndex<docs::Docs>),
     Next(WithIndex<next::Next>),
+    Score(WithIndex<score::Score>),
     Overlap(WithIndex<overlap::Overlap>),
     Match(WithIndex<matches::Match>),
 }
@@ -86,6 +87,7 @@ impl Line {
             Verb::Grep(it) => (&it.index, &it.verb),
             Verb::Docs(it) => (&it.index, &it.verb),
             Verb::Next(it) => (&it.index, &it.verb),
+            Verb::Score(it) => (&it.index, &it.verb),
             Verb::Overlap(it) => (&it.index, &it.verb),
             Verb::Match(it) => (&it.index, &it.verb),
         })

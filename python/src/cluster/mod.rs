@@ -22,7 +22,7 @@ use crate::cli::read::batch::{Batch, Strings};
 use crate::handle::Handle;
 use crate::jobs::Runner;
 use crate::messages::{self, InputError};
-use crate::{cli, corpus, search, symbols};
+use crate::{cli, corpus, longest, search, symbols};
 use line::{Given, Line, Verb};
 
 /// A command line of the cluster. The package's functions make one of their arguments.
@@ -145,8 +145,16 @@ impl Request {
                 let rows = found.iter().map(|it| search::symbol_rows(py, handle, it));
                 rows.collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)
             }
-            Verb::Overlap(it) => {
+            Verb::Match(it) => {
                 let found = self.ask(folder, &it.verb, texts)?;
+                longest::match_rows(py, handle, found)?.into_bound_py_any(py)
+            }
+            Verb::Score(it) => {
+                longest::score_columns(self.ask(folder, &it.verb, texts)?).into_bound_py_any(py)
+            }
+            Verb::Overlap(it) => {
+                let found =
+                    self.on_cluster(folder, |cluster| it.verb.of_texts(cluster, &texts.slices()))?;
                 corpus::overlap_rows(py, handle, found)?.into_bound_py_any(py)
             }
             _ => Err(InputError::new_err("only the command has this verb")),

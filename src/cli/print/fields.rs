@@ -61,7 +61,12 @@ impl Shown<'_> {
         Ok(())
     }
 
-    fn read(&self, document: u64) -> sidx::Result<Vec<Option<Field>>> {
+    /// The number of fields.
+    pub(super) fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    pub(super) fn read(&self, document: u64) -> sidx::Result<Vec<Option<Field>>> {
         let document = self.index.document(document);
         self.names.iter().map(|name| document.map_or(Ok(None), |it| it.field(name))).collect()
     }
@@ -85,27 +90,16 @@ impl Shown<'_> {
         out
     }
 
-    /// As [`Self::columns`] for several documents, with commas between their values.
-    pub(crate) fn joined_columns(
-        &mut self,
-        documents: &[u64],
-        out: &mut Output,
-    ) -> sidx::Result<()> {
-        let values_of = |&document: &u64| self.look_up(document).map(|()| self.values.clone());
-        let rows = documents.iter().map(values_of).collect::<sidx::Result<Vec<_>>>()?;
-        for field in 0..self.names.len() {
-            let values =
-                rows.iter().map(|row| row[field].as_ref().map_or(&[][..], Field::as_bytes));
-            out.tab().column(&values.collect::<Vec<_>>().join(&b','));
-        }
-        Ok(())
-    }
-
     /// Adds the key `meta`, if any field is asked for.
     pub(crate) fn meta<'o>(&self, object: Object<'o>) -> Object<'o> {
+        self.meta_of(object, &self.values)
+    }
+
+    /// As [`Self::meta`], with the values of some document.
+    pub(super) fn meta_of<'o>(&self, object: Object<'o>, values: &[Option<Field>]) -> Object<'o> {
         if self.names.is_empty() {
             return object;
         }
-        object.fields("meta", self.names.iter().map(String::as_str).zip(&self.values))
+        object.fields("meta", self.names.iter().map(String::as_str).zip(values))
     }
 }

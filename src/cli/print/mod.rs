@@ -6,6 +6,7 @@ mod json;
 mod messages;
 mod names;
 mod output;
+mod sources;
 
 pub(super) use fields::{Show, Shown};
 pub(super) use json::Object;
@@ -20,3 +21,4 @@ pub(super) fn print_count(count: u64, out: &mut Output) -> std::io::Result<()> {
     }
     out.number(count).end_line()
 }
+pub(crate) use sources::Sources;

@@ -16,6 +16,7 @@ pub(crate) mod next;
 pub(crate) mod overlap;
 mod remove;
 mod repeats;
+pub(crate) mod score;
 mod verify;
 mod whole_spans;
 mod xpath;
@@ -40,6 +41,7 @@ pub(super) enum Verb {
     Grep(WithIndex<grep::Grep>),
     Docs(WithIndex<docs::Docs>),
     Next(WithIndex<next::Next>),
+    Score(WithIndex<score::Score>),
     Overlap(WithIndex<overlap::Overlap>),
     Dedup(WithIndex<dedup::Dedup>),
     Match(WithIndex<matches::Match>),
@@ -78,6 +80,7 @@ impl Verb {
             Self::Grep(it) => it.verb.run(&it.index.open(out)?, None, out),
             Self::Docs(it) => it.verb.run(&it.index.open(out)?, None, out),
             Self::Next(it) => it.verb.run(&it.index.open(out)?, None, out),
+            Self::Score(it) => it.verb.run(&it.index.open(out)?, None, out),
             Self::Overlap(it) => it.verb.run(&it.index.open(out)?, None, out),
             Self::Dedup(it) => it.verb.run(&it.index.open(out)?, out),
             Self::Match(it) => it.verb.run(&it.index.open(out)?, None, out),

@@ -1,17 +1,14 @@
 //! `sidx overlap`.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use sidx::{
-    Format, Index, Overlap as Covered, OverlapEvent, OverlapOptions, OverlapSource, OverlapSummary,
-    Strand,
-};
+use sidx::{Format, Index, Overlap as Covered, OverlapEvent, OverlapOptions, OverlapSummary};
 
 use crate::cli::cluster::{Cluster, Join, Query, Texts, decode, encode};
-use crate::cli::print::{Object, Output, Show, Shown, Style};
+use crate::cli::print::{Output, Show, Sources, Style};
 use crate::cli::progress::Watch;
 use crate::cli::read::InputOptions;
 use crate::cli::signals;
@@ -33,7 +30,7 @@ pub(crate) struct Overlap {
     /// The symbols in a window [default: 50 for bytes and chars, 13 for words and ids]
     #[arg(long, value_name = "N")]
     min_len: Option<u64>,
-    /// List up to K documents that hold the covered text; with --json, K occurrences for each stretch
+    /// List up to K documents that hold the covered text; with --json, K places that hold each span
     #[arg(long, value_name = "K")]
     sources: Option<usize>,
     #[command(flatten)]
@@ -73,10 +70,8 @@ fn share(text: &str) -> Result<f64, &'static str> {
 
 impl Query for Overlap {
     fn run(&self, index: &Index, cluster: Option<&Cluster>, out: &mut Output) -> Result<bool> {
-        ensure!(
-            self.show.is_empty() || self.sources.is_some() || self.html.is_some(),
-            "--show gives a field of each source; add --sources K"
-        );
+        let sources =
+            Sources::new(index, &self.show, self.sources.is_some() || self.html.is_some())?;
         ensure!(
             !self.prints_kept() || self.sources.is_none(),
             "--sources adds to the report, in whose place the kept records are printed; add --to DIR"
@@ -95,9 +90,9 @@ impl Query for Overlap {
             cluster.map_or_else(signals::clean_up_on_interrupt, |_| Ok(()))?;
             out.outlive_reader();
         }
-        let (shown, watch) = (self.show.of(index)?, Watch::new(out, "comparing"));
+        let watch = Watch::new(out, "comparing");
         let (kept, has_found) = Default::default();
-        let mut printer = Printer { flags: self, index, shown, watch, kept, has_found };
+        let mut printer = Printer { flags: self, sources, watch, kept, has_found };
         let summary = Cluster::lend(cluster, self, |workers| {
             index.overlap_inputs_on(workers, &inputs, &options, |event| printer.take(event, out))
         })?;
@@ -118,7 +113,13 @@ impl Query for Overlap {
             }
             Ok(())
         };
-        part.overlap_records(|sink| asked.feed(part, sink), &self.options(), keep)?;
+        // A span's sources may lie in parts that do not cover it, so the client finds them.
+        part.overlap_records(
+            None,
+            |sink| asked.feed(part, sink),
+            &self.options().sources(0),
+            keep,
+        )?;
         encode(&all)
     }
 }
@@ -126,19 +127,11 @@ impl Query for Overlap {
 impl Join for Overlap {
     type Answer = Covered;
 
-    /// The union of the parts' spans. A part holds the first window of a joined span exactly if a
-    /// span of its own starts there.
-    fn add(&self, all: &mut Covered, mut more: Covered, first: u64) {
-        let sources = more.spans.iter_mut().flat_map(|span| &mut span.sources);
-        sources.for_each(|source| source.document += first);
+    /// The union of the parts' spans.
+    fn add(&self, all: &mut Covered, mut more: Covered, _: u64) {
         all.spans.append(&mut more.spans);
-        // The sort is stable, so sources stay in the order of the parts.
         all.spans.sort_by_key(|span| span.start);
         all.spans.dedup_by(|span, kept| {
-            if span.start == kept.start {
-                kept.sources.append(&mut span.sources);
-                kept.sources.truncate(self.sources.unwrap_or(0));
-            }
             let touches = span.start <= kept.end;
             kept.end = if touches { kept.end.max(span.end) } else { kept.end };
             touches
@@ -150,6 +143,14 @@ impl Join for Overlap {
 }
 
 impl Overlap {
+    /// What [`Index::overlap`] would give for `texts`.
+    #[allow(dead_code, reason = "only the Python package has workers")]
+    pub(crate) fn of_texts(&self, cluster: &Cluster, texts: &[&[u8]]) -> Result<Vec<Covered>> {
+        Cluster::lend(Some(cluster), self, |workers| {
+            cluster.index.overlap_on(workers, texts, &self.options())
+        })
+    }
+
     fn prints_kept(&self) -> bool {
         (self.keep_clean || self.keep_below.is_some()) && self.to.is_none()
     }
@@ -179,8 +180,7 @@ impl Overlap {
 
 struct Printer<'a> {
     flags: &'a Overlap,
-    index: &'a Index,
-    shown: Shown<'a>,
+    sources: Sources<'a>,
     watch: Watch,
     kept: Kept,
     has_found: bool,
@@ -227,50 +227,28 @@ impl Printer<'_> {
     }
 
     fn report(&mut self, name: &[u8], overlap: &Covered, out: &mut Output) -> sidx::Result<()> {
-        let sources = || overlap.spans.iter().flat_map(|span| &span.sources).map(|it| it.document);
-        let name_of = |document| Ok((document, self.index.name_of(document)?));
-        let names: HashMap<_, _> = sources().map(name_of).collect::<sidx::Result<_>>()?;
+        let sources = overlap.spans.iter().flat_map(|span| &span.sources);
+        self.sources.look_up(sources.clone())?;
         if out.is_json() {
             let line = out.object().bytes("name", name).number("length", overlap.length);
             let mut line = line.number("covered", overlap.covered).value("share", overlap.share());
-            let mut looked_up = Ok(());
             if self.flags.sources.is_some() {
                 line = line.objects("spans", &overlap.spans, |object, span| {
                     let object = object.number("start", span.start).number("end", span.end);
-                    object.objects("sources", &span.sources, |object, source| {
-                        if looked_up.is_ok() {
-                            looked_up = self.shown.look_up(source.document);
-                        }
-                        self.describe(object.bytes("document", &names[&source.document]), source)
-                    })
+                    self.sources.objects(object, &span.sources, false)
                 });
             }
-            looked_up?;
             return Ok(line.end()?);
         }
         out.paint(Style::Name, |out| out.column(name)).tab();
         out.paint(Style::Number, |out| out.number(overlap.length).tab().number(overlap.covered));
         out.tab().plain(&format!("{:.6}", overlap.share()));
         if let Some(most) = self.flags.sources {
-            out.tab();
             let mut seen = HashSet::new();
-            let documents: Vec<_> = sources().filter(|&it| seen.insert(it)).take(most).collect();
-            for (number, &document) in documents.iter().enumerate() {
-                out.plain(if number > 0 { "," } else { "" });
-                out.paint(Style::Name, |out| out.column(&names[&document]));
-            }
-            self.shown.joined_columns(&documents, out)?;
+            let firsts = sources.filter(|it| seen.insert(it.document)).take(most);
+            self.sources.columns(&Vec::from_iter(firsts.copied()), out, |_, _| {});
         }
         Ok(out.end_line()?)
-    }
-
-    fn describe<'b>(&self, object: Object<'b>, source: &OverlapSource) -> Object<'b> {
-        let object = object.number("document_number", source.document);
-        let object = object.number("offset", source.offset);
-        self.shown.meta(match source.strand {
-            Strand::Forward => object,
-            Strand::Reverse => object.value("strand", source.strand.sign()),
-        })
     }
 }
 

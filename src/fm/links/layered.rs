@@ -30,15 +30,6 @@ struct Layer {
     goes_on: BitVector,
 }
 
-/// A value that is being read.
-#[derive(Clone, Copy)]
-pub(super) struct Lookup {
-    /// Where the caller wants it.
-    pub(super) slot: u32,
-    /// Its index in the layer that is being read.
-    pub(super) index: usize,
-}
-
 impl LayeredInts {
     /// `for_each` passes every value to its argument, in order. It is called twice.
     pub(super) fn new(for_each: impl Fn(&mut dyn FnMut(u32))) -> Self {
@@ -78,28 +69,6 @@ impl LayeredInts {
             (index, shift) = (layer.goes_on.rank1(index), shift + layer.width);
         }
         value
-    }
-
-    /// Adds each value to its slot of `sums`, a layer at a time so that cache misses overlap.
-    #[inline(always)]
-    pub(super) fn add_all(&self, lookups: &mut Vec<Lookup>, sums: &mut [u32]) {
-        let mut shift = 0;
-        for layer in &self.layers {
-            for lookup in lookups.iter() {
-                layer.fields.prefetch(lookup.index * layer.width);
-                layer.goes_on.prefetch(lookup.index);
-            }
-            let mut kept = 0;
-            for number in 0..lookups.len() {
-                let Lookup { slot, index } = lookups[number];
-                let sum = &mut sums[slot as usize];
-                *sum = sum.wrapping_add(layer.field(index) << shift);
-                lookups[kept] = Lookup { slot, index: layer.goes_on.rank1(index) };
-                kept += usize::from(layer.goes_on.get(index));
-            }
-            lookups.truncate(kept);
-            shift += layer.width;
-        }
     }
 }
 
@@ -149,17 +118,13 @@ mod tests {
     use crate::store::testing::round_trip;
 
     #[test]
-    fn values_of_every_spread_read_back_singly_and_together() {
+    fn values_of_every_spread_read_back() {
         let mut rng = fastrand::Rng::with_seed(53);
         for spread in 0..32 {
             let value = |_| rng.u32(..) >> rng.u32(spread..32).max(rng.u32(spread..32));
             let values: Vec<u32> = (0..spread * 100).map(value).collect();
             let ints = round_trip(&LayeredInts::new(|keep| values.iter().copied().for_each(keep)));
             assert!(values.iter().enumerate().all(|(index, &value)| ints.get(index) == value));
-            let lookups = (0..spread * 100).map(|slot| Lookup { slot, index: slot as usize });
-            let mut sums = vec![0; values.len()];
-            ints.add_all(&mut lookups.collect(), &mut sums);
-            assert_eq!(sums, values);
         }
     }
 }

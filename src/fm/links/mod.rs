@@ -6,8 +6,8 @@
 //! separator, so the tree is that of the documents and not of their join.
 //!
 //! `build` makes the tree, from what `overlaps` finds in the suffix array. `length` says which
-//! lengths of strings are kept, and `layered` stores them. `statistics` and `repeats` are the
-//! queries that read much of the tree.
+//! lengths of strings are kept, and `layered` stores them. `repeats` is the query that reads all
+//! of the tree.
 
 mod build;
 mod layered;
@@ -16,24 +16,22 @@ mod overlaps;
 mod positions;
 mod repeats;
 mod stacks;
-mod statistics;
 #[cfg(test)]
 mod tests;
 
 use super::{FmIndex, Row, RowCount, Rows};
 use crate::bits::BitVector;
-use crate::sequence::{ShortRow, Walk};
+use crate::sequence::Walk;
 use crate::store::{ensure, stored};
-use crate::tree::parentheses::{Climb, Node, OrdinalTree};
+use crate::tree::parentheses::{Node, OrdinalTree};
 use crate::{Error, Result};
-use layered::{LayeredInts, Lookup};
+use layered::LayeredInts;
 use length::{LENGTH_STEP, Length};
-pub(crate) use statistics::{ABSENT, Longest};
 
 /// The tree's shape in about 2.45 bits a node, and the lengths of its inner nodes.
 ///
 /// It is the tree of "Succinct Text Indexes on Large Alphabet", in the parentheses of Lu and Yeh. A
-/// link takes two selects of leaves and up to two searches by excess.
+/// link takes two selects of leaves, their lowest common ancestor, and its parent.
 #[derive(Clone, Debug)]
 pub(crate) struct SuffixLinks {
     tree: OrdinalTree,
@@ -41,18 +39,6 @@ pub(crate) struct SuffixLinks {
     has_length: BitVector,
     /// A [`Length`]'s code, less the least that a node of its depth can have.
     lengths: LayeredInts,
-}
-
-/// A climb from the node that has these rows. A shard with a tree is one sort, so its rows are short.
-#[inline(always)]
-fn climb_from(rows: Rows) -> Climb {
-    Climb::new(rows.start as ShortRow..rows.end as ShortRow)
-}
-
-/// The rows of the node that a climb has reached.
-#[inline(always)]
-fn rows_of(climb: &Climb) -> Rows {
-    climb.leaves.start.into()..climb.leaves.end.into()
 }
 
 /// The error for any sign that the tree is damaged.
@@ -71,12 +57,10 @@ impl SuffixLinks {
 
     /// The suffix link of any state but the start.
     pub(crate) fn link(&self, rows: Rows) -> Result<Rows> {
-        let mut climbs = [climb_from(rows)];
-        if !self.tree.climb_all(&mut climbs) {
-            return Err(unbalanced());
-        }
-        let [climb] = climbs;
-        Ok(rows_of(&climb))
+        let node = self.spanning(rows.start, rows.end.saturating_sub(1))?;
+        let parent = self.tree.parent(node).and_then(|parent| self.tree.leaves_and_end(parent));
+        let link = parent.map(|(leaves, _)| leaves.start as Row..leaves.end as Row);
+        link.filter(|link| link.len() > rows.len()).ok_or_else(unbalanced)
     }
 
     /// The length of the longest string of a state with several rows.
@@ -93,14 +77,6 @@ impl SuffixLinks {
             fm.advance(&mut first);
         }
         Err(unbalanced())
-    }
-
-    /// The length of the common suffix of the prefixes of two different rows. The text must end
-    /// after the prefix of `end_row`, which makes that suffix a maximal repeat, with a stored
-    /// length.
-    pub(crate) fn shared_with_end(&self, row: Row, end_row: Row) -> Result<u32> {
-        let node = self.spanning(row, end_row)?;
-        Ok(self.length(node).ok_or_else(unbalanced)?.symbols)
     }
 
     /// The lowest node that has both rows.
@@ -120,19 +96,6 @@ impl SuffixLinks {
     fn stored_length(&self, number: usize, depth: usize) -> Length {
         let stored = self.lengths.get(self.has_length.rank1(number));
         Length::from_code(stored.wrapping_add(Length::least_code(depth as u32)))
-    }
-
-    /// Replaces the depths of some maximal repeats by their lengths. Each of `nodes` has a node's
-    /// slot in `depths`, and its number among the inner nodes.
-    #[inline(always)]
-    fn replace_depths(&self, nodes: &mut Vec<Lookup>, depths: &mut [u32]) {
-        nodes.iter().for_each(|node| self.has_length.prefetch(node.index));
-        for node in nodes.iter_mut() {
-            node.index = self.has_length.rank1(node.index);
-        }
-        depths.iter_mut().for_each(|depth| *depth = Length::least_code(*depth));
-        self.lengths.add_all(nodes, depths);
-        depths.iter_mut().for_each(|code| *code = Length::from_code(*code).symbols);
     }
 }
 

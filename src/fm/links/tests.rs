@@ -1,4 +1,4 @@
-//! What the public tests cannot reach: damage, and lanes that all guess wrong.
+//! What the public tests cannot reach: the codes of lengths, and damage.
 
 use super::*;
 use crate::fm::{FmOptions, RowCount};
@@ -24,15 +24,6 @@ fn index_of(text: &[u8]) -> (FmIndex, SuffixLinks) {
     (fm, links.unwrap())
 }
 
-fn lengths(fm: &FmIndex, links: &SuffixLinks, symbols: &[u32]) -> Result<Vec<u32>> {
-    let mut lengths = Vec::new();
-    links.match_all(fm, &Longest { rows: fm.start(), len: 0 }, symbols, |longest| {
-        lengths.push(longest.len);
-        Ok(())
-    })?;
-    Ok(lengths)
-}
-
 #[test]
 fn codes_number_the_stored_lengths_in_order() {
     let all =
@@ -43,28 +34,18 @@ fn codes_number_the_stored_lengths_in_order() {
 }
 
 #[test]
-fn a_long_run_is_matched_although_every_lane_guesses_wrong() {
-    let (fm, links) = index_of(&[[1].repeat(30_000), vec![2]].concat());
-    let symbols = [[1].repeat(40_000), vec![3], [1].repeat(20_000), vec![2, 2]].concat();
-    let expected = (1..=40_000).map(|len| len.min(30_000)).chain(0..=20_001).chain([1]);
-    assert!(lengths(&fm, &links, &symbols).unwrap().into_iter().eq(expected));
-}
-
-#[test]
 fn damage_gives_errors_or_wrong_answers_and_always_ends() {
     let mut rng = fastrand::Rng::with_seed(54);
     let random: Vec<u8> = (0..200).map(|_| rng.u8(1..4)).collect();
     let (fm, links) = index_of(&[&random[..], &[0], &random[..90], &[1; 80]].concat());
-    let symbols: Vec<u32> = (0..60).map(|_| rng.u32(1..4)).chain([1; 70]).chain([3, 3]).collect();
     let mut errors = 0;
     for_each_damage(&links, |links| {
-        errors += usize::from(lengths(&fm, links, &symbols).is_err());
         for by_count in [false, true] {
             assert!(links.repeats((1, 2), by_count, 3).unwrap_or_default().len() <= 3);
         }
         for rows in [5..7, 100..300] {
             assert!(links.link(rows.clone()).ok().is_none_or(|link| link.len() > rows.len()));
-            let _ = (links.longest(&fm, rows.clone()), links.shared_with_end(rows.start, 9));
+            errors += usize::from(links.longest(&fm, rows).is_err());
         }
     });
     assert!(errors > 0);

@@ -2,8 +2,10 @@
 
 use crate::bits::partition_point;
 use crate::error::from_the_index;
-use crate::fm::links::{Longest, SuffixLinks};
-use crate::fm::{ByteStrings, OneString, Row, RowCount, Rows, SEPARATOR, Strings, Symbol};
+use crate::fm::links::SuffixLinks;
+use crate::fm::{
+    ByteStrings, Longest, OneString, Passage, Patterns, Row, RowCount, Rows, Strings, Symbol,
+};
 use crate::index::elements::Elements;
 use crate::index::{Index, Shard};
 use crate::sequence::{Search, Walk};
@@ -109,18 +111,21 @@ impl Shard {
         self.fm.frequent_edges(rows, top, out)
     }
 
-    /// How many of `rows` lie at the end of a document. A cut is none.
-    pub(crate) fn count_document_ends(&self, rows: Rows) -> u64 {
-        let has_cut = self.cut_row().is_some_and(|row| rows.contains(&row));
-        // The end of the text shares the separator's symbol.
-        (self.fm.step(rows, SEPARATOR).len() as u64).saturating_sub(has_cut.into())
-    }
-
     /// Rows that hold all those after the ends of documents, given what a step by the separator
     /// gave. The end of the text shares that symbol, so each may be one further.
     pub(crate) fn after_separator(&self, rows: Rows) -> Rows {
         let end = (rows.end + 1).min(self.documents.len().max(1) as Row).min(self.start().end);
         rows.start..end.max(rows.start)
+    }
+
+    /// As [`FmIndex::longest_matches`](crate::fm::FmIndex::longest_matches).
+    pub(crate) fn longest_matches(
+        &self,
+        text: &(impl Patterns<Item: Sync> + Sync),
+        passages: &[Passage],
+        counts: Option<&mut [u64]>,
+    ) -> Result<Vec<Longest>> {
+        self.fm.longest_matches(text, passages, counts)
     }
 
     /// How often one pattern occurs, without the vectors of a batch.
@@ -208,16 +213,6 @@ impl Shard {
         }
         // What occurs once has the whole of its document before it.
         Ok(self.symbols_before(self.positions_of(&[rows.start])?[0]))
-    }
-
-    /// Calls `visit` with the longest match after each of `symbols`, which follow `before`.
-    pub(crate) fn match_all(
-        &self,
-        before: &Longest,
-        symbols: &[Symbol],
-        visit: impl FnMut(Longest) -> Result<()>,
-    ) -> Result<()> {
-        self.tree()?.match_all(&self.fm, before, symbols, visit)
     }
 }
 

@@ -4,8 +4,7 @@
 
 use std::ops::Range;
 
-use super::Location;
-use crate::fm::{FmIndex, FmOptions, MAX_SORT_LEN, Position};
+use crate::fm::{FmIndex, FmOptions, MAX_SORT_LEN};
 use crate::index::documents::Documents;
 use crate::index::{Case, Index, Shard, Span};
 use crate::sequence::NARROW_LEN;
@@ -14,9 +13,9 @@ use crate::text::alphabet::Codec;
 use crate::text::names::NamesBuilder;
 use crate::{Error, ErrorKind, Layout, Result, Setting, message};
 
-/// The shard is small, so dense samples cost little.
+/// Nothing is located in it.
 const OPTIONS: FmOptions = FmOptions {
-    sample: 8,
+    sample: 0,
     layout: Layout::Blocks,
     probes: None,
     tree: false,
@@ -24,27 +23,9 @@ const OPTIONS: FmOptions = FmOptions {
     narrow_len: NARROW_LEN,
 };
 
-/// Spans of an index, which may overlap.
-pub(crate) struct Excerpts {
-    /// It has a document for each span.
-    pub(crate) shard: Shard,
-    spans: Vec<Span>,
-}
-
-impl Excerpts {
-    /// Where the token at each of `positions` of the shard starts in the index.
-    pub(crate) fn locations(&self, positions: &[Position]) -> Result<Vec<Location>> {
-        let in_index = |Location { document, offset }| {
-            let span = self.spans[document as usize];
-            Location { document: span.document, offset: span.start + offset }
-        };
-        Ok(self.shard.locations(positions)?.into_iter().map(in_index).collect())
-    }
-}
-
 impl Index {
     /// The `reach` tokens on each side of each cut. None if there is no such text.
-    pub(crate) fn around_cuts(&self, reach: usize) -> Result<Option<Excerpts>> {
+    pub(crate) fn around_cuts(&self, reach: usize) -> Result<Option<Shard>> {
         let mut spans = Vec::new();
         for shard in self.cut_shards().filter(|_| reach > 0) {
             let seam = self.seam(shard, reach + 1)?;
@@ -61,7 +42,7 @@ impl Index {
     }
 
     /// The documents that are cut and have one of `lens` symbols, if there are any.
-    pub(crate) fn cut_documents(&self, lens: Range<u32>) -> Result<Option<Excerpts>> {
+    pub(crate) fn cut_documents(&self, lens: Range<u32>) -> Result<Option<Shard>> {
         let mut spans = Vec::new();
         // Only the seam at its first cut can hold all of a document.
         for shard in
@@ -75,7 +56,8 @@ impl Index {
         self.excerpts(spans)
     }
 
-    fn excerpts(&self, spans: Vec<Span>) -> Result<Option<Excerpts>> {
+    /// A shard with a document for each of `spans`, which may overlap.
+    fn excerpts(&self, spans: Vec<Span>) -> Result<Option<Shard>> {
         let (alphabet, unit) = (self.alphabet(), self.alphabet().unit_bytes());
         let (mut joined, mut separators) = (Vec::new(), Vec::new());
         self.stream_text(Case::Indexed, None, &mut spans.iter().copied(), &mut |number, bytes| {
@@ -120,6 +102,6 @@ impl Index {
             normalization: None,
             readings: None,
         };
-        Ok(Some(Excerpts { shard, spans }))
+        Ok(Some(shard))
     }
 }

@@ -129,12 +129,7 @@ impl Shard {
         self.check_reads().map(|()| spans)
     }
 
-    /// Where the token at each of `positions` starts in its document.
-    pub(crate) fn locations(&self, positions: &[Position]) -> Result<Vec<Location>> {
-        let locations = self.locations_of(positions, Side::Start);
-        self.check_reads().map(|()| locations)
-    }
-
+    /// Where one side of the token at each of `positions` lies in its document.
     pub(super) fn locations_of(&self, positions: &[Position], side: Side) -> Vec<Location> {
         let (offsets, mut piece_at) = (self.offsets(positions, side), self.piece_finder());
         offsets.into_iter().map(|offset| piece_at(offset).location(offset)).collect()

@@ -55,7 +55,6 @@ pub(crate) use bulk::{BulkRead, ShardReader};
 pub(crate) use copy_search::CopySearch;
 pub(crate) use cost::Costs;
 pub(crate) use dawg::Found;
-pub(crate) use excerpts::Excerpts;
 pub(crate) use form::TextForm;
 pub(crate) use locate::{End, Location, Offset, Piece, row_jobs, rows_per_job};
 pub(crate) use read::RANGE_COST;

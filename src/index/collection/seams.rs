@@ -64,14 +64,6 @@ impl Index {
         Ok(Seam { index: self, shard, tokens, cut })
     }
 
-    /// The tokens at `range` beyond the cut after `shard`. It starts inside the document that is cut,
-    /// or at its end, and they go no further.
-    pub(crate) fn beyond_cut(&self, shard: &Shard, range: Range<usize>) -> Result<Tokens> {
-        let at = |tokens: usize| shard.text_positions().end + tokens as TextPosition;
-        let (start, end) = (at(range.start), self.reachable(shard, at(range.end)));
-        Ok(self.read_tokens(start..end, start)?.0)
-    }
-
     /// `end`, or if that is sooner, the end of the last shard of the document that `shard` ends in.
     fn reachable(&self, shard: &Shard, end: TextPosition) -> TextPosition {
         let goes_on = |it: &&Shard| it.documents.len() == 1 && it.context.is_cut;

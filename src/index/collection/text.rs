@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::ShardReader;
 use super::locate::Side;
+use super::{Location, ShardReader};
 use crate::Result;
 use crate::fm::{Position, SEPARATOR, Symbol};
 use crate::index::{Index, Shard, Span};
@@ -136,28 +136,33 @@ impl Index {
         self.shard_at(inside).check_reads().map(|()| (tokens, earlier))
     }
 
+    /// Where the token at each of `positions` starts. Neighbours in one shard share their work.
+    pub(crate) fn starts(&self, positions: &[TextPosition]) -> Result<Vec<Location>> {
+        self.locations(positions, Side::Start)
+    }
+
+    fn locations(&self, mut positions: &[TextPosition], side: Side) -> Result<Vec<Location>> {
+        let mut found = Vec::with_capacity(positions.len());
+        while let Some(&first) = positions.first() {
+            let shard = self.shard_at(first);
+            let own = shard.text_positions();
+            let count = 1 + positions[1..].iter().take_while(|it| own.contains(it)).count();
+            let within =
+                |it: &TextPosition| Position::new((clamp(*it, own.end) - own.start) as usize);
+            let inside = positions.split_off(..count).unwrap_or_default().iter().map(within);
+            found.append(&mut shard.locations_of(&Vec::from_iter(inside), side));
+            shard.check_reads()?;
+        }
+        Ok(found)
+    }
+
     /// Where `ranges` lie in their documents. Each is inside one document, and none is empty.
     pub(crate) fn spans(&self, ranges: &[Range<TextPosition>]) -> Result<Vec<Span>> {
-        let locations = |positions: Vec<TextPosition>, side| -> Result<Vec<_>> {
-            let mut found = Vec::with_capacity(positions.len());
-            let mut rest = &positions[..];
-            while let Some(&first) = rest.first() {
-                let shard = self.shard_at(first);
-                let own = shard.text_positions();
-                let count = 1 + rest[1..].iter().take_while(|it| own.contains(it)).count();
-                let within =
-                    |it: &TextPosition| Position::new((clamp(*it, own.end) - own.start) as usize);
-                let positions = rest.split_off(..count).unwrap_or_default().iter().map(within);
-                found.append(&mut shard.locations_of(&Vec::from_iter(positions), side));
-                shard.check_reads()?;
-            }
-            Ok(found)
-        };
-        let starts = locations(ranges.iter().map(|it| it.start).collect(), Side::Start)?;
+        let starts = self.starts(&Vec::from_iter(ranges.iter().map(|it| it.start)))?;
         let mut ends = Vec::new();
         if self.shards[0].has_varied_widths() {
             let lasts = ranges.iter().map(|it| it.end.saturating_sub(1));
-            ends = locations(lasts.collect(), Side::End)?;
+            ends = self.locations(&Vec::from_iter(lasts), Side::End)?;
         }
         let spans = starts.iter().zip(ranges).enumerate().map(|(number, (start, range))| {
             let len = range.end.saturating_sub(range.start);

@@ -15,32 +15,19 @@ impl Shard {
         Row::from(self.documents.continues())..(self.documents.len() as Row).min(self.start().end)
     }
 
-    /// Tells `found` of the `states` after which a document ends: the number of the state, some
-    /// rows, and by how many symbols those lie past the end. A state may be told of twice.
+    /// How many rows of each of `states` lie at the end of a document.
     pub(crate) fn document_ends(
         &self,
         states: impl Iterator<Item = Rows> + Clone,
-        mut found: impl FnMut(usize, Rows, u32),
-    ) {
+    ) -> impl Iterator<Item = u64> {
         let mut steps: Vec<_> = states.clone().map(|rows| Search::new(SEPARATOR, rows)).collect();
         self.step_all(&mut steps);
-        for (number, (rows, step)) in states.zip(steps).enumerate() {
-            if step.start == step.end {
-                continue;
-            }
-            let end_row = self.end_row();
-            if !self.context.is_cut && rows.contains(&end_row) {
-                found(number, end_row..end_row + 1, 0);
-            }
-            // The end of the text counts as a separator, but leads to row 0. So the separators
-            // before it lead one row further than their rank.
-            let row =
-                |rank: Row, from: Row| (rank + Row::from(from <= end_row)).min(self.start().end);
-            let after = row(step.start, rows.start)..row(step.end, rows.end);
-            if !after.is_empty() {
-                found(number, after, 1);
-            }
-        }
+        // The end of the text counts as a separator, but at a cut it ends no document.
+        states.zip(steps).map(|(rows, step)| {
+            let has_cut =
+                step.start < step.end && self.cut_row().is_some_and(|row| rows.contains(&row));
+            step.end - step.start - u64::from(has_cut)
+        })
     }
 
     /// A number of symbols that `piece` has at least, found without reading it.

@@ -137,7 +137,10 @@ impl<'a> Cursor<'a> {
     /// How many of the state's occurrences end a document.
     pub(super) fn document_ends(&self) -> u64 {
         match self.ends {
-            Some(_) => self.onward().map(|(shard, rows)| shard.count_document_ends(rows)).sum(),
+            Some(_) => self
+                .onward()
+                .flat_map(|(shard, rows)| shard.document_ends([rows].into_iter()))
+                .sum(),
             None => self.index.document_count(),
         }
     }

@@ -6,11 +6,9 @@ use std::sync::OnceLock;
 use super::cover::Cover;
 use super::job::{Ending, Job};
 use super::options::OverlapOptions;
-use super::report::OverlapSource;
 use super::short::{Short, document_lens};
-use super::sources::{FirstWindow, sources};
 use super::target::{Origin, Target};
-use super::text::{JobPosition, Positions, Text, splitter};
+use super::text::{Positions, Text, splitter};
 use super::window::{Defaults, window_len};
 use crate::query::dawg::reading::Nucleotides;
 use crate::query::fold::cases::{MOST_GROWTH, require_case};
@@ -37,10 +35,8 @@ pub(super) struct Finder<'a> {
 /// A maximal covered stretch of one passage.
 pub(super) struct Stretch {
     pub(super) passage: usize,
-    /// Its first position, and where it lies in the job's text.
-    start: JobPosition,
+    /// Where it lies in the job's text.
     pub(super) bytes: Range<usize>,
-    pub(super) sources: Vec<OverlapSource>,
 }
 
 impl<'a> Finder<'a> {
@@ -55,7 +51,7 @@ impl<'a> Finder<'a> {
             index.require_samples()?;
         }
         let short_lens = options.min_len.is_none().then(|| document_lens(len as u32));
-        let target = |shard| Target::new(Origin::Shard(shard), short_lens.clone(), options.sources);
+        let target = |shard| Target::new(Origin::Shard(shard), short_lens.clone());
         let (shards, seams) = (index.shards().iter().map(target).collect(), OnceLock::new());
         let splitter = splitter(alphabet, options.ignore_case);
         Ok(Self { index, options, len, splitter, nucleotides: index.nucleotides(), shards, seams })
@@ -84,7 +80,7 @@ impl<'a> Finder<'a> {
                 excerpts.push((self.index.cut_documents(lens.clone())?, Some(lens)));
             }
             let targets = excerpts.into_iter().filter_map(|(excerpts, lens)| {
-                Some(Target::new(Origin::Cuts(excerpts?.into()), lens, self.options.sources))
+                Some(Target::new(Origin::Cuts(excerpts?.into()), lens))
             });
             self.seams.get_or_init(|| targets.collect());
         }
@@ -122,41 +118,7 @@ impl<'a> Finder<'a> {
                 || start as usize + self.len <= text.passages[passage].end as usize
         });
         let covered = cover.stretches().iter().chain(&records).chain(&documents);
-        let mut stretches = joined(&text, covered);
-        if self.options.spans && self.options.sources > 0 {
-            let firsts = self.firsts(&text, &stretches, &documents);
-            let found = sources(self.targets(), &text, &firsts, self.options.sources)?;
-            for (stretch, sources) in stretches.iter_mut().zip(found) {
-                stretch.sources = sources;
-            }
-        }
-        Ok(stretches)
-    }
-
-    /// The windows that each stretch may start with. `documents` are the short documents that
-    /// were found.
-    fn firsts(
-        &self,
-        text: &Text<'_>,
-        stretches: &[Stretch],
-        documents: &[Positions],
-    ) -> Vec<FirstWindow> {
-        let mut firsts = Vec::new();
-        for (stretch, &Stretch { start, .. }) in stretches.iter().enumerate() {
-            let passage = &text.passages[text.passage_at(start)];
-            let window = start..passage.end.min(start + self.len as u32);
-            if window.len() == self.len || window == *passage {
-                for window in text.other_strand(&window).into_iter().chain([window]) {
-                    firsts.push(FirstWindow { stretch, window, is_whole: false });
-                }
-            }
-        }
-        firsts.extend(documents.iter().filter_map(|window| {
-            let start = text.forward(window).start;
-            let stretch = stretches.binary_search_by_key(&start, |it| it.start).ok()?;
-            Some(FirstWindow { stretch, window: window.clone(), is_whole: true })
-        }));
-        firsts
+        Ok(joined(&text, covered))
     }
 }
 
@@ -173,9 +135,7 @@ fn joined<'a>(text: &Text<'_>, covered: impl Iterator<Item = &'a Positions>) -> 
             Some(last) if last.passage == passage && bytes.start <= last.bytes.end => {
                 last.bytes.end = last.bytes.end.max(bytes.end);
             }
-            _ => {
-                stretches.push(Stretch { passage, start: positions.start, bytes, sources: vec![] })
-            }
+            _ => stretches.push(Stretch { passage, bytes }),
         }
     }
     stretches

@@ -4,13 +4,15 @@
 //! it lies in a window that occurs in the index. Records are gathered into jobs (`stream`), and a
 //! job is searched in each shard (`finder`) by looking up only a few of its windows (`cover`).
 //! Unless the caller chooses the length, short records and documents are windows too (`short`).
+//! Covered stretches may be split and given their `sources`.
 //! Each result then goes to the `keeper`, which may write its record in a `folder`.
 
+mod any_case;
 pub(super) mod bloom;
 mod census;
 mod cover;
+mod covered;
 mod finder;
-mod first_ends;
 mod folder;
 mod job;
 mod keeper;
@@ -30,10 +32,9 @@ mod text;
 pub(super) mod window;
 
 pub use options::OverlapOptions;
-pub use report::{Overlap, OverlapEvent, OverlapSource, OverlapSpan, OverlapSummary};
+pub use report::{Overlap, OverlapEvent, OverlapSpan, OverlapSummary};
 pub use runner::{AwaitedOverlaps, OverlapWorkers};
 
-use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -70,6 +71,17 @@ impl Index {
         texts: impl IntoIterator<Item = impl AsRef<[u8]>>,
         options: &OverlapOptions,
     ) -> Result<Vec<Overlap>> {
+        self.overlap_on(None, texts, options)
+    }
+
+    /// As [`Self::overlap`], where `workers` may do the searching.
+    #[doc(hidden)]
+    pub fn overlap_on(
+        &self,
+        workers: Option<OverlapWorkers<'_>>,
+        texts: impl IntoIterator<Item = impl AsRef<[u8]>>,
+        options: &OverlapOptions,
+    ) -> Result<Vec<Overlap>> {
         let (mut texts, mut found) = (texts.into_iter(), Vec::new());
         let keep = |event: OverlapEvent<'_>| {
             if let OverlapEvent::Record { overlap, .. } = event {
@@ -77,15 +89,7 @@ impl Index {
             }
             Ok(())
         };
-        let form = self.form();
-        let feed = |records: &mut dyn RecordSink| {
-            texts.try_for_each(|text| {
-                let text = text.as_ref();
-                let normal = form.map_or(Cow::Borrowed(text), |form| form.apply(text));
-                records.record(b"", false, &normal, b"")
-            })
-        };
-        self.overlap_records(feed, options, keep)?;
+        self.overlap_records(workers, |to| self.feed_texts(&mut texts, to), options, keep)?;
         Ok(found)
     }
 
@@ -172,10 +176,11 @@ impl Index {
         Ok(summary)
     }
 
-    /// As [`Self::overlap`], for the records that `feed` gives in the index's Unicode form.
+    /// As [`Self::overlap_on`], for the records that `feed` gives in the index's Unicode form.
     #[doc(hidden)]
     pub fn overlap_records(
         &self,
+        workers: Option<OverlapWorkers<'_>>,
         mut feed: impl FnMut(&mut dyn RecordSink) -> Result<()>,
         options: &OverlapOptions,
         mut sink: impl FnMut(OverlapEvent<'_>) -> Result<()>,
@@ -183,6 +188,6 @@ impl Index {
         let options = &options.clone().paired(false);
         let feed = &mut |stream: &mut Stream<'_, '_>| feed(stream);
         let keeper = &mut Keeper::new(options, None, &mut sink);
-        self.checked(|| stream::run(&Finder::new(self, options)?, None, feed, keeper))
+        self.checked(|| stream::run(&Finder::new(self, options)?, workers, feed, keeper))
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Format, Message, Strand};
+use crate::{Format, Message, OverlapSource};
 
 /// How much of one record occurs in the index.
 ///
@@ -19,7 +19,7 @@ pub struct Overlap {
     /// For `terms`, the punctuation and spacing before the record's first term and after its last,
     /// each if that term is covered. They are in no span.
     pub margins: [u64; 2],
-    /// The maximal covered stretches, in order, unless the options leave them out.
+    /// The covered stretches, in order, unless the options leave them out.
     pub spans: Vec<OverlapSpan>,
 }
 
@@ -30,7 +30,8 @@ impl Overlap {
     }
 }
 
-/// A maximal covered stretch of a record. Its windows need not all come from one document.
+/// A maximal covered stretch of a record. If sources are wanted, it is split where no one place holds
+/// all of it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct OverlapSpan {
@@ -38,20 +39,9 @@ pub struct OverlapSpan {
     pub start: u64,
     /// One past the last offset.
     pub end: u64,
-    /// The first occurrences, in index order, of the windows that the stretch starts with.
+    /// The first places, in index order, that hold all of it. For a span that is shorter than a window,
+    /// they also hold the covered text before it, where any does.
     pub sources: Vec<OverlapSource>,
-}
-
-/// Where a window starts in the index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct OverlapSource {
-    /// The document's number.
-    pub document: u64,
-    /// The offset in that document.
-    pub offset: u64,
-    /// [`Strand::Reverse`] if the text there is the window's reverse complement.
-    pub strand: Strand,
 }
 
 /// What [`Index::overlap_inputs`](crate::Index::overlap_inputs) has done.

@@ -94,10 +94,11 @@ impl<'a> Requests<'a> {
             && let Some((job, wait)) = self.awaited.pop_front()
         {
             let mut found = wait()?.into_iter();
-            for passage in &job.passages {
-                let overlap = if is_record(&passage) { found.next() } else { None };
-                reporter.keeper.end(&passage.ending, overlap.unwrap_or_default())?;
-            }
+            let overlap = |passage| if is_record(&passage) { found.next() } else { None };
+            reporter.report_whole(
+                &job,
+                job.passages.iter().map(overlap).map(Option::unwrap_or_default),
+            )?;
         }
         Ok(())
     }

@@ -91,7 +91,7 @@ impl<'a> Short<'a> {
             steps += 1;
             lens.contains(&hit.symbols) && text.is_whole(&prefix(hit))
         };
-        let keep = |hit| found.push(prefix(&hit));
+        let keep = |hit: &Hit| found.push(prefix(hit));
         target.find_documents(prober, &windows, is_short, keep)?;
         census.spend(steps);
         if found.len() > known {

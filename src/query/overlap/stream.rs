@@ -46,7 +46,7 @@ pub(super) fn run(
             whole: Vec::new(),
             mate: 0,
             needs_text: [finder.options.texts; 2],
-            reporter: Reporter::new(finder.index, finder.options.spans, keeper),
+            reporter: Reporter::new(finder, keeper)?,
             has_failed: false,
             postponed: Ok(()),
         };

@@ -110,12 +110,6 @@ impl<'a> Text<'a> {
         if positions.start < self.mirror { positions.clone() } else { self.mirrored(positions) }
     }
 
-    /// The positions that pair with `positions`, at least one, if their other strand is searched.
-    pub(super) fn other_strand(&self, positions: &Positions) -> Option<Positions> {
-        let other = self.mirrored(positions);
-        self.passages.get(self.passage_at(other.start))?.contains(&other.start).then_some(other)
-    }
-
     /// The number of the passage that holds `position`.
     pub(super) fn passage_at(&self, position: JobPosition) -> usize {
         self.passages.partition_point(|passage| passage.end <= position)

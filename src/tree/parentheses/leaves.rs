@@ -8,8 +8,6 @@ use crate::store::{Slice, ensure, stored};
 const BLOCK_WORDS: usize = BLOCK / WORD;
 /// One leaf in this many has its block recorded for select.
 const SELECT_STEP: usize = 512;
-/// The search for a leaf's block reads about this far past the recorded one.
-const USUAL_BLOCKS_AHEAD: usize = 2;
 
 /// A directory of the leaves, over parentheses that it does not own.
 ///
@@ -56,19 +54,6 @@ impl Leaves {
         let part = leaves_in(bits, end / WORD) & low_bits(end % WORD);
         let within = whole.map(u64::count_ones).sum::<u32>() + part.count_ones();
         self.len.min(self.before.at(end / BLOCK) as usize + within as usize)
-    }
-
-    /// Starts loading the first thing that [`Self::block_of`] reads.
-    #[inline(always)]
-    pub(super) fn prefetch_sample(&self, rank: usize) {
-        self.select_blocks.prefetch(rank / SELECT_STEP);
-    }
-
-    /// Starts loading the second thing that [`Self::block_of`] reads. It waits for the first.
-    #[inline(always)]
-    pub(super) fn prefetch_counts(&self, rank: usize) {
-        let first_block = self.select_blocks.at(rank / SELECT_STEP) as usize;
-        self.before.prefetch(first_block + USUAL_BLOCKS_AHEAD);
     }
 
     /// The block in which the leaf with `rank` leaves before it opens.

@@ -20,9 +20,8 @@
 //! | `sequence` | Puts those two together. |
 //! | `leaves` | Ranks and selects the leaves. |
 //! | `navigate` | Turns each question about a node into such searches. |
-//! | `climb`, `inner` | Do the same in bulk, for the suffix-link tree. |
+//! | `inner` | Passes over the inner nodes, for the suffix-link tree. |
 
-mod climb;
 mod directory;
 mod inner;
 mod leaves;
@@ -37,7 +36,6 @@ use std::ops::Range;
 use crate::bits::{BitArray, BitVector, BitWriter};
 use crate::store::{Stored, ensure, stored};
 use crate::{Error, ErrorKind, Result};
-pub(crate) use climb::Climb;
 use leaves::Leaves;
 pub(crate) use sequence::Parentheses;
 

@@ -109,7 +109,7 @@ pub(super) fn backward(bits: &BitArray, start: usize, from: usize, fall: usize) 
 
 /// The word of parentheses that ends at `end`, with closing ones before the start of the sequence.
 #[inline(always)]
-pub(super) fn word_before(bits: &BitArray, end: usize) -> u64 {
+fn word_before(bits: &BitArray, end: usize) -> u64 {
     match end.checked_sub(WORD) {
         Some(start) => bits.field(start, WORD),
         None => bits.words().at(0).unbounded_shl((WORD - end) as u32),

@@ -29,17 +29,9 @@ fn found(
     (spans, coverage)
 }
 
-/// From the table of what each prefix of `query` shares with each prefix of a document.
-fn brute_force(documents: &[Vec<u8>], query: &[u8], min_len: u64) -> Spans {
-    let joined: Vec<u8> = documents.join(&u8::MAX);
-    let (mut shared, mut longest) = (vec![0; joined.len() + 1], Vec::new());
-    for &symbol in query {
-        for (at, &other) in joined.iter().enumerate().rev() {
-            shared[at + 1] = if other == symbol { shared[at] + 1 } else { 0 };
-        }
-        let len: u64 = shared.iter().copied().max().unwrap();
-        longest.push((len, shared.iter().filter(|&&it| it == len).count() as u64));
-    }
+/// The spans of `query`, in tokens.
+fn brute_force(model: &Model, query: &[u8], min_len: u64) -> Spans {
+    let longest = model.suffixes(query, u64::MAX);
     let ends = (1..).zip(&longest);
     let is_last = |end: u64, len| longest.get(end as usize).is_none_or(|next| next.0 <= len);
     let maximal = ends.filter(|&(end, &(len, _))| len >= min_len.max(1) && is_last(end, len));
@@ -52,17 +44,15 @@ fn spans_and_coverage_agree_with_brute_force() {
     for round in 0..150 {
         let most = if round % 7 == 0 { 900 } else { 60 };
         let model = Model::random(&mut rng, round, most);
-        let index = model.index(&mut rng, round % 3 > 0);
+        let index = model.plain_index(&mut rng, round % 3 > 0);
         for piece_len in [2, 40, 700, 1 << 20] {
             let (query, min_len) = (model.query(&mut rng, 2 * most), rng.u64(..12));
             let (text, places) = model.spaced(&mut rng, &query);
             let in_offsets = |(start, end, count): (u64, u64, u64)| {
                 (places[start as usize].start, places[end as usize - 1].end, count)
             };
-            let expected: Spans = brute_force(&model.documents, &query, min_len)
-                .into_iter()
-                .map(in_offsets)
-                .collect();
+            let expected: Spans =
+                brute_force(&model, &query, min_len).into_iter().map(in_offsets).collect();
             let (spans, coverage) = found(&mut rng, &index, &text, min_len, piece_len);
             assert_eq!(spans, expected, "round {round}");
             let mut covered = vec![false; text.len() / model.alphabet.unit_bytes()];
@@ -82,8 +72,53 @@ fn long_copies_and_runs_are_found_whole_across_cuts() {
     let run = |start: u64| (start, start + 18_000, 1);
     let expected = [(0, 59_900, 1), run(59_901), run(59_903), run(59_905)];
     for (shard_size, piece_len) in [(1 << 20, 1 << 20), (7_000, 1 << 20), (7_000, 1_000)] {
-        let index = index_of(Builder::new().tree(true).shard_size(shard_size), &documents);
+        let index = index_of(Builder::new().shard_size(shard_size), &documents);
         assert_eq!(found(&mut rng, &index, &query, 20, piece_len).0, expected);
+    }
+}
+
+#[test]
+fn periodic_text_costs_no_search_for_each_of_its_matches() {
+    // Each match overlaps the next in all but a period, so to search for each would take far longer
+    // than all the other tests.
+    let mut rng = Rng::with_seed(62);
+    for period in [&b"a"[..], b"abaab"] {
+        let (index, step) =
+            (index_of(Builder::new(), &[period.repeat(20_000)]), period.len() as u64);
+        let expected = (0..=40_000).map(|it| (step * it, step * (it + 20_000), 1));
+        let spans = found(&mut rng, &index, &period.repeat(60_000), 20, 1 << 20).0;
+        assert!(spans.into_iter().eq(expected));
+    }
+}
+
+#[test]
+fn each_source_holds_its_span() {
+    let mut rng = Rng::with_seed(63);
+    for round in 0..60 {
+        let model = Model::random(&mut rng, round, 60);
+        let (texts, places): (Vec<_>, Vec<_>) =
+            model.documents.iter().map(|it| model.spaced(&mut rng, it)).unzip();
+        let index = index_of(model.builder(&mut rng, &texts, round % 3 > 0).sample(5), &texts);
+        let (query, most) = (model.query(&mut rng, 100), rng.usize(1..5));
+        let text = model.spaced(&mut rng, &query).0;
+        let found =
+            index.match_stream(2).unwrap().finish_with_texts([text], most).unwrap().remove(0);
+        let expected = brute_force(&model, &query, 2);
+        assert_eq!(found.len(), expected.len());
+        for ((_, sources), (start, end, count)) in found.iter().zip(expected) {
+            assert!(
+                sources.len() == most.min(count as usize) && sources.is_sorted_by(|a, b| a < b)
+            );
+            for source in sources {
+                let document = source.document as usize;
+                let first =
+                    places[document].iter().position(|it| it.start == source.offset).unwrap();
+                assert!(
+                    model.documents[document][first..]
+                        .starts_with(&query[start as usize..end as usize])
+                );
+            }
+        }
     }
 }
 
@@ -110,7 +145,7 @@ fn every_byte_value_and_a_large_alphabet_are_matched() {
 
 #[test]
 fn half_an_id_at_the_end_is_an_error() {
-    let index = index_of(Builder::new().tree(true).alphabet(Alphabet::U16), &[[1, 0, 2, 0]]);
+    let index = index_of(Builder::new().alphabet(Alphabet::U16), &[[1, 0, 2, 0]]);
     let mut stream = index.match_stream(1).unwrap();
     stream.push(&[1, 0, 2], |_| Ok(())).unwrap();
     assert_eq!(stream.finish(|_| Ok(())).unwrap_err().kind(), ErrorKind::Input);
@@ -121,7 +156,7 @@ fn each_record_matches_as_it_would_alone() {
     let (mut rng, folder) = (Rng::with_seed(60), crate::support::scratch_folder());
     for round in 0..30 {
         let model = Model::random(&mut rng, round, 60);
-        let index = model.index(&mut rng, round % 3 > 0);
+        let index = model.plain_index(&mut rng, round % 3 > 0);
         let (mut paths, mut expected, mut total) = (Vec::new(), Vec::new(), 0);
         for number in 0..6 {
             let query = model.query(&mut rng, number % 3 * 20);

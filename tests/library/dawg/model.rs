@@ -67,6 +67,28 @@ impl Model {
         index_of(self.builder(rng, &texts, has_tiny_shards).tree(true), &texts)
     }
 
+    /// The same without the tree.
+    pub fn plain_index(&self, rng: &mut Rng, has_tiny_shards: bool) -> Index {
+        let texts: Vec<Vec<u8>> = self.documents.iter().map(|it| self.spaced(rng, it).0).collect();
+        index_of(self.builder(rng, &texts, has_tiny_shards), &texts)
+    }
+
+    /// For each symbol of `query`, the length and the count of the longest string of up to `most`
+    /// symbols that ends with it and occurs. They come from the table of what each prefix of `query`
+    /// shares with each prefix of a document.
+    pub fn suffixes(&self, query: &[u8], most: u64) -> Vec<(u64, u64)> {
+        let joined: Vec<u8> = self.documents.join(&u8::MAX);
+        let (mut shared, mut longest) = (vec![0; joined.len() + 1], Vec::new());
+        for &symbol in query {
+            for (at, &other) in joined.iter().enumerate().rev() {
+                shared[at + 1] = if other == symbol { most.min(shared[at] + 1) } else { 0 };
+            }
+            let len: u64 = shared.iter().copied().max().unwrap();
+            longest.push((len, shared.iter().filter(|&&it| it == len).count() as u64));
+        }
+        longest
+    }
+
     /// A builder for `texts`, in any layout and at any sampling.
     pub fn builder(
         &self,

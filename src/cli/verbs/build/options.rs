@@ -39,7 +39,7 @@ pub(crate) struct IndexOptions {
     /// The Grossi-Orlandi-Raman trade-off: larger is smaller and slower [default: 8]
     #[arg(long, value_name = "T")]
     probes: Option<u32>,
-    /// Add the suffix-link tree, which `match` and `repeats` need
+    /// Add the suffix-link tree, which `repeats` needs
     #[arg(long)]
     tree: bool,
     /// Add a zstd copy of the text: a larger file, much faster bulk output
