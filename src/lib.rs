@@ -79,11 +79,12 @@ pub use index::{
 pub use message::Message;
 pub(crate) use message::message;
 pub use query::{
-    Continuation, Coverage, Cursor, DedupEvent, DedupOptions, DedupSummary, DocumentFilter, Grep,
-    GrepPlan, Hit, Line, LineMatch, MAX_DISTANCE, MAX_EDIT_PATTERN_SYMBOLS, MAX_LIST_BYTES,
-    MAX_PATTERN_BYTES, MAX_REGEX_BYTES, MAX_REGEX_SIZE, Match, MatchStream, Overlap, OverlapEvent,
-    OverlapOptions, OverlapSource, OverlapSpan, OverlapSummary, Regex, RegexOptions, Repeat,
-    RepeatOptions, Score, Searcher, Selection, SourcedMatch, Strand, Strategy, reverse_complement,
+    Continuation, Coverage, Cursor, DedupEvent, DedupOptions, DedupSummary, DedupWorkers,
+    DocumentFilter, Grep, GrepPlan, Hit, Line, LineMatch, MAX_DISTANCE, MAX_EDIT_PATTERN_SYMBOLS,
+    MAX_LIST_BYTES, MAX_PATTERN_BYTES, MAX_REGEX_BYTES, MAX_REGEX_SIZE, Match, MatchStream,
+    Overlap, OverlapEvent, OverlapOptions, OverlapSource, OverlapSpan, OverlapSummary, Regex,
+    RegexOptions, Repeat, RepeatOptions, Score, Searcher, Selection, SourcedMatch, Strand,
+    Strategy, reverse_complement,
 };
 pub use sequence::Layout;
 pub use setting::{Setting, Spelling};

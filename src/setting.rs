@@ -85,9 +85,12 @@ settings! {
     Xml => "Format::Xml", "--format xml", "format=\"xml\"";
 
     BothStrands => "Searcher::both_strands", "--both-strands", "both_strands";
+    DedupDropAbove => "DedupOptions::drop_above", "--drop-above", "drop_above";
     DedupForce => "DedupOptions::force", "--force", "force";
     DedupMemory => "DedupOptions::memory", "--memory", "memory";
     DedupMinLen => "DedupOptions::min_len", "--min-len", "min_len";
+    DedupTempDir => "DedupOptions::temp_dir", "--temp-dir", "temp_dir";
+    DedupTo => "DedupOptions::to", "--to", "to";
     Fixed => "RegexOptions::fixed", "-F", "fixed_strings";
     IgnoreCase => "Searcher::ignore_case", "-i", "ignore_case";
     IndexMemory => "Index::memory", "--memory", "memory";

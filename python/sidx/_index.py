@@ -369,8 +369,10 @@ class Index:
         min_len: int | None = None,
         *,
         to: Path | None = None,
+        drop_above: float | None = None,
         force: bool = False,
         memory: Size | None = None,
+        temp_dir: Path | None = None,
     ) -> list[Stretch]:
         """The stretches whose windows of `min_len` symbols also occur earlier in the index.
 
@@ -378,11 +380,18 @@ class Index:
         that equals an earlier one is a stretch too. The ends of a stretch move inwards to word
         boundaries.
 
-        `to` names a file of JSON Lines for the documents without them. `force` lets it replace one.
+        `to` is where to write the documents without them. A folder, or a string that ends in a
+        slash, gets the input's files. Any other path is a file of JSON Lines. With `drop_above`
+        nothing is cut, and each document of which more than that share is repeated is dropped.
+        `force` replaces files, but never the index or its inputs.
         """
-        file = None if to is None else os.fsdecode(to)
-        options = {"min_len": min_len, "to": file, "force": force, "memory": memory}
-        return list(map(Stretch._make, _native.dedup(self._handle, options)))
+        paths = {"to": to, "temp_dir": temp_dir}
+        options = {"min_len": min_len, "drop_above": drop_above, "force": force, "memory": memory}
+        names = {key: None if it is None else os.fsdecode(it) for key, it in paths.items()}
+        return list(map(Stretch._make, self._dedup({**options, **names})))
+
+    def _dedup(self, options: dict[str, object]) -> list[tuple[int, str, int, int]]:
+        return _native.dedup(self._handle, options)
 
     def add(self, documents: Documents, **options: Unpack[Building]) -> Summary:
         """Appends `documents` to the file, as `sidx.add` does, and opens the result."""

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
-use sidx::{DedupEvent, DedupOptions, Index, Overlap, OverlapEvent, OverlapOptions};
+use sidx::{
+    DedupEvent, DedupOptions, DedupSummary, Index, Overlap, OverlapEvent, OverlapOptions, Span,
+};
 
 use crate::cli::print::{Mode, Output};
 use crate::cli::verbs::info::print_json;
@@ -114,25 +116,43 @@ pub(crate) fn dedup<'py>(
     handle: &Handle,
     options: &Bound<'py, PyDict>,
 ) -> PyResult<Bound<'py, PyList>> {
-    let py = options.py();
-    let options = Keywords::parse(options, |keywords| {
+    let (py, options) = (options.py(), dedup_options(options)?);
+    let stretches = handle.run(py, move |index| stretches(|sink| index.dedup(&options, sink)))?;
+    stretch_rows(py, handle, stretches)
+}
+
+pub(crate) fn dedup_options(options: &Bound<'_, PyDict>) -> PyResult<DedupOptions> {
+    Keywords::parse(options, |keywords| {
         Ok(DedupOptions::new()
             .min_len(keywords.take::<u64>("min_len")?)
             .memory(keywords.size("memory")?)
+            .temp_dir(keywords.take::<PathBuf>("temp_dir")?)
             .to(keywords.take::<PathBuf>("to")?)
+            .drop_above(keywords.take::<f64>("drop_above")?)
             .force(keywords.switch("force")?))
+    })
+}
+
+/// The stretches that `run` tells its sink. Its notes are kept for the caller.
+pub(crate) fn stretches<E>(
+    run: impl FnOnce(&mut dyn FnMut(DedupEvent) -> sidx::Result<()>) -> Result<DedupSummary, E>,
+) -> Result<Vec<Span>, E> {
+    let mut stretches = Vec::new();
+    let summary = run(&mut |event| {
+        if let DedupEvent::Stretch(span) = event {
+            stretches.push(span);
+        }
+        Ok(())
     })?;
-    let stretches = handle.run(py, move |index| {
-        let mut stretches = Vec::new();
-        let summary = index.dedup(&options, |event| {
-            if let DedupEvent::Stretch(span) = event {
-                stretches.push(span);
-            }
-            Ok(())
-        })?;
-        summary.notes.iter().for_each(jobs::note);
-        Ok(stretches)
-    })?;
+    summary.notes.iter().for_each(jobs::note);
+    Ok(stretches)
+}
+
+pub(crate) fn stretch_rows<'py>(
+    py: Python<'py>,
+    handle: &Handle,
+    stretches: Vec<Span>,
+) -> PyResult<Bound<'py, PyList>> {
     let (rows, mut names) = (PyList::empty(py), handle.names(py));
     for span in stretches {
         rows.append((span.document, names.of(span.document)?, span.start, span.end))?;

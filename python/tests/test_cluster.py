@@ -150,6 +150,7 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
             "overlap asked.jsonl asked.jsonl --keep-below 0.5",
             f"match {ASKED} --min-len 9",
             "match asked.csv --coverage",
+            "dedup --min-len 12 --drop-above 0.5",
             "match regexes --min-len 3",
             "docs --all 'tide tide' --any 'lock é' --any 'é é' --none 'é weir' --show id",
             "docs -c -i --all 'TIDE TIDE'",
@@ -160,7 +161,7 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
             "grep -L 'tide tide'",
             "grep --explain tide",
         ],
-        ["exists absent", "locate absent", "docs --all absent -c", "grep -c absent", "next xy"],
+        ["exists absent", "locate absent", "docs --all absent -c", "grep -c absent", "next xy", "dedup"],
         ["count --hex -f bad.hex", "grep '('", "docs --show absent", "match data", "next ''"],
     ),
     write_files: (
@@ -182,6 +183,7 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
             f"next -f {ASKED} --backoff",
             f"overlap {ASKED} --min-len 3 --sources 2",
             f"match {ASKED} --min-len 3",
+            "dedup --min-len 3",
         ],
         [],
         ["count 70000", "overlap asked.jsonl -i", "grep 1"],
@@ -201,6 +203,7 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
             "match reads.fa",
             "match reads.fa --one-strand --coverage",
             "match reads.txt",
+            "dedup --min-len 50",
         ],
         [],
         [],
@@ -378,3 +381,21 @@ def test_parts_are_shared_evenly_and_seldom_move() -> None:
     assert sorted(map(str, three.values())) == list("aabbcc")
     assert all(three[it] in (two[it], "c") for it in parts)
     assert set(owners_of(parts, [], {}).values()) == {None}
+
+
+def test_dedup_writes_the_same_files(command: Command, cluster: Cluster) -> None:
+    write_corpus()
+    # This one takes several requests.
+    Path("data/long.txt").write_text("tide weir " * 200_000)
+    build_both(command)
+    local = sidx.Index("local.sidx").dedup(12, to="local/")
+    flags = ["--min-len=12", "--to=command/", "--memory=48M"]
+    assert command("dedup", "parts", *flags)[0] == 0
+    assert command("dedup", "parts", *flags)[0] == 2
+    assert sidx.cluster.Index("parts", cluster.client).dedup(12, to="call/") == local
+
+    def files(root: str) -> dict[Path, bytes]:
+        return {it.relative_to(root): it.read_bytes() for it in Path(root).rglob("*.*")}
+
+    assert len(files("local")) == 5
+    assert files("command") == files("call") == files("local")

@@ -124,7 +124,12 @@ impl<'a> Cluster<'a> {
         &'a self,
         request: &impl Serialize,
     ) -> Result<Replies<'a, T>> {
-        self.ask(0..self.firsts.len(), PARTS_PER_WORKER * self.workers.max(1), request)
+        self.ask(0..self.firsts.len(), self.parts_at_once(), request)
+    }
+
+    /// So many parts keep all workers busy.
+    pub(crate) fn parts_at_once(&self) -> usize {
+        PARTS_PER_WORKER * self.workers.max(1)
     }
 
     /// Has every part start on `batch`.

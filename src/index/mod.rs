@@ -47,9 +47,10 @@ pub(crate) use extract::Case;
 pub use extract::Span;
 pub use folder::{is_index_file, is_named_as_index};
 pub use info::{Info, SectionInfo};
+pub(crate) use kept::OtherFields;
 pub use name_set::NameSet;
 pub(crate) use restore::inputs::{identities as input_identities, readers as input_readers};
-pub(crate) use restore::{NewFile, Tree, blame_output, failed};
+pub(crate) use restore::{Keeper, NewFile, Tree, blame_output, failed};
 pub use restore::{Restore, Restoring};
 pub(crate) use shard::Shard;
 

@@ -27,7 +27,7 @@ pub use dawg::{
     Continuation, Coverage, Cursor, Match, MatchStream, OverlapSource, Repeat, RepeatOptions,
     Score, SourcedMatch,
 };
-pub use dedup::{DedupEvent, DedupOptions, DedupSummary};
+pub use dedup::{DedupEvent, DedupOptions, DedupSummary, DedupWorkers};
 pub use docs::DocumentFilter;
 pub use grep::{
     Grep, GrepPlan, Line, LineMatch, MAX_LIST_BYTES, MAX_REGEX_BYTES, MAX_REGEX_SIZE, Regex,

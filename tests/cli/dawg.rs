@@ -254,7 +254,11 @@ fn the_worked_examples_of_the_manual_print_what_it_says() {
         folder
             .write(folder.path(prose).join(file.file_name()), std::fs::read(file.path()).unwrap());
     }
-    let pages = [include_str!("../../docs/dawg.md"), include_str!("../../docs/overlap.md")];
+    let pages = [
+        include_str!("../../docs/dawg.md"),
+        include_str!("../../docs/overlap.md"),
+        include_str!("../../docs/dedup.md"),
+    ];
     let blocks = pages.into_iter().flat_map(|page| page.split("```console").skip(1));
     let steps = blocks.flat_map(|block| block.split("\n```").next().unwrap().split("\n$ ").skip(1));
     let mut commands = String::new();

@@ -82,8 +82,8 @@ fn the_file_is_compressed_by_its_name_and_replaces_nothing_unasked() {
     let (index, names) = (folder.read("i"), folder.names());
     folder.sidx("dedup i --to i").fails(&["i: ", "--force"]);
     folder.sidx("dedup i --to ./i --force").fails(&["the index"]);
-    folder.sidx("dedup i --to a").fails(&["a: ", "--force"]);
-    folder.sidx("dedup i --to . --force").fails(&["folder"]);
+    folder.sidx("dedup i --to k").fails(&["k: ", "--force"]);
+    folder.sidx("dedup i --to a --force").fails(&["a: ", "input"]);
     folder.sidx("dedup i --to missing/k").fails(&["missing/k"]);
     folder.sidx("dedup i --to - --force").fails(&["--to"]);
     folder.sidx("dedup i --to new --min-len 0").fails(&["--min-len"]);
@@ -92,8 +92,8 @@ fn the_file_is_compressed_by_its_name_and_replaces_nothing_unasked() {
         (folder.read("i"), folder.read("a"), folder.names()),
         (index, FILES[0].1.into(), names)
     );
-    folder.sidx("dedup i --min-len 4 --to a --force").ok();
-    assert_eq!(folder.read("a"), KEPT.as_bytes());
+    folder.sidx("dedup i --min-len 4 --to back --force").ok();
+    assert_eq!(folder.read("back"), KEPT.as_bytes());
 }
 
 #[test]

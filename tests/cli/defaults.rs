@@ -122,7 +122,7 @@ fn an_encoding_is_named_by_the_mark_or_the_flag_and_never_guessed() {
 }
 
 /// Megatron's `.idx` for 16-bit ids, with these lengths of sequences and starts of documents.
-fn megatron_index(lengths: &[u32], starts: &[u64]) -> Vec<u8> {
+pub fn megatron_index(lengths: &[u32], starts: &[u64]) -> Vec<u8> {
     let offsets =
         lengths.iter().scan(0, |end, &len| Some(std::mem::replace(end, *end + 2 * u64::from(len))));
     let mut index = b"MMIDIDX\0\0\x01\0\0\0\0\0\0\0\x08".to_vec();

@@ -9,6 +9,7 @@ mod changing;
 mod clean;
 mod dawg;
 mod dedup;
+mod dedup_files;
 mod defaults;
 mod docs;
 mod format1;

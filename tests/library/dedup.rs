@@ -192,7 +192,7 @@ fn stretches_of_bytes_shrink_to_whole_characters_and_words() {
 }
 
 #[test]
-fn threads_that_share_a_block_find_the_same_first_copies() {
+fn threads_that_share_the_buckets_find_the_same_first_copies() {
     let mut rng = Rng::with_seed(177);
     let mut text: Vec<u8> = (0..600_000).map(|_| rng.u8(..16)).collect();
     text.extend(random_text(&mut rng, &[[1], [255]], 100_000));
@@ -203,7 +203,17 @@ fn threads_that_share_a_block_find_the_same_first_copies() {
     let whole = by_windows(&texts, &byte_offsets(&texts), 9);
     let expected = moved_inwards(Alphabet::Bytes, &texts, whole);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
-    pool.install(|| check(&index, &texts, (Some(9), Some(900_000)), &expected));
+    pool.install(|| check(&index, &texts, (Some(9), Some(9_000)), &expected));
+}
+
+#[test]
+fn windows_that_have_the_same_minimizers_are_split_all_the_same() {
+    let mut rng = Rng::with_seed(179);
+    let sparse = (0..400).flat_map(|_| [vec![0; rng.usize(12..40)], vec![1]].concat());
+    let texts = [sparse.collect::<Vec<u8>>(), vec![0; 50_000]];
+    let whole = by_windows(&texts, &byte_offsets(&texts), 70);
+    let expected = moved_inwards(Alphabet::Bytes, &texts, whole);
+    check(&index_of(Builder::new(), &texts), &texts, (Some(70), Some(32)), &expected);
 }
 
 #[test]

@@ -50,8 +50,8 @@ def build(
 class Index(sidx.Index):
     """A folder of parts, each kept open by one worker. Answers are those of `sidx.Index`.
 
-    The workers answer `count`, `locate`, `next`, `overlap`, `match` and `score`, and this process
-    the rest.
+    The workers answer `count`, `locate`, `next`, `overlap`, `match` and `score`, and read the text
+    for `dedup`. This process does the rest.
     Every call waits for a round of tasks, so ask for many patterns at once. Use it from one thread.
     """
 
@@ -66,6 +66,9 @@ class Index(sidx.Index):
     def _open(self, paths: list[str]) -> Handle:
         self._folder = Folder(self._workers, paths, functools.partial(super()._open, paths))
         return self._handle
+
+    def _dedup(self, options: dict[str, object]) -> list[tuple[int, str, int, int]]:
+        return _request("dedup", {}, [str(self.path)]).dedup(self._folder, options)
 
     def _ask(
         self, query: Query[_Answer], texts: Iterable[Text], options: Mapping[str, object]

@@ -14,7 +14,7 @@ use crate::cli::common::Common;
 use crate::cli::read::{InputOptions, syntax};
 use crate::cli::verbs::build::options::IndexOptions;
 use crate::cli::verbs::index_path::{IndexPath, WithIndex};
-use crate::cli::verbs::{count, docs, grep, locate, matches, next, overlap, score};
+use crate::cli::verbs::{count, dedup, docs, grep, locate, matches, next, overlap, score};
 
 const HEADING: &str = "Cluster options";
 
@@ -51,6 +51,7 @@ pub(super) enum Verb {
     Next(WithIndex<next::Next>),
     Score(WithIndex<score::Score>),
     Overlap(WithIndex<overlap::Overlap>),
+    Dedup(WithIndex<dedup::Dedup>),
     Match(WithIndex<matches::Match>),
 }
 
@@ -89,6 +90,7 @@ impl Line {
             Verb::Next(it) => (&it.index, &it.verb),
             Verb::Score(it) => (&it.index, &it.verb),
             Verb::Overlap(it) => (&it.index, &it.verb),
+            Verb::Dedup(it) => (&it.index, &it.verb),
             Verb::Match(it) => (&it.index, &it.verb),
         })
     }

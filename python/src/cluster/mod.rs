@@ -1,10 +1,10 @@
 //! All of `sidx-cluster` and `sidx.cluster` but Dask: the command's parser, readers and printers.
 
 mod line;
+mod link;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -12,18 +12,20 @@ use anyhow::Result;
 use clap::CommandFactory;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyDict, PyList};
 use sidx::{Format, Index};
 
-use crate::cli::cluster::{Cluster, Join, Task};
+use crate::cli::cluster::{Cluster, Join};
 use crate::cli::common::Common;
 use crate::cli::print::{self, Mode, Output};
 use crate::cli::read::batch::{Batch, Strings};
+use crate::cli::verbs::dedup::dedup;
 use crate::handle::Handle;
 use crate::jobs::Runner;
 use crate::messages::{self, InputError};
 use crate::{cli, corpus, longest, search, symbols};
 use line::{Given, Line, Verb};
+use link::Link;
 
 /// A command line of the cluster. The package's functions make one of their arguments.
 #[pyclass(frozen, module = "sidx._native")]
@@ -124,6 +126,23 @@ impl Request {
         })
     }
 
+    /// What `sidx.Index.dedup` gives for these keywords.
+    fn dedup<'py>(
+        &self,
+        folder: &Bound<'py, PyAny>,
+        options: &Bound<'py, PyDict>,
+    ) -> PyResult<Bound<'py, PyList>> {
+        let (py, handle) = (folder.py(), &*folder.getattr("handle")?.extract::<PyRef<Handle>>()?);
+        let (link, options) = (self.link(folder)?, corpus::dedup_options(options)?);
+        // Much of the work is this process's own, so it runs where Ctrl-C can stop it.
+        let found = handle.run(py, move |index| {
+            Ok(link.with(|cluster| {
+                corpus::stretches(|sink| dedup(index, Some(cluster), &options, sink))
+            }))
+        })?;
+        corpus::stretch_rows(py, handle, self.settle(found)?)
+    }
+
     /// The answer to each of `texts`, as the function for this verb gives it on one machine.
     fn answers<'py>(
         &self,
@@ -169,22 +188,20 @@ impl Request {
         folder: &Bound<'_, PyAny>,
         work: impl FnOnce(&Cluster) -> Result<T> + Send,
     ) -> PyResult<T> {
-        let index = &*Arc::clone(&folder.getattr("handle")?.cast::<Handle>()?.get().index);
-        let firsts: &Vec<u64> = &folder.getattr("firsts")?.extract()?;
-        let workers = folder.getattr("workers")?.getattr("running")?.len()?;
-        let (py, folder) = (folder.py(), folder.as_unbound());
-        let task = |wait: Py<PyAny>| -> Task {
-            Box::new(|| Ok(Python::attach(|py| wait.into_bound(py).call0()?.extract())?))
-        };
-        let send = &|parts: Range<usize>, message: &[u8]| {
-            let waits: Vec<Py<PyAny>> = Python::attach(|py| {
-                let question = (&self.words, self.is_command, PyBytes::new(py, message));
-                folder.bind(py).call_method1("start", (parts.start, parts.end, question))?.extract()
-            })?;
-            Ok(waits.into_iter().map(task).collect())
-        };
-        let batch_len = self.line.batch.get();
-        self.settle(py.detach(|| work(&Cluster { send, index, firsts, workers, batch_len })))
+        let link = self.link(folder)?;
+        self.settle(folder.py().detach(|| link.with(work)))
+    }
+
+    fn link(&self, folder: &Bound<'_, PyAny>) -> PyResult<Link> {
+        Ok(Link {
+            index: Arc::clone(&folder.getattr("handle")?.cast::<Handle>()?.get().index),
+            firsts: folder.getattr("firsts")?.extract()?,
+            workers: folder.getattr("workers")?.getattr("running")?.len()?,
+            folder: folder.clone().unbind(),
+            words: self.words.clone(),
+            is_command: self.is_command,
+            batch_len: self.line.batch.get(),
+        })
     }
 
     fn ask<J: Join<Answer: Send> + Sync>(

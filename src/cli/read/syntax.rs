@@ -100,6 +100,12 @@ pub(crate) fn quoted(text: &[u8]) -> String {
     format!("'{}{}'", String::from_utf8_lossy(shown), if shown == text { "" } else { "..." })
 }
 
+/// A number from 0 to 1.
+pub(crate) fn share(text: &str) -> Result<f64, &'static str> {
+    let share = text.parse().ok().filter(|share| (0.0..=1.0).contains(share));
+    share.ok_or("a share is a number from 0 to 1, such as 0.2")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -3,7 +3,7 @@
 mod bench;
 pub(crate) mod build;
 pub(crate) mod count;
-mod dedup;
+pub(crate) mod dedup;
 pub(crate) mod docs;
 mod extract;
 pub(crate) mod grep;
@@ -82,7 +82,7 @@ impl Verb {
             Self::Next(it) => it.verb.run(&it.index.open(out)?, None, out),
             Self::Score(it) => it.verb.run(&it.index.open(out)?, None, out),
             Self::Overlap(it) => it.verb.run(&it.index.open(out)?, None, out),
-            Self::Dedup(it) => it.verb.run(&it.index.open(out)?, out),
+            Self::Dedup(it) => it.verb.run(&it.index.open(out)?, None, out),
             Self::Match(it) => it.verb.run(&it.index.open(out)?, None, out),
             Self::Repeats(it) => it.verb.run(&it.index.open(out)?, out),
             Self::Xpath(it) => it.verb.run(&it.index.open(out)?, out),

@@ -10,7 +10,7 @@ use sidx::{Format, Index, Overlap as Covered, OverlapEvent, OverlapOptions, Over
 use crate::cli::cluster::{Cluster, Join, Query, Texts, decode, encode};
 use crate::cli::print::{Output, Show, Sources, Style};
 use crate::cli::progress::Watch;
-use crate::cli::read::InputOptions;
+use crate::cli::read::{InputOptions, syntax};
 use crate::cli::signals;
 
 /// Print how much of each record occurs in the index, or keep only the clean records
@@ -36,7 +36,7 @@ pub(crate) struct Overlap {
     #[command(flatten)]
     show: Show,
     /// In place of the report, print the records whose share is less than SHARE, as they were read
-    #[arg(long, value_name = "SHARE", value_parser = share, allow_negative_numbers = true)]
+    #[arg(long, value_name = "SHARE", value_parser = syntax::share, allow_negative_numbers = true)]
     keep_below: Option<f64>,
     /// As --keep-below, for the records of which nothing is covered
     #[arg(long, conflicts_with = "keep_below")]
@@ -61,11 +61,6 @@ pub(crate) struct Overlap {
     one_strand: bool,
     #[command(flatten)]
     inputs: InputOptions,
-}
-
-fn share(text: &str) -> Result<f64, &'static str> {
-    let share = text.parse().ok().filter(|share| (0.0..=1.0).contains(share));
-    share.ok_or("a share is a number from 0 to 1, such as 0.2")
 }
 
 impl Query for Overlap {

@@ -1,7 +1,7 @@
 //! The fields of a document: what its record had beside the text.
 
 use crate::index::{Document, Index, Span};
-use crate::text::input::{Entry, Field, Held, Shape, field_at, id_width};
+use crate::text::input::{Entry, Field, Held, RecordReader, Shape, field_at, id_width};
 use crate::{Error, ErrorKind, Result, cancel, message};
 
 /// The name under which every document has the path of its input.
@@ -63,12 +63,13 @@ impl Document<'_> {
         let index = self.index;
         let text = if with_text { index.extract(Span::whole(self.number()))? } else { Vec::new() };
         let rest = self.rest()?;
-        self.checked(entry.fields_of(&self.name()?, &rest, &text, id_width(index.alphabet())))
+        let (name, reader) = (self.name()?, RecordReader::new(entry, id_width(index.alphabet())));
+        self.checked(reader.and_then(|mut reader| reader.fields(&name, &rest, &text)))
     }
 }
 
 /// Whether the field `name` may hold some of the text, or lie in a field that does.
-fn makes_text(entry: &Entry, name: &str) -> bool {
+pub(super) fn makes_text(entry: &Entry, name: &str) -> bool {
     let parts = |path: &str| path.split('.').map(str::to_lowercase).collect::<Vec<_>>();
     let is_item = |part: &str| part == "*" || part.parse::<usize>().is_ok();
     let is_same = |(a, b): (&String, &String)| a == b || is_item(a) && is_item(b);

@@ -8,6 +8,7 @@ mod case;
 mod entries;
 mod fields;
 mod frames;
+mod others;
 
 use std::ops::Range;
 use std::path::{Component, PathBuf};
@@ -19,6 +20,7 @@ use crate::text::input::{Entry, Format, Held, Kind, Reading, path_of};
 pub(crate) use case::{Mask, MaskBuilder};
 pub(crate) use entries::{Entries, EntriesBuilder};
 pub(crate) use frames::{Frames, FramesBuilder};
+pub(crate) use others::OtherFields;
 
 /// An entry of the whole index, with its documents.
 pub(super) struct Holding {
@@ -105,11 +107,19 @@ impl Document<'_> {
 
 /// The file of a fileless document. If inputs were cut into records, a name may end in `:NUMBER`.
 pub(super) fn file_of_fileless(mut name: Vec<u8>, readings: &[Reading]) -> Vec<u8> {
-    let is_cut =
-        |it: &Reading| !matches!(it.format, Format::Text | Format::Xml) || it.separator.is_some();
     let digits = name.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
-    if digits > 0 && name[..name.len() - digits].ends_with(b":") && readings.iter().any(is_cut) {
+    if digits > 0 && name[..name.len() - digits].ends_with(b":") && cuts_records(readings) {
         name.truncate(name.len() - digits - 1);
     }
     name
+}
+
+/// Whether the fileless documents of `index` may be records, and not whole files.
+pub(super) fn has_fileless_records(index: &Index) -> bool {
+    cuts_records(&readings_of(index.shards()))
+}
+
+fn cuts_records(readings: &[Reading]) -> bool {
+    let cuts = |it: &Reading| !matches!(it.format, Format::Text | Format::Xml);
+    readings.iter().any(|it| cuts(it) || it.separator.is_some())
 }

@@ -25,9 +25,8 @@ fn on_disk(path: &Path) -> &Path {
     if is_standard_input(path) { Path::new("/dev/stdin") } else { path }
 }
 
-/// The real path that `root` will have once it is made. It must not lie in a folder of the inputs,
-/// where the next run would read what this one writes.
-pub(super) fn real_path_outside(root: &Path, inputs: &Files) -> Result<PathBuf> {
+/// The real path that `root` will have once it is made.
+pub(super) fn real_path(root: &Path) -> Result<PathBuf> {
     let absolute = std::path::absolute(root).map_err(|it| Error::io("write in it", root, it))?;
     let mut real = PathBuf::new();
     for component in absolute.components() {
@@ -37,10 +36,20 @@ pub(super) fn real_path_outside(root: &Path, inputs: &Files) -> Result<PathBuf> 
         }
         real = real.canonicalize().unwrap_or(real);
     }
+    Ok(real)
+}
+
+/// The same. It must not lie in a folder of the inputs, where the next run would read what this one
+/// writes.
+pub(super) fn real_path_outside(root: &Path, inputs: &Files) -> Result<PathBuf> {
+    let real = real_path(root)?;
     let above: HashSet<_> = real.ancestors().filter_map(|it| FileId::at(it).ok()).collect();
     let is_above = |folder: &&PathBuf| FileId::at(folder).is_ok_and(|it| above.contains(&it));
-    let Some(folder) = inputs.roots.iter().find(is_above) else { return Ok(real) };
+    inputs.roots.iter().find(is_above).map_or(Ok(real), |folder| Err(lies_inside(root, folder)))
+}
+
+pub(super) fn lies_inside(root: &Path, folder: &Path) -> Error {
     let folder = folder.display();
     let message = message!("it lies inside the input {folder}"; "choose a folder outside it");
-    Err(Error::input(message).in_file(root))
+    Error::input(message).in_file(root)
 }

@@ -1,7 +1,9 @@
 //! Writing the files of an index again, never outside the chosen folder.
 
 pub(crate) mod inputs;
+mod keeping;
 mod paths;
+mod sources;
 mod tree;
 
 use std::fs::File;
@@ -12,6 +14,7 @@ use super::kept::Holding;
 use super::{Document, Index, Span};
 use crate::text::input::{Entry, Held, InputWriter, Kind, Packing, id_width, path_of};
 use crate::{Error, Result};
+pub(crate) use keeping::Keeper;
 pub(crate) use tree::{NewFile, Tree, failed};
 
 /// Writes the files of an index under a folder. [`Index::restore`] makes one.
@@ -83,30 +86,35 @@ impl Restore<'_> {
 
     /// Writes the files, and tells `observer` of each step. An error from it ends the work.
     pub fn write(&self, mut observer: impl FnMut(Restoring<'_>) -> Result<()>) -> Result<()> {
-        let index = self.index;
-        let tree = Tree::new(&self.folder, self.force, index)?;
-        let mut job = Job { restore: self, tree, observer: &mut observer, file: None };
-        let (mut holdings, mut current) = (index.holdings(), None::<Holding>);
-        let count = self.documents.as_ref().map_or(index.document_count() as usize, Vec::len);
+        let count = self.documents.as_ref().map_or(self.index.document_count() as usize, Vec::len);
         let number_at = |slot| self.documents.as_ref().map_or(slot as u64, |all| all[slot]);
         let mut begun = 0;
-        index.extract_each((0..count).map(number_at).map(Span::whole), |slot, text| {
-            if slot == begun {
-                let number = number_at(slot);
-                while current.as_ref().is_none_or(|it| it.documents.end <= number) {
-                    job.finish_file()?;
-                    let lacking = || index.checked(|| Err(Error::damaged("a file has no entry")));
-                    job.pass(current.insert(holdings.next().unwrap_or_else(lacking)?))?;
+        self.run(&mut observer, |job| {
+            self.index.extract_each((0..count).map(number_at).map(Span::whole), |slot, text| {
+                if slot == begun {
+                    job.begin(number_at(slot), text)?;
+                    begun += 1;
                 }
-                if let Some((document, holding)) = index.document(number).zip(current.as_ref()) {
-                    job.begin(document, &holding.entry, text)?;
-                }
-                begun += 1;
-            }
-            job.text(text)
-        })?;
+                job.text(text)
+            })
+        })
+    }
+
+    /// Writes the documents that `feed` gives to the job, and all that has no document.
+    fn run(
+        &self,
+        observer: &mut dyn FnMut(Restoring<'_>) -> Result<()>,
+        feed: impl FnOnce(&mut Job<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (tree, holdings) =
+            (Tree::new(&self.folder, self.force, self.index)?, &mut self.index.holdings());
+        let (holding, file, is_changing) = Default::default();
+        let mut job = Job { restore: self, tree, observer, holdings, holding, file, is_changing };
+        feed(&mut job)?;
         job.finish_file()?;
-        holdings.try_for_each(|holding| job.pass(&holding?))?;
+        while let Some(holding) = job.holdings.next() {
+            job.pass(&holding?)?;
+        }
         job.tree.finish();
         Ok(())
     }
@@ -117,7 +125,12 @@ struct Job<'a> {
     restore: &'a Restore<'a>,
     tree: Tree<'a>,
     observer: &'a mut dyn FnMut(Restoring<'_>) -> Result<()>,
+    /// The entries that are still to come, and that of the latest document.
+    holdings: &'a mut dyn Iterator<Item = Result<Holding>>,
+    holding: Option<Holding>,
     file: Option<Unfinished>,
+    /// Whether the files are other than those that were read.
+    is_changing: bool,
 }
 
 /// The file that is being written.
@@ -147,11 +160,26 @@ impl Job<'_> {
         }
     }
 
-    /// Starts on a document of `entry`, whose text begins with `start`.
-    fn begin(&mut self, document: Document<'_>, entry: &Entry, start: &[u8]) -> Result<()> {
+    /// Goes on to the entry of a document, and makes what lies on the way.
+    fn reach(&mut self, document: u64) -> Result<()> {
+        while self.holding.as_ref().is_none_or(|it| it.documents.end <= document) {
+            self.finish_file()?;
+            let index = self.restore.index;
+            let lacking = || index.checked(|| Err(Error::damaged("a file has no entry")));
+            let holding = self.holdings.next().unwrap_or_else(lacking)?;
+            self.pass(&holding)?;
+            self.holding = Some(holding);
+        }
+        Ok(())
+    }
+
+    /// Starts on the document with this `number`, whose text begins with `start`.
+    fn begin(&mut self, number: u64, start: &[u8]) -> Result<()> {
+        let document = self.restore.index.existing(number)?;
+        self.reach(number)?;
+        let Some(Holding { entry, .. }) = &self.holding else { return Ok(()) };
         let name = document.name()?;
         if entry.held == Held::Text {
-            self.finish_file()?;
             // The packing is not known, but a name must not promise one that the file lacks. Plain
             // text may be named `.br`.
             let path = path_of(name.clone());
@@ -160,11 +188,12 @@ impl Job<'_> {
             let packings = Packing::of_name(&path).filter(is_plain).into_iter().collect();
             let is_update = entry.is_update && name == entry.path;
             let file = Entry { path: name, packings, is_update, ..Entry::default() };
-            self.start_file(file, document.number())?;
+            self.finish_file()?;
+            self.start_file(file, number)?;
             return self.write(|writer| writer.begin(b"", b""));
         }
         if self.file.is_none() {
-            self.start_file(entry.clone(), document.number())?;
+            self.start_file(entry.clone(), number)?;
         }
         let rest = document.rest()?;
         self.write(|writer| writer.begin(&name, &rest))
@@ -181,7 +210,12 @@ impl Job<'_> {
     }
 
     /// `number` is that of its first document, and is its suffix if its path is taken.
-    fn start_file(&mut self, entry: Entry, number: u64) -> Result<()> {
+    fn start_file(&mut self, mut entry: Entry, number: u64) -> Result<()> {
+        if self.is_changing {
+            // The old time would hide the change from `rsync` and `make`. And a member of an
+            // archive may have lost text for being in the earlier one, which must then stay.
+            (entry.stat.modified, entry.is_update) = (None, false);
+        }
         let (index, (target, file)) = (self.restore.index, self.tree.create(&entry, number)?);
         let writer =
             InputWriter::new(&entry, id_width(index.alphabet()), &self.restore.folder, file);

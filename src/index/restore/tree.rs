@@ -82,7 +82,7 @@ impl<'a> Tree<'a> {
         Ok(tree)
     }
 
-    fn unmade(root: &'a Path, force: bool, forcing: Setting, index: &'a Index) -> Self {
+    pub(super) fn unmade(root: &'a Path, force: bool, forcing: Setting, index: &'a Index) -> Self {
         let (inputs, allowed, written, reserved) = Default::default();
         let (suffixed, modes, made, last_folder) = Default::default();
         Self {
@@ -232,7 +232,7 @@ impl<'a> Tree<'a> {
     }
 
     /// A path for `entry` that is free, or holds only what may be replaced. Its folder is made.
-    fn free_path(&mut self, entry: &Entry, number: u64) -> Result<PathBuf> {
+    pub(super) fn free_path(&mut self, entry: &Entry, number: u64) -> Result<PathBuf> {
         let mut parts = paths::parts(&entry.path);
         let leaf = parts.pop().unwrap_or_default();
         let folder = self.enter(parts)?;
@@ -254,7 +254,7 @@ impl<'a> Tree<'a> {
     }
 
     /// Fails unless what is at `path` may be replaced. The caller names the file.
-    fn check_replacing(&self, path: &Path) -> Result<()> {
+    pub(super) fn check_replacing(&self, path: &Path) -> Result<()> {
         let cause = if self.index.is_stored_in(path) {
             "it is the index that is being read"
         } else if FileId::at(path).is_ok_and(|it| self.inputs.contains(&it)) {

@@ -1,13 +1,15 @@
-//! The text that is in memory at one time.
+//! The text that one thread takes at a time.
 //!
 //! Offsets count the bytes of a block's text, unless they are said to be a document's. Neighbouring
 //! blocks overlap, but only one of them judges whether a window is repeated.
 
 use std::ops::Range;
 
+use super::buckets::take_numbers;
 use super::ends::{MARGIN, character_around};
-use crate::Alphabet;
 use crate::query::overlap::window::cut_before;
+use crate::text::varint;
+use crate::{Alphabet, Result};
 
 /// The tables of a piece take as much memory as the windows of so many bytes of text.
 pub(super) const PIECE_WEIGHT: usize = 16;
@@ -21,8 +23,8 @@ pub(super) struct Block {
     skipped: u64,
     /// Where each piece starts.
     piece_starts: Vec<usize>,
-    /// The windows that start before this offset were judged in the block before.
-    fresh: usize,
+    /// It judges the windows that start at these offsets. The last block has no end to them.
+    pub(super) judged: Range<usize>,
 }
 
 /// A document, or the part of it that a block holds. Its start is an offset in the block's text.
@@ -32,12 +34,14 @@ pub(super) struct Piece<'a> {
     pub(super) start: usize,
     /// The bytes of the document that come before it.
     pub(super) skipped: u64,
+    /// Whether its document is known to end with it.
+    pub(super) is_last: bool,
 }
 
 impl Block {
     pub(super) fn new(alphabet: Alphabet) -> Self {
         let (text, piece_starts) = Default::default();
-        Self { alphabet, text, document: 0, skipped: 0, piece_starts, fresh: 0 }
+        Self { alphabet, text, document: 0, skipped: 0, piece_starts, judged: 0..usize::MAX }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -47,11 +51,6 @@ impl Block {
     /// How full it is, in bytes of text.
     pub(super) fn weight(&self) -> usize {
         self.text.len() + PIECE_WEIGHT * self.piece_starts.len()
-    }
-
-    /// The offset from which this block judges windows.
-    pub(super) fn fresh(&self) -> usize {
-        self.fresh
     }
 
     /// Appends to `document`, which is the last piece's or the next.
@@ -71,7 +70,18 @@ impl Block {
         let end = self.piece_starts.get(number + 1).copied().unwrap_or(self.text.len());
         let skipped = if number == 0 { self.skipped } else { 0 };
         let document = self.document + number as u64;
-        Piece { document, text: &self.text[start..end], start, skipped }
+        let is_last = self.judged.end == usize::MAX || number + 1 < self.piece_starts.len();
+        Piece { document, text: &self.text[start..end], start, skipped, is_last }
+    }
+
+    /// Each piece as far as it is judged here: its document, its offset there, and its text. Those
+    /// of all blocks make the documents.
+    pub(super) fn judged_parts(&self) -> impl Iterator<Item = (u64, u64, &[u8])> {
+        self.pieces().map(|piece| {
+            let start = piece.start.max(self.judged.start);
+            let end = piece.end().min(self.judged.end).max(start);
+            (piece.document, piece.in_document(start), &self.text[start..end])
+        })
     }
 
     fn last_piece(&self) -> Piece<'_> {
@@ -102,13 +112,43 @@ impl Block {
         piece.start + start..piece.start + end
     }
 
-    /// Drops the text before the [handover](Self::handover), so that this becomes the next block.
-    pub(super) fn restart(&mut self, handover: Range<usize>) {
+    /// Becomes the next block, from the [handover](Self::handover) on, and returns what it was.
+    pub(super) fn restart(&mut self, handover: Range<usize>) -> Self {
         let piece = self.last_piece();
-        (self.document, self.skipped) = (piece.document, piece.in_document(handover.start));
-        self.text.drain(..handover.start);
-        self.piece_starts = vec![0];
-        self.fresh = handover.len();
+        let mut text = Vec::with_capacity(self.text.len());
+        text.extend_from_slice(&self.text[handover.start..]);
+        let next = Self {
+            alphabet: self.alphabet,
+            text,
+            document: piece.document,
+            skipped: piece.in_document(handover.start),
+            piece_starts: vec![0],
+            judged: handover.len()..usize::MAX,
+        };
+        self.judged.end = handover.end;
+        std::mem::replace(self, next)
+    }
+
+    pub(super) fn encode(&self) -> Vec<u8> {
+        let Self { document, skipped, judged, piece_starts, .. } = self;
+        let numbers =
+            [*document as usize, *skipped as usize, judged.start, judged.end, piece_starts.len()];
+        let (lens, mut bytes) = (self.pieces().map(|it| it.text.len()), Vec::new());
+        numbers.into_iter().chain(lens).for_each(|number| varint::push(number, &mut bytes));
+        bytes.extend_from_slice(&self.text);
+        bytes
+    }
+
+    pub(super) fn decode(alphabet: Alphabet, mut text: Vec<u8>) -> Result<Self> {
+        let (mut rest, mut piece_starts, mut len) = (&text[..], Vec::new(), 0);
+        let [document, skipped, start, end, pieces] = take_numbers(&mut rest)?;
+        for _ in 0..pieces {
+            piece_starts.push(len);
+            len += take_numbers::<1>(&mut rest)?[0];
+        }
+        text.drain(..text.len() - rest.len());
+        let (document, skipped) = (document as u64, skipped as u64);
+        Ok(Self { alphabet, text, document, skipped, piece_starts, judged: start..end })
     }
 }
 
@@ -120,10 +160,5 @@ impl Piece<'_> {
     /// The bytes of the document before `offset` of the block.
     pub(super) fn in_document(&self, offset: usize) -> u64 {
         self.skipped + (offset - self.start) as u64
-    }
-
-    /// The bytes at `offsets` of the document.
-    pub(super) fn at(&self, offsets: Range<u64>) -> &[u8] {
-        &self.text[(offsets.start - self.skipped) as usize..(offsets.end - self.skipped) as usize]
     }
 }

@@ -1,43 +1,53 @@
 //! The stretches of the documents that repeat earlier text.
 //!
-//! The text is read once, in blocks that fit in memory. The windows of a block go into a hash
-//! table, where each meets its earlier copies inside the block. The text of the earlier blocks,
-//! which is kept compressed, is then streamed past that table. Hashes only find candidates: two
-//! windows count as equal when their symbols are. Nothing here depends on the shards or the layout.
+//! 1. `scan` reads the text once, in blocks. By its `keys`, each window goes to a bucket of a
+//!    `partition`, where all its copies are too.
+//! 2. `repeats` searches one bucket at a time with a hash table, and sets the `marks` of the
+//!    repeated windows. Hashes only find candidates: two windows count as equal when their symbols
+//!    are.
+//! 3. `cutter` goes through the blocks again, and turns the marks into stretches.
+//! 4. `writing` does so once more, and writes what is kept.
+//!
+//! Each step takes time in proportion to the text, and what outgrows the `budget` waits in a
+//! `spool`. Nothing here depends on the shards or the layout.
 
 mod block;
+mod buckets;
 mod budget;
 mod cutter;
 mod ends;
-mod filter;
+mod fetched;
 mod json_lines;
+mod keys;
 mod marks;
 mod options;
+mod partition;
 mod repeats;
-mod short;
+mod scan;
 mod spelled;
 mod spool;
 mod table;
 mod tokens;
+mod writing;
 
+pub use fetched::DedupWorkers;
 pub use options::{DedupEvent, DedupOptions, DedupSummary};
-
-use std::ops::Range;
 
 use super::overlap::window::{Defaults, window_len};
 use crate::index::Case;
-use crate::{Index, Result, Setting, Span};
-use block::Block;
+use crate::{Error, ErrorKind, Index, Result, Setting, Span, message};
 use budget::Budget;
-use cutter::{Cutter, Listener};
-use json_lines::JsonLines;
-use spelled::Spelled;
-use spool::Spool;
+use cutter::{Cutter, Listener, Policy};
+use marks::Repeated;
+use scan::{Scan, Windows};
+use writing::Target;
 
 /// The default window is a few sentences. Shorter text, such as a stock phrase, is no copy.
 const DEFAULTS: Defaults = Defaults { letters: 200, words: 50 };
-/// Where short documents count, they get one in so many bytes of the memory for earlier text.
-const SHORT_SPOOL_DIVISOR: usize = 4;
+/// The shares of the time that reading, searching and writing take, roughly.
+const READING: f64 = 0.6;
+const SEARCHING: f64 = 0.25;
+const WRITING: f64 = 1.0 - READING - SEARCHING;
 
 impl Index {
     /// Tells `sink` each maximal stretch that lies in repeated windows, in index order. A window
@@ -45,9 +55,9 @@ impl Index {
     /// stretch. On text, a stretch shrinks to whole UTF-8 characters, and each end then moves
     /// inwards to a word boundary if there is one within 32 bytes.
     ///
-    /// Any index will do. If earlier text does not fit in memory, it is kept compressed in a file
-    /// in the system's folder for temporary files. If `sink` returns an error, the work ends and
-    /// [`DedupOptions::to`] is not written.
+    /// Any index will do. What does not fit in memory is kept compressed in nameless files, in
+    /// [`DedupOptions::temp_dir`]. Nothing is written to [`DedupOptions::to`] until `sink` has had
+    /// the last stretch. If it returns an error, the work ends.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -70,100 +80,85 @@ impl Index {
         options: &DedupOptions,
         mut sink: impl FnMut(DedupEvent) -> Result<()>,
     ) -> Result<DedupSummary> {
-        self.checked(|| self.remove_repeats(options, &mut sink))
+        self.dedup_on(None, options, &mut sink)
+    }
+
+    /// As [`Self::dedup`]. If there are `workers`, they read the text.
+    #[doc(hidden)]
+    pub fn dedup_on(
+        &self,
+        workers: Option<&dyn DedupWorkers>,
+        options: &DedupOptions,
+        sink: &mut dyn FnMut(DedupEvent) -> Result<()>,
+    ) -> Result<DedupSummary> {
+        self.checked(|| self.remove_repeats(workers, options, sink))
     }
 
     fn remove_repeats(
         &self,
+        workers: Option<&dyn DedupWorkers>,
         options: &DedupOptions,
         listener: Listener<'_>,
     ) -> Result<DedupSummary> {
         let len = window_len(self.alphabet(), options.min_len, DEFAULTS, Setting::DedupMinLen)?;
+        if options.drop_above.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
+            let message = message!(Setting::DedupDropAbove, " is no share"; "give one from 0 to 1");
+            return Err(Error::new(ErrorKind::Query, message));
+        }
         let budget = Budget::new(self, options)?;
-        let output = options.to.as_ref().map(|path| JsonLines::create(self, path, options.force));
-        let for_short =
-            options.min_len.is_none().then_some(budget.spool_bytes / SHORT_SPOOL_DIVISOR);
-        let mut run = Run {
-            len,
-            block: Block::new(self.alphabet()),
-            earlier: Spool::new(budget.spool_bytes - for_short.unwrap_or(0)),
-            short: for_short.map(Spool::new),
-            cutter: Cutter::new(self, output.transpose()?, listener),
-            budget,
+        options.temp_dir.as_deref().map_or(Ok(()), spool::check_folder)?;
+        let target = options.to.as_ref().map(|it| Target::new(self, it, options)).transpose()?;
+        let mut progress = Progress { done: 0.0, total: budget.text_bytes, listener };
+
+        let windows = Windows { len, counts_short: options.min_len.is_none() };
+        let mut scan = Scan::new(self, windows, &budget);
+        let mut take = |document: u64, text: &[u8]| {
+            scan.push(document, text)?;
+            progress.advance(READING * text.len() as f64)
         };
-        let (mut done, total) = (0, run.budget.text_bytes);
-        let mut documents = (0..self.document_count()).map(Span::whole);
-        // The memory goes to the blocks, and none to a faster reading.
-        self.stream_text(Case::Indexed, Some(0), &mut documents, &mut |document, text| {
-            run.push(document as u64, text)?;
-            done += text.len() as u64;
-            (run.cutter.listener)(DedupEvent::Progress { done, total })
-        })?;
-        run.settle(None)?;
-        run.cutter.finish()
+        if let Some(workers) = workers {
+            fetched::read(workers, &budget, &mut take)?;
+        } else {
+            let mut documents = (0..self.document_count()).map(Span::whole);
+            let take = &mut |document, text: &[u8]| take(document as u64, text);
+            self.stream_text(Case::Indexed, Some(budget.reading_bytes), &mut documents, take)?;
+        }
+        let (text, partition) = scan.finish()?;
+
+        let mut repeated = Repeated::new(text.len, &budget);
+        let searching = SEARCHING * budget.text_bytes as f64;
+        partition.search(&repeated, &mut |share| progress.advance(share * searching))?;
+
+        let cutting = target.as_ref().map_or(Policy::Report, Target::policy);
+        let policy = options.drop_above.map_or(cutting, Policy::DropAbove);
+        let mut cutter = Cutter::new(self, policy, &budget);
+        text.replay(
+            |positions| repeated.take(positions),
+            |block, marked| cutter::findings(&block, len, marked),
+            |found| found.into_iter().try_for_each(|it| cutter.take(it, progress.listener)),
+        )?;
+        drop(repeated);
+
+        let Cutter { verdicts, mut summary, .. } = cutter;
+        if let Some(target) = target {
+            let advance = &mut |bytes| progress.advance(WRITING * bytes as f64);
+            summary.notes = target.write(self, (&text, &verdicts), advance)?;
+        }
+        Ok(summary)
     }
 }
 
-/// A deduplication in progress.
-struct Run<'a, 'b> {
-    /// The symbols in a window.
-    len: usize,
-    budget: Budget,
-    block: Block,
-    /// The windows that start before `block`.
-    earlier: Spool,
-    /// The earlier documents that are shorter than a window, if those count.
-    short: Option<Spool>,
-    cutter: Cutter<'a, 'b>,
+/// Tells the caller how far all the steps have come, in bytes of text.
+struct Progress<'a> {
+    done: f64,
+    total: u64,
+    listener: Listener<'a>,
 }
 
-impl Run<'_, '_> {
-    /// Takes the next text of `document`.
-    fn push(&mut self, document: u64, mut text: &[u8]) -> Result<()> {
-        loop {
-            // A full block is settled, even if `text` is empty. Then the rest goes into the next.
-            let room = self.budget.block_bytes.saturating_sub(self.block.weight());
-            let (fitting, rest) = text.split_at(room.min(text.len()));
-            self.block.push(document, fitting);
-            if rest.is_empty() && room > 0 {
-                return Ok(());
-            }
-            text = rest;
-            let handover = self.block.handover(self.len);
-            match self.budget.allows_carrying(self.block.len() - handover.start) {
-                true => self.settle(Some(handover))?,
-                false => self.budget.grow()?,
-            }
-        }
-    }
-
-    /// Reports the stretches of the block. If it is not the last, `handover` is its
-    /// [`Block::handover`], and the next block takes its place.
-    fn settle(&mut self, handover: Option<Range<usize>>) -> Result<()> {
-        let is_last = handover.is_none();
-        let spelled = Spelled::new(&self.block, self.len, is_last);
-        let repeated = repeats::find(&spelled.tokens, &spelled.starts(), &mut self.earlier)?;
-        let copies =
-            self.short.as_mut().map(|it| short::find(&spelled, is_last, it)).transpose()?;
-        // This block judges the windows that start before this offset.
-        let settled = handover.as_ref().map_or(usize::MAX, |handover| handover.end);
-        for (number, piece) in self.block.pieces().enumerate() {
-            for stretch in spelled.stretches(number, &repeated, self.block.fresh()..settled) {
-                self.cutter.cut(&piece, stretch)?;
-            }
-            if copies.as_ref().is_some_and(|copies| copies.contains(number)) {
-                self.cutter.cut(&piece, piece.start..piece.end())?;
-            }
-            let may_go_on = !is_last && number + 1 == spelled.pieces.len();
-            match may_go_on {
-                true => self.cutter.pause(&piece, settled)?,
-                false => self.cutter.end_document(&piece)?,
-            }
-        }
-        let Some(handover) = handover else { return Ok(()) };
-        let passed = spelled.starts_before(handover.start);
-        repeats::remember(&spelled.tokens, &passed, &mut self.earlier)?;
-        self.block.restart(handover);
-        Ok(())
+impl Progress<'_> {
+    fn advance(&mut self, bytes: f64) -> Result<()> {
+        self.done += bytes;
+        let (done, total) = (self.total.min(self.done as u64), self.total);
+        (self.listener)(DedupEvent::Progress { done, total })
     }
 }

@@ -16,14 +16,24 @@ options! {
         pub min_len: Option<u64>,
         /// The most memory to use. By default it follows from what is free.
         pub memory: Option<u64>,
-        /// The text to compare at a time, if less than the memory allows. It is raised if a few
-        /// windows do not fit. Answers never depend on it, so only tests need it.
+        /// The folder for what does not fit in memory. By default it is the system's.
+        pub temp_dir: Option<PathBuf>,
+        /// The text to take at a time, to which all buffers and tables then shrink too. Answers
+        /// never depend on it, so only tests need it.
         #[doc(hidden)]
         pub block_size: Option<u64>,
-        /// A file for every document without its stretches, as JSON Lines with `id` and `text`. It
-        /// appears whole or not at all, and is compressed if its name ends in `.zst` or `.gz`.
+        /// Where to write the documents without their stretches.
+        ///
+        /// A folder, or a path that ends in a slash, gets the input's files with the same names,
+        /// format, packing and other fields. A document that is left empty is dropped from them.
+        ///
+        /// Any other path is a file of JSON Lines with `id`, `text` and the other fields. It is
+        /// compressed if its name ends in `.zst` or `.gz`. Each file appears whole or not at all.
         pub to: Option<PathBuf>,
-        /// Whether that file may replace one that exists. It never replaces a file of the index.
+        /// Cuts nothing, and drops each document of which more than this share is repeated. It lies
+        /// between 0 and 1.
+        pub drop_above: Option<f64>,
+        /// Whether files that exist may be replaced. Those of the index and its inputs never are.
         pub force: bool,
     }
 }
@@ -32,6 +42,10 @@ impl DedupOptions {
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    pub(super) fn temp_folder(&self) -> PathBuf {
+        self.temp_dir.clone().unwrap_or_else(tempfile::env::temp_dir)
     }
 }
 
@@ -43,7 +57,7 @@ pub enum DedupEvent {
     Stretch(Span),
     /// How far the work has come.
     Progress {
-        /// The bytes of text that have been read.
+        /// As much of `total` as is done of all the steps.
         done: u64,
         /// The bytes of text in the index.
         total: u64,
@@ -60,7 +74,9 @@ pub struct DedupSummary {
     pub removed: u64,
     /// The length of all documents.
     pub total: u64,
-    /// What the user should know about the file that was written, in one line each.
+    /// The documents that are left out whole.
+    pub dropped: u64,
+    /// What the user should know about what was written, in one line each.
     pub notes: Vec<Message>,
 }
 

@@ -1,172 +1,175 @@
-//! Which windows of a block are repeated.
+//! Which windows of one bucket are repeated.
 //!
-//! Threads meet the windows in no fixed order. But whenever two equal ones meet in the table, the
-//! later is marked and the earlier stays, so each copy except the first is marked exactly once.
-//! If the two overlap, as in periodic text, the later is only doubtful: it is repeated if some
-//! other copy lies wholly before it. That is decided last, once every first copy is known.
+//! The runs come in the order of the text, and a hash table has the first copy of each window. Only
+//! a run that brings a new window is held, so any number of copies takes no memory. Hashes only
+//! find candidates: two windows count as equal when their tokens are.
 
 use std::ops::Range;
 
-use super::filter::Filter;
-use super::marks::Marks;
-use super::spool::{self, Spool};
-use super::table::{Table, visit_prefetched};
+use super::marks::Repeated;
+use super::table::Table;
 use super::tokens::Tokens;
-use crate::store::Scratch;
-use crate::{Result, parallel};
+use crate::{Alphabet, Result};
 
-/// The tokens that one thread takes at a time. A job is also at least a few windows long, because
-/// its first hash reads a whole window.
-pub(super) const JOB_TOKENS: usize = 1 << 18;
-const LEAST_JOB_WINDOWS: usize = 4;
+/// However little memory there is, so many of a bucket's longest runs fit.
+const LEAST_RUNS: usize = 4;
+/// Of the memory for a bucket, the windows' table gets half, the tokens a quarter, and the runs
+/// with their table the rest.
+const WINDOWS_DIVISOR: usize = 2;
+const TOKENS_DIVISOR: usize = 4;
+const RUNS_DIVISOR: usize = 4;
+/// Repeated windows are passed on once they make so many ranges.
+const REPORT_LEN: usize = 1 << 10;
 
-/// Runs of the starts of windows.
-type Job = Vec<Range<usize>>;
+/// How much a bucket holds, copies included.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Load {
+    runs: usize,
+    windows: usize,
+    /// The most windows in a run, and the most bytes.
+    longest: usize,
+    largest: usize,
+}
 
-/// The marks of the windows at `starts` that also occur wholly before them: in `tokens`, or in the
-/// text that [`remember`] has put into `earlier`.
-pub(super) fn find(
-    tokens: &Tokens<'_>,
-    starts: &[Range<usize>],
-    earlier: &mut Spool,
-) -> Result<Marks> {
-    let jobs = jobs(tokens, starts);
-    let mut slots = Scratch::zeroed(Table::slots_for(starts.iter().map(Range::len).sum()))?;
-    let search = Search {
-        tokens,
-        table: Table::new(slots.atomics()),
-        starts: Marks::of_ranges(tokens.len(), starts),
-        repeated: Marks::new(tokens.len()),
-        doubtful: Marks::new(tokens.len()),
-    };
-    for_each_job(&jobs, &|job| search.insert(job))?;
-    if !earlier.is_empty() && !jobs.is_empty() {
-        let mut words = Scratch::zeroed(Filter::words_for(tokens.len()))?;
-        let filter = Filter::new(words.atomics(), tokens.window_len());
-        for_each_job(&jobs, &|job| job.iter().for_each(|starts| filter.insert(tokens, starts)))?;
-        earlier.visit_in_parallel(&|frame| {
-            spool::strings(frame).for_each(|bytes| search.meet(&tokens.others(bytes), &filter));
-        })?;
+impl Load {
+    #[inline]
+    pub(super) fn add(&mut self, windows: usize, bytes: usize) {
+        (self.runs, self.windows) = (self.runs + 1, self.windows + windows);
+        (self.longest, self.largest) = (self.longest.max(windows), self.largest.max(bytes));
     }
-    for_each_job(&jobs, &|job| search.resolve_doubts(job))?;
-    Ok(search.repeated)
+
+    /// Its windows. A run counts for some too, since it may have none.
+    pub(super) fn weight(self) -> usize {
+        self.windows + self.runs * RUNS_DIVISOR
+    }
 }
 
-/// Keeps the windows at `starts` for the later blocks.
-pub(super) fn remember(
-    tokens: &Tokens<'_>,
-    starts: &[Range<usize>],
-    earlier: &mut Spool,
-) -> Result<()> {
-    let pack = |job: &Job| spool::pack(job.iter().map(|it| tokens.bytes(tokens.covered_by(it))));
-    parallel::stream(jobs(tokens, starts), pack, |_, packed| earlier.push(&packed?))
+/// A run that is held.
+struct Held {
+    /// Where its tokens lie in [`Search::tokens`].
+    own: Range<usize>,
+    /// The position of the first among all tokens.
+    position: usize,
 }
 
-/// Divides `starts` into jobs that each cover about the same number of tokens.
-fn jobs(tokens: &Tokens<'_>, starts: &[Range<usize>]) -> Vec<Job> {
-    let job_tokens = JOB_TOKENS.max(LEAST_JOB_WINDOWS * tokens.window_len());
-    let parts = starts.iter().flat_map(|run| {
-        run.clone().step_by(job_tokens).map(|start| start..run.end.min(start + job_tokens))
-    });
-    parallel::batches(parts, |part| tokens.covered_by(part).len(), job_tokens).collect()
+pub(super) struct Search {
+    /// The tokens of the runs that are held, end to end, and the most memory that they may take.
+    tokens: Tokens<'static>,
+    most_token_bytes: usize,
+    runs: Vec<Held>,
+    /// The number of each of those runs, by all its tokens.
+    whole: Table,
+    /// The start in `tokens` of the first copy of each window.
+    windows: Table,
+    hashes: Vec<u64>,
+    /// The positions of repeated windows and short documents that have not been passed on.
+    found: Vec<Range<usize>>,
 }
 
-/// Jobs start in order, so a window usually finds its earlier copy in the table already.
-fn for_each_job(jobs: &[Job], work: &(dyn Fn(&Job) + Sync)) -> Result<()> {
-    parallel::stream(jobs, |job| work(job), |_, ()| Ok(()))
-}
+impl Search {
+    pub(super) fn new(alphabet: Alphabet, window_len: usize) -> Self {
+        let tokens = Tokens::new(alphabet, Vec::new().into(), window_len);
+        let (runs, whole, windows, hashes, found) = Default::default();
+        Self { tokens, most_token_bytes: 0, runs, whole, windows, hashes, found }
+    }
 
-/// The table and the marks of one block, which all threads share.
-struct Search<'a> {
-    tokens: &'a Tokens<'a>,
-    table: Table<'a>,
-    /// Where a window starts.
-    starts: Marks,
-    repeated: Marks,
-    /// The windows that have met only a copy that overlaps them.
-    doubtful: Marks,
-}
+    /// Starts on a bucket, for which it may take about `memory` bytes.
+    pub(super) fn restart(&mut self, load: Load, memory: usize) {
+        let windows = memory / WINDOWS_DIVISOR / Table::BYTES_PER_NUMBER;
+        self.windows.restart(load.windows.min(windows.max(LEAST_RUNS * load.longest)));
+        let runs = memory / RUNS_DIVISOR / (Table::BYTES_PER_NUMBER + size_of::<Held>());
+        self.whole.restart(load.runs.min(runs.max(LEAST_RUNS)));
+        self.most_token_bytes = (memory / TOKENS_DIVISOR).max(LEAST_RUNS * load.largest);
+        self.tokens.truncate(0);
+        self.runs.clear();
+    }
 
-/// Two equal windows: one at `start`, and one of the block at `copy`.
-///
-/// The windows one token further on are equal too if their last tokens are. So a long copy is
-/// compared once, and not once for each of its windows.
-#[derive(Clone, Copy)]
-struct Pair {
-    start: usize,
-    copy: usize,
-}
-
-impl Search<'_> {
-    /// Puts the windows of `job` into the table, and marks the later of any two that are equal.
-    fn insert(&self, job: &Job) {
-        let (tokens, len) = (self.tokens, self.tokens.window_len());
-        let mut last: Option<Pair> = None;
-        self.visit(tokens, job.iter().cloned(), |(start, hash)| {
-            // A window inside a long copy is not the first of its kind, so the table can do
-            // without.
-            if let Some(copy) = self.follow(last, tokens, start) {
-                self.repeated.insert(start);
-                last = Some(Pair { start, copy });
-                return;
+    /// Takes the next run. False if there is no room for it.
+    #[inline]
+    pub(super) fn take(&mut self, position: usize, bytes: &[u8]) -> bool {
+        let (own, len) = (self.tokens.push(bytes), self.tokens.window_len());
+        let (starts, hash) =
+            (self.tokens.starts_inside(own.clone()), self.tokens.hash_of(own.clone()));
+        // Most copies are longer than a run, so most of their runs equal an earlier one.
+        let equal =
+            self.whole.find(hash, |it| self.tokens.bytes(self.runs[it].own.clone()) == bytes);
+        if equal.is_ok_and(|it| starts.is_empty() || self.runs[it].position + len <= position) {
+            self.mark(position..position + starts.len().max(1));
+            self.tokens.truncate(own.start);
+            return true;
+        }
+        let room = self.windows.room();
+        let has_room = room >= starts.len() && self.whole.room() > 0;
+        if !has_room
+            || self.runs.len() >= LEAST_RUNS && self.tokens.weight() > self.most_token_bytes
+        {
+            return false;
+        }
+        self.runs.push(Held { own: own.clone(), position });
+        if !starts.is_empty() {
+            self.take_windows(starts.clone(), position);
+        }
+        match equal {
+            Err(slot) if starts.is_empty() || self.windows.room() < room => {
+                self.whole.insert(slot, hash, self.runs.len() - 1);
             }
-            let is_equal = |other| tokens.window(other) == tokens.window(start);
-            let Some(copy) = self.table.insert((start, hash), is_equal) else { return };
-            // Another thread may have been ahead, so the copy can be the later of the two.
-            let marks = if copy.abs_diff(start) >= len { &self.repeated } else { &self.doubtful };
-            marks.insert(copy.max(start));
-            last = (copy + len <= start).then_some(Pair { start, copy });
-        });
+            _ => {
+                self.runs.pop();
+                self.tokens.truncate(own.start);
+            }
+        }
+        true
     }
 
-    /// Marks the first copy in the block of each window of `earlier`.
-    fn meet(&self, earlier: &Tokens<'_>, filter: &Filter<'_>) {
-        let mut last: Option<Pair> = None;
-        self.visit(earlier, filter.candidates(earlier).into_iter(), |(start, hash)| {
-            let is_equal = |copy| {
-                self.follow(last, earlier, start) == Some(copy)
-                    || self.tokens.window(copy) == earlier.window(start)
+    /// Marks those windows of the last run that are repeated, and adds the new ones to the table.
+    fn take_windows(&mut self, starts: Range<usize>, position: usize) {
+        let len = self.tokens.window_len();
+        self.tokens.hash_strings(self.tokens.covered_by(&starts), len, 0, &mut self.hashes);
+        self.hashes.iter().for_each(|&hash| self.windows.prefetch(hash));
+        let mut start = starts.start;
+        while start < starts.end {
+            let (tokens, hash) = (&self.tokens, self.hashes[start - starts.start]);
+            let is_equal = |copy| tokens.window(copy) == tokens.window(start);
+            start += match self.windows.find(hash, is_equal) {
+                Ok(copy) => self.follow(start..starts.end, position + start - starts.start, copy),
+                Err(slot) => {
+                    self.windows.insert(slot, hash, start);
+                    1
+                }
             };
-            let needs_mark = |copy| !self.repeated.contains(copy) && is_equal(copy);
-            if let Some(copy) = self.table.find(hash, needs_mark) {
-                self.repeated.insert(copy);
-                last = Some(Pair { start, copy });
-            }
-        });
+        }
     }
 
-    /// A doubtful window is repeated if its first copy lies wholly before it, or is repeated
-    /// itself.
-    fn resolve_doubts(&self, job: &Job) {
-        let tokens = self.tokens;
-        let doubtful = job.iter().flat_map(|starts| self.doubtful.runs(starts.clone()));
-        self.visit(tokens, doubtful, |(start, hash)| {
-            let first = self.table.find(hash, |copy| tokens.window(copy) == tokens.window(start));
-            let is_enough =
-                |first| first + tokens.window_len() <= start || self.repeated.contains(first);
-            if first.is_some_and(is_enough) {
-                self.repeated.insert(start);
-            }
-        });
+    /// The first of `starts` has this `position`, and its first copy is at `copy`. Marks it if that
+    /// lies wholly before it, and the next windows for as long as the two runs go on alike. So a
+    /// long copy is compared once, and not once for each window. Returns how many are settled.
+    fn follow(&mut self, starts: Range<usize>, position: usize, copy: usize) -> usize {
+        let len = self.tokens.window_len();
+        let held = &self.runs[self.runs.partition_point(|it| it.own.end <= copy)];
+        if held.position + (copy - held.own.start) + len > position {
+            return 1;
+        }
+        let most = (starts.len() - 1).min(held.own.end - copy - len);
+        let count = 1 + self.tokens.common_len(starts.start + len, copy + len, most);
+        self.mark(position..position + count);
+        count
     }
 
-    /// The copy of the window of `text` at `start`, if it follows from the pair just before.
     #[inline]
-    fn follow(&self, last: Option<Pair>, text: &Tokens<'_>, start: usize) -> Option<usize> {
-        let before = last.filter(|last| last.start + 1 == start)?;
-        let copy = before.copy + 1;
-        (self.starts.contains(copy) && text.ends_alike(start, self.tokens, copy)).then_some(copy)
+    fn mark(&mut self, positions: Range<usize>) {
+        match self.found.last_mut() {
+            Some(last) if last.end == positions.start => last.end = positions.end,
+            _ => self.found.push(positions),
+        }
     }
 
-    /// Calls `visit` with the start and hash of each window of `text` in `runs`.
+    /// Passes on what has been found, if that is much or if it `is_last`.
     #[inline]
-    fn visit(
-        &self,
-        text: &Tokens<'_>,
-        runs: impl Iterator<Item = Range<usize>>,
-        visit: impl FnMut((usize, u64)),
-    ) {
-        let hashes = runs.flat_map(|starts| text.hashes(starts));
-        visit_prefetched(hashes, |hash| self.table.prefetch(hash), visit);
+    pub(super) fn report(&mut self, repeated: &Repeated, is_last: bool) -> Result<()> {
+        if is_last || self.found.len() >= REPORT_LEN {
+            repeated.insert(&self.found)?;
+            self.found.clear();
+        }
+        Ok(())
     }
 }

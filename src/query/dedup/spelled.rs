@@ -6,15 +6,16 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::block::Block;
-use super::marks::Marks;
 use super::tokens::{self, BlockOffset, Tokens};
-use crate::Alphabet;
+use crate::{Alphabet, parallel};
 
 /// The tokens of all the pieces of a block.
 pub(super) struct Spelled<'a> {
     pub(super) tokens: Tokens<'a>,
     /// The positions of each piece.
     pub(super) pieces: Vec<Range<usize>>,
+    /// The positions whose windows the block judges. Those of all blocks are every token once.
+    pub(super) judged: Range<usize>,
     /// By position, where the token starts in the block's text. None if all are one unit long.
     offsets: Option<Vec<BlockOffset>>,
     /// For terms, whose keys do not tell, where each ends there.
@@ -24,24 +25,32 @@ pub(super) struct Spelled<'a> {
 
 impl<'a> Spelled<'a> {
     /// Unless the block is the last, it may end inside a token, which is then left out.
-    pub(super) fn new(block: &'a Block, window_len: usize, is_last: bool) -> Self {
+    pub(super) fn new(block: &'a Block, window_len: usize) -> Self {
+        let all = Self::without_judged(block, window_len);
+        Self {
+            judged: all.position_at(block.judged.start)..all.position_at(block.judged.end),
+            ..all
+        }
+    }
+
+    fn without_judged(block: &'a Block, window_len: usize) -> Self {
         let (alphabet, unit_bytes) = (block.alphabet, block.alphabet.unit_bytes());
+        let (judged, mut ends) = (0..0, Vec::new());
         if !alphabet.has_varied_widths() {
             let pieces = block.pieces().map(|it| it.start / unit_bytes..it.end() / unit_bytes);
             let tokens = Tokens::new(alphabet, Cow::Borrowed(&block.text), window_len);
             return Self {
                 tokens,
                 pieces: pieces.collect(),
+                judged,
                 offsets: None,
-                ends: Vec::new(),
+                ends,
                 unit_bytes,
             };
         }
         let (mut bytes, mut offsets, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut all, mut ends) = (block.pieces().peekable(), Vec::new());
-        while let Some(piece) = all.next() {
-            let is_whole = is_last || all.peek().is_some();
-            let len = if is_whole { piece.text.len() } else { alphabet.last_cut(piece.text) };
+        for piece in block.pieces() {
+            let len = if piece.is_last { piece.text.len() } else { alphabet.last_cut(piece.text) };
             let first = offsets.len();
             alphabet.for_each_key(&piece.text[..len], |token, key| {
                 offsets.push((piece.start + token.start) as BlockOffset);
@@ -53,33 +62,21 @@ impl<'a> Spelled<'a> {
             pieces.push(first..offsets.len());
         }
         let tokens = Tokens::new(alphabet, bytes.into(), window_len);
-        Self { tokens, pieces, offsets: Some(offsets), ends, unit_bytes }
+        Self { tokens, pieces, judged, offsets: Some(offsets), ends, unit_bytes }
     }
 
-    /// The starts of all windows. None runs from one piece into the next.
-    pub(super) fn starts(&self) -> Vec<Range<usize>> {
-        self.starts_before(usize::MAX)
-    }
-
-    /// The starts of the windows that start before `offset` of the block's text.
-    pub(super) fn starts_before(&self, offset: usize) -> Vec<Range<usize>> {
-        let end = self.position_at(offset);
-        let starts = self.pieces.iter().map(|piece| self.tokens.starts_inside(piece.clone()));
-        starts.map(|it| it.start..it.end.min(end)).filter(|it| !it.is_empty()).collect()
-    }
-
-    /// The maximal stretches of the block's text that lie in the `marked` windows of one piece.
-    /// Only the windows that start in `judged` count.
+    /// The maximal stretches of the block's text that lie in the windows at `starts`, which are
+    /// in one piece and in order.
     pub(super) fn stretches(
         &self,
-        piece: usize,
-        marked: &Marks,
-        judged: Range<usize>,
+        starts: impl Iterator<Item = Range<usize>>,
     ) -> impl Iterator<Item = Range<usize>> {
-        let starts = self.tokens.starts_inside(self.pieces[piece].clone());
-        let start = starts.start.max(self.position_at(judged.start));
-        let end = starts.end.min(self.position_at(judged.end));
-        let mut windows = marked.runs(start..end).flatten().map(|it| self.window(it)).peekable();
+        // Neighbouring windows overlap, unless they are single words with space between them.
+        let are_apart = self.tokens.window_len() == 1 && self.offsets.is_some();
+        let runs = starts.flat_map(move |run| {
+            parallel::stretches(run.clone(), if are_apart { 1 } else { run.len() })
+        });
+        let mut windows = runs.map(|run| self.offsets(self.tokens.covered_by(&run))).peekable();
         std::iter::from_fn(move || {
             let mut stretch = windows.next()?;
             while let Some(window) = windows.next_if(|window| window.start <= stretch.end) {
@@ -93,14 +90,14 @@ impl<'a> Spelled<'a> {
     fn position_at(&self, offset: usize) -> usize {
         match &self.offsets {
             Some(offsets) => offsets.partition_point(|&start| (start as usize) < offset),
-            None => offset / self.unit_bytes,
+            None => self.tokens.len().min(offset / self.unit_bytes),
         }
     }
 
-    /// Where the window at `start` lies in the block's text.
+    /// Where the tokens at `positions`, which are at least one, lie in the block's text.
     #[inline]
-    fn window(&self, start: usize) -> Range<usize> {
-        let last = start + self.tokens.window_len() - 1;
+    pub(super) fn offsets(&self, positions: Range<usize>) -> Range<usize> {
+        let (start, last) = (positions.start, positions.end - 1);
         match &self.offsets {
             Some(offsets) if !self.ends.is_empty() => {
                 offsets[start] as usize..self.ends[last] as usize

@@ -1,89 +1,107 @@
-//! Text that is put aside compressed: in memory while it is little, and then in a temporary file.
+//! Bytes that are put aside compressed: in memory while they are few, and then in a temporary file.
 //!
 //! The file has no name, so nobody else can read it, and it is gone however the process ends.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::SpooledTempFile;
 
-use crate::{Error, Result, parallel};
+use crate::{Error, ErrorKind, Result, Setting, message};
 
 /// The fastest of zstd's ordinary levels.
 const LEVEL: i32 = 1;
-/// The length that stands before each string of a frame.
-type Length = u32;
 
-/// A list of frames, each of which is a list of strings.
+/// Where a frame lies in the file, and its length. No frame is empty.
+type Extent = [u64; 2];
+const NO_FRAME: Extent = [0; 2];
+
+/// Some lists of frames. Each frame follows the extent of the one before it in its list, so the
+/// memory does not grow with their number.
 pub(super) struct Spool {
-    file: SpooledTempFile,
-    /// The bytes of each frame in the file.
-    packed_lens: Vec<usize>,
+    file: Mutex<SpooledTempFile>,
+    folder: PathBuf,
+    len: u64,
+    /// The last frame of each list.
+    lasts: Vec<Extent>,
 }
 
-/// The frame of `strings`, for [`Spool::push`].
-pub(super) fn pack<'a>(strings: impl Iterator<Item = &'a [u8]>) -> Result<Vec<u8>> {
-    let mut frame = Vec::new();
-    for string in strings {
-        frame.extend((string.len() as Length).to_le_bytes());
-        frame.extend_from_slice(string);
-    }
-    zstd::bulk::compress(&frame, LEVEL).map_err(failure)
+pub(super) fn pack(bytes: &[u8]) -> Result<Vec<u8>> {
+    Ok(zstd::bulk::compress(bytes, LEVEL)?)
 }
 
-/// The strings of a frame.
-pub(super) fn strings(mut frame: &[u8]) -> impl Iterator<Item = &[u8]> {
-    std::iter::from_fn(move || {
-        let (len, rest) = frame.split_first_chunk()?;
-        frame = rest;
-        frame.split_off(..Length::from_le_bytes(*len) as usize)
-    })
-}
-
-/// The frame that [`pack`] compressed.
+/// The bytes that [`pack`] compressed.
 pub(super) fn unpack(packed: &[u8]) -> Result<Vec<u8>> {
     let len = zstd::zstd_safe::get_frame_content_size(packed).ok().flatten().unwrap_or(0);
-    zstd::bulk::decompress(packed, len as usize).map_err(failure)
+    zstd::bulk::decompress(packed, len as usize).map_err(|_| garbled())
+}
+
+/// The error for a frame that is not as it was made.
+pub(super) fn garbled() -> Error {
+    let message = message!("text that was put aside has changed"; "check the disk, and try again");
+    Error::new(ErrorKind::Io, message)
+}
+
+/// Fails now, and not after hours, if no file can be made in `folder`.
+pub(super) fn check_folder(folder: &Path) -> Result<()> {
+    tempfile::tempfile_in(folder).map(drop).map_err(|cause| failure(folder, cause))
 }
 
 impl Spool {
-    pub(super) fn new(most_in_memory: usize) -> Self {
-        Self { file: SpooledTempFile::new(most_in_memory), packed_lens: Vec::new() }
+    pub(super) fn new(lists: usize, most_in_memory: usize, folder: &Path) -> Self {
+        let file = Mutex::new(SpooledTempFile::new_in(most_in_memory, folder));
+        Self { file, folder: folder.to_owned(), len: 0, lasts: vec![NO_FRAME; lists] }
     }
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.packed_lens.is_empty()
-    }
-
-    /// Appends a frame that [`pack`] made.
-    pub(super) fn push(&mut self, packed: &[u8]) -> Result<()> {
-        self.file.seek(SeekFrom::End(0)).map_err(failure)?;
-        self.file.write_all(packed).map_err(failure)?;
-        self.packed_lens.push(packed.len());
+    /// Appends a frame to a list.
+    pub(super) fn push(&mut self, list: usize, frame: &[u8]) -> Result<()> {
+        let write = |file: &mut SpooledTempFile| {
+            file.seek(SeekFrom::Start(self.len))?;
+            file.write_all(bytemuck::bytes_of(&self.lasts[list]))?;
+            file.write_all(frame)
+        };
+        write(&mut self.file()).map_err(|cause| failure(&self.folder, cause))?;
+        let start = self.len + size_of::<Extent>() as u64;
+        (self.lasts[list], self.len) = ([start, frame.len() as u64], start + frame.len() as u64);
         Ok(())
     }
 
-    /// Calls `visit` with each frame, on all threads.
-    pub(super) fn visit_in_parallel(&mut self, visit: &(dyn Fn(&[u8]) + Sync)) -> Result<()> {
-        // The frames end at the first that cannot be read, and its error is returned afterwards.
-        let mut reading = Ok(());
-        let until_error = |read: Result<Vec<u8>>| read.map_err(|error| reading = Err(error)).ok();
-        let frames = self.packed_frames()?.map_while(until_error);
-        let work = |packed: &Vec<u8>| unpack(packed).map(|frame| visit(&frame));
-        parallel::stream(frames, work, |_, outcome| outcome)?;
-        reading
+    /// Forgets all frames. Their room is used again.
+    pub(super) fn clear(&mut self) {
+        self.lasts.fill(NO_FRAME);
+        self.len = 0;
     }
 
-    /// The frames in order, for [`unpack`].
-    pub(super) fn packed_frames(&mut self) -> Result<impl Iterator<Item = Result<Vec<u8>>>> {
-        let Self { file, packed_lens } = self;
-        file.rewind().map_err(failure)?;
-        Ok(packed_lens.iter().map(move |&len| {
-            let mut packed = vec![0; len];
-            file.read_exact(&mut packed).map(|()| packed).map_err(failure)
+    /// The frames of a list, in order.
+    pub(super) fn frames(&self, list: usize) -> Result<impl Iterator<Item = Result<Vec<u8>>>> {
+        let (mut extents, mut extent) = (Vec::new(), self.lasts[list]);
+        while let Some(start) = extent[0].checked_sub(size_of::<Extent>() as u64) {
+            extents.push(extent);
+            self.read(start, bytemuck::bytes_of_mut(&mut extent))?;
+        }
+        Ok(extents.into_iter().rev().map(|[start, len]| {
+            let mut frame = vec![0; len as usize];
+            self.read(start, &mut frame).map(|()| frame)
         }))
+    }
+
+    fn read(&self, start: u64, out: &mut [u8]) -> Result<()> {
+        let mut file = self.file();
+        let read = file.seek(SeekFrom::Start(start)).and_then(|_| file.read_exact(out));
+        read.map_err(|cause| failure(&self.folder, cause))
+    }
+
+    fn file(&self) -> MutexGuard<'_, SpooledTempFile> {
+        self.file.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-fn failure(cause: io::Error) -> Error {
-    Error::io("keep text in the folder that TMPDIR names", tempfile::env::temp_dir(), cause)
+fn failure(folder: &Path, cause: io::Error) -> Error {
+    // The crate's own text would add the file's random name.
+    let message = message!(
+        "cannot keep a temporary file here: ", cause.kind().to_string();
+        "name another folder with ", Setting::DedupTempDir
+    );
+    Error::new(ErrorKind::Io, message).caused_by(cause).in_file(folder)
 }

@@ -30,9 +30,7 @@ pub(super) struct Tokens<'a> {
     width: usize,
     /// For words, where each starts in `bytes`, and where the last ends.
     bounds: Vec<BlockOffset>,
-    /// The tokens in a window, and [`BASE`] to the power of one less.
     window_len: usize,
-    first_weight: u64,
 }
 
 /// Appends `token`, a character or a word, in the form that [`Tokens`] takes.
@@ -51,17 +49,40 @@ impl<'a> Tokens<'a> {
         let mut bounds = Vec::new();
         if alphabet.has_gaps() {
             bounds.push(0);
-            bounds.extend(memchr::memchr_iter(WORD_END, &bytes).map(|end| end as BlockOffset + 1));
+            push_bounds(&bytes, 0, &mut bounds);
         }
         let width =
             if alphabet == Alphabet::Chars { CHARACTER_BYTES } else { alphabet.unit_bytes() };
-        let first_weight = BASE.wrapping_pow(window_len as u32 - 1);
-        Self { alphabet, bytes, width, bounds, window_len, first_weight }
+        Self { alphabet, bytes, width, bounds, window_len }
     }
 
-    /// Other tokens with the same alphabet and windows, from what [`Self::bytes`] gave.
-    pub(super) fn others<'b>(&self, bytes: &'b [u8]) -> Tokens<'b> {
-        Tokens::new(self.alphabet, bytes.into(), self.window_len)
+    pub(super) fn into_owned(self) -> Tokens<'static> {
+        let Self { alphabet, bytes, width, bounds, window_len } = self;
+        Tokens { alphabet, bytes: bytes.into_owned().into(), width, bounds, window_len }
+    }
+
+    /// Appends tokens that [`Self::bytes`] gave, and returns their positions.
+    #[inline]
+    pub(super) fn push(&mut self, bytes: &[u8]) -> Range<usize> {
+        let (start, before) = (self.len(), self.bytes.len());
+        if !self.bounds.is_empty() {
+            push_bounds(bytes, before, &mut self.bounds);
+        }
+        self.bytes.to_mut().extend_from_slice(bytes);
+        start..self.len()
+    }
+
+    /// Keeps only so many tokens.
+    #[inline]
+    pub(super) fn truncate(&mut self, len: usize) {
+        let bytes = self.bytes(0..len).len();
+        self.bytes.to_mut().truncate(bytes);
+        self.bounds.truncate(len + 1);
+    }
+
+    /// The memory that they take.
+    pub(super) fn weight(&self) -> usize {
+        self.bytes.len() + size_of_val(&self.bounds[..])
     }
 
     pub(super) fn len(&self) -> usize {
@@ -108,47 +129,99 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    /// Whether the window at `start` ends in the same token as that of `other` at `other_start`.
+    /// How many tokens are the same from `start` on and from `other` on, up to `most`.
     #[inline]
-    pub(super) fn ends_alike(&self, start: usize, other: &Tokens<'_>, other_start: usize) -> bool {
-        let (last, other_last) = (start + self.window_len - 1, other_start + self.window_len - 1);
-        match self.alphabet {
-            Alphabet::Words | Alphabet::Terms => {
-                self.bytes(last..last + 1) == other.bytes(other_last..other_last + 1)
-            }
-            _ => self.value(last) == other.value(other_last),
+    pub(super) fn common_len(&self, start: usize, other: usize, most: usize) -> usize {
+        let (own, others) = (self.bytes(start..start + most), self.bytes(other..other + most));
+        let bytes = own.iter().zip(others).take_while(|(own, other)| own == other).count();
+        match self.bounds.is_empty() {
+            true => bytes / self.width,
+            false => own[..bytes].iter().filter(|&&byte| byte == WORD_END).count(),
         }
     }
 
-    /// Each of `starts` with the hash of its window. Only the first costs more than a few steps.
-    #[inline]
-    pub(super) fn hashes(&self, starts: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
-        let append = |sum: u64, position| sum.wrapping_mul(BASE).wrapping_add(self.value(position));
-        let all_but_last = if starts.is_empty() { 0 } else { self.window_len - 1 };
-        // `sum` is the number that the next window makes without its last token.
-        let mut sum = (starts.start..starts.start + all_but_last).fold(0, append);
-        starts.map(move |start| {
-            let whole = append(sum, start + self.window_len - 1);
-            sum = whole.wrapping_sub(self.value(start).wrapping_mul(self.first_weight));
-            (start, mix(whole))
-        })
+    /// Makes `hashes` those of all the strings of `len` tokens in `positions`, which hold at least
+    /// one. Each `salt` gives other hashes.
+    pub(super) fn hash_strings(
+        &self,
+        positions: Range<usize>,
+        len: usize,
+        salt: u64,
+        hashes: &mut Vec<u64>,
+    ) {
+        let bytes = self.bytes(positions.clone());
+        match self.width {
+            _ if !self.bounds.is_empty() => {
+                let words = Vec::from_iter(positions.map(|it| self.word_hash(it)));
+                roll(&words, |word| word, len, salt, hashes);
+            }
+            1 => roll(bytes, u64::from, len, salt, hashes),
+            2 => roll(bytes.as_chunks().0, |it| u16::from_le_bytes(it).into(), len, salt, hashes),
+            _ => roll(bytes.as_chunks().0, |it| u32::from_le_bytes(it).into(), len, salt, hashes),
+        }
     }
 
-    /// The token at `position` as a number; for a word, a hash.
+    /// Most words fit in a number, which is quicker to mix than their bytes are to hash.
     #[inline(always)]
-    fn value(&self, position: usize) -> u64 {
-        match self.alphabet {
-            Alphabet::Bytes => self.bytes[position].into(),
-            Alphabet::U16 => u16::from_le_bytes(self.bytes.as_chunks().0[position]).into(),
-            Alphabet::Words | Alphabet::Terms => self.hash_of(position..position + 1),
-            Alphabet::Chars | Alphabet::U32 => {
-                u32::from_le_bytes(self.bytes.as_chunks().0[position]).into()
+    fn word_hash(&self, position: usize) -> u64 {
+        let (start, end) = (self.bounds[position] as usize, self.bounds[position + 1] as usize);
+        let Some(spare) = size_of::<u64>().checked_sub(end - start) else {
+            return xxh3_64(&self.bytes[start..end]);
+        };
+        let number = match self.bytes[start..].first_chunk() {
+            Some(&chunk) => u64::from_le_bytes(chunk),
+            None => {
+                self.bytes[start..end].iter().rfold(0, |sum, &it| sum << u8::BITS | u64::from(it))
             }
-        }
+        };
+        mix(number << (spare as u32 * u8::BITS))
     }
 
     /// A hash of a few tokens.
     pub(super) fn hash_of(&self, positions: Range<usize>) -> u64 {
         xxh3_64(self.bytes(positions))
     }
+}
+
+/// Appends where each word of `bytes` ends, counted from `start`. Words are short, so a branch for
+/// each would cost more than a store for each byte.
+#[inline]
+fn push_bounds(bytes: &[u8], start: usize, bounds: &mut Vec<BlockOffset>) {
+    const AT_ONCE: usize = 64;
+    let mut ends = [0; AT_ONCE];
+    for (start, chunk) in (start..).step_by(AT_ONCE).zip(bytes.chunks(AT_ONCE)) {
+        let mut count = 0;
+        for (offset, &byte) in chunk.iter().enumerate() {
+            ends[count % AT_ONCE] = (start + offset + 1) as BlockOffset;
+            count += usize::from(byte == WORD_END);
+        }
+        bounds.extend_from_slice(&ends[..count]);
+    }
+}
+
+/// As [`Tokens::hash_strings`], for tokens that `digit` turns into numbers.
+#[inline]
+fn roll<T: Copy>(
+    tokens: &[T],
+    digit: impl Fn(T) -> u64,
+    len: usize,
+    salt: u64,
+    hashes: &mut Vec<u64>,
+) {
+    /// The first hash takes so many digits in a step, whose products do not wait for each other.
+    const AT_ONCE: usize = 4;
+    let append = |sum: u64, &token: &T| sum.wrapping_mul(BASE).wrapping_add(digit(token));
+    let (odd, groups) = tokens[..len].as_rchunks::<AT_ONCE>();
+    let mut sum = groups.iter().fold(odd.iter().fold(0, append), |sum, group| {
+        let shift = const { BASE.wrapping_pow(AT_ONCE as u32) };
+        sum.wrapping_mul(shift).wrapping_add(group.iter().fold(0, append))
+    });
+    hashes.clear();
+    hashes.push(mix(sum ^ salt));
+    let weight = BASE.wrapping_pow(len as u32);
+    hashes.extend(tokens.iter().zip(&tokens[len..]).map(|(&first, &next)| {
+        let change = digit(next).wrapping_sub(digit(first).wrapping_mul(weight));
+        sum = sum.wrapping_mul(BASE).wrapping_add(change);
+        mix(sum ^ salt)
+    }));
 }

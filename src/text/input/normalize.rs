@@ -126,7 +126,7 @@ impl Form {
     }
 }
 
-type Give<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
+pub(super) type Give<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
 /// Normalizes text that comes in pieces, with the result of normalizing it whole.
 pub(crate) struct Normalizer {
@@ -203,39 +203,73 @@ impl Normalizer {
 pub(super) struct Undoer {
     /// The edits that are still to come.
     edits: VecDeque<Edit>,
+    /// What has come so far of the bytes that the first one made.
+    held: Vec<u8>,
 }
 
 struct Edit {
     unchanged: usize,
     made: usize,
-    replaced: Vec<u8>,
+    /// None once some of what it made has been cut out. The remainder then stays as it is.
+    replaced: Option<Vec<u8>>,
 }
 
 impl Undoer {
     pub(super) fn new(mut stored: &[u8]) -> Self {
         let edits = std::iter::from_fn(|| {
             let (unchanged, made) = (varint::take(&mut stored)?, varint::take(&mut stored)?);
-            Some(Edit { unchanged, made, replaced: varint::take_bytes(&mut stored)?.to_vec() })
+            Some(Edit {
+                unchanged,
+                made,
+                replaced: Some(varint::take_bytes(&mut stored)?.to_vec()),
+            })
         });
-        Self { edits: edits.collect() }
+        Self { edits: edits.collect(), held: Vec::new() }
     }
 
     pub(super) fn push(&mut self, mut piece: &[u8], give: Give<'_>) -> Result<()> {
         while let Some(edit) = self.edits.front_mut() {
-            let mut take = |left: &mut usize| {
-                let taken = piece.split_off(..piece.len().min(*left)).unwrap_or_default();
-                *left -= taken.len();
-                taken
-            };
-            give(take(&mut edit.unchanged))?;
-            take(&mut edit.made);
+            let (unchanged, made) = edit.take(&mut piece);
+            give(unchanged)?;
+            match edit.replaced {
+                Some(_) => self.held.extend_from_slice(made),
+                None => give(made)?,
+            }
             if edit.unchanged > 0 || edit.made > 0 {
                 break;
             }
-            give(&edit.replaced)?;
+            give(edit.replaced.as_deref().unwrap_or_default())?;
+            self.held.clear();
             self.edits.pop_front();
         }
         give(piece)
+    }
+
+    /// Passes over a piece that is cut out. `give` gets any earlier text that was still held.
+    pub(super) fn cut(&mut self, mut piece: &[u8], give: Give<'_>) -> Result<()> {
+        while let Some(edit) = self.edits.front_mut() {
+            if !edit.take(&mut piece).1.is_empty() {
+                edit.replaced = None;
+                give(&std::mem::take(&mut self.held))?;
+            }
+            if edit.unchanged > 0 || edit.made > 0 {
+                break;
+            }
+            self.edits.pop_front();
+        }
+        Ok(())
+    }
+}
+
+impl Edit {
+    /// Takes off `piece` what is left of the bytes before the change, and of those that it made.
+    fn take<'a>(&mut self, piece: &mut &'a [u8]) -> (&'a [u8], &'a [u8]) {
+        let mut take = |left: &mut usize| {
+            let taken = piece.split_off(..piece.len().min(*left)).unwrap_or_default();
+            *left -= taken.len();
+            taken
+        };
+        (take(&mut self.unchanged), take(&mut self.made))
     }
 }
 

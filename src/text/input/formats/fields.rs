@@ -1,7 +1,7 @@
 //! What the formats with fields share: which fields are wanted, and how their values are joined.
 
+use super::writer::{Cuts, damaged_rest, without};
 use crate::text::input::fault::Outcome;
-
 use crate::text::input::report::Report;
 use crate::text::varint;
 use crate::{Message, Setting, message};
@@ -67,6 +67,32 @@ impl Values {
             varint::push(if self.are_ids { end - start } else { line_feeds() }, rest);
             start = end + usize::from(!self.are_ids);
         }
+    }
+
+    /// Takes `gone` out of each value of `text`, so that what stays keeps to its own field, and
+    /// changes the cuts in `rest` to fit. The line feeds that join values stay.
+    pub(super) fn shorten(
+        rest: &mut Vec<u8>,
+        text: &mut Vec<u8>,
+        gone: &Cuts,
+        id_width: Option<usize>,
+    ) -> crate::Result<()> {
+        let (mut template, mut start, mut kept) = (&rest[..], 0, Self::default());
+        for value in Self::split(&mut template, text, id_width).ok_or_else(damaged_rest)? {
+            let left = without(value, start, gone);
+            start += value.len() + usize::from(id_width.is_none());
+            if id_width.is_none() {
+                kept.push_text(&left);
+            } else {
+                kept.bytes.extend(left);
+                kept.end_ids();
+            }
+        }
+        let mut changed = Vec::new();
+        kept.push_cuts(&mut changed);
+        changed.extend_from_slice(template);
+        (*rest, *text) = (changed, kept.bytes);
+        Ok(())
     }
 
     /// Takes the cuts off `rest`, and gives the values of `text`. If that has been shortened, the

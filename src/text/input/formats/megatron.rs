@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use super::fields::Values;
 use super::integers::Integer;
-use super::writer::{FormatWriter, damaged_rest};
+use super::writer::{Cuts, FormatWriter, cuts_within, damaged_rest};
 use crate::Result;
 use crate::text::input::fault::{Fault, Outcome};
 use crate::text::input::report::Report;
@@ -153,20 +153,49 @@ impl Writer {
     }
 }
 
+/// Takes off `rest` the lengths of the sequences of a document that has so many `ids`.
+fn take_lengths(rest: &mut &[u8], mut ids: usize) -> Result<Vec<usize>> {
+    let count = varint::take(rest).ok_or_else(damaged_rest)?;
+    let length = |later| {
+        let len = if later > 0 { varint::take(rest) } else { Some(ids) };
+        let len = len.ok_or_else(damaged_rest)?.min(ids);
+        ids -= len;
+        Ok(len)
+    };
+    (0..count).rev().map(length).collect()
+}
+
 impl FormatWriter for Writer {
+    fn shorten(&mut self, rest: &mut Vec<u8>, _: &mut Vec<u8>, cuts: &Cuts) -> Result<()> {
+        let (mut old, width) = (&rest[..], self.width);
+        let total = self.ids + cuts.iter().map(|cut| cut.len() / width).sum::<usize>();
+        let lens = take_lengths(&mut old, total)?;
+        let (mut start, mut kept, mut modes) = (0, Vec::new(), Vec::new());
+        for (sequence, len) in lens.into_iter().enumerate() {
+            let cuts = cuts_within(start * width..(start + len) * width, cuts);
+            let left = len - cuts.map(|cut| cut.len() / width).sum::<usize>();
+            start += len;
+            // A sequence that loses all its ids goes too.
+            if left > 0 || len == 0 {
+                kept.push(left);
+                modes.extend(old.get(sequence));
+            }
+        }
+        rest.clear();
+        varint::push(kept.len(), rest);
+        kept[..kept.len().saturating_sub(1)].iter().for_each(|&len| varint::push(len, rest));
+        rest.append(&mut modes);
+        Ok(())
+    }
+
     fn text(&mut self, ids: &[u8], out: &mut dyn Write) -> Result<()> {
         self.ids += ids.len() / self.width;
         Ok(out.write_all(&self.integer.write(ids, self.width))?)
     }
 
     fn end(&mut self, mut rest: &[u8], _: &[u8], _: &mut dyn Write) -> Result<()> {
-        let mut left = std::mem::take(&mut self.ids);
-        for later in (0..varint::take(&mut rest).ok_or_else(damaged_rest)?).rev() {
-            let len = if later > 0 { varint::take(&mut rest) } else { Some(left) };
-            let len = len.ok_or_else(damaged_rest)?.min(left);
-            self.lengths.push(len as u32);
-            left -= len;
-        }
+        let lens = take_lengths(&mut rest, std::mem::take(&mut self.ids))?;
+        self.lengths.extend(lens.into_iter().map(|len| len as u32));
         self.modes.iter_mut().for_each(|modes| modes.extend_from_slice(rest));
         self.starts.push(self.lengths.len());
         Ok(())

@@ -29,6 +29,7 @@ pub(super) use json::{JsonStart, first_object};
 pub(super) use megatron::{id_size as megatron_id_size, is_megatron_index};
 pub(super) use numpy::id_size as numpy_id_size;
 pub use writer::Field;
+pub(crate) use writer::without;
 pub(super) use writer::{FormatWriter, damaged_rest};
 
 use super::entry::Entry;
@@ -85,6 +86,16 @@ impl Shape {
         !matches!(self, Self::Parquet | Self::Arrow | Self::NumPy | Self::Megatron)
     }
 
+    /// Whether a file is more than its text.
+    pub(crate) fn has_format(self) -> bool {
+        !matches!(self, Self::Text | Self::Ids)
+    }
+
+    /// Whether its records can have fields beside their text.
+    pub(crate) fn has_fields(self) -> bool {
+        self.is_table() || matches!(self, Self::Fasta | Self::Fastq)
+    }
+
     /// Whether its records are made of fields.
     pub(crate) fn is_table(self) -> bool {
         matches!(self, Self::Json | Self::Csv | Self::Parquet | Self::Arrow)
@@ -118,6 +129,14 @@ pub(super) fn read(
     }
 }
 
+impl Entry {
+    /// Whether the file is a single document, whatever that holds.
+    pub(crate) fn is_one_document(&self) -> bool {
+        let is_vector = self.shape == Shape::NumPy && numpy::is_vector(&self.head);
+        self.separator.is_none() && (is_vector || !self.shape.has_format())
+    }
+}
+
 /// The writer of the file that `entry` describes. It may keep bytes in `folder` for a while.
 pub(super) fn writer(
     entry: &Entry,
@@ -127,7 +146,7 @@ pub(super) fn writer(
     let (head, width) = (&entry.head[..], id_width.unwrap_or(1));
     Ok(match entry.shape {
         Shape::Text | Shape::Ids | Shape::Lines => Box::new(lines::Writer),
-        Shape::Json => Box::new(json::Writer::new(id_width)),
+        Shape::Json => Box::new(json::Writer::new(id_width, &entry.fields)),
         Shape::Csv => Box::new(csv::Writer::new(head)?),
         Shape::Fasta | Shape::Fastq => Box::new(sequences::Writer::default()),
         Shape::NumPy => Box::new(numpy::Writer::new(head, width, folder)?),

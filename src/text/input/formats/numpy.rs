@@ -42,6 +42,10 @@ pub(in crate::text::input) fn id_size(head: &[u8]) -> Option<usize> {
     Some(Array::parse(head).ok()?.integer.id_size())
 }
 
+pub(super) fn is_vector(head: &[u8]) -> bool {
+    Array::parse(head).is_ok_and(|array| array.rows.is_none())
+}
+
 pub(super) fn read(source: &mut ByteReader<'_>, width: usize, report: &mut Report<'_>) -> Outcome {
     let bytes = source.peek(LONGEST_HEADER)?;
     let array = Array::parse(bytes)?;
@@ -190,6 +194,10 @@ impl Writer {
 }
 
 impl FormatWriter for Writer {
+    fn uncuttable_file(&self, _: &[String]) -> Option<&'static str> {
+        self.array.rows.map(|_| "the rows of a matrix")
+    }
+
     fn text(&mut self, ids: &[u8], _: &mut dyn Write) -> Result<()> {
         let values = match &mut self.values {
             Some(values) => values,

@@ -12,10 +12,12 @@
 use std::collections::VecDeque;
 use std::io::Write;
 
-use super::writer::{Field, Fields, FormatWriter, damaged_rest};
+use super::writer::{Cuts, Field, Fields, FormatWriter, damaged_rest, without};
 use crate::Result;
 use crate::text::input::report::Report;
 use crate::text::varint;
+
+const LOWEST_QUALITY: u8 = b'!';
 
 /// Gathers the runs of one record.
 #[derive(Default)]
@@ -132,24 +134,35 @@ fn split(mut rest: &[u8]) -> Option<(VecDeque<Run>, Header<'_>, &[u8])> {
     Some((runs, Header { before_id, has_id: length_and_flag % 2 == 1, after_id }, &rest[1..]))
 }
 
+/// The qualities in `lines`, which start with the `+` line.
+fn joined(lines: &[u8]) -> Vec<u8> {
+    lines.split(is_line_end).skip(1).flat_map(<[u8]>::trim_ascii).copied().collect()
+}
+
+fn is_line_end(byte: &u8) -> bool {
+    b"\r\n".contains(byte)
+}
+
 #[derive(Default)]
 pub(super) struct Writer {
     /// The current run, and those after it.
     runs: VecDeque<Run>,
-    /// The bases so far of the current stretch.
+    /// The bases so far of the current stretch, and of the record.
     column: usize,
+    len: usize,
     qualities: Vec<u8>,
 }
 
 impl FormatWriter for Writer {
     fn begin(&mut self, name: &[u8], rest: &[u8], out: &mut dyn Write) -> Result<()> {
         let (runs, header, qualities) = split(rest).ok_or_else(damaged_rest)?;
-        *self = Self { runs, column: 0, qualities: qualities.to_vec() };
+        *self = Self { runs, column: 0, len: 0, qualities: qualities.to_vec() };
         let id = if header.has_id { name } else { b"" };
         Ok([header.before_id, id, header.after_id].iter().try_for_each(|it| out.write_all(it))?)
     }
 
     fn text(&mut self, mut piece: &[u8], out: &mut dyn Write) -> Result<()> {
+        self.len += piece.len();
         while let Some(run) = self.runs.front_mut().filter(|_| !piece.is_empty()) {
             let len = piece.len().min(run.width - self.column);
             out.write_all(piece.split_off(..len).unwrap_or_default())?;
@@ -166,6 +179,23 @@ impl FormatWriter for Writer {
         Ok(())
     }
 
+    /// The qualities lose the same, and are wrapped as the bases are.
+    fn shorten(&mut self, rest: &mut Vec<u8>, _: &mut Vec<u8>, cuts: &Cuts) -> Result<()> {
+        let (runs, _, qualities) = split(rest).ok_or_else(damaged_rest)?;
+        if qualities.is_empty() {
+            return Ok(());
+        }
+        let mut lines = qualities.split(is_line_end).next().unwrap_or_default().to_vec();
+        let mut kept = without(&joined(qualities), 0, cuts);
+        // The lengths differ only if normalization has changed the bases.
+        kept.resize(self.len, LOWEST_QUALITY);
+        let mut wrapper = Self { runs, ..Self::default() };
+        wrapper.text(&kept, &mut lines)?;
+        wrapper.end(b"", b"", &mut lines)?;
+        self.qualities = lines;
+        Ok(())
+    }
+
     fn end(&mut self, _: &[u8], _: &[u8], out: &mut dyn Write) -> Result<()> {
         let after = self.runs.back().map_or(&[][..], |run| &run.after);
         Ok([after, &self.qualities].iter().try_for_each(|it| out.write_all(it))?)
@@ -173,12 +203,10 @@ impl FormatWriter for Writer {
 
     fn fields(&mut self, name: &[u8], rest: &[u8], _: &[u8]) -> Result<Fields> {
         let (_, header, qualities) = split(rest).ok_or_else(damaged_rest)?;
-        let lines = qualities.split(|byte| b"\r\n".contains(byte)).skip(1);
-        let quality = lines.flat_map(<[u8]>::trim_ascii).copied().collect();
         let fields = [
             header.has_id.then(|| ("id", name.to_vec())),
             Some(("description", header.after_id.trim_ascii().to_vec())),
-            (!qualities.is_empty()).then_some(("quality", quality)),
+            (!qualities.is_empty()).then(|| ("quality", joined(qualities))),
         ];
         Ok(fields
             .into_iter()

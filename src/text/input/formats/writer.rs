@@ -4,6 +4,7 @@
 //! text may have been changed. A damaged rest is an error, and never a panic.
 
 use std::io::Write;
+use std::ops::Range;
 
 use crate::{Error, Result};
 
@@ -29,6 +30,27 @@ impl Field {
 /// The fields of a record by name. None is a null.
 pub(in crate::text::input) type Fields = Vec<(String, Option<Field>)>;
 
+/// Ranges of the bytes of a record's text, in order and apart.
+pub(crate) type Cuts = [Range<usize>];
+
+/// What `cuts` leave of `bytes`, which lie at `start` of the text.
+pub(crate) fn without(bytes: &[u8], start: usize, cuts: &Cuts) -> Vec<u8> {
+    let (mut kept, mut done) = (Vec::new(), 0);
+    for cut in cuts_within(start..start + bytes.len(), cuts) {
+        kept.extend_from_slice(&bytes[done..cut.start - start]);
+        done = cut.end - start;
+    }
+    kept.extend_from_slice(&bytes[done..]);
+    kept
+}
+
+/// The parts of `cuts` that lie in `range`.
+pub(super) fn cuts_within(range: Range<usize>, cuts: &Cuts) -> impl Iterator<Item = Range<usize>> {
+    let later = cuts[cuts.partition_point(|cut| cut.end <= range.start)..].iter();
+    let within = later.take_while(move |cut| cut.start < range.end);
+    within.map(move |cut| cut.start.max(range.start)..cut.end.min(range.end))
+}
+
 /// The writer of one format. Only the records of tables are held whole.
 pub(in crate::text::input) trait FormatWriter {
     fn begin(&mut self, _name: &[u8], _rest: &[u8], _out: &mut dyn Write) -> Result<()> {
@@ -38,6 +60,23 @@ pub(in crate::text::input) trait FormatWriter {
     /// Takes a piece of the record's text. In a table, `out` gathers the pieces for [`Self::end`].
     fn text(&mut self, piece: &[u8], out: &mut dyn Write) -> Result<()> {
         Ok(out.write_all(piece)?)
+    }
+
+    /// Comes before [`Self::end`] if `cuts` are taken out of the record's text, and changes `rest`
+    /// to fit. A table's `text` still has them, and loses them here.
+    fn shorten(&mut self, _rest: &mut Vec<u8>, _text: &mut Vec<u8>, _cuts: &Cuts) -> Result<()> {
+        Ok(())
+    }
+
+    /// What the file has that keeps its records from being shortened, if anything. `fields` made
+    /// their text.
+    fn uncuttable_file(&self, _fields: &[String]) -> Option<&'static str> {
+        None
+    }
+
+    /// The same for one record.
+    fn uncuttable_record(&mut self, _rest: &[u8]) -> Result<Option<&'static str>> {
+        Ok(None)
     }
 
     /// Ends the record. `text` is empty unless the file is a table.

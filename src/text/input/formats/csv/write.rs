@@ -9,8 +9,9 @@ use std::io::Write;
 use super::header::Header;
 use super::rows::{Dialect, Rows};
 use crate::Result;
+use crate::text::input::formats::fields::Values;
 use crate::text::input::formats::template::{self, Template};
-use crate::text::input::formats::writer::{Field, Fields, FormatWriter, damaged_rest};
+use crate::text::input::formats::writer::{Cuts, Field, Fields, FormatWriter, damaged_rest};
 use crate::text::varint;
 
 const QUOTE: u8 = b'"';
@@ -80,6 +81,10 @@ impl Writer {
 }
 
 impl FormatWriter for Writer {
+    fn shorten(&mut self, rest: &mut Vec<u8>, text: &mut Vec<u8>, cuts: &Cuts) -> Result<()> {
+        Values::shorten(rest, text, cuts, None)
+    }
+
     fn end(&mut self, rest: &[u8], text: &[u8], out: &mut dyn Write) -> Result<()> {
         self.fill(rest, text)?;
         Ok(out.write_all(&self.row)?)

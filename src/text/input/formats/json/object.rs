@@ -5,12 +5,12 @@
 use std::io::Write;
 use std::ops::Range;
 
-use super::exact::exact_bytes;
+use super::exact::{self, exact_bytes};
 use super::path::{self, Reach, Step, Wanted, members, mended, offset, unescaped};
-use super::spelling::Speller;
+use super::spelling::{Speller, is_nested};
 use crate::text::input::formats::fields::Values;
 use crate::text::input::formats::template::{self, Template};
-use crate::text::input::formats::writer::{Field, Fields, FormatWriter};
+use crate::text::input::formats::writer::{Cuts, Field, Fields, FormatWriter, damaged_rest};
 use crate::text::input::rules::Rules;
 use crate::{Message, Result, Setting, message};
 
@@ -184,11 +184,16 @@ pub(in crate::text::input::formats) struct Writer {
     id_width: Option<usize>,
     speller: Speller,
     record: Vec<u8>,
+    /// The fields that made the text.
+    paths: Vec<String>,
+    /// The shortened values that may stand in the record as base64: the old and the new bytes.
+    exact: Vec<[Vec<u8>; 2]>,
 }
 
 impl Writer {
-    pub(in crate::text::input::formats) fn new(id_width: Option<usize>) -> Self {
-        Self { id_width, speller: Speller::default(), record: Vec::new() }
+    pub(in crate::text::input::formats) fn new(id_width: Option<usize>, paths: &[String]) -> Self {
+        let (speller, record, exact) = Default::default();
+        Self { id_width, speller, record, paths: paths.to_vec(), exact }
     }
 
     fn fill(&mut self, rest: &[u8], text: &[u8]) -> Result<&[u8]> {
@@ -200,8 +205,40 @@ impl Writer {
 }
 
 impl FormatWriter for Writer {
+    fn shorten(&mut self, rest: &mut Vec<u8>, text: &mut Vec<u8>, cuts: &Cuts) -> Result<()> {
+        let may_be_exact = self.id_width.is_none() && exact::may_be_beside(rest);
+        let values = |mut rest: &[u8], text: &[u8]| match may_be_exact {
+            true => Values::split(&mut rest, text, None)
+                .map(|it| it.into_iter().map(Vec::from).collect()),
+            false => Some(Vec::new()),
+        };
+        let old = values(rest, text).ok_or_else(damaged_rest)?;
+        Values::shorten(rest, text, cuts, self.id_width)?;
+        let new = values(rest, text).ok_or_else(damaged_rest)?;
+        self.exact = old.into_iter().zip(new).map(Into::into).collect();
+        Ok(())
+    }
+
+    fn uncuttable_record(&mut self, rest: &[u8]) -> Result<Option<&'static str>> {
+        if self.id_width.is_none() {
+            return Ok(None);
+        }
+        // Without its ids, a flat list is still JSON.
+        let mut has_nested = false;
+        template::fill(rest, b"", self.id_width, &mut self.record, |style, _, _| {
+            has_nested |= is_nested(style);
+        })?;
+        let is_flat = !has_nested && members(&mended(&self.record), |_, _| {}).is_ok();
+        Ok((!is_flat).then_some("ids that are not in flat lists"))
+    }
+
     fn end(&mut self, rest: &[u8], text: &[u8], out: &mut dyn Write) -> Result<()> {
-        Ok(out.write_all(self.fill(rest, text)?)?)
+        self.fill(rest, text)?;
+        let changes = std::mem::take(&mut self.exact);
+        for key in self.paths.iter().filter(|_| !changes.is_empty()) {
+            exact::change(key, &changes, &mut self.record);
+        }
+        Ok(out.write_all(&self.record)?)
     }
 
     fn fields(&mut self, _: &[u8], rest: &[u8], text: &[u8]) -> Result<Fields> {

@@ -97,6 +97,11 @@ fn count_ids(spelled: &[u8]) -> usize {
     spelled.split(|byte| !byte.is_ascii_digit()).filter(|digits| !digits.is_empty()).count()
 }
 
+/// Whether the ids of this style lie in several lists.
+pub(super) fn is_nested(style: &[u8]) -> bool {
+    style.contains(&b'[') || style.contains(&b']')
+}
+
 fn spell_ids(ids: &[u8], width: usize, between: &[u8], out: &mut Vec<u8>) {
     for (index, id) in ids.chunks_exact(width).enumerate() {
         let id = id.iter().rfold(0, |sum: u32, &byte| sum << 8 | u32::from(byte));

@@ -2,7 +2,7 @@
 
 use arrow_schema::{DataType, Field, FieldRef, Fields};
 
-use super::schema::{DECIMAL, INT96, Leaf, Shape, UUID, extension, leaves, plain, shape};
+use super::schema::{DECIMAL, INT96, JSON, Leaf, Shape, UUID, extension, leaves, plain, shape};
 use crate::text::input::formats::fields::{Items, after_items, after_key, listed};
 use crate::text::input::reading::DEFAULT_FIELD;
 use crate::text::input::rules::Rules;
@@ -79,6 +79,35 @@ impl Pick {
             Self::Items(items, pick) => *items == Items::All || pick.is_list(),
         }
     }
+}
+
+/// Whether `name` takes values from `columns` that are no longer of their type once they are
+/// shortened: single ids, values of a fixed length, or JSON.
+pub(super) fn is_rigid(columns: &Fields, name: &str) -> bool {
+    fn takes_rigid(pick: &Pick, field: &Field) -> bool {
+        let kind = plain(field.data_type());
+        match (pick, shape(kind)) {
+            (Pick::Fields(picks), Shape::Struct(fields)) => {
+                picks.iter().any(|(number, pick)| takes_rigid(pick, &fields[*number]))
+            }
+            (Pick::Fields(picks), Shape::Union(fields)) => {
+                picks.iter().any(|(number, pick)| takes_rigid(pick, fields[*number]))
+            }
+            (Pick::Items(Items::All, _), Shape::List(item))
+                if plain(item.data_type()).is_integer() =>
+            {
+                matches!(kind, DataType::FixedSizeList(..))
+            }
+            (Pick::Items(_, pick), Shape::List(item)) => takes_rigid(pick, item),
+            _ => {
+                kind.is_integer()
+                    || matches!(kind, DataType::FixedSizeBinary(_))
+                    || extension(field) == JSON
+            }
+        }
+    }
+    let all = Field::new("", DataType::Struct(columns.clone()), false);
+    Pick::among(columns, Some(name)).is_some_and(|pick| takes_rigid(&pick, &all))
 }
 
 fn is_chat_part(item: &Field) -> bool {

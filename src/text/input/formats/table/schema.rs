@@ -5,6 +5,7 @@ use arrow_schema::{DataType, Field, FieldRef, Fields};
 /// The key in a field's metadata that names what its bytes mean, where its type does not tell.
 pub(super) const EXTENSION: &str = "ARROW:extension:name";
 pub(super) const UUID: &str = "arrow.uuid";
+pub(super) const JSON: &str = "arrow.json";
 pub(super) const VARIANT: &str = "arrow.parquet.variant";
 /// Parquet's old timestamp: the nanoseconds of the day in 8 bytes, and the Julian day in 4.
 pub(super) const INT96: &str = "sidx.int96";

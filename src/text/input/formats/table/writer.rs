@@ -8,10 +8,11 @@ use serde_json::Value;
 
 use super::cell::{Cell, Decoder};
 use super::head::{Container, Head};
+use super::pick::is_rigid;
 use super::spell::{json, spelled};
 use super::{Attempt, arrow, attempt, parquet};
 use crate::text::input::formats::fields::Values;
-use crate::text::input::formats::writer::{Field, Fields, FormatWriter, damaged_rest};
+use crate::text::input::formats::writer::{Cuts, Field, Fields, FormatWriter, damaged_rest};
 use crate::{Error, Result};
 
 /// Rows are held until they take so much memory, and are then written as a batch or a row group.
@@ -75,6 +76,20 @@ impl Writer {
 }
 
 impl FormatWriter for Writer {
+    fn shorten(&mut self, rest: &mut Vec<u8>, text: &mut Vec<u8>, cuts: &Cuts) -> Result<()> {
+        Values::shorten(rest, text, cuts, self.id_width)
+    }
+
+    fn uncuttable_file(&self, fields: &[String]) -> Option<&'static str> {
+        // Parquet itself has no lists of a fixed length. Arrow's readers make them from a hint.
+        let is_parquet = self.head.container == Container::Parquet;
+        let hinted =
+            attempt(|| parquet::hinted_schema(&self.head.empty_file)).ok().filter(|_| is_parquet);
+        let mut schemas = std::iter::once(&self.head.schema).chain(hinted.as_deref());
+        let is_rigid = schemas.any(|it| fields.iter().any(|name| is_rigid(&it.fields, name)));
+        is_rigid.then_some("a column of a fixed length or syntax")
+    }
+
     fn end(&mut self, rest: &[u8], text: &[u8], out: &mut dyn Write) -> Result<()> {
         let row = self.row(rest, text)?;
         self.pack(out, |packer| packer.push(row))
