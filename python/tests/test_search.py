@@ -178,3 +178,10 @@ def test_short_texts_and_both_strands_count_by_default() -> None:
 def test_info_is_that_of_the_command() -> None:
     info = indexed(["some words"], alphabet="words", normalize="nfc").info()
     assert info.items() <= json.loads(run(SIDX, "info", "--json", "t.sidx").stdout).items()
+
+
+def test_terms_match_whatever_their_case_and_punctuation() -> None:
+    text = "It\u2019s **late**."
+    index = indexed([text], alphabet="terms")
+    assert (index.alphabet, index.count("it's LATE")) == ("terms", 1)
+    assert index.overlap(["'It's late?'"])[0].share == 1

@@ -1,4 +1,4 @@
-"""The same text indexed by byte, by character and by word.
+"""The same text indexed by byte, by character, by word and by term.
 
 The patterns are phrases of three words, or of seven characters where the text has few spaces.
 Queries run on one core, less start-up. Words match fewer places, so answers are not compared.
@@ -41,7 +41,7 @@ def rows(flags: argparse.Namespace, text: Path, work: Path) -> Iterator[list[str
         )
         return 1e9 * race({verb: job}, flags.rounds, start_ups={verb: start_up})[verb].seconds
 
-    for alphabet in ["bytes", "chars", "words"]:
+    for alphabet in ["bytes", "chars", "words", "terms"]:
         built = run([flags.sidx, "build", "-q", "--alphabet", alphabet, text, "-o", index], None)
         info = json.loads(run([flags.sidx, "info", "--json", index]).output)
         sections = {section["name"]: section["bytes"] for section in info["sections"]}

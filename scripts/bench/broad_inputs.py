@@ -20,7 +20,7 @@ from pathlib import Path
 
 from . import corpora, workload
 
-TEXT = ("bytes", "chars", "words")
+TEXT = ("bytes", "chars", "words", "terms")
 IDS = {"u16": "H", "u32": "I"}
 ALPHABETS = (*TEXT, *IDS)
 KINDS = (*ALPHABETS, "dna", "xml")

@@ -7,6 +7,7 @@ import array
 import itertools
 import json
 import random
+import string
 import subprocess
 import sys
 import tempfile
@@ -100,6 +101,14 @@ CASES: dict[str, tuple[Text, str]] = {
     "words-distinct": (distinct_words, "--alphabet words"),
     "words-gaps": (distinct_gaps, "--alphabet words"),
     "words-documents": (short_lines, "--alphabet words --format lines"),
+    "terms": (repeated("english"), "--alphabet terms"),
+    "terms-worst": (every_character, "--alphabet terms"),
+    "terms-distinct": (distinct_words, "--alphabet terms"),
+    "terms-gaps": (
+        lambda size: spaced(size, 4, string.punctuation.encode(), b"a"),
+        "--alphabet terms",
+    ),
+    "terms-noise": (noise, "--alphabet terms --raw"),
     "u16-noise": (noise, "--alphabet u16"),
     "u16-threads": (noise, "--alphabet u16 --threads 64"),
     "u32": (vocabulary, "--alphabet u32"),
