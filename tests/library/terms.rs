@@ -122,7 +122,7 @@ fn the_margins_of_a_record_are_covered_with_the_terms_beside_them() {
         let [before, after] = [round % 2, round / 2 % 2].map(|count| "x".repeat(count));
         let record = format!("{first}{before}{second}A, B C d{third}{after}{last}");
         let options = OverlapOptions::new().min_len(1 + round as u64 / 4 % 3);
-        let overlap = index.overlap(&[&record], &options).unwrap().remove(0);
+        let overlap = index.overlap([&record], &options).unwrap().remove(0);
         let margin = |other: &str, len: usize| if other.is_empty() { len as u64 } else { 0 };
         let margins =
             [margin(&before, first.len() + second.len()), margin(&after, third.len() + last.len())];
@@ -130,6 +130,6 @@ fn the_margins_of_a_record_are_covered_with_the_terms_beside_them() {
         assert_eq!(overlap.margins, margins, "round {round}");
         assert_eq!(overlap.covered, in_spans + margins[0] + margins[1]);
     }
-    let overlaps = index.overlap(&["“B c, D?”", "?!"], &OverlapOptions::new()).unwrap();
+    let overlaps = index.overlap(["“B c, D?”", "?!"], &OverlapOptions::new()).unwrap();
     assert_eq!([overlaps[0].share(), overlaps[1].share()], [1.0, 0.0]);
 }

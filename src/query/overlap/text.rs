@@ -54,7 +54,10 @@ impl<'a> Text<'a> {
                 if has_varied_widths {
                     starts.push((passage.bytes.start + token.start) as JobOffset);
                 }
-                let number = vocabulary.number(&text[token.clone()]);
+                let number = match alphabet.has_gaps() {
+                    true => vocabulary.number_of_word(text, token.clone()),
+                    false => vocabulary.number(&text[token.clone()]),
+                };
                 tokens.push(number);
                 if has_parts {
                     tokens.extend(number + 1..number + token.len() as u32);

@@ -246,7 +246,10 @@ fn words_are_trimmed_unicode_segments() {
         assert_eq!(words(&text), model(&text));
     }
     for seed in 0..5000 {
-        let text = tricky_text(&mut Rng::with_seed(seed), 12);
+        let rng = &mut Rng::with_seed(seed);
+        let ascii = (0..rng.usize(..200) * rng.usize(..2))
+            .map(|_| b"aaZ0_   (-.':,;"[rng.usize(..11 + seed as usize % 5)]);
+        let text = [ascii.collect(), tricky_text(rng, 12)].concat();
         assert_eq!(words(&text), model(&text), "{:?}", String::from_utf8_lossy(&text));
     }
 }

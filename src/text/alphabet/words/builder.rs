@@ -122,6 +122,8 @@ impl WordsBuilder {
             self.spacing.open_gap.extend_from_slice(&piece[end..]);
         }
         symbols.truncate(len);
+        // Its room is that of the longest gap, which no footprint counts.
+        self.spacing.notes = NoteWriter::default();
         let order = keys.sorted();
         let union = join(&mut self.dictionary, &keys, &order);
         Ok((order, union))
@@ -208,8 +210,9 @@ impl Spacing {
         }
         let mut gap = std::mem::take(&mut self.open_gap);
         gap.extend_from_slice(rest);
-        // A gap of many batches would leave its room behind in `notes`.
-        self.gaps.push_note(NoteWriter::default().note(&gap, term, key), key)
+        // It may be that of many batches, so it becomes the note without a copy.
+        gap.splice(..0, self.notes.note(b"", term, key).iter().copied());
+        self.gaps.push_note(&gap, key)
     }
 
     /// Passes the `bytes` of the next position.

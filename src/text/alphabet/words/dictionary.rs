@@ -1,7 +1,9 @@
 //! The distinct words of a shard, in order, each stored as what it adds to the one before.
 
 use std::cmp::Ordering;
+use std::sync::Arc;
 
+use super::heads::Heads;
 use super::recent::Recent;
 use crate::bits::{PackedInts, partition_point};
 use crate::store::{Slice, stored};
@@ -29,6 +31,7 @@ pub(super) struct Dictionary {
     /// With [`SHARED`] zeros at the end.
     entries: Slice<u8>,
     recent: Recent,
+    heads: Arc<Heads>,
 }
 
 /// A string of a [`Dictionary`], and the offset of the next.
@@ -81,7 +84,8 @@ impl DictionaryBuilder {
         entries.extend([0; SHARED]);
         entries.shrink_to_fit();
         let bucket_starts = PackedInts::new(bucket_starts.iter().copied());
-        Dictionary { len, bucket_starts, entries: entries.into(), recent: Recent::new() }
+        let (recent, heads) = (Recent::new(), Arc::default());
+        Dictionary { len, bucket_starts, entries: entries.into(), recent, heads }
     }
 }
 
@@ -125,7 +129,9 @@ impl Dictionary {
     }
 
     fn search(&self, string: &[u8]) -> (usize, bool) {
-        let (later_buckets, head) = (1..self.len.div_ceil(BUCKET), head(string));
+        let (buckets, head) = (self.len.div_ceil(BUCKET), head(string));
+        let in_doubt = self.heads.in_doubt(head, buckets, |bucket| self.first_of(bucket).head());
+        let later_buckets = in_doubt.start.max(1)..in_doubt.end.max(1);
         let is_before = |bucket: usize| self.first_of(bucket).order(string, head).is_le();
         let bucket = partition_point(later_buckets, is_before) - 1;
         let (mut entry, end) = (self.first_of(bucket), self.len.min((bucket + 1) * BUCKET));
@@ -172,8 +178,14 @@ impl<'a> Entry<'a> {
     /// How a string of a dictionary compares with `string`, which has this [`head`].
     #[inline(always)]
     fn order(&self, string: &[u8], its_head: u64) -> Ordering {
+        self.head().cmp(&its_head).then_with(|| self.cmp(&Entry::of(string)))
+    }
+
+    /// The [`head`] of a string of a dictionary.
+    #[inline(always)]
+    fn head(&self) -> u64 {
         let beyond = u64::MAX.unbounded_shr(u8::BITS * self.len().min(size_of::<u64>()) as u32);
-        (head(&self.start) & !beyond).cmp(&its_head).then_with(|| self.cmp(&Entry::of(string)))
+        head(&self.start) & !beyond
     }
 
     #[inline(always)]
@@ -227,4 +239,9 @@ impl PartialEq for Entry<'_> {
 
 impl Eq for Entry<'_> {}
 
-stored!(Dictionary { bucket_starts, entries, len <= entries.len().min(MAX_SYMBOLS); recent = Recent::new() });
+stored! {
+    Dictionary {
+        bucket_starts, entries, len <= entries.len().min(MAX_SYMBOLS);
+        recent = Recent::new(), heads = Arc::default()
+    }
+}

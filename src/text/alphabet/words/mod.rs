@@ -4,6 +4,7 @@ mod builder;
 mod chunk;
 mod dictionary;
 mod gaps;
+mod heads;
 mod interner;
 mod recent;
 mod split;

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use unicode_segmentation::UnicodeSegmentation;
 
+use super::chunk::{CHUNK, Chunk, visit_tokens};
 use crate::text::alphabet::utf8::{complete_len, first_char};
 
 /// The one white space character that can stand inside a segment, as in the French "1 000".
@@ -17,11 +18,17 @@ const NARROW_NO_BREAK_SPACE: char = '\u{202f}';
 #[inline(always)]
 pub(in super::super) fn for_each_word(text: &[u8], mut visit: impl FnMut(Range<usize>)) {
     let mut start = 0;
-    while let Some(&first) = text.get(start) {
-        if is_ascii_space(first) {
-            start += 1;
-            continue;
+    while start < text.len() {
+        if let Some(chunk) = Chunk::of(&text[start..]) {
+            let (bounds, plain) = plain_words(&chunk);
+            let passed = visit_tokens(start, bounds, plain.saturating_sub(1), &mut visit);
+            start += passed;
+            if plain == CHUNK && passed > 0 {
+                continue;
+            }
         }
+        start += text.iter().skip(start).take_while(|&&byte| is_ascii_space(byte)).count();
+        let Some(first) = text.get(start) else { return };
         let mut end = start + ascii_word_len(&text[start..]);
         // No rule looks further than two characters past a boundary.
         if first.is_ascii() && text[end..].iter().take(2).all(u8::is_ascii) {
@@ -32,6 +39,18 @@ pub(in super::super) fn for_each_word(text: &[u8], mut visit: impl FnMut(Range<u
         }
         start = end;
     }
+}
+
+/// The starts and ends of the words of `chunk`, and how many of its bytes come before the first
+/// that is beyond ASCII or may join two runs of letters.
+#[inline(always)]
+fn plain_words(chunk: &Chunk) -> ([u64; 2], usize) {
+    let letters = chunk.mask(|it| it.is_ascii_alphanumeric() | (it == b'_'));
+    let marks = !letters & !chunk.mask(is_ascii_space);
+    let may_join = |byte: u8| b".':,;".iter().fold(false, |any, &mark| any | (byte == mark));
+    let joints = chunk.mask(may_join) & letters << 1 & letters >> 1;
+    let plain = (joints | chunk.mask(|it| !it.is_ascii())).trailing_zeros() as usize;
+    ([letters & !(letters << 1) | marks, !letters & letters << 1 | marks << 1], plain)
 }
 
 /// The rules of UAX #29 as they stand for ASCII, several times faster than the general ones.

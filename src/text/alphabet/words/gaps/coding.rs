@@ -9,8 +9,10 @@ use super::context::{CLASSES, TERM_CONTEXTS};
 use crate::bits::bit_width;
 use crate::text::alphabet::anchors::BLOCK;
 
-/// No more pairs of context and gap are counted at a time, whatever the text.
+/// About so many pairs of context and gap are kept at most, whatever the text.
 const MOST_PAIRS: usize = if cfg!(test) { 200 } else { 200_000 };
+/// So many pairs are counted together, so that their cache misses overlap.
+const PAIRS_AT_ONCE: usize = 256;
 /// A context of terms takes the room of its prediction, which about so many positions repay.
 const POSITIONS_PER_CONTEXT: usize = 64;
 
@@ -58,6 +60,8 @@ impl Coding {
 pub(super) struct Tally {
     uses: Vec<u64>,
     pairs: FxHashMap<(u32, u32), u64>,
+    /// Those that are not in `pairs` yet.
+    waiting: Vec<(u32, u32)>,
 }
 
 impl Tally {
@@ -67,8 +71,16 @@ impl Tally {
             self.uses.push(0);
         }
         self.uses[gap] += 1;
-        *self.pairs.entry((context as u32, gap as u32)).or_default() += 1;
-        if self.pairs.len() == MOST_PAIRS {
+        self.waiting.push((context as u32, gap as u32));
+        if self.waiting.len() == PAIRS_AT_ONCE {
+            self.count_waiting();
+        }
+    }
+
+    #[inline(never)]
+    fn count_waiting(&mut self) {
+        self.waiting.drain(..).for_each(|pair| *self.pairs.entry(pair).or_default() += 1);
+        if self.pairs.len() >= MOST_PAIRS {
             self.forget_rare_pairs();
         }
     }
@@ -76,8 +88,9 @@ impl Tally {
     /// Drops at least half, so that the later text has a say too.
     #[cold]
     fn forget_rare_pairs(&mut self) {
-        let median = *Vec::from_iter(self.pairs.values()).select_nth_unstable(MOST_PAIRS / 2).1;
-        let kept = self.pairs.iter().filter(|(_, count)| *count > median);
+        let mut counts = Vec::from_iter(self.pairs.values().copied());
+        let median = *counts.select_nth_unstable(self.pairs.len() / 2).1;
+        let kept = self.pairs.iter().filter(|(_, count)| **count > median);
         let kept = Vec::from_iter(kept.map(|(&pair, &count)| (pair, count)));
         self.pairs.clear();
         self.pairs.extend(kept);
@@ -89,7 +102,7 @@ impl Tally {
 
     /// The commonest gap of each of so many `contexts`, and how often each gap then goes unpredicted.
     fn predict(&self, contexts: usize) -> (Vec<usize>, Vec<u64>) {
-        let pairs = self.pairs.iter();
+        let pairs = self.pairs.iter().chain(self.waiting.iter().map(|pair| (pair, &1)));
         let mut pairs = Vec::from_iter(pairs.map(|(it, &n)| ((it.0 % contexts as u32, it.1), n)));
         pairs.sort_unstable();
         let (mut best, mut missed) = (vec![(0, 0); contexts], self.uses.clone());

@@ -12,6 +12,7 @@ use unicode_segmentation::UnicodeSegmentation;
 
 const DOTLESS_I: char = '\u{131}';
 const DOT_ABOVE: char = '\u{307}';
+const IOTA_SUBSCRIPT: char = '\u{345}';
 /// The combining class of the marks above a letter.
 const ABOVE: u8 = 230;
 
@@ -70,7 +71,7 @@ impl Traits {
         let class = canonical_combining_class(character);
         if let [only] = folded[..]
             && canonical_combining_class(only) == class
-            && only != DOT_ABOVE
+            && !matches!(only, '\0' | DOT_ABOVE)
         {
             bits |= u32::from(only) << Self::FOLDED_SHIFT;
             if class == 0 && is_nfc_quick(folded.into_iter()) == IsNormalized::Yes {
@@ -113,6 +114,8 @@ pub(super) fn fold(text: impl Iterator<Item = char>) -> impl Iterator<Item = cha
         is_on_i = character == 'i' || is_on_i && is_below();
         Some(character)
     };
+    // This mark folds to a letter, so it may start a term. No other mark may then move before it.
+    let text = text.map(|it| if it == IOTA_SUBSCRIPT { 'ι' } else { it });
     text.nfd().default_case_fold().nfkd().default_case_fold().nfkd().filter_map(without_dots).nfc()
 }
 

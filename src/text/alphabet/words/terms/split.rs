@@ -4,28 +4,19 @@ use std::ops::Range;
 
 use super::letters::{Role, Traits};
 use crate::text::alphabet::utf8::{complete_len, first_char};
-use crate::text::alphabet::words::chunk::{CHUNK, Chunk};
-
-/// After a character beyond ASCII, chunks pay again only if so many bytes follow without one.
-const LEAST_ASCII: usize = 8;
+use crate::text::alphabet::words::chunk::{CHUNK, Chunk, visit_tokens};
 
 /// Calls `visit` with the bytes of each term, in order.
 #[inline(always)]
 pub(in super::super::super) fn for_each_term(text: &[u8], mut visit: impl FnMut(Range<usize>)) {
     let mut start = 0;
     while start < text.len() {
-        if text[start..].first_chunk::<LEAST_ASCII>().is_none_or(|it| it.is_ascii()) {
-            let chunk = Chunk::of(&text[start..]);
+        if let Some(chunk) = Chunk::of(&text[start..]) {
             let letters = chunk.mask(|it| it.is_ascii_alphanumeric());
-            let plain = chunk.mask(|it| !it.is_ascii()).trailing_zeros() as usize;
-            let (mut starts, mut ends) = (letters & !(letters << 1), !letters & letters << 1);
             // A run is a term once an ASCII byte has ended it.
-            while (ends.trailing_zeros() as usize) < plain {
-                let [first, end] = [starts, ends].map(|it| start + it.trailing_zeros() as usize);
-                visit(first..end);
-                (starts, ends) = (starts & (starts - 1), ends & (ends - 1));
-            }
-            let passed = plain.min(starts.trailing_zeros() as usize);
+            let plain = chunk.mask(|it| !it.is_ascii()).trailing_zeros() as usize;
+            let bounds = [letters & !(letters << 1), !letters & letters << 1];
+            let passed = visit_tokens(start, bounds, plain, &mut visit);
             start += passed;
             if plain == CHUNK && passed > 0 {
                 continue;
