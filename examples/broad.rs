@@ -24,12 +24,6 @@ fn main() -> Result<()> {
         "add" => keep(builder.add("copy.sidx", &Inputs::new(["more"]))?),
         "remove" => keep(builder.remove("copy.sidx", |it| it.number() == 1)?),
         "merge" => keep(builder.merge(&["plain.sidx", "more.sidx"], "out")?),
-        "match" => {
-            let index = Index::open("tree.sidx")?;
-            let mut stream = index.match_stream(20)?;
-            stream.push(&fs::read("query")?, |_| Ok(()))?;
-            keep(stream.finish(|_| Ok(()))?);
-        }
         "repeats" => keep(Index::open("tree.sidx")?.repeats(&RepeatOptions::new())?),
         _ => query(row, &Index::open("plain.sidx")?)?,
     }
@@ -68,6 +62,8 @@ fn query(row: &str, index: &Index) -> Result<()> {
             index.extract_each(spans?, |_, _| Ok(()))?;
         }
         "overlap" => keep(index.overlap([fs::read("query")?], &OverlapOptions::new())?),
+        "match" => keep(index.match_stream(20)?.finish_with_texts([fs::read("query")?], 0)?),
+        "score" => keep(index.score(fs::read("query")?, None)?),
         "dedup" => keep(index.dedup(&DedupOptions::new(), |_| Ok(()))?),
         "xpath" => {
             let nodes = index.xpath("//language[@type]")?;

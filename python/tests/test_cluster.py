@@ -66,7 +66,7 @@ def write_text() -> list[str]:
     )
     Path("header.csv").write_text("text,other\n")
     Path("bad.hex").write_text("74\n69\n64\n65\n77\n6\n6c\n")
-    return [*RECORDS, "--tree"]
+    return [*RECORDS]
 
 
 def write_files() -> list[str]:
@@ -76,17 +76,17 @@ def write_files() -> list[str]:
         lines = [] if "empty" in name else rng.choices([*WORDS, "", "cafe\u0301"], k=30)
         Path("data", name).write_text("\n".join(lines) + "\0" * ("zero" in name))
     Path("skipped").write_text("*.h\n")
-    return ["--format=text", "--normalize=nfc", "--tree"]
+    return ["--format=text", "--normalize=nfc"]
 
 
 def write_ids() -> list[str]:
     write_corpus(lambda words: [300 * WORDS.index(it) for it in words])
-    return [*RECORDS, "--alphabet=u16", "--tree"]
+    return [*RECORDS, "--alphabet=u16"]
 
 
 def write_words() -> list[str]:
     write_corpus()
-    return [*RECORDS, "--alphabet=words", "--tree"]
+    return [*RECORDS, "--alphabet=words"]
 
 
 def write_genome() -> list[str]:
@@ -99,7 +99,7 @@ def write_genome() -> list[str]:
     reads = [own[0][:70].lower() + reverse[:80], shared, "", own[2][150:] + "NNN" + shared[40:99]]
     Path("reads.fa").write_text("".join(f">r{n}\n{it}\n" for n, it in enumerate(reads)))
     Path("reads.txt").write_text("\n".join(reads))
-    return ["--tree"]
+    return []
 
 
 def write_mixed() -> list[str]:
@@ -148,7 +148,9 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
             f"overlap {ASKED} --min-len 12 --sources 3 --show id",
             "overlap asked.jsonl asked.csv",
             "overlap asked.jsonl asked.jsonl --keep-below 0.5",
-            f"match {ASKED} --min-len 9",
+            f"match {ASKED} --min-len 9 --sources 3 --show id",
+            f"score {ASKED}",
+            "score asked.csv regexes --max-context 5",
             "match asked.csv --coverage",
             "dedup --min-len 12 --drop-above 0.5",
             "match regexes --min-len 3",
@@ -184,6 +186,7 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
             f"overlap {ASKED} --min-len 3 --sources 2",
             f"match {ASKED} --min-len 3",
             "dedup --min-len 3",
+            f"score {ASKED} --max-context 2",
         ],
         [],
         ["count 70000", "overlap asked.jsonl -i", "grep 1"],
@@ -200,7 +203,7 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
             "overlap reads.fa reads.txt --sources 2",
             "overlap reads.txt --format lines --min-len 20 --sources 1",
             "overlap reads.fa --keep-below 0.6 --one-strand",
-            "match reads.fa",
+            "match reads.fa --min-len 4 --sources 3",
             "match reads.fa --one-strand --coverage",
             "match reads.txt",
             "dedup --min-len 50",
@@ -213,6 +216,9 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
     write_cuts: (
         [
             f"locate {'AAT' * 30} --limit 400",
+            "match data/0.txt --sources 5",
+            "overlap data --sources 2",
+            "score data/1.txt",
             f"locate {'aat' * 30} AT -i --both-strands --random 700 --seed 1",
             f"locate {'aat' * 30} {'ata' * 9} -i --limit 1100",
             f"locate {'ATT' * 30} --both-strands --mismatches 1 --limit 1500",

@@ -164,6 +164,24 @@ def test_overlap_and_dedup() -> None:
     assert [json.loads(it)["text"] for it in lines] == ["the cat sat", "a!"]
 
 
+def test_match_and_score() -> None:
+    Path("g.fa").write_text(">one first\nCCGATTACAGG\n>two second\nATGTAATCT\n")
+    sidx.build_files(["g.fa"], "g.sidx")
+    genome = sidx.Index("g.sidx")
+    [found] = genome.match("ngattacan", 5, sources=2)
+    assert found == (1, 8, 2, [(0, "one", 2, "+"), (1, "two", 1, "-")])
+    assert found.sources[1].meta["description"] == "second"
+    assert genome.match_many(["GATTACA", ""], 5, one_strand=True) == [[(0, 7, 1, [])], []]
+
+    tokens = indexed([[1, 2, 3], [1, 2, 4], [2, 3]], alphabet="u16")
+    assert tokens.score([1, 2, 3, 9]) == [(0, 0, 2, 8), (1, 1, 2, 2), (2, 2, 1, 2), (3, 3, 0, 1)]
+    assert [it.probability for it in tokens.score([1, 2, 3], max_context=1)] == [1 / 4, 1, 2 / 3]
+    # A long text takes another way to the same answers.
+    assert tokens.score_many([[], [9] * 5000 + [2]])[1][-1] == sidx.Score(5000, 0, 3, 8)
+    with pytest.raises(ValueError, match="`max_context`"):
+        tokens.score([1], max_context=-1)
+
+
 def test_short_texts_and_both_strands_count_by_default() -> None:
     question = "Who wrote the opera Carmen?"
     index = indexed([("a", question), ("b", question)])

@@ -1,4 +1,4 @@
-"""The suffix-link tree: its size, `match` beside sdsl-lite, and its operations beside vers-vecs.
+"""`match` beside sdsl-lite; the suffix-link tree's size, and its operations beside vers-vecs.
 
 size   What --tree adds to each corpus's index, and the peak memory and time of that build.
 match  Three files of 1 MB against a corpus less the first of them. It stops if two answers differ.
@@ -63,7 +63,7 @@ def matchers(sidx: Path, text: Path) -> dict[str, Callable[[Path], Command]]:
             run([binary, "build", text, *building, index], cores=None)
         return lambda file: [binary, "match", index, file, *flag, MIN_LEN]
 
-    commands = {"sidx": prepared("sidx", sidx, ["-q", "--tree", "-o"], ["--min-len"])}
+    commands = {"sidx": prepared("sidx", sidx, ["-q", "-o"], ["--min-len"])}
     for name, define in SDSL_TREES.items():
         commands[name] = prepared(name, compilers.sdsl("matches.cpp", define), [], [])
     return commands

@@ -7,6 +7,7 @@
 The corpus is cut into ids by that tokenizer, which must have fewer than 65,535, as GPT-2's does.
 Patterns are five ids drawn from the corpus. Some calls cost far more for a frequent pattern, so the
 rare patterns are also timed alone. Ratios are to the faster of tokengrams' two kinds of index.
+`score` takes records of 1,000 ids: copies from the corpus, and ids that follow the indexed ones.
 It stops if two answers differ.
 """
 
@@ -17,6 +18,7 @@ import random
 import statistics
 import sys
 import time
+import timeit
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from types import ModuleType
@@ -38,12 +40,14 @@ RARE_COUNT = 1000
 # Calls that take hundreds of microseconds get only the first few patterns.
 SLOW_COUNTS = 2000
 NEXT_PATTERNS = 300
+# The end of the corpus is held out for `score`. infini-gram gets only the first record.
+SCORED_RECORDS, RECORD_IDS = 100, 1000
 
 Contestants = Mapping[str, Callable[[], list[int]]]
 
 
-def tokenized(corpus: str, tokenizer: Path) -> Path:
-    """The file of the corpus as 16-bit ids."""
+def tokenized(corpus: str, tokenizer: Path) -> tuple[Path, Any]:
+    """The file of the corpus as 16-bit ids, and the records that are held out of it."""
 
     def recipe() -> Iterator[bytes]:
         text = corpora.corpus(corpus).read_text(errors="replace")
@@ -54,7 +58,10 @@ def tokenized(corpus: str, tokenizer: Path) -> Path:
                 sys.exit(f"{tokenizer}: its ids do not fit 16 bits; use that of GPT-2")
             yield np.array(ids, "<u2").tobytes()
 
-    return corpora.made(f"{Path(corpus).name}-ids-{tokenizer.stat().st_size}", recipe)
+    whole = corpora.made(f"{Path(corpus).name}-ids-{tokenizer.stat().st_size}", recipe)
+    rest, held_out = np.split(np.fromfile(whole, "<u2"), [-SCORED_RECORDS * RECORD_IDS])
+    file = corpora.made(f"{whole.name}-rest", lambda: [rest.tobytes()])
+    return file, held_out.reshape(SCORED_RECORDS, RECORD_IDS).tolist()
 
 
 def open_tokengrams(ids: Path) -> tuple[dict[str, Any], int]:
@@ -147,6 +154,33 @@ def followers(index: sidx.Index, grams: dict[str, Any], patterns: list[list[int]
     }
 
 
+def scoring(index: sidx.Index, infini: Any, records: list[list[int]], rounds: int) -> list[float]:
+    """The microseconds a token of infini-gram, of `score`, and of a `count` of each 5-gram."""
+    first, tokens = records[0], sum(map(len, records))
+    grams = [it[max(0, end - PATTERN_IDS) : end] for it in records for end in range(1, len(it) + 1)]
+
+    def peer() -> list[Any]:
+        return [infini.infgram_prob(first[:at], token) for at, token in enumerate(first)]
+
+    def each(work: Callable[[], object], count: int) -> float:
+        return (
+            1e6
+            * statistics.median(timeit.repeat(work, "gc.enable()", number=1, repeat=rounds))
+            / count
+        )
+
+    for ours, theirs in zip(index.score(first), peer(), strict=True):
+        # For the empty context, infini-gram counts its separator too.
+        total = theirs["prompt_cnt"] - (theirs["suffix_len"] == 0)
+        if ours[1:] != (theirs["suffix_len"], theirs["cont_cnt"], total):
+            sys.exit(f"infini-gram: the answers differ: {ours} and {theirs}")
+    return [
+        each(peer, len(first)),
+        each(lambda: [len(index.score(it)) for it in records], tokens),
+        each(lambda: [index.count(it) for it in grams], tokens),
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -159,7 +193,7 @@ def main() -> None:
     parser.add_argument("--build-only", action="store_true", help="fill the cache, and stop")
     flags = parser.parse_args()
 
-    file = tokenized(flags.corpus, flags.tokenizer)
+    file, held_out = tokenized(flags.corpus, flags.tokenizer)
     ids, path = np.fromfile(file, "<u2"), places.cached("indexes", f"{file.name}.sidx")
     if not places.is_fresh(path, file, Path(sidx._native.__file__)):
         sidx.build([ids], path, alphabet="u16")
@@ -185,6 +219,11 @@ def main() -> None:
         tables.show(f"Counting, {kind}", columns, counting)
         following = race(followers(index, grams, chosen), flags.rounds)
         tables.show(f"What follows, {kind}", columns, following)
+    starts = (rng.randrange(len(ids) - RECORD_IDS) for _ in range(SCORED_RECORDS))
+    copied = [ids[start : start + RECORD_IDS].tolist() for start in starts]
+    kinds = {"held out": held_out, "copied": copied}
+    rows = [(kind, *scoring(index, infini, it, flags.rounds)) for kind, it in kinds.items()]
+    tables.show("Scoring, µs a token", ["records", "infini-gram", "sidx score", "sidx count"], rows)
     report.write_json(flags.json, tables=tables.by_title)
 
 

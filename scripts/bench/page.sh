@@ -48,6 +48,7 @@ measure inputs inputs --rounds 5
 measure kept kept --rounds 5
 measure approximate approximate --only reads phrases --rounds 1 --agrep-bytes 2000000
 measure overlap overlap --only overlap dedup growth
+measure reads reads
 measure ngrams ngrams "${TOKENIZER:-TOKENIZER}"
 measure workers workers --rounds 1
 exit $status
