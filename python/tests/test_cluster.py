@@ -163,7 +163,14 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
             "grep -L 'tide tide'",
             "grep --explain tide",
         ],
-        ["exists absent", "locate absent", "docs --all absent -c", "grep -c absent", "next xy", "dedup"],
+        [
+            "exists absent",
+            "locate absent",
+            "docs --all absent -c",
+            "grep -c absent",
+            "next xy",
+            "dedup",
+        ],
         ["count --hex -f bad.hex", "grep '('", "docs --show absent", "match data", "next ''"],
     ),
     write_files: (
@@ -337,6 +344,8 @@ def test_parts_stay_on_their_workers_until_one_dies(cluster: Cluster) -> None:
     assert index.next("tide").context == index.next("?tide", backoff=True).context == 4
     assert index.locate("tide", random=5, seed=0) == local.locate("tide", random=5, seed=0)
     assert index.overlap(patterns, 4, sources=2) == local.overlap(patterns, 4, sources=2)
+    assert index.match_many(patterns, 3, sources=2) == local.match_many(patterns, 3, sources=2)
+    assert index.score("tide lock?", 6) == local.score("tide lock?", 6)
     assert index.locate_many(patterns, 20, edits=1) == local.locate_many(patterns, 20, edits=1)
     assert index.locate("weir", show="id")[-1].meta == local.locate("weir", show="id")[-1].meta
     assert len(index) == len(local) and index.count_many([]) == []

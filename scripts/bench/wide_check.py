@@ -1,8 +1,7 @@
 """Builds one shard of over 2^32 symbols, and checks every verb near its end against a scan.
 
-The text is a large document of seeded lines and two small ones. It needs 8 GB of disk, 16 GB of
-memory for `dedup`, and about half an hour on two cores. The verbs that need a tree are left out:
-such shards are smaller.
+The text is a large document of seeded lines and two small ones. It needs 16 GB of disk and about
+half an hour on two cores. `repeats` and `xpath` are left out: shards with a tree are smaller.
 """
 
 import json
@@ -91,6 +90,11 @@ def check(binary: Path, work: Path, text: mmap.mmap) -> None:
     expect("next", {symbol: int(count) for count, symbol in rows}, dict(following))
     (work / "probe").write_bytes(text[end - 300 :] + b"#" * 100)
     expect("overlap", sidx("overlap", "probe").split()[1:3], [b"400", b"300"])
+    [span] = map(
+        json.loads, sidx("match", "probe", "--min-len=99", "--sources=1", "--json").splitlines()
+    )
+    expect("match", (span["end"], span["sources"][0]["offset"]), (300, end - 300))
+    expect("score", sidx("score", "probe").splitlines()[299].split()[2:], [b"299", b"1", b"1"])
     sidx("verify", "--deep")
 
     sidx("remove", "-q", "--doc=gone")
@@ -102,7 +106,7 @@ def check(binary: Path, work: Path, text: mmap.mmap) -> None:
     expect("merge --compact", json.loads(sidx("info", "--json"))["shards"], 1)
     expect("locate after remove, add and merge", located("zephyr"), hits(b"zephyr"))
     # No line of the large document is as long as the window, and no two are the same.
-    repeated = re.split(rb"\s+", sidx("dedup", "--min-len=1000", "--memory=16G").strip())
+    repeated = re.split(rb"\s+", sidx("dedup", "--min-len=1000").strip())
     expect("dedup", repeated, [b"added", b"0", b"2000"])
 
 

@@ -1,11 +1,12 @@
-//! Indexes of format version 3, stored in `tests/format3`, from which every release must restore
-//! the files.
+//! Indexes of format version 3, stored in `tests/format3`, from which every release must answer
+//! and restore the files.
 //!
 //! Never write one of those files again once it is released: they stand for the files that users
-//! have. Between them they hold every kind of entry, and the rests of every format.
+//! have. Between them they hold every kind of entry, the rests of every format, and each encoding
+//! and section that format 2 does not have.
 
 use crate::inputs::fixtures::fixture;
-use crate::stored::stored_path;
+use crate::stored::{self, stored_path};
 use crate::support::{Folder, utf16};
 
 /// Each stored index, and the arguments that built it from [`inputs`].
@@ -18,6 +19,20 @@ const STORED: [(&str, &str); 7] = [
     ("tables", "tables"),
     ("text-only", "records/a.jsonl bases --text-only"),
 ];
+
+/// Each stored index of [`stored::documents`], and the flags that built it.
+const STRUCTURES: [(&str, &str); 8] = [
+    ("bytes", ""),
+    ("bytes-repeated", "--layout runs"),
+    ("long", ""),
+    ("log", ""),
+    ("terms", "--alphabet terms"),
+    ("terms-shards", "--alphabet terms --shard-size 7K"),
+    ("wide", ""),
+    ("words", "--alphabet words"),
+];
+/// `wide` is cut into chunks of so many rows, as a shard of billions is.
+const WIDE_CHUNK_ROWS: usize = 1 << 12;
 
 /// Every input, with a fixed mode and time.
 fn inputs() -> Folder {
@@ -90,8 +105,23 @@ fn every_stored_index_gives_its_files_back_as_a_new_one_does() {
 }
 
 #[test]
-#[ignore = "writes into the source tree: run it after adding a row to STORED"]
+fn every_stored_structure_answers_as_a_new_one_does() {
+    stored::check_all(3, &STRUCTURES);
+}
+
+#[test]
+#[ignore = "writes into the source tree: run it after adding a row to a table"]
 fn store_the_missing_indexes() {
+    for (index, flags) in STRUCTURES.into_iter().filter(|it| !stored_path(3, it.0).exists()) {
+        if index == "wide" {
+            let documents = ["a", "b", "c", "d", "e"].into_iter().zip(stored::documents(index));
+            let builder = sidx::Builder::new().narrow_len(WIDE_CHUNK_ROWS);
+            builder.build_from(documents, stored_path(3, index)).unwrap();
+        } else {
+            std::fs::copy(stored::built_today(index, flags).path("i"), stored_path(3, index))
+                .unwrap();
+        }
+    }
     for (index, arguments) in STORED.into_iter().filter(|it| !stored_path(3, it.0).exists()) {
         let folder = inputs();
         folder.sidx(&format!("build {arguments} -o new")).ok();

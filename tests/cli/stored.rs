@@ -6,8 +6,9 @@ use crate::support::Folder;
 
 /// Five XML files with many distinct words and characters, and a length that suits token ids.
 /// For `long`, one file of several superblocks that has every byte value. For `dna`, nearly
-/// all four letters. For a name that ends in `repeated`, many copies of two files.
-fn documents(index: &str) -> Vec<Vec<u8>> {
+/// all four letters. For a name that ends in `repeated`, many copies of two files. For `log`, lines
+/// that earn a copy in place of samples. For `terms`, also text in many spellings.
+pub fn documents(index: &str) -> Vec<Vec<u8>> {
     let mut state = 1u64;
     let mut random = |below: u64| {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
@@ -37,6 +38,16 @@ fn documents(index: &str) -> Vec<Vec<u8>> {
         return vec![document().repeat(3), document().repeat(30)];
     }
     let mut documents: Vec<_> = (0..5).map(|_| document()).collect();
+    if index.starts_with("terms") {
+        let spellings =
+            "“It’s **LATE**,” said Émile. ÉMILE’s ﬁne Straße, e\u{301}mile; McCoy — Ｗ１ ½?! ";
+        documents[1].extend(spellings.repeat(9).bytes().chain([0xff]).chain([b'-'; 900]));
+    }
+    if index == "log" {
+        let path = "org.example.storage.server.BlockReceiver.PacketResponder".repeat(4);
+        let line = |number| format!("<log> w{} {path}: block {}\n", number % 10, random(1 << 30));
+        documents = vec![(0..18_000).map(line).collect::<String>().into_bytes()];
+    }
     if index == "dna" {
         let bases = (0..60_000).map(|_| b"ACGT"[random(4) as usize]);
         documents = vec![b"<log> w1\n".iter().copied().chain(bases).collect(), vec![b'N'; 500]];
@@ -49,7 +60,7 @@ pub fn stored_path(version: u64, index: &str) -> PathBuf {
 }
 
 /// A folder with the documents, and the index `i` that this release builds from them.
-fn built_today(index: &str, flags: &str) -> Folder {
+pub fn built_today(index: &str, flags: &str) -> Folder {
     let files: Vec<_> = ["a", "b", "c", "d", "e"].into_iter().zip(documents(index)).collect();
     Folder::indexed_files(&files, &flags.split_whitespace().collect::<Vec<_>>())
 }
@@ -68,8 +79,11 @@ pub fn check_all(version: u64, stored: &[(&str, &str)]) {
         let mut add = |wanted: bool, query| queries.extend(wanted.then_some(query));
         add(!flags.contains("--sample 0"), "locate % --hex 3c6c6f67 --context 9");
         add(!index.starts_with('u'), "grep % -n w[0-9]\\b");
-        add(index.starts_with("words"), "docs % --all whale --any w0 --any w2 --none w2999");
-        add(flags.contains("--tree"), "match % b --min-len 5");
+        add(
+            index.starts_with("words") || index.starts_with("terms"),
+            "docs % --all whale --any w0 --any w2 --none w2999",
+        );
+        add(documents(index).len() > 1, "match % b --min-len 5");
         add(flags.ends_with("--tree") && !flags.contains("shard"), "repeats % --min-len 3");
         add(flags.contains("xml"), "xpath % //entry[@kind='k1'][2]");
         for query in queries {
