@@ -95,7 +95,7 @@ fn the_page_has_the_totals_and_the_sources_beside_any_other_output() {
 }
 
 #[test]
-fn each_mate_has_its_totals_and_the_margins_of_terms_are_marked() {
+fn each_mate_has_its_totals_and_each_piece_its_source() {
     let files = [("x", "one two three four"), ("y", "three four five six")];
     let folder = Folder::indexed_files(&files, &["--alphabet", "terms"]);
     folder.write("a", "clean\nclean too\n");
@@ -106,6 +106,7 @@ fn each_mate_has_its_totals_and_the_margins_of_terms_are_marked() {
     let page = String::from_utf8(folder.read("out/p.html")).unwrap();
     assert_holds(&page, &[">a</bdi><td>2<td>0<td>", ">b</bdi><td>2<td>1<td>", "3 terms"]);
     assert_holds(&page, &["<mark>“</mark>", "<mark>?”</mark>", "<mark>one two three four</mark>"]);
+    assert_holds(&page, &["<b><bdi>x</bdi>", "<b><bdi>y</bdi>", "data-n=\"2\""]);
 }
 
 #[test]
