@@ -11,7 +11,7 @@ import random
 import re
 import tempfile
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from . import corpora, places, report
@@ -59,7 +59,7 @@ def respelled(rng: random.Random, question: str) -> str:
         marks = rng.choices(["", "", "", "**", "_", "__", "`"], k=len(text.split()))
         return " ".join(mark + word + mark for mark, word in zip(marks, text.split(), strict=True))
 
-    ways = [
+    ways: list[Callable[[str], str]] = [
         lambda text: rng.choice([str.upper, str.title, str.lower])(text),
         lambda text: "\u201c" + text.replace("'", "\u2019") + "\u201d",
         lambda text: text.replace(", ", rng.choice([" \u2014 ", ";", " "])).replace("?", "."),
