@@ -6,14 +6,14 @@
 //! is a short one, and most text without matches is never looked at. After a walk that succeeds the
 //! next is twice as long, and after one of each kind the distance between them is halved.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use rustc_hash::FxHashMap;
 
 use super::trace::Shortcuts;
-use super::{Longest, Passage};
+use super::{Longest, Next, Passage};
 use crate::fm::search::jump;
-use crate::fm::starts::Starts;
+use crate::fm::starts::{Jump, Starts};
 use crate::fm::strings::Patterns;
 use crate::fm::{FmIndex, RowCount, Rows, SEPARATOR, Symbol};
 use crate::sequence::Search;
@@ -51,8 +51,12 @@ struct Walk {
     rows: Rows,
 }
 
+/// The fields that every step needs come first, so that they share a cache line.
+#[repr(C)]
 pub(super) struct Lane<'a> {
     walk: Walk,
+    /// Before this end, the walk needs nothing but steps.
+    pause: usize,
     goal: usize,
     /// The starts that have not been ruled out.
     starts: Range<usize>,
@@ -61,6 +65,8 @@ pub(super) struct Lane<'a> {
     min_len: usize,
     passage: usize,
     shortcuts: Shortcuts<'a>,
+    /// The entry in the table of starts that the walk waits for.
+    jump: Option<Jump>,
     /// The longest walk that has reached the goal, or an earlier goal.
     best: Option<Walk>,
     /// Whether a walk has failed since there was such a one.
@@ -101,7 +107,9 @@ impl<'a> Lane<'a> {
     ) -> Self {
         Self {
             walk: Walk::default(),
+            pause: 0,
             goal: 0,
+            jump: None,
             starts,
             limit: passage.symbols.end,
             min_len: passage.min_len,
@@ -115,30 +123,36 @@ impl<'a> Lane<'a> {
         }
     }
 
-    /// Takes the outcome of its last step, if it has made one. None once it is done.
+    /// Takes the outcome of its last step, if it has just made one.
     #[inline(always)]
-    pub(super) fn next_step<P: Patterns>(
+    pub(super) fn next<P: Patterns>(
         &mut self,
         shared: &mut Shared<'_, P>,
         outcome: Option<Rows>,
-    ) -> Option<Search> {
-        let mut occurs = match outcome {
-            None => self.start_walk(shared)?,
-            Some(rows) if rows.is_empty() => false,
-            Some(rows) => {
+    ) -> Next {
+        let mut occurs = match (outcome, &self.jump) {
+            (Some(rows), _) if rows.is_empty() => Some(false),
+            (Some(rows), _) => {
                 (self.walk.end, self.walk.rows) = (self.walk.end + 1, rows);
-                true
+                Some(true)
             }
+            (None, Some(jump)) => Some(self.land(shared, *jump)),
+            (None, None) => None,
         };
         loop {
-            if occurs && (self.walk.end < self.goal || self.goes_past_goal(shared)) {
+            if occurs == Some(true) && (self.walk.end < self.pause || self.goes_past_goal(shared)) {
                 let symbol = shared.text.symbol(shared.items[self.walk.end]);
                 if symbol != SEPARATOR {
-                    return Some(Search::new(symbol, self.walk.rows.clone()));
+                    return Next::Step(Search::new(symbol, self.walk.rows.clone()));
                 }
             }
-            self.end_walk(shared);
-            occurs = self.start_walk(shared)?;
+            if occurs.is_some() {
+                self.end_walk(shared);
+            }
+            occurs = match self.start_walk(shared) {
+                ControlFlow::Continue(occurs) => Some(occurs),
+                ControlFlow::Break(next) => return next,
+            };
         }
     }
 
@@ -163,6 +177,8 @@ impl<'a> Lane<'a> {
             }
             (walk.end, walk.rows) = (trace.end, trace.rows.clone());
         }
+        let next = if shared.has_counts { 0 } else { self.shortcuts.next_chance(walk.end) };
+        self.pause = next.min(self.limit);
         walk.end < self.limit
     }
 
@@ -185,6 +201,7 @@ impl<'a> Lane<'a> {
 
     /// Keeps a match, and prepares to search for the next.
     fn keep<P: Patterns>(&mut self, Walk { start, end, rows }: Walk, shared: &Shared<'_, P>) {
+        let rows = shared.fm.clamp_rows(rows);
         (self.starts.start, self.goal) = (start + 1, end + 1);
         (self.best, self.is_halving, self.dead_end) = (None, false, None);
         if end - start >= LEAST_REMEMBERED && end < self.limit {
@@ -202,28 +219,40 @@ impl<'a> Lane<'a> {
         self.found.push((found, self.counts.len()));
     }
 
-    /// Begins the next walk, and returns whether its first symbols occur. None if no start is left.
+    /// Begins the next walk. If it can go on at once, it tells whether its first symbols occur.
     #[inline(always)]
-    fn start_walk<P: Patterns>(&mut self, shared: &Shared<'_, P>) -> Option<bool> {
+    fn start_walk<P: Patterns>(&mut self, shared: &Shared<'_, P>) -> ControlFlow<Next, bool> {
         let first = self.starts.start;
         self.goal = self.goal.max(first.saturating_add(self.min_len));
+        self.pause = self.goal;
         if self.starts.is_empty() || self.goal > self.limit {
-            return None;
+            return ControlFlow::Break(Next::Done);
         }
         let start = match &self.best {
             Some(best) if best.start == first || best.end < self.goal => {
                 self.walk = best.clone();
-                return Some(true);
+                return ControlFlow::Continue(true);
             }
             Some(best) if self.is_halving => first.midpoint(best.start),
             Some(best) => (2 * best.start).saturating_sub(self.goal),
             None => self.goal.saturating_sub(shared.guess / FAILURES_PER_SYMBOL),
         };
-        let Shared { fm, text, items, starts, .. } = *shared;
-        let (start, string) = (start.max(first), &items[start.max(first)..self.goal]);
-        let (rows, rest) = fm.land(starts, jump(starts, text, string), text, string);
+        self.walk.start = start.max(first);
+        if shared.starts.is_none() {
+            return ControlFlow::Continue(self.land(shared, Jump::default()));
+        }
+        self.jump =
+            Some(jump(shared.starts, shared.text, &shared.items[self.walk.start..self.goal]));
+        ControlFlow::Break(Next::Wait)
+    }
+
+    /// Takes the first symbols of the walk, which need no step. False if they do not occur.
+    #[inline(always)]
+    fn land<P: Patterns>(&mut self, shared: &Shared<'_, P>, jump: Jump) -> bool {
+        let (start, string) = (self.walk.start, &shared.items[self.walk.start..self.goal]);
+        let (rows, rest) = shared.fm.land(shared.starts, jump, shared.text, string);
         let end = if rows.is_empty() { start } else { self.goal - rest.len() };
         self.walk = Walk { start, end, rows };
-        Some(end > start)
+        end > start
     }
 }

@@ -40,6 +40,14 @@ pub(crate) struct Longest {
     pub(crate) rows: Rows,
 }
 
+/// What a lane does next.
+enum Next {
+    Step(Search),
+    /// It has asked for some memory, and goes on in the next round.
+    Wait,
+    Done,
+}
+
 impl FmIndex {
     /// The longest matches of `passages` of the only string in `text`, in order.
     ///
@@ -67,7 +75,7 @@ impl FmIndex {
             };
             let mut lanes = Vec::from_iter(lanes.iter().map(lane));
             let mut shared = Shared::new(self, text, starts, has_counts);
-            self.in_step(&mut lanes, |lane, rows| lane.next_step(&mut shared, rows))?;
+            self.in_step(&mut lanes, |lane, rows| lane.next(&mut shared, rows))?;
             Ok(lanes)
         };
         let mut all = Vec::<Longest>::new();
@@ -95,38 +103,44 @@ impl FmIndex {
         Ok(all)
     }
 
-    /// Takes the steps that `next` asks for, in batches. It gets each lane first without a state and
-    /// then with the outcome of each step, until it asks for no more.
+    /// Takes the steps that `next` asks for, in batches. It gets each lane with the outcome of its
+    /// step, if it has taken one. Such a state is not [clamped](Self::clamp_rows).
     #[inline(always)]
     fn in_step<L>(
         &self,
         lanes: &mut [L],
-        mut next: impl FnMut(&mut L, Option<Rows>) -> Option<Search>,
+        mut next: impl FnMut(&mut L, Option<Rows>) -> Next,
     ) -> Result<()> {
-        let (most, mut waiting) = (self.bwt.lanes(BATCH), lanes.iter_mut());
-        let (mut moving, mut steps) = (Vec::new(), Vec::new());
+        let (most, mut unbegun) = (self.bwt.lanes(BATCH), lanes.iter_mut());
+        let (mut moving, mut steps, mut waiting, mut ready) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         loop {
-            while moving.len() < most
-                && let Some(lane) = waiting.next()
-            {
-                if let Some(step) = next(lane, None) {
-                    moving.push(lane);
-                    steps.push(step);
-                }
-            }
-            if moving.is_empty() {
+            std::mem::swap(&mut waiting, &mut ready);
+            ready.extend(unbegun.by_ref().take(most.saturating_sub(moving.len() + ready.len())));
+            if ready.is_empty() && moving.is_empty() {
                 return Ok(());
             }
+            for lane in ready.drain(..) {
+                match next(lane, None) {
+                    Next::Step(step) => {
+                        moving.push(lane);
+                        steps.push(step);
+                    }
+                    Next::Wait => waiting.push(lane),
+                    Next::Done => {}
+                }
+            }
             cancel::check()?;
-            self.step_all(&mut steps);
+            self.narrow_in_bwt(&mut steps);
             let mut number = 0;
             while let Some(step) = steps.get_mut(number) {
-                if let Some(later) = next(moving[number], Some(step.start..step.end)) {
-                    *step = later;
-                    number += 1;
-                } else {
-                    moving.swap_remove(number);
-                    steps.swap_remove(number);
+                match next(moving[number], Some(step.start..step.end)) {
+                    Next::Step(later) => (*step, number) = (later, number + 1),
+                    other => {
+                        let lane = moving.swap_remove(number);
+                        waiting.extend(matches!(other, Next::Wait).then_some(lane));
+                        steps.swap_remove(number);
+                    }
                 }
             }
         }

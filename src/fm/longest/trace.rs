@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::{Passage, in_jobs};
+use super::{Next, Passage, in_jobs};
 use crate::Result;
 use crate::fm::strings::Patterns;
 use crate::fm::{FmIndex, Rows, SEPARATOR};
@@ -71,14 +71,18 @@ impl<'a> Traces<'a> {
             let mut traces = Vec::from_iter(lanes.iter().map(start));
             fm.in_step(&mut traces, |trace, rows| {
                 if let Some(rows) = rows {
-                    trace.rows = (!rows.is_empty()).then_some(rows)?;
-                    trace.end += 1;
+                    if rows.is_empty() {
+                        return Next::Done;
+                    }
+                    (trace.rows, trace.end) = (rows, trace.end + 1);
                     if (trace.end - trace.lane.start) & (spacing - 1) == 0 {
                         trace.states.push(trace.rows.clone());
                     }
                 }
-                let symbol = text.symbol(*items[..trace.lane.end].get(trace.end)?);
-                (symbol != SEPARATOR).then(|| Search::new(symbol, trace.rows.clone()))
+                match items[..trace.lane.end].get(trace.end).map(|&item| text.symbol(item)) {
+                    None | Some(SEPARATOR) => Next::Done,
+                    Some(symbol) => Next::Step(Search::new(symbol, trace.rows.clone())),
+                }
             })?;
             Ok(traces)
         };
@@ -109,6 +113,13 @@ impl<'a> Traces<'a> {
 }
 
 impl<'a> Shortcuts<'a> {
+    /// The next end after `end` at which a walk can meet a trace.
+    #[inline(always)]
+    pub(super) fn next_chance(self, end: usize) -> usize {
+        let after = |start: usize| start + ((end - start) | (self.spacing - 1)) + 1;
+        self.traces.first().map_or(usize::MAX, |first| after(first.lane.start))
+    }
+
     /// The trace that is known to have the state `rows` after the symbols before `end`, and the
     /// states that it keeps from there on.
     #[inline(always)]
