@@ -113,6 +113,7 @@ impl<'a> Page<'a> {
             );
             return Err(Error::input(message).in_file(path));
         }
+        index.refuse_to_replace_inputs(&[path.to_owned()])?;
         let (force, readers) = (Setting::OverlapForce, input_readers(files, path));
         let purpose = Purpose { force, endings: ".html", is_own: is_page, readers };
         let subject = Subject {
