@@ -38,6 +38,9 @@ impl Score {
     }
 }
 
+/// Takes some scores of a record, after its number and its name.
+type Sink<'a> = &'a mut dyn FnMut(usize, &[u8], &[Score]) -> Result<()>;
+
 impl Index {
     /// The score of each symbol of `text`. With `max_context`, no context has more symbols than
     /// that, so `Some(4)` gives a 5-gram model that backs off. Any index will do.
@@ -91,13 +94,12 @@ impl Index {
         })
     }
 
-    /// `sink` gets the number of each record too.
     fn score_records(
         &self,
         feed: impl FnOnce(&mut dyn RecordSink) -> Result<()>,
         max_context: Option<u64>,
         listener: &mut dyn FnMut(Event<'_>),
-        sink: &mut dyn FnMut(usize, &[u8], &[Score]) -> Result<()>,
+        sink: Sink<'_>,
     ) -> Result<()> {
         let limit = max_context.map_or(usize::MAX, |it| it as usize);
         // The record and the offset of the last score. A block may start before that.
