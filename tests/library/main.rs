@@ -15,6 +15,7 @@ mod random;
 mod records;
 mod restore;
 mod round_trip;
+mod screen;
 mod search;
 mod split;
 mod strands;

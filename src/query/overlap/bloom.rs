@@ -1,4 +1,4 @@
-//! The arithmetic of a Bloom filter whose bits for one hash lie in one word, so that a look-up is
+//! A Bloom filter whose bits for one hash lie in one word, so that a look-up is
 //! one cache miss. It may pass a hash that it lacks, but never the reverse.
 
 const BITS_PER_HASH: u32 = 4;
@@ -25,4 +25,24 @@ pub(in crate::query) fn slot_of(hash: u64, len: usize) -> usize {
 pub(in crate::query) fn bits_of(hash: u64) -> u64 {
     let bit = |number: u32| 1 << ((hash >> (number * u8::BITS)) % u64::from(u64::BITS));
     (0..BITS_PER_HASH).fold(0, |bits, number| bits | bit(number))
+}
+
+/// A filter of well-mixed hashes.
+pub(super) struct Bloom(Vec<u64>);
+
+impl Bloom {
+    pub(super) fn with_words(words: usize) -> Self {
+        Self(vec![0; words + 1])
+    }
+
+    #[inline]
+    pub(super) fn insert(&mut self, hash: u64) {
+        let slot = slot_of(hash, self.0.len());
+        self.0[slot] |= bits_of(hash);
+    }
+
+    #[inline]
+    pub(super) fn may_have(&self, hash: u64) -> bool {
+        self.0[slot_of(hash, self.0.len())] & bits_of(hash) == bits_of(hash)
+    }
 }

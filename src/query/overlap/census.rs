@@ -12,7 +12,8 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use super::prefixes::{KeyRoom, Keys, PrefixFilter};
+use super::bloom::Bloom;
+use super::prefixes::{KEYS_PER_WORD, KeyRoom, Keys};
 use crate::index::{Costs, Offset, Piece, Shard};
 use crate::{Index, Result, cancel, parallel};
 
@@ -29,7 +30,7 @@ pub(super) enum Starts<'a> {
     Nowhere,
     Anywhere,
     /// At the positions whose keys pass this filter.
-    At(&'a PrefixFilter),
+    At(&'a Bloom),
 }
 
 /// Shared by all the jobs of a search.
@@ -43,7 +44,7 @@ pub(super) struct Census {
     /// Whether some thread has begun to make the filter.
     is_claimed: AtomicBool,
     /// It holds nothing if no document has proved to be short.
-    filter: OnceLock<Option<PrefixFilter>>,
+    filter: OnceLock<Option<Bloom>>,
 }
 
 /// The documents that may be short, and the steps that it would take to read them.
@@ -107,12 +108,7 @@ impl Census {
         tally
     }
 
-    fn read_filter(
-        &self,
-        shard: &Shard,
-        documents: usize,
-        keys: Keys,
-    ) -> Result<Option<PrefixFilter>> {
+    fn read_filter(&self, shard: &Shard, documents: usize, keys: Keys) -> Result<Option<Bloom>> {
         let (alphabet, mut filter) = (shard.alphabet(), None);
         let units = |range: &Range<Offset>| (range.end - range.start) as usize;
         for ranges in parallel::batches(self.candidates(shard), units, READ_UNITS) {
@@ -123,7 +119,8 @@ impl Census {
                 let (document, mut symbols) = (rest.split_off(..bytes).unwrap_or_default(), 0);
                 alphabet.for_each_token(document, |_| symbols += 1);
                 if self.lens.contains(&symbols) {
-                    let filter = filter.get_or_insert_with(|| PrefixFilter::with_room(documents));
+                    let filter =
+                        filter.get_or_insert_with(|| Bloom::with_words(documents / KEYS_PER_WORD));
                     filter.insert(keys.of_document(document));
                 }
             }

@@ -64,7 +64,7 @@ impl<'a> Finder<'a> {
     }
 
     /// Whether short records and short documents are windows too.
-    fn has_short_windows(&self) -> bool {
+    pub(super) fn has_short_windows(&self) -> bool {
         self.options.min_len.is_none()
     }
 

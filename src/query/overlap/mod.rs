@@ -5,6 +5,7 @@
 //! job is searched in each shard (`finder`) by looking up only a few of its windows (`cover`).
 //! Unless the caller chooses the length, short records and documents are windows too (`short`).
 //! Covered stretches may be split and given their `sources`.
+//! A small index first rules out most of a long input by hashes (`screen`).
 //! Each result then goes to the `keeper`, which may write its record in a `folder`.
 
 mod any_case;
@@ -24,7 +25,9 @@ mod probe;
 mod report;
 mod reporter;
 mod runner;
+mod screen;
 mod short;
+mod sketch;
 mod sources;
 mod stream;
 mod target;

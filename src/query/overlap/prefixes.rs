@@ -6,13 +6,13 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::bloom::{bits_of, mix, slot_of};
+use super::bloom::mix;
 use super::text::{Text, splitter};
 use crate::Alphabet;
 use crate::query::fold::cases::{MOST_GROWTH, folded};
 
 /// With so many, about one key in 200 that the filter lacks is passed.
-const KEYS_PER_WORD: usize = 4;
+pub(super) const KEYS_PER_WORD: usize = 4;
 
 /// How keys are made.
 #[derive(Clone, Copy)]
@@ -76,22 +76,3 @@ impl Keys {
 
 /// What one key takes of a filter.
 pub(super) type KeyRoom = [u8; size_of::<u64>() / KEYS_PER_WORD];
-
-/// A Bloom filter of keys, in two bytes each.
-pub(super) struct PrefixFilter(Vec<u64>);
-
-impl PrefixFilter {
-    pub(super) fn with_room(keys: usize) -> Self {
-        Self(vec![0; keys / KEYS_PER_WORD + 1])
-    }
-
-    pub(super) fn insert(&mut self, key: u64) {
-        let slot = slot_of(key, self.0.len());
-        self.0[slot] |= bits_of(key);
-    }
-
-    #[inline]
-    pub(super) fn may_have(&self, key: u64) -> bool {
-        self.0[slot_of(key, self.0.len())] & bits_of(key) == bits_of(key)
-    }
-}

@@ -1,6 +1,7 @@
 //! Who searches the jobs: the threads of this process, or the workers of a cluster.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use rayon::ScopeFifo;
 
@@ -8,6 +9,7 @@ use super::finder::{Finder, Stretch};
 use super::job::{Ending, Job, Passage};
 use super::report::Overlap;
 use super::reporter::Reporter;
+use super::screen::Screen;
 use crate::Result;
 use crate::parallel::InOrder;
 
@@ -16,6 +18,9 @@ const JOBS_AHEAD: usize = 1;
 
 /// Has jobs searched, and their results reported in order.
 pub(super) trait Runner {
+    /// The inputs take so many bytes on disk.
+    fn expect(&mut self, _bytes: u64) {}
+
     /// Starts on `job`, and reports earlier ones if enough are in hand.
     fn start(&mut self, job: Job, reporter: &mut Reporter<'_, '_>) -> Result<()>;
 
@@ -28,11 +33,33 @@ pub(super) struct Threads<'a, 'scope> {
     scope: &'a ScopeFifo<'scope>,
     /// The jobs that have been started and not yet reported. Each gives its covered stretches.
     running: InOrder<Result<(Job, Vec<Stretch>)>>,
+    screen: Option<Arc<Screen>>,
+    /// The bytes of text that have yet to come before a screen is made, if one may be.
+    unpaid: Option<u64>,
 }
 
 impl<'a, 'scope> Threads<'a, 'scope> {
     pub(super) fn new(finder: &'scope Finder<'scope>, scope: &'a ScopeFifo<'scope>) -> Self {
-        Self { finder, scope, running: InOrder::default() }
+        let unpaid = Screen::price(finder.index);
+        Self { finder, scope, running: InOrder::default(), screen: None, unpaid }
+    }
+
+    /// The search of `job`, which any thread may do.
+    fn search(
+        &mut self,
+        job: Job,
+    ) -> Result<impl FnOnce() -> Result<(Job, Vec<Stretch>)> + use<'scope>> {
+        let finder = self.finder;
+        finder.prepare(&job)?;
+        self.unpaid = self.unpaid.map(|it| it.saturating_sub(job.text.len() as u64));
+        if self.unpaid.take_if(|it| *it == 0).is_some() {
+            self.screen = Screen::new(finder)?.map(Arc::new);
+        }
+        let screen = self.screen.clone();
+        Ok(move || {
+            let found = screen.map_or_else(|| finder.find(&job), |it| it.find(finder, &job))?;
+            Ok((job, found))
+        })
     }
 
     fn report_oldest(&mut self, reporter: &mut Reporter<'_, '_>) -> Result<()> {
@@ -42,10 +69,13 @@ impl<'a, 'scope> Threads<'a, 'scope> {
 }
 
 impl Runner for Threads<'_, '_> {
+    fn expect(&mut self, bytes: u64) {
+        self.unpaid = self.unpaid.map(|it| if bytes >= it { 0 } else { it });
+    }
+
     fn start(&mut self, job: Job, reporter: &mut Reporter<'_, '_>) -> Result<()> {
-        let finder = self.finder;
-        finder.prepare(&job)?;
-        self.running.start_in(self.scope, move || finder.find(&job).map(|found| (job, found)));
+        let search = self.search(job)?;
+        self.running.start_in(self.scope, search);
         if self.running.is_full() { self.report_oldest(reporter) } else { Ok(()) }
     }
 
@@ -53,8 +83,8 @@ impl Runner for Threads<'_, '_> {
         match last {
             // A lone job is searched here, and waits for no other thread.
             Some(job) if self.running.len() == 0 => {
-                self.finder.prepare(&job)?;
-                reporter.report(&job, self.finder.find(&job)?)?;
+                let (job, found) = self.search(job)?()?;
+                reporter.report(&job, found)?;
             }
             Some(job) => self.start(job, reporter)?,
             None => {}

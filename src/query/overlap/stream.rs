@@ -189,7 +189,10 @@ impl RecordSink for Stream<'_, '_> {
             Event::File(path) => {
                 self.job.close_passage(0, false, Ending::File(self.mate, path.into()))
             }
-            Event::Expecting(bytes) => self.mention(OverlapEvent::Expecting(bytes)),
+            Event::Expecting(bytes) => {
+                self.runner.expect(bytes);
+                self.mention(OverlapEvent::Expecting(bytes));
+            }
             Event::Read(bytes) => self.mention(OverlapEvent::Read(bytes)),
             Event::Note(note) => self.mention(OverlapEvent::Note(note)),
             _ => {}
