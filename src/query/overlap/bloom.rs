@@ -14,6 +14,22 @@ pub(in crate::query) fn mix(hash: u64) -> u64 {
     mixed ^ (mixed >> HALF_BITS)
 }
 
+/// A hash of up to 32 bytes, in two multiplications. Of more, it leaves out the middle.
+#[inline(always)]
+pub(super) fn hash_of_short(bytes: &[u8]) -> u64 {
+    const WORD: usize = size_of::<u64>();
+    let fold = |a: u64, b: u64| {
+        let product = u128::from(a ^ MIXER) * u128::from(b ^ MIXER.reverse_bits());
+        product as u64 ^ (product >> u64::BITS) as u64
+    };
+    let Some(last) = bytes.len().checked_sub(WORD) else {
+        return mix(bytes.iter().fold(MIXER, |word, &byte| word << u8::BITS | u64::from(byte)));
+    };
+    let word = |at: usize| bytes[at..].first_chunk().map_or(0, |&it| u64::from_le_bytes(it));
+    let ends = fold(word(0), word(last));
+    mix(if last <= WORD { ends } else { ends.wrapping_add(fold(word(last - WORD), word(WORD))) })
+}
+
 /// One of `len` slots, chosen by the high bits of `hash`.
 #[inline]
 pub(in crate::query) fn slot_of(hash: u64, len: usize) -> usize {

@@ -2,15 +2,14 @@
 //!
 //! A *gram* is some neighbouring positions of a [`Sketch`], fewer than a window has. The screen is a
 //! filter of all the grams of the index. A window holds several grams in a row, so it is enough to
-//! look up every so-manieth gram of a record. Only the text around those that pass is searched, as
-//! a job of its own. That holds every window that occurs, so no answer depends on the screen.
+//! look up one in so many of a record's grams, and the neighbours of those that pass. Only the text
+//! where enough in a row pass is searched, as a job of its own. That holds every window that
+//! occurs, so no answer depends on the screen.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use xxhash_rust::xxh3::xxh3_64;
-
-use super::bloom::Bloom;
+use super::bloom::{Bloom, hash_of_short};
 use super::finder::{Finder, Stretch};
 use super::job::{Ending, Job};
 use super::short::document_lens;
@@ -25,13 +24,14 @@ const LEAST_INPUT_PER_TEXT: u64 = 4;
 const MOST_TEXT_BYTES: usize = 1 << 26;
 const MEMORY_SHARE: u64 = 4;
 /// What each byte of text may take: in a filter, as a whole document, and in the sketch of that.
-type RoomPerByte = [u8; 12];
-/// With so many, about one gram in a thousand that a filter lacks is passed.
-const GRAMS_PER_WORD: usize = 2;
+type RoomPerByte = [u8; 10];
+/// With so many, about one gram in seventy that a filter lacks is passed.
+const GRAMS_PER_WORD: usize = 6;
 /// A gram is shorter than its window by one part in so many. Shorter ones would be looked up more
 /// seldom, but would more often occur by chance.
-const SHORTENING: usize = 4;
-const LONGEST_GRAM: usize = 64;
+const SHORTENING: usize = 3;
+/// No more than this goes into a hash.
+const LONGEST_GRAM_BYTES: usize = 32;
 /// After a job of which most has passed, so many are searched without the screen.
 const PAUSED_JOBS: u32 = 16;
 
@@ -57,25 +57,36 @@ struct Grams {
 impl Grams {
     /// For strings of `least` positions, of which `room` tells how many grams there are at most.
     fn new(least: usize, width: usize, room: impl FnOnce(usize) -> usize) -> Self {
-        let len = LONGEST_GRAM.min(least - least / SHORTENING);
+        let len = (LONGEST_GRAM_BYTES / width).min(least - least / SHORTENING);
         let stride = least - len + 1;
         Self { len, stride, width, filter: Bloom::with_words(room(stride) / GRAMS_PER_WORD) }
     }
 
     fn insert(&mut self, sketch: &[u8]) {
         let grams = sketch.windows(self.len * self.width).step_by(self.width);
-        grams.for_each(|gram| self.filter.insert(xxh3_64(gram)));
+        grams.for_each(|gram| self.filter.insert(hash_of_short(gram)));
     }
 
     /// Appends the positions of `sketch` at which one of the strings may start.
     fn find(&self, sketch: &[u8], starts: &mut Vec<Range<usize>>) {
         let Self { len, stride, width, .. } = *self;
-        let mut end = stride;
-        while let Some(gram) = sketch.get((end - 1) * width..(end - 1 + len) * width) {
-            if self.filter.may_have(xxh3_64(gram)) {
-                starts.push(end - stride..end);
+        let passes = |start: &usize| {
+            let gram = sketch.get(start * width..(start + len) * width);
+            gram.is_some_and(|gram| self.filter.may_have(hash_of_short(gram)))
+        };
+        let (mut probe, end) = (stride - 1, (sketch.len() / width + 1).saturating_sub(len));
+        while probe < end {
+            if !passes(&probe) {
+                probe += stride;
+                continue;
             }
-            end += stride;
+            // A string starts with `stride` grams that pass, and the one so far back did not.
+            let first = probe - (probe + 1 - stride..probe).rev().take_while(passes).count();
+            let last = probe + (probe + 1..end).take_while(passes).count();
+            if last + 1 - first >= stride {
+                starts.push(first..last + 2 - stride);
+            }
+            probe = last + 1 + stride;
         }
     }
 }
