@@ -4,6 +4,9 @@ overlap  The three files of the benchmark of `match`, cut into records of 1,000 
          index without the tree. `match` gets each file whole, and an index with the tree. Whole
          processes on one core, less the start-up of a run on one byte. It stops if the two
          disagree on what is covered of a whole file.
+clean    `overlap --keep-clean --to` over a corpus in records of 1,400 bytes, as jsonl.zst and as
+         Parquet, on all cores. The index has 5,000 questions of 5 to 100 words from the corpus's
+         held-out end, of which 240 are planted. The least times of the rounds. It needs pyarrow.
 dedup    A build and then a deduplication of each corpus, on all cores, both under --memory if that
          is given. Each is one whole process, run once.
 growth   The same on a tenth of one corpus and on all of it, under one --memory.
@@ -11,8 +14,11 @@ next     `next` after an empty context on an index of words, by --top, less the 
 """
 
 import json
+import random
 import sys
+import tempfile
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from . import corpora, dawg, places, report
@@ -23,6 +29,8 @@ Row = list[str | float | None]
 RECORD_BYTES, WINDOWS = 1_000, ["20", "50"]
 DEDUPLICATED = ["english", "sources", "history"]
 GROWN, GROWTH_MEMORY = "sources", "200M"
+PAGE_BYTES, HELD_OUT_BYTES, QUESTIONS, PLANTED = 1_400, 2_000_000, 5_000, 240
+CLEAN_COLUMNS = ["file", "alphabet", "dropped", "wall (s)", "CPU (s)", "MB of text a CPU second"]
 TOPS = ["1", "10", "1000", "1000000000"]
 DEDUP_COLUMNS = [
     "corpus",
@@ -82,6 +90,44 @@ def overlap(sidx: Path, matcher: Path, name: str, rounds: int) -> Iterator[Row]:
             yield [f"{name}, {kind}", window, ours, theirs, theirs / ours]
 
 
+def write_crawl(text: Path, folder: Path) -> int:
+    """Writes `tests.jsonl`, `crawl.jsonl.zst` and `crawl.parquet`, and gives the bytes of text."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    whole, rng = text.read_bytes().decode(errors="ignore"), random.Random(1)
+    whole, words = whole[:-HELD_OUT_BYTES], iter(whole[-HELD_OUT_BYTES:].split())
+    questions = [" ".join(islice(words, rng.randint(5, 100))) for _ in range(QUESTIONS)]
+    pages = [whole[start : start + PAGE_BYTES] for start in range(0, len(whole), PAGE_BYTES)]
+    for number, question in zip(rng.sample(range(len(pages)), PLANTED), questions, strict=False):
+        pages[number] += f" {question}"
+    rows = [{"id": n, "url": f"https://example.org/{n}", "text": it} for n, it in enumerate(pages)]
+    (folder / "tests.jsonl").write_text(
+        "".join(json.dumps({"text": it}) + "\n" for it in questions)
+    )
+    with pa.output_stream(folder / "crawl.jsonl.zst") as out:
+        out.write("".join(json.dumps(it) + "\n" for it in rows).encode())
+    pq.write_table(pa.Table.from_pylist(rows), folder / "crawl.parquet")
+    return sum(len(it.encode()) for it in pages)
+
+
+def clean(sidx: Path, text: Path, rounds: int) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        size, index = write_crawl(text, folder), folder / "tests.sidx"
+        for alphabet in ["words", "terms", "bytes"]:
+            run([sidx, "build", "-q", folder / "tests.jsonl", "--alphabet", alphabet, "-o", index])
+            for file in ["crawl.jsonl.zst", "crawl.parquet"]:
+                runs = []
+                for _ in range(max(rounds, 1)):
+                    with tempfile.TemporaryDirectory() as to:
+                        line: Command = [sidx, "overlap", index, folder / file, "--keep-clean"]
+                        runs.append(run([*line, "--to", to], cores=None, show_notes=False))
+                wall, cpu = min(it.seconds for it in runs), min(it.cpu_seconds for it in runs)
+                dropped = str(runs[0].output.count(b"\n"))
+                yield [f"{text.name}, {file}", alphabet, dropped, wall, cpu, size / 1e6 / cpu]
+
+
 def dedup(sidx: Path, text: Path, memory: str | None) -> Row:
     index, size = places.cached("indexes", "dedup.sidx"), text.stat().st_size
     budget = ["--memory", memory] if memory else []
@@ -116,7 +162,7 @@ def continuations(sidx: Path, text: Path, rounds: int) -> Row:
 
 def main() -> None:
     flags = places.parser(__doc__)
-    parts = ["overlap", "dedup", "growth", "next"]
+    parts = ["overlap", "clean", "dedup", "growth", "next"]
     flags.add_argument("corpora", nargs="*", help="names or files [default: by the part]")
     flags.add_argument("--only", nargs="+", choices=parts, default=parts)
     flags.add_argument("--memory", metavar="SIZE", help=f"[default for growth: {GROWTH_MEMORY}]")
@@ -131,6 +177,10 @@ def main() -> None:
         tables.show(
             "overlap, ns/byte", ["file", "window", "overlap", "match", "match / overlap"], rows
         )
+    if "clean" in given.only:
+        texts = map(corpora.corpus, given.corpora or ["english"])
+        rows = [row for text in texts for row in clean(given.sidx, text, given.rounds)]
+        tables.show("overlap --keep-clean --to", CLEAN_COLUMNS, rows)
     if "dedup" in given.only:
         texts = map(corpora.corpus, given.corpora or DEDUPLICATED)
         tables.show("dedup", DEDUP_COLUMNS, [dedup(given.sidx, it, given.memory) for it in texts])
