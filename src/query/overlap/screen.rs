@@ -159,7 +159,7 @@ impl Screen {
             self.paused_jobs.store(PAUSED_JOBS, Relaxed);
         }
         let mut stretches = if origins.is_empty() { Vec::new() } else { finder.find(&excerpts)? };
-        for Stretch { passage, bytes, .. } in &mut stretches {
+        for Stretch { passage, bytes } in &mut stretches {
             let (number, start) = origins[*passage];
             let start = start + bytes.start - excerpts.passages[*passage].bytes.start;
             (*passage, *bytes) = (number, start..start + bytes.len());
