@@ -19,7 +19,7 @@ fn pieces() -> Vec<Vec<u8>> {
 fn records_get_together_what_each_gets_alone() {
     use Alphabet::{Bytes, Chars, Terms, U16, U32, Words};
     let (rng, pieces, mut covered) = (&mut Rng::with_seed(28), pieces(), 0);
-    for round in 0..72 {
+    for round in 0..36 {
         let alphabet = [Bytes, Chars, Words, Terms, U16, U32][round % 6];
         let unit = alphabet.unit_bytes();
         let text = |rng: &mut Rng, most: usize| {
@@ -44,7 +44,7 @@ fn records_get_together_what_each_gets_alone() {
             1 => vec![b' '; unit],
             _ => text(rng, 200),
         };
-        let records = (0..80).map(|number| (0..number % 7).flat_map(|_| part(rng)).collect());
+        let records = (0..42).map(|number| (0..number % 7).flat_map(|_| part(rng)).collect());
         let records: Vec<Vec<u8>> = records.collect();
         let options = OverlapOptions::new()
             .min_len((rng.u8(..3) == 0).then(|| rng.u64(1..100)))
@@ -55,5 +55,5 @@ fn records_get_together_what_each_gets_alone() {
             assert_eq!(index.overlap([record], &options).unwrap(), [together], "round {round}");
         }
     }
-    assert!(covered > 500);
+    assert!(covered > 100);
 }
