@@ -9,7 +9,7 @@ clean    `overlap --keep-clean --to` over a corpus in records of 1,400 bytes, as
          held-out end, of which 240 are planted. The least times of the rounds. It needs pyarrow.
 dedup    A build and then a deduplication of each corpus, on all cores, both under --memory if that
          is given. Each is one whole process, run once.
-growth   The same on a tenth of one corpus and on all of it, under one --memory.
+growth   The same on a tenth of one corpus, on a third and on all of it, under one --memory.
 next     `next` after an empty context on an index of words, by --top, less the time of a `count`.
 """
 
@@ -143,11 +143,14 @@ def dedup(sidx: Path, text: Path, memory: str | None) -> Row:
 
 
 def growth(sidx: Path, text: Path, memory: str) -> list[Row]:
-    def tenth() -> Iterator[bytes]:
-        with text.open("rb") as file:
-            yield file.read(text.stat().st_size // 10)
+    def part(divisor: int) -> Path:
+        def start() -> Iterator[bytes]:
+            with text.open("rb") as file:
+                yield file.read(text.stat().st_size // divisor)
 
-    return [dedup(sidx, it, memory) for it in [corpora.made(f"{text.name}-tenth", tenth), text]]
+        return corpora.made(f"{text.name}-1-in-{divisor}", start)
+
+    return [dedup(sidx, it, memory) for it in [part(10), part(3), text]]
 
 
 def continuations(sidx: Path, text: Path, rounds: int) -> Row:
