@@ -401,7 +401,7 @@ def test_parts_are_shared_evenly_and_seldom_move() -> None:
 def test_dedup_writes_the_same_files(command: Command, cluster: Cluster) -> None:
     write_corpus()
     # This one takes several requests.
-    Path("data/long.txt").write_text("tide weir " * 200_000)
+    Path("data/long.txt").write_text("ebb flood " * 200_000)
     build_both(command)
     local = sidx.Index("local.sidx").dedup(12, to="local/")
     flags = ["--min-len=12", "--to=command/", "--memory=48M"]

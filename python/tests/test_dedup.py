@@ -27,9 +27,8 @@ def test_a_table_keeps_its_schema_and_its_other_columns(name: str) -> None:
     read = pq.read_table if is_parquet else pyarrow.feather.read_table
     texts = [COPY, COPY, f"Fog:({COPY})", None, ""]
     others = {"n": [1.5, 2, None, 4, 5], "tags": [["a"], [], None, ["b", "c"], []]}
-    table = pa.table({"text": texts, **others}).replace_schema_metadata({"by": "me"})
-    write(table, name)
-    index = index_of(name)
+    write(pa.table({"text": texts, **others}).replace_schema_metadata({"by": "me"}), name)
+    table, index = read(name), index_of(name)
 
     assert len(index.dedup(20, to="cut/")) == 2
     expected = table.set_column(0, "text", [[COPY, COPY, "Fog:()", None, ""]]).take([0, 2, 3, 4])
