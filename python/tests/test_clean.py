@@ -33,7 +33,7 @@ def test_files_are_reported_or_written() -> None:
 
     done = index.overlap_files(["b.jsonl", "a.jsonl"], 7, paired=True, to=Path("out"))
     assert done == (4, 2, [], [Path("out/b.jsonl"), Path("out/a.jsonl")])
-    assert [it.read_text() for it in done.files] == [DOG, DOG]
+    assert [it.read_text() for it in sorted(Path("out").iterdir())] == [DOG, DOG]
     with pytest.raises(OSError, match="`force`"):
         index.overlap_files("a.jsonl", to="out")
     assert index.overlap_files("a.jsonl", 7, keep_below=0.9, to="out", force=True).kept == 2

@@ -67,6 +67,15 @@ impl Grams {
         grams.for_each(|gram| self.filter.insert(hash_of_short(gram)));
     }
 
+    /// So many strides into `sketch`, a gram passes for the first time.
+    fn first_passing(&self, mut sketch: &[u8]) -> Option<usize> {
+        let (bytes, step, mut strides) = (self.len * self.width, self.stride * self.width, 0);
+        while !self.filter.may_have(hash_of_short(sketch.get(..bytes)?)) {
+            (sketch, strides) = (sketch.get(step..)?, strides + 1);
+        }
+        Some(strides)
+    }
+
     /// Appends the positions of `sketch` at which one of the strings may start.
     fn find(&self, sketch: &[u8], starts: &mut Vec<Range<usize>>) {
         let Self { len, stride, width, .. } = *self;
@@ -75,11 +84,9 @@ impl Grams {
             gram.is_some_and(|gram| self.filter.may_have(hash_of_short(gram)))
         };
         let (mut probe, end) = (stride - 1, (sketch.len() / width + 1).saturating_sub(len));
-        while probe < end {
-            if !passes(&probe) {
-                probe += stride;
-                continue;
-            }
+        while let Some(strides) = sketch.get(probe * width..).and_then(|it| self.first_passing(it))
+        {
+            probe += strides * stride;
             // A string starts with `stride` grams that pass, and the one so far back did not.
             let first = probe - (probe + 1 - stride..probe).rev().take_while(passes).count();
             let last = probe + (probe + 1..end).take_while(passes).count();
