@@ -154,7 +154,9 @@ def followers(index: sidx.Index, grams: dict[str, Any], patterns: list[list[int]
     }
 
 
-def scoring(index: sidx.Index, infini: Any, records: list[list[int]], rounds: int) -> list[float]:
+def scoring(
+    kind: str, index: sidx.Index, infini: Any, records: list[list[int]], rounds: int
+) -> list[str | float]:
     """The microseconds a token of infini-gram, of `score`, and of a `count` of each 5-gram."""
     first, tokens = records[0], sum(map(len, records))
     grams = [it[max(0, end - PATTERN_IDS) : end] for it in records for end in range(1, len(it) + 1)]
@@ -175,6 +177,7 @@ def scoring(index: sidx.Index, infini: Any, records: list[list[int]], rounds: in
         if ours[1:] != (theirs["suffix_len"], theirs["cont_cnt"], total):
             sys.exit(f"infini-gram: the answers differ: {ours} and {theirs}")
     return [
+        kind,
         each(peer, len(first)),
         each(lambda: [len(index.score(it)) for it in records], tokens),
         each(lambda: [index.count(it) for it in grams], tokens),
@@ -222,7 +225,7 @@ def main() -> None:
     starts = (rng.randrange(len(ids) - RECORD_IDS) for _ in range(SCORED_RECORDS))
     copied = [ids[start : start + RECORD_IDS].tolist() for start in starts]
     kinds = {"held out": held_out, "copied": copied}
-    rows = [(kind, *scoring(index, infini, it, flags.rounds)) for kind, it in kinds.items()]
+    rows = [scoring(kind, index, infini, it, flags.rounds) for kind, it in kinds.items()]
     tables.show("Scoring, µs a token", ["records", "infini-gram", "sidx score", "sidx count"], rows)
     report.write_json(flags.json, tables=tables.by_title)
 

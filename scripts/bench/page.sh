@@ -42,12 +42,13 @@ measure big grep --corpus big --only sizes packed --words kludgey spin_lock_bh r
 measure shards scale --only shards --sizes 100 --shards 1 4 16
 measure large large
 measure alphabets alphabets
+measure terms terms
 measure repetitive repetitive
 measure tokens tokens --layouts auto gor gor-b
 measure inputs inputs --rounds 5
 measure kept kept --rounds 5
 measure approximate approximate --only reads phrases --rounds 1 --agrep-bytes 2000000
-measure overlap overlap --only overlap dedup growth
+measure overlap overlap --only overlap clean dedup growth
 measure reads reads
 measure ngrams ngrams "${TOKENIZER:-TOKENIZER}"
 measure workers workers --rounds 1

@@ -91,7 +91,7 @@ def main() -> None:
         run([flags.sidx, "build", "-q", reference, "-o", index], None)
     if not places.is_fresh(Path(f"{stem}.sa"), reference):
         run(["bwa", "index", "-p", stem, reference], None, show_notes=False)
-    rows = []
+    rows: list[list[str | float]] = []
     for kind, reads in {"real": real(), "simulated": simulated(genome)}.items():
         file = fasta(f"reads-{kind}.fa", reads)
         ours: Command = [flags.sidx, "match", index, file, "--min-len", MIN_LEN, "--sources", "1"]
