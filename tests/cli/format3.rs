@@ -24,7 +24,7 @@ const STORED: [(&str, &str); 7] = [
 const STRUCTURES: [(&str, &str); 8] = [
     ("bytes", ""),
     ("bytes-repeated", "--layout runs"),
-    ("long", ""),
+    ("long", "--layout blocks"),
     ("log", ""),
     ("terms", "--alphabet terms"),
     ("terms-shards", "--alphabet terms --shard-size 7K"),
