@@ -38,7 +38,9 @@ fn an_output_that_is_written_as_a_folder_replaces_no_file() {
     let folder = Folder::indexed("old", &[]);
     let names = folder.names();
     for line in ["build t -q -o", "merge i -q -o", "dedup i --to"] {
-        for output in ["t/.", "t/./.", "t/", "t/./", "i/.", "new/.", "new/"] {
+        // `dedup` can write a folder.
+        let new = ["new/"].into_iter().filter(|_| !line.starts_with("dedup"));
+        for output in ["t/.", "t/./.", "t/", "t/./", "i/.", "new/."].into_iter().chain(new) {
             folder.sidx(&format!("{line} {output}")).fails(&[output]);
             assert_eq!((folder.read("t"), folder.names()), (b"old".into(), names.clone()));
         }

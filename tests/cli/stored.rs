@@ -83,7 +83,7 @@ pub fn check_all(version: u64, stored: &[(&str, &str)]) {
             index.starts_with("words") || index.starts_with("terms"),
             "docs % --all whale --any w0 --any w2 --none w2999",
         );
-        add(documents(index).len() > 1, "match % b --min-len 5");
+        add(documents(index).len() > 1, "match % b --min-len 5 --raw");
         add(flags.ends_with("--tree") && !flags.contains("shard"), "repeats % --min-len 3");
         add(flags.contains("xml"), "xpath % //entry[@kind='k1'][2]");
         for query in queries {

@@ -12,7 +12,7 @@ use crate::cli::print::{Output, Style};
 use crate::cli::progress::Watch;
 use crate::cli::read::{Batch, InputOptions};
 
-/// Print how often each symbol follows the longest context that the index has seen
+/// Print how likely each symbol is after its longest context
 #[derive(clap::Args)]
 #[command(after_help = "\
 A line is: name, offset, context, count, total. The context is the number of symbols in the longest

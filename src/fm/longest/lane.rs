@@ -3,8 +3,8 @@
 //! The next match must reach a *goal*: past the end of the one before, and as far as the shortest
 //! that is wanted. Its start is the first from which the text up to the goal occurs. A *walk* tries
 //! one start. If it fails, so would all those before it, and the goal may move on. So the first walk
-//! is a short one, and most text without matches is never looked at. After a walk that succeeds the
-//! next is twice as long, and after one of each kind the distance between them is halved.
+//! is a short one, and most text without matches is never looked at. After a walk that succeeds, the
+//! next is at most twice as long, and starts at most halfway to the first start that is left.
 
 use std::ops::{ControlFlow, Range};
 
@@ -18,10 +18,8 @@ use crate::fm::strings::Patterns;
 use crate::fm::{FmIndex, RowCount, Rows, SEPARATOR, Symbol};
 use crate::sequence::Search;
 
-/// The length of a first walk grows by a symbol when one succeeds, and shrinks by a symbol when so
-/// many have failed. So it settles just above the lengths that occur by chance.
-const FAILURES_PER_SYMBOL: usize = 8;
-/// That length at first, and at most.
+/// The length of a first walk, at first and at most. It grows by a symbol when one succeeds, and
+/// shrinks by one when one fails. So it settles at the length that occurs half of the time.
 const FIRST_GUESS: usize = 8;
 const MOST_GUESS: usize = 64;
 /// A suffix of this many symbols is remembered, so that periodic text costs a look-up a symbol.
@@ -37,7 +35,7 @@ pub(super) struct Shared<'a, P: Patterns> {
     items: &'a [P::Item],
     starts: Option<&'a Starts>,
     has_counts: bool,
-    /// The length of a first walk, times [`FAILURES_PER_SYMBOL`].
+    /// The length of a first walk.
     guess: usize,
     /// The length and the state of the longest suffix that occurs, for the string of a dead end.
     suffixes: FxHashMap<DeadEnd, (usize, Rows)>,
@@ -86,15 +84,15 @@ impl<'a, P: Patterns> Shared<'a, P> {
         starts: Option<&'a Starts>,
         has_counts: bool,
     ) -> Self {
-        let (guess, suffixes) = (FIRST_GUESS * FAILURES_PER_SYMBOL, FxHashMap::default());
+        let (guess, suffixes) = (FIRST_GUESS, FxHashMap::default());
         Self { fm, text, items: text.get(0), starts, has_counts, guess, suffixes }
     }
 
     /// Learns from the outcome of a first walk.
     #[inline(always)]
     fn adapt(&mut self, has_succeeded: bool) {
-        let guess = if has_succeeded { self.guess + FAILURES_PER_SYMBOL } else { self.guess - 1 };
-        self.guess = guess.clamp(FAILURES_PER_SYMBOL, MOST_GUESS * FAILURES_PER_SYMBOL);
+        let guess = if has_succeeded { self.guess + 1 } else { self.guess - 1 };
+        self.guess = guess.clamp(1, MOST_GUESS);
     }
 }
 
@@ -234,8 +232,10 @@ impl<'a> Lane<'a> {
                 return ControlFlow::Continue(true);
             }
             Some(best) if self.is_halving => first.midpoint(best.start),
-            Some(best) => (2 * best.start).saturating_sub(self.goal),
-            None => self.goal.saturating_sub(shared.guess / FAILURES_PER_SYMBOL),
+            Some(best) => {
+                first.midpoint(best.start).max((2 * best.start).saturating_sub(self.goal))
+            }
+            None => self.goal.saturating_sub(shared.guess),
         };
         self.walk.start = start.max(first);
         if shared.starts.is_none() {

@@ -1,7 +1,9 @@
 //! Writing the files of an index again, never outside the chosen folder.
 
+mod failure;
 pub(crate) mod inputs;
 mod keeping;
+mod modes;
 mod paths;
 mod sources;
 mod tree;
@@ -14,8 +16,9 @@ use super::kept::Holding;
 use super::{Document, Index, Span};
 use crate::text::input::{Entry, Held, InputWriter, Kind, Packing, id_width, path_of};
 use crate::{Error, Result};
+pub(crate) use failure::{blame_output, failed};
 pub(crate) use keeping::Keeper;
-pub(crate) use tree::{NewFile, Tree, failed};
+pub(crate) use tree::{NewFile, Tree};
 
 /// Writes the files of an index under a folder. [`Index::restore`] makes one.
 ///
@@ -248,13 +251,4 @@ impl Job<'_> {
 /// Names the file that a writer's error is about: the one at `path`, or the index.
 fn blame(error: Error, path: &Path, index: &Index) -> Error {
     blame_output(error, path, index.path())
-}
-
-/// As [`blame`], where the records come from `source`.
-pub(crate) fn blame_output(error: Error, path: &Path, source: &Path) -> Error {
-    if error.io_error().is_none() {
-        return error.in_file(source);
-    }
-    let cause = error.into_source().and_then(|cause| cause.downcast().ok());
-    failed("write it", path, cause.map_or_else(|| std::io::ErrorKind::Other.into(), |it| *it))
 }

@@ -4,20 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io;
-use std::io::ErrorKind::{AlreadyExists, FileTooLarge, QuotaExceeded, StorageFull};
+use std::io::ErrorKind::AlreadyExists;
 use std::path::{Path, PathBuf};
 
-use super::{inputs, paths};
-use crate::system::{Audience, FileId, Readers, Temporary};
+use super::modes::{OF_FOLDERS, ORDINARY, OWNER, has_private_modes, make_root, set_mode};
+use super::{failed, inputs, paths};
+use crate::system::{FileId, Temporary};
 use crate::text::input::{Entry, Files, Stat, path_of};
 use crate::{Error, ErrorKind, Index, Result, Setting, message};
-
-/// Permission bits. An archive may come from anyone, so no file is made set-user-id.
-const OWNER: u32 = 0o700;
-const OF_FILES: u32 = 0o777;
-const OF_FOLDERS: u32 = 0o3777;
-const ORDINARY: u32 = 0o666;
-const ALL_READ: u32 = 0o044;
 
 /// The folder that is being filled. No symbolic link below its root is followed.
 pub(crate) struct Tree<'a> {
@@ -55,7 +49,7 @@ impl<'a> Tree<'a> {
     /// Makes the folder `root` if it is missing. With `force`, files that are there are replaced.
     pub(super) fn new(root: &'a Path, force: bool, index: &'a Index) -> Result<Self> {
         let mut tree = Self::unmade(root, force, Setting::RestoreForce, index);
-        tree.make_root(index.readers(root), || has_private_modes(index))?;
+        tree.allowed = make_root(root, index.readers(root), || has_private_modes(index))?;
         Ok(tree)
     }
 
@@ -78,7 +72,7 @@ impl<'a> Tree<'a> {
                 tree.check_replacing(&path).map_err(|it| it.in_file(root.join(inside)))?;
             }
         }
-        tree.make_root(inputs::readers(files, &real), || Ok(false))?;
+        tree.allowed = make_root(root, inputs::readers(files, &real), || Ok(false))?;
         Ok(tree)
     }
 
@@ -99,31 +93,6 @@ impl<'a> Tree<'a> {
             made,
             last_folder,
         }
-    }
-
-    /// Makes the root for text that only `readers` may see. `do_modes_guard` tells whether the
-    /// modes of the files see to that.
-    fn make_root(
-        &mut self,
-        readers: Readers,
-        do_modes_guard: impl FnOnce() -> Result<bool>,
-    ) -> Result<()> {
-        let root = self.root;
-        if root.exists() && !root.is_dir() {
-            let message = message!("not a folder"; "choose one to write the files in");
-            return Err(Error::input(message).in_file(root));
-        }
-        let (is_new, is_private) = (!root.exists(), readers != Readers::Everyone);
-        let made = fs::create_dir_all(root);
-        let made =
-            made.and_then(|()| if is_new && is_private { set_mode(root, OWNER) } else { Ok(()) });
-        made.map_err(|cause| failed("create the folder", root, cause))?;
-        let is_open_to_others =
-            || Audience::of([root], Path::new(std::path::MAIN_SEPARATOR_STR)) != Readers::Owner;
-        let is_exposed = is_private && is_open_to_others() && !do_modes_guard()?;
-        self.allowed =
-            [is_exposed, is_private].map(|is_so| if is_so { OWNER } else { OF_FILES }).into();
-        Ok(())
     }
 
     /// The folder with this name gets `mode`, if it is made.
@@ -264,7 +233,7 @@ impl<'a> Tree<'a> {
         } else {
             let cause = io::Error::from(AlreadyExists);
             let message = message!(
-                "cannot create it: {cause}";
+                "the file exists";
                 "choose an empty folder, or pass ", self.forcing, " to replace it"
             );
             return Err(Error::new(ErrorKind::Io, message).caused_by(cause));
@@ -319,38 +288,10 @@ impl<'a> Tree<'a> {
     }
 }
 
-/// Whether the modes that the index keeps explain why it is private. If they do not, the cause was
-/// something that does not come back, such as a closed folder above the inputs.
-fn has_private_modes(index: &Index) -> Result<bool> {
-    for holding in index.holdings() {
-        if holding?.entry.stat.mode.is_some_and(|mode| mode & ALL_READ != ALL_READ) {
-            return Ok(true);
-        }
-    }
-    Ok(false)
-}
-
-fn set_mode(path: &Path, mode: u32) -> io::Result<()> {
-    #[cfg(unix)]
-    return fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(mode));
-    #[cfg(not(unix))]
-    return Ok(drop((path, mode)));
-}
-
 /// Equal for two paths to one file, as on a file system that folds case.
 fn identity(path: &Path) -> u64 {
     #[cfg(unix)]
     return path.symlink_metadata().map_or(0, |it| std::os::unix::fs::MetadataExt::ino(&it));
     #[cfg(not(unix))]
     return xxhash_rust::xxh3::xxh3_64(path.to_string_lossy().to_lowercase().as_bytes());
-}
-
-/// `action` completes "cannot ...".
-pub(crate) fn failed(action: &str, path: &Path, cause: io::Error) -> Error {
-    let remedy = match cause.kind() {
-        StorageFull | QuotaExceeded | FileTooLarge => "free some space or write elsewhere",
-        _ => "choose another folder",
-    };
-    let message = message!("cannot {action}: {cause}"; remedy);
-    Error::new(ErrorKind::Io, message).caused_by(cause).in_file(path)
 }
