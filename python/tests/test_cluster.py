@@ -219,7 +219,7 @@ QUERIES: dict[Callable[[], list[str]], tuple[list[str], list[str], list[str]]] =
         [],
     ),
     write_proteins_beside_dna: (["match reads.fa", "overlap reads.fa"], [], []),
-    write_mixed: (["count acg ACG"], [], ["match reads.fa"]),
+    write_mixed: (["count acg ACG", "match reads.fa"], [], []),
     write_cuts: (
         [
             f"locate {'AAT' * 30} --limit 400",
@@ -281,7 +281,7 @@ def test_errors_name_flags(command: Command) -> None:
     for arguments, named in [
         (["overlap", "parts", "asked.jsonl", *RECORDS, "--min-len=0"], b"--min-len"),
         (["locate", "parts", "tide", "--unsorted"], b"--unsorted"),
-        (["match", "parts", "asked.jsonl"], b"--tree"),
+        (["match", "parts", "asked.jsonl", "--show=id"], b"--sources"),
         (["count", "parts", "--nonsense"], b"--help"),
         (["count", "absent", "tide"], b"absent"),
         (["overlap", "parts", "asked.jsonl", "--field=q"], b"--field"),
