@@ -20,7 +20,7 @@ use trace::Traces;
 /// The lanes that step together: enough to keep the memory system busy.
 const BATCH: usize = 256;
 /// The bounds on the symbols in a lane.
-const LEAST_LANE_LEN: usize = 64;
+const LEAST_LANE_LEN: usize = 16;
 const MOST_LANE_LEN: usize = 1024;
 /// The fewest symbols that are worth a thread.
 const LEAST_JOB_SYMBOLS: usize = 1 << 13;

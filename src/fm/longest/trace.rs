@@ -50,17 +50,17 @@ impl<'a> Traces<'a> {
         (lane_len, job_count): (usize, usize),
         keeps_all: bool,
     ) -> Result<Self> {
+        let (spacing, items) = (if keeps_all { 1 } else { SPACING }, text.get(0));
         let (mut lanes, mut owned) = (Vec::new(), Vec::with_capacity(passages.len()));
         for Passage { symbols, min_len } in passages {
             // A lane looks as far as `min_len` into the next, so a shorter one would repeat work.
-            let len = lane_len.max(*min_len.min(&symbols.len())).next_power_of_two();
+            let len = lane_len.max(spacing).max(*min_len.min(&symbols.len())).next_power_of_two();
             let first = lanes.len();
             if symbols.len() > len {
                 lanes.extend(crate::parallel::stretches(symbols.clone(), len));
             }
             owned.push(first..lanes.len());
         }
-        let (spacing, items) = (if keeps_all { 1 } else { SPACING }, text.get(0));
         let walk = |lanes: &[Range<usize>]| {
             let start = |lane: &Range<usize>| Trace {
                 lane: lane.clone(),
