@@ -71,12 +71,10 @@ pub(crate) struct Texts<'a> {
 }
 
 impl Texts<'_> {
-    /// Passes each to `sink` as a record of a file, with its number for a name.
+    /// Passes each to `sink` as a record of a file, without a name.
     pub(crate) fn feed(&self, part: &Index, sink: &mut dyn RecordSink) -> sidx::Result<()> {
         sink.event(Event::Format(if self.are_sequences { &Format::Fasta } else { &Format::Text }));
-        self.texts.iter().enumerate().try_for_each(|(number, text)| {
-            sink.record(number.to_string().as_bytes(), false, &part.normal_form(text), b"")
-        })
+        self.texts.iter().try_for_each(|text| sink.record(b"", false, &part.normal_form(text), b""))
     }
 }
 
@@ -179,20 +177,32 @@ impl<'a> Cluster<'a> {
         work: impl FnOnce(Option<OverlapWorkers<'_>>) -> sidx::Result<T>,
     ) -> Result<T> {
         let Some(cluster) = cluster else { return Ok(work(None)?) };
-        // The library has errors of its own, so one of the cluster goes around it.
-        let failure = Cell::new(None);
-        let stop = |error| {
-            failure.set(Some(error));
-            sidx::Error::stop()
-        };
+        let detour = Detour::default();
+        let stop = |error| detour.stop(error);
         let ask = &|texts: &[&[u8]], are_sequences: bool| {
             let mut batch = Batch::of(texts);
             batch.format = if are_sequences { Format::Fasta } else { Format::Text };
             let wait = cluster.start(query, batch).map_err(stop)?;
             Ok(Box::new(move || Ok(wait().map_err(stop)?.1)) as AwaitedOverlaps<'_>)
         };
-        let outcome = work(Some(OverlapWorkers { ask, batch_len: cluster.batch_len }));
-        outcome.map_err(|error| failure.take().unwrap_or_else(|| error.into()))
+        detour.outcome(work(Some(OverlapWorkers { ask, batch_len: cluster.batch_len })))
+    }
+}
+
+/// Takes an error of the cluster around a call of the library, which has errors of its own.
+#[derive(Default)]
+pub(crate) struct Detour(Cell<Option<anyhow::Error>>);
+
+impl Detour {
+    /// Keeps `error`, and gives one that ends the call.
+    pub(crate) fn stop(&self, error: anyhow::Error) -> sidx::Error {
+        self.0.set(Some(error));
+        sidx::Error::stop()
+    }
+
+    /// What the call has returned, with the error that was kept in place of its own.
+    pub(crate) fn outcome<T>(&self, returned: sidx::Result<T>) -> Result<T> {
+        returned.map_err(|error| self.0.take().unwrap_or_else(|| error.into()))
     }
 }
 

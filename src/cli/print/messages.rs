@@ -30,3 +30,8 @@ pub(crate) fn error_line(error: &anyhow::Error) -> String {
     }
     parts.join(": ")
 }
+
+/// So many of a thing, whose name takes an `s` in the plural.
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

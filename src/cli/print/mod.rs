@@ -10,9 +10,10 @@ mod sources;
 
 pub(super) use fields::{Show, Shown};
 pub(super) use json::Object;
-pub(crate) use messages::{error_line, say};
+pub(crate) use messages::{counted, error_line, say};
 pub(super) use names::LastName;
 pub(crate) use output::{Mode, Output, Printed, Style};
+pub(crate) use sources::Sources;
 
 /// Prints the one line of `--count`.
 pub(super) fn print_count(count: u64, out: &mut Output) -> std::io::Result<()> {
@@ -21,4 +22,3 @@ pub(super) fn print_count(count: u64, out: &mut Output) -> std::io::Result<()> {
     }
     out.number(count).end_line()
 }
-pub(crate) use sources::Sources;

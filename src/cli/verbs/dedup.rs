@@ -1,6 +1,5 @@
 //! `sidx dedup`.
 
-use std::cell::Cell;
 use std::collections::VecDeque;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -8,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use sidx::{DedupEvent, DedupOptions, DedupSummary, DedupWorkers, Index, Span};
 
-use crate::cli::cluster::{Cluster, Query, decode, encode};
+use crate::cli::cluster::{Cluster, Detour, Query, decode, encode};
 use crate::cli::print::{LastName, Output, Style};
 use crate::cli::progress::Watch;
 use crate::cli::read::syntax;
@@ -98,17 +97,15 @@ pub(crate) fn dedup(
     options: &DedupOptions,
     sink: &mut dyn FnMut(DedupEvent) -> sidx::Result<()>,
 ) -> Result<DedupSummary> {
-    let readers = cluster.map(|cluster| Readers { cluster, failure: Cell::new(None) });
-    let outcome = index.dedup_on(readers.as_ref().map(|it| it as _), options, sink);
-    outcome
-        .map_err(|error| readers.and_then(|it| it.failure.take()).unwrap_or_else(|| error.into()))
+    let detour = &Detour::default();
+    let readers = cluster.map(|cluster| Readers { cluster, detour });
+    detour.outcome(index.dedup_on(readers.as_ref().map(|it| it as _), options, sink))
 }
 
 /// The workers of a cluster, as the library takes them.
 struct Readers<'a> {
     cluster: &'a Cluster<'a>,
-    /// The library has errors of its own, so one of the cluster goes around it.
-    failure: Cell<Option<anyhow::Error>>,
+    detour: &'a Detour,
 }
 
 impl DedupWorkers for Readers<'_> {
@@ -142,10 +139,7 @@ impl DedupWorkers for Readers<'_> {
             }
             Ok(())
         };
-        read().map_err(|error| {
-            self.failure.set(Some(error));
-            sidx::Error::stop()
-        })
+        read().map_err(|error| self.detour.stop(error))
     }
 }
 

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use sidx::{Format, Index, Overlap as Covered, OverlapEvent, OverlapOptions, OverlapSummary};
 
 use crate::cli::cluster::{Cluster, Join, Query, Texts, decode, encode};
-use crate::cli::print::{Output, Show, Sources, Style};
+use crate::cli::print::{Output, Show, Sources, Style, counted};
 use crate::cli::progress::Watch;
 use crate::cli::read::{InputOptions, syntax};
 use crate::cli::signals;
@@ -151,13 +151,12 @@ impl Overlap {
     }
 
     fn describe(&self, summary: &OverlapSummary) -> String {
-        let plural = |count: u64| if count == 1 { "" } else { "s" };
         let (each, unit) = if self.paired { (2, "pair") } else { (1, "record") };
         let (kept, all, files) = (summary.kept / each, summary.records / each, summary.files.len());
-        let figures = format!("kept {kept} of {all} {unit}{}", plural(all));
+        let figures = format!("kept {kept} of {}", counted(all, unit));
         match &self.to {
             Some(to) => {
-                format!("{}: {figures} in {files} file{}", to.display(), plural(files as u64))
+                format!("{}: {figures} in {}", to.display(), counted(files as u64, "file"))
             }
             None => figures,
         }

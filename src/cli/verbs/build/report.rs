@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail};
 use indicatif::HumanBytes;
 use sidx::{Builder, ReadAs, Summary};
 
-use crate::cli::print::Output;
+use crate::cli::print::{Output, counted};
 use crate::cli::progress::BuildProgress;
 use crate::cli::signals;
 
@@ -107,8 +107,4 @@ impl<'a> Job<'a> {
         }
         line
     }
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
